@@ -1,0 +1,82 @@
+//! The flags that several subcommands share.
+
+use std::time::Duration;
+
+use crate::{Estimator, Limits, Options, Strategy, TieBreak};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Limits, for each problem")]
+pub(super) struct LimitFlags {
+    /// Wall-clock time; `inf` for none
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value_t = default_seconds())]
+    time_limit: f64,
+    /// Search nodes
+    #[arg(long, value_name = "N", default_value_t = Limits::default().pushes)]
+    max_pushes: u64,
+    /// Memory for search nodes
+    #[arg(long, value_name = "MIB", default_value_t = Limits::default().memory >> 20)]
+    max_memory: u64,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Strategy")]
+pub(super) struct StrategyFlags {
+    #[arg(long, value_name = "NAME", default_value = "meander", help = strategy_help())]
+    strategy: Strategy,
+    /// Seed for meander's random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Multiplies meander's work on shortening a routing; 0 takes the first it finds
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    effort: u32,
+    /// Which of two equal keys goes first: first (in) or last (in)
+    #[arg(long, value_name = "ORDER", default_value_t)]
+    tie_break: TieBreak,
+    /// The best-first estimate: formula (hexagons only) or exact
+    #[arg(long, value_name = "KIND", default_value_t)]
+    estimator: Estimator,
+    /// Route a net's sinks as listed, not by detour margin
+    #[arg(long)]
+    no_ordering: bool,
+    /// Let lemar queue an arc again at a length it has seen
+    #[arg(long)]
+    revisit: bool,
+}
+
+fn strategy_help() -> String {
+    let strategies = Strategy::builtin();
+    format!("One of {}", strategies.iter().map(Strategy::name).collect::<Vec<_>>().join(", "))
+}
+
+fn default_seconds() -> f64 {
+    Limits::default().time.map_or(f64::INFINITY, |time| time.as_secs_f64())
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&seconds| seconds >= 0.0).ok_or("write a number of seconds, such as 0.5, or inf")
+}
+
+impl LimitFlags {
+    pub(super) fn limits(&self) -> Limits {
+        Limits {
+            time: Duration::try_from_secs_f64(self.time_limit).ok(),
+            pushes: self.max_pushes,
+            memory: self.max_memory.saturating_mul(1 << 20),
+        }
+    }
+}
+
+impl StrategyFlags {
+    pub(super) fn options(&self, limits: Limits) -> Options {
+        Options {
+            strategy: self.strategy.clone(),
+            limits,
+            seed: self.seed,
+            effort: self.effort,
+            tie_break: self.tie_break,
+            estimator: self.estimator,
+            order_sinks: !self.no_ordering,
+            revisit: self.revisit,
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! The command line: one file for each subcommand, and the only place that prints or exits.
+
+mod flags;
+mod route;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::Error;
+
+/// Exact-length routing for programmable photonic meshes.
+#[derive(Parser)]
+#[command(name = "lmroute", version, after_help = "Exit status: 0 success, 1 not routed, illegal or regressed, 2 bad input.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Route(route::Args),
+}
+
+/// How a command ended, from best to worst; the number is the exit status.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Success = 0,
+    Negative = 1,
+    BadInput = 2,
+}
+
+/// What stops a command early.
+enum Stop {
+    Error(Error),
+    /// Nobody reads the output any more.
+    PipeClosed,
+}
+
+type Ended = Result<Exit, Stop>;
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+/// Only writes to standard output fail with a bare I/O error.
+impl From<io::Error> for Stop {
+    fn from(cause: io::Error) -> Self {
+        match cause.kind() {
+            io::ErrorKind::BrokenPipe => Self::PipeClosed,
+            kind => Self::Error(Error::new(format!("cannot write it ({kind}); check that there is room")).in_file("standard output")),
+        }
+    }
+}
+
+/// Runs the `lmroute` command on the process's arguments.
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let out = &mut io::BufWriter::new(io::stdout().lock());
+    let ended = match command {
+        Command::Route(args) => route::run(&args, out),
+    };
+    let flushed = out.flush();
+    ExitCode::from(match ended.and_then(|exit| Ok(flushed.map(|()| exit)?)) {
+        Ok(exit) => exit,
+        Err(Stop::PipeClosed) => Exit::Success,
+        Err(Stop::Error(error)) => complain(&error),
+    } as u8)
+}
+
+fn complain(error: &Error) -> Exit {
+    note(format_args!("error: {error}"));
+    Exit::BadInput
+}
+
+/// Prints to standard error, which may be closed too.
+fn note(message: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}

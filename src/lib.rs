@@ -1,0 +1,38 @@
+//! Exact-length routing for programmable photonic meshes.
+//!
+//! ```
+//! use lmroute::{Length, Mesh, Net, Options, Problem, Sink, Status};
+//!
+//! let sink = Sink::new("0,0,5,ccw".parse()?, Some(Length::exact(14)));
+//! let ring = Net::new("ring", "0,0,0,ccw".parse()?, vec![sink]);
+//! let problem = Problem::new(Mesh::hexagon(2), vec![ring]);
+//! let solution = lmroute::route(&problem, &Options::default())?;
+//! assert_eq!(solution.status, Status::Routed);
+//! assert_eq!(solution.nets[0].paths[0].len(), 14);
+//! # Ok::<(), lmroute::Error>(())
+//! ```
+
+mod dice;
+mod error;
+mod hash;
+mod input;
+mod mesh;
+mod options;
+mod output;
+mod problem;
+mod router;
+mod search;
+
+pub use error::{Error, Result};
+pub use mesh::{ArcId, ArcName, CouplerName, FaultState, Graph, Lattice, Mesh, Pin, Shape, Turn};
+pub use options::{Estimator, Limits, Options, TieBreak};
+pub use problem::{
+    Entry, Fault, Instance, Length, Limit, MissingNet, Net, Partial, Problem, RoutedNet, Sink, Solution, Stats, Status,
+    Violation, read_problems, read_solutions, verify,
+};
+pub use router::{Router, route};
+pub use search::{Connection, Outcome, Search, Start, Strategy};
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;

@@ -1,0 +1,5 @@
+//! The `lmroute` command.
+
+fn main() -> std::process::ExitCode {
+    lmroute::cli::main()
+}

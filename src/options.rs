@@ -1,0 +1,123 @@
+//! How to route: the strategy, its switches and the limits.
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::Duration;
+
+use crate::input::keyword;
+use crate::{Error, Result, Strategy};
+
+/// Everything that steers a [`Router`](crate::Router). Start from `Options::default()` and set fields.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// `meander` unless set.
+    pub strategy: Strategy,
+    /// The limits for each problem.
+    pub limits: Limits,
+    /// Seeds the strategies that draw random numbers.
+    pub seed: u64,
+    /// Multiplies the work that `meander` spends on shortening a routing it has found; 0 takes the first.
+    pub effort: u32,
+    /// Which of two equal keys a best-first search takes first.
+    pub tie_break: TieBreak,
+    /// How a best-first search estimates the rest of a path.
+    pub estimator: Estimator,
+    /// Whether the sinks of a net are routed by least detour margin, or else as listed.
+    pub order_sinks: bool,
+    /// Whether `lemar` queues an arc again at a length it has seen: the paper's "no visited nodes", literally.
+    pub revisit: bool,
+}
+
+/// Reaching one of these gives the status `unknown`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// 10 seconds unless set. With `None`, the answer never depends on the machine.
+    pub time: Option<Duration>,
+    /// 500 million unless set.
+    pub pushes: u64,
+    /// Bytes of search nodes; 1 GiB unless set.
+    pub memory: u64,
+}
+
+/// The order among equal keys.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TieBreak {
+    /// First in, first out.
+    #[default]
+    First,
+    /// Last in, first out.
+    Last,
+}
+
+/// The lower bound on the rest of a path.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Estimator {
+    /// The paper's hexagonal formula, corrected. Other lattices have none and use `Exact`.
+    #[default]
+    Formula,
+    /// The directed distance through the free waveguides.
+    Exact,
+}
+
+impl Options {
+    /// The default options with another strategy.
+    pub fn new(strategy: Strategy) -> Self {
+        Self {
+            strategy,
+            limits: Limits::default(),
+            seed: 0,
+            effort: 1,
+            tie_break: TieBreak::default(),
+            estimator: Estimator::default(),
+            order_sinks: true,
+            revisit: false,
+        }
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new(Strategy::default())
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { time: Some(Duration::from_secs(10)), pushes: 500_000_000, memory: 1 << 30 }
+    }
+}
+
+const TIE_BREAKS: [(&str, TieBreak); 2] = [("first", TieBreak::First), ("last", TieBreak::Last)];
+const ESTIMATORS: [(&str, Estimator); 2] = [("formula", Estimator::Formula), ("exact", Estimator::Exact)];
+
+impl FromStr for TieBreak {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        keyword("tie-break", text, TIE_BREAKS)
+    }
+}
+
+impl FromStr for Estimator {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        keyword("estimator", text, ESTIMATORS)
+    }
+}
+
+impl fmt::Display for TieBreak {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(TIE_BREAKS[*self as usize].0)
+    }
+}
+
+impl fmt::Display for Estimator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(ESTIMATORS[*self as usize].0)
+    }
+}

@@ -1,0 +1,89 @@
+//! Files of problems and solutions: one in `.json` or `.toml`, one a line in `.jsonl`.
+
+use std::path::Path;
+
+use super::{Instance, Problem, Solution, read};
+use crate::input::{Value, decode, read_bytes, source_name, to_utf8};
+use crate::{Error, Result};
+
+/// One problem of a file, or the reason why it cannot be read.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Entry {
+    /// Its own name, or else one made from the file's name and the line.
+    pub name: String,
+    /// Its line, in a file with one problem a line.
+    pub line: Option<usize>,
+    /// The problem, not yet checked against its mesh.
+    pub problem: Result<Problem>,
+    file: String,
+}
+
+impl Entry {
+    /// Checks the problem and builds its graph. An error names the file and the line.
+    pub fn instance(&self) -> Result<Instance> {
+        self.problem.clone().and_then(Instance::new).map_err(|error| place(error, &self.file, self.line))
+    }
+}
+
+/// Reads a problem file; `-` is standard input. A bad line of a `.jsonl` file spoils only its own entry.
+pub fn read_problems(path: impl AsRef<Path>) -> Result<Vec<Entry>> {
+    let path = path.as_ref();
+    let file = source_name(path);
+    let stem = path.file_stem().filter(|&stem| stem != "-").map_or("problem".into(), |stem| stem.to_string_lossy());
+    read_each(path, |line, value| {
+        let name = value.as_ref().ok().and_then(read::problem_name).filter(|name| !name.is_empty());
+        let name = name.unwrap_or_else(|| line.map_or(stem.to_string(), |line| format!("{stem}-{line}")));
+        let mut problem = value.and_then(|value| read::problem(&value)).map_err(|error| place(error, &file, line));
+        if let Ok(problem) = &mut problem {
+            problem.name.clone_from(&name);
+        }
+        Entry { name, line, problem, file: file.clone() }
+    })
+}
+
+/// Reads a file of solutions; `-` is standard input.
+pub fn read_solutions(path: impl AsRef<Path>) -> Result<Vec<Result<Solution>>> {
+    let file = source_name(path.as_ref());
+    read_each(path.as_ref(), |line, value| {
+        value.and_then(|value| read::solution(&value)).map_err(|error| place(error, &file, line))
+    })
+}
+
+fn place(error: Error, file: &str, line: Option<usize>) -> Error {
+    line.into_iter().fold(error, Error::on_line).in_file(file)
+}
+
+/// Hands each document of a file to `read`, with its line if the file has one a line.
+fn read_each<T>(path: &Path, mut read: impl FnMut(Option<usize>, Result<Value>) -> T) -> Result<Vec<T>> {
+    let bytes = read_bytes(path)?;
+    let bytes = to_utf8(&bytes).map_err(|error| error.in_file(source_name(path)))?;
+    if lines(&bytes).next().is_none() {
+        return Err(Error::new("it is empty; check the path, or the command that wrote it").in_file(source_name(path)));
+    }
+    let json = |bytes: &[u8]| decode(bytes).and_then(|text| Value::from_json(&text));
+    let extension = path.extension().map(|extension| extension.to_ascii_lowercase());
+    let is_line_of_json = |(_, line): (usize, &[u8])| line.starts_with(b"{") && json(line).is_ok();
+    let whole = match extension.as_ref().and_then(|extension| extension.to_str()) {
+        Some("jsonl" | "ndjson") => None,
+        Some("toml") => Some(decode(&bytes).and_then(|text| Value::from_toml(&text))),
+        // Redirected output is often one a line whatever its name, so here the content decides.
+        extension => match json(&bytes) {
+            Err(_) if lines(&bytes).nth(1).is_some() && lines(&bytes).any(is_line_of_json) => None,
+            Err(_) if extension != Some("json") && !bytes.trim_ascii_start().starts_with(b"{") => {
+                Some(decode(&bytes).and_then(|text| Value::from_toml(&text)))
+            }
+            whole => Some(whole),
+        },
+    };
+    Ok(match whole {
+        Some(value) => vec![read(None, value)],
+        None => lines(&bytes).map(|(number, line)| read(Some(number), json(line))).collect(),
+    })
+}
+
+/// The lines that are not blank, with their numbers.
+fn lines(bytes: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
+    let end = if bytes.contains(&b'\n') { b'\n' } else { b'\r' };
+    (1..).zip(bytes.split(move |&byte| byte == end)).filter(|(_, line)| !line.trim_ascii().is_empty())
+}

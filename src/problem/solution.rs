@@ -1,0 +1,174 @@
+//! What a router answers.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::Serialize;
+
+use super::FORMAT_VERSION;
+use crate::input::keyword;
+use crate::mesh::ArcName;
+use crate::{Error, Result};
+
+/// The answer to one problem.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Solution {
+    version: u32,
+    /// The problem's name.
+    pub name: String,
+    /// The verdict.
+    pub status: Status,
+    /// Why it is not `routed`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// The limit that made it `unknown`, if one did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limit: Option<Limit>,
+    /// The number of waveguides used, ports aside, when `routed`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wire_length: Option<u64>,
+    /// Every net, when `routed`; else empty.
+    pub nets: Vec<RoutedNet>,
+    /// The best legal routing of some of the nets, when `unknown`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub partial: Option<Partial>,
+    /// What the search cost.
+    pub stats: Stats,
+}
+
+/// The verdict on a problem.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// Every net has a verified route.
+    Routed,
+    /// Proved: no legal routing exists.
+    Infeasible,
+    /// A limit was reached, or an incomplete method gave up.
+    Unknown,
+    /// The problem could not be read.
+    Invalid,
+}
+
+/// What can cut a search short.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Limit {
+    /// Wall-clock time.
+    Time,
+    /// The number of search nodes.
+    Pushes,
+    /// The bytes that search nodes take.
+    Memory,
+}
+
+/// The paths of one net.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct RoutedNet {
+    /// The net's name.
+    pub name: String,
+    /// From the source to each sink, in the order of the sinks.
+    pub paths: Vec<Vec<ArcName>>,
+}
+
+/// A legal routing of some of a problem's nets.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Partial {
+    /// The waveguides that `nets` use, ports aside.
+    pub wire_length: u64,
+    /// The nets that are complete.
+    pub nets: Vec<RoutedNet>,
+    /// The others.
+    pub missing: Vec<MissingNet>,
+}
+
+/// A net that a partial routing lacks.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct MissingNet {
+    /// The net's name.
+    pub name: String,
+    /// The routed nets that are in its way.
+    pub blocked_by: Vec<String>,
+}
+
+/// What a search cost. All but `seconds` repeat exactly unless a time limit cut in.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Search nodes queued or, in a depth-first search, entered.
+    pub pushes: u64,
+    /// Search nodes taken from a queue.
+    pub pops: u64,
+    /// The most bytes that search nodes and their queue took at once.
+    pub peak_arena_bytes: u64,
+    /// All work that depends on the pins or lengths; not reading, building the graph or the final check.
+    pub seconds: f64,
+}
+
+impl Solution {
+    pub(crate) fn new(name: &str, status: Status) -> Self {
+        Self {
+            version: FORMAT_VERSION,
+            name: name.into(),
+            status,
+            reason: None,
+            limit: None,
+            wire_length: None,
+            nets: Vec::new(),
+            partial: None,
+            stats: Stats::default(),
+        }
+    }
+
+    /// The answer to a problem that could not be read.
+    pub fn invalid(name: &str, error: &Error) -> Self {
+        Self { reason: Some(error.to_string()), ..Self::new(name, Status::Invalid) }
+    }
+
+    /// The solution as one line of JSON.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("a solution has only text keys")
+    }
+}
+
+const STATUSES: [(&str, Status); 4] = [
+    ("routed", Status::Routed),
+    ("infeasible", Status::Infeasible),
+    ("unknown", Status::Unknown),
+    ("invalid", Status::Invalid),
+];
+const LIMITS: [(&str, Limit); 3] = [("time", Limit::Time), ("pushes", Limit::Pushes), ("memory", Limit::Memory)];
+
+impl FromStr for Status {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        keyword("status", text, STATUSES)
+    }
+}
+
+impl FromStr for Limit {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        keyword("limit", text, LIMITS)
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(STATUSES[*self as usize].0)
+    }
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(LIMITS[*self as usize].0)
+    }
+}

@@ -1,0 +1,86 @@
+//! From a verdict to a solution: verified, named and explained.
+
+use super::Router;
+use super::verdict::{Paths, Verdict};
+use crate::input::quoted;
+use crate::mesh::Graph;
+use crate::problem::{NetPins, verify_nets};
+use crate::search::Budget;
+use crate::{Instance, Limit, MissingNet, Partial, RoutedNet, Solution, Status};
+
+impl Router {
+    pub(super) fn answer(&mut self, instance: &Instance, verdict: Verdict, budget: Budget) -> Solution {
+        let (graph, nets) = (instance.graph(), &instance.nets[..]);
+        let mut solution = Solution::new(&instance.problem().name, Status::Unknown);
+        solution.stats = budget.stats();
+        match verdict {
+            Verdict::Routed(paths) => {
+                let routed = named(graph, nets, &paths);
+                match verify_nets(graph, nets.iter(), &routed) {
+                    Ok(wire_length) => {
+                        (solution.status, solution.wire_length) = (Status::Routed, Some(wire_length));
+                        solution.nets = routed;
+                    }
+                    Err(violation) => {
+                        solution.reason = Some(format!("the verifier rejected the strategy's route: {violation}"));
+                    }
+                }
+            }
+            Verdict::Impossible { net, sink, proof } => {
+                solution.status = Status::Infeasible;
+                solution.reason = Some(format!("{}: {proof}", connection(graph, &nets[net], sink)));
+            }
+            Verdict::Overfull { needed } => {
+                solution.status = Status::Infeasible;
+                let capacity = graph.capacity();
+                solution.reason = Some(format!("more than fits: the nets need {needed} waveguides, the mesh has {capacity}"));
+            }
+            Verdict::Unknown { partial, stuck } => {
+                solution.limit = budget.reached();
+                let place = stuck.map_or(String::new(), |net| format!("net {}: ", quoted(&nets[net].name)));
+                solution.reason = Some(format!("{place}{}", self.why_unknown(budget.reached())));
+                solution.partial = self.partial(graph, nets, &partial);
+            }
+        }
+        solution
+    }
+
+    fn why_unknown(&self, limit: Option<Limit>) -> String {
+        let limits = self.options.limits;
+        match limit {
+            Some(Limit::Time) => format!("the time limit of {} s was reached", limits.time.unwrap_or_default().as_secs_f64()),
+            Some(Limit::Pushes) => format!("the limit of {} pushes was reached", limits.pushes),
+            Some(Limit::Memory) => format!("the memory limit of {} bytes was reached", limits.memory),
+            None => format!("{} found no route, which proves nothing here", self.options.strategy.name()),
+        }
+    }
+
+    fn partial(&mut self, graph: &Graph, nets: &[NetPins], paths: &[Paths]) -> Option<Partial> {
+        let routed = named(graph, nets, paths);
+        let done = nets.iter().zip(paths).filter(|(_, paths)| !paths.is_empty()).map(|(net, _)| net);
+        let wire_length = verify_nets(graph, done, &routed).ok()?;
+        let name = |net: usize| nets[net].name.clone();
+        let missing = super::blockers::of_missing_nets(graph, nets, paths, &mut self.meander)
+            .into_iter()
+            .map(|(net, blockers)| MissingNet { name: name(net), blocked_by: blockers.into_iter().map(name).collect() })
+            .collect();
+        Some(Partial { wire_length, nets: routed, missing })
+    }
+}
+
+/// The nets that have paths.
+fn named(graph: &Graph, nets: &[NetPins], paths: &[Paths]) -> Vec<RoutedNet> {
+    let routed = nets.iter().zip(paths).filter(|(_, paths)| !paths.is_empty());
+    routed
+        .map(|(net, paths)| RoutedNet {
+            name: net.name.clone(),
+            paths: paths.iter().map(|path| path.iter().map(|&arc| graph.name(arc)).collect()).collect(),
+        })
+        .collect()
+}
+
+fn connection(graph: &Graph, net: &NetPins, sink: usize) -> String {
+    let pin = if net.sinks.len() > 1 { format!(", sink {}", graph.name(net.sinks[sink].arc)) } else { String::new() };
+    let length = net.sinks[sink].length.map_or(String::new(), |length| format!(", length {length}"));
+    format!("net {}{pin}{length}", quoted(&net.name))
+}

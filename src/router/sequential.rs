@@ -1,0 +1,192 @@
+//! The paper's router: one connection after another, each fixed before the next.
+
+use super::verdict::{Paths, Verdict};
+use crate::mesh::{ArcId, ArcStates, Graph};
+use crate::problem::{NetPins, SinkPin};
+use crate::search::meander::Proof;
+use crate::search::published::{DsLm, HLm};
+use crate::search::{self, Budget, Connection, Outcome, Search, Shortest, ShortestPath, Start};
+use crate::{Length, Options};
+
+#[derive(Default)]
+pub(super) struct Scratch {
+    search: search::Scratch,
+    shortest: ShortestPath,
+    states: ArcStates,
+    starts: Vec<Start>,
+    net_order: Vec<usize>,
+    sink_order: Vec<(i64, usize)>,
+    /// The arcs of the net being routed: where each stands in the net's paths.
+    tree: Vec<(Start, usize, usize)>,
+}
+
+impl Scratch {
+    pub(super) fn prepare(&mut self, graph: &Graph) {
+        self.search.prepare(graph);
+        self.shortest.prepare(graph);
+        self.states.reset(graph.arc_count());
+    }
+
+    pub(super) fn trim(&mut self) {
+        self.search.trim();
+    }
+}
+
+/// Why a net was not routed.
+enum Failure {
+    /// Nothing of this net was fixed yet.
+    FirstSink(usize, Proof),
+    Unproved,
+}
+
+pub(super) struct Sequential<'a> {
+    pub(super) graph: &'a Graph,
+    pub(super) nets: &'a [NetPins],
+    pub(super) options: &'a Options,
+    pub(super) scratch: &'a mut Scratch,
+}
+
+impl Sequential<'_> {
+    /// Routes every net with `search`, or without one in the paper's two stages.
+    pub(super) fn route(&mut self, search: Option<&dyn Search>, budget: &mut Budget) -> Verdict {
+        let nets = self.nets;
+        self.scratch.states.reset(self.graph.arc_count());
+        nets.iter().flat_map(NetPins::pins).for_each(|pin| self.scratch.states.reserve(pin));
+        // A lone connection consults the estimate when its turn comes, which is at once.
+        if nets.iter().map(|net| net.sinks.len()).sum::<usize>() > 1 {
+            for (net, pins) in nets.iter().enumerate() {
+                let too_far = |&sink: &SinkPin| sink.length.is_some() && self.margin(pins.source, sink, budget).is_none();
+                if let Some(sink) = pins.sinks.iter().position(too_far).filter(|_| !budget.is_spent()) {
+                    return Verdict::Impossible { net, sink, proof: Proof::Estimate };
+                }
+            }
+        }
+        let has_length = |&net: &usize| nets[net].sinks.iter().any(|sink| sink.length.is_some());
+        self.scratch.net_order.clear();
+        self.scratch.net_order.extend((0..nets.len()).filter(has_length));
+        let with_length = self.scratch.net_order.len();
+        self.scratch.net_order.extend((0..nets.len()).filter(|net| !has_length(net)));
+
+        let mut routed = vec![Paths::new(); nets.len()];
+        for turn in 0..nets.len() {
+            let net = self.scratch.net_order[turn];
+            let attempt = match search {
+                Some(search) => self.net(&nets[net], search, budget),
+                None if turn < with_length => self.staged(&nets[net], with_length - turn, budget),
+                None => self.net(&nets[net], &HLm, budget),
+            };
+            match attempt {
+                Ok(paths) => routed[net] = paths,
+                Err(Failure::FirstSink(sink, proof)) if turn == 0 => return Verdict::Impossible { net, sink, proof },
+                Err(_) => return Verdict::Unknown { partial: routed, stuck: Some(net) },
+            }
+        }
+        Verdict::Routed(routed)
+    }
+
+    /// `h-lm` nearly always fails by running out of budget, so it gets half of this net's share.
+    fn staged(&mut self, net: &NetPins, nets_left: usize, budget: &mut Budget) -> Result<Paths, Failure> {
+        let mark = self.scratch.states.mark();
+        match budget.share(2 * nets_left as u32, |budget| self.net(net, &HLm, budget)) {
+            Err(Failure::Unproved) => {
+                self.scratch.states.undo_to(mark);
+                net.pins().for_each(|pin| self.scratch.states.reserve(pin));
+                self.net(net, &DsLm, budget)
+            }
+            decided => decided,
+        }
+    }
+
+    /// L minus the estimate from the source, or `None` if the estimate is above L.
+    fn margin(&mut self, source: ArcId, sink: SinkPin, budget: &mut Budget) -> Option<i64> {
+        let (length, Scratch { search, states, .. }) = (sink.length?, &mut *self.scratch);
+        if budget.is_spent() {
+            return None;
+        }
+        let connection = Connection::new((self.graph, states), &[], (sink.arc, length), self.options, budget, search);
+        let estimate = self.graph.length(source) + connection.estimate(source)?;
+        (estimate <= length.most).then(|| i64::from(length.least) - i64::from(estimate))
+    }
+
+    fn net(&mut self, net: &NetPins, search: &dyn Search, budget: &mut Budget) -> Result<Paths, Failure> {
+        self.scratch.sink_order.clear();
+        for (index, &sink) in net.sinks.iter().enumerate() {
+            let margin = match sink.length {
+                None => i64::MAX,
+                Some(_) if !self.options.order_sinks || net.sinks.len() == 1 => 0,
+                Some(_) => self.margin(net.source, sink, budget).unwrap_or(i64::MIN),
+            };
+            self.scratch.sink_order.push((margin, index));
+        }
+        self.scratch.sink_order.sort_unstable();
+        self.scratch.states.activate(net.source);
+        self.scratch.tree.clear();
+        self.scratch.tree.push((Start { arc: net.source, length: self.graph.length(net.source) }, 0, 0));
+
+        let mut paths = vec![Vec::new(); net.sinks.len()];
+        for turn in 0..paths.len() {
+            let index = self.scratch.sink_order[turn].1;
+            let branch = self.connect(net.sinks[index], search, budget).map_err(|proof| match proof {
+                Some(proof) if turn == 0 && !budget.is_spent() => Failure::FirstSink(index, proof),
+                _ => Failure::Unproved,
+            })?;
+            paths[index] = self.graft(branch, index, &paths).ok_or(Failure::Unproved)?;
+        }
+        Ok(paths)
+    }
+
+    /// A branch from the tree to `sink`, or the proof that there is none if there is one.
+    fn connect(&mut self, sink: SinkPin, search: &dyn Search, budget: &mut Budget) -> Result<Vec<ArcId>, Option<Proof>> {
+        let (graph, Scratch { search: scratch, shortest, states, starts, tree, .. }) = (self.graph, &mut *self.scratch);
+        let source = tree[0].0;
+        if source.arc == sink.arc {
+            let fits = sink.length.is_none_or(|length| length.contains(source.length));
+            return if fits { Ok(vec![sink.arc]) } else { Err(Some(Proof::Exhausted)) };
+        }
+        let has_way_out = |arc| graph.successors(arc).iter().any(|&next| next == sink.arc || states.is_free(next));
+        starts.clear();
+        starts.extend(tree.iter().map(|&(start, ..)| start).filter(|start| has_way_out(start.arc)));
+        let Some(length) = sink.length else {
+            let (arcs, mut branch): (Vec<_>, _) = (starts.iter().map(|start| start.arc).collect(), Vec::new());
+            return match shortest.find(graph, (&arcs, sink.arc), |arc| states.is_free(arc), budget, &mut branch) {
+                Shortest::Found => Ok(branch),
+                Shortest::CutOff => Err(Some(Proof::CutOff)),
+                Shortest::GaveUp => Err(None),
+            };
+        };
+        if length.least as usize > graph.capacity() {
+            return Err(Some(Proof::TooLong { at_most: graph.capacity() as u32 }));
+        }
+        let mut connection = Connection::new((graph, states), starts, (sink.arc, length), self.options, budget, scratch);
+        if !starts.is_empty() && !starts.iter().any(|start| within_reach(&connection, start, length)) {
+            return Err(Some(Proof::Estimate));
+        }
+        match search.connect(&mut connection) {
+            Outcome::Found(branch) => Ok(branch),
+            Outcome::Impossible => Err(Some(Proof::Exhausted)),
+            Outcome::GaveUp => Err(None),
+        }
+    }
+
+    /// Fixes `branch` and returns the whole path from the source; `None` if a search returned nonsense.
+    fn graft(&mut self, mut branch: Vec<ArcId>, sink: usize, paths: &[Vec<ArcId>]) -> Option<Vec<ArcId>> {
+        let Scratch { states, tree, .. } = &mut *self.scratch;
+        let &(mut start, path, position) = tree.iter().find(|(start, ..)| Some(&start.arc) == branch.first())?;
+        for (offset, &arc) in branch.iter().enumerate().skip(1) {
+            if arc.index() >= self.graph.arc_count() || states.is_activated(arc) {
+                return None;
+            }
+            states.activate(arc);
+            start = Start { arc, length: start.length + self.graph.length(arc) };
+            if paths.len() > 1 && offset + 1 < branch.len() {
+                tree.push((start, sink, position + offset));
+            }
+        }
+        branch.splice(..0, paths[path][..position].iter().copied());
+        Some(branch)
+    }
+}
+
+fn within_reach(connection: &Connection<'_>, start: &Start, length: Length) -> bool {
+    connection.estimate(start.arc).is_some_and(|rest| start.length + rest <= length.most)
+}

@@ -1,0 +1,17 @@
+//! What a strategy concludes, before it is verified and put into words.
+
+use crate::mesh::ArcId;
+use crate::search::meander::Proof;
+
+/// A net's path to each of its sinks.
+pub(super) type Paths = Vec<Vec<ArcId>>;
+
+pub(super) enum Verdict {
+    Routed(Vec<Paths>),
+    /// One connection is impossible even with the other nets out of the way.
+    Impossible { net: usize, sink: usize, proof: Proof },
+    /// Together the nets need more waveguides than the mesh has.
+    Overfull { needed: u64 },
+    /// The nets that were routed, the rest left empty; and the net at which the strategy stopped.
+    Unknown { partial: Vec<Paths>, stuck: Option<usize> },
+}

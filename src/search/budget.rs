@@ -1,0 +1,143 @@
+//! Counting work against the limits.
+
+use std::time::Instant;
+
+use crate::{Limit, Limits, Stats};
+
+/// The clock is read once in this many pushes.
+const PUSHES_PER_CHECK: u64 = 4096;
+
+pub(crate) struct Budget {
+    pushes: u64,
+    pub(crate) pops: u64,
+    /// `push` is a bare increment until the count gets here.
+    checkpoint: u64,
+    max_pushes: u64,
+    max_bytes: u64,
+    peak_bytes: u64,
+    started: Instant,
+    deadline: Option<Instant>,
+    reached: Option<Limit>,
+}
+
+impl Budget {
+    pub(crate) fn start(limits: &Limits) -> Self {
+        let started = Instant::now();
+        Self {
+            pushes: 0,
+            pops: 0,
+            checkpoint: PUSHES_PER_CHECK.min(limits.pushes),
+            max_pushes: limits.pushes,
+            max_bytes: limits.memory,
+            peak_bytes: 0,
+            started,
+            deadline: limits.time.and_then(|time| started.checked_add(time)),
+            reached: None,
+        }
+    }
+
+    /// Counts a search node, or refuses it if a limit is reached.
+    #[inline]
+    pub(crate) fn push(&mut self) -> bool {
+        let allowed = self.pushes < self.checkpoint || self.renew();
+        self.pushes += u64::from(allowed);
+        allowed
+    }
+
+    #[cold]
+    fn renew(&mut self) -> bool {
+        if self.pushes >= self.max_pushes {
+            self.stop(Limit::Pushes);
+        }
+        let goes_on = self.has_time();
+        if goes_on {
+            self.checkpoint = self.max_pushes.min(self.pushes + PUSHES_PER_CHECK);
+        }
+        goes_on
+    }
+
+    /// How many pushes are certain to be allowed, for a loop that counts in a register and then calls `spend`.
+    #[inline]
+    pub(crate) fn grant(&mut self) -> u64 {
+        if self.pushes < self.checkpoint || self.renew() { self.checkpoint - self.pushes } else { 0 }
+    }
+
+    /// Counts up to as many pushes as were granted.
+    #[inline]
+    pub(crate) fn spend(&mut self, pushes: u64) {
+        self.pushes += pushes;
+    }
+
+    /// Reads the clock now, for use after work that pushes nothing.
+    pub(crate) fn has_time(&mut self) -> bool {
+        if self.reached.is_none() && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            self.stop(Limit::Time);
+        }
+        self.reached.is_none()
+    }
+
+    /// Notes that search nodes now take `bytes`, and says whether they may.
+    #[inline]
+    pub(crate) fn hold(&mut self, bytes: u64) -> bool {
+        self.peak_bytes = self.peak_bytes.max(bytes);
+        if bytes > self.max_bytes {
+            self.stop(Limit::Memory);
+        }
+        bytes <= self.max_bytes
+    }
+
+    pub(crate) fn max_bytes(&self) -> u64 {
+        self.max_bytes
+    }
+
+    pub(crate) fn stop(&mut self, limit: Limit) {
+        self.reached.get_or_insert(limit);
+        self.checkpoint = 0;
+    }
+
+    #[inline]
+    pub(crate) fn reached(&self) -> Option<Limit> {
+        self.reached
+    }
+
+    #[inline]
+    pub(crate) fn is_spent(&self) -> bool {
+        self.reached.is_some()
+    }
+
+    pub(crate) fn pushes(&self) -> u64 {
+        self.pushes
+    }
+
+    /// Runs `work` on at most `pushes` more. Only the limits of the whole outlast it.
+    #[inline]
+    pub(crate) fn within<T>(&mut self, pushes: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let whole = self.max_pushes;
+        self.max_pushes = whole.min(self.pushes.saturating_add(pushes));
+        self.checkpoint = self.checkpoint.min(self.max_pushes);
+        let result = work(self);
+        self.max_pushes = whole;
+        if self.reached == Some(Limit::Pushes) && self.pushes < whole {
+            self.reached = None;
+        }
+        result
+    }
+
+    /// Runs `work` on one in `parts` of the pushes and the time that are left. Its memory is free again after it.
+    pub(crate) fn share<T>(&mut self, parts: u32, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (whole, now) = (self.deadline, Instant::now());
+        self.deadline = whole.map(|deadline| now + deadline.saturating_duration_since(now) / parts);
+        let result = self.within((self.max_pushes - self.pushes) / u64::from(parts), work);
+        self.deadline = whole;
+        if self.reached != Some(Limit::Pushes) {
+            self.reached = None;
+            self.has_time();
+        }
+        result
+    }
+
+    pub(crate) fn stats(&self) -> Stats {
+        let seconds = self.started.elapsed().as_secs_f64();
+        Stats { pushes: self.pushes, pops: self.pops, peak_arena_bytes: self.peak_bytes, seconds }
+    }
+}

@@ -1,0 +1,40 @@
+//! Why a connection is impossible.
+
+use std::fmt;
+
+/// Every number is a length.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Proof {
+    Parity { residue: u32, period: u32 },
+    /// On square and triangular lattices light keeps the sense in which it circles each cell.
+    WrongSense,
+    CutOff,
+    TooShort { shortest: u32 },
+    /// The estimate alone is above the length.
+    Estimate,
+    TooLong { at_most: u32 },
+    Exhausted,
+}
+
+impl fmt::Display for Proof {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Parity { residue, period: 2 } => {
+                let parity = if residue == 0 { "even" } else { "odd" };
+                write!(f, "wrong parity: every path between these pins has an {parity} length")
+            }
+            Self::Parity { residue, period } => {
+                write!(f, "wrong parity: every path between these pins has a length of {residue} modulo {period}")
+            }
+            Self::WrongSense => f.write_str(
+                "on this lattice light from the source only ever passes the sink's waveguide the other way; \
+                 choose another pin",
+            ),
+            Self::CutOff => f.write_str("cut off by faults, pins or the edge of the mesh: no path of any length"),
+            Self::TooShort { shortest } => write!(f, "shorter than the shortest path, which is {shortest}"),
+            Self::Estimate => f.write_str("the estimate already puts the sink out of reach"),
+            Self::TooLong { at_most } => write!(f, "more than fits (at most {at_most})"),
+            Self::Exhausted => f.write_str("no such path after a full search"),
+        }
+    }
+}

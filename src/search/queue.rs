@@ -1,0 +1,107 @@
+//! Search nodes, and the bucket queue that runs through them.
+
+use std::cell::Cell;
+
+use bumpalo::Bump;
+
+use crate::mesh::ArcId;
+
+pub(super) type Link<'a> = Cell<Option<&'a Node<'a>>>;
+
+/// A partial path: its last arc and a link to the rest. It is its own queue entry.
+pub(super) struct Node<'a> {
+    pub(super) parent: Option<&'a Node<'a>>,
+    pub(super) next: Link<'a>,
+    pub(super) arc: ArcId,
+    /// The length so far. A sink that is a port counts too, so that a child is always one above its parent.
+    pub(super) depth: u32,
+}
+
+pub(super) const NODE_BYTES: u64 = size_of::<Node<'_>>() as u64;
+const _: () = assert!(NODE_BYTES <= 24);
+
+/// A list of nodes. `end` points at the link to fill next, so appending never asks whether it is empty.
+pub(super) struct List<'a> {
+    first: Link<'a>,
+    end: Cell<Option<&'a Link<'a>>>,
+}
+
+impl<'a> List<'a> {
+    pub(super) fn new() -> Self {
+        Self { first: Cell::new(None), end: Cell::new(None) }
+    }
+
+    /// `node` must be in no list.
+    #[inline]
+    pub(super) fn push_back(&'a self, node: &'a Node<'a>) {
+        self.end.replace(Some(&node.next)).unwrap_or(&self.first).set(Some(node));
+    }
+
+    #[inline]
+    fn push_front(&self, node: &'a Node<'a>) {
+        node.next.set(self.first.replace(Some(node)));
+    }
+
+    #[inline]
+    pub(super) fn pop_front(&self) -> Option<&'a Node<'a>> {
+        let node = self.first.get()?;
+        let next = node.next.take();
+        self.first.set(next);
+        self.end.set(std::hint::select_unpredictable(next.is_none(), None, self.end.get()));
+        Some(node)
+    }
+}
+
+/// Keys are small integers, so each has a list of its own.
+pub(super) struct Queue<'a> {
+    arena: &'a Bump,
+    buckets: &'a [List<'a>],
+    /// No bucket below this holds a node.
+    least: usize,
+    bytes: u64,
+}
+
+impl<'a> Queue<'a> {
+    pub(super) fn new(arena: &'a Bump) -> Self {
+        Self { arena, buckets: &[], least: 0, bytes: 0 }
+    }
+
+    /// Queues `node` before or behind those with the same key. Once one went before, all later ones must.
+    #[inline]
+    pub(super) fn push(&mut self, key: u32, node: &'a Node<'a>, before: bool) {
+        let key = key as usize;
+        if key >= self.buckets.len() {
+            self.grow(key);
+        }
+        if before {
+            self.buckets[key].push_front(node);
+        } else {
+            self.buckets[key].push_back(node);
+        }
+        self.least = self.least.min(key);
+    }
+
+    #[cold]
+    fn grow(&mut self, key: usize) {
+        let old = self.buckets;
+        self.buckets = self.arena.alloc_slice_fill_with((key + 1).max(2 * old.len()).max(32), |key| {
+            old.get(key).map_or_else(List::new, |list| List { first: list.first.clone(), end: list.end.clone() })
+        });
+        self.bytes += size_of_val(self.buckets) as u64;
+    }
+
+    #[inline]
+    pub(super) fn pop(&mut self) -> Option<&'a Node<'a>> {
+        loop {
+            if let Some(node) = self.buckets.get(self.least)?.pop_front() {
+                return Some(node);
+            }
+            self.least += 1;
+        }
+    }
+
+    /// The arena bytes that the buckets took.
+    pub(super) fn bytes(&self) -> u64 {
+        self.bytes
+    }
+}

@@ -1,0 +1,154 @@
+//! The shortest legal path.
+//!
+//! A* finds a shortest walk, which may turn round and come back along its own waveguide. A legal path uses at most
+//! one of those two arcs, so the search splits in two, with one banned in each, and the shorter case goes first.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::{Budget, Stamped};
+use crate::mesh::{ArcId, Graph};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Shortest {
+    Found,
+    /// Proved: no legal path of any length.
+    CutOff,
+    GaveUp,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Label {
+    steps: u32,
+    parent: ArcId,
+}
+
+/// One more banned arc on top of an earlier case.
+#[derive(Clone, Copy)]
+struct Case {
+    banned: ArcId,
+    earlier: Option<usize>,
+}
+
+#[derive(Default)]
+pub(crate) struct ShortestPath {
+    labels: Stamped<Label>,
+    /// Stacks of arcs by their key above the least of the starts.
+    buckets: Vec<Vec<(ArcId, u32)>>,
+    used: Stamped<()>,
+    cases: Vec<Case>,
+    open: BinaryHeap<(Reverse<usize>, Option<usize>)>,
+}
+
+impl ShortestPath {
+    pub(crate) fn prepare(&mut self, graph: &Graph) {
+        self.labels.reset(graph.arc_count());
+        self.used.reset(graph.arc_count() / 2);
+    }
+
+    /// Leaves in `path` a legal path of the fewest free arcs from one of `starts` to `sink`, both included.
+    pub(crate) fn find(
+        &mut self,
+        graph: &Graph,
+        (starts, sink): (&[ArcId], ArcId),
+        is_free: impl Fn(ArcId) -> bool,
+        budget: &mut Budget,
+        path: &mut Vec<ArcId>,
+    ) -> Shortest {
+        self.cases.clear();
+        self.open.clear();
+        self.open.push((Reverse(0), None));
+        let mut best: Option<Vec<ArcId>> = None;
+        while let Some((Reverse(bound), case)) = self.open.pop() {
+            if best.as_ref().is_some_and(|best| best.len() <= bound) {
+                break;
+            }
+            match self.walk(graph, (starts, sink), case, &is_free, budget, path) {
+                Shortest::Found if best.as_ref().is_none_or(|best| path.len() < best.len()) => {}
+                Shortest::GaveUp => return Shortest::GaveUp,
+                _ => continue,
+            }
+            self.used.reset(graph.arc_count() / 2);
+            // Read backwards, the last clash is the outermost: the mouth of the blind alley.
+            match path.iter().rev().filter(|arc| !self.used.insert(arc.waveguide(), ())).last() {
+                None if case.is_none() => return Shortest::Found,
+                None => best = Some(path.clone()),
+                Some(&clash) => {
+                    for banned in [clash, clash.opposite()] {
+                        self.open.push((Reverse(path.len()), Some(self.cases.len())));
+                        self.cases.push(Case { banned, earlier: case });
+                    }
+                }
+            }
+        }
+        best.map_or(Shortest::CutOff, |best| {
+            *path = best;
+            Shortest::Found
+        })
+    }
+
+    fn walk(
+        &mut self,
+        graph: &Graph,
+        (starts, sink): (&[ArcId], ArcId),
+        case: Option<usize>,
+        is_free: impl Fn(ArcId) -> bool,
+        budget: &mut Budget,
+        path: &mut Vec<ArcId>,
+    ) -> Shortest {
+        let Self { labels, buckets, cases, .. } = self;
+        labels.reset(graph.arc_count());
+        // An arc that is already labelled with no steps is never entered.
+        for case in std::iter::successors(case, |&case| cases[case].earlier) {
+            labels.set(cases[case].banned.index(), Label::default());
+        }
+        let goal = graph.goal(sink);
+        let floor = starts.iter().map(|&arc| goal.steps_from(arc)).min().unwrap_or(0);
+        let (mut level, mut used_levels) = (0, 0);
+        let mut queue = |buckets: &mut Vec<Vec<_>>, arc: ArcId, steps: u32| {
+            let key = (steps + goal.steps_from(arc)).saturating_sub(floor) as usize;
+            if key >= used_levels {
+                buckets.resize_with(buckets.len().max(key + 1), Vec::new);
+                buckets[used_levels..=key].iter_mut().for_each(Vec::clear);
+                used_levels = key + 1;
+            }
+            buckets[key].push((arc, steps));
+            (key, used_levels)
+        };
+        let mut levels = 0;
+        for &arc in starts {
+            labels.set(arc.index(), Label { steps: 0, parent: arc });
+            levels = queue(buckets, arc, 0).1;
+        }
+        while level < levels {
+            let Some((arc, steps)) = buckets[level].pop() else {
+                level += 1;
+                continue;
+            };
+            budget.pops += 1;
+            if labels.get(arc.index()).is_some_and(|label| label.steps < steps) {
+                continue;
+            }
+            if arc == sink {
+                path.clear();
+                let parent = |arc: &ArcId| labels.get(arc.index()).filter(|label| label.steps > 0).map(|label| label.parent);
+                path.extend(std::iter::successors(Some(sink), parent));
+                path.reverse();
+                return Shortest::Found;
+            }
+            for &next in graph.successors(arc).iter().rev() {
+                if (next == sink || is_free(next)) && labels.get(next.index()).is_none_or(|label| steps + 1 < label.steps) {
+                    if !budget.push() {
+                        return Shortest::GaveUp;
+                    }
+                    labels.set(next.index(), Label { steps: steps + 1, parent: arc });
+                    // The bound drops where its table ends, so a key can lie below the current one.
+                    let key;
+                    (key, levels) = queue(buckets, next, steps + 1);
+                    level = level.min(key);
+                }
+            }
+        }
+        Shortest::CutOff
+    }
+}
