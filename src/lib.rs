@@ -14,6 +14,8 @@
 
 mod dice;
 mod error;
+#[path = "../generators/mod.rs"]
+pub mod generators;
 mod hash;
 mod input;
 mod mesh;
@@ -36,3 +38,8 @@ pub use search::{Connection, Outcome, Search, Start, Strategy};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+
+pub(crate) fn tune(i: usize, default: u32) -> u32 {
+    static T: std::sync::OnceLock<[Option<u32>; 64]> = std::sync::OnceLock::new();
+    T.get_or_init(|| std::array::from_fn(|i| std::env::var(format!("T{i}")).ok().map(|v| v.parse().unwrap())))[i].unwrap_or(default)
+}

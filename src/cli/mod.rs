@@ -1,6 +1,7 @@
 //! The command line: one file for each subcommand, and the only place that prints or exits.
 
 mod flags;
+mod generate;
 mod route;
 
 use std::io::{self, Write};
@@ -21,6 +22,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Route(route::Args),
+    Generate(generate::Args),
 }
 
 /// How a command ended, from best to worst; the number is the exit status.
@@ -62,6 +64,7 @@ pub fn main() -> ExitCode {
     let out = &mut io::BufWriter::new(io::stdout().lock());
     let ended = match command {
         Command::Route(args) => route::run(&args, out),
+        Command::Generate(args) => generate::run(&args, out),
     };
     let flushed = out.flush();
     ExitCode::from(match ended.and_then(|exit| Ok(flushed.map(|()| exit)?)) {

@@ -106,6 +106,20 @@ impl Graph {
         Goal { graph: self, near, corner: (u - NEAR, v - NEAR), arc }
     }
 
+    /// Roughly how many steps apart two waveguides lie, whatever their direction.
+    #[inline]
+    pub(crate) fn spacing(&self, a: ArcId, b: ArcId) -> u32 {
+        let lattice = self.lattice();
+        let [(x0, y0), (x1, y1)] = [a, b].map(|arc| self.name(arc)).map(|arc| lattice.vertex(arc.cell, arc.corner));
+        let (dx, dy) = (x1 - x0, y1 - y0);
+        let sum = dx.unsigned_abs() + dy.unsigned_abs();
+        match lattice {
+            Lattice::Hexagonal => (sum + (dx + dy).unsigned_abs()) / 3,
+            Lattice::Square => sum,
+            Lattice::Triangular => (sum + (dx + dy).unsigned_abs()) / 2,
+        }
+    }
+
     /// The number of steps from one arc to another modulo the period, or `None` if light never gets there.
     pub(crate) fn residue(&self, from: ArcId, to: ArcId) -> Option<u32> {
         self.lattice().residue(self.name(from), self.name(to))

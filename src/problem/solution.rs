@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::FORMAT_VERSION;
 use crate::input::keyword;
-use crate::mesh::ArcName;
+use crate::mesh::{ArcId, ArcName, Graph};
 use crate::{Error, Result};
 
 /// The answer to one problem.
@@ -109,6 +109,13 @@ pub struct Stats {
     pub peak_arena_bytes: u64,
     /// All work that depends on the pins or lengths; not reading, building the graph or the final check.
     pub seconds: f64,
+}
+
+impl RoutedNet {
+    pub(crate) fn named(graph: &Graph, name: &str, paths: &[Vec<ArcId>]) -> Self {
+        let names = |path: &Vec<ArcId>| path.iter().map(|&arc| graph.name(arc)).collect();
+        Self { name: name.into(), paths: paths.iter().map(names).collect() }
+    }
 }
 
 impl Solution {

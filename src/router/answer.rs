@@ -71,12 +71,7 @@ impl Router {
 /// The nets that have paths.
 fn named(graph: &Graph, nets: &[NetPins], paths: &[Paths]) -> Vec<RoutedNet> {
     let routed = nets.iter().zip(paths).filter(|(_, paths)| !paths.is_empty());
-    routed
-        .map(|(net, paths)| RoutedNet {
-            name: net.name.clone(),
-            paths: paths.iter().map(|path| path.iter().map(|&arc| graph.name(arc)).collect()).collect(),
-        })
-        .collect()
+    routed.map(|(net, paths)| RoutedNet::named(graph, &net.name, paths)).collect()
 }
 
 fn connection(graph: &Graph, net: &NetPins, sink: usize) -> String {

@@ -109,6 +109,10 @@ impl Budget {
         self.pushes
     }
 
+    pub(crate) fn pushes_left(&self) -> u64 {
+        self.max_pushes - self.pushes
+    }
+
     /// Runs `work` on at most `pushes` more. Only the limits of the whole outlast it.
     #[inline]
     pub(crate) fn within<T>(&mut self, pushes: u64, work: impl FnOnce(&mut Self) -> T) -> T {
@@ -127,7 +131,7 @@ impl Budget {
     pub(crate) fn share<T>(&mut self, parts: u32, work: impl FnOnce(&mut Self) -> T) -> T {
         let (whole, now) = (self.deadline, Instant::now());
         self.deadline = whole.map(|deadline| now + deadline.saturating_duration_since(now) / parts);
-        let result = self.within((self.max_pushes - self.pushes) / u64::from(parts), work);
+        let result = self.within(self.pushes_left() / u64::from(parts), work);
         self.deadline = whole;
         if self.reached != Some(Limit::Pushes) {
             self.reached = None;

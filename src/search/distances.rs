@@ -15,7 +15,8 @@ impl Distances {
     }
 
     /// Finds every arc within `most` steps of `sink` by way of free arcs; the arc itself need not be free.
-    pub(crate) fn fill(&mut self, graph: &Graph, sink: ArcId, most: u32, is_free: impl Fn(ArcId) -> bool) {
+    /// Returns how many arcs it went through.
+    pub(crate) fn fill(&mut self, graph: &Graph, sink: ArcId, most: u32, is_free: impl Fn(ArcId) -> bool) -> usize {
         self.prepare(graph);
         self.steps.set(sink.index(), 0);
         self.queue.clear();
@@ -34,6 +35,7 @@ impl Distances {
                 break;
             }
         }
+        self.queue.len()
     }
 
     /// The least number of arcs after `arc`, the sink included.

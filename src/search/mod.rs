@@ -15,6 +15,7 @@ mod trail;
 pub(crate) use budget::Budget;
 pub(crate) use connection::Scratch;
 pub use connection::{Connection, Outcome, Search, Start};
+pub(crate) use distances::Distances;
 pub(crate) use shortest::{Shortest, ShortestPath};
 pub(crate) use stamped::Stamped;
 pub(crate) use strategy::Method;

@@ -99,6 +99,11 @@ impl Meander {
         self.decide(graph, link, path, budget)
     }
 
+    /// Routes short and grows, with no attempt at a proof. The board is unchanged unless that succeeds.
+    pub(crate) fn route_and_grow(&mut self, graph: &Graph, link: Link, path: &mut Vec<ArcId>, budget: &mut Budget) -> bool {
+        self.is_met_by_shortest(graph, link, path, budget).is_ok_and(|is_met| is_met || self.grow_from(graph, link, path, 1, budget))
+    }
+
     /// Grows `path`, which is not on the board, and takes it off again unless that succeeds.
     fn grow_from(&mut self, graph: &Graph, link: Link, path: &mut Vec<ArcId>, patience: u32, budget: &mut Budget) -> bool {
         self.board.take(inner(path), link.net);

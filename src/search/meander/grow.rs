@@ -38,6 +38,20 @@ impl Meander {
         miss(path) == 0
     }
 
+    /// Makes `path` longer by one edit at the lowest price that it can find, and says whether it did.
+    pub(crate) fn encroach(&mut self, graph: &Graph, path: &mut Vec<ArcId>, growth: Growth, budget: &mut Budget) -> bool {
+        let before = path.len();
+        let mut allowance = crate::tune(6, 2);
+        for round in 0..crate::tune(7, 10) {
+            self.sweep(graph, path, Growth { allowance, ..growth }, Some(round.min(crate::tune(8, 7))), budget);
+            if path.len() > before {
+                return true;
+            }
+            allowance *= 2;
+        }
+        false
+    }
+
     /// One turn round the path from a random place. Without `stalls` it only takes in rings.
     fn sweep(&mut self, graph: &Graph, path: &mut Vec<ArcId>, growth: Growth, stalls: Option<u32>, budget: &mut Budget) {
         let start = 1 + self.dice.below(path.len() - 1);

@@ -1,0 +1,51 @@
+//! Many nets of exact length on one mesh.
+
+use super::{Family, Parameters, Planter};
+use crate::dice::Dice;
+
+pub(super) const FAMILY: Family = Family {
+    name: "crowded",
+    about: "nets of exact length that fill a share of the mesh: between ports, or inner pins a distance apart",
+    defaults: &[("radius", "5"), ("nets", "10"), ("fill", "0.5"), ("distance", "")],
+    plant,
+};
+
+fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
+    for net in 0..parameters.nets {
+        planter.insist(|planter| short_net(planter, parameters, net))?;
+    }
+    let graph = planter.graph;
+    let used: u32 = planter.nets.iter().flat_map(|net| &net.paths[0]).map(|&arc| graph.length(arc)).sum();
+    let mut missing = ((parameters.fill? * graph.capacity() as f64) as usize).saturating_sub(used as usize);
+    // Nets grow at different rates, and some stay as short as they can be.
+    let turns_of = |net| std::iter::repeat_n(net, planter.sketch.dice.below(5).max(usize::from(net == 0)));
+    let turns: Vec<_> = (0..planter.nets.len()).flat_map(turns_of).collect();
+    let (stride, mut failures) = ((missing / (20 * turns.len())).max(8), 0);
+    while missing >= graph.lattice().sides().into() {
+        let path = &mut planter.nets[planter.sketch.dice.pick(&turns)?].paths[0];
+        let gain = planter.sketch.lengthen(path, missing.min(stride));
+        missing -= gain;
+        failures = if gain == 0 { failures + 1 } else { 0 };
+        (failures < 100 + 10 * turns.len()).then_some(())?;
+    }
+    Some(())
+}
+
+fn short_net(planter: &mut Planter<'_>, parameters: &Parameters, net: u32) -> Option<()> {
+    let (source, sink) = match parameters.distance {
+        Some(distance) => {
+            let source = planter.any_arc()?;
+            (source, planter.arc_apart(source, distance)?)
+        }
+        None => {
+            let (first, count) = (planter.any_port(), planter.graph.ports().len());
+            let reach = count / planter.sketch.dice.pick(&[2, 4, 8])?;
+            let second = first + count - reach + planter.sketch.dice.below(2 * reach + 1);
+            (planter.port(first), planter.port(second).opposite())
+        }
+    };
+    planter.reserve(&[source, sink])?;
+    let path = planter.shortest(source, sink)?;
+    planter.add(format!("n{net}"), vec![path], true);
+    Some(())
+}

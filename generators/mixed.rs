@@ -1,0 +1,23 @@
+//! Whole circuits: several devices on one chip.
+
+use super::{Family, Parameters, Planter, multicast, mzi, orr};
+
+pub(super) const FAMILY: Family = Family {
+    name: "mixed",
+    about: "a beamformer, and MZIs and rings in turn, on one chip",
+    defaults: &[("radius", "8"), ("devices", "4"), ("distance", "3"), ("fanout", "6"), ("step", "")],
+    plant,
+};
+
+fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
+    multicast::plant(planter, parameters, "beam")?;
+    (0..parameters.devices).try_for_each(|device| {
+        planter.insist(|planter| {
+            let input = planter.any_arc()?;
+            match device % 2 {
+                0 => mzi::plant(planter, parameters, &format!("mzi{}.", device / 2), input),
+                _ => orr::plant(planter, parameters, &format!("orr{}.", device / 2), input),
+            }
+        })
+    })
+}

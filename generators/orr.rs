@@ -1,0 +1,30 @@
+//! Ring resonators: the paper's B2.
+
+use super::{Family, Parameters, Planter};
+use crate::dice::Dice;
+use crate::mesh::ArcId;
+
+pub(super) const FAMILY: Family = Family {
+    name: "orr",
+    about: "a ring of exact length at one coupler, and shortest nets for its bus",
+    defaults: &[("radius", "8"), ("length", "")],
+    plant: |planter, parameters| {
+        let input = planter.central_arc()?;
+        plant(planter, parameters, "", input)
+    },
+};
+
+/// Plants a ring at the coupler that `input` enters.
+pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, prefix: &str, input: ArcId) -> Option<()> {
+    let graph = planter.graph;
+    let mut exits: [ArcId; 2] = graph.successors(input).try_into().ok()?;
+    planter.sketch.dice.shuffle(&mut exits);
+    let [source, output] = exits;
+    let sink = graph.predecessors(output).find(|&arc| arc != input)?;
+    let pins = [input, source, sink, output];
+    pins.iter().all(|&pin| !graph.is_port(pin)).then_some(())?;
+    planter.reserve(&pins)?;
+    let length = planter.length(parameters.length, source, sink)?;
+    planter.exact_net(format!("{prefix}ring"), source, sink, length)?;
+    planter.bus(prefix, input, output)
+}

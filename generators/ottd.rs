@@ -1,0 +1,24 @@
+//! True-time delay lines: the paper's B3.
+
+use super::{Family, Parameters, Planter};
+use crate::dice::Dice;
+
+pub(super) const FAMILY: Family = Family {
+    name: "ottd",
+    about: "one delay line whose pins are a distance apart, which is also their shortest path",
+    defaults: &[("radius", "8"), ("distance", "8"), ("length", "")],
+    plant,
+};
+
+fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
+    let (source, distance) = (planter.central_arc()?, parameters.distance?);
+    let sink = planter.arc_apart(source, distance)?;
+    (planter.graph.goal(sink).steps_from(source) < distance).then_some(())?;
+    planter.reserve(&[source, sink])?;
+    let shortest = planter.shortest(source, sink).filter(|path| path.len() == distance as usize)?;
+    planter.sketch.mark(&shortest[1..shortest.len() - 1], false);
+    let period = planter.period();
+    let detour = period * planter.sketch.dice.between(0, 18 / period);
+    let length = planter.length(Some(parameters.length.unwrap_or(distance + detour)), source, sink)?;
+    planter.exact_net("line".into(), source, sink, length)
+}

@@ -1,0 +1,61 @@
+//! What can be set on a family.
+
+use crate::input::{Field, Value, keyword};
+use crate::mesh::Lattice;
+use crate::problem::MAX_LENGTH;
+use crate::Result;
+
+/// Every parameter and its meaning.
+pub(crate) const PARAMETERS: [(&str, &str); 11] = [
+    ("radius", "Rings of cells round the centre of the mesh"),
+    ("lattice", "hexagonal, square or triangular"),
+    ("faults", "The share of couplers that are broken, 0 to 1"),
+    ("impossible", "Give one length the wrong parity"),
+    ("distance", "How many couplers apart the ends of a net are"),
+    ("length", "The length of a net; of the longer arm; of the first sink"),
+    ("fanout", "The number of sinks of a beamformer"),
+    ("step", "What each sink's length adds to the one before"),
+    ("fill", "The share of the waveguides that the nets use, 0 to 1"),
+    ("nets", "The number of nets"),
+    ("devices", "The number of MZIs and rings"),
+];
+
+#[derive(Clone, Default)]
+pub(super) struct Parameters {
+    pub(super) radius: u32,
+    pub(super) lattice: Lattice,
+    pub(super) faults: f64,
+    pub(super) impossible: bool,
+    pub(super) distance: Option<u32>,
+    pub(super) length: Option<u32>,
+    pub(super) fanout: u32,
+    pub(super) step: Option<u32>,
+    pub(super) fill: Option<f64>,
+    pub(super) nets: u32,
+    pub(super) devices: u32,
+}
+
+impl Parameters {
+    /// `name` is one of `PARAMETERS`.
+    pub(super) fn set(&mut self, name: &str, text: &str) -> Result<()> {
+        let value = Value::Text(text.into());
+        let field = Field::root(&value);
+        let mut set = || {
+            match name {
+                "radius" => self.radius = field.integer(0..=1000)?,
+                "lattice" => self.lattice = text.parse()?,
+                "faults" => self.faults = field.number(0.0..=1.0)?,
+                "impossible" => self.impossible = keyword("switch", text, [("true", true), ("false", false)])?,
+                "distance" => self.distance = Some(field.integer(1..=1000)?),
+                "length" => self.length = Some(field.integer(1..=MAX_LENGTH - 1)?),
+                "fanout" => self.fanout = field.integer(1..=1000)?,
+                "step" => self.step = Some(field.integer(0..=1000)?),
+                "fill" => self.fill = Some(field.number(0.0..=1.0)?),
+                "nets" => self.nets = field.integer(1..=100_000)?,
+                _ => self.devices = field.integer(0..=10_000)?,
+            }
+            Ok(())
+        };
+        set().map_err(|error: crate::Error| error.at(name))
+    }
+}

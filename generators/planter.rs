@@ -1,0 +1,178 @@
+//! Nets with their routes, placed on a mesh one by one.
+
+use rand_chacha::ChaCha8Rng;
+
+use super::sketch::Sketch;
+use crate::dice::Dice;
+use crate::hash::IntSet;
+use crate::mesh::{ArcId, CouplerName, Graph, Pin, Turn};
+use crate::problem::{NetPins, SinkPin, verify_nets};
+use crate::{Error, Length, Net, Result, RoutedNet, Sink};
+
+/// After this much work, parameters that have yielded nothing are given up on.
+const PATIENCE: u64 = 100_000_000;
+
+pub(super) struct Planted {
+    name: String,
+    pub(super) paths: Vec<Vec<ArcId>>,
+    has_lengths: bool,
+}
+
+pub(super) struct Planter<'a> {
+    pub(super) graph: &'a Graph,
+    pub(super) sketch: Sketch<'a>,
+    pub(super) nets: Vec<Planted>,
+    /// Pins of nets not yet planted.
+    reserved: Vec<ArcId>,
+}
+
+impl<'a> Planter<'a> {
+    pub(super) fn new(graph: &'a Graph, dice: ChaCha8Rng) -> Self {
+        Self { graph, sketch: Sketch::new(graph, dice), nets: Vec::new(), reserved: Vec::new() }
+    }
+
+    /// Clears the mesh. Each attempt draws from its own stretch of the stream, so a sweep tends to keep its pins.
+    pub(super) fn start_over(&mut self, attempt: u32) -> bool {
+        self.sketch.dice.set_word_pos(u128::from(attempt) << 48);
+        self.sketch.clear();
+        self.nets.clear();
+        self.reserved.clear();
+        self.sketch.work < PATIENCE
+    }
+
+    /// Repeats `plant` until it succeeds, taking back what each failure left.
+    pub(super) fn insist(&mut self, mut plant: impl FnMut(&mut Self) -> Option<()>) -> Option<()> {
+        let kept = self.nets.len();
+        (0..100).find_map(|_| {
+            self.reserved.clear();
+            plant(self).or_else(|| {
+                let undone = self.nets.drain(kept..).flat_map(|net| net.paths).flatten();
+                self.sketch.mark(&undone.chain(self.reserved.drain(..)).collect::<Vec<_>>(), false);
+                None
+            })
+        })
+    }
+
+    pub(super) fn period(&self) -> u32 {
+        self.graph.lattice().period()
+    }
+
+    /// Claims the waveguides of `pins`, unless one is taken.
+    pub(super) fn reserve(&mut self, pins: &[ArcId]) -> Option<()> {
+        pins.iter().try_for_each(|&pin| {
+            self.sketch.is_free(pin).then_some(())?;
+            self.sketch.mark(&[pin], true);
+            self.reserved.push(pin);
+            Some(())
+        })
+    }
+
+    /// A random arc between couplers.
+    pub(super) fn any_arc(&mut self) -> Option<ArcId> {
+        let arc = ArcId(self.sketch.dice.below(self.graph.arc_count()) as u32);
+        (!self.graph.is_port(arc)).then_some(arc)
+    }
+
+    /// A random arc in the middle half of the rows and of its row, away from the effects of the edge.
+    pub(super) fn central_arc(&mut self) -> Option<ArcId> {
+        let cells = self.graph.cells();
+        let middle = |len: usize, dice: &mut ChaCha8Rng| len / 4 + dice.below(len - 2 * (len / 4));
+        let (_, r) = cells[middle(cells.len(), &mut self.sketch.dice)];
+        let row = &cells[cells.partition_point(|cell| cell.1 < r)..cells.partition_point(|cell| cell.1 <= r)];
+        let cell = row[middle(row.len(), &mut self.sketch.dice)];
+        let side = self.sketch.dice.below(self.graph.lattice().sides().into()) as u8;
+        self.arc_leaving(CouplerName { cell, side })
+    }
+
+    fn arc_leaving(&mut self, coupler: CouplerName) -> Option<ArcId> {
+        let (lattice, dice) = (self.graph.lattice(), &mut self.sketch.dice);
+        let coupler = dice.pick(&[coupler, lattice.across(coupler)])?;
+        self.graph.arc(lattice.leaving(coupler, dice.pick(&[Turn::Ccw, Turn::Cw])?)).filter(|&arc| !self.graph.is_port(arc))
+    }
+
+    /// A random arc that enters a coupler `distance` from the one that `source` leaves.
+    pub(super) fn arc_apart(&mut self, source: ArcId, distance: u32) -> Option<ArcId> {
+        let lattice = self.graph.lattice();
+        let mut ring = vec![lattice.canonical(lattice.tail(self.graph.name(source)))];
+        let mut seen: IntSet<_> = ring.iter().copied().collect();
+        for _ in 0..distance {
+            let names = ring.iter().flat_map(|&coupler| [coupler, lattice.across(coupler)]);
+            let arcs = names.flat_map(|coupler| [Turn::Ccw, Turn::Cw].map(|turn| lattice.leaving(coupler, turn)));
+            let couplers = arcs.map(|arc| lattice.canonical(lattice.head(arc)));
+            ring = couplers.filter(|&coupler| self.graph.has_coupler(coupler) && seen.insert(coupler)).collect();
+        }
+        self.sketch.work += 10 * seen.len() as u64;
+        let coupler = self.sketch.dice.pick(&ring)?;
+        self.arc_leaving(coupler).map(ArcId::opposite)
+    }
+
+    /// The inward arc of port `number`, counted on round the boundary.
+    pub(super) fn port(&self, number: usize) -> ArcId {
+        self.graph.ports()[number % self.graph.ports().len()]
+    }
+
+    pub(super) fn any_port(&mut self) -> usize {
+        self.sketch.dice.below(self.graph.ports().len())
+    }
+
+    /// `asked`, or else a length of the right parity for two inner arcs from the paper's range.
+    pub(super) fn length(&mut self, asked: Option<u32>, source: ArcId, sink: ArcId) -> Option<u32> {
+        let residue = (self.graph.residue(source, sink)? + 1) % self.period();
+        let fits: Vec<_> = (12..=26).filter(|length| length % self.period() == residue).collect();
+        let drawn = self.sketch.dice.pick(&fits);
+        asked.or(drawn).filter(|length| length % self.period() == residue)
+    }
+
+    /// A shortest path between reserved pins.
+    pub(super) fn shortest(&mut self, source: ArcId, sink: ArcId) -> Option<Vec<ArcId>> {
+        self.graph.residue(source, sink)?;
+        // Most paths are near their lower bound, and looking no further keeps large meshes quick.
+        let near = self.graph.goal(sink).steps_from(source) + 10;
+        let steps = [near, u32::MAX].into_iter().find_map(|most| {
+            self.sketch.aim(sink, most);
+            self.sketch.steps_from(source)
+        })?;
+        self.sketch.path(source, sink, steps)
+    }
+
+    /// Plants a net of `length` between reserved inner pins.
+    pub(super) fn exact_net(&mut self, name: String, source: ArcId, sink: ArcId, length: u32) -> Option<()> {
+        (length as usize <= self.graph.capacity()).then_some(())?;
+        self.sketch.aim(sink, length - 1);
+        let path = self.sketch.path(source, sink, length - 1)?;
+        self.add(name, vec![path], true);
+        Some(())
+    }
+
+    /// Plants the nets `in` and `out`, which have no length, between two reserved arcs and random ports.
+    pub(super) fn bus(&mut self, prefix: &str, input: ArcId, output: ArcId) -> Option<()> {
+        let [source, sink] = [self.any_port(), self.any_port()].map(|number| self.port(number));
+        self.reserve(&[source, sink])?;
+        for (name, source, sink) in [("in", source, input), ("out", output, sink.opposite())] {
+            let path = self.shortest(source, sink)?;
+            self.add(format!("{prefix}{name}"), vec![path], false);
+        }
+        Some(())
+    }
+
+    pub(super) fn add(&mut self, name: String, paths: Vec<Vec<ArcId>>, has_lengths: bool) {
+        self.nets.push(Planted { name, paths, has_lengths });
+    }
+
+    /// The nets that the planted routes solve, as the verifier confirms.
+    pub(super) fn into_nets(self) -> Result<Vec<Net>> {
+        let graph = self.graph;
+        let pins_of = |Planted { name, paths, has_lengths }: &Planted| {
+            let length = |path: &[ArcId]| Length::exact(path.iter().map(|&arc| graph.length(arc)).sum());
+            let sink = |path: &Vec<ArcId>| SinkPin { arc: path[path.len() - 1], length: has_lengths.then(|| length(path)) };
+            NetPins { name: name.clone(), source: paths[0][0], sinks: paths.iter().map(sink).collect() }
+        };
+        let pins: Vec<_> = self.nets.iter().map(pins_of).collect();
+        let routes: Vec<_> = self.nets.iter().map(|net| RoutedNet::named(graph, &net.name, &net.paths)).collect();
+        verify_nets(graph, pins.iter(), &routes)
+            .map_err(|violation| Error::new(format!("a planted route is illegal ({violation}); please report this")))?;
+        let pin = |arc| Pin::Arc(graph.name(arc));
+        let sinks = |net: &NetPins| net.sinks.iter().map(|sink| Sink::new(pin(sink.arc), sink.length)).collect();
+        Ok(pins.iter().map(|net| Net::new(&net.name, pin(net.source), sinks(net))).collect())
+    }
+}
