@@ -49,7 +49,7 @@ struct ParameterFlags(Vec<(&'static str, String)>);
 impl clap::Args for ParameterFlags {
     fn augment_args(command: Command) -> Command {
         command.next_help_heading("Parameters").args(PARAMETERS.map(|(name, help)| {
-            let flag = Arg::new(name).long(name).help(help).value_name("VALUE");
+            let flag = Arg::new(name).long(name).value_parser(clap::value_parser!(String)).help(help).value_name("VALUE");
             if name == "impossible" { flag.num_args(0).default_missing_value("true") } else { flag }
         }))
     }

@@ -98,6 +98,18 @@ pub(crate) struct Goal<'a> {
     arc: ArcId,
 }
 
+/// The vertex at which a waveguide sits, scaled so that one formula gives distances on every lattice.
+#[derive(Clone, Copy)]
+pub(crate) struct Spot([i32; 3]);
+
+impl Spot {
+    /// The edges of the tiling between two vertices: no path between their waveguides has fewer steps.
+    #[inline]
+    pub(crate) fn spacing(self, other: Self) -> u32 {
+        self.0.iter().zip(other.0).map(|(a, b)| a.abs_diff(b)).sum::<u32>() / 2
+    }
+}
+
 impl Graph {
     #[inline]
     pub(crate) fn goal(&self, arc: ArcId) -> Goal<'_> {
@@ -106,18 +118,15 @@ impl Graph {
         Goal { graph: self, near, corner: (u - NEAR, v - NEAR), arc }
     }
 
-    /// Roughly how many steps apart two waveguides lie, whatever their direction.
     #[inline]
-    pub(crate) fn spacing(&self, a: ArcId, b: ArcId) -> u32 {
-        let lattice = self.lattice();
-        let [(x0, y0), (x1, y1)] = [a, b].map(|arc| self.name(arc)).map(|arc| lattice.vertex(arc.cell, arc.corner));
-        let (dx, dy) = (x1 - x0, y1 - y0);
-        let sum = dx.unsigned_abs() + dy.unsigned_abs();
-        match lattice {
-            Lattice::Hexagonal => (sum + (dx + dy).unsigned_abs()) / 3,
-            Lattice::Square => sum,
-            Lattice::Triangular => (sum + (dx + dy).unsigned_abs()) / 2,
-        }
+    pub(crate) fn spot(&self, arc: ArcId) -> Spot {
+        let (lattice, ArcName { cell, corner, .. }) = (self.lattice(), self.name(arc));
+        let (x, y) = lattice.vertex(cell, corner);
+        Spot(match lattice {
+            Lattice::Hexagonal => [x, y, x + y].map(|thirds| 2 * thirds.div_euclid(3)),
+            Lattice::Square => [2 * x, 2 * y, 0],
+            Lattice::Triangular => [x, y, x + y],
+        })
     }
 
     /// The number of steps from one arc to another modulo the period, or `None` if light never gets there.

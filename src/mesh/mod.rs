@@ -8,7 +8,7 @@ mod ports;
 mod shape;
 mod states;
 
-pub(crate) use estimate::{Goal, HexEstimate};
+pub(crate) use estimate::{HexEstimate, Spot};
 pub use graph::{ArcId, Graph};
 pub use lattice::Lattice;
 pub use names::{ArcName, CouplerName, FaultState, Pin, Turn};

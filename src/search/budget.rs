@@ -68,6 +68,11 @@ impl Budget {
         self.pushes += pushes;
     }
 
+    /// Counts a sweep that could not be cut short, as far as the limit on pushes goes.
+    pub(crate) fn charge(&mut self, pushes: u64) {
+        self.pushes += pushes.min(self.pushes_left());
+    }
+
     /// Reads the clock now, for use after work that pushes nothing.
     pub(crate) fn has_time(&mut self) -> bool {
         if self.reached.is_none() && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {

@@ -3,7 +3,7 @@
 //! Every arc carries its number of steps from the source, also while its piece is cut off. Joining a piece to any
 //! arc at just the missing number of steps keeps all its sinks right, and cannot close a loop.
 
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Graph, Spot};
 use crate::problem::NetPins;
 use crate::router::verdict::Paths;
 use crate::search::meander::{Board, Span, aligned_steps};
@@ -13,6 +13,7 @@ pub(super) const NO_PARENT: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 pub(super) struct Twig {
     pub(super) arc: ArcId,
+    pub(super) spot: Spot,
     pub(super) steps: u32,
     pub(super) parent: u32,
 }
@@ -31,7 +32,7 @@ pub(super) struct Forest {
 impl Forest {
     pub(super) fn new(graph: &Graph, net: u32, pins: &NetPins) -> Self {
         let span = |sink: &crate::problem::SinkPin| aligned_steps(graph, pins.source, sink.arc, sink.length).unwrap_or(Span::ANY);
-        let twigs = pins.pins().map(|arc| Twig { arc, steps: 0, parent: NO_PARENT }).collect();
+        let twigs = pins.pins().map(|arc| Twig { arc, spot: graph.spot(arc), steps: 0, parent: NO_PARENT }).collect();
         Self { net, twigs, spans: pins.sinks.iter().map(span).collect(), tally: Vec::new() }
     }
 
@@ -60,9 +61,9 @@ impl Forest {
     }
 
     /// Joins `root` to `parent` by `arcs`.
-    pub(super) fn join(&mut self, mut parent: usize, arcs: impl Iterator<Item = ArcId>, root: usize) {
+    pub(super) fn join(&mut self, graph: &Graph, mut parent: usize, arcs: impl Iterator<Item = ArcId>, root: usize) {
         for arc in arcs {
-            self.twigs.push(Twig { arc, steps: self.twigs[parent].steps + 1, parent: parent as u32 });
+            self.twigs.push(Twig { arc, spot: graph.spot(arc), steps: self.twigs[parent].steps + 1, parent: parent as u32 });
             parent = self.twigs.len() - 1;
         }
         (self.twigs[root].steps, self.twigs[root].parent) = (self.twigs[parent].steps + 1, parent as u32);

@@ -99,9 +99,14 @@ impl Meander {
         self.decide(graph, link, path, budget)
     }
 
-    /// Routes short and grows, with no attempt at a proof. The board is unchanged unless that succeeds.
-    pub(crate) fn route_and_grow(&mut self, graph: &Graph, link: Link, path: &mut Vec<ArcId>, budget: &mut Budget) -> bool {
-        self.is_met_by_shortest(graph, link, path, budget).is_ok_and(|is_met| is_met || self.grow_from(graph, link, path, 1, budget))
+    /// Routes short and grows, with no attempt at a proof. It answers as a probe does.
+    pub(crate) fn route_and_grow(&mut self, graph: &Graph, link: Link, budget: &mut Budget) -> Probe {
+        let path = &mut Vec::new();
+        if !self.is_met_by_shortest(graph, link, path, budget).is_ok_and(|is_met| is_met || self.grow_from(graph, link, path, 1, budget)) {
+            return Probe::GaveUp;
+        }
+        self.depth_first.set_found(inner(path));
+        Probe::Found
     }
 
     /// Grows `path`, which is not on the board, and takes it off again unless that succeeds.
@@ -135,7 +140,8 @@ impl Meander {
                     Probe::GaveUp => {}
                 }
             }
-            match self.probe_with_distances(graph, link, work, budget) {
+            self.aim(graph, link.to, link.steps.most, budget);
+            match self.probe_aimed(graph, link, work, budget) {
                 Probe::Found => return self.keep_found(link, path),
                 Probe::Exhausted => return Err(Some(Proof::Exhausted)),
                 Probe::GaveUp => {}

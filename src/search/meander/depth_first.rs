@@ -46,10 +46,17 @@ impl Meander {
         self.depth_first.search((graph, &mut self.board), link, leash, |arc| goal.steps_from(arc), &mut self.dice, budget)
     }
 
-    /// Searches under the distances through the free waveguides, which see faults and other nets.
-    pub(super) fn probe_with_distances(&mut self, graph: &Graph, link: Link, nodes: u64, budget: &mut Budget) -> Probe {
+    /// Works out the distances to `to` through the free waveguides, which see faults and other nets.
+    /// Returns how many arcs lie within `most` steps.
+    pub(crate) fn aim(&mut self, graph: &Graph, to: ArcId, most: u32, budget: &mut Budget) -> usize {
+        let reached = self.distances.fill(graph, to, most, |arc| self.board.is_free(arc));
+        budget.charge(reached as u64);
+        reached
+    }
+
+    /// Searches under the distances from `aim`.
+    pub(crate) fn probe_aimed(&mut self, graph: &Graph, link: Link, nodes: u64, budget: &mut Budget) -> Probe {
         let Self { depth_first, distances, board, dice, .. } = self;
-        distances.fill(graph, link.to, link.steps.most, |arc| board.is_free(arc));
         let bound = |arc| distances.steps_from(arc).unwrap_or(u32::MAX / 2);
         depth_first.search((graph, board), link, Leash { nodes, allowance: 0 }, bound, dice, budget)
     }
@@ -63,6 +70,12 @@ impl Meander {
 impl Stacks {
     pub(super) fn found(&self) -> impl DoubleEndedIterator<Item = ArcId> + ExactSizeIterator + '_ {
         self.path.iter().map(|&(arc, _)| arc)
+    }
+
+    /// Passes `arcs` off as the result of a probe.
+    pub(super) fn set_found(&mut self, arcs: &[ArcId]) {
+        self.path.clear();
+        self.path.extend(arcs.iter().map(|&arc| (arc, Holder::default())));
     }
 
     fn search(

@@ -31,7 +31,7 @@ pub(crate) struct Meander {
     pub(crate) dice: Xoshiro256PlusPlus,
     pub(crate) shortest: ShortestPath,
     depth_first: depth_first::Stacks,
-    distances: Distances,
+    pub(crate) distances: Distances,
     /// While a path is being grown, the part ahead of the cursor, last arc first.
     ahead: Vec<ArcId>,
     exact: exact::Tree,
