@@ -7,7 +7,9 @@ use crate::problem::SinkPin;
 use crate::search::Budget;
 use crate::search::meander::{Growth, Link, Meander, Span, aligned_steps, inner, steps_of};
 use crate::Length;
-use crate::tune;
+
+/// A net with no more spare steps than this has few routes, so it is always routed whole and at its length.
+const TIGHT: u32 = 6;
 
 #[derive(Clone)]
 pub(super) struct Line {
@@ -38,8 +40,8 @@ impl Line {
         let net = self.link.net;
         let is_lost = |arc: &ArcId| meander.board.net_on(*arc) != Some(net);
         let lost = inner(&self.path).iter().position(is_lost).zip(inner(&self.path).iter().rposition(is_lost));
-        if let Some((first, last)) = lost.filter(|_| self.slack(graph) > tune(0, 6) && !meander.dice.one_in(tune(1, 16) as usize)) {
-            let mut margin = || { let m = meander.dice.below(tune(2, 4) as usize); 1 + meander.dice.below((tune(3, 4) as usize) << m) };
+        if let Some((first, last)) = lost.filter(|_| self.slack(graph) > TIGHT && !meander.dice.one_in(64)) {
+            let mut margin = || { let widest = 4 << meander.dice.below(3); 1 + meander.dice.below(widest) };
             let (before, after) = (first.saturating_sub(margin()), (last + 2 + margin()).min(self.path.len() - 1));
             if self.replace(graph, meander, (before, after), 0, budget) {
                 return self.state();
@@ -54,7 +56,7 @@ impl Line {
         meander.board.release(inner(&self.path), net);
         self.path = if from == to { vec![from] } else { vec![from, to] };
         let detour = steps.least.saturating_sub(graph.goal(to).steps_from(from));
-        let at_length = (1..=tune(0, 6)).contains(&detour) && self.replace(graph, meander, (0, 1), steps.least, budget);
+        let at_length = (1..=TIGHT).contains(&detour) && self.replace(graph, meander, (0, 1), steps.least, budget);
         if from == to || at_length || self.replace(graph, meander, (0, 1), 0, budget) {
             return self.state();
         }
@@ -81,9 +83,10 @@ impl Line {
     pub(super) fn feed(&mut self, graph: &Graph, meander: &mut Meander, budget: &mut Budget) -> State {
         let Link { net, steps, .. } = self.link;
         let before = steps_of(&self.path);
-        let bite = tune(4, 1000);
+        // Small bites in turn keep one net from walling in the others.
+        let bite = (steps.least.saturating_sub(before) / 8).max(12);
         let steps = Span { least: steps.least.min(before + bite), most: steps.most };
-        let growth = Growth { net, steps, patience: tune(5, 1), allowance: 0 };
+        let growth = Growth { net, steps, patience: 1, allowance: 0 };
         if meander.grow(graph, &mut self.path, growth, budget) || steps_of(&self.path) > before || meander.encroach(graph, &mut self.path, growth, budget) {
             return self.state();
         }

@@ -41,9 +41,9 @@ impl Meander {
     /// Makes `path` longer by one edit at the lowest price that it can find, and says whether it did.
     pub(crate) fn encroach(&mut self, graph: &Graph, path: &mut Vec<ArcId>, growth: Growth, budget: &mut Budget) -> bool {
         let before = path.len();
-        let mut allowance = crate::tune(6, 2);
-        for round in 0..crate::tune(7, 10) {
-            self.sweep(graph, path, Growth { allowance, ..growth }, Some(round.min(crate::tune(8, 7))), budget);
+        let mut allowance = 2;
+        for round in 0..10 {
+            self.sweep(graph, path, Growth { allowance, ..growth }, Some(round.min(3)), budget);
             if path.len() > before {
                 return true;
             }
