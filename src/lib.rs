@@ -12,6 +12,7 @@
 //! # Ok::<(), lmroute::Error>(())
 //! ```
 
+pub mod chip;
 mod dice;
 mod error;
 #[path = "../generators/mod.rs"]
@@ -24,15 +25,16 @@ mod output;
 mod problem;
 mod router;
 mod search;
+mod text;
 
 pub use error::{Error, Result};
 pub use mesh::{ArcId, ArcName, CouplerName, FaultState, Graph, Lattice, Mesh, Pin, Shape, Turn};
 pub use options::{Estimator, Limits, Options, TieBreak};
 pub use problem::{
-    Entry, Fault, Instance, Length, Limit, MissingNet, Net, Partial, Problem, RoutedNet, Sink, Solution, Stats, Status,
+    Arms, Arrival, CouplerPass, CouplerSetting, CouplerState, Device, Mzi, Ring, Entry, Fault, Instance, Length, Limit, MissingNet, Net, Partial, Problem, RoutedNet, Sink, Solution, Stats, Status,
     Violation, read_problems, read_solutions, verify,
 };
-pub use router::{Router, route};
+pub use router::{Lengths, Router, route};
 pub use search::{Connection, Outcome, Search, Start, Strategy};
 
 #[cfg(feature = "cli")]

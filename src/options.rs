@@ -1,11 +1,9 @@
 //! How to route: the strategy, its switches and the limits.
 
-use std::fmt;
-use std::str::FromStr;
 use std::time::Duration;
 
-use crate::input::keyword;
-use crate::{Error, Result, Strategy};
+use crate::input::keywords;
+use crate::Strategy;
 
 /// Everything that steers a [`Router`](crate::Router). Start from `Options::default()` and set fields.
 #[derive(Debug, Clone)]
@@ -94,30 +92,5 @@ impl Default for Limits {
 const TIE_BREAKS: [(&str, TieBreak); 2] = [("first", TieBreak::First), ("last", TieBreak::Last)];
 const ESTIMATORS: [(&str, Estimator); 2] = [("formula", Estimator::Formula), ("exact", Estimator::Exact)];
 
-impl FromStr for TieBreak {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        keyword("tie-break", text, TIE_BREAKS)
-    }
-}
-
-impl FromStr for Estimator {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        keyword("estimator", text, ESTIMATORS)
-    }
-}
-
-impl fmt::Display for TieBreak {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(TIE_BREAKS[*self as usize].0)
-    }
-}
-
-impl fmt::Display for Estimator {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(ESTIMATORS[*self as usize].0)
-    }
-}
+keywords!(TieBreak, "tie-break", TIE_BREAKS);
+keywords!(Estimator, "estimator", ESTIMATORS);

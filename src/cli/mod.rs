@@ -2,9 +2,14 @@
 
 mod flags;
 mod generate;
+mod lengths;
+mod mesh;
 mod route;
+mod summary;
+mod verify;
 
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -22,6 +27,9 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Route(route::Args),
+    Verify(verify::Args),
+    Lengths(lengths::Args),
+    Mesh(mesh::Args),
     Generate(generate::Args),
 }
 
@@ -64,14 +72,30 @@ pub fn main() -> ExitCode {
     let out = &mut io::BufWriter::new(io::stdout().lock());
     let ended = match command {
         Command::Route(args) => route::run(&args, out),
+        Command::Verify(args) => verify::run(&args, out),
+        Command::Lengths(args) => lengths::run(&args, out),
+        Command::Mesh(args) => mesh::run(&args, out),
         Command::Generate(args) => generate::run(&args, out),
     };
-    let flushed = out.flush();
+    let flushed = out.flush().or_else(|cause| if cause.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(cause) });
     ExitCode::from(match ended.and_then(|exit| Ok(flushed.map(|()| exit)?)) {
         Ok(exit) => exit,
         Err(Stop::PipeClosed) => Exit::Success,
         Err(Stop::Error(error)) => complain(&error),
     } as u8)
+}
+
+/// A slip of the fingers must not replace the problem, or one output with another.
+fn refuse_to_overwrite(input: &Path, outputs: &[&PathBuf]) -> Result<(), Error> {
+    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.into());
+    let mut taken = vec![real(input)];
+    for output in outputs {
+        if taken.contains(&real(output)) {
+            return Err(Error::new("this command already reads or writes it; choose another name").in_file(output.display()));
+        }
+        taken.push(real(output));
+    }
+    Ok(())
 }
 
 fn complain(error: &Error) -> Exit {

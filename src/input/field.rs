@@ -157,6 +157,26 @@ pub(crate) fn keyword<'k, T>(what: &str, written: &str, choices: impl IntoIterat
     Err(Error::new(format!("unknown {what} {}; {cure}", quoted(written))))
 }
 
+/// Makes an enum read and print as the words in `$names`, which lists its variants in order.
+macro_rules! keywords {
+    ($type:ty, $what:literal, $names:ident) => {
+        impl std::str::FromStr for $type {
+            type Err = $crate::Error;
+
+            fn from_str(text: &str) -> $crate::Result<Self> {
+                $crate::input::keyword($what, text, $names)
+            }
+        }
+
+        impl std::fmt::Display for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad($names[*self as usize].0)
+            }
+        }
+    };
+}
+pub(crate) use keywords;
+
 /// `12` or `12.0`, but not `12.000`, which is twelve thousand in much of the world.
 pub(crate) fn whole_number(text: &str) -> Option<i128> {
     let text = text.trim();

@@ -51,6 +51,7 @@ pub struct Graph {
     is_port: BitVec,
     /// The inward arc of each port, in the order of their names.
     ports: Vec<ArcId>,
+    port_numbers: IntMap<usize, u32>,
     cells: Vec<Cell>,
     tiles: IntMap<Cell, Tile>,
     faults: IntMap<CouplerName, FaultState>,
@@ -71,6 +72,7 @@ impl Graph {
             targets: Vec::new(),
             is_port: BitVec::new(),
             ports: Vec::new(),
+            port_numbers: IntMap::default(),
             cells: mesh.cells().map_err(|error| error.at("mesh"))?,
             tiles: IntMap::default(),
             faults: IntMap::default(),
@@ -83,6 +85,7 @@ impl Graph {
         }
         graph.link_arcs();
         graph.ports = ports::round_the_boundary(&graph);
+        graph.port_numbers = graph.ports.iter().map(|port| port.waveguide()).zip(0..).collect();
         Ok(graph)
     }
 
@@ -178,6 +181,11 @@ impl Graph {
     /// The inward arcs of the ports `P0`, `P1`, …
     pub fn ports(&self) -> &[ArcId] {
         &self.ports
+    }
+
+    /// The number in the name of the port that `arc` enters or leaves by, if it is one.
+    pub fn port_number(&self, arc: ArcId) -> Option<u32> {
+        self.port_numbers.get(&arc.waveguide()).copied()
     }
 
     /// The number of waveguides between couplers: no routing has a greater wire length.

@@ -3,12 +3,8 @@
 //! A coupler lies along an edge of the tiling and a waveguide sits at a vertex, so a path is a walk on the
 //! tiling that turns into a neighbouring edge at every vertex.
 
-use std::fmt;
-use std::str::FromStr;
-
 use super::{ArcName, Cell, CouplerName, Pass, Turn};
-use crate::input::keyword;
-use crate::{Error, Result};
+use crate::input::keywords;
 
 /// The shape of a mesh's cells.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -164,16 +160,4 @@ impl Lattice {
 const NAMES: [(&str, Lattice); 3] =
     [("hexagonal", Lattice::Hexagonal), ("square", Lattice::Square), ("triangular", Lattice::Triangular)];
 
-impl FromStr for Lattice {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        keyword("lattice", text, NAMES)
-    }
-}
-
-impl fmt::Display for Lattice {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(NAMES[*self as usize].0)
-    }
-}
+keywords!(Lattice, "lattice", NAMES);

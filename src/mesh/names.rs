@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::input::{keyword, quoted, whole_number};
+use crate::input::{keyword, keywords, quoted, whole_number};
 use crate::{Error, Result};
 
 pub(crate) const MAX_COORDINATE: i32 = 10_000_000;
@@ -134,13 +134,9 @@ impl FromStr for Pin {
     }
 }
 
-impl FromStr for FaultState {
-    type Err = Error;
+const FAULT_STATES: [(&str, FaultState); 3] = [("bar", FaultState::Bar), ("cross", FaultState::Cross), ("dead", FaultState::Dead)];
 
-    fn from_str(text: &str) -> Result<Self> {
-        keyword("fault state", text, [("bar", Self::Bar), ("cross", Self::Cross), ("dead", Self::Dead)])
-    }
-}
+keywords!(FaultState, "fault state", FAULT_STATES);
 
 impl fmt::Display for ArcName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -161,16 +157,6 @@ impl fmt::Display for Pin {
             Self::Arc(arc) => arc.fmt(f),
             Self::Port(number) => write!(f, "P{number}"),
         }
-    }
-}
-
-impl fmt::Display for FaultState {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Bar => "bar",
-            Self::Cross => "cross",
-            Self::Dead => "dead",
-        })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Instance, Problem, Solution, read};
+use super::{Instance, Problem, Solution, read_problem, read_solution};
 use crate::input::{Value, decode, read_bytes, source_name, to_utf8};
 use crate::{Error, Result};
 
@@ -32,9 +32,9 @@ pub fn read_problems(path: impl AsRef<Path>) -> Result<Vec<Entry>> {
     let file = source_name(path);
     let stem = path.file_stem().filter(|&stem| stem != "-").map_or("problem".into(), |stem| stem.to_string_lossy());
     read_each(path, |line, value| {
-        let name = value.as_ref().ok().and_then(read::problem_name).filter(|name| !name.is_empty());
+        let name = value.as_ref().ok().and_then(read_problem::problem_name).filter(|name| !name.is_empty());
         let name = name.unwrap_or_else(|| line.map_or(stem.to_string(), |line| format!("{stem}-{line}")));
-        let mut problem = value.and_then(|value| read::problem(&value)).map_err(|error| place(error, &file, line));
+        let mut problem = value.and_then(|value| read_problem::problem(&value)).map_err(|error| place(error, &file, line));
         if let Ok(problem) = &mut problem {
             problem.name.clone_from(&name);
         }
@@ -46,7 +46,7 @@ pub fn read_problems(path: impl AsRef<Path>) -> Result<Vec<Entry>> {
 pub fn read_solutions(path: impl AsRef<Path>) -> Result<Vec<Result<Solution>>> {
     let file = source_name(path.as_ref());
     read_each(path.as_ref(), |line, value| {
-        value.and_then(|value| read::solution(&value)).map_err(|error| place(error, &file, line))
+        value.and_then(|value| read_solution::solution(&value)).map_err(|error| place(error, &file, line))
     })
 }
 

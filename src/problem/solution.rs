@@ -1,14 +1,11 @@
 //! What a router answers.
 
-use std::fmt;
-use std::str::FromStr;
-
 use serde::Serialize;
 
 use super::FORMAT_VERSION;
-use crate::input::keyword;
-use crate::mesh::{ArcId, ArcName, Graph};
-use crate::{Error, Result};
+use crate::input::keywords;
+use crate::mesh::{ArcId, ArcName, CouplerName, Graph};
+use crate::Error;
 
 /// The answer to one problem.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -30,11 +27,20 @@ pub struct Solution {
     pub wire_length: Option<u64>,
     /// Every net, when `routed`; else empty.
     pub nets: Vec<RoutedNet>,
+    /// How to program each coupler that the nets use, when `routed`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub couplers: Vec<CouplerSetting>,
+    /// What reaches each sink, when `routed` and the problem has a `coupler_pass`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub arrivals: Vec<Arrival>,
     /// The best legal routing of some of the nets, when `unknown`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub partial: Option<Partial>,
     /// What the search cost.
     pub stats: Stats,
+    /// The net and sink that were proved impossible.
+    #[serde(skip)]
+    pub(crate) culprit: Option<(usize, usize)>,
 }
 
 /// The verdict on a problem.
@@ -73,6 +79,51 @@ pub struct RoutedNet {
     pub name: String,
     /// From the source to each sink, in the order of the sinks.
     pub paths: Vec<Vec<ArcName>>,
+}
+
+/// How to program one coupler.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CouplerSetting {
+    /// Which one.
+    pub coupler: CouplerName,
+    /// Its state.
+    pub state: CouplerState,
+    /// The share of the power that crosses: 0 for bar, 1 for cross.
+    pub ratio: f64,
+}
+
+/// What a coupler does with its light.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum CouplerState {
+    /// Keeps it in its cell.
+    Bar,
+    /// Sends it to the other cell.
+    Cross,
+    /// Splits it.
+    Partial,
+}
+
+/// The light at one sink, relative to its net's source.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Arrival {
+    /// The net's name.
+    pub net: String,
+    /// The sink.
+    pub pin: ArcName,
+    /// The couplers passed on the way.
+    pub passes: u32,
+    /// Their delay in picoseconds, if one is given for a pass.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay_ps: Option<f64>,
+    /// Their loss in decibels, splitting aside, if one is given for a pass.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loss_db: Option<f64>,
+    /// The share of the source's power that arrives, after loss and splitting.
+    pub power: f64,
 }
 
 /// A legal routing of some of a problem's nets.
@@ -128,7 +179,10 @@ impl Solution {
             limit: None,
             wire_length: None,
             nets: Vec::new(),
+            couplers: Vec::new(),
+            arrivals: Vec::new(),
             partial: None,
+            culprit: None,
             stats: Stats::default(),
         }
     }
@@ -152,30 +206,9 @@ const STATUSES: [(&str, Status); 4] = [
 ];
 const LIMITS: [(&str, Limit); 3] = [("time", Limit::Time), ("pushes", Limit::Pushes), ("memory", Limit::Memory)];
 
-impl FromStr for Status {
-    type Err = Error;
+const STATES: [(&str, CouplerState); 3] =
+    [("bar", CouplerState::Bar), ("cross", CouplerState::Cross), ("partial", CouplerState::Partial)];
 
-    fn from_str(text: &str) -> Result<Self> {
-        keyword("status", text, STATUSES)
-    }
-}
-
-impl FromStr for Limit {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        keyword("limit", text, LIMITS)
-    }
-}
-
-impl fmt::Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(STATUSES[*self as usize].0)
-    }
-}
-
-impl fmt::Display for Limit {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(LIMITS[*self as usize].0)
-    }
-}
+keywords!(Status, "status", STATUSES);
+keywords!(Limit, "limit", LIMITS);
+keywords!(CouplerState, "coupler state", STATES);

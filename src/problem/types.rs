@@ -4,11 +4,14 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
+use super::Device;
 use crate::mesh::{CouplerName, FaultState, Mesh, Pin};
 
 /// The newest version of the problem and solution formats.
 pub(crate) const FORMAT_VERSION: u32 = 1;
 pub(crate) const MAX_LENGTH: u32 = 10_000_000;
+/// The delays and losses that a coupler pass may have.
+pub(crate) const PHYSICAL: std::ops::RangeInclusive<f64> = 0.0..=1e6;
 
 /// A mesh, its faults and the nets to route on it. [`Instance::new`](crate::Instance::new) checks it.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -25,6 +28,24 @@ pub struct Problem {
     pub faults: Vec<Fault>,
     /// The nets, with distinct names.
     pub nets: Vec<Net>,
+    /// Interferometers and rings, which add nets of their own.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub devices: Vec<Device>,
+    /// If given, the solution reports each sink's delay and loss.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub coupler_pass: Option<CouplerPass>,
+}
+
+/// What one pass through a coupler, with the waveguide after it, does to the light.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CouplerPass {
+    /// The group delay in picoseconds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay_ps: Option<f64>,
+    /// The loss in decibels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loss_db: Option<f64>,
 }
 
 /// A broken coupler.
@@ -72,7 +93,7 @@ pub struct Length {
 impl Problem {
     /// A problem without a name or faults.
     pub fn new(mesh: Mesh, nets: Vec<Net>) -> Self {
-        Self { version: FORMAT_VERSION, name: String::new(), mesh, faults: Vec::new(), nets }
+        Self { version: FORMAT_VERSION, name: String::new(), mesh, faults: Vec::new(), nets, devices: Vec::new(), coupler_pass: None }
     }
 
     /// The problem as one line of JSON.

@@ -2,23 +2,26 @@
 
 use super::Router;
 use super::verdict::{Paths, Verdict};
+use crate::chip;
 use crate::input::quoted;
 use crate::mesh::Graph;
-use crate::problem::{NetPins, verify_nets};
+use crate::problem::{NetPins, verify_all, verify_nets};
 use crate::search::Budget;
 use crate::{Instance, Limit, MissingNet, Partial, RoutedNet, Solution, Status};
 
 impl Router {
-    pub(super) fn answer(&mut self, instance: &Instance, verdict: Verdict, budget: Budget) -> Solution {
-        let (graph, nets) = (instance.graph(), &instance.nets[..]);
+    pub(super) fn answer(&mut self, instance: &Instance, nets: &[NetPins], verdict: Verdict, budget: &Budget) -> Solution {
+        let graph = instance.graph();
         let mut solution = Solution::new(&instance.problem().name, Status::Unknown);
         solution.stats = budget.stats();
         match verdict {
             Verdict::Routed(paths) => {
                 let routed = named(graph, nets, &paths);
-                match verify_nets(graph, nets.iter(), &routed) {
+                match verify_all(instance, &routed) {
                     Ok(wire_length) => {
                         (solution.status, solution.wire_length) = (Status::Routed, Some(wire_length));
+                        solution.couplers = chip::settings(instance, &routed);
+                        solution.arrivals = chip::arrivals(instance, &routed);
                         solution.nets = routed;
                     }
                     Err(violation) => {
@@ -29,6 +32,13 @@ impl Router {
             Verdict::Impossible { net, sink, proof } => {
                 solution.status = Status::Infeasible;
                 solution.reason = Some(format!("{}: {proof}", connection(graph, &nets[net], sink)));
+                solution.culprit = Some((net, sink));
+            }
+            Verdict::Unplaceable { device, leg, proof } => {
+                let device = &instance.devices[device];
+                let (name, leg) = (quoted(&device.name), quoted(&device.legs[leg].name));
+                solution.status = Status::Infeasible;
+                solution.reason = Some(format!("device {name} fits no way round its couplers; in the likeliest, net {leg}: {proof}"));
             }
             Verdict::Overfull { needed } => {
                 solution.status = Status::Infeasible;

@@ -3,9 +3,15 @@
 mod answer;
 mod blockers;
 mod circuit;
+mod devices;
+mod lengths;
+mod placements;
 mod sequential;
 mod verdict;
 
+use std::borrow::Cow;
+
+pub use self::lengths::Lengths;
 use self::sequential::Sequential;
 use self::verdict::Verdict;
 use crate::mesh::Graph;
@@ -26,6 +32,15 @@ pub struct Router {
     meander: Meander,
 }
 
+/// How hard to try on one set of nets.
+#[derive(Clone, Copy)]
+struct Effort {
+    /// The pushes after which the search for a first routing gives up.
+    to_find: u64,
+    /// As [`Options::effort`].
+    to_shorten: u32,
+}
+
 impl Router {
     /// A router that works by `options`.
     pub fn new(options: Options) -> Self {
@@ -35,8 +50,8 @@ impl Router {
     /// Routes `instance`. Every route in the answer has passed the verifier.
     pub fn route(&mut self, instance: &Instance) -> Solution {
         let mut budget = self.prepare(instance.graph());
-        let verdict = self.route_nets(instance.graph(), &instance.nets, &mut budget);
-        let solution = self.answer(instance, verdict, budget);
+        let (nets, verdict) = self.search(instance, &mut budget);
+        let solution = self.answer(instance, &nets, verdict, &budget);
         self.sequential.trim();
         solution
     }
@@ -44,7 +59,7 @@ impl Router {
     /// Runs the same search as [`Self::route`] and keeps only its cost: for timing a result already checked.
     pub fn measure(&mut self, instance: &Instance) -> Stats {
         let mut budget = self.prepare(instance.graph());
-        let _verdict = self.route_nets(instance.graph(), &instance.nets, &mut budget);
+        let _result = self.search(instance, &mut budget);
         let stats = budget.stats();
         self.sequential.trim();
         stats
@@ -59,13 +74,23 @@ impl Router {
         Budget::start(&self.options.limits)
     }
 
-    fn route_nets(&mut self, graph: &Graph, nets: &[NetPins], budget: &mut Budget) -> Verdict {
+    /// The verdict, and the nets that it speaks of: the problem's own, then those of its devices.
+    fn search<'a>(&mut self, instance: &'a Instance, budget: &mut Budget) -> (Cow<'a, [NetPins]>, Verdict) {
+        if instance.devices.is_empty() {
+            let effort = Effort { to_find: u64::MAX, to_shorten: self.options.effort };
+            return (instance.nets[..].into(), self.route_nets(instance.graph(), &instance.nets, effort, budget));
+        }
+        let (nets, verdict) = self.route_with_devices(instance, budget);
+        (nets.into(), verdict)
+    }
+
+    fn route_nets(&mut self, graph: &Graph, nets: &[NetPins], effort: Effort, budget: &mut Budget) -> Verdict {
         let options = &self.options;
         let mut sequential = Sequential { graph, nets, options, scratch: &mut self.sequential };
         match &options.strategy.method {
-            Method::Sequential(search) => sequential.route(Some(search.as_ref()), budget),
-            Method::Staged => sequential.route(None, budget),
-            Method::Meander => circuit::route(graph, nets, options.effort, &mut self.meander, budget),
+            Method::Sequential(search) => budget.within(effort.to_find, |budget| sequential.route(Some(search.as_ref()), budget)),
+            Method::Staged => budget.within(effort.to_find, |budget| sequential.route(None, budget)),
+            Method::Meander => circuit::route(graph, nets, effort, &mut self.meander, budget),
         }
     }
 }

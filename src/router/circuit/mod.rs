@@ -7,20 +7,21 @@ mod polish;
 mod tree;
 
 use self::negotiate::Circuit;
+use super::Effort;
 use super::verdict::{Paths, Verdict};
-use crate::mesh::Graph;
-use crate::problem::NetPins;
+use crate::mesh::{ArcId, Graph};
+use crate::problem::{NetPins, SinkPin};
 use crate::search::Budget;
-use crate::search::meander::{Meander, aligned_steps, inner};
+use crate::search::meander::{Meander, Proof, aligned_steps, inner};
 
-pub(super) fn route(graph: &Graph, nets: &[NetPins], effort: u32, meander: &mut Meander, budget: &mut Budget) -> Verdict {
+pub(super) fn route(graph: &Graph, nets: &[NetPins], effort: Effort, meander: &mut Meander, budget: &mut Budget) -> Verdict {
     let mut partial = vec![Paths::new(); nets.len()];
     if let [net] = nets
         && let [sink] = net.sinks[..]
     {
         let mut path = Vec::new();
         meander.board.clear(1, net.pins());
-        return match meander.connect(graph, (0, net.source, sink.arc), sink.length, &mut path, budget) {
+        return match budget.within(effort.to_find, |budget| meander.connect(graph, (0, net.source, sink.arc), sink.length, &mut path, budget)) {
             Ok(()) => {
                 partial[0] = vec![path];
                 Verdict::Routed(partial)
@@ -30,25 +31,33 @@ pub(super) fn route(graph: &Graph, nets: &[NetPins], effort: u32, meander: &mut 
         };
     }
     // The connections not yet known to be possible on their own.
-    let mut doubtful: Vec<_> = nets.iter().enumerate().flat_map(|(net, pins)| (0..pins.sinks.len()).map(move |sink| (net, sink))).collect();
+    let sinks_of = |(net, pins): (usize, &NetPins)| (0..pins.sinks.len()).map(move |sink| (net, sink));
+    let mut doubtful: Vec<_> = nets.iter().enumerate().flat_map(sinks_of).collect();
     let needed: u64 = nets.iter().map(|net| least_wire_length(graph, net)).sum();
-    let mut work = 100_000 + 1000 * (needed + 20 * doubtful.len() as u64);
-    let is_hopeless = needed > graph.capacity() as u64 || doubtful.iter().any(|&(net, sink)| is_plainly_impossible(graph, &nets[net], sink));
-    while budget.has_time() {
-        if !is_hopeless {
+    let is_overfull = needed > graph.capacity() as u64;
+    let mut work = 100_000 + 1000 * (needed.min(graph.capacity() as u64) + 20 * doubtful.len() as u64);
+    let give_up_at = budget.pushes().saturating_add(effort.to_find);
+    for &(net, sink) in &doubtful {
+        if let Some(proof) = plain_proof(graph, nets[net].source, nets[net].sinks[sink]) {
+            // A search can often say more, such as how long the shortest path is.
+            let searched = refute_one_alone(graph, nets, &mut vec![(net, sink)], work, meander, budget);
+            return searched.unwrap_or(Verdict::Impossible { net, sink, proof });
+        }
+    }
+    while budget.has_time() && budget.pushes() < give_up_at {
+        work = work.min(give_up_at - budget.pushes());
+        if !is_overfull {
             let mut circuit = Circuit::new(graph, nets, meander);
-            if budget.within(work, |budget| circuit.negotiate(&mut partial, budget)) {
-                circuit.polish(effort, budget);
+            if budget.within(work, |budget| circuit.negotiate(&mut partial, budget))
+                || budget.within(work / 4, |budget| circuit.fill_in(&mut partial, budget))
+            {
+                circuit.polish(effort.to_shorten, budget);
                 return Verdict::Routed(circuit.all_paths());
             }
-            budget.within(work / 4, |budget| circuit.fill_in(&mut partial, budget));
-            if partial.iter().all(|paths| !paths.is_empty()) {
-                return Verdict::Routed(partial);
-            }
         }
-        if let Some(verdict) = refute_one_alone(graph, nets, &mut doubtful, work / 4, meander, budget) {
+        if let Some(verdict) = refute_one_alone(graph, nets, &mut doubtful, work / 4 + 1, meander, budget) {
             return verdict;
-        } else if needed > graph.capacity() as u64 {
+        } else if is_overfull {
             return Verdict::Overfull { needed };
         }
         work = (work + work / 2).min(u64::MAX / 4);
@@ -57,18 +66,21 @@ pub(super) fn route(graph: &Graph, nets: &[NetPins], effort: u32, meander: &mut 
 }
 
 /// A net uses at least the waveguides of its longest path.
-fn least_wire_length(graph: &Graph, net: &NetPins) -> u64 {
+pub(super) fn least_wire_length(graph: &Graph, net: &NetPins) -> u64 {
     let distance = |sink| (graph.goal(sink).steps_from(net.source) + graph.length(net.source) + graph.length(sink)).saturating_sub(1);
     let least = net.sinks.iter().map(|sink| sink.length.map_or_else(|| distance(sink.arc), |length| length.least));
     least.max().unwrap_or(0).into()
 }
 
-fn is_plainly_impossible(graph: &Graph, net: &NetPins, sink: usize) -> bool {
-    let sink = net.sinks[sink];
-    if sink.arc == net.source {
-        return sink.length.is_some_and(|length| !length.contains(graph.length(sink.arc)));
+/// A proof that takes no search: from the parity, or from the lattice's distance.
+pub(super) fn plain_proof(graph: &Graph, source: ArcId, sink: SinkPin) -> Option<Proof> {
+    if sink.arc == source {
+        return sink.length.is_some_and(|length| !length.contains(graph.length(source))).then_some(Proof::Exhausted);
     }
-    !aligned_steps(graph, net.source, sink.arc, sink.length).is_ok_and(|steps| graph.goal(sink.arc).steps_from(net.source) <= steps.most)
+    match aligned_steps(graph, source, sink.arc, sink.length) {
+        Ok(steps) => (graph.goal(sink.arc).steps_from(source) > steps.most).then_some(Proof::Estimate),
+        Err(proof) => Some(proof),
+    }
 }
 
 /// Tries each doubtful connection on a mesh that holds nothing but pins.

@@ -158,7 +158,7 @@ impl<'a> Circuit<'a> {
     }
 
     /// After a failed negotiation: drops the unfinished nets and tries each in the space that is left.
-    pub(super) fn fill_in(&mut self, best: &mut [Paths], budget: &mut Budget) {
+    pub(super) fn fill_in(&mut self, best: &mut [Paths], budget: &mut Budget) -> bool {
         let (graph, meander) = (self.graph, &mut *self.meander);
         let unfinished: Vec<_> = (0..self.wires.len()).filter(|&net| self.states[net] != State::Done).collect();
         unfinished.iter().for_each(|&net| self.wires[net].lift(&mut meander.board));
@@ -172,7 +172,8 @@ impl<'a> Circuit<'a> {
                 self.states[net] = State::Done;
             }
         }
-        self.remember(best);
+        self.broken.clear();
+        self.remember(best)
     }
 
     /// Copies the finished nets to `best` if they are more than it has. Says whether that is all of them.

@@ -14,6 +14,8 @@ pub(crate) enum Proof {
     Estimate,
     TooLong { at_most: u32 },
     Exhausted,
+    /// The arcs of a device's couplers are other pins already.
+    PinsClash,
 }
 
 impl fmt::Display for Proof {
@@ -34,6 +36,7 @@ impl fmt::Display for Proof {
             Self::TooShort { shortest } => write!(f, "shorter than the shortest path, which is {shortest}"),
             Self::Estimate => f.write_str("the estimate already puts the sink out of reach"),
             Self::TooLong { at_most } => write!(f, "more than fits (at most {at_most})"),
+            Self::PinsClash => f.write_str("its arcs would share a waveguide with other pins"),
             Self::Exhausted => f.write_str("no such path after a full search"),
         }
     }

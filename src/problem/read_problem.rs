@@ -1,6 +1,6 @@
-//! From parsed JSON or TOML to problems and solutions.
+//! From parsed JSON or TOML to a problem.
 
-use super::*;
+use super::{Arms, CouplerPass, Device, FORMAT_VERSION, Fault, Length, MAX_LENGTH, Mzi, Net, PHYSICAL, Problem, Ring, Sink};
 use crate::Result;
 use crate::input::{Field, Table, Value, keyword};
 use crate::mesh::{MAX_CELLS, MAX_COORDINATE, Mesh, Shape};
@@ -17,23 +17,25 @@ impl Problem {
     }
 }
 
-impl Solution {
-    /// Reads one solution from JSON. Fields that it does not know are skipped.
-    pub fn from_json(text: &str) -> Result<Self> {
-        solution(&Value::from_json(text.trim_start_matches('\u{feff}'))?)
-    }
-}
-
 pub(super) fn problem(value: &Value) -> Result<Problem> {
-    let keys = ["version", "name", "mesh", "faults", "nets"];
+    let keys = ["version", "name", "mesh", "faults", "nets", "devices", "coupler_pass"];
     // The version comes first: a newer file's keys would otherwise be called misspelt.
     check_version(&Field::root(value).open_table(&keys)?)?;
     let table = Field::root(value).table(&keys)?;
     let mut problem = Problem::new(mesh(table.require("mesh")?)?, table.each("nets", net)?);
+    if table.get("nets").or(table.get("devices")).is_none() {
+        return Err(crate::Error::new("there is nothing to route; add \"nets\" or \"devices\""));
+    }
     problem.name = table.optional("name", name)?.unwrap_or_default();
     problem.faults = table.each("faults", |field| {
         let table = field.table(&["coupler", "state"])?;
         Ok(Fault::new(table.require("coupler")?.parse()?, table.require("state")?.parse()?))
+    })?;
+    problem.devices = table.each("devices", device)?;
+    problem.coupler_pass = table.optional("coupler_pass", |field| {
+        let table = field.table(&["delay_ps", "loss_db"])?;
+        let number = |key| table.optional(key, |field| field.number(PHYSICAL));
+        Ok(CouplerPass { delay_ps: number("delay_ps")?, loss_db: number("loss_db")? })
     })?;
     Ok(problem)
 }
@@ -43,7 +45,7 @@ pub(super) fn problem_name(value: &Value) -> Option<String> {
     name(Field::root(value).open_table(&["name"]).ok()?.get("name")?).ok()
 }
 
-fn check_version(table: &Table<'_>) -> Result<()> {
+pub(super) fn check_version(table: &Table<'_>) -> Result<()> {
     let Some(field) = table.get("version") else { return Ok(()) };
     match field.integer(1..=u32::MAX)? {
         ..=FORMAT_VERSION => Ok(()),
@@ -51,7 +53,7 @@ fn check_version(table: &Table<'_>) -> Result<()> {
     }
 }
 
-fn name(field: Field<'_>) -> Result<String> {
+pub(super) fn name(field: Field<'_>) -> Result<String> {
     match field.value {
         Value::Integer(number) => Ok(number.to_string()),
         _ => field.text().map(String::from),
@@ -106,46 +108,47 @@ fn length(field: Field<'_>) -> Result<Length> {
     }
 }
 
-pub(super) fn solution(value: &Value) -> Result<Solution> {
-    let keys = ["version", "name", "status", "reason", "limit", "wire_length", "nets", "partial", "stats"];
-    let table = Field::root(value).open_table(&keys)?;
-    check_version(&table)?;
-    let mut solution = Solution::new(&table.optional("name", name)?.unwrap_or_default(), table.require("status")?.parse()?);
-    solution.reason = table.optional("reason", name)?;
-    solution.limit = table.optional("limit", |field| field.parse())?;
-    solution.wire_length = table.optional("wire_length", count)?;
-    solution.nets = table.each("nets", routed_net)?;
-    solution.partial = table.optional("partial", partial)?;
-    solution.stats = table.optional("stats", stats)?.unwrap_or_default();
-    Ok(solution)
+fn device(field: Field<'_>) -> Result<Device> {
+    let shared = ["type", "name", "input", "output", "ratio"];
+    let mzi_keys = [&shared[..], &["splitter", "combiner", "arms", "difference", "combiner_ratio"]].concat();
+    let ring_keys = [&shared[..], &["coupler", "length", "drop", "add", "drop_coupler", "drop_ratio"]].concat();
+    let kind = field.table(&[&mzi_keys[..], &ring_keys].concat())?.require("type")?;
+    match kind.place(keyword("device type", kind.text()?, [("mzi", true), ("ring", false)]))? {
+        true => mzi(&field, &field.table(&mzi_keys)?).map(Device::Mzi),
+        false => ring(&field.table(&ring_keys)?).map(Device::Ring),
+    }
 }
 
-fn count(field: Field<'_>) -> Result<u64> {
-    field.integer(0..=u64::MAX)
+fn mzi(field: &Field<'_>, table: &Table<'_>) -> Result<Mzi> {
+    let arms = match (table.get("arms"), table.get("difference")) {
+        (Some(arms), None) => match arms.each(|field| field.integer(0..=MAX_LENGTH))?[..] {
+            [first, second] => Arms::Lengths(first, second),
+            _ => return Err(arms.error("an MZI has two arms; write [first, second]")),
+        },
+        (None, Some(difference)) => Arms::Difference(difference.integer(0..=MAX_LENGTH)?),
+        _ => return Err(field.error("give either \"arms\" or \"difference\"")),
+    };
+    let (input, output) = (table.require("input")?.parse()?, table.require("output")?.parse()?);
+    let (splitter, combiner) = (table.require("splitter")?.parse()?, table.require("combiner")?.parse()?);
+    let mut mzi = Mzi::new(name(table.require("name")?)?, input, splitter, combiner, output, arms);
+    mzi.ratio = table.optional("ratio", share)?.unwrap_or(mzi.ratio);
+    mzi.combiner_ratio = table.optional("combiner_ratio", share)?.unwrap_or(mzi.combiner_ratio);
+    Ok(mzi)
 }
 
-fn routed_net(field: Field<'_>) -> Result<RoutedNet> {
-    let table = field.open_table(&["name", "paths"])?;
-    let paths = table.require("paths")?.each(|path| path.each(|arc| arc.parse()))?;
-    Ok(RoutedNet { name: name(table.require("name")?)?, paths })
+fn ring(table: &Table<'_>) -> Result<Ring> {
+    let (input, output) = (table.require("input")?.parse()?, table.require("output")?.parse()?);
+    let (coupler, length) = (table.require("coupler")?.parse()?, table.require("length")?.integer(0..=MAX_LENGTH)?);
+    let mut ring = Ring::new(name(table.require("name")?)?, input, coupler, output, length);
+    ring.ratio = table.optional("ratio", share)?.unwrap_or(ring.ratio);
+    ring.drop = table.optional("drop", |field| field.parse())?;
+    ring.add = table.optional("add", |field| field.parse())?;
+    ring.drop_coupler = table.optional("drop_coupler", |field| field.parse())?;
+    ring.drop_ratio = table.optional("drop_ratio", share)?;
+    Ok(ring)
 }
 
-fn partial(field: Field<'_>) -> Result<Partial> {
-    let table = field.open_table(&["wire_length", "nets", "missing"])?;
-    let missing = table.each("missing", |field| {
-        let table = field.open_table(&["name", "blocked_by"])?;
-        Ok(MissingNet { name: name(table.require("name")?)?, blocked_by: table.each("blocked_by", name)? })
-    })?;
-    Ok(Partial { wire_length: count(table.require("wire_length")?)?, nets: table.each("nets", routed_net)?, missing })
+pub(super) fn share(field: Field<'_>) -> Result<f64> {
+    field.number(0.0..=1.0)
 }
 
-fn stats(field: Field<'_>) -> Result<Stats> {
-    let table = field.open_table(&["pushes", "pops", "peak_arena_bytes", "seconds"])?;
-    let counted = |key| table.optional(key, count).map(Option::unwrap_or_default);
-    Ok(Stats {
-        pushes: counted("pushes")?,
-        pops: counted("pops")?,
-        peak_arena_bytes: counted("peak_arena_bytes")?,
-        seconds: table.optional("seconds", |field| field.number(0.0..=1e9))?.unwrap_or_default(),
-    })
-}

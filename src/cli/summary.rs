@@ -1,0 +1,56 @@
+//! A solution in a few lines, for people.
+
+use std::io::{self, Write};
+
+use crate::mesh::{ArcName, Graph};
+use crate::text::{duration, plain, rounded};
+use crate::{CouplerState, Instance, Router, Solution};
+
+pub(super) fn summarise(instance: &Instance, solution: &Solution, router: &mut Router, out: &mut impl Write) -> io::Result<()> {
+    let (name, stats) = (plain(&solution.name), solution.stats);
+    let wire = solution.wire_length.map_or(String::new(), |wire| format!(", wire length {wire}"));
+    writeln!(out, "{name}: {}{wire} ({} pushes, {})", solution.status, stats.pushes, duration(stats.seconds))?;
+    if let Some(reason) = &solution.reason {
+        writeln!(out, "  {reason}")?;
+    }
+    match router.nearest_lengths(instance, solution) {
+        (Some(below), Some(above)) => writeln!(out, "  nearest lengths that route: {below} and {above}")?,
+        (Some(only), None) | (None, Some(only)) => writeln!(out, "  nearest length that routes: {only}")?,
+        (None, None) => {}
+    }
+    if let Some(partial) = solution.partial.as_ref().filter(|partial| !partial.nets.is_empty()) {
+        writeln!(out, "  at best {} of {} nets were routed", partial.nets.len(), partial.nets.len() + partial.missing.len())?;
+        for missing in &partial.missing {
+            let blockers = if missing.blocked_by.is_empty() { String::new() } else { format!(", in its way: {}", missing.blocked_by.join(", ")) };
+            writeln!(out, "  {}", plain(&format!("missing: {}{blockers}", missing.name)))?;
+        }
+    }
+    let graph = instance.graph();
+    let mut arrivals = solution.arrivals.iter();
+    for net in &solution.nets {
+        for path in &net.paths {
+            let length: u32 = path.iter().filter_map(|&arc| graph.arc(arc)).map(|arc| graph.length(arc)).sum();
+            let (source, sink) = (pin_name(graph, path[0]), pin_name(graph, path[path.len() - 1]));
+            write!(out, "  {}: {source} to {sink}, length {length}", plain(&net.name))?;
+            if let Some(arrival) = arrivals.next() {
+                arrival.delay_ps.iter().try_for_each(|&delay| write!(out, ", delay {} ps", rounded(delay)))?;
+                arrival.loss_db.iter().try_for_each(|&loss| write!(out, ", loss {} dB", rounded(loss)))?;
+                if net.paths.len() > 1 {
+                    write!(out, ", {}% of the power", rounded(100.0 * arrival.power))?;
+                }
+            }
+            writeln!(out)?;
+        }
+    }
+    if !solution.couplers.is_empty() {
+        let count = |state| solution.couplers.iter().filter(|setting| setting.state == state).count();
+        let [bar, cross, partial] = [CouplerState::Bar, CouplerState::Cross, CouplerState::Partial].map(count);
+        writeln!(out, "  couplers: {bar} bar, {cross} cross, {partial} partial")?;
+    }
+    Ok(())
+}
+
+/// A port by its short name, and any other arc in full.
+pub(super) fn pin_name(graph: &Graph, name: ArcName) -> String {
+    graph.arc(name).and_then(|arc| graph.port_number(arc)).map_or_else(|| name.to_string(), |number| format!("P{number}"))
+}

@@ -1,0 +1,55 @@
+//! `lmroute verify`
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::{Ended, Exit, complain};
+use crate::input::source_name;
+use crate::text::plain;
+use crate::{Error, Instance, Solution, chip, read_problems, read_solutions, verify};
+
+/// Check that solutions are legal routings of their problems
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The problem file
+    problem: PathBuf,
+    /// Its solutions, in the same order, as `route --json` prints them; - for standard input
+    solution: PathBuf,
+}
+
+pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+    if args.problem == Path::new("-") && args.solution == Path::new("-") {
+        return Err(Error::new("only one of the two files can be standard input; name the other").into());
+    }
+    let (entries, solutions) = (read_problems(&args.problem)?, read_solutions(&args.solution)?);
+    if entries.len() != solutions.len() {
+        let message = format!("it has {} solutions for {} problems; give one for each, in order", solutions.len(), entries.len());
+        return Err(Error::new(message).in_file(source_name(&args.solution)).into());
+    }
+    let mut exit = Exit::Success;
+    for (entry, solution) in entries.iter().zip(solutions) {
+        let (name, verdict) = (plain(&entry.name), entry.instance().and_then(|instance| Ok(judge(&instance, &solution?))));
+        match verdict {
+            Ok(Ok(wire_length)) => writeln!(out, "{name}: legal, wire length {wire_length}")?,
+            Ok(Err(why)) => {
+                writeln!(out, "{name}: not a legal routing: {why}")?;
+                exit = exit.max(Exit::Negative);
+            }
+            Err(error) => exit = complain(&error),
+        }
+    }
+    Ok(exit)
+}
+
+/// Coupler states are checked if they are listed. Ratios are not: they depend on the loss that was assumed.
+fn judge(instance: &Instance, solution: &Solution) -> Result<u64, String> {
+    verify(instance, solution).map_err(|violation| violation.to_string())?;
+    let graph = instance.graph();
+    let mut listed: Vec<_> = solution.couplers.iter().map(|setting| (graph.coupler_name(setting.coupler), setting.state)).collect();
+    listed.sort_by_key(|&(coupler, _)| coupler);
+    let needed = chip::settings(instance, &solution.nets);
+    if !listed.is_empty() && !needed.iter().map(|setting| (setting.coupler, setting.state)).eq(listed) {
+        return Err("the listed coupler states are not the ones that the paths need".into());
+    }
+    Ok(solution.wire_length.unwrap_or_default())
+}

@@ -1,0 +1,78 @@
+//! From parsed JSON to a solution. Keys that later releases may add are passed over.
+
+use super::read_problem::{check_version, name, share};
+use super::{Arrival, CouplerSetting, MissingNet, Partial, RoutedNet, Solution, Stats};
+use crate::Result;
+use crate::input::{Field, Value};
+
+impl Solution {
+    /// Reads one solution from JSON. Fields that it does not know are skipped.
+    pub fn from_json(text: &str) -> Result<Self> {
+        solution(&Value::from_json(text.trim_start_matches('\u{feff}'))?)
+    }
+}
+
+pub(super) fn solution(value: &Value) -> Result<Solution> {
+    let keys = ["version", "name", "status", "reason", "limit", "wire_length", "nets", "couplers", "arrivals", "partial", "stats"];
+    let table = Field::root(value).open_table(&keys)?;
+    check_version(&table)?;
+    let mut solution = Solution::new(&table.optional("name", name)?.unwrap_or_default(), table.require("status")?.parse()?);
+    solution.reason = table.optional("reason", name)?;
+    solution.limit = table.optional("limit", |field| field.parse())?;
+    solution.wire_length = table.optional("wire_length", count)?;
+    solution.nets = table.each("nets", routed_net)?;
+    solution.couplers = table.each("couplers", setting)?;
+    solution.arrivals = table.each("arrivals", arrival)?;
+    solution.partial = table.optional("partial", partial)?;
+    solution.stats = table.optional("stats", stats)?.unwrap_or_default();
+    Ok(solution)
+}
+
+fn count(field: Field<'_>) -> Result<u64> {
+    field.integer(0..=u64::MAX)
+}
+
+fn routed_net(field: Field<'_>) -> Result<RoutedNet> {
+    let table = field.open_table(&["name", "paths"])?;
+    let paths = table.require("paths")?.each(|path| path.each(|arc| arc.parse()))?;
+    Ok(RoutedNet { name: name(table.require("name")?)?, paths })
+}
+
+fn setting(field: Field<'_>) -> Result<CouplerSetting> {
+    let table = field.open_table(&["coupler", "state", "ratio"])?;
+    let (coupler, state) = (table.require("coupler")?.parse()?, table.require("state")?.parse()?);
+    Ok(CouplerSetting { coupler, state, ratio: share(table.require("ratio")?)? })
+}
+
+fn arrival(field: Field<'_>) -> Result<Arrival> {
+    let table = field.open_table(&["net", "pin", "passes", "delay_ps", "loss_db", "power"])?;
+    let number = |key| table.optional(key, |field| field.number(0.0..=f64::MAX));
+    Ok(Arrival {
+        net: name(table.require("net")?)?,
+        pin: table.require("pin")?.parse()?,
+        passes: table.require("passes")?.integer(0..=u32::MAX)?,
+        delay_ps: number("delay_ps")?,
+        loss_db: number("loss_db")?,
+        power: share(table.require("power")?)?,
+    })
+}
+
+fn partial(field: Field<'_>) -> Result<Partial> {
+    let table = field.open_table(&["wire_length", "nets", "missing"])?;
+    let missing = table.each("missing", |field| {
+        let table = field.open_table(&["name", "blocked_by"])?;
+        Ok(MissingNet { name: name(table.require("name")?)?, blocked_by: table.each("blocked_by", name)? })
+    })?;
+    Ok(Partial { wire_length: count(table.require("wire_length")?)?, nets: table.each("nets", routed_net)?, missing })
+}
+
+fn stats(field: Field<'_>) -> Result<Stats> {
+    let table = field.open_table(&["pushes", "pops", "peak_arena_bytes", "seconds"])?;
+    let counted = |key| table.optional(key, count).map(Option::unwrap_or_default);
+    Ok(Stats {
+        pushes: counted("pushes")?,
+        pops: counted("pops")?,
+        peak_arena_bytes: counted("peak_arena_bytes")?,
+        seconds: table.optional("seconds", |field| field.number(0.0..=1e9))?.unwrap_or_default(),
+    })
+}

@@ -1,0 +1,123 @@
+//! Problems with devices: find placements that route on their own, then try them together.
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use super::placements::{Placement, Placements};
+use super::verdict::{Paths, Verdict};
+use super::{Effort, Router};
+use crate::dice::Dice;
+use crate::hash::IntSet;
+use crate::mesh::{ArcId, Graph};
+use crate::problem::NetPins;
+use crate::search::Budget;
+use crate::search::meander::Proof;
+use crate::Instance;
+
+/// Placements of a device tried in each round, once one is known to route.
+const TRIALS: usize = 24;
+
+/// What is known about one device.
+struct Candidates {
+    placements: Placements,
+    /// The placements that route on an empty chip, by the wire length that they took.
+    routable: Vec<(u64, Vec<NetPins>)>,
+    /// Those for which the work allowed so far was not enough.
+    undecided: Vec<Placement>,
+    searched_proof: Option<(usize, Proof)>,
+}
+
+impl Router {
+    pub(super) fn route_with_devices(&mut self, instance: &Instance, budget: &mut Budget) -> (Vec<NetPins>, Verdict) {
+        let graph = instance.graph();
+        let ports = instance.devices.iter().flat_map(|device| &device.legs).flat_map(|leg| [leg.source, leg.sink]).flatten();
+        let taken: IntSet<_> = instance.nets.iter().flat_map(NetPins::pins).chain(ports).map(ArcId::waveguide).collect();
+        let mut devices = Vec::new();
+        for device in instance.devices.iter().take_while(|_| budget.has_time()) {
+            let placements = Placements::of(graph, device, &taken);
+            devices.push(Candidates { placements, routable: Vec::new(), undecided: Vec::new(), searched_proof: None });
+        }
+        let mut dice = ChaCha8Rng::seed_from_u64(self.options.seed);
+        let mut best = (instance.nets.clone(), vec![Paths::new(); instance.nets.len()]);
+        let mut work = 200;
+        for round in 0u64.. {
+            for (device, candidates) in devices.iter_mut().enumerate() {
+                self.try_placements(graph, candidates, work, round == 0, budget);
+                if candidates.is_exhausted() && !budget.is_spent() {
+                    let (leg, proof) = candidates.searched_proof.or(candidates.placements.proof).unwrap_or((1, Proof::PinsClash));
+                    if candidates.placements.are_all {
+                        return (Vec::new(), Verdict::Unplaceable { device, leg, proof });
+                    }
+                    return (best.0, Verdict::Unknown { partial: best.1, stuck: None });
+                }
+            }
+            if !budget.has_time() {
+                break;
+            }
+            let nets = combine(&instance.nets, &devices, (round > 0).then_some(&mut dice));
+            let size: u64 = nets.iter().flatten().map(|net| 50 + super::circuit::least_wire_length(graph, net)).sum();
+            let effort = Effort { to_find: size.saturating_mul(5 * work), to_shorten: self.options.effort };
+            if let Some(nets) = nets {
+                match self.route_nets(graph, &nets, effort, budget) {
+                    Verdict::Routed(paths) => return (nets, Verdict::Routed(paths)),
+                    Verdict::Unknown { partial, .. } if count_routed(&partial) >= count_routed(&best.1) => best = (nets, partial),
+                    _ => {}
+                }
+            }
+            // With devices in place a proof may hang on their arcs; without them it holds for every placement.
+            if round == 0 && !instance.nets.is_empty() {
+                let effort = Effort { to_find: effort.to_find.max(1_000_000), to_shorten: 0 };
+                if let proved @ (Verdict::Impossible { .. } | Verdict::Overfull { .. }) = self.route_nets(graph, &instance.nets, effort, budget) {
+                    return (instance.nets.clone(), proved);
+                }
+            }
+            budget.charge(size + 100);
+            work = (work + work / 4).min(1 << 32);
+        }
+        (best.0, Verdict::Unknown { partial: best.1, stuck: None })
+    }
+
+    /// Routes the next placements of one device on an empty chip, with `work` pushes for each unit of their size.
+    fn try_placements(&mut self, graph: &Graph, candidates: &mut Candidates, work: u64, only_better: bool, budget: &mut Budget) {
+        let Candidates { placements, routable, undecided, searched_proof } = candidates;
+        if placements.untried.is_empty() {
+            placements.untried.extend(undecided.drain(..).rev());
+        }
+        for _ in 0..TRIALS {
+            let may_be_better = |placement: &mut Placement| !only_better || routable.iter().all(|&(wire, _)| placement.least_wire < wire);
+            let Some(placement) = placements.untried.pop_if(may_be_better).filter(|_| budget.has_time()) else { break };
+            let effort = Effort { to_find: work * (50 + placement.least_wire), to_shorten: 1 };
+            match self.route_nets(graph, &placement.nets, effort, budget) {
+                Verdict::Routed(paths) => routable.push((paths.iter().flatten().flatten().map(|&arc| u64::from(graph.length(arc))).sum(), placement.nets)),
+                Verdict::Impossible { net, proof, .. } => *searched_proof = searched_proof.or(Some((net, proof))),
+                Verdict::Overfull { .. } => *searched_proof = searched_proof.or(Some((1, Proof::TooLong { at_most: graph.capacity() as u32 }))),
+                _ => undecided.push(placement),
+            }
+        }
+        routable.sort_by_key(|&(wire, _)| wire);
+    }
+}
+
+impl Candidates {
+    fn is_exhausted(&self) -> bool {
+        self.routable.is_empty() && self.undecided.is_empty() && self.placements.untried.is_empty()
+    }
+}
+
+/// The nets with a placement for every device: the shortest that fits, or with `dice` one from further on.
+fn combine(nets: &[NetPins], devices: &[Candidates], mut dice: Option<&mut ChaCha8Rng>) -> Option<Vec<NetPins>> {
+    let mut nets = nets.to_vec();
+    let mut taken = IntSet::default();
+    for Candidates { routable, .. } in devices {
+        let first = dice.as_mut().map_or(0, |dice| dice.below(routable.len()).min(dice.below(routable.len())));
+        let waveguides = |legs: &[NetPins]| legs.iter().flat_map(NetPins::pins).map(ArcId::waveguide).collect::<IntSet<_>>();
+        let (_, legs) = routable[first..].iter().chain(&routable[..first]).find(|(_, legs)| waveguides(legs).is_disjoint(&taken))?;
+        taken.extend(waveguides(legs));
+        nets.extend_from_slice(legs);
+    }
+    Some(nets)
+}
+
+fn count_routed(partial: &[Paths]) -> usize {
+    partial.iter().filter(|paths| !paths.is_empty()).count()
+}

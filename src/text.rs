@@ -1,0 +1,84 @@
+//! Users' text, made to stay text in each format that is written.
+
+use std::borrow::Cow;
+
+/// What makes a spreadsheet read a cell as a formula, and the mark that prevents it.
+const FORMULA_STARTS: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
+
+/// For a CSV cell; the writer does the quoting.
+pub(crate) fn csv_cell(text: &str) -> Cow<'_, str> {
+    if text.starts_with(FORMULA_STARTS) { format!("'{text}").into() } else { text.into() }
+}
+
+/// Undoes `csv_cell`.
+pub(crate) fn from_csv_cell(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|text| text.starts_with(FORMULA_STARTS)).unwrap_or(cell)
+}
+
+/// Rows as CSV.
+pub(crate) fn csv<Row: IntoIterator<Item: AsRef<[u8]>>>(rows: impl IntoIterator<Item = Row>) -> String {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    rows.into_iter().for_each(|row| writer.write_record(row).expect("rows of one length, written to memory"));
+    String::from_utf8(writer.into_inner().expect("written to memory")).expect("every cell is text")
+}
+
+/// For SVG and HTML, in content and in attributes.
+pub(crate) fn xml(text: &str) -> String {
+    let mut escaped = String::new();
+    for c in text.chars() {
+        match c {
+            '&' | '<' | '>' | '"' | '\'' => escaped += &format!("&#{};", u32::from(c)),
+            '\u{fffe}' | '\u{ffff}' => escaped.push(' '),
+            _ => escaped.push(if c.is_control() { ' ' } else { c }),
+        }
+    }
+    escaped
+}
+
+/// For `pdflatex` with its stock fonts. What they lack is written as its code point.
+pub(crate) fn latex(text: &str) -> String {
+    let mut escaped = String::new();
+    for c in text.chars() {
+        match c {
+            '#' | '$' | '%' | '&' | '_' | '{' | '}' => escaped += &format!("\\{c}"),
+            '\\' => escaped += r"\textbackslash{}",
+            '~' => escaped += r"\textasciitilde{}",
+            '^' => escaped += r"\textasciicircum{}",
+            '<' => escaped += r"\textless{}",
+            '>' => escaped += r"\textgreater{}",
+            '|' => escaped += r"\textbar{}",
+            '"' => escaped += r"\texttt{\char34}",
+            // Braces keep these from joining a ligature, or from being read as an argument or a list.
+            '[' | ']' | '`' | '*' => escaped += &format!("{{{c}}}"),
+            '-' if escaped.ends_with('-') => escaped += "{}-",
+            '–' => escaped += r"\textendash{}",
+            '×' => escaped += r"$\times$",
+            'µ' => escaped += r"$\mu$",
+            'À'..='Ï' | 'Ñ'..='Ö' | 'Ø'..='Ý' | 'ß'..='ï' | 'ñ'..='ö' | 'ø'..='ý' | ' '..='~' => escaped.push(c),
+            _ if c.is_control() => escaped.push(' '),
+            _ => escaped += &format!("(U+{:04X})", u32::from(c)),
+        }
+    }
+    escaped
+}
+
+/// For a terminal: no control character gets through.
+pub(crate) fn plain(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() }).collect()
+}
+
+/// A number with about three significant digits and no exponent.
+pub(crate) fn rounded(value: f64) -> String {
+    let decimals = if value == 0.0 { 0.0 } else { 2.0 - (value.abs() * 1.0005).log10().floor() };
+    format!("{value:.*}", decimals.clamp(0.0, 12.0) as usize)
+}
+
+/// A time in the unit that suits it.
+pub(crate) fn duration(seconds: f64) -> String {
+    let (scale, unit) = [(1.0, "s"), (1e3, "ms")].into_iter().find(|(scale, _)| seconds * scale >= 0.9995).unwrap_or((1e6, "µs"));
+    format!("{} {unit}", rounded(seconds * scale))
+}
+
+/// Colours that stay apart under colour blindness: Okabe and Ito's, less their yellow, and two of Paul Tol's.
+pub(crate) const COLOURS: [&str; 9] =
+    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255", "#332288"];
