@@ -7,7 +7,7 @@ use crate::mesh::ArcId;
 pub(super) const FAMILY: Family = Family {
     name: "multicast",
     about: "one port to a row of ports across the chip, with lengths that rise by a step",
-    defaults: &[("radius", "5"), ("fanout", "6"), ("step", ""), ("length", "")],
+    defaults: &[("radius", "5"), ("fanout", "6"), ("step", ""), ("length", ""), ("shuffle", "false")],
     plant: |planter, parameters| plant(planter, parameters, "beam"),
 };
 
@@ -53,6 +53,9 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
             planter.sketch.mark(&path[shared..path.len() - 1], false);
         }
         (failures <= 40).then_some(())?;
+    }
+    if parameters.shuffle {
+        planter.sketch.dice.shuffle(&mut branches);
     }
     planter.add(name.into(), branches.into_iter().map(|(path, _)| path).collect(), true);
     Some(())

@@ -1,12 +1,12 @@
 //! What can be set on a family.
 
-use crate::input::{Field, Value, keyword};
+use crate::input::{Field, Value};
 use crate::mesh::Lattice;
 use crate::problem::MAX_LENGTH;
 use crate::Result;
 
 /// Every parameter and its meaning.
-pub(crate) const PARAMETERS: [(&str, &str); 11] = [
+pub(crate) const PARAMETERS: [(&str, &str); 12] = [
     ("radius", "Rings of cells round the centre of the mesh"),
     ("lattice", "hexagonal, square or triangular"),
     ("faults", "The share of couplers that are broken, 0 to 1"),
@@ -15,6 +15,7 @@ pub(crate) const PARAMETERS: [(&str, &str); 11] = [
     ("length", "The length of a net; of the longer arm; of the first sink"),
     ("fanout", "The number of sinks of a beamformer"),
     ("step", "What each sink's length adds to the one before"),
+    ("shuffle", "List the sinks in random order"),
     ("fill", "The share of the waveguides that the nets use, 0 to 1"),
     ("nets", "The number of nets"),
     ("devices", "The number of MZIs and rings"),
@@ -30,6 +31,7 @@ pub(super) struct Parameters {
     pub(super) length: Option<u32>,
     pub(super) fanout: u32,
     pub(super) step: Option<u32>,
+    pub(super) shuffle: bool,
     pub(super) fill: Option<f64>,
     pub(super) nets: u32,
     pub(super) devices: u32,
@@ -45,7 +47,8 @@ impl Parameters {
                 "radius" => self.radius = field.integer(0..=1000)?,
                 "lattice" => self.lattice = text.parse()?,
                 "faults" => self.faults = field.number(0.0..=1.0)?,
-                "impossible" => self.impossible = keyword("switch", text, [("true", true), ("false", false)])?,
+                "impossible" => self.impossible = field.switch()?,
+                "shuffle" => self.shuffle = field.switch()?,
                 "distance" => self.distance = Some(field.integer(1..=1000)?),
                 "length" => self.length = Some(field.integer(1..=MAX_LENGTH - 1)?),
                 "fanout" => self.fanout = field.integer(1..=1000)?,

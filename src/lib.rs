@@ -25,6 +25,7 @@ mod output;
 mod problem;
 mod router;
 mod search;
+pub mod study;
 mod text;
 
 pub use error::{Error, Result};
@@ -40,8 +41,3 @@ pub use search::{Connection, Outcome, Search, Start, Strategy};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-
-pub(crate) fn tune(i: usize, default: u32) -> u32 {
-    static T: std::sync::OnceLock<[Option<u32>; 64]> = std::sync::OnceLock::new();
-    T.get_or_init(|| std::array::from_fn(|i| std::env::var(format!("T{i}")).ok().map(|v| v.parse().unwrap())))[i].unwrap_or(default)
-}

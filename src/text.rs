@@ -73,6 +73,11 @@ pub(crate) fn rounded(value: f64) -> String {
     format!("{value:.*}", decimals.clamp(0.0, 12.0) as usize)
 }
 
+/// `1,234,567`
+pub(crate) fn thousands(number: u64) -> String {
+    if number < 1000 { number.to_string() } else { format!("{},{:03}", thousands(number / 1000), number % 1000) }
+}
+
 /// A time in the unit that suits it.
 pub(crate) fn duration(seconds: f64) -> String {
     let (scale, unit) = [(1.0, "s"), (1e3, "ms")].into_iter().find(|(scale, _)| seconds * scale >= 0.9995).unwrap_or((1e6, "µs"));

@@ -1,6 +1,6 @@
 """Checks `meander` against CP-SAT on fresh random faulty chips. Exits 1 on any disagreement or open answer.
 
-CP-SAT first finds each chip's greatest length. Three chips in four then ask for a length within 6 of it.
+Three chips in four ask for a length within 6 of the greatest that `lmroute lengths` finds for them.
 """
 
 import argparse
@@ -22,7 +22,7 @@ MESHES: list[Json] = [
 ]
 
 
-def random_chip(dice: random.Random, name: str, time_limit: float) -> Json:
+def random_chip(dice: random.Random, name: str) -> Json:
     problem: Json = {"name": name, "mesh": dice.choice(MESHES)}
     whole = Chip(problem)
     inner = [Arc(q, r, corner, sense) for q, r in whole.cells for corner in range(6) for sense in (1, -1)]
@@ -33,12 +33,18 @@ def random_chip(dice: random.Random, name: str, time_limit: float) -> Json:
     source, sink = dice.sample(dice.choice([outward, [arc for arc in inner if arc.sense > 0]]), 2)
     if whole.weight(sink) and dice.random() < 0.5:
         sink = sink.reverse()
-    pin: Json = {"pin": str(sink)}
-    problem["nets"] = [{"name": "n", "source": str(source.reverse()), "sinks": [pin]}]
-    greatest = solve(problem, time_limit, longest=True).get("wire_length", 20)
-    near = greatest + dice.choice([-6, -4, -2, -2, 0, 0, 2, 2, 4])
-    pin["length"] = max(0, near) if dice.random() < 0.75 else dice.randint(0, greatest)
+    problem["nets"] = [{"name": "n", "source": str(source.reverse()), "sinks": [{"pin": str(sink)}]}]
     return problem
+
+
+def as_lines(problems: list[Json]) -> str:
+    return "".join(json.dumps(problem) + "\n" for problem in problems)
+
+
+def ask(lmroute: str, command: str, problems: list[Json]) -> list[Json]:
+    words = [lmroute, command, "-", "--json", "--time-limit", "1"]
+    output = subprocess.run(words, input=as_lines(problems), stdout=subprocess.PIPE, text=True, check=False).stdout
+    return [json.loads(line) for line in output.splitlines()]
 
 
 def main() -> int:
@@ -50,19 +56,20 @@ def main() -> int:
     parser.add_argument("--keep", type=Path, help="write the problems to this .jsonl file")
     args = parser.parse_args()
     dice = random.Random(args.seed)
-    problems = [random_chip(dice, f"check-{args.seed}-{index}", args.time_limit) for index in range(args.count)]
-    lines = "".join(json.dumps(problem) + "\n" for problem in problems)
+    problems = [random_chip(dice, f"check-{args.seed}-{index}") for index in range(args.count)]
+    for problem, answer in zip(problems, ask(args.lmroute, "lengths", problems), strict=True):
+        greatest = max(answer["connections"][0]["routed"], default=20)
+        near = max(0, greatest + dice.choice([-6, -4, -2, -2, 0, 0, 2, 2, 4]))
+        problem["nets"][0]["sinks"][0]["length"] = near if dice.random() < 0.75 else dice.randint(0, greatest)
     if args.keep:
-        args.keep.write_text(lines)
-    command = [args.lmroute, "route", "-", "--json", "--time-limit", "1"]
-    answers = subprocess.run(command, input=lines, stdout=subprocess.PIPE, text=True, check=False).stdout
+        args.keep.write_text(as_lines(problems))
     tally: Counter[str] = Counter()
-    for problem, answer in zip(problems, answers.splitlines(), strict=True):
-        ours, theirs = json.loads(answer)["status"], solve(problem, args.time_limit)["status"]
+    for problem, answer in zip(problems, ask(args.lmroute, "route", problems), strict=True):
+        ours, theirs = answer["status"], solve(problem, args.time_limit)["status"]
         agrees = ours == theirs != "unknown"
         tally[f"both {ours}" if agrees else "differ"] += 1
         if not agrees:
-            print(f"meander {ours}, CP-SAT {theirs}: {json.dumps(problem)}")
+            print(f"meander {ours}, CP-SAT {theirs}: {json.dumps(problem)}", flush=True)
     print(", ".join(f"{count} {verdict}" for verdict, count in sorted(tally.items())))
     return int(tally["differ"] > 0)
 

@@ -15,13 +15,12 @@ from ortools.sat.python import cp_model
 UNLIMITED = 10**7
 
 
-def solve(problem: Json, time_limit: float, longest: bool = False) -> Json:
-    """With `longest`, ignores the problem's length and finds the greatest."""
+def solve(problem: Json, time_limit: float) -> Json:
     if len(problem["nets"]) != 1 or len(problem["nets"][0]["sinks"]) != 1:
         raise ValueError("the CP-SAT model covers one connection only")
     net = problem["nets"][0]
     chip, source, sink = Chip(problem), Arc.parse(net["source"]), Arc.parse(net["sinks"][0]["pin"])
-    wanted = None if longest else net["sinks"][0].get("length")
+    wanted = net["sinks"][0].get("length")
     least, most = (0, UNLIMITED) if wanted is None else wanted if isinstance(wanted, list) else (wanted, wanted)
 
     ahead, behind = chip.distances(source, sink, chip.after), chip.distances(sink, source, chip.before)
@@ -46,9 +45,7 @@ def solve(problem: Json, time_limit: float, longest: bool = False) -> Json:
     length = sum(chip.weight(arc) * used[arc] for arc in node)
     model.add_linear_constraint(length, least, most)
     model.add(length == 2 * model.new_int_var(0, len(node), "") + ahead.get(sink, 0) % 2)
-    if longest:
-        model.maximize(length)
-    elif wanted is None:
+    if wanted is None:
         model.minimize(length)
 
     solver = cp_model.CpSolver()

@@ -39,7 +39,7 @@ pub fn draw_mesh(graph: &Graph) -> String {
     let mut picture = Picture::new(graph, &IntMap::default());
     picture.zoom = 1.0;
     let layout = picture.layout;
-    let cell_size = if graph.lattice().sides() == 3 { 5.0 } else { 9.0 };
+    let cell_size = if graph.lattice().sides() == 3 { 7.5 } else { 9.0 };
     for &(q, r) in graph.cells() {
         picture.label(layout.centre((q, r)), cell_size, "#0072b2", &format!("{q},{r}"));
     }

@@ -5,8 +5,6 @@ use std::ops::{Add, Mul, Sub};
 
 use crate::mesh::{ArcName, Cell, CouplerName, Graph, Lattice, Turn};
 
-/// The length of a cell's side.
-pub(super) const SIDE: f64 = 40.0;
 /// Half the length of a coupler, and half the gap between its two arms.
 pub(super) const HALF_LENGTH: f64 = 8.0;
 pub(super) const HALF_GAP: f64 = 2.8;
@@ -73,9 +71,14 @@ impl Frame {
 pub(super) struct Layout(pub(super) Lattice);
 
 impl Layout {
+    /// The length of a cell's side: sharper corners need more room.
+    fn side(self) -> f64 {
+        240.0 / f64::from(self.0.sides())
+    }
+
     fn corner(self, cell: Cell, corner: u8) -> Point {
         let (x, y) = self.0.point(cell, corner % self.0.sides());
-        Point { x, y: -y } * SIDE
+        Point { x, y: -y } * self.side()
     }
 
     pub(super) fn centre(self, cell: Cell) -> Point {
@@ -85,7 +88,7 @@ impl Layout {
 
     pub(super) fn frame(self, CouplerName { cell, side }: CouplerName, turn: Turn) -> Frame {
         let (start, end) = (self.corner(cell, side + self.0.sides() - 1), self.corner(cell, side));
-        let ccw = (end - start) * (1.0 / SIDE);
+        let ccw = (end - start) * (1.0 / self.side());
         let along = if turn == Turn::Ccw { ccw } else { ccw * -1.0 };
         Frame { middle: (start + end) * 0.5, along, inward: Point { x: ccw.y, y: -ccw.x } }
     }
@@ -94,14 +97,13 @@ impl Layout {
     pub(super) fn curve(self, arc: ArcName) -> [Point; 3] {
         let [tail, head] = [self.0.tail(arc), self.0.head(arc)].map(|coupler| self.frame(coupler, arc.turn));
         let inset = HALF_GAP * (std::f64::consts::PI / f64::from(self.0.sides())).tan();
-        [tail.arm(HALF_LENGTH), tail.arm(SIDE / 2.0 - inset), head.arm(-HALF_LENGTH)]
+        [tail.arm(HALF_LENGTH), tail.arm(self.side() / 2.0 - inset), head.arm(-HALF_LENGTH)]
     }
 
     /// Where to write the name of the port that `inward` comes in by.
     pub(super) fn port_label(self, inward: ArcName) -> Point {
         let outside = self.frame(self.0.tail(inward), inward.turn);
-        let (back, aside) = if self.0 == Lattice::Triangular { (4.0, 8.5) } else { (HALF_LENGTH - 5.0, 8.0) };
-        outside.arm(back) + outside.inward * aside
+        outside.arm(HALF_LENGTH - 5.0) + outside.inward * if self.0 == Lattice::Hexagonal { 8.0 } else { 4.0 }
     }
 
     /// The top left and bottom right of all waveguides.

@@ -37,10 +37,10 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
 fn family_help() -> String {
     let mut help = String::from("Families, with the parameters they take beside --lattice, --faults and --impossible:\n");
     for family in &FAMILIES {
-        let flags: Vec<_> = family.defaults.iter().map(|(name, value)| format!("--{name} {value}").trim_end().to_owned()).collect();
+        let flags: Vec<_> = family.defaults.iter().map(|(name, value)| format!("--{name} {}", value.replace("false", "")).trim_end().to_owned()).collect();
         help += &format!("  {:<10} {}\n  {:<10} {}\n", family.name, family.about, "", flags.join(", "));
     }
-    help + "A parameter shown without a value is drawn for each problem unless you set it."
+    help + "A number shown without a value is drawn for each problem unless you set it."
 }
 
 /// A flag for each generator parameter, taken from their list.
@@ -50,7 +50,7 @@ impl clap::Args for ParameterFlags {
     fn augment_args(command: Command) -> Command {
         command.next_help_heading("Parameters").args(PARAMETERS.map(|(name, help)| {
             let flag = Arg::new(name).long(name).value_parser(clap::value_parser!(String)).help(help).value_name("VALUE");
-            if name == "impossible" { flag.num_args(0).default_missing_value("true") } else { flag }
+            if ["impossible", "shuffle"].contains(&name) { flag.num_args(0).default_missing_value("true") } else { flag }
         }))
     }
 

@@ -1,6 +1,10 @@
 //! The command line: one file for each subcommand, and the only place that prints or exits.
 
+mod compare;
 mod flags;
+mod merge;
+mod report;
+mod study;
 mod generate;
 mod lengths;
 mod mesh;
@@ -31,6 +35,10 @@ enum Command {
     Lengths(lengths::Args),
     Mesh(mesh::Args),
     Generate(generate::Args),
+    Study(study::Args),
+    Merge(merge::Args),
+    Report(report::Args),
+    Compare(compare::Args),
 }
 
 /// How a command ended, from best to worst; the number is the exit status.
@@ -76,6 +84,11 @@ pub fn main() -> ExitCode {
         Command::Lengths(args) => lengths::run(&args, out),
         Command::Mesh(args) => mesh::run(&args, out),
         Command::Generate(args) => generate::run(&args, out),
+        Command::Study(args) => study::run(&args, out),
+        Command::Merge(args) => merge::run(&args, out),
+        Command::Report(args) => report::run(&args, out),
+        Command::Compare(args) => compare::run(&args, out),
+
     };
     let flushed = out.flush().or_else(|cause| if cause.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(cause) });
     ExitCode::from(match ended.and_then(|exit| Ok(flushed.map(|()| exit)?)) {

@@ -72,6 +72,26 @@ impl<'a> Field<'a> {
         items.iter().enumerate().map(|(i, value)| read(Field { value, path: format!("{}[{i}]", self.path) })).collect()
     }
 
+    /// Reads each item of a list, or a lone value as a list of one.
+    pub(crate) fn one_or_each<T>(&self, mut read: impl FnMut(Field<'a>) -> Result<T>) -> Result<Vec<T>> {
+        if matches!(self.value, Value::List(_)) { self.each(read) } else { Ok(vec![read(self.clone())?]) }
+    }
+
+    /// A word, a number or a switch, spelt one way however it was written.
+    pub(crate) fn scalar(&self) -> Result<String> {
+        match self.value {
+            Value::Bool(value) => Ok(value.to_string()),
+            Value::Integer(value) => Ok(value.to_string()),
+            Value::Float(value) => Ok(value.to_string()),
+            Value::Text(text) => Ok(whole_number(text).map_or_else(|| text.trim().to_lowercase(), |number| number.to_string())),
+            _ => Err(self.expected("one word or number")),
+        }
+    }
+
+    pub(crate) fn switch(&self) -> Result<bool> {
+        self.scalar()?.parse().map_err(|_| self.expected("true or false"))
+    }
+
     pub(crate) fn text(&self) -> Result<&'a str> {
         match self.value {
             Value::Text(text) => Ok(text),

@@ -13,6 +13,7 @@ mod verify;
 
 pub use device::{Arms, Device, Mzi, Ring};
 pub(crate) use wiring::{InnerLengths, Junction, Wiring};
+pub(crate) use read_problem::check_version;
 pub use files::{Entry, read_problems, read_solutions};
 pub use instance::Instance;
 pub(crate) use instance::{NetPins, SinkPin};

@@ -45,7 +45,7 @@ pub(super) fn problem_name(value: &Value) -> Option<String> {
     name(Field::root(value).open_table(&["name"]).ok()?.get("name")?).ok()
 }
 
-pub(super) fn check_version(table: &Table<'_>) -> Result<()> {
+pub(crate) fn check_version(table: &Table<'_>) -> Result<()> {
     let Some(field) = table.get("version") else { return Ok(()) };
     match field.integer(1..=u32::MAX)? {
         ..=FORMAT_VERSION => Ok(()),

@@ -1,0 +1,39 @@
+//! Records the commit and the compiler, which every result folder names.
+
+use std::path::Path;
+use std::process::Command;
+use std::{env, fs};
+
+const SOURCES: [&str; 5] = ["src", "generators", "studies", "Cargo.toml", "Cargo.lock"];
+
+fn output(program: &str, args: &[&str]) -> Option<String> {
+    let output = Command::new(program).args(args).output().ok().filter(|output| output.status.success())?;
+    Some(String::from_utf8(output.stdout).ok()?.trim().to_owned())
+}
+
+fn commit() -> Option<String> {
+    if let Ok(packaged) = fs::read_to_string(".cargo_vcs_info.json") {
+        return packaged.split('"').skip_while(|&word| word != "sha1").nth(2).map(String::from);
+    }
+    // Without this, a copy inside someone else's repository would claim their commit.
+    Path::new(".git").exists().then_some(())?;
+    for file in ["HEAD", "logs/HEAD"] {
+        watch(&output("git", &["rev-parse", "--git-path", file])?);
+    }
+    let changes = output("git", &[&["--no-optional-locks", "status", "--porcelain", "--"][..], &SOURCES].concat())?;
+    Some(output("git", &["rev-parse", "HEAD"])? + if changes.is_empty() { "" } else { "-modified" })
+}
+
+fn watch(path: &str) {
+    if Path::new(path).exists() {
+        println!("cargo::rerun-if-changed={path}");
+    }
+}
+
+fn main() {
+    SOURCES.into_iter().for_each(watch);
+    let variable = |name| env::var(name).unwrap_or_default();
+    let compiler = output(&variable("RUSTC"), &["--version"]).unwrap_or("unknown".into());
+    println!("cargo::rustc-env=LMROUTE_COMMIT={}", commit().unwrap_or("unknown".into()));
+    println!("cargo::rustc-env=LMROUTE_COMPILER={compiler}, {}, opt-level {}", variable("TARGET"), variable("OPT_LEVEL"));
+}

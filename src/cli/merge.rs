@@ -1,0 +1,27 @@
+//! `lmroute merge`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::{Ended, Exit};
+use crate::study::merge;
+
+/// Join the shards of a study into one result folder
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The folder of each shard
+    #[arg(required = true)]
+    shards: Vec<PathBuf>,
+    /// The result folder
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Replace the results in that folder
+    #[arg(long)]
+    overwrite: bool,
+}
+
+pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+    let results = merge(&args.shards, &args.out, args.overwrite)?;
+    writeln!(out, "{}\n{} runs are in {}.", results.table(), results.rows().len(), args.out.display())?;
+    Ok(Exit::Success)
+}

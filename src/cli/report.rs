@@ -1,0 +1,28 @@
+//! `lmroute report`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::{Ended, Exit, note};
+use crate::study::Results;
+
+/// Write report.html, SVG figures and LaTeX from a study's stored results
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The result folder
+    dir: PathBuf,
+    /// Write the report here instead of into the result folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+    let results = Results::read(&args.dir)?;
+    if results.missing() > 0 {
+        note(format_args!("warning: {} of the study's runs are not in this folder; resume it or merge its shards", results.missing()));
+    }
+    let folder = args.out.as_ref().unwrap_or(&args.dir);
+    results.write_report(folder)?;
+    writeln!(out, "Wrote report.html, report.tex, figures/ and latex/ in {}", folder.display())?;
+    Ok(Exit::Success)
+}

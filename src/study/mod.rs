@@ -1,0 +1,37 @@
+//! Studies: running many problems with many strategies, and reading what came of it.
+//!
+//! ```
+//! use lmroute::study::{RunOptions, Study};
+//!
+//! let text = r#"
+//!     name = "rings"
+//!     strategies = ["h-lm", "meander"]
+//!     benchmarks = [{ family = "orr", count = 3, length = [10, 14] }]
+//! "#;
+//! let folder = tempfile::tempdir().unwrap();
+//! let results = Study::from_toml(text, &[])?.run(folder.path(), &RunOptions::default(), |_, _| {})?;
+//! assert_eq!(results.rows().len(), 12);
+//! results.write_report(folder.path())?;
+//! # Ok::<(), lmroute::Error>(())
+//! ```
+
+mod compare;
+mod folder;
+mod measure;
+mod merge;
+mod origin;
+mod plan;
+mod read_plan;
+mod report;
+mod results;
+mod row;
+mod run;
+mod statistics;
+mod summary;
+
+pub use compare::Comparison;
+pub use merge::merge;
+pub use plan::Study;
+pub use results::Results;
+pub use row::Row;
+pub use run::{RunOptions, Shard};

@@ -1,0 +1,47 @@
+//! A report as one page that needs no other file.
+
+use super::document::{Document, Table};
+use crate::text::xml;
+
+const STYLE: &str = "
+body { font: 15px/1.5 Helvetica, Arial, sans-serif; color: #222; background: #fff; max-width: 980px; margin: 2em auto; padding: 0 1em }
+h2 { margin-top: 2em; border-bottom: 1px solid #ccc }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: 0 1em }
+dt { color: #666 } dd { margin: 0; overflow-wrap: anywhere }
+nav a { margin-right: 1.2em; color: #0072b2 }
+figure { margin: 1.2em 0; overflow-x: auto } figcaption { font-weight: bold; margin-bottom: .4em }
+table { border-collapse: collapse; width: 100%; font-size: 14px; font-variant-numeric: tabular-nums; border-block: 2px solid #222 }
+tbody { border-top: 1px solid #999 } tbody tr:hover { background: #f2f6fa }
+th, td { padding: 1px .6em; text-align: right; white-space: nowrap } th { padding-block: 5px }
+th:nth-child(-n+2), td:nth-child(-n+2) { text-align: left }
+.charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(420px, 100%), 1fr)); gap: 0 1.5em }
+.charts svg { width: 100%; height: auto }
+";
+
+pub(super) fn page(Document { title, facts, sections }: &Document) -> String {
+    let title = xml(title);
+    let mut page = format!(
+        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
+         <title>{title}</title><style>{STYLE}</style></head>\n<body><h1>{title}</h1>\n<dl>"
+    );
+    page.extend(facts.iter().map(|(name, fact)| format!("<dt>{name}</dt><dd>{}</dd>", xml(fact))));
+    page += "</dl>\n<nav>";
+    page.extend(sections.iter().zip(1..).map(|(section, number)| format!("<a href=\"#section-{number}\">{}</a> ", section.title)));
+    page += "</nav>\n";
+    for (section, number) in sections.iter().zip(1..) {
+        page += &format!("<h2 id=\"section-{number}\">{}</h2>\n<p>{}</p>\n", section.title, xml(section.text));
+        page.extend(section.tables.iter().map(table));
+        page += "<div class=\"charts\">\n";
+        page.extend(section.charts.iter().map(|chart| format!("<figure id=\"{}\">{}</figure>\n", chart.id, super::svg::chart(chart))));
+        page += "</div>\n";
+    }
+    page + "</body></html>\n"
+}
+
+fn table(Table { id, caption, header, groups }: &Table) -> String {
+    let header: String = header.iter().map(|cell| format!("<th>{cell}</th>")).collect();
+    let row = |cells: &Vec<String>| format!("<tr>{}</tr>\n", cells.iter().map(|cell| format!("<td>{}</td>", xml(cell))).collect::<String>());
+    let bodies: String = groups.iter().map(|rows| format!("<tbody>{}</tbody>", rows.iter().map(row).collect::<String>())).collect();
+    format!("<figure id=\"{id}\"><figcaption>{caption}</figcaption><table><thead><tr>{header}</tr></thead>\n{bodies}</table></figure>\n")
+}

@@ -1,0 +1,63 @@
+//! What a result folder holds.
+
+use std::path::Path;
+
+use super::origin::Origin;
+use super::row::{Row, read_rows};
+use crate::input::{decode, read_bytes};
+use crate::{Error, Result};
+
+pub(super) const RUNS: &str = "runs.csv";
+pub(super) const SUMMARY: &str = "summary.csv";
+pub(super) const STUDY: &str = "study.toml";
+
+/// The rows of a study and where they came from.
+#[derive(Debug, Clone)]
+pub struct Results {
+    pub(super) origin: Origin,
+    pub(super) rows: Vec<Row>,
+}
+
+impl Results {
+    /// Reads a result folder, finished or not.
+    pub fn read(folder: impl AsRef<Path>) -> Result<Self> {
+        let folder = folder.as_ref();
+        let (origin, path) = (Origin::read(folder)?, folder.join(RUNS));
+        let mut bytes = read_bytes(&path)?;
+        // The summary is written last. Without it, a last line with no end was torn by a kill or a full disk.
+        if !folder.join(SUMMARY).exists() && bytes.starts_with(b"run,") {
+            bytes.truncate(bytes.iter().rposition(|&byte| byte == b'\n').map_or(bytes.len(), |end| end + 1));
+        }
+        let rows = decode(&bytes).and_then(|text| read_rows(&text)).map_err(|error| error.in_file(path.display()))?;
+        match rows.last().filter(|row| row.run >= origin.runs) {
+            Some(row) => Err(Error::new(format!("run {} is not one of this study's; remove it", row.run)).in_file(path.display())),
+            None => Ok(Self { origin, rows }),
+        }
+    }
+
+    /// The runs, in the study's order.
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// How many of the study's runs are not here, because it is unfinished or this is one shard.
+    pub fn missing(&self) -> u64 {
+        self.origin.runs - self.rows.len() as u64
+    }
+}
+
+/// The rows with equal keys, in the order in which the keys first appear.
+pub(super) fn grouped<'a, K: Eq + std::hash::Hash + Clone>(
+    rows: impl IntoIterator<Item = &'a Row>,
+    key: impl Fn(&'a Row) -> K,
+) -> Vec<(K, Vec<&'a Row>)> {
+    let (mut groups, mut places) = (Vec::<(K, Vec<_>)>::new(), std::collections::HashMap::new());
+    for row in rows {
+        let place = *places.entry(key(row)).or_insert(groups.len());
+        if place == groups.len() {
+            groups.push((key(row), Vec::new()));
+        }
+        groups[place].1.push(row);
+    }
+    groups
+}
