@@ -1,0 +1,99 @@
+//! Criterion groups: every strategy on every family, the cloned-vector baseline, and graph building.
+//!
+//! One iteration routes a fixed batch of problems. A name ends in `-at-limit` if any of them reached the limit on
+//! pushes, and in `-gave-up` if an incomplete method stopped short of it.
+
+#[path = "support/cloned.rs"]
+mod cloned;
+#[path = "support/problems.rs"]
+mod problems;
+#[cfg(unix)]
+#[path = "support/profiler.rs"]
+mod profiler;
+#[path = "support/sweep.rs"]
+mod sweep;
+
+use std::hint::black_box;
+use std::time::Duration;
+
+use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use lmroute::generators::Generator;
+use lmroute::{Graph, Instance, Mesh, Options, Router, Status, Strategy};
+
+const PROBLEMS: u64 = 5;
+const MAX_PUSHES: u64 = 500_000;
+
+/// Checks each result against what is known, and only then times the batch.
+fn bench_batch(criterion: &mut Criterion, group: &str, name: &str, strategy: Strategy, batch: &[(&Instance, Status)], pushes: u64) {
+    let mut options = Options::new(strategy);
+    (options.limits.time, options.limits.pushes) = (None, pushes);
+    let mut router = Router::new(options);
+    let (mut mark, mut pushes) = ("", 0);
+    for &(instance, known) in batch {
+        let solution = router.route(instance);
+        let reason = solution.reason.unwrap_or_default();
+        assert!([known, Status::Unknown].contains(&solution.status) && !reason.contains("verifier"), "{group}/{name}: {reason}");
+        match (solution.status, solution.limit) {
+            (_, Some(_)) => mark = "-at-limit",
+            (Status::Unknown, None) if mark.is_empty() => mark = "-gave-up",
+            _ => {}
+        }
+        pushes += solution.stats.pushes;
+    }
+    let mut group = criterion.benchmark_group(group);
+    group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(pushes));
+    group.bench_function(format!("{name}{mark}"), |bencher| {
+        bencher.iter(|| batch.iter().map(|(instance, _)| router.measure(black_box(instance)).pushes).sum::<u64>());
+    });
+}
+
+fn families(criterion: &mut Criterion) {
+    for family in Generator::families() {
+        let instances = problems::generated(family, "", PROBLEMS);
+        let batch: Vec<_> = instances.iter().map(|instance| (instance, Status::Routed)).collect();
+        for strategy in Strategy::builtin() {
+            bench_batch(criterion, family, strategy.name(), strategy.clone(), &batch, MAX_PUSHES);
+        }
+        for strategy in cloned::strategies().into_iter().filter(|_| ["mzi", "orr", "ottd", "multicast"].contains(&family)) {
+            bench_batch(criterion, &format!("cloned-{family}"), strategy.name(), strategy.clone(), &batch, MAX_PUSHES);
+        }
+    }
+}
+
+fn suites(criterion: &mut Criterion) {
+    for name in ["odd", "paper", "chip", "long", "crowded"] {
+        let suite = problems::suite(name);
+        let batch: Vec<_> = suite.iter().map(|(instance, known)| (instance, known.status)).collect();
+        bench_batch(criterion, &format!("suite-{name}"), "meander", Strategy::default(), &batch, u64::MAX);
+    }
+}
+
+fn graphs(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("graph");
+    group.sampling_mode(SamplingMode::Flat);
+    for radius in [2, 8, 40] {
+        let (mesh, mut sweep) = (Mesh::hexagon(radius), sweep::Sweep::default());
+        let graph = Graph::new(&mesh).unwrap();
+        assert_eq!(graph.cells().len() as u32, 3 * radius * (radius + 1) + 1);
+        assert_eq!(sweep.run(&graph), graph.arc_count());
+        group.throughput(Throughput::Elements(graph.arc_count() as u64));
+        group.bench_function(format!("build-radius-{radius}"), |bencher| bencher.iter(|| Graph::new(black_box(&mesh))));
+        group.bench_function(format!("sweep-radius-{radius}"), |bencher| bencher.iter(|| sweep.run(black_box(&graph))));
+    }
+}
+
+fn configuration() -> Criterion {
+    let criterion = Criterion::default().sample_size(10).nresamples(10_000).noise_threshold(0.05);
+    #[cfg(unix)]
+    let criterion = criterion.with_profiler(profiler::Flamegraph::default());
+    criterion.warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_millis(1200))
+}
+
+mod groups {
+    #![allow(missing_docs, reason = "Criterion's macro writes a public function")]
+    use super::*;
+
+    criterion_group!(name = all; config = configuration(); targets = families, suites, graphs);
+}
+
+criterion_main!(groups::all);
