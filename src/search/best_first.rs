@@ -4,7 +4,7 @@ use bumpalo::Bump;
 
 use super::connection::{View, Visits};
 use super::queue::{Link, List, NODE_BYTES, Node, Queue};
-use super::trail::{Trail, TrailSpace};
+use super::trail::TrailSpace;
 use super::{Budget, Connection, Outcome, Stamped};
 use crate::mesh::{ArcId, Graph};
 use crate::{Limit, TieBreak};
@@ -45,6 +45,8 @@ pub(super) trait Rule<'a> {
 struct Exit {
     arc: ArcId,
     ahead: u32,
+    /// The greatest depth at which g + h is still within the length; 0 if the arc is closed.
+    deepest: u32,
 }
 
 #[derive(Default)]
@@ -71,13 +73,12 @@ impl Tables {
 /// The open nodes of one search.
 pub(super) struct Frontier<'a> {
     view: View<'a>,
-    budget: &'a mut Budget,
+    meter: Meter<'a>,
     arena: &'a Bump,
     exits: &'a mut Stamped<[Exit; 2]>,
-    trail: Trail<'a>,
+    trail: &'a mut TrailSpace,
     queue: Queue<'a>,
     last_in_first: bool,
-    pushes_before: u64,
 }
 
 impl<'a> Frontier<'a> {
@@ -93,11 +94,10 @@ impl<'a> Frontier<'a> {
         exits.reset(view.graph.arc_count());
         let frontier = Self {
             view: *view,
-            pushes_before: budget.pushes(),
-            budget,
+            meter: Meter { pushes_before: budget.pushes(), budget },
             arena,
             exits,
-            trail: trail.empty_trail(),
+            trail,
             queue: Queue::new(arena),
             last_in_first: options.tie_break == TieBreak::Last,
         };
@@ -109,7 +109,7 @@ impl<'a> Frontier<'a> {
         for start in self.view.starts {
             let total = start.length + estimate::<R>(&self.view, start.arc);
             if total <= self.view.length.most && rule.admits(start.arc, start.length) {
-                if !self.budget.push() {
+                if !self.meter.budget.push() {
                     return Outcome::GaveUp;
                 }
                 let node = self.arena.alloc(Node { parent: None, next: Link::new(None), arc: start.arc, depth: start.length });
@@ -121,77 +121,55 @@ impl<'a> Frontier<'a> {
 
     /// Expands nodes until one is a solution. `Impossible` means that the stage ended without one.
     pub(super) fn resume<R: Rule<'a>>(&mut self, rule: &mut R) -> Outcome {
-        let outcome = if self.last_in_first { self.expand::<R, true>(rule) } else { self.expand::<R, false>(rule) };
-        self.budget.hold(self.bytes() + rule.bytes());
-        outcome
-    }
-
-    fn expand<R: Rule<'a>, const LAST_IN_FIRST: bool>(&mut self, rule: &mut R) -> Outcome {
-        let View { sink, sink_length, length, .. } = self.view;
-        // Pushes that may be made before the limits are looked at again; kept here to stay in a register.
-        let (mut granted, mut left, mut pops) = (0, 0, 0);
-        let outcome = 'search: loop {
-            let Some(node) = self.queue.pop() else { break Outcome::Impossible };
-            pops += 1;
-            if node.arc == sink {
-                if length.contains(node.depth - 1 + sink_length) {
-                    break Outcome::Found(path_to(node));
-                } else if R::ENDS_AT_SINK {
-                    break Outcome::Impossible;
-                }
-                continue;
-            }
-            if !rule.expands(node) {
-                continue;
-            }
-            let exits = self.exits.get(node.arc.index()).unwrap_or_else(|| self.find_exits::<R>(node.arc));
-            self.trail.move_to(node);
-            for Exit { arc, ahead } in exits {
-                let (depth, total) = (node.depth + 1, node.depth + ahead);
-                if (total > length.most) | self.trail.contains(arc) || !rule.admits(arc, depth) {
-                    continue;
-                }
-                if left == 0 {
-                    granted = self.renew_grant(granted, rule.bytes());
-                    left = granted;
-                    if granted == 0 {
-                        break 'search Outcome::GaveUp;
-                    }
-                }
-                left -= 1;
-                let child = self.arena.alloc(Node { parent: Some(node), next: Link::new(None), arc, depth });
-                self.queue.push(R::key(length.least, total), child, LAST_IN_FIRST);
-            }
-        };
-        self.budget.spend(granted - left);
-        self.budget.pops += pops;
-        outcome
-    }
-
-    #[cold]
-    fn renew_grant(&mut self, spent: u64, other_bytes: u64) -> u64 {
-        self.budget.spend(spent);
-        let room = self.budget.max_bytes().saturating_sub(self.bytes() + other_bytes) / NODE_BYTES;
-        if room == 0 {
-            self.budget.stop(Limit::Memory);
-        }
-        self.budget.grant().min(room)
-    }
-
-    fn bytes(&self) -> u64 {
-        (self.budget.pushes() - self.pushes_before) * NODE_BYTES + self.queue.bytes()
+        if self.last_in_first { self.expand::<R, true>(rule) } else { self.expand::<R, false>(rule) }
     }
 
     #[inline(never)]
-    fn find_exits<R: Rule<'a>>(&mut self, from: ArcId) -> [Exit; 2] {
-        let mut exits = [Exit { arc: from, ahead: OUT_OF_REACH }; 2];
-        for (exit, &arc) in exits.iter_mut().zip(self.view.graph.successors(from)) {
-            if self.view.is_open(arc) {
-                *exit = Exit { arc, ahead: self.view.graph.length(arc) + estimate::<R>(&self.view, arc) };
+    fn expand<R: Rule<'a>, const LAST_IN_FIRST: bool>(&mut self, rule: &mut R) -> Outcome {
+        // The loop's state is kept in locals, where no store to a node can be thought to change it.
+        let (least, arena) = (self.view.length.least, self.arena);
+        let (mut queue, mut trail) = (self.queue, self.trail.empty_trail());
+        let (mut granted, mut left, mut pops) = (0, 0, 0);
+        let outcome = loop {
+            let Some(node) = queue.pop() else { break Outcome::Impossible };
+            pops += 1;
+            // The sink never gets exits, so the common case does not have to ask for it.
+            let [first, second] = match self.exits.get_ref(node.arc.index()) {
+                Some(exits) => exits,
+                None if node.arc != self.view.sink => self.exits.put(node.arc.index(), find_exits::<R>(&self.view, node.arc)),
+                None if self.view.length.contains(node.depth - 1 + self.view.sink_length) => break Outcome::Found(path_to(node)),
+                None if R::ENDS_AT_SINK => break Outcome::Impossible,
+                None => continue,
+            };
+            let depth = node.depth + 1;
+            // Up to half of all nodes are leaves, which need not know their path.
+            if !rule.expands(node) || depth > first.deepest.max(second.deepest) {
+                continue;
             }
-        }
-        self.exits.set(from.index(), exits);
-        exits
+            trail.move_to(node);
+            // Written out twice: as a loop or a closure it costs a quarter more.
+            macro_rules! offer {
+                ($exit:ident) => {
+                    if depth <= $exit.deepest && !trail.contains($exit.arc) && rule.admits($exit.arc, depth) {
+                        if left == 0 {
+                            granted = self.meter.renew(granted, queue.bytes() + rule.bytes());
+                            left = granted;
+                            if granted == 0 {
+                                break Outcome::GaveUp;
+                            }
+                        }
+                        left -= 1;
+                        let child = arena.alloc(Node { parent: Some(node), next: Link::new(None), arc: $exit.arc, depth });
+                        queue.push(R::key(least, node.depth + $exit.ahead), child, LAST_IN_FIRST);
+                    }
+                };
+            }
+            offer!(first);
+            offer!(second);
+        };
+        self.queue = queue;
+        self.meter.settle(granted - left, pops, queue.bytes() + rule.bytes());
+        outcome
     }
 
     /// An empty list that lives as long as the nodes.
@@ -207,6 +185,46 @@ impl<'a> Frontier<'a> {
             self.queue.push(R::key(self.view.length.least, node.depth + rest - 1), node, false);
         }
     }
+}
+
+/// Hands out pushes in batches, so that the loop counts in a register and looks at the limits only now and then.
+struct Meter<'a> {
+    budget: &'a mut Budget,
+    pushes_before: u64,
+}
+
+impl Meter<'_> {
+    fn node_bytes(&self) -> u64 {
+        (self.budget.pushes() - self.pushes_before) * NODE_BYTES
+    }
+
+    #[cold]
+    fn renew(&mut self, spent: u64, other_bytes: u64) -> u64 {
+        self.budget.spend(spent);
+        let room = self.budget.max_bytes().saturating_sub(self.node_bytes() + other_bytes) / NODE_BYTES;
+        if room == 0 {
+            self.budget.stop(Limit::Memory);
+        }
+        self.budget.grant().min(room)
+    }
+
+    fn settle(&mut self, spent: u64, pops: u64, other_bytes: u64) {
+        self.budget.spend(spent);
+        self.budget.pops += pops;
+        self.budget.hold(self.node_bytes() + other_bytes);
+    }
+}
+
+#[inline(never)]
+fn find_exits<'a, R: Rule<'a>>(view: &View<'_>, from: ArcId) -> [Exit; 2] {
+    let mut exits = [Exit::default(); 2];
+    for (exit, &arc) in exits.iter_mut().zip(view.graph.successors(from)) {
+        if view.is_open(arc) {
+            let ahead = view.graph.length(arc) + estimate::<R>(view, arc);
+            *exit = Exit { arc, ahead, deepest: (view.length.most + 1).saturating_sub(ahead) };
+        }
+    }
+    exits
 }
 
 #[inline]

@@ -53,6 +53,7 @@ impl<'a> List<'a> {
 }
 
 /// Keys are small integers, so each has a list of its own.
+#[derive(Clone, Copy)]
 pub(super) struct Queue<'a> {
     arena: &'a Bump,
     buckets: &'a [List<'a>],
@@ -71,7 +72,8 @@ impl<'a> Queue<'a> {
     pub(super) fn push(&mut self, key: u32, node: &'a Node<'a>, before: bool) {
         let key = key as usize;
         if key >= self.buckets.len() {
-            self.grow(key);
+            self.buckets = with_room_for(key, self.buckets, self.arena);
+            self.bytes += size_of_val(self.buckets) as u64;
         }
         if before {
             self.buckets[key].push_front(node);
@@ -79,15 +81,6 @@ impl<'a> Queue<'a> {
             self.buckets[key].push_back(node);
         }
         self.least = self.least.min(key);
-    }
-
-    #[cold]
-    fn grow(&mut self, key: usize) {
-        let old = self.buckets;
-        self.buckets = self.arena.alloc_slice_fill_with((key + 1).max(2 * old.len()).max(32), |key| {
-            old.get(key).map_or_else(List::new, |list| List { first: list.first.clone(), end: list.end.clone() })
-        });
-        self.bytes += size_of_val(self.buckets) as u64;
     }
 
     #[inline]
@@ -104,4 +97,11 @@ impl<'a> Queue<'a> {
     pub(super) fn bytes(&self) -> u64 {
         self.bytes
     }
+}
+
+#[cold]
+fn with_room_for<'a>(key: usize, old: &[List<'a>], arena: &'a Bump) -> &'a [List<'a>] {
+    arena.alloc_slice_fill_with((key + 1).max(2 * old.len()).max(32), |key| {
+        old.get(key).map_or_else(List::new, |list| List { first: list.first.clone(), end: list.end.clone() })
+    })
 }

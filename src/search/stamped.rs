@@ -32,6 +32,19 @@ impl<T: Copy + Default> Stamped<T> {
         self.entries[index] = (self.stamp, value);
     }
 
+    #[inline]
+    pub(crate) fn get_ref(&self, index: usize) -> Option<&T> {
+        let (stamp, value) = &self.entries[index];
+        (*stamp == self.stamp).then_some(value)
+    }
+
+    /// Sets an entry and lends it back.
+    #[inline]
+    pub(crate) fn put(&mut self, index: usize, value: T) -> &T {
+        self.set(index, value);
+        &self.entries[index].1
+    }
+
     /// Sets an entry that is empty, and says whether it was.
     #[inline]
     pub(crate) fn insert(&mut self, index: usize, value: T) -> bool {

@@ -23,8 +23,8 @@ pub(super) struct TrailSpace {
 pub(super) struct Trail<'a> {
     steps: &'a mut [Step],
     depths: &'a mut [u32],
-    root: u32,
-    len: u32,
+    root: usize,
+    end: usize,
 }
 
 impl TrailSpace {
@@ -37,38 +37,45 @@ impl TrailSpace {
     }
 
     pub(super) fn empty_trail(&mut self) -> Trail<'_> {
-        Trail { steps: &mut self.steps, depths: &mut self.depths, root: 0, len: 0 }
+        Trail { steps: &mut self.steps, depths: &mut self.depths, root: 0, end: 0 }
     }
 }
 
 impl Trail<'_> {
     #[inline]
     pub(super) fn move_to(&mut self, last: &Node<'_>) {
-        let mut node = last;
+        let (mut node, mut depth) = (last, last.depth as usize);
+        // Most moves are this short. Rewriting a step does no harm, and costs less than a mispredicted test.
+        for _ in 0..2 {
+            let Some(parent) = node.parent else { break };
+            self.write(depth, node);
+            (node, depth) = (parent, depth - 1);
+        }
         loop {
-            let step = Step { node: std::ptr::from_ref(node).addr(), waveguide: node.arc.waveguide() };
-            self.steps[node.depth as usize] = step;
-            self.depths[step.waveguide] = node.depth;
+            self.write(depth, node);
             let Some(parent) = node.parent else {
-                self.root = node.depth;
+                // What an earlier start left above this one is no part of the path.
+                self.steps[self.root.min(depth)..depth].fill(Step { node: 0, waveguide: usize::MAX });
+                self.root = depth;
                 break;
             };
-            if self.covers(parent.depth) & (self.steps[parent.depth as usize].node == std::ptr::from_ref(parent).addr()) {
+            (node, depth) = (parent, depth - 1);
+            if self.steps[depth].node == std::ptr::from_ref(node).addr() && depth < self.end {
                 break;
             }
-            node = parent;
         }
-        self.len = last.depth + 1 - self.root;
+        self.end = last.depth as usize + 1;
     }
 
     #[inline]
-    fn covers(&self, depth: u32) -> bool {
-        depth.wrapping_sub(self.root) < self.len
+    fn write(&mut self, depth: usize, node: &Node<'_>) {
+        self.steps[depth] = Step { node: std::ptr::from_ref(node).addr(), waveguide: node.arc.waveguide() };
+        self.depths[node.arc.waveguide()] = depth as u32;
     }
 
     #[inline]
     pub(super) fn contains(&self, arc: ArcId) -> bool {
-        let depth = self.depths[arc.waveguide()];
-        self.covers(depth) & (self.steps[depth as usize].waveguide == arc.waveguide())
+        let depth = self.depths[arc.waveguide()] as usize;
+        self.steps[depth].waveguide == arc.waveguide() && depth < self.end
     }
 }
