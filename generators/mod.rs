@@ -87,7 +87,8 @@ impl Generator {
     /// Sets a parameter, named and written as for `lmroute generate`.
     pub fn set(&mut self, parameter: &str, value: &str) -> Result<()> {
         let own = self.family.defaults.iter().map(|&(name, _)| name);
-        let takes = own.chain(["lattice", "faults", "impossible"]).map(|name| (name, name));
+        let common = ["lattice", "faults", "impossible"];
+        let takes = own.filter(|name| !common.contains(name)).chain(common).map(|name| (name, name));
         let name = keyword(&format!("{} parameter", self.family.name), parameter, takes)?;
         self.parameters.set(name, value)
     }

@@ -50,7 +50,7 @@ impl clap::Args for ParameterFlags {
     fn augment_args(command: Command) -> Command {
         command.next_help_heading("Parameters").args(PARAMETERS.map(|(name, help)| {
             let flag = Arg::new(name).long(name).value_parser(clap::value_parser!(String)).help(help).value_name("VALUE");
-            if ["impossible", "shuffle"].contains(&name) { flag.num_args(0).default_missing_value("true") } else { flag }
+            if ["impossible", "shuffle"].contains(&name) { flag.action(clap::ArgAction::Set).num_args(0).default_missing_value("true") } else { flag }
         }))
     }
 

@@ -6,7 +6,7 @@ use crate::mesh::{ArcId, Graph};
 use crate::search::{Budget, Shortest};
 
 /// Up to this many steps beyond the lattice's distance, a direct search beats routing short and growing.
-const DIRECT_SLACK: u32 = 24;
+const DIRECT_SLACK: u32 = 32;
 /// Work spent on a shorter path once a range is met, beyond a share for each step.
 const TRIM_PUSHES: u64 = 200_000;
 

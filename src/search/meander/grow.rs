@@ -8,6 +8,9 @@ use crate::dice::Dice;
 use crate::mesh::{ArcId, Graph};
 use crate::search::Budget;
 
+/// The least number of arcs that an edit frees. Many small windows find less than a few of this size.
+const WINDOW: usize = 8;
+
 /// One attempt to bring a path to a number of steps.
 #[derive(Clone, Copy)]
 pub(crate) struct Growth {
@@ -70,7 +73,8 @@ impl Meander {
                 let grew = ring_fits && self.absorb_ring(graph, at, growth.net)
                     || stalls.is_some_and(|stalls| self.reroute_window(graph, at, steps, growth, stalls, budget));
                 if !grew {
-                    path.extend(self.ahead.pop());
+                    let advance = if stalls.is_some() { WINDOW / 2 } else { 1 };
+                    path.extend(self.ahead.drain(self.ahead.len().saturating_sub(advance)..).rev());
                 }
             }
             path.extend(self.ahead.drain(..).rev());
@@ -103,10 +107,10 @@ impl Meander {
     fn reroute_window(&mut self, graph: &Graph, at: ArcId, steps: u32, growth: Growth, stalls: u32, budget: &mut Budget) -> bool {
         let Growth { net, steps: wanted, allowance, .. } = growth;
         let reach = (stalls % 8) as usize;
-        let size = self.dice.below(8 + 3 * reach).min(self.ahead.len() - 1);
+        let size = (WINDOW + self.dice.below(WINDOW + 3 * reach)).min(self.ahead.len() - 1);
         let first = self.ahead.len() - size;
         let old = size as u32 + 1;
-        let stride = 8 + 2 * reach as u32;
+        let most_gain = 8 + 2 * reach as u32;
         // A path that is stuck is shaken by edits that keep its length, and now and then lose a little.
         let setback = match stalls {
             0 => None,
@@ -115,13 +119,13 @@ impl Meander {
             _ => Some(0),
         };
         let span = if steps < wanted.least {
-            Span { least: setback.map_or(old + 1, |loss| old.saturating_sub(loss)), most: old + stride.min(wanted.most - steps) }
+            Span { least: setback.map_or(old + 1, |loss| old.saturating_sub(loss)), most: old + most_gain.min(wanted.most - steps) }
         } else {
             Span { least: old.saturating_sub(steps - wanted.least), most: setback.map_or(old - 1, |gain| old + gain) }
         };
         self.board.release(&self.ahead[first..], net);
         let link = Link { net, from: at, to: self.ahead[first - 1], steps: span };
-        if self.probe(graph, link, 40 + 20 * reach as u64, allowance, budget) != Probe::Found {
+        if self.probe(graph, link, 60 + 20 * reach as u64, allowance, budget) != Probe::Found {
             self.board.take(&self.ahead[first..], net);
             return false;
         }
