@@ -35,5 +35,9 @@ fn main() {
     let variable = |name| env::var(name).unwrap_or_default();
     let compiler = output(&variable("RUSTC"), &["--version"]).unwrap_or("unknown".into());
     println!("cargo::rustc-env=LMROUTE_COMMIT={}", commit().unwrap_or("unknown".into()));
-    println!("cargo::rustc-env=LMROUTE_COMPILER={compiler}, {}, opt-level {}", variable("TARGET"), variable("OPT_LEVEL"));
+    println!(
+        "cargo::rustc-env=LMROUTE_COMPILER={compiler}, {}, opt-level {}",
+        variable("TARGET"),
+        variable("OPT_LEVEL")
+    );
 }

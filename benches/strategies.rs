@@ -24,7 +24,14 @@ const PROBLEMS: u64 = 5;
 const MAX_PUSHES: u64 = 500_000;
 
 /// Checks each result against what is known, and only then times the batch.
-fn bench_batch(criterion: &mut Criterion, group: &str, name: &str, strategy: Strategy, batch: &[(&Instance, Status)], pushes: u64) {
+fn bench_batch(
+    criterion: &mut Criterion,
+    group: &str,
+    name: &str,
+    strategy: Strategy,
+    batch: &[(&Instance, Status)],
+    pushes: u64,
+) {
     let mut options = Options::new(strategy);
     (options.limits.time, options.limits.pushes) = (None, pushes);
     let mut router = Router::new(options);
@@ -32,7 +39,10 @@ fn bench_batch(criterion: &mut Criterion, group: &str, name: &str, strategy: Str
     for &(instance, known) in batch {
         let solution = router.route(instance);
         let reason = solution.reason.unwrap_or_default();
-        assert!([known, Status::Unknown].contains(&solution.status) && !reason.contains("verifier"), "{group}/{name}: {reason}");
+        assert!(
+            [known, Status::Unknown].contains(&solution.status) && !reason.contains("verifier"),
+            "{group}/{name}: {reason}"
+        );
         match (solution.status, solution.limit) {
             (_, Some(_)) => mark = "-at-limit",
             (Status::Unknown, None) if mark.is_empty() => mark = "-gave-up",
@@ -54,7 +64,9 @@ fn families(criterion: &mut Criterion) {
         for strategy in Strategy::builtin() {
             bench_batch(criterion, family, strategy.name(), strategy.clone(), &batch, MAX_PUSHES);
         }
-        for strategy in cloned::strategies().into_iter().filter(|_| ["mzi", "orr", "ottd", "multicast"].contains(&family)) {
+        for strategy in
+            cloned::strategies().into_iter().filter(|_| ["mzi", "orr", "ottd", "multicast"].contains(&family))
+        {
             bench_batch(criterion, &format!("cloned-{family}"), strategy.name(), strategy.clone(), &batch, MAX_PUSHES);
         }
     }

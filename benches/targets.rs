@@ -84,7 +84,8 @@ impl Bench {
             let (ours, theirs) = (engine.route(instance), baseline.route(instance));
             assert_eq!((&ours.nets, ours.stats.pushes), (&theirs.nets, theirs.stats.pushes), "{name} on {}", ours.name);
             if ours.stats.pushes >= 10_000 || self.is_smoke_test {
-                let times = self.race([&mut || engine.measure(instance).seconds, &mut || baseline.measure(instance).seconds]);
+                let times =
+                    self.race([&mut || engine.measure(instance).seconds, &mut || baseline.measure(instance).seconds]);
                 seconds = [seconds[0] + times[0], seconds[1] + times[1]];
                 pushes += ours.stats.pushes;
             }
@@ -103,29 +104,46 @@ impl Bench {
         };
         let on_short = ["greedy", "ds-lm", "h-lm"].map(|name| compare(name, "L up to 26", &short, 5_000_000, 5.0))[2];
         let on_long = compare("h-lm", "L 700 to 1,300", &long, if self.is_smoke_test { 2000 } else { 200_000 }, 20.0);
-        report("`h-lm`: a push at L near 1,000 over one at L up to 26", on_long.unwrap() / on_short.unwrap(), "", "at most", 2.0);
+        report(
+            "`h-lm`: a push at L near 1,000 over one at L up to 26",
+            on_long.unwrap() / on_short.unwrap(),
+            "",
+            "at most",
+            2.0,
+        );
         let stats = router("h-lm".parse().unwrap(), 200_000).measure(&long[0].0);
-        report("arena bytes a node, queue included", stats.peak_arena_bytes as f64 / stats.pushes as f64, "", "at most", 32.0);
+        report(
+            "arena bytes a node, queue included",
+            stats.peak_arena_bytes as f64 / stats.pushes as f64,
+            "",
+            "at most",
+            32.0,
+        );
 
         let mut larger = short[0].0.problem().clone();
         larger.mesh = lmroute::Mesh::hexagon(85);
         let (larger, mut router) = (Instance::new(larger).unwrap(), router("h-lm".parse().unwrap(), u64::MAX));
         let cell = std::cell::RefCell::new(&mut router);
-        let searches = |instance: &Instance| seconds_of(|| (0..200).for_each(|_| _ = black_box(cell.borrow_mut().measure(instance))));
+        let searches = |instance: &Instance| {
+            seconds_of(|| (0..200).for_each(|_| _ = black_box(cell.borrow_mut().measure(instance))))
+        };
         let [small, large] = self.race([&mut || searches(&short[0].0), &mut || searches(&larger)]);
         report("a short search on 100 times the cells", large / small, "scratch preparation included", "at most", 1.2);
     }
 
     fn against_h_lm(self) {
         let (mut ours, mut theirs) = (meander(), router("h-lm".parse().unwrap(), u64::MAX));
-        let race = |(instance, _): &(Instance, _)| self.race([&mut || ours.measure(instance).seconds, &mut || theirs.measure(instance).seconds]);
+        let race = |(instance, _): &(Instance, _)| {
+            self.race([&mut || ours.measure(instance).seconds, &mut || theirs.measure(instance).seconds])
+        };
         let times: Vec<_> = self.suite("paper", |_| true).iter().map(race).collect();
         compare_times("`paper`, `h-lm` over `meander`", &times, 1.0, 10.0);
     }
 
     fn against_cp_sat(self) {
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/cpsat/solve.py");
-        let has_peer = Command::new("python3").args(["-c", "import ortools"]).output().is_ok_and(|output| output.status.success());
+        let has_peer =
+            Command::new("python3").args(["-c", "import ortools"]).output().is_ok_and(|output| output.status.success());
         if self.is_smoke_test || !has_peer {
             return println!("| `chip`, CP-SAT over `meander` | | | skipped | needs `python3` with `ortools` |");
         }
@@ -135,63 +153,118 @@ impl Bench {
         assert_eq!(answers.lines().count(), suite.len());
         let pair = |((instance, known), answer): (&(Instance, Solution), &str)| {
             let answer = Solution::from_json(answer).unwrap();
-            assert!(answer.status == known.status && (answer.status != Status::Routed || lmroute::verify(instance, &answer).is_ok()));
+            assert!(
+                answer.status == known.status
+                    && (answer.status != Status::Routed || lmroute::verify(instance, &answer).is_ok())
+            );
             // Once each, like the peer: no branch predictor has seen the problem before.
             [router.measure(instance).seconds, answer.stats.seconds]
         };
-        compare_times("`chip`, CP-SAT over `meander`", &suite.iter().zip(answers.lines()).map(pair).collect::<Vec<_>>(), 1000.0, 100.0);
+        compare_times(
+            "`chip`, CP-SAT over `meander`",
+            &suite.iter().zip(answers.lines()).map(pair).collect::<Vec<_>>(),
+            1000.0,
+            100.0,
+        );
     }
 
     /// The time of `meander` on each problem, and of one sweep of its mesh.
     fn with_sweeps(self, suite: &[(Instance, Solution)]) -> Vec<[f64; 2]> {
         let (mut router, mut sweep) = (meander(), sweep::Sweep::default());
         let mut sweeps = |graph: &Graph| seconds_of(|| (0..10).for_each(|_| _ = black_box(sweep.run(graph)))) / 10.0;
-        suite.iter().map(|(instance, _)| self.race([&mut || router.measure(instance).seconds, &mut || sweeps(instance.graph())])).collect()
+        suite
+            .iter()
+            .map(|(instance, _)| {
+                self.race([&mut || router.measure(instance).seconds, &mut || sweeps(instance.graph())])
+            })
+            .collect()
     }
 
     fn long_lines(self) {
-        let [small, large] = [10, 40].map(|radius| self.suite("long", |instance| instance.problem().mesh == lmroute::Mesh::hexagon(radius)));
+        let [small, large] = [10, 40]
+            .map(|radius| self.suite("long", |instance| instance.problem().mesh == lmroute::Mesh::hexagon(radius)));
         let [(_, near), (sweeps, far)] = [small, large].map(|suite| {
             let times = self.with_sweeps(&suite);
-            let for_each_unit = suite.iter().zip(&times).map(|((instance, _), [ours, _])| 1e9 * ours / f64::from(length(instance)));
+            let for_each_unit =
+                suite.iter().zip(&times).map(|((instance, _), [ours, _])| 1e9 * ours / f64::from(length(instance)));
             (median(times.iter().map(|[ours, sweep]| ours / sweep).collect()), median(for_each_unit.collect()))
         });
         report("`long`, radius 40: sweeps, median", sweeps, "", "at most", 10.0);
-        report("`long`: time a unit of length, radius 40 over 10", far / near, &format!("{far:.1} ns and {near:.1} ns"), "at most", 2.0);
+        report(
+            "`long`: time a unit of length, radius 40 over 10",
+            far / near,
+            &format!("{far:.1} ns and {near:.1} ns"),
+            "at most",
+            2.0,
+        );
         let parameters = if self.is_smoke_test { "radius=10 length=500" } else { "radius=200 length=250000" };
         let problem = problems::generated("long-line", parameters, 1)[0].problem().clone();
-        let usage = heap::usage(|| assert_eq!(lmroute::route(&problem, &Options::default()).unwrap().status, Status::Routed));
-        report("length 250,000 at radius 200: MB of heap", usage.peak_bytes as f64 / 1e6, "graph, check and solution included", "at most", 256.0);
+        let usage =
+            heap::usage(|| assert_eq!(lmroute::route(&problem, &Options::default()).unwrap().status, Status::Routed));
+        report(
+            "length 250,000 at radius 200: MB of heap",
+            usage.peak_bytes as f64 / 1e6,
+            "graph, check and solution included",
+            "at most",
+            256.0,
+        );
     }
 
     fn circuits(self) {
         let crowded = self.suite("crowded", |_| true);
-        let for_each_net = crowded.iter().zip(self.with_sweeps(&crowded)).map(|((it, _), [ours, sweep])| ours / sweep / it.problem().nets.len() as f64);
+        let for_each_net = crowded
+            .iter()
+            .zip(self.with_sweeps(&crowded))
+            .map(|((it, _), [ours, sweep])| ours / sweep / it.problem().nets.len() as f64);
         report("`crowded`: sweeps a net, median", median(for_each_net.collect()), "", "at most", 50.0);
 
         let multicast = self.suite("multicast", |_| true);
         let solutions: Vec<_> = multicast.iter().map(|(instance, _)| meander().route(instance)).collect();
-        let wire = |solutions: &mut dyn Iterator<Item = &Solution>| solutions.filter_map(|it| it.wire_length).sum::<u64>() as f64;
+        let wire = |solutions: &mut dyn Iterator<Item = &Solution>| {
+            solutions.filter_map(|it| it.wire_length).sum::<u64>() as f64
+        };
         let ratio = wire(&mut solutions.iter()) / wire(&mut multicast.iter().map(|(_, known)| known));
         report("`multicast`: wire length over the reference", ratio, "", "at most", 0.9);
-        report("`multicast`: milliseconds, median", median(solutions.iter().map(|it| 1e3 * it.stats.seconds).collect()), "", "at most", 100.0);
+        report(
+            "`multicast`: milliseconds, median",
+            median(solutions.iter().map(|it| 1e3 * it.stats.seconds).collect()),
+            "",
+            "at most",
+            100.0,
+        );
 
         let count = if self.is_smoke_test { 1 } else { 10 };
-        let [small, large] = ["radius=10 nets=20", "radius=33 nets=200"].map(|size| problems::generated("crowded", &format!("{size} fill=0.3 distance=8"), count));
+        let [small, large] = ["radius=10 nets=20", "radius=33 nets=200"]
+            .map(|size| problems::generated("crowded", &format!("{size} fill=0.3 distance=8"), count));
         let bytes = |batch: &[Instance]| {
-            let route = |it: &Instance| assert_eq!(lmroute::route(it.problem(), &Options::default()).unwrap().status, Status::Routed);
+            let route = |it: &Instance| {
+                assert_eq!(lmroute::route(it.problem(), &Options::default()).unwrap().status, Status::Routed)
+            };
             median(batch.iter().map(|instance| heap::usage(|| route(instance)).peak_bytes as f64).collect())
         };
         let seconds = |batch: &[Instance]| batch.iter().map(|instance| meander().measure(instance).seconds).sum();
         let [few, many] = self.race([&mut || seconds(&small), &mut || seconds(&large)]);
         report("200 nets on 3,367 cells over 20 on 331: time", many / few, "30% fill", "at most", 20.0);
-        report("the same: peak heap", bytes(&large) / bytes(&small), "graph, check and solution included", "at most", 12.0);
+        report(
+            "the same: peak heap",
+            bytes(&large) / bytes(&small),
+            "graph, check and solution included",
+            "at most",
+            12.0,
+        );
 
         let parameters = if self.is_smoke_test { "fanout=4 step=2" } else { "radius=50 fanout=64 step=2" };
-        let beams: Vec<_> = problems::generated("multicast", parameters, count.min(5)).iter().map(|it| meander().route(it)).collect();
+        let beams: Vec<_> =
+            problems::generated("multicast", parameters, count.min(5)).iter().map(|it| meander().route(it)).collect();
         let routed = beams.iter().filter(|solution| solution.status == Status::Routed).count();
         let detail = format!("median {:.2} s", median(beams.iter().map(|it| it.stats.seconds).collect()));
-        report("1×64 beamformers at radius 50: share routed", routed as f64 / beams.len() as f64, &detail, "at least", 1.0);
+        report(
+            "1×64 beamformers at radius 50: share routed",
+            routed as f64 / beams.len() as f64,
+            &detail,
+            "at least",
+            1.0,
+        );
     }
 }
 
@@ -199,9 +272,21 @@ impl Bench {
 fn compare_times(what: &str, times: &[[f64; 2]], median_target: f64, total_target: f64) {
     let side = |side: usize| times.iter().map(|pair| pair[side]).collect::<Vec<_>>();
     let [ours, theirs] = [0, 1].map(|index| 1e6 * median(side(index)));
-    report(&format!("{what}: median time"), theirs / ours, &format!("{theirs:.1} µs and {ours:.1} µs"), "at least", median_target);
+    report(
+        &format!("{what}: median time"),
+        theirs / ours,
+        &format!("{theirs:.1} µs and {ours:.1} µs"),
+        "at least",
+        median_target,
+    );
     let [ours, theirs] = [0, 1].map(|index| 1e3 * side(index).iter().sum::<f64>());
-    report(&format!("{what}: total time"), theirs / ours, &format!("{theirs:.1} ms and {ours:.2} ms"), "at least", total_target);
+    report(
+        &format!("{what}: total time"),
+        theirs / ours,
+        &format!("{theirs:.1} ms and {ours:.2} ms"),
+        "at least",
+        total_target,
+    );
 }
 
 fn main() {
@@ -215,7 +300,8 @@ fn main() {
         ("targets/circuits", Bench::circuits),
     ];
     // Any other argument is a filter or an option meant for Criterion.
-    let is_wanted = |name: &str| args.iter().all(|arg| ["--bench", "--test"].contains(&arg.as_str()) || name.starts_with(arg));
+    let is_wanted =
+        |name: &str| args.iter().all(|arg| ["--bench", "--test"].contains(&arg.as_str()) || name.starts_with(arg));
     let wanted: Vec<_> = parts.into_iter().filter(|(name, _)| is_wanted(name)).collect();
     if !wanted.is_empty() {
         println!("| what | measured | target | verdict | from |\n|---|--:|---|---|---|");

@@ -22,7 +22,9 @@ pub(super) const CHIPS: Family = Family {
     name: "chip",
     about: "one line or ring of any length on a small damaged chip",
     defaults: &[("radius", "2"), ("faults", "0.05"), ("fill", ""), ("length", "")],
-    plant: |planter, parameters| if planter.sketch.dice.one_in(3) { ring(planter, parameters) } else { line(planter, parameters) },
+    plant: |planter, parameters| {
+        if planter.sketch.dice.one_in(3) { ring(planter, parameters) } else { line(planter, parameters) }
+    },
 };
 
 fn line(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {

@@ -106,7 +106,8 @@ impl Generator {
             graph = Graph::with_faults(&problem.mesh, problem.faults.iter().map(|fault| (fault.coupler, fault.state)))?;
         }
         let mut planter = Planter::new(&graph, dice);
-        let is_planted = (1..=ATTEMPTS).any(|attempt| planter.start_over(attempt) && (family.plant)(&mut planter, parameters).is_some());
+        let is_planted = (1..=ATTEMPTS)
+            .any(|attempt| planter.start_over(attempt) && (family.plant)(&mut planter, parameters).is_some());
         if !is_planted {
             let cure = "use a larger mesh, fewer faults, or lengths that the lattice allows";
             return Err(Error::new(format!("found no room for {} with these parameters; {cure}", problem.name)));
@@ -114,7 +115,8 @@ impl Generator {
         problem.nets = planter.into_nets()?;
         if parameters.impossible {
             // The planted length has the right parity, so the next one has not.
-            let lengths = problem.nets.iter_mut().flat_map(|net| &mut net.sinks).filter_map(|sink| sink.length.as_mut());
+            let lengths =
+                problem.nets.iter_mut().flat_map(|net| &mut net.sinks).filter_map(|sink| sink.length.as_mut());
             lengths.take(1).for_each(|length| *length = Length::exact(length.least + 1));
         }
         Ok(problem)

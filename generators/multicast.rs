@@ -17,7 +17,8 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
     let source = planter.port(first);
     let across = first + count / 4 + planter.sketch.dice.below(count / 3);
     let ports = (across..across + count).map(|number| planter.port(number).opposite());
-    let mut ports: Vec<_> = ports.filter(|&port| port != source.opposite() && graph.residue(source, port).is_some()).collect();
+    let mut ports: Vec<_> =
+        ports.filter(|&port| port != source.opposite() && graph.residue(source, port).is_some()).collect();
     let step = parameters.step.unwrap_or(period * planter.sketch.dice.between(0, 3));
     let residue = match parameters.length {
         Some(length) => length + 1,
@@ -48,7 +49,11 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
             continue;
         }
         failures += 1;
-        let kept = if failures > 40 { 0 } else { branches.len().saturating_sub(1 + planter.sketch.dice.below(failures / 2 + 1)) };
+        let kept = if failures > 40 {
+            0
+        } else {
+            branches.len().saturating_sub(1 + planter.sketch.dice.below(failures / 2 + 1))
+        };
         for (path, shared) in branches.drain(kept..) {
             planter.sketch.mark(&path[shared..path.len() - 1], false);
         }
@@ -62,12 +67,20 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
 }
 
 /// A path to `sink` that leaves the tree late, and the number of its arcs that the tree had already.
-fn branch(planter: &mut Planter<'_>, source: ArcId, tree: &[(Vec<ArcId>, usize)], sink: ArcId, steps: u32) -> Option<(Vec<ArcId>, usize)> {
+fn branch(
+    planter: &mut Planter<'_>,
+    source: ArcId,
+    tree: &[(Vec<ArcId>, usize)],
+    sink: ArcId,
+    steps: u32,
+) -> Option<(Vec<ArcId>, usize)> {
     planter.sketch.aim(sink, steps);
     let root = [source];
     let mut trunks: Vec<&[ArcId]> = vec![&root];
     trunks.extend(tree.iter().flat_map(|(path, shared)| (shared + 1..path.len()).map(|len| &path[..len])));
-    let reaches = |trunk: &&[ArcId]| planter.sketch.steps_from(trunk[trunk.len() - 1]).is_some_and(|rest| trunk.len() as u32 - 1 + rest <= steps);
+    let reaches = |trunk: &&[ArcId]| {
+        planter.sketch.steps_from(trunk[trunk.len() - 1]).is_some_and(|rest| trunk.len() as u32 - 1 + rest <= steps)
+    };
     trunks.retain(reaches);
     trunks.sort_by_key(|trunk| std::cmp::Reverse(trunk.len()));
     let skipped = planter.sketch.dice.below(trunks.len().min(4));

@@ -1,9 +1,9 @@
 //! What can be set on a family.
 
+use crate::Result;
 use crate::input::{Field, Value};
 use crate::mesh::Lattice;
 use crate::problem::MAX_LENGTH;
-use crate::Result;
 
 /// Every parameter and its meaning.
 pub(crate) const PARAMETERS: [(&str, &str); 12] = [

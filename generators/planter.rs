@@ -87,7 +87,9 @@ impl<'a> Planter<'a> {
     fn arc_leaving(&mut self, coupler: CouplerName) -> Option<ArcId> {
         let (lattice, dice) = (self.graph.lattice(), &mut self.sketch.dice);
         let coupler = dice.pick(&[coupler, lattice.across(coupler)])?;
-        self.graph.arc(lattice.leaving(coupler, dice.pick(&[Turn::Ccw, Turn::Cw])?)).filter(|&arc| !self.graph.is_port(arc))
+        self.graph
+            .arc(lattice.leaving(coupler, dice.pick(&[Turn::Ccw, Turn::Cw])?))
+            .filter(|&arc| !self.graph.is_port(arc))
     }
 
     /// A random arc that enters a coupler `distance` from the one that `source` leaves.
@@ -164,7 +166,8 @@ impl<'a> Planter<'a> {
         let graph = self.graph;
         let pins_of = |Planted { name, paths, has_lengths }: &Planted| {
             let length = |path: &[ArcId]| Length::exact(path.iter().map(|&arc| graph.length(arc)).sum());
-            let sink = |path: &Vec<ArcId>| SinkPin { arc: path[path.len() - 1], length: has_lengths.then(|| length(path)) };
+            let sink =
+                |path: &Vec<ArcId>| SinkPin { arc: path[path.len() - 1], length: has_lengths.then(|| length(path)) };
             NetPins { name: name.clone(), source: paths[0][0], sinks: paths.iter().map(sink).collect() }
         };
         let pins: Vec<_> = self.nets.iter().map(pins_of).collect();

@@ -32,8 +32,9 @@ pub use error::{Error, Result};
 pub use mesh::{ArcId, ArcName, CouplerName, FaultState, Graph, Lattice, Mesh, Pin, Shape, Turn};
 pub use options::{Estimator, Limits, Options, TieBreak};
 pub use problem::{
-    Arms, Arrival, CouplerPass, CouplerSetting, CouplerState, Device, Mzi, Ring, Entry, Fault, Instance, Length, Limit, MissingNet, Net, Partial, Problem, RoutedNet, Sink, Solution, Stats, Status,
-    Violation, read_problems, read_solutions, verify,
+    Arms, Arrival, CouplerPass, CouplerSetting, CouplerState, Device, Entry, Fault, Instance, Length, Limit,
+    MissingNet, Mzi, Net, Partial, Problem, Ring, RoutedNet, Sink, Solution, Stats, Status, Violation, read_problems,
+    read_solutions, verify,
 };
 pub use router::{Lengths, Router, route};
 pub use search::{Connection, Outcome, Search, Start, Strategy};

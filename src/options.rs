@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::input::keywords;
 use crate::Strategy;
+use crate::input::keywords;
 
 /// Everything that steers a [`Router`](crate::Router). Start from `Options::default()` and set fields.
 #[derive(Debug, Clone)]

@@ -54,7 +54,9 @@ pub(crate) fn latex(text: &str) -> String {
             '–' => escaped += r"\textendash{}",
             '×' => escaped += r"$\times$",
             'µ' => escaped += r"$\mu$",
-            'À'..='Ï' | 'Ñ'..='Ö' | 'Ø'..='Ý' | 'ß'..='ï' | 'ñ'..='ö' | 'ø'..='ý' | ' '..='~' => escaped.push(c),
+            'À'..='Ï' | 'Ñ'..='Ö' | 'Ø'..='Ý' | 'ß'..='ï' | 'ñ'..='ö' | 'ø'..='ý' | ' '..='~' => {
+                escaped.push(c)
+            }
             _ if c.is_control() => escaped.push(' '),
             _ => escaped += &format!("(U+{:04X})", u32::from(c)),
         }
@@ -80,7 +82,8 @@ pub(crate) fn thousands(number: u64) -> String {
 
 /// A time in the unit that suits it.
 pub(crate) fn duration(seconds: f64) -> String {
-    let (scale, unit) = [(1.0, "s"), (1e3, "ms")].into_iter().find(|(scale, _)| seconds * scale >= 0.9995).unwrap_or((1e6, "µs"));
+    let (scale, unit) =
+        [(1.0, "s"), (1e3, "ms")].into_iter().find(|(scale, _)| seconds * scale >= 0.9995).unwrap_or((1e6, "µs"));
     format!("{} {unit}", rounded(seconds * scale))
 }
 

@@ -96,7 +96,14 @@ impl Run {
 impl Search for Cloned {
     fn connect(&self, connection: &mut Connection<'_>) -> Outcome {
         let shortest_first = matches!(self, Self::Lemar | Self::DsLm);
-        let mut run = Run { strategy: *self, heap: BinaryHeap::new(), queued: 0, shortest_first, visited: HashSet::new(), merged: false };
+        let mut run = Run {
+            strategy: *self,
+            heap: BinaryHeap::new(),
+            queued: 0,
+            shortest_first,
+            visited: HashSet::new(),
+            merged: false,
+        };
         if !connection.starts().iter().all(|start| run.offer(connection, &[], start.arc, start.length)) {
             return Outcome::GaveUp;
         }

@@ -28,7 +28,11 @@ static ALLOCATOR: Counting = Counting;
 fn record(allocations: u64, change: isize) {
     if let Some(old) = USAGE.get() {
         let bytes = old.bytes + change;
-        USAGE.set(Some(Usage { allocations: old.allocations + allocations, peak_bytes: old.peak_bytes.max(bytes), bytes }));
+        USAGE.set(Some(Usage {
+            allocations: old.allocations + allocations,
+            peak_bytes: old.peak_bytes.max(bytes),
+            bytes,
+        }));
     }
 }
 

@@ -12,7 +12,9 @@ pub fn suite_path(name: &str) -> PathBuf {
 /// Each problem of a reference suite, with its known status and wire length.
 pub fn suite(name: &str) -> Vec<(Instance, Solution)> {
     let problems = read_problems(suite_path(name)).unwrap().into_iter().map(|entry| entry.instance().unwrap());
-    problems.zip(read_solutions(suite_path(&format!("{name}.expected"))).unwrap().into_iter().map(Result::unwrap)).collect()
+    problems
+        .zip(read_solutions(suite_path(&format!("{name}.expected"))).unwrap().into_iter().map(Result::unwrap))
+        .collect()
 }
 
 /// The first `count` instances of a family, with parameters such as `"radius=5 fill=0.3"`.

@@ -21,7 +21,8 @@ impl Profiler for Flamegraph {
         let guard = self.0.take().expect("profiling was started");
         let report = guard.report().frames_post_processor(keep_own_frames).build().expect("the samples resolve");
         let path = folder.join("flamegraph.svg");
-        let file = fs::create_dir_all(folder).and_then(|()| File::create(&path)).expect("Criterion's folder is writable");
+        let file =
+            fs::create_dir_all(folder).and_then(|()| File::create(&path)).expect("Criterion's folder is writable");
         let mut options = Options::default();
         options.title = benchmark.into();
         report.flamegraph_with_options(file, &mut options).expect("the flamegraph is written");

@@ -46,9 +46,14 @@ pub fn draw_mesh(graph: &Graph) -> String {
     for coupler in graph.couplers() {
         let frame = layout.frame(coupler, Turn::Ccw);
         let upright = (frame.along.degrees() + 450.5) % 180.0 - 90.5;
-        let (name, colour) = (coupler.to_string(), if graph.fault(coupler) == Some(FaultState::Dead) { "#fff" } else { "#222" });
+        let (name, colour) =
+            (coupler.to_string(), if graph.fault(coupler) == Some(FaultState::Dead) { "#fff" } else { "#222" });
         let size = (34.0 / name.len() as f64).min(5.4);
-        picture.body += &format!(r#"<text transform="translate({})rotate({upright:.0})" y="{:.1}" font-size="{size:.1}" fill="{colour}">{name}</text>"#, frame.middle, size * 0.35);
+        picture.body += &format!(
+            r#"<text transform="translate({})rotate({upright:.0})" y="{:.1}" font-size="{size:.1}" fill="{colour}">{name}</text>"#,
+            frame.middle,
+            size * 0.35
+        );
     }
     for (number, &port) in graph.ports().iter().enumerate() {
         picture.label(layout.port_label(graph.name(port)), 6.5, "#d55e00", &format!("P{number}"));
@@ -63,16 +68,25 @@ pub fn draw_mesh(graph: &Graph) -> String {
 pub fn draw_routing(instance: &Instance, solution: &Solution) -> String {
     let graph = instance.graph();
     let nets = solution.partial.as_ref().map_or(&solution.nets, |partial| &partial.nets);
-    let is_on_mesh = |net: &&RoutedNet| net.paths.iter().all(|path| !path.is_empty() && path.iter().all(|&arc| graph.arc(arc).is_some()));
+    let is_on_mesh = |net: &&RoutedNet| {
+        net.paths.iter().all(|path| !path.is_empty() && path.iter().all(|&arc| graph.arc(arc).is_some()))
+    };
     let nets: Vec<_> = nets.iter().filter(|net| !net.paths.is_empty()).filter(is_on_mesh).cloned().collect();
     let settings = super::settings(instance, &nets);
     let mut picture = Picture::new(graph, &settings.iter().map(|setting| (setting.coupler, setting.state)).collect());
     let mut legend = Vec::new();
     for (index, net) in nets.iter().enumerate() {
         picture.net(net, index);
-        let lengths = net.paths.iter().map(|path| path.iter().filter_map(|&arc| graph.arc(arc)).map(|arc| graph.length(arc)).sum::<u32>());
+        let lengths = net
+            .paths
+            .iter()
+            .map(|path| path.iter().filter_map(|&arc| graph.arc(arc)).map(|arc| graph.length(arc)).sum::<u32>());
         let lengths: Vec<_> = lengths.map(|length| length.to_string()).collect();
-        let lengths = if lengths.len() > 8 { format!("{} … {}", lengths[0], lengths[lengths.len() - 1]) } else { lengths.join(", ") };
+        let lengths = if lengths.len() > 8 {
+            format!("{} … {}", lengths[0], lengths[lengths.len() - 1])
+        } else {
+            lengths.join(", ")
+        };
         let swatch = format!(r#"<path d="M-11 0h22" {}/>{}"#, stroke(index, 2.6), badge(index));
         legend.push((swatch, format!("{}: length {lengths}", shortened(&net.name))));
     }
@@ -104,7 +118,10 @@ fn stroke(net: usize, width: f64) -> String {
 /// A net's number in its colour, which tells nets apart once the colours repeat.
 fn badge(net: usize) -> String {
     let (colour, size) = (COLOURS[net % COLOURS.len()], if net < 99 { 6.4 } else { 4.5 });
-    format!(r##"<circle r="5" fill="#fff" stroke="{colour}" stroke-width="1.6"/><text y="2.2" font-size="{size}">{}</text>"##, net + 1)
+    format!(
+        r##"<circle r="5" fill="#fff" stroke="{colour}" stroke-width="1.6"/><text y="2.2" font-size="{size}">{}</text>"##,
+        net + 1
+    )
 }
 
 impl<'a> Picture<'a> {
@@ -118,7 +135,10 @@ impl<'a> Picture<'a> {
         let curves: Vec<_> = graph.arcs().step_by(2).map(|arc| layout.curve(graph.name(arc))).collect();
         // Parsers limit the length of one attribute.
         for curves in curves.chunks(1000) {
-            body += &format!("<path d=\"{}\"/>\n", curves.iter().map(|[start, control, end]| format!("M{start}Q{control} {end}")).collect::<String>());
+            body += &format!(
+                "<path d=\"{}\"/>\n",
+                curves.iter().map(|[start, control, end]| format!("M{start}Q{control} {end}")).collect::<String>()
+            );
         }
         body += "</g>";
         let mut shown = [false; 7];
@@ -129,14 +149,20 @@ impl<'a> Picture<'a> {
             };
             shown[kind] = true;
             let frame = layout.frame(coupler, Turn::Ccw);
-            body += &format!("<use xlink:href=\"#{}\" transform=\"translate({})rotate({:.0})\"/>\n", COUPLERS[kind][0], frame.middle, frame.along.degrees());
+            body += &format!(
+                "<use xlink:href=\"#{}\" transform=\"translate({})rotate({:.0})\"/>\n",
+                COUPLERS[kind][0],
+                frame.middle,
+                frame.along.degrees()
+            );
         }
         Self { graph, layout, body, low: low - margin, high: high + margin, zoom, shown }
     }
 
     fn label(&mut self, at: Point, size: f64, colour: &str, text: &str) {
         let size = size * self.zoom.sqrt();
-        let text = format!(r#"<text x="{:.1}" y="{:.1}" font-size="{size:.1}" "#, at.x, at.y + 0.35 * size) + &format!("@>{}</text>", xml(text));
+        let text = format!(r#"<text x="{:.1}" y="{:.1}" font-size="{size:.1}" "#, at.x, at.y + 0.35 * size)
+            + &format!("@>{}</text>", xml(text));
         let halo = format!(r##"fill="#fff" stroke="#fff" stroke-width="{:.1}" stroke-linejoin="round""##, size / 4.0);
         self.body += &(text.replacen('@', &halo, 1) + &text.replacen('@', &format!(r#"fill="{colour}""#), 1) + "\n");
     }
@@ -151,7 +177,8 @@ impl<'a> Picture<'a> {
             for (position, &arc) in path.iter().enumerate().skip(shared) {
                 let curve @ [start, control, end] = self.layout.curve(arc);
                 if position == shared || position % 500 == 0 {
-                    outline += &format!("\"/><path {} d=\"M{}", stroke(index, width), pen.map_or(start, |[.., end]| end));
+                    outline +=
+                        &format!("\"/><path {} d=\"M{}", stroke(index, width), pen.map_or(start, |[.., end]| end));
                 }
                 if let Some([.., from]) = pen {
                     let pull = self.layout.frame(self.graph.lattice().tail(arc), arc.turn).along * HALF_LENGTH;
@@ -160,7 +187,10 @@ impl<'a> Picture<'a> {
                 outline += &format!("Q{control} {end}");
                 if position % (4 * self.zoom.ceil() as usize) == 1 || path.len() == 1 {
                     let (middle, angle) = ((start + end) * 0.25 + control * 0.5, (end - start).degrees());
-                    arrows += &format!(r#"<path d="M3.8 0L-3 3.2V-3.2z" transform="translate({middle})rotate({angle:.0})scale({:.1})"/>"#, width / 2.2);
+                    arrows += &format!(
+                        r#"<path d="M3.8 0L-3 3.2V-3.2z" transform="translate({middle})rotate({angle:.0})scale({:.1})"/>"#,
+                        width / 2.2
+                    );
                 }
                 drawn.insert(arc);
                 pen = Some(curve);
@@ -188,18 +218,23 @@ impl<'a> Picture<'a> {
     fn finish(self, title: &str, mut legend: Vec<(String, String)>, page_width: f64) -> String {
         let nets = legend.len();
         let couplers = COUPLERS.iter().zip(self.shown).filter(|(_, shown)| *shown);
-        legend.extend(couplers.map(|([id, text, ..], _)| (format!(r##"<use xlink:href="#{id}"/>"##), text.to_string())));
+        legend
+            .extend(couplers.map(|([id, text, ..], _)| (format!(r##"<use xlink:href="#{id}"/>"##), text.to_string())));
         let text_width = |text: &str| 44.0 + text.chars().map(|c| if c.is_ascii() { 5.3 } else { 9.5 }).sum::<f64>();
         let widest = legend.iter().map(|(_, text)| text_width(text)).fold(1.2 * text_width(title), f64::max);
         let width = ((self.high.x - self.low.x) / self.zoom).max(widest + 20.0);
-        let mut key = format!(r#"<text x="14" y="6" font-size="11" font-weight="bold" text-anchor="start">{}</text>"#, xml(title));
+        let mut key = format!(
+            r#"<text x="14" y="6" font-size="11" font-weight="bold" text-anchor="start">{}</text>"#,
+            xml(title)
+        );
         let mut y = if title.is_empty() { -10.0 } else { 8.0 };
         for group in [&legend[..nets], &legend[nets..]] {
             let column = group.iter().map(|(_, text)| text_width(text)).fold(1.0, f64::max);
             for row in group.chunks((((width - 14.0) / column) as usize).max(1)) {
                 y += 16.0;
                 for (x, (swatch, text)) in (0..).map(|place| 26.0 + column * f64::from(place)).zip(row) {
-                    let text = format!(r#"<text x="17" y="3.2" font-size="9.5" text-anchor="start">{}</text>"#, xml(text));
+                    let text =
+                        format!(r#"<text x="17" y="3.2" font-size="9.5" text-anchor="start">{}</text>"#, xml(text));
                     key += &format!("<g transform=\"translate({x:.0} {y})\">{swatch}{text}</g>\n");
                 }
             }
@@ -208,8 +243,13 @@ impl<'a> Picture<'a> {
         let (left, top, scale) = ((self.low.x + self.high.x - width) / 2.0, self.low.y, (page_width / width).min(1.8));
         let (length, gap) = (HALF_LENGTH + 1.5, HALF_GAP + 2.2);
         let symbols = COUPLERS.map(|[id, _, fill, outline, inside]| {
-            let frame = format!(r#"<rect x="-{length}" y="-{gap}" width="{}" height="{}" rx="2.5"/>"#, 2.0 * length, 2.0 * gap);
-            let inside = if inside.is_empty() { String::new() } else { format!(r#"<path d="{inside}" fill="none" stroke-opacity="0.6"/>"#) };
+            let frame =
+                format!(r#"<rect x="-{length}" y="-{gap}" width="{}" height="{}" rx="2.5"/>"#, 2.0 * length, 2.0 * gap);
+            let inside = if inside.is_empty() {
+                String::new()
+            } else {
+                format!(r#"<path d="{inside}" fill="none" stroke-opacity="0.6"/>"#)
+            };
             format!("<g id=\"{id}\" fill=\"{fill}\" stroke=\"{outline}\" stroke-width=\"0.8\">{frame}{inside}</g>\n")
         });
         format!(

@@ -29,17 +29,25 @@ pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, V
     let meetings = meetings(instance, &solution.nets);
     let (mut ports, mut cut) = (BTreeMap::new(), IntSet::default());
     for (index, net) in solution.nets.iter().enumerate() {
-        let sinks = net.paths.iter().enumerate().map(|(sink, path)| (format!("net{index}_sink{sink}"), path[path.len() - 1].opposite()));
+        let sinks = net
+            .paths
+            .iter()
+            .enumerate()
+            .map(|(sink, path)| (format!("net{index}_sink{sink}"), path[path.len() - 1].opposite()));
         for (name, inward) in [(format!("net{index}_source"), net.paths[0][0])].into_iter().chain(sinks) {
             if !meetings.contains_key(&entered(graph, inward.opposite())) {
-                let name = graph.arc(inward).and_then(|arc| graph.port_number(arc)).map_or(name, |number| format!("P{number}"));
+                let name = graph
+                    .arc(inward)
+                    .and_then(|arc| graph.port_number(arc))
+                    .map_or(name, |number| format!("P{number}"));
                 ports.extend(terminal(inward).map(|terminal| (name, terminal)));
                 cut.extend([inward, inward.opposite()]);
             }
         }
     }
     let waveguides = graph.arcs().step_by(2).map(|arc| graph.name(arc)).filter(|arc| !cut.contains(arc));
-    let connections: BTreeMap<_, _> = waveguides.filter_map(|arc| terminal(arc).zip(terminal(arc.opposite()))).collect();
+    let connections: BTreeMap<_, _> =
+        waveguides.filter_map(|arc| terminal(arc).zip(terminal(arc.opposite()))).collect();
     let instances: BTreeMap<_, _> = settings
         .iter()
         .map(|setting| {

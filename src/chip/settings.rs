@@ -19,7 +19,8 @@ pub(crate) fn settings(instance: &Instance, nets: &[RoutedNet]) -> Vec<CouplerSe
             }
         }
     }
-    let mut settings: BTreeMap<_, _> = meetings(instance, nets).into_iter().map(|(coupler, ratio)| (coupler, (state_of(ratio), ratio))).collect();
+    let mut settings: BTreeMap<_, _> =
+        meetings(instance, nets).into_iter().map(|(coupler, ratio)| (coupler, (state_of(ratio), ratio))).collect();
     for (coupler, [bar, cross]) in demands {
         let state = if bar > 0.0 && cross > 0.0 { CouplerState::Partial } else { state_of(cross / (bar + cross)) };
         settings.insert(coupler, (state, cross / (bar + cross)));
@@ -36,7 +37,8 @@ pub(crate) fn arrivals(instance: &Instance, nets: &[RoutedNet]) -> Vec<Arrival> 
         let power = unit / demands.iter().sum::<f64>();
         arrivals.extend(net.paths.iter().map(|path| {
             let passes = path.len() as u32 - 1;
-            let [delay_ps, loss_db] = [pass.delay_ps, pass.loss_db].map(|each| each.map(|each| each * f64::from(passes)));
+            let [delay_ps, loss_db] =
+                [pass.delay_ps, pass.loss_db].map(|each| each.map(|each| each * f64::from(passes)));
             Arrival { net: net.name.clone(), pin: path[path.len() - 1], passes, delay_ps, loss_db, power }
         }));
     }
@@ -48,7 +50,10 @@ fn demands_of(instance: &Instance, net: &RoutedNet) -> (Vec<f64>, f64) {
     let loss_db = instance.problem().coupler_pass.and_then(|pass| pass.loss_db).unwrap_or(0.0);
     let left_after = |passes: usize| 10f64.powf(-loss_db * passes as f64 / 10.0);
     let longest = net.paths.iter().map(Vec::len).max().unwrap_or(1);
-    (net.paths.iter().map(|path| left_after(longest - path.len()).max(f64::MIN_POSITIVE)).collect(), left_after(longest - 1))
+    (
+        net.paths.iter().map(|path| left_after(longest - path.len()).max(f64::MIN_POSITIVE)).collect(),
+        left_after(longest - 1),
+    )
 }
 
 /// The couplers at which nets hand their light on to other nets, with the share that crosses there.
@@ -56,10 +61,17 @@ pub(super) fn meetings(instance: &Instance, nets: &[RoutedNet]) -> IntMap<Couple
     let (graph, lattice) = (instance.graph(), instance.graph().lattice());
     let sources: IntMap<_, _> = nets.iter().enumerate().map(|(net, routed)| (routed.paths[0][0], net)).collect();
     let mut handovers: IntMap<CouplerName, Vec<(bool, bool)>> = IntMap::default();
-    for (net, &sink) in nets.iter().enumerate().flat_map(|(net, routed)| routed.paths.iter().filter_map(move |path| Some((net, path.last()?)))) {
+    for (net, &sink) in nets
+        .iter()
+        .enumerate()
+        .flat_map(|(net, routed)| routed.paths.iter().filter_map(move |path| Some((net, path.last()?))))
+    {
         let exits = graph.arc(sink).map_or(&[][..], |arc| graph.successors(arc)).iter().map(|&arc| graph.name(arc));
         for (exit, &other) in exits.filter_map(|exit| Some((exit, sources.get(&exit)?))) {
-            handovers.entry(graph.coupler_name(lattice.head(sink))).or_default().push((crosses(sink, exit), other != net));
+            handovers
+                .entry(graph.coupler_name(lattice.head(sink)))
+                .or_default()
+                .push((crosses(sink, exit), other != net));
         }
     }
     // Devices wired by hand split evenly. A ring with no bus meets nothing, and its coupler is the user's to set.
@@ -73,7 +85,10 @@ pub(super) fn meetings(instance: &Instance, nets: &[RoutedNet]) -> IntMap<Couple
             let path = |leg: usize| by_name.get(&device.legs[leg].name);
             if let Some((input, output)) = path(junction.inputs[0]).zip(path(junction.outputs[0])) {
                 let input = input[input.len() - 1];
-                ratios.insert(entered(graph, input), if crosses(input, output[0]) { junction.ratio } else { 1.0 - junction.ratio });
+                ratios.insert(
+                    entered(graph, input),
+                    if crosses(input, output[0]) { junction.ratio } else { 1.0 - junction.ratio },
+                );
             }
         }
     }
@@ -100,7 +115,12 @@ fn state_of(ratio: f64) -> CouplerState {
 pub fn settings_csv<'a>(solutions: impl IntoIterator<Item = &'a Solution>) -> String {
     let rows = solutions.into_iter().flat_map(|solution| {
         solution.couplers.iter().map(|setting| {
-            [csv_cell(&solution.name).into(), setting.coupler.to_string(), setting.state.to_string(), setting.ratio.to_string()]
+            [
+                csv_cell(&solution.name).into(),
+                setting.coupler.to_string(),
+                setting.state.to_string(),
+                setting.ratio.to_string(),
+            ]
         })
     });
     csv(std::iter::once(["problem", "coupler", "state", "ratio"].map(String::from)).chain(rows))

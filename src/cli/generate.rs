@@ -35,9 +35,14 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
 }
 
 fn family_help() -> String {
-    let mut help = String::from("Families, with the parameters they take beside --lattice, --faults and --impossible:\n");
+    let mut help =
+        String::from("Families, with the parameters they take beside --lattice, --faults and --impossible:\n");
     for family in &FAMILIES {
-        let flags: Vec<_> = family.defaults.iter().map(|(name, value)| format!("--{name} {}", value.replace("false", "")).trim_end().to_owned()).collect();
+        let flags: Vec<_> = family
+            .defaults
+            .iter()
+            .map(|(name, value)| format!("--{name} {}", value.replace("false", "")).trim_end().to_owned())
+            .collect();
         help += &format!("  {:<10} {}\n  {:<10} {}\n", family.name, family.about, "", flags.join(", "));
     }
     help + "A number shown without a value is drawn for each problem unless you set it."
@@ -49,8 +54,13 @@ struct ParameterFlags(Vec<(&'static str, String)>);
 impl clap::Args for ParameterFlags {
     fn augment_args(command: Command) -> Command {
         command.next_help_heading("Parameters").args(PARAMETERS.map(|(name, help)| {
-            let flag = Arg::new(name).long(name).value_parser(clap::value_parser!(String)).help(help).value_name("VALUE");
-            if ["impossible", "shuffle"].contains(&name) { flag.action(clap::ArgAction::Set).num_args(0).default_missing_value("true") } else { flag }
+            let flag =
+                Arg::new(name).long(name).value_parser(clap::value_parser!(String)).help(help).value_name("VALUE");
+            if ["impossible", "shuffle"].contains(&name) {
+                flag.action(clap::ArgAction::Set).num_args(0).default_missing_value("true")
+            } else {
+                flag
+            }
         }))
     }
 
@@ -61,7 +71,9 @@ impl clap::Args for ParameterFlags {
 
 impl clap::FromArgMatches for ParameterFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self(PARAMETERS.iter().filter_map(|&(name, _)| Some((name, matches.get_one::<String>(name)?.clone()))).collect()))
+        Ok(Self(
+            PARAMETERS.iter().filter_map(|&(name, _)| Some((name, matches.get_one::<String>(name)?.clone()))).collect(),
+        ))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -46,7 +46,11 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         if args.json {
             writeln!(out, "{}", serde_json::json!({"name": entry.name, "connections": connections}))?;
         } else if connections.is_empty() {
-            writeln!(out, "{}: no nets; a device's arcs are not fixed, so its lengths are not listed", plain(&entry.name))?;
+            writeln!(
+                out,
+                "{}: no nets; a device's arcs are not fixed, so its lengths are not listed",
+                plain(&entry.name)
+            )?;
         } else {
             connections.iter().try_for_each(|lengths| describe(&entry.name, instance.graph(), lengths, out))?;
         }
@@ -60,14 +64,21 @@ fn describe(problem: &str, graph: &Graph, lengths: &Lengths, out: &mut impl Writ
     writeln!(out, "{}, net {}: {source} to {sink}", plain(problem), plain(&lengths.net))?;
     let period = graph.lattice().period();
     let residue = lengths.routed.iter().chain(&lengths.open).next().map(|length| length % period);
-    let gaps: Vec<_> = lengths.impossible.iter().copied().filter(|length| residue.is_none_or(|residue| length % period == residue)).collect();
+    let gaps: Vec<_> = lengths
+        .impossible
+        .iter()
+        .copied()
+        .filter(|length| residue.is_none_or(|residue| length % period == residue))
+        .collect();
     let mut impossible = runs(&gaps, if residue.is_some() { period } else { 1 });
     impossible.extend(lengths.impossible_from.map(|from| format!("{from} and above")));
     impossible.extend(residue.map(|residue| match period {
         2 => format!("every {} length", ["odd", "even"][residue as usize]),
         _ => format!("every length that is not {residue} modulo {period}"),
     }));
-    for (title, list) in [("routes", runs(&lengths.routed, period)), ("impossible", impossible), ("open", runs(&lengths.open, period))] {
+    for (title, list) in
+        [("routes", runs(&lengths.routed, period)), ("impossible", impossible), ("open", runs(&lengths.open, period))]
+    {
         writeln!(out, "  {title}: {}", if list.is_empty() { "none".into() } else { list.join("; ") })?;
     }
     Ok(())

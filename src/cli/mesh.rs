@@ -47,7 +47,11 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         }
     } else {
         let (cells, couplers, ports) = (graph.cells().len(), graph.couplers().count(), graph.ports().len());
-        writeln!(out, "{cells} cells, {couplers} couplers, {} waveguides between couplers, {ports} ports", graph.capacity())?;
+        writeln!(
+            out,
+            "{cells} cells, {couplers} couplers, {} waveguides between couplers, {ports} ports",
+            graph.capacity()
+        )?;
     }
     Ok(Exit::Success)
 }

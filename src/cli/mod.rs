@@ -2,13 +2,13 @@
 
 mod compare;
 mod flags;
-mod merge;
-mod report;
-mod study;
 mod generate;
 mod lengths;
+mod merge;
 mod mesh;
+mod report;
 mod route;
+mod study;
 mod summary;
 mod verify;
 
@@ -22,7 +22,11 @@ use crate::Error;
 
 /// Exact-length routing for programmable photonic meshes.
 #[derive(Parser)]
-#[command(name = "lmroute", version, after_help = "Exit status: 0 success, 1 not routed, illegal or regressed, 2 bad input.")]
+#[command(
+    name = "lmroute",
+    version,
+    after_help = "Exit status: 0 success, 1 not routed, illegal or regressed, 2 bad input."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -69,7 +73,9 @@ impl From<io::Error> for Stop {
     fn from(cause: io::Error) -> Self {
         match cause.kind() {
             io::ErrorKind::BrokenPipe => Self::PipeClosed,
-            kind => Self::Error(Error::new(format!("cannot write it ({kind}); check that there is room")).in_file("standard output")),
+            kind => Self::Error(
+                Error::new(format!("cannot write it ({kind}); check that there is room")).in_file("standard output"),
+            ),
         }
     }
 }
@@ -88,9 +94,9 @@ pub fn main() -> ExitCode {
         Command::Merge(args) => merge::run(&args, out),
         Command::Report(args) => report::run(&args, out),
         Command::Compare(args) => compare::run(&args, out),
-
     };
-    let flushed = out.flush().or_else(|cause| if cause.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(cause) });
+    let flushed =
+        out.flush().or_else(|cause| if cause.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(cause) });
     ExitCode::from(match ended.and_then(|exit| Ok(flushed.map(|()| exit)?)) {
         Ok(exit) => exit,
         Err(Stop::PipeClosed) => Exit::Success,
@@ -104,7 +110,9 @@ fn refuse_to_overwrite(input: &Path, outputs: &[&PathBuf]) -> Result<(), Error> 
     let mut taken = vec![real(input)];
     for output in outputs {
         if taken.contains(&real(output)) {
-            return Err(Error::new("this command already reads or writes it; choose another name").in_file(output.display()));
+            return Err(
+                Error::new("this command already reads or writes it; choose another name").in_file(output.display())
+            );
         }
         taken.push(real(output));
     }

@@ -19,7 +19,10 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let results = Results::read(&args.dir)?;
     if results.missing() > 0 {
-        note(format_args!("warning: {} of the study's runs are not in this folder; resume it or merge its shards", results.missing()));
+        note(format_args!(
+            "warning: {} of the study's runs are not in this folder; resume it or merge its shards",
+            results.missing()
+        ));
     }
     let folder = args.out.as_ref().unwrap_or(&args.dir);
     results.write_report(folder)?;

@@ -40,7 +40,10 @@ pub(super) struct Args {
 }
 
 fn physical(text: &str) -> std::result::Result<f64, String> {
-    text.parse().ok().filter(|value| PHYSICAL.contains(value)).ok_or(format!("write a number from 0 to {}", PHYSICAL.end()))
+    text.parse()
+        .ok()
+        .filter(|value| PHYSICAL.contains(value))
+        .ok_or(format!("write a number from 0 to {}", PHYSICAL.end()))
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
@@ -81,7 +84,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         }
     }
     match &args.csv {
-        Some(path) if programmed.iter().any(|solution| solution.status == Status::Routed) => write_whole(path, chip::settings_csv(&programmed))?,
+        Some(path) if programmed.iter().any(|solution| solution.status == Status::Routed) => {
+            write_whole(path, chip::settings_csv(&programmed))?
+        }
         Some(path) => note(format_args!("{} was not written: nothing was routed", path.display())),
         None => {}
     }
@@ -96,7 +101,12 @@ fn instance(mut entry: Entry, args: &Args) -> Result<Instance> {
     entry.instance()
 }
 
-fn write_files(args: &Args, instance: &Instance, solution: &Solution, number: Option<usize>) -> std::result::Result<(), Error> {
+fn write_files(
+    args: &Args,
+    instance: &Instance,
+    solution: &Solution,
+    number: Option<usize>,
+) -> std::result::Result<(), Error> {
     if let Some(path) = &args.svg {
         write_whole(numbered(path, number), chip::draw_routing(instance, solution))?;
     }

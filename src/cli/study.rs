@@ -32,7 +32,8 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let study = Study::load(&args.study, &[])?;
     let name = args.shard.map_or(study.name().into(), |shard| format!("{}-{shard}", study.name()).replace('/', "-of-"));
-    let folder = args.out.clone().unwrap_or_else(|| Path::new("out").join(name.replace(|c: char| !c.is_alphanumeric(), "-")));
+    let folder =
+        args.out.clone().unwrap_or_else(|| Path::new("out").join(name.replace(|c: char| !c.is_alphanumeric(), "-")));
     let options = RunOptions { jobs: args.jobs.get(), shard: args.shard, overwrite: args.overwrite };
     // The bar draws itself only on a terminal.
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {elapsed}").expect("a valid template");
@@ -43,11 +44,16 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     });
     bar.finish_and_clear();
     let results = results?;
-    let mut invalid: Vec<_> = results.rows().iter().filter(|row| row.status == Status::Invalid).map(|row| &row.reason).collect();
+    let mut invalid: Vec<_> =
+        results.rows().iter().filter(|row| row.status == Status::Invalid).map(|row| &row.reason).collect();
     invalid.dedup();
     invalid.iter().for_each(|reason| note(format_args!("error: {reason}")));
     write!(out, "{}", results.table())?;
-    let next = if args.shard.is_some() { "join the shards with `lmroute merge`".into() } else { format!("`lmroute report {}` draws them", folder.display()) };
+    let next = if args.shard.is_some() {
+        "join the shards with `lmroute merge`".into()
+    } else {
+        format!("`lmroute report {}` draws them", folder.display())
+    };
     writeln!(out, "\n{} runs are in {}; {next}.", results.rows().len(), folder.display())?;
     Ok(if invalid.is_empty() { Exit::Success } else { Exit::BadInput })
 }

@@ -6,7 +6,12 @@ use crate::mesh::{ArcName, Graph};
 use crate::text::{duration, plain, rounded};
 use crate::{CouplerState, Instance, Router, Solution};
 
-pub(super) fn summarise(instance: &Instance, solution: &Solution, router: &mut Router, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn summarise(
+    instance: &Instance,
+    solution: &Solution,
+    router: &mut Router,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let (name, stats) = (plain(&solution.name), solution.stats);
     let wire = solution.wire_length.map_or(String::new(), |wire| format!(", wire length {wire}"));
     writeln!(out, "{name}: {}{wire} ({} pushes, {})", solution.status, stats.pushes, duration(stats.seconds))?;
@@ -19,9 +24,18 @@ pub(super) fn summarise(instance: &Instance, solution: &Solution, router: &mut R
         (None, None) => {}
     }
     if let Some(partial) = solution.partial.as_ref().filter(|partial| !partial.nets.is_empty()) {
-        writeln!(out, "  at best {} of {} nets were routed", partial.nets.len(), partial.nets.len() + partial.missing.len())?;
+        writeln!(
+            out,
+            "  at best {} of {} nets were routed",
+            partial.nets.len(),
+            partial.nets.len() + partial.missing.len()
+        )?;
         for missing in &partial.missing {
-            let blockers = if missing.blocked_by.is_empty() { String::new() } else { format!(", in its way: {}", missing.blocked_by.join(", ")) };
+            let blockers = if missing.blocked_by.is_empty() {
+                String::new()
+            } else {
+                format!(", in its way: {}", missing.blocked_by.join(", "))
+            };
             writeln!(out, "  {}", plain(&format!("missing: {}{blockers}", missing.name)))?;
         }
     }
@@ -33,8 +47,8 @@ pub(super) fn summarise(instance: &Instance, solution: &Solution, router: &mut R
             let (source, sink) = (pin_name(graph, path[0]), pin_name(graph, path[path.len() - 1]));
             write!(out, "  {}: {source} to {sink}, length {length}", plain(&net.name))?;
             if let Some(arrival) = arrivals.next() {
-                arrival.delay_ps.iter().try_for_each(|&delay| write!(out, ", delay {} ps", rounded(delay)))?;
-                arrival.loss_db.iter().try_for_each(|&loss| write!(out, ", loss {} dB", rounded(loss)))?;
+                arrival.delay_ps.iter().try_for_each(|&delay| write!(out, ", delay {} ps", tidy(delay)))?;
+                arrival.loss_db.iter().try_for_each(|&loss| write!(out, ", loss {} dB", tidy(loss)))?;
                 if net.paths.len() > 1 {
                     write!(out, ", {}% of the power", rounded(100.0 * arrival.power))?;
                 }
@@ -50,7 +64,15 @@ pub(super) fn summarise(instance: &Instance, solution: &Solution, router: &mut R
     Ok(())
 }
 
+/// Without the stray digits that multiplying leaves.
+fn tidy(value: f64) -> f64 {
+    (value * 1e6).round() / 1e6
+}
+
 /// A port by its short name, and any other arc in full.
 pub(super) fn pin_name(graph: &Graph, name: ArcName) -> String {
-    graph.arc(name).and_then(|arc| graph.port_number(arc)).map_or_else(|| name.to_string(), |number| format!("P{number}"))
+    graph
+        .arc(name)
+        .and_then(|arc| graph.port_number(arc))
+        .map_or_else(|| name.to_string(), |number| format!("P{number}"))
 }

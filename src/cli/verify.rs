@@ -23,12 +23,14 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     }
     let (entries, solutions) = (read_problems(&args.problem)?, read_solutions(&args.solution)?);
     if entries.len() != solutions.len() {
-        let message = format!("it has {} solutions for {} problems; give one for each, in order", solutions.len(), entries.len());
+        let message =
+            format!("it has {} solutions for {} problems; give one for each, in order", solutions.len(), entries.len());
         return Err(Error::new(message).in_file(source_name(&args.solution)).into());
     }
     let mut exit = Exit::Success;
     for (entry, solution) in entries.iter().zip(solutions) {
-        let (name, verdict) = (plain(&entry.name), entry.instance().and_then(|instance| Ok(judge(&instance, &solution?))));
+        let (name, verdict) =
+            (plain(&entry.name), entry.instance().and_then(|instance| Ok(judge(&instance, &solution?))));
         match verdict {
             Ok(Ok(wire_length)) => writeln!(out, "{name}: legal, wire length {wire_length}")?,
             Ok(Err(why)) => {
@@ -45,7 +47,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
 fn judge(instance: &Instance, solution: &Solution) -> Result<u64, String> {
     verify(instance, solution).map_err(|violation| violation.to_string())?;
     let graph = instance.graph();
-    let mut listed: Vec<_> = solution.couplers.iter().map(|setting| (graph.coupler_name(setting.coupler), setting.state)).collect();
+    let mut listed: Vec<_> =
+        solution.couplers.iter().map(|setting| (graph.coupler_name(setting.coupler), setting.state)).collect();
     listed.sort_by_key(|&(coupler, _)| coupler);
     let needed = chip::settings(instance, &solution.nets);
     if !listed.is_empty() && !needed.iter().map(|setting| (setting.coupler, setting.state)).eq(listed) {

@@ -83,7 +83,9 @@ impl<'a> Field<'a> {
             Value::Bool(value) => Ok(value.to_string()),
             Value::Integer(value) => Ok(value.to_string()),
             Value::Float(value) => Ok(value.to_string()),
-            Value::Text(text) => Ok(whole_number(text).map_or_else(|| text.trim().to_lowercase(), |number| number.to_string())),
+            Value::Text(text) => {
+                Ok(whole_number(text).map_or_else(|| text.trim().to_lowercase(), |number| number.to_string()))
+            }
             _ => Err(self.expected("one word or number")),
         }
     }

@@ -64,7 +64,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
         Ok(text) => Ok(text.replace("\r\n", "\n").replace('\r', "\n")),
         Err(cause) => {
             let (good, bad) = bytes.split_at(cause.valid_up_to());
-            let message = format!("byte 0x{:02X} is not UTF-8 and its code page is unknown; save the file as UTF-8", bad[0]);
+            let message =
+                format!("byte 0x{:02X} is not UTF-8 and its code page is unknown; save the file as UTF-8", bad[0]);
             Err(Error::new(message).on_line(1 + good.iter().filter(|&&byte| byte == b'\n').count()))
         }
     }

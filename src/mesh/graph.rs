@@ -65,7 +65,10 @@ impl Graph {
         Self::with_faults(mesh, [])
     }
 
-    pub(crate) fn with_faults(mesh: &Mesh, faults: impl IntoIterator<Item = (CouplerName, FaultState)>) -> Result<Self> {
+    pub(crate) fn with_faults(
+        mesh: &Mesh,
+        faults: impl IntoIterator<Item = (CouplerName, FaultState)>,
+    ) -> Result<Self> {
         let mut graph = Self {
             lattice: mesh.lattice,
             offsets: Vec::new(),
@@ -213,7 +216,8 @@ impl Graph {
 
     /// Every coupler once, under its [usual name](Self::coupler_name).
     pub fn couplers(&self) -> impl Iterator<Item = CouplerName> + '_ {
-        let named = self.cells.iter().flat_map(|&cell| (0..self.lattice.sides()).map(move |side| CouplerName { cell, side }));
+        let named =
+            self.cells.iter().flat_map(|&cell| (0..self.lattice.sides()).map(move |side| CouplerName { cell, side }));
         named.filter(|&coupler| self.coupler_name(coupler) == coupler)
     }
 

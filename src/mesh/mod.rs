@@ -7,6 +7,8 @@ mod names;
 mod ports;
 mod shape;
 mod states;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use estimate::{HexEstimate, Spot};
 pub use graph::{ArcId, Graph};

@@ -96,7 +96,8 @@ impl ArcName {
 /// Reads `q,r,k`.
 fn cell_and_index(parts: &[&str]) -> Option<(Cell, u8)> {
     let [q, r, k] = parts else { return None };
-    let coordinate = |text| whole_number(text).filter(|n| n.unsigned_abs() <= 2 * MAX_COORDINATE as u128).map(|n| n as i32);
+    let coordinate =
+        |text| whole_number(text).filter(|n| n.unsigned_abs() <= 2 * MAX_COORDINATE as u128).map(|n| n as i32);
     Some(((coordinate(q)?, coordinate(r)?), whole_number(k).filter(|k| (0..6).contains(k))? as u8))
 }
 
@@ -134,7 +135,8 @@ impl FromStr for Pin {
     }
 }
 
-const FAULT_STATES: [(&str, FaultState); 3] = [("bar", FaultState::Bar), ("cross", FaultState::Cross), ("dead", FaultState::Dead)];
+const FAULT_STATES: [(&str, FaultState); 3] =
+    [("bar", FaultState::Bar), ("cross", FaultState::Cross), ("dead", FaultState::Dead)];
 
 keywords!(FaultState, "fault state", FAULT_STATES);
 

@@ -82,7 +82,14 @@ pub struct Ring {
 
 impl Mzi {
     /// An interferometer from `input` by way of `splitter` and `combiner` to `output`, with even splits.
-    pub fn new(name: impl Into<String>, input: Pin, splitter: CouplerName, combiner: CouplerName, output: Pin, arms: Arms) -> Self {
+    pub fn new(
+        name: impl Into<String>,
+        input: Pin,
+        splitter: CouplerName,
+        combiner: CouplerName,
+        output: Pin,
+        arms: Arms,
+    ) -> Self {
         Self { name: name.into(), input, output, splitter, combiner, arms, ratio: 0.5, combiner_ratio: 0.5 }
     }
 }
@@ -91,6 +98,17 @@ impl Ring {
     /// An all-pass ring on a bus from `input` by way of `coupler` to `output`.
     pub fn new(name: impl Into<String>, input: Pin, coupler: CouplerName, output: Pin, length: u32) -> Self {
         let name = name.into();
-        Self { name, input, output, coupler, length, ratio: 0.2, drop: None, add: None, drop_coupler: None, drop_ratio: None }
+        Self {
+            name,
+            input,
+            output,
+            coupler,
+            length,
+            ratio: 0.2,
+            drop: None,
+            add: None,
+            drop_coupler: None,
+            drop_ratio: None,
+        }
     }
 }

@@ -34,7 +34,8 @@ pub fn read_problems(path: impl AsRef<Path>) -> Result<Vec<Entry>> {
     read_each(path, |line, value| {
         let name = value.as_ref().ok().and_then(read_problem::problem_name).filter(|name| !name.is_empty());
         let name = name.unwrap_or_else(|| line.map_or(stem.to_string(), |line| format!("{stem}-{line}")));
-        let mut problem = value.and_then(|value| read_problem::problem(&value)).map_err(|error| place(error, &file, line));
+        let mut problem =
+            value.and_then(|value| read_problem::problem(&value)).map_err(|error| place(error, &file, line));
         if let Ok(problem) = &mut problem {
             problem.name.clone_from(&name);
         }

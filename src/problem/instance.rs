@@ -48,7 +48,9 @@ impl Instance {
         let (mut names, mut pins) = (HashSet::new(), PinChecker::new(&graph));
         let mut claim_name = |name: &str, field: &str| match names.insert(name.to_owned()) {
             true => Ok(()),
-            false => Err(Error::new(format!("two nets are called {}; rename one", quoted(name))).at(format!("{field}.name"))),
+            false => {
+                Err(Error::new(format!("two nets are called {}; rename one", quoted(name))).at(format!("{field}.name")))
+            }
         };
         let (mut nets, mut devices) = (Vec::new(), Vec::new());
         for (i, net) in problem.nets.iter().enumerate() {
@@ -62,7 +64,10 @@ impl Instance {
             wiring.legs.iter().try_for_each(|leg| claim_name(&leg.name, &field))?;
             devices.push(wiring);
         }
-        if problem.coupler_pass.is_some_and(|pass| [pass.delay_ps, pass.loss_db].iter().flatten().any(|x| !PHYSICAL.contains(x))) {
+        if problem
+            .coupler_pass
+            .is_some_and(|pass| [pass.delay_ps, pass.loss_db].iter().flatten().any(|x| !PHYSICAL.contains(x)))
+        {
             return Err(Error::new(format!("write a delay and a loss from 0 to {}", PHYSICAL.end())).at("coupler_pass"));
         }
         Ok(Self { problem, graph, nets, devices })
@@ -82,17 +87,24 @@ impl Instance {
 fn net_pins(net: &Net, pins: &mut PinChecker<'_>, field: &str) -> Result<NetPins> {
     let is_one_arc = match &net.sinks[..] {
         [] => return Err(Error::new("a net needs a sink; add one").at(format!("{field}.sinks"))),
-        [sink] => sink.pin == net.source || pins.look_up(net.source, Role::Source) == pins.look_up(sink.pin, Role::Sink),
+        [sink] => {
+            sink.pin == net.source || pins.look_up(net.source, Role::Source) == pins.look_up(sink.pin, Role::Sink)
+        }
         _ => false,
     };
-    let source = pins.claim(net.source, if is_one_arc { Role::Both } else { Role::Source }, format!("{field}.source"))?;
+    let source =
+        pins.claim(net.source, if is_one_arc { Role::Both } else { Role::Source }, format!("{field}.source"))?;
     let mut sinks = Vec::new();
     for (i, sink) in net.sinks.iter().enumerate() {
-        if let Some(Length { least, most }) = sink.length.filter(|length| length.least > length.most || length.most > MAX_LENGTH) {
-            let message = format!("[{least}, {most}] is not a range; write the least first, and neither above {MAX_LENGTH}");
+        if let Some(Length { least, most }) =
+            sink.length.filter(|length| length.least > length.most || length.most > MAX_LENGTH)
+        {
+            let message =
+                format!("[{least}, {most}] is not a range; write the least first, and neither above {MAX_LENGTH}");
             return Err(Error::new(message).at(format!("{field}.sinks[{i}].length")));
         }
-        let arc = if is_one_arc { source } else { pins.claim(sink.pin, Role::Sink, format!("{field}.sinks[{i}].pin"))? };
+        let arc =
+            if is_one_arc { source } else { pins.claim(sink.pin, Role::Sink, format!("{field}.sinks[{i}].pin"))? };
         sinks.push(SinkPin { arc, length: sink.length });
     }
     Ok(NetPins { name: net.name.clone(), source, sinks })

@@ -2,23 +2,25 @@
 
 mod device;
 mod files;
-mod pins;
-mod wiring;
 mod instance;
+mod pins;
 mod read_problem;
 mod read_solution;
 mod solution;
 mod types;
 mod verify;
+mod wiring;
 
 pub use device::{Arms, Device, Mzi, Ring};
-pub(crate) use wiring::{InnerLengths, Junction, Wiring};
-pub(crate) use read_problem::check_version;
 pub use files::{Entry, read_problems, read_solutions};
 pub use instance::Instance;
 pub(crate) use instance::{NetPins, SinkPin};
-pub use solution::{Arrival, CouplerSetting, CouplerState, Limit, MissingNet, Partial, RoutedNet, Solution, Stats, Status};
-pub(crate) use types::{FORMAT_VERSION, MAX_LENGTH, PHYSICAL};
+pub(crate) use read_problem::check_version;
+pub use solution::{
+    Arrival, CouplerSetting, CouplerState, Limit, MissingNet, Partial, RoutedNet, Solution, Stats, Status,
+};
 pub use types::{CouplerPass, Fault, Length, Net, Problem, Sink};
+pub(crate) use types::{FORMAT_VERSION, MAX_LENGTH, PHYSICAL};
 pub use verify::{Violation, verify};
 pub(crate) use verify::{verify_all, verify_nets};
+pub(crate) use wiring::{InnerLengths, Junction, Wiring};

@@ -27,10 +27,9 @@ impl<'a> PinChecker<'a> {
     pub(super) fn look_up(&self, pin: Pin, role: Role) -> Result<ArcId> {
         let ports = self.graph.ports();
         match pin {
-            Pin::Arc(name) => self
-                .graph
-                .arc(name)
-                .ok_or_else(|| Error::new(format!("the mesh has no arc {name}; `lmroute mesh` shows its cells and ports"))),
+            Pin::Arc(name) => self.graph.arc(name).ok_or_else(|| {
+                Error::new(format!("the mesh has no arc {name}; `lmroute mesh` shows its cells and ports"))
+            }),
             Pin::Port(number) => match ports.get(number as usize) {
                 Some(&inward) => Ok(if role == Role::Sink { inward.opposite() } else { inward }),
                 None => Err(Error::new(format!("the mesh has no port {pin}; use P0 to P{}", ports.len() - 1))),
@@ -42,7 +41,9 @@ impl<'a> PinChecker<'a> {
         let arc = self.look_up(pin, role).map_err(|error| error.at(&field))?;
         let (name, lattice) = (self.graph.name(arc), self.graph.lattice());
         let wrong_way = match role {
-            Role::Source if !self.graph.has_coupler(lattice.head(name)) => Some("out of the chip, so it cannot be a source"),
+            Role::Source if !self.graph.has_coupler(lattice.head(name)) => {
+                Some("out of the chip, so it cannot be a source")
+            }
             Role::Sink if !self.graph.has_coupler(lattice.tail(name)) => Some("into the chip, so it cannot be a sink"),
             _ => None,
         };

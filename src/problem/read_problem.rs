@@ -1,6 +1,8 @@
 //! From parsed JSON or TOML to a problem.
 
-use super::{Arms, CouplerPass, Device, FORMAT_VERSION, Fault, Length, MAX_LENGTH, Mzi, Net, PHYSICAL, Problem, Ring, Sink};
+use super::{
+    Arms, CouplerPass, Device, FORMAT_VERSION, Fault, Length, MAX_LENGTH, Mzi, Net, PHYSICAL, Problem, Ring, Sink,
+};
 use crate::Result;
 use crate::input::{Field, Table, Value, keyword};
 use crate::mesh::{MAX_CELLS, MAX_COORDINATE, Mesh, Shape};
@@ -151,4 +153,3 @@ fn ring(table: &Table<'_>) -> Result<Ring> {
 pub(super) fn share(field: Field<'_>) -> Result<f64> {
     field.number(0.0..=1.0)
 }
-

@@ -13,10 +13,23 @@ impl Solution {
 }
 
 pub(super) fn solution(value: &Value) -> Result<Solution> {
-    let keys = ["version", "name", "status", "reason", "limit", "wire_length", "nets", "couplers", "arrivals", "partial", "stats"];
+    let keys = [
+        "version",
+        "name",
+        "status",
+        "reason",
+        "limit",
+        "wire_length",
+        "nets",
+        "couplers",
+        "arrivals",
+        "partial",
+        "stats",
+    ];
     let table = Field::root(value).open_table(&keys)?;
     check_version(&table)?;
-    let mut solution = Solution::new(&table.optional("name", name)?.unwrap_or_default(), table.require("status")?.parse()?);
+    let mut solution =
+        Solution::new(&table.optional("name", name)?.unwrap_or_default(), table.require("status")?.parse()?);
     solution.reason = table.optional("reason", name)?;
     solution.limit = table.optional("limit", |field| field.parse())?;
     solution.wire_length = table.optional("wire_length", count)?;

@@ -3,9 +3,9 @@
 use serde::Serialize;
 
 use super::FORMAT_VERSION;
+use crate::Error;
 use crate::input::keywords;
 use crate::mesh::{ArcId, ArcName, CouplerName, Graph};
-use crate::Error;
 
 /// The answer to one problem.
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -93,7 +93,15 @@ pub struct Length {
 impl Problem {
     /// A problem without a name or faults.
     pub fn new(mesh: Mesh, nets: Vec<Net>) -> Self {
-        Self { version: FORMAT_VERSION, name: String::new(), mesh, faults: Vec::new(), nets, devices: Vec::new(), coupler_pass: None }
+        Self {
+            version: FORMAT_VERSION,
+            name: String::new(),
+            mesh,
+            faults: Vec::new(),
+            nets,
+            devices: Vec::new(),
+            coupler_pass: None,
+        }
     }
 
     /// The problem as one line of JSON.

@@ -140,7 +140,8 @@ fn exists(graph: &Graph, coupler: CouplerName) -> bool {
 }
 
 fn is_port(graph: &Graph, arc: ArcName) -> bool {
-    arc.corner >= graph.lattice().sides() || !(exists(graph, graph.lattice().head(arc)) && exists(graph, graph.lattice().tail(arc)))
+    arc.corner >= graph.lattice().sides()
+        || !(exists(graph, graph.lattice().head(arc)) && exists(graph, graph.lattice().tail(arc)))
 }
 
 fn passes(graph: &Graph, from: ArcName, to: ArcName) -> bool {

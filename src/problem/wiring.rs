@@ -71,13 +71,25 @@ impl Wiring {
 
 impl Checker<'_, '_> {
     fn mzi(&mut self, mzi: &Mzi) -> Result<Wiring> {
-        let legs = vec![self.input("in", "input", mzi.input)?, self.inner("arm1"), self.inner("arm2"), self.output("out", "output", mzi.output)?];
+        let legs = vec![
+            self.input("in", "input", mzi.input)?,
+            self.inner("arm1"),
+            self.inner("arm2"),
+            self.output("out", "output", mzi.output)?,
+        ];
         let junctions = vec![
             self.junction(("splitter", Some(mzi.splitter)), vec![0], vec![1, 2], ("ratio", mzi.ratio))?,
-            self.junction(("combiner", Some(mzi.combiner)), vec![1, 2], vec![3], ("combiner_ratio", mzi.combiner_ratio))?,
+            self.junction(
+                ("combiner", Some(mzi.combiner)),
+                vec![1, 2],
+                vec![3],
+                ("combiner_ratio", mzi.combiner_ratio),
+            )?,
         ];
         let lengths = match mzi.arms {
-            Arms::Lengths(first, second) => InnerLengths::Two(self.length("arms", first)?, self.length("arms", second)?),
+            Arms::Lengths(first, second) => {
+                InnerLengths::Two(self.length("arms", first)?, self.length("arms", second)?)
+            }
             Arms::Difference(difference) => InnerLengths::Difference(self.length("difference", difference)?),
         };
         Ok(Wiring { name: mzi.name.clone(), legs, junctions, lengths })
@@ -89,12 +101,20 @@ impl Checker<'_, '_> {
         let (coupler, ratio) = (("coupler", Some(ring.coupler)), ("ratio", ring.ratio));
         let Some(drop) = ring.drop else {
             if ring.add.is_some() || ring.drop_coupler.is_some() || ring.drop_ratio.is_some() {
-                return Err(self.error("drop", "add, drop_coupler and drop_ratio need a drop port; add the key \"drop\""));
+                return Err(
+                    self.error("drop", "add, drop_coupler and drop_ratio need a drop port; add the key \"drop\"")
+                );
             }
             let junctions = vec![self.junction(coupler, vec![0, 1], vec![1, 2], ratio)?];
-            return Ok(Wiring { name, legs: vec![input, self.inner("ring"), output], junctions, lengths: InnerLengths::One(length) });
+            return Ok(Wiring {
+                name,
+                legs: vec![input, self.inner("ring"), output],
+                junctions,
+                lengths: InnerLengths::One(length),
+            });
         };
-        let mut legs = vec![input, self.inner("ring1"), self.inner("ring2"), output, self.output("drop", "drop", drop)?];
+        let mut legs =
+            vec![input, self.inner("ring1"), self.inner("ring2"), output, self.output("drop", "drop", drop)?];
         let mut drop_inputs = vec![1];
         if let Some(add) = ring.add {
             drop_inputs.push(legs.len());
@@ -135,7 +155,11 @@ impl Checker<'_, '_> {
     }
 
     fn length(&self, key: &str, length: u32) -> Result<u32> {
-        if length > MAX_LENGTH { Err(self.error(key, &format!("keep lengths within {MAX_LENGTH}"))) } else { Ok(length) }
+        if length > MAX_LENGTH {
+            Err(self.error(key, &format!("keep lengths within {MAX_LENGTH}")))
+        } else {
+            Ok(length)
+        }
     }
 
     fn place(&self, key: &str) -> String {

@@ -10,7 +10,13 @@ use crate::search::Budget;
 use crate::{Instance, Limit, MissingNet, Partial, RoutedNet, Solution, Status};
 
 impl Router {
-    pub(super) fn answer(&mut self, instance: &Instance, nets: &[NetPins], verdict: Verdict, budget: &Budget) -> Solution {
+    pub(super) fn answer(
+        &mut self,
+        instance: &Instance,
+        nets: &[NetPins],
+        verdict: Verdict,
+        budget: &Budget,
+    ) -> Solution {
         let graph = instance.graph();
         let mut solution = Solution::new(&instance.problem().name, Status::Unknown);
         solution.stats = budget.stats();
@@ -38,12 +44,14 @@ impl Router {
                 let device = &instance.devices[device];
                 let (name, leg) = (quoted(&device.name), quoted(&device.legs[leg].name));
                 solution.status = Status::Infeasible;
-                solution.reason = Some(format!("device {name} fits no way round its couplers; in the likeliest, net {leg}: {proof}"));
+                solution.reason =
+                    Some(format!("device {name} fits no way round its couplers; in the likeliest, net {leg}: {proof}"));
             }
             Verdict::Overfull { needed } => {
                 solution.status = Status::Infeasible;
                 let capacity = graph.capacity();
-                solution.reason = Some(format!("more than fits: the nets need {needed} waveguides, the mesh has {capacity}"));
+                solution.reason =
+                    Some(format!("more than fits: the nets need {needed} waveguides, the mesh has {capacity}"));
             }
             Verdict::Unknown { partial, stuck } => {
                 solution.limit = budget.reached();
@@ -58,7 +66,9 @@ impl Router {
     fn why_unknown(&self, limit: Option<Limit>) -> String {
         let limits = self.options.limits;
         match limit {
-            Some(Limit::Time) => format!("the time limit of {} s was reached", limits.time.unwrap_or_default().as_secs_f64()),
+            Some(Limit::Time) => {
+                format!("the time limit of {} s was reached", limits.time.unwrap_or_default().as_secs_f64())
+            }
             Some(Limit::Pushes) => format!("the limit of {} pushes was reached", limits.pushes),
             Some(Limit::Memory) => format!("the memory limit of {} bytes was reached", limits.memory),
             None => format!("{} found no route, which proves nothing here", self.options.strategy.name()),

@@ -3,19 +3,25 @@
 use std::collections::BTreeSet;
 
 use super::verdict::Paths;
+use crate::Limits;
 use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::NetPins;
 use crate::search::Budget;
 use crate::search::meander::{Meander, inner};
-use crate::Limits;
 
 /// The work allowed for one connection, beyond a share for each unit of its length.
 const PUSHES: u64 = 20_000;
 
 /// For each net without paths, the nets that hold waveguides of the route it would take on an empty chip.
-pub(super) fn of_missing_nets(graph: &Graph, nets: &[NetPins], paths: &[Paths], meander: &mut Meander) -> Vec<(usize, BTreeSet<usize>)> {
-    let held = |(net, paths): (usize, &Paths)| paths.iter().flatten().map(|arc| (arc.waveguide(), net)).collect::<Vec<_>>();
+pub(super) fn of_missing_nets(
+    graph: &Graph,
+    nets: &[NetPins],
+    paths: &[Paths],
+    meander: &mut Meander,
+) -> Vec<(usize, BTreeSet<usize>)> {
+    let held =
+        |(net, paths): (usize, &Paths)| paths.iter().flatten().map(|arc| (arc.waveguide(), net)).collect::<Vec<_>>();
     let holders: IntMap<usize, usize> = paths.iter().enumerate().flat_map(held).collect();
     let mut budget = Budget::start(&Limits { time: None, pushes: u64::MAX, ..Limits::default() });
     let mut path: Vec<ArcId> = Vec::new();
@@ -25,7 +31,9 @@ pub(super) fn of_missing_nets(graph: &Graph, nets: &[NetPins], paths: &[Paths], 
         for sink in net.sinks.iter().filter(|_| !holders.is_empty()) {
             let pushes = PUSHES + 20 * sink.length.map_or(0, |length| u64::from(length.least));
             let mut connect = |length| {
-                budget.within(pushes, |budget| meander.connect(graph, (0, net.source, sink.arc), length, &mut path, budget))
+                budget.within(pushes, |budget| {
+                    meander.connect(graph, (0, net.source, sink.arc), length, &mut path, budget)
+                })
             };
             if connect(sink.length).or_else(|_| connect(None)).is_ok() {
                 blockers.extend(path.iter().filter_map(|arc| holders.get(&arc.waveguide())));

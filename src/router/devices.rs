@@ -6,13 +6,13 @@ use rand_chacha::ChaCha8Rng;
 use super::placements::{Placement, Placements};
 use super::verdict::{Paths, Verdict};
 use super::{Effort, Router};
+use crate::Instance;
 use crate::dice::Dice;
 use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::NetPins;
 use crate::search::Budget;
 use crate::search::meander::Proof;
-use crate::Instance;
 
 /// Placements of a device tried in each round, once one is known to route.
 const TRIALS: usize = 24;
@@ -30,8 +30,10 @@ struct Candidates {
 impl Router {
     pub(super) fn route_with_devices(&mut self, instance: &Instance, budget: &mut Budget) -> (Vec<NetPins>, Verdict) {
         let graph = instance.graph();
-        let ports = instance.devices.iter().flat_map(|device| &device.legs).flat_map(|leg| [leg.source, leg.sink]).flatten();
-        let taken: IntSet<_> = instance.nets.iter().flat_map(NetPins::pins).chain(ports).map(ArcId::waveguide).collect();
+        let ports =
+            instance.devices.iter().flat_map(|device| &device.legs).flat_map(|leg| [leg.source, leg.sink]).flatten();
+        let taken: IntSet<_> =
+            instance.nets.iter().flat_map(NetPins::pins).chain(ports).map(ArcId::waveguide).collect();
         let mut devices = Vec::new();
         for device in instance.devices.iter().take_while(|_| budget.has_time()) {
             let placements = Placements::of(graph, device, &taken);
@@ -44,7 +46,8 @@ impl Router {
             for (device, candidates) in devices.iter_mut().enumerate() {
                 self.try_placements(graph, candidates, work, round == 0, budget);
                 if candidates.is_exhausted() && !budget.is_spent() {
-                    let (leg, proof) = candidates.searched_proof.or(candidates.placements.proof).unwrap_or((1, Proof::PinsClash));
+                    let plain = candidates.placements.proof.map(|(_, leg, proof)| (leg, proof));
+                    let (leg, proof) = candidates.searched_proof.or(plain).unwrap_or((1, Proof::PinsClash));
                     if candidates.placements.are_all {
                         return (Vec::new(), Verdict::Unplaceable { device, leg, proof });
                     }
@@ -60,14 +63,18 @@ impl Router {
             if let Some(nets) = nets {
                 match self.route_nets(graph, &nets, effort, budget) {
                     Verdict::Routed(paths) => return (nets, Verdict::Routed(paths)),
-                    Verdict::Unknown { partial, .. } if count_routed(&partial) >= count_routed(&best.1) => best = (nets, partial),
+                    Verdict::Unknown { partial, .. } if count_routed(&partial) >= count_routed(&best.1) => {
+                        best = (nets, partial)
+                    }
                     _ => {}
                 }
             }
             // With devices in place a proof may hang on their arcs; without them it holds for every placement.
             if round == 0 && !instance.nets.is_empty() {
                 let effort = Effort { to_find: effort.to_find.max(1_000_000), to_shorten: 0 };
-                if let proved @ (Verdict::Impossible { .. } | Verdict::Overfull { .. }) = self.route_nets(graph, &instance.nets, effort, budget) {
+                if let proved @ (Verdict::Impossible { .. } | Verdict::Overfull { .. }) =
+                    self.route_nets(graph, &instance.nets, effort, budget)
+                {
                     return (instance.nets.clone(), proved);
                 }
             }
@@ -78,19 +85,33 @@ impl Router {
     }
 
     /// Routes the next placements of one device on an empty chip, with `work` pushes for each unit of their size.
-    fn try_placements(&mut self, graph: &Graph, candidates: &mut Candidates, work: u64, only_better: bool, budget: &mut Budget) {
+    fn try_placements(
+        &mut self,
+        graph: &Graph,
+        candidates: &mut Candidates,
+        work: u64,
+        only_better: bool,
+        budget: &mut Budget,
+    ) {
         let Candidates { placements, routable, undecided, searched_proof } = candidates;
         if placements.untried.is_empty() {
             placements.untried.extend(undecided.drain(..).rev());
         }
         for _ in 0..TRIALS {
-            let may_be_better = |placement: &mut Placement| !only_better || routable.iter().all(|&(wire, _)| placement.least_wire < wire);
+            let may_be_better = |placement: &mut Placement| {
+                !only_better || routable.iter().all(|&(wire, _)| placement.least_wire < wire)
+            };
             let Some(placement) = placements.untried.pop_if(may_be_better).filter(|_| budget.has_time()) else { break };
             let effort = Effort { to_find: work * (50 + placement.least_wire), to_shorten: 1 };
             match self.route_nets(graph, &placement.nets, effort, budget) {
-                Verdict::Routed(paths) => routable.push((paths.iter().flatten().flatten().map(|&arc| u64::from(graph.length(arc))).sum(), placement.nets)),
+                Verdict::Routed(paths) => routable.push((
+                    paths.iter().flatten().flatten().map(|&arc| u64::from(graph.length(arc))).sum(),
+                    placement.nets,
+                )),
                 Verdict::Impossible { net, proof, .. } => *searched_proof = searched_proof.or(Some((net, proof))),
-                Verdict::Overfull { .. } => *searched_proof = searched_proof.or(Some((1, Proof::TooLong { at_most: graph.capacity() as u32 }))),
+                Verdict::Overfull { .. } => {
+                    *searched_proof = searched_proof.or(Some((1, Proof::TooLong { at_most: graph.capacity() as u32 })))
+                }
                 _ => undecided.push(placement),
             }
         }
@@ -110,8 +131,12 @@ fn combine(nets: &[NetPins], devices: &[Candidates], mut dice: Option<&mut ChaCh
     let mut taken = IntSet::default();
     for Candidates { routable, .. } in devices {
         let first = dice.as_mut().map_or(0, |dice| dice.below(routable.len()).min(dice.below(routable.len())));
-        let waveguides = |legs: &[NetPins]| legs.iter().flat_map(NetPins::pins).map(ArcId::waveguide).collect::<IntSet<_>>();
-        let (_, legs) = routable[first..].iter().chain(&routable[..first]).find(|(_, legs)| waveguides(legs).is_disjoint(&taken))?;
+        let waveguides =
+            |legs: &[NetPins]| legs.iter().flat_map(NetPins::pins).map(ArcId::waveguide).collect::<IntSet<_>>();
+        let (_, legs) = routable[first..]
+            .iter()
+            .chain(&routable[..first])
+            .find(|(_, legs)| waveguides(legs).is_disjoint(&taken))?;
         taken.extend(waveguides(legs));
         nets.extend_from_slice(legs);
     }

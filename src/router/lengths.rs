@@ -38,9 +38,14 @@ impl Router {
     pub fn lengths(&mut self, instance: &Instance, greatest: Option<u32>) -> Vec<Lengths> {
         let graph = instance.graph();
         let mut budget = self.prepare(graph);
-        let lines = instance.nets.iter().flat_map(|net| net.sinks.iter().map(|sink| NetPins::line(&net.name, net.source, sink.arc, None)));
+        let lines = instance
+            .nets
+            .iter()
+            .flat_map(|net| net.sinks.iter().map(|sink| NetPins::line(&net.name, net.source, sink.arc, None)));
         let lines: Vec<_> = lines.collect();
-        let lengths_of = |(done, line)| budget.share((lines.len() - done) as u32, |budget| self.lengths_of(graph, line, greatest, budget));
+        let lengths_of = |(done, line)| {
+            budget.share((lines.len() - done) as u32, |budget| self.lengths_of(graph, line, greatest, budget))
+        };
         lines.iter().enumerate().map(lengths_of).collect()
     }
 
@@ -48,8 +53,12 @@ impl Router {
         self.meander.board.clear(1, line.pins());
         let (source, sink) = (line.source, line.sinks[0].arc);
         let mut end = graph.capacity() as u32 + 1;
-        let (mut routed, mut open): (Vec<_>, Vec<_>) = (Vec::new(), (0..end.min(greatest.unwrap_or(end).saturating_add(1))).collect());
-        let has_parity = |&length: &u32| source == sink || crate::search::meander::aligned_steps(graph, source, sink, Some(Length::exact(length))).is_ok();
+        let (mut routed, mut open): (Vec<_>, Vec<_>) =
+            (Vec::new(), (0..end.min(greatest.unwrap_or(end).saturating_add(1))).collect());
+        let has_parity = |&length: &u32| {
+            source == sink
+                || crate::search::meander::aligned_steps(graph, source, sink, Some(Length::exact(length))).is_ok()
+        };
         open.retain(has_parity);
         let mut work = 100;
         while !open.is_empty() && budget.has_time() {
@@ -58,7 +67,9 @@ impl Router {
                     return length < end;
                 }
                 let pushes = work * (200 + u64::from(length));
-                match budget.within(pushes, |budget| self.try_length(graph, source, sink, Length::exact(length), budget)) {
+                match budget
+                    .within(pushes, |budget| self.try_length(graph, source, sink, Length::exact(length), budget))
+                {
                     Ok(length) => routed.push(length),
                     Err(Some(Proof::TooLong { at_most })) => end = at_most + 1,
                     Err(Some(Proof::CutOff)) => end = 0,
@@ -111,11 +122,20 @@ impl Router {
     }
 
     /// Routes and verifies one connection, takes it off the board again, and returns its length.
-    fn try_length(&mut self, graph: &Graph, source: ArcId, sink: ArcId, length: Length, budget: &mut Budget) -> Result<u32, Option<Proof>> {
+    fn try_length(
+        &mut self,
+        graph: &Graph,
+        source: ArcId,
+        sink: ArcId,
+        length: Length,
+        budget: &mut Budget,
+    ) -> Result<u32, Option<Proof>> {
         let mut path = Vec::new();
         self.meander.connect(graph, (0, source, sink), Some(length), &mut path, budget)?;
         self.meander.board.release(inner(&path), 0);
         let line = NetPins::line("", source, sink, Some(length));
-        verify_nets(graph, [&line].into_iter(), &[RoutedNet::named(graph, "", &[path])]).map(|length| length as u32).map_err(|_| None)
+        verify_nets(graph, [&line].into_iter(), &[RoutedNet::named(graph, "", &[path])])
+            .map(|length| length as u32)
+            .map_err(|_| None)
     }
 }

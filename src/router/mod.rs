@@ -88,7 +88,9 @@ impl Router {
         let options = &self.options;
         let mut sequential = Sequential { graph, nets, options, scratch: &mut self.sequential };
         match &options.strategy.method {
-            Method::Sequential(search) => budget.within(effort.to_find, |budget| sequential.route(Some(search.as_ref()), budget)),
+            Method::Sequential(search) => {
+                budget.within(effort.to_find, |budget| sequential.route(Some(search.as_ref()), budget))
+            }
             Method::Staged => budget.within(effort.to_find, |budget| sequential.route(None, budget)),
             Method::Meander => circuit::route(graph, nets, effort, &mut self.meander, budget),
         }

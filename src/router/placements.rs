@@ -24,8 +24,8 @@ pub(super) struct Placements {
     pub(super) untried: Vec<Placement>,
     /// Whether every other placement is proved impossible.
     pub(super) are_all: bool,
-    /// Why the first placement that needed no search is impossible, and at which leg.
-    pub(super) proof: Option<(usize, Proof)>,
+    /// Of the placements impossible without a search, the most direct one's wire, its leg at fault, and why.
+    pub(super) proof: Option<(u64, usize, Proof)>,
 }
 
 /// The first and last arc of each leg, as far as they are chosen.
@@ -41,9 +41,14 @@ impl Placements {
         let are_all = device.junctions.iter().all(|junction| junction.coupler.is_some());
         let mut placements = Self { untried: Vec::new(), are_all, proof: None };
         for ends in choices {
-            let nets = device.legs.iter().zip(ends).filter_map(|(leg, (source, sink))| Some(NetPins::line(&leg.name, source?, sink?, None)));
+            let nets = device
+                .legs
+                .iter()
+                .zip(ends)
+                .filter_map(|(leg, (source, sink))| Some(NetPins::line(&leg.name, source?, sink?, None)));
             let nets: Vec<_> = nets.collect();
-            let own: IntSet<_> = device.legs.iter().flat_map(|leg| [leg.source, leg.sink]).flatten().map(ArcId::waveguide).collect();
+            let own: IntSet<_> =
+                device.legs.iter().flat_map(|leg| [leg.source, leg.sink]).flatten().map(ArcId::waveguide).collect();
             let is_foreign = |pin: ArcId| taken.contains(&pin.waveguide()) && !own.contains(&pin.waveguide());
             if have_distinct_pins(&nets) && !nets.iter().flat_map(NetPins::pins).any(is_foreign) {
                 placements.add_lengths(graph, device.lengths, nets);
@@ -66,16 +71,21 @@ impl Placements {
             }
             InnerLengths::Sum(sum) => from(first).map(|length| (length, Some(sum.saturating_sub(length)))).collect(),
         };
+        let directness = nets.iter().map(|net| least_wire_length(graph, net)).sum();
         let is_open_ended = lengths.len() > 1;
         for (first, second) in lengths {
             nets[1].sinks[0].length = Some(Length::exact(first));
             nets[2].sinks[0].length = second.map(Length::exact);
-            let proof = nets.iter().enumerate().find_map(|(leg, net)| Some((leg, plain_proof(graph, net.source, net.sinks[0])?)));
-            if proof.is_some() {
+            let proof = nets
+                .iter()
+                .enumerate()
+                .find_map(|(leg, net)| Some((leg, plain_proof(graph, net.source, net.sinks[0])?)));
+            if let Some((leg, proof)) = proof {
                 // The next length changes neither the parity nor the sense, and only shortens the rest of a ring.
-                let is_final = matches!(wanted, InnerLengths::Sum(_)) || !matches!(proof, Some((_, Proof::Estimate | Proof::Exhausted)));
+                let is_final = matches!(wanted, InnerLengths::Sum(_))
+                    || !matches!(proof, Proof::Estimate { .. } | Proof::Exhausted);
                 self.are_all &= is_final || !is_open_ended;
-                self.proof = self.proof.or(proof);
+                self.proof = self.proof.into_iter().chain([(directness, leg, proof)]).min_by_key(|&(wire, ..)| wire);
                 return;
             }
             let least_wire = nets.iter().map(|net| least_wire_length(graph, net)).sum();
@@ -116,7 +126,9 @@ fn ways_through(graph: &Graph, junction: &Junction, ends: &Ends) -> Vec<Ends> {
 
 fn entries_of(graph: &Graph, coupler: CouplerName) -> Vec<ArcId> {
     let lattice = graph.lattice();
-    let arcs = [coupler, lattice.across(coupler)].into_iter().flat_map(|name| [Turn::Ccw, Turn::Cw].map(|turn| lattice.leaving(name, turn)));
+    let arcs = [coupler, lattice.across(coupler)]
+        .into_iter()
+        .flat_map(|name| [Turn::Ccw, Turn::Cw].map(|turn| lattice.leaving(name, turn)));
     arcs.filter_map(|arc| graph.arc(arc.opposite())).collect()
 }
 

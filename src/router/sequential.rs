@@ -1,12 +1,12 @@
 //! The paper's router: one connection after another, each fixed before the next.
 
 use super::verdict::{Paths, Verdict};
+use crate::Options;
 use crate::mesh::{ArcId, ArcStates, Graph};
 use crate::problem::{NetPins, SinkPin};
 use crate::search::meander::Proof;
 use crate::search::published::{DsLm, HLm};
 use crate::search::{self, Budget, Connection, Outcome, Search, Shortest, ShortestPath, Start};
-use crate::{Length, Options};
 
 #[derive(Default)]
 pub(super) struct Scratch {
@@ -55,9 +55,10 @@ impl Sequential<'_> {
         // A lone connection consults the estimate when its turn comes, which is at once.
         if nets.iter().map(|net| net.sinks.len()).sum::<usize>() > 1 {
             for (net, pins) in nets.iter().enumerate() {
-                let too_far = |&sink: &SinkPin| sink.length.is_some() && self.margin(pins.source, sink, budget).is_none();
+                let too_far =
+                    |&sink: &SinkPin| sink.length.is_some() && self.margin(pins.source, sink, budget).is_none();
                 if let Some(sink) = pins.sinks.iter().position(too_far).filter(|_| !budget.is_spent()) {
-                    return Verdict::Impossible { net, sink, proof: Proof::Estimate };
+                    return Verdict::Impossible { net, sink, proof: Proof::Estimate { at_least: None } };
                 }
             }
         }
@@ -136,7 +137,12 @@ impl Sequential<'_> {
     }
 
     /// A branch from the tree to `sink`, or the proof that there is none if there is one.
-    fn connect(&mut self, sink: SinkPin, search: &dyn Search, budget: &mut Budget) -> Result<Vec<ArcId>, Option<Proof>> {
+    fn connect(
+        &mut self,
+        sink: SinkPin,
+        search: &dyn Search,
+        budget: &mut Budget,
+    ) -> Result<Vec<ArcId>, Option<Proof>> {
         let (graph, Scratch { search: scratch, shortest, states, starts, tree, .. }) = (self.graph, &mut *self.scratch);
         let source = tree[0].0;
         if source.arc == sink.arc {
@@ -157,9 +163,11 @@ impl Sequential<'_> {
         if length.least as usize > graph.capacity() {
             return Err(Some(Proof::TooLong { at_most: graph.capacity() as u32 }));
         }
-        let mut connection = Connection::new((graph, states), starts, (sink.arc, length), self.options, budget, scratch);
-        if !starts.is_empty() && !starts.iter().any(|start| within_reach(&connection, start, length)) {
-            return Err(Some(Proof::Estimate));
+        let mut connection =
+            Connection::new((graph, states), starts, (sink.arc, length), self.options, budget, scratch);
+        let at_least = starts.iter().filter_map(|start| Some(start.length + connection.estimate(start.arc)?)).min();
+        if at_least.is_none_or(|at_least| at_least > length.most) {
+            return Err(Some(Proof::Estimate { at_least }));
         }
         match search.connect(&mut connection) {
             Outcome::Found(branch) => Ok(branch),
@@ -185,8 +193,4 @@ impl Sequential<'_> {
         branch.splice(..0, paths[path][..position].iter().copied());
         Some(branch)
     }
-}
-
-fn within_reach(connection: &Connection<'_>, start: &Start, length: Length) -> bool {
-    connection.estimate(start.arc).is_some_and(|rest| start.length + rest <= length.most)
 }

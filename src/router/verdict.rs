@@ -9,11 +9,24 @@ pub(super) type Paths = Vec<Vec<ArcId>>;
 pub(super) enum Verdict {
     Routed(Vec<Paths>),
     /// One connection is impossible even with the other nets out of the way.
-    Impossible { net: usize, sink: usize, proof: Proof },
+    Impossible {
+        net: usize,
+        sink: usize,
+        proof: Proof,
+    },
     /// No way to connect a device's couplers is possible; this is why the likeliest is not.
-    Unplaceable { device: usize, leg: usize, proof: Proof },
+    Unplaceable {
+        device: usize,
+        leg: usize,
+        proof: Proof,
+    },
     /// Together the nets need more waveguides than the mesh has.
-    Overfull { needed: u64 },
+    Overfull {
+        needed: u64,
+    },
     /// The nets that were routed, the rest left empty; and the net at which the strategy stopped.
-    Unknown { partial: Vec<Paths>, stuck: Option<usize> },
+    Unknown {
+        partial: Vec<Paths>,
+        stuck: Option<usize>,
+    },
 }

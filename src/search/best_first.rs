@@ -112,7 +112,8 @@ impl<'a> Frontier<'a> {
                 if !self.meter.budget.push() {
                     return Outcome::GaveUp;
                 }
-                let node = self.arena.alloc(Node { parent: None, next: Link::new(None), arc: start.arc, depth: start.length });
+                let node =
+                    self.arena.alloc(Node { parent: None, next: Link::new(None), arc: start.arc, depth: start.length });
                 self.queue.push(R::key(self.view.length.least, total), node, self.last_in_first);
             }
         }
@@ -136,8 +137,12 @@ impl<'a> Frontier<'a> {
             // The sink never gets exits, so the common case does not have to ask for it.
             let [first, second] = match self.exits.get_ref(node.arc.index()) {
                 Some(exits) => exits,
-                None if node.arc != self.view.sink => self.exits.put(node.arc.index(), find_exits::<R>(&self.view, node.arc)),
-                None if self.view.length.contains(node.depth - 1 + self.view.sink_length) => break Outcome::Found(path_to(node)),
+                None if node.arc != self.view.sink => {
+                    self.exits.put(node.arc.index(), find_exits::<R>(&self.view, node.arc))
+                }
+                None if self.view.length.contains(node.depth - 1 + self.view.sink_length) => {
+                    break Outcome::Found(path_to(node));
+                }
                 None if R::ENDS_AT_SINK => break Outcome::Impossible,
                 None => continue,
             };
@@ -159,7 +164,8 @@ impl<'a> Frontier<'a> {
                             }
                         }
                         left -= 1;
-                        let child = arena.alloc(Node { parent: Some(node), next: Link::new(None), arc: $exit.arc, depth });
+                        let child =
+                            arena.alloc(Node { parent: Some(node), next: Link::new(None), arc: $exit.arc, depth });
                         queue.push(R::key(least, node.depth + $exit.ahead), child, LAST_IN_FIRST);
                     }
                 };
@@ -181,7 +187,11 @@ impl<'a> Frontier<'a> {
     pub(super) fn rekey<R: Rule<'a>>(&mut self, first: &'a List<'a>) {
         let mut old = std::mem::replace(&mut self.queue, Queue::new(self.arena));
         while let Some(node) = first.pop_front().or_else(|| old.pop()) {
-            let rest = if node.arc == self.view.sink { self.view.sink_length } else { 1 + estimate::<R>(&self.view, node.arc) };
+            let rest = if node.arc == self.view.sink {
+                self.view.sink_length
+            } else {
+                1 + estimate::<R>(&self.view, node.arc)
+            };
             self.queue.push(R::key(self.view.length.least, node.depth + rest - 1), node, false);
         }
     }

@@ -131,13 +131,16 @@ impl ShortestPath {
             }
             if arc == sink {
                 path.clear();
-                let parent = |arc: &ArcId| labels.get(arc.index()).filter(|label| label.steps > 0).map(|label| label.parent);
+                let parent =
+                    |arc: &ArcId| labels.get(arc.index()).filter(|label| label.steps > 0).map(|label| label.parent);
                 path.extend(std::iter::successors(Some(sink), parent));
                 path.reverse();
                 return Shortest::Found;
             }
             for &next in graph.successors(arc).iter().rev() {
-                if (next == sink || is_free(next)) && labels.get(next.index()).is_none_or(|label| steps + 1 < label.steps) {
+                if (next == sink || is_free(next))
+                    && labels.get(next.index()).is_none_or(|label| steps + 1 < label.steps)
+                {
                     if !budget.push() {
                         return Shortest::GaveUp;
                     }

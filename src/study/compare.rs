@@ -32,7 +32,8 @@ enum Kind {
 impl Comparison {
     /// Compares the runs of `new` with those of `old` that have the same benchmark, problem and strategy.
     pub fn new(old: &Results, new: &Results) -> Result<Self> {
-        let mut unmatched: HashMap<_, _> = new.rows.iter().map(|row| ((row.problem_key(), &row.strategy), row)).collect();
+        let mut unmatched: HashMap<_, _> =
+            new.rows.iter().map(|row| ((row.problem_key(), &row.strategy), row)).collect();
         let mut comparison = Self { changes: Vec::new(), compared: 0 };
         let (mut lost, mut timed) = (Vec::new(), HashMap::new());
         for before in &old.rows {
@@ -43,14 +44,18 @@ impl Comparison {
                         timed.insert(before.run, after);
                     }
                 }
-                after => lost.push((before, if after.is_some() { "are on other problems now" } else { "are missing now" })),
+                after => {
+                    lost.push((before, if after.is_some() { "are on other problems now" } else { "are missing now" }))
+                }
             }
         }
         if comparison.compared == 0 {
             return Err(Error::new("the two folders have no run in common; compare results of one study"));
         }
         for runs in lost.chunk_by(|a, b| (&a.0.benchmark, a.1) == (&b.0.benchmark, b.1)) {
-            comparison.changes.push((Kind::Regression, format!("{}: {} runs {}", runs[0].0.benchmark, runs.len(), runs[0].1)));
+            comparison
+                .changes
+                .push((Kind::Regression, format!("{}: {} runs {}", runs[0].0.benchmark, runs.len(), runs[0].1)));
         }
         if !unmatched.is_empty() {
             comparison.changes.push((Kind::Note, format!("{} runs are new", unmatched.len())));
@@ -70,7 +75,8 @@ impl Comparison {
         let run = [old.benchmark.as_str(), &old.parameters, &old.problem, &old.strategy].map(str::trim);
         let run = run.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ");
         let mut report = |is_worse: bool, change: String| {
-            self.changes.push((if is_worse { Kind::Regression } else { Kind::Improvement }, format!("{run}: {change}")));
+            self.changes
+                .push((if is_worse { Kind::Regression } else { Kind::Improvement }, format!("{run}: {change}")));
         };
         if old.status != new.status {
             // Of a route and a proof that there is none, one is wrong.
@@ -78,7 +84,9 @@ impl Comparison {
         } else if [old, new].iter().any(|row| row.limit == Some(Limit::Time)) {
             return;
         }
-        for (what, old, new) in [("pushes", Some(old.pushes), Some(new.pushes)), ("wire length", old.wire_length, new.wire_length)] {
+        for (what, old, new) in
+            [("pushes", Some(old.pushes), Some(new.pushes)), ("wire length", old.wire_length, new.wire_length)]
+        {
             if let Some((old, new)) = old.zip(new).filter(|(old, new)| old != new) {
                 report(new > old, format!("{what} {old} -> {new}"));
             }
@@ -94,16 +102,22 @@ impl Comparison {
         let release = |results: &Results| results.origin.compiler.split(',').next().map(String::from);
         let has_yardstick = release(old) == release(new);
         if !has_yardstick {
-            self.changes.push((Kind::Note, "the compilers differ, so times are not corrected for the machine's load".into()));
+            self.changes
+                .push((Kind::Note, "the compilers differ, so times are not corrected for the machine's load".into()));
         }
         let log_ratio = |old: &Row| {
             let new = timed[&old.run];
-            let load = Some(new.seconds_yardstick / old.seconds_yardstick).filter(|load| has_yardstick && load.is_normal());
+            let load =
+                Some(new.seconds_yardstick / old.seconds_yardstick).filter(|load| has_yardstick && load.is_normal());
             (new.seconds / old.seconds / load.unwrap_or(1.0)).ln()
         };
-        for (strategy, rows) in grouped(old.rows.iter().filter(|row| timed.contains_key(&row.run)), |row| &row.strategy) {
+        for (strategy, rows) in grouped(old.rows.iter().filter(|row| timed.contains_key(&row.run)), |row| &row.strategy)
+        {
             let parts = grouped(rows.iter().copied(), |row| &row.benchmark);
-            let parts = parts.iter().filter(|_| parts.len() > 1).map(|(name, rows)| (format!("{name}, {strategy}"), rows, LEAST_SLOWDOWN_OF_A_PART));
+            let parts = parts
+                .iter()
+                .filter(|_| parts.len() > 1)
+                .map(|(name, rows)| (format!("{name}, {strategy}"), rows, LEAST_SLOWDOWN_OF_A_PART));
             for (name, rows, least) in [(strategy.clone(), &rows, LEAST_SLOWDOWN)].into_iter().chain(parts) {
                 let mut logs: Vec<_> = rows.iter().map(|row| log_ratio(row)).collect();
                 // Few runs say little about their scatter, so the spread of the repetitions counts too.
@@ -113,7 +127,12 @@ impl Comparison {
                 // For normal noise, a median's standard error is 0.93 interquartile ranges over the root of the count.
                 let noise = (STANDARD_ERRORS * 0.93 * scatter / (logs.len() as f64).sqrt()).max(least.ln_1p());
                 let change = median(logs);
-                let line = format!("{name}: time x{:.2} over {} runs (noise up to x{:.2})", change.exp(), rows.len(), noise.exp());
+                let line = format!(
+                    "{name}: time x{:.2} over {} runs (noise up to x{:.2})",
+                    change.exp(),
+                    rows.len(),
+                    noise.exp()
+                );
                 if change.abs() > noise {
                     self.changes.push((if change > 0.0 { Kind::Regression } else { Kind::Improvement }, line));
                 } else if least == LEAST_SLOWDOWN {
@@ -130,6 +149,12 @@ impl fmt::Display for Comparison {
             writeln!(f, "{:<11} {}", ["note", "better", "REGRESSION"][*kind as usize], crate::text::plain(change))?;
         }
         let count = |wanted| self.changes.iter().filter(|&&(kind, _)| kind == wanted).count();
-        writeln!(f, "{} runs compared: {} regressions, {} improvements", self.compared, count(Kind::Regression), count(Kind::Improvement))
+        writeln!(
+            f,
+            "{} runs compared: {} regressions, {} improvements",
+            self.compared,
+            count(Kind::Regression),
+            count(Kind::Improvement)
+        )
     }
 }

@@ -28,20 +28,27 @@ impl Folder {
     pub(super) fn open(path: &Path, origin: Origin, study_text: &str, overwrite: bool) -> Result<Self> {
         let failed = |cause: io::Error| unwritable(path, &cause);
         let refuse = |what: String| {
-            Err(Error::new(format!("it holds {what}; choose another folder with --out, or replace it with --overwrite")).in_file(path.display()))
+            Err(Error::new(format!(
+                "it holds {what}; choose another folder with --out, or replace it with --overwrite"
+            ))
+            .in_file(path.display()))
         };
         fs::create_dir_all(path).map_err(failed)?;
         let lock = File::options().append(true).create(true).open(path.join(LOCK)).map_err(failed)?;
         // Some cluster file systems have no locks; there the folder goes unguarded.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(Error::new("another lmroute is writing here; wait for it, or choose another folder").in_file(path.display()));
+            return Err(Error::new("another lmroute is writing here; wait for it, or choose another folder")
+                .in_file(path.display()));
         }
         let has = |file: &str| path.join(file).exists();
-        let is_own_study = fs::read(path.join(STUDY)).is_ok_and(|bytes| crate::input::decode(&bytes).is_ok_and(|text| text == study_text));
+        let is_own_study = fs::read(path.join(STUDY))
+            .is_ok_and(|bytes| crate::input::decode(&bytes).is_ok_and(|text| text == study_text));
         let mut results = Results { origin, rows: Vec::new() };
         if has(origin::FILE) && !overwrite {
             let mut old = Origin::read(path)?;
-            if let Some(what) = old.clash(&results.origin).or((old.shard != results.origin.shard).then(|| "another shard".into())) {
+            if let Some(what) =
+                old.clash(&results.origin).or((old.shard != results.origin.shard).then(|| "another shard".into()))
+            {
                 return refuse(format!("the results of {what}"));
             }
             old.include_machine(&results.origin);
@@ -107,6 +114,7 @@ impl Folder {
 }
 
 fn unwritable(path: &Path, cause: &io::Error) -> Error {
-    let message = format!("cannot write it ({}); make room or fix its permissions, and the same command resumes", cause.kind());
+    let message =
+        format!("cannot write it ({}); make room or fix its permissions, and the same command resumes", cause.kind());
     Error::new(message).in_file(path.display())
 }

@@ -22,7 +22,8 @@ pub(super) fn measure(run: u64, task: &Task<'_>, instance: &Result<Instance>, co
     };
     let (mut times, mut yardsticks) = (Vec::new(), vec![yardstick()]);
     // The checked run above was the warm-up. One that reached a limit says little about speed, and is not repeated.
-    if let Some(instance) = instance.as_ref().ok().filter(|_| contender.command.is_empty() && solution.limit.is_none()) {
+    if let Some(instance) = instance.as_ref().ok().filter(|_| contender.command.is_empty() && solution.limit.is_none())
+    {
         for _ in 0..task.benchmark.repetitions {
             times.push(router.measure(instance).seconds);
             yardsticks.push(yardstick());
@@ -39,7 +40,9 @@ pub(super) fn measure(run: u64, task: &Task<'_>, instance: &Result<Instance>, co
         seed: task.seed,
         instance: task.instance,
         problem: instance.as_ref().map_or(String::new(), |instance| plain(instance.problem().name.trim())),
-        problem_hash: instance.as_ref().map_or(String::new(), |instance| digest(instance.problem().to_json().as_bytes())),
+        problem_hash: instance
+            .as_ref()
+            .map_or(String::new(), |instance| digest(instance.problem().to_json().as_bytes())),
         strategy: contender.label.clone(),
         status: solution.status,
         limit: solution.limit,
@@ -60,7 +63,8 @@ pub(super) fn measure(run: u64, task: &Task<'_>, instance: &Result<Instance>, co
 /// Times a fixed task of a few microseconds. It runs in the standard library's own compiled code, so it slows down
 /// with a busy machine but not with a worse build of lmroute.
 fn yardstick() -> f64 {
-    let parse = || (0..60).for_each(|_| _ = black_box(black_box("2001:db8:85a3::8a2e:370:7334").parse::<std::net::Ipv6Addr>()));
+    let parse =
+        || (0..60).for_each(|_| _ = black_box(black_box("2001:db8:85a3::8a2e:370:7334").parse::<std::net::Ipv6Addr>()));
     parse();
     let started = Instant::now();
     parse();
@@ -78,7 +82,8 @@ fn ask_outside(contender: &Contender, instance: &Instance, limits: Limits) -> Re
         let _ = child.stdin.take().map(|mut input| writeln!(input, "{}", instance.problem().to_json()));
         child.wait_with_output()
     });
-    let output = output.map_err(|cause| failed(format!("cannot run {} ({})", quoted(&contender.command[0]), cause.kind())))?;
+    let output =
+        output.map_err(|cause| failed(format!("cannot run {} ({})", quoted(&contender.command[0]), cause.kind())))?;
     let solution = Solution::from_json(&String::from_utf8_lossy(&output.stdout));
     let solution = solution.map_err(|error| failed(format!("it printed no solution ({error})")))?;
     Ok(match verify(instance, &solution) {

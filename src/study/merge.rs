@@ -11,7 +11,8 @@ use crate::{Error, Result};
 
 /// Joins all the shards of one study and one build into the folder `out`.
 pub fn merge(shards: &[impl AsRef<Path>], out: impl AsRef<Path>, overwrite: bool) -> Result<Results> {
-    let first = shards.first().ok_or_else(|| Error::new("there is nothing to merge; name the shards' folders"))?.as_ref();
+    let first =
+        shards.first().ok_or_else(|| Error::new("there is nothing to merge; name the shards' folders"))?.as_ref();
     let mut merged = Results { rows: Vec::new(), ..Results::read(first)? };
     let (mut seen, mut count) = (BTreeSet::new(), None);
     for folder in shards.iter().map(AsRef::as_ref) {

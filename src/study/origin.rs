@@ -54,7 +54,8 @@ impl Origin {
     pub(super) fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(FILE);
         if !path.exists() {
-            return Err(Error::new(format!("it has no {FILE}; name a folder that `lmroute study` wrote")).in_file(folder.display()));
+            return Err(Error::new(format!("it has no {FILE}; name a folder that `lmroute study` wrote"))
+                .in_file(folder.display()));
         }
         let value = decode(&read_bytes(&path)?).and_then(|text| Value::from_json(&text));
         value.and_then(|value| Self::from_value(&value)).map_err(|error| error.in_file(path.display()))
@@ -105,9 +106,9 @@ impl Origin {
 }
 
 fn cpu_name() -> Option<String> {
-    let linux = fs::read_to_string("/proc/cpuinfo").ok().and_then(|info| {
-        Some(info.lines().find(|line| line.starts_with("model name"))?.split_once(':')?.1.to_owned())
-    });
+    let linux = fs::read_to_string("/proc/cpuinfo")
+        .ok()
+        .and_then(|info| Some(info.lines().find(|line| line.starts_with("model name"))?.split_once(':')?.1.to_owned()));
     let macos = || {
         let output = std::process::Command::new("sysctl").args(["-n", "machdep.cpu.brand_string"]).output().ok()?;
         String::from_utf8(output.stdout).ok()

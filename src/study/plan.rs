@@ -70,7 +70,8 @@ impl Study {
             return Self::from_toml(text, extra);
         }
         if !path.exists() && path.extension().is_none() && path != Path::new("-") {
-            return Err(crate::Error::new("no such study; use paper, scaling or the path of a .toml file").in_file(path.display()));
+            return Err(crate::Error::new("no such study; use paper, scaling or the path of a .toml file")
+                .in_file(path.display()));
         }
         let folder = path.parent().unwrap_or(Path::new(""));
         let name = path.file_stem().filter(|&stem| stem != "-").map_or("study".into(), |stem| stem.to_string_lossy());
@@ -111,8 +112,12 @@ impl Study {
         for Benchmark { name, source, contenders, seeds, limits, repetitions } in &self.benchmarks {
             text += &format!("{:?}", (name, contenders, seeds, limits, repetitions, source.size()));
             match source {
-                Source::Family(points, _) => text.extend(points.iter().flat_map(|(point, generator)| [generator.family(), point])),
-                Source::File(entries) => text.extend(entries.iter().map(|entry| format!("{:?}", entry.problem.as_ref().ok()))),
+                Source::Family(points, _) => {
+                    text.extend(points.iter().flat_map(|(point, generator)| [generator.family(), point]))
+                }
+                Source::File(entries) => {
+                    text.extend(entries.iter().map(|entry| format!("{:?}", entry.problem.as_ref().ok())))
+                }
             }
         }
         digest(text.as_bytes())
@@ -150,7 +155,9 @@ impl Task<'_> {
 
     pub(super) fn build(&self) -> Result<Instance> {
         match &self.benchmark.source {
-            Source::Family(points, _) => points[self.point].1.instance(self.seed, self.instance).and_then(Instance::new),
+            Source::Family(points, _) => {
+                points[self.point].1.instance(self.seed, self.instance).and_then(Instance::new)
+            }
             Source::File(entries) => entries[self.instance as usize].instance(),
         }
     }

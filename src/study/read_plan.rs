@@ -28,7 +28,9 @@ pub(super) fn study(text: &str, default_name: &str, folder: &Path, extra: &[Stra
     let table = Field::root(&value).table(&keys)?;
     let known = [extra, &Strategy::builtin()].concat();
     let contenders = match table.get("strategies") {
-        Some(field) => distinct(&field, "label", field.each(|field| contender(&field, &known, folder))?, |it| it.label.clone())?,
+        Some(field) => {
+            distinct(&field, "label", field.each(|field| contender(&field, &known, folder))?, |it| it.label.clone())?
+        }
         None => known.iter().map(|strategy| plain_contender(strategy.clone())).collect(),
     };
     // Only pushes are limited unless the file says otherwise, so that the counts repeat.
@@ -39,7 +41,9 @@ pub(super) fn study(text: &str, default_name: &str, folder: &Path, extra: &[Stra
     let benchmarks = distinct(&list, "name", benchmarks, |it| it.name.clone())?;
     let runs = |it: &Benchmark| {
         let (points, count) = it.source.size();
-        [points, it.seeds.len(), it.contenders.len()].into_iter().fold(count, |runs, factor| runs.saturating_mul(factor as u64))
+        [points, it.seeds.len(), it.contenders.len()]
+            .into_iter()
+            .fold(count, |runs, factor| runs.saturating_mul(factor as u64))
     };
     if benchmarks.iter().map(runs).fold(0, u64::saturating_add) > MAX_RUNS {
         return Err(list.error(format!("they come to over {MAX_RUNS} runs; split the study")));
@@ -103,13 +107,16 @@ fn contender(field: &Field<'_>, known: &[Strategy], folder: &Path) -> Result<Con
 fn settings(table: &Table<'_>, inherited: &Settings) -> Result<Settings> {
     let mut settings = inherited.clone();
     if let Some(field) = table.get("seeds") {
-        settings.seeds = distinct(&field, "value", field.one_or_each(|seed| seed.integer(0..=u64::MAX))?, u64::to_string)?;
+        settings.seeds =
+            distinct(&field, "value", field.one_or_each(|seed| seed.integer(0..=u64::MAX))?, u64::to_string)?;
     }
-    settings.repetitions = table.optional("repetitions", |field| field.integer(1..=100_000))?.unwrap_or(settings.repetitions);
+    settings.repetitions =
+        table.optional("repetitions", |field| field.integer(1..=100_000))?.unwrap_or(settings.repetitions);
     if let Some(table) = table.optional("limits", |field| field.table(&["pushes", "seconds", "memory_mib"]))? {
         let limits = &mut settings.limits;
         limits.pushes = table.optional("pushes", |field| field.integer(0..=u64::MAX))?.unwrap_or(limits.pushes);
-        limits.memory = table.optional("memory_mib", |field| Ok(field.integer(0..=1u64 << 40)? << 20))?.unwrap_or(limits.memory);
+        limits.memory =
+            table.optional("memory_mib", |field| Ok(field.integer(0..=1u64 << 40)? << 20))?.unwrap_or(limits.memory);
         let time = |field: Field<'_>| Ok(Duration::try_from_secs_f64(field.number(0.0..=f64::INFINITY)?).ok());
         limits.time = table.optional("seconds", time)?.unwrap_or(limits.time);
     }
@@ -132,7 +139,11 @@ fn benchmark(field: &Field<'_>, shared: &Settings, contenders: &[Contender], fol
         }
         _ => return Err(field.error("give either \"family\" or \"file\"")),
     };
-    let chosen = |list: Field<'_>| distinct(&list, "label", list.each(|label| find_label(&label, contenders))?, |&index| contenders[index].label.clone());
+    let chosen = |list: Field<'_>| {
+        distinct(&list, "label", list.each(|label| find_label(&label, contenders))?, |&index| {
+            contenders[index].label.clone()
+        })
+    };
     let Settings { seeds, limits, repetitions } = settings(&table, shared)?;
     Ok(Benchmark {
         name: plain(table.optional("name", |field| field.text())?.unwrap_or(&default_name).trim()),
@@ -157,7 +168,11 @@ fn sweep(table: &Table<'_>, generator: Generator) -> Result<Vec<(String, Generat
             field.place(generator.set(name, value))?;
             Ok((format!("{text} {name}={value}").trim_start().to_owned(), generator))
         };
-        points = points.iter().flat_map(|point| values.iter().map(move |value| (point, value))).map(set).collect::<Result<_>>()?;
+        points = points
+            .iter()
+            .flat_map(|point| values.iter().map(move |value| (point, value)))
+            .map(set)
+            .collect::<Result<_>>()?;
     }
     Ok(points)
 }

@@ -30,7 +30,10 @@ impl Results {
         }
         let rows = decode(&bytes).and_then(|text| read_rows(&text)).map_err(|error| error.in_file(path.display()))?;
         match rows.last().filter(|row| row.run >= origin.runs) {
-            Some(row) => Err(Error::new(format!("run {} is not one of this study's; remove it", row.run)).in_file(path.display())),
+            Some(row) => {
+                Err(Error::new(format!("run {} is not one of this study's; remove it", row.run))
+                    .in_file(path.display()))
+            }
             None => Ok(Self { origin, rows }),
         }
     }

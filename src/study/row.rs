@@ -8,9 +8,28 @@ use crate::{Error, Limit, Result, Status};
 
 /// The timings come last; all other columns repeat exactly unless a time limit was reached.
 pub(super) const COLUMNS: [&str; 22] = [
-    "run", "benchmark", "family", "parameters", "seed", "instance", "problem", "problem_hash", "strategy", "status",
-    "limit", "pushes", "pops", "peak_arena_bytes", "wire_length", "reason", "repetitions", "seconds", "seconds_min",
-    "seconds_q1", "seconds_q3", "seconds_yardstick",
+    "run",
+    "benchmark",
+    "family",
+    "parameters",
+    "seed",
+    "instance",
+    "problem",
+    "problem_hash",
+    "strategy",
+    "status",
+    "limit",
+    "pushes",
+    "pops",
+    "peak_arena_bytes",
+    "wire_length",
+    "reason",
+    "repetitions",
+    "seconds",
+    "seconds_min",
+    "seconds_q1",
+    "seconds_q3",
+    "seconds_yardstick",
 ];
 
 /// One strategy on one problem.
@@ -95,10 +114,12 @@ pub(super) fn read_rows(text: &str) -> Result<Vec<Row>> {
     let Some((skipped, header)) = text.split('\n').enumerate().find(|(_, line)| is_header(line)) else {
         return Err(Error::new(format!("it has no header; restore the line {}", COLUMNS.join(","))));
     };
-    let separator = [b',', b';', b'\t', b'|'].into_iter().max_by_key(|&byte| header.bytes().filter(|&other| other == byte).count());
+    let separator =
+        [b',', b';', b'\t', b'|'].into_iter().max_by_key(|&byte| header.bytes().filter(|&other| other == byte).count());
     let separator = separator.unwrap_or(b',');
     let body = text.splitn(skipped + 1, '\n').last().unwrap_or(text);
-    let mut reader = csv::ReaderBuilder::new().delimiter(separator).flexible(true).trim(csv::Trim::All).from_reader(body.as_bytes());
+    let mut reader =
+        csv::ReaderBuilder::new().delimiter(separator).flexible(true).trim(csv::Trim::All).from_reader(body.as_bytes());
     let unreadable = |cause: csv::Error| Error::new(format!("not valid CSV ({cause}); restore the file"));
     let header = reader.headers().map_err(unreadable)?.clone();
     let place_of = |column: &str| {
@@ -117,7 +138,9 @@ pub(super) fn read_rows(text: &str) -> Result<Vec<Row>> {
         }
         let line = skipped + record.position().map_or(0, |position| position.line() as usize);
         if record.iter().skip(header.len()).any(|cell| !cell.is_empty()) {
-            return Err(Error::new("it has more cells than the header; quote the cells that hold a separator").on_line(line));
+            return Err(
+                Error::new("it has more cells than the header; quote the cells that hold a separator").on_line(line)
+            );
         }
         let row = Cells { record: &record, places: &places }.row().map_err(|error| error.on_line(line))?;
         if !runs.insert(row.run) {
@@ -165,7 +188,11 @@ impl Cells<'_> {
     }
 
     fn cell(&self, column: &str) -> &str {
-        COLUMNS.iter().position(|&name| name == column).and_then(|index| self.record.get(self.places[index])).unwrap_or("")
+        COLUMNS
+            .iter()
+            .position(|&name| name == column)
+            .and_then(|index| self.record.get(self.places[index]))
+            .unwrap_or("")
     }
 
     fn text(&self, column: &str) -> String {
@@ -188,6 +215,8 @@ impl Cells<'_> {
     fn seconds(&self, column: &str) -> Result<f64> {
         let cell = self.cell(column);
         let seconds = cell.replace(',', ".").parse().ok().filter(|seconds| (0.0..1e9).contains(seconds));
-        seconds.ok_or_else(|| Error::new(format!("found {}; write a time in seconds, such as 0.0025", quoted(cell))).at(column))
+        seconds.ok_or_else(|| {
+            Error::new(format!("found {}; write a time in seconds, such as 0.0025", quoted(cell))).at(column)
+        })
     }
 }

@@ -43,8 +43,11 @@ impl FromStr for Shard {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let numbers = text.split_once('/').and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
-        let shard = numbers.map(|(index, count)| Self { index, count }).filter(|shard| (1..=shard.count).contains(&shard.index));
+        let numbers =
+            text.split_once('/').and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
+        let shard = numbers
+            .map(|(index, count)| Self { index, count })
+            .filter(|shard| (1..=shard.count).contains(&shard.index));
         shard.ok_or_else(|| Error::new("write a shard as I/N with I from 1 to N, such as 2/8"))
     }
 }
@@ -57,9 +60,15 @@ impl fmt::Display for Shard {
 
 impl Study {
     /// Does the runs that `folder` lacks, writing each row as it ends. `progress` hears the rows done and in all.
-    pub fn run(&self, folder: impl AsRef<Path>, options: &RunOptions, progress: impl Fn(u64, u64) + Sync) -> Result<Results> {
+    pub fn run(
+        &self,
+        folder: impl AsRef<Path>,
+        options: &RunOptions,
+        progress: impl Fn(u64, u64) + Sync,
+    ) -> Result<Results> {
         let tasks = self.tasks();
-        let origin = Origin::here(self, tasks.last().map_or(0, |task| task.runs().end), options.shard, options.jobs.max(1));
+        let origin =
+            Origin::here(self, tasks.last().map_or(0, |task| task.runs().end), options.shard, options.jobs.max(1));
         let Shard { index, count } = options.shard.unwrap_or(Shard { index: 1, count: 1 });
         let tasks: Vec<_> = tasks.into_iter().skip(index - 1).step_by(count).collect();
         let total = tasks.iter().map(|task| task.runs().count() as u64).sum();
@@ -72,7 +81,8 @@ impl Study {
         let (folder, next) = (Mutex::new(folder), AtomicUsize::new(0));
         let run_task = |task: &Task<'_>| {
             let instance = task.build();
-            for (run, &contender) in task.runs().zip(&task.benchmark.contenders).filter(|(run, _)| !done.contains(run)) {
+            for (run, &contender) in task.runs().zip(&task.benchmark.contenders).filter(|(run, _)| !done.contains(run))
+            {
                 let row = measure(run, task, &instance, &self.contenders[contender])?;
                 let mut folder = folder.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
                 folder.append(row)?;
@@ -89,7 +99,10 @@ impl Study {
             let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, work).ok();
             let helpers: Vec<_> = (1..options.jobs.min(tasks.len())).map_while(spawn).collect();
             let own = work();
-            helpers.into_iter().map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))).fold(own, Result::and)
+            helpers
+                .into_iter()
+                .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                .fold(own, Result::and)
         })?;
         folder.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner()).finish()
     }

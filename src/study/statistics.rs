@@ -31,7 +31,8 @@ pub(super) fn geometric_mean(ratios: impl IntoIterator<Item = f64>) -> Option<Es
     let logs: Vec<_> = ratios.into_iter().map(f64::ln).collect();
     let mean = |sum: f64| (sum / logs.len() as f64).exp();
     let mut dice = ChaCha8Rng::seed_from_u64(0);
-    let mut resampled: Vec<_> = (0..RESAMPLES).map(|_| mean(logs.iter().filter_map(|_| dice.pick(&logs)).sum())).collect();
+    let mut resampled: Vec<_> =
+        (0..RESAMPLES).map(|_| mean(logs.iter().filter_map(|_| dice.pick(&logs)).sum())).collect();
     let interval = (logs.len() > 1).then(|| (quantile(&mut resampled, 0.025), quantile(&mut resampled, 0.975)));
     (!logs.is_empty()).then(|| Estimate { value: mean(logs.iter().sum()), interval })
 }

@@ -48,8 +48,15 @@ impl Results {
             let totals = Totals(&rows);
             let mut cells: Vec<_> = key.map(|text| csv_cell(text).into_owned()).into();
             cells.push(rows.len().to_string());
-            cells.extend([Status::Routed, Status::Infeasible, Status::Unknown, Status::Invalid].map(|status| totals.count(status).to_string()));
-            cells.extend([totals.pushes().to_string(), totals.median_pushes().to_string(), totals.wire_length().to_string()]);
+            cells.extend(
+                [Status::Routed, Status::Infeasible, Status::Unknown, Status::Invalid]
+                    .map(|status| totals.count(status).to_string()),
+            );
+            cells.extend([
+                totals.pushes().to_string(),
+                totals.median_pushes().to_string(),
+                totals.wire_length().to_string(),
+            ]);
             cells.extend([totals.seconds(), totals.median_seconds()].map(|seconds| format!("{seconds:.9}")));
             lines.push(cells);
         }
@@ -58,7 +65,16 @@ impl Results {
 
     /// A comparison of the strategies on each benchmark, as text in columns.
     pub fn table(&self) -> String {
-        let header = ["benchmark", "strategy", "solved", "total pushes", "median pushes", "total time", "median time", "mean wire"];
+        let header = [
+            "benchmark",
+            "strategy",
+            "solved",
+            "total pushes",
+            "median pushes",
+            "total time",
+            "median time",
+            "mean wire",
+        ];
         let mut lines = vec![header.map(String::from)];
         for (benchmark, rows) in grouped(&self.rows, |row| &row.benchmark) {
             for (place, (strategy, rows)) in grouped(rows, |row| &row.strategy).into_iter().enumerate() {
@@ -71,12 +87,23 @@ impl Results {
                     thousands(totals.median_pushes().round() as u64),
                     duration(totals.seconds()),
                     duration(totals.median_seconds()),
-                    if routed == 0 { "-".into() } else { format!("{:.1}", totals.wire_length() as f64 / routed as f64) },
+                    if routed == 0 {
+                        "-".into()
+                    } else {
+                        format!("{:.1}", totals.wire_length() as f64 / routed as f64)
+                    },
                 ]);
             }
         }
-        let widths: Vec<_> = (0..header.len()).map(|column| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0)).collect();
-        let pad = |(column, (cell, &width)): (usize, (&String, &usize))| if column < 2 { format!("{cell:<width$}") } else { format!("{cell:>width$}") };
-        lines.iter().map(|line| line.iter().zip(&widths).enumerate().map(pad).collect::<Vec<_>>().join("  ") + "\n").collect()
+        let widths: Vec<_> = (0..header.len())
+            .map(|column| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0))
+            .collect();
+        let pad = |(column, (cell, &width)): (usize, (&String, &usize))| {
+            if column < 2 { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
+        };
+        lines
+            .iter()
+            .map(|line| line.iter().zip(&widths).enumerate().map(pad).collect::<Vec<_>>().join("  ") + "\n")
+            .collect()
     }
 }

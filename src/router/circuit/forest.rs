@@ -31,7 +31,9 @@ pub(super) struct Forest {
 
 impl Forest {
     pub(super) fn new(graph: &Graph, net: u32, pins: &NetPins) -> Self {
-        let span = |sink: &crate::problem::SinkPin| aligned_steps(graph, pins.source, sink.arc, sink.length).unwrap_or(Span::ANY);
+        let span = |sink: &crate::problem::SinkPin| {
+            aligned_steps(graph, pins.source, sink.arc, sink.length).unwrap_or(Span::ANY)
+        };
         let twigs = pins.pins().map(|arc| Twig { arc, spot: graph.spot(arc), steps: 0, parent: NO_PARENT }).collect();
         Self { net, twigs, spans: pins.sinks.iter().map(span).collect(), tally: Vec::new() }
     }
@@ -63,7 +65,12 @@ impl Forest {
     /// Joins `root` to `parent` by `arcs`.
     pub(super) fn join(&mut self, graph: &Graph, mut parent: usize, arcs: impl Iterator<Item = ArcId>, root: usize) {
         for arc in arcs {
-            self.twigs.push(Twig { arc, spot: graph.spot(arc), steps: self.twigs[parent].steps + 1, parent: parent as u32 });
+            self.twigs.push(Twig {
+                arc,
+                spot: graph.spot(arc),
+                steps: self.twigs[parent].steps + 1,
+                parent: parent as u32,
+            });
             parent = self.twigs.len() - 1;
         }
         (self.twigs[root].steps, self.twigs[root].parent) = (self.twigs[parent].steps + 1, parent as u32);
@@ -75,7 +82,9 @@ impl Forest {
         let (pins, Self { twigs, tally, net, .. }) = (1 + self.sink_count(), self);
         tally.clear();
         tally.resize(twigs.len(), 0);
-        let is_gone = |twig: u32, twigs: &[Twig]| twig == NO_PARENT || twig as usize >= pins && is_cut(&twigs[twig as usize], board);
+        let is_gone = |twig: u32, twigs: &[Twig]| {
+            twig == NO_PARENT || twig as usize >= pins && is_cut(&twigs[twig as usize], board)
+        };
         for sink in 1..pins {
             let mut at = sink;
             while !is_gone(twigs[at].parent, twigs) {

@@ -1,12 +1,12 @@
 //! A net with one sink, during negotiation.
 
 use super::negotiate::State;
+use crate::Length;
 use crate::dice::Dice;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::SinkPin;
 use crate::search::Budget;
 use crate::search::meander::{Growth, Link, Meander, Span, aligned_steps, inner, steps_of};
-use crate::Length;
 
 /// A net with no more spare steps than this has few routes, so it is always routed whole and at its length.
 const TIGHT: u32 = 6;
@@ -41,7 +41,10 @@ impl Line {
         let is_lost = |arc: &ArcId| meander.board.net_on(*arc) != Some(net);
         let lost = inner(&self.path).iter().position(is_lost).zip(inner(&self.path).iter().rposition(is_lost));
         if let Some((first, last)) = lost.filter(|_| self.slack(graph) > TIGHT && !meander.dice.one_in(64)) {
-            let mut margin = || { let widest = 4 << meander.dice.below(3); 1 + meander.dice.below(widest) };
+            let mut margin = || {
+                let widest = 4 << meander.dice.below(3);
+                1 + meander.dice.below(widest)
+            };
             let (before, after) = (first.saturating_sub(margin()), (last + 2 + margin()).min(self.path.len() - 1));
             if self.replace(graph, meander, (before, after), 0, budget) {
                 return self.state();
@@ -66,12 +69,25 @@ impl Line {
 
     /// Puts the cheapest way of at least `least` steps between two places on the path.
     /// If there is none, what lay between them is off the board.
-    fn replace(&mut self, graph: &Graph, meander: &mut Meander, (before, after): (usize, usize), least: u32, budget: &mut Budget) -> bool {
+    fn replace(
+        &mut self,
+        graph: &Graph,
+        meander: &mut Meander,
+        (before, after): (usize, usize),
+        least: u32,
+        budget: &mut Budget,
+    ) -> bool {
         let Link { net, steps, .. } = self.link;
         meander.board.release(&self.path[before + 1..after], net);
         let most = steps.most - (steps_of(&self.path) - (after - before) as u32);
         let mut way = Vec::new();
-        let found = meander.cheapest(graph, (net, &[(self.path[before], 0)], self.path[after]), Span { least, most }, &mut way, budget);
+        let found = meander.cheapest(
+            graph,
+            (net, &[(self.path[before], 0)], self.path[after]),
+            Span { least, most },
+            &mut way,
+            budget,
+        );
         if found {
             meander.board.take(inner(&way), net);
             self.path.splice(before..=after, way);
@@ -87,7 +103,10 @@ impl Line {
         let bite = (steps.least.saturating_sub(before) / 8).max(12);
         let steps = Span { least: steps.least.min(before + bite), most: steps.most };
         let growth = Growth { net, steps, patience: 1, allowance: 0 };
-        if meander.grow(graph, &mut self.path, growth, budget) || steps_of(&self.path) > before || meander.encroach(graph, &mut self.path, growth, budget) {
+        if meander.grow(graph, &mut self.path, growth, budget)
+            || steps_of(&self.path) > before
+            || meander.encroach(graph, &mut self.path, growth, budget)
+        {
             return self.state();
         }
         self.reroute(graph, meander, budget)

@@ -14,14 +14,22 @@ use crate::problem::{NetPins, SinkPin};
 use crate::search::Budget;
 use crate::search::meander::{Meander, Proof, aligned_steps, inner};
 
-pub(super) fn route(graph: &Graph, nets: &[NetPins], effort: Effort, meander: &mut Meander, budget: &mut Budget) -> Verdict {
+pub(super) fn route(
+    graph: &Graph,
+    nets: &[NetPins],
+    effort: Effort,
+    meander: &mut Meander,
+    budget: &mut Budget,
+) -> Verdict {
     let mut partial = vec![Paths::new(); nets.len()];
     if let [net] = nets
         && let [sink] = net.sinks[..]
     {
         let mut path = Vec::new();
         meander.board.clear(1, net.pins());
-        return match budget.within(effort.to_find, |budget| meander.connect(graph, (0, net.source, sink.arc), sink.length, &mut path, budget)) {
+        return match budget.within(effort.to_find, |budget| {
+            meander.connect(graph, (0, net.source, sink.arc), sink.length, &mut path, budget)
+        }) {
             Ok(()) => {
                 partial[0] = vec![path];
                 Verdict::Routed(partial)
@@ -67,9 +75,16 @@ pub(super) fn route(graph: &Graph, nets: &[NetPins], effort: Effort, meander: &m
 
 /// A net uses at least the waveguides of its longest path.
 pub(super) fn least_wire_length(graph: &Graph, net: &NetPins) -> u64 {
-    let distance = |sink| (graph.goal(sink).steps_from(net.source) + graph.length(net.source) + graph.length(sink)).saturating_sub(1);
-    let least = net.sinks.iter().map(|sink| sink.length.map_or_else(|| distance(sink.arc), |length| length.least));
+    let least = net
+        .sinks
+        .iter()
+        .map(|sink| sink.length.map_or_else(|| lattice_length(graph, net.source, sink.arc), |length| length.least));
     least.max().unwrap_or(0).into()
+}
+
+/// No path is shorter than this.
+fn lattice_length(graph: &Graph, source: ArcId, sink: ArcId) -> u32 {
+    (graph.goal(sink).steps_from(source) + graph.length(source) + graph.length(sink)).saturating_sub(1)
 }
 
 /// A proof that takes no search: from the parity, or from the lattice's distance.
@@ -78,7 +93,8 @@ pub(super) fn plain_proof(graph: &Graph, source: ArcId, sink: SinkPin) -> Option
         return sink.length.is_some_and(|length| !length.contains(graph.length(source))).then_some(Proof::Exhausted);
     }
     match aligned_steps(graph, source, sink.arc, sink.length) {
-        Ok(steps) => (graph.goal(sink.arc).steps_from(source) > steps.most).then_some(Proof::Estimate),
+        Ok(steps) => (graph.goal(sink.arc).steps_from(source) > steps.most)
+            .then(|| Proof::Estimate { at_least: Some(lattice_length(graph, source, sink.arc)) }),
         Err(proof) => Some(proof),
     }
 }
@@ -96,7 +112,8 @@ fn refute_one_alone(
     let (share, mut path) = (work / doubtful.len().max(1) as u64, Vec::new());
     for (net, sink) in std::mem::take(doubtful) {
         let (source, pin) = (nets[net].source, nets[net].sinks[sink]);
-        match budget.within(share, |budget| meander.connect(graph, (0, source, pin.arc), pin.length, &mut path, budget)) {
+        match budget.within(share, |budget| meander.connect(graph, (0, source, pin.arc), pin.length, &mut path, budget))
+        {
             Ok(()) => meander.board.release(inner(&path), 0),
             Err(Some(proof)) => return Some(Verdict::Impossible { net, sink, proof }),
             Err(None) => doubtful.push((net, sink)),

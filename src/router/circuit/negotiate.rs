@@ -109,7 +109,8 @@ impl<'a> Circuit<'a> {
     /// Lets the next net act, broken ones first. `false` if none is waiting or the budget is spent.
     pub(super) fn take_turn(&mut self, budget: &mut Budget) -> bool {
         let states = &self.states;
-        let mut next_hungry = || std::iter::from_fn(|| self.hungry.pop_front()).find(|&net| states[net] == State::Hungry);
+        let mut next_hungry =
+            || std::iter::from_fn(|| self.hungry.pop_front()).find(|&net| states[net] == State::Hungry);
         let Some(net) = budget.push().then(|| self.broken.pop_front().or_else(&mut next_hungry)).flatten() else {
             return false;
         };

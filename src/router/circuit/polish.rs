@@ -35,7 +35,10 @@ impl Circuit<'_> {
             for net in slack {
                 // All of the excess at first; if the others will not have that, the least gain.
                 let (excess, period) = (self.excess(net), self.graph.lattice().period());
-                if excess > 0 && (self.try_to_save(net, excess, budget) || excess > period && self.try_to_save(net, period, budget)) {
+                if excess > 0
+                    && (self.try_to_save(net, excess, budget)
+                        || excess > period && self.try_to_save(net, period, budget))
+                {
                     idle_rounds = 0;
                 }
             }
@@ -81,7 +84,8 @@ impl Circuit<'_> {
             while state != State::Broken && self.take_turn(budget) {}
         });
         let journal = self.journal.take().unwrap_or_default();
-        let gain: isize = journal.iter().map(|(net, old)| old.arc_count() as isize - self.wires[*net].arc_count() as isize).sum();
+        let gain: isize =
+            journal.iter().map(|(net, old)| old.arc_count() as isize - self.wires[*net].arc_count() as isize).sum();
         let is_better = gain > 0 && journal.iter().all(|&(net, _)| self.is_net_done(net));
         if !is_better {
             self.roll_back(journal);

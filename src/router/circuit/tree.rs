@@ -5,8 +5,8 @@ use super::negotiate::State;
 use crate::dice::Dice;
 use crate::mesh::{ArcId, Graph, Spot};
 use crate::problem::NetPins;
-use crate::search::meander::{Growth, Link, Meander, Probe, Span, inner, steps_of};
 use crate::search::Budget;
+use crate::search::meander::{Growth, Link, Meander, Probe, Span, inner, steps_of};
 
 /// Up to this many steps beyond the lattice's distance, a branch is searched for directly.
 const DIRECT_SLACK: u32 = 20;
@@ -39,7 +39,8 @@ impl Tree {
         self.order_roots(meander, 0);
         // The cheapest branches hug the sinks and can wall them in, so failures make it keep further off.
         let depth = meander.dice.below(1 + (2 * self.failures).min(DEEPEST_PORCH));
-        let mut porches: Vec<_> = self.roots.iter().map(|&(_, root)| self.reserve_porch(graph, meander, root, depth)).collect();
+        let mut porches: Vec<_> =
+            self.roots.iter().map(|&(_, root)| self.reserve_porch(graph, meander, root, depth)).collect();
         while let Some(((_, root), porch)) = self.roots.pop().zip(porches.pop()) {
             meander.board.release(&porch, net);
             let skip = meander.dice.below(1 + self.failures.min(4));
@@ -65,7 +66,9 @@ impl Tree {
         let mut at = self.forest.twigs[root].arc;
         let step = |_| {
             let open = graph.predecessors(at).filter(|&arc| meander.board.is_free(arc));
-            at = open.min_by_key(|&arc| graph.predecessors(arc).next().map_or(u32::MAX, |before| graph.spot(before).spacing(middle)))?;
+            at = open.min_by_key(|&arc| {
+                graph.predecessors(arc).next().map_or(u32::MAX, |before| graph.spot(before).spacing(middle))
+            })?;
             meander.board.take(&[at], self.forest.net);
             Some(at)
         };
@@ -149,7 +152,15 @@ impl Tree {
     }
 
     /// Joins `root` through free space by at most `room` new steps, trusting the lattice's distances.
-    fn join(&mut self, graph: &Graph, meander: &mut Meander, root: usize, room: u32, skip: usize, budget: &mut Budget) -> bool {
+    fn join(
+        &mut self,
+        graph: &Graph,
+        meander: &mut Meander,
+        root: usize,
+        room: u32,
+        skip: usize,
+        budget: &mut Budget,
+    ) -> bool {
         let to = self.forest.twigs[root].arc;
         let goal = graph.goal(to);
         let has_way_out = |arc| graph.successors(arc).iter().any(|&next| next == to || meander.board.is_free(next));
@@ -158,7 +169,14 @@ impl Tree {
     }
 
     /// Joins `root` by the true distances through the free space, looking twice as far each time.
-    fn join_round_walls(&mut self, graph: &Graph, meander: &mut Meander, root: usize, skip: usize, budget: &mut Budget) -> bool {
+    fn join_round_walls(
+        &mut self,
+        graph: &Graph,
+        meander: &mut Meander,
+        root: usize,
+        skip: usize,
+        budget: &mut Budget,
+    ) -> bool {
         let (to, most) = (self.forest.twigs[root].arc, self.forest.span(root).most);
         let (mut room, mut reached) = (8, 0);
         while room < 2 * most.min(graph.capacity() as u32) && !budget.is_spent() {
@@ -166,7 +184,9 @@ impl Tree {
             let reached_before = std::mem::replace(&mut reached, meander.aim(graph, to, room, budget));
             self.list_forks(root, room, |arc| meander.distances.steps_from(arc));
             let search = |meander: &mut Meander, link: Link, nodes| match meander.distances.steps_from(link.from) {
-                Some(distance) if link.steps.least <= distance + DIRECT_SLACK => meander.probe_aimed(graph, link, 2 * nodes, budget),
+                Some(distance) if link.steps.least <= distance + DIRECT_SLACK => {
+                    meander.probe_aimed(graph, link, 2 * nodes, budget)
+                }
                 _ => budget.within(20 * nodes, |budget| meander.route_and_grow(graph, link, budget)),
             };
             if self.try_forks(graph, meander, root, skip, search) {
@@ -216,7 +236,10 @@ impl Tree {
         if !budget.within(50_000, |budget| meander.cheapest(graph, (net, &starts, to), steps, &mut path, budget)) {
             return false;
         }
-        let Some((&(_, fork), &(_, behind))) = self.forks.iter().zip(&starts).find(|(_, start)| start.0 == path[0]) else { return false };
+        let Some((&(_, fork), &(_, behind))) = self.forks.iter().zip(&starts).find(|(_, start)| start.0 == path[0])
+        else {
+            return false;
+        };
         let steps = Span { least: span.least.saturating_sub(behind), most: span.most - behind };
         let growth = Growth { net, steps, patience: 1, allowance: 0 };
         meander.board.take(inner(&path), net);

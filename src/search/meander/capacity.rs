@@ -76,7 +76,8 @@ impl Network {
         self.junction_of.reset(graph.arc_count());
         self.seen.reset(graph.arc_count() / 2);
         self.ends = (self.junction_after(graph, link.from), self.junction_before(graph, link.to));
-        let mirrored = (self.junction_after(graph, link.to.opposite()), self.junction_before(graph, link.from.opposite()));
+        let mirrored =
+            (self.junction_after(graph, link.to.opposite()), self.junction_before(graph, link.from.opposite()));
         for (source, sink) in [self.ends, mirrored] {
             self.junctions[source as usize].excess += 1;
             self.junctions[sink as usize].excess -= 1;

@@ -35,7 +35,9 @@ impl Meander {
         }
         let link = Link { net, from, to, steps: aligned_steps(graph, from, to, length)? };
         let Span { least, most } = link.steps;
-        if least == most || least <= graph.goal(to).steps_from(from) && self.is_met_by_shortest(graph, link, path, budget)? {
+        if least == most
+            || least <= graph.goal(to).steps_from(from) && self.is_met_by_shortest(graph, link, path, budget)?
+        {
             return if least == most { self.join(graph, link, path, budget) } else { Ok(()) };
         }
         let trim_pushes = TRIM_PUSHES + 50 * u64::from(least);
@@ -62,7 +64,13 @@ impl Meander {
     }
 
     /// Finds the shortest path. If it is long enough it goes on the board.
-    fn is_met_by_shortest(&mut self, graph: &Graph, link: Link, path: &mut Vec<ArcId>, budget: &mut Budget) -> Result<bool, Option<Proof>> {
+    fn is_met_by_shortest(
+        &mut self,
+        graph: &Graph,
+        link: Link,
+        path: &mut Vec<ArcId>,
+        budget: &mut Budget,
+    ) -> Result<bool, Option<Proof>> {
         match self.shortest.find(graph, (&[link.from], link.to), |arc| self.board.is_free(arc), budget, path) {
             Shortest::GaveUp => Err(None),
             Shortest::CutOff => Err(Some(Proof::CutOff)),
@@ -102,7 +110,10 @@ impl Meander {
     /// Routes short and grows, with no attempt at a proof. It answers as a probe does.
     pub(crate) fn route_and_grow(&mut self, graph: &Graph, link: Link, budget: &mut Budget) -> Probe {
         let path = &mut Vec::new();
-        if !self.is_met_by_shortest(graph, link, path, budget).is_ok_and(|is_met| is_met || self.grow_from(graph, link, path, 1, budget)) {
+        if !self
+            .is_met_by_shortest(graph, link, path, budget)
+            .is_ok_and(|is_met| is_met || self.grow_from(graph, link, path, 1, budget))
+        {
             return Probe::GaveUp;
         }
         self.depth_first.set_found(inner(path));
@@ -110,7 +121,14 @@ impl Meander {
     }
 
     /// Grows `path`, which is not on the board, and takes it off again unless that succeeds.
-    fn grow_from(&mut self, graph: &Graph, link: Link, path: &mut Vec<ArcId>, patience: u32, budget: &mut Budget) -> bool {
+    fn grow_from(
+        &mut self,
+        graph: &Graph,
+        link: Link,
+        path: &mut Vec<ArcId>,
+        patience: u32,
+        budget: &mut Budget,
+    ) -> bool {
         self.board.take(inner(path), link.net);
         let grown = self.grow(graph, path, Growth { net: link.net, steps: link.steps, patience, allowance: 0 }, budget);
         if !grown {

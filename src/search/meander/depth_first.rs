@@ -41,9 +41,23 @@ pub(super) struct Leash {
 impl Meander {
     /// Searches under the lattice's distance bound, which costs nothing to set up.
     #[inline]
-    pub(crate) fn probe(&mut self, graph: &Graph, link: Link, nodes: u64, allowance: u32, budget: &mut Budget) -> Probe {
+    pub(crate) fn probe(
+        &mut self,
+        graph: &Graph,
+        link: Link,
+        nodes: u64,
+        allowance: u32,
+        budget: &mut Budget,
+    ) -> Probe {
         let (goal, leash) = (graph.goal(link.to), Leash { nodes, allowance });
-        self.depth_first.search((graph, &mut self.board), link, leash, |arc| goal.steps_from(arc), &mut self.dice, budget)
+        self.depth_first.search(
+            (graph, &mut self.board),
+            link,
+            leash,
+            |arc| goal.steps_from(arc),
+            &mut self.dice,
+            budget,
+        )
     }
 
     /// Works out the distances to `to` through the free waveguides, which see faults and other nets.

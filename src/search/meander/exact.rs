@@ -48,7 +48,13 @@ impl Meander {
     }
 
     /// Goes on from `capacity` for the same link. If a path is found, it is on the board and in `path`.
-    pub(super) fn branch_and_bound(&mut self, graph: &Graph, link: Link, path: &mut Vec<ArcId>, budget: &mut Budget) -> Probe {
+    pub(super) fn branch_and_bound(
+        &mut self,
+        graph: &Graph,
+        link: Link,
+        path: &mut Vec<ArcId>,
+        budget: &mut Budget,
+    ) -> Probe {
         let mut is_new_flow = true;
         loop {
             let mut choice = None;
@@ -72,7 +78,9 @@ impl Meander {
             }
             let tree = &mut self.exact;
             let decision = match choice {
-                Some((waveguide, is_used)) => Decision { waveguide, is_used, is_second_choice: false, mark: tree.trail.len() },
+                Some((waveguide, is_used)) => {
+                    Decision { waveguide, is_used, is_second_choice: false, mark: tree.trail.len() }
+                }
                 None => match tree.backtrack() {
                     Some(decision) => decision,
                     None => return Probe::Exhausted,
@@ -105,7 +113,8 @@ impl Tree {
     /// Fixes what the decisions imply. `false` if they leave no path of `steps`.
     fn tighten(&mut self, steps: Span, budget: &mut Budget) -> bool {
         let needed = 2 * steps.least.saturating_sub(1);
-        let holds_enough = |network: &mut Network, budget: &mut Budget| network.balance(budget) && network.flow >= needed;
+        let holds_enough =
+            |network: &mut Network, budget: &mut Budget| network.balance(budget) && network.flow >= needed;
         if !(holds_enough(&mut self.network, budget)
             && self.drop_unreachable(steps, budget)
             && holds_enough(&mut self.network, budget))
@@ -151,7 +160,8 @@ impl Tree {
         }
         for waveguide in self.waveguides() {
             let both = [0, 1].map(|side| self.network.edges[2 * waveguide + side]);
-            let via = both.map(|edge| self.distances[0][edge.tail as usize] + self.distances[1][edge.head as usize] + 2);
+            let via =
+                both.map(|edge| self.distances[0][edge.tail as usize] + self.distances[1][edge.head as usize] + 2);
             if via[0].min(via[1]) > steps.most {
                 if !both[0].is_fixed {
                     self.fix(waveguide, false);
@@ -185,7 +195,9 @@ impl Tree {
         self.stack.clear();
         loop {
             let at = self.stack.last().map_or(start, |&edge| edges[edge].head);
-            if let Some(edge) = junctions[at as usize].leaving.iter().find(|&edge| edges[edge].flows && self.pieces[edge / 2] == 0) {
+            if let Some(edge) =
+                junctions[at as usize].leaving.iter().find(|&edge| edges[edge].flows && self.pieces[edge / 2] == 0)
+            {
                 self.pieces[edge / 2] = piece;
                 self.stack.push(edge);
             } else if let Some(edge) = self.stack.pop() {
@@ -217,7 +229,57 @@ impl Tree {
 
     /// Any open waveguide, to be set against the current flow first.
     fn undecided(&self) -> Option<(usize, bool)> {
-        let open = |flows: bool| self.network.edges.chunks(2).position(|both| !both[0].is_fixed && both[0].flows == flows);
+        let open =
+            |flows: bool| self.network.edges.chunks(2).position(|both| !both[0].is_fixed && both[0].flows == flows);
         open(true).map(|waveguide| (waveguide, false)).or_else(|| open(false).map(|waveguide| (waveguide, true)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+    use crate::Limits;
+    use crate::mesh::{FaultState, Lattice, Mesh, Shape};
+
+    /// On meshes small enough for a full search the other methods nearly always answer first, so this one is
+    /// checked on its own, against the depth-first search.
+    #[test]
+    fn agrees_with_a_full_depth_first_search() {
+        let (mut dice, mut meander, mut answers) = (ChaCha8Rng::seed_from_u64(1), Meander::default(), [0; 2]);
+        for round in 0..300 {
+            let lattice = [Lattice::Hexagonal, Lattice::Hexagonal, Lattice::Square, Lattice::Triangular][round % 4];
+            let mesh = Mesh::new(lattice, Shape::Rectangle { rows: 2, cols: 18 / u32::from(lattice.sides()) });
+            let mut couplers: Vec<_> = Graph::new(&mesh).unwrap().couplers().collect();
+            dice.shuffle(&mut couplers);
+            let states = [FaultState::Bar, FaultState::Cross, FaultState::Dead, FaultState::Cross];
+            let graph = Graph::with_faults(&mesh, couplers.into_iter().zip(states).take(round % 5)).unwrap();
+            let [from, to] = [(); 2].map(|()| ArcId(dice.below(graph.arc_count()) as u32));
+            if from.waveguide() == to.waveguide()
+                || graph.successors(from).is_empty()
+                || graph.predecessors(to).next().is_none()
+            {
+                continue;
+            }
+            meander.prepare(&graph, 0);
+            for steps in (1..=graph.capacity() as u32 + 1)
+                .filter(|steps| graph.residue(from, to) == Some(steps % lattice.period()))
+            {
+                let (link, budget) =
+                    (Link { net: 0, from, to, steps: Span::exactly(steps) }, &mut Budget::start(&Limits::default()));
+                meander.board.clear(1, [from, to].into_iter());
+                let expected = meander.probe(&graph, link, u64::MAX, 0, budget);
+                meander.board.clear(1, [from, to].into_iter());
+                let answer = match meander.capacity(&graph, link, budget).unwrap() {
+                    Some(most) if most >= steps => meander.branch_and_bound(&graph, link, &mut Vec::new(), budget),
+                    _ => Probe::Exhausted,
+                };
+                assert_eq!(answer, expected, "round {round}, {steps} steps");
+                answers[usize::from(answer == Probe::Found)] += 1;
+            }
+        }
+        assert!(answers.iter().all(|&count| count > 500), "{answers:?}");
     }
 }

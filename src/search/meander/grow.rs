@@ -42,7 +42,13 @@ impl Meander {
     }
 
     /// Makes `path` longer by one edit at the lowest price that it can find, and says whether it did.
-    pub(crate) fn encroach(&mut self, graph: &Graph, path: &mut Vec<ArcId>, growth: Growth, budget: &mut Budget) -> bool {
+    pub(crate) fn encroach(
+        &mut self,
+        graph: &Graph,
+        path: &mut Vec<ArcId>,
+        growth: Growth,
+        budget: &mut Budget,
+    ) -> bool {
         let before = path.len();
         let mut allowance = 2;
         for round in 0..10 {
@@ -56,7 +62,14 @@ impl Meander {
     }
 
     /// One turn round the path from a random place. Without `stalls` it only takes in rings.
-    fn sweep(&mut self, graph: &Graph, path: &mut Vec<ArcId>, growth: Growth, stalls: Option<u32>, budget: &mut Budget) {
+    fn sweep(
+        &mut self,
+        graph: &Graph,
+        path: &mut Vec<ArcId>,
+        growth: Growth,
+        stalls: Option<u32>,
+        budget: &mut Budget,
+    ) {
         let start = 1 + self.dice.below(path.len() - 1);
         let (ring, evicted) = (u32::from(graph.lattice().sides()), self.board.evicted.len());
         self.ahead.clear();
@@ -104,7 +117,15 @@ impl Meander {
     }
 
     /// Frees a few arcs after `at` and looks for others in their place. Says whether that brought the goal nearer.
-    fn reroute_window(&mut self, graph: &Graph, at: ArcId, steps: u32, growth: Growth, stalls: u32, budget: &mut Budget) -> bool {
+    fn reroute_window(
+        &mut self,
+        graph: &Graph,
+        at: ArcId,
+        steps: u32,
+        growth: Growth,
+        stalls: u32,
+        budget: &mut Budget,
+    ) -> bool {
         let Growth { net, steps: wanted, allowance, .. } = growth;
         let reach = (stalls % 8) as usize;
         let size = (WINDOW + self.dice.below(WINDOW + 3 * reach)).min(self.ahead.len() - 1);
@@ -119,7 +140,10 @@ impl Meander {
             _ => Some(0),
         };
         let span = if steps < wanted.least {
-            Span { least: setback.map_or(old + 1, |loss| old.saturating_sub(loss)), most: old + most_gain.min(wanted.most - steps) }
+            Span {
+                least: setback.map_or(old + 1, |loss| old.saturating_sub(loss)),
+                most: old + most_gain.min(wanted.most - steps),
+            }
         } else {
             Span { least: old.saturating_sub(steps - wanted.least), most: setback.map_or(old - 1, |gain| old + gain) }
         };

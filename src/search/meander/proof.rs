@@ -5,14 +5,23 @@ use std::fmt;
 /// Every number is a length.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Proof {
-    Parity { residue: u32, period: u32 },
+    Parity {
+        residue: u32,
+        period: u32,
+    },
     /// On square and triangular lattices light keeps the sense in which it circles each cell.
     WrongSense,
     CutOff,
-    TooShort { shortest: u32 },
-    /// The estimate alone is above the length.
-    Estimate,
-    TooLong { at_most: u32 },
+    TooShort {
+        shortest: u32,
+    },
+    /// The estimate alone is above the length; `None` if the sink lies beyond where it looked.
+    Estimate {
+        at_least: Option<u32>,
+    },
+    TooLong {
+        at_most: u32,
+    },
     Exhausted,
     /// The arcs of a device's couplers are other pins already.
     PinsClash,
@@ -34,7 +43,10 @@ impl fmt::Display for Proof {
             ),
             Self::CutOff => f.write_str("cut off by faults, pins or the edge of the mesh: no path of any length"),
             Self::TooShort { shortest } => write!(f, "shorter than the shortest path, which is {shortest}"),
-            Self::Estimate => f.write_str("the estimate already puts the sink out of reach"),
+            Self::Estimate { at_least: Some(length) } => {
+                write!(f, "shorter than the shortest path, which is at least {length}")
+            }
+            Self::Estimate { at_least: None } => f.write_str("no path is that short"),
             Self::TooLong { at_most } => write!(f, "more than fits (at most {at_most})"),
             Self::PinsClash => f.write_str("its arcs would share a waveguide with other pins"),
             Self::Exhausted => f.write_str("no such path after a full search"),

@@ -38,15 +38,30 @@ pub(super) fn slug(name: &str) -> String {
 
 impl<'a> Case<'a> {
     pub(super) fn all(results: &'a Results) -> Vec<Self> {
-        let styles: HashMap<_, _> = grouped(&results.rows, |row| &row.strategy).into_iter().map(|(name, _)| name).zip(0..).collect();
+        let styles: HashMap<_, _> =
+            grouped(&results.rows, |row| &row.strategy).into_iter().map(|(name, _)| name).zip(0..).collect();
         let mut cases: Vec<Self> = Vec::new();
         for (benchmark, rows) in grouped(&results.rows, |row| &row.benchmark) {
-            let values = |name| rows.iter().flat_map(|row| parameters(row)).filter(|setting| setting.0 == name).collect::<BTreeSet<_>>().len();
+            let values = |name| {
+                rows.iter()
+                    .flat_map(|row| parameters(row))
+                    .filter(|setting| setting.0 == name)
+                    .collect::<BTreeSet<_>>()
+                    .len()
+            };
             let varying: Vec<_> = parameters(rows[0]).map(|(name, _)| name).filter(|&name| values(name) > 1).collect();
-            let swept = varying.iter().copied().filter(|name| value_of(rows[0], name).is_some()).max_by_key(|&name| values(name));
-            let facet = |row| parameters(row).filter(|&(name, _)| varying.contains(&name) && Some(name) != swept).collect::<Vec<_>>();
+            let swept = varying
+                .iter()
+                .copied()
+                .filter(|name| value_of(rows[0], name).is_some())
+                .max_by_key(|&name| values(name));
+            let facet = |row| {
+                parameters(row).filter(|&(name, _)| varying.contains(&name) && Some(name) != swept).collect::<Vec<_>>()
+            };
             for (settings, rows) in grouped(rows.iter().copied(), facet) {
-                let name = settings.iter().fold(benchmark.clone(), |name, (parameter, value)| format!("{name}, {parameter} {value}"));
+                let name = settings
+                    .iter()
+                    .fold(benchmark.clone(), |name, (parameter, value)| format!("{name}, {parameter} {value}"));
                 let mut id = slug(&name.chars().take(80).collect::<String>());
                 while id.is_empty() || cases.iter().any(|case| case.id == id) {
                     id = slug(&format!("{id}-{}", cases.len() + 1));
@@ -62,10 +77,17 @@ impl<'a> Case<'a> {
 
     /// The entrants other than the baseline, each with its run and the baseline's on the problems that both solved.
     pub(super) fn against_baseline(&self) -> impl Iterator<Item = (&Entrant<'a>, Vec<(&'a Row, &'a Row)>)> {
-        let solved = |entrant: &Entrant<'a>| entrant.rows.iter().copied().filter(|row| row.is_solved()).collect::<Vec<_>>();
-        let base: HashMap<_, _> = solved(&self.entrants[self.baseline]).into_iter().map(|row| (row.problem_key(), row)).collect();
+        let solved =
+            |entrant: &Entrant<'a>| entrant.rows.iter().copied().filter(|row| row.is_solved()).collect::<Vec<_>>();
+        let base: HashMap<_, _> =
+            solved(&self.entrants[self.baseline]).into_iter().map(|row| (row.problem_key(), row)).collect();
         let others = self.entrants.iter().enumerate().filter(|&(index, _)| index != self.baseline);
-        others.map(move |(_, entrant)| (entrant, solved(entrant).into_iter().filter_map(|row| Some((row, *base.get(&row.problem_key())?))).collect()))
+        others.map(move |(_, entrant)| {
+            (
+                entrant,
+                solved(entrant).into_iter().filter_map(|row| Some((row, *base.get(&row.problem_key())?))).collect(),
+            )
+        })
     }
 }
 

@@ -26,11 +26,18 @@ pub(super) fn ratio_bars(cases: &[Case<'_>]) -> Vec<Chart> {
     let bars_of = |case: &Case<'_>| {
         [("time", SECONDS), ("pushes", PUSHES)].map(|(what, measure)| {
             let bar = |(entrant, pairs): (&Entrant<'_>, Vec<_>)| {
-                let point = ratio(&pairs, measure).map(|it| Point { x: it.value, interval: it.interval, ..Point::default() });
+                let point =
+                    ratio(&pairs, measure).map(|it| Point { x: it.value, interval: it.interval, ..Point::default() });
                 series(entrant, Vec::from_iter(point))
             };
             let x = axis(&format!("{what}, relative to {}", case.entrants[case.baseline].name), Unit::Ratio);
-            chart(case, &format!("ratio-{what}"), (x, axis("", Unit::Parameter)), Kind::Bars, case.against_baseline().map(bar).collect())
+            chart(
+                case,
+                &format!("ratio-{what}"),
+                (x, axis("", Unit::Parameter)),
+                Kind::Bars,
+                case.against_baseline().map(bar).collect(),
+            )
         })
     };
     cases.iter().filter(|case| case.swept.is_none()).flat_map(bars_of).flatten().collect()
@@ -52,11 +59,18 @@ pub(super) fn curves(case: &Case<'_>) -> Vec<Chart> {
                 let is_hollow = unit != Unit::Percent && Totals(&rows).solved() < rows.len();
                 Some(Point { x: value_of(rows[0], parameter)?, y: figure(&Totals(&rows)), interval: None, is_hollow })
             };
-            let mut points: Vec<_> = grouped(entrant.rows.iter().copied(), |row| &row.parameters).into_iter().filter_map(point).collect();
+            let mut points: Vec<_> =
+                grouped(entrant.rows.iter().copied(), |row| &row.parameters).into_iter().filter_map(point).collect();
             points.sort_by(|a, b| a.x.total_cmp(&b.x));
             series(entrant, points)
         };
-        chart(case, id, (axis(parameter, Unit::Parameter), axis(label, unit)), Kind::Lines, case.entrants.iter().map(line).collect())
+        chart(
+            case,
+            id,
+            (axis(parameter, Unit::Parameter), axis(label, unit)),
+            Kind::Lines,
+            case.entrants.iter().map(line).collect(),
+        )
     };
     figures.into_iter().take(if all_solved { 2 } else { 3 }).filter_map(curve).collect()
 }
@@ -65,8 +79,13 @@ pub(super) fn solved_against_time(case: &Case<'_>) -> Option<Chart> {
     let steps = |entrant: &Entrant<'_>| {
         let mut times: Vec<_> = entrant.rows.iter().filter(|row| row.is_solved()).map(|row| SECONDS(row)).collect();
         times.sort_by(f64::total_cmp);
-        let point = |(done, &x): (usize, &f64)| Point { x, y: 100.0 * (done + 1) as f64 / entrant.rows.len() as f64, ..Point::default() };
-        let mut points: Vec<_> = times.iter().enumerate().rev().step_by(times.len().div_ceil(MOST_STEPS).max(1)).map(point).collect();
+        let point = |(done, &x): (usize, &f64)| Point {
+            x,
+            y: 100.0 * (done + 1) as f64 / entrant.rows.len() as f64,
+            ..Point::default()
+        };
+        let mut points: Vec<_> =
+            times.iter().enumerate().rev().step_by(times.len().div_ceil(MOST_STEPS).max(1)).map(point).collect();
         points.reverse();
         series(entrant, points)
     };

@@ -15,7 +15,11 @@ pub(super) fn paper(Document { title, facts, sections }: &Document) -> String {
          \\newcommand{\\fit}[2]{\\resizebox{\\ifdim\\width>#1#1\\else\\width\\fi}{!}{#2}}\n\\begin{document}\n",
     );
     paper += &format!("{{\\LARGE\\bfseries {}\\par}}\n", latex(title));
-    paper += &facts.iter().map(|(name, fact)| format!("\\textbf{{{name}:}} {}", latex(fact))).collect::<Vec<_>>().join("\\\\\n");
+    paper += &facts
+        .iter()
+        .map(|(name, fact)| format!("\\textbf{{{name}:}} {}", latex(fact)))
+        .collect::<Vec<_>>()
+        .join("\\\\\n");
     for section in sections {
         paper += &format!("\n\n\\section*{{{}}}\n{}\n\n", section.title, latex(section.text));
         for table in &section.tables {
@@ -23,7 +27,10 @@ pub(super) fn paper(Document { title, facts, sections }: &Document) -> String {
             paper.extend(pieces(table).map(|piece| format!("\\fit{{\\linewidth}}{{\\small\n{piece}}}\n\n")));
         }
         for pair in section.charts.chunks(2) {
-            paper.extend(pair.iter().map(|it| format!("\\makebox[.5\\linewidth]{{\\fit{{.49\\linewidth}}{{%\n{}}}}}%\n", chart(it))));
+            paper.extend(
+                pair.iter()
+                    .map(|it| format!("\\makebox[.5\\linewidth]{{\\fit{{.49\\linewidth}}{{%\n{}}}}}%\n", chart(it))),
+            );
             paper += "\n";
         }
     }
@@ -43,8 +50,10 @@ fn pieces(Table { header, groups, .. }: &Table) -> impl Iterator<Item = String> 
         }
     }
     pieces.into_iter().map(move |piece| {
-        let row = |cells: &Vec<String>| cells.iter().map(|cell| latex(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n";
-        let body: String = piece.iter().map(|rows| "\\midrule\n".to_owned() + &rows.iter().map(row).collect::<String>()).collect();
+        let row =
+            |cells: &Vec<String>| cells.iter().map(|cell| latex(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n";
+        let body: String =
+            piece.iter().map(|rows| "\\midrule\n".to_owned() + &rows.iter().map(row).collect::<String>()).collect();
         let (columns, header) = ("r".repeat(header.len() - 2), header.join(" & "));
         format!("\\begin{{tabular}}{{ll{columns}}}\n\\toprule\n{header} \\\\\n{body}\\bottomrule\n\\end{{tabular}}%\n")
     })
@@ -72,12 +81,22 @@ pub(super) fn chart(chart: &Chart) -> String {
     let (x, mut y) = Scale::of(chart);
     let (count, is_bars) = (chart.series.len() as f64, chart.kind == Kind::Bars);
     if is_bars {
-        let ticks = chart.series.iter().zip(0..).map(|(series, place)| (-f64::from(place), series.name.clone())).collect();
+        let ticks =
+            chart.series.iter().zip(0..).map(|(series, place)| (-f64::from(place), series.name.clone())).collect();
         y = Scale { least: 0.4 - count, most: 0.6, is_logarithmic: false, ticks };
     }
     let mut picture = String::from("\\begin{tikzpicture}[baseline=(current bounding box.north)]\n");
-    picture.extend(COLOURS.iter().zip(0..).map(|(hex, index)| format!("\\definecolor{{lmroute{index}}}{{HTML}}{{{}}}", hex[1..].to_uppercase())));
-    let size = if is_bars { format!("width=55mm, height={}mm, xmajorgrids", 2.0 + 4.0 * count) } else { "width=66mm, height=42mm, grid=major".into() };
+    picture.extend(
+        COLOURS
+            .iter()
+            .zip(0..)
+            .map(|(hex, index)| format!("\\definecolor{{lmroute{index}}}{{HTML}}{{{}}}", hex[1..].to_uppercase())),
+    );
+    let size = if is_bars {
+        format!("width=55mm, height={}mm, xmajorgrids", 2.0 + 4.0 * count)
+    } else {
+        "width=66mm, height=42mm, grid=major".into()
+    };
     picture += &format!(
         "\n\\begin{{axis}}[scale only axis, {size}, grid style={{black!10}}, font=\\footnotesize, scaled ticks=false,\n\
          title={{\\bfseries {}}}, title style={{yshift=-4pt}}, tick label style={{font=\\scriptsize}}, tickwidth=0pt, subtickwidth=0pt,\n{}{}\
@@ -96,7 +115,9 @@ pub(super) fn chart(chart: &Chart) -> String {
 }
 
 fn bar(series: &Series, y: i32) -> String {
-    let plot = |style: &str, from: f64, to: f64| format!("\\addplot[{style}] coordinates {{({from:.4e},{y}) ({to:.4e},{y})}};\n");
+    let plot = |style: &str, from: f64, to: f64| {
+        format!("\\addplot[{style}] coordinates {{({from:.4e},{y}) ({to:.4e},{y})}};\n")
+    };
     let drawn = |point: &Point| {
         let interval = point.interval.map_or(String::new(), |(low, high)| plot("black, mark=|", low, high));
         plot(&format!("{}!70, line width=2.6mm", colour(series)), 1.0, point.x) + &interval
@@ -105,14 +126,20 @@ fn bar(series: &Series, y: i32) -> String {
 }
 
 fn curve(series: &Series, is_steps: bool) -> String {
-    let coordinates = |points: &mut dyn Iterator<Item = &Point>| points.map(|point| format!("({:.4e},{:.4e}) ", point.x, point.y)).collect::<String>();
+    let coordinates = |points: &mut dyn Iterator<Item = &Point>| {
+        points.map(|point| format!("({:.4e},{:.4e}) ", point.x, point.y)).collect::<String>()
+    };
     let (colour, mark) = (colour(series), MARKS[series.style % MARKS.len()]);
     let dashes = if series.style < COLOURS.len() { "solid" } else { "dashed" };
     let style = format!("{colour}, {dashes}, semithick, mark={mark}, mark size=1.5pt, mark options={{solid}}");
     let mut plots = format!("\\addlegendimage{{{style}}}\\addlegendentry{{{}}}\n", latex(&series.name));
-    let steps = if is_steps { format!(", const plot, mark indices={{{}}}", series.points.len()) } else { String::new() };
+    let steps =
+        if is_steps { format!(", const plot, mark indices={{{}}}", series.points.len()) } else { String::new() };
     let hollow = coordinates(&mut series.points.iter().filter(|point| point.is_hollow));
-    for (extra, points) in [(steps.as_str(), coordinates(&mut series.points.iter())), (", only marks, mark options={solid, fill=white}", hollow)] {
+    for (extra, points) in [
+        (steps.as_str(), coordinates(&mut series.points.iter())),
+        (", only marks, mark options={solid, fill=white}", hollow),
+    ] {
         if !points.is_empty() {
             plots += &format!("\\addplot[{style}{extra}, forget plot] coordinates {{{points}}};\n");
         }

@@ -28,7 +28,8 @@ impl Results {
     pub fn write_report(&self, folder: impl AsRef<Path>) -> Result<()> {
         let (folder, document) = (folder.as_ref(), self.document());
         for part in [FIGURES, PIECES].map(|part| folder.join(part)) {
-            let failed = |cause: std::io::Error| Error::new(format!("cannot create it ({}); check the path", cause.kind()));
+            let failed =
+                |cause: std::io::Error| Error::new(format!("cannot create it ({}); check the path", cause.kind()));
             fs::create_dir_all(&part).map_err(|cause| failed(cause).in_file(part.display()))?;
         }
         for section in &document.sections {
@@ -55,7 +56,14 @@ impl Results {
             ("Runs", runs),
             ("Build", format!("lmroute {}, commit {}", origin.lmroute, origin.commit)),
             ("Compiler", origin.compiler.clone()),
-            ("Machine", format!("{}, {} at a time", origin.cpu, if origin.jobs == 1 { "one run".into() } else { format!("{} runs", origin.jobs) })),
+            (
+                "Machine",
+                format!(
+                    "{}, {} at a time",
+                    origin.cpu,
+                    if origin.jobs == 1 { "one run".into() } else { format!("{} runs", origin.jobs) }
+                ),
+            ),
         ];
         let section = |title, text, tables, charts| Section { title, text, tables, charts };
         let mut sections = vec![
@@ -94,7 +102,12 @@ impl Results {
 /// Removes a report that is about to be outdated, and nothing else: only the files that its page names.
 pub(super) fn remove(folder: &Path) {
     let Ok(page) = fs::read_to_string(folder.join(PAGE)) else { return };
-    for id in page.split("<figure id=\"").skip(1).filter_map(|rest| rest.split('"').next()).filter(|&id| id == cases::slug(id)) {
+    for id in page
+        .split("<figure id=\"")
+        .skip(1)
+        .filter_map(|rest| rest.split('"').next())
+        .filter(|&id| id == cases::slug(id))
+    {
         let _ = fs::remove_file(folder.join(FIGURES).join(format!("{id}.svg")));
         let _ = fs::remove_file(folder.join(PIECES).join(format!("{id}.tex")));
     }

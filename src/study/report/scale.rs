@@ -14,7 +14,10 @@ impl Scale {
     pub(super) fn of(chart: &Chart) -> (Self, Self) {
         let points = || chart.series.iter().flat_map(|series| &series.points);
         let reach = |point: &Point| point.interval.map_or([point.x; 2], |(low, high)| [low, high]);
-        (Self::new(chart.x.unit, points().flat_map(reach).collect()), Self::new(chart.y.unit, points().map(|point| point.y).collect()))
+        (
+            Self::new(chart.x.unit, points().flat_map(reach).collect()),
+            Self::new(chart.y.unit, points().map(|point| point.y).collect()),
+        )
     }
 
     fn new(unit: Unit, mut values: Vec<f64>) -> Self {
@@ -45,11 +48,16 @@ impl Scale {
             _ => {
                 let powers = low.log10().floor() as i32..=high.log10().ceil() as i32;
                 let steps: &[f64] = if high / low < 30.0 { &[1.0, 2.0, 5.0] } else { &[1.0] };
-                let marks: Vec<_> = powers.flat_map(|power| steps.iter().map(move |step| step * 10f64.powi(power))).collect();
+                let marks: Vec<_> =
+                    powers.flat_map(|power| steps.iter().map(move |step| step * 10f64.powi(power))).collect();
                 let first = marks.iter().rposition(|&mark| mark <= low).unwrap_or(0);
                 let last = marks.iter().position(|&mark| mark >= high).unwrap_or(marks.len() - 1).max(first);
                 (scale.least, scale.most) = (marks[first] / 1.15, marks[last] * 1.15);
-                scale.ticks = marks[first..=last].iter().step_by((last - first) / 8 + 1).map(|&mark| (mark, label(unit, mark))).collect();
+                scale.ticks = marks[first..=last]
+                    .iter()
+                    .step_by((last - first) / 8 + 1)
+                    .map(|&mark| (mark, label(unit, mark)))
+                    .collect();
             }
         }
         scale

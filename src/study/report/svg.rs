@@ -53,16 +53,26 @@ fn stroke(series: &Series, outline: &str) -> String {
 
 fn mark(series: &Series, x: f64, y: f64, is_hollow: bool) -> String {
     let (shape, fill) = (MARKS[series.style % MARKS.len()], if is_hollow { "#fff" } else { colour(series) });
-    format!(r#"<path d="{shape}" transform="translate({x:.1} {y:.1})" fill="{fill}" stroke="{}" stroke-width="1.2"/>"#, colour(series))
+    format!(
+        r#"<path d="{shape}" transform="translate({x:.1} {y:.1})" fill="{fill}" stroke="{}" stroke-width="1.2"/>"#,
+        colour(series)
+    )
 }
 
 pub(super) fn chart(chart: &Chart) -> String {
     let (x, y) = Scale::of(chart);
-    let name_width = chart.series.iter().map(|series| series.name.chars().count()).max().unwrap_or(0) as f64 * CHARACTER;
+    let name_width =
+        chart.series.iter().map(|series| series.name.chars().count()).max().unwrap_or(0) as f64 * CHARACTER;
     let plot = match chart.kind {
         Kind::Bars => {
             let left = 16.0 + name_width;
-            Plot { left, right: (WIDTH - 56.0).max(left + 200.0), bottom: TOP + BAR_PITCH * chart.series.len() as f64 + 6.0, x, y }
+            Plot {
+                left,
+                right: (WIDTH - 56.0).max(left + 200.0),
+                bottom: TOP + BAR_PITCH * chart.series.len() as f64 + 6.0,
+                x,
+                y,
+            }
         }
         _ => Plot { left: 68.0, right: WIDTH - 20.0, bottom: 250.0, x, y },
     };
@@ -81,7 +91,8 @@ pub(super) fn chart(chart: &Chart) -> String {
         let column = name_width + 40.0;
         for row in chart.series.chunks((((WIDTH - 20.0) / column) as usize).max(1)) {
             for (x, series) in (0..).map(|place| 20.0 + column * f64::from(place)).zip(row) {
-                body += &(stroke(series, &format!("M{x:.1} {:.1}h22", height + 8.0)) + &mark(series, x + 11.0, height + 8.0, false));
+                body += &(stroke(series, &format!("M{x:.1} {:.1}h22", height + 8.0))
+                    + &mark(series, x + 11.0, height + 8.0, false));
                 body += &text(x + 27.0, height + 12.0, "start", &series.name);
             }
             height += 17.0;
@@ -104,11 +115,23 @@ fn bars(chart: &Chart, plot: &Plot) -> String {
     let (mut body, one) = (String::new(), plot.x(1.0));
     for (y, series) in (0..).map(|place| TOP + 3.0 + BAR_PITCH * (f64::from(place) + 0.5)).zip(&chart.series) {
         body += &text(plot.left - 6.0, y + 4.0, "end", &series.name);
-        body += &text(plot.right + 6.0, y + 4.0, "start", &series.points.first().map_or("–".into(), |point| rounded(point.x)));
+        body += &text(
+            plot.right + 6.0,
+            y + 4.0,
+            "start",
+            &series.points.first().map_or("–".into(), |point| rounded(point.x)),
+        );
         for point in &series.points {
-            body += &format!(r#"<path d="M{one:.1} {y:.1}H{:.1}" stroke="{}" stroke-width="13" stroke-opacity="0.7"/>"#, plot.x(point.x), colour(series));
+            body += &format!(
+                r#"<path d="M{one:.1} {y:.1}H{:.1}" stroke="{}" stroke-width="13" stroke-opacity="0.7"/>"#,
+                plot.x(point.x),
+                colour(series)
+            );
             if let Some((low, high)) = point.interval.map(|(low, high)| (plot.x(low), plot.x(high))) {
-                body += &format!(r##"<path d="M{low:.1} {:.1}v8m0-4H{high:.1}m0-4v8" fill="none" stroke="#000"/>"##, y - 4.0);
+                body += &format!(
+                    r##"<path d="M{low:.1} {:.1}v8m0-4H{high:.1}m0-4v8" fill="none" stroke="#000"/>"##,
+                    y - 4.0
+                );
             }
         }
     }
@@ -121,12 +144,19 @@ fn curves(chart: &Chart, plot: &Plot) -> String {
         let y = plot.y(*value);
         body += &(line((plot.left, y), (plot.right, y), "#e6e6e6") + &text(plot.left - 6.0, y + 4.0, "end", label));
     }
-    body += &format!(r#"<g transform="rotate(-90)">{}</g>"#, text(-(TOP + plot.bottom) / 2.0, 16.0, "middle", &chart.y.label));
+    body += &format!(
+        r#"<g transform="rotate(-90)">{}</g>"#,
+        text(-(TOP + plot.bottom) / 2.0, 16.0, "middle", &chart.y.label)
+    );
     for series in &chart.series {
-        let points: Vec<_> = series.points.iter().map(|point| (plot.x(point.x), plot.y(point.y), point.is_hollow)).collect();
+        let points: Vec<_> =
+            series.points.iter().map(|point| (plot.x(point.x), plot.y(point.y), point.is_hollow)).collect();
         let Some(&(first_x, first_y, _)) = points.first() else { continue };
         let is_steps = chart.kind == Kind::Steps;
-        let outline: String = points.iter().map(|(x, y, _)| if is_steps { format!("H{x:.1}V{y:.1}") } else { format!("L{x:.1} {y:.1}") }).collect();
+        let outline: String = points
+            .iter()
+            .map(|(x, y, _)| if is_steps { format!("H{x:.1}V{y:.1}") } else { format!("L{x:.1} {y:.1}") })
+            .collect();
         body += &stroke(series, &format!("M{first_x:.1} {:.1}{outline}", if is_steps { plot.y(0.0) } else { first_y }));
         let marked = &points[if is_steps { points.len() - 1 } else { 0 }..];
         body.extend(marked.iter().map(|&(x, y, is_hollow)| mark(series, x, y, is_hollow)));

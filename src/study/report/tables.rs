@@ -55,8 +55,16 @@ fn with_wire_lengths(case: &Case<'_>) -> Vec<Vec<String>> {
         *routed_by.entry(row.problem_key()).or_insert(0) += 1;
     }
     rows_of(case, |entrant| {
-        let common: Vec<_> = entrant.rows.iter().copied().filter(|row| routed_by.get(&row.problem_key()) == Some(&case.entrants.len())).collect();
-        vec![if common.is_empty() { "–".into() } else { thousands(Totals(&common).wire_length()) }, common.len().to_string()]
+        let common: Vec<_> = entrant
+            .rows
+            .iter()
+            .copied()
+            .filter(|row| routed_by.get(&row.problem_key()) == Some(&case.entrants.len()))
+            .collect();
+        vec![
+            if common.is_empty() { "–".into() } else { thousands(Totals(&common).wire_length()) },
+            common.len().to_string(),
+        ]
     })
 }
 
@@ -66,7 +74,9 @@ pub(super) fn ratio(pairs: &[(&Row, &Row)], measure: Measure) -> Option<Estimate
 
 pub(super) fn ratios(cases: &[Case<'_>]) -> Vec<Table> {
     let cell = |estimate: Option<Estimate>| match estimate {
-        Some(Estimate { value, interval: Some((low, high)) }) => format!("{} ({}–{})", rounded(value), rounded(low), rounded(high)),
+        Some(Estimate { value, interval: Some((low, high)) }) => {
+            format!("{} ({}–{})", rounded(value), rounded(low), rounded(high))
+        }
         Some(Estimate { value, .. }) => rounded(value),
         None => "–".into(),
     };
@@ -74,14 +84,27 @@ pub(super) fn ratios(cases: &[Case<'_>]) -> Vec<Table> {
         let labels = [case.name.clone(), format!("against {}", case.entrants[case.baseline].name)];
         let mut labels = if case.entrants.len() > 2 { labels.to_vec() } else { vec![labels.join(" ")] }.into_iter();
         let row = |(entrant, pairs): (&Entrant<'_>, Vec<(&Row, &Row)>)| {
-            let routed: Vec<_> = pairs.iter().copied().filter(|(row, base)| row.wire_length.and(base.wire_length).is_some()).collect();
+            let routed: Vec<_> =
+                pairs.iter().copied().filter(|(row, base)| row.wire_length.and(base.wire_length).is_some()).collect();
             let wire = ratio(&routed, |row| row.wire_length.unwrap_or(0).max(1) as f64);
             let counts = format!("{} of {}", pairs.len(), entrant.rows.len());
-            vec![labels.next().unwrap_or_default(), entrant.name.into(), counts, cell(ratio(&pairs, SECONDS)), cell(ratio(&pairs, PUSHES)), cell(wire)]
+            vec![
+                labels.next().unwrap_or_default(),
+                entrant.name.into(),
+                counts,
+                cell(ratio(&pairs, SECONDS)),
+                cell(ratio(&pairs, PUSHES)),
+                cell(wire),
+            ]
         };
         case.against_baseline().map(row).collect::<Vec<_>>()
     };
     let groups: Vec<_> = cases.iter().map(group).filter(|rows| !rows.is_empty()).collect();
     let header = vec!["Benchmark", "Strategy", "Both solved", "Time", "Pushes", "Wire length"];
-    Vec::from_iter((!groups.is_empty()).then_some(Table { id: "ratios", caption: "Ratios to the baseline", header, groups }))
+    Vec::from_iter((!groups.is_empty()).then_some(Table {
+        id: "ratios",
+        caption: "Ratios to the baseline",
+        header,
+        groups,
+    }))
 }

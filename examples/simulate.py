@@ -1,0 +1,103 @@
+"""Routes three examples, simulates their netlists with SAX, and checks the physics against the lengths.
+
+    pip install sax matplotlib
+    python examples/simulate.py [--lmroute PATH] [--plot spectra.png]
+
+Exits 1 if a free spectral range, a group delay or a sink's power is more than 1% off.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import jax.numpy as jnp
+import matplotlib.pyplot as plt
+import numpy as np
+import sax
+from numpy.typing import NDArray
+
+Spectrum = NDArray[np.complex128]
+
+DELAY_PS = 11.25
+LOSS_DB = 0.1
+DETUNING_GHZ = np.linspace(0.0, 45.0, 4501)
+
+
+def tunable_coupler(
+    detuning_ghz: float = 0.0, coupling: float = 0.0, delay_ps: float = DELAY_PS, loss_db: float = LOSS_DB
+) -> sax.SDict:
+    """The one component of an lmroute netlist. `coupling` is the share of the power that crosses."""
+    carried = 10 ** (-loss_db / 20) * jnp.exp(-2j * jnp.pi * detuning_ghz * delay_ps / 1000)
+    bar, cross = jnp.sqrt(1 - coupling) * carried, 1j * jnp.sqrt(coupling) * carried
+    return sax.reciprocal({("in0", "out0"): bar, ("in1", "out1"): bar, ("in0", "out1"): cross, ("in1", "out0"): cross})
+
+
+def simulate(lmroute: str, example: str, source: str) -> dict[str, Spectrum]:
+    """The field at every other port of the routed example, for light that enters at `source`."""
+    with tempfile.TemporaryDirectory() as folder:
+        netlist = Path(folder, "netlist.json")
+        physics = ["--delay-ps", str(DELAY_PS), "--loss-db", str(LOSS_DB)]
+        subprocess.run([lmroute, "route", Path(__file__).with_name(example), "--sax", netlist, *physics], check=True)
+        circuit, _ = sax.circuit(json.loads(netlist.read_text()), {"tunable_coupler": tunable_coupler})
+    fields = circuit(detuning_ghz=DETUNING_GHZ)
+    return {sink: np.asarray(field) for (start, sink), field in fields.items() if start == source != sink}
+
+
+def free_spectral_range(field: Spectrum) -> float:
+    """The mean spacing of the dips, in GHz."""
+    power = np.abs(field) ** 2
+    dips = DETUNING_GHZ[1:-1][(power[1:-1] < power[:-2]) & (power[1:-1] <= power[2:])]
+    return float(np.mean(np.diff(dips)))
+
+
+def group_delay(field: Spectrum) -> float:
+    """The slope of the phase, in ps."""
+    return float(-np.polyfit(DETUNING_GHZ, np.unwrap(np.angle(field)), 1)[0] * 1000 / (2 * np.pi))
+
+
+def plot(panels: dict[str, dict[str, Any]], path: str) -> None:
+    figure, axes = plt.subplots(1, len(panels), figsize=(12, 3.2), layout="constrained")
+    for axis, (title, curves) in zip(axes, panels.items(), strict=True):
+        for port, curve in curves.items():
+            axis.plot(DETUNING_GHZ, curve, label=port)
+        axis.set(title=title, xlabel="detuning (GHz)")
+        axis.legend(loc="lower right", fontsize="small")
+    figure.savefig(path, dpi=110)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--lmroute", default="lmroute", help="the binary to run")
+    parser.add_argument("--plot", default="spectra.png", help="where to draw the spectra")
+    args = parser.parse_args()
+    mzi = simulate(args.lmroute, "mzi.toml", "P30")
+    ring = simulate(args.lmroute, "ring.toml", "P0")
+    beam = simulate(args.lmroute, "beamformer.toml", "P0")
+
+    # The predictions use only the lengths that the example files ask for.
+    lengths = {"P19": 16, "P20": 18, "P21": 20, "P22": 22, "P23": 24, "P24": 26}
+    power = 1 / sum(10 ** (LOSS_DB * (length + 1) / 10) for length in lengths.values())
+    checks = [
+        ("MZI free spectral range, GHz", free_spectral_range(mzi["P13"]), 1000 / (6 * DELAY_PS)),
+        ("ring free spectral range, GHz", free_spectral_range(ring["P8"]), 1000 / (14 * DELAY_PS)),
+        *((f"{port} delay, ps", group_delay(beam[port]), (length + 1) * DELAY_PS) for port, length in lengths.items()),
+        *((f"{port} power", float(np.mean(np.abs(beam[port]) ** 2)), power) for port in lengths),
+    ]
+    for what, simulated, predicted in checks:
+        print(f"{what:<32}{simulated:>10.4f} simulated{predicted:>10.4f} predicted{simulated / predicted - 1:>+9.3%}")
+
+    def decibels(fields: dict[str, Spectrum]) -> dict[str, Any]:
+        return {port: 20 * np.log10(np.abs(field) + 1e-3) for port, field in fields.items()}
+
+    delays = {port: -np.gradient(np.unwrap(np.angle(beam[port])), DETUNING_GHZ) * 500 / np.pi for port in lengths}
+    panels = {"MZI, power (dB)": decibels(mzi), "ring, power (dB)": decibels(ring), "beamformer, delay (ps)": delays}
+    plot(panels, args.plot)
+    return int(not all(abs(simulated / predicted - 1) <= 0.01 for _, simulated, predicted in checks))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

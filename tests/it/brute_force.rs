@@ -1,0 +1,133 @@
+//! Every strategy against brute force, on whether one connection is feasible.
+
+use std::collections::BTreeSet;
+
+use lmroute::{ArcId, Estimator, Instance, Lattice, Length, Mesh, Problem, Router, Shape, Status, Strategy, TieBreak};
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use crate::support::{below, count_paths, damaged, line, options};
+
+/// The lengths that brute force finds between two arcs, and the routers to hold against them.
+struct Examiner {
+    routers: Vec<(String, Router)>,
+    answers: [u32; 2],
+}
+
+impl Examiner {
+    fn new() -> Self {
+        let mut routers = Vec::new();
+        for strategy in Strategy::builtin() {
+            let mut switched = options(strategy.name());
+            (switched.tie_break, switched.estimator, switched.revisit, switched.seed) =
+                (TieBreak::Last, Estimator::Exact, true, 1);
+            routers.push((strategy.name().into(), Router::new(options(strategy.name()))));
+            routers.push((format!("{}, switched", strategy.name()), Router::new(switched)));
+        }
+        Self { routers, answers: [0; 2] }
+    }
+
+    fn check(
+        &mut self,
+        bare: &Instance,
+        (source, sink): (ArcId, ArcId),
+        length: Option<Length>,
+        possible: &BTreeSet<u32>,
+    ) {
+        let mut problem = bare.problem().clone();
+        problem.nets = vec![line(bare.graph(), "n", source, sink, length)];
+        let Ok(instance) = Instance::new(problem) else { return };
+        let least = possible.iter().copied().find(|&possible| length.is_none_or(|length| length.contains(possible)));
+        self.answers[usize::from(least.is_some())] += 1;
+        for (name, router) in &mut self.routers {
+            let solution = router.route(&instance);
+            let context = || format!("{name}: {:?} for {}", solution.reason, instance.problem().to_json());
+            // Only `lemar` is incomplete, and only while it merges paths.
+            if name == "lemar" && solution.status == Status::Unknown {
+                assert!(solution.reason.as_ref().unwrap().contains("proves nothing"), "{}", context());
+                continue;
+            }
+            assert_eq!(
+                solution.status,
+                if least.is_some() { Status::Routed } else { Status::Infeasible },
+                "{}",
+                context()
+            );
+            if length.is_none() || name.starts_with("meander") {
+                assert_eq!(solution.wire_length, least.map(u64::from), "{}", context());
+            }
+        }
+    }
+
+    fn assert_both_answers_came_up(&self) {
+        assert!(self.answers.iter().all(|&count| count > 200), "{:?}", self.answers);
+    }
+}
+
+fn lengths_between(bare: &Instance, source: ArcId, sink: ArcId) -> BTreeSet<u32> {
+    let counts = count_paths(bare.graph(), source, bare.graph().capacity() as u32);
+    counts.into_keys().filter(|&(arc, _)| arc == sink).map(|(_, length)| length).collect()
+}
+
+fn every_pair_and_length(lattice: Lattice, cells: &[(i32, i32)]) {
+    let bare =
+        Instance::new(Problem::new(Mesh::new(lattice, Shape::Cells { cells: cells.into() }), Vec::new())).unwrap();
+    let (graph, mut examiner) = (bare.graph(), Examiner::new());
+    for (source, sink) in graph.arcs().flat_map(|source| graph.arcs().map(move |sink| (source, sink))) {
+        let possible = lengths_between(&bare, source, sink);
+        for length in (0..=graph.capacity() as u32 + 1).map(|length| Some(Length::exact(length))).chain([None]) {
+            examiner.check(&bare, (source, sink), length, &possible);
+        }
+    }
+    examiner.assert_both_answers_came_up();
+}
+
+#[test]
+fn every_pair_and_length_on_three_hexagons() {
+    every_pair_and_length(Lattice::Hexagonal, &[(0, 0), (1, 0), (0, 1)]);
+}
+
+#[test]
+fn every_pair_and_length_on_three_squares() {
+    every_pair_and_length(Lattice::Square, &[(0, 0), (1, 0), (0, 1)]);
+}
+
+#[test]
+fn every_pair_and_length_on_four_triangles() {
+    every_pair_and_length(Lattice::Triangular, &[(-1, 0), (0, 0), (1, 0), (1, -1)]);
+}
+
+#[test]
+fn random_faulty_meshes_with_ranges_and_without_lengths() {
+    let meshes = [
+        Mesh::hexagon(1),
+        Mesh::new(Lattice::Hexagonal, Shape::Rectangle { rows: 2, cols: 3 }),
+        Mesh::with_radius(Lattice::Square, 1),
+        Mesh::new(Lattice::Triangular, Shape::Rectangle { rows: 2, cols: 5 }),
+    ];
+    let (mut dice, mut examiner) = (ChaCha8Rng::seed_from_u64(2), Examiner::new());
+    for round in 0..600 {
+        let bare = Instance::new(damaged(&meshes[round % meshes.len()], 1 + round % 7, &mut dice)).unwrap();
+        let arcs: Vec<_> = bare.graph().arcs().collect();
+        let [source, sink] = [(); 2].map(|()| arcs[below(&mut dice, arcs.len())]);
+        let possible = lengths_between(&bare, source, sink);
+        let greatest = possible.last().map_or(10, |&greatest| greatest as usize);
+        for trial in 0..7 {
+            let least = if trial == 1 { greatest + below(&mut dice, 5) } else { below(&mut dice, greatest + 3) } as u32;
+            let length = Length { least, most: least + [0, 0, 0, 0, 1, 3, 30][trial] };
+            examiner.check(&bare, (source, sink), (trial > 0).then_some(length), &possible);
+        }
+        let mut problem = bare.problem().clone();
+        problem.nets = vec![line(bare.graph(), "n", source, sink, None)];
+        if let Ok(instance) = Instance::new(problem) {
+            let listed = Router::new(options("meander")).lengths(&instance, None).remove(0);
+            let beyond = possible.last().map_or(0, |greatest| greatest + 1);
+            assert_eq!(
+                (listed.routed, listed.open, listed.impossible_from),
+                (Vec::from_iter(possible.clone()), vec![], Some(beyond))
+            );
+            assert_eq!(listed.impossible, Vec::from_iter((0..beyond).filter(|length| !possible.contains(length))));
+        }
+    }
+    examiner.assert_both_answers_came_up();
+}

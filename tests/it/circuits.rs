@@ -1,0 +1,168 @@
+//! `meander` on whole problems.
+
+use lmroute::{Instance, Lattice, Length, Mesh, Net, Pin, Router, Sink, Solution, Status, Strategy, verify};
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use crate::problems::{generated, suite};
+use crate::support::{below, damaged, instance, options, route};
+
+#[test]
+fn it_routes_the_crowded_suite() {
+    for (instance, known) in suite("crowded") {
+        assert_eq!(route(&instance, "meander").wire_length, known.wire_length, "{}", known.name);
+    }
+}
+
+#[test]
+fn its_multicast_trees_are_a_quarter_shorter_than_the_reference() {
+    let [mut first, mut shortened, mut reference] = [0; 3];
+    for (instance, known) in suite("multicast").into_iter().step_by(3) {
+        let mut hasty = options("meander");
+        hasty.effort = 0;
+        first += Router::new(hasty).route(&instance).wire_length.unwrap();
+        shortened += route(&instance, "meander").wire_length.unwrap();
+        reference += known.wire_length.unwrap();
+    }
+    assert!(shortened < first && 4 * shortened <= 3 * reference, "{first}, {shortened}, {reference}");
+}
+
+#[test]
+fn it_routes_a_beamformer_with_64_sinks() {
+    let mut hasty = options("meander");
+    hasty.effort = 0;
+    assert_eq!(
+        Router::new(hasty).route(&generated("multicast", "radius=50 fanout=64 step=2", 1)[0]).status,
+        Status::Routed
+    );
+}
+
+/// A partial routing must be a legal routing of the problem without the missing nets.
+fn check_partial(instance: &Instance, solution: &Solution) {
+    let partial = solution.partial.clone().unwrap_or_else(|| panic!("{solution:?}"));
+    let mut problem = instance.problem().clone();
+    assert_eq!(partial.nets.len() + partial.missing.len(), problem.nets.len());
+    problem.nets.retain(|net| partial.missing.iter().all(|missing| missing.name != net.name));
+    let mut whole = solution.clone();
+    (whole.status, whole.wire_length, whole.nets) = (Status::Routed, Some(partial.wire_length), partial.nets);
+    verify(&Instance::new(problem).unwrap(), &whole).unwrap();
+    assert!(!partial.missing.is_empty() && !solution.reason.as_ref().unwrap().contains("verifier"), "{solution:?}");
+}
+
+#[test]
+fn planted_circuits_with_loosened_lengths_are_routed_and_never_called_infeasible() {
+    let mut dice = ChaCha8Rng::seed_from_u64(3);
+    for lattice in ["hexagonal", "square", "triangular"] {
+        let families =
+            [("mixed", "radius=6 devices=3 fanout=3 faults=0.02"), ("crowded", "radius=3 nets=6 fill=0.6 faults=0.03")];
+        for planted in families
+            .into_iter()
+            .flat_map(|(family, parameters)| generated(family, &format!("{parameters} lattice={lattice}"), 6))
+        {
+            let mut problem = planted.problem().clone();
+            for sink in problem.nets.iter_mut().flat_map(|net| &mut net.sinks) {
+                let widened =
+                    sink.length.map(|Length { least, most }| Length { least: least.saturating_sub(5), most: most + 3 });
+                sink.length = [sink.length, sink.length, widened, None][below(&mut dice, 4)];
+            }
+            let instance = Instance::new(problem).unwrap();
+            verify(&instance, &route(&instance, "meander"))
+                .unwrap_or_else(|why| panic!("{why}: {}", instance.problem().to_json()));
+            for strategy in Strategy::builtin() {
+                let mut options = options(strategy.name());
+                options.limits.pushes = 3000;
+                let solution = Router::new(options).route(&instance);
+                match solution.status {
+                    Status::Routed => verify(&instance, &solution).unwrap(),
+                    _ => check_partial(&instance, &solution),
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn on_arbitrary_circuits_no_strategy_contradicts_another_or_the_verifier() {
+    let (mut dice, mut answers) = (ChaCha8Rng::seed_from_u64(4), std::collections::HashMap::new());
+    for round in 0..900 {
+        let mesh = Mesh::with_radius(
+            [Lattice::Hexagonal, Lattice::Hexagonal, Lattice::Square, Lattice::Triangular][round % 4],
+            1 + round as u32 % 2,
+        );
+        let mut problem = damaged(&mesh, round % 3, &mut dice);
+        let graph = lmroute::Graph::new(&mesh).unwrap();
+        let arcs: Vec<_> = graph.arcs().filter(|&arc| !graph.is_port(arc)).collect();
+        for net in 0..1 + round % 3 {
+            let pin = |dice: &mut ChaCha8Rng| Pin::Arc(graph.name(arcs[below(dice, arcs.len())]));
+            let sink = |dice: &mut ChaCha8Rng| {
+                let least = 4 + below(dice, 14) as u32;
+                Sink::new(pin(dice), (below(dice, 3) > 0).then_some(Length { least, most: least + 3 }))
+            };
+            let sinks = (0..1 + below(&mut dice, 3)).map(|_| sink(&mut dice)).collect();
+            problem.nets.push(Net::new(format!("n{net}"), pin(&mut dice), sinks));
+        }
+        let Ok(instance) = Instance::new(problem) else { continue };
+        let statuses = ["meander", "staged", "lemar"].map(|strategy| {
+            let mut options = options(strategy);
+            options.limits.pushes = 60_000;
+            let solution = Router::new(options).route(&instance);
+            if solution.status == Status::Unknown {
+                check_partial(&instance, &solution);
+            }
+            solution.status
+        });
+        assert!(
+            !(statuses.contains(&Status::Routed) && statuses.contains(&Status::Infeasible)),
+            "{}",
+            instance.problem().to_json()
+        );
+        *answers.entry(statuses[0]).or_insert(0) += 1;
+    }
+    assert!(answers.len() == 3 && answers.values().all(|&count| count > 20), "{answers:?}");
+}
+
+#[test]
+fn no_net_without_a_length_could_be_shorter_with_the_others_in_place() {
+    for planted in generated("mixed", "radius=5 devices=4 fanout=2", 4) {
+        let (graph, solution) = (planted.graph(), route(&planted, "meander"));
+        let waveguides = |net: &lmroute::RoutedNet| {
+            net.paths.iter().flatten().map(|&arc| graph.arc(arc).unwrap()).collect::<Vec<_>>()
+        };
+        for (net, routed) in
+            planted.problem().nets.iter().zip(&solution.nets).filter(|(net, _)| net.sinks[0].length.is_none())
+        {
+            // The other nets become one-arc nets, so that only their place counts.
+            let mut others: Vec<_> =
+                solution.nets.iter().filter(|other| other.name != net.name).flat_map(waveguides).collect();
+            others.sort_unstable();
+            others.dedup();
+            let mut problem = planted.problem().clone();
+            problem.nets =
+                others.iter().map(|&arc| crate::support::line(graph, &format!("{arc:?}"), arc, arc, None)).collect();
+            problem.nets.push(net.clone());
+            let shortest = route(&Instance::new(problem).unwrap(), "h-lm").nets.pop().unwrap();
+            assert_eq!(routed.paths[0].len(), shortest.paths[0].len(), "{}", net.name);
+        }
+    }
+}
+
+fn two_nets(first: u32, second: u32) -> Instance {
+    instance(&format!(
+        "mesh = {{ shape = 'hexagon', radius = 1 }}\n\
+         nets = [{{ name = 'a', source = '0,0,0,ccw', sinks = [{{ pin = '0,0,5,ccw', length = {first} }}] }},\n\
+                 {{ name = 'b', source = '1,0,0,ccw', sinks = [{{ pin = '1,0,5,ccw', length = {second} }}] }}]"
+    ))
+}
+
+#[test]
+fn infeasible_needs_a_proof_and_unknown_says_who_is_in_the_way() {
+    assert!(route(&two_nets(6, 8), "meander").reason.unwrap().starts_with("net \"b\", length 8: no such path"));
+    assert!(route(&two_nets(30, 30), "meander").reason.unwrap().contains("need 60 waveguides, the mesh has 48"));
+    // Together they fill the mesh exactly, which its edge does not allow; but neither proof shows that.
+    let (crowded, mut options) = (two_nets(24, 24), options("meander"));
+    options.limits.pushes = 500_000;
+    let solution = Router::new(options).route(&crowded);
+    check_partial(&crowded, &solution);
+    let partial = solution.partial.unwrap();
+    assert_eq!((solution.nets.len(), &partial.missing[0].blocked_by), (0, &vec![partial.nets[0].name.clone()]));
+}

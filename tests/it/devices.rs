@@ -1,0 +1,129 @@
+//! Devices: the router picks their arcs, and the verifier checks its choice.
+
+use lmroute::{Arms, CouplerState, Device, Instance, Problem, Solution, Status, Strategy, verify};
+
+use crate::support::{example, instance, route};
+
+fn length(instance: &Instance, solution: &Solution, net: &str) -> u32 {
+    let (graph, net) = (instance.graph(), solution.nets.iter().find(|routed| routed.name == net).unwrap());
+    net.paths[0].iter().map(|&arc| graph.length(graph.arc(arc).unwrap())).sum()
+}
+
+fn mzi(keys: &str) -> String {
+    format!(
+        "mesh = {{ shape = 'hexagon', radius = 2 }}\n[[devices]]\ntype = 'MZI'\nname = 'm'\ninput = 'P30'\noutput = 'P13'\nsplitter = '-1,0,0'\n{keys}"
+    )
+}
+
+#[test]
+fn every_example_routes_and_survives_being_written_as_json() {
+    for name in ["mzi", "ring", "delay-line", "beamformer", "damaged-chip", "circuit"] {
+        let instance = example(name);
+        let solution = route(&instance, "meander");
+        assert_eq!(verify(&instance, &solution), Ok(()), "{name}");
+        assert_eq!(&Problem::from_json(&instance.problem().to_json()).unwrap(), instance.problem());
+        assert_eq!(Solution::from_json(&solution.to_json()).unwrap(), solution);
+    }
+}
+
+#[test]
+fn every_strategy_routes_an_mzi_and_a_ring() {
+    let (mzi, ring) = (example("mzi"), example("ring"));
+    for strategy in Strategy::builtin() {
+        let solution = route(&mzi, strategy.name());
+        assert_eq!(length(&mzi, &solution, "mzi.arm1") + 6, length(&mzi, &solution, "mzi.arm2"), "{strategy:?}");
+        let solution = route(&ring, strategy.name());
+        assert_eq!(
+            length(&ring, &solution, "filter.ring1") + length(&ring, &solution, "filter.ring2"),
+            14,
+            "{strategy:?}"
+        );
+    }
+}
+
+#[test]
+fn devices_route_on_the_other_lattices() {
+    for (mesh, coupler, length) in [
+        ("'rectangle', rows = 5, cols = 5, lattice = 'square'", "2,2,0", 12),
+        ("'hexagon', radius = 2, lattice = 'triangular'", "0,0,0", 9),
+    ] {
+        let ring = |output| {
+            let device = format!(
+                "{{ type = 'ring', name = 'r', input = 'P0', output = '{output}', coupler = '{coupler}', length = {length} }}"
+            );
+            route(&instance(&format!("mesh = {{ shape = {mesh} }}\ndevices = [{device}]")), "meander").status
+        };
+        // Light keeps its sense there, so only half of the ports can be reached.
+        let statuses = ["P16", "P17", "P18", "P19"].map(ring);
+        let count = |wanted| statuses.iter().filter(|&&status| status == wanted).count();
+        assert_eq!([count(Status::Routed), count(Status::Infeasible)], [2, 2], "{mesh}");
+    }
+}
+
+#[test]
+fn the_users_ratio_is_the_share_that_goes_into_the_first_arm() {
+    let instance = instance(&mzi("combiner = '1,0,0'\narms = [5, 11]\nratio = 0.25"));
+    let solution = route(&instance, "meander");
+    let crosses = solution.nets[0].paths[0].last().unwrap().cell() != solution.nets[1].paths[0][0].cell();
+    let partial: Vec<_> = solution
+        .couplers
+        .iter()
+        .filter(|it| it.state == CouplerState::Partial)
+        .map(|it| (it.coupler.to_string(), it.ratio))
+        .collect();
+    assert_eq!(partial, [("-1,0,0".into(), if crosses { 0.25 } else { 0.75 }), ("1,0,0".into(), 0.5)]);
+}
+
+#[test]
+fn a_device_that_fits_no_way_is_infeasible() {
+    for (keys, words) in [
+        ("difference = 3", "wrong parity"),
+        ("arms = [1, 3]", "shorter than the shortest"),
+        ("arms = [90, 90]", "more than fits"),
+    ] {
+        let solution = route(&instance(&mzi(&format!("combiner = '1,0,0'\n{keys}"))), "meander");
+        assert!(
+            solution.status == Status::Infeasible && solution.reason.as_ref().unwrap().contains(words),
+            "{keys}: {solution:?}"
+        );
+    }
+}
+
+#[test]
+fn the_verifier_holds_a_routing_to_the_device() {
+    let instance = example("mzi");
+    let solution = route(&instance, "meander");
+    type Change = fn(&mut lmroute::Mzi);
+    let changes: [(Change, &str); 4] = [
+        (|mzi| mzi.arms = Arms::Difference(4), "wrong length"),
+        (|mzi| mzi.combiner = "0,0,0".parse().unwrap(), "wrong coupler"),
+        (|mzi| mzi.output = "P12".parse().unwrap(), "does not end"),
+        (|mzi| mzi.name = "other".into(), "is missing"),
+    ];
+    for (change, words) in changes {
+        let mut problem = instance.problem().clone();
+        let Device::Mzi(mzi) = &mut problem.devices[0] else { unreachable!() };
+        change(mzi);
+        assert!(
+            verify(&Instance::new(problem).unwrap(), &solution).unwrap_err().to_string().contains(words),
+            "{words}"
+        );
+    }
+    let mut shortened = solution;
+    shortened.nets[3].paths[0].remove(0);
+    assert!(verify(&instance, &shortened).unwrap_err().to_string().contains("no coupler passes"));
+}
+
+#[test]
+fn bad_devices_are_named() {
+    for (keys, words) in [
+        ("combiner = '0,0,3'\ndifference = 2", "devices[0].combiner: 0,0,3 is the same coupler as devices[0].splitter"),
+        ("combiner = '9,9,0'\ndifference = 2", "no coupler 9,9,0"),
+        ("combiner = '1,0,0'", "give either"),
+        ("combiner = '1,0,0'\ndifference = 2\nratio = 50", "devices[0].ratio: found 50"),
+        ("combiner = '1,0,0'\ndifference = 2\nlength = 6", "unknown key \"length\""),
+    ] {
+        let error = Problem::from_toml(&mzi(keys)).and_then(Instance::new).unwrap_err().to_string();
+        assert!(error.contains(words), "{error}");
+    }
+}

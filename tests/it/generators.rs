@@ -1,0 +1,84 @@
+//! The families: what they yield, and that it stays the same.
+
+use std::hash::Hasher;
+
+use lmroute::generators::Generator;
+use lmroute::{Instance, Length, Status};
+
+use crate::problems::generated;
+use crate::support::route;
+
+#[test]
+fn a_seed_yields_the_same_problems_in_every_release() {
+    let digest = |family| {
+        let mut hasher = fnv::FnvHasher::default();
+        generated(family, "faults=0.01", 3)
+            .iter()
+            .for_each(|instance| hasher.write(instance.problem().to_json().as_bytes()));
+        format!("{family} {:016x}", hasher.finish())
+    };
+    assert_eq!(
+        Vec::from_iter(Generator::families().map(digest)),
+        [
+            "mzi 5813c874cc285d81",
+            "orr 97786739e8eefa1c",
+            "ottd 22b10edd6f670316",
+            "multicast a185a3f2444f4666",
+            "long-line 1726ece4e1cc1874",
+            "long-ring da8aab9aca5a8dd2",
+            "chip a41da80ab937645b",
+            "crowded 02e3001d1f2dbd0e",
+            "mixed 23539043d15752fa"
+        ]
+    );
+}
+
+#[test]
+fn every_family_is_solvable_on_every_lattice_unless_asked_not_to_be() {
+    for family in Generator::families() {
+        for lattice in ["hexagonal", "square", "triangular"] {
+            for (impossible, status) in [(false, Status::Routed), (true, Status::Infeasible)] {
+                for instance in generated(family, &format!("lattice={lattice} impossible={impossible}"), 2) {
+                    assert_eq!(route(&instance, "meander").status, status, "{family}, {lattice}");
+                }
+            }
+        }
+    }
+}
+
+fn lengths(instance: &Instance) -> Vec<Option<u32>> {
+    instance
+        .problem()
+        .nets
+        .iter()
+        .flat_map(|net| &net.sinks)
+        .map(|sink| sink.length.map(|Length { least, .. }| least))
+        .collect()
+}
+
+#[test]
+fn parameters_mean_what_they_say() {
+    let first = |family, parameters| generated(family, parameters, 1).remove(0);
+    assert_eq!(lengths(&first("orr", "length=16")), [Some(16), None, None]);
+    assert_eq!(lengths(&first("mzi", "length=21"))[1..], [Some(21), None, None]);
+    assert_eq!(lengths(&first("multicast", "fanout=3 length=31 step=4")), [Some(31), Some(35), Some(39)]);
+    assert_eq!(first("chip", "radius=2 faults=0.1").problem().faults.len(), 7);
+    let crowded = first("crowded", "nets=7 fill=0.6");
+    assert!(
+        lengths(&crowded).len() == 7 && (340..=346).contains(&lengths(&crowded).into_iter().flatten().sum::<u32>())
+    );
+    for instance in generated("ottd", "distance=11", 10) {
+        let mut problem = instance.problem().clone();
+        problem.nets[0].sinks[0].length = None;
+        assert_eq!(route(&Instance::new(problem).unwrap(), "h-lm").wire_length, Some(11));
+    }
+}
+
+#[test]
+fn parameters_that_cannot_be_met_are_an_error() {
+    let mut rings = Generator::new("ORR").unwrap();
+    assert!(rings.set("lenght", "8").unwrap_err().to_string().contains("did you mean \"length\""));
+    assert!(rings.set("fanout", "8").is_err() && rings.set("radius", "1000000000").is_err());
+    rings.set("length", "8").unwrap();
+    assert!(rings.instance(0, 0).unwrap_err().to_string().contains("found no room"));
+}

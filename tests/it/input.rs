@@ -1,0 +1,177 @@
+//! Problem files as people write them, and as they should not.
+
+use std::fs;
+
+use lmroute::{Instance, Problem, Router, Solution, read_problems};
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use crate::heap;
+use crate::support::{below, encodings, example, in_repository, options, route};
+
+const PLAIN: &str = r#"{"name": "é", "mesh": {"shape": "hexagon", "radius": 2},
+ "faults": [{"coupler": "1,-1,0", "state": "dead"}],
+ "nets": [{"name": "ring", "source": "0,0,0,ccw", "sinks": [{"pin": "0,0,5,ccw", "length": 14}]}]}"#;
+
+fn read(name: &str, bytes: &[u8]) -> Vec<Result<Problem, String>> {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join(name), bytes).unwrap();
+    let entries = read_problems(folder.path().join(name)).unwrap();
+    entries
+        .iter()
+        .map(|entry| entry.instance().map(|it| it.problem().clone()).map_err(|error| error.to_string()))
+        .collect()
+}
+
+#[test]
+fn encodings_line_ends_case_and_spacing_change_nothing() {
+    let expected = Ok(Problem::from_json(PLAIN).unwrap());
+    let casual = PLAIN
+        .replace("0,0,0,ccw", " 0, 0 ,+0 , CCW ")
+        .replace("14", "14.0")
+        .replace("hexagon", "Hexagon")
+        .replace("dead", "DEAD")
+        .replace("radius", "Radius");
+    let toml = "name = 'é'\nmesh = { shape = 'hexagon', radius = 2.0 }\nfaults = [{ coupler = '1, -1, 0', state = 'Dead' }]\n\
+                [[nets]]\nname = 'ring'\nsource = '0,0,0,ccw'\nsinks = [{ pin = '0,0,5,ccw', length = [14, 14] }]\n";
+    let lines = format!("{0}\n{0}\n", casual.replace('\n', ""));
+    for (names, text, count) in
+        [(["a.json", "a.txt"], &*casual, 1), (["a.TOML", "a"], toml, 1), (["a.jsonl", "a.json"], &lines, 2)]
+    {
+        for (name, bytes) in
+            names.into_iter().flat_map(|name| encodings(text).into_iter().map(move |bytes| (name, bytes)))
+        {
+            assert_eq!(read(name, &bytes), vec![expected.clone(); count], "{name}");
+        }
+    }
+}
+
+#[test]
+fn an_error_names_the_file_the_place_and_the_cure() {
+    for (from, to, words) in [
+        ("length", "lenght", "nets[0].sinks[0]: unknown key \"lenght\"; did you mean \"length\"?"),
+        ("\"length\": 14", "\"length\": 14, \"LENGTH\": 16", "the key \"length\" stands twice"),
+        ("14", "14.5", "nets[0].sinks[0].length: found 14.5; write a whole number"),
+        ("14", "\"1.000\"", "found \"1.000\""),
+        ("14", "-2", "found -2"),
+        ("14", "[16, 14]", "write the least first"),
+        ("14", "[1, 2, 3]", "a range has two ends"),
+        ("14}", "14,}", "a.json:3: not valid JSON at column"),
+        ("\"radius\": 2", "\"radius\": 2, \"rows\": 2", "mesh: unknown key \"rows\""),
+        ("\"hexagon\"", "\"hexagon\", \"lattice\": \"square\"", "use the shape \"rectangle\""),
+        ("dead", "ded", "faults[0].state: unknown fault state \"ded\"; did you mean \"dead\"?"),
+        ("1,-1,0", "7,7,0", "faults[0].coupler: the mesh has no coupler 7,7,0"),
+        ("\"dead\"}", "\"dead\"}, {\"coupler\": \"2,-1,3\", \"state\": \"bar\"}", "both as dead and as bar"),
+        ("0,0,0,ccw", "0,0,6,ccw", "nets[0].source: \"0,0,6,ccw\" is not an arc"),
+        ("0,0,0,ccw", "9,9,0,ccw", "the mesh has no arc 9,9,0,ccw"),
+        ("0,0,0,ccw", "P36", "use P0 to P35"),
+        ("0,0,0,ccw", "3,0,3,ccw", "points out of the chip, so it cannot be a source; write \"3,0,3,cw\""),
+        ("0,0,5,ccw", "3,0,3,cw", "points into the chip"),
+        ("0,0,5,ccw", "0,0,0,cw", "on the same waveguide as nets[0].source"),
+        ("{\"name\": \"é\"", "{\"version\": 2, \"colour\": 1", "version 2 is newer than 1; upgrade lmroute"),
+    ] {
+        let error = read("a.json", PLAIN.replace(from, to).as_bytes()).remove(0).unwrap_err();
+        assert!(error.contains("a.json") && error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn a_bad_line_costs_only_itself() {
+    let good = PLAIN.replace('\n', "");
+    let entries =
+        read("a.jsonl", &[good.as_bytes(), b"\n{oops\n\n{\"name\": \"caf\xe9\"}\n", good.as_bytes()].concat());
+    assert!(entries.len() == 4 && entries[0].is_ok() && entries[3].is_ok());
+    assert!(entries[1].as_ref().unwrap_err().contains("a.jsonl:2: not valid JSON"));
+    assert!(entries[2].as_ref().unwrap_err().contains("a.jsonl:4: byte 0xE9 is not UTF-8"));
+}
+
+#[test]
+fn what_is_past_the_limits_is_refused_before_it_takes_memory() {
+    let rectangle = "\"rectangle\", \"rows\": 1000000, \"cols\": 1000000";
+    let texts = [
+        ("a.json", PLAIN.replace("\"radius\": 2", "\"radius\": 1000000000")),
+        ("a.json", PLAIN.replace("\"radius\": 2", "\"radius\": 1000000")),
+        ("a.json", PLAIN.replace("\"hexagon\", \"radius\": 2", rectangle)),
+        ("a.json", PLAIN.replace("14", "1000000000")),
+        ("a.json", PLAIN.replace("14", "1e400")),
+        ("a.json", PLAIN.replace("0,0,0,ccw", "2147483647,2147483647,0,ccw")),
+        ("a.json", "[".repeat(1_000_000)),
+        ("a.toml", format!("nets = {}", "[".repeat(100_000))),
+        ("a.toml", format!("nets = {}", "{a=".repeat(100_000))),
+        ("a.toml", format!("{}a = 1", "a.".repeat(100_000))),
+        ("a.toml", format!("[{}a]", "a.".repeat(100_000))),
+    ];
+    for (name, text) in texts {
+        let usage = heap::usage(|| {
+            assert!(read(name, text.as_bytes())[0].as_ref().is_err_and(|error| error.len() < 400), "{}", &text[..40])
+        });
+        assert!(usage.peak_bytes < 50_000_000, "{}: {}", &text[..40], usage.peak_bytes);
+    }
+}
+
+/// Swaps one word or number of `text` for an awkward one, or moves a stretch of it.
+pub fn mutated(text: &str, dice: &mut ChaCha8Rng) -> String {
+    const AWKWARD: [&str; 20] = [
+        "0",
+        "1",
+        "2",
+        "3",
+        "5",
+        "-1",
+        "0.5",
+        "4294967295",
+        "20000000",
+        "-20000000",
+        "10000000",
+        "1e308",
+        "nan",
+        "inf",
+        "",
+        "é",
+        "P0",
+        "cw",
+        "square",
+        "triangular",
+    ];
+    let mut pieces: Vec<_> =
+        text.as_bytes().chunk_by(|a, b| a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric()).collect();
+    let words: Vec<_> = (0..pieces.len()).filter(|&piece| pieces[piece][0].is_ascii_alphanumeric()).collect();
+    let numbers: Vec<_> = words.iter().copied().filter(|&piece| pieces[piece][0].is_ascii_digit()).collect();
+    let [word, other, number] = [&words, &words, &numbers].map(|places| places[below(dice, places.len())]);
+    match below(dice, 5) {
+        0 => pieces.swap(word, other),
+        1 => _ = pieces.drain(word..pieces.len().min(word + below(dice, 12))),
+        2 => pieces[word] = AWKWARD[below(dice, AWKWARD.len())].as_bytes(),
+        _ => pieces[number] = AWKWARD[below(dice, 14)].as_bytes(),
+    }
+    String::from_utf8_lossy(&pieces.concat()).into_owned()
+}
+
+#[test]
+fn mutated_problems_and_solutions_never_panic() {
+    let (mut dice, mut routed) = (ChaCha8Rng::seed_from_u64(5), 0);
+    let mut options = options("meander");
+    options.limits.pushes = 3000;
+    let mut router = Router::new(options);
+    for name in ["mzi", "ring", "beamformer", "damaged-chip", "circuit"] {
+        let (original, text) =
+            (example(name), fs::read_to_string(in_repository(&format!("examples/{name}.toml"))).unwrap());
+        let answer = route(&original, "meander").to_json();
+        for _ in 0..300 {
+            if let Ok(instance) = Problem::from_toml(&mutated(&text, &mut dice)).and_then(Instance::new) {
+                let solution = router.route(&instance);
+                assert!(!solution.reason.clone().unwrap_or_default().contains("verifier"), "{solution:?}");
+                routed += usize::from(solution.wire_length.is_some());
+                assert!(!lmroute::chip::draw_routing(&instance, &solution).contains("NaN"));
+            }
+            if let Ok(solution) = Solution::from_json(&mutated(&answer, &mut dice)) {
+                assert_eq!(
+                    lmroute::chip::sax_netlist(&original, &solution).is_ok(),
+                    lmroute::verify(&original, &solution).is_ok()
+                );
+                assert!(lmroute::chip::draw_routing(&original, &solution).ends_with("</svg>\n"));
+            }
+        }
+    }
+    assert!(routed > 100, "{routed}");
+}

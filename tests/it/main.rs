@@ -1,0 +1,24 @@
+//! The integration tests, as one program so that they link once.
+
+mod brute_force;
+mod chip;
+mod circuits;
+mod cli;
+mod devices;
+mod engine;
+mod generators;
+mod input;
+mod mesh;
+mod proofs;
+mod reports;
+mod stored;
+mod studies;
+mod support;
+mod verifier;
+
+#[path = "../../benches/support/cloned.rs"]
+mod cloned;
+#[path = "../../benches/support/heap.rs"]
+mod heap;
+#[path = "../../benches/support/problems.rs"]
+mod problems;

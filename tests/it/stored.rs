@@ -1,0 +1,34 @@
+//! What was stored stays valid: the committed counts, and files of format version 1.
+
+use lmroute::study::{Results, RunOptions, Study};
+use lmroute::{read_problems, read_solutions, verify};
+
+use crate::studies::counts;
+use crate::support::in_repository;
+
+/// If a change to the search is meant, rerun this study and the ones in `results/` as docs/development.md says.
+#[test]
+fn the_search_behaves_as_the_committed_counts_say() {
+    let (stored, folder) = (in_repository("tests/data/counts"), tempfile::tempdir().unwrap());
+    let now =
+        Study::load(stored.join("study.toml"), &[]).unwrap().run(&folder, &RunOptions::default(), |_, _| {}).unwrap();
+    let committed = Results::read(stored).unwrap();
+    assert_eq!(now.rows().len(), committed.rows().len());
+    counts(&now).into_iter().zip(counts(&committed)).for_each(|(now, committed)| assert_eq!(now, committed));
+}
+
+/// The files under `v1` are never regenerated.
+#[test]
+fn files_of_version_1_open_whole() {
+    let path = |name: &str| in_repository("tests/data/v1").join(name);
+    let (instance, solution) = (
+        read_problems(path("problem.toml")).unwrap()[0].instance().unwrap(),
+        read_solutions(path("solution.json")).unwrap().remove(0).unwrap(),
+    );
+    assert_eq!(verify(&instance, &solution), Ok(()));
+    let as_value = |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap();
+    assert_eq!(as_value(&solution.to_json()), as_value(&std::fs::read_to_string(path("solution.json")).unwrap()));
+    let results = Results::read(path("study")).unwrap();
+    assert_eq!((results.rows().len(), results.missing()), (8, 0));
+    assert!(Study::load(path("study/study.toml"), &[]).is_ok());
+}

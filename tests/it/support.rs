@@ -1,0 +1,104 @@
+//! What several tests need.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use lmroute::{
+    ArcId, Fault, FaultState, Graph, Instance, Length, Mesh, Net, Options, Pin, Problem, Router, Sink, Solution,
+};
+use rand::Rng;
+use rand_chacha::ChaCha8Rng;
+
+pub fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+pub fn example(name: &str) -> Instance {
+    lmroute::read_problems(in_repository(&format!("examples/{name}.toml"))).unwrap()[0].instance().unwrap()
+}
+
+pub fn instance(toml: &str) -> Instance {
+    Instance::new(Problem::from_toml(toml).unwrap()).unwrap()
+}
+
+/// No time limit, so that a slow machine changes nothing.
+pub fn options(strategy: &str) -> Options {
+    let mut options = Options::new(strategy.parse().unwrap());
+    (options.limits.time, options.limits.pushes) = (None, 20_000_000);
+    options
+}
+
+pub fn route(instance: &Instance, strategy: &str) -> Solution {
+    Router::new(options(strategy)).route(instance)
+}
+
+pub fn without_time(mut solution: Solution) -> Solution {
+    solution.stats.seconds = 0.0;
+    solution
+}
+
+pub fn below(dice: &mut ChaCha8Rng, bound: usize) -> usize {
+    dice.next_u32() as usize % bound
+}
+
+pub fn line(graph: &Graph, name: &str, source: ArcId, sink: ArcId, length: Option<Length>) -> Net {
+    Net::new(name, Pin::Arc(graph.name(source)), vec![Sink::new(Pin::Arc(graph.name(sink)), length)])
+}
+
+/// A problem without nets, on `mesh` with `count` random faults.
+pub fn damaged(mesh: &Mesh, count: usize, dice: &mut ChaCha8Rng) -> Problem {
+    let mut couplers: Vec<_> = Graph::new(mesh).unwrap().couplers().collect();
+    let mut problem = Problem::new(mesh.clone(), Vec::new());
+    for _ in 0..count {
+        let coupler = couplers.swap_remove(below(dice, couplers.len()));
+        problem
+            .faults
+            .push(Fault::new(coupler, [FaultState::Bar, FaultState::Cross, FaultState::Dead][below(dice, 3)]));
+    }
+    problem
+}
+
+/// By brute force: the number of legal paths from `source` to each arc at each length up to `longest`.
+pub fn count_paths(graph: &Graph, source: ArcId, longest: u32) -> BTreeMap<(ArcId, u32), u64> {
+    fn visit(graph: &Graph, arc: ArcId, (before, longest): (u32, u32), used: &mut [bool], counts: &mut [Vec<u64>]) {
+        let length = before + graph.length(arc);
+        if length <= longest && !std::mem::replace(&mut used[arc.waveguide()], true) {
+            counts[arc.index()][length as usize] += 1;
+            graph.successors(arc).iter().for_each(|&next| visit(graph, next, (length, longest), used, counts));
+            used[arc.waveguide()] = false;
+        }
+    }
+    let mut counts = vec![vec![0; longest as usize + 1]; graph.arc_count()];
+    visit(graph, source, (0, longest), &mut vec![false; graph.arc_count() / 2], &mut counts);
+    let entries = graph
+        .arcs()
+        .zip(counts)
+        .flat_map(|(arc, counts)| (0..).zip(counts).map(move |(length, count)| ((arc, length), count)));
+    entries.filter(|&(_, count)| count > 0).collect()
+}
+
+/// Runs the binary in `folder`, and returns its exit status, standard output and standard error.
+pub fn lmroute(folder: &Path, args: &str, input: impl Into<Vec<u8>>) -> (i32, String, String) {
+    let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_lmroute"));
+    let output = command.current_dir(folder).args(args.split_whitespace()).write_stdin(input).output().unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8(output.stdout).unwrap(),
+        String::from_utf8(output.stderr).unwrap(),
+    )
+}
+
+/// `text` as editors on other systems save it.
+pub fn encodings(text: &str) -> Vec<Vec<u8>> {
+    let windows = text.replace('\n', "\r\n");
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let marked = format!("\u{feff}{windows}");
+    vec![
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(text, u16::to_le_bytes),
+        marked.into(),
+        text.replace('\n', "\r").into(),
+        format!("\n\n{}", text.replace('\n', "\n\n")).into(),
+    ]
+}
