@@ -50,6 +50,8 @@ def solve(problem: Json, time_limit: float) -> Json:
 
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
+    # With the circuit in its linear relaxation it is faster, and can refute lengths near the greatest that fits.
+    solver.parameters.linearization_level = 2
     solver.parameters.max_time_in_seconds = time_limit
     outcome = solver.solve(model)
     stats = {"pushes": solver.num_branches, "seconds": solver.wall_time}

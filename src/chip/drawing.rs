@@ -56,7 +56,7 @@ pub fn draw_mesh(graph: &Graph) -> String {
         );
     }
     for (number, &port) in graph.ports().iter().enumerate() {
-        picture.label(layout.port_label(graph.name(port)), 6.5, "#d55e00", &format!("P{number}"));
+        picture.label(layout.port_label(graph.name(port), 1.0), 6.5, "#d55e00", &format!("P{number}"));
     }
     picture.shown[0] = false;
     let key = ["cell q,r", "coupler q,r,k", "port"].into_iter().zip(["#0072b2", "#222", "#d55e00"]);
@@ -189,7 +189,7 @@ impl<'a> Picture<'a> {
                     let (middle, angle) = ((start + end) * 0.25 + control * 0.5, (end - start).degrees());
                     arrows += &format!(
                         r#"<path d="M3.8 0L-3 3.2V-3.2z" transform="translate({middle})rotate({angle:.0})scale({:.1})"/>"#,
-                        width / 2.2
+                        self.zoom.powf(0.75)
                     );
                 }
                 drawn.insert(arc);
@@ -210,7 +210,7 @@ impl<'a> Picture<'a> {
         let sinks = net.paths.iter().map(|path| path[path.len() - 1]);
         for number in sinks.chain([longest[0]]).filter_map(|arc| graph.port_number(graph.arc(arc)?)) {
             let inward = graph.name(graph.ports()[number as usize]);
-            self.label(self.layout.port_label(inward), 7.5, "#222", &format!("P{number}"));
+            self.label(self.layout.port_label(inward, self.zoom.sqrt()), 7.5, "#222", &format!("P{number}"));
         }
     }
 

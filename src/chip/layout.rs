@@ -100,10 +100,11 @@ impl Layout {
         [tail.arm(HALF_LENGTH), tail.arm(self.side() / 2.0 - inset), head.arm(-HALF_LENGTH)]
     }
 
-    /// Where to write the name of the port that `inward` comes in by.
-    pub(super) fn port_label(self, inward: ArcName) -> Point {
+    /// Where to write the name of the port that `inward` comes in by, in letters `size` times the usual.
+    pub(super) fn port_label(self, inward: ArcName, size: f64) -> Point {
         let outside = self.frame(self.0.tail(inward), inward.turn);
-        outside.arm(HALF_LENGTH - 5.0) + outside.inward * if self.0 == Lattice::Hexagonal { 8.0 } else { 4.0 }
+        let aside = if self.0 == Lattice::Hexagonal { 8.0 } else { 4.0 };
+        outside.arm(HALF_LENGTH - 6.0 * size) + outside.inward * (aside * size)
     }
 
     /// The top left and bottom right of all waveguides.

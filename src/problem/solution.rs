@@ -19,7 +19,7 @@ pub struct Solution {
     /// Why it is not `routed`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
-    /// The limit that made it `unknown`, if one did.
+    /// The limit that was reached, if any: it made the status `unknown`, or cut short the search for less wire.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub limit: Option<Limit>,
     /// The number of waveguides used, ports aside, when `routed`.

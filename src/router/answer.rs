@@ -19,7 +19,7 @@ impl Router {
     ) -> Solution {
         let graph = instance.graph();
         let mut solution = Solution::new(&instance.problem().name, Status::Unknown);
-        solution.stats = budget.stats();
+        (solution.stats, solution.limit) = (budget.stats(), budget.reached());
         match verdict {
             Verdict::Routed(paths) => {
                 let routed = named(graph, nets, &paths);
@@ -54,7 +54,6 @@ impl Router {
                     Some(format!("more than fits: the nets need {needed} waveguides, the mesh has {capacity}"));
             }
             Verdict::Unknown { partial, stuck } => {
-                solution.limit = budget.reached();
                 let place = stuck.map_or(String::new(), |net| format!("net {}: ", quoted(&nets[net].name)));
                 solution.reason = Some(format!("{place}{}", self.why_unknown(budget.reached())));
                 solution.partial = self.partial(graph, nets, &partial);

@@ -12,6 +12,8 @@ use crate::search::meander::{Meander, inner};
 
 /// The work allowed for one connection, beyond a share for each unit of its length.
 const PUSHES: u64 = 20_000;
+/// Many missing nets share this much, down to a tenth of the above for each.
+const PUSHES_IN_ALL: u64 = 2_000_000;
 
 /// For each net without paths, the nets that hold waveguides of the route it would take on an empty chip.
 pub(super) fn of_missing_nets(
@@ -26,10 +28,12 @@ pub(super) fn of_missing_nets(
     let mut budget = Budget::start(&Limits { time: None, pushes: u64::MAX, ..Limits::default() });
     let mut path: Vec<ArcId> = Vec::new();
     meander.board.clear(1, nets.iter().flat_map(NetPins::pins));
+    let missing = (0..nets.len()).filter(|&net| paths[net].is_empty());
+    let share = (PUSHES_IN_ALL / missing.clone().count().max(1) as u64).clamp(PUSHES / 10, PUSHES);
     let mut blockers_of = |net: &NetPins| {
         let mut blockers = BTreeSet::new();
         for sink in net.sinks.iter().filter(|_| !holders.is_empty()) {
-            let pushes = PUSHES + 20 * sink.length.map_or(0, |length| u64::from(length.least));
+            let pushes = share + 20 * sink.length.map_or(0, |length| u64::from(length.least));
             let mut connect = |length| {
                 budget.within(pushes, |budget| {
                     meander.connect(graph, (0, net.source, sink.arc), length, &mut path, budget)
@@ -42,5 +46,5 @@ pub(super) fn of_missing_nets(
         }
         blockers
     };
-    (0..nets.len()).filter(|&net| paths[net].is_empty()).map(|net| (net, blockers_of(&nets[net]))).collect()
+    missing.map(|net| (net, blockers_of(&nets[net]))).collect()
 }

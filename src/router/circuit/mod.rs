@@ -43,7 +43,8 @@ pub(super) fn route(
     let mut doubtful: Vec<_> = nets.iter().enumerate().flat_map(sinks_of).collect();
     let needed: u64 = nets.iter().map(|net| least_wire_length(graph, net)).sum();
     let is_overfull = needed > graph.capacity() as u64;
-    let mut work = 100_000 + 1000 * (needed.min(graph.capacity() as u64) + 20 * doubtful.len() as u64);
+    // Most circuits need a fraction of this. The others start over on twice as much, after a look for a proof.
+    let mut work = 20_000 + 150 * (needed.min(graph.capacity() as u64) + 20 * doubtful.len() as u64);
     let give_up_at = budget.pushes().saturating_add(effort.to_find);
     for &(net, sink) in &doubtful {
         if let Some(proof) = plain_proof(graph, nets[net].source, nets[net].sinks[sink]) {
@@ -68,7 +69,7 @@ pub(super) fn route(
         } else if is_overfull {
             return Verdict::Overfull { needed };
         }
-        work = (work + work / 2).min(u64::MAX / 4);
+        work = (2 * work).min(u64::MAX / 4);
     }
     Verdict::Unknown { partial, stuck: None }
 }

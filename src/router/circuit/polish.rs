@@ -5,7 +5,7 @@ use crate::search::Budget;
 use crate::search::meander::{Span, steps_of};
 
 /// What one attempt to shorten a net may cost, beyond a share for each of its steps.
-const TRIAL_PUSHES: u64 = 10_000;
+const TRIAL_PUSHES: u64 = 1500;
 
 impl Circuit<'_> {
     /// The work is fixed by `effort`, and every step keeps the routing legal, so a limit only ends it early.
@@ -61,7 +61,7 @@ impl Circuit<'_> {
         let old = self.wires[net].clone();
         let Wire::Line(line) = &mut self.wires[net] else { return false };
         old.lift(&mut self.meander.board);
-        let pushes = 10 * TRIAL_PUSHES + 100 * line.path.len() as u64;
+        let pushes = 50 * TRIAL_PUSHES + 100 * line.path.len() as u64;
         let is_shorter = budget.within(pushes, |budget| line.route_in_free_space(self.graph, self.meander, budget))
             && line.path.len() < old.arc_count();
         if !is_shorter {
@@ -77,7 +77,7 @@ impl Circuit<'_> {
         let Wire::Line(line) = &mut self.wires[net] else { return false };
         let (span, steps) = (line.link.steps, steps_of(&line.path));
         line.link.steps = Span { most: steps - saving, ..span };
-        budget.within(TRIAL_PUSHES + 100 * u64::from(steps), |budget| {
+        budget.within(TRIAL_PUSHES + 30 * u64::from(steps), |budget| {
             let Wire::Line(line) = &mut self.wires[net] else { return };
             let state = line.reroute(self.graph, self.meander, budget);
             self.set_state(net, state);

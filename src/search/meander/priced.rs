@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use super::board::PRICELESS;
 use super::{Meander, Span};
 use crate::dice::Dice;
-use crate::hash::IntSet;
+use crate::hash::{IntSet, pair_key};
 use crate::mesh::{ArcId, Graph};
 use crate::search::{Budget, Stamped};
 
@@ -99,9 +99,7 @@ impl Meander {
             let fewest = &mut visited.fewest[at.arc.index() % 2];
             // A dearer arrival is of use if it has a length still to be made up, or else if it is shorter.
             let is_of_use = if steps.least > 0 {
-                tables
-                    .arcs_at_steps
-                    .insert(u64::from(at.steps) << 32 | u64::from(at.arc.0 ^ at.steps.wrapping_mul(0x9E37_79B9)))
+                tables.arcs_at_steps.insert(pair_key(at.steps, at.arc.0))
             } else {
                 at.steps < *fewest
             };

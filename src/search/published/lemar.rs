@@ -1,6 +1,6 @@
 //! `lemar`: an A* wavefront that queues an arc once for each length. Merging paths makes it incomplete.
 
-use crate::hash::IntSet;
+use crate::hash::{IntSet, pair_key};
 use crate::mesh::ArcId;
 use crate::search::best_first::{Frontier, Rule};
 use crate::search::{Connection, Outcome, Search};
@@ -24,9 +24,7 @@ impl Rule<'_> for Wavefront<'_> {
     }
 
     fn admits(&mut self, arc: ArcId, depth: u32) -> bool {
-        // The table indexes by the low bits of a product, so both parts must reach them.
-        let visit = u64::from(depth) << 32 | u64::from(arc.0 ^ depth.wrapping_mul(0x9E37_79B9));
-        let is_new = self.queued.as_mut().is_none_or(|queued| queued.insert(visit));
+        let is_new = self.queued.as_mut().is_none_or(|queued| queued.insert(pair_key(depth, arc.0)));
         self.merged |= !is_new;
         is_new
     }

@@ -63,6 +63,13 @@ pub(super) struct Series {
     pub(super) points: Vec<Point>,
 }
 
+impl Series {
+    /// Dashes tell styles of one colour apart, and let `h-lm` show through `staged`, which is the fifth.
+    pub(super) fn is_dashed(&self) -> bool {
+        self.style == 4 || self.style >= crate::text::COLOURS.len()
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Point {
     pub(super) x: f64,

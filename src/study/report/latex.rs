@@ -21,17 +21,26 @@ pub(super) fn paper(Document { title, facts, sections }: &Document) -> String {
         .collect::<Vec<_>>()
         .join("\\\\\n");
     for section in sections {
-        paper += &format!("\n\n\\section*{{{}}}\n{}\n\n", section.title, latex(section.text));
+        // Each block is a box, so that a heading or a caption stays on the page of what it introduces.
+        let mut lead = format!("\\section*{{{}}}\n{}\\par\\medskip\n", section.title, latex(section.text));
+        let mut block = |content: String| {
+            paper += &format!(
+                "\n\n\\begin{{minipage}}{{\\linewidth}}\n{}{content}\\end{{minipage}}\\medskip\n",
+                std::mem::take(&mut lead)
+            );
+        };
         for table in &section.tables {
-            paper += &format!("\\textbf{{{}}}\\par\\nopagebreak\n", latex(table.caption));
-            paper.extend(pieces(table).map(|piece| format!("\\fit{{\\linewidth}}{{\\small\n{piece}}}\n\n")));
+            let mut caption = format!("\\textbf{{{}}}\\par\\smallskip\n", latex(table.caption));
+            pieces(table).for_each(|piece| {
+                block(format!("{}\\fit{{\\linewidth}}{{\\small\n{piece}}}\n", std::mem::take(&mut caption)))
+            });
         }
         for pair in section.charts.chunks(2) {
-            paper.extend(
+            block(
                 pair.iter()
-                    .map(|it| format!("\\makebox[.5\\linewidth]{{\\fit{{.49\\linewidth}}{{%\n{}}}}}%\n", chart(it))),
+                    .map(|it| format!("\\makebox[.5\\linewidth]{{\\fit{{.49\\linewidth}}{{%\n{}}}}}%\n", chart(it)))
+                    .collect(),
             );
-            paper += "\n";
         }
     }
     paper + "\\end{document}\n"
@@ -130,7 +139,7 @@ fn curve(series: &Series, is_steps: bool) -> String {
         points.map(|point| format!("({:.4e},{:.4e}) ", point.x, point.y)).collect::<String>()
     };
     let (colour, mark) = (colour(series), MARKS[series.style % MARKS.len()]);
-    let dashes = if series.style < COLOURS.len() { "solid" } else { "dashed" };
+    let dashes = if series.is_dashed() { "dashed" } else { "solid" };
     let style = format!("{colour}, {dashes}, semithick, mark={mark}, mark size=1.5pt, mark options={{solid}}");
     let mut plots = format!("\\addlegendimage{{{style}}}\\addlegendentry{{{}}}\n", latex(&series.name));
     let steps =

@@ -47,7 +47,7 @@ fn colour(series: &Series) -> &'static str {
 }
 
 fn stroke(series: &Series, outline: &str) -> String {
-    let dashes = if series.style < COLOURS.len() { "" } else { r#" stroke-dasharray="5 3""# };
+    let dashes = if series.is_dashed() { r#" stroke-dasharray="5 4""# } else { "" };
     format!(r#"<path d="{outline}" fill="none" stroke="{}" stroke-width="1.6"{dashes}/>"#, colour(series))
 }
 

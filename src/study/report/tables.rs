@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::cases::{Case, Entrant, Measure, PUSHES, SECONDS};
 use super::document::Table;
+use crate::Status;
 use crate::study::row::Row;
 use crate::study::statistics::{Estimate, geometric_mean};
 use crate::study::summary::Totals;
@@ -27,7 +28,8 @@ pub(super) fn results(cases: &[Case<'_>]) -> Vec<Table> {
         },
         Table {
             id: "results-multi-pin",
-            caption: "Multi-pin nets. The total wire length (TWL) is over the problems that every strategy listed routed",
+            caption: "Multi-pin nets. The total wire length (TWL) is over the problems that all strategies routed, \
+                      leaving out any strategy that routed under half",
             header: [&header[..], &["TWL", "over"]].concat(),
             groups: multi_pin.iter().map(|case| with_wire_lengths(case)).collect(),
         },
@@ -50,21 +52,18 @@ fn rows_of(case: &Case<'_>, more: impl Fn(&Entrant<'_>) -> Vec<String>) -> Vec<V
 }
 
 fn with_wire_lengths(case: &Case<'_>) -> Vec<Vec<String>> {
+    // One strategy that routes next to nothing must not leave the others with nothing to compare.
+    let takes_part = |entrant: &Entrant<'_>| 2 * Totals(&entrant.rows).count(Status::Routed) >= entrant.rows.len();
+    let entrants: Vec<_> = case.entrants.iter().filter(|entrant| takes_part(entrant)).collect();
     let mut routed_by = HashMap::new();
-    for row in case.entrants.iter().flat_map(|entrant| &entrant.rows).filter(|row| row.wire_length.is_some()) {
+    for row in entrants.iter().flat_map(|entrant| &entrant.rows).filter(|row| row.wire_length.is_some()) {
         *routed_by.entry(row.problem_key()).or_insert(0) += 1;
     }
     rows_of(case, |entrant| {
-        let common: Vec<_> = entrant
-            .rows
-            .iter()
-            .copied()
-            .filter(|row| routed_by.get(&row.problem_key()) == Some(&case.entrants.len()))
-            .collect();
-        vec![
-            if common.is_empty() { "–".into() } else { thousands(Totals(&common).wire_length()) },
-            common.len().to_string(),
-        ]
+        let is_common = |row: &&Row| takes_part(entrant) && routed_by.get(&row.problem_key()) == Some(&entrants.len());
+        let common: Vec<_> = entrant.rows.iter().copied().filter(is_common).collect();
+        let cells = [thousands(Totals(&common).wire_length()), common.len().to_string()];
+        if common.is_empty() { vec!["–".into(); 2] } else { cells.into() }
     })
 }
 
