@@ -12,6 +12,7 @@ from collections import Counter
 from pathlib import Path
 
 from hexmesh import Arc, Chip, Json
+from ortools.sat.python import cp_model
 from solve import solve
 
 MESHES: list[Json] = [
@@ -35,6 +36,29 @@ def random_chip(dice: random.Random, name: str) -> Json:
         sink = sink.reverse()
     problem["nets"] = [{"name": "n", "source": str(source.reverse()), "sinks": [{"pin": str(sink)}]}]
     return problem
+
+
+def cannot_balance(problem: Json, time_limit: float) -> bool:
+    """Whether no set of the right number of waveguides has as many at one end of each coupler as at the other.
+
+    Every path is such a set. Near the greatest length CP-SAT refutes this in a moment, and the circuit not in minutes.
+    """
+    chip, net = Chip(problem), problem["nets"][0]
+    source, sink = Arc.parse(net["source"]), Arc.parse(net["sinks"][0]["pin"])
+    model = cp_model.CpModel()
+    arcs = {arc for arc in chip.distances(source, sink, chip.after) if chip.weight(arc)}
+    waveguides = sorted({arc._replace(sense=1) for arc in arcs} - {pin._replace(sense=1) for pin in (source, sink)})
+    used = {arc: model.new_bool_var("") for arc in waveguides}
+    at_head = used | {arc.reverse(): variable for arc, variable in used.items()} | {source: 1, sink.reverse(): 1}
+    for arc in at_head:
+        exits = chip.after(arc)
+        entries = chip.before(exits[0]) if exits else [arc]
+        model.add(sum(at_head.get(a, 0) for a in entries) == sum(at_head.get(a.reverse(), 0) for a in exits))
+    model.add(sum(used.values()) + chip.weight(source) + chip.weight(sink) == net["sinks"][0]["length"])
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.max_time_in_seconds = time_limit
+    return bool(solver.solve(model) == cp_model.INFEASIBLE)
 
 
 def as_lines(problems: list[Json]) -> str:
@@ -65,7 +89,8 @@ def main() -> int:
         args.keep.write_text(as_lines(problems))
     tally: Counter[str] = Counter()
     for problem, answer in zip(problems, ask(args.lmroute, "route", problems), strict=True):
-        ours, theirs = answer["status"], solve(problem, args.time_limit)["status"]
+        ours = answer["status"]
+        theirs = "infeasible" if cannot_balance(problem, args.time_limit) else solve(problem, args.time_limit)["status"]
         agrees = ours == theirs != "unknown"
         tally[f"both {ours}" if agrees else "differ"] += 1
         if not agrees:

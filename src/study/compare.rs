@@ -9,7 +9,7 @@ use super::statistics::{median, quantile};
 use crate::{Error, Limit, Result};
 
 /// A slowdown below this is never reported, however quiet the timings: two processes differ by nearly as much.
-const LEAST_SLOWDOWN: f64 = 0.15;
+const LEAST_SLOWDOWN: f64 = 0.18;
 /// The same for one benchmark of a strategy, whose runs share a short stretch of time.
 const LEAST_SLOWDOWN_OF_A_PART: f64 = 0.5;
 /// How many standard errors a change in time must also exceed.
