@@ -292,7 +292,8 @@ fn compare_times(what: &str, times: &[[f64; 2]], median_target: f64, total_targe
 fn main() {
     let args: Vec<_> = std::env::args().skip(1).collect();
     let has = |wanted: &str| args.iter().any(|arg| arg == wanted);
-    let parts: [(&str, fn(Bench)); 5] = [
+    type Part = fn(Bench);
+    let parts: [(&str, Part); 5] = [
         ("targets/engine", Bench::engine),
         ("targets/paper", Bench::against_h_lm),
         ("targets/chip", Bench::against_cp_sat),

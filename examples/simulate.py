@@ -12,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import jax.numpy as jnp
 import matplotlib.pyplot as plt
@@ -20,7 +20,7 @@ import numpy as np
 import sax
 from numpy.typing import NDArray
 
-Spectrum = NDArray[np.complex128]
+Spectrum: TypeAlias = NDArray[np.complex128]
 
 DELAY_PS = 11.25
 LOSS_DB = 0.1

@@ -109,8 +109,8 @@ impl Generator {
         let is_planted = (1..=ATTEMPTS)
             .any(|attempt| planter.start_over(attempt) && (family.plant)(&mut planter, parameters).is_some());
         if !is_planted {
-            let cure = "use a larger mesh, fewer faults, or lengths that the lattice allows";
-            return Err(Error::new(format!("found no room for {} with these parameters; {cure}", problem.name)));
+            let cure = "check that the lengths have the right parity, or use a larger mesh or fewer faults";
+            return Err(Error::new(format!("found no instance {} with these parameters; {cure}", problem.name)));
         }
         problem.nets = planter.into_nets()?;
         if parameters.impossible {

@@ -38,6 +38,14 @@ impl Error {
     }
 }
 
+/// Why a file operation failed, in a few words.
+pub(crate) fn failure(cause: &std::io::Error) -> String {
+    match cause.kind() {
+        std::io::ErrorKind::NotFound => "no such file or folder".into(),
+        kind => kind.to_string(),
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (&self.file, self.line) {

@@ -4,13 +4,14 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
+use crate::error::failure;
 use crate::{Error, Result};
 
 /// Replaces the file at `path` whole, or leaves it as it was.
 pub fn write_whole(path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<()> {
     let path = path.as_ref();
     replace(path, content.as_ref()).map_err(|cause| {
-        let kind = cause.kind();
+        let kind = failure(&cause);
         Error::new(format!("cannot write it ({kind}); check that its folder exists, is writable and has room"))
             .in_file(path.display())
     })

@@ -11,7 +11,7 @@ pub(super) struct LimitFlags {
     #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value_t = default_seconds())]
     time_limit: f64,
     /// Search nodes
-    #[arg(long, value_name = "N", default_value_t = Limits::default().pushes)]
+    #[arg(long, value_name = "N", value_parser = count, default_value_t = Limits::default().pushes)]
     max_pushes: u64,
     /// Memory for search nodes
     #[arg(long, value_name = "MIB", default_value_t = Limits::default().memory >> 20)]
@@ -50,6 +50,15 @@ fn strategy_help() -> String {
 
 fn default_seconds() -> f64 {
     Limits::default().time.map_or(f64::INFINITY, |time| time.as_secs_f64())
+}
+
+fn count(text: &str) -> Result<u64, &'static str> {
+    let in_short =
+        || text.parse::<f64>().ok().filter(|count| *count >= 0.0 && count.fract() == 0.0 && !text.contains('.'));
+    text.parse()
+        .ok()
+        .or_else(|| in_short().map(|count| count as u64))
+        .ok_or("write a whole number, such as 5000000 or 5e6")
 }
 
 fn seconds(text: &str) -> Result<f64, &'static str> {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::flags::LimitFlags;
 use super::summary::pin_name;
-use super::{Ended, Exit, complain};
+use super::{Ended, Exit, complain, note};
 use crate::mesh::Graph;
 use crate::text::plain;
 use crate::{Lengths, Options, Router, Solution, read_problems};
@@ -39,18 +39,16 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
                 continue;
             }
         };
+        if !instance.problem().devices.is_empty() {
+            let cure = "route a device, and list the lengths of a net between the arcs that it prints";
+            note(format_args!("note: {}: devices have no fixed arcs and are left out; {cure}", plain(&entry.name)));
+        }
         let connections = router.lengths(&instance, args.max_length);
         if connections.iter().any(|lengths| !lengths.open.is_empty()) {
             exit = exit.max(Exit::Negative);
         }
         if args.json {
             writeln!(out, "{}", serde_json::json!({"name": entry.name, "connections": connections}))?;
-        } else if connections.is_empty() {
-            writeln!(
-                out,
-                "{}: no nets; a device's arcs are not fixed, so its lengths are not listed",
-                plain(&entry.name)
-            )?;
         } else {
             connections.iter().try_for_each(|lengths| describe(&entry.name, instance.graph(), lengths, out))?;
         }

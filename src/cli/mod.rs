@@ -109,6 +109,9 @@ fn refuse_to_overwrite(input: &Path, outputs: &[&PathBuf]) -> Result<(), Error> 
     let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.into());
     let mut taken = vec![real(input)];
     for output in outputs {
+        if output.as_os_str() == "-" {
+            return Err(Error::new("an output cannot be -; name a file"));
+        }
         if taken.contains(&real(output)) {
             return Err(
                 Error::new("this command already reads or writes it; choose another name").in_file(output.display())

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::mesh::{ArcName, Graph};
+use crate::mesh::{ArcName, Graph, Pin};
 use crate::text::{duration, plain, rounded};
 use crate::{CouplerState, Instance, Router, Solution};
 
@@ -69,10 +69,6 @@ fn tidy(value: f64) -> f64 {
     (value * 1e6).round() / 1e6
 }
 
-/// A port by its short name, and any other arc in full.
-pub(super) fn pin_name(graph: &Graph, name: ArcName) -> String {
-    graph
-        .arc(name)
-        .and_then(|arc| graph.port_number(arc))
-        .map_or_else(|| name.to_string(), |number| format!("P{number}"))
+pub(super) fn pin_name(graph: &Graph, name: ArcName) -> Pin {
+    graph.arc(name).map_or(Pin::Arc(name), |arc| graph.pin(arc))
 }

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use crate::error::failure;
 use crate::{Error, Result};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
@@ -33,7 +34,7 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let message = match read() {
         Ok(Some(bytes)) => return Ok(bytes),
         Ok(None) => "it is over the limit of 1 GiB; split it".into(),
-        Err(cause) => format!("cannot read it ({}); check the path", cause.kind()),
+        Err(cause) => format!("cannot read it ({}); check the path", failure(&cause)),
     };
     Err(Error::new(message).in_file(source_name(path)))
 }

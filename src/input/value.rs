@@ -22,7 +22,7 @@ impl Value {
         serde_json::from_str(text).map_err(|cause| {
             let full = cause.to_string();
             let what = full.split(" at line ").next().unwrap_or(&full);
-            syntax_error("JSON", what, cause.column()).on_line(cause.line().max(1))
+            syntax_error("JSON", text, what, cause.column()).on_line(cause.line().max(1))
         })
     }
 
@@ -30,14 +30,16 @@ impl Value {
         toml::from_str(text).map_err(|cause| {
             let before = cause.span().and_then(|span| text.get(..span.start)).unwrap_or("");
             let column = 1 + before.chars().rev().take_while(|&c| c != '\n').count();
-            syntax_error("TOML", cause.message(), column).on_line(1 + before.matches('\n').count())
+            syntax_error("TOML", text, cause.message(), column).on_line(1 + before.matches('\n').count())
         })
     }
 }
 
-fn syntax_error(format: &str, what: &str, column: usize) -> Error {
+fn syntax_error(format: &str, text: &str, what: &str, column: usize) -> Error {
     let cure = if what.contains("recurs") {
         "it is nested far deeper than any valid file; flatten it"
+    } else if text.contains('\u{a0}') {
+        "the file holds non-breaking spaces; replace them with plain ones"
     } else {
         "check the commas, brackets and straight quotes there"
     };

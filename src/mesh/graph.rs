@@ -4,7 +4,7 @@ use bitvec::vec::BitVec;
 
 use super::estimate::NearTable;
 use super::lattice::Site;
-use super::{ArcName, Cell, CouplerName, FaultState, Lattice, Mesh, Pass, Turn, ports};
+use super::{ArcName, Cell, CouplerName, FaultState, Lattice, Mesh, Pass, Pin, Turn, ports};
 use crate::hash::IntMap;
 use crate::{Error, Result};
 
@@ -189,6 +189,11 @@ impl Graph {
     /// The number in the name of the port that `arc` enters or leaves by, if it is one.
     pub fn port_number(&self, arc: ArcId) -> Option<u32> {
         self.port_numbers.get(&arc.waveguide()).copied()
+    }
+
+    /// A port by its short name, and any other arc in full.
+    pub(crate) fn pin(&self, arc: ArcId) -> Pin {
+        self.port_number(arc).map_or(Pin::Arc(self.name(arc)), Pin::Port)
     }
 
     /// The number of waveguides between couplers: no routing has a greater wire length.

@@ -40,12 +40,20 @@ impl Router {
                 solution.reason = Some(format!("{}: {proof}", connection(graph, &nets[net], sink)));
                 solution.culprit = Some((net, sink));
             }
-            Verdict::Unplaceable { device, leg, proof } => {
-                let device = &instance.devices[device];
-                let (name, leg) = (quoted(&device.name), quoted(&device.legs[leg].name));
+            Verdict::Unplaceable { device, why } => {
+                let why = why.map_or("its arcs would leave the chip or fall on other pins".into(), |(net, proof)| {
+                    format!("in the nearest, net {}: {proof}", quoted(&net))
+                });
                 solution.status = Status::Infeasible;
-                solution.reason =
-                    Some(format!("device {name} fits no way round its couplers; in the likeliest, net {leg}: {proof}"));
+                solution.reason = Some(format!(
+                    "device {} fits no way round its couplers; {why}",
+                    quoted(&instance.devices[device].name)
+                ));
+            }
+            Verdict::Unplaced { device } => {
+                let name = quoted(&instance.devices[device].name);
+                let cure = "not all were tried, so move a pin or a coupler, or give its arms or another drop_coupler";
+                solution.reason = Some(format!("device {name}: its most direct placements are impossible; {cure}"));
             }
             Verdict::Overfull { needed } => {
                 solution.status = Status::Infeasible;
@@ -94,7 +102,7 @@ fn named(graph: &Graph, nets: &[NetPins], paths: &[Paths]) -> Vec<RoutedNet> {
 }
 
 fn connection(graph: &Graph, net: &NetPins, sink: usize) -> String {
-    let pin = if net.sinks.len() > 1 { format!(", sink {}", graph.name(net.sinks[sink].arc)) } else { String::new() };
+    let pin = if net.sinks.len() > 1 { format!(", sink {}", graph.pin(net.sinks[sink].arc)) } else { String::new() };
     let length = net.sinks[sink].length.map_or(String::new(), |length| format!(", length {length}"));
     format!("net {}{pin}{length}", quoted(&net.name))
 }

@@ -24,7 +24,6 @@ struct Candidates {
     routable: Vec<(u64, Vec<NetPins>)>,
     /// Those for which the work allowed so far was not enough.
     undecided: Vec<Placement>,
-    searched_proof: Option<(usize, Proof)>,
 }
 
 impl Router {
@@ -37,7 +36,7 @@ impl Router {
         let mut devices = Vec::new();
         for device in instance.devices.iter().take_while(|_| budget.has_time()) {
             let placements = Placements::of(graph, device, &taken);
-            devices.push(Candidates { placements, routable: Vec::new(), undecided: Vec::new(), searched_proof: None });
+            devices.push(Candidates { placements, routable: Vec::new(), undecided: Vec::new() });
         }
         let mut dice = ChaCha8Rng::seed_from_u64(self.options.seed);
         let mut best = (instance.nets.clone(), vec![Paths::new(); instance.nets.len()]);
@@ -46,12 +45,7 @@ impl Router {
             for (device, candidates) in devices.iter_mut().enumerate() {
                 self.try_placements(graph, candidates, work, round == 0, budget);
                 if candidates.is_exhausted() && !budget.is_spent() {
-                    let plain = candidates.placements.proof.map(|(_, leg, proof)| (leg, proof));
-                    let (leg, proof) = candidates.searched_proof.or(plain).unwrap_or((1, Proof::PinsClash));
-                    if candidates.placements.are_all {
-                        return (Vec::new(), Verdict::Unplaceable { device, leg, proof });
-                    }
-                    return (best.0, Verdict::Unknown { partial: best.1, stuck: None });
+                    return (Vec::new(), self.give_up_on(graph, device, &mut candidates.placements, budget));
                 }
             }
             if !budget.has_time() {
@@ -84,6 +78,27 @@ impl Router {
         (best.0, Verdict::Unknown { partial: best.1, stuck: None })
     }
 
+    /// The verdict on a device whose listed placements are all impossible.
+    fn give_up_on(
+        &mut self,
+        graph: &Graph,
+        device: usize,
+        placements: &mut Placements,
+        budget: &mut Budget,
+    ) -> Verdict {
+        if let Some(relaxed) = placements.relaxed.take() {
+            placements.refutation.take_if(|_| !relaxed.is_empty());
+            for placement in relaxed {
+                let effort = Effort { to_find: 100_000 + 100 * placement.least_wire, to_shorten: 0 };
+                if !is_refuted(graph, &self.route_nets(graph, &placement.nets, effort, budget), &placement, placements)
+                {
+                    return Verdict::Unplaced { device };
+                }
+            }
+        }
+        Verdict::Unplaceable { device, why: placements.refutation.take().map(|it| (it.net, it.proof)) }
+    }
+
     /// Routes the next placements of one device on an empty chip, with `work` pushes for each unit of their size.
     fn try_placements(
         &mut self,
@@ -93,7 +108,7 @@ impl Router {
         only_better: bool,
         budget: &mut Budget,
     ) {
-        let Candidates { placements, routable, undecided, searched_proof } = candidates;
+        let Candidates { placements, routable, undecided } = candidates;
         if placements.untried.is_empty() {
             placements.untried.extend(undecided.drain(..).rev());
         }
@@ -108,15 +123,23 @@ impl Router {
                     paths.iter().flatten().flatten().map(|&arc| u64::from(graph.length(arc))).sum(),
                     placement.nets,
                 )),
-                Verdict::Impossible { net, proof, .. } => *searched_proof = searched_proof.or(Some((net, proof))),
-                Verdict::Overfull { .. } => {
-                    *searched_proof = searched_proof.or(Some((1, Proof::TooLong { at_most: graph.capacity() as u32 })))
-                }
+                verdict if is_refuted(graph, &verdict, &placement, placements) => {}
                 _ => undecided.push(placement),
             }
         }
         routable.sort_by_key(|&(wire, _)| wire);
     }
+}
+
+/// Whether `verdict` proves `placement` impossible; if so, the proof is noted.
+fn is_refuted(graph: &Graph, verdict: &Verdict, placement: &Placement, placements: &mut Placements) -> bool {
+    let (net, proof) = match *verdict {
+        Verdict::Impossible { net, proof, .. } => (net, proof),
+        Verdict::Overfull { .. } => (1, Proof::Overfull { capacity: graph.capacity() as u32 }),
+        _ => return false,
+    };
+    placements.refute((0, placement.least_wire), &placement.nets[net].name, proof);
+    true
 }
 
 impl Candidates {

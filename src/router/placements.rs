@@ -1,10 +1,10 @@
 //! The ways to pick the arcs of a device.
 
-use super::circuit::{least_wire_length, plain_proof};
+use super::circuit::{lattice_length, least_wire_length, plain_proof};
 use crate::Length;
 use crate::hash::IntSet;
 use crate::mesh::{ArcId, CouplerName, Graph, Turn};
-use crate::problem::{InnerLengths, Junction, NetPins, Wiring};
+use crate::problem::{InnerLengths, Junction, MAX_LENGTH, NetPins, Wiring};
 use crate::search::meander::Proof;
 
 /// How many lengths are tried where a device leaves them open.
@@ -19,47 +19,87 @@ pub(super) struct Placement {
     pub(super) least_wire: u64,
 }
 
+#[derive(Default)]
 pub(super) struct Placements {
     /// By falling `least_wire`.
     pub(super) untried: Vec<Placement>,
-    /// Whether every other placement is proved impossible.
-    pub(super) are_all: bool,
-    /// Of the placements impossible without a search, the most direct one's wire, its leg at fault, and why.
-    pub(super) proof: Option<(u64, usize, Proof)>,
+    /// Where a device leaves lengths or a coupler open, only some placements are listed. Every placement,
+    /// listed or not, routes only if one of these does.
+    pub(super) relaxed: Option<Vec<Placement>>,
+    /// Why the placement that came nearest is impossible.
+    pub(super) refutation: Option<Refutation>,
+}
+
+pub(super) struct Refutation {
+    /// How many nets are impossible, then the wire: least is nearest. A proof that took a search counts none.
+    rank: (usize, u64),
+    pub(super) net: String,
+    pub(super) proof: Proof,
 }
 
 /// The first and last arc of each leg, as far as they are chosen.
 type Ends = Vec<(Option<ArcId>, Option<ArcId>)>;
 
+impl Placement {
+    fn new(graph: &Graph, nets: Vec<NetPins>) -> Self {
+        Self { least_wire: nets.iter().map(|net| least_wire_length(graph, net)).sum(), nets }
+    }
+}
+
 impl Placements {
     /// `taken` holds the waveguides of the pins that the problem names.
     pub(super) fn of(graph: &Graph, device: &Wiring, taken: &IntSet<usize>) -> Self {
-        let mut choices: Vec<Ends> = vec![device.legs.iter().map(|leg| (leg.source, leg.sink)).collect()];
-        for junction in &device.junctions {
+        let named: Ends = device.legs.iter().map(|leg| (leg.source, leg.sink)).collect();
+        let own: IntSet<_> =
+            named.iter().flat_map(|&(source, sink)| [source, sink]).flatten().map(ArcId::waveguide).collect();
+        let is_foreign = |pin: ArcId| taken.contains(&pin.waveguide()) && !own.contains(&pin.waveguide());
+        let is_valid =
+            |nets: &[NetPins]| have_distinct_pins(nets) && !nets.iter().flat_map(NetPins::pins).any(is_foreign);
+        let line = |leg: usize, source, sink| Some(NetPins::line(&device.legs[leg].name, source?, sink?, None));
+        let lines =
+            |ends: &Ends| (0..ends.len()).filter_map(|leg| line(leg, ends[leg].0, ends[leg].1)).collect::<Vec<_>>();
+
+        let mut placements = Self::default();
+        let mut relaxed = Vec::new();
+        let mut are_all = device.junctions.iter().all(|junction| junction.coupler.is_some());
+        let mut choices = ways_through(graph, &device.junctions[0], &named);
+        if let InnerLengths::Sum(sum) = device.lengths {
+            // Whatever the drop coupler, there is a whole ring on its bus, and light gets from it to the other pins.
+            choices.retain(|ends| {
+                let mut nets: Vec<_> =
+                    [line(0, ends[0].0, ends[0].1), line(1, ends[1].0, ends[2].1), line(3, ends[3].0, ends[3].1)]
+                        .into_iter()
+                        .flatten()
+                        .collect();
+                nets[1].sinks[0].length = Some(Length::exact(sum));
+                let others =
+                    (4..ends.len()).filter_map(|leg| line(leg, ends[leg].0.or(ends[1].0), ends[leg].1.or(ends[2].1)));
+                let all: Vec<_> = nets.iter().cloned().chain(others).collect();
+                let is_possible = is_valid(&nets) && placements.passes(graph, &all);
+                relaxed.extend(is_possible.then(|| Placement::new(graph, nets)));
+                is_possible
+            });
+        }
+        for junction in &device.junctions[1..] {
             choices = choices.iter().flat_map(|ends| ways_through(graph, junction, ends)).collect();
         }
-        let are_all = device.junctions.iter().all(|junction| junction.coupler.is_some());
-        let mut placements = Self { untried: Vec::new(), are_all, proof: None };
-        for ends in choices {
-            let nets = device
-                .legs
-                .iter()
-                .zip(ends)
-                .filter_map(|(leg, (source, sink))| Some(NetPins::line(&leg.name, source?, sink?, None)));
-            let nets: Vec<_> = nets.collect();
-            let own: IntSet<_> =
-                device.legs.iter().flat_map(|leg| [leg.source, leg.sink]).flatten().map(ArcId::waveguide).collect();
-            let is_foreign = |pin: ArcId| taken.contains(&pin.waveguide()) && !own.contains(&pin.waveguide());
-            if have_distinct_pins(&nets) && !nets.iter().flat_map(NetPins::pins).any(is_foreign) {
-                placements.add_lengths(graph, device.lengths, nets);
-            }
+        for nets in choices.iter().map(lines).filter(|nets| is_valid(nets)) {
+            are_all &= !placements.add_lengths(graph, device.lengths, nets, &mut relaxed);
         }
         placements.untried.sort_by_key(|placement| std::cmp::Reverse(placement.least_wire));
+        placements.relaxed = (!are_all).then_some(relaxed);
         placements
     }
 
-    fn add_lengths(&mut self, graph: &Graph, wanted: InnerLengths, mut nets: Vec<NetPins>) {
-        let period = graph.lattice().period();
+    /// Lists `nets` at each of the lengths to try, and says whether others might still be possible.
+    fn add_lengths(
+        &mut self,
+        graph: &Graph,
+        wanted: InnerLengths,
+        mut nets: Vec<NetPins>,
+        relaxed: &mut Vec<Placement>,
+    ) -> bool {
+        let (period, mut is_first) = (graph.lattice().period(), true);
         let [first, second] = [1, 2].map(|leg| least_wire_length(graph, &nets[leg]) as u32);
         let from = |least: u32| (0..LENGTHS_TRIED).map(move |more| least + more * period);
         let lengths: Vec<_> = match wanted {
@@ -71,27 +111,42 @@ impl Placements {
             }
             InnerLengths::Sum(sum) => from(first).map(|length| (length, Some(sum.saturating_sub(length)))).collect(),
         };
-        let directness = nets.iter().map(|net| least_wire_length(graph, net)).sum();
-        let is_open_ended = lengths.len() > 1;
+        let mut lengths_remain = lengths.len() > 1;
         for (first, second) in lengths {
-            nets[1].sinks[0].length = Some(Length::exact(first));
-            nets[2].sinks[0].length = second.map(Length::exact);
-            let proof = nets
-                .iter()
-                .enumerate()
-                .find_map(|(leg, net)| Some((leg, plain_proof(graph, net.source, net.sinks[0])?)));
-            if let Some((leg, proof)) = proof {
-                // The next length changes neither the parity nor the sense, and only shortens the rest of a ring.
-                let is_final = matches!(wanted, InnerLengths::Sum(_))
-                    || !matches!(proof, Proof::Estimate { .. } | Proof::Exhausted);
-                self.are_all &= is_final || !is_open_ended;
-                self.proof = self.proof.into_iter().chain([(directness, leg, proof)]).min_by_key(|&(wire, ..)| wire);
-                return;
+            (nets[1].sinks[0].length, nets[2].sinks[0].length) =
+                (Some(Length::exact(first)), second.map(Length::exact));
+            // The next length changes neither the parity nor the sense, and only shortens the rest of a ring.
+            if self.passes(graph, &nets) {
+                self.untried.push(Placement::new(graph, nets.clone()));
+            } else if nets[1..3].iter().all(|net| net.source != net.sinks[0].arc) {
+                lengths_remain = false;
+                break;
             }
-            let least_wire = nets.iter().map(|net| least_wire_length(graph, net)).sum();
-            self.untried.push(Placement { nets: nets.clone(), least_wire });
+            if std::mem::take(&mut is_first) && matches!(wanted, InnerLengths::Difference(_)) {
+                let mut nets = nets.clone();
+                let lengths = nets[1..3].iter_mut().filter_map(|net| net.sinks[0].length.as_mut());
+                lengths.for_each(|length| length.most = 2 * MAX_LENGTH);
+                relaxed.push(Placement::new(graph, nets));
+            }
         }
-        self.are_all &= !is_open_ended;
+        lengths_remain
+    }
+
+    /// Whether `nets` cannot be refuted without a search.
+    fn passes(&mut self, graph: &Graph, nets: &[NetPins]) -> bool {
+        let proofs: Vec<_> =
+            nets.iter().filter_map(|net| Some((net, plain_proof(graph, net.source, net.sinks[0])?))).collect();
+        if let Some(&(net, proof)) = proofs.first() {
+            let wire = nets.iter().map(|net| u64::from(lattice_length(graph, net.source, net.sinks[0].arc))).sum();
+            self.refute((proofs.len(), wire), &net.name, proof);
+        }
+        proofs.is_empty()
+    }
+
+    pub(super) fn refute(&mut self, rank: (usize, u64), net: &str, proof: Proof) {
+        if self.refutation.as_ref().is_none_or(|nearest| rank < nearest.rank) {
+            self.refutation = Some(Refutation { rank, net: net.into(), proof });
+        }
     }
 }
 
@@ -118,7 +173,12 @@ fn ways_through(graph: &Graph, junction: &Junction, ends: &Ends) -> Vec<Ends> {
             let mut ends = ends.clone();
             junction.inputs.iter().zip([Some(entry), twin]).for_each(|(&leg, arc)| ends[leg].1 = arc);
             junction.outputs.iter().zip(exits).for_each(|(&leg, arc)| ends[leg].0 = Some(arc));
-            ways.push(ends);
+            // Arms and rings stay on the chip. Of three legs, only the middle one is such.
+            let is_inner = |leg: usize| leg == 1 || leg == 2 && ends.len() > 3;
+            let pins = (1..3).filter(|&leg| is_inner(leg)).flat_map(|leg| [ends[leg].0, ends[leg].1]);
+            if pins.flatten().all(|pin| !graph.is_port(pin)) {
+                ways.push(ends);
+            }
         }
     }
     ways

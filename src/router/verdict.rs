@@ -14,11 +14,14 @@ pub(super) enum Verdict {
         sink: usize,
         proof: Proof,
     },
-    /// No way to connect a device's couplers is possible; this is why the likeliest is not.
+    /// No way to connect a device's couplers is possible; `why` names the net at fault in the nearest.
     Unplaceable {
         device: usize,
-        leg: usize,
-        proof: Proof,
+        why: Option<(String, Proof)>,
+    },
+    /// None of the ways tried is possible, but not all were tried.
+    Unplaced {
+        device: usize,
     },
     /// Together the nets need more waveguides than the mesh has.
     Overfull {

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use super::origin::{self, Origin};
 use super::results::{RUNS, Results, STUDY, SUMMARY};
 use super::row::{COLUMNS, Row};
+use crate::error::failure;
 use crate::output::write_whole;
 use crate::text::csv;
 use crate::{Error, Result};
@@ -115,6 +116,6 @@ impl Folder {
 
 fn unwritable(path: &Path, cause: &io::Error) -> Error {
     let message =
-        format!("cannot write it ({}); make room or fix its permissions, and the same command resumes", cause.kind());
+        format!("cannot write it ({}); make room or fix its permissions, and the same command resumes", failure(cause));
     Error::new(message).in_file(path.display())
 }

@@ -8,6 +8,7 @@ use std::time::Instant;
 use super::plan::{Contender, Task, digest};
 use super::row::Row;
 use super::statistics::quantile;
+use crate::error::failure;
 use crate::input::quoted;
 use crate::text::plain;
 use crate::{Error, Instance, Limits, Options, Result, Router, Solution, Status, verify};
@@ -82,10 +83,10 @@ fn ask_outside(contender: &Contender, instance: &Instance, limits: Limits) -> Re
         let _ = child.stdin.take().map(|mut input| writeln!(input, "{}", instance.problem().to_json()));
         child.wait_with_output()
     });
-    let output =
-        output.map_err(|cause| failed(format!("cannot run {} ({})", quoted(&contender.command[0]), cause.kind())))?;
+    let output = output
+        .map_err(|cause| failed(format!("cannot run {} ({})", quoted(&contender.command[0]), failure(&cause))))?;
     let solution = Solution::from_json(&String::from_utf8_lossy(&output.stdout));
-    let solution = solution.map_err(|error| failed(format!("it printed no solution ({error})")))?;
+    let solution = solution.map_err(|_| failed(format!("it printed no solution, and ended with {}", output.status)))?;
     Ok(match verify(instance, &solution) {
         Err(violation) if solution.status == Status::Routed => {
             let reason = Some(format!("the verifier rejected the strategy's route: {violation}"));

@@ -156,7 +156,9 @@ impl Task<'_> {
     pub(super) fn build(&self) -> Result<Instance> {
         match &self.benchmark.source {
             Source::Family(points, _) => {
-                points[self.point].1.instance(self.seed, self.instance).and_then(Instance::new)
+                let (parameters, generator) = &points[self.point];
+                let instance = generator.instance(self.seed, self.instance).and_then(Instance::new);
+                instance.map_err(|error| error.at(format!("{}, {parameters}", self.benchmark.name)))
             }
             Source::File(entries) => entries[self.instance as usize].instance(),
         }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::origin::Origin;
 use super::row::{Row, read_rows};
 use crate::input::{decode, read_bytes};
-use crate::{Error, Result};
+use crate::{Error, Result, Status};
 
 pub(super) const RUNS: &str = "runs.csv";
 pub(super) const SUMMARY: &str = "summary.csv";
@@ -41,6 +41,11 @@ impl Results {
     /// The runs, in the study's order.
     pub fn rows(&self) -> &[Row] {
         &self.rows
+    }
+
+    /// The rows whose problem could be read or generated. Only these say something about a strategy.
+    pub(super) fn valid_rows(&self) -> impl Iterator<Item = &Row> {
+        self.rows.iter().filter(|row| row.status != Status::Invalid)
     }
 
     /// How many of the study's runs are not here, because it is unfinished or this is one shard.

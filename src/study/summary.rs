@@ -31,11 +31,15 @@ impl Totals<'_> {
     }
 
     pub(super) fn median_pushes(&self) -> f64 {
-        median(self.0.iter().map(|row| row.pushes as f64))
+        self.median_of(|row| row.pushes as f64)
     }
 
     pub(super) fn median_seconds(&self) -> f64 {
-        median(self.0.iter().map(|row| row.seconds))
+        self.median_of(|row| row.seconds)
+    }
+
+    fn median_of(&self, figure: fn(&Row) -> f64) -> f64 {
+        median(self.0.iter().filter(|row| row.status != Status::Invalid).map(|row| figure(row)))
     }
 }
 
@@ -76,7 +80,7 @@ impl Results {
             "mean wire",
         ];
         let mut lines = vec![header.map(String::from)];
-        for (benchmark, rows) in grouped(&self.rows, |row| &row.benchmark) {
+        for (benchmark, rows) in grouped(self.valid_rows(), |row| &row.benchmark) {
             for (place, (strategy, rows)) in grouped(rows, |row| &row.strategy).into_iter().enumerate() {
                 let (totals, routed) = (Totals(&rows), Totals(&rows).count(Status::Routed));
                 lines.push([

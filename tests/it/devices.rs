@@ -61,6 +61,21 @@ fn devices_route_on_the_other_lattices() {
 }
 
 #[test]
+fn a_difference_is_met_between_couplers_far_apart_on_squares() {
+    for column in 20..24 {
+        let mzi = |output| {
+            let couplers = format!("splitter = '1,2,1', combiner = '{column},3,0'");
+            let device = format!(
+                "{{ type = 'mzi', name = 'm', input = 'P0', output = '{output}', {couplers}, difference = 4 }}"
+            );
+            let mesh = "{ shape = 'rectangle', rows = 6, cols = 26, lattice = 'square' }";
+            route(&instance(&format!("mesh = {mesh}\ndevices = [{device}]")), "meander").status
+        };
+        assert_eq!(["P56", "P57", "P58", "P59"].map(mzi).iter().filter(|&&status| status == Status::Routed).count(), 2);
+    }
+}
+
+#[test]
 fn the_users_ratio_is_the_share_that_goes_into_the_first_arm() {
     let instance = instance(&mzi("combiner = '1,0,0'\narms = [5, 11]\nratio = 0.25"));
     let solution = route(&instance, "meander");
@@ -87,6 +102,70 @@ fn a_device_that_fits_no_way_is_infeasible() {
             "{keys}: {solution:?}"
         );
     }
+}
+
+#[test]
+fn the_proof_for_a_device_blames_the_right_net() {
+    let ring = std::fs::read_to_string(crate::support::in_repository("examples/ring.toml")).unwrap();
+    let ring = |length: &str| ring.replace("length = 14", &format!("length = {length}"));
+    let triangles = "mesh = { shape = 'rectangle', rows = 5, cols = 10, lattice = 'triangular' }\n\
+        devices = [{ name = 'd', type = 'ring', input = 'P10', output = 'P36', coupler = '8,1,1', length = 9 }]";
+    for (text, words) in [
+        (mzi("combiner = '1,0,0'\narms = [5, 1]"), "\"m.arm2\": shorter than the shortest"),
+        (mzi("combiner = '1,0,0'\ndifference = 200"), "\"m.arm2\": more than fits"),
+        (ring("0"), "shorter than the shortest"),
+        (ring("7"), "wrong parity: every path between these pins has an even length"),
+        (ring("8"), "no such path after a full search"),
+        (ring("10000000"), "more than fits"),
+        (triangles.into(), "\"d.out\": on this lattice"),
+    ] {
+        let solution = route(&instance(&text), "meander");
+        assert!(
+            solution.status == Status::Infeasible && solution.reason.as_ref().unwrap().contains(words),
+            "{text}: {solution:?}"
+        );
+    }
+}
+
+#[test]
+fn an_open_choice_is_never_infeasible_where_a_fixed_one_routes() {
+    let mut routed = 0;
+    for lattice in ["hexagonal", "square", "triangular"] {
+        let mesh = lmroute::Mesh::with_radius(lattice.parse().unwrap(), 1);
+        let couplers: Vec<_> = lmroute::Graph::new(&mesh).unwrap().couplers().collect();
+        let status = |device: Device| {
+            let mut problem = Problem::new(mesh.clone(), Vec::new());
+            problem.devices.push(device);
+            let mut options = crate::support::options("meander");
+            options.limits.pushes = 20_000;
+            lmroute::route(&problem, &options).map_or(Status::Invalid, |solution| solution.status)
+        };
+        for trial in 0..24 {
+            let [input, output, drop] =
+                [0, 7, 13].map(|port| lmroute::Pin::Port((port + trial * trial / 3) as u32 % 24));
+            let [first, second] = [7 * trial, 11 * trial + 3].map(|index| couplers[index % couplers.len()]);
+            let mzi = |arms| Device::Mzi(lmroute::Mzi::new("m", input, first, second, output, arms));
+            let ring = |drop_coupler| {
+                let mut ring = lmroute::Ring::new("r", input, first, output, [6, 12, 8][trial % 3]);
+                (ring.drop, ring.drop_coupler) = (Some(drop), drop_coupler);
+                Device::Ring(ring)
+            };
+            let difference = trial as u32 % 7;
+            let arms: Vec<_> = (1..14).map(|short| mzi(Arms::Lengths(short, short + difference))).collect();
+            for (open, fixed) in [
+                (mzi(Arms::Difference(difference)), arms),
+                (ring(None), couplers.iter().map(|&it| ring(Some(it))).collect()),
+            ] {
+                match status(open.clone()) {
+                    Status::Infeasible => {
+                        assert!(fixed.into_iter().all(|fixed| status(fixed) != Status::Routed), "{open:?}")
+                    }
+                    other => routed += usize::from(other == Status::Routed),
+                }
+            }
+        }
+    }
+    assert!(routed > 10, "{routed}");
 }
 
 #[test]

@@ -80,5 +80,5 @@ fn parameters_that_cannot_be_met_are_an_error() {
     assert!(rings.set("lenght", "8").unwrap_err().to_string().contains("did you mean \"length\""));
     assert!(rings.set("fanout", "8").is_err() && rings.set("radius", "1000000000").is_err());
     rings.set("length", "8").unwrap();
-    assert!(rings.instance(0, 0).unwrap_err().to_string().contains("found no room"));
+    assert!(rings.instance(0, 0).unwrap_err().to_string().contains("found no instance"));
 }

@@ -12,7 +12,7 @@ use super::verdict::{Paths, Verdict};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{NetPins, SinkPin};
 use crate::search::Budget;
-use crate::search::meander::{Meander, Proof, aligned_steps, inner};
+use crate::search::meander::{Meander, Proof, Span, aligned_steps, inner};
 
 pub(super) fn route(
     graph: &Graph,
@@ -83,9 +83,11 @@ pub(super) fn least_wire_length(graph: &Graph, net: &NetPins) -> u64 {
     least.max().unwrap_or(0).into()
 }
 
-/// No path is shorter than this.
-fn lattice_length(graph: &Graph, source: ArcId, sink: ArcId) -> u32 {
-    (graph.goal(sink).steps_from(source) + graph.length(source) + graph.length(sink)).saturating_sub(1)
+/// No path is shorter than this, and it has the parity of all.
+pub(super) fn lattice_length(graph: &Graph, source: ArcId, sink: ArcId) -> u32 {
+    let steps = Span { least: graph.goal(sink).steps_from(source), ..Span::ANY };
+    let aligned = graph.residue(source, sink).and_then(|residue| steps.aligned(residue, graph.lattice().period()));
+    (aligned.unwrap_or(steps).least + graph.length(source) + graph.length(sink)).saturating_sub(1)
 }
 
 /// A proof that takes no search: from the parity, or from the lattice's distance.

@@ -23,8 +23,10 @@ pub(crate) enum Proof {
         at_most: u32,
     },
     Exhausted,
-    /// The arcs of a device's couplers are other pins already.
-    PinsClash,
+    /// Not alone, but with the other nets of its device.
+    Overfull {
+        capacity: u32,
+    },
 }
 
 impl fmt::Display for Proof {
@@ -39,7 +41,7 @@ impl fmt::Display for Proof {
             }
             Self::WrongSense => f.write_str(
                 "on this lattice light from the source only ever passes the sink's waveguide the other way; \
-                 choose another pin",
+                 only half of all pins can be reached, so try a neighbouring one",
             ),
             Self::CutOff => f.write_str("cut off by faults, pins or the edge of the mesh: no path of any length"),
             Self::TooShort { shortest } => write!(f, "shorter than the shortest path, which is {shortest}"),
@@ -48,7 +50,7 @@ impl fmt::Display for Proof {
             }
             Self::Estimate { at_least: None } => f.write_str("no path is that short"),
             Self::TooLong { at_most } => write!(f, "more than fits (at most {at_most})"),
-            Self::PinsClash => f.write_str("its arcs would share a waveguide with other pins"),
+            Self::Overfull { capacity } => write!(f, "with the other nets, more than fits ({capacity} in all)"),
             Self::Exhausted => f.write_str("no such path after a full search"),
         }
     }

@@ -41,7 +41,7 @@ impl<'a> Case<'a> {
         let styles: HashMap<_, _> =
             grouped(&results.rows, |row| &row.strategy).into_iter().map(|(name, _)| name).zip(0..).collect();
         let mut cases: Vec<Self> = Vec::new();
-        for (benchmark, rows) in grouped(&results.rows, |row| &row.benchmark) {
+        for (benchmark, rows) in grouped(results.valid_rows(), |row| &row.benchmark) {
             let values = |name| {
                 rows.iter()
                     .flat_map(|row| parameters(row))

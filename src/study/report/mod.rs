@@ -15,6 +15,7 @@ use std::path::Path;
 use self::cases::Case;
 use self::document::{Document, Section};
 use super::results::Results;
+use crate::error::failure;
 use crate::output::write_whole;
 use crate::{Error, Result};
 
@@ -29,7 +30,7 @@ impl Results {
         let (folder, document) = (folder.as_ref(), self.document());
         for part in [FIGURES, PIECES].map(|part| folder.join(part)) {
             let failed =
-                |cause: std::io::Error| Error::new(format!("cannot create it ({}); check the path", cause.kind()));
+                |cause: std::io::Error| Error::new(format!("cannot create it ({}); check the path", failure(&cause)));
             fs::create_dir_all(&part).map_err(|cause| failed(cause).in_file(part.display()))?;
         }
         for section in &document.sections {
@@ -49,6 +50,9 @@ impl Results {
         let (origin, cases) = (&self.origin, Case::all(self));
         let solved = self.rows.iter().filter(|row| row.is_solved()).count();
         let mut runs = format!("{} runs, of which {solved} ended in a verified route or a proof", self.rows.len());
+        if let invalid @ 1.. = self.rows.len() - self.valid_rows().count() {
+            runs += &format!(". {invalid} had no valid problem and stand in no table");
+        }
         if self.missing() > 0 {
             runs += &format!(". INCOMPLETE: {} more are not in this folder", self.missing());
         }
