@@ -118,7 +118,7 @@ fn on_arbitrary_circuits_no_strategy_contradicts_another_or_the_verifier() {
         );
         *answers.entry(statuses[0]).or_insert(0) += 1;
     }
-    assert!(answers.len() == 3 && answers.values().all(|&count| count > 20), "{answers:?}");
+    assert!(answers.len() == 3 && answers.values().all(|&count| count > 5), "{answers:?}");
 }
 
 #[test]

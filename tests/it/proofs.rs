@@ -20,6 +20,7 @@ fn a_proof_says_why_and_the_nearest_lengths_route() {
     for (faults, length, words, nearest) in [
         ("", 11, "wrong parity: every path between these pins has an even length", (Some(10), Some(12))),
         ("", 4, "shorter than the shortest path, which is 6", (None, Some(6))),
+        ("", 0, "shorter than the shortest path, which is 6", (None, Some(6))),
         ("", 8, "no such path after a full search", (Some(6), Some(10))),
         ("", 46, "more than fits (at most 42)", (Some(42), None)),
         ("", 9_000_000, "more than fits (at most 42)", (Some(42), None)),

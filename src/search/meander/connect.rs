@@ -7,8 +7,8 @@ use crate::search::{Budget, Shortest};
 
 /// Up to this many steps beyond the lattice's distance, a direct search beats routing short and growing.
 const DIRECT_SLACK: u32 = 32;
-/// Work spent on a shorter path once a range is met, beyond a share for each step.
-const TRIM_PUSHES: u64 = 200_000;
+/// Work spent on bettering an answer that is already right: a shorter path within a range, or a closer bound.
+const EXTRA_PUSHES: u64 = 200_000;
 
 /// A path, or the proof that there is none, or neither if a limit is reached.
 pub(crate) type Connected = Result<(), Option<Proof>>;
@@ -40,7 +40,7 @@ impl Meander {
         {
             return if least == most { self.join(graph, link, path, budget) } else { Ok(()) };
         }
-        let trim_pushes = TRIM_PUSHES + 50 * u64::from(least);
+        let trim_pushes = EXTRA_PUSHES + 50 * u64::from(least);
         let lowest = Link { steps: Span::exactly(least), ..link };
         if budget.within(trim_pushes, |budget| self.join(graph, lowest, path, budget)).is_ok() {
             return Ok(());
@@ -100,8 +100,12 @@ impl Meander {
         } else if direct == Probe::Exhausted {
             return Err(Some(Proof::Exhausted));
         }
-        let may_fit = least as usize <= graph.capacity() + 1;
-        if may_fit && self.grow_from(graph, link, path, 2, budget) {
+        let at_most = graph.capacity() as u32;
+        if length_of(graph, link, least) > at_most {
+            // That is proof already; a little work only makes the bound more useful.
+            let closer = budget.within(EXTRA_PUSHES, |budget| self.decide(graph, link, path, budget));
+            return closer.map_err(|proof| proof.or(Some(Proof::TooLong { at_most })));
+        } else if self.grow_from(graph, link, path, 2, budget) {
             return Ok(());
         }
         self.decide(graph, link, path, budget)
@@ -188,7 +192,9 @@ pub(crate) fn aligned_steps(graph: &Graph, from: ArcId, to: ArcId, length: Optio
     let (residue, period) = (graph.residue(from, to).ok_or(Proof::WrongSense)?, graph.lattice().period());
     let ends = graph.length(from) + graph.length(to);
     let parity = Proof::Parity { residue: (residue + period + ends - 1) % period, period };
-    Span::of(graph, from, to, length).aligned(residue, period).ok_or(parity)
+    let steps = Span::of(graph, from, to, length);
+    // Length 0 between inner pins would be −1 steps. It is too short whatever its parity.
+    if steps.most == 0 { Ok(steps) } else { steps.aligned(residue, period).ok_or(parity) }
 }
 
 fn length_of(graph: &Graph, link: Link, steps: u32) -> u32 {
