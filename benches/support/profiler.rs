@@ -38,7 +38,7 @@ fn keep_own_frames(stack: &mut Frames) {
         for symbol in frame {
             // Inlined frames carry bare names, so every frame is named after its file instead of its module.
             let (file, name) = (symbol.filename().into_owned(), symbol.name());
-            let file = Path::new(&file).file_stem().unwrap_or_default().to_string_lossy();
+            let file = Path::new(file.trim_end_matches("mod.rs")).file_stem().unwrap_or_default().to_string_lossy();
             symbol.name = Some(format!("{file}: {}", function_name(&name)).into_bytes());
         }
     }

@@ -9,8 +9,8 @@ use super::{Budget, Connection, Outcome, Stamped};
 use crate::mesh::{ArcId, Graph};
 use crate::{Limit, TieBreak};
 
-/// An arena that has grown past this is given back after its problem.
-const KEPT_ARENA_BYTES: usize = 64 << 20;
+/// An arena that has grown past this is given back after its problem. Fresh pages double the cost of a push.
+const KEPT_ARENA_BYTES: usize = 512 << 20;
 /// Above every length, yet safe to add one to.
 const OUT_OF_REACH: u32 = u32::MAX / 2;
 
