@@ -6,6 +6,8 @@ use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use crate::{Error, Result};
 
+const TOO_DEEP: &str = "it is nested far deeper than any valid file; flatten it";
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Value {
     Null,
@@ -27,6 +29,16 @@ impl Value {
     }
 
     pub(crate) fn from_toml(text: &str) -> Result<Self> {
+        // The parser has a limit of its own, but meets it only after taking 50 bytes for each bracket.
+        let mut depth = 0u32;
+        for (line, byte) in
+            (1..).zip(text.lines()).flat_map(|(number, line)| line.bytes().map(move |byte| (number, byte)))
+        {
+            depth = (depth + u32::from(matches!(byte, b'[' | b'{'))).saturating_sub(matches!(byte, b']' | b'}').into());
+            if depth > 10_000 {
+                return Err(Error::new(TOO_DEEP).on_line(line));
+            }
+        }
         toml::from_str(text).map_err(|cause| {
             let before = cause.span().and_then(|span| text.get(..span.start)).unwrap_or("");
             let column = 1 + before.chars().rev().take_while(|&c| c != '\n').count();
@@ -37,7 +49,7 @@ impl Value {
 
 fn syntax_error(format: &str, text: &str, what: &str, column: usize) -> Error {
     let cure = if what.contains("recurs") {
-        "it is nested far deeper than any valid file; flatten it"
+        TOO_DEEP
     } else if text.contains('\u{a0}') {
         "the file holds non-breaking spaces; replace them with plain ones"
     } else {

@@ -96,7 +96,7 @@ fn what_is_past_the_limits_is_refused_before_it_takes_memory() {
         ("a.json", PLAIN.replace("14", "1e400")),
         ("a.json", PLAIN.replace("0,0,0,ccw", "2147483647,2147483647,0,ccw")),
         ("a.json", "[".repeat(1_000_000)),
-        ("a.toml", format!("nets = {}", "[".repeat(100_000))),
+        ("a.toml", format!("nets = {}", "[".repeat(3_000_000))),
         ("a.toml", format!("nets = {}", "{a=".repeat(100_000))),
         ("a.toml", format!("{}a = 1", "a.".repeat(100_000))),
         ("a.toml", format!("[{}a]", "a.".repeat(100_000))),
