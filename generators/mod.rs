@@ -37,6 +37,7 @@ const ATTEMPTS: u32 = 2000;
 
 pub(crate) struct Family {
     pub(crate) name: &'static str,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `--help` shows it"))]
     pub(crate) about: &'static str,
     /// The parameters that it takes beside the mesh's, and its defaults; an empty one is drawn for each instance.
     pub(crate) defaults: &'static [(&'static str, &'static str)],

@@ -64,7 +64,7 @@ impl Router {
             Verdict::Unknown { partial, stuck } => {
                 let place = stuck.map_or(String::new(), |net| format!("net {}: ", quoted(&nets[net].name)));
                 solution.reason = Some(format!("{place}{}", self.why_unknown(budget.reached())));
-                solution.partial = self.partial(graph, nets, &partial);
+                solution.partial = self.partial(instance, nets, &partial);
             }
         }
         solution
@@ -82,14 +82,19 @@ impl Router {
         }
     }
 
-    fn partial(&mut self, graph: &Graph, nets: &[NetPins], paths: &[Paths]) -> Option<Partial> {
+    fn partial(&mut self, instance: &Instance, nets: &[NetPins], paths: &[Paths]) -> Option<Partial> {
+        let graph = instance.graph();
         let routed = named(graph, nets, paths);
         let done = nets.iter().zip(paths).filter(|(_, paths)| !paths.is_empty()).map(|(net, _)| net);
         let wire_length = verify_nets(graph, done, &routed).ok()?;
         let name = |net: usize| nets[net].name.clone();
+        // Until every device has a placement, none of their nets is among `nets`.
+        let legs =
+            instance.devices.iter().flat_map(|device| &device.legs).filter(|_| nets.len() == instance.nets.len());
         let missing = super::blockers::of_missing_nets(graph, nets, paths, &mut self.meander)
             .into_iter()
             .map(|(net, blockers)| MissingNet { name: name(net), blocked_by: blockers.into_iter().map(name).collect() })
+            .chain(legs.map(|leg| MissingNet { name: leg.name.clone(), blocked_by: Vec::new() }))
             .collect();
         Some(Partial { wire_length, nets: routed, missing })
     }

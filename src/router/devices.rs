@@ -48,7 +48,7 @@ impl Router {
                     return (Vec::new(), self.give_up_on(graph, device, &mut candidates.placements, budget));
                 }
             }
-            if !budget.has_time() {
+            if !(budget.push() && budget.has_time()) {
                 break;
             }
             let nets = combine(&instance.nets, &devices, (round > 0).then_some(&mut dice));

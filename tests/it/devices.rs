@@ -194,6 +194,22 @@ fn the_verifier_holds_a_routing_to_the_device() {
 }
 
 #[test]
+fn devices_whose_arcs_always_clash_run_to_the_limit_and_are_missing() {
+    let ring = |name, ports: [u32; 2], coupler| {
+        format!(
+            "{{ type = 'ring', name = '{name}', input = 'P{}', output = 'P{}', coupler = '{coupler}', length = 6 }}",
+            ports[0], ports[1]
+        )
+    };
+    let devices = [ring("a", [0, 9], "0,0,0"), ring("b", [18, 27], "0,0,1")].join(", ");
+    let mut options = crate::support::options("meander");
+    options.limits.pushes = 300_000;
+    let problem = Problem::from_toml(&format!("mesh = {{ shape = 'hexagon', radius = 2 }}\ndevices = [{devices}]"));
+    let solution = lmroute::route(&problem.unwrap(), &options).unwrap();
+    assert_eq!((solution.limit, solution.partial.unwrap().missing.len()), (Some(lmroute::Limit::Pushes), 6));
+}
+
+#[test]
 fn bad_devices_are_named() {
     for (keys, words) in [
         ("combiner = '0,0,3'\ndifference = 2", "devices[0].combiner: 0,0,3 is the same coupler as devices[0].splitter"),
