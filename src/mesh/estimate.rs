@@ -89,7 +89,7 @@ impl NearTable {
     }
 }
 
-/// A lower bound on the number of steps to one arc: exact nearby on a free mesh, within a few steps further off.
+/// A lower bound on the number of steps to one arc: exact nearby on a free mesh, and by a formula further off.
 #[derive(Clone, Copy)]
 pub(crate) struct Goal<'a> {
     graph: &'a Graph,
