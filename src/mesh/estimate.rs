@@ -165,7 +165,10 @@ fn far_steps(lattice: Lattice, from: ArcName, to: ArcName) -> u32 {
         // Only three of the six directions are open to light of one sense.
         Lattice::Triangular => {
             let (dx, dy) = if lattice.sense_and_phase(to).0 { (dx, dy) } else { (-dx, -dy) };
-            3 * dy.max(-dx).max(0) + dx - dy
+            let second = dy.max(-dx).max(0);
+            let (sum, most) = (3 * second + dx - dy, second + dx.max(-dy).max(0));
+            // No direction comes twice in a row, so a surplus of one takes whole rounds of the three.
+            sum + 3 * (2 * most - sum - 1).max(0)
         }
     };
     between as u32 + 2

@@ -51,10 +51,8 @@ fn the_lattice_bounds_never_overestimate_and_are_exact_nearby() {
         for target in graph.arcs().filter(|&arc| is_near(arc, 0)) {
             for (arc, steps) in distances(target, |arc| graph.predecessors(arc).collect()) {
                 let bound = graph.goal(target).steps_from(arc);
-                // The formula for triangles ignores that light cannot go straight, and so falls further short.
-                let far = if lattice == Lattice::Triangular { 2 * bound } else { 12 };
                 // Further out, the edge of this mesh makes paths longer than on the endless lattice.
-                let slack = [(8, 0), (11, far)]
+                let slack = [(8, 0), (11, 12)]
                     .into_iter()
                     .find(|&(reach, _)| is_near(arc, reach))
                     .map_or(steps, |(_, slack)| slack);
