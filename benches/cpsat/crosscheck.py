@@ -1,102 +1,79 @@
-"""Checks `meander` against CP-SAT on fresh random faulty chips. Exits 1 on any disagreement or open answer.
+"""Checks lmroute against CP-SAT on fresh random problems. Exits 1 if they disagree, or if lmroute leaves one open.
 
-Three chips in four ask for a length within 6 of the greatest that `lmroute lengths` finds for them.
+`connections` are single connections on faulty chips; three in four ask for a length within 6 of the greatest that
+`lmroute lengths` finds. `requests` are sets of 2 to 9 nets on small lattices and netlists; about half are impossible.
+The conflicts and wire bounds in lmroute's answers are checked too.
 """
 
 import argparse
 import json
-import random
 import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
+from random import Random
 
-from hexmesh import Arc, Chip, Json
-from ortools.sat.python import cp_model
-from solve import solve
+from chip import Json
+from judge import Judge, Verdict
+from problem import read_problem
+from random_connections import length_near, random_connection
+from random_requests import random_request
 
-MESHES: list[Json] = [
-    {"shape": "hexagon", "radius": 1},
-    {"shape": "hexagon", "radius": 2},
-    {"shape": "rectangle", "rows": 3, "cols": 4},
-    {"shape": "rectangle", "rows": 4, "cols": 5},
-]
-
-
-def random_chip(dice: random.Random, name: str) -> Json:
-    problem: Json = {"name": name, "mesh": dice.choice(MESHES)}
-    whole = Chip(problem)
-    inner = [Arc(q, r, corner, sense) for q, r in whole.cells for corner in range(6) for sense in (1, -1)]
-    couplers = list({arc.coupler_ahead(): f"{arc.q},{arc.r},{arc.side_ahead()}" for arc in inner}.values())
-    broken = dice.sample(couplers, dice.randint(1, len(couplers) * 12 // 100))
-    problem["faults"] = [{"coupler": name, "state": dice.choice(["bar", "cross", "dead"])} for name in broken]
-    outward = sorted({port for arc in inner for port in whole.after(arc) if not whole.weight(port)})
-    source, sink = dice.sample(dice.choice([outward, [arc for arc in inner if arc.sense > 0]]), 2)
-    if whole.weight(sink) and dice.random() < 0.5:
-        sink = sink.reverse()
-    problem["nets"] = [{"name": "n", "source": str(source.reverse()), "sinks": [{"pin": str(sink)}]}]
-    return problem
-
-
-def cannot_balance(problem: Json, time_limit: float) -> bool:
-    """Whether no set of the right number of waveguides has as many at one end of each coupler as at the other.
-
-    Every path is such a set. Near the greatest length CP-SAT refutes this in a moment, and the circuit not in minutes.
-    """
-    chip, net = Chip(problem), problem["nets"][0]
-    source, sink = Arc.parse(net["source"]), Arc.parse(net["sinks"][0]["pin"])
-    model = cp_model.CpModel()
-    arcs = {arc for arc in chip.distances(source, sink, chip.after) if chip.weight(arc)}
-    waveguides = sorted({arc._replace(sense=1) for arc in arcs} - {pin._replace(sense=1) for pin in (source, sink)})
-    used = {arc: model.new_bool_var("") for arc in waveguides}
-    at_head = used | {arc.reverse(): variable for arc, variable in used.items()} | {source: 1, sink.reverse(): 1}
-    for arc in at_head:
-        exits = chip.after(arc)
-        entries = chip.before(exits[0]) if exits else [arc]
-        model.add(sum(at_head.get(a, 0) for a in entries) == sum(at_head.get(a.reverse(), 0) for a in exits))
-    model.add(sum(used.values()) + chip.weight(source) + chip.weight(sink) == net["sinks"][0]["length"])
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
-    solver.parameters.max_time_in_seconds = time_limit
-    return bool(solver.solve(model) == cp_model.INFEASIBLE)
+DEFAULT_COUNTS = {"connections": 1000, "requests": 2000}
 
 
 def as_lines(problems: list[Json]) -> str:
     return "".join(json.dumps(problem) + "\n" for problem in problems)
 
 
-def ask(lmroute: str, command: str, problems: list[Json]) -> list[Json]:
-    words = [lmroute, command, "-", "--json", "--time-limit", "1"]
-    output = subprocess.run(words, input=as_lines(problems), stdout=subprocess.PIPE, text=True, check=False).stdout
-    return [json.loads(line) for line in output.splitlines()]
+def ask(command: list[str], problems: list[Json]) -> list[Json]:
+    words = [*command, "-", "--json", "--time-limit", "1"]
+    run = subprocess.run(words, input=as_lines(problems), stdout=subprocess.PIPE, text=True, check=False)
+    answers = [json.loads(line) for line in run.stdout.splitlines()]
+    if len(answers) != len(problems):
+        sys.exit(f"error: {' '.join(words)} answered {len(answers)} of {len(problems)} and exited {run.returncode}")
+    return answers
+
+
+def random_problems(lmroute: str, kind: str, count: int, seed: int) -> list[Json]:
+    dice = Random(seed)
+    if kind == "requests":
+        return [random_request(dice, f"request-{seed}-{index}") for index in range(count)]
+    problems = [random_connection(dice, f"check-{seed}-{index}") for index in range(count)]
+    for problem, answer in zip(problems, ask([lmroute, "lengths"], problems), strict=True):
+        greatest = max(answer["connections"][0]["routed"], default=20)
+        problem["nets"][0]["sinks"][0]["length"] = length_near(dice, greatest)
+    return problems
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("lmroute", help="the binary to check")
-    parser.add_argument("--count", type=int, default=1000)
+    parser.add_argument("--kind", choices=list(DEFAULT_COUNTS), default="connections")
+    parser.add_argument("--count", type=int, help="by default 1000 connections or 2000 requests")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--time-limit", type=float, default=60.0, help="for CP-SAT; lmroute gets 1 s")
+    parser.add_argument("--optimal", action="store_true", help="ask both for the least wire length, and compare")
     parser.add_argument("--keep", type=Path, help="write the problems to this .jsonl file")
     args = parser.parse_args()
-    dice = random.Random(args.seed)
-    problems = [random_chip(dice, f"check-{args.seed}-{index}") for index in range(args.count)]
-    for problem, answer in zip(problems, ask(args.lmroute, "lengths", problems), strict=True):
-        greatest = max(answer["connections"][0]["routed"], default=20)
-        near = max(0, greatest + dice.choice([-6, -4, -2, -2, 0, 0, 2, 2, 4]))
-        problem["nets"][0]["sinks"][0]["length"] = near if dice.random() < 0.75 else dice.randint(0, greatest)
+    count = DEFAULT_COUNTS[args.kind] if args.count is None else args.count
+    problems = random_problems(args.lmroute, args.kind, count, args.seed)
     if args.keep:
         args.keep.write_text(as_lines(problems))
-    tally: Counter[str] = Counter()
-    for problem, answer in zip(problems, ask(args.lmroute, "route", problems), strict=True):
-        ours = answer["status"]
-        theirs = "infeasible" if cannot_balance(problem, args.time_limit) else solve(problem, args.time_limit)["status"]
-        agrees = ours == theirs != "unknown"
-        tally[f"both {ours}" if agrees else "differ"] += 1
-        if not agrees:
-            print(f"meander {ours}, CP-SAT {theirs}: {json.dumps(problem)}", flush=True)
-    print(", ".join(f"{count} {verdict}" for verdict, count in sorted(tally.items())))
-    return int(tally["differ"] > 0)
+    answers = ask([args.lmroute, "route", *(["--optimal"] if args.optimal else [])], problems)
+    judge = Judge(args.time_limit, args.optimal)
+    tally: Counter[Verdict] = Counter()
+    agreed: Counter[str] = Counter()
+    for problem, answer in zip(problems, answers, strict=True):
+        verdict, reason = judge.worst_finding(read_problem(problem), answer)
+        tally[verdict] += 1
+        if verdict == Verdict.AGREED:
+            agreed[answer["status"]] += 1
+        else:
+            print(f"{verdict.value}: {reason}: {json.dumps(problem)}", flush=True)
+    others = ", ".join(f"{tally[verdict]} {verdict.value}" for verdict in Verdict if verdict != Verdict.AGREED)
+    print(f"{agreed.total()} agreed ({agreed['routed']} routed, {agreed['infeasible']} infeasible), {others}")
+    return int(tally[Verdict.DISAGREED] + tally[Verdict.OPEN_BY_LMROUTE] > 0)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,85 @@
+"""Compares one of lmroute's answers, and the proofs that it claims, with CP-SAT's."""
+
+from collections.abc import Iterator
+from enum import Enum
+from typing import NamedTuple
+
+from chip import Json
+from peer import solve
+from problem import Problem
+from rules import broken_rule
+
+# A legal routing proves itself, so CP-SAT gets only this many seconds to contradict it.
+SHORT_TRY = 0.2
+
+
+class Verdict(Enum):
+    """From worst to best."""
+
+    DISAGREED = "disagreed"
+    OPEN_BY_LMROUTE = "left open by lmroute"
+    OPEN_BY_CP_SAT = "left open by CP-SAT"
+    AGREED = "agreed"
+
+
+class Finding(NamedTuple):
+    verdict: Verdict
+    reason: str = ""
+
+
+class Judge(NamedTuple):
+    time_limit: float
+    optimal: bool
+
+    def worst_finding(self, problem: Problem, answer: Json) -> Finding:
+        findings = [*self.findings(problem, answer), Finding(Verdict.AGREED)]
+        return min(findings, key=lambda finding: list(Verdict).index(finding.verdict))
+
+    def findings(self, problem: Problem, answer: Json) -> Iterator[Finding]:
+        match answer["status"]:
+            case "routed":
+                yield from self.check_routing(problem, answer)
+            case "infeasible":
+                yield from self.expect("infeasible", problem, "the problem")
+                if "conflict" in answer:
+                    yield from self.check_conflict(problem, answer["conflict"])
+            case "unknown":
+                yield Finding(Verdict.OPEN_BY_LMROUTE, f"CP-SAT says {solve(problem, self.time_limit)['status']}")
+            case status:
+                yield Finding(Verdict.DISAGREED, f"lmroute says {status}: {answer.get('reason')}")
+
+    def expect(self, status: str, problem: Problem, subject: str) -> Iterator[Finding]:
+        theirs = solve(problem, self.time_limit)["status"]
+        if theirs != status:
+            verdict = Verdict.OPEN_BY_CP_SAT if theirs == "unknown" else Verdict.DISAGREED
+            yield Finding(verdict, f"for {subject}, lmroute says {status} and CP-SAT {theirs}")
+
+    def check_routing(self, problem: Problem, answer: Json) -> Iterator[Finding]:
+        if rule := broken_rule(problem, answer):
+            yield Finding(Verdict.DISAGREED, f"lmroute's routing is illegal: {rule}")
+            return
+        bound, length = int(answer.get("wire_bound", 0)), int(answer["wire_length"])
+        minimise = self.optimal and "wire_bound" in answer
+        theirs = solve(problem, self.time_limit if minimise else min(SHORT_TRY, self.time_limit), minimise)
+        if theirs["status"] == "infeasible":
+            yield Finding(Verdict.DISAGREED, "lmroute's routing is legal, but CP-SAT says infeasible")
+        elif theirs["status"] == "routed" and (rule := broken_rule(problem, theirs)):
+            yield Finding(Verdict.DISAGREED, f"CP-SAT's routing is illegal: {rule}")
+        their_bound, their_length = theirs.get("wire_bound", 0), theirs.get("wire_length", length)
+        claims = f"lmroute puts the least wire length at {bound} to {length}, CP-SAT at {their_bound} to {their_length}"
+        if max(bound, their_bound) > min(length, their_length):
+            yield Finding(Verdict.DISAGREED, claims)
+        elif minimise and their_bound < bound:
+            yield Finding(Verdict.OPEN_BY_CP_SAT, claims)
+
+    def check_conflict(self, problem: Problem, conflict: Json) -> Iterator[Finding]:
+        """A net that is left out frees its pins too."""
+        nets = [net for net in problem.nets if net.name in conflict["nets"]]
+        if len(nets) != len(conflict["nets"]):
+            yield Finding(Verdict.DISAGREED, f"the conflict {conflict['nets']} is not a set of the problem's nets")
+            return
+        if len(nets) < len(problem.nets):
+            yield from self.expect("infeasible", problem._replace(nets=nets), f"the conflict {conflict['nets']}")
+        for dropped in nets if conflict.get("minimal") else []:
+            rest = problem._replace(nets=[net for net in nets if net != dropped])
+            yield from self.expect("routed", rest, f"the conflict {conflict['nets']} without {dropped.name}")
