@@ -1,6 +1,8 @@
 //! Many nets of exact length on one mesh.
 
-use super::{Family, Parameters, Planter};
+use super::family::Family;
+use super::parameters::Parameters;
+use super::planter::Planter;
 use crate::dice::Dice;
 
 pub(super) const FAMILY: Family = Family {
@@ -15,13 +17,13 @@ fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
         planter.insist(|planter| short_net(planter, parameters, net))?;
     }
     let graph = planter.graph;
-    let used: u32 = planter.nets.iter().flat_map(|net| &net.paths[0]).map(|&arc| graph.length(arc)).sum();
+    let used: u32 = planter.nets.iter().map(|net| graph.path_length(&net.paths[0])).sum();
     let mut missing = ((parameters.fill? * graph.capacity() as f64) as usize).saturating_sub(used as usize);
     // Nets grow at different rates, and some stay as short as they can be.
     let turns_of = |net| std::iter::repeat_n(net, planter.sketch.dice.below(5).max(usize::from(net == 0)));
     let turns: Vec<_> = (0..planter.nets.len()).flat_map(turns_of).collect();
     let (stride, mut failures) = ((missing / (20 * turns.len())).max(8), 0);
-    while missing >= graph.lattice().sides().into() {
+    while missing >= graph.lookahead.ring as usize {
         let path = &mut planter.nets[planter.sketch.dice.pick(&turns)?].paths[0];
         let gain = planter.sketch.lengthen(path, missing.min(stride));
         missing -= gain;

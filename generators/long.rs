@@ -1,6 +1,8 @@
 //! One connection that fills a share of its mesh.
 
-use super::{Family, Parameters, Planter};
+use super::family::Family;
+use super::parameters::Parameters;
+use super::planter::Planter;
 use crate::dice::Dice;
 use crate::mesh::ArcId;
 
@@ -44,7 +46,8 @@ fn fill(planter: &mut Planter<'_>, parameters: &Parameters, name: &str, source: 
     let share = parameters.fill.unwrap_or(f64::from(planter.sketch.dice.between(10, 85)) / 100.0);
     let length = parameters.length.unwrap_or((share * graph.capacity() as f64) as u32);
     let steps = (length + 2 - graph.length(source) - graph.length(sink)).checked_sub(1)?;
-    let off_parity = (graph.residue(source, sink)? + planter.period() - steps % planter.period()) % planter.period();
+    let off_parity =
+        (graph.lookahead.residue(source, sink)? + planter.period() - steps % planter.period()) % planter.period();
     (length as usize <= graph.capacity() && (off_parity == 0 || parameters.length.is_none())).then_some(())?;
     planter.reserve(&[source, sink])?;
     planter.sketch.aim(sink, steps + off_parity);

@@ -1,6 +1,9 @@
 //! Whole circuits: several devices on one chip.
 
-use super::{Family, Parameters, Planter, multicast, mzi, orr};
+use super::family::Family;
+use super::parameters::Parameters;
+use super::planter::Planter;
+use super::{multicast, mzi, orr};
 
 pub(super) const FAMILY: Family = Family {
     name: "mixed",

@@ -11,6 +11,7 @@
 //! ```
 
 mod crowded;
+mod family;
 mod long;
 mod mixed;
 mod multicast;
@@ -24,26 +25,18 @@ mod sketch;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use self::family::Family;
 pub(crate) use self::parameters::PARAMETERS;
 use self::parameters::Parameters;
 use self::planter::Planter;
 use crate::dice::Dice;
+use crate::error::{Error, Result};
 use crate::input::keyword;
 use crate::mesh::{FaultState, Graph, Mesh};
-use crate::{Error, Fault, Length, Problem, Result};
+use crate::problem::{Fault, Length, Problem};
 
 /// Pins are drawn anew this often before the parameters are blamed.
 const ATTEMPTS: u32 = 2000;
-
-pub(crate) struct Family {
-    pub(crate) name: &'static str,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `--help` shows it"))]
-    pub(crate) about: &'static str,
-    /// The parameters that it takes beside the mesh's, and its defaults; an empty one is drawn for each instance.
-    pub(crate) defaults: &'static [(&'static str, &'static str)],
-    /// Plants the nets, or gives up on this draw.
-    plant: fn(&mut Planter<'_>, &Parameters) -> Option<()>,
-}
 
 pub(crate) const FAMILIES: [Family; 9] = [
     mzi::FAMILY,
@@ -104,7 +97,7 @@ impl Generator {
         let mut graph = Graph::new(&problem.mesh)?;
         if parameters.faults > 0.0 {
             problem.faults = draw_faults(&graph, parameters.faults, &mut dice);
-            graph = Graph::with_faults(&problem.mesh, problem.faults.iter().map(|fault| (fault.coupler, fault.state)))?;
+            graph = graph.with_faults(problem.faults.iter().map(|fault| (fault.coupler, fault.state)))?;
         }
         let mut planter = Planter::new(&graph, dice);
         let is_planted = (1..=ATTEMPTS)

@@ -1,6 +1,8 @@
 //! Beamformers: the paper's B4.
 
-use super::{Family, Parameters, Planter};
+use super::family::Family;
+use super::parameters::Parameters;
+use super::planter::Planter;
 use crate::dice::Dice;
 use crate::mesh::ArcId;
 
@@ -18,22 +20,22 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
     let across = first + count / 4 + planter.sketch.dice.below(count / 3);
     let ports = (across..across + count).map(|number| planter.port(number).opposite());
     let mut ports: Vec<_> =
-        ports.filter(|&port| port != source.opposite() && graph.residue(source, port).is_some()).collect();
+        ports.filter(|&port| port != source.opposite() && graph.lookahead.residue(source, port).is_some()).collect();
     let step = parameters.step.unwrap_or(period * planter.sketch.dice.between(0, 3));
     let residue = match parameters.length {
         Some(length) => length + 1,
-        None => graph.residue(source, *ports.first()?)?,
+        None => graph.lookahead.residue(source, *ports.first()?)?,
     };
     let mut sinks = Vec::new();
     for port in ports.drain(..) {
-        let fits = graph.residue(source, port) == Some((residue + step * sinks.len() as u32) % period);
+        let fits = graph.lookahead.residue(source, port) == Some((residue + step * sinks.len() as u32) % period);
         if fits && sinks.len() < fanout && (sinks.is_empty() || !planter.sketch.dice.one_in(5)) {
             sinks.push(port);
         }
     }
     (sinks.len() == fanout).then_some(())?;
     planter.reserve(&[&[source], &sinks[..]].concat())?;
-    let farthest = sinks.iter().map(|&sink| graph.goal(sink).steps_from(source)).max()?;
+    let farthest = sinks.iter().map(|&sink| graph.lookahead.least_steps(source, sink)).max()?;
     let least = farthest + 2 + period * planter.sketch.dice.between(2, 4);
     let steps = parameters.length.map_or(least + (residue + period - least % period) % period, |length| length + 1);
 

@@ -1,6 +1,8 @@
 //! Mach–Zehnder interferometers: the paper's B1.
 
-use super::{Family, Parameters, Planter};
+use super::family::Family;
+use super::parameters::Parameters;
+use super::planter::Planter;
 use crate::dice::Dice;
 use crate::mesh::ArcId;
 

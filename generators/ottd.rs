@@ -1,6 +1,8 @@
 //! True-time delay lines: the paper's B3.
 
-use super::{Family, Parameters, Planter};
+use super::family::Family;
+use super::parameters::Parameters;
+use super::planter::Planter;
 use crate::dice::Dice;
 
 pub(super) const FAMILY: Family = Family {
@@ -13,7 +15,7 @@ pub(super) const FAMILY: Family = Family {
 fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
     let (source, distance) = (planter.central_arc()?, parameters.distance?);
     let sink = planter.arc_apart(source, distance)?;
-    (planter.graph.goal(sink).steps_from(source) < distance).then_some(())?;
+    (planter.graph.lookahead.least_steps(source, sink) < distance).then_some(())?;
     planter.reserve(&[source, sink])?;
     let shortest = planter.shortest(source, sink).filter(|path| path.len() == distance as usize)?;
     planter.sketch.mark(&shortest[1..shortest.len() - 1], false);

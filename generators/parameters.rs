@@ -1,6 +1,6 @@
 //! What can be set on a family.
 
-use crate::Result;
+use crate::error::{Error, Result};
 use crate::input::{Field, Value};
 use crate::mesh::Lattice;
 use crate::problem::MAX_LENGTH;
@@ -59,6 +59,6 @@ impl Parameters {
             }
             Ok(())
         };
-        set().map_err(|error: crate::Error| error.at(name))
+        set().map_err(|error: Error| error.at(name))
     }
 }

@@ -4,10 +4,10 @@ use rand_chacha::ChaCha8Rng;
 
 use super::sketch::Sketch;
 use crate::dice::Dice;
+use crate::error::{Error, Result};
 use crate::hash::IntSet;
-use crate::mesh::{ArcId, CouplerName, Graph, Pin, Turn};
-use crate::problem::{NetPins, SinkPin, verify_nets};
-use crate::{Error, Length, Net, Result, RoutedNet, Sink};
+use crate::mesh::{ArcId, Graph, LatticeCoupler, Layout, Pin, Tiles, Turn};
+use crate::problem::{Length, Net, NetPins, RoutedNet, Sink, SinkPin, verify_nets};
 
 /// After this much work, parameters that have yielded nothing are given up on.
 const PATIENCE: u64 = 100_000_000;
@@ -53,8 +53,15 @@ impl<'a> Planter<'a> {
         })
     }
 
+    fn tiles(&self) -> Option<&'a Tiles> {
+        match &self.graph.layout {
+            Layout::Lattice(tiles) => Some(tiles),
+            Layout::Netlist(_) => None,
+        }
+    }
+
     pub(super) fn period(&self) -> u32 {
-        self.graph.lattice().period()
+        self.graph.lookahead.period
     }
 
     /// Claims the waveguides of `pins`, unless one is taken.
@@ -80,28 +87,29 @@ impl<'a> Planter<'a> {
         let (_, r) = cells[middle(cells.len(), &mut self.sketch.dice)];
         let row = &cells[cells.partition_point(|cell| cell.1 < r)..cells.partition_point(|cell| cell.1 <= r)];
         let cell = row[middle(row.len(), &mut self.sketch.dice)];
-        let side = self.sketch.dice.below(self.graph.lattice().sides().into()) as u8;
-        self.arc_leaving(CouplerName { cell, side })
+        let sides = self.tiles()?.lattice.sides();
+        let side = self.sketch.dice.below(sides.into()) as u8;
+        self.arc_leaving(LatticeCoupler { cell, side })
     }
 
-    fn arc_leaving(&mut self, coupler: CouplerName) -> Option<ArcId> {
-        let (lattice, dice) = (self.graph.lattice(), &mut self.sketch.dice);
+    fn arc_leaving(&mut self, coupler: LatticeCoupler) -> Option<ArcId> {
+        let (tiles, dice) = (self.tiles()?, &mut self.sketch.dice);
+        let lattice = tiles.lattice;
         let coupler = dice.pick(&[coupler, lattice.across(coupler)])?;
-        self.graph
-            .arc(lattice.leaving(coupler, dice.pick(&[Turn::Ccw, Turn::Cw])?))
-            .filter(|&arc| !self.graph.is_port(arc))
+        tiles.arc(lattice.leaving(coupler, dice.pick(&[Turn::Ccw, Turn::Cw])?)).filter(|&arc| !self.graph.is_port(arc))
     }
 
     /// A random arc that enters a coupler `distance` from the one that `source` leaves.
     pub(super) fn arc_apart(&mut self, source: ArcId, distance: u32) -> Option<ArcId> {
-        let lattice = self.graph.lattice();
-        let mut ring = vec![lattice.canonical(lattice.tail(self.graph.name(source)))];
+        let tiles = self.tiles()?;
+        let lattice = tiles.lattice;
+        let mut ring = vec![lattice.canonical(lattice.tail(tiles.name(source)))];
         let mut seen: IntSet<_> = ring.iter().copied().collect();
         for _ in 0..distance {
             let names = ring.iter().flat_map(|&coupler| [coupler, lattice.across(coupler)]);
             let arcs = names.flat_map(|coupler| [Turn::Ccw, Turn::Cw].map(|turn| lattice.leaving(coupler, turn)));
             let couplers = arcs.map(|arc| lattice.canonical(lattice.head(arc)));
-            ring = couplers.filter(|&coupler| self.graph.has_coupler(coupler) && seen.insert(coupler)).collect();
+            ring = couplers.filter(|&coupler| tiles.has_coupler(coupler) && seen.insert(coupler)).collect();
         }
         self.sketch.work += 10 * seen.len() as u64;
         let coupler = self.sketch.dice.pick(&ring)?;
@@ -119,7 +127,7 @@ impl<'a> Planter<'a> {
 
     /// `asked`, or else a length of the right parity for two inner arcs from the paper's range.
     pub(super) fn length(&mut self, asked: Option<u32>, source: ArcId, sink: ArcId) -> Option<u32> {
-        let residue = (self.graph.residue(source, sink)? + 1) % self.period();
+        let residue = (self.graph.lookahead.residue(source, sink)? + 1) % self.period();
         let fits: Vec<_> = (12..=26).filter(|length| length % self.period() == residue).collect();
         let drawn = self.sketch.dice.pick(&fits);
         asked.or(drawn).filter(|length| length % self.period() == residue)
@@ -127,9 +135,9 @@ impl<'a> Planter<'a> {
 
     /// A shortest path between reserved pins.
     pub(super) fn shortest(&mut self, source: ArcId, sink: ArcId) -> Option<Vec<ArcId>> {
-        self.graph.residue(source, sink)?;
+        self.graph.lookahead.residue(source, sink)?;
         // Most paths are near their lower bound, and looking no further keeps large meshes quick.
-        let near = self.graph.goal(sink).steps_from(source) + 10;
+        let near = self.graph.lookahead.least_steps(source, sink) + 10;
         let steps = [near, u32::MAX].into_iter().find_map(|most| {
             self.sketch.aim(sink, most);
             self.sketch.steps_from(source)
@@ -165,7 +173,7 @@ impl<'a> Planter<'a> {
     pub(super) fn into_nets(self) -> Result<Vec<Net>> {
         let graph = self.graph;
         let pins_of = |Planted { name, paths, has_lengths }: &Planted| {
-            let length = |path: &[ArcId]| Length::exact(path.iter().map(|&arc| graph.length(arc)).sum());
+            let length = |path: &[ArcId]| Length::exact(graph.path_length(path));
             let sink =
                 |path: &Vec<ArcId>| SinkPin { arc: path[path.len() - 1], length: has_lengths.then(|| length(path)) };
             NetPins { name: name.clone(), source: paths[0][0], sinks: paths.iter().map(sink).collect() }

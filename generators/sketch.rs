@@ -94,7 +94,7 @@ impl<'a> Sketch<'a> {
 
     /// Extends `path`, a single arc, by a random walk with backtracking until the target is next.
     fn walk(&mut self, path: &mut Vec<ArcId>, Errand { to, least, most, tries }: Errand, is_aimed: bool) -> bool {
-        let goal = self.graph.goal(to);
+        let goal = self.graph.lookahead.goal(to);
         let mut untried: Vec<(ArcId, usize)> = Vec::new();
         for _ in 0..tries {
             self.work += 1;

@@ -15,29 +15,32 @@
 pub mod chip;
 mod dice;
 mod error;
+mod exact;
 #[path = "../generators/mod.rs"]
 pub mod generators;
 mod hash;
 mod input;
+mod meander;
 mod mesh;
 mod options;
 mod output;
 mod problem;
+mod published;
 mod router;
 mod search;
 pub mod study;
 mod text;
 
 pub use error::{Error, Result};
-pub use mesh::{ArcId, ArcName, CouplerName, FaultState, Graph, Lattice, Mesh, Pin, Shape, Turn};
-pub use options::{Estimator, Limits, Options, TieBreak};
+pub use mesh::{ArcId, ArcName, CouplerName, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, Pin, Shape, Turn};
+pub use options::{Estimator, Limits, Options, Strategy, TieBreak};
 pub use problem::{
     Arms, Arrival, CouplerPass, CouplerSetting, CouplerState, Device, Entry, Fault, Instance, Length, Limit,
     MissingNet, Mzi, Net, Partial, Problem, Ring, RoutedNet, Sink, Solution, Stats, Status, Violation, read_problems,
     read_solutions, verify,
 };
+pub use published::{Connection, Outcome, Search, Start};
 pub use router::{Lengths, Router, route};
-pub use search::{Connection, Outcome, Search, Start, Strategy};
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -1,8 +1,11 @@
 //! How to route: the strategy, its switches and the limits.
 
+use std::any::Any;
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
-use crate::Strategy;
 use crate::input::keywords;
 
 /// Everything that steers a [`Router`](crate::Router). Start from `Options::default()` and set fields.
@@ -25,6 +28,23 @@ pub struct Options {
     pub order_sinks: bool,
     /// Whether `lemar` queues an arc again at a length it has seen: the paper's "no visited nodes", literally.
     pub revisit: bool,
+}
+
+/// A named way to route a problem. Get a built-in one with `"h-lm".parse()`.
+#[derive(Clone)]
+pub struct Strategy {
+    pub(crate) name: Cow<'static, str>,
+    pub(crate) method: Method,
+}
+
+#[derive(Clone)]
+pub(crate) enum Method {
+    /// One connection after another, with a `Box<dyn Search>`. A search is handed these options, so naming its
+    /// type here would make a circle.
+    Sequential(Arc<dyn Any + Send + Sync>),
+    /// The same with `h-lm`, and `ds-lm` for a net that fails.
+    Staged,
+    Meander,
 }
 
 /// Reaching one of these gives the status `unknown`.
@@ -54,7 +74,7 @@ pub enum TieBreak {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Estimator {
-    /// The paper's hexagonal formula, corrected. Other lattices have none and use `Exact`.
+    /// The paper's hexagonal formula, corrected. Other chips have none and use `Exact`.
     #[default]
     Formula,
     /// The directed distance through the free waveguides.
@@ -80,6 +100,25 @@ impl Options {
 impl Default for Options {
     fn default() -> Self {
         Self::new(Strategy::default())
+    }
+}
+
+impl Strategy {
+    /// What the command line and study files call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+impl Default for Strategy {
+    fn default() -> Self {
+        Self { name: "meander".into(), method: Method::Meander }
+    }
+}
+
+impl fmt::Debug for Strategy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Strategy").field(&self.name).finish()
     }
 }
 

@@ -4,8 +4,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::error::failure;
-use crate::{Error, Result};
+use crate::error::{Error, Result, failure};
 
 /// Replaces the file at `path` whole, or leaves it as it was.
 pub fn write_whole(path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<()> {

@@ -1,11 +1,13 @@
 //! What a routing means on a chip: coupler settings, a netlist for simulation, and a picture.
 
+mod arrange;
 mod drawing;
-mod layout;
-mod netlist;
-mod settings;
+mod geometry;
+mod picture;
+mod point;
+mod sax;
+mod table;
 
 pub use drawing::{draw_mesh, draw_routing};
-pub use netlist::sax_netlist;
-pub use settings::settings_csv;
-pub(crate) use settings::{arrivals, settings};
+pub use sax::{mesh_netlist, sax_netlist};
+pub use table::settings_csv;

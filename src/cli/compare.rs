@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::{Ended, Exit};
+use super::exit::{Ended, Exit};
 use crate::study::{Comparison, Results};
 
 /// List what changed between two result folders; exit 1 on a regression

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{Estimator, Limits, Options, Strategy, TieBreak};
+use crate::options::{Estimator, Limits, Options, Strategy, TieBreak};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Limits, for each problem")]

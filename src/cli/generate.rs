@@ -4,7 +4,7 @@ use std::io::Write;
 
 use clap::{Arg, ArgMatches, Command};
 
-use super::{Ended, Exit};
+use super::exit::{Ended, Exit};
 use crate::generators::{FAMILIES, Generator, PARAMETERS};
 
 /// Print seeded problems of a family as JSON Lines

@@ -3,12 +3,14 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use super::exit::{Ended, Exit, complain, note};
 use super::flags::LimitFlags;
 use super::summary::pin_name;
-use super::{Ended, Exit, complain, note};
 use crate::mesh::Graph;
+use crate::options::Options;
+use crate::problem::{Solution, read_problems};
+use crate::router::{Lengths, Router};
 use crate::text::plain;
-use crate::{Lengths, Options, Router, Solution, read_problems};
 
 /// List the lengths that each connection can have on its own
 #[derive(clap::Args)]
@@ -59,8 +61,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
 
 fn describe(problem: &str, graph: &Graph, lengths: &Lengths, out: &mut impl Write) -> io::Result<()> {
     let (source, sink) = (pin_name(graph, lengths.source), pin_name(graph, lengths.sink));
-    writeln!(out, "{}, net {}: {source} to {sink}", plain(problem), plain(&lengths.net))?;
-    let period = graph.lattice().period();
+    writeln!(out, "{}", plain(&format!("{problem}, net {}: {source} to {sink}", lengths.net)))?;
+    let period = graph.lookahead.period;
     let residue = lengths.routed.iter().chain(&lengths.open).next().map(|length| length % period);
     let gaps: Vec<_> = lengths
         .impossible
@@ -70,7 +72,7 @@ fn describe(problem: &str, graph: &Graph, lengths: &Lengths, out: &mut impl Writ
         .collect();
     let mut impossible = runs(&gaps, if residue.is_some() { period } else { 1 });
     impossible.extend(lengths.impossible_from.map(|from| format!("{from} and above")));
-    impossible.extend(residue.map(|residue| match period {
+    impossible.extend(residue.filter(|_| period > 1).map(|residue| match period {
         2 => format!("every {} length", ["odd", "even"][residue as usize]),
         _ => format!("every length that is not {residue} modulo {period}"),
     }));

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::{Ended, Exit};
+use super::exit::{Ended, Exit};
 use crate::study::merge;
 
 /// Join the shards of a study into one result folder

@@ -3,16 +3,19 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::{Ended, Exit};
-use crate::mesh::{Graph, Lattice, Mesh, Shape};
+use super::exit::{Ended, Exit};
+use super::outputs::refuse_to_overwrite;
+use crate::chip::{draw_mesh, mesh_netlist};
+use crate::mesh::{FeedForward, Lattice, Mesh, Shape};
 use crate::output::write_whole;
-use crate::{Result, chip, read_problems};
+use crate::problem::{Instance, Problem, read_chips};
+use crate::text::plain;
 
-/// Draw a mesh with its cells, couplers and ports labelled
+/// Draw a mesh with its cells, couplers and ports labelled, or write it as a netlist
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// Take the mesh and its faults from the first problem in this file
-    #[arg(conflicts_with_all = ["radius", "rows", "lattice"])]
+    /// Take the mesh from this chip file, or with its faults from the first problem in it
+    #[arg(conflicts_with_all = ["radius", "rows", "lattice", "modes"])]
     file: Option<PathBuf>,
     /// Rings of cells round the centre
     #[arg(long, default_value_t = 2, conflicts_with = "rows")]
@@ -26,48 +29,51 @@ pub(super) struct Args {
     /// hexagonal, square or triangular
     #[arg(long, default_value_t)]
     lattice: Lattice,
+    /// The inputs of a feed-forward mesh
+    #[arg(long, value_name = "N", conflicts_with_all = ["radius", "rows", "lattice"])]
+    modes: Option<u32>,
+    /// Its form: rectangular or triangular
+    #[arg(long, default_value_t, requires = "modes")]
+    form: FeedForward,
     /// Write the picture here instead of to standard output
     #[arg(long, value_name = "OUT.svg")]
     svg: Option<PathBuf>,
+    /// Write the mesh as a chip file: a SAX netlist with positions, to rename and extend
+    #[arg(long, value_name = "OUT.json")]
+    netlist: Option<PathBuf>,
     /// Print each port's name with its inward and outward arc
     #[arg(long)]
     ports: bool,
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
-    let graph = graph(args)?;
-    match &args.svg {
-        Some(path) => write_whole(path, chip::draw_mesh(&graph))?,
-        None if !args.ports => return Ok(out.write_all(chip::draw_mesh(&graph).as_bytes()).map(|()| Exit::Success)?),
-        None => {}
-    }
+    let entries = args.file.as_deref().map(read_chips).transpose()?.unwrap_or_default();
+    refuse_to_overwrite(args.file.as_deref(), &entries, args.svg.iter().chain(&args.netlist).cloned())?;
+    let mesh = match (args.modes, args.rows.zip(args.cols)) {
+        (Some(modes), _) => Mesh::new(args.lattice, Shape::FeedForward { modes, form: args.form }),
+        (None, Some((rows, cols))) => Mesh::new(args.lattice, Shape::Rectangle { rows, cols }),
+        (None, None) => Mesh::with_radius(args.lattice, args.radius),
+    };
+    let instance = entries.first().map_or_else(|| Instance::new(Problem::new(mesh, Vec::new())), |it| it.instance())?;
+    let graph = instance.graph();
+    args.svg.iter().try_for_each(|path| write_whole(path, draw_mesh(graph)))?;
+    args.netlist.iter().try_for_each(|path| write_whole(path, mesh_netlist(graph)))?;
     if args.ports {
-        for (number, &inward) in graph.ports().iter().enumerate() {
-            writeln!(out, "P{number}\tin {}\tout {}", graph.name(inward), graph.name(inward.opposite()))?;
+        for &inward in graph.ports() {
+            let names = [
+                graph.pin(inward).to_string(),
+                graph.name(inward).to_string(),
+                graph.name(inward.opposite()).to_string(),
+            ];
+            let [port, inward, outward] = names.map(|name| plain(&name));
+            writeln!(out, "{port}\tin {inward}\tout {outward}")?;
         }
+    } else if args.svg.is_none() && args.netlist.is_none() {
+        out.write_all(draw_mesh(graph).as_bytes())?;
     } else {
-        let (cells, couplers, ports) = (graph.cells().len(), graph.couplers().count(), graph.ports().len());
-        writeln!(
-            out,
-            "{cells} cells, {couplers} couplers, {} waveguides between couplers, {ports} ports",
-            graph.capacity()
-        )?;
+        let cells = if graph.cells().is_empty() { String::new() } else { format!("{} cells, ", graph.cells().len()) };
+        let (couplers, waveguides, ports) = (graph.couplers().count(), graph.capacity(), graph.ports().len());
+        writeln!(out, "{cells}{couplers} couplers, {waveguides} waveguides between couplers, {ports} ports")?;
     }
     Ok(Exit::Success)
-}
-
-fn graph(args: &Args) -> Result<Graph> {
-    match (&args.file, args.rows.zip(args.cols)) {
-        (Some(file), _) => {
-            super::refuse_to_overwrite(file, &Vec::from_iter(&args.svg))?;
-            // The picture is how one finds the right pins, so wrong ones must not stand in its way.
-            let mut entry = read_problems(file)?.swap_remove(0);
-            if let Ok(problem) = &mut entry.problem {
-                (problem.nets, problem.devices) = (Vec::new(), Vec::new());
-            }
-            Ok(entry.instance()?.graph().clone())
-        }
-        (None, Some((rows, cols))) => Graph::new(&Mesh::new(args.lattice, Shape::Rectangle { rows, cols })),
-        (None, None) => Graph::new(&Mesh::with_radius(args.lattice, args.radius)),
-    }
 }

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::{Ended, Exit, note};
+use super::exit::{Ended, Exit, note};
 use crate::study::Results;
 
 /// Write report.html, SVG figures and LaTeX from a study's stored results

@@ -1,19 +1,23 @@
 //! `lmroute route`
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use super::exit::{Ended, Exit, complain, note};
 use super::flags::{LimitFlags, StrategyFlags};
+use super::outputs::{numbered, refuse_to_overwrite};
+use super::parallel::map_in_order;
 use super::summary::summarise;
-use super::{Ended, Exit, Stop, complain, note};
+use crate::chip::{draw_routing, sax_netlist, settings_csv};
+use crate::error::{Error, Result};
 use crate::output::write_whole;
-use crate::problem::PHYSICAL;
-use crate::{Entry, Error, Instance, Result, Router, Solution, Status, chip, read_problems};
+use crate::problem::{Entry, Instance, PHYSICAL, Solution, Status, read_problems};
+use crate::router::Router;
 
 /// Route the problems in a file
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A .json, .toml or .jsonl file, or - for standard input
+    /// A .json, .toml, .yml or .jsonl file, or - for standard input
     file: PathBuf,
     /// Print each solution as a line of JSON instead of a summary
     #[arg(long)]
@@ -33,6 +37,9 @@ pub(super) struct Args {
     /// The loss of one coupler pass, in place of the file's
     #[arg(long, value_name = "DB", value_parser = physical)]
     loss_db: Option<f64>,
+    /// Route this many problems at once; the output is the same, and in the same order
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    jobs: u16,
     #[command(flatten)]
     strategy: StrategyFlags,
     #[command(flatten)]
@@ -46,83 +53,86 @@ fn physical(text: &str) -> std::result::Result<f64, String> {
         .ok_or(format!("write a number from 0 to {}", PHYSICAL.end()))
 }
 
+/// What came of one problem, to be reported in its turn.
+#[derive(Default)]
+struct Answer {
+    solution: Option<Solution>,
+    /// For standard output.
+    text: Vec<u8>,
+    notes: Vec<String>,
+    errors: Vec<Error>,
+}
+
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
-    let outputs: Vec<_> = [&args.svg, &args.csv, &args.sax].into_iter().flatten().collect();
-    super::refuse_to_overwrite(&args.file, &outputs)?;
     let entries = read_problems(&args.file)?;
     let count = entries.len();
-    let mut router = Router::new(args.strategy.options(args.limits.limits()));
+    let for_each_problem = [&args.svg, &args.sax].into_iter().flatten();
+    let outputs = for_each_problem.flat_map(|path| (0..count).map(|index| numbered(path, index, count)));
+    let outputs: Vec<_> = outputs.chain(args.csv.clone()).collect();
+    let writes_files = !outputs.is_empty();
+    refuse_to_overwrite(Some(&args.file), &entries, outputs)?;
+    let new_worker = || {
+        let mut router = Router::new(args.strategy.options(args.limits.limits()));
+        move |index, entry| answer(args, &mut router, entry, index, count)
+    };
     let (mut exit, mut programmed) = (Exit::Success, Vec::new());
-    for (index, entry) in entries.into_iter().enumerate() {
-        let (name, is_one_of_many) = (entry.name.clone(), entry.line.is_some());
-        let printed = match instance(entry, args) {
-            Ok(instance) => {
-                let solution = router.route(&instance);
-                exit = exit.max(if solution.status == Status::Routed { Exit::Success } else { Exit::Negative });
-                if let Err(error) = write_files(args, &instance, &solution, (count > 1).then_some(index + 1)) {
-                    exit = complain(&error);
-                }
-                let printed = match args.json {
-                    true => writeln!(out, "{}", solution.to_json()),
-                    false => summarise(&instance, &solution, &mut router, out),
-                };
-                programmed.extend(args.csv.is_some().then_some(solution));
-                printed
-            }
-            Err(error) => {
-                exit = complain(&error);
-                match args.json && is_one_of_many {
-                    true => writeln!(out, "{}", Solution::invalid(&name, &error).to_json()),
-                    false => Ok(()),
-                }
-            }
-        };
+    map_in_order(entries, args.jobs.into(), new_worker, |answer: Answer| {
+        answer.notes.iter().for_each(note);
+        answer.errors.iter().for_each(|error| exit = complain(error));
+        match answer.solution.filter(|solution| solution.status == Status::Routed) {
+            Some(solution) => programmed.extend(args.csv.is_some().then_some(solution)),
+            None => exit = exit.max(Exit::Negative),
+        }
         // The files that were asked for are still wanted when nobody reads the rest.
-        match printed.and_then(|()| out.flush()) {
-            Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe && !outputs.is_empty() => {}
-            printed => printed.map_err(Stop::from)?,
+        match out.write_all(&answer.text).and_then(|()| out.flush()) {
+            Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe && writes_files => Ok(()),
+            printed => printed,
         }
-    }
+    })?;
     match &args.csv {
-        Some(path) if programmed.iter().any(|solution| solution.status == Status::Routed) => {
-            write_whole(path, chip::settings_csv(&programmed))?
+        Some(path) if programmed.is_empty() => {
+            note(format_args!("{} was not written: nothing was routed", path.display()))
         }
-        Some(path) => note(format_args!("{} was not written: nothing was routed", path.display())),
+        Some(path) => write_whole(path, settings_csv(&programmed))?,
         None => {}
     }
     Ok(exit)
 }
 
-fn instance(mut entry: Entry, args: &Args) -> Result<Instance> {
+fn answer(args: &Args, router: &mut Router, mut entry: Entry, index: usize, count: usize) -> Answer {
+    let mut answer = Answer::default();
+    let as_line = |solution: &Solution| (solution.to_json() + "\n").into_bytes();
+    let instance = match instance(&mut entry, args) {
+        Ok(instance) => instance,
+        Err(error) => {
+            if args.json && entry.line.is_some() {
+                answer.text = as_line(&Solution::invalid(&entry.name, &error));
+            }
+            return Answer { errors: vec![error], ..answer };
+        }
+    };
+    let solution = router.route(&instance);
+    if let Some(path) = &args.svg {
+        answer.errors.extend(write_whole(numbered(path, index, count), draw_routing(&instance, &solution)).err());
+    }
+    if let Some(path) = args.sax.as_ref().map(|path| numbered(path, index, count)) {
+        match sax_netlist(&instance, &solution) {
+            Ok(netlist) => answer.errors.extend(write_whole(path, netlist).err()),
+            Err(why) => answer.notes.push(format!("{} was not written: {why}", path.display())),
+        }
+    }
+    if args.json {
+        answer.text = as_line(&solution);
+    } else {
+        summarise(&instance, &solution, router, &mut answer.text).expect("written to memory");
+    }
+    Answer { solution: Some(solution), ..answer }
+}
+
+fn instance(entry: &mut Entry, args: &Args) -> Result<Instance> {
     if let Some(problem) = entry.problem.as_mut().ok().filter(|_| args.delay_ps.or(args.loss_db).is_some()) {
         let pass = problem.coupler_pass.get_or_insert_default();
         (pass.delay_ps, pass.loss_db) = (args.delay_ps.or(pass.delay_ps), args.loss_db.or(pass.loss_db));
     }
     entry.instance()
-}
-
-fn write_files(
-    args: &Args,
-    instance: &Instance,
-    solution: &Solution,
-    number: Option<usize>,
-) -> std::result::Result<(), Error> {
-    if let Some(path) = &args.svg {
-        write_whole(numbered(path, number), chip::draw_routing(instance, solution))?;
-    }
-    if let Some(path) = args.sax.as_ref().map(|path| numbered(path, number)) {
-        match chip::sax_netlist(instance, solution) {
-            Ok(netlist) => write_whole(path, netlist)?,
-            Err(why) => note(format_args!("{} was not written: {why}", path.display())),
-        }
-    }
-    Ok(())
-}
-
-fn numbered(path: &Path, number: Option<usize>) -> PathBuf {
-    let Some(number) = number else { return path.into() };
-    let mut name = path.file_stem().unwrap_or_default().to_owned();
-    name.push(format!("-{number}"));
-    path.extension().into_iter().for_each(|extension| name.extend([".".as_ref(), extension]));
-    path.with_file_name(name)
 }

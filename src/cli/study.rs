@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{Ended, Exit, note};
-use crate::Status;
+use super::exit::{Ended, Exit, note};
+use crate::problem::Status;
 use crate::study::{RunOptions, Shard, Study};
 
 /// Run a study and write its results; the same command resumes it

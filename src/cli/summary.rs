@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 
 use crate::mesh::{ArcName, Graph, Pin};
+use crate::problem::{CouplerState, Instance, Solution};
+use crate::router::Router;
 use crate::text::{duration, plain, rounded};
-use crate::{CouplerState, Instance, Router, Solution};
 
 pub(super) fn summarise(
     instance: &Instance,
@@ -43,9 +44,9 @@ pub(super) fn summarise(
     let mut arrivals = solution.arrivals.iter();
     for net in &solution.nets {
         for path in &net.paths {
-            let length: u32 = path.iter().filter_map(|&arc| graph.arc(arc)).map(|arc| graph.length(arc)).sum();
+            let length = graph.path_length(&graph.path(path).unwrap_or_default());
             let (source, sink) = (pin_name(graph, path[0]), pin_name(graph, path[path.len() - 1]));
-            write!(out, "  {}: {source} to {sink}, length {length}", plain(&net.name))?;
+            write!(out, "  {}, length {length}", plain(&format!("{}: {source} to {sink}", net.name)))?;
             if let Some(arrival) = arrivals.next() {
                 arrival.delay_ps.iter().try_for_each(|&delay| write!(out, ", delay {} ps", tidy(delay)))?;
                 arrival.loss_db.iter().try_for_each(|&loss| write!(out, ", loss {} dB", tidy(loss)))?;

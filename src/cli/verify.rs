@@ -3,10 +3,11 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::{Ended, Exit, complain};
+use super::exit::{Ended, Exit, complain};
+use crate::error::Error;
 use crate::input::source_name;
+use crate::problem::{Instance, Solution, read_problems, read_solutions, settings, verify};
 use crate::text::plain;
-use crate::{Error, Instance, Solution, chip, read_problems, read_solutions, verify};
 
 /// Check that solutions are legal routings of their problems
 #[derive(clap::Args)]
@@ -50,7 +51,7 @@ fn judge(instance: &Instance, solution: &Solution) -> Result<u64, String> {
     let mut listed: Vec<_> =
         solution.couplers.iter().map(|setting| (graph.coupler_name(setting.coupler), setting.state)).collect();
     listed.sort_by_key(|&(coupler, _)| coupler);
-    let needed = chip::settings(instance, &solution.nets);
+    let needed = settings(instance, &solution.nets);
     if !listed.is_empty() && !needed.iter().map(|setting| (setting.coupler, setting.state)).eq(listed) {
         return Err("the listed coupler states are not the ones that the paths need".into());
     }

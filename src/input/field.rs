@@ -3,34 +3,55 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::Value;
-use crate::{Error, Result};
+use super::value::Value;
+use super::words::{keyword, quoted, same_word, whole_number};
+use crate::error::{Error, Result};
 
-/// A value and the path that leads to it.
-#[derive(Clone)]
+/// A value within a document. The path that leads to it is worked out only for an error.
+#[derive(Clone, Copy)]
 pub(crate) struct Field<'a> {
     pub(crate) value: &'a Value,
-    path: String,
+    root: &'a Value,
 }
 
 /// A table whose keys are all known and distinct.
 pub(crate) struct Table<'a> {
     entries: &'a [(String, Value)],
-    path: String,
+    field: Field<'a>,
+}
+
+/// The path from `value` down to `wanted`, such as `.nets[0].source`.
+fn path_to(wanted: &Value, value: &Value) -> Option<String> {
+    match value {
+        _ if std::ptr::eq(wanted, value) => Some(String::new()),
+        Value::List(items) => {
+            items.iter().enumerate().find_map(|(i, item)| path_to(wanted, item).map(|rest| format!("[{i}]{rest}")))
+        }
+        Value::Table(entries) => entries.iter().find_map(|(key, item)| {
+            let rest = path_to(wanted, item)?;
+            let is_word = key.len() <= 60 && key.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
+            Some(format!(".{}{rest}", if is_word { key.clone() } else { quoted(key) }))
+        }),
+        _ => None,
+    }
 }
 
 impl<'a> Field<'a> {
     pub(crate) fn root(value: &'a Value) -> Self {
-        Self { value, path: String::new() }
+        Self { value, root: value }
+    }
+
+    fn placed(&self, error: Error) -> Error {
+        error.at(path_to(self.value, self.root).unwrap_or_default().trim_start_matches('.'))
     }
 
     pub(crate) fn error(&self, message: impl Into<String>) -> Error {
-        Error::new(message).at(&self.path)
+        self.placed(Error::new(message))
     }
 
     /// Gives an error from elsewhere this field as its place.
     pub(crate) fn place<T>(&self, result: Result<T>) -> Result<T> {
-        result.map_err(|error| error.at(&self.path))
+        result.map_err(|error| self.placed(error))
     }
 
     fn expected(&self, wanted: &str) -> Error {
@@ -62,19 +83,26 @@ impl<'a> Field<'a> {
         };
         match keys.iter().find(|known| entries.iter().filter(|(key, _)| same_word(key, known)).count() > 1) {
             Some(key) => Err(self.error(format!("the key \"{key}\" stands twice; keep one"))),
-            None => Ok(Table { entries, path: self.path.clone() }),
+            None => Ok(Table { entries, field: *self }),
         }
+    }
+
+    /// The entries of a table whose keys are the user's own names; null counts as absent.
+    pub(crate) fn entries(self) -> Result<impl Iterator<Item = (&'a str, Field<'a>)>> {
+        let Value::Table(entries) = self.value else { return Err(self.expected("a table, in { }")) };
+        let present = entries.iter().filter(|(_, value)| *value != Value::Null);
+        Ok(present.map(move |(key, value)| (key.as_str(), Field { value, ..self })))
     }
 
     /// Reads each item of a list.
     pub(crate) fn each<T>(&self, mut read: impl FnMut(Field<'a>) -> Result<T>) -> Result<Vec<T>> {
         let Value::List(items) = self.value else { return Err(self.expected("a list, in [ ]")) };
-        items.iter().enumerate().map(|(i, value)| read(Field { value, path: format!("{}[{i}]", self.path) })).collect()
+        items.iter().map(|value| read(Field { value, ..*self })).collect()
     }
 
     /// Reads each item of a list, or a lone value as a list of one.
     pub(crate) fn one_or_each<T>(&self, mut read: impl FnMut(Field<'a>) -> Result<T>) -> Result<Vec<T>> {
-        if matches!(self.value, Value::List(_)) { self.each(read) } else { Ok(vec![read(self.clone())?]) }
+        if matches!(self.value, Value::List(_)) { self.each(read) } else { Ok(vec![read(*self)?]) }
     }
 
     /// A word, a number or a switch, spelt one way however it was written.
@@ -101,6 +129,14 @@ impl<'a> Field<'a> {
         }
     }
 
+    /// A name of the user's own, which may be a bare number.
+    pub(crate) fn name(self) -> Result<String> {
+        match self.value {
+            Value::Integer(number) => Ok(number.to_string()),
+            _ => self.text().map(String::from),
+        }
+    }
+
     pub(crate) fn parse<T: FromStr<Err = Error>>(&self) -> Result<T> {
         self.place(self.text()?.parse())
     }
@@ -119,14 +155,17 @@ impl<'a> Field<'a> {
             .ok_or_else(|| self.expected(&format!("a whole number from {least} to {most}")))
     }
 
-    pub(crate) fn number(&self, range: RangeInclusive<f64>) -> Result<f64> {
-        let number = match self.value {
+    pub(crate) fn as_number(&self) -> Option<f64> {
+        match self.value {
             Value::Integer(number) => Some(*number as f64),
             Value::Float(number) => Some(*number),
             Value::Text(text) => text.trim().parse().ok(),
             _ => None,
-        };
-        number
+        }
+    }
+
+    pub(crate) fn number(&self, range: RangeInclusive<f64>) -> Result<f64> {
+        self.as_number()
             .filter(|number| range.contains(number))
             .ok_or_else(|| self.expected(&format!("a number from {} to {}", range.start(), range.end())))
     }
@@ -136,12 +175,20 @@ impl<'a> Table<'a> {
     /// The field under `key`; null counts as absent.
     pub(crate) fn get(&self, key: &str) -> Option<Field<'a>> {
         let (_, value) = self.entries.iter().find(|(name, value)| same_word(name, key) && *value != Value::Null)?;
-        let path = if self.path.is_empty() { key.into() } else { format!("{}.{key}", self.path) };
-        Some(Field { value, path })
+        Some(Field { value, ..self.field })
     }
 
     pub(crate) fn require(&self, key: &str) -> Result<Field<'a>> {
-        self.get(key).ok_or_else(|| Error::new(format!("the key \"{key}\" is missing; add it")).at(&self.path))
+        self.get(key).ok_or_else(|| self.missing(key))
+    }
+
+    pub(crate) fn missing(&self, key: &str) -> Error {
+        self.field.error(format!("the key \"{key}\" is missing; add it"))
+    }
+
+    /// Gives an error from elsewhere this table as its place.
+    pub(crate) fn place<T>(&self, result: Result<T>) -> Result<T> {
+        self.field.place(result)
     }
 
     /// Reads the field under `key` if it is there.
@@ -152,63 +199,5 @@ impl<'a> Table<'a> {
     /// Reads each item of the list under `key`; an absent list is empty.
     pub(crate) fn each<T>(&self, key: &str, read: impl FnMut(Field<'a>) -> Result<T>) -> Result<Vec<T>> {
         self.get(key).map_or(Ok(Vec::new()), |field| field.each(read))
-    }
-}
-
-/// Keywords match in any letter case, and `-` stands for `_`.
-fn same_word(written: &str, known: &str) -> bool {
-    let fold = |byte: u8| if byte == b'-' { b'_' } else { byte.to_ascii_lowercase() };
-    written.trim().bytes().map(fold).eq(known.bytes().map(fold))
-}
-
-/// The choice that `written` names, or an error that suggests the nearest.
-pub(crate) fn keyword<'k, T>(what: &str, written: &str, choices: impl IntoIterator<Item = (&'k str, T)>) -> Result<T> {
-    let mut names = Vec::new();
-    for (name, choice) in choices {
-        if same_word(written, name) {
-            return Ok(choice);
-        }
-        names.push(name);
-    }
-    let typed: String = written.trim().to_lowercase().chars().take(40).collect();
-    let nearest = names.iter().map(|name| (strsim::damerau_levenshtein(&typed, name), name)).min();
-    let cure = match nearest {
-        Some((distance, name)) if distance <= name.len().div_ceil(3) => format!("did you mean \"{name}\"?"),
-        _ => format!("use one of: {}", names.join(", ")),
-    };
-    Err(Error::new(format!("unknown {what} {}; {cure}", quoted(written))))
-}
-
-/// Makes an enum read and print as the words in `$names`, which lists its variants in order.
-macro_rules! keywords {
-    ($type:ty, $what:literal, $names:ident) => {
-        impl std::str::FromStr for $type {
-            type Err = $crate::Error;
-
-            fn from_str(text: &str) -> $crate::Result<Self> {
-                $crate::input::keyword($what, text, $names)
-            }
-        }
-
-        impl std::fmt::Display for $type {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.pad($names[*self as usize].0)
-            }
-        }
-    };
-}
-pub(crate) use keywords;
-
-/// `12` or `12.0`, but not `12.000`, which is twelve thousand in much of the world.
-pub(crate) fn whole_number(text: &str) -> Option<i128> {
-    let text = text.trim();
-    text.strip_suffix(".0").or_else(|| text.strip_suffix(".00")).unwrap_or(text).parse().ok()
-}
-
-/// A user's text for a message: escaped, and cut short if it is long.
-pub(crate) fn quoted(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((end, _)) => format!("{:?}…", &text[..end]),
-        None => format!("{text:?}"),
     }
 }

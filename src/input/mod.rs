@@ -3,7 +3,9 @@
 mod field;
 mod text;
 mod value;
+mod words;
 
-pub(crate) use field::{Field, Table, keyword, keywords, quoted, whole_number};
+pub(crate) use field::{Field, Table};
 pub(crate) use text::{decode, read_bytes, source_name, to_utf8};
 pub(crate) use value::Value;
+pub(crate) use words::{keyword, keywords, quoted, serialize_as_text, whole_number};

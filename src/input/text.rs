@@ -5,8 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::error::failure;
-use crate::{Error, Result};
+use crate::error::{Error, Result, failure};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 
@@ -62,7 +61,8 @@ pub(crate) fn to_utf8(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
 pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     let bytes = to_utf8(bytes)?;
     match std::str::from_utf8(&bytes) {
-        Ok(text) => Ok(text.replace("\r\n", "\n").replace('\r', "\n")),
+        Ok(text) if text.contains('\r') => Ok(text.replace("\r\n", "\n").replace('\r', "\n")),
+        Ok(text) => Ok(text.into()),
         Err(cause) => {
             let (good, bad) = bytes.split_at(cause.valid_up_to());
             let message =

@@ -1,10 +1,10 @@
-//! One tree for JSON and TOML. Unlike theirs it keeps repeated keys, so that they can be refused.
+//! One tree for JSON, TOML and YAML. Unlike theirs it keeps repeated keys, so that they can be refused.
 
 use std::fmt;
 
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 const TOO_DEEP: &str = "it is nested far deeper than any valid file; flatten it";
 
@@ -28,23 +28,36 @@ impl Value {
         })
     }
 
+    pub(crate) fn from_yaml(text: &str) -> Result<Self> {
+        refuse_deep_brackets(text)?;
+        serde_norway::from_str(text).map_err(|cause| {
+            let (line, column) = cause.location().map_or((1, 1), |place| (place.line(), place.column()));
+            let full = cause.to_string();
+            syntax_error("YAML", text, full.split(" at line ").next().unwrap_or(&full), column).on_line(line)
+        })
+    }
+
     pub(crate) fn from_toml(text: &str) -> Result<Self> {
-        // The parser has a limit of its own, but meets it only after taking 50 bytes for each bracket.
-        let mut depth = 0u32;
-        for (line, byte) in
-            (1..).zip(text.lines()).flat_map(|(number, line)| line.bytes().map(move |byte| (number, byte)))
-        {
-            depth = (depth + u32::from(matches!(byte, b'[' | b'{'))).saturating_sub(matches!(byte, b']' | b'}').into());
-            if depth > 10_000 {
-                return Err(Error::new(TOO_DEEP).on_line(line));
-            }
-        }
+        refuse_deep_brackets(text)?;
         toml::from_str(text).map_err(|cause| {
             let before = cause.span().and_then(|span| text.get(..span.start)).unwrap_or("");
             let column = 1 + before.chars().rev().take_while(|&c| c != '\n').count();
             syntax_error("TOML", text, cause.message(), column).on_line(1 + before.matches('\n').count())
         })
     }
+}
+
+/// The parsers have limits of their own, but meet them only after much work for each bracket.
+fn refuse_deep_brackets(text: &str) -> Result<()> {
+    let mut depth = 0u32;
+    for (line, byte) in (1..).zip(text.lines()).flat_map(|(number, line)| line.bytes().map(move |byte| (number, byte)))
+    {
+        depth = (depth + u32::from(matches!(byte, b'[' | b'{'))).saturating_sub(matches!(byte, b']' | b'}').into());
+        if depth > 10_000 {
+            return Err(Error::new(TOO_DEEP).on_line(line));
+        }
+    }
+    Ok(())
 }
 
 fn syntax_error(format: &str, text: &str, what: &str, column: usize) -> Error {

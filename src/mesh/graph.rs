@@ -1,167 +1,97 @@
 //! The routing resource graph: a node for each arc, its successors in CSR arrays, faults built in.
 
-use bitvec::vec::BitVec;
+use std::sync::Arc;
 
-use super::estimate::NearTable;
-use super::lattice::Site;
-use super::{ArcName, Cell, CouplerName, FaultState, Lattice, Mesh, Pass, Pin, Turn, ports};
+use super::arc::{ArcId, Csr, FaultState};
+use super::lattice::{Tiles, round_the_boundary};
+use super::layout::Layout;
+use super::lookahead::Lookahead;
+use super::names::{ArcName, CouplerName, Pin};
+use super::netlist::Numbering;
+use super::shape::{Blueprint, Mesh};
+use crate::error::{Error, Result};
 use crate::hash::IntMap;
-use crate::{Error, Result};
-
-/// An arc of one [`Graph`]. The two arcs of a waveguide have neighbouring indices.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct ArcId(pub(crate) u32);
-
-impl ArcId {
-    /// An index below [`Graph::arc_count`].
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    /// An index below half of [`Graph::arc_count`], shared with the opposite arc.
-    #[inline]
-    pub fn waveguide(self) -> usize {
-        (self.0 >> 1) as usize
-    }
-
-    /// The same waveguide, the other way.
-    #[inline]
-    #[must_use]
-    pub fn opposite(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-}
-
-/// A cell of the mesh or next to it. Bit `k` of a mask stands for side or corner `k`.
-#[derive(Debug, Clone, Copy, Default)]
-struct Tile {
-    inside: bool,
-    couplers: u8,
-    waveguides: u8,
-    first_waveguide: u32,
-}
+use crate::text::plain;
 
 /// The arcs of a mesh and the ways from each to the next.
 #[derive(Debug, Clone)]
 pub struct Graph {
-    lattice: Lattice,
-    offsets: Vec<u32>,
-    targets: Vec<ArcId>,
-    is_port: BitVec,
-    /// The inward arc of each port, in the order of their names.
-    ports: Vec<ArcId>,
-    port_numbers: IntMap<usize, u32>,
-    cells: Vec<Cell>,
-    tiles: IntMap<Cell, Tile>,
-    faults: IntMap<CouplerName, FaultState>,
-    pub(super) sites: Vec<Site>,
-    pub(super) near: &'static NearTable,
+    csr: Csr,
+    capacity: usize,
+    ports: Arc<Ports>,
+    /// For each arc that enters a broken coupler: the fault, and the bar and cross exits that it would have.
+    faults: IntMap<ArcId, (FaultState, [ArcId; 2])>,
+    pub(crate) layout: Layout,
+    pub(crate) lookahead: Lookahead,
+}
+
+#[derive(Debug)]
+struct Ports {
+    /// The inward arc of each port that is not blind, in the order of their names.
+    arcs: Vec<ArcId>,
+    numbers: IntMap<usize, u32>,
 }
 
 impl Graph {
     /// The graph of a mesh without faults. [`Instance::graph`](crate::Instance::graph) has a problem's faults too.
     pub fn new(mesh: &Mesh) -> Result<Self> {
-        Self::with_faults(mesh, [])
-    }
-
-    pub(crate) fn with_faults(
-        mesh: &Mesh,
-        faults: impl IntoIterator<Item = (CouplerName, FaultState)>,
-    ) -> Result<Self> {
-        let mut graph = Self {
-            lattice: mesh.lattice,
-            offsets: Vec::new(),
-            targets: Vec::new(),
-            is_port: BitVec::new(),
-            ports: Vec::new(),
-            port_numbers: IntMap::default(),
-            cells: mesh.cells().map_err(|error| error.at("mesh"))?,
-            tiles: IntMap::default(),
-            faults: IntMap::default(),
-            sites: Vec::new(),
-            near: NearTable::of(mesh.lattice),
-        };
-        graph.number_waveguides();
-        for (i, (coupler, state)) in faults.into_iter().enumerate() {
-            graph.add_fault(coupler, state).map_err(|error| error.at(format!("faults[{i}].coupler")))?;
-        }
-        graph.link_arcs();
-        graph.ports = ports::round_the_boundary(&graph);
-        graph.port_numbers = graph.ports.iter().map(|port| port.waveguide()).zip(0..).collect();
-        Ok(graph)
-    }
-
-    /// Numbers the waveguides row by row, so that neighbours on the chip are near in memory.
-    fn number_waveguides(&mut self) {
-        let (lattice, sides) = (self.lattice, self.lattice.sides());
-        for &cell in &self.cells {
-            self.tiles.insert(cell, Tile { inside: true, couplers: (1 << sides) - 1, ..Tile::default() });
-        }
-        for &cell in &self.cells {
-            for other in (0..sides).map(|side| lattice.across(CouplerName { cell, side })) {
-                self.tiles.entry(other.cell).or_default().couplers |= 1 << other.side;
+        let (arcs, lookahead, layout, csr) = match mesh.blueprint().map_err(|error| error.at("mesh"))? {
+            Blueprint::Cells(cells) => {
+                let tiles = Arc::new(Tiles::new(mesh.lattice, cells));
+                let csr = tiles.link_arcs();
+                (
+                    round_the_boundary(&tiles, &csr),
+                    Lookahead::of_lattice(tiles.clone(), &csr),
+                    Layout::Lattice(tiles),
+                    csr,
+                )
             }
-        }
-        let mut tiles: Vec<_> = self.tiles.iter_mut().collect();
-        tiles.sort_unstable_by_key(|((q, r), _)| (*r, *q));
-        for (&cell, tile) in tiles {
-            tile.first_waveguide = self.sites.len() as u32;
-            for corner in 0..sides {
-                let ends = [corner, (corner + 1) % sides].map(|side| tile.couplers >> side & 1 == 1);
-                if ends[0] || ends[1] {
-                    tile.waveguides |= 1 << corner;
-                    self.sites.push(lattice.site(cell, corner));
-                    self.is_port.push(ends[0] != ends[1]);
+            Blueprint::Netlist(netlist) => {
+                let numbering = Arc::new(Numbering::new(netlist));
+                let csr = numbering.link_arcs();
+                (numbering.ports(), Lookahead::of_graph(&csr, &numbering.pieces), Layout::Netlist(numbering), csr)
+            }
+        };
+        let ports = Arc::new(Ports { numbers: arcs.iter().map(|port| port.waveguide()).zip(0..).collect(), arcs });
+        Ok(Self { capacity: csr.is_port.count_zeros(), csr, ports, faults: IntMap::default(), layout, lookahead })
+    }
+
+    /// This graph, which must be intact, with `faults`.
+    pub(crate) fn with_faults(&self, faults: impl IntoIterator<Item = (CouplerName, FaultState)>) -> Result<Self> {
+        let mut broken = IntMap::default();
+        for (index, (coupler, state)) in faults.into_iter().enumerate() {
+            let placed = |error: Error| error.at(format!("faults[{index}].coupler"));
+            for arc in self.entries(coupler).map_err(placed)? {
+                let exits = self.exits(arc).unwrap_or_default();
+                if let Some((other, _)) = broken.insert(arc, (state, exits)).filter(|&(other, _)| other != state) {
+                    let coupler = plain(&coupler.to_string());
+                    let message = format!("coupler {coupler} is listed both as {other} and as {state}; keep one");
+                    return Err(placed(Error::new(message)));
                 }
             }
         }
-    }
-
-    fn add_fault(&mut self, coupler: CouplerName, state: FaultState) -> Result<()> {
-        if !self.has_coupler(coupler) {
-            return Err(Error::new(format!("the mesh has no coupler {coupler}; `lmroute mesh` shows their names")));
-        }
-        match self.faults.insert(self.lattice.canonical(coupler), state) {
-            Some(other) if other != state => {
-                Err(Error::new(format!("coupler {coupler} is listed both as {other} and as {state}; keep one")))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn link_arcs(&mut self) {
-        let mut offsets = Vec::with_capacity(self.arc_count() + 1);
-        let mut targets = Vec::with_capacity(2 * self.arc_count());
-        offsets.push(0);
-        for name in self.arcs().map(|arc| self.name(arc)) {
-            let head = self.lattice.head(name);
-            if self.has_coupler(head) {
-                let fault = self.fault(head);
-                let passes = [Pass::Bar, Pass::Cross].into_iter().filter(|&pass| fault.is_none_or(|f| f.allows(pass)));
-                targets.extend(passes.filter_map(|pass| self.arc(self.lattice.step(name, pass))));
-            }
-            offsets.push(targets.len() as u32);
-        }
-        (self.offsets, self.targets) = (offsets, targets);
+        let mut arcs: Vec<_> = broken.iter().map(|(&arc, &(state, _))| (arc, state)).collect();
+        arcs.sort_unstable_by_key(|&(arc, _)| arc);
+        let csr = self.csr.with_faults(&arcs);
+        let (ports, layout, lookahead) = (self.ports.clone(), self.layout.clone(), self.lookahead.with_faults(&csr));
+        Ok(Self { csr, capacity: self.capacity, ports, faults: broken, layout, lookahead })
     }
 
     /// The arcs on which light from `arc` can leave the next coupler, bar first.
     #[inline]
     pub fn successors(&self, arc: ArcId) -> &[ArcId] {
-        let range = &self.offsets[arc.index()..arc.index() + 2];
-        &self.targets[range[0] as usize..range[1] as usize]
+        self.csr.successors(arc)
     }
 
-    /// The arcs that can feed `arc`. Couplers are reciprocal, so no second graph is needed.
+    /// The arcs that can feed `arc`.
     #[inline]
     pub fn predecessors(&self, arc: ArcId) -> impl Iterator<Item = ArcId> + '_ {
-        self.successors(arc.opposite()).iter().map(|arc| arc.opposite())
+        self.csr.predecessors(arc)
     }
 
     /// The number of arcs, ports included: two for each waveguide.
     pub fn arc_count(&self) -> usize {
-        2 * self.sites.len()
+        self.csr.arc_count()
     }
 
     /// Every arc, by rising index.
@@ -172,7 +102,7 @@ impl Graph {
     /// Whether the arc's waveguide has a coupler at one end only.
     #[inline]
     pub fn is_port(&self, arc: ArcId) -> bool {
-        self.is_port[arc.waveguide()]
+        self.csr.is_port[arc.waveguide()]
     }
 
     /// What `arc` adds to the length of a path: 0 for a port, else 1.
@@ -181,73 +111,95 @@ impl Graph {
         u32::from(!self.is_port(arc))
     }
 
-    /// The inward arcs of the ports `P0`, `P1`, …
+    /// The inward arcs of the ports `P0`, `P1`, …, or of a netlist's ports in the order of their names.
+    /// Blind ports are left out.
     pub fn ports(&self) -> &[ArcId] {
-        &self.ports
+        &self.ports.arcs
     }
 
-    /// The number in the name of the port that `arc` enters or leaves by, if it is one.
+    /// The place in [`Self::ports`] of the port that `arc` enters or leaves by, if it is one.
     pub fn port_number(&self, arc: ArcId) -> Option<u32> {
-        self.port_numbers.get(&arc.waveguide()).copied()
-    }
-
-    /// A port by its short name, and any other arc in full.
-    pub(crate) fn pin(&self, arc: ArcId) -> Pin {
-        self.port_number(arc).map_or(Pin::Arc(self.name(arc)), Pin::Port)
+        self.ports.numbers.get(&arc.waveguide()).copied()
     }
 
     /// The number of waveguides between couplers: no routing has a greater wire length.
     pub fn capacity(&self) -> usize {
-        self.sites.len() - self.ports.len()
+        self.capacity
     }
 
     /// How files write `arc`.
     #[inline]
     pub fn name(&self, arc: ArcId) -> ArcName {
-        self.lattice.arc_at(self.sites[arc.waveguide()], if arc.0 & 1 == 0 { Turn::Ccw } else { Turn::Cw })
+        self.layout.name(arc)
     }
 
     /// The arc of that name, if the mesh has it.
+    #[inline]
     pub fn arc(&self, name: ArcName) -> Option<ArcId> {
-        let tile = self.tiles.get(&name.cell).filter(|tile| tile.waveguides >> name.corner & 1 == 1)?;
-        let waveguide = tile.first_waveguide + (tile.waveguides & ((1 << name.corner) - 1)).count_ones();
-        Some(ArcId(2 * waveguide + u32::from(name.turn == Turn::Cw)))
+        self.layout.arc(name)
     }
 
-    /// The cells `(q, r)`, row by row.
+    /// The cells `(q, r)`, row by row. A netlist has none.
     pub fn cells(&self) -> &[(i32, i32)] {
-        &self.cells
+        match &self.layout {
+            Layout::Lattice(tiles) => &tiles.cells,
+            Layout::Netlist(_) => &[],
+        }
     }
 
     /// Every coupler once, under its [usual name](Self::coupler_name).
     pub fn couplers(&self) -> impl Iterator<Item = CouplerName> + '_ {
-        let named =
-            self.cells.iter().flat_map(|&cell| (0..self.lattice.sides()).map(move |side| CouplerName { cell, side }));
-        named.filter(|&coupler| self.coupler_name(coupler) == coupler)
+        self.layout.couplers()
     }
 
-    /// The name that output uses for a coupler: after a cell of the mesh, and of two such the lesser.
+    /// The name that output uses for a coupler: on a lattice, after a cell of the mesh, and of two such the lesser.
     pub fn coupler_name(&self, coupler: CouplerName) -> CouplerName {
-        if coupler.side >= self.lattice.sides() {
-            return coupler;
-        }
-        let first = self.lattice.canonical(coupler);
-        if self.has_cell(first.cell) { first } else { self.lattice.across(first) }
+        self.layout.usual_name(coupler).unwrap_or(coupler)
     }
 
-    pub(crate) fn lattice(&self) -> Lattice {
-        self.lattice
+    /// The arcs that enter `coupler`, in the order of `TERMINALS`.
+    pub(crate) fn entries(&self, coupler: CouplerName) -> Result<[ArcId; 4]> {
+        self.layout.entries(coupler).ok_or_else(|| {
+            let coupler = plain(&coupler.to_string());
+            Error::new(format!("the mesh has no coupler {coupler}; `lmroute mesh` shows their names"))
+        })
     }
 
-    pub(crate) fn has_cell(&self, cell: Cell) -> bool {
-        self.tiles.get(&cell).is_some_and(|tile| tile.inside)
+    /// The bar and cross exits of the coupler ahead, broken or not; `None` if `arc` leaves the chip.
+    #[inline]
+    pub(crate) fn exits(&self, arc: ArcId) -> Option<[ArcId; 2]> {
+        self.successors(arc).try_into().ok().or_else(|| self.faults.get(&arc).map(|&(_, exits)| exits))
     }
 
-    pub(crate) fn has_coupler(&self, coupler: CouplerName) -> bool {
-        self.tiles.get(&coupler.cell).is_some_and(|tile| tile.couplers >> coupler.side & 1 == 1)
+    #[inline]
+    pub(crate) fn fault_ahead(&self, arc: ArcId) -> Option<FaultState> {
+        if self.faults.is_empty() { None } else { self.faults.get(&arc).map(|&(state, _)| state) }
     }
 
     pub(crate) fn fault(&self, coupler: CouplerName) -> Option<FaultState> {
-        if self.faults.is_empty() { None } else { self.faults.get(&self.lattice.canonical(coupler)).copied() }
+        self.fault_ahead(self.layout.entries(coupler)?[0])
+    }
+
+    /// Whether `arc` lies on a terminal that is joined to nothing.
+    pub(crate) fn is_blind(&self, arc: ArcId) -> bool {
+        self.is_port(arc) && self.port_number(arc).is_none()
+    }
+
+    /// A port by its own name, and any other arc in full.
+    pub(crate) fn pin(&self, arc: ArcId) -> Pin {
+        match (self.port_number(arc), &self.layout) {
+            (Some(number), Layout::Lattice(_)) => Pin::Port(number),
+            (Some(number), Layout::Netlist(_)) => Pin::Arc(self.name(self.ports()[number as usize].opposite())),
+            (None, _) => Pin::Arc(self.name(arc)),
+        }
+    }
+
+    pub(crate) fn path_length(&self, path: &[ArcId]) -> u32 {
+        path.iter().map(|&arc| self.length(arc)).sum()
+    }
+
+    /// The arcs of a path, or `None` if the mesh lacks one.
+    pub(crate) fn path(&self, names: &[ArcName]) -> Option<Vec<ArcId>> {
+        names.iter().map(|&name| self.arc(name)).collect()
     }
 }

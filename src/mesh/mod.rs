@@ -1,20 +1,37 @@
-//! The chip as geometry and as a graph. Only `lattice`, `shape` and `estimate` know what a cell looks like.
+//! The chip as a graph, and what a search may ask of it. A lattice and a netlist are two ways to build both.
 
-mod estimate;
+mod arc;
+mod cache;
 mod graph;
 mod lattice;
+mod layout;
+mod lookahead;
 mod names;
-mod ports;
+mod netlist;
+mod read;
 mod shape;
+mod spot;
 mod states;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use estimate::{HexEstimate, Spot};
-pub use graph::{ArcId, Graph};
+pub use arc::{ArcId, FaultState};
+pub(crate) use arc::{Pass, TERMINALS};
+pub(crate) use cache::GraphCache;
+pub use graph::Graph;
 pub use lattice::Lattice;
-pub use names::{ArcName, CouplerName, FaultState, Pin, Turn};
-pub(crate) use names::{Cell, MAX_COORDINATE, Pass};
-pub(crate) use shape::MAX_CELLS;
+pub(crate) use lattice::{HexEstimate, Tiles};
+pub(crate) use layout::Layout;
+pub(crate) use lookahead::{LARGEST_RING, Reach};
+pub use names::{ArcName, CouplerName, Pin, Turn};
+pub(crate) use names::{Cell, LatticeCoupler};
+pub(crate) use netlist::Placement;
+#[cfg(feature = "cli")]
+pub(crate) use netlist::read_sax;
+pub use netlist::{FeedForward, Netlist};
+pub(crate) use read::MeshReader;
 pub use shape::{Mesh, Shape};
+pub(crate) use spot::Spot;
 pub(crate) use states::ArcStates;
+#[cfg(test)]
+pub(crate) use tests::random_netlist;

@@ -1,15 +1,17 @@
-//! Which cells a mesh has.
+//! A chip as a problem describes it.
 
 use serde::Serialize;
 
-use super::{Cell, Lattice, MAX_COORDINATE};
-use crate::{Error, Result};
+use super::lattice::Lattice;
+use super::names::{Cell, MAX_COORDINATE};
+use super::netlist::{FeedForward, Netlist};
+use crate::error::{Error, Result};
 
-pub(crate) const MAX_CELLS: u32 = 1_000_000;
+pub(super) const MAX_CELLS: u32 = 1_000_000;
 
-/// The outline of a mesh.
+/// The outline of a mesh, or its whole wiring.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[serde(tag = "shape", rename_all = "lowercase")]
+#[serde(tag = "shape", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Shape {
     /// The cells within `radius` of the origin.
@@ -29,16 +31,32 @@ pub enum Shape {
         /// Their coordinates `(q, r)`.
         cells: Vec<(i32, i32)>,
     },
+    /// A mesh without loops, from the ports `in0`, `in1`, … to `out0`, `out1`, …
+    FeedForward {
+        /// The number of inputs, and of outputs.
+        modes: u32,
+        /// How its couplers are arranged.
+        form: FeedForward,
+    },
+    /// Any chip.
+    Netlist(Netlist),
 }
 
-/// A lattice cut to a shape.
+/// What a graph is built from.
+pub(super) enum Blueprint {
+    /// Row by row.
+    Cells(Vec<Cell>),
+    Netlist(Netlist),
+}
+
+/// A lattice cut to a shape, or any other chip.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Mesh {
     /// The outline.
     #[serde(flatten)]
     pub shape: Shape,
-    /// The kind of cell.
+    /// The kind of cell, for the shapes that have cells.
     #[serde(skip_serializing_if = "is_hexagonal")]
     pub lattice: Lattice,
 }
@@ -65,47 +83,53 @@ impl Mesh {
         Self::new(lattice, if lattice == Lattice::Square { square } else { Shape::Hexagon { radius } })
     }
 
-    /// The cells, row by row. The size is checked before anything is allocated.
-    pub(crate) fn cells(&self) -> Result<Vec<Cell>> {
-        let count = match (&self.shape, self.lattice) {
-            (Shape::Hexagon { .. }, Lattice::Square) => {
-                return Err(Error::new("square cells do not form a hexagon; use the shape \"rectangle\" or \"cells\""));
-            }
-            (&Shape::Hexagon { radius }, Lattice::Triangular) => 6 * (u128::from(radius) + 1).pow(2),
-            (&Shape::Hexagon { radius }, _) => 3 * u128::from(radius) * (u128::from(radius) + 1) + 1,
-            (&Shape::Rectangle { rows, cols }, _) => u128::from(rows) * u128::from(cols),
-            (Shape::Cells { cells }, _) => cells.len() as u128,
-        };
-        if !(1..=MAX_CELLS.into()).contains(&count) {
-            return Err(Error::new(format!("it has {count} cells; choose a mesh of 1 to {MAX_CELLS} cells")));
-        }
-        let mut cells = match &self.shape {
-            &Shape::Hexagon { radius } => hexagon_cells(self.lattice, radius as i32),
-            &Shape::Rectangle { rows, cols } => {
-                let shift = |r| match self.lattice {
-                    Lattice::Hexagonal => r / 2,
-                    Lattice::Square => 0,
-                    Lattice::Triangular => r,
-                };
-                (0..rows as i32).flat_map(|r| (0..cols as i32).map(move |c| (c - shift(r), r))).collect()
-            }
-            Shape::Cells { cells } => cells.clone(),
-        };
-        if cells.iter().any(|(q, r)| q.unsigned_abs().max(r.unsigned_abs()) > MAX_COORDINATE as u32) {
-            return Err(Error::new(format!("a cell lies too far out; keep coordinates within ±{MAX_COORDINATE}")));
-        }
-        cells.sort_unstable_by_key(|&(q, r)| (r, q));
-        cells.dedup();
-        Ok(cells)
+    /// Any chip.
+    pub fn netlist(netlist: Netlist) -> Self {
+        Self::new(Lattice::default(), Shape::Netlist(netlist))
     }
-}
 
-fn hexagon_cells(lattice: Lattice, radius: i32) -> Vec<Cell> {
-    let within = |(x, y): Cell, limit: i32| x.abs().max(y.abs()).max((x + y).abs()) <= limit;
-    let inside = |&cell: &Cell| match lattice {
-        Lattice::Triangular => (0..3).all(|corner| within(lattice.vertex(cell, corner), radius + 1)),
-        _ => within(cell, radius),
-    };
-    let span = radius + 1;
-    (-span..=span).flat_map(|r| (-2 * span..=2 * span).map(move |q| (q, r))).filter(inside).collect()
+    /// Whether its parts are named by coordinates.
+    pub(crate) fn is_lattice(&self) -> bool {
+        !matches!(self.shape, Shape::FeedForward { .. } | Shape::Netlist(_))
+    }
+
+    /// The size is checked before anything is allocated.
+    pub(super) fn blueprint(&self) -> Result<Blueprint> {
+        let check = |count: u128| match count {
+            1.. if count <= MAX_CELLS.into() => Ok(()),
+            _ => Err(Error::new(format!("it has {count} cells; choose a mesh of 1 to {MAX_CELLS} cells"))),
+        };
+        let cells = match self.shape {
+            Shape::Netlist(ref netlist) => return Ok(Blueprint::Netlist(netlist.clone())),
+            Shape::FeedForward { modes, form } => return form.netlist(modes).map(Blueprint::Netlist),
+            Shape::Hexagon { radius } => {
+                let rings = u128::from(radius);
+                check(match self.lattice {
+                    Lattice::Hexagonal => 3 * rings * (rings + 1) + 1,
+                    Lattice::Triangular => 6 * (rings + 1).pow(2),
+                    Lattice::Square => {
+                        let cure = "use the shape \"rectangle\" or \"cells\"";
+                        return Err(Error::new(format!("square cells do not form a hexagon; {cure}")));
+                    }
+                })?;
+                self.lattice.hexagon(radius as i32)
+            }
+            Shape::Rectangle { rows, cols } => {
+                check(u128::from(rows) * u128::from(cols))?;
+                self.lattice.rectangle(rows as i32, cols as i32)
+            }
+            Shape::Cells { ref cells } => {
+                check(cells.len() as u128)?;
+                if cells.iter().any(|(q, r)| q.unsigned_abs().max(r.unsigned_abs()) > MAX_COORDINATE as u32) {
+                    let cure = format!("keep coordinates within ±{MAX_COORDINATE}");
+                    return Err(Error::new(format!("a cell lies too far out; {cure}")));
+                }
+                let mut cells = cells.clone();
+                cells.sort_unstable_by_key(|&(q, r)| (r, q));
+                cells.dedup();
+                cells
+            }
+        };
+        Ok(Blueprint::Cells(cells))
+    }
 }

@@ -2,7 +2,7 @@
 
 use bitvec::vec::BitVec;
 
-use super::ArcId;
+use super::arc::ArcId;
 
 /// Every arc is free, activated (it carries a net) or forbidden (its opposite does, or it is a reserved pin).
 #[derive(Default)]

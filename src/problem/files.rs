@@ -1,10 +1,15 @@
-//! Files of problems and solutions: one in `.json` or `.toml`, one a line in `.jsonl`.
+//! Files of problems and solutions: one in `.json`, `.toml` or `.yml`, one a line in `.jsonl`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::{Instance, Problem, Solution, read_problem, read_solution};
+use super::instance::Instance;
+use super::solution::Solution;
+use super::types::Problem;
+use super::{read_problem, read_solution};
+use crate::error::{Error, Result};
 use crate::input::{Value, decode, read_bytes, source_name, to_utf8};
-use crate::{Error, Result};
+use crate::mesh::{GraphCache, MeshReader};
 
 /// One problem of a file, or the reason why it cannot be read.
 #[derive(Debug, Clone)]
@@ -16,30 +21,56 @@ pub struct Entry {
     pub line: Option<usize>,
     /// The problem, not yet checked against its mesh.
     pub problem: Result<Problem>,
-    file: String,
+    /// The chip file that it names.
+    pub(crate) chip_file: Option<PathBuf>,
+    file: Arc<str>,
+    /// Shared by the entries of a file.
+    graphs: Arc<GraphCache>,
 }
 
 impl Entry {
-    /// Checks the problem and builds its graph. An error names the file and the line.
+    /// Checks the problem and builds its graph, or takes it from an earlier problem of the file on the same mesh.
+    /// An error names the file and the line.
     pub fn instance(&self) -> Result<Instance> {
-        self.problem.clone().and_then(Instance::new).map_err(|error| place(error, &self.file, self.line))
+        let instance =
+            self.problem.clone().and_then(|problem| Instance::on(self.graphs.graph(&problem.mesh)?, problem));
+        instance.map_err(|error| place(error, &self.file, self.line))
     }
 }
 
 /// Reads a problem file; `-` is standard input. A bad line of a `.jsonl` file spoils only its own entry.
 pub fn read_problems(path: impl AsRef<Path>) -> Result<Vec<Entry>> {
-    let path = path.as_ref();
-    let file = source_name(path);
+    read_entries(path.as_ref(), read_problem::problem)
+}
+
+/// Reads only the mesh and the faults of each problem, so that wrong pins do not stand in the way of a picture.
+/// A chip file gives one problem.
+#[cfg(feature = "cli")]
+pub(crate) fn read_chips(path: &Path) -> Result<Vec<Entry>> {
+    read_entries(path, |value, meshes| match crate::input::Field::root(value).open_table(&["mesh", "faults"]) {
+        Ok(table) if table.get("mesh").is_some() => read_problem::chip(&table, meshes),
+        _ => Ok(Problem::new(crate::mesh::Mesh::netlist(crate::mesh::read_sax(value, &[])?), Vec::new())),
+    })
+}
+
+fn read_entries(path: &Path, read: fn(&Value, &mut MeshReader) -> Result<Problem>) -> Result<Vec<Entry>> {
+    let (file, graphs, mut meshes) = (Arc::<str>::from(source_name(path)), Arc::default(), MeshReader::beside(path));
     let stem = path.file_stem().filter(|&stem| stem != "-").map_or("problem".into(), |stem| stem.to_string_lossy());
     read_each(path, |line, value| {
         let name = value.as_ref().ok().and_then(read_problem::problem_name).filter(|name| !name.is_empty());
         let name = name.unwrap_or_else(|| line.map_or(stem.to_string(), |line| format!("{stem}-{line}")));
-        let mut problem =
-            value.and_then(|value| read_problem::problem(&value)).map_err(|error| place(error, &file, line));
+        let mut problem = value.and_then(|value| read(&value, &mut meshes)).map_err(|error| place(error, &file, line));
         if let Ok(problem) = &mut problem {
             problem.name.clone_from(&name);
         }
-        Entry { name, line, problem, file: file.clone() }
+        Entry {
+            name,
+            line,
+            problem,
+            chip_file: meshes.chip_file.take(),
+            file: file.clone(),
+            graphs: Arc::clone(&graphs),
+        }
     })
 }
 
@@ -68,6 +99,7 @@ fn read_each<T>(path: &Path, mut read: impl FnMut(Option<usize>, Result<Value>) 
     let whole = match extension.as_ref().and_then(|extension| extension.to_str()) {
         Some("jsonl" | "ndjson") => None,
         Some("toml") => Some(decode(&bytes).and_then(|text| Value::from_toml(&text))),
+        Some("yml" | "yaml") => Some(decode(&bytes).and_then(|text| Value::from_yaml(&text))),
         // Redirected output is often one a line whatever its name, so here the content decides.
         extension => match json(&bytes) {
             Err(_) if lines(&bytes).nth(1).is_some() && lines(&bytes).any(is_line_of_json) => None,

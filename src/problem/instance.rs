@@ -1,50 +1,35 @@
 //! A problem checked against its mesh, with its graph built and its pins looked up.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
+use super::nets::{NetPins, SinkPin};
 use super::pins::{PinChecker, Role};
-use super::{Length, MAX_LENGTH, Net, PHYSICAL, Problem, Wiring};
+use super::types::{Length, MAX_LENGTH, Net, PHYSICAL, Problem};
+use super::wiring::Wiring;
+use crate::error::{Error, Result};
 use crate::input::quoted;
-use crate::mesh::{ArcId, Graph};
-use crate::{Error, Result};
+use crate::mesh::Graph;
 
 /// A valid problem, ready to be routed any number of times.
 #[derive(Debug, Clone)]
 pub struct Instance {
     problem: Problem,
-    graph: Graph,
+    graph: Arc<Graph>,
     pub(crate) nets: Vec<NetPins>,
     pub(crate) devices: Vec<Wiring>,
-}
-
-/// A net in terms of a graph.
-#[derive(Debug, Clone)]
-pub(crate) struct NetPins {
-    pub(crate) name: String,
-    pub(crate) source: ArcId,
-    pub(crate) sinks: Vec<SinkPin>,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct SinkPin {
-    pub(crate) arc: ArcId,
-    pub(crate) length: Option<Length>,
-}
-
-impl NetPins {
-    pub(crate) fn line(name: &str, source: ArcId, sink: ArcId, length: Option<Length>) -> Self {
-        Self { name: name.into(), source, sinks: vec![SinkPin { arc: sink, length }] }
-    }
-
-    pub(crate) fn pins(&self) -> impl Iterator<Item = ArcId> + '_ {
-        std::iter::once(self.source).chain(self.sinks.iter().map(|sink| sink.arc))
-    }
 }
 
 impl Instance {
     /// Checks `problem` and builds its graph.
     pub fn new(problem: Problem) -> Result<Self> {
-        let graph = Graph::with_faults(&problem.mesh, problem.faults.iter().map(|fault| (fault.coupler, fault.state)))?;
+        Self::on(Graph::new(&problem.mesh)?.into(), problem)
+    }
+
+    /// Checks `problem`, whose mesh has the graph `intact`.
+    pub(super) fn on(intact: Arc<Graph>, problem: Problem) -> Result<Self> {
+        let faults = problem.faults.iter().map(|fault| (fault.coupler, fault.state));
+        let graph = if problem.faults.is_empty() { intact } else { intact.with_faults(faults)?.into() };
         let (mut names, mut pins) = (HashSet::new(), PinChecker::new(&graph));
         let mut claim_name = |name: &str, field: &str| match names.insert(name.to_owned()) {
             true => Ok(()),
@@ -85,15 +70,17 @@ impl Instance {
 }
 
 fn net_pins(net: &Net, pins: &mut PinChecker<'_>, field: &str) -> Result<NetPins> {
-    let is_one_arc = match &net.sinks[..] {
+    let source_field = format!("{field}.source");
+    // The only sink's arc, if it lies on the source's waveguide: the same arc, or both ways of one port.
+    let shared = match &net.sinks[..] {
         [] => return Err(Error::new("a net needs a sink; add one").at(format!("{field}.sinks"))),
-        [sink] => {
-            sink.pin == net.source || pins.look_up(net.source, Role::Source) == pins.look_up(sink.pin, Role::Sink)
-        }
-        _ => false,
+        [sink] => match (pins.look_up(net.source, Role::Source), pins.look_up(sink.pin, Role::Sink)) {
+            (Ok(source), Ok(arc)) if source == arc || sink.pin == net.source => Some(arc),
+            _ => None,
+        },
+        _ => None,
     };
-    let source =
-        pins.claim(net.source, if is_one_arc { Role::Both } else { Role::Source }, format!("{field}.source"))?;
+    let source = pins.claim(net.source, if shared.is_some() { Role::Both } else { Role::Source }, source_field)?;
     let mut sinks = Vec::new();
     for (i, sink) in net.sinks.iter().enumerate() {
         if let Some(Length { least, most }) =
@@ -103,8 +90,7 @@ fn net_pins(net: &Net, pins: &mut PinChecker<'_>, field: &str) -> Result<NetPins
                 format!("[{least}, {most}] is not a range; write the least first, and neither above {MAX_LENGTH}");
             return Err(Error::new(message).at(format!("{field}.sinks[{i}].length")));
         }
-        let arc =
-            if is_one_arc { source } else { pins.claim(sink.pin, Role::Sink, format!("{field}.sinks[{i}].pin"))? };
+        let arc = shared.map_or_else(|| pins.claim(sink.pin, Role::Sink, format!("{field}.sinks[{i}].pin")), Ok)?;
         sinks.push(SinkPin { arc, length: sink.length });
     }
     Ok(NetPins { name: net.name.clone(), source, sinks })

@@ -3,19 +3,24 @@
 mod device;
 mod files;
 mod instance;
+mod nets;
 mod pins;
 mod read_problem;
 mod read_solution;
+mod settings;
 mod solution;
 mod types;
 mod verify;
 mod wiring;
 
 pub use device::{Arms, Device, Mzi, Ring};
+#[cfg(feature = "cli")]
+pub(crate) use files::read_chips;
 pub use files::{Entry, read_problems, read_solutions};
 pub use instance::Instance;
-pub(crate) use instance::{NetPins, SinkPin};
+pub(crate) use nets::{NetPins, Paths, SinkPin};
 pub(crate) use read_problem::check_version;
+pub(crate) use settings::{arrivals, meetings, settings};
 pub use solution::{
     Arrival, CouplerSetting, CouplerState, Limit, MissingNet, Partial, RoutedNet, Solution, Stats, Status,
 };

@@ -1,39 +1,53 @@
 //! From parsed JSON or TOML to a problem.
 
-use super::{
-    Arms, CouplerPass, Device, FORMAT_VERSION, Fault, Length, MAX_LENGTH, Mzi, Net, PHYSICAL, Problem, Ring, Sink,
-};
-use crate::Result;
+use super::device::{Arms, Device, Mzi, Ring};
+use super::types::{CouplerPass, FORMAT_VERSION, Fault, Length, MAX_LENGTH, Net, PHYSICAL, Problem, Sink};
+use crate::error::{Error, Result};
 use crate::input::{Field, Table, Value, keyword};
-use crate::mesh::{MAX_CELLS, MAX_COORDINATE, Mesh, Shape};
+use crate::mesh::{CouplerName, MeshReader, Pin};
 
-impl Problem {
-    /// Reads one problem from JSON.
-    pub fn from_json(text: &str) -> Result<Self> {
-        problem(&Value::from_json(text.trim_start_matches('\u{feff}'))?)
+/// How the problem's mesh names its parts.
+#[derive(Clone, Copy)]
+struct Names {
+    are_coordinates: bool,
+}
+
+impl Names {
+    fn pin(self, field: Field<'_>) -> Result<Pin> {
+        if self.are_coordinates { field.parse() } else { Ok(Pin::named(&field.name()?)) }
     }
 
-    /// Reads one problem from TOML.
-    pub fn from_toml(text: &str) -> Result<Self> {
-        problem(&Value::from_toml(text)?)
+    fn coupler(self, field: Field<'_>) -> Result<CouplerName> {
+        if self.are_coordinates { field.parse() } else { Ok(CouplerName::named(&field.name()?)) }
     }
 }
 
-pub(super) fn problem(value: &Value) -> Result<Problem> {
+impl Problem {
+    /// Reads one problem from JSON. A chip file is looked for from the current folder.
+    pub fn from_json(text: &str) -> Result<Self> {
+        problem(&Value::from_json(text.trim_start_matches('\u{feff}'))?, &mut MeshReader::default())
+    }
+
+    /// Reads one problem from TOML. A chip file is looked for from the current folder.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        problem(&Value::from_toml(text)?, &mut MeshReader::default())
+    }
+}
+
+pub(super) fn problem(value: &Value, meshes: &mut MeshReader) -> Result<Problem> {
     let keys = ["version", "name", "mesh", "faults", "nets", "devices", "coupler_pass"];
     // The version comes first: a newer file's keys would otherwise be called misspelt.
     check_version(&Field::root(value).open_table(&keys)?)?;
     let table = Field::root(value).table(&keys)?;
-    let mut problem = Problem::new(mesh(table.require("mesh")?)?, table.each("nets", net)?);
     if table.get("nets").or(table.get("devices")).is_none() {
-        return Err(crate::Error::new("there is nothing to route; add \"nets\" or \"devices\""));
+        table.require("mesh")?;
+        return Err(Error::new("there is nothing to route; add \"nets\" or \"devices\""));
     }
-    problem.name = table.optional("name", name)?.unwrap_or_default();
-    problem.faults = table.each("faults", |field| {
-        let table = field.table(&["coupler", "state"])?;
-        Ok(Fault::new(table.require("coupler")?.parse()?, table.require("state")?.parse()?))
-    })?;
-    problem.devices = table.each("devices", device)?;
+    let mut problem = chip(&table, meshes)?;
+    let names = Names { are_coordinates: problem.mesh.is_lattice() };
+    problem.nets = table.each("nets", |field| net(field, names))?;
+    problem.name = table.optional("name", Field::name)?.unwrap_or_default();
+    problem.devices = table.each("devices", |field| device(field, names))?;
     problem.coupler_pass = table.optional("coupler_pass", |field| {
         let table = field.table(&["delay_ps", "loss_db"])?;
         let number = |key| table.optional(key, |field| field.number(PHYSICAL));
@@ -42,9 +56,20 @@ pub(super) fn problem(value: &Value) -> Result<Problem> {
     Ok(problem)
 }
 
+/// The mesh and its faults, as a problem with nothing to route.
+pub(super) fn chip(table: &Table<'_>, meshes: &mut MeshReader) -> Result<Problem> {
+    let mut problem = Problem::new(meshes.mesh(table.require("mesh")?)?, Vec::new());
+    let names = Names { are_coordinates: problem.mesh.is_lattice() };
+    problem.faults = table.each("faults", |field| {
+        let table = field.table(&["coupler", "state"])?;
+        Ok(Fault::new(names.coupler(table.require("coupler")?)?, table.require("state")?.parse()?))
+    })?;
+    Ok(problem)
+}
+
 /// The name of a problem, if that much of it can be read.
 pub(super) fn problem_name(value: &Value) -> Option<String> {
-    name(Field::root(value).open_table(&["name"]).ok()?.get("name")?).ok()
+    Field::root(value).open_table(&["name"]).ok()?.get("name")?.name().ok()
 }
 
 pub(crate) fn check_version(table: &Table<'_>) -> Result<()> {
@@ -55,49 +80,13 @@ pub(crate) fn check_version(table: &Table<'_>) -> Result<()> {
     }
 }
 
-pub(super) fn name(field: Field<'_>) -> Result<String> {
-    match field.value {
-        Value::Integer(number) => Ok(number.to_string()),
-        _ => field.text().map(String::from),
-    }
-}
-
-fn mesh(field: Field<'_>) -> Result<Mesh> {
-    type ReadShape = fn(&Table<'_>) -> Result<Shape>;
-    let shapes: [(&str, (&[&str], ReadShape)); 3] = [
-        ("hexagon", (&["radius"], |table| Ok(Shape::Hexagon { radius: size(table, "radius", 0)? }))),
-        (
-            "rectangle",
-            (&["rows", "cols"], |table| {
-                Ok(Shape::Rectangle { rows: size(table, "rows", 1)?, cols: size(table, "cols", 1)? })
-            }),
-        ),
-        ("cells", (&["cells"], |table| Ok(Shape::Cells { cells: table.require("cells")?.each(cell)? }))),
-    ];
-    let shape = field.table(&["shape", "lattice", "radius", "rows", "cols", "cells"])?.require("shape")?;
-    let (keys, read_shape) = shape.place(keyword("shape", shape.text()?, shapes))?;
-    let table = field.table(&[&["shape", "lattice"], keys].concat())?;
-    Ok(Mesh::new(table.optional("lattice", |field| field.parse())?.unwrap_or_default(), read_shape(&table)?))
-}
-
-fn size(table: &Table<'_>, key: &str, least: u32) -> Result<u32> {
-    table.require(key)?.integer(least..=MAX_CELLS)
-}
-
-fn cell(field: Field<'_>) -> Result<(i32, i32)> {
-    match field.each(|field| field.integer(-MAX_COORDINATE..=MAX_COORDINATE))?[..] {
-        [q, r] => Ok((q, r)),
-        _ => Err(field.error("a cell has two coordinates; write [q, r]")),
-    }
-}
-
-fn net(field: Field<'_>) -> Result<Net> {
+fn net(field: Field<'_>, names: Names) -> Result<Net> {
     let table = field.table(&["name", "source", "sinks"])?;
     let sinks = table.require("sinks")?.each(|field| {
         let table = field.table(&["pin", "length"])?;
-        Ok(Sink::new(table.require("pin")?.parse()?, table.optional("length", length)?))
+        Ok(Sink::new(names.pin(table.require("pin")?)?, table.optional("length", length)?))
     })?;
-    Ok(Net::new(name(table.require("name")?)?, table.require("source")?.parse()?, sinks))
+    Ok(Net::new(table.require("name")?.name()?, names.pin(table.require("source")?)?, sinks))
 }
 
 fn length(field: Field<'_>) -> Result<Length> {
@@ -110,18 +99,18 @@ fn length(field: Field<'_>) -> Result<Length> {
     }
 }
 
-fn device(field: Field<'_>) -> Result<Device> {
+fn device(field: Field<'_>, names: Names) -> Result<Device> {
     let shared = ["type", "name", "input", "output", "ratio"];
     let mzi_keys = [&shared[..], &["splitter", "combiner", "arms", "difference", "combiner_ratio"]].concat();
     let ring_keys = [&shared[..], &["coupler", "length", "drop", "add", "drop_coupler", "drop_ratio"]].concat();
     let kind = field.table(&[&mzi_keys[..], &ring_keys].concat())?.require("type")?;
     match kind.place(keyword("device type", kind.text()?, [("mzi", true), ("ring", false)]))? {
-        true => mzi(&field, &field.table(&mzi_keys)?).map(Device::Mzi),
-        false => ring(&field.table(&ring_keys)?).map(Device::Ring),
+        true => mzi(&field, &field.table(&mzi_keys)?, names).map(Device::Mzi),
+        false => ring(&field.table(&ring_keys)?, names).map(Device::Ring),
     }
 }
 
-fn mzi(field: &Field<'_>, table: &Table<'_>) -> Result<Mzi> {
+fn mzi(field: &Field<'_>, table: &Table<'_>, names: Names) -> Result<Mzi> {
     let arms = match (table.get("arms"), table.get("difference")) {
         (Some(arms), None) => match arms.each(|field| field.integer(0..=MAX_LENGTH))?[..] {
             [first, second] => Arms::Lengths(first, second),
@@ -130,22 +119,23 @@ fn mzi(field: &Field<'_>, table: &Table<'_>) -> Result<Mzi> {
         (None, Some(difference)) => Arms::Difference(difference.integer(0..=MAX_LENGTH)?),
         _ => return Err(field.error("give either \"arms\" or \"difference\"")),
     };
-    let (input, output) = (table.require("input")?.parse()?, table.require("output")?.parse()?);
-    let (splitter, combiner) = (table.require("splitter")?.parse()?, table.require("combiner")?.parse()?);
-    let mut mzi = Mzi::new(name(table.require("name")?)?, input, splitter, combiner, output, arms);
+    let (input, output) = (names.pin(table.require("input")?)?, names.pin(table.require("output")?)?);
+    let (splitter, combiner) = (names.coupler(table.require("splitter")?)?, names.coupler(table.require("combiner")?)?);
+    let mut mzi = Mzi::new(table.require("name")?.name()?, input, splitter, combiner, output, arms);
     mzi.ratio = table.optional("ratio", share)?.unwrap_or(mzi.ratio);
     mzi.combiner_ratio = table.optional("combiner_ratio", share)?.unwrap_or(mzi.combiner_ratio);
     Ok(mzi)
 }
 
-fn ring(table: &Table<'_>) -> Result<Ring> {
-    let (input, output) = (table.require("input")?.parse()?, table.require("output")?.parse()?);
-    let (coupler, length) = (table.require("coupler")?.parse()?, table.require("length")?.integer(0..=MAX_LENGTH)?);
-    let mut ring = Ring::new(name(table.require("name")?)?, input, coupler, output, length);
+fn ring(table: &Table<'_>, names: Names) -> Result<Ring> {
+    let (input, output) = (names.pin(table.require("input")?)?, names.pin(table.require("output")?)?);
+    let (coupler, length) =
+        (names.coupler(table.require("coupler")?)?, table.require("length")?.integer(0..=MAX_LENGTH)?);
+    let mut ring = Ring::new(table.require("name")?.name()?, input, coupler, output, length);
     ring.ratio = table.optional("ratio", share)?.unwrap_or(ring.ratio);
-    ring.drop = table.optional("drop", |field| field.parse())?;
-    ring.add = table.optional("add", |field| field.parse())?;
-    ring.drop_coupler = table.optional("drop_coupler", |field| field.parse())?;
+    ring.drop = table.optional("drop", |field| names.pin(field))?;
+    ring.add = table.optional("add", |field| names.pin(field))?;
+    ring.drop_coupler = table.optional("drop_coupler", |field| names.coupler(field))?;
     ring.drop_ratio = table.optional("drop_ratio", share)?;
     Ok(ring)
 }

@@ -1,9 +1,10 @@
 //! From parsed JSON to a solution. Keys that later releases may add are passed over.
 
-use super::read_problem::{check_version, name, share};
-use super::{Arrival, CouplerSetting, MissingNet, Partial, RoutedNet, Solution, Stats};
-use crate::Result;
+use super::read_problem::{check_version, share};
+use super::solution::{Arrival, CouplerSetting, MissingNet, Partial, RoutedNet, Solution, Stats};
+use crate::error::Result;
 use crate::input::{Field, Value};
+use crate::mesh::{ArcName, CouplerName};
 
 impl Solution {
     /// Reads one solution from JSON. Fields that it does not know are skipped.
@@ -29,8 +30,8 @@ pub(super) fn solution(value: &Value) -> Result<Solution> {
     let table = Field::root(value).open_table(&keys)?;
     check_version(&table)?;
     let mut solution =
-        Solution::new(&table.optional("name", name)?.unwrap_or_default(), table.require("status")?.parse()?);
-    solution.reason = table.optional("reason", name)?;
+        Solution::new(&table.optional("name", Field::name)?.unwrap_or_default(), table.require("status")?.parse()?);
+    solution.reason = table.optional("reason", Field::name)?;
     solution.limit = table.optional("limit", |field| field.parse())?;
     solution.wire_length = table.optional("wire_length", count)?;
     solution.nets = table.each("nets", routed_net)?;
@@ -45,15 +46,24 @@ fn count(field: Field<'_>) -> Result<u64> {
     field.integer(0..=u64::MAX)
 }
 
+/// A solution does not say what its chip is, so whatever is not coordinates is a netlist's name.
+fn arc(field: Field<'_>) -> Result<ArcName> {
+    field.text().map(|text| text.parse().unwrap_or_else(|_| ArcName::named(text)))
+}
+
+fn coupler(field: Field<'_>) -> Result<CouplerName> {
+    field.text().map(|text| text.parse().unwrap_or_else(|_| CouplerName::named(text)))
+}
+
 fn routed_net(field: Field<'_>) -> Result<RoutedNet> {
     let table = field.open_table(&["name", "paths"])?;
-    let paths = table.require("paths")?.each(|path| path.each(|arc| arc.parse()))?;
-    Ok(RoutedNet { name: name(table.require("name")?)?, paths })
+    let paths = table.require("paths")?.each(|path| path.each(arc))?;
+    Ok(RoutedNet { name: table.require("name")?.name()?, paths })
 }
 
 fn setting(field: Field<'_>) -> Result<CouplerSetting> {
     let table = field.open_table(&["coupler", "state", "ratio"])?;
-    let (coupler, state) = (table.require("coupler")?.parse()?, table.require("state")?.parse()?);
+    let (coupler, state) = (coupler(table.require("coupler")?)?, table.require("state")?.parse()?);
     Ok(CouplerSetting { coupler, state, ratio: share(table.require("ratio")?)? })
 }
 
@@ -61,8 +71,8 @@ fn arrival(field: Field<'_>) -> Result<Arrival> {
     let table = field.open_table(&["net", "pin", "passes", "delay_ps", "loss_db", "power"])?;
     let number = |key| table.optional(key, |field| field.number(0.0..=f64::MAX));
     Ok(Arrival {
-        net: name(table.require("net")?)?,
-        pin: table.require("pin")?.parse()?,
+        net: table.require("net")?.name()?,
+        pin: arc(table.require("pin")?)?,
         passes: table.require("passes")?.integer(0..=u32::MAX)?,
         delay_ps: number("delay_ps")?,
         loss_db: number("loss_db")?,
@@ -74,7 +84,7 @@ fn partial(field: Field<'_>) -> Result<Partial> {
     let table = field.open_table(&["wire_length", "nets", "missing"])?;
     let missing = table.each("missing", |field| {
         let table = field.open_table(&["name", "blocked_by"])?;
-        Ok(MissingNet { name: name(table.require("name")?)?, blocked_by: table.each("blocked_by", name)? })
+        Ok(MissingNet { name: table.require("name")?.name()?, blocked_by: table.each("blocked_by", Field::name)? })
     })?;
     Ok(Partial { wire_length: count(table.require("wire_length")?)?, nets: table.each("nets", routed_net)?, missing })
 }

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::FORMAT_VERSION;
-use crate::Error;
+use super::types::FORMAT_VERSION;
+use crate::error::Error;
 use crate::input::keywords;
 use crate::mesh::{ArcId, ArcName, CouplerName, Graph};
 
@@ -98,9 +98,9 @@ pub struct CouplerSetting {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum CouplerState {
-    /// Keeps it in its cell.
+    /// Keeps it on its side, and so in its cell.
     Bar,
-    /// Sends it to the other cell.
+    /// Sends it to the other side.
     Cross,
     /// Splits it.
     Partial,

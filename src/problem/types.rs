@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
-use super::Device;
+use super::device::Device;
 use crate::mesh::{CouplerName, FaultState, Mesh, Pin};
 
 /// The newest version of the problem and solution formats.

@@ -3,10 +3,14 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use super::{Instance, NetPins, RoutedNet, Solution, Status, Wiring};
+use super::instance::Instance;
+use super::nets::NetPins;
+use super::solution::{RoutedNet, Solution, Status};
+use super::wiring::Wiring;
 use crate::hash::{IntMap, IntSet};
 use crate::input::quoted;
-use crate::mesh::{ArcName, CouplerName, Graph, Pass};
+use crate::mesh::{ArcId, ArcName, Graph, Pass};
+use crate::text::plain;
 
 /// The first rule that a routing breaks.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -14,11 +18,18 @@ pub struct Violation(String);
 
 impl fmt::Display for Violation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(&plain(&self.0))
     }
 }
 
 impl std::error::Error for Violation {}
+
+impl Violation {
+    /// Why an answer that claimed to be a routing is `unknown`.
+    pub(crate) fn as_reason(&self) -> String {
+        format!("the verifier rejected the strategy's route: {self}")
+    }
+}
 
 macro_rules! require {
     ($condition:expr, $($message:tt)*) => {
@@ -62,12 +73,12 @@ fn device_nets(graph: &Graph, device: &Wiring, routed: &HashMap<&str, &RoutedNet
     }
     require!(device.lengths.allow(lengths[1], lengths[2]), "its arms or its ring have the wrong length");
     for junction in &device.junctions {
-        for input in junction.inputs.iter().map(|&leg| graph.name(nets[leg].sinks[0].arc)) {
-            let coupler = graph.coupler_name(graph.lattice().head(input));
-            require!(junction.coupler.is_none_or(|wanted| wanted == coupler), "{input} enters the wrong coupler");
-            require!(graph.fault(coupler).is_none(), "coupler {coupler} is faulty and cannot split light");
+        for entry in junction.inputs.iter().map(|&leg| nets[leg].sinks[0].arc) {
+            let (input, coupler) = (graph.name(entry), graph.layout.coupler_ahead(entry));
+            require!(junction.coupler.is_none_or(|wanted| Some(wanted) == coupler), "{input} enters the wrong coupler");
+            require!(graph.fault_ahead(entry).is_none(), "{input} enters a faulty coupler, which cannot split light");
             for output in junction.outputs.iter().map(|&leg| graph.name(nets[leg].source)) {
-                require!(passes(graph, input, output), "no coupler passes {input} on to {output}");
+                require!(passes(graph, entry, output), "no coupler passes {input} on to {output}");
             }
         }
     }
@@ -84,11 +95,14 @@ pub(crate) fn verify_nets<'a>(
     for net in routed {
         require!(unchecked.insert(&net.name, net).is_none(), "net {} is listed twice", quoted(&net.name));
     }
-    let mut judge = Judge { graph, feeds: IntMap::default(), wire_length: 0 };
-    for (index, net) in nets.enumerate() {
-        let name = quoted(&net.name);
-        let Some(routed) = unchecked.remove(&net.name) else { return Err(Violation(format!("net {name} is missing"))) };
-        judge.net(index, net, &routed.paths).map_err(|Violation(rule)| Violation(format!("net {name}: {rule}")))?;
+    let arcs = routed.iter().filter_map(|net| net.paths.iter().map(Vec::len).max()).sum();
+    let mut judge = Judge { graph, feeds: IntMap::with_capacity_and_hasher(arcs, Default::default()), wire_length: 0 };
+    for (index, net) in (0..).zip(nets) {
+        let name = || quoted(&net.name);
+        let Some(routed) = unchecked.remove(&net.name) else {
+            return Err(Violation(format!("net {} is missing", name())));
+        };
+        judge.net(index, net, &routed.paths).map_err(|Violation(rule)| Violation(format!("net {}: {rule}", name())))?;
     }
     match unchecked.keys().min() {
         Some(name) => Err(Violation(format!("the problem has no net {}", quoted(name)))),
@@ -99,29 +113,36 @@ pub(crate) fn verify_nets<'a>(
 struct Judge<'a> {
     graph: &'a Graph,
     /// For each used waveguide: its net, its direction and the arc that feeds it.
-    feeds: IntMap<ArcName, (usize, ArcName, Option<ArcName>)>,
+    feeds: IntMap<u32, (u32, ArcId, Option<ArcId>)>,
     wire_length: u64,
 }
 
 impl Judge<'_> {
-    fn net(&mut self, index: usize, net: &NetPins, paths: &[Vec<ArcName>]) -> Result<(), Violation> {
+    fn net(&mut self, index: u32, net: &NetPins, paths: &[Vec<ArcName>]) -> Result<(), Violation> {
         require!(paths.len() == net.sinks.len(), "{} paths for {} sinks", paths.len(), net.sinks.len());
-        let source = self.graph.name(net.source);
-        let sinks: IntSet<_> = net.sinks.iter().map(|sink| self.graph.name(sink.arc)).collect();
+        let graph = self.graph;
+        let sinks: IntSet<_> = net.sinks.iter().map(|sink| sink.arc).collect();
         for (sink, path) in net.sinks.iter().zip(paths) {
-            let pin = self.graph.name(sink.arc);
-            require!(path.first() == Some(&source), "the path to {pin} does not start at the source {source}");
-            require!(path.last() == Some(&pin), "the path to {pin} does not end there");
+            let (source, pin) = (graph.name(net.source), graph.name(sink.arc));
+            let end = |name: Option<&ArcName>| graph.arc(*name?);
+            require!(end(path.first()) == Some(net.source), "the path to {pin} does not start at the source {source}");
+            require!(end(path.last()) == Some(sink.arc), "the path to {pin} does not end there");
             let (mut before, mut length) = (None, 0);
-            for &arc in path {
+            for &name in path {
+                let arc = graph.arc(name);
                 if let Some(before) = before {
-                    require!(!sinks.contains(&before), "the path to {pin} runs on past the sink {before}");
-                    require!(passes(self.graph, before, arc), "no coupler passes {before} on to {arc}");
+                    require!(
+                        !sinks.contains(&before),
+                        "the path to {pin} runs on past the sink {}",
+                        graph.name(before)
+                    );
+                    let follows = arc.is_some_and(|arc| passes(graph, before, graph.name(arc)));
+                    require!(follows, "no coupler passes {} on to {name}", graph.name(before));
                 }
-                let counts = !is_port(self.graph, arc);
+                let (arc, counts) = (arc.unwrap_or(net.source), !is_port(graph, name));
                 let feed = (index, arc, before);
-                match self.feeds.insert(arc.min(arc.opposite()), feed) {
-                    Some(other) => require!(other == feed, "the waveguide of {arc} is used twice"),
+                match self.feeds.insert(arc.waveguide() as u32, feed) {
+                    Some(other) => require!(other == feed, "the waveguide of {name} is used twice"),
                     None => self.wire_length += u64::from(counts),
                 }
                 length += u32::from(counts);
@@ -135,18 +156,13 @@ impl Judge<'_> {
     }
 }
 
-fn exists(graph: &Graph, coupler: CouplerName) -> bool {
-    graph.has_cell(coupler.cell) || graph.has_cell(graph.lattice().across(coupler).cell)
-}
-
 fn is_port(graph: &Graph, arc: ArcName) -> bool {
-    arc.corner >= graph.lattice().sides()
-        || !(exists(graph, graph.lattice().head(arc)) && exists(graph, graph.lattice().tail(arc)))
+    [arc, arc.opposite()].into_iter().any(|arc| graph.layout.step(arc, Pass::Bar).is_none())
 }
 
-fn passes(graph: &Graph, from: ArcName, to: ArcName) -> bool {
-    let lattice = graph.lattice();
-    let coupler = lattice.head(from);
-    let pass = [Pass::Bar, Pass::Cross].into_iter().find(|&pass| lattice.step(from, pass) == to);
-    exists(graph, coupler) && pass.is_some_and(|pass| graph.fault(coupler).is_none_or(|fault| fault.allows(pass)))
+/// `to` must be spelt as the graph spells it.
+fn passes(graph: &Graph, from: ArcId, to: ArcName) -> bool {
+    let name = graph.name(from);
+    let pass = Pass::BOTH.into_iter().find(|&pass| graph.layout.step(name, pass) == Some(to));
+    pass.is_some_and(|pass| graph.fault_ahead(from).is_none_or(|fault| fault.allows(pass)))
 }

@@ -1,9 +1,10 @@
 //! Every kind of device in one form: legs that meet at junctions.
 
+use super::device::{Arms, Device, Mzi, Ring};
 use super::pins::{PinChecker, Role};
-use super::{Arms, Device, MAX_LENGTH, Mzi, Ring};
+use super::types::MAX_LENGTH;
+use crate::error::{Error, Result};
 use crate::mesh::{ArcId, CouplerName, Pin};
-use crate::{Error, Result};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Wiring {

@@ -1,11 +1,9 @@
 //! The ways to pick the arcs of a device.
 
-use super::circuit::{lattice_length, least_wire_length, plain_proof};
-use crate::Length;
 use crate::hash::IntSet;
-use crate::mesh::{ArcId, CouplerName, Graph, Turn};
-use crate::problem::{InnerLengths, Junction, MAX_LENGTH, NetPins, Wiring};
-use crate::search::meander::Proof;
+use crate::mesh::{ArcId, CouplerName, Graph};
+use crate::problem::{InnerLengths, Junction, Length, MAX_LENGTH, NetPins, Wiring};
+use crate::search::{Proof, least_length, least_wire_length, plain_proof};
 
 /// How many lengths are tried where a device leaves them open.
 const LENGTHS_TRIED: u32 = 8;
@@ -99,7 +97,7 @@ impl Placements {
         mut nets: Vec<NetPins>,
         relaxed: &mut Vec<Placement>,
     ) -> bool {
-        let (period, mut is_first) = (graph.lattice().period(), true);
+        let (period, mut is_first) = (graph.lookahead.period, true);
         let [first, second] = [1, 2].map(|leg| least_wire_length(graph, &nets[leg]) as u32);
         let from = |least: u32| (0..LENGTHS_TRIED).map(move |more| least + more * period);
         let lengths: Vec<_> = match wanted {
@@ -137,7 +135,7 @@ impl Placements {
         let proofs: Vec<_> =
             nets.iter().filter_map(|net| Some((net, plain_proof(graph, net.source, net.sinks[0])?))).collect();
         if let Some(&(net, proof)) = proofs.first() {
-            let wire = nets.iter().map(|net| u64::from(lattice_length(graph, net.source, net.sinks[0].arc))).sum();
+            let wire = nets.iter().map(|net| u64::from(least_length(graph, net.source, net.sinks[0].arc))).sum();
             self.refute((proofs.len(), wire), &net.name, proof);
         }
         proofs.is_empty()
@@ -185,11 +183,7 @@ fn ways_through(graph: &Graph, junction: &Junction, ends: &Ends) -> Vec<Ends> {
 }
 
 fn entries_of(graph: &Graph, coupler: CouplerName) -> Vec<ArcId> {
-    let lattice = graph.lattice();
-    let arcs = [coupler, lattice.across(coupler)]
-        .into_iter()
-        .flat_map(|name| [Turn::Ccw, Turn::Cw].map(|turn| lattice.leaving(name, turn)));
-    arcs.filter_map(|arc| graph.arc(arc.opposite())).collect()
+    graph.layout.entries(coupler).map_or(Vec::new(), |[in0, in1, out0, out1]| vec![out0, in0, in1, out1])
 }
 
 fn arcs_near(graph: &Graph, source: ArcId) -> Vec<ArcId> {

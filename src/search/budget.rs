@@ -2,7 +2,8 @@
 
 use std::time::Instant;
 
-use crate::{Limit, Limits, Stats};
+use crate::options::Limits;
+use crate::problem::{Limit, Stats};
 
 /// The clock is read once in this many pushes.
 const PUSHES_PER_CHECK: u64 = 4096;

@@ -1,6 +1,6 @@
 //! Exact directed distances to one arc, by a backward breadth-first search.
 
-use super::Stamped;
+use super::stamped::Stamped;
 use crate::mesh::{ArcId, Graph};
 
 #[derive(Default)]

@@ -1,22 +1,17 @@
-//! Finding one connection.
+//! What all routers share. Searches count steps, the arcs of a path after its first; `span` converts from lengths.
 
-mod best_first;
 mod budget;
-mod connection;
 mod distances;
-pub(crate) mod meander;
-pub(crate) mod published;
-mod queue;
+mod proof;
 mod shortest;
+mod span;
 mod stamped;
-mod strategy;
-mod trail;
+mod verdict;
 
 pub(crate) use budget::Budget;
-pub(crate) use connection::Scratch;
-pub use connection::{Connection, Outcome, Search, Start};
 pub(crate) use distances::Distances;
+pub(crate) use proof::Proof;
 pub(crate) use shortest::{Shortest, ShortestPath};
-pub(crate) use stamped::Stamped;
-pub(crate) use strategy::Method;
-pub use strategy::Strategy;
+pub(crate) use span::{Ends, Span, inner, least_length, least_wire_length, plain_proof, steps_of};
+pub(crate) use stamped::{Stamped, zeroed};
+pub(crate) use verdict::{Effort, Verdict};

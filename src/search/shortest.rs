@@ -6,7 +6,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Budget, Stamped};
+use super::budget::Budget;
+use super::stamped::Stamped;
 use crate::mesh::{ArcId, Graph};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,10 +18,11 @@ pub(crate) enum Shortest {
     GaveUp,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Label {
-    steps: u32,
-    parent: ArcId,
+struct Query<'a, F> {
+    graph: &'a Graph,
+    starts: &'a [ArcId],
+    sink: ArcId,
+    is_free: F,
 }
 
 /// One more banned arc on top of an earlier case.
@@ -32,10 +34,11 @@ struct Case {
 
 #[derive(Default)]
 pub(crate) struct ShortestPath {
-    labels: Stamped<Label>,
+    /// The steps to each arc, and the index of the arc before it.
+    labels: Stamped<(u32, u32)>,
     /// Stacks of arcs by their key above the least of the starts.
     buckets: Vec<Vec<(ArcId, u32)>>,
-    used: Stamped<()>,
+    used: Stamped<bool>,
     cases: Vec<Case>,
     open: BinaryHeap<(Reverse<usize>, Option<usize>)>,
 }
@@ -50,11 +53,13 @@ impl ShortestPath {
     pub(crate) fn find(
         &mut self,
         graph: &Graph,
-        (starts, sink): (&[ArcId], ArcId),
+        starts: &[ArcId],
+        sink: ArcId,
         is_free: impl Fn(ArcId) -> bool,
         budget: &mut Budget,
         path: &mut Vec<ArcId>,
     ) -> Shortest {
+        let query = Query { graph, starts, sink, is_free };
         self.cases.clear();
         self.open.clear();
         self.open.push((Reverse(0), None));
@@ -63,14 +68,14 @@ impl ShortestPath {
             if best.as_ref().is_some_and(|best| best.len() <= bound) {
                 break;
             }
-            match self.walk(graph, (starts, sink), case, &is_free, budget, path) {
+            match self.walk(&query, case, budget, path) {
                 Shortest::Found if best.as_ref().is_none_or(|best| path.len() < best.len()) => {}
                 Shortest::GaveUp => return Shortest::GaveUp,
                 _ => continue,
             }
             self.used.reset(graph.arc_count() / 2);
             // Read backwards, the last clash is the outermost: the mouth of the blind alley.
-            match path.iter().rev().filter(|arc| !self.used.insert(arc.waveguide(), ())).last() {
+            match path.iter().rev().filter(|arc| !self.used.insert(arc.waveguide(), true)).last() {
                 None if case.is_none() => return Shortest::Found,
                 None => best = Some(path.clone()),
                 Some(&clash) => {
@@ -89,10 +94,8 @@ impl ShortestPath {
 
     fn walk(
         &mut self,
-        graph: &Graph,
-        (starts, sink): (&[ArcId], ArcId),
+        &Query { graph, starts, sink, ref is_free }: &Query<'_, impl Fn(ArcId) -> bool>,
         case: Option<usize>,
-        is_free: impl Fn(ArcId) -> bool,
         budget: &mut Budget,
         path: &mut Vec<ArcId>,
     ) -> Shortest {
@@ -100,9 +103,9 @@ impl ShortestPath {
         labels.reset(graph.arc_count());
         // An arc that is already labelled with no steps is never entered.
         for case in std::iter::successors(case, |&case| cases[case].earlier) {
-            labels.set(cases[case].banned.index(), Label::default());
+            labels.set(cases[case].banned.index(), (0, 0));
         }
-        let goal = graph.goal(sink);
+        let goal = graph.lookahead.goal(sink);
         let floor = starts.iter().map(|&arc| goal.steps_from(arc)).min().unwrap_or(0);
         let (mut level, mut used_levels) = (0, 0);
         let mut queue = |buckets: &mut Vec<Vec<_>>, arc: ArcId, steps: u32| {
@@ -117,7 +120,7 @@ impl ShortestPath {
         };
         let mut levels = 0;
         for &arc in starts {
-            labels.set(arc.index(), Label { steps: 0, parent: arc });
+            labels.set(arc.index(), (0, arc.0));
             levels = queue(buckets, arc, 0).1;
         }
         while level < levels {
@@ -126,25 +129,25 @@ impl ShortestPath {
                 continue;
             };
             budget.pops += 1;
-            if labels.get(arc.index()).is_some_and(|label| label.steps < steps) {
+            if labels.get(arc.index()).is_some_and(|(best, _)| best < steps) {
                 continue;
             }
             if arc == sink {
                 path.clear();
-                let parent =
-                    |arc: &ArcId| labels.get(arc.index()).filter(|label| label.steps > 0).map(|label| label.parent);
+                let parent = |arc: &ArcId| {
+                    labels.get(arc.index()).filter(|&(steps, _)| steps > 0).map(|(_, parent)| ArcId(parent))
+                };
                 path.extend(std::iter::successors(Some(sink), parent));
                 path.reverse();
                 return Shortest::Found;
             }
             for &next in graph.successors(arc).iter().rev() {
-                if (next == sink || is_free(next))
-                    && labels.get(next.index()).is_none_or(|label| steps + 1 < label.steps)
+                if (next == sink || is_free(next)) && labels.get(next.index()).is_none_or(|(best, _)| steps + 1 < best)
                 {
                     if !budget.push() {
                         return Shortest::GaveUp;
                     }
-                    labels.set(next.index(), Label { steps: steps + 1, parent: arc });
+                    labels.set(next.index(), (steps + 1, arc.0));
                     // The bound drops where its table ends, so a key can lie below the current one.
                     let key;
                     (key, levels) = queue(buckets, next, steps + 1);

@@ -1,5 +1,18 @@
 //! A table over arcs or waveguides that is emptied in constant time.
 
+/// Up to this size, a table's pages are touched as it is made, and not in the middle of a timed search.
+const TOUCHED_BYTES: usize = 8 << 20;
+
+/// `len` default values. For plain numbers the system hands out the pages of a large table only as they are used.
+#[cold]
+pub(crate) fn zeroed<T: Copy + Default>(len: usize) -> Vec<T> {
+    let mut table = vec![T::default(); len];
+    if size_of_val(&table[..]) <= TOUCHED_BYTES {
+        std::hint::black_box(&mut table).fill(T::default());
+    }
+    table
+}
+
 /// An entry counts only while it carries the table's current stamp, so a short search never pays for the mesh.
 #[derive(Default)]
 pub(crate) struct Stamped<T> {
@@ -17,7 +30,7 @@ impl<T: Copy + Default> Stamped<T> {
         }
         self.stamp += 1;
         if self.entries.len() < len {
-            self.entries.resize(len, (0, T::default()));
+            self.entries = zeroed(len);
         }
     }
 

@@ -6,7 +6,8 @@ use std::fmt;
 use super::results::{Results, grouped};
 use super::row::Row;
 use super::statistics::{median, quantile};
-use crate::{Error, Limit, Result};
+use crate::error::{Error, Result};
+use crate::problem::Limit;
 
 /// A slowdown below this is never reported, however quiet the timings: two processes differ by nearly as much.
 const LEAST_SLOWDOWN: f64 = 0.18;

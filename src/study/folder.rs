@@ -8,10 +8,9 @@ use std::time::{Duration, Instant};
 use super::origin::{self, Origin};
 use super::results::{RUNS, Results, STUDY, SUMMARY};
 use super::row::{COLUMNS, Row};
-use crate::error::failure;
+use crate::error::{Error, Result, failure};
 use crate::output::write_whole;
 use crate::text::csv;
-use crate::{Error, Result};
 
 const LOCK: &str = ".lock";
 

@@ -8,10 +8,12 @@ use std::time::Instant;
 use super::plan::{Contender, Task, digest};
 use super::row::Row;
 use super::statistics::quantile;
-use crate::error::failure;
+use crate::error::{Error, Result, failure};
 use crate::input::quoted;
+use crate::options::{Limits, Options};
+use crate::problem::{Instance, Solution, Status, verify};
+use crate::router::Router;
 use crate::text::plain;
-use crate::{Error, Instance, Limits, Options, Result, Router, Solution, Status, verify};
 
 pub(super) fn measure(run: u64, task: &Task<'_>, instance: &Result<Instance>, contender: &Contender) -> Result<Row> {
     let limits = task.benchmark.limits;
@@ -89,9 +91,8 @@ fn ask_outside(contender: &Contender, instance: &Instance, limits: Limits) -> Re
     let solution = solution.map_err(|_| failed(format!("it printed no solution, and ended with {}", output.status)))?;
     Ok(match verify(instance, &solution) {
         Err(violation) if solution.status == Status::Routed => {
-            let reason = Some(format!("the verifier rejected the strategy's route: {violation}"));
             let mut rejected = Solution::new("", Status::Unknown);
-            (rejected.reason, rejected.stats) = (reason, solution.stats);
+            (rejected.reason, rejected.stats) = (Some(violation.as_reason()), solution.stats);
             rejected
         }
         _ => solution,

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::folder::Folder;
 use super::results::{Results, STUDY};
-use super::run::Shard;
+use super::shard::Shard;
+use crate::error::{Error, Result};
 use crate::input::{decode, read_bytes};
-use crate::{Error, Result};
 
 /// Joins all the shards of one study and one build into the folder `out`.
 pub fn merge(shards: &[impl AsRef<Path>], out: impl AsRef<Path>, overwrite: bool) -> Result<Results> {

@@ -26,6 +26,7 @@ mod report;
 mod results;
 mod row;
 mod run;
+mod shard;
 mod statistics;
 mod summary;
 
@@ -34,4 +35,5 @@ pub use merge::merge;
 pub use plan::Study;
 pub use results::Results;
 pub use row::Row;
-pub use run::{RunOptions, Shard};
+pub use run::RunOptions;
+pub use shard::Shard;

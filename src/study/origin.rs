@@ -6,10 +6,10 @@ use std::{env, fs};
 use serde::Serialize;
 
 use super::plan::{Study, digest};
-use super::run::Shard;
+use super::shard::Shard;
+use crate::error::{Error, Result};
 use crate::input::{Field, Value, decode, read_bytes};
 use crate::problem::{FORMAT_VERSION, check_version};
-use crate::{Error, Result};
 
 pub(super) const FILE: &str = "origin.json";
 

@@ -1,16 +1,13 @@
 //! What a study consists of.
 
 use std::hash::Hasher;
-use std::path::Path;
 
 use fnv::FnvHasher;
 
+use crate::error::Result;
 use crate::generators::Generator;
-use crate::input::{decode, read_bytes, source_name};
-use crate::{Entry, Instance, Limits, Options, Result, Strategy};
-
-const BUILT_IN: [(&str, &str); 2] =
-    [("paper", include_str!("../../studies/paper.toml")), ("scaling", include_str!("../../studies/scaling.toml"))];
+use crate::options::{Limits, Options};
+use crate::problem::{Entry, Instance};
 
 /// Benchmarks, and the strategies to run on them.
 #[derive(Clone)]
@@ -62,28 +59,6 @@ pub(super) struct Task<'a> {
 }
 
 impl Study {
-    /// Reads the built-in study `paper` or `scaling`, or else the study file at that path; `-` is standard input.
-    /// It may name the built-in strategies and those in `extra`.
-    pub fn load(name_or_path: impl AsRef<Path>, extra: &[Strategy]) -> Result<Self> {
-        let path = name_or_path.as_ref();
-        if let Some((_, text)) = BUILT_IN.iter().find(|(name, _)| path.as_os_str().eq_ignore_ascii_case(name)) {
-            return Self::from_toml(text, extra);
-        }
-        if !path.exists() && path.extension().is_none() && path != Path::new("-") {
-            return Err(crate::Error::new("no such study; use paper, scaling or the path of a .toml file")
-                .in_file(path.display()));
-        }
-        let folder = path.parent().unwrap_or(Path::new(""));
-        let name = path.file_stem().filter(|&stem| stem != "-").map_or("study".into(), |stem| stem.to_string_lossy());
-        let study = decode(&read_bytes(path)?).and_then(|text| super::read_plan::study(&text, &name, folder, extra));
-        study.map_err(|error| error.in_file(source_name(path)))
-    }
-
-    /// Reads a study from its text. Problem files are looked for from the current folder.
-    pub fn from_toml(text: &str, extra: &[Strategy]) -> Result<Self> {
-        super::read_plan::study(text, "study", Path::new(""), extra)
-    }
-
     /// The study's name.
     pub fn name(&self) -> &str {
         &self.name

@@ -4,12 +4,15 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::plan::{Benchmark, Contender, Source, Study};
+use crate::error::{Error, Result};
 use crate::generators::{Generator, PARAMETERS};
-use crate::input::{Field, Table, Value, keyword, quoted};
-use crate::problem::check_version;
+use crate::input::{Field, Table, Value, decode, keyword, quoted, read_bytes, source_name};
+use crate::options::{Limits, Options, Strategy};
+use crate::problem::{check_version, read_problems};
 use crate::text::plain;
-use crate::{Limits, Options, Result, Strategy, read_problems};
 
+const BUILT_IN: [(&str, &str); 2] =
+    [("paper", include_str!("../../studies/paper.toml")), ("scaling", include_str!("../../studies/scaling.toml"))];
 const MAX_RUNS: u64 = 10_000_000;
 const MAX_POINTS: usize = 100_000;
 
@@ -21,7 +24,32 @@ struct Settings {
     repetitions: u32,
 }
 
-pub(super) fn study(text: &str, default_name: &str, folder: &Path, extra: &[Strategy]) -> Result<Study> {
+impl Study {
+    /// Reads the built-in study `paper` or `scaling`, or else the study file at that path; `-` is standard input.
+    /// It may name the built-in strategies and those in `extra`.
+    pub fn load(name_or_path: impl AsRef<Path>, extra: &[Strategy]) -> Result<Self> {
+        let path = name_or_path.as_ref();
+        if let Some((_, text)) = BUILT_IN.iter().find(|(name, _)| path.as_os_str().eq_ignore_ascii_case(name)) {
+            return Self::from_toml(text, extra);
+        }
+        if !path.exists() && path.extension().is_none() && path != Path::new("-") {
+            return Err(
+                Error::new("no such study; use paper, scaling or the path of a .toml file").in_file(path.display())
+            );
+        }
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let name = path.file_stem().filter(|&stem| stem != "-").map_or("study".into(), |stem| stem.to_string_lossy());
+        let read = decode(&read_bytes(path)?).and_then(|text| study(&text, &name, folder, extra));
+        read.map_err(|error| error.in_file(source_name(path)))
+    }
+
+    /// Reads a study from its text. Problem files are looked for from the current folder.
+    pub fn from_toml(text: &str, extra: &[Strategy]) -> Result<Self> {
+        study(text, "study", Path::new(""), extra)
+    }
+}
+
+fn study(text: &str, default_name: &str, folder: &Path, extra: &[Strategy]) -> Result<Study> {
     let value = Value::from_toml(text)?;
     let keys = ["version", "name", "baseline", "seeds", "limits", "repetitions", "strategies", "benchmarks"];
     check_version(&Field::root(&value).open_table(&keys)?)?;

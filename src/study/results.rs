@@ -4,8 +4,9 @@ use std::path::Path;
 
 use super::origin::Origin;
 use super::row::{Row, read_rows};
+use crate::error::{Error, Result};
 use crate::input::{decode, read_bytes};
-use crate::{Error, Result, Status};
+use crate::problem::Status;
 
 pub(super) const RUNS: &str = "runs.csv";
 pub(super) const SUMMARY: &str = "summary.csv";

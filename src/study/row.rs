@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
+use crate::error::{Error, Result};
 use crate::input::{quoted, whole_number};
+use crate::problem::{Limit, Status};
 use crate::text::{csv_cell, from_csv_cell};
-use crate::{Error, Limit, Result, Status};
 
 /// The timings come last; all other columns repeat exactly unless a time limit was reached.
 pub(super) const COLUMNS: [&str; 22] = [

@@ -1,9 +1,7 @@
 //! Running a study.
 
 use std::collections::HashSet;
-use std::fmt;
 use std::path::Path;
-use std::str::FromStr;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -12,7 +10,8 @@ use super::measure::measure;
 use super::origin::Origin;
 use super::plan::{Study, Task};
 use super::results::Results;
-use crate::{Error, Result};
+use super::shard::Shard;
+use crate::error::{Error, Result};
 
 /// How to run a study. None of this changes its counts.
 #[derive(Debug, Clone)]
@@ -26,35 +25,9 @@ pub struct RunOptions {
     pub overwrite: bool,
 }
 
-/// Part `I/N` of a study, with `I` from 1 to `N`. Build one with [`str::parse`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Shard {
-    pub(super) index: usize,
-    pub(super) count: usize,
-}
-
 impl Default for RunOptions {
     fn default() -> Self {
         Self { jobs: 1, shard: None, overwrite: false }
-    }
-}
-
-impl FromStr for Shard {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let numbers =
-            text.split_once('/').and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
-        let shard = numbers
-            .map(|(index, count)| Self { index, count })
-            .filter(|shard| (1..=shard.count).contains(&shard.index));
-        shard.ok_or_else(|| Error::new("write a shard as I/N with I from 1 to N, such as 2/8"))
-    }
-}
-
-impl fmt::Display for Shard {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}", self.index, self.count)
     }
 }
 

@@ -3,7 +3,7 @@
 use super::results::{Results, grouped};
 use super::row::Row;
 use super::statistics::median;
-use crate::Status;
+use crate::problem::Status;
 use crate::text::{csv, csv_cell, duration, thousands};
 
 /// Sums over some runs. Unsolved runs count with the work that they had done when they stopped.

@@ -6,7 +6,7 @@ use lmroute::{ArcId, Estimator, Instance, Lattice, Length, Mesh, Problem, Router
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::support::{below, count_paths, damaged, line, options};
+use crate::support::{below, count_paths, damaged, line, options, random_chip, with_loop_backs};
 
 /// The lengths that brute force finds between two arcs, and the routers to hold against them.
 struct Examiner {
@@ -36,7 +36,7 @@ impl Examiner {
     ) {
         let mut problem = bare.problem().clone();
         problem.nets = vec![line(bare.graph(), "n", source, sink, length)];
-        let Ok(instance) = Instance::new(problem) else { return };
+        let Some(instance) = Instance::new(problem).ok().filter(|_| can_be_named(bare, source, sink)) else { return };
         let least = possible.iter().copied().find(|&possible| length.is_none_or(|length| length.contains(possible)));
         self.answers[usize::from(least.is_some())] += 1;
         for (name, router) in &mut self.routers {
@@ -64,14 +64,24 @@ impl Examiner {
     }
 }
 
+/// On a netlist, the name of an arc that leaves the chip means its opposite as a source.
+fn can_be_named(bare: &Instance, source: ArcId, sink: ArcId) -> bool {
+    let graph = bare.graph();
+    let leaves = graph.port_number(source).is_some_and(|port| graph.ports()[port as usize] != source);
+    !leaves || source == sink && !graph.cells().is_empty()
+}
+
 fn lengths_between(bare: &Instance, source: ArcId, sink: ArcId) -> BTreeSet<u32> {
     let counts = count_paths(bare.graph(), source, bare.graph().capacity() as u32);
     counts.into_keys().filter(|&(arc, _)| arc == sink).map(|(_, length)| length).collect()
 }
 
-fn every_pair_and_length(lattice: Lattice, cells: &[(i32, i32)]) {
-    let bare =
-        Instance::new(Problem::new(Mesh::new(lattice, Shape::Cells { cells: cells.into() }), Vec::new())).unwrap();
+fn cells(lattice: Lattice, cells: &[(i32, i32)]) -> Mesh {
+    Mesh::new(lattice, Shape::Cells { cells: cells.into() })
+}
+
+fn every_pair_and_length(mesh: Mesh) {
+    let bare = Instance::new(Problem::new(mesh, Vec::new())).unwrap();
     let (graph, mut examiner) = (bare.graph(), Examiner::new());
     for (source, sink) in graph.arcs().flat_map(|source| graph.arcs().map(move |sink| (source, sink))) {
         let possible = lengths_between(&bare, source, sink);
@@ -84,17 +94,29 @@ fn every_pair_and_length(lattice: Lattice, cells: &[(i32, i32)]) {
 
 #[test]
 fn every_pair_and_length_on_three_hexagons() {
-    every_pair_and_length(Lattice::Hexagonal, &[(0, 0), (1, 0), (0, 1)]);
+    every_pair_and_length(cells(Lattice::Hexagonal, &[(0, 0), (1, 0), (0, 1)]));
 }
 
 #[test]
 fn every_pair_and_length_on_three_squares() {
-    every_pair_and_length(Lattice::Square, &[(0, 0), (1, 0), (0, 1)]);
+    every_pair_and_length(cells(Lattice::Square, &[(0, 0), (1, 0), (0, 1)]));
 }
 
 #[test]
 fn every_pair_and_length_on_four_triangles() {
-    every_pair_and_length(Lattice::Triangular, &[(-1, 0), (0, 0), (1, 0), (1, -1)]);
+    every_pair_and_length(cells(Lattice::Triangular, &[(-1, 0), (0, 0), (1, 0), (1, -1)]));
+}
+
+#[test]
+fn every_pair_and_length_with_loop_backs_that_break_the_parity() {
+    every_pair_and_length(with_loop_backs(&cells(Lattice::Hexagonal, &[(0, 0), (1, 0)]), &[(0, 1), (3, 9), (6, 13)]));
+}
+
+#[test]
+fn every_pair_and_length_on_random_wiring_and_feed_forward() {
+    let mut dice = ChaCha8Rng::seed_from_u64(7);
+    [4, 6, 9].into_iter().for_each(|couplers| every_pair_and_length(random_chip(couplers, &mut dice)));
+    every_pair_and_length(Mesh::new(Lattice::default(), Shape::FeedForward { modes: 6, form: Default::default() }));
 }
 
 #[test]
@@ -104,10 +126,12 @@ fn random_faulty_meshes_with_ranges_and_without_lengths() {
         Mesh::new(Lattice::Hexagonal, Shape::Rectangle { rows: 2, cols: 3 }),
         Mesh::with_radius(Lattice::Square, 1),
         Mesh::new(Lattice::Triangular, Shape::Rectangle { rows: 2, cols: 5 }),
+        with_loop_backs(&Mesh::hexagon(1), &[(0, 1), (5, 14)]),
     ];
     let (mut dice, mut examiner) = (ChaCha8Rng::seed_from_u64(2), Examiner::new());
-    for round in 0..600 {
-        let bare = Instance::new(damaged(&meshes[round % meshes.len()], 1 + round % 7, &mut dice)).unwrap();
+    for round in 0..1200 {
+        let mesh = meshes.get(round % 8).cloned().unwrap_or_else(|| random_chip(7 + round % 11, &mut dice));
+        let bare = Instance::new(damaged(&mesh, 1 + round % 7, &mut dice)).unwrap();
         let arcs: Vec<_> = bare.graph().arcs().collect();
         let [source, sink] = [(); 2].map(|()| arcs[below(&mut dice, arcs.len())]);
         let possible = lengths_between(&bare, source, sink);
@@ -119,7 +143,7 @@ fn random_faulty_meshes_with_ranges_and_without_lengths() {
         }
         let mut problem = bare.problem().clone();
         problem.nets = vec![line(bare.graph(), "n", source, sink, None)];
-        if let Ok(instance) = Instance::new(problem) {
+        if let Some(instance) = Instance::new(problem).ok().filter(|_| can_be_named(&bare, source, sink)) {
             let listed = Router::new(options("meander")).lengths(&instance, None).remove(0);
             let beyond = possible.last().map_or(0, |greatest| greatest + 1);
             assert_eq!(

@@ -106,6 +106,35 @@ fn output_files_are_written_whole_and_never_over_the_input() {
 }
 
 #[test]
+fn several_jobs_print_the_same_in_the_same_order() {
+    let folder = tempfile::tempdir().unwrap();
+    let crowded = fs::read_to_string(in_repository("tests/data/suites/crowded.jsonl")).unwrap();
+    let problems = [crowded, "{oops".into(), ring(8), ring(10)].join("\n");
+    let run = |jobs: u32| {
+        let (status, out, error) =
+            lmroute(folder.path(), &format!("route - --json --csv a.csv --jobs {jobs}"), &*problems);
+        let timeless: Vec<_> = out.lines().map(|line| line.split("\"seconds\"").next().unwrap().to_owned()).collect();
+        (status, timeless, error, fs::read_to_string(folder.path().join("a.csv")).unwrap())
+    };
+    let alone = run(1);
+    assert!(alone.0 == 2 && alone.1.len() == 63);
+    assert_eq!(run(5), alone);
+}
+
+#[test]
+fn a_numbered_output_never_replaces_an_input_or_another_output() {
+    let folder = tempfile::tempdir().unwrap();
+    let problems = [ring(6), ring(10)].join("\n");
+    fs::write(folder.path().join("p-1.json"), &problems).unwrap();
+    for args in ["--sax p.json", "--svg a.svg --csv a-2.svg", "--svg -"] {
+        assert_eq!(lmroute(folder.path(), &format!("route p-1.json {args}"), "").0, 2, "{args}");
+    }
+    assert_eq!(lmroute(folder.path(), "mesh --svg -", "").0, 2);
+    assert_eq!(fs::read_to_string(folder.path().join("p-1.json")).unwrap(), problems);
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_lmroute"));
     let mut child = command

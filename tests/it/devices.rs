@@ -17,7 +17,7 @@ fn mzi(keys: &str) -> String {
 
 #[test]
 fn every_example_routes_and_survives_being_written_as_json() {
-    for name in ["mzi", "ring", "delay-line", "beamformer", "damaged-chip", "circuit"] {
+    for name in ["mzi", "ring", "delay-line", "beamformer", "damaged-chip", "circuit", "own-chip"] {
         let instance = example(name);
         let solution = route(&instance, "meander");
         assert_eq!(verify(&instance, &solution), Ok(()), "{name}");

@@ -7,7 +7,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::heap;
-use crate::support::{below, encodings, example, in_repository, options, route};
+use crate::support::{below, encodings, in_repository, instance, options, route};
 
 const PLAIN: &str = r#"{"name": "é", "mesh": {"shape": "hexagon", "radius": 2},
  "faults": [{"coupler": "1,-1,0", "state": "dead"}],
@@ -147,15 +147,30 @@ pub fn mutated(text: &str, dice: &mut ChaCha8Rng) -> String {
     String::from_utf8_lossy(&pieces.concat()).into_owned()
 }
 
+const NETLIST: &str = r#"
+faults = [{ coupler = "c3", state = "cross" }]
+nets = [{ name = "n", source = "p2", sinks = [{ pin = "p3", length = [1, 3] }] }]
+devices = [{ type = "ring", name = "r", input = "p0", output = "p1", coupler = "c0", length = 1 }]
+[mesh]
+instances = { c0 = "coupler", c1 = "mzi", c2 = { component = "mzi" }, c3 = "mzi" }
+connections = { "c0,out1" = "c0,in1", "c1,o3" = "c2,in0", "c2,out0" = "c3,in1" }
+nets = [{ p1 = "c1,o4", p2 = "c2,in1" }]
+ports = { p0 = "c0,in0", p1 = "c0,out0", p2 = "c1,o1", p3 = "c3,out0" }
+placements = { c0 = { x = 0, y = 3 }, c1 = { x = 1, y = 0, rotation = 5 }, c2 = { x = 2, y = 0 }, c3 = { x = 3, y = 1 } }"#;
+const FEED_FORWARD: &str = r#"
+mesh = { shape = "feed-forward", modes = 5, form = "rectangular" }
+nets = [{ name = "n", source = "in1", sinks = [{ pin = "out2", length = 4 }, { pin = "out3" }] }]"#;
+
 #[test]
 fn mutated_problems_and_solutions_never_panic() {
     let (mut dice, mut routed) = (ChaCha8Rng::seed_from_u64(5), 0);
     let mut options = options("meander");
     options.limits.pushes = 3000;
     let mut router = Router::new(options);
-    for name in ["mzi", "ring", "beamformer", "damaged-chip", "circuit"] {
-        let (original, text) =
-            (example(name), fs::read_to_string(in_repository(&format!("examples/{name}.toml"))).unwrap());
+    let read = |name| fs::read_to_string(in_repository(&format!("examples/{name}.toml"))).unwrap();
+    let examples = ["mzi", "ring", "beamformer", "damaged-chip", "circuit"].map(read);
+    for text in examples.into_iter().chain([NETLIST.into(), FEED_FORWARD.into()]) {
+        let original = instance(&text);
         let answer = route(&original, "meander").to_json();
         for _ in 0..300 {
             if let Ok(instance) = Problem::from_toml(&mutated(&text, &mut dice)).and_then(Instance::new) {

@@ -41,6 +41,22 @@ fn a_proof_says_why_and_the_nearest_lengths_route() {
 }
 
 #[test]
+fn light_cannot_leave_by_the_port_that_it_came_in_by() {
+    let hexagon = "{ shape = 'hexagon', radius = 2 }";
+    for (mesh, pin, status) in [
+        (hexagon, "P3", Status::Infeasible),
+        ("{ shape = 'feed-forward', modes = 3 }", "in0", Status::Infeasible),
+        (hexagon, "0,0,0,ccw", Status::Routed),
+        (hexagon, "3,0,3,ccw", Status::Routed),
+    ] {
+        let instance = instance(&format!(
+            "mesh = {mesh}\nnets = [{{ name = 'n', source = '{pin}', sinks = [{{ pin = '{pin}' }}] }}]"
+        ));
+        assert_eq!(["meander", "h-lm"].map(|strategy| route(&instance, strategy).status), [status; 2], "{pin}");
+    }
+}
+
+#[test]
 fn lengths_left_open_are_not_called_impossible() {
     let instance = generated("long-line", "radius=6", 1).remove(0);
     let mut limited = options("meander");

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use lmroute::{
-    ArcId, Fault, FaultState, Graph, Instance, Length, Mesh, Net, Options, Pin, Problem, Router, Sink, Solution,
+    ArcId, Fault, FaultState, Graph, Instance, Length, Mesh, Net, Netlist, Options, Pin, Problem, Router, Sink,
+    Solution,
 };
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -43,6 +44,29 @@ pub fn below(dice: &mut ChaCha8Rng, bound: usize) -> usize {
 
 pub fn line(graph: &Graph, name: &str, source: ArcId, sink: ArcId, length: Option<Length>) -> Net {
     Net::new(name, Pin::Arc(graph.name(source)), vec![Sink::new(Pin::Arc(graph.name(sink)), length)])
+}
+
+/// Couplers wired at random, also to themselves, with a few ports and a blind one.
+pub fn random_chip(couplers: usize, dice: &mut ChaCha8Rng) -> Mesh {
+    let of = |coupler| ["in0", "in1", "out0", "out1"].map(|terminal| format!("c{coupler},{terminal}"));
+    let mut terminals: Vec<_> = (0..couplers).flat_map(of).collect();
+    (1..terminals.len()).for_each(|last| terminals.swap(last, below(dice, last + 1)));
+    let (open, joined) = terminals.split_at(2 * (2 + below(dice, couplers.div_ceil(2))).min(2 * couplers));
+    let names: Vec<_> = (1..open.len()).map(|number| format!("p{number}")).collect();
+    let ports = names.iter().zip(open).map(|(name, terminal)| (&name[..], &terminal[..]));
+    Mesh::netlist(Netlist::new(joined.chunks(2).map(|pair| (&pair[0][..], &pair[1][..])), ports).unwrap())
+}
+
+/// `mesh` as a netlist, with the ports of each pair of numbers joined by a waveguide.
+pub fn with_loop_backs(mesh: &Mesh, pairs: &[(u32, u32)]) -> Mesh {
+    let mut chip: serde_json::Value =
+        serde_json::from_str(&lmroute::chip::mesh_netlist(&Graph::new(mesh).unwrap())).unwrap();
+    for &(one, other) in pairs {
+        let [one, other] =
+            [one, other].map(|port| chip["ports"].as_object_mut().unwrap().remove(&format!("P{port}")).unwrap());
+        chip["connections"][one.as_str().unwrap()] = other;
+    }
+    Problem::from_json(&serde_json::json!({"mesh": chip, "nets": []}).to_string()).unwrap().mesh
 }
 
 /// A problem without nets, on `mesh` with `count` random faults.

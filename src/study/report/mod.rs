@@ -15,9 +15,8 @@ use std::path::Path;
 use self::cases::Case;
 use self::document::{Document, Section};
 use super::results::Results;
-use crate::error::failure;
+use crate::error::{Error, Result, failure};
 use crate::output::write_whole;
-use crate::{Error, Result};
 
 const PAGE: &str = "report.html";
 const PAPER: &str = "report.tex";

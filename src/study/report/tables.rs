@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::cases::{Case, Entrant, Measure, PUSHES, SECONDS};
 use super::document::Table;
-use crate::Status;
+use crate::problem::Status;
 use crate::study::row::Row;
 use crate::study::statistics::{Estimate, geometric_mean};
 use crate::study::summary::Totals;

@@ -1,0 +1,194 @@
+//! A picture being drawn. Styles are plain attributes, which every SVG tool reads.
+
+use super::geometry::{Curve, Geometry, HALF_GAP, HALF_LENGTH};
+use super::point::{Point, bounds};
+use crate::hash::{IntMap, IntSet};
+use crate::mesh::{ArcId, CouplerName, Graph};
+use crate::problem::CouplerState;
+use crate::text::{COLOURS, xml};
+
+const MARGIN: f64 = 26.0;
+/// A larger picture is scaled down to this, and its marks and legend up again to stay readable.
+pub(super) const PAGE_WIDTH: f64 = 1000.0;
+
+/// The symbols for couplers: id, legend text, fill, outline, and what is drawn inside.
+const COUPLERS: [[&str; 5]; 7] = [
+    ["idle", "unused", "#fff", "#c4c4c4", ""],
+    ["bar", "bar", "#e4e4e4", "#555", "M-8-2.8h16M-8 2.8h16"],
+    ["cross", "cross", "#cfe3f3", "#555", "M-8-2.8L8 2.8M-8 2.8L8-2.8"],
+    ["partial", "partial, % crossing", "#f0e442", "#222", "M-8-2.8h16M-8 2.8h16M-8-2.8L8 2.8M-8 2.8L8-2.8"],
+    ["stuck-bar", "stuck in bar", "#f6c9c0", "#b2182b", "M-8-2.8h16M-8 2.8h16"],
+    ["stuck-cross", "stuck in cross", "#f6c9c0", "#b2182b", "M-8-2.8L8 2.8M-8 2.8L8-2.8"],
+    ["dead", "dead", "#67001f", "#67001f", ""],
+];
+
+pub(super) struct Picture<'a> {
+    graph: &'a Graph,
+    pub(super) geometry: Geometry<'a>,
+    pub(super) body: String,
+    low: Point,
+    high: Point,
+    /// How much larger than usual text and marks are drawn.
+    pub(super) zoom: f64,
+    /// Which of `COUPLERS` appear.
+    pub(super) shown: [bool; 7],
+}
+
+pub(super) fn shortened(name: &str) -> String {
+    if name.chars().count() > 40 { name.chars().take(39).chain(['…']).collect() } else { name.into() }
+}
+
+pub(super) fn stroke(net: usize, width: f64) -> String {
+    format!(r#"fill="none" stroke="{}" stroke-width="{width:.1}" stroke-linecap="round""#, COLOURS[net % COLOURS.len()])
+}
+
+/// A net's number in its colour, which tells nets apart once the colours repeat.
+pub(super) fn badge(net: usize) -> String {
+    let (colour, size) = (COLOURS[net % COLOURS.len()], if net < 99 { 6.4 } else { 4.5 });
+    format!(
+        r##"<circle r="5" fill="#fff" stroke="{colour}" stroke-width="1.6"/><text y="2.2" font-size="{size}">{}</text>"##,
+        net + 1
+    )
+}
+
+impl<'a> Picture<'a> {
+    /// The bare mesh, with couplers in their `states`.
+    pub(super) fn new(graph: &'a Graph, states: &IntMap<CouplerName, CouplerState>) -> Self {
+        let geometry = Geometry::new(graph);
+        let curves: Vec<_> = graph.arcs().step_by(2).map(|arc| geometry.curve(arc)).collect();
+        let (low, high) = bounds(curves.iter().flat_map(|curve| [curve.0[0], curve.middle().0, curve.0[3]]));
+        let zoom = ((high.x - low.x).max(high.y - low.y) / 750.0).max(1.0);
+        let margin = Point { x: MARGIN, y: MARGIN } * zoom;
+        let mut body = String::from(r##"<g fill="none" stroke="#c4c4c4" stroke-width="0.9">"##);
+        // Parsers limit the length of one attribute.
+        for curves in curves.chunks(1000) {
+            let outline: String = curves.iter().map(|Curve([a, b, c, d])| format!("M{a}C{b} {c} {d}")).collect();
+            body += &format!("<path d=\"{outline}\"/>\n");
+        }
+        body += "</g>";
+        let mut shown = [false; 7];
+        for (coupler, frame) in graph.couplers().zip(&geometry.frames) {
+            let kind = match (graph.fault(coupler), states.get(&coupler)) {
+                (Some(fault), _) => 4 + fault as usize,
+                (None, state) => state.map_or(0, |&state| 1 + state as usize),
+            };
+            shown[kind] = true;
+            let (id, middle, angle) = (COUPLERS[kind][0], frame.middle, frame.along.degrees());
+            body += &format!("<use xlink:href=\"#{id}\" transform=\"translate({middle})rotate({angle:.0})\"/>\n");
+        }
+        Self { graph, geometry, body, low: low - margin, high: high + margin, zoom, shown }
+    }
+
+    pub(super) fn label(&mut self, at: Point, size: f64, colour: &str, text: &str) {
+        let half = self.half_extent(size, text);
+        (self.low, self.high) = bounds([self.low, self.high, at - half * 1.2, at + half * 1.2]);
+        let (size, text) = (size * self.zoom.sqrt(), xml(text));
+        let start = format!(r#"<text x="{:.1}" y="{:.1}" font-size="{size:.1}""#, at.x, at.y + 0.35 * size);
+        let halo = format!(r##"fill="#fff" stroke="#fff" stroke-width="{:.1}" stroke-linejoin="round""##, size / 4.0);
+        self.body += &format!("{start} {halo}>{text}</text>{start} fill=\"{colour}\">{text}</text>\n");
+    }
+
+    fn half_extent(&self, size: f64, text: &str) -> Point {
+        Point { x: 0.29 * text.chars().count() as f64, y: 0.5 } * (size * self.zoom.sqrt())
+    }
+
+    /// Names the port that `arc` lies on, if it does.
+    pub(super) fn port_label(&mut self, arc: ArcId, size: f64, colour: &str) {
+        if let Some(number) = self.graph.port_number(arc) {
+            let (inward, name) = (self.graph.ports()[number as usize], shortened(&self.graph.pin(arc).to_string()));
+            self.label(self.geometry.port_label(inward, self.half_extent(size, &name)), size, colour, &name);
+        }
+    }
+
+    pub(super) fn net(&mut self, paths: &[Vec<ArcId>], index: usize) {
+        let width = 2.2 * self.zoom.sqrt().min(1.8);
+        let (mut drawn, mut arrows) = (IntSet::default(), String::new());
+        for path in paths {
+            let shared = path.iter().take_while(|&arc| drawn.contains(arc)).count();
+            let mut pen = shared.checked_sub(1).map(|last| self.geometry.curve(path[last]));
+            let mut outline = String::new();
+            for (position, &arc) in path.iter().enumerate().skip(shared) {
+                let curve @ Curve([start, first, second, end]) = self.geometry.curve(arc);
+                if position == shared || position % 500 == 0 {
+                    outline +=
+                        &format!("\"/><path {} d=\"M{}", stroke(index, width), pen.map_or(start, |pen| pen.0[3]));
+                }
+                if let Some((Curve([.., from]), frame)) = pen.zip(self.geometry.frame_ahead(arc.opposite())) {
+                    let pull = frame.along * (frame.along.dot(start - from) / 2.0);
+                    outline += &format!("C{} {} {start}", from + pull, start - pull);
+                }
+                outline += &format!("C{first} {second} {end}");
+                if position % (4 * self.zoom.ceil() as usize) == 1 || path.len() == 1 {
+                    let (middle, direction) = curve.middle();
+                    arrows += &format!(
+                        r#"<path d="M3.8 0L-3 3.2V-3.2z" transform="translate({middle})rotate({:.0})scale({:.1})"/>"#,
+                        direction.degrees(),
+                        self.zoom.powf(0.75)
+                    );
+                }
+                drawn.insert(arc);
+                pen = Some(curve);
+            }
+            self.body += &outline.strip_prefix("\"/>").map_or(String::new(), |outline| format!("{outline}\"/>\n"));
+        }
+        self.body += &format!("<g fill=\"{}\">{arrows}</g>\n", COLOURS[index % COLOURS.len()]);
+    }
+
+    /// Puts a net's number on `arc`.
+    pub(super) fn number(&mut self, arc: ArcId, index: usize) {
+        let (middle, zoom) = (self.geometry.curve(arc).middle().0, self.zoom.powf(0.75));
+        self.body += &format!("<g transform=\"translate({middle})scale({zoom:.1})\">{}</g>\n", badge(index));
+    }
+
+    /// Adds the title and the legend below, a swatch and a text for each entry, and wraps it all up.
+    pub(super) fn finish(self, title: &str, mut legend: Vec<(String, String)>, page_width: f64) -> String {
+        let nets = legend.len();
+        let couplers = COUPLERS.iter().zip(self.shown).filter(|(_, shown)| *shown);
+        legend
+            .extend(couplers.map(|([id, text, ..], _)| (format!(r##"<use xlink:href="#{id}"/>"##), text.to_string())));
+        let text_width = |text: &str| 44.0 + text.chars().map(|c| if c.is_ascii() { 5.3 } else { 9.5 }).sum::<f64>();
+        let widest = legend.iter().map(|(_, text)| text_width(text)).fold(1.2 * text_width(title), f64::max);
+        let width = ((self.high.x - self.low.x) / self.zoom).max(widest + 20.0);
+        let mut key = format!(
+            r#"<text x="14" y="6" font-size="11" font-weight="bold" text-anchor="start">{}</text>"#,
+            xml(title)
+        );
+        let mut y = if title.is_empty() { -10.0 } else { 8.0 };
+        for group in [&legend[..nets], &legend[nets..]] {
+            let column = group.iter().map(|(_, text)| text_width(text)).fold(1.0, f64::max);
+            for row in group.chunks((((width - 14.0) / column) as usize).max(1)) {
+                y += 16.0;
+                for (x, (swatch, text)) in (0..).map(|place| 26.0 + column * f64::from(place)).zip(row) {
+                    let text =
+                        format!(r#"<text x="17" y="3.2" font-size="9.5" text-anchor="start">{}</text>"#, xml(text));
+                    key += &format!("<g transform=\"translate({x:.0} {y})\">{swatch}{text}</g>\n");
+                }
+            }
+        }
+        let (width, height) = (width * self.zoom, self.high.y - self.low.y + (y + 16.0) * self.zoom);
+        let (left, top, scale) = ((self.low.x + self.high.x - width) / 2.0, self.low.y, (page_width / width).min(1.8));
+        let (length, gap) = (HALF_LENGTH + 1.5, HALF_GAP + 2.2);
+        let symbols = COUPLERS.map(|[id, _, fill, outline, inside]| {
+            let frame =
+                format!(r#"<rect x="-{length}" y="-{gap}" width="{}" height="{}" rx="2.5"/>"#, 2.0 * length, 2.0 * gap);
+            let inside = if inside.is_empty() {
+                String::new()
+            } else {
+                format!(r#"<path d="{inside}" fill="none" stroke-opacity="0.6"/>"#)
+            };
+            format!("<g id=\"{id}\" fill=\"{fill}\" stroke=\"{outline}\" stroke-width=\"0.8\">{frame}{inside}</g>\n")
+        });
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{:.0}\" height=\"{:.0}\" \
+             viewBox=\"{left:.1} {top:.1} {width:.1} {height:.1}\" font-family=\"Helvetica, Arial, sans-serif\" text-anchor=\"middle\">\n\
+             <defs>{}</defs><rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" fill=\"#fff\"/>\n\
+             {}<g transform=\"translate({left:.1} {:.1})scale({:.2})\">{key}</g>\n</svg>\n",
+            width * scale,
+            height * scale,
+            symbols.concat(),
+            self.body,
+            self.high.y,
+            self.zoom,
+        )
+    }
+}

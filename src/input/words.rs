@@ -1,0 +1,76 @@
+//! Single words and numbers as people type them.
+
+use crate::error::{Error, Result};
+
+/// Keywords match in any letter case, and `-` stands for `_`.
+pub(super) fn same_word(written: &str, known: &str) -> bool {
+    let fold = |byte: u8| if byte == b'-' { b'_' } else { byte.to_ascii_lowercase() };
+    let written = if written.len() > known.len() { written.trim() } else { written };
+    written.len() == known.len() && written.bytes().map(fold).eq(known.bytes().map(fold))
+}
+
+/// The choice that `written` names, or an error that suggests the nearest.
+pub(crate) fn keyword<'k, T>(
+    what: &str,
+    written: &str,
+    choices: impl IntoIterator<Item = (&'k str, T), IntoIter: Clone>,
+) -> Result<T> {
+    let choices = choices.into_iter();
+    if let Some((_, choice)) = choices.clone().find(|(name, _)| same_word(written, name)) {
+        return Ok(choice);
+    }
+    let names: Vec<_> = choices.map(|(name, _)| name).collect();
+    let typed: String = written.trim().to_lowercase().chars().take(40).collect();
+    let nearest = names.iter().map(|name| (strsim::damerau_levenshtein(&typed, name), name)).min();
+    let cure = match nearest {
+        Some((distance, name)) if distance <= name.len().div_ceil(3) => format!("did you mean \"{name}\"?"),
+        _ => format!("use one of: {}", names.join(", ")),
+    };
+    Err(Error::new(format!("unknown {what} {}; {cure}", quoted(written))))
+}
+
+/// Makes an enum read and print as the words in `$names`, which lists its variants in order.
+macro_rules! keywords {
+    ($type:ty, $what:literal, $names:ident) => {
+        impl std::str::FromStr for $type {
+            type Err = $crate::error::Error;
+
+            fn from_str(text: &str) -> $crate::error::Result<Self> {
+                $crate::input::keyword($what, text, $names)
+            }
+        }
+
+        impl std::fmt::Display for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad($names[*self as usize].0)
+            }
+        }
+    };
+}
+pub(crate) use keywords;
+
+/// Makes a type that prints as a word be written to JSON as that word.
+macro_rules! serialize_as_text {
+    ($type:ty) => {
+        impl serde::Serialize for $type {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+                serializer.collect_str(self)
+            }
+        }
+    };
+}
+pub(crate) use serialize_as_text;
+
+/// `12` or `12.0`, but not `12.000`, which is twelve thousand in much of the world.
+pub(crate) fn whole_number(text: &str) -> Option<i128> {
+    let text = text.trim();
+    text.strip_suffix(".0").or_else(|| text.strip_suffix(".00")).unwrap_or(text).parse().ok()
+}
+
+/// A user's text for a message: escaped, and cut short if it is long.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("{:?}…", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}

@@ -1,0 +1,156 @@
+//! Every number that `meander` was tuned by, with what it trades. None of them bears on a proof.
+
+/// An amount of work that grows with the size of its task.
+#[derive(Clone, Copy)]
+pub(super) struct Allowance {
+    base: u64,
+    per_unit: u64,
+}
+
+impl Allowance {
+    #[inline]
+    pub(super) fn at(self, size: impl Into<u64>) -> u64 {
+        self.base + self.per_unit * size.into()
+    }
+}
+
+/// One connection.
+pub(super) mod connect {
+    use super::Allowance;
+
+    /// Up to this many steps beyond the lookahead's distance, a direct search beats routing short and growing.
+    pub const DIRECT_SLACK: u32 = 32;
+    /// Nodes for that search, by steps. More spare a shortest path now and then, and are lost when it fails.
+    pub const DIRECT_NODES: Allowance = Allowance { base: 64, per_unit: 4 };
+    /// Idle sweeps of the first growth. More route fuller meshes without a flow network, and delay proofs.
+    pub const FIRST_PATIENCE: u32 = 2;
+    /// Pushes, by steps, for each search in the first round of complete ones. Too few only add rounds.
+    pub const FIRST_ROUND: Allowance = Allowance { base: 1000, per_unit: 40 };
+    /// Branch and bound gets this many times the others' pushes: it decides most of what they leave.
+    pub const BRANCH_AND_BOUND_SHARE: u64 = 4;
+    /// Pushes, by steps, to better an answer that is right already: a shorter path in a range, or a closer bound.
+    pub const IMPROVEMENT: Allowance = Allowance { base: 200_000, per_unit: 50 };
+}
+
+/// Changing a path's length.
+pub(super) mod grow {
+    use super::Allowance;
+
+    /// The least number of arcs that an edit frees. Many small windows find less than a few of this size.
+    pub const WINDOW: usize = 8;
+    /// Each idle sweep widens the edits by a level, up to this many, and then starts over. Wide ones are slow.
+    pub const LEVELS: u32 = 8;
+    /// The arcs that a level adds to the widest window.
+    pub const WINDOW_PER_LEVEL: usize = 3;
+    /// The steps that one edit may add, by level. Larger gains take longer to find than several small ones.
+    pub const GAIN: Allowance = Allowance { base: 8, per_unit: 2 };
+    /// Nodes for one edit, by level. Moving on beats insisting.
+    pub const NODES: Allowance = Allowance { base: 60, per_unit: 20 };
+    /// The steps that a stuck path gives up now and then to change its shape.
+    pub const SETBACK: u32 = 6;
+    /// It does so once in about this many steps' worth of edits, or in `RAREST_SETBACK`: more undo the progress.
+    pub const STEPS_PER_SETBACK_CHANCE: u32 = 4;
+    pub const RAREST_SETBACK: u32 = 8;
+    /// How often the price that an edit may pay for other nets' waveguides doubles before the net is rerouted.
+    pub const PRICE_DOUBLINGS: u32 = 10;
+    /// The widest level of such edits.
+    pub const PAID_LEVEL: u32 = 3;
+}
+
+/// The costs of a path through other nets. Only their ratios matter.
+pub(super) mod cost {
+    /// Of a step; a random 0 or 1 is added, so more means less variety.
+    pub const STEP: u32 = 4;
+    /// Of each past fight over a waveguide. More spreads the nets out sooner, and lengthens them.
+    pub const HISTORY: u32 = 2;
+    /// Of a rip-up, for each unit of its price. More means longer detours and fewer turns.
+    pub const RIP_UP: u32 = 16;
+    /// The history at which a waveguide's price stops rising, which keeps sums from overflowing.
+    pub const MOST_HISTORY: u32 = 1 << 12;
+}
+
+/// Nets with one sink, in negotiation.
+pub(super) mod line {
+    /// A net with no more spare steps than this has few routes, so it is always routed whole and at its length.
+    pub const TIGHT: u32 = 6;
+    /// One repair in this many reroutes the whole net, which gets it out of a corner but loses its growth.
+    pub const REROUTE_ONE_IN: usize = 64;
+    /// The most arcs freed on each side of a lost stretch; one is drawn. Wide margins find more and keep less.
+    pub const MARGINS: [usize; 3] = [4, 8, 16];
+    /// A turn adds this share of what is missing, or `LEAST_GROWTH`. Larger ones let a net wall in the others.
+    pub const GROWTH_SHARE: u32 = 8;
+    pub const LEAST_GROWTH: u32 = 12;
+}
+
+/// Nets with several sinks.
+pub(super) mod tree {
+    use super::Allowance;
+
+    /// Up to this many steps beyond the distance, a branch is searched for directly, and else grown.
+    pub const DIRECT_SLACK: u32 = 20;
+    /// Forks tried for one branch, cheapest first. Later ones rarely succeed where these failed.
+    pub const FORKS_TRIED: usize = 10;
+    /// The steps that a branch may have beyond its fork's least. More admit longer trees.
+    pub const BRANCH_SLACK: u32 = 6;
+    /// Nodes for one fork, by the branch's steps. Another fork is a better bet than a deeper search.
+    pub const BRANCH_NODES: Allowance = Allowance { base: 20, per_unit: 2 };
+    /// Those nodes are multiplied by this under true distances, and by the next where the branch is grown.
+    pub const AIMED_SHARE: u64 = 2;
+    pub const GROWN_SHARE: u64 = 20;
+    /// The steps within which true distances are first worked out. They double from there.
+    pub const FIRST_REACH: u32 = 16;
+    /// Pushes for a branch through other nets.
+    pub const FORCED_PUSHES: u64 = 50_000;
+    /// The most arcs held for access to a pin; each failure allows two more. Deep ones get in the branches' way.
+    pub const DEEPEST_PIN_ACCESS: usize = 8;
+    /// The most forks passed over after failures, to try something new.
+    pub const MOST_SKIPPED_IN_REPAIR: usize = 4;
+    /// A failure rips up everything within this many steps, and up to `RIP_UP_SPREAD` and the failures more.
+    pub const RIP_UP_RADIUS: usize = 3;
+    pub const RIP_UP_SPREAD: usize = 4;
+    /// The arcs above a fork that half of the repairs keep. Kept arcs are quick to rejoin, and fix the shape.
+    pub const REPAIR_STUB: u32 = 4;
+    /// The same in other rip-ups: none one time in `NO_STUB_ONE_IN`, and else fewer than this.
+    pub const LONGEST_STUB: usize = 16;
+    pub const NO_STUB_ONE_IN: usize = 3;
+}
+
+/// Shortening a tree.
+pub(super) mod anneal {
+    /// Eight times as many gain under 1% of wire length.
+    pub const MOVES_PER_SINK: u64 = 300;
+    /// Sinks beyond these get no moves of their own: each move costs more on a larger tree already.
+    pub const MOST_SINKS: usize = 24;
+    /// The chance in percent of allowing each further arc, at the first move and the last. Heat escapes a poor shape.
+    pub const FIRST_HEAT: u64 = 50;
+    pub const LAST_HEAT: u64 = 5;
+    /// A move rips up everything within up to this many steps. Wider ones seldom come out shorter.
+    pub const RADIUS: usize = 7;
+    /// Pieces rejoin in the order of their steps, give or take this many.
+    pub const ORDER_NOISE: usize = 8;
+    /// One branch in `SKIP_ONE_IN` passes over fewer than this many forks, for variety.
+    pub const MOST_SKIPPED: usize = 6;
+    pub const SKIP_ONE_IN: usize = 4;
+    /// The arcs of a tree that reading it costs one push for.
+    pub const ARCS_PER_PUSH: u64 = 4;
+}
+
+/// Whole circuits.
+pub(super) mod circuit {
+    use super::Allowance;
+
+    /// Pushes for the first negotiation, by the circuit's size. Most need a fraction; more delay the look for a proof.
+    pub const FIRST_ROUND: Allowance = Allowance { base: 20_000, per_unit: 150 };
+    /// What a connection adds to that size, beside its length.
+    pub const CONNECTION_SIZE: u64 = 20;
+    /// Filling in after a failed round, and trying each connection alone, each get one part in this many.
+    pub const AFTERMATH_SHARE: u64 = 4;
+    /// The best partial routing is copied this many times in a round of turns. More would cost more than the turns.
+    pub const LOOKS_PER_ROUND: usize = 4;
+    /// Pushes for one attempt to shorten a net through others, by its steps.
+    pub const TRIAL: Allowance = Allowance { base: 1500, per_unit: 30 };
+    /// Pushes to shorten it in the free space, by its arcs.
+    pub const LAST_TRIAL: Allowance = Allowance { base: 75_000, per_unit: 100 };
+    /// Rounds of trials without a gain, for each unit of effort.
+    pub const IDLE_ROUNDS: u32 = 2;
+}

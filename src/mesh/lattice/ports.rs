@@ -1,0 +1,32 @@
+//! The order of the port names `P0`, `P1`, …
+
+use super::tiles::Tiles;
+use crate::hash::IntSet;
+use crate::mesh::arc::{ArcId, Csr, Pass};
+
+/// The inward arcs of all ports, anticlockwise round the chip from the left end of its lowest row.
+/// The rims of holes and islands follow, each in one piece.
+pub(in crate::mesh) fn round_the_boundary(tiles: &Tiles, csr: &Csr) -> Vec<ArcId> {
+    let lattice = tiles.lattice;
+    let mut ports = Vec::new();
+    let mut named = IntSet::default();
+    // Clockwise inside a cell next to the chip is anticlockwise round the chip.
+    for start in csr.is_port.iter_ones().map(|waveguide| tiles.name(ArcId(2 * waveguide as u32 + 1))) {
+        if !tiles.has_coupler(lattice.head(start)) {
+            continue;
+        }
+        let mut arc = start;
+        while named.insert(arc) {
+            ports.extend(tiles.arc(arc));
+            while tiles.has_coupler(lattice.head(arc)) {
+                arc = lattice.step(arc, Pass::Bar);
+            }
+            ports.extend(tiles.arc(arc.opposite()));
+            // Turn round the vertex, past the couplers that are not there, to the next port.
+            while !tiles.has_coupler(lattice.head(arc)) {
+                arc = lattice.twin(arc).opposite();
+            }
+        }
+    }
+    ports
+}

@@ -1,0 +1,213 @@
+//! The three tilings: which cell lies across which side, and what follows for every path.
+//!
+//! A coupler lies along an edge of the tiling and a waveguide sits at a vertex, so a path is a walk on the
+//! tiling that turns into a neighbouring edge at every vertex.
+
+use crate::input::{keywords, serialize_as_text};
+use crate::mesh::arc::Pass;
+use crate::mesh::names::{Cell, LatticeArc, LatticeCoupler, Turn};
+
+/// The shape of a mesh's cells.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Lattice {
+    /// Six couplers round a cell.
+    #[default]
+    Hexagonal,
+    /// Four couplers round a cell.
+    Square,
+    /// Three couplers round a cell. A cell points up if `q` is even.
+    Triangular,
+}
+
+pub(super) const HEXAGON_NEIGHBOURS: [Cell; 6] = [(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)];
+const SQUARE_NEIGHBOURS: [Cell; 4] = [(1, 0), (0, 1), (-1, 0), (0, -1)];
+const UPWARD_TRIANGLE_NEIGHBOURS: [Cell; 3] = [(1, -1), (1, 0), (-1, 0)];
+
+/// A waveguide's place in the repeating unit of the lattice: equal slots are translates of each other.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Site {
+    u: i32,
+    /// The slot is in the low three bits: a large mesh has millions of these.
+    v_and_slot: i32,
+}
+
+impl Site {
+    #[inline]
+    pub(super) fn new((u, v): Cell, slot: u8) -> Self {
+        Self { u, v_and_slot: v << 3 | i32::from(slot) }
+    }
+
+    #[inline]
+    pub(super) fn unit(self) -> Cell {
+        (self.u, self.v_and_slot >> 3)
+    }
+
+    #[inline]
+    pub(super) fn slot(self) -> u8 {
+        (self.v_and_slot & 7) as u8
+    }
+}
+
+impl Lattice {
+    /// The number of sides of a cell, which is also the length of the smallest ring.
+    pub(crate) fn sides(self) -> u8 {
+        match self {
+            Self::Hexagonal => 6,
+            Self::Square => 4,
+            Self::Triangular => 3,
+        }
+    }
+
+    /// The same coupler, named after its other cell.
+    #[inline]
+    pub(crate) fn across(self, LatticeCoupler { cell: (q, r), side }: LatticeCoupler) -> LatticeCoupler {
+        let k = usize::from(side);
+        let ((dq, dr), sign, side) = match self {
+            Self::Hexagonal => (HEXAGON_NEIGHBOURS[k], 1, if side < 3 { side + 3 } else { side - 3 }),
+            Self::Square => (SQUARE_NEIGHBOURS[k], 1, (side + 2) % 4),
+            Self::Triangular => (UPWARD_TRIANGLE_NEIGHBOURS[k], 1 - 2 * (q & 1), side),
+        };
+        LatticeCoupler { cell: (q + sign * dq, r + sign * dr), side }
+    }
+
+    /// One of a coupler's two names, the same from either.
+    #[inline]
+    pub(crate) fn canonical(self, coupler: LatticeCoupler) -> LatticeCoupler {
+        coupler.min(self.across(coupler))
+    }
+
+    /// The coupler that `arc` runs into, named after the arc's cell.
+    #[inline]
+    pub(crate) fn head(self, arc: LatticeArc) -> LatticeCoupler {
+        let side = if arc.turn == Turn::Ccw { arc.corner + 1 } else { arc.corner };
+        LatticeCoupler { cell: arc.cell, side: if side == self.sides() { 0 } else { side } }
+    }
+
+    /// The coupler that `arc` leaves, named after the arc's cell.
+    pub(crate) fn tail(self, arc: LatticeArc) -> LatticeCoupler {
+        self.head(arc.opposite())
+    }
+
+    /// The arc that leaves `coupler` inside the cell that it is named after.
+    #[inline]
+    pub(crate) fn leaving(self, LatticeCoupler { cell, side }: LatticeCoupler, turn: Turn) -> LatticeArc {
+        let corner = if turn == Turn::Ccw { side } else { side.checked_sub(1).unwrap_or(self.sides() - 1) };
+        LatticeArc { cell, corner, turn }
+    }
+
+    /// The arc on which light from `arc` leaves the next coupler.
+    #[inline]
+    pub(crate) fn step(self, arc: LatticeArc, pass: Pass) -> LatticeArc {
+        match pass {
+            Pass::Bar => self.leaving(self.head(arc), arc.turn),
+            Pass::Cross => self.leaving(self.across(self.head(arc)), arc.opposite().turn),
+        }
+    }
+
+    /// The other arc that enters the same end of the same coupler.
+    pub(crate) fn twin(self, arc: LatticeArc) -> LatticeArc {
+        self.leaving(self.across(self.head(arc)), arc.turn).opposite()
+    }
+
+    /// The vertex at a corner, in whole coordinates of the tiling's two axes (thirds of them for hexagons).
+    pub(crate) fn vertex(self, (q, r): Cell, corner: u8) -> (i32, i32) {
+        let k = usize::from(corner);
+        let ((x, y), (dx, dy)) = match self {
+            Self::Hexagonal => ((3 * q, 3 * r), [(1, 1), (-1, 2), (-2, 1), (-1, -1), (1, -2), (2, -1)][k]),
+            Self::Square => ((q, r), [(1, 1), (0, 1), (0, 0), (1, 0)][k]),
+            Self::Triangular if q & 1 == 0 => ((q >> 1, r), [(1, 0), (0, 1), (0, 0)][k]),
+            Self::Triangular => ((q >> 1, r), [(0, 1), (1, 0), (1, 1)][k]),
+        };
+        (x + dx, y + dy)
+    }
+
+    /// Where a corner is drawn, y up, with couplers of length 1.
+    pub(crate) fn point(self, cell: Cell, corner: u8) -> (f64, f64) {
+        let (x, y) = self.vertex(cell, corner);
+        let (x, y, root3) = (f64::from(x), f64::from(y), 3f64.sqrt());
+        match self {
+            Self::Hexagonal => ((x + y / 2.0) / root3, y / 2.0),
+            Self::Square => (x, y),
+            Self::Triangular => (x + y / 2.0, y * root3 / 2.0),
+        }
+    }
+
+    /// The lengths of all paths between two arcs differ by multiples of this.
+    pub(crate) fn period(self) -> u32 {
+        match self {
+            Self::Hexagonal => 2,
+            Self::Square => 4,
+            Self::Triangular => 3,
+        }
+    }
+
+    /// A sense that no step changes, and a phase that every step raises by one, modulo the period.
+    pub(super) fn sense_and_phase(self, arc: LatticeArc) -> (bool, i32) {
+        let (x, y) = self.vertex(arc.cell, arc.corner);
+        let (sense, phase) = match self {
+            Self::Hexagonal => (true, i32::from(arc.corner)),
+            Self::Square => {
+                let runs_along_x = self.head(arc).side & 1 == 1;
+                (runs_along_x == ((x + y) & 1 == 0), [[0, 3], [1, 2]][(x & 1) as usize][(y & 1) as usize])
+            }
+            Self::Triangular => ((arc.cell.0 & 1 == 0) == (arc.turn == Turn::Ccw), x - y),
+        };
+        (sense, if sense { phase } else { -phase })
+    }
+
+    /// The number of steps from one arc to another modulo the period, or `None` if light never gets there.
+    pub(crate) fn residue(self, from: LatticeArc, to: LatticeArc) -> Option<u32> {
+        let ((from_sense, from_phase), (to_sense, to_phase)) = (self.sense_and_phase(from), self.sense_and_phase(to));
+        (from_sense == to_sense).then(|| (to_phase - from_phase).rem_euclid(self.period() as i32) as u32)
+    }
+
+    /// The cells of a hexagon with `radius` rings round its centre, row by row.
+    pub(crate) fn hexagon(self, radius: i32) -> Vec<Cell> {
+        if self == Self::Hexagonal {
+            let row = |r: i32| (-radius - r.min(0)..=radius - r.max(0)).map(move |q| (q, r));
+            return (-radius..=radius).flat_map(row).collect();
+        }
+        let span = radius + 1;
+        let within = |(x, y): Cell| x.abs().max(y.abs()).max((x + y).abs()) <= span;
+        let inside = |&cell: &Cell| (0..3).all(|corner| within(self.vertex(cell, corner)));
+        (-span..=span).flat_map(|r| (-2 * span..=2 * span).map(move |q| (q, r))).filter(inside).collect()
+    }
+
+    /// The cells of an upright rectangle, row by row.
+    pub(crate) fn rectangle(self, rows: i32, cols: i32) -> Vec<Cell> {
+        let shift = |r| match self {
+            Self::Hexagonal => r / 2,
+            Self::Square => 0,
+            Self::Triangular => r,
+        };
+        (0..rows).flat_map(|r| (0..cols).map(move |c| (c - shift(r), r))).collect()
+    }
+
+    pub(super) fn slots(self) -> u8 {
+        if self == Self::Square { 4 } else { 6 }
+    }
+
+    #[inline]
+    pub(super) fn site(self, (q, r): Cell, corner: u8) -> Site {
+        match self {
+            Self::Triangular => Site::new((q >> 1, r), corner + 3 * (q & 1) as u8),
+            _ => Site::new((q, r), corner),
+        }
+    }
+
+    #[inline]
+    pub(super) fn arc_at(self, site: Site, turn: Turn) -> LatticeArc {
+        let ((u, v), slot) = (site.unit(), site.slot());
+        match self {
+            Self::Triangular => LatticeArc { cell: (2 * u + i32::from(slot / 3), v), corner: slot % 3, turn },
+            _ => LatticeArc { cell: (u, v), corner: slot, turn },
+        }
+    }
+}
+
+const NAMES: [(&str, Lattice); 3] =
+    [("hexagonal", Lattice::Hexagonal), ("square", Lattice::Square), ("triangular", Lattice::Triangular)];
+
+keywords!(Lattice, "lattice", NAMES);
+serialize_as_text!(Lattice);

@@ -1,0 +1,81 @@
+//! What the arcs and couplers of a graph are called, and how the chip's own rules join them.
+
+use std::sync::Arc;
+
+use super::arc::{ArcId, Pass};
+use super::lattice::Tiles;
+use super::names::{ArcName, CouplerName};
+use super::netlist::Numbering;
+
+#[derive(Debug, Clone)]
+pub(crate) enum Layout {
+    Lattice(Arc<Tiles>),
+    Netlist(Arc<Numbering>),
+}
+
+impl Layout {
+    #[inline]
+    pub(super) fn name(&self, arc: ArcId) -> ArcName {
+        match self {
+            Self::Lattice(tiles) => tiles.name(arc).into(),
+            Self::Netlist(numbering) => numbering.name(arc),
+        }
+    }
+
+    #[inline]
+    pub(super) fn arc(&self, name: ArcName) -> Option<ArcId> {
+        match self {
+            Self::Lattice(tiles) => tiles.arc(name.on_lattice()?),
+            Self::Netlist(numbering) => numbering.arc(name),
+        }
+    }
+
+    pub(super) fn couplers(&self) -> impl Iterator<Item = CouplerName> + '_ {
+        let (of_lattice, of_netlist) = match self {
+            Self::Lattice(tiles) => (Some(tiles.couplers().map(CouplerName::from)), None),
+            Self::Netlist(numbering) => (None, Some(numbering.couplers())),
+        };
+        of_lattice.into_iter().flatten().chain(of_netlist.into_iter().flatten())
+    }
+
+    pub(super) fn usual_name(&self, coupler: CouplerName) -> Option<CouplerName> {
+        match self {
+            Self::Lattice(tiles) => Some(tiles.usual_name(coupler.on_lattice()?).into()),
+            Self::Netlist(numbering) => numbering.usual_name(coupler),
+        }
+    }
+
+    /// The coupler that `arc` runs into, under its usual name; `None` if it leaves the chip.
+    #[inline]
+    pub(crate) fn coupler_ahead(&self, arc: ArcId) -> Option<CouplerName> {
+        match self {
+            Self::Lattice(tiles) => {
+                let head = tiles.lattice.head(tiles.name(arc));
+                tiles.has_coupler(head).then(|| tiles.usual_name(head).into())
+            }
+            Self::Netlist(numbering) => numbering.coupler_ahead(arc),
+        }
+    }
+
+    /// The arcs that enter a coupler, in the order of `TERMINALS`; `None` if the chip has no such coupler.
+    pub(crate) fn entries(&self, coupler: CouplerName) -> Option<[ArcId; 4]> {
+        match self {
+            Self::Lattice(tiles) => tiles.entries(tiles.usual_name(coupler.on_lattice()?)),
+            Self::Netlist(numbering) => numbering.entries(coupler),
+        }
+    }
+
+    /// The arc on which light from `arc` leaves the next coupler, if there is one, faults aside.
+    /// This goes by the names alone, so that the verifier shares nothing with a search.
+    #[inline]
+    pub(crate) fn step(&self, arc: ArcName, pass: Pass) -> Option<ArcName> {
+        match self {
+            Self::Lattice(tiles) => {
+                let (lattice, arc) = (tiles.lattice, arc.on_lattice()?);
+                let is_there = arc.corner < lattice.sides() && tiles.has_coupler(lattice.head(arc));
+                is_there.then(|| lattice.step(arc, pass).into())
+            }
+            Self::Netlist(numbering) => numbering.step(arc, pass),
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! Meshes in which light runs one way, from a row of inputs to a row of outputs.
+
+use super::chip::{Draft, Netlist, Placement};
+use crate::error::{Error, Result};
+use crate::input::{keywords, serialize_as_text};
+
+/// Half a million couplers.
+const MAX_MODES: u32 = 1000;
+
+/// How the `N (N − 1) / 2` couplers of a feed-forward mesh of `N` modes are arranged.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FeedForward {
+    /// `N` columns, like bricks (Clements).
+    #[default]
+    Rectangular,
+    /// `2 N − 3` columns that form a triangle (Reck).
+    Triangular,
+}
+
+impl FeedForward {
+    /// Coupler `cC_M` stands in column `C` and joins the modes `M` and `M + 1`. The ports are `inM` and `outM`.
+    pub(in crate::mesh) fn netlist(self, modes: u32) -> Result<Netlist> {
+        if !(2..=MAX_MODES).contains(&modes) {
+            return Err(Error::new(format!("it has {modes} modes; choose 2 to {MAX_MODES}")));
+        }
+        let columns = if self == Self::Rectangular { modes } else { 2 * modes - 3 };
+        let mut draft = Draft::default();
+        // The terminal by which each mode has left a coupler last.
+        let mut ends: Vec<Option<String>> = vec![None; modes as usize];
+        for column in 0..columns {
+            let highest = if self == Self::Rectangular { modes - 2 } else { column.min(columns - 1 - column) };
+            for mode in (column % 2..=highest).step_by(2) {
+                let name = format!("c{column}_{mode}");
+                let (x, y) = (f64::from(column), -0.5 * f64::from(mode));
+                draft.coupler(&name).placement = Some(Placement { x, y, rotation: Some(0.0), mirror: true });
+                for side in 0..2 {
+                    let input = format!("{name},in{side}");
+                    match ends[(mode + side) as usize].replace(format!("{name},out{side}")) {
+                        Some(before) => draft.connect(&before, &input)?,
+                        None => draft.add_port(&format!("in{}", mode + side), &input)?,
+                    }
+                }
+            }
+        }
+        for (mode, end) in ends.iter().flatten().enumerate() {
+            draft.add_port(&format!("out{mode}"), end)?;
+        }
+        draft.finish()
+    }
+}
+
+const NAMES: [(&str, FeedForward); 2] =
+    [("rectangular", FeedForward::Rectangular), ("triangular", FeedForward::Triangular)];
+
+keywords!(FeedForward, "form", NAMES);
+serialize_as_text!(FeedForward);

@@ -1,0 +1,104 @@
+//! Lower bounds on distance for any graph, from the distances to a few landmarks and the triangle inequality.
+//!
+//! If light needs `a` steps from a landmark to one arc and `b` to another, it needs at least `b − a` from the first
+//! to the second. Faults and other nets only make paths longer, so the tables of the intact chip hold for all.
+
+use std::ops::Range;
+
+use crate::mesh::arc::{ArcId, Csr};
+use crate::mesh::spot::Spot;
+
+/// As many as one vector register holds.
+const LANDMARKS: usize = 8;
+
+type Steps = [i16; LANDMARKS];
+
+#[derive(Debug)]
+pub(in crate::mesh) struct Landmarks {
+    /// For each arc of each waveguide, the steps from each landmark, cut off at a length that no path has.
+    directed: Vec<[Steps; 2]>,
+    /// The same for each waveguide, whichever way light runs.
+    spots: Vec<Spot>,
+    /// The waveguide of the largest piece that is nearest to all its landmarks.
+    pub(in crate::mesh) centre: ArcId,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::mesh) struct LandmarkGoal<'a> {
+    directed: &'a [[Steps; 2]],
+    there: Steps,
+    back: Steps,
+}
+
+impl Landmarks {
+    /// Each of the chip's `pieces` gets landmarks of its own, each as far as it can be from those before.
+    pub(in crate::mesh) fn new(csr: &Csr, pieces: &[Range<usize>]) -> Self {
+        let waveguides = csr.arc_count() / 2;
+        let far = i16::try_from(waveguides + 1).unwrap_or(i16::MAX);
+        let (mut directed, mut spots) =
+            (vec![[[far; LANDMARKS]; 2]; waveguides], vec![Spot([far; LANDMARKS]); waveguides]);
+        let mut queue = Vec::new();
+        for piece in pieces {
+            let mut landmark = piece.end - 1;
+            for lane in 0..LANDMARKS {
+                let arcs = [0, 1].map(|direction| ArcId(2 * landmark as u32 + direction));
+                spread(csr, arcs, far, &mut queue, |arc, steps, queue| {
+                    let known = &mut directed[arc.waveguide()][arc.index() % 2][lane];
+                    queue.extend((std::mem::replace(known, steps.min(*known)) > steps).then_some(arc));
+                });
+                spread(csr, arcs, far, &mut queue, |arc, steps, queue| {
+                    let known = &mut spots[arc.waveguide()].0[lane];
+                    if std::mem::replace(known, steps.min(*known)) > steps {
+                        queue.extend([arc, arc.opposite()]);
+                    }
+                });
+                let nearest = |waveguide: &usize| spots[*waveguide].0[..=lane].iter().min().copied();
+                landmark = piece.clone().max_by_key(nearest).unwrap_or(landmark);
+            }
+        }
+        let largest = pieces.iter().max_by_key(|piece| piece.len()).cloned().unwrap_or_default();
+        let centre = largest.min_by_key(|&waveguide| spots[waveguide].0.into_iter().max()).unwrap_or(0);
+        Self { directed, spots, centre: ArcId(2 * centre as u32) }
+    }
+
+    #[inline]
+    pub(in crate::mesh) fn goal(&self, arc: ArcId) -> LandmarkGoal<'_> {
+        let both = &self.directed[arc.waveguide()];
+        LandmarkGoal { directed: &self.directed, there: both[arc.index() % 2], back: both[1 - arc.index() % 2] }
+    }
+
+    #[inline]
+    pub(in crate::mesh) fn spot(&self, arc: ArcId) -> Spot {
+        self.spots[arc.waveguide()]
+    }
+}
+
+/// A breadth-first search of under `far` steps, in which `reach` hears of each arrival and queues what goes on.
+fn spread(
+    csr: &Csr,
+    starts: [ArcId; 2],
+    far: i16,
+    queue: &mut Vec<ArcId>,
+    mut reach: impl FnMut(ArcId, i16, &mut Vec<ArcId>),
+) {
+    queue.clear();
+    starts.into_iter().for_each(|arc| reach(arc, 0, queue));
+    let (mut level, mut steps) = (0..queue.len(), 1);
+    while !level.is_empty() && steps < far {
+        for index in level.clone() {
+            csr.successors(queue[index]).iter().for_each(|&next| reach(next, steps, queue));
+        }
+        (level, steps) = (level.end..queue.len(), steps + 1);
+    }
+}
+
+impl LandmarkGoal<'_> {
+    /// A path run backwards is a path too, which gives each landmark a second bound.
+    #[inline]
+    pub(in crate::mesh) fn steps_from(&self, arc: ArcId) -> u32 {
+        let both = &self.directed[arc.waveguide()];
+        let (there, back) = (&both[arc.index() % 2], &both[1 - arc.index() % 2]);
+        let bounds = (0..LANDMARKS).map(|lane| (self.there[lane] - there[lane]).max(back[lane] - self.back[lane]));
+        bounds.fold(0, i16::max) as u32
+    }
+}

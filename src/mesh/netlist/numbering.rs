@@ -1,0 +1,144 @@
+//! The arcs of a netlist by number, and their names.
+
+use std::ops::Range;
+
+use super::chip::{Joint, Netlist, Parts, Placement};
+use crate::hash::IntMap;
+use crate::mesh::arc::{ArcId, Csr, Pass};
+use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName, Word};
+
+const NONE: u32 = u32::MAX;
+
+/// The waveguides are numbered breadth first, so that neighbours on the chip are near in memory.
+#[derive(Debug)]
+pub(crate) struct Numbering {
+    pub(crate) netlist: Netlist,
+    /// The arc that enters each terminal.
+    entries: Vec<ArcId>,
+    /// The terminal that each arc enters; `NONE` if it leaves the chip.
+    terminals: Vec<u32>,
+    /// The waveguides of each connected piece of the chip.
+    pub(in crate::mesh) pieces: Vec<Range<usize>>,
+    couplers: IntMap<Word, u32>,
+    /// The terminal of each port.
+    ports: IntMap<Word, u32>,
+}
+
+impl Numbering {
+    pub(in crate::mesh) fn new(netlist: Netlist) -> Self {
+        let parts = &*netlist.0;
+        let (mut entries, mut terminals) = (vec![ArcId(NONE); 4 * parts.couplers.len()], Vec::new());
+        let (mut is_queued, mut queue, mut pieces) = (vec![false; parts.couplers.len()], Vec::new(), Vec::new());
+        for start in 0..parts.couplers.len() as u32 {
+            if std::mem::replace(&mut is_queued[start as usize], true) {
+                continue;
+            }
+            let (first, mut next) = (terminals.len() / 2, queue.len());
+            queue.push(start);
+            while let Some(&coupler) = queue.get(next) {
+                next += 1;
+                for terminal in 4 * coupler..4 * coupler + 4 {
+                    if entries[terminal as usize].0 != NONE {
+                        continue;
+                    }
+                    let (arc, mut far) = (ArcId(terminals.len() as u32), NONE);
+                    entries[terminal as usize] = arc;
+                    if let Joint::Terminal(other) = parts.joint(terminal) {
+                        (entries[other as usize], far) = (arc.opposite(), other);
+                        if !std::mem::replace(&mut is_queued[other as usize / 4], true) {
+                            queue.push(other / 4);
+                        }
+                    }
+                    terminals.extend([terminal, far]);
+                }
+            }
+            pieces.push(first..terminals.len() / 2);
+        }
+        let couplers = parts.couplers.iter().map(|coupler| coupler.name).zip(0..).collect();
+        let ports = parts.ports.iter().copied().collect();
+        Self { netlist, entries, terminals, pieces, couplers, ports }
+    }
+
+    fn parts(&self) -> &Parts {
+        &self.netlist.0
+    }
+
+    pub(in crate::mesh) fn link_arcs(&self) -> Csr {
+        let mut csr = Csr::with_room(self.terminals.len() / 2);
+        let exits = |terminal: u32| {
+            (terminal != NONE).then(|| Pass::BOTH.map(|pass| self.entries[pass.exit(terminal as usize)].opposite()))
+        };
+        self.terminals.chunks(2).for_each(|arcs| csr.push([exits(arcs[0]), exits(arcs[1])]));
+        csr
+    }
+
+    /// The inward arcs of the named ports, in the order of their names.
+    pub(in crate::mesh) fn ports(&self) -> Vec<ArcId> {
+        self.parts().ports.iter().map(|&(_, terminal)| self.entries[terminal as usize]).collect()
+    }
+
+    pub(in crate::mesh) fn name(&self, arc: ArcId) -> ArcName {
+        match self.terminals[arc.index()] {
+            NONE => self.parts().leaving(self.terminals[arc.opposite().index()]),
+            terminal => self.parts().entering(terminal),
+        }
+    }
+
+    /// The terminal at which the name places an arc, and whether the arc leaves it.
+    fn locate(&self, name: ArcName) -> Option<(u32, bool)> {
+        match name.0 {
+            // Read without its chip, a name that looks like coordinates is taken for them.
+            ArcForm::Lattice(_) => self.locate(ArcName::named(&name.to_string())),
+            ArcForm::Netlist { owner, terminal: None, is_reversed } => Some((*self.ports.get(&owner)?, !is_reversed)),
+            ArcForm::Netlist { owner, terminal: Some(terminal), is_reversed } => {
+                Some((4 * self.couplers.get(&owner)? + u32::from(terminal.number), is_reversed))
+            }
+        }
+    }
+
+    pub(in crate::mesh) fn arc(&self, name: ArcName) -> Option<ArcId> {
+        let (terminal, leaves) = self.locate(name)?;
+        Some(ArcId(self.entries[terminal as usize].0 ^ u32::from(leaves)))
+    }
+
+    /// The arc that follows, read off the netlist itself and not off the numbers.
+    pub(in crate::mesh) fn step(&self, name: ArcName, pass: Pass) -> Option<ArcName> {
+        let entered = match self.locate(name)? {
+            (terminal, false) => terminal,
+            (terminal, true) => match self.parts().joint(terminal) {
+                Joint::Terminal(other) => other,
+                Joint::Blind | Joint::Port(_) => return None,
+            },
+        };
+        Some(self.parts().leaving(pass.exit(entered as usize) as u32))
+    }
+
+    fn number(&self, coupler: CouplerName) -> Option<usize> {
+        let name = match coupler.0 {
+            CouplerForm::Lattice(_) => Word::new(&coupler.to_string()),
+            CouplerForm::Netlist(name) => name,
+        };
+        self.couplers.get(&name).map(|&number| number as usize)
+    }
+
+    pub(in crate::mesh) fn couplers(&self) -> impl Iterator<Item = CouplerName> + '_ {
+        self.parts().couplers.iter().map(|coupler| coupler.name())
+    }
+
+    pub(in crate::mesh) fn usual_name(&self, coupler: CouplerName) -> Option<CouplerName> {
+        Some(self.parts().couplers[self.number(coupler)?].name())
+    }
+
+    pub(in crate::mesh) fn coupler_ahead(&self, arc: ArcId) -> Option<CouplerName> {
+        self.parts().couplers.get(self.terminals[arc.index()] as usize / 4).map(|coupler| coupler.name())
+    }
+
+    pub(in crate::mesh) fn entries(&self, coupler: CouplerName) -> Option<[ArcId; 4]> {
+        self.entries[4 * self.number(coupler)?..].first_chunk().copied()
+    }
+
+    /// Where the netlist puts each coupler, in the order of their names.
+    pub(crate) fn placements(&self) -> impl Iterator<Item = Option<Placement>> + '_ {
+        self.parts().couplers.iter().map(|coupler| coupler.placement)
+    }
+}
