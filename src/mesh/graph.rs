@@ -200,6 +200,8 @@ impl Graph {
 
     /// The arcs of a path, or `None` if the mesh lacks one.
     pub(crate) fn path(&self, names: &[ArcName]) -> Option<Vec<ArcId>> {
-        names.iter().map(|&name| self.arc(name)).collect()
+        let mut arcs = Vec::with_capacity(names.len());
+        arcs.extend(names.iter().map_while(|&name| self.arc(name)));
+        (arcs.len() == names.len()).then_some(arcs)
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::arc::{ArcId, Pass};
+use super::coordinates::LatticeCoupler;
 use super::lattice::Tiles;
 use super::names::{ArcName, CouplerName};
 use super::netlist::Numbering;
@@ -57,6 +58,18 @@ impl Layout {
         }
     }
 
+    /// A number for the coupler that `arc` runs into, which sorts as the names do and far faster.
+    #[inline]
+    pub(crate) fn rank_ahead(&self, arc: ArcId) -> u64 {
+        match self {
+            Self::Lattice(tiles) => {
+                let LatticeCoupler { cell: (q, r), side } = tiles.usual_name(tiles.lattice.head(tiles.name(arc)));
+                ((i64::from(q) << 32) + (i64::from(r) << 3) + i64::from(side)) as u64 ^ 1 << 63
+            }
+            Self::Netlist(numbering) => numbering.number_ahead(arc).into(),
+        }
+    }
+
     /// The arcs that enter a coupler, in the order of `TERMINALS`; `None` if the chip has no such coupler.
     pub(crate) fn entries(&self, coupler: CouplerName) -> Option<[ArcId; 4]> {
         match self {
@@ -65,17 +78,17 @@ impl Layout {
         }
     }
 
-    /// The arc on which light from `arc` leaves the next coupler, if there is one, faults aside.
+    /// The arcs on which light from `arc` leaves the next coupler in bar and cross, if there is one, faults aside.
     /// This goes by the names alone, so that the verifier shares nothing with a search.
-    #[inline]
-    pub(crate) fn step(&self, arc: ArcName, pass: Pass) -> Option<ArcName> {
+    #[inline(always)]
+    pub(crate) fn exits(&self, arc: ArcName) -> Option<[ArcName; 2]> {
         match self {
             Self::Lattice(tiles) => {
                 let (lattice, arc) = (tiles.lattice, arc.on_lattice()?);
                 let is_there = arc.corner < lattice.sides() && tiles.has_coupler(lattice.head(arc));
-                is_there.then(|| lattice.step(arc, pass).into())
+                is_there.then(|| [lattice.step(arc, Pass::Bar).into(), lattice.step(arc, Pass::Cross).into()])
             }
-            Self::Netlist(numbering) => numbering.step(arc, pass),
+            Self::Netlist(numbering) => numbering.exits(arc),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod arc;
 mod cache;
+mod coordinates;
 mod graph;
 mod lattice;
 mod layout;
@@ -14,17 +15,19 @@ mod spot;
 mod states;
 #[cfg(test)]
 mod tests;
+mod word;
 
 pub use arc::{ArcId, FaultState};
 pub(crate) use arc::{Pass, TERMINALS};
 pub(crate) use cache::GraphCache;
+pub use coordinates::Turn;
+pub(crate) use coordinates::{Cell, LatticeCoupler};
 pub use graph::Graph;
 pub use lattice::Lattice;
 pub(crate) use lattice::{HexEstimate, Tiles};
 pub(crate) use layout::Layout;
 pub(crate) use lookahead::{LARGEST_RING, Reach};
-pub use names::{ArcName, CouplerName, Pin, Turn};
-pub(crate) use names::{Cell, LatticeCoupler};
+pub use names::{ArcName, CouplerName, Pin};
 pub(crate) use netlist::Placement;
 #[cfg(feature = "cli")]
 pub(crate) use netlist::read_sax;

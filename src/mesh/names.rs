@@ -1,31 +1,12 @@
 //! How files name arcs, couplers and pins: by coordinates on a lattice, and by the chip's own words on a netlist.
 
-use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
-use internment::Intern;
-use serde::{Serialize, Serializer};
-
-use super::arc::TERMINALS;
+use super::coordinates::{LatticeArc, LatticeCoupler, Turn, cell_and_index};
+use super::word::{Terminal, Word};
 use crate::error::{Error, Result};
-use crate::input::{keyword, quoted, whole_number};
-
-pub(super) const MAX_COORDINATE: i32 = 10_000_000;
-/// gdsfactory's names for the terminals, in the order of `TERMINALS`. It counts clockwise from the lower left.
-const CLOCKWISE_TERMINALS: [&str; 4] = ["o1", "o2", "o4", "o3"];
-
-/// A cell's coordinates `(q, r)`.
-pub(crate) type Cell = (i32, i32);
-
-/// The sense in which an arc runs round its cell.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Turn {
-    /// From side `k` to side `k + 1`.
-    Ccw,
-    /// From side `k + 1` to side `k`.
-    Cw,
-}
+use crate::input::{keyword, quoted, serialize_as_text};
 
 /// A waveguide with a direction. On a lattice it is written `q,r,k,ccw` or `q,r,k,cw`, and built with
 /// [`str::parse`]. On a netlist it is the terminal that it enters or the port that it leaves by: [`Self::named`].
@@ -62,84 +43,6 @@ pub enum Pin {
     Arc(ArcName),
     /// The port called `P0`, `P1`, …: inward as a source, outward as a sink.
     Port(u32),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct LatticeArc {
-    pub(crate) cell: Cell,
-    pub(crate) corner: u8,
-    pub(crate) turn: Turn,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct LatticeCoupler {
-    pub(crate) cell: Cell,
-    pub(crate) side: u8,
-}
-
-/// A user's name for something. It is stored once for the life of the process, so that names stay `Copy`.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Word(Intern<String>);
-
-/// One of a coupler's four terminals, as a file spells it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Terminal {
-    pub(super) number: u8,
-    pub(super) is_clockwise: bool,
-}
-
-impl Word {
-    pub(crate) fn new(text: &str) -> Self {
-        Self(Intern::from_ref(text.trim()))
-    }
-
-    pub(crate) fn as_str(self) -> &'static str {
-        self.0.as_ref()
-    }
-}
-
-/// `c2` comes before `c10`.
-impl Ord for Word {
-    fn cmp(&self, other: &Self) -> Ordering {
-        let runs = |word: &Self| {
-            let runs = word.as_str().as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-            runs.map(|run| (if run[0].is_ascii_digit() { run.len() } else { usize::MAX }, run))
-        };
-        runs(self).cmp(runs(other))
-    }
-}
-
-impl PartialOrd for Word {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl fmt::Debug for Word {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.as_str().fmt(f)
-    }
-}
-
-impl Terminal {
-    /// Reads `coupler,terminal`.
-    pub(super) fn split(text: &str) -> Option<(&str, Self)> {
-        let (coupler, spelt) = text.rsplit_once(',')?;
-        let index =
-            TERMINALS.iter().chain(&CLOCKWISE_TERMINALS).position(|it| it.eq_ignore_ascii_case(spelt.trim()))?;
-        Some((coupler.trim(), Self { number: index as u8 % 4, is_clockwise: index >= 4 }))
-    }
-
-    pub(super) fn as_str(self) -> &'static str {
-        (if self.is_clockwise { CLOCKWISE_TERMINALS } else { TERMINALS })[usize::from(self.number)]
-    }
-}
-
-impl LatticeArc {
-    #[inline]
-    pub(crate) fn opposite(self) -> Self {
-        Self { turn: if self.turn == Turn::Ccw { Turn::Cw } else { Turn::Ccw }, ..self }
-    }
 }
 
 impl ArcName {
@@ -221,14 +124,6 @@ impl From<LatticeCoupler> for CouplerName {
     }
 }
 
-/// Reads `q,r,k`.
-fn cell_and_index(text: &str) -> Option<(Cell, u8)> {
-    let mut numbers = text.splitn(3, ',').map(whole_number);
-    let mut coordinate = || numbers.next()?.filter(|n| n.unsigned_abs() <= 2 * MAX_COORDINATE as u128);
-    let cell = (coordinate()? as i32, coordinate()? as i32);
-    Some((cell, coordinate().filter(|k| (0..6).contains(k))? as u8))
-}
-
 impl FromStr for ArcName {
     type Err = Error;
 
@@ -265,68 +160,44 @@ impl FromStr for Pin {
     }
 }
 
-/// Hands `q,r,k` and `suffix` to `write`. A solution is mostly such names, and `write!` would double its cost.
-#[inline]
-fn spelt<T>((q, r): Cell, index: u8, suffix: &str, write: impl FnOnce(&str) -> T) -> T {
-    let (mut bytes, mut len) = ([0; 32], 0);
-    let mut append = |text: &str| text.bytes().for_each(|byte| (bytes[len], len) = (byte, len + 1));
-    for number in [q, r] {
-        append(itoa::Buffer::new().format(number));
-        append(",");
-    }
-    append(itoa::Buffer::new().format(index));
-    append(suffix);
-    write(std::str::from_utf8(&bytes[..len]).unwrap_or_default())
+fn write_spelt(f: &mut fmt::Formatter<'_>, spell: impl FnOnce(&mut Vec<u8>)) -> fmt::Result {
+    let mut text = Vec::with_capacity(32);
+    spell(&mut text);
+    f.write_str(&String::from_utf8_lossy(&text))
 }
 
-impl ArcName {
-    #[inline]
-    fn with_text<T>(self, write: impl FnOnce(&str) -> T) -> T {
+impl fmt::Display for ArcName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
-            ArcForm::Lattice(LatticeArc { cell, corner, turn }) => {
-                spelt(cell, corner, if turn == Turn::Ccw { ",ccw" } else { ",cw" }, write)
-            }
+            ArcForm::Lattice(arc) => write_spelt(f, |text| arc.spell(text)),
             ArcForm::Netlist { owner, terminal, is_reversed } => {
                 let (comma, terminal) = terminal.map_or(("", ""), |terminal| (",", terminal.as_str()));
-                write(&[if is_reversed { "from " } else { "" }, owner.as_str(), comma, terminal].concat())
+                [if is_reversed { "from " } else { "" }, owner.as_str(), comma, terminal]
+                    .iter()
+                    .try_for_each(|it| f.write_str(it))
             }
         }
     }
 }
 
-impl CouplerName {
-    #[inline]
-    fn with_text<T>(self, write: impl FnOnce(&str) -> T) -> T {
+impl fmt::Display for CouplerName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
-            CouplerForm::Lattice(LatticeCoupler { cell, side }) => spelt(cell, side, "", write),
-            CouplerForm::Netlist(word) => write(word.as_str()),
+            CouplerForm::Lattice(coupler) => write_spelt(f, |text| coupler.spell(text)),
+            CouplerForm::Netlist(word) => f.write_str(word.as_str()),
         }
     }
 }
 
-impl Pin {
-    fn with_text<T>(self, write: impl FnOnce(&str) -> T) -> T {
+impl fmt::Display for Pin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Arc(arc) => arc.with_text(write),
-            Self::Port(number) => write(&format!("P{number}")),
+            Self::Arc(arc) => arc.fmt(f),
+            Self::Port(number) => write!(f, "P{number}"),
         }
     }
 }
 
-macro_rules! written_as_text {
-    ($($name:ty),*) => {$(
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                self.with_text(|text| f.write_str(text))
-            }
-        }
-
-        impl Serialize for $name {
-            fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-                self.with_text(|text| serializer.serialize_str(text))
-            }
-        }
-    )*};
-}
-
-written_as_text!(ArcName, CouplerName, Pin);
+serialize_as_text!(ArcName);
+serialize_as_text!(CouplerName);
+serialize_as_text!(Pin);

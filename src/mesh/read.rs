@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::names::MAX_COORDINATE;
+use super::coordinates::MAX_COORDINATE;
 use super::netlist::{NETLIST_KEYS, Netlist, read_netlist, read_netlist_file};
 use super::shape::{MAX_CELLS, Mesh, Shape};
 use crate::error::Result;

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
+use super::coordinates::{Cell, MAX_COORDINATE};
 use super::lattice::Lattice;
-use super::names::{Cell, MAX_COORDINATE};
 use super::netlist::{FeedForward, Netlist};
 use crate::error::{Error, Result};
 

@@ -114,7 +114,7 @@ fn every_step_follows_the_rules_on_names_and_raises_the_phase_by_one() {
             let (name, fault) = (graph.name(arc), graph.fault_ahead(arc));
             assert_eq!((graph.arc(name), graph.arc(name.opposite())), (Some(arc), Some(arc.opposite())));
             let passes = Pass::BOTH.into_iter().filter(|&pass| fault.is_none_or(|fault| fault.allows(pass)));
-            let by_names = passes.filter_map(|pass| graph.layout.step(name, pass));
+            let by_names = passes.filter_map(|pass| Some(graph.layout.exits(name)?[pass as usize]));
             assert!(by_names.eq(graph.successors(arc).iter().map(|&next| graph.name(next))), "{name}");
             for &next in graph.successors(arc) {
                 assert_eq!(graph.lookahead.residue(arc, next), Some(1 % graph.lookahead.period), "{name}");

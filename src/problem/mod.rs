@@ -12,6 +12,7 @@ mod solution;
 mod types;
 mod verify;
 mod wiring;
+mod write_solution;
 
 pub use device::{Arms, Device, Mzi, Ring};
 #[cfg(feature = "cli")]

@@ -10,28 +10,34 @@ use crate::mesh::{ArcId, ArcName, CouplerName, Graph};
 /// The setting of every coupler that the verified `nets` use, in the order of their names.
 pub(crate) fn settings(instance: &Instance, nets: &[RoutedNet]) -> Vec<CouplerSetting> {
     let graph = instance.graph();
-    // Each pass, with the power that it must carry.
+    // Each pass: its coupler's rank, the arc that enters, and twice the number of its path, plus 1 if it crosses.
     let mut passes = Vec::with_capacity(nets.iter().flat_map(|net| &net.paths).map(Vec::len).sum());
-    for net in nets {
-        for (path, demand) in net.paths.iter().zip(demands_of(instance, net).0) {
-            let ways = path.windows(2).filter_map(|pair| way_through(graph, pair[0], pair[1]));
-            passes.extend(ways.map(|(coupler, crosses)| (coupler, crosses, demand)));
+    let demands: Vec<_> = nets.iter().flat_map(|net| demands_of(instance, net).0).collect();
+    for (index, path) in (0u32..).zip(nets.iter().flat_map(|net| &net.paths)) {
+        for pair in graph.path(path).unwrap_or_default().windows(2) {
+            if let Some([_, cross]) = graph.exits(pair[0]) {
+                passes.push((graph.layout.rank_ahead(pair[0]), pair[0], 2 * index + u32::from(cross == pair[1])));
+            }
         }
     }
-    passes.sort_by_key(|&(coupler, ..)| coupler);
+    passes.sort_unstable_by_key(|&(rank, ..)| rank);
     let mut meetings = meetings(instance, nets);
-    let setting = |passes: &[(CouplerName, bool, f64)]| {
-        let power = |way| passes.iter().filter(|pass| pass.1 == way).fold(0.0, |sum, pass| sum + pass.2);
-        let (coupler, bar, cross) = (passes[0].0, power(false), power(true));
+    let setting = |passes: &[(u64, ArcId, u32)]| {
+        let mut powers = [0.0; 2];
+        passes.iter().for_each(|&(.., way)| powers[way as usize % 2] += demands[way as usize / 2]);
+        let ([bar, cross], coupler) = (powers, graph.layout.coupler_ahead(passes[0].1)?);
         let ratio = cross / (bar + cross);
-        meetings.remove(&coupler);
-        CouplerSetting {
+        if !meetings.is_empty() {
+            meetings.remove(&coupler);
+        }
+        Some(CouplerSetting {
             coupler,
             state: if bar > 0.0 && cross > 0.0 { CouplerState::Partial } else { state_of(ratio) },
             ratio,
-        }
+        })
     };
-    let mut settings: Vec<_> = passes.chunk_by(|a, b| a.0 == b.0).map(setting).collect();
+    let mut settings = Vec::with_capacity(passes.len());
+    settings.extend(passes.chunk_by(|a, b| a.0 == b.0).filter_map(setting));
     if !meetings.is_empty() {
         settings.extend(meetings.into_iter().map(|(coupler, ratio)| CouplerSetting {
             coupler,

@@ -192,9 +192,11 @@ impl Solution {
         Self { reason: Some(error.to_string()), ..Self::new(name, Status::Invalid) }
     }
 
-    /// The solution as one line of JSON.
-    pub fn to_json(&self) -> String {
-        serde_json::to_string(self).expect("a solution has only text keys")
+    /// A copy without the nets and the couplers.
+    pub(super) fn outline(&self) -> Self {
+        let (name, reason, arrivals, partial) =
+            (self.name.clone(), self.reason.clone(), self.arrivals.clone(), self.partial.clone());
+        Self { name, reason, nets: Vec::new(), couplers: Vec::new(), arrivals, partial, ..*self }
     }
 }
 

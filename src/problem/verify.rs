@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::fmt;
 
+use bitvec::vec::BitVec;
+
 use super::instance::Instance;
 use super::nets::NetPins;
 use super::solution::{RoutedNet, Solution, Status};
@@ -78,7 +80,10 @@ fn device_nets(graph: &Graph, device: &Wiring, routed: &HashMap<&str, &RoutedNet
             require!(junction.coupler.is_none_or(|wanted| Some(wanted) == coupler), "{input} enters the wrong coupler");
             require!(graph.fault_ahead(entry).is_none(), "{input} enters a faulty coupler, which cannot split light");
             for output in junction.outputs.iter().map(|&leg| graph.name(nets[leg].source)) {
-                require!(passes(graph, entry, output), "no coupler passes {input} on to {output}");
+                require!(
+                    leads_to(graph, entry, graph.layout.exits(input), output),
+                    "no coupler passes {input} on to {output}"
+                );
             }
         }
     }
@@ -95,14 +100,13 @@ pub(crate) fn verify_nets<'a>(
     for net in routed {
         require!(unchecked.insert(&net.name, net).is_none(), "net {} is listed twice", quoted(&net.name));
     }
-    let arcs = routed.iter().filter_map(|net| net.paths.iter().map(Vec::len).max()).sum();
-    let mut judge = Judge { graph, feeds: IntMap::with_capacity_and_hasher(arcs, Default::default()), wire_length: 0 };
-    for (index, net) in (0..).zip(nets) {
+    let mut judge = Judge { graph, used: BitVec::repeat(false, graph.arc_count() / 2), wire_length: 0 };
+    for net in nets {
         let name = || quoted(&net.name);
         let Some(routed) = unchecked.remove(&net.name) else {
             return Err(Violation(format!("net {} is missing", name())));
         };
-        judge.net(index, net, &routed.paths).map_err(|Violation(rule)| Violation(format!("net {}: {rule}", name())))?;
+        judge.net(net, &routed.paths).map_err(|Violation(rule)| Violation(format!("net {}: {rule}", name())))?;
     }
     match unchecked.keys().min() {
         Some(name) => Err(Violation(format!("the problem has no net {}", quoted(name)))),
@@ -112,39 +116,46 @@ pub(crate) fn verify_nets<'a>(
 
 struct Judge<'a> {
     graph: &'a Graph,
-    /// For each used waveguide: its net, its direction and the arc that feeds it.
-    feeds: IntMap<u32, (u32, ArcId, Option<ArcId>)>,
+    used: BitVec,
     wire_length: u64,
 }
 
 impl Judge<'_> {
-    fn net(&mut self, index: u32, net: &NetPins, paths: &[Vec<ArcName>]) -> Result<(), Violation> {
+    fn net(&mut self, net: &NetPins, paths: &[Vec<ArcName>]) -> Result<(), Violation> {
         require!(paths.len() == net.sinks.len(), "{} paths for {} sinks", paths.len(), net.sinks.len());
         let graph = self.graph;
         let sinks: IntSet<_> = net.sinks.iter().map(|sink| sink.arc).collect();
+        // The arc that feeds each arc of a tree: its paths may share only what they reach in the same way.
+        let mut feeds = IntMap::default();
         for (sink, path) in net.sinks.iter().zip(paths) {
             let (source, pin) = (graph.name(net.source), graph.name(sink.arc));
             let end = |name: Option<&ArcName>| graph.arc(*name?);
             require!(end(path.first()) == Some(net.source), "the path to {pin} does not start at the source {source}");
             require!(end(path.last()) == Some(sink.arc), "the path to {pin} does not end there");
-            let (mut before, mut length) = (None, 0);
-            for &name in path {
+            let (mut before, mut exits, mut length) = (None, None, 0);
+            for (position, &name) in path.iter().enumerate() {
                 let arc = graph.arc(name);
                 if let Some(before) = before {
+                    let last = path[position - 1];
+                    let is_sink = before == sink.arc || sinks.len() > 1 && sinks.contains(&before);
+                    require!(!is_sink, "the path to {pin} runs on past the sink {last}");
+                    // A file may spell a name in more ways than one.
+                    let follows = |name| leads_to(graph, before, exits, name);
                     require!(
-                        !sinks.contains(&before),
-                        "the path to {pin} runs on past the sink {}",
-                        graph.name(before)
+                        follows(name) || arc.is_some_and(|arc| follows(graph.name(arc))),
+                        "no coupler passes {last} on to {name}"
                     );
-                    let follows = arc.is_some_and(|arc| passes(graph, before, graph.name(arc)));
-                    require!(follows, "no coupler passes {} on to {name}", graph.name(before));
                 }
-                let (arc, counts) = (arc.unwrap_or(net.source), !is_port(graph, name));
-                let feed = (index, arc, before);
-                match self.feeds.insert(arc.waveguide() as u32, feed) {
-                    Some(other) => require!(other == feed, "the waveguide of {name} is used twice"),
-                    None => self.wire_length += u64::from(counts),
-                }
+                exits = graph.layout.exits(name);
+                // An arc that follows another has a coupler behind it.
+                let counts = exits.is_some() && (position > 0 || !is_port(graph, name));
+                let arc = arc.unwrap_or(net.source);
+                let is_trunk = paths.len() > 1 && feeds.insert(arc, before) == Some(before);
+                require!(
+                    is_trunk || !self.used.replace(arc.waveguide(), true),
+                    "the waveguide of {name} is used twice"
+                );
+                self.wire_length += u64::from(counts && !is_trunk);
                 length += u32::from(counts);
                 before = Some(arc);
             }
@@ -157,12 +168,12 @@ impl Judge<'_> {
 }
 
 fn is_port(graph: &Graph, arc: ArcName) -> bool {
-    [arc, arc.opposite()].into_iter().any(|arc| graph.layout.step(arc, Pass::Bar).is_none())
+    [arc, arc.opposite()].into_iter().any(|arc| graph.layout.exits(arc).is_none())
 }
 
-/// `to` must be spelt as the graph spells it.
-fn passes(graph: &Graph, from: ArcId, to: ArcName) -> bool {
-    let name = graph.name(from);
-    let pass = Pass::BOTH.into_iter().find(|&pass| graph.layout.step(name, pass) == Some(to));
+/// Whether `to` is one of the `exits` of `from`, and no fault bars the way.
+#[inline(always)]
+fn leads_to(graph: &Graph, from: ArcId, exits: Option<[ArcName; 2]>, to: ArcName) -> bool {
+    let pass = exits.and_then(|[bar, cross]| (bar == to).then_some(Pass::Bar).or((cross == to).then_some(Pass::Cross)));
     pass.is_some_and(|pass| graph.fault_ahead(from).is_none_or(|fault| fault.allows(pass)))
 }

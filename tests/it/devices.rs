@@ -23,6 +23,7 @@ fn every_example_routes_and_survives_being_written_as_json() {
         assert_eq!(verify(&instance, &solution), Ok(()), "{name}");
         assert_eq!(&Problem::from_json(&instance.problem().to_json()).unwrap(), instance.problem());
         assert_eq!(Solution::from_json(&solution.to_json()).unwrap(), solution);
+        assert_eq!(solution.to_json(), serde_json::to_string(&solution).unwrap());
     }
 }
 

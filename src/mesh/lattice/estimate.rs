@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::tiles::{Tiles, turn_of};
 use super::tiling::{HEXAGON_NEIGHBOURS, Lattice, Site};
 use crate::mesh::arc::{ArcId, Pass};
-use crate::mesh::names::{Cell, LatticeArc, LatticeCoupler, Turn};
+use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
 use crate::mesh::spot::Spot;
 
 /// The paper's estimate, corrected: the undirected distance between two couplers of the hexagonal lattice.

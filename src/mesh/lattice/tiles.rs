@@ -3,7 +3,7 @@
 use super::tiling::{Lattice, Site};
 use crate::hash::IntMap;
 use crate::mesh::arc::{ArcId, Csr};
-use crate::mesh::names::{Cell, LatticeArc, LatticeCoupler, Turn};
+use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
 
 /// Tiles stand in a grid unless it would have more than this many places for each cell.
 const MOST_PLACES_PER_CELL: u64 = 16;
@@ -176,13 +176,15 @@ impl Tiles {
     }
 
     /// The name that output uses for a coupler: after a cell of the mesh, and of two such the lesser.
-    #[inline]
+    #[inline(always)]
     pub(in crate::mesh) fn usual_name(&self, coupler: LatticeCoupler) -> LatticeCoupler {
         if coupler.side >= self.lattice.sides() {
             return coupler;
         }
-        let first = self.lattice.canonical(coupler);
-        if self.tile(first.cell).inside { first } else { self.lattice.across(first) }
+        let other = self.lattice.across(coupler);
+        let (first, second) =
+            std::hint::select_unpredictable(coupler.cell < other.cell, (coupler, other), (other, coupler));
+        if self.tile(first.cell).inside { first } else { second }
     }
 
     /// Every coupler once, under its usual name.

@@ -5,7 +5,7 @@
 
 use crate::input::{keywords, serialize_as_text};
 use crate::mesh::arc::Pass;
-use crate::mesh::names::{Cell, LatticeArc, LatticeCoupler, Turn};
+use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
 
 /// The shape of a mesh's cells.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]

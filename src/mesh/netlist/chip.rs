@@ -7,7 +7,8 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use crate::error::{Error, Result};
 use crate::hash::IntMap;
 use crate::input::quoted;
-use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName, Terminal, Word};
+use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName};
+use crate::mesh::word::{Terminal, Word};
 
 const MAX_COUPLERS: usize = 3_000_000;
 

@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::chip::{Joint, Netlist, Parts, Placement};
 use crate::hash::IntMap;
 use crate::mesh::arc::{ArcId, Csr, Pass};
-use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName, Word};
+use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName};
+use crate::mesh::word::Word;
 
 const NONE: u32 = u32::MAX;
 
@@ -101,8 +102,8 @@ impl Numbering {
         Some(ArcId(self.entries[terminal as usize].0 ^ u32::from(leaves)))
     }
 
-    /// The arc that follows, read off the netlist itself and not off the numbers.
-    pub(in crate::mesh) fn step(&self, name: ArcName, pass: Pass) -> Option<ArcName> {
+    /// The arcs that follow, read off the netlist itself and not off the numbers.
+    pub(in crate::mesh) fn exits(&self, name: ArcName) -> Option<[ArcName; 2]> {
         let entered = match self.locate(name)? {
             (terminal, false) => terminal,
             (terminal, true) => match self.parts().joint(terminal) {
@@ -110,7 +111,7 @@ impl Numbering {
                 Joint::Blind | Joint::Port(_) => return None,
             },
         };
-        Some(self.parts().leaving(pass.exit(entered as usize) as u32))
+        Some(Pass::BOTH.map(|pass| self.parts().leaving(pass.exit(entered as usize) as u32)))
     }
 
     fn number(&self, coupler: CouplerName) -> Option<usize> {
@@ -129,8 +130,12 @@ impl Numbering {
         Some(self.parts().couplers[self.number(coupler)?].name())
     }
 
+    pub(in crate::mesh) fn number_ahead(&self, arc: ArcId) -> u32 {
+        self.terminals[arc.index()] / 4
+    }
+
     pub(in crate::mesh) fn coupler_ahead(&self, arc: ArcId) -> Option<CouplerName> {
-        self.parts().couplers.get(self.terminals[arc.index()] as usize / 4).map(|coupler| coupler.name())
+        self.parts().couplers.get(self.number_ahead(arc) as usize).map(|coupler| coupler.name())
     }
 
     pub(in crate::mesh) fn entries(&self, coupler: CouplerName) -> Option<[ArcId; 4]> {

@@ -1,0 +1,66 @@
+//! The names of a lattice's parts.
+
+use crate::input::whole_number;
+
+pub(super) const MAX_COORDINATE: i32 = 10_000_000;
+
+/// A cell's coordinates `(q, r)`.
+pub(crate) type Cell = (i32, i32);
+
+/// The sense in which an arc runs round its cell.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Turn {
+    /// From side `k` to side `k + 1`.
+    Ccw,
+    /// From side `k + 1` to side `k`.
+    Cw,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct LatticeArc {
+    pub(crate) cell: Cell,
+    pub(crate) corner: u8,
+    pub(crate) turn: Turn,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct LatticeCoupler {
+    pub(crate) cell: Cell,
+    pub(crate) side: u8,
+}
+
+impl LatticeCoupler {
+    /// Appends the name. A solution is mostly such names, and `write!` would double its cost.
+    #[inline]
+    pub(crate) fn spell(self, text: &mut Vec<u8>) {
+        for number in [self.cell.0, self.cell.1] {
+            itoa::Buffer::new().format(number).bytes().for_each(|byte| text.push(byte));
+            text.push(b',');
+        }
+        text.push(b'0' + self.side);
+    }
+}
+
+impl LatticeArc {
+    #[inline]
+    pub(crate) fn spell(self, text: &mut Vec<u8>) {
+        LatticeCoupler { cell: self.cell, side: self.corner }.spell(text);
+        match self.turn {
+            Turn::Ccw => text.extend_from_slice(b",ccw"),
+            Turn::Cw => text.extend_from_slice(b",cw"),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn opposite(self) -> Self {
+        Self { turn: if self.turn == Turn::Ccw { Turn::Cw } else { Turn::Ccw }, ..self }
+    }
+}
+
+/// Reads `q,r,k`.
+pub(super) fn cell_and_index(text: &str) -> Option<(Cell, u8)> {
+    let mut numbers = text.splitn(3, ',').map(whole_number);
+    let mut coordinate = || numbers.next()?.filter(|n| n.unsigned_abs() <= 2 * MAX_COORDINATE as u128);
+    let cell = (coordinate()? as i32, coordinate()? as i32);
+    Some((cell, coordinate().filter(|k| (0..6).contains(k))? as u8))
+}
