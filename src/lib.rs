@@ -32,15 +32,18 @@ pub mod study;
 mod text;
 
 pub use error::{Error, Result};
-pub use mesh::{ArcId, ArcName, CouplerName, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, Pin, Shape, Turn};
+pub use mesh::{
+    ArcId, ArcName, CouplerName, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, PartName, Pin, Shape, Turn,
+};
 pub use options::{Estimator, Limits, Options, Strategy, TieBreak};
 pub use problem::{
-    Arms, Arrival, CouplerPass, CouplerSetting, CouplerState, Device, Entry, Fault, Instance, Length, Limit,
-    MissingNet, Mzi, Net, Partial, Problem, Ring, RoutedNet, Sink, Solution, Stats, Status, Violation, read_problems,
+    Achieved, Arms, Arrival, ChosenPort, Compound, Conflict, CouplerPass, CouplerSetting, CouplerState, Device, Drain,
+    Entry, Fault, Instance, Length, Limit, MissingNet, Mzi, Net, Partial, PathName, PlacedSplitter, Problem, Quantity,
+    Relation, Ring, RoutedNet, Sink, Solution, Splitter, Stats, Status, Target, Violation, read_problems,
     read_solutions, verify,
 };
 pub use published::{Connection, Outcome, Search, Start};
-pub use router::{Lengths, Router, route};
+pub use router::{DeviceLengths, Lengths, Router, route};
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -18,8 +18,10 @@ pub struct Options {
     pub limits: Limits,
     /// Seeds the strategies that draw random numbers.
     pub seed: u64,
-    /// Multiplies the work that `meander` spends on shortening a routing it has found; 0 takes the first.
+    /// Multiplies the work that `meander` spends on shortening a routing or a conflict; 0 takes the first found.
     pub effort: u32,
+    /// Whether `meander` goes on until the wire length is proved least, or a limit is reached.
+    pub optimal: bool,
     /// Which of two equal keys a best-first search takes first.
     pub tie_break: TieBreak,
     /// How a best-first search estimates the rest of a path.
@@ -89,6 +91,7 @@ impl Options {
             limits: Limits::default(),
             seed: 0,
             effort: 1,
+            optimal: false,
             tie_break: TieBreak::default(),
             estimator: Estimator::default(),
             order_sinks: true,

@@ -75,6 +75,11 @@ pub(crate) fn rounded(value: f64) -> String {
     format!("{value:.*}", decimals.clamp(0.0, 12.0) as usize)
 }
 
+/// Without the stray digits that multiplying leaves.
+pub(crate) fn tidy(value: f64) -> f64 {
+    (value * 1e6).round() / 1e6
+}
+
 /// `1,234,567`
 pub(crate) fn thousands(number: u64) -> String {
     if number < 1000 { number.to_string() } else { format!("{},{:03}", thousands(number / 1000), number % 1000) }

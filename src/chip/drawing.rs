@@ -52,7 +52,7 @@ pub fn draw_routing(instance: &Instance, solution: &Solution) -> String {
     };
     let nets = solution.partial.as_ref().map_or(&solution.nets, |partial| &partial.nets);
     let (nets, routes): (Vec<_>, Vec<_>) = nets.iter().filter_map(on_mesh).unzip();
-    let settings = settings(instance, &nets);
+    let settings = settings(instance, &nets, &solution.drains);
     let mut picture = Picture::new(graph, &settings.iter().map(|setting| (setting.coupler, setting.state)).collect());
     let mut legend = Vec::new();
     for (index, (net, paths)) in nets.iter().zip(&routes).enumerate() {

@@ -36,7 +36,7 @@ pub fn mesh_netlist(graph: &Graph) -> String {
 pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, Violation> {
     verify(instance, solution)?;
     let (graph, pass) = (instance.graph(), instance.problem().coupler_pass.unwrap_or_default());
-    let settings = settings(instance, &solution.nets);
+    let settings = settings(instance, &solution.nets, &solution.drains);
     let (names, terminals) = terminal_names(graph, settings.iter().map(|setting| setting.coupler));
     let meetings = meetings(instance, &solution.nets);
     let (mut ports, mut cut) = (BTreeMap::new(), IntSet::default());

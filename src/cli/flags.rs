@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::options::{Estimator, Limits, Options, Strategy, TieBreak};
+use crate::problem::{Entry, PHYSICAL};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Limits, for each problem")]
@@ -26,9 +27,12 @@ pub(super) struct StrategyFlags {
     /// Seed for meander's random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Multiplies meander's work on shortening a routing; 0 takes the first it finds
+    /// Multiplies meander's work on shortening a routing or a conflict; 0 takes the first it finds
     #[arg(long, value_name = "N", default_value_t = 1)]
     effort: u32,
+    /// Go on until the wire length is proved least, or a limit is reached (meander only)
+    #[arg(long)]
+    optimal: bool,
     /// Which of two equal keys goes first: first (in) or last (in)
     #[arg(long, value_name = "ORDER", default_value_t)]
     tie_break: TieBreak,
@@ -61,6 +65,21 @@ fn count(text: &str) -> Result<u64, &'static str> {
         .ok_or("write a whole number, such as 5000000 or 5e6")
 }
 
+pub(super) fn physical(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|value| PHYSICAL.contains(value))
+        .ok_or(format!("write a number from 0 to {}", PHYSICAL.end()))
+}
+
+/// Puts the flags' figures for a coupler pass in place of the file's.
+pub(super) fn set_pass(entry: &mut Entry, delay_ps: Option<f64>, loss_db: Option<f64>) {
+    if let Some(problem) = entry.problem.as_mut().ok().filter(|_| delay_ps.or(loss_db).is_some()) {
+        let pass = problem.coupler_pass.get_or_insert_default();
+        (pass.delay_ps, pass.loss_db) = (delay_ps.or(pass.delay_ps), loss_db.or(pass.loss_db));
+    }
+}
+
 fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&seconds| seconds >= 0.0).ok_or("write a number of seconds, such as 0.5, or inf")
 }
@@ -82,6 +101,7 @@ impl StrategyFlags {
             limits,
             seed: self.seed,
             effort: self.effort,
+            optimal: self.optimal,
             tie_break: self.tie_break,
             estimator: self.estimator,
             order_sinks: !self.no_ordering,

@@ -4,15 +4,15 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::exit::{Ended, Exit, complain, note};
-use super::flags::LimitFlags;
+use super::flags::{LimitFlags, physical, set_pass};
 use super::summary::pin_name;
 use crate::mesh::Graph;
 use crate::options::Options;
-use crate::problem::{Solution, read_problems};
-use crate::router::{Lengths, Router};
-use crate::text::plain;
+use crate::problem::{Instance, Quantity, Solution, read_problems};
+use crate::router::{DeviceLengths, Lengths, Router};
+use crate::text::{plain, rounded, tidy};
 
-/// List the lengths that each connection can have on its own
+/// List the lengths that each connection and each device can have on its own
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// A problem file, or - for standard input; the lengths in it are ignored
@@ -20,9 +20,12 @@ pub(super) struct Args {
     /// Print a line of JSON for each problem
     #[arg(long)]
     json: bool,
-    /// Look no further than this length
+    /// Look no further than this length; for devices, 40 unless set
     #[arg(long, value_name = "N")]
     max_length: Option<u32>,
+    /// The delay of one coupler pass, in place of the file's
+    #[arg(long, value_name = "PS", value_parser = physical)]
+    delay_ps: Option<f64>,
     #[command(flatten)]
     limits: LimitFlags,
 }
@@ -30,7 +33,8 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let mut router = Router::new(Options { limits: args.limits.limits(), ..Options::default() });
     let mut exit = Exit::Success;
-    for entry in read_problems(&args.file)? {
+    for mut entry in read_problems(&args.file)? {
+        set_pass(&mut entry, args.delay_ps, None);
         let instance = match entry.instance() {
             Ok(instance) => instance,
             Err(error) => {
@@ -41,18 +45,26 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
                 continue;
             }
         };
-        if !instance.problem().devices.is_empty() {
-            let cure = "route a device, and list the lengths of a net between the arcs that it prints";
-            note(format_args!("note: {}: devices have no fixed arcs and are left out; {cure}", plain(&entry.name)));
-        }
         let connections = router.lengths(&instance, args.max_length);
-        if connections.iter().any(|lengths| !lengths.open.is_empty()) {
+        let devices = router.device_lengths(&instance, args.max_length);
+        if instance.problem().nets.iter().any(|net| connections.iter().all(|lengths| lengths.net != net.name)) {
+            note(format_args!(
+                "note: {}: nets at splitters or at any port have no fixed ends, and are left out",
+                plain(&entry.name)
+            ));
+        }
+        if connections.iter().any(|it| !it.open.is_empty()) || devices.iter().any(|it| !it.open.is_empty()) {
             exit = exit.max(Exit::Negative);
         }
         if args.json {
-            writeln!(out, "{}", serde_json::json!({"name": entry.name, "connections": connections}))?;
+            writeln!(
+                out,
+                "{}",
+                serde_json::json!({"name": entry.name, "connections": connections, "devices": devices})
+            )?;
         } else {
             connections.iter().try_for_each(|lengths| describe(&entry.name, instance.graph(), lengths, out))?;
+            devices.iter().try_for_each(|lengths| describe_device(&entry.name, &instance, lengths, out))?;
         }
         out.flush()?;
     }
@@ -76,12 +88,40 @@ fn describe(problem: &str, graph: &Graph, lengths: &Lengths, out: &mut impl Writ
         2 => format!("every {} length", ["odd", "even"][residue as usize]),
         _ => format!("every length that is not {residue} modulo {period}"),
     }));
-    for (title, list) in
-        [("routes", runs(&lengths.routed, period)), ("impossible", impossible), ("open", runs(&lengths.open, period))]
-    {
-        writeln!(out, "  {title}: {}", if list.is_empty() { "none".into() } else { list.join("; ") })?;
+    lists(runs(&lengths.routed, period), impossible, runs(&lengths.open, period), out)
+}
+
+fn describe_device(
+    problem: &str,
+    instance: &Instance,
+    lengths: &DeviceLengths,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let which = if lengths.size > 0 { format!(", size {}", lengths.size + 1) } else { String::new() };
+    writeln!(out, "{}", plain(&format!("{problem}, device {}{which}", lengths.device)))?;
+    let period = instance.graph().lookahead.period;
+    let mut routed = runs(&lengths.routed, period);
+    if let Some(pass_ps) = instance.pass_ps() {
+        let in_units = |&length: &u32| {
+            let [delay, range] = Quantity::BOTH.map(|quantity| quantity.of(length.into(), pass_ps));
+            format!(
+                "{length} ({} ps{})",
+                tidy(delay),
+                if length > 0 { format!(", {} GHz", rounded(range)) } else { String::new() }
+            )
+        };
+        routed = lengths.routed.iter().map(in_units).collect();
     }
-    Ok(())
+    let greatest =
+        [&lengths.routed, &lengths.impossible, &lengths.open].into_iter().flatten().max().copied().unwrap_or(0);
+    let impossible = Vec::from_iter((!lengths.impossible.is_empty()).then(|| format!("all others up to {greatest}")));
+    lists(routed, impossible, runs(&lengths.open, period), out)
+}
+
+fn lists(routed: Vec<String>, impossible: Vec<String>, open: Vec<String>, out: &mut impl Write) -> io::Result<()> {
+    [("routes", routed), ("impossible", impossible), ("open", open)].into_iter().try_for_each(|(title, list)| {
+        writeln!(out, "  {title}: {}", if list.is_empty() { "none".into() } else { list.join("; ") })
+    })
 }
 
 /// `6; 10, 12, … 40`

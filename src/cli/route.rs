@@ -4,14 +4,15 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::exit::{Ended, Exit, complain, note};
-use super::flags::{LimitFlags, StrategyFlags};
+use super::flags::{LimitFlags, StrategyFlags, physical, set_pass};
 use super::outputs::{numbered, refuse_to_overwrite};
 use super::parallel::map_in_order;
 use super::summary::summarise;
 use crate::chip::{draw_routing, sax_netlist, settings_csv};
-use crate::error::{Error, Result};
+use crate::error::Error;
+use crate::options::Strategy;
 use crate::output::write_whole;
-use crate::problem::{Entry, Instance, PHYSICAL, Solution, Status, read_problems};
+use crate::problem::{Entry, Solution, Status, read_problems};
 use crate::router::Router;
 
 /// Route the problems in a file
@@ -31,6 +32,9 @@ pub(super) struct Args {
     /// Write the programmed mesh as a SAX netlist; numbered like --svg
     #[arg(long, value_name = "OUT.json")]
     sax: Option<PathBuf>,
+    /// Write a formula for any SAT solver, satisfiable exactly if the problem is; numbered like --svg
+    #[arg(long, value_name = "OUT.cnf")]
+    dimacs: Option<PathBuf>,
     /// The delay of one coupler pass, in place of the file's
     #[arg(long, value_name = "PS", value_parser = physical)]
     delay_ps: Option<f64>,
@@ -46,13 +50,6 @@ pub(super) struct Args {
     limits: LimitFlags,
 }
 
-fn physical(text: &str) -> std::result::Result<f64, String> {
-    text.parse()
-        .ok()
-        .filter(|value| PHYSICAL.contains(value))
-        .ok_or(format!("write a number from 0 to {}", PHYSICAL.end()))
-}
-
 /// What came of one problem, to be reported in its turn.
 #[derive(Default)]
 struct Answer {
@@ -64,15 +61,19 @@ struct Answer {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+    let options = args.strategy.options(args.limits.limits());
+    if options.optimal && options.strategy.name() != Strategy::default().name() {
+        return Err(Error::new("only meander can prove a wire length least; drop --optimal or --strategy").into());
+    }
     let entries = read_problems(&args.file)?;
     let count = entries.len();
-    let for_each_problem = [&args.svg, &args.sax].into_iter().flatten();
+    let for_each_problem = [&args.svg, &args.sax, &args.dimacs].into_iter().flatten();
     let outputs = for_each_problem.flat_map(|path| (0..count).map(|index| numbered(path, index, count)));
     let outputs: Vec<_> = outputs.chain(args.csv.clone()).collect();
     let writes_files = !outputs.is_empty();
     refuse_to_overwrite(Some(&args.file), &entries, outputs)?;
     let new_worker = || {
-        let mut router = Router::new(args.strategy.options(args.limits.limits()));
+        let mut router = Router::new(options.clone());
         move |index, entry| answer(args, &mut router, entry, index, count)
     };
     let (mut exit, mut programmed) = (Exit::Success, Vec::new());
@@ -102,7 +103,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
 fn answer(args: &Args, router: &mut Router, mut entry: Entry, index: usize, count: usize) -> Answer {
     let mut answer = Answer::default();
     let as_line = |solution: &Solution| (solution.to_json() + "\n").into_bytes();
-    let instance = match instance(&mut entry, args) {
+    set_pass(&mut entry, args.delay_ps, args.loss_db);
+    let instance = match entry.instance() {
         Ok(instance) => instance,
         Err(error) => {
             if args.json && entry.line.is_some() {
@@ -121,18 +123,14 @@ fn answer(args: &Args, router: &mut Router, mut entry: Entry, index: usize, coun
             Err(why) => answer.notes.push(format!("{} was not written: {why}", path.display())),
         }
     }
+    if let Some(path) = args.dimacs.as_ref().map(|path| numbered(path, index, count)) {
+        let formula = router.dimacs(&instance).map_err(|error| error.in_file(path.display()));
+        answer.errors.extend(formula.and_then(|formula| write_whole(path, formula)).err());
+    }
     if args.json {
         answer.text = as_line(&solution);
     } else {
         summarise(&instance, &solution, router, &mut answer.text).expect("written to memory");
     }
     Answer { solution: Some(solution), ..answer }
-}
-
-fn instance(entry: &mut Entry, args: &Args) -> Result<Instance> {
-    if let Some(problem) = entry.problem.as_mut().ok().filter(|_| args.delay_ps.or(args.loss_db).is_some()) {
-        let pass = problem.coupler_pass.get_or_insert_default();
-        (pass.delay_ps, pass.loss_db) = (args.delay_ps.or(pass.delay_ps), args.loss_db.or(pass.loss_db));
-    }
-    entry.instance()
 }

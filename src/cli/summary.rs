@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use crate::mesh::{ArcName, Graph, Pin};
-use crate::problem::{CouplerState, Instance, Solution};
+use crate::problem::{Achieved, CouplerState, Instance, Solution};
 use crate::router::Router;
-use crate::text::{duration, plain, rounded};
+use crate::text::{duration, plain, rounded, tidy};
 
 pub(super) fn summarise(
     instance: &Instance,
@@ -14,16 +14,16 @@ pub(super) fn summarise(
     out: &mut impl Write,
 ) -> io::Result<()> {
     let (name, stats) = (plain(&solution.name), solution.stats);
-    let wire = solution.wire_length.map_or(String::new(), |wire| format!(", wire length {wire}"));
+    let wire = match solution.wire_length.zip(solution.wire_bound) {
+        Some((wire, bound)) if bound < wire => format!(", wire length {wire}, the least is {bound} or more"),
+        Some((wire, _)) => format!(", wire length {wire}, the least possible"),
+        None => String::new(),
+    };
     writeln!(out, "{name}: {}{wire} ({} pushes, {})", solution.status, stats.pushes, duration(stats.seconds))?;
     if let Some(reason) = &solution.reason {
         writeln!(out, "  {reason}")?;
     }
-    match router.nearest_lengths(instance, solution) {
-        (Some(below), Some(above)) => writeln!(out, "  nearest lengths that route: {below} and {above}")?,
-        (Some(only), None) | (None, Some(only)) => writeln!(out, "  nearest length that routes: {only}")?,
-        (None, None) => {}
-    }
+    router.ways_out(instance, solution).iter().try_for_each(|way| writeln!(out, "  {way}"))?;
     if let Some(partial) = solution.partial.as_ref().filter(|partial| !partial.nets.is_empty()) {
         writeln!(
             out,
@@ -41,6 +41,15 @@ pub(super) fn summarise(
         }
     }
     let graph = instance.graph();
+    for Achieved { device, length, delay_ps, fsr_ghz } in &solution.achieved {
+        write!(out, "  {}: length {length}", plain(device))?;
+        delay_ps.iter().try_for_each(|&delay| write!(out, ", {} ps", tidy(delay)))?;
+        fsr_ghz.iter().try_for_each(|range| write!(out, ", free spectral range {range:.3} GHz"))?;
+        writeln!(out)?;
+    }
+    for splitter in &solution.splitters {
+        writeln!(out, "  {}", plain(&format!("{}: coupler {}", splitter.name, splitter.coupler)))?;
+    }
     let mut arrivals = solution.arrivals.iter();
     for net in &solution.nets {
         for path in &net.paths {
@@ -57,17 +66,21 @@ pub(super) fn summarise(
             writeln!(out)?;
         }
     }
+    for (drain, &last) in solution.drains.iter().filter_map(|drain| Some((drain, drain.path.last()?))) {
+        let outlet = match graph.arc(last).filter(|&arc| graph.is_port(arc)) {
+            Some(arc) if graph.is_blind(arc) => "a blind port".into(),
+            Some(arc) => graph.pin(arc).to_string(),
+            None => "a dead coupler".into(),
+        };
+        writeln!(out, "  {}", plain(&format!("{}: drained to {outlet}", drain.from)))?;
+    }
+    solution.warnings.iter().try_for_each(|warning| writeln!(out, "  warning: {}", plain(warning)))?;
     if !solution.couplers.is_empty() {
         let count = |state| solution.couplers.iter().filter(|setting| setting.state == state).count();
         let [bar, cross, partial] = [CouplerState::Bar, CouplerState::Cross, CouplerState::Partial].map(count);
         writeln!(out, "  couplers: {bar} bar, {cross} cross, {partial} partial")?;
     }
     Ok(())
-}
-
-/// Without the stray digits that multiplying leaves.
-fn tidy(value: f64) -> f64 {
-    (value * 1e6).round() / 1e6
 }
 
 pub(super) fn pin_name(graph: &Graph, name: ArcName) -> Pin {

@@ -44,16 +44,18 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     Ok(exit)
 }
 
-/// Coupler states are checked if they are listed. Ratios are not: they depend on the loss that was assumed.
+/// Without splitters, coupler states are checked if they are listed. The ratios within a tree are not: they depend on
+/// the loss that was assumed.
 fn judge(instance: &Instance, solution: &Solution) -> Result<u64, String> {
     verify(instance, solution).map_err(|violation| violation.to_string())?;
-    let graph = instance.graph();
-    let mut listed: Vec<_> =
-        solution.couplers.iter().map(|setting| (graph.coupler_name(setting.coupler), setting.state)).collect();
-    listed.sort_by_key(|&(coupler, _)| coupler);
-    let needed = settings(instance, &solution.nets);
-    if !listed.is_empty() && !needed.iter().map(|setting| (setting.coupler, setting.state)).eq(listed) {
-        return Err("the listed coupler states are not the ones that the paths need".into());
+    if instance.schematic.splitters.is_empty() && !solution.couplers.is_empty() {
+        let graph = instance.graph();
+        let mut listed: Vec<_> =
+            solution.couplers.iter().map(|setting| (graph.coupler_name(setting.coupler), setting.state)).collect();
+        listed.sort_by_key(|&(coupler, _)| coupler);
+        if !settings(instance, &solution.nets, &[]).iter().map(|setting| (setting.coupler, setting.state)).eq(listed) {
+            return Err("the listed coupler states are not the ones that the paths need".into());
+        }
     }
     Ok(solution.wire_length.unwrap_or_default())
 }

@@ -1,6 +1,32 @@
-//! Complete methods and their proofs.
+//! Complete methods and their proofs: branch and bound for one connection, and for whole problems
+//! backjumping and a SAT formula.
 
+mod anchors;
+mod arithmetic;
+mod backjump;
 mod branch_and_bound;
 mod capacity;
+mod corridor;
+mod count;
+mod counters;
+mod encoding;
+mod formula;
+mod least_wire;
+mod prover;
+mod relaxation;
+mod solver;
 
+pub(crate) use arithmetic::{plain_bound, plain_refutation, sum_proof};
+pub(crate) use backjump::{Backjump, MOST_NETS};
 pub(crate) use branch_and_bound::{BranchAndBound, Candidate};
+pub(crate) use corridor::Surveyor;
+pub(crate) use least_wire::least_wire;
+pub(crate) use prover::{Decision, Prover};
+pub(crate) use relaxation::exact_formula;
+
+/// The tables that the methods for whole problems keep from one to the next.
+#[derive(Default)]
+pub(crate) struct Provers {
+    pub(crate) backjump: Backjump,
+    pub(crate) surveyor: Surveyor,
+}

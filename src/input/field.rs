@@ -182,6 +182,10 @@ impl<'a> Table<'a> {
         self.get(key).ok_or_else(|| self.missing(key))
     }
 
+    pub(crate) fn error(&self, message: impl Into<String>) -> Error {
+        self.field.error(message)
+    }
+
     pub(crate) fn missing(&self, key: &str) -> Error {
         self.field.error(format!("the key \"{key}\" is missing; add it"))
     }

@@ -11,7 +11,7 @@ use crate::problem::Length;
 use crate::search::{Budget, Distances, Ends, Proof, Shortest, ShortestPath, Span, inner, steps_of};
 
 /// A path, or the proof that there is none, or neither if a limit is reached.
-pub(crate) type Connected = Result<(), Option<Proof>>;
+pub(crate) type Connected<T = ()> = Result<T, Option<Proof>>;
 
 #[derive(Default)]
 pub(super) struct Connector {
@@ -30,7 +30,7 @@ impl Connector {
     }
 
     /// Joins two reserved pins through the free waveguides, and leaves the path on the board and in `path`.
-    /// Of a range it prefers the shortest length.
+    /// Of a range it prefers the shortest length, and it returns the least that it has not proved impossible.
     pub(super) fn connect(
         &mut self,
         space: &mut Workspace<'_>,
@@ -39,13 +39,13 @@ impl Connector {
         length: Option<Length>,
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
-    ) -> Connected {
+    ) -> Connected<u32> {
         let graph = space.graph;
         if from == to {
             path.clear();
             path.push(from);
             return match length.filter(|length| !length.contains(graph.length(from))) {
-                None => Ok(()),
+                None => Ok(graph.length(from)),
                 Some(length) if length.least == 0 => Err(Some(Proof::TooShort { shortest: 1 })),
                 Some(_) => Err(Some(Proof::TooLong { at_most: graph.length(from) })),
             };
@@ -53,19 +53,19 @@ impl Connector {
         let link = Link { net, from, to, steps: ends.steps(graph, length)? };
         let Span { least, most } = link.steps;
         if least == most {
-            return self.join(space, link, path, budget);
+            return self.join(space, link, path, budget).map(|()| ends.length(graph, least));
         } else if (least <= link.distance(graph) || length.is_none())
             && self.is_met_by_shortest(space, link, path, budget)?
         {
-            return Ok(());
+            return Ok(ends.length(graph, steps_of(path)));
         }
         let lowest = Link { steps: Span::exactly(least), ..link };
         if budget.within(IMPROVEMENT.at(least), |budget| self.join(space, lowest, path, budget)).is_ok() {
-            return Ok(());
+            return Ok(ends.length(graph, least));
         }
         self.join(space, link, path, budget)?;
-        budget.within(IMPROVEMENT.at(least), |budget| self.trim(space, link, path, budget));
-        Ok(())
+        let is_least = budget.within(IMPROVEMENT.at(least), |budget| self.trim(space, link, path, budget));
+        Ok(ends.length(graph, if is_least { steps_of(path) } else { least }))
     }
 
     /// Routes short and grows, with no attempt at a proof. If that succeeds, the path is on the board.
@@ -80,17 +80,20 @@ impl Connector {
             .is_ok_and(|is_met| is_met || self.grow_from(space, link, path, 1, budget))
     }
 
-    /// Replaces `path` by shorter ones within the link's span for as long as they can be found.
-    fn trim(&mut self, space: &mut Workspace<'_>, link: Link, path: &mut Vec<ArcId>, budget: &mut Budget) {
+    /// Replaces `path` by shorter ones within the link's span for as long as they can be found. Says whether
+    /// there is none shorter still.
+    fn trim(&mut self, space: &mut Workspace<'_>, link: Link, path: &mut Vec<ArcId>, budget: &mut Budget) -> bool {
         let mut shorter = Vec::new();
         while steps_of(path) > link.steps.least {
             let steps = Span { most: steps_of(path) - space.graph.lookahead.period, ..link.steps };
             space.board.release(inner(path), link.net);
-            if self.join(space, Link { steps, ..link }, &mut shorter, budget).is_err() {
-                return space.board.take(inner(path), link.net);
+            if let Err(proof) = self.join(space, Link { steps, ..link }, &mut shorter, budget) {
+                space.board.take(inner(path), link.net);
+                return proof.is_some();
             }
             std::mem::swap(path, &mut shorter);
         }
+        true
     }
 
     /// Finds the shortest path. If it is long enough it goes on the board.

@@ -6,7 +6,7 @@
 use super::board::Board;
 use crate::mesh::{ArcId, Graph, Spot};
 use crate::problem::{NetPins, Paths, SinkPin};
-use crate::search::{Ends, Span};
+use crate::search::{Ends, Span, inner};
 
 const NO_PARENT: u32 = u32::MAX;
 
@@ -74,6 +74,18 @@ impl Forest {
             parent = self.nodes.len() - 1;
         }
         (self.nodes[root].steps, self.nodes[root].parent) = (self.nodes[parent].steps + 1, parent as u32);
+    }
+
+    /// Makes a forest of loose sinks the tree of `paths`.
+    pub(super) fn adopt(&mut self, graph: &Graph, paths: &Paths) {
+        for (sink, path) in paths.iter().enumerate() {
+            let mut fork = 0;
+            for arc in inner(path) {
+                let Some(child) = self.nodes.iter().position(|node| node.arc == *arc) else { break };
+                fork = child;
+            }
+            self.join(graph, fork, &inner(path)[self.nodes[fork].steps as usize..], 1 + sink);
+        }
     }
 
     /// Removes the nodes that `is_cut` names, pins aside, and then all that lead to no sink. The arcs that lead

@@ -4,12 +4,20 @@ mod board;
 mod circuit;
 mod connect;
 mod depth_first;
+mod floorplan;
 mod forest;
+mod group;
 mod grow;
 mod line;
 mod negotiate;
+mod outlets;
+mod place;
 mod polish;
 mod priced;
+mod ranges;
+mod router;
+mod schematic;
+mod sites;
 #[cfg(test)]
 mod tests;
 mod tools;
@@ -17,4 +25,5 @@ mod tree;
 mod tuning;
 mod workspace;
 
-pub(crate) use circuit::Meander;
+pub(crate) use floorplan::Planner;
+pub(crate) use router::Meander;

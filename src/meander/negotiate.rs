@@ -63,6 +63,8 @@ pub(super) struct Negotiation<'a> {
     states: Vec<State>,
     broken: VecDeque<usize>,
     short: VecDeque<usize>,
+    /// How often each net has had to be repaired.
+    repairs: Vec<u32>,
     /// During a trial, the wires that it changed, as they were before.
     pub(super) journal: Option<Vec<(usize, Wire)>>,
 }
@@ -80,14 +82,46 @@ impl<'a> Negotiation<'a> {
             Wire::Line(line) => 1 + line.slack(graph),
         });
         let states = vec![State::Broken; nets.len()];
-        Self { space, tools, wires, states, broken: order.into(), short: VecDeque::new(), journal: None }
+        Self {
+            space,
+            tools,
+            wires,
+            states,
+            broken: order.into(),
+            short: VecDeque::new(),
+            repairs: vec![0; nets.len()],
+            journal: None,
+        }
     }
 
-    /// Gives turns until every net is done or the budget is spent. `best` keeps the most nets done at once.
-    pub(super) fn negotiate(&mut self, best: &mut [Paths], budget: &mut Budget) -> bool {
+    /// Puts each net that has paths in `routing` on them, in place of what it has.
+    pub(super) fn adopt(&mut self, nets: &[NetPins], routing: Vec<Paths>) {
+        let wire = |(net, mut paths): (usize, Paths)| {
+            let mut wire = Wire::new(self.space.graph, net as u32, &nets[net]);
+            match &mut wire {
+                Wire::Line(line) => line.path = paths.swap_remove(0),
+                Wire::Tree(tree) => tree.forest.adopt(self.space.graph, &paths),
+            }
+            (net, wire)
+        };
+        let waiting = std::mem::take(&mut self.broken);
+        self.roll_back(routing.into_iter().enumerate().filter(|(_, paths)| !paths.is_empty()).map(wire).collect());
+        self.broken = waiting.into_iter().filter(|&net| !self.is_net_done(net)).collect();
+    }
+
+    /// The nets, those that have been ripped up most often first.
+    pub(super) fn most_contested(&self) -> Vec<usize> {
+        let mut nets: Vec<_> = (0..self.wires.len()).collect();
+        nets.sort_by_key(|&net| std::cmp::Reverse(self.repairs[net]));
+        nets
+    }
+
+    /// Gives turns until every net is done, the budget is spent, or a net is due for more than `most_repairs`.
+    /// `best` keeps the most nets done at once.
+    pub(super) fn negotiate(&mut self, best: &mut [Paths], most_repairs: u32, budget: &mut Budget) -> bool {
         loop {
             for _ in 0..self.wires.len().div_ceil(LOOKS_PER_ROUND).max(1) {
-                if !self.take_turn(budget) {
+                if self.broken.front().is_some_and(|&net| self.repairs[net] > most_repairs) || !self.take_turn(budget) {
                     return self.remember(best);
                 }
             }
@@ -107,6 +141,7 @@ impl<'a> Negotiation<'a> {
             return false;
         };
         self.note(net);
+        self.repairs[net] += u32::from(self.states[net] == State::Broken);
         let (space, tools) = (&mut self.space, &mut *self.tools);
         let state = match &mut self.wires[net] {
             Wire::Line(line) if self.states[net] == State::Short => line.lengthen(space, tools, budget),

@@ -3,6 +3,7 @@
 use super::connect::Connector;
 use super::depth_first::DepthFirst;
 use super::grow::Grower;
+use super::outlets::Outlets;
 use super::priced::PricedSearch;
 use crate::mesh::Graph;
 use crate::search::Distances;
@@ -13,6 +14,7 @@ pub(super) struct Tools {
     pub(super) depth_first: DepthFirst,
     pub(super) distances: Distances,
     pub(super) grower: Grower,
+    pub(super) outlets: Outlets,
     pub(super) priced: PricedSearch,
 }
 

@@ -145,6 +145,24 @@ pub(super) mod circuit {
     pub const CONNECTION_SIZE: u64 = 20;
     /// Filling in after a failed round, and trying each connection alone, each get one part in this many.
     pub const AFTERMATH_SHARE: u64 = 4;
+    /// The SAT solver gets this many times a round's pushes. More refute sooner, and delay what negotiation would route.
+    pub const PROOF_SHARE: u64 = 8;
+    /// It tries the most contested nets alone, from this many up, while they are at most one in `SUSPECTS_ONE_IN`.
+    pub const FEWEST_SUSPECTS: usize = 3;
+    pub const SUSPECTS_ONE_IN: usize = 5;
+
+    /// A pause of the first negotiation, once a net has had so many repairs, for backjumping on the most contested nets.
+    pub struct Look {
+        pub after_repairs: u32,
+        pub nets: usize,
+        pub pushes: u64,
+    }
+
+    /// Early looks find most conflicts; what they cost is lost on the circuits that route.
+    pub const LOOKS: [Look; 2] =
+        [Look { after_repairs: 2, nets: 4, pushes: 150 }, Look { after_repairs: 6, nets: 32, pushes: 3000 }];
+    /// Pushes, by nets, for backjumping before any negotiation where a conflict is likely.
+    pub const TRIAL_LOOK: Allowance = Allowance { base: 200, per_unit: 100 };
     /// The best partial routing is copied this many times in a round of turns. More would cost more than the turns.
     pub const LOOKS_PER_ROUND: usize = 4;
     /// Pushes for one attempt to shorten a net through others, by its steps.
@@ -153,4 +171,43 @@ pub(super) mod circuit {
     pub const LAST_TRIAL: Allowance = Allowance { base: 75_000, per_unit: 100 };
     /// Rounds of trials without a gain, for each unit of effort.
     pub const IDLE_ROUNDS: u32 = 2;
+}
+
+/// Placing splitters.
+pub(super) mod place {
+    use super::Allowance;
+
+    /// The cost of a site for each waveguide that it is known to need, and for each step from the pins still to reach.
+    /// More pull gives shorter ways out, and crowds the splitters towards the edge.
+    pub const STEP_COST: i64 = 4;
+    pub const GUIDE_WEIGHT: i64 = 2;
+    /// Attempts go through this many widths in turn: narrow ones are quick and compact, wide ones get out of corners.
+    pub const WIDTHS: usize = 8;
+    /// The arcs at which a splitter is tried, and the most that chance adds to a site's cost, by width.
+    pub const SITE_ARCS: Allowance = Allowance { base: 24, per_unit: 10 };
+    pub const NOISE: Allowance = Allowance { base: 3, per_unit: 8 };
+    /// Of a splitter's sites, how many are tried, and from how many the next splitter is. More dig deeper under a poor
+    /// start, where a fresh attempt would do better.
+    pub const SITES_TRIED: u32 = 12;
+    pub const SITES_FOLLOWED: u32 = 3;
+    /// Pushes for one path between splitters, by its length; a path to a pin gets `OUTER_SHARE` times as many.
+    pub const ROUTE_PUSHES: Allowance = Allowance { base: 150, per_unit: 25 };
+    pub const OUTER_SHARE: u64 = 8;
+    /// Sets of lengths tried for related paths, beside one for each path, and orders tried for the paths to the world.
+    pub const LENGTHS_TRIED: usize = 2;
+    pub const ORDERS_TRIED: usize = 3;
+    /// The paths to the world that stay open to change. More leave later splitters more room, and are tried more often.
+    pub const OUTER_PATHS_PENDING: usize = 6;
+    /// Pushes for one attempt, by the size of the group.
+    pub const ATTEMPT_PUSHES: Allowance = Allowance { base: 1000, per_unit: 1000 };
+    /// Attempts at a group in the first round, and further ones for less wire for each unit of effort.
+    pub const FIRST_ATTEMPTS: u32 = 8;
+    pub const BETTERING_ATTEMPTS: u32 = 3;
+    /// The periods by which a related branch starts above its shortest way; each round adds one.
+    /// Too few cost rounds that fail, and too many cost wire.
+    pub const BRANCH_SLACK: u32 = 1;
+    /// Pushes for the SAT solver after the first round, unless placing took more.
+    pub const FIRST_PROOF: u64 = 200_000;
+    /// Each round doubles the work, up to this often.
+    pub const MOST_DOUBLINGS: u32 = 20;
 }

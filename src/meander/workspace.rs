@@ -13,6 +13,12 @@ pub(super) struct Workspace<'a> {
     pub(super) dice: &'a mut Xoshiro256PlusPlus,
 }
 
+impl Workspace<'_> {
+    pub(super) fn reborrow(&mut self) -> Workspace<'_> {
+        Workspace { graph: self.graph, board: self.board, dice: self.dice }
+    }
+}
+
 /// Two arcs of a net that are to be joined. Neither is free, and they differ.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Link {

@@ -171,6 +171,19 @@ impl Graph {
         self.successors(arc).try_into().ok().or_else(|| self.faults.get(&arc).map(|&(_, exits)| exits))
     }
 
+    /// The other arc that enters the same end of the coupler ahead.
+    #[inline]
+    pub(crate) fn twin(&self, arc: ArcId) -> Option<ArcId> {
+        Some(self.exits(self.exits(arc)?[0].opposite())?[1].opposite())
+    }
+
+    /// The least of the four arcs that enter the coupler ahead, which can stand for it in a table.
+    #[inline]
+    pub(crate) fn coupler_key(&self, arc: ArcId) -> Option<ArcId> {
+        let [bar, cross] = self.exits(arc)?;
+        Some(arc.min(self.twin(arc)?).min(bar.opposite()).min(cross.opposite()))
+    }
+
     #[inline]
     pub(crate) fn fault_ahead(&self, arc: ArcId) -> Option<FaultState> {
         if self.faults.is_empty() { None } else { self.faults.get(&arc).map(|&(state, _)| state) }

@@ -27,7 +27,7 @@ pub use lattice::Lattice;
 pub(crate) use lattice::{HexEstimate, Tiles};
 pub(crate) use layout::Layout;
 pub(crate) use lookahead::{LARGEST_RING, Reach};
-pub use names::{ArcName, CouplerName, Pin};
+pub use names::{ArcName, CouplerName, PartName, Pin};
 pub(crate) use netlist::Placement;
 #[cfg(feature = "cli")]
 pub(crate) use netlist::read_sax;

@@ -33,6 +33,7 @@ pub struct CouplerName(pub(super) CouplerForm);
 pub(super) enum CouplerForm {
     Lattice(LatticeCoupler),
     Netlist(Word),
+    Any,
 }
 
 /// Where a net starts or ends.
@@ -43,6 +44,28 @@ pub enum Pin {
     Arc(ArcName),
     /// The port called `P0`, `P1`, …: inward as a source, outward as a sink.
     Port(u32),
+    /// A port of the router's choice, written `any`.
+    Any,
+    /// A splitter's terminal such as `s.out1`; or a device, or one of its nets such as `filter.drop`, that light is
+    /// taken from or given to. Build one with [`Self::part`].
+    Part(PartName),
+}
+
+/// What a [`Pin::Part`] is called.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct PartName(Word);
+
+impl PartName {
+    /// The name as text.
+    pub fn as_str(&self) -> &str {
+        self.0.as_str()
+    }
+}
+
+impl fmt::Display for PartName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_str())
+    }
 }
 
 impl ArcName {
@@ -89,6 +112,9 @@ impl ArcName {
 }
 
 impl CouplerName {
+    /// Leaves the choice of a device's coupler to the router.
+    pub const ANY: Self = Self(CouplerForm::Any);
+
     /// A coupler of a netlist.
     pub fn named(text: &str) -> Self {
         Self(CouplerForm::Netlist(Word::new(text)))
@@ -98,7 +124,7 @@ impl CouplerName {
     pub(crate) fn on_lattice(self) -> Option<LatticeCoupler> {
         match self.0 {
             CouplerForm::Lattice(coupler) => Some(coupler),
-            CouplerForm::Netlist(_) => None,
+            CouplerForm::Netlist(_) | CouplerForm::Any => None,
         }
     }
 }
@@ -107,6 +133,11 @@ impl Pin {
     /// A port or a terminal of a netlist.
     pub fn named(text: &str) -> Self {
         Self::Arc(ArcName::named(text))
+    }
+
+    /// A splitter's terminal, a device, or a device's net.
+    pub fn part(text: &str) -> Self {
+        Self::Part(PartName(Word::new(text)))
     }
 }
 
@@ -154,6 +185,13 @@ impl FromStr for Pin {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        if text.trim().eq_ignore_ascii_case("any") {
+            return Ok(Self::Any);
+        }
+        let is_word = |text: &str| text.trim().starts_with(char::is_alphabetic) && !text.contains(',');
+        if text.rsplit_once('.').is_some_and(|(_, last)| is_word(last)) {
+            return Ok(Self::part(text));
+        }
         let Some(number) = text.trim().strip_prefix(['P', 'p']) else { return text.parse().map(Self::Arc) };
         let cure = "write P and its number, such as \"P3\"";
         number.trim().parse().map(Self::Port).map_err(|_| Error::new(format!("{} is not a port; {cure}", quoted(text))))
@@ -185,6 +223,7 @@ impl fmt::Display for CouplerName {
         match self.0 {
             CouplerForm::Lattice(coupler) => write_spelt(f, |text| coupler.spell(text)),
             CouplerForm::Netlist(word) => f.write_str(word.as_str()),
+            CouplerForm::Any => f.write_str("any"),
         }
     }
 }
@@ -194,6 +233,8 @@ impl fmt::Display for Pin {
         match self {
             Self::Arc(arc) => arc.fmt(f),
             Self::Port(number) => write!(f, "P{number}"),
+            Self::Any => f.write_str("any"),
+            Self::Part(part) => part.fmt(f),
         }
     }
 }

@@ -1,23 +1,44 @@
-//! A problem checked against its mesh, with its graph built and its pins looked up.
+//! A problem checked against its mesh, with its graph built, its devices spelt out and its pins looked up.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::compound::Size;
+use super::draft::{Draft, DraftNet, DraftSplitter, End, Place};
+use super::expand::expand;
+use super::feeds::join_feeds;
 use super::nets::{NetPins, SinkPin};
 use super::pins::{PinChecker, Role};
-use super::types::{Length, MAX_LENGTH, Net, PHYSICAL, Problem};
-use super::wiring::Wiring;
+use super::schematic::{Anchor, Schematic, SplitterSpec, Sum};
+use super::target::Target;
+use super::types::{Length, MAX_LENGTH, PHYSICAL, PathName, Problem};
 use crate::error::{Error, Result};
 use crate::input::quoted;
-use crate::mesh::Graph;
+use crate::mesh::{CouplerName, Graph};
 
 /// A valid problem, ready to be routed any number of times.
 #[derive(Debug, Clone)]
 pub struct Instance {
     problem: Problem,
     graph: Arc<Graph>,
-    pub(crate) nets: Vec<NetPins>,
-    pub(crate) devices: Vec<Wiring>,
+    pub(crate) schematic: Schematic,
+    /// The same nets, if nothing is left to place and no lengths are related.
+    pub(crate) fixed: Option<Vec<NetPins>>,
+    /// For each net that is no drain, the device that it belongs to.
+    pub(crate) devices: Vec<Option<usize>>,
+    pub(crate) sizes: Vec<DeviceSize>,
+}
+
+/// A length or a difference that a device is given by.
+#[derive(Debug, Clone)]
+pub(crate) struct DeviceSize {
+    pub(crate) device: usize,
+    /// Which of the device's sizes it is.
+    pub(crate) number: usize,
+    /// The relations that state it, and then those that keep them equal.
+    pub(crate) sums: std::ops::Range<usize>,
+    pub(crate) ties: std::ops::Range<usize>,
+    pub(crate) target: Option<Target>,
 }
 
 impl Instance {
@@ -30,32 +51,26 @@ impl Instance {
     pub(super) fn on(intact: Arc<Graph>, problem: Problem) -> Result<Self> {
         let faults = problem.faults.iter().map(|fault| (fault.coupler, fault.state));
         let graph = if problem.faults.is_empty() { intact } else { intact.with_faults(faults)?.into() };
-        let (mut names, mut pins) = (HashSet::new(), PinChecker::new(&graph));
-        let mut claim_name = |name: &str, field: &str| match names.insert(name.to_owned()) {
-            true => Ok(()),
-            false => {
-                Err(Error::new(format!("two nets are called {}; rename one", quoted(name))).at(format!("{field}.name")))
-            }
-        };
-        let (mut nets, mut devices) = (Vec::new(), Vec::new());
-        for (i, net) in problem.nets.iter().enumerate() {
-            let field = format!("nets[{i}]");
-            claim_name(&net.name, &field)?;
-            nets.push(net_pins(net, &mut pins, &field)?);
-        }
-        for (i, device) in problem.devices.iter().enumerate() {
-            let field = format!("devices[{i}]");
-            let wiring = Wiring::new(device, &mut pins, &field)?;
-            wiring.legs.iter().try_for_each(|leg| claim_name(&leg.name, &field))?;
-            devices.push(wiring);
-        }
-        if problem
-            .coupler_pass
-            .is_some_and(|pass| [pass.delay_ps, pass.loss_db].iter().flatten().any(|x| !PHYSICAL.contains(x)))
-        {
+        Self::checked(graph, problem)
+    }
+
+    /// Another problem on the same chip, faults and all.
+    pub(crate) fn changed(&self, change: impl FnOnce(&mut Problem)) -> Result<Self> {
+        let mut problem = self.problem.clone();
+        change(&mut problem);
+        Self::checked(self.graph.clone(), problem)
+    }
+
+    fn checked(graph: Arc<Graph>, problem: Problem) -> Result<Self> {
+        let physical = problem.coupler_pass.iter().flat_map(|pass| [pass.delay_ps, pass.loss_db]).flatten();
+        if physical.into_iter().any(|value| !PHYSICAL.contains(&value)) {
             return Err(Error::new(format!("write a delay and a loss from 0 to {}", PHYSICAL.end())).at("coupler_pass"));
         }
-        Ok(Self { problem, graph, nets, devices })
+        let draft = draft(&problem)?;
+        let mut schematic = schematic(&graph, &problem, &draft)?;
+        let sizes = add_sizes(&mut schematic.relations, &problem, &draft)?;
+        let (fixed, devices) = (schematic.fixed_nets(), draft.nets.iter().map(|net| net.device).collect());
+        Ok(Self { problem, graph, schematic, fixed, devices, sizes })
     }
 
     /// The problem as it was given.
@@ -67,31 +82,162 @@ impl Instance {
     pub fn graph(&self) -> &Graph {
         &self.graph
     }
+
+    /// Whether all that is left to choose is how its nets meet their couplers, and where a ring has its drop coupler.
+    pub(crate) fn suits_published(&self) -> bool {
+        let is_given = |splitter: &SplitterSpec| splitter.at.is_some() || self.problem.is_of_first_release();
+        let has_open_port = self.schematic.nets.iter().flat_map(NetPins::pins).any(|pin| pin == Anchor::AnyPort);
+        let has_open_lengths =
+            !self.problem.relations.is_empty() || self.sizes.iter().any(|size| size.target.is_some());
+        let has_open_step = self
+            .schematic
+            .relations
+            .iter()
+            .flat_map(Sum::paths)
+            .any(|(net, _)| self.schematic.nets[net].fixed().is_some());
+        self.schematic.splitters.iter().all(is_given) && !(has_open_port || has_open_lengths || has_open_step)
+    }
+
+    /// The delay of one pass, if it is given and above 0.
+    pub(crate) fn pass_ps(&self) -> Option<f64> {
+        pass_ps(&self.problem)
+    }
 }
 
-fn net_pins(net: &Net, pins: &mut PinChecker<'_>, field: &str) -> Result<NetPins> {
-    let source_field = format!("{field}.source");
+fn pass_ps(problem: &Problem) -> Option<f64> {
+    problem.coupler_pass?.delay_ps.filter(|&delay| delay > 0.0)
+}
+
+fn draft(problem: &Problem) -> Result<Draft> {
+    let mut draft = Draft::default();
+    for (index, splitter) in problem.splitters.iter().enumerate() {
+        let (place, at) = (Place::new("splitters", index).key("at"), splitter.at.unwrap_or(CouplerName::ANY));
+        draft.splitters.push(DraftSplitter {
+            name: splitter.name.clone(),
+            place,
+            at,
+            shares: [1.0 - splitter.ratio, splitter.ratio],
+        });
+    }
+    for (index, net) in problem.nets.iter().enumerate() {
+        let place = Place::new("nets", index);
+        let sinks = net
+            .sinks
+            .iter()
+            .enumerate()
+            .map(|(item, sink)| (End::Pin(sink.pin, place.key("sinks.pin").item(item)), sink.length));
+        let (name, source) = (net.name.clone(), End::Pin(net.source, place.key("source")));
+        draft.nets.push(DraftNet { name, place, source, sinks: sinks.collect(), device: None });
+    }
+    problem.devices.iter().enumerate().try_for_each(|(index, device)| expand(device, index, &mut draft))?;
+    if !problem.devices.is_empty() {
+        join_feeds(&mut draft)?;
+    }
+    Ok(draft)
+}
+
+fn schematic(graph: &Graph, problem: &Problem, draft: &Draft) -> Result<Schematic> {
+    let mut numbers = HashMap::new();
+    if let Some((_, net)) =
+        draft.nets.iter().enumerate().find(|&(number, net)| numbers.insert(net.name.as_str(), number).is_some())
+    {
+        return Err(net.place.key("name").error(format!("two nets are called {}; rename one", quoted(&net.name))));
+    }
+    let mut pins = PinChecker::new(graph);
+    let splitters = draft.splitters.iter().map(|splitter| pins.claim_splitter(splitter)).collect::<Result<_>>()?;
+    let nets = draft.nets.iter().map(|net| net_pins(net, &mut pins)).collect::<Result<_>>()?;
+    let mut is_used = vec![false; draft.splitters.len()];
+    pins.terminals.keys().for_each(|terminal| is_used[terminal.splitter] = true);
+    if let Some((splitter, _)) = draft.splitters.iter().zip(is_used).find(|(_, is_used)| !is_used) {
+        let cure = format!("join one to a pin such as {}, or drop it", quoted(&format!("{}.in0", splitter.name)));
+        return Err(splitter.place.key("").error(format!("no net starts or ends at this splitter; {cure}")));
+    }
+    let mut schematic = Schematic { nets, splitters, relations: draft.relations.clone() };
+    for (index, relation) in problem.relations.iter().enumerate() {
+        let (place, least, most) = (Place::new("relations", index), relation.least, relation.most);
+        let paths = |key, names: &[PathName]| {
+            let path = |(item, PathName { net: name, sink }): (usize, &PathName)| {
+                let (error, name) = (|message| place.key(key).item(item).error(message), (name, quoted(name)));
+                let Some(&net) = numbers.get(name.0.as_str()) else {
+                    return Err(error(format!("there is no net {}; check its name", name.1)));
+                };
+                match (*sink, draft.nets[net].sinks.len()) {
+                    (None, 1) => Ok((net, 0)),
+                    (Some(sink), count) if (sink as usize) < count => Ok((net, sink as usize)),
+                    (_, count) => Err(error(format!(
+                        "net {0} has {count} sinks; write [{0}, i] with i from 0 to {1}",
+                        name.1,
+                        count - 1
+                    ))),
+                }
+            };
+            names.iter().enumerate().map(path).collect::<Result<Vec<_>>>()
+        };
+        if least > most || least.unsigned_abs().max(most.unsigned_abs()) > MAX_LENGTH {
+            return Err(place.key("length").error(format!(
+                "[{least}, {most}] is not a range; write the least first, and both within ±{MAX_LENGTH}"
+            )));
+        } else if relation.add.is_empty() && relation.subtract.is_empty() {
+            return Err(place.key("add").error("a relation needs a path; name a net"));
+        }
+        let (add, subtract) = (paths("add", &relation.add)?, paths("subtract", &relation.subtract)?);
+        schematic.relations.push(Sum { add, subtract, least: least.into(), most: most.into() });
+    }
+    if problem.drains {
+        schematic.add_drains();
+    }
+    Ok(schematic)
+}
+
+fn net_pins(net: &DraftNet, pins: &mut PinChecker<'_>) -> Result<NetPins<Anchor>> {
     // The only sink's arc, if it lies on the source's waveguide: the same arc, or both ways of one port.
-    let shared = match &net.sinks[..] {
-        [] => return Err(Error::new("a net needs a sink; add one").at(format!("{field}.sinks"))),
-        [sink] => match (pins.look_up(net.source, Role::Source), pins.look_up(sink.pin, Role::Sink)) {
-            (Ok(source), Ok(arc)) if source == arc || sink.pin == net.source => Some(arc),
-            _ => None,
-        },
+    let shared = match (net.source, &net.sinks[..]) {
+        (_, []) => return Err(net.place.key("sinks").error("a net needs a sink; add one")),
+        (End::Pin(source, place), &[(End::Pin(sink, _), _)]) => {
+            match (pins.look_up(source, Role::Source, place), pins.look_up(sink, Role::Sink, place)) {
+                (Ok(Anchor::Arc(from)), Ok(Anchor::Arc(to))) if from == to || source == sink => Some(Anchor::Arc(to)),
+                _ => None,
+            }
+        }
         _ => None,
     };
-    let source = pins.claim(net.source, if shared.is_some() { Role::Both } else { Role::Source }, source_field)?;
-    let mut sinks = Vec::new();
-    for (i, sink) in net.sinks.iter().enumerate() {
-        if let Some(Length { least, most }) =
-            sink.length.filter(|length| length.least > length.most || length.most > MAX_LENGTH)
-        {
+    let source = pins.claim(net.source, if shared.is_some() { Role::Both } else { Role::Source }, net.place)?;
+    let sink = |(item, &(end, length)): (usize, &(End, Option<Length>))| match length {
+        Some(Length { least, most }) if least > most || most > MAX_LENGTH => {
             let message =
                 format!("[{least}, {most}] is not a range; write the least first, and neither above {MAX_LENGTH}");
-            return Err(Error::new(message).at(format!("{field}.sinks[{i}].length")));
+            Err(net.place.key("sinks.length").item(item).error(message))
         }
-        let arc = shared.map_or_else(|| pins.claim(sink.pin, Role::Sink, format!("{field}.sinks[{i}].pin")), Ok)?;
-        sinks.push(SinkPin { arc, length: sink.length });
+        _ => Ok(SinkPin { arc: shared.map_or_else(|| pins.claim(end, Role::Sink, net.place), Ok)?, length }),
+    };
+    Ok(NetPins {
+        name: net.name.clone(),
+        source,
+        sinks: net.sinks.iter().enumerate().map(sink).collect::<Result<_>>()?,
+    })
+}
+
+fn add_sizes(relations: &mut Vec<Sum>, problem: &Problem, draft: &Draft) -> Result<Vec<DeviceSize>> {
+    let mut sizes: Vec<DeviceSize> = Vec::new();
+    for size in &draft.sizes {
+        let (lengths, target) = match size.size {
+            Size::Length(length) => (length..=length, None),
+            Size::Target(target) => {
+                let cure = "add coupler_pass = { delay_ps = … }, or give --delay-ps";
+                let unknown = || size.place.error(format!("it needs the delay of one pass through a coupler; {cure}"));
+                (target.lengths(pass_ps(problem).ok_or_else(unknown)?), Some(target))
+            }
+        };
+        let (first, (least, most)) = (relations.len(), lengths.into_inner());
+        relations.extend(size.sums.iter().cloned().map(|[add, subtract]| Sum { add, subtract, least, most }));
+        let sums = first..relations.len();
+        let tie = |pair: &[[Vec<_>; 2]]| {
+            let [add, subtract] = [0, 1].map(|side| [&pair[0][side][..], &pair[1][1 - side]].concat());
+            Sum { add, subtract, least: 0, most: 0 }
+        };
+        relations.extend(size.sums.windows(2).filter(|_| least < most).map(tie));
+        let number = sizes.last().filter(|last| last.device == size.device).map_or(0, |last| last.number + 1);
+        sizes.push(DeviceSize { device: size.device, number, ties: sums.end..relations.len(), sums, target });
     }
-    Ok(NetPins { name: net.name.clone(), source, sinks })
+    Ok(sizes)
 }

@@ -1,30 +1,42 @@
 //! Nets in terms of a graph: what every router is given and gives back.
 
 use super::types::Length;
-use crate::mesh::ArcId;
+use crate::mesh::{ArcId, Graph};
 
 /// A net's path to each of its sinks.
 pub(crate) type Paths = Vec<Vec<ArcId>>;
 
+/// A net whose pins are arcs, or else places that the router has yet to choose arcs for.
 #[derive(Debug, Clone)]
-pub(crate) struct NetPins {
+pub(crate) struct NetPins<Place = ArcId> {
     pub(crate) name: String,
-    pub(crate) source: ArcId,
-    pub(crate) sinks: Vec<SinkPin>,
+    pub(crate) source: Place,
+    pub(crate) sinks: Vec<SinkPin<Place>>,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct SinkPin {
-    pub(crate) arc: ArcId,
+pub(crate) struct SinkPin<Place = ArcId> {
+    pub(crate) arc: Place,
     pub(crate) length: Option<Length>,
 }
 
-impl NetPins {
-    pub(crate) fn line(name: &str, source: ArcId, sink: ArcId, length: Option<Length>) -> Self {
+impl<Place: Copy> NetPins<Place> {
+    pub(crate) fn line(name: &str, source: Place, sink: Place, length: Option<Length>) -> Self {
         Self { name: name.into(), source, sinks: vec![SinkPin { arc: sink, length }] }
     }
 
-    pub(crate) fn pins(&self) -> impl Iterator<Item = ArcId> + '_ {
+    pub(crate) fn pins(&self) -> impl Iterator<Item = Place> + '_ {
         std::iter::once(self.source).chain(self.sinks.iter().map(|sink| sink.arc))
     }
+}
+
+/// The waveguides that the paths of one net use, ports aside.
+pub(crate) fn wire_length(graph: &Graph, paths: &[Vec<ArcId>]) -> u64 {
+    if let [path] = paths {
+        return graph.path_length(path).into();
+    }
+    let mut arcs = paths.concat();
+    arcs.sort_unstable();
+    arcs.dedup();
+    graph.path_length(&arcs).into()
 }

@@ -1,26 +1,13 @@
 //! From parsed JSON or TOML to a problem.
 
-use super::device::{Arms, Device, Mzi, Ring};
-use super::types::{CouplerPass, FORMAT_VERSION, Fault, Length, MAX_LENGTH, Net, PHYSICAL, Problem, Sink};
+use super::read_device::device;
+use super::read_names::{Names, share};
+use super::types::{
+    CouplerPass, FORMAT_VERSION, Fault, Length, MAX_LENGTH, Net, PHYSICAL, PathName, Problem, Relation, Sink, Splitter,
+};
 use crate::error::{Error, Result};
-use crate::input::{Field, Table, Value, keyword};
-use crate::mesh::{CouplerName, MeshReader, Pin};
-
-/// How the problem's mesh names its parts.
-#[derive(Clone, Copy)]
-struct Names {
-    are_coordinates: bool,
-}
-
-impl Names {
-    fn pin(self, field: Field<'_>) -> Result<Pin> {
-        if self.are_coordinates { field.parse() } else { Ok(Pin::named(&field.name()?)) }
-    }
-
-    fn coupler(self, field: Field<'_>) -> Result<CouplerName> {
-        if self.are_coordinates { field.parse() } else { Ok(CouplerName::named(&field.name()?)) }
-    }
-}
+use crate::input::{Field, Table, Value};
+use crate::mesh::{CouplerName, MeshReader};
 
 impl Problem {
     /// Reads one problem from JSON. A chip file is looked for from the current folder.
@@ -35,7 +22,8 @@ impl Problem {
 }
 
 pub(super) fn problem(value: &Value, meshes: &mut MeshReader) -> Result<Problem> {
-    let keys = ["version", "name", "mesh", "faults", "nets", "devices", "coupler_pass"];
+    let keys =
+        ["version", "name", "mesh", "faults", "nets", "splitters", "relations", "drains", "devices", "coupler_pass"];
     // The version comes first: a newer file's keys would otherwise be called misspelt.
     check_version(&Field::root(value).open_table(&keys)?)?;
     let table = Field::root(value).table(&keys)?;
@@ -44,7 +32,11 @@ pub(super) fn problem(value: &Value, meshes: &mut MeshReader) -> Result<Problem>
         return Err(Error::new("there is nothing to route; add \"nets\" or \"devices\""));
     }
     let mut problem = chip(&table, meshes)?;
-    let names = Names { are_coordinates: problem.mesh.is_lattice() };
+    let devices = table.each("devices", |field| Ok(problem_name(field.value).unwrap_or_default()))?;
+    let names = Names { are_coordinates: problem.mesh.is_lattice(), devices: &devices };
+    problem.splitters = table.each("splitters", |field| splitter(field, names))?;
+    problem.relations = table.each("relations", relation)?;
+    problem.drains = table.optional("drains", |field| field.switch())?.unwrap_or(true);
     problem.nets = table.each("nets", |field| net(field, names))?;
     problem.name = table.optional("name", Field::name)?.unwrap_or_default();
     problem.devices = table.each("devices", |field| device(field, names))?;
@@ -59,7 +51,7 @@ pub(super) fn problem(value: &Value, meshes: &mut MeshReader) -> Result<Problem>
 /// The mesh and its faults, as a problem with nothing to route.
 pub(super) fn chip(table: &Table<'_>, meshes: &mut MeshReader) -> Result<Problem> {
     let mut problem = Problem::new(meshes.mesh(table.require("mesh")?)?, Vec::new());
-    let names = Names { are_coordinates: problem.mesh.is_lattice() };
+    let names = Names { are_coordinates: problem.mesh.is_lattice(), devices: &[] };
     problem.faults = table.each("faults", |field| {
         let table = field.table(&["coupler", "state"])?;
         Ok(Fault::new(names.coupler(table.require("coupler")?)?, table.require("state")?.parse()?))
@@ -67,7 +59,7 @@ pub(super) fn chip(table: &Table<'_>, meshes: &mut MeshReader) -> Result<Problem
     Ok(problem)
 }
 
-/// The name of a problem, if that much of it can be read.
+/// The name of a problem or a device, if that much of it can be read.
 pub(super) fn problem_name(value: &Value) -> Option<String> {
     Field::root(value).open_table(&["name"]).ok()?.get("name")?.name().ok()
 }
@@ -80,7 +72,7 @@ pub(crate) fn check_version(table: &Table<'_>) -> Result<()> {
     }
 }
 
-fn net(field: Field<'_>, names: Names) -> Result<Net> {
+fn net(field: Field<'_>, names: Names<'_>) -> Result<Net> {
     let table = field.table(&["name", "source", "sinks"])?;
     let sinks = table.require("sinks")?.each(|field| {
         let table = field.table(&["pin", "length"])?;
@@ -99,47 +91,26 @@ fn length(field: Field<'_>) -> Result<Length> {
     }
 }
 
-fn device(field: Field<'_>, names: Names) -> Result<Device> {
-    let shared = ["type", "name", "input", "output", "ratio"];
-    let mzi_keys = [&shared[..], &["splitter", "combiner", "arms", "difference", "combiner_ratio"]].concat();
-    let ring_keys = [&shared[..], &["coupler", "length", "drop", "add", "drop_coupler", "drop_ratio"]].concat();
-    let kind = field.table(&[&mzi_keys[..], &ring_keys].concat())?.require("type")?;
-    match kind.place(keyword("device type", kind.text()?, [("mzi", true), ("ring", false)]))? {
-        true => mzi(&field, &field.table(&mzi_keys)?, names).map(Device::Mzi),
-        false => ring(&field.table(&ring_keys)?, names).map(Device::Ring),
-    }
+fn splitter(field: Field<'_>, names: Names<'_>) -> Result<Splitter> {
+    let table = field.table(&["name", "ratio", "at"])?;
+    let mut splitter = Splitter::new(table.require("name")?.name()?, table.optional("ratio", share)?.unwrap_or(0.5));
+    splitter.at = table.optional("at", |field| names.site(field))?.filter(|&at| at != CouplerName::ANY);
+    Ok(splitter)
 }
 
-fn mzi(field: &Field<'_>, table: &Table<'_>, names: Names) -> Result<Mzi> {
-    let arms = match (table.get("arms"), table.get("difference")) {
-        (Some(arms), None) => match arms.each(|field| field.integer(0..=MAX_LENGTH))?[..] {
-            [first, second] => Arms::Lengths(first, second),
-            _ => return Err(arms.error("an MZI has two arms; write [first, second]")),
-        },
-        (None, Some(difference)) => Arms::Difference(difference.integer(0..=MAX_LENGTH)?),
-        _ => return Err(field.error("give either \"arms\" or \"difference\"")),
+fn relation(field: Field<'_>) -> Result<Relation> {
+    let path = |field: Field<'_>| match field.one_or_each(Ok)?[..] {
+        [net] => Ok(PathName { net: net.name()?, sink: None }),
+        [net, sink] => Ok(PathName { net: net.name()?, sink: Some(sink.integer(0..=u32::MAX)?) }),
+        _ => Err(field.error("write a net's name, or [name, i] for its sink i")),
     };
-    let (input, output) = (names.pin(table.require("input")?)?, names.pin(table.require("output")?)?);
-    let (splitter, combiner) = (names.coupler(table.require("splitter")?)?, names.coupler(table.require("combiner")?)?);
-    let mut mzi = Mzi::new(table.require("name")?.name()?, input, splitter, combiner, output, arms);
-    mzi.ratio = table.optional("ratio", share)?.unwrap_or(mzi.ratio);
-    mzi.combiner_ratio = table.optional("combiner_ratio", share)?.unwrap_or(mzi.combiner_ratio);
-    Ok(mzi)
-}
-
-fn ring(table: &Table<'_>, names: Names) -> Result<Ring> {
-    let (input, output) = (names.pin(table.require("input")?)?, names.pin(table.require("output")?)?);
-    let (coupler, length) =
-        (names.coupler(table.require("coupler")?)?, table.require("length")?.integer(0..=MAX_LENGTH)?);
-    let mut ring = Ring::new(table.require("name")?.name()?, input, coupler, output, length);
-    ring.ratio = table.optional("ratio", share)?.unwrap_or(ring.ratio);
-    ring.drop = table.optional("drop", |field| names.pin(field))?;
-    ring.add = table.optional("add", |field| names.pin(field))?;
-    ring.drop_coupler = table.optional("drop_coupler", |field| names.coupler(field))?;
-    ring.drop_ratio = table.optional("drop_ratio", share)?;
-    Ok(ring)
-}
-
-pub(super) fn share(field: Field<'_>) -> Result<f64> {
-    field.number(0.0..=1.0)
+    let table = field.table(&["add", "subtract", "length"])?;
+    let paths = |key| table.optional(key, |field| field.one_or_each(path)).map(Option::unwrap_or_default);
+    let (length, most) = (table.require("length")?, MAX_LENGTH as i32);
+    match length.one_or_each(|field| field.integer(-most..=most))?[..] {
+        [least @ most] | [least, most] => {
+            Ok(Relation { add: paths("add")?, subtract: paths("subtract")?, least, most })
+        }
+        _ => Err(length.error("a range has two ends; write [least, most]")),
+    }
 }

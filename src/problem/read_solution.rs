@@ -1,7 +1,11 @@
 //! From parsed JSON to a solution. Keys that later releases may add are passed over.
 
-use super::read_problem::{check_version, share};
-use super::solution::{Arrival, CouplerSetting, MissingNet, Partial, RoutedNet, Solution, Stats};
+use super::read_names::share;
+use super::read_problem::check_version;
+use super::solution::{
+    Achieved, Arrival, ChosenPort, Conflict, CouplerSetting, Drain, MissingNet, Partial, PlacedSplitter, RoutedNet,
+    Solution, Stats,
+};
 use crate::error::Result;
 use crate::input::{Field, Value};
 use crate::mesh::{ArcName, CouplerName};
@@ -21,6 +25,13 @@ pub(super) fn solution(value: &Value) -> Result<Solution> {
         "reason",
         "limit",
         "wire_length",
+        "wire_bound",
+        "conflict",
+        "splitters",
+        "drains",
+        "ports",
+        "achieved",
+        "warnings",
         "nets",
         "couplers",
         "arrivals",
@@ -34,6 +45,26 @@ pub(super) fn solution(value: &Value) -> Result<Solution> {
     solution.reason = table.optional("reason", Field::name)?;
     solution.limit = table.optional("limit", |field| field.parse())?;
     solution.wire_length = table.optional("wire_length", count)?;
+    solution.wire_bound = table.optional("wire_bound", count)?;
+    solution.conflict = table.optional("conflict", |field| {
+        let table = field.open_table(&["nets", "minimal"])?;
+        Ok(Conflict { nets: table.each("nets", Field::name)?, minimal: table.require("minimal")?.switch()? })
+    })?;
+    solution.splitters = table.each("splitters", |field| {
+        let table = field.open_table(&["name", "coupler"])?;
+        Ok(PlacedSplitter { name: table.require("name")?.name()?, coupler: coupler(table.require("coupler")?)? })
+    })?;
+    solution.drains = table.each("drains", |field| {
+        let table = field.open_table(&["from", "path"])?;
+        Ok(Drain { from: table.require("from")?.name()?, path: table.require("path")?.each(arc)? })
+    })?;
+    solution.ports = table.each("ports", |field| {
+        let table = field.open_table(&["net", "sink", "port"])?;
+        let sink = table.optional("sink", |field| field.integer(0..=u32::MAX))?;
+        Ok(ChosenPort { net: table.require("net")?.name()?, sink, port: table.require("port")?.name()? })
+    })?;
+    solution.achieved = table.each("achieved", achieved)?;
+    solution.warnings = table.each("warnings", Field::name)?;
     solution.nets = table.each("nets", routed_net)?;
     solution.couplers = table.each("couplers", setting)?;
     solution.arrivals = table.each("arrivals", arrival)?;
@@ -78,6 +109,13 @@ fn arrival(field: Field<'_>) -> Result<Arrival> {
         loss_db: number("loss_db")?,
         power: share(table.require("power")?)?,
     })
+}
+
+fn achieved(field: Field<'_>) -> Result<Achieved> {
+    let table = field.open_table(&["device", "length", "delay_ps", "fsr_ghz"])?;
+    let number = |key| table.optional(key, |field| field.number(f64::MIN..=f64::MAX));
+    let (device, length) = (table.require("device")?.name()?, table.require("length")?.integer(i64::MIN..=i64::MAX)?);
+    Ok(Achieved { device, length, delay_ps: number("delay_ps")?, fsr_ghz: number("fsr_ghz")? })
 }
 
 fn partial(field: Field<'_>) -> Result<Partial> {

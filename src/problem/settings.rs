@@ -3,17 +3,22 @@
 use std::collections::HashMap;
 
 use super::instance::Instance;
-use super::solution::{Arrival, CouplerSetting, CouplerState, RoutedNet};
-use crate::hash::IntMap;
-use crate::mesh::{ArcId, ArcName, CouplerName, Graph};
+use super::schematic::{Anchor, Terminal};
+use super::solution::{Arrival, CouplerSetting, CouplerState, Drain, RoutedNet};
+use super::stray::{Fate, Programme};
+use crate::hash::{IntMap, IntSet};
+use crate::mesh::{ArcId, ArcName, CouplerName, Graph, Pass};
 
-/// The setting of every coupler that the verified `nets` use, in the order of their names.
-pub(crate) fn settings(instance: &Instance, nets: &[RoutedNet]) -> Vec<CouplerSetting> {
+/// The setting of every coupler that `nets` and `drains` use, in the order of their names.
+pub(crate) fn settings(instance: &Instance, nets: &[RoutedNet], drains: &[Drain]) -> Vec<CouplerSetting> {
     let graph = instance.graph();
     // Each pass: its coupler's rank, the arc that enters, and twice the number of its path, plus 1 if it crosses.
     let mut passes = Vec::with_capacity(nets.iter().flat_map(|net| &net.paths).map(Vec::len).sum());
-    let demands: Vec<_> = nets.iter().flat_map(|net| demands_of(instance, net).0).collect();
-    for (index, path) in (0u32..).zip(nets.iter().flat_map(|net| &net.paths)) {
+    let demands: Vec<_> =
+        nets.iter().flat_map(|net| demands_of(instance, net).0).chain(drains.iter().map(|_| 1.0)).collect();
+    for (index, path) in
+        (0u32..).zip(nets.iter().flat_map(|net| &net.paths).chain(drains.iter().map(|drain| &drain.path)))
+    {
         for pair in graph.path(path).unwrap_or_default().windows(2) {
             if let Some([_, cross]) = graph.exits(pair[0]) {
                 passes.push((graph.layout.rank_ahead(pair[0]), pair[0], 2 * index + u32::from(cross == pair[1])));
@@ -49,15 +54,17 @@ pub(crate) fn settings(instance: &Instance, nets: &[RoutedNet]) -> Vec<CouplerSe
     settings
 }
 
-/// What reaches each sink, if the problem says what a pass does.
+/// What reaches each sink of all `nets`, in their order, if the problem says what a pass does.
 pub(crate) fn arrivals(instance: &Instance, nets: &[RoutedNet]) -> Vec<Arrival> {
     let Some(pass) = instance.problem().coupler_pass else { return Vec::new() };
     let mut arrivals = Vec::new();
-    for net in nets {
+    for (net, spec) in nets.iter().zip(&instance.schematic.nets) {
+        // Each splitter counts for the nets that it feeds, so that the delays round a loop add up.
+        let splitters = u32::from(spec.source.terminal().is_some());
         let (demands, unit) = demands_of(instance, net);
-        let power = unit / demands.iter().sum::<f64>();
+        let power = unit * left_after(instance, splitters as usize) / demands.iter().sum::<f64>();
         arrivals.extend(net.paths.iter().map(|path| {
-            let passes = path.len() as u32 - 1;
+            let passes = path.len() as u32 - 1 + splitters;
             let [delay_ps, loss_db] =
                 [pass.delay_ps, pass.loss_db].map(|each| each.map(|each| each * f64::from(passes)));
             Arrival { net: net.name.clone(), pin: path[path.len() - 1], passes, delay_ps, loss_db, power }
@@ -66,20 +73,35 @@ pub(crate) fn arrivals(instance: &Instance, nets: &[RoutedNet]) -> Vec<Arrival> 
     arrivals
 }
 
+fn left_after(instance: &Instance, passes: usize) -> f64 {
+    instance
+        .problem()
+        .coupler_pass
+        .and_then(|pass| pass.loss_db)
+        .map_or(1.0, |loss| 10f64.powf(-loss * passes as f64 / 10.0))
+}
+
 /// For equal power at the sinks: the power that each path must set out with, and what then arrives.
 fn demands_of(instance: &Instance, net: &RoutedNet) -> (Vec<f64>, f64) {
-    let loss_db = instance.problem().coupler_pass.and_then(|pass| pass.loss_db).unwrap_or(0.0);
-    let left_after = |passes: usize| 10f64.powf(-loss_db * passes as f64 / 10.0);
     let longest = net.paths.iter().map(Vec::len).max().unwrap_or(1);
     (
-        net.paths.iter().map(|path| left_after(longest - path.len()).max(f64::MIN_POSITIVE)).collect(),
-        left_after(longest - 1),
+        net.paths.iter().map(|path| left_after(instance, longest - path.len()).max(f64::MIN_POSITIVE)).collect(),
+        left_after(instance, longest - 1),
     )
 }
 
 /// The couplers at which nets hand their light on to other nets, with the share that crosses there.
 pub(crate) fn meetings(instance: &Instance, nets: &[RoutedNet]) -> IntMap<CouplerName, f64> {
-    let graph = instance.graph();
+    let mut ratios = handovers(instance.graph(), nets);
+    ratios.extend(splitter_settings(instance, nets).into_iter().flatten());
+    ratios
+}
+
+/// The same by the pins alone.
+fn handovers(graph: &Graph, nets: &[RoutedNet]) -> IntMap<CouplerName, f64> {
+    if nets.len() < 2 {
+        return IntMap::default();
+    }
     let sources: IntMap<ArcId, _> =
         nets.iter().enumerate().filter_map(|(net, routed)| Some((graph.arc(routed.paths[0][0])?, net))).collect();
     let mut handovers: IntMap<CouplerName, Vec<(bool, bool)>> = IntMap::default();
@@ -96,21 +118,71 @@ pub(crate) fn meetings(instance: &Instance, nets: &[RoutedNet]) -> IntMap<Couple
     // Devices wired by hand split evenly. A ring with no bus meets nothing, and its coupler is the user's to set.
     handovers.retain(|_, ways| ways.iter().any(|&(_, is_other_net)| is_other_net));
     let share = |ways: Vec<(bool, bool)>| ways.iter().filter(|way| way.0).count() as f64 / ways.len() as f64;
-    let mut ratios: IntMap<_, _> = handovers.into_iter().map(|(coupler, ways)| (coupler, share(ways))).collect();
+    handovers.into_iter().map(|(coupler, ways)| (coupler, share(ways))).collect()
+}
 
-    let by_name: HashMap<_, _> = nets.iter().map(|net| (&net.name, &net.paths[0])).collect();
-    for device in &instance.devices {
-        for junction in &device.junctions {
-            let path = |leg: usize| by_name.get(&device.legs[leg].name);
-            let ends = path(junction.inputs[0]).zip(path(junction.outputs[0]));
-            if let Some((coupler, crosses)) =
-                ends.and_then(|(input, output)| way_through(graph, *input.last()?, output[0]))
-            {
-                ratios.insert(coupler, if crosses { junction.ratio } else { 1.0 - junction.ratio });
+/// The coupler of each splitter that `nets` reach, with the share that crosses there.
+pub(crate) fn splitter_settings(instance: &Instance, nets: &[RoutedNet]) -> Vec<Option<(CouplerName, f64)>> {
+    let (graph, schematic) = (instance.graph(), &instance.schematic);
+    let by_name: HashMap<_, _> =
+        nets.iter().filter(|_| instance.fixed.is_none()).map(|net| (&net.name, &net.paths)).collect();
+    let mut entries = vec![[None; 4]; schematic.splitters.len()];
+    for (net, paths) in
+        schematic.nets[..schematic.net_count()].iter().filter_map(|net| Some((net, *by_name.get(&net.name)?)))
+    {
+        let ends = net.sinks.iter().zip(paths).map(|(sink, path)| (sink.arc, path.last().copied()));
+        for (anchor, entry) in ends.chain([(net.source, paths[0].first().map(|arc| arc.opposite()))]) {
+            if let Anchor::Terminal(Terminal { splitter, number }) = anchor {
+                entries[splitter][number] = entry.and_then(|entry| graph.arc(entry));
             }
         }
     }
-    ratios
+    let setting = |(shares, entries): ([f64; 2], [Option<ArcId>; 4])| {
+        let coupler = graph.layout.coupler_ahead(entries.into_iter().flatten().next()?)?;
+        let [in0, out0] = [0, 2].map(|number| entries[number].or_else(|| graph.twin(entries[number + 1]?)));
+        let is_twisted = in0
+            .zip(out0)
+            .is_some_and(|(in0, out0)| graph.exits(in0).is_some_and(|[_, cross]| cross == out0.opposite()));
+        Some((coupler, shares[usize::from(!is_twisted)]))
+    };
+    schematic.splitters.iter().map(|splitter| splitter.shares).zip(entries).map(setting).collect()
+}
+
+/// A warning for each coupler of a device wired by hand whose spare light comes back into the circuit.
+pub(crate) fn stray_light(instance: &Instance, nets: &[RoutedNet], settings: &[CouplerSetting]) -> Vec<String> {
+    let graph = instance.graph();
+    let mut by_hand: Vec<_> =
+        handovers(graph, nets).into_iter().filter(|&(_, ratio)| state_of(ratio) == CouplerState::Partial).collect();
+    let splitters: IntSet<_> =
+        splitter_settings(instance, nets).into_iter().flatten().map(|(coupler, _)| coupler).collect();
+    by_hand.retain(|(coupler, _)| !splitters.contains(coupler));
+    if by_hand.is_empty() {
+        return Vec::new();
+    }
+    by_hand.sort_by_key(|&(coupler, _)| coupler);
+    let arcs: IntSet<_> =
+        nets.iter().flat_map(|net| net.paths.iter().flatten()).filter_map(|&arc| graph.arc(arc)).collect();
+    let states = settings.iter().map(|setting| (setting.coupler, setting.state)).collect();
+    let programme = Programme { graph, states, used: arcs.iter().map(|arc| arc.waveguide()).collect() };
+    let warning = |(coupler, _): (CouplerName, f64)| {
+        let lit = graph.layout.entries(coupler)?.into_iter().filter(|entry| arcs.contains(entry));
+        let spare: Vec<_> = lit
+            .flat_map(|entry| graph.successors(entry))
+            .filter(|exit| !programme.used.contains(&exit.waveguide()))
+            .collect();
+        let cases = [
+            (None, ""),
+            (Some(Pass::Bar), " if the idle couplers are in bar"),
+            (Some(Pass::Cross), " if the idle couplers are in cross"),
+        ];
+        let (_, when) = cases
+            .into_iter()
+            .find(|&(idle, _)| spare.iter().any(|&&exit| programme.follow(exit, idle).1 == Fate::Returns))?;
+        Some(format!(
+            "the spare light of coupler {coupler} re-enters the circuit{when}; make it a splitter, and it is drained"
+        ))
+    };
+    by_hand.into_iter().filter_map(warning).collect()
 }
 
 /// The coupler that `from` enters, and whether light must cross it to get to `to`.

@@ -25,11 +25,32 @@ pub struct Solution {
     /// The number of waveguides used, ports aside, when `routed`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wire_length: Option<u64>,
+    /// Proved, when `routed`: no routing has less wire. If it equals `wire_length`, that is the least.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wire_bound: Option<u64>,
+    /// Nets that cannot go together, when `infeasible`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub conflict: Option<Conflict>,
     /// Every net, when `routed`; else empty.
     pub nets: Vec<RoutedNet>,
-    /// How to program each coupler that the nets use, when `routed`.
+    /// How to program each coupler that the nets and drains use, when `routed`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub couplers: Vec<CouplerSetting>,
+    /// Where each splitter went, when `routed`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub splitters: Vec<PlacedSplitter>,
+    /// The ways by which spare light leaves, when `routed`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub drains: Vec<Drain>,
+    /// The ports chosen for the pins `any`, when `routed`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub ports: Vec<ChosenPort>,
+    /// What each length that a device is given by has come to, when `routed`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub achieved: Vec<Achieved>,
+    /// What is legal, and yet may spoil the result on the chip.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
     /// What reaches each sink, when `routed` and the problem has a `coupler_pass`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub arrivals: Vec<Arrival>,
@@ -38,7 +59,7 @@ pub struct Solution {
     pub partial: Option<Partial>,
     /// What the search cost.
     pub stats: Stats,
-    /// The net and sink that were proved impossible.
+    /// The net and sink that were proved impossible among the pins of all.
     #[serde(skip)]
     pub(crate) culprit: Option<(usize, usize)>,
 }
@@ -114,7 +135,7 @@ pub struct Arrival {
     pub net: String,
     /// The sink.
     pub pin: ArcName,
-    /// The couplers passed on the way.
+    /// The couplers passed on the way, and the splitter that the net starts at.
     pub passes: u32,
     /// Their delay in picoseconds, if one is given for a pass.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -124,6 +145,65 @@ pub struct Arrival {
     pub loss_db: Option<f64>,
     /// The share of the source's power that arrives, after loss and splitting.
     pub power: f64,
+}
+
+/// Nets that cannot go together, even on a chip that holds nothing else.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Conflict {
+    /// Their names.
+    pub nets: Vec<String>,
+    /// Whether the rest can be routed without any one of them. If not, the time for finding out ran out.
+    pub minimal: bool,
+}
+
+/// Where a splitter went.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct PlacedSplitter {
+    /// The splitter's name.
+    pub name: String,
+    /// Its coupler.
+    pub coupler: CouplerName,
+}
+
+/// The way of the light that leaves a splitter on no net.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Drain {
+    /// The terminal, such as `s.out1`.
+    pub from: String,
+    /// From there to a port or a dead coupler.
+    pub path: Vec<ArcName>,
+}
+
+/// The port that a pin `any` became.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct ChosenPort {
+    /// The net's name.
+    pub net: String,
+    /// Which sink, from 0; `None` for the source.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sink: Option<u32>,
+    /// The port's name.
+    pub port: String,
+}
+
+/// A round trip, a difference or a step of a device, as routed.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Achieved {
+    /// The device's name.
+    pub device: String,
+    /// In waveguides.
+    pub length: i64,
+    /// In picoseconds, if the delay of a pass is given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay_ps: Option<f64>,
+    /// The free spectral range that goes with that, in gigahertz.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fsr_ghz: Option<f64>,
 }
 
 /// A legal routing of some of a problem's nets.
@@ -182,7 +262,14 @@ impl Solution {
             couplers: Vec::new(),
             arrivals: Vec::new(),
             partial: None,
+            wire_bound: None,
             culprit: None,
+            conflict: None,
+            splitters: Vec::new(),
+            drains: Vec::new(),
+            ports: Vec::new(),
+            achieved: Vec::new(),
+            warnings: Vec::new(),
             stats: Stats::default(),
         }
     }
@@ -193,10 +280,22 @@ impl Solution {
     }
 
     /// A copy without the nets and the couplers.
-    pub(super) fn outline(&self) -> Self {
-        let (name, reason, arrivals, partial) =
-            (self.name.clone(), self.reason.clone(), self.arrivals.clone(), self.partial.clone());
-        Self { name, reason, nets: Vec::new(), couplers: Vec::new(), arrivals, partial, ..*self }
+    pub(crate) fn outline(&self) -> Self {
+        Self {
+            name: self.name.clone(),
+            reason: self.reason.clone(),
+            conflict: self.conflict.clone(),
+            nets: Vec::new(),
+            couplers: Vec::new(),
+            splitters: self.splitters.clone(),
+            drains: self.drains.clone(),
+            ports: self.ports.clone(),
+            achieved: self.achieved.clone(),
+            warnings: self.warnings.clone(),
+            arrivals: self.arrivals.clone(),
+            partial: self.partial.clone(),
+            ..*self
+        }
     }
 }
 

@@ -3,8 +3,9 @@
 use std::fmt;
 
 use serde::{Serialize, Serializer};
+use serde_json::json;
 
-use super::device::Device;
+use super::device::{Arms, Device};
 use crate::mesh::{CouplerName, FaultState, Mesh, Pin};
 
 /// The newest version of the problem and solution formats.
@@ -28,7 +29,16 @@ pub struct Problem {
     pub faults: Vec<Fault>,
     /// The nets, with distinct names.
     pub nets: Vec<Net>,
-    /// Interferometers and rings, which add nets of their own.
+    /// Couplers in the partial state, whose terminals can be pins.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub splitters: Vec<Splitter>,
+    /// Bounds on sums of lengths.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub relations: Vec<Relation>,
+    /// Whether the light that leaves a splitter on no net must be led off the chip; it must unless this is unset.
+    #[serde(skip_serializing_if = "Clone::clone")]
+    pub drains: bool,
+    /// Interferometers, rings and the like, which add splitters, nets and relations of their own.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub devices: Vec<Device>,
     /// If given, the solution reports each sink's delay and loss.
@@ -81,6 +91,43 @@ pub struct Sink {
     pub length: Option<Length>,
 }
 
+/// A coupler in the partial state. Its terminals are the pins `NAME.in0`, `NAME.in1`, `NAME.out0` and `NAME.out1`.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Splitter {
+    /// Unique within a problem.
+    pub name: String,
+    /// The share of the power that goes from `in0` to `out1`.
+    pub ratio: f64,
+    /// Its coupler; the router picks one unless set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at: Option<CouplerName>,
+}
+
+/// The lengths of the paths in `add`, less those in `subtract`, lie between `least` and `most`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Relation {
+    /// The paths that count up.
+    pub add: Vec<PathName>,
+    /// The paths that count down.
+    pub subtract: Vec<PathName>,
+    /// The lower end.
+    pub least: i32,
+    /// The upper end.
+    pub most: i32,
+}
+
+/// A path of a net. Build one from the net's name, or from that and the number of a sink.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PathName {
+    /// The net's name.
+    pub net: String,
+    /// Which of several sinks, from 0.
+    pub sink: Option<u32>,
+}
+
 /// The lengths that a path may have, in waveguides between couplers, both ends included.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Length {
@@ -99,9 +146,25 @@ impl Problem {
             mesh,
             faults: Vec::new(),
             nets,
+            splitters: Vec::new(),
+            relations: Vec::new(),
+            drains: true,
             devices: Vec::new(),
             coupler_pass: None,
         }
+    }
+
+    /// Whether the first release could route it. That release set no drains.
+    pub(crate) fn is_of_first_release(&self) -> bool {
+        let is_old = |device: &Device| match device {
+            Device::Mzi(mzi) => {
+                matches!(mzi.arms, Arms::Lengths(..) | Arms::Difference(_))
+                    && ![mzi.splitter, mzi.combiner].contains(&CouplerName::ANY)
+            }
+            Device::Ring(ring) => ring.coupler != CouplerName::ANY && ring.target.is_none(),
+            Device::Compound(_) => false,
+        };
+        self.splitters.is_empty() && self.devices.iter().all(is_old)
     }
 
     /// The problem as one line of JSON.
@@ -128,6 +191,48 @@ impl Sink {
     /// A sink at `pin`.
     pub fn new(pin: Pin, length: Option<Length>) -> Self {
         Self { pin, length }
+    }
+}
+
+impl Splitter {
+    /// A splitter of the router's choice that sends the share `ratio` from `in0` to `out1`.
+    pub fn new(name: impl Into<String>, ratio: f64) -> Self {
+        Self { name: name.into(), ratio, at: None }
+    }
+}
+
+impl Relation {
+    /// The paths in `add` are together just `length` longer than those in `subtract`.
+    pub fn new(add: Vec<PathName>, subtract: Vec<PathName>, length: i32) -> Self {
+        Self { add, subtract, least: length, most: length }
+    }
+}
+
+impl From<&str> for PathName {
+    fn from(net: &str) -> Self {
+        Self { net: net.into(), sink: None }
+    }
+}
+
+impl From<(&str, u32)> for PathName {
+    fn from((net, sink): (&str, u32)) -> Self {
+        Self { net: net.into(), sink: Some(sink) }
+    }
+}
+
+impl Serialize for PathName {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.sink {
+            Some(sink) => (&self.net, sink).serialize(serializer),
+            None => self.net.serialize(serializer),
+        }
+    }
+}
+
+impl Serialize for Relation {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let length = if self.least == self.most { json!(self.least) } else { json!([self.least, self.most]) };
+        serializer.collect_map([("add", json!(self.add)), ("subtract", json!(self.subtract)), ("length", length)])
     }
 }
 

@@ -1,179 +1,233 @@
 //! The judge of every result. It follows the rules on arc names and uses neither the CSR arrays nor any search.
 
 use std::collections::HashMap;
-use std::fmt;
-
-use bitvec::vec::BitVec;
 
 use super::instance::Instance;
-use super::nets::NetPins;
-use super::solution::{RoutedNet, Solution, Status};
-use super::wiring::Wiring;
+use super::nets::{NetPins, SinkPin};
+use super::schematic::{Anchor, PathId, Terminal};
+use super::solution::{CouplerState, RoutedNet, Solution, Status};
+use super::stray::{Fate, Programme};
+use super::verify_paths::{Violation, is_port, require, verify_nets};
 use crate::hash::{IntMap, IntSet};
 use crate::input::quoted;
-use crate::mesh::{ArcId, ArcName, Graph, Pass};
-use crate::text::plain;
+use crate::mesh::{ArcId, ArcName, CouplerName, Graph, TERMINALS};
 
-/// The first rule that a routing breaks.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Violation(String);
-
-impl fmt::Display for Violation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&plain(&self.0))
-    }
-}
-
-impl std::error::Error for Violation {}
-
-impl Violation {
-    /// Why an answer that claimed to be a routing is `unknown`.
-    pub(crate) fn as_reason(&self) -> String {
-        format!("the verifier rejected the strategy's route: {self}")
-    }
-}
-
-macro_rules! require {
-    ($condition:expr, $($message:tt)*) => {
-        if !$condition {
-            return Err(Violation(format!($($message)*)));
-        }
-    };
-}
+/// How far a splitter's setting may be from its ratio.
+const RATIO_ERROR: f64 = 1e-9;
 
 /// Checks that `solution` is a complete, legal routing of `instance` and states its wire length rightly.
+/// With splitters, that takes in their ratios, their drains, and the state of every coupler on the way.
 pub fn verify(instance: &Instance, solution: &Solution) -> Result<(), Violation> {
     require!(solution.status == Status::Routed, "the status is {}, so there is no routing", solution.status);
-    let wire_length = verify_all(instance, &solution.nets)?;
+    let wire_length = verify_routing(instance, solution)?;
     let stated = solution.wire_length.map_or("missing".into(), |stated| stated.to_string());
     require!(solution.wire_length == Some(wire_length), "wire_length is {stated}, but the paths use {wire_length}");
+    require!(solution.wire_bound <= solution.wire_length, "wire_bound is above the wire length of this very routing");
     Ok(())
 }
 
-/// Checks that `routed` is a legal routing of all nets and devices, and returns its wire length.
-pub(crate) fn verify_all(instance: &Instance, routed: &[RoutedNet]) -> Result<u64, Violation> {
-    let by_name: HashMap<_, _> = routed.iter().map(|net| (net.name.as_str(), net)).collect();
-    let mut legs = Vec::new();
-    for device in &instance.devices {
-        let in_device = |Violation(rule)| Violation(format!("device {}: {rule}", quoted(&device.name)));
-        legs.extend(device_nets(instance.graph(), device, &by_name).map_err(in_device)?);
+/// Checks all but the status and the figures, and returns the wire length.
+pub(crate) fn verify_routing(instance: &Instance, solution: &Solution) -> Result<u64, Violation> {
+    let (graph, schematic) = (instance.graph(), &instance.schematic);
+    if let Some(nets) = &instance.fixed {
+        return verify_nets(graph, nets.iter(), &solution.nets);
     }
-    verify_nets(instance.graph(), instance.nets.iter().chain(&legs), routed)
-}
-
-/// Checks that the paths of a device's legs meet as they should, and returns the nets that they must then route.
-fn device_nets(graph: &Graph, device: &Wiring, routed: &HashMap<&str, &RoutedNet>) -> Result<Vec<NetPins>, Violation> {
-    let (mut nets, mut lengths) = (Vec::new(), Vec::new());
-    for leg in &device.legs {
-        let path = routed.get(leg.name.as_str()).and_then(|net| net.paths.first()).map_or(&[][..], Vec::as_slice);
-        let end = |arc: Option<&ArcName>| graph.arc(*arc?);
-        let Some((first, last)) = end(path.first()).zip(end(path.last())) else {
-            return Err(Violation(format!("net {} is missing or leaves the mesh", quoted(&leg.name))));
+    let by_name: HashMap<_, _> = solution.nets.iter().map(|net| (net.name.as_str(), net)).collect();
+    // For each splitter, the arc that enters each terminal with a net.
+    let mut entries = vec![[None; 4]; schematic.splitters.len()];
+    let (mut nets, mut routed) = (Vec::new(), Vec::new());
+    for net in &schematic.nets[..schematic.net_count()] {
+        let name = quoted(&net.name);
+        let Some(&own) = by_name.get(net.name.as_str()) else {
+            return Err(Violation::new(format!("net {name} is missing")));
         };
-        nets.push(NetPins::line(&leg.name, leg.source.unwrap_or(first), leg.sink.unwrap_or(last), None));
-        lengths.push(path.iter().filter(|&&arc| !is_port(graph, arc)).count() as u32);
+        nets.push(chosen_pins(graph, net, own, &mut entries).map_err(|violation| violation.of(format!("net {name}")))?);
+        routed.push(own);
     }
-    require!(device.lengths.allow(lengths[1], lengths[2]), "its arms or its ring have the wrong length");
-    for junction in &device.junctions {
-        for entry in junction.inputs.iter().map(|&leg| nets[leg].sinks[0].arc) {
-            let (input, coupler) = (graph.name(entry), graph.layout.coupler_ahead(entry));
-            require!(junction.coupler.is_none_or(|wanted| Some(wanted) == coupler), "{input} enters the wrong coupler");
-            require!(graph.fault_ahead(entry).is_none(), "{input} enters a faulty coupler, which cannot split light");
-            for output in junction.outputs.iter().map(|&leg| graph.name(nets[leg].source)) {
-                require!(
-                    leads_to(graph, entry, graph.layout.exits(input), output),
-                    "no coupler passes {input} on to {output}"
-                );
-            }
-        }
+    let wire_length = verify_nets(graph, nets.iter(), &solution.nets)?;
+    let length =
+        |(net, sink): PathId| routed[net].paths[sink].iter().filter(|&&arc| !is_port(graph, arc)).count() as u32;
+    for sum in &schematic.relations {
+        let (wording, value) = (|| schematic.wording(sum), sum.value(length));
+        require!(sum.holds(length), "the paths have the wrong length for {}: it comes to {value}", wording());
     }
-    Ok(nets)
+    let couplers = splitter_couplers(instance, &entries)?;
+    if !couplers.is_empty() {
+        check_programme(instance, solution, &entries, &couplers)?;
+    }
+    for choice in &solution.ports {
+        let path = by_name.get(choice.net.as_str()).and_then(|net| net.paths.get(choice.sink.unwrap_or(0) as usize));
+        let end = path.and_then(|path| graph.arc(*if choice.sink.is_some() { path.last() } else { path.first() }?));
+        require!(
+            end.is_some_and(|arc| graph.pin(arc).to_string() == choice.port),
+            "net {} does not use the port listed",
+            quoted(&choice.net)
+        );
+    }
+    Ok(wire_length)
 }
 
-/// Checks that `routed` is a legal routing of just `nets`, and returns its wire length.
-pub(crate) fn verify_nets<'a>(
+/// The net with the arcs that its paths have chosen for its open pins. Those at terminals go into `entries`.
+fn chosen_pins(
     graph: &Graph,
-    nets: impl Iterator<Item = &'a NetPins>,
-    routed: &[RoutedNet],
-) -> Result<u64, Violation> {
-    let mut unchecked = HashMap::new();
-    for net in routed {
-        require!(unchecked.insert(&net.name, net).is_none(), "net {} is listed twice", quoted(&net.name));
-    }
-    let mut judge = Judge { graph, used: BitVec::repeat(false, graph.arc_count() / 2), wire_length: 0 };
-    for net in nets {
-        let name = || quoted(&net.name);
-        let Some(routed) = unchecked.remove(&net.name) else {
-            return Err(Violation(format!("net {} is missing", name())));
+    net: &NetPins<Anchor>,
+    routed: &RoutedNet,
+    entries: &mut [[Option<ArcId>; 4]],
+) -> Result<NetPins, Violation> {
+    require!(routed.paths.len() == net.sinks.len(), "{} paths for {} sinks", routed.paths.len(), net.sinks.len());
+    let mut chosen = |anchor: Anchor, end: Option<&ArcName>, is_source: bool| {
+        let Some(arc) = anchor.arc().or_else(|| graph.arc(*end?)) else {
+            return Err(Violation::new("a path is empty or leaves the mesh"));
         };
-        judge.net(net, &routed.paths).map_err(|Violation(rule)| Violation(format!("net {}: {rule}", name())))?;
-    }
-    match unchecked.keys().min() {
-        Some(name) => Err(Violation(format!("the problem has no net {}", quoted(name)))),
-        None => Ok(judge.wire_length),
-    }
-}
-
-struct Judge<'a> {
-    graph: &'a Graph,
-    used: BitVec,
-    wire_length: u64,
-}
-
-impl Judge<'_> {
-    fn net(&mut self, net: &NetPins, paths: &[Vec<ArcName>]) -> Result<(), Violation> {
-        require!(paths.len() == net.sinks.len(), "{} paths for {} sinks", paths.len(), net.sinks.len());
-        let graph = self.graph;
-        let sinks: IntSet<_> = net.sinks.iter().map(|sink| sink.arc).collect();
-        // The arc that feeds each arc of a tree: its paths may share only what they reach in the same way.
-        let mut feeds = IntMap::default();
-        for (sink, path) in net.sinks.iter().zip(paths) {
-            let (source, pin) = (graph.name(net.source), graph.name(sink.arc));
-            let end = |name: Option<&ArcName>| graph.arc(*name?);
-            require!(end(path.first()) == Some(net.source), "the path to {pin} does not start at the source {source}");
-            require!(end(path.last()) == Some(sink.arc), "the path to {pin} does not end there");
-            let (mut before, mut exits, mut length) = (None, None, 0);
-            for (position, &name) in path.iter().enumerate() {
-                let arc = graph.arc(name);
-                if let Some(before) = before {
-                    let last = path[position - 1];
-                    let is_sink = before == sink.arc || sinks.len() > 1 && sinks.contains(&before);
-                    require!(!is_sink, "the path to {pin} runs on past the sink {last}");
-                    // A file may spell a name in more ways than one.
-                    let follows = |name| leads_to(graph, before, exits, name);
-                    require!(
-                        follows(name) || arc.is_some_and(|arc| follows(graph.name(arc))),
-                        "no coupler passes {last} on to {name}"
-                    );
-                }
-                exits = graph.layout.exits(name);
-                // An arc that follows another has a coupler behind it.
-                let counts = exits.is_some() && (position > 0 || !is_port(graph, name));
-                let arc = arc.unwrap_or(net.source);
-                let is_trunk = paths.len() > 1 && feeds.insert(arc, before) == Some(before);
-                require!(
-                    is_trunk || !self.used.replace(arc.waveguide(), true),
-                    "the waveguide of {name} is used twice"
-                );
-                self.wire_length += u64::from(counts && !is_trunk);
-                length += u32::from(counts);
-                before = Some(arc);
+        let leaving = if is_source { arc.opposite() } else { arc };
+        match anchor {
+            Anchor::AnyPort => {
+                let is_way_out = graph.port_number(arc).is_some() && graph.layout.coupler_ahead(leaving).is_none();
+                require!(is_way_out, "{} is no port that points the right way", graph.name(arc));
             }
-            if let Some(wanted) = sink.length {
-                require!(wanted.contains(length), "the path to {pin} has length {length}, not {wanted}");
+            Anchor::Terminal(Terminal { splitter, number }) => entries[splitter][number] = Some(leaving),
+            Anchor::Arc(_) | Anchor::Outlet => {}
+        }
+        Ok(arc)
+    };
+    let source = chosen(net.source, routed.paths[0].first(), true)?;
+    let sinks = net
+        .sinks
+        .iter()
+        .zip(&routed.paths)
+        .map(|(sink, path)| Ok(SinkPin { arc: chosen(sink.arc, path.last(), false)?, length: sink.length }));
+    let sinks = sinks.collect::<Result<Vec<_>, Violation>>()?;
+    require!(sinks.iter().map(|sink| sink.arc).collect::<IntSet<_>>().len() == sinks.len(), "two paths end on one arc");
+    Ok(NetPins { name: net.name.clone(), source, sinks })
+}
+
+/// Which of the exits of the coupler ahead of `entry` is the opposite of `other`: 0 for bar, 1 for cross.
+fn way_to(graph: &Graph, entry: ArcId, other: ArcId) -> Option<usize> {
+    graph.layout.exits(graph.name(entry))?.into_iter().position(|exit| exit == graph.name(other.opposite()))
+}
+
+/// Checks that each splitter's terminals lie rightly on a coupler of its own, and returns those couplers.
+fn splitter_couplers(instance: &Instance, entries: &[[Option<ArcId>; 4]]) -> Result<Vec<CouplerName>, Violation> {
+    let (graph, mut couplers, mut taken) = (instance.graph(), Vec::new(), IntSet::default());
+    for (splitter, entries) in instance.schematic.splitters.iter().zip(entries) {
+        let (name, wired) = (quoted(&splitter.name), || (0..4).filter_map(|number| Some((number, entries[number]?))));
+        let coupler = wired().find_map(|(_, entry)| graph.layout.coupler_ahead(entry));
+        let Some(coupler) = coupler else { return Err(Violation::new(format!("splitter {name} is on no coupler"))) };
+        let wanted = splitter.at.map_or(Some(coupler), |at| graph.layout.coupler_ahead(at[0]));
+        require!(wanted == Some(coupler), "splitter {name} is on the wrong coupler, {coupler}");
+        for ((one, a), (other, b)) in wired().flat_map(|first| wired().map(move |second| (first, second))) {
+            let fits = graph.layout.coupler_ahead(b) == Some(coupler)
+                && way_to(graph, a, b).is_some() == (one / 2 != other / 2);
+            require!(
+                fits && (a == b) == (one == other),
+                "splitter {name}: no coupler passes light as its {} and {} need",
+                TERMINALS[one],
+                TERMINALS[other]
+            );
+        }
+        require!(graph.fault(coupler).is_none(), "splitter {name}: coupler {coupler} is faulty and cannot split light");
+        require!(taken.insert(coupler), "splitter {name}: coupler {coupler} holds another splitter");
+        couplers.push(coupler);
+    }
+    Ok(couplers)
+}
+
+/// Checks the settings: that they carry the paths, split as asked, and drain the spare light.
+fn check_programme(
+    instance: &Instance,
+    solution: &Solution,
+    entries: &[[Option<ArcId>; 4]],
+    couplers: &[CouplerName],
+) -> Result<(), Violation> {
+    let (graph, schematic) = (instance.graph(), &instance.schematic);
+    // The first release set no drains, and needed no settings at all. Its solutions are held to those that they have.
+    let is_strict = !solution.splitters.is_empty() || !instance.problem().is_of_first_release();
+    let settings: IntMap<_, _> =
+        solution.couplers.iter().map(|setting| (graph.coupler_name(setting.coupler), setting)).collect();
+    require!(settings.len() == solution.couplers.len(), "a coupler is set twice");
+    let mut programme = Programme { graph, states: IntMap::default(), used: IntSet::default() };
+    for path in solution.nets.iter().flat_map(|net| &net.paths).filter_map(|path| graph.path(path)) {
+        programme.used.extend(path.iter().map(|arc| arc.waveguide()));
+        for (coupler, pair) in path.windows(2).filter_map(|pair| Some((graph.layout.coupler_ahead(pair[0])?, pair))) {
+            let state = if way_to(graph, pair[0], pair[1].opposite()) == Some(0) {
+                CouplerState::Bar
+            } else {
+                CouplerState::Cross
+            };
+            programme
+                .states
+                .entry(coupler)
+                .and_modify(|known| *known = if *known == state { state } else { CouplerState::Partial })
+                .or_insert(state);
+        }
+    }
+    let is_set_wrongly = |(coupler, state): &(&CouplerName, &CouplerState)| {
+        graph.fault(**coupler).is_none() && settings.get(coupler).map_or(is_strict, |setting| setting.state != **state)
+    };
+    if let Some(coupler) = programme.states.iter().filter(is_set_wrongly).map(|(coupler, _)| coupler).min() {
+        return Err(Violation::new(format!("coupler {coupler} is not set as the paths need")));
+    }
+    for ((splitter, entries), &coupler) in schematic.splitters.iter().zip(entries).zip(couplers) {
+        let (name, set) = (quoted(&splitter.name), settings.get(&coupler).map(|setting| setting.ratio));
+        require!(
+            programme.states.insert(coupler, CouplerState::Partial).is_none(),
+            "splitter {name}: a path passes through it"
+        );
+        for (input, output) in [(0, 2), (0, 3), (1, 2), (1, 3)] {
+            if let Some(way) = entries[input].zip(entries[output]).and_then(|(a, b)| way_to(graph, a, b)) {
+                let ratio = splitter.shares[(input ^ output ^ way ^ 1) % 2];
+                require!(
+                    set.map_or(!is_strict, |set| (set - ratio).abs() < RATIO_ERROR),
+                    "splitter {name}: the ratio of coupler {coupler} is not {ratio}"
+                );
             }
         }
-        Ok(())
     }
+    let listed =
+        solution.splitters.iter().map(|splitter| (splitter.name.as_str(), graph.coupler_name(splitter.coupler)));
+    let found = schematic.splitters.iter().map(|splitter| splitter.name.as_str()).zip(couplers.iter().copied());
+    require!(
+        solution.splitters.is_empty() || listed.collect::<HashMap<_, _>>() == found.collect(),
+        "the splitters are not where they are listed"
+    );
+    for setting in settings.values() {
+        require!(
+            setting.state == CouplerState::Partial
+                || setting.ratio == f64::from(u8::from(setting.state == CouplerState::Cross)),
+            "a coupler in {} has the ratio {}",
+            setting.state,
+            setting.ratio
+        );
+    }
+    settings.iter().for_each(|(&coupler, setting)| _ = programme.states.entry(coupler).or_insert(setting.state));
+    let mut drains = Vec::new();
+    for (splitter, start) in spare_exits(instance, entries) {
+        let (name, (path, fate)) = (quoted(&schematic.splitters[splitter].name), programme.follow(start, None));
+        require!(fate != Fate::Returns, "splitter {name}: its spare light re-enters the circuit");
+        if let Fate::Undecided(coupler) = fate {
+            require!(!is_strict, "splitter {name}: its spare light meets coupler {coupler}, which is not set");
+        }
+        drains.push(Some(path));
+    }
+    require!(
+        solution.drains.iter().all(|drain| drains.contains(&graph.path(&drain.path))),
+        "a listed drain is not the way that the light takes"
+    );
+    Ok(())
 }
 
-fn is_port(graph: &Graph, arc: ArcName) -> bool {
-    [arc, arc.opposite()].into_iter().any(|arc| graph.layout.exits(arc).is_none())
-}
-
-/// Whether `to` is one of the `exits` of `from`, and no fault bars the way.
-#[inline(always)]
-fn leads_to(graph: &Graph, from: ArcId, exits: Option<[ArcName; 2]>, to: ArcName) -> bool {
-    let pass = exits.and_then(|[bar, cross]| (bar == to).then_some(Pass::Bar).or((cross == to).then_some(Pass::Cross)));
-    pass.is_some_and(|pass| graph.fault_ahead(from).is_none_or(|fault| fault.allows(pass)))
+/// The arcs by which light leaves a splitter on no net, if the problem wants them drained.
+fn spare_exits(instance: &Instance, entries: &[[Option<ArcId>; 4]]) -> Vec<(usize, ArcId)> {
+    let (graph, mut spare) = (instance.graph(), Vec::new());
+    let arrivals = instance.schematic.nets.iter().flat_map(|net| &net.sinks).filter_map(|sink| sink.arc.terminal());
+    for Terminal { splitter, number } in arrivals.filter(|_| instance.problem().drains) {
+        let exits = entries[splitter][number].and_then(|entry| graph.layout.exits(graph.name(entry)));
+        let exits = exits.into_iter().flatten().filter_map(|exit| graph.arc(exit));
+        spare.extend(
+            exits.filter(|exit| !entries[splitter].contains(&Some(exit.opposite()))).map(|exit| (splitter, exit)),
+        );
+    }
+    spare.sort_unstable();
+    spare.dedup();
+    spare
 }

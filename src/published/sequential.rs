@@ -6,8 +6,8 @@ use super::h_lm::HLm;
 use super::tables::Tables;
 use crate::mesh::{ArcId, ArcStates, Graph};
 use crate::options::{Estimator, Options};
-use crate::problem::{Length, NetPins, Paths, SinkPin};
-use crate::search::{Budget, Distances, Proof, Shortest, ShortestPath, Verdict};
+use crate::problem::{Length, NetPins, Paths, SinkPin, wire_length};
+use crate::search::{Best, Budget, Distances, Proof, Shortest, ShortestPath, Verdict, least_wire_length};
 
 #[derive(Default)]
 pub(crate) struct Scratch {
@@ -85,7 +85,11 @@ impl Sequential<'_> {
                 Err(_) => return Verdict::Unknown { partial: routed, stuck: Some(net) },
             }
         }
-        Verdict::Routed(routed)
+        let bound = match nets {
+            [net] if net.sinks.len() == 1 && net.sinks[0].length.is_none() => wire_length(self.graph, &routed[0]),
+            _ => nets.iter().map(|net| least_wire_length(self.graph, net)).sum(),
+        };
+        Verdict::Routed(Best { routing: routed, bound })
     }
 
     /// `h-lm` nearly always fails by running out of budget, so it gets half of this net's share.

@@ -1,115 +1,138 @@
 //! From a verdict to a solution: verified, named and explained.
 
-use super::engine::Engine;
-use crate::input::quoted;
+use super::conflict::{self, Core};
+use super::engine::{Engine, Finding};
+use super::reasons;
 use crate::meander::Meander;
-use crate::mesh::Graph;
-use crate::options::Options;
+use crate::mesh::ArcId;
 use crate::problem::{
-    Instance, Limit, MissingNet, NetPins, Partial, Paths, RoutedNet, Solution, Status, arrivals, settings, verify_all,
-    verify_nets,
+    Achieved, Anchor, ChosenPort, Conflict, DeviceSize, Drain, Instance, MissingNet, NetPins, Partial, Paths,
+    PlacedSplitter, Quantity, RoutedNet, SinkPin, Solution, Status, Violation, arrivals, settings, splitter_settings,
+    stray_light, verify_nets, verify_routing,
 };
-use crate::search::{Budget, Verdict};
-use crate::text::plain;
+use crate::search::{Best, Budget, Verdict};
 
-pub(super) fn solution(
-    engine: &mut Engine,
-    instance: &Instance,
-    nets: &[NetPins],
-    verdict: Verdict,
-    budget: &Budget,
-) -> Solution {
-    let graph = instance.graph();
+pub(super) fn solve(engine: &mut Engine, instance: &Instance) -> Solution {
+    let mut budget = engine.start(instance.graph());
+    let finding = engine.search(instance, &mut budget);
+    let solution = solution(engine, instance, finding, &budget);
+    engine.trim();
+    solution
+}
+
+fn solution(engine: &mut Engine, instance: &Instance, Finding { verdict, core }: Finding, budget: &Budget) -> Solution {
+    let (graph, schematic) = (instance.graph(), &instance.schematic);
     let mut solution = Solution::new(&instance.problem().name, Status::Unknown);
     (solution.stats, solution.limit) = (budget.stats(), budget.reached());
     match verdict {
-        Verdict::Routed(paths) => {
-            let routed = named(graph, nets, &paths);
-            match verify_all(instance, &routed) {
-                Ok(wire_length) => {
-                    (solution.status, solution.wire_length) = (Status::Routed, Some(wire_length));
-                    solution.couplers = settings(instance, &routed);
-                    solution.arrivals = arrivals(instance, &routed);
-                    solution.nets = routed;
-                }
-                Err(violation) => solution.reason = Some(violation.as_reason()),
-            }
-        }
-        Verdict::Impossible { net, sink, proof } => {
-            solution.status = Status::Infeasible;
-            solution.reason = Some(format!("{}: {proof}", connection(graph, &nets[net], sink)));
-            solution.culprit = Some((net, sink));
-        }
-        Verdict::Unplaceable { device, why } => {
-            let why = why.map_or("its arcs would leave the chip or fall on other pins".into(), |(net, proof)| {
-                format!("in the nearest, net {}: {proof}", quoted(&net))
-            });
-            solution.status = Status::Infeasible;
-            solution.reason = Some(format!(
-                "device {} fits no way round its couplers; {why}",
-                quoted(&instance.devices[device].name)
-            ));
-        }
-        Verdict::Unplaced { device } => {
-            let name = quoted(&instance.devices[device].name);
-            let cure = "not all were tried, so move a pin or a coupler, or give its arms or another drop_coupler";
-            solution.reason = Some(format!("device {name}: its most direct placements are impossible; {cure}"));
-        }
-        Verdict::Overfull { needed } => {
-            solution.status = Status::Infeasible;
-            let capacity = graph.capacity();
-            solution.reason =
-                Some(format!("more than fits: the nets need {needed} waveguides, the mesh has {capacity}"));
-        }
+        Verdict::Routed(best) => match routed(instance, &best, solution.outline()) {
+            Ok(routed) => return routed,
+            Err(violation) => solution.reason = Some(violation.as_reason()),
+        },
         Verdict::Unknown { partial, stuck } => {
-            let place = stuck.map_or(String::new(), |net| format!("net {}: ", quoted(&nets[net].name)));
-            solution.reason = Some(format!("{place}{}", why_unknown(&engine.options, budget.reached())));
-            solution.partial = partial_routing(&mut engine.meander, instance, nets, &partial);
+            solution.reason = Some(reasons::unknown(&engine.options, instance, stuck, budget.reached()));
+            solution.partial = partial_routing(&mut engine.meander, instance, &partial);
+        }
+        Verdict::Unsuited => solution.reason = Some(reasons::unsuited(&engine.options)),
+        verdict => {
+            // The other strategies' figures must not include this work of `meander`.
+            let effort = engine.options.effort;
+            let core = core.or_else(|| {
+                conflict::of(
+                    &mut engine.meander,
+                    graph,
+                    schematic,
+                    &verdict,
+                    effort,
+                    &mut Budget::start(&engine.options.limits),
+                )
+            });
+            let Core { nets, is_minimal } = core.unwrap_or(Core { nets: Vec::new(), is_minimal: false });
+            (solution.status, solution.reason) =
+                (Status::Infeasible, Some(reasons::infeasible(instance, &verdict, &nets, is_minimal)));
+            solution.conflict = Some(Conflict {
+                nets: nets.iter().map(|&net| schematic.nets[net].name.clone()).collect(),
+                minimal: is_minimal,
+            });
+            solution.culprit =
+                if let Verdict::Impossible { net, sink, .. } = verdict { Some((net, sink)) } else { None };
         }
     }
     solution
 }
 
-fn why_unknown(options: &Options, limit: Option<Limit>) -> String {
-    let limits = options.limits;
-    match limit {
-        Some(Limit::Time) => {
-            format!("the time limit of {} s was reached", limits.time.unwrap_or_default().as_secs_f64())
-        }
-        Some(Limit::Pushes) => format!("the limit of {} pushes was reached", limits.pushes),
-        Some(Limit::Memory) => format!("the memory limit of {} bytes was reached", limits.memory),
-        None => format!("{} found no route, which proves nothing here", options.strategy.name()),
+/// Fills `solution` in with a routing, which must then pass the verifier.
+fn routed(instance: &Instance, Best { routing, bound }: &Best, mut solution: Solution) -> Result<Solution, Violation> {
+    let (graph, schematic) = (instance.graph(), &instance.schematic);
+    let (nets, drains) = schematic.nets.split_at(schematic.net_count());
+    solution.nets = nets.iter().zip(routing).map(|(net, paths)| RoutedNet::named(graph, &net.name, paths)).collect();
+    if instance.fixed.is_none() {
+        let names = |path: &[ArcId]| path.iter().map(|&arc| graph.name(arc)).collect();
+        let drains = drains.iter().zip(&routing[nets.len()..]);
+        solution.drains =
+            drains.map(|(drain, paths)| Drain { from: drain.name.clone(), path: names(&paths[0]) }).collect();
+        let placed = schematic.splitters.iter().zip(splitter_settings(instance, &solution.nets));
+        solution.splitters = placed
+            .filter_map(|(splitter, at)| Some(PlacedSplitter { name: splitter.name.clone(), coupler: at?.0 }))
+            .collect();
+        solution.ports = nets.iter().zip(routing).flat_map(|(net, paths)| chosen_ports(instance, net, paths)).collect();
+        solution.achieved = achieved(instance, routing);
     }
+    solution.couplers = settings(instance, &solution.nets, &solution.drains);
+    let wire_length = verify_routing(instance, &solution)?;
+    (solution.status, solution.wire_length, solution.wire_bound) = (Status::Routed, Some(wire_length), Some(*bound));
+    solution.arrivals = arrivals(instance, &solution.nets);
+    solution.warnings = stray_light(instance, &solution.nets, &solution.couplers);
+    Ok(solution)
 }
 
-fn partial_routing(meander: &mut Meander, instance: &Instance, nets: &[NetPins], paths: &[Paths]) -> Option<Partial> {
-    let graph = instance.graph();
-    let routed = named(graph, nets, paths);
-    let done = nets.iter().zip(paths).filter(|(_, paths)| !paths.is_empty()).map(|(net, _)| net);
-    let wire_length = verify_nets(graph, done, &routed).ok()?;
-    let name = |net: usize| nets[net].name.clone();
-    // Until every device has a placement, none of their nets is among `nets`.
-    let legs = instance.devices.iter().flat_map(|device| &device.legs).filter(|_| nets.len() == instance.nets.len());
-    let missing = super::blockers::of_missing_nets(graph, nets, paths, meander)
-        .into_iter()
-        .map(|(net, blockers)| MissingNet { name: name(net), blocked_by: blockers.into_iter().map(name).collect() })
-        .chain(legs.map(|leg| MissingNet { name: leg.name.clone(), blocked_by: Vec::new() }))
-        .collect();
-    Some(Partial { wire_length, nets: routed, missing })
+fn chosen_ports(instance: &Instance, net: &NetPins<Anchor>, paths: &Paths) -> Vec<ChosenPort> {
+    let sinks = net
+        .sinks
+        .iter()
+        .zip(paths)
+        .zip(0..)
+        .map(|((sink, path), number)| (sink.arc, Some(number), path[path.len() - 1]));
+    let open =
+        [(net.source, None, paths[0][0])].into_iter().chain(sinks).filter(|&(anchor, ..)| anchor == Anchor::AnyPort);
+    open.map(|(_, sink, arc)| ChosenPort { net: net.name.clone(), sink, port: instance.graph().pin(arc).to_string() })
+        .collect()
 }
 
-/// The nets that have paths.
-fn named(graph: &Graph, nets: &[NetPins], paths: &[Paths]) -> Vec<RoutedNet> {
-    let routed = nets.iter().zip(paths).filter(|(_, paths)| !paths.is_empty());
-    routed.map(|(net, paths)| RoutedNet::named(graph, &net.name, paths)).collect()
-}
-
-fn connection(graph: &Graph, net: &NetPins, sink: usize) -> String {
-    let pin = if net.sinks.len() > 1 {
-        format!(", sink {}", plain(&graph.pin(net.sinks[sink].arc).to_string()))
-    } else {
-        String::new()
+fn achieved(instance: &Instance, routing: &[Paths]) -> Vec<Achieved> {
+    let of_size = |size: &DeviceSize| {
+        let length = instance.schematic.relations[size.sums.start]
+            .value(|(net, sink)| instance.graph().path_length(&routing[net][sink]));
+        let [delay_ps, fsr_ghz] =
+            Quantity::BOTH.map(|quantity| Some(quantity.of(length, instance.pass_ps()?)).filter(|it| it.is_finite()));
+        Achieved { device: instance.problem().devices[size.device].name().into(), length, delay_ps, fsr_ghz }
     };
-    let length = net.sinks[sink].length.map_or(String::new(), |length| format!(", length {length}"));
-    format!("net {}{pin}{length}", quoted(&net.name))
+    instance.sizes.iter().map(of_size).collect()
+}
+
+fn partial_routing(meander: &mut Meander, instance: &Instance, routing: &[Paths]) -> Option<Partial> {
+    let (graph, specs) = (instance.graph(), &instance.schematic.nets[..instance.schematic.net_count()]);
+    // The pins of a routed net are the ends of its paths. A missing one may have none yet.
+    let pins = |(spec, paths): (&NetPins<Anchor>, &Paths)| {
+        spec.fixed().or_else(|| {
+            let sinks = spec
+                .sinks
+                .iter()
+                .zip(paths)
+                .map(|(sink, path)| SinkPin { arc: path[path.len() - 1], length: sink.length });
+            Some(NetPins { name: spec.name.clone(), source: paths.first()?[0], sinks: sinks.collect() })
+        })
+    };
+    let known: Vec<_> = specs.iter().zip(routing).filter_map(|net| Some((pins(net)?, net.1.clone()))).collect();
+    let (nets, paths): (Vec<_>, Vec<_>) = known.into_iter().unzip();
+    let done = || nets.iter().zip(&paths).filter(|(_, paths)| !paths.is_empty());
+    let routed: Vec<_> = done().map(|(net, paths)| RoutedNet::named(graph, &net.name, paths)).collect();
+    let wire_length = verify_nets(graph, done().map(|(net, _)| net), &routed).ok()?;
+    let name = |net: usize| nets[net].name.clone();
+    let blocked = super::blockers::of_missing_nets(graph, &nets, &paths, meander).into_iter();
+    let unplaced = specs.iter().zip(routing).filter(|&net| pins(net).is_none());
+    let missing = blocked
+        .map(|(net, blockers)| MissingNet { name: name(net), blocked_by: blockers.into_iter().map(name).collect() })
+        .chain(unplaced.map(|(spec, _)| MissingNet { name: spec.name.clone(), blocked_by: Vec::new() }));
+    Some(Partial { wire_length, nets: routed, missing: missing.collect() })
 }

@@ -1,11 +1,19 @@
 //! The method that the options name, with the scratch space that it keeps from problem to problem.
 
-use crate::meander::Meander;
+use std::borrow::Cow;
+
+use super::conflict::{self, Core};
+use super::targets;
+use crate::exact::{least_wire, plain_bound, plain_refutation};
+use crate::meander::{Meander, Planner};
 use crate::mesh::Graph;
 use crate::options::{Method, Options};
-use crate::problem::NetPins;
+use crate::problem::{Instance, NetPins, Paths};
 use crate::published::{Scratch, Search, Sequential};
-use crate::search::{Budget, Effort, Verdict};
+use crate::search::{Best, Budget, Effort, Verdict};
+
+/// Pushes that a published strategy gets for the first placement of a problem's devices. They double with each.
+const FIRST_PLACEMENT_PUSHES: u64 = 200_000;
 
 pub(super) struct Engine {
     pub(super) options: Options,
@@ -14,34 +22,84 @@ pub(super) struct Engine {
     pub(super) meander: Meander,
 }
 
+/// What a search came to.
+pub(super) struct Finding {
+    pub(super) verdict: Verdict,
+    /// `meander` shrinks a conflict as part of its search.
+    pub(super) core: Option<Core>,
+}
+
 impl Engine {
     pub(super) fn new(options: Options) -> Self {
         Self { options, published: Scratch::default(), meander: Meander::default() }
     }
 
+    pub(super) fn is_meander(&self) -> bool {
+        matches!(self.options.strategy.method, Method::Meander)
+    }
+
     /// Sizes the scratch space, which depends on the mesh alone, and starts the clock.
     pub(super) fn start(&mut self, graph: &Graph) -> Budget {
         self.meander.prepare(graph, self.options.seed);
-        if !matches!(self.options.strategy.method, Method::Meander) {
+        if !self.is_meander() {
             self.published.prepare(graph);
         }
         Budget::start(&self.options.limits)
     }
 
-    pub(super) fn route_nets(
-        &mut self,
-        graph: &Graph,
-        nets: &[NetPins],
-        effort: Effort,
-        budget: &mut Budget,
-    ) -> Verdict {
-        let search = match &self.options.strategy.method {
-            Method::Meander => return self.meander.route(graph, nets, effort, budget),
-            Method::Sequential(search) => search.downcast_ref::<Box<dyn Search>>().map(Box::as_ref),
-            Method::Staged => None,
+    pub(super) fn search(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {
+        let (graph, schematic, effort) = (instance.graph(), &instance.schematic, self.options.effort);
+        let (mut verdict, routed) = match (&instance.fixed, self.is_meander()) {
+            (Some(nets), false) => return Finding { verdict: self.in_sequence(graph, nets, budget), core: None },
+            (None, false) => return Finding { verdict: self.with_devices(instance, budget), core: None },
+            (Some(nets), true) => {
+                (self.meander.route_nets(graph, nets, Effort::Shorten(effort), budget), Cow::Borrowed(schematic))
+            }
+            (None, true) => targets::route(&mut self.meander, instance, Effort::Shorten(effort), budget),
         };
-        let mut sequential = Sequential { graph, nets, options: &self.options, scratch: &mut self.published };
-        budget.within(effort.to_find, |budget| sequential.route(search, budget))
+        if let Verdict::Routed(best) = &mut verdict
+            && self.options.optimal
+        {
+            least_wire(graph, &routed, best, &mut self.meander.provers.surveyor, budget);
+        }
+        Finding { core: conflict::of(&mut self.meander, graph, schematic, &verdict, effort, budget), verdict }
+    }
+
+    fn in_sequence(&mut self, graph: &Graph, nets: &[NetPins], budget: &mut Budget) -> Verdict {
+        let search = match &self.options.strategy.method {
+            Method::Sequential(search) => search.downcast_ref::<Box<dyn Search>>().map(Box::as_ref),
+            Method::Staged | Method::Meander => None,
+        };
+        Sequential { graph, nets, options: &self.options, scratch: &mut self.published }.route(search, budget)
+    }
+
+    /// The published strategies route nets between known pins. `meander` picks those round the couplers of a device.
+    fn with_devices(&mut self, instance: &Instance, budget: &mut Budget) -> Verdict {
+        let (graph, schematic) = (instance.graph(), &instance.schematic);
+        let (mut planner, mut pushes) = (Planner::new(schematic), FIRST_PLACEMENT_PUSHES);
+        let mut best = vec![Paths::new(); schematic.nets.len()];
+        if !instance.suits_published() {
+            return Verdict::Unsuited;
+        } else if let Some(verdict) = plain_refutation(graph, schematic) {
+            return verdict;
+        }
+        while budget.push() && budget.has_time() {
+            let Some(plan) = self.meander.plan(graph, &mut planner, budget) else { continue };
+            let count = |routing: &[Paths]| routing.iter().filter(|paths| !paths.is_empty()).count();
+            match budget.within(pushes, |budget| self.in_sequence(graph, &plan.nets, budget)) {
+                Verdict::Routed(Best { mut routing, .. }) => {
+                    routing.truncate(schematic.nets.len());
+                    return Verdict::Routed(Best { routing, bound: plain_bound(graph, schematic) });
+                }
+                Verdict::Unknown { mut partial, .. } if count(&partial) > count(&best) => {
+                    partial.truncate(schematic.nets.len());
+                    best = partial;
+                }
+                _ => {}
+            }
+            pushes = pushes.saturating_mul(2);
+        }
+        Verdict::Unknown { partial: best, stuck: None }
     }
 
     /// Gives back what an unusually large search took.

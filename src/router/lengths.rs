@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::meander::Meander;
 use crate::mesh::{ArcId, ArcName, Graph};
-use crate::problem::{Instance, Length, MAX_LENGTH, NetPins, RoutedNet, verify_nets};
+use crate::problem::{Anchor, Instance, Length, MAX_LENGTH, NetPins, RoutedNet, verify_nets};
 use crate::search::{Budget, Ends, Proof};
 
 /// Pushes for each length in the first round, for each unit of it and for `LENGTH_OVERHEAD` more.
@@ -42,10 +42,9 @@ pub(super) fn of_all(
     budget: &mut Budget,
 ) -> Vec<Lengths> {
     let graph = instance.graph();
-    let lines = instance
-        .nets
-        .iter()
-        .flat_map(|net| net.sinks.iter().map(|sink| NetPins::line(&net.name, net.source, sink.arc, None)));
+    let nets: Vec<_> = instance.schematic.nets.iter().filter_map(NetPins::fixed).collect();
+    let lines =
+        nets.iter().flat_map(|net| net.sinks.iter().map(|sink| NetPins::line(&net.name, net.source, sink.arc, None)));
     let lines: Vec<_> = lines.collect();
     let in_turn = |(done, line)| {
         budget.share((lines.len() - done) as u32, |budget| lengths_of(meander, graph, line, greatest, budget))
@@ -60,7 +59,7 @@ fn lengths_of(
     greatest: Option<u32>,
     budget: &mut Budget,
 ) -> Lengths {
-    meander.reserve_pins(std::slice::from_ref(line));
+    meander.reserve(line.pins());
     let (source, sink) = (line.source, line.sinks[0].arc);
     let mut end = graph.capacity() as u32 + 1;
     let (mut routed, mut open): (Vec<_>, Vec<_>) =
@@ -106,12 +105,17 @@ pub(super) fn nearest(
     (net, sink): (usize, usize),
     budget: &mut Budget,
 ) -> (Option<u32>, Option<u32>) {
-    let culprit = instance.nets.get(net).and_then(|net| Some((net.source, *net.sinks.get(sink)?)));
+    let culprit = instance
+        .schematic
+        .nets
+        .get(net)
+        .and_then(NetPins::fixed)
+        .and_then(|net| Some((net.source, *net.sinks.get(sink)?)));
     let Some((source, sink, wanted)) = culprit.and_then(|(source, sink)| Some((source, sink.arc, sink.length?))) else {
         return (None, None);
     };
     let graph = instance.graph();
-    meander.reserve_pins(&instance.nets);
+    meander.reserve(instance.schematic.nets.iter().flat_map(NetPins::pins).filter_map(Anchor::arc));
     let pushes = NEAREST_PUSHES[0] + NEAREST_PUSHES[1] * u64::from(wanted.least).min(graph.capacity() as u64);
     let mut attempt = |length| budget.within(pushes, |budget| try_length(meander, graph, source, sink, length, budget));
     let above = attempt(Length { least: wanted.most + 1, most: MAX_LENGTH + 1 }).ok();

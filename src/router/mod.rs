@@ -1,21 +1,24 @@
 //! Routing a whole problem: picks the method, checks the answer, and explains it.
 
+mod advice;
 mod answer;
 mod blockers;
-mod devices;
+mod conflict;
 mod engine;
 mod lengths;
-mod placements;
+mod reasons;
+mod sizes;
 mod strategies;
-
-use std::borrow::Cow;
+mod targets;
 
 use self::engine::Engine;
 pub use self::lengths::Lengths;
-use crate::error::Result;
-use crate::options::Options;
-use crate::problem::{Instance, NetPins, Problem, Solution, Stats};
-use crate::search::{Budget, Effort, Verdict};
+pub use self::sizes::DeviceLengths;
+use crate::error::{Error, Result};
+use crate::exact::exact_formula;
+use crate::options::{Limits, Options};
+use crate::problem::{Instance, Problem, Solution, Stats};
+use crate::search::Budget;
 
 /// Routes one problem. For many, keep a [`Router`].
 pub fn route(problem: &Problem, options: &Options) -> Result<Solution> {
@@ -35,23 +38,19 @@ impl Router {
 
     /// Routes `instance`. Every route in the answer has passed the verifier.
     pub fn route(&mut self, instance: &Instance) -> Solution {
-        let mut budget = self.engine.start(instance.graph());
-        let (nets, verdict) = self.search(instance, &mut budget);
-        let solution = answer::solution(&mut self.engine, instance, &nets, verdict, &budget);
-        self.engine.trim();
-        solution
+        answer::solve(&mut self.engine, instance)
     }
 
     /// Runs the same search as [`Self::route`] and keeps only its cost: for timing a result already checked.
     pub fn measure(&mut self, instance: &Instance) -> Stats {
         let mut budget = self.engine.start(instance.graph());
-        let _result = self.search(instance, &mut budget);
+        let _result = self.engine.search(instance, &mut budget);
         let stats = budget.stats();
         self.engine.trim();
         stats
     }
 
-    /// The lengths, up to `greatest`, of every connection of the problem's nets, each on its own.
+    /// The lengths, up to `greatest`, of every connection between known pins, each on its own.
     /// It always uses `meander`, and the connections share the limits.
     pub fn lengths(&mut self, instance: &Instance, greatest: Option<u32>) -> Vec<Lengths> {
         let budget = &mut self.engine.start(instance.graph());
@@ -66,16 +65,28 @@ impl Router {
         lengths::nearest(&mut self.engine.meander, instance, culprit, budget)
     }
 
-    /// The verdict, and the nets that it speaks of: the problem's own, then those of its devices.
-    fn search<'a>(&mut self, instance: &'a Instance, budget: &mut Budget) -> (Cow<'a, [NetPins]>, Verdict) {
-        if instance.devices.is_empty() {
-            let effort = Effort { to_find: u64::MAX, to_shorten: self.engine.options.effort };
-            return (
-                instance.nets[..].into(),
-                self.engine.route_nets(instance.graph(), &instance.nets, effort, budget),
-            );
-        }
-        let (nets, verdict) = devices::route(&mut self.engine, instance, budget);
-        (nets.into(), verdict)
+    /// The same for each length that a device is given by, from 0 up to `greatest`, or 40.
+    pub fn device_lengths(&mut self, instance: &Instance, greatest: Option<u32>) -> Vec<DeviceLengths> {
+        sizes::of_all(&self.engine.options, instance, greatest)
+    }
+
+    /// For an `infeasible` solution: a few small changes under which the problem was found to route, each as a line
+    /// for people. There may be none.
+    pub fn ways_out(&mut self, instance: &Instance, solution: &Solution) -> Vec<String> {
+        let is_alone = instance.fixed.as_ref().is_some_and(|nets| nets.len() == 1 && nets[0].sinks.len() == 1);
+        let nearest = match if is_alone { self.nearest_lengths(instance, solution) } else { (None, None) } {
+            (Some(below), Some(above)) => Some(format!("nearest lengths that route: {below} and {above}")),
+            (Some(only), None) | (None, Some(only)) => Some(format!("nearest length that routes: {only}")),
+            (None, None) => None,
+        };
+        nearest.into_iter().chain(advice::ways_out(&self.engine.options, instance, solution, is_alone)).collect()
+    }
+
+    /// A formula in the DIMACS format that is satisfiable exactly if `instance` can be routed, for any SAT solver.
+    /// It fails if that would not fit in the memory limit.
+    pub fn dimacs(&self, instance: &Instance) -> Result<String> {
+        let budget = &mut Budget::start(&Limits { time: None, ..self.engine.options.limits });
+        let formula = exact_formula(instance.graph(), &instance.schematic, budget);
+        formula.map(|formula| formula.to_dimacs()).ok_or_else(|| Error::new("the formula is too large for the memory limit; raise --max-memory, or keep only the nets of the conflict"))
     }
 }

@@ -92,6 +92,10 @@ impl Budget {
         bytes <= self.max_bytes
     }
 
+    pub(crate) fn deadline(&self) -> Option<Instant> {
+        self.deadline
+    }
+
     pub(crate) fn max_bytes(&self) -> u64 {
         self.max_bytes
     }

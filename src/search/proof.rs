@@ -25,10 +25,8 @@ pub(crate) enum Proof {
         at_most: u32,
     },
     Exhausted,
-    /// Not alone, but with the other nets of its device.
-    Overfull {
-        capacity: u32,
-    },
+    /// A target in physical units lies between two lengths.
+    NoWholeLength,
 }
 
 impl fmt::Display for Proof {
@@ -55,7 +53,7 @@ impl fmt::Display for Proof {
             }
             Self::Estimate { at_least: None } => f.write_str("no path is that short"),
             Self::TooLong { at_most } => write!(f, "more than fits (at most {at_most})"),
-            Self::Overfull { capacity } => write!(f, "with the other nets, more than fits ({capacity} in all)"),
+            Self::NoWholeLength => f.write_str("no whole number of passes comes that near"),
             Self::Exhausted => f.write_str("no such path after a full search"),
         }
     }

@@ -18,11 +18,11 @@ pub(crate) enum Shortest {
     GaveUp,
 }
 
-struct Query<'a, F> {
-    graph: &'a Graph,
-    starts: &'a [ArcId],
-    sink: ArcId,
-    is_free: F,
+/// Where a search may go and end, with a lower bound on the steps that are left.
+pub(crate) struct Goal<E, S, M> {
+    pub(crate) is_end: E,
+    pub(crate) steps_from: S,
+    pub(crate) may_enter: M,
 }
 
 /// One more banned arc on top of an earlier case.
@@ -59,7 +59,24 @@ impl ShortestPath {
         budget: &mut Budget,
         path: &mut Vec<ArcId>,
     ) -> Shortest {
-        let query = Query { graph, starts, sink, is_free };
+        let bound = graph.lookahead.goal(sink);
+        let goal = Goal {
+            is_end: |arc| arc == sink,
+            steps_from: |arc| bound.steps_from(arc),
+            may_enter: |arc| arc == sink || is_free(arc),
+        };
+        self.find_any(graph, starts, &goal, budget, path)
+    }
+
+    /// The same to the nearest of several ends.
+    pub(crate) fn find_any(
+        &mut self,
+        graph: &Graph,
+        starts: &[ArcId],
+        goal: &Goal<impl Fn(ArcId) -> bool, impl Fn(ArcId) -> u32, impl Fn(ArcId) -> bool>,
+        budget: &mut Budget,
+        path: &mut Vec<ArcId>,
+    ) -> Shortest {
         self.cases.clear();
         self.open.clear();
         self.open.push((Reverse(0), None));
@@ -68,7 +85,7 @@ impl ShortestPath {
             if best.as_ref().is_some_and(|best| best.len() <= bound) {
                 break;
             }
-            match self.walk(&query, case, budget, path) {
+            match self.walk(graph, starts, goal, case, budget, path) {
                 Shortest::Found if best.as_ref().is_none_or(|best| path.len() < best.len()) => {}
                 Shortest::GaveUp => return Shortest::GaveUp,
                 _ => continue,
@@ -94,7 +111,13 @@ impl ShortestPath {
 
     fn walk(
         &mut self,
-        &Query { graph, starts, sink, ref is_free }: &Query<'_, impl Fn(ArcId) -> bool>,
+        graph: &Graph,
+        starts: &[ArcId],
+        Goal { is_end, steps_from, may_enter }: &Goal<
+            impl Fn(ArcId) -> bool,
+            impl Fn(ArcId) -> u32,
+            impl Fn(ArcId) -> bool,
+        >,
         case: Option<usize>,
         budget: &mut Budget,
         path: &mut Vec<ArcId>,
@@ -105,11 +128,10 @@ impl ShortestPath {
         for case in std::iter::successors(case, |&case| cases[case].earlier) {
             labels.set(cases[case].banned.index(), (0, 0));
         }
-        let goal = graph.lookahead.goal(sink);
-        let floor = starts.iter().map(|&arc| goal.steps_from(arc)).min().unwrap_or(0);
+        let floor = starts.iter().map(|&arc| steps_from(arc)).min().unwrap_or(0);
         let (mut level, mut used_levels) = (0, 0);
         let mut queue = |buckets: &mut Vec<Vec<_>>, arc: ArcId, steps: u32| {
-            let key = (steps + goal.steps_from(arc)).saturating_sub(floor) as usize;
+            let key = (steps + steps_from(arc)).saturating_sub(floor) as usize;
             if key >= used_levels {
                 buckets.resize_with(buckets.len().max(key + 1), Vec::new);
                 buckets[used_levels..=key].iter_mut().for_each(Vec::clear);
@@ -132,18 +154,17 @@ impl ShortestPath {
             if labels.get(arc.index()).is_some_and(|(best, _)| best < steps) {
                 continue;
             }
-            if arc == sink {
+            if is_end(arc) {
                 path.clear();
                 let parent = |arc: &ArcId| {
                     labels.get(arc.index()).filter(|&(steps, _)| steps > 0).map(|(_, parent)| ArcId(parent))
                 };
-                path.extend(std::iter::successors(Some(sink), parent));
+                path.extend(std::iter::successors(Some(arc), parent));
                 path.reverse();
                 return Shortest::Found;
             }
             for &next in graph.successors(arc).iter().rev() {
-                if (next == sink || is_free(next)) && labels.get(next.index()).is_none_or(|(best, _)| steps + 1 < best)
-                {
+                if may_enter(next) && labels.get(next.index()).is_none_or(|(best, _)| steps + 1 < best) {
                     if !budget.push() {
                         return Shortest::GaveUp;
                     }

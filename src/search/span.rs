@@ -86,10 +86,17 @@ pub(crate) fn least_length(graph: &Graph, from: ArcId, to: ArcId) -> u32 {
     Ends { from, to }.length(graph, aligned.unwrap_or(steps).least)
 }
 
-/// A net uses at least the waveguides of its longest path.
+/// A net uses at least the waveguides of its longest path, and those of its other sinks.
 pub(crate) fn least_wire_length(graph: &Graph, net: &NetPins) -> u64 {
-    let least = |sink: &SinkPin| sink.length.map_or_else(|| least_length(graph, net.source, sink.arc), |it| it.least);
-    net.sinks.iter().map(least).max().unwrap_or(0).into()
+    let beside_sink = |sink: &SinkPin| {
+        let ends = Ends { from: net.source, to: sink.arc };
+        let asked = ends.steps(graph, sink.length).map_or(0, |steps| ends.length(graph, steps.least));
+        let least =
+            asked.max(sink.length.map_or(0, |length| length.least)).max(least_length(graph, net.source, sink.arc));
+        least.saturating_sub(graph.length(sink.arc))
+    };
+    let sinks: u32 = net.sinks.iter().map(|sink| graph.length(sink.arc)).sum();
+    u64::from(net.sinks.iter().map(beside_sink).max().unwrap_or(0) + sinks)
 }
 
 /// A proof that takes no search: from the parity, or from the lookahead's distance.

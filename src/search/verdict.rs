@@ -3,31 +3,38 @@
 use super::proof::Proof;
 use crate::problem::Paths;
 
-/// How hard to try on one set of nets.
-#[derive(Clone, Copy)]
-pub(crate) struct Effort {
-    /// The pushes after which the search for a first routing gives up.
-    pub(crate) to_find: u64,
-    /// As `Options::effort`.
-    pub(crate) to_shorten: u32,
+/// What is wanted of a routing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// Only whether there is one, which is in doubt.
+    Trial,
+    /// A short one, as by `Options::effort`.
+    Shorten(u32),
+}
+
+/// The shortest routing known, and how short one could be.
+pub(crate) struct Best {
+    pub(crate) routing: Vec<Paths>,
+    /// Proved: no routing has less wire.
+    pub(crate) bound: u64,
 }
 
 pub(crate) enum Verdict {
-    Routed(Vec<Paths>),
+    Routed(Best),
+    /// These nets cannot go together among the pins of all, by a full search.
+    Refuted(Vec<usize>),
     /// One connection is impossible even with the other nets out of the way.
     Impossible {
         net: usize,
         sink: usize,
         proof: Proof,
     },
-    /// No way to connect a device's couplers is possible; `why` names the net at fault in the nearest.
-    Unplaceable {
-        device: usize,
-        why: Option<(String, Proof)>,
-    },
-    /// None of the ways tried is possible, but not all were tried.
-    Unplaced {
-        device: usize,
+    /// The strategy cannot take on such a problem.
+    Unsuited,
+    /// A relation cannot hold.
+    Unmet {
+        relation: usize,
+        proof: Proof,
     },
     /// Together the nets need more waveguides than the mesh has.
     Overfull {

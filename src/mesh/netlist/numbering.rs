@@ -118,6 +118,7 @@ impl Numbering {
         let name = match coupler.0 {
             CouplerForm::Lattice(_) => Word::new(&coupler.to_string()),
             CouplerForm::Netlist(name) => name,
+            CouplerForm::Any => return None,
         };
         self.couplers.get(&name).map(|&number| number as usize)
     }

@@ -1,0 +1,81 @@
+//! The lengths that each path of a schematic may still have, narrowed by its relations.
+
+use crate::problem::{Schematic, Sum};
+
+/// Both ends are included. If `period` is above 1, the length is `least` plus a multiple of it.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Range {
+    pub(super) least: i64,
+    pub(super) most: i64,
+    pub(super) period: i64,
+}
+
+/// Paths whose lengths hang together, with the relations that tie them. Each term is a path and its sign.
+pub(super) struct Family {
+    pub(super) paths: Vec<usize>,
+    sums: Vec<(Vec<(usize, i64)>, i64, i64)>,
+}
+
+impl Range {
+    /// Narrows it, and says whether that changed anything.
+    pub(super) fn narrow(&mut self, least: i64, most: i64) -> bool {
+        let before = (self.least, self.most);
+        self.least += ((least - self.least).max(0) + self.period - 1) / self.period * self.period;
+        self.most = self.least + (self.most.min(most) - self.least).div_euclid(self.period) * self.period;
+        before != (self.least, self.most)
+    }
+
+    pub(super) fn is_empty(self) -> bool {
+        self.least > self.most
+    }
+}
+
+impl Family {
+    /// The families of `schematic`, in which the paths of net `n` start at `first_paths[n]`. Unrelated paths have none.
+    pub(super) fn all(schematic: &Schematic, first_paths: &[usize]) -> Vec<Self> {
+        let mut families: Vec<Self> = Vec::new();
+        for sum @ &Sum { least, most, .. } in &schematic.relations {
+            let signs = (0..).map(|term| if term < sum.add.len() { 1 } else { -1 });
+            let terms: Vec<_> = sum.paths().map(|(net, sink)| first_paths[net] + sink).zip(signs).collect();
+            let mut family = Self { paths: terms.iter().map(|term| term.0).collect(), sums: Vec::new() };
+            for other in families.extract_if(.., |other| terms.iter().any(|term| other.paths.contains(&term.0))) {
+                family.paths.extend(other.paths);
+                family.sums.extend(other.sums);
+            }
+            family.sums.push((terms, least, most));
+            family.paths.sort_unstable();
+            family.paths.dedup();
+            families.push(family);
+        }
+        families
+    }
+
+    /// Narrows `ranges` by the relations. `false` if one comes out empty, or if they keep chasing each other upwards,
+    /// as they do when their parities clash.
+    pub(super) fn settle(&self, ranges: &mut [Range]) -> bool {
+        for _ in 0..2 * self.sums.len() + 3 {
+            let mut has_changed = false;
+            for (terms, least, most) in &self.sums {
+                let ends = |ranges: &[Range], (path, sign): (usize, i64)| match ranges[path] {
+                    Range { least, most, .. } if sign > 0 => (least, most),
+                    Range { least, most, .. } => (-most, -least),
+                };
+                let (low, high) =
+                    terms.iter().map(|&term| ends(ranges, term)).fold((0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+                let before: Vec<_> = terms.iter().map(|&term| ends(ranges, term)).collect();
+                for (&(path, sign), (own_low, own_high)) in terms.iter().zip(before) {
+                    let (from, to) = (least - (high - own_high), most - (low - own_low));
+                    has_changed |=
+                        if sign > 0 { ranges[path].narrow(from, to) } else { ranges[path].narrow(-to, -from) };
+                    if ranges[path].is_empty() {
+                        return false;
+                    }
+                }
+            }
+            if !has_changed {
+                return true;
+            }
+        }
+        false
+    }
+}

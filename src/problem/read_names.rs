@@ -1,0 +1,42 @@
+//! Pins and couplers as a problem file writes them.
+
+use crate::error::Result;
+use crate::input::Field;
+use crate::mesh::{CouplerName, Pin};
+
+#[derive(Clone, Copy)]
+pub(super) struct Names<'a> {
+    /// Whether the mesh names its parts by coordinates.
+    pub(super) are_coordinates: bool,
+    /// The names of the problem's devices.
+    pub(super) devices: &'a [String],
+}
+
+impl Names<'_> {
+    pub(super) fn pin(self, field: Field<'_>) -> Result<Pin> {
+        if self.are_coordinates && self.devices.is_empty() {
+            return field.parse();
+        }
+        let text = field.name()?;
+        match text.parse() {
+            Ok(pin @ (Pin::Any | Pin::Part(_))) => Ok(pin),
+            Ok(pin) if self.are_coordinates => Ok(pin),
+            _ if self.devices.iter().any(|name| name == text.trim()) => Ok(Pin::part(&text)),
+            Err(error) if self.are_coordinates => field.place(Err(error)),
+            _ => Ok(Pin::named(&text)),
+        }
+    }
+
+    pub(super) fn coupler(self, field: Field<'_>) -> Result<CouplerName> {
+        if self.are_coordinates { field.parse() } else { Ok(CouplerName::named(&field.name()?)) }
+    }
+
+    /// A coupler, or `any`.
+    pub(super) fn site(self, field: Field<'_>) -> Result<CouplerName> {
+        if field.name()?.trim().eq_ignore_ascii_case("any") { Ok(CouplerName::ANY) } else { self.coupler(field) }
+    }
+}
+
+pub(super) fn share(field: Field<'_>) -> Result<f64> {
+    field.number(0.0..=1.0)
+}
