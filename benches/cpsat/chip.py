@@ -54,17 +54,23 @@ class Chip:
         self.names = wiring.arc_names
         self.arcs = {name: arc for arc, name in enumerate(self.names)}
         self.port_waveguides = {waveguide(arc) for arc in wiring.inward_ports.values()}
-        states = fault_states(wiring, faults)
+        self.faults = fault_states(wiring, faults)
+        self.coupler_ahead = {arc: coupler for coupler, arcs in wiring.couplers.items() for arc in arcs.values()}
+        self.terminal_ahead = {arc: terminal for arcs in wiring.couplers.values() for terminal, arc in arcs.items()}
         self.junctions = [
             Junction(*(tuple(entering[terminal] for terminal in end if terminal in entering) for end in ends))
             for coupler, entering in wiring.couplers.items()
-            for ends in JOINED_TERMINALS[states.get(coupler, "healthy")]
+            for ends in JOINED_TERMINALS[self.faults.get(coupler, "healthy")]
         ]
         self.junction_ahead = {arc: junction for junction in self.junctions for end in junction for arc in end}
         self.after: list[list[Arc]] = [[] for _ in self.names]
         for arc, (near, far) in self.junction_ahead.items():
             self.after[arc] = [opposite(other) for other in (far if arc in near else near)]
         self.before = [[opposite(other) for other in self.after[opposite(arc)]] for arc in range(len(self.names))]
+
+    def crosses(self, one: Arc, other: Arc) -> bool:
+        """Whether two arcs that enter a coupler at its two ends are joined by cross, rather than by bar."""
+        return self.terminal_ahead[one][-1] != self.terminal_ahead[other][-1]
 
     def weight(self, arc: Arc) -> int:
         """What an arc adds to a path's length: 0 for a port."""

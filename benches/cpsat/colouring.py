@@ -7,8 +7,9 @@ loose loops are wrong, and they are cut off as they turn up.
 
 from ortools.sat.python import cp_model
 
-from chip import Arc, Junction, opposite, waveguide
+from chip import Arc, opposite, waveguide
 from encoding import Literal, require_length
+from loops import follow, loop_regions, pair_passes, splice_loop
 from reach import Reach
 
 
@@ -31,51 +32,21 @@ class Colouring:
 
     def paths(self, solver: cp_model.CpSolver) -> list[list[Arc]] | None:
         held = {arc for arc, literal in self.holds.items() if solver.boolean_value(literal)}
-        exits: dict[Arc, Arc] = {}
-        for junction in {self.chip.junction_ahead[arc] for arc in held}:
-            pair_up(exits, *([arc for arc in end if arc in held] for end in junction))
+        exits = pair_passes(self.chip, held)
         while True:
-            path = [self.reach.source]
-            while path[-1] != self.reach.sink:
-                path.append(exits[path[-1]])
+            path = follow(exits, self.reach.source, self.reach.sink)
             if self.chip.length(path) >= self.reach.lengths.start:
                 return [path]
             loops = held - {*path, *map(opposite, path)}
-            if not self.splice_loop(path, loops, exits):
+            if not splice_loop(self.chip, path, loops, exits):
                 self.forbid_loose(loops)
                 return None
 
-    def splice_loop(self, path: list[Arc], loops: set[Arc], exits: dict[Arc, Arc]) -> bool:
-        """Changes the state of one coupler that the path shares with a loop, if there is any."""
-        for arc in path[:-1]:
-            near = self.chip.junction_ahead[arc].near
-            if loops.intersection(near):
-                pair_up(exits, [near[1], near[0]], [opposite(exits[entering]) for entering in near])
-                return True
-        return False
-
     def forbid_loose(self, loops: set[Arc]) -> None:
         """A waveguide among a loose loop's junctions may be used only with one that leads out from them."""
-        while loops:
-            junctions = self.junctions_of_loop(min(loops), loops)
-            ends = {arc for junction in junctions for end in junction for arc in end if arc in self.holds}
+        for region in loop_regions(self.chip, loops):
+            ends = {arc for arc in region if arc in self.holds}
             inside = {arc for arc in ends if opposite(arc) in ends}
             entered = self.model.new_bool_var("")
             self.model.add_bool_or([~entered, *(self.holds[arc] for arc in sorted(ends - inside))])
             self.model.add_bool_and([~self.holds[arc] for arc in sorted(inside)]).only_enforce_if(~entered)
-            loops = loops - ends
-
-    def junctions_of_loop(self, start: Arc, loops: set[Arc]) -> set[Junction]:
-        found: set[Junction] = set()
-        pending = [start]
-        while pending:
-            junction = self.chip.junction_ahead[pending.pop()]
-            if junction not in found:
-                found.add(junction)
-                pending += [opposite(arc) for end in junction for arc in end if arc in loops]
-        return found
-
-
-def pair_up(exits: dict[Arc, Arc], near: list[Arc], far: list[Arc]) -> None:
-    for one, other in zip(near, far, strict=True):
-        exits[one], exits[other] = opposite(other), opposite(one)

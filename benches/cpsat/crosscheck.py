@@ -2,6 +2,7 @@
 
 `connections` are single connections on faulty chips; three in four ask for a length within 6 of the greatest that
 `lmroute lengths` finds. `requests` are sets of 2 to 9 nets on small lattices and netlists; about half are impossible.
+`placed` are filters and delay lines whose splitters and ports are free or fixed, on up to seven cells or as netlists.
 The conflicts and wire bounds in lmroute's answers are checked too.
 """
 
@@ -15,11 +16,12 @@ from random import Random
 
 from chip import Json
 from judge import Judge, Verdict
-from problem import read_problem
+from placed_problem import read_any_problem
 from random_connections import length_near, random_connection
+from random_placed import random_placed
 from random_requests import random_request
 
-DEFAULT_COUNTS = {"connections": 1000, "requests": 2000}
+DEFAULT_COUNTS = {"connections": 1000, "requests": 2000, "placed": 300}
 
 
 def as_lines(problems: list[Json]) -> str:
@@ -39,6 +41,8 @@ def random_problems(lmroute: str, kind: str, count: int, seed: int) -> list[Json
     dice = Random(seed)
     if kind == "requests":
         return [random_request(dice, f"request-{seed}-{index}") for index in range(count)]
+    if kind == "placed":
+        return [random_placed(dice, f"placed-{seed}-{index}") for index in range(count)]
     problems = [random_connection(dice, f"check-{seed}-{index}") for index in range(count)]
     for problem, answer in zip(problems, ask([lmroute, "lengths"], problems), strict=True):
         greatest = max(answer["connections"][0]["routed"], default=20)
@@ -50,7 +54,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("lmroute", help="the binary to check")
     parser.add_argument("--kind", choices=list(DEFAULT_COUNTS), default="connections")
-    parser.add_argument("--count", type=int, help="by default 1000 connections or 2000 requests")
+    parser.add_argument("--count", type=int, help="by default 1000 connections, 2000 requests or 300 placed")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--time-limit", type=float, default=60.0, help="for CP-SAT; lmroute gets 1 s")
     parser.add_argument("--optimal", action="store_true", help="ask both for the least wire length, and compare")
@@ -65,7 +69,7 @@ def main() -> int:
     tally: Counter[Verdict] = Counter()
     agreed: Counter[str] = Counter()
     for problem, answer in zip(problems, answers, strict=True):
-        verdict, reason = judge.worst_finding(read_problem(problem), answer)
+        verdict, reason = judge.worst_finding(read_any_problem(problem), answer)
         tally[verdict] += 1
         if verdict == Verdict.AGREED:
             agreed[answer["status"]] += 1

@@ -6,11 +6,15 @@ from typing import NamedTuple
 
 from chip import Json
 from peer import solve
+from placed_problem import PlacedProblem
+from placed_rules import broken_placed_rule
 from problem import Problem
 from rules import broken_rule
 
 # A legal routing proves itself, so CP-SAT gets only this many seconds to contradict it.
 SHORT_TRY = 0.2
+
+AnyProblem = Problem | PlacedProblem
 
 
 class Verdict(Enum):
@@ -27,15 +31,26 @@ class Finding(NamedTuple):
     reason: str = ""
 
 
+def illegality(problem: AnyProblem, solution: Json) -> str | None:
+    return broken_rule(problem, solution) if isinstance(problem, Problem) else broken_placed_rule(problem, solution)
+
+
+def cut_down(problem: AnyProblem, names: list[str]) -> AnyProblem:
+    """A net that is left out frees its pins too."""
+    if isinstance(problem, PlacedProblem):
+        return problem.cut_down_to(names)
+    return problem._replace(nets=[net for net in problem.nets if net.name in names])
+
+
 class Judge(NamedTuple):
     time_limit: float
     optimal: bool
 
-    def worst_finding(self, problem: Problem, answer: Json) -> Finding:
+    def worst_finding(self, problem: AnyProblem, answer: Json) -> Finding:
         findings = [*self.findings(problem, answer), Finding(Verdict.AGREED)]
         return min(findings, key=lambda finding: list(Verdict).index(finding.verdict))
 
-    def findings(self, problem: Problem, answer: Json) -> Iterator[Finding]:
+    def findings(self, problem: AnyProblem, answer: Json) -> Iterator[Finding]:
         match answer["status"]:
             case "routed":
                 yield from self.check_routing(problem, answer)
@@ -48,14 +63,14 @@ class Judge(NamedTuple):
             case status:
                 yield Finding(Verdict.DISAGREED, f"lmroute says {status}: {answer.get('reason')}")
 
-    def expect(self, status: str, problem: Problem, subject: str) -> Iterator[Finding]:
+    def expect(self, status: str, problem: AnyProblem, subject: str) -> Iterator[Finding]:
         theirs = solve(problem, self.time_limit)["status"]
         if theirs != status:
             verdict = Verdict.OPEN_BY_CP_SAT if theirs == "unknown" else Verdict.DISAGREED
             yield Finding(verdict, f"for {subject}, lmroute says {status} and CP-SAT {theirs}")
 
-    def check_routing(self, problem: Problem, answer: Json) -> Iterator[Finding]:
-        if rule := broken_rule(problem, answer):
+    def check_routing(self, problem: AnyProblem, answer: Json) -> Iterator[Finding]:
+        if rule := illegality(problem, answer):
             yield Finding(Verdict.DISAGREED, f"lmroute's routing is illegal: {rule}")
             return
         bound, length = int(answer.get("wire_bound", 0)), int(answer["wire_length"])
@@ -63,7 +78,7 @@ class Judge(NamedTuple):
         theirs = solve(problem, self.time_limit if minimise else min(SHORT_TRY, self.time_limit), minimise)
         if theirs["status"] == "infeasible":
             yield Finding(Verdict.DISAGREED, "lmroute's routing is legal, but CP-SAT says infeasible")
-        elif theirs["status"] == "routed" and (rule := broken_rule(problem, theirs)):
+        elif theirs["status"] == "routed" and (rule := illegality(problem, theirs)):
             yield Finding(Verdict.DISAGREED, f"CP-SAT's routing is illegal: {rule}")
         their_bound, their_length = theirs.get("wire_bound", 0), theirs.get("wire_length", length)
         claims = f"lmroute puts the least wire length at {bound} to {length}, CP-SAT at {their_bound} to {their_length}"
@@ -72,14 +87,15 @@ class Judge(NamedTuple):
         elif minimise and their_bound < bound:
             yield Finding(Verdict.OPEN_BY_CP_SAT, claims)
 
-    def check_conflict(self, problem: Problem, conflict: Json) -> Iterator[Finding]:
-        """A net that is left out frees its pins too."""
-        nets = [net for net in problem.nets if net.name in conflict["nets"]]
-        if len(nets) != len(conflict["nets"]):
-            yield Finding(Verdict.DISAGREED, f"the conflict {conflict['nets']} is not a set of the problem's nets")
+    def check_conflict(self, problem: AnyProblem, conflict: Json) -> Iterator[Finding]:
+        names = conflict["nets"]
+        core = cut_down(problem, names)
+        if len(core.nets) != len(names):
+            yield Finding(Verdict.DISAGREED, f"the conflict {names} is not a set of the problem's nets")
             return
-        if len(nets) < len(problem.nets):
-            yield from self.expect("infeasible", problem._replace(nets=nets), f"the conflict {conflict['nets']}")
-        for dropped in nets if conflict.get("minimal") else []:
-            rest = problem._replace(nets=[net for net in nets if net != dropped])
-            yield from self.expect("routed", rest, f"the conflict {conflict['nets']} without {dropped.name}")
+        if core != problem:
+            yield from self.expect("infeasible", core, f"the conflict {names}")
+        # Leaving a net out of a placed circuit can add a drain, so what is left need not be easier.
+        for dropped in names if conflict.get("minimal") and isinstance(problem, Problem) else []:
+            rest = cut_down(problem, [name for name in names if name != dropped])
+            yield from self.expect("routed", rest, f"the conflict {names} without {dropped}")

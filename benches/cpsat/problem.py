@@ -40,9 +40,6 @@ class Problem(NamedTuple):
 
 
 def read_problem(document: Json) -> Problem:
-    for key in ("splitters", "relations", "devices"):
-        if document.get(key):
-            raise ValueError(f"the CP-SAT peer routes nets between fixed pins, and does not cover {key}")
     chip = read_chip(document)
     nets = [read_net(chip, net) for net in document["nets"]]
     pinned = [waveguide(pin) for net in nets for pin in net.pins]

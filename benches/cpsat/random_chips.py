@@ -31,8 +31,12 @@ def ragged(dice: Random) -> Json:
 
 
 def looped_lattice(dice: Random) -> Json:
-    """A hexagon with some of its ports joined to a port nearby, and a few blind."""
-    wiring = hexagonal_wiring({"shape": "hexagon", "radius": dice.randint(1, 2)})
+    return looped(dice, {"shape": "hexagon", "radius": dice.randint(1, 2)})
+
+
+def looped(dice: Random, lattice: Json) -> Json:
+    """A lattice with some of its ports joined to a port nearby, and a few blind."""
+    wiring = hexagonal_wiring(lattice)
     entered = {
         arc: f"c{index},{terminal}"
         for index, entering in enumerate(wiring.couplers.values())

@@ -1,8 +1,10 @@
 """Routes problems with OR-Tools CP-SAT, the peer that lmroute is compared with.
 
-It reads a .json or .jsonl problem file (- for standard input) of nets on hexagonal meshes or netlists, and prints one
-solution a line in lmroute's format. It stops at the first legal routing, except that a single connection without a
-length is made as short as it can be. `stats.seconds` is the solver's time alone; building the model is not counted.
+It reads a .json or .jsonl problem file (- for standard input) on hexagonal meshes or netlists, and prints one solution
+a line in lmroute's format. It covers nets between fixed pins, and circuits to be placed whose nets have one sink each;
+of the devices, an `mzi` with a `difference`. It stops at the first legal routing, except that a single connection
+between fixed pins without a length is made as short as it can be. `stats.seconds` is the solver's time alone; building
+the model is not counted.
 """
 
 import argparse
@@ -11,7 +13,8 @@ import sys
 from pathlib import Path
 
 from peer import solve
-from problem import read_problem
+from placed_problem import read_any_problem
+from problem import Problem
 
 
 def main() -> int:
@@ -19,14 +22,21 @@ def main() -> int:
     parser.add_argument("file")
     parser.add_argument("--time-limit", type=float, default=60.0, metavar="SECONDS", help="for each problem")
     parser.add_argument("--optimal", action="store_true", help="minimise the total wire length")
+    parser.add_argument(
+        "--model",
+        choices=["fastest", "colouring"],
+        default="fastest",
+        help="colouring: never use variables for arcs and depths; a net of several sinks is a circuit in either",
+    )
     args = parser.parse_args()
     all_routed = True
     try:
         text = sys.stdin.read() if args.file == "-" else Path(args.file).read_text(encoding="utf-8-sig")
         for document in [text] if args.file.endswith(".json") else filter(str.strip, text.splitlines()):
-            problem = read_problem(json.loads(document))
-            sinks = [sink for net in problem.nets for sink in net.sinks]
-            solution = solve(problem, args.time_limit, minimise=args.optimal or (len(sinks) == 1 and sinks[0].is_open))
+            problem = read_any_problem(json.loads(document))
+            sinks = [sink for net in problem.nets for sink in net.sinks] if isinstance(problem, Problem) else []
+            minimise = args.optimal or (len(sinks) == 1 and sinks[0].is_open)
+            solution = solve(problem, args.time_limit, minimise, depths=args.model == "fastest")
             all_routed &= solution["status"] == "routed"
             print(json.dumps(solution), flush=True)
     except (OSError, ValueError, KeyError) as error:
