@@ -1,6 +1,6 @@
 //! Many nets of exact length on one mesh.
 
-use super::family::Family;
+use super::family::{Family, Method};
 use super::parameters::Parameters;
 use super::planter::Planter;
 use crate::dice::Dice;
@@ -9,7 +9,7 @@ pub(super) const FAMILY: Family = Family {
     name: "crowded",
     about: "nets of exact length that fill a share of the mesh: between ports, or inner pins a distance apart",
     defaults: &[("radius", "5"), ("nets", "10"), ("fill", "0.5"), ("distance", "")],
-    plant,
+    method: Method::Planted(plant),
 };
 
 fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {

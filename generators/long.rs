@@ -1,6 +1,6 @@
 //! One connection that fills a share of its mesh.
 
-use super::family::Family;
+use super::family::{Family, Method};
 use super::parameters::Parameters;
 use super::planter::Planter;
 use crate::dice::Dice;
@@ -10,23 +10,23 @@ pub(super) const LINES: Family = Family {
     name: "long-line",
     about: "one delay line between two ports that fills a share of the mesh",
     defaults: &[("radius", "10"), ("fill", ""), ("length", "")],
-    plant: line,
+    method: Method::Planted(line),
 };
 
 pub(super) const RINGS: Family = Family {
     name: "long-ring",
     about: "one ring that fills a share of the mesh",
     defaults: &[("radius", "10"), ("fill", ""), ("length", "")],
-    plant: ring,
+    method: Method::Planted(ring),
 };
 
 pub(super) const CHIPS: Family = Family {
     name: "chip",
     about: "one line or ring of any length on a small damaged chip",
     defaults: &[("radius", "2"), ("faults", "0.05"), ("fill", ""), ("length", "")],
-    plant: |planter, parameters| {
+    method: Method::Planted(|planter, parameters| {
         if planter.sketch.dice.one_in(3) { ring(planter, parameters) } else { line(planter, parameters) }
-    },
+    }),
 };
 
 fn line(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {

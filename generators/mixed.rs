@@ -1,6 +1,6 @@
 //! Whole circuits: several devices on one chip.
 
-use super::family::Family;
+use super::family::{Family, Method};
 use super::parameters::Parameters;
 use super::planter::Planter;
 use super::{multicast, mzi, orr};
@@ -9,7 +9,7 @@ pub(super) const FAMILY: Family = Family {
     name: "mixed",
     about: "a beamformer, and MZIs and rings in turn, on one chip",
     defaults: &[("radius", "8"), ("devices", "4"), ("distance", "3"), ("fanout", "6"), ("step", "")],
-    plant,
+    method: Method::Planted(plant),
 };
 
 fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {

@@ -1,4 +1,4 @@
-//! Seeded families of problems. Each instance is built together with a routing, which is verified and thrown away.
+//! Seeded families of problems. Most build each instance together with a routing, which is verified and thrown away.
 //!
 //! ```
 //! use lmroute::generators::Generator;
@@ -12,6 +12,7 @@
 
 mod crowded;
 mod family;
+mod filters;
 mod long;
 mod mixed;
 mod multicast;
@@ -20,12 +21,13 @@ mod orr;
 mod ottd;
 mod parameters;
 mod planter;
+mod requests;
 mod sketch;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use self::family::Family;
+use self::family::{Family, Method};
 pub(crate) use self::parameters::PARAMETERS;
 use self::parameters::Parameters;
 use self::planter::Planter;
@@ -38,7 +40,7 @@ use crate::problem::{Fault, Length, Problem};
 /// Pins are drawn anew this often before the parameters are blamed.
 const ATTEMPTS: u32 = 2000;
 
-pub(crate) const FAMILIES: [Family; 9] = [
+pub(crate) const FAMILIES: [Family; 12] = [
     mzi::FAMILY,
     orr::FAMILY,
     ottd::FAMILY,
@@ -48,6 +50,9 @@ pub(crate) const FAMILIES: [Family; 9] = [
     long::CHIPS,
     crowded::FAMILY,
     mixed::FAMILY,
+    requests::REQUESTS,
+    requests::PERMUTATIONS,
+    filters::FAMILY,
 ];
 
 /// A family with its parameters.
@@ -78,11 +83,16 @@ impl Generator {
         self.family.name
     }
 
+    /// Whether its instances are known to have a routing, unless they are asked to be impossible.
+    pub fn is_planted(&self) -> bool {
+        matches!(self.family.method, Method::Planted(_))
+    }
+
     /// Sets a parameter, named and written as for `lmroute generate`.
     pub fn set(&mut self, parameter: &str, value: &str) -> Result<()> {
         let own = self.family.defaults.iter().map(|&(name, _)| name);
-        let common = ["lattice", "faults", "impossible"];
-        let takes = own.filter(|name| !common.contains(name)).chain(common).map(|name| (name, name));
+        let common = &["lattice", "faults", "impossible"][..if self.is_planted() { 3 } else { 2 }];
+        let takes = own.filter(|name| !common.contains(name)).chain(common.iter().copied()).map(|name| (name, name));
         let name = keyword(&format!("{} parameter", self.family.name), parameter, takes)?;
         self.parameters.set(name, value)
     }
@@ -99,9 +109,20 @@ impl Generator {
             problem.faults = draw_faults(&graph, parameters.faults, &mut dice);
             graph = graph.with_faults(problem.faults.iter().map(|fault| (fault.coupler, fault.state)))?;
         }
+        let plant = match family.method {
+            Method::Planted(plant) => plant,
+            Method::Drawn(draw) => {
+                let drawn = (0..ATTEMPTS).find_map(|_| {
+                    let mut problem = problem.clone();
+                    draw(&graph, parameters, &mut dice, &mut problem).map(|()| problem)
+                });
+                let cure = "there are too few ports; use a larger mesh, or fewer nets or faults";
+                return drawn.ok_or_else(|| Error::new(format!("found no instance {}: {cure}", problem.name)));
+            }
+        };
         let mut planter = Planter::new(&graph, dice);
-        let is_planted = (1..=ATTEMPTS)
-            .any(|attempt| planter.start_over(attempt) && (family.plant)(&mut planter, parameters).is_some());
+        let is_planted =
+            (1..=ATTEMPTS).any(|attempt| planter.start_over(attempt) && plant(&mut planter, parameters).is_some());
         if !is_planted {
             let cure = "check that the lengths have the right parity, or use a larger mesh or fewer faults";
             return Err(Error::new(format!("found no instance {} with these parameters; {cure}", problem.name)));

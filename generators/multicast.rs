@@ -1,6 +1,6 @@
 //! Beamformers: the paper's B4.
 
-use super::family::Family;
+use super::family::{Family, Method};
 use super::parameters::Parameters;
 use super::planter::Planter;
 use crate::dice::Dice;
@@ -10,7 +10,7 @@ pub(super) const FAMILY: Family = Family {
     name: "multicast",
     about: "one port to a row of ports across the chip, with lengths that rise by a step",
     defaults: &[("radius", "5"), ("fanout", "6"), ("step", ""), ("length", ""), ("shuffle", "false")],
-    plant: |planter, parameters| plant(planter, parameters, "beam"),
+    method: Method::Planted(|planter, parameters| plant(planter, parameters, "beam")),
 };
 
 pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &str) -> Option<()> {

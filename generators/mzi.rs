@@ -1,6 +1,6 @@
 //! Mach–Zehnder interferometers: the paper's B1.
 
-use super::family::Family;
+use super::family::{Family, Method};
 use super::parameters::Parameters;
 use super::planter::Planter;
 use crate::dice::Dice;
@@ -10,10 +10,10 @@ pub(super) const FAMILY: Family = Family {
     name: "mzi",
     about: "two arms of exact length between two couplers, and shortest nets in and out",
     defaults: &[("radius", "8"), ("distance", "3"), ("length", "")],
-    plant: |planter, parameters| {
+    method: Method::Planted(|planter, parameters| {
         let input = planter.central_arc()?;
         plant(planter, parameters, "", input)
-    },
+    }),
 };
 
 /// Plants an MZI whose splitter `input` enters.

@@ -1,6 +1,6 @@
 //! Ring resonators: the paper's B2.
 
-use super::family::Family;
+use super::family::{Family, Method};
 use super::parameters::Parameters;
 use super::planter::Planter;
 use crate::dice::Dice;
@@ -10,10 +10,10 @@ pub(super) const FAMILY: Family = Family {
     name: "orr",
     about: "a ring of exact length at one coupler, and shortest nets for its bus",
     defaults: &[("radius", "8"), ("length", "")],
-    plant: |planter, parameters| {
+    method: Method::Planted(|planter, parameters| {
         let input = planter.central_arc()?;
         plant(planter, parameters, "", input)
-    },
+    }),
 };
 
 /// Plants a ring at the coupler that `input` enters.

@@ -1,6 +1,6 @@
 //! True-time delay lines: the paper's B3.
 
-use super::family::Family;
+use super::family::{Family, Method};
 use super::parameters::Parameters;
 use super::planter::Planter;
 use crate::dice::Dice;
@@ -9,7 +9,7 @@ pub(super) const FAMILY: Family = Family {
     name: "ottd",
     about: "one delay line whose pins are a distance apart, which is also their shortest path",
     defaults: &[("radius", "8"), ("distance", "8"), ("length", "")],
-    plant,
+    method: Method::Planted(plant),
 };
 
 fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {

@@ -6,7 +6,7 @@ use crate::mesh::Lattice;
 use crate::problem::MAX_LENGTH;
 
 /// Every parameter and its meaning.
-pub(crate) const PARAMETERS: [(&str, &str); 12] = [
+pub(crate) const PARAMETERS: [(&str, &str); 14] = [
     ("radius", "Rings of cells round the centre of the mesh"),
     ("lattice", "hexagonal, square or triangular"),
     ("faults", "The share of couplers that are broken, 0 to 1"),
@@ -18,7 +18,9 @@ pub(crate) const PARAMETERS: [(&str, &str); 12] = [
     ("shuffle", "List the sinks in random order"),
     ("fill", "The share of the waveguides that the nets use, 0 to 1"),
     ("nets", "The number of nets"),
-    ("devices", "The number of MZIs and rings"),
+    ("devices", "The number of devices"),
+    ("stages", "The most stages or rings of a filter"),
+    ("ports", "The share of the devices whose ports are given, 0 to 1"),
 ];
 
 #[derive(Clone, Default)]
@@ -35,6 +37,8 @@ pub(super) struct Parameters {
     pub(super) fill: Option<f64>,
     pub(super) nets: u32,
     pub(super) devices: u32,
+    pub(super) stages: u32,
+    pub(super) ports: f64,
 }
 
 impl Parameters {
@@ -55,6 +59,8 @@ impl Parameters {
                 "step" => self.step = Some(field.integer(0..=1000)?),
                 "fill" => self.fill = Some(field.number(0.0..=1.0)?),
                 "nets" => self.nets = field.integer(1..=100_000)?,
+                "stages" => self.stages = field.integer(1..=1000)?,
+                "ports" => self.ports = field.number(0.0..=1.0)?,
                 _ => self.devices = field.integer(0..=10_000)?,
             }
             Ok(())

@@ -35,15 +35,16 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
 }
 
 fn family_help() -> String {
-    let mut help =
-        String::from("Families, with the parameters they take beside --lattice, --faults and --impossible:\n");
+    let mut help = String::from(
+        "Families, with the parameters they take beside --lattice, --faults and, if planted, --impossible:\n",
+    );
     for family in &FAMILIES {
         let flags: Vec<_> = family
             .defaults
             .iter()
             .map(|(name, value)| format!("--{name} {}", value.replace("false", "")).trim_end().to_owned())
             .collect();
-        help += &format!("  {:<10} {}\n  {:<10} {}\n", family.name, family.about, "", flags.join(", "));
+        help += &format!("  {:<11} {}\n  {:<11} {}\n", family.name, family.about, "", flags.join(", "));
     }
     help + "A number shown without a value is drawn for each problem unless you set it."
 }

@@ -13,7 +13,7 @@ use crate::study::{RunOptions, Shard, Study};
 /// Run a study and write its results; the same command resumes it
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// paper, scaling, or a study file
+    /// paper, scaling, requests, placed, or a study file
     study: PathBuf,
     /// The result folder [default: out/NAME]
     #[arg(long, value_name = "DIR")]

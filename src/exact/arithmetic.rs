@@ -1,9 +1,13 @@
 //! What follows from a schematic's lengths and relations alone, wherever its splitters stand.
 
 use crate::hash::{IntMap, IntSet};
-use crate::mesh::Graph;
-use crate::problem::{Anchor, NetPins, PathId, Schematic, Sum};
+use crate::mesh::{ArcId, Graph};
+use crate::problem::{Anchor, NetPins, PathId, Schematic, SinkPin, Sum, Terminal};
 use crate::search::{Proof, Verdict, least_length, least_wire_length, plain_proof};
+
+/// Short rings are looked for all over the chip, if it is no larger than this. Longer ones nearly always exist.
+const LONGEST_RING_SEARCHED: i64 = 9;
+const MOST_ARCS_SEARCHED: usize = 200_000;
 
 /// No path of any placement is shorter.
 fn least_of(graph: &Graph, schematic: &Schematic, (net, sink): PathId) -> i64 {
@@ -52,9 +56,7 @@ pub(crate) fn plain_refutation(graph: &Graph, schematic: &Schematic) -> Option<V
     for (net, sink) in schematic.paths() {
         let own = schematic.nets[net].sinks[sink];
         let proof = match (schematic.nets[net].source, own.arc, own.length) {
-            (Anchor::Arc(source), Anchor::Arc(arc), length) => {
-                plain_proof(graph, source, crate::problem::SinkPin { arc, length })
-            }
+            (Anchor::Arc(source), Anchor::Arc(arc), length) => plain_proof(graph, source, SinkPin { arc, length }),
             (.., Some(length)) => sum_proof(
                 graph,
                 schematic,
@@ -83,24 +85,84 @@ pub(crate) fn plain_refutation(graph: &Graph, schematic: &Schematic) -> Option<V
 }
 
 /// Why `sum` cannot hold, if that is plain.
-///
-/// The length of a path between two splitters is, modulo the period, the phase of the light that arrives at the second
-/// less that of the light that passes the first. Round a loop, or between two arms, those phases cancel.
 pub(crate) fn sum_proof(graph: &Graph, schematic: &Schematic, sum: &Sum) -> Option<Proof> {
-    let shortest = sum.add.iter().map(|&path| least_of(graph, schematic, path)).sum::<i64>();
+    let (shortest, period) =
+        (sum.add.iter().map(|&path| least_of(graph, schematic, path)).sum::<i64>(), graph.lookahead.period);
+    let wrong_parity = |&residue: &i64| sum.least + (residue - sum.least).rem_euclid(period.into()) > sum.most;
     if sum.least > sum.most {
-        return Some(Proof::NoWholeLength);
+        Some(Proof::NoWholeLength)
     } else if sum.subtract.is_empty() && shortest > sum.most {
-        return Some(Proof::Estimate { at_least: Some(shortest as u32) });
+        Some(Proof::Estimate { at_least: Some(shortest as u32) })
+    } else if let Some(residue) = residue(graph, schematic, sum).filter(wrong_parity) {
+        Some(Proof::Parity { residue: residue as u32, period })
+    } else {
+        let is_short_ring = sum.most <= LONGEST_RING_SEARCHED && is_ring(schematic, sum);
+        (is_short_ring && !(sum.least.max(1)..=sum.most).any(|length| has_ring(graph, length as u32)))
+            .then_some(Proof::NoRing)
     }
-    let mut phases = IntMap::default();
+}
+
+/// The value of `sum` modulo the period, if every placement gives the same.
+///
+/// A path's length is, modulo the period, the phase at its end less that at its start. At a splitter, that is the
+/// phase of the light that enters one end of it. Round a loop, or between two arms, those cancel and leave the pins'.
+fn residue(graph: &Graph, schematic: &Schematic, sum: &Sum) -> Option<i64> {
+    let (mut at_splitters, mut pins, mut constant) = (IntMap::default(), [Vec::new(), Vec::new()], 0);
     for ((net, sink), sign) in sum.add.iter().map(|&path| (path, 1)).chain(sum.subtract.iter().map(|&path| (path, -1)))
     {
-        let (from, to) = (schematic.nets[net].source.terminal()?, schematic.nets[net].sinks[sink].arc.terminal()?);
-        *phases.entry((to.splitter, to.number / 2)).or_insert(0) += sign;
-        *phases.entry((from.splitter, 1 - from.number / 2)).or_insert(0) -= sign;
+        for (anchor, is_source) in [(schematic.nets[net].source, true), (schematic.nets[net].sinks[sink].arc, false)] {
+            let weight = if is_source { -sign } else { sign };
+            match anchor {
+                Anchor::Terminal(it) => {
+                    *at_splitters.entry((it.splitter, (it.number < 2) != is_source)).or_insert(0) += weight
+                }
+                Anchor::Arc(arc) => {
+                    pins[usize::from(weight > 0)].push(arc);
+                    constant += sign * (i64::from(graph.length(arc)) - i64::from(!is_source));
+                }
+                Anchor::AnyPort | Anchor::Outlet => return None,
+            }
+        }
     }
-    let period = graph.lookahead.period;
-    let has_multiple = sum.most.div_euclid(period.into()) * i64::from(period) >= sum.least;
-    (phases.values().all(|&count| count == 0) && !has_multiple).then_some(Proof::Parity { residue: 0, period })
+    at_splitters.values().all(|&count| count == 0).then_some(())?;
+    let between_pins =
+        pins[0].iter().zip(&pins[1]).map(|(&from, &to)| graph.lookahead.residue(from, to).map(i64::from));
+    Some((between_pins.sum::<Option<i64>>()? + constant).rem_euclid(graph.lookahead.period.into()))
+}
+
+/// Whether `sum` is the length of one closed loop through splitters.
+fn is_ring(schematic: &Schematic, sum: &Sum) -> bool {
+    let ends = |&(net, sink): &PathId| {
+        schematic.nets[net].source.terminal().zip(schematic.nets[net].sinks[sink].arc.terminal())
+    };
+    let Some(mut left) = sum.add.iter().map(ends).collect::<Option<Vec<_>>>().filter(|_| sum.subtract.is_empty())
+    else {
+        return false;
+    };
+    let leads_on = |from: Terminal, to: Terminal| from.splitter == to.splitter && from.number / 2 != to.number / 2;
+    let is_distinct = sum.add.iter().map(|path| path.0).collect::<IntSet<_>>().len() == left.len();
+    let Some((start, mut end)) = left.pop().filter(|_| is_distinct) else { return false };
+    while let Some(next) = left.iter().position(|&(source, _)| leads_on(end, source)) {
+        end = left.swap_remove(next).1;
+    }
+    left.is_empty() && leads_on(end, start)
+}
+
+/// Whether light may run round a loop of `length` different waveguides anywhere on the chip.
+fn has_ring(graph: &Graph, length: u32) -> bool {
+    fn closes(graph: &Graph, path: &mut Vec<ArcId>, left: u32) -> bool {
+        graph.successors(path[path.len() - 1]).iter().any(|&next| {
+            if left == 1
+                || graph.lookahead.least_steps(next, path[0]) >= left
+                || path.iter().any(|arc| arc.waveguide() == next.waveguide())
+            {
+                return left == 1 && next == path[0];
+            }
+            path.push(next);
+            closes(graph, path, left - 1) || path.pop().is_none()
+        })
+    }
+    // Each loop, run one way or the other, holds an arc of even index.
+    graph.arc_count() > MOST_ARCS_SEARCHED
+        || graph.arcs().step_by(2).any(|start| closes(graph, &mut vec![start], length))
 }

@@ -12,7 +12,7 @@ use crate::problem::{NetPins, Paths};
 use crate::search::{Budget, Ends, Span, Stamped};
 
 /// A reason has a bit for each end of a net, and one for each open choice.
-pub(crate) const MOST_NETS: usize = 32;
+const MOST_NETS: usize = 32;
 const MOST_CHOICES: u32 = 128;
 /// Dead ends before the first restart. Each further one allows half as many more.
 const FIRST_RESTART: u32 = 12;

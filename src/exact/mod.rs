@@ -15,14 +15,16 @@ mod least_wire;
 mod prover;
 mod relaxation;
 mod solver;
+mod tree_bound;
 
 pub(crate) use arithmetic::{plain_bound, plain_refutation, sum_proof};
-pub(crate) use backjump::{Backjump, MOST_NETS};
+pub(crate) use backjump::Backjump;
 pub(crate) use branch_and_bound::{BranchAndBound, Candidate};
 pub(crate) use corridor::Surveyor;
 pub(crate) use least_wire::least_wire;
 pub(crate) use prover::{Decision, Prover};
 pub(crate) use relaxation::exact_formula;
+pub(crate) use tree_bound::tree_bound;
 
 /// The tables that the methods for whole problems keep from one to the next.
 #[derive(Default)]

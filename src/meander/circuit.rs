@@ -8,10 +8,10 @@ use super::polish::polish;
 use super::tools::Tools;
 use super::tuning::circuit::*;
 use super::workspace::Workspace;
-use crate::exact::{Backjump, Decision, MOST_NETS, Prover, Provers};
+use crate::exact::{Backjump, Decision, Prover, Provers};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{NetPins, Paths, Schematic, SinkPin, wire_length};
-use crate::search::{Best, Budget, Effort, Ends, Verdict, inner, least_wire_length, plain_proof};
+use crate::search::{Best, Budget, Effort, Ends, Verdict, inner, least_length, least_wire_length, plain_proof};
 
 pub(super) struct Circuit<'a, 'w> {
     pub(super) space: &'a mut Workspace<'w>,
@@ -85,7 +85,12 @@ impl Circuit<'_, '_> {
             }
         }
         let (whole, mut prover) = (OnceCell::new(), None);
-        let mut looks = &LOOKS[usize::from(effort == Effort::Trial)..];
+        let is_roomy = |net: &NetPins| {
+            net.sinks.iter().any(|sink| {
+                sink.length.is_some_and(|length| length.least > ROOMY + least_length(graph, net.source, sink.arc))
+            })
+        };
+        let mut looks = &LOOKS[if nets.iter().any(is_roomy) { 2 } else { usize::from(effort == Effort::Trial) }..];
         while budget.has_time() {
             let mut negotiation = Negotiation::new(self.space.reborrow(), self.tools, nets);
             let mut decision = negotiate(
@@ -215,11 +220,11 @@ fn negotiate(
             return Decision::Routed(Vec::new());
         }
         let Some(look) = look else { break };
-        let (graph, suspects) =
-            (negotiation.space.graph, negotiation.most_contested().into_iter().take(look.nets.min(MOST_NETS)));
+        let (graph, suspects) = (negotiation.space.graph, negotiation.most_contested().into_iter());
         match budget.within(look.pushes, |budget| backjump.decide_some(graph, nets, suspects, budget)) {
-            Decision::Open => {}
-            decided => return decided,
+            Decision::Refuted(nets) => return Decision::Refuted(nets),
+            Decision::Routed(routing) if look.after_repairs > 0 => return Decision::Routed(routing),
+            _ => {}
         }
     }
     Decision::Open

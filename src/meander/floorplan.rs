@@ -2,10 +2,11 @@
 
 use super::group::Group;
 use super::place::{Placed, Placer};
-use super::sites::{SPARE, Spread};
+use super::sites::{Attempt, SPARE};
 use super::tools::Tools;
 use super::tuning::place::*;
 use super::workspace::Workspace;
+use crate::dice::Dice;
 use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Length, NetPins, Paths, Schematic, SinkPin, Terminal};
@@ -148,13 +149,20 @@ fn best_place(
         && if best.is_some() { bettering < effort.saturating_mul(BETTERING_ATTEMPTS) } else { failures < most_failures }
     {
         let width = (failures + bettering + round) as usize % WIDTHS;
-        let spread = Spread { arcs: SITE_ARCS.at(width as u64) as usize, noise: NOISE.at(width as u64) as usize };
+        let head_start =
+            (!space.dice.one_in(WAITING_ONE_IN)).then(|| space.dice.below(HEAD_START.at(width as u64) as usize) as i64);
+        let attempt = Attempt {
+            arcs: SITE_ARCS.at(width as u64) as usize,
+            noise: NOISE.at(width as u64) as usize,
+            head_start,
+            branch_slack,
+        };
         let pushes = ATTEMPT_PUSHES
             .at(group.paths.len() as u64 + group.ranges(space.graph).iter().map(|it| it.least as u64).sum::<u64>() / 8);
         let placed = budget.within(pushes << (round.min(MOST_DOUBLINGS) / 2), |budget| {
-            budget.push().then(|| {
-                Placer::attempt(space, &mut tools.connector, &mut tools.outlets, group, spread, branch_slack, budget)
-            })?
+            budget
+                .push()
+                .then(|| Placer::try_once(space, &mut tools.connector, &mut tools.outlets, group, attempt, budget))?
         });
         (failures, bettering) =
             if best.is_some() { (failures, bettering + 1) } else { (failures + u32::from(placed.is_none()), 0) };

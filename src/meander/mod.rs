@@ -1,6 +1,7 @@
 //! Our router, whole: route short and then grow, negotiate for contested waveguides, and where that fails, prove why.
 
 mod board;
+mod bypass;
 mod circuit;
 mod connect;
 mod depth_first;

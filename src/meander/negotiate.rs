@@ -116,12 +116,13 @@ impl<'a> Negotiation<'a> {
         nets
     }
 
-    /// Gives turns until every net is done, the budget is spent, or a net is due for more than `most_repairs`.
+    /// Gives turns until every net is done, the budget is spent, or a net that is due has had `most_repairs`.
     /// `best` keeps the most nets done at once.
     pub(super) fn negotiate(&mut self, best: &mut [Paths], most_repairs: u32, budget: &mut Budget) -> bool {
         loop {
             for _ in 0..self.wires.len().div_ceil(LOOKS_PER_ROUND).max(1) {
-                if self.broken.front().is_some_and(|&net| self.repairs[net] > most_repairs) || !self.take_turn(budget) {
+                if self.broken.front().is_some_and(|&net| self.repairs[net] >= most_repairs) || !self.take_turn(budget)
+                {
                     return self.remember(best);
                 }
             }

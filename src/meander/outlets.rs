@@ -30,20 +30,21 @@ impl Outlets {
         self.steps.get(arc.index())
     }
 
-    /// A shortest path from `from` through the free waveguides to a named port or, for a drain, to any outlet.
+    /// Finds a shortest path from `from` through the free waveguides to a named port or, for a drain, to any outlet.
     pub(super) fn way_out(
         &mut self,
         graph: &Graph,
         board: &Board,
         from: ArcId,
         is_drain: bool,
+        path: &mut Vec<ArcId>,
         budget: &mut Budget,
-    ) -> Option<Vec<ArcId>> {
-        let (Self { steps, shortest }, mut path) = (self, Vec::new());
+    ) -> Shortest {
+        let Self { steps, shortest } = self;
         let is_end =
             |arc| graph.successors(arc).is_empty() && (is_drain || graph.exits(arc).is_none() && !graph.is_blind(arc));
         let may_enter = |arc: ArcId| board.is_free(arc) && steps.get(arc.index()).is_some();
         let goal = Goal { is_end, steps_from: |arc: ArcId| steps.get(arc.index()).unwrap_or(0), may_enter };
-        (shortest.find_any(graph, &[from], &goal, budget, &mut path) == Shortest::Found).then_some(path)
+        shortest.find_any(graph, &[from], &goal, budget, path)
     }
 }

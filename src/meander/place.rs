@@ -3,13 +3,13 @@
 use super::connect::Connector;
 use super::group::Group;
 use super::outlets::Outlets;
-use super::sites::{Outline, ROUTE, SPARE, Site, Spread, TERMINAL, is_spare, sites};
+use super::sites::{Attempt, Outline, ROUTE, SPARE, Site, TERMINAL, is_spare, sites};
 use super::tuning::place::*;
 use super::workspace::Workspace;
 use crate::dice::Dice;
 use crate::mesh::ArcId;
 use crate::problem::{Anchor, Length};
-use crate::search::{Budget, Ends, Proof, inner};
+use crate::search::{Budget, Ends, Proof, Shortest, inner};
 
 /// A group with all its ends chosen.
 #[derive(Clone)]
@@ -26,9 +26,7 @@ pub(super) struct Placer<'a, 'w> {
     connector: &'a mut Connector,
     outlets: &'a mut Outlets,
     group: &'a Group,
-    spread: Spread,
-    /// What is added to the least length of each related branch: a tree needs room to fan out.
-    branch_slack: i64,
+    attempt: Attempt,
     placed: Placed,
     /// The paths that are routed, in that order.
     done: Vec<usize>,
@@ -56,18 +54,17 @@ impl Placed {
 
 impl<'a, 'w> Placer<'a, 'w> {
     /// One try at placing `group`. It leaves the board as it was.
-    pub(super) fn attempt(
+    pub(super) fn try_once(
         space: &'a mut Workspace<'w>,
         connector: &'a mut Connector,
         outlets: &'a mut Outlets,
         group: &'a Group,
-        spread: Spread,
-        branch_slack: i64,
+        attempt: Attempt,
         budget: &mut Budget,
     ) -> Option<Placed> {
         let outline = Outline { ends: vec![[None; 2]; group.paths.len()], ranges: group.ranges(space.graph) };
         let placed = Placed { outline, routes: vec![Vec::new(); group.paths.len()], held: Vec::new() };
-        let mut placer = Self { space, connector, outlets, group, spread, branch_slack, placed, done: Vec::new() };
+        let mut placer = Self { space, connector, outlets, group, attempt, placed, done: Vec::new() };
         let pins = group
             .paths
             .iter()
@@ -87,7 +84,7 @@ impl<'a, 'w> Placer<'a, 'w> {
         while let Some(&splitter) = self.group.order.get(level) {
             if levels.len() == level {
                 let sites =
-                    sites(self.space, self.outlets, self.group, &self.placed.outline, splitter, self.spread, budget);
+                    sites(self.space, self.outlets, self.group, &self.placed.outline, splitter, self.attempt, budget);
                 levels.push((sites, self.placed.outline.clone(), self.mark(), [0; 2]));
             }
             let (sites, outline, mark, [tried, stood]) = &mut levels[level];
@@ -154,9 +151,12 @@ impl<'a, 'w> Placer<'a, 'w> {
         }
         let is_known = |it: &Self, path: usize| it.placed.outline.ends[path].iter().all(Option::is_some);
         for (number, family) in group.families.iter().enumerate() {
-            let is_ready =
-                family.paths.iter().all(|&path| is_known(self, path)) && !self.done.contains(&family.paths[0]);
-            if is_ready && !self.route_family(number, budget) {
+            let (ready, waiting): (Vec<_>, Vec<_>) = family.paths.iter().partition(|&&path| is_known(self, path));
+            let due: Vec<_> = ready.into_iter().filter(|path| !self.done.contains(path)).collect();
+            let head_start = if waiting.is_empty() { Some(0) } else { self.attempt.head_start };
+            if head_start
+                .is_some_and(|head_start| !due.is_empty() && !self.route_related(number, due, head_start, budget))
+            {
                 return false;
             }
         }
@@ -220,7 +220,7 @@ impl<'a, 'w> Placer<'a, 'w> {
             let distance =
                 |port| other.map_or(0, |other| graph.lookahead.spot(other).spacing(graph.lookahead.spot(port)));
             let mut ports: Vec<_> = free.map(|port| (STEP_COST as usize * distance(port) as usize, port)).collect();
-            ports.iter_mut().for_each(|(cost, _)| *cost += self.space.dice.below(self.spread.noise + 2));
+            ports.iter_mut().for_each(|(cost, _)| *cost += self.space.dice.below(self.attempt.noise + 2));
             ports.sort_unstable();
             let Some((port, outline)) = ports.into_iter().find_map(|(_, port)| with_port(port)) else { return false };
             self.placed.outline = outline;
@@ -230,12 +230,13 @@ impl<'a, 'w> Placer<'a, 'w> {
     }
 
     /// Gives related paths the least lengths that suit them all, and longer ones to those that do not route.
-    fn route_family(&mut self, number: usize, budget: &mut Budget) -> bool {
+    fn route_related(&mut self, family: usize, mut order: Vec<usize>, head_start: i64, budget: &mut Budget) -> bool {
         let (group, mark, mut floor) = (self.group, self.mark(), self.placed.outline.ranges.clone());
-        let (family, mut order) = (&group.families[number], group.families[number].paths.clone());
-        for &path in family.paths.iter().filter(|&&path| group.paths[path].is_branch) {
-            let range = floor[path];
-            floor[path].narrow((range.least + self.branch_slack).min(range.most), range.most);
+        let family = &group.families[family];
+        for &path in order.iter().filter(|&&path| !group.paths[path].is_inner()) {
+            let (range, slack) =
+                (floor[path], if group.paths[path].is_branch { self.attempt.branch_slack } else { head_start });
+            floor[path].narrow((range.least + slack).min(range.most), range.most);
         }
         for _ in 0..LENGTHS_TRIED + order.len() {
             self.placed.outline.ranges.clone_from(&floor);
@@ -286,7 +287,10 @@ impl<'a, 'w> Placer<'a, 'w> {
             [from, to] => {
                 let (start, is_drain) =
                     (from.or(to.map(ArcId::opposite)).unwrap_or_default(), spec.anchors[1] == Anchor::Outlet);
-                route = self.outlets.way_out(graph, self.space.board, start, is_drain, budget).ok_or(None)?;
+                if self.outlets.way_out(graph, self.space.board, start, is_drain, &mut route, budget) != Shortest::Found
+                {
+                    return Err(None);
+                }
                 route[1..].iter().for_each(|&arc| self.hold(arc, ROUTE));
                 if from.is_none() {
                     route = route.iter().rev().map(|arc| arc.opposite()).collect();

@@ -10,19 +10,28 @@ pub(super) struct Range {
     pub(super) period: i64,
 }
 
-/// Paths whose lengths hang together, with the relations that tie them. Each term is a path and its sign.
+/// A relation: paths, each once and with how often it counts, and the bounds on their sum.
+struct Bound {
+    terms: Vec<(usize, i64)>,
+    least: i64,
+    most: i64,
+}
+
+/// Paths whose lengths hang together, with the relations that tie them.
 pub(super) struct Family {
     pub(super) paths: Vec<usize>,
-    sums: Vec<(Vec<(usize, i64)>, i64, i64)>,
+    sums: Vec<Bound>,
 }
 
 impl Range {
     /// Narrows it, and says whether that changed anything.
     pub(super) fn narrow(&mut self, least: i64, most: i64) -> bool {
-        let before = (self.least, self.most);
+        if least <= self.least && self.most <= most {
+            return false;
+        }
         self.least += ((least - self.least).max(0) + self.period - 1) / self.period * self.period;
         self.most = self.least + (self.most.min(most) - self.least).div_euclid(self.period) * self.period;
-        before != (self.least, self.most)
+        true
     }
 
     pub(super) fn is_empty(self) -> bool {
@@ -36,13 +45,16 @@ impl Family {
         let mut families: Vec<Self> = Vec::new();
         for sum @ &Sum { least, most, .. } in &schematic.relations {
             let signs = (0..).map(|term| if term < sum.add.len() { 1 } else { -1 });
-            let terms: Vec<_> = sum.paths().map(|(net, sink)| first_paths[net] + sink).zip(signs).collect();
+            let mut terms: Vec<_> = sum.paths().map(|(net, sink)| first_paths[net] + sink).zip(signs).collect();
+            terms.sort_unstable();
             let mut family = Self { paths: terms.iter().map(|term| term.0).collect(), sums: Vec::new() };
             for other in families.extract_if(.., |other| terms.iter().any(|term| other.paths.contains(&term.0))) {
                 family.paths.extend(other.paths);
                 family.sums.extend(other.sums);
             }
-            family.sums.push((terms, least, most));
+            let merged =
+                terms.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|term| term.1).sum()));
+            family.sums.push(Bound { terms: merged.filter(|term| term.1 != 0).collect(), least, most });
             family.paths.sort_unstable();
             family.paths.dedup();
             families.push(family);
@@ -55,18 +67,23 @@ impl Family {
     pub(super) fn settle(&self, ranges: &mut [Range]) -> bool {
         for _ in 0..2 * self.sums.len() + 3 {
             let mut has_changed = false;
-            for (terms, least, most) in &self.sums {
-                let ends = |ranges: &[Range], (path, sign): (usize, i64)| match ranges[path] {
-                    Range { least, most, .. } if sign > 0 => (least, most),
-                    Range { least, most, .. } => (-most, -least),
+            for Bound { terms, least, most } in &self.sums {
+                let ends = |range: Range, factor: i64| {
+                    let (a, b) = (factor * range.least, factor * range.most);
+                    (a.min(b), a.max(b))
                 };
-                let (low, high) =
-                    terms.iter().map(|&term| ends(ranges, term)).fold((0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
-                let before: Vec<_> = terms.iter().map(|&term| ends(ranges, term)).collect();
-                for (&(path, sign), (own_low, own_high)) in terms.iter().zip(before) {
+                let (low, high) = terms
+                    .iter()
+                    .map(|&(path, factor)| ends(ranges[path], factor))
+                    .fold((0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+                if low > *most || high < *least {
+                    return false;
+                }
+                for &(path, factor) in terms {
+                    let (own_low, own_high) = ends(ranges[path], factor);
                     let (from, to) = (least - (high - own_high), most - (low - own_low));
-                    has_changed |=
-                        if sign > 0 { ranges[path].narrow(from, to) } else { ranges[path].narrow(-to, -from) };
+                    let (from, to) = if factor > 0 { (from, to) } else { (-to, -from) };
+                    has_changed |= ranges[path].narrow(-(-from).div_euclid(factor.abs()), to.div_euclid(factor.abs()));
                     if ranges[path].is_empty() {
                         return false;
                     }

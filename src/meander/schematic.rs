@@ -1,5 +1,6 @@
 //! `meander` for a schematic: place it and negotiate what is left, and between rounds look ever longer for a proof.
 
+use super::bypass::broken_chain;
 use super::circuit::first_round;
 use super::floorplan::{Floorplan, Planner};
 use super::negotiate::Negotiation;
@@ -52,6 +53,9 @@ pub(super) fn route(
         };
         if count(&routing) > count(&partial) {
             partial = routing;
+        }
+        if let Some(chain) = (round == 0).then(|| broken_chain(space, tools, schematic, budget)).flatten() {
+            return Verdict::Refuted(chain);
         }
         let work = (FIRST_PROOF << round.min(MOST_DOUBLINGS)).max(budget.pushes() - before);
         if !suspects.is_empty() && suspects.len() < schematic.nets.len() {

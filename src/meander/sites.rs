@@ -9,7 +9,7 @@ use crate::dice::Dice;
 use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::Anchor;
-use crate::search::{Budget, Ends, Span, least_length};
+use crate::search::{Budget, Ends, least_length};
 
 /// The arcs that enter a splitter's terminals.
 pub(super) type Site = [ArcId; 4];
@@ -22,13 +22,18 @@ pub(super) struct Outline {
     pub(super) ranges: Vec<Range>,
 }
 
-/// How widely to look.
+/// How one attempt goes about it.
 #[derive(Clone, Copy)]
-pub(super) struct Spread {
+pub(super) struct Attempt {
     /// The arcs to try a splitter at.
     pub(super) arcs: usize,
     /// The most that chance adds to a site's cost.
     pub(super) noise: usize,
+    /// Related paths are routed as soon as each can be, those to the world longer by this much than they need be.
+    /// With `None` they wait for each other, which finds the least lengths, and leaves them less room.
+    pub(super) head_start: Option<i64>,
+    /// What is added to the least length of each related branch: a tree needs room to fan out.
+    pub(super) branch_slack: i64,
 }
 
 impl Outline {
@@ -40,7 +45,8 @@ impl Outline {
         let (least, period) = (least_length(graph, from, to).into(), graph.lookahead.period.into());
         let Range { least: asked, most, .. } = std::mem::replace(range, Range { least, most: least, period });
         if from != to {
-            range.most = if (Ends { from, to }).steps(graph, None).is_ok() { Span::ANY.most.into() } else { -1 };
+            range.most = least
+                + if (Ends { from, to }).steps(graph, None).is_ok() { period * graph.capacity() as i64 } else { -1 };
         }
         range.narrow(asked, most);
         !range.is_empty()
@@ -63,7 +69,7 @@ pub(super) fn sites(
     group: &Group,
     outline: &Outline,
     splitter: usize,
-    spread: Spread,
+    attempt: Attempt,
     budget: &mut Budget,
 ) -> Vec<(i64, Site)> {
     let graph = space.graph;
@@ -80,13 +86,13 @@ pub(super) fn sites(
     });
     let (terminal, entries) = match (group.schematic.splitters[splitter].at, known.rev().max_by_key(|it| it.0)) {
         (Some(entries), _) => (0, entries.to_vec()),
-        (None, Some((_, terminal, from))) => (terminal, arcs_beyond(space, from, spread.arcs)),
+        (None, Some((_, terminal, from))) => (terminal, arcs_beyond(space, from, attempt.arcs)),
         (None, None) => {
             let from = space.dice.pick(graph.ports());
             let from = from
                 .filter(|&port| space.board.is_free(port))
                 .unwrap_or_else(|| ArcId(space.dice.below(graph.arc_count()) as u32));
-            (0, arcs_beyond(space, from, spread.arcs))
+            (0, arcs_beyond(space, from, attempt.arcs))
         }
     };
     budget.charge(entries.len() as u64);
@@ -114,17 +120,20 @@ pub(super) fn sites(
             }
             trial.ends.clone_from(&outline.ends);
             trial.ranges.clone_from(&outline.ranges);
-            if !trial.stand(graph, group, splitter, site) {
+            budget.charge(group.paths.len() as u64 / 4);
+            for (terminal, (path, _)) in
+                ends().filter(|&(_, (path, _))| group.paths[path].anchors.contains(&Anchor::AnyPort))
+            {
+                let steps = outlets.steps_from(site[terminal].opposite()).map_or(i64::from(u32::MAX), i64::from);
+                trial.ranges[path].narrow(steps, i64::MAX);
+            }
+            if trial.ranges.iter().any(|range| range.is_empty()) || !trial.stand(graph, group, splitter, site) {
                 continue;
             }
-            let escapes = ends().filter(|&(_, (path, _))| group.paths[path].anchors.contains(&Anchor::AnyPort));
-            let escapes = escapes.map(|(terminal, _)| {
-                outlets.steps_from(site[terminal].opposite()).map_or(graph.capacity() as i64, i64::from)
-            });
-            let wire = trial.ranges.iter().map(|range| range.least).sum::<i64>() + escapes.sum::<i64>();
+            let wire: i64 = trial.ranges.iter().map(|range| range.least).sum();
             let pull =
                 guides.iter().map(|guide| i64::from(guide.spacing(graph.lookahead.spot(entry)))).min().unwrap_or(0);
-            found.push((STEP_COST * wire + GUIDE_WEIGHT * pull + space.dice.below(spread.noise + 1) as i64, site));
+            found.push((STEP_COST * wire + GUIDE_WEIGHT * pull + space.dice.below(attempt.noise + 1) as i64, site));
         }
     }
     found.sort_unstable_by(|a, b| b.cmp(a));

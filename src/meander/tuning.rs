@@ -151,16 +151,20 @@ pub(super) mod circuit {
     pub const FEWEST_SUSPECTS: usize = 3;
     pub const SUSPECTS_ONE_IN: usize = 5;
 
-    /// A pause of the first negotiation, once a net has had so many repairs, for backjumping on the most contested nets.
+    /// A pause of the first negotiation, once a net has been routed so often, for backjumping on the most contested nets.
     pub struct Look {
         pub after_repairs: u32,
-        pub nets: usize,
         pub pushes: u64,
     }
 
     /// Early looks find most conflicts; what they cost is lost on the circuits that route.
-    pub const LOOKS: [Look; 2] =
-        [Look { after_repairs: 2, nets: 4, pushes: 150 }, Look { after_repairs: 6, nets: 32, pushes: 3000 }];
+    pub const LOOKS: [Look; 3] = [
+        Look { after_repairs: 0, pushes: 200 },
+        Look { after_repairs: 3, pushes: 2000 },
+        Look { after_repairs: 9, pushes: 4000 },
+    ];
+    /// A circuit in which a net has more steps than this to spare gets only the last look: it is full rather than knotted.
+    pub const ROOMY: u32 = 20;
     /// Pushes, by nets, for backjumping before any negotiation where a conflict is likely.
     pub const TRIAL_LOOK: Allowance = Allowance { base: 200, per_unit: 100 };
     /// The best partial routing is copied this many times in a round of turns. More would cost more than the turns.
@@ -186,6 +190,9 @@ pub(super) mod place {
     /// The arcs at which a splitter is tried, and the most that chance adds to a site's cost, by width.
     pub const SITE_ARCS: Allowance = Allowance { base: 24, per_unit: 10 };
     pub const NOISE: Allowance = Allowance { base: 3, per_unit: 8 };
+    /// One attempt in this many lets related paths wait for each other. The others draw a head start below this, by width.
+    pub const WAITING_ONE_IN: usize = 3;
+    pub const HEAD_START: Allowance = Allowance { base: 1, per_unit: 3 };
     /// Of a splitter's sites, how many are tried, and from how many the next splitter is. More dig deeper under a poor
     /// start, where a fresh attempt would do better.
     pub const SITES_TRIED: u32 = 12;
@@ -202,10 +209,12 @@ pub(super) mod place {
     pub const ATTEMPT_PUSHES: Allowance = Allowance { base: 1000, per_unit: 1000 };
     /// Attempts at a group in the first round, and further ones for less wire for each unit of effort.
     pub const FIRST_ATTEMPTS: u32 = 8;
-    pub const BETTERING_ATTEMPTS: u32 = 3;
+    pub const BETTERING_ATTEMPTS: u32 = 2;
     /// The periods by which a related branch starts above its shortest way; each round adds one.
     /// Too few cost rounds that fail, and too many cost wire.
     pub const BRANCH_SLACK: u32 = 1;
+    /// Pushes, by the arcs of the mesh, to find out whether anything joins the ends of a chain of nets.
+    pub const BYPASS_PUSHES: Allowance = Allowance { base: 10_000, per_unit: 4 };
     /// Pushes for the SAT solver after the first round, unless placing took more.
     pub const FIRST_PROOF: u64 = 200_000;
     /// Each round doubles the work, up to this often.

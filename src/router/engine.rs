@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 
 use super::conflict::{self, Core};
+use super::optimal::optimise;
 use super::targets;
-use crate::exact::{least_wire, plain_bound, plain_refutation};
+use crate::exact::{plain_bound, plain_refutation};
 use crate::meander::{Meander, Planner};
 use crate::mesh::Graph;
 use crate::options::{Method, Options};
@@ -60,7 +61,7 @@ impl Engine {
         if let Verdict::Routed(best) = &mut verdict
             && self.options.optimal
         {
-            least_wire(graph, &routed, best, &mut self.meander.provers.surveyor, budget);
+            optimise(&mut self.meander, graph, &routed, best, effort, budget);
         }
         Finding { core: conflict::of(&mut self.meander, graph, schematic, &verdict, effort, budget), verdict }
     }

@@ -6,6 +6,7 @@ mod blockers;
 mod conflict;
 mod engine;
 mod lengths;
+mod optimal;
 mod reasons;
 mod sizes;
 mod strategies;

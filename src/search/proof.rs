@@ -27,6 +27,7 @@ pub(crate) enum Proof {
     Exhausted,
     /// A target in physical units lies between two lengths.
     NoWholeLength,
+    NoRing,
 }
 
 impl fmt::Display for Proof {
@@ -53,6 +54,7 @@ impl fmt::Display for Proof {
             }
             Self::Estimate { at_least: None } => f.write_str("no path is that short"),
             Self::TooLong { at_most } => write!(f, "more than fits (at most {at_most})"),
+            Self::NoRing => f.write_str("no such path after a full search: the chip has no ring of that length"),
             Self::NoWholeLength => f.write_str("no whole number of passes comes that near"),
             Self::Exhausted => f.write_str("no such path after a full search"),
         }

@@ -11,8 +11,12 @@ use crate::options::{Limits, Options, Strategy};
 use crate::problem::{check_version, read_problems};
 use crate::text::plain;
 
-const BUILT_IN: [(&str, &str); 2] =
-    [("paper", include_str!("../../studies/paper.toml")), ("scaling", include_str!("../../studies/scaling.toml"))];
+const BUILT_IN: [(&str, &str); 4] = [
+    ("paper", include_str!("../../studies/paper.toml")),
+    ("scaling", include_str!("../../studies/scaling.toml")),
+    ("requests", include_str!("../../studies/requests.toml")),
+    ("placed", include_str!("../../studies/placed.toml")),
+];
 const MAX_RUNS: u64 = 10_000_000;
 const MAX_POINTS: usize = 100_000;
 
@@ -25,7 +29,7 @@ struct Settings {
 }
 
 impl Study {
-    /// Reads the built-in study `paper` or `scaling`, or else the study file at that path; `-` is standard input.
+    /// Reads the built-in study `paper`, `scaling`, `requests` or `placed`, or else the study file at that path; `-` is standard input.
     /// It may name the built-in strategies and those in `extra`.
     pub fn load(name_or_path: impl AsRef<Path>, extra: &[Strategy]) -> Result<Self> {
         let path = name_or_path.as_ref();
@@ -33,9 +37,8 @@ impl Study {
             return Self::from_toml(text, extra);
         }
         if !path.exists() && path.extension().is_none() && path != Path::new("-") {
-            return Err(
-                Error::new("no such study; use paper, scaling or the path of a .toml file").in_file(path.display())
-            );
+            return Err(Error::new("no such study; use paper, scaling, requests, placed or the path of a .toml file")
+                .in_file(path.display()));
         }
         let folder = path.parent().unwrap_or(Path::new(""));
         let name = path.file_stem().filter(|&stem| stem != "-").map_or("study".into(), |stem| stem.to_string_lossy());
@@ -105,7 +108,7 @@ fn contender(field: &Field<'_>, known: &[Strategy], folder: &Path) -> Result<Con
     if matches!(field.value, Value::Text(_)) {
         return named(field);
     }
-    let keys = ["name", "label", "tie_break", "estimator", "ordering", "revisit", "effort", "command"];
+    let keys = ["name", "label", "tie_break", "estimator", "ordering", "revisit", "effort", "optimal", "command"];
     let table = field.table(&keys)?;
     if let Some(command) = table.get("command") {
         let label = plain(field.table(&["label", "command"])?.require("label")?.text()?.trim());
@@ -123,6 +126,7 @@ fn contender(field: &Field<'_>, known: &[Strategy], folder: &Path) -> Result<Con
     options.order_sinks = table.optional("ordering", |field| field.switch())?.unwrap_or(options.order_sinks);
     options.revisit = table.optional("revisit", |field| field.switch())?.unwrap_or(options.revisit);
     options.effort = table.optional("effort", |field| field.integer(0..=u32::MAX))?.unwrap_or(options.effort);
+    options.optimal = table.optional("optimal", |field| field.switch())?.unwrap_or(options.optimal);
     for key in &keys[2..] {
         if let Some(value) = table.optional(key, |field| field.scalar())? {
             contender.label += &format!(" {key}={value}");

@@ -3,6 +3,7 @@
 use super::cases::{Case, Entrant, PUSHES, SECONDS, value_of};
 use super::document::{Axis, Chart, Kind, Point, Series, Unit};
 use super::tables::ratio;
+use crate::problem::Status;
 use crate::study::results::grouped;
 use crate::study::summary::Totals;
 
@@ -43,15 +44,23 @@ pub(super) fn ratio_bars(cases: &[Case<'_>]) -> Vec<Chart> {
     cases.iter().filter(|case| case.swept.is_none()).flat_map(bars_of).flatten().collect()
 }
 
-/// Pushes, time and, if any run is unsolved, the success rate against the swept parameter.
+/// Pushes, time and, if any run is unsolved, the success rate against the swept parameter; and if any is
+/// refuted, the shares of both answers.
 pub(super) fn curves(case: &Case<'_>) -> Vec<Chart> {
     let Some(parameter) = case.swept else { return Vec::new() };
     type Figure = fn(&Totals<'_>) -> f64;
-    let figures: [(_, _, _, Figure); 3] = [
+    let figures: [(_, _, _, Figure); 5] = [
         ("pushes", "mean pushes", Unit::Count, |totals| (totals.pushes() as f64 / totals.0.len() as f64).max(1.0)),
         ("time", "median time", Unit::Seconds, |totals| totals.median_seconds().max(1e-9)),
         ("success", "solved", Unit::Percent, |totals| 100.0 * totals.solved() as f64 / totals.0.len() as f64),
+        ("routed", "routed", Unit::Percent, |totals| {
+            100.0 * totals.count(Status::Routed) as f64 / totals.0.len() as f64
+        }),
+        ("refuted", "proved impossible", Unit::Percent, |totals| {
+            100.0 * totals.count(Status::Infeasible) as f64 / totals.0.len() as f64
+        }),
     ];
+    let has_proofs = case.entrants.iter().flat_map(|entrant| &entrant.rows).any(|row| row.status == Status::Infeasible);
     let all_solved = case.entrants.iter().flat_map(|entrant| &entrant.rows).all(|row| row.is_solved());
     let curve = |(id, label, unit, figure): (_, _, _, Figure)| {
         let line = |entrant: &Entrant<'_>| {
@@ -72,7 +81,7 @@ pub(super) fn curves(case: &Case<'_>) -> Vec<Chart> {
             case.entrants.iter().map(line).collect(),
         )
     };
-    figures.into_iter().take(if all_solved { 2 } else { 3 }).filter_map(curve).collect()
+    figures.into_iter().take(if has_proofs { 5 } else { 3 - usize::from(all_solved) }).filter_map(curve).collect()
 }
 
 pub(super) fn solved_against_time(case: &Case<'_>) -> Option<Chart> {

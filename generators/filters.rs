@@ -1,0 +1,48 @@
+//! Devices with no coupler named, for the router to place. Nothing is planted.
+
+use rand_chacha::ChaCha8Rng;
+use serde_json::json;
+
+use super::family::{Family, Method};
+use super::parameters::Parameters;
+use crate::dice::Dice;
+use crate::mesh::Graph;
+use crate::problem::{Device, Problem};
+
+pub(super) const FAMILY: Family = Family {
+    name: "filters",
+    about: "MZIs, rings, mirrors and filters of them, to be placed; not planted",
+    defaults: &[("radius", "3"), ("devices", "1"), ("stages", "2"), ("ports", "0.5")],
+    method: Method::Drawn(filters),
+};
+
+fn filters(graph: &Graph, parameters: &Parameters, dice: &mut ChaCha8Rng, problem: &mut Problem) -> Option<()> {
+    let (period, cell) = (graph.lookahead.period, graph.lookahead.ring);
+    let mut ports = graph.ports().to_vec();
+    dice.shuffle(&mut ports);
+    for number in 0..parameters.devices {
+        let has_ports = (dice.below(1000) as f64) < 1000.0 * parameters.ports;
+        let mut pin =
+            || if has_ports { ports.pop().map(|port| graph.pin(port).to_string()) } else { Some("any".into()) };
+        // The rings round one, two and three cells in a row.
+        let (length, difference) =
+            (cell + (cell - 2).next_multiple_of(period) * dice.between(0, 2), period * dice.between(1, 3));
+        let (stages, ratio) = (dice.between(1, parameters.stages), f64::from(dice.between(2, 8)) / 10.0);
+        let mut device = match dice.below(8) {
+            0 => json!({"type": "mzi", "difference": difference, "ratio": ratio}),
+            1 => json!({"type": "ring", "length": length, "ratio": ratio}),
+            2 => json!({"type": "ring", "length": length, "ratio": ratio, "drop": pin()?}),
+            3 => json!({"type": "lattice-filter", "stages": stages, "difference": difference, "ratios": ratio}),
+            4 => json!({"type": "coupled-rings", "rings": stages, "length": length, "ratios": ratio, "drop": pin()?}),
+            5 => json!({"type": "rings-in-series", "rings": stages, "length": length, "ratios": ratio}),
+            6 => json!({"type": "ring-loaded-mzi", "length": length, "difference": difference - period}),
+            _ if period == 2 => json!({"type": "sagnac", "ratios": ratio}),
+            // Light cannot turn round on the other lattices.
+            _ => json!({"type": "mzi", "difference": -i64::from(difference)}),
+        };
+        (device["name"], device["input"], device["output"]) =
+            (format!("d{number}").into(), pin()?.into(), pin()?.into());
+        problem.devices.push(Device::from_json(&device.to_string()).ok()?);
+    }
+    Some(())
+}
