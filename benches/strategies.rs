@@ -60,7 +60,10 @@ fn bench_batch(
 fn families(criterion: &mut Criterion) {
     for family in Generator::families() {
         let instances = problems::generated(family, "", PROBLEMS);
-        let batch: Vec<_> = instances.iter().map(|instance| (instance, Status::Routed)).collect();
+        let is_planted = Generator::new(family).unwrap().is_planted();
+        let known =
+            |instance| if is_planted { Status::Routed } else { Router::new(Options::default()).route(instance).status };
+        let batch: Vec<_> = instances.iter().map(|instance| (instance, known(instance))).collect();
         for strategy in Strategy::builtin() {
             bench_batch(criterion, family, strategy.name(), strategy.clone(), &batch, MAX_PUSHES);
         }
@@ -73,9 +76,13 @@ fn families(criterion: &mut Criterion) {
 }
 
 fn suites(criterion: &mut Criterion) {
-    for name in ["odd", "paper", "chip", "long", "crowded"] {
+    for name in ["odd", "paper", "chip", "long", "crowded", "mzis", "filters"] {
         let suite = problems::suite(name);
-        let batch: Vec<_> = suite.iter().map(|(instance, known)| (instance, known.status)).collect();
+        let batch: Vec<_> = suite
+            .iter()
+            .filter(|it| it.1.status != Status::Unknown)
+            .map(|(instance, known)| (instance, known.status))
+            .collect();
         bench_batch(criterion, &format!("suite-{name}"), "meander", Strategy::default(), &batch, u64::MAX);
     }
 }

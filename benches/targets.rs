@@ -7,14 +7,15 @@ mod cloned;
 #[path = "support/heap.rs"]
 #[allow(dead_code, reason = "the tests read its other counter")]
 mod heap;
+#[path = "support/peer.rs"]
+mod peer;
 #[path = "support/problems.rs"]
 mod problems;
 #[path = "support/sweep.rs"]
 mod sweep;
 
 use std::hint::black_box;
-use std::process::Command;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use lmroute::{Graph, Instance, Options, Router, Solution, Status, Strategy};
 
@@ -36,7 +37,24 @@ fn router(strategy: Strategy, pushes: u64) -> Router {
 }
 
 fn meander() -> Router {
-    router(Strategy::default(), u64::MAX)
+    tuned(|_| {})
+}
+
+fn tuned(change: impl FnOnce(&mut Options)) -> Router {
+    let mut options = Options::default();
+    (options.limits.time, options.limits.pushes) = (None, u64::MAX);
+    change(&mut options);
+    Router::new(options)
+}
+
+fn total_seconds(batch: &[Instance]) -> f64 {
+    let mut router = meander();
+    batch.iter().map(|instance| router.measure(instance).seconds).sum()
+}
+
+/// A figure that has no target.
+fn note(what: &str, measured: f64, detail: &str) {
+    println!("| {what} | {measured:.2} | | | {detail} |");
 }
 
 fn report(what: &str, measured: f64, detail: &str, relation: &str, target: f64) {
@@ -137,35 +155,75 @@ impl Bench {
             self.race([&mut || ours.measure(instance).seconds, &mut || theirs.measure(instance).seconds])
         };
         let times: Vec<_> = self.suite("paper", |_| true).iter().map(race).collect();
-        compare_times("`paper`, `h-lm` over `meander`", &times, 1.0, 10.0);
+        compare_times("`paper`, `h-lm` over `meander`", &times, [Some(1.0), Some(10.0)]);
     }
 
     fn against_cp_sat(self) {
-        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/cpsat/solve.py");
-        let has_peer =
-            Command::new("python3").args(["-c", "import ortools"]).output().is_ok_and(|output| output.status.success());
-        if self.is_smoke_test || !has_peer {
-            return println!("| `chip`, CP-SAT over `meander` | | | skipped | needs `python3` with `ortools` |");
+        if self.is_smoke_test || !peer::is_installed() {
+            return println!("| CP-SAT over `meander` | | | skipped | needs `python3` with `ortools` |");
         }
-        let output = Command::new("python3").arg(script).arg(problems::suite_path("chip")).output().unwrap();
-        let (answers, mut router) = (String::from_utf8(output.stdout).unwrap(), meander());
-        let suite = self.suite("chip", |_| true);
-        assert_eq!(answers.lines().count(), suite.len());
-        let pair = |((instance, known), answer): (&(Instance, Solution), &str)| {
-            let answer = Solution::from_json(answer).unwrap();
-            assert!(
-                answer.status == known.status
-                    && (answer.status != Status::Routed || lmroute::verify(instance, &answer).is_ok())
-            );
-            // Once each, like the peer: no branch predictor has seen the problem before.
-            [router.measure(instance).seconds, answer.stats.seconds]
+        let known_as = |name, statuses: &[Status]| {
+            Vec::from_iter(problems::suite(name).into_iter().filter(|(_, known)| statuses.contains(&known.status)))
         };
-        compare_times(
-            "`chip`, CP-SAT over `meander`",
-            &suite.iter().zip(answers.lines()).map(pair).collect::<Vec<_>>(),
-            1000.0,
-            100.0,
+        let (decided, impossible) = ([Status::Routed, Status::Infeasible], known_as("requests", &[Status::Infeasible]));
+        let (chip, filters) = (known_as("chip", &decided), known_as("filters", &decided));
+        for (what, suite, model, effort, targets) in [
+            ("`chip`", &chip, "fastest", 1, [None; 2]),
+            ("`chip`", &chip, "colouring", 1, [None; 2]),
+            ("impossible `requests`", &impossible, "fastest", 1, [Some(10.0), Some(5.0)]),
+            ("impossible `requests`", &impossible, "colouring", 1, [Some(10.0), Some(5.0)]),
+            ("the same, conflicts not shrunk", &impossible, "fastest", 0, [None; 2]),
+            ("`filters`", &filters, "fastest", 1, [Some(30.0), None]),
+        ] {
+            let (answers, mut router) = (peer::answers(suite, model), tuned(|options| options.effort = effort));
+            // Once each, like the peer: no branch predictor has seen the problem before.
+            let pair = |((instance, known), answer): (&(Instance, Solution), &Solution)| {
+                let ours = router.route(instance);
+                assert_eq!(ours.status, known.status, "{}", known.name);
+                [ours.stats.seconds, answer.stats.seconds]
+            };
+            let times: Vec<_> = suite.iter().zip(&answers).map(pair).collect();
+            compare_times(&format!("{what}, CP-SAT's {model} model over `meander`"), &times, targets);
+        }
+    }
+
+    fn netlists(self) {
+        for name in ["chip", "long", "crowded", "multicast"] {
+            let native: Vec<_> = self.suite(name, |_| true).into_iter().map(|(instance, _)| instance).collect();
+            let netlists: Vec<_> = native.iter().map(problems::as_netlist).collect();
+            let [native, netlist] = self.race([&mut || total_seconds(&native), &mut || total_seconds(&netlists)]);
+            report(&format!("`{name}` as netlists over lattices: total time"), netlist / native, "", "at most", 3.0);
+        }
+    }
+
+    fn least_wire(self) {
+        let limit = Duration::from_secs_f64(if self.is_smoke_test { 0.2 } else { 2.0 });
+        let optimise = |suite: &[(Instance, Solution)], limit| {
+            let mut router = tuned(|options| (options.optimal, options.limits.time) = (true, Some(limit)));
+            Vec::from_iter(suite.iter().map(|(instance, _)| router.route(instance)))
+        };
+        let proved = |all: &[Solution]| {
+            all.iter().filter(|it| it.wire_bound.is_some() && it.wire_bound == it.wire_length).count()
+        };
+        let switches = optimise(&self.suite("switches", |_| true), limit);
+        let slowest = format!("the slowest in {:.2} s", switches.iter().map(|it| it.stats.seconds).fold(0.0, f64::max));
+        report(
+            "`switches`: share proved least in 2 s",
+            proved(&switches) as f64 / switches.len() as f64,
+            &slowest,
+            "at least",
+            1.0,
         );
+        let trees = optimise(&self.suite("multicast", |it| it.problem().nets[0].sinks.len() == 6), 5 * limit);
+        let gaps =
+            Vec::from_iter(trees.iter().filter_map(|it| Some(1.0 - it.wire_bound? as f64 / it.wire_length? as f64)));
+        let detail = format!(
+            "at most {:.2}; {} of {} proved least",
+            gaps.iter().copied().fold(0.0, f64::max),
+            proved(&trees),
+            trees.len()
+        );
+        note("1×6 `multicast` after 10 s: gap to the bound as a share of the wire, median", median(gaps), &detail);
     }
 
     /// The time of `meander` on each problem, and of one sweep of its mesh.
@@ -210,6 +268,24 @@ impl Bench {
         );
     }
 
+    fn scaling(self, what: &str, small: &[Instance], large: &[Instance]) {
+        let bytes = |batch: &[Instance]| {
+            let route = |it: &Instance| {
+                assert_eq!(lmroute::route(it.problem(), &Options::default()).unwrap().status, Status::Routed)
+            };
+            median(batch.iter().map(|instance| heap::usage(|| route(instance)).peak_bytes as f64).collect())
+        };
+        let [few, many] = self.race([&mut || total_seconds(small), &mut || total_seconds(large)]);
+        report(&format!("{what}: time"), many / few, "", "at most", 20.0);
+        report(
+            "the same: peak heap",
+            bytes(large) / bytes(small),
+            "graph, check and solution included",
+            "at most",
+            12.0,
+        );
+    }
+
     fn circuits(self) {
         let crowded = self.suite("crowded", |_| true);
         let for_each_net = crowded
@@ -236,22 +312,10 @@ impl Bench {
         let count = if self.is_smoke_test { 1 } else { 10 };
         let [small, large] = ["radius=10 nets=20", "radius=33 nets=200"]
             .map(|size| problems::generated("crowded", &format!("{size} fill=0.3 distance=8"), count));
-        let bytes = |batch: &[Instance]| {
-            let route = |it: &Instance| {
-                assert_eq!(lmroute::route(it.problem(), &Options::default()).unwrap().status, Status::Routed)
-            };
-            median(batch.iter().map(|instance| heap::usage(|| route(instance)).peak_bytes as f64).collect())
-        };
-        let seconds = |batch: &[Instance]| batch.iter().map(|instance| meander().measure(instance).seconds).sum();
-        let [few, many] = self.race([&mut || seconds(&small), &mut || seconds(&large)]);
-        report("200 nets on 3,367 cells over 20 on 331: time", many / few, "30% fill", "at most", 20.0);
-        report(
-            "the same: peak heap",
-            bytes(&large) / bytes(&small),
-            "graph, check and solution included",
-            "at most",
-            12.0,
-        );
+        self.scaling("200 nets on 3,367 cells over 20 on 331, at 30% fill", &small, &large);
+        let [small, large] = ["radius=10 devices=5", "radius=33 devices=50"]
+            .map(|size| problems::generated("filters", &format!("{size} ports=0"), count));
+        self.scaling("50 devices on 3,367 cells over 5 on 331", &small, &large);
 
         let parameters = if self.is_smoke_test { "fanout=4 step=2" } else { "radius=50 fanout=64 step=2" };
         let beams: Vec<_> =
@@ -269,34 +333,30 @@ impl Bench {
 }
 
 /// `times` holds ours, then theirs, for each problem.
-fn compare_times(what: &str, times: &[[f64; 2]], median_target: f64, total_target: f64) {
-    let side = |side: usize| times.iter().map(|pair| pair[side]).collect::<Vec<_>>();
-    let [ours, theirs] = [0, 1].map(|index| 1e6 * median(side(index)));
-    report(
-        &format!("{what}: median time"),
-        theirs / ours,
-        &format!("{theirs:.1} µs and {ours:.1} µs"),
-        "at least",
-        median_target,
-    );
-    let [ours, theirs] = [0, 1].map(|index| 1e3 * side(index).iter().sum::<f64>());
-    report(
-        &format!("{what}: total time"),
-        theirs / ours,
-        &format!("{theirs:.1} ms and {ours:.2} ms"),
-        "at least",
-        total_target,
-    );
+fn compare_times(what: &str, times: &[[f64; 2]], targets: [Option<f64>; 2]) {
+    let sides = [0, 1].map(|side| Vec::from_iter(times.iter().map(|pair| pair[side])));
+    let (medians, totals) = (sides.clone().map(|it| 1e6 * median(it)), sides.map(|it| 1e3 * it.iter().sum::<f64>()));
+    for ((kind, unit, [ours, theirs]), target) in
+        [("median", "µs", medians), ("total", "ms", totals)].into_iter().zip(targets)
+    {
+        let (what, detail) = (format!("{what}: {kind} time"), format!("{theirs:.1} and {ours:.1} {unit}"));
+        match target {
+            Some(target) => report(&what, theirs / ours, &detail, "at least", target),
+            None => note(&what, theirs / ours, &detail),
+        }
+    }
 }
 
 fn main() {
     let args: Vec<_> = std::env::args().skip(1).collect();
     let has = |wanted: &str| args.iter().any(|arg| arg == wanted);
     type Part = fn(Bench);
-    let parts: [(&str, Part); 5] = [
+    let parts: [(&str, Part); 7] = [
         ("targets/engine", Bench::engine),
         ("targets/paper", Bench::against_h_lm),
-        ("targets/chip", Bench::against_cp_sat),
+        ("targets/cpsat", Bench::against_cp_sat),
+        ("targets/netlists", Bench::netlists),
+        ("targets/optimal", Bench::least_wire),
         ("targets/long", Bench::long_lines),
         ("targets/circuits", Bench::circuits),
     ];

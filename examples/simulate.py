@@ -1,7 +1,7 @@
-"""Routes three examples, simulates their netlists with SAX, and checks the physics against the lengths.
+"""Routes four examples, simulates their netlists with SAX, and checks the physics against the lengths.
 
     pip install sax matplotlib
-    python examples/simulate.py [--lmroute PATH] [--plot spectra.png]
+    python examples/simulate.py [--lmroute PATH] [--plot spectra.png] [--filter-plot filter.png]
 
 Exits 1 if a free spectral range, a group delay or a sink's power is more than 1% off.
 """
@@ -47,10 +47,10 @@ def simulate(lmroute: str, example: str, source: str) -> dict[str, Spectrum]:
     return {sink: np.asarray(field) for (start, sink), field in fields.items() if start == source != sink}
 
 
-def free_spectral_range(field: Spectrum) -> float:
-    """The mean spacing of the dips, in GHz."""
+def free_spectral_range(field: Spectrum, lowest: float = 1.0) -> float:
+    """The mean spacing of the dips whose power is below `lowest`, in GHz."""
     power = np.abs(field) ** 2
-    dips = DETUNING_GHZ[1:-1][(power[1:-1] < power[:-2]) & (power[1:-1] <= power[2:])]
+    dips = DETUNING_GHZ[1:-1][(power[1:-1] < power[:-2]) & (power[1:-1] <= power[2:]) & (power[1:-1] < lowest)]
     return float(np.mean(np.diff(dips)))
 
 
@@ -60,8 +60,8 @@ def group_delay(field: Spectrum) -> float:
 
 
 def plot(panels: dict[str, dict[str, Any]], path: str) -> None:
-    figure, axes = plt.subplots(1, len(panels), figsize=(12, 3.2), layout="constrained")
-    for axis, (title, curves) in zip(axes, panels.items(), strict=True):
+    figure, axes = plt.subplots(1, len(panels), figsize=(4 * len(panels), 3.2), layout="constrained", squeeze=False)
+    for axis, (title, curves) in zip(axes[0], panels.items(), strict=True):
         for port, curve in curves.items():
             axis.plot(DETUNING_GHZ, curve, label=port)
         axis.set(title=title, xlabel="detuning (GHz)")
@@ -73,7 +73,10 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--lmroute", default="lmroute", help="the binary to run")
     parser.add_argument("--plot", default="spectra.png", help="where to draw the spectra")
+    parser.add_argument("--filter-plot", default="filter.png", help="where to draw that of filter.toml")
     args = parser.parse_args()
+    rings = simulate(args.lmroute, "filter.toml", "P0")
+    through, drop = sorted(rings.values(), key=lambda field: abs(field[0]))
     mzi = simulate(args.lmroute, "mzi.toml", "P30")
     ring = simulate(args.lmroute, "ring.toml", "P0")
     beam = simulate(args.lmroute, "beamformer.toml", "P0")
@@ -84,6 +87,7 @@ def main() -> int:
     checks = [
         ("MZI free spectral range, GHz", free_spectral_range(mzi["P13"]), 1000 / (6 * DELAY_PS)),
         ("ring free spectral range, GHz", free_spectral_range(ring["P8"]), 1000 / (14 * DELAY_PS)),
+        ("filter free spectral range, GHz", free_spectral_range(drop, lowest=0.1), 1000 / (6 * DELAY_PS)),
         *((f"{port} delay, ps", group_delay(beam[port]), (length + 1) * DELAY_PS) for port, length in lengths.items()),
         *((f"{port} power", float(np.mean(np.abs(beam[port]) ** 2)), power) for port in lengths),
     ]
@@ -96,6 +100,7 @@ def main() -> int:
     delays = {port: -np.gradient(np.unwrap(np.angle(beam[port])), DETUNING_GHZ) * 500 / np.pi for port in lengths}
     panels = {"MZI, power (dB)": decibels(mzi), "ring, power (dB)": decibels(ring), "beamformer, delay (ps)": delays}
     plot(panels, args.plot)
+    plot({"power (dB)": decibels({"through": through, "drop": drop})}, args.filter_plot)
     return int(not all(abs(simulated / predicted - 1) <= 0.01 for _, simulated, predicted in checks))
 
 

@@ -2,12 +2,14 @@
 
 use super::geometry::{Curve, Geometry, HALF_GAP, HALF_LENGTH};
 use super::point::{Point, bounds};
-use crate::hash::{IntMap, IntSet};
+use crate::hash::IntMap;
 use crate::mesh::{ArcId, CouplerName, Graph};
 use crate::problem::CouplerState;
 use crate::text::{COLOURS, xml};
 
 const MARGIN: f64 = 26.0;
+/// A mesh up to this wide is drawn at full size, and whole. Of a wider one, only the part in use is shown.
+const FULL_SIZE: f64 = 750.0;
 /// A larger picture is scaled down to this, and its marks and legend up again to stay readable.
 pub(super) const PAGE_WIDTH: f64 = 1000.0;
 
@@ -22,6 +24,9 @@ const COUPLERS: [[&str; 5]; 7] = [
     ["dead", "dead", "#67001f", "#67001f", ""],
 ];
 
+/// A swatch and its text in the legend.
+pub(super) type Entry = (String, String);
+
 pub(super) struct Picture<'a> {
     graph: &'a Graph,
     pub(super) geometry: Geometry<'a>,
@@ -30,6 +35,8 @@ pub(super) struct Picture<'a> {
     high: Point,
     /// How much larger than usual text and marks are drawn.
     pub(super) zoom: f64,
+    /// Whether some of the mesh lies outside.
+    pub(super) is_detail: bool,
     /// Which of `COUPLERS` appear.
     pub(super) shown: [bool; 7],
 }
@@ -38,27 +45,34 @@ pub(super) fn shortened(name: &str) -> String {
     if name.chars().count() > 40 { name.chars().take(39).chain(['…']).collect() } else { name.into() }
 }
 
-pub(super) fn stroke(net: usize, width: f64) -> String {
-    format!(r#"fill="none" stroke="{}" stroke-width="{width:.1}" stroke-linecap="round""#, COLOURS[net % COLOURS.len()])
+pub(super) fn colour(number: usize) -> &'static str {
+    COLOURS[number % COLOURS.len()]
 }
 
-/// A net's number in its colour, which tells nets apart once the colours repeat.
-pub(super) fn badge(net: usize) -> String {
-    let (colour, size) = (COLOURS[net % COLOURS.len()], if net < 99 { 6.4 } else { 4.5 });
-    format!(
-        r##"<circle r="5" fill="#fff" stroke="{colour}" stroke-width="1.6"/><text y="2.2" font-size="{size}">{}</text>"##,
-        net + 1
-    )
+pub(super) fn stroke(colour: &str, width: f64) -> String {
+    format!(r#"fill="none" stroke="{colour}" stroke-width="{width:.1}" stroke-linecap="round""#)
+}
+
+/// A short `tag` in a ring, which tells paths apart once the colours repeat.
+pub(super) fn badge(colour: &str, tag: &str) -> String {
+    let (radius, size) = if tag.len() < 3 { (5.0, 6.4) } else { (6.5, 17.0 / tag.len() as f64) };
+    let ring = format!(r##"<circle r="{radius}" fill="#fff" stroke="{colour}" stroke-width="1.6"/>"##);
+    format!(r#"{ring}<text y="{:.1}" font-size="{size:.1}">{tag}</text>"#, 0.35 * size)
 }
 
 impl<'a> Picture<'a> {
-    /// The bare mesh, with couplers in their `states`.
-    pub(super) fn new(graph: &'a Graph, states: &IntMap<CouplerName, CouplerState>) -> Self {
+    /// The bare mesh, with couplers in their `states`. It shows at least the arcs in `focus`.
+    pub(super) fn new(graph: &'a Graph, states: &IntMap<CouplerName, CouplerState>, focus: &[ArcId]) -> Self {
         let geometry = Geometry::new(graph);
         let curves: Vec<_> = graph.arcs().step_by(2).map(|arc| geometry.curve(arc)).collect();
-        let (low, high) = bounds(curves.iter().flat_map(|curve| [curve.0[0], curve.middle().0, curve.0[3]]));
-        let zoom = ((high.x - low.x).max(high.y - low.y) / 750.0).max(1.0);
-        let margin = Point { x: MARGIN, y: MARGIN } * zoom;
+        let points = |curve: Curve| [curve.0[0], curve.middle().0, curve.0[3]];
+        let side = |(low, high): (Point, Point)| (high.x - low.x).max(high.y - low.y);
+        let whole = bounds(curves.iter().copied().flat_map(points));
+        let used = bounds(focus.iter().flat_map(|&arc| points(geometry.curve(arc))));
+        let is_detail = !focus.is_empty() && side(whole) > FULL_SIZE && side(used) < 0.8 * side(whole);
+        let (low, high) = if is_detail { used } else { whole };
+        let zoom = (side((low, high)) / FULL_SIZE).max(1.0);
+        let margin = Point { x: MARGIN, y: MARGIN } * zoom * if is_detail { 2.0 } else { 1.0 };
         let mut body = String::from(r##"<g fill="none" stroke="#c4c4c4" stroke-width="0.9">"##);
         // Parsers limit the length of one attribute.
         for curves in curves.chunks(1000) {
@@ -76,7 +90,7 @@ impl<'a> Picture<'a> {
             let (id, middle, angle) = (COUPLERS[kind][0], frame.middle, frame.along.degrees());
             body += &format!("<use xlink:href=\"#{id}\" transform=\"translate({middle})rotate({angle:.0})\"/>\n");
         }
-        Self { graph, geometry, body, low: low - margin, high: high + margin, zoom, shown }
+        Self { graph, geometry, body, low: low - margin, high: high + margin, zoom, is_detail, shown }
     }
 
     pub(super) fn label(&mut self, at: Point, size: f64, colour: &str, text: &str) {
@@ -86,6 +100,13 @@ impl<'a> Picture<'a> {
         let start = format!(r#"<text x="{:.1}" y="{:.1}" font-size="{size:.1}""#, at.x, at.y + 0.35 * size);
         let halo = format!(r##"fill="#fff" stroke="#fff" stroke-width="{:.1}" stroke-linejoin="round""##, size / 4.0);
         self.body += &format!("{start} {halo}>{text}</text>{start} fill=\"{colour}\">{text}</text>\n");
+    }
+
+    /// A small label that begins at `edge` and lies in `direction` from it.
+    pub(super) fn label_beside(&mut self, edge: Point, direction: Point, text: &str) {
+        let half = self.half_extent(6.0, text);
+        let reach = (half.x * direction.x).abs() + (half.y * direction.y).abs();
+        self.label(edge + direction * (reach + 0.5), 6.0, "#222", text);
     }
 
     fn half_extent(&self, size: f64, text: &str) -> Point {
@@ -100,61 +121,62 @@ impl<'a> Picture<'a> {
         }
     }
 
-    pub(super) fn net(&mut self, paths: &[Vec<ArcId>], index: usize) {
-        let width = 2.2 * self.zoom.sqrt().min(1.8);
-        let (mut drawn, mut arrows) = (IntSet::default(), String::new());
-        for path in paths {
-            let shared = path.iter().take_while(|&arc| drawn.contains(arc)).count();
-            let mut pen = shared.checked_sub(1).map(|last| self.geometry.curve(path[last]));
-            let mut outline = String::new();
-            for (position, &arc) in path.iter().enumerate().skip(shared) {
-                let curve @ Curve([start, first, second, end]) = self.geometry.curve(arc);
-                if position == shared || position % 500 == 0 {
-                    outline +=
-                        &format!("\"/><path {} d=\"M{}", stroke(index, width), pen.map_or(start, |pen| pen.0[3]));
-                }
-                if let Some((Curve([.., from]), frame)) = pen.zip(self.geometry.frame_ahead(arc.opposite())) {
-                    let pull = frame.along * (frame.along.dot(start - from) / 2.0);
-                    outline += &format!("C{} {} {start}", from + pull, start - pull);
-                }
-                outline += &format!("C{first} {second} {end}");
-                if position % (4 * self.zoom.ceil() as usize) == 1 || path.len() == 1 {
-                    let (middle, direction) = curve.middle();
-                    arrows += &format!(
-                        r#"<path d="M3.8 0L-3 3.2V-3.2z" transform="translate({middle})rotate({:.0})scale({:.1})"/>"#,
-                        direction.degrees(),
-                        self.zoom.powf(0.75)
-                    );
-                }
-                drawn.insert(arc);
-                pen = Some(curve);
+    pub(super) fn line_width(&self) -> f64 {
+        2.2 * self.zoom.powf(0.6).min(2.4)
+    }
+
+    /// Draws `path` from its arc number `first` on, with arrows, and with `dashes` as further attributes.
+    pub(super) fn path(&mut self, path: &[ArcId], first: usize, colour: &str, dashes: &str) {
+        let mut pen = first.checked_sub(1).map(|last| self.geometry.curve(path[last]));
+        let (mut outline, mut arrows, stroke) = (String::new(), String::new(), stroke(colour, self.line_width()));
+        for (position, &arc) in path.iter().enumerate().skip(first) {
+            let curve @ Curve([start, one, other, end]) = self.geometry.curve(arc);
+            if position == first || position % 500 == 0 {
+                outline += &format!("\"/><path {stroke} {dashes} d=\"M{}", pen.map_or(start, |pen| pen.0[3]));
             }
-            self.body += &outline.strip_prefix("\"/>").map_or(String::new(), |outline| format!("{outline}\"/>\n"));
+            if let Some((Curve([.., from]), frame)) = pen.zip(self.geometry.frame_ahead(arc.opposite())) {
+                let pull = frame.along * (frame.along.dot(start - from) / 2.0);
+                outline += &format!("C{} {} {start}", from + pull, start - pull);
+            }
+            outline += &format!("C{one} {other} {end}");
+            if position % (4 * self.zoom.ceil() as usize) == 1 || path.len() == 1 {
+                let (middle, direction) = curve.middle();
+                arrows += &format!(
+                    r#"<path d="M3.8 0L-3 3.2V-3.2z" transform="translate({middle})rotate({:.0})scale({:.1})"/>"#,
+                    direction.degrees(),
+                    self.zoom.powf(0.75)
+                );
+            }
+            pen = Some(curve);
         }
-        self.body += &format!("<g fill=\"{}\">{arrows}</g>\n", COLOURS[index % COLOURS.len()]);
+        self.body += &outline.strip_prefix("\"/>").map_or(String::new(), |outline| format!("{outline}\"/>\n"));
+        self.body += &format!("<g fill=\"{colour}\">{arrows}</g>\n");
     }
 
-    /// Puts a net's number on `arc`.
-    pub(super) fn number(&mut self, arc: ArcId, index: usize) {
-        let (middle, zoom) = (self.geometry.curve(arc).middle().0, self.zoom.powf(0.75));
-        self.body += &format!("<g transform=\"translate({middle})scale({zoom:.1})\">{}</g>\n", badge(index));
+    /// Puts `shape` at a point, in a size that stays readable.
+    pub(super) fn mark(&mut self, at: Point, shape: &str) {
+        self.body += &format!("<g transform=\"translate({at})scale({:.1})\">{shape}</g>\n", self.zoom.powf(0.6));
     }
 
-    /// Adds the title and the legend below, a swatch and a text for each entry, and wraps it all up.
-    pub(super) fn finish(self, title: &str, mut legend: Vec<(String, String)>, page_width: f64) -> String {
-        let nets = legend.len();
+    pub(super) fn middle(&self, arc: ArcId) -> Point {
+        self.geometry.curve(arc).middle().0
+    }
+
+    /// Adds the title and the groups of the legend below, and wraps it all up.
+    pub(super) fn finish(self, title: &str, mut legend: Vec<Vec<Entry>>, page_width: f64) -> String {
         let couplers = COUPLERS.iter().zip(self.shown).filter(|(_, shown)| *shown);
-        legend
-            .extend(couplers.map(|([id, text, ..], _)| (format!(r##"<use xlink:href="#{id}"/>"##), text.to_string())));
+        legend.push(
+            couplers.map(|([id, text, ..], _)| (format!(r##"<use xlink:href="#{id}"/>"##), text.to_string())).collect(),
+        );
         let text_width = |text: &str| 44.0 + text.chars().map(|c| if c.is_ascii() { 5.3 } else { 9.5 }).sum::<f64>();
-        let widest = legend.iter().map(|(_, text)| text_width(text)).fold(1.2 * text_width(title), f64::max);
+        let widest = legend.iter().flatten().map(|(_, text)| text_width(text)).fold(1.2 * text_width(title), f64::max);
         let width = ((self.high.x - self.low.x) / self.zoom).max(widest + 20.0);
         let mut key = format!(
             r#"<text x="14" y="6" font-size="11" font-weight="bold" text-anchor="start">{}</text>"#,
             xml(title)
         );
         let mut y = if title.is_empty() { -10.0 } else { 8.0 };
-        for group in [&legend[..nets], &legend[nets..]] {
+        for group in &legend {
             let column = group.iter().map(|(_, text)| text_width(text)).fold(1.0, f64::max);
             for row in group.chunks((((width - 14.0) / column) as usize).max(1)) {
                 y += 16.0;
@@ -165,6 +187,7 @@ impl<'a> Picture<'a> {
                 }
             }
         }
+        let backdrop = format!(r##"<rect y="-6" width="{width:.0}" height="{:.0}" fill="#fff"/>"##, y + 24.0);
         let (width, height) = (width * self.zoom, self.high.y - self.low.y + (y + 16.0) * self.zoom);
         let (left, top, scale) = ((self.low.x + self.high.x - width) / 2.0, self.low.y, (page_width / width).min(1.8));
         let (length, gap) = (HALF_LENGTH + 1.5, HALF_GAP + 2.2);
@@ -182,7 +205,7 @@ impl<'a> Picture<'a> {
             "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{:.0}\" height=\"{:.0}\" \
              viewBox=\"{left:.1} {top:.1} {width:.1} {height:.1}\" font-family=\"Helvetica, Arial, sans-serif\" text-anchor=\"middle\">\n\
              <defs>{}</defs><rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" fill=\"#fff\"/>\n\
-             {}<g transform=\"translate({left:.1} {:.1})scale({:.2})\">{key}</g>\n</svg>\n",
+             {}<g transform=\"translate({left:.1} {:.1})scale({:.2})\">{backdrop}{key}</g>\n</svg>\n",
             width * scale,
             height * scale,
             symbols.concat(),

@@ -42,7 +42,7 @@ pub(super) fn summarise(
     }
     let graph = instance.graph();
     for Achieved { device, length, delay_ps, fsr_ghz } in &solution.achieved {
-        write!(out, "  {}: length {length}", plain(device))?;
+        write!(out, "  {}: achieved length {length}", plain(device))?;
         delay_ps.iter().try_for_each(|&delay| write!(out, ", {} ps", tidy(delay)))?;
         fsr_ghz.iter().try_for_each(|range| write!(out, ", free spectral range {range:.3} GHz"))?;
         writeln!(out)?;

@@ -124,10 +124,24 @@ fn residue(graph: &Graph, schematic: &Schematic, sum: &Sum) -> Option<i64> {
             }
         }
     }
-    at_splitters.values().all(|&count| count == 0).then_some(())?;
+    for (&(splitter, end), &count) in &at_splitters {
+        (count + at_splitters.get(&(splitter, !end)).unwrap_or(&0) == 0).then_some(())?;
+    }
+    let turns: i64 = at_splitters.iter().filter(|(key, _)| key.1).map(|(_, count)| count).sum();
+    if at_splitters.values().any(|&count| count != 0) {
+        constant += turns * i64::from(turn(graph)?);
+    }
     let between_pins =
         pins[0].iter().zip(&pins[1]).map(|(&from, &to)| graph.lookahead.residue(from, to).map(i64::from));
     Some((between_pins.sum::<Option<i64>>()? + constant).rem_euclid(graph.lookahead.period.into()))
+}
+
+/// How the phase of light that enters one end of a coupler differs from that at the other, if that is the same
+/// everywhere. It counts in a loop that comes back to the end that it left, as a mirror's does.
+fn turn(graph: &Graph) -> Option<u32> {
+    let at = |arc| Some(graph.lookahead.residue(arc, graph.successors(arc).first()?.opposite()));
+    let mut turns = graph.arcs().filter_map(at);
+    turns.next()?.filter(|&first| turns.all(|turn| turn == Some(first)))
 }
 
 /// Whether `sum` is the length of one closed loop through splitters.

@@ -213,8 +213,7 @@ impl Connector {
     ) -> bool {
         let request =
             Request { net: link.net, starts: &[(link.from, 0)], to: link.to, steps: link.steps, may_rip_up: false };
-        self.priced.to_grow_from(space, request, path, budget)
-            && self.grow_from(space, link, path, FIRST_PATIENCE, budget)
+        self.priced.seed_path(space, request, path, budget) && self.grow_from(space, link, path, FIRST_PATIENCE, budget)
     }
 
     /// The capacity bound, and then a search of `pushes` whose near misses are grown.

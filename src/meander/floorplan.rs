@@ -7,6 +7,7 @@ use super::tools::Tools;
 use super::tuning::place::*;
 use super::workspace::Workspace;
 use crate::dice::Dice;
+use crate::exact::plain_bound;
 use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Length, NetPins, Paths, Schematic, SinkPin, Terminal};
@@ -145,9 +146,9 @@ fn best_place(
     let (mut best, mut failures, mut bettering) = (None::<(i64, Placed)>, 0, 0);
     let branch_slack = i64::from(space.graph.lookahead.period.min(space.graph.lookahead.ring) * (BRANCH_SLACK + round));
     let most_failures = FIRST_ATTEMPTS << round.min(MOST_DOUBLINGS);
-    while !budget.is_spent()
-        && if best.is_some() { bettering < effort.saturating_mul(BETTERING_ATTEMPTS) } else { failures < most_failures }
-    {
+    let poor = POOR.at(plain_bound(space.graph, &group.schematic)) as i64;
+    let most_bettering = |cost| effort.saturating_mul(if cost > poor { BETTERING_IF_POOR } else { BETTERING_ATTEMPTS });
+    while !budget.is_spent() && best.as_ref().map_or(failures < most_failures, |it| bettering < most_bettering(it.0)) {
         let width = (failures + bettering + round) as usize % WIDTHS;
         let head_start =
             (!space.dice.one_in(WAITING_ONE_IN)).then(|| space.dice.below(HEAD_START.at(width as u64) as usize) as i64);

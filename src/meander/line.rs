@@ -97,7 +97,7 @@ impl Line {
         let mut way = Vec::new();
         let found = match aim {
             Aim::Length => tools.priced.cheapest(space, request, &mut way, budget),
-            Aim::Growth => tools.priced.to_grow_from(space, request, &mut way, budget),
+            Aim::Growth => tools.priced.seed_path(space, request, &mut way, budget),
         };
         if found {
             space.board.take(inner(&way), net);

@@ -74,7 +74,7 @@ impl PricedSearch {
 
     /// The same for a path that may be too short. On a chip without a parity it is short by whole rings if it can
     /// be, because the edits that will lengthen it may well have one.
-    pub(super) fn to_grow_from(
+    pub(super) fn seed_path(
         &mut self,
         space: &mut Workspace<'_>,
         request: Request<'_>,

@@ -83,7 +83,11 @@ impl Family {
                     let (own_low, own_high) = ends(ranges[path], factor);
                     let (from, to) = (least - (high - own_high), most - (low - own_low));
                     let (from, to) = if factor > 0 { (from, to) } else { (-to, -from) };
-                    has_changed |= ranges[path].narrow(-(-from).div_euclid(factor.abs()), to.div_euclid(factor.abs()));
+                    // Division is slow, and a factor other than 1 is rare.
+                    has_changed |= match factor.abs() {
+                        0 | 1 => ranges[path].narrow(from, to),
+                        times => ranges[path].narrow(-(-from).div_euclid(times), to.div_euclid(times)),
+                    };
                     if ranges[path].is_empty() {
                         return false;
                     }

@@ -56,9 +56,9 @@ impl Outline {
     pub(super) fn stand(&mut self, graph: &Graph, group: &Group, splitter: usize, site: Site) -> bool {
         let terminals = group.at_terminals[splitter].iter().zip(site);
         let mut ends = terminals.flat_map(|(paths, entry)| paths.iter().map(move |&(path, end)| (path, end, entry)));
-        let mut families = ends.clone().filter_map(|(path, ..)| group.paths[path].family);
+        let (mut families, mut settled) = (ends.clone().filter_map(|(path, ..)| group.paths[path].family), None);
         ends.all(|(path, end, entry)| self.fix(graph, path, end, if end == 0 { entry.opposite() } else { entry }))
-            && families.all(|family| group.families[family].settle(&mut self.ranges))
+            && families.all(|it| settled.replace(it) == Some(it) || group.families[it].settle(&mut self.ranges))
     }
 }
 

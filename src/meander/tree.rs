@@ -270,7 +270,7 @@ impl Tree {
         let (request, path) = (Request { net, starts: &starts, to, steps: span, may_rip_up: true }, &mut self.branch);
         let is_found = budget.within(FORCED_PUSHES, |budget| match detour {
             Some(..=DIRECT_SLACK) => tools.priced.cheapest(space, request, path, budget),
-            _ => tools.priced.to_grow_from(space, request, path, budget),
+            _ => tools.priced.seed_path(space, request, path, budget),
         });
         let Some((&(_, fork), &(_, behind))) =
             self.forks.iter().zip(&starts).find(|(_, start)| is_found && start.0 == path[0])

@@ -27,7 +27,9 @@ pub(super) fn join_feeds(draft: &mut Draft) -> Result<()> {
             let (inner, outer) = if is_source { (leg.source, leg.sinks[0].0) } else { (leg.sinks[0].0, leg.source) };
             let own = &draft.nets[net].name;
             let names_back = |pin| matches!(pin, Pin::Part(part) if own.strip_prefix(part.as_str()).is_some_and(|rest| ["", ".in", ".out"].contains(&rest)));
+            let is_own_end = leg.device == draft.nets[net].device && leg.name == usual;
             match (inner, outer) {
+                _ if is_own_end => return Err(place.error("a device cannot feed itself; name another, or a port")),
                 _ if named == net
                     || heirs.iter().any(|&(gone, _)| gone == named)
                     || heirs.iter().any(|it| it.1.0 == named) =>

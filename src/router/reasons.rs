@@ -3,7 +3,7 @@
 use crate::input::quoted;
 use crate::options::Options;
 use crate::problem::{DeviceSize, Instance, Limit, Sum};
-use crate::search::Verdict;
+use crate::search::{Proof, Verdict};
 use crate::text::{plain, tidy};
 
 /// A longer conflict is named in part; the solution lists it whole.
@@ -49,10 +49,21 @@ pub(super) fn infeasible(instance: &Instance, verdict: &Verdict, conflict: &[usi
             let length = sink.length.map_or(String::new(), |length| format!(", length {length}"));
             beside(format!("net {}{pin}{length}: {proof}", quoted(&net.name)))
         }
-        Verdict::Unmet { relation, proof } => match instance.sizes.iter().find(|size| size.sums.contains(&relation)) {
-            Some(size) => format!("{}: {proof}", asked(instance, size)),
-            None => format!("the relation {}: {proof}", schematic.wording(&schematic.relations[relation])),
-        },
+        Verdict::Unmet { relation, proof } => {
+            let why = match proof {
+                Proof::Parity { residue, period: 2 } => {
+                    format!("wrong parity: it is {} in every routing", ["even", "odd"][residue as usize])
+                }
+                Proof::Parity { residue, period } => {
+                    format!("wrong parity: it is {residue} modulo {period} in every routing")
+                }
+                _ => proof.to_string(),
+            };
+            match instance.sizes.iter().find(|size| size.sums.contains(&relation)) {
+                Some(size) => format!("{}: {why}", asked(instance, size)),
+                None => format!("the relation {}: {why}", schematic.wording(&schematic.relations[relation])),
+            }
+        }
         Verdict::Overfull { needed } => {
             beside(format!("more than fits: the nets need {needed} waveguides, the mesh has {}", graph.capacity()))
         }

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use lmroute::{CouplerState, Instance, chip};
 use serde_json::Value;
 
-use crate::problems::generated;
-use crate::support::{example, route};
+use crate::problems::{generated, suite};
+use crate::support::{example, instance, route};
 
 /// Follows power, not fields, from one port of a netlist: what leaves at each other port, and the passes of the first.
 fn light_up(netlist: &str, port: &str) -> HashMap<String, (f64, u32)> {
@@ -94,6 +94,26 @@ fn names_stay_text_in_pictures_and_csv() {
         csv.starts_with("problem,coupler,state,ratio\n\"'=SUM(A1),\"\"x\"\"\",")
             && csv.lines().count() == 1 + solution.couplers.len()
     );
+}
+
+#[test]
+fn pictures_name_splitters_drains_branches_and_conflicts() {
+    let texts = |instance: &Instance| {
+        let svg = chip::draw_routing(instance, &route(instance, "meander"));
+        let picture = roxmltree::Document::parse(&svg).unwrap();
+        picture.descendants().filter_map(|node| node.text()).collect::<Vec<_>>().join("|")
+    };
+    let far_out =
+        instance("mesh = { shape = 'hexagon', radius = 20 }\ndevices = [{ type = 'ring', name = 'r', length = 6 }]");
+    for (instance, wanted) in [
+        (example("schematic"), &["|S2 50%|", "|join at 1,0,0|", "|drain of spare light|"][..]),
+        (example("beamformer"), &["|1.6|", "|beam to P24: length 26|"]),
+        (suite("requests").remove(0).0, &["|n2: length 14|", "|P20|", "cannot go together|"]),
+        (far_out, &["wire length 6 (detail)"]),
+    ] {
+        let texts = texts(&instance);
+        assert!(wanted.iter().all(|wanted| texts.contains(wanted)), "{texts}");
+    }
 }
 
 #[test]

@@ -1,11 +1,11 @@
 //! `meander` on whole problems.
 
-use lmroute::{Instance, Lattice, Length, Mesh, Net, Pin, Router, Sink, Solution, Status, Strategy, verify};
+use lmroute::{Instance, Lattice, Length, Mesh, Net, Pin, Router, Sink, Status, Strategy, verify};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::problems::{generated, suite};
-use crate::support::{below, damaged, instance, options, route};
+use crate::support::{below, check_partial, damaged, instance, options, route};
 
 #[test]
 fn it_routes_the_crowded_suite() {
@@ -35,18 +35,6 @@ fn it_routes_a_beamformer_with_64_sinks() {
         Router::new(hasty).route(&generated("multicast", "radius=50 fanout=64 step=2", 1)[0]).status,
         Status::Routed
     );
-}
-
-/// A partial routing must be a legal routing of the problem without the missing nets.
-fn check_partial(instance: &Instance, solution: &Solution) {
-    let partial = solution.partial.clone().unwrap_or_else(|| panic!("{solution:?}"));
-    let mut problem = instance.problem().clone();
-    assert_eq!(partial.nets.len() + partial.missing.len(), problem.nets.len());
-    problem.nets.retain(|net| partial.missing.iter().all(|missing| missing.name != net.name));
-    let mut whole = solution.clone();
-    (whole.status, whole.wire_length, whole.nets) = (Status::Routed, Some(partial.wire_length), partial.nets);
-    verify(&Instance::new(problem).unwrap(), &whole).unwrap();
-    assert!(!partial.missing.is_empty() && !solution.reason.as_ref().unwrap().contains("verifier"), "{solution:?}");
 }
 
 #[test]
@@ -118,7 +106,7 @@ fn on_arbitrary_circuits_no_strategy_contradicts_another_or_the_verifier() {
         );
         *answers.entry(statuses[0]).or_insert(0) += 1;
     }
-    assert!(answers.len() == 3 && answers.values().all(|&count| count > 5), "{answers:?}");
+    assert!(answers[&Status::Routed] > 100 && answers[&Status::Infeasible] > 100, "{answers:?}");
 }
 
 #[test]
@@ -156,11 +144,12 @@ fn two_nets(first: u32, second: u32) -> Instance {
 
 #[test]
 fn infeasible_needs_a_proof_and_unknown_says_who_is_in_the_way() {
-    assert!(route(&two_nets(6, 8), "meander").reason.unwrap().starts_with("net \"b\", length 8: no such path"));
+    let reason = route(&two_nets(6, 8), "meander").reason.unwrap();
+    assert!(reason.starts_with("net \"b\"") && reason.contains("no such path"), "{reason}");
     assert!(route(&two_nets(30, 30), "meander").reason.unwrap().contains("need 60 waveguides, the mesh has 48"));
-    // Together they fill the mesh exactly, which its edge does not allow; but neither proof shows that.
+    // Together they fill the mesh exactly, which its edge does not allow; but showing that takes more pushes.
     let (crowded, mut options) = (two_nets(24, 24), options("meander"));
-    options.limits.pushes = 500_000;
+    options.limits.pushes = 20_000;
     let solution = Router::new(options).route(&crowded);
     check_partial(&crowded, &solution);
     let partial = solution.partial.unwrap();

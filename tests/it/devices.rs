@@ -17,7 +17,9 @@ fn mzi(keys: &str) -> String {
 
 #[test]
 fn every_example_routes_and_survives_being_written_as_json() {
-    for name in ["mzi", "ring", "delay-line", "beamformer", "damaged-chip", "circuit", "own-chip"] {
+    for name in
+        ["mzi", "ring", "delay-line", "beamformer", "damaged-chip", "circuit", "own-chip", "filter", "schematic"]
+    {
         let instance = example(name);
         let solution = route(&instance, "meander");
         assert_eq!(verify(&instance, &solution), Ok(()), "{name}");
@@ -112,18 +114,19 @@ fn the_proof_for_a_device_blames_the_right_net() {
     let triangles = "mesh = { shape = 'rectangle', rows = 5, cols = 10, lattice = 'triangular' }\n\
         devices = [{ name = 'd', type = 'ring', input = 'P10', output = 'P36', coupler = '8,1,1', length = 9 }]";
     for (text, words) in [
-        (mzi("combiner = '1,0,0'\narms = [5, 1]"), "\"m.arm2\": shorter than the shortest"),
-        (mzi("combiner = '1,0,0'\ndifference = 200"), "\"m.arm2\": more than fits"),
+        (mzi("combiner = '1,0,0'\narms = [5, 1]"), "\"m.arm2\" = 1: shorter than the shortest"),
+        (mzi("combiner = '1,0,0'\ndifference = 200"), "more than fits"),
         (ring("0"), "shorter than the shortest"),
-        (ring("7"), "wrong parity: every path between these pins has an even length"),
+        (ring("7"), "wrong parity: it is even in every routing"),
         (ring("8"), "no such path after a full search"),
         (ring("10000000"), "more than fits"),
-        (triangles.into(), "\"d.out\": on this lattice"),
+        (triangles.into(), "nets \"d.in\" and \"d.out\" cannot go together"),
     ] {
         let solution = route(&instance(&text), "meander");
         assert!(
             solution.status == Status::Infeasible && solution.reason.as_ref().unwrap().contains(words),
-            "{text}: {solution:?}"
+            "{words}: {:?}",
+            solution.reason
         );
     }
 }
@@ -195,7 +198,7 @@ fn the_verifier_holds_a_routing_to_the_device() {
 }
 
 #[test]
-fn devices_whose_arcs_always_clash_run_to_the_limit_and_are_missing() {
+fn devices_whose_arcs_always_clash_are_a_conflict() {
     let ring = |name, ports: [u32; 2], coupler| {
         format!(
             "{{ type = 'ring', name = '{name}', input = 'P{}', output = 'P{}', coupler = '{coupler}', length = 6 }}",
@@ -203,11 +206,11 @@ fn devices_whose_arcs_always_clash_run_to_the_limit_and_are_missing() {
         )
     };
     let devices = [ring("a", [0, 9], "0,0,0"), ring("b", [18, 27], "0,0,1")].join(", ");
-    let mut options = crate::support::options("meander");
-    options.limits.pushes = 300_000;
+    let options = crate::support::options("meander");
     let problem = Problem::from_toml(&format!("mesh = {{ shape = 'hexagon', radius = 2 }}\ndevices = [{devices}]"));
     let solution = lmroute::route(&problem.unwrap(), &options).unwrap();
-    assert_eq!((solution.limit, solution.partial.unwrap().missing.len()), (Some(lmroute::Limit::Pushes), 6));
+    let conflict = solution.conflict.unwrap().nets;
+    assert!(["a.", "b."].iter().all(|device| conflict.iter().any(|net| net.starts_with(device))), "{conflict:?}");
 }
 
 #[test]

@@ -28,14 +28,17 @@ fn a_seed_yields_the_same_problems_in_every_release() {
             "long-ring da8aab9aca5a8dd2",
             "chip a41da80ab937645b",
             "crowded 02e3001d1f2dbd0e",
-            "mixed 23539043d15752fa"
+            "mixed 23539043d15752fa",
+            "requests 9bcd5acf5d5b64f5",
+            "permutation 6fbd043a0c11dbf8",
+            "filters 04f31a58cac9d344"
         ]
     );
 }
 
 #[test]
-fn every_family_is_solvable_on_every_lattice_unless_asked_not_to_be() {
-    for family in Generator::families() {
+fn every_planted_family_is_solvable_on_every_lattice_unless_asked_not_to_be() {
+    for family in Generator::families().filter(|family| Generator::new(family).unwrap().is_planted()) {
         for lattice in ["hexagonal", "square", "triangular"] {
             for (impossible, status) in [(false, Status::Routed), (true, Status::Infeasible)] {
                 for instance in generated(family, &format!("lattice={lattice} impossible={impossible}"), 2) {

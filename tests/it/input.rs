@@ -168,8 +168,10 @@ fn mutated_problems_and_solutions_never_panic() {
     options.limits.pushes = 3000;
     let mut router = Router::new(options);
     let read = |name| fs::read_to_string(in_repository(&format!("examples/{name}.toml"))).unwrap();
-    let examples = ["mzi", "ring", "beamformer", "damaged-chip", "circuit"].map(read);
-    for text in examples.into_iter().chain([NETLIST.into(), FEED_FORWARD.into()]) {
+    let examples = ["mzi", "ring", "beamformer", "damaged-chip", "circuit", "filter", "schematic"].map(read);
+    let devices = fs::read_to_string(in_repository("examples/devices.jsonl")).unwrap();
+    let as_toml = |line| toml::to_string(&serde_json::from_str::<toml::Table>(line).unwrap()).unwrap();
+    for text in examples.into_iter().chain([NETLIST.into(), FEED_FORWARD.into()]).chain(devices.lines().map(as_toml)) {
         let original = instance(&text);
         let answer = route(&original, "meander").to_json();
         for _ in 0..300 {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use lmroute::{
     ArcId, Fault, FaultState, Graph, Instance, Length, Mesh, Net, Netlist, Options, Pin, Problem, Router, Sink,
-    Solution,
+    Solution, Status, verify,
 };
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -36,6 +36,18 @@ pub fn route(instance: &Instance, strategy: &str) -> Solution {
 pub fn without_time(mut solution: Solution) -> Solution {
     solution.stats.seconds = 0.0;
     solution
+}
+
+/// A partial routing must be a legal routing of the problem without the missing nets.
+pub fn check_partial(instance: &Instance, solution: &Solution) {
+    let partial = solution.partial.clone().unwrap_or_else(|| panic!("{solution:?}"));
+    let mut problem = instance.problem().clone();
+    assert_eq!(partial.nets.len() + partial.missing.len(), problem.nets.len());
+    problem.nets.retain(|net| partial.missing.iter().all(|missing| missing.name != net.name));
+    let mut whole = solution.clone();
+    (whole.status, whole.wire_length, whole.nets) = (Status::Routed, Some(partial.wire_length), partial.nets);
+    verify(&Instance::new(problem).unwrap(), &whole).unwrap();
+    assert!(!partial.missing.is_empty() && !solution.reason.as_ref().unwrap().contains("verifier"), "{solution:?}");
 }
 
 pub fn below(dice: &mut ChaCha8Rng, bound: usize) -> usize {

@@ -40,6 +40,7 @@ impl Landmarks {
         let mut queue = Vec::new();
         for piece in pieces {
             let mut landmark = piece.end - 1;
+            #[allow(clippy::needless_range_loop, reason = "the lane is the innermost index of two tables")]
             for lane in 0..LANDMARKS {
                 let arcs = [0, 1].map(|direction| ArcId(2 * landmark as u32 + direction));
                 spread(csr, arcs, far, &mut queue, |arc, steps, queue| {

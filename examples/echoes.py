@@ -1,0 +1,73 @@
+"""Routes one device of each kind, simulates it with SAX, and checks that its echoes come when its schematic says.
+
+    pip install sax matplotlib
+    python examples/echoes.py [--lmroute PATH]
+
+Exits 1 if an echo is missing, or comes at another time.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import sax
+from simulate import DELAY_PS, tunable_coupler
+
+SAMPLES = 1024
+FAINTEST = 1e-9
+HORIZON = 25
+
+
+def expected(device: dict[str, Any]) -> set[int]:
+    """The delays, in passes after the earliest, of all echoes from the device's inputs to its outputs."""
+    rings = np.atleast_1d(device.get("length", [])).tolist()
+    match device["type"]:
+        case "mzi" | "lattice-filter":
+            return {stage * abs(device["difference"]) for stage in range(device.get("stages", 1) + 1)}
+        case "ring" | "coupled-rings" | "rings-in-series":
+            return {first + last for first in range(0, HORIZON, rings[0]) for last in range(0, HORIZON, rings[-1])}
+        case "ring-loaded-mzi":
+            return {device["difference"], *range(0, HORIZON, rings[0])}
+        case "sagnac":
+            return {0}
+        case _:
+            return {way * device["step"] for way in range(len(device.get("inputs") or device["outputs"]))}
+
+
+def simulated(lmroute: str, problem: dict[str, Any]) -> set[int]:
+    with tempfile.TemporaryDirectory() as folder:
+        netlist = Path(folder, "netlist.json")
+        command = [lmroute, "route", "-", "--json", "--sax", str(netlist)]
+        answer = subprocess.run(command, input=json.dumps(problem), capture_output=True, text=True, check=True)
+        circuit, _ = sax.circuit(json.loads(netlist.read_text()), {"tunable_coupler": tunable_coupler})
+    # One whole period of the spectrum, whose inverse transform has a sample for each pass.
+    fields = circuit(detuning_ghz=np.arange(SAMPLES) * 1000 / DELAY_PS / SAMPLES)
+    (device,), chosen = problem["devices"], json.loads(answer.stdout).get("ports", [])
+    given = {port["net"].removeprefix("d."): [port["port"]] for port in chosen}
+    inputs = device.get("inputs") or given.get("in") or [device["input"]]
+    outputs = device.get("outputs") or given.get("out") or [device.get("output", inputs[0])]
+    powers = [np.abs(np.fft.ifft(fields[source, sink])) ** 2 for source in inputs for sink in outputs]
+    times = {int(time) for power in powers for time in np.flatnonzero(power > FAINTEST)}
+    return {time - min(times) for time in times}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--lmroute", default="lmroute", help="the binary to run")
+    lmroute, all_agree = parser.parse_args().lmroute, True
+    for line in Path(__file__).with_name("devices.jsonl").read_text(encoding="utf-8").splitlines():
+        problem = json.loads(line)
+        both = simulated(lmroute, problem), expected(problem["devices"][0])
+        seen, due = (sorted(time for time in times if time < HORIZON) for times in both)
+        print(f"{problem['name']:<18}{'as predicted' if seen == due else f'predicted {due}, but'}: {seen}")
+        all_agree &= seen == due
+    return int(not all_agree)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,165 @@
+//! Whole circuits: every verdict, conflict, bound and formula against brute force and the reference suites.
+
+use batsat::{BasicSolver, SolverInterface, lbool};
+use lmroute::{Instance, Limit, Problem, Router, Status};
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use crate::oracle::Circuit;
+use crate::problems::{generated, suite};
+use crate::support::{check_partial, options, route};
+
+fn optimiser() -> Router {
+    let mut options = options("meander");
+    (options.optimal, options.limits.pushes) = (true, 2_000_000_000);
+    Router::new(options)
+}
+
+fn is_satisfiable(dimacs: &str) -> bool {
+    let mut solver = BasicSolver::default();
+    batsat::dimacs::parse(&mut dimacs.as_bytes(), &mut solver, true, false).unwrap();
+    solver.solve_limited(&[]) == lbool::TRUE
+}
+
+/// Returns how many were routed, how many refuted, and how many of those by more than one net.
+fn against_brute_force(draw: fn(&mut ChaCha8Rng) -> Circuit, count: usize, checks_conflicts: bool) -> [u32; 3] {
+    let (mut dice, mut tally) = (ChaCha8Rng::seed_from_u64(5), [0; 3]);
+    let (mut plain, mut optimal) = (Router::new(options("meander")), optimiser());
+    for circuit in (0..count).map(|_| draw(&mut dice)) {
+        let text = circuit.to_json();
+        let Ok(instance) = Problem::from_json(&text).and_then(Instance::new) else { continue };
+        let (least, solution) = (circuit.least_wire(), plain.route(&instance));
+        assert_eq!(solution.status, if least.is_some() { Status::Routed } else { Status::Infeasible }, "{text}");
+        assert_eq!(is_satisfiable(&plain.dimacs(&instance).unwrap()), least.is_some(), "{text}");
+        tally[usize::from(least.is_none())] += 1;
+        if least.is_some() {
+            let best = optimal.route(&instance);
+            assert!(solution.wire_bound.is_some() && solution.wire_bound <= least, "{text}");
+            assert_eq!((best.wire_length, best.wire_bound), (least, least), "{text}");
+            continue;
+        }
+        let conflict = solution.conflict.unwrap();
+        tally[2] += u32::from(conflict.nets.len() > 1);
+        let fits_without = |dropped: Option<&String>| {
+            circuit
+                .only(&Vec::from_iter(conflict.nets.iter().filter(|&net| Some(net) != dropped)))
+                .least_wire()
+                .is_some()
+        };
+        assert!(
+            !checks_conflicts
+                || conflict.minimal && !fits_without(None) && conflict.nets.iter().map(Some).all(fits_without),
+            "{conflict:?} of {text}"
+        );
+    }
+    tally
+}
+
+#[test]
+fn lines_and_trees_agree_with_brute_force_over_all_coupler_states() {
+    let tally = against_brute_force(Circuit::of_nets, 4000, true);
+    assert!(tally.iter().all(|&count| count > 60), "{tally:?}");
+}
+
+#[test]
+fn placed_circuits_agree_with_brute_force_over_all_sites_and_states() {
+    let tally = against_brute_force(Circuit::of_splitters, 1200, false);
+    assert!(tally.iter().all(|&count| count > 100), "{tally:?}");
+}
+
+#[test]
+fn the_suites_of_whole_circuits_are_decided_as_they_are_known_to_be() {
+    let mut options = options("meander");
+    options.limits.pushes = 2_000_000_000;
+    let mut router = Router::new(options);
+    for name in ["requests", "netlists", "mzis", "filters", "banks"] {
+        let [mut wire, mut reference] = [0; 2];
+        for (instance, known) in suite(name) {
+            let solution = router.route(&instance);
+            let is_as_known = solution.status == known.status || known.status == Status::Unknown;
+            assert!(is_as_known && solution.status != Status::Unknown, "{}: {:?}", known.name, solution.reason);
+            if let Some(known_wire) = known.wire_length {
+                assert!(solution.wire_bound <= Some(known_wire), "{}", known.name);
+                (wire, reference) = (wire + solution.wire_length.unwrap(), reference + known_wire);
+            }
+        }
+        assert!(name != "filters" || wire <= reference, "{wire} and {reference}");
+    }
+}
+
+#[test]
+fn the_switches_are_proved_least() {
+    for (instance, known) in suite("switches") {
+        let solution = optimiser().route(&instance);
+        assert_eq!(
+            (solution.wire_length, solution.wire_bound),
+            (known.wire_length, known.wire_length),
+            "{}",
+            known.name
+        );
+    }
+}
+
+#[test]
+fn the_formula_agrees_with_the_known_answers_on_lattices() {
+    let router = Router::new(options("meander"));
+    for (instance, known) in ["requests", "mzis"].into_iter().flat_map(|name| suite(name).into_iter().take(25)) {
+        assert_eq!(
+            is_satisfiable(&router.dimacs(&instance).unwrap()),
+            known.status == Status::Routed,
+            "{}",
+            known.name
+        );
+    }
+}
+
+#[test]
+fn a_conflict_on_a_lattice_fails_alone_and_routes_without_any_one_net() {
+    let mut conflicts = 0;
+    for instance in generated("requests", "radius=2 nets=6", 40) {
+        let Some(conflict) = route(&instance, "meander").conflict else { continue };
+        let status_without = |dropped: &str| {
+            let mut problem = instance.problem().clone();
+            problem.nets.retain(|net| conflict.nets.contains(&net.name) && net.name != dropped);
+            route(&Instance::new(problem).unwrap(), "meander").status
+        };
+        assert!(conflict.minimal && status_without("") == Status::Infeasible);
+        assert!(conflict.nets.iter().all(|net| status_without(net) == Status::Routed), "{conflict:?}");
+        conflicts += 1;
+    }
+    assert!(conflicts > 10, "{conflicts}");
+}
+
+#[test]
+fn the_nets_said_to_fit_do_fit() {
+    let (mut router, mut offers) = (Router::new(options("meander")), 0);
+    for instance in generated("requests", "radius=1 nets=4", 30) {
+        let solution = router.route(&instance);
+        for way in router.ways_out(&instance, &solution) {
+            let Some((_, dropped)) = way.split_once(" route without ") else { continue };
+            let mut problem = instance.problem().clone();
+            problem.nets.retain(|net| !dropped.contains(&format!("\"{}\"", net.name)));
+            assert!(way.starts_with(&format!("{} of the 4", problem.nets.len())), "{way}");
+            assert_eq!(route(&Instance::new(problem).unwrap(), "meander").status, Status::Routed, "{way}");
+            offers += 1;
+        }
+    }
+    assert!(offers > 10, "{offers}");
+}
+
+#[test]
+fn a_circuit_that_is_too_hard_stays_within_the_memory_limit_and_keeps_its_best_part() {
+    let instance = generated("crowded", "radius=12 nets=60 fill=0.7", 1).remove(0);
+    let mut problem = instance.problem().clone();
+    let lengths = problem.nets.iter_mut().filter_map(|net| net.sinks[0].length.as_mut());
+    lengths.for_each(|length| *length = lmroute::Length::exact(length.least + 12));
+    let (instance, mut options) = (Instance::new(problem).unwrap(), options("meander"));
+    (options.limits.memory, options.limits.pushes) = (8 << 20, 30_000_000);
+    let mut solution = None;
+    let usage = crate::heap::usage(|| solution = Some(Router::new(options.clone()).route(&instance)));
+    let solution = solution.unwrap();
+    assert!(matches!(solution.limit, Some(Limit::Pushes | Limit::Memory)), "{:?}", solution.reason);
+    assert!(usage.peak_bytes < 10 << 20, "{}", usage.peak_bytes);
+    assert!(solution.partial.as_ref().unwrap().nets.len() > 30);
+    check_partial(&instance, &solution);
+}
