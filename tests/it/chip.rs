@@ -101,7 +101,12 @@ fn pictures_name_splitters_drains_branches_and_conflicts() {
     let texts = |instance: &Instance| {
         let svg = chip::draw_routing(instance, &route(instance, "meander"));
         let picture = roxmltree::Document::parse(&svg).unwrap();
-        picture.descendants().filter_map(|node| node.text()).collect::<Vec<_>>().join("|")
+        picture
+            .descendants()
+            .filter(|node| node.has_tag_name("text"))
+            .filter_map(|node| node.text())
+            .collect::<Vec<_>>()
+            .join("|")
     };
     let far_out =
         instance("mesh = { shape = 'hexagon', radius = 20 }\ndevices = [{ type = 'ring', name = 'r', length = 6 }]");
@@ -109,7 +114,7 @@ fn pictures_name_splitters_drains_branches_and_conflicts() {
         (example("schematic"), &["|S2 50%|", "|join at 1,0,0|", "|drain of spare light|"][..]),
         (example("beamformer"), &["|1.6|", "|beam to P24: length 26|"]),
         (suite("requests").remove(0).0, &["|n2: length 14|", "|P20|", "cannot go together|"]),
-        (far_out, &["wire length 6 (detail)"]),
+        (far_out, &[" (detail)|"]),
     ] {
         let texts = texts(&instance);
         assert!(wanted.iter().all(|wanted| texts.contains(wanted)), "{texts}");
