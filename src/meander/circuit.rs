@@ -90,7 +90,8 @@ impl Circuit<'_, '_> {
                 sink.length.is_some_and(|length| length.least > ROOMY + least_length(graph, net.source, sink.arc))
             })
         };
-        let mut looks = &LOOKS[if nets.iter().any(is_roomy) { 2 } else { usize::from(effort == Effort::Trial) }..];
+        let mut looks =
+            &LOOKS[if nets.iter().any(is_roomy) { LOOKS.len() } else { usize::from(effort == Effort::Trial) }..];
         while budget.has_time() {
             let mut negotiation = Negotiation::new(self.space.reborrow(), self.tools, nets);
             let mut decision = negotiate(

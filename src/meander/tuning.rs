@@ -163,7 +163,7 @@ pub(super) mod circuit {
         Look { after_repairs: 3, pushes: 2000 },
         Look { after_repairs: 9, pushes: 4000 },
     ];
-    /// A circuit in which a net has more steps than this to spare gets only the last look: it is full rather than knotted.
+    /// A circuit in which a net has more steps than this to spare gets no look: it is full rather than knotted.
     pub const ROOMY: u32 = 20;
     /// Pushes, by nets, for backjumping before any negotiation where a conflict is likely.
     pub const TRIAL_LOOK: Allowance = Allowance { base: 200, per_unit: 100 };
