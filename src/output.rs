@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result, failure};
 
@@ -11,9 +11,24 @@ pub fn write_whole(path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<
     let path = path.as_ref();
     replace(path, content.as_ref()).map_err(|cause| {
         let kind = failure(&cause);
-        Error::new(format!("cannot write it ({kind}); check that its folder exists, is writable and has room"))
-            .in_file(path.display())
+        Error::new(format!(
+            "cannot write it ({kind}); check that its folder exists and has room, and that both are writable"
+        ))
+        .in_file(path.display())
     })
+}
+
+/// Where writing to `path` ends up: the same for every way to name a file, whether or not it exists yet.
+pub(crate) fn destination(path: &Path) -> PathBuf {
+    const MOST_LINKS: usize = 40;
+    let links = std::iter::successors(Some(path.to_owned()), |link| Some(folder_of(link).join(link.read_link().ok()?)));
+    let last = links.take(MOST_LINKS).last().unwrap_or_default();
+    let in_real_folder = || Some(folder_of(&last).canonicalize().ok()?.join(last.file_name()?));
+    path.canonicalize().ok().or_else(in_real_folder).unwrap_or(last)
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
@@ -22,10 +37,12 @@ fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
         // A device or a pipe must not be renamed over.
         return fs::write(path, content);
     }
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+        return Err(io::ErrorKind::PermissionDenied.into());
+    }
+    let path = destination(path);
     // Opened the ordinary way, so that a new file gets the user's usual permissions.
-    let mut draft = tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))?;
+    let mut draft = tempfile::Builder::new().make_in(folder_of(&path), |name| fs::File::create_new(name))?;
     if let Some(old) = old {
         draft.as_file().set_permissions(old.permissions())?;
     }

@@ -39,6 +39,23 @@ impl From<io::Error> for Stop {
     }
 }
 
+/// Output that goes nowhere once its reader has left, for a command whose exit status is a verdict.
+pub(super) struct Regardless<W>(pub(super) W);
+
+fn unless_closed<T>(result: io::Result<T>, instead: T) -> io::Result<T> {
+    result.or_else(|cause| if cause.kind() == io::ErrorKind::BrokenPipe { Ok(instead) } else { Err(cause) })
+}
+
+impl<W: Write> Write for Regardless<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        unless_closed(self.0.write(bytes), bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        unless_closed(self.0.flush(), ())
+    }
+}
+
 /// Prints an error.
 pub(super) fn complain(error: &Error) -> Exit {
     note(format_args!("error: {error}"));

@@ -20,7 +20,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use self::exit::{Exit, Stop, complain};
+use self::exit::{Exit, Regardless, Stop, complain};
 
 /// Exact-length routing for programmable photonic meshes.
 #[derive(Parser)]
@@ -53,17 +53,16 @@ pub fn main() -> ExitCode {
     let out = &mut io::BufWriter::new(io::stdout().lock());
     let ended = match command {
         Command::Route(args) => route::run(&args, out),
-        Command::Verify(args) => verify::run(&args, out),
+        Command::Verify(args) => verify::run(&args, &mut Regardless(&mut *out)),
         Command::Lengths(args) => lengths::run(&args, out),
         Command::Mesh(args) => mesh::run(&args, out),
         Command::Generate(args) => generate::run(&args, out),
-        Command::Study(args) => study::run(&args, out),
-        Command::Merge(args) => merge::run(&args, out),
-        Command::Report(args) => report::run(&args, out),
-        Command::Compare(args) => compare::run(&args, out),
+        Command::Study(args) => study::run(&args, &mut Regardless(&mut *out)),
+        Command::Merge(args) => merge::run(&args, &mut Regardless(&mut *out)),
+        Command::Report(args) => report::run(&args, &mut Regardless(&mut *out)),
+        Command::Compare(args) => compare::run(&args, &mut Regardless(&mut *out)),
     };
-    let flushed =
-        out.flush().or_else(|cause| if cause.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(cause) });
+    let flushed = Regardless(out).flush();
     ExitCode::from(match ended.and_then(|exit| Ok(flushed.map(|()| exit)?)) {
         Ok(exit) => exit,
         Err(Stop::PipeClosed) => Exit::Success,

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
+use crate::output::destination;
 use crate::problem::Entry;
 
 /// Checks `outputs` against each other, the problem file `input`, and the chip files that its `entries` name.
@@ -13,25 +14,16 @@ pub(super) fn refuse_to_overwrite(
     outputs: impl IntoIterator<Item = PathBuf>,
 ) -> Result<()> {
     let chip_files: HashSet<_> = entries.iter().filter_map(|entry| entry.chip_file.as_deref()).collect();
-    let mut taken: HashSet<_> = chip_files.into_iter().chain(input).map(real).collect();
+    let mut taken: HashSet<_> = chip_files.into_iter().chain(input).map(destination).collect();
     for output in outputs {
         if output.as_os_str() == "-" {
             return Err(Error::new("an output cannot be -; name a file"));
-        } else if !taken.insert(real(&output)) {
+        } else if !taken.insert(destination(&output)) {
             let message = "this command already reads or writes it; choose another name";
             return Err(Error::new(message).in_file(output.display()));
         }
     }
     Ok(())
-}
-
-/// The same for every way to name a file, whether or not it exists yet.
-fn real(path: &Path) -> PathBuf {
-    let in_real_folder = || {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        Some(folder.canonicalize().ok()?.join(path.file_name()?))
-    };
-    path.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| path.into())
 }
 
 /// `OUT.svg` for the only problem of a file, and else `OUT-1.svg`, `OUT-2.svg`, …

@@ -76,8 +76,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         let mut router = Router::new(options.clone());
         move |index, entry| answer(args, &mut router, entry, index, count)
     };
-    let (mut exit, mut programmed) = (Exit::Success, Vec::new());
-    map_in_order(entries, args.jobs.into(), new_worker, |answer: Answer| {
+    let (mut exit, mut programmed, mut left) = (Exit::Success, Vec::new(), count);
+    let printed = map_in_order(entries, args.jobs.into(), new_worker, |answer: Answer| {
+        left -= 1;
         answer.notes.iter().for_each(note);
         answer.errors.iter().for_each(|error| exit = complain(error));
         match answer.solution.filter(|solution| solution.status == Status::Routed) {
@@ -89,7 +90,14 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
             Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe && writes_files => Ok(()),
             printed => printed,
         }
-    })?;
+    });
+    match printed {
+        // Success would claim the problems that were never tried.
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
+            return Ok(if left > 0 { exit.max(Exit::Negative) } else { exit });
+        }
+        printed => printed?,
+    }
     match &args.csv {
         Some(path) if programmed.is_empty() => {
             note(format_args!("{} was not written: nothing was routed", path.display()))

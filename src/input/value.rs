@@ -29,7 +29,7 @@ impl Value {
     }
 
     pub(crate) fn from_yaml(text: &str) -> Result<Self> {
-        refuse_deep_brackets(text)?;
+        refuse_deep_nesting(text)?;
         serde_norway::from_str(text).map_err(|cause| {
             let (line, column) = cause.location().map_or((1, 1), |place| (place.line(), place.column()));
             let full = cause.to_string();
@@ -38,7 +38,7 @@ impl Value {
     }
 
     pub(crate) fn from_toml(text: &str) -> Result<Self> {
-        refuse_deep_brackets(text)?;
+        refuse_deep_nesting(text)?;
         toml::from_str(text).map_err(|cause| {
             let before = cause.span().and_then(|span| text.get(..span.start)).unwrap_or("");
             let column = 1 + before.chars().rev().take_while(|&c| c != '\n').count();
@@ -47,14 +47,23 @@ impl Value {
     }
 }
 
-/// The parsers have limits of their own, but meet them only after much work for each bracket.
-fn refuse_deep_brackets(text: &str) -> Result<()> {
-    let mut depth = 0u32;
-    for (line, byte) in (1..).zip(text.lines()).flat_map(|(number, line)| line.bytes().map(move |byte| (number, byte)))
-    {
-        depth = (depth + u32::from(matches!(byte, b'[' | b'{'))).saturating_sub(matches!(byte, b']' | b'}').into());
-        if depth > 10_000 {
-            return Err(Error::new(TOO_DEEP).on_line(line));
+/// The parsers have limits of their own, but meet them only after much work for each bracket. TOML's also counts
+/// brackets and dotted keys apart, and both together overflow the stack.
+fn refuse_deep_nesting(text: &str) -> Result<()> {
+    // For each open bracket, the dots in all the keys that lead to it.
+    let (mut open, mut dots) = (Vec::new(), 0);
+    for (number, line) in (1..).zip(text.lines()) {
+        for byte in line.bytes().chain([b',']) {
+            match byte {
+                b'.' => dots += 1,
+                b'[' | b'{' => open.push(open.last().unwrap_or(&0) + std::mem::take(&mut dots)),
+                b']' | b'}' => (_, dots) = (open.pop(), 0),
+                b',' => dots = 0,
+                _ => {}
+            }
+            if open.len() > 10_000 || open.len() > 2 && open.last() > Some(&200) {
+                return Err(Error::new(TOO_DEEP).on_line(number));
+            }
         }
     }
     Ok(())

@@ -127,7 +127,7 @@ impl<'a> Frontier<'a> {
                 ($exit:ident) => {
                     if depth <= $exit.deepest && !trail.contains($exit.arc) && rule.admits($exit.arc, depth) {
                         if left == 0 {
-                            granted = self.meter.renew(granted, queue.bytes() + rule.bytes());
+                            granted = self.meter.renew(granted, queue.bytes() + rule.bytes(), arena);
                             left = granted;
                             if granted == 0 {
                                 break Outcome::GaveUp;
@@ -179,10 +179,10 @@ impl Meter<'_> {
     }
 
     #[cold]
-    fn renew(&mut self, spent: u64, other_bytes: u64) -> u64 {
+    fn renew(&mut self, spent: u64, other_bytes: u64, arena: &Bump) -> u64 {
         self.budget.spend(spent);
         let room = self.budget.max_bytes().saturating_sub(self.node_bytes() + other_bytes) / NODE_BYTES;
-        if room == 0 {
+        if room == 0 || !can_grow(arena) {
             self.budget.stop(Limit::Memory);
         }
         self.budget.grant().min(room)
@@ -193,6 +193,14 @@ impl Meter<'_> {
         self.budget.pops += pops;
         self.budget.hold(self.node_bytes() + other_bytes);
     }
+}
+
+/// Whether the system has room for the arena's next chunk, if that is large and due. The arena panics if it has not.
+fn can_grow(arena: &Bump) -> bool {
+    const MARGIN: usize = 1 << 20;
+    let is_due = arena.chunk_capacity() < MARGIN / 4 && arena.allocated_bytes() > MARGIN;
+    !is_due
+        || std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(arena.allocated_bytes() + 4 * MARGIN).is_ok()
 }
 
 #[inline(never)]

@@ -18,7 +18,7 @@ pub(super) fn unknown(options: &Options, instance: &Instance, stuck: Option<usiz
                 format!("the time limit of {} s was reached", limits.time.unwrap_or_default().as_secs_f64())
             }
             Some(Limit::Pushes) => format!("the limit of {} pushes was reached", limits.pushes),
-            Some(Limit::Memory) => format!("the memory limit of {} bytes was reached", limits.memory),
+            Some(Limit::Memory) => format!("the memory limit of {} bytes, or the system's, was reached", limits.memory),
             None => format!("{} found no route, which proves nothing here", options.strategy.name()),
         }
 }

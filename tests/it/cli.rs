@@ -147,3 +147,53 @@ fn a_closed_pipe_ends_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
+
+#[test]
+fn a_closed_pipe_never_turns_failure_into_success() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("bad.jsonl"), (ring(8) + "\n").repeat(3000)).unwrap();
+    fs::write(folder.path().join("good.json"), ring(6)).unwrap();
+    fs::write(folder.path().join("answers.jsonl"), lmroute(folder.path(), "route bad.jsonl --json", "").1).unwrap();
+    for (args, status) in [("route bad.jsonl", 1), ("verify bad.jsonl answers.jsonl", 1), ("route good.json", 0)] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = Command::new(env!("CARGO_BIN_EXE_lmroute"));
+        let ended = command.current_dir(&folder).args(args.split(' ')).stdout(writer).status().unwrap();
+        assert_eq!(ended.code(), Some(status), "{args}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_read_only_output_is_refused_and_a_dangling_link_is_followed() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name| folder.path().join(name);
+    fs::write(path("kept.svg"), "mine").unwrap();
+    fs::set_permissions(path("kept.svg"), fs::Permissions::from_mode(0o444)).unwrap();
+    symlink("target.svg", path("link.svg")).unwrap();
+    assert_eq!(lmroute(folder.path(), "mesh --svg kept.svg", "").0, 2);
+    assert_eq!(fs::read_to_string(path("kept.svg")).unwrap(), "mine");
+    assert_eq!(lmroute(folder.path(), "mesh --svg link.svg --netlist target.svg", "").0, 2);
+    assert_eq!(lmroute(folder.path(), "mesh --svg link.svg", "").0, 0);
+    assert!(path("link.svg").is_symlink() && path("target.svg").is_file());
+}
+
+#[test]
+fn dotted_keys_in_nested_tables_are_bad_input() {
+    let deep = format!("x={}1{}", format!("{{{}a=", "a.".repeat(78)).repeat(78), "}".repeat(78));
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("deep.toml"), deep).unwrap();
+    let (status, _, error) = lmroute(folder.path(), "route deep.toml", "");
+    assert!(status == 2 && error.contains("nested far deeper"), "{error}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_search_that_the_system_has_no_memory_for_is_unknown() {
+    let hard = r#"{"mesh": {"shape": "hexagon", "radius": 12}, "nets": [{"name": "n", "source": "P0", "sinks": [{"pin": "P70", "length": 901}]}]}"#;
+    let script = "ulimit -v 102400; exec \"$0\" route - --json --strategy greedy --time-limit inf";
+    let mut shell = assert_cmd::Command::new("sh");
+    let output = shell.args(["-c", script, env!("CARGO_BIN_EXE_lmroute")]).write_stdin(hard).output().unwrap();
+    assert_eq!(serde_json::from_slice::<Value>(&output.stdout).unwrap()["limit"], "memory");
+}
