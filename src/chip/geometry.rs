@@ -114,7 +114,8 @@ impl<'a> Geometry<'a> {
         // Neighbouring ports run side by side, so each label stands a little to its own side.
         let (end, [_, out, away]) = (self.curve(inward).0[0], self.terminal(inward).unwrap_or_default());
         let out = (away + out * 0.12).unit();
-        end + out * (1.5 + (half.x / out.x.abs()).min(half.y / out.y.abs()))
+        let lean = |part: f64| (2.6 * part).clamp(-1.0, 1.0);
+        end + out * 0.5 + Point { x: half.x * lean(out.x), y: half.y * lean(out.y) }
     }
 }
 

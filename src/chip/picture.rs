@@ -8,6 +8,8 @@ use crate::problem::CouplerState;
 use crate::text::{COLOURS, xml};
 
 const MARGIN: f64 = 26.0;
+/// Room for two columns of the legend.
+const LEAST_WIDTH: f64 = 400.0;
 /// A mesh up to this wide is drawn at full size, and whole. Of a wider one, only the part in use is shown.
 const FULL_SIZE: f64 = 750.0;
 /// A larger picture is scaled down to this, and its marks and legend up again to stay readable.
@@ -170,7 +172,7 @@ impl<'a> Picture<'a> {
         );
         let text_width = |text: &str| 44.0 + text.chars().map(|c| if c.is_ascii() { 5.3 } else { 9.5 }).sum::<f64>();
         let widest = legend.iter().flatten().map(|(_, text)| text_width(text)).fold(1.2 * text_width(title), f64::max);
-        let width = ((self.high.x - self.low.x) / self.zoom).max(widest + 20.0);
+        let width = ((self.high.x - self.low.x) / self.zoom).max(widest + 20.0).max(LEAST_WIDTH);
         let mut key = format!(
             r#"<text x="14" y="6" font-size="11" font-weight="bold" text-anchor="start">{}</text>"#,
             xml(title)
@@ -204,11 +206,13 @@ impl<'a> Picture<'a> {
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{:.0}\" height=\"{:.0}\" \
              viewBox=\"{left:.1} {top:.1} {width:.1} {height:.1}\" font-family=\"Helvetica, Arial, sans-serif\" text-anchor=\"middle\">\n\
-             <defs>{}</defs><rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" fill=\"#fff\"/>\n\
+             <defs>{}</defs><rect x=\"{:.1}\" y=\"{:.1}\" width=\"102%\" height=\"102%\" fill=\"#fff\"/>\n\
              {}<g transform=\"translate({left:.1} {:.1})scale({:.2})\">{backdrop}{key}</g>\n</svg>\n",
             width * scale,
             height * scale,
             symbols.concat(),
+            left - width / 100.0,
+            top - height / 100.0,
             self.body,
             self.high.y,
             self.zoom,
