@@ -27,6 +27,9 @@ pub(super) fn of(
     effort: u32,
     budget: &mut Budget,
 ) -> Option<Core> {
+    if schematic.nets.len() == 1 && matches!(verdict, Verdict::Impossible { .. }) {
+        return Some(Core { nets: vec![0], is_minimal: true });
+    }
     let mut nets = blamed(graph, schematic, verdict)?;
     let pushes =
         u64::from(effort).saturating_mul(budget.pushes().saturating_mul(PROOF_SHARE).saturating_add(MOST_PUSHES));
