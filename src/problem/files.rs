@@ -22,6 +22,7 @@ pub struct Entry {
     /// The problem, not yet checked against its mesh.
     pub problem: Result<Problem>,
     /// The chip file that it names.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only commands write files"))]
     pub(crate) chip_file: Option<PathBuf>,
     file: Arc<str>,
     /// Shared by the entries of a file.

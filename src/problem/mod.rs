@@ -39,8 +39,10 @@ pub use solution::{
     PlacedSplitter, RoutedNet, Solution, Stats, Status,
 };
 pub use target::{Quantity, Target};
+#[cfg(feature = "cli")]
+pub(crate) use types::PHYSICAL;
 pub use types::{CouplerPass, Fault, Length, Net, PathName, Problem, Relation, Sink, Splitter};
-pub(crate) use types::{FORMAT_VERSION, MAX_LENGTH, PHYSICAL};
+pub(crate) use types::{FORMAT_VERSION, MAX_LENGTH};
 pub use verify::verify;
 pub(crate) use verify::verify_routing;
 pub use verify_paths::Violation;
