@@ -146,8 +146,13 @@ fn best_place(
     let (mut best, mut failures, mut bettering) = (None::<(i64, Placed)>, 0, 0);
     let branch_slack = i64::from(space.graph.lookahead.period.min(space.graph.lookahead.ring) * (BRANCH_SLACK + round));
     let most_failures = FIRST_ATTEMPTS << round.min(MOST_DOUBLINGS);
-    let poor = POOR.at(plain_bound(space.graph, &group.schematic)) as i64;
-    let most_bettering = |cost| effort.saturating_mul(if cost > poor { BETTERING_IF_POOR } else { BETTERING_ATTEMPTS });
+    let bound = plain_bound(space.graph, &group.schematic);
+    let is_named = group.schematic.splitters.iter().all(|splitter| splitter.at.is_some()) && !group.order.is_empty();
+    let most_bettering = |cost: i64| match cost as u64 {
+        cost if cost <= bound && !group.paths.iter().any(|path| path.is_branch) => 0,
+        cost if cost > POOR.at(bound) || is_named => effort.saturating_mul(BETTERING_IF_POOR),
+        _ => effort.saturating_mul(BETTERING_ATTEMPTS),
+    };
     while !budget.is_spent() && best.as_ref().map_or(failures < most_failures, |it| bettering < most_bettering(it.0)) {
         let width = (failures + bettering + round) as usize % WIDTHS;
         let head_start =

@@ -210,7 +210,8 @@ pub(super) mod place {
     /// Attempts at a group in the first round, and further ones for less wire for each unit of effort.
     pub const FIRST_ATTEMPTS: u32 = 8;
     pub const BETTERING_ATTEMPTS: u32 = 2;
-    /// A placement with more wire than this, by its lower bound, gets more of them.
+    /// A placement with more wire than this, by its lower bound, gets more of them. So does one on named couplers,
+    /// whose few sites differ much.
     pub const POOR: Allowance = Allowance { base: 4, per_unit: 2 };
     pub const BETTERING_IF_POOR: u32 = 6;
     /// The periods by which a related branch starts above its shortest way; each round adds one.

@@ -30,6 +30,11 @@ fn every_example_routes_and_survives_being_written_as_json() {
 }
 
 #[test]
+fn an_mzi_on_named_couplers_gets_its_best_arcs() {
+    assert_eq!(route(&example("mzi"), "meander").wire_length, Some(24));
+}
+
+#[test]
 fn every_strategy_routes_an_mzi_and_a_ring() {
     let (mzi, ring) = (example("mzi"), example("ring"));
     for strategy in Strategy::builtin() {
