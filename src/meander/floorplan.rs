@@ -150,7 +150,8 @@ fn best_place(
     let is_named = group.schematic.splitters.iter().all(|splitter| splitter.at.is_some()) && !group.order.is_empty();
     let most_bettering = |cost: i64| match cost as u64 {
         cost if cost <= bound && !group.paths.iter().any(|path| path.is_branch) => 0,
-        cost if cost > POOR.at(bound) || is_named => effort.saturating_mul(BETTERING_IF_POOR),
+        _ if is_named => effort.saturating_mul(BETTERING_IF_NAMED),
+        cost if cost > POOR.at(bound) => effort.saturating_mul(BETTERING_IF_POOR),
         _ => effort.saturating_mul(BETTERING_ATTEMPTS),
     };
     while !budget.is_spent() && best.as_ref().map_or(failures < most_failures, |it| bettering < most_bettering(it.0)) {

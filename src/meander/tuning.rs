@@ -210,10 +210,11 @@ pub(super) mod place {
     /// Attempts at a group in the first round, and further ones for less wire for each unit of effort.
     pub const FIRST_ATTEMPTS: u32 = 8;
     pub const BETTERING_ATTEMPTS: u32 = 2;
-    /// A placement with more wire than this, by its lower bound, gets more of them. So does one on named couplers,
-    /// whose few sites differ much.
+    /// A placement with more wire than this, by its lower bound, gets more of them.
     pub const POOR: Allowance = Allowance { base: 4, per_unit: 2 };
     pub const BETTERING_IF_POOR: u32 = 6;
+    /// Named couplers leave few sites, which differ much and are quick to try.
+    pub const BETTERING_IF_NAMED: u32 = 30;
     /// The periods by which a related branch starts above its shortest way; each round adds one.
     /// Too few cost rounds that fail, and too many cost wire.
     pub const BRANCH_SLACK: u32 = 1;
