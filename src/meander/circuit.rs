@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 
 use super::connect::Connected;
+use super::direct;
 use super::negotiate::Negotiation;
 use super::polish::polish;
 use super::tools::Tools;
@@ -83,6 +84,14 @@ impl Circuit<'_, '_> {
                 Decision::Refuted(nets) => return Verdict::Refuted(nets),
                 Decision::Open => {}
             }
+        }
+        if let Some(routing) = direct::route(self.space, &mut self.tools.connector, nets, needed, budget) {
+            let Effort::Shorten(effort @ 1..) = effort else { return Verdict::Routed(Best { routing, bound: needed }) };
+            let mut negotiation = Negotiation::new(self.space.reborrow(), self.tools, nets);
+            negotiation.adopt(nets, routing);
+            polish(&mut negotiation, effort, budget);
+            let routing = negotiation.all_paths();
+            return Verdict::Routed(Best { bound: self.bound(&routing, budget), routing });
         }
         let (whole, mut prover) = (OnceCell::new(), None);
         let is_roomy = |net: &NetPins| {

@@ -5,6 +5,7 @@ mod bypass;
 mod circuit;
 mod connect;
 mod depth_first;
+mod direct;
 mod floorplan;
 mod forest;
 mod group;

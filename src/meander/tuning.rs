@@ -135,6 +135,20 @@ pub(super) mod anneal {
     pub const ARCS_PER_PUSH: u64 = 4;
 }
 
+/// The first try at a few lines, without negotiation.
+pub(super) mod direct {
+    use super::Allowance;
+
+    /// It takes up to this many lines, on a chip with this many times the waveguides that they need. With more lines
+    /// or less room, it mostly fails and its work is lost.
+    pub const MOST_LINES: usize = 8;
+    pub const ROOM: u64 = 8;
+    /// Pushes for a line with a length, by that length. If it needs more, another line is in its way.
+    pub const EXACT_PUSHES: Allowance = Allowance { base: 40, per_unit: 4 };
+    /// Pushes for one without, by the wire of all.
+    pub const OPEN_PUSHES: Allowance = Allowance { base: 200, per_unit: 20 };
+}
+
 /// Whole circuits.
 pub(super) mod circuit {
     use super::Allowance;
