@@ -11,6 +11,7 @@
 //! ```
 
 mod crowded;
+mod custom;
 mod family;
 mod filters;
 mod long;
@@ -24,18 +25,24 @@ mod planter;
 mod requests;
 mod sketch;
 
+use std::collections::BTreeMap;
+use std::panic::{RefUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+pub use self::custom::Draw;
 use self::family::{Family, Method};
 pub(crate) use self::parameters::PARAMETERS;
 use self::parameters::Parameters;
 use self::planter::Planter;
 use crate::dice::Dice;
 use crate::error::{Error, Result};
-use crate::input::keyword;
+use crate::input::{keyword, quoted};
 use crate::mesh::{FaultState, Graph, Mesh};
 use crate::problem::{Fault, Length, Problem};
+use crate::text::panic_message;
 
 /// Pins are drawn anew this often before the parameters are blamed.
 const ATTEMPTS: u32 = 2000;
@@ -58,12 +65,20 @@ pub(crate) const FAMILIES: [Family; 12] = [
 /// A family with its parameters.
 #[derive(Clone)]
 pub struct Generator {
-    family: &'static Family,
-    parameters: Parameters,
+    name: &'static str,
+    kind: Kind,
+    /// The parameters that have a value, as text.
+    settings: BTreeMap<String, String>,
+}
+
+#[derive(Clone)]
+enum Kind {
+    BuiltIn(&'static Family, Parameters),
+    Custom(Arc<custom::Make>),
 }
 
 impl Generator {
-    /// The names of all families.
+    /// The names of all built-in families.
     pub fn families() -> impl Iterator<Item = &'static str> {
         FAMILIES.iter().map(|family| family.name)
     }
@@ -71,71 +86,119 @@ impl Generator {
     /// The family of that name, with its default parameters.
     pub fn new(family: &str) -> Result<Self> {
         let family = keyword("family", family, FAMILIES.iter().map(|family| (family.name, family)))?;
-        let mut parameters = Parameters::default();
-        for (name, value) in family.defaults.iter().filter(|(_, value)| !value.is_empty()) {
-            parameters.set(name, value)?;
+        let mut generator =
+            Self { name: family.name, kind: Kind::BuiltIn(family, Parameters::default()), settings: BTreeMap::new() };
+        for (name, value) in [("lattice", "hexagonal"), ("faults", "0")].iter().chain(family.defaults) {
+            if !value.is_empty() {
+                generator.set(name, value)?;
+            }
         }
-        Ok(Self { family, parameters })
+        Ok(generator)
+    }
+
+    /// A family of your own, with the name and the default of each parameter. A study can
+    /// [take it](crate::study::Study::load_with), and sweep those.
+    pub fn custom(
+        name: &'static str,
+        parameters: &[(&str, &str)],
+        make: impl Fn(&Draw<'_>) -> Result<Problem> + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        let settings = parameters.iter().map(|&(name, value)| (name.into(), value.into())).collect();
+        Self { name, kind: Kind::Custom(Arc::new(make)), settings }
     }
 
     /// The family's name.
     pub fn family(&self) -> &'static str {
-        self.family.name
+        self.name
     }
 
     /// Whether its instances are known to have a routing, unless they are asked to be impossible.
     pub fn is_planted(&self) -> bool {
-        matches!(self.family.method, Method::Planted(_))
+        matches!(self.kind, Kind::BuiltIn(Family { method: Method::Planted(_), .. }, _))
+    }
+
+    pub(crate) fn is_routable(&self) -> bool {
+        self.is_planted() && matches!(&self.kind, Kind::BuiltIn(_, parameters) if !parameters.impossible)
+    }
+
+    pub(crate) fn is_custom(&self) -> bool {
+        matches!(self.kind, Kind::Custom(_))
+    }
+
+    pub(crate) fn settings(&self) -> &BTreeMap<String, String> {
+        &self.settings
     }
 
     /// Sets a parameter, named and written as for `lmroute generate`.
     pub fn set(&mut self, parameter: &str, value: &str) -> Result<()> {
-        let own = self.family.defaults.iter().map(|&(name, _)| name);
+        let what = format!("{} parameter", self.name);
         let common = &["lattice", "faults", "impossible"][..if self.is_planted() { 3 } else { 2 }];
-        let takes = own.filter(|name| !common.contains(name)).chain(common.iter().copied()).map(|name| (name, name));
-        let name = keyword(&format!("{} parameter", self.family.name), parameter, takes)?;
-        self.parameters.set(name, value)
+        let name = match &mut self.kind {
+            Kind::BuiltIn(family, parameters) => {
+                let own = family.defaults.iter().map(|&(name, _)| name).filter(|name| !common.contains(name));
+                let name = keyword(&what, parameter, own.chain(common.iter().copied()).map(|name| (name, name)))?;
+                parameters.set(name, value)?;
+                name
+            }
+            Kind::Custom(_) => keyword(&what, parameter, self.settings.keys().map(|name| (&name[..], &name[..])))?,
+        };
+        self.settings.insert(name.into(), value.into());
+        Ok(())
     }
 
     /// Instance `index` of `seed`. It depends on nothing else but the parameters.
     pub fn instance(&self, seed: u64, index: u64) -> Result<Problem> {
-        let Self { family, parameters } = self;
-        let mut dice = ChaCha8Rng::seed_from_u64(seed);
-        dice.set_stream(index);
-        let mut problem = Problem::new(Mesh::with_radius(parameters.lattice, parameters.radius), Vec::new());
-        problem.name = format!("{}-{seed}-{index}", family.name);
-        let mut graph = Graph::new(&problem.mesh)?;
-        if parameters.faults > 0.0 {
-            problem.faults = draw_faults(&graph, parameters.faults, &mut dice);
-            graph = graph.with_faults(problem.faults.iter().map(|fault| (fault.coupler, fault.state)))?;
-        }
-        let plant = match family.method {
-            Method::Planted(plant) => plant,
-            Method::Drawn(draw) => {
-                let drawn = (0..ATTEMPTS).find_map(|_| {
-                    let mut problem = problem.clone();
-                    draw(&graph, parameters, &mut dice, &mut problem).map(|()| problem)
-                });
-                let cure = "there are too few ports; use a larger mesh, or fewer nets or faults";
-                return drawn.ok_or_else(|| Error::new(format!("found no instance {}: {cure}", problem.name)));
-            }
+        let name = format!("{}-{seed}-{index}", self.name);
+        let make = match &self.kind {
+            Kind::BuiltIn(family, parameters) => return built_in(family, parameters, name, seed, index),
+            Kind::Custom(make) => make,
         };
-        let mut planter = Planter::new(&graph, dice);
-        let is_planted =
-            (1..=ATTEMPTS).any(|attempt| planter.start_over(attempt) && plant(&mut planter, parameters).is_some());
-        if !is_planted {
-            let cure = "check that the lengths have the right parity, or use a larger mesh or fewer faults";
-            return Err(Error::new(format!("found no instance {} with these parameters; {cure}", problem.name)));
-        }
-        problem.nets = planter.into_nets()?;
-        if parameters.impossible {
-            // The planted length has the right parity, so the next one has not.
-            let lengths =
-                problem.nets.iter_mut().flat_map(|net| &mut net.sinks).filter_map(|sink| sink.length.as_mut());
-            lengths.take(1).for_each(|length| *length = Length::exact(length.least + 1));
+        let mut problem =
+            catch_unwind(|| make(&Draw { seed, index, settings: &self.settings })).map_err(|panic| {
+                Error::new(format!("the family panicked on {name}, saying {}; mend it", quoted(panic_message(&*panic))))
+            })??;
+        if problem.name.is_empty() {
+            problem.name = name;
         }
         Ok(problem)
     }
+}
+
+fn built_in(family: &Family, parameters: &Parameters, name: String, seed: u64, index: u64) -> Result<Problem> {
+    let mut dice = ChaCha8Rng::seed_from_u64(seed);
+    dice.set_stream(index);
+    let mut problem = Problem::new(Mesh::with_radius(parameters.lattice, parameters.radius), Vec::new());
+    problem.name = name;
+    let mut graph = Graph::new(&problem.mesh)?;
+    if parameters.faults > 0.0 {
+        problem.faults = draw_faults(&graph, parameters.faults, &mut dice);
+        graph = graph.with_faults(problem.faults.iter().map(|fault| (fault.coupler, fault.state)))?;
+    }
+    let plant = match family.method {
+        Method::Planted(plant) => plant,
+        Method::Drawn(draw) => {
+            let drawn = (0..ATTEMPTS).find_map(|_| {
+                let mut problem = problem.clone();
+                draw(&graph, parameters, &mut dice, &mut problem).map(|()| problem)
+            });
+            let cure = "there are too few ports; use a larger mesh, or fewer nets or faults";
+            return drawn.ok_or_else(|| Error::new(format!("found no instance {}: {cure}", problem.name)));
+        }
+    };
+    let mut planter = Planter::new(&graph, dice);
+    let is_planted =
+        (1..=ATTEMPTS).any(|attempt| planter.start_over(attempt) && plant(&mut planter, parameters).is_some());
+    if !is_planted {
+        let cure = "check that the lengths have the right parity, or use a larger mesh or fewer faults";
+        return Err(Error::new(format!("found no instance {} with these parameters; {cure}", problem.name)));
+    }
+    problem.nets = planter.into_nets()?;
+    if parameters.impossible {
+        // The planted length has the right parity, so the next one has not.
+        let lengths = problem.nets.iter_mut().flat_map(|net| &mut net.sinks).filter_map(|sink| sink.length.as_mut());
+        lengths.take(1).for_each(|length| *length = Length::exact(length.least + 1));
+    }
+    Ok(problem)
 }
 
 fn draw_faults(graph: &Graph, share: f64, dice: &mut ChaCha8Rng) -> Vec<Fault> {

@@ -43,7 +43,7 @@ impl<'a> Sketch<'a> {
     /// Works out the distances to `to`, up to `most` steps, for `steps_from` and `path`.
     pub(super) fn aim(&mut self, to: ArcId, most: u32) {
         let used = &self.used;
-        self.work += self.distances.fill(self.graph, to, most, |arc| !used[arc.waveguide()]) as u64;
+        self.work += self.distances.fill(self.graph, to, most, |arc| !used[arc.waveguide()]).len() as u64;
     }
 
     pub(super) fn steps_from(&self, arc: ArcId) -> Option<u32> {

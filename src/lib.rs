@@ -42,7 +42,7 @@ pub use problem::{
     Relation, Ring, RoutedNet, Sink, Solution, Splitter, Stats, Status, Target, Violation, read_problems,
     read_solutions, verify,
 };
-pub use published::{Connection, Outcome, Search, Start};
+pub use published::{Circuit, CircuitRouter, Connection, DsLm, Greedy, HLm, Lemar, Outcome, Search, Start};
 pub use router::{DeviceLengths, Lengths, Router, route};
 
 #[cfg(feature = "cli")]

@@ -37,14 +37,15 @@ pub struct Options {
 pub struct Strategy {
     pub(crate) name: Cow<'static, str>,
     pub(crate) method: Method,
+    /// Whether it comes from outside this crate, so that a study takes nothing from it on trust.
+    pub(crate) is_foreign: bool,
 }
 
 #[derive(Clone)]
 pub(crate) enum Method {
-    /// One connection after another, with a `Box<dyn Search>`. A search is handed these options, so naming its
-    /// type here would make a circle.
-    Sequential(Arc<dyn Any + Send + Sync>),
-    /// The same with `h-lm`, and `ds-lm` for a net that fails.
+    /// A `Plug`. That is handed these options, so naming its type here would make a circle.
+    Plugged(Arc<dyn Any + Send + Sync>),
+    /// One connection after another with `h-lm`, and `ds-lm` for a net that fails.
     Staged,
     Meander,
 }
@@ -115,7 +116,7 @@ impl Strategy {
 
 impl Default for Strategy {
     fn default() -> Self {
-        Self { name: "meander".into(), method: Method::Meander }
+        Self { name: "meander".into(), method: Method::Meander, is_foreign: false }
     }
 }
 

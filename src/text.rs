@@ -35,38 +35,26 @@ pub(crate) fn xml(text: &str) -> String {
     escaped
 }
 
-/// For `pdflatex` with its stock fonts. What they lack is written as its code point.
-pub(crate) fn latex(text: &str) -> String {
-    let mut escaped = String::new();
-    for c in text.chars() {
-        match c {
-            '#' | '$' | '%' | '&' | '_' | '{' | '}' => escaped += &format!("\\{c}"),
-            '\\' => escaped += r"\textbackslash{}",
-            '~' => escaped += r"\textasciitilde{}",
-            '^' => escaped += r"\textasciicircum{}",
-            '<' => escaped += r"\textless{}",
-            '>' => escaped += r"\textgreater{}",
-            '|' => escaped += r"\textbar{}",
-            '"' => escaped += r"\texttt{\char34}",
-            // Braces keep these from joining a ligature, or from being read as an argument or a list.
-            '[' | ']' | '`' | '*' => escaped += &format!("{{{c}}}"),
-            '-' if escaped.ends_with('-') => escaped += "{}-",
-            '–' => escaped += r"\textendash{}",
-            '×' => escaped += r"$\times$",
-            'µ' => escaped += r"$\mu$",
-            'À'..='Ï' | 'Ñ'..='Ö' | 'Ø'..='Ý' | 'ß'..='ï' | 'ñ'..='ö' | 'ø'..='ý' | ' '..='~' => {
-                escaped.push(c)
-            }
-            _ if c.is_control() => escaped.push(' '),
-            _ => escaped += &format!("(U+{:04X})", u32::from(c)),
-        }
-    }
-    escaped
-}
-
 /// For a terminal: no control character gets through.
 pub(crate) fn plain(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() }).collect()
+}
+
+/// `text` in lines of at most `width` characters, as far as its words allow.
+pub(crate) fn wrapped(text: &str, width: usize) -> Vec<String> {
+    let mut lines = Vec::<String>::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < width) {
+            Some(line) => *line += &format!(" {word}"),
+            None => lines.push(word.into()),
+        }
+    }
+    lines
+}
+
+/// What a panic said.
+pub(crate) fn panic_message(panic: &dyn std::any::Any) -> &str {
+    panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied()).unwrap_or("nothing")
 }
 
 /// A number with about three significant digits and no exponent.

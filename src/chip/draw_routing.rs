@@ -6,7 +6,7 @@ use crate::mesh::{ArcId, CouplerName, Graph};
 use crate::problem::{
     Anchor, CouplerSetting, CouplerState, Instance, Paths, PlacedSplitter, RoutedNet, Solution, settings,
 };
-use crate::text::plain;
+use crate::text::{plain, wrapped};
 
 const LEGEND_ENTRIES: usize = 48;
 const REASON_WIDTH: usize = 64;
@@ -36,8 +36,8 @@ pub fn draw_routing(instance: &Instance, solution: &Solution) -> String {
     ];
     let mut legend: Vec<_> = legend.into_iter().map(cut_short).collect();
     legend[..3].rotate_left(1);
-    legend
-        .extend(wrapped(solution.reason.as_deref().unwrap_or("")).into_iter().map(|line| vec![(String::new(), line)]));
+    let reason: Vec<_> = plain(solution.reason.as_deref().unwrap_or("")).split_whitespace().map(shortened).collect();
+    legend.extend(wrapped(&reason.join(" "), REASON_WIDTH).into_iter().map(|line| vec![(String::new(), line)]));
     let verdict = solution.wire_length.map_or(solution.status.to_string(), |wire| format!("wire length {wire}"));
     let title = format!("{}: {verdict}{}", shortened(&solution.name), if picture.is_detail { " (detail)" } else { "" });
     picture.finish(title.trim_start_matches(": "), legend, PAGE_WIDTH)
@@ -144,15 +144,4 @@ fn cut_short(mut entries: Vec<Entry>) -> Vec<Entry> {
         entries.splice(LEGEND_ENTRIES.., [(String::new(), format!("and {} more", entries.len() - LEGEND_ENTRIES))]);
     }
     entries
-}
-
-fn wrapped(text: &str) -> Vec<String> {
-    let mut lines = Vec::<String>::new();
-    for word in plain(text).split_whitespace().map(shortened) {
-        match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < REASON_WIDTH) {
-            Some(line) => *line += &format!(" {word}"),
-            None => lines.push(word),
-        }
-    }
-    lines
 }

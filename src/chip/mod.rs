@@ -3,6 +3,7 @@
 mod arrange;
 mod draw_mesh;
 mod draw_routing;
+mod draw_search;
 mod geometry;
 mod picture;
 mod point;
@@ -11,5 +12,6 @@ mod table;
 
 pub use draw_mesh::draw_mesh;
 pub use draw_routing::draw_routing;
+pub use draw_search::draw_search;
 pub use sax::{mesh_netlist, sax_netlist};
 pub use table::settings_csv;

@@ -62,6 +62,16 @@ pub(super) fn badge(colour: &str, tag: &str) -> String {
     format!(r#"{ring}<text y="{:.1}" font-size="{size:.1}">{tag}</text>"#, 0.35 * size)
 }
 
+fn group(curves: &[Curve], attributes: &str) -> String {
+    let mut group = format!("<g {attributes}>");
+    // Parsers limit the length of one attribute.
+    for curves in curves.chunks(1000) {
+        let outline: String = curves.iter().map(|Curve([a, b, c, d])| format!("M{a}C{b} {c} {d}")).collect();
+        group += &format!("<path d=\"{outline}\"/>\n");
+    }
+    group + "</g>"
+}
+
 impl<'a> Picture<'a> {
     /// The bare mesh, with couplers in their `states`. It shows at least the arcs in `focus`.
     pub(super) fn new(graph: &'a Graph, states: &IntMap<CouplerName, CouplerState>, focus: &[ArcId]) -> Self {
@@ -75,13 +85,7 @@ impl<'a> Picture<'a> {
         let (low, high) = if is_detail { used } else { whole };
         let zoom = (side((low, high)) / FULL_SIZE).max(1.0);
         let margin = Point { x: MARGIN, y: MARGIN } * zoom * if is_detail { 2.0 } else { 1.0 };
-        let mut body = String::from(r##"<g fill="none" stroke="#c4c4c4" stroke-width="0.9">"##);
-        // Parsers limit the length of one attribute.
-        for curves in curves.chunks(1000) {
-            let outline: String = curves.iter().map(|Curve([a, b, c, d])| format!("M{a}C{b} {c} {d}")).collect();
-            body += &format!("<path d=\"{outline}\"/>\n");
-        }
-        body += "</g>";
+        let mut body = group(&curves, r##"fill="none" stroke="#c4c4c4" stroke-width="0.9""##);
         let mut shown = [false; 7];
         for (coupler, frame) in graph.couplers().zip(&geometry.frames) {
             let kind = match (graph.fault(coupler), states.get(&coupler)) {
@@ -153,6 +157,11 @@ impl<'a> Picture<'a> {
         }
         self.body += &outline.strip_prefix("\"/>").map_or(String::new(), |outline| format!("{outline}\"/>\n"));
         self.body += &format!("<g fill=\"{colour}\">{arrows}</g>\n");
+    }
+
+    /// Draws the waveguides of `arcs`, each on its own.
+    pub(super) fn waveguides(&mut self, arcs: impl Iterator<Item = ArcId>, attributes: &str) {
+        self.body += &group(&Vec::from_iter(arcs.map(|arc| self.geometry.curve(arc))), attributes);
     }
 
     /// Puts `shape` at a point, in a size that stays readable.

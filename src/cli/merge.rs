@@ -3,7 +3,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::exit::{Ended, Exit};
+use super::exit::Ended;
+use super::study::judge;
 use crate::study::merge;
 
 /// Join the shards of a study into one result folder
@@ -23,5 +24,6 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let results = merge(&args.shards, &args.out, args.overwrite)?;
     writeln!(out, "{}\n{} runs are in {}.", results.table(), results.rows().len(), args.out.display())?;
-    Ok(Exit::Success)
+    out.flush()?;
+    Ok(judge(&results))
 }

@@ -27,7 +27,7 @@ use self::exit::{Exit, Regardless, Stop, complain};
 #[command(
     name = "lmroute",
     version,
-    after_help = "Exit status: 0 success, 1 not routed, illegal or regressed, 2 bad input."
+    after_help = "Exit status: 0 success, 1 not routed, illegal, wrong or regressed, 2 bad input."
 )]
 struct Cli {
     #[command(subcommand)]

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::exit::{Ended, Exit, note};
-use crate::study::Results;
+use crate::study::{ReportOptions, Results};
 
 /// Write report.html, SVG figures and LaTeX from a study's stored results
 #[derive(clap::Args)]
@@ -14,6 +14,9 @@ pub(super) struct Args {
     /// Write the report here instead of into the result folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Leave the titles off the figures in figures/ and latex/, for a paper that has captions
+    #[arg(long)]
+    no_titles: bool,
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
@@ -25,7 +28,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         ));
     }
     let folder = args.out.as_ref().unwrap_or(&args.dir);
-    results.write_report(folder)?;
+    results.write_report_with(folder, &ReportOptions { titles: !args.no_titles })?;
     writeln!(out, "Wrote report.html, report.tex, figures/ and latex/ in {}", folder.display())?;
     Ok(Exit::Success)
 }

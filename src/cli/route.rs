@@ -8,7 +8,7 @@ use super::flags::{LimitFlags, StrategyFlags, physical, set_pass};
 use super::outputs::{numbered, refuse_to_overwrite};
 use super::parallel::map_in_order;
 use super::summary::summarise;
-use crate::chip::{draw_routing, sax_netlist, settings_csv};
+use crate::chip::{draw_routing, draw_search, sax_netlist, settings_csv};
 use crate::error::Error;
 use crate::options::Strategy;
 use crate::output::write_whole;
@@ -26,6 +26,9 @@ pub(super) struct Args {
     /// Draw the routing; for several problems, to OUT-1.svg, OUT-2.svg, …
     #[arg(long, value_name = "OUT.svg")]
     svg: Option<PathBuf>,
+    /// Draw the search, as the pushes on each waveguide; numbered like --svg
+    #[arg(long, value_name = "OUT.svg")]
+    search_svg: Option<PathBuf>,
     /// Write the coupler settings
     #[arg(long, value_name = "OUT.csv")]
     csv: Option<PathBuf>,
@@ -67,7 +70,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     }
     let entries = read_problems(&args.file)?;
     let count = entries.len();
-    let for_each_problem = [&args.svg, &args.sax, &args.dimacs].into_iter().flatten();
+    let for_each_problem = [&args.svg, &args.search_svg, &args.sax, &args.dimacs].into_iter().flatten();
     let outputs = for_each_problem.flat_map(|path| (0..count).map(|index| numbered(path, index, count)));
     let outputs: Vec<_> = outputs.chain(args.csv.clone()).collect();
     let writes_files = !outputs.is_empty();
@@ -121,7 +124,15 @@ fn answer(args: &Args, router: &mut Router, mut entry: Entry, index: usize, coun
             return Answer { errors: vec![error], ..answer };
         }
     };
-    let solution = router.route(&instance);
+    let solution = match &args.search_svg {
+        Some(path) => {
+            let (solution, pushes) = router.route_counting(&instance);
+            let picture = draw_search(&instance, &solution, &pushes);
+            answer.errors.extend(write_whole(numbered(path, index, count), picture).err());
+            solution
+        }
+        None => router.route(&instance),
+    };
     if let Some(path) = &args.svg {
         answer.errors.extend(write_whole(numbered(path, index, count), draw_routing(&instance, &solution)).err());
     }

@@ -8,12 +8,12 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::exit::{Ended, Exit, note};
 use crate::problem::Status;
-use crate::study::{RunOptions, Shard, Study};
+use crate::study::{Results, RunOptions, RunOutcome, Shard, Study};
 
 /// Run a study and write its results; the same command resumes it
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// paper, scaling, requests, placed, or a study file
+    /// paper, radii, scaling, requests, placed, or a study file
     study: PathBuf,
     /// The result folder [default: out/NAME]
     #[arg(long, value_name = "DIR")]
@@ -27,6 +27,9 @@ pub(super) struct Args {
     /// Start afresh, replacing the results in the folder
     #[arg(long)]
     overwrite: bool,
+    /// Print every benchmark and strategy, not only the study's headline
+    #[arg(long)]
+    all: bool,
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
@@ -35,10 +38,14 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let folder =
         args.out.clone().unwrap_or_else(|| Path::new("out").join(name.replace(|c: char| !c.is_alphanumeric(), "-")));
     let options = RunOptions { jobs: args.jobs.get(), shard: args.shard, overwrite: args.overwrite };
-    // The bar draws itself only on a terminal.
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {elapsed}").expect("a valid template");
-    let bar = ProgressBar::no_length().with_style(style);
+    let bar = progress_bar();
     let results = study.run(&folder, &options, |done, total| {
+        if bar.length().is_none() && done > 0 {
+            note(format_args!(
+                "Kept the {done} of {total} rows that {} holds; --overwrite starts afresh.",
+                folder.display()
+            ));
+        }
         bar.set_length(total);
         bar.set_position(done);
     });
@@ -48,12 +55,28 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         results.rows().iter().filter(|row| row.status == Status::Invalid).map(|row| &row.reason).collect();
     invalid.dedup();
     invalid.iter().for_each(|reason| note(format_args!("error: {reason}")));
-    write!(out, "{}", results.table())?;
+    let (table, full) = (results.table(), results.full_table());
+    write!(out, "{}", if args.all { &full } else { &table })?;
     let next = if args.shard.is_some() {
         "join the shards with `lmroute merge`".into()
     } else {
         format!("`lmroute report {}` draws them", folder.display())
     };
-    writeln!(out, "\n{} runs are in {}; {next}.", results.rows().len(), folder.display())?;
-    Ok(if invalid.is_empty() { Exit::Success } else { Exit::BadInput })
+    let more = if args.all || table == full { "" } else { " Add --all for the rest of the table." };
+    writeln!(out, "\n{} runs are in {}; {next}.{more}", results.rows().len(), folder.display())?;
+    out.flush()?;
+    Ok(judge(&results).max(if invalid.is_empty() { Exit::Success } else { Exit::BadInput }))
+}
+
+/// It draws itself only on a terminal.
+pub(super) fn progress_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {elapsed}").expect("a valid template");
+    ProgressBar::no_length().with_style(style)
+}
+
+/// Names the crashes and the wrong answers. Only the second make the command fail.
+pub(super) fn judge(results: &Results) -> Exit {
+    results.first_of_each(RunOutcome::Crashed).for_each(|first| note(format_args!("warning: {first}")));
+    let wrong = results.first_of_each(RunOutcome::Wrong).inspect(|first| note(format_args!("wrong answer: {first}")));
+    if wrong.count() > 0 { Exit::Negative } else { Exit::Success }
 }

@@ -130,7 +130,7 @@ impl Backjump {
                 unsettled &= unsettled - 1;
                 if self.tips[tip].is_joined {
                     continue;
-                } else if !budget.push() {
+                } else if !budget.push_at(self.tips[tip].arc) {
                     return Outcome::Stopped;
                 }
                 match self.ways(graph, tip) {

@@ -92,7 +92,7 @@ impl Network {
             for &arc in graph.successors(arc) {
                 let leads_on = !graph.successors(arc).is_empty();
                 if leads_on && is_free(arc) && self.seen.insert(arc.waveguide(), true) {
-                    if !budget.push() {
+                    if !budget.push_at(arc) {
                         return false;
                     }
                     self.add_edge(graph, arc);

@@ -118,6 +118,11 @@ impl<'a> Field<'a> {
         }
     }
 
+    /// The same, but text stays as it is.
+    pub(crate) fn as_written(&self) -> Result<String> {
+        self.text().map(String::from).or_else(|_| self.scalar())
+    }
+
     pub(crate) fn switch(&self) -> Result<bool> {
         self.scalar()?.parse().map_err(|_| self.expected("true or false"))
     }

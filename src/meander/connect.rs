@@ -185,7 +185,7 @@ impl Connector {
                     decided => return decided,
                 }
             }
-            budget.charge(self.distances.fill(graph, link.to, link.steps.most, |arc| space.board.is_free(arc)) as u64);
+            budget.charge_at(self.distances.fill(graph, link.to, link.steps.most, |arc| space.board.is_free(arc)));
             match self.depth_first.probe_aimed(space, link, &self.distances, work, budget) {
                 Probe::Found => {
                     self.depth_first.copy_path(link, path);

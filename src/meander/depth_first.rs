@@ -110,7 +110,7 @@ impl DepthFirst {
             }
             at = match chosen.or_else(|| self.forks.pop()) {
                 None => break Probe::Exhausted,
-                Some(_) if nodes == 0 || !budget.push() => break Probe::GaveUp,
+                Some(next) if nodes == 0 || !budget.push_at(next.arc) => break Probe::GaveUp,
                 Some(next) => next,
             };
             nodes -= 1;

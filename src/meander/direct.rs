@@ -27,7 +27,9 @@ pub(super) fn route(
             let (sink, mut path) = (net.sinks[0], Vec::new());
             let ends = Ends { from: net.source, to: sink.arc };
             let pushes = sink.length.map_or(OPEN_PUSHES.at(wire), |length| EXACT_PUSHES.at(length.least));
-            budget.within(pushes, |budget| connector.connect(space, number, ends, sink.length, &mut path, budget)).ok()?;
+            budget
+                .within(pushes, |budget| connector.connect(space, number, ends, sink.length, &mut path, budget))
+                .ok()?;
             routing[number as usize] = vec![path];
         }
         Some(routing)

@@ -95,7 +95,10 @@ impl Grower {
         for (from, until) in [(start, usize::MAX), (1, start)] {
             let behind = path.len().saturating_sub(until);
             self.ahead.extend(path.drain(from.min(path.len() - 1)..).rev());
-            while self.ahead.len() > behind && space.board.ripped_up.len() == ripped_up && budget.push() {
+            while self.ahead.len() > behind
+                && space.board.ripped_up.len() == ripped_up
+                && budget.push_at(path[path.len() - 1])
+            {
                 let steps = (path.len() + self.ahead.len() - 1) as u32;
                 let ring_fits = steps < growth.steps.least && steps + ring <= growth.steps.most;
                 if growth.steps.contains(steps) || !ring_fits && edits.is_none() {

@@ -145,7 +145,7 @@ impl PricedSearch {
                 let toll = STEP + HISTORY * board.history(arc) + RIP_UP * price + dice.below(2) as u32;
                 let node = Node { arc, steps: at.steps + 1, cost: at.cost.saturating_add(toll), parent: index };
                 if let Some(key) = key(node).filter(|_| !self.is_on_path(index, arc)) {
-                    if !budget.push() {
+                    if !budget.push_at(arc) {
                         return false;
                     }
                     self.queue(node, key);

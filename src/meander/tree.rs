@@ -212,9 +212,9 @@ impl Tree {
         let (to, most) = (self.forest.nodes[piece.root].arc, self.forest.span(piece.root).most);
         let (mut room, mut reached) = (FIRST_REACH, 0);
         while room < 4 * most.min(graph.capacity() as u32) && !budget.is_spent() {
-            let reached_before =
-                std::mem::replace(&mut reached, distances.fill(graph, to, room, |arc| space.board.is_free(arc)));
-            budget.charge(reached as u64);
+            let swept = distances.fill(graph, to, room, |arc| space.board.is_free(arc));
+            budget.charge_at(swept);
+            let reached_before = std::mem::replace(&mut reached, swept.len());
             self.list_forks(piece.root, room, |arc| distances.steps_from(arc));
             let search = |link: Link, nodes, branch: &mut Vec<ArcId>| match distances.steps_from(link.from) {
                 Some(distance) if link.steps.least <= distance + DIRECT_SLACK => {

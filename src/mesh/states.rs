@@ -44,6 +44,12 @@ impl ArcStates {
         self.take(arc, true);
     }
 
+    /// Frees the waveguide of `arc`.
+    pub(crate) fn release(&mut self, arc: ArcId) {
+        self.set(arc, false, false);
+        self.set(arc.opposite(), false, false);
+    }
+
     fn take(&mut self, arc: ArcId, activated: bool) {
         self.journal.push(arc);
         self.set(arc, activated, !activated);
@@ -58,8 +64,7 @@ impl ArcStates {
     /// Frees every waveguide taken since `mark`, pins too.
     pub(crate) fn undo_to(&mut self, mark: usize) {
         for i in mark..self.journal.len() {
-            self.set(self.journal[i], false, false);
-            self.set(self.journal[i].opposite(), false, false);
+            self.release(self.journal[i]);
         }
         self.journal.truncate(mark);
     }

@@ -31,19 +31,20 @@ pub use files::{Entry, read_problems, read_solutions};
 pub(crate) use instance::DeviceSize;
 pub use instance::Instance;
 pub(crate) use nets::{NetPins, Paths, SinkPin, wire_length};
-pub(crate) use read_problem::check_version;
+pub(crate) use read_problem::{check_version, version};
 pub(crate) use schematic::{Anchor, PathId, Schematic, Sum, Terminal};
 pub(crate) use settings::{arrivals, meetings, settings, splitter_settings, stray_light};
 pub use solution::{
     Achieved, Arrival, ChosenPort, Conflict, CouplerSetting, CouplerState, Drain, Limit, MissingNet, Partial,
     PlacedSplitter, RoutedNet, Solution, Stats, Status,
 };
+pub(crate) use solution::{CRASHED, REJECTED};
 pub use target::{Quantity, Target};
+pub(crate) use types::MAX_LENGTH;
 #[cfg(feature = "cli")]
 pub(crate) use types::PHYSICAL;
 pub use types::{CouplerPass, Fault, Length, Net, PathName, Problem, Relation, Sink, Splitter};
-pub(crate) use types::{FORMAT_VERSION, MAX_LENGTH};
 pub use verify::verify;
-pub(crate) use verify::verify_routing;
+pub(crate) use verify::{verify_routing, vetted};
 pub use verify_paths::Violation;
 pub(crate) use verify_paths::verify_nets;

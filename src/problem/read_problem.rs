@@ -22,8 +22,19 @@ impl Problem {
 }
 
 pub(super) fn problem(value: &Value, meshes: &mut MeshReader) -> Result<Problem> {
-    let keys =
-        ["version", "name", "mesh", "faults", "nets", "splitters", "relations", "drains", "devices", "coupler_pass"];
+    let keys = [
+        "version",
+        "name",
+        "mesh",
+        "faults",
+        "nets",
+        "splitters",
+        "relations",
+        "drains",
+        "devices",
+        "coupler_pass",
+        "tags",
+    ];
     // The version comes first: a newer file's keys would otherwise be called misspelt.
     check_version(&Field::root(value).open_table(&keys)?)?;
     let table = Field::root(value).table(&keys)?;
@@ -40,6 +51,8 @@ pub(super) fn problem(value: &Value, meshes: &mut MeshReader) -> Result<Problem>
     problem.nets = table.each("nets", |field| net(field, names))?;
     problem.name = table.optional("name", Field::name)?.unwrap_or_default();
     problem.devices = table.each("devices", |field| device(field, names))?;
+    let tag = |(name, field): (&str, Field<'_>)| Ok((name.into(), field.as_written()?));
+    problem.tags = table.optional("tags", |field| field.entries()?.map(tag).collect())?.unwrap_or_default();
     problem.coupler_pass = table.optional("coupler_pass", |field| {
         let table = field.table(&["delay_ps", "loss_db"])?;
         let number = |key| table.optional(key, |field| field.number(PHYSICAL));
@@ -65,10 +78,15 @@ pub(super) fn problem_name(value: &Value) -> Option<String> {
 }
 
 pub(crate) fn check_version(table: &Table<'_>) -> Result<()> {
-    let Some(field) = table.get("version") else { return Ok(()) };
+    version(table, FORMAT_VERSION).map(|_| ())
+}
+
+/// The version of a file's format, which may be no later than `newest`.
+pub(crate) fn version(table: &Table<'_>, newest: u32) -> Result<u32> {
+    let Some(field) = table.get("version") else { return Ok(1) };
     match field.integer(1..=u32::MAX)? {
-        ..=FORMAT_VERSION => Ok(()),
-        newer => Err(field.error(format!("version {newer} is newer than {FORMAT_VERSION}; upgrade lmroute"))),
+        newer if newer > newest => Err(field.error(format!("version {newer} is newer than {newest}; upgrade lmroute"))),
+        known => Ok(known),
     }
 }
 

@@ -1,11 +1,17 @@
 //! What a router answers.
 
+use std::fmt::Display;
+
 use serde::Serialize;
 
 use super::types::FORMAT_VERSION;
 use crate::error::Error;
 use crate::input::keywords;
 use crate::mesh::{ArcId, ArcName, CouplerName, Graph};
+
+/// How the reasons begin that tell a strategy's faults from its honest failures.
+pub(crate) const REJECTED: &str = "the verifier rejected the strategy's route: ";
+pub(crate) const CRASHED: &str = "the strategy crashed: ";
 
 /// The answer to one problem.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -277,6 +283,16 @@ impl Solution {
     /// The answer to a problem that could not be read.
     pub fn invalid(name: &str, error: &Error) -> Self {
         Self { reason: Some(error.to_string()), ..Self::new(name, Status::Invalid) }
+    }
+
+    /// What becomes of an answer that claimed to be a routing.
+    pub(crate) fn rejected(violation: &impl Display) -> Self {
+        Self { reason: Some(format!("{REJECTED}{violation}")), ..Self::new("", Status::Unknown) }
+    }
+
+    /// What becomes of a router that gave no answer.
+    pub(crate) fn crashed(why: &impl Display) -> Self {
+        Self { reason: Some(format!("{CRASHED}{why}")), ..Self::new("", Status::Unknown) }
     }
 
     /// A copy without the nets and the couplers.

@@ -1,5 +1,6 @@
 //! What is to be routed.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Serialize, Serializer};
@@ -44,6 +45,9 @@ pub struct Problem {
     /// If given, the solution reports each sink's delay and loss.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coupler_pass: Option<CouplerPass>,
+    /// Your own notes on it. The router ignores them; a study gives each a column, and can sweep by one.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub tags: BTreeMap<String, String>,
 }
 
 /// What one pass through a coupler, with the waveguide after it, does to the light.
@@ -151,6 +155,7 @@ impl Problem {
             drains: true,
             devices: Vec::new(),
             coupler_pass: None,
+            tags: BTreeMap::new(),
         }
     }
 

@@ -26,6 +26,22 @@ pub fn verify(instance: &Instance, solution: &Solution) -> Result<(), Violation>
     Ok(())
 }
 
+/// As much of a stranger's answer as may be passed on: a verified routing, or else only its verdict and its words.
+pub(crate) fn vetted(instance: &Instance, given: Solution) -> Solution {
+    let (name, limit, stats) = (instance.problem().name.clone(), given.limit, given.stats);
+    let mut solution = match given.status {
+        Status::Routed => verify(instance, &given).map_or_else(|broken| Solution::rejected(&broken), |()| given),
+        // The problem is valid, whatever the stranger makes of it.
+        status => {
+            let mut bare = Solution::new("", if status == Status::Invalid { Status::Unknown } else { status });
+            bare.reason = given.reason.or(Some("the strategy gave no reason".into()));
+            bare
+        }
+    };
+    (solution.name, solution.limit, solution.stats) = (name, limit, stats);
+    solution
+}
+
 /// Checks all but the status and the figures, and returns the wire length.
 pub(crate) fn verify_routing(instance: &Instance, solution: &Solution) -> Result<u64, Violation> {
     let (graph, schematic) = (instance.graph(), &instance.schematic);

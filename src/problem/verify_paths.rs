@@ -25,18 +25,13 @@ impl fmt::Display for Violation {
 impl std::error::Error for Violation {}
 
 impl Violation {
-    pub(super) fn new(rule: impl Into<String>) -> Self {
+    pub(crate) fn new(rule: impl Into<String>) -> Self {
         Self(rule.into())
     }
 
     /// Says what broke the rule.
     pub(super) fn of(self, what: String) -> Self {
         Self(format!("{what}: {}", self.0))
-    }
-
-    /// Why an answer that claimed to be a routing is `unknown`.
-    pub(crate) fn as_reason(&self) -> String {
-        format!("the verifier rejected the strategy's route: {self}")
     }
 }
 

@@ -79,7 +79,7 @@ impl<'a> Frontier<'a> {
         for start in self.view.starts {
             let total = start.length + estimate::<R>(&self.view, start.arc);
             if total <= self.view.length.most && rule.admits(start.arc, start.length) {
-                if !self.meter.budget.push() {
+                if !self.meter.budget.push_at(start.arc) {
                     return Outcome::GaveUp;
                 }
                 let node =
@@ -127,7 +127,7 @@ impl<'a> Frontier<'a> {
                 ($exit:ident) => {
                     if depth <= $exit.deepest && !trail.contains($exit.arc) && rule.admits($exit.arc, depth) {
                         if left == 0 {
-                            granted = self.meter.renew(granted, queue.bytes() + rule.bytes(), arena);
+                            granted = self.meter.renew(granted, queue.bytes() + rule.bytes(), arena, $exit.arc);
                             left = granted;
                             if granted == 0 {
                                 break Outcome::GaveUp;
@@ -178,14 +178,19 @@ impl Meter<'_> {
         (self.budget.pushes() - self.pushes_before) * NODE_BYTES
     }
 
+    /// Grants the next batch, which begins at `arc`.
     #[cold]
-    fn renew(&mut self, spent: u64, other_bytes: u64, arena: &Bump) -> u64 {
+    fn renew(&mut self, spent: u64, other_bytes: u64, arena: &Bump, arc: ArcId) -> u64 {
         self.budget.spend(spent);
         let room = self.budget.max_bytes().saturating_sub(self.node_bytes() + other_bytes) / NODE_BYTES;
         if room == 0 || !can_grow(arena) {
             self.budget.stop(Limit::Memory);
         }
-        self.budget.grant().min(room)
+        let granted = self.budget.grant().min(room);
+        if granted > 0 {
+            self.budget.locate(arc);
+        }
+        granted
     }
 
     fn settle(&mut self, spent: u64, pops: u64, other_bytes: u64) {

@@ -109,6 +109,13 @@ impl<'a> Connection<'a> {
         self.budget.push()
     }
 
+    /// The same for a node at `arc`, which then shows in a picture of the search.
+    #[inline]
+    #[must_use]
+    pub fn push_at(&mut self, arc: ArcId) -> bool {
+        self.budget.push_at(arc)
+    }
+
     /// Counts one node taken from a queue.
     #[inline]
     pub fn pop(&mut self) {

@@ -6,7 +6,9 @@ use super::h_lm::HLm;
 use super::queue::{List, Node};
 use crate::search::Stamped;
 
-pub(crate) struct DsLm;
+/// The search of `ds-lm`, which makes its detours near the sink.
+#[derive(Debug, Clone, Copy)]
+pub struct DsLm;
 
 struct ShortestFirst<'a> {
     expanded: &'a mut Stamped<bool>,

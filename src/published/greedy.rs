@@ -3,7 +3,9 @@
 use super::best_first::{Frontier, Rule};
 use super::connection::{Connection, Outcome, Search};
 
-pub(crate) struct Greedy;
+/// The search of `greedy`, which has no estimate.
+#[derive(Debug, Clone, Copy)]
+pub struct Greedy;
 
 impl Rule<'_> for Greedy {
     const ESTIMATES: bool = false;

@@ -3,7 +3,9 @@
 use super::best_first::{Frontier, Rule};
 use super::connection::{Connection, Outcome, Search};
 
-pub(crate) struct HLm;
+/// The search of `h-lm`, which makes its detours near the source.
+#[derive(Debug, Clone, Copy)]
+pub struct HLm;
 
 impl Rule<'_> for HLm {
     fn key(least: u32, total: u32) -> u32 {

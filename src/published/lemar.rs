@@ -10,7 +10,9 @@ const BYTES_PER_VISIT: u64 = 32;
 /// Emptying a table costs its capacity, which a later short search must not pay for.
 const KEPT_VISITS: usize = 1 << 14;
 
-pub(crate) struct Lemar;
+/// The search of `lemar`, an incomplete wavefront.
+#[derive(Debug, Clone, Copy)]
+pub struct Lemar;
 
 struct Wavefront<'a> {
     /// `None` if arcs may be queued again.

@@ -6,7 +6,7 @@ use super::h_lm::HLm;
 use super::tables::Tables;
 use crate::mesh::{ArcId, ArcStates, Graph};
 use crate::options::{Estimator, Options};
-use crate::problem::{Length, NetPins, Paths, SinkPin, wire_length};
+use crate::problem::{Length, NetPins, Paths, SinkPin, Solution, Violation, wire_length};
 use crate::search::{Best, Budget, Distances, Proof, Shortest, ShortestPath, Verdict, least_wire_length};
 
 #[derive(Default)]
@@ -14,7 +14,7 @@ pub(crate) struct Scratch {
     tables: Tables,
     distances: Distances,
     shortest: ShortestPath,
-    states: ArcStates,
+    pub(super) states: ArcStates,
     starts: Vec<Start>,
     net_order: Vec<usize>,
     sink_order: Vec<(i64, usize)>,
@@ -36,10 +36,17 @@ impl Scratch {
 }
 
 /// Why a net was not routed.
-enum Failure {
+pub(super) enum Failure {
     /// Nothing of this net was fixed yet.
     FirstSink(usize, Proof),
     Unproved,
+    /// The search returned a path that is none.
+    Nonsense,
+}
+
+pub(super) fn rejected() -> Verdict {
+    let violation = Violation::new("a path begins at none of its starts, leaves the mesh or uses an arc twice");
+    Verdict::Given(Solution::rejected(&violation).into())
 }
 
 pub(crate) struct Sequential<'a> {
@@ -53,8 +60,7 @@ impl Sequential<'_> {
     /// Routes every net with `search`, or without one in the paper's two stages.
     pub(crate) fn route(&mut self, search: Option<&dyn Search>, budget: &mut Budget) -> Verdict {
         let nets = self.nets;
-        self.scratch.states.reset(self.graph.arc_count());
-        nets.iter().flat_map(NetPins::pins).for_each(|pin| self.scratch.states.reserve(pin));
+        self.reserve_pins();
         // A lone connection consults the estimate when its turn comes, which is at once.
         if nets.iter().map(|net| net.sinks.len()).sum::<usize>() > 1 {
             for (net, pins) in nets.iter().enumerate() {
@@ -82,6 +88,7 @@ impl Sequential<'_> {
             match attempt {
                 Ok(paths) => routed[net] = paths,
                 Err(Failure::FirstSink(sink, proof)) if turn == 0 => return Verdict::Impossible { net, sink, proof },
+                Err(Failure::Nonsense) => return rejected(),
                 Err(_) => return Verdict::Unknown { partial: routed, stuck: Some(net) },
             }
         }
@@ -92,17 +99,31 @@ impl Sequential<'_> {
         Verdict::Routed(Best { routing: routed, bound })
     }
 
+    pub(super) fn reserve_pins(&mut self) {
+        self.scratch.states.reset(self.graph.arc_count());
+        self.nets.iter().flat_map(NetPins::pins).for_each(|pin| self.scratch.states.reserve(pin));
+    }
+
     /// `h-lm` nearly always fails by running out of budget, so it gets half of this net's share.
     fn staged(&mut self, net: &NetPins, nets_left: usize, budget: &mut Budget) -> Result<Paths, Failure> {
-        let mark = self.scratch.states.mark();
-        match budget.share(2 * nets_left as u32, |budget| self.net(net, &HLm, budget)) {
-            Err(Failure::Unproved) => {
-                self.scratch.states.undo_to(mark);
-                net.pins().for_each(|pin| self.scratch.states.reserve(pin));
-                self.net(net, &DsLm, budget)
-            }
+        match budget.share(2 * nets_left as u32, |budget| self.try_net(net, &HLm, budget)) {
+            Err(Failure::Unproved) => self.net(net, &DsLm, budget),
             decided => decided,
         }
+    }
+
+    /// Routes `net`, or leaves nothing of it on the chip but its pins.
+    pub(super) fn try_net(
+        &mut self,
+        net: &NetPins,
+        search: &dyn Search,
+        budget: &mut Budget,
+    ) -> Result<Paths, Failure> {
+        let mark = self.scratch.states.mark();
+        self.net(net, search, budget).inspect_err(|_| {
+            self.scratch.states.undo_to(mark);
+            net.pins().for_each(|pin| self.scratch.states.reserve(pin));
+        })
     }
 
     /// L minus the estimate from the source, or `None` if the estimate is above L.
@@ -150,7 +171,7 @@ impl Sequential<'_> {
                 Some(proof) if turn == 0 && !budget.is_spent() => Failure::FirstSink(index, proof),
                 _ => Failure::Unproved,
             })?;
-            paths[index] = self.graft(branch, index, &paths).ok_or(Failure::Unproved)?;
+            paths[index] = self.graft(branch, index, &paths).ok_or(Failure::Nonsense)?;
         }
         Ok(paths)
     }

@@ -8,14 +8,18 @@ use crate::mesh::ArcId;
 use crate::problem::{
     Achieved, Anchor, ChosenPort, Conflict, DeviceSize, Drain, Instance, MissingNet, NetPins, Partial, Paths,
     PlacedSplitter, Quantity, RoutedNet, SinkPin, Solution, Status, Violation, arrivals, settings, splitter_settings,
-    stray_light, verify_nets, verify_routing,
+    stray_light, verify_nets, verify_routing, vetted,
 };
 use crate::search::{Best, Budget, Verdict};
 
 pub(super) fn solve(engine: &mut Engine, instance: &Instance) -> Solution {
-    let mut budget = engine.start(instance.graph());
-    let finding = engine.search(instance, &mut budget);
-    let solution = solution(engine, instance, finding, &budget);
+    let budget = &mut engine.start(instance.graph());
+    solve_within(engine, instance, budget)
+}
+
+pub(super) fn solve_within(engine: &mut Engine, instance: &Instance, budget: &mut Budget) -> Solution {
+    let finding = engine.search(instance, budget);
+    let solution = solution(engine, instance, finding, budget);
     engine.trim();
     solution
 }
@@ -27,11 +31,15 @@ fn solution(engine: &mut Engine, instance: &Instance, Finding { verdict, core }:
     match verdict {
         Verdict::Routed(best) => match routed(instance, &best, solution.outline()) {
             Ok(routed) => return routed,
-            Err(violation) => solution.reason = Some(violation.as_reason()),
+            Err(violation) => solution.reason = Solution::rejected(&violation).reason,
         },
         Verdict::Unknown { partial, stuck } => {
             solution.reason = Some(reasons::unknown(&engine.options, instance, stuck, budget.reached()));
             solution.partial = partial_routing(&mut engine.meander, instance, &partial);
+        }
+        Verdict::Given(mut given) => {
+            (given.stats, given.limit) = (solution.stats, solution.limit);
+            return vetted(instance, *given);
         }
         Verdict::Unsuited => solution.reason = Some(reasons::unsuited(&engine.options)),
         verdict => {

@@ -48,7 +48,7 @@ pub(super) fn of(
 /// The nets that a refutation rests on. It may have counted on any pin that a path could otherwise have used.
 pub(super) fn blamed(graph: &Graph, schematic: &Schematic, verdict: &Verdict) -> Option<Vec<usize>> {
     let mut nets = match *verdict {
-        Verdict::Routed(_) | Verdict::Unknown { .. } | Verdict::Unsuited => return None,
+        Verdict::Routed(_) | Verdict::Unknown { .. } | Verdict::Unsuited | Verdict::Given(_) => return None,
         Verdict::Overfull { .. } => (0..schematic.net_count()).collect(),
         Verdict::Unmet { relation, .. } => {
             return Some(

@@ -4,13 +4,14 @@ use std::borrow::Cow;
 
 use super::conflict::{self, Core};
 use super::optimal::optimise;
+use super::strategies::Plug;
 use super::targets;
 use crate::exact::{plain_bound, plain_refutation};
 use crate::meander::{Meander, Planner};
 use crate::mesh::Graph;
-use crate::options::{Method, Options};
-use crate::problem::{Instance, NetPins, Paths};
-use crate::published::{Scratch, Search, Sequential};
+use crate::options::{Method, Options, Strategy};
+use crate::problem::{Instance, NetPins, Paths, Solution, Status};
+use crate::published::{Scratch, Sequential, route_circuit};
 use crate::search::{Best, Budget, Effort, Verdict};
 
 /// Pushes that a published strategy gets for the first placement of a problem's devices. They double with each.
@@ -49,6 +50,13 @@ impl Engine {
     }
 
     pub(super) fn search(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {
+        if let Some(Plug::Problem(route)) = self.options.strategy.plug() {
+            let given = route(instance, &Options { strategy: Strategy::default(), ..self.options.clone() });
+            let given = given.unwrap_or_else(|error| Solution::crashed(&error));
+            budget.charge(given.stats.pushes);
+            given.limit.into_iter().for_each(|limit| budget.stop(limit));
+            return Finding { verdict: Verdict::Given(given.into()), core: None };
+        }
         let (graph, schematic, effort) = (instance.graph(), &instance.schematic, self.options.effort);
         let (mut verdict, routed) = match (&instance.fixed, self.is_meander()) {
             (Some(nets), false) => return Finding { verdict: self.in_sequence(graph, nets, budget), core: None },
@@ -67,11 +75,12 @@ impl Engine {
     }
 
     fn in_sequence(&mut self, graph: &Graph, nets: &[NetPins], budget: &mut Budget) -> Verdict {
-        let search = match &self.options.strategy.method {
-            Method::Sequential(search) => search.downcast_ref::<Box<dyn Search>>().map(Box::as_ref),
-            Method::Staged | Method::Meander => None,
-        };
-        Sequential { graph, nets, options: &self.options, scratch: &mut self.published }.route(search, budget)
+        let mut router = Sequential { graph, nets, options: &self.options, scratch: &mut self.published };
+        match self.options.strategy.plug() {
+            Some(Plug::Search(search)) => router.route(Some(search.as_ref()), budget),
+            Some(Plug::Circuit(own)) => route_circuit(router, own.as_ref(), budget),
+            _ => router.route(None, budget),
+        }
     }
 
     /// The published strategies route nets between known pins. `meander` picks those round the couplers of a device.
@@ -96,6 +105,8 @@ impl Engine {
                     partial.truncate(schematic.nets.len());
                     best = partial;
                 }
+                // A refutation holds for this one placement only, but a fault stands.
+                Verdict::Given(given) if given.status != Status::Infeasible => return Verdict::Given(given),
                 _ => {}
             }
             pushes = pushes.saturating_mul(2);

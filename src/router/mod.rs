@@ -42,6 +42,14 @@ impl Router {
         answer::solve(&mut self.engine, instance)
     }
 
+    /// The same, with the pushes on each waveguide, for [`draw_search`](crate::chip::draw_search). Counting slows the
+    /// search down and changes nothing else. Work that is at no one waveguide, such as the SAT solver's, is left out.
+    pub fn route_counting(&mut self, instance: &Instance) -> (Solution, Vec<u64>) {
+        let mut budget = self.engine.start(instance.graph());
+        budget.start_tally(instance.graph().arc_count() / 2);
+        (answer::solve_within(&mut self.engine, instance, &mut budget), budget.into_tally())
+    }
+
     /// Runs the same search as [`Self::route`] and keeps only its cost: for timing a result already checked.
     pub fn measure(&mut self, instance: &Instance) -> Stats {
         let mut budget = self.engine.start(instance.graph());

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use crate::mesh::ArcId;
 use crate::options::Limits;
 use crate::problem::{Limit, Stats};
 
@@ -19,6 +20,8 @@ pub(crate) struct Budget {
     started: Instant,
     deadline: Option<Instant>,
     reached: Option<Limit>,
+    /// The pushes on each waveguide, or empty. While they are counted, every push is a checkpoint.
+    tally: Vec<u64>,
 }
 
 impl Budget {
@@ -34,7 +37,37 @@ impl Budget {
             started,
             deadline: limits.time.and_then(|time| started.checked_add(time)),
             reached: None,
+            tally: Vec::new(),
         }
+    }
+
+    /// From now on, counts the pushes on each of so many waveguides.
+    pub(crate) fn start_tally(&mut self, waveguides: usize) {
+        (self.tally, self.checkpoint) = (vec![0; waveguides], 0);
+    }
+
+    pub(crate) fn into_tally(self) -> Vec<u64> {
+        self.tally
+    }
+
+    /// Says where a push that is counted anyway took place.
+    pub(crate) fn locate(&mut self, arc: ArcId) {
+        if let Some(count) = self.tally.get_mut(arc.waveguide()) {
+            *count += 1;
+        }
+    }
+
+    /// The same as `push`, for a node at `arc`.
+    #[inline]
+    pub(crate) fn push_at(&mut self, arc: ArcId) -> bool {
+        let allowed = self.pushes < self.checkpoint || self.renew_at(arc);
+        self.pushes += u64::from(allowed);
+        allowed
+    }
+
+    #[cold]
+    fn renew_at(&mut self, arc: ArcId) -> bool {
+        self.renew().then(|| self.locate(arc)).is_some()
     }
 
     /// Counts a search node, or refuses it if a limit is reached.
@@ -52,7 +85,8 @@ impl Budget {
         }
         let goes_on = self.has_time();
         if goes_on {
-            self.checkpoint = self.max_pushes.min(self.pushes + PUSHES_PER_CHECK);
+            self.checkpoint =
+                self.max_pushes.min(self.pushes + if self.tally.is_empty() { PUSHES_PER_CHECK } else { 1 });
         }
         goes_on
     }
@@ -72,6 +106,14 @@ impl Budget {
     /// Counts a sweep that could not be cut short, as far as the limit on pushes goes.
     pub(crate) fn charge(&mut self, pushes: u64) {
         self.pushes += pushes.min(self.pushes_left());
+    }
+
+    /// The same for a sweep over `arcs`.
+    pub(crate) fn charge_at(&mut self, arcs: &[ArcId]) {
+        if !self.tally.is_empty() {
+            arcs.iter().take(self.pushes_left().try_into().unwrap_or(usize::MAX)).for_each(|&arc| self.locate(arc));
+        }
+        self.charge(arcs.len() as u64);
     }
 
     /// Reads the clock now, for use after work that pushes nothing.

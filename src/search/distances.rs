@@ -15,8 +15,8 @@ impl Distances {
     }
 
     /// Finds every arc within `most` steps of `sink` by way of free arcs; the arc itself need not be free.
-    /// Returns how many arcs it went through.
-    pub(crate) fn fill(&mut self, graph: &Graph, sink: ArcId, most: u32, is_free: impl Fn(ArcId) -> bool) -> usize {
+    /// Returns the arcs that it went through.
+    pub(crate) fn fill(&mut self, graph: &Graph, sink: ArcId, most: u32, is_free: impl Fn(ArcId) -> bool) -> &[ArcId] {
         self.prepare(graph);
         self.steps.set(sink.index(), 0);
         self.queue.clear();
@@ -35,7 +35,7 @@ impl Distances {
                 break;
             }
         }
-        self.queue.len()
+        &self.queue
     }
 
     /// The least number of arcs after `arc`, the sink included.

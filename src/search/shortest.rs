@@ -165,7 +165,7 @@ impl ShortestPath {
             }
             for &next in graph.successors(arc).iter().rev() {
                 if may_enter(next) && labels.get(next.index()).is_none_or(|(best, _)| steps + 1 < best) {
-                    if !budget.push() {
+                    if !budget.push_at(next) {
                         return Shortest::GaveUp;
                     }
                     labels.set(next.index(), (steps + 1, arc.0));

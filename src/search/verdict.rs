@@ -1,7 +1,7 @@
 //! What a strategy is asked, and what it concludes, before it is verified and put into words.
 
 use super::proof::Proof;
-use crate::problem::Paths;
+use crate::problem::{Paths, Solution};
 
 /// What is wanted of a routing.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,6 +31,8 @@ pub(crate) enum Verdict {
     },
     /// The strategy cannot take on such a problem.
     Unsuited,
+    /// What a router from outside the crate says, not yet checked.
+    Given(Box<Solution>),
     /// A relation cannot hold.
     Unmet {
         relation: usize,

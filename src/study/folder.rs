@@ -6,19 +6,25 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::origin::{self, Origin};
+use super::proofs::cross_check;
 use super::results::{RUNS, Results, STUDY, SUMMARY};
-use super::row::{COLUMNS, Row};
+use super::row::Row;
+use super::runs_csv::{Settings, cells, header};
 use crate::error::{Error, Result, failure};
 use crate::output::write_whole;
 use crate::text::csv;
 
 const LOCK: &str = ".lock";
+/// The runs begun that could take the whole process down, a line for each attempt.
+const RISKED: &str = ".risked";
 
 pub(super) struct Folder {
     path: PathBuf,
     pub(super) results: Results,
     /// `runs.csv`, once a row has been added. After a failed write it stays closed, so no row follows a torn one.
     log: Option<Result<File>>,
+    /// The settings that it has columns for.
+    settings: Settings,
     synced: Instant,
     _lock: File,
 }
@@ -52,12 +58,13 @@ impl Folder {
                 return refuse(format!("the results of {what}"));
             }
             old.include_machine(&results.origin);
+            old.headline = results.origin.headline;
             results = Results { rows: if has(RUNS) { Results::read(path)?.rows } else { Vec::new() }, origin: old };
         } else if !overwrite && (has(RUNS) || has(SUMMARY) || has(STUDY) && !is_own_study) {
             return refuse(format!("files of the same names, but no {}", origin::FILE));
         } else {
             // In this order, a kill at any point leaves no old row under a new origin.
-            for file in [SUMMARY, RUNS].into_iter().filter(|file| has(file)) {
+            for file in [SUMMARY, RISKED, RUNS].into_iter().filter(|file| has(file)) {
                 fs::remove_file(path.join(file)).map_err(failed)?;
             }
             if has(origin::FILE) {
@@ -68,13 +75,21 @@ impl Folder {
             }
             write_whole(path.join(origin::FILE), results.origin.to_json())?;
         }
-        Ok(Self { path: path.into(), results, log: None, synced: Instant::now(), _lock: lock })
+        Ok(Self {
+            path: path.into(),
+            results,
+            log: None,
+            settings: Settings::of([]),
+            synced: Instant::now(),
+            _lock: lock,
+        })
     }
 
     pub(super) fn append(&mut self, row: Row) -> Result<()> {
-        let mut log = self.log.take().unwrap_or_else(|| self.start_log());
+        let log = self.log.take().filter(|log| log.is_err() || self.settings.cover(&row));
+        let mut log = log.unwrap_or_else(|| self.start_log(&row));
         if let Ok(file) = &mut log {
-            let mut written = file.write_all(csv([row.cells()]).as_bytes());
+            let mut written = file.write_all(csv([cells(&row, &self.settings)]).as_bytes());
             // A kill loses nothing that was written; this bounds what a power cut can lose.
             if self.synced.elapsed() > Duration::from_secs(1) {
                 (written, self.synced) = (written.and_then(|()| file.sync_data()), Instant::now());
@@ -87,27 +102,52 @@ impl Folder {
         self.log.insert(log).as_ref().map(|_| ()).map_err(Error::clone)
     }
 
-    /// Rewrites the rows so far first, which drops a torn line and undoes a spreadsheet's format.
-    fn start_log(&self) -> Result<File> {
+    /// Notes that `run` is about to begin.
+    pub(super) fn risk(&mut self, run: u64) -> Result<()> {
+        let path = self.path.join(RISKED);
+        let noted = File::options()
+            .append(true)
+            .create(true)
+            .open(&path)
+            .and_then(|mut file| file.write_all(format!("{run}\n").as_bytes()));
+        noted.map_err(|cause| unwritable(&path, &cause))
+    }
+
+    /// The runs so noted, each as often as it was begun.
+    pub(super) fn risked(&self) -> Vec<u64> {
+        fs::read_to_string(self.path.join(RISKED))
+            .unwrap_or_default()
+            .lines()
+            .filter_map(|run| run.parse().ok())
+            .collect()
+    }
+
+    /// Rewrites the rows so far first, which drops a torn line, undoes a spreadsheet's format and makes room for `next`.
+    fn start_log(&mut self, next: &Row) -> Result<File> {
         let path = self.path.join(RUNS);
-        self.write_rows()?;
+        self.write_rows(Some(next))?;
         let _ = fs::remove_file(self.path.join(SUMMARY));
-        write_whole(self.path.join(origin::FILE), self.results.origin.to_json())?;
         File::options().append(true).open(&path).map_err(|cause| unwritable(&path, &cause))
     }
 
-    fn write_rows(&self) -> Result<()> {
-        let header = COLUMNS.map(String::from).to_vec();
-        write_whole(self.path.join(RUNS), csv([header].into_iter().chain(self.results.rows.iter().map(Row::cells))))
+    fn write_rows(&mut self, next: Option<&Row>) -> Result<()> {
+        super::report::remove(&self.path);
+        self.settings = Settings::of(self.results.rows.iter().chain(next));
+        let rows = self.results.rows.iter().map(|row| cells(row, &self.settings));
+        write_whole(self.path.join(RUNS), csv([header(&self.settings)].into_iter().chain(rows)))?;
+        self.results.origin.version = origin::FORMAT_VERSION;
+        write_whole(self.path.join(origin::FILE), self.results.origin.to_json())
     }
 
     /// Puts the rows in order and adds the summary. A folder that was finished already is left as it is.
     pub(super) fn finish(mut self) -> Result<Results> {
         if self.log.take().is_some() || !self.path.join(SUMMARY).exists() {
             self.results.rows.sort_by_key(|row| row.run);
-            self.write_rows()?;
+            cross_check(&mut self.results.rows);
+            self.write_rows(None)?;
             self.results = Results::read(&self.path)?;
             write_whole(self.path.join(SUMMARY), self.results.summary_csv())?;
+            let _ = fs::remove_file(self.path.join(RISKED));
         }
         Ok(self.results)
     }

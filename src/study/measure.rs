@@ -1,66 +1,169 @@
 //! One run: solve, verify, then time.
 
 use std::hint::black_box;
-use std::io::Write;
-use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
 
-use super::plan::{Contender, Task, digest};
-use super::row::Row;
-use super::statistics::quantile;
-use crate::error::{Error, Result, failure};
+use super::plan::{Contender, Task};
+use super::program::{Program, answer, ask};
+use super::row::{Clock, Row};
+use super::statistics::{median, quantile};
+use crate::error::Result;
 use crate::input::quoted;
-use crate::options::{Limits, Options};
-use crate::problem::{Instance, Solution, Status, verify};
+use crate::options::Options;
+use crate::problem::{Instance, Limit, Solution, Status};
 use crate::router::Router;
-use crate::text::plain;
+use crate::text::{duration, panic_message, plain};
 
-pub(super) fn measure(run: u64, task: &Task<'_>, instance: &Result<Instance>, contender: &Contender) -> Result<Row> {
-    let limits = task.benchmark.limits;
-    let mut router = Router::new(Options { limits, seed: task.seed, ..contender.options.clone() });
-    let solution = match instance {
-        Ok(instance) if contender.command.is_empty() => router.route(instance),
-        Ok(instance) => ask_outside(contender, instance, limits)?,
-        Err(error) => Solution::invalid("", error),
-    };
-    let (mut times, mut yardsticks) = (Vec::new(), vec![yardstick()]);
-    // The checked run above was the warm-up. One that reached a limit says little about speed, and is not repeated.
-    if let Some(instance) = instance.as_ref().ok().filter(|_| contender.command.is_empty() && solution.limit.is_none())
-    {
-        for _ in 0..task.benchmark.repetitions {
-            times.push(router.measure(instance).seconds);
-            yardsticks.push(yardstick());
+/// A shorter search is repeated until it has taken about this many seconds, and that batch gives one time.
+const BATCH_SECONDS: f64 = 30e-6;
+const LARGEST_BATCH: f64 = 200.0;
+/// An answer is late after this share of its time limit, and so many seconds.
+const LATE_SHARE: f64 = 1.1;
+const LATE_SECONDS: f64 = 0.05;
+/// A stranger's code in this process is left behind after twice its time limit and this.
+const GRACE: Duration = Duration::from_secs(2);
+const STACK_BYTES: usize = 64 << 20;
+
+/// What a search in this process reports as it goes.
+enum Step {
+    Solved(Box<Solution>),
+    Timed {
+        seconds: f64,
+        yardstick: f64,
+    },
+    /// A repetition did other work than the checked search, so only that one's time counts.
+    Strayed,
+}
+
+#[derive(Default)]
+struct Record {
+    solution: Option<Solution>,
+    times: Vec<f64>,
+    yardsticks: Vec<f64>,
+}
+
+impl Record {
+    fn note(&mut self, step: Step) {
+        match step {
+            Step::Solved(solution) => (self.solution, self.times) = (Some(*solution), Vec::new()),
+            Step::Timed { seconds, yardstick } => {
+                self.times.push(seconds);
+                self.yardsticks.push(yardstick);
+            }
+            Step::Strayed => self.times.clear(),
         }
-    } else {
-        times.push(solution.stats.seconds);
     }
-    let (family, parameters) = task.family_and_parameters();
-    Ok(Row {
-        run,
-        benchmark: task.benchmark.name.clone(),
-        family: family.into(),
-        parameters: parameters.into(),
-        seed: task.seed,
-        instance: task.instance,
-        problem: instance.as_ref().map_or(String::new(), |instance| plain(instance.problem().name.trim())),
-        problem_hash: instance
-            .as_ref()
-            .map_or(String::new(), |instance| digest(instance.problem().to_json().as_bytes())),
-        strategy: contender.label.clone(),
-        status: solution.status,
-        limit: solution.limit,
-        pushes: solution.stats.pushes,
-        pops: solution.stats.pops,
-        peak_arena_bytes: solution.stats.peak_arena_bytes,
-        wire_length: solution.wire_length,
-        reason: plain(&solution.reason.unwrap_or_default()),
-        repetitions: times.len() as u64,
-        seconds: quantile(&mut times, 0.5),
-        seconds_min: quantile(&mut times, 0.0),
-        seconds_q1: quantile(&mut times, 0.25),
-        seconds_q3: quantile(&mut times, 0.75),
-        seconds_yardstick: quantile(&mut yardsticks, 0.5),
-    })
+}
+
+/// Fills `row` in with a run of `contender`.
+pub(super) fn measure(row: &mut Row, task: &Task<'_>, instance: &Arc<Instance>, contender: &Contender) -> Result<()> {
+    let (benchmark, options, mut record) = (task.benchmark, task.options(contender), Record::default());
+    match &contender.program {
+        Some(program) => {
+            let asked = ask_program(row, program, task, instance);
+            record.solution = Some(asked.map_err(|error| error.at(format!("strategy {}", quoted(&contender.label))))?);
+        }
+        None if options.strategy.is_foreign => {
+            search_aside(options, instance.clone(), benchmark.repetitions, benchmark.patience, &mut record);
+        }
+        None => search(options, instance, benchmark.repetitions, |step| record.note(step)),
+    }
+    let Record { solution, mut times, mut yardsticks } = record;
+    let solution = solution.unwrap_or_else(|| Solution::crashed(&"no thread could be started for it"));
+    enter(row, &solution);
+    if contender.program.is_none() && contender.is_foreign() {
+        row.pushes_comparable = row.pushes > 0 || row.status != Status::Routed;
+    }
+    if !times.is_empty() {
+        row.repetitions = times.len() as u64;
+        [row.seconds_min, row.seconds_q1, row.seconds, row.seconds_q3] =
+            [0.0, 0.25, 0.5, 0.75].map(|share| quantile(&mut times, share));
+    }
+    yardsticks.push(yardstick());
+    row.seconds_yardstick = median(yardsticks);
+    let is_late = |time: Duration| solution.stats.seconds > LATE_SHARE * time.as_secs_f64() + LATE_SECONDS;
+    if row.is_solved() && benchmark.limits.time.is_some_and(is_late) {
+        row.void(format!("its answer came after {}, beyond the time limit", duration(solution.stats.seconds)));
+        row.limit = Some(Limit::Time);
+    }
+    Ok(())
+}
+
+/// Copies an answer into `row`, with its one time.
+pub(super) fn enter(row: &mut Row, Solution { status, limit, wire_length, reason, stats, .. }: &Solution) {
+    (row.status, row.limit, row.wire_length) = (*status, *limit, *wire_length);
+    (row.pushes, row.pops, row.peak_arena_bytes) = (stats.pushes, stats.pops, stats.peak_arena_bytes);
+    (row.reason, row.repetitions) = (plain(reason.as_deref().unwrap_or("").trim()), 1);
+    [row.seconds, row.seconds_min, row.seconds_q1, row.seconds_q3] = [stats.seconds; 4];
+}
+
+fn ask_program(row: &mut Row, program: &Program, task: &Task<'_>, instance: &Instance) -> Result<Solution> {
+    let ended = ask(&program.command, instance, 1, task.benchmark.patience, task.benchmark.limits.memory)?;
+    let mut solution = answer(instance, &ended);
+    row.seconds_wall = Some(ended.seconds);
+    row.seconds_reported = Some(solution.stats.seconds).filter(|&seconds| seconds > 0.0);
+    row.pushes_comparable =
+        program.are_pushes_trusted && (solution.stats.pushes > 0 || solution.status != Status::Routed);
+    (row.clock, solution.stats.seconds) = match row.seconds_reported {
+        Some(seconds) if program.is_time_trusted && seconds <= ended.seconds => (Clock::Reported, seconds),
+        _ => (Clock::Wall, ended.seconds),
+    };
+    Ok(solution)
+}
+
+/// The checked search is also the warm-up. One that reached a limit says little about speed, and is not repeated.
+fn search(options: Options, instance: &Instance, repetitions: u32, mut report: impl FnMut(Step)) {
+    let started = Instant::now();
+    let searched = catch_unwind(AssertUnwindSafe(|| {
+        let mut router = Router::new(options);
+        let solution = router.route(instance);
+        let (checked, repetitions) = (solution.stats, if solution.limit.is_none() { repetitions } else { 0 });
+        report(Step::Solved(solution.into()));
+        for _ in 0..repetitions {
+            let (mut total, mut count) = (0.0, 0.0);
+            while total < BATCH_SECONDS && count < LARGEST_BATCH {
+                let stats = router.measure(instance);
+                if stats.pushes != checked.pushes {
+                    return report(Step::Strayed);
+                }
+                (total, count) = (total + stats.seconds, count + 1.0);
+            }
+            report(Step::Timed { seconds: total / count, yardstick: yardstick() });
+        }
+    }));
+    if let Err(panic) = searched {
+        let mut crashed = Solution::crashed(&format!("it panicked, saying {}", quoted(panic_message(&*panic))));
+        crashed.stats.seconds = started.elapsed().as_secs_f64();
+        report(Step::Solved(crashed.into()));
+    }
+}
+
+/// The same on a thread of its own. A thread cannot be stopped, but the study can go on without it.
+fn search_aside(
+    options: Options,
+    instance: Arc<Instance>,
+    repetitions: u32,
+    time: Option<Duration>,
+    record: &mut Record,
+) {
+    let (sender, steps) = channel();
+    let work = move || search(options, &instance, repetitions, |step| _ = sender.send(step));
+    let _detached = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
+    let patience = time.map_or(Duration::MAX, |time| time.saturating_mul(2).saturating_add(GRACE));
+    loop {
+        match steps.recv_timeout(patience) {
+            Ok(step) => record.note(step),
+            Err(RecvTimeoutError::Disconnected) => return,
+            Err(RecvTimeoutError::Timeout) => break,
+        }
+    }
+    let mut abandoned = Solution::new("", Status::Unknown);
+    abandoned.reason = Some("it ignored its limits and was left running, which may slow the runs after it".into());
+    (abandoned.limit, abandoned.stats.seconds) = (Some(Limit::Time), patience.as_secs_f64());
+    record.note(Step::Solved(abandoned.into()));
 }
 
 /// Times a fixed task of a few microseconds. It runs in the standard library's own compiled code, so it slows down
@@ -72,29 +175,4 @@ fn yardstick() -> f64 {
     let started = Instant::now();
     parse();
     started.elapsed().as_secs_f64()
-}
-
-/// Runs an outside router on one problem. Its route is verified like any other; its proofs are taken on trust.
-fn ask_outside(contender: &Contender, instance: &Instance, limits: Limits) -> Result<Solution> {
-    let failed = |what: String| Error::new(format!("strategy {}: {what}; check its command", quoted(&contender.label)));
-    let mut command = Command::new(&contender.command[0]);
-    let seconds = limits.time.map_or(f64::INFINITY, |time| time.as_secs_f64());
-    command.args(&contender.command[1..]).args(["-", "--time-limit", &seconds.to_string()]);
-    let output = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().and_then(|mut child| {
-        // A program that stops reading shows itself by the answer that it does not give.
-        let _ = child.stdin.take().map(|mut input| writeln!(input, "{}", instance.problem().to_json()));
-        child.wait_with_output()
-    });
-    let output = output
-        .map_err(|cause| failed(format!("cannot run {} ({})", quoted(&contender.command[0]), failure(&cause))))?;
-    let solution = Solution::from_json(&String::from_utf8_lossy(&output.stdout));
-    let solution = solution.map_err(|_| failed(format!("it printed no solution, and ended with {}", output.status)))?;
-    Ok(match verify(instance, &solution) {
-        Err(violation) if solution.status == Status::Routed => {
-            let mut rejected = Solution::new("", Status::Unknown);
-            (rejected.reason, rejected.stats) = (Some(violation.as_reason()), solution.stats);
-            rejected
-        }
-        _ => solution,
-    })
 }

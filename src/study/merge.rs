@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::folder::Folder;
 use super::results::{Results, STUDY};
+use super::row::Row;
 use super::shard::Shard;
 use crate::error::{Error, Result};
 use crate::input::{decode, read_bytes};
@@ -41,6 +42,18 @@ pub fn merge(shards: &[impl AsRef<Path>], out: impl AsRef<Path>, overwrite: bool
     }
     merged.origin.shard = None;
     let mut folder = Folder::open(out.as_ref(), merged.origin, &decode(&read_bytes(&first.join(STUDY))?)?, overwrite)?;
+    merged.rows.sort_by_key(|row| row.run);
+    // A merge may void a proof, so it is the times that tell whether a run is the same.
+    let is_same = |row: &Row| {
+        let new = &merged.rows[row.run as usize];
+        (new.seconds, new.seconds_yardstick, new.pushes) == (row.seconds, row.seconds_yardstick, row.pushes)
+    };
+    if !folder.results.rows.iter().all(is_same) {
+        let cure = "choose another folder with --out, or replace them with --overwrite";
+        return Err(
+            Error::new(format!("it holds other runs than these shards do; {cure}")).in_file(out.as_ref().display())
+        );
+    }
     let done: BTreeSet<_> = folder.results.rows.iter().map(|row| row.run).collect();
     merged.rows.into_iter().filter(|row| !done.contains(&row.run)).try_for_each(|row| folder.append(row))?;
     folder.finish()

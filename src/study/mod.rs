@@ -16,24 +16,33 @@
 //! ```
 
 mod compare;
+mod first_format;
 mod folder;
 mod measure;
 mod merge;
 mod origin;
 mod plan;
+mod program;
+mod proofs;
 mod read_plan;
+mod read_points;
+mod read_program;
 mod report;
 mod results;
 mod row;
 mod run;
+mod runs_csv;
 mod shard;
 mod statistics;
 mod summary;
+mod supervise;
+mod table;
 
 pub use compare::Comparison;
 pub use merge::merge;
 pub use plan::Study;
+pub use report::ReportOptions;
 pub use results::Results;
-pub use row::Row;
+pub use row::{Clock, Row, RunOutcome, Size};
 pub use run::RunOptions;
 pub use shard::Shard;

@@ -1,17 +1,21 @@
 //! `origin.json`: which study, which build and which machine a result folder came from.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::{env, fs};
 
 use serde::Serialize;
+use sysinfo::{CpuRefreshKind, RefreshKind, System};
 
-use super::plan::{Study, digest};
+use super::plan::{Headline, Study, digest};
 use super::shard::Shard;
 use crate::error::{Error, Result};
 use crate::input::{Field, Value, decode, read_bytes};
-use crate::problem::{FORMAT_VERSION, check_version};
+use crate::problem::version;
 
 pub(super) const FILE: &str = "origin.json";
+/// Of a result folder.
+pub(super) const FORMAT_VERSION: u32 = 2;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(super) struct Origin {
@@ -19,6 +23,7 @@ pub(super) struct Origin {
     pub(super) study: String,
     pub(super) study_hash: String,
     pub(super) baseline: String,
+    pub(super) headline: Headline,
     /// The number of runs in the whole study.
     pub(super) runs: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -33,20 +38,21 @@ pub(super) struct Origin {
 }
 
 impl Origin {
-    pub(super) fn here(study: &Study, runs: u64, shard: Option<Shard>, jobs: usize) -> Self {
+    pub(super) fn here(study: &Study, runs: u64, shard: Option<Shard>, jobs: usize, cpu: Option<&str>) -> Self {
         let commit = env!("LMROUTE_COMMIT");
         Self {
             version: FORMAT_VERSION,
             study: study.name.clone(),
             study_hash: study.fingerprint(),
             baseline: study.baseline.clone(),
+            headline: study.headline.clone(),
             runs,
             shard: shard.map(|shard| shard.to_string()),
             lmroute: env!("CARGO_PKG_VERSION").into(),
             commit: commit.into(),
             build_hash: digest(&env::current_exe().and_then(fs::read).unwrap_or(commit.into())),
             compiler: env!("LMROUTE_COMPILER").into(),
-            cpu: cpu_name().unwrap_or(env::consts::ARCH.into()),
+            cpu: cpu.unwrap_or(env::consts::ARCH).into(),
             jobs: jobs as u64,
         }
     }
@@ -63,10 +69,18 @@ impl Origin {
 
     fn from_value(value: &Value) -> Result<Self> {
         let table = Field::root(value).open_table(&["version"])?;
-        check_version(&table)?;
+        let version = version(&table, FORMAT_VERSION)?;
         let text = |key| table.require(key)?.text().map(String::from);
+        let headline = table.optional("headline", |field| {
+            let table = field.open_table(&["benchmarks", "strategies"])?;
+            Ok(Headline {
+                benchmarks: table.each("benchmarks", Field::name)?,
+                strategies: table.each("strategies", Field::name)?,
+            })
+        })?;
         Ok(Self {
-            version: FORMAT_VERSION,
+            version,
+            headline: headline.unwrap_or_default(),
             study: text("study")?,
             study_hash: text("study_hash")?,
             baseline: text("baseline")?,
@@ -88,7 +102,10 @@ impl Origin {
     /// Why rows from the two must not stand in one file, if so.
     pub(super) fn clash(&self, other: &Self) -> Option<String> {
         if self.study_hash != other.study_hash {
-            Some(format!("a different study ({})", crate::input::quoted(&self.study)))
+            Some(format!(
+                "a different study ({}, or its files or programs as they were before)",
+                crate::input::quoted(&self.study)
+            ))
         } else {
             (self.build_hash != other.build_hash).then(|| format!("a different build (commit {})", self.commit))
         }
@@ -96,23 +113,22 @@ impl Origin {
 
     /// Notes that some rows come from `other`'s machine.
     pub(super) fn include_machine(&mut self, other: &Self) {
-        for cpu in other.cpu.split("; ") {
-            if !self.cpu.split("; ").any(|known| known == cpu) {
-                self.cpu += &format!("; {cpu}");
-            }
-        }
+        let cpus: BTreeSet<_> = self.cpu.split("; ").chain(other.cpu.split("; ")).collect();
+        self.cpu = Vec::from_iter(cpus).join("; ");
         self.jobs = self.jobs.max(other.jobs);
     }
 }
 
-fn cpu_name() -> Option<String> {
-    let linux = fs::read_to_string("/proc/cpuinfo")
-        .ok()
-        .and_then(|info| Some(info.lines().find(|line| line.starts_with("model name"))?.split_once(':')?.1.to_owned()));
-    let macos = || {
-        let output = std::process::Command::new("sysctl").args(["-n", "machdep.cpu.brand_string"]).output().ok()?;
-        String::from_utf8(output.stdout).ok()
-    };
-    let name = linux.or_else(|| env::var("PROCESSOR_IDENTIFIER").ok()).or_else(macos)?;
-    Some(name.trim().to_owned()).filter(|name| !name.is_empty())
+/// The processor's name, if it has one that says more than its architecture.
+pub(super) fn this_cpu() -> Option<String> {
+    let system = System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()));
+    let kinds: BTreeSet<_> = system.cpus().iter().map(|cpu| cpu.brand().trim()).collect();
+    Some(Vec::from_iter(kinds).join(" + ")).filter(|name| is_one_cpu(name))
+}
+
+/// Whether the `cpu` of an origin names one kind of processor.
+pub(super) fn is_one_cpu(name: &str) -> bool {
+    const ARCHITECTURES: [&str; 10] =
+        ["", "x86", "x86_64", "arm", "aarch64", "powerpc", "powerpc64", "riscv64", "s390x", "loongarch64"];
+    !name.contains("; ") && !ARCHITECTURES.contains(&name) && !name.starts_with("ARMv")
 }

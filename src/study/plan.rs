@@ -1,13 +1,19 @@
 //! What a study consists of.
 
+use std::collections::BTreeMap;
 use std::hash::Hasher;
+use std::time::Duration;
 
 use fnv::FnvHasher;
+use serde::Serialize;
 
+use super::program::Program;
+use super::row::{Clock, Row, Size};
 use crate::error::Result;
 use crate::generators::Generator;
 use crate::options::{Limits, Options};
-use crate::problem::{Entry, Instance};
+use crate::problem::{Entry, Instance, Status};
+use crate::text::plain;
 
 /// Benchmarks, and the strategies to run on them.
 #[derive(Clone)]
@@ -17,8 +23,16 @@ pub struct Study {
     pub(super) text: String,
     /// The label that ratios are taken against.
     pub(super) baseline: String,
+    pub(super) headline: Headline,
     pub(super) contenders: Vec<Contender>,
     pub(super) benchmarks: Vec<Benchmark>,
+}
+
+/// What the first table shows. An empty list means all.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub(super) struct Headline {
+    pub(super) benchmarks: Vec<String>,
+    pub(super) strategies: Vec<String>,
 }
 
 /// A strategy with its switches, or an outside program, under a label.
@@ -26,36 +40,46 @@ pub struct Study {
 pub(super) struct Contender {
     pub(super) label: String,
     pub(super) options: Options,
-    /// Empty unless it is an outside program.
-    pub(super) command: Vec<String>,
+    pub(super) program: Option<Program>,
 }
 
 #[derive(Clone)]
 pub(super) struct Benchmark {
     pub(super) name: String,
-    pub(super) source: Source,
+    pub(super) points: Vec<Point>,
     pub(super) contenders: Vec<usize>,
     pub(super) seeds: Vec<u64>,
     pub(super) limits: Limits,
+    /// The time limit for a stranger, who need not count pushes.
+    pub(super) patience: Option<Duration>,
     pub(super) repetitions: u32,
+}
+
+/// One point of a sweep, or the whole of a benchmark that has none.
+#[derive(Clone)]
+pub(super) struct Point {
+    /// The names and values that the study sets.
+    pub(super) settings: Vec<(String, String)>,
+    pub(super) source: Source,
 }
 
 #[derive(Clone)]
 pub(super) enum Source {
-    /// A generator for each point of the sweep, with the text of its parameters; and how many instances of each.
-    Family(Vec<(String, Generator)>, u64),
-    File(Vec<Entry>),
+    /// With how many instances.
+    Family(Generator, u64),
+    /// Each with its index in the benchmark's files.
+    Listed(Vec<(u64, Entry)>),
 }
 
-/// One problem of a study. Its runs stay together, so that ratios never span two machines.
+/// One problem of a study. Its runs stay together, so that ratios seldom span two machines.
 #[derive(Clone, Copy)]
 pub(super) struct Task<'a> {
     pub(super) benchmark: &'a Benchmark,
-    point: usize,
-    pub(super) seed: u64,
-    pub(super) instance: u64,
+    point: &'a Point,
+    seed: u64,
+    index: u64,
     /// The number of its first run; the others follow in the order of the benchmark's contenders.
-    pub(super) first_run: u64,
+    first_run: u64,
 }
 
 impl Study {
@@ -67,10 +91,11 @@ impl Study {
     pub(super) fn tasks(&self) -> Vec<Task<'_>> {
         let (mut tasks, mut first_run) = (Vec::new(), 0);
         for benchmark in &self.benchmarks {
-            let (points, count) = benchmark.source.size();
-            for (point, &seed) in (0..points).flat_map(|point| benchmark.seeds.iter().map(move |seed| (point, seed))) {
-                for instance in 0..count {
-                    tasks.push(Task { benchmark, point, seed, instance, first_run });
+            for (point, &seed) in
+                benchmark.points.iter().flat_map(|it| benchmark.seeds.iter().map(move |seed| (it, seed)))
+            {
+                for index in 0..point.count() {
+                    tasks.push(Task { benchmark, point, seed, index, first_run });
                     first_run += benchmark.contenders.len() as u64;
                 }
             }
@@ -78,20 +103,24 @@ impl Study {
         tasks
     }
 
-    /// Differs whenever the runs would; comments and layout do not count.
+    /// Differs whenever the runs would; comments, layout and the way to the study's file do not count.
     pub(super) fn fingerprint(&self) -> String {
         let mut text = format!("{:?}", (&self.name, &self.baseline));
-        for Contender { label, options, command } in &self.contenders {
-            text += &format!("{:?}", (label, options, command));
+        for Contender { label, options, program } in &self.contenders {
+            let program = program.as_ref().map(|it| (&it.identity, it.is_time_trusted, it.are_pushes_trusted));
+            text += &format!("{:?}", (label, options, program));
         }
-        for Benchmark { name, source, contenders, seeds, limits, repetitions } in &self.benchmarks {
-            text += &format!("{:?}", (name, contenders, seeds, limits, repetitions, source.size()));
-            match source {
-                Source::Family(points, _) => {
-                    text.extend(points.iter().flat_map(|(point, generator)| [generator.family(), point]))
-                }
-                Source::File(entries) => {
-                    text.extend(entries.iter().map(|entry| format!("{:?}", entry.problem.as_ref().ok())))
+        for Benchmark { name, points, contenders, seeds, limits, patience, repetitions } in &self.benchmarks {
+            text += &format!("{:?}", (name, contenders, seeds, limits, patience, repetitions));
+            for point in points {
+                text += &format!("{:?}", (&point.settings, point.count()));
+                match &point.source {
+                    Source::Family(generator, _) => text += generator.family(),
+                    Source::Listed(entries) => {
+                        text.extend(
+                            entries.iter().map(|(_, it)| it.problem.as_ref().map_or("?".into(), |it| it.to_json())),
+                        );
+                    }
                 }
             }
         }
@@ -106,12 +135,17 @@ pub(super) fn digest(bytes: &[u8]) -> String {
     format!("h{:016x}", hasher.finish())
 }
 
-impl Source {
-    /// The points of the sweep, and the instances at each.
-    pub(super) fn size(&self) -> (usize, u64) {
-        match self {
-            Self::Family(points, count) => (points.len(), *count),
-            Self::File(entries) => (1, entries.len() as u64),
+impl Contender {
+    pub(super) fn is_foreign(&self) -> bool {
+        self.program.is_some() || self.options.strategy.is_foreign
+    }
+}
+
+impl Point {
+    pub(super) fn count(&self) -> u64 {
+        match &self.source {
+            Source::Family(_, count) => *count,
+            Source::Listed(entries) => entries.len() as u64,
         }
     }
 }
@@ -121,21 +155,78 @@ impl Task<'_> {
         self.first_run..self.first_run + self.benchmark.contenders.len() as u64
     }
 
-    pub(super) fn family_and_parameters(&self) -> (&str, &str) {
-        match &self.benchmark.source {
-            Source::Family(points, _) => (points[self.point].1.family(), &points[self.point].0),
-            Source::File(_) => ("file", ""),
-        }
+    pub(super) fn options(&self, contender: &Contender) -> Options {
+        Options { limits: self.benchmark.limits, seed: self.seed, ..contender.options.clone() }
+    }
+
+    /// Whether its generator has verified a routing.
+    pub(super) fn is_planted(&self) -> bool {
+        matches!(&self.point.source, Source::Family(generator, _) if generator.is_routable())
+    }
+
+    fn parameters(&self) -> String {
+        let word = |text: &str| plain(text).replace(char::is_whitespace, "_");
+        let settings = self.point.settings.iter().map(|(name, value)| format!("{}={}", word(name), word(value)));
+        settings.collect::<Vec<_>>().join(" ")
     }
 
     pub(super) fn build(&self) -> Result<Instance> {
-        match &self.benchmark.source {
-            Source::Family(points, _) => {
-                let (parameters, generator) = &points[self.point];
-                let instance = generator.instance(self.seed, self.instance).and_then(Instance::new);
-                instance.map_err(|error| error.at(format!("{}, {parameters}", self.benchmark.name)))
+        match &self.point.source {
+            Source::Family(generator, _) => {
+                let instance = generator.instance(self.seed, self.index).and_then(Instance::new);
+                instance.map_err(|error| error.at(format!("{}, {}", self.benchmark.name, self.parameters())))
             }
-            Source::File(entries) => entries[self.instance as usize].instance(),
+            Source::Listed(entries) => entries[self.index as usize].1.instance(),
+        }
+    }
+
+    /// What all its rows have in common. Until a run is entered, the row says why there is no `instance`.
+    pub(super) fn blank_row(&self, instance: std::result::Result<&Instance, &crate::error::Error>, cpu: &str) -> Row {
+        let problem = instance.ok().map(Instance::problem);
+        let (family, number, defaults) = match &self.point.source {
+            Source::Family(generator, _) => (generator.family(), self.index, Some(generator.settings())),
+            Source::Listed(entries) => ("file", entries[self.index as usize].0, None),
+        };
+        let own = problem.into_iter().flat_map(|problem| &problem.tags).chain(defaults.into_iter().flatten());
+        let settings = own.chain(self.point.settings.iter().map(|(name, value)| (name, value)));
+        let settings: BTreeMap<_, _> =
+            settings.map(|(name, value)| (plain(name.trim()), plain(value.trim()))).collect();
+        let unnamed = problem.cloned().map(|mut problem| {
+            (problem.name, problem.tags) = Default::default();
+            problem
+        });
+        Row {
+            run: self.first_run,
+            benchmark: self.benchmark.name.clone(),
+            family: plain(family),
+            parameters: self.parameters(),
+            seed: self.seed,
+            instance: number,
+            problem: problem.map_or(String::new(), |problem| plain(problem.name.trim())),
+            problem_hash: problem.map_or(String::new(), |problem| digest(problem.to_json().as_bytes())),
+            strategy: String::new(),
+            status: Status::Invalid,
+            limit: None,
+            pushes: 0,
+            pops: 0,
+            peak_arena_bytes: 0,
+            wire_length: None,
+            reason: instance.err().map_or(String::new(), |error| plain(&error.to_string())),
+            repetitions: 1,
+            seconds: 0.0,
+            seconds_min: 0.0,
+            seconds_q1: 0.0,
+            seconds_q3: 0.0,
+            seconds_yardstick: 0.0,
+            clock: Clock::Search,
+            seconds_wall: None,
+            seconds_reported: None,
+            pushes_comparable: true,
+            unconfirmed: false,
+            cpu: cpu.into(),
+            content_hash: unnamed.map_or(String::new(), |problem| digest(problem.to_json().as_bytes())),
+            size: instance.ok().map(Size::of),
+            settings: settings.into_iter().filter(|(_, value)| !value.is_empty()).collect(),
         }
     }
 }

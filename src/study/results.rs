@@ -2,8 +2,11 @@
 
 use std::path::Path;
 
+use super::first_format::migrate;
 use super::origin::Origin;
-use super::row::{Row, read_rows};
+use super::proofs::cross_check;
+use super::row::Row;
+use super::runs_csv::read_rows;
 use crate::error::{Error, Result};
 use crate::input::{decode, read_bytes};
 use crate::problem::Status;
@@ -29,7 +32,12 @@ impl Results {
         if !folder.join(SUMMARY).exists() && bytes.starts_with(b"run,") {
             bytes.truncate(bytes.iter().rposition(|&byte| byte == b'\n').map_or(bytes.len(), |end| end + 1));
         }
-        let rows = decode(&bytes).and_then(|text| read_rows(&text)).map_err(|error| error.in_file(path.display()))?;
+        let rows = decode(&bytes).and_then(|text| read_rows(&text, origin.version == 1));
+        let mut rows = rows.map_err(|error| error.in_file(path.display()))?;
+        if origin.version == 1 {
+            migrate(&mut rows, &origin, &folder.join(STUDY));
+        }
+        cross_check(&mut rows);
         match rows.last().filter(|row| row.run >= origin.runs) {
             Some(row) => {
                 Err(Error::new(format!("run {} is not one of this study's; remove it", row.run))
@@ -55,18 +63,18 @@ impl Results {
     }
 }
 
-/// The rows with equal keys, in the order in which the keys first appear.
-pub(super) fn grouped<'a, K: Eq + std::hash::Hash + Clone>(
-    rows: impl IntoIterator<Item = &'a Row>,
-    key: impl Fn(&'a Row) -> K,
-) -> Vec<(K, Vec<&'a Row>)> {
+/// The items with equal keys, in the order in which the keys first appear.
+pub(super) fn grouped<T, K: Eq + std::hash::Hash + Clone>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> Vec<(K, Vec<T>)> {
     let (mut groups, mut places) = (Vec::<(K, Vec<_>)>::new(), std::collections::HashMap::new());
-    for row in rows {
-        let place = *places.entry(key(row)).or_insert(groups.len());
+    for item in items {
+        let place = *places.entry(key(&item)).or_insert(groups.len());
         if place == groups.len() {
-            groups.push((key(row), Vec::new()));
+            groups.push((key(&item), Vec::new()));
         }
-        groups[place].1.push(row);
+        groups[place].1.push(item);
     }
     groups
 }

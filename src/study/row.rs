@@ -1,37 +1,13 @@
-//! One run as a row of `runs.csv`, written and read back.
+//! One run: a strategy on a problem, and how it ended.
 
-use std::collections::HashSet;
+use std::collections::BTreeMap;
 
-use crate::error::{Error, Result};
-use crate::input::{quoted, whole_number};
-use crate::problem::{Limit, Status};
-use crate::text::{csv_cell, from_csv_cell};
+use crate::error::Result;
+use crate::input::keywords;
+use crate::problem::{CRASHED, Instance, Limit, REJECTED, Status};
 
-/// The timings come last; all other columns repeat exactly unless a time limit was reached.
-pub(super) const COLUMNS: [&str; 22] = [
-    "run",
-    "benchmark",
-    "family",
-    "parameters",
-    "seed",
-    "instance",
-    "problem",
-    "problem_hash",
-    "strategy",
-    "status",
-    "limit",
-    "pushes",
-    "pops",
-    "peak_arena_bytes",
-    "wire_length",
-    "reason",
-    "repetitions",
-    "seconds",
-    "seconds_min",
-    "seconds_q1",
-    "seconds_q3",
-    "seconds_yardstick",
-];
+/// How the reason of a run begins whose proof did not hold.
+pub(super) const FALSE_PROOF: &str = "it claimed that no routing exists, but ";
 
 /// One strategy on one problem.
 #[derive(Debug, Clone, PartialEq)]
@@ -47,7 +23,7 @@ pub struct Row {
     pub parameters: String,
     /// The seed of the generator and of the strategy.
     pub seed: u64,
-    /// The problem's index for that seed, or in its file.
+    /// The problem's index for that seed, or in its files.
     pub instance: u64,
     /// The problem's name.
     pub problem: String,
@@ -55,7 +31,7 @@ pub struct Row {
     pub problem_hash: String,
     /// The strategy's label.
     pub strategy: String,
-    /// The verdict.
+    /// The verdict. One that was wrong or late stands as `unknown`.
     pub status: Status,
     /// The limit that was reached, if any.
     pub limit: Option<Limit>,
@@ -81,6 +57,72 @@ pub struct Row {
     pub seconds_q3: f64,
     /// The median time of a fixed task between the repetitions, which tells how fast the machine was then.
     pub seconds_yardstick: f64,
+    /// What `seconds` was read from.
+    pub clock: Clock,
+    /// For an outside program, the time from its start to its end.
+    pub seconds_wall: Option<f64>,
+    /// For an outside program, the time that it reported.
+    pub seconds_reported: Option<f64>,
+    /// Whether `pushes` may be set beside those of other strategies.
+    pub pushes_comparable: bool,
+    /// Whether it is a proof from outside lmroute that could be neither confirmed nor contradicted.
+    pub unconfirmed: bool,
+    /// The processor that it ran on; empty if that is not known.
+    pub cpu: String,
+    /// Like `problem_hash`, but blind to the problem's name. Empty in results of format 1.
+    pub content_hash: String,
+    /// How large the problem is. Results of format 1 do not say.
+    pub size: Option<Size>,
+    /// The family's parameters with their defaults, or the problem's tags and the field that is swept.
+    pub settings: BTreeMap<String, String>,
+}
+
+/// How a run ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum RunOutcome {
+    /// With a verified route, or with a proof that nothing contradicts.
+    Solved,
+    /// At the limit on time or on pushes, or with an answer that came too late.
+    TimeOut,
+    /// At the limit on memory.
+    OutOfMemory,
+    /// In a panic, or with no answer that could be read.
+    Crashed,
+    /// By the strategy's own choice.
+    GaveUp,
+    /// With a route that the verifier rejected, or with a proof that a verified route contradicts.
+    Wrong,
+    /// Its problem could not be read or generated, so it says nothing about the strategy.
+    Invalid,
+}
+
+/// What a time was read from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Clock {
+    /// The harness timed the search alone.
+    Search,
+    /// The harness timed a whole program, its start included.
+    Wall,
+    /// A program timed itself, and the study trusts it.
+    Reported,
+}
+
+/// How large a problem is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Size {
+    /// The couplers of the chip.
+    pub couplers: u64,
+    /// The nets, those of devices included.
+    pub nets: u64,
+    /// Their sinks.
+    pub sinks: u64,
+    /// The greatest length that a sink or a relation asks for; of a range, its lower end. 0 if none does.
+    pub length: u64,
+    /// The sum of those lengths.
+    pub total_length: u64,
 }
 
 impl Row {
@@ -89,135 +131,86 @@ impl Row {
         matches!(self.status, Status::Routed | Status::Infeasible)
     }
 
+    /// How it ended.
+    pub fn outcome(&self) -> RunOutcome {
+        match (self.status, self.limit) {
+            (Status::Routed | Status::Infeasible, _) => RunOutcome::Solved,
+            (Status::Invalid, _) => RunOutcome::Invalid,
+            _ if self.reason.starts_with(REJECTED) || self.reason.starts_with(FALSE_PROOF) => RunOutcome::Wrong,
+            _ if self.reason.starts_with(CRASHED) => RunOutcome::Crashed,
+            (_, Some(Limit::Memory)) => RunOutcome::OutOfMemory,
+            (_, Some(_)) => RunOutcome::TimeOut,
+            (_, None) => RunOutcome::GaveUp,
+        }
+    }
+
     /// What tells its problem from the others of a study.
     pub(super) fn problem_key(&self) -> (&str, &str, u64, u64) {
         (&self.benchmark, &self.parameters, self.seed, self.instance)
     }
 
-    pub(super) fn cells(&self) -> Vec<String> {
-        let text = |text: &str| csv_cell(text).into_owned();
-        let mut cells = vec![self.run.to_string(), text(&self.benchmark), text(&self.family), text(&self.parameters)];
-        cells.extend([self.seed, self.instance].map(|number| number.to_string()));
-        cells.extend([text(&self.problem), text(&self.problem_hash), text(&self.strategy), self.status.to_string()]);
-        cells.push(self.limit.map_or(String::new(), |limit| limit.to_string()));
-        cells.extend([self.pushes, self.pops, self.peak_arena_bytes].map(|number| number.to_string()));
-        cells.push(self.wire_length.map_or(String::new(), |wire_length| wire_length.to_string()));
-        cells.extend([text(&self.reason), self.repetitions.to_string()]);
-        let times = [self.seconds, self.seconds_min, self.seconds_q1, self.seconds_q3, self.seconds_yardstick];
-        cells.extend(times.map(|seconds| format!("{seconds:.9}")));
-        cells
+    /// The same for every run on an equal problem, whatever its seed or its benchmark.
+    pub(super) fn content(&self) -> (&str, &str) {
+        if self.content_hash.is_empty() { (&self.problem_hash, &self.problem) } else { (&self.content_hash, "") }
+    }
+
+    /// The settings that `parameters` lists.
+    pub(super) fn point(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.parameters.split(' ').filter_map(|setting| setting.split_once('='))
+    }
+
+    /// Its benchmark, sweep point, problem and strategy, for a message. One of many leaves the problem out.
+    pub(crate) fn title(&self, names_problem: bool) -> String {
+        let parts =
+            [&self.benchmark[..], &self.parameters, if names_problem { &self.problem[..] } else { "" }, &self.strategy];
+        parts.map(str::trim).into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Takes its answer away.
+    pub(super) fn void(&mut self, reason: String) {
+        (self.status, self.wire_length, self.unconfirmed, self.reason) = (Status::Unknown, None, false, reason);
     }
 }
 
-/// Reads `runs.csv`, also as a spreadsheet saves it: other separators, decimal commas, columns moved or added.
-pub(super) fn read_rows(text: &str) -> Result<Vec<Row>> {
-    let is_header = |line: &str| line.to_lowercase().contains("problem_hash");
-    let Some((skipped, header)) = text.split('\n').enumerate().find(|(_, line)| is_header(line)) else {
-        return Err(Error::new(format!("it has no header; restore the line {}", COLUMNS.join(","))));
-    };
-    let separator =
-        [b',', b';', b'\t', b'|'].into_iter().max_by_key(|&byte| header.bytes().filter(|&other| other == byte).count());
-    let separator = separator.unwrap_or(b',');
-    let body = text.splitn(skipped + 1, '\n').last().unwrap_or(text);
-    let mut reader =
-        csv::ReaderBuilder::new().delimiter(separator).flexible(true).trim(csv::Trim::All).from_reader(body.as_bytes());
-    let unreadable = |cause: csv::Error| Error::new(format!("not valid CSV ({cause}); restore the file"));
-    let header = reader.headers().map_err(unreadable)?.clone();
-    let place_of = |column: &str| {
-        let mut places = header.iter().enumerate().filter(|(_, name)| name.eq_ignore_ascii_case(column));
-        match (places.next(), places.next()) {
-            (Some((place, _)), None) => Ok(place),
-            _ => Err(Error::new(format!("the column \"{column}\" must stand once; restore it")).on_line(skipped + 1)),
+impl Size {
+    pub(super) const NAMES: [&str; 5] = ["couplers", "nets", "sinks", "length", "total_length"];
+
+    pub(super) fn of(instance: &Instance) -> Self {
+        let (schematic, count) = (&instance.schematic, instance.schematic.net_count());
+        let sinks = || schematic.nets[..count].iter().flat_map(|net| &net.sinks);
+        let of_sinks = sinks().filter_map(|sink| Some(u64::from(sink.length?.least)));
+        let of_relations = schematic.relations.iter().map(|sum| 0.clamp(sum.least, sum.most).unsigned_abs());
+        let lengths: Vec<_> = of_sinks.chain(of_relations).collect();
+        Self {
+            couplers: instance.graph().couplers().count() as u64,
+            nets: count as u64,
+            sinks: sinks().count() as u64,
+            length: lengths.iter().copied().max().unwrap_or(0),
+            total_length: lengths.iter().sum(),
         }
-    };
-    let places = COLUMNS.into_iter().map(place_of).collect::<Result<Vec<_>>>()?;
-    let (mut rows, mut runs) = (Vec::new(), HashSet::new());
-    for record in reader.records() {
-        let record = record.map_err(unreadable)?;
-        if record.iter().all(str::is_empty) {
-            continue;
-        }
-        let line = skipped + record.position().map_or(0, |position| position.line() as usize);
-        if record.iter().skip(header.len()).any(|cell| !cell.is_empty()) {
-            return Err(
-                Error::new("it has more cells than the header; quote the cells that hold a separator").on_line(line)
-            );
-        }
-        let row = Cells { record: &record, places: &places }.row().map_err(|error| error.on_line(line))?;
-        if !runs.insert(row.run) {
-            return Err(Error::new(format!("run {} stands twice; keep one", row.run)).on_line(line));
-        }
-        rows.push(row);
     }
-    rows.sort_by_key(|row| row.run);
-    Ok(rows)
+
+    /// In the order of `NAMES`.
+    pub(super) fn values(self) -> [u64; 5] {
+        [self.couplers, self.nets, self.sinks, self.length, self.total_length]
+    }
+
+    pub(super) fn read(value: impl Fn(&'static str) -> Result<u64>) -> Result<Self> {
+        let [couplers, nets, sinks, length, total_length] = Self::NAMES.map(value);
+        Ok(Self { couplers: couplers?, nets: nets?, sinks: sinks?, length: length?, total_length: total_length? })
+    }
 }
 
-struct Cells<'a> {
-    record: &'a csv::StringRecord,
-    /// Where each of `COLUMNS` stands.
-    places: &'a [usize],
-}
+pub(super) const OUTCOMES: [(&str, RunOutcome); 7] = [
+    ("solved", RunOutcome::Solved),
+    ("time-out", RunOutcome::TimeOut),
+    ("out of memory", RunOutcome::OutOfMemory),
+    ("crashed", RunOutcome::Crashed),
+    ("gave up", RunOutcome::GaveUp),
+    ("wrong", RunOutcome::Wrong),
+    ("invalid", RunOutcome::Invalid),
+];
+const CLOCKS: [(&str, Clock); 3] = [("search", Clock::Search), ("wall", Clock::Wall), ("reported", Clock::Reported)];
 
-impl Cells<'_> {
-    fn row(&self) -> Result<Row> {
-        let is_given = |column| !self.cell(column).is_empty();
-        Ok(Row {
-            run: self.count("run")?,
-            benchmark: self.text("benchmark"),
-            family: self.text("family"),
-            parameters: self.text("parameters"),
-            seed: self.count("seed")?,
-            instance: self.count("instance")?,
-            problem: self.text("problem"),
-            problem_hash: self.text("problem_hash").to_lowercase(),
-            strategy: self.text("strategy"),
-            status: self.word("status")?,
-            limit: is_given("limit").then(|| self.word("limit")).transpose()?,
-            pushes: self.count("pushes")?,
-            pops: self.count("pops")?,
-            peak_arena_bytes: self.count("peak_arena_bytes")?,
-            wire_length: is_given("wire_length").then(|| self.count("wire_length")).transpose()?,
-            reason: self.text("reason"),
-            repetitions: self.count("repetitions")?,
-            seconds: self.seconds("seconds")?,
-            seconds_min: self.seconds("seconds_min")?,
-            seconds_q1: self.seconds("seconds_q1")?,
-            seconds_q3: self.seconds("seconds_q3")?,
-            seconds_yardstick: self.seconds("seconds_yardstick")?,
-        })
-    }
-
-    fn cell(&self, column: &str) -> &str {
-        COLUMNS
-            .iter()
-            .position(|&name| name == column)
-            .and_then(|index| self.record.get(self.places[index]))
-            .unwrap_or("")
-    }
-
-    fn text(&self, column: &str) -> String {
-        from_csv_cell(self.cell(column)).into()
-    }
-
-    fn word<T: std::str::FromStr<Err = Error>>(&self, column: &str) -> Result<T> {
-        self.cell(column).parse().map_err(|error: Error| error.at(column))
-    }
-
-    fn count(&self, column: &str) -> Result<u64> {
-        let cell = self.cell(column);
-        whole_number(&cell.replace(',', ".")).and_then(|number| number.try_into().ok()).ok_or_else(|| {
-            let cure = "write a whole number, without thousands separators or an exponent";
-            Error::new(format!("found {}; {cure}", quoted(cell))).at(column)
-        })
-    }
-
-    /// No time here reaches a thousand seconds with its nine decimals cut off, so a lone comma is a decimal one.
-    fn seconds(&self, column: &str) -> Result<f64> {
-        let cell = self.cell(column);
-        let seconds = cell.replace(',', ".").parse().ok().filter(|seconds| (0.0..1e9).contains(seconds));
-        seconds.ok_or_else(|| {
-            Error::new(format!("found {}; write a time in seconds, such as 0.0025", quoted(cell))).at(column)
-        })
-    }
-}
+keywords!(RunOutcome, "outcome", OUTCOMES);
+keywords!(Clock, "clock", CLOCKS);

@@ -1,17 +1,24 @@
 //! Running a study.
 
+use std::cell::OnceCell;
 use std::collections::HashSet;
 use std::path::Path;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::folder::Folder;
-use super::measure::measure;
-use super::origin::Origin;
+use super::measure::{enter, measure};
+use super::origin::{Origin, this_cpu};
 use super::plan::{Study, Task};
+use super::proofs::Truth;
 use super::results::Results;
+use super::row::Row;
 use super::shard::Shard;
 use crate::error::{Error, Result};
+use crate::problem::{Solution, Status};
+
+/// A run that the study has died in this often counts as crashed. Once may have been the user's doing.
+const MOST_DEATHS: usize = 2;
 
 /// How to run a study. None of this changes its counts.
 #[derive(Debug, Clone)]
@@ -32,37 +39,55 @@ impl Default for RunOptions {
 }
 
 impl Study {
-    /// Does the runs that `folder` lacks, writing each row as it ends. `progress` hears the rows done and in all.
+    /// Does the runs that `folder` lacks, writing each row as it ends. `progress` hears the rows done and in all:
+    /// first those that the folder held, and then after each run.
     pub fn run(
         &self,
         folder: impl AsRef<Path>,
         options: &RunOptions,
         progress: impl Fn(u64, u64) + Sync,
     ) -> Result<Results> {
-        let tasks = self.tasks();
-        let origin =
-            Origin::here(self, tasks.last().map_or(0, |task| task.runs().end), options.shard, options.jobs.max(1));
+        let (tasks, cpu) = (self.tasks(), this_cpu());
+        let runs = tasks.last().map_or(0, |task| task.runs().end);
+        let origin = Origin::here(self, runs, options.shard, options.jobs.max(1), cpu.as_deref());
         let Shard { index, count } = options.shard.unwrap_or(Shard { index: 1, count: 1 });
         let tasks: Vec<_> = tasks.into_iter().skip(index - 1).step_by(count).collect();
         let total = tasks.iter().map(|task| task.runs().count() as u64).sum();
 
         let folder = Folder::open(folder.as_ref(), origin, &self.text, options.overwrite)?;
         let done: HashSet<_> = folder.results.rows.iter().map(|row| row.run).collect();
-        let tasks: Vec<_> = tasks.into_iter().filter(|task| task.runs().any(|run| !done.contains(&run))).collect();
+        let deaths: Vec<_> = folder.risked().into_iter().filter(|run| !done.contains(run)).collect();
+        let tasks = tasks.into_iter().filter(|task| task.runs().any(|run| !done.contains(&run)));
+        let (suspects, tasks): (Vec<_>, Vec<_>) = tasks.partition(|task| task.runs().any(|run| deaths.contains(&run)));
         progress(done.len() as u64, total);
 
         let (folder, next) = (Mutex::new(folder), AtomicUsize::new(0));
+        let locked = || folder.lock().unwrap_or_else(PoisonError::into_inner);
         let run_task = |task: &Task<'_>| {
-            let instance = task.build();
-            for (run, &contender) in task.runs().zip(&task.benchmark.contenders).filter(|(run, _)| !done.contains(run))
-            {
-                let row = measure(run, task, &instance, &self.contenders[contender])?;
-                let mut folder = folder.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+            let (instance, truth) = (task.build().map(Arc::new), OnceCell::new());
+            let blank = task.blank_row(instance.as_deref(), cpu.as_deref().unwrap_or(""));
+            let contenders = task.benchmark.contenders.iter().map(|&index| &self.contenders[index]);
+            for (run, contender) in task.runs().zip(contenders).filter(|(run, _)| !done.contains(run)) {
+                let mut row = Row { run, strategy: contender.label.clone(), ..blank.clone() };
+                if deaths.iter().filter(|&&other| other == run).count() >= MOST_DEATHS {
+                    enter(&mut row, &Solution::crashed(&"the whole study died twice during this run"));
+                } else if let Ok(instance) = &instance {
+                    if contender.options.strategy.is_foreign {
+                        locked().risk(run)?;
+                    }
+                    measure(&mut row, task, instance, contender)?;
+                    if row.status == Status::Infeasible && contender.is_foreign() {
+                        truth.get_or_init(|| Truth::of(instance, task.is_planted())).judge(&mut row);
+                    }
+                }
+                let mut folder = locked();
                 folder.append(row)?;
                 progress(folder.results.rows.len() as u64, total);
             }
             Ok(())
         };
+        // One at a time, so that a second death can be laid at the right door.
+        suspects.iter().try_for_each(run_task)?;
         let work = || {
             let ended = std::iter::from_fn(|| tasks.get(next.fetch_add(1, Ordering::Relaxed))).try_for_each(run_task);
             ended.inspect_err(|_: &Error| next.store(tasks.len(), Ordering::Relaxed))
@@ -77,6 +102,6 @@ impl Study {
                 .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
                 .fold(own, Result::and)
         })?;
-        folder.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner()).finish()
+        folder.into_inner().unwrap_or_else(PoisonError::into_inner).finish()
     }
 }

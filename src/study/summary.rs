@@ -1,113 +1,125 @@
-//! Totals for each benchmark and strategy: `summary.csv`, and the table for the terminal.
+//! Figures over many runs, and `summary.csv`. An unsolved run is worse than any solved one, however soon it ended.
+
+use std::collections::HashMap;
 
 use super::results::{Results, grouped};
-use super::row::Row;
-use super::statistics::median;
+use super::row::{Clock, OUTCOMES, Row, RunOutcome};
+use super::runs_csv::{Settings, or_blank, seconds_cell};
+use super::statistics::quantile;
 use crate::problem::Status;
-use crate::text::{csv, csv_cell, duration, thousands};
+use crate::text::{csv, csv_cell};
 
-/// Sums over some runs. Unsolved runs count with the work that they had done when they stopped.
+/// A figure of a run, if it has one that can be compared.
+pub(super) type Measure = fn(&Row) -> Option<f64>;
+
+pub(super) const PUSHES: Measure = |row| row.pushes_comparable.then_some(row.pushes as f64);
+pub(super) const SECONDS: Measure =
+    |row| (row.seconds > 0.0 || row.clock == Clock::Search).then_some(row.seconds.max(1e-9));
+pub(super) const WIRE: Measure = |row| row.wire_length.map(|wire| wire as f64);
+
+/// The marks of times that are not those of a search alone, and what they mean.
+const CLOCK_MARKS: [(Clock, &str, &str); 2] =
+    [(Clock::Wall, "†", "wall time of a whole program"), (Clock::Reported, "‡", "time as the program reports it")];
+
+#[derive(Clone, Copy)]
 pub(super) struct Totals<'a>(pub(super) &'a [&'a Row]);
 
 impl Totals<'_> {
-    pub(super) fn count(&self, status: Status) -> usize {
+    pub(super) fn count(self, status: Status) -> usize {
         self.0.iter().filter(|row| row.status == status).count()
     }
 
-    pub(super) fn solved(&self) -> usize {
-        self.0.iter().filter(|row| row.is_solved()).count()
+    pub(super) fn ended(self, outcome: RunOutcome) -> usize {
+        self.0.iter().filter(|row| row.outcome() == outcome).count()
     }
 
-    pub(super) fn pushes(&self) -> u64 {
-        self.0.iter().map(|row| row.pushes).fold(0, u64::saturating_add)
+    pub(super) fn solved(self) -> usize {
+        self.ended(RunOutcome::Solved)
     }
 
-    pub(super) fn seconds(&self) -> f64 {
-        self.0.iter().map(|row| row.seconds).sum()
+    /// How the runs ended that were not solved, and how many proofs stand unconfirmed.
+    pub(super) fn remarks(self) -> Vec<String> {
+        let outcomes = OUTCOMES[1..].iter().map(|&(name, outcome)| (self.ended(outcome), name));
+        let unconfirmed = (self.0.iter().filter(|row| row.unconfirmed).count(), "solved by an unconfirmed proof");
+        outcomes.chain([unconfirmed]).filter(|it| it.0 > 0).map(|(count, name)| format!("{count} {name}")).collect()
     }
 
-    pub(super) fn wire_length(&self) -> u64 {
-        self.0.iter().filter_map(|row| row.wire_length).fold(0, u64::saturating_add)
+    /// `None` if there are no runs, or one lacks the figure.
+    pub(super) fn sum(self, measure: Measure) -> Option<f64> {
+        self.0.iter().map(|row| measure(row)).sum::<Option<f64>>().filter(|_| !self.0.is_empty())
     }
 
-    pub(super) fn median_pushes(&self) -> f64 {
-        self.median_of(|row| row.pushes as f64)
+    /// `None` if it lies among the unsolved runs, or a solved one lacks the figure.
+    pub(super) fn quantile(self, measure: Measure, share: f64) -> Option<f64> {
+        let valid = self.0.iter().filter(|row| row.status != Status::Invalid);
+        let values = valid.map(|row| if row.is_solved() { measure(row) } else { Some(f64::INFINITY) });
+        let mut values = values.collect::<Option<Vec<_>>>().filter(|values| !values.is_empty())?;
+        Some(quantile(&mut values, share)).filter(|value| value.is_finite())
     }
 
-    pub(super) fn median_seconds(&self) -> f64 {
-        self.median_of(|row| row.seconds)
+    pub(super) fn median(self, measure: Measure) -> Option<f64> {
+        self.quantile(measure, 0.5)
     }
 
-    fn median_of(&self, figure: fn(&Row) -> f64) -> f64 {
-        median(self.0.iter().filter(|row| row.status != Status::Invalid).map(|row| figure(row)))
+    fn clocks(self) -> impl Iterator<Item = (Clock, &'static str, &'static str)> {
+        CLOCK_MARKS
+            .into_iter()
+            .filter(move |&(clock, ..)| self.0.iter().any(|row| row.clock == clock && row.is_solved()))
+    }
+
+    /// What goes after a time of these runs.
+    pub(super) fn clock_mark(self) -> String {
+        self.clocks().map(|(_, mark, _)| mark).collect()
+    }
+
+    /// A sentence for each such mark.
+    pub(super) fn clock_notes(self) -> String {
+        self.clocks().map(|(_, mark, meaning)| format!(" {mark} marks the {meaning}.")).collect()
     }
 }
 
+/// Each entrant's runs on the problems that all of them routed. One that routed under half as many as the best gets
+/// none, or it would leave the others with nothing to compare.
+pub(super) fn routed_by_all<'a>(entrants: &[&[&'a Row]]) -> Vec<Vec<&'a Row>> {
+    let routed = |rows: &&[&'a Row]| rows.iter().copied().filter(|row| row.status == Status::Routed).collect();
+    let mut routed: Vec<Vec<_>> = entrants.iter().map(routed).collect();
+    let most = routed.iter().map(Vec::len).max().unwrap_or(0);
+    routed.iter_mut().filter(|rows| 2 * rows.len() < most).for_each(Vec::clear);
+    let (taking_part, mut routers) = (routed.iter().filter(|rows| !rows.is_empty()).count(), HashMap::new());
+    routed.iter().flatten().for_each(|row| *routers.entry(row.problem_key()).or_insert(0) += 1);
+    routed.iter_mut().for_each(|rows| rows.retain(|row| routers[&row.problem_key()] == taking_part));
+    routed
+}
+
 impl Results {
+    /// For each strategy that has runs which ended so: how many, and the first with its reason.
+    pub(crate) fn first_of_each(&self, outcome: RunOutcome) -> impl Iterator<Item = String> {
+        let groups = grouped(self.rows.iter().filter(|row| row.outcome() == outcome), |row| &row.strategy);
+        groups.into_iter().map(|(_, rows)| {
+            let more = if rows.len() > 1 { format!(" (and {} more)", rows.len() - 1) } else { String::new() };
+            format!("{}{more}: {}", rows[0].title(true), rows[0].reason)
+        })
+    }
+
     pub(super) fn summary_csv(&self) -> String {
         let header = "benchmark,family,parameters,strategy,runs,routed,infeasible,unknown,invalid,\
                       pushes_total,pushes_median,wire_length_total,seconds_total,seconds_median";
-        let mut lines = vec![header.split(',').map(String::from).collect::<Vec<_>>()];
+        let (settings, outcomes) = (Settings::of(&self.rows), &OUTCOMES[..OUTCOMES.len() - 1]);
+        let header = header.split(',').chain(outcomes.iter().map(|it| it.0)).map(|name| name.replace([' ', '-'], "_"));
+        let mut lines = vec![header.chain(settings.header()).collect::<Vec<_>>()];
         for (key, rows) in grouped(&self.rows, |row| [&row.benchmark, &row.family, &row.parameters, &row.strategy]) {
             let totals = Totals(&rows);
             let mut cells: Vec<_> = key.map(|text| csv_cell(text).into_owned()).into();
             cells.push(rows.len().to_string());
-            cells.extend(
-                [Status::Routed, Status::Infeasible, Status::Unknown, Status::Invalid]
-                    .map(|status| totals.count(status).to_string()),
-            );
-            cells.extend([
-                totals.pushes().to_string(),
-                totals.median_pushes().to_string(),
-                totals.wire_length().to_string(),
-            ]);
-            cells.extend([totals.seconds(), totals.median_seconds()].map(|seconds| format!("{seconds:.9}")));
+            let statuses = [Status::Routed, Status::Infeasible, Status::Unknown, Status::Invalid];
+            cells.extend(statuses.map(|status| totals.count(status).to_string()));
+            let wire = totals.sum(|row| WIRE(row).or(Some(0.0)));
+            cells.extend([totals.sum(PUSHES), totals.median(PUSHES), wire].map(or_blank));
+            cells.extend([totals.sum(SECONDS), totals.median(SECONDS)].map(|time| or_blank(time.map(seconds_cell))));
+            cells.extend(outcomes.iter().map(|&(_, outcome)| totals.ended(outcome).to_string()));
+            cells.extend(settings.cells(&rows));
             lines.push(cells);
         }
         csv(lines)
-    }
-
-    /// A comparison of the strategies on each benchmark, as text in columns.
-    pub fn table(&self) -> String {
-        let header = [
-            "benchmark",
-            "strategy",
-            "solved",
-            "total pushes",
-            "median pushes",
-            "total time",
-            "median time",
-            "mean wire",
-        ];
-        let mut lines = vec![header.map(String::from)];
-        for (benchmark, rows) in grouped(self.valid_rows(), |row| &row.benchmark) {
-            for (place, (strategy, rows)) in grouped(rows, |row| &row.strategy).into_iter().enumerate() {
-                let (totals, routed) = (Totals(&rows), Totals(&rows).count(Status::Routed));
-                lines.push([
-                    if place == 0 { benchmark.clone() } else { String::new() },
-                    strategy.clone(),
-                    format!("{}/{}", totals.solved(), rows.len()),
-                    thousands(totals.pushes()),
-                    thousands(totals.median_pushes().round() as u64),
-                    duration(totals.seconds()),
-                    duration(totals.median_seconds()),
-                    if routed == 0 {
-                        "-".into()
-                    } else {
-                        format!("{:.1}", totals.wire_length() as f64 / routed as f64)
-                    },
-                ]);
-            }
-        }
-        let widths: Vec<_> = (0..header.len())
-            .map(|column| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0))
-            .collect();
-        let pad = |(column, (cell, &width)): (usize, (&String, &usize))| {
-            if column < 2 { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
-        };
-        lines
-            .iter()
-            .map(|line| line.iter().zip(&widths).enumerate().map(pad).collect::<Vec<_>>().join("  ") + "\n")
-            .collect()
     }
 }

@@ -2,8 +2,11 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use super::style::Style;
 use crate::study::results::{Results, grouped};
 use crate::study::row::Row;
+use crate::study::statistics::{Estimate, geometric_mean};
+use crate::study::summary::{Measure, PUSHES, SECONDS, WIRE};
 
 /// A benchmark, or where it sweeps several parameters, one setting of all but the one with the most values.
 pub(super) struct Case<'a> {
@@ -19,16 +22,12 @@ pub(super) struct Case<'a> {
 
 pub(super) struct Entrant<'a> {
     pub(super) name: &'a str,
-    pub(super) style: usize,
+    pub(super) style: Style,
     pub(super) rows: Vec<&'a Row>,
 }
 
-fn parameters(row: &Row) -> impl Iterator<Item = (&str, &str)> {
-    row.parameters.split(' ').filter_map(|setting| setting.split_once('='))
-}
-
 pub(super) fn value_of(row: &Row, parameter: &str) -> Option<f64> {
-    parameters(row).find(|&(name, _)| name == parameter)?.1.parse().ok().filter(|value: &f64| value.is_finite())
+    row.point().find(|&(name, _)| name == parameter)?.1.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
 pub(super) fn slug(name: &str) -> String {
@@ -44,19 +43,19 @@ impl<'a> Case<'a> {
         for (benchmark, rows) in grouped(results.valid_rows(), |row| &row.benchmark) {
             let values = |name| {
                 rows.iter()
-                    .flat_map(|row| parameters(row))
+                    .flat_map(|row| row.point())
                     .filter(|setting| setting.0 == name)
                     .collect::<BTreeSet<_>>()
                     .len()
             };
-            let varying: Vec<_> = parameters(rows[0]).map(|(name, _)| name).filter(|&name| values(name) > 1).collect();
+            let varying: Vec<_> = rows[0].point().map(|(name, _)| name).filter(|&name| values(name) > 1).collect();
             let swept = varying
                 .iter()
                 .copied()
                 .filter(|name| value_of(rows[0], name).is_some())
                 .max_by_key(|&name| values(name));
-            let facet = |row| {
-                parameters(row).filter(|&(name, _)| varying.contains(&name) && Some(name) != swept).collect::<Vec<_>>()
+            let facet = |row: &&'a Row| {
+                row.point().filter(|&(name, _)| varying.contains(&name) && Some(name) != swept).collect::<Vec<_>>()
             };
             for (settings, rows) in grouped(rows.iter().copied(), facet) {
                 let name = settings
@@ -66,7 +65,7 @@ impl<'a> Case<'a> {
                 while id.is_empty() || cases.iter().any(|case| case.id == id) {
                     id = slug(&format!("{id}-{}", cases.len() + 1));
                 }
-                let entrant = |(name, rows): (&'a String, _)| Entrant { name, style: styles[name], rows };
+                let entrant = |(name, rows): (&'a String, _)| Entrant { name, style: Style(styles[name]), rows };
                 let entrants: Vec<_> = grouped(rows, |row| &row.strategy).into_iter().map(entrant).collect();
                 let baseline = entrants.iter().position(|entrant| entrant.name == results.origin.baseline).unwrap_or(0);
                 cases.push(Self { name, id, swept, entrants, baseline });
@@ -75,24 +74,36 @@ impl<'a> Case<'a> {
         cases
     }
 
-    /// The entrants other than the baseline, each with its run and the baseline's on the problems that both solved.
-    pub(super) fn against_baseline(&self) -> impl Iterator<Item = (&Entrant<'a>, Vec<(&'a Row, &'a Row)>)> {
-        let solved =
-            |entrant: &Entrant<'a>| entrant.rows.iter().copied().filter(|row| row.is_solved()).collect::<Vec<_>>();
+    pub(super) fn rows(&self) -> impl Iterator<Item = &'a Row> {
+        self.entrants.iter().flat_map(|entrant| &entrant.rows).copied()
+    }
+
+    /// The runs of `entrant` and of the baseline on the problems that both solved.
+    pub(super) fn against_baseline(&self, entrant: &Entrant<'a>) -> Vec<[&'a Row; 2]> {
         let base: HashMap<_, _> =
-            solved(&self.entrants[self.baseline]).into_iter().map(|row| (row.problem_key(), row)).collect();
-        let others = self.entrants.iter().enumerate().filter(|&(index, _)| index != self.baseline);
-        others.map(move |(_, entrant)| {
-            (
-                entrant,
-                solved(entrant).into_iter().filter_map(|row| Some((row, *base.get(&row.problem_key())?))).collect(),
-            )
-        })
+            self.entrants[self.baseline].rows.iter().map(|&row| (row.problem_key(), row)).collect();
+        let pairs = entrant.rows.iter().filter_map(|&row| Some([row, *base.get(&row.problem_key())?]));
+        pairs.filter(|pair| pair.iter().all(|row| row.is_solved())).collect()
     }
 }
 
-/// A figure of a run for ratios, kept above 0.
-pub(super) type Measure = fn(&Row) -> f64;
+/// One run's figure over another's, where they can be compared.
+pub(super) type Ratio = fn([&Row; 2]) -> Option<f64>;
 
-pub(super) const PUSHES: Measure = |row| row.pushes.max(1) as f64;
-pub(super) const SECONDS: Measure = |row| row.seconds.max(1e-9);
+/// The ratios of a report: their names in files and for people.
+pub(super) const RATIOS: [(&str, &str, Ratio); 3] = [
+    ("time", "time", |[one, other]| Some(SECONDS(one)? / SECONDS(other)?).filter(|_| one.cpu == other.cpu)),
+    ("pushes", "pushes", |pair| of_counts(pair, PUSHES)),
+    ("wire", "wire length", |pair| of_counts(pair, WIRE)),
+];
+
+fn of_counts([one, other]: [&Row; 2], count: Measure) -> Option<f64> {
+    Some(count(one)?.max(1.0) / count(other)?.max(1.0))
+}
+
+/// The geometric mean over distinct problems. More seeds on one problem make its own ratio surer, and nothing else.
+pub(super) fn ratio(pairs: &[[&Row; 2]], ratio: Ratio) -> Option<Estimate> {
+    let logs = pairs.iter().filter_map(|&pair| Some((pair[0].content(), ratio(pair)?.ln())));
+    let mean = |(_, logs): (_, Vec<(_, f64)>)| logs.iter().map(|it| it.1).sum::<f64>() / logs.len() as f64;
+    geometric_mean(&Vec::from_iter(grouped(logs, |it| it.0).into_iter().map(mean)))
+}

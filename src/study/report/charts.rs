@@ -1,103 +1,199 @@
 //! The charts of a report.
 
-use super::cases::{Case, Entrant, PUSHES, SECONDS, value_of};
+use std::collections::HashMap;
+
+use super::cases::{Case, Entrant, RATIOS, ratio, value_of};
 use super::document::{Axis, Chart, Kind, Point, Series, Unit};
-use super::tables::ratio;
 use crate::problem::Status;
 use crate::study::results::grouped;
-use crate::study::summary::Totals;
+use crate::study::row::Row;
+use crate::study::statistics::share_interval;
+use crate::study::summary::{Measure, PUSHES, SECONDS, Totals, WIRE, routed_by_all};
 
 /// A step curve keeps at most about this many of its points, which TeX has room for.
 const MOST_STEPS: usize = 100;
+
+/// The units of the built-in parameters.
+const UNITS: [(&[&str], &str); 5] = [
+    (&["length", "total_length", "step"], "waveguides"),
+    (&["radius", "mesh_radius"], "cells"),
+    (&["distance"], "couplers"),
+    (&["fill"], "share of the waveguides"),
+    (&["fanout"], "sinks"),
+];
 
 fn axis(label: &str, unit: Unit) -> Axis {
     Axis { label: label.into(), unit }
 }
 
-fn series(entrant: &Entrant<'_>, points: Vec<Point>) -> Series {
-    Series { name: entrant.name.into(), style: entrant.style, points }
+/// What a chart is, before it has its series.
+struct Frame {
+    id: String,
+    kind: Kind,
+    x: Axis,
+    y: Axis,
+    note: String,
 }
 
-fn chart(case: &Case<'_>, id: &str, (x, y): (Axis, Axis), kind: Kind, series: Vec<Series>) -> Option<Chart> {
-    let has_points = series.iter().any(|series| !series.points.is_empty());
-    has_points.then(|| Chart { id: format!("{id}-{}", case.id), title: case.name.clone(), x, y, kind, series })
-}
-
-pub(super) fn ratio_bars(cases: &[Case<'_>]) -> Vec<Chart> {
-    let bars_of = |case: &Case<'_>| {
-        [("time", SECONDS), ("pushes", PUSHES)].map(|(what, measure)| {
-            let bar = |(entrant, pairs): (&Entrant<'_>, Vec<_>)| {
-                let point =
-                    ratio(&pairs, measure).map(|it| Point { x: it.value, interval: it.interval, ..Point::default() });
-                series(entrant, Vec::from_iter(point))
-            };
-            let x = axis(&format!("{what}, relative to {}", case.entrants[case.baseline].name), Unit::Ratio);
-            chart(
-                case,
-                &format!("ratio-{what}"),
-                (x, axis("", Unit::Parameter)),
-                Kind::Bars,
-                case.against_baseline().map(bar).collect(),
-            )
+impl Frame {
+    /// `None` if there is nothing to draw.
+    fn around(self, case: &Case<'_>, points: impl IntoIterator<Item = Option<Vec<Point>>>) -> Option<Chart> {
+        let Self { id, kind, x, y, mut note } = self;
+        let is_timed = id.contains("time") || kind == Kind::Steps;
+        let series = |(entrant, points): (&Entrant<'_>, Option<_>)| {
+            let mark = if is_timed { Totals(&entrant.rows).clock_mark() } else { String::new() };
+            Some(Series { name: format!("{}{mark}", entrant.name), style: entrant.style, points: points? })
+        };
+        let series: Vec<_> = case.entrants.iter().zip(points).filter_map(series).collect();
+        if is_timed {
+            note += &Totals(&case.rows().collect::<Vec<_>>()).clock_notes();
+        }
+        let has_points = series.iter().any(|series| !series.points.is_empty());
+        has_points.then(|| Chart {
+            id: format!("{id}-{}", case.id),
+            title: case.name.clone(),
+            note,
+            x,
+            y,
+            kind,
+            series,
         })
-    };
-    cases.iter().filter(|case| case.swept.is_none()).flat_map(bars_of).flatten().collect()
+    }
 }
 
-/// Pushes, time and, if any run is unsolved, the success rate against the swept parameter; and if any is
-/// refuted, the shares of both answers.
+/// `n = 10`, or `n = 7 to 10`.
+fn counted(counts: impl IntoIterator<Item = usize>) -> String {
+    let counts = Vec::from_iter(counts.into_iter().filter(|&count| count > 0));
+    match (counts.iter().min().unwrap_or(&0), counts.iter().max().unwrap_or(&0)) {
+        (least, most) if least == most => format!("n = {least}"),
+        (least, most) => format!("n = {least} to {most}"),
+    }
+}
+
+pub(super) fn ratio_bars(case: &Case<'_>) -> Vec<Chart> {
+    let chart = |(id, what, measure)| {
+        let bar = |(index, entrant)| {
+            let point = ratio(&case.against_baseline(entrant), measure);
+            let point =
+                point.map(|it| Point { x: it.value, interval: it.interval, samples: it.samples, ..Point::default() });
+            (index != case.baseline).then(|| Vec::from_iter(point))
+        };
+        let frame = Frame {
+            id: format!("ratio-{id}"),
+            kind: Kind::Bars,
+            x: axis(&format!("{what}, relative to {}", case.entrants[case.baseline].name), Unit::Ratio),
+            y: axis("", Unit::Parameter),
+            note:
+                "Bars: the geometric mean over the n distinct problems that both solved. Whiskers: its 95% interval, \
+                   from n = 3. Left of 1 is better."
+                    .into(),
+        };
+        frame.around(case, case.entrants.iter().enumerate().map(bar))
+    };
+    RATIOS.into_iter().filter(|_| case.swept.is_none()).filter_map(chart).collect()
+}
+
+/// Pushes, time and wire length against the swept parameter; if any run is unsolved, the share that is solved; and if
+/// any is refuted, the shares of both answers.
 pub(super) fn curves(case: &Case<'_>) -> Vec<Chart> {
     let Some(parameter) = case.swept else { return Vec::new() };
-    type Figure = fn(&Totals<'_>) -> f64;
-    let figures: [(_, _, _, Figure); 5] = [
-        ("pushes", "mean pushes", Unit::Count, |totals| (totals.pushes() as f64 / totals.0.len() as f64).max(1.0)),
-        ("time", "median time", Unit::Seconds, |totals| totals.median_seconds().max(1e-9)),
-        ("success", "solved", Unit::Percent, |totals| 100.0 * totals.solved() as f64 / totals.0.len() as f64),
-        ("routed", "routed", Unit::Percent, |totals| {
-            100.0 * totals.count(Status::Routed) as f64 / totals.0.len() as f64
-        }),
-        ("refuted", "proved impossible", Unit::Percent, |totals| {
-            100.0 * totals.count(Status::Infeasible) as f64 / totals.0.len() as f64
-        }),
-    ];
-    let has_proofs = case.entrants.iter().flat_map(|entrant| &entrant.rows).any(|row| row.status == Status::Infeasible);
-    let all_solved = case.entrants.iter().flat_map(|entrant| &entrant.rows).all(|row| row.is_solved());
-    let curve = |(id, label, unit, figure): (_, _, _, Figure)| {
-        let line = |entrant: &Entrant<'_>| {
-            let point = |(_, rows): (_, Vec<_>)| {
-                let is_hollow = unit != Unit::Percent && Totals(&rows).solved() < rows.len();
-                Some(Point { x: value_of(rows[0], parameter)?, y: figure(&Totals(&rows)), interval: None, is_hollow })
-            };
-            let mut points: Vec<_> =
-                grouped(entrant.rows.iter().copied(), |row| &row.parameters).into_iter().filter_map(point).collect();
-            points.sort_by(|a, b| a.x.total_cmp(&b.x));
-            series(entrant, points)
+    let unit = UNITS.iter().find(|(names, _)| names.contains(&parameter)).map(|it| it.1);
+    let unit = unit
+        .or((parameter == "faults" && case.entrants[0].rows[0].family != "file").then_some("share of the couplers"));
+    let x_label = unit.map_or(parameter.into(), |unit| format!("{parameter} ({unit})"));
+    // For each value, the runs of each entrant.
+    let mut values = grouped(case.rows(), |row| &row.parameters);
+    values.retain(|(_, rows)| value_of(rows[0], parameter).is_some());
+    let of_each = |rows: &[&'_ Row]| value_of(rows[0], parameter).unwrap_or(0.0);
+    values.sort_by(|a, b| of_each(&a.1).total_cmp(&of_each(&b.1)));
+    let split = |(_, rows): &(_, Vec<_>)| {
+        let own = |entrant: &Entrant<'_>| {
+            Vec::from_iter(rows.iter().copied().filter(|row: &&Row| row.strategy == entrant.name))
         };
-        chart(
-            case,
-            id,
-            (axis(parameter, Unit::Parameter), axis(label, unit)),
-            Kind::Lines,
-            case.entrants.iter().map(line).collect(),
-        )
+        Vec::from_iter(case.entrants.iter().map(own))
     };
-    figures.into_iter().take(if has_proofs { 5 } else { 3 - usize::from(all_solved) }).filter_map(curve).collect()
+    let all: Vec<_> = values.iter().map(split).collect();
+    let common: Vec<_> =
+        all.iter().map(|runs| routed_by_all(&Vec::from_iter(runs.iter().map(Vec::as_slice)))).collect();
+    let chart = |id: &str, y, note: &str, runs: &[Vec<Vec<&Row>>], point: &dyn Fn(Totals<'_>) -> Option<Point>| {
+        let line = |entrant: usize| {
+            let at = |runs: &Vec<Vec<&Row>>| {
+                Some(Point { x: value_of(runs[entrant].first()?, parameter)?, ..point(Totals(&runs[entrant]))? })
+            };
+            Some(runs.iter().filter_map(at).collect())
+        };
+        let note = note.replace("{n}", &counted(runs.iter().flatten().map(Vec::len)));
+        Frame { id: id.into(), kind: Kind::Lines, x: axis(&x_label, Unit::Parameter), y, note }
+            .around(case, (0..case.entrants.len()).map(line))
+    };
+    let quartiles = |measure: Measure, least: f64| {
+        move |totals: Totals<'_>| {
+            let [low, y, high] = [0.25, 0.5, 0.75].map(|share| totals.quantile(measure, share).map(|it| it.max(least)));
+            let (interval, is_hollow) = (Some((low?, high.unwrap_or(f64::INFINITY))), totals.solved() < totals.0.len());
+            Some(Point { y: y?, interval, is_hollow, ..Point::default() })
+        }
+    };
+    let spread = "Marks: the median of {n} runs, in which an unsolved run is the worst. Whiskers: the quartiles. A mark is \
+                  hollow if some runs are unsolved, and missing if half are.";
+    let of_wire = "Marks: the median of the {n} runs on problems that all routed, but for a strategy that routed under half. \
+                   Whiskers: the quartiles.";
+    let mut charts = vec![
+        chart("pushes", axis("pushes (search nodes)", Unit::Count), spread, &all, &quartiles(PUSHES, 1.0)),
+        chart("time", axis("time for each problem", Unit::Seconds), spread, &all, &quartiles(SECONDS, 0.0)),
+        chart("wire", axis("wire length (waveguides)", Unit::Count), of_wire, &common, &quartiles(WIRE, 1.0)),
+    ];
+    let has_proofs = case.rows().any(|row| row.status == Status::Infeasible);
+    type Counts = fn(&Row) -> bool;
+    let shares: [(_, _, Counts, _); 3] = [
+        ("success", "solved", Row::is_solved, has_proofs || !case.rows().all(Row::is_solved)),
+        ("routed", "routed", |row| row.status == Status::Routed, has_proofs),
+        ("refuted", "proved impossible", |row| row.status == Status::Infeasible, has_proofs),
+    ];
+    for (id, label, counts, _) in shares.into_iter().filter(|it| it.3) {
+        let point = |Totals(rows): Totals<'_>| {
+            let share = rows.iter().filter(|row| counts(row)).count() as f64 / rows.len() as f64;
+            let (low, high) = share_interval(share, grouped(rows, |row| row.content()).len());
+            Some(Point { y: 100.0 * share, interval: Some((100.0 * low, 100.0 * high)), ..Point::default() })
+        };
+        let note = "Marks: the share of {n} runs. Whiskers: its 95% interval over the distinct problems.";
+        charts.push(chart(id, axis(label, Unit::Percent), note, &all, &point));
+    }
+    charts.into_iter().flatten().collect()
 }
 
-pub(super) fn solved_against_time(case: &Case<'_>) -> Option<Chart> {
-    let steps = |entrant: &Entrant<'_>| {
-        let mut times: Vec<_> = entrant.rows.iter().filter(|row| row.is_solved()).map(|row| SECONDS(row)).collect();
-        times.sort_by(f64::total_cmp);
-        let point = |(done, &x): (usize, &f64)| Point {
-            x,
-            y: 100.0 * (done + 1) as f64 / entrant.rows.len() as f64,
-            ..Point::default()
+/// The share that is solved within a given time, and within a given multiple of the best time on the same problem.
+pub(super) fn distributions(case: &Case<'_>) -> Vec<Chart> {
+    let time = |row: &Row| SECONDS(row).filter(|_| row.is_solved());
+    let mut best = HashMap::new();
+    for (row, time) in case.rows().filter_map(|row| Some((row, time(row)?))) {
+        let least = best.entry((row.problem_key(), &row.cpu)).or_insert(time);
+        *least = time.min(*least);
+    }
+    let chart = |id: &str, x, within: &str, figure: &dyn Fn(&Row) -> Option<f64>| {
+        let steps = |entrant: &Entrant<'_>| {
+            let mut values: Vec<_> = entrant.rows.iter().filter_map(|row| figure(row)).collect();
+            values.sort_by(f64::total_cmp);
+            let percent = |done: usize| 100.0 * (done + 1) as f64 / entrant.rows.len() as f64;
+            let kept = values.iter().enumerate().rev().step_by(values.len().div_ceil(MOST_STEPS).max(1));
+            let mut points: Vec<_> = kept.map(|(done, &x)| Point { x, y: percent(done), ..Point::default() }).collect();
+            points.dedup_by_key(|point| point.x);
+            points.reverse();
+            Some(points)
         };
-        let mut points: Vec<_> =
-            times.iter().enumerate().rev().step_by(times.len().div_ceil(MOST_STEPS).max(1)).map(point).collect();
-        points.reverse();
-        series(entrant, points)
+        let count = counted(case.entrants.iter().map(|entrant| entrant.rows.len()));
+        let note = format!(
+            "The share of {count} runs solved within {within}. Up and left is better; a curve that ends below 100% left \
+             the rest unsolved. Marks only name the curves."
+        );
+        Frame { id: id.into(), kind: Kind::Steps, x, y: axis("solved", Unit::Percent), note }
+            .around(case, case.entrants.iter().map(steps))
     };
-    let axes = (axis("time for each problem", Unit::Seconds), axis("solved", Unit::Percent));
-    chart(case, "solved", axes, Kind::Steps, case.entrants.iter().map(steps).collect())
+    let relative = |row: &Row| Some(time(row)? / best[&(row.problem_key(), &row.cpu)]);
+    let (over_best, multiple) =
+        (axis("time over the best time", Unit::Ratio), "that multiple of the best strategy's time on the same problem");
+    let profile = chart("profile", over_best, multiple, &relative).filter(|_| case.entrants.len() > 1);
+    chart("solved", axis("time for each problem", Unit::Seconds), "that time", &time)
+        .into_iter()
+        .chain(profile)
+        .collect()
 }

@@ -1,5 +1,7 @@
 //! A report before it has a format. All text is plain, and each writer escapes it.
 
+use super::style::Style;
+
 pub(super) struct Document {
     pub(super) title: String,
     pub(super) facts: Vec<(&'static str, String)>,
@@ -8,7 +10,7 @@ pub(super) struct Document {
 
 pub(super) struct Section {
     pub(super) title: &'static str,
-    pub(super) text: &'static str,
+    pub(super) text: String,
     pub(super) tables: Vec<Table>,
     pub(super) charts: Vec<Chart>,
 }
@@ -26,11 +28,22 @@ pub(super) struct Table {
 pub(super) struct Chart {
     /// The name of its files.
     pub(super) id: String,
+    /// Empty if titles are left off.
     pub(super) title: String,
+    /// What its marks mean, and how many runs they stand for.
+    pub(super) note: String,
     pub(super) x: Axis,
     pub(super) y: Axis,
     pub(super) kind: Kind,
     pub(super) series: Vec<Series>,
+}
+
+impl Chart {
+    /// The pixels by which the series at `place` is set aside, so that whiskers at one x do not hide each other.
+    pub(super) fn dodge(&self, place: usize) -> f64 {
+        let count = self.series.len() as f64;
+        if self.kind == Kind::Lines { (place as f64 - (count - 1.0) / 2.0) * (12.0 / count).min(3.0) } else { 0.0 }
+    }
 }
 
 #[derive(PartialEq)]
@@ -58,15 +71,25 @@ pub(super) enum Unit {
 
 pub(super) struct Series {
     pub(super) name: String,
-    /// A strategy has the same in every chart.
-    pub(super) style: usize,
+    pub(super) style: Style,
     pub(super) points: Vec<Point>,
 }
 
 impl Series {
-    /// Dashes tell styles of one colour apart, and let `h-lm` show through `staged`, which is the fifth.
-    pub(super) fn is_dashed(&self) -> bool {
-        self.style == 4 || self.style >= crate::text::COLOURS.len()
+    /// For a bar: its value and its n.
+    pub(super) fn figure(&self) -> String {
+        self.points
+            .first()
+            .map_or("–".into(), |point| format!("{} (n = {})", crate::text::rounded(point.x), point.samples))
+    }
+
+    /// For a step curve: the points that get a mark. They differ between series, so that one hides no other.
+    pub(super) fn marked_steps(&self) -> impl Iterator<Item = usize> {
+        let (count, phase) = (self.points.len(), self.style.0 * 3 % 7);
+        let along = (0..3).map(move |third| count * (7 * third + phase) / 21);
+        std::collections::BTreeSet::from_iter(along.chain(count.checked_sub(1)))
+            .into_iter()
+            .filter(move |&it| it < count)
     }
 }
 
@@ -74,7 +97,9 @@ impl Series {
 pub(super) struct Point {
     pub(super) x: f64,
     pub(super) y: f64,
-    /// Of `x`, for a bar.
+    /// Of `x` for a bar, and else of `y`. Its upper end may be infinite.
     pub(super) interval: Option<(f64, f64)>,
     pub(super) is_hollow: bool,
+    /// For a bar, the problems behind it.
+    pub(super) samples: usize,
 }

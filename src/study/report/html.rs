@@ -35,7 +35,7 @@ pub(super) fn page(Document { title, facts, sections }: &Document) -> String {
     );
     page += "</nav>\n";
     for (section, number) in sections.iter().zip(1..) {
-        page += &format!("<h2 id=\"section-{number}\">{}</h2>\n<p>{}</p>\n", section.title, xml(section.text));
+        page += &format!("<h2 id=\"section-{number}\">{}</h2>\n<p>{}</p>\n", section.title, xml(&section.text));
         page.extend(section.tables.iter().map(table));
         page += "<div class=\"charts\">\n";
         page.extend(

@@ -2,11 +2,13 @@
 
 use super::document::{Chart, Document, Kind, Point, Series, Table};
 use super::scale::Scale;
-use crate::text::{COLOURS, latex};
+use super::tex_text::latex;
+use crate::text::COLOURS;
 
-const MARKS: [&str; 4] = ["*", "square*", "triangle*", "diamond*"];
-/// A table breaks into pieces of about this many rows, since a `tabular` cannot cross a page.
-const ROWS_PER_PIECE: usize = 24;
+/// A table breaks into pieces of at most this many rows and rules, since a `tabular` cannot cross a page.
+const ROWS_PER_PIECE: usize = 45;
+/// A pixel of the SVG, in points.
+const PIXEL: f64 = 0.5;
 
 pub(super) fn paper(Document { title, facts, sections }: &Document) -> String {
     let mut paper = String::from(
@@ -22,7 +24,7 @@ pub(super) fn paper(Document { title, facts, sections }: &Document) -> String {
         .join("\\\\\n");
     for section in sections {
         // Each block is a box, so that a heading or a caption stays on the page of what it introduces.
-        let mut lead = format!("\\section*{{{}}}\n{}\\par\\medskip\n", section.title, latex(section.text));
+        let mut lead = format!("\\section*{{{}}}\n{}\\par\\medskip\n", section.title, latex(&section.text));
         let mut block = |content: String| {
             paper += &format!(
                 "\n\n\\begin{{minipage}}{{\\linewidth}}\n{}{content}\\end{{minipage}}\\medskip\n",
@@ -47,13 +49,16 @@ pub(super) fn paper(Document { title, facts, sections }: &Document) -> String {
 }
 
 pub(super) fn table(table: &Table) -> String {
-    pieces(table).collect::<Vec<_>>().join("\n")
+    pieces(table).collect::<Vec<_>>().join("\\par\n")
 }
 
 fn pieces(Table { header, groups, .. }: &Table) -> impl Iterator<Item = String> {
     let mut pieces: Vec<Vec<&[Vec<String>]>> = Vec::new();
-    for rows in groups.iter().flat_map(|rows| rows.chunks(2 * ROWS_PER_PIECE)) {
-        match pieces.last_mut().filter(|piece| piece.iter().map(|rows| rows.len()).sum::<usize>() < ROWS_PER_PIECE) {
+    for rows in groups.iter().flat_map(|rows| rows.chunks(ROWS_PER_PIECE - 1)) {
+        match pieces
+            .last_mut()
+            .filter(|piece| piece.iter().map(|rows| rows.len() + 1).sum::<usize>() + rows.len() < ROWS_PER_PIECE)
+        {
             Some(piece) => piece.push(rows),
             None => pieces.push(vec![rows]),
         }
@@ -68,32 +73,65 @@ fn pieces(Table { header, groups, .. }: &Table) -> impl Iterator<Item = String> 
     })
 }
 
-fn axis_options(axis: char, scale: &Scale, label: &str) -> String {
-    let ticks: Vec<_> = scale.ticks.iter().map(|(value, _)| format!("{value:e}")).collect();
-    let labels: Vec<_> = scale.ticks.iter().map(|(_, label)| format!("{{{}}}", latex(label))).collect();
-    format!(
-        "{axis}mode={}, {axis}min={:.5e}, {axis}max={:.5e}, {axis}tick={{{}}}, {axis}ticklabels={{{}}}, {axis}label={{{}}},\n",
-        if scale.is_logarithmic { "log" } else { "normal" },
-        scale.least,
-        scale.most,
-        ticks.join(","),
-        labels.join(","),
-        latex(label),
-    )
+/// An axis as pgfplots gets it. TeX keeps about five digits, so a narrow range is counted from its start.
+struct Ruler {
+    scale: Scale,
+    offset: f64,
+}
+
+impl Ruler {
+    fn new(scale: Scale) -> Self {
+        let is_narrow = !scale.is_logarithmic && scale.most - scale.least < 0.01 * scale.most.abs();
+        Self { offset: scale.ticks.first().filter(|_| is_narrow).map_or(0.0, |tick| tick.0), scale }
+    }
+
+    fn at(&self, value: f64) -> String {
+        format!("{:.5e}", value.min(self.scale.most) - self.offset)
+    }
+
+    fn options(&self, axis: char, label: &str) -> String {
+        let Scale { least, most, is_logarithmic, ticks } = &self.scale;
+        let labels: Vec<_> = ticks.iter().map(|(_, label)| format!("{{{}}}", latex(label))).collect();
+        format!(
+            "{axis}mode={}, {axis}min={}, {axis}max={}, {axis}tick={{{}}}, {axis}ticklabels={{{}}}, {axis}label={{{}}},\n",
+            if *is_logarithmic { "log" } else { "normal" },
+            self.at(*least),
+            self.at(*most),
+            Vec::from_iter(ticks.iter().map(|(value, _)| self.at(*value))).join(","),
+            labels.join(","),
+            latex(label),
+        )
+    }
+}
+
+struct Plot(Ruler, Ruler);
+
+impl Plot {
+    /// Nothing, if there are no `points`.
+    fn draw(&self, style: &str, points: impl IntoIterator<Item = (f64, f64)>) -> String {
+        let points: String = points.into_iter().map(|(x, y)| format!("({},{}) ", self.0.at(x), self.1.at(y))).collect();
+        if points.is_empty() { points } else { format!("\\addplot[{style}, forget plot] coordinates {{{points}}};\n") }
+    }
 }
 
 fn colour(series: &Series) -> String {
-    format!("lmroute{}", series.style % COLOURS.len())
+    format!("lmroute{}", series.style.colour_number())
 }
 
 pub(super) fn chart(chart: &Chart) -> String {
     let (x, mut y) = Scale::of(chart);
     let (count, is_bars) = (chart.series.len() as f64, chart.kind == Kind::Bars);
+    let mut options = String::from("width=66mm, height=42mm, grid=major");
     if is_bars {
         let ticks =
             chart.series.iter().zip(0..).map(|(series, place)| (-f64::from(place), series.name.clone())).collect();
         y = Scale { least: 0.4 - count, most: 0.6, is_logarithmic: false, ticks };
+        options = format!("width=42mm, height={}mm, xmajorgrids, clip=false", 2.0 + 4.0 * count);
     }
+    if !chart.title.is_empty() {
+        options += &format!(", title={{\\bfseries {}}}, title style={{yshift=-4pt}}", latex(&chart.title));
+    }
+    let plot = Plot(Ruler::new(x), Ruler::new(y));
     let mut picture = String::from("\\begin{tikzpicture}[baseline=(current bounding box.north)]\n");
     picture.extend(
         COLOURS
@@ -101,57 +139,63 @@ pub(super) fn chart(chart: &Chart) -> String {
             .zip(0..)
             .map(|(hex, index)| format!("\\definecolor{{lmroute{index}}}{{HTML}}{{{}}}", hex[1..].to_uppercase())),
     );
-    let size = if is_bars {
-        format!("width=55mm, height={}mm, xmajorgrids", 2.0 + 4.0 * count)
-    } else {
-        "width=66mm, height=42mm, grid=major".into()
-    };
     picture += &format!(
-        "\n\\begin{{axis}}[scale only axis, {size}, grid style={{black!10}}, font=\\footnotesize, scaled ticks=false,\n\
-         title={{\\bfseries {}}}, title style={{yshift=-4pt}}, tick label style={{font=\\scriptsize}}, tickwidth=0pt, subtickwidth=0pt,\n{}{}\
-         legend style={{at={{(0.45,-0.27)}}, anchor=north, draw=none, font=\\scriptsize}}, legend columns=3, legend cell align=left]\n",
-        latex(&chart.title),
-        axis_options('x', &x, &chart.x.label),
-        axis_options('y', &y, &chart.y.label),
+        "\n\\begin{{axis}}[scale only axis, {options},\ngrid style={{black!10}}, font=\\footnotesize, scaled ticks=false, \
+         tick label style={{font=\\scriptsize}}, tickwidth=0pt, subtickwidth=0pt,\n{}{}\
+         legend style={{at={{(0.42,-0.27)}}, anchor=north, draw=none, font=\\scriptsize}}, legend columns={}, legend cell align=left]\n",
+        plot.0.options('x', &chart.x.label),
+        plot.1.options('y', &chart.y.label),
+        if chart.series.iter().any(|series| series.name.chars().count() > 14) { 2 } else { 3 },
     );
-    for (series, place) in chart.series.iter().zip(0..) {
-        picture += &if is_bars { bar(series, -place) } else { curve(series, chart.kind == Kind::Steps) };
+    for (place, series) in chart.series.iter().enumerate() {
+        picture += &if is_bars { bar(&plot, series, -(place as f64)) } else { curve(&plot, chart, place) };
     }
     if is_bars {
-        picture += &format!("\\addplot[black!70] coordinates {{(1,{}) (1,{})}};\n", y.least, y.most);
+        picture += &plot.draw("black!70", [(1.0, plot.1.scale.least), (1.0, plot.1.scale.most)]);
     }
-    picture + "\\end{axis}\n\\end{tikzpicture}%\n"
+    picture
+        + "\\end{axis}\n\\node[anchor=north, text width=78mm, align=flush left, font=\\scriptsize, inner sep=2pt] at (current bounding box.south)\n"
+        + &format!("{{{}}};\n\\end{{tikzpicture}}%\n", latex(&chart.note))
 }
 
-fn bar(series: &Series, y: i32) -> String {
-    let plot = |style: &str, from: f64, to: f64| {
-        format!("\\addplot[{style}] coordinates {{({from:.4e},{y}) ({to:.4e},{y})}};\n")
-    };
+fn bar(plot: &Plot, series: &Series, y: f64) -> String {
     let drawn = |point: &Point| {
-        let interval = point.interval.map_or(String::new(), |(low, high)| plot("black, mark=|", low, high));
-        plot(&format!("{}!70, line width=2.6mm", colour(series)), 1.0, point.x) + &interval
+        plot.draw(&format!("{}!55, line width=2.6mm", colour(series)), [(1.0, y), (point.x, y)])
+            + &plot.draw("black, mark=|", point.interval.into_iter().flat_map(|(low, high)| [(low, y), (high, y)]))
     };
-    series.points.iter().map(drawn).collect()
+    let edge = plot.0.at(plot.0.scale.most);
+    series.points.iter().map(drawn).collect::<String>()
+        + &format!("\\node[anchor=west, font=\\scriptsize] at (axis cs:{edge},{y}) {{{}}};\n", latex(&series.figure()))
 }
 
-fn curve(series: &Series, is_steps: bool) -> String {
-    let coordinates = |points: &mut dyn Iterator<Item = &Point>| {
-        points.map(|point| format!("({:.4e},{:.4e}) ", point.x, point.y)).collect::<String>()
+fn curve(plot: &Plot, chart: &Chart, place: usize) -> String {
+    let series @ Series { name, style, points } = &chart.series[place];
+    let dashes = style
+        .dashes()
+        .iter()
+        .zip(["on", "off"].iter().cycle())
+        .map(|(size, word)| format!("{word} {}pt ", size * PIXEL));
+    let line = format!("{}, semithick, dash pattern={}", colour(series), dashes.collect::<String>());
+    let (shift, (shape, options)) = (format!("xshift={:.2}pt", PIXEL * chart.dodge(place)), style.pgf_mark());
+    let mark = |fill: &str| format!("mark={shape}, mark size=1.5pt, mark options={{solid, {options}, fill={fill}}}");
+    let mut plots =
+        format!("\\addlegendimage{{{line}, {}}}\\addlegendentry{{{}}}\n", mark(&colour(series)), latex(name));
+    let place = |point: &Point| (point.x, point.y);
+    let marked: Vec<_> = if chart.kind == Kind::Steps {
+        let (start, end) = (points.first().map(|it| (it.x, 0.0)), points.last().map(|it| (f64::INFINITY, it.y)));
+        plots +=
+            &plot.draw(&format!("{line}, const plot"), start.into_iter().chain(points.iter().map(place)).chain(end));
+        series.marked_steps().map(|index| &points[index]).collect()
+    } else {
+        plots += &plot.draw(&format!("{line}, {shift}"), points.iter().map(place));
+        points.iter().collect()
     };
-    let (colour, mark) = (colour(series), MARKS[series.style % MARKS.len()]);
-    let dashes = if series.is_dashed() { "dashed" } else { "solid" };
-    let style = format!("{colour}, {dashes}, semithick, mark={mark}, mark size=1.5pt, mark options={{solid}}");
-    let mut plots = format!("\\addlegendimage{{{style}}}\\addlegendentry{{{}}}\n", latex(&series.name));
-    let steps =
-        if is_steps { format!(", const plot, mark indices={{{}}}", series.points.len()) } else { String::new() };
-    let hollow = coordinates(&mut series.points.iter().filter(|point| point.is_hollow));
-    for (extra, points) in [
-        (steps.as_str(), coordinates(&mut series.points.iter())),
-        (", only marks, mark options={solid, fill=white}", hollow),
-    ] {
-        if !points.is_empty() {
-            plots += &format!("\\addplot[{style}{extra}, forget plot] coordinates {{{points}}};\n");
-        }
+    for (x, (low, high)) in points.iter().filter_map(|point| Some((point.x, point.interval?))) {
+        plots += &plot.draw(&format!("{}, {shift}", colour(series)), [(x, low), (x, high)]);
+    }
+    for (is_hollow, fill) in [(false, colour(series)), (true, "white".into())] {
+        let points = marked.iter().filter(|point| point.is_hollow == is_hollow).map(|point| place(point));
+        plots += &plot.draw(&format!("{}, only marks, {}, {shift}", colour(series), mark(&fill)), points);
     }
     plots
 }

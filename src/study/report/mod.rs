@@ -6,8 +6,10 @@ mod document;
 mod html;
 mod latex;
 mod scale;
+mod style;
 mod svg;
 mod tables;
+mod tex_text;
 
 use std::fs;
 use std::path::Path;
@@ -15,6 +17,8 @@ use std::path::Path;
 use self::cases::Case;
 use self::document::{Document, Section};
 use super::results::Results;
+use super::row::RunOutcome;
+use super::summary::Totals;
 use crate::error::{Error, Result, failure};
 use crate::output::write_whole;
 
@@ -23,26 +27,50 @@ const PAPER: &str = "report.tex";
 const FIGURES: &str = "figures";
 const PIECES: &str = "latex";
 
+/// How to write a report.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct ReportOptions {
+    /// Whether the figures under `figures/` and `latex/` have titles; they do unless this is unset.
+    pub titles: bool,
+}
+
+impl Default for ReportOptions {
+    fn default() -> Self {
+        Self { titles: true }
+    }
+}
+
 impl Results {
     /// Writes `report.html`, `report.tex`, and each figure and table alone under `figures/` and `latex/`.
     pub fn write_report(&self, folder: impl AsRef<Path>) -> Result<()> {
+        self.write_report_with(folder, &ReportOptions::default())
+    }
+
+    /// The same, by `options`.
+    pub fn write_report_with(&self, folder: impl AsRef<Path>, options: &ReportOptions) -> Result<()> {
         let (folder, document) = (folder.as_ref(), self.document());
         for part in [FIGURES, PIECES].map(|part| folder.join(part)) {
             let failed =
                 |cause: std::io::Error| Error::new(format!("cannot create it ({}); check the path", failure(&cause)));
             fs::create_dir_all(&part).map_err(|cause| failed(cause).in_file(part.display()))?;
         }
-        for section in &document.sections {
+        remove(folder);
+        write_whole(folder.join(PAGE), html::page(&document))?;
+        write_whole(folder.join(PAPER), latex::paper(&document))?;
+        for section in document.sections {
             for table in &section.tables {
                 write_whole(folder.join(PIECES).join(format!("{}.tex", table.id)), latex::table(table))?;
             }
-            for chart in &section.charts {
-                write_whole(folder.join(FIGURES).join(format!("{}.svg", chart.id)), svg::chart(chart))?;
-                write_whole(folder.join(PIECES).join(format!("{}.tex", chart.id)), latex::chart(chart))?;
+            for mut chart in section.charts {
+                if !options.titles {
+                    chart.title.clear();
+                }
+                write_whole(folder.join(FIGURES).join(format!("{}.svg", chart.id)), svg::chart(&chart))?;
+                write_whole(folder.join(PIECES).join(format!("{}.tex", chart.id)), latex::chart(&chart))?;
             }
         }
-        write_whole(folder.join(PAGE), html::page(&document))?;
-        write_whole(folder.join(PAPER), latex::paper(&document))
+        Ok(())
     }
 
     fn document(&self) -> Document {
@@ -55,7 +83,7 @@ impl Results {
         if self.missing() > 0 {
             runs += &format!(". INCOMPLETE: {} more are not in this folder", self.missing());
         }
-        let facts = vec![
+        let mut facts = vec![
             ("Runs", runs),
             ("Build", format!("lmroute {}, commit {}", origin.lmroute, origin.commit)),
             ("Compiler", origin.compiler.clone()),
@@ -68,33 +96,47 @@ impl Results {
                 ),
             ),
         ];
+        if origin.cpu.contains("; ") {
+            facts.push(("Caution", "Medians and totals of time mix these machines. Ratios never do.".into()));
+        }
+        for (name, outcome) in [("Wrong answers", RunOutcome::Wrong), ("Crashes", RunOutcome::Crashed)] {
+            facts.extend(self.first_of_each(outcome).map(|first| (name, first)));
+        }
+        let clocks = Totals(&Vec::from_iter(&self.rows)).clock_notes();
+        let charts = |of: fn(&Case<'_>) -> _| cases.iter().flat_map::<Vec<_>, _>(of).collect();
         let section = |title, text, tables, charts| Section { title, text, tables, charts };
         let mut sections = vec![
             section(
                 "Results",
-                "Totals are over all runs. An unsolved run counts with the work it had done when it stopped, so a total \
-                 marked + is a lower bound. A run's time is the median of its repetitions.",
+                "A run's time is the median of its repetitions. In the medians over runs, an unsolved one is the worst, \
+                 and a dash means that half were unsolved or that the figure is not known. The totals, and the total \
+                 wire length (TWL), are over the n problems that all strategies routed, but for one that routed under \
+                 half as many as the best."
+                    .to_owned()
+                    + &clocks,
                 tables::results(&cases),
                 Vec::new(),
             ),
             section(
                 "Ratios",
-                "Each strategy against the baseline, on the problems that both solved: the geometric mean of the ratios, \
-                 with a 95% bootstrap interval over the problems. Below 1 is better.",
+                "Each strategy against the baseline, on the runs that both solved: the geometric mean over the distinct \
+                 problems, with Student's 95% interval. Below 1 is better."
+                    .to_owned()
+                    + &clocks,
                 tables::ratios(&cases),
-                charts::ratio_bars(&cases),
+                charts(charts::ratio_bars),
             ),
             section(
                 "Sweeps and scaling",
-                "A hollow mark includes unsolved runs, counted at the point where they stopped.",
+                "Marks that belong to one value stand a little apart, so that each can be seen.".into(),
                 Vec::new(),
-                cases.iter().flat_map(charts::curves).collect(),
+                charts(charts::curves),
             ),
             section(
                 "Problems solved against time",
-                "The share of the problems solved within a given time each. A curve that ends below 100% left the rest unsolved.",
+                "In absolute time, and as a performance profile.".into(),
                 Vec::new(),
-                cases.iter().filter_map(charts::solved_against_time).collect(),
+                charts(charts::distributions),
             ),
         ];
         sections.retain(|section| !(section.tables.is_empty() && section.charts.is_empty()));

@@ -1,6 +1,7 @@
 //! The range and the ticks of an axis, shared by the SVG and the LaTeX of a chart.
 
-use super::document::{Chart, Point, Unit};
+use super::document::{Chart, Kind, Point, Unit};
+use crate::text::tidy;
 
 pub(super) struct Scale {
     pub(super) least: f64,
@@ -13,15 +14,21 @@ impl Scale {
     /// The scales of x and y.
     pub(super) fn of(chart: &Chart) -> (Self, Self) {
         let points = || chart.series.iter().flat_map(|series| &series.points);
-        let reach = |point: &Point| point.interval.map_or([point.x; 2], |(low, high)| [low, high]);
-        (
-            Self::new(chart.x.unit, points().flat_map(reach).collect()),
-            Self::new(chart.y.unit, points().map(|point| point.y).collect()),
-        )
+        let spread = |is_spread: bool, value: fn(&Point) -> f64| {
+            let ends = points().filter_map(|point| point.interval).flat_map(|(low, high)| [low, high]);
+            points().map(value).chain(ends.filter(|end| is_spread && end.is_finite())).collect::<Vec<_>>()
+        };
+        let is_bars = chart.kind == Kind::Bars;
+        let mut across = spread(is_bars, |point| point.x);
+        across.extend(match chart.kind {
+            Kind::Bars => &[0.8, 1.25][..],
+            _ if chart.x.unit == Unit::Ratio => &[1.0, 2.0],
+            _ => &[],
+        });
+        (Self::new(chart.x.unit, across), Self::new(chart.y.unit, spread(!is_bars, |point| point.y)))
     }
 
     fn new(unit: Unit, mut values: Vec<f64>) -> Self {
-        values.extend(if unit == Unit::Ratio { &[0.8, 1.25][..] } else { &[] });
         values.sort_by(f64::total_cmp);
         values.dedup();
         let (low, high) = (values.first().copied().unwrap_or(1.0), values.last().copied().unwrap_or(1.0));
@@ -40,19 +47,29 @@ impl Scale {
                     false => (low - pad * (high - low).max(pad * 1e-3), high + pad * (high - low).max(pad * 1e-3)),
                 };
                 for value in values {
-                    if scale.ticks.last().is_none_or(|&(last, _)| scale.share(value) - scale.share(last) > 0.085) {
+                    let room = |last: &str| 0.03 + 0.01 * (last.len() + value.to_string().len()) as f64;
+                    if scale
+                        .ticks
+                        .last()
+                        .is_none_or(|(last, text)| scale.share(value) - scale.share(*last) > room(text))
+                    {
                         scale.ticks.push((value, value.to_string()));
                     }
                 }
             }
             _ => {
                 let powers = low.log10().floor() as i32..=high.log10().ceil() as i32;
-                let steps: &[f64] = if high / low < 30.0 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+                let steps: &[f64] = match high / low {
+                    ..4.0 => &[1.0, 1.25, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0],
+                    ..30.0 => &[1.0, 2.0, 5.0],
+                    _ => &[1.0],
+                };
                 let marks: Vec<_> =
                     powers.flat_map(|power| steps.iter().map(move |step| step * 10f64.powi(power))).collect();
                 let first = marks.iter().rposition(|&mark| mark <= low).unwrap_or(0);
                 let last = marks.iter().position(|&mark| mark >= high).unwrap_or(marks.len() - 1).max(first);
-                (scale.least, scale.most) = (marks[first] / 1.15, marks[last] * 1.15);
+                let pad = (marks[last] / marks[first]).powf(0.03).max(1.01);
+                (scale.least, scale.most) = (marks[first] / pad, marks[last] * pad);
                 scale.ticks = marks[first..=last]
                     .iter()
                     .step_by((last - first) / 8 + 1)
@@ -76,7 +93,8 @@ fn label(unit: Unit, value: f64) -> String {
         _ => &[(1e9, "G"), (1e6, "M"), (1e3, "k"), (1.0, "")],
     };
     match units.iter().find(|(size, _)| value > 0.99 * size) {
-        Some((size, name)) => format!("{:.0}{name}", value / size),
-        None => format!("{value:.*}", (-value.log10() - 0.01).ceil() as usize),
+        Some((size, name)) => format!("{}{name}", tidy(value / size)),
+        None if value < 1e-4 => format!("{value:.0e}"),
+        None => tidy(value).to_string(),
     }
 }
