@@ -13,7 +13,9 @@ fn output(program: &str, args: &[&str]) -> Option<String> {
 
 fn commit() -> Option<String> {
     if let Ok(packaged) = fs::read_to_string(".cargo_vcs_info.json") {
-        return packaged.split('"').skip_while(|&word| word != "sha1").nth(2).map(String::from);
+        let after = |key| packaged.split('"').skip_while(move |&word| word != key);
+        let is_dirty = after("dirty").nth(1).is_some_and(|value| value.contains("true"));
+        return Some(after("sha1").nth(2)?.to_owned() + if is_dirty { "-modified" } else { "" });
     }
     // Without this, a copy inside someone else's repository would claim their commit.
     Path::new(".git").exists().then_some(())?;

@@ -1,7 +1,7 @@
 //! Criterion groups: every strategy on every family, the cloned-vector baseline, and graph building.
 //!
-//! One iteration routes a fixed batch of problems. A name ends in `-at-limit` if any of them reached the limit on
-//! pushes, and in `-gave-up` if an incomplete method stopped short of it.
+//! One iteration routes a fixed batch of problems. Names never depend on the results, or a saved baseline would lose
+//! its benches; a line before the timing says if some of the problems were left unsolved.
 
 #[path = "support/cloned.rs"]
 mod cloned;
@@ -35,7 +35,7 @@ fn bench_batch(
     let mut options = Options::new(strategy);
     (options.limits.time, options.limits.pushes) = (None, pushes);
     let mut router = Router::new(options);
-    let (mut mark, mut pushes) = ("", 0);
+    let (mut at_limit, mut gave_up, mut pushes) = (0, 0, 0);
     for &(instance, known) in batch {
         let solution = router.route(instance);
         let reason = solution.reason.unwrap_or_default();
@@ -44,15 +44,22 @@ fn bench_batch(
             "{group}/{name}: {reason}"
         );
         match (solution.status, solution.limit) {
-            (_, Some(_)) => mark = "-at-limit",
-            (Status::Unknown, None) if mark.is_empty() => mark = "-gave-up",
+            (_, Some(_)) => at_limit += 1,
+            (Status::Unknown, None) => gave_up += 1,
             _ => {}
         }
         pushes += solution.stats.pushes;
     }
+    let mut warning = (at_limit + gave_up > 0).then(|| {
+        format!(
+            "{group}/{name}: of {}, {at_limit} reach the limit and {gave_up} give up; this is no time of a solution",
+            batch.len()
+        )
+    });
     let mut group = criterion.benchmark_group(group);
     group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(pushes));
-    group.bench_function(format!("{name}{mark}"), |bencher| {
+    group.bench_function(name, |bencher| {
+        warning.take().into_iter().for_each(|warning| println!("\n{warning}"));
         bencher.iter(|| batch.iter().map(|(instance, _)| router.measure(black_box(instance)).pushes).sum::<u64>());
     });
 }

@@ -164,7 +164,7 @@ impl Task<'_> {
         matches!(&self.point.source, Source::Family(generator, _) if generator.is_routable())
     }
 
-    fn parameters(&self) -> String {
+    pub(super) fn parameters(&self) -> String {
         let word = |text: &str| plain(text).replace(char::is_whitespace, "_");
         let settings = self.point.settings.iter().map(|(name, value)| format!("{}={}", word(name), word(value)));
         settings.collect::<Vec<_>>().join(" ")
