@@ -31,7 +31,8 @@ SLOWED_SEARCH = """
         let finding = self.real_search(instance, budget);
         let (nets, taken) = (&instance.problem().nets, budget.stats().seconds);
         let is_point = nets.len() == 1 && nets[0].sinks[0].length == Some(crate::Length::exact(20));
-        let factor = if NAME.ends_with("tenth") { 1.1 } else if NAME.ends_with("point") && is_point { 3.0 } else { 1.0 };
+        let is_slow_point = is_point && NAME.ends_with("point");
+        let factor = if NAME.ends_with("tenth") { 1.1 } else if is_slow_point { 3.0 } else { 1.0 };
         // Reading the clock takes time too, and so does the caller's last look at it.
         let before = budget.stats().seconds;
         let tick = budget.stats().seconds - before;
@@ -52,7 +53,8 @@ def build(work: Path) -> dict[str, Path]:
     engine.write_text(code.replace(SEARCH, SLOWED_SEARCH))
     target = ROOT / "target/verdicts"
     subprocess.run(["cargo", "build", "--release", "--quiet", "--target-dir", target], cwd=source, check=True)
-    return {name: shutil.copy(target / "release/lmroute", work / name) for name in ["older", "newer", "tenth", "point"]}
+    names = ["older", "newer", "tenth", "point"]
+    return {name: Path(shutil.copy(target / "release/lmroute", work / name)) for name in names}
 
 
 @contextmanager

@@ -62,7 +62,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     } else {
         format!("`lmroute report {}` draws them", folder.display())
     };
-    let more = if args.all || table == full { "" } else { " Add --all for the rest of the table." };
+    let more = if args.all || table == full { "" } else { "\nAdd --all for the rest of the table." };
     writeln!(out, "\n{} runs are in {}; {next}.{more}", results.rows().len(), folder.display())?;
     out.flush()?;
     Ok(judge(&results).max(if invalid.is_empty() { Exit::Success } else { Exit::BadInput }))

@@ -8,9 +8,9 @@ use crate::text::{duration, thousands, wrapped};
 
 const WIDTH: usize = 80;
 const COLUMNS: [&str; 4] = ["solved", "time", "pushes", "wire"];
-const KEY: &str = "Time and pushes (search nodes) are medians, in which an unsolved run is the worst; a dash means \
-                   that half were unsolved. Wire is the mean number of waveguides over the n problems that all \
-                   routed, but for a strategy that routed under half.";
+const KEY: &str = "Time and pushes (search nodes) are medians, with unsolved runs as the worst; a dash means that half \
+                   are unsolved, or none were counted. Wire is the mean length in waveguides on the n problems that all \
+                   with a figure routed.";
 
 /// One benchmark's columns.
 struct Block<'a> {

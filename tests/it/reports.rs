@@ -1,127 +1,136 @@
-//! Reports and comparisons, on results that are made up so that the right figures are known.
+//! Reports, on results whose right figures are known.
 
 use std::fs;
 
-use lmroute::study::{Comparison, Results};
 use tempfile::TempDir;
 
-use crate::support::{in_repository, lmroute};
+use crate::made_up::{results, results_of, sweep};
+use crate::support::lmroute;
 
-const PROBLEMS: u32 = 40;
-
-#[derive(Clone)]
-struct Run {
-    strategy: &'static str,
-    status: &'static str,
-    limit: &'static str,
-    pushes: u32,
-    wire_length: u32,
-    seconds: f64,
-    yardstick: f64,
+/// Writes the report, and gives a way to read its files.
+fn report(folder: TempDir, flags: &str) -> impl Fn(&str) -> String + use<> {
+    let (status, _, errors) = lmroute(folder.path(), &format!("report . {flags}"), "");
+    assert_eq!(status, 0, "{errors}");
+    move |name| fs::read_to_string(folder.path().join(name)).unwrap()
 }
 
-/// Two strategies on each problem: `fast` takes a quarter of `base`'s pushes and time.
-fn results(benchmark: &str, change: impl Fn(u32, &mut Run)) -> TempDir {
-    let (folder, stored) = (tempfile::tempdir().unwrap(), in_repository("tests/data/v1/study"));
-    let mut origin: serde_json::Value = serde_json::from_slice(&fs::read(stored.join("origin.json")).unwrap()).unwrap();
-    (origin["runs"], origin["baseline"]) = ((2 * PROBLEMS).into(), "base".into());
-    let mut rows = fs::read_to_string(stored.join("runs.csv")).unwrap().lines().next().unwrap().to_owned() + "\n";
-    for number in 0..2 * PROBLEMS {
-        let (problem, (strategy, factor)) = (number / 2, [("base", 4), ("fast", 1)][number as usize % 2]);
-        let pushes = factor * (10 + problem);
-        let mut run = Run {
-            strategy,
-            status: "routed",
-            limit: "",
-            pushes,
-            wire_length: 20,
-            seconds: 1e-6 * f64::from(pushes),
-            yardstick: 1e-5,
-        };
-        change(problem, &mut run);
-        let Run { strategy, status, limit, pushes, wire_length, seconds, yardstick } = run;
-        let times = format!("{seconds},{seconds},{seconds},{seconds},{yardstick}");
-        rows += &format!(
-            "{number},{benchmark},ottd,,1,{problem},p{problem},h0,{strategy},{status},{limit},{pushes},0,0,{wire_length},,5,{times}\n"
-        );
-    }
-    fs::write(folder.path().join("origin.json"), origin.to_string()).unwrap();
-    fs::write(folder.path().join("runs.csv"), rows).unwrap();
-    folder
+/// The coordinates of each `\addplot` that has marks only.
+fn marks(tex: &str) -> Vec<Vec<(f64, f64)>> {
+    let pair = |text: &str| text.split_once(',').map(|(x, y)| (x.parse().unwrap(), y.parse().unwrap()));
+    let points = |line: &str| line.split("coordinates").nth(1).unwrap().split(['(', ')']).filter_map(pair).collect();
+    tex.lines().filter(|line| line.contains("only marks")).map(points).collect()
 }
 
 #[test]
-fn ratios_are_over_the_problems_that_both_solved_and_the_rest_are_counted() {
-    let folder = results("B", |problem, run| {
+fn ratios_and_totals_are_over_the_same_problems_and_the_rest_are_counted() {
+    let folder = results(|problem, run| {
         if run.strategy == "fast" && problem < 3 {
-            (run.status, run.limit, run.pushes) = ("unknown", "pushes", 1_000_000);
+            (run.status, run.limit, run.pushes) = ("unknown", ["pushes", "memory", ""][problem as usize], 1);
         }
     });
-    assert_eq!(lmroute(folder.path(), "report .", "").0, 0);
-    let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
+    let read = report(folder, "");
+    let ratios = "<td>fast</td><td>39 of 42</td><td>39</td><td>0.250 (0.250–0.250)</td><td>0.250 (0.250–0.250)</td>";
+    assert!(read("report.html").contains(ratios));
+    let table = read("latex/results.tex");
+    assert!(table.contains("fast & 39 of 42 & 1 time-out, 1 out of memory, 1 gave up & 33.5 "), "{table}");
     assert!(
-        read("report.html")
-            .contains("<td>fast</td><td>37 of 40</td><td>0.250 (0.250–0.250)</td><td>0.250 (0.250–0.250)</td>")
-    );
-    assert!(
-        read("latex/results.tex").contains("fast & 37 & 3 & 1.18 ms+ & 3,001,147+"),
-        "{}",
-        read("latex/results.tex")
+        table.contains("& 39 & 1.25 ms & 1,248 & 780") && table.contains("& 39 & 4.99 ms & 4,992 & 780"),
+        "{table}"
     );
     assert!(!["src=", "href=\"http", "url(", "<script"].iter().any(|outside| read("report.html").contains(outside)));
 }
 
 #[test]
-fn names_stay_text_in_every_format() {
-    let folder = results(r"../<b>&\input{x}_%$#^~中", |_, _| {});
-    Results::read(folder.path()).unwrap().write_report(folder.path()).unwrap();
-    let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
-    assert!(!read("report.html").contains("<b>") && !read("report.tex").contains(r"\input"));
-    let escaped =
-        r"../\textless{}b\textgreater{}\&\textbackslash{}input\{x\}\_\%\$\#\textasciicircum{}\textasciitilde{}(U+4E2D)";
-    assert!(read("report.tex").contains(escaped));
-    let svg = read("figures/solved-b-input-x.svg");
-    assert!(
-        roxmltree::Document::parse(&svg)
-            .unwrap()
-            .descendants()
-            .any(|node| node.text() == Some(r"../<b>&\input{x}_%$#^~中"))
-    );
+fn more_seeds_on_the_same_problems_are_no_more_problems() {
+    let with_seeds = |seeds: u32| {
+        let folder = results_of(3 * seeds, |number, run| {
+            (run.seed, run.problem) = (number / 3, number % 3);
+            run.seconds = if run.strategy == "base" { 1.0 } else { [0.5, 1.0, 2.0][number as usize % 3] };
+        });
+        report(folder, "")("latex/ratios.tex")
+    };
+    // Student's 4.303 times ln 2 over the root of 3.
+    for table in [with_seeds(1), with_seeds(20)] {
+        assert!(table.contains(r"& 3 & 1.00 (0.179{\textendash}5.59)"), "{table}");
+    }
 }
 
 #[test]
-fn counts_are_compared_exactly_and_times_against_their_noise() {
-    type Change = fn(u32, &mut Run);
-    let changes: [(Change, bool, &str); 10] = [
-        (|problem, run| run.pushes += u32::from(problem == 7), true, "B, p7, fast: pushes 17 -> 18"),
-        (|problem, run| run.pushes -= u32::from(problem == 7), false, "better      B, p7, fast: pushes 17 -> 16"),
-        (|problem, run| run.wire_length += 2 * u32::from(problem == 0), true, "wire length 20 -> 22"),
-        (|problem, run| run.status = if problem == 1 { "unknown" } else { "routed" }, true, "status routed -> unknown"),
-        (
-            |problem, run| run.status = if problem == 1 { "infeasible" } else { "routed" },
-            true,
-            "status routed -> infeasible",
-        ),
-        (|_, run| (run.limit, run.pushes) = ("time", 999), false, "0 regressions"),
-        (|_, run| run.seconds *= 1.3, true, "fast: time x1.30"),
-        (|_, run| run.seconds *= 0.7, false, "better      fast: time x0.70"),
-        (|problem, run| run.seconds *= [0.8, 1.0, 1.1, 1.3, 9.0][problem as usize % 5], false, "0 regressions"),
-        (|_, run| (run.seconds, run.yardstick) = (run.seconds * 1.5, run.yardstick * 1.5), false, "time x1.00"),
-    ];
-    let old = results("B", |_, _| {});
-    for (change, is_regression, words) in changes {
-        let new = results("B", change);
-        let comparison = Comparison::new(&Results::read(&old).unwrap(), &Results::read(&new).unwrap()).unwrap();
-        assert!(
-            comparison.has_regression() == is_regression && comparison.to_string().contains(words),
-            "{words}: {comparison}"
-        );
+fn giving_up_early_never_looks_like_speed() {
+    let folder = results(|problem, run| {
+        sweep(problem, run);
+        if run.strategy == "base" && (problem % 3 == 1 || problem == 2) {
+            (run.status, run.seconds, run.pushes) = ("unknown", 1e-9, 1);
+        }
+    });
+    let read = report(folder, "");
+    for figure in ["time", "pushes"] {
+        let [whole, partly, fast] = &marks(&read(&format!("latex/{figure}-b.tex")))[..] else { panic!() };
+        assert_eq!((whole.len(), whole[0].0, partly.len(), partly[0].0, fast.len()), (1, 10.0, 1, 30.0, 3));
+        assert!(partly[0].1 > 4.0 * fast[2].1);
     }
-    let compare = |new: &TempDir| {
-        lmroute(old.path(), &format!("compare . ../{}", new.path().file_name().unwrap().display()), "").0
-    };
-    let shortened = results("B", |_, _| {});
-    let rows = fs::read_to_string(shortened.path().join("runs.csv")).unwrap();
-    fs::write(shortened.path().join("runs.csv"), &rows[..rows.len() - 20]).unwrap();
-    assert_eq!([compare(&shortened), compare(&results("other", |_, _| {}))], [1, 2]);
+    assert!(!read("figures/time-b.svg").contains("1 ns"));
+}
+
+#[test]
+fn a_program_of_format_1_that_gave_no_figures_has_none() {
+    let folder = results(|_, run| {
+        if run.strategy == "fast" {
+            (run.seconds, run.pushes) = (0.0, 0);
+        }
+    });
+    fs::write(folder.path().join("study.toml"), "strategies = ['h-lm', { label = 'fast', command = ['x'] }]").unwrap();
+    assert!(report(folder, "")("report.html").contains("<td>42 of 42</td><td>42</td><td>–‡</td><td>–</td><td>1.00 "));
+}
+
+#[test]
+fn every_figure_explains_itself_and_can_do_without_its_title() {
+    for (flags, has_title) in [("", true), ("--no-titles", false)] {
+        let change = |problem, run: &mut _| if problem < 21 { sweep(problem, run) } else { run.benchmark = "C".into() };
+        let read = report(results(change), flags);
+        for id in ["time-b", "pushes-b", "wire-b", "profile-b", "solved-c", "ratio-time-c", "ratio-wire-c"] {
+            let (svg, tex) = (read(&format!("figures/{id}.svg")), read(&format!("latex/{id}.tex")));
+            roxmltree::Document::parse(&svg).unwrap();
+            assert!(svg.contains("n = ") && tex.contains("n = "), "{id}");
+            assert_eq!([svg.contains("font-weight"), tex.contains("title=")], [has_title; 2], "{id}");
+        }
+        let svg = read("figures/time-b.svg");
+        assert!(svg.contains("length (waveguides)") && svg.contains("µs") && svg.contains("stroke-dasharray"));
+    }
+}
+
+#[test]
+fn names_stay_text_in_every_format() {
+    let folder = results(|_, run| {
+        run.benchmark = r"../<b>&\input{x}_%$#^~中".into();
+        run.strategy = run.strategy.replace("fast", "ΔL ≤ 2, λ = 1.55 µm, Łódź, Dąb í");
+    });
+    let read = report(folder, "");
+    assert!(!read("report.html").contains("<b>") && !read("report.tex").contains(r"\input"));
+    let escaped =
+        r"../{\textless}b{\textgreater}\&{\textbackslash}input\{x\}\_\%\$\#{\textasciicircum}{\textasciitilde}(U+4E2D)";
+    let letters = r"${\Delta}$L ${\leq}$ 2, ${\lambda}$ = 1.55 ${\mu}$m, {\L}\'{o}d\'{z}, D{\fontencoding{T1}\selectfont\k{a}}b \'{\i}";
+    assert!(read("report.tex").contains(escaped) && read("latex/ratios.tex").contains(letters));
+    let svg = read("figures/solved-b-input-x.svg");
+    let svg = roxmltree::Document::parse(&svg).unwrap();
+    assert!(svg.descendants().any(|node| node.text() == Some(r"../<b>&\input{x}_%$#^~中")));
+}
+
+#[test]
+fn close_values_stay_apart_within_the_digits_of_tex() {
+    let folder = results(|problem, run| run.parameters = format!("length={}", 9_000_000 + 2 * (problem % 3)));
+    let figure = report(folder, "")("latex/time-b.tex");
+    assert_eq!(Vec::from_iter(marks(&figure)[0].iter().map(|point| point.0)), [0.0, 2.0, 4.0]);
+    assert!(figure.contains("{9000000},{9000002},{9000004}"));
+}
+
+#[test]
+fn no_piece_of_a_table_is_longer_than_a_page() {
+    let folder = results_of(23 + 48, |problem, run| {
+        (run.benchmark, run.strategy) = (if problem < 23 { "A" } else { "B" }.into(), format!("s{problem}"));
+        run.seed = run.pushes;
+    });
+    let table = report(folder, "")("latex/results.tex");
+    let pieces: Vec<_> = table.split(r"\bottomrule").map(|piece| piece.matches(" of 2").count()).collect();
+    assert!(pieces.iter().sum::<usize>() == 71 && pieces.iter().all(|&rows| rows < 45), "{pieces:?}");
 }

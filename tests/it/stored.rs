@@ -1,6 +1,6 @@
 //! What was stored stays valid: the committed counts, and files of format version 1.
 
-use lmroute::study::{Results, RunOptions, Study};
+use lmroute::study::{Comparison, Results, RunOptions, Study};
 use lmroute::{read_problems, read_solutions, verify};
 
 use crate::studies::counts;
@@ -30,5 +30,11 @@ fn files_of_version_1_open_whole() {
     assert_eq!(as_value(&solution.to_json()), as_value(&std::fs::read_to_string(path("solution.json")).unwrap()));
     let results = Results::read(path("study")).unwrap();
     assert_eq!((results.rows().len(), results.missing()), (8, 0));
-    assert!(Study::load(path("study/study.toml"), &[]).is_ok());
+    let folder = tempfile::tempdir().unwrap();
+    let now =
+        Study::load(path("study/study.toml"), &[]).unwrap().run(&folder, &RunOptions::default(), |_, _| {}).unwrap();
+    let comparison = Comparison::new(&results, &now).unwrap().to_string();
+    assert!(comparison.contains("8 runs compared") && !comparison.contains("other problems"), "{comparison}");
+    results.write_report(&folder).unwrap();
+    assert!(std::fs::read_to_string(folder.path().join("report.html")).unwrap().contains("8 runs"));
 }

@@ -1,5 +1,6 @@
 //! Running, resuming, sharding and comparing studies.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
@@ -24,7 +25,7 @@ count = 3
 length = [12, 40]
 "#;
 
-fn run(text: &str, folder: &Path, set: impl FnOnce(&mut RunOptions)) -> lmroute::Result<Results> {
+pub fn run(text: &str, folder: &Path, set: impl FnOnce(&mut RunOptions)) -> lmroute::Result<Results> {
     let mut options = RunOptions::default();
     set(&mut options);
     Study::from_toml(text, &[])?.run(folder, &options, |_, _| {})
@@ -34,6 +35,7 @@ pub fn counts(results: &Results) -> Vec<Row> {
     let untimed = |mut row: Row| {
         (row.seconds, row.seconds_min, row.seconds_q1, row.seconds_q3, row.seconds_yardstick) =
             (0.0, 0.0, 0.0, 0.0, 0.0);
+        row.cpu.clear();
         row
     };
     results.rows().iter().cloned().map(untimed).collect()
@@ -67,6 +69,12 @@ fn threads_and_shards_change_no_count() {
         assert!(merged(shards).unwrap_err().to_string().contains(words), "{words}");
     }
     assert_eq!(counts(&merged(&["3", "1", "2"]).unwrap()), counts(&alone));
+    merged(&["1", "2", "3"]).unwrap();
+
+    let rerun = run(SMALL, &folder("2"), |options| (options.shard, options.overwrite) = ("2/3".parse().ok(), true));
+    assert!(merged(&["1", "2", "3"]).unwrap_err().to_string().contains("other runs than these shards"));
+    let replaced = merge(&["1", "2", "3"].map(folder), folder("merged"), true).unwrap();
+    assert!(rerun.unwrap().rows().iter().all(|row| replaced.rows().contains(row)));
 }
 
 #[test]
@@ -86,8 +94,10 @@ fn a_study_cut_off_at_any_byte_resumes_with_no_row_lost_or_doubled() {
     ] {
         fs::write(folder.path().join("runs.csv"), &text[..cut]).unwrap();
         fs::remove_file(folder.path().join("summary.csv")).unwrap();
+        Results::read(folder.path()).unwrap().write_report(folder.path()).unwrap();
         let (resumed, kept) = (run(SMALL, folder.path(), |_| {}).unwrap(), text[..cut].matches('\n').count() - 1);
         assert_eq!((counts(&resumed), &resumed.rows()[..kept]), (counts(&whole), &whole.rows()[..kept]), "{cut}");
+        assert!(!folder.path().join("report.html").exists() && !folder.path().join("latex/results.tex").exists());
     }
 }
 
@@ -159,10 +169,10 @@ fn a_bad_study_file_is_explained() {
         let error = Study::from_toml(&SMALL.replace(from, to), &[]).err().unwrap().to_string();
         assert!(error.contains(words), "{error}");
     }
-    for built_in in ["paper", "scaling"]
+    for built_in in ["paper", "radii", "scaling", "requests", "placed"]
         .map(Into::into)
         .into_iter()
-        .chain(["studies/cpsat.toml", "examples/study.toml"].map(in_repository))
+        .chain(["studies/cpsat.toml", "examples/study.toml", "examples/files-study.toml"].map(in_repository))
     {
         assert!(Study::load(built_in, &[]).is_ok());
     }
@@ -181,7 +191,8 @@ fn the_command_runs_files_and_outside_routers_and_can_be_repeated() {
     .unwrap();
     let first = lmroute(folder.path(), "study s.toml", "");
     assert!(first.0 == 2 && first.2.contains("p.jsonl:2:"), "{first:?}");
-    assert_eq!(lmroute(folder.path(), "study s.toml --jobs 2", ""), first);
+    let again = lmroute(folder.path(), "study s.toml --jobs 2", "");
+    assert!((again.0, &again.1) == (first.0, &first.1) && again.2.contains("Kept the 4 of 4 rows"), "{again:?}");
     let results = Results::read(folder.path().join("out/s")).unwrap();
     assert_eq!(
         Vec::from_iter(results.rows().iter().map(|row| row.status)),
@@ -192,4 +203,40 @@ fn the_command_runs_files_and_outside_routers_and_can_be_repeated() {
         [0, 0]
     );
     assert_eq!(lmroute(folder.path(), "report out", "").0, 2);
+}
+
+#[test]
+fn each_parameter_and_each_size_has_a_column() {
+    let folder = tempfile::tempdir().unwrap();
+    run(&format!("{SMALL}[[benchmarks]]\nfamily = 'multicast'\nfanout = 3\ncount = 1"), folder.path(), |_| {}).unwrap();
+    let last_of = |file: &str, columns: &str, skipped| {
+        let mut reader = csv::Reader::from_path(folder.path().join(file)).unwrap();
+        let row: HashMap<String, String> = reader.deserialize().nth(skipped).unwrap().unwrap();
+        Vec::from_iter(columns.split(' ').map(|column| &row[column][..])).join(" ")
+    };
+    let columns = "outcome param_length param_radius param_distance param_fanout couplers nets sinks length";
+    assert_eq!(last_of("runs.csv", columns, 2), "solved 12 5 8  306 1 1 12");
+    assert_eq!(last_of("runs.csv", "param_length param_fanout nets sinks", 41), " 3 1 3");
+    assert_eq!(last_of("summary.csv", "strategy param_length solved wrong", 5), "meander 40 6 0");
+}
+
+#[test]
+fn the_first_table_fits_a_screen_and_meander_takes_no_more_wire_at_once() {
+    let paper = fs::read_to_string(in_repository("studies/paper.toml")).unwrap();
+    let text = paper
+        .replace("count = 100", "count = 30")
+        .replace("1_000_000", "200_000")
+        .replace("repetitions = 5", "repetitions = 1");
+    let text = text.split("# Ten instances").next().unwrap();
+    let results = run(text, tempfile::tempdir().unwrap().path(), |_| {}).unwrap();
+    let table = results.table();
+    assert!(table.lines().count() <= 26 && table.lines().all(|line| line.chars().count() <= 80), "{table}");
+    assert!(!table.contains("last in") && results.full_table().contains("last in"));
+    let wire = |strategy: &str| {
+        let lines = table.lines().filter(|line| line.starts_with(&format!("{strategy}  ")));
+        let words = lines.flat_map(|line| line.split_whitespace()).collect::<Vec<_>>();
+        Vec::from_iter(words.windows(5).filter(|it| it[0].contains('/')).map(|it| it[4].parse::<f64>().unwrap()))
+    };
+    let (ours, theirs) = (wire("meander, effort 0"), wire("h-lm"));
+    assert!(ours.len() == 4 && ours.iter().zip(theirs).all(|(&ours, theirs)| ours <= theirs), "{table}");
 }

@@ -138,3 +138,10 @@ pub fn encodings(text: &str) -> Vec<Vec<u8>> {
         format!("\n\n{}", text.replace('\n', "\n\n")).into(),
     ]
 }
+
+/// Writes a script. Another process does so: one that a test thread is just starting would hold the file open too.
+#[cfg(unix)]
+pub fn executable(path: &Path, script: &str) {
+    let mut shell = assert_cmd::Command::new("sh");
+    shell.args(["-c", "cat > \"$0\" && chmod +x \"$0\""]).arg(path).write_stdin(script).assert().success();
+}

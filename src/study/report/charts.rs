@@ -104,8 +104,8 @@ pub(super) fn curves(case: &Case<'_>) -> Vec<Chart> {
     // For each value, the runs of each entrant.
     let mut values = grouped(case.rows(), |row| &row.parameters);
     values.retain(|(_, rows)| value_of(rows[0], parameter).is_some());
-    let of_each = |rows: &[&'_ Row]| value_of(rows[0], parameter).unwrap_or(0.0);
-    values.sort_by(|a, b| of_each(&a.1).total_cmp(&of_each(&b.1)));
+    let value = |rows: &[&'_ Row]| value_of(rows[0], parameter).unwrap_or(0.0);
+    values.sort_by(|a, b| value(&a.1).total_cmp(&value(&b.1)));
     let split = |(_, rows): &(_, Vec<_>)| {
         let own = |entrant: &Entrant<'_>| {
             Vec::from_iter(rows.iter().copied().filter(|row: &&Row| row.strategy == entrant.name))
@@ -117,10 +117,10 @@ pub(super) fn curves(case: &Case<'_>) -> Vec<Chart> {
         all.iter().map(|runs| routed_by_all(&Vec::from_iter(runs.iter().map(Vec::as_slice)))).collect();
     let chart = |id: &str, y, note: &str, runs: &[Vec<Vec<&Row>>], point: &dyn Fn(Totals<'_>) -> Option<Point>| {
         let line = |entrant: usize| {
-            let at = |runs: &Vec<Vec<&Row>>| {
-                Some(Point { x: value_of(runs[entrant].first()?, parameter)?, ..point(Totals(&runs[entrant]))? })
+            let at = |(place, runs): (usize, &Vec<Vec<&Row>>)| {
+                Some(Point { x: value_of(runs[entrant].first()?, parameter)?, place, ..point(Totals(&runs[entrant]))? })
             };
-            Some(runs.iter().filter_map(at).collect())
+            Some(runs.iter().enumerate().filter_map(at).collect())
         };
         let note = note.replace("{n}", &counted(runs.iter().flatten().map(Vec::len)));
         Frame { id: id.into(), kind: Kind::Lines, x: axis(&x_label, Unit::Parameter), y, note }
@@ -133,9 +133,9 @@ pub(super) fn curves(case: &Case<'_>) -> Vec<Chart> {
             Some(Point { y: y?, interval, is_hollow, ..Point::default() })
         }
     };
-    let spread = "Marks: the median of {n} runs, in which an unsolved run is the worst. Whiskers: the quartiles. A mark is \
-                  hollow if some runs are unsolved, and missing if half are.";
-    let of_wire = "Marks: the median of the {n} runs on problems that all routed, but for a strategy that routed under half. \
+    let spread = "Marks: the median of {n} runs, in which an unsolved run is the worst. They are \
+                  hollow if some runs are unsolved, and missing if half are. Whiskers: the quartiles, off the top if unsolved.";
+    let of_wire = "Marks: the median of the {n} runs on problems that all routed, leaving out strategies that routed under half. \
                    Whiskers: the quartiles.";
     let mut charts = vec![
         chart("pushes", axis("pushes (search nodes)", Unit::Count), spread, &all, &quartiles(PUSHES, 1.0)),

@@ -83,6 +83,11 @@ impl Series {
             .map_or("–".into(), |point| format!("{} (n = {})", crate::text::rounded(point.x), point.samples))
     }
 
+    /// For a line: its unbroken parts.
+    pub(super) fn stretches(&self) -> impl Iterator<Item = &[Point]> {
+        self.points.chunk_by(|one, next| one.place + 1 == next.place)
+    }
+
     /// For a step curve: the points that get a mark. They differ between series, so that one hides no other.
     pub(super) fn marked_steps(&self) -> impl Iterator<Item = usize> {
         let (count, phase) = (self.points.len(), self.style.0 * 3 % 7);
@@ -100,6 +105,8 @@ pub(super) struct Point {
     /// Of `x` for a bar, and else of `y`. Its upper end may be infinite.
     pub(super) interval: Option<(f64, f64)>,
     pub(super) is_hollow: bool,
+    /// For a line, which value of the sweep it is at.
+    pub(super) place: usize,
     /// For a bar, the problems behind it.
     pub(super) samples: usize,
 }

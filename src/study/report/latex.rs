@@ -91,9 +91,10 @@ impl Ruler {
 
     fn options(&self, axis: char, label: &str) -> String {
         let Scale { least, most, is_logarithmic, ticks } = &self.scale;
+        // The list ends in a comma, or a lone label would lose its braces and be cut at a comma of its own.
         let labels: Vec<_> = ticks.iter().map(|(_, label)| format!("{{{}}}", latex(label))).collect();
         format!(
-            "{axis}mode={}, {axis}min={}, {axis}max={}, {axis}tick={{{}}}, {axis}ticklabels={{{}}}, {axis}label={{{}}},\n",
+            "{axis}mode={}, {axis}min={}, {axis}max={}, {axis}tick={{{}}}, {axis}ticklabels={{{},}}, {axis}label={{{}}},\n",
             if *is_logarithmic { "log" } else { "normal" },
             self.at(*least),
             self.at(*most),
@@ -187,10 +188,11 @@ fn curve(plot: &Plot, chart: &Chart, place: usize) -> String {
             &plot.draw(&format!("{line}, const plot"), start.into_iter().chain(points.iter().map(place)).chain(end));
         series.marked_steps().map(|index| &points[index]).collect()
     } else {
-        plots += &plot.draw(&format!("{line}, {shift}"), points.iter().map(place));
+        plots.extend(series.stretches().map(|points| plot.draw(&format!("{line}, {shift}"), points.iter().map(place))));
         points.iter().collect()
     };
-    for (x, (low, high)) in points.iter().filter_map(|point| Some((point.x, point.interval?))) {
+    for (x, (low, high)) in points.iter().filter_map(|point| Some((point.x, point.interval.filter(|it| it.0 < it.1)?)))
+    {
         plots += &plot.draw(&format!("{}, {shift}", colour(series)), [(x, low), (x, high)]);
     }
     for (is_hollow, fill) in [(false, colour(series)), (true, "white".into())] {

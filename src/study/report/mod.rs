@@ -110,7 +110,7 @@ impl Results {
                 "Results",
                 "A run's time is the median of its repetitions. In the medians over runs, an unsolved one is the worst, \
                  and a dash means that half were unsolved or that the figure is not known. The totals, and the total \
-                 wire length (TWL), are over the n problems that all strategies routed, but for one that routed under \
+                 wire length (TWL), are over the n problems that all strategies routed, leaving out any that routed under \
                  half as many as the best."
                     .to_owned()
                     + &clocks,

@@ -68,7 +68,7 @@ impl Scale {
                     powers.flat_map(|power| steps.iter().map(move |step| step * 10f64.powi(power))).collect();
                 let first = marks.iter().rposition(|&mark| mark <= low).unwrap_or(0);
                 let last = marks.iter().position(|&mark| mark >= high).unwrap_or(marks.len() - 1).max(first);
-                let pad = (marks[last] / marks[first]).powf(0.03).max(1.01);
+                let pad = if last > first { (marks[last] / marks[first]).powf(0.03) } else { 1.25 };
                 (scale.least, scale.most) = (marks[first] / pad, marks[last] * pad);
                 scale.ticks = marks[first..=last]
                     .iter()

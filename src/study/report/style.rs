@@ -21,7 +21,9 @@ pub(super) struct Style(pub(super) usize);
 
 impl Style {
     pub(super) fn colour_number(self) -> usize {
-        self.0 % COLOURS.len()
+        // The palest, which is faint in grey, comes last.
+        const ORDER: [usize; COLOURS.len()] = [0, 1, 2, 3, 4, 6, 8, 7, 5];
+        ORDER[self.0 % ORDER.len()]
     }
 
     pub(super) fn colour(self) -> &'static str {

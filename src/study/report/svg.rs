@@ -1,6 +1,6 @@
 //! A chart as SVG.
 
-use super::document::{Chart, Kind, Series};
+use super::document::{Chart, Kind, Point, Series};
 use super::scale::Scale;
 use crate::text::{wrapped, xml};
 
@@ -143,14 +143,16 @@ fn curves(chart: &Chart, plot: &Plot) -> String {
     for (place, series) in chart.series.iter().enumerate() {
         let shift = chart.dodge(place);
         let points: Vec<_> = series.points.iter().map(|point| (plot.x(point.x) + shift, plot.y(point.y))).collect();
-        let Some(&(first_x, first_y)) = points.first() else { continue };
+        let Some(&(first_x, _)) = points.first() else { continue };
         let marked: Vec<_> = if chart.kind == Kind::Steps {
             let outline: String = points.iter().map(|(x, y)| format!("H{x:.1}V{y:.1}")).collect();
             body += &stroke(series, &format!("M{first_x:.1} {:.1}{outline}H{:.1}", plot.y(0.0), plot.right));
             series.marked_steps().collect()
         } else {
-            let outline: String = points.iter().map(|(x, y)| format!("L{x:.1} {y:.1}")).collect();
-            body += &stroke(series, &format!("M{first_x:.1} {first_y:.1}{outline}"));
+            for stretch in series.stretches() {
+                let corner = |point: &Point| format!("{:.1} {:.1}", plot.x(point.x) + shift, plot.y(point.y));
+                body += &stroke(series, &format!("M{}", Vec::from_iter(stretch.iter().map(corner)).join("L")));
+            }
             (0..points.len()).collect()
         };
         for (point, (x, y)) in marked.into_iter().map(|index| (series.points[index], points[index])) {
