@@ -1,6 +1,6 @@
 //! What was stored stays valid: the committed counts, and files of format version 1.
 
-use lmroute::study::{Comparison, Results, RunOptions, Study};
+use lmroute::study::{Clock, Comparison, Results, RunOptions, Study};
 use lmroute::{read_problems, read_solutions, verify};
 
 use crate::studies::counts;
@@ -15,6 +15,17 @@ fn the_search_behaves_as_the_committed_counts_say() {
     let committed = Results::read(stored).unwrap();
     assert_eq!(now.rows().len(), committed.rows().len());
     counts(&now).into_iter().zip(counts(&committed)).for_each(|(now, committed)| assert_eq!(now, committed));
+}
+
+/// The files under `v2` are never regenerated.
+#[test]
+fn results_of_format_2_open_whole() {
+    let results = Results::read(in_repository("tests/data/v2/study")).unwrap();
+    let outcomes = Vec::from_iter(results.rows().iter().map(|row| row.outcome().to_string()));
+    assert_eq!((outcomes.join(" "), results.missing()), ("solved wrong solved wrong".into(), 0));
+    let row = &results.rows()[3];
+    assert_eq!((row.clock, row.pushes_comparable, row.seconds_wall), (Clock::Wall, false, Some(row.seconds)));
+    assert_eq!((&row.settings["length"][..], row.size.unwrap().couplers, row.cpu.is_empty()), ("14", 702, false));
 }
 
 /// The files under `v1` are never regenerated.
