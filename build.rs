@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
 
-const SOURCES: [&str; 5] = ["src", "generators", "studies", "Cargo.toml", "Cargo.lock"];
+const SOURCES: [&str; 6] = ["src", "generators", "python/src", "studies", "Cargo.toml", "Cargo.lock"];
 
 fn output(program: &str, args: &[&str]) -> Option<String> {
     let output = Command::new(program).args(args).output().ok().filter(|output| output.status.success())?;

@@ -27,6 +27,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn has_file(&self) -> bool {
+        self.file.is_some()
+    }
+
     pub(crate) fn on_line(mut self, line: usize) -> Self {
         self.line = Some(line);
         self

@@ -20,6 +20,7 @@ mod exact;
 pub mod generators;
 mod hash;
 mod input;
+mod interrupt;
 mod meander;
 mod mesh;
 mod options;
@@ -37,10 +38,10 @@ pub use mesh::{
 };
 pub use options::{Estimator, Limits, Options, Strategy, TieBreak};
 pub use problem::{
-    Achieved, Arms, Arrival, ChosenPort, Compound, Conflict, CouplerPass, CouplerSetting, CouplerState, Device, Drain,
-    Entry, Fault, Instance, Length, Limit, MissingNet, Mzi, Net, Partial, PathName, PlacedSplitter, Problem, Quantity,
-    Relation, Ring, RoutedNet, Sink, Solution, Splitter, Stats, Status, Target, Violation, read_problems,
-    read_solutions, verify,
+    Achieved, Arms, Arrival, Changes, ChipState, ChosenPort, Compound, Conflict, CouplerLoss, CouplerPass,
+    CouplerSetting, CouplerState, Device, Drain, Entry, Fault, Instance, Length, Limit, MissingNet, Mzi, Net,
+    Objective, Partial, PathName, PlacedSplitter, Problem, Quantity, Relation, Ring, RoutedNet, Sink, Solution,
+    Splitter, Stats, Status, Target, Violation, read_losses, read_problems, read_solutions, read_states, verify,
 };
 pub use published::{Circuit, CircuitRouter, Connection, DsLm, Greedy, HLm, Lemar, Outcome, Search, Start};
 pub use router::{DeviceLengths, Lengths, Router, route};
@@ -48,3 +49,6 @@ pub use router::{DeviceLengths, Lengths, Router, route};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "python")]
+#[path = "../python/src/mod.rs"]
+mod python;

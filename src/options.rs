@@ -6,6 +6,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::error::{Error, Result};
 use crate::input::keywords;
 
 /// Everything that steers a [`Router`](crate::Router). Start from `Options::default()` and set fields.
@@ -20,8 +21,10 @@ pub struct Options {
     pub seed: u64,
     /// Multiplies the work that `meander` spends on shortening a routing or a conflict; 0 takes the first found.
     pub effort: u32,
-    /// Whether `meander` goes on until the wire length is proved least, or a limit is reached.
+    /// Whether `meander` goes on until the wire length or the loss is proved least, or a limit is reached.
     pub optimal: bool,
+    /// Whether [`Router::route_keeping`](crate::Router::route_keeping) may move routes that are still legal.
+    pub may_move: bool,
     /// Which of two equal keys a best-first search takes first.
     pub tie_break: TieBreak,
     /// How a best-first search estimates the rest of a path.
@@ -93,10 +96,25 @@ impl Options {
             seed: 0,
             effort: 1,
             optimal: false,
+            may_move: false,
             tie_break: TieBreak::default(),
             estimator: Estimator::default(),
             order_sinks: true,
             revisit: false,
+        }
+    }
+}
+
+impl Options {
+    /// Refuses what only `meander` can do, if the strategy is another.
+    pub(crate) fn check(&self, keeps: bool) -> Result<()> {
+        match self.strategy.method {
+            Method::Meander => Ok(()),
+            _ if keeps => Err(Error::new("only meander can keep routes; drop --keep or --strategy")),
+            _ if self.optimal => {
+                Err(Error::new("only meander can prove a wire length least; drop --optimal or --strategy"))
+            }
+            _ => Ok(()),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The picture of an answer: a routing with its splitters and drains, or a conflict.
 
-use super::picture::{Entry, PAGE_WIDTH, Picture, badge, colour, shortened, stroke};
+use super::picture::{Entry, PAGE_WIDTH, Picture, badge, colour, cut_short, shortened, stroke};
 use crate::hash::{IntMap, IntSet};
 use crate::mesh::{ArcId, CouplerName, Graph};
 use crate::problem::{
@@ -8,7 +8,6 @@ use crate::problem::{
 };
 use crate::text::{plain, wrapped};
 
-const LEGEND_ENTRIES: usize = 48;
 const REASON_WIDTH: usize = 64;
 const DRAIN: &str = "#777";
 
@@ -137,11 +136,4 @@ fn draw_conflict(picture: &mut Picture<'_>, instance: &Instance, solution: &Solu
         legend.push((swatch(colour, &dashes(2.6)) + &badge, shortened(&net.name) + &asked));
     }
     legend
-}
-
-fn cut_short(mut entries: Vec<Entry>) -> Vec<Entry> {
-    if entries.len() > LEGEND_ENTRIES {
-        entries.splice(LEGEND_ENTRIES.., [(String::new(), format!("and {} more", entries.len() - LEGEND_ENTRIES))]);
-    }
-    entries
 }

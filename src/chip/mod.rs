@@ -1,17 +1,22 @@
-//! What a routing means on a chip: coupler settings, a netlist for simulation, and a picture.
+//! What a routing means on a chip: coupler settings, a netlist for simulation, and a picture; and the way back from
+//! settings to light.
 
 mod arrange;
 mod draw_mesh;
 mod draw_routing;
 mod draw_search;
+mod draw_trace;
 mod geometry;
 mod picture;
 mod point;
 mod sax;
 mod table;
+mod trace;
 
 pub use draw_mesh::draw_mesh;
 pub use draw_routing::draw_routing;
 pub use draw_search::draw_search;
+pub use draw_trace::draw_trace;
 pub use sax::{mesh_netlist, sax_netlist};
 pub use table::settings_csv;
+pub use trace::{Echo, EndKind, LitArc, Trace, TraceEnd, trace, trace_ports};

@@ -7,6 +7,7 @@ use crate::mesh::{ArcId, CouplerName, Graph};
 use crate::problem::CouplerState;
 use crate::text::{COLOURS, xml};
 
+const LEGEND_ENTRIES: usize = 48;
 const MARGIN: f64 = 26.0;
 /// Room for two columns of the legend.
 const LEAST_WIDTH: f64 = 400.0;
@@ -45,6 +46,13 @@ pub(super) struct Picture<'a> {
 
 pub(super) fn shortened(name: &str) -> String {
     if name.chars().count() > 40 { name.chars().take(39).chain(['…']).collect() } else { name.into() }
+}
+
+pub(super) fn cut_short(mut entries: Vec<Entry>) -> Vec<Entry> {
+    if entries.len() > LEGEND_ENTRIES {
+        entries.splice(LEGEND_ENTRIES.., [(String::new(), format!("and {} more", entries.len() - LEGEND_ENTRIES))]);
+    }
+    entries
 }
 
 pub(super) fn colour(number: usize) -> &'static str {

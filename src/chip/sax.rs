@@ -60,7 +60,8 @@ pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, V
         .zip(names)
         .map(|(setting, name)| {
             let mut settings = json!({"coupling": setting.ratio});
-            for (key, value) in [("delay_ps", pass.delay_ps), ("loss_db", pass.loss_db)] {
+            let exit = graph.layout.entries(setting.coupler).map(|entries| entries[0].opposite());
+            for (key, value) in [("delay_ps", pass.delay_ps), ("loss_db", instance.loss_db_behind(exit.as_slice()))] {
                 value.into_iter().for_each(|value| settings[key] = value.into());
             }
             (name, json!({"component": "tunable_coupler", "settings": settings}))

@@ -1,9 +1,10 @@
 //! The flags that several subcommands share.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::options::{Estimator, Limits, Options, Strategy, TieBreak};
-use crate::problem::{Entry, PHYSICAL};
+use crate::problem::{Entry, PHYSICAL, read_losses};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Limits, for each problem")]
@@ -30,7 +31,7 @@ pub(super) struct StrategyFlags {
     /// Multiplies meander's work on shortening a routing or a conflict; 0 takes the first it finds
     #[arg(long, value_name = "N", default_value_t = 1)]
     effort: u32,
-    /// Go on until the wire length is proved least, or a limit is reached (meander only)
+    /// Go on until the wire length or the loss is proved least, or a limit is reached (meander only)
     #[arg(long)]
     optimal: bool,
     /// Which of two equal keys goes first: first (in) or last (in)
@@ -45,6 +46,31 @@ pub(super) struct StrategyFlags {
     /// Let lemar queue an arc again at a length it has seen
     #[arg(long)]
     revisit: bool,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The chip's physics, in place of the file's")]
+pub(super) struct PhysicsFlags {
+    /// The delay of one coupler pass
+    #[arg(long, value_name = "PS", value_parser = physical)]
+    delay_ps: Option<f64>,
+    /// The loss of one coupler pass
+    #[arg(long, value_name = "DB", value_parser = physical)]
+    loss_db: Option<f64>,
+    /// Each coupler's own loss: a table with the columns coupler and loss_db
+    #[arg(long, value_name = "FILE.csv")]
+    pub(super) losses: Option<PathBuf>,
+}
+
+impl PhysicsFlags {
+    pub(super) fn apply(&self, entries: &mut [Entry]) -> crate::error::Result<()> {
+        let losses = self.losses.as_ref().map(read_losses).transpose()?;
+        for entry in entries {
+            set_pass(entry, self.delay_ps, self.loss_db);
+            entry.problem.iter_mut().zip(&losses).for_each(|(problem, losses)| problem.losses.clone_from(losses));
+        }
+        Ok(())
+    }
 }
 
 fn strategy_help() -> String {
@@ -74,10 +100,7 @@ pub(super) fn physical(text: &str) -> Result<f64, String> {
 
 /// Puts the flags' figures for a coupler pass in place of the file's.
 pub(super) fn set_pass(entry: &mut Entry, delay_ps: Option<f64>, loss_db: Option<f64>) {
-    if let Some(problem) = entry.problem.as_mut().ok().filter(|_| delay_ps.or(loss_db).is_some()) {
-        let pass = problem.coupler_pass.get_or_insert_default();
-        (pass.delay_ps, pass.loss_db) = (delay_ps.or(pass.delay_ps), loss_db.or(pass.loss_db));
-    }
+    entry.problem.iter_mut().for_each(|problem| problem.set_pass(delay_ps, loss_db));
 }
 
 fn seconds(text: &str) -> Result<f64, &'static str> {
@@ -102,6 +125,7 @@ impl StrategyFlags {
             seed: self.seed,
             effort: self.effort,
             optimal: self.optimal,
+            may_move: false,
             tie_break: self.tie_break,
             estimator: self.estimator,
             order_sinks: !self.no_ordering,

@@ -47,8 +47,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
-    let entries = args.file.as_deref().map(read_chips).transpose()?.unwrap_or_default();
-    refuse_to_overwrite(args.file.as_deref(), &entries, args.svg.iter().chain(&args.netlist).cloned())?;
+    let mut entries = args.file.as_deref().map(read_chips).transpose()?.unwrap_or_default();
+    entries.iter_mut().flat_map(|entry| &mut entry.problem).for_each(|problem| problem.losses.clear());
+    refuse_to_overwrite(&args.file, &entries, args.svg.iter().chain(&args.netlist).cloned())?;
     let mesh = match (args.modes, args.rows.zip(args.cols)) {
         (Some(modes), _) => Mesh::new(args.lattice, Shape::FeedForward { modes, form: args.form }),
         (None, Some((rows, cols))) => Mesh::new(args.lattice, Shape::Rectangle { rows, cols }),

@@ -13,14 +13,18 @@ mod report;
 mod route;
 mod study;
 mod summary;
+mod trace;
 mod verify;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use self::exit::{Exit, Regardless, Stop, complain};
+#[cfg(feature = "python")]
+pub(crate) use self::{summary::summarise, trace::traces};
 
 /// Exact-length routing for programmable photonic meshes.
 #[derive(Parser)]
@@ -38,6 +42,7 @@ struct Cli {
 enum Command {
     Route(route::Args),
     Verify(verify::Args),
+    Trace(trace::Args),
     Lengths(lengths::Args),
     Mesh(mesh::Args),
     Generate(generate::Args),
@@ -49,11 +54,17 @@ enum Command {
 
 /// Runs the `lmroute` command on the process's arguments.
 pub fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    run(std::env::args_os()).into()
+}
+
+/// Runs the command, and returns its exit status.
+pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = Cli::parse_from(arguments).command;
     let out = &mut io::BufWriter::new(io::stdout().lock());
     let ended = match command {
         Command::Route(args) => route::run(&args, out),
         Command::Verify(args) => verify::run(&args, &mut Regardless(&mut *out)),
+        Command::Trace(args) => trace::run(&args, &mut Regardless(&mut *out)),
         Command::Lengths(args) => lengths::run(&args, out),
         Command::Mesh(args) => mesh::run(&args, out),
         Command::Generate(args) => generate::run(&args, out),
@@ -63,9 +74,10 @@ pub fn main() -> ExitCode {
         Command::Compare(args) => compare::run(&args, &mut Regardless(&mut *out)),
     };
     let flushed = Regardless(out).flush();
-    ExitCode::from(match ended.and_then(|exit| Ok(flushed.map(|()| exit)?)) {
+    let exit = match ended.and_then(|exit| Ok(flushed.map(|()| exit)?)) {
         Ok(exit) => exit,
         Err(Stop::PipeClosed) => Exit::Success,
         Err(Stop::Error(error)) => complain(&error),
-    } as u8)
+    };
+    exit as u8
 }

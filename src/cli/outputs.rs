@@ -7,14 +7,14 @@ use crate::error::{Error, Result};
 use crate::output::destination;
 use crate::problem::Entry;
 
-/// Checks `outputs` against each other, the problem file `input`, and the chip files that its `entries` name.
-pub(super) fn refuse_to_overwrite(
-    input: Option<&Path>,
-    entries: &[Entry],
+/// Checks `outputs` against each other, the `inputs`, and the files that the `entries` name.
+pub(super) fn refuse_to_overwrite<'a>(
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+    entries: &'a [Entry],
     outputs: impl IntoIterator<Item = PathBuf>,
 ) -> Result<()> {
-    let chip_files: HashSet<_> = entries.iter().filter_map(|entry| entry.chip_file.as_deref()).collect();
-    let mut taken: HashSet<_> = chip_files.into_iter().chain(input).map(destination).collect();
+    let inputs: HashSet<_> = entries.iter().flat_map(|entry| &entry.named_files).chain(inputs).collect();
+    let mut taken: HashSet<_> = inputs.into_iter().map(|path| destination(path)).collect();
     for output in outputs {
         if output.as_os_str() == "-" {
             return Err(Error::new("an output cannot be -; name a file"));

@@ -4,15 +4,15 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::exit::{Ended, Exit, complain, note};
-use super::flags::{LimitFlags, StrategyFlags, physical, set_pass};
+use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags};
 use super::outputs::{numbered, refuse_to_overwrite};
 use super::parallel::map_in_order;
 use super::summary::summarise;
 use crate::chip::{draw_routing, draw_search, sax_netlist, settings_csv};
 use crate::error::Error;
-use crate::options::Strategy;
+use crate::options::Options;
 use crate::output::write_whole;
-use crate::problem::{Entry, Solution, Status, read_problems};
+use crate::problem::{ChipState, Entry, Objective, Solution, Status, read_problems, read_states};
 use crate::router::Router;
 
 /// Route the problems in a file
@@ -38,15 +38,20 @@ pub(super) struct Args {
     /// Write a formula for any SAT solver, satisfiable exactly if the problem is; numbered like --svg
     #[arg(long, value_name = "OUT.cnf")]
     dimacs: Option<PathBuf>,
-    /// The delay of one coupler pass, in place of the file's
-    #[arg(long, value_name = "PS", value_parser = physical)]
-    delay_ps: Option<f64>,
-    /// The loss of one coupler pass, in place of the file's
-    #[arg(long, value_name = "DB", value_parser = physical)]
-    loss_db: Option<f64>,
+    /// What to keep low, in place of the file's: wire or loss
+    #[arg(long, value_name = "WHAT")]
+    objective: Option<Objective>,
+    /// Keep the routes that are still legal in an earlier solution, or in the chip's present settings
+    #[arg(long, value_name = "FILE", conflicts_with = "search_svg")]
+    keep: Option<PathBuf>,
+    /// Let as few kept nets move as must
+    #[arg(long, requires = "keep")]
+    may_move: bool,
     /// Route this many problems at once; the output is the same, and in the same order
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
     jobs: u16,
+    #[command(flatten)]
+    physics: PhysicsFlags,
     #[command(flatten)]
     strategy: StrategyFlags,
     #[command(flatten)]
@@ -64,20 +69,23 @@ struct Answer {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
-    let options = args.strategy.options(args.limits.limits());
-    if options.optimal && options.strategy.name() != Strategy::default().name() {
-        return Err(Error::new("only meander can prove a wire length least; drop --optimal or --strategy").into());
+    let options = Options { may_move: args.may_move, ..args.strategy.options(args.limits.limits()) };
+    options.check(args.keep.is_some())?;
+    let mut entries = read_problems(&args.file)?;
+    args.physics.apply(&mut entries)?;
+    for problem in entries.iter_mut().flat_map(|entry| &mut entry.problem) {
+        problem.objective = args.objective.unwrap_or(problem.objective);
     }
-    let entries = read_problems(&args.file)?;
     let count = entries.len();
     let for_each_problem = [&args.svg, &args.search_svg, &args.sax, &args.dimacs].into_iter().flatten();
     let outputs = for_each_problem.flat_map(|path| (0..count).map(|index| numbered(path, index, count)));
     let outputs: Vec<_> = outputs.chain(args.csv.clone()).collect();
     let writes_files = !outputs.is_empty();
-    refuse_to_overwrite(Some(&args.file), &entries, outputs)?;
+    refuse_to_overwrite(args.keep.iter().chain(&args.physics.losses).chain([&args.file]), &entries, outputs)?;
+    let states = &args.keep.as_ref().map(read_states).transpose()?;
     let new_worker = || {
         let mut router = Router::new(options.clone());
-        move |index, entry| answer(args, &mut router, entry, index, count)
+        move |index, entry| answer(args, &mut router, entry, states.as_deref(), index, count)
     };
     let (mut exit, mut programmed, mut left) = (Exit::Success, Vec::new(), count);
     let printed = map_in_order(entries, args.jobs.into(), new_worker, |answer: Answer| {
@@ -111,27 +119,39 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     Ok(exit)
 }
 
-fn answer(args: &Args, router: &mut Router, mut entry: Entry, index: usize, count: usize) -> Answer {
+fn answer(
+    args: &Args,
+    router: &mut Router,
+    entry: Entry,
+    states: Option<&[ChipState]>,
+    index: usize,
+    count: usize,
+) -> Answer {
     let mut answer = Answer::default();
     let as_line = |solution: &Solution| (solution.to_json() + "\n").into_bytes();
-    set_pass(&mut entry, args.delay_ps, args.loss_db);
-    let instance = match entry.instance() {
-        Ok(instance) => instance,
+    let routed = entry.instance().and_then(|instance| {
+        let solution = match (states, &args.search_svg) {
+            (Some(states), _) => {
+                router.route_keeping(&instance, ChipState::for_problem(states, &entry.name, index, count)?)?
+            }
+            (None, Some(path)) => {
+                let (solution, pushes) = router.route_counting(&instance);
+                let picture = draw_search(&instance, &solution, &pushes);
+                answer.errors.extend(write_whole(numbered(path, index, count), picture).err());
+                solution
+            }
+            (None, None) => router.route(&instance),
+        };
+        Ok((instance, solution))
+    });
+    let (instance, solution) = match routed {
+        Ok(routed) => routed,
         Err(error) => {
             if args.json && entry.line.is_some() {
                 answer.text = as_line(&Solution::invalid(&entry.name, &error));
             }
             return Answer { errors: vec![error], ..answer };
         }
-    };
-    let solution = match &args.search_svg {
-        Some(path) => {
-            let (solution, pushes) = router.route_counting(&instance);
-            let picture = draw_search(&instance, &solution, &pushes);
-            answer.errors.extend(write_whole(numbered(path, index, count), picture).err());
-            solution
-        }
-        None => router.route(&instance),
     };
     if let Some(path) = &args.svg {
         answer.errors.extend(write_whole(numbered(path, index, count), draw_routing(&instance, &solution)).err());

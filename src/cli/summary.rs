@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use crate::mesh::{ArcName, Graph, Pin};
-use crate::problem::{Achieved, CouplerState, Instance, Solution};
+use crate::problem::{Achieved, Changes, CouplerState, Instance, Solution};
 use crate::router::Router;
 use crate::text::{duration, plain, rounded, tidy};
 
-pub(super) fn summarise(
+pub(crate) fn summarise(
     instance: &Instance,
     solution: &Solution,
     router: &mut Router,
@@ -19,7 +19,21 @@ pub(super) fn summarise(
         Some((wire, _)) => format!(", wire length {wire}, the least possible"),
         None => String::new(),
     };
-    writeln!(out, "{name}: {}{wire} ({} pushes, {})", solution.status, stats.pushes, duration(stats.seconds))?;
+    let (wire, loss) = match (solution.loss_db, solution.loss_bound_db) {
+        (Some(loss), Some(bound)) => {
+            let least = if bound < loss {
+                format!("the least is {} or more", tidy(bound))
+            } else {
+                "the least possible".into()
+            };
+            (
+                format!(", loss {} dB, {least}", tidy(loss)),
+                format!("; wire length {}", solution.wire_length.unwrap_or(0)),
+            )
+        }
+        (loss, _) => (wire, loss.map_or(String::new(), |loss| format!("; loss {} dB", tidy(loss)))),
+    };
+    writeln!(out, "{name}: {}{wire}{loss} ({} pushes, {})", solution.status, stats.pushes, duration(stats.seconds))?;
     if let Some(reason) = &solution.reason {
         writeln!(out, "  {reason}")?;
     }
@@ -80,7 +94,25 @@ pub(super) fn summarise(
         let [bar, cross, partial] = [CouplerState::Bar, CouplerState::Cross, CouplerState::Partial].map(count);
         writeln!(out, "  couplers: {bar} bar, {cross} cross, {partial} partial")?;
     }
-    Ok(())
+    solution.changes.iter().try_for_each(|changes| list_changes(changes, out))
+}
+
+fn list_changes(changes: &Changes, out: &mut impl Write) -> io::Result<()> {
+    writeln!(
+        out,
+        "  kept: {} of {} nets",
+        changes.kept.len(),
+        changes.kept.len() + changes.moved.len() + changes.routed.len()
+    )?;
+    let moved = if changes.fewest { "moved, the fewest possible" } else { "moved" };
+    for (what, nets) in [(moved, &changes.moved), ("routed anew", &changes.routed), ("dropped", &changes.dropped)] {
+        nets.first().iter().try_for_each(|_| writeln!(out, "  {what}: {}", plain(&nets.join(", "))))?;
+    }
+    writeln!(out, "  couplers to change: {}", changes.couplers.len())?;
+    changes.couplers.iter().try_for_each(|it| {
+        let ratio = if it.state == CouplerState::Partial { format!(" {}", tidy(it.ratio)) } else { String::new() };
+        writeln!(out, "    {} to {}{ratio}", plain(&it.coupler.to_string()), it.state)
+    })
 }
 
 pub(super) fn pin_name(graph: &Graph, name: ArcName) -> Pin {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::exit::{Ended, Exit, complain};
 use crate::error::Error;
 use crate::input::source_name;
-use crate::problem::{Instance, Solution, read_problems, read_solutions, settings, verify};
+use crate::problem::{read_problems, read_solutions, verify_with_states};
 use crate::text::plain;
 
 /// Check that solutions are legal routings of their problems
@@ -30,8 +30,12 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     }
     let mut exit = Exit::Success;
     for (entry, solution) in entries.iter().zip(solutions) {
-        let (name, verdict) =
-            (plain(&entry.name), entry.instance().and_then(|instance| Ok(judge(&instance, &solution?))));
+        let (name, verdict) = (
+            plain(&entry.name),
+            entry.instance().and_then(|instance| {
+                solution.map(|it| verify_with_states(&instance, &it).map(|()| it.wire_length.unwrap_or(0)))
+            }),
+        );
         match verdict {
             Ok(Ok(wire_length)) => writeln!(out, "{name}: legal, wire length {wire_length}")?,
             Ok(Err(why)) => {
@@ -42,20 +46,4 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         }
     }
     Ok(exit)
-}
-
-/// Without splitters, coupler states are checked if they are listed. The ratios within a tree are not: they depend on
-/// the loss that was assumed.
-fn judge(instance: &Instance, solution: &Solution) -> Result<u64, String> {
-    verify(instance, solution).map_err(|violation| violation.to_string())?;
-    if instance.schematic.splitters.is_empty() && !solution.couplers.is_empty() {
-        let graph = instance.graph();
-        let mut listed: Vec<_> =
-            solution.couplers.iter().map(|setting| (graph.coupler_name(setting.coupler), setting.state)).collect();
-        listed.sort_by_key(|&(coupler, _)| coupler);
-        if !settings(instance, &solution.nets, &[]).iter().map(|setting| (setting.coupler, setting.state)).eq(listed) {
-            return Err("the listed coupler states are not the ones that the paths need".into());
-        }
-    }
-    Ok(solution.wire_length.unwrap_or_default())
 }

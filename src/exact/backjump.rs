@@ -188,7 +188,7 @@ impl Backjump {
                 *way = Some(arc);
             } else if arc == other.arc.opposite() {
                 reason = reason | other.reason;
-            } else if graph.successors(arc).is_empty() && !self.is_pin_of(tip ^ 1, arc) {
+            } else if (graph.successors(arc).is_empty() || graph.is_held(arc)) && !self.is_pin_of(tip ^ 1, arc) {
                 // It leads nowhere, whatever has been chosen.
             } else if let Some(holder) = self.holder(arc) {
                 reason = reason | holder.reason | self.own_half(holder, tip);

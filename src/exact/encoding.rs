@@ -31,10 +31,10 @@ pub(super) struct PathEncoding {
     pub(super) nodes: Vec<Node>,
     /// The variable of the first node; those of the others follow.
     first: i32,
-    starts: Choices,
-    ends: Choices,
+    pub(super) starts: Choices,
+    pub(super) ends: Choices,
     /// For each coupler, by its key, the literal that holds if the path crosses there; empty for a net with one sink.
-    own_states: IntMap<ArcId, Lit>,
+    pub(super) own_states: IntMap<ArcId, Lit>,
     pub(super) length: Count,
 }
 
@@ -47,7 +47,7 @@ pub(super) struct Encoding {
     /// For each waveguide that a tree can use, ports aside: the tree, and the literal that holds if it does.
     pub(super) tree_wire: Vec<(usize, Lit)>,
     /// For each coupler, by its key, the literal that holds if it is in cross.
-    states: IntMap<ArcId, Lit>,
+    pub(super) states: IntMap<ArcId, Lit>,
 }
 
 /// What is being built, and from what.
@@ -64,7 +64,7 @@ struct Encoder<'a> {
 }
 
 impl PathEncoding {
-    fn literal(&self, node: u32) -> Lit {
+    pub(super) fn literal(&self, node: u32) -> Lit {
         if node == NONE { Lit::FALSE } else { Lit(self.first + node as i32) }
     }
 }
@@ -97,7 +97,7 @@ impl Encoding {
             first_paths.push(paths.len());
             for sink in &spec.sinks {
                 let ends = encoder.anchors.choices(&mut encoder.formula, graph, sink.arc, false, is_wanted);
-                let is_open = |arc: ArcId| !pins.contains(&arc.waveguide());
+                let is_open = |arc: ArcId| !pins.contains(&arc.waveguide()) && !graph.is_held(arc);
                 // A pin's waveguide is for the paths that start or end on just that arc.
                 let usable = |choices: &Choices| {
                     let is_own = |arc| spec.source == Anchor::Arc(arc) || sink.arc == Anchor::Arc(arc);

@@ -6,7 +6,7 @@ use std::time::Instant;
 use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, lbool};
 
 use super::formula::{Formula, Lit};
-use crate::search::Budget;
+use crate::search::{Budget, is_late};
 
 /// What the solver holds for a variable and for a literal of a clause, growth of its vectors included.
 pub(super) const BYTES_PER_VARIABLE: u64 = 200;
@@ -52,7 +52,7 @@ impl Callbacks for Meter {
 
     fn stop(&self) -> bool {
         if self.decisions.replace(self.decisions.get().wrapping_add(1)).is_multiple_of(DECISIONS_PER_CHECK) {
-            self.is_late.set(self.deadline.is_some_and(|deadline| Instant::now() >= deadline));
+            self.is_late.set(is_late(self.deadline));
         }
         self.conflicts_left == 0 || self.literals > self.most_literals || self.is_late.get()
     }

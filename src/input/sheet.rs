@@ -20,11 +20,11 @@ fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
 }
 
 impl Sheet {
-    /// The table whose header is the first line of several cells of which one `is_key`.
-    pub(crate) fn below(text: &str, is_key: impl Fn(&str) -> bool) -> Result<Option<Self>> {
+    /// The table below the first line that `is_header`.
+    pub(crate) fn below(text: &str, is_header: impl Fn(&StringRecord) -> bool) -> Result<Option<Self>> {
         let as_header = |line, separator| {
             let cells = reader(line, separator).records().next()?.ok()?;
-            (cells.iter().filter(|cell| !cell.is_empty()).count() > 1 && cells.iter().any(&is_key))
+            (cells.iter().filter(|cell| !cell.is_empty()).count() > 1 && is_header(&cells))
                 .then_some((cells, separator))
         };
         let header = text.split('\n').enumerate().find_map(|(above, line)| {

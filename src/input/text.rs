@@ -71,3 +71,10 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
         }
     }
 }
+
+/// The same for a table of names that are then looked up on a chip. A spreadsheet's legacy code page is read as
+/// Latin-1: a wrong guess can spoil a title or a name, and never a figure.
+pub(crate) fn decode_sheet(bytes: &[u8]) -> Result<String> {
+    let bytes = to_utf8(bytes)?;
+    decode(&bytes).or_else(|_| decode(bytes.iter().map(|&byte| char::from(byte)).collect::<String>().as_bytes()))
+}

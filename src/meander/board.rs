@@ -31,8 +31,8 @@ impl Board {
         self.forget_history();
     }
 
-    /// Frees every waveguide and then reserves `pins`.
-    pub(super) fn clear(&mut self, nets: usize, pins: impl Iterator<Item = ArcId>) {
+    /// Frees every waveguide, and then reserves `pins` and those that the graph holds.
+    pub(super) fn clear(&mut self, graph: &Graph, nets: usize, pins: impl Iterator<Item = ArcId>) {
         if u64::from(self.pin) + u64::from(self.nets) + nets as u64 + 2 > u32::MAX.into() {
             self.holders.fill(0);
             (self.pin, self.nets) = (0, 0);
@@ -40,7 +40,7 @@ impl Board {
         self.pin += self.nets + 1;
         self.nets = nets as u32;
         self.ripped_up.clear();
-        pins.for_each(|pin| self.holders[pin.waveguide()] = self.pin);
+        pins.map(ArcId::waveguide).chain(graph.held_waveguides()).for_each(|it| self.holders[it] = self.pin);
     }
 
     pub(super) fn forget_history(&mut self) {

@@ -37,7 +37,7 @@ pub(super) fn broken_chain(
                         false
                     }
                     (Anchor::Arc(from), Anchor::Arc(arc)) => {
-                        space.board.clear(1, [from, arc].into_iter());
+                        space.board.clear(space.graph, 1, [from, arc].into_iter());
                         let sink = SinkPin { arc, length: None };
                         matches!(
                             budget.within(pushes, |budget| connect_alone(
@@ -52,7 +52,7 @@ pub(super) fn broken_chain(
                         )
                     }
                     (Anchor::Arc(pin), Anchor::AnyPort) | (Anchor::AnyPort, Anchor::Arc(pin)) => {
-                        space.board.clear(1, [pin].into_iter());
+                        space.board.clear(space.graph, 1, [pin].into_iter());
                         let start = if sink.arc == Anchor::AnyPort { pin } else { pin.opposite() };
                         budget.within(pushes, |budget| {
                             tools.outlets.way_out(graph, space.board, start, false, &mut Vec::new(), budget)

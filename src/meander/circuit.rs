@@ -149,7 +149,7 @@ impl Circuit<'_, '_> {
     }
 
     fn reserve_pins(&mut self) {
-        self.space.board.clear(1, self.nets.iter().flat_map(NetPins::pins));
+        self.space.board.clear(self.space.graph, 1, self.nets.iter().flat_map(NetPins::pins));
     }
 
     /// The SAT solver on all nets. Of many, it first takes the few that are most `contested`: conflicts are small.

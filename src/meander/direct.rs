@@ -20,7 +20,7 @@ pub(super) fn route(
     }
     // A line with a length takes the same wire wherever it runs, so those without one choose first if they can.
     [true, false].into_iter().find_map(|open_first| {
-        space.board.clear(nets.len(), nets.iter().flat_map(NetPins::pins));
+        space.board.clear(space.graph, nets.len(), nets.iter().flat_map(NetPins::pins));
         let mut routing = vec![Paths::new(); nets.len()];
         let lines = |is_open| (0..).zip(nets).filter(move |(_, net)| net.sinks[0].length.is_none() == is_open);
         for (number, net) in lines(open_first).chain(lines(!open_first)) {

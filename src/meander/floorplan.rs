@@ -96,7 +96,11 @@ impl<'a> Planner<'a> {
         if self.rounds == 0 && has_ways_out() {
             tools.outlets.survey(graph);
         }
-        space.board.clear(SPARE as usize + 1, schematic.nets.iter().flat_map(NetPins::pins).filter_map(Anchor::arc));
+        space.board.clear(
+            space.graph,
+            SPARE as usize + 1,
+            schematic.nets.iter().flat_map(NetPins::pins).filter_map(Anchor::arc),
+        );
         let known = |net: &NetPins<Anchor>| {
             let arc = |anchor: Anchor| anchor.arc().unwrap_or_default();
             net.sinks.iter().map(|sink| ([arc(net.source), arc(sink.arc)], 0)).collect::<Vec<_>>()

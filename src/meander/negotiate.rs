@@ -72,7 +72,7 @@ pub(super) struct Negotiation<'a> {
 impl<'a> Negotiation<'a> {
     pub(super) fn new(space: Workspace<'a>, tools: &'a mut Tools, nets: &[NetPins]) -> Self {
         let graph = space.graph;
-        space.board.clear(nets.len(), nets.iter().flat_map(NetPins::pins));
+        space.board.clear(space.graph, nets.len(), nets.iter().flat_map(NetPins::pins));
         space.board.forget_history();
         let wires: Vec<_> = (0..).zip(nets).map(|(net, pins)| Wire::new(graph, net, pins)).collect();
         // Trees, then the nets with the least freedom, choose first.

@@ -72,8 +72,8 @@ impl Meander {
     }
 
     /// Empties the chip but for `pins`.
-    pub(crate) fn reserve(&mut self, pins: impl Iterator<Item = ArcId>) {
-        self.board.clear(1, pins);
+    pub(crate) fn reserve(&mut self, graph: &Graph, pins: impl Iterator<Item = ArcId>) {
+        self.board.clear(graph, 1, pins);
     }
 
     /// Routes one connection between reserved pins into `path`, and leaves the chip as it was.

@@ -39,10 +39,10 @@ fn branch_and_bound_agrees_with_a_full_depth_first_search() {
         for steps in (1..=graph.capacity() as u32 + 1).filter(has_parity) {
             let (link, budget) =
                 (Link { net: 0, from, to, steps: Span::exactly(steps) }, &mut Budget::start(&Limits::default()));
-            board.clear(1, [from, to].into_iter());
+            board.clear(graph, 1, [from, to].into_iter());
             let expected =
                 DepthFirst::default().probe(&mut Workspace { graph, board, dice }, link, u64::MAX, 0, budget);
-            board.clear(1, [from, to].into_iter());
+            board.clear(graph, 1, [from, to].into_iter());
             let mut answer = match search.start(graph, link.ends(), |arc| board.is_free(arc), budget) {
                 Some(most) if most >= steps => search.next(link.ends(), link.steps, &mut path, dice, budget),
                 _ => Candidate::Exhausted,

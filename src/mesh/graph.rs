@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use bitvec::vec::BitVec;
+
 use super::arc::{ArcId, Csr, FaultState};
 use super::lattice::{Tiles, round_the_boundary};
 use super::layout::Layout;
@@ -21,6 +23,8 @@ pub struct Graph {
     ports: Arc<Ports>,
     /// For each arc that enters a broken coupler: the fault, and the bar and cross exits that it would have.
     faults: IntMap<ArcId, (FaultState, [ArcId; 2])>,
+    /// The waveguides of routes that stay put; empty if there are none. Only a pin may lie on one.
+    held: BitVec,
     pub(crate) layout: Layout,
     pub(crate) lookahead: Lookahead,
 }
@@ -53,7 +57,8 @@ impl Graph {
             }
         };
         let ports = Arc::new(Ports { numbers: arcs.iter().map(|port| port.waveguide()).zip(0..).collect(), arcs });
-        Ok(Self { capacity: csr.is_port.count_zeros(), csr, ports, faults: IntMap::default(), layout, lookahead })
+        let (faults, held) = Default::default();
+        Ok(Self { capacity: csr.is_port.count_zeros(), csr, ports, faults, held, layout, lookahead })
     }
 
     /// This graph, which must be intact, with `faults`.
@@ -74,7 +79,22 @@ impl Graph {
         arcs.sort_unstable_by_key(|&(arc, _)| arc);
         let csr = self.csr.with_faults(&arcs);
         let (ports, layout, lookahead) = (self.ports.clone(), self.layout.clone(), self.lookahead.with_faults(&csr));
-        Ok(Self { csr, capacity: self.capacity, ports, faults: broken, layout, lookahead })
+        Ok(Self { csr, capacity: self.capacity, ports, faults: broken, held: BitVec::new(), layout, lookahead })
+    }
+
+    /// Takes the waveguides of `arcs` from `meander` and the complete methods, or gives them back.
+    pub(crate) fn set_held(&mut self, arcs: impl IntoIterator<Item = ArcId>, is_held: bool) {
+        self.held.resize(self.arc_count() / 2, false);
+        arcs.into_iter().for_each(|arc| self.held.set(arc.waveguide(), is_held));
+    }
+
+    #[inline]
+    pub(crate) fn is_held(&self, arc: ArcId) -> bool {
+        self.held.get(arc.waveguide()).is_some_and(|bit| *bit)
+    }
+
+    pub(crate) fn held_waveguides(&self) -> impl Iterator<Item = usize> + '_ {
+        self.held.iter_ones()
     }
 
     /// The arcs on which light from `arc` can leave the next coupler, bar first.

@@ -120,6 +120,11 @@ impl CouplerName {
         Self(CouplerForm::Netlist(Word::new(text)))
     }
 
+    /// For a file that does not say what its chip is: whatever is not coordinates is a netlist's name.
+    pub(crate) fn of_any_chip(text: &str) -> Self {
+        text.parse().unwrap_or_else(|_| Self::named(text))
+    }
+
     #[inline]
     pub(crate) fn on_lattice(self) -> Option<LatticeCoupler> {
         match self.0 {

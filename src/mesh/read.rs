@@ -15,8 +15,8 @@ pub(crate) struct MeshReader {
     /// Where the paths of chip files start.
     folder: PathBuf,
     chips: HashMap<(PathBuf, String), Result<Netlist>>,
-    /// The chip file that was named last.
-    pub(crate) chip_file: Option<PathBuf>,
+    /// The files that were named since this was last emptied.
+    pub(crate) named_files: Vec<PathBuf>,
 }
 
 impl MeshReader {
@@ -70,11 +70,17 @@ impl MeshReader {
         Ok(Mesh::new(table.optional("lattice", |field| field.parse())?.unwrap_or_default(), read_shape(&table)?))
     }
 
-    fn read_chip(&mut self, name: Field<'_>, couplers: &[&str]) -> Result<Mesh> {
+    /// Where the file is that `name` names.
+    pub(crate) fn path(&mut self, name: Field<'_>) -> Result<PathBuf> {
         // Joined to a folder, even `-` is a file and not standard input.
         let folder = if name.text()? == "-" { self.folder.join(".") } else { self.folder.clone() };
-        let key = (folder.join(name.text()?), couplers.join("\n"));
-        self.chip_file = Some(key.0.clone());
+        let path = folder.join(name.text()?);
+        self.named_files.push(path.clone());
+        Ok(path)
+    }
+
+    fn read_chip(&mut self, name: Field<'_>, couplers: &[&str]) -> Result<Mesh> {
+        let key = (self.path(name)?, couplers.join("\n"));
         let chip = self.chips.entry(key).or_insert_with_key(|(path, _)| read_netlist_file(path, couplers));
         chip.clone().map(Mesh::netlist).map_err(|error| name.error(error.to_string()))
     }

@@ -3,13 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::chip_state::{ChipState, states_of_sheet};
 use super::instance::Instance;
+use super::read_problem::Reader;
 use super::solution::Solution;
 use super::types::Problem;
 use super::{read_problem, read_solution};
 use crate::error::{Error, Result};
 use crate::input::{Value, decode, read_bytes, source_name, to_utf8};
-use crate::mesh::{GraphCache, MeshReader};
+use crate::mesh::GraphCache;
 
 /// One problem of a file, or the reason why it cannot be read.
 #[derive(Debug, Clone)]
@@ -21,9 +23,9 @@ pub struct Entry {
     pub line: Option<usize>,
     /// The problem, not yet checked against its mesh.
     pub problem: Result<Problem>,
-    /// The chip file that it names.
+    /// The chip file and the calibration that it names.
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only commands write files"))]
-    pub(crate) chip_file: Option<PathBuf>,
+    pub(crate) named_files: Vec<PathBuf>,
     file: Arc<str>,
     /// Shared by the entries of a file.
     graphs: Arc<GraphCache>,
@@ -41,26 +43,26 @@ impl Entry {
 
 /// Reads a problem file; `-` is standard input. A bad line of a `.jsonl` file spoils only its own entry.
 pub fn read_problems(path: impl AsRef<Path>) -> Result<Vec<Entry>> {
-    read_entries(path.as_ref(), read_problem::problem)
+    read_entries(path.as_ref(), Reader::problem)
 }
 
-/// Reads only the mesh and the faults of each problem, so that wrong pins do not stand in the way of a picture.
+/// Reads only the chip of each problem, so that wrong pins do not stand in the way of a picture.
 /// A chip file gives one problem.
 #[cfg(feature = "cli")]
 pub(crate) fn read_chips(path: &Path) -> Result<Vec<Entry>> {
-    read_entries(path, |value, meshes| match crate::input::Field::root(value).open_table(&["mesh", "faults"]) {
-        Ok(table) if table.get("mesh").is_some() => read_problem::chip(&table, meshes),
+    read_entries(path, |reader, value| match crate::input::Field::root(value).open_table(&read_problem::CHIP_KEYS) {
+        Ok(table) if table.get("mesh").is_some() => reader.chip(None, &table),
         _ => Ok(Problem::new(crate::mesh::Mesh::netlist(crate::mesh::read_sax(value, &[])?), Vec::new())),
     })
 }
 
-fn read_entries(path: &Path, read: fn(&Value, &mut MeshReader) -> Result<Problem>) -> Result<Vec<Entry>> {
-    let (file, graphs, mut meshes) = (Arc::<str>::from(source_name(path)), Arc::default(), MeshReader::beside(path));
+fn read_entries(path: &Path, read: fn(&mut Reader, &Value) -> Result<Problem>) -> Result<Vec<Entry>> {
+    let (file, graphs, mut reader) = (Arc::<str>::from(source_name(path)), Arc::default(), Reader::beside(path));
     let stem = path.file_stem().filter(|&stem| stem != "-").map_or("problem".into(), |stem| stem.to_string_lossy());
     read_each(path, |line, value| {
         let name = value.as_ref().ok().and_then(read_problem::problem_name).filter(|name| !name.is_empty());
         let name = name.unwrap_or_else(|| line.map_or(stem.to_string(), |line| format!("{stem}-{line}")));
-        let mut problem = value.and_then(|value| read(&value, &mut meshes)).map_err(|error| place(error, &file, line));
+        let mut problem = value.and_then(|value| read(&mut reader, &value)).map_err(|error| place(error, &file, line));
         if let Ok(problem) = &mut problem {
             problem.name.clone_from(&name);
         }
@@ -68,7 +70,7 @@ fn read_entries(path: &Path, read: fn(&Value, &mut MeshReader) -> Result<Problem
             name,
             line,
             problem,
-            chip_file: meshes.chip_file.take(),
+            named_files: std::mem::take(&mut reader.meshes.named_files),
             file: file.clone(),
             graphs: Arc::clone(&graphs),
         }
@@ -83,14 +85,40 @@ pub fn read_solutions(path: impl AsRef<Path>) -> Result<Vec<Result<Solution>>> {
     })
 }
 
+/// Reads what a chip was set to, for each problem of the file: solutions, or coupler settings as CSV or as a table
+/// from couplers to states or ratios. `-` is standard input.
+pub fn read_states(path: impl AsRef<Path>) -> Result<Vec<ChipState>> {
+    let (path, file) = (path.as_ref(), source_name(path.as_ref()));
+    let bytes = read_bytes(path)?;
+    let is_document = to_utf8(&bytes)
+        .is_ok_and(|text| text.trim_ascii_start().first().is_none_or(|it| b"{[".contains(it)))
+        || path.extension().is_some_and(|it| ["toml", "yml", "yaml"].iter().any(|name| it.eq_ignore_ascii_case(name)));
+    if !is_document {
+        return states_of_sheet(&bytes, &file);
+    }
+    let state = |line, value: Result<Value>| {
+        let state = value.and_then(|value| ChipState::from_value(&value));
+        state.map(|state| state.read_from(&file)).map_err(|error| place(error, &file, line))
+    };
+    each_document(path, &bytes, state)?.into_iter().collect()
+}
+
+/// An error in a file that the problem names keeps its own line.
 fn place(error: Error, file: &str, line: Option<usize>) -> Error {
-    line.into_iter().fold(error, Error::on_line).in_file(file)
+    line.filter(|_| !error.has_file()).into_iter().fold(error, Error::on_line).in_file(file)
+}
+
+fn read_each<T>(path: &Path, read: impl FnMut(Option<usize>, Result<Value>) -> T) -> Result<Vec<T>> {
+    each_document(path, &read_bytes(path)?, read)
 }
 
 /// Hands each document of a file to `read`, with its line if the file has one a line.
-fn read_each<T>(path: &Path, mut read: impl FnMut(Option<usize>, Result<Value>) -> T) -> Result<Vec<T>> {
-    let bytes = read_bytes(path)?;
-    let bytes = to_utf8(&bytes).map_err(|error| error.in_file(source_name(path)))?;
+fn each_document<T>(
+    path: &Path,
+    bytes: &[u8],
+    mut read: impl FnMut(Option<usize>, Result<Value>) -> T,
+) -> Result<Vec<T>> {
+    let bytes = to_utf8(bytes).map_err(|error| error.in_file(source_name(path)))?;
     if lines(&bytes).next().is_none() {
         return Err(Error::new("it is empty; check the path, or the command that wrote it").in_file(source_name(path)));
     }

@@ -7,20 +7,24 @@ use super::compound::Size;
 use super::draft::{Draft, DraftNet, DraftSplitter, End, Place};
 use super::expand::expand;
 use super::feeds::join_feeds;
+use super::losses::Objective;
 use super::nets::{NetPins, SinkPin};
 use super::pins::{PinChecker, Role};
 use super::schematic::{Anchor, Schematic, SplitterSpec, Sum};
 use super::target::Target;
+use super::tolls::{Tolls, decibels};
 use super::types::{Length, MAX_LENGTH, PHYSICAL, PathName, Problem};
 use crate::error::{Error, Result};
 use crate::input::quoted;
-use crate::mesh::{CouplerName, Graph};
+use crate::mesh::{ArcId, CouplerName, Graph, Pin};
 
 /// A valid problem, ready to be routed any number of times.
 #[derive(Debug, Clone)]
 pub struct Instance {
     problem: Problem,
     graph: Arc<Graph>,
+    /// If couplers have losses of their own, or loss is the objective.
+    pub(crate) tolls: Option<Arc<Tolls>>,
     pub(crate) schematic: Schematic,
     /// The same nets, if nothing is left to place and no lengths are related.
     pub(crate) fixed: Option<Vec<NetPins>>,
@@ -48,29 +52,40 @@ impl Instance {
     }
 
     /// Checks `problem`, whose mesh has the graph `intact`.
-    pub(super) fn on(intact: Arc<Graph>, problem: Problem) -> Result<Self> {
+    pub(crate) fn on(intact: Arc<Graph>, problem: Problem) -> Result<Self> {
         let faults = problem.faults.iter().map(|fault| (fault.coupler, fault.state));
         let graph = if problem.faults.is_empty() { intact } else { intact.with_faults(faults)?.into() };
-        Self::checked(graph, problem)
+        Self::checked(graph, None, problem)
     }
 
     /// Another problem on the same chip, faults and all.
     pub(crate) fn changed(&self, change: impl FnOnce(&mut Problem)) -> Result<Self> {
         let mut problem = self.problem.clone();
         change(&mut problem);
-        Self::checked(self.graph.clone(), problem)
+        self.sibling(problem)
     }
 
-    fn checked(graph: Arc<Graph>, problem: Problem) -> Result<Self> {
+    /// Checks `problem`, which must have the mesh and the faults of this one.
+    pub(crate) fn sibling(&self, problem: Problem) -> Result<Self> {
+        let is_alike = problem.losses == self.problem.losses && problem.coupler_pass == self.problem.coupler_pass;
+        Self::checked(self.graph.clone(), self.tolls.clone().filter(|_| is_alike), problem)
+    }
+
+    fn checked(graph: Arc<Graph>, known_tolls: Option<Arc<Tolls>>, problem: Problem) -> Result<Self> {
         let physical = problem.coupler_pass.iter().flat_map(|pass| [pass.delay_ps, pass.loss_db]).flatten();
         if physical.into_iter().any(|value| !PHYSICAL.contains(&value)) {
             return Err(Error::new(format!("write a delay and a loss from 0 to {}", PHYSICAL.end())).at("coupler_pass"));
         }
+        let tolls = match known_tolls {
+            _ if problem.losses.is_empty() && problem.objective == Objective::Wire => None,
+            Some(known) => Some(known),
+            None => Some(Tolls::new(&graph, &problem.losses, problem.coupler_pass.and_then(|it| it.loss_db))?.into()),
+        };
         let draft = draft(&problem)?;
         let mut schematic = schematic(&graph, &problem, &draft)?;
         let sizes = add_sizes(&mut schematic.relations, &problem, &draft)?;
         let (fixed, devices) = (schematic.fixed_nets(), draft.nets.iter().map(|net| net.device).collect());
-        Ok(Self { problem, graph, schematic, fixed, devices, sizes })
+        Ok(Self { problem, graph, tolls, schematic, fixed, devices, sizes })
     }
 
     /// The problem as it was given.
@@ -96,6 +111,34 @@ impl Instance {
             .flat_map(Sum::paths)
             .any(|(net, _)| self.schematic.nets[net].fixed().is_some());
         self.schematic.splitters.iter().all(is_given) && !(has_open_port || has_open_lengths || has_open_step)
+    }
+
+    /// The arc on which light starts at `pin`.
+    pub(crate) fn source_arc(&self, pin: Pin) -> Result<ArcId> {
+        let anchor = PinChecker::new(&self.graph).look_up(pin, Role::Source, Place::new("", 0));
+        anchor
+            .map_err(|error| error.at(""))?
+            .arc()
+            .ok_or_else(|| Error::new("light cannot start at any port; name one"))
+    }
+
+    /// A port or an arc, as a user writes it for this chip.
+    #[cfg(feature = "cli")]
+    pub(crate) fn pin(&self, text: &str) -> Result<Pin> {
+        if self.problem.mesh.is_lattice() { text.parse() } else { Ok(Pin::named(text)) }
+    }
+
+    /// The tolls, if they are what the router must keep low.
+    pub(crate) fn tolls_to_lower(&self) -> Option<&Tolls> {
+        self.tolls.as_deref().filter(|_| self.problem.objective == Objective::Loss)
+    }
+
+    /// The loss of the couplers that `arcs` leave, if it is known.
+    pub(crate) fn loss_db_behind(&self, arcs: &[ArcId]) -> Option<f64> {
+        match &self.tolls {
+            Some(tolls) => Some(decibels(arcs.iter().map(|&arc| tolls.behind(arc)).sum())),
+            None => Some(self.problem.coupler_pass?.loss_db? * arcs.len() as f64),
+        }
     }
 
     /// The delay of one pass, if it is given and above 0.

@@ -1,5 +1,9 @@
 //! From parsed JSON or TOML to a problem.
 
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use super::losses::{CouplerLoss, listed_losses, read_losses};
 use super::read_device::device;
 use super::read_names::{Names, share};
 use super::types::{
@@ -9,67 +13,109 @@ use crate::error::{Error, Result};
 use crate::input::{Field, Table, Value};
 use crate::mesh::{CouplerName, MeshReader};
 
+#[cfg(feature = "cli")]
+pub(crate) const CHIP_KEYS: [&str; 4] = ["mesh", "faults", "coupler_pass", "losses"];
+const KEYS: [&str; 13] = [
+    "version",
+    "name",
+    "mesh",
+    "faults",
+    "nets",
+    "splitters",
+    "relations",
+    "drains",
+    "devices",
+    "coupler_pass",
+    "losses",
+    "objective",
+    "tags",
+];
+
+/// Reads problems, and each chip file or calibration that they name only once.
+#[derive(Default)]
+pub(crate) struct Reader {
+    pub(super) meshes: MeshReader,
+    calibrations: HashMap<PathBuf, Result<Vec<CouplerLoss>>>,
+}
+
 impl Problem {
     /// Reads one problem from JSON. A chip file is looked for from the current folder.
     pub fn from_json(text: &str) -> Result<Self> {
-        problem(&Value::from_json(text.trim_start_matches('\u{feff}'))?, &mut MeshReader::default())
+        Reader::default().problem(&Value::from_json(text.trim_start_matches('\u{feff}'))?)
     }
 
     /// Reads one problem from TOML. A chip file is looked for from the current folder.
     pub fn from_toml(text: &str) -> Result<Self> {
-        problem(&Value::from_toml(text)?, &mut MeshReader::default())
+        Reader::default().problem(&Value::from_toml(text)?)
     }
 }
 
-pub(super) fn problem(value: &Value, meshes: &mut MeshReader) -> Result<Problem> {
-    let keys = [
-        "version",
-        "name",
-        "mesh",
-        "faults",
-        "nets",
-        "splitters",
-        "relations",
-        "drains",
-        "devices",
-        "coupler_pass",
-        "tags",
-    ];
-    // The version comes first: a newer file's keys would otherwise be called misspelt.
-    check_version(&Field::root(value).open_table(&keys)?)?;
-    let table = Field::root(value).table(&keys)?;
-    if table.get("nets").or(table.get("devices")).is_none() {
-        table.require("mesh")?;
-        return Err(Error::new("there is nothing to route; add \"nets\" or \"devices\""));
+impl Reader {
+    pub(super) fn beside(problem_file: &Path) -> Self {
+        Self { meshes: MeshReader::beside(problem_file), ..Self::default() }
     }
-    let mut problem = chip(&table, meshes)?;
-    let devices = table.each("devices", |field| Ok(problem_name(field.value).unwrap_or_default()))?;
-    let names = Names { are_coordinates: problem.mesh.is_lattice(), devices: &devices };
-    problem.splitters = table.each("splitters", |field| splitter(field, names))?;
-    problem.relations = table.each("relations", relation)?;
-    problem.drains = table.optional("drains", |field| field.switch())?.unwrap_or(true);
-    problem.nets = table.each("nets", |field| net(field, names))?;
-    problem.name = table.optional("name", Field::name)?.unwrap_or_default();
-    problem.devices = table.each("devices", |field| device(field, names))?;
-    let tag = |(name, field): (&str, Field<'_>)| Ok((name.into(), field.as_written()?));
-    problem.tags = table.optional("tags", |field| field.entries()?.map(tag).collect())?.unwrap_or_default();
-    problem.coupler_pass = table.optional("coupler_pass", |field| {
-        let table = field.table(&["delay_ps", "loss_db"])?;
-        let number = |key| table.optional(key, |field| field.number(PHYSICAL));
-        Ok(CouplerPass { delay_ps: number("delay_ps")?, loss_db: number("loss_db")? })
-    })?;
-    Ok(problem)
+
+    pub(crate) fn problem(&mut self, value: &Value) -> Result<Problem> {
+        self.problem_on(None, value)
+    }
+
+    /// With a `chip`, the problem needs no mesh. Its faults add to the chip's, and its losses replace those.
+    pub(crate) fn problem_on(&mut self, chip: Option<&Problem>, value: &Value) -> Result<Problem> {
+        // The version comes first: a newer file's keys would otherwise be called misspelt.
+        check_version(&Field::root(value).open_table(&KEYS)?)?;
+        let table = Field::root(value).table(&KEYS)?;
+        if table.get("nets").or(table.get("devices")).is_none() {
+            table.require("mesh").map(|_| ()).or_else(|missing| chip.map(|_| ()).ok_or(missing))?;
+            return Err(Error::new("there is nothing to route; add \"nets\" or \"devices\""));
+        }
+        let mut problem = self.chip(chip, &table)?;
+        let devices = table.each("devices", |field| Ok(problem_name(field.value).unwrap_or_default()))?;
+        let names = Names { are_coordinates: problem.mesh.is_lattice(), devices: &devices };
+        problem.splitters = table.each("splitters", |field| splitter(field, names))?;
+        problem.relations = table.each("relations", relation)?;
+        problem.drains = table.optional("drains", |field| field.switch())?.unwrap_or(true);
+        problem.nets = table.each("nets", |field| net(field, names))?;
+        problem.name = table.optional("name", Field::name)?.unwrap_or_default();
+        problem.devices = table.each("devices", |field| device(field, names))?;
+        problem.objective = table.optional("objective", |field| field.parse())?.unwrap_or_default();
+        let tag = |(name, field): (&str, Field<'_>)| Ok((name.into(), field.as_written()?));
+        problem.tags = table.optional("tags", |field| field.entries()?.map(tag).collect())?.unwrap_or_default();
+        Ok(problem)
+    }
+
+    /// The mesh, its faults and its physics, as a problem with nothing to route.
+    pub(crate) fn chip(&mut self, known: Option<&Problem>, table: &Table<'_>) -> Result<Problem> {
+        let mut chip = match known {
+            Some(known) => {
+                let mut chip = Problem::new(known.mesh.clone(), Vec::new());
+                (chip.faults, chip.coupler_pass, chip.losses) =
+                    (known.faults.clone(), known.coupler_pass, known.losses.clone());
+                chip
+            }
+            None => Problem::new(self.meshes.mesh(table.require("mesh")?)?, Vec::new()),
+        };
+        let names = Names { are_coordinates: chip.mesh.is_lattice(), devices: &[] };
+        let fault = |field: Field<'_>| {
+            let table = field.table(&["coupler", "state"])?;
+            Ok(Fault::new(names.coupler(table.require("coupler")?)?, table.require("state")?.parse()?))
+        };
+        chip.faults.extend(table.each("faults", fault)?);
+        chip.coupler_pass = table.optional("coupler_pass", coupler_pass)?.or(chip.coupler_pass);
+        chip.losses = table.optional("losses", |field| self.losses(field))?.unwrap_or(chip.losses);
+        Ok(chip)
+    }
+
+    pub(crate) fn losses(&mut self, field: Field<'_>) -> Result<Vec<CouplerLoss>> {
+        let Value::Text(_) = field.value else { return listed_losses(field) };
+        let losses = self.calibrations.entry(self.meshes.path(field)?).or_insert_with_key(|path| read_losses(path));
+        losses.clone().map_err(|error| field.error(error.to_string()))
+    }
 }
 
-/// The mesh and its faults, as a problem with nothing to route.
-pub(super) fn chip(table: &Table<'_>, meshes: &mut MeshReader) -> Result<Problem> {
-    let mut problem = Problem::new(meshes.mesh(table.require("mesh")?)?, Vec::new());
-    let names = Names { are_coordinates: problem.mesh.is_lattice(), devices: &[] };
-    problem.faults = table.each("faults", |field| {
-        let table = field.table(&["coupler", "state"])?;
-        Ok(Fault::new(names.coupler(table.require("coupler")?)?, table.require("state")?.parse()?))
-    })?;
-    Ok(problem)
+fn coupler_pass(field: Field<'_>) -> Result<CouplerPass> {
+    let table = field.table(&["delay_ps", "loss_db"])?;
+    let number = |key| table.optional(key, |field| field.number(PHYSICAL));
+    Ok(CouplerPass { delay_ps: number("delay_ps")?, loss_db: number("loss_db")? })
 }
 
 /// The name of a problem or a device, if that much of it can be read.

@@ -3,8 +3,8 @@
 use super::read_names::share;
 use super::read_problem::check_version;
 use super::solution::{
-    Achieved, Arrival, ChosenPort, Conflict, CouplerSetting, Drain, MissingNet, Partial, PlacedSplitter, RoutedNet,
-    Solution, Stats,
+    Achieved, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, Drain, MissingNet, Partial, PlacedSplitter,
+    RoutedNet, Solution, Stats,
 };
 use crate::error::Result;
 use crate::input::{Field, Value};
@@ -17,7 +17,7 @@ impl Solution {
     }
 }
 
-pub(super) fn solution(value: &Value) -> Result<Solution> {
+pub(crate) fn solution(value: &Value) -> Result<Solution> {
     let keys = [
         "version",
         "name",
@@ -26,6 +26,9 @@ pub(super) fn solution(value: &Value) -> Result<Solution> {
         "limit",
         "wire_length",
         "wire_bound",
+        "loss_db",
+        "loss_bound_db",
+        "changes",
         "conflict",
         "splitters",
         "drains",
@@ -46,6 +49,9 @@ pub(super) fn solution(value: &Value) -> Result<Solution> {
     solution.limit = table.optional("limit", |field| field.parse())?;
     solution.wire_length = table.optional("wire_length", count)?;
     solution.wire_bound = table.optional("wire_bound", count)?;
+    solution.loss_db = table.optional("loss_db", |field| field.number(0.0..=f64::MAX))?;
+    solution.loss_bound_db = table.optional("loss_bound_db", |field| field.number(0.0..=f64::MAX))?;
+    solution.changes = table.optional("changes", changes)?;
     solution.conflict = table.optional("conflict", |field| {
         let table = field.open_table(&["nets", "minimal"])?;
         Ok(Conflict { nets: table.each("nets", Field::name)?, minimal: table.require("minimal")?.switch()? })
@@ -83,7 +89,7 @@ fn arc(field: Field<'_>) -> Result<ArcName> {
 }
 
 fn coupler(field: Field<'_>) -> Result<CouplerName> {
-    field.text().map(|text| text.parse().unwrap_or_else(|_| CouplerName::named(text)))
+    field.text().map(CouplerName::of_any_chip)
 }
 
 fn routed_net(field: Field<'_>) -> Result<RoutedNet> {
@@ -116,6 +122,19 @@ fn achieved(field: Field<'_>) -> Result<Achieved> {
     let number = |key| table.optional(key, |field| field.number(f64::MIN..=f64::MAX));
     let (device, length) = (table.require("device")?.name()?, table.require("length")?.integer(i64::MIN..=i64::MAX)?);
     Ok(Achieved { device, length, delay_ps: number("delay_ps")?, fsr_ghz: number("fsr_ghz")? })
+}
+
+fn changes(field: Field<'_>) -> Result<Changes> {
+    let table = field.open_table(&["kept", "moved", "routed", "dropped", "fewest", "couplers"])?;
+    let names = |key| table.each(key, Field::name);
+    Ok(Changes {
+        kept: names("kept")?,
+        moved: names("moved")?,
+        routed: names("routed")?,
+        dropped: names("dropped")?,
+        fewest: table.require("fewest")?.switch()?,
+        couplers: table.each("couplers", setting)?,
+    })
 }
 
 fn partial(field: Field<'_>) -> Result<Partial> {

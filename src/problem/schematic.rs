@@ -1,6 +1,7 @@
 //! The general form of a problem: splitters to place, nets between them, and relations between their lengths.
 
 use super::nets::{NetPins, Paths, SinkPin};
+use crate::hash::IntSet;
 use crate::input::quoted;
 use crate::mesh::{ArcId, Graph, TERMINALS};
 
@@ -137,17 +138,20 @@ impl Schematic {
     /// Some of the nets, in rising order, with the splitters, relations and drains that are theirs alone.
     /// Whatever routes the whole routes these too.
     pub(crate) fn restricted(&self, kept: &[usize]) -> Self {
-        let lit: Vec<_> =
-            kept.iter().flat_map(|&net| self.nets[net].arrivals()).map(|it| (it.splitter, 1 - it.number / 2)).collect();
+        self.selected(&[kept, &self.drains_of(kept)].concat())
+    }
+
+    /// The drains that these nets light.
+    pub(crate) fn drains_of(&self, nets: &[usize]) -> Vec<usize> {
+        let lit: IntSet<_> =
+            nets.iter().flat_map(|&net| self.nets[net].arrivals()).map(|it| (it.splitter, 1 - it.number / 2)).collect();
         let is_lit = |&drain: &usize| {
             self.nets[drain].source.terminal().is_some_and(|it| lit.contains(&(it.splitter, it.number / 2)))
         };
-        self.selected(
-            &kept.iter().copied().chain((self.net_count()..self.nets.len()).filter(is_lit)).collect::<Vec<_>>(),
-        )
+        (self.net_count()..self.nets.len()).filter(is_lit).collect()
     }
 
-    /// The same for nets and drains that are both listed.
+    /// As `restricted`, for nets and drains that are both listed.
     pub(crate) fn selected(&self, kept: &[usize]) -> Self {
         let mut nets: Vec<_> = kept.iter().map(|&net| self.nets[net].clone()).collect();
         let mut splitters: Vec<_> =

@@ -15,7 +15,7 @@ pub(crate) fn settings(instance: &Instance, nets: &[RoutedNet], drains: &[Drain]
     // Each pass: its coupler's rank, the arc that enters, and twice the number of its path, plus 1 if it crosses.
     let mut passes = Vec::with_capacity(nets.iter().flat_map(|net| &net.paths).map(Vec::len).sum());
     let demands: Vec<_> =
-        nets.iter().flat_map(|net| demands_of(instance, net).0).chain(drains.iter().map(|_| 1.0)).collect();
+        nets.iter().flat_map(|net| demands_of(instance, net)).chain(drains.iter().map(|_| 1.0)).collect();
     for (index, path) in
         (0u32..).zip(nets.iter().flat_map(|net| &net.paths).chain(drains.iter().map(|drain| &drain.path)))
     {
@@ -37,7 +37,7 @@ pub(crate) fn settings(instance: &Instance, nets: &[RoutedNet], drains: &[Drain]
         }
         Some(CouplerSetting {
             coupler,
-            state: if bar > 0.0 && cross > 0.0 { CouplerState::Partial } else { state_of(ratio) },
+            state: if bar > 0.0 && cross > 0.0 { CouplerState::Partial } else { CouplerState::of(ratio) },
             ratio,
         })
     };
@@ -46,7 +46,7 @@ pub(crate) fn settings(instance: &Instance, nets: &[RoutedNet], drains: &[Drain]
     if !meetings.is_empty() {
         settings.extend(meetings.into_iter().map(|(coupler, ratio)| CouplerSetting {
             coupler,
-            state: state_of(ratio),
+            state: CouplerState::of(ratio),
             ratio,
         }));
         settings.sort_by_key(|setting| setting.coupler);
@@ -56,38 +56,37 @@ pub(crate) fn settings(instance: &Instance, nets: &[RoutedNet], drains: &[Drain]
 
 /// What reaches each sink of all `nets`, in their order, if the problem says what a pass does.
 pub(crate) fn arrivals(instance: &Instance, nets: &[RoutedNet]) -> Vec<Arrival> {
-    let Some(pass) = instance.problem().coupler_pass else { return Vec::new() };
-    let mut arrivals = Vec::new();
-    for (net, spec) in nets.iter().zip(&instance.schematic.nets) {
+    let (pass, mut arrivals) = (instance.problem().coupler_pass, Vec::new());
+    for (net, spec) in nets.iter().zip(&instance.schematic.nets).filter(|_| pass.is_some() || instance.tolls.is_some())
+    {
         // Each splitter counts for the nets that it feeds, so that the delays round a loop add up.
-        let splitters = u32::from(spec.source.terminal().is_some());
-        let (demands, unit) = demands_of(instance, net);
-        let power = unit * left_after(instance, splitters as usize) / demands.iter().sum::<f64>();
-        arrivals.extend(net.paths.iter().map(|path| {
-            let passes = path.len() as u32 - 1 + splitters;
-            let [delay_ps, loss_db] =
-                [pass.delay_ps, pass.loss_db].map(|each| each.map(|each| each * f64::from(passes)));
+        let first = usize::from(spec.source.terminal().is_none());
+        let passed = |path: &Vec<_>| instance.graph().path(&path[first..]).unwrap_or_default();
+        let losses: Vec<_> = net.paths.iter().map(|path| instance.loss_db_behind(&passed(path))).collect();
+        let greatest = losses.iter().flatten().copied().fold(0.0, f64::max);
+        let power = left_after(greatest) / demands_of(instance, net).iter().sum::<f64>();
+        arrivals.extend(net.paths.iter().zip(losses).map(|(path, loss_db)| {
+            let passes = (path.len() - first) as u32;
+            let delay_ps = pass.and_then(|pass| pass.delay_ps).map(|each| each * f64::from(passes));
             Arrival { net: net.name.clone(), pin: path[path.len() - 1], passes, delay_ps, loss_db, power }
         }));
     }
     arrivals
 }
 
-fn left_after(instance: &Instance, passes: usize) -> f64 {
-    instance
-        .problem()
-        .coupler_pass
-        .and_then(|pass| pass.loss_db)
-        .map_or(1.0, |loss| 10f64.powf(-loss * passes as f64 / 10.0))
+pub(crate) fn left_after(loss_db: f64) -> f64 {
+    10f64.powf(-loss_db / 10.0)
 }
 
-/// For equal power at the sinks: the power that each path must set out with, and what then arrives.
-fn demands_of(instance: &Instance, net: &RoutedNet) -> (Vec<f64>, f64) {
-    let longest = net.paths.iter().map(Vec::len).max().unwrap_or(1);
-    (
-        net.paths.iter().map(|path| left_after(instance, longest - path.len()).max(f64::MIN_POSITIVE)).collect(),
-        left_after(instance, longest - 1),
-    )
+/// For equal power at the sinks: the power that each path must set out with, the greatest being 1.
+fn demands_of(instance: &Instance, net: &RoutedNet) -> Vec<f64> {
+    if net.paths.len() == 1 {
+        return vec![1.0];
+    }
+    let loss = |path: &Vec<_>| instance.loss_db_behind(instance.graph().path(path)?.get(1..)?);
+    let losses: Vec<_> = net.paths.iter().map(|path| loss(path).unwrap_or(0.0)).collect();
+    let greatest = losses.iter().copied().fold(0.0, f64::max);
+    losses.iter().map(|loss| left_after(greatest - loss).max(f64::MIN_POSITIVE)).collect()
 }
 
 /// The couplers at which nets hand their light on to other nets, with the share that crosses there.
@@ -151,8 +150,10 @@ pub(crate) fn splitter_settings(instance: &Instance, nets: &[RoutedNet]) -> Vec<
 /// A warning for each coupler of a device wired by hand whose spare light comes back into the circuit.
 pub(crate) fn stray_light(instance: &Instance, nets: &[RoutedNet], settings: &[CouplerSetting]) -> Vec<String> {
     let graph = instance.graph();
-    let mut by_hand: Vec<_> =
-        handovers(graph, nets).into_iter().filter(|&(_, ratio)| state_of(ratio) == CouplerState::Partial).collect();
+    let mut by_hand: Vec<_> = handovers(graph, nets)
+        .into_iter()
+        .filter(|&(_, ratio)| CouplerState::of(ratio) == CouplerState::Partial)
+        .collect();
     let splitters: IntSet<_> =
         splitter_settings(instance, nets).into_iter().flatten().map(|(coupler, _)| coupler).collect();
     by_hand.retain(|(coupler, _)| !splitters.contains(coupler));
@@ -190,12 +191,4 @@ pub(crate) fn stray_light(instance: &Instance, nets: &[RoutedNet], settings: &[C
 fn way_through(graph: &Graph, from: ArcName, to: ArcName) -> Option<(CouplerName, bool)> {
     let from = graph.arc(from)?;
     Some((graph.layout.coupler_ahead(from)?, graph.exits(from)?[1] == graph.arc(to)?))
-}
-
-fn state_of(ratio: f64) -> CouplerState {
-    match ratio {
-        0.0 => CouplerState::Bar,
-        1.0 => CouplerState::Cross,
-        _ => CouplerState::Partial,
-    }
 }

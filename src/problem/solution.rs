@@ -34,6 +34,12 @@ pub struct Solution {
     /// Proved, when `routed`: no routing has less wire. If it equals `wire_length`, that is the least.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wire_bound: Option<u64>,
+    /// The sum of the losses of all paths, when `routed` with measured losses or for the least loss.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loss_db: Option<f64>,
+    /// Proved, when `routed` for the least loss: no routing has less. If it equals `loss_db`, that is the least.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loss_bound_db: Option<f64>,
     /// Nets that cannot go together, when `infeasible`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub conflict: Option<Conflict>,
@@ -57,9 +63,12 @@ pub struct Solution {
     /// What is legal, and yet may spoil the result on the chip.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
-    /// What reaches each sink, when `routed` and the problem has a `coupler_pass`.
+    /// What reaches each sink, when `routed` and the problem has a `coupler_pass` or `losses`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub arrivals: Vec<Arrival>,
+    /// What differs from the earlier routing, when `routed` with one to keep.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub changes: Option<Changes>,
     /// The best legal routing of some of the nets, when `unknown`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub partial: Option<Partial>,
@@ -212,6 +221,24 @@ pub struct Achieved {
     pub fsr_ghz: Option<f64>,
 }
 
+/// How a routing differs from the one that was to be kept. Each net of the problem is in one of the first three lists.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Changes {
+    /// The nets that stay as they were.
+    pub kept: Vec<String>,
+    /// The nets that were still legal, and had to make room.
+    pub moved: Vec<String>,
+    /// The nets that are new, or whose routes were no longer legal.
+    pub routed: Vec<String>,
+    /// The earlier nets that the problem does not have. Their waveguides count as free.
+    pub dropped: Vec<String>,
+    /// Whether it is proved that no fewer nets can be moved.
+    pub fewest: bool,
+    /// The couplers that must change, with their new settings.
+    pub couplers: Vec<CouplerSetting>,
+}
+
 /// A legal routing of some of a problem's nets.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -248,6 +275,17 @@ pub struct Stats {
     pub seconds: f64,
 }
 
+impl CouplerState {
+    /// The state in which the share `ratio` crosses.
+    pub(crate) fn of(ratio: f64) -> Self {
+        match ratio {
+            0.0 => Self::Bar,
+            1.0 => Self::Cross,
+            _ => Self::Partial,
+        }
+    }
+}
+
 impl RoutedNet {
     pub(crate) fn named(graph: &Graph, name: &str, paths: &[Vec<ArcId>]) -> Self {
         let names = |path: &Vec<ArcId>| path.iter().map(|&arc| graph.name(arc)).collect();
@@ -269,6 +307,9 @@ impl Solution {
             arrivals: Vec::new(),
             partial: None,
             wire_bound: None,
+            loss_db: None,
+            loss_bound_db: None,
+            changes: None,
             culprit: None,
             conflict: None,
             splitters: Vec::new(),
@@ -310,6 +351,7 @@ impl Solution {
             warnings: self.warnings.clone(),
             arrivals: self.arrivals.clone(),
             partial: self.partial.clone(),
+            changes: self.changes.clone(),
             ..*self
         }
     }

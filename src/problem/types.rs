@@ -7,6 +7,7 @@ use serde::{Serialize, Serializer};
 use serde_json::json;
 
 use super::device::{Arms, Device};
+use super::losses::{CouplerLoss, Objective};
 use crate::mesh::{CouplerName, FaultState, Mesh, Pin};
 
 /// The newest version of the problem and solution formats.
@@ -45,9 +46,19 @@ pub struct Problem {
     /// If given, the solution reports each sink's delay and loss.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coupler_pass: Option<CouplerPass>,
+    /// Measured losses, which take the place of that of `coupler_pass`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub losses: Vec<CouplerLoss>,
+    /// What the router keeps low.
+    #[serde(skip_serializing_if = "is_wire")]
+    pub objective: Objective,
     /// Your own notes on it. The router ignores them; a study gives each a column, and can sweep by one.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub tags: BTreeMap<String, String>,
+}
+
+fn is_wire(objective: &Objective) -> bool {
+    *objective == Objective::Wire
 }
 
 /// What one pass through a coupler, with the waveguide after it, does to the light.
@@ -155,6 +166,8 @@ impl Problem {
             drains: true,
             devices: Vec::new(),
             coupler_pass: None,
+            losses: Vec::new(),
+            objective: Objective::Wire,
             tags: BTreeMap::new(),
         }
     }
@@ -170,6 +183,15 @@ impl Problem {
             Device::Compound(_) => false,
         };
         self.splitters.is_empty() && self.devices.iter().all(is_old)
+    }
+
+    /// Puts the figures that are given in place of those of `coupler_pass`.
+    #[cfg(feature = "cli")]
+    pub(crate) fn set_pass(&mut self, delay_ps: Option<f64>, loss_db: Option<f64>) {
+        if delay_ps.or(loss_db).is_some() {
+            let pass = self.coupler_pass.get_or_insert_default();
+            (pass.delay_ps, pass.loss_db) = (delay_ps.or(pass.delay_ps), loss_db.or(pass.loss_db));
+        }
     }
 
     /// The problem as one line of JSON.

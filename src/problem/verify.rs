@@ -26,6 +26,25 @@ pub fn verify(instance: &Instance, solution: &Solution) -> Result<(), Violation>
     Ok(())
 }
 
+/// The same, and without splitters the coupler states too, if they are listed. The ratios within a tree are not
+/// checked: they depend on the loss that was assumed.
+#[cfg(feature = "cli")]
+pub(crate) fn verify_with_states(instance: &Instance, solution: &Solution) -> Result<(), Violation> {
+    verify(instance, solution)?;
+    if instance.schematic.splitters.is_empty() && !solution.couplers.is_empty() {
+        let graph = instance.graph();
+        let mut listed: Vec<_> =
+            solution.couplers.iter().map(|it| (graph.coupler_name(it.coupler), it.state)).collect();
+        listed.sort_by_key(|&(coupler, _)| coupler);
+        let needed = super::settings::settings(instance, &solution.nets, &[]);
+        require!(
+            needed.iter().map(|it| (it.coupler, it.state)).eq(listed),
+            "the listed coupler states are not the ones that the paths need"
+        );
+    }
+    Ok(())
+}
+
 /// As much of a stranger's answer as may be passed on: a verified routing, or else only its verdict and its words.
 pub(crate) fn vetted(instance: &Instance, given: Solution) -> Solution {
     let (name, limit, stats) = (instance.problem().name.clone(), given.limit, given.stats);

@@ -7,8 +7,8 @@ use crate::meander::Meander;
 use crate::mesh::ArcId;
 use crate::problem::{
     Achieved, Anchor, ChosenPort, Conflict, DeviceSize, Drain, Instance, MissingNet, NetPins, Partial, Paths,
-    PlacedSplitter, Quantity, RoutedNet, SinkPin, Solution, Status, Violation, arrivals, settings, splitter_settings,
-    stray_light, verify_nets, verify_routing, vetted,
+    PlacedSplitter, Quantity, RoutedNet, SinkPin, Solution, Status, Violation, arrivals, decibels, settings,
+    splitter_settings, stray_light, verify_nets, verify_routing, vetted,
 };
 use crate::search::{Best, Budget, Verdict};
 
@@ -24,13 +24,22 @@ pub(super) fn solve_within(engine: &mut Engine, instance: &Instance, budget: &mu
     solution
 }
 
-fn solution(engine: &mut Engine, instance: &Instance, Finding { verdict, core }: Finding, budget: &Budget) -> Solution {
+pub(super) fn solution(engine: &mut Engine, instance: &Instance, finding: Finding, budget: &Budget) -> Solution {
+    let Finding { verdict, core, loss_bound } = finding;
     let (graph, schematic) = (instance.graph(), &instance.schematic);
     let mut solution = Solution::new(&instance.problem().name, Status::Unknown);
     (solution.stats, solution.limit) = (budget.stats(), budget.reached());
     match verdict {
         Verdict::Routed(best) => match routed(instance, &best, solution.outline()) {
-            Ok(routed) => return routed,
+            Ok(mut routed) => {
+                routed.loss_bound_db = loss_bound.map(decibels);
+                if instance.tolls_to_lower().is_some() && !engine.is_meander() {
+                    routed
+                        .warnings
+                        .push(format!("{} does not lower the loss; meander does", engine.options.strategy.name()));
+                }
+                return routed;
+            }
             Err(violation) => solution.reason = Solution::rejected(&violation).reason,
         },
         Verdict::Unknown { partial, stuck } => {
@@ -89,6 +98,7 @@ fn routed(instance: &Instance, Best { routing, bound }: &Best, mut solution: Sol
     solution.couplers = settings(instance, &solution.nets, &solution.drains);
     let wire_length = verify_routing(instance, &solution)?;
     (solution.status, solution.wire_length, solution.wire_bound) = (Status::Routed, Some(wire_length), Some(*bound));
+    solution.loss_db = instance.tolls.as_ref().map(|tolls| decibels(tolls.total(schematic, routing)));
     solution.arrivals = arrivals(instance, &solution.nets);
     solution.warnings = stray_light(instance, &solution.nets, &solution.couplers);
     Ok(solution)

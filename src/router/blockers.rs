@@ -27,7 +27,7 @@ pub(super) fn of_missing_nets(
     let holders: IntMap<usize, usize> = paths.iter().enumerate().flat_map(held).collect();
     let mut budget = Budget::start(&Limits { time: None, pushes: u64::MAX, ..Limits::default() });
     let mut path: Vec<ArcId> = Vec::new();
-    meander.reserve(nets.iter().flat_map(NetPins::pins));
+    meander.reserve(graph, nets.iter().flat_map(NetPins::pins));
     let missing = (0..nets.len()).filter(|&net| paths[net].is_empty());
     let share = (PUSHES_IN_ALL / missing.clone().count().max(1) as u64).clamp(PUSHES / 10, PUSHES);
     let mut blockers_of = |net: &NetPins| {

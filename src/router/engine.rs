@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::conflict::{self, Core};
+use super::lower_loss::lower_loss;
 use super::optimal::optimise;
 use super::strategies::Plug;
 use super::targets;
@@ -10,7 +11,7 @@ use crate::exact::{plain_bound, plain_refutation};
 use crate::meander::{Meander, Planner};
 use crate::mesh::Graph;
 use crate::options::{Method, Options, Strategy};
-use crate::problem::{Instance, NetPins, Paths, Solution, Status};
+use crate::problem::{Instance, NetPins, Paths, Schematic, Solution, Status, Tolls};
 use crate::published::{Scratch, Sequential, route_circuit};
 use crate::search::{Best, Budget, Effort, Verdict};
 
@@ -29,6 +30,14 @@ pub(super) struct Finding {
     pub(super) verdict: Verdict,
     /// `meander` shrinks a conflict as part of its search.
     pub(super) core: Option<Core>,
+    /// Proved: no routing has less loss.
+    pub(super) loss_bound: Option<u64>,
+}
+
+impl Finding {
+    pub(super) fn of(verdict: Verdict) -> Self {
+        Self { verdict, core: None, loss_bound: None }
+    }
 }
 
 impl Engine {
@@ -55,23 +64,48 @@ impl Engine {
             let given = given.unwrap_or_else(|error| Solution::crashed(&error));
             budget.charge(given.stats.pushes);
             given.limit.into_iter().for_each(|limit| budget.stop(limit));
-            return Finding { verdict: Verdict::Given(given.into()), core: None };
+            return Finding::of(Verdict::Given(given.into()));
         }
         let (graph, schematic, effort) = (instance.graph(), &instance.schematic, self.options.effort);
         let (mut verdict, routed) = match (&instance.fixed, self.is_meander()) {
-            (Some(nets), false) => return Finding { verdict: self.in_sequence(graph, nets, budget), core: None },
-            (None, false) => return Finding { verdict: self.with_devices(instance, budget), core: None },
+            (Some(nets), false) => return Finding::of(self.in_sequence(graph, nets, budget)),
+            (None, false) => return Finding::of(self.with_devices(instance, budget)),
             (Some(nets), true) => {
                 (self.meander.route_nets(graph, nets, Effort::Shorten(effort), budget), Cow::Borrowed(schematic))
             }
-            (None, true) => targets::route(&mut self.meander, instance, Effort::Shorten(effort), budget),
+            (None, true) => targets::route(
+                instance,
+                |_| true,
+                budget,
+                |schematic, budget| self.meander.route(graph, schematic, Effort::Shorten(effort), budget),
+            ),
         };
-        if let Verdict::Routed(best) = &mut verdict
-            && self.options.optimal
-        {
-            optimise(&mut self.meander, graph, &routed, best, effort, budget);
+        let loss_bound = match &mut verdict {
+            Verdict::Routed(best) => self.improve(graph, &routed, instance.tolls_to_lower(), best, budget),
+            _ => None,
+        };
+        Finding {
+            core: conflict::of(&mut self.meander, graph, schematic, &verdict, effort, budget),
+            verdict,
+            loss_bound,
         }
-        Finding { core: conflict::of(&mut self.meander, graph, schematic, &verdict, effort, budget), verdict }
+    }
+
+    /// What follows on `meander`'s own shortening. With `tolls` it lowers the loss, and returns a bound on that.
+    pub(super) fn improve(
+        &mut self,
+        graph: &Graph,
+        schematic: &Schematic,
+        tolls: Option<&Tolls>,
+        best: &mut Best,
+        budget: &mut Budget,
+    ) -> Option<u64> {
+        if tolls.is_none() && self.options.optimal {
+            optimise(&mut self.meander, graph, schematic, best, self.options.effort, budget);
+        }
+        tolls.map(|tolls| {
+            lower_loss(&mut self.meander, graph, schematic, tolls, &mut best.routing, &self.options, budget)
+        })
     }
 
     fn in_sequence(&mut self, graph: &Graph, nets: &[NetPins], budget: &mut Budget) -> Verdict {

@@ -59,7 +59,7 @@ fn lengths_of(
     greatest: Option<u32>,
     budget: &mut Budget,
 ) -> Lengths {
-    meander.reserve(line.pins());
+    meander.reserve(graph, line.pins());
     let (source, sink) = (line.source, line.sinks[0].arc);
     let mut end = graph.capacity() as u32 + 1;
     let (mut routed, mut open): (Vec<_>, Vec<_>) =
@@ -115,7 +115,7 @@ pub(super) fn nearest(
         return (None, None);
     };
     let graph = instance.graph();
-    meander.reserve(instance.schematic.nets.iter().flat_map(NetPins::pins).filter_map(Anchor::arc));
+    meander.reserve(graph, instance.schematic.nets.iter().flat_map(NetPins::pins).filter_map(Anchor::arc));
     let pushes = NEAREST_PUSHES[0] + NEAREST_PUSHES[1] * u64::from(wanted.least).min(graph.capacity() as u64);
     let mut attempt = |length| budget.within(pushes, |budget| try_length(meander, graph, source, sink, length, budget));
     let above = attempt(Length { least: wanted.most + 1, most: MAX_LENGTH + 1 }).ok();

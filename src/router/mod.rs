@@ -5,9 +5,13 @@ mod answer;
 mod blockers;
 mod conflict;
 mod engine;
+mod keep;
 mod lengths;
+mod lower_loss;
 mod optimal;
 mod reasons;
+mod rest;
+mod sites;
 mod sizes;
 mod strategies;
 mod targets;
@@ -18,7 +22,7 @@ pub use self::sizes::DeviceLengths;
 use crate::error::{Error, Result};
 use crate::exact::exact_formula;
 use crate::options::{Limits, Options};
-use crate::problem::{Instance, Problem, Solution, Stats};
+use crate::problem::{ChipState, Instance, Problem, Solution, Stats};
 use crate::search::Budget;
 
 /// Routes one problem. For many, keep a [`Router`].
@@ -37,12 +41,25 @@ impl Router {
         Self { engine: Engine::new(options) }
     }
 
+    /// Goes on with other options, and the same scratch space.
+    #[cfg(feature = "python")]
+    pub(crate) fn set_options(&mut self, options: Options) {
+        self.engine.options = options;
+    }
+
     /// Routes `instance`. Every route in the answer has passed the verifier.
     pub fn route(&mut self, instance: &Instance) -> Solution {
         answer::solve(&mut self.engine, instance)
     }
 
-    /// The same, with the pushes on each waveguide, for [`draw_search`](crate::chip::draw_search). Counting slows the
+    /// Routes `instance` on a chip that is in `state`. The routes that are still legal stay, unless
+    /// [`Options::may_move`] lets the fewest make room. The solution's `changes` tell what differs.
+    /// It fails if `state` is of another chip, or the strategy is not `meander`.
+    pub fn route_keeping(&mut self, instance: &Instance, state: &ChipState) -> Result<Solution> {
+        keep::solve(&mut self.engine, instance, state)
+    }
+
+    /// The same as [`Self::route`], with the pushes on each waveguide, for [`draw_search`](crate::chip::draw_search). Counting slows the
     /// search down and changes nothing else. Work that is at no one waveguide, such as the SAT solver's, is left out.
     pub fn route_counting(&mut self, instance: &Instance) -> (Solution, Vec<u64>) {
         let mut budget = self.engine.start(instance.graph());

@@ -4,27 +4,27 @@ use std::borrow::Cow;
 
 use super::conflict::blamed;
 use crate::exact::sum_proof;
-use crate::meander::Meander;
 use crate::problem::{DeviceSize, Instance, Schematic, Sum};
-use crate::search::{Budget, Effort, Verdict};
+use crate::search::{Budget, Verdict};
 
 /// The lengths nearest to a target that are tried one by one. The rest are left to a search over the whole range.
 const MOST_CANDIDATES: usize = 16;
 /// Pushes for one choice of lengths, and for each net. A choice that is still open then is passed over.
 const PUSHES: [u64; 2] = [4_000_000, 200_000];
 
-/// The verdict, and the schematic that a routing keeps to: with the lengths that were taken.
+/// The verdict, and the schematic that a routing keeps to: with the lengths that were taken. A size is left as it
+/// is unless one of its relations `is_open`.
 pub(super) fn route<'a>(
-    meander: &mut Meander,
     instance: &'a Instance,
-    effort: Effort,
+    is_open: impl Fn(&Sum) -> bool,
     budget: &mut Budget,
+    mut route: impl FnMut(&Schematic, &mut Budget) -> Verdict,
 ) -> (Verdict, Cow<'a, Schematic>) {
     let (graph, whole) = (instance.graph(), &instance.schematic);
     let open = instance
         .sizes
         .iter()
-        .filter(|size| whole.relations[size.sums.start].least < whole.relations[size.sums.start].most);
+        .filter(|size| whole.relations[size.sums.clone()].iter().any(|sum| sum.least < sum.most && is_open(sum)));
     let mut choices: Vec<_> = open.map(|size| (size, candidates(instance, size))).collect();
     while !choices.is_empty() && choices.iter().all(|(_, lengths)| !lengths.is_empty()) && budget.has_time() {
         let mut schematic = whole.clone();
@@ -34,7 +34,7 @@ pub(super) fn route<'a>(
         }
         choices.iter().rev().for_each(|(size, _)| _ = schematic.relations.drain(size.ties.clone()));
         let pushes = PUSHES[0] + PUSHES[1] * whole.nets.len() as u64;
-        let nets = match budget.within(pushes, |budget| meander.route(graph, &schematic, effort, budget)) {
+        let nets = match budget.within(pushes, |budget| route(&schematic, budget)) {
             routed @ Verdict::Routed(_) => return (routed, Cow::Owned(schematic)),
             Verdict::Unknown { partial, .. } => (0..whole.net_count()).filter(|&net| partial[net].is_empty()).collect(),
             Verdict::Refuted(nets) => nets,
@@ -49,7 +49,7 @@ pub(super) fn route<'a>(
         let Some((_, lengths)) = involved.min_by(|a, b| loss(&a.1).total_cmp(&loss(&b.1))) else { break };
         lengths.pop();
     }
-    (meander.route(graph, whole, effort, budget), Cow::Borrowed(whole))
+    (route(whole, budget), Cow::Borrowed(whole))
 }
 
 /// The lengths that are not plainly impossible, each with its error as a share of the target, nearest last.

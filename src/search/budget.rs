@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use crate::interrupt::is_interrupted;
 use crate::mesh::ArcId;
 use crate::options::Limits;
 use crate::problem::{Limit, Stats};
@@ -22,6 +23,11 @@ pub(crate) struct Budget {
     reached: Option<Limit>,
     /// The pushes on each waveguide, or empty. While they are counted, every push is a checkpoint.
     tally: Vec<u64>,
+}
+
+/// An interrupt counts as the end of the time.
+pub(crate) fn is_late(deadline: Option<Instant>) -> bool {
+    deadline.is_some_and(|deadline| Instant::now() >= deadline) || is_interrupted()
 }
 
 impl Budget {
@@ -118,7 +124,7 @@ impl Budget {
 
     /// Reads the clock now, for use after work that pushes nothing.
     pub(crate) fn has_time(&mut self) -> bool {
-        if self.reached.is_none() && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if self.reached.is_none() && is_late(self.deadline) {
             self.stop(Limit::Time);
         }
         self.reached.is_none()

@@ -8,7 +8,7 @@ mod span;
 mod stamped;
 mod verdict;
 
-pub(crate) use budget::Budget;
+pub(crate) use budget::{Budget, is_late};
 pub(crate) use distances::Distances;
 pub(crate) use proof::Proof;
 pub(crate) use shortest::{Goal, Shortest, ShortestPath};

@@ -12,6 +12,7 @@ use super::row::{Clock, Row};
 use super::statistics::{median, quantile};
 use crate::error::Result;
 use crate::input::quoted;
+use crate::interrupt;
 use crate::options::Options;
 use crate::problem::{Instance, Limit, Solution, Status};
 use crate::router::Router;
@@ -25,6 +26,7 @@ const LATE_SHARE: f64 = 1.1;
 const LATE_SECONDS: f64 = 0.05;
 /// A stranger's code in this process is left behind after twice its time limit and this.
 const GRACE: Duration = Duration::from_secs(2);
+const LOOK_EVERY: Duration = Duration::from_millis(50);
 const STACK_BYTES: usize = 64 << 20;
 
 /// What a search in this process reports as it goes.
@@ -150,14 +152,22 @@ fn search_aside(
     record: &mut Record,
 ) {
     let (sender, steps) = channel();
-    let work = move || search(options, &instance, repetitions, |step| _ = sender.send(step));
+    let inherited = interrupt::current();
+    let work = move || {
+        interrupt::install(inherited);
+        search(options, &instance, repetitions, |step| _ = sender.send(step));
+    };
     let _detached = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
     let patience = time.map_or(Duration::MAX, |time| time.saturating_mul(2).saturating_add(GRACE));
-    loop {
-        match steps.recv_timeout(patience) {
-            Ok(step) => record.note(step),
+    let mut last_heard = Instant::now();
+    while last_heard.elapsed() < patience && !interrupt::is_interrupted() {
+        match steps.recv_timeout(LOOK_EVERY) {
+            Ok(step) => {
+                record.note(step);
+                last_heard = Instant::now();
+            }
             Err(RecvTimeoutError::Disconnected) => return,
-            Err(RecvTimeoutError::Timeout) => break,
+            Err(RecvTimeoutError::Timeout) => {}
         }
     }
     let mut abandoned = Solution::new("", Status::Unknown);

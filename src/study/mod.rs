@@ -40,6 +40,8 @@ mod table;
 
 pub use compare::Comparison;
 pub use merge::merge;
+#[cfg(feature = "python")]
+pub(crate) use origin::LIBRARY_FILE;
 pub use plan::Study;
 pub use report::ReportOptions;
 pub use results::Results;

@@ -1,7 +1,8 @@
 //! `origin.json`: which study, which build and which machine a result folder came from.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::{env, fs};
 
 use serde::Serialize;
@@ -16,6 +17,9 @@ use crate::problem::version;
 pub(super) const FILE: &str = "origin.json";
 /// Of a result folder.
 pub(super) const FORMAT_VERSION: u32 = 2;
+
+/// The file that holds this code, where that is not the running program.
+pub(crate) static LIBRARY_FILE: OnceLock<PathBuf> = OnceLock::new();
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(super) struct Origin {
@@ -39,7 +43,7 @@ pub(super) struct Origin {
 
 impl Origin {
     pub(super) fn here(study: &Study, runs: u64, shard: Option<Shard>, jobs: usize, cpu: Option<&str>) -> Self {
-        let commit = env!("LMROUTE_COMMIT");
+        let (commit, program) = (env!("LMROUTE_COMMIT"), LIBRARY_FILE.get().cloned().map_or_else(env::current_exe, Ok));
         Self {
             version: FORMAT_VERSION,
             study: study.name.clone(),
@@ -50,7 +54,7 @@ impl Origin {
             shard: shard.map(|shard| shard.to_string()),
             lmroute: env!("CARGO_PKG_VERSION").into(),
             commit: commit.into(),
-            build_hash: digest(&env::current_exe().and_then(fs::read).unwrap_or(commit.into())),
+            build_hash: digest(&program.and_then(fs::read).unwrap_or(commit.into())),
             compiler: env!("LMROUTE_COMPILER").into(),
             cpu: cpu.unwrap_or(env::consts::ARCH).into(),
             jobs: jobs as u64,

@@ -26,6 +26,8 @@ pub struct Study {
     pub(super) headline: Headline,
     pub(super) contenders: Vec<Contender>,
     pub(super) benchmarks: Vec<Benchmark>,
+    /// The code of the strategies that are not part of the build.
+    pub(crate) scripts: String,
 }
 
 /// What the first table shows. An empty list means all.
@@ -105,7 +107,7 @@ impl Study {
 
     /// Differs whenever the runs would; comments, layout and the way to the study's file do not count.
     pub(super) fn fingerprint(&self) -> String {
-        let mut text = format!("{:?}", (&self.name, &self.baseline));
+        let mut text = format!("{:?}{}", (&self.name, &self.baseline), self.scripts);
         for Contender { label, options, program } in &self.contenders {
             let program = program.as_ref().map(|it| (&it.identity, it.is_time_trusted, it.are_pushes_trusted));
             text += &format!("{:?}", (label, options, program));

@@ -114,6 +114,7 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
     Ok(Study {
         name,
         text: text.into(),
+        scripts: String::new(),
         headline: headline.unwrap_or_default(),
         baseline: contenders[baseline].label.clone(),
         contenders,

@@ -52,6 +52,12 @@ impl Results {
         &self.rows
     }
 
+    /// The rows with the columns of `runs.csv`: numbers as numbers, and null for a blank.
+    #[cfg(feature = "python")]
+    pub(crate) fn records(&self) -> (Vec<String>, Vec<Vec<serde_json::Value>>) {
+        super::runs_csv::records(&self.rows)
+    }
+
     /// The rows whose problem could be read or generated. Only these say something about a strategy.
     pub(super) fn valid_rows(&self) -> impl Iterator<Item = &Row> {
         self.rows.iter().filter(|row| row.status != Status::Invalid)

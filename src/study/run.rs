@@ -15,6 +15,7 @@ use super::results::Results;
 use super::row::Row;
 use super::shard::Shard;
 use crate::error::{Error, Result};
+use crate::interrupt;
 use crate::problem::{Solution, Status};
 
 /// A run that the study has died in this often counts as crashed. Once may have been the user's doing.
@@ -80,6 +81,7 @@ impl Study {
                         truth.get_or_init(|| Truth::of(instance, task.is_planted())).judge(&mut row);
                     }
                 }
+                interrupt::unless_interrupted()?;
                 let mut folder = locked();
                 folder.append(row)?;
                 progress(folder.results.rows.len() as u64, total);
@@ -88,7 +90,9 @@ impl Study {
         };
         // One at a time, so that a second death can be laid at the right door.
         suspects.iter().try_for_each(run_task)?;
+        let inherited = interrupt::current();
         let work = || {
+            interrupt::install(inherited.clone());
             let ended = std::iter::from_fn(|| tasks.get(next.fetch_add(1, Ordering::Relaxed))).try_for_each(run_task);
             ended.inspect_err(|_: &Error| next.store(tasks.len(), Ordering::Relaxed))
         };

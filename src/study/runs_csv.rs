@@ -79,10 +79,25 @@ pub(super) fn cells(row: &Row, settings: &Settings) -> Vec<String> {
     cells
 }
 
+#[cfg(feature = "python")]
+pub(super) fn records(rows: &[Row]) -> (Vec<String>, Vec<Vec<serde_json::Value>>) {
+    const TEXT: [&str; 6] = ["benchmark", "family", "problem", "strategy", "reason", "cpu"];
+    let settings = Settings::of(rows);
+    let header = header(&settings);
+    let value = |(column, cell): (&String, String)| match cell.parse::<serde_json::Number>() {
+        _ if cell.is_empty() => serde_json::Value::Null,
+        Ok(number) if !TEXT.contains(&column.as_str()) => number.into(),
+        _ => from_csv_cell(&cell).into(),
+    };
+    let records = rows.iter().map(|row| header.iter().zip(cells(row, &settings)).map(value).collect()).collect();
+    (header, records)
+}
+
 /// Reads `runs.csv`, also as a spreadsheet saves it: other separators, decimal commas, columns moved or added.
 /// In format 1 it has only the first columns.
 pub(super) fn read_rows(text: &str, is_first_format: bool) -> Result<Vec<Row>> {
-    let Some(sheet) = Sheet::below(text, |cell| cell.eq_ignore_ascii_case("problem_hash"))? else {
+    let Some(sheet) = Sheet::below(text, |cells| cells.iter().any(|it| it.eq_ignore_ascii_case("problem_hash")))?
+    else {
         return Err(Error::new(format!("it has no header; restore the line that begins {FIRST_COLUMNS}")));
     };
     let later = LATER_COLUMNS.split(',').chain(Size::NAMES).filter(|_| !is_first_format);

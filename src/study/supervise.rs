@@ -9,6 +9,8 @@ use std::time::{Duration, Instant};
 
 use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 
+use crate::interrupt::is_interrupted;
+
 /// The processes are looked over this often, unless that would take over a twentieth of a core.
 const LOOK_EVERY: Duration = Duration::from_millis(50);
 const LAST_WORDS_BYTES: u64 = 2000;
@@ -60,7 +62,7 @@ pub(super) fn supervise(command: &mut Command, input: &str, bounds: Bounds) -> i
                 _ if printed()? > bounds.output => Stop::Output,
                 Some(status) => Stop::Exited(status),
                 None if watcher.is_finished() => Stop::Memory,
-                None if bounds.time.is_some_and(|time| elapsed > time) => Stop::Time,
+                None if bounds.time.is_some_and(|time| elapsed > time) || is_interrupted() => Stop::Time,
                 // The end is seen within a hundredth of the time.
                 None => {
                     std::thread::sleep((elapsed / 100).clamp(Duration::from_micros(50), Duration::from_millis(10)));

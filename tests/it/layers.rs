@@ -7,11 +7,12 @@ use std::path::Path;
 use crate::support::in_repository;
 
 /// As in docs/development.md.
-const LAYERS: [&str; 18] = [
+const LAYERS: [&str; 19] = [
     "error",
     "hash",
     "text",
     "dice",
+    "interrupt",
     "output",
     "input",
     "mesh",

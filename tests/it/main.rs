@@ -10,7 +10,9 @@ mod devices;
 mod engine;
 mod generators;
 mod input;
+mod keeping;
 mod layers;
+mod losses;
 mod made_up;
 mod mesh;
 mod netlists;
@@ -26,6 +28,7 @@ mod scripts;
 mod stored;
 mod studies;
 mod support;
+mod tracing;
 mod verifier;
 
 #[path = "../../benches/support/cloned.rs"]

@@ -46,6 +46,27 @@ pub struct Circuit {
     drains: bool,
 }
 
+pub struct Routing {
+    pub wire: u64,
+    /// Over all paths, in hundredths of a decibel.
+    pub loss: u64,
+    /// For each net, a bit for each of its arcs.
+    pub arcs: [u64; 6],
+}
+
+fn loss(coupler: usize) -> u64 {
+    [31, 0, 70, 45, 12, 58, 33][coupler]
+}
+
+impl Arc {
+    fn bit(self) -> u64 {
+        match self {
+            Self::Enters(at) => 1 << at,
+            Self::Leaves(at) => 1 << (32 + at),
+        }
+    }
+}
+
 fn shuffled(count: usize, dice: &mut ChaCha8Rng) -> Vec<usize> {
     let mut all: Vec<_> = (0..count).collect();
     (1..count).for_each(|last| all.swap(last, below(dice, last + 1)));
@@ -162,6 +183,27 @@ impl Circuit {
 
     /// The least wire length, if there is any routing.
     pub fn least_wire(&self) -> Option<u64> {
+        self.routings().iter().map(|routing| routing.wire).min()
+    }
+
+    /// The losses that `Routing::loss` goes by, for a problem file.
+    pub fn losses(&self) -> Value {
+        (0..self.partner.len() / 4).map(|coupler| (format!("c{coupler}"), loss(coupler) as f64 / 100.0)).collect()
+    }
+
+    /// `Routing::arcs` for the paths of a net.
+    pub fn arcs(paths: &[Vec<lmroute::ArcName>]) -> u64 {
+        let arc = |name: String| match name[1..].split_once(',') {
+            Some((coupler, end)) => {
+                Arc::Enters(4 * coupler.parse::<usize>().unwrap() + TERMINALS.iter().position(|&it| it == end).unwrap())
+            }
+            None => Arc::Leaves(name[1..].parse().unwrap()),
+        };
+        paths.iter().flatten().fold(0, |bits, name| bits | arc(name.to_string()).bit())
+    }
+
+    /// Every legal routing, most of them many times.
+    pub fn routings(&self) -> Vec<Routing> {
         let (couplers, kinds) =
             (self.partner.len() / 4, 2 + usize::from(self.live().any(|(_, net)| net.sinks.len() > 1)));
         let digits = |base: usize, count: usize| {
@@ -169,7 +211,7 @@ impl Circuit {
                 .map(move |all| Vec::from_iter((0..count as u32).map(|it| all / base.pow(it) % base)))
         };
         let all_states: Vec<_> = digits(kinds, couplers).collect();
-        let mut least = None;
+        let mut routings = Vec::new();
         // A site is a coupler, which end of it is `in`, and which terminal is 0 at each end.
         for sites in digits(8 * couplers, self.splitters) {
             let is_taken = |coupler| sites.iter().filter(|&site| site / 8 == coupler).count();
@@ -180,10 +222,11 @@ impl Circuit {
             for mut states in all_states.iter().filter(|it| sites.iter().all(|site| it[site / 8] == 0)).cloned() {
                 self.fault.into_iter().for_each(|(coupler, state)| states[coupler] = state);
                 sites.iter().for_each(|site| states[site / 8] = SPLITTER);
-                least = least.into_iter().chain(Light { circuit: self, states, sites: &sites, lit: 0 }.wire()).min();
+                routings
+                    .extend(Light { circuit: self, states, sites: &sites, lit: 0, arcs: [0; 2], loss: 0 }.routing());
             }
         }
-        least
+        routings
     }
 }
 
@@ -194,6 +237,9 @@ struct Light<'a> {
     sites: &'a [usize],
     /// A bit for each terminal whose waveguide carries a net.
     lit: u64,
+    /// The arcs followed for the latest net, and their opposites.
+    arcs: [u64; 2],
+    loss: u64,
 }
 
 impl Light<'_> {
@@ -218,13 +264,21 @@ impl Light<'_> {
     }
 
     /// Follows `arc` on to the `sinks`, where `None` is any port, and notes their lengths. All light must end in one.
-    fn follow(&mut self, arc: Arc, before: usize, sinks: &[Option<Arc>], lengths: &mut [Option<usize>]) -> Option<()> {
+    fn follow(
+        &mut self,
+        arc: Arc,
+        (before, lost): (usize, u64),
+        sinks: &[Option<Arc>],
+        lengths: &mut [Option<usize>],
+    ) -> Option<()> {
         let (bits, Arc::Enters(at) | Arc::Leaves(at)) = (self.bits(arc), arc);
         (self.lit & bits == 0 && self.circuit.blind != Some(at)).then_some(())?;
         self.lit |= bits;
+        self.arcs = [self.arcs[0] | arc.bit(), self.arcs[1] | self.reversed(arc).bit()];
         let length = before + bits.count_ones() as usize - 1;
         if let Some(sink) = sinks.iter().position(|sink| sink.unwrap_or(Arc::Leaves(at)) == arc) {
             lengths[sink] = Some(length);
+            self.loss += lost;
             return Some(());
         }
         let crossings = match self.states[at / 4] {
@@ -233,7 +287,9 @@ impl Light<'_> {
             PARTIAL => 0..=1,
             state => state..=state,
         };
-        crossings.into_iter().try_for_each(|crosses| self.follow(self.after(at ^ 2 ^ crosses), length, sinks, lengths))
+        crossings.into_iter().try_for_each(|crosses| {
+            self.follow(self.after(at ^ 2 ^ crosses), (length, lost + loss(at / 4)), sinks, lengths)
+        })
     }
 
     fn is_drained(&self, mut arc: Arc) -> bool {
@@ -247,7 +303,8 @@ impl Light<'_> {
         false
     }
 
-    fn wire(mut self) -> Option<u64> {
+    fn routing(mut self) -> Option<Routing> {
+        let mut arcs = [0; 6];
         let (circuit, mut all_lengths) = (self.circuit, [[None; 3]; 6]);
         for (number, net) in circuit.live() {
             let entering = |pin, is_source: bool| match pin {
@@ -257,10 +314,12 @@ impl Light<'_> {
                 Pin::Splitter(at) => Some(Arc::Enters(self.on_chip(at))),
             };
             let sinks: Vec<_> = net.sinks.iter().map(|sink| entering(sink.0, false)).collect();
+            let splitter = if let Pin::Splitter(at) = net.source { loss(self.sites[at / 4] / 8) } else { 0 };
             match entering(net.source, true) {
-                Some(source) => self.follow(source, 0, &sinks, &mut all_lengths[number])?,
-                None => self.follow(self.reversed(sinks[0]?), 0, &[None], &mut all_lengths[number])?,
+                Some(source) => self.follow(source, (0, splitter), &sinks, &mut all_lengths[number])?,
+                None => self.follow(self.reversed(sinks[0]?), (0, 0), &[None], &mut all_lengths[number])?,
             }
+            arcs[number] = std::mem::take(&mut self.arcs)[usize::from(net.source == Pin::Any)];
             for (&(_, wanted), length) in net.sinks.iter().zip(all_lengths[number]) {
                 length.filter(|length| wanted.is_none_or(|[least, most]| (least..=most).contains(length)))?;
             }
@@ -276,6 +335,6 @@ impl Light<'_> {
             spare.all(|at| self.is_drained(self.after(self.on_chip(at)))).then_some(())?;
         }
         let inner = (0..circuit.partner.len()).filter(|&at| circuit.partner[at].is_some() && self.lit >> at & 1 == 1);
-        Some(inner.count() as u64 / 2)
+        Some(Routing { wire: inner.count() as u64 / 2, loss: self.loss, arcs })
     }
 }

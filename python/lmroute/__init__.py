@@ -1,0 +1,26 @@
+"""Exact-length routing for programmable photonic meshes.
+
+>>> import lmroute
+>>> chip = lmroute.Chip.hexagon(2)
+>>> solution = lmroute.route(lmroute.Problem(chip).net("delay", "P30", "P13", length=41))
+>>> solution.status, solution.lengths
+('routed', {'delay': [41]})
+"""
+
+from . import _native
+from ._chip import Arc, Chip, Port
+from ._native import Error
+from ._problem import Problem, generate, read_problems
+from ._routing import Options, lengths, route, verify
+from ._sax import tunable_coupler
+from ._solution import Achieved, Arrival, Changes, Conflict, Setting, Solution, Stats
+from ._study import Limits, Results, read_study, run_study
+from ._trace import Echo, End, Trace, trace
+
+_native.locate(_native.__file__)
+__version__: str = _native.VERSION
+__all__ = [
+    "Achieved", "Arc", "Arrival", "Changes", "Chip", "Conflict", "Echo", "End", "Error", "Limits", "Options", "Port",
+    "Problem", "Results", "Setting", "Solution", "Stats", "Trace", "generate", "lengths", "read_problems", "read_study",
+    "route", "run_study", "trace", "tunable_coupler", "verify",
+]

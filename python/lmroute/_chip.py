@@ -1,0 +1,131 @@
+"""A chip, built once and shared by any number of problems."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, TypedDict
+
+from ._native import Checked
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+FilePath: TypeAlias = str | os.PathLike[str]
+Lattice: TypeAlias = Literal["hexagonal", "square", "triangular"]
+
+CHIP_KEYS = ("mesh", "faults", "coupler_pass", "losses")
+
+
+class Condition(TypedDict, total=False):
+    """What is known of a chip beyond its wiring."""
+
+    faults: Mapping[str, str]
+    losses: Mapping[str, float] | FilePath
+    delay_ps: float
+    loss_db: float
+
+
+class Port(NamedTuple):
+    """The two arcs of a port."""
+
+    inward: str
+    outward: str
+
+
+class Arc(NamedTuple):
+    """A waveguide with a direction. Its `length` is 0 for a port and else 1; its `successors` come bar first."""
+
+    opposite: str
+    length: int
+    successors: list[str]
+
+
+class Chip:
+    """A mesh with its faults and losses. It never changes, so threads may share it.
+
+    Args:
+        mesh: The `mesh` of a problem file, a SAX netlist, or the path of a chip file or a problem file.
+        faults: Couplers that are stuck in `"bar"` or `"cross"`, or `"dead"`.
+        losses: Each coupler's loss in dB, or the path of a calibration in CSV.
+        delay_ps: The delay of one pass through a coupler.
+        loss_db: The loss of a coupler that `losses` leaves out.
+    """
+
+    _checked: Checked
+
+    def __init__(self, mesh: Mapping[str, Any] | FilePath, **condition: Unpack[Condition]) -> None:
+        if isinstance(mesh, str | os.PathLike):
+            self._checked = Checked.chip_in(mesh)
+        else:
+            self._checked = Checked.chip({"mesh": mesh}, None)
+        if condition:
+            self._checked = self.updated(**condition)._checked
+
+    @classmethod
+    def hexagon(cls, radius: int, lattice: Lattice = "hexagonal", **condition: Unpack[Condition]) -> Chip:
+        """The cells within `radius` of the centre."""
+        return cls({"shape": "hexagon", "radius": radius, "lattice": lattice}, **condition)
+
+    @classmethod
+    def rectangle(cls, rows: int, cols: int, lattice: Lattice = "hexagonal", **condition: Unpack[Condition]) -> Chip:
+        """`rows` rows of `cols` cells."""
+        return cls({"shape": "rectangle", "rows": rows, "cols": cols, "lattice": lattice}, **condition)
+
+    def updated(self, **condition: Unpack[Condition]) -> Chip:
+        """The same chip with more `faults`, or with other `losses`, `delay_ps` or `loss_db`."""
+        given: dict[str, Any] = {key: value for key, value in condition.items() if value is not None}
+        if unknown := given.keys() - Condition.__annotations__.keys():
+            raise TypeError(f"a chip has no {min(unknown)!r}; use faults, losses, delay_ps or loss_db")
+        if isinstance(faults := given.get("faults"), Mapping):
+            given["faults"] = [{"coupler": coupler, "state": state} for coupler, state in faults.items()]
+        if physics := {key: given.pop(key) for key in ("delay_ps", "loss_db") if key in given}:
+            given["coupler_pass"] = self.to_dict().get("coupler_pass", {}) | physics
+        return chip_of(Checked.chip(given, self._checked))
+
+    @cached_property
+    def couplers(self) -> list[str]:
+        """The names of the couplers."""
+        return self._checked.couplers()
+
+    @cached_property
+    def ports(self) -> dict[str, Port]:
+        """The ports by name."""
+        return {name: Port(*arcs) for name, *arcs in self._checked.ports()}
+
+    @cached_property
+    def arcs(self) -> dict[str, Arc]:
+        """The routing graph, faults included, for a router of your own."""
+        return {name: Arc(opposite, length, onward) for name, opposite, length, onward in self._checked.arcs()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys that describe it in a problem file."""
+        return {key: value for key, value in json.loads(self._checked.to_json()).items() if key in CHIP_KEYS}
+
+    def netlist(self) -> dict[str, Any]:
+        """The whole mesh as a SAX netlist with positions, to rename and extend."""
+        return dict(json.loads(self._checked.netlist()))
+
+    def svg(self) -> str:
+        """Its picture, with the names of its couplers and ports."""
+        return self._checked.svg()
+
+    def _repr_svg_(self) -> str:
+        return self.svg()
+
+    def __repr__(self) -> str:
+        return f"<lmroute.Chip: {len(self.couplers)} couplers, {len(self.ports)} ports>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.to_dict()
+
+    def __setstate__(self, keys: dict[str, Any]) -> None:
+        self._checked = Checked.chip(keys, None)
+
+
+def chip_of(checked: Checked) -> Chip:
+    chip = Chip.__new__(Chip)
+    chip._checked = checked
+    return chip

@@ -1,0 +1,98 @@
+"""Routing, and checking what another router found."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
+
+from . import _native
+from ._chip import Chip, FilePath
+from ._native import Answer, Checked, Error
+from ._problem import AnyProblem, taken_apart
+from ._solution import Setting, Solution
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Settings: TypeAlias = Solution | Mapping[str, Setting | str | float] | Mapping[str, Any] | FilePath
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments of `route`, which match the flags of `lmroute route`."""
+
+    strategy: str
+    time_limit: float
+    max_pushes: int
+    max_memory: int
+    seed: int
+    effort: int
+    optimal: bool
+    may_move: bool
+    objective: Literal["wire", "loss"]
+    losses: Mapping[str, float] | FilePath
+    delay_ps: float
+    loss_db: float
+    tie_break: Literal["first", "last"]
+    estimator: Literal["formula", "exact"]
+    order_sinks: bool
+    revisit: bool
+
+
+def plain(settings: Settings | None) -> object:
+    """What the engine reads as a chip's state."""
+    if isinstance(settings, Mapping):
+        return {name: it.ratio if isinstance(it, Setting) else it for name, it in settings.items()}
+    return settings._answer if isinstance(settings, Solution) else settings
+
+
+def route(
+    problem: AnyProblem, *, chip: Chip | None = None, keep: Settings | None = None, **options: Unpack[Options]
+) -> Solution:
+    """Routes a problem. Other threads run meanwhile, and Ctrl-C stops it.
+
+    Args:
+        problem: A `Problem`, a dictionary in the file format, or the path of a file with one problem.
+        chip: The chip for a dictionary that has no `mesh`.
+        keep: What is on the chip now: an earlier solution, a mapping from couplers to states or ratios, or a file with
+            either. The routes that are still legal stay, and `changes` lists what differs.
+        may_move: Lets as few kept nets move as must.
+        objective: `"loss"` keeps the loss low instead of the wire length.
+        optimal: Goes on until that is proved least, or a limit is reached.
+        effort: Multiplies the work on lowering it; 0 takes the first routing found.
+        time_limit: In seconds: 10 unless set, and `math.inf` for none. `max_pushes` and `max_memory`, in MiB, are
+            the other limits.
+        strategy: `"meander"` unless set. `Options` lists the rest.
+
+    Returns:
+        A solution, also if there is no routing: look at its `status`.
+
+    Raises:
+        Error: If the input is bad, with the message that the command would print.
+    """
+    given, checked = taken_apart(problem, chip)
+    return Solution(_native.route(given, checked, None if keep is None else plain(keep), options))
+
+
+def lengths(
+    problem: AnyProblem, max_length: int | None = None, *, chip: Chip | None = None, **options: Unpack[Options]
+) -> dict[str, list[dict[str, Any]]]:
+    """The lengths that each connection and each device can have on its own, as `lmroute lengths --json` has them.
+
+    Returns:
+        `connections` and `devices`. Each lists the lengths that are `routed`, `impossible`, and `open` at a limit.
+    """
+    return dict(json.loads(Checked.lengths(*taken_apart(problem, chip), max_length, options)))
+
+
+def verify(problem: AnyProblem, solution: Solution | Mapping[str, Any] | FilePath, *, chip: Chip | None = None) -> Solution:
+    """Checks that `solution`, from any router, is a legal routing of `problem`, and returns it ready to be drawn.
+
+    Raises:
+        Error: With the first rule that it breaks.
+    """
+    given = solution.to_dict() if isinstance(solution, Solution) else solution
+    answer = Answer(Checked.problem(*taken_apart(problem, chip)), given)
+    if violation := answer.violation():
+        raise Error(f"not a legal routing: {violation}")
+    return Solution(answer)

@@ -1,0 +1,240 @@
+"""What a router answers."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Literal, NamedTuple, cast
+
+from ._chip import FilePath
+from ._native import Answer, Checked
+from ._problem import Problem, problem_of
+from ._sax import tunable_coupler
+
+Status = Literal["routed", "infeasible", "unknown"]
+
+
+class Setting(NamedTuple):
+    """How to program one coupler: its `state`, and the `ratio` of the power that crosses."""
+
+    state: Literal["bar", "cross", "partial"]
+    ratio: float
+
+
+class Arrival(NamedTuple):
+    """The light at one sink. `loss_db` leaves splitting aside, and `power`, a share of the source's, takes it in."""
+
+    net: str
+    pin: str
+    passes: int
+    power: float
+    delay_ps: float | None = None
+    loss_db: float | None = None
+
+
+class Achieved(NamedTuple):
+    """A round trip, a difference or a step of a device, as routed."""
+
+    device: str
+    length: int
+    delay_ps: float | None = None
+    fsr_ghz: float | None = None
+
+
+class Conflict(NamedTuple):
+    """Nets that cannot go together. If it is `minimal`, the rest route without any one of them."""
+
+    nets: list[str]
+    minimal: bool
+
+
+class Changes(NamedTuple):
+    """How a routing differs from the one that was to be kept.
+
+    Attributes:
+        kept: The nets that stay as they were.
+        moved: The nets that were still legal, and had to make room.
+        routed: The nets that are new, or whose routes were no longer legal.
+        dropped: The earlier nets that the problem does not have.
+        fewest: Whether it is proved that no fewer nets can be moved.
+        couplers: The couplers that must change, with their new settings.
+    """
+
+    kept: list[str]
+    moved: list[str]
+    routed: list[str]
+    dropped: list[str]
+    fewest: bool
+    couplers: dict[str, Setting]
+
+
+class Stats(NamedTuple):
+    """What the search cost. All but `seconds` repeat exactly unless a time limit cut in."""
+
+    pushes: int
+    pops: int
+    peak_arena_bytes: int
+    seconds: float
+
+
+def _settings(couplers: list[dict[str, Any]]) -> dict[str, Setting]:
+    return {it["coupler"]: Setting(it["state"], it["ratio"]) for it in couplers}
+
+
+class Solution:
+    """The answer to one problem, as `route` returns it. `print` sums it up, and a notebook draws it."""
+
+    def __init__(self, answer: Answer) -> None:
+        self._answer = answer
+
+    @cached_property
+    def _fields(self) -> dict[str, Any]:
+        return self.to_dict()
+
+    @property
+    def problem(self) -> Problem:
+        """The problem that it answers."""
+        return problem_of(self._answer.problem())
+
+    @property
+    def name(self) -> str:
+        """The problem's name."""
+        return str(self._fields["name"])
+
+    @property
+    def status(self) -> Status:
+        """`routed`, verified; `infeasible`, proved; or `unknown`."""
+        return cast("Status", self._answer.status())
+
+    @property
+    def reason(self) -> str | None:
+        """Why it is not routed."""
+        return self._fields.get("reason")
+
+    @property
+    def limit(self) -> Literal["time", "pushes", "memory"] | None:
+        """The limit that was reached, if any."""
+        return self._fields.get("limit")
+
+    @property
+    def wire_length(self) -> int | None:
+        """The number of waveguides used, ports aside."""
+        return self._answer.wire_length()
+
+    @property
+    def wire_bound(self) -> int | None:
+        """No routing has less wire."""
+        return self._fields.get("wire_bound")
+
+    @property
+    def loss_db(self) -> float | None:
+        """The sum of the losses of all paths, with measured losses or the objective `loss`."""
+        return self._fields.get("loss_db")
+
+    @property
+    def loss_bound_db(self) -> float | None:
+        """No routing has less loss; given with the objective `loss`."""
+        return self._fields.get("loss_bound_db")
+
+    @cached_property
+    def nets(self) -> dict[str, list[list[str]]]:
+        """For each net, the arcs of its path to each sink."""
+        return {net["name"]: net["paths"] for net in self._fields["nets"]}
+
+    @cached_property
+    def lengths(self) -> dict[str, list[int]]:
+        """For each net, the length of its path to each sink."""
+        return dict(zip(self.nets, self._answer.lengths(), strict=True))
+
+    @cached_property
+    def couplers(self) -> dict[str, Setting]:
+        """The setting of each coupler that matters, by the chip's own names."""
+        return _settings(self._fields.get("couplers", []))
+
+    @property
+    def splitters(self) -> dict[str, str]:
+        """The coupler of each splitter."""
+        return {it["name"]: it["coupler"] for it in self._fields.get("splitters", [])}
+
+    @property
+    def drains(self) -> dict[str, list[str]]:
+        """For each terminal with spare light, the arcs by which that leaves."""
+        return {it["from"]: it["path"] for it in self._fields.get("drains", [])}
+
+    @property
+    def ports(self) -> dict[str, list[str]]:
+        """For each net with pins `any`, the ports chosen: the source's first, and then the sinks' in order."""
+        chosen: dict[str, list[str]] = {}
+        for it in self._fields.get("ports", []):
+            chosen.setdefault(it["net"], []).append(it["port"])
+        return chosen
+
+    @property
+    def arrivals(self) -> list[Arrival]:
+        """The light at each sink, if the chip has a delay or losses."""
+        return [Arrival(**it) for it in self._fields.get("arrivals", [])]
+
+    @property
+    def achieved(self) -> list[Achieved]:
+        """What the sizes of the devices have come to."""
+        return [Achieved(**it) for it in self._fields.get("achieved", [])]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is legal, and yet may spoil the result on the chip."""
+        return list(self._fields.get("warnings", []))
+
+    @property
+    def conflict(self) -> Conflict | None:
+        """The nets to blame, if it is infeasible."""
+        conflict = self._fields.get("conflict")
+        return Conflict(**conflict) if conflict else None
+
+    @property
+    def changes(self) -> Changes | None:
+        """What differs from the earlier routing, if it was routed with `keep`."""
+        changes = self._fields.get("changes")
+        return Changes(**changes | {"couplers": _settings(changes["couplers"])}) if changes else None
+
+    @property
+    def stats(self) -> Stats:
+        """What the search cost."""
+        return Stats(*self._answer.stats())
+
+    def ways_out(self) -> list[str]:
+        """If it is infeasible: a few small changes under which the problem was found to route, in words."""
+        return self._answer.ways_out()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The solution as `lmroute route --json` prints it."""
+        return dict(json.loads(self._answer.to_json()))
+
+    def write_settings(self, path: FilePath) -> None:
+        """Writes the coupler settings as CSV."""
+        self._answer.write_settings(path)
+
+    def sax(self) -> tuple[dict[str, Any], dict[str, Callable[..., Any]]]:
+        """The programmed chip as a SAX netlist, and its models: `sax.circuit(*solution.sax())`."""
+        return json.loads(self._answer.sax()), {"tunable_coupler": tunable_coupler}
+
+    def svg(self) -> str:
+        """The picture of the routing, or else of the conflict or the partial routing."""
+        return self._answer.svg()
+
+    def _repr_svg_(self) -> str:
+        return self.svg()
+
+    def __repr__(self) -> str:
+        detail = self.reason or f"wire length {self.wire_length}"
+        return f"<lmroute.Solution: {self.status}, {detail}>"
+
+    def __str__(self) -> str:
+        return self._answer.summary().removeprefix(": ").rstrip()
+
+    def __getstate__(self) -> tuple[str, str]:
+        return self._answer.problem().to_json(), self._answer.to_json()
+
+    def __setstate__(self, state: tuple[str, str]) -> None:
+        problem, solution = map(json.loads, state)
+        self._answer = Answer(Checked.problem(problem, None), solution)

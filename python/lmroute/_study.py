@@ -1,0 +1,118 @@
+"""Studies, in which a router may be a Python function."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import marshal
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias, TypedDict
+
+from . import _native
+from ._chip import FilePath
+from ._native import Checked, Error
+from ._problem import Problem, problem_of
+from ._solution import Solution
+
+
+class Limits(TypedDict):
+    """What a study allows one run, under the names that `route` takes."""
+
+    seed: int
+    time_limit: float
+    max_pushes: int
+    max_memory: int
+
+
+Router: TypeAlias = Callable[[Problem, Limits], Solution | Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Results:
+    """A result folder. `print` gives its first table.
+
+    Attributes:
+        folder: Where it is.
+        rows: A dictionary for each run, with the columns of `runs.csv`: `pandas.DataFrame(results.rows)`.
+        table: The strategies side by side, on the study's headline.
+        full_table: The same for every benchmark and strategy.
+    """
+
+    folder: Path
+    rows: list[dict[str, Any]] = field(repr=False)
+    table: str = field(repr=False)
+    full_table: str = field(repr=False)
+
+    def write_report(self, titles: bool = True) -> Path:
+        """Writes the report, its figures and its LaTeX into the folder, and returns the path of `report.html`."""
+        _native.write_report(self.folder, titles)
+        return self.folder / "report.html"
+
+    def __str__(self) -> str:
+        return self.table.rstrip()
+
+
+def read_study(folder: FilePath) -> Results:
+    """Reads a result folder, finished or not."""
+    records, table, full_table = _native.read_results(folder)
+    columns, rows = json.loads(records)
+    return Results(Path(folder), [dict(zip(columns, row, strict=True)) for row in rows], table, full_table)
+
+
+def _code(router: Router) -> str:
+    """Changes when the router's own code does, so that a study does not resume with another."""
+    try:
+        return inspect.getsource(router)
+    except (OSError, TypeError):
+        code = getattr(router, "__code__", None)
+        return marshal.dumps(code, 2).hex() if code else type(router).__qualname__
+
+
+def _adapted(router: Router) -> Callable[[Checked, int, float, int, int], object]:
+    def call(checked: Checked, seed: int, seconds: float, pushes: int, memory: int) -> object:
+        answer = router(problem_of(checked), Limits(seed=seed, time_limit=seconds, max_pushes=pushes, max_memory=memory))
+        return answer._answer if isinstance(answer, Solution) else answer
+
+    return call
+
+
+def run_study(
+    study: Mapping[str, Any] | FilePath,
+    out: FilePath,
+    *,
+    routers: Mapping[str, Router] | None = None,
+    jobs: int = 1,
+    shard: str | None = None,
+    overwrite: bool = False,
+) -> Results:
+    """Does the runs that the folder `out` lacks. Ctrl-C stops it, and the same call resumes it.
+
+    Args:
+        study: A built-in study's name, the path of a study file, or a dictionary with the keys of one.
+        out: The result folder.
+        routers: Functions that the study may name among its `strategies`. Each gets a `Problem` and its `Limits`, and
+            returns a `Solution` or a dictionary in the solution format. Its routes are verified, its proofs are
+            checked, and an exception is a crash.
+        jobs: Problems to run at once; more than 1 makes the timings noisier.
+        shard: Such as `"2/4"`, for that part only.
+        overwrite: Starts afresh, whatever the folder holds.
+    """
+    if not isinstance(jobs, int) or not 1 <= jobs <= 65535:
+        raise Error(f"jobs: found {jobs!r}; write a whole number from 1 to 65535")
+    named = [(name, _code(router), _adapted(router)) for name, router in (routers or {}).items()]
+    given = json.dumps(dict(study), default=_for_json) if isinstance(study, Mapping) else study
+    _native.run_study(given, isinstance(study, Mapping), out, named, jobs, shard, overwrite)
+    return read_study(out)
+
+
+def _for_json(item: object) -> object:
+    if isinstance(item, os.PathLike):
+        return os.fspath(item)
+    if isinstance(item, range):
+        return list(item)
+    if hasattr(item, "tolist"):
+        return item.tolist()
+    raise Error(f"found an object of the type {type(item).__name__}; use dictionaries, lists, text and numbers")

@@ -1,0 +1,126 @@
+//! A solution, with the problem that it answers.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+
+use super::detached::with_router;
+use super::instance::{Checked, instance, state};
+use super::options::options;
+use super::value::value;
+use crate::chip::{draw_routing, sax_netlist, settings_csv};
+use crate::cli::summarise;
+use crate::error::Error;
+use crate::input::Value;
+use crate::options::Options;
+use crate::output::write_whole;
+use crate::problem::{ChipState, Instance, RoutedNet, Solution, read_solution, read_solutions, verify_with_states};
+
+#[pyclass(frozen, module = "lmroute._native")]
+pub(super) struct Answer {
+    instance: Arc<Instance>,
+    pub(super) solution: Solution,
+}
+
+/// All but the reading of the arguments runs without the GIL.
+#[pyfunction]
+pub(super) fn route(
+    problem: &Bound<'_, PyAny>,
+    chip: Option<&Checked>,
+    keep: &Bound<'_, PyAny>,
+    keywords: &Bound<'_, PyAny>,
+) -> PyResult<Answer> {
+    let (given, (options, overrides)) = (value(problem)?, options(&value(keywords)?)?);
+    let earlier = keep.cast::<Answer>().ok().map(Bound::get);
+    let keep = if earlier.is_some() { Value::Null } else { value(keep)? };
+    options.check(earlier.is_some() || keep != Value::Null)?;
+    with_router(problem.py(), options, |router| {
+        let instance = instance(&given, chip.map(|it| &*it.0), overrides)?;
+        let solution = match (earlier, &keep) {
+            (Some(earlier), _) => router.route_keeping(&instance, &ChipState::from(&earlier.solution))?,
+            (None, Value::Null) => router.route(&instance),
+            (None, keep) => router.route_keeping(&instance, &state(keep, &instance.problem().name)?)?,
+        };
+        Ok(Answer { instance: instance.into(), solution })
+    })
+}
+
+#[pymethods]
+impl Answer {
+    /// From a dictionary, or from the file that a text names.
+    #[new]
+    fn new(problem: &Checked, solution: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let solution = match value(solution)? {
+            Value::Text(path) => match <[_; 1]>::try_from(read_solutions(&path)?) {
+                Ok([only]) => only,
+                Err(all) => Err(Error::new(format!("it has {} solutions; give one", all.len())).in_file(path)),
+            },
+            given => read_solution(&given),
+        };
+        Ok(Self { instance: problem.0.clone(), solution: solution? })
+    }
+
+    fn problem(&self) -> Checked {
+        Checked(self.instance.clone())
+    }
+
+    fn status(&self) -> String {
+        self.solution.status.to_string()
+    }
+
+    fn wire_length(&self) -> Option<u64> {
+        self.solution.wire_length
+    }
+
+    fn stats(&self) -> (u64, u64, u64, f64) {
+        let stats = self.solution.stats;
+        (stats.pushes, stats.pops, stats.peak_arena_bytes, stats.seconds)
+    }
+
+    fn to_json(&self) -> String {
+        self.solution.to_json()
+    }
+
+    /// For each net, the lengths of its paths.
+    fn lengths(&self) -> Vec<Vec<u32>> {
+        let graph = self.instance.graph();
+        let lengths = |net: &RoutedNet| {
+            net.paths.iter().map(|it| graph.path_length(&graph.path(it).unwrap_or_default())).collect()
+        };
+        self.solution.nets.iter().map(lengths).collect()
+    }
+
+    /// The first rule that it breaks.
+    fn violation(&self) -> Option<String> {
+        verify_with_states(&self.instance, &self.solution).err().map(|violation| violation.to_string())
+    }
+
+    fn svg(&self) -> String {
+        draw_routing(&self.instance, &self.solution)
+    }
+
+    fn sax(&self) -> PyResult<String> {
+        Ok(sax_netlist(&self.instance, &self.solution)
+            .map_err(|why| Error::new(format!("there is no netlist: {why}")))?)
+    }
+
+    fn write_settings(&self, path: PathBuf) -> PyResult<()> {
+        if let Some(why) = self.violation() {
+            return Err(Error::new(format!("it was not written: {why}")).in_file(path.display()).into());
+        }
+        Ok(write_whole(path, settings_csv([&self.solution]))?)
+    }
+
+    fn ways_out(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        with_router(py, Options::default(), |router| Ok(router.ways_out(&self.instance, &self.solution)))
+    }
+
+    fn summary(&self, py: Python<'_>) -> PyResult<String> {
+        with_router(py, Options::default(), |router| {
+            let mut text = Vec::new();
+            summarise(&self.instance, &self.solution, router, &mut text).expect("written to memory");
+            Ok(String::from_utf8_lossy(&text).into())
+        })
+    }
+}

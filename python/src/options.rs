@@ -1,0 +1,76 @@
+//! The keyword arguments that steer a router. They have the names of the command's flags.
+
+use std::time::Duration;
+
+use crate::error::Result;
+use crate::input::{Field, Value};
+use crate::options::{Limits, Options};
+use crate::problem::{CouplerLoss, Objective, PHYSICAL, Problem, Reader};
+
+const KEYS: [&str; 16] = [
+    "strategy",
+    "time_limit",
+    "max_pushes",
+    "max_memory",
+    "seed",
+    "effort",
+    "optimal",
+    "may_move",
+    "tie_break",
+    "estimator",
+    "order_sinks",
+    "revisit",
+    "objective",
+    "losses",
+    "delay_ps",
+    "loss_db",
+];
+
+/// What takes the place of the problem's own.
+#[derive(Default)]
+pub(super) struct Overrides {
+    objective: Option<Objective>,
+    losses: Option<Vec<CouplerLoss>>,
+    delay_ps: Option<f64>,
+    loss_db: Option<f64>,
+}
+
+impl Overrides {
+    pub(super) fn apply(self, problem: &mut Problem) {
+        problem.objective = self.objective.unwrap_or(problem.objective);
+        problem.set_pass(self.delay_ps, self.loss_db);
+        self.losses.into_iter().for_each(|losses| problem.losses = losses);
+    }
+}
+
+pub(super) fn options(value: &Value) -> Result<(Options, Overrides)> {
+    let (table, usual) = (Field::root(value).table(&KEYS)?, Options::default());
+    let count = |key| table.optional(key, |field| field.integer(0..=u64::MAX));
+    let switch =
+        |key, usual| Ok::<_, crate::error::Error>(table.optional(key, |field| field.switch())?.unwrap_or(usual));
+    let physical = |key| table.optional(key, |field| field.number(PHYSICAL));
+    let seconds = table.optional("time_limit", |field| field.number(0.0..=f64::INFINITY))?;
+    let options = Options {
+        strategy: table.optional("strategy", |field| field.parse())?.unwrap_or_default(),
+        limits: Limits {
+            time: seconds.map_or(usual.limits.time, |seconds| Duration::try_from_secs_f64(seconds).ok()),
+            pushes: count("max_pushes")?.unwrap_or(usual.limits.pushes),
+            memory: count("max_memory")?.map_or(usual.limits.memory, |mib| mib.saturating_mul(1 << 20)),
+        },
+        seed: count("seed")?.unwrap_or(usual.seed),
+        effort: table.optional("effort", |field| field.integer(0..=u32::MAX))?.unwrap_or(usual.effort),
+        optimal: switch("optimal", usual.optimal)?,
+        may_move: switch("may_move", usual.may_move)?,
+        tie_break: table.optional("tie_break", |field| field.parse())?.unwrap_or_default(),
+        estimator: table.optional("estimator", |field| field.parse())?.unwrap_or_default(),
+        order_sinks: switch("order_sinks", usual.order_sinks)?,
+        revisit: switch("revisit", usual.revisit)?,
+    };
+    let overrides = Overrides {
+        objective: table.optional("objective", |field| field.parse())?,
+        losses: table.optional("losses", |field| Reader::default().losses(field))?,
+        delay_ps: physical("delay_ps")?,
+        loss_db: physical("loss_db")?,
+    };
+    Ok((options, overrides))
+}

@@ -1,0 +1,92 @@
+//! Generators, and studies with routers that are Python functions.
+
+use std::path::{Path, PathBuf};
+
+use pyo3::prelude::*;
+use serde_json::json;
+
+use super::answer::Answer;
+use super::detached::aside;
+use super::instance::Checked;
+use super::value::value;
+use crate::error::{Error, Result};
+use crate::generators::Generator;
+use crate::input::Field;
+use crate::interrupt::unless_interrupted;
+use crate::options::{Options, Strategy};
+use crate::problem::{Instance, read_solution};
+use crate::study::{ReportOptions, Results, RunOptions, Study};
+
+/// The problems as lines of JSON. `keywords` has the count, the seed and the family's parameters.
+#[pyfunction]
+pub(super) fn generate(family: &str, keywords: &Bound<'_, PyAny>) -> PyResult<Vec<String>> {
+    let (given, mut generator, mut numbers) = (value(keywords)?, Generator::new(family)?, [1, 0]);
+    for (name, field) in Field::root(&given).entries()? {
+        match ["count", "seed"].iter().position(|&it| it == name) {
+            Some(place) => numbers[place] = field.integer(0..=u64::MAX)?,
+            None => generator.set(name, &field.scalar()?)?,
+        }
+    }
+    let problem = |index| Ok(unless_interrupted().and_then(|()| generator.instance(numbers[1], index))?.to_json());
+    aside(keywords.py(), || (0..numbers[0]).map(problem).collect())
+}
+
+fn strategy(name: String, router: Py<PyAny>) -> Strategy {
+    Strategy::for_problems(name, move |instance: &Instance, options: &Options| {
+        let limits = options.limits;
+        let call = |py: Python<'_>| {
+            let seconds = limits.time.map_or(f64::INFINITY, |time| time.as_secs_f64());
+            let arguments =
+                (Checked(instance.clone().into()), options.seed, seconds, limits.pushes, limits.memory >> 20);
+            let answer = router.bind(py).call1(arguments)?;
+            match answer.cast::<Answer>() {
+                Ok(own) => Ok(own.get().solution.clone()),
+                Err(_) => Ok(read_solution(&value(&answer)?)?),
+            }
+        };
+        let answer = Python::try_attach(|py| call(py).map_err(|raised: PyErr| Error::new(raised.to_string())));
+        answer.unwrap_or_else(|| Err(Error::new("Python has shut down")))
+    })
+}
+
+/// `study` is a name or a path, or else JSON. Each router comes with its name and its code.
+#[pyfunction]
+#[pyo3(signature = (study, is_json, folder, routers, jobs, shard, overwrite))]
+pub(super) fn run_study(
+    study: &Bound<'_, PyAny>,
+    is_json: bool,
+    folder: PathBuf,
+    routers: Vec<(String, String, Py<PyAny>)>,
+    jobs: usize,
+    shard: Option<&str>,
+    overwrite: bool,
+) -> PyResult<()> {
+    let scripts = routers.iter().map(|(name, code, _)| format!("{name:?}{code:?}")).collect();
+    let strategies: Vec<_> = routers.into_iter().map(|(name, _, router)| strategy(name, router)).collect();
+    let mut plan = match is_json {
+        true => Study::from_toml(&as_toml(&study.extract::<String>()?)?, &strategies)?,
+        false => Study::load(study.extract::<PathBuf>()?, &strategies)?,
+    };
+    plan.scripts = scripts;
+    let options = RunOptions { jobs, shard: shard.map(str::parse).transpose()?, overwrite };
+    aside(study.py(), || plan.run(folder, &options, |_, _| {}).map(|_| ()))
+}
+
+/// A result folder keeps its study as TOML.
+fn as_toml(json: &str) -> Result<String> {
+    let table = serde_json::from_str::<toml::Table>(json).ok().and_then(|table| toml::to_string(&table).ok());
+    table.ok_or_else(|| Error::new("the study holds None or a number that is not finite; leave that key out"))
+}
+
+/// The columns and the rows as JSON, the headline table, and the full one.
+#[pyfunction]
+pub(super) fn read_results(py: Python<'_>, folder: PathBuf) -> PyResult<(String, String, String)> {
+    let read = |results: Results| (json!(results.records()).to_string(), results.table(), results.full_table());
+    Ok(py.detach(|| Results::read(folder).map(read))?)
+}
+
+#[pyfunction]
+pub(super) fn write_report(py: Python<'_>, folder: PathBuf, titles: bool) -> PyResult<()> {
+    let write = |folder: &Path| Results::read(folder)?.write_report_with(folder, &ReportOptions { titles });
+    Ok(py.detach(|| write(&folder))?)
+}

@@ -1,0 +1,80 @@
+//! `lmroute trace`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::exit::{Ended, Exit, note};
+use super::flags::PhysicsFlags;
+use super::outputs::{numbered, refuse_to_overwrite};
+use crate::chip::{Trace, draw_trace, trace, trace_ports};
+use crate::error::Result;
+use crate::output::write_whole;
+use crate::problem::{ChipState, Instance, read_chips, read_states};
+use crate::text::plain;
+
+/// Tell where light goes on a chip, from its coupler settings alone
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// A chip file, or a problem file for its mesh, faults and losses
+    chip: PathBuf,
+    /// A table with the columns coupler, and state or ratio; or a solution. - for standard input
+    settings: PathBuf,
+    /// Where the light enters; may be repeated [default: each port whose light gets to a port]
+    #[arg(long, value_name = "PORT", allow_hyphen_values = true)]
+    from: Vec<String>,
+    /// The state of the couplers that are not listed; without it, light is followed up to them
+    #[arg(long, value_name = "STATE", value_parser = ["bar", "cross"], ignore_case = true)]
+    idle: Option<String>,
+    /// Print a line of JSON instead of a summary
+    #[arg(long)]
+    json: bool,
+    /// Draw it; for the settings of several problems, to OUT-1.svg, OUT-2.svg, …
+    #[arg(long, value_name = "OUT.svg")]
+    svg: Option<PathBuf>,
+    #[command(flatten)]
+    physics: PhysicsFlags,
+}
+
+pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+    let (mut chips, states) = (read_chips(&args.chip)?, read_states(&args.settings)?);
+    args.physics.apply(&mut chips)?;
+    let count = if chips.len() == 1 { states.len() } else { chips.len() };
+    let pictures = args.svg.iter().flat_map(|path| (0..count).map(|index| numbered(path, index, count)));
+    refuse_to_overwrite(args.physics.losses.iter().chain([&args.chip, &args.settings]), &chips, pictures)?;
+    for index in 0..count {
+        let (entry, state) = match &chips[..] {
+            [only] => (only, &states[index]),
+            _ => (&chips[index], ChipState::for_problem(&states, &chips[index].name, index, count)?),
+        };
+        let name = if state.name().is_empty() { &entry.name } else { state.name() };
+        let state =
+            args.idle.iter().fold(state.clone(), |state, idle| state.with_idle(idle.eq_ignore_ascii_case("cross")));
+        let chip = entry.instance()?;
+        let traces = traces(&chip, &state, &args.from)?;
+        if let Some(path) = &args.svg {
+            write_whole(numbered(path, index, count), draw_trace(&chip, &state, &traces)?)?;
+        }
+        if args.json {
+            writeln!(out, "{}", serde_json::json!({"name": name, "traces": traces}))?;
+            continue;
+        } else if count > 1 {
+            writeln!(out, "{}:", plain(name))?;
+        }
+        traces.iter().try_for_each(|trace| write!(out, "{trace}"))?;
+        if traces.is_empty() {
+            note(format_args!(
+                "{}: no light gets from a port to a port; --from PORT shows where it stops",
+                plain(name)
+            ));
+        }
+    }
+    Ok(Exit::Success)
+}
+
+/// From each of `sources`, or else from each port whose light gets to a port.
+pub(crate) fn traces(chip: &Instance, state: &ChipState, sources: &[String]) -> Result<Vec<Trace>> {
+    if sources.is_empty() {
+        return trace_ports(chip, state);
+    }
+    sources.iter().map(|source| trace(chip, state, chip.pin(source)?)).collect()
+}

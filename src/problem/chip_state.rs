@@ -1,0 +1,167 @@
+//! What a chip is set to now: by an earlier solution, or by a table of coupler states from any tool.
+
+use super::coupler_table::{CouplerRow, CouplerTable, Origin, decimal};
+use super::read_solution::solution;
+use super::solution::{CouplerSetting, CouplerState, Drain, RoutedNet, Solution};
+use crate::error::{Error, Result};
+use crate::hash::IntMap;
+use crate::input::{Field, Value, quoted};
+use crate::mesh::{ArcId, CouplerName, Graph};
+use crate::text::plain;
+
+const STATE_COLUMNS: [&str; 3] = ["state", "setting", "status"];
+const RATIO_COLUMNS: [&str; 4] = ["ratio", "coupling", "couplingratio", "crossratio"];
+const WANTED: &str = "bar, cross, or the share of the power that crosses, from 0 to 1";
+
+/// The settings of a chip's couplers, and the routes behind them if those are known.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct ChipState {
+    name: String,
+    /// Each coupler that is set, with the share of the power that crosses.
+    ratios: Vec<(CouplerName, f64, Origin)>,
+    pub(crate) nets: Vec<RoutedNet>,
+    pub(crate) drains: Vec<Drain>,
+    /// The ratio of the couplers that are not listed.
+    idle: Option<f64>,
+    file: Option<String>,
+}
+
+/// The share of the power that crosses each coupler that is set, by the coupler's key.
+pub(crate) type Ratios = IntMap<ArcId, f64>;
+
+impl From<&Solution> for ChipState {
+    fn from(solution: &Solution) -> Self {
+        let ratios = solution.couplers.iter().map(|setting| (setting.coupler, setting.ratio));
+        let nets = solution.partial.as_ref().map_or(&solution.nets, |partial| &partial.nets).clone();
+        Self { name: solution.name.clone(), nets, drains: solution.drains.clone(), ..Self::from_ratios(ratios) }
+    }
+}
+
+impl ChipState {
+    /// Couplers with the share of the power that crosses each: 0 for bar, 1 for cross.
+    pub fn from_ratios(ratios: impl IntoIterator<Item = (CouplerName, f64)>) -> Self {
+        let ratios = ratios.into_iter().map(|(coupler, ratio)| (coupler, ratio, Origin::default())).collect();
+        Self { ratios, ..Self::default() }
+    }
+
+    /// The same, with every coupler that it does not list in cross, or else in bar.
+    #[must_use]
+    pub fn with_idle(self, is_cross: bool) -> Self {
+        Self { idle: Some(u8::from(is_cross).into()), ..self }
+    }
+
+    /// The name of the problem that it was saved for; it may be empty.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// A solution, a list of settings as a solution has, or a table from couplers to states or ratios.
+    pub(crate) fn from_value(value: &Value) -> Result<Self> {
+        let root = Field::root(value);
+        let table = root.open_table(&["status", "couplers"]).ok();
+        if table.as_ref().is_some_and(|table| table.get("status").is_some()) {
+            return Ok(Self::from(&solution(value)?));
+        }
+        let field = table.and_then(|table| table.get("couplers")).unwrap_or(root);
+        let ratios: Vec<_> = if let Value::List(_) = field.value {
+            field.each(|field| {
+                let table = field.open_table(&["coupler", "state", "ratio"])?;
+                let [state, share] = ["state", "ratio"].map(|key| table.optional(key, |field| field.as_written()));
+                let ratio = table.place(ratio_of(state?.as_deref(), share?.as_deref()))?;
+                Ok((table.require("coupler")?.name()?, ratio))
+            })?
+        } else {
+            let entry = |(name, field): (&str, Field<'_>)| {
+                let text = field.as_written().map_err(|_| field.error(format!("write {WANTED}")))?;
+                Ok((name.to_owned(), field.place(ratio_of(Some(&text), None))?))
+            };
+            field.entries()?.map(entry).collect::<Result<_>>()?
+        };
+        Ok(Self::from_ratios(ratios.into_iter().filter_map(|(name, it)| Some((CouplerName::of_any_chip(&name), it?)))))
+    }
+
+    pub(super) fn read_from(self, file: &str) -> Self {
+        Self { file: Some(file.into()), ..self }
+    }
+
+    /// The one of `states` for problem `index` of `count`: the only one, that of its name, or that in its place.
+    #[cfg(feature = "cli")]
+    pub(crate) fn for_problem<'a>(states: &'a [Self], name: &str, index: usize, count: usize) -> Result<&'a Self> {
+        let in_place = states.get(index).filter(|_| states.len() == count);
+        let named = || in_place.into_iter().chain(states).find(|state| state.name == name);
+        states.first().filter(|_| states.len() == 1).or_else(named).or(in_place).ok_or_else(|| {
+            let message = format!("it is for {} problems, and none is {}; keep only one", states.len(), quoted(name));
+            states.iter().filter_map(|state| state.file.as_ref()).fold(Error::new(message), Error::in_file)
+        })
+    }
+
+    /// The settings, checked against the chip.
+    pub(crate) fn ratios(&self, graph: &Graph) -> Result<Ratios> {
+        let mut ratios = Ratios::with_capacity_and_hasher(self.ratios.len(), Default::default());
+        for (coupler, ratio, origin) in &self.ratios {
+            let placed = |error| self.file.iter().fold(origin.place(error, "couplers"), Error::in_file);
+            let key = graph.entries(*coupler).map_err(placed)?.into_iter().min().unwrap_or_default();
+            let name = || plain(&graph.coupler_name(*coupler).to_string());
+            if !(0.0..=1.0).contains(ratio) {
+                return Err(placed(Error::new(format!("coupler {} has the ratio {ratio}; write {WANTED}", name()))));
+            } else if ratios.insert(key, *ratio).is_some_and(|other| other != *ratio) {
+                return Err(placed(Error::new(format!("coupler {} is set in two ways; keep one", name()))));
+            }
+        }
+        if let Some(idle) = self.idle {
+            graph.arcs().filter_map(|arc| graph.coupler_key(arc)).for_each(|key| _ = ratios.entry(key).or_insert(idle));
+        }
+        Ok(ratios)
+    }
+}
+
+/// The settings in a CSV file, apart for each value in its column `problem`.
+pub(super) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>> {
+    let is_value = |name: &str| STATE_COLUMNS.contains(&name) || RATIO_COLUMNS.contains(&name);
+    let table = CouplerTable::read(bytes, file, is_value, "coupler,state,ratio")?;
+    let [problems, states, ratios] =
+        [&["problem"][..], &STATE_COLUMNS, &RATIO_COLUMNS].map(|names| table.column(|name| names.contains(&name)));
+    let ([problems, states, ratios], mut found) = ([problems?, states?, ratios?], Vec::<ChipState>::new());
+    table.rows(|row: CouplerRow<'_>| {
+        let (name, ratio) = (row.cell(problems).unwrap_or(""), ratio_of(row.cell(states), row.cell(ratios))?);
+        let place = found.iter().rposition(|state| state.name == name).unwrap_or_else(|| {
+            found.push(ChipState { name: name.into(), ..ChipState::default() }.read_from(file));
+            found.len() - 1
+        });
+        found[place].ratios.extend(ratio.map(|ratio| (row.coupler, ratio, row.origin)));
+        Ok(())
+    })?;
+    Ok(if found.is_empty() { vec![ChipState::default()] } else { found })
+}
+
+/// The share that crosses, by a state, a ratio or both; `None` for a coupler that is not set.
+fn ratio_of(state: Option<&str>, ratio: Option<&str>) -> Result<Option<f64>> {
+    let share = |cell: &str| {
+        let share = decimal(cell, "%", WANTED)? / if cell.ends_with('%') { 100.0 } else { 1.0 };
+        let unfit = || Error::new(format!("found {}; write {WANTED}", quoted(cell)));
+        Some(share).filter(|share| (0.0..=1.0).contains(share)).ok_or_else(unfit)
+    };
+    let (Some(state), ratio) = (state, ratio.map(share).transpose()?) else { return ratio.map(share).transpose() };
+    let implied = match state.parse() {
+        Ok(CouplerState::Partial) => ratio.ok_or_else(|| Error::new("a partial coupler needs its ratio; add it"))?,
+        Ok(state) => f64::from(u8::from(state == CouplerState::Cross)),
+        Err(_) => share(state)?,
+    };
+    match ratio.filter(|&ratio| ratio != implied) {
+        Some(ratio) => Err(Error::new(format!("the state {} cannot have the ratio {ratio}; mend one", quoted(state)))),
+        None => Ok(Some(implied)),
+    }
+}
+
+impl CouplerSetting {
+    /// Whether the coupler is set so already.
+    pub(crate) fn is_met(&self, graph: &Graph, present: &Ratios) -> bool {
+        /// Tables round their ratios.
+        const RATIO_ERROR: f64 = 5e-7;
+        let key = graph.layout.entries(self.coupler).and_then(|entries| entries.into_iter().min());
+        key.is_some_and(|key| {
+            graph.fault_ahead(key).is_some()
+                || present.get(&key).is_some_and(|it| (it - self.ratio).abs() < RATIO_ERROR)
+        })
+    }
+}
