@@ -6,7 +6,16 @@ _Path: TypeAlias = str | PathLike[str]
 _Router: TypeAlias = Callable[[Checked, int, float, int, int], object]
 
 __all__ = [
-    "VERSION", "Answer", "Checked", "Error", "command", "generate", "locate", "read_results", "route", "run_study",
+    "VERSION",
+    "Answer",
+    "Checked",
+    "Error",
+    "command",
+    "generate",
+    "locate",
+    "read_results",
+    "route",
+    "run_study",
     "write_report",
 ]
 
@@ -56,8 +65,13 @@ def locate(file: _Path) -> None: ...
 def route(problem: object, chip: Checked | None, keep: object, keywords: object) -> Answer: ...
 def generate(family: str, keywords: object) -> list[str]: ...
 def run_study(
-    study: _Path, is_json: bool, folder: _Path, routers: Sequence[tuple[str, str, _Router]], jobs: int,
-    shard: str | None, overwrite: bool,
+    study: _Path,
+    is_json: bool,
+    folder: _Path,
+    routers: Sequence[tuple[str, str, _Router]],
+    jobs: int,
+    shard: str | None,
+    overwrite: bool,
 ) -> None: ...
 def read_results(folder: _Path) -> tuple[str, str, str]: ...
 def write_report(folder: _Path, titles: bool) -> None: ...

@@ -85,7 +85,9 @@ def lengths(
     return dict(json.loads(Checked.lengths(*taken_apart(problem, chip), max_length, options)))
 
 
-def verify(problem: AnyProblem, solution: Solution | Mapping[str, Any] | FilePath, *, chip: Chip | None = None) -> Solution:
+def verify(
+    problem: AnyProblem, solution: Solution | Mapping[str, Any] | FilePath, *, chip: Chip | None = None
+) -> Solution:
     """Checks that `solution`, from any router, is a legal routing of `problem`, and returns it ready to be drawn.
 
     Raises:

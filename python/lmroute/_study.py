@@ -73,7 +73,9 @@ def _code(router: Router) -> str:
 
 def _adapted(router: Router) -> Callable[[Checked, int, float, int, int], object]:
     def call(checked: Checked, seed: int, seconds: float, pushes: int, memory: int) -> object:
-        answer = router(problem_of(checked), Limits(seed=seed, time_limit=seconds, max_pushes=pushes, max_memory=memory))
+        answer = router(
+            problem_of(checked), Limits(seed=seed, time_limit=seconds, max_pushes=pushes, max_memory=memory)
+        )
         return answer._answer if isinstance(answer, Solution) else answer
 
     return call

@@ -19,7 +19,9 @@ const TRIAL_PUSHES: [u64; 2] = [200_000, 50_000];
 /// A try at the whole routing gets this many times as much, and the one that moves nothing that many times again.
 const WHOLE_SHARE: u64 = 8;
 /// Pushes, for each unit of effort, after which the nets to move are chosen greedily.
-const FEWEST_PUSHES: u64 = 60_000_000;
+const FEWEST_PUSHES: u64 = 20_000_000;
+/// After this many cores, a routing that moves all is looked for, to fall back on at a limit.
+const QUICK_CORES: usize = 1;
 /// The splitters that are tried both ways up.
 const MOST_TURNED: usize = 4;
 
@@ -86,16 +88,25 @@ impl<'a> Keeper<'a> {
         let fixed = without(&self.kept, &movable);
         let patience = budget.pushes().saturating_add(FEWEST_PUSHES.saturating_mul(self.engine.options.effort.into()));
         let (mut moved, mut cores, mut least, mut is_proved) = (Vec::new(), Vec::new(), 0, true);
+        let mut fallback = None;
         loop {
             let pushes = self.pushes(&moved) * WHOLE_SHARE * if moved.is_empty() { WHOLE_SHARE } else { 1 };
-            let is_last = moved.len() == movable.len();
+            let is_last = moved.len() == movable.len() && fallback.is_none();
             let is_refuted = match budget.within(if is_last { u64::MAX } else { pushes }, |it| self.whole(&moved, it)) {
-                (Verdict::Routed(best), schematic) => return self.finish(best, schematic, moved, least, budget),
-                (verdict @ Verdict::Unknown { .. }, _) if is_last || !budget.push() => {
-                    return Outcome::Other(Finding::of(verdict));
+                (Verdict::Routed(best), schematic) => return self.finish((best, schematic), moved, least, budget),
+                (verdict @ Verdict::Unknown { .. }, _) if moved.len() == movable.len() || !budget.push() => {
+                    let unknown = Outcome::Other(Finding::of(verdict));
+                    return fallback.map_or(unknown, |routed| self.finish(routed, movable, least, budget));
                 }
                 (verdict, _) => !matches!(verdict, Verdict::Unknown { .. }),
             };
+            if cores.len() == QUICK_CORES {
+                match budget.within(self.pushes(&movable) * WHOLE_SHARE, |budget| self.whole(&movable, budget)) {
+                    (Verdict::Routed(best), schematic) => fallback = Some((best, schematic)),
+                    (Verdict::Unknown { .. }, _) => {}
+                    _ => return self.explain(&fixed, &movable, budget),
+                }
+            }
             let mut in_the_way = self.core(&fixed, without(&movable, &moved), &moved, is_refuted, budget);
             if in_the_way.is_empty() && is_refuted {
                 return self.explain(&fixed, &moved, budget);
@@ -104,7 +115,7 @@ impl<'a> Keeper<'a> {
             in_the_way.sort_by_key(|&net| self.earlier[net].iter().map(Vec::len).sum::<usize>());
             let greedy = in_the_way.first().map_or(movable.clone(), |&net| merged(&moved, &[net]));
             cores.push(in_the_way);
-            let left = patience.saturating_sub(budget.pushes()).max(1);
+            let left = patience.saturating_sub(budget.pushes());
             let smallest = budget.within(left, |budget| hitting_set(&cores, least, budget));
             least = smallest.as_ref().filter(|_| is_proved).map_or(least, Vec::len);
             moved = smallest.map_or(greedy, |nets| merged(&nets, &[]));
@@ -146,8 +157,14 @@ impl<'a> Keeper<'a> {
     /// No choice of the nets that may move helps: some others are in the way, or else the problem has no routing.
     fn explain(&mut self, fixed: &[usize], moved: &[usize], budget: &mut Budget) -> Outcome {
         let by = self.core(&[], fixed.into(), moved, true, budget);
-        let partial = self.only(fixed);
-        if !by.is_empty() {
+        let (partial, pushes) = (self.only(fixed), self.pushes(&self.kept) * WHOLE_SHARE);
+        let all = self.kept.clone();
+        if !by.is_empty()
+            && matches!(
+                budget.within(pushes, |it| self.whole_by(&all, Effort::Trial, it)).0,
+                Verdict::Routed(_) | Verdict::Unknown { .. }
+            )
+        {
             return Outcome::Blocked { by, partial };
         }
         Outcome::Other(match self.engine.search(self.instance, budget) {
@@ -159,8 +176,7 @@ impl<'a> Keeper<'a> {
     /// Gives back its route to each moved net that can have it, and then improves the new routes.
     fn finish(
         &mut self,
-        mut best: Best,
-        mut schematic: Cow<'a, Schematic>,
+        (mut best, mut schematic): (Best, Cow<'a, Schematic>),
         mut moved: Vec<usize>,
         least: usize,
         budget: &mut Budget,
@@ -197,11 +213,15 @@ impl<'a> Keeper<'a> {
 
     /// Routes all but the kept nets that are not `moved`.
     fn whole(&mut self, moved: &[usize], budget: &mut Budget) -> Tried<'a> {
-        let (held, wanted, effort) = (without(&self.kept, moved), self.wanted(moved), self.engine.options.effort);
+        self.whole_by(moved, Effort::Shorten(self.engine.options.effort), budget)
+    }
+
+    fn whole_by(&mut self, moved: &[usize], effort: Effort, budget: &mut Budget) -> Tried<'a> {
+        let (held, wanted) = (without(&self.kept, moved), self.wanted(moved));
         let roles = Roles { held: &held, wanted: &wanted };
         let is_open = |sum: &Sum| sum.paths().any(|(net, _)| wanted.contains(&net));
         targets::route(self.instance, is_open, budget, |schematic, budget| {
-            self.with_drains(schematic, roles, Effort::Shorten(effort), budget)
+            self.with_drains(schematic, roles, effort, budget)
         })
     }
 

@@ -13,10 +13,13 @@ use crate::options::Options;
 use crate::problem::{Anchor, NetPins, Paths, Schematic, Sum, Tolls};
 use crate::search::{Budget, Effort, Verdict};
 
-/// Pushes for each kind of step, for each unit of effort: this many, and that many for each waveguide in use.
-const PUSHES: [u64; 2] = [500_000, 2_000];
+/// Pushes for each kind of step, for each unit of effort: this many, and that many for each waveguide in use,
+/// up to the third.
+const PUSHES: [u64; 3] = [500_000, 4_000, 8_000_000];
 /// How often each part is routed anew, for each unit of effort.
-const FRESH_STARTS: u64 = 12;
+const FRESH_STARTS: u64 = 32;
+/// The SAT solver gets this many times the pushes of another step.
+const PROOF_SHARE: u64 = 16;
 /// The most connections that make room for one.
 const MOST_NEIGHBOURS: usize = 3;
 
@@ -49,7 +52,7 @@ pub(super) fn lower_loss(
     let legs: Vec<_> = legs.filter(|(net, _)| !related.contains(net)).collect();
     // One connection without a length gets its least loss whatever the effort.
     let is_open_line = schematic.nets.len() == 1 && matches!(legs[..], [(_, Leg { length: None, .. })]);
-    let pushes = PUSHES[0] + PUSHES[1] * schematic.wire_length(&graph, routing);
+    let pushes = PUSHES[2].min(PUSHES[0] + PUSHES[1] * schematic.wire_length(&graph, routing));
     let mut it = Lowering { meander, cheapest: Cheapest::default(), graph, schematic, tolls, routing, legs };
     if is_open_line {
         return it.all_legs(budget);
@@ -61,14 +64,12 @@ pub(super) fn lower_loss(
         bound = bound.max(budget.within(pushes, |budget| it.all_legs(budget)));
         if bound < it.loss() {
             budget.within(pushes, |budget| it.neighbours(budget));
-            budget.within(pushes.saturating_mul(FRESH_STARTS), |budget| {
-                it.fresh_starts(effort.saturating_mul(FRESH_STARTS), budget)
-            });
+            budget.within(pushes, |budget| it.fresh_starts(effort.saturating_mul(FRESH_STARTS), budget));
         }
         if bound < it.loss() && options.optimal {
             let surveyor = &mut it.meander.provers.surveyor;
             let prove = |budget: &mut Budget| least_loss(&it.graph, schematic, tolls, it.routing, surveyor, budget);
-            bound = bound.max(budget.within(pushes.saturating_mul(FRESH_STARTS), prove));
+            bound = bound.max(budget.within(pushes.saturating_mul(PROOF_SHARE), prove));
         }
         effort = if options.optimal { effort.saturating_mul(4) } else { 0 };
     }
@@ -145,21 +146,20 @@ impl Lowering<'_> {
             let Some(rest) = Rest::new(graph, schematic, self.routing, Roles { held: &held, wanted }, &sites) else {
                 continue;
             };
-            let (share, mut best) =
-                (budget.pushes_left() / (parts.len() - done) as u64 / count, rest.take(self.routing));
-            for _ in 0..count {
-                if !budget.push() || !budget.has_time() {
-                    break;
+            let (mut best, share) = (rest.take(self.routing), budget.pushes_left() / (parts.len() - done) as u64);
+            budget.within(share, |budget| {
+                for _ in 0..count {
+                    let routed = budget
+                        .push()
+                        .then(|| self.meander.route(&rest.graph, &rest.schematic, Effort::Shorten(0), budget));
+                    let Some(Verdict::Routed(mut other)) = routed.filter(|_| budget.has_time()) else { break };
+                    Pieces::new(&rest.graph, &rest.schematic, tolls, &mut other.routing)
+                        .lower(&mut self.cheapest, budget);
+                    if tolls.total(&rest.schematic, &other.routing) < tolls.total(&rest.schematic, &best) {
+                        best = other.routing;
+                    }
                 }
-                let route =
-                    |budget: &mut Budget| self.meander.route(&rest.graph, &rest.schematic, Effort::Shorten(0), budget);
-                let Verdict::Routed(mut other) = budget.within(share / 2, route) else { continue };
-                let mut pieces = Pieces::new(&rest.graph, &rest.schematic, tolls, &mut other.routing);
-                budget.within(share / 2, |budget| pieces.lower(&mut self.cheapest, budget));
-                if tolls.total(&rest.schematic, &other.routing) < tolls.total(&rest.schematic, &best) {
-                    best = other.routing;
-                }
-            }
+            });
             rest.put(best, self.routing);
         }
     }

@@ -1,0 +1,53 @@
+import pickle
+from collections import Counter
+
+import lmroute
+import pytest
+
+BENCHMARKS = [{"family": "ottd", "count": 3, "radius": 3, "length": range(12, 15, 2)}]
+
+
+def depth_first(problem, limits):
+    chip, [net] = problem.chip, problem.nets
+    [sink] = net["sinks"]
+
+    def extend(path, length):
+        if length >= sink["length"]:
+            return path if path[-1] == sink["pin"] else None
+        onward = [arc for arc in chip.arcs[path[-1]].successors if not {arc, chip.arcs[arc].opposite} & set(path)]
+        return next(filter(None, (extend([*path, arc], length + 1) for arc in onward if chip.arcs[arc].length)), None)
+
+    paths = [extend([net["source"]], 1)]
+    return {"status": "routed", "wire_length": sink["length"], "nets": [{"name": net["name"], "paths": paths}]}
+
+
+def test_python_routers_are_judged_like_any_other(tmp_path):
+    routers = {
+        "own": depth_first,
+        "hasty": lambda problem, limits: lmroute.route(problem, effort=0, **limits),
+        "liar": lambda problem, limits: {"status": "infeasible"},
+        "broken": lambda problem, limits: 1 / 0,
+        "mute": lambda problem, limits: None,
+    }
+    study = {"repetitions": 1, "strategies": ["meander", *routers], "benchmarks": BENCHMARKS}
+    results = lmroute.run_study(study, tmp_path, routers=routers, jobs=2)
+    outcomes = {
+        "meander": "solved",
+        "own": "solved",
+        "hasty": "solved",
+        "liar": "wrong",
+        "broken": "crashed",
+        "mute": "crashed",
+    }
+    assert Counter((row["strategy"], row["outcome"]) for row in results.rows) == dict.fromkeys(outcomes.items(), 6)
+    assert "ZeroDivisionError" in next(row["reason"] for row in results.rows if row["strategy"] == "broken")
+    assert {row["param_length"] for row in results.rows} == {12, 14} and results.rows[0]["seconds"] > 0
+    assert pickle.loads(pickle.dumps(results)) == lmroute.read_study(tmp_path)
+    assert "hasty" in str(results) and "hasty" in results.write_report().read_text()
+    with pytest.raises(lmroute.Error, match="a different study"):
+        lmroute.run_study(study, tmp_path, routers=routers | {"liar": depth_first})
+
+
+def test_a_stored_folder_opens(root):
+    rows = lmroute.read_study(root / "tests/data/v1/study").rows
+    assert len(rows) == len((root / "tests/data/v1/study/runs.csv").read_text().splitlines()) - 1
