@@ -1,23 +1,21 @@
 """Routes one device of each kind, simulates it with SAX, and checks that its echoes come when its schematic says.
 
-    pip install sax matplotlib
-    python examples/echoes.py [--lmroute PATH]
+    pip install ".[simulate]"
+    python examples/echoes.py
 
 Exits 1 if an echo is missing, or comes at another time.
 """
 
-import argparse
 import json
-import subprocess
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
+import lmroute
 import numpy as np
 import sax
-from simulate import DELAY_PS, tunable_coupler
 
+DELAY_PS = 11.25
 SAMPLES = 1024
 FAINTEST = 1e-9
 HORIZON = 25
@@ -39,16 +37,12 @@ def expected(device: dict[str, Any]) -> set[int]:
             return {way * device["step"] for way in range(len(device.get("inputs") or device["outputs"]))}
 
 
-def simulated(lmroute: str, problem: dict[str, Any]) -> set[int]:
-    with tempfile.TemporaryDirectory() as folder:
-        netlist = Path(folder, "netlist.json")
-        command = [lmroute, "route", "-", "--json", "--sax", str(netlist)]
-        answer = subprocess.run(command, input=json.dumps(problem), capture_output=True, text=True, check=True)
-        circuit, _ = sax.circuit(json.loads(netlist.read_text()), {"tunable_coupler": tunable_coupler})
+def simulated(problem: dict[str, Any]) -> set[int]:
+    solution = lmroute.route(problem, delay_ps=DELAY_PS, loss_db=0.1)
+    circuit, _ = sax.circuit(*solution.sax())
     # One whole period of the spectrum, whose inverse transform has a sample for each pass.
     fields = circuit(detuning_ghz=np.arange(SAMPLES) * 1000 / DELAY_PS / SAMPLES)
-    (device,), chosen = problem["devices"], json.loads(answer.stdout).get("ports", [])
-    given = {port["net"].removeprefix("d."): [port["port"]] for port in chosen}
+    (device,), given = problem["devices"], {net.removeprefix("d."): ports for net, ports in solution.ports.items()}
     inputs = device.get("inputs") or given.get("in") or [device["input"]]
     outputs = device.get("outputs") or given.get("out") or [device.get("output", inputs[0])]
     powers = [np.abs(np.fft.ifft(fields[source, sink])) ** 2 for source in inputs for sink in outputs]
@@ -57,12 +51,10 @@ def simulated(lmroute: str, problem: dict[str, Any]) -> set[int]:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--lmroute", default="lmroute", help="the binary to run")
-    lmroute, all_agree = parser.parse_args().lmroute, True
+    all_agree = True
     for line in Path(__file__).with_name("devices.jsonl").read_text(encoding="utf-8").splitlines():
         problem = json.loads(line)
-        both = simulated(lmroute, problem), expected(problem["devices"][0])
+        both = simulated(problem), expected(problem["devices"][0])
         seen, due = (sorted(time for time in times if time < HORIZON) for times in both)
         print(f"{problem['name']:<18}{'as predicted' if seen == due else f'predicted {due}, but'}: {seen}")
         all_agree &= seen == due

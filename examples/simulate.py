@@ -1,20 +1,17 @@
 """Routes four examples, simulates their netlists with SAX, and checks the physics against the lengths.
 
-    pip install sax matplotlib
-    python examples/simulate.py [--lmroute PATH] [--plot spectra.png] [--filter-plot filter.png]
+    pip install ".[simulate]"
+    python examples/simulate.py [--plot spectra.png] [--filter-plot filter.png]
 
 Exits 1 if a free spectral range, a group delay or a sink's power is more than 1% off.
 """
 
 import argparse
-import json
-import subprocess
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import jax.numpy as jnp
+import lmroute
 import matplotlib.pyplot as plt
 import numpy as np
 import sax
@@ -27,22 +24,10 @@ LOSS_DB = 0.1
 DETUNING_GHZ = np.linspace(0.0, 45.0, 4501)
 
 
-def tunable_coupler(
-    detuning_ghz: float = 0.0, coupling: float = 0.0, delay_ps: float = DELAY_PS, loss_db: float = LOSS_DB
-) -> sax.SDict:
-    """The one component of an lmroute netlist. `coupling` is the share of the power that crosses."""
-    carried = 10 ** (-loss_db / 20) * jnp.exp(-2j * jnp.pi * detuning_ghz * delay_ps / 1000)
-    bar, cross = jnp.sqrt(1 - coupling) * carried, 1j * jnp.sqrt(coupling) * carried
-    return sax.reciprocal({("in0", "out0"): bar, ("in1", "out1"): bar, ("in0", "out1"): cross, ("in1", "out0"): cross})
-
-
-def simulate(lmroute: str, example: str, source: str) -> dict[str, Spectrum]:
+def simulate(example: str, source: str) -> dict[str, Spectrum]:
     """The field at every other port of the routed example, for light that enters at `source`."""
-    with tempfile.TemporaryDirectory() as folder:
-        netlist = Path(folder, "netlist.json")
-        physics = ["--delay-ps", str(DELAY_PS), "--loss-db", str(LOSS_DB)]
-        subprocess.run([lmroute, "route", Path(__file__).with_name(example), "--sax", netlist, *physics], check=True)
-        circuit, _ = sax.circuit(json.loads(netlist.read_text()), {"tunable_coupler": tunable_coupler})
+    solution = lmroute.route(Path(__file__).with_name(example), delay_ps=DELAY_PS, loss_db=LOSS_DB)
+    circuit, _ = sax.circuit(*solution.sax())
     fields = circuit(detuning_ghz=DETUNING_GHZ)
     return {sink: np.asarray(field) for (start, sink), field in fields.items() if start == source != sink}
 
@@ -71,15 +56,14 @@ def plot(panels: dict[str, dict[str, Any]], path: str) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--lmroute", default="lmroute", help="the binary to run")
     parser.add_argument("--plot", default="spectra.png", help="where to draw the spectra")
     parser.add_argument("--filter-plot", default="filter.png", help="where to draw that of filter.toml")
     args = parser.parse_args()
-    rings = simulate(args.lmroute, "filter.toml", "P0")
+    rings = simulate("filter.toml", "P0")
     through, drop = sorted(rings.values(), key=lambda field: abs(field[0]))
-    mzi = simulate(args.lmroute, "mzi.toml", "P30")
-    ring = simulate(args.lmroute, "ring.toml", "P0")
-    beam = simulate(args.lmroute, "beamformer.toml", "P0")
+    mzi = simulate("mzi.toml", "P30")
+    ring = simulate("ring.toml", "P0")
+    beam = simulate("beamformer.toml", "P0")
 
     # The predictions use only the lengths that the example files ask for.
     lengths = {"P19": 16, "P20": 18, "P21": 20, "P22": 22, "P23": 24, "P24": 26}

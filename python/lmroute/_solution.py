@@ -78,8 +78,7 @@ class Stats(NamedTuple):
     seconds: float
 
 
-def _settings(couplers: list[dict[str, Any]]) -> dict[str, Setting]:
-    return {it["coupler"]: Setting(it["state"], it["ratio"]) for it in couplers}
+_BAR, _CROSS = Setting("bar", 0.0), Setting("cross", 1.0)
 
 
 class Solution:
@@ -140,7 +139,7 @@ class Solution:
     @cached_property
     def nets(self) -> dict[str, list[list[str]]]:
         """For each net, the arcs of its path to each sink."""
-        return {net["name"]: net["paths"] for net in self._fields["nets"]}
+        return dict(self._answer.nets())
 
     @cached_property
     def lengths(self) -> dict[str, list[int]]:
@@ -150,7 +149,7 @@ class Solution:
     @cached_property
     def couplers(self) -> dict[str, Setting]:
         """The setting of each coupler that matters, by the chip's own names."""
-        return _settings(self._fields.get("couplers", []))
+        return self._answer.couplers(_BAR, _CROSS)
 
     @property
     def splitters(self) -> dict[str, str]:
@@ -195,7 +194,11 @@ class Solution:
     def changes(self) -> Changes | None:
         """What differs from the earlier routing, if it was routed with `keep`."""
         changes = self._fields.get("changes")
-        return Changes(**changes | {"couplers": _settings(changes["couplers"])}) if changes else None
+        if not changes:
+            return None
+        return Changes(
+            **changes | {"couplers": {it["coupler"]: self.couplers[it["coupler"]] for it in changes["couplers"]}}
+        )
 
     @property
     def stats(self) -> Stats:

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use super::detached::with_router;
 use super::instance::{Checked, instance, state};
@@ -15,7 +16,10 @@ use crate::error::Error;
 use crate::input::Value;
 use crate::options::Options;
 use crate::output::write_whole;
-use crate::problem::{ChipState, Instance, RoutedNet, Solution, read_solution, read_solutions, verify_with_states};
+use crate::problem::{
+    ChipState, CouplerSetting, CouplerState, Instance, RoutedNet, Solution, read_solution, read_solutions,
+    verify_with_states,
+};
 
 #[pyclass(frozen, module = "lmroute._native")]
 pub(super) struct Answer {
@@ -80,6 +84,27 @@ impl Answer {
 
     fn to_json(&self) -> String {
         self.solution.to_json()
+    }
+
+    /// Each net's name and paths.
+    fn nets(&self) -> Vec<(&str, Vec<Vec<String>>)> {
+        let paths =
+            |net: &RoutedNet| net.paths.iter().map(|path| path.iter().map(ToString::to_string).collect()).collect();
+        self.solution.nets.iter().map(|net| (net.name.as_str(), paths(net))).collect()
+    }
+
+    /// Each coupler's name and setting. All in bar share the one that is given, and so do all in cross.
+    fn couplers<'py>(&self, bar: &Bound<'py, PyAny>, cross: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
+        let settings = PyDict::new(bar.py());
+        for &CouplerSetting { coupler, state, ratio } in &self.solution.couplers {
+            let setting = match state {
+                CouplerState::Bar => bar.clone(),
+                CouplerState::Cross => cross.clone(),
+                CouplerState::Partial => bar.get_type().call1((state.to_string(), ratio))?,
+            };
+            settings.set_item(coupler.to_string(), setting)?;
+        }
+        Ok(settings)
     }
 
     /// For each net, the lengths of its paths.

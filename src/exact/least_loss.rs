@@ -14,7 +14,7 @@ use crate::problem::{Paths, Schematic, Tolls};
 use crate::search::Budget;
 
 /// Improves `routing` until its loss is proved least or the budget is spent, and returns a bound on the loss.
-pub(crate) fn least_loss(
+pub(super) fn least_loss(
     graph: &Graph,
     schematic: &Schematic,
     tolls: &Tolls,

@@ -7,11 +7,12 @@ use super::board::Board;
 use super::circuit::{Circuit, connect_alone};
 use super::connect::Connected;
 use super::floorplan::{Floorplan, Planner};
+use super::negotiate::Negotiation;
 use super::tools::Tools;
 use super::workspace::Workspace;
 use crate::exact::Provers;
 use crate::mesh::{ArcId, Graph};
-use crate::problem::{NetPins, Schematic, SinkPin};
+use crate::problem::{NetPins, Paths, Schematic, SinkPin};
 use crate::search::{Budget, Effort, Verdict};
 
 pub(crate) struct Meander {
@@ -62,6 +63,20 @@ impl Meander {
         }
         let space = &mut Workspace { graph, board: &mut self.board, dice: &mut self.dice };
         super::schematic::route(space, &mut self.tools, &mut self.provers.surveyor, schematic, effort, budget)
+    }
+
+    /// Negotiates from `routing`, whose empty nets rip up the others only where they must.
+    pub(crate) fn complete(
+        &mut self,
+        graph: &Graph,
+        nets: &[NetPins],
+        routing: Vec<Paths>,
+        budget: &mut Budget,
+    ) -> Option<Vec<Paths>> {
+        let space = Workspace { graph, board: &mut self.board, dice: &mut self.dice };
+        let (mut negotiation, mut found) = (Negotiation::new(space, &mut self.tools, nets), routing.clone());
+        negotiation.adopt(nets, routing);
+        negotiation.negotiate(&mut found, u32::MAX, budget).then(|| negotiation.all_paths())
     }
 
     /// Another way to place the planner's schematic, for a router that cannot do so itself.

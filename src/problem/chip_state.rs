@@ -11,6 +11,8 @@ use crate::text::plain;
 
 const STATE_COLUMNS: [&str; 3] = ["state", "setting", "status"];
 const RATIO_COLUMNS: [&str; 4] = ["ratio", "coupling", "couplingratio", "crossratio"];
+/// Tables round their ratios.
+const RATIO_ERROR: f64 = 5e-7;
 const WANTED: &str = "bar, cross, or the share of the power that crosses, from 0 to 1";
 
 /// The settings of a chip's couplers, and the routes behind them if those are known.
@@ -95,11 +97,33 @@ impl ChipState {
         })
     }
 
+    fn place(&self, error: Error, origin: &Origin) -> Error {
+        self.file.iter().fold(origin.place(error, "couplers"), Error::in_file)
+    }
+
+    /// Those of `wanted` that a coupler does not have yet. It fails if the chip lacks a coupler that is listed here.
+    pub(crate) fn differing(&self, graph: &Graph, wanted: &[CouplerSetting]) -> Result<Vec<CouplerSetting>> {
+        let places: IntMap<_, _> = wanted.iter().map(|it| it.coupler).zip(0..).collect();
+        let mut present = vec![self.idle; wanted.len()];
+        for (coupler, ratio, origin) in &self.ratios {
+            if !places.contains_key(coupler) {
+                graph.entries(*coupler).map_err(|error| self.place(error, origin))?;
+            }
+            if let Some(&place) = places.get(coupler).or_else(|| places.get(&graph.coupler_name(*coupler))) {
+                present[place] = Some(*ratio);
+            }
+        }
+        let differs = |&(it, present): &(&CouplerSetting, Option<f64>)| {
+            present.is_none_or(|ratio| (ratio - it.ratio).abs() >= RATIO_ERROR) && graph.fault(it.coupler).is_none()
+        };
+        Ok(wanted.iter().zip(present).filter(differs).map(|(it, _)| *it).collect())
+    }
+
     /// The settings, checked against the chip.
     pub(crate) fn ratios(&self, graph: &Graph) -> Result<Ratios> {
         let mut ratios = Ratios::with_capacity_and_hasher(self.ratios.len(), Default::default());
         for (coupler, ratio, origin) in &self.ratios {
-            let placed = |error| self.file.iter().fold(origin.place(error, "couplers"), Error::in_file);
+            let placed = |error| self.place(error, origin);
             let key = graph.entries(*coupler).map_err(placed)?.into_iter().min().unwrap_or_default();
             let name = || plain(&graph.coupler_name(*coupler).to_string());
             if !(0.0..=1.0).contains(ratio) {
@@ -150,18 +174,5 @@ fn ratio_of(state: Option<&str>, ratio: Option<&str>) -> Result<Option<f64>> {
     match ratio.filter(|&ratio| ratio != implied) {
         Some(ratio) => Err(Error::new(format!("the state {} cannot have the ratio {ratio}; mend one", quoted(state)))),
         None => Ok(Some(implied)),
-    }
-}
-
-impl CouplerSetting {
-    /// Whether the coupler is set so already.
-    pub(crate) fn is_met(&self, graph: &Graph, present: &Ratios) -> bool {
-        /// Tables round their ratios.
-        const RATIO_ERROR: f64 = 5e-7;
-        let key = graph.layout.entries(self.coupler).and_then(|entries| entries.into_iter().min());
-        key.is_some_and(|key| {
-            graph.fault_ahead(key).is_some()
-                || present.get(&key).is_some_and(|it| (it - self.ratio).abs() < RATIO_ERROR)
-        })
     }
 }

@@ -1,5 +1,6 @@
 //! Routing round what is on the chip already.
 
+mod attempt;
 mod fewest;
 mod keeper;
 mod legal;
@@ -20,10 +21,9 @@ use crate::search::Verdict;
 pub(super) fn solve(engine: &mut Engine, instance: &Instance, state: &ChipState) -> Result<Solution> {
     engine.options.check(true)?;
     let (graph, schematic) = (instance.graph(), &instance.schematic);
-    let present = state.ratios(graph)?;
     let budget = &mut engine.start(graph);
     let earlier = match state.nets.is_empty() {
-        true => recognise::routing(graph, schematic, &present, budget),
+        true => recognise::routing(graph, schematic, &state.ratios(graph)?, budget),
         false => by_names(instance, state),
     };
     let mut keeper = Keeper::new(engine, instance, earlier);
@@ -32,7 +32,7 @@ pub(super) fn solve(engine: &mut Engine, instance: &Instance, state: &ChipState)
     let finding = match outcome {
         Outcome::Routed { best, is_fewest } => {
             for (net, paths) in best.routing[..schematic.net_count()].iter().enumerate() {
-                match keeper.earlier[net] == *paths {
+                match keeper.earlier.routing[net] == *paths {
                     true => changes.kept.push(name(&net)),
                     false if keeper.was_legal(net) => changes.moved.push(name(&net)),
                     false => changes.routed.push(name(&net)),
@@ -52,10 +52,11 @@ pub(super) fn solve(engine: &mut Engine, instance: &Instance, state: &ChipState)
     };
     let mut solution = solution(engine, instance, finding, budget);
     solution.reason = reason.or(solution.reason);
+    changes.couplers = state.differing(graph, &solution.couplers)?;
     if solution.status == Status::Routed {
         let names: HashSet<_> = solution.nets.iter().map(|net| &net.name).collect();
         changes.dropped = state.nets.iter().map(|net| &net.name).filter(|it| !names.contains(it)).cloned().collect();
-        changes.couplers = solution.couplers.iter().filter(|it| !it.is_met(graph, &present)).copied().collect();
+
         solution.changes = Some(changes);
     }
     Ok(solution)

@@ -5,7 +5,7 @@ mod pieces;
 use self::pieces::Pieces;
 use super::rest::{Rest, Roles, arcs_of};
 use super::sites::Sites;
-use crate::exact::{Bundle, Cheapest, Leg, least_loss, plain_bound};
+use crate::exact::{Bundle, Cheapest, Leg, least_passes, least_placed_loss};
 use crate::hash::{IntMap, IntSet};
 use crate::meander::Meander;
 use crate::mesh::{ArcId, Graph};
@@ -68,7 +68,8 @@ pub(super) fn lower_loss(
         }
         if bound < it.loss() && options.optimal {
             let surveyor = &mut it.meander.provers.surveyor;
-            let prove = |budget: &mut Budget| least_loss(&it.graph, schematic, tolls, it.routing, surveyor, budget);
+            let prove =
+                |budget: &mut Budget| least_placed_loss(&it.graph, schematic, tolls, it.routing, surveyor, budget);
             bound = bound.max(budget.within(pushes.saturating_mul(PROOF_SHARE), prove));
         }
         effort = if options.optimal { effort.saturating_mul(4) } else { 0 };
@@ -81,11 +82,10 @@ impl Lowering<'_> {
         self.tolls.total(self.schematic, self.routing)
     }
 
-    /// Of the nets that `count`: each waveguide lies behind a coupler, unless it is a source inside the chip.
+    /// Of the nets that `count`.
     fn plain_bound(&self, counts: impl Fn(usize) -> bool) -> u64 {
         let nets = self.schematic.selected(&Vec::from_iter((0..self.schematic.net_count()).filter(|&net| counts(net))));
-        let inner_sources = nets.nets.iter().filter_map(|net| net.source.arc()).filter(|&it| !self.graph.is_port(it));
-        plain_bound(&self.graph, &nets).saturating_sub(inner_sources.count() as u64) * self.tolls.least
+        least_passes(&self.graph, &nets) * self.tolls.least
     }
 
     fn pieces(&mut self, budget: &mut Budget) {
