@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from ._chip import Chip
@@ -30,7 +30,7 @@ class End(NamedTuple):
     echoes: list[Echo]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Trace:
     """Where light goes. `print` sums it up, and a notebook draws it.
 
@@ -39,9 +39,9 @@ class Trace:
     """
 
     ends: dict[str, list[End]]
-    _json: str = field(repr=False)
-    _words: str = field(repr=False)
-    _svg: str = field(repr=False)
+    _json: str
+    _words: str
+    _svg: str
 
     def to_dict(self) -> dict[str, Any]:
         """As `lmroute trace --json` prints it."""
@@ -53,6 +53,9 @@ class Trace:
 
     def _repr_svg_(self) -> str:
         return self._svg
+
+    def __repr__(self) -> str:
+        return f"<lmroute.Trace from {', '.join(self.ends) or 'no port'}>"
 
     def __str__(self) -> str:
         return self._words.rstrip() or "no light gets from a port to a port"

@@ -50,7 +50,7 @@ pub struct Routing {
     pub wire: u64,
     /// Over all paths, in hundredths of a decibel.
     pub loss: u64,
-    /// For each net, a bit for each of its arcs.
+    /// For each net, a bit for each of its arcs, mixed with `Circuit::start`.
     pub arcs: [u64; 6],
 }
 
@@ -192,7 +192,7 @@ impl Circuit {
     }
 
     /// `Routing::arcs` for the paths of a net.
-    pub fn arcs(paths: &[Vec<lmroute::ArcName>]) -> u64 {
+    pub fn arcs(&self, paths: &[Vec<lmroute::ArcName>]) -> u64 {
         let arc = |name: String| match name[1..].split_once(',') {
             Some((coupler, end)) => {
                 Arc::Enters(4 * coupler.parse::<usize>().unwrap() + TERMINALS.iter().position(|&it| it == end).unwrap())
@@ -200,6 +200,16 @@ impl Circuit {
             None => Arc::Leaves(name[1..].parse().unwrap()),
         };
         paths.iter().flatten().fold(0, |bits, name| bits | arc(name.to_string()).bit())
+            ^ self.start(arc(paths[0][0].to_string()))
+    }
+
+    /// Tells apart the rings that run over the same arcs from different splitters.
+    fn start(&self, arc: Arc) -> u64 {
+        if matches!(arc, Arc::Enters(at) if self.partner[at].is_some()) {
+            arc.bit().wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        } else {
+            0
+        }
     }
 
     /// Every legal routing, most of them many times.
@@ -315,11 +325,13 @@ impl Light<'_> {
             };
             let sinks: Vec<_> = net.sinks.iter().map(|sink| entering(sink.0, false)).collect();
             let splitter = if let Pin::Splitter(at) = net.source { loss(self.sites[at / 4] / 8) } else { 0 };
-            match entering(net.source, true) {
+            let first = entering(net.source, true);
+            match first {
                 Some(source) => self.follow(source, (0, splitter), &sinks, &mut all_lengths[number])?,
                 None => self.follow(self.reversed(sinks[0]?), (0, 0), &[None], &mut all_lengths[number])?,
             }
-            arcs[number] = std::mem::take(&mut self.arcs)[usize::from(net.source == Pin::Any)];
+            arcs[number] = std::mem::take(&mut self.arcs)[usize::from(net.source == Pin::Any)]
+                ^ first.map_or(0, |arc| circuit.start(arc));
             for (&(_, wanted), length) in net.sinks.iter().zip(all_lengths[number]) {
                 length.filter(|length| wanted.is_none_or(|[least, most]| (least..=most).contains(length)))?;
             }

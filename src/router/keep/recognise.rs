@@ -18,7 +18,7 @@ struct Reader<'a> {
     routing: Vec<Paths>,
     sites: Sites,
     used: IntSet<usize>,
-    /// Whether the lengths and ratios must be right too. That tells like arms and like devices apart.
+    /// Whether the lengths, ratios and drains must be right too. That tells like arms and like devices apart.
     is_strict: bool,
 }
 
@@ -33,17 +33,19 @@ pub(super) fn routing(graph: &Graph, schematic: &Schematic, ratios: &Ratios, bud
     let (routing, sites) = (vec![Paths::new(); schematic.nets.len()], Sites::unknown(schematic));
     let mut reader = Reader { graph, schematic, ratios, routing, sites, used: IntSet::default(), is_strict: true };
     let mut parts = schematic.parts();
-    parts.iter_mut().for_each(|part| part.retain(|&net| !schematic.nets[net].is_drain()));
     // A part without a pin would take any route that fits it, so it chooses last.
     parts.sort_by_key(|part| part.iter().flat_map(|&net| schematic.nets[net].pins()).all(|pin| pin.arc().is_none()));
     for is_strict in [true, false] {
         reader.is_strict = is_strict;
-        parts.retain(|part| {
+        parts.retain_mut(|part| {
+            part.retain(|&net| is_strict || !schematic.nets[net].is_drain());
             let steps = steps(schematic, part);
             !budget.within(PUSHES[0] + PUSHES[1] * part.len() as u64, |budget| reader.read(&steps, budget))
         });
     }
-    (schematic.net_count()..schematic.nets.len()).for_each(|drain| _ = reader.read_net(drain, budget));
+    for drain in schematic.net_count()..schematic.nets.len() {
+        _ = reader.routing[drain].is_empty() && reader.read_net(drain, budget);
+    }
     reader.routing
 }
 
