@@ -11,9 +11,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
-import lmroute
 import numpy as np
 import sax
+
+import lmroute
 
 DELAY_PS = 11.25
 SAMPLES = 1024

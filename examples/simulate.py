@@ -11,11 +11,12 @@ import sys
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import lmroute
 import matplotlib.pyplot as plt
 import numpy as np
 import sax
 from numpy.typing import NDArray
+
+import lmroute
 
 Spectrum: TypeAlias = NDArray[np.complex128]
 

@@ -2,8 +2,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import lmroute
 import pytest
+
+import lmroute
 
 ROOT = Path(__file__).parents[2]
 

@@ -16,7 +16,7 @@ def test_the_code_on_a_page_runs(page, root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
     for code in re.findall(r"```python\n(.*?)```", (root / page).read_text(encoding="utf-8"), re.DOTALL):
-        exec(code, names)
+        exec(code, names)  # noqa: S102
     assert names["solution"].status == "routed"
 
 

@@ -4,8 +4,9 @@ import math
 import signal
 import threading
 
-import lmroute
 import pytest
+
+import lmroute
 
 ENDLESS = {"optimal": True, "time_limit": math.inf, "max_pushes": 2**62}
 

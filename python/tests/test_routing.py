@@ -6,8 +6,9 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
-import lmroute
 import pytest
+
+import lmroute
 
 
 def without_time(solution):

@@ -1,8 +1,9 @@
 import pickle
 from collections import Counter
 
-import lmroute
 import pytest
+
+import lmroute
 
 BENCHMARKS = [{"family": "ottd", "count": 3, "radius": 3, "length": range(12, 15, 2)}]
 
