@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, TypedDict
 
-from ._native import Checked
+from ._native import Checked, Error
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -75,12 +75,16 @@ class Chip:
         return cls({"shape": "rectangle", "rows": rows, "cols": cols, "lattice": lattice}, **condition)
 
     def updated(self, **condition: Unpack[Condition]) -> Chip:
-        """The same chip with more `faults`, or with other `losses`, `delay_ps` or `loss_db`."""
+        """The same chip with more `faults` and other figures. A mapping of `losses` adds to those that it has."""
         given: dict[str, Any] = {key: value for key, value in condition.items() if value is not None}
         if unknown := given.keys() - Condition.__annotations__.keys():
             raise TypeError(f"a chip has no {min(unknown)!r}; use faults, losses, delay_ps or loss_db")
         if isinstance(faults := given.get("faults"), Mapping):
             given["faults"] = [{"coupler": coupler, "state": state} for coupler, state in faults.items()]
+        elif faults and not all(isinstance(fault, Mapping) for fault in faults):
+            raise Error("faults: write a mapping from couplers to states, such as {'c3': 'dead'}")
+        if isinstance(losses := given.get("losses"), Mapping):
+            given["losses"] = {it["coupler"]: it["loss_db"] for it in self.to_dict().get("losses", [])} | dict(losses)
         if physics := {key: given.pop(key) for key in ("delay_ps", "loss_db") if key in given}:
             given["coupler_pass"] = self.to_dict().get("coupler_pass", {}) | physics
         return chip_of(Checked.chip(given, self._checked))

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 
 from . import _native
 from ._chip import CHIP_KEYS, Chip, FilePath, chip_of
-from ._native import Checked
+from ._native import Checked, Error
 
 Length: TypeAlias = int | tuple[int, int] | None
 Paths: TypeAlias = str | Sequence[str | tuple[str, int]]
@@ -45,6 +45,8 @@ class Problem:
 
         A `length` is a number, `(least, most)`, or `None` for as short as the router can.
         """
+        if isinstance(length, list) and not isinstance(sinks, str):
+            raise Error("length: for a length at each pin, give a mapping from pins to lengths; a range is a tuple")
         if isinstance(sinks, Mapping):
             ends = [{"pin": pin, "length": length if own is None else own} for pin, own in sinks.items()]
         else:
@@ -62,6 +64,16 @@ class Problem:
     def relation(self, add: Paths, subtract: Paths = (), *, length: int | tuple[int, int]) -> Problem:
         """Makes the paths in `add`, less those in `subtract`, come to `length`. A path is a net, or `(net, sink)`."""
         return self._add("relations", {"add": add, "subtract": subtract, "length": length})
+
+    def remove(self, name: str) -> Problem:
+        """Takes out the net, device or splitter of that name."""
+        holders = [
+            key for key in ("nets", "devices", "splitters") if any(it["name"] == name for it in self.keys.get(key, []))
+        ]
+        if not holders:
+            raise Error(f"no net, device or splitter is called {name!r}")
+        self.keys |= {key: [it for it in self.keys[key] if it["name"] != name] for key in holders}
+        return self
 
     def copy(self) -> Problem:
         """A problem to add to, which leaves this one as it is."""

@@ -218,7 +218,10 @@ class Solution:
         self._answer.write_settings(path)
 
     def sax(self) -> tuple[dict[str, Any], dict[str, Callable[..., Any]]]:
-        """The programmed chip as a SAX netlist, and its models: `sax.circuit(*solution.sax())`."""
+        """The programmed chip as a SAX netlist, and its models: `sax.circuit(*solution.sax())`.
+
+        The circuit takes `detuning_ghz` or `wl`. Its spectrum is flat unless the chip has a `delay_ps`.
+        """
         return json.loads(self._answer.sax()), {"tunable_coupler": tunable_coupler}
 
     def svg(self) -> str:

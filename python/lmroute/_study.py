@@ -76,7 +76,13 @@ def _adapted(router: Router) -> Callable[[Checked, int, float, int, int], object
         answer = router(
             problem_of(checked), Limits(seed=seed, time_limit=seconds, max_pushes=pushes, max_memory=memory)
         )
-        return answer._answer if isinstance(answer, Solution) else answer
+        if isinstance(answer, Solution):
+            return answer._answer
+        if not isinstance(answer, Mapping):
+            raise TypeError(f"it returned {type(answer).__name__}; return a Solution, or a dictionary with a status")
+        if isinstance(nets := answer.get("nets"), Mapping):
+            return {**answer, "nets": [{"name": name, "paths": paths} for name, paths in nets.items()]}
+        return answer
 
     return call
 

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from ._chip import Chip
+from ._chip import Chip, FilePath
 from ._native import Error
+from ._problem import Problem
 from ._routing import Settings, plain
 from ._solution import Solution
 
@@ -62,19 +63,25 @@ class Trace:
 
 
 def trace(
-    chip: Chip, settings: Settings, source: str | Sequence[str] = (), *, idle: Literal["bar", "cross"] | None = None
+    chip: Chip | Problem | FilePath,
+    settings: Settings,
+    source: str | Sequence[str] = (),
+    *,
+    idle: Literal["bar", "cross"] | None = None,
 ) -> Trace:
     """Follows light through a chip of which only the coupler settings are known.
 
     Args:
-        chip: Its faults, losses and delay count.
+        chip: A chip, a problem, or the file of either. Its faults, losses and delay count.
         settings: A mapping from couplers to `"bar"`, `"cross"` or the share that crosses; a solution; or a file.
         source: One or more ports; unless set, each port whose light gets to a port.
         idle: The state of the couplers that are not listed; unless set, light is followed up to them.
     """
     if idle not in (None, "bar", "cross"):
         raise Error(f'idle: found {idle!r}; write "bar" or "cross"')
-    given = plain(settings.couplers if isinstance(settings, Solution) else settings)
+    if not isinstance(chip, Chip):
+        chip = chip.chip if isinstance(chip, Problem) else Chip(chip)
+    given = settings.to_dict() if isinstance(settings, Solution) else plain(settings)
     sources = [source] if isinstance(source, str) else list(source)
     found = chip._checked.trace(given, sources, None if idle is None else idle == "cross")
 

@@ -38,7 +38,11 @@ pub(super) fn route(
     let (given, (options, overrides)) = (value(problem)?, options(&value(keywords)?)?);
     let earlier = keep.cast::<Answer>().ok().map(Bound::get);
     let keep = if earlier.is_some() { Value::Null } else { value(keep)? };
-    options.check(earlier.is_some() || keep != Value::Null)?;
+    let keeps = earlier.is_some() || keep != Value::Null;
+    options.check(keeps)?;
+    if options.may_move && !keeps {
+        return Err(Error::new("there is nothing to move; give keep too").at("may_move").into());
+    }
     with_router(problem.py(), options, |router| {
         let instance = instance(&given, chip.map(|it| &*it.0), overrides)?;
         let solution = match (earlier, &keep) {

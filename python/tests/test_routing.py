@@ -92,12 +92,27 @@ def test_routes_stay_put_by_a_solution_a_mapping_or_a_file(chip, tmp_path):
     old = lmroute.route(delay_line(chip, 21), seed=4)
     old.write_settings(tmp_path / "old.csv")
     states = {name: setting.state for name, setting in old.couplers.items()}
-    for keep in [old, old.to_dict(), old.couplers, states, tmp_path / "old.csv"]:
+    for keep in [old, old.to_dict(), old.couplers, states, json.loads(json.dumps(old.couplers)), tmp_path / "old.csv"]:
         new = lmroute.route(delay_line(chip, 21).net("more", "P0", "any", length=7), keep=keep)
         assert (new.changes.kept, new.changes.routed, new.nets["delay"]) == (["delay"], ["more"], old.nets["delay"])
         assert new.changes.couplers == {name: it for name, it in new.couplers.items() if name not in old.couplers}
     [end] = lmroute.trace(chip, states, "P30").ends["P30"]
     assert (end.at, end.echoes[0].length, end.power) == ("P13", 21, pytest.approx(10**-0.22))
+
+
+def test_what_could_mean_two_things_is_refused(chip):
+    failed = lmroute.route(delay_line(chip, 40))
+    for call, words in [
+        (lambda: lmroute.route(delay_line(chip), keep=failed), "is not routed"),
+        (lambda: lmroute.trace(delay_line(chip), failed), "is not routed"),
+        (lambda: lmroute.route(delay_line(chip), may_move=True), "give keep too"),
+        (lambda: lmroute.Problem(chip).net("n", "P0", ["P5", "P6"], length=[15, 17]), "a mapping from pins"),
+        (lambda: chip.updated(faults=["0,0,0"]), "a mapping from couplers"),
+        (lambda: delay_line(chip).remove("delay").remove("delay"), "is called 'delay'"),
+    ]:
+        with pytest.raises(lmroute.Error, match=words):
+            call()
+    assert len(chip.updated(losses={"0,0,0": 1}).updated(losses={"0,0,1": 2}).to_dict()["losses"]) == 2
 
 
 def test_verify_takes_any_routers_answer(chip):

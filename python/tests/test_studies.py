@@ -1,4 +1,5 @@
 import pickle
+import sys
 from collections import Counter
 
 import pytest
@@ -18,8 +19,7 @@ def depth_first(problem, limits):
         onward = [arc for arc in chip.arcs[path[-1]].successors if not {arc, chip.arcs[arc].opposite} & set(path)]
         return next(filter(None, (extend([*path, arc], length + 1) for arc in onward if chip.arcs[arc].length)), None)
 
-    paths = [extend([net["source"]], 1)]
-    return {"status": "routed", "wire_length": sink["length"], "nets": [{"name": net["name"], "paths": paths}]}
+    return {"status": "routed", "nets": {net["name"]: [extend([net["source"]], 1)]}}
 
 
 def test_python_routers_are_judged_like_any_other(tmp_path):
@@ -47,6 +47,18 @@ def test_python_routers_are_judged_like_any_other(tmp_path):
     assert "hasty" in str(results) and "hasty" in results.write_report().read_text()
     with pytest.raises(lmroute.Error, match="a different study"):
         lmroute.run_study(study, tmp_path, routers=routers | {"liar": depth_first})
+
+
+def test_a_router_that_counts_its_pushes_is_held_to_their_limit(tmp_path):
+    study = {"strategies": ["greedy", "own"], "limits": {"pushes": 20}, "benchmarks": BENCHMARKS}
+    rows = lmroute.run_study(study, tmp_path, routers={"own": lambda it, _: lmroute.route(it, strategy="greedy")}).rows
+    assert {(row["outcome"], row["pushes"]) for row in rows} == {("time-out", 20)}
+
+
+def test_the_example_router_runs_as_a_program(root, tmp_path):
+    program = {"label": "own", "command": [sys.executable, root / "examples/router.py"]}
+    study = {"strategies": [program], "benchmarks": [{"family": "permutation", "nets": 7, "count": 8}]}
+    assert {row["outcome"] for row in lmroute.run_study(study, tmp_path).rows} == {"solved", "gave up"}
 
 
 def test_a_stored_folder_opens(root):

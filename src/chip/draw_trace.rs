@@ -63,5 +63,5 @@ pub fn draw_trace(chip: &Instance, state: &ChipState, traces: &[Trace]) -> Resul
     {
         picture.label_beside(frame.middle + frame.aside * 6.0, frame.aside, &format!("{:.0}%", 100.0 * ratio));
     }
-    Ok(picture.finish("Where the light goes; paler is weaker", vec![cut_short(legend)], PAGE_WIDTH))
+    Ok(picture.finish("Where the light goes; a weak branch is pale", vec![cut_short(legend)], PAGE_WIDTH))
 }

@@ -2,7 +2,7 @@
 
 use super::coupler_table::{CouplerRow, CouplerTable, Origin, decimal};
 use super::read_solution::solution;
-use super::solution::{CouplerSetting, CouplerState, Drain, RoutedNet, Solution};
+use super::solution::{CouplerSetting, CouplerState, Drain, RoutedNet, Solution, Status};
 use crate::error::{Error, Result};
 use crate::hash::IntMap;
 use crate::input::{Field, Value, quoted};
@@ -13,6 +13,8 @@ const STATE_COLUMNS: [&str; 3] = ["state", "setting", "status"];
 const RATIO_COLUMNS: [&str; 4] = ["ratio", "coupling", "couplingratio", "crossratio"];
 /// Tables round their ratios.
 const RATIO_ERROR: f64 = 5e-7;
+/// A coupler that was read back this near to bar or cross counts as that, for a route that stays put.
+pub(crate) const LEAK: f64 = 0.01;
 const WANTED: &str = "bar, cross, or the share of the power that crosses, from 0 to 1";
 
 /// The settings of a chip's couplers, and the routes behind them if those are known.
@@ -26,6 +28,8 @@ pub struct ChipState {
     /// The ratio of the couplers that are not listed.
     idle: Option<f64>,
     file: Option<String>,
+    /// Whether it is from a solution that has no routing.
+    is_void: bool,
 }
 
 /// The share of the power that crosses each coupler that is set, by the coupler's key.
@@ -34,8 +38,8 @@ pub(crate) type Ratios = IntMap<ArcId, f64>;
 impl From<&Solution> for ChipState {
     fn from(solution: &Solution) -> Self {
         let ratios = solution.couplers.iter().map(|setting| (setting.coupler, setting.ratio));
-        let nets = solution.partial.as_ref().map_or(&solution.nets, |partial| &partial.nets).clone();
-        Self { name: solution.name.clone(), nets, drains: solution.drains.clone(), ..Self::from_ratios(ratios) }
+        let (name, nets, drains) = (solution.name.clone(), solution.nets.clone(), solution.drains.clone());
+        Self { name, nets, drains, is_void: solution.status != Status::Routed, ..Self::from_ratios(ratios) }
     }
 }
 
@@ -74,6 +78,8 @@ impl ChipState {
             })?
         } else {
             let entry = |(name, field): (&str, Field<'_>)| {
+                // A setting that Python saved as JSON is a state and a ratio.
+                let field = field.one_or_each(Ok)?.pop().unwrap_or(field);
                 let text = field.as_written().map_err(|_| field.error(format!("write {WANTED}")))?;
                 Ok((name.to_owned(), field.place(ratio_of(Some(&text), None))?))
             };
@@ -101,8 +107,15 @@ impl ChipState {
         self.file.iter().fold(origin.place(error, "couplers"), Error::in_file)
     }
 
-    /// Those of `wanted` that a coupler does not have yet. It fails if the chip lacks a coupler that is listed here.
-    pub(crate) fn differing(&self, graph: &Graph, wanted: &[CouplerSetting]) -> Result<Vec<CouplerSetting>> {
+    /// An empty chip must not be assumed in place of one whose last routing failed.
+    pub(crate) fn check_routed(&self) -> Result<()> {
+        let error = || Error::new("that solution is not routed, so it sets no coupler; give the last one that was");
+        if self.is_void { Err(self.file.iter().fold(error(), Error::in_file)) } else { Ok(()) }
+    }
+
+    /// Those of `wanted` that a coupler does not have yet, each with whether it has another setting. It fails if the
+    /// chip lacks a coupler that is listed here.
+    pub(crate) fn differing(&self, graph: &Graph, wanted: &[CouplerSetting]) -> Result<Vec<(CouplerSetting, bool)>> {
         let places: IntMap<_, _> = wanted.iter().map(|it| it.coupler).zip(0..).collect();
         let mut present = vec![self.idle; wanted.len()];
         for (coupler, ratio, origin) in &self.ratios {
@@ -114,13 +127,15 @@ impl ChipState {
             }
         }
         let differs = |&(it, present): &(&CouplerSetting, Option<f64>)| {
-            present.is_none_or(|ratio| (ratio - it.ratio).abs() >= RATIO_ERROR) && graph.fault(it.coupler).is_none()
+            let error = if self.nets.is_empty() && it.state != CouplerState::Partial { LEAK } else { RATIO_ERROR };
+            present.is_none_or(|ratio| (ratio - it.ratio).abs() > error) && graph.fault(it.coupler).is_none()
         };
-        Ok(wanted.iter().zip(present).filter(differs).map(|(it, _)| *it).collect())
+        Ok(wanted.iter().zip(present).filter(differs).map(|(it, present)| (*it, present.is_some())).collect())
     }
 
     /// The settings, checked against the chip.
     pub(crate) fn ratios(&self, graph: &Graph) -> Result<Ratios> {
+        self.check_routed()?;
         let mut ratios = Ratios::with_capacity_and_hasher(self.ratios.len(), Default::default());
         for (coupler, ratio, origin) in &self.ratios {
             let placed = |error| self.place(error, origin);
@@ -141,13 +156,19 @@ impl ChipState {
 
 /// The settings in a CSV file, apart for each value in its column `problem`.
 pub(super) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>> {
-    let is_value = |name: &str| STATE_COLUMNS.contains(&name) || RATIO_COLUMNS.contains(&name);
-    let table = CouplerTable::read(bytes, file, is_value, "coupler,state,ratio")?;
-    let [problems, states, ratios] =
-        [&["problem"][..], &STATE_COLUMNS, &RATIO_COLUMNS].map(|names| table.column(|name| names.contains(&name)));
+    let is_value =
+        |name: &str| STATE_COLUMNS.contains(&name) || RATIO_COLUMNS.contains(&name.trim_end_matches("percent"));
+    let table = CouplerTable::read(bytes, file, is_value, "state or ratio")?;
+    let [problems, states, ratios] = [&["problem"][..], &STATE_COLUMNS, &RATIO_COLUMNS]
+        .map(|names| table.column(|name| names.contains(&name.trim_end_matches("percent"))));
+    let is_percent =
+        table.column(|name| name.strip_suffix("percent").is_some_and(|it| RATIO_COLUMNS.contains(&it)))?.is_some();
     let ([problems, states, ratios], mut found) = ([problems?, states?, ratios?], Vec::<ChipState>::new());
     table.rows(|row: CouplerRow<'_>| {
-        let (name, ratio) = (row.cell(problems).unwrap_or(""), ratio_of(row.cell(states), row.cell(ratios))?);
+        let share = row
+            .cell(ratios)
+            .map(|cell| if is_percent { format!("{}%", cell.trim_end_matches('%')) } else { cell.into() });
+        let (name, ratio) = (row.cell(problems).unwrap_or(""), ratio_of(row.cell(states), share.as_deref())?);
         let place = found.iter().rposition(|state| state.name == name).unwrap_or_else(|| {
             found.push(ChipState { name: name.into(), ..ChipState::default() }.read_from(file));
             found.len() - 1

@@ -47,14 +47,14 @@ pub(super) struct CouplerRow<'a> {
     cells: &'a StringRecord,
 }
 
-/// A heading's letters and digits, in lower case: `Loss (dB)` is `lossdb`.
+/// A heading's letters and digits, in lower case: `Loss (dB)` is `lossdb`, and `%` is `percent`.
 fn bare(heading: &str) -> String {
-    heading.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    heading.replace('%', "percent").chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 impl CouplerTable {
-    /// The table whose header has a column of couplers and one whose bare name `is_value`. `example` is such a header.
-    pub(super) fn read(bytes: &[u8], file: &str, is_value: impl Fn(&str) -> bool, example: &str) -> Result<Self> {
+    /// The table whose header has a column of couplers and one whose bare name `is_value`. `values` names that for a user.
+    pub(super) fn read(bytes: &[u8], file: &str, is_value: impl Fn(&str) -> bool, values: &str) -> Result<Self> {
         let read = || {
             let text = decode_sheet(bytes)?;
             for names in COUPLER_COLUMNS {
@@ -65,7 +65,9 @@ impl CouplerTable {
                     return Ok(Self { couplers: sheet.column(is_coupler)?.unwrap_or(0), sheet, file: file.into() });
                 }
             }
-            Err(Error::new(format!("it has no header; put the line \"{example}\" above the rows, and save it as CSV")))
+            let cure =
+                if bytes.starts_with(b"PK\x03\x04") { "save the workbook as CSV" } else { "head the columns so" };
+            Err(Error::new(format!("no line has the headings coupler and {values}; {cure}")))
         };
         read().map_err(|error| error.in_file(file))
     }

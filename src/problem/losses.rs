@@ -10,6 +10,9 @@ use crate::input::{Field, Value, keywords, read_bytes, serialize_as_text, source
 use crate::mesh::CouplerName;
 
 pub(super) const MOST_DB: f64 = 1000.0;
+/// A column with one of these in its heading is no insertion loss in decibels.
+const OTHER_FIGURES: [&str; 11] =
+    ["std", "dev", "sigma", "err", "uncert", "return", "polari", "percent", "lin", "fraction", "cm"];
 
 /// What one pass through a coupler was measured to lose.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -49,9 +52,12 @@ impl CouplerLoss {
 pub fn read_losses(path: impl AsRef<Path>) -> Result<Vec<CouplerLoss>> {
     let is_plain =
         |name: &str| ["loss", "losses", "insertionloss", "il"].contains(&name.strip_suffix("db").unwrap_or(name));
-    let is_loss = |name: &str| is_plain(name) || name.contains("loss") || name == "db";
+    let is_loss = |name: &str| {
+        let is_named = name.contains("loss") || ["insertion", "ilmean", "ilavg"].iter().any(|it| name.starts_with(it));
+        is_plain(name) || name == "db" || is_named && !OTHER_FIGURES.iter().any(|word| name.contains(word))
+    };
     let (bytes, file) = (read_bytes(path.as_ref())?, source_name(path.as_ref()));
-    let table = CouplerTable::read(&bytes, &file, is_loss, "coupler,loss_db")?;
+    let table = CouplerTable::read(&bytes, &file, is_loss, "loss_db")?;
     let column = table.column(is_plain)?.map_or_else(|| table.column(is_loss), |column| Ok(Some(column)))?;
     let losses = table.rows(|row| {
         let loss_db = row.cell(column).map(|cell| decimal(cell, "db", "a loss in decibels, such as 0.45"));
@@ -70,7 +76,9 @@ pub(super) fn listed_losses(field: Field<'_>) -> Result<Vec<CouplerLoss>> {
     let loss = |name: &str, field: Field<'_>| {
         Ok(CouplerLoss::new(CouplerName::of_any_chip(name), field.number(0.0..=MOST_DB)?))
     };
-    if let Value::Table(_) = field.value {
+    if field.as_number().is_some() {
+        return Err(field.error("found one number; give a loss for each coupler, or the same for all as loss_db"));
+    } else if let Value::Table(_) = field.value {
         return field.entries()?.map(|(name, field)| loss(name, field)).collect();
     }
     field.each(|field| {

@@ -28,7 +28,7 @@ mod verify_paths;
 mod write_solution;
 
 pub use chip_state::ChipState;
-pub(crate) use chip_state::Ratios;
+pub(crate) use chip_state::{LEAK, Ratios};
 pub use compound::Compound;
 pub use device::{Arms, Device, Mzi, Ring};
 #[cfg(feature = "cli")]

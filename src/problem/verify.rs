@@ -46,7 +46,8 @@ pub(crate) fn verify_with_states(instance: &Instance, solution: &Solution) -> Re
 }
 
 /// As much of a stranger's answer as may be passed on: a verified routing, or else only its verdict and its words.
-pub(crate) fn vetted(instance: &Instance, given: Solution) -> Solution {
+pub(crate) fn vetted(instance: &Instance, mut given: Solution) -> Solution {
+    given.wire_length = given.wire_length.or_else(|| verify_routing(instance, &given).ok());
     let (name, limit, stats) = (instance.problem().name.clone(), given.limit, given.stats);
     let mut solution = match given.status {
         Status::Routed => verify(instance, &given).map_or_else(|broken| Solution::rejected(&broken), |()| given),

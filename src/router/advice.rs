@@ -79,11 +79,12 @@ impl Adviser<'_> {
             let most = instance.graph().capacity() as i64;
             let resize = |problem: &mut Problem, length| _ = problem.devices[size.device].resize(size.number, length);
             let in_words = |length: i64| match size.target.zip(instance.pass_ps()) {
-                Some((target, pass_ps)) => format!(
+                Some((target, pass_ps)) if length != 0 => format!(
                     "{} {} (length {length})",
                     rounded(target.quantity.of(length, pass_ps)),
                     target.quantity.unit()
                 ),
+                Some(_) => "length 0".into(),
                 None => length.to_string(),
             };
             let lengths: Vec<_> =

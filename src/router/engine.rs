@@ -11,7 +11,7 @@ use crate::exact::{plain_bound, plain_refutation};
 use crate::meander::{Meander, Planner};
 use crate::mesh::Graph;
 use crate::options::{Method, Options, Strategy};
-use crate::problem::{Instance, NetPins, Paths, Schematic, Solution, Status, Tolls};
+use crate::problem::{Instance, Limit, NetPins, Paths, Schematic, Solution, Status, Tolls};
 use crate::published::{Scratch, Sequential, route_circuit};
 use crate::search::{Best, Budget, Effort, Verdict};
 
@@ -62,6 +62,14 @@ impl Engine {
         if let Some(Plug::Problem(route)) = self.options.strategy.plug() {
             let given = route(instance, &Options { strategy: Strategy::default(), ..self.options.clone() });
             let given = given.unwrap_or_else(|error| Solution::crashed(&error));
+            if given.stats.pushes > budget.pushes_left() {
+                budget.charge(given.stats.pushes);
+                budget.stop(Limit::Pushes);
+                return Finding::of(Verdict::Unknown {
+                    partial: vec![Paths::new(); instance.schematic.nets.len()],
+                    stuck: None,
+                });
+            }
             budget.charge(given.stats.pushes);
             given.limit.into_iter().for_each(|limit| budget.stop(limit));
             return Finding::of(Verdict::Given(given.into()));

@@ -8,13 +8,13 @@ use std::time::{Duration, Instant};
 
 use super::plan::{Contender, Task};
 use super::program::{Program, answer, ask};
-use super::row::{Clock, Row};
+use super::row::{ABANDONED, Clock, Row};
 use super::statistics::{median, quantile};
 use crate::error::Result;
 use crate::input::quoted;
 use crate::interrupt;
 use crate::options::Options;
-use crate::problem::{Instance, Limit, Solution, Status};
+use crate::problem::{Instance, Limit, REJECTED, Solution, Status};
 use crate::router::Router;
 use crate::text::{duration, panic_message, plain};
 
@@ -103,8 +103,17 @@ pub(super) fn enter(row: &mut Row, Solution { status, limit, wire_length, reason
 }
 
 fn ask_program(row: &mut Row, program: &Program, task: &Task<'_>, instance: &Instance) -> Result<Solution> {
-    let ended = ask(&program.command, instance, 1, task.benchmark.patience, task.benchmark.limits.memory)?;
+    let limits = task.benchmark.limits;
+    let settings = [("LMROUTE_SEED", row.seed), ("LMROUTE_MAX_PUSHES", limits.pushes)];
+    let ended = ask(&program.command, instance, 1, (task.benchmark.patience, limits.memory), &settings)?;
     let mut solution = answer(instance, &ended);
+    if program.are_pushes_trusted
+        && solution.stats.pushes > limits.pushes
+        && solution.reason.as_ref().is_none_or(|it| !it.starts_with(REJECTED))
+    {
+        solution.reason = Some(format!("it made {} pushes, beyond the limit", solution.stats.pushes));
+        (solution.status, solution.limit, solution.wire_length) = (Status::Unknown, Some(Limit::Pushes), None);
+    }
     row.seconds_wall = Some(ended.seconds);
     row.seconds_reported = Some(solution.stats.seconds).filter(|&seconds| seconds > 0.0);
     row.pushes_comparable =
@@ -171,7 +180,7 @@ fn search_aside(
         }
     }
     let mut abandoned = Solution::new("", Status::Unknown);
-    abandoned.reason = Some("it ignored its limits and was left running, which may slow the runs after it".into());
+    abandoned.reason = Some(ABANDONED.into());
     (abandoned.limit, abandoned.stats.seconds) = (Some(Limit::Time), patience.as_secs_f64());
     record.note(Step::Solved(abandoned.into()));
 }

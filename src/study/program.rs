@@ -26,13 +26,13 @@ pub(super) struct Program {
     pub(super) are_pushes_trusted: bool,
 }
 
-/// Runs `command` on `copies` lines of the problem.
+/// Runs `command` on `copies` lines of the problem, with `settings` in its environment.
 pub(super) fn ask(
     command: &[OsString],
     instance: &Instance,
     copies: u32,
-    time: Option<Duration>,
-    memory: u64,
+    (time, memory): (Option<Duration>, u64),
+    settings: &[(&str, u64)],
 ) -> Result<Ended> {
     let seconds = time.map_or(f64::INFINITY, |time| time.as_secs_f64());
     let bounds = Bounds {
@@ -43,6 +43,7 @@ pub(super) fn ask(
     let input = (instance.problem().to_json() + "\n").repeat(copies as usize);
     let mut program = Command::new(&command[0]);
     program.args(&command[1..]).args(["-", "--time-limit", &seconds.to_string()]);
+    program.envs(settings.iter().map(|(name, value)| (name, value.to_string())));
     supervise(&mut program, &input, bounds).map_err(|cause| {
         let name = quoted(&command[0].to_string_lossy());
         Error::new(format!("cannot run {name} ({}); check the command", failure(&cause)))

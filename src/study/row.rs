@@ -9,6 +9,8 @@ use crate::problem::{CRASHED, Instance, Limit, REJECTED, Status};
 /// How the reason of a run begins whose proof did not hold.
 pub(super) const FALSE_PROOF: &str = "it claimed that no routing exists, but ";
 
+pub(super) const ABANDONED: &str = "it ignored its limits and was left running, which may slow the runs after it";
+
 /// One strategy on one problem.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::results::{Results, grouped};
-use super::row::{Clock, OUTCOMES, Row, RunOutcome};
+use super::row::{ABANDONED, Clock, OUTCOMES, Row, RunOutcome};
 use super::runs_csv::{Settings, or_blank, seconds_cell};
 use super::statistics::quantile;
 use crate::problem::Status;
@@ -18,8 +18,18 @@ pub(super) const SECONDS: Measure =
 pub(super) const WIRE: Measure = |row| row.wire_length.map(|wire| wire as f64);
 
 /// The marks of times that are not those of a search alone, and what they mean.
-const CLOCK_MARKS: [(Clock, &str, &str); 2] =
-    [(Clock::Wall, "†", "wall time of a whole program"), (Clock::Reported, "‡", "time as the program reports it")];
+const CLOCK_MARKS: [(Clock, &str, &str); 2] = [
+    (
+        Clock::Wall,
+        "†",
+        "wall time of a whole program, run once and not held to a limit on pushes unless it counts them",
+    ),
+    (
+        Clock::Reported,
+        "‡",
+        "time as the program reports it, of one cold run: for a search of microseconds, that can be ten times the median of repetitions",
+    ),
+];
 
 #[derive(Clone, Copy)]
 pub(super) struct Totals<'a>(pub(super) &'a [&'a Row]);
@@ -72,9 +82,12 @@ impl Totals<'_> {
         self.clocks().map(|(_, mark, _)| mark).collect()
     }
 
-    /// A sentence for each such mark.
+    /// A sentence for each such mark, and for times that may be spoilt.
     pub(super) fn clock_notes(self) -> String {
-        self.clocks().map(|(_, mark, meaning)| format!(" {mark} marks the {meaning}.")).collect()
+        let spoilt = self.0.iter().any(|row| row.reason == ABANDONED);
+        let spoilt =
+            spoilt.then(|| " A router that hung was left running, so the times after it may be far too long.".into());
+        self.clocks().map(|(_, mark, meaning)| format!(" {mark} marks the {meaning}.")).chain(spoilt).collect()
     }
 }
 

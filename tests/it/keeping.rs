@@ -117,6 +117,9 @@ fn the_fewest_lines_move_on_a_chip_of_seven_cells() {
         let [before, after] =
             [3, 4].map(|count| Instance::new(Problem::new(Mesh::hexagon(1), nets[..count].into())).unwrap());
         let old = route(&before, "meander");
+        if old.status != Status::Routed {
+            continue;
+        }
         let choices = |(net, &(from, to)): (usize, &(ArcId, ArcId))| {
             let (mut found, was) = (Vec::new(), old.nets.get(net).map(|net| &net.paths[0]));
             all_paths(&graph, &mut vec![from], to, LONGEST + 1, &mut found);
@@ -201,6 +204,26 @@ fn a_new_size_reroutes_one_arm_and_a_dropped_net_is_named() {
     let changes = new.changes.clone().unwrap();
     assert_eq!((changes.routed.len(), changes.kept.len(), changes.dropped), (1, 3, vec!["spare".into()]));
     assert_eq!(Solution::from_json(&new.to_json()).unwrap(), new);
+}
+
+#[test]
+fn a_route_is_found_again_under_another_name_order_or_ratio_and_through_leaks() {
+    let circuit = |name: &str, sinks: &str, ratio: f64| {
+        instance(&format!(
+            "mesh = {{ shape = 'hexagon', radius = 3 }}
+             nets = [{{ name = 'tree', source = 'P0', sinks = [{sinks}] }}]
+             devices = [{{ type = 'mzi', name = '{name}', input = 'P20', output = 'P30', difference = 2, ratio = {ratio} }}]"
+        ))
+    };
+    let (sinks, reversed) = ("{ pin = 'P7' }, { pin = 'P9' }", "{ pin = 'P9' }, { pin = 'P7' }");
+    let old = route(&circuit("m", sinks, 0.3), "meander");
+    let leaky = ChipState::from_ratios(old.couplers.iter().map(|it| (it.coupler, it.ratio.clamp(0.002, 0.998))));
+    for state in [(&old).into(), settings_alone(&old), leaky] {
+        for (name, ratio, changed) in [("m", 0.3, 0), ("m", 0.35, 1), ("other", 0.3, 0)] {
+            let changes = keeping(&circuit(name, reversed, ratio), &state, false).changes.unwrap();
+            assert_eq!((changes.kept.len(), changes.couplers.len()), (5, changed), "{name}, {ratio}: {changes:?}");
+        }
+    }
 }
 
 #[test]

@@ -158,7 +158,8 @@ fn a_calibration_is_read_as_spreadsheets_save_it() {
         losses.map(|losses| Vec::from_iter(losses.iter().map(|it| (it.coupler.to_string(), it.loss_db))))
     };
     let plain = "coupler,loss_db\n\"-1,0,3\",0.45\nc7,1.5\n";
-    let others: [&[u8]; 5] = [
+    let others: [&[u8]; 6] = [
+b"coupler;loss std;IL mean (dB);return loss (dB)\n-1,0,3;0,1;0,45;40\nc7;0,1;1,5;40\n",
         b"Coupler losses, chip 7\nName;Chip 7\n;;\nCoupler;Loss (dB);Note\n-1,0,3;0,45;\nc7;1,5;gepr\xfcft\nc8;;not measured\n",
         b"sep=;\nInsertion loss [dB];Loss std;Name\n0,45 dB;0,1;-1,0,3\n1,50E+00;0,1;c7\n",
         b"#\tTBU\tmeasured loss\n1\t-1, 0, 3\t.45\n2\t c7 \t1.5\n\t\t\n",
@@ -169,7 +170,8 @@ fn a_calibration_is_read_as_spreadsheets_save_it() {
         assert_eq!(read(bytes), Ok(vec![("-1,0,3".into(), 0.45), ("c7".into(), 1.5)]), "{}", bytes.escape_ascii());
     }
     for (text, message) in [
-        ("c1,0.4\n", "c.csv: it has no header"),
+        ("c1,0.4\n", "c.csv: no line has the headings coupler and loss_db"),
+        ("coupler,Loss (%),loss (linear),return loss\nc1,9,0.9,40\n", "no line has the headings"),
         ("title\ncoupler,loss\nc1,high\n", "c.csv:3: found \"high\""),
         ("coupler,loss\nc1,0,4\n", "c.csv:2: it has more cells"),
         ("coupler,loss\n,0.4\n", "c.csv:2: it names no coupler"),

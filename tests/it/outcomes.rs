@@ -185,6 +185,15 @@ mod programs {
     }
 
     #[test]
+    fn pushes_that_are_trusted_are_held_to_the_limit() {
+        let folder = tempfile::tempdir().unwrap();
+        study(folder.path(), "trusted boasts", &format!("limits.pushes = 3\n{ONE}"));
+        lmroute(folder.path(), "study s.toml --out out", "");
+        let results = Results::read(folder.path().join("out")).unwrap();
+        assert_eq!(outcomes(&results), ["meander time-out", "trusted time-out", "boasts solved"]);
+    }
+
+    #[test]
     fn a_program_that_hangs_is_stopped_with_its_children() {
         let folder = tempfile::tempdir().unwrap();
         study(folder.path(), "hangs late", &format!("limits.seconds = 0.3\n{ONE}"));

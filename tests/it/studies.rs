@@ -176,6 +176,9 @@ fn a_bad_study_file_is_explained() {
     {
         assert!(Study::load(built_in, &[]).is_ok());
     }
+    let (folder, example) = (tempfile::tempdir().unwrap(), in_repository("examples/files-study.toml"));
+    let results = Study::load(example, &[]).unwrap().run(&folder, &Default::default(), |_, _| {}).unwrap();
+    assert!(results.rows().len() > 12 && results.rows().iter().all(|row| row.status != lmroute::Status::Invalid));
 }
 
 #[test]

@@ -96,6 +96,7 @@ fn the_command_reads_settings_as_other_tools_save_them() {
     let others = [
         "Settings\nPUC;State\nc;0,2\nd;BAR\n",
         "Name\tCoupling\nc\t20%\nd\t0\n",
+        "coupler,Ratio (%)\nc,20\nd,0\n",
         r#"{"c": 0.2, "d": "bar"}"#,
         r#"[{"coupler": "c", "ratio": 0.2}, {"coupler": "d", "state": "bar"}]"#,
     ];

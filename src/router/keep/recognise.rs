@@ -2,7 +2,7 @@
 
 use crate::hash::IntSet;
 use crate::mesh::{ArcId, FaultState, Graph};
-use crate::problem::{Anchor, Paths, Ratios, Schematic, Terminal};
+use crate::problem::{Anchor, LEAK, Paths, Ratios, Schematic, Terminal};
 use crate::router::sites::Sites;
 use crate::search::Budget;
 
@@ -18,8 +18,15 @@ struct Reader<'a> {
     routing: Vec<Paths>,
     sites: Sites,
     used: IntSet<usize>,
-    /// Whether the lengths, ratios and drains must be right too. That tells like arms and like devices apart.
-    is_strict: bool,
+    rigour: Rigour,
+}
+
+/// What must be right for a reading to count, from least to most. That tells like arms and like devices apart.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Rigour {
+    Pins,
+    LengthsAndDrains,
+    Ratios,
 }
 
 /// A splitter to find, and the nets whose ends are all known once it is.
@@ -28,17 +35,25 @@ struct Step {
     nets: Vec<usize>,
 }
 
-/// The routes that `ratios` carry. The nets that hang together by splitters are found all or not at all.
-pub(super) fn routing(graph: &Graph, schematic: &Schematic, ratios: &Ratios, budget: &mut Budget) -> Vec<Paths> {
-    let (routing, sites) = (vec![Paths::new(); schematic.nets.len()], Sites::unknown(schematic));
-    let mut reader = Reader { graph, schematic, ratios, routing, sites, used: IntSet::default(), is_strict: true };
-    let mut parts = schematic.parts();
+/// Adds the routes that `ratios` carry to `routing`, for each part of which that has nothing. The nets that hang
+/// together by splitters are found all or not at all.
+pub(super) fn complete(
+    graph: &Graph,
+    schematic: &Schematic,
+    ratios: &Ratios,
+    routing: Vec<Paths>,
+    budget: &mut Budget,
+) -> Vec<Paths> {
+    let (mut parts, sites) = (schematic.parts(), Sites::unknown(schematic));
+    parts.retain(|part| part.iter().all(|&net| routing[net].is_empty()));
+    let used = routing.iter().flatten().flatten().map(|arc| arc.waveguide()).collect();
+    let mut reader = Reader { graph, schematic, ratios, routing, sites, used, rigour: Rigour::Ratios };
     // A part without a pin would take any route that fits it, so it chooses last.
     parts.sort_by_key(|part| part.iter().flat_map(|&net| schematic.nets[net].pins()).all(|pin| pin.arc().is_none()));
-    for is_strict in [true, false] {
-        reader.is_strict = is_strict;
+    for rigour in [Rigour::Ratios, Rigour::LengthsAndDrains, Rigour::Pins] {
+        reader.rigour = rigour;
         parts.retain_mut(|part| {
-            part.retain(|&net| is_strict || !schematic.nets[net].is_drain());
+            part.retain(|&net| rigour > Rigour::Pins || !schematic.nets[net].is_drain());
             let steps = steps(schematic, part);
             !budget.within(PUSHES[0] + PUSHES[1] * part.len() as u64, |budget| reader.read(&steps, budget))
         });
@@ -83,7 +98,7 @@ impl Reader<'_> {
             };
             if splitter.zip(site).is_none_or(|(splitter, site)| self.stand(splitter, site))
                 && nets.iter().all(|&net| self.read_net(net, budget))
-                && (!self.is_strict || self.relations_hold(nets))
+                && (self.rigour == Rigour::Pins || self.relations_hold(nets))
             {
                 let Some(next) = steps.get(level + 1).and_then(|step| step.splitter) else { return true };
                 untried.push(self.candidates(next, budget).into_iter().map(Some).collect());
@@ -136,22 +151,26 @@ impl Reader<'_> {
     fn stand(&mut self, splitter: usize, site @ [input, output]: [ArcId; 2]) -> bool {
         let is_twisted = self.graph.exits(input).is_some_and(|[_, cross]| cross == output.opposite());
         let wanted = self.schematic.splitters[splitter].shares[usize::from(!is_twisted)];
-        (!self.is_strict || self.ratio_ahead(input).is_some_and(|ratio| (ratio - wanted).abs() < RATIO_ERROR))
+        (self.rigour < Rigour::Ratios
+            || self.ratio_ahead(input).is_some_and(|ratio| (ratio - wanted).abs() < RATIO_ERROR))
             && [0, 2].into_iter().zip(site).all(|(number, entry)| {
                 self.sites.claim(self.graph, self.schematic, Terminal { splitter, number }, entry)
             })
     }
 
-    /// The free arcs that light gets to from `start`, each with the place of the one before it. Only a tree may split.
+    /// The free arcs that light gets to from `start`, each with the place of the one before it. Only a tree may split,
+    /// and its weak branches are taken for leaks only if nothing else will do.
     fn flood(&self, start: ArcId, is_tree: bool, stops: &[Option<ArcId>], budget: &mut Budget) -> Vec<(ArcId, usize)> {
         let (mut reached, mut seen) = (Vec::new(), IntSet::default());
         let mut is_new = |arc: &ArcId| !self.used.contains(&arc.waveguide()) && seen.insert(arc.waveguide());
         reached.extend(is_new(&start).then_some((start, 0)));
         let mut next = 0;
         while let Some(&(arc, _)) = reached.get(next) {
-            let passes = !stops.contains(&Some(arc)) && (is_tree || !self.is_partial_ahead(arc));
-            if let Some((ratio, exits)) = self.ratio_ahead(arc).zip(self.graph.exits(arc)).filter(|_| passes) {
-                let lit = exits.into_iter().zip([ratio < 1.0, ratio > 0.0]).filter(|it| it.1).map(|it| it.0);
+            let leak = if is_tree && self.rigour > Rigour::Pins { 0.0 } else { LEAK };
+            let ways = self.ratio_ahead(arc).map(|ratio| [ratio < 1.0 - leak, ratio > leak]);
+            let ways = ways.filter(|&ways| !stops.contains(&Some(arc)) && (is_tree || ways != [true; 2]));
+            if let Some((ways, exits)) = ways.zip(self.graph.exits(arc)) {
+                let lit = exits.into_iter().zip(ways).filter(|it| it.1).map(|it| it.0);
                 reached.extend(lit.filter(&mut is_new).map(|exit| (exit, next)));
             }
             next += 1;
@@ -188,7 +207,7 @@ impl Reader<'_> {
                     _ => Some(arc) == *end,
                 };
                 let fits = |path: &Vec<_>| {
-                    !self.is_strict || sink.length.is_none_or(|it| it.contains(graph.path_length(path)))
+                    self.rigour == Rigour::Pins || sink.length.is_none_or(|it| it.contains(graph.path_length(path)))
                 };
                 let path = (0..reached.len()).filter(|&place| is_end(reached[place].0)).map(path_to).find(fits)?;
                 paths.push(path);

@@ -65,7 +65,9 @@ impl Findings {
         } else if is_timed_out(old) || is_timed_out(new) {
             return;
         }
-        for (what, measure) in [("pushes", PUSHES), ("wire length", WIRE)] {
+        // The pushes of a run that ended at their limit say only what the limit was.
+        let are_capped = old.limit == Some(Limit::Pushes) && new.limit == old.limit;
+        for (what, measure) in [("pushes", PUSHES), ("wire length", WIRE)].into_iter().skip(are_capped.into()) {
             if let Some((old, new)) = measure(old).zip(measure(new)).filter(|(old, new)| old != new) {
                 report(Kind::of_change(new > old), format!("{what} {old} -> {new}"));
             }

@@ -87,7 +87,8 @@ impl Builds<'_> {
         let instance = task.build()?;
         let mut rows = [(); 2].map(|()| Row { strategy: contender.label.clone(), ..task.blank_row(Ok(&instance), "") });
         for (row, program) in rows.iter_mut().zip(self.programs) {
-            let ended = ask(&command(program, &task, contender), &instance, 1, task.benchmark.patience, u64::MAX)?;
+            let ended =
+                ask(&command(program, &task, contender), &instance, 1, (task.benchmark.patience, u64::MAX), &[])?;
             enter(row, &answer(&instance, &ended));
         }
         let [old, new] = rows;
@@ -142,7 +143,7 @@ impl Builds<'_> {
             let (first, mut times) = (self.pairs.count_ones() as usize % 2, [0.0; 2]);
             for side in [first, 1 - first] {
                 let command = command(self.programs[side], task, contender);
-                let output = ask(&command, &instance, run.copies, task.benchmark.patience, u64::MAX)?.output;
+                let output = ask(&command, &instance, run.copies, (task.benchmark.patience, u64::MAX), &[])?.output;
                 let answers = output.lines().skip(usize::from(run.copies > 1)).flat_map(Solution::from_json);
                 times[side] = median(answers.filter(|it| it.status != Status::Unknown).map(|it| it.stats.seconds));
             }

@@ -12,6 +12,7 @@ use self::findings::{Findings, Kind};
 use super::plan::Study;
 use super::results::Results;
 use crate::error::{Error, Result};
+use crate::problem::Limit;
 
 /// What changed between two runs of a study. It prints as a list with a verdict.
 #[derive(Debug, Clone)]
@@ -40,6 +41,12 @@ impl Comparison {
         }
         for runs in lost.chunk_by(|a, b| (&a.0.benchmark, a.1) == (&b.0.benchmark, b.1)) {
             findings.add(Kind::Regression, format!("{}: {} runs {}", runs[0].0.benchmark, runs.len(), runs[0].1));
+        }
+        if pairs
+            .iter()
+            .any(|runs| runs.iter().all(|row| row.limit == Some(Limit::Pushes)) && runs[0].pushes != runs[1].pushes)
+        {
+            findings.add(Kind::Note, "some runs stop at another number of pushes now; the limits may differ".into());
         }
         if !unmatched.is_empty() {
             findings.add(Kind::Note, format!("{} runs are new", unmatched.len()));

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::cases::{Case, Entrant, RATIOS, ratio, value_of};
 use super::document::{Axis, Chart, Kind, Point, Series, Unit};
+use super::scale::Scale;
 use crate::problem::Status;
 use crate::study::results::grouped;
 use crate::study::row::Row;
@@ -40,24 +41,28 @@ impl Frame {
     fn around(self, case: &Case<'_>, points: impl IntoIterator<Item = Option<Vec<Point>>>) -> Option<Chart> {
         let Self { id, kind, x, y, mut note } = self;
         let is_timed = id.contains("time") || kind == Kind::Steps;
-        let series = |(entrant, points): (&Entrant<'_>, Option<_>)| {
+        let series = |(entrant, points): (&Entrant<'_>, Option<Vec<_>>)| {
             let mark = if is_timed { Totals(&entrant.rows).clock_mark() } else { String::new() };
-            Some(Series { name: format!("{}{mark}", entrant.name), style: entrant.style, points: points? })
+            // A router that counts no pushes has not failed, and is left out.
+            let points: Vec<_> =
+                points.filter(|_| id != "pushes" || entrant.rows.iter().all(|row| row.pushes_comparable))?;
+            Some(Series { name: format!("{}{mark}", entrant.name), style: entrant.style, points })
         };
         let series: Vec<_> = case.entrants.iter().zip(points).filter_map(series).collect();
         if is_timed {
             note += &Totals(&case.rows().collect::<Vec<_>>()).clock_notes();
         }
         let has_points = series.iter().any(|series| !series.points.is_empty());
-        has_points.then(|| Chart {
-            id: format!("{id}-{}", case.id),
-            title: case.name.clone(),
-            note,
-            x,
-            y,
-            kind,
-            series,
-        })
+        let mut chart = Chart { id: format!("{id}-{}", case.id), title: case.name.clone(), note, x, y, kind, series };
+        let (across, up) = has_points.then(|| Scale::of(&chart))?;
+        chart.note += match (across.is_logarithmic, up.is_logarithmic && chart.kind != Kind::Bars) {
+            (true, true) => " Both axes are logarithmic.",
+            (true, false) => " The horizontal axis is logarithmic.",
+            (false, true) => " The vertical axis is logarithmic.",
+            (false, false) => "",
+        };
+        chart.note += if chart.dodge(0) == 0.0 { "" } else { " Series are shifted sideways a little." };
+        Some(chart)
     }
 }
 
