@@ -20,7 +20,7 @@ from typing import Any
 import lmroute
 
 ROOT = Path(__file__).resolve().parent.parent
-TURNS = 5
+TURNS = 7
 
 
 def in_turn(*works: Callable[[], object]) -> list[float]:
@@ -110,11 +110,11 @@ def losses() -> None:
     print("| on the 17-cell chip | shortest | `loss` | gain, mean | greatest | proved least | with `--optimal` |")
     for kind, draw in kinds.items():
         rows: list[tuple[float, float, bool, bool]] = []
-        while len(rows) < 50:
+        while len(rows) < 30:
             chip = bare.updated(losses={coupler: round(dice.uniform(0.3, 0.7), 3) for coupler in bare.couplers})
             problem = draw(lmroute.Problem(chip))
             if (short := lmroute.route(problem).loss_db) is not None:
-                low, best = (lmroute.route(problem, objective="loss", optimal=it, time_limit=1) for it in [False, True])
+                low, best = (lmroute.route(problem, objective="loss", optimal=it, time_limit=5) for it in [False, True])
                 rows.append(
                     (short, low.loss_db or 0, low.loss_db == low.loss_bound_db, best.loss_db == best.loss_bound_db)
                 )

@@ -17,6 +17,20 @@ use crate::router::Router;
 const ASK_EVERY: Duration = Duration::from_millis(100);
 const STACK_BYTES: usize = 8 << 20;
 
+/// Whether a thread is between two calls, and so is likely to give the GIL up again within microseconds.
+static IS_BETWEEN_CALLS: AtomicBool = AtomicBool::new(false);
+const LONGEST_SPIN: Duration = Duration::from_micros(50);
+
+/// A thread that finds the GIL taken goes to sleep, and waking it takes longer than a small problem does.
+fn wait_for_a_turn() {
+    let mut since = None;
+    while IS_BETWEEN_CALLS.swap(true, Ordering::Relaxed)
+        && since.get_or_insert_with(Instant::now).elapsed() < LONGEST_SPIN
+    {
+        std::hint::spin_loop();
+    }
+}
+
 thread_local! {
     /// Its tables are kept from call to call.
     static ROUTER: Cell<Option<Box<Router>>> = const { Cell::new(None) };
@@ -48,6 +62,7 @@ pub(super) fn with_router<T: Send>(
         watch.is_err()
     };
     let result = py.detach(|| {
+        IS_BETWEEN_CALLS.store(false, Ordering::Relaxed);
         let mut router = ROUTER.take().unwrap_or_else(|| Router::new(Options::default()).into());
         // In a study, this thread has an interrupt already.
         let outer = install(current().or_else(|| Some(Arc::new(interrupt))));
@@ -55,6 +70,7 @@ pub(super) fn with_router<T: Send>(
         let result = work(&mut router);
         install(outer);
         ROUTER.set(Some(router));
+        wait_for_a_turn();
         result
     });
     std::mem::replace(&mut *watch.lock().unwrap_or_else(PoisonError::into_inner), Ok(None))?;
