@@ -9,6 +9,8 @@ use crate::problem::{Anchor, Length, NetPins, Tolls};
 use crate::search::{Budget, Stamped};
 
 const BYTES_PER_NODE: u64 = 64;
+/// A larger corridor is never searched to its end, and takes longer to survey than a time limit may be overrun.
+const MOST_NODES: u64 = 1_000_000;
 
 /// A connection between arcs or any ports. The graph must hold those that are arcs.
 #[derive(Clone, Copy)]
@@ -59,6 +61,9 @@ impl Cheapest {
     /// The cheapest path under the ceiling, and whether the search was complete. A path without a length may use a
     /// waveguide in both directions; nothing legal is cheaper.
     pub(super) fn find(&mut self, request: Request<'_>, budget: &mut Budget) -> (Option<Vec<ArcId>>, bool) {
+        if !budget.push() {
+            return (None, false);
+        }
         let (Request { graph, tolls, leg, ceiling, .. }, starts) = (request, request.pins(request.leg.from, true));
         let Some(length) = leg.length else {
             return (self.a_star(request, &starts, budget), !budget.is_spent());
@@ -73,7 +78,7 @@ impl Cheapest {
             length,
             slack: Some(NONE),
         };
-        let room = (budget.max_bytes() / BYTES_PER_NODE).min(budget.pushes_left()) as usize;
+        let room = (budget.max_bytes() / BYTES_PER_NODE).min(budget.pushes_left()).min(MOST_NODES) as usize;
         let nodes = self.surveyor.corridor(graph, &course, |arc| request.is_open(arc), room);
         budget.charge(nodes.as_ref().map_or(room, Vec::len) as u64);
         match nodes.filter(|_| budget.has_time()) {

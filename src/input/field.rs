@@ -120,7 +120,7 @@ impl<'a> Field<'a> {
 
     /// The same, but text stays as it is.
     pub(crate) fn as_written(&self) -> Result<String> {
-        self.text().map(String::from).or_else(|_| self.scalar())
+        if let Value::Text(text) = self.value { Ok(text.clone()) } else { self.scalar() }
     }
 
     pub(crate) fn switch(&self) -> Result<bool> {

@@ -141,6 +141,9 @@ impl Lowering<'_> {
         parts
             .retain(|part| !matches!(self.legs.iter().find(|it| it.0 == part[0]), Some((_, Leg { length: None, .. }))));
         for (done, wanted) in parts.iter().enumerate() {
+            if !budget.push() || !budget.has_time() {
+                break;
+            }
             let held: Vec<_> = (0..schematic.nets.len()).filter(|net| wanted.binary_search(net).is_err()).collect();
             let sites = Sites::of(graph, schematic, self.routing, held.iter().copied());
             let Some(rest) = Rest::new(graph, schematic, self.routing, Roles { held: &held, wanted }, &sites) else {
