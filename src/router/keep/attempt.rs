@@ -100,6 +100,9 @@ impl Earlier<'_> {
         let undecided = sites.undecided(roles.wanted.iter().flat_map(|&net| schematic.nets[net].pins()));
         let (ways, mut is_open) = (1u64 << undecided.len().min(MOST_TURNED), undecided.len() > MOST_TURNED);
         for way in 0..ways {
+            if !budget.push() || !budget.has_time() {
+                return Verdict::Unknown { partial: routing, stuck: None };
+            }
             let is_turned = |splitter| {
                 undecided.iter().take(MOST_TURNED).zip(0..).any(|(&it, bit)| it == splitter && way >> bit & 1 == 1)
             };

@@ -149,7 +149,8 @@ impl<'a> Keeper<'a> {
         }
     }
 
-    /// Negotiation from the earlier routes seldom moves more nets than it must. Failing that, all are routed anew.
+    /// Negotiation from the earlier routes seldom moves more nets than it must. Failing that, the devices
+    /// that lack a net are routed anew, or else everything is.
     fn first_choice(&mut self, least: usize, budget: &mut Budget) -> Result<Found<'a>, Verdict> {
         let (instance, all, mut best) = (self.instance, self.kept.clone(), None::<Found<'_>>);
         if let Some(nets) = &instance.fixed {
@@ -174,11 +175,31 @@ impl<'a> Keeper<'a> {
                 }
             }
         }
-        let (moved, effort) =
-            (best.as_ref().map_or(all, |it| it.moved.clone()), Effort::Shorten(self.engine.options.effort));
-        // Negotiation has not pulled the new routes tight.
-        let pushes = self.pushes(&moved) * if best.is_some() { 1 } else { WHOLE_SHARE };
-        budget.within(pushes, |budget| self.whole(&moved, effort, budget)).or_else(|verdict| best.ok_or(verdict))
+        let (effort, new) = (Effort::Shorten(self.engine.options.effort), self.wanted(&[]));
+        if let Some(best) = best {
+            // Negotiation has not pulled the new routes tight.
+            return Ok(budget
+                .within(self.pushes(&best.moved), |it| self.whole(&best.moved, effort, it))
+                .unwrap_or(best));
+        }
+        let touched = instance.schematic.parts().into_iter().filter(|part| part.iter().any(|net| new.contains(net)));
+        let related = merged(&Vec::from_iter(touched.flatten().filter(|net| all.contains(net))), &[]);
+        let mut route =
+            |moved: &[usize]| budget.within(self.pushes(moved) * WHOLE_SHARE, |it| self.whole(moved, effort, it));
+        let found = (!related.is_empty()).then(|| route(&related).ok()).flatten().map_or_else(|| route(&all), Ok)?;
+        Ok(self.given_back(found, least, budget))
+    }
+
+    /// Gives back its route to each moved net that can have it.
+    fn given_back(&mut self, mut found: Found<'a>, least: usize, budget: &mut Budget) -> Found<'a> {
+        let effort = Effort::Shorten(self.engine.options.effort);
+        for net in found.moved.clone() {
+            let fewer = without(&found.moved, &[net]);
+            if found.moved.len() > least.max(fewer.len()) && budget.push() && budget.has_time() {
+                found = budget.within(self.pushes(&fewer), |it| self.whole(&fewer, effort, it)).unwrap_or(found);
+            }
+        }
+        found
     }
 
     /// Those of `suspects` that, with `fixed`, leave no room. Unless it `is_refuted` with all, that is only a guess.
@@ -216,17 +237,10 @@ impl<'a> Keeper<'a> {
         })
     }
 
-    /// Gives back its route to each moved net that can have it, and then improves the new routes.
-    fn finish(&mut self, mut found: Found<'a>, least: usize, budget: &mut Budget) -> Outcome {
-        let (graph, effort, tolls) =
-            (self.instance.graph(), Effort::Shorten(self.engine.options.effort), self.instance.tolls_to_lower());
-        for net in found.moved.clone() {
-            let fewer = without(&found.moved, &[net]);
-            if found.moved.len() > least.max(fewer.len()) {
-                found = budget.within(self.pushes(&fewer), |it| self.whole(&fewer, effort, it)).unwrap_or(found);
-            }
-        }
-        let Found { mut routing, schematic, moved } = found;
+    /// Moves no net in vain, and improves the new routes.
+    fn finish(&mut self, found: Found<'a>, least: usize, budget: &mut Budget) -> Outcome {
+        let (graph, tolls) = (self.instance.graph(), self.instance.tolls_to_lower());
+        let Found { mut routing, schematic, moved } = self.given_back(found, least, budget);
         if self.engine.options.optimal || tolls.is_some() {
             let (held, wanted): (Vec<_>, Vec<_>) =
                 (0..routing.len()).partition(|&net| routing[net] == self.earlier.routing[net]);
