@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::detached::with_router;
-use super::instance::{Checked, instance, state};
+use super::instance::{Checked, instance, only, state};
 use super::options::options;
 use super::value::value;
 use crate::chip::{draw_routing, sax_netlist, settings_csv};
@@ -60,10 +60,7 @@ impl Answer {
     #[new]
     fn new(problem: &Checked, solution: &Bound<'_, PyAny>) -> PyResult<Self> {
         let solution = match value(solution)? {
-            Value::Text(path) => match <[_; 1]>::try_from(read_solutions(&path)?) {
-                Ok([only]) => only,
-                Err(all) => Err(Error::new(format!("it has {} solutions; give one", all.len())).in_file(path)),
-            },
+            Value::Text(path) => only(read_solutions(&path)?, &path, "solutions; give one")?,
             given => read_solution(&given),
         };
         Ok(Self { instance: problem.0.clone(), solution: solution? })

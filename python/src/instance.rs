@@ -51,7 +51,7 @@ fn checked(problem: Problem, chip: Option<&Instance>) -> Result<Instance> {
     }
 }
 
-fn only<T>(items: Vec<T>, path: &str, what: &str) -> Result<T> {
+pub(super) fn only<T>(items: Vec<T>, path: &str, what: &str) -> Result<T> {
     let several =
         |items: Vec<T>| Error::new(format!("it has {} {what}", items.len())).in_file(source_name(Path::new(path)));
     <[T; 1]>::try_from(items).map(|[only]| only).map_err(several)

@@ -98,7 +98,7 @@ impl Cheapest {
         while let Some(Reverse((_, steps, toll, arc))) = queue.pop().filter(|it| it.0.0 < ceiling) {
             if self.reached.get(arc.index()).is_some_and(|(least, _)| least < toll) {
                 continue;
-            } else if pin.map_or(graph.exits(arc).is_none() && !graph.is_blind(arc), |pin| pin == arc) {
+            } else if pin.map_or(graph.is_way_out(arc), |pin| pin == arc) {
                 let before =
                     |&arc: &ArcId| self.reached.get(arc.index()).map(|it| it.1).filter(|&before| before != arc);
                 let mut path: Vec<_> = std::iter::successors(Some(arc), before).collect();

@@ -34,7 +34,7 @@ pub(super) struct PathEncoding {
     pub(super) starts: Choices,
     pub(super) ends: Choices,
     /// For each coupler, by its key, the literal that holds if the path crosses there; empty for a net with one sink.
-    pub(super) own_states: IntMap<ArcId, Lit>,
+    own_states: IntMap<ArcId, Lit>,
     pub(super) length: Count,
 }
 
@@ -66,6 +66,12 @@ struct Encoder<'a> {
 impl PathEncoding {
     pub(super) fn literal(&self, node: u32) -> Lit {
         if node == NONE { Lit::FALSE } else { Lit(self.first + node as i32) }
+    }
+
+    /// The literal that holds if the path crosses the coupler ahead of `arc`. `shared` has the states of all lines.
+    pub(super) fn crosses(&self, graph: &Graph, shared: &IntMap<ArcId, Lit>, arc: ArcId) -> Option<Lit> {
+        let states = if self.own_states.is_empty() { shared } else { &self.own_states };
+        states.get(&graph.coupler_key(arc)?).copied()
     }
 }
 
@@ -147,11 +153,10 @@ impl Encoding {
     pub(super) fn routing(&self, graph: &Graph, holds: impl Fn(Lit) -> bool) -> Vec<Paths> {
         let mut routing = vec![Paths::new(); self.is_wanted.len()];
         for path in &self.paths {
-            let states = if path.own_states.is_empty() { &self.states } else { &path.own_states };
             let start = path.nodes.iter().find(|node| node.is_start && holds(literal_of(&path.starts, node.arc)));
             let next = |node: &&Node| {
                 let goes_on = !holds(literal_of(&path.ends, node.arc));
-                let crosses = holds(*states.get(&graph.coupler_key(node.arc).filter(|_| goes_on)?)?);
+                let crosses = holds(path.crosses(graph, &self.states, node.arc).filter(|_| goes_on)?);
                 path.nodes.get(node.next[usize::from(crosses)] as usize)
             };
             routing[path.net].push(std::iter::successors(start, next).map(|node| node.arc).collect());
@@ -267,7 +272,6 @@ impl Encoder<'_> {
     /// The path's length by a counter.
     fn count(&mut self, path: &PathEncoding, allowed: Length, is_wanted: Lit) -> Count {
         let Self { graph, formula, counters, states, .. } = self;
-        let states = if path.own_states.is_empty() { &*states } else { &path.own_states };
         let total = counters.number(formula);
         for (index, node) in (0..).zip(&path.nodes) {
             let (on, ends_here) = (path.literal(index), literal_of(&path.ends, node.arc));
@@ -276,8 +280,7 @@ impl Encoder<'_> {
             let ends = formula.and(on, ends_here);
             counters.read(formula, ends, node.arc, &total);
             for (next, way) in node.next.into_iter().zip([false, true]).filter(|&(next, _)| next != NONE) {
-                let crosses =
-                    graph.coupler_key(node.arc).and_then(|key| states.get(&key)).copied().unwrap_or(Lit::FALSE);
+                let crosses = path.crosses(graph, states, node.arc).unwrap_or(Lit::FALSE);
                 let passes = counters.pass(formula, graph, node.arc, path.nodes[next as usize].arc);
                 formula.clause([!on, ends_here, !crosses.is(way), passes]);
             }

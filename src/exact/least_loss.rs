@@ -50,9 +50,8 @@ fn costs(graph: &Graph, schematic: &Schematic, tolls: &Tolls, encoding: &mut Enc
         let least = starts.clone().map(|(_, toll)| toll).min().unwrap_or(0);
         bound += least as i64;
         weights.extend(starts.map(|(arc, toll)| (literal_of(&path.starts, arc), (toll - least) as i64)));
-        let states = if path.own_states.is_empty() { &encoding.states } else { &path.own_states };
         for (index, node) in (0..).zip(&path.nodes).filter(|&(index, _)| rest[index as usize] < u64::MAX) {
-            let crosses = graph.coupler_key(node.arc).and_then(|key| states.get(&key)).copied().unwrap_or(Lit::FALSE);
+            let crosses = path.crosses(graph, &encoding.states, node.arc).unwrap_or(Lit::FALSE);
             let ways = node
                 .next
                 .into_iter()

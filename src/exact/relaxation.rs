@@ -101,8 +101,13 @@ impl<'a> Relaxation<'a> {
     /// The paths whose lengths in `routing` break a rule.
     pub(super) fn offenders(&self, routing: &[Paths]) -> Vec<usize> {
         let length = |(net, sink): PathId| self.graph.path_length(&routing[net][sink]);
-        let broken: Vec<_> =
-            self.schematic.relations.iter().filter(|it| !it.holds(length)).flat_map(|it| it.paths()).collect();
+        let broken: Vec<_> = self
+            .schematic
+            .relations
+            .iter()
+            .filter(|it| it.is_broken(self.graph, routing))
+            .flat_map(|it| it.paths())
+            .collect();
         let offends = |&path: &usize| {
             self.length(path).is_some_and(|allowed| !allowed.contains(length(self.ids[path])))
                 || broken.contains(&self.ids[path])

@@ -41,8 +41,7 @@ impl Outlets {
         budget: &mut Budget,
     ) -> Shortest {
         let Self { steps, shortest } = self;
-        let is_end =
-            |arc| graph.successors(arc).is_empty() && (is_drain || graph.exits(arc).is_none() && !graph.is_blind(arc));
+        let is_end = |arc| graph.successors(arc).is_empty() && (is_drain || graph.is_way_out(arc));
         let may_enter = |arc: ArcId| board.is_free(arc) && steps.get(arc.index()).is_some();
         let goal = Goal { is_end, steps_from: |arc: ArcId| steps.get(arc.index()).unwrap_or(0), may_enter };
         shortest.find_any(graph, &[from], &goal, budget, path)

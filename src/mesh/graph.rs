@@ -218,6 +218,12 @@ impl Graph {
         self.is_port(arc) && self.port_number(arc).is_none()
     }
 
+    /// Whether `arc` leaves the chip by a port that is not blind.
+    #[inline]
+    pub(crate) fn is_way_out(&self, arc: ArcId) -> bool {
+        self.exits(arc).is_none() && self.port_number(arc).is_some()
+    }
+
     /// A port by its own name, and any other arc in full.
     pub(crate) fn pin(&self, arc: ArcId) -> Pin {
         match (self.port_number(arc), &self.layout) {

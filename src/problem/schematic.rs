@@ -92,6 +92,12 @@ impl Sum {
     pub(crate) fn holds(&self, length: impl Fn(PathId) -> u32) -> bool {
         (self.least..=self.most).contains(&self.value(length))
     }
+
+    /// Whether `routing` has all its paths, and their lengths do not suit it.
+    pub(crate) fn is_broken(&self, graph: &Graph, routing: &[Paths]) -> bool {
+        self.paths().all(|(net, _)| !routing[net].is_empty())
+            && !self.holds(|(net, sink)| graph.path_length(&routing[net][sink]))
+    }
 }
 
 impl Schematic {

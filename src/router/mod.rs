@@ -59,8 +59,9 @@ impl Router {
         keep::solve(&mut self.engine, instance, state)
     }
 
-    /// The same as [`Self::route`], with the pushes on each waveguide, for [`draw_search`](crate::chip::draw_search). Counting slows the
-    /// search down and changes nothing else. Work that is at no one waveguide, such as the SAT solver's, is left out.
+    /// The same as [`Self::route`], with the pushes on each waveguide, for [`draw_search`](crate::chip::draw_search).
+    /// Counting slows the search down and changes nothing else. Work that is at no one waveguide, such as the SAT
+    /// solver's, is left out.
     pub fn route_counting(&mut self, instance: &Instance) -> (Solution, Vec<u64>) {
         let mut budget = self.engine.start(instance.graph());
         budget.start_tally(instance.graph().arc_count() / 2);

@@ -3,6 +3,7 @@
 //! A core is a set of kept nets that cannot all stay. Whatever works moves a net of each core, so a smallest set that
 //! meets them all is a lower bound. If moving that set fails, the failure gives another core.
 
+use super::attempt::without;
 use crate::search::Budget;
 
 /// Drops nets from `held` for as long as the rest are still in the way. They go by the half at first.
@@ -10,7 +11,7 @@ pub(super) fn core(mut held: Vec<usize>, mut blocks: impl FnMut(&[usize]) -> boo
     let mut batch = held.len();
     while batch > 0 {
         for dropped in held.clone().chunks(batch) {
-            let rest: Vec<_> = held.iter().copied().filter(|net| !dropped.contains(net)).collect();
+            let rest = without(&held, dropped);
             held = if blocks(&rest) { rest } else { held };
         }
         batch = if batch > 1 { batch.min(held.len()).div_ceil(2) } else { 0 };

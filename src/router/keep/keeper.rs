@@ -61,11 +61,8 @@ impl<'a> Keeper<'a> {
         let sites = Sites::of(graph, schematic, &routing, 0..routing.len());
         drop_illegal(graph, schematic, &mut routing);
         let kept = (0..schematic.net_count()).filter(|&net| !routing[net].is_empty()).collect();
-        let is_broken = |sum: &&Sum| {
-            sum.paths().all(|(net, _)| !routing[net].is_empty())
-                && !sum.holds(|(net, sink)| graph.path_length(&routing[net][sink]))
-        };
-        let doubtful = schematic.relations.iter().filter(is_broken).flat_map(Sum::paths).map(|it| it.0).collect();
+        let broken = schematic.relations.iter().filter(|sum| sum.is_broken(graph, &routing));
+        let doubtful = broken.flat_map(Sum::paths).map(|it| it.0).collect();
         Self { engine, instance, earlier: Earlier { graph, routing, sites }, kept, doubtful }
     }
 

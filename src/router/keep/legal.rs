@@ -34,7 +34,7 @@ pub(super) fn drop_illegal(graph: &Graph, schematic: &Schematic, routing: &mut [
 fn has_its_paths(graph: &Graph, net: &NetPins<Anchor>, paths: &Paths) -> bool {
     let is_at = |anchor, arc: ArcId, leaving: ArcId| match anchor {
         Anchor::Arc(pin) => pin == arc,
-        Anchor::AnyPort => graph.port_number(arc).is_some() && graph.exits(leaving).is_none(),
+        Anchor::AnyPort => graph.is_way_out(leaving),
         Anchor::Outlet => graph.successors(arc).is_empty(),
         Anchor::Terminal(_) => true,
     };

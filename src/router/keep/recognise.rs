@@ -109,10 +109,7 @@ impl Reader<'_> {
 
     fn relations_hold(&self, nets: &[usize]) -> bool {
         let mut sums = self.schematic.relations.iter().filter(|sum| sum.paths().any(|(net, _)| nets.contains(&net)));
-        sums.all(|sum| {
-            sum.paths().any(|(net, _)| self.routing[net].is_empty())
-                || sum.holds(|(net, sink)| self.graph.path_length(&self.routing[net][sink]))
-        })
+        !sums.any(|sum| sum.is_broken(self.graph, &self.routing))
     }
 
     /// The share that was meant to cross ahead of `arc`. A fault may be newer than the settings.
@@ -183,12 +180,11 @@ impl Reader<'_> {
         let (graph, net) = (self.graph, &self.schematic.nets[number]);
         let (is_tree, ends) =
             (net.sinks.len() > 1, Vec::from_iter(net.sinks.iter().map(|it| self.sites.pin(graph, it.arc, false))));
-        let is_way_out = |arc: ArcId| graph.port_number(arc).is_some() && graph.exits(arc).is_none();
         let starts = match (net.source, ends.iter().flatten().next()) {
             (Anchor::AnyPort, None) => graph.ports().to_vec(),
             (Anchor::AnyPort, Some(end)) => {
                 let upstream = self.flood(end.opposite(), is_tree, &[], budget).into_iter().map(|it| it.0);
-                upstream.filter(|&arc| is_way_out(arc)).map(ArcId::opposite).collect()
+                upstream.filter(|&arc| graph.is_way_out(arc)).map(ArcId::opposite).collect()
             }
             (source, _) => Vec::from_iter(self.sites.pin(graph, source, true)),
         };
@@ -201,7 +197,9 @@ impl Reader<'_> {
             for (sink, end) in net.sinks.iter().zip(&ends) {
                 let is_end = |arc: ArcId| match sink.arc {
                     Anchor::AnyPort => {
-                        is_way_out(arc) && !ends.contains(&Some(arc)) && paths.iter().all(|it| it.last() != Some(&arc))
+                        graph.is_way_out(arc)
+                            && !ends.contains(&Some(arc))
+                            && paths.iter().all(|it| it.last() != Some(&arc))
                     }
                     Anchor::Outlet => graph.successors(arc).is_empty(),
                     _ => Some(arc) == *end,

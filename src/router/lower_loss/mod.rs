@@ -107,6 +107,7 @@ impl Lowering<'_> {
     /// Searches each leg together with the few that lie on the path that it would take alone.
     fn neighbours(&mut self, budget: &mut Budget) {
         let (all, tolls) = (Vec::from_iter(0..self.routing.len()), self.tolls);
+        let terminals = Sites::of(&self.graph, self.schematic, self.routing, 0..all.len()).waveguides(&self.graph);
         for place in (0..self.legs.len()).filter(|_| all.len() > 1) {
             budget.within(budget.pushes_left() / (self.legs.len() - place) as u64, |budget| {
                 let (net, leg) = self.legs[place];
@@ -121,8 +122,7 @@ impl Lowering<'_> {
                     self.legs.iter().filter(is_near).take(MOST_NEIGHBOURS).copied().chain([(net, leg)]).collect();
                 let (nets, held): (Vec<_>, Vec<_>) = all.iter().partition(|net| group.contains_key(net));
                 let mut graph = self.graph.clone();
-                let terminals = Sites::of(&graph, self.schematic, self.routing, 0..all.len()).waveguides(&graph);
-                graph.set_held(arcs_of(self.routing, &held).chain(terminals), true);
+                graph.set_held(arcs_of(self.routing, &held).chain(terminals.iter().copied()), true);
                 let (legs, paths): (Vec<_>, Vec<_>) =
                     nets.iter().map(|net| (group[net], self.routing[*net][0].clone())).unzip();
                 let lowered =
