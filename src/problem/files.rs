@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::chip_state::{ChipState, states_of_sheet};
+use super::chip_state::ChipState;
 use super::instance::Instance;
 use super::read_problem::Reader;
+use super::read_settings::states_of_sheet;
 use super::solution::Solution;
 use super::types::Problem;
 use super::{read_problem, read_solution};

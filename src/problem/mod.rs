@@ -15,6 +15,7 @@ mod pins;
 mod read_device;
 mod read_names;
 mod read_problem;
+mod read_settings;
 mod read_solution;
 mod schematic;
 mod settings;
