@@ -14,26 +14,8 @@ pub(crate) fn summarise(
     out: &mut impl Write,
 ) -> io::Result<()> {
     let (name, stats) = (plain(&solution.name), solution.stats);
-    let wire = match solution.wire_length.zip(solution.wire_bound) {
-        Some((wire, bound)) if bound < wire => format!(", wire length {wire}, the least is {bound} or more"),
-        Some((wire, _)) => format!(", wire length {wire}, the least possible"),
-        None => String::new(),
-    };
-    let (wire, loss) = match (solution.loss_db, solution.loss_bound_db) {
-        (Some(loss), Some(bound)) => {
-            let least = if bound < loss {
-                format!("the least is {} or more", tidy(bound))
-            } else {
-                "the least possible".into()
-            };
-            (
-                format!(", loss {} dB, {least}", tidy(loss)),
-                format!("; wire length {}", solution.wire_length.unwrap_or(0)),
-            )
-        }
-        (loss, _) => (wire, loss.map_or(String::new(), |loss| format!("; loss {} dB", tidy(loss)))),
-    };
-    writeln!(out, "{name}: {}{wire}{loss} ({} pushes, {})", solution.status, stats.pushes, duration(stats.seconds))?;
+    let cost = cost(solution);
+    writeln!(out, "{name}: {}{cost} ({} pushes, {})", solution.status, stats.pushes, duration(stats.seconds))?;
     if let Some(reason) = &solution.reason {
         writeln!(out, "  {reason}")?;
     }
@@ -97,7 +79,30 @@ pub(crate) fn summarise(
     solution.changes.iter().try_for_each(|changes| list_changes(changes, out))
 }
 
+/// The wire length and the loss. What the router kept low comes first, with what is proved of it.
+fn cost(solution: &Solution) -> String {
+    let Some(wire) = solution.wire_length else { return String::new() };
+    let proved = |is_least: bool, bound: String| match (is_least, solution.least_for_sizes) {
+        (true, _) => "the least possible".into(),
+        (false, true) => format!("the least for the sizes achieved; other sizes need {bound} or more"),
+        (false, false) => format!("the least is {bound} or more"),
+    };
+    if let Some((loss, bound)) = solution.loss_db.zip(solution.loss_bound_db) {
+        return format!(
+            ", loss {} dB, {}; wire length {wire}",
+            tidy(loss),
+            proved(bound >= loss, tidy(bound).to_string())
+        );
+    }
+    let bound = solution.wire_bound.map(|bound| format!(", {}", proved(bound >= wire, bound.to_string())));
+    let loss = solution.loss_db.map(|loss| format!("; loss {} dB", tidy(loss)));
+    format!(", wire length {wire}{}{}", bound.unwrap_or_default(), loss.unwrap_or_default())
+}
+
 fn list_changes(changes: &Changes, out: &mut impl Write) -> io::Result<()> {
+    if !changes.found.is_empty() {
+        writeln!(out, "  found in the settings: {}", plain(&changes.found.join(", ")))?;
+    }
     writeln!(
         out,
         "  kept: {} of {} nets",

@@ -3,10 +3,11 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::exit::{Ended, Exit, complain};
+use super::exit::{Ended, Exit, complain, note};
+use super::flags::PhysicsFlags;
 use crate::error::Error;
 use crate::input::source_name;
-use crate::problem::{read_problems, read_solutions, verify_with_states};
+use crate::problem::{Instance, Solution, read_problems, read_solutions, verify};
 use crate::text::plain;
 
 /// Check that solutions are legal routings of their problems
@@ -16,13 +17,17 @@ pub(super) struct Args {
     problem: PathBuf,
     /// Its solutions, in the same order, as `route --json` prints them; - for standard input
     solution: PathBuf,
+    #[command(flatten)]
+    physics: PhysicsFlags,
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     if args.problem == Path::new("-") && args.solution == Path::new("-") {
         return Err(Error::new("only one of the two files can be standard input; name the other").into());
     }
-    let (entries, solutions) = (read_problems(&args.problem)?, read_solutions(&args.solution)?);
+    let mut entries = read_problems(&args.problem)?;
+    args.physics.apply(&mut entries)?;
+    let solutions = read_solutions(&args.solution)?;
     if entries.len() != solutions.len() {
         let message =
             format!("it has {} solutions for {} problems; give one for each, in order", solutions.len(), entries.len());
@@ -30,20 +35,34 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     }
     let mut exit = Exit::Success;
     for (entry, solution) in entries.iter().zip(solutions) {
-        let (name, verdict) = (
-            plain(&entry.name),
-            entry.instance().and_then(|instance| {
-                solution.map(|it| verify_with_states(&instance, &it).map(|()| it.wire_length.unwrap_or(0)))
-            }),
-        );
-        match verdict {
-            Ok(Ok(wire_length)) => writeln!(out, "{name}: legal, wire length {wire_length}")?,
-            Ok(Err(why)) => {
-                writeln!(out, "{name}: not a legal routing: {why}")?;
-                exit = exit.max(Exit::Negative);
+        let name = plain(&entry.name);
+        let (instance, solution) = match entry.instance().and_then(|instance| Ok((instance, solution?))) {
+            Ok(both) => both,
+            Err(error) => {
+                exit = complain(&error);
+                continue;
             }
-            Err(error) => exit = complain(&error),
+        };
+        if let Err(why) = verify(&instance, &solution) {
+            writeln!(out, "{name}: not a legal routing: {why}")?;
+            exit = exit.max(Exit::Negative);
+            continue;
+        }
+        writeln!(out, "{name}: legal, wire length {}", solution.wire_length.unwrap_or(0))?;
+        for (figures, flags) in unchecked(&instance, &solution) {
+            note(format_args!("{name}: its {figures} were not checked, since the problem gives none; add {flags}"));
         }
     }
     Ok(exit)
+}
+
+/// The kinds of figures that the solution states and the problem has nothing to check by, with the flags for that.
+fn unchecked(instance: &Instance, solution: &Solution) -> impl Iterator<Item = (&'static str, &'static str)> {
+    let states_losses = solution.loss_db.is_some() || solution.arrivals.iter().any(|it| it.loss_db.is_some());
+    let states_delays = solution.arrivals.iter().any(|it| it.delay_ps.is_some());
+    let pass = instance.problem().coupler_pass.unwrap_or_default();
+    let has_losses = pass.loss_db.is_some() || !instance.problem().losses.is_empty();
+    let losses = (states_losses && !has_losses).then_some(("losses", "--losses or --loss-db"));
+    let delays = (states_delays && pass.delay_ps.is_none()).then_some(("delays", "--delay-ps"));
+    losses.into_iter().chain(delays)
 }

@@ -19,12 +19,6 @@ pub(super) fn literal_of(choices: &[(ArcId, Lit)], arc: ArcId) -> Lit {
     choices.binary_search_by_key(&arc, |&(arc, _)| arc).map_or(Lit::FALSE, |index| choices[index].1)
 }
 
-/// Whether a route that stays put passes the coupler ahead of `arc`.
-fn is_passed_by_held(graph: &Graph, arc: ArcId) -> bool {
-    graph.successors(arc).iter().any(|&exit| graph.is_held(exit))
-        && [Some(arc), graph.twin(arc)].into_iter().flatten().any(|entry| graph.is_held(entry))
-}
-
 /// Exactly one of `arcs` is chosen if `is_wanted` holds, and never more.
 fn one_of(formula: &mut Formula, arcs: impl Iterator<Item = ArcId>, is_wanted: Lit) -> Choices {
     let mut choices: Vec<_> = arcs.map(|arc| (arc, formula.variable())).collect();
@@ -39,9 +33,8 @@ impl Anchors {
     pub(super) fn new(formula: &mut Formula, graph: &Graph, schematic: &Schematic) -> Self {
         let (mut entries, mut claims) = (Vec::new(), Vec::new());
         for splitter in &schematic.splitters {
-            let healthy = || graph.arcs().filter(|&arc| graph.successors(arc).len() == 2).collect();
-            let mut arcs: Vec<_> = splitter.at.map_or_else(healthy, Vec::from);
-            arcs.retain(|&arc| !is_passed_by_held(graph, arc));
+            let mut arcs: Vec<_> = splitter.at.map_or_else(|| graph.arcs().collect(), Vec::from);
+            arcs.retain(|&arc| graph.can_split(arc));
             let ends = [(); 2].map(|()| one_of(formula, arcs.iter().copied(), Lit::FALSE));
             let mut stands_on = IntMap::default();
             for (own, other) in [(&ends[0], &ends[1]), (&ends[1], &ends[0])] {

@@ -110,7 +110,15 @@ fn residue(graph: &Graph, schematic: &Schematic, sum: &Sum) -> Option<i64> {
     let (mut at_splitters, mut pins, mut constant) = (IntMap::default(), [Vec::new(), Vec::new()], 0);
     for ((net, sink), sign) in sum.add.iter().map(|&path| (path, 1)).chain(sum.subtract.iter().map(|&path| (path, -1)))
     {
-        for (anchor, is_source) in [(schematic.nets[net].source, true), (schematic.nets[net].sinks[sink].arc, false)] {
+        let ends = [(schematic.nets[net].source, true), (schematic.nets[net].sinks[sink].arc, false)];
+        // A path of one arc takes no step, and that arc must not count for both of its ends.
+        if let [(Anchor::Arc(from), _), (Anchor::Arc(to), _)] = ends
+            && from == to
+        {
+            constant += sign * i64::from(graph.length(from));
+            continue;
+        }
+        for (anchor, is_source) in ends {
             let weight = if is_source { -sign } else { sign };
             match anchor {
                 Anchor::Terminal(it) => {

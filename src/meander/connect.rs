@@ -41,16 +41,12 @@ impl Connector {
         budget: &mut Budget,
     ) -> Connected<u32> {
         let graph = space.graph;
+        let link = Link { net, from, to, steps: ends.steps(graph, length)? };
         if from == to {
             path.clear();
             path.push(from);
-            return match length.filter(|length| !length.contains(graph.length(from))) {
-                None => Ok(graph.length(from)),
-                Some(length) if length.least == 0 => Err(Some(Proof::TooShort { shortest: 1 })),
-                Some(_) => Err(Some(Proof::TooLong { at_most: graph.length(from) })),
-            };
+            return Ok(graph.length(from));
         }
-        let link = Link { net, from, to, steps: ends.steps(graph, length)? };
         let Span { least, most } = link.steps;
         if least == most {
             return self.join(space, link, path, budget).map(|()| ends.length(graph, least));

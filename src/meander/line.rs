@@ -31,7 +31,7 @@ enum Aim {
 
 impl Line {
     pub(super) fn new(graph: &Graph, net: u32, from: ArcId, sink: SinkPin) -> Self {
-        let steps = Ends { from, to: sink.arc }.steps(graph, sink.length).ok().filter(|_| from != sink.arc);
+        let steps = Ends { from, to: sink.arc }.steps(graph, sink.length);
         let link = Link { net, from, to: sink.arc, steps: steps.unwrap_or(Span::exactly(0)) };
         Self { link, length: sink.length, path: Vec::new() }
     }

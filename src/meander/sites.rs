@@ -106,7 +106,7 @@ pub(super) fn sites(
             .then(|| graph.lookahead.spot(ends[pin].unwrap_or_default()))
     };
     let guides: Vec<_> = group.paths.iter().zip(&outline.ends).filter_map(is_pending).collect();
-    for entry in entries {
+    for entry in entries.into_iter().filter(|&entry| graph.can_split(entry)) {
         let (&[bar, cross], Some(twin)) = (graph.successors(entry), graph.twin(entry)) else { continue };
         for far in [[bar, cross], [cross, bar]] {
             let site: Site =

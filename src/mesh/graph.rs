@@ -12,7 +12,7 @@ use super::names::{ArcName, CouplerName, Pin};
 use super::netlist::Numbering;
 use super::shape::{Blueprint, Mesh};
 use crate::error::{Error, Result};
-use crate::hash::IntMap;
+use crate::hash::{IntMap, IntSet};
 use crate::text::plain;
 
 /// The arcs of a mesh and the ways from each to the next.
@@ -25,6 +25,8 @@ pub struct Graph {
     faults: IntMap<ArcId, (FaultState, [ArcId; 2])>,
     /// The waveguides of routes that stay put; empty if there are none. Only a pin may lie on one.
     held: BitVec,
+    /// By their keys, the couplers that those routes pass or split at.
+    occupied: IntSet<ArcId>,
     pub(crate) layout: Layout,
     pub(crate) lookahead: Lookahead,
 }
@@ -57,8 +59,8 @@ impl Graph {
             }
         };
         let ports = Arc::new(Ports { numbers: arcs.iter().map(|port| port.waveguide()).zip(0..).collect(), arcs });
-        let (faults, held) = Default::default();
-        Ok(Self { capacity: csr.is_port.count_zeros(), csr, ports, faults, held, layout, lookahead })
+        let (faults, held, occupied) = Default::default();
+        Ok(Self { capacity: csr.is_port.count_zeros(), csr, ports, faults, held, occupied, layout, lookahead })
     }
 
     /// This graph, which must be intact, with `faults`.
@@ -79,7 +81,8 @@ impl Graph {
         arcs.sort_unstable_by_key(|&(arc, _)| arc);
         let csr = self.csr.with_faults(&arcs);
         let (ports, layout, lookahead) = (self.ports.clone(), self.layout.clone(), self.lookahead.with_faults(&csr));
-        Ok(Self { csr, capacity: self.capacity, ports, faults: broken, held: BitVec::new(), layout, lookahead })
+        let (held, occupied) = Default::default();
+        Ok(Self { csr, capacity: self.capacity, ports, faults: broken, held, occupied, layout, lookahead })
     }
 
     /// Takes the waveguides of `arcs` from `meander` and the complete methods, or gives them back.
@@ -91,6 +94,21 @@ impl Graph {
     #[inline]
     pub(crate) fn is_held(&self, arc: ArcId) -> bool {
         self.held.get(arc.waveguide()).is_some_and(|bit| *bit)
+    }
+
+    /// Keeps splitters off the couplers ahead of `arcs`. Held waveguides do not: a pin beside a splitter is held too.
+    pub(crate) fn occupy(&mut self, arcs: impl IntoIterator<Item = ArcId>) {
+        for arc in arcs {
+            let key = self.coupler_key(arc);
+            self.occupied.extend(key);
+        }
+    }
+
+    /// Whether a splitter may stand on the coupler ahead of `arc`.
+    #[inline]
+    pub(crate) fn can_split(&self, arc: ArcId) -> bool {
+        let is_occupied = || self.coupler_key(arc).is_some_and(|key| self.occupied.contains(&key));
+        self.successors(arc).len() == 2 && (self.occupied.is_empty() || !is_occupied())
     }
 
     pub(crate) fn held_waveguides(&self) -> impl Iterator<Item = usize> + '_ {

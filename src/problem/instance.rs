@@ -11,6 +11,7 @@ use super::losses::Objective;
 use super::nets::{NetPins, SinkPin};
 use super::pins::{PinChecker, Role};
 use super::schematic::{Anchor, Schematic, SplitterSpec, Sum};
+use super::solution::Solution;
 use super::target::Target;
 use super::tolls::{Tolls, decibels};
 use super::types::{Length, MAX_LENGTH, PHYSICAL, PathName, Problem};
@@ -113,6 +114,11 @@ impl Instance {
         self.schematic.splitters.iter().all(is_given) && !(has_open_port || has_open_lengths || has_open_step)
     }
 
+    /// Whether the first release may have written `solution`. That listed no splitters.
+    pub(super) fn may_be_of_first_release(&self, solution: &Solution) -> bool {
+        solution.splitters.is_empty() && self.problem.is_of_first_release()
+    }
+
     /// The arc on which light starts at `pin`.
     pub(crate) fn source_arc(&self, pin: Pin) -> Result<ArcId> {
         let anchor = PinChecker::new(&self.graph).look_up(pin, Role::Source, Place::new("", 0));
@@ -195,7 +201,7 @@ fn schematic(graph: &Graph, problem: &Problem, draft: &Draft) -> Result<Schemati
         let cure = format!("join one to a pin such as {}, or drop it", quoted(&format!("{}.in0", splitter.name)));
         return Err(splitter.place.key("").error(format!("no net starts or ends at this splitter; {cure}")));
     }
-    let mut schematic = Schematic { nets, splitters, relations: draft.relations.clone() };
+    let mut schematic = Schematic { nets, splitters, relations: draft.relations.clone(), needs_drains: problem.drains };
     for (index, relation) in problem.relations.iter().enumerate() {
         let (place, least, most) = (Place::new("relations", index), relation.least, relation.most);
         let paths = |key, names: &[PathName]| {
@@ -226,9 +232,7 @@ fn schematic(graph: &Graph, problem: &Problem, draft: &Draft) -> Result<Schemati
         let (add, subtract) = (paths("add", &relation.add)?, paths("subtract", &relation.subtract)?);
         schematic.relations.push(Sum { add, subtract, least: least.into(), most: most.into() });
     }
-    if problem.drains {
-        schematic.add_drains();
-    }
+    schematic.add_drains();
     Ok(schematic)
 }
 

@@ -25,6 +25,7 @@ mod target;
 mod tolls;
 mod types;
 mod verify;
+mod verify_figures;
 mod verify_paths;
 mod write_solution;
 
@@ -45,7 +46,7 @@ pub(crate) use read_problem::{check_version, version};
 #[cfg(feature = "python")]
 pub(crate) use read_solution::solution as read_solution;
 pub(crate) use schematic::{Anchor, PathId, Schematic, Sum, Terminal};
-pub(crate) use settings::{arrivals, left_after, meetings, settings, splitter_settings, stray_light};
+pub(crate) use settings::{arrivals, demands, left_after, meetings, settings, splitter_settings, stray_light};
 pub use solution::{
     Achieved, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, CouplerState, Drain, Limit, MissingNet, Partial,
     PlacedSplitter, RoutedNet, Solution, Stats, Status,
@@ -58,8 +59,8 @@ pub(crate) use types::MAX_LENGTH;
 pub(crate) use types::PHYSICAL;
 pub use types::{CouplerPass, Fault, Length, Net, PathName, Problem, Relation, Sink, Splitter};
 pub use verify::verify;
-#[cfg(feature = "cli")]
-pub(crate) use verify::verify_with_states;
+#[cfg(feature = "python")]
+pub(crate) use verify::verify as verify_with_states;
 pub(crate) use verify::{verify_routing, vetted};
 pub use verify_paths::Violation;
 pub(crate) use verify_paths::verify_nets;

@@ -28,6 +28,7 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
         "wire_bound",
         "loss_db",
         "loss_bound_db",
+        "least_for_sizes",
         "changes",
         "conflict",
         "splitters",
@@ -51,6 +52,7 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
     solution.wire_bound = table.optional("wire_bound", count)?;
     solution.loss_db = table.optional("loss_db", |field| field.number(0.0..=f64::MAX))?;
     solution.loss_bound_db = table.optional("loss_bound_db", |field| field.number(0.0..=f64::MAX))?;
+    solution.least_for_sizes = table.optional("least_for_sizes", |field| field.switch())?.unwrap_or(false);
     solution.changes = table.optional("changes", changes)?;
     solution.conflict = table.optional("conflict", |field| {
         let table = field.open_table(&["nets", "minimal"])?;
@@ -125,10 +127,11 @@ fn achieved(field: Field<'_>) -> Result<Achieved> {
 }
 
 fn changes(field: Field<'_>) -> Result<Changes> {
-    let table = field.open_table(&["kept", "moved", "routed", "dropped", "fewest", "couplers"])?;
+    let table = field.open_table(&["kept", "found", "moved", "routed", "dropped", "fewest", "couplers"])?;
     let names = |key| table.each(key, Field::name);
     Ok(Changes {
         kept: names("kept")?,
+        found: names("found")?,
         moved: names("moved")?,
         routed: names("routed")?,
         dropped: names("dropped")?,

@@ -1,5 +1,7 @@
 //! The general form of a problem: splitters to place, nets between them, and relations between their lengths.
 
+use std::collections::HashSet;
+
 use super::nets::{NetPins, Paths, SinkPin};
 use crate::hash::IntSet;
 use crate::input::quoted;
@@ -50,6 +52,8 @@ pub(crate) struct Schematic {
     pub(crate) nets: Vec<NetPins<Anchor>>,
     pub(crate) splitters: Vec<SplitterSpec>,
     pub(crate) relations: Vec<Sum>,
+    /// Whether spare light must be drained.
+    pub(crate) needs_drains: bool,
 }
 
 impl Anchor {
@@ -118,6 +122,9 @@ impl Schematic {
 
     /// Where light arrives at one end of a splitter, each terminal at the other end without a net gets a drain.
     pub(super) fn add_drains(&mut self) {
+        if !self.needs_drains {
+            return;
+        }
         let (mut has_net, mut is_lit) =
             (vec![[false; 4]; self.splitters.len()], vec![[false; 2]; self.splitters.len()]);
         for Terminal { splitter, number } in self.nets.iter().flat_map(NetPins::pins).filter_map(Anchor::terminal) {
@@ -130,21 +137,39 @@ impl Schematic {
             (0..self.splitters.len()).flat_map(|splitter| (0..4).map(move |number| (splitter, number)))
         {
             if is_lit[splitter][number / 2] && !has_net[splitter][number] {
-                let name = format!("{}.{}", self.splitters[splitter].name, TERMINALS[number]);
-                self.nets.push(NetPins::line(
-                    &name,
-                    Anchor::Terminal(Terminal { splitter, number }),
-                    Anchor::Outlet,
-                    None,
-                ));
+                let terminal = Terminal { splitter, number };
+                let name = self.terminal_name(terminal);
+                self.nets.push(NetPins::line(&name, Anchor::Terminal(terminal), Anchor::Outlet, None));
             }
         }
     }
 
-    /// Some of the nets, in rising order, with the splitters, relations and drains that are theirs alone.
-    /// Whatever routes the whole routes these too.
-    pub(crate) fn restricted(&self, kept: &[usize]) -> Self {
-        self.selected(&[kept, &self.drains_of(kept)].concat())
+    /// What a user gets by deleting all nets but `kept`, which rise. The terminals that this frees need drains.
+    pub(crate) fn alone(&self, kept: &[usize]) -> Self {
+        let mut part = self.selected(kept);
+        part.add_drains();
+        part
+    }
+
+    /// The same without the drains that a routing of the whole need not have room for. So whatever routes the whole
+    /// routes this too: a line between a terminal and a port is as good as a drain, and no other net is.
+    pub(crate) fn restricted(&self, graph: &Graph, kept: &[usize]) -> Self {
+        let leaves_the_chip = |pin: Anchor| match pin {
+            Anchor::Arc(arc) => graph.is_port(arc),
+            Anchor::AnyPort | Anchor::Outlet => true,
+            Anchor::Terminal(_) => false,
+        };
+        let ways_out = self.nets.iter().filter(|net| net.sinks.len() == 1 && net.pins().any(leaves_the_chip));
+        let terminals = ways_out.flat_map(NetPins::pins).filter_map(Anchor::terminal);
+        let drained: HashSet<_> = terminals.map(|terminal| self.terminal_name(terminal)).collect();
+        let mut part = self.alone(kept);
+        part.nets.retain(|net| !net.is_drain() || drained.contains(&net.name));
+        part
+    }
+
+    /// Such as `s.out1`. A drain is called after its terminal.
+    pub(super) fn terminal_name(&self, Terminal { splitter, number }: Terminal) -> String {
+        format!("{}.{}", self.splitters[splitter].name, TERMINALS[number])
     }
 
     /// The drains that these nets light.
@@ -157,7 +182,7 @@ impl Schematic {
         (self.net_count()..self.nets.len()).filter(is_lit).collect()
     }
 
-    /// As `restricted`, for nets and drains that are both listed.
+    /// Some of the nets and drains, in rising order, with the splitters and relations that are theirs alone.
     pub(crate) fn selected(&self, kept: &[usize]) -> Self {
         let mut nets: Vec<_> = kept.iter().map(|&net| self.nets[net].clone()).collect();
         let mut splitters: Vec<_> =
@@ -182,6 +207,7 @@ impl Schematic {
             nets,
             relations: relations.collect(),
             splitters: splitters.iter().map(|&it| self.splitters[it].clone()).collect(),
+            needs_drains: self.needs_drains,
         }
     }
 

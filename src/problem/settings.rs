@@ -78,13 +78,19 @@ pub(crate) fn left_after(loss_db: f64) -> f64 {
     10f64.powf(-loss_db / 10.0)
 }
 
-/// For equal power at the sinks: the power that each path must set out with, the greatest being 1.
 fn demands_of(instance: &Instance, net: &RoutedNet) -> Vec<f64> {
-    if net.paths.len() == 1 {
-        return vec![1.0];
+    match &net.paths[..] {
+        [_] => vec![1.0],
+        paths => {
+            demands(instance, &Vec::from_iter(paths.iter().map(|it| instance.graph().path(it).unwrap_or_default())))
+        }
     }
-    let loss = |path: &Vec<_>| instance.loss_db_behind(instance.graph().path(path)?.get(1..)?);
-    let losses: Vec<_> = net.paths.iter().map(|path| loss(path).unwrap_or(0.0)).collect();
+}
+
+/// For equal power at the sinks: the power that each path must set out with, the greatest being 1.
+pub(crate) fn demands(instance: &Instance, paths: &[Vec<ArcId>]) -> Vec<f64> {
+    let loss = |path: &Vec<_>| instance.loss_db_behind(path.get(1..)?);
+    let losses: Vec<_> = paths.iter().map(|path| loss(path).unwrap_or(0.0)).collect();
     let greatest = losses.iter().copied().fold(0.0, f64::max);
     losses.iter().map(|loss| left_after(greatest - loss).max(f64::MIN_POSITIVE)).collect()
 }
@@ -97,7 +103,7 @@ pub(crate) fn meetings(instance: &Instance, nets: &[RoutedNet]) -> IntMap<Couple
 }
 
 /// The same by the pins alone.
-fn handovers(graph: &Graph, nets: &[RoutedNet]) -> IntMap<CouplerName, f64> {
+pub(super) fn handovers(graph: &Graph, nets: &[RoutedNet]) -> IntMap<CouplerName, f64> {
     if nets.len() < 2 {
         return IntMap::default();
     }

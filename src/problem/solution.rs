@@ -40,6 +40,10 @@ pub struct Solution {
     /// Proved, when `routed` for the least loss: no routing has less. If it equals `loss_db`, that is the least.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loss_bound_db: Option<f64>,
+    /// Proved, when `routed`: no routing with the sizes in `achieved` is better. It is set only where a tolerance
+    /// leaves a choice of sizes, since the bounds then hold for all of them.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub least_for_sizes: bool,
     /// Nets that cannot go together, when `infeasible`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub conflict: Option<Conflict>,
@@ -168,7 +172,8 @@ pub struct Arrival {
 pub struct Conflict {
     /// Their names.
     pub nets: Vec<String>,
-    /// Whether the rest can be routed without any one of them. If not, the time for finding out ran out.
+    /// Whether it is proved that a problem of just these nets routes once any one of them is deleted. If not, the
+    /// solution's `reason` says why.
     pub minimal: bool,
 }
 
@@ -221,12 +226,16 @@ pub struct Achieved {
     pub fsr_ghz: Option<f64>,
 }
 
-/// How a routing differs from the one that was to be kept. Each net of the problem is in one of the first three lists.
+/// How a routing differs from the one that was to be kept. Each net of the problem is `kept`, `moved` or `routed`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Changes {
     /// The nets that stay as they were.
     pub kept: Vec<String>,
+    /// Those of the kept nets that were not known by name, and were found by following the light through the settings.
+    /// Among them is a new net whose way happens to be open.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub found: Vec<String>,
     /// The nets that were still legal, and had to make room.
     pub moved: Vec<String>,
     /// The nets that are new, or whose routes were no longer legal.
@@ -309,6 +318,7 @@ impl Solution {
             wire_bound: None,
             loss_db: None,
             loss_bound_db: None,
+            least_for_sizes: false,
             changes: None,
             culprit: None,
             conflict: None,

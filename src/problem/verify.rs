@@ -7,6 +7,7 @@ use super::nets::{NetPins, SinkPin};
 use super::schematic::{Anchor, PathId, Terminal};
 use super::solution::{CouplerState, RoutedNet, Solution, Status};
 use super::stray::{Fate, Programme};
+use super::verify_figures::verify_figures;
 use super::verify_paths::{Violation, is_port, require, verify_nets};
 use crate::hash::{IntMap, IntSet};
 use crate::input::quoted;
@@ -15,34 +16,17 @@ use crate::mesh::{ArcId, ArcName, CouplerName, Graph, TERMINALS};
 /// How far a splitter's setting may be from its ratio.
 const RATIO_ERROR: f64 = 1e-9;
 
-/// Checks that `solution` is a complete, legal routing of `instance` and states its wire length rightly.
-/// With splitters, that takes in their ratios, their drains, and the state of every coupler on the way.
+/// Checks that `solution` is a complete, legal routing of `instance`, and that all it states of that is right: the
+/// coupler settings, the wire length, and any losses, delays and powers. With splitters, that takes in their ratios
+/// and their drains. A loss or a delay can be checked only if the problem gives those of its couplers, and of a bound
+/// only that this routing does not beat it.
 pub fn verify(instance: &Instance, solution: &Solution) -> Result<(), Violation> {
     require!(solution.status == Status::Routed, "the status is {}, so there is no routing", solution.status);
     let wire_length = verify_routing(instance, solution)?;
     let stated = solution.wire_length.map_or("missing".into(), |stated| stated.to_string());
     require!(solution.wire_length == Some(wire_length), "wire_length is {stated}, but the paths use {wire_length}");
     require!(solution.wire_bound <= solution.wire_length, "wire_bound is above the wire length of this very routing");
-    Ok(())
-}
-
-/// The same, and without splitters the coupler states too, if they are listed. The ratios within a tree are not
-/// checked: they depend on the loss that was assumed.
-#[cfg(feature = "cli")]
-pub(crate) fn verify_with_states(instance: &Instance, solution: &Solution) -> Result<(), Violation> {
-    verify(instance, solution)?;
-    if instance.schematic.splitters.is_empty() && !solution.couplers.is_empty() {
-        let graph = instance.graph();
-        let mut listed: Vec<_> =
-            solution.couplers.iter().map(|it| (graph.coupler_name(it.coupler), it.state)).collect();
-        listed.sort_by_key(|&(coupler, _)| coupler);
-        let needed = super::settings::settings(instance, &solution.nets, &[]);
-        require!(
-            needed.iter().map(|it| (it.coupler, it.state)).eq(listed),
-            "the listed coupler states are not the ones that the paths need"
-        );
-    }
-    Ok(())
+    verify_figures(instance, solution)
 }
 
 /// As much of a stranger's answer as may be passed on: a verified routing, or else only its verdict and its words.
@@ -90,15 +74,6 @@ pub(crate) fn verify_routing(instance: &Instance, solution: &Solution) -> Result
     let couplers = splitter_couplers(instance, &entries)?;
     if !couplers.is_empty() {
         check_programme(instance, solution, &entries, &couplers)?;
-    }
-    for choice in &solution.ports {
-        let path = by_name.get(choice.net.as_str()).and_then(|net| net.paths.get(choice.sink.unwrap_or(0) as usize));
-        let end = path.and_then(|path| graph.arc(*if choice.sink.is_some() { path.last() } else { path.first() }?));
-        require!(
-            end.is_some_and(|arc| graph.pin(arc).to_string() == choice.port),
-            "net {} does not use the port listed",
-            quoted(&choice.net)
-        );
     }
     Ok(wire_length)
 }
@@ -177,7 +152,7 @@ fn check_programme(
 ) -> Result<(), Violation> {
     let (graph, schematic) = (instance.graph(), &instance.schematic);
     // The first release set no drains, and needed no settings at all. Its solutions are held to those that they have.
-    let is_strict = !solution.splitters.is_empty() || !instance.problem().is_of_first_release();
+    let is_strict = !instance.may_be_of_first_release(solution);
     let settings: IntMap<_, _> =
         solution.couplers.iter().map(|setting| (graph.coupler_name(setting.coupler), setting)).collect();
     require!(settings.len() == solution.couplers.len(), "a coupler is set twice");
@@ -209,6 +184,7 @@ fn check_programme(
             programme.states.insert(coupler, CouplerState::Partial).is_none(),
             "splitter {name}: a path passes through it"
         );
+        let is_a_share = |set: f64| splitter.shares.iter().any(|share| (set - share).abs() < RATIO_ERROR);
         for (input, output) in [(0, 2), (0, 3), (1, 2), (1, 3)] {
             if let Some(way) = entries[input].zip(entries[output]).and_then(|(a, b)| way_to(graph, a, b)) {
                 let ratio = splitter.shares[(input ^ output ^ way ^ 1) % 2];
@@ -218,6 +194,12 @@ fn check_programme(
                 );
             }
         }
+        // With nets at one end only, it may stand either way up.
+        require!(
+            set.map_or(!is_strict, is_a_share),
+            "splitter {name}: the ratio of coupler {coupler} is not {}",
+            splitter.shares[1]
+        );
     }
     let listed =
         solution.splitters.iter().map(|splitter| (splitter.name.as_str(), graph.coupler_name(splitter.coupler)));
@@ -226,15 +208,6 @@ fn check_programme(
         solution.splitters.is_empty() || listed.collect::<HashMap<_, _>>() == found.collect(),
         "the splitters are not where they are listed"
     );
-    for setting in settings.values() {
-        require!(
-            setting.state == CouplerState::Partial
-                || setting.ratio == f64::from(u8::from(setting.state == CouplerState::Cross)),
-            "a coupler in {} has the ratio {}",
-            setting.state,
-            setting.ratio
-        );
-    }
     settings.iter().for_each(|(&coupler, setting)| _ = programme.states.entry(coupler).or_insert(setting.state));
     let mut drains = Vec::new();
     for (splitter, start) in spare_exits(instance, entries) {
@@ -243,12 +216,16 @@ fn check_programme(
         if let Fate::Undecided(coupler) = fate {
             require!(!is_strict, "splitter {name}: its spare light meets coupler {coupler}, which is not set");
         }
-        drains.push(Some(path));
+        drains.push((splitter, path));
     }
-    require!(
-        solution.drains.iter().all(|drain| drains.contains(&graph.path(&drain.path))),
-        "a listed drain is not the way that the light takes"
-    );
+    for drain in &solution.drains {
+        let name = drain.from.rsplit_once('.').unwrap_or_default().0;
+        let path = graph.path(&drain.path).unwrap_or_default();
+        require!(
+            drains.iter().any(|(splitter, way)| *way == path && schematic.splitters[*splitter].name == name),
+            "a listed drain is not the way that the light takes"
+        );
+    }
     Ok(())
 }
 

@@ -1,6 +1,6 @@
 //! From a verdict to a solution: verified, named and explained.
 
-use super::conflict::{self, Core};
+use super::conflict::{self, Core, Minimality};
 use super::engine::{Engine, Finding};
 use super::reasons;
 use crate::meander::Meander;
@@ -25,7 +25,7 @@ pub(super) fn solve_within(engine: &mut Engine, instance: &Instance, budget: &mu
 }
 
 pub(super) fn solution(engine: &mut Engine, instance: &Instance, finding: Finding, budget: &Budget) -> Solution {
-    let Finding { verdict, core, loss_bound } = finding;
+    let Finding { verdict, core, loss_bound, is_least_for_sizes } = finding;
     let (graph, schematic) = (instance.graph(), &instance.schematic);
     let mut solution = Solution::new(&instance.problem().name, Status::Unknown);
     (solution.stats, solution.limit) = (budget.stats(), budget.reached());
@@ -33,6 +33,7 @@ pub(super) fn solution(engine: &mut Engine, instance: &Instance, finding: Findin
         Verdict::Routed(best) => match routed(instance, &best, solution.outline()) {
             Ok(mut routed) => {
                 routed.loss_bound_db = loss_bound.map(decibels);
+                routed.least_for_sizes = is_least_for_sizes;
                 if instance.tolls_to_lower().is_some() && !engine.is_meander() {
                     routed
                         .warnings
@@ -64,12 +65,12 @@ pub(super) fn solution(engine: &mut Engine, instance: &Instance, finding: Findin
                     &mut Budget::start(&engine.options.limits),
                 )
             });
-            let Core { nets, is_minimal } = core.unwrap_or(Core { nets: Vec::new(), is_minimal: false });
-            (solution.status, solution.reason) =
-                (Status::Infeasible, Some(reasons::infeasible(instance, &verdict, &nets, is_minimal)));
+            let core = core.unwrap_or(Core { nets: Vec::new(), minimality: Minimality::Open });
+            solution.status = Status::Infeasible;
+            solution.reason = Some(reasons::infeasible(instance, &verdict, &core));
             solution.conflict = Some(Conflict {
-                nets: nets.iter().map(|&net| schematic.nets[net].name.clone()).collect(),
-                minimal: is_minimal,
+                nets: core.nets.iter().map(|&net| schematic.nets[net].name.clone()).collect(),
+                minimal: core.minimality == Minimality::Proved,
             });
             solution.culprit =
                 if let Verdict::Impossible { net, sink, .. } = verdict { Some((net, sink)) } else { None };

@@ -15,7 +15,17 @@ const PROOF_SHARE: u64 = 10;
 /// Nets that cannot go together on a chip that holds nothing else.
 pub(super) struct Core {
     pub(super) nets: Vec<usize>,
-    pub(super) is_minimal: bool,
+    pub(super) minimality: Minimality,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Minimality {
+    /// With any one net deleted, the rest route.
+    Proved,
+    /// The work allowed for finding out ran out.
+    Open,
+    /// This net takes part, and yet deleting it does not help: the drain in its place does not fit either.
+    NoRoomForDrain(usize),
 }
 
 /// The conflict behind a verdict, or `None` if that is no refutation.
@@ -28,21 +38,51 @@ pub(super) fn of(
     budget: &mut Budget,
 ) -> Option<Core> {
     if schematic.nets.len() == 1 && matches!(verdict, Verdict::Impossible { .. }) {
-        return Some(Core { nets: vec![0], is_minimal: true });
+        return Some(Core { nets: vec![0], minimality: Minimality::Proved });
     }
     let mut nets = blamed(graph, schematic, verdict)?;
     let pushes =
         u64::from(effort).saturating_mul(budget.pushes().saturating_mul(PROOF_SHARE).saturating_add(MOST_PUSHES));
+    if nets.len() == 1 || effort == 0 {
+        return Some(Core { minimality: if nets.len() == 1 { Minimality::Proved } else { Minimality::Open }, nets });
+    }
+    let end = budget.pushes().saturating_add(pushes);
     let test = |some: &[usize], budget: &mut Budget| {
-        let part = schematic.restricted(some);
+        let part = schematic.restricted(graph, some);
         match meander.route(graph, &part, Effort::Trial, budget) {
             Verdict::Routed(_) => Trial::Routes,
             verdict => blamed(graph, &part, &verdict)
                 .map_or(Trial::Open, |nets| Trial::Conflict(nets.into_iter().map(|net| some[net]).collect())),
         }
     };
-    let is_minimal = nets.len() == 1 || effort > 0 && budget.within(pushes, |budget| shrink(&mut nets, test, budget));
-    Some(Core { nets, is_minimal })
+    let minimality = if budget.within(pushes, |budget| shrink(&mut nets, test, budget)) {
+        budget.within(end - budget.pushes(), |budget| try_deletions(meander, graph, schematic, &nets, budget))
+    } else {
+        Minimality::Open
+    };
+    Some(Core { nets, minimality })
+}
+
+/// Shrinking shows that each of `nets` is needed. A user who deletes one may need more drains than it allowed for.
+fn try_deletions(
+    meander: &mut Meander,
+    graph: &Graph,
+    schematic: &Schematic,
+    nets: &[usize],
+    budget: &mut Budget,
+) -> Minimality {
+    for &deleted in nets.iter().filter(|_| !schematic.splitters.is_empty()) {
+        let rest: Vec<_> = nets.iter().copied().filter(|&net| net != deleted).collect();
+        let alone = schematic.alone(&rest);
+        if alone.nets.len() > schematic.restricted(graph, &rest).nets.len() {
+            match meander.route(graph, &alone, Effort::Trial, budget) {
+                Verdict::Routed(_) => {}
+                Verdict::Unknown { .. } => return Minimality::Open,
+                _ => return Minimality::NoRoomForDrain(deleted),
+            }
+        }
+    }
+    Minimality::Proved
 }
 
 /// The nets that a refutation rests on. It may have counted on any pin that a path could otherwise have used.

@@ -7,7 +7,7 @@ use super::lower_loss::lower_loss;
 use super::optimal::optimise;
 use super::strategies::Plug;
 use super::targets;
-use crate::exact::{plain_bound, plain_refutation};
+use crate::exact::{least_passes, plain_bound, plain_refutation};
 use crate::meander::{Meander, Planner};
 use crate::mesh::Graph;
 use crate::options::{Method, Options, Strategy};
@@ -32,11 +32,13 @@ pub(super) struct Finding {
     pub(super) core: Option<Core>,
     /// Proved: no routing has less loss.
     pub(super) loss_bound: Option<u64>,
+    /// Proved: no routing with the sizes that were taken is better, though one with other sizes may be.
+    pub(super) is_least_for_sizes: bool,
 }
 
 impl Finding {
     pub(super) fn of(verdict: Verdict) -> Self {
-        Self { verdict, core: None, loss_bound: None }
+        Self { verdict, core: None, loss_bound: None, is_least_for_sizes: false }
     }
 }
 
@@ -88,15 +90,25 @@ impl Engine {
                 |schematic, budget| self.meander.route(graph, schematic, Effort::Shorten(effort), budget),
             ),
         };
-        let loss_bound = match &mut verdict {
-            Verdict::Routed(best) => self.improve(graph, &routed, instance.tolls_to_lower(), best, budget),
-            _ => None,
+        let Verdict::Routed(best) = &mut verdict else {
+            let core = conflict::of(&mut self.meander, graph, schematic, &verdict, effort, budget);
+            return Finding { core, ..Finding::of(verdict) };
         };
-        Finding {
-            core: conflict::of(&mut self.meander, graph, schematic, &verdict, effort, budget),
-            verdict,
-            loss_bound,
+        let tolls = instance.tolls_to_lower();
+        let mut loss_bound = self.improve(graph, &routed, tolls, best, budget);
+        let mut is_least_for_sizes = false;
+        // The bounds so far are for the sizes that were taken, and must hold for all within the tolerances.
+        if let Cow::Owned(_) = routed
+            && let Some(open) = targets::with_all_sizes(instance)
+        {
+            is_least_for_sizes = match tolls {
+                Some(tolls) => loss_bound == Some(tolls.total(schematic, &best.routing)),
+                None => best.bound == schematic.wire_length(graph, &best.routing),
+            };
+            best.bound = plain_bound(graph, &open);
+            loss_bound = tolls.map(|tolls| least_passes(graph, &open) * tolls.least);
         }
+        Finding { loss_bound, is_least_for_sizes, ..Finding::of(verdict) }
     }
 
     /// What follows on `meander`'s own shortening. With `tolls` it lowers the loss, and returns a bound on that.

@@ -64,9 +64,7 @@ fn lengths_of(
     let mut end = graph.capacity() as u32 + 1;
     let (mut routed, mut open): (Vec<_>, Vec<_>) =
         (Vec::new(), (0..end.min(greatest.unwrap_or(end).saturating_add(1))).collect());
-    let has_parity = |&length: &u32| {
-        source == sink || Ends { from: source, to: sink }.steps(graph, Some(Length::exact(length))).is_ok()
-    };
+    let has_parity = |&length: &u32| Ends { from: source, to: sink }.steps(graph, Some(Length::exact(length))).is_ok();
     open.retain(has_parity);
     let mut work = FIRST_WORK;
     while !open.is_empty() && budget.has_time() {

@@ -1,5 +1,6 @@
 //! Why a problem is not routed, in words.
 
+use super::conflict::{Core, Minimality};
 use crate::input::quoted;
 use crate::options::Options;
 use crate::problem::{DeviceSize, Instance, Limit, Sum};
@@ -30,12 +31,18 @@ pub(super) fn unsuited(options: &Options) -> String {
     )
 }
 
-/// `conflict` holds the nets that cannot go together.
-pub(super) fn infeasible(instance: &Instance, verdict: &Verdict, conflict: &[usize], is_minimal: bool) -> String {
+pub(super) fn infeasible(instance: &Instance, verdict: &Verdict, core: &Core) -> String {
+    let conflict = &core.nets;
     let (graph, schematic) = (instance.graph(), &instance.schematic);
     let names = listed(conflict.iter().map(|&net| quoted(&schematic.nets[net].name)).collect());
-    let cut_short = if is_minimal { "" } else { " (the time for shrinking this set ran out)" };
-    let together = format!("nets {names} cannot go together{cut_short}");
+    let caveat = match core.minimality {
+        Minimality::Proved => String::new(),
+        Minimality::Open => " (the time for shrinking this set ran out)".into(),
+        Minimality::NoRoomForDrain(net) => {
+            format!(" (nor does a drain fit in place of {})", quoted(&schematic.nets[net].name))
+        }
+    };
+    let together = format!("nets {names} cannot go together{caveat}");
     let beside = |why: String| if conflict.len() > 1 { format!("{why}; {together}") } else { why };
     let is_in_conflict = |sum: &Sum| sum.paths().all(|(net, _)| conflict.contains(&net));
     match *verdict {
@@ -68,8 +75,13 @@ pub(super) fn infeasible(instance: &Instance, verdict: &Verdict, conflict: &[usi
             beside(format!("more than fits: the nets need {needed} waveguides, the mesh has {}", graph.capacity()))
         }
         _ => {
-            let why =
-                if conflict.len() > 1 { together } else { format!("net {names}: no such path after a full search") };
+            let why = match conflict.len() {
+                2.. => together,
+                _ if schematic.restricted(graph, conflict).nets.len() > 1 => {
+                    format!("net {names}: no such path after a full search, with a drain for each spare terminal")
+                }
+                _ => format!("net {names}: no such path after a full search"),
+            };
             match instance.sizes.iter().find(|size| schematic.relations[size.sums.clone()].iter().any(is_in_conflict)) {
                 Some(size) => format!("{} does not fit: {why}", asked(instance, size)),
                 None => why,

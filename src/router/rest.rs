@@ -34,12 +34,18 @@ impl<'a> Rest<'a> {
         let (Roles { held, wanted }, mut graph) = (roles, graph.clone());
         let mut open = Schematic { splitters: whole.splitters.clone(), ..Schematic::default() };
         let mut pins = IntSet::default();
+        let splitters: IntSet<_> = sites.entries().filter_map(|entry| graph.coupler_key(entry)).collect();
         for &net in wanted {
             let mut net = whole.nets[net].clone();
             let fixed = |anchor, is_source| sites.pin(&graph, anchor, is_source).map_or(anchor, Anchor::Arc);
             net.source = fixed(net.source, true);
             net.sinks.iter_mut().for_each(|sink| sink.arc = fixed(sink.arc, false));
             let is_one_arc = net.sinks.len() == 1 && net.sinks[0].arc == net.source;
+            // Holding a splitter's waveguides keeps out all paths but one that has its pins on them.
+            let ahead = net.source.arc().and_then(|source| graph.coupler_key(source));
+            if !is_one_arc && ahead.is_some_and(|coupler| splitters.contains(&coupler)) {
+                return None;
+            }
             net.pins()
                 .skip(is_one_arc.into())
                 .filter_map(Anchor::arc)
@@ -56,7 +62,12 @@ impl<'a> Rest<'a> {
         let others = whole.nets.iter().flat_map(|net| net.pins()).filter_map(Anchor::arc);
         let terminals = sites.waveguides(&graph);
         graph.set_held(arcs_of(routing, held).chain(terminals).chain(others), true);
-        Some(Self { graph, schematic: open.selected(&Vec::from_iter(0..wanted.len())), wanted })
+        let schematic = open.selected(&Vec::from_iter(0..wanted.len()));
+        if !schematic.splitters.is_empty() {
+            let paths = held.iter().flat_map(|&net| &routing[net]);
+            graph.occupy(paths.flat_map(|path| &path[..path.len() - 1]).copied().chain(splitters));
+        }
+        Some(Self { graph, schematic, wanted })
     }
 
     /// The routes that `routing`, which is of the whole, has for these nets.

@@ -35,8 +35,24 @@ impl Sites {
         sites
     }
 
+    /// Notes where `paths` meet the splitters of `net`, unless one of them cannot be there.
+    pub(super) fn claim_all(
+        &mut self,
+        graph: &Graph,
+        schematic: &Schematic,
+        net: &NetPins<Anchor>,
+        paths: &Paths,
+    ) -> bool {
+        let before: Vec<_> = terminals(net, paths).map(|(it, _)| (it.splitter, self.0[it.splitter])).collect();
+        let fits = terminals(net, paths).all(|(terminal, entry)| self.claim(graph, schematic, terminal, entry));
+        if !fits {
+            before.into_iter().for_each(|(splitter, site)| self.0[splitter] = site);
+        }
+        fits
+    }
+
     /// Notes that `entry` enters `terminal`, unless that cannot be.
-    pub(super) fn claim(&mut self, graph: &Graph, schematic: &Schematic, terminal: Terminal, entry: ArcId) -> bool {
+    fn claim(&mut self, graph: &Graph, schematic: &Schematic, terminal: Terminal, entry: ArcId) -> bool {
         let (ends, end) = (&mut self.0[terminal.splitter], terminal.number / 2);
         let zero = if terminal.number.is_multiple_of(2) { Some(entry) } else { graph.twin(entry) };
         let fits = zero.is_some()
@@ -47,6 +63,11 @@ impl Sites {
             ends[end] = zero;
         }
         fits
+    }
+
+    /// `site` has the arcs that enter `in0` and `out0`.
+    pub(super) fn set(&mut self, splitter: usize, site: [ArcId; 2]) {
+        self.0[splitter] = site.map(Some);
     }
 
     pub(super) fn forget(&mut self, splitter: usize) {
@@ -68,10 +89,14 @@ impl Sites {
         anchor.arc().or_else(at_terminal)
     }
 
+    /// An arc that enters each splitter that stands.
+    pub(super) fn entries(&self) -> impl Iterator<Item = ArcId> {
+        self.0.iter().filter_map(|ends| ends[0].or(ends[1]))
+    }
+
     /// The four waveguides of each splitter that stands. No path may pass there.
     pub(super) fn waveguides(&self, graph: &Graph) -> Vec<ArcId> {
-        let entries = self.0.iter().filter_map(|ends| ends[0].or(ends[1]));
-        entries
+        self.entries()
             .flat_map(|it| [it].into_iter().chain(graph.twin(it)).chain(graph.exits(it).into_iter().flatten()))
             .collect()
     }

@@ -52,6 +52,30 @@ pub(super) fn route<'a>(
     (route(whole, budget), Cow::Borrowed(whole))
 }
 
+/// The schematic with each size narrowed to the range from the least to the greatest length that is not plainly
+/// impossible. `None` if that leaves no size a choice.
+pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
+    let mut schematic = instance.schematic.clone();
+    let mut has_choice = false;
+    for size in &instance.sizes {
+        let sums = &mut schematic.relations[size.sums.clone()];
+        let lengths = sums[0].least..=sums[0].most;
+        let is_possible = |&length: &i64| is_possible(instance, &sums[0], length);
+        let least = lengths.clone().take(MOST_CANDIDATES).find(is_possible).unwrap_or(sums[0].least);
+        let most = lengths.rev().take(MOST_CANDIDATES).find(is_possible).unwrap_or(sums[0].most);
+        has_choice |= least < most;
+        for sum in sums {
+            sum.least = least;
+            sum.most = most;
+        }
+    }
+    has_choice.then_some(schematic)
+}
+
+fn is_possible(instance: &Instance, sum: &Sum, length: i64) -> bool {
+    sum_proof(instance.graph(), &instance.schematic, &Sum { least: length, most: length, ..sum.clone() }).is_none()
+}
+
 /// The lengths that are not plainly impossible, each with its error as a share of the target, nearest last.
 fn candidates(instance: &Instance, size: &DeviceSize) -> Vec<(f64, i64)> {
     let (Some((target, pass_ps)), sum) =
@@ -60,10 +84,8 @@ fn candidates(instance: &Instance, size: &DeviceSize) -> Vec<(f64, i64)> {
         return Vec::new();
     };
     let (ideal, reach) = (target.ideal(pass_ps), MOST_CANDIDATES as i64 * i64::from(instance.graph().lookahead.ring));
-    let is_possible = |&length: &i64| {
-        sum_proof(instance.graph(), &instance.schematic, &Sum { least: length, most: length, ..sum.clone() }).is_none()
-    };
-    let lengths = ((ideal - reach).max(sum.least)..=(ideal + reach).min(sum.most)).filter(is_possible);
+    let near = (ideal - reach).max(sum.least)..=(ideal + reach).min(sum.most);
+    let lengths = near.filter(|&length| is_possible(instance, sum, length));
     let mut lengths: Vec<_> =
         lengths.map(|length| (target.error(length, pass_ps) / target.value.abs(), length)).collect();
     lengths.sort_by(|a, b| b.0.total_cmp(&a.0));

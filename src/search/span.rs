@@ -44,8 +44,17 @@ impl Span {
 }
 
 impl Ends {
-    /// The steps that give `length` between distinct arcs and that the parity allows, or the proof that none do.
+    /// The steps that give `length` and that the parity allows, or the proof that none do.
     pub(crate) fn steps(self, graph: &Graph, length: Option<Length>) -> Result<Span, Proof> {
+        if self.from == self.to {
+            // A path cannot come back to its first arc, so it is that arc alone.
+            let own = graph.length(self.from);
+            return match length {
+                Some(length) if length.most < own => Err(Proof::TooShort { shortest: own }),
+                Some(length) if length.least > own => Err(Proof::TooLong { at_most: own }),
+                _ => Ok(Span::exactly(0)),
+            };
+        }
         let (period, ends) = (graph.lookahead.period, graph.length(self.from) + graph.length(self.to));
         let residue = match graph.lookahead.reach(self.from, self.to) {
             _ if self.from == self.to.opposite() => return Err(Proof::SamePort),
@@ -101,9 +110,6 @@ pub(crate) fn least_wire_length(graph: &Graph, net: &NetPins) -> u64 {
 
 /// A proof that takes no search: from the parity, or from the lookahead's distance.
 pub(crate) fn plain_proof(graph: &Graph, source: ArcId, sink: SinkPin) -> Option<Proof> {
-    if sink.arc == source {
-        return sink.length.is_some_and(|length| !length.contains(graph.length(source))).then_some(Proof::Exhausted);
-    }
     match (Ends { from: source, to: sink.arc }).steps(graph, sink.length) {
         Ok(steps) => (graph.lookahead.least_steps(source, sink.arc) > steps.most)
             .then(|| Proof::Estimate { at_least: Some(least_length(graph, source, sink.arc)) }),

@@ -1,70 +1,14 @@
-//! Whole circuits: every verdict, conflict, bound and formula against brute force and the reference suites.
+//! Whole circuits: every verdict, conflict, bound and formula on the reference suites and on generated requests.
 
-use batsat::{BasicSolver, SolverInterface, lbool};
-use lmroute::{Instance, Limit, Problem, Router, Status};
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
+use lmroute::{Instance, Limit, Router, Status};
 
-use crate::oracle::Circuit;
 use crate::problems::{generated, suite};
-use crate::support::{check_partial, options, route};
+use crate::support::{check_partial, is_satisfiable, options, route};
 
 fn optimiser() -> Router {
     let mut options = options("meander");
     (options.optimal, options.limits.pushes) = (true, 2_000_000_000);
     Router::new(options)
-}
-
-fn is_satisfiable(dimacs: &str) -> bool {
-    let mut solver = BasicSolver::default();
-    batsat::dimacs::parse(&mut dimacs.as_bytes(), &mut solver, true, false).unwrap();
-    solver.solve_limited(&[]) == lbool::TRUE
-}
-
-/// Returns how many were routed, how many refuted, and how many of those by more than one net.
-fn against_brute_force(draw: fn(&mut ChaCha8Rng) -> Circuit, count: usize, checks_conflicts: bool) -> [u32; 3] {
-    let (mut dice, mut tally) = (ChaCha8Rng::seed_from_u64(5), [0; 3]);
-    let (mut plain, mut optimal) = (Router::new(options("meander")), optimiser());
-    for circuit in (0..count).map(|_| draw(&mut dice)) {
-        let text = circuit.to_json();
-        let Ok(instance) = Problem::from_json(&text).and_then(Instance::new) else { continue };
-        let (least, solution) = (circuit.least_wire(), plain.route(&instance));
-        assert_eq!(solution.status, if least.is_some() { Status::Routed } else { Status::Infeasible }, "{text}");
-        assert_eq!(is_satisfiable(&plain.dimacs(&instance).unwrap()), least.is_some(), "{text}");
-        tally[usize::from(least.is_none())] += 1;
-        if least.is_some() {
-            let best = optimal.route(&instance);
-            assert!(solution.wire_bound.is_some() && solution.wire_bound <= least, "{text}");
-            assert_eq!((best.wire_length, best.wire_bound), (least, least), "{text}");
-            continue;
-        }
-        let conflict = solution.conflict.unwrap();
-        tally[2] += u32::from(conflict.nets.len() > 1);
-        let fits_without = |dropped: Option<&String>| {
-            circuit
-                .only(&Vec::from_iter(conflict.nets.iter().filter(|&net| Some(net) != dropped)))
-                .least_wire()
-                .is_some()
-        };
-        assert!(
-            !checks_conflicts
-                || conflict.minimal && !fits_without(None) && conflict.nets.iter().map(Some).all(fits_without),
-            "{conflict:?} of {text}"
-        );
-    }
-    tally
-}
-
-#[test]
-fn lines_and_trees_agree_with_brute_force_over_all_coupler_states() {
-    let tally = against_brute_force(Circuit::of_nets, 4000, true);
-    assert!(tally.iter().all(|&count| count > 60), "{tally:?}");
-}
-
-#[test]
-fn placed_circuits_agree_with_brute_force_over_all_sites_and_states() {
-    let tally = against_brute_force(Circuit::of_splitters, 1200, false);
-    assert!(tally.iter().all(|&count| count > 100), "{tally:?}");
 }
 
 #[test]

@@ -10,7 +10,6 @@ use lmroute::{
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::oracle::Circuit;
 use crate::problems::suite;
 use crate::support::{below, in_repository, instance, line, lmroute, options, route};
 
@@ -42,48 +41,6 @@ fn check_changes(instance: &Instance, old: &Solution, new: &Solution) {
     let differing =
         new.couplers.iter().filter(|it| ratios.get(&it.coupler) != Some(&it.ratio) && !is_stuck(it.coupler));
     assert_eq!(differing.copied().collect::<Vec<_>>(), changes.couplers);
-}
-
-#[test]
-fn trees_and_splitters_stay_or_move_as_brute_force_finds() {
-    let mut dice = ChaCha8Rng::seed_from_u64(6);
-    for (draw, count) in [(Circuit::of_nets as fn(&mut _) -> _, 3000), (Circuit::of_splitters, 1500)] {
-        let mut tally = [0; 3];
-        for circuit in (0..count).map(|_| draw(&mut dice)) {
-            let checked = |circuit: &Circuit| Problem::from_json(&circuit.to_json()).and_then(Instance::new).ok();
-            let Some(whole) = checked(&circuit).filter(|it| it.problem().nets.len() > 1) else { continue };
-            let Some(before) =
-                checked(&circuit.only(&Vec::from_iter(whole.problem().nets[1..].iter().map(|it| &it.name))))
-            else {
-                continue;
-            };
-            let old = route(&before, "meander");
-            if old.status != Status::Routed {
-                continue;
-            }
-            let ([stay, give_way], text) =
-                ([false, true].map(|may_move| keeping(&whole, &(&old).into(), may_move)), circuit.to_json());
-            if route(&whole, "meander").status == Status::Infeasible {
-                assert!(give_way.status == Status::Infeasible && stay.status != Status::Routed, "{text}");
-                tally[2] += 1;
-                continue;
-            }
-            let moves = |arcs: [u64; 6]| {
-                old.nets.iter().zip(&arcs[1..]).filter(|(net, now)| circuit.arcs(&net.paths) != **now).count()
-            };
-            let fewest = circuit.routings().iter().map(|routing| moves(routing.arcs)).min().unwrap();
-            check_changes(&whole, &old, &give_way);
-            let changes = give_way.changes.unwrap();
-            assert!(
-                changes.moved.len() == fewest && changes.fewest && changes.routed == ["n0"],
-                "{text}: {fewest}, {changes:?}"
-            );
-            assert_eq!(stay.status, if fewest == 0 { Status::Routed } else { Status::Unknown }, "{text}");
-            assert!(fewest == 0 || stay.reason.unwrap().contains("--may-move"));
-            tally[fewest.min(1)] += 1;
-        }
-        assert!(tally[0] > 10 && tally[2] > 10, "{tally:?}");
-    }
 }
 
 /// Every legal path on to `sink` of at most `left` more arcs, with a bit for each of its waveguides.

@@ -3,14 +3,11 @@
 use std::fs;
 
 use lmroute::chip::sax_netlist;
-use lmroute::{
-    ArcId, CouplerLoss, Graph, Instance, Length, Mesh, Objective, Problem, Router, Solution, Status, read_losses,
-};
+use lmroute::{ArcId, CouplerLoss, Graph, Instance, Length, Mesh, Objective, Problem, Router, Solution, read_losses};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
 
-use crate::oracle::Circuit;
 use crate::problems::suite;
 use crate::support::{below, damaged, encodings, example, instance, line, lmroute, options, route, with_loop_backs};
 
@@ -84,28 +81,6 @@ fn one_connection_takes_the_least_loss_of_all_paths() {
         }
     }
     assert!(checked.iter().all(|&count| count > 300), "{checked:?}");
-}
-
-#[test]
-fn the_least_loss_of_whole_circuits_agrees_with_brute_force() {
-    let (mut dice, mut plain, mut optimal) =
-        (ChaCha8Rng::seed_from_u64(2), Router::new(options("meander")), optimiser());
-    for (draw, count) in [(Circuit::of_nets as fn(&mut _) -> _, 2500), (Circuit::of_splitters, 600)] {
-        let mut routed = 0;
-        for circuit in (0..count).map(|_| draw(&mut dice)) {
-            let mut problem: Value = serde_json::from_str(&circuit.to_json()).unwrap();
-            (problem["losses"], problem["objective"]) = (circuit.losses(), "loss".into());
-            let Ok(instance) = Problem::from_json(&problem.to_string()).and_then(Instance::new) else { continue };
-            let (first, best) = (plain.route(&instance), optimal.route(&instance));
-            if first.status != Status::Infeasible {
-                let least = circuit.routings().iter().map(|routing| routing.loss as f64 / 100.0).reduce(f64::min);
-                assert!(first.loss_bound_db <= least && least <= first.loss_db, "{problem}: {first:?}");
-                assert_eq!((best.loss_db, best.loss_bound_db), (least, least), "{problem}");
-                routed += 1;
-            }
-        }
-        assert!(routed > 100, "{routed}");
-    }
 }
 
 #[test]

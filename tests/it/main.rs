@@ -3,6 +3,7 @@
 mod brute_force;
 mod chip;
 mod circuits;
+mod claims;
 mod cli;
 mod comparisons;
 mod completeness;
@@ -17,7 +18,6 @@ mod made_up;
 mod mesh;
 mod netlists;
 mod open_ends;
-mod oracle;
 mod outcomes;
 mod physics;
 mod proofs;

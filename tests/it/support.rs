@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use batsat::{BasicSolver, SolverInterface, lbool};
 use lmroute::{
     ArcId, Fault, FaultState, Graph, Instance, Length, Mesh, Net, Netlist, Options, Pin, Problem, Router, Sink,
     Solution, Status, verify,
@@ -48,6 +49,12 @@ pub fn check_partial(instance: &Instance, solution: &Solution) {
     (whole.status, whole.wire_length, whole.nets) = (Status::Routed, Some(partial.wire_length), partial.nets);
     verify(&Instance::new(problem).unwrap(), &whole).unwrap();
     assert!(!partial.missing.is_empty() && !solution.reason.as_ref().unwrap().contains("verifier"), "{solution:?}");
+}
+
+pub fn is_satisfiable(dimacs: &str) -> bool {
+    let mut solver = BasicSolver::default();
+    batsat::dimacs::parse(&mut dimacs.as_bytes(), &mut solver, true, false).unwrap();
+    solver.solve_limited(&[]) == lbool::TRUE
 }
 
 pub fn below(dice: &mut ChaCha8Rng, bound: usize) -> usize {

@@ -1,7 +1,9 @@
 //! The verifier refuses each kind of illegal routing.
 
-use lmroute::{Instance, Problem, Solution, verify};
+use lmroute::{Instance, Problem, Router, Solution, verify};
 use serde_json::{Value, json};
+
+use crate::support::{instance, lmroute, options, route};
 
 /// A net as its sinks' lengths and its paths; the pins are read off the paths.
 type Planned<'a> = (&'a str, Option<u32>, &'a [&'a str]);
@@ -84,4 +86,74 @@ fn a_solution_that_misstates_things_is_refused() {
     for (tamper, words) in tampers {
         refused(judge(json!([]), &[("a", None, &[RING])], 6, tamper), words);
     }
+}
+
+#[test]
+fn every_figure_that_a_solution_states_is_checked() {
+    let circuit = instance(
+        "mesh = { shape = 'hexagon', radius = 2 }\nobjective = 'loss'\ncoupler_pass = { delay_ps = 10, loss_db = 0.2 }
+         losses = { '0,0,0' = 0.7 }
+         nets = [{ name = 'tree', source = 'P20', sinks = [{ pin = 'P23' }, { pin = 'any' }] }]
+         devices = [{ type = 'mzi', name = 'm', input = 'P0', difference = 2 }]",
+    );
+    let right = route(&circuit, "meander");
+    let right = Router::new(options("meander")).route_keeping(&circuit, &(&right).into()).unwrap();
+    assert_eq!(verify(&circuit, &right), Ok(()));
+    type Tamper = fn(&mut Solution);
+    let tampers: [(Tamper, &str); 15] = [
+        (|it| *it.loss_db.as_mut().unwrap() += 0.001, "loss_db is"),
+        (|it| it.loss_bound_db = Some(1000.0), "loss_bound_db is above"),
+        (|it| it.wire_bound = Some(1000), "wire_bound is above"),
+        (|it| it.arrivals[0].passes += 1, "passes is"),
+        (|it| it.arrivals[2].delay_ps = Some(1.5), "delay_ps is 1.5"),
+        (|it| it.arrivals[2].loss_db = Some(99.0), "loss_db is 99"),
+        (|it| it.arrivals[1].power *= 0.9, "power is"),
+        (|it| it.arrivals[0].net = "m.in".into(), "where no path of its net ends"),
+        (|it| it.achieved[0].length = 4, "has achieved the length 2"),
+        (|it| it.achieved[0].fsr_ghz = Some(5.0), "fsr_ghz is 5"),
+        (|it| it.ports[0].port = "P20".into(), "does not use the port listed"),
+        (|it| it.drains[0].from = "m.splitter.in1".into(), "a listed drain"),
+        (|it| _ = it.changes.as_mut().unwrap().kept.pop(), "each net once"),
+        (|it| it.couplers.iter_mut().find(|it| it.ratio == 0.0).unwrap().ratio = 0.2, "in bar has the ratio 0.2"),
+        (
+            |it| {
+                it.couplers
+                    .iter_mut()
+                    .filter(|it| it.ratio.fract() > 0.0 && it.ratio != 0.5)
+                    .for_each(|it| it.ratio = 0.9)
+            },
+            "power is",
+        ),
+    ];
+    for (tamper, words) in tampers {
+        let mut wrong = right.clone();
+        tamper(&mut wrong);
+        refused(verify(&circuit, &wrong).map_err(|violation| violation.to_string()), words);
+    }
+}
+
+#[test]
+fn the_library_checks_the_states_of_plain_nets_as_the_command_does() {
+    let ring = |couplers: Value| judge(json!([]), &[("a", None, &[RING])], 6, |it| it["couplers"] = couplers);
+    let set =
+        |coupler: &str, state: &str| json!({"coupler": coupler, "state": state, "ratio": u8::from(state == "cross")});
+    let needed = Vec::from_iter((1..6).map(|side| set(&format!("0,0,{side}"), "bar")));
+    let with = |more: Value| Value::from_iter(needed[1..].iter().cloned().chain(more.as_array().unwrap().clone()));
+    assert_eq!(ring(with(json!([needed[0], set("1,1,0", "cross")]))), Ok(()));
+    refused(ring(with(json!([]))), "must be in bar");
+    refused(ring(with(json!([set("0,0,1", "cross")]))), "must be in bar");
+    refused(ring(with(json!([needed[0], set("9,9,0", "bar")]))), "the mesh has no coupler 9,9,0");
+}
+
+#[test]
+fn the_command_checks_losses_by_the_flags_that_routed_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let problem =
+        "mesh = { shape = 'hexagon', radius = 1 }\nnets = [{ name = 'n', source = 'P2', sinks = [{ pin = 'P9' }] }]";
+    std::fs::write(folder.path().join("p.toml"), problem).unwrap();
+    let solution = lmroute(folder.path(), "route p.toml --json --loss-db 0.5", "").1;
+    let verified = |flags: &str| lmroute(folder.path(), &format!("verify p.toml - {flags}"), solution.as_str());
+    assert!(matches!(verified("--loss-db 0.5"), (0, _, notes) if notes.is_empty()));
+    assert!(matches!(verified(""), (0, _, notes) if notes.contains("its losses were not checked")));
+    assert!(matches!(verified("--loss-db 0.4"), (1, verdict, _) if verdict.contains("loss_db is")));
 }

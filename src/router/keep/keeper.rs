@@ -7,7 +7,7 @@ use super::fewest::{core, hitting_set};
 use super::legal::drop_illegal;
 use crate::exact::{plain_bound, plain_refutation};
 use crate::hash::IntSet;
-use crate::mesh::ArcId;
+use crate::mesh::{ArcId, Graph};
 use crate::problem::{Instance, NetPins, Paths, Schematic, Sum};
 use crate::router::engine::{Engine, Finding};
 use crate::router::rest::{Rest, Roles};
@@ -56,8 +56,14 @@ struct Found<'a> {
 }
 
 impl<'a> Keeper<'a> {
-    pub(super) fn new(engine: &'a mut Engine, instance: &'a Instance, mut routing: Vec<Paths>) -> Self {
-        let (graph, schematic) = (instance.graph(), &instance.schematic);
+    /// `graph` is the instance's, perhaps with waveguides held.
+    pub(super) fn new(
+        engine: &'a mut Engine,
+        instance: &'a Instance,
+        graph: &'a Graph,
+        mut routing: Vec<Paths>,
+    ) -> Self {
+        let schematic = &instance.schematic;
         let sites = Sites::of(graph, schematic, &routing, 0..routing.len());
         drop_illegal(graph, schematic, &mut routing);
         let kept = (0..schematic.net_count()).filter(|&net| !routing[net].is_empty()).collect();
@@ -161,7 +167,7 @@ impl<'a> Keeper<'a> {
             for _ in (0..NEGOTIATIONS).filter(|_| is_possible) {
                 let meander = &mut self.engine.meander;
                 let Some(routing) =
-                    budget.within(pushes, |it| meander.complete(instance.graph(), nets, start.clone(), it))
+                    budget.within(pushes, |it| meander.complete(self.earlier.graph, nets, start.clone(), it))
                 else {
                     break;
                 };
@@ -236,7 +242,7 @@ impl<'a> Keeper<'a> {
 
     /// Moves no net in vain, and improves the new routes.
     fn finish(&mut self, found: Found<'a>, least: usize, budget: &mut Budget) -> Outcome {
-        let (graph, tolls) = (self.instance.graph(), self.instance.tolls_to_lower());
+        let (graph, tolls) = (self.earlier.graph, self.instance.tolls_to_lower());
         let Found { mut routing, schematic, moved } = self.given_back(found, least, budget);
         if self.engine.options.optimal || tolls.is_some() {
             let (held, wanted): (Vec<_>, Vec<_>) =

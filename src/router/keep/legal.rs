@@ -7,27 +7,49 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, NetPins, Paths, Schematic};
 use crate::router::sites::{Sites, terminals};
 
+/// What the routes that are legal so far have taken.
+struct Taken {
+    waveguides: BitVec,
+    sites: Sites,
+    /// By their keys, the couplers that a path passes, or with a splitter.
+    couplers: IntMap<ArcId, Option<usize>>,
+}
+
 /// Empties the routes that break a rule on their own, or beside those before them. Relations are left aside.
 pub(super) fn drop_illegal(graph: &Graph, schematic: &Schematic, routing: &mut [Paths]) {
-    let (mut used, mut sites): (BitVec, _) = (BitVec::repeat(false, graph.arc_count() / 2), Sites::unknown(schematic));
-    let (mut splitters, mut arcs) = (IntMap::default(), Vec::new());
+    let waveguides = BitVec::repeat(false, graph.arc_count() / 2);
+    let mut taken = Taken { waveguides, sites: Sites::unknown(schematic), couplers: IntMap::default() };
+    let mut arcs = Vec::new();
     for (net, paths) in schematic.nets.iter().zip(routing) {
-        let mut is_at_its_splitters = || {
-            terminals(net, paths).all(|(terminal, entry)| {
-                graph.fault_ahead(entry).is_none()
-                    && sites.claim(graph, schematic, terminal, entry)
-                    && *splitters.entry(graph.coupler_key(entry)).or_insert(terminal.splitter) == terminal.splitter
-            })
-        };
         if has_its_paths(graph, net, paths)
             && tree_arcs(paths, &mut arcs)
-            && arcs.iter().all(|(arc, _)| !used[arc.waveguide()])
-            && is_at_its_splitters()
+            && arcs.iter().all(|(arc, _)| !taken.waveguides[arc.waveguide()])
+            && (schematic.splitters.is_empty() || taken.claim_couplers(graph, schematic, net, paths))
         {
-            arcs.iter().for_each(|(arc, _)| used.set(arc.waveguide(), true));
+            arcs.iter().for_each(|(arc, _)| taken.waveguides.set(arc.waveguide(), true));
         } else {
             paths.clear();
         }
+    }
+}
+
+impl Taken {
+    /// Takes the couplers that `net` passes and those of its splitters, or else none.
+    fn claim_couplers(&mut self, graph: &Graph, schematic: &Schematic, net: &NetPins<Anchor>, paths: &Paths) -> bool {
+        let passes = paths.iter().flat_map(|path| path.iter().rev().skip(1)).map(|&arc| (arc, None));
+        let splits = terminals(net, paths).map(|(terminal, entry)| (entry, Some(terminal.splitter)));
+        let mut own = IntMap::default();
+        let are_free = passes.chain(splits).all(|(entry, splitter)| {
+            let Some(key) = graph.coupler_key(entry) else { return false };
+            (splitter.is_none() || graph.fault_ahead(entry).is_none())
+                && self.couplers.get(&key).is_none_or(|other| *other == splitter)
+                && *own.entry(key).or_insert(splitter) == splitter
+        });
+        let is_legal = are_free && self.sites.claim_all(graph, schematic, net, paths);
+        if is_legal {
+            self.couplers.extend(own);
+        }
+        is_legal
     }
 }
 

@@ -5,66 +5,130 @@ mod fewest;
 mod keeper;
 mod legal;
 mod recognise;
+mod rivals;
 
 use std::collections::{HashMap, HashSet};
 
 use self::keeper::{Keeper, Outcome};
+use self::recognise::Recognised;
+use self::rivals::{Rival, first_cut, guarded};
 use super::answer::solution;
 use super::engine::{Engine, Finding};
 use super::reasons::listed;
 use crate::error::Result;
 use crate::input::quoted;
-use crate::mesh::ArcName;
-use crate::problem::{Anchor, Changes, ChipState, Instance, NetPins, Paths, Solution, Status};
-use crate::search::Verdict;
+use crate::mesh::{ArcName, Graph};
+use crate::problem::{Anchor, Changes, ChipState, Instance, NetPins, Paths, Ratios, Solution, Status};
+use crate::search::{Budget, Verdict};
+
+/// A problem, and the routes that the chip has for it.
+struct Task<'a> {
+    engine: &'a mut Engine,
+    instance: &'a Instance,
+    earlier: Vec<Paths>,
+    /// For each net, whether the chip's state names it.
+    is_named: Vec<bool>,
+}
 
 pub(super) fn solve(engine: &mut Engine, instance: &Instance, state: &ChipState) -> Result<Solution> {
     engine.options.check(true)?;
-    let (graph, schematic) = (instance.graph(), &instance.schematic);
     state.check_routed()?;
-    let (budget, names): (_, HashSet<_>) =
-        (&mut engine.start(graph), schematic.nets.iter().map(|net| &net.name).collect());
+    let graph = instance.graph();
+    let budget = &mut engine.start(graph);
+    let names: HashSet<_> = instance.schematic.nets.iter().map(|net| &net.name).collect();
     let dropped: Vec<_> = state.nets.iter().map(|net| &net.name).filter(|it| !names.contains(it)).cloned().collect();
-    let mut earlier = by_names(instance, state);
+    let earlier = by_names(instance, state);
+    let mut task = Task { engine, instance, is_named: earlier.iter().map(|it| !it.is_empty()).collect(), earlier };
     // A net that seems to be dropped may only have another name now.
-    if state.nets.is_empty() || !dropped.is_empty() && earlier.iter().any(Vec::is_empty) {
-        earlier = recognise::complete(graph, schematic, &state.ratios(graph)?, earlier, budget);
-    }
-    let mut keeper = Keeper::new(engine, instance, earlier);
-    let (outcome, name) = (keeper.route(budget), |&net: &usize| schematic.nets[net].name.clone());
-    let (mut changes, mut reason) = (Changes { dropped, ..Changes::default() }, None);
-    let finding = match outcome {
-        Outcome::Routed { best, is_fewest } => {
-            for (net, paths) in best.routing[..schematic.net_count()].iter().enumerate() {
-                match keeper.earlier.routing[net] == *paths {
-                    true => changes.kept.push(name(&net)),
-                    false if keeper.was_legal(net) => changes.moved.push(name(&net)),
-                    false => changes.routed.push(name(&net)),
-                }
-            }
-            changes.fewest = is_fewest || changes.moved.is_empty();
-            Finding::of(Verdict::Routed(best))
-        }
-        Outcome::Blocked { by, partial } => {
-            let names = listed(by.iter().map(|net| quoted(&name(net))).collect());
-            let (nets, stay) = if by.len() == 1 { ("net", "stays") } else { ("nets", "stay") };
-            reason =
-                Some(format!("there is no routing while {nets} {names} {stay} put; --may-move lets kept nets move"));
-            Finding::of(Verdict::Unknown { partial, stuck: None })
-        }
-        Outcome::Other(finding) => finding,
+    let mut solution = if state.nets.is_empty() || !dropped.is_empty() && task.is_named.contains(&false) {
+        let ratios = state.ratios(graph)?;
+        let Recognised { routing, rivals } = recognise::complete(instance, &ratios, task.earlier, budget);
+        task.earlier = routing;
+        task.route_sparing(&rivals, &ratios, budget)
+    } else {
+        task.route(graph, budget)
     };
-    let mut solution = solution(engine, instance, finding, budget);
-    solution.reason = reason.or(solution.reason);
     let differing = state.differing(graph, &solution.couplers)?;
     let was_set = differing.iter().filter(|(_, was_set)| *was_set).count();
     if state.nets.is_empty() && was_set > 0 {
         let why = "light that is on no net of the problem may have depended on them";
         solution.warnings.push(format!("the settings had other states for {was_set} of the couplers to change; {why}"));
     }
-    changes.couplers = differing.into_iter().map(|(setting, _)| setting).collect();
-    solution.changes = (solution.status == Status::Routed).then_some(changes);
+    if let Some(changes) = &mut solution.changes {
+        changes.dropped = dropped;
+        changes.couplers = differing.into_iter().map(|(setting, _)| setting).collect();
+    }
     Ok(solution)
+}
+
+impl Task<'_> {
+    /// Routes on `graph`, which is the instance's but for waveguides that it holds.
+    fn route(&mut self, graph: &Graph, budget: &mut Budget) -> Solution {
+        let schematic = &self.instance.schematic;
+        let name = |net: usize| schematic.nets[net].name.clone();
+        let mut keeper = Keeper::new(self.engine, self.instance, graph, self.earlier.clone());
+        let mut changes = Changes::default();
+        let mut reason = None;
+        let finding = match keeper.route(budget) {
+            Outcome::Routed { best, is_fewest } => {
+                for (net, paths) in best.routing[..schematic.net_count()].iter().enumerate() {
+                    if keeper.earlier.routing[net] == *paths {
+                        changes.kept.push(name(net));
+                        changes.found.extend((!self.is_named[net]).then(|| name(net)));
+                    } else if keeper.was_legal(net) {
+                        changes.moved.push(name(net));
+                    } else {
+                        changes.routed.push(name(net));
+                    }
+                }
+                changes.fewest = is_fewest || changes.moved.is_empty();
+                Finding::of(Verdict::Routed(best))
+            }
+            Outcome::Blocked { by, partial } => {
+                let names = listed(by.iter().map(|&net| quoted(&name(net))).collect());
+                let staying = if by.len() == 1 { format!("net {names} stays") } else { format!("nets {names} stay") };
+                reason = Some(format!("there is no routing while {staying} put; --may-move lets kept nets move"));
+                Finding::of(Verdict::Unknown { partial, stuck: None })
+            }
+            Outcome::Other(finding) => finding,
+        };
+        let mut solution = solution(self.engine, self.instance, finding, budget);
+        solution.reason = reason.or(solution.reason);
+        solution.changes = (solution.status == Status::Routed).then_some(changes);
+        solution
+    }
+
+    /// Routes so that `rivals` stay too. If that fails, only `may_move` lets one be cut.
+    fn route_sparing(&mut self, rivals: &[Rival], ratios: &Ratios, budget: &mut Budget) -> Solution {
+        let instance = self.instance;
+        let graph = instance.graph();
+        let mut heedless = self.route(graph, budget);
+        let Some(changes) = heedless.changes.clone().filter(|_| !rivals.is_empty()) else { return heedless };
+        let Some(cut) = first_cut(graph, rivals, ratios, &heedless) else {
+            heedless.warnings.push(format!("{}; that stays too", rivals[0].wording(instance)));
+            return heedless;
+        };
+        let mut careful = self.route(&guarded(graph, rivals), budget);
+        let spares_all = first_cut(graph, rivals, ratios, &careful).is_none();
+        if let Some(own) = careful.changes.as_mut().filter(|it| spares_all && it.moved.len() <= changes.moved.len()) {
+            // What is proved with the rivals held says nothing of the problem itself.
+            own.fewest = changes.fewest;
+            careful.warnings.push(format!("{}; that stays too", cut.wording(instance)));
+            return careful;
+        }
+        if self.engine.options.may_move {
+            heedless.changes = Some(Changes { fewest: false, ..changes });
+            heedless.stats = careful.stats;
+            heedless.warnings.push(format!("{}, and that is cut", cut.wording(instance)));
+            return heedless;
+        }
+        let mut refusal = Solution::new(&instance.problem().name, Status::Unknown);
+        let cure = "name the port that it uses in place of any, or give --may-move";
+        refusal.reason = Some(format!("{}, which the new routes would cut; {cure}", cut.wording(instance)));
+        refusal.stats = careful.stats;
+        refusal.limit = careful.limit;
+        refusal
+    }
 }
 
 /// The earlier paths of each net and drain; none if it is new, or they leave the mesh.

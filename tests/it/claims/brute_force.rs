@@ -1,0 +1,175 @@
+//! On tiny chips, every claim against all routings.
+
+use lmroute::{ChipState, Conflict, Instance, Objective, Options, Router, Solution, Status};
+use rand_chacha::ChaCha8Rng;
+use serde_json::{Value, json};
+
+use super::draw::{often_routable, one_in, tiny};
+use super::edit::{items, spelt_out, text, with_only};
+use super::oracle::Oracle;
+use super::{Findings, checked, meander, on_random_cases};
+use crate::support::{below, is_satisfiable};
+
+/// No tiny problem comes near it.
+const PUSHES: u64 = 500_000_000;
+
+fn any_options(dice: &mut ChaCha8Rng) -> Options {
+    let mut options = meander(below(dice, 100) as u64, PUSHES);
+    options.effort = below(dice, 3) as u32;
+    options
+}
+
+#[test]
+fn verdicts_bounds_and_conflicts_hold_for_all_routings() {
+    let claims = ["the least wire", "the least loss", "a conflict does not route", "a conflict is minimal"];
+    on_random_cases(2000, &claims, |dice, findings| {
+        let (problem, instance) = often_routable(dice, 10, tiny, |problem, _| Oracle::new(problem).routes());
+        let routes = Oracle::new(&problem).routes();
+        let solution = findings.route(&instance, any_options(dice));
+        let status = if routes { Status::Routed } else { Status::Infeasible };
+        findings.check("the verdict", solution.status == status, || format!("{problem} {}", solution.to_json()));
+        let formula = Router::new(Options::default()).dimacs(&instance).unwrap();
+        findings.check("the formula", is_satisfiable(&formula) == routes, || problem.to_string());
+        if routes && solution.status == Status::Routed {
+            let mut options = any_options(dice);
+            options.optimal = true;
+            let optimal = findings.route(&instance, options);
+            check_bounds(&problem, &instance, &solution, &optimal, findings);
+        } else if let Some(conflict) = &solution.conflict {
+            check_conflict(&problem, conflict, findings);
+        }
+    });
+}
+
+fn check_bounds(problem: &Value, instance: &Instance, plain: &Solution, optimal: &Solution, findings: &mut Findings) {
+    let mut least_wire = u64::MAX;
+    let mut least_loss = f64::INFINITY;
+    Oracle::new(problem).for_each(|routing| {
+        least_wire = least_wire.min(routing.wire_length());
+        least_loss = least_loss.min(routing.loss_db());
+    });
+    for solution in [plain, optimal] {
+        let case = || format!("{problem} {least_wire} {least_loss} {}", solution.to_json());
+        findings.check("the wire bound", solution.wire_bound <= Some(least_wire), case);
+        findings.check("the loss bound", solution.loss_bound_db <= Some(least_loss), case);
+    }
+    // Within a tolerance the nearest size is taken, and that need not be the cheapest.
+    if problem["devices"][0]["tolerance"].is_null() {
+        let case = || format!("{problem} {least_wire} {least_loss} {}", optimal.to_json());
+        if instance.problem().objective == Objective::Loss {
+            findings.check("the least loss", [optimal.loss_db, optimal.loss_bound_db] == [Some(least_loss); 2], case);
+        } else {
+            findings.check("the least wire", [optimal.wire_length, optimal.wire_bound] == [Some(least_wire); 2], case);
+        }
+    }
+}
+
+fn check_conflict(problem: &Value, conflict: &Conflict, findings: &mut Findings) {
+    let whole = spelt_out(problem);
+    let routes_without = |deleted: &str| {
+        Oracle::new(&with_only(&whole, |net| net != deleted && conflict.nets.iter().any(|it| it == net))).routes()
+    };
+    let case = || format!("{problem} {conflict:?}");
+    findings.check("a conflict does not route", !routes_without(""), case);
+    if conflict.minimal {
+        findings.check("a conflict is minimal", conflict.nets.iter().all(|net| routes_without(net)), case);
+    }
+}
+
+#[test]
+fn kept_nets_stay_or_move_as_all_routings_show() {
+    let claims = ["the fewest move", "some net must move", "the nets in the way", "nothing need move"];
+    on_random_cases(500, &claims, |dice, findings| {
+        let has_several_nets = |problem: &Value| items(&spelt_out(problem)["nets"]).len() > 1;
+        let may_route = |problem: &Value, _: &_| has_several_nets(problem) && Oracle::new(problem).routes();
+        let (problem, instance) = often_routable(dice, 60, tiny, may_route);
+        for _ in 0..4 {
+            let Some(earlier) = Earlier::draw(&problem, dice, findings) else { continue };
+            let mut options = any_options(dice);
+            options.optimal = one_in(dice, 4);
+            let staying = findings.route_keeping(&instance, &earlier.state, options.clone());
+            options.may_move = true;
+            let moving = findings.route_keeping(&instance, &earlier.state, options);
+            check_keeping(&problem, &earlier, &staying, &moving, findings);
+        }
+    });
+}
+
+/// What is on the chip.
+struct Earlier {
+    state: ChipState,
+    nets: Value,
+    /// Whether the problem has only gained nets since, so that all of these are legal.
+    is_legal: bool,
+}
+
+impl Earlier {
+    /// A routing of some of the nets, perhaps from before the faults, the relations or the drains. It is the
+    /// router's, or else any one at all.
+    fn draw(problem: &Value, dice: &mut ChaCha8Rng, findings: &mut Findings) -> Option<Self> {
+        let whole = spelt_out(problem);
+        let names = items(&whole["nets"]).iter().map(|net| text(&net["name"]));
+        let kept: Vec<_> = names.filter(|_| !one_in(dice, 3)).collect();
+        let mut before = with_only(&whole, |net| kept.contains(&net));
+        let change = ["faults", "relations"].get(below(dice, 8));
+        if let Some(&key) = change {
+            before[key] = json!([]);
+        }
+        let solution = if one_in(dice, 2) {
+            findings.route(&checked(&before)?, any_options(dice))
+        } else {
+            before["drains"] = false.into();
+            any_routing(&before, dice)?
+        };
+        let nets = json!(solution.nets);
+        let is_routed = solution.status == Status::Routed && !kept.is_empty();
+        is_routed.then(|| Self { state: (&solution).into(), nets, is_legal: change.is_none() })
+    }
+
+    /// The names of the nets that have other paths in `nets`.
+    fn moved_in(&self, nets: &Value) -> Vec<&str> {
+        items(&self.nets).iter().filter(|net| !items(nets).contains(net)).map(|net| text(&net["name"])).collect()
+    }
+}
+
+fn any_routing(problem: &Value, dice: &mut ChaCha8Rng) -> Option<Solution> {
+    let mut seen = 0;
+    let mut nets = None;
+    Oracle::new(problem).for_each(|routing| {
+        seen += 1;
+        if one_in(dice, seen) {
+            nets = Some(routing.nets());
+        }
+    });
+    Some(Solution::from_json(&json!({"status": "routed", "nets": nets?}).to_string()).unwrap())
+}
+
+fn check_keeping(problem: &Value, earlier: &Earlier, staying: &Solution, moving: &Solution, findings: &mut Findings) {
+    let case = || format!("{problem} {} {} {}", earlier.nets, staying.to_json(), moving.to_json());
+    let mut moves = Vec::new();
+    Oracle::new(problem).for_each(|routing| moves.push(earlier.moved_in(&routing.nets())));
+    let status = if moves.is_empty() { Status::Infeasible } else { Status::Routed };
+    findings.check("the verdict if nets may move", moving.status == status, case);
+    findings.check("the verdict if nets stay", [status, Status::Unknown].contains(&staying.status), case);
+    if let Some((_, named)) = staying.reason.as_deref().and_then(|reason| reason.split_once("no routing while")) {
+        let is_named = |net: &&str| named.contains(&format!("\"{net}\""));
+        findings.check("the nets in the way", moves.iter().all(|moved| moved.iter().any(is_named)), case);
+    }
+    let Some(changes) = &moving.changes else { return };
+    let moved = earlier.moved_in(&json!(moving.nets));
+    let is_listed = |net: &String| moved.contains(&net.as_str());
+    findings.check("the lists", !changes.kept.iter().any(is_listed) && changes.moved.iter().all(is_listed), case);
+    if earlier.is_legal {
+        let fewest = moves.iter().map(Vec::len).min();
+        findings.check("the fewest move", !changes.fewest || fewest == Some(changes.moved.len()), case);
+        findings.check("legal nets count as moved", changes.moved.len() == moved.len(), case);
+        match fewest {
+            Some(0) => findings.check("nothing need move", staying.status == Status::Routed && moved.is_empty(), case),
+            _ => findings.check("some net must move", staying.status == Status::Unknown, case),
+        }
+    } else if changes.fewest {
+        let was_legal = |net: &&&str| !changes.routed.iter().any(|it| it == **net);
+        let fewest = moves.iter().map(|moved| moved.iter().filter(was_legal).count()).min();
+        findings.check("the fewest move", fewest == Some(changes.moved.len()), case);
+    }
+}

@@ -1,0 +1,351 @@
+//! Every legal routing of a problem on a tiny netlist, by trying all sites and all paths. It shares nothing with the
+//! library.
+//!
+//! Terminal `4c + t` belongs to coupler `c`, with `t` counting as in `TERMINALS`.
+
+use std::ops::{ControlFlow, RangeInclusive};
+
+use serde_json::Value;
+
+use super::edit::{TERMINALS, items, pins, spelt_out, text};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Arc {
+    Enters(usize),
+    /// By a terminal that is a port.
+    Leaves(usize),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pin {
+    Arc(Arc),
+    Any,
+    /// Terminal `4s + t` of splitter `s`.
+    Splitter(usize),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Coupler {
+    Healthy,
+    Bar,
+    Cross,
+    Dead,
+    Splitter,
+}
+
+struct Path {
+    net: usize,
+    source: Pin,
+    sink: Pin,
+    length: RangeInclusive<i64>,
+}
+
+struct Relation {
+    /// Each path with its sign.
+    terms: Vec<(usize, i64)>,
+    length: RangeInclusive<i64>,
+}
+
+pub struct Oracle {
+    partners: Vec<Option<usize>>,
+    /// For each terminal that is a port and not blind.
+    port_names: Vec<Option<String>>,
+    couplers: Vec<Coupler>,
+    /// Of each coupler, in hundredths of a decibel.
+    losses: Vec<u64>,
+    /// For each splitter, the coupler that it must take.
+    named_sites: Vec<Option<usize>>,
+    net_names: Vec<String>,
+    paths: Vec<Path>,
+    relations: Vec<Relation>,
+    has_drains: bool,
+}
+
+/// A routing, whole once it is handed out.
+pub struct Routing<'a> {
+    oracle: &'a Oracle,
+    couplers: Vec<Coupler>,
+    /// For each terminal of each splitter, that of the chip.
+    sites: Vec<usize>,
+    paths: Vec<Vec<Arc>>,
+    /// A bit for each terminal whose waveguide is taken.
+    used: u64,
+}
+
+type Visit<'v> = &'v mut dyn FnMut(&Routing<'_>) -> ControlFlow<()>;
+
+fn coupler(name: &str) -> usize {
+    name[1..].parse().unwrap()
+}
+
+fn terminal_number(name: &str) -> usize {
+    TERMINALS.iter().position(|&terminal| terminal == name).unwrap()
+}
+
+fn terminal(name: &str) -> usize {
+    let (name, number) = name.split_once(',').unwrap();
+    4 * coupler(name) + terminal_number(number)
+}
+
+fn range(length: &Value) -> RangeInclusive<i64> {
+    match length.as_i64() {
+        Some(only) => only..=only,
+        None => length[0].as_i64().unwrap_or(0)..=length[1].as_i64().unwrap_or(i64::MAX),
+    }
+}
+
+impl Oracle {
+    pub fn new(problem: &Value) -> Self {
+        let problem = &spelt_out(problem);
+        let mut oracle = Self::chip(problem);
+        let splitters = items(&problem["splitters"]);
+        oracle.named_sites = splitters.iter().map(|it| (it["at"] != "any").then(|| coupler(text(&it["at"])))).collect();
+        let pin = |name: &str| match name.rsplit_once('.') {
+            Some((splitter, number)) => {
+                let splitter = splitters.iter().position(|it| it["name"] == splitter).unwrap();
+                Pin::Splitter(4 * splitter + terminal_number(number))
+            }
+            None if name == "any" => Pin::Any,
+            None if name.contains(',') => Pin::Arc(Arc::Enters(terminal(name))),
+            None => Pin::Arc(Arc::Leaves(terminal(text(&problem["mesh"]["ports"][name])))),
+        };
+        for (net, spec) in items(&problem["nets"]).iter().enumerate() {
+            oracle.net_names.push(text(&spec["name"]).into());
+            let source = pin(pins(spec).next().unwrap());
+            let path =
+                |sink: &Value| Path { net, source, sink: pin(text(&sink["pin"])), length: range(&sink["length"]) };
+            oracle.paths.extend(items(&spec["sinks"]).iter().map(path));
+        }
+        for relation in items(&problem["relations"]) {
+            let number = |path: &Value| {
+                let first = oracle.paths.iter().position(|it| path[0] == oracle.net_names[it.net]).unwrap();
+                first + path[1].as_u64().unwrap() as usize
+            };
+            let added = items(&relation["add"]).iter().map(|path| (number(path), 1));
+            let subtracted = items(&relation["subtract"]).iter().map(|path| (number(path), -1));
+            let terms = added.chain(subtracted).collect();
+            oracle.relations.push(Relation { terms, length: range(&relation["length"]) });
+        }
+        oracle
+    }
+
+    fn chip(problem: &Value) -> Self {
+        let connections = problem["mesh"]["connections"].as_object().unwrap();
+        let ports = problem["mesh"]["ports"].as_object().unwrap();
+        let listed = connections.values().chain(ports.values()).map(text).chain(connections.keys().map(String::as_str));
+        let count = 1 + listed.map(terminal).max().unwrap() / 4;
+        let loss = |coupler: usize| {
+            let usual = problem["coupler_pass"]["loss_db"].as_f64().unwrap_or(0.0);
+            (100.0 * problem["losses"][format!("c{coupler}")].as_f64().unwrap_or(usual)).round() as u64
+        };
+        let mut oracle = Self {
+            partners: vec![None; 4 * count],
+            port_names: vec![None; 4 * count],
+            couplers: vec![Coupler::Healthy; count],
+            losses: (0..count).map(loss).collect(),
+            named_sites: Vec::new(),
+            net_names: Vec::new(),
+            paths: Vec::new(),
+            relations: Vec::new(),
+            has_drains: problem["drains"] == true,
+        };
+        for (one, other) in connections {
+            oracle.partners[terminal(one)] = Some(terminal(text(other)));
+            oracle.partners[terminal(text(other))] = Some(terminal(one));
+        }
+        for (name, at) in ports {
+            oracle.port_names[terminal(text(at))] = Some(name.clone());
+        }
+        for fault in items(&problem["faults"]) {
+            oracle.couplers[coupler(text(&fault["coupler"]))] = match text(&fault["state"]) {
+                "bar" => Coupler::Bar,
+                "cross" => Coupler::Cross,
+                _ => Coupler::Dead,
+            };
+        }
+        oracle
+    }
+
+    /// Calls `visit` with every legal routing, some more than once.
+    pub fn for_each(&self, mut visit: impl FnMut(&Routing<'_>)) {
+        self.any(|routing| {
+            visit(routing);
+            false
+        });
+    }
+
+    pub fn any(&self, mut is_wanted: impl FnMut(&Routing<'_>) -> bool) -> bool {
+        let mut empty =
+            Routing { oracle: self, couplers: self.couplers.clone(), sites: vec![], paths: vec![], used: 0 };
+        let mut visit = |routing: &Routing<'_>| match is_wanted(routing) {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        };
+        empty.place(&mut visit).is_break()
+    }
+
+    pub fn routes(&self) -> bool {
+        self.any(|_| true)
+    }
+
+    /// The arc on which light leaves by `terminal`.
+    fn after(&self, terminal: usize) -> Arc {
+        self.partners[terminal].map_or(Arc::Leaves(terminal), Arc::Enters)
+    }
+
+    fn bits(&self, (Arc::Enters(at) | Arc::Leaves(at)): Arc) -> u64 {
+        1 << at | self.partners[at].map_or(0, |other| 1 << other)
+    }
+
+    fn length(&self, path: &[Arc]) -> i64 {
+        path.iter().filter(|&&arc| self.bits(arc).count_ones() == 2).count() as i64
+    }
+}
+
+impl Routing<'_> {
+    /// Puts the next splitter on each coupler, either way round and either way up at each end.
+    fn place(&mut self, visit: Visit<'_>) -> ControlFlow<()> {
+        let Some(&named) = self.oracle.named_sites.get(self.sites.len() / 4) else { return self.add_path(visit) };
+        for coupler in 0..self.couplers.len() {
+            if self.couplers[coupler] != Coupler::Healthy || named.is_some_and(|named| named != coupler) {
+                continue;
+            }
+            self.couplers[coupler] = Coupler::Splitter;
+            for in0 in 4 * coupler..4 * coupler + 4 {
+                for out0 in [in0 ^ 2, in0 ^ 3] {
+                    self.sites.extend([in0, in0 ^ 1, out0, out0 ^ 1]);
+                    self.place(visit)?;
+                    self.sites.truncate(self.sites.len() - 4);
+                }
+            }
+            self.couplers[coupler] = Coupler::Healthy;
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn exits(&self, arc: Arc) -> impl Iterator<Item = Arc> + use<> {
+        let Arc::Enters(at) = arc else { return [None; 2].into_iter().flatten() };
+        let bar = self.oracle.after(at ^ 2);
+        let cross = self.oracle.after(at ^ 3);
+        let exits = match self.couplers[at / 4] {
+            Coupler::Healthy => [Some(bar), Some(cross)],
+            Coupler::Bar => [Some(bar), None],
+            Coupler::Cross => [None, Some(cross)],
+            Coupler::Dead | Coupler::Splitter => [None; 2],
+        };
+        exits.into_iter().flatten()
+    }
+
+    /// The first path of a net starts at its source. A later one parts from an earlier one, before that one's sink.
+    fn add_path(&mut self, visit: Visit<'_>) -> ControlFlow<()> {
+        let oracle = self.oracle;
+        let Some(spec) = oracle.paths.get(self.paths.len()) else {
+            return if self.relations_hold() && self.can_drain() { visit(self) } else { ControlFlow::Continue(()) };
+        };
+        let first = oracle.paths.iter().position(|path| path.net == spec.net).unwrap();
+        if first == self.paths.len() {
+            let ports = (0..oracle.port_names.len()).filter(|&at| oracle.port_names[at].is_some());
+            let starts = match spec.source {
+                Pin::Arc(arc) => vec![arc],
+                Pin::Splitter(at) => vec![oracle.after(self.sites[at])],
+                Pin::Any => ports.map(Arc::Enters).collect(),
+            };
+            return starts.into_iter().try_for_each(|start| self.extend(&mut Vec::new(), start, visit));
+        }
+        for earlier in first..self.paths.len() {
+            for shared in 1..self.paths[earlier].len() {
+                let mut path = self.paths[earlier][..shared].to_vec();
+                self.exits(path[shared - 1]).try_for_each(|exit| self.extend(&mut path, exit, visit))?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn extend(&mut self, path: &mut Vec<Arc>, arc: Arc, visit: Visit<'_>) -> ControlFlow<()> {
+        let oracle = self.oracle;
+        if self.used & oracle.bits(arc) != 0 {
+            return ControlFlow::Continue(());
+        }
+        self.used ^= oracle.bits(arc);
+        path.push(arc);
+        let spec = &oracle.paths[self.paths.len()];
+        let has_arrived = match spec.sink {
+            Pin::Arc(sink) => arc == sink,
+            Pin::Splitter(at) => arc == Arc::Enters(self.sites[at]),
+            Pin::Any => matches!(arc, Arc::Leaves(at) if oracle.port_names[at].is_some()),
+        };
+        if !has_arrived {
+            self.exits(arc).try_for_each(|exit| self.extend(path, exit, visit))?;
+        } else if spec.length.contains(&oracle.length(path)) {
+            self.paths.push(path.clone());
+            self.add_path(visit)?;
+            self.paths.pop();
+        }
+        path.pop();
+        self.used ^= oracle.bits(arc);
+        ControlFlow::Continue(())
+    }
+
+    fn relations_hold(&self) -> bool {
+        self.oracle.relations.iter().all(|Relation { terms, length }| {
+            length.contains(&terms.iter().map(|&(path, sign)| sign * self.oracle.length(&self.paths[path])).sum())
+        })
+    }
+
+    fn can_drain(&self) -> bool {
+        let paths = &self.oracle.paths;
+        let has_net = |at| paths.iter().any(|path| [path.source, path.sink].contains(&Pin::Splitter(at)));
+        let is_lit = |at| paths.iter().any(|path| [Pin::Splitter(at ^ 2), Pin::Splitter(at ^ 3)].contains(&path.sink));
+        let spare = (0..self.sites.len()).filter(|&at| self.oracle.has_drains && is_lit(at) && !has_net(at));
+        self.drains_from(&Vec::from_iter(spare.map(|at| self.oracle.after(self.sites[at]))), self.used)
+    }
+
+    /// Whether the light on each of `arcs` can go on to an outlet of its own.
+    fn drains_from(&self, arcs: &[Arc], used: u64) -> bool {
+        let Some((&arc, others)) = arcs.split_first() else { return true };
+        let bits = self.oracle.bits(arc);
+        if used & bits != 0 {
+            return false;
+        }
+        match arc {
+            Arc::Enters(at) if self.couplers[at / 4] != Coupler::Dead => {
+                self.exits(arc).any(|exit| self.drains_from(&[&[exit], others].concat(), used | bits))
+            }
+            _ => self.drains_from(others, used | bits),
+        }
+    }
+
+    pub fn wire_length(&self) -> u64 {
+        let partners = &self.oracle.partners;
+        (0..partners.len()).filter(|&at| partners[at].is_some() && self.used >> at & 1 == 1).count() as u64 / 2
+    }
+
+    /// Over all paths, each with the splitter that it starts at.
+    pub fn loss_db(&self) -> f64 {
+        let mut loss = 0;
+        for (spec, path) in self.oracle.paths.iter().zip(&self.paths) {
+            if let Pin::Splitter(at) = spec.source {
+                loss += self.oracle.losses[self.sites[at] / 4];
+            }
+            for &(Arc::Enters(at) | Arc::Leaves(at)) in &path[..path.len() - 1] {
+                loss += self.oracle.losses[at / 4];
+            }
+        }
+        loss as f64 / 100.0
+    }
+
+    /// The `nets` of a solution.
+    pub fn nets(&self) -> Value {
+        let oracle = self.oracle;
+        let name = |&arc: &Arc| match arc {
+            Arc::Enters(at) => format!("c{},{}", at / 4, TERMINALS[at % 4]),
+            Arc::Leaves(at) => oracle.port_names[at].clone().unwrap(),
+        };
+        let net = |(net, net_name): (usize, &String)| {
+            let own = oracle.paths.iter().zip(&self.paths).filter(|(spec, _)| spec.net == net);
+            let paths: Value = own.map(|(_, path)| Value::from_iter(path.iter().map(name))).collect();
+            serde_json::json!({"name": net_name, "paths": paths})
+        };
+        oracle.net_names.iter().enumerate().map(net).collect()
+    }
+}
