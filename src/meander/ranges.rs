@@ -65,6 +65,10 @@ impl Family {
     /// Narrows `ranges` by the relations. `false` if one comes out empty, or if they keep chasing each other upwards,
     /// as they do when their parities clash.
     pub(super) fn settle(&self, ranges: &mut [Range]) -> bool {
+        // A path that a relation both adds and subtracts is in none of the terms below.
+        if self.paths.iter().any(|&path| ranges[path].is_empty()) {
+            return false;
+        }
         for _ in 0..2 * self.sums.len() + 3 {
             let mut has_changed = false;
             for Bound { terms, least, most } in &self.sums {

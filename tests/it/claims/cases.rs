@@ -102,6 +102,22 @@ fn no_new_path_runs_through_a_kept_splitter() {
 }
 
 #[test]
+fn a_path_keeps_its_length_when_a_relation_adds_and_subtracts_it() {
+    // No ring has length 8, and the next has 10.
+    let instance = instance(&format!(
+        "{SEVEN_CELLS}splitters = [{{ name = 's' }}]
+         drains = false
+         relations = [{{ add = ['n'], subtract = ['n'], length = 0 }}]
+         nets = [{{ name = 'n', source = 's.out0', sinks = [{{ pin = 's.in0', length = [0, 8] }}] }}]"
+    ));
+    for seed in 0..200 {
+        let mut options = meander(seed, 1_000_000);
+        options.effort = 0;
+        assert_eq!(Router::new(options).route(&instance).wire_length, Some(6), "seed {seed}");
+    }
+}
+
+#[test]
 fn a_conflict_is_minimal_only_if_deleting_a_net_helps() {
     let feed = "{ name = 'feed', source = 'west', sinks = [{ pin = 's.in0' }] }";
     let looped = on_netlist(

@@ -11,7 +11,7 @@ use self::reader::{Misfit, Reader, Reading};
 use self::steps::{Step, steps};
 use super::rivals::Rival;
 use crate::hash::IntSet;
-use crate::problem::{Anchor, Instance, Paths, Ratios, Schematic};
+use crate::problem::{Anchor, Instance, LEAK, Paths, Ratios, Schematic};
 use crate::search::Budget;
 
 /// Pushes for each search of a part, and for each of its steps.
@@ -49,10 +49,14 @@ impl Part {
         let has_named_pin = pins().any(|pin| pin.arc().is_some());
         let count = nets.partition_point(|&net| net < schematic.net_count());
         let least_found = if pins().any(|pin| pin.terminal().is_some()) { 2 } else { 1 };
+        // A splitter that hardly splits looks like any coupler on the way.
+        let is_faint = |pin: Anchor| {
+            pin.terminal().is_some_and(|it| schematic.splitters[it.splitter].shares.iter().any(|&share| share <= LEAK))
+        };
         Self {
             steps: steps(schematic, &nets),
             has_named_pin,
-            is_open: !has_named_pin || pins().any(|pin| pin == Anchor::AnyPort),
+            is_open: !has_named_pin || pins().any(|pin| pin == Anchor::AnyPort || is_faint(pin)),
             most_missing: count.saturating_sub(least_found),
             nets,
         }
