@@ -64,7 +64,12 @@ impl<'a> Field<'a> {
             Value::List(_) => "a list".into(),
             Value::Table(_) => "a table".into(),
         };
-        self.error(format!("found {found}; write {wanted}"))
+        let is_number = |text: &str| text.trim().replace(',', ".").parse::<f64>().is_ok();
+        let hint = match self.value {
+            Value::Text(text) if text.contains(',') && is_number(text) => ", with no decimal comma or thousands mark",
+            _ => "",
+        };
+        self.error(format!("found {found}; write {wanted}{hint}"))
     }
 
     /// A table that may hold only `keys`.

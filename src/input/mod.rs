@@ -5,6 +5,7 @@ mod sheet;
 mod text;
 mod value;
 mod words;
+mod yaml;
 
 pub(crate) use field::{Field, Table};
 pub(crate) use sheet::Sheet;

@@ -1,51 +1,96 @@
 //! A CSV file as a spreadsheet saves it: any usual separator, and perhaps a title above the header.
 
+use std::cmp::Reverse;
+
 use csv::StringRecord;
 
 use super::words::quoted;
 use crate::error::{Error, Result};
 
-const SEPARATORS: [u8; 4] = *b"|\t;,";
+/// Of two that split a header into as many cells, the first is taken.
+const SEPARATORS: [u8; 4] = *b",;\t|";
+/// The header is looked for in this many lines.
+const HEAD_LINES: usize = 10_000;
 
 pub(crate) struct Sheet {
     pub(crate) header: StringRecord,
     pub(crate) header_line: usize,
+    pub(crate) separator: u8,
     /// The rows that are not blank, with their lines. Their cells are trimmed, and none lies beyond the header.
     pub(crate) rows: Vec<(usize, StringRecord)>,
 }
 
-fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
+/// A row of the file, which has several lines if a quoted cell does.
+struct Record {
+    cells: StringRecord,
+    line: usize,
+    /// Whether a quote that is never closed has run on into the next line.
+    runs_on: bool,
+}
+
+/// The records of `text`, which starts at `first_line` of its file.
+fn records(text: &str, separator: u8, first_line: usize) -> impl Iterator<Item = Record> {
     let mut builder = csv::ReaderBuilder::new();
-    builder.delimiter(separator).has_headers(false).flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes())
+    builder.delimiter(separator).has_headers(false).flexible(true).trim(csv::Trim::All);
+    let mut reader = builder.from_reader(text.as_bytes());
+    std::iter::from_fn(move || {
+        let start = reader.position().clone();
+        let mut cells = StringRecord::new();
+        // Text in memory, cut at ASCII separators into rows of any length, gives the reader nothing to fail on.
+        reader.read_record(&mut cells).ok().filter(|&is_read| is_read)?;
+        let written = &text.as_bytes()[start.byte() as usize..reader.position().byte() as usize];
+        let blank_lines = written.iter().take_while(|&&byte| byte == b'\n').count();
+        let quotes = written.iter().filter(|&&byte| byte == b'"').count();
+        let runs_on = quotes % 2 == 1 && written.trim_ascii().contains(&b'\n');
+        Some(Record { cells, line: first_line + start.line() as usize - 1 + blank_lines, runs_on })
+    })
+}
+
+/// What is left of `text` below its first `count` lines.
+fn after_lines(text: &str, count: usize) -> &str {
+    text.splitn(count + 1, '\n').nth(count).unwrap_or("")
+}
+
+/// The first record that `is_header`.
+fn find_header(text: &str, separator: u8, is_header: impl Fn(&StringRecord) -> bool) -> Option<Record> {
+    let mut rest = &text[..text.len() - after_lines(text, HEAD_LINES).len()];
+    let mut first_line = 1;
+    loop {
+        let is_found = |record: &Record| record.cells.len() > 1 && is_header(&record.cells);
+        let record = records(rest, separator, first_line).find(|record| record.runs_on || is_found(record))?;
+        if !record.runs_on {
+            return Some(record);
+        }
+        // A stray quote in a title must not hide the header.
+        rest = after_lines(rest, record.line + 1 - first_line);
+        first_line = record.line + 1;
+    }
 }
 
 impl Sheet {
     /// The table below the first line that `is_header`.
     pub(crate) fn below(text: &str, is_header: impl Fn(&StringRecord) -> bool) -> Result<Option<Self>> {
-        let as_header = |line, separator| {
-            let cells = reader(line, separator).records().next()?.ok()?;
-            (cells.iter().filter(|cell| !cell.is_empty()).count() > 1 && is_header(&cells))
-                .then_some((cells, separator))
+        let reading = |separator| Some((find_header(text, separator, &is_header)?, separator));
+        let readings = SEPARATORS.into_iter().filter_map(reading);
+        let Some((header, separator)) = readings.min_by_key(|(it, _)| (it.line, Reverse(it.cells.len()))) else {
+            return Ok(None);
         };
-        let header = text.split('\n').enumerate().find_map(|(above, line)| {
-            let readings = SEPARATORS.into_iter().filter_map(|separator| as_header(line, separator));
-            Some((above + 1, readings.max_by_key(|(cells, _)| cells.len())?))
-        });
-        let Some((header_line, (header, separator))) = header else { return Ok(None) };
-        let (body, mut rows) = (text.splitn(header_line + 1, '\n').nth(header_line).unwrap_or(""), Vec::new());
-        for record in reader(body, separator).records() {
-            let record = record.map_err(|cause| Error::new(format!("not valid CSV ({cause}); restore the file")))?;
-            // The reader puts a record at the blank lines before it.
-            let (start, line) = record.position().map_or((0, 0), |at| (at.byte() as usize, at.line() as usize));
-            let line = header_line + line + body.bytes().skip(start).take_while(|&byte| byte == b'\n').count();
-            if record.iter().skip(header.len()).any(|cell| !cell.is_empty()) {
-                let message = "it has more cells than the header; quote the cells that hold a separator";
-                return Err(Error::new(message).on_line(line));
-            } else if record.iter().any(|cell| !cell.is_empty()) {
-                rows.push((line, record));
+        let mut rows = Vec::new();
+        for record in records(after_lines(text, header.line - 1), separator, header.line).skip(1) {
+            if record.runs_on {
+                let message = "a quote opens here and takes in the lines below; close it, or remove it";
+                return Err(Error::new(message).on_line(record.line));
+            } else if record.cells.iter().skip(header.cells.len()).any(|cell| !cell.is_empty()) {
+                let cure = match separator {
+                    b',' => "quote the cells that hold a comma, and write a decimal comma as a point",
+                    _ => "quote the cells that hold a separator",
+                };
+                return Err(Error::new(format!("it has more cells than the header; {cure}")).on_line(record.line));
+            } else if record.cells.iter().any(|cell| !cell.is_empty()) {
+                rows.push((record.line, record.cells));
             }
         }
-        Ok(Some(Self { header, header_line, rows }))
+        Ok(Some(Self { header: header.cells, header_line: header.line, separator, rows }))
     }
 
     /// The place of the column whose name `fits`. Two of them are an error.
@@ -53,8 +98,8 @@ impl Sheet {
         let mut found = self.header.iter().enumerate().filter(|(_, name)| fits(name));
         match (found.next(), found.next()) {
             (Some((_, one)), Some((_, other))) => {
-                let message = format!("the columns {} and {} mean the same; keep one", quoted(one), quoted(other));
-                Err(Error::new(message).on_line(self.header_line))
+                let columns = format!("the columns {} and {}", quoted(one), quoted(other));
+                Err(Error::new(format!("{columns} mean the same; remove or rename one")).on_line(self.header_line))
             }
             (first, _) => Ok(first.map(|(place, _)| place)),
         }

@@ -33,6 +33,9 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let message = match read() {
         Ok(Some(bytes)) => return Ok(bytes),
         Ok(None) => "it is over the limit of 1 GiB; split it".into(),
+        Err(cause) if cause.kind() == io::ErrorKind::OutOfMemory => {
+            "it does not fit into memory, and may be over the limit of 1 GiB; split it".into()
+        }
         Err(cause) => format!("cannot read it ({}); check the path", failure(&cause)),
     };
     Err(Error::new(message).in_file(source_name(path)))

@@ -1,12 +1,21 @@
 //! One tree for JSON, TOML and YAML. Unlike theirs it keeps repeated keys, so that they can be refused.
 
+use std::cell::{Cell, LazyCell};
+use std::collections::HashSet;
 use std::fmt;
 
-use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
+use super::yaml::{CommaNumbers, refuse_repeated_anchors};
 use crate::error::{Error, Result};
+use crate::text::thousands;
 
 const TOO_DEEP: &str = "it is nested far deeper than any valid file; flatten it";
+/// What the aliases of a YAML file may add to what a file of its size could hold without them.
+const MAX_ALIASED: Size = Size { values: 1_000_000, text_bytes: 100_000_000 };
+/// The only key of the table that the TOML parser makes of a date or a time.
+const TOML_DATE: &str = "$__toml_private_datetime";
+const YAML_MERGE: &str = "<<";
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Value {
@@ -21,30 +30,91 @@ pub(crate) enum Value {
 
 impl Value {
     pub(crate) fn from_json(text: &str) -> Result<Self> {
-        serde_json::from_str(text).map_err(|cause| {
+        let mut parser = serde_json::Deserializer::from_str(text);
+        let value = Builder::for_text(text).deserialize(&mut parser);
+        value.and_then(|value| parser.end().map(|()| value)).map_err(|cause| {
             let full = cause.to_string();
             let what = full.split(" at line ").next().unwrap_or(&full);
-            syntax_error("JSON", text, what, cause.column()).on_line(cause.line().max(1))
+            syntax_error("JSON", text, what, cause.line().max(1), cause.column())
         })
     }
 
     pub(crate) fn from_yaml(text: &str) -> Result<Self> {
         refuse_deep_nesting(text)?;
-        serde_norway::from_str(text).map_err(|cause| {
-            let (line, column) = cause.location().map_or((1, 1), |place| (place.line(), place.column()));
+        if text.contains('*') {
+            refuse_repeated_anchors(text)?;
+        }
+        let builder = Builder::for_text(text);
+        let mut value = builder.deserialize(serde_norway::Deserializer::from_str(text)).map_err(|cause| {
             let full = cause.to_string();
-            syntax_error("YAML", text, full.split(" at line ").next().unwrap_or(&full), column).on_line(line)
-        })
+            if builder.is_spent() || full.starts_with("repetition limit") {
+                return too_many_aliases();
+            }
+            let (line, column) = cause.location().map_or((1, 1), |place| (place.line(), place.column()));
+            syntax_error("YAML", text, full.split(" at line ").next().unwrap_or(&full), line, column)
+        })?;
+        let numbers = LazyCell::new(|| CommaNumbers::of(text));
+        value.each_table(&mut |entries| {
+            for pair in entries.windows(2) {
+                if let [(_, Self::Integer(whole)), (key, Self::Null)] = pair {
+                    numbers.refuse_split(whole.unsigned_abs(), key)?;
+                }
+            }
+            merge(entries)
+        })?;
+        Ok(value)
     }
 
     pub(crate) fn from_toml(text: &str) -> Result<Self> {
         refuse_deep_nesting(text)?;
-        toml::from_str(text).map_err(|cause| {
+        let value = toml::Deserializer::parse(text).and_then(|parser| Builder::for_text(text).deserialize(parser));
+        value.map_err(|cause| {
             let before = cause.span().and_then(|span| text.get(..span.start)).unwrap_or("");
             let column = 1 + before.chars().rev().take_while(|&c| c != '\n').count();
-            syntax_error("TOML", text, cause.message(), column).on_line(1 + before.matches('\n').count())
+            syntax_error("TOML", text, cause.message(), 1 + before.matches('\n').count(), column)
         })
     }
+
+    /// Visits the entries of each table, inner tables first.
+    fn each_table(&mut self, visit: &mut impl FnMut(&mut Vec<(String, Self)>) -> Result<()>) -> Result<()> {
+        match self {
+            Self::List(items) => items.iter_mut().try_for_each(|item| item.each_table(visit)),
+            Self::Table(entries) => {
+                entries.iter_mut().try_for_each(|(_, value)| value.each_table(visit))?;
+                visit(entries)
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Spells out YAML's key `<<`. A table's own keys win, and then those of the earlier table in a list.
+fn merge(entries: &mut Vec<(String, Value)>) -> Result<()> {
+    let Some(place) = entries.iter().position(|(key, _)| key == YAML_MERGE) else { return Ok(()) };
+    let sources = match entries.remove(place).1 {
+        Value::List(tables) => tables,
+        table => vec![table],
+    };
+    let mut known: HashSet<_> = entries.iter().map(|(key, _)| key.clone()).collect();
+    if known.contains(YAML_MERGE) {
+        return Err(Error::new("the key << stands twice in one table; write <<: [*first, *second]"));
+    }
+    for source in sources {
+        let Value::Table(mut merged) = source else {
+            return Err(Error::new("the key << merges only tables; give it the alias of one, or a list of those"));
+        };
+        merged.retain(|(key, _)| !known.contains(key));
+        known.extend(merged.iter().map(|(key, _)| key.clone()));
+        entries.append(&mut merged);
+    }
+    Ok(())
+}
+
+fn too_many_aliases() -> Error {
+    let values = thousands(MAX_ALIASED.values as u64);
+    let megabytes = MAX_ALIASED.text_bytes / 1_000_000;
+    let limit = format!("{values} values, {megabytes} MB of text, or 100 aliases for each value that is written");
+    Error::new(format!("its aliases spell out to more than the limit of {limit}; use fewer"))
 }
 
 /// The parsers have limits of their own, but meet them only after much work for each bracket. TOML's also counts
@@ -69,28 +139,71 @@ fn refuse_deep_nesting(text: &str) -> Result<()> {
     Ok(())
 }
 
-fn syntax_error(format: &str, text: &str, what: &str, column: usize) -> Error {
+fn syntax_error(format: &str, text: &str, what: &str, line: usize, column: usize) -> Error {
+    let written = text.lines().nth(line - 1).unwrap_or("");
+    // The parser stops at the comma, or within a few digits after it.
+    let near: Vec<_> = written.chars().take(column + 1).skip(column.saturating_sub(8)).collect();
+    let is_decimal_comma = |it: &[char]| it[0].is_ascii_digit() && it[1] == ',' && it[2].is_ascii_digit();
     let cure = if what.contains("recurs") {
         TOO_DEEP
     } else if text.contains('\u{a0}') {
         "the file holds non-breaking spaces; replace them with plain ones"
+    } else if near.windows(3).any(is_decimal_comma) {
+        "write a decimal comma as a point, and check the brackets and straight quotes there"
     } else {
         "check the commas, brackets and straight quotes there"
     };
-    Error::new(format!("not valid {format} at column {column} ({}); {cure}", what.trim()))
+    Error::new(format!("not valid {format} at column {column} ({}); {cure}", what.trim())).on_line(line)
 }
 
-impl<'de> Deserialize<'de> for Value {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        deserializer.deserialize_any(ValueVisitor)
+#[derive(Clone, Copy)]
+struct Size {
+    values: usize,
+    text_bytes: usize,
+}
+
+/// Builds a `Value`, and stops where aliases would make it too large.
+struct Builder {
+    /// `None` once more was asked for than there was.
+    left: Cell<Option<Size>>,
+}
+
+impl Builder {
+    fn for_text(text: &str) -> Self {
+        // Without aliases a value takes a byte of the file at least, and no escape doubles in size.
+        let values = MAX_ALIASED.values.saturating_add(text.len());
+        let text_bytes = MAX_ALIASED.text_bytes.saturating_add(text.len().saturating_mul(2));
+        Self { left: Cell::new(Some(Size { values, text_bytes })) }
+    }
+
+    fn is_spent(&self) -> bool {
+        self.left.get().is_none()
+    }
+
+    fn spend<E: de::Error>(&self, values: usize, text_bytes: usize) -> std::result::Result<(), E> {
+        let less = |left: Size| {
+            Some(Size {
+                values: left.values.checked_sub(values)?,
+                text_bytes: left.text_bytes.checked_sub(text_bytes)?,
+            })
+        };
+        self.left.set(self.left.get().and_then(less));
+        if self.is_spent() { Err(E::custom("too large")) } else { Ok(()) }
     }
 }
 
-struct ValueVisitor;
-
 type Visited<E> = std::result::Result<Value, E>;
 
-impl<'de> Visitor<'de> for ValueVisitor {
+impl<'de> DeserializeSeed<'de> for &Builder {
+    type Value = Value;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Visited<D::Error> {
+        self.spend(1, 0)?;
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for &Builder {
     type Value = Value;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -118,14 +231,27 @@ impl<'de> Visitor<'de> for ValueVisitor {
     }
 
     fn visit_str<E: de::Error>(self, value: &str) -> Visited<E> {
+        self.spend(0, value.len())?;
         Ok(Value::Text(value.into()))
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Visited<A::Error> {
-        std::iter::from_fn(|| items.next_element().transpose()).collect::<std::result::Result<_, _>>().map(Value::List)
+    fn visit_seq<A: SeqAccess<'de>>(self, mut parser: A) -> Visited<A::Error> {
+        let mut items = Vec::new();
+        while let Some(item) = parser.next_element_seed(self)? {
+            items.push(item);
+        }
+        Ok(Value::List(items))
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Visited<A::Error> {
-        std::iter::from_fn(|| entries.next_entry().transpose()).collect::<std::result::Result<_, _>>().map(Value::Table)
+    fn visit_map<A: MapAccess<'de>>(self, mut parser: A) -> Visited<A::Error> {
+        let mut entries = Vec::new();
+        while let Some(key) = parser.next_key::<String>()? {
+            self.spend(0, key.len())?;
+            entries.push((key, parser.next_value_seed(self)?));
+        }
+        Ok(match &entries[..] {
+            [(key, date)] if key == TOML_DATE => date.clone(),
+            _ => Value::Table(entries),
+        })
     }
 }
