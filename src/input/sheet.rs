@@ -26,24 +26,43 @@ struct Record {
     line: usize,
     /// Whether a quote that is never closed has run on into the next line.
     runs_on: bool,
+    /// Whether the file ends before a quote of this row is closed.
+    is_left_open: bool,
+}
+
+fn reader(text: &[u8], separator: u8) -> csv::Reader<&[u8]> {
+    let mut builder = csv::ReaderBuilder::new();
+    builder.delimiter(separator).has_headers(false).flexible(true).trim(csv::Trim::All).from_reader(text)
 }
 
 /// The records of `text`, which starts at `first_line` of its file.
 fn records(text: &str, separator: u8, first_line: usize) -> impl Iterator<Item = Record> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder.delimiter(separator).has_headers(false).flexible(true).trim(csv::Trim::All);
-    let mut reader = builder.from_reader(text.as_bytes());
+    let mut reader = reader(text.as_bytes(), separator);
     std::iter::from_fn(move || {
         let start = reader.position().clone();
         let mut cells = StringRecord::new();
         // Text in memory, cut at ASCII separators into rows of any length, gives the reader nothing to fail on.
         reader.read_record(&mut cells).ok().filter(|&is_read| is_read)?;
-        let written = &text.as_bytes()[start.byte() as usize..reader.position().byte() as usize];
+        let end = reader.position().byte() as usize;
+        let written = &text.as_bytes()[start.byte() as usize..end];
         let blank_lines = written.iter().take_while(|&&byte| byte == b'\n').count();
-        let quotes = written.iter().filter(|&&byte| byte == b'"').count();
-        let runs_on = quotes % 2 == 1 && written.trim_ascii().contains(&b'\n');
-        Some(Record { cells, line: first_line + start.line() as usize - 1 + blank_lines, runs_on })
+        let runs_on = written.trim_ascii().contains(&b'\n') && !is_well_quoted(written, separator);
+        let is_left_open = end == text.len() && ends_in_quotes(written, separator);
+        Some(Record { cells, line: first_line + start.line() as usize - 1 + blank_lines, runs_on, is_left_open })
     })
+}
+
+/// Whether each quoted cell ends with its closing quote. The reader itself takes any quoting.
+fn is_well_quoted(record: &[u8], separator: u8) -> bool {
+    let pieces: Vec<_> = record.split(|&byte| byte == b'"').collect();
+    let ends_cell =
+        |after: &&[u8]| after.iter().find(|&&it| it != b' ').is_none_or(|it| [separator, b'\n'].contains(it));
+    pieces.len() % 2 == 1 && pieces.iter().step_by(2).skip(1).all(ends_cell)
+}
+
+/// Whether one more line would become a part of `record`.
+fn ends_in_quotes(record: &[u8], separator: u8) -> bool {
+    reader(&[record, b"\nmore"].concat(), separator).byte_records().count() == 1
 }
 
 /// What is left of `text` below its first `count` lines.
@@ -77,8 +96,8 @@ impl Sheet {
         };
         let mut rows = Vec::new();
         for record in records(after_lines(text, header.line - 1), separator, header.line).skip(1) {
-            if record.runs_on {
-                let message = "a quote opens here and takes in the lines below; close it, or remove it";
+            if record.runs_on || record.is_left_open && record.cells.len() < header.cells.len() {
+                let message = "a quote opens here and takes in what follows; close it, or remove it";
                 return Err(Error::new(message).on_line(record.line));
             } else if record.cells.iter().skip(header.cells.len()).any(|cell| !cell.is_empty()) {
                 let cure = match separator {

@@ -148,6 +148,14 @@ fn syntax_error(format: &str, text: &str, what: &str, line: usize, column: usize
         TOO_DEEP
     } else if text.contains('\u{a0}') {
         "the file holds non-breaking spaces; replace them with plain ones"
+    } else if written.starts_with("```") {
+        "remove the Markdown fence"
+    } else if format == "JSON" && ["#", "//", "/*"].iter().any(|mark| written.trim_start().starts_with(mark)) {
+        "JSON has no comments; remove it"
+    } else if format == "JSON" && ["NaN", "Infinity"].iter().any(|word| written.contains(word)) {
+        "JSON has no NaN or Infinity; write a number, or null"
+    } else if format == "YAML" && written.trim_start_matches(' ').starts_with('\t') {
+        "indent with spaces, not tabs"
     } else if near.windows(3).any(is_decimal_comma) {
         "write a decimal comma as a point, and check the brackets and straight quotes there"
     } else {
