@@ -41,7 +41,8 @@ pub use problem::{
     Achieved, Arms, Arrival, Changes, ChipState, ChosenPort, Compound, Conflict, CouplerLoss, CouplerPass,
     CouplerSetting, CouplerState, Device, Drain, Entry, Fault, Instance, Length, Limit, MissingNet, Mzi, Net,
     Objective, Partial, PathName, PlacedSplitter, Problem, Quantity, Relation, Ring, RoutedNet, Sink, Solution,
-    Splitter, Stats, Status, Target, Violation, read_losses, read_problems, read_solutions, read_states, verify,
+    Splitter, Stats, Status, Target, Violation, read_loss_column, read_losses, read_problems, read_solutions,
+    read_states, verify,
 };
 pub use published::{Circuit, CircuitRouter, Connection, DsLm, Greedy, HLm, Lemar, Outcome, Search, Start};
 pub use router::{DeviceLengths, Lengths, Router, route};

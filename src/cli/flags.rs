@@ -1,10 +1,11 @@
 //! The flags that several subcommands share.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::options::{Estimator, Limits, Options, Strategy, TieBreak};
-use crate::problem::{Entry, PHYSICAL, read_losses};
+use crate::problem::{Entry, PHYSICAL, read_calibration};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Limits, for each problem")]
@@ -60,14 +61,18 @@ pub(super) struct PhysicsFlags {
     /// Each coupler's own loss: a table with the columns coupler and loss_db
     #[arg(long, value_name = "FILE.csv")]
     pub(super) losses: Option<PathBuf>,
+    /// The heading of the column of --losses that holds them, in decibels
+    #[arg(long, value_name = "NAME", requires = "losses")]
+    loss_column: Option<String>,
 }
 
 impl PhysicsFlags {
     pub(super) fn apply(&self, entries: &mut [Entry]) -> crate::error::Result<()> {
-        let losses = self.losses.as_ref().map(read_losses).transpose()?;
+        let read = |path| read_calibration(path, self.loss_column.as_deref()).map(Arc::from);
+        let losses = self.losses.as_deref().map(read).transpose()?;
         for entry in entries {
             set_pass(entry, self.delay_ps, self.loss_db);
-            entry.problem.iter_mut().zip(&losses).for_each(|(problem, losses)| problem.losses.clone_from(losses));
+            entry.losses.clone_from(&losses);
         }
         Ok(())
     }

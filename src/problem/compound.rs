@@ -21,8 +21,9 @@ pub struct Compound {
     pub(super) sizes: Vec<Size>,
     /// What a ring-loaded interferometer's second arm has more.
     pub(super) difference: i32,
-    /// Each is empty, or has an entry for each splitter.
+    /// One for each splitter, or one if all are the same, or none.
     pub(super) ratios: Vec<f64>,
+    /// One for each splitter, or none.
     pub(super) couplers: Vec<CouplerName>,
 }
 
@@ -74,6 +75,11 @@ impl Kind {
 }
 
 impl Compound {
+    /// The ratio of the splitter of that `number`, if it is given.
+    pub(super) fn ratio(&self, number: usize) -> Option<f64> {
+        self.ratios.get(number).or(self.ratios.first()).copied()
+    }
+
     pub(super) fn splitter_count(&self) -> usize {
         match self.kind {
             Kind::Lattice => self.count + 1,
@@ -120,7 +126,8 @@ impl Serialize for Compound {
         if kind == Kind::RingLoadedMzi {
             map.serialize_entry("difference", &self.difference)?;
         }
-        (!self.ratios.is_empty()).then(|| map.serialize_entry("ratios", &self.ratios)).transpose()?;
+        let ratios: Vec<_> = (0..self.splitter_count()).map_while(|number| self.ratio(number)).collect();
+        (!ratios.is_empty()).then(|| map.serialize_entry("ratios", &ratios)).transpose()?;
         (!self.couplers.is_empty()).then(|| map.serialize_entry("couplers", &self.couplers)).transpose()?;
         map.end()
     }

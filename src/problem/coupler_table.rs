@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use csv::StringRecord;
 
+use super::headings::bare;
 use crate::error::{Error, Result};
 use crate::input::{Sheet, decode_sheet, quoted};
 use crate::mesh::CouplerName;
@@ -12,10 +13,21 @@ use crate::text::from_csv_cell;
 /// What the column of the couplers may be called, likeliest first.
 const COUPLER_COLUMNS: [&[&str]; 3] =
     [&["coupler", "couplers", "couplername", "couplerid"], &["instance", "tbu", "puc", "mzi"], &["name", "id"]];
+/// How pandas heads an index that has no name: as it writes it, and once it has read it back.
+const INDEX_COLUMNS: [&str; 2] = ["", "Unnamed: 0"];
+/// What people, pandas, R and spreadsheets write for a value that they do not have.
+const BLANKS: [&str; 11] = ["", "nan", "na", "n/a", "#n/a", "<na>", "none", "null", "-", "–", "—"];
+
+/// A table's file, and what was assumed in reading it.
+#[derive(Debug)]
+pub(super) struct Source {
+    file: String,
+    notes: Vec<String>,
+}
 
 /// The file and the line that a value was read from, for an error that only the chip can show.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Origin(Option<(Arc<str>, usize)>);
+pub(super) struct Origin(Option<(Arc<Source>, usize)>);
 
 /// Where a value stood makes no difference to it.
 impl PartialEq for Origin {
@@ -25,81 +37,196 @@ impl PartialEq for Origin {
 }
 
 impl Origin {
+    pub(super) fn new(source: &Arc<Source>, line: usize) -> Self {
+        Self(Some((source.clone(), line)))
+    }
+
     /// Gives `error` this place, or else `field`.
     pub(super) fn place(&self, error: Error, field: &str) -> Error {
         match &self.0 {
-            Some((file, line)) => error.on_line(*line).in_file(file),
+            Some((source, line)) => error.on_line(*line).in_file(&source.file),
             None => error.at(field),
         }
     }
+
+    pub(super) fn notes(&self) -> &[String] {
+        self.0.as_ref().map_or(&[], |(source, _)| &source.notes)
+    }
 }
 
+impl Source {
+    pub(super) fn new(file: &str, notes: &[String]) -> Arc<Self> {
+        Arc::new(Self { file: file.into(), notes: notes.iter().map(|note| format!("{file}: {note}")).collect() })
+    }
+}
+
+/// Its errors name their line, and leave the file to the caller.
 pub(super) struct CouplerTable {
-    sheet: Sheet,
+    pub(super) sheet: Sheet,
     couplers: usize,
-    file: Arc<str>,
+    text: String,
 }
 
 /// One row of a `CouplerTable`.
 pub(super) struct CouplerRow<'a> {
     pub(super) coupler: CouplerName,
-    pub(super) origin: Origin,
+    pub(super) line: usize,
     cells: &'a StringRecord,
 }
 
-/// A heading's letters and digits, in lower case: `Loss (dB)` is `lossdb`, and `%` is `percent`.
-fn bare(heading: &str) -> String {
-    heading.replace('%', "percent").chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
 impl CouplerTable {
-    /// The table whose header has a column of couplers and one whose bare name `is_value`. `values` names that for a user.
-    pub(super) fn read(bytes: &[u8], file: &str, is_value: impl Fn(&str) -> bool, values: &str) -> Result<Self> {
-        let read = || {
-            let text = decode_sheet(bytes)?;
-            for names in COUPLER_COLUMNS {
-                let is_coupler = |heading: &str| names.contains(&bare(heading).as_str());
-                let is_header =
-                    |cells: &StringRecord| cells.iter().any(is_coupler) && cells.iter().any(|it| is_value(&bare(it)));
-                if let Some(sheet) = Sheet::below(&text, is_header)? {
-                    return Ok(Self { couplers: sheet.column(is_coupler)?.unwrap_or(0), sheet, file: file.into() });
-                }
-            }
-            let cure =
-                if bytes.starts_with(b"PK\x03\x04") { "save the workbook as CSV" } else { "head the columns so" };
-            Err(Error::new(format!("no line has the headings coupler and {values}; {cure}")))
+    /// The table whose header has a column of couplers and one of `wanted`, which are tried in turn. Failing that, any
+    /// table of couplers, so that the caller can say what its columns are. `values` names the wanted column for a user.
+    pub(super) fn read(bytes: &[u8], wanted: &[&dyn Fn(&str) -> bool], values: &str) -> Result<Self> {
+        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+            return Err(Error::new("it is a workbook; save it as CSV"));
+        }
+        let text = decode_sheet(bytes)?;
+        if text.trim().is_empty() {
+            return Err(Error::new("it is empty; check the path, or the command that wrote it"));
+        }
+        let found = (wanted.iter())
+            .find_map(|is_value| find_table(&text, |cells| cells.iter().any(is_value)).transpose())
+            .or_else(|| find_table(&text, is_series).transpose())
+            .transpose()?;
+        let any_table = || find_table(&text, |cells| !cells[0].is_empty()).ok().flatten();
+        let Some((sheet, couplers)) = found.or_else(any_table) else {
+            return Err(Error::new(format!("no line has the headings coupler and {values}; head the columns so")));
         };
-        read().map_err(|error| error.in_file(file))
+        refuse_swallowed_rows(&sheet, &text)?;
+        Ok(Self { sheet, couplers, text })
     }
 
-    /// The column whose bare name `fits`. Two of them are an error.
-    pub(super) fn column(&self, fits: impl Fn(&str) -> bool) -> Result<Option<usize>> {
-        self.sheet.column(|heading| fits(&bare(heading))).map_err(|error| error.in_file(&self.file))
+    /// Whether the couplers' names are taken from a column without a heading.
+    pub(super) fn is_indexed(&self) -> bool {
+        INDEX_COLUMNS.contains(&&self.sheet.header[self.couplers])
+    }
+
+    /// The column of values, if the table is a pandas Series that has no name.
+    pub(super) fn series_column(&self) -> Option<usize> {
+        is_series(&self.sheet.header).then_some(1)
+    }
+
+    /// The places and the headings of the columns beside that of the couplers.
+    pub(super) fn headings(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.sheet.header.iter().enumerate().filter(|&(place, heading)| place != self.couplers && !heading.is_empty())
+    }
+
+    /// The same for a message.
+    pub(super) fn listed_headings(&self) -> String {
+        const MOST: usize = 8;
+        let mut headings: Vec<_> = self.headings().take(MOST).map(|(_, heading)| quoted(heading)).collect();
+        headings.extend(self.headings().nth(MOST).map(|_| "…".into()));
+        if headings.is_empty() { "no other heading".into() } else { headings.join(", ") }
+    }
+
+    pub(super) fn header_error(&self, message: impl Into<String>) -> Error {
+        Error::new(message).on_line(self.sheet.header_line)
+    }
+
+    /// Between commas, `0,4` may be one number or two cells. It is two if the next column has such digits in some
+    /// row where they cannot be decimals. `is_valid` says what the column may hold.
+    pub(super) fn refuse_decimal_commas(&self, column: usize, is_valid: impl Fn(&str) -> bool) -> Result<()> {
+        if self.sheet.separator != b',' {
+            return Ok(());
+        }
+        let lines: Vec<_> = self.text.split('\n').collect();
+        let mut doubtful = None;
+        for (line, cells) in &self.sheet.rows {
+            let (Some(whole), Some(decimals)) = (cells.get(column), cells.get(column + 1)) else { continue };
+            if !decimals.starts_with(|c: char| c.is_ascii_digit()) || !is_valid(&format!("0,{decimals}")) {
+                continue;
+            }
+            let joined = format!("{whole},{decimals}");
+            // Quotes or a space between the two set them apart as well.
+            if whole.is_empty() || !is_valid(&joined) || !lines[line - 1].contains(&joined) {
+                return Ok(());
+            }
+            doubtful.get_or_insert((*line, whole, joined));
+        }
+        let Some((line, whole, joined)) = doubtful else { return Ok(()) };
+        let message = format!(
+            "{} may be one number with a decimal comma, or two cells; write {} for the one, or {whole}.0 for the other",
+            quoted(&joined),
+            quoted(&joined.replace(',', ".")),
+        );
+        Err(Error::new(message).on_line(line))
     }
 
     pub(super) fn rows<T>(&self, mut read: impl FnMut(CouplerRow<'_>) -> Result<T>) -> Result<Vec<T>> {
-        let row = |(line, cells): &(usize, StringRecord)| {
-            let (name, origin) = (cells.get(self.couplers).unwrap_or(""), Origin(Some((self.file.clone(), *line))));
-            let row = match from_csv_cell(name) {
+        let row = |&(line, ref cells): &(usize, StringRecord)| {
+            let row = match from_csv_cell(cells.get(self.couplers).unwrap_or("")) {
                 "" => Err(Error::new("it names no coupler; add one, or remove the row")),
-                name => read(CouplerRow { coupler: CouplerName::of_any_chip(name), origin: origin.clone(), cells }),
+                name => read(CouplerRow { coupler: CouplerName::of_any_chip(name), line, cells }),
             };
-            row.map_err(|error| origin.place(error, ""))
+            row.map_err(|error| error.on_line(line))
         };
         self.sheet.rows.iter().map(row).collect()
     }
 }
 
+/// The first table whose header `fits` and has a column of couplers, with the place of that.
+fn find_table(text: &str, fits: impl Fn(&StringRecord) -> bool) -> Result<Option<(Sheet, usize)>> {
+    for names in COUPLER_COLUMNS {
+        let is_coupler = |heading: &str| names.contains(&bare(heading).as_str());
+        if let Some(sheet) = Sheet::below(text, |cells| cells.iter().any(is_coupler) && fits(cells))? {
+            let couplers = sheet.column(is_coupler)?.unwrap_or(0);
+            return Ok(Some((sheet, couplers)));
+        }
+    }
+    let indexed = Sheet::below(text, |cells| INDEX_COLUMNS.contains(&&cells[0]) && fits(cells))?;
+    Ok(indexed.map(|sheet| (sheet, 0)))
+}
+
+fn is_series(header: &StringRecord) -> bool {
+    header.len() == 2 && &header[1] == "0"
+}
+
+/// Two stray quotes, such as ditto marks, make valid CSV of the rows between them.
+fn refuse_swallowed_rows(sheet: &Sheet, text: &str) -> Result<()> {
+    let is_value = |cell: &str| decimal(cell, "db").is_some() || ["bar", "cross"].contains(&bare(cell).as_str());
+    // What stands between the quotes on both sides of a line break.
+    let holds_row = |above: &str, below: &str| {
+        let quoted = above.rsplit('"').take(1).chain(below.split('"').take(1));
+        let cells: Vec<_> = quoted.flat_map(|part| part.split(char::from(sheet.separator))).collect();
+        cells.len() > sheet.header.len() && cells.into_iter().any(is_value)
+    };
+    let is_empty_row = |line: &str| line.split(char::from(sheet.separator)).all(|it| ["", "\"\""].contains(&it.trim()));
+    let mut starts = sheet.rows.iter().map(|&(line, _)| line).peekable();
+    let mut current = None;
+    let mut above = "";
+    for (number, line) in (1..).zip(text.split('\n')) {
+        match (starts.next_if_eq(&number), current) {
+            (Some(start), _) => current = Some(start),
+            (None, Some(start)) if !is_empty_row(line) && holds_row(above, line) => {
+                let message = format!("a quote opens here and takes in line {number}, which looks like a row");
+                return Err(Error::new(format!("{message}; close the quote, or join the lines")).on_line(start));
+            }
+            (None, _) => {}
+        }
+        above = line;
+    }
+    Ok(())
+}
+
 impl CouplerRow<'_> {
-    /// `None` if the cell is blank, or there is no such column.
+    /// `None` if the cell is empty, or there is no such column.
     pub(super) fn cell(&self, column: Option<usize>) -> Option<&str> {
         self.cells.get(column?).filter(|cell| !cell.is_empty()).map(from_csv_cell)
     }
+
+    /// The same, and `None` for a word such as `NaN` too.
+    pub(super) fn value(&self, column: Option<usize>) -> Option<&str> {
+        self.cell(column).filter(|cell| !is_blank(cell))
+    }
+}
+
+pub(super) fn is_blank(cell: &str) -> bool {
+    BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(cell))
 }
 
 /// A small number with a point or a comma, and perhaps its `unit` in lower case. Such numbers have no thousands.
-pub(super) fn decimal(cell: &str, unit: &str, wanted: &str) -> Result<f64> {
-    let text = cell.to_lowercase().replace(',', ".").replace('−', "-");
-    let number = text.strip_suffix(unit).unwrap_or(&text).trim().parse().ok().filter(|it: &f64| it.is_finite());
-    number.ok_or_else(|| Error::new(format!("found {}; write {wanted}", quoted(cell))))
+pub(super) fn decimal(cell: &str, unit: &str) -> Option<f64> {
+    let text = cell.trim().to_lowercase().replace(',', ".").replace('−', "-");
+    text.strip_suffix(unit).unwrap_or(&text).trim().parse().ok().filter(|it: &f64| it.is_finite())
 }

@@ -5,10 +5,35 @@ use super::device::{Arms, Device, Mzi, Ring};
 use super::draft::{Draft, DraftNet, DraftSize, DraftSplitter, End, Place, Terms};
 use super::schematic::{PathId, Sum, Terminal};
 use super::types::{Length, MAX_LENGTH};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::mesh::{CouplerName, Pin};
+use crate::text::thousands;
 
 const RING_RATIO: f64 = 0.2;
+/// Over all the devices of a problem.
+const MAX_DEVICE_COUPLERS: usize = 20_000;
+/// Every net and splitter of a device repeats its name.
+const MAX_DEVICE_NAME: usize = 250;
+
+/// Refuses devices that would spell out to too much.
+pub(super) fn check_size(devices: &[Device]) -> Result<()> {
+    if let Some(index) = devices.iter().position(|device| device.name().chars().count() > MAX_DEVICE_NAME) {
+        let message = format!("it is over the limit of {MAX_DEVICE_NAME} characters; shorten it");
+        return Err(Place::new("devices", index).key("name").error(message));
+    }
+    let couplers = |device: &Device| match device {
+        Device::Mzi(_) => 2,
+        Device::Ring(ring) => 1 + usize::from(ring.drop.is_some()),
+        Device::Compound(compound) => compound.splitter_count(),
+    };
+    let total = devices.iter().map(couplers).fold(0, usize::saturating_add);
+    if total > MAX_DEVICE_COUPLERS {
+        let [total, limit] = [total, MAX_DEVICE_COUPLERS].map(|count| thousands(count as u64));
+        let message = format!("they spell out to {total} couplers, over the limit of {limit}");
+        return Err(Error::new(format!("{message}; use fewer devices, stages or rings")).at("devices"));
+    }
+    Ok(())
+}
 
 /// Adds device number `index` to `draft`.
 pub(super) fn expand(device: &Device, index: usize, draft: &mut Draft) -> Result<()> {
@@ -155,7 +180,7 @@ impl Builder<'_> {
                 Kind::Combiner => 1.0 / (number + 2) as f64,
                 _ => 0.5,
             };
-            let (at, ratio) = (device.couplers.get(number).copied(), device.ratios.get(number).copied());
+            let (at, ratio) = (device.couplers.get(number).copied(), device.ratio(number));
             let name = format!("coupler{}", number + 1);
             self.splitter(
                 &name,

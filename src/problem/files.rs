@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::chip_state::ChipState;
 use super::instance::Instance;
+use super::losses::CouplerLoss;
 use super::read_problem::Reader;
 use super::read_settings::states_of_sheet;
 use super::solution::Solution;
@@ -13,6 +14,12 @@ use super::{read_problem, read_solution};
 use crate::error::{Error, Result};
 use crate::input::{Value, decode, read_bytes, source_name, to_utf8};
 use crate::mesh::GraphCache;
+use crate::text::thousands;
+
+/// In a file with one a line.
+const MAX_PROBLEMS: usize = 1_000_000;
+/// The rows of calibrations, counted again for each problem of a file that names one.
+const MAX_COPIED_LOSSES: usize = 10_000_000;
 
 /// One problem of a file, or the reason why it cannot be read.
 #[derive(Debug, Clone)]
@@ -27,6 +34,8 @@ pub struct Entry {
     /// The chip file and the calibration that it names.
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only commands write files"))]
     pub(crate) named_files: Vec<PathBuf>,
+    /// Losses in place of the problem's own. The entries of a file share them until each is checked.
+    pub(crate) losses: Option<Arc<[CouplerLoss]>>,
     file: Arc<str>,
     /// Shared by the entries of a file.
     graphs: Arc<GraphCache>,
@@ -36,8 +45,12 @@ impl Entry {
     /// Checks the problem and builds its graph, or takes it from an earlier problem of the file on the same mesh.
     /// An error names the file and the line.
     pub fn instance(&self) -> Result<Instance> {
-        let instance =
-            self.problem.clone().and_then(|problem| Instance::on(self.graphs.graph(&problem.mesh)?, problem));
+        let instance = self.problem.clone().and_then(|mut problem| {
+            if let Some(losses) = &self.losses {
+                problem.losses = losses.to_vec();
+            }
+            Instance::on(self.graphs.graph(&problem.mesh)?, problem)
+        });
         instance.map_err(|error| place(error, &self.file, self.line))
     }
 }
@@ -67,14 +80,20 @@ fn read_entries(path: &Path, read: fn(&mut Reader, &Value) -> Result<Problem>) -
         if let Ok(problem) = &mut problem {
             problem.name.clone_from(&name);
         }
-        Entry {
+        if line.is_some() && reader.copied_losses > MAX_COPIED_LOSSES {
+            let limit = thousands(MAX_COPIED_LOSSES as u64);
+            let found = format!("the calibrations of its problems add up to more than the limit of {limit} losses");
+            return Err(Error::new(format!("{found}; give one for all with --losses, or split it")).in_file(&file));
+        }
+        Ok(Entry {
             name,
             line,
             problem,
             named_files: std::mem::take(&mut reader.meshes.named_files),
+            losses: None,
             file: file.clone(),
             graphs: Arc::clone(&graphs),
-        }
+        })
     })
 }
 
@@ -82,7 +101,7 @@ fn read_entries(path: &Path, read: fn(&mut Reader, &Value) -> Result<Problem>) -
 pub fn read_solutions(path: impl AsRef<Path>) -> Result<Vec<Result<Solution>>> {
     let file = source_name(path.as_ref());
     read_each(path.as_ref(), |line, value| {
-        value.and_then(|value| read_solution::solution(&value)).map_err(|error| place(error, &file, line))
+        Ok(value.and_then(|value| read_solution::solution(&value)).map_err(|error| place(error, &file, line)))
     })
 }
 
@@ -95,13 +114,13 @@ pub fn read_states(path: impl AsRef<Path>) -> Result<Vec<ChipState>> {
         .is_ok_and(|text| text.trim_ascii_start().first().is_none_or(|it| b"{[".contains(it)))
         || path.extension().is_some_and(|it| ["toml", "yml", "yaml"].iter().any(|name| it.eq_ignore_ascii_case(name)));
     if !is_document {
-        return states_of_sheet(&bytes, &file);
+        return states_of_sheet(&bytes, &file).map_err(|error| error.in_file(&file));
     }
     let state = |line, value: Result<Value>| {
         let state = value.and_then(|value| ChipState::from_value(&value));
         state.map(|state| state.read_from(&file)).map_err(|error| place(error, &file, line))
     };
-    each_document(path, &bytes, state)?.into_iter().collect()
+    each_document(path, &bytes, state)
 }
 
 /// An error in a file that the problem names keeps its own line.
@@ -109,7 +128,7 @@ fn place(error: Error, file: &str, line: Option<usize>) -> Error {
     line.filter(|_| !error.has_file()).into_iter().fold(error, Error::on_line).in_file(file)
 }
 
-fn read_each<T>(path: &Path, read: impl FnMut(Option<usize>, Result<Value>) -> T) -> Result<Vec<T>> {
+fn read_each<T>(path: &Path, read: impl FnMut(Option<usize>, Result<Value>) -> Result<T>) -> Result<Vec<T>> {
     each_document(path, &read_bytes(path)?, read)
 }
 
@@ -117,7 +136,7 @@ fn read_each<T>(path: &Path, read: impl FnMut(Option<usize>, Result<Value>) -> T
 fn each_document<T>(
     path: &Path,
     bytes: &[u8],
-    mut read: impl FnMut(Option<usize>, Result<Value>) -> T,
+    mut read: impl FnMut(Option<usize>, Result<Value>) -> Result<T>,
 ) -> Result<Vec<T>> {
     let bytes = to_utf8(bytes).map_err(|error| error.in_file(source_name(path)))?;
     if lines(&bytes).next().is_none() {
@@ -139,10 +158,14 @@ fn each_document<T>(
             whole => Some(whole),
         },
     };
-    Ok(match whole {
-        Some(value) => vec![read(None, value)],
+    match whole {
+        Some(value) => Ok(vec![read(None, value)?]),
+        None if lines(&bytes).nth(MAX_PROBLEMS).is_some() => {
+            let message = format!("it has more than the limit of {} lines; split it", thousands(MAX_PROBLEMS as u64));
+            Err(Error::new(message).in_file(source_name(path)))
+        }
         None => lines(&bytes).map(|(number, line)| read(Some(number), json(line))).collect(),
-    })
+    }
 }
 
 /// The lines that are not blank, with their numbers.

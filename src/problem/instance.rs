@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::compound::Size;
 use super::draft::{Draft, DraftNet, DraftSplitter, End, Place};
-use super::expand::expand;
+use super::expand::{check_size, expand};
 use super::feeds::join_feeds;
 use super::losses::Objective;
 use super::nets::{NetPins, SinkPin};
@@ -152,6 +152,7 @@ fn pass_ps(problem: &Problem) -> Option<f64> {
 }
 
 fn draft(problem: &Problem) -> Result<Draft> {
+    check_size(&problem.devices)?;
     let mut draft = Draft::default();
     for (index, splitter) in problem.splitters.iter().enumerate() {
         let (place, at) = (Place::new("splitters", index).key("at"), splitter.at.unwrap_or(CouplerName::ANY));

@@ -1,5 +1,6 @@
 //! Problems and solutions: their types, their files, and the check of one against the other.
 
+mod calibration;
 mod chip_state;
 mod compound;
 mod coupler_table;
@@ -8,6 +9,7 @@ mod draft;
 mod expand;
 mod feeds;
 mod files;
+mod headings;
 mod instance;
 mod losses;
 mod nets;
@@ -28,6 +30,9 @@ mod verify;
 mod verify_paths;
 mod write_solution;
 
+#[cfg(feature = "cli")]
+pub(crate) use calibration::read_calibration;
+pub use calibration::{read_loss_column, read_losses};
 pub use chip_state::ChipState;
 pub(crate) use chip_state::{LEAK, Ratios};
 pub use compound::Compound;
@@ -37,7 +42,7 @@ pub(crate) use files::read_chips;
 pub use files::{Entry, read_problems, read_solutions, read_states};
 pub(crate) use instance::DeviceSize;
 pub use instance::Instance;
-pub use losses::{CouplerLoss, Objective, read_losses};
+pub use losses::{CouplerLoss, Objective};
 pub(crate) use nets::{NetPins, Paths, SinkPin, wire_length};
 #[cfg(feature = "python")]
 pub(crate) use read_problem::{CHIP_KEYS, Reader};

@@ -15,7 +15,7 @@ const SHARED_KEYS: [&str; 5] = ["type", "name", "delay_ps", "fsr_ghz", "toleranc
 impl Device {
     /// Reads one device of any type from JSON, as it stands in a problem on a lattice.
     pub fn from_json(text: &str) -> Result<Self> {
-        device(Field::root(&Value::from_json(text)?), Names { are_coordinates: true, devices: &[] })
+        device(Field::root(&Value::from_json(text)?), Names { are_coordinates: true, devices: None })
     }
 }
 
@@ -172,10 +172,11 @@ fn compound(kind: Kind, table: &Table<'_>, names: Names<'_>) -> Result<Compound>
         couplers: table.optional("couplers", |field| field.one_or_each(|field| names.site(field)))?.unwrap_or_default(),
     };
     let splitters = device.splitter_count();
-    if let [ratio] = device.ratios[..] {
-        device.ratios = vec![ratio; splitters];
+    let ratios = if device.ratios.len() == 1 { splitters } else { device.ratios.len() };
+    if device.ratios.windows(2).all(|pair| pair[0] == pair[1]) {
+        device.ratios.truncate(1);
     }
-    for (key, listed) in [("ratios", device.ratios.len()), ("couplers", device.couplers.len())] {
+    for (key, listed) in [("ratios", ratios), ("couplers", device.couplers.len())] {
         if listed > 0 && listed != splitters {
             return Err(table
                 .require(key)?

@@ -1,5 +1,7 @@
 //! Pins and couplers as a problem file writes them.
 
+use std::collections::HashSet;
+
 use crate::error::Result;
 use crate::input::Field;
 use crate::mesh::{CouplerName, Pin};
@@ -9,19 +11,19 @@ pub(super) struct Names<'a> {
     /// Whether the mesh names its parts by coordinates.
     pub(super) are_coordinates: bool,
     /// The names of the problem's devices.
-    pub(super) devices: &'a [String],
+    pub(super) devices: Option<&'a HashSet<String>>,
 }
 
 impl Names<'_> {
     pub(super) fn pin(self, field: Field<'_>) -> Result<Pin> {
-        if self.are_coordinates && self.devices.is_empty() {
+        if self.are_coordinates && self.devices.is_none_or(HashSet::is_empty) {
             return field.parse();
         }
         let text = field.name()?;
         match text.parse() {
             Ok(pin @ (Pin::Any | Pin::Part(_))) => Ok(pin),
             Ok(pin) if self.are_coordinates => Ok(pin),
-            _ if self.devices.iter().any(|name| name == text.trim()) => Ok(Pin::part(&text)),
+            _ if self.devices.is_some_and(|names| names.contains(text.trim())) => Ok(Pin::part(&text)),
             Err(error) if self.are_coordinates => field.place(Err(error)),
             _ => Ok(Pin::named(&text)),
         }

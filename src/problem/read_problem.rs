@@ -1,21 +1,23 @@
 //! From parsed JSON or TOML to a problem.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::losses::{CouplerLoss, listed_losses, read_losses};
+use super::calibration::read_calibration;
+use super::expand::check_size;
+use super::losses::{CouplerLoss, listed_losses};
 use super::read_device::device;
 use super::read_names::{Names, share};
 use super::types::{
     CouplerPass, FORMAT_VERSION, Fault, Length, MAX_LENGTH, Net, PHYSICAL, PathName, Problem, Relation, Sink, Splitter,
 };
 use crate::error::{Error, Result};
-use crate::input::{Field, Table, Value};
+use crate::input::{Field, Table, Value, quoted};
 use crate::mesh::{CouplerName, MeshReader};
 
 #[cfg(feature = "cli")]
-pub(crate) const CHIP_KEYS: [&str; 4] = ["mesh", "faults", "coupler_pass", "losses"];
-const KEYS: [&str; 13] = [
+pub(crate) const CHIP_KEYS: [&str; 5] = ["mesh", "faults", "coupler_pass", "losses", "loss_column"];
+const KEYS: [&str; 14] = [
     "version",
     "name",
     "mesh",
@@ -27,6 +29,7 @@ const KEYS: [&str; 13] = [
     "devices",
     "coupler_pass",
     "losses",
+    "loss_column",
     "objective",
     "tags",
 ];
@@ -35,7 +38,10 @@ const KEYS: [&str; 13] = [
 #[derive(Default)]
 pub(crate) struct Reader {
     pub(super) meshes: MeshReader,
-    calibrations: HashMap<PathBuf, Result<Vec<CouplerLoss>>>,
+    /// By the file, and the column if one is named.
+    calibrations: HashMap<(PathBuf, Option<String>), Result<Vec<CouplerLoss>>>,
+    /// The losses that problems have taken from those so far. Each problem holds its own copy.
+    pub(super) copied_losses: usize,
 }
 
 impl Problem {
@@ -70,16 +76,17 @@ impl Reader {
         }
         let mut problem = self.chip(chip, &table)?;
         let devices = table.each("devices", |field| Ok(problem_name(field.value).unwrap_or_default()))?;
-        let names = Names { are_coordinates: problem.mesh.is_lattice(), devices: &devices };
+        let devices = HashSet::from_iter(devices);
+        let names = Names { are_coordinates: problem.mesh.is_lattice(), devices: Some(&devices) };
         problem.splitters = table.each("splitters", |field| splitter(field, names))?;
         problem.relations = table.each("relations", relation)?;
         problem.drains = table.optional("drains", |field| field.switch())?.unwrap_or(true);
         problem.nets = table.each("nets", |field| net(field, names))?;
         problem.name = table.optional("name", Field::name)?.unwrap_or_default();
         problem.devices = table.each("devices", |field| device(field, names))?;
+        check_size(&problem.devices)?;
         problem.objective = table.optional("objective", |field| field.parse())?.unwrap_or_default();
-        let tag = |(name, field): (&str, Field<'_>)| Ok((name.into(), field.as_written()?));
-        problem.tags = table.optional("tags", |field| field.entries()?.map(tag).collect())?.unwrap_or_default();
+        problem.tags = table.optional("tags", tags)?.unwrap_or_default();
         Ok(problem)
     }
 
@@ -94,22 +101,49 @@ impl Reader {
             }
             None => Problem::new(self.meshes.mesh(table.require("mesh")?)?, Vec::new()),
         };
-        let names = Names { are_coordinates: chip.mesh.is_lattice(), devices: &[] };
+        let names = Names { are_coordinates: chip.mesh.is_lattice(), devices: None };
         let fault = |field: Field<'_>| {
             let table = field.table(&["coupler", "state"])?;
             Ok(Fault::new(names.coupler(table.require("coupler")?)?, table.require("state")?.parse()?))
         };
         chip.faults.extend(table.each("faults", fault)?);
         chip.coupler_pass = table.optional("coupler_pass", coupler_pass)?.or(chip.coupler_pass);
-        chip.losses = table.optional("losses", |field| self.losses(field))?.unwrap_or(chip.losses);
+        chip.losses = self.losses_of(table)?.unwrap_or(chip.losses);
         Ok(chip)
     }
 
-    pub(crate) fn losses(&mut self, field: Field<'_>) -> Result<Vec<CouplerLoss>> {
-        let Value::Text(_) = field.value else { return listed_losses(field) };
-        let losses = self.calibrations.entry(self.meshes.path(field)?).or_insert_with_key(|path| read_losses(path));
-        losses.clone().map_err(|error| field.error(error.to_string()))
+    /// What the keys `losses` and `loss_column` give.
+    pub(crate) fn losses_of(&mut self, table: &Table<'_>) -> Result<Option<Vec<CouplerLoss>>> {
+        let Some(column) = table.get("loss_column") else {
+            return table.optional("losses", |field| self.losses(field));
+        };
+        match table.get("losses").filter(|field| matches!(field.value, Value::Text(_))) {
+            Some(file) => self.calibration(file, Some(column.name()?)).map(Some),
+            None => Err(column.error("it names a column of a calibration; give that file as \"losses\", or drop it")),
+        }
     }
+
+    pub(crate) fn losses(&mut self, field: Field<'_>) -> Result<Vec<CouplerLoss>> {
+        if let Value::Text(_) = field.value { self.calibration(field, None) } else { listed_losses(field) }
+    }
+
+    fn calibration(&mut self, file: Field<'_>, column: Option<String>) -> Result<Vec<CouplerLoss>> {
+        let known = self.calibrations.entry((self.meshes.path(file)?, column));
+        let losses = known.or_insert_with_key(|(path, column)| read_calibration(path, column.as_deref()));
+        let losses = losses.clone().map_err(|error| file.error(error.to_string()))?;
+        self.copied_losses += losses.len();
+        Ok(losses)
+    }
+}
+
+fn tags(field: Field<'_>) -> Result<BTreeMap<String, String>> {
+    let mut tags = BTreeMap::new();
+    for (name, value) in field.entries()? {
+        if tags.insert(name.into(), value.as_written()?).is_some() {
+            return Err(field.error(format!("the key {} stands twice; keep one", quoted(name))));
+        }
+    }
+    Ok(tags)
 }
 
 fn coupler_pass(field: Field<'_>) -> Result<CouplerPass> {

@@ -194,6 +194,11 @@ impl Problem {
         }
     }
 
+    /// What was assumed in reading its calibration: a column without the standard heading, or flipped signs.
+    pub fn notes(&self) -> &[String] {
+        self.losses.first().map_or(&[], |loss| loss.origin.notes())
+    }
+
     /// The problem as one line of JSON.
     pub fn to_json(&self) -> String {
         serde_json::to_string(self).expect("a problem has only text keys")

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::plan::{Benchmark, Contender, Headline, Point, Study};
-use super::read_points::{distinct, files, of_family, of_files};
+use super::read_points::{Tally, distinct, files, of_family, of_files};
 use super::read_program::{self, program};
 use crate::error::{Error, Result};
 use crate::generators::{Generator, PARAMETERS};
@@ -92,14 +92,19 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
     let limits = Limits { time: None, pushes: 5_000_000, ..Limits::default() };
     let shared = settings(&table, &Settings { seeds: vec![0], limits, patience: Some(PATIENCE), repetitions: 5 })?;
     let list = table.require("benchmarks")?;
-    let benchmarks = list.each(|field| benchmark(&field, &shared, &contenders, scope))?;
+    let mut tally = Tally::default();
+    let mut runs = 0u64;
+    let benchmarks = list.each(|field| {
+        let benchmark = benchmark(&field, &shared, &contenders, scope, &mut tally)?;
+        let problems: u64 = benchmark.points.iter().map(Point::count).sum();
+        runs =
+            runs.saturating_add(problems.saturating_mul((benchmark.seeds.len() * benchmark.contenders.len()) as u64));
+        if runs > MAX_RUNS {
+            return Err(list.error(format!("they come to over {MAX_RUNS} runs; split the study")));
+        }
+        Ok(benchmark)
+    })?;
     let benchmarks = distinct(&list, "name", benchmarks, |it| it.name.clone())?;
-    let runs = |it: &Benchmark| {
-        it.points.iter().map(Point::count).sum::<u64>().saturating_mul((it.seeds.len() * it.contenders.len()) as u64)
-    };
-    if benchmarks.iter().map(runs).fold(0, u64::saturating_add) > MAX_RUNS {
-        return Err(list.error(format!("they come to over {MAX_RUNS} runs; split the study")));
-    }
     let baseline = table.optional("baseline", |field| find_label(&field, &contenders))?.unwrap_or(0);
     let name = plain(table.optional("name", |field| field.text())?.unwrap_or(default_name).trim());
     let headline = table.optional("headline", |field| {
@@ -180,7 +185,13 @@ fn settings(table: &Table<'_>, inherited: &Settings) -> Result<Settings> {
     Ok(settings)
 }
 
-fn benchmark(field: &Field<'_>, shared: &Settings, contenders: &[Contender], scope: Scope<'_>) -> Result<Benchmark> {
+fn benchmark(
+    field: &Field<'_>,
+    shared: &Settings,
+    contenders: &[Contender],
+    scope: Scope<'_>,
+    tally: &mut Tally,
+) -> Result<Benchmark> {
     let common = ["name", "strategies", "seeds", "limits", "repetitions"];
     let (of_a_family, of_a_file) =
         ([&common[..], &["family", "count"]].concat(), [&common[..], &["file", "sweep"]].concat());
@@ -200,7 +211,7 @@ fn benchmark(field: &Field<'_>, shared: &Settings, contenders: &[Contender], sco
             }
             field.table(&[&of_a_family[..], &names].concat())?;
             let count = table.optional("count", |field| field.integer(1..=MAX_RUNS))?.unwrap_or(10);
-            (generator.family().into(), of_family(&table, &names, generator, count)?)
+            (generator.family().into(), of_family(&table, &names, generator, count, tally)?)
         }
         (None, Some(file)) => {
             field.table(&of_a_file)?;
@@ -208,7 +219,7 @@ fn benchmark(field: &Field<'_>, shared: &Settings, contenders: &[Contender], sco
             let stem = paths[0].file_stem().filter(|_| paths.len() == 1);
             (
                 stem.map_or("files".into(), |stem| stem.to_string_lossy().into_owned()),
-                of_files(&paths, table.get("sweep"))?,
+                of_files(&paths, table.get("sweep"), tally)?,
             )
         }
         _ => {

@@ -11,10 +11,41 @@ use crate::error::{Error, Result};
 use crate::generators::Generator;
 use crate::input::{Field, Table, Value, quoted};
 use crate::problem::{Entry, Problem, read_problems};
+use crate::text::thousands;
 
+/// These hold for all the benchmarks of a study together.
 const MAX_POINTS: usize = 100_000;
+const MAX_LISTED: usize = 1_000_000;
+/// A sweep that sets a field makes a copy of each problem for each point. Their size is that of their JSON.
+const MAX_COPIES: usize = 200_000;
+const MAX_COPIED_BYTES: usize = 100_000_000;
 
 type Settings = Vec<(String, String)>;
+
+/// What the benchmarks of a study have spelt out to so far.
+#[derive(Default)]
+pub(super) struct Tally {
+    points: usize,
+    listed: usize,
+    copies: usize,
+    copied_bytes: usize,
+}
+
+/// Adds `more` to `count`, which must stay within `limit`.
+fn add(count: &mut usize, more: usize, limit: usize, what: &str) -> Result<()> {
+    *count = count.saturating_add(more);
+    if *count > limit {
+        let limit = thousands(limit as u64);
+        return Err(Error::new(format!("the study has over {limit} {what}, which is the limit; split it")));
+    }
+    Ok(())
+}
+
+/// The number of combinations of the values in `fields`.
+fn combinations<'a>(fields: impl Iterator<Item = Field<'a>>) -> usize {
+    let count = |field: Field<'_>| if let Value::List(values) = field.value { values.len().max(1) } else { 1 };
+    fields.map(count).fold(1, usize::saturating_mul)
+}
 
 /// Refuses an empty list, and two items of one name.
 pub(super) fn distinct<T>(list: &Field<'_>, what: &str, items: Vec<T>, name: impl Fn(&T) -> String) -> Result<Vec<T>> {
@@ -36,9 +67,6 @@ fn times<T: Clone>(
     set: impl Fn(&mut T, &str) -> Result<()>,
 ) -> Result<Vec<(Settings, T)>> {
     let values = distinct(&field, "value", field.one_or_each(|value| read(&value))?, String::clone)?;
-    if points.len() * values.len() > MAX_POINTS {
-        return Err(field.error(format!("the sweep has over {MAX_POINTS} points; split the study")));
-    }
     let with = |((mut settings, mut point), value): ((Settings, T), &String)| {
         field.place(set(&mut point, value))?;
         settings.push((name.into(), value.clone()));
@@ -48,9 +76,17 @@ fn times<T: Clone>(
 }
 
 /// Every combination of the values that `table` gives the parameters `names`.
-pub(super) fn of_family(table: &Table<'_>, names: &[&str], generator: Generator, count: u64) -> Result<Vec<Point>> {
+pub(super) fn of_family(
+    table: &Table<'_>,
+    names: &[&str],
+    generator: Generator,
+    count: u64,
+    tally: &mut Tally,
+) -> Result<Vec<Point>> {
     let read =
         if generator.is_custom() { |field: &Field<'_>| field.as_written() } else { |field: &Field<'_>| field.scalar() };
+    let size = combinations(names.iter().filter_map(|name| table.get(name)));
+    table.place(add(&mut tally.points, size, MAX_POINTS, "points"))?;
     let mut points = vec![(Settings::new(), generator)];
     for (name, field) in names.iter().filter_map(|&name| Some((name, table.get(name)?))) {
         points = times(&points, name, field, read, |generator, value| generator.set(name, value))?;
@@ -85,12 +121,20 @@ pub(super) fn files(field: Field<'_>, folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// The problems of `paths`. A `sweep` sorts them by the fields that it names, or gives fields the values that it lists.
-pub(super) fn of_files(paths: &[PathBuf], sweep: Option<Field<'_>>) -> Result<Vec<Point>> {
-    let entries = paths.iter().map(read_problems).collect::<Result<Vec<_>>>()?.concat();
+pub(super) fn of_files(paths: &[PathBuf], sweep: Option<Field<'_>>, tally: &mut Tally) -> Result<Vec<Point>> {
+    let mut entries = Vec::new();
+    for path in paths {
+        let read = read_problems(path)?;
+        add(&mut tally.listed, read.len(), MAX_LISTED, "problems in files")?;
+        entries.extend(read);
+    }
     let mut points = vec![(Settings::new(), Vec::from_iter((0..).zip(entries)))];
     match sweep {
         Some(table) if matches!(table.value, Value::Table(_)) => {
-            for (path, field) in leaves("", table)? {
+            let fields = leaves("", table)?;
+            let size = combinations(fields.iter().map(|&(_, field)| field));
+            table.place(count_copies(&points[0].1, size, tally))?;
+            for (path, field) in fields {
                 let set = |entries: &mut Vec<(u64, Entry)>, value: &str| {
                     entries.iter_mut().try_for_each(|(_, entry)| set_field(entry, &path, value))
                 };
@@ -112,6 +156,17 @@ pub(super) fn of_files(paths: &[PathBuf], sweep: Option<Field<'_>>) -> Result<Ve
         None => {}
     }
     Ok(points.into_iter().map(|(settings, entries)| Point { settings, source: Source::Listed(entries) }).collect())
+}
+
+/// Counts a sweep of `size` points, each with its own copy of `entries`.
+fn count_copies(entries: &[(u64, Entry)], size: usize, tally: &mut Tally) -> Result<()> {
+    add(&mut tally.points, size, MAX_POINTS, "points")?;
+    add(&mut tally.copies, size.saturating_mul(entries.len()), MAX_COPIES, "swept problems")?;
+    for problem in entries.iter().flat_map(|(_, entry)| &entry.problem) {
+        let bytes = size.saturating_mul(problem.to_json().len());
+        add(&mut tally.copied_bytes, bytes, MAX_COPIED_BYTES, "bytes of swept problems")?;
+    }
+    Ok(())
 }
 
 /// TOML makes tables of a dotted key that has no quotes; this makes a dotted key of them again.

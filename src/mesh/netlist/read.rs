@@ -1,6 +1,6 @@
 //! From a SAX netlist, in a problem or in a file of its own, to a chip.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::chip::{Draft, Joint, Netlist, Placement};
@@ -64,7 +64,8 @@ pub(in crate::mesh) fn read_netlist(table: &Table<'_>, couplers: &[&str]) -> Res
     let mut draft = Draft::default();
     let instances = entries("instances")?.map(|(name, field)| Ok((name, component(field)?, field)));
     let instances = instances.collect::<Result<Vec<_>>>()?;
-    let vouched = [couplers, &table.each("couplers", |field| field.text())?].concat();
+    let vouched: HashSet<_> =
+        table.each("couplers", |field| field.text())?.into_iter().chain(couplers.to_vec()).collect();
     let check_components = |uses_all_terminals: &dyn Fn(&str) -> bool| {
         let is_other =
             |component| !vouched.contains(&component) && !is_coupler(component, uses_all_terminals(component));
