@@ -75,6 +75,74 @@ fn an_error_names_the_file_the_place_and_the_cure() {
     }
 }
 
+const TWO_COUPLERS: &str = "mesh: {connections: {'a,out0': 'b,in0'}, ports: {w: 'a,in0', e: 'b,out0'}}
+nets: [{name: n, source: w, sinks: [{pin: e}]}]\n";
+
+#[test]
+fn a_decimal_comma_is_named_in_every_format() {
+    for (name, text, place) in [
+        ("a.yml", format!("{TWO_COUPLERS}losses: {{a: 0,45, b: 1,5}}"), "a.yml:3: within { }, the comma in \"0,45\""),
+        ("a.yml", format!("{TWO_COUPLERS}coupler_pass: {{loss_db: 0,05}}"), "a.yml:3:"),
+        ("a.yml", format!("{TWO_COUPLERS}tags: {{gain: -1,5}}"), "a.yml:3:"),
+        ("a.yml", format!("{TWO_COUPLERS}losses:\n  a: 0,45"), "losses.a: found \"0,45\""),
+        ("a.toml", "losses = { a = 0,45 }".into(), "a.toml:1:"),
+        ("a.toml", "[losses]\na = 0,45".into(), "a.toml:2:"),
+        ("a.json", "{\"losses\": {\"a\": 0,45}}".into(), "a.json:1:"),
+    ] {
+        let error = read(name, text.as_bytes()).remove(0).unwrap_err();
+        assert!(error.contains(place) && error.contains("decimal comma"), "{error}");
+    }
+}
+
+#[test]
+fn a_listed_loss_that_is_null_or_nan_is_not_measured() {
+    for losses in ["{a: 1, 5: null}", "{a: 1, b: .nan}", "[{coupler: a, loss_db: 1}, {coupler: b, loss_db: .nan}]"] {
+        let text = format!("{TWO_COUPLERS}coupler_pass: {{loss_db: 2}}\nlosses: {losses}");
+        let problem = read("a.yml", text.as_bytes()).remove(0).unwrap();
+        assert_eq!(Vec::from_iter(problem.losses.iter().map(|it| it.loss_db)), [1.0]);
+    }
+}
+
+#[test]
+fn yaml_merges_keys_as_pyyaml_does() {
+    let problem = |rest: &str| read("a.yml", format!("{TWO_COUPLERS}{rest}").as_bytes()).remove(0);
+    let tags = problem("tags: {own: 1, <<: [&first {own: 2, x: 2}, {<<: *first, x: 3, y: 3}]}").unwrap().tags;
+    assert_eq!(serde_json::to_string(&tags).unwrap(), r#"{"own":"1","x":"2","y":"3"}"#);
+    let instances = "{instances: {a: &usual {component: coupler}, b: {<<: *usual, settings: {coupling: 0.1}}}, conn";
+    assert_eq!(read("a.yml", TWO_COUPLERS.replace("{conn", instances).as_bytes()), [problem("")]);
+    for (rest, words) in [
+        ("tags: {<<: 1}", "merges only tables"),
+        ("tags: {<<: {a: 1}, <<: {b: 1}}", "<< stands twice"),
+        ("tags: {a: 1, a: 2}", "tags: the key \"a\" stands twice"),
+        ("tags: {a: &x 1, b: &x 2, c: &y 3, d: *x}", "a.yml:3: the anchor \"x\" is set twice"),
+    ] {
+        let error = problem(rest).unwrap_err();
+        assert!(error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn a_date_is_text() {
+    let text = "mesh = { shape = 'hexagon', radius = 0 }\nnets = []\nname = 2026-01-02
+        tags = { measured = 2026-01-02T10:30:00Z, at = 10:30:00 }";
+    let problem = Problem::from_toml(text).unwrap();
+    assert_eq!(problem.name, "2026-01-02");
+    assert_eq!(Vec::from_iter(problem.tags.into_values()), ["10:30:00", "2026-01-02T10:30:00Z"]);
+}
+
+#[test]
+fn a_syntax_error_names_its_usual_causes() {
+    for (name, text, cause) in [
+        ("a.toml", "```toml\nnets = []\n```", "Markdown fence"),
+        ("a.json", "// mine\n{}", "JSON has no comments"),
+        ("a.json", "{\"losses\": {\"a\": NaN}}", "JSON has no NaN"),
+        ("a.yml", "mesh:\n\tradius: 1", "not tabs"),
+    ] {
+        let error = read(name, text.as_bytes()).remove(0).unwrap_err();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
 #[test]
 fn a_bad_line_costs_only_itself() {
     let good = PLAIN.replace('\n', "");

@@ -171,7 +171,7 @@ b"coupler;loss std;IL mean (dB);return loss (dB)\n-1,0,3;0,1;0,45;40\nc7;0,1;1,5
     }
     for (text, message) in [
         ("c1,0.4\n", "c.csv: no line has the headings coupler and loss_db"),
-        ("coupler,Loss (%),loss (linear),return loss\nc1,9,0.9,40\n", "no line has the headings"),
+        ("coupler,Loss (%),loss (linear),return loss\nc1,9,0.9,40\n", "no heading is that of a loss"),
         ("title\ncoupler,loss\nc1,high\n", "c.csv:3: found \"high\""),
         ("coupler,loss\nc1,0,4\n", "c.csv:2: it has more cells"),
         ("coupler,loss\n,0.4\n", "c.csv:2: it names no coupler"),
@@ -190,7 +190,7 @@ fn losses_that_do_not_suit_the_chip_are_named_with_their_place() {
     fs::write(folder.path().join("p.toml"), format!("losses = 'c.csv'\n{problem}")).unwrap();
     for (rows, flags, message) in [
         ("0,0,0;0,4\n9,9,0;0,4", "", "c.csv:3: the mesh has no coupler 9,9,0"),
-        ("0,0,0;-0,4", "", "c.csv:2: found -0.4; write a loss as a positive number"),
+        ("0,0,0;1400", "", "c.csv:2: found 1400; write a loss as a positive number"),
         ("0,0,0;0,4\n1,0,3;0,5", "", "c.csv:3: coupler 0,0,0 has two different losses"),
         ("0,0,0;0,4", "", "has no loss; list it, or give the usual loss"),
         ("0,0,0;0,4", "--loss-db 1 --csv c.csv", "c.csv: this command already reads or writes it"),
