@@ -6,6 +6,7 @@ mod coordinates;
 mod graph;
 mod lattice;
 mod layout;
+mod lexicon;
 mod lookahead;
 mod names;
 mod netlist;
@@ -13,6 +14,7 @@ mod read;
 mod shape;
 mod spot;
 mod states;
+mod terminal;
 #[cfg(test)]
 mod tests;
 mod word;

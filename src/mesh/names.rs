@@ -3,8 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
+use arrayvec::ArrayString;
+
 use super::coordinates::{LatticeArc, LatticeCoupler, Turn, cell_and_index};
-use super::word::{Terminal, Word};
+use super::lexicon::{Lexicon, NOT_STORED, fingerprint};
+use super::terminal::Terminal;
+use super::word::Word;
 use crate::error::{Error, Result};
 use crate::input::{keyword, quoted, serialize_as_text};
 
@@ -23,6 +27,9 @@ pub(super) enum ArcForm {
         is_reversed: bool,
     },
 }
+
+// A solution is mostly such names, so their size is felt on lattices too.
+const _: () = assert!(size_of::<ArcName>() <= 16 && size_of::<CouplerName>() <= 16);
 
 /// A coupler. On a lattice it is written `q,r,k` after either of its two cells, and built with [`str::parse`].
 /// On a netlist it has a name of its own: [`Self::named`].
@@ -52,13 +59,43 @@ pub enum Pin {
 }
 
 /// What a [`Pin::Part`] is called.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct PartName(Word);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct PartName(PartForm);
+
+/// Unlike a [`Word`], it lends its text out, and so cannot be packed.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum PartForm {
+    Short(ArrayString<40>),
+    Long(&'static str),
+    /// The lexicon was full. Only a hash of the text is left, and it names no part.
+    NotStored(u64),
+}
 
 impl PartName {
+    fn new(text: &str) -> Self {
+        if let Ok(short) = ArrayString::from(text) {
+            return Self(PartForm::Short(short));
+        }
+        let lexicon = Lexicon::shared();
+        Self(match lexicon.number(text) {
+            Some(number) => PartForm::Long(lexicon.text(number)),
+            None => PartForm::NotStored(fingerprint(text)),
+        })
+    }
+
     /// The name as text.
     pub fn as_str(&self) -> &str {
-        self.0.as_str()
+        match &self.0 {
+            PartForm::Short(text) => text,
+            PartForm::Long(text) => text,
+            PartForm::NotStored(_) => NOT_STORED,
+        }
+    }
+}
+
+impl fmt::Debug for PartName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("PartName").field(&self.as_str()).finish()
     }
 }
 
@@ -142,7 +179,7 @@ impl Pin {
 
     /// A splitter's terminal, a device, or a device's net.
     pub fn part(text: &str) -> Self {
-        Self::Part(PartName(Word::new(text)))
+        Self::Part(PartName::new(text.trim()))
     }
 }
 
@@ -215,9 +252,10 @@ impl fmt::Display for ArcName {
             ArcForm::Lattice(arc) => write_spelt(f, |text| arc.spell(text)),
             ArcForm::Netlist { owner, terminal, is_reversed } => {
                 let (comma, terminal) = terminal.map_or(("", ""), |terminal| (",", terminal.as_str()));
-                [if is_reversed { "from " } else { "" }, owner.as_str(), comma, terminal]
-                    .iter()
-                    .try_for_each(|it| f.write_str(it))
+                f.write_str(if is_reversed { "from " } else { "" })?;
+                owner.fmt(f)?;
+                f.write_str(comma)?;
+                f.write_str(terminal)
             }
         }
     }
@@ -227,7 +265,7 @@ impl fmt::Display for CouplerName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
             CouplerForm::Lattice(coupler) => write_spelt(f, |text| coupler.spell(text)),
-            CouplerForm::Netlist(word) => f.write_str(word.as_str()),
+            CouplerForm::Netlist(word) => word.fmt(f),
             CouplerForm::Any => f.write_str("any"),
         }
     }

@@ -1,44 +1,172 @@
-//! The names of a netlist's parts.
+//! The names of a netlist's parts, as small `Copy` values.
+//!
+//! A `Copy` value has no last owner who could free its text. So a short name is packed into the value. Of a longer
+//! one the value holds the digits, and the rest is a pattern in the [`Lexicon`], which all names share that differ
+//! only in their numbers.
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
-use internment::Intern;
+use super::lexicon::{self, Lexicon, NOT_STORED, fingerprint};
 
-use super::arc::TERMINALS;
+const BYTES: usize = 14;
 
-/// gdsfactory's names for the terminals, in the order of `TERMINALS`. It counts clockwise from the lower left.
-const CLOCKWISE_TERMINALS: [&str; 4] = ["o1", "o2", "o4", "o3"];
+/// The letters of a short name. Each is packed as its place here, counted from 1.
+const LETTERS: &[u8; 63] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz";
+const LETTER_BITS: usize = 6;
+const MOST_LETTERS: usize = 18;
 
-/// A user's name for something. It is stored once for the life of the process, so that names stay `Copy`.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Word(Intern<String>);
+/// Hexadecimal, since layout tools put hashes into names.
+const DIGITS: &[u8; 16] = b"0123456789abcdef";
+const MOST_DIGITS: usize = 22;
+const DIGITS_BITS: usize = 4 * MOST_DIGITS;
 
-/// One of a coupler's four terminals, as a file spells it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Terminal {
-    pub(super) number: u8,
-    pub(super) is_clockwise: bool,
+/// The top bit. Below it stand the number of the pattern, and then the digits.
+const IS_LONG: u128 = 1 << (8 * BYTES - 1);
+/// In place of a pattern's number.
+const NO_PATTERN: usize = (IS_LONG >> DIGITS_BITS) as usize - 1;
+const _: () = assert!(lexicon::MOST_ENTRIES < NO_PATTERN);
+
+/// A user's name for something. Each text has one packing, so two words are equal exactly if their texts are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Word([u8; BYTES]);
+
+enum Form {
+    Short {
+        letters: u128,
+    },
+    Long {
+        pattern: usize,
+        digits: u128,
+    },
+    /// The lexicon was full. No netlist takes such a name, so it never stands for a part of one.
+    NotStored {
+        hash: u64,
+    },
 }
 
 impl Word {
     pub(crate) fn new(text: &str) -> Self {
-        Self(Intern::from_ref(text.trim()))
+        let text = text.trim();
+        Self::packed(short(text).unwrap_or_else(|| long(text, Lexicon::shared())))
     }
 
-    pub(crate) fn as_str(self) -> &'static str {
-        self.0.as_ref()
+    pub(super) fn is_stored(self) -> bool {
+        !matches!(self.form(), Form::NotStored { .. })
+    }
+
+    fn packed(form: Form) -> Self {
+        let bits = match form {
+            Form::Short { letters } => letters,
+            Form::Long { pattern, digits } => IS_LONG | (pattern as u128) << DIGITS_BITS | digits,
+            Form::NotStored { hash } => IS_LONG | (NO_PATTERN as u128) << DIGITS_BITS | u128::from(hash),
+        };
+        let [bytes @ .., _, _] = bits.to_le_bytes();
+        Self(bytes)
+    }
+
+    #[inline]
+    fn bits(self) -> u128 {
+        let mut bytes = [0; 16];
+        bytes[..BYTES].copy_from_slice(&self.0);
+        u128::from_le_bytes(bytes)
+    }
+
+    fn form(self) -> Form {
+        let bits = self.bits();
+        if bits & IS_LONG == 0 {
+            return Form::Short { letters: bits };
+        }
+        match ((bits ^ IS_LONG) >> DIGITS_BITS) as usize {
+            NO_PATTERN => Form::NotStored { hash: bits as u64 },
+            pattern => Form::Long { pattern, digits: bits % (1 << DIGITS_BITS) },
+        }
+    }
+
+    /// Lends out its text, in UTF-8.
+    fn with_text<T>(self, read: impl FnOnce(&[u8]) -> T) -> T {
+        match self.form() {
+            Form::Short { mut letters } => {
+                let mut text = [0; MOST_LETTERS];
+                let mut length = 0;
+                while letters != 0 {
+                    text[length] = LETTERS[letters as usize % (1 << LETTER_BITS) - 1];
+                    letters >>= LETTER_BITS;
+                    length += 1;
+                }
+                read(&text[..length])
+            }
+            Form::Long { pattern, mut digits } => {
+                let mut text = Lexicon::shared().text(pattern).as_bytes().to_vec();
+                for digit in last_digits(&mut text) {
+                    *digit = DIGITS[digits as usize % DIGITS.len()];
+                    digits >>= 4;
+                }
+                read(&text)
+            }
+            Form::NotStored { hash } => read(format!("{NOT_STORED} #{hash:x}").as_bytes()),
+        }
+    }
+}
+
+fn short(text: &str) -> Option<Form> {
+    if text.len() > MOST_LETTERS {
+        return None;
+    }
+    let mut letters = 0;
+    for letter in text.bytes().rev() {
+        let place = match letter {
+            b'0'..=b'9' => letter - b'0',
+            b'A'..=b'Z' => letter - b'A' + 10,
+            b'_' => 36,
+            b'a'..=b'z' => letter - b'a' + 37,
+            _ => return None,
+        };
+        letters = letters << LETTER_BITS | u128::from(place + 1);
+    }
+    Some(Form::Short { letters })
+}
+
+fn long(text: &str, lexicon: &Lexicon) -> Form {
+    let mut pattern = text.as_bytes().to_vec();
+    let mut digits = 0;
+    for (place, digit) in last_digits(&mut pattern).enumerate() {
+        let value = char::from(*digit).to_digit(16).unwrap_or_default();
+        digits |= u128::from(value) << (4 * place);
+        *digit = b'0';
+    }
+    match lexicon.number(&String::from_utf8_lossy(&pattern)) {
+        Some(pattern) => Form::Long { pattern, digits },
+        None => Form::NotStored { hash: fingerprint(text) },
+    }
+}
+
+/// The digits that a word holds itself, from the last back. Its pattern has zeros in their places.
+fn last_digits(text: &mut [u8]) -> impl Iterator<Item = &mut u8> {
+    text.iter_mut().rev().filter(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f')).take(MOST_DIGITS)
+}
+
+/// The tables for integer keys go by the low bits, which names with one beginning share. So all bits are mixed first.
+impl Hash for Word {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let bits = self.bits();
+        let low = bits as u64 ^ 0x243F_6A88_85A3_08D3;
+        let high = (bits >> 64) as u64 ^ 0x9E37_79B9_7F4A_7C15;
+        let product = u128::from(low) * u128::from(high);
+        state.write_u64(product as u64 ^ (product >> 64) as u64);
     }
 }
 
 /// `c2` comes before `c10`.
 impl Ord for Word {
     fn cmp(&self, other: &Self) -> Ordering {
-        let runs = |word: &Self| {
-            let runs = word.as_str().as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+        fn runs(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
+            let runs = text.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
             runs.map(|run| (if run[0].is_ascii_digit() { run.len() } else { usize::MAX }, run))
-        };
-        runs(self).cmp(runs(other))
+        }
+        self.with_text(|one| other.with_text(|other| runs(one).cmp(runs(other))))
     }
 }
 
@@ -48,22 +176,42 @@ impl PartialOrd for Word {
     }
 }
 
-impl fmt::Debug for Word {
+impl fmt::Display for Word {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.as_str().fmt(f)
+        self.with_text(|text| f.write_str(&String::from_utf8_lossy(text)))
     }
 }
 
-impl Terminal {
-    /// Reads `coupler,terminal`.
-    pub(super) fn split(text: &str) -> Option<(&str, Self)> {
-        let (coupler, spelt) = text.rsplit_once(',')?;
-        let index =
-            TERMINALS.iter().chain(&CLOCKWISE_TERMINALS).position(|it| it.eq_ignore_ascii_case(spelt.trim()))?;
-        Some((coupler.trim(), Self { number: index as u8 % 4, is_clockwise: index >= 4 }))
+impl fmt::Debug for Word {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.to_string(), f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ever_new_names_take_no_more_room() {
+        let lexicon = Lexicon::with_room(10_000);
+        for run in 0..20_000u64 {
+            let hash = run.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            let names = [
+                format!("run{run}_tunable_coupler_row{}_column{}", run % 13, run % 101),
+                format!("mzi_phase_shifter_{hash:016x}"),
+                format!("Koppler-{run}.ä"),
+            ];
+            assert!(names.iter().all(|name| matches!(long(name, &lexicon), Form::Long { .. })), "{names:?}");
+        }
     }
 
-    pub(super) fn as_str(self) -> &'static str {
-        (if self.is_clockwise { CLOCKWISE_TERMINALS } else { TERMINALS })[usize::from(self.number)]
+    #[test]
+    fn names_that_find_no_room_are_still_told_apart() {
+        let lexicon = Lexicon::with_room(60);
+        let word = |text| Word::packed(long(text, &lexicon));
+        let [first, second, third] = ["x-1", "y-1", "z-1"].map(word);
+        assert!(first.is_stored() && word("x-2").is_stored() && !second.is_stored());
+        assert!(first != second && second != third && second == word("y-1"));
     }
 }

@@ -7,8 +7,10 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use crate::error::{Error, Result};
 use crate::hash::IntMap;
 use crate::input::quoted;
+use crate::mesh::lexicon::no_room;
 use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName};
-use crate::mesh::word::{Terminal, Word};
+use crate::mesh::terminal::Terminal;
+use crate::mesh::word::Word;
 
 const MAX_COUPLERS: usize = 3_000_000;
 
@@ -99,7 +101,7 @@ impl Netlist {
 
 impl Coupler {
     fn terminal(&self, number: u32) -> ArcName {
-        let terminal = Some(Terminal { number: number as u8 % 4, is_clockwise: self.is_clockwise });
+        let terminal = Some(Terminal::new(number as usize % 4, self.is_clockwise));
         ArcName(ArcForm::Netlist { owner: self.name, terminal, is_reversed: false })
     }
 
@@ -172,8 +174,8 @@ impl Draft {
             return Err(Error::new(format!("{} is not a terminal of a 2×2 coupler; {cure}", quoted(text))));
         };
         let number = self.number(coupler);
-        self.couplers[number as usize].is_clockwise |= terminal.is_clockwise;
-        Ok(4 * number + u32::from(terminal.number))
+        self.couplers[number as usize].is_clockwise |= terminal.is_clockwise();
+        Ok(4 * number + terminal.number())
     }
 
     fn join(&mut self, text: &str, terminal: u32, joint: Joint) -> Result<()> {
@@ -189,6 +191,9 @@ impl Draft {
             let cure = format!("list \"connections\" and \"ports\" of 1 to {MAX_COUPLERS}");
             return Err(Error::new(format!("the netlist has {} couplers; {cure}", couplers.len())));
         }
+        if !numbers.keys().chain(ports.iter().map(|(name, _)| name)).all(|name| name.is_stored()) {
+            return Err(no_room());
+        }
         couplers.sort_unstable_by_key(|coupler| coupler.name);
         let mut ranks = vec![0; couplers.len()];
         (0..).zip(&couplers).for_each(|(rank, coupler)| ranks[numbers[&coupler.name] as usize] = rank);
@@ -200,7 +205,7 @@ impl Draft {
         }
         ports.sort_unstable();
         if let Some(pair) = ports.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            return Err(Error::new(format!("two ports are called {}; rename one", quoted(pair[0].0.as_str()))));
+            return Err(Error::new(format!("two ports are called {}; rename one", quoted(&pair[0].0.to_string()))));
         }
         for (port, (_, terminal)) in (0..).zip(&mut ports) {
             *terminal = renumbered(*terminal);
@@ -225,7 +230,7 @@ impl Serialize for Netlist {
         let (parts, couplers) = (&*self.0, self.0.couplers.iter());
         let is_first = |&terminal: &u32| matches!(parts.joint(terminal), Joint::Terminal(other) if terminal < other);
         let terminals = (0..4 * parts.couplers.len() as u32).filter(is_first);
-        let ports = parts.ports.iter().map(|&(name, terminal)| (name.as_str(), parts.entering(terminal)));
+        let ports = parts.ports.iter().map(|&(name, terminal)| (name.to_string(), parts.entering(terminal)));
         let placements = couplers.clone().filter_map(|coupler| Some((coupler.name(), coupler.placement?)));
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("instances", &Entries(couplers.map(|coupler| (coupler.name(), "tunable_coupler"))))?;

@@ -92,7 +92,7 @@ impl Numbering {
             ArcForm::Lattice(_) => self.locate(ArcName::named(&name.to_string())),
             ArcForm::Netlist { owner, terminal: None, is_reversed } => Some((*self.ports.get(&owner)?, !is_reversed)),
             ArcForm::Netlist { owner, terminal: Some(terminal), is_reversed } => {
-                Some((4 * self.couplers.get(&owner)? + u32::from(terminal.number), is_reversed))
+                Some((4 * self.couplers.get(&owner)? + terminal.number(), is_reversed))
             }
         }
     }

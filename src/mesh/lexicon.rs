@@ -1,0 +1,68 @@
+//! The text that does not fit into a name's own value. It stays until the process ends, and so it is bounded.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::sync::{LazyLock, PoisonError, RwLock};
+
+use indexmap::IndexSet;
+
+use crate::error::Error;
+
+const MOST_BYTES: usize = 256 << 20;
+/// About what the table and the allocator spend on an entry, beside its text.
+const ENTRY_BYTES: usize = 48;
+pub(super) const MOST_ENTRIES: usize = MOST_BYTES / ENTRY_BYTES;
+
+/// How a name is shown for which there was no room.
+pub(super) const NOT_STORED: &str = "(a name past the memory limit for long names)";
+
+pub(super) struct Lexicon(RwLock<Entries>);
+
+struct Entries {
+    texts: IndexSet<&'static str>,
+    bytes_left: usize,
+}
+
+impl Lexicon {
+    pub(super) fn shared() -> &'static Self {
+        static SHARED: LazyLock<Lexicon> = LazyLock::new(|| Lexicon::with_room(MOST_BYTES));
+        &SHARED
+    }
+
+    pub(super) fn with_room(bytes: usize) -> Self {
+        Self(RwLock::new(Entries { texts: IndexSet::new(), bytes_left: bytes }))
+    }
+
+    /// The number of `text`, which is added if it is new; `None` if there is no room for it.
+    pub(super) fn number(&self, text: &str) -> Option<usize> {
+        let known = self.0.read().unwrap_or_else(PoisonError::into_inner).texts.get_index_of(text);
+        known.or_else(|| self.0.write().unwrap_or_else(PoisonError::into_inner).add(text))
+    }
+
+    pub(super) fn text(&self, number: usize) -> &'static str {
+        self.0.read().unwrap_or_else(PoisonError::into_inner).texts[number]
+    }
+}
+
+impl Entries {
+    fn add(&mut self, text: &str) -> Option<usize> {
+        // Another thread may have come first.
+        if let Some(number) = self.texts.get_index_of(text) {
+            return Some(number);
+        }
+        self.bytes_left = self.bytes_left.checked_sub(text.len() + ENTRY_BYTES)?;
+        Some(self.texts.insert_full(Box::leak(text.into())).0)
+    }
+}
+
+/// Tells apart the texts for which there was no room.
+pub(super) fn fingerprint(text: &str) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::new().hash_one(text)
+}
+
+pub(super) fn no_room() -> Error {
+    Error::new(format!(
+        "the long names that this process has read fill their limit of {} MiB; \
+         use names of up to 18 letters, digits and _, or start a new process",
+        MOST_BYTES >> 20
+    ))
+}
