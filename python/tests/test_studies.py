@@ -1,4 +1,5 @@
 import pickle
+import subprocess
 import sys
 from collections import Counter
 
@@ -64,3 +65,16 @@ def test_the_example_router_runs_as_a_program(root, tmp_path):
 def test_a_stored_folder_opens(root):
     rows = lmroute.read_study(root / "tests/data/v1/study").rows
     assert len(rows) == len((root / "tests/data/v1/study/runs.csv").read_text().splitlines()) - 1
+
+
+def test_a_study_leaves_the_limit_of_open_files_alone(tmp_path):
+    pytest.importorskip("resource")
+    # A process of its own, since no earlier study must have run in it.
+    code = """if True:
+        import resource, sys, lmroute
+        resource.setrlimit(resource.RLIMIT_NOFILE, (200, resource.getrlimit(resource.RLIMIT_NOFILE)[1]))
+        idle = {"label": "idle", "command": ["sh", "-c", "sleep 0.3"]}
+        lmroute.run_study({"strategies": [idle], "benchmarks": [{"family": "ottd", "count": 1}]}, sys.argv[1])
+        assert resource.getrlimit(resource.RLIMIT_NOFILE)[0] == 200
+    """
+    subprocess.run([sys.executable, "-c", code, tmp_path], check=True)

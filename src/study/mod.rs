@@ -22,6 +22,7 @@ mod measure;
 mod merge;
 mod origin;
 mod plan;
+mod processes;
 mod program;
 mod proofs;
 mod read_plan;

@@ -7,8 +7,7 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
-
+use super::processes::{Process, processes};
 use crate::interrupt::is_interrupted;
 
 /// The processes are looked over this often, unless that would take over a twentieth of a core.
@@ -50,7 +49,7 @@ pub(super) fn supervise(command: &mut Command, input: &str, bounds: Bounds) -> i
     command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
     let started = Instant::now();
     let mut child = command.spawn()?;
-    let (root, (alive, ended)) = (Pid::from_u32(child.id()), channel::<()>());
+    let (root, (alive, ended)) = (child.id(), channel::<()>());
     let printed = || Ok::<_, io::Error>(stdout.metadata()?.len() + stderr.metadata()?.len());
     let stop = std::thread::scope(|scope| {
         let guard = &mut guard;
@@ -87,21 +86,22 @@ fn tail(file: &mut File, most: u64) -> io::Result<String> {
 }
 
 /// Returns once `root` and its descendants take more than `memory`, or the run has `ended`.
-fn outgrows(root: Pid, memory: u64, guard: &mut Guard, ended: &Receiver<()>) {
-    let (mut system, mut family, mut pause) = (None, HashSet::from([root]), LOOK_EVERY);
+fn outgrows(root: u32, memory: u64, guard: &mut Guard, ended: &Receiver<()>) {
+    let mut family = HashSet::from([root]);
+    let mut pause = LOOK_EVERY;
     while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-        let (system, started) = (system.get_or_insert_with(System::new), Instant::now());
-        let kind = ProcessRefreshKind::nothing().without_tasks().with_memory();
-        system.refresh_processes_specifics(ProcessesToUpdate::All, true, kind);
-        family.retain(|&pid| system.process(pid).is_some());
-        let is_new_child = |family: &HashSet<_>, process: &sysinfo::Process| {
-            !family.contains(&process.pid()) && process.parent().is_some_and(|parent| family.contains(&parent))
+        let started = Instant::now();
+        let all = processes();
+        family = all.iter().map(|process| process.id).filter(|id| family.contains(id)).collect();
+        let is_new_child = |family: &HashSet<_>, process: &Process| {
+            !family.contains(&process.id) && process.parent.is_some_and(|parent| family.contains(&parent))
         };
-        while let Some(child) = system.processes().values().find(|process| is_new_child(&family, process)) {
-            family.insert(child.pid());
+        while let Some(child) = all.iter().find(|process| is_new_child(&family, process)) {
+            family.insert(child.id);
         }
         guard.cover(&family);
-        if family.iter().filter_map(|&pid| system.process(pid)).map(|process| process.memory()).sum::<u64>() > memory {
+        let members = all.iter().filter(|process| family.contains(&process.id));
+        if members.map(|process| process.resident_bytes).sum::<u64>() > memory {
             return;
         }
         pause = LOOK_EVERY.max(20 * started.elapsed());
@@ -130,7 +130,7 @@ impl Guard {
     }
 
     /// Names the descendants that are alive, in case one has left the group.
-    fn cover(&mut self, family: &HashSet<Pid>) {
+    fn cover(&mut self, family: &HashSet<u32>) {
         let line = family.iter().map(|pid| format!("{pid} ")).collect::<String>() + "\n";
         let _ = self.0.as_mut().and_then(|shell| shell.stdin.as_mut()).map(|input| input.write_all(line.as_bytes()));
     }
