@@ -9,17 +9,42 @@ use rand_chacha::ChaCha8Rng;
 use super::point::{Point, bounds};
 use crate::dice::Dice;
 
-const PIVOTS: usize = 24;
-/// How many of its nearest nodes each one is held to. More untangle better, and cost time.
-const NEIGHBOURS: usize = 60;
+/// How much work each node gets. More untangles better, and costs time.
+#[derive(Clone, Copy)]
+struct Care {
+    pivots: usize,
+    /// How many of its nearest nodes each one is held to.
+    neighbours: usize,
+    rounds: usize,
+    /// Pairs in a random order untangle best, but on a large graph each then misses the cache.
+    shuffles: bool,
+}
+
+const FULL_CARE: Care = Care { pivots: 24, neighbours: 60, rounds: 40, shuffles: true };
+const LEAST_CARE: Care = Care { pivots: 5, neighbours: 8, rounds: 8, shuffles: false };
+/// Beyond so many nodes, each gets less care. A page shows few details of such a graph.
+const NODES_IN_FULL: usize = 4000;
 /// A small graph can afford this many pairs.
 const PAIRS: usize = 100_000;
 /// Last, couplers are pushed this far apart, so that a tangled chip has no overlaps.
 const CLEARANCE: f64 = 1.25;
-const ROUNDS: u32 = 40;
 const POWER_ITERATIONS: u32 = 60;
 /// The room between two connected pieces, in edges.
 const GAP: f64 = 3.0;
+
+impl Care {
+    /// The whole takes about the same time for any number of `nodes`, until each is down to the least care.
+    fn for_graph(nodes: usize) -> Self {
+        let share = (NODES_IN_FULL as f64 / nodes as f64).sqrt();
+        let scaled = |least: usize, full: usize| ((share * full as f64) as usize).clamp(least, full);
+        Self {
+            pivots: scaled(LEAST_CARE.pivots, FULL_CARE.pivots),
+            neighbours: scaled(LEAST_CARE.neighbours, FULL_CARE.neighbours).max(PAIRS / nodes),
+            rounds: scaled(LEAST_CARE.rounds, FULL_CARE.rounds),
+            shuffles: nodes <= NODES_IN_FULL,
+        }
+    }
+}
 
 /// A position for each node, with edges about 1 long. The nodes `2 k` and `2 k + 1` are the ends of a coupler.
 /// Pieces that are not connected stand side by side.
@@ -67,12 +92,13 @@ impl Walker<'_> {
 }
 
 fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point]) {
+    let Care { pivots, neighbours, rounds, shuffles } = Care::for_graph(walker.edges.len());
     let mut sorted = piece.to_vec();
     sorted.sort_unstable();
     // Two nodes, and how far apart they should be.
     let mut pairs: Vec<(usize, usize, f64)> = Vec::new();
     let (mut columns, mut gaps) = (Vec::new(), vec![f64::INFINITY; piece.len()]);
-    for _ in 0..PIVOTS.min(piece.len()) {
+    for _ in 0..pivots.min(piece.len()) {
         let pivot = sorted[(0..gaps.len()).max_by(|&a, &b| gaps[a].total_cmp(&gaps[b])).unwrap_or(0)];
         let mut reached = walker.nearest(pivot, usize::MAX);
         reached.sort_unstable_by_key(|&(node, _)| node);
@@ -81,11 +107,7 @@ fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point])
         columns.push(reached.into_iter().map(|(_, distance)| distance * distance).collect());
     }
     for &node in piece {
-        pairs.extend(
-            walker.nearest(node, NEIGHBOURS.max(PAIRS / walker.edges.len()))[1..]
-                .iter()
-                .map(|&(other, distance)| (node, other, distance)),
-        );
+        pairs.extend(walker.nearest(node, neighbours)[1..].iter().map(|&(other, distance)| (node, other, distance)));
     }
     let (dice, [xs, ys]) = (&mut ChaCha8Rng::seed_from_u64(0), principal_axes(columns));
     sorted.iter().zip(xs.into_iter().zip(ys)).for_each(|(&node, (x, y))| points[node] = Point { x, y });
@@ -96,16 +118,18 @@ fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point])
         let [x, y] = [(); 2].map(|()| dice.below(1000) as f64 / 5000.0);
         points[node] = points[node] * scale + Point { x, y };
     }
-    for round in 0..ROUNDS {
-        let step = 8.0 * 0.002f64.powf(f64::from(round) / f64::from(ROUNDS - 1));
-        dice.shuffle(&mut pairs);
+    for round in 0..rounds {
+        let step = 8.0 * 0.002f64.powf(round as f64 / (rounds - 1) as f64);
+        if shuffles {
+            dice.shuffle(&mut pairs);
+        }
         for &(a, b, distance) in &pairs {
             let gap = points[a] - points[b];
             let shift = gap.unit() * ((step / (distance * distance)).min(1.0) * (gap.norm() - distance) / 2.0);
             (points[a], points[b]) = (points[a] - shift, points[b] + shift);
         }
     }
-    for _ in 0..ROUNDS {
+    for _ in 0..rounds {
         for &(a, b, _) in pairs.iter().filter(|(a, b, _)| a / 2 != b / 2) {
             let gap = (points[a] + points[a ^ 1] - points[b] - points[b ^ 1]) * 0.5;
             let shift = gap.unit() * ((gap.norm() - CLEARANCE).min(0.0) / 2.0);

@@ -1,5 +1,7 @@
 //! The picture of an answer: a routing with its splitters and drains, or a conflict.
 
+use std::collections::HashSet;
+
 use super::picture::{Entry, PAGE_WIDTH, Picture, badge, colour, cut_short, shortened, stroke};
 use crate::hash::{IntMap, IntSet};
 use crate::mesh::{ArcId, CouplerName, Graph};
@@ -114,6 +116,7 @@ fn draw_splitters(picture: &mut Picture<'_>, graph: &Graph, solution: &Solution,
 /// The pins of each net of the conflict, joined by a straight line where both are known.
 fn draw_conflict(picture: &mut Picture<'_>, instance: &Instance, solution: &Solution) -> Vec<Entry> {
     let (schematic, names) = (&instance.schematic, solution.conflict.as_ref().map_or(&[][..], |it| &it.nets));
+    let names: HashSet<_> = names.iter().collect();
     let mut legend = Vec::new();
     for (index, net) in schematic.nets.iter().filter(|net| names.contains(&net.name)).enumerate() {
         let (colour, width) = (colour(index), picture.line_width());

@@ -10,8 +10,10 @@ mod geometry;
 mod picture;
 mod point;
 mod sax;
+mod sax_names;
 mod table;
 mod trace;
+mod tracer;
 
 pub use draw_mesh::draw_mesh;
 pub use draw_routing::draw_routing;
@@ -19,4 +21,7 @@ pub use draw_search::draw_search;
 pub use draw_trace::draw_trace;
 pub use sax::{mesh_netlist, sax_netlist};
 pub use table::settings_csv;
-pub use trace::{Echo, EndKind, LitArc, Trace, TraceEnd, trace, trace_ports};
+pub use trace::{Echo, EndKind, LitArc, Trace, TraceEnd};
+#[cfg(feature = "cli")]
+pub(crate) use tracer::traces;
+pub use tracer::{trace, trace_ports};

@@ -1,12 +1,12 @@
 //! `lmroute mesh`
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::exit::{Ended, Exit};
 use super::outputs::refuse_to_overwrite;
 use crate::chip::{draw_mesh, mesh_netlist};
-use crate::mesh::{FeedForward, Lattice, Mesh, Shape};
+use crate::mesh::{FeedForward, Graph, Lattice, Mesh, Shape};
 use crate::output::write_whole;
 use crate::problem::{Instance, Problem, read_chips};
 use crate::text::plain;
@@ -57,8 +57,15 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     };
     let instance = entries.first().map_or_else(|| Instance::new(Problem::new(mesh, Vec::new())), |it| it.instance())?;
     let graph = instance.graph();
-    args.svg.iter().try_for_each(|path| write_whole(path, draw_mesh(graph)))?;
+    let printed = print(args, graph, out);
+    // The files are still wanted when nobody reads the rest.
     args.netlist.iter().try_for_each(|path| write_whole(path, mesh_netlist(graph)))?;
+    args.svg.iter().try_for_each(|path| write_whole(path, draw_mesh(graph)))?;
+    printed?;
+    Ok(Exit::Success)
+}
+
+fn print(args: &Args, graph: &Graph, out: &mut impl Write) -> io::Result<()> {
     if args.ports {
         for &inward in graph.ports() {
             let names = [
@@ -76,5 +83,5 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         let (couplers, waveguides, ports) = (graph.couplers().count(), graph.capacity(), graph.ports().len());
         writeln!(out, "{cells}{couplers} couplers, {waveguides} waveguides between couplers, {ports} ports")?;
     }
-    Ok(Exit::Success)
+    out.flush()
 }

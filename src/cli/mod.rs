@@ -24,7 +24,7 @@ use clap::{Parser, Subcommand};
 
 use self::exit::{Exit, Regardless, Stop, complain};
 #[cfg(feature = "python")]
-pub(crate) use self::{summary::summarise, trace::traces};
+pub(crate) use self::summary::summarise;
 
 /// Exact-length routing for programmable photonic meshes.
 #[derive(Parser)]

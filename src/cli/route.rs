@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::exit::{Ended, Exit, complain, note};
 use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags};
@@ -9,10 +10,10 @@ use super::outputs::{numbered, refuse_to_overwrite};
 use super::parallel::map_in_order;
 use super::summary::summarise;
 use crate::chip::{draw_routing, draw_search, sax_netlist, settings_csv};
-use crate::error::Error;
+use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::output::write_whole;
-use crate::problem::{ChipState, Entry, Objective, Solution, Status, read_problems, read_states};
+use crate::problem::{ChipState, Entry, Instance, Objective, Solution, Status, read_problems, read_states};
 use crate::router::Router;
 
 /// Route the problems in a file
@@ -58,14 +59,30 @@ pub(super) struct Args {
     limits: LimitFlags,
 }
 
-/// What came of one problem, to be reported in its turn.
-#[derive(Default)]
-struct Answer {
-    solution: Option<Solution>,
-    /// For standard output.
-    text: Vec<u8>,
-    notes: Vec<String>,
-    errors: Vec<Error>,
+/// What there is to say of one problem, in its turn.
+enum Report {
+    /// The text for standard output, and the solution if it is routed.
+    Answer {
+        text: Vec<u8>,
+        routed: Option<Arc<Solution>>,
+    },
+    Note(String),
+    Error(Error),
+}
+
+/// Which of a file's problems.
+#[derive(Clone, Copy)]
+struct Place {
+    index: usize,
+    count: usize,
+}
+
+/// A problem with its answer.
+struct Solved {
+    instance: Instance,
+    solution: Arc<Solution>,
+    /// The pushes on each waveguide, if the search is to be drawn.
+    pushes: Vec<u64>,
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
@@ -85,19 +102,37 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let states = &args.keep.as_ref().map(read_states).transpose()?;
     let new_worker = || {
         let mut router = Router::new(options.clone());
-        move |index, entry| answer(args, &mut router, entry, states.as_deref(), index, count)
+        move |index, entry, report: &mut dyn FnMut(Report)| {
+            let place = Place { index, count };
+            match solve(args, &mut router, &entry, states.as_deref(), place) {
+                Ok(solved) => {
+                    // A picture of a large chip can take far longer than its answer.
+                    report(answer(args, &mut router, &solved));
+                    export(args, &router, &solved, place, report);
+                }
+                Err(error) => refuse(args, &entry, error, report),
+            }
+        }
     };
-    let (mut exit, mut programmed, mut left) = (Exit::Success, Vec::new(), count);
-    let printed = map_in_order(entries, args.jobs.into(), new_worker, |answer: Answer| {
-        left -= 1;
-        answer.notes.iter().for_each(note);
-        answer.errors.iter().for_each(|error| exit = complain(error));
-        match answer.solution.filter(|solution| solution.status == Status::Routed) {
-            Some(solution) => programmed.extend(args.csv.is_some().then_some(solution)),
-            None => exit = exit.max(Exit::Negative),
+    let mut exit = Exit::Success;
+    let mut programmed = Vec::new();
+    let mut left = count;
+    let printed = map_in_order(entries, args.jobs.into(), new_worker, |report| {
+        let mut printed = Ok(());
+        match report {
+            Report::Note(text) => note(text),
+            Report::Error(error) => exit = complain(&error),
+            Report::Answer { text, routed } => {
+                left -= 1;
+                match routed {
+                    Some(solution) => programmed.extend(args.csv.is_some().then_some(solution)),
+                    None => exit = exit.max(Exit::Negative),
+                }
+                printed = out.write_all(&text).and_then(|()| out.flush());
+            }
         }
         // The files that were asked for are still wanted when nobody reads the rest.
-        match out.write_all(&answer.text).and_then(|()| out.flush()) {
+        match printed {
             Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe && writes_files => Ok(()),
             printed => printed,
         }
@@ -113,63 +148,72 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         Some(path) if programmed.is_empty() => {
             note(format_args!("{} was not written: nothing was routed", path.display()))
         }
-        Some(path) => write_whole(path, settings_csv(&programmed))?,
+        Some(path) => write_whole(path, settings_csv(programmed.iter().map(Arc::as_ref)))?,
         None => {}
     }
     Ok(exit)
 }
 
-fn answer(
+fn solve(
     args: &Args,
     router: &mut Router,
-    entry: Entry,
+    entry: &Entry,
     states: Option<&[ChipState]>,
-    index: usize,
-    count: usize,
-) -> Answer {
-    let mut answer = Answer::default();
-    let as_line = |solution: &Solution| (solution.to_json() + "\n").into_bytes();
-    let routed = entry.instance().and_then(|instance| {
-        let solution = match (states, &args.search_svg) {
-            (Some(states), _) => {
-                router.route_keeping(&instance, ChipState::for_problem(states, &entry.name, index, count)?)?
-            }
-            (None, Some(path)) => {
-                let (solution, pushes) = router.route_counting(&instance);
-                let picture = draw_search(&instance, &solution, &pushes);
-                answer.errors.extend(write_whole(numbered(path, index, count), picture).err());
-                solution
-            }
-            (None, None) => router.route(&instance),
-        };
-        Ok((instance, solution))
-    });
-    let (instance, solution) = match routed {
-        Ok(routed) => routed,
-        Err(error) => {
-            if args.json && entry.line.is_some() {
-                answer.text = as_line(&Solution::invalid(&entry.name, &error));
-            }
-            return Answer { errors: vec![error], ..answer };
+    place: Place,
+) -> Result<Solved> {
+    let instance = entry.instance()?;
+    let (solution, pushes) = match (states, &args.search_svg) {
+        (Some(states), _) => {
+            let state = ChipState::for_problem(states, &entry.name, place.index, place.count)?;
+            (router.route_keeping(&instance, state)?, Vec::new())
         }
+        (None, Some(_)) => router.route_counting(&instance),
+        (None, None) => (router.route(&instance), Vec::new()),
     };
-    if let Some(path) = &args.svg {
-        answer.errors.extend(write_whole(numbered(path, index, count), draw_routing(&instance, &solution)).err());
+    Ok(Solved { instance, solution: solution.into(), pushes })
+}
+
+fn as_line(solution: &Solution) -> Vec<u8> {
+    (solution.to_json() + "\n").into_bytes()
+}
+
+fn answer(args: &Args, router: &mut Router, Solved { instance, solution, .. }: &Solved) -> Report {
+    let mut text = Vec::new();
+    if args.json {
+        text = as_line(solution);
+    } else {
+        summarise(instance, solution, router, &mut text).expect("written to memory");
     }
-    if let Some(path) = args.sax.as_ref().map(|path| numbered(path, index, count)) {
-        match sax_netlist(&instance, &solution) {
-            Ok(netlist) => answer.errors.extend(write_whole(path, netlist).err()),
-            Err(why) => answer.notes.push(format!("{} was not written: {why}", path.display())),
+    Report::Answer { text, routed: (solution.status == Status::Routed).then(|| solution.clone()) }
+}
+
+fn refuse(args: &Args, entry: &Entry, error: Error, report: &mut dyn FnMut(Report)) {
+    let needs_line = args.json && entry.line.is_some();
+    let text = if needs_line { as_line(&Solution::invalid(&entry.name, &error)) } else { Vec::new() };
+    report(Report::Error(error));
+    report(Report::Answer { text, routed: None });
+}
+
+/// Writes the files that were asked for of each problem.
+fn export(args: &Args, router: &Router, solved: &Solved, place: Place, report: &mut dyn FnMut(Report)) {
+    let Solved { instance, solution, pushes } = solved;
+    let path_of = |flag: &Option<PathBuf>| flag.as_ref().map(|path| numbered(path, place.index, place.count));
+    let mut written = Vec::new();
+    if let Some(path) = path_of(&args.sax) {
+        match sax_netlist(instance, solution) {
+            Ok(netlist) => written.push(write_whole(path, netlist)),
+            Err(why) => report(Report::Note(format!("{} was not written: {why}", path.display()))),
         }
     }
-    if let Some(path) = args.dimacs.as_ref().map(|path| numbered(path, index, count)) {
-        let formula = router.dimacs(&instance).map_err(|error| error.in_file(path.display()));
-        answer.errors.extend(formula.and_then(|formula| write_whole(path, formula)).err());
+    if let Some(path) = path_of(&args.svg) {
+        written.push(write_whole(path, draw_routing(instance, solution)));
     }
-    if args.json {
-        answer.text = as_line(&solution);
-    } else {
-        summarise(&instance, &solution, router, &mut answer.text).expect("written to memory");
+    if let Some(path) = path_of(&args.search_svg) {
+        written.push(write_whole(path, draw_search(instance, solution, pushes)));
     }
-    Answer { solution: Some(solution), ..answer }
+    if let Some(path) = path_of(&args.dimacs) {
+        let formula = router.dimacs(instance).map_err(|error| error.in_file(path.display()));
+        written.push(formula.and_then(|formula| write_whole(path, formula)));
+    }
+    written.into_iter().filter_map(Result::err).map(Report::Error).for_each(report);
 }

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use super::exit::{Ended, Exit, note};
 use super::flags::PhysicsFlags;
 use super::outputs::{numbered, refuse_to_overwrite};
-use crate::chip::{Trace, draw_trace, trace, trace_ports};
+use crate::chip::{draw_trace, traces};
 use crate::error::Result;
 use crate::output::write_whole;
-use crate::problem::{ChipState, Instance, read_chips, read_states};
+use crate::problem::{ChipState, read_chips, read_states};
 use crate::text::plain;
 
 /// Tell where light goes on a chip, from its coupler settings alone
@@ -50,31 +50,39 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         let state =
             args.idle.iter().fold(state.clone(), |state, idle| state.with_idle(idle.eq_ignore_ascii_case("cross")));
         let chip = entry.instance()?;
-        let traces = traces(&chip, &state, &args.from)?;
-        if let Some(path) = &args.svg {
-            write_whole(numbered(path, index, count), draw_trace(&chip, &state, &traces)?)?;
-        }
+        let sources = args.from.iter().map(|source| chip.pin(source)).collect::<Result<Vec<_>>>()?;
+        let traces = traces(&chip, &state, &sources)?;
         if args.json {
-            writeln!(out, "{}", serde_json::json!({"name": name, "traces": traces}))?;
-            continue;
+            write!(out, r#"{{"name":{},"traces":["#, serde_json::json!(name))?;
         } else if count > 1 {
             writeln!(out, "{}:", plain(name))?;
         }
-        traces.iter().try_for_each(|trace| write!(out, "{trace}"))?;
-        if traces.is_empty() {
+        // Each is printed as it is found, and kept only for a picture.
+        let mut kept = Vec::new();
+        let mut is_first = true;
+        for trace in traces {
+            let trace = trace?;
+            if args.json {
+                out.write_all(if is_first { b"" } else { b"," })?;
+                out.write_all(&serde_json::to_vec(&trace).expect("a trace has only text keys"))?;
+            } else {
+                write!(out, "{trace}")?;
+            }
+            is_first = false;
+            kept.extend(args.svg.is_some().then_some(trace));
+        }
+        if args.json {
+            writeln!(out, "]}}")?;
+        } else if is_first {
             note(format_args!(
                 "{}: no light gets from a port to a port; --from PORT shows where it stops",
                 plain(name)
             ));
         }
+        if let Some(path) = &args.svg {
+            out.flush()?;
+            write_whole(numbered(path, index, count), draw_trace(&chip, &state, &kept)?)?;
+        }
     }
     Ok(Exit::Success)
-}
-
-/// From each of `sources`, or else from each port whose light gets to a port.
-pub(crate) fn traces(chip: &Instance, state: &ChipState, sources: &[String]) -> Result<Vec<Trace>> {
-    if sources.is_empty() {
-        return trace_ports(chip, state);
-    }
-    sources.iter().map(|source| trace(chip, state, chip.pin(source)?)).collect()
 }

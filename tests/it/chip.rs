@@ -1,12 +1,12 @@
 //! Settings, netlists and pictures.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use lmroute::{CouplerState, Instance, chip};
 use serde_json::Value;
 
 use crate::problems::{generated, suite};
-use crate::support::{example, instance, route};
+use crate::support::{example, in_repository, instance, route};
 
 /// Follows power, not fields, from one port of a netlist: what leaves at each other port, and the passes of the first.
 fn light_up(netlist: &str, port: &str) -> HashMap<String, (f64, u32)> {
@@ -136,5 +136,57 @@ fn a_mesh_picture_labels_every_cell_coupler_and_port() {
                 .chain(graph.couplers().map(|it| it.to_string()))
                 .all(|label| texts.contains(&label.as_str()))
         );
+    }
+}
+
+#[test]
+fn a_large_netlist_without_positions_is_spread_out() {
+    let mut netlist: Value =
+        serde_json::from_str(&chip::mesh_netlist(&lmroute::Graph::new(&lmroute::Mesh::hexagon(25)).unwrap())).unwrap();
+    netlist.as_object_mut().unwrap().remove("placements");
+    let problem = lmroute::Problem::from_json(&serde_json::json!({"mesh": netlist, "nets": []}).to_string()).unwrap();
+    let graph = lmroute::Graph::new(&problem.mesh).unwrap();
+    let svg = chip::draw_mesh(&graph);
+    let square = |after: &str| {
+        let numbers = after.split([' ', ',', ')']).take(2);
+        Vec::from_iter(numbers.map(|number| (number.parse::<f64>().unwrap() / 10.0).floor() as i64))
+    };
+    let squares: HashSet<_> = svg.split("\"#idle\" transform=\"translate(").skip(1).map(square).collect();
+    assert!(squares.len() * 10 > graph.couplers().count() * 9, "{}", squares.len());
+}
+
+/// Each file is a pipe, which holds the command up until it is read.
+#[cfg(unix)]
+#[test]
+fn the_answer_is_printed_before_any_file_is_written() {
+    use std::io::Read;
+    use std::process::{Command, Stdio};
+
+    let folder = tempfile::tempdir().unwrap();
+    let pipe = folder.path().join("pipe");
+    assert_cmd::Command::new("mkfifo").arg(&pipe).assert().success();
+    std::fs::copy(in_repository("examples/detour.toml"), folder.path().join("p.toml")).unwrap();
+    std::fs::write(folder.path().join("s.json"), "{}").unwrap();
+    for arguments in [
+        "route p.toml --svg",
+        "route p.toml --json --search-svg",
+        "route p.toml --sax",
+        "route p.toml --dimacs",
+        "mesh --svg",
+        "mesh --ports --netlist",
+        "trace p.toml s.json --idle bar --svg",
+    ] {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_lmroute"));
+        command.current_dir(&folder).args(arguments.split(' ')).arg(&pipe).stdout(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        let mut stdout = child.stdout.take().unwrap();
+        let (sender, first_byte) = std::sync::mpsc::channel();
+        std::thread::spawn(move || {
+            _ = sender.send(stdout.read_exact(&mut [0]).is_ok());
+            std::io::copy(&mut stdout, &mut std::io::sink())
+        });
+        let printed = first_byte.recv_timeout(std::time::Duration::from_secs(60));
+        assert_eq!(printed.map_err(|_| child.kill().is_ok()), Ok(true), "{arguments}");
+        assert!(!std::fs::read(&pipe).unwrap().is_empty() && child.wait().unwrap().success(), "{arguments}");
     }
 }

@@ -8,7 +8,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::problems::suite;
-use crate::support::{below, damaged, encodings, instance, lmroute, route};
+use crate::support::{below, damaged, encodings, instance, lmroute, random_chip, route};
 
 /// A ring of two waveguides on the coupler `c`, and a blind terminal on `d`.
 const RING: &str = "coupler_pass = { delay_ps = 10, loss_db = 3.0103 }
@@ -117,4 +117,28 @@ fn the_command_reads_settings_as_other_tools_save_them() {
     fs::write(folder.path().join("two.csv"), format!("{plain}q,c,bar,0\n")).unwrap();
     let states = read_states(folder.path().join("two.csv")).unwrap();
     assert_eq!(Vec::from_iter(states.iter().map(ChipState::name)), ["p", "q"]);
+}
+
+#[test]
+fn all_ports_together_give_what_each_gives_alone() {
+    let mut dice = ChaCha8Rng::seed_from_u64(9);
+    for round in 0..60 {
+        let mesh = if round % 4 == 0 { lmroute::Mesh::hexagon(1) } else { random_chip(6, &mut dice) };
+        let chip = lmroute::Instance::new(damaged(&mesh, 2, &mut dice)).unwrap();
+        let graph = chip.graph();
+        let state = ChipState::from_ratios(graph.couplers().skip(1).map(|it| (it, below(&mut dice, 3) as f64 / 2.0)));
+        let alone = graph.ports().iter().map(|&port| trace(&chip, &state, Pin::Arc(graph.name(port))).unwrap());
+        let alone: Vec<_> = alone.filter(|light| light.ends.iter().any(|end| end.kind == EndKind::Port)).collect();
+        assert_eq!(trace_ports(&chip, &state).unwrap(), alone);
+    }
+}
+
+#[test]
+fn a_picture_says_which_light_it_leaves_out() {
+    let chip = instance("mesh = { shape = 'feed-forward', modes = 48 }\nnets = []");
+    let state = ChipState::from_ratios(chip.graph().couplers().map(|it| (it, 0.5)));
+    let traces = trace_ports(&chip, &state).unwrap();
+    let picture = |traces: &[_]| draw_trace(&chip, &state, traces).unwrap();
+    assert!(!picture(&traces[..4]).contains("not drawn"));
+    assert!(picture(&[&traces[..], &traces[..]].concat()).contains("more sources; trace fewer at a time"));
 }

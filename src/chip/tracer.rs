@@ -1,0 +1,248 @@
+//! Following light through a chip, one pass of the couplers at a time.
+
+use std::mem::take;
+
+use super::trace::{Echo, EndKind, FAINTEST_ECHO, LitArc, Trace, TraceEnd};
+use crate::error::Result;
+use crate::hash::{IntMap, IntSet};
+use crate::interrupt::unless_interrupted;
+use crate::mesh::{ArcId, FaultState, Graph, Pin};
+use crate::problem::{ChipState, Instance, Ratios, left_after};
+
+/// Light is followed until splitting alone has left less of it than this.
+const FAINTEST: f64 = 1e-12;
+/// The light from one source is followed for so many steps, or on a larger chip for one step an arc.
+const MOST_STEPS: usize = 2_000_000;
+const STEPS_PER_CHECK: usize = 1 << 16;
+/// No more echoes are listed for an end.
+const MOST_ECHOES: usize = 100;
+
+/// Follows the light that enters `chip` at `from`. Its faults and losses count, and its nets do not.
+pub fn trace(chip: &Instance, state: &ChipState, from: Pin) -> Result<Trace> {
+    Tracer::new(chip, state)?.follow(chip.source_arc(from)?)
+}
+
+/// The same from each port whose light gets to a port.
+pub fn trace_ports(chip: &Instance, state: &ChipState) -> Result<Vec<Trace>> {
+    traces(chip, state, &[])?.collect()
+}
+
+/// One trace after another: from each of `sources`, or if there are none, from each port whose light gets to a port.
+pub(crate) fn traces<'a>(
+    chip: &'a Instance,
+    state: &ChipState,
+    sources: &[Pin],
+) -> Result<impl Iterator<Item = Result<Trace>> + use<'a>> {
+    let mut tracer = Tracer::new(chip, state)?;
+    let are_named = !sources.is_empty();
+    let arcs = match are_named {
+        true => sources.iter().map(|&pin| chip.source_arc(pin)).collect::<Result<_>>()?,
+        false => tracer.joined_ports(),
+    };
+    // The light of a joined port may still be too faint when it gets there.
+    let is_wanted = move |trace: &Trace| are_named || trace.ends.iter().any(|end| end.kind == EndKind::Port);
+    Ok(arcs.into_iter().map(move |arc| tracer.follow(arc)).filter(move |trace| trace.as_ref().map_or(true, is_wanted)))
+}
+
+/// The share that crosses the coupler ahead of `arc`, or else why light goes no further.
+fn ratio_ahead(graph: &Graph, ratios: &Ratios, arc: ArcId) -> std::result::Result<f64, EndKind> {
+    match (graph.coupler_key(arc), graph.fault_ahead(arc)) {
+        (None, _) => Err(if graph.is_blind(arc) { EndKind::Blind } else { EndKind::Port }),
+        (_, Some(FaultState::Dead)) => Err(EndKind::Dead),
+        (_, Some(stuck)) => Ok(u8::from(stuck == FaultState::Cross).into()),
+        (Some(key), None) => ratios.get(&key).copied().ok_or(EndKind::Unset),
+    }
+}
+
+/// The arcs that get some of the light on `arc`.
+pub(super) fn onward(graph: &Graph, ratios: &Ratios, arc: ArcId) -> impl Iterator<Item = ArcId> + use<> {
+    let ways = graph.exits(arc).zip(ratio_ahead(graph, ratios, arc).ok());
+    let shares = ways.into_iter().flat_map(|(exits, ratio)| exits.into_iter().zip([1.0 - ratio, ratio]));
+    shares.filter(|&(_, share)| share > 0.0).map(|(exit, _)| exit)
+}
+
+#[derive(Clone, Copy, Default)]
+struct Light {
+    power: f64,
+    /// What the power would be without loss.
+    lossless: f64,
+}
+
+#[derive(Clone, Copy)]
+enum Ahead {
+    /// The nodes of its exits, bar first; the share that crosses; and the share that it does not absorb.
+    Coupler {
+        exits: [u32; 2],
+        ratio: f64,
+        passed: f64,
+    },
+    End(EndKind),
+}
+
+/// An arc that light has come near.
+struct Node {
+    arc: ArcId,
+    /// Looked up when light first gets here, and kept for later sources.
+    ahead: Option<Ahead>,
+    /// What it will carry in the next round.
+    arriving: Light,
+    /// What it has carried from the present source; `None` if that has not reached it.
+    carried: Option<f64>,
+}
+
+/// It knows only the arcs that light has come near, so a short path on a large chip costs little.
+struct Tracer<'a> {
+    chip: &'a Instance,
+    ratios: Ratios,
+    nodes: Vec<Node>,
+    numbers: IntMap<ArcId, u32>,
+    steps_unchecked: usize,
+}
+
+/// What the light from one source has done so far.
+#[derive(Default)]
+struct Progress {
+    /// The nodes that it reaches in the next round.
+    next: Vec<u32>,
+    /// The nodes that it has reached, in order.
+    lit: Vec<u32>,
+    /// The power that got to each end, by the number of couplers that it had passed.
+    arrivals: IntMap<ArcId, (EndKind, Vec<(u32, f64)>)>,
+    passes: u32,
+    absorbed: f64,
+    untraced: f64,
+}
+
+impl<'a> Tracer<'a> {
+    fn new(chip: &'a Instance, state: &ChipState) -> Result<Self> {
+        let ratios = state.ratios(chip.graph())?;
+        Ok(Self { chip, ratios, nodes: Vec::new(), numbers: IntMap::default(), steps_unchecked: 0 })
+    }
+
+    /// The ports from which a way leads to a port. Ways run in both directions, so one flood from all finds them.
+    fn joined_ports(&self) -> Vec<ArcId> {
+        let graph = self.chip.graph();
+        let mut reached = IntSet::default();
+        let mut open = graph.ports().to_vec();
+        while let Some(arc) = open.pop() {
+            open.extend(onward(graph, &self.ratios, arc).filter(|&exit| reached.insert(exit)));
+        }
+        graph.ports().iter().copied().filter(|port| reached.contains(&port.opposite())).collect()
+    }
+
+    fn follow(&mut self, source: ArcId) -> Result<Trace> {
+        let mut progress = Progress::default();
+        let mut front = vec![(self.number(source), Light { power: 1.0, lossless: 1.0 })];
+        let mut steps_left = MOST_STEPS.max(self.chip.graph().arc_count());
+        while !front.is_empty() && front.len() <= steps_left {
+            steps_left -= front.len();
+            self.heed_interrupt(front.len())?;
+            let lit_before = progress.lit.len();
+            for (node, light) in front.drain(..) {
+                self.step(node, light, &mut progress);
+            }
+            progress.lit[lit_before..].sort_unstable_by_key(|&node| self.nodes[node as usize].arc);
+            front.extend(progress.next.drain(..).map(|node| (node, take(&mut self.nodes[node as usize].arriving))));
+            progress.passes += 1;
+        }
+        progress.untraced += front.iter().map(|(_, light)| light.power).sum::<f64>();
+        Ok(self.finish(source, progress))
+    }
+
+    fn heed_interrupt(&mut self, steps: usize) -> Result<()> {
+        self.steps_unchecked += steps;
+        if self.steps_unchecked < STEPS_PER_CHECK {
+            return Ok(());
+        }
+        self.steps_unchecked = 0;
+        unless_interrupted()
+    }
+
+    /// Takes the `light` on one arc through the coupler ahead.
+    #[inline]
+    fn step(&mut self, number: u32, light: Light, progress: &mut Progress) {
+        if light.lossless < FAINTEST {
+            progress.untraced += light.power;
+            return;
+        }
+        let node = &mut self.nodes[number as usize];
+        if node.carried.is_none() {
+            progress.lit.push(number);
+        }
+        *node.carried.get_or_insert(0.0) += light.power;
+        let arc = node.arc;
+        match node.ahead.unwrap_or_else(|| self.look_ahead(number)) {
+            Ahead::Coupler { exits, ratio, passed } => {
+                let left = light.power * passed;
+                progress.absorbed += light.power - left;
+                for (exit, share) in [(exits[0], 1.0 - ratio), (exits[1], ratio)] {
+                    let arriving = &mut self.nodes[exit as usize].arriving;
+                    if share > 0.0 && arriving.lossless == 0.0 {
+                        progress.next.push(exit);
+                    }
+                    arriving.power += share * left;
+                    arriving.lossless += share * light.lossless;
+                }
+            }
+            Ahead::End(kind) => {
+                let (_, arrivals) = progress.arrivals.entry(arc).or_insert((kind, Vec::new()));
+                arrivals.push((progress.passes, light.power));
+            }
+        }
+    }
+
+    #[cold]
+    fn look_ahead(&mut self, number: u32) -> Ahead {
+        let graph = self.chip.graph();
+        let arc = self.nodes[number as usize].arc;
+        let ahead = match ratio_ahead(graph, &self.ratios, arc) {
+            Ok(ratio) => {
+                let exits = graph.exits(arc).unwrap_or_default();
+                let passed = self.chip.loss_db_behind(&exits[..1]).map_or(1.0, left_after);
+                Ahead::Coupler { exits: exits.map(|exit| self.number(exit)), ratio, passed }
+            }
+            Err(kind) => Ahead::End(kind),
+        };
+        self.nodes[number as usize].ahead = Some(ahead);
+        ahead
+    }
+
+    fn number(&mut self, arc: ArcId) -> u32 {
+        *self.numbers.entry(arc).or_insert_with(|| {
+            self.nodes.push(Node { arc, ahead: None, arriving: Light::default(), carried: None });
+            self.nodes.len() as u32 - 1
+        })
+    }
+
+    /// Sums the light up, and leaves the nodes dark for the next source.
+    fn finish(&mut self, source: ArcId, progress: Progress) -> Trace {
+        let graph = self.chip.graph();
+        let lit_arc = |&number: &u32| {
+            let node = &mut self.nodes[number as usize];
+            LitArc { arc: graph.name(node.arc), power: node.carried.take().unwrap_or(0.0) }
+        };
+        let arcs = progress.lit.iter().map(lit_arc).collect();
+        let mut arrivals = Vec::from_iter(progress.arrivals);
+        arrivals.sort_unstable_by_key(|&(arc, _)| arc);
+        let mut ends: Vec<_> = arrivals.iter().map(|(arc, (kind, all))| self.end(source, *arc, *kind, all)).collect();
+        ends.sort_by(|a, b| b.power.total_cmp(&a.power));
+        let Progress { absorbed, untraced, .. } = progress;
+        Trace { from: graph.pin(source).to_string(), ends, absorbed, untraced, arcs }
+    }
+
+    fn end(&self, source: ArcId, arc: ArcId, kind: EndKind, arrivals: &[(u32, f64)]) -> TraceEnd {
+        let graph = self.chip.graph();
+        let pass_ps = self.chip.problem().coupler_pass.and_then(|pass| pass.delay_ps);
+        let echo = |&(passes, power): &(u32, f64)| Echo {
+            length: (passes + graph.length(source) + graph.length(arc)).saturating_sub(1),
+            delay_ps: pass_ps.map(|each| each * f64::from(passes)),
+            power,
+        };
+        let powers = arrivals.iter().map(|&(_, power)| power);
+        let strongest = powers.clone().fold(0.0, f64::max);
+        let strong = arrivals.iter().filter(|&&(_, power)| power >= FAINTEST_ECHO * strongest);
+        let echoes = strong.take(MOST_ECHOES).map(echo).collect();
+        let at = graph.layout.coupler_ahead(arc).map_or_else(|| graph.pin(arc).to_string(), |it| it.to_string());
+        TraceEnd { kind, at, arc: graph.name(arc), power: powers.sum(), echoes }
+    }
+}
