@@ -6,10 +6,10 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::detached::with_router;
+use super::detached::{UNKNOWN_SIZE, by_size, stoppable, with_router};
 use super::instance::{Checked, instance, only, state};
-use super::options::options;
-use super::value::value;
+use super::options::options_in;
+use super::value::{size, value};
 use crate::chip::{draw_routing, sax_netlist, settings_csv};
 use crate::cli::summarise;
 use crate::error::Error;
@@ -24,7 +24,7 @@ use crate::problem::{
 #[pyclass(frozen, module = "lmroute._native")]
 pub(super) struct Answer {
     instance: Arc<Instance>,
-    pub(super) solution: Solution,
+    pub(super) solution: Arc<Solution>,
 }
 
 /// All but the reading of the arguments runs without the GIL.
@@ -35,7 +35,8 @@ pub(super) fn route(
     keep: &Bound<'_, PyAny>,
     keywords: &Bound<'_, PyAny>,
 ) -> PyResult<Answer> {
-    let (given, (options, overrides)) = (value(problem)?, options(&value(keywords)?)?);
+    let given = value(problem)?;
+    let (options, overrides) = options_in(keywords)?;
     let earlier = keep.cast::<Answer>().ok().map(Bound::get);
     let keep = if earlier.is_some() { Value::Null } else { value(keep)? };
     let keeps = earlier.is_some() || keep != Value::Null;
@@ -44,26 +45,50 @@ pub(super) fn route(
         return Err(Error::new("there is nothing to move; give keep too").at("may_move").into());
     }
     with_router(problem.py(), options, |router| {
-        let instance = instance(&given, chip.map(|it| &*it.0), overrides)?;
-        let solution = match (earlier, &keep) {
-            (Some(earlier), _) => router.route_keeping(&instance, &ChipState::from(&earlier.solution))?,
+        let instance = instance(given, chip, overrides)?;
+        let solution = match (earlier, keep) {
+            (Some(earlier), _) => router.route_keeping(&instance, &ChipState::from(&*earlier.solution))?,
             (None, Value::Null) => router.route(&instance),
-            (None, keep) => router.route_keeping(&instance, &state(keep, &instance.problem().name)?)?,
+            (None, keep) => {
+                let name = instance.problem().name.clone();
+                router.route_keeping(&instance, &by_size(size(&keep), move || state(&keep, &name))?)?
+            }
         };
-        Ok(Answer { instance: instance.into(), solution })
+        Ok(Answer { instance: instance.into(), solution: solution.into() })
     })
+}
+
+impl Answer {
+    fn read<T: Send + 'static>(&self, py: Python<'_>, size: usize, work: fn(&Instance, &Solution) -> T) -> PyResult<T> {
+        let instance = self.instance.clone();
+        let solution = self.solution.clone();
+        stoppable(py, size, move || Ok(work(&instance, &solution)))
+    }
+
+    /// The arcs of its paths.
+    fn size(&self) -> usize {
+        self.solution.nets.iter().flat_map(|net| &net.paths).map(Vec::len).sum()
+    }
 }
 
 #[pymethods]
 impl Answer {
-    /// From a dictionary, or from the file that a text names.
+    /// From a dictionary, or from the file that a text names. Neither holds the `culprit`.
     #[new]
-    fn new(problem: &Checked, solution: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let solution = match value(solution)? {
+    #[pyo3(signature = (problem, solution, culprit = None))]
+    fn new(problem: &Checked, solution: &Bound<'_, PyAny>, culprit: Option<(usize, usize)>) -> PyResult<Self> {
+        let given = value(solution)?;
+        let mut solution = stoppable(solution.py(), size(&given), move || match given {
             Value::Text(path) => only(read_solutions(&path)?, &path, "solutions; give one")?,
             given => read_solution(&given),
-        };
-        Ok(Self { instance: problem.0.clone(), solution: solution? })
+        })?;
+        solution.culprit = culprit;
+        Ok(Self { instance: problem.0.clone(), solution: solution.into() })
+    }
+
+    /// The net and the sink that were proved impossible, from which the ways out start.
+    fn culprit(&self) -> Option<(usize, usize)> {
+        self.solution.culprit
     }
 
     fn problem(&self) -> Checked {
@@ -83,8 +108,8 @@ impl Answer {
         (stats.pushes, stats.pops, stats.peak_arena_bytes, stats.seconds)
     }
 
-    fn to_json(&self) -> String {
-        self.solution.to_json()
+    fn to_json(&self, py: Python<'_>) -> PyResult<String> {
+        self.read(py, self.size(), |_, solution| solution.to_json())
     }
 
     /// Each net's name and paths.
@@ -98,6 +123,7 @@ impl Answer {
     fn couplers<'py>(&self, bar: &Bound<'py, PyAny>, cross: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
         let settings = PyDict::new(bar.py());
         for &CouplerSetting { coupler, state, ratio } in &self.solution.couplers {
+            bar.py().check_signals()?;
             let setting = match state {
                 CouplerState::Bar => bar.clone(),
                 CouplerState::Cross => cross.clone(),
@@ -118,24 +144,26 @@ impl Answer {
     }
 
     /// The first rule that it breaks.
-    fn violation(&self) -> Option<String> {
-        verify_with_states(&self.instance, &self.solution).err().map(|violation| violation.to_string())
+    fn violation(&self, py: Python<'_>) -> PyResult<Option<String>> {
+        self.read(py, self.size(), |instance, solution| {
+            verify_with_states(instance, solution).err().map(|violation| violation.to_string())
+        })
     }
 
-    fn svg(&self) -> String {
-        draw_routing(&self.instance, &self.solution)
+    fn svg(&self, py: Python<'_>) -> PyResult<String> {
+        self.read(py, UNKNOWN_SIZE, draw_routing)
     }
 
-    fn sax(&self) -> PyResult<String> {
-        Ok(sax_netlist(&self.instance, &self.solution)
-            .map_err(|why| Error::new(format!("there is no netlist: {why}")))?)
+    fn sax(&self, py: Python<'_>) -> PyResult<String> {
+        let netlist = self.read(py, self.instance.graph().arc_count(), sax_netlist)?;
+        Ok(netlist.map_err(|why| Error::new(format!("there is no netlist: {why}")))?)
     }
 
-    fn write_settings(&self, path: PathBuf) -> PyResult<()> {
-        if let Some(why) = self.violation() {
+    fn write_settings(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        if let Some(why) = self.violation(py)? {
             return Err(Error::new(format!("it was not written: {why}")).in_file(path.display()).into());
         }
-        Ok(write_whole(path, settings_csv([&self.solution]))?)
+        Ok(write_whole(path, self.read(py, self.size(), |_, solution| settings_csv([solution]))?)?)
     }
 
     fn ways_out(&self, py: Python<'_>) -> PyResult<Vec<String>> {

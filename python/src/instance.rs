@@ -4,15 +4,16 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 use serde_json::json;
 
-use super::detached::with_router;
-use super::options::{Overrides, options};
-use super::value::value;
-use crate::chip::{draw_mesh, draw_trace, mesh_netlist};
-use crate::cli::traces;
+use super::detached::{UNKNOWN_SIZE, by_size, stoppable, watched, with_router};
+use super::options::{Overrides, options_in};
+use super::value::{list, size, value};
+use crate::chip::{draw_mesh, mesh_netlist};
 use crate::error::{Error, Result};
 use crate::input::{Field, Value, source_name};
+use crate::interrupt::unless_interrupted;
 use crate::mesh::{ArcId, GraphCache};
 use crate::options::Options;
 use crate::problem::{CHIP_KEYS, ChipState, Entry, Instance, Problem, Reader, read_chips, read_problems, read_states};
@@ -25,7 +26,12 @@ static GRAPHS: LazyLock<GraphCache> = LazyLock::new(GraphCache::default);
 pub(super) struct Checked(pub(super) Arc<Instance>);
 
 /// Reads a problem from a dictionary, or from the file that a text names.
-pub(super) fn instance(given: &Value, chip: Option<&Instance>, overrides: Overrides) -> Result<Instance> {
+pub(super) fn instance(given: Value, chip: Option<&Checked>, overrides: Overrides) -> Result<Instance> {
+    let chip = chip.map(|it| it.0.clone());
+    by_size(size(&given), move || read_instance(&given, chip.as_deref(), overrides))
+}
+
+fn read_instance(given: &Value, chip: Option<&Instance>, overrides: Overrides) -> Result<Instance> {
     if let Value::Text(path) = given {
         if chip.is_some() {
             return Err(Error::new("a problem file names its own chip; give the file alone").in_file(path));
@@ -63,67 +69,80 @@ pub(super) fn state(given: &Value, name: &str) -> Result<ChipState> {
     ChipState::for_problem(&read_states(path)?, name, 0, 1).cloned()
 }
 
+impl Checked {
+    fn read<T: Send + 'static>(&self, py: Python<'_>, work: fn(&Instance) -> T) -> PyResult<T> {
+        let instance = self.0.clone();
+        stoppable(py, instance.graph().arc_count(), move || Ok(work(&instance)))
+    }
+}
+
 #[pymethods]
 impl Checked {
     #[staticmethod]
     fn problem(py: Python<'_>, problem: &Bound<'_, PyAny>, chip: Option<&Self>) -> PyResult<Self> {
         let given = value(problem)?;
-        Ok(Self(py.detach(|| instance(&given, chip.map(|it| &*it.0), Overrides::default()))?.into()))
+        Ok(Self(watched(py, || instance(given, chip, Overrides::default()))?.into()))
     }
 
     /// The keys of a problem that describe a chip, on top of `base` if there is one.
     #[staticmethod]
     fn chip(py: Python<'_>, keys: &Bound<'_, PyAny>, base: Option<&Self>) -> PyResult<Self> {
-        let (given, base) = (value(keys)?, base.map(|it| &*it.0));
-        let read = || {
+        let given = value(keys)?;
+        let base = base.map(|it| it.0.clone());
+        let size = size(&given).max(base.as_ref().map_or(0, |base| base.graph().arc_count()));
+        let read = move || {
             let table = Field::root(&given).open_table(&CHIP_KEYS)?;
-            checked(Reader::default().chip(base.map(Instance::problem), &table)?, base)
+            checked(Reader::default().chip(base.as_deref().map(Instance::problem), &table)?, base.as_deref())
         };
-        Ok(Self(py.detach(read)?.into()))
+        Ok(Self(watched(py, || by_size(size, read))?.into()))
     }
 
     /// The chip of a chip file, or of the first problem in a file.
     #[staticmethod]
     fn chip_in(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        let first =
-            || read_chips(&path)?.first().ok_or_else(|| Error::new("it is empty").in_file(path.display()))?.instance();
-        Ok(Self(py.detach(first)?.into()))
+        let first = move || {
+            read_chips(&path)?.first().ok_or_else(|| Error::new("it is empty").in_file(path.display()))?.instance()
+        };
+        Ok(Self(stoppable(py, UNKNOWN_SIZE, first)?.into()))
     }
 
     #[staticmethod]
     fn problems_in(py: Python<'_>, path: PathBuf) -> PyResult<Vec<Self>> {
-        let all =
-            || read_problems(&path)?.iter().map(Entry::instance).map(|it| Ok(Self(it?.into()))).collect::<Result<_>>();
-        Ok(py.detach(all)?)
+        let checked = |entry: &Entry| Ok(Self(unless_interrupted().and_then(|()| entry.instance())?.into()));
+        stoppable(py, UNKNOWN_SIZE, move || read_problems(&path)?.iter().map(checked).collect())
     }
 
-    fn to_json(&self) -> String {
-        self.0.problem().to_json()
+    fn to_json(&self, py: Python<'_>) -> PyResult<String> {
+        self.read(py, |instance| instance.problem().to_json())
     }
 
-    fn svg(&self) -> String {
-        draw_mesh(self.0.graph())
+    fn svg(&self, py: Python<'_>) -> PyResult<String> {
+        let instance = self.0.clone();
+        // Laying out even a small netlist takes a while.
+        stoppable(py, UNKNOWN_SIZE, move || Ok(draw_mesh(instance.graph())))
     }
 
-    fn netlist(&self) -> String {
-        mesh_netlist(self.0.graph())
+    fn netlist(&self, py: Python<'_>) -> PyResult<String> {
+        self.read(py, |instance| mesh_netlist(instance.graph()))
     }
 
-    fn couplers(&self) -> Vec<String> {
-        self.0.graph().couplers().map(|coupler| coupler.to_string()).collect()
+    fn couplers<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        list(py, self.0.graph().couplers().map(|coupler| coupler.to_string()))
     }
 
     /// Each port's name, inward arc and outward arc.
-    fn ports(&self) -> Vec<(String, String, String)> {
-        let (graph, name) = (self.0.graph(), |arc| self.0.graph().name(arc).to_string());
-        graph.ports().iter().map(|&port| (graph.pin(port).to_string(), name(port), name(port.opposite()))).collect()
+    fn ports<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        let graph = self.0.graph();
+        let name = |arc| graph.name(arc).to_string();
+        list(py, graph.ports().iter().map(|&port| (graph.pin(port).to_string(), name(port), name(port.opposite()))))
     }
 
     /// Each arc's name, opposite, length and successors.
-    fn arcs(&self) -> Vec<(String, String, u32, Vec<String>)> {
-        let (graph, name) = (self.0.graph(), |&arc: &ArcId| self.0.graph().name(arc).to_string());
-        let successors = |arc| graph.successors(arc).iter().map(name).collect();
-        graph.arcs().map(|arc| (name(&arc), name(&arc.opposite()), graph.length(arc), successors(arc))).collect()
+    fn arcs<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        let graph = self.0.graph();
+        let name = |&arc: &ArcId| graph.name(arc).to_string();
+        let successors = |arc| Vec::from_iter(graph.successors(arc).iter().map(name));
+        list(py, graph.arcs().map(|arc| (name(&arc), name(&arc.opposite()), graph.length(arc), successors(arc))))
     }
 
     /// As `lmroute lengths --json` prints them.
@@ -134,32 +153,18 @@ impl Checked {
         greatest: &Bound<'_, PyAny>,
         keywords: &Bound<'_, PyAny>,
     ) -> PyResult<String> {
-        let (given, (options, overrides)) = (value(problem)?, options(&value(keywords)?)?);
+        let given = value(problem)?;
+        let (options, overrides) = options_in(keywords)?;
         let greatest = Some(value(greatest)?).filter(|it| *it != Value::Null);
         let greatest = greatest
             .map(|it| Field::root(&it).integer(0..=u32::MAX).map_err(|error| error.at("max_length")))
             .transpose()?;
         with_router(problem.py(), Options { limits: options.limits, ..Options::default() }, |router| {
-            let instance = instance(&given, chip.map(|it| &*it.0), overrides)?;
+            let instance = instance(given, chip, overrides)?;
             let (connections, devices) =
                 (router.lengths(&instance, greatest), router.device_lengths(&instance, greatest));
+            unless_interrupted()?;
             Ok(json!({"connections": connections, "devices": devices}).to_string())
         })
-    }
-
-    /// The traces as JSON, in words, and as a picture.
-    fn trace(
-        &self,
-        settings: &Bound<'_, PyAny>,
-        sources: Vec<String>,
-        idle_crosses: Option<bool>,
-    ) -> PyResult<(String, String, String)> {
-        let given = value(settings)?;
-        Ok(settings.py().detach(|| {
-            let state = idle_crosses.into_iter().fold(state(&given, "")?, ChipState::with_idle);
-            let traces = traces(&self.0, &state, &sources)?;
-            let words = traces.iter().map(ToString::to_string).collect();
-            Ok::<_, Error>((json!(traces).to_string(), words, draw_trace(&self.0, &state, &traces)?))
-        })?)
     }
 }

@@ -3,6 +3,7 @@
 mod answer;
 mod detached;
 mod instance;
+mod light;
 mod options;
 mod study;
 mod value;
@@ -39,6 +40,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("Error", module.py().get_type::<Error>())?;
     module.add_class::<answer::Answer>()?;
     module.add_class::<instance::Checked>()?;
+    module.add_class::<light::Light>()?;
     [
         wrap_pyfunction!(command, module),
         wrap_pyfunction!(locate, module),

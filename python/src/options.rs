@@ -2,6 +2,10 @@
 
 use std::time::Duration;
 
+use pyo3::prelude::*;
+
+use super::detached::stoppable;
+use super::value::{size, value};
 use crate::error::Result;
 use crate::input::{Field, Value};
 use crate::options::{Limits, Options};
@@ -43,7 +47,13 @@ impl Overrides {
     }
 }
 
-pub(super) fn options(value: &Value) -> Result<(Options, Overrides)> {
+/// The losses among the `keywords` may be a file, or a long table.
+pub(super) fn options_in(keywords: &Bound<'_, PyAny>) -> PyResult<(Options, Overrides)> {
+    let given = value(keywords)?;
+    stoppable(keywords.py(), size(&given), move || options(&given))
+}
+
+fn options(value: &Value) -> Result<(Options, Overrides)> {
     let (table, usual) = (Field::root(value).table(&KEYS)?, Options::default());
     let count = |key| table.optional(key, |field| field.integer(0..=u64::MAX));
     let switch =

@@ -1,12 +1,12 @@
 //! Generators, and studies with routers that are Python functions.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use serde_json::json;
 
 use super::answer::Answer;
-use super::detached::aside;
+use super::detached::{UNKNOWN_SIZE, aside, stoppable};
 use super::instance::Checked;
 use super::value::value;
 use crate::error::{Error, Result};
@@ -14,7 +14,7 @@ use crate::generators::Generator;
 use crate::input::Field;
 use crate::interrupt::unless_interrupted;
 use crate::options::{Options, Strategy};
-use crate::problem::{Instance, read_solution};
+use crate::problem::{Instance, Solution, read_solution};
 use crate::study::{ReportOptions, Results, RunOptions, Study};
 
 /// The problems as lines of JSON. `keywords` has the count, the seed and the family's parameters.
@@ -27,8 +27,8 @@ pub(super) fn generate(family: &str, keywords: &Bound<'_, PyAny>) -> PyResult<Ve
             None => generator.set(name, &field.scalar()?)?,
         }
     }
-    let problem = |index| Ok(unless_interrupted().and_then(|()| generator.instance(numbers[1], index))?.to_json());
-    aside(keywords.py(), || (0..numbers[0]).map(problem).collect())
+    let problem = move |index| Ok(unless_interrupted().and_then(|()| generator.instance(numbers[1], index))?.to_json());
+    stoppable(keywords.py(), UNKNOWN_SIZE, move || (0..numbers[0]).map(problem).collect())
 }
 
 fn strategy(name: String, router: Py<PyAny>) -> Strategy {
@@ -40,7 +40,7 @@ fn strategy(name: String, router: Py<PyAny>) -> Strategy {
                 (Checked(instance.clone().into()), options.seed, seconds, limits.pushes, limits.memory >> 20);
             let answer = router.bind(py).call1(arguments)?;
             match answer.cast::<Answer>() {
-                Ok(own) => Ok(own.get().solution.clone()),
+                Ok(own) => Ok(Solution::clone(&own.get().solution)),
                 Err(_) => Ok(read_solution(&value(&answer)?)?),
             }
         };
@@ -64,8 +64,14 @@ pub(super) fn run_study(
     let scripts = routers.iter().map(|(name, code, _)| format!("{name:?}{code:?}")).collect();
     let strategies: Vec<_> = routers.into_iter().map(|(name, _, router)| strategy(name, router)).collect();
     let mut plan = match is_json {
-        true => Study::from_toml(&as_toml(&study.extract::<String>()?)?, &strategies)?,
-        false => Study::load(study.extract::<PathBuf>()?, &strategies)?,
+        true => {
+            let text = as_toml(&study.extract::<String>()?)?;
+            stoppable(study.py(), UNKNOWN_SIZE, move || Study::from_toml(&text, &strategies))?
+        }
+        false => {
+            let path = study.extract::<PathBuf>()?;
+            stoppable(study.py(), UNKNOWN_SIZE, move || Study::load(path, &strategies))?
+        }
     };
     plan.scripts = scripts;
     let options = RunOptions { jobs, shard: shard.map(str::parse).transpose()?, overwrite };
@@ -82,11 +88,14 @@ fn as_toml(json: &str) -> Result<String> {
 #[pyfunction]
 pub(super) fn read_results(py: Python<'_>, folder: PathBuf) -> PyResult<(String, String, String)> {
     let read = |results: Results| (json!(results.records()).to_string(), results.table(), results.full_table());
-    Ok(py.detach(|| Results::read(folder).map(read))?)
+    stoppable(py, UNKNOWN_SIZE, move || Results::read(folder).map(read))
 }
 
 #[pyfunction]
 pub(super) fn write_report(py: Python<'_>, folder: PathBuf, titles: bool) -> PyResult<()> {
-    let write = |folder: &Path| Results::read(folder)?.write_report_with(folder, &ReportOptions { titles });
-    Ok(py.detach(|| write(&folder))?)
+    stoppable(py, UNKNOWN_SIZE, move || {
+        let results = Results::read(&folder)?;
+        // Each file is written whole, so a report that is left to finish by itself spoils nothing.
+        unless_interrupted().and_then(|()| results.write_report_with(&folder, &ReportOptions { titles }))
+    })
 }

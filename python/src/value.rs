@@ -1,20 +1,32 @@
 //! From Python objects to the tree that files are read into, so that both get the same checks and messages.
 
+use std::cell::Cell;
+
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyMapping, PyString, PyTuple};
 
+use super::detached::UNKNOWN_SIZE;
 use crate::error::Error;
 use crate::input::Value;
 
 /// No valid input is nested half as deep, and a list that holds itself is.
 const DEEPEST: u32 = 24;
+/// A long list or table lets Ctrl-C through after so many items.
+const ITEMS_PER_CHECK: usize = 256;
 
 pub(super) fn value(object: &Bound<'_, PyAny>) -> PyResult<Value> {
     nested(object, 0)
 }
 
 fn nested(object: &Bound<'_, PyAny>, depth: u32) -> PyResult<Value> {
-    let inner = |item: Bound<'_, PyAny>| nested(&item, depth + 1);
+    let read = Cell::new(0usize);
+    let inner = |item: Bound<'_, PyAny>| {
+        read.set(read.get() + 1);
+        if read.get().is_multiple_of(ITEMS_PER_CHECK) {
+            item.py().check_signals()?;
+        }
+        nested(&item, depth + 1)
+    };
     let entry = |(key, item): (Bound<'_, PyAny>, _)| Ok((key.str()?.to_string_lossy().into_owned(), inner(item)?));
     Ok(if let Ok(text) = object.cast::<PyString>() {
         Value::Text(text.to_string_lossy().into_owned())
@@ -39,12 +51,41 @@ fn nested(object: &Bound<'_, PyAny>, depth: u32) -> PyResult<Value> {
     } else if let Ok(table) = object.cast::<PyMapping>() {
         Value::Table(table.items()?.iter().map(|pair| entry(pair.extract()?)).collect::<PyResult<_>>()?)
     } else {
-        // A path, a pandas series, or a NumPy array or number.
-        let ways = ["__fspath__", "to_dict", "tolist"];
-        let Some(way) = ways.into_iter().find(|&way| object.hasattr(way).unwrap_or(false)) else {
-            let (kind, cure) = (object.get_type().name()?, "use dictionaries, lists, text and numbers");
-            return Err(Error::new(format!("found an object of the type {kind}; {cure}")).into());
-        };
-        inner(object.call_method0(way)?)?
+        let plain = object.py().import("lmroute._plain")?.call_method1("for_engine", (object,))?;
+        inner(plain)?
     })
+}
+
+/// A measure of the work to read `given`, where a text names a file.
+pub(super) fn size(given: &Value) -> usize {
+    fn values(value: &Value) -> usize {
+        match value {
+            Value::List(items) => items.iter().map(values).sum(),
+            Value::Table(entries) => entries.iter().map(|(_, item)| values(item)).sum(),
+            _ => 1,
+        }
+    }
+    let names_file = |(key, item): &(String, Value)| match item {
+        Value::Text(_) => key == "mesh" || key == "losses",
+        Value::Table(entries) => key == "mesh" && entries.iter().any(|(key, _)| key == "file"),
+        _ => false,
+    };
+    match given {
+        Value::Text(_) => UNKNOWN_SIZE,
+        Value::Table(entries) if entries.iter().any(names_file) => UNKNOWN_SIZE,
+        _ => values(given),
+    }
+}
+
+/// A list that Ctrl-C can stop while it is built.
+pub(super) fn list<'py, T: IntoPyObject<'py>>(
+    py: Python<'py>,
+    items: impl Iterator<Item = T>,
+) -> PyResult<Bound<'py, PyList>> {
+    let list = PyList::empty(py);
+    for item in items {
+        py.check_signals()?;
+        list.append(item)?;
+    }
+    Ok(list)
 }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::graph::Graph;
 use super::shape::Mesh;
 use crate::error::Result;
+use crate::interrupt::abandonable;
 
 /// The latest graph is always kept, and earlier ones within both of these.
 const MOST_GRAPHS: usize = 16;
@@ -31,7 +32,8 @@ impl GraphCache {
         });
         // Other threads go on while this one builds.
         drop(kept);
-        let graph = Arc::new(Graph::new(mesh)?);
+        let own = mesh.clone();
+        let graph = Arc::new(abandonable(move || Graph::new(&own))?);
         lock().insert(0, (mesh.clone(), graph.clone()));
         Ok(graph)
     }

@@ -11,6 +11,7 @@ use super::program::Program;
 use super::row::{Clock, Row, Size};
 use crate::error::Result;
 use crate::generators::Generator;
+use crate::interrupt::abandonable;
 use crate::options::{Limits, Options};
 use crate::problem::{Entry, Instance, Status};
 use crate::text::plain;
@@ -175,7 +176,9 @@ impl Task<'_> {
     pub(super) fn build(&self) -> Result<Instance> {
         match &self.point.source {
             Source::Family(generator, _) => {
-                let instance = generator.instance(self.seed, self.index).and_then(Instance::new);
+                let generator = generator.clone();
+                let Self { seed, index, .. } = *self;
+                let instance = abandonable(move || generator.instance(seed, index).and_then(Instance::new));
                 instance.map_err(|error| error.at(format!("{}, {}", self.benchmark.name, self.parameters())))
             }
             Source::Listed(entries) => entries[self.index as usize].1.instance(),

@@ -1,0 +1,85 @@
+//! A chip with its settings, and the light on it.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use serde::Serialize;
+use serde_json::json;
+
+use super::detached::{UNKNOWN_SIZE, stoppable};
+use super::instance::{Checked, state};
+use super::value::{size, value};
+use crate::chip::{Trace, draw_trace, traces};
+use crate::error::Result;
+use crate::mesh::Pin;
+use crate::problem::{ChipState, Instance};
+
+/// The traces themselves can be far larger than this. So they are not kept, and each method follows the light anew.
+#[pyclass(frozen, module = "lmroute._native")]
+pub(super) struct Light(Arc<Setup>);
+
+struct Setup {
+    chip: Arc<Instance>,
+    state: ChipState,
+    sources: Vec<Pin>,
+}
+
+impl Setup {
+    fn each<T>(&self, read: impl Fn(Trace) -> T) -> Result<Vec<T>> {
+        traces(&self.chip, &self.state, &self.sources)?.map(|trace| trace.map(&read)).collect()
+    }
+}
+
+fn to_json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("a trace has only text keys")
+}
+
+impl Light {
+    fn run<T: Send + 'static>(&self, py: Python<'_>, work: fn(&Setup) -> Result<T>) -> PyResult<T> {
+        let setup = self.0.clone();
+        // Even on a small chip, light may go round for long.
+        stoppable(py, UNKNOWN_SIZE, move || work(&setup))
+    }
+}
+
+#[pymethods]
+impl Light {
+    #[new]
+    fn new(
+        chip: &Checked,
+        settings: &Bound<'_, PyAny>,
+        sources: Vec<String>,
+        idle_crosses: Option<bool>,
+    ) -> PyResult<Self> {
+        let given = value(settings)?;
+        let chip = chip.0.clone();
+        stoppable(settings.py(), size(&given), move || {
+            let state = idle_crosses.into_iter().fold(state(&given, "")?, ChipState::with_idle);
+            let sources = sources.iter().map(|source| chip.pin(source)).collect::<Result<_>>()?;
+            Ok(Self(Setup { chip, state, sources }.into()))
+        })
+    }
+
+    /// For each trace: its source, its ends as JSON, and all in words.
+    fn ends(&self, py: Python<'_>) -> PyResult<Vec<(String, String, String)>> {
+        self.run(py, |setup| setup.each(|trace| (trace.from.clone(), to_json(&trace.ends), trace.to_string())))
+    }
+
+    /// Each trace as JSON.
+    fn traces(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        self.run(py, |setup| setup.each(|trace| to_json(&trace)))
+    }
+
+    fn svg(&self, py: Python<'_>) -> PyResult<String> {
+        self.run(py, |setup| draw_trace(&setup.chip, &setup.state, &setup.each(|trace| trace)?))
+    }
+
+    /// The settings as JSON, those of the idle couplers included.
+    fn settings(&self, py: Python<'_>) -> PyResult<String> {
+        self.run(py, |Setup { chip, state, .. }| {
+            let graph = chip.graph();
+            let setting = |(key, ratio)| json!({"coupler": graph.layout.coupler_ahead(key), "ratio": ratio});
+            Ok(to_json(&Vec::from_iter(state.ratios(graph)?.into_iter().map(setting))))
+        })
+    }
+}
