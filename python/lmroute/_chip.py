@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, TypedDict
 
 from ._native import Checked, Error
+from ._plain import by_coupler, is_series, parsed, plain
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -49,7 +49,7 @@ class Chip:
     Args:
         mesh: The `mesh` of a problem file, a SAX netlist, or the path of a chip file or a problem file.
         faults: Couplers that are stuck in `"bar"` or `"cross"`, or `"dead"`.
-        losses: Each coupler's loss in dB, or the path of a calibration in CSV.
+        losses: Each coupler's loss in dB, or the path of a calibration in CSV. NaN is not measured.
         delay_ps: The delay of one pass through a coupler.
         loss_db: The loss of a coupler that `losses` leaves out.
     """
@@ -79,9 +79,12 @@ class Chip:
         given: dict[str, Any] = {key: value for key, value in condition.items() if value is not None}
         if unknown := given.keys() - Condition.__annotations__.keys():
             raise TypeError(f"a chip has no {min(unknown)!r}; use faults, losses, delay_ps or loss_db")
+        for key, column in (("faults", "state"), ("losses", "loss_db")):
+            if key in given:
+                given[key] = by_coupler(given[key], key, column)
         if isinstance(faults := given.get("faults"), Mapping):
             given["faults"] = [{"coupler": coupler, "state": state} for coupler, state in faults.items()]
-        elif faults and not all(isinstance(fault, Mapping) for fault in faults):
+        elif faults and not (isinstance(faults, Iterable) and all(isinstance(fault, Mapping) for fault in faults)):
             raise Error("faults: write a mapping from couplers to states, such as {'c3': 'dead'}")
         if isinstance(losses := given.get("losses"), Mapping):
             given["losses"] = {it["coupler"]: it["loss_db"] for it in self.to_dict().get("losses", [])} | dict(losses)
@@ -106,11 +109,11 @@ class Chip:
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that describe it in a problem file."""
-        return {key: value for key, value in json.loads(self._checked.to_json()).items() if key in CHIP_KEYS}
+        return {key: value for key, value in parsed(self._checked.to_json()).items() if key in CHIP_KEYS}
 
     def netlist(self) -> dict[str, Any]:
         """The whole mesh as a SAX netlist with positions, to rename and extend."""
-        return dict(json.loads(self._checked.netlist()))
+        return dict(parsed(self._checked.netlist()))
 
     def svg(self) -> str:
         """Its picture, with the names of its couplers and ports."""
@@ -127,6 +130,24 @@ class Chip:
 
     def __setstate__(self, keys: dict[str, Any]) -> None:
         self._checked = Checked.chip(keys, None)
+
+
+def pin_name(pin: object, chip: Chip, argument: str) -> object:
+    """A bare number stands for a port only on a chip that calls one so."""
+    pin = plain(pin)
+    if not isinstance(pin, int):
+        return pin
+    if str(pin) not in chip.ports:
+        example = f"P{pin}" if f"P{pin}" in chip.ports else next(iter(chip.ports), "P0")
+        raise Error(f"{argument}: found {pin}; write the port's name, such as {example!r}")
+    return str(pin)
+
+
+def pin_names(pins: object, chip: Chip, argument: str) -> list[Any]:
+    """One pin or several, as a list."""
+    pins = list(pins) if isinstance(pins, Iterable) and is_series(pins) else plain(pins)
+    several = pins if isinstance(pins, Iterable) and not isinstance(pins, str) else [pins]
+    return [pin_name(pin, chip, argument) for pin in several]
 
 
 def chip_of(checked: Checked) -> Chip:

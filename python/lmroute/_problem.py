@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias
 
 from . import _native
-from ._chip import CHIP_KEYS, Chip, FilePath, chip_of
+from ._chip import CHIP_KEYS, Chip, FilePath, chip_of, pin_name, pin_names
 from ._native import Checked, Error
+from ._plain import by_coupler, is_blank, is_frame, is_series, labelled, parsed, plain
 
 Length: TypeAlias = int | tuple[int, int] | None
 Paths: TypeAlias = str | Sequence[str | tuple[str, int]]
@@ -45,13 +45,21 @@ class Problem:
 
         A `length` is a number, `(least, most)`, or `None` for as short as the router can.
         """
-        if isinstance(length, list) and not isinstance(sinks, str):
+        length = plain(length)
+        if is_frame(sinks):
+            raise Error("sinks: give a column of pins, or a Series from pins to lengths")
+        targets: Any = sinks
+        if is_series(targets) and _holds_lengths(targets):
+            targets = labelled(targets, "sinks: ")
+        if isinstance(length, list) and not isinstance(plain(targets), str | int):
             raise Error("length: for a length at each pin, give a mapping from pins to lengths; a range is a tuple")
-        if isinstance(sinks, Mapping):
-            ends = [{"pin": pin, "length": length if own is None else own} for pin, own in sinks.items()]
-        else:
-            ends = [{"pin": pin, "length": length} for pin in ([sinks] if isinstance(sinks, str | int) else sinks)]
-        return self._add("nets", {"name": name, "source": source, "sinks": ends})
+        pins = pin_names(targets, self.chip, "sinks")
+        own = targets.values() if isinstance(targets, Mapping) else [None] * len(pins)
+        ends = [
+            {"pin": pin, "length": length if it is None or is_blank(it) else plain(it)}
+            for pin, it in zip(pins, own, strict=True)
+        ]
+        return self._add("nets", {"name": name, "source": pin_name(source, self.chip, "source"), "sinks": ends})
 
     def device(self, type: str, name: str, **keys: object) -> Problem:
         """Adds a device, such as `"mzi"` or `"coupled-rings"`, with the keys that it has in a problem file."""
@@ -67,6 +75,7 @@ class Problem:
 
     def remove(self, name: str) -> Problem:
         """Takes out the net, device or splitter of that name."""
+        name = plain(name)
         holders = [
             key for key in ("nets", "devices", "splitters") if any(it["name"] == name for it in self.keys.get(key, []))
         ]
@@ -83,10 +92,10 @@ class Problem:
 
     def to_dict(self) -> dict[str, Any]:
         """Checks the problem, and returns it in the file format."""
-        return dict(json.loads(Checked.problem(self.keys, self.chip._checked).to_json()))
+        return dict(parsed(Checked.problem(*taken_apart(self, None)).to_json()))
 
     def _add(self, key: str, item: dict[str, Any]) -> Problem:
-        self.keys.setdefault(key, []).append(item)
+        self.keys.setdefault(key, []).append({name: plain(value) for name, value in item.items()})
         return self
 
     def __repr__(self) -> str:
@@ -94,21 +103,34 @@ class Problem:
         return f"<lmroute.Problem {' '.join([repr(self.keys.get('name', '')), *counts])}>"
 
 
+def _holds_lengths(series: Any) -> bool:  # noqa: ANN401
+    """Whether a Series goes from pins to lengths, and is no list of pins."""
+    return all(isinstance(label, str) for label in series.index) and not any(isinstance(it, str) for it in series)
+
+
 AnyProblem: TypeAlias = Problem | Mapping[str, Any] | FilePath
 
 
 def problem_of(checked: Checked) -> Problem:
     problem = Problem(chip_of(checked))
-    problem.keys |= {key: value for key, value in json.loads(checked.to_json()).items() if key not in CHIP_KEYS}
+    problem.keys |= {key: value for key, value in parsed(checked.to_json()).items() if key not in CHIP_KEYS}
     return problem
+
+
+def with_plain_losses(keys: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The keys of a problem or the options of a call, whose `losses` may be any table."""
+    return {**keys, "losses": by_coupler(keys["losses"], "losses", "loss_db")} if "losses" in keys else keys
 
 
 def taken_apart(problem: AnyProblem, chip: Chip | None) -> tuple[object, Checked | None]:
     """What the engine reads, and the chip that it need not build."""
     if isinstance(problem, Problem):
-        return problem.keys, (chip or problem.chip)._checked
-    if chip is None and isinstance(problem, dict) and isinstance(problem.get("mesh"), Chip):
-        return problem | {"mesh": None}, problem["mesh"]._checked
+        return with_plain_losses(problem.keys), (chip or problem.chip)._checked
+    problem = plain(problem)
+    if isinstance(problem, Mapping):
+        problem = with_plain_losses(problem)
+        if chip is None and isinstance(problem.get("mesh"), Chip):
+            return {**problem, "mesh": None}, problem["mesh"]._checked
     return problem, chip._checked if chip else None
 
 
@@ -120,4 +142,4 @@ def read_problems(path: FilePath) -> list[Problem]:
 def generate(family: str, count: int = 1, seed: int = 0, **parameters: float | str) -> list[Problem]:
     """Seeded problems of a family. `lmroute generate --help` lists the families and their parameters."""
     lines = _native.generate(family, {"count": count, "seed": seed, **parameters})
-    return [problem_of(Checked.problem(json.loads(line), None)) for line in lines]
+    return [problem_of(Checked.problem(parsed(line), None)) for line in lines]

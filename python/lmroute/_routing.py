@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
 from . import _native
 from ._chip import Chip, FilePath
 from ._native import Answer, Checked, Error
-from ._problem import AnyProblem, taken_apart
+from ._plain import by_coupler, coupler_rows, is_frame, parsed
+from ._problem import AnyProblem, taken_apart, with_plain_losses
 from ._solution import Setting, Solution
 
 if TYPE_CHECKING:
@@ -39,11 +39,23 @@ class Options(TypedDict, total=False):
     revisit: bool
 
 
-def plain(settings: Settings | None) -> object:
+def chip_state(settings: Settings | None, argument: str) -> object:
     """What the engine reads as a chip's state."""
-    if isinstance(settings, Mapping):
-        return {name: it.ratio if isinstance(it, Setting) else it for name, it in settings.items()}
-    return settings._answer if isinstance(settings, Solution) else settings
+    if isinstance(settings, Solution):
+        return settings._answer
+    if is_frame(settings):
+        rows = coupler_rows(settings, argument, ("state", "ratio"))
+        _check_one_problem(settings, argument)
+        return [{"coupler": name, **row} for name, row in rows.items()]
+    state = by_coupler(settings, argument, "ratio")
+    if isinstance(state, dict):
+        return {name: it.ratio if isinstance(it, Setting) else it for name, it in state.items()}
+    return state
+
+
+def _check_one_problem(frame: Any, argument: str) -> None:  # noqa: ANN401
+    if "problem" in frame.columns and (count := frame["problem"].nunique(dropna=False)) > 1:
+        raise Error(f"{argument}: it has the settings of {count} problems; keep the rows of one")
 
 
 def route(
@@ -71,7 +83,8 @@ def route(
         Error: If the input is bad, with the message that the command would print.
     """
     given, checked = taken_apart(problem, chip)
-    return Solution(_native.route(given, checked, None if keep is None else plain(keep), options))
+    kept = None if keep is None else chip_state(keep, "keep")
+    return Solution(_native.route(given, checked, kept, with_plain_losses(options)))
 
 
 def lengths(
@@ -82,7 +95,7 @@ def lengths(
     Returns:
         `connections` and `devices`. Each lists the lengths that are `routed`, `impossible`, and `open` at a limit.
     """
-    return dict(json.loads(Checked.lengths(*taken_apart(problem, chip), max_length, options)))
+    return dict(parsed(Checked.lengths(*taken_apart(problem, chip), max_length, with_plain_losses(options))))
 
 
 def verify(

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, cast
 
 from ._chip import FilePath
 from ._native import Answer, Checked
+from ._plain import parsed
 from ._problem import Problem, problem_of
 from ._sax import tunable_coupler
 
@@ -211,7 +211,7 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """The solution as `lmroute route --json` prints it."""
-        return dict(json.loads(self._answer.to_json()))
+        return dict(parsed(self._answer.to_json()))
 
     def write_settings(self, path: FilePath) -> None:
         """Writes the coupler settings as CSV."""
@@ -220,9 +220,10 @@ class Solution:
     def sax(self) -> tuple[dict[str, Any], dict[str, Callable[..., Any]]]:
         """The programmed chip as a SAX netlist, and its models: `sax.circuit(*solution.sax())`.
 
-        The circuit takes `detuning_ghz` or `wl`. Its spectrum is flat unless the chip has a `delay_ps`.
+        The circuit takes `detuning_ghz` or `wl`. Its spectrum is flat unless the chip has a `delay_ps`. Names that
+        SAX would refuse are mended: the coupler `in` becomes `c_in`, and the port `west 1` becomes `p_west_1`.
         """
-        return json.loads(self._answer.sax()), {"tunable_coupler": tunable_coupler}
+        return parsed(self._answer.sax()), {"tunable_coupler": tunable_coupler}
 
     def svg(self) -> str:
         """The picture of the routing, or else of the conflict or the partial routing."""
@@ -238,9 +239,10 @@ class Solution:
     def __str__(self) -> str:
         return self._answer.summary().removeprefix(": ").rstrip()
 
-    def __getstate__(self) -> tuple[str, str]:
-        return self._answer.problem().to_json(), self._answer.to_json()
+    def __getstate__(self) -> tuple[str, str, tuple[int, int] | None]:
+        return self._answer.problem().to_json(), self._answer.to_json(), self._answer.culprit()
 
-    def __setstate__(self, state: tuple[str, str]) -> None:
-        problem, solution = map(json.loads, state)
-        self._answer = Answer(Checked.problem(problem, None), solution)
+    def __setstate__(self, state: tuple[str, str] | tuple[str, str, tuple[int, int] | None]) -> None:
+        # The first release stored no culprit.
+        problem, solution, *culprit = state
+        self._answer = Answer(Checked.problem(parsed(problem), None), parsed(solution), *culprit)

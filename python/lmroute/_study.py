@@ -5,8 +5,7 @@ from __future__ import annotations
 import inspect
 import json
 import marshal
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict
@@ -14,6 +13,7 @@ from typing import Any, TypeAlias, TypedDict
 from . import _native
 from ._chip import FilePath
 from ._native import Checked, Error
+from ._plain import for_engine, is_frame, is_series, parsed, plain
 from ._problem import Problem, problem_of
 from ._solution import Solution
 
@@ -58,7 +58,7 @@ class Results:
 def read_study(folder: FilePath) -> Results:
     """Reads a result folder, finished or not."""
     records, table, full_table = _native.read_results(folder)
-    columns, rows = json.loads(records)
+    columns, rows = parsed(records)
     return Results(Path(folder), [dict(zip(columns, row, strict=True)) for row in rows], table, full_table)
 
 
@@ -108,19 +108,20 @@ def run_study(
         shard: Such as `"2/4"`, for that part only.
         overwrite: Starts afresh, whatever the folder holds.
     """
+    jobs = plain(jobs)
     if not isinstance(jobs, int) or not 1 <= jobs <= 65535:
         raise Error(f"jobs: found {jobs!r}; write a whole number from 1 to 65535")
-    named = [(name, _code(router), _adapted(router)) for name, router in (routers or {}).items()]
+    named = [(name, _code(router), _adapted(router)) for name, router in (plain(routers) or {}).items()]
+    study = plain(study)
     given = json.dumps(dict(study), default=_for_json) if isinstance(study, Mapping) else study
     _native.run_study(given, isinstance(study, Mapping), out, named, jobs, shard, overwrite)
     return read_study(out)
 
 
 def _for_json(item: object) -> object:
-    if isinstance(item, os.PathLike):
-        return os.fspath(item)
     if isinstance(item, range):
         return list(item)
-    if hasattr(item, "tolist"):
-        return item.tolist()
-    raise Error(f"found an object of the type {type(item).__name__}; use dictionaries, lists, text and numbers")
+    if is_frame(item):
+        # A study has no null, so a gap is a key that is left out.
+        return [{key: cell for key, cell in row.items() if cell is not None} for row in plain(item)]
+    return list(item) if isinstance(item, Iterable) and is_series(item) else for_engine(item)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
-from ._chip import Chip, FilePath
-from ._native import Error
+from ._chip import Chip, FilePath, pin_names
+from ._native import Error, Light
+from ._plain import parsed, plain
 from ._problem import Problem
-from ._routing import Settings, plain
+from ._routing import Settings, chip_state
 from ._solution import Solution
 
 
@@ -31,22 +32,47 @@ class End(NamedTuple):
     echoes: list[Echo]
 
 
+@dataclass(frozen=True)
+class _Setup:
+    """All that a trace follows from. The arcs and the picture are worked out from it when they are asked for."""
+
+    chip: Chip
+    sources: list[str]
+    light: Light
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _set_up, (self.chip, parsed(self.light.settings()), self.sources, None)
+
+
+def _set_up(chip: Chip, settings: object, sources: list[str], idle_crosses: bool | None) -> _Setup:
+    return _Setup(chip, sources, Light(chip._checked, settings, sources, idle_crosses))
+
+
 @dataclass(frozen=True, repr=False)
 class Trace:
     """Where light goes. `print` sums it up, and a notebook draws it.
 
     Attributes:
-        ends: For each source, where its light ends up, strongest first. Powers add as if the light were incoherent.
+        ends: For each source, where its light ends up, strongest first. Powers add as if the light were incoherent,
+            which is exact where it gets to an end by one way only.
     """
 
     ends: dict[str, list[End]]
-    _json: str
     _words: str
-    _svg: str
+    _setup: _Setup = field(compare=False)
+
+    # A pickle of the first release holds these two in place of a setup.
+    @cached_property
+    def _json(self) -> str:
+        return f"[{','.join(self._setup.light.traces())}]"
+
+    @cached_property
+    def _svg(self) -> str:
+        return self._setup.light.svg()
 
     def to_dict(self) -> dict[str, Any]:
         """As `lmroute trace --json` prints it."""
-        return {"traces": json.loads(self._json)}
+        return {"traces": parsed(self._json)}
 
     def svg(self) -> str:
         """Its picture."""
@@ -77,15 +103,21 @@ def trace(
         source: One or more ports; unless set, each port whose light gets to a port.
         idle: The state of the couplers that are not listed; unless set, light is followed up to them.
     """
+    idle = plain(idle)
     if idle not in (None, "bar", "cross"):
         raise Error(f'idle: found {idle!r}; write "bar" or "cross"')
     if not isinstance(chip, Chip):
         chip = chip.chip if isinstance(chip, Problem) else Chip(chip)
-    given = settings.to_dict() if isinstance(settings, Solution) else plain(settings)
-    sources = [source] if isinstance(source, str) else list(source)
-    found = chip._checked.trace(given, sources, None if idle is None else idle == "cross")
+    given = settings.to_dict() if isinstance(settings, Solution) else chip_state(settings, "settings")
+    sources = pin_names(source, chip, "source")
+    for name in sources:
+        if not isinstance(name, str):
+            raise Error(f"source: found {name!r}; write a port's name, or a list of them")
+    setup = _set_up(chip, given, sources, None if idle is None else idle == "cross")
+    found = setup.light.ends()
 
     def end(it: dict[str, Any]) -> End:
         return End(it["kind"], it["at"], it["power"], [Echo(**echo) for echo in it["echoes"]])
 
-    return Trace({it["from"]: [end(each) for each in it["ends"]] for it in json.loads(found[0])}, *found)
+    ends = {start: [end(it) for it in parsed(text)] for start, text, _ in found}
+    return Trace(ends, "".join(words for _, _, words in found), setup)

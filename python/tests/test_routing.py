@@ -172,3 +172,21 @@ def test_no_odd_value_anywhere_is_more_than_an_error(chip):
         assert refused > 5
     with pytest.raises(lmroute.Error, match=re.escape('did you mean "time_limit"?')):
         lmroute.route(whole, timelimit=1)
+
+
+def test_a_copy_has_the_same_ways_out(chip):
+    solution = lmroute.route(delay_line(chip, 40))
+    for twin in [pickle.loads(pickle.dumps(solution)), copy.copy(solution), copy.deepcopy(solution)]:
+        assert twin.ways_out() == solution.ways_out() and "39 and 41" in str(twin)
+    first_release = lmroute.Solution.__new__(lmroute.Solution)
+    first_release.__setstate__(solution.__getstate__()[:2])
+    assert first_release.to_dict() == solution.to_dict()
+
+
+def test_a_trace_is_drawn_when_asked_and_as_its_settings_were(chip, tmp_path):
+    (tmp_path / "settings.json").write_text('{"0,0,0": 0.3}')
+    light = lmroute.trace(chip, tmp_path / "settings.json", idle="cross")
+    (tmp_path / "settings.json").unlink()
+    stored = pickle.dumps(light)
+    assert b"<svg" not in stored and pickle.loads(stored) == light
+    assert pickle.loads(stored).svg() == light.svg() == lmroute.trace(chip, {"0,0,0": 0.3}, idle="cross").svg()
