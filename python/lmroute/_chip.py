@@ -24,6 +24,7 @@ class Condition(TypedDict, total=False):
 
     faults: Mapping[str, str]
     losses: Mapping[str, float] | FilePath
+    loss_column: str
     delay_ps: float
     loss_db: float
 
@@ -50,6 +51,7 @@ class Chip:
         mesh: The `mesh` of a problem file, a SAX netlist, or the path of a chip file or a problem file.
         faults: Couplers that are stuck in `"bar"` or `"cross"`, or `"dead"`.
         losses: Each coupler's loss in dB, or the path of a calibration in CSV. NaN is not measured.
+        loss_column: The heading of the column to read, where `losses` is a file.
         delay_ps: The delay of one pass through a coupler.
         loss_db: The loss of a coupler that `losses` leaves out.
     """
@@ -78,7 +80,7 @@ class Chip:
         """The same chip with more `faults` and other figures. A mapping of `losses` adds to those that it has."""
         given: dict[str, Any] = {key: value for key, value in condition.items() if value is not None}
         if unknown := given.keys() - Condition.__annotations__.keys():
-            raise TypeError(f"a chip has no {min(unknown)!r}; use faults, losses, delay_ps or loss_db")
+            raise TypeError(f"a chip has no {min(unknown)!r}; use faults, losses, loss_column, delay_ps or loss_db")
         for key, column in (("faults", "state"), ("losses", "loss_db")):
             if key in given:
                 given[key] = by_coupler(given[key], key, column)

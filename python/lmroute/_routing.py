@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
 from . import _native
-from ._chip import Chip, FilePath
+from ._chip import Chip, FilePath, chip_of
 from ._native import Answer, Checked, Error
 from ._plain import by_coupler, coupler_rows, is_frame, parsed
 from ._problem import AnyProblem, taken_apart, with_plain_losses
@@ -31,6 +31,7 @@ class Options(TypedDict, total=False):
     may_move: bool
     objective: Literal["wire", "loss"]
     losses: Mapping[str, float] | FilePath
+    loss_column: str
     delay_ps: float
     loss_db: float
     tie_break: Literal["first", "last"]
@@ -103,11 +104,25 @@ def verify(
 ) -> Solution:
     """Checks that `solution`, from any router, is a legal routing of `problem`, and returns it ready to be drawn.
 
+    Every figure that it states is checked too. A `Solution` that was routed with other losses or delays than the
+    problem's comes back without the figures that follow from those.
+
     Raises:
         Error: With the first rule that it breaks.
     """
-    given = solution.to_dict() if isinstance(solution, Solution) else solution
-    answer = Answer(Checked.problem(*taken_apart(problem, chip)), given)
+    checked = Checked.problem(*taken_apart(problem, chip))
+    given = _stated_for(solution, chip_of(checked)) if isinstance(solution, Solution) else solution
+    answer = Answer(checked, given)
     if violation := answer.violation():
         raise Error(f"not a legal routing: {violation}")
     return Solution(answer)
+
+
+def _stated_for(solution: Solution, chip: Chip) -> dict[str, Any]:
+    """The fields of a solution that can hold on `chip`."""
+    own = chip_of(solution._answer.problem()).to_dict()
+    other = chip.to_dict()
+    if all(own.get(key) == other.get(key) for key in ("coupler_pass", "losses")):
+        return solution.to_dict()
+    physical = ("loss_db", "loss_bound_db", "arrivals", "achieved")
+    return {key: value for key, value in solution.to_dict().items() if key not in physical}

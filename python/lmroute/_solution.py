@@ -127,6 +127,11 @@ class Solution:
         return self._fields.get("wire_bound")
 
     @property
+    def least_for_sizes(self) -> bool:
+        """Whether the wire or loss is proved least for the sizes that were picked within the devices' tolerances."""
+        return bool(self._fields.get("least_for_sizes"))
+
+    @property
     def loss_db(self) -> float | None:
         """The sum of the losses of all paths, with measured losses or the objective `loss`."""
         return self._fields.get("loss_db")
@@ -196,9 +201,13 @@ class Solution:
         changes = self._fields.get("changes")
         if not changes:
             return None
-        return Changes(
-            **changes | {"couplers": {it["coupler"]: self.couplers[it["coupler"]] for it in changes["couplers"]}}
-        )
+        couplers = {it["coupler"]: self.couplers[it["coupler"]] for it in changes["couplers"]}
+        return Changes(**{key: changes[key] for key in Changes._fields} | {"couplers": couplers})
+
+    @property
+    def found(self) -> list[str]:
+        """The kept nets that were not known by name, and were found in the settings."""
+        return list(self._fields.get("changes", {}).get("found", []))
 
     @property
     def stats(self) -> Stats:

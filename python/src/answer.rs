@@ -17,8 +17,7 @@ use crate::input::Value;
 use crate::options::Options;
 use crate::output::write_whole;
 use crate::problem::{
-    ChipState, CouplerSetting, CouplerState, Instance, RoutedNet, Solution, read_solution, read_solutions,
-    verify_with_states,
+    ChipState, CouplerSetting, CouplerState, Instance, RoutedNet, Solution, read_solution, read_solutions, verify,
 };
 
 #[pyclass(frozen, module = "lmroute._native")]
@@ -146,7 +145,7 @@ impl Answer {
     /// The first rule that it breaks.
     fn violation(&self, py: Python<'_>) -> PyResult<Option<String>> {
         self.read(py, self.size(), |instance, solution| {
-            verify_with_states(instance, solution).err().map(|violation| violation.to_string())
+            verify(instance, solution).err().map(|violation| violation.to_string())
         })
     }
 

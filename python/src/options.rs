@@ -11,7 +11,7 @@ use crate::input::{Field, Value};
 use crate::options::{Limits, Options};
 use crate::problem::{CouplerLoss, Objective, PHYSICAL, Problem, Reader};
 
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 17] = [
     "strategy",
     "time_limit",
     "max_pushes",
@@ -26,6 +26,7 @@ const KEYS: [&str; 16] = [
     "revisit",
     "objective",
     "losses",
+    "loss_column",
     "delay_ps",
     "loss_db",
 ];
@@ -78,7 +79,7 @@ fn options(value: &Value) -> Result<(Options, Overrides)> {
     };
     let overrides = Overrides {
         objective: table.optional("objective", |field| field.parse())?,
-        losses: table.optional("losses", |field| Reader::default().losses(field))?,
+        losses: Reader::default().losses_of(&table)?,
         delay_ps: physical("delay_ps")?,
         loss_db: physical("loss_db")?,
     };

@@ -190,3 +190,32 @@ def test_a_trace_is_drawn_when_asked_and_as_its_settings_were(chip, tmp_path):
     stored = pickle.dumps(light)
     assert b"<svg" not in stored and pickle.loads(stored) == light
     assert pickle.loads(stored).svg() == light.svg() == lmroute.trace(chip, {"0,0,0": 0.3}, idle="cross").svg()
+
+
+def test_verify_checks_the_figures_that_a_solution_states(chip):
+    problem = delay_line(chip)
+    solution = lmroute.route(problem, objective="loss")
+    assert lmroute.verify(problem, solution).loss_db == solution.loss_db
+    with pytest.raises(lmroute.Error, match="loss_db is 99"):
+        lmroute.verify(problem, solution.to_dict() | {"loss_db": 99})
+    lossier = lmroute.verify(problem, solution, chip=chip.updated(loss_db=0.5))
+    assert (lossier.nets, lossier.loss_db, lossier.arrivals) == (solution.nets, None, [])
+
+
+def test_nets_that_are_kept_by_their_settings_are_listed_as_found(chip):
+    problem = delay_line(chip)
+    solution = lmroute.route(problem)
+    assert lmroute.route(problem, keep=solution).found == []
+    again = lmroute.route(problem, keep=solution.couplers)
+    assert again.found == again.changes.kept == list(solution.nets)
+
+
+def test_a_column_of_losses_can_be_named_and_a_guess_is_told(chip, tmp_path):
+    table = tmp_path / "losses.csv"
+    table.write_text('coupler,Mean loss (dB),second\n"0,0,0",0.25,0.75\n')
+    assert "Mean loss (dB)" in lmroute.route(delay_line(chip), losses=table).warnings[0]
+    named = lmroute.route(delay_line(chip), losses=table, loss_column="second")
+    assert named.warnings == []
+    expected = [{"coupler": "0,0,0", "loss_db": 0.75}]
+    assert named.problem.to_dict()["losses"] == expected
+    assert chip.updated(losses=table, loss_column="second").to_dict()["losses"] == expected

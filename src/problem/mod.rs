@@ -64,8 +64,6 @@ pub(crate) use types::MAX_LENGTH;
 pub(crate) use types::PHYSICAL;
 pub use types::{CouplerPass, Fault, Length, Net, PathName, Problem, Relation, Sink, Splitter};
 pub use verify::verify;
-#[cfg(feature = "python")]
-pub(crate) use verify::verify as verify_with_states;
 pub(crate) use verify::{verify_routing, vetted};
 pub use verify_paths::Violation;
 pub(crate) use verify_paths::verify_nets;

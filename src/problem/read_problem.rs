@@ -123,7 +123,7 @@ impl Reader {
         }
     }
 
-    pub(crate) fn losses(&mut self, field: Field<'_>) -> Result<Vec<CouplerLoss>> {
+    fn losses(&mut self, field: Field<'_>) -> Result<Vec<CouplerLoss>> {
         if let Value::Text(_) = field.value { self.calibration(field, None) } else { listed_losses(field) }
     }
 

@@ -101,7 +101,8 @@ fn routed(instance: &Instance, Best { routing, bound }: &Best, mut solution: Sol
     (solution.status, solution.wire_length, solution.wire_bound) = (Status::Routed, Some(wire_length), Some(*bound));
     solution.loss_db = instance.tolls.as_ref().map(|tolls| decibels(tolls.total(schematic, routing)));
     solution.arrivals = arrivals(instance, &solution.nets);
-    solution.warnings = stray_light(instance, &solution.nets, &solution.couplers);
+    solution.warnings = instance.problem().notes().to_vec();
+    solution.warnings.extend(stray_light(instance, &solution.nets, &solution.couplers));
     Ok(solution)
 }
 

@@ -60,7 +60,6 @@ fn any_other_column_and_flipped_signs_are_noted() {
         ("Unnamed: 0,loss_db\na,0.4\nb,0.5", "from the first column"),
         (",0\na,0.4\nb,0.5", "from the column \"0\""),
         ("coupler,transmission_db\na,-0.4\nb,-0.5", "\"transmission_db\" is negative throughout"),
-        ("coupler,note,loss_db\na,,0.4\nb,\"last,0.5\n", "t.csv:3: a quote opens here"),
         ("coupler,loss_db\na,-0.4\nb,−0.5 dB", "t.csv: \"loss_db\" is negative throughout"),
     ] {
         let problem = calibrated(table, None).unwrap();
@@ -87,6 +86,7 @@ fn two_readings_are_refused_with_both_named() {
         ("coupler,loss_db,note\na,0.4,\"first\nb,0.5,\"second\n", "t.csv:2: a quote opens here"),
         ("coupler,loss_db,note\na,0.4,\"\nb,0.5,\"\n", "t.csv:2: a quote opens here and takes in line 3"),
         ("coupler,note,loss_db\na,\",0.4\nb,\",0.5\n", "t.csv:2: a quote opens here and takes in line 3"),
+        ("coupler,note,loss_db\na,,0.4\nb,\"last,0.5\n", "t.csv:3: a quote opens here"),
         ("coupler,loss_db\na,-0.4\nb,0.5", "t.csv:2: found -0.4, and 0.5 on line 3"),
         ("coupler,transmission\na,0.9", "t.csv:2: a transmission of 0.9 may be a share of the power or a loss"),
         ("coupler,loss_db\na,NaN", "it has no losses"),
@@ -126,6 +126,12 @@ fn a_named_column_settles_it() {
     assert!(route("--losses t.csv --loss-column device_loss_db", "").1.contains("loss 0.9 dB"));
     assert!(route("", "losses = 't.csv'\nloss_column = 'Fibre loss (dB)'").1.contains("loss 6.3 dB"));
     assert!(route("", "losses = { a = 1 }\nloss_column = 'IL'").2.contains("loss_column: it names a column"));
+    fs::write(folder.path().join("mean.csv"), "coupler,Mean loss (dB)\na,0.4\nb,0.5").unwrap();
+    let guessed = route("--losses mean.csv", "").1;
+    assert!(
+        guessed.contains("warning: mean.csv: the losses were read from the column \"Mean loss (dB)\""),
+        "{guessed}"
+    );
     assert!(route("--loss-column IL", "").2.contains("--losses"));
 }
 
