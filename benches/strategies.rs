@@ -5,6 +5,8 @@
 
 #[path = "support/cloned.rs"]
 mod cloned;
+#[path = "support/outside.rs"]
+mod outside;
 #[path = "support/problems.rs"]
 mod problems;
 #[cfg(unix)]
@@ -74,10 +76,19 @@ fn families(criterion: &mut Criterion) {
         for strategy in Strategy::builtin() {
             bench_batch(criterion, family, strategy.name(), strategy.clone(), &batch, MAX_PUSHES);
         }
-        for strategy in
-            cloned::strategies().into_iter().filter(|_| ["mzi", "orr", "ottd", "multicast"].contains(&family))
-        {
-            bench_batch(criterion, &format!("cloned-{family}"), strategy.name(), strategy.clone(), &batch, MAX_PUSHES);
+        if ["mzi", "orr", "ottd", "multicast"].contains(&family) {
+            let outside = outside::strategy();
+            bench_batch(criterion, family, outside.name(), outside.clone(), &batch, MAX_PUSHES);
+            for strategy in cloned::strategies() {
+                bench_batch(
+                    criterion,
+                    &format!("cloned-{family}"),
+                    strategy.name(),
+                    strategy.clone(),
+                    &batch,
+                    MAX_PUSHES,
+                );
+            }
         }
     }
 }

@@ -5,9 +5,9 @@ use rand_chacha::ChaCha8Rng;
 use super::family::{Family, Method};
 use super::parameters::Parameters;
 use crate::dice::Dice;
+use crate::engine::{Distances, Ends};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Length, Net, Problem, Sink};
-use crate::search::{Distances, Ends};
 
 /// A length is up to this many above the shortest walk, and one net in `OPEN_ONE_IN` has none.
 const MOST_SLACK: u32 = 12;

@@ -3,8 +3,8 @@
 use rand_chacha::ChaCha8Rng;
 
 use crate::dice::Dice;
+use crate::engine::Distances;
 use crate::mesh::{ArcId, Graph};
-use crate::search::Distances;
 
 pub(super) struct Sketch<'a> {
     pub(super) graph: &'a Graph,

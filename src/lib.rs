@@ -12,40 +12,53 @@
 //! # Ok::<(), lmroute::Error>(())
 //! ```
 
+mod advise;
 pub mod chip;
+mod connect;
 mod dice;
+mod engine;
 mod error;
-mod exact;
+mod explain;
 #[path = "../generators/mod.rs"]
 pub mod generators;
 mod hash;
 mod input;
 mod interrupt;
+mod keep;
 mod meander;
 mod mesh;
+mod optimise;
 mod options;
 mod output;
+mod place;
 mod problem;
+mod prove;
 mod published;
+mod route;
 mod router;
-mod search;
+mod schedule;
+mod solve;
 pub mod study;
+mod subproblem;
 mod text;
 
+pub use advise::{DeviceLengths, Lengths};
+pub use engine::{Candidate, Connection, Outcome, Search, Start};
 pub use error::{Error, Result};
 pub use mesh::{
     ArcId, ArcName, CouplerName, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, PartName, Pin, Shape, Turn,
 };
-pub use options::{Estimator, Limits, Options, Strategy, TieBreak};
+pub use options::{Estimator, Limits, Observer, Options, Parameter, Progress, StageInfo, TieBreak, Tuning};
 pub use problem::{
     Achieved, Arms, Arrival, Changes, ChipState, ChosenPort, Compound, Conflict, CouplerLoss, CouplerPass,
     CouplerSetting, CouplerState, Device, Drain, Entry, Fault, Instance, Length, Limit, MissingNet, Mzi, Net,
     Objective, Partial, PathName, PlacedSplitter, Problem, Quantity, Relation, Ring, RoutedNet, Sink, Solution,
-    Splitter, Stats, Status, Target, Violation, read_loss_column, read_losses, read_problems, read_solutions,
-    read_states, verify,
+    Splitter, StageStats, Stats, Status, Target, Violation, read_loss_column, read_losses, read_problems,
+    read_solutions, read_states, verify,
 };
-pub use published::{Circuit, CircuitRouter, Connection, DsLm, Greedy, HLm, Lemar, Outcome, Search, Start};
-pub use router::{DeviceLengths, Lengths, Router, route};
+pub use published::{Circuit, CircuitRouter, DsLm, Greedy, HLm, Lemar};
+pub use router::{Router, route};
+pub use solve::Strategy;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

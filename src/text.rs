@@ -52,6 +52,28 @@ pub(crate) fn wrapped(text: &str, width: usize) -> Vec<String> {
     lines
 }
 
+#[derive(Clone, Copy)]
+pub(crate) enum Align {
+    Left,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only commands print figures so"))]
+    Right,
+}
+
+/// A table for a terminal.
+pub(crate) fn columns<const N: usize>(header: [(&str, Align); N], rows: impl Iterator<Item = [String; N]>) -> String {
+    let rows: Vec<_> = [header.map(|(name, _)| name.to_owned())].into_iter().chain(rows).collect();
+    let widths: [_; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).fold(0, usize::max));
+    let line = |row: &[String; N]| {
+        let cells = row.iter().zip(widths).zip(header).map(|((cell, width), (_, align))| match align {
+            Align::Left => format!("{cell:<width$}"),
+            Align::Right => format!("{cell:>width$}"),
+        });
+        Vec::from_iter(cells).join("  ").trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
 /// What a panic said.
 pub(crate) fn panic_message(panic: &dyn std::any::Any) -> &str {
     panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied()).unwrap_or("nothing")

@@ -13,7 +13,8 @@ from ._native import Error
 from ._problem import Problem, generate, read_problems
 from ._routing import Options, lengths, route, verify
 from ._sax import tunable_coupler
-from ._solution import Achieved, Arrival, Changes, Conflict, Setting, Solution, Stats
+from ._solution import Achieved, Arrival, Changes, Conflict, Setting, Solution, StageStats, Stats
+from ._stages import Parameter, Stage, parameters, stages
 from ._study import Limits, Results, read_study, run_study
 from ._trace import Echo, End, Trace, trace
 
@@ -31,19 +32,24 @@ __all__ = [
     "Error",
     "Limits",
     "Options",
+    "Parameter",
     "Port",
     "Problem",
     "Results",
     "Setting",
     "Solution",
+    "Stage",
+    "StageStats",
     "Stats",
     "Trace",
     "generate",
     "lengths",
+    "parameters",
     "read_problems",
     "read_study",
     "route",
     "run_study",
+    "stages",
     "trace",
     "tunable_coupler",
     "verify",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
 from . import _native
@@ -38,6 +38,10 @@ class Options(TypedDict, total=False):
     estimator: Literal["formula", "exact"]
     order_sinks: bool
     revisit: bool
+    without: str | Sequence[str]
+    set: Mapping[str, int]
+    stages: bool
+    verbose: bool
 
 
 def chip_state(settings: Settings | None, argument: str) -> object:
@@ -75,6 +79,10 @@ def route(
         effort: Multiplies the work on lowering it; 0 takes the first routing found.
         time_limit: In seconds: 10 unless set, and `math.inf` for none. `max_pushes` and `max_memory`, in MiB, are
             the other limits.
+        stages: Counts where the work went, for the solution's `stages`.
+        without: One or more of `lmroute.stages()` to turn off.
+        set: Values for some of `lmroute.parameters()`.
+        verbose: Logs the progress of the search to `sys.stderr`.
         strategy: `"meander"` unless set. `Options` lists the rest.
 
     Returns:

@@ -78,6 +78,18 @@ class Stats(NamedTuple):
     seconds: float
 
 
+class StageStats(NamedTuple):
+    """What one stage cost. The totals take in the stages that it called."""
+
+    name: str
+    calls: int
+    answers: int
+    pushes: int
+    seconds: float
+    total_pushes: int
+    total_seconds: float
+
+
 _BAR, _CROSS = Setting("bar", 0.0), Setting("cross", 1.0)
 
 
@@ -213,6 +225,11 @@ class Solution:
     def stats(self) -> Stats:
         """What the search cost."""
         return Stats(*self._answer.stats())
+
+    @property
+    def stages(self) -> list[StageStats]:
+        """Where that work went, if it was routed with `stages=True`. The pushes add up to those of `stats`."""
+        return [StageStats(**it) for it in self._fields["stats"].get("stages", [])]
 
     def ways_out(self) -> list[str]:
         """If it is infeasible: a few small changes under which the problem was found to route, in words."""

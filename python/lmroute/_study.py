@@ -39,12 +39,14 @@ class Results:
         rows: A dictionary for each run, with the columns of `runs.csv`: `pandas.DataFrame(results.rows)`.
         table: The strategies side by side, on the study's headline.
         full_table: The same for every benchmark and strategy.
+        stages: A dictionary for each stage of each run of `meander`, with the columns of `stages.csv`.
     """
 
     folder: Path
     rows: list[dict[str, Any]] = field(repr=False)
     table: str = field(repr=False)
     full_table: str = field(repr=False)
+    stages: list[dict[str, Any]] = field(default_factory=list, repr=False)
 
     def write_report(self, titles: bool = True) -> Path:
         """Writes the report, its figures and its LaTeX into the folder, and returns the path of `report.html`."""
@@ -58,8 +60,8 @@ class Results:
 def read_study(folder: FilePath) -> Results:
     """Reads a result folder, finished or not."""
     records, table, full_table = _native.read_results(folder)
-    columns, rows = parsed(records)
-    return Results(Path(folder), [dict(zip(columns, row, strict=True)) for row in rows], table, full_table)
+    runs, stages = ([dict(zip(columns, line, strict=True)) for line in lines] for columns, lines in parsed(records))
+    return Results(Path(folder), runs, table, full_table, stages)
 
 
 def _code(router: Router) -> str:

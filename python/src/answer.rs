@@ -11,8 +11,8 @@ use super::instance::{Checked, instance, only, state};
 use super::options::options_in;
 use super::value::{size, value};
 use crate::chip::{draw_routing, sax_netlist, settings_csv};
-use crate::cli::summarise;
 use crate::error::Error;
+use crate::explain::summary::summary;
 use crate::input::Value;
 use crate::options::Options;
 use crate::output::write_whole;
@@ -170,10 +170,6 @@ impl Answer {
     }
 
     fn summary(&self, py: Python<'_>) -> PyResult<String> {
-        with_router(py, Options::default(), |router| {
-            let mut text = Vec::new();
-            summarise(&self.instance, &self.solution, router, &mut text).expect("written to memory");
-            Ok(String::from_utf8_lossy(&text).into())
-        })
+        Ok(summary(&self.instance, &self.solution, self.ways_out(py)?))
     }
 }

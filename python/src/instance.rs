@@ -159,12 +159,16 @@ impl Checked {
         let greatest = greatest
             .map(|it| Field::root(&it).integer(0..=u32::MAX).map_err(|error| error.at("max_length")))
             .transpose()?;
-        with_router(problem.py(), Options { limits: options.limits, ..Options::default() }, |router| {
-            let instance = instance(given, chip, overrides)?;
-            let (connections, devices) =
-                (router.lengths(&instance, greatest), router.device_lengths(&instance, greatest));
-            unless_interrupted()?;
-            Ok(json!({"connections": connections, "devices": devices}).to_string())
-        })
+        with_router(
+            problem.py(),
+            Options { limits: options.limits, tuning: options.tuning, ..Options::default() },
+            |router| {
+                let instance = instance(given, chip, overrides)?;
+                let (connections, devices) =
+                    (router.lengths(&instance, greatest), router.device_lengths(&instance, greatest));
+                unless_interrupted()?;
+                Ok(json!({"connections": connections, "devices": devices}).to_string())
+            },
+        )
     }
 }

@@ -45,6 +45,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         wrap_pyfunction!(command, module),
         wrap_pyfunction!(locate, module),
         wrap_pyfunction!(answer::route, module),
+        wrap_pyfunction!(options::catalogue, module),
         wrap_pyfunction!(study::generate, module),
         wrap_pyfunction!(study::read_results, module),
         wrap_pyfunction!(study::run_study, module),

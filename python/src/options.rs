@@ -8,10 +8,10 @@ use super::detached::stoppable;
 use super::value::{size, value};
 use crate::error::Result;
 use crate::input::{Field, Value};
-use crate::options::{Limits, Options};
+use crate::options::{Limits, Observer, Options, Progress, Tuning};
 use crate::problem::{CouplerLoss, Objective, PHYSICAL, Problem, Reader};
 
-const KEYS: [&str; 17] = [
+const KEYS: [&str; 21] = [
     "strategy",
     "time_limit",
     "max_pushes",
@@ -24,6 +24,10 @@ const KEYS: [&str; 17] = [
     "estimator",
     "order_sinks",
     "revisit",
+    "without",
+    "set",
+    "stages",
+    "verbose",
     "objective",
     "losses",
     "loss_column",
@@ -61,6 +65,11 @@ fn options(value: &Value) -> Result<(Options, Overrides)> {
         |key, usual| Ok::<_, crate::error::Error>(table.optional(key, |field| field.switch())?.unwrap_or(usual));
     let physical = |key| table.optional(key, |field| field.number(PHYSICAL));
     let seconds = table.optional("time_limit", |field| field.number(0.0..=f64::INFINITY))?;
+    let mut tuning = Tuning::default();
+    table.optional("without", |stages| tuning.read_without(stages))?;
+    for (name, value) in table.optional("set", Field::entries)?.into_iter().flatten() {
+        tuning.read_parameter(name, value)?;
+    }
     let options = Options {
         strategy: table.optional("strategy", |field| field.parse())?.unwrap_or_default(),
         limits: Limits {
@@ -76,6 +85,9 @@ fn options(value: &Value) -> Result<(Options, Overrides)> {
         estimator: table.optional("estimator", |field| field.parse())?.unwrap_or_default(),
         order_sinks: switch("order_sinks", usual.order_sinks)?,
         revisit: switch("revisit", usual.revisit)?,
+        tuning,
+        count_stages: switch("stages", usual.count_stages)?,
+        observer: switch("verbose", false)?.then(|| Observer::new(log)),
     };
     let overrides = Overrides {
         objective: table.optional("objective", |field| field.parse())?,
@@ -84,4 +96,17 @@ fn options(value: &Value) -> Result<(Options, Overrides)> {
         loss_db: physical("loss_db")?,
     };
     Ok((options, overrides))
+}
+
+/// Through `sys.stderr`, which a notebook shows. A line that cannot be written is no reason to stop the search.
+fn log(progress: &Progress) {
+    Python::try_attach(|py| {
+        py.import("sys")?.getattr("stderr")?.call_method1("write", (format!("{progress}\n"),)).map(drop)
+    });
+}
+
+/// The stages and the parameters, as JSON.
+#[pyfunction]
+pub(super) fn catalogue() -> String {
+    Tuning::catalogue()
 }

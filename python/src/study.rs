@@ -13,8 +13,9 @@ use crate::error::{Error, Result};
 use crate::generators::Generator;
 use crate::input::Field;
 use crate::interrupt::unless_interrupted;
-use crate::options::{Options, Strategy};
+use crate::options::Options;
 use crate::problem::{Instance, Solution, read_solution};
+use crate::solve::Strategy;
 use crate::study::{ReportOptions, Results, RunOptions, Study};
 
 /// The problems as lines of JSON. `keywords` has the count, the seed and the family's parameters.
@@ -84,7 +85,7 @@ fn as_toml(json: &str) -> Result<String> {
     table.ok_or_else(|| Error::new("the study holds None or a number that is not finite; leave that key out"))
 }
 
-/// The columns and the rows as JSON, the headline table, and the full one.
+/// The runs and the stages as JSON, the headline table, and the full one.
 #[pyfunction]
 pub(super) fn read_results(py: Python<'_>, folder: PathBuf) -> PyResult<(String, String, String)> {
     let read = |results: Results| (json!(results.records()).to_string(), results.table(), results.full_table());

@@ -219,3 +219,21 @@ def test_a_column_of_losses_can_be_named_and_a_guess_is_told(chip, tmp_path):
     expected = [{"coupler": "0,0,0", "loss_db": 0.75}]
     assert named.problem.to_dict()["losses"] == expected
     assert chip.updated(losses=table, loss_column="second").to_dict()["losses"] == expected
+
+
+def test_stages_are_counted_turned_off_and_tuned(chip, capsys):
+    problem = delay_line(chip)
+    plain, counted = lmroute.route(problem), lmroute.route(problem, stages=True, verbose=True)
+    assert (plain.stages, plain.nets) == ([], counted.nets)
+    assert sum(stage.pushes for stage in counted.stages) == counted.stats.pushes
+    assert "pushes: " in capsys.readouterr().err
+    optional = {stage.name for stage in lmroute.stages() if stage.optional}
+    used = [stage.name for stage in counted.stages if stage.name in optional]
+    without = lmroute.route(problem, stages=True, without=used, set={lmroute.parameters()[0].name: 1})
+    assert without.status == "routed"
+    assert used
+    assert not set(used) & {stage.name for stage in without.stages}
+    with pytest.raises(lmroute.Error, match="without: the router cannot do without shortest"):
+        lmroute.route(problem, without="shortest")
+    with pytest.raises(lmroute.Error, match="sat-share: found 0"):
+        lmroute.route(problem, set={"sat-share": 0})

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::options::{Estimator, Limits, Options, Strategy, TieBreak};
+use crate::options::{Estimator, Limits, Options, TieBreak, Tuning};
 use crate::problem::{Entry, PHYSICAL, read_calibration};
+use crate::solve::Strategy;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Limits, for each problem")]
@@ -35,6 +36,12 @@ pub(super) struct StrategyFlags {
     /// Go on until the wire length or the loss is proved least, or a limit is reached (meander only)
     #[arg(long)]
     optimal: bool,
+    /// Turn off one of meander's stages; may be repeated. `lmroute stages` lists them
+    #[arg(long, value_name = "STAGE", value_delimiter = ',', value_parser = stage)]
+    without: Vec<String>,
+    /// Set one of meander's parameters; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parameter)]
+    set: Vec<(String, u64)>,
     /// Which of two equal keys goes first: first (in) or last (in)
     #[arg(long, value_name = "ORDER", default_value_t)]
     tie_break: TieBreak,
@@ -96,6 +103,17 @@ fn count(text: &str) -> Result<u64, &'static str> {
         .ok_or("write a whole number, such as 5000000 or 5e6")
 }
 
+fn stage(name: &str) -> crate::error::Result<String> {
+    Tuning::default().without(name).map(|_| name.into())
+}
+
+fn parameter(text: &str) -> Result<(String, u64), String> {
+    let (name, value) = text.split_once('=').ok_or("write a name and a number, such as sat-share=4")?;
+    let value = count(value.trim())?;
+    Tuning::default().set(name, value).map_err(|error| error.to_string())?;
+    Ok((name.into(), value))
+}
+
 pub(super) fn physical(text: &str) -> Result<f64, String> {
     text.parse()
         .ok()
@@ -123,18 +141,26 @@ impl LimitFlags {
 }
 
 impl StrategyFlags {
-    pub(super) fn options(&self, limits: Limits) -> Options {
-        Options {
+    pub(super) fn options(&self, limits: Limits) -> crate::error::Result<Options> {
+        let mut tuning = Tuning::default();
+        for stage in &self.without {
+            tuning.without(stage)?;
+        }
+        for (name, value) in &self.set {
+            tuning.set(name, *value)?;
+        }
+        Ok(Options {
             strategy: self.strategy.clone(),
             limits,
             seed: self.seed,
             effort: self.effort,
             optimal: self.optimal,
-            may_move: false,
             tie_break: self.tie_break,
             estimator: self.estimator,
             order_sinks: !self.no_ordering,
             revisit: self.revisit,
-        }
+            tuning,
+            ..Options::default()
+        })
     }
 }

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 
 use super::exit::{Ended, Exit, complain, note};
 use super::flags::{LimitFlags, physical, set_pass};
-use super::summary::pin_name;
+use crate::advise::{DeviceLengths, Lengths};
+use crate::explain::summary::pin_name;
 use crate::mesh::Graph;
 use crate::options::Options;
 use crate::problem::{Instance, Quantity, Solution, read_problems};
-use crate::router::{DeviceLengths, Lengths, Router};
+use crate::router::Router;
 use crate::text::{plain, rounded, tidy};
 
 /// List the lengths that each connection and each device can have on its own

@@ -11,8 +11,8 @@ mod outputs;
 mod parallel;
 mod report;
 mod route;
+mod stages;
 mod study;
-mod summary;
 mod trace;
 mod verify;
 
@@ -23,8 +23,6 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use self::exit::{Exit, Regardless, Stop, complain};
-#[cfg(feature = "python")]
-pub(crate) use self::summary::summarise;
 
 /// Exact-length routing for programmable photonic meshes.
 #[derive(Parser)]
@@ -45,6 +43,7 @@ enum Command {
     Trace(trace::Args),
     Lengths(lengths::Args),
     Mesh(mesh::Args),
+    Stages(stages::Args),
     Generate(generate::Args),
     Study(study::Args),
     Merge(merge::Args),
@@ -67,6 +66,7 @@ pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Trace(args) => trace::run(&args, &mut Regardless(&mut *out)),
         Command::Lengths(args) => lengths::run(&args, out),
         Command::Mesh(args) => mesh::run(&args, out),
+        Command::Stages(args) => stages::run(&args, out),
         Command::Generate(args) => generate::run(&args, out),
         Command::Study(args) => study::run(&args, &mut Regardless(&mut *out)),
         Command::Merge(args) => merge::run(&args, &mut Regardless(&mut *out)),

@@ -8,13 +8,14 @@ use super::exit::{Ended, Exit, complain, note};
 use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags};
 use super::outputs::{numbered, refuse_to_overwrite};
 use super::parallel::map_in_order;
-use super::summary::summarise;
 use crate::chip::{draw_routing, draw_search, sax_netlist, settings_csv};
 use crate::error::{Error, Result};
-use crate::options::Options;
+use crate::explain::summary::summary;
+use crate::options::{Observer, Options};
 use crate::output::write_whole;
 use crate::problem::{ChipState, Entry, Instance, Objective, Solution, Status, read_problems, read_states};
 use crate::router::Router;
+use crate::text::plain;
 
 /// Route the problems in a file
 #[derive(clap::Args)]
@@ -48,6 +49,12 @@ pub(super) struct Args {
     /// Let as few kept nets move as must
     #[arg(long, requires = "keep")]
     may_move: bool,
+    /// Show where the work went: each stage's calls, answers, pushes and time
+    #[arg(long)]
+    stages: bool,
+    /// Log the progress of each search to standard error
+    #[arg(long, short)]
+    verbose: bool,
     /// Route this many problems at once; the output is the same, and in the same order
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
     jobs: u16,
@@ -86,7 +93,8 @@ struct Solved {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
-    let options = Options { may_move: args.may_move, ..args.strategy.options(args.limits.limits()) };
+    let options =
+        Options { may_move: args.may_move, count_stages: args.stages, ..args.strategy.options(args.limits.limits())? };
     options.check(args.keep.is_some())?;
     let mut entries = read_problems(&args.file)?;
     args.physics.apply(&mut entries)?;
@@ -102,7 +110,11 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let states = &args.keep.as_ref().map(read_states).transpose()?;
     let new_worker = || {
         let mut router = Router::new(options.clone());
-        move |index, entry, report: &mut dyn FnMut(Report)| {
+        let options = &options;
+        move |index, entry: Entry, report: &mut dyn FnMut(Report)| {
+            if args.verbose {
+                router.set_options(Options { observer: Some(logger(&entry.name)), ..options.clone() });
+            }
             let place = Place { index, count };
             match solve(args, &mut router, &entry, states.as_deref(), place) {
                 Ok(solved) => {
@@ -173,17 +185,21 @@ fn solve(
     Ok(Solved { instance, solution: solution.into(), pushes })
 }
 
+fn logger(problem: &str) -> Observer {
+    let problem = plain(problem);
+    Observer::new(move |progress| note(format_args!("{problem}: {progress}")))
+}
+
 fn as_line(solution: &Solution) -> Vec<u8> {
     (solution.to_json() + "\n").into_bytes()
 }
 
 fn answer(args: &Args, router: &mut Router, Solved { instance, solution, .. }: &Solved) -> Report {
-    let mut text = Vec::new();
-    if args.json {
-        text = as_line(solution);
+    let text = if args.json {
+        as_line(solution)
     } else {
-        summarise(instance, solution, router, &mut text).expect("written to memory");
-    }
+        summary(instance, solution, router.ways_out(instance, solution)).into_bytes()
+    };
     Report::Answer { text, routed: (solution.status == Status::Routed).then(|| solution.clone()) }
 }
 

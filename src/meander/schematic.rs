@@ -1,80 +1,161 @@
-//! `meander` for a schematic: place it and negotiate what is left, and between rounds look ever longer for a proof.
+//! The job of `schedule::SCHEMATIC`: splitters, open ports and relations.
 
-use super::bypass::broken_chain;
-use super::circuit::first_round;
-use super::floorplan::{Floorplan, Planner};
-use super::negotiate::Negotiation;
-use super::polish::polish;
-use super::tools::Tools;
-use super::tuning::place::{FIRST_PROOF, MOST_DOUBLINGS};
-use super::workspace::Workspace;
-use crate::exact::{Decision, Prover, Surveyor, plain_bound, plain_refutation};
+use std::borrow::Cow;
+
+use super::Bench;
+use crate::engine::{Answer, Best, Budget, Effort, Refutation, Standing, Verdict, routed_count};
+use crate::options::{Stage, Tuning};
+use crate::place::{Floorplan, Planner, Unplaced};
 use crate::problem::{Paths, Schematic};
-use crate::search::{Best, Budget, Effort, Verdict};
+use crate::prove::sat::Prover;
+use crate::prove::{broken_chain, plain_bound, plain_refutation, suspects};
+use crate::route::{Negotiation, shorten};
+use crate::schedule::{Job, SCHEMATIC, Turn};
 
-pub(super) fn route(
-    space: &mut Workspace<'_>,
-    tools: &mut Tools,
-    surveyor: &mut Surveyor,
-    schematic: &Schematic,
+/// Pushes for the SAT solver in the first round, unless placing took more.
+const FIRST_WORK: u64 = 200_000;
+/// Each second round doubles the pushes for negotiation, up to this often.
+const MOST_DOUBLINGS: u32 = 20;
+
+type Outcome = Answer<Floorplan, Refutation>;
+
+struct Placing<'a> {
+    bench: Bench<'a>,
+    schematic: &'a Schematic,
     effort: Effort,
-    budget: &mut Budget,
-) -> Verdict {
-    let graph = space.graph;
-    if let Some(verdict) = plain_refutation(graph, schematic) {
-        return verdict;
-    }
-    let (mut planner, mut prover, bound) =
-        (Planner::new(schematic), Prover::new(graph, schematic), plain_bound(graph, schematic));
-    let (mut partial, shortening) =
-        (vec![Paths::new(); schematic.nets.len()], if let Effort::Shorten(effort) = effort { effort } else { 0 });
-    let count = |routing: &[Paths]| routing[..schematic.net_count()].iter().filter(|paths| !paths.is_empty()).count();
-    let finish = |space: &mut Workspace<'_>, tools: &mut Tools, plan: Floorplan, round: u32, budget: &mut Budget| {
-        let (mut negotiation, mut routing) =
-            (Negotiation::new(space.reborrow(), tools, &plan.nets), vec![Paths::new(); plan.nets.len()]);
-        negotiation.adopt(&plan.nets, plan.routing);
-        let work = first_round(graph, &plan.nets, bound) << (round / 2).min(MOST_DOUBLINGS);
-        let is_done = budget.within(work, |budget| negotiation.negotiate(&mut routing, u32::MAX, budget));
-        if is_done && effort != Effort::Trial {
-            polish(&mut negotiation, shortening, budget);
-            routing = negotiation.all_paths();
-        }
-        routing.truncate(schematic.nets.len());
-        if is_done { Ok(Verdict::Routed(Best { routing, bound })) } else { Err(routing) }
+    /// No routing has less wire.
+    needed: u64,
+    /// The most nets that have been complete at once.
+    partial: Vec<Paths>,
+    planner: Option<Planner<'a>>,
+    /// This round's placement, with the routes that it has.
+    plan: Option<Floorplan>,
+    /// The nets of the group that found no place in this round.
+    unplaced: Vec<usize>,
+    /// What placing and negotiating have taken in this round.
+    routing_pushes: u64,
+    prover: Option<Prover<'a>>,
+}
+
+pub(super) fn route<'a>(bench: Bench<'a>, schematic: &'a Schematic, effort: Effort, budget: &mut Budget) -> Verdict {
+    let mut job = Placing {
+        needed: plain_bound(bench.space.graph, schematic),
+        bench,
+        schematic,
+        effort,
+        partial: vec![Paths::new(); schematic.nets.len()],
+        planner: None,
+        plan: None,
+        unplaced: Vec::new(),
+        routing_pushes: 0,
+        prover: None,
     };
-    for round in 0.. {
-        let before = budget.pushes();
-        let (suspects, routing) = match planner.plan(space, tools, shortening, budget) {
-            Err(failure) => failure,
-            Ok(plan) => match finish(space, tools, plan, round, budget) {
-                Ok(routed) => return routed,
-                Err(routing) => (Vec::new(), routing),
-            },
-        };
-        if count(&routing) > count(&partial) {
-            partial = routing;
-        }
-        if let Some(chain) = (round == 0).then(|| broken_chain(space, tools, schematic, budget)).flatten() {
-            return Verdict::Refuted(chain);
-        }
-        let work = (FIRST_PROOF << round.min(MOST_DOUBLINGS)).max(budget.pushes() - before);
-        if !suspects.is_empty() && suspects.len() < schematic.nets.len() {
-            let alone = schematic.selected(&suspects);
-            if let Decision::Refuted(core) =
-                budget.within(work, |budget| Prover::new(graph, &alone).decide(surveyor, budget))
-            {
-                return Verdict::Refuted(core.into_iter().map(|net| suspects[net]).collect());
-            }
-        }
-        match budget.within(work, |budget| prover.decide(surveyor, budget)) {
-            Decision::Refuted(core) => return Verdict::Refuted(core),
-            Decision::Routed(routing) => {
-                let plan = Floorplan::of_routing(graph, schematic, routing.clone());
-                return finish(space, tools, plan, round, budget).unwrap_or(Verdict::Routed(Best { routing, bound }));
-            }
-            Decision::Open if budget.push() && budget.has_time() => {}
-            Decision::Open => break,
+    match SCHEMATIC.run(&mut job, FIRST_WORK, budget) {
+        Answer::Found(plan) => Verdict::Routed(job.finish(plan, budget)),
+        Answer::Refuted(refutation) => Verdict::Refuted(refutation),
+        Answer::Open => Verdict::unknown(job.partial),
+    }
+}
+
+impl Job for Placing<'_> {
+    type Found = Floorplan;
+    type Why = Refutation;
+
+    fn suits(&self, turn: Turn, _: &Tuning) -> bool {
+        match turn.stage {
+            Stage::Negotiate => self.plan.is_some(),
+            Stage::Chain => turn.round == 1,
+            Stage::Suspects => (1..self.schematic.nets.len()).contains(&self.unplaced.len()),
+            _ => true,
         }
     }
-    Verdict::Unknown { partial, stuck: None }
+
+    fn run(&mut self, turn: Turn, budget: &mut Budget) -> Outcome {
+        let Bench { space, tools, corridors, .. } = &mut self.bench;
+        let graph = space.graph;
+        let schematic = self.schematic;
+        let proof_pushes = turn.pushes.max(self.routing_pushes);
+        match turn.stage {
+            Stage::Arithmetic => plain_refutation(graph, schematic).map_or(Answer::Open, Answer::Refuted),
+            Stage::Place => self.place(budget),
+            Stage::Negotiate => self.negotiate(turn.round, budget),
+            Stage::Chain => broken_chain(space, tools, schematic, budget).map_why(Refutation::Nets),
+            Stage::Suspects => budget.within(proof_pushes, |budget| {
+                let answer =
+                    suspects::decide(graph, schematic.selected(&self.unplaced), &self.unplaced, corridors, budget);
+                answer.of_a_part().map_why(Refutation::Nets)
+            }),
+            Stage::Sat => {
+                let prover = self.prover.get_or_insert_with(|| Prover::new(graph, Cow::Borrowed(schematic)));
+                let answer = budget.within(proof_pushes, |budget| prover.decide(corridors, budget));
+                answer.map(|routing| Floorplan::of_routing(graph, schematic, routing)).map_why(Refutation::Nets)
+            }
+            other => unreachable!("{other:?} does not work on a schematic"),
+        }
+    }
+
+    fn standing(&self) -> Option<Standing> {
+        Some(Standing::Nets(self.count(&self.partial)))
+    }
+}
+
+impl Placing<'_> {
+    /// The nets that have paths, drains aside.
+    fn count(&self, routing: &[Paths]) -> usize {
+        routed_count(&routing[..self.schematic.net_count()])
+    }
+
+    fn remember(&mut self, routing: &[Paths]) {
+        if self.count(routing) > self.count(&self.partial) {
+            self.partial = routing[..self.schematic.nets.len()].to_vec();
+        }
+    }
+
+    fn place(&mut self, budget: &mut Budget) -> Outcome {
+        let Bench { space, tools, .. } = &mut self.bench;
+        let before = budget.pushes();
+        let planner = self.planner.get_or_insert_with(|| Planner::new(self.schematic));
+        let plan = planner.plan(space, tools, self.effort.units(), budget);
+        self.routing_pushes = budget.pushes() - before;
+        self.unplaced.clear();
+        match plan {
+            Ok(plan) if plan.is_routed() => return Answer::Found(plan),
+            Ok(plan) => self.plan = Some(plan),
+            Err(Unplaced { nets, routing }) => {
+                self.unplaced = nets;
+                self.remember(&routing);
+            }
+        }
+        Answer::Open
+    }
+
+    /// Routes what placing has left: trees, and the nets that meet no splitter.
+    fn negotiate(&mut self, round: u32, budget: &mut Budget) -> Outcome {
+        let Bench { space, tools, .. } = &mut self.bench;
+        let Some(Floorplan { nets, routing }) = self.plan.take() else { return Answer::Open };
+        let before = budget.pushes();
+        let doublings = ((round - 1) / 2).min(MOST_DOUBLINGS);
+        let pushes = Negotiation::first_work(space.graph, &nets, self.needed, budget).saturating_mul(1 << doublings);
+        let mut negotiation = Negotiation::new(space, &nets, routing);
+        let mut routing = vec![Paths::new(); nets.len()];
+        if budget.within(pushes, |budget| negotiation.negotiate(space, tools, &mut routing, u32::MAX, budget)) {
+            return Answer::Found(Floorplan { nets, routing });
+        }
+        self.routing_pushes += budget.pushes() - before;
+        self.remember(&routing);
+        Answer::Open
+    }
+
+    /// Shortens a routing as far as the effort goes.
+    fn finish(mut self, Floorplan { nets, mut routing }: Floorplan, budget: &mut Budget) -> Best {
+        let Bench { space, tools, .. } = &mut self.bench;
+        let graph = space.graph;
+        if self.effort.units() > 0 {
+            let mut negotiation = Negotiation::new(space, &nets, routing);
+            let standing = |routing: &[Paths]| Standing::wire(self.schematic.wire_length(graph, routing), self.needed);
+            routing = shorten(&mut negotiation, space, tools, self.effort.units(), &standing, budget);
+        }
+        routing.truncate(self.schematic.nets.len());
+        Best { routing, bound: self.needed }
+    }
 }

@@ -46,6 +46,18 @@ pub(crate) struct DeviceSize {
     pub(crate) target: Option<Target>,
 }
 
+impl DeviceSize {
+    /// The relations that state it. All have the same bounds.
+    pub(crate) fn sums<'a>(&self, schematic: &'a Schematic) -> &'a [Sum] {
+        &schematic.relations[self.sums.clone()]
+    }
+
+    /// Whether it is the size of a path of one of `nets`.
+    pub(crate) fn concerns(&self, schematic: &Schematic, nets: &[usize]) -> bool {
+        self.sums(schematic).iter().flat_map(Sum::paths).any(|(net, _)| nets.contains(&net))
+    }
+}
+
 impl Instance {
     /// Checks `problem` and builds its graph.
     pub fn new(problem: Problem) -> Result<Self> {

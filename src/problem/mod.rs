@@ -1,5 +1,6 @@
 //! Problems and solutions: their types, their files, and the check of one against the other.
 
+mod build_solution;
 mod calibration;
 mod chip_state;
 mod compound;
@@ -44,17 +45,17 @@ pub use files::{Entry, read_problems, read_solutions, read_states};
 pub(crate) use instance::DeviceSize;
 pub use instance::Instance;
 pub use losses::{CouplerLoss, Objective};
-pub(crate) use nets::{NetPins, Paths, SinkPin, wire_length};
+pub(crate) use nets::{End, NetPins, Paths, SinkPin, wire_length};
 #[cfg(feature = "python")]
 pub(crate) use read_problem::{CHIP_KEYS, Reader};
 pub(crate) use read_problem::{check_version, version};
 #[cfg(feature = "python")]
 pub(crate) use read_solution::solution as read_solution;
 pub(crate) use schematic::{Anchor, PathId, Schematic, Sum, Terminal};
-pub(crate) use settings::{arrivals, demands, left_after, meetings, settings, splitter_settings, stray_light};
+pub(crate) use settings::{demands, left_after, meetings, settings};
 pub use solution::{
     Achieved, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, CouplerState, Drain, Limit, MissingNet, Partial,
-    PlacedSplitter, RoutedNet, Solution, Stats, Status,
+    PlacedSplitter, RoutedNet, Solution, StageStats, Stats, Status,
 };
 pub(crate) use solution::{CRASHED, REJECTED};
 pub use target::{Quantity, Target};
@@ -64,6 +65,6 @@ pub(crate) use types::MAX_LENGTH;
 pub(crate) use types::PHYSICAL;
 pub use types::{CouplerPass, Fault, Length, Net, PathName, Problem, Relation, Sink, Splitter};
 pub use verify::verify;
-pub(crate) use verify::{verify_routing, vetted};
+pub(crate) use verify::vetted;
 pub use verify_paths::Violation;
 pub(crate) use verify_paths::verify_nets;

@@ -1,5 +1,7 @@
 //! Nets in terms of a graph: what every router is given and gives back.
 
+use std::ops::{Index, IndexMut};
+
 use super::types::Length;
 use crate::mesh::{ArcId, Graph};
 
@@ -18,6 +20,40 @@ pub(crate) struct NetPins<Place = ArcId> {
 pub(crate) struct SinkPin<Place = ArcId> {
     pub(crate) arc: Place,
     pub(crate) length: Option<Length>,
+}
+
+/// An end of a path. It indexes a pair of values, the source's first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum End {
+    Source,
+    Sink,
+}
+
+impl End {
+    pub(crate) const BOTH: [Self; 2] = [Self::Source, Self::Sink];
+
+    pub(crate) fn other(self) -> Self {
+        if self == Self::Source { Self::Sink } else { Self::Source }
+    }
+
+    /// Turns a path's arc at this end into the arc on that waveguide which faces into the path, and back again.
+    pub(crate) fn facing_in(self, arc: ArcId) -> ArcId {
+        if self == Self::Source { arc } else { arc.opposite() }
+    }
+}
+
+impl<T> Index<End> for [T; 2] {
+    type Output = T;
+
+    fn index(&self, end: End) -> &T {
+        &self[end as usize]
+    }
+}
+
+impl<T> IndexMut<End> for [T; 2] {
+    fn index_mut(&mut self, end: End) -> &mut T {
+        &mut self[end as usize]
+    }
 }
 
 impl<Place: Copy> NetPins<Place> {

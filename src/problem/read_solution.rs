@@ -4,7 +4,7 @@ use super::read_names::share;
 use super::read_problem::check_version;
 use super::solution::{
     Achieved, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, Drain, MissingNet, Partial, PlacedSplitter,
-    RoutedNet, Solution, Stats,
+    RoutedNet, Solution, StageStats, Stats,
 };
 use crate::error::Result;
 use crate::input::{Field, Value};
@@ -78,6 +78,8 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
     solution.arrivals = table.each("arrivals", arrival)?;
     solution.partial = table.optional("partial", partial)?;
     solution.stats = table.optional("stats", stats)?.unwrap_or_default();
+    let stages = table.optional("stats", |field| field.open_table(&["stages"])?.each("stages", stage))?;
+    solution.stages = stages.unwrap_or_default();
     Ok(solution)
 }
 
@@ -147,6 +149,22 @@ fn partial(field: Field<'_>) -> Result<Partial> {
         Ok(MissingNet { name: table.require("name")?.name()?, blocked_by: table.each("blocked_by", Field::name)? })
     })?;
     Ok(Partial { wire_length: count(table.require("wire_length")?)?, nets: table.each("nets", routed_net)?, missing })
+}
+
+fn stage(field: Field<'_>) -> Result<StageStats> {
+    let table =
+        field.open_table(&["name", "calls", "answers", "pushes", "seconds", "total_pushes", "total_seconds"])?;
+    let counted = |key| table.optional(key, count).map(Option::unwrap_or_default);
+    let timed = |key| table.optional(key, |field| field.number(0.0..=1e9)).map(Option::unwrap_or_default);
+    Ok(StageStats {
+        name: table.require("name")?.name()?,
+        calls: counted("calls")?,
+        answers: counted("answers")?,
+        pushes: counted("pushes")?,
+        seconds: timed("seconds")?,
+        total_pushes: counted("total_pushes")?,
+        total_seconds: timed("total_seconds")?,
+    })
 }
 
 fn stats(field: Field<'_>) -> Result<Stats> {

@@ -56,6 +56,23 @@ pub(crate) struct Schematic {
     pub(crate) needs_drains: bool,
 }
 
+impl Terminal {
+    /// 0 for `in0` and `in1`, and 1 for `out0` and `out1`.
+    pub(crate) fn end(self) -> usize {
+        self.number / 2
+    }
+
+    /// 0 for `in0` and `out0`, and 1 for `in1` and `out1`.
+    pub(crate) fn digit(self) -> usize {
+        self.number % 2
+    }
+
+    /// Whether light that enters by this terminal leaves by `other`.
+    pub(crate) fn faces(self, other: Self) -> bool {
+        self.splitter == other.splitter && self.end() != other.end()
+    }
+}
+
 impl Anchor {
     pub(crate) fn arc(self) -> Option<ArcId> {
         if let Self::Arc(arc) = self { Some(arc) } else { None }
@@ -175,9 +192,9 @@ impl Schematic {
     /// The drains that these nets light.
     pub(crate) fn drains_of(&self, nets: &[usize]) -> Vec<usize> {
         let lit: IntSet<_> =
-            nets.iter().flat_map(|&net| self.nets[net].arrivals()).map(|it| (it.splitter, 1 - it.number / 2)).collect();
+            nets.iter().flat_map(|&net| self.nets[net].arrivals()).map(|it| (it.splitter, 1 - it.end())).collect();
         let is_lit = |&drain: &usize| {
-            self.nets[drain].source.terminal().is_some_and(|it| lit.contains(&(it.splitter, it.number / 2)))
+            self.nets[drain].source.terminal().is_some_and(|it| lit.contains(&(it.splitter, it.end())))
         };
         (self.net_count()..self.nets.len()).filter(is_lit).collect()
     }
@@ -241,11 +258,8 @@ impl Schematic {
         let count = self.net_count();
         let drained: Vec<_> =
             nets.iter().filter(|&&net| net >= count).filter_map(|&net| self.nets[net].source.terminal()).collect();
-        let lights = |net: usize| {
-            self.nets[net]
-                .arrivals()
-                .any(|it| drained.iter().any(|out| out.splitter == it.splitter && out.number / 2 != it.number / 2))
-        };
+        let lights =
+            |net: usize| self.nets[net].arrivals().any(|arrival| drained.iter().any(|&drain| arrival.faces(drain)));
         (0..count).filter(|&net| nets.contains(&net) || lights(net)).collect()
     }
 
@@ -261,6 +275,11 @@ impl Schematic {
         let value =
             if sum.least == sum.most { sum.least.to_string() } else { format!("{} to {}", sum.least, sum.most) };
         format!("{} = {value}", terms.trim_start_matches([' ', '+']))
+    }
+
+    /// The nets that have a path in a relation.
+    pub(crate) fn related_nets(&self) -> IntSet<usize> {
+        self.relations.iter().flat_map(Sum::paths).map(|(net, _)| net).collect()
     }
 
     /// The number of nets that are no drains.

@@ -78,6 +78,10 @@ pub struct Solution {
     pub partial: Option<Partial>,
     /// What the search cost.
     pub stats: Stats,
+    /// Where that work went, if [`Options::count_stages`](crate::Options::count_stages) is set. The pushes add up to
+    /// those of `stats`. In [`Self::to_json`] this is `stats.stages`.
+    #[serde(skip)]
+    pub stages: Vec<StageStats>,
     /// The net and sink that were proved impossible among the pins of all.
     #[serde(skip)]
     pub(crate) culprit: Option<(usize, usize)>,
@@ -284,6 +288,39 @@ pub struct Stats {
     pub seconds: f64,
 }
 
+/// What one stage cost.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct StageStats {
+    /// As in [`Tuning::stages`](crate::Tuning::stages).
+    pub name: String,
+    /// How often it ran.
+    pub calls: u64,
+    /// How often it gave the answer that it was asked for: a route, a proof or an improvement.
+    pub answers: u64,
+    /// Its own pushes, without those of the stages that it called.
+    pub pushes: u64,
+    /// Its own time, which counting makes a little longer.
+    pub seconds: f64,
+    /// Its pushes with those of the stages that it called.
+    pub total_pushes: u64,
+    /// Its time with theirs.
+    pub total_seconds: f64,
+}
+
+impl StageStats {
+    pub(crate) fn new(name: &str) -> Self {
+        Self { name: name.into(), calls: 0, answers: 0, pushes: 0, seconds: 0.0, total_pushes: 0, total_seconds: 0.0 }
+    }
+}
+
+impl Drain {
+    /// The way of the spare light from a terminal such as `s.out1`.
+    pub fn new(from: impl Into<String>, path: Vec<ArcName>) -> Self {
+        Self { from: from.into(), path }
+    }
+}
+
 impl CouplerState {
     /// The state in which the share `ratio` crosses.
     pub(crate) fn of(ratio: f64) -> Self {
@@ -296,6 +333,11 @@ impl CouplerState {
 }
 
 impl RoutedNet {
+    /// A net with a path for each of its sinks.
+    pub fn new(name: impl Into<String>, paths: Vec<Vec<ArcName>>) -> Self {
+        Self { name: name.into(), paths }
+    }
+
     pub(crate) fn named(graph: &Graph, name: &str, paths: &[Vec<ArcId>]) -> Self {
         let names = |path: &Vec<ArcId>| path.iter().map(|&arc| graph.name(arc)).collect();
         Self { name: name.into(), paths: paths.iter().map(names).collect() }
@@ -328,6 +370,7 @@ impl Solution {
             achieved: Vec::new(),
             warnings: Vec::new(),
             stats: Stats::default(),
+            stages: Vec::new(),
         }
     }
 
@@ -336,14 +379,24 @@ impl Solution {
         Self { reason: Some(error.to_string()), ..Self::new(name, Status::Invalid) }
     }
 
+    /// The answer of a router of your own that has proved that there is no routing.
+    pub fn infeasible(reason: impl Into<String>) -> Self {
+        Self { reason: Some(reason.into()), ..Self::new("", Status::Infeasible) }
+    }
+
+    /// The answer of a router of your own that has given up.
+    pub fn unknown(reason: impl Into<String>) -> Self {
+        Self { reason: Some(reason.into()), ..Self::new("", Status::Unknown) }
+    }
+
     /// What becomes of an answer that claimed to be a routing.
     pub(crate) fn rejected(violation: &impl Display) -> Self {
-        Self { reason: Some(format!("{REJECTED}{violation}")), ..Self::new("", Status::Unknown) }
+        Self::unknown(format!("{REJECTED}{violation}"))
     }
 
     /// What becomes of a router that gave no answer.
     pub(crate) fn crashed(why: &impl Display) -> Self {
-        Self { reason: Some(format!("{CRASHED}{why}")), ..Self::new("", Status::Unknown) }
+        Self::unknown(format!("{CRASHED}{why}"))
     }
 
     /// A copy without the nets and the couplers.
@@ -362,6 +415,7 @@ impl Solution {
             arrivals: self.arrivals.clone(),
             partial: self.partial.clone(),
             changes: self.changes.clone(),
+            stages: Vec::new(),
             ..*self
         }
     }

@@ -18,7 +18,14 @@ impl Solution {
             json.extend_from_slice(br#","couplers":"#);
             list(&mut json, &self.couplers, setting);
         }
-        json.extend_from_slice(tail.as_bytes());
+        if self.stages.is_empty() {
+            json.extend_from_slice(tail.as_bytes());
+        } else {
+            json.extend_from_slice(tail.strip_suffix("}}").expect("the stats come last").as_bytes());
+            json.extend_from_slice(br#","stages":"#);
+            value(&mut json, &self.stages);
+            json.extend_from_slice(b"}}");
+        }
         String::from_utf8(json).expect("JSON is text")
     }
 }

@@ -1,12 +1,12 @@
 //! A whole problem as somebody's own router sees it: nets to connect, rip up and connect again, in any order.
 
-use super::connection::Search;
 use super::sequential::{Failure, Sequential, rejected};
+use crate::engine::connection::Search;
+use crate::engine::{Best, Budget, Verdict, least_wire_length};
 use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
 use crate::options::Options;
 use crate::problem::{Length, NetPins, Paths, Solution, Status};
-use crate::search::{Best, Budget, Verdict, least_wire_length};
 
 /// A way to route all the nets of a problem. [`Strategy::for_circuits`](crate::Strategy::for_circuits) makes a
 /// strategy of it.
@@ -40,9 +40,7 @@ pub(crate) fn route_circuit<'a>(
     own.route(&mut circuit);
     match circuit {
         Circuit { claim: Some(verdict), .. } => verdict,
-        Circuit { routing, .. } if routing.iter().any(Vec::is_empty) => {
-            Verdict::Unknown { partial: routing, stuck: None }
-        }
+        Circuit { routing, .. } if routing.iter().any(Vec::is_empty) => Verdict::unknown(routing),
         Circuit { routing, .. } => {
             Verdict::Routed(Best { routing, bound: nets.iter().map(|net| least_wire_length(graph, net)).sum() })
         }

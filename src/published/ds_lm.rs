@@ -1,10 +1,10 @@
 //! `ds-lm`: A* to the sink, then `h-lm` on what is left, so detours come near the sink. Complete for one connection.
 
-use super::best_first::{Frontier, Rule};
-use super::connection::{Connection, Outcome, Search};
 use super::h_lm::HLm;
-use super::queue::{List, Node};
-use crate::search::Stamped;
+use crate::engine::Stamped;
+use crate::engine::best_first::{Candidate, Frontier, Rule};
+use crate::engine::connection::{Connection, Outcome, Search};
+use crate::engine::queue::{List, Node};
 
 /// The search of `ds-lm`, which makes its detours near the sink.
 #[derive(Debug, Clone, Copy)]
@@ -19,8 +19,8 @@ struct ShortestFirst<'a> {
 impl<'a> Rule<'a> for ShortestFirst<'a> {
     const ENDS_AT_SINK: bool = true;
 
-    fn key(_least: u32, total: u32) -> u32 {
-        total
+    fn key(&self, path: Candidate) -> u32 {
+        path.total()
     }
 
     fn expands(&mut self, node: &'a Node<'a>) -> bool {
@@ -40,7 +40,7 @@ impl Search for DsLm {
         let set_aside = frontier.new_list();
         match frontier.search(&mut ShortestFirst { expanded: &mut visits.arcs, set_aside }) {
             Outcome::Impossible => {
-                frontier.rekey::<HLm>(set_aside);
+                frontier.rekey(&HLm, set_aside);
                 frontier.resume(&mut HLm)
             }
             outcome => outcome,

@@ -1,7 +1,7 @@
 //! `greedy`: the longest partial path first, with no estimate. Complete for one connection.
 
-use super::best_first::{Frontier, Rule};
-use super::connection::{Connection, Outcome, Search};
+use crate::engine::best_first::{Candidate, Frontier, Rule};
+use crate::engine::connection::{Connection, Outcome, Search};
 
 /// The search of `greedy`, which has no estimate.
 #[derive(Debug, Clone, Copy)]
@@ -10,8 +10,8 @@ pub struct Greedy;
 impl Rule<'_> for Greedy {
     const ESTIMATES: bool = false;
 
-    fn key(least: u32, length: u32) -> u32 {
-        least.saturating_sub(length)
+    fn key(&self, path: Candidate) -> u32 {
+        path.target.saturating_sub(path.length)
     }
 }
 

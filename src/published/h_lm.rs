@@ -1,15 +1,15 @@
 //! `h-lm`: the least slack L − g − h first, so detours come near the source. Complete for one connection.
 
-use super::best_first::{Frontier, Rule};
-use super::connection::{Connection, Outcome, Search};
+use crate::engine::best_first::{Candidate, Frontier, Rule};
+use crate::engine::connection::{Connection, Outcome, Search};
 
 /// The search of `h-lm`, which makes its detours near the source.
 #[derive(Debug, Clone, Copy)]
 pub struct HLm;
 
 impl Rule<'_> for HLm {
-    fn key(least: u32, total: u32) -> u32 {
-        least.saturating_sub(total)
+    fn key(&self, path: Candidate) -> u32 {
+        path.target.saturating_sub(path.total())
     }
 }
 

@@ -1,7 +1,7 @@
 //! `lemar`: an A* wavefront that queues an arc once for each length. Merging paths makes it incomplete.
 
-use super::best_first::{Frontier, Rule};
-use super::connection::{Connection, Outcome, Search};
+use crate::engine::best_first::{Candidate, Frontier, Rule};
+use crate::engine::connection::{Connection, Outcome, Search};
 use crate::hash::{IntSet, pair_key};
 use crate::mesh::ArcId;
 
@@ -21,8 +21,8 @@ struct Wavefront<'a> {
 }
 
 impl Rule<'_> for Wavefront<'_> {
-    fn key(_least: u32, total: u32) -> u32 {
-        total
+    fn key(&self, path: Candidate) -> u32 {
+        path.total()
     }
 
     fn admits(&mut self, arc: ArcId, depth: u32) -> bool {

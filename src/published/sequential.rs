@@ -1,13 +1,13 @@
 //! The paper's router: one connection after another, each fixed before the next.
 
-use super::connection::{Connection, Estimate, Outcome, Search, Start, View};
 use super::ds_lm::DsLm;
 use super::h_lm::HLm;
-use super::tables::Tables;
+use crate::engine::connection::{Connection, Estimate, Outcome, Search, Start, View};
+use crate::engine::tables::Tables;
+use crate::engine::{Answer, Best, Budget, Distances, Proof, Refutation, ShortestPath, Verdict, least_wire_length};
 use crate::mesh::{ArcId, ArcStates, Graph};
 use crate::options::{Estimator, Options};
 use crate::problem::{Length, NetPins, Paths, SinkPin, Solution, Violation, wire_length};
-use crate::search::{Best, Budget, Distances, Proof, Shortest, ShortestPath, Verdict, least_wire_length};
 
 #[derive(Default)]
 pub(crate) struct Scratch {
@@ -67,7 +67,8 @@ impl Sequential<'_> {
                 let too_far =
                     |&sink: &SinkPin| sink.length.is_some() && self.margin(pins.source, sink, budget).is_none();
                 if let Some(sink) = pins.sinks.iter().position(too_far).filter(|_| !budget.is_spent()) {
-                    return Verdict::Impossible { net, sink, proof: Proof::Estimate { at_least: None } };
+                    let proof = Proof::Estimate { at_least: None };
+                    return Verdict::Refuted(Refutation::Connection { net, sink, proof });
                 }
             }
         }
@@ -87,7 +88,9 @@ impl Sequential<'_> {
             };
             match attempt {
                 Ok(paths) => routed[net] = paths,
-                Err(Failure::FirstSink(sink, proof)) if turn == 0 => return Verdict::Impossible { net, sink, proof },
+                Err(Failure::FirstSink(sink, proof)) if turn == 0 => {
+                    return Verdict::Refuted(Refutation::Connection { net, sink, proof });
+                }
                 Err(Failure::Nonsense) => return rejected(),
                 Err(_) => return Verdict::Unknown { partial: routed, stuck: Some(net) },
             }
@@ -167,54 +170,50 @@ impl Sequential<'_> {
         let mut paths = vec![Vec::new(); net.sinks.len()];
         for turn in 0..paths.len() {
             let index = self.scratch.sink_order[turn].1;
-            let branch = self.connect(net.sinks[index], search, budget).map_err(|proof| match proof {
-                Some(proof) if turn == 0 && !budget.is_spent() => Failure::FirstSink(index, proof),
-                _ => Failure::Unproved,
-            })?;
+            let branch = match self.connect(net.sinks[index], search, budget) {
+                Answer::Found(branch) => branch,
+                Answer::Refuted(proof) if turn == 0 && !budget.is_spent() => {
+                    return Err(Failure::FirstSink(index, proof));
+                }
+                Answer::Refuted(_) | Answer::Open => return Err(Failure::Unproved),
+            };
             paths[index] = self.graft(branch, index, &paths).ok_or(Failure::Nonsense)?;
         }
         Ok(paths)
     }
 
-    /// A branch from the tree to `sink`, or the proof that there is none if there is one.
-    fn connect(
-        &mut self,
-        sink: SinkPin,
-        search: &dyn Search,
-        budget: &mut Budget,
-    ) -> Result<Vec<ArcId>, Option<Proof>> {
+    /// A branch from the tree to `sink`.
+    fn connect(&mut self, sink: SinkPin, search: &dyn Search, budget: &mut Budget) -> Answer<Vec<ArcId>> {
         let (graph, Scratch { shortest, states, starts, tree, .. }) = (self.graph, &mut *self.scratch);
         let source = tree[0].0;
         if source.arc == sink.arc {
             let fits = sink.length.is_none_or(|length| length.contains(source.length));
-            return if fits { Ok(vec![sink.arc]) } else { Err(Some(Proof::Exhausted)) };
+            return if fits { Answer::Found(vec![sink.arc]) } else { Answer::Refuted(Proof::Exhausted) };
         } else if source.arc == sink.arc.opposite() {
-            return Err(Some(Proof::SamePort));
+            return Answer::Refuted(Proof::SamePort);
         }
         let has_way_out = |arc| graph.successors(arc).iter().any(|&next| next == sink.arc || states.is_free(next));
         starts.clear();
         starts.extend(tree.iter().map(|&(start, ..)| start).filter(|start| has_way_out(start.arc)));
         let Some(length) = sink.length else {
             let (arcs, mut branch): (Vec<_>, _) = (starts.iter().map(|start| start.arc).collect(), Vec::new());
-            return match shortest.find(graph, &arcs, sink.arc, |arc| states.is_free(arc), budget, &mut branch) {
-                Shortest::Found => Ok(branch),
-                Shortest::CutOff => Err(Some(Proof::CutOff)),
-                Shortest::GaveUp => Err(None),
-            };
+            return shortest
+                .find(graph, &arcs, sink.arc, |arc| states.is_free(arc), budget, &mut branch)
+                .map(|()| branch);
         };
         if length.least as usize > graph.capacity() {
-            return Err(Some(Proof::TooLong { at_most: graph.capacity() as u32 }));
+            return Answer::Refuted(Proof::TooLong { at_most: graph.capacity() as u32 });
         }
         let mut connection = self.connection(sink.arc, length, budget);
         let at_least =
             connection.starts().iter().filter_map(|start| Some(start.length + connection.estimate(start.arc)?)).min();
         if at_least.is_none_or(|at_least| at_least > length.most) {
-            return Err(Some(Proof::Estimate { at_least }));
+            return Answer::Refuted(Proof::Estimate { at_least });
         }
         match search.connect(&mut connection) {
-            Outcome::Found(branch) => Ok(branch),
-            Outcome::Impossible => Err(Some(Proof::Exhausted)),
-            Outcome::GaveUp => Err(None),
+            Outcome::Found(branch) => Answer::Found(branch),
+            Outcome::Impossible => Answer::Refuted(Proof::Exhausted),
+            Outcome::GaveUp => Answer::Open,
         }
     }
 

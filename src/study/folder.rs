@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 
 use super::origin::{self, Origin};
 use super::proofs::cross_check;
-use super::results::{RUNS, Results, STUDY, SUMMARY};
+use super::results::{RUNS, Results, STAGES, STUDY, SUMMARY};
 use super::row::Row;
 use super::runs_csv::{Settings, cells, header};
+use super::stages_csv;
 use crate::error::{Error, Result, failure};
 use crate::output::write_whole;
 use crate::text::csv;
@@ -21,12 +22,32 @@ const RISKED: &str = ".risked";
 pub(super) struct Folder {
     path: PathBuf,
     pub(super) results: Results,
-    /// `runs.csv`, once a row has been added. After a failed write it stays closed, so no row follows a torn one.
-    log: Option<Result<File>>,
+    /// Open once a row has been added. After a failed write it stays closed, so no row follows a torn one.
+    log: Option<Result<Log>>,
     /// The settings that it has columns for.
     settings: Settings,
     synced: Instant,
     _lock: File,
+}
+
+struct Log {
+    runs: File,
+    /// Once a row has stages.
+    stages: Option<File>,
+}
+
+impl Log {
+    /// The stages go first, so that no row is ever without its own.
+    fn append(&mut self, row: &Row, settings: &Settings) -> io::Result<()> {
+        if let Some(stages) = &mut self.stages {
+            stages.write_all(csv(stages_csv::lines(row)).as_bytes())?;
+        }
+        self.runs.write_all(csv([cells(row, settings)]).as_bytes())
+    }
+
+    fn sync(&self) -> io::Result<()> {
+        self.stages.iter().chain([&self.runs]).try_for_each(File::sync_data)
+    }
 }
 
 impl Folder {
@@ -60,11 +81,11 @@ impl Folder {
             old.include_machine(&results.origin);
             old.headline = results.origin.headline;
             results = Results { rows: if has(RUNS) { Results::read(path)?.rows } else { Vec::new() }, origin: old };
-        } else if !overwrite && (has(RUNS) || has(SUMMARY) || has(STUDY) && !is_own_study) {
+        } else if !overwrite && (has(RUNS) || has(STAGES) || has(SUMMARY) || has(STUDY) && !is_own_study) {
             return refuse(format!("files of the same names, but no {}", origin::FILE));
         } else {
             // In this order, a kill at any point leaves no old row under a new origin.
-            for file in [SUMMARY, RISKED, RUNS].into_iter().filter(|file| has(file)) {
+            for file in [SUMMARY, RISKED, RUNS, STAGES].into_iter().filter(|file| has(file)) {
                 fs::remove_file(path.join(file)).map_err(failed)?;
             }
             if has(origin::FILE) {
@@ -86,13 +107,15 @@ impl Folder {
     }
 
     pub(super) fn append(&mut self, row: Row) -> Result<()> {
-        let log = self.log.take().filter(|log| log.is_err() || self.settings.cover(&row));
+        let has_room = |log: &Log| self.settings.cover(&row) && (log.stages.is_some() || row.stages.is_empty());
+        let log = self.log.take().filter(|log| log.as_ref().map_or(true, has_room));
         let mut log = log.unwrap_or_else(|| self.start_log(&row));
-        if let Ok(file) = &mut log {
-            let mut written = file.write_all(csv([cells(&row, &self.settings)]).as_bytes());
+        if let Ok(files) = &mut log {
+            let mut written = files.append(&row, &self.settings);
             // A kill loses nothing that was written; this bounds what a power cut can lose.
             if self.synced.elapsed() > Duration::from_secs(1) {
-                (written, self.synced) = (written.and_then(|()| file.sync_data()), Instant::now());
+                written = written.and_then(|()| files.sync());
+                self.synced = Instant::now();
             }
             match written {
                 Ok(()) => self.results.rows.push(row),
@@ -123,18 +146,29 @@ impl Folder {
     }
 
     /// Rewrites the rows so far first, which drops a torn line, undoes a spreadsheet's format and makes room for `next`.
-    fn start_log(&mut self, next: &Row) -> Result<File> {
-        let path = self.path.join(RUNS);
+    fn start_log(&mut self, next: &Row) -> Result<Log> {
         self.write_rows(Some(next))?;
         let _ = fs::remove_file(self.path.join(SUMMARY));
-        File::options().append(true).open(&path).map_err(|cause| unwritable(&path, &cause))
+        let open = |name: &str| {
+            let path = self.path.join(name);
+            File::options().append(true).open(&path).map_err(|cause| unwritable(&path, &cause))
+        };
+        Ok(Log { runs: open(RUNS)?, stages: self.path.join(STAGES).exists().then(|| open(STAGES)).transpose()? })
     }
 
     fn write_rows(&mut self, next: Option<&Row>) -> Result<()> {
         super::report::remove(&self.path);
-        self.settings = Settings::of(self.results.rows.iter().chain(next));
-        let rows = self.results.rows.iter().map(|row| cells(row, &self.settings));
-        write_whole(self.path.join(RUNS), csv([header(&self.settings)].into_iter().chain(rows)))?;
+        let rows = &self.results.rows;
+        if self.path.join(STAGES).exists() || rows.iter().chain(next).any(|row| !row.stages.is_empty()) {
+            let header = Vec::from(stages_csv::HEADER.map(String::from));
+            write_whole(
+                self.path.join(STAGES),
+                csv([header].into_iter().chain(rows.iter().flat_map(stages_csv::lines))),
+            )?;
+        }
+        self.settings = Settings::of(rows.iter().chain(next));
+        let lines = rows.iter().map(|row| cells(row, &self.settings));
+        write_whole(self.path.join(RUNS), csv([header(&self.settings)].into_iter().chain(lines)))?;
         self.results.origin.version = origin::FORMAT_VERSION;
         write_whole(self.path.join(origin::FILE), self.results.origin.to_json())
     }

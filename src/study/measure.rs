@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::input::quoted;
 use crate::interrupt;
 use crate::options::Options;
-use crate::problem::{Instance, Limit, REJECTED, Solution, Status};
+use crate::problem::{ChipState, Instance, Limit, REJECTED, Solution, Status};
 use crate::router::Router;
 use crate::text::{duration, panic_message, plain};
 
@@ -60,8 +60,14 @@ impl Record {
     }
 }
 
-/// Fills `row` in with a run of `contender`.
-pub(super) fn measure(row: &mut Row, task: &Task<'_>, instance: &Arc<Instance>, contender: &Contender) -> Result<()> {
+/// Fills `row` in with a run of `contender`, on a chip that may hold an `earlier` routing.
+pub(super) fn measure(
+    row: &mut Row,
+    task: &Task<'_>,
+    instance: &Arc<Instance>,
+    earlier: Option<&ChipState>,
+    contender: &Contender,
+) -> Result<()> {
     let (benchmark, options, mut record) = (task.benchmark, task.options(contender), Record::default());
     match &contender.program {
         Some(program) => {
@@ -71,11 +77,17 @@ pub(super) fn measure(row: &mut Row, task: &Task<'_>, instance: &Arc<Instance>, 
         None if options.strategy.is_foreign => {
             search_aside(options, instance.clone(), benchmark.repetitions, benchmark.patience, &mut record);
         }
-        None => search(options, instance, benchmark.repetitions, |step| record.note(step)),
+        None => search(options, instance, earlier, benchmark.repetitions, |step| record.note(step)),
     }
     let Record { solution, mut times, mut yardsticks } = record;
     let solution = solution.unwrap_or_else(|| Solution::crashed(&"no thread could be started for it"));
     enter(row, &solution);
+    if contender.is_foreign() {
+        // Nothing here can check a stranger's bounds, or its books.
+        row.wire_bound = None;
+        row.loss_bound_db = None;
+        row.stages.clear();
+    }
     if contender.program.is_none() && contender.is_foreign() {
         row.pushes_comparable = row.pushes > 0 || row.status != Status::Routed;
     }
@@ -95,10 +107,22 @@ pub(super) fn measure(row: &mut Row, task: &Task<'_>, instance: &Arc<Instance>, 
 }
 
 /// Copies an answer into `row`, with its one time.
-pub(super) fn enter(row: &mut Row, Solution { status, limit, wire_length, reason, stats, .. }: &Solution) {
-    (row.status, row.limit, row.wire_length) = (*status, *limit, *wire_length);
-    (row.pushes, row.pops, row.peak_arena_bytes) = (stats.pushes, stats.pops, stats.peak_arena_bytes);
-    (row.reason, row.repetitions) = (plain(reason.as_deref().unwrap_or("").trim()), 1);
+pub(super) fn enter(row: &mut Row, solution: &Solution) {
+    row.status = solution.status;
+    row.limit = solution.limit;
+    row.reason = plain(solution.reason.as_deref().unwrap_or("").trim());
+    row.wire_length = solution.wire_length;
+    row.wire_bound = solution.wire_bound;
+    row.loss_db = solution.loss_db;
+    row.loss_bound_db = solution.loss_bound_db;
+    row.moved = solution.changes.as_ref().map(|changes| changes.moved.len() as u64);
+    row.conflict = solution.conflict.as_ref().map(|conflict| conflict.nets.len() as u64);
+    row.stages.clone_from(&solution.stages);
+    let stats = solution.stats;
+    row.pushes = stats.pushes;
+    row.pops = stats.pops;
+    row.peak_arena_bytes = stats.peak_arena_bytes;
+    row.repetitions = 1;
     [row.seconds, row.seconds_min, row.seconds_q1, row.seconds_q3] = [stats.seconds; 4];
 }
 
@@ -125,18 +149,35 @@ fn ask_program(row: &mut Row, program: &Program, task: &Task<'_>, instance: &Ins
     Ok(solution)
 }
 
-/// The checked search is also the warm-up. One that reached a limit says little about speed, and is not repeated.
-fn search(options: Options, instance: &Instance, repetitions: u32, mut report: impl FnMut(Step)) {
+/// The checked search is also the warm-up, and the only one whose stages are counted. One that reached a limit says
+/// little about speed, and is not repeated.
+fn search(
+    options: Options,
+    instance: &Instance,
+    earlier: Option<&ChipState>,
+    repetitions: u32,
+    mut report: impl FnMut(Step),
+) {
     let started = Instant::now();
     let searched = catch_unwind(AssertUnwindSafe(|| {
-        let mut router = Router::new(options);
-        let solution = router.route(instance);
+        let mut router = Router::new(Options { count_stages: options.strategy.is_meander(), ..options.clone() });
+        let keep = |router: &mut Router, state| {
+            router.route_keeping(instance, state).unwrap_or_else(|it| Solution::crashed(&it))
+        };
+        let solution = match earlier {
+            Some(state) => keep(&mut router, state),
+            None => router.route(instance),
+        };
+        router.set_options(options);
         let (checked, repetitions) = (solution.stats, if solution.limit.is_none() { repetitions } else { 0 });
         report(Step::Solved(solution.into()));
         for _ in 0..repetitions {
             let (mut total, mut count) = (0.0, 0.0);
             while total < BATCH_SECONDS && count < LARGEST_BATCH {
-                let stats = router.measure(instance);
+                let stats = match earlier {
+                    Some(state) => keep(&mut router, state).stats,
+                    None => router.measure(instance),
+                };
                 if stats.pushes != checked.pushes {
                     return report(Step::Strayed);
                 }
@@ -164,7 +205,7 @@ fn search_aside(
     let inherited = interrupt::current();
     let work = move || {
         interrupt::install(inherited);
-        search(options, &instance, repetitions, |step| _ = sender.send(step));
+        search(options, &instance, None, repetitions, |step| _ = sender.send(step));
     };
     let _detached = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
     let patience = time.map_or(Duration::MAX, |time| time.saturating_mul(2).saturating_add(GRACE));

@@ -15,6 +15,7 @@
 //! # Ok::<(), lmroute::Error>(())
 //! ```
 
+mod ablation;
 mod compare;
 mod first_format;
 mod folder;
@@ -25,6 +26,7 @@ mod plan;
 mod processes;
 mod program;
 mod proofs;
+mod read_contenders;
 mod read_plan;
 mod read_points;
 mod read_program;
@@ -34,10 +36,12 @@ mod row;
 mod run;
 mod runs_csv;
 mod shard;
+mod stages_csv;
 mod statistics;
 mod summary;
 mod supervise;
 mod table;
+mod variation;
 
 pub use compare::Comparison;
 pub use merge::merge;

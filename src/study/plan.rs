@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use super::program::Program;
 use super::row::{Clock, Row, Size};
+use super::variation::Variation;
 use crate::error::Result;
 use crate::generators::Generator;
 use crate::interrupt::abandonable;
@@ -42,8 +43,12 @@ pub(super) struct Headline {
 #[derive(Clone)]
 pub(super) struct Contender {
     pub(super) label: String,
+    /// The label of the entry in the study file. All the contenders of a sweep share it.
+    pub(super) group: String,
     pub(super) options: Options,
     pub(super) program: Option<Program>,
+    /// The stages that are off and the parameters that are set, by name.
+    pub(super) settings: Vec<(String, String)>,
 }
 
 #[derive(Clone)]
@@ -56,6 +61,7 @@ pub(super) struct Benchmark {
     /// The time limit for a stranger, who need not count pushes.
     pub(super) patience: Option<Duration>,
     pub(super) repetitions: u32,
+    pub(super) variation: Variation,
 }
 
 /// One point of a sweep, or the whole of a benchmark that has none.
@@ -109,12 +115,13 @@ impl Study {
     /// Differs whenever the runs would; comments, layout and the way to the study's file do not count.
     pub(super) fn fingerprint(&self) -> String {
         let mut text = format!("{:?}{}", (&self.name, &self.baseline), self.scripts);
-        for Contender { label, options, program } in &self.contenders {
+        for Contender { label, options, program, .. } in &self.contenders {
             let program = program.as_ref().map(|it| (&it.identity, it.is_time_trusted, it.are_pushes_trusted));
             text += &format!("{:?}", (label, options, program));
         }
-        for Benchmark { name, points, contenders, seeds, limits, patience, repetitions } in &self.benchmarks {
-            text += &format!("{:?}", (name, contenders, seeds, limits, patience, repetitions));
+        for Benchmark { name, points, contenders, seeds, limits, patience, repetitions, variation } in &self.benchmarks
+        {
+            text += &format!("{:?}", (name, contenders, seeds, limits, patience, repetitions, variation));
             for point in points {
                 text += &format!("{:?}", (&point.settings, point.count()));
                 match &point.source {
@@ -139,6 +146,10 @@ pub(super) fn digest(bytes: &[u8]) -> String {
 }
 
 impl Contender {
+    pub(super) fn is_meander(&self) -> bool {
+        self.program.is_none() && self.options.strategy.is_meander()
+    }
+
     pub(super) fn is_foreign(&self) -> bool {
         self.program.is_some() || self.options.strategy.is_foreign
     }
@@ -159,7 +170,8 @@ impl Task<'_> {
     }
 
     pub(super) fn options(&self, contender: &Contender) -> Options {
-        Options { limits: self.benchmark.limits, seed: self.seed, ..contender.options.clone() }
+        let may_move = self.benchmark.variation.added.is_some();
+        Options { limits: self.benchmark.limits, seed: self.seed, may_move, ..contender.options.clone() }
     }
 
     /// Whether its generator has verified a routing.
@@ -174,7 +186,7 @@ impl Task<'_> {
     }
 
     pub(super) fn build(&self) -> Result<Instance> {
-        match &self.point.source {
+        let instance = match &self.point.source {
             Source::Family(generator, _) => {
                 let generator = generator.clone();
                 let Self { seed, index, .. } = *self;
@@ -182,7 +194,8 @@ impl Task<'_> {
                 instance.map_err(|error| error.at(format!("{}, {}", self.benchmark.name, self.parameters())))
             }
             Source::Listed(entries) => entries[self.index as usize].1.instance(),
-        }
+        };
+        self.benchmark.variation.apply(instance?, self.seed, self.index)
     }
 
     /// What all its rows have in common. Until a run is entered, the row says why there is no `instance`.
@@ -216,6 +229,12 @@ impl Task<'_> {
             pops: 0,
             peak_arena_bytes: 0,
             wire_length: None,
+            wire_bound: None,
+            loss_db: None,
+            loss_bound_db: None,
+            moved: None,
+            conflict: None,
+            stages: Vec::new(),
             reason: instance.err().map_or(String::new(), |error| plain(&error.to_string())),
             repetitions: 1,
             seconds: 0.0,

@@ -4,21 +4,24 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::plan::{Benchmark, Contender, Headline, Point, Study};
+use super::read_contenders::{contenders, find_all, find_one};
 use super::read_points::{Tally, distinct, files, of_family, of_files};
-use super::read_program::{self, program};
+use super::variation::{self, Variation};
 use crate::error::{Error, Result};
 use crate::generators::{Generator, PARAMETERS};
 use crate::input::{Field, Table, Value, decode, keyword, quoted, read_bytes, source_name};
-use crate::options::{Limits, Options, Strategy};
+use crate::options::Limits;
 use crate::problem::check_version;
+use crate::solve::Strategy;
 use crate::text::plain;
 
-const BUILT_IN: [(&str, &str); 5] = [
+const BUILT_IN: [(&str, &str); 6] = [
     ("paper", include_str!("../../studies/paper.toml")),
     ("radii", include_str!("../../studies/radii.toml")),
     ("scaling", include_str!("../../studies/scaling.toml")),
     ("requests", include_str!("../../studies/requests.toml")),
     ("placed", include_str!("../../studies/placed.toml")),
+    ("ablation", include_str!("../../studies/ablation.toml")),
 ];
 const MAX_RUNS: u64 = 10_000_000;
 /// The time that a strategy from outside has unless the study sets a limit.
@@ -42,7 +45,7 @@ struct Scope<'a> {
 }
 
 impl Study {
-    /// Reads the built-in study `paper`, `radii`, `scaling`, `requests` or `placed`, or else the study file at that
+    /// Reads the built-in study `paper`, `radii`, `scaling`, `requests`, `placed` or `ablation`, or else the study file at that
     /// path; `-` is standard input. It may name the built-in strategies and those in `extra`.
     pub fn load(name_or_path: impl AsRef<Path>, extra: &[Strategy]) -> Result<Self> {
         Self::load_with(name_or_path, extra, &[])
@@ -83,10 +86,8 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
     let table = Field::root(&value).table(&keys)?;
     let known = [scope.strategies, &Strategy::builtin()].concat();
     let contenders = match table.get("strategies") {
-        Some(field) => distinct(&field, "label", field.each(|field| contender(&field, &known, scope.folder))?, |it| {
-            it.label.clone()
-        })?,
-        None => known.iter().map(|strategy| plain_contender(strategy.clone())).collect(),
+        Some(list) => contenders(&list, &known, scope.folder)?,
+        None => known.iter().cloned().map(Contender::of).collect(),
     };
     // Only pushes are limited unless the file says otherwise, so that the counts repeat.
     let limits = Limits { time: None, pushes: 5_000_000, ..Limits::default() };
@@ -105,15 +106,15 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
         Ok(benchmark)
     })?;
     let benchmarks = distinct(&list, "name", benchmarks, |it| it.name.clone())?;
-    let baseline = table.optional("baseline", |field| find_label(&field, &contenders))?.unwrap_or(0);
+    let baseline = table.optional("baseline", |field| find_one(&field, &contenders))?.unwrap_or(0);
     let name = plain(table.optional("name", |field| field.text())?.unwrap_or(default_name).trim());
     let headline = table.optional("headline", |field| {
         let table = field.table(&["benchmarks", "strategies"])?;
         let names = || benchmarks.iter().map(|it| (it.name.as_str(), it.name.clone()));
+        let shown = table.each("strategies", |field| find_one(&field, &contenders))?;
         Ok(Headline {
             benchmarks: table.each("benchmarks", |field| field.place(keyword("benchmark", field.text()?, names())))?,
-            strategies: table
-                .each("strategies", |field| Ok(contenders[find_label(&field, &contenders)?].label.clone()))?,
+            strategies: Vec::from_iter(shown.into_iter().map(|place| contenders[place].label.clone())),
         })
     })?;
     Ok(Study {
@@ -125,43 +126,6 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
         contenders,
         benchmarks,
     })
-}
-
-fn find_label(field: &Field<'_>, contenders: &[Contender]) -> Result<usize> {
-    field.place(keyword("strategy label", field.text()?, contenders.iter().map(|it| it.label.as_str()).zip(0..)))
-}
-
-fn plain_contender(strategy: Strategy) -> Contender {
-    Contender { label: plain(strategy.name()), options: Options::new(strategy), program: None }
-}
-
-fn contender(field: &Field<'_>, known: &[Strategy], folder: &Path) -> Result<Contender> {
-    let named = |field: &Field<'_>| field.place(Strategy::find(field.text()?, known)).map(plain_contender);
-    if matches!(field.value, Value::Text(_)) {
-        return named(field);
-    }
-    let keys = ["name", "label", "tie_break", "estimator", "ordering", "revisit", "effort", "optimal"];
-    if field.open_table(&keys)?.get("command").is_some() {
-        let table = field.table(&read_program::KEYS)?;
-        let label = plain(table.require("label")?.text()?.trim());
-        return Ok(Contender { label, options: Options::default(), program: Some(program(&table, folder)?) });
-    }
-    let table = field.table(&[&keys[..], &["command"]].concat())?;
-    let mut contender = named(&table.require("name")?)?;
-    let options = &mut contender.options;
-    options.tie_break = table.optional("tie_break", |field| field.parse())?.unwrap_or(options.tie_break);
-    options.estimator = table.optional("estimator", |field| field.parse())?.unwrap_or(options.estimator);
-    options.order_sinks = table.optional("ordering", |field| field.switch())?.unwrap_or(options.order_sinks);
-    options.revisit = table.optional("revisit", |field| field.switch())?.unwrap_or(options.revisit);
-    options.effort = table.optional("effort", |field| field.integer(0..=u32::MAX))?.unwrap_or(options.effort);
-    options.optimal = table.optional("optimal", |field| field.switch())?.unwrap_or(options.optimal);
-    for key in &keys[2..] {
-        if let Some(value) = table.optional(key, |field| field.scalar())? {
-            contender.label += &format!(" {key}={value}");
-        }
-    }
-    contender.label = table.optional("label", |field| Ok(plain(field.text()?.trim())))?.unwrap_or(contender.label);
-    Ok(contender)
 }
 
 fn settings(table: &Table<'_>, inherited: &Settings) -> Result<Settings> {
@@ -192,7 +156,7 @@ fn benchmark(
     scope: Scope<'_>,
     tally: &mut Tally,
 ) -> Result<Benchmark> {
-    let common = ["name", "strategies", "seeds", "limits", "repetitions"];
+    let common = [&["name", "strategies", "seeds", "limits", "repetitions"][..], &variation::KEYS].concat();
     let (of_a_family, of_a_file) =
         ([&common[..], &["family", "count"]].concat(), [&common[..], &["file", "sweep"]].concat());
     let table = field.open_table(&[&of_a_family[..], &of_a_file].concat())?;
@@ -228,14 +192,24 @@ fn benchmark(
         }
     };
     let chosen = |list: Field<'_>| {
-        distinct(&list, "label", list.each(|label| find_label(&label, contenders))?, |&index| {
+        distinct(&list, "label", list.each(|label| find_all(&label, contenders))?.concat(), |&index| {
             contenders[index].label.clone()
         })
     };
     let Settings { seeds, limits, patience, repetitions } = settings(&table, shared)?;
+    let chosen: Vec<_> = table.optional("strategies", chosen)?.unwrap_or((0..contenders.len()).collect());
+    let variation = Variation::read(&table)?;
+    if let Some(added) = table.get("added")
+        && let Some(other) = chosen.iter().map(|&place| &contenders[place]).find(|it| !it.is_meander())
+    {
+        return Err(
+            added.error(format!("only meander can keep routes; leave {} out of its strategies", quoted(&other.label)))
+        );
+    }
     Ok(Benchmark {
         name: plain(table.optional("name", |field| field.text())?.unwrap_or(&default_name).trim()),
-        contenders: table.optional("strategies", chosen)?.unwrap_or((0..contenders.len()).collect()),
+        contenders: chosen,
+        variation,
         points,
         seeds,
         limits,

@@ -7,11 +7,13 @@ use super::origin::Origin;
 use super::proofs::cross_check;
 use super::row::Row;
 use super::runs_csv::read_rows;
+use super::stages_csv;
 use crate::error::{Error, Result};
 use crate::input::{decode, read_bytes};
 use crate::problem::Status;
 
 pub(super) const RUNS: &str = "runs.csv";
+pub(super) const STAGES: &str = "stages.csv";
 pub(super) const SUMMARY: &str = "summary.csv";
 pub(super) const STUDY: &str = "study.toml";
 
@@ -27,13 +29,10 @@ impl Results {
     pub fn read(folder: impl AsRef<Path>) -> Result<Self> {
         let folder = folder.as_ref();
         let (origin, path) = (Origin::read(folder)?, folder.join(RUNS));
-        let mut bytes = read_bytes(&path)?;
-        // The summary is written last. Without it, a last line with no end was torn by a kill or a full disk.
-        if !folder.join(SUMMARY).exists() && bytes.starts_with(b"run,") {
-            bytes.truncate(bytes.iter().rposition(|&byte| byte == b'\n').map_or(bytes.len(), |end| end + 1));
+        let mut rows = read_log(folder, RUNS, |text| read_rows(text, origin.version == 1))?;
+        if folder.join(STAGES).exists() {
+            read_log(folder, STAGES, |text| stages_csv::read_into(&mut rows, text))?;
         }
-        let rows = decode(&bytes).and_then(|text| read_rows(&text, origin.version == 1));
-        let mut rows = rows.map_err(|error| error.in_file(path.display()))?;
         if origin.version == 1 {
             migrate(&mut rows, &origin, &folder.join(STUDY));
         }
@@ -52,10 +51,15 @@ impl Results {
         &self.rows
     }
 
-    /// The rows with the columns of `runs.csv`: numbers as numbers, and null for a blank.
+    /// The columns and the lines of `runs.csv`, and those of `stages.csv`.
     #[cfg(feature = "python")]
-    pub(crate) fn records(&self) -> (Vec<String>, Vec<Vec<serde_json::Value>>) {
-        super::runs_csv::records(&self.rows)
+    pub(crate) fn records(&self) -> [serde_json::Value; 2] {
+        use super::runs_csv::{Settings, cells, header, records};
+        let settings = Settings::of(&self.rows);
+        [
+            records(&header(&settings), self.rows.iter().map(|row| cells(row, &settings))),
+            records(&stages_csv::HEADER.map(String::from), self.rows.iter().flat_map(stages_csv::lines)),
+        ]
     }
 
     /// The rows whose problem could be read or generated. Only these say something about a strategy.
@@ -67,6 +71,17 @@ impl Results {
     pub fn missing(&self) -> u64 {
         self.origin.runs - self.rows.len() as u64
     }
+}
+
+/// Reads a file that grows a line at a time.
+fn read_log<T>(folder: &Path, name: &str, read: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+    let path = folder.join(name);
+    let mut bytes = read_bytes(&path)?;
+    // The summary is written last. Without it, a last line with no end was torn by a kill or a full disk.
+    if !folder.join(SUMMARY).exists() && bytes.starts_with(b"run,") {
+        bytes.truncate(bytes.iter().rposition(|&byte| byte == b'\n').map_or(bytes.len(), |end| end + 1));
+    }
+    decode(&bytes).and_then(|text| read(&text)).map_err(|error| error.in_file(path.display()))
 }
 
 /// The items with equal keys, in the order in which the keys first appear.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::error::Result;
 use crate::input::keywords;
-use crate::problem::{CRASHED, Instance, Limit, REJECTED, Status};
+use crate::problem::{CRASHED, Instance, Limit, REJECTED, StageStats, Status};
 
 /// How the reason of a run begins whose proof did not hold.
 pub(super) const FALSE_PROOF: &str = "it claimed that no routing exists, but ";
@@ -45,6 +45,16 @@ pub struct Row {
     pub peak_arena_bytes: u64,
     /// The wire length, if routed.
     pub wire_length: Option<u64>,
+    /// Proved, if routed: no routing has less wire.
+    pub wire_bound: Option<u64>,
+    /// The loss, if routed with measured losses or the objective `loss`.
+    pub loss_db: Option<f64>,
+    /// Proved, with that objective: no routing has less loss.
+    pub loss_bound_db: Option<f64>,
+    /// How many kept nets were moved, if routed on top of an earlier routing.
+    pub moved: Option<u64>,
+    /// How many nets its conflict has, if `infeasible`.
+    pub conflict: Option<u64>,
     /// Why it is not routed, or empty.
     pub reason: String,
     /// How often it was timed.
@@ -75,8 +85,11 @@ pub struct Row {
     pub content_hash: String,
     /// How large the problem is. Results of format 1 do not say.
     pub size: Option<Size>,
-    /// The family's parameters with their defaults, or the problem's tags and the field that is swept.
+    /// The family's parameters with their defaults, or the problem's tags and the field that is swept; and the
+    /// strategy's stages that are off, and its parameters that are set.
     pub settings: BTreeMap<String, String>,
+    /// For `meander`: where the work of the checked search went.
+    pub stages: Vec<StageStats>,
 }
 
 /// How a run ended.
@@ -170,7 +183,11 @@ impl Row {
 
     /// Takes its answer away.
     pub(super) fn void(&mut self, reason: String) {
-        (self.status, self.wire_length, self.unconfirmed, self.reason) = (Status::Unknown, None, false, reason);
+        self.status = Status::Unknown;
+        self.reason = reason;
+        self.unconfirmed = false;
+        [self.wire_length, self.wire_bound, self.moved, self.conflict] = [None; 4];
+        [self.loss_db, self.loss_bound_db] = [None; 2];
     }
 }
 

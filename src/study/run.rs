@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::folder::Folder;
 use super::measure::{enter, measure};
 use super::origin::{Origin, this_cpu};
-use super::plan::{Study, Task};
+use super::plan::{Benchmark, Study, Task};
 use super::proofs::Truth;
 use super::results::Results;
 use super::row::Row;
@@ -67,16 +67,19 @@ impl Study {
         let run_task = |task: &Task<'_>| {
             let (instance, truth) = (task.build().map(Arc::new), OnceCell::new());
             let blank = task.blank_row(instance.as_deref(), cpu.as_deref().unwrap_or(""));
+            let Benchmark { variation, limits, .. } = task.benchmark;
+            let earlier = instance.as_ref().ok().and_then(|instance| variation.earlier(instance, *limits));
             let contenders = task.benchmark.contenders.iter().map(|&index| &self.contenders[index]);
             for (run, contender) in task.runs().zip(contenders).filter(|(run, _)| !done.contains(run)) {
                 let mut row = Row { run, strategy: contender.label.clone(), ..blank.clone() };
+                row.settings.extend(contender.settings.iter().cloned());
                 if deaths.iter().filter(|&&other| other == run).count() >= MOST_DEATHS {
                     enter(&mut row, &Solution::crashed(&"the whole study died twice during this run"));
                 } else if let Ok(instance) = &instance {
                     if contender.options.strategy.is_foreign {
                         locked().risk(run)?;
                     }
-                    measure(&mut row, task, instance, contender)?;
+                    measure(&mut row, task, instance, earlier.as_ref(), contender)?;
                     if row.status == Status::Infeasible && contender.is_foreign() {
                         truth.get_or_init(|| Truth::of(instance, task.is_planted())).judge(&mut row);
                     }

@@ -14,6 +14,8 @@ const FIRST_COLUMNS: &str = "run,benchmark,family,parameters,seed,instance,probl
 /// The size and the settings follow these.
 const LATER_COLUMNS: &str =
     "outcome,clock,seconds_wall,seconds_reported,pushes_comparable,unconfirmed,cpu,content_hash";
+/// These follow the size. Older results lack them.
+const ANSWER_COLUMNS: [&str; 5] = ["wire_bound", "loss_db", "loss_bound_db", "moved", "conflict"];
 const SETTING: &str = "param_";
 
 /// The settings of some rows, a column each.
@@ -56,7 +58,7 @@ pub(super) fn seconds_cell(seconds: f64) -> String {
 }
 
 pub(super) fn header(settings: &Settings) -> Vec<String> {
-    let fixed = FIRST_COLUMNS.split(',').chain(LATER_COLUMNS.split(',')).chain(Size::NAMES);
+    let fixed = FIRST_COLUMNS.split(',').chain(LATER_COLUMNS.split(',')).chain(Size::NAMES).chain(ANSWER_COLUMNS);
     fixed.map(String::from).chain(settings.header()).collect()
 }
 
@@ -75,22 +77,32 @@ pub(super) fn cells(row: &Row, settings: &Settings) -> Vec<String> {
     cells.extend([row.pushes_comparable, row.unconfirmed].map(|switch| u8::from(switch).to_string()));
     cells.extend([text(&row.cpu), text(&row.content_hash)]);
     cells.extend((0..Size::NAMES.len()).map(|place| or_blank(row.size.map(|size| size.values()[place]))));
+    cells.extend([or_blank(row.wire_bound), or_blank(row.loss_db), or_blank(row.loss_bound_db)]);
+    cells.extend([row.moved, row.conflict].map(or_blank));
     cells.extend(settings.cells(&[row]));
     cells
 }
 
+/// `lines` under `header`, with numbers as numbers and null for a blank.
 #[cfg(feature = "python")]
-pub(super) fn records(rows: &[Row]) -> (Vec<String>, Vec<Vec<serde_json::Value>>) {
+pub(super) fn records(header: &[String], lines: impl Iterator<Item = Vec<String>>) -> serde_json::Value {
     const TEXT: [&str; 6] = ["benchmark", "family", "problem", "strategy", "reason", "cpu"];
-    let settings = Settings::of(rows);
-    let header = header(&settings);
     let value = |(column, cell): (&String, String)| match cell.parse::<serde_json::Number>() {
         _ if cell.is_empty() => serde_json::Value::Null,
         Ok(number) if !TEXT.contains(&column.as_str()) => number.into(),
         _ => from_csv_cell(&cell).into(),
     };
-    let records = rows.iter().map(|row| header.iter().zip(cells(row, &settings)).map(value).collect()).collect();
-    (header, records)
+    let records: Vec<Vec<_>> = lines.map(|line| header.iter().zip(line).map(value).collect()).collect();
+    serde_json::json!([header, records])
+}
+
+/// Where each of `columns` stands.
+pub(super) fn places<'a>(sheet: &Sheet, columns: impl Iterator<Item = &'a str>) -> Result<HashMap<&'a str, usize>> {
+    let place_of = |column| match sheet.column(|name| name.eq_ignore_ascii_case(column))? {
+        Some(place) => Ok((column, place)),
+        None => Err(Error::new(format!("the column \"{column}\" is missing; restore it")).on_line(sheet.header_line)),
+    };
+    columns.map(place_of).collect()
 }
 
 /// Reads `runs.csv`, also as a spreadsheet saves it: other separators, decimal commas, columns moved or added.
@@ -101,11 +113,9 @@ pub(super) fn read_rows(text: &str, is_first_format: bool) -> Result<Vec<Row>> {
         return Err(Error::new(format!("it has no header; restore the line that begins {FIRST_COLUMNS}")));
     };
     let later = LATER_COLUMNS.split(',').chain(Size::NAMES).filter(|_| !is_first_format);
-    let place_of = |column| match sheet.column(|name| name.eq_ignore_ascii_case(column))? {
-        Some(place) => Ok((column, place)),
-        None => Err(Error::new(format!("the column \"{column}\" is missing; restore it")).on_line(sheet.header_line)),
-    };
-    let places = FIRST_COLUMNS.split(',').chain(later).map(place_of).collect::<Result<_>>()?;
+    let present =
+        ANSWER_COLUMNS.into_iter().filter(|column| sheet.header.iter().any(|it| it.eq_ignore_ascii_case(column)));
+    let places = places(&sheet, FIRST_COLUMNS.split(',').chain(later).chain(present))?;
     let (mut rows, mut runs) = (Vec::new(), HashSet::new());
     for (line, record) in &sheet.rows {
         let named = sheet.header.iter().zip(record).filter(|(_, value)| !value.is_empty());
@@ -124,9 +134,9 @@ fn setting(cell: &str) -> String {
     Some(cell.replace(',', ".")).filter(|it| it.parse().is_ok_and(f64::is_finite)).unwrap_or(from_csv_cell(cell).into())
 }
 
-struct Cells<'a> {
-    record: &'a csv::StringRecord,
-    places: &'a HashMap<&'a str, usize>,
+pub(super) struct Cells<'a> {
+    pub(super) record: &'a csv::StringRecord,
+    pub(super) places: &'a HashMap<&'a str, usize>,
 }
 
 impl Cells<'_> {
@@ -151,6 +161,11 @@ impl Cells<'_> {
             pops: counted("pops")?,
             peak_arena_bytes: counted("peak_arena_bytes")?,
             wire_length: self.given("wire_length", Self::count)?,
+            wire_bound: self.given("wire_bound", Self::count)?,
+            loss_db: self.given("loss_db", Self::decibels)?,
+            loss_bound_db: self.given("loss_bound_db", Self::decibels)?,
+            moved: self.given("moved", Self::count)?,
+            conflict: self.given("conflict", Self::count)?,
             reason: self.text("reason"),
             repetitions: self.count("repetitions")?,
             seconds: self.seconds("seconds")?,
@@ -167,6 +182,7 @@ impl Cells<'_> {
             content_hash: self.text("content_hash").to_lowercase(),
             size: self.given("couplers", |cells, _| Size::read(|column| cells.count(column)))?,
             settings,
+            stages: Vec::new(),
         })
     }
 
@@ -178,7 +194,7 @@ impl Cells<'_> {
         (!self.cell(column).is_empty()).then(|| read(self, column)).transpose()
     }
 
-    fn text(&self, column: &str) -> String {
+    pub(super) fn text(&self, column: &str) -> String {
         from_csv_cell(self.cell(column)).into()
     }
 
@@ -186,7 +202,7 @@ impl Cells<'_> {
         self.cell(column).parse().map_err(|error: Error| error.at(column))
     }
 
-    fn count(&self, column: &str) -> Result<u64> {
+    pub(super) fn count(&self, column: &str) -> Result<u64> {
         let cell = self.cell(column);
         whole_number(&cell.replace(',', ".")).and_then(|number| number.try_into().ok()).ok_or_else(|| {
             let cure = "write a whole number, without thousands separators or an exponent";
@@ -194,12 +210,18 @@ impl Cells<'_> {
         })
     }
 
-    /// No time here reaches a thousand seconds with its nine decimals cut off, so a lone comma is a decimal one.
-    fn seconds(&self, column: &str) -> Result<f64> {
+    pub(super) fn seconds(&self, column: &str) -> Result<f64> {
+        self.amount(column, "a time in seconds, such as 0.0025")
+    }
+
+    fn decibels(&self, column: &str) -> Result<f64> {
+        self.amount(column, "a loss in decibels, such as 4.5")
+    }
+
+    /// Such figures are written without thousands marks, so a lone comma is a decimal one.
+    fn amount(&self, column: &str, wanted: &str) -> Result<f64> {
         let cell = self.cell(column);
-        let seconds = cell.replace(',', ".").parse().ok().filter(|seconds| (0.0..=1e9).contains(seconds));
-        seconds.ok_or_else(|| {
-            Error::new(format!("found {}; write a time in seconds, such as 0.0025", quoted(cell))).at(column)
-        })
+        let amount = cell.replace(',', ".").parse().ok().filter(|amount| (0.0..=1e12).contains(amount));
+        amount.ok_or_else(|| Error::new(format!("found {}; write {wanted}", quoted(cell))).at(column))
     }
 }

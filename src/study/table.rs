@@ -1,10 +1,11 @@
 //! The table for the terminal: strategies down the side, and two benchmarks across.
 
+use super::ablation;
 use super::plan::Headline;
 use super::results::{Results, grouped};
 use super::row::Row;
 use super::summary::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
-use crate::text::{duration, thousands, wrapped};
+use crate::text::{Align, columns, duration, thousands, wrapped};
 
 const WIDTH: usize = 80;
 const COLUMNS: [&str; 4] = ["solved", "time", "pushes", "wire"];
@@ -43,7 +44,17 @@ impl Results {
         for paragraph in [KEY.to_owned() + &Totals(&rows).clock_notes(), remarks.collect()] {
             table.extend(wrapped(&paragraph, WIDTH).into_iter().map(|line| line + "\n"));
         }
-        table
+        table + &self.ablation_table()
+    }
+
+    /// Empty unless the study turns stages off.
+    fn ablation_table(&self) -> String {
+        let rows = self.ablation();
+        if rows.is_empty() {
+            return String::new();
+        }
+        let table = columns(ablation::HEADER.map(|name| (name, Align::Left)), rows.into_iter());
+        format!("\n{table}\n{}\n", wrapped(ablation::KEY, WIDTH).join("\n"))
     }
 }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::support::in_repository;
 
 /// As in docs/development.md.
-const LAYERS: [&str; 19] = [
+const LAYERS: [&str; 29] = [
     "error",
     "hash",
     "text",
@@ -18,10 +18,20 @@ const LAYERS: [&str; 19] = [
     "mesh",
     "problem",
     "options",
-    "search",
+    "engine",
+    "schedule",
     "published",
-    "exact",
+    "connect",
+    "route",
+    "prove",
+    "place",
     "meander",
+    "subproblem",
+    "optimise",
+    "explain",
+    "solve",
+    "keep",
+    "advise",
     "router",
     "chip",
     "generators",
@@ -72,6 +82,10 @@ fn imports_run_one_way() {
                 let inner = [&scope[..], &[name.into()]].concat();
                 if code.contains_key(&inner) {
                     scope = inner;
+                    continue;
+                }
+                // The public types are in a circle: options hold a strategy, and a strategy is handed the options.
+                if module[..] == ["options"] && name == "Strategy" {
                     continue;
                 }
                 assert!(!scope.is_empty(), "{module:?} imports {name} through lib.rs");

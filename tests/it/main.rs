@@ -29,6 +29,7 @@ mod reports;
 mod schematics;
 mod scripts;
 mod simulation;
+mod stages;
 mod stored;
 mod studies;
 mod support;
@@ -40,5 +41,7 @@ mod verifier;
 mod cloned;
 #[path = "../../benches/support/heap.rs"]
 mod heap;
+#[path = "../../benches/support/outside.rs"]
+mod outside;
 #[path = "../../benches/support/problems.rs"]
 mod problems;

@@ -164,3 +164,48 @@ fn counting_the_pushes_on_each_waveguide_changes_no_search() {
     roxmltree::Document::parse(&svg).unwrap();
     assert!(svg.contains(&format!("routed in {} pushes", route(&problem, "h-lm").stats.pushes)));
 }
+
+#[test]
+fn a_key_from_outside_has_the_paths_and_the_counts_of_the_published_one() {
+    for instance in
+        ["ottd", "orr", "mzi", "multicast"].into_iter().flat_map(|family| crate::problems::generated(family, "", 3))
+    {
+        let [own, outside] = ["h-lm".parse().unwrap(), crate::outside::strategy()].map(|strategy| {
+            let mut options = lmroute::Options::new(strategy);
+            options.limits.time = None;
+            options.limits.pushes = 200_000;
+            let solution = lmroute::Router::new(options).route(&instance);
+            (solution.status, solution.nets, solution.stats.pushes, solution.stats.pops)
+        });
+        assert_eq!(own, outside);
+    }
+}
+
+#[test]
+fn an_outside_router_builds_its_solution_from_paths_alone() {
+    use lmroute::{Drain, RoutedNet, Solution};
+
+    let instance = crate::support::example("filter");
+    let ours = crate::support::route(&instance, "meander");
+    let nets: Vec<_> = ours.nets.iter().rev().map(|net| RoutedNet::new(&net.name, net.paths.clone())).collect();
+    let drains: Vec<_> = ours.drains.iter().map(|drain| Drain::new(&drain.from, drain.path.clone())).collect();
+    let mut built = Solution::routed(&instance, &nets, &drains).unwrap();
+    built.stats = ours.stats;
+    built.wire_bound = ours.wire_bound;
+    built.least_for_sizes = ours.least_for_sizes;
+    assert_eq!(built, ours);
+
+    let refusal = |change: fn(&mut Vec<RoutedNet>)| {
+        let mut nets = nets.clone();
+        change(&mut nets);
+        Solution::routed(&instance, &nets, &drains).unwrap_err().to_string()
+    };
+    assert!(refusal(|nets| drop(nets.pop())).contains("needs a path on the mesh"));
+    assert!(refusal(|nets| nets[0].paths[0].clear()).contains("needs a path on the mesh"));
+    assert!(refusal(|nets| nets.push(nets[0].clone())).contains("listed twice"));
+    assert!(
+        refusal(|nets| nets.push(RoutedNet::new("extra", Vec::new()))).contains("no net or spare terminal \"extra\"")
+    );
+    refusal(|nets| nets[0].paths = nets[1].paths.clone());
+    refusal(|nets| nets.iter_mut().for_each(|net| net.paths[0].reverse()));
+}

@@ -49,12 +49,20 @@ struct Builds<'a> {
 pub(super) fn compare(study: &Study, programs: [&Path; 2], progress: &dyn Fn(u64, u64)) -> Result<Findings> {
     let (mut findings, mut builds, tasks) = (Findings::default(), Builds { programs, pairs: 0 }, study.tasks());
     let runs = tasks.iter().flat_map(|task| task.benchmark.contenders.iter().map(move |&index| (*task, index)));
-    let runs: Vec<_> = runs.filter(|&(_, index)| !study.contenders[index].is_foreign()).collect();
+    let runs: Vec<_> = runs
+        .filter(|&(task, index)| !study.contenders[index].is_foreign() && task.benchmark.variation.added.is_none())
+        .collect();
     if runs.is_empty() {
         return Err(Error::new("the study runs no built-in strategy; add one"));
     }
     for contender in study.contenders.iter().filter(|contender| contender.is_foreign()) {
         findings.add(Kind::Note, format!("{} is no part of either build, and is left out", contender.label));
+    }
+    for benchmark in study.benchmarks.iter().filter(|benchmark| benchmark.variation.added.is_some()) {
+        findings.add(
+            Kind::Note,
+            format!("{} keeps routes, and is left out; compare result folders for it", benchmark.name),
+        );
     }
     let (total, mut done, mut ratios) = (runs.len() as u64, 0, Vec::new());
     for ((.., index), tasks) in grouped(runs, |(task, index)| (&task.benchmark.name, task.parameters(), *index)) {
@@ -170,5 +178,6 @@ fn command(program: &Path, task: &Task<'_>, contender: &Contender) -> Vec<OsStri
     let switches =
         [(" --optimal", options.optimal), (" --no-ordering", !options.order_sinks), (" --revisit", options.revisit)];
     flags.extend(switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0));
-    [program.into()].into_iter().chain(flags.split(' ').map(Into::into)).collect()
+    let flags = flags.split(' ').map(String::from).chain(options.tuning.flags());
+    [program.into()].into_iter().chain(flags.map(Into::into)).collect()
 }

@@ -39,6 +39,11 @@ pub(super) struct Chart {
 }
 
 impl Chart {
+    /// Where its bars begin: a share at 0, and a ratio at 1.
+    pub(super) fn foot(&self) -> f64 {
+        if self.x.unit == Unit::Percent { 0.0 } else { 1.0 }
+    }
+
     /// The pixels by which the series at `place` is set aside, so that whiskers at one x do not hide each other.
     pub(super) fn dodge(&self, place: usize) -> f64 {
         let count = self.series.len() as f64;
@@ -50,7 +55,7 @@ impl Chart {
 pub(super) enum Kind {
     Lines,
     Steps,
-    /// Horizontal bars from 1, one for each series from the top down; `y` is unused.
+    /// Horizontal bars from `Chart::foot`, one for each series from the top down; `y` is unused.
     Bars,
 }
 

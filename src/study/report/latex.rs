@@ -149,19 +149,20 @@ pub(super) fn chart(chart: &Chart) -> String {
         if chart.series.iter().any(|series| series.name.chars().count() > 14) { 2 } else { 3 },
     );
     for (place, series) in chart.series.iter().enumerate() {
-        picture += &if is_bars { bar(&plot, series, -(place as f64)) } else { curve(&plot, chart, place) };
+        picture +=
+            &if is_bars { bar(&plot, series, chart.foot(), -(place as f64)) } else { curve(&plot, chart, place) };
     }
     if is_bars {
-        picture += &plot.draw("black!70", [(1.0, plot.1.scale.least), (1.0, plot.1.scale.most)]);
+        picture += &plot.draw("black!70", [(chart.foot(), plot.1.scale.least), (chart.foot(), plot.1.scale.most)]);
     }
     picture
         + "\\end{axis}\n\\node[anchor=north, text width=78mm, align=flush left, font=\\scriptsize, inner sep=2pt] at (current bounding box.south)\n"
         + &format!("{{{}}};\n\\end{{tikzpicture}}%\n", latex(&chart.note))
 }
 
-fn bar(plot: &Plot, series: &Series, y: f64) -> String {
+fn bar(plot: &Plot, series: &Series, foot: f64, y: f64) -> String {
     let drawn = |point: &Point| {
-        plot.draw(&format!("{}!55, line width=2.6mm", colour(series)), [(1.0, y), (point.x, y)])
+        plot.draw(&format!("{}!55, line width=2.6mm", colour(series)), [(foot, y), (point.x, y)])
             + &plot.draw("black, mark=|", point.interval.into_iter().flat_map(|(low, high)| [(low, y), (high, y)]))
     };
     let edge = plot.0.at(plot.0.scale.most);

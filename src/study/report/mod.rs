@@ -6,6 +6,7 @@ mod document;
 mod html;
 mod latex;
 mod scale;
+mod stages;
 mod style;
 mod svg;
 mod tables;
@@ -16,6 +17,7 @@ use std::path::Path;
 
 use self::cases::Case;
 use self::document::{Document, Section};
+use super::ablation;
 use super::results::Results;
 use super::row::RunOutcome;
 use super::summary::Totals;
@@ -138,6 +140,13 @@ impl Results {
                 Vec::new(),
                 charts(charts::distributions),
             ),
+            section(
+                "Stages",
+                "Where the time of meander went, in the checked search of each run.".into(),
+                Vec::new(),
+                charts(stages::charts),
+            ),
+            section("Ablation", ablation::KEY.into(), stages::tables(self), Vec::new()),
         ];
         sections.retain(|section| !(section.tables.is_empty() && section.charts.is_empty()));
         Document { title: format!("Study: {}", origin.study), facts, sections }

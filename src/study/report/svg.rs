@@ -109,13 +109,14 @@ pub(super) fn chart(chart: &Chart) -> String {
 }
 
 fn bars(chart: &Chart, plot: &Plot) -> String {
-    let (mut body, one) = (String::new(), plot.x(1.0));
+    let mut body = String::new();
+    let foot = plot.x(chart.foot());
     for (y, series) in (0..).map(|place| plot.top + 3.0 + BAR_PITCH * (f64::from(place) + 0.5)).zip(&chart.series) {
         body += &text(plot.left - 6.0, y + 4.0, "end", &series.name);
         body += &text(plot.right + 6.0, y + 4.0, "start", &series.figure());
         for point in &series.points {
             body += &format!(
-                r#"<path d="M{one:.1} {y:.1}H{:.1}" stroke="{}" stroke-width="13" stroke-opacity="0.55"/>"#,
+                r#"<path d="M{foot:.1} {y:.1}H{:.1}" stroke="{}" stroke-width="13" stroke-opacity="0.55"/>"#,
                 plot.x(point.x),
                 series.style.colour()
             );
@@ -127,7 +128,7 @@ fn bars(chart: &Chart, plot: &Plot) -> String {
             }
         }
     }
-    body + &line((one, plot.top), (one, plot.bottom), "#444")
+    body + &line((foot, plot.top), (foot, plot.bottom), "#444")
 }
 
 fn curves(chart: &Chart, plot: &Plot) -> String {

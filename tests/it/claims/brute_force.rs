@@ -1,6 +1,6 @@
 //! On tiny chips, every claim against all routings.
 
-use lmroute::{ChipState, Conflict, Instance, Objective, Options, Router, Solution, Status};
+use lmroute::{ChipState, Conflict, Instance, Objective, Options, Router, Solution, Status, Tuning};
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
@@ -12,11 +12,53 @@ use crate::support::{below, is_satisfiable};
 
 /// No tiny problem comes near it.
 const PUSHES: u64 = 500_000_000;
+/// With stages off, a search may well go on to its limit.
+const IMPAIRED_PUSHES: u64 = 300_000;
 
 fn any_options(dice: &mut ChaCha8Rng) -> Options {
     let mut options = meander(below(dice, 100) as u64, PUSHES);
     options.effort = below(dice, 3) as u32;
     options
+}
+
+/// One stage is off, or a third of them. Half of the time a parameter is at an end of its range too.
+fn impaired_options(dice: &mut ChaCha8Rng) -> Options {
+    let mut options = any_options(dice);
+    options.limits.pushes = IMPAIRED_PUSHES;
+    options.optimal = one_in(dice, 2);
+    let optional: Vec<_> = Tuning::stages().iter().filter(|stage| stage.is_optional).collect();
+    for _ in 0..if one_in(dice, 2) { 1 } else { optional.len() / 3 } {
+        options.tuning.without(optional[below(dice, optional.len())].name).unwrap();
+    }
+    if let Some(parameter) = Tuning::parameters().get(below(dice, 2 * Tuning::parameters().len())) {
+        options.tuning.set(parameter.name, if one_in(dice, 2) { parameter.least } else { parameter.most }).unwrap();
+    }
+    options
+}
+
+#[test]
+fn no_tuning_makes_a_claim_false() {
+    let claims = ["the verdict", "the wire bound", "a conflict is minimal", "the fewest move"];
+    on_random_cases(1000, &claims, |dice, findings| {
+        let (problem, instance) = often_routable(dice, 10, tiny, |problem, _| Oracle::new(problem).routes());
+        let status = if Oracle::new(&problem).routes() { Status::Routed } else { Status::Infeasible };
+        let mut options = impaired_options(dice);
+        let solution = findings.route(&instance, options.clone());
+        if solution.status != Status::Unknown {
+            findings.check("the verdict", solution.status == status, || format!("{problem} {options:?}"));
+        }
+        if solution.status == Status::Routed {
+            check_bounds(&problem, &[&solution], findings);
+        } else if let Some(conflict) = &solution.conflict {
+            check_conflict(&problem, conflict, findings);
+        }
+        let Some(earlier) = Earlier::draw(&problem, dice, findings) else { return };
+        options.may_move = true;
+        let moving = findings.route_keeping(&instance, &earlier.state, options.clone());
+        let case = || format!("{problem} {} {options:?}", earlier.nets);
+        findings.check("the verdict if nets may move", [status, Status::Unknown].contains(&moving.status), case);
+        check_changes(&earlier, &earlier.moves_of_all_routings(&problem), &moving, &case, findings);
+    });
 }
 
 #[test]
@@ -34,25 +76,32 @@ fn verdicts_bounds_and_conflicts_hold_for_all_routings() {
             let mut options = any_options(dice);
             options.optimal = true;
             let optimal = findings.route(&instance, options);
-            check_bounds(&problem, &instance, &solution, &optimal, findings);
+            let least = check_bounds(&problem, &[&solution, &optimal], findings);
+            check_least(&problem, &instance, &optimal, least, findings);
         } else if let Some(conflict) = &solution.conflict {
             check_conflict(&problem, conflict, findings);
         }
     });
 }
 
-fn check_bounds(problem: &Value, instance: &Instance, plain: &Solution, optimal: &Solution, findings: &mut Findings) {
+/// Returns the least wire and the least loss.
+fn check_bounds(problem: &Value, solutions: &[&Solution], findings: &mut Findings) -> (u64, f64) {
     let mut least_wire = u64::MAX;
     let mut least_loss = f64::INFINITY;
     Oracle::new(problem).for_each(|routing| {
         least_wire = least_wire.min(routing.wire_length());
         least_loss = least_loss.min(routing.loss_db());
     });
-    for solution in [plain, optimal] {
+    for solution in solutions {
         let case = || format!("{problem} {least_wire} {least_loss} {}", solution.to_json());
         findings.check("the wire bound", solution.wire_bound <= Some(least_wire), case);
         findings.check("the loss bound", solution.loss_bound_db <= Some(least_loss), case);
     }
+    (least_wire, least_loss)
+}
+
+fn check_least(problem: &Value, instance: &Instance, optimal: &Solution, least: (u64, f64), findings: &mut Findings) {
+    let (least_wire, least_loss) = least;
     // Within a tolerance the nearest size is taken, and that need not be the cheapest.
     if problem["devices"][0]["tolerance"].is_null() {
         let case = || format!("{problem} {least_wire} {least_loss} {}", optimal.to_json());
@@ -126,6 +175,13 @@ impl Earlier {
         is_routed.then(|| Self { state: (&solution).into(), nets, is_legal: change.is_none() })
     }
 
+    /// For each routing of `problem`, the nets that it moves.
+    fn moves_of_all_routings(&self, problem: &Value) -> Vec<Vec<&str>> {
+        let mut moves = Vec::new();
+        Oracle::new(problem).for_each(|routing| moves.push(self.moved_in(&routing.nets())));
+        moves
+    }
+
     /// The names of the nets that have other paths in `nets`.
     fn moved_in(&self, nets: &Value) -> Vec<&str> {
         items(&self.nets).iter().filter(|net| !items(nets).contains(net)).map(|net| text(&net["name"])).collect()
@@ -146,8 +202,7 @@ fn any_routing(problem: &Value, dice: &mut ChaCha8Rng) -> Option<Solution> {
 
 fn check_keeping(problem: &Value, earlier: &Earlier, staying: &Solution, moving: &Solution, findings: &mut Findings) {
     let case = || format!("{problem} {} {} {}", earlier.nets, staying.to_json(), moving.to_json());
-    let mut moves = Vec::new();
-    Oracle::new(problem).for_each(|routing| moves.push(earlier.moved_in(&routing.nets())));
+    let moves = earlier.moves_of_all_routings(problem);
     let status = if moves.is_empty() { Status::Infeasible } else { Status::Routed };
     findings.check("the verdict if nets may move", moving.status == status, case);
     findings.check("the verdict if nets stay", [status, Status::Unknown].contains(&staying.status), case);
@@ -155,6 +210,24 @@ fn check_keeping(problem: &Value, earlier: &Earlier, staying: &Solution, moving:
         let is_named = |net: &&str| named.contains(&format!("\"{net}\""));
         findings.check("the nets in the way", moves.iter().all(|moved| moved.iter().any(is_named)), case);
     }
+    check_changes(earlier, &moves, moving, &case, findings);
+    match moves.iter().map(Vec::len).min().filter(|_| earlier.is_legal) {
+        Some(0) => {
+            let stays = staying.status == Status::Routed && earlier.moved_in(&json!(moving.nets)).is_empty();
+            findings.check("nothing need move", stays, case);
+        }
+        Some(_) => findings.check("some net must move", staying.status == Status::Unknown, case),
+        None => {}
+    }
+}
+
+fn check_changes(
+    earlier: &Earlier,
+    moves: &[Vec<&str>],
+    moving: &Solution,
+    case: &dyn Fn() -> String,
+    findings: &mut Findings,
+) {
     let Some(changes) = &moving.changes else { return };
     let moved = earlier.moved_in(&json!(moving.nets));
     let is_listed = |net: &String| moved.contains(&net.as_str());
@@ -163,10 +236,6 @@ fn check_keeping(problem: &Value, earlier: &Earlier, staying: &Solution, moving:
         let fewest = moves.iter().map(Vec::len).min();
         findings.check("the fewest move", !changes.fewest || fewest == Some(changes.moved.len()), case);
         findings.check("legal nets count as moved", changes.moved.len() == moved.len(), case);
-        match fewest {
-            Some(0) => findings.check("nothing need move", staying.status == Status::Routed && moved.is_empty(), case),
-            _ => findings.check("some net must move", staying.status == Status::Unknown, case),
-        }
     } else if changes.fewest {
         let was_legal = |net: &&&str| !changes.routed.iter().any(|it| it == **net);
         let fewest = moves.iter().map(|moved| moved.iter().filter(was_legal).count()).min();

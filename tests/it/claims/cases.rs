@@ -118,6 +118,18 @@ fn a_path_keeps_its_length_when_a_relation_adds_and_subtracts_it() {
 }
 
 #[test]
+fn a_tree_from_any_port_takes_one_that_has_the_parity_of_each_length() {
+    let instance = on_netlist(
+        "'a,in1' = 'd,out1', 'a,out0' = 'b,out1', 'b,in0' = 'c,out0', 'b,out0' = 'c,in0', 'd,in1' = 'e,in0'",
+        "p0 = 'a,out1', p1 = 'd,in0', p2 = 'e,out1', p3 = 'b,in1', p4 = 'e,in1', p5 = 'c,in1', p6 = 'c,out1', p7 = 'e,out0', p8 = 'd,out0', p9 = 'a,in0'",
+        "nets = [{ name = 'n', source = 'any', sinks = [{ pin = 'p7', length = [0, 5] }, { pin = 'p2', length = 4 }] }]",
+    );
+    for seed in 0..50 {
+        assert_eq!(Router::new(meander(seed, 10_000_000)).route(&instance).wire_length, Some(4), "seed {seed}");
+    }
+}
+
+#[test]
 fn a_conflict_is_minimal_only_if_deleting_a_net_helps() {
     let feed = "{ name = 'feed', source = 'west', sinks = [{ pin = 's.in0' }] }";
     let looped = on_netlist(

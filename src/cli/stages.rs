@@ -1,0 +1,34 @@
+//! `lmroute stages`
+
+use std::io::Write;
+
+use super::exit::{Ended, Exit};
+use crate::options::Tuning;
+use crate::text::{Align, columns};
+
+/// List meander's stages, for --without, and its parameters, for --set
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// Print both lists as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+    if args.json {
+        writeln!(out, "{}", Tuning::catalogue())?;
+        return Ok(Exit::Success);
+    }
+    let stages = Tuning::stages()
+        .iter()
+        .map(|stage| [stage.name, if stage.is_optional { "yes" } else { "no" }, stage.purpose].map(String::from));
+    let header = [("stage", Align::Left), ("optional", Align::Left), ("what it does", Align::Left)];
+    writeln!(out, "{}", columns(header, stages))?;
+    let parameters = Tuning::parameters()
+        .iter()
+        .map(|it| [it.name.into(), it.default.to_string(), format!("{} to {}", it.least, it.most), it.purpose.into()]);
+    let header =
+        [("parameter", Align::Left), ("default", Align::Right), ("range", Align::Left), ("what it is", Align::Left)];
+    write!(out, "{}", columns(header, parameters))?;
+    Ok(Exit::Success)
+}

@@ -1,0 +1,236 @@
+//! The capacity bound: how many waveguides a path between two arcs can hold at most.
+//!
+//! A legal path together with its reverse is a flow of one unit on each of their arcs. So the largest such flow,
+//! loose rings allowed, is at least twice the longest path. It is a minimum-cost flow, kept optimal by shortest
+//! augmenting paths while the search above it fixes and frees waveguides.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::engine::{Budget, Ends, Stamped};
+use crate::mesh::{ArcId, Graph};
+
+/// A waveguide of the network has the edges `2 * index` and `2 * index + 1`.
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    pub(super) arc: ArcId,
+    pub(super) tail: u32,
+    pub(super) head: u32,
+    pub(super) flows: bool,
+    pub(super) is_fixed: bool,
+}
+
+/// At most two edges.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pair {
+    edges: [u32; 2],
+    len: u32,
+}
+
+/// One direction through a coupler, or through one half of a stuck one.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Junction {
+    pub(super) leaving: Pair,
+    pub(super) entering: Pair,
+    excess: i32,
+    potential: i64,
+}
+
+#[derive(Default)]
+pub(super) struct Network {
+    pub(super) edges: Vec<Edge>,
+    pub(super) junctions: Vec<Junction>,
+    /// The junctions after the link's first arc and before its last.
+    pub(super) ends: (u32, u32),
+    /// The number of edges with flow.
+    pub(super) flow: u32,
+    unbalanced: Vec<u32>,
+    junction_of: Stamped<u32>,
+    seen: Stamped<bool>,
+    /// The distance of each junction in the current augmentation, and the edge that reached it.
+    labels: Stamped<(u32, u32)>,
+    heap: BinaryHeap<Reverse<u64>>,
+    queued: Vec<u32>,
+    settled: Vec<(u32, u32)>,
+}
+
+impl Pair {
+    fn add(&mut self, edge: usize) {
+        self.edges[self.len as usize] = edge as u32;
+        self.len += 1;
+    }
+
+    #[inline]
+    pub(super) fn iter(self) -> impl Iterator<Item = usize> {
+        self.edges.into_iter().take(self.len as usize).map(|edge| edge as usize)
+    }
+}
+
+impl Network {
+    /// Takes in the free waveguides that hang together with the link, all of them flowing.
+    /// Some path must join the link's ends. `false` if a limit is reached.
+    pub(super) fn build(
+        &mut self,
+        graph: &Graph,
+        link: Ends,
+        is_free: impl Fn(ArcId) -> bool,
+        budget: &mut Budget,
+    ) -> bool {
+        self.edges.clear();
+        self.junctions.clear();
+        self.junction_of.reset(graph.arc_count());
+        self.seen.reset(graph.arc_count() / 2);
+        self.ends = (self.junction_after(graph, link.from), self.junction_before(graph, link.to));
+        let mirrored =
+            (self.junction_after(graph, link.to.opposite()), self.junction_before(graph, link.from.opposite()));
+        for (source, sink) in [self.ends, mirrored] {
+            self.junctions[source as usize].excess += 1;
+            self.junctions[sink as usize].excess -= 1;
+        }
+        let (mut from, mut next) = (Some(link.from), 0);
+        while let Some(arc) = from {
+            for &arc in graph.successors(arc) {
+                let leads_on = !graph.successors(arc).is_empty();
+                if leads_on && is_free(arc) && self.seen.insert(arc.waveguide(), true) {
+                    if !budget.push_at(arc) {
+                        return false;
+                    }
+                    self.add_edge(graph, arc);
+                    self.add_edge(graph, arc.opposite());
+                }
+            }
+            from = self.edges.get(next).map(|edge| edge.arc);
+            next += 1;
+        }
+        self.flow = self.edges.len() as u32;
+        self.unbalanced.clear();
+        self.unbalanced.extend((0..).zip(&self.junctions).filter(|(_, at)| at.excess > 0).map(|(index, _)| index));
+        true
+    }
+
+    /// Arcs with the same successors share a junction, and the lesser successor names it.
+    fn junction_after(&mut self, graph: &Graph, arc: ArcId) -> u32 {
+        let name = graph.successors(arc).iter().min().expect("only arcs that lead on are added").index();
+        if self.junction_of.insert(name, self.junctions.len() as u32) {
+            self.junctions.push(Junction::default());
+        }
+        self.junction_of.get(name).unwrap_or_default()
+    }
+
+    fn junction_before(&mut self, graph: &Graph, arc: ArcId) -> u32 {
+        self.junction_after(graph, graph.predecessors(arc).next().expect("only arcs that are fed are added"))
+    }
+
+    fn add_edge(&mut self, graph: &Graph, arc: ArcId) {
+        let (tail, head) = (self.junction_before(graph, arc), self.junction_after(graph, arc));
+        self.junctions[tail as usize].leaving.add(self.edges.len());
+        self.junctions[tail as usize].excess -= 1;
+        self.junctions[head as usize].entering.add(self.edges.len());
+        self.junctions[head as usize].excess += 1;
+        self.edges.push(Edge { arc, tail, head, flows: true, is_fixed: false });
+    }
+
+    /// What a unit on this edge costs at the current prices: never above 0 if it flows, never below if not.
+    #[inline]
+    pub(super) fn reduced_cost(&self, edge: usize) -> i64 {
+        let Edge { tail, head, .. } = self.edges[edge];
+        self.junctions[tail as usize].potential - self.junctions[head as usize].potential - 1
+    }
+
+    pub(super) fn fix(&mut self, waveguide: usize, is_used: bool) {
+        for edge in [2 * waveguide, 2 * waveguide + 1] {
+            self.edges[edge].is_fixed = true;
+            self.set_flow(edge, is_used);
+        }
+    }
+
+    pub(super) fn unfix(&mut self, waveguide: usize) {
+        for edge in [2 * waveguide, 2 * waveguide + 1] {
+            self.edges[edge].is_fixed = false;
+            let cost = self.reduced_cost(edge);
+            if cost != 0 {
+                self.set_flow(edge, cost < 0);
+            }
+        }
+    }
+
+    fn set_flow(&mut self, edge: usize, flows: bool) {
+        let Edge { tail, head, flows: flowed, .. } = self.edges[edge];
+        if flows != flowed {
+            self.edges[edge].flows = flows;
+            self.flow = self.flow + u32::from(flows) - u32::from(flowed);
+            let (gains, loses) = if flows { (head, tail) } else { (tail, head) };
+            self.junctions[loses as usize].excess -= 1;
+            self.junctions[gains as usize].excess += 1;
+            if self.junctions[gains as usize].excess == 1 {
+                self.unbalanced.push(gains);
+            }
+        }
+    }
+
+    /// Makes the flow balanced and largest. `false` if there is none, or if a limit is reached.
+    pub(super) fn balance(&mut self, budget: &mut Budget) -> bool {
+        while let Some(&junction) = self.unbalanced.last() {
+            if self.junctions[junction as usize].excess <= 0 {
+                self.unbalanced.pop();
+            } else if !self.augment(junction, budget) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Moves one unit from `start` to the nearest junction that lacks one.
+    fn augment(&mut self, start: u32, budget: &mut Budget) -> bool {
+        self.labels.reset(self.junctions.len());
+        self.labels.set(start as usize, (0, 0));
+        self.settled.clear();
+        self.queued.clear();
+        self.queued.push(start);
+        self.heap.clear();
+        self.heap.push(Reverse(0));
+        // Equal distances go first in, first out, which keeps the search near its start.
+        while let Some(Reverse(entry)) = self.heap.pop() {
+            let (distance, at) = ((entry >> 32) as u32, self.queued[entry as u32 as usize]);
+            if self.labels.get(at as usize).is_some_and(|(best, _)| best < distance) {
+                continue;
+            }
+            if !budget.push() {
+                return false;
+            }
+            let Junction { leaving, entering, excess, .. } = self.junctions[at as usize];
+            if excess < 0 {
+                self.shift(start, at, distance);
+                return true;
+            }
+            self.settled.push((at, distance));
+            for (edges, flowing) in [(leaving, false), (entering, true)] {
+                for index in edges.iter() {
+                    let edge = self.edges[index];
+                    if edge.is_fixed || edge.flows != flowing {
+                        continue;
+                    }
+                    let next = if flowing { edge.tail } else { edge.head };
+                    let distance = distance + self.reduced_cost(index).unsigned_abs() as u32;
+                    if self.labels.get(next as usize).is_none_or(|(best, _)| distance < best) {
+                        self.labels.set(next as usize, (distance, index as u32));
+                        self.heap.push(Reverse(u64::from(distance) << 32 | self.queued.len() as u64));
+                        self.queued.push(next);
+                    }
+                }
+            }
+        }
+        false
+    }
+
+    fn shift(&mut self, start: u32, mut at: u32, distance: u32) {
+        for &(junction, nearer) in &self.settled {
+            self.junctions[junction as usize].potential -= i64::from(distance - nearer);
+        }
+        while let Some((_, edge)) = self.labels.get(at as usize).filter(|_| at != start) {
+            let Edge { tail, head, flows, .. } = self.edges[edge as usize];
+            self.set_flow(edge as usize, !flows);
+            at = if flows { head } else { tail };
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! On meshes small enough for a full search the other methods nearly always answer before branch and bound does,
+//! so it is checked here on its own, against the depth-first search.
+
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+
+use super::board::Board;
+use super::branch_and_bound::BranchAndBound;
+use super::depth_first::DepthFirst;
+use super::workspace::{Link, Workspace};
+use crate::dice::Dice;
+use crate::engine::{Answer, Budget, Proof, Span, steps_of};
+use crate::mesh::{ArcId, FaultState, Graph, Lattice, Mesh, Shape, random_netlist};
+use crate::options::Limits;
+
+#[test]
+fn branch_and_bound_agrees_with_a_full_depth_first_search() {
+    let (dice, board, mut answers) = (&mut Xoshiro256PlusPlus::seed_from_u64(1), &mut Board::default(), [0; 2]);
+    let (mut search, mut path) = (BranchAndBound::default(), Vec::new());
+    for round in 0..600 {
+        let mesh = match [Lattice::Hexagonal, Lattice::Hexagonal, Lattice::Square, Lattice::Triangular].get(round % 8) {
+            Some(&lattice) => Mesh::new(lattice, Shape::Rectangle { rows: 2, cols: 18 / u32::from(lattice.sides()) }),
+            None => random_netlist(5 + round % 9, dice),
+        };
+        let intact = Graph::new(&mesh).unwrap();
+        let mut couplers: Vec<_> = intact.couplers().collect();
+        dice.shuffle(&mut couplers);
+        let states = [FaultState::Bar, FaultState::Cross, FaultState::Dead, FaultState::Cross];
+        let graph = &intact.with_faults(couplers.into_iter().zip(states).take(round % 5)).unwrap();
+        let [from, to] = [(); 2].map(|()| ArcId(dice.below(graph.arc_count()) as u32));
+        if from.waveguide() == to.waveguide()
+            || graph.successors(from).is_empty()
+            || graph.predecessors(to).next().is_none()
+        {
+            continue;
+        }
+        board.prepare(graph);
+        let has_parity = |steps: &u32| graph.lookahead.residue(from, to) == Some(steps % graph.lookahead.period);
+        for steps in (1..=graph.capacity() as u32 + 1).filter(has_parity) {
+            let (link, budget) =
+                (Link { net: 0, from, to, steps: Span::exactly(steps) }, &mut Budget::start(&Limits::default()));
+            board.clear(graph, 1, [from, to].into_iter());
+            let expected =
+                DepthFirst::default().probe(&mut Workspace { graph, board, dice }, link, u64::MAX, 0, budget);
+            board.clear(graph, 1, [from, to].into_iter());
+            let mut answer = match search.start(graph, link.ends(), |arc| board.is_free(arc), budget) {
+                Answer::Found(most) if most >= steps => search.next(link.ends(), link.steps, &mut path, dice, budget),
+                _ => Answer::Refuted(Proof::Exhausted),
+            };
+            while answer.is_found() && steps_of(&path) != steps {
+                answer = search.next(link.ends(), link.steps, &mut path, dice, budget);
+            }
+            assert_eq!(answer, expected, "round {round}, {steps} steps");
+            answers[usize::from(expected.is_found())] += 1;
+        }
+    }
+    assert!(answers.iter().all(|&count| count > 1000), "{answers:?}");
+}

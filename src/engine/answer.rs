@@ -1,0 +1,79 @@
+//! How a search or a stage ends.
+
+use super::proof::Proof;
+
+/// The result of every search and stage.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[must_use]
+pub(crate) enum Answer<T = (), Why = Proof> {
+    /// What was looked for. For a stage that improves a routing or a bound: it did.
+    Found(T),
+    /// Proved: there is no such thing. A search that a limit has cut short never says so.
+    Refuted(Why),
+    /// A limit was reached, the method is incomplete, or its stage is off.
+    Open,
+}
+
+impl<Why> Answer<(), Why> {
+    #[inline]
+    pub(crate) fn found_if(is_found: bool) -> Self {
+        if is_found { Self::Found(()) } else { Self::Open }
+    }
+}
+
+impl<T, Why> Answer<T, Why> {
+    #[inline]
+    pub(crate) fn is_found(&self) -> bool {
+        matches!(self, Self::Found(_))
+    }
+
+    #[inline]
+    pub(crate) fn is_refuted(&self) -> bool {
+        matches!(self, Self::Refuted(_))
+    }
+
+    #[inline]
+    pub(crate) fn is_open(&self) -> bool {
+        matches!(self, Self::Open)
+    }
+
+    #[inline]
+    pub(crate) fn found(self) -> Option<T> {
+        if let Self::Found(found) = self { Some(found) } else { None }
+    }
+
+    #[inline]
+    pub(crate) fn map<U>(self, change: impl FnOnce(T) -> U) -> Answer<U, Why> {
+        match self {
+            Self::Found(found) => Answer::Found(change(found)),
+            Self::Refuted(why) => Answer::Refuted(why),
+            Self::Open => Answer::Open,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn map_why<Other>(self, change: impl FnOnce(Why) -> Other) -> Answer<T, Other> {
+        match self {
+            Self::Found(found) => Answer::Found(found),
+            Self::Refuted(why) => Answer::Refuted(change(why)),
+            Self::Open => Answer::Open,
+        }
+    }
+
+    /// For a search of a part of the problem: a refutation holds for the whole, and a routing says nothing of it.
+    #[inline]
+    pub(crate) fn of_a_part<U>(self) -> Answer<U, Why> {
+        if let Self::Refuted(why) = self { Answer::Refuted(why) } else { Answer::Open }
+    }
+
+    #[inline]
+    pub(crate) fn or_else(self, next: impl FnOnce() -> Self) -> Self {
+        if self.is_open() { next() } else { self }
+    }
+}
+
+impl<T, Why> From<Option<T>> for Answer<T, Why> {
+    fn from(found: Option<T>) -> Self {
+        found.map_or(Self::Open, Self::Found)
+    }
+}

@@ -1,0 +1,132 @@
+//! Why a problem is not routed, in words.
+
+use super::conflict::{Core, Minimality};
+use crate::engine::{Proof, Refutation};
+use crate::input::quoted;
+use crate::options::Options;
+use crate::problem::{DeviceSize, Instance, Limit, NetPins, PathId, Sum};
+use crate::text::{plain, tidy};
+
+/// A longer conflict is named in part; the solution lists it whole.
+const MOST_NAMES: usize = 8;
+
+pub(crate) fn unknown(options: &Options, instance: &Instance, stuck: Option<usize>, limit: Option<Limit>) -> String {
+    let limits = options.limits;
+    let place = stuck.map_or(String::new(), |net| format!("net {}: ", quoted(&instance.schematic.nets[net].name)));
+    place
+        + &match limit {
+            Some(Limit::Time) => {
+                format!("the time limit of {} s was reached", limits.time.unwrap_or_default().as_secs_f64())
+            }
+            Some(Limit::Pushes) => format!("the limit of {} pushes was reached", limits.pushes),
+            Some(Limit::Memory) => format!("the memory limit of {} bytes, or the system's, was reached", limits.memory),
+            None => format!("{} found no route, which proves nothing here", options.strategy.name()),
+        }
+}
+
+pub(crate) fn unsuited(options: &Options) -> String {
+    let name = options.strategy.name();
+    format!(
+        "{name} cannot choose couplers, ports or lengths; use meander, or name every coupler and pin and drop the relations and tolerances"
+    )
+}
+
+pub(crate) fn infeasible(instance: &Instance, refutation: &Refutation, core: &Core) -> String {
+    let with_conflict = |why: String| match core.nets.len() {
+        2.. => format!("{why}; {}", together(instance, core)),
+        _ => why,
+    };
+    match *refutation {
+        Refutation::Connection { net, sink, proof } => {
+            with_conflict(format!("{}: {proof}", connection(instance, (net, sink))))
+        }
+        Refutation::Relation { relation, proof } => unmet(instance, relation, proof),
+        Refutation::Overfull { needed } => {
+            let capacity = instance.graph().capacity();
+            with_conflict(format!("more than fits: the nets need {needed} waveguides, the mesh has {capacity}"))
+        }
+        Refutation::Nets(_) => searched(instance, core),
+    }
+}
+
+fn names(instance: &Instance, nets: &[usize]) -> String {
+    listed(nets.iter().map(|&net| quoted(&instance.schematic.nets[net].name)).collect())
+}
+
+fn together(instance: &Instance, core: &Core) -> String {
+    let caveat = match core.minimality {
+        Minimality::Proved => String::new(),
+        Minimality::Open => " (perhaps fewer would not either; this set was not shrunk to the end)".into(),
+        Minimality::NoRoomForDrain(net) => format!(" (nor does a drain fit in place of {})", names(instance, &[net])),
+    };
+    format!("nets {} cannot go together{caveat}", names(instance, &core.nets))
+}
+
+/// `net "beam", sink P3, length 21`
+fn connection(instance: &Instance, (net, sink): PathId) -> String {
+    let NetPins { name, sinks, .. } = &instance.schematic.nets[net];
+    let mut words = format!("net {}", quoted(name));
+    if let Some(pin) = sinks[sink].arc.arc().filter(|_| sinks.len() > 1) {
+        words += &format!(", sink {}", plain(&instance.graph().pin(pin).to_string()));
+    }
+    if let Some(length) = sinks[sink].length {
+        words += &format!(", length {length}");
+    }
+    words
+}
+
+fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
+    let why = match proof {
+        Proof::Parity { residue, period: 2 } => {
+            format!("wrong parity: it is {} in every routing", ["even", "odd"][residue as usize])
+        }
+        Proof::Parity { residue, period } => format!("wrong parity: it is {residue} modulo {period} in every routing"),
+        _ => proof.to_string(),
+    };
+    match instance.sizes.iter().find(|size| size.sums.contains(&relation)) {
+        Some(size) => format!("{}: {why}", asked(instance, size)),
+        None => format!("the relation {}: {why}", instance.schematic.wording(&instance.schematic.relations[relation])),
+    }
+}
+
+/// For a conflict that only a full search has shown.
+fn searched(instance: &Instance, core: &Core) -> String {
+    let schematic = &instance.schematic;
+    let why = if core.nets.len() > 1 {
+        together(instance, core)
+    } else {
+        let has_drains = schematic.restricted(instance.graph(), &core.nets).nets.len() > 1;
+        let drains = if has_drains { ", with a drain for each spare terminal" } else { "" };
+        format!("net {}: no such path after a full search{drains}", names(instance, &core.nets))
+    };
+    let is_in_conflict = |sum: &Sum| sum.paths().all(|(net, _)| core.nets.contains(&net));
+    match instance.sizes.iter().find(|size| size.sums(schematic).iter().any(is_in_conflict)) {
+        Some(size) => format!("{} does not fit: {why}", asked(instance, size)),
+        None => why,
+    }
+}
+
+/// `device "f" at 15 GHz within 5%`
+fn asked(instance: &Instance, size: &DeviceSize) -> String {
+    let (device, sum) = (quoted(instance.problem().devices[size.device].name()), &size.sums(&instance.schematic)[0]);
+    match size.target {
+        Some(target) => format!(
+            "device {device} at {} {} within {}%",
+            target.value,
+            target.quantity.unit(),
+            tidy(100.0 * target.tolerance)
+        ),
+        None => format!("device {device} with {}", instance.schematic.wording(sum)),
+    }
+}
+
+/// `a, b and c`
+pub(crate) fn listed(mut names: Vec<String>) -> String {
+    if names.len() > MOST_NAMES {
+        names.splice(MOST_NAMES - 1.., [format!("{} more", names.len() + 1 - MOST_NAMES)]);
+    }
+    match names.split_last() {
+        Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
+        _ => names.concat(),
+    }
+}

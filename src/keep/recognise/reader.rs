@@ -1,0 +1,387 @@
+//! The search through the readings of some nets: depth first, a step at a time, the best fit first.
+
+use std::ops::Add;
+
+use super::light::{Flood, Light, Spread};
+use super::steps::Step;
+use crate::engine::Budget;
+use crate::hash::IntSet;
+use crate::mesh::{ArcId, Graph};
+use crate::problem::{Anchor, End, Instance, LEAK, Paths, Ratios, Schematic, Terminal, demands};
+use crate::subproblem::{Sites, terminals};
+
+/// Ratios are compared in these parts of 1. Tables round them to less than one.
+const RATIO_PARTS: f64 = 1e6;
+
+/// How badly a reading fits the problem. Each field outweighs all that follow it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Misfit {
+    pub(super) missing_nets: usize,
+    /// Lengths and relations that do not hold, and faults that are in the way.
+    pub(super) broken_rules: usize,
+    pub(super) missing_drains: usize,
+    pub(super) ratio_error: u64,
+}
+
+/// Some nets and drains, each with its paths or none.
+pub(super) type Reading = Vec<(usize, Paths)>;
+
+enum Choice {
+    /// The splitter or the net is not in the settings.
+    Absent,
+    /// The arcs that enter `in0` and `out0`.
+    Site([ArcId; 2]),
+    Light(Flood),
+    Path(Vec<ArcId>),
+}
+
+pub(super) struct Reader<'a> {
+    instance: &'a Instance,
+    pub(super) graph: &'a Graph,
+    pub(super) schematic: &'a Schematic,
+    light: Light<'a>,
+    /// For each splitter, the nets and drains that meet it.
+    nets_at: Vec<Vec<usize>>,
+    /// For each net, the relations that speak of it.
+    relations_of: Vec<Vec<usize>>,
+    routing: Vec<Paths>,
+    /// For each net that is being read, where its light goes.
+    floods: Vec<Option<Flood>>,
+    /// Of the splitters that are being read.
+    sites: Sites,
+    /// The waveguides of the nets that are whole.
+    used: IntSet<usize>,
+    /// Their arcs that go on through the coupler ahead.
+    passing: IntSet<ArcId>,
+    /// The couplers of all splitters so far, by their keys.
+    splitting: IntSet<ArcId>,
+}
+
+impl Misfit {
+    pub(super) const NONE: Self = Self { missing_nets: 0, broken_rules: 0, missing_drains: 0, ratio_error: 0 };
+    pub(super) const SLIGHTEST: Self = Self { ratio_error: 1, ..Self::NONE };
+
+    fn of_ratio(error: f64) -> Self {
+        Self { ratio_error: (error * RATIO_PARTS) as u64, ..Self::NONE }
+    }
+
+    fn of_rules(broken_rules: usize) -> Self {
+        Self { broken_rules, ..Self::NONE }
+    }
+}
+
+impl Add for Misfit {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            missing_nets: self.missing_nets + other.missing_nets,
+            broken_rules: self.broken_rules + other.broken_rules,
+            missing_drains: self.missing_drains + other.missing_drains,
+            ratio_error: self.ratio_error + other.ratio_error,
+        }
+    }
+}
+
+impl<'a> Reader<'a> {
+    /// The nets that have paths in `known` keep them.
+    pub(super) fn new(instance: &'a Instance, ratios: &'a Ratios, known: Vec<Paths>) -> Self {
+        let graph = instance.graph();
+        let schematic = &instance.schematic;
+        let mut nets_at = vec![Vec::new(); schematic.splitters.len()];
+        for (net, pins) in schematic.nets.iter().enumerate() {
+            pins.pins().filter_map(Anchor::terminal).for_each(|terminal| nets_at[terminal.splitter].push(net));
+        }
+        let mut relations_of = vec![Vec::new(); schematic.nets.len()];
+        for (relation, sum) in schematic.relations.iter().enumerate() {
+            sum.paths().for_each(|(net, _)| relations_of[net].push(relation));
+        }
+        relations_of.iter_mut().for_each(Vec::dedup);
+        let mut reader = Self {
+            instance,
+            graph,
+            schematic,
+            light: Light { graph, ratios },
+            nets_at,
+            relations_of,
+            routing: vec![Paths::new(); known.len()],
+            floods: vec![None; known.len()],
+            sites: Sites::unknown(schematic),
+            used: IntSet::default(),
+            passing: IntSet::default(),
+            splitting: IntSet::default(),
+        };
+        reader.adopt(known.into_iter().enumerate().collect());
+        reader
+    }
+
+    pub(super) fn into_routing(self) -> Vec<Paths> {
+        self.routing
+    }
+
+    /// Gives nets their paths, so that no other reading uses them.
+    pub(super) fn adopt(&mut self, reading: Reading) {
+        for (net, paths) in reading {
+            self.splitting.extend(self.couplers_met(net, &paths));
+            self.routing[net] = paths;
+            self.occupy(net);
+        }
+    }
+
+    /// Undoes `adopt`.
+    pub(super) fn lift(&mut self, nets: &[usize]) -> Reading {
+        let lift = |&net: &usize| {
+            self.vacate(net);
+            let paths = std::mem::take(&mut self.routing[net]);
+            self.couplers_met(net, &paths).iter().for_each(|coupler| _ = self.splitting.remove(coupler));
+            (net, paths)
+        };
+        nets.iter().map(lift).collect()
+    }
+
+    fn couplers_met(&self, net: usize, paths: &Paths) -> Vec<ArcId> {
+        terminals(&self.schematic.nets[net], paths).filter_map(|(_, entry)| self.graph.coupler_key(entry)).collect()
+    }
+
+    fn occupy(&mut self, net: usize) {
+        for path in &self.routing[net] {
+            self.used.extend(path.iter().map(|arc| arc.waveguide()));
+            self.passing.extend(path.iter().rev().skip(1));
+        }
+    }
+
+    fn vacate(&mut self, net: usize) {
+        for arc in self.routing[net].iter().flatten() {
+            self.used.remove(&arc.waveguide());
+            self.passing.remove(arc);
+        }
+    }
+
+    /// Calls `visit` with each reading of `steps` whose misfit is below the ceiling, which it then sets anew.
+    /// All is left as it was.
+    pub(super) fn search(
+        &mut self,
+        steps: &[Step],
+        mut ceiling: Misfit,
+        budget: &mut Budget,
+        mut visit: impl FnMut(Reading, Misfit) -> Misfit,
+    ) {
+        // For each step that has been taken and the next, its choices that are left, the best last.
+        let mut untried = vec![self.choices(steps[0], Misfit::NONE, budget)];
+        while let Some(choices) = untried.last_mut() {
+            let choice = std::iter::from_fn(|| choices.pop()).find(|(misfit, _)| *misfit < ceiling);
+            let choice = choice.filter(|_| budget.push());
+            let level = untried.len() - 1;
+            let Some((misfit, choice)) = choice else {
+                untried.pop();
+                steps[..level].last().into_iter().for_each(|&step| self.undo(step));
+                continue;
+            };
+            self.take(steps[level], choice);
+            if let Some(&next) = steps.get(level + 1) {
+                untried.push(self.choices(next, misfit, budget));
+            } else {
+                budget.charge(steps.len() as u64);
+                ceiling = visit(self.reading(steps), misfit);
+                self.undo(steps[level]);
+            }
+        }
+    }
+
+    fn reading(&self, steps: &[Step]) -> Reading {
+        let of_step = |step: &Step| match *step {
+            Step::Start { net } => Some((net, self.routing[net].clone())),
+            Step::Stand { .. } | Step::Reach { .. } => None,
+        };
+        steps.iter().filter_map(of_step).collect()
+    }
+
+    fn take(&mut self, step: Step, choice: Choice) {
+        match (step, choice) {
+            (Step::Stand { splitter }, Choice::Site(site)) => {
+                self.sites.set(splitter, site);
+                self.splitting.extend(self.graph.coupler_key(site[0]));
+            }
+            (Step::Start { net }, Choice::Light(flood)) => self.floods[net] = Some(flood),
+            (Step::Reach { net, sink }, Choice::Path(path)) => {
+                self.routing[net].push(path);
+                if sink + 1 == self.schematic.nets[net].sinks.len() {
+                    self.occupy(net);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn undo(&mut self, step: Step) {
+        match step {
+            Step::Stand { splitter } => {
+                let entry = self.sites.entry(self.graph, Terminal { splitter, number: 0 });
+                if let Some(coupler) = entry.and_then(|entry| self.graph.coupler_key(entry)) {
+                    self.splitting.remove(&coupler);
+                }
+                self.sites.forget(splitter);
+            }
+            Step::Start { net } => self.floods[net] = None,
+            Step::Reach { net, .. } => {
+                self.vacate(net);
+                self.routing[net].pop();
+            }
+        }
+    }
+
+    /// Each with the misfit that the reading then has, the best last.
+    fn choices(&self, step: Step, so_far: Misfit, budget: &mut Budget) -> Vec<(Misfit, Choice)> {
+        let mut choices = match step {
+            Step::Stand { splitter } => self.sites_for(splitter, budget),
+            Step::Start { net } => self.light_for(net, budget),
+            Step::Reach { net, sink } => self.paths_for(net, sink, budget),
+        };
+        choices.iter_mut().for_each(|(misfit, _)| *misfit = *misfit + so_far);
+        choices.sort_by_key(|(misfit, _)| *misfit);
+        // Leaving a splitter out costs nothing until its nets are missed, and yet is the last resort.
+        choices.extend(matches!(step, Step::Stand { .. }).then_some((so_far, Choice::Absent)));
+        choices.reverse();
+        choices
+    }
+
+    fn flood(&self, start: ArcId, spread: Spread, sinks: &[ArcId], budget: &mut Budget) -> Flood {
+        let is_at_splitter = |arc| self.graph.coupler_key(arc).is_some_and(|key| self.splitting.contains(&key));
+        let is_free = |arc: ArcId| !self.used.contains(&arc.waveguide());
+        let flood = self.light.flood(start, spread, is_free, |arc| sinks.contains(&arc) || is_at_splitter(arc));
+        budget.charge(1 + flood.arcs().len() as u64);
+        flood
+    }
+
+    /// The couplers, by their keys, that a line leads to from a known pin; if there is no such line, all that are set.
+    fn couplers_for(&self, splitter: usize, budget: &mut Budget) -> Vec<ArcId> {
+        let graph = self.graph;
+        let lines =
+            self.nets_at[splitter].iter().map(|&net| &self.schematic.nets[net]).filter(|it| it.sinks.len() == 1);
+        let towards_it = { lines }.find_map(|line| {
+            let from_sink = || self.sites.pin(graph, line.sinks[0].arc, End::Sink).map(ArcId::opposite);
+            self.sites.pin(graph, line.source, End::Source).or_else(from_sink)
+        });
+        let mut couplers: Vec<_> = match (self.schematic.splitters[splitter].at, towards_it) {
+            (Some(entries), _) => Vec::from_iter(graph.coupler_key(entries[0])),
+            (None, Some(start)) => {
+                self.flood(start, Spread::Line, &[], budget).arcs().filter_map(|arc| graph.coupler_key(arc)).collect()
+            }
+            (None, None) => self.light.ratios.keys().copied().collect(),
+        };
+        budget.charge(couplers.len() as u64 / 8);
+        couplers.sort_unstable();
+        couplers.dedup();
+        couplers
+    }
+
+    fn sites_for(&self, splitter: usize, budget: &mut Budget) -> Vec<(Misfit, Choice)> {
+        let graph = self.graph;
+        let shares = self.schematic.splitters[splitter].shares;
+        let nets = self.nets_at[splitter].iter().map(|&net| &self.schematic.nets[net]).filter(|net| !net.is_drain());
+        let wired = nets.flat_map(|net| net.pins()).filter_map(Anchor::terminal).filter(|it| it.splitter == splitter);
+        // With nets at one end only, the coupler is set to the splitter's own ratio, whichever way up it stands.
+        let has_both_ends = wired.map(|terminal| terminal.number / 2).collect::<IntSet<_>>().len() == 2;
+        let mut sites = Vec::new();
+        for key in self.couplers_for(splitter, budget) {
+            let Some(ratio) = self.light.ratio_ahead(key) else { continue };
+            let may_split = ratio > LEAK && ratio < 1.0 - LEAK || shares.iter().any(|it| (it - ratio).abs() <= LEAK);
+            let far = |entry: ArcId| graph.exits(entry).into_iter().flatten().map(ArcId::opposite);
+            let entries = || [key].into_iter().chain(graph.twin(key)).chain(far(key));
+            if !may_split || self.splitting.contains(&key) || entries().any(|entry| self.passing.contains(&entry)) {
+                continue;
+            }
+            let fault = Misfit::of_rules(graph.fault_ahead(key).is_some().into());
+            for input in entries() {
+                for (output, is_twisted) in far(input).zip([false, has_both_ends]) {
+                    let error = (ratio - shares[usize::from(!is_twisted)]).abs();
+                    sites.push((fault + Misfit::of_ratio(error), Choice::Site([input, output])));
+                }
+            }
+        }
+        sites
+    }
+
+    fn light_for(&self, net: usize, budget: &mut Budget) -> Vec<(Misfit, Choice)> {
+        let graph = self.graph;
+        let spec = &self.schematic.nets[net];
+        let missing = match spec.is_drain() {
+            true => Misfit { missing_drains: 1, ..Misfit::NONE },
+            false => Misfit { missing_nets: 1, ..Misfit::NONE },
+        };
+        let mut choices = vec![(missing, Choice::Absent)];
+        if spec.pins().filter_map(Anchor::terminal).any(|terminal| !self.sites.stands(terminal.splitter)) {
+            return choices;
+        }
+        let is_line = spec.sinks.len() == 1;
+        let sinks: Vec<_> = spec.sinks.iter().filter_map(|sink| self.sites.pin(graph, sink.arc, End::Sink)).collect();
+        let starts = match (self.sites.pin(graph, spec.source, End::Source), &sinks[..]) {
+            (Some(source), _) => vec![source],
+            (None, [sink]) if is_line => {
+                let upstream = self.flood(sink.opposite(), Spread::Line, &[], budget);
+                upstream.arcs().filter(|&arc| graph.is_way_out(arc)).map(ArcId::opposite).collect()
+            }
+            (None, _) => graph.ports().to_vec(),
+        };
+        for start in starts {
+            if is_line {
+                choices.push((Misfit::NONE, Choice::Light(self.flood(start, Spread::Line, &sinks, budget))));
+                continue;
+            }
+            let mut floods =
+                Vec::from([Spread::Tree, Spread::FaintTree].map(|it| self.flood(start, it, &sinks, budget)));
+            floods.dedup();
+            for flood in floods {
+                let branches = flood.branches();
+                let error = self.light.ratio_error(&branches, &demands(self.instance, &branches));
+                // Light that ends in no sink would be cut off.
+                let unwanted = branches.len().saturating_sub(spec.sinks.len());
+                choices.push((Misfit::of_ratio(error + unwanted as f64), Choice::Light(flood)));
+            }
+        }
+        choices
+    }
+
+    fn paths_for(&self, net: usize, sink: usize, budget: &mut Budget) -> Vec<(Misfit, Choice)> {
+        let Some(flood) = &self.floods[net] else { return vec![(Misfit::NONE, Choice::Absent)] };
+        let graph = self.graph;
+        let sinks = &self.schematic.nets[net].sinks;
+        let is_taken = |arc: ArcId| {
+            self.routing[net].iter().any(|path| path.last() == Some(&arc))
+                || sinks.iter().any(|other| other.arc == Anchor::Arc(arc))
+        };
+        let pin = self.sites.pin(graph, sinks[sink].arc, End::Sink);
+        let mut paths = flood.paths_to(|arc| match sinks[sink].arc {
+            Anchor::AnyPort => graph.is_way_out(arc) && !is_taken(arc),
+            Anchor::Outlet => graph.successors(arc).is_empty(),
+            Anchor::Arc(_) | Anchor::Terminal(_) => Some(arc) == pin,
+        });
+        budget.charge(flood.arcs().len() as u64);
+        // If the sinks that are left are alike and need every port, their order makes no difference.
+        let open = || sinks[sink..].iter().filter(|it| it.arc == Anchor::AnyPort);
+        let are_alike = self.relations_of[net].is_empty() && open().all(|it| it.length == sinks[sink].length);
+        if are_alike && paths.len() <= open().count() {
+            paths.truncate(1);
+        }
+        let choice = |path: Vec<ArcId>| (Misfit::of_rules(self.rules_broken_by(net, sink, &path)), Choice::Path(path));
+        paths.into_iter().map(choice).collect()
+    }
+
+    /// A relation counts when the last of its paths is read.
+    fn rules_broken_by(&self, net: usize, sink: usize, path: &[ArcId]) -> usize {
+        let graph = self.graph;
+        let length_of = |other: (usize, usize)| match other == (net, sink) {
+            true => Some(graph.path_length(path)),
+            false => self.routing[other.0].get(other.1).map(|path| graph.path_length(path)),
+        };
+        let relations = self.relations_of[net].iter().map(|&relation| &self.schematic.relations[relation]);
+        let completed = relations.filter(|sum| {
+            sum.paths().any(|other| other == (net, sink)) && sum.paths().all(|other| length_of(other).is_some())
+        });
+        let broken = completed.filter(|sum| !sum.holds(|other| length_of(other).unwrap_or(0))).count();
+        let length = self.schematic.nets[net].sinks[sink].length;
+        let has_wrong_length = length.is_some_and(|length| !length.contains(graph.path_length(path)));
+        let meets_fault = path.windows(2).any(|step| !graph.successors(step[0]).contains(&step[1]));
+        broken + usize::from(has_wrong_length) + usize::from(meets_fault)
+    }
+}

@@ -1,0 +1,7 @@
+//! Less wire and less loss for a routing that is complete, and bounds on both.
+
+mod loss;
+mod wire;
+
+pub(crate) use loss::lower_loss;
+pub(crate) use wire::prove_least_wire;

@@ -1,0 +1,120 @@
+//! How to route: the strategy, its switches and the limits.
+
+mod progress;
+mod stage;
+mod tuning;
+
+use std::time::Duration;
+
+pub use self::progress::{Observer, Progress};
+pub(crate) use self::stage::Stage;
+pub use self::stage::StageInfo;
+pub use self::tuning::{Parameter, Tuning};
+use crate::input::keywords;
+// The one import that runs upwards: options hold a strategy, and a strategy is handed the options.
+use crate::solve::Strategy;
+
+/// Everything that steers a [`Router`](crate::Router). Start from `Options::default()` and set fields.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// `meander` unless set.
+    pub strategy: Strategy,
+    /// The limits for each problem.
+    pub limits: Limits,
+    /// Seeds the strategies that draw random numbers.
+    pub seed: u64,
+    /// Multiplies the work that `meander` spends on shortening a routing or a conflict; 0 takes the first found.
+    pub effort: u32,
+    /// Whether `meander` goes on until the wire length or the loss is proved least, or a limit is reached.
+    pub optimal: bool,
+    /// Whether [`Router::route_keeping`](crate::Router::route_keeping) may move routes that are still legal.
+    pub may_move: bool,
+    /// Which of two equal keys a best-first search takes first.
+    pub tie_break: TieBreak,
+    /// How a best-first search estimates the rest of a path.
+    pub estimator: Estimator,
+    /// Whether the sinks of a net are routed by least detour margin, or else as listed.
+    pub order_sinks: bool,
+    /// Whether `lemar` queues an arc again at a length it has seen: the paper's "no visited nodes", literally.
+    pub revisit: bool,
+    /// The stages of `meander` that are off, and its parameters.
+    pub tuning: Tuning,
+    /// Whether a solution lists its [`stages`](crate::Solution::stages). Counting changes no answer.
+    pub count_stages: bool,
+    /// Who is told how far each search is.
+    pub observer: Option<Observer>,
+}
+
+/// Reaching one of these gives the status `unknown`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// 10 seconds unless set. With `None`, the answer never depends on the machine.
+    pub time: Option<Duration>,
+    /// 500 million unless set.
+    pub pushes: u64,
+    /// Bytes of search nodes; 1 GiB unless set.
+    pub memory: u64,
+}
+
+/// The order among equal keys.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TieBreak {
+    /// First in, first out.
+    #[default]
+    First,
+    /// Last in, first out.
+    Last,
+}
+
+/// The lower bound on the rest of a path.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Estimator {
+    /// The paper's hexagonal formula, corrected. Other chips have none and use `Exact`.
+    #[default]
+    Formula,
+    /// The directed distance through the free waveguides.
+    Exact,
+}
+
+impl Options {
+    /// The default options with another strategy.
+    pub fn new(strategy: Strategy) -> Self {
+        Self {
+            strategy,
+            limits: Limits::default(),
+            seed: 0,
+            effort: 1,
+            optimal: false,
+            may_move: false,
+            tie_break: TieBreak::default(),
+            estimator: Estimator::default(),
+            order_sinks: true,
+            revisit: false,
+            tuning: Tuning::default(),
+            count_stages: false,
+            observer: None,
+        }
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new(Strategy::default())
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { time: Some(Duration::from_secs(10)), pushes: 500_000_000, memory: 1 << 30 }
+    }
+}
+
+const TIE_BREAKS: [(&str, TieBreak); 2] = [("first", TieBreak::First), ("last", TieBreak::Last)];
+const ESTIMATORS: [(&str, Estimator); 2] = [("formula", Estimator::Formula), ("exact", Estimator::Exact)];
+
+keywords!(TieBreak, "tie-break", TIE_BREAKS);
+keywords!(Estimator, "estimator", ESTIMATORS);

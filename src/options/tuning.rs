@@ -1,0 +1,170 @@
+//! The stages that are off, and the constants that can be set at run time. None of them bears on a proof.
+
+use serde::Serialize;
+
+use super::stage::{STAGES, Stage, StageInfo};
+use crate::error::{Error, Result};
+use crate::input::{Field, keyword};
+
+/// A constant of `meander` that can be set.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Parameter {
+    /// What flags and study files call it.
+    pub name: &'static str,
+    /// Its value unless set.
+    pub default: u64,
+    /// The least that it may be.
+    pub least: u64,
+    /// The most that it may be.
+    pub most: u64,
+    /// What it is, and what it trades.
+    pub purpose: &'static str,
+}
+
+macro_rules! parameters {
+    ($($field:ident $name:literal = $default:literal in $least:literal..=$most:literal $purpose:literal)*) => {
+        /// Which of `meander`'s stages are off, and the values of its parameters. Any tuning gives true answers,
+        /// though they may take longer or be `unknown`.
+        ///
+        /// ```
+        /// let mut options = lmroute::Options::default();
+        /// options.tuning.without("backjump")?.set("sat-share", 2)?;
+        /// # Ok::<(), lmroute::Error>(())
+        /// ```
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub struct Tuning {
+            /// A bit for each stage.
+            off: u64,
+            $(pub(crate) $field: u64,)*
+        }
+
+        impl Default for Tuning {
+            fn default() -> Self {
+                Self { off: 0, $($field: $default,)* }
+            }
+        }
+
+        const PARAMETERS: &[Parameter] =
+            &[$(Parameter { name: $name, default: $default, least: $least, most: $most, purpose: $purpose },)*];
+
+        impl Tuning {
+            fn values(&mut self) -> [&mut u64; PARAMETERS.len()] {
+                [$(&mut self.$field,)*]
+            }
+        }
+    };
+}
+
+parameters! {
+    probe_slack "probe-slack" = 32 in 0..=10_000
+        "The most steps beyond its distance at which a connection is probed. Longer ones are grown"
+    growth_window "growth-window" = 8 in 2..=64
+        "The least number of arcs that an edit of a growing path frees. Wider edits find more, and are slower"
+    connection_work "connection-work" = 40 in 1..=1_000_000
+        "Pushes for each step of a connection, in the first round of its full searches"
+    branch_and_bound_share "branch-and-bound-share" = 4 in 1..=1000
+        "How many times a round's work branch-and-bound gets"
+    direct_room "direct-room" = 8 in 1..=1000
+        "Nets are routed directly on a chip with this many times the waveguides that they need"
+    negotiation_work "negotiation-work" = 150 in 1..=1_000_000
+        "Pushes for each waveguide that the nets need, in the first negotiation. More delay the proofs"
+    history_cost "history-cost" = 2 in 0..=100
+        "The cost of each past fight over a waveguide, where a step costs 4. More spreads the nets out sooner"
+    rip_up_cost "rip-up-cost" = 16 in 0..=1000
+        "The cost of ripping a net up, for each such fight. More means longer detours and fewer rip-ups"
+    backjump_pushes "backjump-pushes" = 2000 in 10..=1_000_000_000
+        "Pushes for backjumping when negotiation first stalls. They are lost on circuits that route"
+    sat_share "sat-share" = 8 in 1..=1000
+        "How many times a round's work the SAT solver gets. More refutes sooner, and routes later"
+    place_attempts "place-attempts" = 8 in 1..=1000
+        "Attempts at placing a group of splitters, in the first round"
+    place_retries "place-retries" = 2 in 0..=1000
+        "Further placements that are tried for less wire, for each unit of effort"
+    tighten_rounds "tighten-rounds" = 2 in 1..=1000
+        "Rounds without a gain after which tightening stops, for each unit of effort"
+    anneal_moves "anneal-moves" = 300 in 0..=1_000_000
+        "Annealing moves for each sink of a tree and unit of effort. Eight times as many gain under 1% of wire"
+    fresh_starts "fresh-starts" = 32 in 0..=100_000
+        "How often each part is routed anew for less loss, for each unit of effort"
+    fewest_pushes "fewest-pushes" = 20_000_000 in 0..=1_000_000_000_000
+        "Pushes for finding the fewest nets to move, for each unit of effort. After that the choice is greedy"
+    shrink_pushes "shrink-pushes" = 30_000_000 in 0..=1_000_000_000_000
+        "Pushes for shrinking a conflict, for each unit of effort, beside ten times what its proof took"
+}
+
+const _: () = assert!(STAGES.len() <= u64::BITS as usize);
+
+impl Tuning {
+    /// Every stage, roughly in the order in which they run.
+    pub fn stages() -> &'static [StageInfo] {
+        STAGES
+    }
+
+    /// Every parameter that [`Self::set`] takes.
+    pub fn parameters() -> &'static [Parameter] {
+        PARAMETERS
+    }
+
+    /// Turns a stage off. It fails if there has never been a stage of that name, or the router cannot do without it.
+    pub fn without(&mut self, stage: &str) -> Result<&mut Self> {
+        let Some(stage) = Stage::named(stage)? else { return Ok(self) };
+        if !stage.info().is_optional {
+            let name = stage.info().name;
+            return Err(Error::new(format!(
+                "the router cannot do without {name}; `lmroute stages` lists those that it can"
+            )));
+        }
+        self.off |= 1 << stage as u32;
+        Ok(self)
+    }
+
+    /// Sets a parameter. It fails if there is none of that name, or the value is out of its range.
+    pub fn set(&mut self, parameter: &str, value: u64) -> Result<&mut Self> {
+        let place = place_of(parameter)?;
+        let Parameter { name, least, most, .. } = PARAMETERS[place];
+        if !(least..=most).contains(&value) {
+            return Err(Error::new(format!("{name} cannot be {value}; write a number from {least} to {most}")));
+        }
+        *self.values()[place] = value;
+        Ok(self)
+    }
+
+    /// Turns off the stage that `field` names, or each of a list. Returns their names.
+    pub(crate) fn read_without(&mut self, field: Field<'_>) -> Result<Vec<String>> {
+        field.one_or_each(|name| {
+            name.place(self.without(name.text()?))?;
+            Ok(Stage::named(name.text()?)?.map_or(name.scalar()?, |stage| stage.info().name.into()))
+        })
+    }
+
+    /// Sets a parameter, and returns its name as it is listed.
+    pub(crate) fn read_parameter(&mut self, name: &str, value: Field<'_>) -> Result<&'static str> {
+        let Parameter { name, least, most, .. } = PARAMETERS[value.place(place_of(name))?];
+        self.set(name, value.integer(least..=most)?).map(|_| name)
+    }
+
+    /// The stages and the parameters, as JSON.
+    #[cfg(feature = "cli")]
+    pub(crate) fn catalogue() -> String {
+        serde_json::json!({"stages": STAGES, "parameters": PARAMETERS}).to_string()
+    }
+
+    /// The flags of `lmroute route` that give this tuning.
+    pub(crate) fn flags(mut self) -> Vec<String> {
+        let off = Stage::ALL.iter().filter(|&&stage| !self.is_on(stage));
+        let mut flags: Vec<_> = off.map(|stage| format!("--without={}", stage.info().name)).collect();
+        let changed = PARAMETERS.iter().zip(self.values()).filter(|(parameter, value)| parameter.default != **value);
+        flags.extend(changed.map(|(parameter, value)| format!("--set={}={value}", parameter.name)));
+        flags
+    }
+
+    #[inline]
+    pub(crate) fn is_on(&self, stage: Stage) -> bool {
+        self.off >> stage as u32 & 1 == 0
+    }
+}
+
+fn place_of(parameter: &str) -> Result<usize> {
+    keyword("parameter", parameter, PARAMETERS.iter().map(|it| it.name).zip(0..))
+}

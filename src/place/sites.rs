@@ -1,0 +1,120 @@
+//! Where a splitter could stand next, best first.
+
+use std::cmp::Reverse;
+
+use super::group::PathEnd;
+use super::outline::{Outline, Site};
+use super::placer::{Placer, STEP_COST, Use};
+use crate::dice::Dice;
+use crate::engine::Budget;
+use crate::hash::IntSet;
+use crate::mesh::{ArcId, Graph, Spot};
+use crate::problem::Anchor;
+
+/// The cost of a site for each step from the pins that are still to be reached. More gives shorter ways out, and
+/// crowds the splitters towards the edge.
+const PULL: i64 = 2;
+/// The paths of an outline that copying it costs one push for.
+const PATHS_PER_PUSH: u64 = 4;
+
+impl Placer<'_, '_> {
+    /// The sites for `splitter`, the cheapest last.
+    pub(super) fn sites(&mut self, splitter: usize, budget: &mut Budget) -> Vec<Site> {
+        let graph = self.space.graph;
+        let (terminal, entries) = self.entries_to_try(splitter);
+        budget.charge(entries.len() as u64);
+        let outline = &self.placed.outline;
+        // A path may be a single arc, and then its two ends share a waveguide.
+        let far_ends = self.group.ends_at(splitter).filter_map(|(_, at)| outline.arc(at.far()));
+        let shared: IntSet<_> = far_ends.map(ArcId::waveguide).collect();
+        let pins = self.pins_ahead(splitter);
+        let mut trial = outline.clone();
+        let mut found = Vec::new();
+        for entry in entries {
+            for site in sites_entered_by(graph, entry, terminal).into_iter().flatten() {
+                let is_available = |&arc: &ArcId| {
+                    self.space.board.is_free(arc) || shared.contains(&arc.waveguide()) || self.holds_as(arc, Use::Spare)
+                };
+                if !site.iter().all(is_available) || !budget.push() {
+                    continue;
+                }
+                budget.charge(self.group.paths.len() as u64 / PATHS_PER_PUSH);
+                let Some(wire) = self.least_wire_with(splitter, site, &mut trial) else { continue };
+                let distance = pins.iter().map(|pin| pin.spacing(graph.lookahead.spot(entry))).min().unwrap_or(0);
+                let noise = self.space.dice.below(self.attempt.noise + 1) as i64;
+                found.push((STEP_COST * wire + PULL * i64::from(distance) + noise, site));
+            }
+        }
+        found.sort_unstable_by(|one, other| other.cmp(one));
+        found.into_iter().map(|(_, site)| site).collect()
+    }
+
+    /// A terminal of `splitter`, and the arcs that might enter it. They lie along a path from a splitter that stands,
+    /// or else from a pin, or else from any port.
+    fn entries_to_try(&mut self, splitter: usize) -> (usize, Vec<ArcId>) {
+        let graph = self.space.graph;
+        if let Some(entries) = self.group.schematic.splitters[splitter].at {
+            return (0, entries.to_vec());
+        }
+        let outline = &self.placed.outline;
+        let tied =
+            self.group.ends_at(splitter).filter_map(|(terminal, at)| Some((terminal, at, outline.arc(at.far())?)));
+        let closest = tied.min_by_key(|(_, at, _)| Reverse(self.group.paths[at.path].is_inner()));
+        if let Some((terminal, at, far_arc)) = closest {
+            return (terminal, self.arcs_beyond(at.end.other().facing_in(far_arc)));
+        }
+        let port = self.space.dice.pick(graph.ports()).filter(|&port| self.space.board.is_free(port));
+        let start = port.unwrap_or_else(|| ArcId(self.space.dice.below(graph.arc_count()) as u32));
+        (0, self.arcs_beyond(start))
+    }
+
+    /// `start` and the nearest arcs that light gets to from it through the free space.
+    fn arcs_beyond(&self, start: ArcId) -> Vec<ArcId> {
+        let mut arcs = vec![start];
+        let mut seen = IntSet::default();
+        let mut next = 0;
+        while let Some(&arc) = arcs.get(next).filter(|_| arcs.len() < self.attempt.arcs) {
+            let successors = self.space.graph.successors(arc).iter();
+            arcs.extend(successors.filter(|&&arc| self.space.board.is_free(arc) && seen.insert(arc)));
+            next += 1;
+        }
+        arcs
+    }
+
+    /// The pins that later splitters must reach. They pull this one their way.
+    fn pins_ahead(&self, splitter: usize) -> Vec<Spot> {
+        let pending_pin = |at: PathEnd| {
+            let pin = self.group.anchor(at).arc()?;
+            let terminal = self.group.anchor(at.far()).terminal()?;
+            let is_pending = terminal.splitter != splitter && self.placed.outline.arc(at.far()).is_none();
+            is_pending.then(|| self.space.graph.lookahead.spot(pin))
+        };
+        self.group.ends().filter_map(pending_pin).collect()
+    }
+
+    /// The wire that the group is known to need with `splitter` on `site`; `None` if its lengths cannot be met there.
+    fn least_wire_with(&self, splitter: usize, site: Site, trial: &mut Outline) -> Option<i64> {
+        trial.copy(&self.placed.outline);
+        for (terminal, at) in self.group.ends_at(splitter) {
+            if self.group.anchor(at.far()) == Anchor::AnyPort {
+                let steps = self.outlets.steps_from(site[terminal].opposite())?;
+                trial.ranges[at.path].narrow(steps.into(), i64::MAX);
+            }
+        }
+        let fits = trial.ranges.iter().all(|range| !range.is_empty())
+            && trial.stand(self.space.graph, self.group, splitter, site);
+        fits.then(|| trial.ranges.iter().map(|range| range.least).sum())
+    }
+}
+
+/// The two ways in which a splitter can stand so that `entry` enters its `terminal`.
+fn sites_entered_by(graph: &Graph, entry: ArcId, terminal: usize) -> Option<[Site; 2]> {
+    let twin = graph.twin(entry).filter(|_| graph.can_split(entry))?;
+    let &[bar, cross] = graph.successors(entry) else { return None };
+    let site = |[level, other]: [ArcId; 2]| {
+        // These are the entries if `terminal` is `in0`. Its two bits swap the digits, and the ends.
+        let entries = [entry, twin, level.opposite(), other.opposite()];
+        std::array::from_fn(|number| entries[number ^ terminal])
+    };
+    Some([[bar, cross], [cross, bar]].map(site))
+}

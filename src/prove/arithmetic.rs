@@ -1,0 +1,123 @@
+//! What follows from a schematic's lengths and relations alone, wherever its splitters stand.
+
+use super::parity::residue;
+use super::rings::lacks_ring;
+use crate::engine::{Proof, Refutation, least_length, least_wire_length, plain_proof};
+use crate::hash::IntSet;
+use crate::mesh::{ArcId, Graph};
+use crate::problem::{Anchor, NetPins, PathId, Schematic, SinkPin, Sum};
+
+/// A proof that takes no search.
+pub(crate) fn plain_refutation(graph: &Graph, schematic: &Schematic) -> Option<Refutation> {
+    for (net, sink) in schematic.paths() {
+        if let Some(proof) = path_proof(graph, schematic, (net, sink)) {
+            return Some(Refutation::Connection { net, sink, proof });
+        }
+    }
+    for (relation, sum) in schematic.relations.iter().enumerate() {
+        if let Some(proof) = sum_proof(graph, schematic, sum) {
+            return Some(Refutation::Relation { relation, proof });
+        }
+    }
+    let needed = plain_bound(graph, schematic);
+    (needed > graph.capacity() as u64).then_some(Refutation::Overfull { needed })
+}
+
+fn path_proof(graph: &Graph, schematic: &Schematic, (net, sink): PathId) -> Option<Proof> {
+    let NetPins { source, sinks, .. } = &schematic.nets[net];
+    let SinkPin { arc: end, length } = sinks[sink];
+    if let (Anchor::Arc(source), Anchor::Arc(arc)) = (*source, end) {
+        return plain_proof(graph, source, SinkPin { arc, length });
+    }
+    let length = length?;
+    let sum =
+        Sum { add: vec![(net, sink)], subtract: Vec::new(), least: length.least.into(), most: length.most.into() };
+    sum_proof(graph, schematic, &sum)
+}
+
+/// Why `sum` cannot hold, if that is plain.
+pub(crate) fn sum_proof(graph: &Graph, schematic: &Schematic, sum: &Sum) -> Option<Proof> {
+    if sum.least > sum.most {
+        return Some(Proof::NoWholeLength);
+    }
+    let shortest = least_total(graph, schematic, &sum.add);
+    if sum.subtract.is_empty() && shortest > sum.most {
+        return Some(Proof::Estimate { at_least: Some(shortest as u32) });
+    }
+    if let Some(residue) = residue(graph, schematic, sum) {
+        let period = graph.lookahead.period;
+        let first_possible = sum.least + (residue - sum.least).rem_euclid(period.into());
+        if first_possible > sum.most {
+            return Some(Proof::Parity { residue: residue as u32, period });
+        }
+    }
+    lacks_ring(graph, schematic, sum).then_some(Proof::NoRing)
+}
+
+/// No routing of `schematic` has less wire.
+pub(crate) fn plain_bound(graph: &Graph, schematic: &Schematic) -> u64 {
+    let least_wire: Vec<_> = (0..schematic.net_count()).map(|net| least_of_net(graph, schematic, net)).collect();
+    let mut bound: i64 = least_wire.iter().sum();
+    // A relation may show that its nets need more between them. Each net counts for one such at most.
+    let mut counted = IntSet::default();
+    for sum in &schematic.relations {
+        let sides = [(&sum.add, &sum.subtract, sum.least), (&sum.subtract, &sum.add, -sum.most)];
+        for (longer, shorter, margin) in sides {
+            let needed = margin + least_total(graph, schematic, shorter);
+            let known: i64 = longer.iter().map(|&(net, _)| least_wire[net]).sum();
+            let nets: IntSet<_> = longer.iter().map(|&(net, _)| net).collect();
+            // Two paths of one net may share their wire.
+            let are_apart = !nets.is_empty() && nets.len() == longer.len();
+            if needed > known && are_apart && counted.is_disjoint(&nets) {
+                bound += needed - known;
+                counted.extend(nets);
+            }
+        }
+    }
+    bound as u64
+}
+
+/// No routing of `schematic` has fewer passes in its paths together.
+pub(crate) fn least_passes(graph: &Graph, schematic: &Schematic) -> u64 {
+    let is_port = |pin: Anchor| pin.arc().map_or(pin == Anchor::AnyPort, |arc| graph.is_port(arc));
+    // Every arc lies behind a pass, but the first of a net that starts at no splitter. Ports are no part of the wire.
+    let beyond_wire = |net: &NetPins<Anchor>| {
+        let lies_behind_a_pass =
+            |end: Anchor| net.source.terminal().is_some() || end == Anchor::AnyPort && net.source == Anchor::AnyPort;
+        let ports = net.sinks.iter().filter(|sink| is_port(sink.arc) && lies_behind_a_pass(sink.arc));
+        let starts_inside = net.source.arc().is_some_and(|arc| !graph.is_port(arc));
+        ports.count() as i64 - i64::from(starts_inside)
+    };
+    let nets = &schematic.nets[..schematic.net_count()];
+    plain_bound(graph, schematic).saturating_add_signed(nets.iter().map(beyond_wire).sum())
+}
+
+fn least_of_net(graph: &Graph, schematic: &Schematic, net: usize) -> i64 {
+    if let Some(fixed) = schematic.nets[net].fixed() {
+        return least_wire_length(graph, &fixed) as i64;
+    }
+    let sinks = 0..schematic.nets[net].sinks.len();
+    sinks.map(|sink| least_of_path(graph, schematic, (net, sink))).max().unwrap_or(0)
+}
+
+fn least_total(graph: &Graph, schematic: &Schematic, paths: &[PathId]) -> i64 {
+    paths.iter().map(|&path| least_of_path(graph, schematic, path)).sum()
+}
+
+/// No placement has a shorter path.
+fn least_of_path(graph: &Graph, schematic: &Schematic, (net, sink): PathId) -> i64 {
+    let source = schematic.nets[net].source;
+    let sink = schematic.nets[net].sinks[sink];
+    let entries = |anchor: Anchor| schematic.splitters[anchor.terminal()?.splitter].at;
+    let starts = source.arc().map(|arc| vec![arc]).or_else(|| Some(entries(source)?.map(ArcId::opposite).into()));
+    let ends = sink.arc.arc().map(|arc| vec![arc]).or_else(|| Some(entries(sink.arc)?.into()));
+    let by_distance = match starts.zip(ends) {
+        Some((starts, ends)) => {
+            let from_start = |&from: &ArcId| ends.iter().map(move |&to| least_length(graph, from, to));
+            starts.iter().flat_map(from_start).min().unwrap_or(0)
+        }
+        // No port lies between two splitters.
+        None => u32::from(source.terminal().is_some() && sink.arc.terminal().is_some()),
+    };
+    by_distance.max(sink.length.map_or(0, |length| length.least)).into()
+}

@@ -1,0 +1,62 @@
+//! Short rings that a chip does not have, such as one of length 8 on a hexagonal mesh.
+
+use crate::hash::IntSet;
+use crate::mesh::{ArcId, Graph};
+use crate::problem::{PathId, Schematic, Sum};
+
+/// Rings up to this length are looked for. Longer ones nearly always exist.
+const LONGEST: i64 = 9;
+/// A larger chip is not searched.
+const MOST_ARCS: usize = 200_000;
+
+/// Whether `sum` is the round trip of a ring, and no loop anywhere on the chip has a length that suits it.
+pub(super) fn lacks_ring(graph: &Graph, schematic: &Schematic, sum: &Sum) -> bool {
+    sum.most <= LONGEST
+        && graph.arc_count() <= MOST_ARCS
+        && is_ring(schematic, sum)
+        && !(sum.least.max(1)..=sum.most).any(|length| has_loop(graph, length as u32))
+}
+
+/// Whether `sum` is the length of one closed loop through splitters.
+fn is_ring(schematic: &Schematic, sum: &Sum) -> bool {
+    let nets: IntSet<_> = sum.add.iter().map(|&(net, _)| net).collect();
+    if !sum.subtract.is_empty() || nets.len() < sum.add.len() {
+        return false;
+    }
+    let terminals = |&(net, sink): &PathId| {
+        let net = &schematic.nets[net];
+        net.source.terminal().zip(net.sinks[sink].arc.terminal())
+    };
+    let Some(mut left) = sum.add.iter().map(terminals).collect::<Option<Vec<_>>>() else { return false };
+    let Some((start, mut end)) = left.pop() else { return false };
+    while let Some(next) = left.iter().position(|&(source, _)| end.faces(source)) {
+        (_, end) = left.swap_remove(next);
+    }
+    left.is_empty() && end.faces(start)
+}
+
+/// Whether light may run round a loop of `length` different waveguides.
+fn has_loop(graph: &Graph, length: u32) -> bool {
+    // Each loop, run one way or the other, holds an arc of even index.
+    graph.arcs().step_by(2).any(|start| closes(graph, &mut vec![start], length))
+}
+
+/// Whether `path` can get back to its first arc in just so many `steps`.
+fn closes(graph: &Graph, path: &mut Vec<ArcId>, steps: u32) -> bool {
+    let successors = graph.successors(path[path.len() - 1]);
+    if steps == 1 {
+        return successors.contains(&path[0]);
+    }
+    for &next in successors {
+        let is_too_far = graph.lookahead.least_steps(next, path[0]) >= steps;
+        if is_too_far || path.iter().any(|arc| arc.waveguide() == next.waveguide()) {
+            continue;
+        }
+        path.push(next);
+        if closes(graph, path, steps - 1) {
+            return true;
+        }
+        path.pop();
+    }
+    false
+}

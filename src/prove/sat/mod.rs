@@ -1,0 +1,25 @@
+//! A whole problem as a formula, for a SAT solver.
+//!
+//! `corridor` lists where each path can be, `encoding` turns that into clauses, `relaxation` chooses how much of the
+//! lengths to spell out, and `prover` refines that until the solver's answer stands.
+
+mod anchors;
+mod core_guided;
+mod corridor;
+mod count;
+mod counters;
+mod encoding;
+mod formula;
+mod lengths;
+mod path;
+mod prover;
+mod relaxation;
+mod solver;
+mod steps;
+
+pub(crate) use core_guided::{Costs, minimise};
+pub(crate) use corridor::{ALL_LENGTHS, Corridors, Feeders, Node, PathRules};
+pub(crate) use encoding::{Detail, Encoding, Wanted};
+pub(crate) use formula::Lit;
+pub(crate) use prover::Prover;
+pub(crate) use relaxation::{FIRST_SLACK, Relaxation, exact_formula};

@@ -1,0 +1,15 @@
+//! Routing many nets between known pins: directly, or by negotiation; and shortening what that gives.
+
+mod anneal;
+pub(crate) mod direct;
+mod forest;
+mod line;
+mod negotiate;
+mod shorten;
+mod tighten;
+mod tools;
+mod tree;
+
+pub(crate) use negotiate::Negotiation;
+pub(crate) use shorten::shorten;
+pub(crate) use tools::Tools;

@@ -1,0 +1,73 @@
+//! Less wire for a finished routing, in the order of `schedule::SHORTEN`.
+//!
+//! The work is fixed by the effort, and every step keeps the routing legal, so a limit only ends it early.
+
+use super::negotiate::{Negotiation, Wire};
+use super::tighten::{reroute, tighten};
+use super::tools::Tools;
+use crate::connect::Workspace;
+use crate::engine::{Answer, Budget, Standing};
+use crate::options::{Stage, Tuning};
+use crate::problem::Paths;
+use crate::schedule::{Job, SHORTEN, Turn};
+
+struct Shortening<'a, 'w> {
+    routing: &'a mut Negotiation,
+    space: &'a mut Workspace<'w>,
+    tools: &'a mut Tools,
+    effort: u32,
+    standing: &'a dyn Fn(&[Paths]) -> Standing,
+    has_trees: bool,
+    /// How often the nets with one sink have had their turn.
+    turns: u32,
+}
+
+/// `standing` is for an observer.
+pub(crate) fn shorten(
+    routing: &mut Negotiation,
+    space: &mut Workspace<'_>,
+    tools: &mut Tools,
+    effort: u32,
+    standing: &dyn Fn(&[Paths]) -> Standing,
+    budget: &mut Budget,
+) -> Vec<Paths> {
+    let has_trees = routing.wires.iter().any(|wire| matches!(wire, Wire::Tree(_)));
+    _ = SHORTEN.run(&mut Shortening { routing, space, tools, effort, standing, has_trees, turns: 0 }, 0, budget);
+    routing.all_paths()
+}
+
+impl Job for Shortening<'_, '_> {
+    type Found = ();
+    type Why = ();
+    const IMPROVES: bool = true;
+
+    fn suits(&self, turn: Turn, _: &Tuning) -> bool {
+        match turn.stage {
+            Stage::Anneal => self.has_trees,
+            _ => (self.has_trees || self.turns < 2) && self.routing.has_slack(self.space.graph),
+        }
+    }
+
+    fn run(&mut self, turn: Turn, budget: &mut Budget) -> Answer<(), ()> {
+        let Self { routing, space, tools, effort, .. } = self;
+        let before = routing.arc_count();
+        match turn.stage {
+            Stage::Tighten => tighten(routing, space, tools, *effort, budget),
+            Stage::Reroute => reroute(routing, space, tools, budget),
+            _ => {
+                for wire in &mut routing.wires {
+                    if let Wire::Tree(tree) = wire {
+                        tree.anneal(space, tools, *effort, budget);
+                    }
+                }
+            }
+        }
+        self.turns += 1;
+        debug_assert!(routing.arc_count() <= before);
+        Answer::found_if(routing.arc_count() < before)
+    }
+
+    fn standing(&self) -> Option<Standing> {
+        Some((self.standing)(&self.routing.all_paths()))
+    }
+}

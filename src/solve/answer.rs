@@ -1,0 +1,80 @@
+//! From what a search came to, to a solution: verified, named and explained.
+
+use super::solver::{Finding, Solver};
+use crate::engine::{Best, Budget, Refutation, Verdict};
+use crate::explain::blockers::partial_routing;
+use crate::explain::conflict::{self, Core, Minimality};
+use crate::explain::reasons;
+use crate::problem::{Conflict, Instance, Solution, decibels, vetted};
+
+impl Solver {
+    pub(crate) fn solve(&mut self, instance: &Instance) -> Solution {
+        let budget = &mut self.start(instance.graph());
+        self.solve_within(instance, budget)
+    }
+
+    /// The solver must have been started on the instance's mesh.
+    pub(crate) fn solve_within(&mut self, instance: &Instance, budget: &mut Budget) -> Solution {
+        let finding = self.search(instance, budget);
+        let solution = self.solution(instance, finding, budget);
+        self.trim();
+        solution
+    }
+
+    pub(crate) fn solution(&mut self, instance: &Instance, finding: Finding, budget: &mut Budget) -> Solution {
+        // Checking and explaining are no part of the search.
+        let stages = budget.stages();
+        let stats = budget.stats();
+        let limit = budget.reached();
+        let mut solution = match finding.verdict {
+            Verdict::Routed(ref best) => self.routed(instance, best, &finding),
+            Verdict::Refuted(refutation) => self.infeasible(instance, &refutation, finding.core),
+            Verdict::Unknown { partial, stuck } => {
+                let mut solution = Solution::unknown(reasons::unknown(&self.options, instance, stuck, limit));
+                solution.partial = partial_routing(&mut self.meander, instance, &partial);
+                solution
+            }
+            Verdict::Unsuited => Solution::unknown(reasons::unsuited(&self.options)),
+            Verdict::Given(given) => vetted(instance, *given),
+        };
+        solution.name.clone_from(&instance.problem().name);
+        solution.stages = stages;
+        solution.stats = stats;
+        solution.limit = limit;
+        solution
+    }
+
+    fn routed(&self, instance: &Instance, best: &Best, finding: &Finding) -> Solution {
+        let mut solution = match Solution::of_routing(instance, &best.routing) {
+            Ok(solution) => solution,
+            Err(violation) => return Solution::rejected(&violation),
+        };
+        debug_assert!(Some(best.bound) <= solution.wire_length, "no bound is above a routing");
+        solution.wire_bound = Some(best.bound);
+        solution.loss_bound_db = finding.loss_bound.map(decibels);
+        solution.least_for_sizes = finding.is_least_for_sizes;
+        let strategy = &self.options.strategy;
+        if instance.tolls_to_lower().is_some() && !strategy.is_meander() {
+            solution.warnings.push(format!("{} does not lower the loss; meander does", strategy.name()));
+        }
+        solution
+    }
+
+    fn infeasible(&mut self, instance: &Instance, refutation: &Refutation, core: Option<Core>) -> Solution {
+        let schematic = &instance.schematic;
+        let core = core.unwrap_or_else(|| {
+            // The other strategies' figures must not include this work of `meander`.
+            let budget = &mut Budget::start(&self.options.limits);
+            conflict::of(&mut self.meander, instance.graph(), schematic, refutation, self.options.effort, budget)
+        });
+        let mut solution = Solution::infeasible(reasons::infeasible(instance, refutation, &core));
+        solution.conflict = Some(Conflict {
+            nets: core.nets.iter().map(|&net| schematic.nets[net].name.clone()).collect(),
+            minimal: core.minimality == Minimality::Proved,
+        });
+        if let &Refutation::Connection { net, sink, .. } = refutation {
+            solution.culprit = Some((net, sink));
+        }
+        solution
+    }
+}

@@ -1,0 +1,44 @@
+//! Devices for the strategies that only route nets between known pins: `meander` picks those round the couplers.
+
+use super::solver::Solver;
+use crate::engine::{Best, Budget, Verdict, routed_count};
+use crate::place::Planner;
+use crate::problem::{Instance, Paths, Status};
+use crate::prove::{plain_bound, plain_refutation};
+
+/// Pushes that the strategy gets for the first placement. They double with each.
+const FIRST_PUSHES: u64 = 200_000;
+
+impl Solver {
+    pub(super) fn with_devices(&mut self, instance: &Instance, budget: &mut Budget) -> Verdict {
+        let graph = instance.graph();
+        let schematic = &instance.schematic;
+        if !instance.suits_published() {
+            return Verdict::Unsuited;
+        }
+        if let Some(refutation) = plain_refutation(graph, schematic) {
+            return Verdict::Refuted(refutation);
+        }
+        let mut planner = Planner::new(schematic);
+        let mut pushes = FIRST_PUSHES;
+        let mut best = vec![Paths::new(); schematic.nets.len()];
+        while budget.push() && budget.has_time() {
+            let Some(plan) = self.meander.plan(graph, &mut planner, budget) else { continue };
+            match budget.within(pushes, |budget| self.in_sequence(graph, &plan.nets, budget)) {
+                Verdict::Routed(Best { mut routing, .. }) => {
+                    routing.truncate(schematic.nets.len());
+                    return Verdict::Routed(Best { routing, bound: plain_bound(graph, schematic) });
+                }
+                Verdict::Unknown { mut partial, .. } if routed_count(&partial) > routed_count(&best) => {
+                    partial.truncate(schematic.nets.len());
+                    best = partial;
+                }
+                // A refutation holds for this one placement only, but a fault stands.
+                Verdict::Given(given) if given.status != Status::Infeasible => return Verdict::Given(given),
+                _ => {}
+            }
+            pushes = pushes.saturating_mul(2);
+        }
+        Verdict::unknown(best)
+    }
+}

@@ -1,0 +1,10 @@
+//! A whole problem: picks the method, improves what it finds, and checks and explains the answer.
+
+mod answer;
+mod devices;
+mod solver;
+mod strategy;
+pub(crate) mod targets;
+
+pub(crate) use solver::{Finding, Solver};
+pub use strategy::Strategy;
