@@ -12,9 +12,9 @@ use rand_chacha::ChaCha8Rng;
 fn bus(draw: &Draw<'_>) -> lmroute::Result<Problem> {
     let (mesh, width) = (Mesh::hexagon(draw.get("radius")?), draw.get::<u32>("width")?);
     let ports = Graph::new(&mesh)?.ports().len() as u32;
-    let mut dice = ChaCha8Rng::seed_from_u64(draw.seed);
-    dice.set_stream(draw.index);
-    let first = dice.next_u32() % ports;
+    let mut rng = ChaCha8Rng::seed_from_u64(draw.seed);
+    rng.set_stream(draw.index);
+    let first = rng.next_u32() % ports;
     let port = |number| Pin::Port((first + number) % ports);
     let net = |bit| Net::new(format!("bit {bit}"), port(bit), vec![Sink::new(port(ports / 2 + bit), None)]);
     Ok(Problem::new(mesh, (0..width).map(net).collect()))

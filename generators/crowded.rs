@@ -3,7 +3,7 @@
 use super::family::{Family, Method};
 use super::parameters::Parameters;
 use super::planter::Planter;
-use crate::dice::Dice;
+use crate::random::Random;
 
 pub(super) const FAMILY: Family = Family {
     name: "crowded",
@@ -20,11 +20,11 @@ fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
     let used: u32 = planter.nets.iter().map(|net| graph.path_length(&net.paths[0])).sum();
     let mut missing = ((parameters.fill? * graph.capacity() as f64) as usize).saturating_sub(used as usize);
     // Nets grow at different rates, and some stay as short as they can be.
-    let turns_of = |net| std::iter::repeat_n(net, planter.sketch.dice.below(5).max(usize::from(net == 0)));
+    let turns_of = |net| std::iter::repeat_n(net, planter.sketch.rng.below(5).max(usize::from(net == 0)));
     let turns: Vec<_> = (0..planter.nets.len()).flat_map(turns_of).collect();
     let (stride, mut failures) = ((missing / (20 * turns.len())).max(8), 0);
     while missing >= graph.lookahead.ring as usize {
-        let path = &mut planter.nets[planter.sketch.dice.pick(&turns)?].paths[0];
+        let path = &mut planter.nets[planter.sketch.rng.pick(&turns)?].paths[0];
         let gain = planter.sketch.lengthen(path, missing.min(stride));
         missing -= gain;
         failures = if gain == 0 { failures + 1 } else { 0 };
@@ -41,8 +41,8 @@ fn short_net(planter: &mut Planter<'_>, parameters: &Parameters, net: u32) -> Op
         }
         None => {
             let (first, count) = (planter.any_port(), planter.graph.ports().len());
-            let reach = count / planter.sketch.dice.pick(&[2, 4, 8])?;
-            let second = first + count - reach + planter.sketch.dice.below(2 * reach + 1);
+            let reach = count / planter.sketch.rng.pick(&[2, 4, 8])?;
+            let second = first + count - reach + planter.sketch.rng.below(2 * reach + 1);
             (planter.port(first), planter.port(second).opposite())
         }
     };

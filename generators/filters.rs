@@ -5,9 +5,9 @@ use serde_json::json;
 
 use super::family::{Family, Method};
 use super::parameters::Parameters;
-use crate::dice::Dice;
 use crate::mesh::Graph;
 use crate::problem::{Device, Problem};
+use crate::random::Random;
 
 pub(super) const FAMILY: Family = Family {
     name: "filters",
@@ -16,19 +16,19 @@ pub(super) const FAMILY: Family = Family {
     method: Method::Drawn(filters),
 };
 
-fn filters(graph: &Graph, parameters: &Parameters, dice: &mut ChaCha8Rng, problem: &mut Problem) -> Option<()> {
+fn filters(graph: &Graph, parameters: &Parameters, rng: &mut ChaCha8Rng, problem: &mut Problem) -> Option<()> {
     let (period, cell) = (graph.lookahead.period, graph.lookahead.ring);
     let mut ports = graph.ports().to_vec();
-    dice.shuffle(&mut ports);
+    rng.shuffle(&mut ports);
     for number in 0..parameters.devices {
-        let has_ports = (dice.below(1000) as f64) < 1000.0 * parameters.ports;
+        let has_ports = (rng.below(1000) as f64) < 1000.0 * parameters.ports;
         let mut pin =
             || if has_ports { ports.pop().map(|port| graph.pin(port).to_string()) } else { Some("any".into()) };
         // The rings round one, two and three cells in a row.
         let (length, difference) =
-            (cell + (cell - 2).next_multiple_of(period) * dice.between(0, 2), period * dice.between(1, 3));
-        let (stages, ratio) = (dice.between(1, parameters.stages), f64::from(dice.between(2, 8)) / 10.0);
-        let mut device = match dice.below(8) {
+            (cell + (cell - 2).next_multiple_of(period) * rng.between(0, 2), period * rng.between(1, 3));
+        let (stages, ratio) = (rng.between(1, parameters.stages), f64::from(rng.between(2, 8)) / 10.0);
+        let mut device = match rng.below(8) {
             0 => json!({"type": "mzi", "difference": difference, "ratio": ratio}),
             1 => json!({"type": "ring", "length": length, "ratio": ratio}),
             2 => json!({"type": "ring", "length": length, "ratio": ratio, "drop": pin()?}),

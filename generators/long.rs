@@ -3,8 +3,8 @@
 use super::family::{Family, Method};
 use super::parameters::Parameters;
 use super::planter::Planter;
-use crate::dice::Dice;
 use crate::mesh::ArcId;
+use crate::random::Random;
 
 pub(super) const LINES: Family = Family {
     name: "long-line",
@@ -25,7 +25,7 @@ pub(super) const CHIPS: Family = Family {
     about: "one line or ring of any length on a small damaged chip",
     defaults: &[("radius", "2"), ("faults", "0.05"), ("fill", ""), ("length", "")],
     method: Method::Planted(|planter, parameters| {
-        if planter.sketch.dice.one_in(3) { ring(planter, parameters) } else { line(planter, parameters) }
+        if planter.sketch.rng.one_in(3) { ring(planter, parameters) } else { line(planter, parameters) }
     }),
 };
 
@@ -43,7 +43,7 @@ fn ring(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
 /// The length comes out as asked, or as near the share as the parity allows.
 fn fill(planter: &mut Planter<'_>, parameters: &Parameters, name: &str, source: ArcId, sink: ArcId) -> Option<()> {
     let graph = planter.graph;
-    let share = parameters.fill.unwrap_or(f64::from(planter.sketch.dice.between(10, 85)) / 100.0);
+    let share = parameters.fill.unwrap_or(f64::from(planter.sketch.rng.between(10, 85)) / 100.0);
     let length = parameters.length.unwrap_or((share * graph.capacity() as f64) as u32);
     let steps = (length + 2 - graph.length(source) - graph.length(sink)).checked_sub(1)?;
     let off_parity =

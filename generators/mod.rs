@@ -37,11 +37,11 @@ use self::family::{Family, Method};
 pub(crate) use self::parameters::PARAMETERS;
 use self::parameters::Parameters;
 use self::planter::Planter;
-use crate::dice::Dice;
 use crate::error::{Error, Result};
 use crate::input::{keyword, quoted};
 use crate::mesh::{FaultState, Graph, Mesh};
 use crate::problem::{Fault, Length, Problem};
+use crate::random::Random;
 use crate::text::panic_message;
 
 /// Pins are drawn anew this often before the parameters are blamed.
@@ -165,13 +165,13 @@ impl Generator {
 }
 
 fn built_in(family: &Family, parameters: &Parameters, name: String, seed: u64, index: u64) -> Result<Problem> {
-    let mut dice = ChaCha8Rng::seed_from_u64(seed);
-    dice.set_stream(index);
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    rng.set_stream(index);
     let mut problem = Problem::new(Mesh::with_radius(parameters.lattice, parameters.radius), Vec::new());
     problem.name = name;
     let mut graph = Graph::new(&problem.mesh)?;
     if parameters.faults > 0.0 {
-        problem.faults = draw_faults(&graph, parameters.faults, &mut dice);
+        problem.faults = draw_faults(&graph, parameters.faults, &mut rng);
         graph = graph.with_faults(problem.faults.iter().map(|fault| (fault.coupler, fault.state)))?;
     }
     let plant = match family.method {
@@ -179,13 +179,13 @@ fn built_in(family: &Family, parameters: &Parameters, name: String, seed: u64, i
         Method::Drawn(draw) => {
             let drawn = (0..ATTEMPTS).find_map(|_| {
                 let mut problem = problem.clone();
-                draw(&graph, parameters, &mut dice, &mut problem).map(|()| problem)
+                draw(&graph, parameters, &mut rng, &mut problem).map(|()| problem)
             });
             let cure = "there are too few ports; use a larger mesh, or fewer nets or faults";
             return drawn.ok_or_else(|| Error::new(format!("found no instance {}: {cure}", problem.name)));
         }
     };
-    let mut planter = Planter::new(&graph, dice);
+    let mut planter = Planter::new(&graph, rng);
     let is_planted =
         (1..=ATTEMPTS).any(|attempt| planter.start_over(attempt) && plant(&mut planter, parameters).is_some());
     if !is_planted {
@@ -201,10 +201,10 @@ fn built_in(family: &Family, parameters: &Parameters, name: String, seed: u64, i
     Ok(problem)
 }
 
-fn draw_faults(graph: &Graph, share: f64, dice: &mut ChaCha8Rng) -> Vec<Fault> {
+fn draw_faults(graph: &Graph, share: f64, rng: &mut ChaCha8Rng) -> Vec<Fault> {
     let mut couplers: Vec<_> = graph.couplers().collect();
-    dice.shuffle(&mut couplers);
+    rng.shuffle(&mut couplers);
     couplers.truncate((share * couplers.len() as f64).round() as usize);
     let states = [FaultState::Bar, FaultState::Cross, FaultState::Dead];
-    couplers.into_iter().map(|coupler| Fault::new(coupler, states[dice.below(states.len())])).collect()
+    couplers.into_iter().map(|coupler| Fault::new(coupler, states[rng.below(states.len())])).collect()
 }

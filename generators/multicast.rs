@@ -3,8 +3,8 @@
 use super::family::{Family, Method};
 use super::parameters::Parameters;
 use super::planter::Planter;
-use crate::dice::Dice;
 use crate::mesh::ArcId;
+use crate::random::Random;
 
 pub(super) const FAMILY: Family = Family {
     name: "multicast",
@@ -17,11 +17,11 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
     let (graph, period, fanout) = (planter.graph, planter.period(), parameters.fanout as usize);
     let (count, first) = (graph.ports().len(), planter.any_port());
     let source = planter.port(first);
-    let across = first + count / 4 + planter.sketch.dice.below(count / 3);
+    let across = first + count / 4 + planter.sketch.rng.below(count / 3);
     let ports = (across..across + count).map(|number| planter.port(number).opposite());
     let mut ports: Vec<_> =
         ports.filter(|&port| port != source.opposite() && graph.lookahead.residue(source, port).is_some()).collect();
-    let step = parameters.step.unwrap_or(period * planter.sketch.dice.between(0, 3));
+    let step = parameters.step.unwrap_or(period * planter.sketch.rng.between(0, 3));
     let residue = match parameters.length {
         Some(length) => length + 1,
         None => graph.lookahead.residue(source, *ports.first()?)?,
@@ -29,14 +29,14 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
     let mut sinks = Vec::new();
     for port in ports.drain(..) {
         let fits = graph.lookahead.residue(source, port) == Some((residue + step * sinks.len() as u32) % period);
-        if fits && sinks.len() < fanout && (sinks.is_empty() || !planter.sketch.dice.one_in(5)) {
+        if fits && sinks.len() < fanout && (sinks.is_empty() || !planter.sketch.rng.one_in(5)) {
             sinks.push(port);
         }
     }
     (sinks.len() == fanout).then_some(())?;
     planter.reserve(&[&[source], &sinks[..]].concat())?;
     let farthest = sinks.iter().map(|&sink| graph.lookahead.least_steps(source, sink)).max()?;
-    let least = farthest + 2 + period * planter.sketch.dice.between(2, 4);
+    let least = farthest + 2 + period * planter.sketch.rng.between(2, 4);
     let steps = parameters.length.map_or(least + (residue + period - least % period) % period, |length| length + 1);
 
     // A sink that finds no way in takes back the last few before it, and more of them as failures mount.
@@ -54,7 +54,7 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
         let kept = if failures > 40 {
             0
         } else {
-            branches.len().saturating_sub(1 + planter.sketch.dice.below(failures / 2 + 1))
+            branches.len().saturating_sub(1 + planter.sketch.rng.below(failures / 2 + 1))
         };
         for (path, shared) in branches.drain(kept..) {
             planter.sketch.mark(&path[shared..path.len() - 1], false);
@@ -62,7 +62,7 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
         (failures <= 40).then_some(())?;
     }
     if parameters.shuffle {
-        planter.sketch.dice.shuffle(&mut branches);
+        planter.sketch.rng.shuffle(&mut branches);
     }
     planter.add(name.into(), branches.into_iter().map(|(path, _)| path).collect(), true);
     Some(())
@@ -85,7 +85,7 @@ fn branch(
     };
     trunks.retain(reaches);
     trunks.sort_by_key(|trunk| std::cmp::Reverse(trunk.len()));
-    let skipped = planter.sketch.dice.below(trunks.len().min(4));
+    let skipped = planter.sketch.rng.below(trunks.len().min(4));
     trunks.into_iter().skip(skipped).take(30).find_map(|trunk| {
         let twig = planter.sketch.path(trunk[trunk.len() - 1], sink, steps + 1 - trunk.len() as u32)?;
         Some(([trunk, &twig[1..]].concat(), trunk.len()))

@@ -3,8 +3,8 @@
 use super::family::{Family, Method};
 use super::parameters::Parameters;
 use super::planter::Planter;
-use crate::dice::Dice;
 use crate::mesh::ArcId;
+use crate::random::Random;
 
 pub(super) const FAMILY: Family = Family {
     name: "orr",
@@ -20,7 +20,7 @@ pub(super) const FAMILY: Family = Family {
 pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, prefix: &str, input: ArcId) -> Option<()> {
     let graph = planter.graph;
     let mut exits: [ArcId; 2] = graph.successors(input).try_into().ok()?;
-    planter.sketch.dice.shuffle(&mut exits);
+    planter.sketch.rng.shuffle(&mut exits);
     let [source, output] = exits;
     let sink = graph.predecessors(output).find(|&arc| arc != input)?;
     let pins = [input, source, sink, output];

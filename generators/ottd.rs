@@ -3,7 +3,7 @@
 use super::family::{Family, Method};
 use super::parameters::Parameters;
 use super::planter::Planter;
-use crate::dice::Dice;
+use crate::random::Random;
 
 pub(super) const FAMILY: Family = Family {
     name: "ottd",
@@ -20,7 +20,7 @@ fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
     let shortest = planter.shortest(source, sink).filter(|path| path.len() == distance as usize)?;
     planter.sketch.mark(&shortest[1..shortest.len() - 1], false);
     let period = planter.period();
-    let detour = period * planter.sketch.dice.between(0, 18 / period);
+    let detour = period * planter.sketch.rng.between(0, 18 / period);
     let length = planter.length(Some(parameters.length.unwrap_or(distance + detour)), source, sink)?;
     planter.exact_net("line".into(), source, sink, length)
 }

@@ -3,11 +3,11 @@
 use rand_chacha::ChaCha8Rng;
 
 use super::sketch::Sketch;
-use crate::dice::Dice;
 use crate::error::{Error, Result};
 use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph, LatticeCoupler, Layout, Pin, Tiles, Turn};
 use crate::problem::{Length, Net, NetPins, RoutedNet, Sink, SinkPin, verify_nets};
+use crate::random::Random;
 
 /// After this much work, parameters that have yielded nothing are given up on.
 const PATIENCE: u64 = 100_000_000;
@@ -27,13 +27,13 @@ pub(super) struct Planter<'a> {
 }
 
 impl<'a> Planter<'a> {
-    pub(super) fn new(graph: &'a Graph, dice: ChaCha8Rng) -> Self {
-        Self { graph, sketch: Sketch::new(graph, dice), nets: Vec::new(), reserved: Vec::new() }
+    pub(super) fn new(graph: &'a Graph, rng: ChaCha8Rng) -> Self {
+        Self { graph, sketch: Sketch::new(graph, rng), nets: Vec::new(), reserved: Vec::new() }
     }
 
     /// Clears the mesh. Each attempt draws from its own stretch of the stream, so a sweep tends to keep its pins.
     pub(super) fn start_over(&mut self, attempt: u32) -> bool {
-        self.sketch.dice.set_word_pos(u128::from(attempt) << 48);
+        self.sketch.rng.set_word_pos(u128::from(attempt) << 48);
         self.sketch.clear();
         self.nets.clear();
         self.reserved.clear();
@@ -76,27 +76,27 @@ impl<'a> Planter<'a> {
 
     /// A random arc between couplers.
     pub(super) fn any_arc(&mut self) -> Option<ArcId> {
-        let arc = ArcId(self.sketch.dice.below(self.graph.arc_count()) as u32);
+        let arc = ArcId(self.sketch.rng.below(self.graph.arc_count()) as u32);
         (!self.graph.is_port(arc)).then_some(arc)
     }
 
     /// A random arc in the middle half of the rows and of its row, away from the effects of the edge.
     pub(super) fn central_arc(&mut self) -> Option<ArcId> {
         let cells = self.graph.cells();
-        let middle = |len: usize, dice: &mut ChaCha8Rng| len / 4 + dice.below(len - 2 * (len / 4));
-        let (_, r) = cells[middle(cells.len(), &mut self.sketch.dice)];
+        let middle = |len: usize, rng: &mut ChaCha8Rng| len / 4 + rng.below(len - 2 * (len / 4));
+        let (_, r) = cells[middle(cells.len(), &mut self.sketch.rng)];
         let row = &cells[cells.partition_point(|cell| cell.1 < r)..cells.partition_point(|cell| cell.1 <= r)];
-        let cell = row[middle(row.len(), &mut self.sketch.dice)];
+        let cell = row[middle(row.len(), &mut self.sketch.rng)];
         let sides = self.tiles()?.lattice.sides();
-        let side = self.sketch.dice.below(sides.into()) as u8;
+        let side = self.sketch.rng.below(sides.into()) as u8;
         self.arc_leaving(LatticeCoupler { cell, side })
     }
 
     fn arc_leaving(&mut self, coupler: LatticeCoupler) -> Option<ArcId> {
-        let (tiles, dice) = (self.tiles()?, &mut self.sketch.dice);
+        let (tiles, rng) = (self.tiles()?, &mut self.sketch.rng);
         let lattice = tiles.lattice;
-        let coupler = dice.pick(&[coupler, lattice.across(coupler)])?;
-        tiles.arc(lattice.leaving(coupler, dice.pick(&[Turn::Ccw, Turn::Cw])?)).filter(|&arc| !self.graph.is_port(arc))
+        let coupler = rng.pick(&[coupler, lattice.across(coupler)])?;
+        tiles.arc(lattice.leaving(coupler, rng.pick(&[Turn::Ccw, Turn::Cw])?)).filter(|&arc| !self.graph.is_port(arc))
     }
 
     /// A random arc that enters a coupler `distance` from the one that `source` leaves.
@@ -112,7 +112,7 @@ impl<'a> Planter<'a> {
             ring = couplers.filter(|&coupler| tiles.has_coupler(coupler) && seen.insert(coupler)).collect();
         }
         self.sketch.work += 10 * seen.len() as u64;
-        let coupler = self.sketch.dice.pick(&ring)?;
+        let coupler = self.sketch.rng.pick(&ring)?;
         self.arc_leaving(coupler).map(ArcId::opposite)
     }
 
@@ -122,14 +122,14 @@ impl<'a> Planter<'a> {
     }
 
     pub(super) fn any_port(&mut self) -> usize {
-        self.sketch.dice.below(self.graph.ports().len())
+        self.sketch.rng.below(self.graph.ports().len())
     }
 
     /// `asked`, or else a length of the right parity for two inner arcs from the paper's range.
     pub(super) fn length(&mut self, asked: Option<u32>, source: ArcId, sink: ArcId) -> Option<u32> {
         let residue = (self.graph.lookahead.residue(source, sink)? + 1) % self.period();
         let fits: Vec<_> = (12..=26).filter(|length| length % self.period() == residue).collect();
-        let drawn = self.sketch.dice.pick(&fits);
+        let drawn = self.sketch.rng.pick(&fits);
         asked.or(drawn).filter(|length| length % self.period() == residue)
     }
 

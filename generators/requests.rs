@@ -4,10 +4,10 @@ use rand_chacha::ChaCha8Rng;
 
 use super::family::{Family, Method};
 use super::parameters::Parameters;
-use crate::dice::Dice;
 use crate::engine::{Distances, Ends};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Length, Net, Problem, Sink};
+use crate::random::Random;
 
 /// A length is up to this many above the shortest walk, and one net in `OPEN_ONE_IN` has none.
 const MOST_SLACK: u32 = 12;
@@ -27,26 +27,26 @@ pub(super) const PERMUTATIONS: Family = Family {
     method: Method::Drawn(permutation),
 };
 
-fn requests(graph: &Graph, parameters: &Parameters, dice: &mut ChaCha8Rng, problem: &mut Problem) -> Option<()> {
+fn requests(graph: &Graph, parameters: &Parameters, rng: &mut ChaCha8Rng, problem: &mut Problem) -> Option<()> {
     let (mut ports, mut distances, period) = (graph.ports().to_vec(), Distances::default(), graph.lookahead.period);
-    dice.shuffle(&mut ports);
+    rng.shuffle(&mut ports);
     while problem.nets.len() < parameters.nets as usize {
         let (from, to) = (ports.pop()?, ports.pop()?.opposite());
         distances.fill(graph, to, u32::MAX, |_| true);
         // A pair that no walk joins would make the answer too easy.
         let Some(steps) = distances.steps_from(from) else { continue };
-        let length = Ends { from, to }.length(graph, steps) + period * dice.between(0, MOST_SLACK / period);
-        add_net(graph, from, to, (!dice.one_in(OPEN_ONE_IN)).then_some(Length::exact(length)), problem);
+        let length = Ends { from, to }.length(graph, steps) + period * rng.between(0, MOST_SLACK / period);
+        add_net(graph, from, to, (!rng.one_in(OPEN_ONE_IN)).then_some(Length::exact(length)), problem);
     }
     Some(())
 }
 
-fn permutation(graph: &Graph, parameters: &Parameters, dice: &mut ChaCha8Rng, problem: &mut Problem) -> Option<()> {
+fn permutation(graph: &Graph, parameters: &Parameters, rng: &mut ChaCha8Rng, problem: &mut Problem) -> Option<()> {
     let mut ports = graph.ports().to_vec();
-    ports.rotate_left(dice.below(graph.ports().len()));
+    ports.rotate_left(rng.below(graph.ports().len()));
     let mut outputs = ports.split_off(ports.len() / 2);
-    dice.shuffle(&mut ports);
-    dice.shuffle(&mut outputs);
+    rng.shuffle(&mut ports);
+    rng.shuffle(&mut outputs);
     for &from in ports.get(..parameters.nets as usize)? {
         let output = outputs.iter().position(|to| graph.lookahead.residue(from, to.opposite()).is_some())?;
         add_net(graph, from, outputs.swap_remove(output).opposite(), None, problem);

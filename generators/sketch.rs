@@ -2,13 +2,13 @@
 
 use rand_chacha::ChaCha8Rng;
 
-use crate::dice::Dice;
 use crate::engine::Distances;
 use crate::mesh::{ArcId, Graph};
+use crate::random::Random;
 
 pub(super) struct Sketch<'a> {
     pub(super) graph: &'a Graph,
-    pub(super) dice: ChaCha8Rng,
+    pub(super) rng: ChaCha8Rng,
     used: Vec<bool>,
     distances: Distances,
     /// Steps taken by all walks so far.
@@ -24,8 +24,8 @@ struct Errand {
 }
 
 impl<'a> Sketch<'a> {
-    pub(super) fn new(graph: &'a Graph, dice: ChaCha8Rng) -> Self {
-        Self { graph, dice, used: vec![false; graph.arc_count() / 2], distances: Distances::default(), work: 0 }
+    pub(super) fn new(graph: &'a Graph, rng: ChaCha8Rng) -> Self {
+        Self { graph, rng, used: vec![false; graph.arc_count() / 2], distances: Distances::default(), work: 0 }
     }
 
     pub(super) fn is_free(&self, arc: ArcId) -> bool {
@@ -73,9 +73,9 @@ impl<'a> Sketch<'a> {
     /// Adds up to `most` arcs to `path` by random detours from a random place on, and says how many.
     pub(super) fn lengthen(&mut self, path: &mut Vec<ArcId>, most: usize) -> usize {
         let before = path.len();
-        let mut ahead: Vec<_> = path.drain(1 + self.dice.below(before - 1)..).rev().collect();
+        let mut ahead: Vec<_> = path.drain(1 + self.rng.below(before - 1)..).rev().collect();
         while let Some(last) = ahead.len().checked_sub(1).filter(|_| path.len() + ahead.len() < before + most) {
-            let size = self.dice.below(8).min(last);
+            let size = self.rng.below(8).min(last);
             let room = before + most - path.len() - ahead.len();
             let (mut detour, window) = (vec![path[path.len() - 1]], ahead.split_off(ahead.len() - size));
             self.mark(&window, false);
@@ -107,7 +107,7 @@ impl<'a> Sketch<'a> {
                     untried.push((arc, steps));
                 }
             }
-            self.dice.shuffle(&mut untried[first..]);
+            self.rng.shuffle(&mut untried[first..]);
             let Some((arc, steps)) = untried.pop() else { break };
             self.mark(&path[steps..], false);
             self.mark(&[arc], true);

@@ -15,7 +15,6 @@
 mod advise;
 pub mod chip;
 mod connect;
-mod dice;
 mod engine;
 mod error;
 mod explain;
@@ -34,6 +33,7 @@ mod place;
 mod problem;
 mod prove;
 mod published;
+mod random;
 mod route;
 mod router;
 mod schedule;

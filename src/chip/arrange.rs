@@ -7,7 +7,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::point::{Point, bounds};
-use crate::dice::Dice;
+use crate::random::Random;
 
 /// How much work each node gets. More untangles better, and costs time.
 #[derive(Clone, Copy)]
@@ -109,19 +109,19 @@ fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point])
     for &node in piece {
         pairs.extend(walker.nearest(node, neighbours)[1..].iter().map(|&(other, distance)| (node, other, distance)));
     }
-    let (dice, [xs, ys]) = (&mut ChaCha8Rng::seed_from_u64(0), principal_axes(columns));
+    let (rng, [xs, ys]) = (&mut ChaCha8Rng::seed_from_u64(0), principal_axes(columns));
     sorted.iter().zip(xs.into_iter().zip(ys)).for_each(|(&node, (x, y))| points[node] = Point { x, y });
     let total = |of: &dyn Fn(&(usize, usize, f64)) -> f64| pairs.iter().map(of).sum::<f64>();
     let scale = total(&|pair| pair.2) / total(&|&(a, b, _)| (points[a] - points[b]).norm()).max(1e-9);
     for &node in piece {
         // Nodes that the pivots cannot tell apart must not start on one spot.
-        let [x, y] = [(); 2].map(|()| dice.below(1000) as f64 / 5000.0);
+        let [x, y] = [(); 2].map(|()| rng.below(1000) as f64 / 5000.0);
         points[node] = points[node] * scale + Point { x, y };
     }
     for round in 0..rounds {
         let step = 8.0 * 0.002f64.powf(round as f64 / (rounds - 1) as f64);
         if shuffles {
-            dice.shuffle(&mut pairs);
+            rng.shuffle(&mut pairs);
         }
         for &(a, b, distance) in &pairs {
             let gap = points[a] - points[b];

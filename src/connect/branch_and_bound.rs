@@ -5,9 +5,9 @@
 //! bound prunes it.
 
 use super::capacity::Network;
-use crate::dice::Dice;
 use crate::engine::{Answer, Budget, Ends, Proof, Span, steps_of};
 use crate::mesh::{ArcId, Graph};
+use crate::random::Random;
 
 const UNREACHED: u32 = u32::MAX / 4;
 
@@ -65,7 +65,7 @@ impl BranchAndBound {
         ends: Ends,
         steps: Span,
         path: &mut Vec<ArcId>,
-        dice: &mut impl Dice,
+        rng: &mut impl Random,
         budget: &mut Budget,
     ) -> Answer {
         loop {
@@ -73,7 +73,7 @@ impl BranchAndBound {
             if std::mem::take(&mut self.is_paused) {
                 choice = self.bridge().or_else(|| self.undecided());
             } else if self.tighten(steps, budget) {
-                choice = self.half_used().map(|waveguide| (waveguide, dice.one_in(2)));
+                choice = self.half_used().map(|waveguide| (waveguide, rng.one_in(2)));
                 if choice.is_none() {
                     self.trace(ends, path);
                     self.is_paused = true;

@@ -213,7 +213,7 @@ impl Joining<'_, '_> {
         let Self { tables, space, link, path, .. } = self;
         budget.within(pushes, |budget| {
             loop {
-                let candidate = tables.branch_and_bound.next(link.ends(), link.steps, path, space.dice, budget);
+                let candidate = tables.branch_and_bound.next(link.ends(), link.steps, path, space.rng, budget);
                 if !candidate.is_found() || tables.grower.grow_from(space, *link, path, 1, budget) {
                     return candidate;
                 }

@@ -77,7 +77,7 @@ impl DepthFirst {
         let (graph, board) = (space.graph, &mut *space.board);
         self.path.clear();
         self.forks.clear();
-        let mut coins = space.dice.next_u64();
+        let mut coins = space.rng.next_u64();
         let mut at = Fork { arc: from, depth: 0, paid: 0 };
         let outcome = loop {
             let depth = at.depth + 1;

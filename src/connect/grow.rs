@@ -5,10 +5,10 @@
 
 use super::depth_first::DepthFirst;
 use super::workspace::{Link, Workspace};
-use crate::dice::Dice;
 use crate::engine::{Allowance, Budget, Span, inner, steps_of};
 use crate::mesh::{ArcId, LARGEST_RING};
 use crate::options::Stage;
+use crate::random::Random;
 
 /// Each idle sweep widens the edits by a level, up to this many, and then starts over. Wide ones are slow.
 const LEVELS: u32 = 8;
@@ -121,7 +121,7 @@ impl Grower {
         edits: Option<Edits>,
         budget: &mut Budget,
     ) {
-        let start = 1 + space.dice.below(path.len() - 1);
+        let start = 1 + space.rng.below(path.len() - 1);
         let (ring, ripped_up) = (space.graph.lookahead.ring, space.board.ripped_up.len());
         self.ahead.clear();
         for (from, until) in [(start, usize::MAX), (1, start)] {
@@ -178,13 +178,13 @@ impl Grower {
     ) -> bool {
         let (level, steps) = (stalls % LEVELS, steps_of(behind) + self.ahead.len() as u32);
         let window = budget.tuning.growth_window as usize;
-        let size = (window + space.dice.below(window + WINDOW_PER_LEVEL * level as usize)).min(self.ahead.len() - 1);
+        let size = (window + space.rng.below(window + WINDOW_PER_LEVEL * level as usize)).min(self.ahead.len() - 1);
         let (first, old) = (self.ahead.len() - size, size as u32 + 1);
         // A path that is stuck is shaken by edits that keep its length, and now and then lose a little.
         let setback = match stalls {
             0 => None,
-            _ if space.dice.one_in(2) || allowance > 0 => None,
-            _ if space.dice.one_in((steps / STEPS_PER_SETBACK_CHANCE).max(RAREST_SETBACK) as usize) => Some(SETBACK),
+            _ if space.rng.one_in(2) || allowance > 0 => None,
+            _ if space.rng.one_in((steps / STEPS_PER_SETBACK_CHANCE).max(RAREST_SETBACK) as usize) => Some(SETBACK),
             _ => Some(0),
         };
         let span = if steps < wanted.least {

@@ -5,10 +5,10 @@ use std::collections::BinaryHeap;
 
 use super::board::PRICELESS;
 use super::workspace::Workspace;
-use crate::dice::Dice;
 use crate::engine::{Budget, Span, Stamped};
 use crate::hash::{IntSet, pair_key};
 use crate::mesh::ArcId;
+use crate::random::Random;
 
 /// The cost of a step, against which the others are set. A random 0 or 1 is added, for variety.
 const STEP: u32 = 4;
@@ -91,7 +91,7 @@ impl PricedSearch {
     /// With a `stride`, the path may fall short by any multiple of it.
     fn search(
         &mut self,
-        Workspace { graph, board, dice }: &mut Workspace<'_>,
+        Workspace { graph, board, rng }: &mut Workspace<'_>,
         Request { net, starts, to, steps, may_rip_up }: Request<'_>,
         stride: Option<u32>,
         path: &mut Vec<ArcId>,
@@ -145,7 +145,7 @@ impl PricedSearch {
                 if price == PRICELESS || price > 0 && !may_rip_up {
                     continue;
                 }
-                let cost = STEP + history_cost * board.history(arc) + rip_up_cost * price + dice.below(2) as u32;
+                let cost = STEP + history_cost * board.history(arc) + rip_up_cost * price + rng.below(2) as u32;
                 let node = Node { arc, steps: at.steps + 1, cost: at.cost.saturating_add(cost), parent: index };
                 if let Some(key) = key(node).filter(|_| !self.is_on_path(index, arc)) {
                     if !budget.push_at(arc) {

@@ -8,26 +8,26 @@ use super::board::Board;
 use super::branch_and_bound::BranchAndBound;
 use super::depth_first::DepthFirst;
 use super::workspace::{Link, Workspace};
-use crate::dice::Dice;
 use crate::engine::{Answer, Budget, Proof, Span, steps_of};
 use crate::mesh::{ArcId, FaultState, Graph, Lattice, Mesh, Shape, random_netlist};
 use crate::options::Limits;
+use crate::random::Random;
 
 #[test]
 fn branch_and_bound_agrees_with_a_full_depth_first_search() {
-    let (dice, board, mut answers) = (&mut Xoshiro256PlusPlus::seed_from_u64(1), &mut Board::default(), [0; 2]);
+    let (rng, board, mut answers) = (&mut Xoshiro256PlusPlus::seed_from_u64(1), &mut Board::default(), [0; 2]);
     let (mut search, mut path) = (BranchAndBound::default(), Vec::new());
     for round in 0..600 {
         let mesh = match [Lattice::Hexagonal, Lattice::Hexagonal, Lattice::Square, Lattice::Triangular].get(round % 8) {
             Some(&lattice) => Mesh::new(lattice, Shape::Rectangle { rows: 2, cols: 18 / u32::from(lattice.sides()) }),
-            None => random_netlist(5 + round % 9, dice),
+            None => random_netlist(5 + round % 9, rng),
         };
         let intact = Graph::new(&mesh).unwrap();
         let mut couplers: Vec<_> = intact.couplers().collect();
-        dice.shuffle(&mut couplers);
+        rng.shuffle(&mut couplers);
         let states = [FaultState::Bar, FaultState::Cross, FaultState::Dead, FaultState::Cross];
         let graph = &intact.with_faults(couplers.into_iter().zip(states).take(round % 5)).unwrap();
-        let [from, to] = [(); 2].map(|()| ArcId(dice.below(graph.arc_count()) as u32));
+        let [from, to] = [(); 2].map(|()| ArcId(rng.below(graph.arc_count()) as u32));
         if from.waveguide() == to.waveguide()
             || graph.successors(from).is_empty()
             || graph.predecessors(to).next().is_none()
@@ -40,15 +40,14 @@ fn branch_and_bound_agrees_with_a_full_depth_first_search() {
             let (link, budget) =
                 (Link { net: 0, from, to, steps: Span::exactly(steps) }, &mut Budget::start(&Limits::default()));
             board.clear(graph, 1, [from, to].into_iter());
-            let expected =
-                DepthFirst::default().probe(&mut Workspace { graph, board, dice }, link, u64::MAX, 0, budget);
+            let expected = DepthFirst::default().probe(&mut Workspace { graph, board, rng }, link, u64::MAX, 0, budget);
             board.clear(graph, 1, [from, to].into_iter());
             let mut answer = match search.start(graph, link.ends(), |arc| board.is_free(arc), budget) {
-                Answer::Found(most) if most >= steps => search.next(link.ends(), link.steps, &mut path, dice, budget),
+                Answer::Found(most) if most >= steps => search.next(link.ends(), link.steps, &mut path, rng, budget),
                 _ => Answer::Refuted(Proof::Exhausted),
             };
             while answer.is_found() && steps_of(&path) != steps {
-                answer = search.next(link.ends(), link.steps, &mut path, dice, budget);
+                answer = search.next(link.ends(), link.steps, &mut path, rng, budget);
             }
             assert_eq!(answer, expected, "round {round}, {steps} steps");
             answers[usize::from(expected.is_found())] += 1;

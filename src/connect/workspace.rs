@@ -10,7 +10,7 @@ use crate::mesh::{ArcId, Graph};
 pub(crate) struct Workspace<'a> {
     pub(crate) graph: &'a Graph,
     pub(crate) board: &'a mut Board,
-    pub(crate) dice: &'a mut Xoshiro256PlusPlus,
+    pub(crate) rng: &'a mut Xoshiro256PlusPlus,
 }
 
 /// Two arcs of a net that are to be joined. Neither is free, and they differ.

@@ -239,7 +239,7 @@ impl<'a> Keeper<'a> {
     fn finish(&mut self, found: Found<'a>, budget: &mut Budget) -> Outcome {
         let Found { mut routing, schematic, moved } = self.give_back(found, budget);
         debug_assert!(moved.len() >= self.cores.least(), "no bound is above a routing");
-        if self.solver.options.optimal || self.instance.tolls_to_lower().is_some() {
+        if self.solver.options.optimal || self.instance.losses_to_lower().is_some() {
             self.improve(&schematic, &mut routing, budget);
         }
         let best = Best { routing, bound: plain_bound(self.earlier.graph, &self.instance.schematic) };
@@ -256,7 +256,7 @@ impl<'a> Keeper<'a> {
         let sites = Sites::of(graph, schematic, routing, held.iter().copied()).completed(graph, &all, |_| false);
         if let Some(part) = Subproblem::new(graph, schematic, routing, Roles { held: &held, wanted: &wanted }, &sites) {
             let mut best = Best { routing: part.take(routing), bound: 0 };
-            self.solver.improve(&part.graph, &part.schematic, self.instance.tolls_to_lower(), &mut best, budget);
+            self.solver.improve(&part.graph, &part.schematic, self.instance.losses_to_lower(), &mut best, budget);
             part.put(best.routing, routing);
         }
     }

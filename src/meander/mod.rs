@@ -17,7 +17,7 @@ use crate::route::{Negotiation, Tools};
 
 pub(crate) struct Meander {
     board: Board,
-    dice: Xoshiro256PlusPlus,
+    rng: Xoshiro256PlusPlus,
     tools: Tools,
     backjump: Backjump,
     pub(crate) corridors: Corridors,
@@ -35,7 +35,7 @@ impl Default for Meander {
     fn default() -> Self {
         Self {
             board: Board::default(),
-            dice: Xoshiro256PlusPlus::seed_from_u64(0),
+            rng: Xoshiro256PlusPlus::seed_from_u64(0),
             tools: Tools::default(),
             backjump: Backjump::default(),
             corridors: Corridors::default(),
@@ -47,12 +47,12 @@ impl Meander {
     pub(crate) fn prepare(&mut self, graph: &Graph, seed: u64) {
         self.board.prepare(graph);
         self.tools.prepare(graph);
-        self.dice = Xoshiro256PlusPlus::seed_from_u64(seed);
+        self.rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     }
 
     fn on<'a>(&'a mut self, graph: &'a Graph) -> Bench<'a> {
-        let Self { board, dice, tools, backjump, corridors } = self;
-        Bench { space: Workspace { graph, board, dice }, tools, backjump, corridors }
+        let Self { board, rng, tools, backjump, corridors } = self;
+        Bench { space: Workspace { graph, board, rng }, tools, backjump, corridors }
     }
 
     pub(crate) fn route(

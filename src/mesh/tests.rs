@@ -6,16 +6,16 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::{ArcId, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, Pass, Shape, TERMINALS};
-use crate::dice::Dice;
+use crate::random::Random;
 
 const LATTICES: [Lattice; 3] = [Lattice::Hexagonal, Lattice::Square, Lattice::Triangular];
 
 /// Couplers wired at random, also to themselves, with a few ports and blind ports.
-pub(crate) fn random_netlist(couplers: usize, dice: &mut impl Dice) -> Mesh {
+pub(crate) fn random_netlist(couplers: usize, rng: &mut impl Random) -> Mesh {
     let of = |coupler| TERMINALS.map(|terminal| format!("c{coupler},{terminal}"));
     let mut terminals: Vec<_> = (0..couplers).flat_map(of).collect();
-    dice.shuffle(&mut terminals);
-    let (open, joined) = terminals.split_at(2 * (2 + dice.below(couplers / 2)));
+    rng.shuffle(&mut terminals);
+    let (open, joined) = terminals.split_at(2 * (2 + rng.below(couplers / 2)));
     let names: Vec<_> = (1..open.len()).map(|number| format!("p{number}")).collect();
     let ports = names.iter().zip(open).map(|(name, terminal)| (&name[..], &terminal[..]));
     Mesh::netlist(Netlist::new(joined.chunks(2).map(|pair| (&pair[0][..], &pair[1][..])), ports).unwrap())
@@ -83,13 +83,13 @@ fn the_lattice_bounds_never_overestimate_and_are_exact_nearby() {
 }
 
 fn many_graphs() -> Vec<Graph> {
-    let dice = &mut ChaCha8Rng::seed_from_u64(1);
+    let rng = &mut ChaCha8Rng::seed_from_u64(1);
     let scattered = Shape::Cells { cells: vec![(0, 0), (1, 0), (0, 1), (-900, 70)] };
     let lattices = LATTICES.into_iter().flat_map(|it| [Mesh::with_radius(it, 3), Mesh::new(it, scattered.clone())]);
     let forms = [FeedForward::Rectangular, FeedForward::Triangular];
     let feed_forward = forms.map(|form| Mesh::new(Lattice::default(), Shape::FeedForward { modes: 7, form }));
     let meshes: Vec<_> =
-        lattices.chain(feed_forward).chain((0..200).map(|it| random_netlist(2 + it % 15, dice))).collect();
+        lattices.chain(feed_forward).chain((0..200).map(|it| random_netlist(2 + it % 15, rng))).collect();
     let damaged = |(round, mesh): (usize, &Mesh)| {
         let intact = Graph::new(mesh).unwrap();
         let faults = intact.couplers().zip([FaultState::Cross, FaultState::Dead, FaultState::Bar]).take(round % 4);

@@ -3,9 +3,9 @@
 use super::group::Group;
 use super::placer::{Attempt, Placed, try_once};
 use crate::connect::Workspace;
-use crate::dice::Dice;
 use crate::engine::{Allowance, Budget};
 use crate::prove::plain_bound;
+use crate::random::Random;
 use crate::route::Tools;
 
 /// Attempts go through this many widths in turn: narrow ones are quick and compact, wide ones get out of corners.
@@ -82,11 +82,11 @@ impl Attempts<'_, '_> {
         let Self { space, tools, group, round } = self;
         let lookahead = &space.graph.lookahead;
         let width = (number + u64::from(*round)) % WIDTHS;
-        let waits = space.dice.one_in(WAITING_ONE_IN);
+        let waits = space.rng.one_in(WAITING_ONE_IN);
         let attempt = Attempt {
             arcs: SITE_ARCS.at(width) as usize,
             noise: NOISE.at(width) as usize,
-            head_start: (!waits).then(|| space.dice.below(HEAD_START.at(width) as usize) as i64),
+            head_start: (!waits).then(|| space.rng.below(HEAD_START.at(width) as usize) as i64),
             // Too little costs rounds that fail, and too much costs wire.
             branch_slack: i64::from(lookahead.period.min(lookahead.ring) * (1 + *round)),
         };

@@ -3,10 +3,10 @@
 use super::placer::{Placer, Use};
 use super::ranges::{Family, Range};
 use crate::connect::Exit;
-use crate::dice::Dice;
 use crate::engine::{Allowance, Answer, Budget, Ends, Proof, inner};
 use crate::mesh::ArcId;
 use crate::problem::Length;
+use crate::random::Random;
 
 /// Pushes for one path between splitters, by its length. An outer path, to or from the world, gets more.
 const PUSHES: Allowance = Allowance { base: 150, per_unit: 25 };
@@ -106,7 +106,7 @@ impl Placer<'_, '_> {
             let least = match proof {
                 Some(Proof::CutOff) if place == 0 => break,
                 Some(Proof::TooShort { shortest }) if place == 0 => shortest.into(),
-                _ if place == 0 || self.space.dice.one_in(2) => length + 1,
+                _ if place == 0 || self.space.rng.one_in(2) => length + 1,
                 _ => 0,
             };
             ranges[order[place]].narrow(least, i64::MAX);

@@ -3,9 +3,9 @@
 use super::group::PathEnd;
 use super::outline::Outline;
 use super::placer::{Placer, STEP_COST, Use};
-use crate::dice::Dice;
 use crate::mesh::ArcId;
 use crate::problem::{Anchor, End};
+use crate::random::Random;
 
 impl Placer<'_, '_> {
     /// Gives each such pin a free port near its path's other end, unless that is at a splitter that has yet to stand.
@@ -40,7 +40,7 @@ impl Placer<'_, '_> {
         for port in graph.ports().iter().map(|&port| at.end.facing_in(port)) {
             if self.space.board.is_free(port) {
                 let distance = far_end.map_or(0, |far_end| far_end.spacing(graph.lookahead.spot(port)));
-                let noise = self.space.dice.below(self.attempt.noise + 2) as i64;
+                let noise = self.space.rng.below(self.attempt.noise + 2) as i64;
                 ports.push((STEP_COST * i64::from(distance) + noise, port));
             }
         }

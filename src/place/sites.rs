@@ -5,11 +5,11 @@ use std::cmp::Reverse;
 use super::group::PathEnd;
 use super::outline::{Outline, Site};
 use super::placer::{Placer, STEP_COST, Use};
-use crate::dice::Dice;
 use crate::engine::Budget;
 use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph, Spot};
 use crate::problem::Anchor;
+use crate::random::Random;
 
 /// The cost of a site for each step from the pins that are still to be reached. More gives shorter ways out, and
 /// crowds the splitters towards the edge.
@@ -41,7 +41,7 @@ impl Placer<'_, '_> {
                 budget.charge(self.group.paths.len() as u64 / PATHS_PER_PUSH);
                 let Some(wire) = self.least_wire_with(splitter, site, &mut trial) else { continue };
                 let distance = pins.iter().map(|pin| pin.spacing(graph.lookahead.spot(entry))).min().unwrap_or(0);
-                let noise = self.space.dice.below(self.attempt.noise + 1) as i64;
+                let noise = self.space.rng.below(self.attempt.noise + 1) as i64;
                 found.push((STEP_COST * wire + PULL * i64::from(distance) + noise, site));
             }
         }
@@ -63,8 +63,8 @@ impl Placer<'_, '_> {
         if let Some((terminal, at, far_arc)) = closest {
             return (terminal, self.arcs_beyond(at.end.other().facing_in(far_arc)));
         }
-        let port = self.space.dice.pick(graph.ports()).filter(|&port| self.space.board.is_free(port));
-        let start = port.unwrap_or_else(|| ArcId(self.space.dice.below(graph.arc_count()) as u32));
+        let port = self.space.rng.pick(graph.ports()).filter(|&port| self.space.board.is_free(port));
+        let start = port.unwrap_or_else(|| ArcId(self.space.rng.below(graph.arc_count()) as u32));
         (0, self.arcs_beyond(start))
     }
 

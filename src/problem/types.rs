@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
-use super::device::{Arms, Device};
+use super::devices::{Arms, Device};
 use super::losses::{CouplerLoss, Objective};
 use crate::mesh::{CouplerName, FaultState, Mesh, Pin};
 

@@ -3,8 +3,8 @@
 use super::tools::Tools;
 use super::tree::{Piece, Tree};
 use crate::connect::Workspace;
-use crate::dice::Dice;
 use crate::engine::Budget;
+use crate::random::Random;
 
 /// Sinks beyond these get no moves of their own: each move costs more on a larger tree already.
 const MOST_SINKS: usize = 24;
@@ -33,7 +33,7 @@ impl Tree {
             // A move reads the whole tree, however little it searches.
             budget.charge(current.len() as u64 / ARCS_PER_PUSH);
             let heat = FIRST_HEAT - (FIRST_HEAT - LAST_HEAT) * done / moves;
-            let most = current.len() + (0..).take_while(|_| (space.dice.below(100) as u64) < heat).count();
+            let most = current.len() + (0..).take_while(|_| (space.rng.below(100) as u64) < heat).count();
             if self.rebuild_a_part(space, tools, most, budget) {
                 current.clone_from(&self.forest.nodes);
                 if current.len() < best.len() {
@@ -54,14 +54,14 @@ impl Tree {
         most: usize,
         budget: &mut Budget,
     ) -> bool {
-        let among = if space.dice.one_in(2) { self.forest.nodes.len() } else { 1 + self.forest.sink_count() };
-        let centre = self.forest.nodes[1 + space.dice.below(among - 1)].spot;
-        let radius = 1 + space.dice.below(RADIUS) as u32;
+        let among = if space.rng.one_in(2) { self.forest.nodes.len() } else { 1 + self.forest.sink_count() };
+        let centre = self.forest.nodes[1 + space.rng.below(among - 1)].spot;
+        let radius = 1 + space.rng.below(RADIUS) as u32;
         self.rip_up_round(space, centre, radius);
         self.order_roots(space, ORDER_NOISE);
         while let Some((_, root)) = self.roots.pop() {
             let Some(room) = (most + 1).checked_sub(self.forest.nodes.len()) else { return false };
-            let skip = if space.dice.one_in(SKIP_ONE_IN) { space.dice.below(MOST_SKIPPED) } else { 0 };
+            let skip = if space.rng.one_in(SKIP_ONE_IN) { space.rng.below(MOST_SKIPPED) } else { 0 };
             if !self.join(space, tools, Piece { root, skip }, room as u32, budget) {
                 return false;
             }

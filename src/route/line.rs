@@ -4,10 +4,10 @@ use std::ops::RangeInclusive;
 
 use super::tools::{State, Tools};
 use crate::connect::{Growth, Link, Request, Workspace};
-use crate::dice::Dice;
 use crate::engine::{Budget, Ends, Span, inner, steps_of};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Length, SinkPin};
+use crate::random::Random;
 
 /// A net with no more spare steps than this has few routes, so it is always routed whole and at its length.
 const TIGHT: u32 = 6;
@@ -57,11 +57,11 @@ impl Line {
         let is_lost = |arc: &ArcId| space.board.net_on(*arc) != Some(self.link.net);
         let lost = inner(&self.path).iter().position(is_lost).zip(inner(&self.path).iter().rposition(is_lost));
         if let Some((first, last)) =
-            lost.filter(|_| self.slack(space.graph) > TIGHT && !space.dice.one_in(REROUTE_ONE_IN))
+            lost.filter(|_| self.slack(space.graph) > TIGHT && !space.rng.one_in(REROUTE_ONE_IN))
         {
             let mut margin = || {
-                let widest = MARGINS[space.dice.below(MARGINS.len())];
-                1 + space.dice.below(widest)
+                let widest = MARGINS[space.rng.below(MARGINS.len())];
+                1 + space.rng.below(widest)
             };
             let stretch = first.saturating_sub(margin())..=(last + 2 + margin()).min(self.path.len() - 1);
             if self.replace(space, tools, stretch, Aim::Growth, budget) {

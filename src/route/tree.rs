@@ -3,11 +3,11 @@
 use super::forest::{Forest, Node};
 use super::tools::{State, Tools};
 use crate::connect::{Growth, Link, Request, Workspace};
-use crate::dice::Dice;
 use crate::engine::{Allowance, Budget, Span, inner, steps_of};
 use crate::mesh::{ArcId, Graph, Spot};
 use crate::options::Stage;
 use crate::problem::NetPins;
+use crate::random::Random;
 
 /// Up to this many steps beyond the distance, a branch is searched for directly, and else grown.
 const DIRECT_SLACK: u32 = 20;
@@ -76,11 +76,11 @@ impl Tree {
     ) -> State {
         let net = self.forest.net;
         budget.charge(self.forest.nodes.len() as u64);
-        let stub = space.dice.below(2) as u32 * REPAIR_STUB;
+        let stub = space.rng.below(2) as u32 * REPAIR_STUB;
         self.forest.cut(space.board, stub, |node, board| board.net_on(node.arc) != Some(net));
         self.order_roots(space, 0);
         // The cheapest branches hug the sinks and can wall them in, so failures make it keep further off.
-        let depth = space.dice.below(1 + (2 * self.failures).min(DEEPEST_PIN_ACCESS));
+        let depth = space.rng.below(1 + (2 * self.failures).min(DEEPEST_PIN_ACCESS));
         let mut held = vec![Vec::new(); self.roots.len()];
         budget.attempt(Stage::PinAccess, |_| {
             for (access, &(_, root)) in held.iter_mut().zip(&self.roots) {
@@ -90,15 +90,15 @@ impl Tree {
         });
         while let Some(((_, root), access)) = self.roots.pop().zip(held.pop()) {
             space.board.release(&access, net);
-            let piece = Piece { root, skip: space.dice.below(1 + self.failures.min(MOST_SKIPPED_IN_REPAIR)) };
+            let piece = Piece { root, skip: space.rng.below(1 + self.failures.min(MOST_SKIPPED_IN_REPAIR)) };
             let is_joined = self.join(space, tools, piece, u32::MAX, budget)
                 || budget.attempt(Stage::RoundWalls, |budget| self.join_round_walls(space, tools, piece, budget))
                 || may_rip_up && budget.attempt(Stage::TreeRipUp, |budget| self.force(space, tools, root, budget));
             if !is_joined {
                 held.iter().for_each(|access| space.board.release(access, net));
                 self.failures += 1;
-                let spread = RIP_UP_SPREAD + space.dice.below(1 + self.failures);
-                let radius = RIP_UP_RADIUS + space.dice.below(spread);
+                let spread = RIP_UP_SPREAD + space.rng.below(1 + self.failures);
+                let radius = RIP_UP_RADIUS + space.rng.below(spread);
                 self.rip_up_round(space, self.forest.nodes[root].spot, radius as u32);
                 return State::Broken;
             }
@@ -144,7 +144,7 @@ impl Tree {
     }
 
     pub(super) fn rip_up_round(&mut self, space: &mut Workspace<'_>, centre: Spot, radius: u32) {
-        let stub = if space.dice.one_in(NO_STUB_ONE_IN) { 0 } else { space.dice.below(LONGEST_STUB) as u32 };
+        let stub = if space.rng.one_in(NO_STUB_ONE_IN) { 0 } else { space.rng.below(LONGEST_STUB) as u32 };
         self.forest.cut(space.board, stub, |node, _| node.spot.spacing(centre) <= radius);
     }
 
@@ -155,7 +155,7 @@ impl Tree {
         let key = |root| {
             let span = self.forest.span(root);
             let steps = if span.is_open() { span.most } else { span.least }.min(u32::MAX / 2 / FRACTIONS);
-            (FRACTIONS * steps + space.dice.below(FRACTIONS as usize * (1 + noise)) as u32, root)
+            (FRACTIONS * steps + space.rng.below(FRACTIONS as usize * (1 + noise)) as u32, root)
         };
         self.roots.clear();
         self.roots.extend(self.forest.roots().map(key));

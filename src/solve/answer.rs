@@ -54,7 +54,7 @@ impl Solver {
         solution.loss_bound_db = finding.loss_bound.map(decibels);
         solution.least_for_sizes = finding.is_least_for_sizes;
         let strategy = &self.options.strategy;
-        if instance.tolls_to_lower().is_some() && !strategy.is_meander() {
+        if instance.losses_to_lower().is_some() && !strategy.is_meander() {
             solution.warnings.push(format!("{} does not lower the loss; meander does", strategy.name()));
         }
         solution

@@ -10,7 +10,7 @@ use crate::meander::Meander;
 use crate::mesh::Graph;
 use crate::optimise::{lower_loss, prove_least_wire};
 use crate::options::{Limits, Options, Stage};
-use crate::problem::{Instance, Limit, NetPins, Paths, Schematic, Solution, Tolls};
+use crate::problem::{Instance, Limit, LossTable, NetPins, Paths, Schematic, Solution};
 use crate::prove::{least_passes, plain_bound};
 use crate::published::{Scratch, Sequential, route_circuit};
 
@@ -103,10 +103,10 @@ impl Solver {
         budget: &mut Budget,
     ) -> Finding {
         let graph = instance.graph();
-        let tolls = instance.tolls_to_lower();
-        let mut loss_bound = self.improve(graph, &schematic, tolls, &mut best, budget);
-        let standing = || match tolls.zip(loss_bound) {
-            Some((tolls, bound)) => Standing::loss(tolls.total(&schematic, &best.routing), bound),
+        let losses = instance.losses_to_lower();
+        let mut loss_bound = self.improve(graph, &schematic, losses, &mut best, budget);
+        let standing = || match losses.zip(loss_bound) {
+            Some((losses, bound)) => Standing::loss(losses.total(&schematic, &best.routing), bound),
             None => Standing::wire(schematic.wire_length(graph, &best.routing), best.bound),
         };
         budget.note(None, || Some(standing()));
@@ -115,30 +115,30 @@ impl Solver {
         if let Cow::Owned(_) = schematic
             && let Some(open) = targets::with_all_sizes(instance)
         {
-            is_least_for_sizes = match tolls {
-                Some(tolls) => loss_bound == Some(tolls.total(&schematic, &best.routing)),
+            is_least_for_sizes = match losses {
+                Some(losses) => loss_bound == Some(losses.total(&schematic, &best.routing)),
                 None => best.bound == schematic.wire_length(graph, &best.routing),
             };
             best.bound = plain_bound(graph, &open);
-            loss_bound = tolls.map(|tolls| least_passes(graph, &open) * tolls.least);
+            loss_bound = losses.map(|losses| least_passes(graph, &open) * losses.least);
         }
         Finding { loss_bound, is_least_for_sizes, ..Verdict::Routed(best).into() }
     }
 
-    /// What follows on `meander`'s own shortening. With `tolls` it lowers the loss, and returns a bound on that.
+    /// What follows on `meander`'s own shortening. With `losses` it lowers the loss, and returns a bound on that.
     pub(crate) fn improve(
         &mut self,
         graph: &Graph,
         schematic: &Schematic,
-        tolls: Option<&Tolls>,
+        losses: Option<&LossTable>,
         best: &mut Best,
         budget: &mut Budget,
     ) -> Option<u64> {
         let Self { options, meander, .. } = self;
-        if tolls.is_none() && options.optimal {
+        if losses.is_none() && options.optimal {
             prove_least_wire(meander, graph, schematic, best, options.effort, budget);
         }
-        tolls.map(|tolls| lower_loss(meander, graph, schematic, tolls, &mut best.routing, options, budget))
+        losses.map(|losses| lower_loss(meander, graph, schematic, losses, &mut best.routing, options, budget))
     }
 
     pub(super) fn in_sequence(&mut self, graph: &Graph, nets: &[NetPins], budget: &mut Budget) -> Verdict {

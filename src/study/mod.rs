@@ -15,41 +15,20 @@
 //! # Ok::<(), lmroute::Error>(())
 //! ```
 
-mod ablation;
 mod compare;
-mod first_format;
-mod folder;
-mod measure;
-mod merge;
-mod origin;
+mod figures;
 mod plan;
-mod processes;
-mod program;
-mod proofs;
-mod read_contenders;
-mod read_plan;
-mod read_points;
-mod read_program;
 mod report;
-mod results;
-mod row;
 mod run;
-mod runs_csv;
-mod shard;
-mod stages_csv;
-mod statistics;
-mod summary;
-mod supervise;
-mod table;
-mod variation;
+mod store;
 
 pub use compare::Comparison;
-pub use merge::merge;
-#[cfg(feature = "python")]
-pub(crate) use origin::LIBRARY_FILE;
 pub use plan::Study;
+pub use plan::shard::Shard;
 pub use report::ReportOptions;
-pub use results::Results;
-pub use row::{Clock, Row, RunOutcome, Size};
 pub use run::RunOptions;
-pub use shard::Shard;
+pub use store::merge::merge;
+#[cfg(feature = "python")]
+pub(crate) use store::origin::LIBRARY_FILE;
+pub use store::results::Results;
+pub use store::row::{Clock, Row, RunOutcome, Size};

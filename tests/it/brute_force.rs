@@ -114,8 +114,8 @@ fn every_pair_and_length_with_loop_backs_that_break_the_parity() {
 
 #[test]
 fn every_pair_and_length_on_random_wiring_and_feed_forward() {
-    let mut dice = ChaCha8Rng::seed_from_u64(7);
-    [4, 6, 9].into_iter().for_each(|couplers| every_pair_and_length(random_chip(couplers, &mut dice)));
+    let mut rng = ChaCha8Rng::seed_from_u64(7);
+    [4, 6, 9].into_iter().for_each(|couplers| every_pair_and_length(random_chip(couplers, &mut rng)));
     every_pair_and_length(Mesh::new(Lattice::default(), Shape::FeedForward { modes: 6, form: Default::default() }));
 }
 
@@ -128,16 +128,16 @@ fn random_faulty_meshes_with_ranges_and_without_lengths() {
         Mesh::new(Lattice::Triangular, Shape::Rectangle { rows: 2, cols: 5 }),
         with_loop_backs(&Mesh::hexagon(1), &[(0, 1), (5, 14)]),
     ];
-    let (mut dice, mut examiner) = (ChaCha8Rng::seed_from_u64(2), Examiner::new());
+    let (mut rng, mut examiner) = (ChaCha8Rng::seed_from_u64(2), Examiner::new());
     for round in 0..1200 {
-        let mesh = meshes.get(round % 8).cloned().unwrap_or_else(|| random_chip(7 + round % 11, &mut dice));
-        let bare = Instance::new(damaged(&mesh, 1 + round % 7, &mut dice)).unwrap();
+        let mesh = meshes.get(round % 8).cloned().unwrap_or_else(|| random_chip(7 + round % 11, &mut rng));
+        let bare = Instance::new(damaged(&mesh, 1 + round % 7, &mut rng)).unwrap();
         let arcs: Vec<_> = bare.graph().arcs().collect();
-        let [source, sink] = [(); 2].map(|()| arcs[below(&mut dice, arcs.len())]);
+        let [source, sink] = [(); 2].map(|()| arcs[below(&mut rng, arcs.len())]);
         let possible = lengths_between(&bare, source, sink);
         let greatest = possible.last().map_or(10, |&greatest| greatest as usize);
         for trial in 0..7 {
-            let least = if trial == 1 { greatest + below(&mut dice, 5) } else { below(&mut dice, greatest + 3) } as u32;
+            let least = if trial == 1 { greatest + below(&mut rng, 5) } else { below(&mut rng, greatest + 3) } as u32;
             let length = Length { least, most: least + [0, 0, 0, 0, 1, 3, 30][trial] };
             examiner.check(&bare, (source, sink), (trial > 0).then_some(length), &possible);
         }

@@ -39,7 +39,7 @@ fn it_routes_a_beamformer_with_64_sinks() {
 
 #[test]
 fn planted_circuits_with_loosened_lengths_are_routed_and_never_called_infeasible() {
-    let mut dice = ChaCha8Rng::seed_from_u64(3);
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
     for lattice in ["hexagonal", "square", "triangular"] {
         let families =
             [("mixed", "radius=6 devices=3 fanout=3 faults=0.02"), ("crowded", "radius=3 nets=6 fill=0.6 faults=0.03")];
@@ -51,7 +51,7 @@ fn planted_circuits_with_loosened_lengths_are_routed_and_never_called_infeasible
             for sink in problem.nets.iter_mut().flat_map(|net| &mut net.sinks) {
                 let widened =
                     sink.length.map(|Length { least, most }| Length { least: least.saturating_sub(5), most: most + 3 });
-                sink.length = [sink.length, sink.length, widened, None][below(&mut dice, 4)];
+                sink.length = [sink.length, sink.length, widened, None][below(&mut rng, 4)];
             }
             let instance = Instance::new(problem).unwrap();
             verify(&instance, &route(&instance, "meander"))
@@ -71,23 +71,23 @@ fn planted_circuits_with_loosened_lengths_are_routed_and_never_called_infeasible
 
 #[test]
 fn on_arbitrary_circuits_no_strategy_contradicts_another_or_the_verifier() {
-    let (mut dice, mut answers) = (ChaCha8Rng::seed_from_u64(4), std::collections::HashMap::new());
+    let (mut rng, mut answers) = (ChaCha8Rng::seed_from_u64(4), std::collections::HashMap::new());
     for round in 0..900 {
         let mesh = Mesh::with_radius(
             [Lattice::Hexagonal, Lattice::Hexagonal, Lattice::Square, Lattice::Triangular][round % 4],
             1 + round as u32 % 2,
         );
-        let mut problem = damaged(&mesh, round % 3, &mut dice);
+        let mut problem = damaged(&mesh, round % 3, &mut rng);
         let graph = lmroute::Graph::new(&mesh).unwrap();
         let arcs: Vec<_> = graph.arcs().filter(|&arc| !graph.is_port(arc)).collect();
         for net in 0..1 + round % 3 {
-            let pin = |dice: &mut ChaCha8Rng| Pin::Arc(graph.name(arcs[below(dice, arcs.len())]));
-            let sink = |dice: &mut ChaCha8Rng| {
-                let least = 4 + below(dice, 14) as u32;
-                Sink::new(pin(dice), (below(dice, 3) > 0).then_some(Length { least, most: least + 3 }))
+            let pin = |rng: &mut ChaCha8Rng| Pin::Arc(graph.name(arcs[below(rng, arcs.len())]));
+            let sink = |rng: &mut ChaCha8Rng| {
+                let least = 4 + below(rng, 14) as u32;
+                Sink::new(pin(rng), (below(rng, 3) > 0).then_some(Length { least, most: least + 3 }))
             };
-            let sinks = (0..1 + below(&mut dice, 3)).map(|_| sink(&mut dice)).collect();
-            problem.nets.push(Net::new(format!("n{net}"), pin(&mut dice), sinks));
+            let sinks = (0..1 + below(&mut rng, 3)).map(|_| sink(&mut rng)).collect();
+            problem.nets.push(Net::new(format!("n{net}"), pin(&mut rng), sinks));
         }
         let Ok(instance) = Instance::new(problem) else { continue };
         let statuses = ["meander", "staged", "lemar"].map(|strategy| {

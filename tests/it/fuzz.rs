@@ -52,20 +52,20 @@ fn cases() -> usize {
     env::var("LMROUTE_CASES").map_or(1500, |count| count.parse().expect("LMROUTE_CASES is a number of cases"))
 }
 
-fn damaged(text: &str, dice: &mut ChaCha8Rng) -> Vec<u8> {
+fn damaged(text: &str, rng: &mut ChaCha8Rng) -> Vec<u8> {
     let tokens: Vec<_> = TOKENS.split('|').collect();
     let mut bytes = text.as_bytes().to_vec();
-    for _ in 0..=below(dice, 3) {
-        let start = below(dice, bytes.len() + 1);
-        let end = bytes.len().min(start + 1 + below(dice, 8));
-        let token = tokens[below(dice, tokens.len())].bytes();
-        match below(dice, 12) {
+    for _ in 0..=below(rng, 3) {
+        let start = below(rng, bytes.len() + 1);
+        let end = bytes.len().min(start + 1 + below(rng, 8));
+        let token = tokens[below(rng, tokens.len())].bytes();
+        match below(rng, 12) {
             0 => bytes.truncate(start),
-            1 => bytes.insert(start, below(dice, 256) as u8),
+            1 => bytes.insert(start, below(rng, 256) as u8),
             2 | 3 => _ = bytes.drain(start..end),
             4 | 5 => {
-                let copy = bytes[start..bytes.len().min(start + below(dice, 60))].to_vec();
-                let place = below(dice, bytes.len() + 1);
+                let copy = bytes[start..bytes.len().min(start + below(rng, 60))].to_vec();
+                let place = below(rng, bytes.len() + 1);
                 bytes.splice(place..place, copy);
             }
             6 | 7 => _ = bytes.splice(start..end, token),
@@ -78,7 +78,7 @@ fn damaged(text: &str, dice: &mut ChaCha8Rng) -> Vec<u8> {
 /// Gives `read` damaged copies of the `samples`, each a file's name and its text. Some must still be read.
 fn fuzz(samples: &[(&str, &str)], read: impl Fn(&Path) -> Result<(), Error>) {
     let folder = tempfile::tempdir().unwrap();
-    let mut dice = ChaCha8Rng::seed_from_u64(16);
+    let mut rng = ChaCha8Rng::seed_from_u64(16);
     let mut accepted = 0;
     for (name, text) in samples {
         fs::write(folder.path().join(name), text).unwrap();
@@ -86,7 +86,7 @@ fn fuzz(samples: &[(&str, &str)], read: impl Fn(&Path) -> Result<(), Error>) {
     }
     for (name, text) in samples.iter().cycle().take(cases()) {
         let path = folder.path().join(name);
-        let bytes = damaged(text, &mut dice);
+        let bytes = damaged(text, &mut rng);
         fs::write(&path, &bytes).unwrap();
         match panic::catch_unwind(panic::AssertUnwindSafe(|| read(&path))) {
             Ok(Ok(())) => accepted += 1,
@@ -166,15 +166,15 @@ fn notes_never_change_a_loss() {
     const NOTES: [&str; 10] = ["", "fine", "\"", "\"open", "shut\"", "5\" wafer", "\"both\"", "7", "\"a, b\"", "\"\""];
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("t.csv");
-    let mut dice = ChaCha8Rng::seed_from_u64(17);
+    let mut rng = ChaCha8Rng::seed_from_u64(17);
     for _ in 0..cases() {
-        let separator = [",", ";", "\t"][below(&mut dice, 3)];
-        let point = [".", ","][below(&mut dice, 2)];
-        let order = [[0, 1, 2], [0, 2, 1], [2, 0, 1], [1, 2, 0]][below(&mut dice, 4)];
+        let separator = [",", ";", "\t"][below(&mut rng, 3)];
+        let point = [".", ","][below(&mut rng, 2)];
+        let order = [[0, 1, 2], [0, 2, 1], [2, 0, 1], [1, 2, 0]][below(&mut rng, 4)];
         let row = |cells: [&str; 3]| order.map(|place| cells[place]).join(separator) + "\n";
         let mut table = row(["coupler", "loss_db", "note"]);
         for (coupler, loss) in [("a", "0.25"), ("b", "1.5"), ("c", "0.75")] {
-            table += &row([coupler, &loss.replace('.', point), NOTES[below(&mut dice, NOTES.len())]]);
+            table += &row([coupler, &loss.replace('.', point), NOTES[below(&mut rng, NOTES.len())]]);
         }
         fs::write(&path, &table).unwrap();
         if let Ok(losses) = read_losses(&path) {

@@ -178,7 +178,7 @@ fn what_is_past_the_limits_is_refused_before_it_takes_memory() {
 }
 
 /// Swaps one word or number of `text` for an awkward one, or moves a stretch of it.
-pub fn mutated(text: &str, dice: &mut ChaCha8Rng) -> String {
+pub fn mutated(text: &str, rng: &mut ChaCha8Rng) -> String {
     const AWKWARD: [&str; 20] = [
         "0",
         "1",
@@ -205,12 +205,12 @@ pub fn mutated(text: &str, dice: &mut ChaCha8Rng) -> String {
         text.as_bytes().chunk_by(|a, b| a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric()).collect();
     let words: Vec<_> = (0..pieces.len()).filter(|&piece| pieces[piece][0].is_ascii_alphanumeric()).collect();
     let numbers: Vec<_> = words.iter().copied().filter(|&piece| pieces[piece][0].is_ascii_digit()).collect();
-    let [word, other, number] = [&words, &words, &numbers].map(|places| places[below(dice, places.len())]);
-    match below(dice, 5) {
+    let [word, other, number] = [&words, &words, &numbers].map(|places| places[below(rng, places.len())]);
+    match below(rng, 5) {
         0 => pieces.swap(word, other),
-        1 => _ = pieces.drain(word..pieces.len().min(word + below(dice, 12))),
-        2 => pieces[word] = AWKWARD[below(dice, AWKWARD.len())].as_bytes(),
-        _ => pieces[number] = AWKWARD[below(dice, 14)].as_bytes(),
+        1 => _ = pieces.drain(word..pieces.len().min(word + below(rng, 12))),
+        2 => pieces[word] = AWKWARD[below(rng, AWKWARD.len())].as_bytes(),
+        _ => pieces[number] = AWKWARD[below(rng, 14)].as_bytes(),
     }
     String::from_utf8_lossy(&pieces.concat()).into_owned()
 }
@@ -231,7 +231,7 @@ nets = [{ name = "n", source = "in1", sinks = [{ pin = "out2", length = 4 }, { p
 
 #[test]
 fn mutated_problems_and_solutions_never_panic() {
-    let (mut dice, mut routed) = (ChaCha8Rng::seed_from_u64(5), 0);
+    let (mut rng, mut routed) = (ChaCha8Rng::seed_from_u64(5), 0);
     let mut options = options("meander");
     options.limits.pushes = 3000;
     let mut router = Router::new(options);
@@ -243,13 +243,13 @@ fn mutated_problems_and_solutions_never_panic() {
         let original = instance(&text);
         let answer = route(&original, "meander").to_json();
         for _ in 0..300 {
-            if let Ok(instance) = Problem::from_toml(&mutated(&text, &mut dice)).and_then(Instance::new) {
+            if let Ok(instance) = Problem::from_toml(&mutated(&text, &mut rng)).and_then(Instance::new) {
                 let solution = router.route(&instance);
                 assert!(!solution.reason.clone().unwrap_or_default().contains("verifier"), "{solution:?}");
                 routed += usize::from(solution.wire_length.is_some());
                 assert!(!lmroute::chip::draw_routing(&instance, &solution).contains("NaN"));
             }
-            if let Ok(solution) = Solution::from_json(&mutated(&answer, &mut dice)) {
+            if let Ok(solution) = Solution::from_json(&mutated(&answer, &mut rng)) {
                 assert_eq!(
                     lmroute::chip::sax_netlist(&original, &solution).is_ok(),
                     lmroute::verify(&original, &solution).is_ok()

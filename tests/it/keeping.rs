@@ -64,10 +64,10 @@ fn fewest_moves(nets: &[Vec<(u128, bool)>], used: u128) -> Option<usize> {
 #[test]
 fn the_fewest_lines_move_on_a_chip_of_seven_cells() {
     const LONGEST: u32 = 13;
-    let (graph, mut dice, mut tally) = (Graph::new(&Mesh::hexagon(1)).unwrap(), ChaCha8Rng::seed_from_u64(9), [0; 3]);
+    let (graph, mut rng, mut tally) = (Graph::new(&Mesh::hexagon(1)).unwrap(), ChaCha8Rng::seed_from_u64(9), [0; 3]);
     for _ in 0..500 {
         let mut ports = graph.ports().to_vec();
-        let mut port = || ports.swap_remove(below(&mut dice, ports.len()));
+        let mut port = || ports.swap_remove(below(&mut rng, ports.len()));
         let pins: Vec<_> = (0..4).map(|_| (port(), port().opposite())).collect();
         let net = |(name, &(from, to))| line(&graph, name, from, to, Some(Length { least: 0, most: LONGEST }));
         let nets: Vec<_> = ["a", "b", "c", "new"].into_iter().zip(&pins).map(net).collect();
@@ -123,10 +123,10 @@ fn an_unchanged_problem_changes_nothing_by_its_solution_or_by_its_settings() {
 
 #[test]
 fn a_new_fault_moves_only_the_nets_that_it_hits_and_those_in_their_way() {
-    let (mut dice, mut mended) = (ChaCha8Rng::seed_from_u64(7), 0);
+    let (mut rng, mut mended) = (ChaCha8Rng::seed_from_u64(7), 0);
     for intact in circuits() {
         let (old, mut problem) = (route(&intact, "meander"), intact.problem().clone());
-        let Some(hit) = old.couplers.get(below(&mut dice, old.couplers.len().max(1))) else { continue };
+        let Some(hit) = old.couplers.get(below(&mut rng, old.couplers.len().max(1))) else { continue };
         problem.faults.push(Fault::new(hit.coupler, FaultState::Dead));
         let Ok(damaged) = Instance::new(problem) else { continue };
         let mut quick = options("meander");

@@ -11,7 +11,7 @@ const LAYERS: [&str; 29] = [
     "error",
     "hash",
     "text",
-    "dice",
+    "random",
     "interrupt",
     "output",
     "input",

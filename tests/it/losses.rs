@@ -12,8 +12,8 @@ use crate::problems::suite;
 use crate::support::{below, damaged, encodings, example, instance, line, lmroute, options, route, with_loop_backs};
 
 /// `problem` with losses from 0.3 to 0.7 dB.
-fn measured(mut problem: Problem, objective: Objective, dice: &mut ChaCha8Rng) -> Problem {
-    let loss = |coupler| CouplerLoss::new(coupler, (300 + below(dice, 401)) as f64 / 1000.0);
+fn measured(mut problem: Problem, objective: Objective, rng: &mut ChaCha8Rng) -> Problem {
+    let loss = |coupler| CouplerLoss::new(coupler, (300 + below(rng, 401)) as f64 / 1000.0);
     (problem.losses, problem.objective) =
         (Graph::new(&problem.mesh).unwrap().couplers().map(loss).collect(), objective);
     problem
@@ -26,25 +26,32 @@ fn optimiser() -> Router {
 }
 
 /// The loss of the coupler behind each arc, read off the arrivals of nets of two arcs.
-fn tolls(chip: &Problem) -> Vec<f64> {
+fn losses(chip: &Problem) -> Vec<f64> {
     let bare = Instance::new(chip.clone()).unwrap();
     let (graph, mut router) = (bare.graph(), Router::new(options("h-lm")));
-    let toll = |arc: ArcId| {
+    let loss = |arc: ArcId| {
         let before = graph.predecessors(arc).find(|before| before.waveguide() != arc.waveguide())?;
         let mut problem = chip.clone();
         problem.nets = vec![line(graph, "n", before, arc, None)];
         router.route(&Instance::new(problem).ok()?).arrivals.first()?.loss_db
     };
-    graph.arcs().map(toll).map(|toll| toll.unwrap_or(f64::INFINITY)).collect()
+    graph.arcs().map(loss).map(|loss| loss.unwrap_or(f64::INFINITY)).collect()
 }
 
 /// For each arc and length, the least loss of all legal paths from `arc`.
-fn every_path(graph: &Graph, tolls: &[f64], arc: ArcId, so_far: (u32, f64), used: &mut [bool], least: &mut [Vec<f64>]) {
+fn every_path(
+    graph: &Graph,
+    losses: &[f64],
+    arc: ArcId,
+    so_far: (u32, f64),
+    used: &mut [bool],
+    least: &mut [Vec<f64>],
+) {
     let (length, loss) = (so_far.0 + graph.length(arc), so_far.1);
     if !std::mem::replace(&mut used[arc.waveguide()], true) {
         least[arc.index()][length as usize] = least[arc.index()][length as usize].min(loss);
         for &next in graph.successors(arc) {
-            every_path(graph, tolls, next, (length, loss + tolls[next.index()]), used, least);
+            every_path(graph, losses, next, (length, loss + losses[next.index()]), used, least);
         }
         used[arc.waveguide()] = false;
     }
@@ -52,19 +59,19 @@ fn every_path(graph: &Graph, tolls: &[f64], arc: ArcId, so_far: (u32, f64), used
 
 #[test]
 fn one_connection_takes_the_least_loss_of_all_paths() {
-    let (mut dice, mut checked) = (ChaCha8Rng::seed_from_u64(1), [0; 2]);
+    let (mut rng, mut checked) = (ChaCha8Rng::seed_from_u64(1), [0; 2]);
     let (mut hasty, mut optimal) = (options("meander"), optimiser());
     hasty.effort = 0;
     let mut hasty = Router::new(hasty);
     for mesh in [Mesh::hexagon(1), with_loop_backs(&Mesh::hexagon(1), &[(0, 5), (9, 10)])] {
-        let chip = measured(damaged(&mesh, 3, &mut dice), Objective::Loss, &mut dice);
-        let (bare, tolls) = (Instance::new(chip.clone()).unwrap(), tolls(&chip));
+        let chip = measured(damaged(&mesh, 3, &mut rng), Objective::Loss, &mut rng);
+        let (bare, losses) = (Instance::new(chip.clone()).unwrap(), losses(&chip));
         let graph = bare.graph();
         for source in graph.arcs().step_by(11) {
             let mut least = vec![vec![f64::INFINITY; graph.capacity() + 1]; graph.arc_count()];
-            every_path(graph, &tolls, source, (0, 0.0), &mut vec![false; graph.arc_count() / 2], &mut least);
+            every_path(graph, &losses, source, (0, 0.0), &mut vec![false; graph.arc_count() / 2], &mut least);
             for sink in graph.arcs().filter(|sink| sink.waveguide() != source.waveguide()) {
-                let (by_length, length) = (&least[sink.index()], 4 + below(&mut dice, 24));
+                let (by_length, length) = (&least[sink.index()], 4 + below(&mut rng, 24));
                 let open = by_length.iter().copied().fold(f64::INFINITY, f64::min);
                 for (kind, (length, loss)) in
                     [(None, open), (Some(Length::exact(length as u32)), by_length[length])].into_iter().enumerate()
@@ -85,11 +92,11 @@ fn one_connection_takes_the_least_loss_of_all_paths() {
 
 #[test]
 fn every_kind_of_circuit_loses_less_for_the_objective_and_stays_legal() {
-    let mut dice = ChaCha8Rng::seed_from_u64(3);
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
     for name in ["chip", "crowded", "multicast", "switches", "filters"] {
         let mut totals = [0.0; 2];
         for (instance, _) in suite(name).into_iter().take(4) {
-            let mut problem = measured(instance.problem().clone(), Objective::Wire, &mut dice);
+            let mut problem = measured(instance.problem().clone(), Objective::Wire, &mut rng);
             let short = route(&Instance::new(problem.clone()).unwrap(), "meander");
             problem.objective = Objective::Loss;
             let low = route(&Instance::new(problem).unwrap(), "meander");

@@ -11,12 +11,12 @@ use crate::support::below;
 
 #[test]
 fn every_name_comes_back_and_equals_only_itself() {
-    let mut dice = ChaCha8Rng::seed_from_u64(1);
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
     let alphabets = ["01", "09afgAZ_z", "0a-.ä²\u{0}光", "0123456789abcdef"].map(|it| Vec::from_iter(it.chars()));
     let mut texts = BTreeSet::new();
     for round in 0..4000 {
         let alphabet = &alphabets[round % alphabets.len()];
-        let text: String = (0..below(&mut dice, 50)).map(|_| alphabet[below(&mut dice, alphabet.len())]).collect();
+        let text: String = (0..below(&mut rng, 50)).map(|_| alphabet[below(&mut rng, alphabet.len())]).collect();
         texts.extend([format!("0{text}"), format!("{text}0"), text]);
     }
     for text in &texts {

@@ -16,7 +16,7 @@ const TERMINALS: [&str; 4] = ["in0", "in1", "out0", "out1"];
 type Echoes = BTreeMap<String, BTreeMap<i64, f64>>;
 
 /// Sends a pulse into `port`. Crossing turns a field by a quarter.
-fn echoes(instance: &Instance, solution: &Solution, port: &str, dice: &mut ChaCha8Rng) -> Echoes {
+fn echoes(instance: &Instance, solution: &Solution, port: &str, rng: &mut ChaCha8Rng) -> Echoes {
     let graph = instance.graph();
     let chip: Value = serde_json::from_str(&chip::mesh_netlist(graph)).unwrap();
     let (mut numbers, mut crossing) = (HashMap::new(), Vec::new());
@@ -25,7 +25,7 @@ fn echoes(instance: &Instance, solution: &Solution, port: &str, dice: &mut ChaCh
         numbers
             .extend(TERMINALS.iter().zip(4 * crossing.len()..).map(|(end, number)| (format!("{name},{end}"), number)));
         let set = solution.couplers.iter().find(|setting| setting.coupler == coupler);
-        crossing.push(set.map_or(below(dice, 101) as f64 / 100.0, |setting| setting.ratio));
+        crossing.push(set.map_or(below(rng, 101) as f64 / 100.0, |setting| setting.ratio));
     }
     let (mut partners, mut ports) = (HashMap::new(), HashMap::new());
     for (one, other) in chip["connections"].as_object().unwrap() {
@@ -67,9 +67,9 @@ struct Case {
     period: Option<i64>,
 }
 
-fn case(kind: usize, dice: &mut ChaCha8Rng) -> Case {
-    let (step, ring) = (2 + 2 * below(dice, 4) as i64, [6, 10, 12, 14][below(dice, 4)]);
-    let [a, b, c] = [(); 3].map(|()| (1 + below(dice, 4)) as f64 / 10.0 + 0.03);
+fn case(kind: usize, rng: &mut ChaCha8Rng) -> Case {
+    let (step, ring) = (2 + 2 * below(rng, 4) as i64, [6, 10, 12, 14][below(rng, 4)]);
+    let [a, b, c] = [(); 3].map(|()| (1 + below(rng, 4)) as f64 / 10.0 + 0.03);
     let two_arms = |sign: i64| {
         let mut powers = [a * b, (1.0 - a) * (1.0 - b)];
         powers.rotate_left(usize::from(sign < 0));
@@ -145,24 +145,24 @@ fn port(instance: &Instance, solution: &Solution, net: &str, sink: usize, is_sta
 }
 
 /// The same for two settings of the idle couplers.
-fn steady_echoes(instance: &Instance, solution: &Solution, port: &str, dice: &mut ChaCha8Rng) -> Echoes {
-    let [one, other] = [(); 2].map(|()| echoes(instance, solution, port, dice));
+fn steady_echoes(instance: &Instance, solution: &Solution, port: &str, rng: &mut ChaCha8Rng) -> Echoes {
+    let [one, other] = [(); 2].map(|()| echoes(instance, solution, port, rng));
     assert_eq!(one, other, "{}", instance.problem().to_json());
     one
 }
 
 #[test]
 fn filters_answer_a_pulse_as_their_schematics_say_whatever_the_idle_couplers_do() {
-    let mut dice = ChaCha8Rng::seed_from_u64(11);
+    let mut rng = ChaCha8Rng::seed_from_u64(11);
     for round in 0..207 {
-        let Case { mut device, from, to, first, period } = case(round % 9, &mut dice);
+        let Case { mut device, from, to, first, period } = case(round % 9, &mut rng);
         if round % 2 == 0 {
-            device["input"] = format!("P{}", below(&mut dice, 48)).into();
+            device["input"] = format!("P{}", below(&mut rng, 48)).into();
         }
         let (instance, solution) = routed(device.clone(), 3 + round % 2);
         let (input, output) =
             (port(&instance, &solution, from, 0, true), port(&instance, &solution, to, 0, to == from));
-        let arrived = &steady_echoes(&instance, &solution, &input, &mut dice)[&output];
+        let arrived = &steady_echoes(&instance, &solution, &input, &mut rng)[&output];
         let start = *arrived.keys().next().unwrap();
         for &(delay, power) in &first {
             let seen = arrived.get(&(start + delay));
@@ -176,7 +176,7 @@ fn filters_answer_a_pulse_as_their_schematics_say_whatever_the_idle_couplers_do(
 
 #[test]
 fn beamformers_combiners_and_switches_keep_their_step_and_their_shares() {
-    let (mut dice, any) = (ChaCha8Rng::seed_from_u64(12), ["any"; 3]);
+    let (mut rng, any) = (ChaCha8Rng::seed_from_u64(12), ["any"; 3]);
     for step in [-2, 0, 2, 4] {
         for (device, ways, share) in [
             (
@@ -200,7 +200,7 @@ fn beamformers_combiners_and_switches_keep_their_step_and_their_shares() {
                 let (input, output) =
                     (port(&instance, &solution, from, 0, true), port(&instance, &solution, to, sink, false));
                 let arrived =
-                    Vec::from_iter(steady_echoes(&instance, &solution, &input, &mut dice).remove(&output).unwrap());
+                    Vec::from_iter(steady_echoes(&instance, &solution, &input, &mut rng).remove(&output).unwrap());
                 assert!(arrived.len() == 1 && (arrived[0].1 * share - 1.0).abs() < 1e-9, "{device}: {arrived:?}");
                 arrived[0].0
             });

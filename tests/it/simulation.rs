@@ -30,14 +30,14 @@ fn has_closed_ring(netlist: &Value) -> bool {
 
 #[test]
 fn no_ring_is_left_that_sax_cannot_solve() {
-    let mut dice = ChaCha8Rng::seed_from_u64(3);
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
     let mut opened = 0;
     for round in 0..300 {
-        let mesh = if round % 3 == 0 { Mesh::hexagon(2) } else { random_chip(2 + below(&mut dice, 6), &mut dice) };
+        let mesh = if round % 3 == 0 { Mesh::hexagon(2) } else { random_chip(2 + below(&mut rng, 6), &mut rng) };
         let graph = lmroute::Graph::new(&mesh).unwrap();
         let ports = graph.ports();
         let length = Length { least: (graph.capacity() * 2 / 5) as u32, most: graph.capacity() as u32 };
-        let net = line(&graph, "n", ports[0], ports[1 + below(&mut dice, ports.len() - 1)].opposite(), Some(length));
+        let net = line(&graph, "n", ports[0], ports[1 + below(&mut rng, ports.len() - 1)].opposite(), Some(length));
         let Some(mut netlist) = exported(&Instance::new(Problem::new(mesh, vec![net])).unwrap()) else { continue };
         assert!(!has_closed_ring(&netlist), "{netlist}");
         for (one, other) in netlist["connections"].as_object().unwrap() {

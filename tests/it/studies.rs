@@ -144,13 +144,13 @@ fn results_read_the_same_after_a_spreadsheet_saved_them() {
     fs::write(&path, original.replace(",20000,", ",20.000,")).unwrap();
     assert!(Results::read(folder.path()).unwrap_err().to_string().contains("pushes: found \"20.000\""));
 
-    let mut dice = ChaCha8Rng::seed_from_u64(6);
+    let mut rng = ChaCha8Rng::seed_from_u64(6);
     for _ in 0..300 {
-        fs::write(&path, mutated(&original, &mut dice)).unwrap();
+        fs::write(&path, mutated(&original, &mut rng)).unwrap();
         if let Ok(other) = Results::read(folder.path()) {
             assert!(!other.table().is_empty() && Comparison::new(&results, &other).is_ok());
         }
-        let _ = Study::from_toml(&mutated(SMALL, &mut dice), &[])
+        let _ = Study::from_toml(&mutated(SMALL, &mut rng), &[])
             .inspect_err(|error| assert!(error.to_string().contains(';'), "{error}"));
     }
 }

@@ -57,8 +57,8 @@ pub fn is_satisfiable(dimacs: &str) -> bool {
     solver.solve_limited(&[]) == lbool::TRUE
 }
 
-pub fn below(dice: &mut ChaCha8Rng, bound: usize) -> usize {
-    dice.next_u32() as usize % bound
+pub fn below(rng: &mut ChaCha8Rng, bound: usize) -> usize {
+    rng.next_u32() as usize % bound
 }
 
 pub fn line(graph: &Graph, name: &str, source: ArcId, sink: ArcId, length: Option<Length>) -> Net {
@@ -66,11 +66,11 @@ pub fn line(graph: &Graph, name: &str, source: ArcId, sink: ArcId, length: Optio
 }
 
 /// Couplers wired at random, also to themselves, with a few ports and a blind one.
-pub fn random_chip(couplers: usize, dice: &mut ChaCha8Rng) -> Mesh {
+pub fn random_chip(couplers: usize, rng: &mut ChaCha8Rng) -> Mesh {
     let of = |coupler| ["in0", "in1", "out0", "out1"].map(|terminal| format!("c{coupler},{terminal}"));
     let mut terminals: Vec<_> = (0..couplers).flat_map(of).collect();
-    (1..terminals.len()).for_each(|last| terminals.swap(last, below(dice, last + 1)));
-    let (open, joined) = terminals.split_at(2 * (2 + below(dice, couplers.div_ceil(2))).min(2 * couplers));
+    (1..terminals.len()).for_each(|last| terminals.swap(last, below(rng, last + 1)));
+    let (open, joined) = terminals.split_at(2 * (2 + below(rng, couplers.div_ceil(2))).min(2 * couplers));
     let names: Vec<_> = (1..open.len()).map(|number| format!("p{number}")).collect();
     let ports = names.iter().zip(open).map(|(name, terminal)| (&name[..], &terminal[..]));
     Mesh::netlist(Netlist::new(joined.chunks(2).map(|pair| (&pair[0][..], &pair[1][..])), ports).unwrap())
@@ -89,14 +89,12 @@ pub fn with_loop_backs(mesh: &Mesh, pairs: &[(u32, u32)]) -> Mesh {
 }
 
 /// A problem without nets, on `mesh` with `count` random faults.
-pub fn damaged(mesh: &Mesh, count: usize, dice: &mut ChaCha8Rng) -> Problem {
+pub fn damaged(mesh: &Mesh, count: usize, rng: &mut ChaCha8Rng) -> Problem {
     let mut couplers: Vec<_> = Graph::new(mesh).unwrap().couplers().collect();
     let mut problem = Problem::new(mesh.clone(), Vec::new());
     for _ in 0..count {
-        let coupler = couplers.swap_remove(below(dice, couplers.len()));
-        problem
-            .faults
-            .push(Fault::new(coupler, [FaultState::Bar, FaultState::Cross, FaultState::Dead][below(dice, 3)]));
+        let coupler = couplers.swap_remove(below(rng, couplers.len()));
+        problem.faults.push(Fault::new(coupler, [FaultState::Bar, FaultState::Cross, FaultState::Dead][below(rng, 3)]));
     }
     problem
 }

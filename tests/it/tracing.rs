@@ -43,13 +43,13 @@ fn a_ring_echoes_by_the_textbook() {
 
 #[test]
 fn no_light_goes_missing_whatever_the_settings() {
-    let mut dice = ChaCha8Rng::seed_from_u64(8);
+    let mut rng = ChaCha8Rng::seed_from_u64(8);
     for round in 0..20 {
-        let mut problem = damaged(&lmroute::Mesh::hexagon(1), 3, &mut dice);
+        let mut problem = damaged(&lmroute::Mesh::hexagon(1), 3, &mut rng);
         problem.coupler_pass.get_or_insert_default().loss_db = Some(f64::from(round % 3) / 10.0);
         let chip = lmroute::Instance::new(problem).unwrap();
         let state =
-            ChipState::from_ratios(chip.graph().couplers().skip(1).map(|it| (it, below(&mut dice, 4) as f64 / 3.0)));
+            ChipState::from_ratios(chip.graph().couplers().skip(1).map(|it| (it, below(&mut rng, 4) as f64 / 3.0)));
         let traces = trace_ports(&chip, &state).unwrap();
         for light in &traces {
             let total = light.ends.iter().map(|end| end.power).sum::<f64>() + light.absorbed + light.untraced;
@@ -121,12 +121,12 @@ fn the_command_reads_settings_as_other_tools_save_them() {
 
 #[test]
 fn all_ports_together_give_what_each_gives_alone() {
-    let mut dice = ChaCha8Rng::seed_from_u64(9);
+    let mut rng = ChaCha8Rng::seed_from_u64(9);
     for round in 0..60 {
-        let mesh = if round % 4 == 0 { lmroute::Mesh::hexagon(1) } else { random_chip(6, &mut dice) };
-        let chip = lmroute::Instance::new(damaged(&mesh, 2, &mut dice)).unwrap();
+        let mesh = if round % 4 == 0 { lmroute::Mesh::hexagon(1) } else { random_chip(6, &mut rng) };
+        let chip = lmroute::Instance::new(damaged(&mesh, 2, &mut rng)).unwrap();
         let graph = chip.graph();
-        let state = ChipState::from_ratios(graph.couplers().skip(1).map(|it| (it, below(&mut dice, 3) as f64 / 2.0)));
+        let state = ChipState::from_ratios(graph.couplers().skip(1).map(|it| (it, below(&mut rng, 3) as f64 / 2.0)));
         let alone = graph.ports().iter().map(|&port| trace(&chip, &state, Pin::Arc(graph.name(port))).unwrap());
         let alone: Vec<_> = alone.filter(|light| light.ends.iter().any(|end| end.kind == EndKind::Port)).collect();
         assert_eq!(trace_ports(&chip, &state).unwrap(), alone);

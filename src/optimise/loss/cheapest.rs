@@ -2,7 +2,7 @@
 
 use crate::engine::{Budget, Dijkstra, Stamped};
 use crate::mesh::{ArcId, Graph};
-use crate::problem::{Anchor, End, Length, NetPins, Tolls};
+use crate::problem::{Anchor, End, Length, LossTable, NetPins};
 use crate::prove::sat::{ALL_LENGTHS, Corridors, Node, PathRules};
 
 const BYTES_PER_NODE: u64 = 64;
@@ -28,7 +28,7 @@ impl TwoPin {
 #[derive(Clone, Copy)]
 pub(super) struct Request<'a> {
     pub(super) graph: &'a Graph,
-    pub(super) tolls: &'a Tolls,
+    pub(super) losses: &'a LossTable,
     pub(super) line: TwoPin,
     pub(super) banned: &'a [ArcId],
     /// Only a path that loses less is of use.
@@ -92,10 +92,10 @@ impl Cheapest {
     }
 
     fn a_star(&mut self, request: Request<'_>, budget: &mut Budget) -> Option<Vec<ArcId>> {
-        let Request { graph, tolls, ceiling, .. } = request;
+        let Request { graph, losses, ceiling, .. } = request;
         let pin = request.line.to.arc();
         let goal = pin.map(|pin| graph.lookahead.goal(pin));
-        let estimate = |arc| goal.map_or(0, |goal| tolls.least.saturating_mul(goal.steps_from(arc).into()));
+        let estimate = |arc| goal.map_or(0, |goal| losses.least.saturating_mul(goal.steps_from(arc).into()));
         let starts = request.pins(End::Source).into_iter().map(|start| (start.index(), estimate(start)));
         self.dijkstra.start(graph.arc_count(), starts);
         while let Some(at) = self.dijkstra.settle().filter(|at| at.key < ceiling) {
@@ -104,7 +104,7 @@ impl Cheapest {
                 return Some(self.dijkstra.path_to(at.node).into_iter().map(|node| ArcId(node as u32)).collect());
             }
             for &next in graph.successors(arc).iter().filter(|&&next| request.is_open(next) || pin == Some(next)) {
-                if self.dijkstra.offer(at, next.index(), tolls.behind(next), estimate(next)) && !budget.push_at(next) {
+                if self.dijkstra.offer(at, next.index(), losses.behind(next), estimate(next)) && !budget.push_at(next) {
                     return None;
                 }
             }
@@ -116,7 +116,7 @@ impl Cheapest {
     fn corridor(&mut self, request: Request<'_>, length: Length, budget: &mut Budget) -> Option<Vec<Node>> {
         let graph = request.graph;
         // Every arc but the first has a loss.
-        let affordable = request.ceiling.checked_div(request.tolls.least).map_or(u64::MAX, |passes| passes + 1);
+        let affordable = request.ceiling.checked_div(request.losses.least).map_or(u64::MAX, |passes| passes + 1);
         let most = affordable.min(length.most.into()).min(graph.capacity() as u64) as u32;
         let rules = PathRules {
             starts: &request.pins(End::Source),
@@ -133,8 +133,8 @@ impl Cheapest {
 
     /// Depth first. The bound is the cheapest way on to the end if waveguides could be used again.
     fn branch_and_bound(&mut self, request: Request<'_>, nodes: &[Node], budget: &mut Budget) -> Option<Vec<ArcId>> {
-        let Request { graph, tolls, mut ceiling, .. } = request;
-        let by_way_of = |rests: &[u64], next: u32| tolls.behind(nodes[next as usize].arc) + rests[next as usize];
+        let Request { graph, losses, mut ceiling, .. } = request;
+        let by_way_of = |rests: &[u64], next: u32| losses.behind(nodes[next as usize].arc) + rests[next as usize];
         let mut rests = vec![0; nodes.len()];
         for (index, node) in nodes.iter().enumerate().rev().filter(|(_, node)| !node.is_end) {
             rests[index] = node.onward().map(|(next, _)| by_way_of(&rests, next)).min().unwrap_or(0);

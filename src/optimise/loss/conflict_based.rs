@@ -11,12 +11,12 @@ use super::cheapest::{Cheapest, Request, Searched, TwoPin};
 use crate::engine::{Answer, Budget};
 use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
-use crate::problem::Tolls;
+use crate::problem::LossTable;
 
 /// Some lines, and a legal path for each: what is to be bettered.
 pub(super) struct Bundle<'a> {
     pub(super) graph: &'a Graph,
-    pub(super) tolls: &'a Tolls,
+    pub(super) losses: &'a LossTable,
     pub(super) lines: &'a [TwoPin],
     pub(super) paths: &'a [Vec<ArcId>],
 }
@@ -59,7 +59,7 @@ fn first_conflict<'a>(paths: impl Iterator<Item = &'a [ArcId]>) -> Option<[Usage
 
 impl Bundle<'_> {
     fn loss(&self, paths: &[Vec<ArcId>]) -> u64 {
-        paths.iter().map(|path| self.tolls.along(path)).sum()
+        paths.iter().map(|path| self.losses.along(path)).sum()
     }
 
     /// One search over all lines, which suits a few.
@@ -94,15 +94,15 @@ impl Bundle<'_> {
 
     /// The branch without bans, and the loss of those of its paths that are proved cheapest.
     fn root(&self, cheapest: &mut Cheapest, budget: &mut Budget) -> (Branch, u64) {
-        let Self { graph, tolls, .. } = *self;
+        let Self { graph, losses, .. } = *self;
         let mut root = Branch::default();
         let mut proved = 0;
         for (&line, known) in self.lines.iter().zip(self.paths) {
             let searched =
-                cheapest.find(Request { graph, tolls, line, banned: &[], ceiling: tolls.along(known) }, budget);
+                cheapest.find(Request { graph, losses, line, banned: &[], ceiling: losses.along(known) }, budget);
             let path = searched.path.as_ref().unwrap_or(known);
-            proved += if searched.is_complete { tolls.along(path) } else { 0 };
-            root.loss += tolls.along(path);
+            proved += if searched.is_complete { losses.along(path) } else { 0 };
+            root.loss += losses.along(path);
             root.paths.push(path[..].into());
         }
         (root, proved)
@@ -117,17 +117,17 @@ impl Bundle<'_> {
         cheapest: &mut Cheapest,
         budget: &mut Budget,
     ) -> Answer<Branch, ()> {
-        let Self { graph, tolls, .. } = *self;
+        let Self { graph, losses, .. } = *self;
         let bans = [&parent.bans[..], &[ban]].concat();
         let banned: Vec<_> = bans.iter().filter(|other| other.line == ban.line).map(|other| other.arc).collect();
-        let of_others = parent.loss - tolls.along(&parent.paths[ban.line]);
+        let of_others = parent.loss - losses.along(&parent.paths[ban.line]);
         let request =
-            Request { graph, tolls, line: self.lines[ban.line], banned: &banned, ceiling: ceiling - of_others };
+            Request { graph, losses, line: self.lines[ban.line], banned: &banned, ceiling: ceiling - of_others };
         match cheapest.find(request, budget) {
             Searched { is_complete: false, .. } => Answer::Open,
             Searched { path: None, .. } => Answer::Refuted(()),
             Searched { path: Some(path), .. } => {
-                let mut child = Branch { loss: of_others + tolls.along(&path), bans, paths: parent.paths.clone() };
+                let mut child = Branch { loss: of_others + losses.along(&path), bans, paths: parent.paths.clone() };
                 child.paths[ban.line] = path.into();
                 Answer::Found(child)
             }

@@ -36,8 +36,8 @@ impl Lowering<'_> {
             }
             let verdict = self.meander.route(graph, schematic, Effort::Shorten(0), budget);
             let Answer::Found(Best { mut routing, .. }) = verdict.into_answer() else { break };
-            Pieces::new(graph, schematic, self.tolls, &mut routing).lower(&mut self.cheapest, budget);
-            if self.tolls.total(schematic, &routing) < self.tolls.total(schematic, &best) {
+            Pieces::new(graph, schematic, self.losses, &mut routing).lower(&mut self.cheapest, budget);
+            if self.losses.total(schematic, &routing) < self.losses.total(schematic, &best) {
                 best = routing;
             }
         }

@@ -18,7 +18,7 @@ use crate::engine::{Allowance, Answer, Budget, Standing};
 use crate::meander::Meander;
 use crate::mesh::{ArcId, Graph};
 use crate::options::{Options, Stage, Tuning};
-use crate::problem::{Anchor, NetPins, Paths, Schematic, Tolls};
+use crate::problem::{Anchor, LossTable, NetPins, Paths, Schematic};
 use crate::prove::least_passes;
 use crate::schedule::{Job, LEAST_LOSS, Turn};
 
@@ -32,7 +32,7 @@ struct Lowering<'a> {
     /// With every pin held.
     graph: Graph,
     schematic: &'a Schematic,
-    tolls: &'a Tolls,
+    losses: &'a LossTable,
     routing: &'a mut Vec<Paths>,
     /// Proved: no routing has less loss.
     bound: u64,
@@ -48,7 +48,7 @@ pub(crate) fn lower_loss(
     meander: &mut Meander,
     graph: &Graph,
     schematic: &Schematic,
-    tolls: &Tolls,
+    losses: &LossTable,
     routing: &mut Vec<Paths>,
     options: &Options,
     budget: &mut Budget,
@@ -61,10 +61,10 @@ pub(crate) fn lower_loss(
     let mut job = Lowering {
         meander,
         cheapest: Cheapest::default(),
-        bound: least_passes(&graph, schematic) * tolls.least,
+        bound: least_passes(&graph, schematic) * losses.least,
         graph,
         schematic,
-        tolls,
+        losses,
         routing,
         lines: unrelated.filter_map(|(net, pins)| Some((net, TwoPin::of(pins)?))).collect(),
         unit,
@@ -101,7 +101,7 @@ impl Job for Lowering<'_> {
         let before = self.gap();
         budget.within(turn.pushes, |budget| match turn.stage {
             Stage::Pieces => {
-                Pieces::new(&self.graph, self.schematic, self.tolls, self.routing).lower(&mut self.cheapest, budget)
+                Pieces::new(&self.graph, self.schematic, self.losses, self.routing).lower(&mut self.cheapest, budget)
             }
             Stage::ConflictBased => self.lower_all_lines(budget),
             Stage::Neighbours => self.lower_among_neighbours(budget),
@@ -110,7 +110,8 @@ impl Job for Lowering<'_> {
             }
             Stage::LeastLoss => {
                 let corridors = &mut self.meander.corridors;
-                let bound = least_placed_loss(&self.graph, self.schematic, self.tolls, self.routing, corridors, budget);
+                let bound =
+                    least_placed_loss(&self.graph, self.schematic, self.losses, self.routing, corridors, budget);
                 self.bound = self.bound.max(bound);
             }
             other => unreachable!("{other:?} does not lower the loss"),
@@ -129,7 +130,7 @@ impl Job for Lowering<'_> {
 
 impl Lowering<'_> {
     fn loss(&self) -> u64 {
-        self.tolls.total(self.schematic, self.routing)
+        self.losses.total(self.schematic, self.routing)
     }
 
     fn gap(&self) -> u64 {
@@ -154,13 +155,13 @@ impl Lowering<'_> {
     /// Searches all lines together, as if there were no other nets. If there are some, that gives only a bound.
     fn lower_all_lines(&mut self, budget: &mut Budget) {
         let (lines, paths) = self.with_paths(&self.lines);
-        let bundle = Bundle { graph: &self.graph, tolls: self.tolls, lines: &lines, paths: &paths };
+        let bundle = Bundle { graph: &self.graph, losses: self.losses, lines: &lines, paths: &paths };
         let lowered = bundle.lower_in_groups(&mut self.cheapest, budget);
         if let Some(paths) = lowered.paths.filter(|_| lines.len() == self.routing.len()) {
             *self.routing = paths.into_iter().map(|path| vec![path]).collect();
         }
         let others: Vec<_> = (0..self.schematic.net_count()).filter(|&net| self.line(net).is_none()).collect();
-        let of_others = least_passes(&self.graph, &self.schematic.selected(&others)) * self.tolls.least;
+        let of_others = least_passes(&self.graph, &self.schematic.selected(&others)) * self.losses.least;
         self.bound = self.bound.max(lowered.bound + of_others);
     }
 }

@@ -28,7 +28,7 @@ impl Lowering<'_> {
     /// The line at `place` and its neighbours, in rising order; `None` if it would do no better alone.
     fn neighbourhood(&mut self, place: usize, budget: &mut Budget) -> Option<Vec<(usize, TwoPin)>> {
         let (net, line) = self.lines[place];
-        let alone = Bundle { graph: &self.graph, tolls: self.tolls, lines: &[line], paths: &self.routing[net] };
+        let alone = Bundle { graph: &self.graph, losses: self.losses, lines: &[line], paths: &self.routing[net] };
         let lowered = budget.within(budget.pushes_left() / 4, |budget| alone.lower(&mut self.cheapest, budget));
         let wanted: IntSet<_> = lowered.paths?.concat().into_iter().map(ArcId::waveguide).collect();
         let is_in_the_way = |other: usize| self.routing[other][0].iter().any(|arc| wanted.contains(&arc.waveguide()));
@@ -44,8 +44,8 @@ impl Lowering<'_> {
         let mut graph = self.graph.clone();
         graph.set_held(arcs_of(self.routing, &held).chain(terminals.iter().copied()), true);
         let (lines, paths) = self.with_paths(group);
-        let lowered =
-            Bundle { graph: &graph, tolls: self.tolls, lines: &lines, paths: &paths }.lower(&mut self.cheapest, budget);
+        let lowered = Bundle { graph: &graph, losses: self.losses, lines: &lines, paths: &paths }
+            .lower(&mut self.cheapest, budget);
         for (&(net, _), path) in group.iter().zip(lowered.paths.unwrap_or_default()) {
             self.routing[net] = vec![path];
         }

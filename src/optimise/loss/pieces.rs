@@ -7,7 +7,7 @@ use super::conflict_based::Bundle;
 use crate::engine::Budget;
 use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
-use crate::problem::{Anchor, Length, PathId, Paths, Schematic, Sum, Tolls};
+use crate::problem::{Anchor, Length, LossTable, PathId, Paths, Schematic, Sum};
 use crate::subproblem::Sites;
 
 /// The arcs of a piece that must keep its length, pass by pass. Short ones are quick, and long ones find more.
@@ -19,17 +19,22 @@ pub(super) struct Pieces<'a> {
     /// With the whole routing held.
     graph: Graph,
     schematic: &'a Schematic,
-    tolls: &'a Tolls,
+    losses: &'a LossTable,
     routing: &'a mut [Paths],
     related: IntSet<PathId>,
 }
 
 impl<'a> Pieces<'a> {
-    pub(super) fn new(graph: &Graph, schematic: &'a Schematic, tolls: &'a Tolls, routing: &'a mut [Paths]) -> Self {
+    pub(super) fn new(
+        graph: &Graph,
+        schematic: &'a Schematic,
+        losses: &'a LossTable,
+        routing: &'a mut [Paths],
+    ) -> Self {
         let terminals = Sites::of(graph, schematic, routing, 0..routing.len()).waveguides(graph);
         let mut graph = graph.clone();
         graph.set_held(routing.iter().flatten().flatten().copied().chain(terminals), true);
-        Self { graph, schematic, tolls, routing, related: schematic.relations.iter().flat_map(Sum::paths).collect() }
+        Self { graph, schematic, losses, routing, related: schematic.relations.iter().flat_map(Sum::paths).collect() }
     }
 
     /// Goes over all nets until the longest pieces gain nothing, or the budget is spent.
@@ -107,7 +112,7 @@ impl<'a> Pieces<'a> {
         };
         self.graph.set_held(loose(&old[0]), false);
         let bundle =
-            Bundle { graph: &self.graph, tolls: self.tolls, lines: &[TwoPin { from, to, length }], paths: &old };
+            Bundle { graph: &self.graph, losses: self.losses, lines: &[TwoPin { from, to, length }], paths: &old };
         let new = budget.within(PUSHES_PER_ARC * piece.len() as u64, |budget| bundle.lower(cheapest, budget)).paths;
         let new = new.and_then(|mut paths| paths.pop());
         self.graph.set_held(new.as_ref().unwrap_or(&old[0]).iter().copied(), true);

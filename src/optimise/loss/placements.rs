@@ -9,7 +9,7 @@ use super::least_loss::least_loss;
 use crate::engine::{Budget, Dijkstra};
 use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
-use crate::problem::{Anchor, End, Paths, Schematic, Tolls};
+use crate::problem::{Anchor, End, LossTable, Paths, Schematic};
 use crate::prove::sat::Corridors;
 use crate::prove::{least_passes, plain_refutation};
 
@@ -29,7 +29,7 @@ struct Choice {
 
 struct Bounds<'a> {
     graph: &'a Graph,
-    tolls: &'a Tolls,
+    losses: &'a LossTable,
     /// From the arcs that a path may start on: the least that any way to each arc loses beyond the least loss a pass.
     excess: IntMap<Vec<ArcId>, Vec<Option<u64>>>,
 }
@@ -38,19 +38,19 @@ struct Bounds<'a> {
 pub(super) fn least_placed_loss(
     graph: &Graph,
     schematic: &Schematic,
-    tolls: &Tolls,
+    losses: &LossTable,
     routing: &mut Vec<Paths>,
     corridors: &mut Corridors,
     budget: &mut Budget,
 ) -> u64 {
     let free: Vec<_> = (0..schematic.splitters.len()).filter(|&it| schematic.splitters[it].at.is_none()).collect();
     if free.is_empty() || graph.arc_count() > MOST_ARCS {
-        return least_loss(graph, schematic, tolls, routing, corridors, budget);
+        return least_loss(graph, schematic, losses, routing, corridors, budget);
     }
     let couplers = healthy_couplers(graph);
-    let mut bounds = Bounds { graph, tolls, excess: IntMap::default() };
+    let mut bounds = Bounds { graph, losses, excess: IntMap::default() };
     let mut placed = schematic.clone();
-    let mut ceiling = tolls.total(schematic, routing);
+    let mut ceiling = losses.total(schematic, routing);
     let mut queue = BinaryHeap::from([Reverse(Choice::default())]);
     while let Some(Reverse(choice)) = queue.pop().filter(|Reverse(choice)| choice.bound < ceiling) {
         if !budget.push() || !budget.has_time() || BYTES_PER_CHOICE * queue.len() as u64 > budget.max_bytes() / 2 {
@@ -60,8 +60,8 @@ pub(super) fn least_placed_loss(
             placed.splitters[splitter].at = choice.couplers.get(place).map(|&coupler| couplers[coupler]);
         }
         let Some(&next) = free.get(choice.couplers.len()) else {
-            let proved = least_loss(graph, &placed, tolls, routing, corridors, budget);
-            ceiling = tolls.total(schematic, routing);
+            let proved = least_loss(graph, &placed, losses, routing, corridors, budget);
+            ceiling = losses.total(schematic, routing);
             if proved < ceiling {
                 return choice.bound;
             }
@@ -90,7 +90,7 @@ fn healthy_couplers(graph: &Graph) -> Vec<[ArcId; 4]> {
 impl Bounds<'_> {
     /// Each pass costs the least loss, and each path what its cheapest way costs beyond that. `None` if one has no way.
     fn of(&mut self, schematic: &Schematic, budget: &mut Budget) -> Option<u64> {
-        let Self { graph, tolls, .. } = *self;
+        let Self { graph, losses, .. } = *self;
         let nets = &schematic.nets[..schematic.net_count()];
         // `None` at a splitter that does not stand yet.
         let arcs = |anchor: Anchor, end: End| -> Option<Vec<ArcId>> {
@@ -102,12 +102,12 @@ impl Bounds<'_> {
             Some(facing_in.iter().map(|&arc| end.facing_in(arc)).collect())
         };
         budget.charge(PUSHES_PER_NET * nets.len() as u64);
-        let mut bound = least_passes(graph, schematic) * tolls.least;
+        let mut bound = least_passes(graph, schematic) * losses.least;
         for net in nets {
             let Some(starts) = arcs(net.source, End::Source) else { continue };
-            let splitter = net.source.terminal().map_or(0, |_| tolls.behind(starts[0]).saturating_sub(tolls.least));
+            let splitter = net.source.terminal().map_or(0, |_| losses.behind(starts[0]).saturating_sub(losses.least));
             let excess =
-                self.excess.entry(starts).or_insert_with_key(|starts| excess_from(graph, tolls, starts, budget));
+                self.excess.entry(starts).or_insert_with_key(|starts| excess_from(graph, losses, starts, budget));
             for sink in &net.sinks {
                 bound += splitter;
                 if let Some(ends) = arcs(sink.arc, End::Sink) {
@@ -119,9 +119,9 @@ impl Bounds<'_> {
     }
 }
 
-fn excess_from(graph: &Graph, tolls: &Tolls, starts: &[ArcId], budget: &mut Budget) -> Vec<Option<u64>> {
+fn excess_from(graph: &Graph, losses: &LossTable, starts: &[ArcId], budget: &mut Budget) -> Vec<Option<u64>> {
     budget.charge(graph.arc_count() as u64);
     Dijkstra::all_costs(graph.arc_count(), starts.iter().map(|start| start.index()), |arc| {
-        graph.successors(ArcId(arc as u32)).iter().map(|&next| (next.index(), tolls.behind(next) - tolls.least))
+        graph.successors(ArcId(arc as u32)).iter().map(|&next| (next.index(), losses.behind(next) - losses.least))
     })
 }

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use crate::problem::Limit;
-use crate::study::row::{Row, RunOutcome};
-use crate::study::summary::{PUSHES, WIRE};
+use crate::study::figures::summary::{PUSHES, WIRE};
+use crate::study::store::row::{Row, RunOutcome};
 use crate::text::plain;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

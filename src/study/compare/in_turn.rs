@@ -8,12 +8,12 @@ use std::time::{Duration, Instant};
 use super::findings::{Findings, Kind};
 use crate::error::{Error, Result};
 use crate::problem::{Solution, Status};
-use crate::study::measure::enter;
+use crate::study::figures::statistics::{median, median_interval};
 use crate::study::plan::{Contender, Study, Task};
-use crate::study::program::{answer, ask};
-use crate::study::results::grouped;
-use crate::study::row::{Row, RunOutcome};
-use crate::study::statistics::{median, median_interval};
+use crate::study::run::measure::enter;
+use crate::study::run::program::{answer, ask};
+use crate::study::store::results::grouped;
+use crate::study::store::row::{Row, RunOutcome};
 
 /// A change is reported once it is surely beyond the first factor, and ruled out once it is surely within the second.
 const CHANGED: f64 = 1.04;

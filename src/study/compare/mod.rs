@@ -10,9 +10,9 @@ use std::path::Path;
 
 use self::findings::{Findings, Kind};
 use super::plan::Study;
-use super::results::Results;
 use crate::error::{Error, Result};
 use crate::problem::Limit;
+use crate::study::store::results::Results;
 
 /// What changed between two runs of a study. It prints as a list with a verdict.
 #[derive(Debug, Clone)]

@@ -2,11 +2,11 @@
 //! between, so only a change beyond that gets a verdict.
 
 use super::findings::{Findings, Kind};
-use crate::study::origin::Origin;
-use crate::study::results::grouped;
-use crate::study::row::Row;
-use crate::study::statistics::median;
-use crate::study::summary::SECONDS;
+use crate::study::figures::statistics::median;
+use crate::study::figures::summary::SECONDS;
+use crate::study::store::origin::Origin;
+use crate::study::store::results::grouped;
+use crate::study::store::row::Row;
 
 /// A sweep point has changed if this factor is left once the machine's part is taken out.
 const POINT_FACTOR: f64 = 1.8;

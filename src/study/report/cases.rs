@@ -3,10 +3,10 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::style::Style;
-use crate::study::results::{Results, grouped};
-use crate::study::row::Row;
-use crate::study::statistics::{Estimate, geometric_mean};
-use crate::study::summary::{Measure, PUSHES, SECONDS, WIRE};
+use crate::study::figures::statistics::{Estimate, geometric_mean};
+use crate::study::figures::summary::{Measure, PUSHES, SECONDS, WIRE};
+use crate::study::store::results::{Results, grouped};
+use crate::study::store::row::Row;
 
 /// A benchmark, or where it sweeps several parameters, one setting of all but the one with the most values.
 pub(super) struct Case<'a> {

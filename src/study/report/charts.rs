@@ -6,10 +6,10 @@ use super::cases::{Case, Entrant, RATIOS, ratio, value_of};
 use super::document::{Axis, Chart, Kind, Point, Series, Unit};
 use super::scale::Scale;
 use crate::problem::Status;
-use crate::study::results::grouped;
-use crate::study::row::Row;
-use crate::study::statistics::share_interval;
-use crate::study::summary::{Measure, PUSHES, SECONDS, Totals, WIRE, routed_by_all};
+use crate::study::figures::statistics::share_interval;
+use crate::study::figures::summary::{Measure, PUSHES, SECONDS, Totals, WIRE, routed_by_all};
+use crate::study::store::results::grouped;
+use crate::study::store::row::Row;
 
 /// A step curve keeps at most about this many of its points, which TeX has room for.
 const MOST_STEPS: usize = 100;

@@ -17,12 +17,12 @@ use std::path::Path;
 
 use self::cases::Case;
 use self::document::{Document, Section};
-use super::ablation;
-use super::results::Results;
-use super::row::RunOutcome;
-use super::summary::Totals;
 use crate::error::{Error, Result, failure};
 use crate::output::write_whole;
+use crate::study::figures::ablation;
+use crate::study::figures::summary::Totals;
+use crate::study::store::results::Results;
+use crate::study::store::row::RunOutcome;
 
 const PAGE: &str = "report.html";
 const PAPER: &str = "report.tex";

@@ -2,9 +2,9 @@
 
 use super::cases::{Case, Entrant, slug};
 use super::document::{Axis, Chart, Kind, Point, Series, Table, Unit};
-use crate::study::ablation::HEADER;
-use crate::study::read_contenders::WITHOUT;
-use crate::study::results::{Results, grouped};
+use crate::study::figures::ablation::HEADER;
+use crate::study::plan::contenders::WITHOUT;
+use crate::study::store::results::{Results, grouped};
 
 /// A stage with a smaller share of the time gets no bar.
 const LEAST_PERCENT: f64 = 0.5;

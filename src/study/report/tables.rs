@@ -2,9 +2,9 @@
 
 use super::cases::{Case, Entrant, RATIOS, ratio};
 use super::document::Table;
-use crate::study::row::Row;
-use crate::study::statistics::Estimate;
-use crate::study::summary::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
+use crate::study::figures::statistics::Estimate;
+use crate::study::figures::summary::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
+use crate::study::store::row::Row;
 use crate::text::{duration, rounded, thousands};
 
 const NONE: &str = "–";

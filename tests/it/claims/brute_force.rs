@@ -15,23 +15,23 @@ const PUSHES: u64 = 500_000_000;
 /// With stages off, a search may well go on to its limit.
 const IMPAIRED_PUSHES: u64 = 300_000;
 
-fn any_options(dice: &mut ChaCha8Rng) -> Options {
-    let mut options = meander(below(dice, 100) as u64, PUSHES);
-    options.effort = below(dice, 3) as u32;
+fn any_options(rng: &mut ChaCha8Rng) -> Options {
+    let mut options = meander(below(rng, 100) as u64, PUSHES);
+    options.effort = below(rng, 3) as u32;
     options
 }
 
 /// One stage is off, or a third of them. Half of the time a parameter is at an end of its range too.
-fn impaired_options(dice: &mut ChaCha8Rng) -> Options {
-    let mut options = any_options(dice);
+fn impaired_options(rng: &mut ChaCha8Rng) -> Options {
+    let mut options = any_options(rng);
     options.limits.pushes = IMPAIRED_PUSHES;
-    options.optimal = one_in(dice, 2);
+    options.optimal = one_in(rng, 2);
     let optional: Vec<_> = Tuning::stages().iter().filter(|stage| stage.is_optional).collect();
-    for _ in 0..if one_in(dice, 2) { 1 } else { optional.len() / 3 } {
-        options.tuning.without(optional[below(dice, optional.len())].name).unwrap();
+    for _ in 0..if one_in(rng, 2) { 1 } else { optional.len() / 3 } {
+        options.tuning.without(optional[below(rng, optional.len())].name).unwrap();
     }
-    if let Some(parameter) = Tuning::parameters().get(below(dice, 2 * Tuning::parameters().len())) {
-        options.tuning.set(parameter.name, if one_in(dice, 2) { parameter.least } else { parameter.most }).unwrap();
+    if let Some(parameter) = Tuning::parameters().get(below(rng, 2 * Tuning::parameters().len())) {
+        options.tuning.set(parameter.name, if one_in(rng, 2) { parameter.least } else { parameter.most }).unwrap();
     }
     options
 }
@@ -39,10 +39,10 @@ fn impaired_options(dice: &mut ChaCha8Rng) -> Options {
 #[test]
 fn no_tuning_makes_a_claim_false() {
     let claims = ["the verdict", "the wire bound", "a conflict is minimal", "the fewest move"];
-    on_random_cases(1000, &claims, |dice, findings| {
-        let (problem, instance) = often_routable(dice, 10, tiny, |problem, _| Oracle::new(problem).routes());
+    on_random_cases(1000, &claims, |rng, findings| {
+        let (problem, instance) = often_routable(rng, 10, tiny, |problem, _| Oracle::new(problem).routes());
         let status = if Oracle::new(&problem).routes() { Status::Routed } else { Status::Infeasible };
-        let mut options = impaired_options(dice);
+        let mut options = impaired_options(rng);
         let solution = findings.route(&instance, options.clone());
         if solution.status != Status::Unknown {
             findings.check("the verdict", solution.status == status, || format!("{problem} {options:?}"));
@@ -52,7 +52,7 @@ fn no_tuning_makes_a_claim_false() {
         } else if let Some(conflict) = &solution.conflict {
             check_conflict(&problem, conflict, findings);
         }
-        let Some(earlier) = Earlier::draw(&problem, dice, findings) else { return };
+        let Some(earlier) = Earlier::draw(&problem, rng, findings) else { return };
         options.may_move = true;
         let moving = findings.route_keeping(&instance, &earlier.state, options.clone());
         let case = || format!("{problem} {} {options:?}", earlier.nets);
@@ -64,16 +64,16 @@ fn no_tuning_makes_a_claim_false() {
 #[test]
 fn verdicts_bounds_and_conflicts_hold_for_all_routings() {
     let claims = ["the least wire", "the least loss", "a conflict does not route", "a conflict is minimal"];
-    on_random_cases(2000, &claims, |dice, findings| {
-        let (problem, instance) = often_routable(dice, 10, tiny, |problem, _| Oracle::new(problem).routes());
+    on_random_cases(2000, &claims, |rng, findings| {
+        let (problem, instance) = often_routable(rng, 10, tiny, |problem, _| Oracle::new(problem).routes());
         let routes = Oracle::new(&problem).routes();
-        let solution = findings.route(&instance, any_options(dice));
+        let solution = findings.route(&instance, any_options(rng));
         let status = if routes { Status::Routed } else { Status::Infeasible };
         findings.check("the verdict", solution.status == status, || format!("{problem} {}", solution.to_json()));
         let formula = Router::new(Options::default()).dimacs(&instance).unwrap();
         findings.check("the formula", is_satisfiable(&formula) == routes, || problem.to_string());
         if routes && solution.status == Status::Routed {
-            let mut options = any_options(dice);
+            let mut options = any_options(rng);
             options.optimal = true;
             let optimal = findings.route(&instance, options);
             let least = check_bounds(&problem, &[&solution, &optimal], findings);
@@ -128,14 +128,14 @@ fn check_conflict(problem: &Value, conflict: &Conflict, findings: &mut Findings)
 #[test]
 fn kept_nets_stay_or_move_as_all_routings_show() {
     let claims = ["the fewest move", "some net must move", "the nets in the way", "nothing need move"];
-    on_random_cases(500, &claims, |dice, findings| {
+    on_random_cases(500, &claims, |rng, findings| {
         let has_several_nets = |problem: &Value| items(&spelt_out(problem)["nets"]).len() > 1;
         let may_route = |problem: &Value, _: &_| has_several_nets(problem) && Oracle::new(problem).routes();
-        let (problem, instance) = often_routable(dice, 60, tiny, may_route);
+        let (problem, instance) = often_routable(rng, 60, tiny, may_route);
         for _ in 0..4 {
-            let Some(earlier) = Earlier::draw(&problem, dice, findings) else { continue };
-            let mut options = any_options(dice);
-            options.optimal = one_in(dice, 4);
+            let Some(earlier) = Earlier::draw(&problem, rng, findings) else { continue };
+            let mut options = any_options(rng);
+            options.optimal = one_in(rng, 4);
             let staying = findings.route_keeping(&instance, &earlier.state, options.clone());
             options.may_move = true;
             let moving = findings.route_keeping(&instance, &earlier.state, options);
@@ -155,20 +155,20 @@ struct Earlier {
 impl Earlier {
     /// A routing of some of the nets, perhaps from before the faults, the relations or the drains. It is the
     /// router's, or else any one at all.
-    fn draw(problem: &Value, dice: &mut ChaCha8Rng, findings: &mut Findings) -> Option<Self> {
+    fn draw(problem: &Value, rng: &mut ChaCha8Rng, findings: &mut Findings) -> Option<Self> {
         let whole = spelt_out(problem);
         let names = items(&whole["nets"]).iter().map(|net| text(&net["name"]));
-        let kept: Vec<_> = names.filter(|_| !one_in(dice, 3)).collect();
+        let kept: Vec<_> = names.filter(|_| !one_in(rng, 3)).collect();
         let mut before = with_only(&whole, |net| kept.contains(&net));
-        let change = ["faults", "relations"].get(below(dice, 8));
+        let change = ["faults", "relations"].get(below(rng, 8));
         if let Some(&key) = change {
             before[key] = json!([]);
         }
-        let solution = if one_in(dice, 2) {
-            findings.route(&checked(&before)?, any_options(dice))
+        let solution = if one_in(rng, 2) {
+            findings.route(&checked(&before)?, any_options(rng))
         } else {
             before["drains"] = false.into();
-            any_routing(&before, dice)?
+            any_routing(&before, rng)?
         };
         let nets = json!(solution.nets);
         let is_routed = solution.status == Status::Routed && !kept.is_empty();
@@ -188,12 +188,12 @@ impl Earlier {
     }
 }
 
-fn any_routing(problem: &Value, dice: &mut ChaCha8Rng) -> Option<Solution> {
+fn any_routing(problem: &Value, rng: &mut ChaCha8Rng) -> Option<Solution> {
     let mut seen = 0;
     let mut nets = None;
     Oracle::new(problem).for_each(|routing| {
         seen += 1;
-        if one_in(dice, seen) {
+        if one_in(rng, seen) {
             nets = Some(routing.nets());
         }
     });

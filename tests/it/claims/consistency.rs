@@ -15,11 +15,11 @@ const PUSHES: u64 = 500_000;
 #[test]
 fn no_answer_contradicts_another() {
     let claims = ["no bound is beaten", "a tightened problem", "a conflict less a net", "its own settings"];
-    on_random_cases(200, &claims, |dice, findings| {
-        let draw = if one_in(dice, 4) { tiny } else { real };
+    on_random_cases(200, &claims, |rng, findings| {
+        let draw = if one_in(rng, 4) { tiny } else { real };
         let may_route = |_: &_, it: &_| Router::new(meander(0, PUSHES / 50)).route(it).status == Status::Routed;
-        let (problem, instance) = often_routable(dice, 12, draw, may_route);
-        let answers = Vec::from_iter(varied_options(dice).map(|options| findings.route(&instance, options)));
+        let (problem, instance) = often_routable(rng, 12, draw, may_route);
+        let answers = Vec::from_iter(varied_options(rng).map(|options| findings.route(&instance, options)));
         if let Some(conflict) = &answers[0].conflict {
             check_conflict(&problem, conflict, findings);
         }
@@ -31,19 +31,19 @@ fn no_answer_contradicts_another() {
             findings.check("no bound is beaten", !is_beaten, case);
         }
         if !routed.is_empty() {
-            let solution = routed[below(dice, routed.len())];
-            check_tightened(&problem, &instance, solution, dice, findings);
-            check_own_answer(&instance, solution, dice, findings);
+            let solution = routed[below(rng, routed.len())];
+            check_tightened(&problem, &instance, solution, rng, findings);
+            check_own_answer(&instance, solution, rng, findings);
         }
     });
 }
 
 /// `meander` at three seeds and efforts, one of them for the optimum, and a published strategy.
-fn varied_options(dice: &mut ChaCha8Rng) -> impl Iterator<Item = Options> + use<> {
-    let mut options = [(); 4].map(|()| meander(below(dice, 100) as u64, PUSHES));
+fn varied_options(rng: &mut ChaCha8Rng) -> impl Iterator<Item = Options> + use<> {
+    let mut options = [(); 4].map(|()| meander(below(rng, 100) as u64, PUSHES));
     options[1].effort = 0;
     options[2].optimal = true;
-    options[3].strategy = ["lemar", "greedy", "h-lm", "ds-lm", "staged"][below(dice, 5)].parse().unwrap();
+    options[3].strategy = ["lemar", "greedy", "h-lm", "ds-lm", "staged"][below(rng, 5)].parse().unwrap();
     options[3].limits.pushes = PUSHES / 20;
     options.into_iter()
 }
@@ -67,11 +67,11 @@ fn check_tightened(
     problem: &Value,
     instance: &Instance,
     solution: &Solution,
-    dice: &mut ChaCha8Rng,
+    rng: &mut ChaCha8Rng,
     findings: &mut Findings,
 ) {
     for chances in [1, 2] {
-        let tight = tightened(&spelt_out(problem), instance.graph(), solution, || one_in(dice, chances));
+        let tight = tightened(&spelt_out(problem), instance.graph(), solution, || one_in(rng, chances));
         let answer = findings.route(&checked(&tight).unwrap(), meander(0, PUSHES));
         let holds = answer.status != Status::Infeasible
             && answer.wire_bound <= solution.wire_length
@@ -80,10 +80,10 @@ fn check_tightened(
     }
 }
 
-fn check_own_answer(instance: &Instance, solution: &Solution, dice: &mut ChaCha8Rng, findings: &mut Findings) {
+fn check_own_answer(instance: &Instance, solution: &Solution, rng: &mut ChaCha8Rng, findings: &mut Findings) {
     for (claim, state) in [("its own solution", solution.into()), ("its own settings", settings_alone(solution))] {
-        let mut options = meander(below(dice, 100) as u64, 200 * PUSHES);
-        options.may_move = one_in(dice, 2);
+        let mut options = meander(below(rng, 100) as u64, 200 * PUSHES);
+        options.may_move = one_in(rng, 2);
         let again = findings.route_keeping(instance, &state, options);
         let is_unchanged = again
             .changes

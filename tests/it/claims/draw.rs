@@ -18,7 +18,7 @@ pub struct Size {
 
 /// The names that a problem may use, each waveguide once.
 struct Drawing<'a> {
-    dice: &'a mut ChaCha8Rng,
+    rng: &'a mut ChaCha8Rng,
     size: Size,
     couplers: Vec<String>,
     /// Each port as a source and as a sink.
@@ -27,84 +27,84 @@ struct Drawing<'a> {
     terminals: Vec<String>,
 }
 
-pub fn one_in(dice: &mut ChaCha8Rng, chances: usize) -> bool {
-    below(dice, chances) == 0
+pub fn one_in(rng: &mut ChaCha8Rng, chances: usize) -> bool {
+    below(rng, chances) == 0
 }
 
-fn shuffled<T>(mut items: Vec<T>, dice: &mut ChaCha8Rng) -> Vec<T> {
+fn shuffled<T>(mut items: Vec<T>, rng: &mut ChaCha8Rng) -> Vec<T> {
     for last in 1..items.len() {
-        items.swap(last, below(dice, last + 1));
+        items.swap(last, below(rng, last + 1));
     }
     items
 }
 
 /// Most random problems are plainly impossible, so of those only one in `rarity` is taken.
 pub fn often_routable(
-    dice: &mut ChaCha8Rng,
+    rng: &mut ChaCha8Rng,
     rarity: usize,
     draw: impl Fn(&mut ChaCha8Rng) -> Value,
     may_route: impl Fn(&Value, &Instance) -> bool,
 ) -> (Value, Instance) {
     loop {
-        let problem = draw(dice);
-        if let Some(instance) = checked(&problem).filter(|it| one_in(dice, rarity) || may_route(&problem, it)) {
+        let problem = draw(rng);
+        if let Some(instance) = checked(&problem).filter(|it| one_in(rng, rarity) || may_route(&problem, it)) {
             return (problem, instance);
         }
     }
 }
 
 /// A problem on up to six couplers, few enough to try every routing.
-pub fn tiny(dice: &mut ChaCha8Rng) -> Value {
-    let couplers = [1, 2, 3, 3, 4, 4, 5, 5, 6][below(dice, 9)];
+pub fn tiny(rng: &mut ChaCha8Rng) -> Value {
+    let couplers = [1, 2, 3, 3, 4, 4, 5, 5, 6][below(rng, 9)];
     let size = Size { splitters: couplers.min(2), nets: 1 + couplers / 2, length: couplers };
-    problem(random_wiring(couplers, dice), size, dice)
+    problem(random_wiring(couplers, rng), size, rng)
 }
 
 /// A problem on 6 to 72 couplers, of any lattice or none.
-pub fn real(dice: &mut ChaCha8Rng) -> Value {
-    let mesh = match below(dice, 10) {
+pub fn real(rng: &mut ChaCha8Rng) -> Value {
+    let mesh = match below(rng, 10) {
         0 => json!({"shape": "hexagon", "radius": 0}),
         1..=4 => json!({"shape": "hexagon", "radius": 1}),
         5 => json!({"shape": "hexagon", "radius": 2}),
         6 => json!({"shape": "rectangle", "rows": 3, "cols": 3, "lattice": "square"}),
         7 => json!({"shape": "rectangle", "rows": 3, "cols": 5, "lattice": "triangular"}),
         8 => json!({"shape": "feed-forward", "modes": 6}),
-        _ => random_wiring(8 + below(dice, 12), dice),
+        _ => random_wiring(8 + below(rng, 12), rng),
     };
-    problem(mesh, Size { splitters: 3, nets: 3, length: 14 }, dice)
+    problem(mesh, Size { splitters: 3, nets: 3, length: 14 }, rng)
 }
 
 /// Half of these chips join outputs to inputs only, which often gives them a parity.
-fn random_wiring(couplers: usize, dice: &mut ChaCha8Rng) -> Value {
+fn random_wiring(couplers: usize, rng: &mut ChaCha8Rng) -> Value {
     let end = |terminals: &'static [&str]| {
         (0..couplers).flat_map(move |coupler| terminals.iter().map(move |terminal| format!("c{coupler},{terminal}")))
     };
-    let inputs = shuffled(end(&TERMINALS[..2]).collect(), dice);
-    let outputs = shuffled(end(&TERMINALS[2..]).collect(), dice);
+    let inputs = shuffled(end(&TERMINALS[..2]).collect(), rng);
+    let outputs = shuffled(end(&TERMINALS[2..]).collect(), rng);
     let mut terminals: Vec<_> = inputs.into_iter().zip(outputs).flat_map(<[String; 2]>::from).collect();
-    if one_in(dice, 2) {
-        terminals = shuffled(terminals, dice);
+    if one_in(rng, 2) {
+        terminals = shuffled(terminals, rng);
     }
-    let open_pairs = (1 + below(dice, couplers + 1)).min(2 * couplers - 1);
+    let open_pairs = (1 + below(rng, couplers + 1)).min(2 * couplers - 1);
     let (open, joined) = terminals.split_at(2 * open_pairs);
     let connections = joined.chunks(2).map(|pair| (pair[0].clone(), pair[1].clone()));
-    let blind = below(dice, 2);
+    let blind = below(rng, 2);
     let ports = open.iter().skip(blind).enumerate().map(|(number, terminal)| (format!("p{number}"), terminal.clone()));
     json!({"shape": "netlist", "connections": Value::from_iter(connections), "ports": Value::from_iter(ports)})
 }
 
-fn problem(mesh: Value, size: Size, dice: &mut ChaCha8Rng) -> Value {
-    let mut drawing = Drawing::on(&mesh, size, dice);
+fn problem(mesh: Value, size: Size, rng: &mut ChaCha8Rng) -> Value {
+    let mut drawing = Drawing::on(&mesh, size, rng);
     let mut problem = json!({"mesh": mesh, "coupler_pass": {"delay_ps": PASS_PS}});
     drawing.add_losses(&mut problem);
     problem["faults"] = drawing.faults();
-    problem["drains"] = (!one_in(drawing.dice, 4)).into();
+    problem["drains"] = (!one_in(drawing.rng, 4)).into();
     let mut free_splitters = size.splitters;
-    if one_in(drawing.dice, 4) {
+    if one_in(drawing.rng, 4) {
         problem["devices"] = json!([drawing.device()]);
         free_splitters -= size.splitters.min(2);
     }
-    let splitters = below(drawing.dice, free_splitters + 1);
+    let splitters = below(drawing.rng, free_splitters + 1);
     problem["splitters"] = (0..splitters).map(|number| drawing.splitter(number)).collect();
     problem["nets"] = drawing.nets(problem.get("devices").is_some() || splitters > 0);
     problem["relations"] = drawing.relations(&problem["nets"]);
@@ -112,55 +112,55 @@ fn problem(mesh: Value, size: Size, dice: &mut ChaCha8Rng) -> Value {
 }
 
 impl<'a> Drawing<'a> {
-    fn on(mesh: &Value, size: Size, dice: &'a mut ChaCha8Rng) -> Self {
+    fn on(mesh: &Value, size: Size, rng: &'a mut ChaCha8Rng) -> Self {
         let chip = Problem::from_json(&json!({"mesh": mesh, "nets": []}).to_string()).unwrap();
         let graph = Graph::new(&chip.mesh).unwrap();
         let name = |arc| graph.name(arc).to_string();
         let ports = graph.ports().iter().map(|&port| [name(port), name(port.opposite())]);
         let inner = graph.arcs().step_by(2).filter(|&arc| !graph.is_port(arc));
-        let inner_arcs = inner.map(|arc| name(if one_in(dice, 2) { arc } else { arc.opposite() })).collect();
+        let inner_arcs = inner.map(|arc| name(if one_in(rng, 2) { arc } else { arc.opposite() })).collect();
         Self {
             size,
-            couplers: shuffled(graph.couplers().map(|coupler| coupler.to_string()).collect(), dice),
-            ports: shuffled(ports.collect(), dice),
-            inner_arcs: shuffled(inner_arcs, dice),
+            couplers: shuffled(graph.couplers().map(|coupler| coupler.to_string()).collect(), rng),
+            ports: shuffled(ports.collect(), rng),
+            inner_arcs: shuffled(inner_arcs, rng),
             terminals: Vec::new(),
-            dice,
+            rng,
         }
     }
 
     fn add_losses(&mut self, problem: &mut Value) {
-        if one_in(self.dice, 2) {
+        if one_in(self.rng, 2) {
             return;
         }
-        problem["coupler_pass"]["loss_db"] = [0.0, 0.1, 0.5][below(self.dice, 3)].into();
+        problem["coupler_pass"]["loss_db"] = [0.0, 0.1, 0.5][below(self.rng, 3)].into();
         let measured = self.couplers.iter().filter_map(|coupler| {
-            let loss_db = [0.0, 0.12, 0.31, 0.7, 1.0].get(below(self.dice, 8))?;
+            let loss_db = [0.0, 0.12, 0.31, 0.7, 1.0].get(below(self.rng, 8))?;
             Some((coupler.clone(), *loss_db))
         });
         problem["losses"] = Value::from_iter(measured);
-        problem["objective"] = if one_in(self.dice, 4) { "wire" } else { "loss" }.into();
+        problem["objective"] = if one_in(self.rng, 4) { "wire" } else { "loss" }.into();
     }
 
     fn faults(&mut self) -> Value {
-        let count = [0, 0, 0, 1, 1, 2][below(self.dice, 6)].min(self.couplers.len() / 2);
+        let count = [0, 0, 0, 1, 1, 2][below(self.rng, 6)].min(self.couplers.len() / 2);
         let fault =
-            |_| json!({"coupler": self.couplers.pop(), "state": (["bar", "cross", "dead"][below(self.dice, 3)])});
+            |_| json!({"coupler": self.couplers.pop(), "state": (["bar", "cross", "dead"][below(self.rng, 3)])});
         (0..count).map(fault).collect()
     }
 
     fn site(&mut self) -> String {
-        let named = if one_in(self.dice, 4) { self.couplers.pop() } else { None };
+        let named = if one_in(self.rng, 4) { self.couplers.pop() } else { None };
         named.unwrap_or("any".into())
     }
 
     fn ratio(&mut self) -> f64 {
-        [0.5, 0.5, 0.5, 0.3, 0.3, 0.7, 0.0, 1.0][below(self.dice, 8)]
+        [0.5, 0.5, 0.5, 0.3, 0.3, 0.7, 0.0, 1.0][below(self.rng, 8)]
     }
 
     fn splitter(&mut self, number: usize) -> Value {
-        let terminals = shuffled(TERMINALS.map(|terminal| format!("s{number}.{terminal}")).into(), self.dice);
-        self.terminals.extend(terminals.into_iter().take([1, 2, 2, 3, 3, 4][below(self.dice, 6)]));
+        let terminals = shuffled(TERMINALS.map(|terminal| format!("s{number}.{terminal}")).into(), self.rng);
+        self.terminals.extend(terminals.into_iter().take([1, 2, 2, 3, 3, 4][below(self.rng, 6)]));
         json!({"name": format!("s{number}"), "ratio": self.ratio(), "at": self.site()})
     }
 
@@ -168,32 +168,32 @@ impl<'a> Drawing<'a> {
     fn device(&mut self) -> Value {
         let mut device = json!({"name": "d", "input": self.outer_pin(true), "output": self.outer_pin(false)});
         device["ratio"] = self.ratio().into();
-        let is_ring = self.size.splitters < 2 || !one_in(self.dice, 3);
+        let is_ring = self.size.splitters < 2 || !one_in(self.rng, 3);
         let (kind, site_key, size_key) = match is_ring {
             true => ("ring", "coupler", "length"),
             false => ("mzi", "splitter", "difference"),
         };
         device["type"] = kind.into();
         device[site_key] = self.site().into();
-        if is_ring && self.size.splitters >= 2 && one_in(self.dice, 2) {
+        if is_ring && self.size.splitters >= 2 && one_in(self.rng, 2) {
             device["drop"] = self.outer_pin(false).into();
-            if one_in(self.dice, 3) {
+            if one_in(self.rng, 3) {
                 device["add"] = self.outer_pin(true).into();
             }
         }
-        let length = usize::from(is_ring) + below(self.dice, self.size.length);
-        if one_in(self.dice, 2) {
+        let length = usize::from(is_ring) + below(self.rng, self.size.length);
+        if one_in(self.rng, 2) {
             device[size_key] = length.into();
         } else {
-            device["delay_ps"] = (PASS_PS * length + 1 + below(self.dice, PASS_PS - 1)).into();
-            device["tolerance"] = [0.15, 0.4, 0.6][below(self.dice, 3)].into();
+            device["delay_ps"] = (PASS_PS * length + 1 + below(self.rng, PASS_PS - 1)).into();
+            device["tolerance"] = [0.15, 0.4, 0.6][below(self.rng, 3)].into();
         }
         device
     }
 
     /// A port, an inner arc or `any`.
     fn outer_pin(&mut self, is_source: bool) -> String {
-        let named = match below(self.dice, 6) {
+        let named = match below(self.rng, 6) {
             0 => self.inner_arcs.pop(),
             1 | 2 => None,
             _ => self.ports.pop().map(|[source, sink]| if is_source { source } else { sink }),
@@ -202,13 +202,13 @@ impl<'a> Drawing<'a> {
     }
 
     fn pin(&mut self, is_source: bool) -> String {
-        let terminal = if one_in(self.dice, 2) { self.terminals.pop() } else { None };
+        let terminal = if one_in(self.rng, 2) { self.terminals.pop() } else { None };
         terminal.unwrap_or_else(|| self.outer_pin(is_source))
     }
 
     fn sink(&mut self, pin: String, longest: usize) -> Value {
-        let least = below(self.dice, longest + 1);
-        match below(self.dice, 7) {
+        let least = below(self.rng, longest + 1);
+        match below(self.rng, 7) {
             0 => json!({"pin": pin, "length": least}),
             1 => json!({"pin": pin, "length": [least, least + 3]}),
             2 => json!({"pin": pin, "length": [0, least + 1]}),
@@ -218,7 +218,7 @@ impl<'a> Drawing<'a> {
 
     /// A source that is its own sink: an inner arc, or a port either way. A netlist cannot name an outward source.
     fn net_of_one_arc(&mut self) -> Option<Value> {
-        let arc = match below(self.dice, 3) {
+        let arc = match below(self.rng, 3) {
             2 => self.inner_arcs.pop()?,
             way => self.ports.pop()?.into_iter().filter(|name| name.contains(',')).take(1 + way).last()?,
         };
@@ -227,7 +227,7 @@ impl<'a> Drawing<'a> {
 
     fn net(&mut self) -> Value {
         let source = self.pin(true);
-        let sinks = [1, 1, 1, 1, 1, 1, 2, 2, 3][below(self.dice, 9)];
+        let sinks = [1, 1, 1, 1, 1, 1, 2, 2, 3][below(self.rng, 9)];
         let sink = |_| {
             let pin = self.pin(false);
             self.sink(pin, self.size.length)
@@ -236,11 +236,11 @@ impl<'a> Drawing<'a> {
     }
 
     fn nets(&mut self, has_splitters: bool) -> Value {
-        self.terminals = shuffled(std::mem::take(&mut self.terminals), self.dice);
-        let least = if has_splitters { below(self.dice, self.size.nets) } else { 1 + below(self.dice, self.size.nets) };
+        self.terminals = shuffled(std::mem::take(&mut self.terminals), self.rng);
+        let least = if has_splitters { below(self.rng, self.size.nets) } else { 1 + below(self.rng, self.size.nets) };
         let mut nets = Vec::new();
         while nets.len() < least || !self.terminals.is_empty() {
-            let one_arc = if one_in(self.dice, 10) { self.net_of_one_arc() } else { None };
+            let one_arc = if one_in(self.rng, 10) { self.net_of_one_arc() } else { None };
             let mut net = one_arc.unwrap_or_else(|| self.net());
             net["name"] = format!("n{}", nets.len()).into();
             nets.push(net);
@@ -255,14 +255,14 @@ impl<'a> Drawing<'a> {
             sinks.map(|sink| json!([net["name"], sink])).collect::<Vec<_>>()
         };
         let paths: Vec<_> = nets.as_array().unwrap().iter().flat_map(paths_of).collect();
-        let count = if paths.is_empty() { 0 } else { [0, 0, 0, 1, 1, 2][below(self.dice, 6)] };
+        let count = if paths.is_empty() { 0 } else { [0, 0, 0, 1, 1, 2][below(self.rng, 6)] };
         let relation = |_| {
-            let [added, subtracted] = [[1, 1], [1, 1], [1, 1], [2, 0], [2, 1], [1, 0], [0, 1]][below(self.dice, 7)];
-            let mut some = |count| Value::from_iter((0..count).map(|_| paths[below(self.dice, paths.len())].clone()));
+            let [added, subtracted] = [[1, 1], [1, 1], [1, 1], [2, 0], [2, 1], [1, 0], [0, 1]][below(self.rng, 7)];
+            let mut some = |count| Value::from_iter((0..count).map(|_| paths[below(self.rng, paths.len())].clone()));
             let mut relation = json!({"add": some(added), "subtract": some(subtracted)});
             let usual = (added - subtracted) * (self.size.length as i64) / 3;
-            let least = usual + below(self.dice, 5) as i64 - 2;
-            relation["length"] = json!([least, least + [0, 0, 1, 4][below(self.dice, 4)]]);
+            let least = usual + below(self.rng, 5) as i64 - 2;
+            relation["length"] = json!([least, least + [0, 0, 1, 4][below(self.rng, 4)]]);
             relation
         };
         (0..count).map(relation).collect()

@@ -41,14 +41,14 @@ fn is_undisturbed(instance: &Instance, old: &Solution, new: &Solution, net: &str
 fn an_addition_never_cuts_a_running_mzi() {
     let routed = std::cell::Cell::new(0);
     let tried = std::cell::Cell::new(0);
-    on_random_cases(300, &["nothing in use is cut"], |dice, findings| {
-        let radius = 1 + below(dice, 2);
-        let mut port = || Value::from(format!("P{}", below(dice, 12 * (1 + radius))));
+    on_random_cases(300, &["nothing in use is cut"], |rng, findings| {
+        let radius = 1 + below(rng, 2);
+        let mut port = || Value::from(format!("P{}", below(rng, 12 * (1 + radius))));
         let mzi = json!({"type": "mzi", "name": "m", "input": port()});
         let net = json!({"name": "n", "source": port(), "sinks": [{"pin": port()}]});
         let mut problem = json!({"mesh": {"shape": "hexagon", "radius": radius}, "devices": [mzi]});
-        problem["devices"][0]["difference"] = (2 * below(dice, 4)).into();
-        let old = findings.route(&checked(&problem).unwrap(), meander(below(dice, 100) as u64, 20_000_000));
+        problem["devices"][0]["difference"] = (2 * below(rng, 4)).into();
+        let old = findings.route(&checked(&problem).unwrap(), meander(below(rng, 100) as u64, 20_000_000));
         problem["nets"] = json!([net]);
         let Some(instance) = checked(&problem).filter(|_| old.status == Status::Routed) else { return };
         let new = keeping_settings(&instance, &old, false);

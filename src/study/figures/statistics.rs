@@ -1,0 +1,145 @@
+//! Quantiles and confidence intervals.
+
+use distrs::StudentsT;
+
+/// The quantile `share` of `values`, interpolated; 0 if there are none. Infinite values may be among them.
+pub(crate) fn quantile(values: &mut [f64], share: f64) -> f64 {
+    values.sort_unstable_by(f64::total_cmp);
+    let place = share * values.len().saturating_sub(1) as f64;
+    let [below, above] = [place.floor(), place.ceil()].map(|place| values.get(place as usize).copied().unwrap_or(0.0));
+    if below == above { below } else { below + place.fract() * (above - below) }
+}
+
+pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    quantile(&mut Vec::from_iter(values), 0.5)
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Estimate {
+    pub(crate) value: f64,
+    /// The 95% confidence interval; fewer than three samples have none.
+    pub(crate) interval: Option<(f64, f64)>,
+    pub(crate) samples: usize,
+}
+
+/// The geometric mean of the numbers whose logarithms are `logs`, with Student's interval.
+pub(crate) fn geometric_mean(logs: &[f64]) -> Option<Estimate> {
+    let count = logs.len() as f64;
+    let mean = logs.iter().sum::<f64>() / count;
+    let interval = (logs.len() > 2).then(|| {
+        let variance = logs.iter().map(|log| (log - mean).powi(2)).sum::<f64>() / (count - 1.0);
+        let reach = StudentsT::ppf(0.975, count - 1.0) * (variance / count).sqrt();
+        ((mean - reach).exp(), (mean + reach).exp())
+    });
+    (!logs.is_empty()).then(|| Estimate { value: mean.exp(), interval, samples: logs.len() })
+}
+
+/// The chances of at most 0, 1, 2, … successes in `count` trials, each of which has a `chance` between 0 and 1.
+fn binomial(count: usize, chance: f64) -> impl Iterator<Item = f64> {
+    // Logarithms, or the first terms would round to 0 and take all others with them.
+    let (mut exactly, mut at_most) = (count as f64 * (1.0 - chance).ln(), 0.0);
+    (0..=count).map(move |successes| {
+        at_most += exactly.exp();
+        exactly += ((count - successes) as f64 / (successes + 1) as f64 * chance / (1.0 - chance)).ln();
+        at_most
+    })
+}
+
+/// Two of `values` between which the true median lies, whatever their distribution, but for a chance of `risk` on
+/// each side. Too few values give none.
+pub(crate) fn median_interval(values: &mut [f64], risk: f64) -> Option<(f64, f64)> {
+    values.sort_unstable_by(f64::total_cmp);
+    let outer = binomial(values.len(), 0.5).take_while(|&chance| chance <= risk).count().checked_sub(1)?;
+    Some((values[outer], values[values.len() - 1 - outer]))
+}
+
+/// Clopper and Pearson's 95% interval for a `share` of `count` trials.
+pub(crate) fn share_interval(share: f64, count: usize) -> (f64, f64) {
+    let upper = |share: f64| {
+        let successes = (share * count as f64 - 1e-9).ceil() as usize;
+        let halve = |(low, high): (f64, f64), _| match binomial(count, low.midpoint(high)).nth(successes) {
+            Some(..0.025) => (low, low.midpoint(high)),
+            _ => (low.midpoint(high), high),
+        };
+        (0..20).fold((0.0, 1.0), halve).1
+    };
+    (1.0 - upper(1.0 - share), upper(share))
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+    use crate::random::Random;
+
+    const TRIALS: usize = 4000;
+
+    type Draw = fn(&mut ChaCha8Rng) -> f64;
+
+    fn uniform(rng: &mut ChaCha8Rng) -> f64 {
+        (rng.below(1 << 30) as f64 + 0.5) / f64::from(1 << 30)
+    }
+
+    /// The share of samples of `count` whose interval holds 0.
+    fn coverage(draw: Draw, count: usize, interval: fn(&mut [f64]) -> (f64, f64)) -> f64 {
+        let rng = &mut ChaCha8Rng::seed_from_u64(count as u64);
+        let covers = |_: &usize| {
+            let (low, high) = interval(&mut Vec::from_iter((0..count).map(|_| draw(rng))));
+            (low..=high).contains(&0.0)
+        };
+        (0..TRIALS).filter(covers).count() as f64 / TRIALS as f64
+    }
+
+    #[test]
+    fn quantiles_interpolate() {
+        assert_eq!(median([4.0, 1.0, 2.0, 3.0]), 2.5);
+        assert_eq!(quantile(&mut [5.0, 1.0, 3.0], 0.25), 2.0);
+        assert_eq!([median([1.0, 2.0, f64::INFINITY]), median([1.0, f64::INFINITY])], [2.0, f64::INFINITY]);
+    }
+
+    #[test]
+    fn the_interval_of_a_ratio_covers_what_it_says_from_three_problems_up() {
+        // Logarithms with mean 0, and the least coverage on each: 95% is exact only for the first.
+        let populations: [(Draw, f64); 4] = [
+            (|rng| distrs::Normal::ppf(uniform(rng), 0.0, 1.0), 0.94),
+            (|rng| (uniform(rng) / uniform(rng)).ln(), 0.94),
+            (|rng| uniform(rng) - 0.5, 0.91),
+            (|rng| (0..4).map(|_| -uniform(rng).ln() - 1.0).sum(), 0.92),
+        ];
+        let interval =
+            |logs: &mut [f64]| geometric_mean(logs).unwrap().interval.map(|it| (it.0.ln(), it.1.ln())).unwrap();
+        for (number, (draw, least)) in populations.into_iter().enumerate() {
+            for count in [3, 4, 5, 7, 10, 30, 100] {
+                let covered = coverage(draw, count, interval);
+                assert!((least..0.975).contains(&covered), "population {number}, n = {count}: {covered}");
+            }
+        }
+        assert_eq!((geometric_mean(&[0.7, 0.8]).unwrap().interval, geometric_mean(&[])), (None, None));
+    }
+
+    #[test]
+    fn the_interval_of_a_share_covers_at_least_what_it_says() {
+        for count in [3, 4, 5, 10, 40] {
+            let covered = coverage(uniform, count, |draws| {
+                let share = draws.iter().filter(|&&draw| draw < 0.3).count() as f64 / draws.len() as f64;
+                let (low, high) = share_interval(share, draws.len());
+                (low - 0.3, high - 0.3)
+            });
+            assert!(covered >= 0.95, "n = {count}: {covered}");
+        }
+        let (low, high) = share_interval(1.0, 10);
+        assert!((low - 0.025f64.powf(0.1)).abs() < 1e-5 && high == 1.0);
+    }
+
+    #[test]
+    fn the_interval_of_a_median_covers_at_least_what_it_says() {
+        let skewed: Draw = |rng| 1.0 / uniform(rng) - 2.0;
+        for count in [6, 9, 24, 200] {
+            let covered = coverage(skewed, count, |values| median_interval(values, 0.025).unwrap());
+            assert!((0.945..0.99).contains(&covered), "n = {count}: {covered}");
+        }
+        assert_eq!(median_interval(&mut [1.0; 5], 0.025), None);
+    }
+}

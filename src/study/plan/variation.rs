@@ -1,0 +1,68 @@
+//! What a benchmark may do to each of its problems, so that a study can cover losses and kept routes.
+
+use std::ops::RangeInclusive;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use crate::error::Result;
+use crate::input::{Field, Table};
+use crate::options::{Limits, Options};
+use crate::problem::{ChipState, CouplerLoss, Instance, Objective, Status};
+use crate::random::Random;
+use crate::router::Router;
+
+pub(crate) const KEYS: [&str; 2] = ["random_losses", "added"];
+/// Losses are drawn in thousandths of a decibel.
+const UNITS_PER_DB: f64 = 1000.0;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Variation {
+    /// Each coupler gets a loss within this range, and the objective is `loss`.
+    random_losses: Option<RangeInclusive<u32>>,
+    /// The last so many devices or nets come on top of a routing of the others, which may move.
+    pub(crate) added: Option<usize>,
+}
+
+impl Variation {
+    pub(crate) fn read(table: &Table<'_>) -> Result<Self> {
+        let range = |field: Field<'_>| match field.each(|end| end.number(0.0..=1000.0))?[..] {
+            [least, most] if least <= most => {
+                Ok((least * UNITS_PER_DB).round() as u32..=(most * UNITS_PER_DB).round() as u32)
+            }
+            _ => Err(field.error("write the least and the greatest loss in decibels, such as [0.3, 0.7]")),
+        };
+        let added = table.optional("added", |field| field.integer(1..=u32::MAX))?;
+        Ok(Self { random_losses: table.optional("random_losses", range)?, added: added.map(|count| count as usize) })
+    }
+
+    /// `instance` is number `index` of its `seed`.
+    pub(crate) fn apply(&self, instance: Instance, seed: u64, index: u64) -> Result<Instance> {
+        let Some(range) = &self.random_losses else { return Ok(instance) };
+        let mut rng = ChaCha8Rng::seed_from_u64(!seed);
+        rng.set_stream(index);
+        let loss =
+            |coupler| CouplerLoss::new(coupler, f64::from(rng.between(*range.start(), *range.end())) / UNITS_PER_DB);
+        let losses = instance.graph().couplers().map(loss).collect();
+        instance.changed(|problem| {
+            problem.losses = losses;
+            problem.objective = Objective::Loss;
+        })
+    }
+
+    /// What is on the chip before the addition. It is the same for every strategy, and empty if that does not route.
+    pub(crate) fn earlier(&self, instance: &Instance, limits: Limits) -> Option<ChipState> {
+        let added = self.added?;
+        let before = instance.changed(|problem| {
+            let from_nets = added.saturating_sub(problem.devices.len());
+            problem.devices.truncate(problem.devices.len().saturating_sub(added));
+            problem.nets.truncate(problem.nets.len().saturating_sub(from_nets));
+        });
+        let solution = before.ok().map(|before| Router::new(Options { limits, ..Options::default() }).route(&before));
+        Some(
+            solution
+                .filter(|it| it.status == Status::Routed)
+                .map_or_else(ChipState::default, |it| ChipState::from(&it)),
+        )
+    }
+}

@@ -1,0 +1,38 @@
+//! The processes of this machine, as far as a supervisor needs them.
+
+pub(crate) struct Process {
+    pub(crate) id: u32,
+    pub(crate) parent: Option<u32>,
+    pub(crate) resident_bytes: u64,
+}
+
+/// On Linux, `sysinfo` would raise this process's limit of open files for good, and every child would inherit that.
+#[cfg(target_os = "linux")]
+pub(crate) fn processes() -> Vec<Process> {
+    let all = procfs::process::all_processes().into_iter().flatten();
+    // One may end while the list is read.
+    let alive = all.filter_map(|process| process.ok()?.stat().ok());
+    alive
+        .map(|stat| Process {
+            id: stat.pid as u32,
+            parent: u32::try_from(stat.ppid).ok(),
+            resident_bytes: stat.rss.saturating_mul(procfs::page_size()),
+        })
+        .collect()
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn processes() -> Vec<Process> {
+    use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
+
+    let mut system = System::new();
+    let kind = ProcessRefreshKind::nothing().without_tasks().with_memory();
+    system.refresh_processes_specifics(ProcessesToUpdate::All, true, kind);
+    let all = system.processes().values();
+    all.map(|process| Process {
+        id: process.pid().as_u32(),
+        parent: process.parent().map(Pid::as_u32),
+        resident_bytes: process.memory(),
+    })
+    .collect()
+}

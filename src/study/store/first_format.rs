@@ -1,0 +1,33 @@
+//! Results of format 1, filled in with what can still be known about them.
+
+use std::path::Path;
+
+use super::origin::{Origin, is_one_cpu};
+use super::row::{Clock, Row};
+use crate::input::{Field, Value, decode, read_bytes};
+use crate::text::plain;
+
+pub(crate) fn migrate(rows: &mut [Row], origin: &Origin, study_file: &Path) {
+    let programs = outside_labels(study_file).unwrap_or_default();
+    for row in rows {
+        row.settings = row.point().map(|(name, value)| (name.into(), value.into())).collect();
+        if is_one_cpu(&origin.cpu) {
+            row.cpu.clone_from(&origin.cpu);
+        }
+        // That format took a program's word for its figures, and stored 0 for those that it left out.
+        if programs.contains(&row.strategy) {
+            (row.clock, row.pushes_comparable) = (Clock::Reported, false);
+            row.seconds_reported = Some(row.seconds).filter(|&seconds| seconds > 0.0);
+        }
+    }
+}
+
+fn outside_labels(study_file: &Path) -> Option<Vec<String>> {
+    let study = Value::from_toml(&decode(&read_bytes(study_file).ok()?).ok()?).ok()?;
+    let label = |field: Field<'_>| {
+        let table = field.open_table(&["label", "command"]).ok()?;
+        table.get("command").and(Some(plain(table.get("label")?.text().ok()?.trim())))
+    };
+    let labels = Field::root(&study).open_table(&["strategies"]).ok()?.each("strategies", |field| Ok(label(field)));
+    Some(labels.ok()?.into_iter().flatten().collect())
+}

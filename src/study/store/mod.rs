@@ -1,0 +1,11 @@
+//! Result folders: their rows, their files and their formats.
+
+pub(super) mod first_format;
+pub(super) mod folder;
+pub(super) mod merge;
+pub(super) mod origin;
+pub(super) mod proofs;
+pub(super) mod results;
+pub(super) mod row;
+pub(super) mod runs_csv;
+pub(super) mod stages_csv;

@@ -1,0 +1,101 @@
+//! What a result folder holds.
+
+use std::path::Path;
+
+use super::first_format::migrate;
+use super::origin::Origin;
+use super::proofs::cross_check;
+use super::row::Row;
+use super::runs_csv::read_rows;
+use super::stages_csv;
+use crate::error::{Error, Result};
+use crate::input::{decode, read_bytes};
+use crate::problem::Status;
+
+pub(crate) const RUNS: &str = "runs.csv";
+pub(crate) const STAGES: &str = "stages.csv";
+pub(crate) const SUMMARY: &str = "summary.csv";
+pub(crate) const STUDY: &str = "study.toml";
+
+/// The rows of a study and where they came from.
+#[derive(Debug, Clone)]
+pub struct Results {
+    pub(crate) origin: Origin,
+    pub(crate) rows: Vec<Row>,
+}
+
+impl Results {
+    /// Reads a result folder, finished or not.
+    pub fn read(folder: impl AsRef<Path>) -> Result<Self> {
+        let folder = folder.as_ref();
+        let (origin, path) = (Origin::read(folder)?, folder.join(RUNS));
+        let mut rows = read_log(folder, RUNS, |text| read_rows(text, origin.version == 1))?;
+        if folder.join(STAGES).exists() {
+            read_log(folder, STAGES, |text| stages_csv::read_into(&mut rows, text))?;
+        }
+        if origin.version == 1 {
+            migrate(&mut rows, &origin, &folder.join(STUDY));
+        }
+        cross_check(&mut rows);
+        match rows.last().filter(|row| row.run >= origin.runs) {
+            Some(row) => {
+                Err(Error::new(format!("run {} is not one of this study's; remove it", row.run))
+                    .in_file(path.display()))
+            }
+            None => Ok(Self { origin, rows }),
+        }
+    }
+
+    /// The runs, in the study's order.
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// The columns and the lines of `runs.csv`, and those of `stages.csv`.
+    #[cfg(feature = "python")]
+    pub(crate) fn records(&self) -> [serde_json::Value; 2] {
+        use super::runs_csv::{Settings, cells, header, records};
+        let settings = Settings::of(&self.rows);
+        [
+            records(&header(&settings), self.rows.iter().map(|row| cells(row, &settings))),
+            records(&stages_csv::HEADER.map(String::from), self.rows.iter().flat_map(stages_csv::lines)),
+        ]
+    }
+
+    /// The rows whose problem could be read or generated. Only these say something about a strategy.
+    pub(crate) fn valid_rows(&self) -> impl Iterator<Item = &Row> {
+        self.rows.iter().filter(|row| row.status != Status::Invalid)
+    }
+
+    /// How many of the study's runs are not here, because it is unfinished or this is one shard.
+    pub fn missing(&self) -> u64 {
+        self.origin.runs - self.rows.len() as u64
+    }
+}
+
+/// Reads a file that grows a line at a time.
+fn read_log<T>(folder: &Path, name: &str, read: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+    let path = folder.join(name);
+    let mut bytes = read_bytes(&path)?;
+    // The summary is written last. Without it, a last line with no end was torn by a kill or a full disk.
+    if !folder.join(SUMMARY).exists() && bytes.starts_with(b"run,") {
+        bytes.truncate(bytes.iter().rposition(|&byte| byte == b'\n').map_or(bytes.len(), |end| end + 1));
+    }
+    decode(&bytes).and_then(|text| read(&text)).map_err(|error| error.in_file(path.display()))
+}
+
+/// The items with equal keys, in the order in which the keys first appear.
+pub(crate) fn grouped<T, K: Eq + std::hash::Hash + Clone>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> Vec<(K, Vec<T>)> {
+    let (mut groups, mut places) = (Vec::<(K, Vec<_>)>::new(), std::collections::HashMap::new());
+    for item in items {
+        let place = *places.entry(key(&item)).or_insert(groups.len());
+        if place == groups.len() {
+            groups.push((key(&item), Vec::new()));
+        }
+        groups[place].1.push(item);
+    }
+    groups
+}
