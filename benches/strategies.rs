@@ -35,9 +35,12 @@ fn bench_batch(
     pushes: u64,
 ) {
     let mut options = Options::new(strategy);
-    (options.limits.time, options.limits.pushes) = (None, pushes);
+    options.limits.time = None;
+    options.limits.pushes = pushes;
     let mut router = Router::new(options);
-    let (mut at_limit, mut gave_up, mut pushes) = (0, 0, 0);
+    let mut at_limit = 0;
+    let mut gave_up = 0;
+    let mut pushes = 0;
     for &(instance, known) in batch {
         let solution = router.route(instance);
         let reason = solution.reason.unwrap_or_default();
@@ -109,7 +112,8 @@ fn graphs(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("graph");
     group.sampling_mode(SamplingMode::Flat);
     for radius in [2, 8, 40] {
-        let (mesh, mut sweep) = (Mesh::hexagon(radius), sweep::Sweep::default());
+        let mesh = Mesh::hexagon(radius);
+        let mut sweep = sweep::Sweep::default();
         let graph = Graph::new(&mesh).unwrap();
         assert_eq!(graph.cells().len() as u32, 3 * radius * (radius + 1) + 1);
         assert_eq!(sweep.run(&graph), graph.arc_count());

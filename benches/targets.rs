@@ -32,7 +32,8 @@ fn median(mut values: Vec<f64>) -> f64 {
 
 fn router(strategy: Strategy, pushes: u64) -> Router {
     let mut options = Options::new(strategy);
-    (options.limits.time, options.limits.pushes) = (None, pushes);
+    options.limits.time = None;
+    options.limits.pushes = pushes;
     Router::new(options)
 }
 
@@ -42,7 +43,8 @@ fn meander() -> Router {
 
 fn tuned(change: impl FnOnce(&mut Options)) -> Router {
     let mut options = Options::default();
-    (options.limits.time, options.limits.pushes) = (None, u64::MAX);
+    options.limits.time = None;
+    options.limits.pushes = u64::MAX;
     change(&mut options);
     Router::new(options)
 }
@@ -96,10 +98,13 @@ impl Bench {
     /// Nanoseconds a push of the engine and of the cloned vectors, over the searches of 10,000 pushes or more.
     fn cost_of_a_push(self, name: &str, suite: &[(Instance, Solution)], cap: u64) -> Option<[f64; 2]> {
         let twin = cloned::strategies().into_iter().find(|twin| twin.name() == name)?;
-        let (mut engine, mut baseline) = (router(name.parse().ok()?, cap), router(twin, cap));
-        let (mut seconds, mut pushes) = ([0.0; 2], 0);
+        let mut engine = router(name.parse().ok()?, cap);
+        let mut baseline = router(twin, cap);
+        let mut seconds = [0.0; 2];
+        let mut pushes = 0;
         for (instance, _) in suite {
-            let (ours, theirs) = (engine.route(instance), baseline.route(instance));
+            let ours = engine.route(instance);
+            let theirs = baseline.route(instance);
             assert_eq!((&ours.nets, ours.stats.pushes), (&theirs.nets, theirs.stats.pushes), "{name} on {}", ours.name);
             if ours.stats.pushes >= 10_000 || self.is_smoke_test {
                 let times =
@@ -140,7 +145,8 @@ impl Bench {
 
         let mut larger = short[0].0.problem().clone();
         larger.mesh = lmroute::Mesh::hexagon(85);
-        let (larger, mut router) = (Instance::new(larger).unwrap(), router("h-lm".parse().unwrap(), u64::MAX));
+        let larger = Instance::new(larger).unwrap();
+        let mut router = router("h-lm".parse().unwrap(), u64::MAX);
         let cell = std::cell::RefCell::new(&mut router);
         let searches = |instance: &Instance| {
             seconds_of(|| (0..200).for_each(|_| _ = black_box(cell.borrow_mut().measure(instance))))
@@ -150,7 +156,8 @@ impl Bench {
     }
 
     fn against_h_lm(self) {
-        let (mut ours, mut theirs) = (meander(), router("h-lm".parse().unwrap(), u64::MAX));
+        let mut ours = meander();
+        let mut theirs = router("h-lm".parse().unwrap(), u64::MAX);
         let race = |(instance, _): &(Instance, _)| {
             self.race([&mut || ours.measure(instance).seconds, &mut || theirs.measure(instance).seconds])
         };
@@ -165,8 +172,10 @@ impl Bench {
         let known_as = |name, statuses: &[Status]| {
             Vec::from_iter(problems::suite(name).into_iter().filter(|(_, known)| statuses.contains(&known.status)))
         };
-        let (decided, impossible) = ([Status::Routed, Status::Infeasible], known_as("requests", &[Status::Infeasible]));
-        let (chip, filters) = (known_as("chip", &decided), known_as("filters", &decided));
+        let decided = [Status::Routed, Status::Infeasible];
+        let impossible = known_as("requests", &[Status::Infeasible]);
+        let chip = known_as("chip", &decided);
+        let filters = known_as("filters", &decided);
         for (what, suite, model, effort, targets) in [
             ("`chip`", &chip, "fastest", 1, [None; 2]),
             ("`chip`", &chip, "colouring", 1, [None; 2]),
@@ -175,7 +184,8 @@ impl Bench {
             ("the same, conflicts not shrunk", &impossible, "fastest", 0, [None; 2]),
             ("`filters`", &filters, "fastest", 1, [Some(30.0), None]),
         ] {
-            let (answers, mut router) = (peer::answers(suite, model), tuned(|options| options.effort = effort));
+            let answers = peer::answers(suite, model);
+            let mut router = tuned(|options| options.effort = effort);
             // Once each, like the peer: no branch predictor has seen the problem before.
             let pair = |((instance, known), answer): (&(Instance, Solution), &Solution)| {
                 let ours = router.route(instance);
@@ -228,7 +238,8 @@ impl Bench {
 
     /// The time of `meander` on each problem, and of one sweep of its mesh.
     fn with_sweeps(self, suite: &[(Instance, Solution)]) -> Vec<[f64; 2]> {
-        let (mut router, mut sweep) = (meander(), sweep::Sweep::default());
+        let mut router = meander();
+        let mut sweep = sweep::Sweep::default();
         let mut sweeps = |graph: &Graph| seconds_of(|| (0..10).for_each(|_| _ = black_box(sweep.run(graph)))) / 10.0;
         suite
             .iter()
@@ -335,11 +346,13 @@ impl Bench {
 /// `times` holds ours, then theirs, for each problem.
 fn compare_times(what: &str, times: &[[f64; 2]], targets: [Option<f64>; 2]) {
     let sides = [0, 1].map(|side| Vec::from_iter(times.iter().map(|pair| pair[side])));
-    let (medians, totals) = (sides.clone().map(|it| 1e6 * median(it)), sides.map(|it| 1e3 * it.iter().sum::<f64>()));
+    let medians = sides.clone().map(|it| 1e6 * median(it));
+    let totals = sides.map(|it| 1e3 * it.iter().sum::<f64>());
     for ((kind, unit, [ours, theirs]), target) in
         [("median", "µs", medians), ("total", "ms", totals)].into_iter().zip(targets)
     {
-        let (what, detail) = (format!("{what}: {kind} time"), format!("{theirs:.1} and {ours:.1} {unit}"));
+        let what = format!("{what}: {kind} time");
+        let detail = format!("{theirs:.1} and {ours:.1} {unit}");
         match target {
             Some(target) => report(&what, theirs / ours, &detail, "at least", target),
             None => note(&what, theirs / ours, &detail),

@@ -10,7 +10,8 @@ use rand_chacha::ChaCha8Rng;
 
 /// A bus: nets from neighbouring ports to the ports across the chip, in the same order.
 fn bus(draw: &Draw<'_>) -> lmroute::Result<Problem> {
-    let (mesh, width) = (Mesh::hexagon(draw.get("radius")?), draw.get::<u32>("width")?);
+    let mesh = Mesh::hexagon(draw.get("radius")?);
+    let width = draw.get::<u32>("width")?;
     let ports = Graph::new(&mesh)?.ports().len() as u32;
     let mut rng = ChaCha8Rng::seed_from_u64(draw.seed);
     rng.set_stream(draw.index);

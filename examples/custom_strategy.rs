@@ -12,10 +12,13 @@ struct DepthFirst;
 
 impl Search for DepthFirst {
     fn connect(&self, connection: &mut Connection<'_>) -> Outcome {
-        let (graph, sink, wanted) = (connection.graph(), connection.sink(), connection.length());
+        let graph = connection.graph();
+        let sink = connection.sink();
+        let wanted = connection.length();
         // Each entry is an arc, the length up to it, and how many arcs of the path come before it.
         let mut stack: Vec<_> = connection.starts().iter().map(|start| (start.arc, start.length, 0)).collect();
-        let (mut path, mut used) = (Vec::<lmroute::ArcId>::new(), HashSet::new());
+        let mut path = Vec::<lmroute::ArcId>::new();
+        let mut used = HashSet::new();
         while let Some((arc, length, depth)) = stack.pop() {
             if !connection.push() {
                 return Outcome::GaveUp;

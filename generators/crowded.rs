@@ -22,7 +22,8 @@ fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
     // Nets grow at different rates, and some stay as short as they can be.
     let turns_of = |net| std::iter::repeat_n(net, planter.sketch.rng.below(5).max(usize::from(net == 0)));
     let turns: Vec<_> = (0..planter.nets.len()).flat_map(turns_of).collect();
-    let (stride, mut failures) = ((missing / (20 * turns.len())).max(8), 0);
+    let stride = (missing / (20 * turns.len())).max(8);
+    let mut failures = 0;
     while missing >= graph.lookahead.ring as usize {
         let path = &mut planter.nets[planter.sketch.rng.pick(&turns)?].paths[0];
         let gain = planter.sketch.lengthen(path, missing.min(stride));
@@ -40,7 +41,8 @@ fn short_net(planter: &mut Planter<'_>, parameters: &Parameters, net: u32) -> Op
             (source, planter.arc_apart(source, distance)?)
         }
         None => {
-            let (first, count) = (planter.any_port(), planter.graph.ports().len());
+            let first = planter.any_port();
+            let count = planter.graph.ports().len();
             let reach = count / planter.sketch.rng.pick(&[2, 4, 8])?;
             let second = first + count - reach + planter.sketch.rng.below(2 * reach + 1);
             (planter.port(first), planter.port(second).opposite())

@@ -17,7 +17,8 @@ pub(super) const FAMILY: Family = Family {
 };
 
 fn filters(graph: &Graph, parameters: &Parameters, rng: &mut ChaCha8Rng, problem: &mut Problem) -> Option<()> {
-    let (period, cell) = (graph.lookahead.period, graph.lookahead.ring);
+    let period = graph.lookahead.period;
+    let cell = graph.lookahead.ring;
     let mut ports = graph.ports().to_vec();
     rng.shuffle(&mut ports);
     for number in 0..parameters.devices {
@@ -25,9 +26,10 @@ fn filters(graph: &Graph, parameters: &Parameters, rng: &mut ChaCha8Rng, problem
         let mut pin =
             || if has_ports { ports.pop().map(|port| graph.pin(port).to_string()) } else { Some("any".into()) };
         // The rings round one, two and three cells in a row.
-        let (length, difference) =
-            (cell + (cell - 2).next_multiple_of(period) * rng.between(0, 2), period * rng.between(1, 3));
-        let (stages, ratio) = (rng.between(1, parameters.stages), f64::from(rng.between(2, 8)) / 10.0);
+        let length = cell + (cell - 2).next_multiple_of(period) * rng.between(0, 2);
+        let difference = period * rng.between(1, 3);
+        let stages = rng.between(1, parameters.stages);
+        let ratio = f64::from(rng.between(2, 8)) / 10.0;
         let mut device = match rng.below(8) {
             0 => json!({"type": "mzi", "difference": difference, "ratio": ratio}),
             1 => json!({"type": "ring", "length": length, "ratio": ratio}),
@@ -40,8 +42,9 @@ fn filters(graph: &Graph, parameters: &Parameters, rng: &mut ChaCha8Rng, problem
             // Light cannot turn round on the other lattices.
             _ => json!({"type": "mzi", "difference": -i64::from(difference)}),
         };
-        (device["name"], device["input"], device["output"]) =
-            (format!("d{number}").into(), pin()?.into(), pin()?.into());
+        device["name"] = format!("d{number}").into();
+        device["input"] = pin()?.into();
+        device["output"] = pin()?.into();
         problem.devices.push(Device::from_json(&device.to_string()).ok()?);
     }
     Some(())

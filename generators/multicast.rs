@@ -14,8 +14,11 @@ pub(super) const FAMILY: Family = Family {
 };
 
 pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &str) -> Option<()> {
-    let (graph, period, fanout) = (planter.graph, planter.period(), parameters.fanout as usize);
-    let (count, first) = (graph.ports().len(), planter.any_port());
+    let graph = planter.graph;
+    let period = planter.period();
+    let fanout = parameters.fanout as usize;
+    let count = graph.ports().len();
+    let first = planter.any_port();
     let source = planter.port(first);
     let across = first + count / 4 + planter.sketch.rng.below(count / 3);
     let ports = (across..across + count).map(|number| planter.port(number).opposite());
@@ -41,12 +44,14 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
 
     // A sink that finds no way in takes back the last few before it, and more of them as failures mount.
     let mut branches: Vec<(Vec<ArcId>, usize)> = Vec::new();
-    let (mut failures, mut furthest) = (0, 0);
+    let mut failures = 0;
+    let mut furthest = 0;
     while let Some(&sink) = sinks.get(branches.len()) {
         if let Some(branch) = branch(planter, source, &branches, sink, steps + step * branches.len() as u32) {
             branches.push(branch);
             if branches.len() > furthest {
-                (failures, furthest) = (0, branches.len());
+                failures = 0;
+                furthest = branches.len();
             }
             continue;
         }

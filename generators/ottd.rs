@@ -13,7 +13,8 @@ pub(super) const FAMILY: Family = Family {
 };
 
 fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
-    let (source, distance) = (planter.central_arc()?, parameters.distance?);
+    let source = planter.central_arc()?;
+    let distance = parameters.distance?;
     let sink = planter.arc_apart(source, distance)?;
     (planter.graph.lookahead.least_steps(source, sink) < distance).then_some(())?;
     planter.reserve(&[source, sink])?;

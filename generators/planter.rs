@@ -93,7 +93,8 @@ impl<'a> Planter<'a> {
     }
 
     fn arc_leaving(&mut self, coupler: LatticeCoupler) -> Option<ArcId> {
-        let (tiles, rng) = (self.tiles()?, &mut self.sketch.rng);
+        let tiles = self.tiles()?;
+        let rng = &mut self.sketch.rng;
         let lattice = tiles.lattice;
         let coupler = rng.pick(&[coupler, lattice.across(coupler)])?;
         tiles.arc(lattice.leaving(coupler, rng.pick(&[Turn::Ccw, Turn::Cw])?)).filter(|&arc| !self.graph.is_port(arc))

@@ -28,10 +28,13 @@ pub(super) const PERMUTATIONS: Family = Family {
 };
 
 fn requests(graph: &Graph, parameters: &Parameters, rng: &mut ChaCha8Rng, problem: &mut Problem) -> Option<()> {
-    let (mut ports, mut distances, period) = (graph.ports().to_vec(), Distances::default(), graph.lookahead.period);
+    let mut ports = graph.ports().to_vec();
+    let mut distances = Distances::default();
+    let period = graph.lookahead.period;
     rng.shuffle(&mut ports);
     while problem.nets.len() < parameters.nets as usize {
-        let (from, to) = (ports.pop()?, ports.pop()?.opposite());
+        let from = ports.pop()?;
+        let to = ports.pop()?.opposite();
         distances.fill(graph, to, u32::MAX, |_| true);
         // A pair that no walk joins would make the answer too easy.
         let Some(steps) = distances.steps_from(from) else { continue };

@@ -77,7 +77,8 @@ impl<'a> Sketch<'a> {
         while let Some(last) = ahead.len().checked_sub(1).filter(|_| path.len() + ahead.len() < before + most) {
             let size = self.rng.below(8).min(last);
             let room = before + most - path.len() - ahead.len();
-            let (mut detour, window) = (vec![path[path.len() - 1]], ahead.split_off(ahead.len() - size));
+            let mut detour = vec![path[path.len() - 1]];
+            let window = ahead.split_off(ahead.len() - size);
             self.mark(&window, false);
             let errand = Errand { to: ahead[last - size], least: size + 2, most: size + 1 + room.min(8), tries: 60 };
             if self.walk(&mut detour, errand, false) {
@@ -98,7 +99,8 @@ impl<'a> Sketch<'a> {
         let mut untried: Vec<(ArcId, usize)> = Vec::new();
         for _ in 0..tries {
             self.work += 1;
-            let (steps, first) = (path.len(), untried.len());
+            let steps = path.len();
+            let first = untried.len();
             for &arc in self.graph.successors(path[steps - 1]) {
                 let rest = if is_aimed { self.steps_from(arc) } else { Some(goal.steps_from(arc)) };
                 if arc == to && steps >= least {

@@ -107,7 +107,8 @@ impl Search for Cloned {
         if !connection.starts().iter().all(|start| run.offer(connection, &[], start.arc, start.length)) {
             return Outcome::GaveUp;
         }
-        let (mut expanded, mut set_aside) = (HashSet::new(), Vec::new());
+        let mut expanded = HashSet::new();
+        let mut set_aside = Vec::new();
         loop {
             let is_first_stage = *self == Self::DsLm && run.shortest_first;
             let entry = run.heap.pop().inspect(|_| connection.pop());

@@ -29,11 +29,13 @@ pub fn generated(family: &str, parameters: &str, count: u64) -> Vec<Instance> {
 /// The same problem on its lattice written as a netlist, without the positions.
 #[allow(dead_code, reason = "the Criterion groups have no use for it")]
 pub fn as_netlist(instance: &Instance) -> Instance {
-    let (graph, mut problem) = (instance.graph(), instance.problem().clone());
+    let graph = instance.graph();
+    let mut problem = instance.problem().clone();
     let mut chip: serde_json::Value = serde_json::from_str(&lmroute::chip::mesh_netlist(graph)).unwrap();
     chip["placements"].take();
     problem.mesh = Problem::from_json(&serde_json::json!({"mesh": chip, "nets": []}).to_string()).unwrap().mesh;
-    let (intact, netlist) = (Graph::new(&instance.problem().mesh).unwrap(), Graph::new(&problem.mesh).unwrap());
+    let intact = Graph::new(&instance.problem().mesh).unwrap();
+    let netlist = Graph::new(&problem.mesh).unwrap();
     // The ports keep their names, and bar and cross lead from them to every arc.
     let mut twins = vec![None; intact.arc_count()];
     let port = |number| netlist.arc(ArcName::named(&format!("P{number}"))).unwrap().opposite();

@@ -37,13 +37,15 @@ fn keep_own_frames(stack: &mut Frames) {
         frame.retain(|symbol| symbol.filename().starts_with(root) && !symbol.filename().ends_with("strategies.rs"));
         for symbol in frame {
             // Inlined frames carry bare names, so every frame is named after its file instead of its module.
-            let (file, name) = (symbol.filename().into_owned(), symbol.name());
+            let file = symbol.filename().into_owned();
+            let name = symbol.name();
             let file = Path::new(file.trim_end_matches("mod.rs")).file_stem().unwrap_or_default().to_string_lossy();
             symbol.name = Some(format!("{file}: {}", function_name(&name)).into_bytes());
         }
     }
     stack.frames.retain(|frame| !frame.is_empty());
-    (stack.thread_name, stack.thread_id) = ("bench".into(), 0);
+    stack.thread_name = "bench".into();
+    stack.thread_id = 0;
 }
 
 /// `a::B<T>::run<U>::{{closure}}` becomes `run`.

@@ -14,8 +14,10 @@ impl Sweep {
         self.seen.clear();
         self.seen.resize(graph.arc_count(), 0);
         self.queue.resize(graph.arc_count() + 1, ArcId::default());
-        let (seen, queue) = (&mut self.seen[..], &mut self.queue[..]);
-        let (mut next, mut end) = (0, graph.ports().len());
+        let seen = &mut self.seen[..];
+        let queue = &mut self.queue[..];
+        let mut next = 0;
+        let mut end = graph.ports().len();
         queue[..end].copy_from_slice(graph.ports());
         while next < end {
             // Every successor is written, and kept only if it is new: no branch to mispredict.

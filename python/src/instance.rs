@@ -164,8 +164,8 @@ impl Checked {
             Options { limits: options.limits, tuning: options.tuning, ..Options::default() },
             |router| {
                 let instance = instance(given, chip, overrides)?;
-                let (connections, devices) =
-                    (router.lengths(&instance, greatest), router.device_lengths(&instance, greatest));
+                let connections = router.lengths(&instance, greatest);
+                let devices = router.device_lengths(&instance, greatest);
                 unless_interrupted()?;
                 Ok(json!({"connections": connections, "devices": devices}).to_string())
             },

@@ -59,7 +59,8 @@ pub(super) fn options_in(keywords: &Bound<'_, PyAny>) -> PyResult<(Options, Over
 }
 
 fn options(value: &Value) -> Result<(Options, Overrides)> {
-    let (table, usual) = (Field::root(value).table(&KEYS)?, Options::default());
+    let table = Field::root(value).table(&KEYS)?;
+    let usual = Options::default();
     let count = |key| table.optional(key, |field| field.integer(0..=u64::MAX));
     let switch =
         |key, usual| Ok::<_, crate::error::Error>(table.optional(key, |field| field.switch())?.unwrap_or(usual));

@@ -21,7 +21,9 @@ use crate::study::{ReportOptions, Results, RunOptions, Study};
 /// The problems as lines of JSON. `keywords` has the count, the seed and the family's parameters.
 #[pyfunction]
 pub(super) fn generate(family: &str, keywords: &Bound<'_, PyAny>) -> PyResult<Vec<String>> {
-    let (given, mut generator, mut numbers) = (value(keywords)?, Generator::new(family)?, [1, 0]);
+    let given = value(keywords)?;
+    let mut generator = Generator::new(family)?;
+    let mut numbers = [1, 0];
     for (name, field) in Field::root(&given).entries()? {
         match ["count", "seed"].iter().position(|&it| it == name) {
             Some(place) => numbers[place] = field.integer(0..=u64::MAX)?,

@@ -49,10 +49,12 @@ impl Care {
 /// A position for each node, with edges about 1 long. The nodes `2 k` and `2 k + 1` are the ends of a coupler.
 /// Pieces that are not connected stand side by side.
 pub(super) fn arrange(edges: &[Vec<usize>]) -> Vec<Point> {
-    let (mut points, mut is_placed) = (vec![Point::default(); edges.len()], vec![false; edges.len()]);
+    let mut points = vec![Point::default(); edges.len()];
+    let mut is_placed = vec![false; edges.len()];
     let mut walker = Walker { edges, seen: vec![false; edges.len()] };
     let row_width = 2.0 * (edges.len() as f64).sqrt();
-    let (mut corner, mut row_height) = (Point::default(), 0.0f64);
+    let mut corner = Point::default();
+    let mut row_height = 0.0f64;
     for start in 0..edges.len() {
         if is_placed[start] {
             continue;
@@ -61,12 +63,15 @@ pub(super) fn arrange(edges: &[Vec<usize>]) -> Vec<Point> {
         arrange_piece(&piece, &mut walker, &mut points);
         let (low, high) = bounds(piece.iter().map(|&node| points[node]));
         if corner.x > row_width {
-            (corner, row_height) = (Point { x: 0.0, y: corner.y + row_height + GAP }, 0.0);
+            corner = Point { x: 0.0, y: corner.y + row_height + GAP };
+            row_height = 0.0;
         }
         for node in piece {
-            (points[node], is_placed[node]) = (points[node] - low + corner, true);
+            points[node] = points[node] - low + corner;
+            is_placed[node] = true;
         }
-        (corner.x, row_height) = (corner.x + high.x - low.x + GAP, row_height.max(high.y - low.y));
+        corner.x = corner.x + high.x - low.x + GAP;
+        row_height = row_height.max(high.y - low.y);
     }
     points
 }
@@ -79,7 +84,8 @@ struct Walker<'a> {
 impl Walker<'_> {
     /// About `count` nodes from `start` on, with their distances, nearest first.
     fn nearest(&mut self, start: usize, count: usize) -> Vec<(usize, f64)> {
-        let (mut found, mut next) = (vec![(start, 0.0)], 0);
+        let mut found = vec![(start, 0.0)];
+        let mut next = 0;
         self.seen[start] = true;
         while let Some(&(node, distance)) = found.get(next).filter(|_| found.len() < count) {
             let unseen = self.edges[node].iter().filter(|&&other| !std::mem::replace(&mut self.seen[other], true));
@@ -97,7 +103,8 @@ fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point])
     sorted.sort_unstable();
     // Two nodes, and how far apart they should be.
     let mut pairs: Vec<(usize, usize, f64)> = Vec::new();
-    let (mut columns, mut gaps) = (Vec::new(), vec![f64::INFINITY; piece.len()]);
+    let mut columns = Vec::new();
+    let mut gaps = vec![f64::INFINITY; piece.len()];
     for _ in 0..pivots.min(piece.len()) {
         let pivot = sorted[(0..gaps.len()).max_by(|&a, &b| gaps[a].total_cmp(&gaps[b])).unwrap_or(0)];
         let mut reached = walker.nearest(pivot, usize::MAX);
@@ -109,7 +116,8 @@ fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point])
     for &node in piece {
         pairs.extend(walker.nearest(node, neighbours)[1..].iter().map(|&(other, distance)| (node, other, distance)));
     }
-    let (rng, [xs, ys]) = (&mut ChaCha8Rng::seed_from_u64(0), principal_axes(columns));
+    let rng = &mut ChaCha8Rng::seed_from_u64(0);
+    let [xs, ys] = principal_axes(columns);
     sorted.iter().zip(xs.into_iter().zip(ys)).for_each(|(&node, (x, y))| points[node] = Point { x, y });
     let total = |of: &dyn Fn(&(usize, usize, f64)) -> f64| pairs.iter().map(of).sum::<f64>();
     let scale = total(&|pair| pair.2) / total(&|&(a, b, _)| (points[a] - points[b]).norm()).max(1e-9);
@@ -126,7 +134,8 @@ fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point])
         for &(a, b, distance) in &pairs {
             let gap = points[a] - points[b];
             let shift = gap.unit() * ((step / (distance * distance)).min(1.0) * (gap.norm() - distance) / 2.0);
-            (points[a], points[b]) = (points[a] - shift, points[b] + shift);
+            points[a] = points[a] - shift;
+            points[b] = points[b] + shift;
         }
     }
     for _ in 0..rounds {
@@ -134,7 +143,8 @@ fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point])
             let gap = (points[a] + points[a ^ 1] - points[b] - points[b ^ 1]) * 0.5;
             let shift = gap.unit() * ((gap.norm() - CLEARANCE).min(0.0) / 2.0);
             for side in 0..2 {
-                (points[a ^ side], points[b ^ side]) = (points[a ^ side] - shift, points[b ^ side] + shift);
+                points[a ^ side] = points[a ^ side] - shift;
+                points[b ^ side] = points[b ^ side] + shift;
             }
         }
     }
@@ -142,7 +152,8 @@ fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point])
 
 /// The two main directions in which the nodes differ, from each pivot's squared distances to them.
 fn principal_axes(mut columns: Vec<Vec<f64>>) -> [Vec<f64>; 2] {
-    let (nodes, dot) = (columns[0].len(), |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>());
+    let nodes = columns[0].len();
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     for column in &mut columns {
         let mean = column.iter().sum::<f64>() / nodes as f64;
         column.iter_mut().for_each(|value| *value -= mean);

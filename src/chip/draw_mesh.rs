@@ -19,7 +19,8 @@ pub fn draw_mesh(graph: &Graph) -> String {
         }
     }
     for (coupler, frame) in graph.couplers().zip(&picture.geometry.frames) {
-        let (name, upright) = (shortened(&coupler.to_string()), (frame.along.degrees() + 450.5) % 180.0 - 90.5);
+        let name = shortened(&coupler.to_string());
+        let upright = (frame.along.degrees() + 450.5) % 180.0 - 90.5;
         let colour = if graph.fault(coupler) == Some(FaultState::Dead) { "#fff" } else { "#222" };
         let size = (34.0 / name.chars().count() as f64).clamp(2.0, 5.4);
         picture.body += &format!(

@@ -62,15 +62,19 @@ fn draw_drains(picture: &mut Picture<'_>, drains: &[Vec<ArcId>]) -> Vec<Entry> {
 
 /// Each branch of a tree has a colour and a tag of its own, from where it parts with those before it.
 fn draw_nets(picture: &mut Picture<'_>, graph: &Graph, nets: &[RoutedNet], routes: &[Paths]) -> Vec<Entry> {
-    let (mut legend, mut badges, mut drawn) = (Vec::new(), Vec::new(), IntSet::default());
+    let mut legend = Vec::new();
+    let mut badges = Vec::new();
+    let mut drawn = IntSet::default();
     for (number, (net, paths)) in (1..).zip(nets.iter().zip(routes)) {
         for (sink, path) in (1..).zip(paths) {
-            let (colour, shared) = (colour(legend.len()), path.iter().take_while(|&&arc| drawn.contains(&arc)).count());
+            let colour = colour(legend.len());
+            let shared = path.iter().take_while(|&&arc| drawn.contains(&arc)).count();
             drawn.extend(path.iter().copied());
             picture.path(path, shared, colour, "");
-            let (last, name) = (path.len() - 1, shortened(&net.name));
-            let (pin, is_port_alone) =
-                (|| shortened(&graph.pin(path[last]).to_string()), last == 0 && graph.is_port(path[0]));
+            let last = path.len() - 1;
+            let name = shortened(&net.name);
+            let pin = || shortened(&graph.pin(path[last]).to_string());
+            let is_port_alone = last == 0 && graph.is_port(path[0]);
             let (tag, name, tagged) = match paths.len() {
                 1 if is_port_alone => (number.to_string(), format!("{name} at {}", pin()), 0),
                 1 => (number.to_string(), name, (path.len() / 2) & !1),
@@ -115,16 +119,19 @@ fn draw_splitters(picture: &mut Picture<'_>, graph: &Graph, solution: &Solution,
 
 /// The pins of each net of the conflict, joined by a straight line where both are known.
 fn draw_conflict(picture: &mut Picture<'_>, instance: &Instance, solution: &Solution) -> Vec<Entry> {
-    let (schematic, names) = (&instance.schematic, solution.conflict.as_ref().map_or(&[][..], |it| &it.nets));
+    let schematic = &instance.schematic;
+    let names = solution.conflict.as_ref().map_or(&[][..], |it| &it.nets);
     let names: HashSet<_> = names.iter().collect();
     let mut legend = Vec::new();
     for (index, net) in schematic.nets.iter().filter(|net| names.contains(&net.name)).enumerate() {
-        let (colour, width) = (colour(index), picture.line_width());
+        let colour = colour(index);
+        let width = picture.line_width();
         let place = |pin: Anchor| match pin.terminal() {
             Some(it) => Some(picture.geometry.frame_ahead(schematic.splitters[it.splitter].at?[0])?.middle),
             None => pin.arc().map(|arc| picture.middle(arc)),
         };
-        let (places, badge) = (Vec::from_iter(net.pins().map(place)), badge(colour, &(index + 1).to_string()));
+        let places = Vec::from_iter(net.pins().map(place));
+        let badge = badge(colour, &(index + 1).to_string());
         for (from, to) in places[1..].iter().filter_map(|&sink| places[0].zip(sink)) {
             picture.body += &format!("<path d=\"M{from}L{to}\" {} {}/>\n", stroke(colour, width), dashes(width));
         }

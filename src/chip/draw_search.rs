@@ -30,7 +30,8 @@ pub fn draw_search(instance: &Instance, solution: &Solution, pushes: &[u64]) -> 
     picture.shown[0] = false;
     let mut scale = Vec::new();
     for (class, &(least, colour)) in CLASSES.iter().enumerate() {
-        let (next, width) = (CLASSES.get(class + 1).map(|next| next.0), 4.0 + 1.2 * class as f64);
+        let next = CLASSES.get(class + 1).map(|next| next.0);
+        let width = 4.0 + 1.2 * class as f64;
         let arcs = visited.iter().filter(|&&(_, count)| count >= least && next.is_none_or(|next| count < next));
         picture.waveguides(arcs.map(|&(arc, _)| arc), &stroke(colour, width));
         let range = match next.map(|next| next - 1) {
@@ -60,7 +61,8 @@ pub fn draw_search(instance: &Instance, solution: &Solution, pushes: &[u64]) -> 
         let text = format!("not drawn: {} pushes that belong to no one waveguide", thousands(elsewhere));
         legend.push(vec![(String::new(), text)]);
     }
-    let (name, total) = (shortened(&solution.name), thousands(solution.stats.pushes));
+    let name = shortened(&solution.name);
+    let total = thousands(solution.stats.pushes);
     let title = format!("{name}: {} in {total} pushes. On each waveguide:", solution.status);
     picture.finish(title.trim_start_matches(": "), legend, PAGE_WIDTH)
 }

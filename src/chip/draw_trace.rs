@@ -18,7 +18,8 @@ const SPARE_ARCS: usize = 100_000;
 /// The `traces` of a chip in `state`, each in its own colour, with the couplers' states and where the light ends up.
 /// If they cover a large chip many times over, only the first are drawn, and the legend says so.
 pub fn draw_trace(chip: &Instance, state: &ChipState, traces: &[Trace]) -> Result<String> {
-    let (graph, ratios) = (chip.graph(), state.ratios(chip.graph())?);
+    let graph = chip.graph();
+    let ratios = state.ratios(chip.graph())?;
     let state_of = |(&key, &ratio): (&ArcId, &f64)| Some((graph.layout.coupler_ahead(key)?, CouplerState::of(ratio)));
     let lit = |trace: &Trace| Vec::from_iter(trace.arcs.iter().filter_map(|it| Some((graph.arc(it.arc)?, it.power))));
     let distinct = without_returns(traces);
@@ -28,12 +29,14 @@ pub fn draw_trace(chip: &Instance, state: &ChipState, traces: &[Trace]) -> Resul
     let mut legend = Vec::new();
     let mut ports = Vec::new();
     for (number, trace) in drawn.iter().enumerate() {
-        let (colour, arcs) = (colour(number), lit(trace));
+        let colour = colour(number);
+        let arcs = lit(trace);
         let mut undrawn: IntMap<_, _> = arcs.iter().copied().collect();
         // Each run goes from one split to the next, and begins at the arc that feeds it.
         let mut runs = Vec::from_iter(arcs.first().map(|&(source, _)| vec![source]));
         while let Some(mut run) = runs.pop() {
-            let (first, power) = (run.len() - 1, undrawn.get(&run[run.len() - 1]).copied());
+            let first = run.len() - 1;
+            let power = undrawn.get(&run[run.len() - 1]).copied();
             while let Some(&last) = run.last().filter(|&last| undrawn.remove(last).is_some()) {
                 match onward(graph, &ratios, last).collect::<Vec<_>>()[..] {
                     [only] => run.push(only),
@@ -49,8 +52,9 @@ pub fn draw_trace(chip: &Instance, state: &ChipState, traces: &[Trace]) -> Resul
         ports.extend(trace.ends.iter().filter(|end| end.kind == EndKind::Port).filter_map(|end| graph.arc(end.arc)));
         legend.extend(trace.ends.iter().map(|end| {
             let lengths: Vec<_> = end.echoes.iter().take(3).map(|echo| echo.length.to_string()).collect();
-            let (from, to, more) =
-                (shortened(&trace.from), shortened(&end.place()), if end.echoes.len() > 3 { ", …" } else { "" });
+            let from = shortened(&trace.from);
+            let to = shortened(&end.place());
+            let more = if end.echoes.len() > 3 { ", …" } else { "" };
             let text = format!("{from} to {to}: {}, length {}{more}", percent(end.power), lengths.join(", "));
             (format!(r#"<path d="M-11 0h22" {}/>"#, stroke(colour, 2.6)), text)
         }));

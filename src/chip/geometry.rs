@@ -35,15 +35,16 @@ pub(super) struct Geometry<'a> {
 impl Frame {
     /// A terminal's place, and the unit vectors out of the coupler and away from its axis there.
     pub(super) fn terminal(self, number: u8) -> [Point; 3] {
-        let (out, away) =
-            (self.along * [-1.0, 1.0][usize::from(number / 2)], self.aside * [1.0, -1.0][usize::from(number % 2)]);
+        let out = self.along * [-1.0, 1.0][usize::from(number / 2)];
+        let away = self.aside * [1.0, -1.0][usize::from(number % 2)];
         [self.middle + out * HALF_LENGTH + away * HALF_GAP, out, away]
     }
 
     pub(super) fn placement(self) -> Placement {
         let tidy = |value: f64| (value * 100.0).round() / 100.0 + 0.0;
-        let (x, y, rotation) =
-            (tidy(self.middle.x), tidy(-self.middle.y), tidy((-self.along.degrees()).rem_euclid(360.0)));
+        let x = tidy(self.middle.x);
+        let y = tidy(-self.middle.y);
+        let rotation = tidy((-self.along.degrees()).rem_euclid(360.0));
         Placement { x, y, rotation: Some(rotation % 360.0), mirror: self.aside.dot(self.along.left()) > 0.0 }
     }
 }
@@ -112,7 +113,8 @@ impl<'a> Geometry<'a> {
     /// The middle of a label of half that width and height, off the end of the port that `inward` comes in by.
     pub(super) fn port_label(&self, inward: ArcId, half: Point) -> Point {
         // Neighbouring ports run side by side, so each label stands a little to its own side.
-        let (end, [_, out, away]) = (self.curve(inward).0[0], self.terminal(inward).unwrap_or_default());
+        let end = self.curve(inward).0[0];
+        let [_, out, away] = self.terminal(inward).unwrap_or_default();
         let out = (away + out * 0.12).unit();
         let lean = |part: f64| (2.6 * part).clamp(-1.0, 1.0);
         end + out * 0.5 + Point { x: half.x * lean(out.x), y: half.y * lean(out.y) }
@@ -135,7 +137,8 @@ pub(super) fn cell_centre(lattice: Lattice, cell: Cell) -> Point {
 }
 
 fn lattice_frame(lattice: Lattice, LatticeCoupler { cell, side }: LatticeCoupler) -> Frame {
-    let (start, end) = (corner(lattice, cell, side + lattice.sides() - 1), corner(lattice, cell, side));
+    let start = corner(lattice, cell, side + lattice.sides() - 1);
+    let end = corner(lattice, cell, side);
     let along = (end - start).unit();
     Frame { middle: (start + end) * 0.5, along, aside: along.left() }
 }

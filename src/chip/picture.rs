@@ -101,7 +101,9 @@ impl<'a> Picture<'a> {
                 (None, state) => state.map_or(0, |&state| 1 + state as usize),
             };
             shown[kind] = true;
-            let (id, middle, angle) = (COUPLERS[kind][0], frame.middle, frame.along.degrees());
+            let id = COUPLERS[kind][0];
+            let middle = frame.middle;
+            let angle = frame.along.degrees();
             body += &format!("<use xlink:href=\"#{id}\" transform=\"translate({middle})rotate({angle:.0})\"/>\n");
         }
         Self { graph, geometry, body, low: low - margin, high: high + margin, zoom, is_detail, shown }
@@ -110,7 +112,8 @@ impl<'a> Picture<'a> {
     pub(super) fn label(&mut self, at: Point, size: f64, colour: &str, text: &str) {
         let half = self.half_extent(size, text);
         (self.low, self.high) = bounds([self.low, self.high, at - half * 1.2, at + half * 1.2]);
-        let (size, text) = (size * self.zoom.sqrt(), xml(text));
+        let size = size * self.zoom.sqrt();
+        let text = xml(text);
         let start = format!(r#"<text x="{:.1}" y="{:.1}" font-size="{size:.1}""#, at.x, at.y + 0.35 * size);
         let halo = format!(r##"fill="#fff" stroke="#fff" stroke-width="{:.1}" stroke-linejoin="round""##, size / 4.0);
         self.body += &format!("{start} {halo}>{text}</text>{start} fill=\"{colour}\">{text}</text>\n");
@@ -130,7 +133,8 @@ impl<'a> Picture<'a> {
     /// Names the port that `arc` lies on, if it does.
     pub(super) fn port_label(&mut self, arc: ArcId, size: f64, colour: &str) {
         if let Some(number) = self.graph.port_number(arc) {
-            let (inward, name) = (self.graph.ports()[number as usize], shortened(&self.graph.pin(arc).to_string()));
+            let inward = self.graph.ports()[number as usize];
+            let name = shortened(&self.graph.pin(arc).to_string());
             self.label(self.geometry.port_label(inward, self.half_extent(size, &name)), size, colour, &name);
         }
     }
@@ -142,7 +146,9 @@ impl<'a> Picture<'a> {
     /// Draws `path` from its arc number `first` on, with arrows, and with `dashes` as further attributes.
     pub(super) fn path(&mut self, path: &[ArcId], first: usize, colour: &str, dashes: &str) {
         let mut pen = first.checked_sub(1).map(|last| self.geometry.curve(path[last]));
-        let (mut outline, mut arrows, stroke) = (String::new(), String::new(), stroke(colour, self.line_width()));
+        let mut outline = String::new();
+        let mut arrows = String::new();
+        let stroke = stroke(colour, self.line_width());
         for (position, &arc) in path.iter().enumerate().skip(first) {
             let curve @ Curve([start, one, other, end]) = self.geometry.curve(arc);
             if position == first || position % 500 == 0 {
@@ -207,9 +213,13 @@ impl<'a> Picture<'a> {
             }
         }
         let backdrop = format!(r##"<rect y="-6" width="{width:.0}" height="{:.0}" fill="#fff"/>"##, y + 24.0);
-        let (width, height) = (width * self.zoom, self.high.y - self.low.y + (y + 16.0) * self.zoom);
-        let (left, top, scale) = ((self.low.x + self.high.x - width) / 2.0, self.low.y, (page_width / width).min(1.8));
-        let (length, gap) = (HALF_LENGTH + 1.5, HALF_GAP + 2.2);
+        let width = width * self.zoom;
+        let height = self.high.y - self.low.y + (y + 16.0) * self.zoom;
+        let left = (self.low.x + self.high.x - width) / 2.0;
+        let top = self.low.y;
+        let scale = (page_width / width).min(1.8);
+        let length = HALF_LENGTH + 1.5;
+        let gap = HALF_GAP + 2.2;
         let symbols = COUPLERS.map(|[id, _, fill, outline, inside]| {
             let frame =
                 format!(r#"<rect x="-{length}" y="-{gap}" width="{}" height="{}" rx="2.5"/>"#, 2.0 * length, 2.0 * gap);

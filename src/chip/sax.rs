@@ -38,7 +38,8 @@ pub fn mesh_netlist(graph: &Graph) -> String {
 /// coupler `in` becomes `c_in`, and the port `west 1` becomes `p_west_1`.
 pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, Violation> {
     verify(instance, solution)?;
-    let (graph, pass) = (instance.graph(), instance.problem().coupler_pass.unwrap_or_default());
+    let graph = instance.graph();
+    let pass = instance.problem().coupler_pass.unwrap_or_default();
     let settings = settings(instance, &solution.nets, &solution.drains);
     let pins = outer_pins(instance, solution);
     let couplers = settings.iter().map(|setting| setting.coupler);

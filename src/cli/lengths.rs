@@ -73,7 +73,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
 }
 
 fn describe(problem: &str, graph: &Graph, lengths: &Lengths, out: &mut impl Write) -> io::Result<()> {
-    let (source, sink) = (pin_name(graph, lengths.source), pin_name(graph, lengths.sink));
+    let source = pin_name(graph, lengths.source);
+    let sink = pin_name(graph, lengths.sink);
     writeln!(out, "{}", plain(&format!("{problem}, net {}: {source} to {sink}", lengths.net)))?;
     let period = graph.lookahead.period;
     let residue = lengths.routed.iter().chain(&lengths.open).next().map(|length| length % period);

@@ -80,7 +80,9 @@ fn print(args: &Args, graph: &Graph, out: &mut impl Write) -> io::Result<()> {
         out.write_all(draw_mesh(graph).as_bytes())?;
     } else {
         let cells = if graph.cells().is_empty() { String::new() } else { format!("{} cells, ", graph.cells().len()) };
-        let (couplers, waveguides, ports) = (graph.couplers().count(), graph.capacity(), graph.ports().len());
+        let couplers = graph.couplers().count();
+        let waveguides = graph.capacity();
+        let ports = graph.ports().len();
         writeln!(out, "{cells}{couplers} couplers, {waveguides} waveguides between couplers, {ports} ports")?;
     }
     out.flush()

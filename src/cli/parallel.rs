@@ -24,7 +24,8 @@ pub(super) fn map_in_order<T: Send, R: Send, E, W: FnMut(usize, T, &mut dyn FnMu
     std::thread::scope(|scope| {
         let (sender, all_news) = mpsc::channel();
         for sender in std::iter::repeat_n(sender, threads) {
-            let (next, new_worker) = (&next, &new_worker);
+            let next = &next;
+            let new_worker = &new_worker;
             let work = move || {
                 let mut worker = new_worker();
                 std::iter::from_fn(next).try_for_each(|(index, item)| {

@@ -55,7 +55,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         results.rows().iter().filter(|row| row.status == Status::Invalid).map(|row| &row.reason).collect();
     invalid.dedup();
     invalid.iter().for_each(|reason| note(format_args!("error: {reason}")));
-    let (table, full) = (results.table(), results.full_table());
+    let table = results.table();
+    let full = results.full_table();
     write!(out, "{}", if args.all { &full } else { &table })?;
     let next = if args.shard.is_some() {
         "join the shards with `lmroute merge`".into()

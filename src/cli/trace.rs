@@ -36,7 +36,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
-    let (mut chips, states) = (read_chips(&args.chip)?, read_states(&args.settings)?);
+    let mut chips = read_chips(&args.chip)?;
+    let states = read_states(&args.settings)?;
     args.physics.apply(&mut chips)?;
     let count = if chips.len() == 1 { states.len() } else { chips.len() };
     let pictures = args.svg.iter().flat_map(|path| (0..count).map(|index| numbered(path, index, count)));

@@ -37,7 +37,8 @@ impl Board {
     pub(crate) fn clear(&mut self, graph: &Graph, nets: usize, pins: impl Iterator<Item = ArcId>) {
         if u64::from(self.pin) + u64::from(self.nets) + nets as u64 + 2 > u32::MAX.into() {
             self.holders.fill(0);
-            (self.pin, self.nets) = (0, 0);
+            self.pin = 0;
+            self.nets = 0;
         }
         self.pin += self.nets + 1;
         self.nets = nets as u32;

@@ -124,7 +124,8 @@ impl BranchAndBound {
         {
             return false;
         }
-        let (slack, mut fixed_steps) = (i64::from(self.network.flow - needed), 1);
+        let slack = i64::from(self.network.flow - needed);
+        let mut fixed_steps = 1;
         for waveguide in self.waveguides() {
             let [there, back] = [0, 1].map(|side| self.network.edges[2 * waveguide + side]);
             let loss = (self.network.reduced_cost(2 * waveguide) + self.network.reduced_cost(2 * waveguide + 1)).abs();

@@ -87,7 +87,8 @@ impl Network {
             self.junctions[source as usize].excess += 1;
             self.junctions[sink as usize].excess -= 1;
         }
-        let (mut from, mut next) = (Some(link.from), 0);
+        let mut from = Some(link.from);
+        let mut next = 0;
         while let Some(arc) = from {
             for &arc in graph.successors(arc) {
                 let leads_on = !graph.successors(arc).is_empty();
@@ -122,7 +123,8 @@ impl Network {
     }
 
     fn add_edge(&mut self, graph: &Graph, arc: ArcId) {
-        let (tail, head) = (self.junction_before(graph, arc), self.junction_after(graph, arc));
+        let tail = self.junction_before(graph, arc);
+        let head = self.junction_after(graph, arc);
         self.junctions[tail as usize].leaving.add(self.edges.len());
         self.junctions[tail as usize].excess -= 1;
         self.junctions[head as usize].entering.add(self.edges.len());
@@ -191,7 +193,8 @@ impl Network {
         self.heap.push(Reverse(0));
         // Equal distances go first in, first out, which keeps the search near its start.
         while let Some(Reverse(entry)) = self.heap.pop() {
-            let (distance, at) = ((entry >> 32) as u32, self.queued[entry as u32 as usize]);
+            let distance = (entry >> 32) as u32;
+            let at = self.queued[entry as u32 as usize];
             if self.labels.get(at as usize).is_some_and(|(best, _)| best < distance) {
                 continue;
             }

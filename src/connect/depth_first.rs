@@ -74,7 +74,8 @@ impl DepthFirst {
         bound: impl Fn(ArcId) -> u32,
         budget: &mut Budget,
     ) -> Answer {
-        let (graph, board) = (space.graph, &mut *space.board);
+        let graph = space.graph;
+        let board = &mut *space.board;
         self.path.clear();
         self.forks.clear();
         let mut coins = space.rng.next_u64();

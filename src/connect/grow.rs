@@ -68,7 +68,8 @@ impl Grower {
         if miss(path) > 0 {
             self.sweep(space, path, growth, None, budget);
         }
-        let (mut best, mut stalls) = (miss(path), 0);
+        let mut best = miss(path);
+        let mut stalls = 0;
         while miss(path) > 0 && stalls < patience && !budget.is_spent() {
             self.sweep(space, path, growth, Some(Edits { stalls, allowance: 0 }), budget);
             stalls = if miss(path) < best { 0 } else { stalls + 1 };
@@ -122,7 +123,8 @@ impl Grower {
         budget: &mut Budget,
     ) {
         let start = 1 + space.rng.below(path.len() - 1);
-        let (ring, ripped_up) = (space.graph.lookahead.ring, space.board.ripped_up.len());
+        let ring = space.graph.lookahead.ring;
+        let ripped_up = space.board.ripped_up.len();
         self.ahead.clear();
         for (from, until) in [(start, usize::MAX), (1, start)] {
             let behind = path.len().saturating_sub(until);
@@ -157,7 +159,8 @@ impl Grower {
             if !board.is_free(arc) || exits.is_empty() {
                 return false;
             }
-            (cell[slot], arc) = (arc, exits[0]);
+            cell[slot] = arc;
+            arc = exits[0];
             if exits.contains(&next) {
                 board.take(&cell[slot..], net);
                 self.ahead.extend_from_slice(&cell[slot..]);
@@ -176,10 +179,12 @@ impl Grower {
         Edits { stalls, allowance }: Edits,
         budget: &mut Budget,
     ) -> bool {
-        let (level, steps) = (stalls % LEVELS, steps_of(behind) + self.ahead.len() as u32);
+        let level = stalls % LEVELS;
+        let steps = steps_of(behind) + self.ahead.len() as u32;
         let window = budget.tuning.growth_window as usize;
         let size = (window + space.rng.below(window + WINDOW_PER_LEVEL * level as usize)).min(self.ahead.len() - 1);
-        let (first, old) = (self.ahead.len() - size, size as u32 + 1);
+        let first = self.ahead.len() - size;
+        let old = size as u32 + 1;
         // A path that is stuck is shaken by edits that keep its length, and now and then lose a little.
         let setback = match stalls {
             0 => None,

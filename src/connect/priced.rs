@@ -82,7 +82,8 @@ impl PricedSearch {
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> bool {
-        let (lookahead, Span { least, most }) = (&space.graph.lookahead, request.steps);
+        let lookahead = &space.graph.lookahead;
+        let Span { least, most } = request.steps;
         let is_narrow = lookahead.period == 1 && least > 0 && most - least + 1 < lookahead.ring;
         is_narrow && self.search(space, request, Some(lookahead.ring), path, budget)
             || self.search(space, request, Some(1), path, budget)
@@ -97,7 +98,8 @@ impl PricedSearch {
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> bool {
-        let (goal, least) = (graph.lookahead.goal(to), if stride.is_some() { 0 } else { steps.least });
+        let goal = graph.lookahead.goal(to);
+        let least = if stride.is_some() { 0 } else { steps.least };
         let may_end =
             |at: u32| at >= steps.least || stride.is_some_and(|stride| (steps.least - at).is_multiple_of(stride));
         let history_cost = budget.tuning.history_cost as u32;

@@ -15,8 +15,11 @@ use crate::random::Random;
 
 #[test]
 fn branch_and_bound_agrees_with_a_full_depth_first_search() {
-    let (rng, board, mut answers) = (&mut Xoshiro256PlusPlus::seed_from_u64(1), &mut Board::default(), [0; 2]);
-    let (mut search, mut path) = (BranchAndBound::default(), Vec::new());
+    let rng = &mut Xoshiro256PlusPlus::seed_from_u64(1);
+    let board = &mut Board::default();
+    let mut answers = [0; 2];
+    let mut search = BranchAndBound::default();
+    let mut path = Vec::new();
     for round in 0..600 {
         let mesh = match [Lattice::Hexagonal, Lattice::Hexagonal, Lattice::Square, Lattice::Triangular].get(round % 8) {
             Some(&lattice) => Mesh::new(lattice, Shape::Rectangle { rows: 2, cols: 18 / u32::from(lattice.sides()) }),
@@ -37,8 +40,8 @@ fn branch_and_bound_agrees_with_a_full_depth_first_search() {
         board.prepare(graph);
         let has_parity = |steps: &u32| graph.lookahead.residue(from, to) == Some(steps % graph.lookahead.period);
         for steps in (1..=graph.capacity() as u32 + 1).filter(has_parity) {
-            let (link, budget) =
-                (Link { net: 0, from, to, steps: Span::exactly(steps) }, &mut Budget::start(&Limits::default()));
+            let link = Link { net: 0, from, to, steps: Span::exactly(steps) };
+            let budget = &mut Budget::start(&Limits::default());
             board.clear(graph, 1, [from, to].into_iter());
             let expected = DepthFirst::default().probe(&mut Workspace { graph, board, rng }, link, u64::MAX, 0, budget);
             board.clear(graph, 1, [from, to].into_iter());

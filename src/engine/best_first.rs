@@ -125,10 +125,15 @@ impl<'a> Frontier<'a> {
     #[inline(never)]
     fn expand<R: Rule<'a>, const LAST_IN_FIRST: bool>(&mut self, rule: &mut R) -> Outcome {
         // The loop's state is kept in locals, where no store to a node can be thought to change it.
-        let (target, arena) = (self.view.length.least, self.arena);
-        let (sink, sink_length) = (self.view.sink, self.view.sink_length);
-        let (mut queue, mut trail) = (self.queue, self.trail.empty_trail());
-        let (mut granted, mut left, mut pops) = (0, 0, 0);
+        let target = self.view.length.least;
+        let arena = self.arena;
+        let sink = self.view.sink;
+        let sink_length = self.view.sink_length;
+        let mut queue = self.queue;
+        let mut trail = self.trail.empty_trail();
+        let mut granted = 0;
+        let mut left = 0;
+        let mut pops = 0;
         let outcome = loop {
             let Some(node) = queue.pop() else { break Outcome::Impossible };
             pops += 1;

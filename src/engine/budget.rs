@@ -133,7 +133,8 @@ impl Budget {
 
     /// From now on, counts the pushes on each of so many waveguides.
     pub(crate) fn start_tally(&mut self, waveguides: usize) {
-        (self.tally, self.checkpoint) = (vec![0; waveguides], 0);
+        self.tally = vec![0; waveguides];
+        self.checkpoint = 0;
     }
 
     pub(crate) fn into_tally(self) -> Vec<u64> {
@@ -275,7 +276,8 @@ impl Budget {
 
     /// Runs `work` on one in `parts` of the pushes and the time that are left. Its memory is free again after it.
     pub(crate) fn share<T>(&mut self, parts: u32, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (whole, now) = (self.deadline, Instant::now());
+        let whole = self.deadline;
+        let now = Instant::now();
         self.deadline = whole.map(|deadline| now + deadline.saturating_duration_since(now) / parts);
         let result = self.within(self.pushes_left() / u64::from(parts), work);
         self.deadline = whole;

@@ -123,7 +123,8 @@ impl ShortestPath {
             labels.set(cases[case].banned.index(), (0, 0));
         }
         let floor = starts.iter().map(|&arc| steps_from(arc)).min().unwrap_or(0);
-        let (mut level, mut used_levels) = (0, 0);
+        let mut level = 0;
+        let mut used_levels = 0;
         let mut queue = |buckets: &mut Vec<Vec<_>>, arc: ArcId, steps: u32| {
             let key = (steps + steps_from(arc)).saturating_sub(floor) as usize;
             if key >= used_levels {

@@ -55,7 +55,8 @@ impl Ends {
                 _ => Ok(Span::exactly(0)),
             };
         }
-        let (period, ends) = (graph.lookahead.period, graph.length(self.from) + graph.length(self.to));
+        let period = graph.lookahead.period;
+        let ends = graph.length(self.from) + graph.length(self.to);
         let residue = match graph.lookahead.reach(self.from, self.to) {
             _ if self.from == self.to.opposite() => return Err(Proof::SamePort),
             Reach::Residue(residue) => residue,

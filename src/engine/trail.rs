@@ -44,12 +44,14 @@ impl TrailSpace {
 impl Trail<'_> {
     #[inline]
     pub(super) fn move_to(&mut self, last: &Node<'_>) {
-        let (mut node, mut depth) = (last, last.depth as usize);
+        let mut node = last;
+        let mut depth = last.depth as usize;
         // Most moves are this short. Rewriting a step does no harm, and costs less than a mispredicted test.
         for _ in 0..2 {
             let Some(parent) = node.parent else { break };
             self.write(depth, node);
-            (node, depth) = (parent, depth - 1);
+            node = parent;
+            depth = depth - 1;
         }
         loop {
             self.write(depth, node);
@@ -59,7 +61,8 @@ impl Trail<'_> {
                 self.root = depth;
                 break;
             };
-            (node, depth) = (parent, depth - 1);
+            node = parent;
+            depth = depth - 1;
             if self.steps[depth].node == std::ptr::from_ref(node).addr() && depth < self.end {
                 break;
             }

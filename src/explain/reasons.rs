@@ -108,7 +108,8 @@ fn searched(instance: &Instance, core: &Core) -> String {
 
 /// `device "f" at 15 GHz within 5%`
 fn asked(instance: &Instance, size: &DeviceSize) -> String {
-    let (device, sum) = (quoted(instance.problem().devices[size.device].name()), &size.sums(&instance.schematic)[0]);
+    let device = quoted(instance.problem().devices[size.device].name());
+    let sum = &size.sums(&instance.schematic)[0];
     match size.target {
         Some(target) => format!(
             "device {device} at {} {} within {}%",

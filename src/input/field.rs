@@ -152,7 +152,8 @@ impl<'a> Field<'a> {
     }
 
     pub(crate) fn integer<T: TryFrom<i128> + Into<i128> + Copy>(&self, range: RangeInclusive<T>) -> Result<T> {
-        let (least, most) = ((*range.start()).into(), (*range.end()).into());
+        let least = (*range.start()).into();
+        let most = (*range.end()).into();
         let number = match self.value {
             Value::Integer(number) => Some(*number),
             Value::Float(number) => (number.fract() == 0.0).then_some(*number as i128),

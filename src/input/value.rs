@@ -121,7 +121,8 @@ fn too_many_aliases() -> Error {
 /// brackets and dotted keys apart, and both together overflow the stack.
 fn refuse_deep_nesting(text: &str) -> Result<()> {
     // For each open bracket, the dots in all the keys that lead to it.
-    let (mut open, mut dots) = (Vec::new(), 0);
+    let mut open = Vec::new();
+    let mut dots = 0;
     for (number, line) in (1..).zip(text.lines()) {
         for byte in line.bytes().chain([b',']) {
             match byte {

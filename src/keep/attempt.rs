@@ -51,7 +51,8 @@ impl Earlier<'_> {
         let staying: Vec<_> =
             schematic.drains_of(roles.held).into_iter().filter(|&it| !self.routing[it].is_empty()).collect();
         if !staying.is_empty() {
-            let (held, wanted) = (merged(roles.held, &staying), merged(roles.wanted, &without(&drains, &staying)));
+            let held = merged(roles.held, &staying);
+            let wanted = merged(roles.wanted, &without(&drains, &staying));
             let pushes = (budget.pushes_left() / 2).min(DRAINS_STAY_PUSHES.at(roles.wanted.len() as u64));
             let first = |budget: &mut Budget| {
                 self.attempt(meander, schematic, Roles { held: &held, wanted: &wanted }, effort, budget)
@@ -69,12 +70,14 @@ impl Earlier<'_> {
     }
 
     fn restore_drains(&self, schematic: &Schematic, routing: &mut [Paths], drains: &[usize]) {
-        let (graph, all) = (self.graph, Vec::from_iter(0..routing.len()));
+        let graph = self.graph;
+        let all = Vec::from_iter(0..routing.len());
         let terminals = Sites::of(graph, schematic, routing, 0..routing.len()).waveguides(graph);
         let terminals: IntSet<_> = terminals.into_iter().map(ArcId::waveguide).collect();
         let mut used: IntSet<_> = arcs_of(routing, &all).map(ArcId::waveguide).collect();
         for &drain in drains {
-            let (old, new) = (&self.routing[drain][0], &mut routing[drain][0]);
+            let old = &self.routing[drain][0];
+            let new = &mut routing[drain][0];
             new.iter().for_each(|arc| _ = used.remove(&arc.waveguide()));
             let is_free = |arc: &ArcId| !used.contains(&arc.waveguide()) && !terminals.contains(&arc.waveguide());
             if old[0] == new[0] && old[1..].iter().all(is_free) {
@@ -93,10 +96,12 @@ impl Earlier<'_> {
         effort: Effort,
         budget: &mut Budget,
     ) -> Verdict {
-        let (graph, mut routing) = (self.graph, self.only(roles.held));
+        let graph = self.graph;
+        let mut routing = self.only(roles.held);
         let sites = Sites::of(graph, schematic, &self.routing, roles.held.iter().copied());
         let undecided = sites.undecided(roles.wanted.iter().flat_map(|&net| schematic.nets[net].pins()));
-        let (ways, mut is_open) = (1u64 << undecided.len().min(MOST_TURNED), undecided.len() > MOST_TURNED);
+        let ways = 1u64 << undecided.len().min(MOST_TURNED);
+        let mut is_open = undecided.len() > MOST_TURNED;
         for way in 0..ways {
             if !budget.push() || !budget.has_time() {
                 return Verdict::unknown(routing);

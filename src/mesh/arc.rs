@@ -102,7 +102,8 @@ impl Csr {
 
     /// A copy in which the arcs of `faults`, in rising order, have only the successors that their state allows.
     pub(super) fn with_faults(&self, faults: &[(ArcId, FaultState)]) -> Self {
-        let (mut offsets, mut targets) = (self.offsets.clone(), Vec::with_capacity(self.targets.len()));
+        let mut offsets = self.offsets.clone();
+        let mut targets = Vec::with_capacity(self.targets.len());
         for (index, &(arc, state)) in faults.iter().enumerate() {
             let copied = index.checked_sub(1).map_or(0, |last| self.offsets[faults[last].0.index() + 1]);
             targets.extend_from_slice(&self.targets[copied as usize..self.offsets[arc.index()] as usize]);

@@ -80,7 +80,9 @@ impl Graph {
         let mut arcs: Vec<_> = broken.iter().map(|(&arc, &(state, _))| (arc, state)).collect();
         arcs.sort_unstable_by_key(|&(arc, _)| arc);
         let csr = self.csr.with_faults(&arcs);
-        let (ports, layout, lookahead) = (self.ports.clone(), self.layout.clone(), self.lookahead.with_faults(&csr));
+        let ports = self.ports.clone();
+        let layout = self.layout.clone();
+        let lookahead = self.lookahead.with_faults(&csr);
         let (held, occupied) = Default::default();
         Ok(Self { csr, capacity: self.capacity, ports, faults: broken, held, occupied, layout, lookahead })
     }

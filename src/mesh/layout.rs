@@ -84,7 +84,8 @@ impl Layout {
     pub(crate) fn exits(&self, arc: ArcName) -> Option<[ArcName; 2]> {
         match self {
             Self::Lattice(tiles) => {
-                let (lattice, arc) = (tiles.lattice, arc.on_lattice()?);
+                let lattice = tiles.lattice;
+                let arc = arc.on_lattice()?;
                 let is_there = arc.corner < lattice.sides() && tiles.has_coupler(lattice.head(arc));
                 is_there.then(|| [lattice.step(arc, Pass::Bar).into(), lattice.step(arc, Pass::Cross).into()])
             }

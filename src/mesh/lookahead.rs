@@ -51,13 +51,16 @@ pub(crate) enum Reach {
 
 impl Lookahead {
     pub(super) fn of_lattice(tiles: Arc<Tiles>, csr: &Csr) -> Self {
-        let (period, ring) = (tiles.lattice.period(), tiles.lattice.sides().into());
+        let period = tiles.lattice.period();
+        let ring = tiles.lattice.sides().into();
         Self { source: Source::Formulas(Formulas::new(tiles)), period, ring, centre: ArcId(csr.arc_count() as u32 / 2) }
     }
 
     pub(super) fn of_graph(csr: &Csr, pieces: &[Range<usize>]) -> Self {
-        let (landmarks, phases) = (Landmarks::new(csr, pieces), Phases::new(csr));
-        let (period, centre) = (phases.period, landmarks.centre);
+        let landmarks = Landmarks::new(csr, pieces);
+        let phases = Phases::new(csr);
+        let period = phases.period;
+        let centre = landmarks.centre;
         Self { source: Source::Tables(landmarks.into(), phases.into()), period, ring: commonest_ring(csr), centre }
     }
 

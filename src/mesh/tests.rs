@@ -22,7 +22,8 @@ pub(crate) fn random_netlist(couplers: usize, rng: &mut impl Random) -> Mesh {
 }
 
 fn distances<T: Copy + Eq + std::hash::Hash>(start: T, next: impl Fn(T) -> Vec<T>) -> HashMap<T, u32> {
-    let (mut found, mut queue) = (HashMap::from([(start, 0)]), VecDeque::from([(start, 0)]));
+    let mut found = HashMap::from([(start, 0)]);
+    let mut queue = VecDeque::from([(start, 0)]);
     while let Some((at, distance)) = queue.pop_front() {
         for other in next(at) {
             found.entry(other).or_insert_with(|| {
@@ -111,7 +112,8 @@ fn every_step_follows_the_rules_on_names_and_raises_the_phase_by_one() {
     for graph in many_graphs() {
         periods.push(graph.lookahead.period);
         for arc in graph.arcs() {
-            let (name, fault) = (graph.name(arc), graph.fault_ahead(arc));
+            let name = graph.name(arc);
+            let fault = graph.fault_ahead(arc);
             assert_eq!((graph.arc(name), graph.arc(name.opposite())), (Some(arc), Some(arc.opposite())));
             let passes = Pass::BOTH.into_iter().filter(|&pass| fault.is_none_or(|fault| fault.allows(pass)));
             let by_names = passes.filter_map(|pass| Some(graph.layout.exits(name)?[pass as usize]));

@@ -190,7 +190,8 @@ impl Problem {
     pub(crate) fn set_pass(&mut self, delay_ps: Option<f64>, loss_db: Option<f64>) {
         if delay_ps.or(loss_db).is_some() {
             let pass = self.coupler_pass.get_or_insert_default();
-            (pass.delay_ps, pass.loss_db) = (delay_ps.or(pass.delay_ps), loss_db.or(pass.loss_db));
+            pass.delay_ps = delay_ps.or(pass.delay_ps);
+            pass.loss_db = loss_db.or(pass.loss_db);
         }
     }
 

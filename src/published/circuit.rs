@@ -33,7 +33,8 @@ pub(crate) fn route_circuit<'a>(
     own: &dyn CircuitRouter,
     budget: &'a mut Budget,
 ) -> Verdict {
-    let (graph, nets) = (router.graph, router.nets);
+    let graph = router.graph;
+    let nets = router.nets;
     router.reserve_pins();
     let routing = vec![Paths::new(); nets.len()];
     let mut circuit = Circuit { router, budget, routing, holders: IntMap::default(), claim: None };
@@ -91,7 +92,8 @@ impl<'a> Circuit<'a> {
     /// Routes `net` anew through the free waveguides, by `search` and in at most `pushes`. If that fails, it has no paths.
     pub fn connect(&mut self, net: usize, search: &dyn Search, pushes: u64) -> bool {
         self.rip_up(net);
-        let (pins, router) = (self.pins(net), &mut self.router);
+        let pins = self.pins(net);
+        let router = &mut self.router;
         // The attempt itself counts, so that a loop of hopeless ones ends at the limit.
         let attempt =
             self.budget.push().then(|| self.budget.within(pushes, |budget| router.try_net(pins, search, budget)));
@@ -121,7 +123,8 @@ impl<'a> Circuit<'a> {
 
     /// Takes the paths of `net` off the chip.
     pub fn rip_up(&mut self, net: usize) {
-        let (pins, states) = (self.pins(net), &mut self.router.scratch.states);
+        let pins = self.pins(net);
+        let states = &mut self.router.scratch.states;
         for arc in std::mem::take(&mut self.routing[net]).concat() {
             states.release(arc);
             self.holders.remove(&arc.waveguide());

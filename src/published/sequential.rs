@@ -138,8 +138,9 @@ impl Sequential<'_> {
 
     /// The connection from the current starts to `sink`, with its estimate worked out.
     fn connection<'s>(&'s mut self, sink: ArcId, length: Length, budget: &'s mut Budget) -> Connection<'s> {
-        let (graph, options, Scratch { tables, distances, states, starts, .. }) =
-            (self.graph, self.options, &mut *self.scratch);
+        let graph = self.graph;
+        let options = self.options;
+        let Scratch { tables, distances, states, starts, .. } = &mut *self.scratch;
         let estimate = match graph.lookahead.paper_estimate(sink).filter(|_| options.estimator == Estimator::Formula) {
             Some(formula) => Estimate::Formula(formula),
             None => {
@@ -184,7 +185,8 @@ impl Sequential<'_> {
 
     /// A branch from the tree to `sink`.
     fn connect(&mut self, sink: SinkPin, search: &dyn Search, budget: &mut Budget) -> Answer<Vec<ArcId>> {
-        let (graph, Scratch { shortest, states, starts, tree, .. }) = (self.graph, &mut *self.scratch);
+        let graph = self.graph;
+        let Scratch { shortest, states, starts, tree, .. } = &mut *self.scratch;
         let source = tree[0].0;
         if source.arc == sink.arc {
             let fits = sink.length.is_none_or(|length| length.contains(source.length));
@@ -196,7 +198,8 @@ impl Sequential<'_> {
         starts.clear();
         starts.extend(tree.iter().map(|&(start, ..)| start).filter(|start| has_way_out(start.arc)));
         let Some(length) = sink.length else {
-            let (arcs, mut branch): (Vec<_>, _) = (starts.iter().map(|start| start.arc).collect(), Vec::new());
+            let arcs: Vec<_> = starts.iter().map(|start| start.arc).collect();
+            let mut branch = Vec::new();
             return shortest
                 .find(graph, &arcs, sink.arc, |arc| states.is_free(arc), budget, &mut branch)
                 .map(|()| branch);

@@ -25,7 +25,8 @@ impl Tree {
     /// Shortens a finished tree in the free space by annealing, for a number of moves that `effort` multiplies.
     pub(super) fn anneal(&mut self, space: &mut Workspace<'_>, tools: &mut Tools, effort: u32, budget: &mut Budget) {
         let moves = u64::from(effort) * budget.tuning.anneal_moves * self.forest.sink_count().min(MOST_SINKS) as u64;
-        let (mut best, mut current) = (self.forest.nodes.clone(), self.forest.nodes.clone());
+        let mut best = self.forest.nodes.clone();
+        let mut current = self.forest.nodes.clone();
         for done in 0..moves {
             if best.len() <= self.forest.least_nodes() || !budget.push() {
                 break;

@@ -73,7 +73,8 @@ impl Forest {
             });
             parent = self.nodes.len() - 1;
         }
-        (self.nodes[root].steps, self.nodes[root].parent) = (self.nodes[parent].steps + 1, parent as u32);
+        self.nodes[root].steps = self.nodes[parent].steps + 1;
+        self.nodes[root].parent = parent as u32;
     }
 
     /// Makes a forest of loose sinks the tree of `paths`.
@@ -91,7 +92,8 @@ impl Forest {
     /// Removes the nodes that `is_cut` names, pins aside, and then all that lead to no sink. The arcs that lead
     /// into a loose piece go too, down to its first fork or to the last `stub` before it.
     pub(super) fn cut(&mut self, board: &mut Board, stub: u32, is_cut: impl Fn(&Node, &Board) -> bool) {
-        let (pins, Self { nodes, tally, net, .. }) = (1 + self.sink_count(), self);
+        let pins = 1 + self.sink_count();
+        let Self { nodes, tally, net, .. } = self;
         tally.clear();
         tally.resize(nodes.len(), 0);
         let is_gone = |node: u32, nodes: &[Node]| {

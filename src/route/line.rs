@@ -96,7 +96,9 @@ impl Line {
         aim: Aim,
         budget: &mut Budget,
     ) -> bool {
-        let (Link { net, steps, .. }, (&before, &after)) = (self.link, (stretch.start(), stretch.end()));
+        let Link { net, steps, .. } = self.link;
+        let before = *stretch.start();
+        let after = *stretch.end();
         space.board.release(&self.path[before + 1..after], net);
         let kept = steps_of(&self.path) - (after - before) as u32;
         let steps = Span { least: steps.least.saturating_sub(kept), most: steps.most - kept };
@@ -115,7 +117,8 @@ impl Line {
 
     /// Grows into free space, and if there is none, into other nets.
     pub(super) fn lengthen(&mut self, space: &mut Workspace<'_>, tools: &mut Tools, budget: &mut Budget) -> State {
-        let (Link { net, steps, .. }, before) = (self.link, steps_of(&self.path));
+        let Link { net, steps, .. } = self.link;
+        let before = steps_of(&self.path);
         let gain = (steps.least.saturating_sub(before) / GROWTH_SHARE).max(LEAST_GROWTH);
         let growth = Growth { net, steps: Span { least: steps.least.min(before + gain), ..steps } };
         if tools.grower.grow(space, &mut self.path, growth, 1, budget)

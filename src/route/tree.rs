@@ -171,7 +171,8 @@ impl Tree {
         room: u32,
         budget: &mut Budget,
     ) -> bool {
-        let (graph, to) = (space.graph, self.forest.nodes[piece.root].arc);
+        let graph = space.graph;
+        let to = self.forest.nodes[piece.root].arc;
         let goal = graph.lookahead.goal(to);
         let has_way_out = |arc| graph.successors(arc).iter().any(|&next| next == to || space.board.is_free(next));
         self.list_forks(piece.root, room, |arc| has_way_out(arc).then(|| goal.steps_from(arc)));
@@ -190,9 +191,12 @@ impl Tree {
         piece: Piece,
         budget: &mut Budget,
     ) -> bool {
-        let (graph, Tools { connector, depth_first, distances, .. }) = (space.graph, tools);
-        let (to, most) = (self.forest.nodes[piece.root].arc, self.forest.span(piece.root).most);
-        let (mut room, mut reached) = (FIRST_REACH, 0);
+        let graph = space.graph;
+        let Tools { connector, depth_first, distances, .. } = tools;
+        let to = self.forest.nodes[piece.root].arc;
+        let most = self.forest.span(piece.root).most;
+        let mut room = FIRST_REACH;
+        let mut reached = 0;
         while room < 4 * most.min(graph.capacity() as u32) && !budget.is_spent() {
             let swept = distances.fill(graph, to, room, |arc| space.board.is_free(arc));
             budget.charge_at(swept);
@@ -224,7 +228,8 @@ impl Tree {
         piece: Piece,
         mut search: impl FnMut(Link, u64, &mut Vec<ArcId>) -> bool,
     ) -> bool {
-        let (to, span) = (self.forest.nodes[piece.root].arc, self.forest.span(piece.root));
+        let to = self.forest.nodes[piece.root].arc;
+        let span = self.forest.span(piece.root);
         let skip = piece.skip.min(self.forks.len() / 2);
         for turn in 0..skip + FORKS_TRIED {
             let Some((index, _)) = self.forks.iter().enumerate().min_by_key(|(_, fork)| fork.0) else { break };
@@ -242,14 +247,17 @@ impl Tree {
 
     /// Joins `root` by the cheapest way through other nets.
     fn force(&mut self, space: &mut Workspace<'_>, tools: &mut Tools, root: usize, budget: &mut Budget) -> bool {
-        let (graph, net, to, span) =
-            (space.graph, self.forest.net, self.forest.nodes[root].arc, self.forest.span(root));
+        let graph = space.graph;
+        let net = self.forest.net;
+        let to = self.forest.nodes[root].arc;
+        let span = self.forest.span(root);
         let goal = graph.lookahead.goal(to);
         self.list_forks(root, u32::MAX, |arc| Some(goal.steps_from(arc)));
         let nodes = self.forks.iter().map(|&(_, fork)| self.forest.nodes[fork as usize]);
         let starts: Vec<_> = nodes.map(|node| (node.arc, node.steps)).collect();
         let detour = starts.iter().map(|&(arc, steps)| span.least.saturating_sub(steps + goal.steps_from(arc))).min();
-        let (request, path) = (Request { net, starts: &starts, to, steps: span, may_rip_up: true }, &mut self.branch);
+        let request = Request { net, starts: &starts, to, steps: span, may_rip_up: true };
+        let path = &mut self.branch;
         let is_found = budget.within(FORCED_PUSHES, |budget| match detour {
             Some(..=DIRECT_SLACK) => tools.priced.cheapest(space, request, path, budget),
             _ => tools.priced.seed_path(space, request, path, budget),
@@ -274,7 +282,8 @@ impl Tree {
 
     /// Lists the nodes from which `root` may be reached in time by at most `room` steps, going by `distance`.
     fn list_forks(&mut self, root: usize, room: u32, distance: impl Fn(ArcId) -> Option<u32>) {
-        let (spot, span) = (self.forest.nodes[root].spot, self.forest.span(root));
+        let spot = self.forest.nodes[root].spot;
+        let span = self.forest.span(root);
         self.forks.clear();
         for (index, node) in self.forest.nodes.iter().enumerate() {
             let missing = span.least.saturating_sub(node.steps);

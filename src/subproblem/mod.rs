@@ -116,6 +116,7 @@ fn add_relation(schematic: &mut Schematic, sum: Sum) -> Option<()> {
         }
     };
     let length = schematic.nets[net].sinks[sink].length.get_or_insert(Length { least: 0, most: MAX_LENGTH });
-    let (least, most) = (least.max(length.least.into()), most.min(length.most.into()));
+    let least = least.max(length.least.into());
+    let most = most.min(length.most.into());
     (least <= most).then(|| *length = Length { least: least as u32, most: most as u32 })
 }

@@ -53,7 +53,8 @@ impl Sites {
 
     /// Notes that `entry` enters `terminal`, unless that cannot be.
     fn claim(&mut self, graph: &Graph, schematic: &Schematic, terminal: Terminal, entry: ArcId) -> bool {
-        let (ends, end) = (&mut self.0[terminal.splitter], terminal.end());
+        let ends = &mut self.0[terminal.splitter];
+        let end = terminal.end();
         let zero = if terminal.digit() == 0 { Some(entry) } else { graph.twin(entry) };
         let fits = zero.is_some()
             && schematic.splitters[terminal.splitter].at.is_none_or(|at| at.contains(&entry))

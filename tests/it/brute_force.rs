@@ -19,8 +19,10 @@ impl Examiner {
         let mut routers = Vec::new();
         for strategy in Strategy::builtin() {
             let mut switched = options(strategy.name());
-            (switched.tie_break, switched.estimator, switched.revisit, switched.seed) =
-                (TieBreak::Last, Estimator::Exact, true, 1);
+            switched.tie_break = TieBreak::Last;
+            switched.estimator = Estimator::Exact;
+            switched.revisit = true;
+            switched.seed = 1;
             routers.push((strategy.name().into(), Router::new(options(strategy.name()))));
             routers.push((format!("{}, switched", strategy.name()), Router::new(switched)));
         }
@@ -82,7 +84,8 @@ fn cells(lattice: Lattice, cells: &[(i32, i32)]) -> Mesh {
 
 fn every_pair_and_length(mesh: Mesh) {
     let bare = Instance::new(Problem::new(mesh, Vec::new())).unwrap();
-    let (graph, mut examiner) = (bare.graph(), Examiner::new());
+    let graph = bare.graph();
+    let mut examiner = Examiner::new();
     for (source, sink) in graph.arcs().flat_map(|source| graph.arcs().map(move |sink| (source, sink))) {
         let possible = lengths_between(&bare, source, sink);
         for length in (0..=graph.capacity() as u32 + 1).map(|length| Some(Length::exact(length))).chain([None]) {
@@ -128,7 +131,8 @@ fn random_faulty_meshes_with_ranges_and_without_lengths() {
         Mesh::new(Lattice::Triangular, Shape::Rectangle { rows: 2, cols: 5 }),
         with_loop_backs(&Mesh::hexagon(1), &[(0, 1), (5, 14)]),
     ];
-    let (mut rng, mut examiner) = (ChaCha8Rng::seed_from_u64(2), Examiner::new());
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    let mut examiner = Examiner::new();
     for round in 0..1200 {
         let mesh = meshes.get(round % 8).cloned().unwrap_or_else(|| random_chip(7 + round % 11, &mut rng));
         let bare = Instance::new(damaged(&mesh, 1 + round % 7, &mut rng)).unwrap();

@@ -20,8 +20,8 @@ fn light_up(netlist: &str, port: &str) -> HashMap<String, (f64, u32)> {
     while let Some((terminal, power, passes)) = open.pop_front() {
         let (coupler, entry) = terminal.split_once(',').unwrap();
         let settings = &netlist["instances"][coupler]["settings"];
-        let (coupling, left) =
-            (settings["coupling"].as_f64().unwrap(), 10f64.powf(-settings["loss_db"].as_f64().unwrap_or(0.0) / 10.0));
+        let coupling = settings["coupling"].as_f64().unwrap();
+        let left = 10f64.powf(-settings["loss_db"].as_f64().unwrap_or(0.0) / 10.0);
         for arm in ['0', '1'] {
             let exit = format!("{coupler},{}{arm}", if entry.starts_with("in") { "out" } else { "in" });
             let power = power * left * if entry.ends_with(arm) { 1.0 - coupling } else { coupling };
@@ -46,7 +46,8 @@ fn a_beamformers_settings_give_equal_power_at_the_reported_delays() {
         (6, 5)
     );
     for (sink, arrival) in instance.problem().nets[0].sinks.iter().zip(&solution.arrivals) {
-        let ((power, passes), length) = (arrived[&sink.pin.to_string()], sink.length.unwrap().least);
+        let (power, passes) = arrived[&sink.pin.to_string()];
+        let length = sink.length.unwrap().least;
         assert!((power / solution.arrivals[0].power - 1.0).abs() < 1e-9 && (power / arrival.power - 1.0).abs() < 1e-9);
         assert_eq!((passes, arrival.passes, arrival.delay_ps), (length + 1, passes, Some(11.25 * f64::from(passes))));
         assert!((arrival.loss_db.unwrap() - 0.1 * f64::from(passes)).abs() < 1e-9);
@@ -60,7 +61,8 @@ fn light_reaches_only_the_ports_of_its_own_device() {
         let lmroute::Pin::Arc(arc) = pin else { unreachable!() };
         format!("P{}", hand_wired.graph().port_number(hand_wired.graph().arc(arc).unwrap()).unwrap())
     };
-    let (input, output) = (port(hand_wired.problem().nets[2].source), port(hand_wired.problem().nets[3].sinks[0].pin));
+    let input = port(hand_wired.problem().nets[2].source);
+    let output = port(hand_wired.problem().nets[3].sinks[0].pin);
     for (instance, input, outputs) in [
         (example("circuit"), "P1", vec!["P10"]),
         (example("ring"), "P0", vec!["P22", "P8"]),
@@ -76,7 +78,8 @@ fn light_reaches_only_the_ports_of_its_own_device() {
 #[test]
 fn names_stay_text_in_pictures_and_csv() {
     let mut problem = example("damaged-chip").problem().clone();
-    (problem.name, problem.nets[0].name) = ("=SUM(A1),\"x\"".into(), "</text><script>@&\u{1}".into());
+    problem.name = "=SUM(A1),\"x\"".into();
+    problem.nets[0].name = "</text><script>@&\u{1}".into();
     let instance = Instance::new(problem).unwrap();
     let solution = route(&instance, "meander");
     let svg = chip::draw_routing(&instance, &solution);

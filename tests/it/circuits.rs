@@ -71,7 +71,8 @@ fn planted_circuits_with_loosened_lengths_are_routed_and_never_called_infeasible
 
 #[test]
 fn on_arbitrary_circuits_no_strategy_contradicts_another_or_the_verifier() {
-    let (mut rng, mut answers) = (ChaCha8Rng::seed_from_u64(4), std::collections::HashMap::new());
+    let mut rng = ChaCha8Rng::seed_from_u64(4);
+    let mut answers = std::collections::HashMap::new();
     for round in 0..900 {
         let mesh = Mesh::with_radius(
             [Lattice::Hexagonal, Lattice::Hexagonal, Lattice::Square, Lattice::Triangular][round % 4],
@@ -112,7 +113,8 @@ fn on_arbitrary_circuits_no_strategy_contradicts_another_or_the_verifier() {
 #[test]
 fn no_net_without_a_length_could_be_shorter_with_the_others_in_place() {
     for planted in generated("mixed", "radius=5 devices=4 fanout=2", 4) {
-        let (graph, solution) = (planted.graph(), route(&planted, "meander"));
+        let graph = planted.graph();
+        let solution = route(&planted, "meander");
         let waveguides = |net: &lmroute::RoutedNet| {
             net.paths.iter().flatten().map(|&arc| graph.arc(arc).unwrap()).collect::<Vec<_>>()
         };
@@ -148,7 +150,8 @@ fn infeasible_needs_a_proof_and_unknown_says_who_is_in_the_way() {
     assert!(reason.starts_with("net \"b\"") && reason.contains("no such path"), "{reason}");
     assert!(route(&two_nets(30, 30), "meander").reason.unwrap().contains("need 60 waveguides, the mesh has 48"));
     // Together they fill the mesh exactly, which its edge does not allow; but showing that takes more pushes.
-    let (crowded, mut options) = (two_nets(24, 24), options("meander"));
+    let crowded = two_nets(24, 24);
+    let mut options = options("meander");
     options.limits.pushes = 20_000;
     let solution = Router::new(options).route(&crowded);
     check_partial(&crowded, &solution);

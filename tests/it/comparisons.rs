@@ -43,7 +43,8 @@ fn counts_are_compared_exactly() {
         ),
         (|_, run| (run.status, run.limit, run.seconds) = ("unknown", "time", 1.0), true, "(solved -> time-out)"),
     ]);
-    let (old, shortened) = (results(|_, _| {}), results(|_, _| {}));
+    let old = results(|_, _| {});
+    let shortened = results(|_, _| {});
     let status = |new: &TempDir| lmroute(old.path(), &format!("compare . {}", new.path().display()), "").0;
     let rows = fs::read_to_string(shortened.path().join("runs.csv")).unwrap();
     fs::write(shortened.path().join("runs.csv"), &rows[..rows.len() - 20]).unwrap();
@@ -53,7 +54,8 @@ fn counts_are_compared_exactly() {
 #[test]
 fn stored_times_get_a_verdict_only_beyond_what_a_machine_does() {
     fn slow(problem: u32, run: &mut Run, factors: [f64; 3], yardstick: f64) {
-        (run.seconds, run.yardstick) = (run.seconds * factors[problem as usize % 3], run.yardstick * yardstick);
+        run.seconds = run.seconds * factors[problem as usize % 3];
+        run.yardstick = run.yardstick * yardstick;
     }
     let none = "0 regressions, 0 improvements";
     check(&[
@@ -84,7 +86,8 @@ fn stored_times_get_a_verdict_only_beyond_what_a_machine_does() {
 #[test]
 fn times_are_compared_only_like_with_like() {
     for [old_cpu, new_cpu] in [["One", "Two"], ["One; Two", "One; Two"], ["One; Two", "Two; One"], ["aarch64"; 2]] {
-        let (old, new) = (results(|_, _| {}), results(|_, run| run.seconds *= 9.0));
+        let old = results(|_, _| {});
+        let new = results(|_, run| run.seconds *= 9.0);
         replace_in(&old, "origin.json", "One", old_cpu);
         replace_in(&new, "origin.json", "One", new_cpu);
         let comparison = compare(&old, &new);

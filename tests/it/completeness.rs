@@ -7,7 +7,8 @@ use crate::support::{check_partial, is_satisfiable, options, route};
 
 fn optimiser() -> Router {
     let mut options = options("meander");
-    (options.optimal, options.limits.pushes) = (true, 2_000_000_000);
+    options.optimal = true;
+    options.limits.pushes = 2_000_000_000;
     Router::new(options)
 }
 
@@ -24,7 +25,8 @@ fn the_suites_of_whole_circuits_are_decided_as_they_are_known_to_be() {
             assert!(is_as_known && solution.status != Status::Unknown, "{}: {:?}", known.name, solution.reason);
             if let Some(known_wire) = known.wire_length {
                 assert!(solution.wire_bound <= Some(known_wire), "{}", known.name);
-                (wire, reference) = (wire + solution.wire_length.unwrap(), reference + known_wire);
+                wire = wire + solution.wire_length.unwrap();
+                reference = reference + known_wire;
             }
         }
         assert!(name != "filters" || wire <= reference, "{wire} and {reference}");
@@ -76,7 +78,8 @@ fn a_conflict_on_a_lattice_fails_alone_and_routes_without_any_one_net() {
 
 #[test]
 fn the_nets_said_to_fit_do_fit() {
-    let (mut router, mut offers) = (Router::new(options("meander")), 0);
+    let mut router = Router::new(options("meander"));
+    let mut offers = 0;
     for instance in generated("requests", "radius=1 nets=4", 30) {
         let solution = router.route(&instance);
         for way in router.ways_out(&instance, &solution) {
@@ -97,8 +100,10 @@ fn a_circuit_that_is_too_hard_stays_within_the_memory_limit_and_keeps_its_best_p
     let mut problem = instance.problem().clone();
     let lengths = problem.nets.iter_mut().filter_map(|net| net.sinks[0].length.as_mut());
     lengths.for_each(|length| *length = lmroute::Length::exact(length.least + 12));
-    let (instance, mut options) = (Instance::new(problem).unwrap(), options("meander"));
-    (options.limits.memory, options.limits.pushes) = (8 << 20, 30_000_000);
+    let instance = Instance::new(problem).unwrap();
+    let mut options = options("meander");
+    options.limits.memory = 8 << 20;
+    options.limits.pushes = 30_000_000;
     let mut solution = None;
     let usage = crate::heap::usage(|| solution = Some(Router::new(options.clone()).route(&instance)));
     let solution = solution.unwrap();

@@ -5,7 +5,8 @@ use lmroute::{Arms, CouplerState, Device, Instance, Problem, Solution, Status, S
 use crate::support::{example, instance, route};
 
 fn length(instance: &Instance, solution: &Solution, net: &str) -> u32 {
-    let (graph, net) = (instance.graph(), solution.nets.iter().find(|routed| routed.name == net).unwrap());
+    let graph = instance.graph();
+    let net = solution.nets.iter().find(|routed| routed.name == net).unwrap();
     net.paths[0].iter().map(|&arc| graph.length(graph.arc(arc).unwrap())).sum()
 }
 
@@ -36,7 +37,8 @@ fn an_mzi_on_named_couplers_gets_its_best_arcs() {
 
 #[test]
 fn every_strategy_routes_an_mzi_and_a_ring() {
-    let (mzi, ring) = (example("mzi"), example("ring"));
+    let mzi = example("mzi");
+    let ring = example("ring");
     for strategy in Strategy::builtin() {
         let solution = route(&mzi, strategy.name());
         assert_eq!(length(&mzi, &solution, "mzi.arm1") + 6, length(&mzi, &solution, "mzi.arm2"), "{strategy:?}");
@@ -156,7 +158,8 @@ fn an_open_choice_is_never_infeasible_where_a_fixed_one_routes() {
             let mzi = |arms| Device::Mzi(lmroute::Mzi::new("m", input, first, second, output, arms));
             let ring = |drop_coupler| {
                 let mut ring = lmroute::Ring::new("r", input, first, output, [6, 12, 8][trial % 3]);
-                (ring.drop, ring.drop_coupler) = (Some(drop), drop_coupler);
+                ring.drop = Some(drop);
+                ring.drop_coupler = drop_coupler;
                 Device::Ring(ring)
             };
             let difference = trial as u32 % 7;

@@ -29,7 +29,9 @@ fn the_engine_and_the_cloned_vectors_agree_on_paths_and_counts() {
             (TieBreak::First, Estimator::Exact),
         ] {
             let mut options = options(twin.name());
-            (options.tie_break, options.estimator, options.limits.pushes) = (tie_break, estimator, 20_000);
+            options.tie_break = tie_break;
+            options.estimator = estimator;
+            options.limits.pushes = 20_000;
             let mut engine = Router::new(options.clone());
             options.strategy = twin.clone();
             let mut oracle = Router::new(options);
@@ -175,7 +177,8 @@ fn staged_falls_back_on_ds_lm() {
     let rescued = generated("multicast", "", 40).into_iter().filter(|instance| {
         let [h_lm, staged] = ["h-lm", "staged"].map(|strategy| {
             let mut options = options(strategy);
-            (options.tie_break, options.limits.pushes) = (TieBreak::Last, 50_000);
+            options.tie_break = TieBreak::Last;
+            options.limits.pushes = 50_000;
             Router::new(options).route(instance).status
         });
         (h_lm, staged) == (Status::Unknown, Status::Routed)

@@ -231,7 +231,8 @@ nets = [{ name = "n", source = "in1", sinks = [{ pin = "out2", length = 4 }, { p
 
 #[test]
 fn mutated_problems_and_solutions_never_panic() {
-    let (mut rng, mut routed) = (ChaCha8Rng::seed_from_u64(5), 0);
+    let mut rng = ChaCha8Rng::seed_from_u64(5);
+    let mut routed = 0;
     let mut options = options("meander");
     options.limits.pushes = 3000;
     let mut router = Router::new(options);

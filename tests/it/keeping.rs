@@ -15,7 +15,8 @@ use crate::support::{below, in_repository, instance, line, lmroute, options, rou
 
 fn keeping(instance: &Instance, state: &ChipState, may_move: bool) -> Solution {
     let mut options = options("meander");
-    (options.may_move, options.limits.pushes) = (may_move, 10_000_000);
+    options.may_move = may_move;
+    options.limits.pushes = 10_000_000;
     let solution = Router::new(options).route_keeping(instance, state).unwrap();
     assert!(
         !solution.reason.as_deref().unwrap_or("").contains("verifier"),
@@ -45,7 +46,8 @@ fn check_changes(instance: &Instance, old: &Solution, new: &Solution) {
 
 /// Every legal path on to `sink` of at most `left` more arcs, with a bit for each of its waveguides.
 fn all_paths(graph: &Graph, path: &mut Vec<ArcId>, sink: ArcId, left: u32, found: &mut Vec<(u128, Vec<ArcId>)>) {
-    let (last, bits) = (path[path.len() - 1], path.iter().fold(0u128, |bits, arc| bits | 1 << arc.waveguide()));
+    let last = path[path.len() - 1];
+    let bits = path.iter().fold(0u128, |bits, arc| bits | 1 << arc.waveguide());
     found.extend((last == sink).then(|| (bits, path.clone())));
     for &next in graph.successors(last).iter().filter(|next| left > 0 && bits >> next.waveguide() & 1 == 0) {
         path.push(next);
@@ -64,7 +66,9 @@ fn fewest_moves(nets: &[Vec<(u128, bool)>], used: u128) -> Option<usize> {
 #[test]
 fn the_fewest_lines_move_on_a_chip_of_seven_cells() {
     const LONGEST: u32 = 13;
-    let (graph, mut rng, mut tally) = (Graph::new(&Mesh::hexagon(1)).unwrap(), ChaCha8Rng::seed_from_u64(9), [0; 3]);
+    let graph = Graph::new(&Mesh::hexagon(1)).unwrap();
+    let mut rng = ChaCha8Rng::seed_from_u64(9);
+    let mut tally = [0; 3];
     for _ in 0..500 {
         let mut ports = graph.ports().to_vec();
         let mut port = || ports.swap_remove(below(&mut rng, ports.len()));
@@ -78,7 +82,8 @@ fn the_fewest_lines_move_on_a_chip_of_seven_cells() {
             continue;
         }
         let choices = |(net, &(from, to)): (usize, &(ArcId, ArcId))| {
-            let (mut found, was) = (Vec::new(), old.nets.get(net).map(|net| &net.paths[0]));
+            let mut found = Vec::new();
+            let was = old.nets.get(net).map(|net| &net.paths[0]);
             all_paths(&graph, &mut vec![from], to, LONGEST + 1, &mut found);
             let moves = |path: Vec<_>| {
                 was.is_some_and(|was| !path.into_iter().map(|arc| graph.name(arc)).eq(was.iter().copied()))
@@ -123,9 +128,11 @@ fn an_unchanged_problem_changes_nothing_by_its_solution_or_by_its_settings() {
 
 #[test]
 fn a_new_fault_moves_only_the_nets_that_it_hits_and_those_in_their_way() {
-    let (mut rng, mut mended) = (ChaCha8Rng::seed_from_u64(7), 0);
+    let mut rng = ChaCha8Rng::seed_from_u64(7);
+    let mut mended = 0;
     for intact in circuits() {
-        let (old, mut problem) = (route(&intact, "meander"), intact.problem().clone());
+        let old = route(&intact, "meander");
+        let mut problem = intact.problem().clone();
         let Some(hit) = old.couplers.get(below(&mut rng, old.couplers.len().max(1))) else { continue };
         problem.faults.push(Fault::new(hit.coupler, FaultState::Dead));
         let Ok(damaged) = Instance::new(problem) else { continue };
@@ -172,7 +179,8 @@ fn a_route_is_found_again_under_another_name_order_or_ratio_and_through_leaks() 
              devices = [{{ type = 'mzi', name = '{name}', input = 'P20', output = 'P30', difference = 2, ratio = {ratio} }}]"
         ))
     };
-    let (sinks, reversed) = ("{ pin = 'P7' }, { pin = 'P9' }", "{ pin = 'P9' }, { pin = 'P7' }");
+    let sinks = "{ pin = 'P7' }, { pin = 'P9' }";
+    let reversed = "{ pin = 'P9' }, { pin = 'P7' }";
     let old = route(&circuit("m", sinks, 0.3), "meander");
     let leaky = ChipState::from_ratios(old.couplers.iter().map(|it| (it.coupler, it.ratio.clamp(0.002, 0.998))));
     for state in [(&old).into(), settings_alone(&old), leaky] {

@@ -14,21 +14,23 @@ use crate::support::{below, damaged, encodings, example, instance, line, lmroute
 /// `problem` with losses from 0.3 to 0.7 dB.
 fn measured(mut problem: Problem, objective: Objective, rng: &mut ChaCha8Rng) -> Problem {
     let loss = |coupler| CouplerLoss::new(coupler, (300 + below(rng, 401)) as f64 / 1000.0);
-    (problem.losses, problem.objective) =
-        (Graph::new(&problem.mesh).unwrap().couplers().map(loss).collect(), objective);
+    problem.losses = Graph::new(&problem.mesh).unwrap().couplers().map(loss).collect();
+    problem.objective = objective;
     problem
 }
 
 fn optimiser() -> Router {
     let mut options = options("meander");
-    (options.optimal, options.limits.pushes) = (true, 2_000_000_000);
+    options.optimal = true;
+    options.limits.pushes = 2_000_000_000;
     Router::new(options)
 }
 
 /// The loss of the coupler behind each arc, read off the arrivals of nets of two arcs.
 fn losses(chip: &Problem) -> Vec<f64> {
     let bare = Instance::new(chip.clone()).unwrap();
-    let (graph, mut router) = (bare.graph(), Router::new(options("h-lm")));
+    let graph = bare.graph();
+    let mut router = Router::new(options("h-lm"));
     let loss = |arc: ArcId| {
         let before = graph.predecessors(arc).find(|before| before.waveguide() != arc.waveguide())?;
         let mut problem = chip.clone();
@@ -47,7 +49,8 @@ fn every_path(
     used: &mut [bool],
     least: &mut [Vec<f64>],
 ) {
-    let (length, loss) = (so_far.0 + graph.length(arc), so_far.1);
+    let length = so_far.0 + graph.length(arc);
+    let loss = so_far.1;
     if !std::mem::replace(&mut used[arc.waveguide()], true) {
         least[arc.index()][length as usize] = least[arc.index()][length as usize].min(loss);
         for &next in graph.successors(arc) {
@@ -59,19 +62,23 @@ fn every_path(
 
 #[test]
 fn one_connection_takes_the_least_loss_of_all_paths() {
-    let (mut rng, mut checked) = (ChaCha8Rng::seed_from_u64(1), [0; 2]);
-    let (mut hasty, mut optimal) = (options("meander"), optimiser());
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let mut checked = [0; 2];
+    let mut hasty = options("meander");
+    let mut optimal = optimiser();
     hasty.effort = 0;
     let mut hasty = Router::new(hasty);
     for mesh in [Mesh::hexagon(1), with_loop_backs(&Mesh::hexagon(1), &[(0, 5), (9, 10)])] {
         let chip = measured(damaged(&mesh, 3, &mut rng), Objective::Loss, &mut rng);
-        let (bare, losses) = (Instance::new(chip.clone()).unwrap(), losses(&chip));
+        let bare = Instance::new(chip.clone()).unwrap();
+        let losses = losses(&chip);
         let graph = bare.graph();
         for source in graph.arcs().step_by(11) {
             let mut least = vec![vec![f64::INFINITY; graph.capacity() + 1]; graph.arc_count()];
             every_path(graph, &losses, source, (0, 0.0), &mut vec![false; graph.arc_count() / 2], &mut least);
             for sink in graph.arcs().filter(|sink| sink.waveguide() != source.waveguide()) {
-                let (by_length, length) = (&least[sink.index()], 4 + below(&mut rng, 24));
+                let by_length = &least[sink.index()];
+                let length = 4 + below(&mut rng, 24);
                 let open = by_length.iter().copied().fold(f64::INFINITY, f64::min);
                 for (kind, (length, loss)) in
                     [(None, open), (Some(Length::exact(length as u32)), by_length[length])].into_iter().enumerate()

@@ -29,12 +29,16 @@ pub fn results(change: impl Fn(u32, &mut Run)) -> TempDir {
 }
 
 pub fn results_of(problems: u32, change: impl Fn(u32, &mut Run)) -> TempDir {
-    let (folder, stored) = (tempfile::tempdir().unwrap(), in_repository("tests/data/v1/study"));
+    let folder = tempfile::tempdir().unwrap();
+    let stored = in_repository("tests/data/v1/study");
     let mut origin: serde_json::Value = serde_json::from_slice(&fs::read(stored.join("origin.json")).unwrap()).unwrap();
-    (origin["runs"], origin["baseline"], origin["cpu"]) = ((2 * problems).into(), "base".into(), "One".into());
+    origin["runs"] = (2 * problems).into();
+    origin["baseline"] = "base".into();
+    origin["cpu"] = "One".into();
     let mut rows = fs::read_to_string(stored.join("runs.csv")).unwrap().lines().next().unwrap().to_owned() + "\n";
     for number in 0..2 * problems {
-        let (problem, (strategy, factor)) = (number / 2, [("base", 4), ("fast", 1)][number as usize % 2]);
+        let problem = number / 2;
+        let (strategy, factor) = [("base", 4), ("fast", 1)][number as usize % 2];
         let pushes = factor * (10 + problem);
         let mut run = Run {
             benchmark: "B".into(),

@@ -60,7 +60,8 @@ fn every_port_of_a_ragged_mesh_has_one_name() {
 fn matches_from(graph: &Graph, couplers: &[[usize; 4]], first: ArcId) -> bool {
     let terminals = || (0..couplers.len()).flat_map(|coupler| (0..4).map(move |port| (coupler, port)));
     // A terminal stands for the arc that enters it.
-    let (mut arcs, mut open) = (HashMap::new(), vec![((0, 0), first)]);
+    let mut arcs = HashMap::new();
+    let mut open = vec![((0, 0), first)];
     while let Some(((coupler, port), arc)) = open.pop() {
         match (arcs.insert((coupler, port), arc), graph.successors(arc)) {
             (Some(earlier), _) if earlier == arc => continue,
@@ -94,8 +95,8 @@ fn all_three_lattices_are_isomorphic_to_spodes() {
                 Mesh::new(Lattice::Triangular, Shape::Cells { cells })
             }
         };
-        let (graph, couplers) =
-            (Graph::new(&mesh).unwrap(), serde_json::from_value::<Vec<_>>(spode["couplers"].clone()).unwrap());
+        let graph = Graph::new(&mesh).unwrap();
+        let couplers = serde_json::from_value::<Vec<_>>(spode["couplers"].clone()).unwrap();
         assert!(graph.arcs().any(|first| matches_from(&graph, &couplers, first)), "{} {size:?}", spode["placement"]);
     }
 }

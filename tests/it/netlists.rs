@@ -144,7 +144,8 @@ fn what_is_wrong_with_a_chip_is_named() {
         assert!(error.contains(words), "{error}");
     }
     let mut vouched = two_couplers();
-    (vouched["instances"], vouched["couplers"]) = (json!({"a": "mzi", "b": "cell7"}), json!(["cell7"]));
+    vouched["instances"] = json!({"a": "mzi", "b": "cell7"});
+    vouched["couplers"] = json!(["cell7"]);
     assert!(on_chip(vouched, "west", "east").is_ok());
 }
 

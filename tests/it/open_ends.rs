@@ -22,7 +22,8 @@ fn generated(family: &str, index: u64) -> Instance {
 
 fn route_by(instance: &Instance, own: fn(&mut Circuit<'_>)) -> Solution {
     let mut options = Options::new(Strategy::for_circuits("own", Own(own)));
-    (options.limits.time, options.limits.pushes) = (None, 2_000_000);
+    options.limits.time = None;
+    options.limits.pushes = 2_000_000;
     Router::new(options).route(instance)
 }
 
@@ -35,7 +36,8 @@ fn a_router_for_circuits_connects_rips_up_and_lays_its_own_paths() {
     assert_eq!(route_by(&example("ring"), in_order).status, Status::Routed);
     let relaid = route_by(&mzi, |circuit| {
         assert!((0..4).all(|net| circuit.connect(net, &DsLm, 999_999)));
-        let (paths, inner) = (circuit.paths(0).to_vec(), circuit.paths(0)[0][1]);
+        let paths = circuit.paths(0).to_vec();
+        let inner = circuit.paths(0)[0][1];
         assert!(circuit.net_on(inner) == Some(0) && !circuit.is_free(inner.opposite()));
         circuit.rip_up(0);
         assert!(circuit.net_on(inner).is_none() && circuit.is_free(inner) && !circuit.is_free(circuit.source(0)));
@@ -109,7 +111,8 @@ fn files_come_as_lists_and_patterns_and_sweep_by_their_fields() {
     }
     let points = |keys: &str| {
         fs::write(folder.path().join("s.toml"), format!("strategies = ['h-lm']\n[[benchmarks]]\n{keys}")).unwrap();
-        let (study, out) = (Study::load(folder.path().join("s.toml"), &[])?, tempfile::tempdir().unwrap());
+        let study = Study::load(folder.path().join("s.toml"), &[])?;
+        let out = tempfile::tempdir().unwrap();
         let results: Results = study.run(&out, &RunOptions::default(), |_, _| {})?;
         assert!(results.rows().iter().all(|row| row.is_solved() && row.settings["kelvin"].ends_with(".5")));
         let point =
@@ -145,11 +148,13 @@ fn files_come_as_lists_and_patterns_and_sweep_by_their_fields() {
 fn counting_the_pushes_on_each_waveguide_changes_no_search() {
     for strategy in Strategy::builtin() {
         for (family, index) in [("ottd", 0), ("mzi", 1), ("multicast", 2), ("requests", 3)] {
-            let (instance, mut options) = (generated(family, index), options(strategy.name()));
+            let instance = generated(family, index);
+            let mut options = options(strategy.name());
             options.limits.pushes = 200_000;
             let (solution, pushes) = Router::new(options.clone()).route_counting(&instance);
             assert_eq!(without_time(solution.clone()), without_time(Router::new(options).route(&instance)));
-            let (located, all) = (pushes.iter().sum::<u64>(), solution.stats.pushes);
+            let located = pushes.iter().sum::<u64>();
+            let all = solution.stats.pushes;
             assert!(
                 if strategy.name() == "meander" { located > 0 && located <= all } else { located == all },
                 "{strategy:?}"
@@ -158,7 +163,8 @@ fn counting_the_pushes_on_each_waveguide_changes_no_search() {
             assert!(family != "ottd" || paths.all(|&arc| pushes[instance.graph().arc(arc).unwrap().waveguide()] > 0));
         }
     }
-    let (folder, problem) = (tempfile::tempdir().unwrap(), generated("ottd", 0));
+    let folder = tempfile::tempdir().unwrap();
+    let problem = generated("ottd", 0);
     assert_eq!(lmroute(folder.path(), "route - --strategy h-lm --search-svg s.svg", problem.problem().to_json()).0, 0);
     let svg = fs::read_to_string(folder.path().join("s.svg")).unwrap();
     roxmltree::Document::parse(&svg).unwrap();

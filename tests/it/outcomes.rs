@@ -66,7 +66,8 @@ fn a_search_that_never_returns_is_left_behind() {
 
 #[test]
 fn a_run_that_took_the_study_down_twice_is_a_crash() {
-    let (folder, own) = (tempfile::tempdir().unwrap(), [Strategy::new("own", HLm)]);
+    let folder = tempfile::tempdir().unwrap();
+    let own = [Strategy::new("own", HLm)];
     let text = "strategies = ['own']\nbenchmarks = [{ family = 'ottd', count = 3 }]";
     run(text, folder.path(), &own);
     ["runs.csv", "summary.csv"].into_iter().for_each(|file| std::fs::remove_file(folder.path().join(file)).unwrap());

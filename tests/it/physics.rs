@@ -19,7 +19,8 @@ type Echoes = BTreeMap<String, BTreeMap<i64, f64>>;
 fn echoes(instance: &Instance, solution: &Solution, port: &str, rng: &mut ChaCha8Rng) -> Echoes {
     let graph = instance.graph();
     let chip: Value = serde_json::from_str(&chip::mesh_netlist(graph)).unwrap();
-    let (mut numbers, mut crossing) = (HashMap::new(), Vec::new());
+    let mut numbers = HashMap::new();
+    let mut crossing = Vec::new();
     for coupler in graph.couplers() {
         let name = format!("c_{}", coupler.to_string().replace(',', "_").replace('-', "m"));
         numbers
@@ -27,7 +28,8 @@ fn echoes(instance: &Instance, solution: &Solution, port: &str, rng: &mut ChaCha
         let set = solution.couplers.iter().find(|setting| setting.coupler == coupler);
         crossing.push(set.map_or(below(rng, 101) as f64 / 100.0, |setting| setting.ratio));
     }
-    let (mut partners, mut ports) = (HashMap::new(), HashMap::new());
+    let mut partners = HashMap::new();
+    let mut ports = HashMap::new();
     for (one, other) in chip["connections"].as_object().unwrap() {
         let [one, other] = [numbers[one], numbers[other.as_str().unwrap()]];
         partners.extend([(one, other), (other, one)]);
@@ -68,7 +70,8 @@ struct Case {
 }
 
 fn case(kind: usize, rng: &mut ChaCha8Rng) -> Case {
-    let (step, ring) = (2 + 2 * below(rng, 4) as i64, [6, 10, 12, 14][below(rng, 4)]);
+    let step = 2 + 2 * below(rng, 4) as i64;
+    let ring = [6, 10, 12, 14][below(rng, 4)];
     let [a, b, c] = [(); 3].map(|()| (1 + below(rng, 4)) as f64 / 10.0 + 0.03);
     let two_arms = |sign: i64| {
         let mut powers = [a * b, (1.0 - a) * (1.0 - b)];
@@ -160,8 +163,8 @@ fn filters_answer_a_pulse_as_their_schematics_say_whatever_the_idle_couplers_do(
             device["input"] = format!("P{}", below(&mut rng, 48)).into();
         }
         let (instance, solution) = routed(device.clone(), 3 + round % 2);
-        let (input, output) =
-            (port(&instance, &solution, from, 0, true), port(&instance, &solution, to, 0, to == from));
+        let input = port(&instance, &solution, from, 0, true);
+        let output = port(&instance, &solution, to, 0, to == from);
         let arrived = &steady_echoes(&instance, &solution, &input, &mut rng)[&output];
         let start = *arrived.keys().next().unwrap();
         for &(delay, power) in &first {
@@ -176,7 +179,8 @@ fn filters_answer_a_pulse_as_their_schematics_say_whatever_the_idle_couplers_do(
 
 #[test]
 fn beamformers_combiners_and_switches_keep_their_step_and_their_shares() {
-    let (mut rng, any) = (ChaCha8Rng::seed_from_u64(12), ["any"; 3]);
+    let mut rng = ChaCha8Rng::seed_from_u64(12);
+    let any = ["any"; 3];
     for step in [-2, 0, 2, 4] {
         for (device, ways, share) in [
             (
@@ -197,8 +201,8 @@ fn beamformers_combiners_and_switches_keep_their_step_and_their_shares() {
         ] {
             let (instance, solution) = routed(device.clone(), 3);
             let times = ways.map(|(from, to, sink)| {
-                let (input, output) =
-                    (port(&instance, &solution, from, 0, true), port(&instance, &solution, to, sink, false));
+                let input = port(&instance, &solution, from, 0, true);
+                let output = port(&instance, &solution, to, sink, false);
                 let arrived =
                     Vec::from_iter(steady_echoes(&instance, &solution, &input, &mut rng).remove(&output).unwrap());
                 assert!(arrived.len() == 1 && (arrived[0].1 * share - 1.0).abs() < 1e-9, "{device}: {arrived:?}");

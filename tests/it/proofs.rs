@@ -61,10 +61,8 @@ fn lengths_left_open_are_not_called_impossible() {
     let instance = generated("long-line", "radius=6", 1).remove(0);
     let mut limited = options("meander");
     limited.limits.pushes = 3000;
-    let (some, all) = (
-        Router::new(limited).lengths(&instance, None).remove(0),
-        Router::new(options("meander")).lengths(&instance, Some(300)).remove(0),
-    );
+    let some = Router::new(limited).lengths(&instance, None).remove(0);
+    let all = Router::new(options("meander")).lengths(&instance, Some(300)).remove(0);
     assert!(!some.open.is_empty() && !some.routed.is_empty() && all.open.is_empty() && all.impossible_from.is_none());
     assert!(all.routed.iter().all(|length| some.routed.contains(length) != some.open.contains(length)));
     assert_eq!(all.routed.len() + all.impossible.len(), 301);

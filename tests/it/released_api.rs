@@ -18,7 +18,8 @@ struct Plain;
 impl Search for Plain {
     fn connect(&self, connection: &mut Connection<'_>) -> Outcome {
         fn extend(connection: &mut Connection<'_>, path: &mut Vec<ArcId>, length: u32) -> bool {
-            let (graph, last): (&Graph, _) = (connection.graph(), path[path.len() - 1]);
+            let graph: &Graph = connection.graph();
+            let last = path[path.len() - 1];
             if last == connection.sink() {
                 return connection.length().contains(length);
             }
@@ -32,7 +33,8 @@ impl Search for Plain {
                     || path.pop().is_none()
             })
         }
-        let (Start { arc, length, .. }, _seed) = (connection.starts()[0], connection.options().seed);
+        let Start { arc, length, .. } = connection.starts()[0];
+        let _seed = connection.options().seed;
         let mut path = vec![arc];
         if extend(connection, &mut path, length) { Outcome::Found(path) } else { Outcome::GaveUp }
     }
@@ -78,19 +80,21 @@ fn a_problem_is_built_routed_checked_and_exported() -> Result<(), Box<dyn std::e
         vec![Net::new("n", "0,0,0,ccw".parse()?, vec![sink])],
     );
     let mzi = Mzi::new("m", Pin::Port(0), "0,-3,0".parse()?, "2,-3,0".parse()?, "P13".parse()?, Arms::Difference(2));
-    let (splitter, ring): (CouplerName, _) =
-        (mzi.splitter, Ring::new("r", Pin::Port(30), "-2,3,0".parse()?, Pin::Port(39), 6));
+    let splitter: CouplerName = mzi.splitter;
+    let ring = Ring::new("r", Pin::Port(30), "-2,3,0".parse()?, Pin::Port(39), 6);
     problem.devices = vec![Device::Mzi(mzi), Device::Ring(ring)];
     problem.faults.push(Fault::new("-3,0,0".parse()?, FaultState::Dead));
     problem.coupler_pass.get_or_insert_default().delay_ps = Some(2.0);
     let instance = Instance::new(Problem::from_json(&problem.to_json())?)?;
     for strategy in [Strategy::default(), "h-lm".parse()?, Strategy::new("plain", Plain)] {
         let mut options = Options::new(strategy);
-        (options.limits.time, options.seed, options.effort) = (Some(Duration::from_secs(600)), 1, 2);
+        options.limits.time = Some(Duration::from_secs(600));
+        options.seed = 1;
+        options.effort = 2;
         let solution = route(&problem, &options)?;
         verify(&instance, &Solution::from_json(&solution.to_json())?)?;
-        let (RoutedNet { name, paths, .. }, Arrival { passes, delay_ps, .. }) =
-            (&solution.nets[0], &solution.arrivals[0]);
+        let RoutedNet { name, paths, .. } = &solution.nets[0];
+        let Arrival { passes, delay_ps, .. } = &solution.arrivals[0];
         assert_eq!((name.as_str(), paths[0].len(), *passes, *delay_ps), ("n", 10, 9, Some(18.0)));
         let graph = instance.graph();
         assert!(
@@ -108,7 +112,8 @@ fn a_problem_is_built_routed_checked_and_exported() -> Result<(), Box<dyn std::e
     }
     problem.devices.clear();
     problem.nets[0].sinks[0].length = Some(Length::exact(8));
-    let (instance, mut router) = (Instance::new(problem)?, Router::new(Options::default()));
+    let instance = Instance::new(problem)?;
+    let mut router = Router::new(Options::default());
     let solution = router.route(&instance);
     let missing: Option<&MissingNet> = solution.partial.as_ref().and_then(|partial| partial.missing.first());
     assert_eq!((solution.status, missing, solution.limit), (Status::Infeasible, None, None));
@@ -149,7 +154,9 @@ fn problems_are_generated_stored_and_studied() -> Result<(), Box<dyn std::error:
     let study = Study::from_toml(text, &[Strategy::new("plain", Plain)])?;
     for shard in ["1/2", "2/2"] {
         let mut options = RunOptions::default();
-        (options.shard, options.jobs, options.overwrite) = (Some(shard.parse()?), 1, false);
+        options.shard = Some(shard.parse()?);
+        options.jobs = 1;
+        options.overwrite = false;
         study.run(path(&shard[..1]), &options, |_: u64, _: u64| {})?;
     }
     let results: Results = merge(&[path("1"), path("2")], path("all"), false)?;

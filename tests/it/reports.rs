@@ -25,7 +25,9 @@ fn marks(tex: &str) -> Vec<Vec<(f64, f64)>> {
 fn ratios_and_totals_are_over_the_same_problems_and_the_rest_are_counted() {
     let folder = results(|problem, run| {
         if run.strategy == "fast" && problem < 3 {
-            (run.status, run.limit, run.pushes) = ("unknown", ["pushes", "memory", ""][problem as usize], 1);
+            run.status = "unknown";
+            run.limit = ["pushes", "memory", ""][problem as usize];
+            run.pushes = 1;
         }
     });
     let read = report(folder, "");
@@ -44,7 +46,8 @@ fn ratios_and_totals_are_over_the_same_problems_and_the_rest_are_counted() {
 fn more_seeds_on_the_same_problems_are_no_more_problems() {
     let with_seeds = |seeds: u32| {
         let folder = results_of(3 * seeds, |number, run| {
-            (run.seed, run.problem) = (number / 3, number % 3);
+            run.seed = number / 3;
+            run.problem = number % 3;
             run.seconds = if run.strategy == "base" { 1.0 } else { [0.5, 1.0, 2.0][number as usize % 3] };
         });
         report(folder, "")("latex/ratios.tex")
@@ -60,7 +63,9 @@ fn giving_up_early_never_looks_like_speed() {
     let folder = results(|problem, run| {
         sweep(problem, run);
         if run.strategy == "base" && (problem % 3 == 1 || problem == 2) {
-            (run.status, run.seconds, run.pushes) = ("unknown", 1e-9, 1);
+            run.status = "unknown";
+            run.seconds = 1e-9;
+            run.pushes = 1;
         }
     });
     let read = report(folder, "");
@@ -76,7 +81,8 @@ fn giving_up_early_never_looks_like_speed() {
 fn a_program_of_format_1_that_gave_no_figures_has_none() {
     let folder = results(|_, run| {
         if run.strategy == "fast" {
-            (run.seconds, run.pushes) = (0.0, 0);
+            run.seconds = 0.0;
+            run.pushes = 0;
         }
     });
     fs::write(folder.path().join("study.toml"), "strategies = ['h-lm', { label = 'fast', command = ['x'] }]").unwrap();
@@ -89,7 +95,8 @@ fn every_figure_explains_itself_and_can_do_without_its_title() {
         let change = |problem, run: &mut _| if problem < 21 { sweep(problem, run) } else { run.benchmark = "C".into() };
         let read = report(results(change), flags);
         for id in ["time-b", "pushes-b", "wire-b", "profile-b", "solved-c", "ratio-time-c", "ratio-wire-c"] {
-            let (svg, tex) = (read(&format!("figures/{id}.svg")), read(&format!("latex/{id}.tex")));
+            let svg = read(&format!("figures/{id}.svg"));
+            let tex = read(&format!("latex/{id}.tex"));
             roxmltree::Document::parse(&svg).unwrap();
             assert!(svg.contains("n = ") && tex.contains("n = "), "{id}");
             assert_eq!([svg.contains("font-weight"), tex.contains("title=")], [has_title; 2], "{id}");
@@ -127,7 +134,8 @@ fn close_values_stay_apart_within_the_digits_of_tex() {
 #[test]
 fn no_piece_of_a_table_is_longer_than_a_page() {
     let folder = results_of(23 + 48, |problem, run| {
-        (run.benchmark, run.strategy) = (if problem < 23 { "A" } else { "B" }.into(), format!("s{problem}"));
+        run.benchmark = if problem < 23 { "A" } else { "B" }.into();
+        run.strategy = format!("s{problem}");
         run.seed = run.pushes;
     });
     let table = report(folder, "")("latex/results.tex");

@@ -26,8 +26,8 @@ fn a_size_in_physical_units_becomes_the_nearest_length_that_fits() {
 
 #[test]
 fn a_size_that_does_not_fit_is_explained_in_its_own_unit_with_the_nearest_that_do() {
-    let (instance, mut router) =
-        (instance(&on_chip(2, "{ name = 'd', type = 'ring', fsr_ghz = 11.1 }")), Router::new(options("meander")));
+    let instance = instance(&on_chip(2, "{ name = 'd', type = 'ring', fsr_ghz = 11.1 }"));
+    let mut router = Router::new(options("meander"));
     let solution = router.route(&instance);
     assert!(solution.reason.as_ref().unwrap().starts_with("device \"d\" at 11.1 GHz within 5%"), "{solution:?}");
     let way = router.ways_out(&instance, &solution).remove(0);
@@ -126,7 +126,8 @@ fn the_verifier_checks_ratios_settings_drains_and_places() {
 
 #[test]
 fn only_a_hand_wired_device_whose_spare_light_returns_gets_a_warning() {
-    let (mut warned, mut quiet) = (0, 0);
+    let mut warned = 0;
+    let mut quiet = 0;
     for instance in crate::problems::generated("mzi", "radius=3", 60) {
         let solution = route(&instance, "meander");
         assert!(solution.warnings.iter().all(|warning| warning.contains("light")), "{:?}", solution.warnings);

@@ -9,7 +9,8 @@ use crate::support::in_repository;
 /// If a change to the search is meant, rerun this study and the ones in `results/` as docs/development.md says.
 #[test]
 fn the_search_behaves_as_the_committed_counts_say() {
-    let (stored, folder) = (in_repository("tests/data/counts"), tempfile::tempdir().unwrap());
+    let stored = in_repository("tests/data/counts");
+    let folder = tempfile::tempdir().unwrap();
     let now =
         Study::load(stored.join("study.toml"), &[]).unwrap().run(&folder, &RunOptions::default(), |_, _| {}).unwrap();
     let committed = Results::read(stored).unwrap();
@@ -32,10 +33,8 @@ fn results_of_format_2_open_whole() {
 #[test]
 fn files_of_version_1_open_whole() {
     let path = |name: &str| in_repository("tests/data/v1").join(name);
-    let (instance, solution) = (
-        read_problems(path("problem.toml")).unwrap()[0].instance().unwrap(),
-        read_solutions(path("solution.json")).unwrap().remove(0).unwrap(),
-    );
+    let instance = read_problems(path("problem.toml")).unwrap()[0].instance().unwrap();
+    let solution = read_solutions(path("solution.json")).unwrap().remove(0).unwrap();
     assert_eq!(verify(&instance, &solution), Ok(()));
     let as_value = |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap();
     assert_eq!(as_value(&solution.to_json()), as_value(&std::fs::read_to_string(path("solution.json")).unwrap()));

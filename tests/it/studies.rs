@@ -33,8 +33,11 @@ pub fn run(text: &str, folder: &Path, set: impl FnOnce(&mut RunOptions)) -> lmro
 
 pub fn counts(results: &Results) -> Vec<Row> {
     let untimed = |mut row: Row| {
-        (row.seconds, row.seconds_min, row.seconds_q1, row.seconds_q3, row.seconds_yardstick) =
-            (0.0, 0.0, 0.0, 0.0, 0.0);
+        row.seconds = 0.0;
+        row.seconds_min = 0.0;
+        row.seconds_q1 = 0.0;
+        row.seconds_q3 = 0.0;
+        row.seconds_yardstick = 0.0;
         row.cpu.clear();
         row
     };
@@ -95,7 +98,8 @@ fn a_study_cut_off_at_any_byte_resumes_with_no_row_lost_or_doubled() {
         fs::write(folder.path().join("runs.csv"), &text[..cut]).unwrap();
         fs::remove_file(folder.path().join("summary.csv")).unwrap();
         Results::read(folder.path()).unwrap().write_report(folder.path()).unwrap();
-        let (resumed, kept) = (run(SMALL, folder.path(), |_| {}).unwrap(), text[..cut].matches('\n').count() - 1);
+        let resumed = run(SMALL, folder.path(), |_| {}).unwrap();
+        let kept = text[..cut].matches('\n').count() - 1;
         assert_eq!((counts(&resumed), &resumed.rows()[..kept]), (counts(&whole), &whole.rows()[..kept]), "{cut}");
         assert!(!folder.path().join("report.html").exists() && !folder.path().join("latex/results.tex").exists());
     }
@@ -104,7 +108,8 @@ fn a_study_cut_off_at_any_byte_resumes_with_no_row_lost_or_doubled() {
 #[test]
 fn other_results_are_neither_mixed_in_nor_overwritten_unasked() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, read) = (folder.path(), |name: &str| fs::read_to_string(folder.path().join(name)).unwrap());
+    let path = folder.path();
+    let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
     fs::write(path.join("runs.csv"), "someone else's").unwrap();
     assert!(run(SMALL, path, |_| {}).unwrap_err().to_string().contains("--overwrite"));
     run(SMALL, path, |options| options.overwrite = true).unwrap().write_report(path).unwrap();
@@ -176,7 +181,8 @@ fn a_bad_study_file_is_explained() {
     {
         assert!(Study::load(built_in, &[]).is_ok());
     }
-    let (folder, example) = (tempfile::tempdir().unwrap(), in_repository("examples/files-study.toml"));
+    let folder = tempfile::tempdir().unwrap();
+    let example = in_repository("examples/files-study.toml");
     let results = Study::load(example, &[]).unwrap().run(&folder, &Default::default(), |_, _| {}).unwrap();
     assert!(results.rows().len() > 12 && results.rows().iter().all(|row| row.status != lmroute::Status::Invalid));
 }
@@ -240,6 +246,7 @@ fn the_first_table_fits_a_screen_and_meander_takes_no_more_wire_at_once() {
         let words = lines.flat_map(|line| line.split_whitespace()).collect::<Vec<_>>();
         Vec::from_iter(words.windows(5).filter(|it| it[0].contains('/')).map(|it| it[4].parse::<f64>().unwrap()))
     };
-    let (ours, theirs) = (wire("meander, effort 0"), wire("h-lm"));
+    let ours = wire("meander, effort 0");
+    let theirs = wire("h-lm");
     assert!(ours.len() == 4 && ours.iter().zip(theirs).all(|(&ours, theirs)| ours <= theirs), "{table}");
 }

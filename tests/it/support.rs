@@ -26,7 +26,8 @@ pub fn instance(toml: &str) -> Instance {
 /// No time limit, so that a slow machine changes nothing.
 pub fn options(strategy: &str) -> Options {
     let mut options = Options::new(strategy.parse().unwrap());
-    (options.limits.time, options.limits.pushes) = (None, 20_000_000);
+    options.limits.time = None;
+    options.limits.pushes = 20_000_000;
     options
 }
 
@@ -46,7 +47,9 @@ pub fn check_partial(instance: &Instance, solution: &Solution) {
     assert_eq!(partial.nets.len() + partial.missing.len(), problem.nets.len());
     problem.nets.retain(|net| partial.missing.iter().all(|missing| missing.name != net.name));
     let mut whole = solution.clone();
-    (whole.status, whole.wire_length, whole.nets) = (Status::Routed, Some(partial.wire_length), partial.nets);
+    whole.status = Status::Routed;
+    whole.wire_length = Some(partial.wire_length);
+    whole.nets = partial.nets;
     verify(&Instance::new(problem).unwrap(), &whole).unwrap();
     assert!(!partial.missing.is_empty() && !solution.reason.as_ref().unwrap().contains("verifier"), "{solution:?}");
 }

@@ -63,7 +63,8 @@ fn no_light_goes_missing_whatever_the_settings() {
 fn the_settings_of_a_routing_give_back_its_paths() {
     let mut count = 0;
     for (instance, _) in ["crowded", "netlists"].into_iter().flat_map(|name| suite(name).into_iter().step_by(5)) {
-        let (solution, graph) = (route(&instance, "meander"), instance.graph());
+        let solution = route(&instance, "meander");
+        let graph = instance.graph();
         for path in solution
             .nets
             .iter()

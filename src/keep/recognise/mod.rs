@@ -127,7 +127,8 @@ fn make_room(reader: &mut Reader<'_>, part: &Part, open: &[(Part, Misfit)], budg
 /// The light paths that the nets of `part` are in its other readings. Ratios may have been changed in the problem
 /// since, so they rule none out.
 fn rivals_of(reader: &mut Reader<'_>, part: &Part, misfit: Misfit, budget: &mut Budget) -> Vec<Rival> {
-    let (graph, net_count) = (reader.graph, reader.schematic.net_count());
+    let graph = reader.graph;
+    let net_count = reader.schematic.net_count();
     let chosen = reader.lift(&part.nets);
     let nets = chosen.iter().filter(|(net, _)| *net < net_count);
     let mut known: IntSet<_> = nets.flat_map(|(_, paths)| paths).flatten().map(|arc| arc.waveguide()).collect();

@@ -20,7 +20,8 @@ impl HexEstimate<'_> {
     #[inline]
     pub(crate) fn distance(self, arc: ArcId) -> u32 {
         let (x, y) = position_ahead(self.sites, arc);
-        let (dx, dy) = (x - self.target.0, y - self.target.1);
+        let dx = x - self.target.0;
+        let dy = y - self.target.1;
         let span = dx.abs().max(dy.abs()).max((dx + dy).abs());
         // A line with an even coordinate runs through cell centres, and the way round them is one longer.
         let through_centres = |difference: i32, coordinate: i32| (difference | coordinate & 1) == 0;
@@ -117,7 +118,8 @@ impl Formulas {
     pub(in crate::mesh) fn goal(&self, arc: ArcId) -> FormulaGoal<'_> {
         let Tiles { lattice, ref sites, .. } = *self.tiles;
         let site = sites[arc.waveguide()];
-        let ((u, v), near) = (site.unit(), &self.near.0[2 * usize::from(site.slot()) + arc.index() % 2]);
+        let (u, v) = site.unit();
+        let near = &self.near.0[2 * usize::from(site.slot()) + arc.index() % 2];
         FormulaGoal { lattice, sites, near, corner: (u - NEAR, v - NEAR), arc }
     }
 
@@ -131,7 +133,8 @@ impl Formulas {
     /// Two spots are as far apart as the vertices of their waveguides are along the edges of the tiling.
     #[inline]
     pub(in crate::mesh) fn spot(&self, arc: ArcId) -> Spot {
-        let (lattice, LatticeArc { cell, corner, .. }) = (self.tiles.lattice, self.tiles.name(arc));
+        let lattice = self.tiles.lattice;
+        let LatticeArc { cell, corner, .. } = self.tiles.name(arc);
         let (x, y) = lattice.vertex(cell, corner);
         let [a, b, c, d] = match lattice {
             Lattice::Hexagonal => {
@@ -171,8 +174,10 @@ fn far_steps(lattice: Lattice, from: LatticeArc, to: LatticeArc) -> u32 {
         let next = lattice.step(arc, Pass::Bar);
         lattice.vertex(next.cell, next.corner)
     };
-    let ((x0, y0), (x1, y1)) = (after(from), after(to.opposite()));
-    let (dx, dy) = (x1 - x0, y1 - y0);
+    let (x0, y0) = after(from);
+    let (x1, y1) = after(to.opposite());
+    let dx = x1 - x0;
+    let dy = y1 - y0;
     let between = match lattice {
         Lattice::Hexagonal => {
             let strips = |a: i32, b: i32| (a.div_euclid(3) - b.div_euclid(3)).abs();
@@ -184,7 +189,8 @@ fn far_steps(lattice: Lattice, from: LatticeArc, to: LatticeArc) -> u32 {
         Lattice::Triangular => {
             let (dx, dy) = if lattice.sense_and_phase(to).0 { (dx, dy) } else { (-dx, -dy) };
             let second = dy.max(-dx).max(0);
-            let (sum, most) = (3 * second + dx - dy, second + dx.max(-dy).max(0));
+            let sum = 3 * second + dx - dy;
+            let most = second + dx.max(-dy).max(0);
             // No direction comes twice in a row, so a surplus of one takes whole rounds of the three.
             sum + 3 * (2 * most - sum - 1).max(0)
         }

@@ -44,7 +44,8 @@ impl Tile {
     #[inline]
     fn arc(self, corner: u8, turn: Turn) -> ArcId {
         const BITS_SET: [u8; 32] = {
-            let (mut counts, mut mask) = ([0; 32], 0);
+            let mut counts = [0; 32];
+            let mut mask = 0;
             while mask < counts.len() {
                 counts[mask] = mask.count_ones() as u8;
                 mask += 1;
@@ -62,7 +63,8 @@ impl Places {
             let (least, most) = cells.iter().map(of).fold((i32::MAX, i32::MIN), |(a, b), it| (a.min(it), b.max(it)));
             (least - 1, (most - least + 3) as u32)
         };
-        let ((q, width), (r, height)) = (range(|cell| cell.0), range(|cell| cell.1));
+        let (q, width) = range(|cell| cell.0);
+        let (r, height) = range(|cell| cell.1);
         if u64::from(width) * u64::from(height) <= MOST_PLACES_PER_CELL * cells.len() as u64 {
             return Self::Grid { origin: (q, r), width, height };
         }
@@ -85,7 +87,8 @@ impl Places {
     fn place(&self, cell: Cell) -> Option<usize> {
         match *self {
             Self::Grid { origin, width, height } => {
-                let (column, row) = ((cell.0 - origin.0) as u32, (cell.1 - origin.1) as u32);
+                let column = (cell.0 - origin.0) as u32;
+                let row = (cell.1 - origin.1) as u32;
                 (column < width && row < height).then(|| (row * width + column) as usize)
             }
             Self::Scattered { ref places, .. } => places.get(&cell).map(|&place| place as usize),
@@ -106,8 +109,10 @@ impl Places {
 impl Tiles {
     /// `cells` must not be empty.
     pub(in crate::mesh) fn new(lattice: Lattice, cells: Vec<Cell>) -> Self {
-        let (sides, places) = (lattice.sides(), Places::of(lattice, &cells));
-        let (mut tiles, all_sides) = (vec![Tile::default(); places.len()], (1 << sides) - 1);
+        let sides = lattice.sides();
+        let places = Places::of(lattice, &cells);
+        let mut tiles = vec![Tile::default(); places.len()];
+        let all_sides = (1 << sides) - 1;
         let place = |cell| places.place(cell).expect("every cell and its neighbours have a place");
         for &cell in &cells {
             tiles[place(cell)] = Tile { inside: true, couplers: all_sides, ..Tile::default() };
@@ -124,20 +129,24 @@ impl Tiles {
         }
         let mut sites = Vec::with_capacity(count as usize);
         for (place, tile) in tiles.iter().enumerate().filter(|(_, tile)| tile.waveguides != 0) {
-            let (cell, corners) = (places.cell(place), (0..sides).filter(|corner| tile.waveguides >> corner & 1 == 1));
+            let cell = places.cell(place);
+            let corners = (0..sides).filter(|corner| tile.waveguides >> corner & 1 == 1);
             sites.extend(corners.map(|corner| lattice.site(cell, corner)));
         }
         Self { lattice, cells, places, tiles, sites }
     }
 
     pub(in crate::mesh) fn link_arcs(&self) -> Csr {
-        let (lattice, sides) = (self.lattice, self.lattice.sides());
+        let lattice = self.lattice;
+        let sides = self.lattice.sides();
         let mut csr = Csr::with_room(self.sites.len());
         for (place, &tile) in self.tiles.iter().enumerate().filter(|(_, tile)| tile.waveguides != 0) {
             // For each side, the exits of the arcs that run into it anticlockwise and clockwise.
-            let (cell, mut exits) = (self.places.cell(place), [[None; 2]; 6]);
+            let cell = self.places.cell(place);
+            let mut exits = [[None; 2]; 6];
             for side in (0..sides).filter(|side| tile.couplers >> side & 1 == 1) {
-                let (own, other) = (LatticeCoupler { cell, side }, lattice.across(LatticeCoupler { cell, side }));
+                let own = LatticeCoupler { cell, side };
+                let other = lattice.across(LatticeCoupler { cell, side });
                 let beyond = self.tile(other.cell);
                 let leaving = |tile: Tile, coupler, turn| tile.arc(lattice.leaving(coupler, turn).corner, turn);
                 exits[usize::from(side)] = [

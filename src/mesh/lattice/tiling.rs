@@ -125,7 +125,9 @@ impl Lattice {
     /// Where a corner is drawn, y up, with couplers of length 1.
     pub(crate) fn point(self, cell: Cell, corner: u8) -> (f64, f64) {
         let (x, y) = self.vertex(cell, corner);
-        let (x, y, root3) = (f64::from(x), f64::from(y), 3f64.sqrt());
+        let x = f64::from(x);
+        let y = f64::from(y);
+        let root3 = 3f64.sqrt();
         match self {
             Self::Hexagonal => ((x + y / 2.0) / root3, y / 2.0),
             Self::Square => (x, y),
@@ -158,7 +160,8 @@ impl Lattice {
 
     /// The number of steps from one arc to another modulo the period, or `None` if light never gets there.
     pub(crate) fn residue(self, from: LatticeArc, to: LatticeArc) -> Option<u32> {
-        let ((from_sense, from_phase), (to_sense, to_phase)) = (self.sense_and_phase(from), self.sense_and_phase(to));
+        let (from_sense, from_phase) = self.sense_and_phase(from);
+        let (to_sense, to_phase) = self.sense_and_phase(to);
         (from_sense == to_sense).then(|| (to_phase - from_phase).rem_euclid(self.period() as i32) as u32)
     }
 
@@ -198,7 +201,8 @@ impl Lattice {
 
     #[inline]
     pub(super) fn arc_at(self, site: Site, turn: Turn) -> LatticeArc {
-        let ((u, v), slot) = (site.unit(), site.slot());
+        let (u, v) = site.unit();
+        let slot = site.slot();
         match self {
             Self::Triangular => LatticeArc { cell: (2 * u + i32::from(slot / 3), v), corner: slot % 3, turn },
             _ => LatticeArc { cell: (u, v), corner: slot, turn },

@@ -152,7 +152,8 @@ impl Draft {
     }
 
     pub(super) fn connect(&mut self, one: &str, other: &str) -> Result<()> {
-        let (first, second) = (self.terminal(one)?, self.terminal(other)?);
+        let first = self.terminal(one)?;
+        let second = self.terminal(other)?;
         self.join(one, first, Joint::Terminal(second))?;
         self.join(other, second, Joint::Terminal(first))
     }
@@ -227,7 +228,8 @@ impl<K: Serialize, V: Serialize, I: Iterator<Item = (K, V)> + Clone> Serialize f
 /// As a SAX netlist.
 impl Serialize for Netlist {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        let (parts, couplers) = (&*self.0, self.0.couplers.iter());
+        let parts = &*self.0;
+        let couplers = self.0.couplers.iter();
         let is_first = |&terminal: &u32| matches!(parts.joint(terminal), Joint::Terminal(other) if terminal < other);
         let terminals = (0..4 * parts.couplers.len() as u32).filter(is_first);
         let ports = parts.ports.iter().map(|&(name, terminal)| (name.to_string(), parts.entering(terminal)));

@@ -32,7 +32,8 @@ impl FeedForward {
             let highest = if self == Self::Rectangular { modes - 2 } else { column.min(columns - 1 - column) };
             for mode in (column % 2..=highest).step_by(2) {
                 let name = format!("c{column}_{mode}");
-                let (x, y) = (f64::from(column), -0.5 * f64::from(mode));
+                let x = f64::from(column);
+                let y = -0.5 * f64::from(mode);
                 draft.coupler(&name).placement = Some(Placement { x, y, rotation: Some(0.0), mirror: true });
                 for side in 0..2 {
                     let input = format!("{name},in{side}");

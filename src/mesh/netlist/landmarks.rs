@@ -35,8 +35,8 @@ impl Landmarks {
     pub(in crate::mesh) fn new(csr: &Csr, pieces: &[Range<usize>]) -> Self {
         let waveguides = csr.arc_count() / 2;
         let far = i16::try_from(waveguides + 1).unwrap_or(i16::MAX);
-        let (mut directed, mut spots) =
-            (vec![[[far; LANDMARKS]; 2]; waveguides], vec![Spot([far; LANDMARKS]); waveguides]);
+        let mut directed = vec![[[far; LANDMARKS]; 2]; waveguides];
+        let mut spots = vec![Spot([far; LANDMARKS]); waveguides];
         let mut queue = Vec::new();
         for piece in pieces {
             let mut landmark = piece.end - 1;
@@ -84,12 +84,14 @@ fn spread(
 ) {
     queue.clear();
     starts.into_iter().for_each(|arc| reach(arc, 0, queue));
-    let (mut level, mut steps) = (0..queue.len(), 1);
+    let mut level = 0..queue.len();
+    let mut steps = 1;
     while !level.is_empty() && steps < far {
         for index in level.clone() {
             csr.successors(queue[index]).iter().for_each(|&next| reach(next, steps, queue));
         }
-        (level, steps) = (level.end..queue.len(), steps + 1);
+        level = level.end..queue.len();
+        steps = steps + 1;
     }
 }
 
@@ -98,7 +100,8 @@ impl LandmarkGoal<'_> {
     #[inline]
     pub(in crate::mesh) fn steps_from(&self, arc: ArcId) -> u32 {
         let both = &self.directed[arc.waveguide()];
-        let (there, back) = (&both[arc.index() % 2], &both[1 - arc.index() % 2]);
+        let there = &both[arc.index() % 2];
+        let back = &both[1 - arc.index() % 2];
         let bounds = (0..LANDMARKS).map(|lane| (self.there[lane] - there[lane]).max(back[lane] - self.back[lane]));
         bounds.fold(0, i16::max) as u32
     }

@@ -28,13 +28,17 @@ pub(crate) struct Numbering {
 impl Numbering {
     pub(in crate::mesh) fn new(netlist: Netlist) -> Self {
         let parts = &*netlist.0;
-        let (mut entries, mut terminals) = (vec![ArcId(NONE); 4 * parts.couplers.len()], Vec::new());
-        let (mut is_queued, mut queue, mut pieces) = (vec![false; parts.couplers.len()], Vec::new(), Vec::new());
+        let mut entries = vec![ArcId(NONE); 4 * parts.couplers.len()];
+        let mut terminals = Vec::new();
+        let mut is_queued = vec![false; parts.couplers.len()];
+        let mut queue = Vec::new();
+        let mut pieces = Vec::new();
         for start in 0..parts.couplers.len() as u32 {
             if std::mem::replace(&mut is_queued[start as usize], true) {
                 continue;
             }
-            let (first, mut next) = (terminals.len() / 2, queue.len());
+            let first = terminals.len() / 2;
+            let mut next = queue.len();
             queue.push(start);
             while let Some(&coupler) = queue.get(next) {
                 next += 1;
@@ -42,10 +46,12 @@ impl Numbering {
                     if entries[terminal as usize].0 != NONE {
                         continue;
                     }
-                    let (arc, mut far) = (ArcId(terminals.len() as u32), NONE);
+                    let arc = ArcId(terminals.len() as u32);
+                    let mut far = NONE;
                     entries[terminal as usize] = arc;
                     if let Joint::Terminal(other) = parts.joint(terminal) {
-                        (entries[other as usize], far) = (arc.opposite(), other);
+                        entries[other as usize] = arc.opposite();
+                        far = other;
                         if !std::mem::replace(&mut is_queued[other as usize / 4], true) {
                             queue.push(other / 4);
                         }

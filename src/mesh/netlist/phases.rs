@@ -14,7 +14,9 @@ pub(in crate::mesh) struct Phases {
 
 impl Phases {
     pub(in crate::mesh) fn new(csr: &Csr) -> Self {
-        let (mut labels, mut period, mut open) = (vec![(0, 0i32); csr.arc_count()], 0, Vec::new());
+        let mut labels = vec![(0, 0i32); csr.arc_count()];
+        let mut period = 0;
+        let mut open = Vec::new();
         for start in (0..csr.arc_count() as u32).map(ArcId) {
             if labels[start.index()].0 == 0 {
                 labels[start.index()].0 = start.0 + 1;
@@ -40,7 +42,8 @@ impl Phases {
 
     /// The steps from one arc to another modulo the period, or `None` if light never gets there.
     pub(in crate::mesh) fn residue(&self, from: ArcId, to: ArcId) -> Option<u32> {
-        let ((from_class, from), (to_class, to)) = (self.labels[from.index()], self.labels[to.index()]);
+        let (from_class, from) = self.labels[from.index()];
+        let (to_class, to) = self.labels[to.index()];
         (from_class == to_class).then(|| (to - from).rem_euclid(self.period as i32) as u32)
     }
 }

@@ -70,7 +70,8 @@ pub(in crate::mesh) fn read_netlist(table: &Table<'_>, couplers: &[&str]) -> Res
         let is_other =
             |component| !vouched.contains(&component) && !is_coupler(component, uses_all_terminals(component));
         let Some(&(name, component, field)) = instances.iter().find(|it| is_other(it.1)) else { return Ok(()) };
-        let (name, component) = (quoted(name), quoted(component));
+        let name = quoted(name);
+        let component = quoted(component);
         Err(field.error(format!(
             "{name} is a {component}, which is no 2×2 coupler; take it out and join its neighbours, \
              or if it is one, add couplers = [{component}] to the mesh"

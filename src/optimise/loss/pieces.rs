@@ -62,7 +62,8 @@ impl<'a> Pieces<'a> {
                 let is_bound = |&sink: &usize| {
                     self.schematic.nets[net].sinks[sink].length.is_some() || self.related.contains(&(net, sink))
                 };
-                let (is_bound, before) = (sharers.iter().any(is_bound), self.routing[net][sink].len());
+                let is_bound = sharers.iter().any(is_bound);
+                let before = self.routing[net][sink].len();
                 let size = if is_bound { size } else { 2 * end };
                 let firsts = (start..end.saturating_sub(size / 2).max(start + 1)).step_by(size / 2);
                 for first in firsts.filter(|_| sharers[0] == sink) {
@@ -77,7 +78,8 @@ impl<'a> Pieces<'a> {
 
     /// The sinks whose paths take the step after `start` with that of `sink`, and where the first of them parts.
     fn stretch(&self, net: usize, sink: usize, start: usize) -> (Vec<usize>, usize) {
-        let (paths, own) = (&self.routing[net], &self.routing[net][sink]);
+        let paths = &self.routing[net];
+        let own = &self.routing[net][sink];
         let shared = |other: usize| paths[other].iter().zip(own).take_while(|(a, b)| a == b).count();
         let sharers: Vec<_> = (0..paths.len()).filter(|&other| shared(other) > start + 1).collect();
         let end = sharers.iter().map(|&other| shared(other)).min().unwrap_or(own.len());
@@ -94,8 +96,10 @@ impl<'a> Pieces<'a> {
         cheapest: &mut Cheapest,
         budget: &mut Budget,
     ) -> bool {
-        let (spec, sink) = (&self.schematic.nets[net], sharers[0]);
-        let (path, is_line) = (&self.routing[net][sink], spec.sinks.len() == 1);
+        let spec = &self.schematic.nets[net];
+        let sink = sharers[0];
+        let path = &self.routing[net][sink];
+        let is_line = spec.sinks.len() == 1;
         let old = [path[piece.clone()].to_vec()];
         let anchor =
             |pin, is_at_pin: bool, arc| if is_at_pin && pin == Anchor::AnyPort { pin } else { Anchor::Arc(arc) };

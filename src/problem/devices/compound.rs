@@ -95,7 +95,8 @@ impl Compound {
 
 impl Serialize for Compound {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (kind, mut map) = (self.kind, serializer.serialize_map(None)?);
+        let kind = self.kind;
+        let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("type", &kind.to_string())?;
         map.serialize_entry("name", &self.name)?;
         for (key, pins) in [

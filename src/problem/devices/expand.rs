@@ -62,7 +62,8 @@ struct Splitter {
 impl Builder<'_> {
     /// `share` of the power goes from `in0` to the output of the number `towards`.
     fn splitter(&mut self, name: &str, at: CouplerName, place: Place, share: f64, towards: usize) -> Splitter {
-        let (splitter, mut shares) = (self.draft.splitters.len(), [1.0 - share; 2]);
+        let splitter = self.draft.splitters.len();
+        let mut shares = [1.0 - share; 2];
         shares[towards] = share;
         self.draft.splitters.push(DraftSplitter { name: format!("{}.{name}", self.name), place, at, shares });
         let [in0, in1, out0, out1] = [0, 1, 2, 3].map(|number| End::Terminal(Terminal { splitter, number }));
@@ -131,7 +132,8 @@ impl Builder<'_> {
         let mut round_trip = Vec::new();
         let mut drop_coupler = None;
         if ring.drop.is_some() {
-            let (at, share) = (ring.drop_coupler.unwrap_or(CouplerName::ANY), ring.drop_ratio.unwrap_or(ring.ratio));
+            let at = ring.drop_coupler.unwrap_or(CouplerName::ANY);
+            let share = ring.drop_ratio.unwrap_or(ring.ratio);
             let far = *drop_coupler.insert(self.splitter(
                 "drop_coupler",
                 at,
@@ -166,12 +168,14 @@ impl Builder<'_> {
     }
 
     fn compound(&mut self, device: &Compound) -> Result<()> {
-        let (kind, place) = (device.kind, self.place);
+        let kind = device.kind;
+        let place = self.place;
         let pins = |pins: &[Pin], key: &'static str| {
             let place_of = |item| if key.ends_with('s') { place.key(key).item(item) } else { place.key(key) };
             pins.iter().enumerate().map(|(item, &pin)| End::Pin(pin, place_of(item))).collect::<Vec<_>>()
         };
-        let (inputs, outputs) = (pins(&device.inputs, kind.input_key()), pins(&device.outputs, kind.output_key()));
+        let inputs = pins(&device.inputs, kind.input_key());
+        let outputs = pins(&device.outputs, kind.output_key());
         let splitter = |number: usize| {
             let usual = match kind {
                 Kind::CoupledRings | Kind::RingsInSeries => RING_RATIO,
@@ -180,7 +184,8 @@ impl Builder<'_> {
                 Kind::Combiner => 1.0 / (number + 2) as f64,
                 _ => 0.5,
             };
-            let (at, ratio) = (device.couplers.get(number).copied(), device.ratio(number));
+            let at = device.couplers.get(number).copied();
+            let ratio = device.ratio(number);
             let name = format!("coupler{}", number + 1);
             self.splitter(
                 &name,
@@ -234,7 +239,8 @@ impl Builder<'_> {
     /// Each ring lies on side 1 of the coupler before it, and on side 0 of the one after.
     fn coupled_rings(&mut self, splitters: &[Splitter], device: &Compound) -> Vec<Terms> {
         let ring = |index: usize| {
-            let (near, name) = (splitters[index], format!("ring{}", index + 1));
+            let near = splitters[index];
+            let name = format!("ring{}", index + 1);
             let Some(far) = splitters.get(index + 1) else {
                 return [vec![self.net(&name, near.outputs[1], near.inputs[1])], vec![]];
             };

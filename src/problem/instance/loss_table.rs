@@ -35,7 +35,8 @@ impl LossTable {
         let mut behind = vec![UNKNOWN; graph.arc_count()];
         for CouplerLoss { coupler, loss_db, origin } in losses {
             let placed = |error| origin.place(error, "losses");
-            let (entries, loss) = (graph.entries(*coupler).map_err(placed)?, units(*loss_db).map_err(placed)?);
+            let entries = graph.entries(*coupler).map_err(placed)?;
+            let loss = units(*loss_db).map_err(placed)?;
             if ![UNKNOWN, loss].contains(&behind[entries[0].opposite().index()]) {
                 let coupler = plain(&graph.coupler_name(*coupler).to_string());
                 return Err(placed(Error::new(format!("coupler {coupler} has two different losses; keep one"))));

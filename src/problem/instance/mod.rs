@@ -104,7 +104,8 @@ impl Instance {
         let draft = draft(&problem)?;
         let mut schematic = schematic(&graph, &problem, &draft)?;
         let sizes = add_sizes(&mut schematic.relations, &problem, &draft)?;
-        let (fixed, devices) = (schematic.fixed_nets(), draft.nets.iter().map(|net| net.device).collect());
+        let fixed = schematic.fixed_nets();
+        let devices = draft.nets.iter().map(|net| net.device).collect();
         Ok(Self { problem, graph, losses, schematic, fixed, devices, sizes })
     }
 
@@ -180,7 +181,8 @@ fn draft(problem: &Problem) -> Result<Draft> {
     check_size(&problem.devices)?;
     let mut draft = Draft::default();
     for (index, splitter) in problem.splitters.iter().enumerate() {
-        let (place, at) = (Place::new("splitters", index).key("at"), splitter.at.unwrap_or(CouplerName::ANY));
+        let place = Place::new("splitters", index).key("at");
+        let at = splitter.at.unwrap_or(CouplerName::ANY);
         draft.splitters.push(DraftSplitter {
             name: splitter.name.clone(),
             place,
@@ -195,7 +197,8 @@ fn draft(problem: &Problem) -> Result<Draft> {
             .iter()
             .enumerate()
             .map(|(item, sink)| (End::Pin(sink.pin, place.key("sinks.pin").item(item)), sink.length));
-        let (name, source) = (net.name.clone(), End::Pin(net.source, place.key("source")));
+        let name = net.name.clone();
+        let source = End::Pin(net.source, place.key("source"));
         draft.nets.push(DraftNet { name, place, source, sinks: sinks.collect(), device: None });
     }
     problem.devices.iter().enumerate().try_for_each(|(index, device)| expand(device, index, &mut draft))?;
@@ -223,10 +226,13 @@ fn schematic(graph: &Graph, problem: &Problem, draft: &Draft) -> Result<Schemati
     }
     let mut schematic = Schematic { nets, splitters, relations: draft.relations.clone(), needs_drains: problem.drains };
     for (index, relation) in problem.relations.iter().enumerate() {
-        let (place, least, most) = (Place::new("relations", index), relation.least, relation.most);
+        let place = Place::new("relations", index);
+        let least = relation.least;
+        let most = relation.most;
         let paths = |key, names: &[PathName]| {
             let path = |(item, PathName { net: name, sink }): (usize, &PathName)| {
-                let (error, name) = (|message| place.key(key).item(item).error(message), (name, quoted(name)));
+                let error = |message| place.key(key).item(item).error(message);
+                let name = (name, quoted(name));
                 let Some(&net) = numbers.get(name.0.as_str()) else {
                     return Err(error(format!("there is no net {}; check its name", name.1)));
                 };
@@ -249,7 +255,8 @@ fn schematic(graph: &Graph, problem: &Problem, draft: &Draft) -> Result<Schemati
         } else if relation.add.is_empty() && relation.subtract.is_empty() {
             return Err(place.key("add").error("a relation needs a path; name a net"));
         }
-        let (add, subtract) = (paths("add", &relation.add)?, paths("subtract", &relation.subtract)?);
+        let add = paths("add", &relation.add)?;
+        let subtract = paths("subtract", &relation.subtract)?;
         schematic.relations.push(Sum { add, subtract, least: least.into(), most: most.into() });
     }
     schematic.add_drains();
@@ -295,7 +302,8 @@ fn add_sizes(relations: &mut Vec<Sum>, problem: &Problem, draft: &Draft) -> Resu
                 (target.lengths(pass_ps(problem).ok_or_else(unknown)?), Some(target))
             }
         };
-        let (first, (least, most)) = (relations.len(), lengths.into_inner());
+        let first = relations.len();
+        let (least, most) = lengths.into_inner();
         relations.extend(size.sums.iter().cloned().map(|[add, subtract]| Sum { add, subtract, least, most }));
         let sums = first..relations.len();
         let tie = |pair: &[[Vec<_>; 2]]| {

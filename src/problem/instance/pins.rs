@@ -33,7 +33,8 @@ impl<'a> PinChecker<'a> {
     }
 
     pub(crate) fn look_up(&self, pin: Pin, role: Role, place: Place) -> Result<Anchor> {
-        let (graph, ports) = (self.graph, self.graph.ports());
+        let graph = self.graph;
+        let ports = self.graph.ports();
         let directed = |inward: ArcId| Anchor::Arc(if role == Role::Sink { inward.opposite() } else { inward });
         let missing = |message: String| Err(place.error(message));
         match (pin, &graph.layout) {

@@ -142,8 +142,8 @@ impl Schematic {
         if !self.needs_drains {
             return;
         }
-        let (mut has_net, mut is_lit) =
-            (vec![[false; 4]; self.splitters.len()], vec![[false; 2]; self.splitters.len()]);
+        let mut has_net = vec![[false; 4]; self.splitters.len()];
+        let mut is_lit = vec![[false; 2]; self.splitters.len()];
         for Terminal { splitter, number } in self.nets.iter().flat_map(NetPins::pins).filter_map(Anchor::terminal) {
             has_net[splitter][number] = true;
         }

@@ -57,7 +57,8 @@ fn site(table: &Table<'_>, key: &str, names: Names<'_>) -> Result<CouplerName> {
 
 /// The sizes under `key`, or else in physical units. Only a difference or a step may be negative.
 fn sizes(table: &Table<'_>, key: &str) -> Result<Vec<Size>> {
-    let (most, is_signed) = (i64::from(MAX_LENGTH), key != "length");
+    let most = i64::from(MAX_LENGTH);
+    let is_signed = key != "length";
     let tolerance = table.optional("tolerance", |field| match field.value {
         Value::Text(text) if text.trim_end().ends_with('%') => {
             let percent =
@@ -106,8 +107,10 @@ fn mzi(table: &Table<'_>, names: Names<'_>) -> Result<Mzi> {
         (None, &[Size::Target(target)]) => Arms::Target(target),
         _ => return Err(table.error("give either \"arms\", or one \"difference\", \"delay_ps\" or \"fsr_ghz\"")),
     };
-    let (input, output) = (pin_or_any(table, "input", names)?, pin_or_any(table, "output", names)?);
-    let (splitter, combiner) = (site(table, "splitter", names)?, site(table, "combiner", names)?);
+    let input = pin_or_any(table, "input", names)?;
+    let output = pin_or_any(table, "output", names)?;
+    let splitter = site(table, "splitter", names)?;
+    let combiner = site(table, "combiner", names)?;
     let mut mzi = Mzi::new(table.require("name")?.name()?, input, splitter, combiner, output, arms);
     mzi.ratio = table.optional("ratio", share)?.unwrap_or(mzi.ratio);
     mzi.combiner_ratio = table.optional("combiner_ratio", share)?.unwrap_or(mzi.combiner_ratio);
@@ -115,7 +118,8 @@ fn mzi(table: &Table<'_>, names: Names<'_>) -> Result<Mzi> {
 }
 
 fn ring(table: &Table<'_>, names: Names<'_>) -> Result<Ring> {
-    let (input, output) = (pin_or_any(table, "input", names)?, pin_or_any(table, "output", names)?);
+    let input = pin_or_any(table, "input", names)?;
+    let output = pin_or_any(table, "output", names)?;
     let mut ring = Ring::new(table.require("name")?.name()?, input, site(table, "coupler", names)?, output, 0);
     match sizes(table, "length")?[..] {
         [Size::Length(length)] => ring.length = length as u32,
@@ -138,7 +142,8 @@ fn compound(kind: Kind, table: &Table<'_>, names: Names<'_>) -> Result<Compound>
             pins => Ok(pins),
         },
     };
-    let (sizes, size_key) = (sizes(table, kind.size_key())?, kind.size_key());
+    let sizes = sizes(table, kind.size_key())?;
+    let size_key = kind.size_key();
     let stated =
         kind.count_key().and_then(|key| table.get(key)).map(|field| field.integer(1..=MAX_STAGES)).transpose()?;
     let count = stated.map_or(if kind.count_key().is_some() { sizes.len() } else { 1 }, |count| count as usize);

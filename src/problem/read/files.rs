@@ -72,7 +72,9 @@ pub(crate) fn read_chips(path: &Path) -> Result<Vec<Entry>> {
 }
 
 fn read_entries(path: &Path, read: fn(&mut Reader, &Value) -> Result<Problem>) -> Result<Vec<Entry>> {
-    let (file, graphs, mut reader) = (Arc::<str>::from(source_name(path)), Arc::default(), Reader::beside(path));
+    let file = Arc::<str>::from(source_name(path));
+    let graphs = Arc::default();
+    let mut reader = Reader::beside(path);
     let stem = path.file_stem().filter(|&stem| stem != "-").map_or("problem".into(), |stem| stem.to_string_lossy());
     read_each(path, |line, value| {
         let name = value.as_ref().ok().and_then(read_problem::problem_name).filter(|name| !name.is_empty());
@@ -109,7 +111,8 @@ pub fn read_solutions(path: impl AsRef<Path>) -> Result<Vec<Result<Solution>>> {
 /// Reads what a chip was set to, for each problem of the file: solutions, or coupler settings as CSV or as a table
 /// from couplers to states or ratios. `-` is standard input.
 pub fn read_states(path: impl AsRef<Path>) -> Result<Vec<ChipState>> {
-    let (path, file) = (path.as_ref(), source_name(path.as_ref()));
+    let file = source_name(path.as_ref());
+    let path = path.as_ref();
     let bytes = read_bytes(path)?;
     let is_document = to_utf8(&bytes)
         .is_ok_and(|text| text.trim_ascii_start().first().is_none_or(|it| b"{[".contains(it)))

@@ -95,8 +95,9 @@ impl Reader {
         let mut chip = match known {
             Some(known) => {
                 let mut chip = Problem::new(known.mesh.clone(), Vec::new());
-                (chip.faults, chip.coupler_pass, chip.losses) =
-                    (known.faults.clone(), known.coupler_pass, known.losses.clone());
+                chip.faults = known.faults.clone();
+                chip.coupler_pass = known.coupler_pass;
+                chip.losses = known.losses.clone();
                 chip
             }
             None => Problem::new(self.meshes.mesh(table.require("mesh")?)?, Vec::new()),
@@ -204,7 +205,8 @@ fn relation(field: Field<'_>) -> Result<Relation> {
     };
     let table = field.table(&["add", "subtract", "length"])?;
     let paths = |key| table.optional(key, |field| field.one_or_each(path)).map(Option::unwrap_or_default);
-    let (length, most) = (table.require("length")?, MAX_LENGTH as i32);
+    let length = table.require("length")?;
+    let most = MAX_LENGTH as i32;
     match length.one_or_each(|field| field.integer(-most..=most))?[..] {
         [least @ most] | [least, most] => {
             Ok(Relation { add: paths("add")?, subtract: paths("subtract")?, least, most })

@@ -104,7 +104,8 @@ fn routed_net(field: Field<'_>) -> Result<RoutedNet> {
 
 fn setting(field: Field<'_>) -> Result<CouplerSetting> {
     let table = field.open_table(&["coupler", "state", "ratio"])?;
-    let (coupler, state) = (coupler(table.require("coupler")?)?, table.require("state")?.parse()?);
+    let coupler = coupler(table.require("coupler")?)?;
+    let state = table.require("state")?.parse()?;
     Ok(CouplerSetting { coupler, state, ratio: share(table.require("ratio")?)? })
 }
 
@@ -124,7 +125,8 @@ fn arrival(field: Field<'_>) -> Result<Arrival> {
 fn achieved(field: Field<'_>) -> Result<Achieved> {
     let table = field.open_table(&["device", "length", "delay_ps", "fsr_ghz"])?;
     let number = |key| table.optional(key, |field| field.number(f64::MIN..=f64::MAX));
-    let (device, length) = (table.require("device")?.name()?, table.require("length")?.integer(i64::MIN..=i64::MAX)?);
+    let device = table.require("device")?.name()?;
+    let length = table.require("length")?.integer(i64::MIN..=i64::MAX)?;
     Ok(Achieved { device, length, delay_ps: number("delay_ps")?, fsr_ghz: number("fsr_ghz")? })
 }
 

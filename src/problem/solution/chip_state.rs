@@ -36,7 +36,9 @@ pub(crate) type Ratios = IntMap<ArcId, f64>;
 impl From<&Solution> for ChipState {
     fn from(solution: &Solution) -> Self {
         let ratios = solution.couplers.iter().map(|setting| (setting.coupler, setting.ratio));
-        let (name, nets, drains) = (solution.name.clone(), solution.nets.clone(), solution.drains.clone());
+        let name = solution.name.clone();
+        let nets = solution.nets.clone();
+        let drains = solution.drains.clone();
         Self { name, nets, drains, is_void: solution.status != Status::Routed, ..Self::from_ratios(ratios) }
     }
 }

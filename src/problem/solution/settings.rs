@@ -30,7 +30,8 @@ pub(crate) fn settings(instance: &Instance, nets: &[RoutedNet], drains: &[Drain]
     let setting = |passes: &[(u64, ArcId, u32)]| {
         let mut powers = [0.0; 2];
         passes.iter().for_each(|&(.., way)| powers[way as usize % 2] += demands[way as usize / 2]);
-        let ([bar, cross], coupler) = (powers, graph.layout.coupler_ahead(passes[0].1)?);
+        let [bar, cross] = powers;
+        let coupler = graph.layout.coupler_ahead(passes[0].1)?;
         let ratio = cross / (bar + cross);
         if !meetings.is_empty() {
             meetings.remove(&coupler);
@@ -56,7 +57,8 @@ pub(crate) fn settings(instance: &Instance, nets: &[RoutedNet], drains: &[Drain]
 
 /// What reaches each sink of all `nets`, in their order, if the problem says what a pass does.
 pub(crate) fn arrivals(instance: &Instance, nets: &[RoutedNet]) -> Vec<Arrival> {
-    let (pass, mut arrivals) = (instance.problem().coupler_pass, Vec::new());
+    let pass = instance.problem().coupler_pass;
+    let mut arrivals = Vec::new();
     for (net, spec) in nets.iter().zip(&instance.schematic.nets).filter(|_| pass.is_some() || instance.losses.is_some())
     {
         // Each splitter counts for the nets that it feeds, so that the delays round a loop add up.
@@ -128,7 +130,8 @@ pub(crate) fn handovers(graph: &Graph, nets: &[RoutedNet]) -> IntMap<CouplerName
 
 /// The coupler of each splitter that `nets` reach, with the share that crosses there.
 pub(crate) fn splitter_settings(instance: &Instance, nets: &[RoutedNet]) -> Vec<Option<(CouplerName, f64)>> {
-    let (graph, schematic) = (instance.graph(), &instance.schematic);
+    let graph = instance.graph();
+    let schematic = &instance.schematic;
     let by_name: HashMap<_, _> =
         nets.iter().filter(|_| instance.fixed.is_none()).map(|net| (&net.name, &net.paths)).collect();
     let mut entries = vec![[None; 4]; schematic.splitters.len()];

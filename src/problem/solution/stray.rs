@@ -28,7 +28,8 @@ impl Programme<'_> {
     /// Follows light from `start`, with the couplers that are not set in the state `idle` if there is one.
     /// It cannot run in a circle without coming back to the coupler that it left.
     pub(crate) fn follow(&self, start: ArcId, idle: Option<Pass>) -> (Vec<ArcId>, Fate) {
-        let (graph, mut path) = (self.graph, vec![start]);
+        let graph = self.graph;
+        let mut path = vec![start];
         loop {
             let arc = path[path.len() - 1];
             if self.used.contains(&arc.waveguide()) || path.len() > graph.arc_count() {

@@ -35,7 +35,9 @@ pub fn verify(instance: &Instance, solution: &Solution) -> Result<(), Violation>
 /// As much of a stranger's answer as may be passed on: a verified routing, or else only its verdict and its words.
 pub(crate) fn vetted(instance: &Instance, mut given: Solution) -> Solution {
     given.wire_length = given.wire_length.or_else(|| verify_routing(instance, &given).ok());
-    let (name, limit, stats) = (instance.problem().name.clone(), given.limit, given.stats);
+    let name = instance.problem().name.clone();
+    let limit = given.limit;
+    let stats = given.stats;
     let mut solution = match given.status {
         Status::Routed => verify(instance, &given).map_or_else(|broken| Solution::rejected(&broken), |()| given),
         // The problem is valid, whatever the stranger makes of it.
@@ -45,20 +47,24 @@ pub(crate) fn vetted(instance: &Instance, mut given: Solution) -> Solution {
             bare
         }
     };
-    (solution.name, solution.limit, solution.stats) = (name, limit, stats);
+    solution.name = name;
+    solution.limit = limit;
+    solution.stats = stats;
     solution
 }
 
 /// Checks all but the status and the figures, and returns the wire length.
 pub(crate) fn verify_routing(instance: &Instance, solution: &Solution) -> Result<u64, Violation> {
-    let (graph, schematic) = (instance.graph(), &instance.schematic);
+    let graph = instance.graph();
+    let schematic = &instance.schematic;
     if let Some(nets) = &instance.fixed {
         return verify_nets(graph, nets.iter(), &solution.nets);
     }
     let by_name: HashMap<_, _> = solution.nets.iter().map(|net| (net.name.as_str(), net)).collect();
     // For each splitter, the arc that enters each terminal with a net.
     let mut entries = vec![[None; 4]; schematic.splitters.len()];
-    let (mut nets, mut routed) = (Vec::new(), Vec::new());
+    let mut nets = Vec::new();
+    let mut routed = Vec::new();
     for net in &schematic.nets[..schematic.net_count()] {
         let name = quoted(&net.name);
         let Some(&own) = by_name.get(net.name.as_str()) else {
@@ -71,7 +77,8 @@ pub(crate) fn verify_routing(instance: &Instance, solution: &Solution) -> Result
     let length =
         |(net, sink): PathId| routed[net].paths[sink].iter().filter(|&&arc| !is_port(graph, arc)).count() as u32;
     for sum in &schematic.relations {
-        let (wording, value) = (|| schematic.wording(sum), sum.value(length));
+        let wording = || schematic.wording(sum);
+        let value = sum.value(length);
         require!(sum.holds(length), "the paths have the wrong length for {}: it comes to {value}", wording());
     }
     let couplers = splitter_couplers(instance, &entries)?;
@@ -122,9 +129,12 @@ fn way_to(graph: &Graph, entry: ArcId, other: ArcId) -> Option<usize> {
 
 /// Checks that each splitter's terminals lie rightly on a coupler of its own, and returns those couplers.
 fn splitter_couplers(instance: &Instance, entries: &[[Option<ArcId>; 4]]) -> Result<Vec<CouplerName>, Violation> {
-    let (graph, mut couplers, mut taken) = (instance.graph(), Vec::new(), IntSet::default());
+    let graph = instance.graph();
+    let mut couplers = Vec::new();
+    let mut taken = IntSet::default();
     for (splitter, entries) in instance.schematic.splitters.iter().zip(entries) {
-        let (name, wired) = (quoted(&splitter.name), || (0..4).filter_map(|number| Some((number, entries[number]?))));
+        let name = quoted(&splitter.name);
+        let wired = || (0..4).filter_map(|number| Some((number, entries[number]?)));
         let coupler = wired().find_map(|(_, entry)| graph.layout.coupler_ahead(entry));
         let Some(coupler) = coupler else { return Err(Violation::new(format!("splitter {name} is on no coupler"))) };
         let wanted = splitter.at.map_or(Some(coupler), |at| graph.layout.coupler_ahead(at[0]));
@@ -153,7 +163,8 @@ fn check_programme(
     entries: &[[Option<ArcId>; 4]],
     couplers: &[CouplerName],
 ) -> Result<(), Violation> {
-    let (graph, schematic) = (instance.graph(), &instance.schematic);
+    let graph = instance.graph();
+    let schematic = &instance.schematic;
     // The first release set no drains, and needed no settings at all. Its solutions are held to those that they have.
     let is_strict = !instance.may_be_of_first_release(solution);
     let settings: IntMap<_, _> =
@@ -182,7 +193,8 @@ fn check_programme(
         return Err(Violation::new(format!("coupler {coupler} is not set as the paths need")));
     }
     for ((splitter, entries), &coupler) in schematic.splitters.iter().zip(entries).zip(couplers) {
-        let (name, set) = (quoted(&splitter.name), settings.get(&coupler).map(|setting| setting.ratio));
+        let name = quoted(&splitter.name);
+        let set = settings.get(&coupler).map(|setting| setting.ratio);
         require!(
             programme.states.insert(coupler, CouplerState::Partial).is_none(),
             "splitter {name}: a path passes through it"
@@ -214,7 +226,8 @@ fn check_programme(
     settings.iter().for_each(|(&coupler, setting)| _ = programme.states.entry(coupler).or_insert(setting.state));
     let mut drains = Vec::new();
     for (splitter, start) in spare_exits(instance, entries) {
-        let (name, (path, fate)) = (quoted(&schematic.splitters[splitter].name), programme.follow(start, None));
+        let name = quoted(&schematic.splitters[splitter].name);
+        let (path, fate) = programme.follow(start, None);
         require!(fate != Fate::Returns, "splitter {name}: its spare light re-enters the circuit");
         if let Fate::Undecided(coupler) = fate {
             require!(!is_strict, "splitter {name}: its spare light meets coupler {coupler}, which is not set");
@@ -234,7 +247,8 @@ fn check_programme(
 
 /// The arcs by which light leaves a splitter on no net, if the problem wants them drained.
 fn spare_exits(instance: &Instance, entries: &[[Option<ArcId>; 4]]) -> Vec<(usize, ArcId)> {
-    let (graph, mut spare) = (instance.graph(), Vec::new());
+    let graph = instance.graph();
+    let mut spare = Vec::new();
     let arrivals = instance.schematic.nets.iter().flat_map(|net| &net.sinks).filter_map(|sink| sink.arc.terminal());
     for Terminal { splitter, number } in arrivals.filter(|_| instance.problem().drains) {
         let exits = entries[splitter][number].and_then(|entry| graph.layout.exits(graph.name(entry)));

@@ -82,11 +82,14 @@ impl Judge<'_> {
         // The arc that feeds each arc of a tree: its paths may share only what they reach in the same way.
         let mut feeds = IntMap::default();
         for (sink, path) in net.sinks.iter().zip(paths) {
-            let (source, pin) = (graph.name(net.source), graph.name(sink.arc));
+            let source = graph.name(net.source);
+            let pin = graph.name(sink.arc);
             let end = |name: Option<&ArcName>| graph.arc(*name?);
             require!(end(path.first()) == Some(net.source), "the path to {pin} does not start at the source {source}");
             require!(end(path.last()) == Some(sink.arc), "the path to {pin} does not end there");
-            let (mut before, mut exits, mut length) = (None, None, 0);
+            let mut before = None;
+            let mut exits = None;
+            let mut length = 0;
             for (position, &name) in path.iter().enumerate() {
                 let arc = graph.arc(name);
                 if let Some(before) = before {

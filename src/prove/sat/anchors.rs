@@ -31,7 +31,8 @@ fn one_of(formula: &mut Formula, arcs: impl Iterator<Item = ArcId>, is_wanted: L
 
 impl Anchors {
     pub(super) fn new(formula: &mut Formula, graph: &Graph, schematic: &Schematic) -> Self {
-        let (mut entries, mut claims) = (Vec::new(), Vec::new());
+        let mut entries = Vec::new();
+        let mut claims = Vec::new();
         for splitter in &schematic.splitters {
             let mut arcs: Vec<_> = splitter.at.map_or_else(|| graph.arcs().collect(), Vec::from);
             arcs.retain(|&arc| graph.can_split(arc));

@@ -58,7 +58,8 @@ impl Counters {
         if let Some(&known) = self.passes.get(&(from, to)) {
             return known;
         }
-        let (passes, after) = (formula.variable(), self.on(formula, from)[graph.length(to) as usize].clone());
+        let passes = formula.variable();
+        let after = self.on(formula, from)[graph.length(to) as usize].clone();
         self.read(formula, passes, to, &after);
         self.passes.insert((from, to), passes);
         passes

@@ -73,7 +73,8 @@ impl Formula {
 
     /// At most one literal of all `rows` holds. Returns for each row a literal that holds if one of its own does.
     pub(super) fn at_most_one_in_rows<'a>(&mut self, rows: impl Iterator<Item = &'a [Lit]>) -> Vec<Lit> {
-        let (mut in_use, mut columns) = (Vec::new(), Vec::new());
+        let mut in_use = Vec::new();
+        let mut columns = Vec::new();
         for row in rows {
             let flag = if let [only] = row { *only } else { self.variable() };
             if row.len() > 1 {
@@ -110,7 +111,8 @@ impl Formula {
     pub(super) fn incremented(&mut self, bits: &[Lit]) -> Vec<Lit> {
         let mut carry = Lit::TRUE;
         let add = |&bit: &Lit| {
-            let (neither, both) = (self.and(!bit, !carry), self.and(bit, carry));
+            let neither = self.and(!bit, !carry);
+            let both = self.and(bit, carry);
             carry = both;
             self.and(!neither, !both)
         };

@@ -51,7 +51,8 @@ impl<'a> Relaxation<'a> {
 
     /// How far its least and its greatest length lie above the shortest path, at most.
     fn slack_allowed(&self, path: usize) -> Option<(u32, u32)> {
-        let (Length { least, most }, (net, sink)) = (self.length(path)?, self.ids[path]);
+        let Length { least, most } = self.length(path)?;
+        let (net, sink) = self.ids[path];
         let ends = self.schematic.nets[net].source.arc().zip(self.schematic.nets[net].sinks[sink].arc.arc());
         let shortest = ends.map_or(0, |(from, to)| least_length(self.graph, from, to));
         let capacity = self.graph.capacity() as u32;

@@ -47,7 +47,9 @@ struct Builds<'a> {
 }
 
 pub(super) fn compare(study: &Study, programs: [&Path; 2], progress: &dyn Fn(u64, u64)) -> Result<Findings> {
-    let (mut findings, mut builds, tasks) = (Findings::default(), Builds { programs, pairs: 0 }, study.tasks());
+    let mut findings = Findings::default();
+    let mut builds = Builds { programs, pairs: 0 };
+    let tasks = study.tasks();
     let runs = tasks.iter().flat_map(|task| task.benchmark.contenders.iter().map(move |&index| (*task, index)));
     let runs: Vec<_> = runs
         .filter(|&(task, index)| !study.contenders[index].is_foreign() && task.benchmark.variation.added.is_none())
@@ -64,9 +66,12 @@ pub(super) fn compare(study: &Study, programs: [&Path; 2], progress: &dyn Fn(u64
             format!("{} keeps routes, and is left out; compare result folders for it", benchmark.name),
         );
     }
-    let (total, mut done, mut ratios) = (runs.len() as u64, 0, Vec::new());
+    let total = runs.len() as u64;
+    let mut done = 0;
+    let mut ratios = Vec::new();
     for ((.., index), tasks) in grouped(runs, |(task, index)| (&task.benchmark.name, task.parameters(), *index)) {
-        let (contender, mut runs) = (&study.contenders[index], Vec::new());
+        let contender = &study.contenders[index];
+        let mut runs = Vec::new();
         for (task, _) in tasks {
             runs.extend(builds.check(task, contender, &mut findings)?);
             done += 1;
@@ -117,7 +122,9 @@ impl Builds<'_> {
         contender: &Contender,
         findings: &mut Findings,
     ) -> Result<Kind> {
-        let (started, mut wanted, mut ratios) = (Instant::now(), FIRST_PAIRS, Vec::new());
+        let started = Instant::now();
+        let mut wanted = FIRST_PAIRS;
+        let mut ratios = Vec::new();
         loop {
             let rounds = wanted.saturating_sub(ratios.len()).div_ceil(runs.len());
             for run in runs.iter_mut() {
@@ -135,7 +142,8 @@ impl Builds<'_> {
             } else {
                 continue;
             };
-            let (pairs, [ratio, low, high]) = (ratios.len(), [median(ratios), low, high].map(f64::exp));
+            let pairs = ratios.len();
+            let [ratio, low, high] = [median(ratios), low, high].map(f64::exp);
             findings
                 .add(kind, format!("{title}: time x{ratio:.2} (x{low:.2} to x{high:.2}) over {pairs} pairs of turns"));
             return Ok(kind);
@@ -144,11 +152,14 @@ impl Builds<'_> {
 
     /// The ratios of so many more pairs of turns. A turn that fails gives none.
     fn take_turns(&mut self, run: &mut Run<'_>, contender: &Contender, pairs: usize) -> Result<Vec<f64>> {
-        let (instance, task, mut ratios) = (run.task.build()?, &run.task, Vec::new());
+        let instance = run.task.build()?;
+        let task = &run.task;
+        let mut ratios = Vec::new();
         for _ in 0..pairs {
             self.pairs += 1;
             // Who goes first follows Thue and Morse's sequence, which no rhythm of the problems falls in with.
-            let (first, mut times) = (self.pairs.count_ones() as usize % 2, [0.0; 2]);
+            let first = self.pairs.count_ones() as usize % 2;
+            let mut times = [0.0; 2];
             for side in [first, 1 - first] {
                 let command = command(self.programs[side], task, contender);
                 let output = ask(&command, &instance, run.copies, (task.benchmark.patience, u64::MAX), &[])?.output;

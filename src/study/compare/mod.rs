@@ -24,7 +24,9 @@ impl Comparison {
     pub fn new(old: &Results, new: &Results) -> Result<Self> {
         let mut unmatched: HashMap<_, _> =
             new.rows.iter().map(|row| ((row.problem_key(), &row.strategy), row)).collect();
-        let (mut findings, mut lost, mut pairs) = (Findings::default(), Vec::new(), Vec::new());
+        let mut findings = Findings::default();
+        let mut lost = Vec::new();
+        let mut pairs = Vec::new();
         for before in &old.rows {
             match unmatched.remove(&(before.problem_key(), &before.strategy)) {
                 Some(after) if after.problem_hash == before.problem_hash => {

@@ -87,7 +87,8 @@ pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], mut pai
     corrected.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
     let Some(&usual) = corrected.get(corrected.len().saturating_sub(1) / 2) else { return };
     for ((_, pairs), change) in points.iter().zip(changes) {
-        let (certain, unexplained) = (change.certain(), change.unexplained(usual));
+        let certain = change.certain();
+        let unexplained = change.unexplained(usual);
         let is_plain = unexplained * certain.signum() > factor.ln()
             && (pairs.len() as u64 >= FEWEST_TIMINGS || pairs.iter().all(|&pair| is_beyond(pair, VISIBLE)));
         if certain.abs() > VISIBLE.ln() {

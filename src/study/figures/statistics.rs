@@ -37,7 +37,8 @@ pub(crate) fn geometric_mean(logs: &[f64]) -> Option<Estimate> {
 /// The chances of at most 0, 1, 2, … successes in `count` trials, each of which has a `chance` between 0 and 1.
 fn binomial(count: usize, chance: f64) -> impl Iterator<Item = f64> {
     // Logarithms, or the first terms would round to 0 and take all others with them.
-    let (mut exactly, mut at_most) = (count as f64 * (1.0 - chance).ln(), 0.0);
+    let mut exactly = count as f64 * (1.0 - chance).ln();
+    let mut at_most = 0.0;
     (0..=count).map(move |successes| {
         at_most += exactly.exp();
         exactly += ((count - successes) as f64 / (successes + 1) as f64 * chance / (1.0 - chance)).ln();

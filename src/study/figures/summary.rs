@@ -98,7 +98,8 @@ pub(crate) fn routed_by_all<'a>(entrants: &[&[&'a Row]]) -> Vec<Vec<&'a Row>> {
     let mut routed: Vec<Vec<_>> = entrants.iter().map(routed).collect();
     let most = routed.iter().map(Vec::len).max().unwrap_or(0);
     routed.iter_mut().filter(|rows| 2 * rows.len() < most).for_each(Vec::clear);
-    let (taking_part, mut routers) = (routed.iter().filter(|rows| !rows.is_empty()).count(), HashMap::new());
+    let taking_part = routed.iter().filter(|rows| !rows.is_empty()).count();
+    let mut routers = HashMap::new();
     routed.iter().flatten().for_each(|row| *routers.entry(row.problem_key()).or_insert(0) += 1);
     routed.iter_mut().for_each(|rows| rows.retain(|row| routers[&row.problem_key()] == taking_part));
     routed
@@ -117,7 +118,8 @@ impl Results {
     pub(crate) fn summary_csv(&self) -> String {
         let header = "benchmark,family,parameters,strategy,runs,routed,infeasible,unknown,invalid,\
                       pushes_total,pushes_median,wire_length_total,seconds_total,seconds_median";
-        let (settings, outcomes) = (Settings::of(&self.rows), &OUTCOMES[..OUTCOMES.len() - 1]);
+        let settings = Settings::of(&self.rows);
+        let outcomes = &OUTCOMES[..OUTCOMES.len() - 1];
         let header = header.split(',').chain(outcomes.iter().map(|it| it.0)).map(|name| name.replace([' ', '-'], "_"));
         let mut lines = vec![header.chain(settings.header()).collect::<Vec<_>>()];
         for (key, rows) in grouped(&self.rows, |row| [&row.benchmark, &row.family, &row.parameters, &row.strategy]) {

@@ -41,7 +41,7 @@ pub struct Study {
 
 /// What the first table shows. An empty list means all.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
-pub(super) struct Headline {
+pub(crate) struct Headline {
     pub(super) benchmarks: Vec<String>,
     pub(super) strategies: Vec<String>,
 }
@@ -105,7 +105,8 @@ impl Study {
     }
 
     pub(super) fn tasks(&self) -> Vec<Task<'_>> {
-        let (mut tasks, mut first_run) = (Vec::new(), 0);
+        let mut tasks = Vec::new();
+        let mut first_run = 0;
         for benchmark in &self.benchmarks {
             for (point, &seed) in
                 benchmark.points.iter().flat_map(|it| benchmark.seeds.iter().map(move |seed| (it, seed)))

@@ -97,7 +97,8 @@ pub(crate) fn of_family(
 /// The files that `field` names, each once, from `folder`. A name that is no file's is taken as a pattern.
 pub(crate) fn files(field: Field<'_>, folder: &Path) -> Result<Vec<PathBuf>> {
     let matches = |field: Field<'_>| {
-        let (name, path) = (field.text()?, folder.join(field.text()?));
+        let name = field.text()?;
+        let path = folder.join(field.text()?);
         if path.exists() || !name.contains(['*', '?', '[']) {
             return Ok(vec![path]);
         }
@@ -223,7 +224,8 @@ fn get_field(entry: &Entry, path: &str) -> Result<String> {
 
 fn set_field(entry: &mut Entry, path: &str, value: &str) -> Result<()> {
     let Ok(mut json) = entry.problem.as_ref().map(as_json) else { return Ok(()) };
-    let (pointer, value) = (pointer(path), serde_json::from_str(value).unwrap_or_else(|_| Json::from(value)));
+    let pointer = pointer(path);
+    let value = serde_json::from_str(value).unwrap_or_else(|_| Json::from(value));
     match (json.pointer(&pointer).is_some(), pointer.rsplit_once('/')) {
         (true, _) => json.pointer_mut(&pointer).into_iter().for_each(|field| *field = value.clone()),
         (false, Some((parent, key))) => {

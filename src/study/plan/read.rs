@@ -143,7 +143,8 @@ fn settings(table: &Table<'_>, inherited: &Settings) -> Result<Settings> {
             table.optional("memory_mib", |field| Ok(field.integer(0..=1u64 << 40)? << 20))?.unwrap_or(limits.memory);
         let time = |field: Field<'_>| Ok(Duration::try_from_secs_f64(field.number(0.0..=f64::INFINITY)?).ok());
         if let Some(time) = table.optional("seconds", time)? {
-            (limits.time, settings.patience) = (time, time);
+            limits.time = time;
+            settings.patience = time;
         }
     }
     Ok(settings)
@@ -157,8 +158,8 @@ fn benchmark(
     tally: &mut Tally,
 ) -> Result<Benchmark> {
     let common = [&["name", "strategies", "seeds", "limits", "repetitions"][..], &variation::KEYS].concat();
-    let (of_a_family, of_a_file) =
-        ([&common[..], &["family", "count"]].concat(), [&common[..], &["file", "sweep"]].concat());
+    let of_a_family = [&common[..], &["family", "count"]].concat();
+    let of_a_file = [&common[..], &["file", "sweep"]].concat();
     let table = field.open_table(&[&of_a_family[..], &of_a_file].concat())?;
     let (default_name, points) = match (table.get("family"), table.get("file")) {
         (Some(family), None) => {

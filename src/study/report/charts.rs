@@ -134,7 +134,8 @@ pub(super) fn curves(case: &Case<'_>) -> Vec<Chart> {
     let quartiles = |measure: Measure, least: f64| {
         move |totals: Totals<'_>| {
             let [low, y, high] = [0.25, 0.5, 0.75].map(|share| totals.quantile(measure, share).map(|it| it.max(least)));
-            let (interval, is_hollow) = (Some((low?, high.unwrap_or(f64::INFINITY))), totals.solved() < totals.0.len());
+            let interval = Some((low?, high.unwrap_or(f64::INFINITY)));
+            let is_hollow = totals.solved() < totals.0.len();
             Some(Point { y: y?, interval, is_hollow, ..Point::default() })
         }
     };
@@ -194,8 +195,8 @@ pub(super) fn distributions(case: &Case<'_>) -> Vec<Chart> {
             .around(case, case.entrants.iter().map(steps))
     };
     let relative = |row: &Row| Some(time(row)? / best[&(row.problem_key(), &row.cpu)]);
-    let (over_best, multiple) =
-        (axis("time over the best time", Unit::Ratio), "that multiple of the best strategy's time on the same problem");
+    let over_best = axis("time over the best time", Unit::Ratio);
+    let multiple = "that multiple of the best strategy's time on the same problem";
     let profile = chart("profile", over_best, multiple, &relative).filter(|_| case.entrants.len() > 1);
     chart("solved", axis("time for each problem", Unit::Seconds), "that time", &time)
         .into_iter()

@@ -95,7 +95,8 @@ impl Series {
 
     /// For a step curve: the points that get a mark. They differ between series, so that one hides no other.
     pub(super) fn marked_steps(&self) -> impl Iterator<Item = usize> {
-        let (count, phase) = (self.points.len(), self.style.0 * 3 % 7);
+        let count = self.points.len();
+        let phase = self.style.0 * 3 % 7;
         let along = (0..3).map(move |third| count * (7 * third + phase) / 21);
         std::collections::BTreeSet::from_iter(along.chain(count.checked_sub(1)))
             .into_iter()

@@ -68,7 +68,8 @@ fn pieces(Table { header, groups, .. }: &Table) -> impl Iterator<Item = String> 
             |cells: &Vec<String>| cells.iter().map(|cell| latex(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n";
         let body: String =
             piece.iter().map(|rows| "\\midrule\n".to_owned() + &rows.iter().map(row).collect::<String>()).collect();
-        let (columns, header) = ("r".repeat(header.len() - 2), header.join(" & "));
+        let columns = "r".repeat(header.len() - 2);
+        let header = header.join(" & ");
         format!("\\begin{{tabular}}{{ll{columns}}}\n\\toprule\n{header} \\\\\n{body}\\bottomrule\n\\end{{tabular}}%\n")
     })
 }
@@ -121,7 +122,8 @@ fn colour(series: &Series) -> String {
 
 pub(super) fn chart(chart: &Chart) -> String {
     let (x, mut y) = Scale::of(chart);
-    let (count, is_bars) = (chart.series.len() as f64, chart.kind == Kind::Bars);
+    let count = chart.series.len() as f64;
+    let is_bars = chart.kind == Kind::Bars;
     let mut options = String::from("width=66mm, height=42mm, grid=major");
     if is_bars {
         let ticks =
@@ -178,13 +180,15 @@ fn curve(plot: &Plot, chart: &Chart, place: usize) -> String {
         .zip(["on", "off"].iter().cycle())
         .map(|(size, word)| format!("{word} {}pt ", size * PIXEL));
     let line = format!("{}, semithick, dash pattern={}", colour(series), dashes.collect::<String>());
-    let (shift, (shape, options)) = (format!("xshift={:.2}pt", PIXEL * chart.dodge(place)), style.pgf_mark());
+    let shift = format!("xshift={:.2}pt", PIXEL * chart.dodge(place));
+    let (shape, options) = style.pgf_mark();
     let mark = |fill: &str| format!("mark={shape}, mark size=1.5pt, mark options={{solid, {options}, fill={fill}}}");
     let mut plots =
         format!("\\addlegendimage{{{line}, {}}}\\addlegendentry{{{}}}\n", mark(&colour(series)), latex(name));
     let place = |point: &Point| (point.x, point.y);
     let marked: Vec<_> = if chart.kind == Kind::Steps {
-        let (start, end) = (points.first().map(|it| (it.x, 0.0)), points.last().map(|it| (f64::INFINITY, it.y)));
+        let start = points.first().map(|it| (it.x, 0.0));
+        let end = points.last().map(|it| (f64::INFINITY, it.y));
         plots +=
             &plot.draw(&format!("{line}, const plot"), start.into_iter().chain(points.iter().map(place)).chain(end));
         series.marked_steps().map(|index| &points[index]).collect()

@@ -51,7 +51,8 @@ impl Results {
 
     /// The same, by `options`.
     pub fn write_report_with(&self, folder: impl AsRef<Path>, options: &ReportOptions) -> Result<()> {
-        let (folder, document) = (folder.as_ref(), self.document());
+        let folder = folder.as_ref();
+        let document = self.document();
         for part in [FIGURES, PIECES].map(|part| folder.join(part)) {
             let failed =
                 |cause: std::io::Error| Error::new(format!("cannot create it ({}); check the path", failure(&cause)));
@@ -76,7 +77,8 @@ impl Results {
     }
 
     fn document(&self) -> Document {
-        let (origin, cases) = (&self.origin, Case::all(self));
+        let origin = &self.origin;
+        let cases = Case::all(self);
         let solved = self.rows.iter().filter(|row| row.is_solved()).count();
         let mut runs = format!("{} runs, of which {solved} ended in a verified route or a proof", self.rows.len());
         if let invalid @ 1.. = self.rows.len() - self.valid_rows().count() {

@@ -31,11 +31,14 @@ impl Scale {
     fn new(unit: Unit, mut values: Vec<f64>) -> Self {
         values.sort_by(f64::total_cmp);
         values.dedup();
-        let (low, high) = (values.first().copied().unwrap_or(1.0), values.last().copied().unwrap_or(1.0));
+        let low = values.first().copied().unwrap_or(1.0);
+        let high = values.last().copied().unwrap_or(1.0);
         let mut scale = Self { least: low, most: high, is_logarithmic: true, ticks: Vec::new() };
         match unit {
             Unit::Percent => {
-                (scale.least, scale.most, scale.is_logarithmic) = (-3.0, 103.0, false);
+                scale.least = -3.0;
+                scale.most = 103.0;
+                scale.is_logarithmic = false;
                 scale.ticks = [0, 25, 50, 75, 100].map(|percent| (percent.into(), format!("{percent}%"))).into();
             }
             // The values of a sweep are its ticks, as many as have room.
@@ -69,7 +72,8 @@ impl Scale {
                 let first = marks.iter().rposition(|&mark| mark <= low).unwrap_or(0);
                 let last = marks.iter().position(|&mark| mark >= high).unwrap_or(marks.len() - 1).max(first);
                 let pad = if last > first { (marks[last] / marks[first]).powf(0.03) } else { 1.25 };
-                (scale.least, scale.most) = (marks[first] / pad, marks[last] * pad);
+                scale.least = marks[first] / pad;
+                scale.most = marks[last] * pad;
                 scale.ticks = marks[first..=last]
                     .iter()
                     .step_by((last - first) / 8 + 1)

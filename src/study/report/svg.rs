@@ -47,7 +47,8 @@ fn stroke(Series { style, .. }: &Series, outline: &str) -> String {
 }
 
 fn mark(Series { style, .. }: &Series, x: f64, y: f64, is_hollow: bool) -> String {
-    let (shape, colour) = (style.mark_outline(), style.colour());
+    let shape = style.mark_outline();
+    let colour = style.colour();
     let fill = if is_hollow { "#fff" } else { colour };
     format!(
         r#"<path d="{shape}" transform="translate({x:.1} {y:.1})" fill="{fill}" stroke="{colour}" stroke-width="1.2"/>"#
@@ -55,18 +56,21 @@ fn mark(Series { style, .. }: &Series, x: f64, y: f64, is_hollow: bool) -> Strin
 }
 
 pub(super) fn chart(chart: &Chart) -> String {
-    let ((x, y), top) = (Scale::of(chart), if chart.title.is_empty() { 10.0 } else { 30.0 });
+    let (x, y) = Scale::of(chart);
+    let top = if chart.title.is_empty() { 10.0 } else { 30.0 };
     let name_width =
         chart.series.iter().map(|series| series.name.chars().count()).max().unwrap_or(0) as f64 * CHARACTER;
     let plot = match chart.kind {
         Kind::Bars => {
-            let (left, bottom) = (16.0 + name_width, top + BAR_PITCH * chart.series.len() as f64 + 6.0);
+            let left = 16.0 + name_width;
+            let bottom = top + BAR_PITCH * chart.series.len() as f64 + 6.0;
             Plot { left, right: (WIDTH - FIGURE_WIDTH).max(left + 200.0), top, bottom, x, y }
         }
         _ => Plot { left: 68.0, right: WIDTH - 20.0, top, bottom: top + HEIGHT, x, y },
     };
     let Plot { left, right, bottom, .. } = plot;
-    let (mut body, mut width) = (String::new(), WIDTH.max(name_width + 60.0));
+    let mut body = String::new();
+    let mut width = WIDTH.max(name_width + 60.0);
     if !chart.title.is_empty() {
         body += &format!(r#"<g font-weight="bold" font-size="13">{}</g>"#, text(10.0, 18.0, "start", &chart.title));
     }
@@ -132,7 +136,8 @@ fn bars(chart: &Chart, plot: &Plot) -> String {
 }
 
 fn curves(chart: &Chart, plot: &Plot) -> String {
-    let (mut body, mut marks) = (String::new(), String::new());
+    let mut body = String::new();
+    let mut marks = String::new();
     for (value, label) in &plot.y.ticks {
         let y = plot.y(*value);
         body += &(line((plot.left, y), (plot.right, y), "#e6e6e6") + &text(plot.left - 6.0, y + 4.0, "end", label));

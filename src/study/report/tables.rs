@@ -43,7 +43,8 @@ pub(super) fn results(cases: &[Case<'_>]) -> Vec<Table> {
 fn rows_of(case: &Case<'_>) -> Vec<Vec<String>> {
     let common = routed_by_all(&Vec::from_iter(case.entrants.iter().map(|entrant| &entrant.rows[..])));
     let row = |(place, (entrant, common)): (usize, (&Entrant<'_>, &Vec<&Row>))| {
-        let (all, common) = (Totals(&entrant.rows), Totals(common));
+        let all = Totals(&entrant.rows);
+        let common = Totals(common);
         let time = |seconds: Option<f64>| seconds.map_or(NONE.into(), |seconds| duration(seconds) + &all.clock_mark());
         let count = |count: Option<f64>| count.map_or(NONE.into(), |count| thousands(count.round() as u64));
         vec![

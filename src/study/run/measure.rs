@@ -68,7 +68,9 @@ pub(crate) fn measure(
     earlier: Option<&ChipState>,
     contender: &Contender,
 ) -> Result<()> {
-    let (benchmark, options, mut record) = (task.benchmark, task.options(contender), Record::default());
+    let benchmark = task.benchmark;
+    let options = task.options(contender);
+    let mut record = Record::default();
     match &contender.program {
         Some(program) => {
             let asked = ask_program(row, program, task, instance);
@@ -136,7 +138,9 @@ fn ask_program(row: &mut Row, program: &Program, task: &Task<'_>, instance: &Ins
         && solution.reason.as_ref().is_none_or(|it| !it.starts_with(REJECTED))
     {
         solution.reason = Some(format!("it made {} pushes, beyond the limit", solution.stats.pushes));
-        (solution.status, solution.limit, solution.wire_length) = (Status::Unknown, Some(Limit::Pushes), None);
+        solution.status = Status::Unknown;
+        solution.limit = Some(Limit::Pushes);
+        solution.wire_length = None;
     }
     row.seconds_wall = Some(ended.seconds);
     row.seconds_reported = Some(solution.stats.seconds).filter(|&seconds| seconds > 0.0);
@@ -169,10 +173,12 @@ fn search(
             None => router.route(instance),
         };
         router.set_options(options);
-        let (checked, repetitions) = (solution.stats, if solution.limit.is_none() { repetitions } else { 0 });
+        let checked = solution.stats;
+        let repetitions = if solution.limit.is_none() { repetitions } else { 0 };
         report(Step::Solved(solution.into()));
         for _ in 0..repetitions {
-            let (mut total, mut count) = (0.0, 0.0);
+            let mut total = 0.0;
+            let mut count = 0.0;
             while total < BATCH_SECONDS && count < LARGEST_BATCH {
                 let stats = match earlier {
                     Some(state) => keep(&mut router, state).stats,
@@ -181,7 +187,8 @@ fn search(
                 if stats.pushes != checked.pushes {
                     return report(Step::Strayed);
                 }
-                (total, count) = (total + stats.seconds, count + 1.0);
+                total = total + stats.seconds;
+                count = count + 1.0;
             }
             report(Step::Timed { seconds: total / count, yardstick: yardstick() });
         }
@@ -222,7 +229,8 @@ fn search_aside(
     }
     let mut abandoned = Solution::new("", Status::Unknown);
     abandoned.reason = Some(ABANDONED.into());
-    (abandoned.limit, abandoned.stats.seconds) = (Some(Limit::Time), patience.as_secs_f64());
+    abandoned.limit = Some(Limit::Time);
+    abandoned.stats.seconds = patience.as_secs_f64();
     record.note(Step::Solved(abandoned.into()));
 }
 

@@ -53,7 +53,8 @@ impl Study {
         options: &RunOptions,
         progress: impl Fn(u64, u64) + Sync,
     ) -> Result<Results> {
-        let (tasks, cpu) = (self.tasks(), this_cpu());
+        let tasks = self.tasks();
+        let cpu = this_cpu();
         let runs = tasks.last().map_or(0, |task| task.runs().end);
         let origin = Origin::here(self, runs, options.shard, options.jobs.max(1), cpu.as_deref());
         let Shard { index, count } = options.shard.unwrap_or(Shard { index: 1, count: 1 });
@@ -67,10 +68,12 @@ impl Study {
         let (suspects, tasks): (Vec<_>, Vec<_>) = tasks.partition(|task| task.runs().any(|run| deaths.contains(&run)));
         progress(done.len() as u64, total);
 
-        let (folder, next) = (Mutex::new(folder), AtomicUsize::new(0));
+        let folder = Mutex::new(folder);
+        let next = AtomicUsize::new(0);
         let locked = || folder.lock().unwrap_or_else(PoisonError::into_inner);
         let run_task = |task: &Task<'_>| {
-            let (instance, truth) = (task.build().map(Arc::new), OnceCell::new());
+            let instance = task.build().map(Arc::new);
+            let truth = OnceCell::new();
             let blank = task.blank_row(instance.as_deref(), cpu.as_deref().unwrap_or(""));
             let Benchmark { variation, limits, .. } = task.benchmark;
             let earlier = instance.as_ref().ok().and_then(|instance| variation.earlier(instance, *limits));

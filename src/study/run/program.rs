@@ -54,7 +54,8 @@ pub(crate) fn ask(
 pub(crate) fn answer(instance: &Instance, Ended { stop, output, last_words, .. }: &Ended) -> Solution {
     let stopped = |limit, reason: &str| {
         let mut solution = Solution::new("", Status::Unknown);
-        (solution.limit, solution.reason) = (Some(limit), Some(reason.into()));
+        solution.limit = Some(limit);
+        solution.reason = Some(reason.into());
         solution
     };
     let status = match stop {
@@ -79,7 +80,8 @@ pub(crate) fn answer(instance: &Instance, Ended { stop, output, last_words, .. }
 
 /// The last solution among whatever else was printed. Failing that, what is wrong with the first thing like one.
 fn last_solution(output: &str) -> std::result::Result<Solution, Option<Error>> {
-    let (mut found, mut rest) = (Err(None), output);
+    let mut found = Err(None);
+    let mut rest = output;
     while let Some(start) = rest.find('{') {
         rest = &rest[start..];
         let mut values = serde_json::Deserializer::from_str(rest).into_iter::<serde::de::IgnoredAny>();

@@ -42,21 +42,26 @@ pub(crate) struct Ended {
 
 /// Input and output go through files, which never fill up as pipes do.
 pub(crate) fn supervise(command: &mut Command, input: &str, bounds: Bounds) -> io::Result<Ended> {
-    let (mut stdin, mut stdout, mut stderr) = (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
+    let mut stdin = tempfile::tempfile()?;
+    let mut stdout = tempfile::tempfile()?;
+    let mut stderr = tempfile::tempfile()?;
     stdin.write_all(input.as_bytes())?;
     stdin.rewind()?;
     let mut guard = Guard::over(command)?;
     command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
     let started = Instant::now();
     let mut child = command.spawn()?;
-    let (root, (alive, ended)) = (child.id(), channel::<()>());
+    let root = child.id();
+    let (alive, ended) = channel::<()>();
     let printed = || Ok::<_, io::Error>(stdout.metadata()?.len() + stderr.metadata()?.len());
     let stop = std::thread::scope(|scope| {
         let guard = &mut guard;
         let watch = move || outgrows(root, bounds.memory, guard, &ended);
-        let (watcher, _alive) = (std::thread::Builder::new().spawn_scoped(scope, watch)?, alive);
+        let watcher = std::thread::Builder::new().spawn_scoped(scope, watch)?;
+        let _alive = alive;
         loop {
-            let (status, elapsed) = (child.try_wait()?, started.elapsed());
+            let status = child.try_wait()?;
+            let elapsed = started.elapsed();
             let stop = match status {
                 _ if printed()? > bounds.output => Stop::Output,
                 Some(status) => Stop::Exited(status),

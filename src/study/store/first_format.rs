@@ -16,7 +16,8 @@ pub(crate) fn migrate(rows: &mut [Row], origin: &Origin, study_file: &Path) {
         }
         // That format took a program's word for its figures, and stored 0 for those that it left out.
         if programs.contains(&row.strategy) {
-            (row.clock, row.pushes_comparable) = (Clock::Reported, false);
+            row.clock = Clock::Reported;
+            row.pushes_comparable = false;
             row.seconds_reported = Some(row.seconds).filter(|&seconds| seconds > 0.0);
         }
     }

@@ -15,7 +15,8 @@ pub fn merge(shards: &[impl AsRef<Path>], out: impl AsRef<Path>, overwrite: bool
     let first =
         shards.first().ok_or_else(|| Error::new("there is nothing to merge; name the shards' folders"))?.as_ref();
     let mut merged = Results { rows: Vec::new(), ..Results::read(first)? };
-    let (mut seen, mut count) = (BTreeSet::new(), None);
+    let mut seen = BTreeSet::new();
+    let mut count = None;
     for folder in shards.iter().map(AsRef::as_ref) {
         let Results { origin, rows } = Results::read(folder)?;
         let refuse = |message: String| Err(Error::new(message).in_file(folder.display()));

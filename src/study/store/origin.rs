@@ -43,7 +43,8 @@ pub(crate) struct Origin {
 
 impl Origin {
     pub(crate) fn here(study: &Study, runs: u64, shard: Option<Shard>, jobs: usize, cpu: Option<&str>) -> Self {
-        let (commit, program) = (env!("LMROUTE_COMMIT"), LIBRARY_FILE.get().cloned().map_or_else(env::current_exe, Ok));
+        let commit = env!("LMROUTE_COMMIT");
+        let program = LIBRARY_FILE.get().cloned().map_or_else(env::current_exe, Ok);
         Self {
             version: FORMAT_VERSION,
             study: study.name.clone(),

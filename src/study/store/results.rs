@@ -28,7 +28,8 @@ impl Results {
     /// Reads a result folder, finished or not.
     pub fn read(folder: impl AsRef<Path>) -> Result<Self> {
         let folder = folder.as_ref();
-        let (origin, path) = (Origin::read(folder)?, folder.join(RUNS));
+        let origin = Origin::read(folder)?;
+        let path = folder.join(RUNS);
         let mut rows = read_log(folder, RUNS, |text| read_rows(text, origin.version == 1))?;
         if folder.join(STAGES).exists() {
             read_log(folder, STAGES, |text| stages_csv::read_into(&mut rows, text))?;
@@ -89,7 +90,8 @@ pub(crate) fn grouped<T, K: Eq + std::hash::Hash + Clone>(
     items: impl IntoIterator<Item = T>,
     key: impl Fn(&T) -> K,
 ) -> Vec<(K, Vec<T>)> {
-    let (mut groups, mut places) = (Vec::<(K, Vec<_>)>::new(), std::collections::HashMap::new());
+    let mut groups = Vec::<(K, Vec<_>)>::new();
+    let mut places = std::collections::HashMap::new();
     for item in items {
         let place = *places.entry(key(&item)).or_insert(groups.len());
         if place == groups.len() {

@@ -195,7 +195,8 @@ impl Size {
     pub(crate) const NAMES: [&str; 5] = ["couplers", "nets", "sinks", "length", "total_length"];
 
     pub(crate) fn of(instance: &Instance) -> Self {
-        let (schematic, count) = (&instance.schematic, instance.schematic.net_count());
+        let schematic = &instance.schematic;
+        let count = instance.schematic.net_count();
         let sinks = || schematic.nets[..count].iter().flat_map(|net| &net.sinks);
         let of_sinks = sinks().filter_map(|sink| Some(u64::from(sink.length?.least)));
         let of_relations = schematic.relations.iter().map(|sum| 0.clamp(sum.least, sum.most).unsigned_abs());

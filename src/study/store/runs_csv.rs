@@ -116,7 +116,8 @@ pub(crate) fn read_rows(text: &str, is_first_format: bool) -> Result<Vec<Row>> {
     let present =
         ANSWER_COLUMNS.into_iter().filter(|column| sheet.header.iter().any(|it| it.eq_ignore_ascii_case(column)));
     let places = places(&sheet, FIRST_COLUMNS.split(',').chain(later).chain(present))?;
-    let (mut rows, mut runs) = (Vec::new(), HashSet::new());
+    let mut rows = Vec::new();
+    let mut runs = HashSet::new();
     for (line, record) in &sheet.rows {
         let named = sheet.header.iter().zip(record).filter(|(_, value)| !value.is_empty());
         let settings = named.filter_map(|(name, value)| Some((name.strip_prefix(SETTING)?.into(), setting(value))));
