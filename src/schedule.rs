@@ -16,9 +16,8 @@ const ROUND: fn(u64, &Tuning) -> u64 = |work, _| work;
 
 /// One connection through the free waveguides. The stages for whole circuits call on this.
 pub(crate) const CONNECTION: Schedule = Schedule {
-    first: &[(Probe, AS_NEEDED), (Shortest, AS_NEEDED), (Grow, AS_NEEDED)],
+    first: &[(DepthFirst, AS_NEEDED), (Shortest, AS_NEEDED), (Grow, AS_NEEDED)],
     rounds: &[
-        (ParitySeed, ROUND),
         (BranchAndBound, |work, tuning| work * tuning.branch_and_bound_share),
         (DepthFirst, ROUND),
         (Grow, ROUND),
@@ -39,7 +38,6 @@ pub(crate) const NETS: Schedule = Schedule {
     ],
     rounds: &[
         (Negotiate, ROUND),
-        (FillIn, |work, _| work / 4),
         (Alone, |work, _| work / 4),
         (Suspects, |work, tuning| work * tuning.sat_share / 2),
         (Sat, |work, tuning| work * tuning.sat_share),
@@ -55,17 +53,8 @@ pub(crate) const SCHEMATIC: Schedule = Schedule {
 };
 
 /// Less wire, within `--effort`. Shorter trees leave room for the other nets.
-pub(crate) const SHORTEN: Schedule = Schedule {
-    first: &[
-        (Tighten, AS_NEEDED),
-        (Reroute, AS_NEEDED),
-        (Anneal, AS_NEEDED),
-        (Tighten, AS_NEEDED),
-        (Reroute, AS_NEEDED),
-    ],
-    rounds: &[],
-    growth: 1,
-};
+pub(crate) const SHORTEN: Schedule =
+    Schedule { first: &[(Tighten, AS_NEEDED), (Anneal, AS_NEEDED), (Tighten, AS_NEEDED)], rounds: &[], growth: 1 };
 
 /// The least wire, with `--optimal`.
 pub(crate) const LEAST_WIRE: Schedule =

@@ -81,8 +81,8 @@ def test_a_study_leaves_the_limit_of_open_files_alone(tmp_path):
 
 
 def test_a_study_sweeps_stages_and_keeps_their_counts(tmp_path):
-    strategy = {"name": "meander", "sweep": {"without": [[], "probe"]}}
+    strategy = {"name": "meander", "sweep": {"without": [[], "grow"]}}
     results = lmroute.run_study({"strategies": [strategy], "benchmarks": [{"family": "ottd", "count": 2}]}, tmp_path)
-    assert [row["param_without"] for row in results.rows] == [None, "probe"] * 2
+    assert [row["param_without"] for row in results.rows] == [None, "grow"] * 2
     for row in results.rows:
         assert sum(stage["pushes"] for stage in results.stages if stage["run"] == row["run"]) == row["pushes"]

@@ -105,11 +105,10 @@ impl Job for Joining<'_, '_> {
     fn suits(&self, turn: Turn, tuning: &Tuning) -> bool {
         let graph = self.space.graph;
         match turn.stage {
-            Stage::Probe => {
+            Stage::DepthFirst if turn.round == 0 => {
                 let slack = self.link.steps.most.checked_sub(self.link.distance(graph));
                 slack.is_some_and(|slack| u64::from(slack) <= tuning.probe_slack)
             }
-            Stage::ParitySeed => graph.lookahead.period == 1,
             // Its bound costs as much as the whole mesh, which a short connection on a large one need not pay.
             Stage::BranchAndBound => turn.pushes / tuning.branch_and_bound_share >= graph.capacity() as u64,
             _ => true,
@@ -119,11 +118,13 @@ impl Job for Joining<'_, '_> {
     #[inline]
     fn run(&mut self, turn: Turn, budget: &mut Budget) -> Answer {
         match turn.stage {
-            Stage::Probe => self.probe(budget),
+            Stage::DepthFirst if turn.round == 0 => self.probe(budget),
             Stage::Shortest => self.shortest(budget),
             Stage::Grow if turn.round == 0 => self.grow(budget),
-            Stage::Grow => budget.within(turn.pushes, |budget| self.grow_on(budget)),
-            Stage::ParitySeed => budget.within(turn.pushes, |budget| self.grow_in_phase(budget)),
+            Stage::Grow => {
+                let in_phase = budget.within(turn.pushes, |budget| self.grow_in_phase(budget));
+                in_phase.or_else(|| budget.within(turn.pushes, |budget| self.grow_on(budget)))
+            }
             Stage::BranchAndBound => self.branch_and_bound(turn.pushes, budget),
             Stage::DepthFirst => self.depth_first(turn.pushes, budget),
             other => unreachable!("{other:?} does not work on one connection"),
@@ -178,7 +179,8 @@ impl Joining<'_, '_> {
         let request =
             Request { net: link.net, starts: &[(link.from, 0)], to: link.to, steps: link.steps, may_rip_up: false };
         Answer::found_if(
-            tables.priced.seed_path(space, request, path, budget)
+            space.graph.lookahead.period == 1
+                && tables.priced.seed_path(space, request, path, budget)
                 && tables.grower.grow_from(space, *link, path, FIRST_PATIENCE, budget),
         )
     }

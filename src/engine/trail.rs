@@ -51,7 +51,7 @@ impl Trail<'_> {
             let Some(parent) = node.parent else { break };
             self.write(depth, node);
             node = parent;
-            depth = depth - 1;
+            depth -= 1;
         }
         loop {
             self.write(depth, node);
@@ -62,7 +62,7 @@ impl Trail<'_> {
                 break;
             };
             node = parent;
-            depth = depth - 1;
+            depth -= 1;
             if self.steps[depth].node == std::ptr::from_ref(node).addr() && depth < self.end {
                 break;
             }

@@ -19,6 +19,8 @@ use crate::schedule::{Job, NETS, Turn};
 const PAUSES: [u32; 2] = [3, 9];
 /// A circuit in which a net has more steps than this to spare is full rather than knotted. It gets no backjumping.
 const ROOMY: u32 = 20;
+/// After a failed negotiation, its unfinished nets get one part in this many of its pushes more.
+const FILL_IN_SHARE: u64 = 4;
 /// Where a conflict is likely, the first backjumping gets this many pushes more for each net.
 const TRIAL_PUSHES_PER_NET: u64 = 100;
 /// Pushes, by its arcs, to find out how short a net is alone.
@@ -96,7 +98,6 @@ impl Job for Routing<'_> {
             Stage::Direct => direct::suits(self.bench.space.graph, self.nets, self.needed, tuning),
             Stage::Backjump if self.effort == Effort::Trial && self.backjumps == 0 => true,
             Stage::Backjump | Stage::Negotiate if turn.round == 0 => !self.is_roomy(),
-            Stage::FillIn => self.negotiation.is_some(),
             Stage::Suspects => suspects::suits(self.contested.len()),
             _ => true,
         }
@@ -110,7 +111,6 @@ impl Job for Routing<'_> {
             Stage::Direct => direct::route(space, &mut tools.connector, self.nets, self.needed, budget).into(),
             Stage::Backjump => self.backjump(turn.pushes, budget),
             Stage::Negotiate => self.negotiate(turn, budget),
-            Stage::FillIn => budget.within(turn.pushes, |budget| self.fill_in(budget)),
             Stage::Alone => self.alone(turn.pushes, budget),
             Stage::Suspects => budget.within(turn.pushes, |budget| {
                 let answer = suspects::refute_most_contested(graph, self.nets, &self.contested, corridors, budget);
@@ -189,16 +189,13 @@ impl Routing<'_> {
         if budget.within(pushes, |it| negotiation.negotiate(space, tools, &mut self.partial, most_repairs, it)) {
             return Answer::Found(std::mem::take(&mut self.partial));
         }
-        if turn.round > 0 {
-            self.contested = negotiation.most_contested();
+        if turn.round == 0 {
+            return Answer::Open;
         }
-        Answer::Open
-    }
-
-    fn fill_in(&mut self, budget: &mut Budget) -> Outcome {
-        let Bench { space, tools, .. } = &mut self.bench;
+        self.contested = negotiation.most_contested();
+        // That seldom completes the routing, but makes the most of a partial one.
         let is_done =
-            self.negotiation.as_mut().is_some_and(|(it, _)| it.fill_in(space, tools, &mut self.partial, budget));
+            budget.within(turn.pushes / FILL_IN_SHARE, |it| negotiation.fill_in(space, tools, &mut self.partial, it));
         is_done.then(|| std::mem::take(&mut self.partial)).into()
     }
 

@@ -21,8 +21,8 @@ pub struct StageInfo {
 const OPTIONAL: bool = true;
 const NEEDED: bool = false;
 
-/// Names that earlier releases had. Turning one off is accepted, and changes nothing.
-const RETIRED: &[&str] = &[];
+/// Techniques that are no stages of their own any more. Turning one off is accepted, and changes nothing.
+const RETIRED: &[&str] = &["probe", "parity-seed", "fill-in", "reroute"];
 
 macro_rules! stages {
     ($($stage:ident $name:literal $is_optional:ident $purpose:literal)*) => {
@@ -44,12 +44,10 @@ stages! {
     Strategy       "strategy"         NEEDED   "A strategy other than meander, as a whole"
     Sizes          "sizes"            NEEDED   "Tries the sizes within a device's tolerance, the nearest first"
 
-    Probe          "probe"            OPTIONAL "A short depth-first search for a connection with little slack"
+    DepthFirst     "depth-first"      OPTIONAL "Depth-first search for a connection: briefly at first, and in full later"
     Shortest       "shortest"         NEEDED   "The shortest legal path, by A*"
     Grow           "grow"             OPTIONAL "Lengthens a path by local edits"
-    ParitySeed     "parity-seed"      OPTIONAL "Grows a path that takes a loop-back, on a chip that has no parity"
     BranchAndBound "branch-and-bound" OPTIONAL "Decides which waveguides a long connection uses, under a flow bound"
-    DepthFirst     "depth-first"      OPTIONAL "A full depth-first search for a connection, under true distances"
     Range          "range"            OPTIONAL "Looks for the least length within a connection's range"
 
     Direct         "direct"           OPTIONAL "Routes a few nets one after another, on a chip with room to spare"
@@ -58,7 +56,6 @@ stages! {
     PinAccess      "pin-access"       OPTIONAL "Keeps the way to a tree's later sinks clear"
     RoundWalls     "round-walls"      OPTIONAL "Joins a branch of a tree by the true distances round what is in its way"
     TreeRipUp      "tree-rip-up"      OPTIONAL "Joins a branch of a tree through other nets"
-    FillIn         "fill-in"          OPTIONAL "Routes the nets that negotiation left over in the space that is free"
     Place          "place"            OPTIONAL "Places splitters one at a time, each with the paths that it completes"
 
     Arithmetic     "arithmetic"       NEEDED   "Refutes by parity, distance and room, without a search"
@@ -68,8 +65,7 @@ stages! {
     Suspects       "suspects"         OPTIONAL "The SAT solver, on the few nets that are most contested"
     Sat            "sat"              OPTIONAL "The SAT solver, on the whole problem"
 
-    Tighten        "tighten"          OPTIONAL "Shortens a net by ripping up others, if the total gains"
-    Reroute        "reroute"          OPTIONAL "Shortens a net within the space that the others leave"
+    Tighten        "tighten"          OPTIONAL "Shortens each net that has no exact length, ripping up others if the total gains"
     Anneal         "anneal"           OPTIONAL "Shortens a tree by simulated annealing"
     NetBound       "net-bound"        OPTIONAL "Bounds the wire by the shortest route of each net alone"
     TreeBound      "tree-bound"       OPTIONAL "With --optimal: bounds the wire of a tree, by dual ascent"

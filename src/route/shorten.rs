@@ -3,7 +3,7 @@
 //! The work is fixed by the effort, and every step keeps the routing legal, so a limit only ends it early.
 
 use super::negotiate::{Negotiation, Wire};
-use super::tighten::{reroute, tighten};
+use super::tighten::tighten;
 use super::tools::Tools;
 use crate::connect::Workspace;
 use crate::engine::{Answer, Budget, Standing};
@@ -18,8 +18,8 @@ struct Shortening<'a, 'w> {
     effort: u32,
     standing: &'a dyn Fn(&[Paths]) -> Standing,
     has_trees: bool,
-    /// How often the nets with one sink have had their turn.
-    turns: u32,
+    /// Without trees, nothing changes after the first turn.
+    has_begun: bool,
 }
 
 /// `standing` is for an observer.
@@ -32,7 +32,11 @@ pub(crate) fn shorten(
     budget: &mut Budget,
 ) -> Vec<Paths> {
     let has_trees = routing.wires.iter().any(|wire| matches!(wire, Wire::Tree(_)));
-    _ = SHORTEN.run(&mut Shortening { routing, space, tools, effort, standing, has_trees, turns: 0 }, 0, budget);
+    _ = SHORTEN.run(
+        &mut Shortening { routing, space, tools, effort, standing, has_trees, has_begun: false },
+        0,
+        budget,
+    );
     routing.all_paths()
 }
 
@@ -44,7 +48,7 @@ impl Job for Shortening<'_, '_> {
     fn suits(&self, turn: Turn, _: &Tuning) -> bool {
         match turn.stage {
             Stage::Anneal => self.has_trees,
-            _ => (self.has_trees || self.turns < 2) && self.routing.has_slack(self.space.graph),
+            _ => (self.has_trees || !self.has_begun) && self.routing.has_slack(self.space.graph),
         }
     }
 
@@ -53,7 +57,6 @@ impl Job for Shortening<'_, '_> {
         let before = routing.arc_count();
         match turn.stage {
             Stage::Tighten => tighten(routing, space, tools, *effort, budget),
-            Stage::Reroute => reroute(routing, space, tools, budget),
             _ => {
                 for wire in &mut routing.wires {
                     if let Wire::Tree(tree) = wire {
@@ -62,7 +65,7 @@ impl Job for Shortening<'_, '_> {
                 }
             }
         }
-        self.turns += 1;
+        self.has_begun = true;
         debug_assert!(routing.arc_count() <= before);
         Answer::found_if(routing.arc_count() < before)
     }

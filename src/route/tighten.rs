@@ -10,8 +10,20 @@ const TRIAL: Allowance = Allowance { base: 1500, per_unit: 30 };
 /// Pushes to shorten it in the free space, by its arcs.
 const REROUTE: Allowance = Allowance { base: 75_000, per_unit: 100 };
 
-/// Shortens each net through the others, for as long as the whole gains now and then.
+/// In the end no net is longer than it need be with the others in place.
 pub(super) fn tighten(
+    routing: &mut Negotiation,
+    space: &mut Workspace<'_>,
+    tools: &mut Tools,
+    effort: u32,
+    budget: &mut Budget,
+) {
+    tighten_through_others(routing, space, tools, effort, budget);
+    tighten_in_free_space(routing, space, tools, budget);
+}
+
+/// Goes on for as long as the whole gains now and then.
+fn tighten_through_others(
     routing: &mut Negotiation,
     space: &mut Workspace<'_>,
     tools: &mut Tools,
@@ -66,8 +78,7 @@ fn try_to_save(
     is_better
 }
 
-/// Goes on until no net is longer than it need be with the others fixed.
-pub(super) fn reroute(routing: &mut Negotiation, space: &mut Workspace<'_>, tools: &mut Tools, budget: &mut Budget) {
+fn tighten_in_free_space(routing: &mut Negotiation, space: &mut Workspace<'_>, tools: &mut Tools, budget: &mut Budget) {
     let mut has_gained = true;
     while std::mem::take(&mut has_gained) {
         for wire in &mut routing.wires {

@@ -54,8 +54,8 @@ fn counts_are_compared_exactly() {
 #[test]
 fn stored_times_get_a_verdict_only_beyond_what_a_machine_does() {
     fn slow(problem: u32, run: &mut Run, factors: [f64; 3], yardstick: f64) {
-        run.seconds = run.seconds * factors[problem as usize % 3];
-        run.yardstick = run.yardstick * yardstick;
+        run.seconds *= factors[problem as usize % 3];
+        run.yardstick *= yardstick;
     }
     let none = "0 regressions, 0 improvements";
     check(&[

@@ -25,8 +25,8 @@ fn the_suites_of_whole_circuits_are_decided_as_they_are_known_to_be() {
             assert!(is_as_known && solution.status != Status::Unknown, "{}: {:?}", known.name, solution.reason);
             if let Some(known_wire) = known.wire_length {
                 assert!(solution.wire_bound <= Some(known_wire), "{}", known.name);
-                wire = wire + solution.wire_length.unwrap();
-                reference = reference + known_wire;
+                wire += solution.wire_length.unwrap();
+                reference += known_wire;
             }
         }
         assert!(name != "filters" || wire <= reference, "{wire} and {reference}");

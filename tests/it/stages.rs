@@ -95,6 +95,11 @@ fn with_every_stage_off_a_search_ends_by_itself() {
 }
 
 #[test]
+fn the_name_of_a_retired_stage_is_accepted_and_changes_nothing() {
+    assert_eq!(*Tuning::default().without("fill-in").unwrap(), Tuning::default());
+}
+
+#[test]
 fn a_parameter_takes_effect_within_its_range() {
     let instance = example("beamformer");
     let mut options = options("meander");
@@ -157,7 +162,7 @@ const SWEEP: &str = r#"
     repetitions = 1
     strategies = [
         "h-lm",
-        { name = "meander", sweep = { without = [[], "anneal", ["tighten", "reroute"]], history-cost = [2, 9] } },
+        { name = "meander", sweep = { without = [[], "anneal", ["tighten", "sat"]], history-cost = [2, 9] } },
     ]
     benchmarks = [{ family = "multicast", count = 2, radius = 3, fanout = 3 }]
 "#;
@@ -168,8 +173,8 @@ fn a_study_sweeps_stages_and_parameters_and_stores_their_counts() {
     let study = Study::from_toml(SWEEP, &[]).unwrap();
     let results = study.run(folder.path(), &RunOptions::default(), |_, _| {}).unwrap();
     let rows = results.rows();
-    assert_eq!((rows.len(), rows[6].strategy.as_str()), (14, "meander without=tighten+reroute history-cost=9"));
-    assert_eq!([&rows[6].settings["without"], &rows[6].settings["history-cost"]], ["tighten+reroute", "9"]);
+    assert_eq!((rows.len(), rows[6].strategy.as_str()), (14, "meander without=tighten+sat history-cost=9"));
+    assert_eq!([&rows[6].settings["without"], &rows[6].settings["history-cost"]], ["tighten+sat", "9"]);
     for row in rows.iter().filter(|row| row.strategy != "h-lm") {
         assert_eq!(row.stages.iter().map(|stage| stage.pushes).sum::<u64>(), row.pushes);
         assert_eq!(row.stages.iter().any(|stage| stage.name == "anneal"), !row.strategy.contains("anneal"));

@@ -91,7 +91,7 @@ fn spread(
             csr.successors(queue[index]).iter().for_each(|&next| reach(next, steps, queue));
         }
         level = level.end..queue.len();
-        steps = steps + 1;
+        steps += 1;
     }
 }
 

@@ -41,7 +41,8 @@ pub(crate) fn verify_figures(instance: &Instance, solution: &Solution) -> Result
 fn check_figure(what: &str, stated: Option<f64>, right: Option<f64>, passes: usize) -> Result<(), Violation> {
     let Some((stated, right)) = stated.zip(right) else { return Ok(()) };
     let error = ROUNDING * (1 + passes) as f64 + 1e-12 * right.abs();
-    require!((stated - right).abs() <= error, "{what} is {stated}, but it comes to {right}; {OTHER_PHYSICS}");
+    let is_right = (stated - right).abs() <= error;
+    require!(is_right, "{what} is {stated}, but it comes to {right}; {OTHER_PHYSICS}");
     Ok(())
 }
 

@@ -5,42 +5,40 @@ use std::collections::HashMap;
 use crate::study::plan::contenders::WITHOUT;
 use crate::study::store::results::{Results, grouped};
 use crate::study::store::row::Row;
+use crate::text::rounded;
 
 /// Smaller changes are not told.
 const LEAST_TIME_RATIO: f64 = 1.05;
-const LEAST_COST_RATIO: f64 = 1.005;
-/// The benchmarks that are named for each kind of change.
-const MOST_PLACES: usize = 2;
+const LEAST_CHANGE: f64 = 0.005;
 
-pub(crate) const HEADER: [&str; 4] = ["Without", "Left undecided", "More time", "Worse answers"];
-pub(crate) const KEY: &str = "Each cell has the benchmarks on which the stage's absence costs the most. Times are totals over \
-                              a benchmark, each the least of its repetitions; a run whose pushes did not change counts as \
-                              unchanged. Wire, loss, the gap to their bound and the nets moved are totals over the problems \
-                              that both routed. Changes under 5% of the time and 0.5% of the rest are left out.";
+pub(crate) const HEADER: [&str; 5] = ["Without", "Left undecided", "More time", "Worse answers", "Less proved"];
+pub(crate) const KEY: &str = "Each cell has the benchmark on which the stage's absence costs the most. Times are totals over \
+    a benchmark, each the least of its repetitions; a run whose pushes did not change counts as unchanged. The other \
+    figures are totals over the problems on which both have them: the wire, the loss, the nets moved and the nets in a \
+    conflict; and the bounds, and the moves that are proved fewest. Changes under 5% of the time and 0.5% of the rest \
+    are left out.";
 
 /// A run with all stages, and the same without some.
 type Pair<'a> = [&'a Row; 2];
-/// A figure of an answer, of which less is better.
-type Cost = fn(&Row) -> Option<f64>;
+/// A figure of an answer, if it has one.
+type Figure = fn(&Row) -> Option<f64>;
 
-const COSTS: [(&str, Cost); 5] = [
+/// Less is better.
+const COSTS: [(&str, Figure); 4] = [
     ("wire", |row| row.wire_length.filter(|_| row.loss_bound_db.is_none()).map(|wire| wire as f64)),
     ("loss", |row| row.loss_db),
-    ("gap", gap),
     ("moved", |row| row.moved.map(|moved| moved as f64)),
     ("conflict", |row| row.conflict.map(|nets| nets as f64)),
 ];
-
-fn gap(row: &Row) -> Option<f64> {
-    match row.loss_db.zip(row.loss_bound_db) {
-        Some((loss, bound)) => Some(loss - bound),
-        None => Some(row.wire_length?.saturating_sub(row.wire_bound?) as f64),
-    }
-}
+/// More is better.
+const PROOFS: [(&str, Figure); 2] = [
+    ("bound", |row| row.loss_bound_db.or(row.wire_bound.map(|wire| wire as f64))),
+    ("fewest", |row| row.fewest.map(f64::from)),
+];
 
 impl Results {
     /// The cells under `HEADER`, a row for each set of stages that a strategy went without.
-    pub(crate) fn ablation<'a>(&'a self) -> Vec<[String; 4]> {
+    pub(crate) fn ablation<'a>(&'a self) -> Vec<[String; 5]> {
         let rows: HashMap<_, _> =
             self.valid_rows().map(|row| ((row.problem_key(), row.strategy.as_str()), row)).collect();
         let pair = |row: &'a Row| {
@@ -59,32 +57,35 @@ impl Results {
     }
 }
 
-fn cells(stage: &str, pairs: Vec<Pair<'_>>) -> [String; 4] {
-    let mut undecided = Vec::new();
-    let mut slower = Vec::new();
-    let mut worse = Vec::new();
+fn cells(stage: &str, pairs: Vec<Pair<'_>>) -> [String; 5] {
+    let [mut undecided, mut slower, mut worse, mut unproved] = [const { Vec::new() }; 4];
     for (benchmark, pairs) in grouped(pairs, |[row, _]| &row.benchmark) {
         let solved = |side: usize| pairs.iter().filter(|pair| pair[side].is_solved()).count();
         if let lost @ 1.. = solved(0).saturating_sub(solved(1)) {
-            undecided.push((lost as f64, format!("{lost} of {} {benchmark}", pairs.len())));
+            undecided.push((lost as f64, format!("{benchmark}: {lost} of {}", pairs.len())));
         }
         let ratio = time_ratio(&pairs);
         if ratio >= LEAST_TIME_RATIO {
-            slower.push((ratio, format!("{ratio:.*}× {benchmark}", if ratio < 10.0 { 2 } else { 0 })));
+            slower.push((ratio, format!("{benchmark}: {}×", rounded(ratio))));
         }
-        for (name, cost) in COSTS {
-            let both = pairs.iter().filter_map(|pair| cost(pair[0]).zip(cost(pair[1])));
-            let [with, without] = both.fold([0.0; 2], |[with, without], more| [with + more.0, without + more.1]);
-            if without > LEAST_COST_RATIO * with + 1e-9 {
-                let change =
-                    if with > 0.0 { format!("+{:.1}%", 100.0 * (without / with - 1.0)) } else { "from 0".into() };
-                // More wire also widens the gap, which says nothing new.
-                let rank = if name == "gap" { 0.0 } else { without / with };
-                worse.push((rank, format!("{name} {change} {benchmark}")));
+        for (changes, figures, sign) in [(&mut worse, &COSTS[..], 1.0), (&mut unproved, &PROOFS[..], -1.0)] {
+            for &(name, figure) in figures {
+                let change = change(&pairs, figure);
+                if sign * change >= LEAST_CHANGE {
+                    changes.push((sign * change, format!("{benchmark}: {name} {:+.1}%", 100.0 * change)));
+                }
             }
         }
     }
-    [stage.into(), worst(undecided), worst(slower), worst(worse)]
+    [stage.into(), worst(undecided), worst(slower), worst(worse), worst(unproved)]
+}
+
+/// As a share of the total with all stages; 0 if that is 0.
+fn change(pairs: &[Pair<'_>], figure: Figure) -> f64 {
+    let both = || pairs.iter().filter_map(|&[whole, row]| figure(whole).zip(figure(row)));
+    let with: f64 = both().map(|(with, _)| with).sum();
+    let without: f64 = both().map(|(_, without)| without).sum();
+    if with > 0.0 { without / with - 1.0 } else { 0.0 }
 }
 
 fn time_ratio(pairs: &[Pair<'_>]) -> f64 {
@@ -93,8 +94,6 @@ fn time_ratio(pairs: &[Pair<'_>]) -> f64 {
     pairs.iter().map(time).sum::<f64>() / with
 }
 
-fn worst(mut changes: Vec<(f64, String)>) -> String {
-    changes.sort_by(|(one, _), (other, _)| other.total_cmp(one));
-    let named: Vec<_> = changes.into_iter().take(MOST_PLACES).map(|(_, words)| words).collect();
-    if named.is_empty() { "–".into() } else { named.join("; ") }
+fn worst(changes: Vec<(f64, String)>) -> String {
+    changes.into_iter().max_by(|(one, _), (other, _)| one.total_cmp(other)).map_or("–".into(), |(_, words)| words)
 }

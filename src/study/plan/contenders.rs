@@ -23,7 +23,7 @@ pub(crate) fn contenders(list: &Field<'_>, known: &[Strategy], folder: &Path) ->
     let mut all = Vec::new();
     list.each(|field| {
         let room = MAX_CONTENDERS.saturating_sub(all.len());
-        Ok(all.extend(entry(&field, known, folder, room)?))
+        entry(&field, known, folder, room).map(|more| all.extend(more))
     })?;
     distinct(list, "label", all, |contender| contender.label.clone())
 }

@@ -241,6 +241,7 @@ impl Task<'_> {
             loss_db: None,
             loss_bound_db: None,
             moved: None,
+            fewest: None,
             conflict: None,
             stages: Vec::new(),
             reason: instance.err().map_or(String::new(), |error| plain(&error.to_string())),

@@ -118,6 +118,7 @@ pub(crate) fn enter(row: &mut Row, solution: &Solution) {
     row.loss_db = solution.loss_db;
     row.loss_bound_db = solution.loss_bound_db;
     row.moved = solution.changes.as_ref().map(|changes| changes.moved.len() as u64);
+    row.fewest = solution.changes.as_ref().map(|changes| changes.fewest);
     row.conflict = solution.conflict.as_ref().map(|conflict| conflict.nets.len() as u64);
     row.stages.clone_from(&solution.stages);
     let stats = solution.stats;
@@ -187,8 +188,8 @@ fn search(
                 if stats.pushes != checked.pushes {
                     return report(Step::Strayed);
                 }
-                total = total + stats.seconds;
-                count = count + 1.0;
+                total += stats.seconds;
+                count += 1.0;
             }
             report(Step::Timed { seconds: total / count, yardstick: yardstick() });
         }

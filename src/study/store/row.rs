@@ -53,6 +53,8 @@ pub struct Row {
     pub loss_bound_db: Option<f64>,
     /// How many kept nets were moved, if routed on top of an earlier routing.
     pub moved: Option<u64>,
+    /// Whether it is proved that no fewer could be.
+    pub fewest: Option<bool>,
     /// How many nets its conflict has, if `infeasible`.
     pub conflict: Option<u64>,
     /// Why it is not routed, or empty.
@@ -186,6 +188,7 @@ impl Row {
         self.status = Status::Unknown;
         self.reason = reason;
         self.unconfirmed = false;
+        self.fewest = None;
         [self.wire_length, self.wire_bound, self.moved, self.conflict] = [None; 4];
         [self.loss_db, self.loss_bound_db] = [None; 2];
     }

@@ -15,7 +15,7 @@ const FIRST_COLUMNS: &str = "run,benchmark,family,parameters,seed,instance,probl
 const LATER_COLUMNS: &str =
     "outcome,clock,seconds_wall,seconds_reported,pushes_comparable,unconfirmed,cpu,content_hash";
 /// These follow the size. Older results lack them.
-const ANSWER_COLUMNS: [&str; 5] = ["wire_bound", "loss_db", "loss_bound_db", "moved", "conflict"];
+const ANSWER_COLUMNS: [&str; 6] = ["wire_bound", "loss_db", "loss_bound_db", "moved", "fewest", "conflict"];
 const SETTING: &str = "param_";
 
 /// The settings of some rows, a column each.
@@ -78,7 +78,7 @@ pub(crate) fn cells(row: &Row, settings: &Settings) -> Vec<String> {
     cells.extend([text(&row.cpu), text(&row.content_hash)]);
     cells.extend((0..Size::NAMES.len()).map(|place| or_blank(row.size.map(|size| size.values()[place]))));
     cells.extend([or_blank(row.wire_bound), or_blank(row.loss_db), or_blank(row.loss_bound_db)]);
-    cells.extend([row.moved, row.conflict].map(or_blank));
+    cells.extend([row.moved, row.fewest.map(u64::from), row.conflict].map(or_blank));
     cells.extend(settings.cells(&[row]));
     cells
 }
@@ -166,6 +166,7 @@ impl Cells<'_> {
             loss_db: self.given("loss_db", Self::decibels)?,
             loss_bound_db: self.given("loss_bound_db", Self::decibels)?,
             moved: self.given("moved", Self::count)?,
+            fewest: self.given("fewest", Self::count)?.map(|flag| flag > 0),
             conflict: self.given("conflict", Self::count)?,
             reason: self.text("reason"),
             repetitions: self.count("repetitions")?,
