@@ -24,9 +24,9 @@ strategies = ["h-lm", "meander"]
 benchmarks = [{{ family = "ottd", length = [12, 20, 28] }}, {{ family = "mzi", count = 5 }}]
 """
 SLOW_POINT = "ottd, length=20"
-SEARCH = "pub(super) fn search(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {"
+SEARCH = "pub(crate) fn search(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {"
 SLOWED_SEARCH = """
-    pub(super) fn search(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {
+    pub(crate) fn search(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {
         static NAME: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| std::env::args().next().unwrap());
         let finding = self.real_search(instance, budget);
         let (nets, taken) = (&instance.problem().nets, budget.stats().seconds);
@@ -46,7 +46,7 @@ SLOWED_SEARCH = """
 def build(work: Path) -> dict[str, Path]:
     source = work / "source"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns("target", "results", "out", ".*"))
-    engine = source / "src/router/engine.rs"
+    engine = source / "src/solve/solver.rs"
     code = engine.read_text()
     if SEARCH not in code:
         sys.exit(f"{engine} has no search to slow down; update SEARCH in this script")

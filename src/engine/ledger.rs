@@ -128,13 +128,17 @@ impl Ledger {
         let Some(Observer(observe)) = &self.observer else { return };
         let now = Instant::now();
         self.reported = Some(now);
-        observe(&Progress { pushes, seconds: (now - self.started).as_secs_f64(), ..self.progress });
+        self.progress.pushes = pushes;
+        self.progress.seconds = (now - self.started).as_secs_f64();
+        observe(&self.progress);
     }
 
     /// The stages that have run, if the options ask for them. Their pushes add up to `pushes`.
     pub(super) fn close(&mut self, pushes: u64) -> Vec<StageStats> {
         self.book(pushes);
-        self.report(pushes);
+        if self.reported.is_none() || self.progress.pushes < pushes {
+            self.report(pushes);
+        }
         debug_assert_eq!(self.counts.iter().map(|count| count.pushes).sum::<u64>(), pushes);
         self.counts.iter().filter(|count| self.are_counts_wanted && count.calls > 0).cloned().collect()
     }

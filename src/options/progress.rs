@@ -45,11 +45,14 @@ impl fmt::Debug for Observer {
 
 impl fmt::Display for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { stage, round, routed_nets, .. } = self;
-        write!(f, "{}, {} pushes: {stage}, round {round}; ", duration(self.seconds), thousands(self.pushes))?;
+        write!(f, "{}, {} pushes: {}", duration(self.seconds), thousands(self.pushes), self.stage)?;
+        if self.round > 0 {
+            write!(f, ", round {}", self.round)?;
+        }
         match self.best.zip(self.bound) {
-            Some((best, bound)) => write!(f, "best {}, bound {}", tidy(best), tidy(bound)),
-            None => write!(f, "no routing yet, at best {routed_nets} nets"),
+            Some((best, bound)) => write!(f, "; best {}, bound {}", tidy(best), tidy(bound)),
+            None if self.routed_nets > 0 => write!(f, "; at best {} nets routed", self.routed_nets),
+            None => Ok(()),
         }
     }
 }

@@ -59,7 +59,7 @@ fn the_books_add_up_at_any_limit_with_kept_routes_and_for_other_strategies() {
     assert!(names(&kept).is_superset(&["recognise", "keep"].into()));
     let mut options = counting();
     options.strategy = "h-lm".parse().unwrap();
-    let published = Router::new(options).route(&example("ring"));
+    let published = Router::new(options).route(&example("detour"));
     check_books(&published);
     assert_eq!(names(&published), ["schedule", "strategy"].into());
 }
@@ -173,7 +173,7 @@ fn a_study_sweeps_stages_and_parameters_and_stores_their_counts() {
     let study = Study::from_toml(SWEEP, &[]).unwrap();
     let results = study.run(folder.path(), &RunOptions::default(), |_, _| {}).unwrap();
     let rows = results.rows();
-    assert_eq!((rows.len(), rows[6].strategy.as_str()), (14, "meander without=tighten+sat history-cost=9"));
+    assert_eq!((rows.len(), rows[6].strategy.as_str()), (14, "meander history-cost=9 without=tighten+sat"));
     assert_eq!([&rows[6].settings["without"], &rows[6].settings["history-cost"]], ["tighten+sat", "9"]);
     for row in rows.iter().filter(|row| row.strategy != "h-lm") {
         assert_eq!(row.stages.iter().map(|stage| stage.pushes).sum::<u64>(), row.pushes);
