@@ -5,10 +5,10 @@ use super::depth_first::DepthFirst;
 use super::grow::Grower;
 use super::priced::{PricedSearch, Request};
 use super::workspace::{Link, Workspace};
-use crate::engine::{Allowance, Answer, Budget, Distances, Proof, ShortestPath, inner, steps_of};
+use crate::engine::{Allowance, Answer, Budget, Distances, Job, Proof, ShortestPath, Turn, inner, steps_of};
 use crate::mesh::{ArcId, Graph};
 use crate::options::{Stage, Tuning};
-use crate::schedule::{CONNECTION, Job, Turn};
+use crate::schedule::CONNECTION;
 
 /// Nodes for a probe, by steps. More spare a shortest path now and then, and are lost when it fails.
 const PROBE_NODES: Allowance = Allowance { base: 64, per_unit: 4 };

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use super::Bench;
 use crate::engine::{
-    Allowance, Answer, Best, Budget, Effort, Ends, Refutation, Standing, Verdict, least_length, least_wire_length,
-    plain_proof, routed_count,
+    Allowance, Answer, Best, Budget, Effort, Ends, Job, Refutation, Standing, Turn, Verdict, least_length,
+    least_wire_length, plain_proof, routed_count,
 };
 use crate::mesh::ArcId;
 use crate::options::{Stage, Tuning};
@@ -13,7 +13,7 @@ use crate::problem::{NetPins, Paths, Schematic, SinkPin, wire_length};
 use crate::prove::sat::Prover;
 use crate::prove::{Doubts, suspects};
 use crate::route::{Negotiation, direct, shorten};
-use crate::schedule::{Job, NETS, Turn};
+use crate::schedule::NETS;
 
 /// The first negotiation pauses once a net has been routed so often.
 const PAUSES: [u32; 2] = [3, 9];

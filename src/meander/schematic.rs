@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 
 use super::Bench;
-use crate::engine::{Answer, Best, Budget, Effort, Refutation, Standing, Verdict, routed_count};
+use crate::engine::{Answer, Best, Budget, Effort, Job, Refutation, Standing, Turn, Verdict, routed_count};
 use crate::options::{Stage, Tuning};
 use crate::place::{Floorplan, Planner, Unplaced};
 use crate::problem::{Paths, Schematic};
 use crate::prove::sat::Prover;
 use crate::prove::{broken_chain, plain_bound, plain_refutation, suspects};
 use crate::route::{Negotiation, shorten};
-use crate::schedule::{Job, SCHEMATIC, Turn};
+use crate::schedule::SCHEMATIC;
 
 /// Pushes for the SAT solver in the first round, unless placing took more.
 const FIRST_WORK: u64 = 200_000;

@@ -6,10 +6,10 @@ use super::negotiate::{Negotiation, Wire};
 use super::tighten::tighten;
 use super::tools::Tools;
 use crate::connect::Workspace;
-use crate::engine::{Answer, Budget, Standing};
+use crate::engine::{Answer, Budget, Job, Standing, Turn};
 use crate::options::{Stage, Tuning};
 use crate::problem::Paths;
-use crate::schedule::{Job, SHORTEN, Turn};
+use crate::schedule::SHORTEN;
 
 struct Shortening<'a, 'w> {
     routing: &'a mut Negotiation,

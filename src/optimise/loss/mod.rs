@@ -14,13 +14,13 @@ use self::cheapest::{Cheapest, TwoPin};
 use self::conflict_based::Bundle;
 use self::pieces::Pieces;
 use self::placements::least_placed_loss;
-use crate::engine::{Allowance, Answer, Budget, Standing};
+use crate::engine::{Allowance, Answer, Budget, Job, Standing, Turn};
 use crate::meander::Meander;
 use crate::mesh::{ArcId, Graph};
 use crate::options::{Options, Stage, Tuning};
 use crate::problem::{Anchor, LossTable, NetPins, Paths, Schematic};
 use crate::prove::least_passes;
-use crate::schedule::{Job, LEAST_LOSS, Turn};
+use crate::schedule::LEAST_LOSS;
 
 /// The work of the first round for each unit of effort, by the waveguides in use, up to `MOST_WORK`.
 const WORK: Allowance = Allowance { base: 500_000, per_unit: 4_000 };
