@@ -4,17 +4,30 @@ use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
 
-const SOURCES: [&str; 6] = ["src", "generators", "python/src", "studies", "Cargo.toml", "Cargo.lock"];
+const SOURCES: [&str; 6] = [
+    "src",
+    "generators",
+    "python/src",
+    "studies",
+    "Cargo.toml",
+    "Cargo.lock",
+];
 
 fn output(program: &str, args: &[&str]) -> Option<String> {
-    let output = Command::new(program).args(args).output().ok().filter(|output| output.status.success())?;
+    let output = Command::new(program)
+        .args(args)
+        .output()
+        .ok()
+        .filter(|output| output.status.success())?;
     Some(String::from_utf8(output.stdout).ok()?.trim().to_owned())
 }
 
 fn commit() -> Option<String> {
     if let Ok(packaged) = fs::read_to_string(".cargo_vcs_info.json") {
         let after = |key| packaged.split('"').skip_while(move |&word| word != key);
-        let is_dirty = after("dirty").nth(1).is_some_and(|value| value.contains("true"));
+        let is_dirty = after("dirty")
+            .nth(1)
+            .is_some_and(|value| value.contains("true"));
         return Some(after("sha1").nth(2)?.to_owned() + if is_dirty { "-modified" } else { "" });
     }
     // Without this, a copy inside someone else's repository would claim their commit.
@@ -22,7 +35,14 @@ fn commit() -> Option<String> {
     for file in ["HEAD", "logs/HEAD"] {
         watch(&output("git", &["rev-parse", "--git-path", file])?);
     }
-    let changes = output("git", &[&["--no-optional-locks", "status", "--porcelain", "--"][..], &SOURCES].concat())?;
+    let changes = output(
+        "git",
+        &[
+            &["--no-optional-locks", "status", "--porcelain", "--"][..],
+            &SOURCES,
+        ]
+        .concat(),
+    )?;
     Some(output("git", &["rev-parse", "HEAD"])? + if changes.is_empty() { "" } else { "-modified" })
 }
 
@@ -36,7 +56,10 @@ fn main() {
     SOURCES.into_iter().for_each(watch);
     let variable = |name| env::var(name).unwrap_or_default();
     let compiler = output(&variable("RUSTC"), &["--version"]).unwrap_or("unknown".into());
-    println!("cargo::rustc-env=LMROUTE_COMMIT={}", commit().unwrap_or("unknown".into()));
+    println!(
+        "cargo::rustc-env=LMROUTE_COMMIT={}",
+        commit().unwrap_or("unknown".into())
+    );
     println!(
         "cargo::rustc-env=LMROUTE_COMPILER={compiler}, {}, opt-level {}",
         variable("TARGET"),

@@ -1,7 +1,9 @@
-//! Criterion groups: every strategy on every family, the cloned-vector baseline, and graph building.
+//! Criterion groups: every strategy on every family, the cloned-vector baseline, and graph
+//! building.
 //!
-//! One iteration routes a fixed batch of problems. Names never depend on the results, or a saved baseline would lose
-//! its benches; a line before the timing says if some of the problems were left unsolved.
+//! One iteration routes a fixed batch of problems. Names never depend on the results, or a saved
+//! baseline would lose its benches; a line before the timing says if some of the problems were left
+//! unsolved.
 
 #[path = "support/cloned.rs"]
 mod cloned;
@@ -62,10 +64,20 @@ fn bench_batch(
         )
     });
     let mut group = criterion.benchmark_group(group);
-    group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(pushes));
+    group
+        .sampling_mode(SamplingMode::Flat)
+        .throughput(Throughput::Elements(pushes));
     group.bench_function(name, |bencher| {
-        warning.take().into_iter().for_each(|warning| println!("\n{warning}"));
-        bencher.iter(|| batch.iter().map(|(instance, _)| router.measure(black_box(instance)).pushes).sum::<u64>());
+        warning
+            .take()
+            .into_iter()
+            .for_each(|warning| println!("\n{warning}"));
+        bencher.iter(|| {
+            batch
+                .iter()
+                .map(|(instance, _)| router.measure(black_box(instance)).pushes)
+                .sum::<u64>()
+        });
     });
 }
 
@@ -73,15 +85,37 @@ fn families(criterion: &mut Criterion) {
     for family in Generator::families() {
         let instances = problems::generated(family, "", PROBLEMS);
         let is_planted = Generator::new(family).unwrap().is_planted();
-        let known =
-            |instance| if is_planted { Status::Routed } else { Router::new(Options::default()).route(instance).status };
-        let batch: Vec<_> = instances.iter().map(|instance| (instance, known(instance))).collect();
+        let known = |instance| {
+            if is_planted {
+                Status::Routed
+            } else {
+                Router::new(Options::default()).route(instance).status
+            }
+        };
+        let batch: Vec<_> = instances
+            .iter()
+            .map(|instance| (instance, known(instance)))
+            .collect();
         for strategy in Strategy::builtin() {
-            bench_batch(criterion, family, strategy.name(), strategy.clone(), &batch, MAX_PUSHES);
+            bench_batch(
+                criterion,
+                family,
+                strategy.name(),
+                strategy.clone(),
+                &batch,
+                MAX_PUSHES,
+            );
         }
         if ["mzi", "orr", "ottd", "multicast"].contains(&family) {
             let outside = outside::strategy();
-            bench_batch(criterion, family, outside.name(), outside.clone(), &batch, MAX_PUSHES);
+            bench_batch(
+                criterion,
+                family,
+                outside.name(),
+                outside.clone(),
+                &batch,
+                MAX_PUSHES,
+            );
             for strategy in cloned::strategies() {
                 bench_batch(
                     criterion,
@@ -104,7 +138,14 @@ fn suites(criterion: &mut Criterion) {
             .filter(|it| it.1.status != Status::Unknown)
             .map(|(instance, known)| (instance, known.status))
             .collect();
-        bench_batch(criterion, &format!("suite-{name}"), "meander", Strategy::default(), &batch, u64::MAX);
+        bench_batch(
+            criterion,
+            &format!("suite-{name}"),
+            "meander",
+            Strategy::default(),
+            &batch,
+            u64::MAX,
+        );
     }
 }
 
@@ -118,16 +159,25 @@ fn graphs(criterion: &mut Criterion) {
         assert_eq!(graph.cells().len() as u32, 3 * radius * (radius + 1) + 1);
         assert_eq!(sweep.run(&graph), graph.arc_count());
         group.throughput(Throughput::Elements(graph.arc_count() as u64));
-        group.bench_function(format!("build-radius-{radius}"), |bencher| bencher.iter(|| Graph::new(black_box(&mesh))));
-        group.bench_function(format!("sweep-radius-{radius}"), |bencher| bencher.iter(|| sweep.run(black_box(&graph))));
+        group.bench_function(format!("build-radius-{radius}"), |bencher| {
+            bencher.iter(|| Graph::new(black_box(&mesh)))
+        });
+        group.bench_function(format!("sweep-radius-{radius}"), |bencher| {
+            bencher.iter(|| sweep.run(black_box(&graph)))
+        });
     }
 }
 
 fn configuration() -> Criterion {
-    let criterion = Criterion::default().sample_size(10).nresamples(10_000).noise_threshold(0.05);
+    let criterion = Criterion::default()
+        .sample_size(10)
+        .nresamples(10_000)
+        .noise_threshold(0.05);
     #[cfg(unix)]
     let criterion = criterion.with_profiler(profiler::Flamegraph::default());
-    criterion.warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_millis(1200))
+    criterion
+        .warm_up_time(Duration::from_millis(300))
+        .measurement_time(Duration::from_millis(1200))
 }
 
 mod groups {

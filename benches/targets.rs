@@ -51,7 +51,10 @@ fn tuned(change: impl FnOnce(&mut Options)) -> Router {
 
 fn total_seconds(batch: &[Instance]) -> f64 {
     let mut router = meander();
-    batch.iter().map(|instance| router.measure(instance).seconds).sum()
+    batch
+        .iter()
+        .map(|instance| router.measure(instance).seconds)
+        .sum()
 }
 
 /// A figure that has no target.
@@ -60,12 +63,21 @@ fn note(what: &str, measured: f64, detail: &str) {
 }
 
 fn report(what: &str, measured: f64, detail: &str, relation: &str, target: f64) {
-    let is_met = if relation == "at least" { measured >= target } else { measured <= target };
-    println!("| {what} | {measured:.2} | {relation} {target} | {} | {detail} |", if is_met { "met" } else { "MISSED" });
+    let is_met = if relation == "at least" {
+        measured >= target
+    } else {
+        measured <= target
+    };
+    println!(
+        "| {what} | {measured:.2} | {relation} {target} | {} | {detail} |",
+        if is_met { "met" } else { "MISSED" }
+    );
 }
 
 fn length(instance: &Instance) -> u32 {
-    instance.problem().nets[0].sinks[0].length.map_or(0, |length| length.least)
+    instance.problem().nets[0].sinks[0]
+        .length
+        .map_or(0, |length| length.least)
 }
 
 fn seconds_of(work: impl FnOnce()) -> f64 {
@@ -75,29 +87,47 @@ fn seconds_of(work: impl FnOnce()) -> f64 {
 }
 
 impl Bench {
-    /// The median time of each task. They take turns, so that a change in the machine's load hits them alike.
+    /// The median time of each task. They take turns, so that a change in the machine's load hits
+    /// them alike.
     fn race<const N: usize>(self, mut tasks: [&mut dyn FnMut() -> f64; N]) -> [f64; N] {
         let mut times = [const { Vec::new() }; N];
         for _ in 0..if self.is_smoke_test { 1 } else { 5 } {
-            tasks.iter_mut().zip(&mut times).for_each(|(task, times)| times.push(task()));
+            tasks
+                .iter_mut()
+                .zip(&mut times)
+                .for_each(|(task, times)| times.push(task()));
         }
         times.map(median)
     }
 
-    /// The problems of a suite that `keep` wants, after `meander` has decided each as it is known to be.
+    /// The problems of a suite that `keep` wants, after `meander` has decided each as it is known
+    /// to be.
     fn suite(self, name: &str, keep: impl Fn(&Instance) -> bool) -> Vec<(Instance, Solution)> {
         let mut suite = problems::suite(name);
         suite.retain(|(instance, _)| keep(instance));
         suite.truncate(if self.is_smoke_test { 2 } else { usize::MAX });
         for (instance, known) in &suite {
-            assert_eq!(meander().route(instance).status, known.status, "{}", known.name);
+            assert_eq!(
+                meander().route(instance).status,
+                known.status,
+                "{}",
+                known.name
+            );
         }
         suite
     }
 
-    /// Nanoseconds a push of the engine and of the cloned vectors, over the searches of 10,000 pushes or more.
-    fn cost_of_a_push(self, name: &str, suite: &[(Instance, Solution)], cap: u64) -> Option<[f64; 2]> {
-        let twin = cloned::strategies().into_iter().find(|twin| twin.name() == name)?;
+    /// Nanoseconds a push of the engine and of the cloned vectors, over the searches of 10,000
+    /// pushes or more.
+    fn cost_of_a_push(
+        self,
+        name: &str,
+        suite: &[(Instance, Solution)],
+        cap: u64,
+    ) -> Option<[f64; 2]> {
+        let twin = cloned::strategies()
+            .into_iter()
+            .find(|twin| twin.name() == name)?;
         let mut engine = router(name.parse().ok()?, cap);
         let mut baseline = router(twin, cap);
         let mut seconds = [0.0; 2];
@@ -105,10 +135,16 @@ impl Bench {
         for (instance, _) in suite {
             let ours = engine.route(instance);
             let theirs = baseline.route(instance);
-            assert_eq!((&ours.nets, ours.stats.pushes), (&theirs.nets, theirs.stats.pushes), "{name} on {}", ours.name);
+            assert_eq!(
+                (&ours.nets, ours.stats.pushes),
+                (&theirs.nets, theirs.stats.pushes),
+                "{name} on {}",
+                ours.name
+            );
             if ours.stats.pushes >= 10_000 || self.is_smoke_test {
-                let times =
-                    self.race([&mut || engine.measure(instance).seconds, &mut || baseline.measure(instance).seconds]);
+                let times = self.race([&mut || engine.measure(instance).seconds, &mut || {
+                    baseline.measure(instance).seconds
+                }]);
                 seconds = [seconds[0] + times[0], seconds[1] + times[1]];
                 pushes += ours.stats.pushes;
             }
@@ -117,16 +153,31 @@ impl Bench {
     }
 
     fn engine(self) {
-        let short = self.suite("paper", |instance| length(instance) > 12 || !self.is_smoke_test);
+        let short = self.suite("paper", |instance| {
+            length(instance) > 12 || !self.is_smoke_test
+        });
         let long = self.suite("long", |instance| (700..=1300).contains(&length(instance)));
         let compare = |name: &str, range: &str, suite: &[(Instance, Solution)], cap, target| {
             let [ours, theirs] = self.cost_of_a_push(name, suite, cap)?;
             let what = format!("`{name}`, {range}: pushes a second over cloned vectors");
-            report(&what, theirs / ours, &format!("{ours:.1} ns and {theirs:.0} ns a push"), "at least", target);
+            report(
+                &what,
+                theirs / ours,
+                &format!("{ours:.1} ns and {theirs:.0} ns a push"),
+                "at least",
+                target,
+            );
             Some(ours)
         };
-        let on_short = ["greedy", "ds-lm", "h-lm"].map(|name| compare(name, "L up to 26", &short, 5_000_000, 5.0))[2];
-        let on_long = compare("h-lm", "L 700 to 1,300", &long, if self.is_smoke_test { 2000 } else { 200_000 }, 20.0);
+        let on_short = ["greedy", "ds-lm", "h-lm"]
+            .map(|name| compare(name, "L up to 26", &short, 5_000_000, 5.0))[2];
+        let on_long = compare(
+            "h-lm",
+            "L 700 to 1,300",
+            &long,
+            if self.is_smoke_test { 2000 } else { 200_000 },
+            20.0,
+        );
         report(
             "`h-lm`: a push at L near 1,000 over one at L up to 26",
             on_long.unwrap() / on_short.unwrap(),
@@ -152,25 +203,43 @@ impl Bench {
             seconds_of(|| (0..200).for_each(|_| _ = black_box(cell.borrow_mut().measure(instance))))
         };
         let [small, large] = self.race([&mut || searches(&short[0].0), &mut || searches(&larger)]);
-        report("a short search on 100 times the cells", large / small, "scratch preparation included", "at most", 1.2);
+        report(
+            "a short search on 100 times the cells",
+            large / small,
+            "scratch preparation included",
+            "at most",
+            1.2,
+        );
     }
 
     fn against_h_lm(self) {
         let mut ours = meander();
         let mut theirs = router("h-lm".parse().unwrap(), u64::MAX);
         let race = |(instance, _): &(Instance, _)| {
-            self.race([&mut || ours.measure(instance).seconds, &mut || theirs.measure(instance).seconds])
+            self.race([&mut || ours.measure(instance).seconds, &mut || {
+                theirs.measure(instance).seconds
+            }])
         };
         let times: Vec<_> = self.suite("paper", |_| true).iter().map(race).collect();
-        compare_times("`paper`, `h-lm` over `meander`", &times, [Some(1.0), Some(10.0)]);
+        compare_times(
+            "`paper`, `h-lm` over `meander`",
+            &times,
+            [Some(1.0), Some(10.0)],
+        );
     }
 
     fn against_cp_sat(self) {
         if self.is_smoke_test || !peer::is_installed() {
-            return println!("| CP-SAT over `meander` | | | skipped | needs `python3` with `ortools` |");
+            return println!(
+                "| CP-SAT over `meander` | | | skipped | needs `python3` with `ortools` |"
+            );
         }
         let known_as = |name, statuses: &[Status]| {
-            Vec::from_iter(problems::suite(name).into_iter().filter(|(_, known)| statuses.contains(&known.status)))
+            Vec::from_iter(
+                problems::suite(name)
+                    .into_iter()
+                    .filter(|(_, known)| statuses.contains(&known.status)),
+            )
         };
         let decided = [Status::Routed, Status::Infeasible];
         let impossible = known_as("requests", &[Status::Infeasible]);
@@ -179,9 +248,27 @@ impl Bench {
         for (what, suite, model, effort, targets) in [
             ("`chip`", &chip, "fastest", 1, [None; 2]),
             ("`chip`", &chip, "colouring", 1, [None; 2]),
-            ("impossible `requests`", &impossible, "fastest", 1, [Some(10.0), Some(5.0)]),
-            ("impossible `requests`", &impossible, "colouring", 1, [Some(10.0), Some(5.0)]),
-            ("the same, conflicts not shrunk", &impossible, "fastest", 0, [None; 2]),
+            (
+                "impossible `requests`",
+                &impossible,
+                "fastest",
+                1,
+                [Some(10.0), Some(5.0)],
+            ),
+            (
+                "impossible `requests`",
+                &impossible,
+                "colouring",
+                1,
+                [Some(10.0), Some(5.0)],
+            ),
+            (
+                "the same, conflicts not shrunk",
+                &impossible,
+                "fastest",
+                0,
+                [None; 2],
+            ),
             ("`filters`", &filters, "fastest", 1, [Some(30.0), None]),
         ] {
             let answers = peer::answers(suite, model);
@@ -193,30 +280,55 @@ impl Bench {
                 [ours.stats.seconds, answer.stats.seconds]
             };
             let times: Vec<_> = suite.iter().zip(&answers).map(pair).collect();
-            compare_times(&format!("{what}, CP-SAT's {model} model over `meander`"), &times, targets);
+            compare_times(
+                &format!("{what}, CP-SAT's {model} model over `meander`"),
+                &times,
+                targets,
+            );
         }
     }
 
     fn netlists(self) {
         for name in ["chip", "long", "crowded", "multicast"] {
-            let native: Vec<_> = self.suite(name, |_| true).into_iter().map(|(instance, _)| instance).collect();
+            let native: Vec<_> = self
+                .suite(name, |_| true)
+                .into_iter()
+                .map(|(instance, _)| instance)
+                .collect();
             let netlists: Vec<_> = native.iter().map(problems::as_netlist).collect();
-            let [native, netlist] = self.race([&mut || total_seconds(&native), &mut || total_seconds(&netlists)]);
-            report(&format!("`{name}` as netlists over lattices: total time"), netlist / native, "", "at most", 3.0);
+            let [native, netlist] = self.race([&mut || total_seconds(&native), &mut || {
+                total_seconds(&netlists)
+            }]);
+            report(
+                &format!("`{name}` as netlists over lattices: total time"),
+                netlist / native,
+                "",
+                "at most",
+                3.0,
+            );
         }
     }
 
     fn least_wire(self) {
         let limit = Duration::from_secs_f64(if self.is_smoke_test { 0.2 } else { 2.0 });
         let optimise = |suite: &[(Instance, Solution)], limit| {
-            let mut router = tuned(|options| (options.optimal, options.limits.time) = (true, Some(limit)));
+            let mut router =
+                tuned(|options| (options.optimal, options.limits.time) = (true, Some(limit)));
             Vec::from_iter(suite.iter().map(|(instance, _)| router.route(instance)))
         };
         let proved = |all: &[Solution]| {
-            all.iter().filter(|it| it.wire_bound.is_some() && it.wire_bound == it.wire_length).count()
+            all.iter()
+                .filter(|it| it.wire_bound.is_some() && it.wire_bound == it.wire_length)
+                .count()
         };
         let switches = optimise(&self.suite("switches", |_| true), limit);
-        let slowest = format!("the slowest in {:.2} s", switches.iter().map(|it| it.stats.seconds).fold(0.0, f64::max));
+        let slowest = format!(
+            "the slowest in {:.2} s",
+            switches
+                .iter()
+                .map(|it| it.stats.seconds)
+                .fold(0.0, f64::max)
+        );
         report(
             "`switches`: share proved least in 2 s",
             proved(&switches) as f64 / switches.len() as f64,
@@ -224,41 +336,69 @@ impl Bench {
             "at least",
             1.0,
         );
-        let trees = optimise(&self.suite("multicast", |it| it.problem().nets[0].sinks.len() == 6), 5 * limit);
-        let gaps =
-            Vec::from_iter(trees.iter().filter_map(|it| Some(1.0 - it.wire_bound? as f64 / it.wire_length? as f64)));
+        let trees = optimise(
+            &self.suite("multicast", |it| it.problem().nets[0].sinks.len() == 6),
+            5 * limit,
+        );
+        let gaps = Vec::from_iter(
+            trees
+                .iter()
+                .filter_map(|it| Some(1.0 - it.wire_bound? as f64 / it.wire_length? as f64)),
+        );
         let detail = format!(
             "at most {:.2}; {} of {} proved least",
             gaps.iter().copied().fold(0.0, f64::max),
             proved(&trees),
             trees.len()
         );
-        note("1×6 `multicast` after 10 s: gap to the bound as a share of the wire, median", median(gaps), &detail);
+        note(
+            "1×6 `multicast` after 10 s: gap to the bound as a share of the wire, median",
+            median(gaps),
+            &detail,
+        );
     }
 
     /// The time of `meander` on each problem, and of one sweep of its mesh.
     fn with_sweeps(self, suite: &[(Instance, Solution)]) -> Vec<[f64; 2]> {
         let mut router = meander();
         let mut sweep = sweep::Sweep::default();
-        let mut sweeps = |graph: &Graph| seconds_of(|| (0..10).for_each(|_| _ = black_box(sweep.run(graph)))) / 10.0;
+        let mut sweeps = |graph: &Graph| {
+            seconds_of(|| (0..10).for_each(|_| _ = black_box(sweep.run(graph)))) / 10.0
+        };
         suite
             .iter()
             .map(|(instance, _)| {
-                self.race([&mut || router.measure(instance).seconds, &mut || sweeps(instance.graph())])
+                self.race([&mut || router.measure(instance).seconds, &mut || {
+                    sweeps(instance.graph())
+                }])
             })
             .collect()
     }
 
     fn long_lines(self) {
-        let [small, large] = [10, 40]
-            .map(|radius| self.suite("long", |instance| instance.problem().mesh == lmroute::Mesh::hexagon(radius)));
+        let [small, large] = [10, 40].map(|radius| {
+            self.suite("long", |instance| {
+                instance.problem().mesh == lmroute::Mesh::hexagon(radius)
+            })
+        });
         let [(_, near), (sweeps, far)] = [small, large].map(|suite| {
             let times = self.with_sweeps(&suite);
-            let for_each_unit =
-                suite.iter().zip(&times).map(|((instance, _), [ours, _])| 1e9 * ours / f64::from(length(instance)));
-            (median(times.iter().map(|[ours, sweep]| ours / sweep).collect()), median(for_each_unit.collect()))
+            let for_each_unit = suite
+                .iter()
+                .zip(&times)
+                .map(|((instance, _), [ours, _])| 1e9 * ours / f64::from(length(instance)));
+            (
+                median(times.iter().map(|[ours, sweep]| ours / sweep).collect()),
+                median(for_each_unit.collect()),
+            )
         });
-        report("`long`, radius 40: sweeps, median", sweeps, "", "at most", 10.0);
+        report(
+            "`long`, radius 40: sweeps, median",
+            sweeps,
+            "",
+            "at most",
+            10.0,
+        );
         report(
             "`long`: time a unit of length, radius 40 over 10",
             far / near,
@@ -266,10 +406,22 @@ impl Bench {
             "at most",
             2.0,
         );
-        let parameters = if self.is_smoke_test { "radius=10 length=500" } else { "radius=200 length=250000" };
-        let problem = problems::generated("long-line", parameters, 1)[0].problem().clone();
-        let usage =
-            heap::usage(|| assert_eq!(lmroute::route(&problem, &Options::default()).unwrap().status, Status::Routed));
+        let parameters = if self.is_smoke_test {
+            "radius=10 length=500"
+        } else {
+            "radius=200 length=250000"
+        };
+        let problem = problems::generated("long-line", parameters, 1)[0]
+            .problem()
+            .clone();
+        let usage = heap::usage(|| {
+            assert_eq!(
+                lmroute::route(&problem, &Options::default())
+                    .unwrap()
+                    .status,
+                Status::Routed
+            )
+        });
         report(
             "length 250,000 at radius 200: MB of heap",
             usage.peak_bytes as f64 / 1e6,
@@ -282,9 +434,19 @@ impl Bench {
     fn scaling(self, what: &str, small: &[Instance], large: &[Instance]) {
         let bytes = |batch: &[Instance]| {
             let route = |it: &Instance| {
-                assert_eq!(lmroute::route(it.problem(), &Options::default()).unwrap().status, Status::Routed)
+                assert_eq!(
+                    lmroute::route(it.problem(), &Options::default())
+                        .unwrap()
+                        .status,
+                    Status::Routed
+                )
             };
-            median(batch.iter().map(|instance| heap::usage(|| route(instance)).peak_bytes as f64).collect())
+            median(
+                batch
+                    .iter()
+                    .map(|instance| heap::usage(|| route(instance)).peak_bytes as f64)
+                    .collect(),
+            )
         };
         let [few, many] = self.race([&mut || total_seconds(small), &mut || total_seconds(large)]);
         report(&format!("{what}: time"), many / few, "", "at most", 20.0);
@@ -303,15 +465,31 @@ impl Bench {
             .iter()
             .zip(self.with_sweeps(&crowded))
             .map(|((it, _), [ours, sweep])| ours / sweep / it.problem().nets.len() as f64);
-        report("`crowded`: sweeps a net, median", median(for_each_net.collect()), "", "at most", 50.0);
+        report(
+            "`crowded`: sweeps a net, median",
+            median(for_each_net.collect()),
+            "",
+            "at most",
+            50.0,
+        );
 
         let multicast = self.suite("multicast", |_| true);
-        let solutions: Vec<_> = multicast.iter().map(|(instance, _)| meander().route(instance)).collect();
+        let solutions: Vec<_> = multicast
+            .iter()
+            .map(|(instance, _)| meander().route(instance))
+            .collect();
         let wire = |solutions: &mut dyn Iterator<Item = &Solution>| {
             solutions.filter_map(|it| it.wire_length).sum::<u64>() as f64
         };
-        let ratio = wire(&mut solutions.iter()) / wire(&mut multicast.iter().map(|(_, known)| known));
-        report("`multicast`: wire length over the reference", ratio, "", "at most", 0.9);
+        let ratio =
+            wire(&mut solutions.iter()) / wire(&mut multicast.iter().map(|(_, known)| known));
+        report(
+            "`multicast`: wire length over the reference",
+            ratio,
+            "",
+            "at most",
+            0.9,
+        );
         report(
             "`multicast`: milliseconds, median",
             median(solutions.iter().map(|it| 1e3 * it.stats.seconds).collect()),
@@ -321,18 +499,35 @@ impl Bench {
         );
 
         let count = if self.is_smoke_test { 1 } else { 10 };
-        let [small, large] = ["radius=10 nets=20", "radius=33 nets=200"]
-            .map(|size| problems::generated("crowded", &format!("{size} fill=0.3 distance=8"), count));
-        self.scaling("200 nets on 3,367 cells over 20 on 331, at 30% fill", &small, &large);
+        let [small, large] = ["radius=10 nets=20", "radius=33 nets=200"].map(|size| {
+            problems::generated("crowded", &format!("{size} fill=0.3 distance=8"), count)
+        });
+        self.scaling(
+            "200 nets on 3,367 cells over 20 on 331, at 30% fill",
+            &small,
+            &large,
+        );
         let [small, large] = ["radius=10 devices=5", "radius=33 devices=50"]
             .map(|size| problems::generated("filters", &format!("{size} ports=0"), count));
         self.scaling("50 devices on 3,367 cells over 5 on 331", &small, &large);
 
-        let parameters = if self.is_smoke_test { "fanout=4 step=2" } else { "radius=50 fanout=64 step=2" };
-        let beams: Vec<_> =
-            problems::generated("multicast", parameters, count.min(5)).iter().map(|it| meander().route(it)).collect();
-        let routed = beams.iter().filter(|solution| solution.status == Status::Routed).count();
-        let detail = format!("median {:.2} s", median(beams.iter().map(|it| it.stats.seconds).collect()));
+        let parameters = if self.is_smoke_test {
+            "fanout=4 step=2"
+        } else {
+            "radius=50 fanout=64 step=2"
+        };
+        let beams: Vec<_> = problems::generated("multicast", parameters, count.min(5))
+            .iter()
+            .map(|it| meander().route(it))
+            .collect();
+        let routed = beams
+            .iter()
+            .filter(|solution| solution.status == Status::Routed)
+            .count();
+        let detail = format!(
+            "median {:.2} s",
+            median(beams.iter().map(|it| it.stats.seconds).collect())
+        );
         report(
             "1×64 beamformers at radius 50: share routed",
             routed as f64 / beams.len() as f64,
@@ -349,7 +544,9 @@ fn compare_times(what: &str, times: &[[f64; 2]], targets: [Option<f64>; 2]) {
     let medians = sides.clone().map(|it| 1e6 * median(it));
     let totals = sides.map(|it| 1e3 * it.iter().sum::<f64>());
     for ((kind, unit, [ours, theirs]), target) in
-        [("median", "µs", medians), ("total", "ms", totals)].into_iter().zip(targets)
+        [("median", "µs", medians), ("total", "ms", totals)]
+            .into_iter()
+            .zip(targets)
     {
         let what = format!("{what}: {kind} time");
         let detail = format!("{theirs:.1} and {ours:.1} {unit}");
@@ -374,11 +571,20 @@ fn main() {
         ("targets/circuits", Bench::circuits),
     ];
     // Any other argument is a filter or an option meant for Criterion.
-    let is_wanted =
-        |name: &str| args.iter().all(|arg| ["--bench", "--test"].contains(&arg.as_str()) || name.starts_with(arg));
-    let wanted: Vec<_> = parts.into_iter().filter(|(name, _)| is_wanted(name)).collect();
+    let is_wanted = |name: &str| {
+        args.iter()
+            .all(|arg| ["--bench", "--test"].contains(&arg.as_str()) || name.starts_with(arg))
+    };
+    let wanted: Vec<_> = parts
+        .into_iter()
+        .filter(|(name, _)| is_wanted(name))
+        .collect();
     if !wanted.is_empty() {
         println!("| what | measured | target | verdict | from |\n|---|--:|---|---|---|");
-        wanted.into_iter().for_each(|(_, part)| part(Bench { is_smoke_test: has("--test") || !has("--bench") }));
+        wanted.into_iter().for_each(|(_, part)| {
+            part(Bench {
+                is_smoke_test: has("--test") || !has("--bench"),
+            })
+        });
     }
 }

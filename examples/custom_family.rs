@@ -17,7 +17,13 @@ fn bus(draw: &Draw<'_>) -> lmroute::Result<Problem> {
     rng.set_stream(draw.index);
     let first = rng.next_u32() % ports;
     let port = |number| Pin::Port((first + number) % ports);
-    let net = |bit| Net::new(format!("bit {bit}"), port(bit), vec![Sink::new(port(ports / 2 + bit), None)]);
+    let net = |bit| {
+        Net::new(
+            format!("bit {bit}"),
+            port(bit),
+            vec![Sink::new(port(ports / 2 + bit), None)],
+        )
+    };
     Ok(Problem::new(mesh, (0..width).map(net).collect()))
 }
 
@@ -32,8 +38,12 @@ fn main() -> lmroute::Result<()> {
     let family = Generator::custom("bus", &[("radius", "4"), ("width", "2")], bus);
     let mut options = RunOptions::default();
     options.overwrite = true;
-    let results = Study::from_toml_with(STUDY, &[], &[family])?.run(&folder, &options, |_, _| {})?;
+    let results =
+        Study::from_toml_with(STUDY, &[], &[family])?.run(&folder, &options, |_, _| {})?;
     results.write_report(&folder)?;
-    println!("{}\nThe curves against the width are in {folder}/report.html.", results.table());
+    println!(
+        "{}\nThe curves against the width are in {folder}/report.html.",
+        results.table()
+    );
     Ok(())
 }

@@ -1,11 +1,13 @@
-//! A best-first key from outside lmroute, on its own arena and queue, compared with two published keys in a study.
+//! A best-first key from outside lmroute, on its own arena and queue, compared with two published
+//! keys in a study.
 //!
 //! `cargo run --release --example custom_key [DIR]`
 
 use lmroute::study::{RunOptions, Study};
 use lmroute::{Connection, Outcome, Search, Strategy};
 
-/// `h-lm` takes the path with the least slack. This also leans towards the paths that are nearer to the sink.
+/// `h-lm` takes the path with the least slack.
+/// This also leans towards the paths that are nearer to the sink.
 struct NearestFirst;
 
 impl Search for NearestFirst {

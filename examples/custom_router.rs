@@ -13,8 +13,16 @@ struct FailedFirst;
 impl CircuitRouter for FailedFirst {
     fn route(&self, circuit: &mut Circuit<'_>) {
         let mut order: Vec<_> = (0..circuit.net_count()).collect();
-        order.sort_by_key(|&net| circuit.sinks(net).map(|(_, length)| length.map_or(u32::MAX, |it| it.least)).max());
-        while let Some(failed) = order.iter().position(|&net| !circuit.connect(net, &HLm, PUSHES_PER_NET)) {
+        order.sort_by_key(|&net| {
+            circuit
+                .sinks(net)
+                .map(|(_, length)| length.map_or(u32::MAX, |it| it.least))
+                .max()
+        });
+        while let Some(failed) = order
+            .iter()
+            .position(|&net| !circuit.connect(net, &HLm, PUSHES_PER_NET))
+        {
             if failed == 0 || circuit.is_spent() {
                 return;
             }
@@ -33,7 +41,10 @@ const STUDY: &str = r#"
 
 fn main() -> lmroute::Result<()> {
     let folder = std::env::args().nth(1).unwrap_or("out/rip-up".into());
-    let study = Study::from_toml(STUDY, &[Strategy::for_circuits("failed-first", FailedFirst)])?;
+    let study = Study::from_toml(
+        STUDY,
+        &[Strategy::for_circuits("failed-first", FailedFirst)],
+    )?;
     let mut options = RunOptions::default();
     options.overwrite = true;
     print!("{}", study.run(&folder, &options, |_, _| {})?.table());

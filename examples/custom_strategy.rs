@@ -16,7 +16,11 @@ impl Search for DepthFirst {
         let sink = connection.sink();
         let wanted = connection.length();
         // Each entry is an arc, the length up to it, and how many arcs of the path come before it.
-        let mut stack: Vec<_> = connection.starts().iter().map(|start| (start.arc, start.length, 0)).collect();
+        let mut stack: Vec<_> = connection
+            .starts()
+            .iter()
+            .map(|start| (start.arc, start.length, 0))
+            .collect();
         let mut path = Vec::<lmroute::ArcId>::new();
         let mut used = HashSet::new();
         while let Some((arc, length, depth)) = stack.pop() {
@@ -31,9 +35,15 @@ impl Search for DepthFirst {
             if arc == sink && wanted.contains(length) {
                 return Outcome::Found(path);
             }
-            for next in connection.successors(arc).filter(|next| arc != sink && !used.contains(&next.waveguide())) {
+            for next in connection
+                .successors(arc)
+                .filter(|next| arc != sink && !used.contains(&next.waveguide()))
+            {
                 let length = length + graph.length(next);
-                if connection.estimate(next).is_some_and(|rest| length + rest <= wanted.most) {
+                if connection
+                    .estimate(next)
+                    .is_some_and(|rest| length + rest <= wanted.most)
+                {
                     stack.push((next, length, depth + 1));
                 }
             }

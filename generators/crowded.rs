@@ -8,7 +8,12 @@ use crate::random::Random;
 pub(super) const FAMILY: Family = Family {
     name: "crowded",
     about: "nets of exact length that fill a share of the mesh: between ports, or inner pins a distance apart",
-    defaults: &[("radius", "5"), ("nets", "10"), ("fill", "0.5"), ("distance", "")],
+    defaults: &[
+        ("radius", "5"),
+        ("nets", "10"),
+        ("fill", "0.5"),
+        ("distance", ""),
+    ],
     method: Method::Planted(plant),
 };
 
@@ -17,10 +22,16 @@ fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
         planter.insist(|planter| short_net(planter, parameters, net))?;
     }
     let graph = planter.graph;
-    let used: u32 = planter.nets.iter().map(|net| graph.path_length(&net.paths[0])).sum();
-    let mut missing = ((parameters.fill? * graph.capacity() as f64) as usize).saturating_sub(used as usize);
+    let used: u32 = planter
+        .nets
+        .iter()
+        .map(|net| graph.path_length(&net.paths[0]))
+        .sum();
+    let mut missing =
+        ((parameters.fill? * graph.capacity() as f64) as usize).saturating_sub(used as usize);
     // Nets grow at different rates, and some stay as short as they can be.
-    let turns_of = |net| std::iter::repeat_n(net, planter.sketch.rng.below(5).max(usize::from(net == 0)));
+    let turns_of =
+        |net| std::iter::repeat_n(net, planter.sketch.rng.below(5).max(usize::from(net == 0)));
     let turns: Vec<_> = (0..planter.nets.len()).flat_map(turns_of).collect();
     let stride = (missing / (20 * turns.len())).max(8);
     let mut failures = 0;

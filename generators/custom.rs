@@ -10,7 +10,8 @@ use crate::problem::Problem;
 
 pub(super) type Make = dyn Fn(&Draw<'_>) -> Result<Problem> + Send + Sync + RefUnwindSafe;
 
-/// Which instance of a family of your own is wanted. The same draw must always give the same problem.
+/// Which instance of a family of your own is wanted.
+/// The same draw must always give the same problem.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Draw<'a> {
@@ -24,10 +25,19 @@ pub struct Draw<'a> {
 impl Draw<'_> {
     /// The value of a parameter, as a number, a switch or text.
     pub fn get<T: FromStr>(&self, parameter: &str) -> Result<T> {
-        let value = keyword("parameter", parameter, self.settings.iter().map(|(name, value)| (name.as_str(), value)))?;
+        let value = keyword(
+            "parameter",
+            parameter,
+            self.settings
+                .iter()
+                .map(|(name, value)| (name.as_str(), value)),
+        )?;
         let wanted = std::any::type_name::<T>();
-        value
-            .parse()
-            .map_err(|_| Error::new(format!("{parameter} is {}; write a value of type {wanted}", quoted(value))))
+        value.parse().map_err(|_| {
+            Error::new(format!(
+                "{parameter} is {}; write a value of type {wanted}",
+                quoted(value)
+            ))
+        })
     }
 }

@@ -9,9 +9,13 @@ use crate::problem::Problem;
 
 pub(crate) struct Family {
     pub(crate) name: &'static str,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `--help` shows it"))]
+    #[cfg_attr(
+        not(feature = "cli"),
+        expect(dead_code, reason = "only `--help` shows it")
+    )]
     pub(crate) about: &'static str,
-    /// The parameters that it takes beside the mesh's, and its defaults; an empty one is drawn for each instance.
+    /// The parameters that it takes beside the mesh's, and its defaults; an empty one is drawn for
+    /// each instance.
     pub(crate) defaults: &'static [(&'static str, &'static str)],
     pub(super) method: Method,
 }

@@ -12,19 +12,34 @@ use crate::random::Random;
 pub(super) const FAMILY: Family = Family {
     name: "filters",
     about: "MZIs, rings, mirrors and filters of them, to be placed; not planted",
-    defaults: &[("radius", "3"), ("devices", "1"), ("stages", "2"), ("ports", "0.5")],
+    defaults: &[
+        ("radius", "3"),
+        ("devices", "1"),
+        ("stages", "2"),
+        ("ports", "0.5"),
+    ],
     method: Method::Drawn(filters),
 };
 
-fn filters(graph: &Graph, parameters: &Parameters, rng: &mut ChaCha8Rng, problem: &mut Problem) -> Option<()> {
+fn filters(
+    graph: &Graph,
+    parameters: &Parameters,
+    rng: &mut ChaCha8Rng,
+    problem: &mut Problem,
+) -> Option<()> {
     let period = graph.lookahead.period;
     let cell = graph.lookahead.ring;
     let mut ports = graph.ports().to_vec();
     rng.shuffle(&mut ports);
     for number in 0..parameters.devices {
         let has_ports = (rng.below(1000) as f64) < 1000.0 * parameters.ports;
-        let mut pin =
-            || if has_ports { ports.pop().map(|port| graph.pin(port).to_string()) } else { Some("any".into()) };
+        let mut pin = || {
+            if has_ports {
+                ports.pop().map(|port| graph.pin(port).to_string())
+            } else {
+                Some("any".into())
+            }
+        };
         // The rings round one, two and three cells in a row.
         let length = cell + (cell - 2).next_multiple_of(period) * rng.between(0, 2);
         let difference = period * rng.between(1, 3);
@@ -34,10 +49,18 @@ fn filters(graph: &Graph, parameters: &Parameters, rng: &mut ChaCha8Rng, problem
             0 => json!({"type": "mzi", "difference": difference, "ratio": ratio}),
             1 => json!({"type": "ring", "length": length, "ratio": ratio}),
             2 => json!({"type": "ring", "length": length, "ratio": ratio, "drop": pin()?}),
-            3 => json!({"type": "lattice-filter", "stages": stages, "difference": difference, "ratios": ratio}),
-            4 => json!({"type": "coupled-rings", "rings": stages, "length": length, "ratios": ratio, "drop": pin()?}),
-            5 => json!({"type": "rings-in-series", "rings": stages, "length": length, "ratios": ratio}),
-            6 => json!({"type": "ring-loaded-mzi", "length": length, "difference": difference - period}),
+            3 => {
+                json!({"type": "lattice-filter", "stages": stages, "difference": difference, "ratios": ratio})
+            }
+            4 => {
+                json!({"type": "coupled-rings", "rings": stages, "length": length, "ratios": ratio, "drop": pin()?})
+            }
+            5 => {
+                json!({"type": "rings-in-series", "rings": stages, "length": length, "ratios": ratio})
+            }
+            6 => {
+                json!({"type": "ring-loaded-mzi", "length": length, "difference": difference - period})
+            }
             _ if period == 2 => json!({"type": "sagnac", "ratios": ratio}),
             // Light cannot turn round on the other lattices.
             _ => json!({"type": "mzi", "difference": -i64::from(difference)}),
@@ -45,7 +68,9 @@ fn filters(graph: &Graph, parameters: &Parameters, rng: &mut ChaCha8Rng, problem
         device["name"] = format!("d{number}").into();
         device["input"] = pin()?.into();
         device["output"] = pin()?.into();
-        problem.devices.push(Device::from_json(&device.to_string()).ok()?);
+        problem
+            .devices
+            .push(Device::from_json(&device.to_string()).ok()?);
     }
     Some(())
 }

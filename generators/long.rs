@@ -23,32 +23,57 @@ pub(super) const RINGS: Family = Family {
 pub(super) const CHIPS: Family = Family {
     name: "chip",
     about: "one line or ring of any length on a small damaged chip",
-    defaults: &[("radius", "2"), ("faults", "0.05"), ("fill", ""), ("length", "")],
+    defaults: &[
+        ("radius", "2"),
+        ("faults", "0.05"),
+        ("fill", ""),
+        ("length", ""),
+    ],
     method: Method::Planted(|planter, parameters| {
-        if planter.sketch.rng.one_in(3) { ring(planter, parameters) } else { line(planter, parameters) }
+        if planter.sketch.rng.one_in(3) {
+            ring(planter, parameters)
+        } else {
+            line(planter, parameters)
+        }
     }),
 };
 
 fn line(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
-    let [source, sink] = [planter.any_port(), planter.any_port()].map(|number| planter.port(number));
+    let [source, sink] =
+        [planter.any_port(), planter.any_port()].map(|number| planter.port(number));
     fill(planter, parameters, "line", source, sink.opposite())
 }
 
 fn ring(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
     let source = planter.any_arc()?;
-    let sink = planter.graph.predecessors(source).find(|&arc| !planter.graph.is_port(arc))?;
+    let sink = planter
+        .graph
+        .predecessors(source)
+        .find(|&arc| !planter.graph.is_port(arc))?;
     fill(planter, parameters, "ring", source, sink)
 }
 
 /// The length comes out as asked, or as near the share as the parity allows.
-fn fill(planter: &mut Planter<'_>, parameters: &Parameters, name: &str, source: ArcId, sink: ArcId) -> Option<()> {
+fn fill(
+    planter: &mut Planter<'_>,
+    parameters: &Parameters,
+    name: &str,
+    source: ArcId,
+    sink: ArcId,
+) -> Option<()> {
     let graph = planter.graph;
-    let share = parameters.fill.unwrap_or(f64::from(planter.sketch.rng.between(10, 85)) / 100.0);
-    let length = parameters.length.unwrap_or((share * graph.capacity() as f64) as u32);
+    let share = parameters
+        .fill
+        .unwrap_or(f64::from(planter.sketch.rng.between(10, 85)) / 100.0);
+    let length = parameters
+        .length
+        .unwrap_or((share * graph.capacity() as f64) as u32);
     let steps = (length + 2 - graph.length(source) - graph.length(sink)).checked_sub(1)?;
-    let off_parity =
-        (graph.lookahead.residue(source, sink)? + planter.period() - steps % planter.period()) % planter.period();
-    (length as usize <= graph.capacity() && (off_parity == 0 || parameters.length.is_none())).then_some(())?;
+    let off_parity = (graph.lookahead.residue(source, sink)? + planter.period()
+        - steps % planter.period())
+        % planter.period();
+    (length as usize <= graph.capacity() && (off_parity == 0 || parameters.length.is_none()))
+        .then_some(())?;
     planter.reserve(&[source, sink])?;
     planter.sketch.aim(sink, steps + off_parity);
     let path = planter.sketch.path(source, sink, steps + off_parity)?;

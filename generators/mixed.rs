@@ -8,7 +8,13 @@ use super::{multicast, mzi, orr};
 pub(super) const FAMILY: Family = Family {
     name: "mixed",
     about: "a beamformer, and MZIs and rings in turn, on one chip",
-    defaults: &[("radius", "8"), ("devices", "4"), ("distance", "3"), ("fanout", "6"), ("step", "")],
+    defaults: &[
+        ("radius", "8"),
+        ("devices", "4"),
+        ("distance", "3"),
+        ("fanout", "6"),
+        ("step", ""),
+    ],
     method: Method::Planted(plant),
 };
 

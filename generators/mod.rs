@@ -1,4 +1,5 @@
-//! Seeded families of problems. Most build each instance together with a routing, which is verified and thrown away.
+//! Seeded families of problems. Most build each instance together with a routing, which is verified
+//! and thrown away.
 //!
 //! ```
 //! use lmroute::generators::Generator;
@@ -85,10 +86,20 @@ impl Generator {
 
     /// The family of that name, with its default parameters.
     pub fn new(family: &str) -> Result<Self> {
-        let family = keyword("family", family, FAMILIES.iter().map(|family| (family.name, family)))?;
-        let mut generator =
-            Self { name: family.name, kind: Kind::BuiltIn(family, Parameters::default()), settings: BTreeMap::new() };
-        for (name, value) in [("lattice", "hexagonal"), ("faults", "0")].iter().chain(family.defaults) {
+        let family = keyword(
+            "family",
+            family,
+            FAMILIES.iter().map(|family| (family.name, family)),
+        )?;
+        let mut generator = Self {
+            name: family.name,
+            kind: Kind::BuiltIn(family, Parameters::default()),
+            settings: BTreeMap::new(),
+        };
+        for (name, value) in [("lattice", "hexagonal"), ("faults", "0")]
+            .iter()
+            .chain(family.defaults)
+        {
             if !value.is_empty() {
                 generator.set(name, value)?;
             }
@@ -103,8 +114,15 @@ impl Generator {
         parameters: &[(&str, &str)],
         make: impl Fn(&Draw<'_>) -> Result<Problem> + Send + Sync + RefUnwindSafe + 'static,
     ) -> Self {
-        let settings = parameters.iter().map(|&(name, value)| (name.into(), value.into())).collect();
-        Self { name, kind: Kind::Custom(Arc::new(make)), settings }
+        let settings = parameters
+            .iter()
+            .map(|&(name, value)| (name.into(), value.into()))
+            .collect();
+        Self {
+            name,
+            kind: Kind::Custom(Arc::new(make)),
+            settings,
+        }
     }
 
     /// The family's name.
@@ -114,11 +132,21 @@ impl Generator {
 
     /// Whether its instances are known to have a routing, unless they are asked to be impossible.
     pub fn is_planted(&self) -> bool {
-        matches!(self.kind, Kind::BuiltIn(Family { method: Method::Planted(_), .. }, _))
+        matches!(
+            self.kind,
+            Kind::BuiltIn(
+                Family {
+                    method: Method::Planted(_),
+                    ..
+                },
+                _
+            )
+        )
     }
 
     pub(crate) fn is_routable(&self) -> bool {
-        self.is_planted() && matches!(&self.kind, Kind::BuiltIn(_, parameters) if !parameters.impossible)
+        self.is_planted()
+            && matches!(&self.kind, Kind::BuiltIn(_, parameters) if !parameters.impossible)
     }
 
     pub(crate) fn is_custom(&self) -> bool {
@@ -135,12 +163,24 @@ impl Generator {
         let common = &["lattice", "faults", "impossible"][..if self.is_planted() { 3 } else { 2 }];
         let name = match &mut self.kind {
             Kind::BuiltIn(family, parameters) => {
-                let own = family.defaults.iter().map(|&(name, _)| name).filter(|name| !common.contains(name));
-                let name = keyword(&what, parameter, own.chain(common.iter().copied()).map(|name| (name, name)))?;
+                let own = family
+                    .defaults
+                    .iter()
+                    .map(|&(name, _)| name)
+                    .filter(|name| !common.contains(name));
+                let name = keyword(
+                    &what,
+                    parameter,
+                    own.chain(common.iter().copied()).map(|name| (name, name)),
+                )?;
                 parameters.set(name, value)?;
                 name
             }
-            Kind::Custom(_) => keyword(&what, parameter, self.settings.keys().map(|name| (&name[..], &name[..])))?,
+            Kind::Custom(_) => keyword(
+                &what,
+                parameter,
+                self.settings.keys().map(|name| (&name[..], &name[..])),
+            )?,
         };
         self.settings.insert(name.into(), value.into());
         Ok(())
@@ -150,13 +190,24 @@ impl Generator {
     pub fn instance(&self, seed: u64, index: u64) -> Result<Problem> {
         let name = format!("{}-{seed}-{index}", self.name);
         let make = match &self.kind {
-            Kind::BuiltIn(family, parameters) => return built_in(family, parameters, name, seed, index),
+            Kind::BuiltIn(family, parameters) => {
+                return built_in(family, parameters, name, seed, index);
+            }
             Kind::Custom(make) => make,
         };
-        let mut problem =
-            catch_unwind(|| make(&Draw { seed, index, settings: &self.settings })).map_err(|panic| {
-                Error::new(format!("the family panicked on {name}, saying {}; mend it", quoted(panic_message(&*panic))))
-            })??;
+        let mut problem = catch_unwind(|| {
+            make(&Draw {
+                seed,
+                index,
+                settings: &self.settings,
+            })
+        })
+        .map_err(|panic| {
+            Error::new(format!(
+                "the family panicked on {name}, saying {}; mend it",
+                quoted(panic_message(&*panic))
+            ))
+        })??;
         if problem.name.is_empty() {
             problem.name = name;
         }
@@ -164,15 +215,29 @@ impl Generator {
     }
 }
 
-fn built_in(family: &Family, parameters: &Parameters, name: String, seed: u64, index: u64) -> Result<Problem> {
+fn built_in(
+    family: &Family,
+    parameters: &Parameters,
+    name: String,
+    seed: u64,
+    index: u64,
+) -> Result<Problem> {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     rng.set_stream(index);
-    let mut problem = Problem::new(Mesh::with_radius(parameters.lattice, parameters.radius), Vec::new());
+    let mut problem = Problem::new(
+        Mesh::with_radius(parameters.lattice, parameters.radius),
+        Vec::new(),
+    );
     problem.name = name;
     let mut graph = Graph::new(&problem.mesh)?;
     if parameters.faults > 0.0 {
         problem.faults = draw_faults(&graph, parameters.faults, &mut rng);
-        graph = graph.with_faults(problem.faults.iter().map(|fault| (fault.coupler, fault.state)))?;
+        graph = graph.with_faults(
+            problem
+                .faults
+                .iter()
+                .map(|fault| (fault.coupler, fault.state)),
+        )?;
     }
     let plant = match family.method {
         Method::Planted(plant) => plant,
@@ -182,21 +247,32 @@ fn built_in(family: &Family, parameters: &Parameters, name: String, seed: u64, i
                 draw(&graph, parameters, &mut rng, &mut problem).map(|()| problem)
             });
             let cure = "there are too few ports; use a larger mesh, or fewer nets or faults";
-            return drawn.ok_or_else(|| Error::new(format!("found no instance {}: {cure}", problem.name)));
+            return drawn
+                .ok_or_else(|| Error::new(format!("found no instance {}: {cure}", problem.name)));
         }
     };
     let mut planter = Planter::new(&graph, rng);
-    let is_planted =
-        (1..=ATTEMPTS).any(|attempt| planter.start_over(attempt) && plant(&mut planter, parameters).is_some());
+    let is_planted = (1..=ATTEMPTS)
+        .any(|attempt| planter.start_over(attempt) && plant(&mut planter, parameters).is_some());
     if !is_planted {
-        let cure = "check that the lengths have the right parity, or use a larger mesh or fewer faults";
-        return Err(Error::new(format!("found no instance {} with these parameters; {cure}", problem.name)));
+        let cure =
+            "check that the lengths have the right parity, or use a larger mesh or fewer faults";
+        return Err(Error::new(format!(
+            "found no instance {} with these parameters; {cure}",
+            problem.name
+        )));
     }
     problem.nets = planter.into_nets()?;
     if parameters.impossible {
         // The planted length has the right parity, so the next one has not.
-        let lengths = problem.nets.iter_mut().flat_map(|net| &mut net.sinks).filter_map(|sink| sink.length.as_mut());
-        lengths.take(1).for_each(|length| *length = Length::exact(length.least + 1));
+        let lengths = problem
+            .nets
+            .iter_mut()
+            .flat_map(|net| &mut net.sinks)
+            .filter_map(|sink| sink.length.as_mut());
+        lengths
+            .take(1)
+            .for_each(|length| *length = Length::exact(length.least + 1));
     }
     Ok(problem)
 }
@@ -206,5 +282,8 @@ fn draw_faults(graph: &Graph, share: f64, rng: &mut ChaCha8Rng) -> Vec<Fault> {
     rng.shuffle(&mut couplers);
     couplers.truncate((share * couplers.len() as f64).round() as usize);
     let states = [FaultState::Bar, FaultState::Cross, FaultState::Dead];
-    couplers.into_iter().map(|coupler| Fault::new(coupler, states[rng.below(states.len())])).collect()
+    couplers
+        .into_iter()
+        .map(|coupler| Fault::new(coupler, states[rng.below(states.len())]))
+        .collect()
 }

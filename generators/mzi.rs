@@ -17,17 +17,33 @@ pub(super) const FAMILY: Family = Family {
 };
 
 /// Plants an MZI whose splitter `input` enters.
-pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, prefix: &str, input: ArcId) -> Option<()> {
+pub(super) fn plant(
+    planter: &mut Planter<'_>,
+    parameters: &Parameters,
+    prefix: &str,
+    input: ArcId,
+) -> Option<()> {
     let graph = planter.graph;
-    let &[long_source, short_source] = graph.successors(input) else { return None };
+    let &[long_source, short_source] = graph.successors(input) else {
+        return None;
+    };
     let long_sink = planter.arc_apart(long_source, parameters.distance?)?;
     let output = planter.sketch.rng.pick(graph.successors(long_sink))?;
     let short_sink = graph.predecessors(output).find(|&arc| arc != long_sink)?;
-    let pins = [input, long_source, short_source, long_sink, short_sink, output];
+    let pins = [
+        input,
+        long_source,
+        short_source,
+        long_sink,
+        short_sink,
+        output,
+    ];
     pins.iter().all(|&pin| !graph.is_port(pin)).then_some(())?;
     planter.reserve(&pins)?;
     let long = planter.length(parameters.length, long_source, long_sink)?;
-    let short = long.checked_sub(planter.period() * planter.sketch.rng.between(1, 3)).filter(|&short| short > 0)?;
+    let short = long
+        .checked_sub(planter.period() * planter.sketch.rng.between(1, 3))
+        .filter(|&short| short > 0)?;
     planter.exact_net(format!("{prefix}short"), short_source, short_sink, short)?;
     planter.exact_net(format!("{prefix}long"), long_source, long_sink, long)?;
     planter.bus(prefix, input, output)

@@ -17,7 +17,12 @@ pub(super) const FAMILY: Family = Family {
 };
 
 /// Plants a ring at the coupler that `input` enters.
-pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, prefix: &str, input: ArcId) -> Option<()> {
+pub(super) fn plant(
+    planter: &mut Planter<'_>,
+    parameters: &Parameters,
+    prefix: &str,
+    input: ArcId,
+) -> Option<()> {
     let graph = planter.graph;
     let mut exits: [ArcId; 2] = graph.successors(input).try_into().ok()?;
     planter.sketch.rng.shuffle(&mut exits);

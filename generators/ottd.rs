@@ -18,10 +18,16 @@ fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
     let sink = planter.arc_apart(source, distance)?;
     (planter.graph.lookahead.least_steps(source, sink) < distance).then_some(())?;
     planter.reserve(&[source, sink])?;
-    let shortest = planter.shortest(source, sink).filter(|path| path.len() == distance as usize)?;
+    let shortest = planter
+        .shortest(source, sink)
+        .filter(|path| path.len() == distance as usize)?;
     planter.sketch.mark(&shortest[1..shortest.len() - 1], false);
     let period = planter.period();
     let detour = period * planter.sketch.rng.between(0, 18 / period);
-    let length = planter.length(Some(parameters.length.unwrap_or(distance + detour)), source, sink)?;
+    let length = planter.length(
+        Some(parameters.length.unwrap_or(distance + detour)),
+        source,
+        sink,
+    )?;
     planter.exact_net("line".into(), source, sink, length)
 }

@@ -12,15 +12,24 @@ pub(crate) const PARAMETERS: [(&str, &str); 14] = [
     ("faults", "The share of couplers that are broken, 0 to 1"),
     ("impossible", "Give one length the wrong parity"),
     ("distance", "How many couplers apart the ends of a net are"),
-    ("length", "The length of a net; of the longer arm; of the first sink"),
+    (
+        "length",
+        "The length of a net; of the longer arm; of the first sink",
+    ),
     ("fanout", "The number of sinks of a beamformer"),
     ("step", "What each sink's length adds to the one before"),
     ("shuffle", "List the sinks in random order"),
-    ("fill", "The share of the waveguides that the nets use, 0 to 1"),
+    (
+        "fill",
+        "The share of the waveguides that the nets use, 0 to 1",
+    ),
     ("nets", "The number of nets"),
     ("devices", "The number of devices"),
     ("stages", "The most stages or rings of a filter"),
-    ("ports", "The share of the devices whose ports are given, 0 to 1"),
+    (
+        "ports",
+        "The share of the devices whose ports are given, 0 to 1",
+    ),
 ];
 
 #[derive(Clone, Default)]

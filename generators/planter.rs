@@ -28,10 +28,16 @@ pub(super) struct Planter<'a> {
 
 impl<'a> Planter<'a> {
     pub(super) fn new(graph: &'a Graph, rng: ChaCha8Rng) -> Self {
-        Self { graph, sketch: Sketch::new(graph, rng), nets: Vec::new(), reserved: Vec::new() }
+        Self {
+            graph,
+            sketch: Sketch::new(graph, rng),
+            nets: Vec::new(),
+            reserved: Vec::new(),
+        }
     }
 
-    /// Clears the mesh. Each attempt draws from its own stretch of the stream, so a sweep tends to keep its pins.
+    /// Clears the mesh. Each attempt draws from its own stretch of the stream, so a sweep tends to
+    /// keep its pins.
     pub(super) fn start_over(&mut self, attempt: u32) -> bool {
         self.sketch.rng.set_word_pos(u128::from(attempt) << 48);
         self.sketch.clear();
@@ -47,7 +53,10 @@ impl<'a> Planter<'a> {
             self.reserved.clear();
             plant(self).or_else(|| {
                 let undone = self.nets.drain(kept..).flat_map(|net| net.paths).flatten();
-                self.sketch.mark(&undone.chain(self.reserved.drain(..)).collect::<Vec<_>>(), false);
+                self.sketch.mark(
+                    &undone.chain(self.reserved.drain(..)).collect::<Vec<_>>(),
+                    false,
+                );
                 None
             })
         })
@@ -80,12 +89,14 @@ impl<'a> Planter<'a> {
         (!self.graph.is_port(arc)).then_some(arc)
     }
 
-    /// A random arc in the middle half of the rows and of its row, away from the effects of the edge.
+    /// A random arc in the middle half of the rows and of its row, away from the effects of the
+    /// edge.
     pub(super) fn central_arc(&mut self) -> Option<ArcId> {
         let cells = self.graph.cells();
         let middle = |len: usize, rng: &mut ChaCha8Rng| len / 4 + rng.below(len - 2 * (len / 4));
         let (_, r) = cells[middle(cells.len(), &mut self.sketch.rng)];
-        let row = &cells[cells.partition_point(|cell| cell.1 < r)..cells.partition_point(|cell| cell.1 <= r)];
+        let row = &cells
+            [cells.partition_point(|cell| cell.1 < r)..cells.partition_point(|cell| cell.1 <= r)];
         let cell = row[middle(row.len(), &mut self.sketch.rng)];
         let sides = self.tiles()?.lattice.sides();
         let side = self.sketch.rng.below(sides.into()) as u8;
@@ -97,7 +108,9 @@ impl<'a> Planter<'a> {
         let rng = &mut self.sketch.rng;
         let lattice = tiles.lattice;
         let coupler = rng.pick(&[coupler, lattice.across(coupler)])?;
-        tiles.arc(lattice.leaving(coupler, rng.pick(&[Turn::Ccw, Turn::Cw])?)).filter(|&arc| !self.graph.is_port(arc))
+        tiles
+            .arc(lattice.leaving(coupler, rng.pick(&[Turn::Ccw, Turn::Cw])?))
+            .filter(|&arc| !self.graph.is_port(arc))
     }
 
     /// A random arc that enters a coupler `distance` from the one that `source` leaves.
@@ -107,10 +120,16 @@ impl<'a> Planter<'a> {
         let mut ring = vec![lattice.canonical(lattice.tail(tiles.name(source)))];
         let mut seen: IntSet<_> = ring.iter().copied().collect();
         for _ in 0..distance {
-            let names = ring.iter().flat_map(|&coupler| [coupler, lattice.across(coupler)]);
-            let arcs = names.flat_map(|coupler| [Turn::Ccw, Turn::Cw].map(|turn| lattice.leaving(coupler, turn)));
+            let names = ring
+                .iter()
+                .flat_map(|&coupler| [coupler, lattice.across(coupler)]);
+            let arcs = names.flat_map(|coupler| {
+                [Turn::Ccw, Turn::Cw].map(|turn| lattice.leaving(coupler, turn))
+            });
             let couplers = arcs.map(|arc| lattice.canonical(lattice.head(arc)));
-            ring = couplers.filter(|&coupler| tiles.has_coupler(coupler) && seen.insert(coupler)).collect();
+            ring = couplers
+                .filter(|&coupler| tiles.has_coupler(coupler) && seen.insert(coupler))
+                .collect();
         }
         self.sketch.work += 10 * seen.len() as u64;
         let coupler = self.sketch.rng.pick(&ring)?;
@@ -129,9 +148,13 @@ impl<'a> Planter<'a> {
     /// `asked`, or else a length of the right parity for two inner arcs from the paper's range.
     pub(super) fn length(&mut self, asked: Option<u32>, source: ArcId, sink: ArcId) -> Option<u32> {
         let residue = (self.graph.lookahead.residue(source, sink)? + 1) % self.period();
-        let fits: Vec<_> = (12..=26).filter(|length| length % self.period() == residue).collect();
+        let fits: Vec<_> = (12..=26)
+            .filter(|length| length % self.period() == residue)
+            .collect();
         let drawn = self.sketch.rng.pick(&fits);
-        asked.or(drawn).filter(|length| length % self.period() == residue)
+        asked
+            .or(drawn)
+            .filter(|length| length % self.period() == residue)
     }
 
     /// A shortest path between reserved pins.
@@ -147,7 +170,13 @@ impl<'a> Planter<'a> {
     }
 
     /// Plants a net of `length` between reserved inner pins.
-    pub(super) fn exact_net(&mut self, name: String, source: ArcId, sink: ArcId, length: u32) -> Option<()> {
+    pub(super) fn exact_net(
+        &mut self,
+        name: String,
+        source: ArcId,
+        sink: ArcId,
+        length: u32,
+    ) -> Option<()> {
         (length as usize <= self.graph.capacity()).then_some(())?;
         self.sketch.aim(sink, length - 1);
         let path = self.sketch.path(source, sink, length - 1)?;
@@ -155,7 +184,8 @@ impl<'a> Planter<'a> {
         Some(())
     }
 
-    /// Plants the nets `in` and `out`, which have no length, between two reserved arcs and random ports.
+    /// Plants the nets `in` and `out`, which have no length, between two reserved arcs and random
+    /// ports.
     pub(super) fn bus(&mut self, prefix: &str, input: ArcId, output: ArcId) -> Option<()> {
         let [source, sink] = [self.any_port(), self.any_port()].map(|number| self.port(number));
         self.reserve(&[source, sink])?;
@@ -167,24 +197,53 @@ impl<'a> Planter<'a> {
     }
 
     pub(super) fn add(&mut self, name: String, paths: Vec<Vec<ArcId>>, has_lengths: bool) {
-        self.nets.push(Planted { name, paths, has_lengths });
+        self.nets.push(Planted {
+            name,
+            paths,
+            has_lengths,
+        });
     }
 
     /// The nets that the planted routes solve, as the verifier confirms.
     pub(super) fn into_nets(self) -> Result<Vec<Net>> {
         let graph = self.graph;
-        let pins_of = |Planted { name, paths, has_lengths }: &Planted| {
+        let pins_of = |Planted {
+                           name,
+                           paths,
+                           has_lengths,
+                       }: &Planted| {
             let length = |path: &[ArcId]| Length::exact(graph.path_length(path));
-            let sink =
-                |path: &Vec<ArcId>| SinkPin { arc: path[path.len() - 1], length: has_lengths.then(|| length(path)) };
-            NetPins { name: name.clone(), source: paths[0][0], sinks: paths.iter().map(sink).collect() }
+            let sink = |path: &Vec<ArcId>| SinkPin {
+                arc: path[path.len() - 1],
+                length: has_lengths.then(|| length(path)),
+            };
+            NetPins {
+                name: name.clone(),
+                source: paths[0][0],
+                sinks: paths.iter().map(sink).collect(),
+            }
         };
         let pins: Vec<_> = self.nets.iter().map(pins_of).collect();
-        let routes: Vec<_> = self.nets.iter().map(|net| RoutedNet::named(graph, &net.name, &net.paths)).collect();
-        verify_nets(graph, pins.iter(), &routes)
-            .map_err(|violation| Error::new(format!("a planted route is illegal ({violation}); please report this")))?;
+        let routes: Vec<_> = self
+            .nets
+            .iter()
+            .map(|net| RoutedNet::named(graph, &net.name, &net.paths))
+            .collect();
+        verify_nets(graph, pins.iter(), &routes).map_err(|violation| {
+            Error::new(format!(
+                "a planted route is illegal ({violation}); please report this"
+            ))
+        })?;
         let pin = |arc| Pin::Arc(graph.name(arc));
-        let sinks = |net: &NetPins| net.sinks.iter().map(|sink| Sink::new(pin(sink.arc), sink.length)).collect();
-        Ok(pins.iter().map(|net| Net::new(&net.name, pin(net.source), sinks(net))).collect())
+        let sinks = |net: &NetPins| {
+            net.sinks
+                .iter()
+                .map(|sink| Sink::new(pin(sink.arc), sink.length))
+                .collect()
+        };
+        Ok(pins
+            .iter()
+            .map(|net| Net::new(&net.name, pin(net.source), sinks(net)))
+            .collect())
     }
 }

@@ -27,7 +27,12 @@ pub(super) const PERMUTATIONS: Family = Family {
     method: Method::Drawn(permutation),
 };
 
-fn requests(graph: &Graph, parameters: &Parameters, rng: &mut ChaCha8Rng, problem: &mut Problem) -> Option<()> {
+fn requests(
+    graph: &Graph,
+    parameters: &Parameters,
+    rng: &mut ChaCha8Rng,
+    problem: &mut Problem,
+) -> Option<()> {
     let mut ports = graph.ports().to_vec();
     let mut distances = Distances::default();
     let period = graph.lookahead.period;
@@ -37,22 +42,44 @@ fn requests(graph: &Graph, parameters: &Parameters, rng: &mut ChaCha8Rng, proble
         let to = ports.pop()?.opposite();
         distances.fill(graph, to, u32::MAX, |_| true);
         // A pair that no walk joins would make the answer too easy.
-        let Some(steps) = distances.steps_from(from) else { continue };
-        let length = Ends { from, to }.length(graph, steps) + period * rng.between(0, MOST_SLACK / period);
-        add_net(graph, from, to, (!rng.one_in(OPEN_ONE_IN)).then_some(Length::exact(length)), problem);
+        let Some(steps) = distances.steps_from(from) else {
+            continue;
+        };
+        let length =
+            Ends { from, to }.length(graph, steps) + period * rng.between(0, MOST_SLACK / period);
+        add_net(
+            graph,
+            from,
+            to,
+            (!rng.one_in(OPEN_ONE_IN)).then_some(Length::exact(length)),
+            problem,
+        );
     }
     Some(())
 }
 
-fn permutation(graph: &Graph, parameters: &Parameters, rng: &mut ChaCha8Rng, problem: &mut Problem) -> Option<()> {
+fn permutation(
+    graph: &Graph,
+    parameters: &Parameters,
+    rng: &mut ChaCha8Rng,
+    problem: &mut Problem,
+) -> Option<()> {
     let mut ports = graph.ports().to_vec();
     ports.rotate_left(rng.below(graph.ports().len()));
     let mut outputs = ports.split_off(ports.len() / 2);
     rng.shuffle(&mut ports);
     rng.shuffle(&mut outputs);
     for &from in ports.get(..parameters.nets as usize)? {
-        let output = outputs.iter().position(|to| graph.lookahead.residue(from, to.opposite()).is_some())?;
-        add_net(graph, from, outputs.swap_remove(output).opposite(), None, problem);
+        let output = outputs
+            .iter()
+            .position(|to| graph.lookahead.residue(from, to.opposite()).is_some())?;
+        add_net(
+            graph,
+            from,
+            outputs.swap_remove(output).opposite(),
+            None,
+            problem,
+        );
     }
     Some(())
 }

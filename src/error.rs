@@ -17,7 +17,12 @@ pub type Result<T> = std::result::Result<T, Error>;
 impl Error {
     /// An error that has no place yet.
     pub fn new(message: impl Into<String>) -> Self {
-        Self { file: None, line: None, field: String::new(), message: message.into() }
+        Self {
+            file: None,
+            line: None,
+            field: String::new(),
+            message: message.into(),
+        }
     }
 
     /// Names the file, unless one is named already.

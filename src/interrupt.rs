@@ -13,7 +13,8 @@ const LOOK_EVERY: Duration = Duration::from_millis(10);
 /// As much as a main thread has.
 pub(crate) const STACK_BYTES: usize = 8 << 20;
 
-/// Says whether to stop. It is asked every few thousand pushes, and once it says yes it must go on saying so.
+/// Says whether to stop. It is asked every few thousand pushes, and once it says yes it must go on
+/// saying so.
 pub(crate) type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
 
 thread_local! {
@@ -36,12 +37,19 @@ pub(crate) fn is_interrupted() -> bool {
 
 /// For work whose result must not be kept if it was cut short.
 pub(crate) fn unless_interrupted() -> Result<()> {
-    if is_interrupted() { Err(Error::new("interrupted")) } else { Ok(()) }
+    if is_interrupted() {
+        Err(Error::new("interrupted"))
+    } else {
+        Ok(())
+    }
 }
 
-/// For long work that seldom or never looks for an interrupt. If this thread has one, `work` runs on another, and an
-/// interrupt leaves it to end there by itself. So it must be work that does no harm when nobody waits for it.
-pub(crate) fn abandonable<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+/// For long work that seldom or never looks for an interrupt. If this thread has one, `work` runs
+/// on another, and an interrupt leaves it to end there by itself. So it must be work that does no
+/// harm when nobody waits for it.
+pub(crate) fn abandonable<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
     if current().is_none() {
         return work();
     }
@@ -49,12 +57,18 @@ pub(crate) fn abandonable<T: Send + 'static>(work: impl FnOnce() -> Result<T> + 
     let is_abandoned = abandoned.clone();
     // Nothing is sent: the channel closes when the work ends, by a panic too.
     let (alive, ended) = channel::<()>();
-    let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
-        let _alive = alive;
-        install(Some(Arc::new(move || is_abandoned.load(Ordering::Relaxed))));
-        work()
-    });
-    let worker = worker.map_err(|cause| Error::new(format!("cannot start a thread ({cause}); run fewer at once")))?;
+    let worker = std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(move || {
+            let _alive = alive;
+            install(Some(Arc::new(move || is_abandoned.load(Ordering::Relaxed))));
+            work()
+        });
+    let worker = worker.map_err(|cause| {
+        Error::new(format!(
+            "cannot start a thread ({cause}); run fewer at once"
+        ))
+    })?;
     while ended.recv_timeout(LOOK_EVERY) == Err(RecvTimeoutError::Timeout) {
         unless_interrupted().inspect_err(|_| abandoned.store(true, Ordering::Relaxed))?;
     }

@@ -46,15 +46,18 @@ pub use advise::{DeviceLengths, Lengths};
 pub use engine::{Candidate, Connection, Outcome, Search, Start};
 pub use error::{Error, Result};
 pub use mesh::{
-    ArcId, ArcName, CouplerName, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, PartName, Pin, Shape, Turn,
+    ArcId, ArcName, CouplerName, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, PartName,
+    Pin, Shape, Turn,
 };
-pub use options::{Estimator, Limits, Observer, Options, Parameter, Progress, StageInfo, TieBreak, Tuning};
+pub use options::{
+    Estimator, Limits, Observer, Options, Parameter, Progress, StageInfo, TieBreak, Tuning,
+};
 pub use problem::{
-    Achieved, Arms, Arrival, Changes, ChipState, ChosenPort, Compound, Conflict, CouplerLoss, CouplerPass,
-    CouplerSetting, CouplerState, Device, Drain, Entry, Fault, Instance, Length, Limit, MissingNet, Mzi, Net,
-    Objective, Partial, PathName, PlacedSplitter, Problem, Quantity, Relation, Ring, RoutedNet, Sink, Solution,
-    Splitter, StageStats, Stats, Status, Target, Violation, read_loss_column, read_losses, read_problems,
-    read_solutions, read_states, verify,
+    Achieved, Arms, Arrival, Changes, ChipState, ChosenPort, Compound, Conflict, CouplerLoss,
+    CouplerPass, CouplerSetting, CouplerState, Device, Drain, Entry, Fault, Instance, Length,
+    Limit, MissingNet, Mzi, Net, Objective, Partial, PathName, PlacedSplitter, Problem, Quantity,
+    Relation, Ring, RoutedNet, Sink, Solution, Splitter, StageStats, Stats, Status, Target,
+    Violation, read_loss_column, read_losses, read_problems, read_solutions, read_states, verify,
 };
 pub use published::{Circuit, CircuitRouter, DsLm, Greedy, HLm, Lemar};
 pub use router::{Router, route};

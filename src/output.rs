@@ -18,17 +18,32 @@ pub fn write_whole(path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<
     })
 }
 
-/// Where writing to `path` ends up: the same for every way to name a file, whether or not it exists yet.
+/// Where writing to `path` ends up: the same for every way to name a file, whether or not it exists
+/// yet.
 pub(crate) fn destination(path: &Path) -> PathBuf {
     const MOST_LINKS: usize = 40;
-    let links = std::iter::successors(Some(path.to_owned()), |link| Some(folder_of(link).join(link.read_link().ok()?)));
+    let links = std::iter::successors(Some(path.to_owned()), |link| {
+        Some(folder_of(link).join(link.read_link().ok()?))
+    });
     let last = links.take(MOST_LINKS).last().unwrap_or_default();
-    let in_real_folder = || Some(folder_of(&last).canonicalize().ok()?.join(last.file_name()?));
-    path.canonicalize().ok().or_else(in_real_folder).unwrap_or(last)
+    let in_real_folder = || {
+        Some(
+            folder_of(&last)
+                .canonicalize()
+                .ok()?
+                .join(last.file_name()?),
+        )
+    };
+    path.canonicalize()
+        .ok()
+        .or_else(in_real_folder)
+        .unwrap_or(last)
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
@@ -42,7 +57,8 @@ fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     }
     let path = destination(path);
     // Opened the ordinary way, so that a new file gets the user's usual permissions.
-    let mut draft = tempfile::Builder::new().make_in(folder_of(&path), |name| fs::File::create_new(name))?;
+    let mut draft =
+        tempfile::Builder::new().make_in(folder_of(&path), |name| fs::File::create_new(name))?;
     if let Some(old) = old {
         draft.as_file().set_permissions(old.permissions())?;
     }

@@ -1,9 +1,11 @@
-//! Random choices whose outcome for a seed is fixed here, not by the sampling code of a `rand` release.
+//! Random choices whose outcome for a seed is fixed here, not by the sampling code of a `rand`
+//! release.
 
 use rand::Rng;
 
 pub(crate) trait Random: Rng {
-    /// A number below `bound`, or 0 if that is 0. The bias, at most `bound` in 2³², does not matter here.
+    /// A number below `bound`, or 0 if that is 0.
+    /// The bias, at most `bound` in 2³², does not matter here.
     #[inline]
     fn below(&mut self, bound: usize) -> usize {
         ((u64::from(self.next_u32()) * bound as u64) >> 32) as usize

@@ -1,7 +1,8 @@
 //! Which stage runs when, and on how many pushes.
 //!
-//! A schedule runs its `first` stages once, and then its `rounds` over and over, each time on more work. A stage is
-//! passed over if it is off or does not suit the job. A job that looks for a routing ends with the first answer.
+//! A schedule runs its `first` stages once, and then its `rounds` over and over, each time on more
+//! work. A stage is passed over if it is off or does not suit the job. A job that looks for a
+//! routing ends with the first answer.
 
 use crate::engine::Schedule;
 use crate::options::Stage::*;
@@ -13,9 +14,15 @@ const ROUND: fn(u64, &Tuning) -> u64 = |work, _| work;
 
 /// One connection through the free waveguides. The stages for whole circuits call on this.
 pub(crate) const CONNECTION: Schedule = Schedule {
-    first: &[(DepthFirst, AS_NEEDED), (Shortest, AS_NEEDED), (Grow, AS_NEEDED)],
+    first: &[
+        (DepthFirst, AS_NEEDED),
+        (Shortest, AS_NEEDED),
+        (Grow, AS_NEEDED),
+    ],
     rounds: &[
-        (BranchAndBound, |work, tuning| work * tuning.branch_and_bound_share),
+        (BranchAndBound, |work, tuning| {
+            work * tuning.branch_and_bound_share
+        }),
         (DepthFirst, ROUND),
         (Grow, ROUND),
     ],
@@ -42,20 +49,37 @@ pub(crate) const NETS: Schedule = Schedule {
     growth: 2,
 };
 
-/// Splitters, open ports and relations. A proof gets at least as much work as placing has just taken.
+/// Splitters, open ports and relations.
+/// A proof gets at least as much work as placing has just taken.
 pub(crate) const SCHEMATIC: Schedule = Schedule {
     first: &[(Arithmetic, AS_NEEDED)],
-    rounds: &[(Place, AS_NEEDED), (Negotiate, AS_NEEDED), (Chain, AS_NEEDED), (Suspects, ROUND), (Sat, ROUND)],
+    rounds: &[
+        (Place, AS_NEEDED),
+        (Negotiate, AS_NEEDED),
+        (Chain, AS_NEEDED),
+        (Suspects, ROUND),
+        (Sat, ROUND),
+    ],
     growth: 2,
 };
 
 /// Less wire, within `--effort`. Shorter trees leave room for the other nets.
-pub(crate) const SHORTEN: Schedule =
-    Schedule { first: &[(Tighten, AS_NEEDED), (Anneal, AS_NEEDED), (Tighten, AS_NEEDED)], rounds: &[], growth: 1 };
+pub(crate) const SHORTEN: Schedule = Schedule {
+    first: &[
+        (Tighten, AS_NEEDED),
+        (Anneal, AS_NEEDED),
+        (Tighten, AS_NEEDED),
+    ],
+    rounds: &[],
+    growth: 1,
+};
 
 /// The least wire, with `--optimal`.
-pub(crate) const LEAST_WIRE: Schedule =
-    Schedule { first: &[(TreeBound, AS_NEEDED)], rounds: &[(LeastWire, ROUND), (Restart, ROUND)], growth: 4 };
+pub(crate) const LEAST_WIRE: Schedule = Schedule {
+    first: &[(TreeBound, AS_NEEDED)],
+    rounds: &[(LeastWire, ROUND), (Restart, ROUND)],
+    growth: 4,
+};
 
 /// Less loss: one round, or with `--optimal` as many as it takes.
 pub(crate) const LEAST_LOSS: Schedule = Schedule {

@@ -7,18 +7,30 @@ const FORMULA_STARTS: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
 
 /// For a CSV cell; the writer does the quoting.
 pub(crate) fn csv_cell(text: &str) -> Cow<'_, str> {
-    if text.starts_with(FORMULA_STARTS) { format!("'{text}").into() } else { text.into() }
+    if text.starts_with(FORMULA_STARTS) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
 }
 
 /// Undoes `csv_cell`.
 pub(crate) fn from_csv_cell(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|text| text.starts_with(FORMULA_STARTS)).unwrap_or(cell)
+    cell.strip_prefix('\'')
+        .filter(|text| text.starts_with(FORMULA_STARTS))
+        .unwrap_or(cell)
 }
 
 /// Rows as CSV.
-pub(crate) fn csv<Row: IntoIterator<Item: AsRef<[u8]>>>(rows: impl IntoIterator<Item = Row>) -> String {
+pub(crate) fn csv<Row: IntoIterator<Item: AsRef<[u8]>>>(
+    rows: impl IntoIterator<Item = Row>,
+) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.into_iter().for_each(|row| writer.write_record(row).expect("rows of one length, written to memory"));
+    rows.into_iter().for_each(|row| {
+        writer
+            .write_record(row)
+            .expect("rows of one length, written to memory")
+    });
     String::from_utf8(writer.into_inner().expect("written to memory")).expect("every cell is text")
 }
 
@@ -37,14 +49,25 @@ pub(crate) fn xml(text: &str) -> String {
 
 /// For a terminal: no control character gets through.
 pub(crate) fn plain(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() }).collect()
+    text.chars()
+        .map(|c| {
+            if c.is_control() {
+                c.escape_default().to_string()
+            } else {
+                c.into()
+            }
+        })
+        .collect()
 }
 
 /// `text` in lines of at most `width` characters, as far as its words allow.
 pub(crate) fn wrapped(text: &str, width: usize) -> Vec<String> {
     let mut lines = Vec::<String>::new();
     for word in text.split_whitespace() {
-        match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < width) {
+        match lines
+            .last_mut()
+            .filter(|line| line.chars().count() + word.chars().count() < width)
+        {
             Some(line) => *line += &format!(" {word}"),
             None => lines.push(word.into()),
         }
@@ -55,20 +78,36 @@ pub(crate) fn wrapped(text: &str, width: usize) -> Vec<String> {
 #[derive(Clone, Copy)]
 pub(crate) enum Align {
     Left,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only commands print figures so"))]
+    #[cfg_attr(
+        not(feature = "cli"),
+        expect(dead_code, reason = "only commands print figures so")
+    )]
     Right,
 }
 
 /// A table for a terminal.
-pub(crate) fn columns<const N: usize>(header: [(&str, Align); N], rows: impl Iterator<Item = [String; N]>) -> String {
-    let rows: Vec<_> = [header.map(|(name, _)| name.to_owned())].into_iter().chain(rows).collect();
-    let widths: [_; N] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).fold(0, usize::max));
+pub(crate) fn columns<const N: usize>(
+    header: [(&str, Align); N],
+    rows: impl Iterator<Item = [String; N]>,
+) -> String {
+    let rows: Vec<_> = [header.map(|(name, _)| name.to_owned())]
+        .into_iter()
+        .chain(rows)
+        .collect();
+    let widths: [_; N] = std::array::from_fn(|column| {
+        rows.iter()
+            .map(|row| row[column].chars().count())
+            .fold(0, usize::max)
+    });
     let line = |row: &[String; N]| {
-        let cells = row.iter().zip(widths).zip(header).map(|((cell, width), (_, align))| match align {
-            Align::Left => format!("{cell:<width$}"),
-            Align::Right => format!("{cell:>width$}"),
-        });
+        let cells =
+            row.iter()
+                .zip(widths)
+                .zip(header)
+                .map(|((cell, width), (_, align))| match align {
+                    Align::Left => format!("{cell:<width$}"),
+                    Align::Right => format!("{cell:>width$}"),
+                });
         Vec::from_iter(cells).join("  ").trim_end().to_owned() + "\n"
     };
     rows.iter().map(line).collect()
@@ -76,12 +115,20 @@ pub(crate) fn columns<const N: usize>(header: [(&str, Align); N], rows: impl Ite
 
 /// What a panic said.
 pub(crate) fn panic_message(panic: &dyn std::any::Any) -> &str {
-    panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied()).unwrap_or("nothing")
+    panic
+        .downcast_ref::<String>()
+        .map(String::as_str)
+        .or(panic.downcast_ref::<&str>().copied())
+        .unwrap_or("nothing")
 }
 
 /// A number with about three significant digits and no exponent.
 pub(crate) fn rounded(value: f64) -> String {
-    let decimals = if value == 0.0 { 0.0 } else { 2.0 - (value.abs() * 1.0005).log10().floor() };
+    let decimals = if value == 0.0 {
+        0.0
+    } else {
+        2.0 - (value.abs() * 1.0005).log10().floor()
+    };
     format!("{value:.*}", decimals.clamp(0.0, 12.0) as usize)
 }
 
@@ -92,16 +139,25 @@ pub(crate) fn tidy(value: f64) -> f64 {
 
 /// `1,234,567`
 pub(crate) fn thousands(number: u64) -> String {
-    if number < 1000 { number.to_string() } else { format!("{},{:03}", thousands(number / 1000), number % 1000) }
+    if number < 1000 {
+        number.to_string()
+    } else {
+        format!("{},{:03}", thousands(number / 1000), number % 1000)
+    }
 }
 
 /// A time in the unit that suits it.
 pub(crate) fn duration(seconds: f64) -> String {
-    let (scale, unit) =
-        [(1.0, "s"), (1e3, "ms")].into_iter().find(|(scale, _)| seconds * scale >= 0.9995).unwrap_or((1e6, "µs"));
+    let (scale, unit) = [(1.0, "s"), (1e3, "ms")]
+        .into_iter()
+        .find(|(scale, _)| seconds * scale >= 0.9995)
+        .unwrap_or((1e6, "µs"));
     format!("{} {unit}", rounded(seconds * scale))
 }
 
-/// Colours that stay apart under colour blindness: Okabe and Ito's, less their yellow, and two of Paul Tol's.
-pub(crate) const COLOURS: [&str; 9] =
-    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255", "#332288"];
+/// Colours that stay apart under colour blindness: Okabe and Ito's, less their yellow, and two of
+/// Paul Tol's.
+pub(crate) const COLOURS: [&str; 9] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255",
+    "#332288",
+];

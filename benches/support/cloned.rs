@@ -1,5 +1,6 @@
-//! The published strategies on the paper's data structures: a binary heap, and a cloned vector for each path.
-//! It returns the same paths and counts as the engine, so it is both a baseline and a test oracle.
+//! The published strategies on the paper's data structures: a binary heap, and a cloned vector for
+//! each path. It returns the same paths and counts as the engine, so it is both a baseline and a
+//! test oracle.
 
 use std::cmp::Ordering;
 use std::collections::{BinaryHeap, HashSet};
@@ -16,9 +17,14 @@ enum Cloned {
 
 /// The twins of the engine's strategies, under the same names.
 pub fn strategies() -> Vec<Strategy> {
-    [("lemar", Cloned::Lemar), ("greedy", Cloned::Greedy), ("h-lm", Cloned::HLm), ("ds-lm", Cloned::DsLm)]
-        .map(|(name, search)| Strategy::new(name, search))
-        .into()
+    [
+        ("lemar", Cloned::Lemar),
+        ("greedy", Cloned::Greedy),
+        ("h-lm", Cloned::HLm),
+        ("ds-lm", Cloned::DsLm),
+    ]
+    .map(|(name, search)| Strategy::new(name, search))
+    .into()
 }
 
 struct Entry {
@@ -61,13 +67,28 @@ struct Run {
 
 impl Run {
     /// `false` if a limit is reached.
-    fn offer(&mut self, connection: &mut Connection<'_>, prefix: &[ArcId], arc: ArcId, g: u32) -> bool {
-        let estimate = if self.strategy == Cloned::Greedy { Some(0) } else { connection.estimate(arc) };
-        let Some(h) = estimate.filter(|h| g + h <= connection.length().most) else { return true };
+    fn offer(
+        &mut self,
+        connection: &mut Connection<'_>,
+        prefix: &[ArcId],
+        arc: ArcId,
+        g: u32,
+    ) -> bool {
+        let estimate = if self.strategy == Cloned::Greedy {
+            Some(0)
+        } else {
+            connection.estimate(arc)
+        };
+        let Some(h) = estimate.filter(|h| g + h <= connection.length().most) else {
+            return true;
+        };
         if prefix.contains(&arc) || prefix.contains(&arc.opposite()) {
             return true;
         }
-        if self.strategy == Cloned::Lemar && !connection.options().revisit && !self.visited.insert((arc, g)) {
+        if self.strategy == Cloned::Lemar
+            && !connection.options().revisit
+            && !self.visited.insert((arc, g))
+        {
             self.merged = true;
             return true;
         }
@@ -75,20 +96,37 @@ impl Run {
             return false;
         }
         self.queued += 1;
-        let key = if self.shortest_first { g + h } else { connection.length().least.saturating_sub(g + h) };
-        let place = if connection.options().tie_break == TieBreak::Last { -self.queued } else { self.queued };
-        self.heap.push(Entry { rank: (key, place), g, h, path: [prefix, &[arc]].concat() });
+        let key = if self.shortest_first {
+            g + h
+        } else {
+            connection.length().least.saturating_sub(g + h)
+        };
+        let place = if connection.options().tie_break == TieBreak::Last {
+            -self.queued
+        } else {
+            self.queued
+        };
+        self.heap.push(Entry {
+            rank: (key, place),
+            g,
+            h,
+            path: [prefix, &[arc]].concat(),
+        });
         true
     }
 
-    /// The second stage of `ds-lm`. Among equal keys, entries keep the order in which the first would take them.
+    /// The second stage of `ds-lm`. Among equal keys, entries keep the order in which the first
+    /// would take them.
     fn rekey(&mut self, connection: &Connection<'_>, mut entries: Vec<Entry>) {
         entries.extend(std::iter::from_fn(|| self.heap.pop()));
         self.shortest_first = false;
         for entry in entries {
             self.queued += 1;
             let key = connection.length().least.saturating_sub(entry.g + entry.h);
-            self.heap.push(Entry { rank: (key, self.queued), ..entry });
+            self.heap.push(Entry {
+                rank: (key, self.queued),
+                ..entry
+            });
         }
     }
 }
@@ -104,7 +142,11 @@ impl Search for Cloned {
             visited: HashSet::new(),
             merged: false,
         };
-        if !connection.starts().iter().all(|start| run.offer(connection, &[], start.arc, start.length)) {
+        if !connection
+            .starts()
+            .iter()
+            .all(|start| run.offer(connection, &[], start.arc, start.length))
+        {
             return Outcome::GaveUp;
         }
         let mut expanded = HashSet::new();
@@ -120,12 +162,19 @@ impl Search for Cloned {
                         continue;
                     }
                     for next in connection.successors(arc) {
-                        if !run.offer(connection, &entry.path, next, entry.g + connection.graph().length(next)) {
+                        if !run.offer(
+                            connection,
+                            &entry.path,
+                            next,
+                            entry.g + connection.graph().length(next),
+                        ) {
                             return Outcome::GaveUp;
                         }
                     }
                 }
-                Some((entry, _)) if connection.length().contains(entry.g) => return Outcome::Found(entry.path),
+                Some((entry, _)) if connection.length().contains(entry.g) => {
+                    return Outcome::Found(entry.path);
+                }
                 _ if is_first_stage => run.rekey(connection, std::mem::take(&mut set_aside)),
                 Some(_) => {}
                 None if run.merged => return Outcome::GaveUp,

@@ -1,6 +1,9 @@
 //! An allocator that counts, for each thread, how often it is called and how much is held.
 
-#![allow(unsafe_code, reason = "a global allocator cannot be written without it")]
+#![allow(
+    unsafe_code,
+    reason = "a global allocator cannot be written without it"
+)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -12,7 +15,11 @@ pub struct Usage {
     bytes: isize,
 }
 
-const UNUSED: Usage = Usage { allocations: 0, peak_bytes: 0, bytes: 0 };
+const UNUSED: Usage = Usage {
+    allocations: 0,
+    peak_bytes: 0,
+    bytes: 0,
+};
 
 thread_local! {
     /// `None` outside `usage`, so that timed code pays next to nothing.

@@ -1,4 +1,5 @@
-//! H-LM's key as a program outside the crate writes it. It shows what the public way into the engine costs.
+//! H-LM's key as a program outside the crate writes it. It shows what the public way into the
+//! engine costs.
 
 use lmroute::{Connection, Outcome, Search, Strategy};
 

@@ -9,23 +9,51 @@ use lmroute::{Instance, Solution, Status, verify};
 const SECONDS: &str = "10";
 
 pub fn is_installed() -> bool {
-    Command::new("python3").args(["-c", "import ortools"]).output().is_ok_and(|output| output.status.success())
+    Command::new("python3")
+        .args(["-c", "import ortools"])
+        .output()
+        .is_ok_and(|output| output.status.success())
 }
 
 /// Its answer to each problem, checked against what is known.
 pub fn answers(suite: &[(Instance, Solution)], model: &str) -> Vec<Solution> {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/cpsat/solve.py");
-    let mut file = tempfile::Builder::new().suffix(".jsonl").tempfile().unwrap();
-    suite.iter().for_each(|(instance, _)| writeln!(file, "{}", instance.problem().to_json()).unwrap());
+    let mut file = tempfile::Builder::new()
+        .suffix(".jsonl")
+        .tempfile()
+        .unwrap();
+    suite
+        .iter()
+        .for_each(|(instance, _)| writeln!(file, "{}", instance.problem().to_json()).unwrap());
     let mut command = Command::new("python3");
-    let output =
-        command.arg(script).arg(file.path()).args(["--model", model, "--time-limit", SECONDS]).output().unwrap();
+    let output = command
+        .arg(script)
+        .arg(file.path())
+        .args(["--model", model, "--time-limit", SECONDS])
+        .output()
+        .unwrap();
     let lines = String::from_utf8(output.stdout).unwrap();
-    let answers: Vec<_> = lines.lines().map(|line| Solution::from_json(line).unwrap()).collect();
-    assert_eq!(answers.len(), suite.len(), "{}", String::from_utf8_lossy(&output.stderr));
+    let answers: Vec<_> = lines
+        .lines()
+        .map(|line| Solution::from_json(line).unwrap())
+        .collect();
+    assert_eq!(
+        answers.len(),
+        suite.len(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     for ((instance, known), answer) in suite.iter().zip(&answers) {
-        assert!([known.status, Status::Unknown].contains(&answer.status), "{}", known.name);
-        assert!(answer.status != Status::Routed || verify(instance, answer).is_ok(), "{}", known.name);
+        assert!(
+            [known.status, Status::Unknown].contains(&answer.status),
+            "{}",
+            known.name
+        );
+        assert!(
+            answer.status != Status::Routed || verify(instance, answer).is_ok(),
+            "{}",
+            known.name
+        );
     }
     answers
 }

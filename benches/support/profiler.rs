@@ -13,33 +13,49 @@ pub struct Flamegraph(Option<ProfilerGuard<'static>>);
 impl Profiler for Flamegraph {
     fn start_profiling(&mut self, _: &str, _: &Path) {
         // Unwinding from inside these libraries can deadlock.
-        let builder = ProfilerGuardBuilder::default().frequency(997).blocklist(&["libc", "libgcc", "pthread", "vdso"]);
+        let builder = ProfilerGuardBuilder::default()
+            .frequency(997)
+            .blocklist(&["libc", "libgcc", "pthread", "vdso"]);
         self.0 = Some(builder.build().expect("the profiler starts"));
     }
 
     fn stop_profiling(&mut self, benchmark: &str, folder: &Path) {
         let guard = self.0.take().expect("profiling was started");
-        let report = guard.report().frames_post_processor(keep_own_frames).build().expect("the samples resolve");
+        let report = guard
+            .report()
+            .frames_post_processor(keep_own_frames)
+            .build()
+            .expect("the samples resolve");
         let path = folder.join("flamegraph.svg");
-        let file =
-            fs::create_dir_all(folder).and_then(|()| File::create(&path)).expect("Criterion's folder is writable");
+        let file = fs::create_dir_all(folder)
+            .and_then(|()| File::create(&path))
+            .expect("Criterion's folder is writable");
         let mut options = Options::default();
         options.title = benchmark.into();
-        report.flamegraph_with_options(file, &mut options).expect("the flamegraph is written");
+        report
+            .flamegraph_with_options(file, &mut options)
+            .expect("the flamegraph is written");
         println!("flamegraph: {}", path.display());
     }
 }
 
-/// Drops the frames of Criterion and of the standard library, whose time then shows in their callers.
+/// Drops the frames of Criterion and of the standard library, whose time then shows in their
+/// callers.
 fn keep_own_frames(stack: &mut Frames) {
     let root = env!("CARGO_MANIFEST_DIR");
     for frame in &mut stack.frames {
-        frame.retain(|symbol| symbol.filename().starts_with(root) && !symbol.filename().ends_with("strategies.rs"));
+        frame.retain(|symbol| {
+            symbol.filename().starts_with(root) && !symbol.filename().ends_with("strategies.rs")
+        });
         for symbol in frame {
-            // Inlined frames carry bare names, so every frame is named after its file instead of its module.
+            // Inlined frames carry bare names, so every frame is named after its file instead of
+            // its module.
             let file = symbol.filename().into_owned();
             let name = symbol.name();
-            let file = Path::new(file.trim_end_matches("mod.rs")).file_stem().unwrap_or_default().to_string_lossy();
+            let file = Path::new(file.trim_end_matches("mod.rs"))
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy();
             symbol.name = Some(format!("{file}: {}", function_name(&name)).into_bytes());
         }
     }
@@ -56,5 +72,9 @@ fn function_name(name: &str) -> String {
         depth <= 0 && c != '>'
     };
     let plain: String = name.chars().filter(outside_generics).collect();
-    plain.rsplit("::").find(|part| !part.is_empty() && !part.starts_with('{')).unwrap_or("closure").into()
+    plain
+        .rsplit("::")
+        .find(|part| !part.is_empty() && !part.starts_with('{'))
+        .unwrap_or("closure")
+        .into()
 }

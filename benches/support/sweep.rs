@@ -1,4 +1,5 @@
-//! A sweep, the unit that search times are stated in: one tuned breadth-first search over all arcs of a graph.
+//! A sweep, the unit that search times are stated in: one tuned breadth-first search over all arcs
+//! of a graph.
 
 use lmroute::{ArcId, Graph};
 

@@ -17,7 +17,8 @@ use crate::input::Value;
 use crate::options::Options;
 use crate::output::write_whole;
 use crate::problem::{
-    ChipState, CouplerSetting, CouplerState, Instance, RoutedNet, Solution, read_solution, read_solutions, verify,
+    ChipState, CouplerSetting, CouplerState, Instance, RoutedNet, Solution, read_solution,
+    read_solutions, verify,
 };
 
 #[pyclass(frozen, module = "lmroute._native")]
@@ -37,28 +38,47 @@ pub(super) fn route(
     let given = value(problem)?;
     let (options, overrides) = options_in(keywords)?;
     let earlier = keep.cast::<Answer>().ok().map(Bound::get);
-    let keep = if earlier.is_some() { Value::Null } else { value(keep)? };
+    let keep = if earlier.is_some() {
+        Value::Null
+    } else {
+        value(keep)?
+    };
     let keeps = earlier.is_some() || keep != Value::Null;
     options.check(keeps)?;
     if options.may_move && !keeps {
-        return Err(Error::new("there is nothing to move; give keep too").at("may_move").into());
+        return Err(Error::new("there is nothing to move; give keep too")
+            .at("may_move")
+            .into());
     }
     with_router(problem.py(), options, |router| {
         let instance = instance(given, chip, overrides)?;
         let solution = match (earlier, keep) {
-            (Some(earlier), _) => router.route_keeping(&instance, &ChipState::from(&*earlier.solution))?,
+            (Some(earlier), _) => {
+                router.route_keeping(&instance, &ChipState::from(&*earlier.solution))?
+            }
             (None, Value::Null) => router.route(&instance),
             (None, keep) => {
                 let name = instance.problem().name.clone();
-                router.route_keeping(&instance, &by_size(size(&keep), move || state(&keep, &name))?)?
+                router.route_keeping(
+                    &instance,
+                    &by_size(size(&keep), move || state(&keep, &name))?,
+                )?
             }
         };
-        Ok(Answer { instance: instance.into(), solution: solution.into() })
+        Ok(Answer {
+            instance: instance.into(),
+            solution: solution.into(),
+        })
     })
 }
 
 impl Answer {
-    fn read<T: Send + 'static>(&self, py: Python<'_>, size: usize, work: fn(&Instance, &Solution) -> T) -> PyResult<T> {
+    fn read<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        size: usize,
+        work: fn(&Instance, &Solution) -> T,
+    ) -> PyResult<T> {
         let instance = self.instance.clone();
         let solution = self.solution.clone();
         stoppable(py, size, move || Ok(work(&instance, &solution)))
@@ -66,7 +86,12 @@ impl Answer {
 
     /// The arcs of its paths.
     fn size(&self) -> usize {
-        self.solution.nets.iter().flat_map(|net| &net.paths).map(Vec::len).sum()
+        self.solution
+            .nets
+            .iter()
+            .flat_map(|net| &net.paths)
+            .map(Vec::len)
+            .sum()
     }
 }
 
@@ -75,14 +100,21 @@ impl Answer {
     /// From a dictionary, or from the file that a text names. Neither holds the `culprit`.
     #[new]
     #[pyo3(signature = (problem, solution, culprit = None))]
-    fn new(problem: &Checked, solution: &Bound<'_, PyAny>, culprit: Option<(usize, usize)>) -> PyResult<Self> {
+    fn new(
+        problem: &Checked,
+        solution: &Bound<'_, PyAny>,
+        culprit: Option<(usize, usize)>,
+    ) -> PyResult<Self> {
         let given = value(solution)?;
         let mut solution = stoppable(solution.py(), size(&given), move || match given {
             Value::Text(path) => only(read_solutions(&path)?, &path, "solutions; give one")?,
             given => read_solution(&given),
         })?;
         solution.culprit = culprit;
-        Ok(Self { instance: problem.0.clone(), solution: solution.into() })
+        Ok(Self {
+            instance: problem.0.clone(),
+            solution: solution.into(),
+        })
     }
 
     /// The net and the sink that were proved impossible, from which the ways out start.
@@ -104,7 +136,12 @@ impl Answer {
 
     fn stats(&self) -> (u64, u64, u64, f64) {
         let stats = self.solution.stats;
-        (stats.pushes, stats.pops, stats.peak_arena_bytes, stats.seconds)
+        (
+            stats.pushes,
+            stats.pops,
+            stats.peak_arena_bytes,
+            stats.seconds,
+        )
     }
 
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {
@@ -113,15 +150,33 @@ impl Answer {
 
     /// Each net's name and paths.
     fn nets(&self) -> Vec<(&str, Vec<Vec<String>>)> {
-        let paths =
-            |net: &RoutedNet| net.paths.iter().map(|path| path.iter().map(ToString::to_string).collect()).collect();
-        self.solution.nets.iter().map(|net| (net.name.as_str(), paths(net))).collect()
+        let paths = |net: &RoutedNet| {
+            net.paths
+                .iter()
+                .map(|path| path.iter().map(ToString::to_string).collect())
+                .collect()
+        };
+        self.solution
+            .nets
+            .iter()
+            .map(|net| (net.name.as_str(), paths(net)))
+            .collect()
     }
 
-    /// Each coupler's name and setting. All in bar share the one that is given, and so do all in cross.
-    fn couplers<'py>(&self, bar: &Bound<'py, PyAny>, cross: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
+    /// Each coupler's name and setting.
+    /// All in bar share the one that is given, and so do all in cross.
+    fn couplers<'py>(
+        &self,
+        bar: &Bound<'py, PyAny>,
+        cross: &Bound<'py, PyAny>,
+    ) -> PyResult<Bound<'py, PyDict>> {
         let settings = PyDict::new(bar.py());
-        for &CouplerSetting { coupler, state, ratio } in &self.solution.couplers {
+        for &CouplerSetting {
+            coupler,
+            state,
+            ratio,
+        } in &self.solution.couplers
+        {
             bar.py().check_signals()?;
             let setting = match state {
                 CouplerState::Bar => bar.clone(),
@@ -137,7 +192,10 @@ impl Answer {
     fn lengths(&self) -> Vec<Vec<u32>> {
         let graph = self.instance.graph();
         let lengths = |net: &RoutedNet| {
-            net.paths.iter().map(|it| graph.path_length(&graph.path(it).unwrap_or_default())).collect()
+            net.paths
+                .iter()
+                .map(|it| graph.path_length(&graph.path(it).unwrap_or_default()))
+                .collect()
         };
         self.solution.nets.iter().map(lengths).collect()
     }
@@ -145,7 +203,9 @@ impl Answer {
     /// The first rule that it breaks.
     fn violation(&self, py: Python<'_>) -> PyResult<Option<String>> {
         self.read(py, self.size(), |instance, solution| {
-            verify(instance, solution).err().map(|violation| violation.to_string())
+            verify(instance, solution)
+                .err()
+                .map(|violation| violation.to_string())
         })
     }
 
@@ -160,13 +220,20 @@ impl Answer {
 
     fn write_settings(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         if let Some(why) = self.violation(py)? {
-            return Err(Error::new(format!("it was not written: {why}")).in_file(path.display()).into());
+            return Err(Error::new(format!("it was not written: {why}"))
+                .in_file(path.display())
+                .into());
         }
-        Ok(write_whole(path, self.read(py, self.size(), |_, solution| settings_csv([solution]))?)?)
+        Ok(write_whole(
+            path,
+            self.read(py, self.size(), |_, solution| settings_csv([solution]))?,
+        )?)
     }
 
     fn ways_out(&self, py: Python<'_>) -> PyResult<Vec<String>> {
-        with_router(py, Options::default(), |router| Ok(router.ways_out(&self.instance, &self.solution)))
+        with_router(py, Options::default(), |router| {
+            Ok(router.ways_out(&self.instance, &self.solution))
+        })
     }
 
     fn summary(&self, py: Python<'_>) -> PyResult<String> {

@@ -18,11 +18,13 @@ const ASK_EVERY: Duration = Duration::from_millis(40);
 /// Work on fewer arcs or values than this is over within milliseconds, and not worth a thread.
 const LARGE: usize = 5000;
 
-/// Whether a thread is between two calls, and so is likely to give the GIL up again within microseconds.
+/// Whether a thread is between two calls, and so is likely to give the GIL up again within
+/// microseconds.
 static IS_BETWEEN_CALLS: AtomicBool = AtomicBool::new(false);
 const LONGEST_SPIN: Duration = Duration::from_micros(50);
 
-/// A thread that finds the GIL taken goes to sleep, and waking it takes longer than a small problem does.
+/// A thread that finds the GIL taken goes to sleep, and waking it takes longer than a small problem
+/// does.
 fn wait_for_a_turn() {
     let mut since = None;
     while IS_BETWEEN_CALLS.swap(true, Ordering::Relaxed)
@@ -55,7 +57,8 @@ impl Watch {
     fn has_raised(&self) -> bool {
         let is_due = matches!(*self.signals(), Signals::AskAt(due) if Instant::now() >= due);
         if is_due {
-            // A handler may call this package again. That call needs a watch of its own, and no lock in its way.
+            // A handler may call this package again. That call needs a watch of its own, and no
+            // lock in its way.
             let own = install(None);
             let signals = Python::try_attach(|py| ask(py).unwrap_or_else(Signals::Raised));
             install(own);
@@ -68,8 +71,14 @@ impl Watch {
 fn ask(py: Python<'_>) -> PyResult<Signals> {
     py.check_signals()?;
     let threading = py.import("threading")?;
-    let is_main = threading.call_method0("current_thread")?.is(threading.call_method0("main_thread")?);
-    Ok(if is_main { Signals::AskAt(Instant::now() + ASK_EVERY) } else { Signals::Never })
+    let is_main = threading
+        .call_method0("current_thread")?
+        .is(threading.call_method0("main_thread")?);
+    Ok(if is_main {
+        Signals::AskAt(Instant::now() + ASK_EVERY)
+    } else {
+        Signals::Never
+    })
 }
 
 /// Puts the thread's earlier interrupt back, also after a panic.
@@ -81,13 +90,21 @@ impl Drop for Restore {
     }
 }
 
-/// Runs `work` on this thread, which asks Python for signals whenever `work` looks for an interrupt.
-pub(super) fn watched<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T> + Send) -> PyResult<T> {
-    let watch = Arc::new(Watch(Mutex::new(Signals::AskAt(Instant::now() + ASK_EVERY))));
+/// Runs `work` on this thread, which asks Python for signals whenever `work` looks for an
+/// interrupt.
+pub(super) fn watched<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> PyResult<T> {
+    let watch = Arc::new(Watch(Mutex::new(Signals::AskAt(
+        Instant::now() + ASK_EVERY,
+    ))));
     let own = watch.clone();
     let result = py.detach(|| {
         // In a study, this thread has an interrupt already.
-        let _outer = Restore(install(current().or_else(|| Some(Arc::new(move || own.has_raised())))));
+        let _outer = Restore(install(
+            current().or_else(|| Some(Arc::new(move || own.has_raised()))),
+        ));
         work()
     });
     let signals = std::mem::replace(&mut *watch.signals(), Signals::Never);
@@ -105,7 +122,9 @@ pub(super) fn with_router<T: Send>(
 ) -> PyResult<T> {
     watched(py, || {
         IS_BETWEEN_CALLS.store(false, Ordering::Relaxed);
-        let mut router = ROUTER.take().unwrap_or_else(|| Router::new(Options::default()).into());
+        let mut router = ROUTER
+            .take()
+            .unwrap_or_else(|| Router::new(Options::default()).into());
         router.set_options(options);
         let result = work(&mut router);
         ROUTER.set(Some(router));
@@ -117,9 +136,17 @@ pub(super) fn with_router<T: Send>(
 /// The size of work that may be any, such as reading a file.
 pub(super) const UNKNOWN_SIZE: usize = usize::MAX;
 
-/// For work that looks for no interrupt, on `size` arcs or values. If that is large, an interrupt leaves it behind.
-pub(super) fn by_size<T: Send + 'static>(size: usize, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-    if size < LARGE { work() } else { abandonable(work) }
+/// For work that looks for no interrupt, on `size` arcs or values. If that is large, an interrupt
+/// leaves it behind.
+pub(super) fn by_size<T: Send + 'static>(
+    size: usize,
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    if size < LARGE {
+        work()
+    } else {
+        abandonable(work)
+    }
 }
 
 /// [`by_size`] as a whole call.
@@ -128,28 +155,41 @@ pub(super) fn stoppable<T: Send + 'static>(
     size: usize,
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    if size < LARGE { Ok(work()?) } else { watched(py, || abandonable(work)) }
+    if size < LARGE {
+        Ok(work()?)
+    } else {
+        watched(py, || abandonable(work))
+    }
 }
 
-/// Runs `work`, which may start threads and must tidy up, on a thread of its own while this one looks for signals.
-pub(super) fn aside<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T> + Send) -> PyResult<T> {
+/// Runs `work`, which may start threads and must tidy up, on a thread of its own while this one
+/// looks for signals.
+pub(super) fn aside<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> PyResult<T> {
     let stop = Arc::new(AtomicBool::new(false));
     let is_stopped = stop.clone();
     py.detach(|| {
         std::thread::scope(|scope| {
             let (sender, result) = channel();
-            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || {
-                install(Some(Arc::new(move || is_stopped.load(Ordering::Relaxed))));
-                _ = sender.send(work());
-            })?;
+            std::thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn_scoped(scope, move || {
+                    install(Some(Arc::new(move || is_stopped.load(Ordering::Relaxed))));
+                    _ = sender.send(work());
+                })?;
             loop {
                 match result.recv_timeout(ASK_EVERY) {
                     Ok(result) => return Ok(result?),
                     Err(RecvTimeoutError::Timeout) => {
-                        Python::attach(|py| py.check_signals()).inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
+                        Python::attach(|py| py.check_signals())
+                            .inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
                     }
                     // The scope passes the panic on.
-                    Err(RecvTimeoutError::Disconnected) => return Err(crate::error::Error::new("it crashed").into()),
+                    Err(RecvTimeoutError::Disconnected) => {
+                        return Err(crate::error::Error::new("it crashed").into());
+                    }
                 }
             }
         })

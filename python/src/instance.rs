@@ -16,7 +16,9 @@ use crate::input::{Field, Value, source_name};
 use crate::interrupt::unless_interrupted;
 use crate::mesh::{ArcId, GraphCache};
 use crate::options::Options;
-use crate::problem::{CHIP_KEYS, ChipState, Entry, Instance, Problem, Reader, read_chips, read_problems, read_states};
+use crate::problem::{
+    CHIP_KEYS, ChipState, Entry, Instance, Problem, Reader, read_chips, read_problems, read_states,
+};
 
 /// Problems that spell out one mesh share its graph, as they do in a file.
 static GRAPHS: LazyLock<GraphCache> = LazyLock::new(GraphCache::default);
@@ -26,17 +28,29 @@ static GRAPHS: LazyLock<GraphCache> = LazyLock::new(GraphCache::default);
 pub(super) struct Checked(pub(super) Arc<Instance>);
 
 /// Reads a problem from a dictionary, or from the file that a text names.
-pub(super) fn instance(given: Value, chip: Option<&Checked>, overrides: Overrides) -> Result<Instance> {
+pub(super) fn instance(
+    given: Value,
+    chip: Option<&Checked>,
+    overrides: Overrides,
+) -> Result<Instance> {
     let chip = chip.map(|it| it.0.clone());
-    by_size(size(&given), move || read_instance(&given, chip.as_deref(), overrides))
+    by_size(size(&given), move || {
+        read_instance(&given, chip.as_deref(), overrides)
+    })
 }
 
 fn read_instance(given: &Value, chip: Option<&Instance>, overrides: Overrides) -> Result<Instance> {
     if let Value::Text(path) = given {
         if chip.is_some() {
-            return Err(Error::new("a problem file names its own chip; give the file alone").in_file(path));
+            return Err(
+                Error::new("a problem file names its own chip; give the file alone").in_file(path),
+            );
         }
-        let mut entry = only(read_problems(path)?, path, "problems; take them from read_problems")?;
+        let mut entry = only(
+            read_problems(path)?,
+            path,
+            "problems; take them from read_problems",
+        )?;
         if let Ok(problem) = &mut entry.problem {
             overrides.apply(problem);
         }
@@ -58,21 +72,28 @@ fn checked(problem: Problem, chip: Option<&Instance>) -> Result<Instance> {
 }
 
 pub(super) fn only<T>(items: Vec<T>, path: &str, what: &str) -> Result<T> {
-    let several =
-        |items: Vec<T>| Error::new(format!("it has {} {what}", items.len())).in_file(source_name(Path::new(path)));
-    <[T; 1]>::try_from(items).map(|[only]| only).map_err(several)
+    let several = |items: Vec<T>| {
+        Error::new(format!("it has {} {what}", items.len())).in_file(source_name(Path::new(path)))
+    };
+    <[T; 1]>::try_from(items)
+        .map(|[only]| only)
+        .map_err(several)
 }
 
 /// Reads a chip's state from a dictionary or a list, or from the file that a text names.
 pub(super) fn state(given: &Value, name: &str) -> Result<ChipState> {
-    let Value::Text(path) = given else { return ChipState::from_value(given) };
+    let Value::Text(path) = given else {
+        return ChipState::from_value(given);
+    };
     ChipState::for_problem(&read_states(path)?, name, 0, 1).cloned()
 }
 
 impl Checked {
     fn read<T: Send + 'static>(&self, py: Python<'_>, work: fn(&Instance) -> T) -> PyResult<T> {
         let instance = self.0.clone();
-        stoppable(py, instance.graph().arc_count(), move || Ok(work(&instance)))
+        stoppable(py, instance.graph().arc_count(), move || {
+            Ok(work(&instance))
+        })
     }
 }
 
@@ -81,7 +102,9 @@ impl Checked {
     #[staticmethod]
     fn problem(py: Python<'_>, problem: &Bound<'_, PyAny>, chip: Option<&Self>) -> PyResult<Self> {
         let given = value(problem)?;
-        Ok(Self(watched(py, || instance(given, chip, Overrides::default()))?.into()))
+        Ok(Self(
+            watched(py, || instance(given, chip, Overrides::default()))?.into(),
+        ))
     }
 
     /// The keys of a problem that describe a chip, on top of `base` if there is one.
@@ -92,7 +115,10 @@ impl Checked {
         let size = size(&given).max(base.as_ref().map_or(0, |base| base.graph().arc_count()));
         let read = move || {
             let table = Field::root(&given).open_table(&CHIP_KEYS)?;
-            checked(Reader::default().chip(base.as_deref().map(Instance::problem), &table)?, base.as_deref())
+            checked(
+                Reader::default().chip(base.as_deref().map(Instance::problem), &table)?,
+                base.as_deref(),
+            )
         };
         Ok(Self(watched(py, || by_size(size, read))?.into()))
     }
@@ -101,15 +127,24 @@ impl Checked {
     #[staticmethod]
     fn chip_in(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
         let first = move || {
-            read_chips(&path)?.first().ok_or_else(|| Error::new("it is empty").in_file(path.display()))?.instance()
+            read_chips(&path)?
+                .first()
+                .ok_or_else(|| Error::new("it is empty").in_file(path.display()))?
+                .instance()
         };
         Ok(Self(stoppable(py, UNKNOWN_SIZE, first)?.into()))
     }
 
     #[staticmethod]
     fn problems_in(py: Python<'_>, path: PathBuf) -> PyResult<Vec<Self>> {
-        let checked = |entry: &Entry| Ok(Self(unless_interrupted().and_then(|()| entry.instance())?.into()));
-        stoppable(py, UNKNOWN_SIZE, move || read_problems(&path)?.iter().map(checked).collect())
+        let checked = |entry: &Entry| {
+            Ok(Self(
+                unless_interrupted().and_then(|()| entry.instance())?.into(),
+            ))
+        };
+        stoppable(py, UNKNOWN_SIZE, move || {
+            read_problems(&path)?.iter().map(checked).collect()
+        })
     }
 
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {
@@ -127,14 +162,26 @@ impl Checked {
     }
 
     fn couplers<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        list(py, self.0.graph().couplers().map(|coupler| coupler.to_string()))
+        list(
+            py,
+            self.0.graph().couplers().map(|coupler| coupler.to_string()),
+        )
     }
 
     /// Each port's name, inward arc and outward arc.
     fn ports<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         let graph = self.0.graph();
         let name = |arc| graph.name(arc).to_string();
-        list(py, graph.ports().iter().map(|&port| (graph.pin(port).to_string(), name(port), name(port.opposite()))))
+        list(
+            py,
+            graph.ports().iter().map(|&port| {
+                (
+                    graph.pin(port).to_string(),
+                    name(port),
+                    name(port.opposite()),
+                )
+            }),
+        )
     }
 
     /// Each arc's name, opposite, length and successors.
@@ -142,7 +189,17 @@ impl Checked {
         let graph = self.0.graph();
         let name = |&arc: &ArcId| graph.name(arc).to_string();
         let successors = |arc| Vec::from_iter(graph.successors(arc).iter().map(name));
-        list(py, graph.arcs().map(|arc| (name(&arc), name(&arc.opposite()), graph.length(arc), successors(arc))))
+        list(
+            py,
+            graph.arcs().map(|arc| {
+                (
+                    name(&arc),
+                    name(&arc.opposite()),
+                    graph.length(arc),
+                    successors(arc),
+                )
+            }),
+        )
     }
 
     /// As `lmroute lengths --json` prints them.
@@ -157,11 +214,19 @@ impl Checked {
         let (options, overrides) = options_in(keywords)?;
         let greatest = Some(value(greatest)?).filter(|it| *it != Value::Null);
         let greatest = greatest
-            .map(|it| Field::root(&it).integer(0..=u32::MAX).map_err(|error| error.at("max_length")))
+            .map(|it| {
+                Field::root(&it)
+                    .integer(0..=u32::MAX)
+                    .map_err(|error| error.at("max_length"))
+            })
             .transpose()?;
         with_router(
             problem.py(),
-            Options { limits: options.limits, tuning: options.tuning, ..Options::default() },
+            Options {
+                limits: options.limits,
+                tuning: options.tuning,
+                ..Options::default()
+            },
             |router| {
                 let instance = instance(given, chip, overrides)?;
                 let connections = router.lengths(&instance, greatest);

@@ -14,7 +14,8 @@ use crate::error::Result;
 use crate::mesh::Pin;
 use crate::problem::{ChipState, Instance};
 
-/// The traces themselves can be far larger than this. So they are not kept, and each method follows the light anew.
+/// The traces themselves can be far larger than this. So they are not kept, and each method follows
+/// the light anew.
 #[pyclass(frozen, module = "lmroute._native")]
 pub(super) struct Light(Arc<Setup>);
 
@@ -26,7 +27,9 @@ struct Setup {
 
 impl Setup {
     fn each<T>(&self, read: impl Fn(Trace) -> T) -> Result<Vec<T>> {
-        traces(&self.chip, &self.state, &self.sources)?.map(|trace| trace.map(&read)).collect()
+        traces(&self.chip, &self.state, &self.sources)?
+            .map(|trace| trace.map(&read))
+            .collect()
     }
 }
 
@@ -54,15 +57,29 @@ impl Light {
         let given = value(settings)?;
         let chip = chip.0.clone();
         stoppable(settings.py(), size(&given), move || {
-            let state = idle_crosses.into_iter().fold(state(&given, "")?, ChipState::with_idle);
-            let sources = sources.iter().map(|source| chip.pin(source)).collect::<Result<_>>()?;
-            Ok(Self(Setup { chip, state, sources }.into()))
+            let state = idle_crosses
+                .into_iter()
+                .fold(state(&given, "")?, ChipState::with_idle);
+            let sources = sources
+                .iter()
+                .map(|source| chip.pin(source))
+                .collect::<Result<_>>()?;
+            Ok(Self(
+                Setup {
+                    chip,
+                    state,
+                    sources,
+                }
+                .into(),
+            ))
         })
     }
 
     /// For each trace: its source, its ends as JSON, and all in words.
     fn ends(&self, py: Python<'_>) -> PyResult<Vec<(String, String, String)>> {
-        self.run(py, |setup| setup.each(|trace| (trace.from.clone(), to_json(&trace.ends), trace.to_string())))
+        self.run(py, |setup| {
+            setup.each(|trace| (trace.from.clone(), to_json(&trace.ends), trace.to_string()))
+        })
     }
 
     /// Each trace as JSON.
@@ -71,15 +88,20 @@ impl Light {
     }
 
     fn svg(&self, py: Python<'_>) -> PyResult<String> {
-        self.run(py, |setup| draw_trace(&setup.chip, &setup.state, &setup.each(|trace| trace)?))
+        self.run(py, |setup| {
+            draw_trace(&setup.chip, &setup.state, &setup.each(|trace| trace)?)
+        })
     }
 
     /// The settings as JSON, those of the idle couplers included.
     fn settings(&self, py: Python<'_>) -> PyResult<String> {
         self.run(py, |Setup { chip, state, .. }| {
             let graph = chip.graph();
-            let setting = |(key, ratio)| json!({"coupler": graph.layout.coupler_ahead(key), "ratio": ratio});
-            Ok(to_json(&Vec::from_iter(state.ratios(graph)?.into_iter().map(setting))))
+            let setting =
+                |(key, ratio)| json!({"coupler": graph.layout.coupler_ahead(key), "ratio": ratio});
+            Ok(to_json(&Vec::from_iter(
+                state.ratios(graph)?.into_iter().map(setting),
+            )))
         })
     }
 }

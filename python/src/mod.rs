@@ -1,4 +1,5 @@
-//! The extension module `lmroute._native`. The Python package wraps it, and is the only thing that calls it.
+//! The extension module `lmroute._native`.
+//! The Python package wraps it, and is the only thing that calls it.
 
 mod answer;
 mod detached;
@@ -14,7 +15,12 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-pyo3::create_exception!(lmroute, Error, PyValueError, "Bad input, or a file that cannot be read or written.");
+pyo3::create_exception!(
+    lmroute,
+    Error,
+    PyValueError,
+    "Bad input, or a file that cannot be read or written."
+);
 
 impl From<crate::error::Error> for PyErr {
     fn from(error: crate::error::Error) -> Self {

@@ -48,7 +48,9 @@ impl Overrides {
     pub(super) fn apply(self, problem: &mut Problem) {
         problem.objective = self.objective.unwrap_or(problem.objective);
         problem.set_pass(self.delay_ps, self.loss_db);
-        self.losses.into_iter().for_each(|losses| problem.losses = losses);
+        self.losses
+            .into_iter()
+            .for_each(|losses| problem.losses = losses);
     }
 }
 
@@ -62,8 +64,13 @@ fn options(value: &Value) -> Result<(Options, Overrides)> {
     let table = Field::root(value).table(&KEYS)?;
     let usual = Options::default();
     let count = |key| table.optional(key, |field| field.integer(0..=u64::MAX));
-    let switch =
-        |key, usual| Ok::<_, crate::error::Error>(table.optional(key, |field| field.switch())?.unwrap_or(usual));
+    let switch = |key, usual| {
+        Ok::<_, crate::error::Error>(
+            table
+                .optional(key, |field| field.switch())?
+                .unwrap_or(usual),
+        )
+    };
     let physical = |key| table.optional(key, |field| field.number(PHYSICAL));
     let seconds = table.optional("time_limit", |field| field.number(0.0..=f64::INFINITY))?;
     let mut tuning = Tuning::default();
@@ -72,18 +79,29 @@ fn options(value: &Value) -> Result<(Options, Overrides)> {
         tuning.read_parameter(name, value)?;
     }
     let options = Options {
-        strategy: table.optional("strategy", |field| field.parse())?.unwrap_or_default(),
+        strategy: table
+            .optional("strategy", |field| field.parse())?
+            .unwrap_or_default(),
         limits: Limits {
-            time: seconds.map_or(usual.limits.time, |seconds| Duration::try_from_secs_f64(seconds).ok()),
+            time: seconds.map_or(usual.limits.time, |seconds| {
+                Duration::try_from_secs_f64(seconds).ok()
+            }),
             pushes: count("max_pushes")?.unwrap_or(usual.limits.pushes),
-            memory: count("max_memory")?.map_or(usual.limits.memory, |mib| mib.saturating_mul(1 << 20)),
+            memory: count("max_memory")?
+                .map_or(usual.limits.memory, |mib| mib.saturating_mul(1 << 20)),
         },
         seed: count("seed")?.unwrap_or(usual.seed),
-        effort: table.optional("effort", |field| field.integer(0..=u32::MAX))?.unwrap_or(usual.effort),
+        effort: table
+            .optional("effort", |field| field.integer(0..=u32::MAX))?
+            .unwrap_or(usual.effort),
         optimal: switch("optimal", usual.optimal)?,
         may_move: switch("may_move", usual.may_move)?,
-        tie_break: table.optional("tie_break", |field| field.parse())?.unwrap_or_default(),
-        estimator: table.optional("estimator", |field| field.parse())?.unwrap_or_default(),
+        tie_break: table
+            .optional("tie_break", |field| field.parse())?
+            .unwrap_or_default(),
+        estimator: table
+            .optional("estimator", |field| field.parse())?
+            .unwrap_or_default(),
         order_sinks: switch("order_sinks", usual.order_sinks)?,
         revisit: switch("revisit", usual.revisit)?,
         tuning,
@@ -99,10 +117,14 @@ fn options(value: &Value) -> Result<(Options, Overrides)> {
     Ok((options, overrides))
 }
 
-/// Through `sys.stderr`, which a notebook shows. A line that cannot be written is no reason to stop the search.
+/// Through `sys.stderr`, which a notebook shows.
+/// A line that cannot be written is no reason to stop the search.
 fn log(progress: &Progress) {
     Python::try_attach(|py| {
-        py.import("sys")?.getattr("stderr")?.call_method1("write", (format!("{progress}\n"),)).map(drop)
+        py.import("sys")?
+            .getattr("stderr")?
+            .call_method1("write", (format!("{progress}\n"),))
+            .map(drop)
     });
 }
 

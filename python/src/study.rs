@@ -30,8 +30,14 @@ pub(super) fn generate(family: &str, keywords: &Bound<'_, PyAny>) -> PyResult<Ve
             None => generator.set(name, &field.scalar()?)?,
         }
     }
-    let problem = move |index| Ok(unless_interrupted().and_then(|()| generator.instance(numbers[1], index))?.to_json());
-    stoppable(keywords.py(), UNKNOWN_SIZE, move || (0..numbers[0]).map(problem).collect())
+    let problem = move |index| {
+        Ok(unless_interrupted()
+            .and_then(|()| generator.instance(numbers[1], index))?
+            .to_json())
+    };
+    stoppable(keywords.py(), UNKNOWN_SIZE, move || {
+        (0..numbers[0]).map(problem).collect()
+    })
 }
 
 fn strategy(name: String, router: Py<PyAny>) -> Strategy {
@@ -39,15 +45,22 @@ fn strategy(name: String, router: Py<PyAny>) -> Strategy {
         let limits = options.limits;
         let call = |py: Python<'_>| {
             let seconds = limits.time.map_or(f64::INFINITY, |time| time.as_secs_f64());
-            let arguments =
-                (Checked(instance.clone().into()), options.seed, seconds, limits.pushes, limits.memory >> 20);
+            let arguments = (
+                Checked(instance.clone().into()),
+                options.seed,
+                seconds,
+                limits.pushes,
+                limits.memory >> 20,
+            );
             let answer = router.bind(py).call1(arguments)?;
             match answer.cast::<Answer>() {
                 Ok(own) => Ok(Solution::clone(&own.get().solution)),
                 Err(_) => Ok(read_solution(&value(&answer)?)?),
             }
         };
-        let answer = Python::try_attach(|py| call(py).map_err(|raised: PyErr| Error::new(raised.to_string())));
+        let answer = Python::try_attach(|py| {
+            call(py).map_err(|raised: PyErr| Error::new(raised.to_string()))
+        });
         answer.unwrap_or_else(|| Err(Error::new("Python has shut down")))
     })
 }
@@ -64,33 +77,59 @@ pub(super) fn run_study(
     shard: Option<&str>,
     overwrite: bool,
 ) -> PyResult<()> {
-    let scripts = routers.iter().map(|(name, code, _)| format!("{name:?}{code:?}")).collect();
-    let strategies: Vec<_> = routers.into_iter().map(|(name, _, router)| strategy(name, router)).collect();
+    let scripts = routers
+        .iter()
+        .map(|(name, code, _)| format!("{name:?}{code:?}"))
+        .collect();
+    let strategies: Vec<_> = routers
+        .into_iter()
+        .map(|(name, _, router)| strategy(name, router))
+        .collect();
     let mut plan = match is_json {
         true => {
             let text = as_toml(&study.extract::<String>()?)?;
-            stoppable(study.py(), UNKNOWN_SIZE, move || Study::from_toml(&text, &strategies))?
+            stoppable(study.py(), UNKNOWN_SIZE, move || {
+                Study::from_toml(&text, &strategies)
+            })?
         }
         false => {
             let path = study.extract::<PathBuf>()?;
-            stoppable(study.py(), UNKNOWN_SIZE, move || Study::load(path, &strategies))?
+            stoppable(study.py(), UNKNOWN_SIZE, move || {
+                Study::load(path, &strategies)
+            })?
         }
     };
     plan.scripts = scripts;
-    let options = RunOptions { jobs, shard: shard.map(str::parse).transpose()?, overwrite };
-    aside(study.py(), || plan.run(folder, &options, |_, _| {}).map(|_| ()))
+    let options = RunOptions {
+        jobs,
+        shard: shard.map(str::parse).transpose()?,
+        overwrite,
+    };
+    aside(study.py(), || {
+        plan.run(folder, &options, |_, _| {}).map(|_| ())
+    })
 }
 
 /// A result folder keeps its study as TOML.
 fn as_toml(json: &str) -> Result<String> {
-    let table = serde_json::from_str::<toml::Table>(json).ok().and_then(|table| toml::to_string(&table).ok());
-    table.ok_or_else(|| Error::new("the study holds None or a number that is not finite; leave that key out"))
+    let table = serde_json::from_str::<toml::Table>(json)
+        .ok()
+        .and_then(|table| toml::to_string(&table).ok());
+    table.ok_or_else(|| {
+        Error::new("the study holds None or a number that is not finite; leave that key out")
+    })
 }
 
 /// The runs and the stages as JSON, the headline table, and the full one.
 #[pyfunction]
 pub(super) fn read_results(py: Python<'_>, folder: PathBuf) -> PyResult<(String, String, String)> {
-    let read = |results: Results| (json!(results.records()).to_string(), results.table(), results.full_table());
+    let read = |results: Results| {
+        (
+            json!(results.records()).to_string(),
+            results.table(),
+            results.full_table(),
+        )
+    };
     stoppable(py, UNKNOWN_SIZE, move || Results::read(folder).map(read))
 }
 
@@ -99,6 +138,7 @@ pub(super) fn write_report(py: Python<'_>, folder: PathBuf, titles: bool) -> PyR
     stoppable(py, UNKNOWN_SIZE, move || {
         let results = Results::read(&folder)?;
         // Each file is written whole, so a report that is left to finish by itself spoils nothing.
-        unless_interrupted().and_then(|()| results.write_report_with(&folder, &ReportOptions { titles }))
+        unless_interrupted()
+            .and_then(|()| results.write_report_with(&folder, &ReportOptions { titles }))
     })
 }

@@ -1,4 +1,5 @@
-//! From Python objects to the tree that files are read into, so that both get the same checks and messages.
+//! From Python objects to the tree that files are read into, so that both get the same checks and
+//! messages.
 
 use std::cell::Cell;
 
@@ -27,7 +28,9 @@ fn nested(object: &Bound<'_, PyAny>, depth: u32) -> PyResult<Value> {
         }
         nested(&item, depth + 1)
     };
-    let entry = |(key, item): (Bound<'_, PyAny>, _)| Ok((key.str()?.to_string_lossy().into_owned(), inner(item)?));
+    let entry = |(key, item): (Bound<'_, PyAny>, _)| {
+        Ok((key.str()?.to_string_lossy().into_owned(), inner(item)?))
+    };
     Ok(if let Ok(text) = object.cast::<PyString>() {
         Value::Text(text.to_string_lossy().into_owned())
     } else if depth > DEEPEST {
@@ -40,8 +43,14 @@ fn nested(object: &Bound<'_, PyAny>, depth: u32) -> PyResult<Value> {
     } else if let Ok(switch) = object.cast::<PyBool>() {
         Value::Bool(switch.is_true())
     } else if object.is_instance_of::<PyInt>() {
-        let small = object.extract::<i64>().map(i128::from).or_else(|_| object.extract::<u64>().map(i128::from));
-        small.map_or_else(|_| Value::Float(object.extract().unwrap_or(f64::INFINITY)), Value::Integer)
+        let small = object
+            .extract::<i64>()
+            .map(i128::from)
+            .or_else(|_| object.extract::<u64>().map(i128::from));
+        small.map_or_else(
+            |_| Value::Float(object.extract().unwrap_or(f64::INFINITY)),
+            Value::Integer,
+        )
     } else if let Ok(number) = object.cast::<PyFloat>() {
         Value::Float(number.value())
     } else if object.is_none() {
@@ -49,9 +58,18 @@ fn nested(object: &Bound<'_, PyAny>, depth: u32) -> PyResult<Value> {
     } else if let Ok(tuple) = object.cast::<PyTuple>() {
         Value::List(tuple.iter().map(inner).collect::<PyResult<_>>()?)
     } else if let Ok(table) = object.cast::<PyMapping>() {
-        Value::Table(table.items()?.iter().map(|pair| entry(pair.extract()?)).collect::<PyResult<_>>()?)
+        Value::Table(
+            table
+                .items()?
+                .iter()
+                .map(|pair| entry(pair.extract()?))
+                .collect::<PyResult<_>>()?,
+        )
     } else {
-        let plain = object.py().import("lmroute._plain")?.call_method1("for_engine", (object,))?;
+        let plain = object
+            .py()
+            .import("lmroute._plain")?
+            .call_method1("for_engine", (object,))?;
         inner(plain)?
     })
 }

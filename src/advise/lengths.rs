@@ -6,13 +6,18 @@ use super::sweep::{Sweep, in_turn, sweep};
 use crate::engine::{Allowance, Answer, Budget, Ends, Proof};
 use crate::meander::Meander;
 use crate::mesh::{ArcId, ArcName, Graph};
-use crate::problem::{Anchor, Instance, Length, MAX_LENGTH, NetPins, PathId, RoutedNet, verify_nets};
+use crate::problem::{
+    Anchor, Instance, Length, MAX_LENGTH, NetPins, PathId, RoutedNet, verify_nets,
+};
 
 /// Pushes for each length in the first round, for each unit of it and for `LENGTH_OVERHEAD` more.
 const FIRST_WORK: u64 = 100;
 const LENGTH_OVERHEAD: u64 = 200;
 /// Pushes for each try at a length near an impossible one, by that length.
-const NEAREST_PUSHES: Allowance = Allowance { base: 200_000, per_unit: 100 };
+const NEAREST_PUSHES: Allowance = Allowance {
+    base: 200_000,
+    per_unit: 100,
+};
 /// How many lengths below an impossible one are tried for one that routes.
 const NEAREST_TRIES: usize = 24;
 
@@ -32,7 +37,8 @@ pub struct Lengths {
     pub impossible: Vec<u32>,
     /// The lengths that a limit left undecided.
     pub open: Vec<u32>,
-    /// Every length from this on is proved impossible too; `None` if the greatest asked for came first.
+    /// Every length from this on is proved impossible too; `None` if the greatest asked for came
+    /// first.
     pub impossible_from: Option<u32>,
 }
 
@@ -42,9 +48,17 @@ pub(crate) fn of_all(
     greatest: Option<u32>,
     budget: &mut Budget,
 ) -> Vec<Lengths> {
-    let nets: Vec<_> = instance.schematic.nets.iter().filter_map(NetPins::fixed).collect();
-    let lines =
-        nets.iter().flat_map(|net| net.sinks.iter().map(|sink| NetPins::line(&net.name, net.source, sink.arc, None)));
+    let nets: Vec<_> = instance
+        .schematic
+        .nets
+        .iter()
+        .filter_map(NetPins::fixed)
+        .collect();
+    let lines = nets.iter().flat_map(|net| {
+        net.sinks
+            .iter()
+            .map(|sink| NetPins::line(&net.name, net.source, sink.arc, None))
+    });
     in_turn(&Vec::from_iter(lines), budget, |line, budget| {
         lengths_of(meander, instance.graph(), line, greatest, budget)
     })
@@ -58,12 +72,19 @@ fn lengths_of(
     budget: &mut Budget,
 ) -> Lengths {
     meander.reserve(graph, line.pins());
-    let ends = Ends { from: line.source, to: line.sinks[0].arc };
+    let ends = Ends {
+        from: line.source,
+        to: line.sinks[0].arc,
+    };
     // Every length from this on is proved impossible.
     let mut end = graph.capacity() as u32 + 1;
     let has_parity = |&length: &u32| ends.steps(graph, Some(Length::exact(length))).is_ok();
-    let lengths = (0..end).take_while(|&length| greatest.is_none_or(|greatest| length <= greatest)).filter(has_parity);
-    let Sweep { routed, mut open, .. } = sweep(lengths, FIRST_WORK, budget, |length, work, budget| {
+    let lengths = (0..end)
+        .take_while(|&length| greatest.is_none_or(|greatest| length <= greatest))
+        .filter(has_parity);
+    let Sweep {
+        routed, mut open, ..
+    } = sweep(lengths, FIRST_WORK, budget, |length, work, budget| {
         if length >= end {
             return Answer::Refuted(());
         }
@@ -71,7 +92,9 @@ fn lengths_of(
             return Answer::Open;
         }
         let pushes = work * (LENGTH_OVERHEAD + u64::from(length));
-        let answer = budget.within(pushes, |budget| try_length(meander, graph, ends, Length::exact(length), budget));
+        let answer = budget.within(pushes, |budget| {
+            try_length(meander, graph, ends, Length::exact(length), budget)
+        });
         answer.map(drop).map_why(|proof| match proof {
             Proof::TooLong { at_most } => end = at_most + 1,
             Proof::CutOff => end = 0,
@@ -81,12 +104,15 @@ fn lengths_of(
     open.retain(|&length| length < end);
     let beyond = routed.iter().chain(&open).max().map_or(0, |last| last + 1);
     let cut_short = greatest.filter(|&greatest| greatest.saturating_add(1) < end);
-    let is_neither = |length: &u32| routed.binary_search(length).is_err() && open.binary_search(length).is_err();
+    let is_neither =
+        |length: &u32| routed.binary_search(length).is_err() && open.binary_search(length).is_err();
     Lengths {
         net: line.name.clone(),
         source: graph.name(ends.from),
         sink: graph.name(ends.to),
-        impossible: (0..cut_short.map_or(beyond, |greatest| greatest + 1)).filter(is_neither).collect(),
+        impossible: (0..cut_short.map_or(beyond, |greatest| greatest + 1))
+            .filter(is_neither)
+            .collect(),
         impossible_from: cut_short.is_none().then_some(beyond),
         routed,
         open,
@@ -100,22 +126,46 @@ pub(crate) fn nearest(
     path: PathId,
     budget: &mut Budget,
 ) -> (Option<u32>, Option<u32>) {
-    let Some((ends, wanted)) = with_length(instance, path) else { return (None, None) };
+    let Some((ends, wanted)) = with_length(instance, path) else {
+        return (None, None);
+    };
     let graph = instance.graph();
-    meander.reserve(graph, instance.schematic.nets.iter().flat_map(NetPins::pins).filter_map(Anchor::arc));
+    meander.reserve(
+        graph,
+        instance
+            .schematic
+            .nets
+            .iter()
+            .flat_map(NetPins::pins)
+            .filter_map(Anchor::arc),
+    );
     let pushes = NEAREST_PUSHES.at(wanted.least.min(graph.capacity() as u32));
-    let mut attempt = |length| budget.within(pushes, |budget| try_length(meander, graph, ends, length, budget));
-    let above = attempt(Length { least: wanted.most + 1, most: MAX_LENGTH + 1 }).found();
+    let mut attempt = |length| {
+        budget.within(pushes, |budget| {
+            try_length(meander, graph, ends, length, budget)
+        })
+    };
+    let above = attempt(Length {
+        least: wanted.most + 1,
+        most: MAX_LENGTH + 1,
+    })
+    .found();
     let mut most = wanted.least.checked_sub(1);
     let mut width = graph.lookahead.period;
     for _ in 0..NEAREST_TRIES {
-        let Some(window) = most.map(|most| Length { least: most.saturating_sub(width - 1), most }) else { break };
+        let Some(window) = most.map(|most| Length {
+            least: most.saturating_sub(width - 1),
+            most,
+        }) else {
+            break;
+        };
         most = window.least.checked_sub(1);
         match attempt(window) {
             Answer::Found(below) => return (Some(below), above),
             Answer::Refuted(Proof::TooLong { at_most }) => most = Some(at_most),
             Answer::Refuted(_) => {}
-            // Near the greatest length that fits a large mesh, ever wider windows find one that is easier.
+            // Near the greatest length that fits a large mesh, ever wider windows find one that is
+            // easier.
             Answer::Open => width *= 2,
         }
     }
@@ -126,17 +176,33 @@ pub(crate) fn nearest(
 fn with_length(instance: &Instance, (net, sink): PathId) -> Option<(Ends, Length)> {
     let net = instance.schematic.nets.get(net)?.fixed()?;
     let sink = net.sinks.get(sink)?;
-    Some((Ends { from: net.source, to: sink.arc }, sink.length?))
+    Some((
+        Ends {
+            from: net.source,
+            to: sink.arc,
+        },
+        sink.length?,
+    ))
 }
 
 /// Routes and verifies one connection, and returns its length.
-fn try_length(meander: &mut Meander, graph: &Graph, ends: Ends, length: Length, budget: &mut Budget) -> Answer<u32> {
+fn try_length(
+    meander: &mut Meander,
+    graph: &Graph,
+    ends: Ends,
+    length: Length,
+    budget: &mut Budget,
+) -> Answer<u32> {
     let mut path: Vec<ArcId> = Vec::new();
     let line = NetPins::line("", ends.from, ends.to, Some(length));
     let answer = meander.connect_alone(graph, ends.from, line.sinks[0], &mut path, budget);
     if !answer.is_found() {
         return answer;
     }
-    let verified = verify_nets(graph, [&line].into_iter(), &[RoutedNet::named(graph, "", &[path])]);
+    let verified = verify_nets(
+        graph,
+        [&line].into_iter(),
+        &[RoutedNet::named(graph, "", &[path])],
+    );
     verified.ok().map(|length| length as u32).into()
 }

@@ -1,4 +1,5 @@
-//! What would work instead: the lengths that a connection or a device can have, and ways out of an impossible problem.
+//! What would work instead: the lengths that a connection or a device can have, and ways out of an
+//! impossible problem.
 
 pub(crate) mod lengths;
 pub(crate) mod sizes;

@@ -30,11 +30,19 @@ pub struct DeviceLengths {
     pub open: Vec<u32>,
 }
 
-pub(crate) fn of_all(options: &Options, instance: &Instance, greatest: Option<u32>) -> Vec<DeviceLengths> {
-    let greatest = greatest.unwrap_or(GREATEST).min(instance.graph().capacity() as u32);
+pub(crate) fn of_all(
+    options: &Options,
+    instance: &Instance,
+    greatest: Option<u32>,
+) -> Vec<DeviceLengths> {
+    let greatest = greatest
+        .unwrap_or(GREATEST)
+        .min(instance.graph().capacity() as u32);
     let mut solver = Solver::for_advice(options, options.limits);
     let budget = &mut solver.start(instance.graph());
-    in_turn(&instance.sizes, budget, |size, budget| of_one(&mut solver, instance, size, greatest, budget))
+    in_turn(&instance.sizes, budget, |size, budget| {
+        of_one(&mut solver, instance, size, greatest, budget)
+    })
 }
 
 fn of_one(
@@ -47,24 +55,46 @@ fn of_one(
     let mut device = instance.problem().devices[size.device].clone();
     // What it would feed or be fed by is not there.
     let names_a_part = |pin: &&mut Pin| matches!(pin, Pin::Part(_));
-    device.pins_mut().into_iter().filter(names_a_part).for_each(|pin| *pin = Pin::Any);
-    let Sweep { routed, impossible, open } = sweep(0..=greatest, FIRST_PUSHES, budget, |length, pushes, budget| {
-        device.resize(size.number, length.into());
-        let alone = instance.changed(|problem| {
-            problem.nets.clear();
-            problem.splitters.clear();
-            problem.relations.clear();
-            problem.devices = vec![device.clone()];
-        });
-        let Some(alone) = alone.ok().filter(|_| budget.has_time()) else {
-            budget.charge(pushes);
-            return Answer::Open;
-        };
-        match budget.within(pushes, |budget| solver.solve_within(&alone, budget)).status {
-            Status::Routed => Answer::Found(()),
-            Status::Infeasible => Answer::Refuted(()),
-            _ => Answer::Open,
-        }
-    });
-    DeviceLengths { device: device.name().into(), size: size.number, routed, impossible, open }
+    device
+        .pins_mut()
+        .into_iter()
+        .filter(names_a_part)
+        .for_each(|pin| *pin = Pin::Any);
+    let Sweep {
+        routed,
+        impossible,
+        open,
+    } = sweep(
+        0..=greatest,
+        FIRST_PUSHES,
+        budget,
+        |length, pushes, budget| {
+            device.resize(size.number, length.into());
+            let alone = instance.changed(|problem| {
+                problem.nets.clear();
+                problem.splitters.clear();
+                problem.relations.clear();
+                problem.devices = vec![device.clone()];
+            });
+            let Some(alone) = alone.ok().filter(|_| budget.has_time()) else {
+                budget.charge(pushes);
+                return Answer::Open;
+            };
+            match budget
+                .within(pushes, |budget| solver.solve_within(&alone, budget))
+                .status
+            {
+                Status::Routed => Answer::Found(()),
+                Status::Infeasible => Answer::Refuted(()),
+                _ => Answer::Open,
+            }
+        },
+    );
+    DeviceLengths {
+        device: device.name().into(),
+        size: size.number,
+        routed,
+        impossible,
+        open,
+    }
 }

@@ -1,4 +1,5 @@
-//! Deciding each of many lengths. All get a little work first, so that a hard one cannot hold up the rest.
+//! Deciding each of many lengths. All get a little work first, so that a hard one cannot hold up
+//! the rest.
 
 use crate::engine::{Answer, Budget};
 
@@ -13,14 +14,18 @@ pub(super) struct Sweep {
     pub(super) open: Vec<u32>,
 }
 
-/// `decide` gets a length, and the work of the round: at first `work`, and four times as much in each further one.
+/// `decide` gets a length, and the work of the round: at first `work`, and four times as much in
+/// each further one.
 pub(super) fn sweep(
     lengths: impl Iterator<Item = u32>,
     mut work: u64,
     budget: &mut Budget,
     mut decide: impl FnMut(u32, u64, &mut Budget) -> Answer<(), ()>,
 ) -> Sweep {
-    let mut sweep = Sweep { open: lengths.collect(), ..Sweep::default() };
+    let mut sweep = Sweep {
+        open: lengths.collect(),
+        ..Sweep::default()
+    };
     while !sweep.open.is_empty() && budget.push() && budget.has_time() {
         for length in std::mem::take(&mut sweep.open) {
             match decide(length, work, budget) {
@@ -37,7 +42,12 @@ pub(super) fn sweep(
 }
 
 /// Works on each of `tasks` with an even share of what the earlier ones have left.
-pub(super) fn in_turn<T, U>(tasks: &[T], budget: &mut Budget, mut work: impl FnMut(&T, &mut Budget) -> U) -> Vec<U> {
-    let with_share = |(done, task)| budget.share((tasks.len() - done) as u32, |budget| work(task, budget));
+pub(super) fn in_turn<T, U>(
+    tasks: &[T],
+    budget: &mut Budget,
+    mut work: impl FnMut(&T, &mut Budget) -> U,
+) -> Vec<U> {
+    let with_share =
+        |(done, task)| budget.share((tasks.len() - done) as u32, |budget| work(task, budget));
     tasks.iter().enumerate().map(with_share).collect()
 }

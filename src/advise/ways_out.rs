@@ -7,11 +7,14 @@ use crate::explain::reasons::listed;
 use crate::input::quoted;
 use crate::mesh::{ArcId, Graph, Pin};
 use crate::options::{Limits, Options};
-use crate::problem::{Anchor, DeviceSize, Instance, Length, Net, PathId, Problem, Solution, Status, Target};
+use crate::problem::{
+    Anchor, DeviceSize, Instance, Length, Net, PathId, Problem, Solution, Status, Target,
+};
 use crate::solve::Solver;
 use crate::text::{plain, rounded};
 
-/// Pushes for each kind of advice, and for one changed problem. Advice that takes longer is not worth the wait.
+/// Pushes for each kind of advice, and for one changed problem. Advice that takes longer is not
+/// worth the wait.
 const PUSHES: u64 = 4_000_000;
 const PUSHES_EACH: u64 = 600_000;
 /// How far from the length asked for others are tried.
@@ -19,7 +22,10 @@ const REACH: i64 = 24;
 /// How many of a conflict's nets are tried.
 const MOST_NETS: usize = 8;
 /// What building a changed problem counts as, by its nets, even if it is then refuted at once.
-const BUILDING_PUSHES: Allowance = Allowance { base: 1000, per_unit: 100 };
+const BUILDING_PUSHES: Allowance = Allowance {
+    base: 1000,
+    per_unit: 100,
+};
 
 struct Adviser<'a> {
     solver: Solver,
@@ -28,37 +34,69 @@ struct Adviser<'a> {
     pushes_left: u64,
 }
 
-/// Up to one line each on other sizes, other lengths, another port, and the nets that fit. The first two are left
-/// out if the caller `has_lengths` to offer.
-pub(crate) fn ways_out(options: &Options, instance: &Instance, solution: &Solution, has_lengths: bool) -> Vec<String> {
-    let Some(conflict) = &solution.conflict else { return Vec::new() };
-    let limits = Limits { pushes: PUSHES_EACH, time: options.limits.time.map(|time| time / 10), ..options.limits };
+/// Up to one line each on other sizes, other lengths, another port, and the nets that fit. The
+/// first two are left out if the caller `has_lengths` to offer.
+pub(crate) fn ways_out(
+    options: &Options,
+    instance: &Instance,
+    solution: &Solution,
+    has_lengths: bool,
+) -> Vec<String> {
+    let Some(conflict) = &solution.conflict else {
+        return Vec::new();
+    };
+    let limits = Limits {
+        pushes: PUSHES_EACH,
+        time: options.limits.time.map(|time| time / 10),
+        ..options.limits
+    };
     let nets = &instance.schematic.nets;
-    let conflict = (0..nets.len()).filter(|&net| conflict.nets.contains(&nets[net].name)).take(MOST_NETS).collect();
-    let mut adviser = Adviser { solver: Solver::for_advice(options, limits), instance, conflict, pushes_left: 0 };
-    let kinds = [Adviser::other_sizes, Adviser::other_lengths, Adviser::other_port, Adviser::fewer_nets];
+    let conflict = (0..nets.len())
+        .filter(|&net| conflict.nets.contains(&nets[net].name))
+        .take(MOST_NETS)
+        .collect();
+    let mut adviser = Adviser {
+        solver: Solver::for_advice(options, limits),
+        instance,
+        conflict,
+        pushes_left: 0,
+    };
+    let kinds = [
+        Adviser::other_sizes,
+        Adviser::other_lengths,
+        Adviser::other_port,
+        Adviser::fewer_nets,
+    ];
     let advice = |kind: fn(&mut _) -> Option<String>| {
         adviser.pushes_left = PUSHES;
         kind(&mut adviser)
     };
-    kinds.into_iter().skip(2 * usize::from(has_lengths)).filter_map(advice).map(|line| plain(&line)).collect()
+    kinds
+        .into_iter()
+        .skip(2 * usize::from(has_lengths))
+        .filter_map(advice)
+        .map(|line| plain(&line))
+        .collect()
 }
 
 impl Adviser<'_> {
     /// The answer to the problem as `change` leaves it, while there is work left to spend.
     fn answer(&mut self, change: impl FnOnce(&mut Problem)) -> Option<Solution> {
-        self.pushes_left =
-            self.pushes_left.checked_sub(BUILDING_PUSHES.at(self.instance.schematic.nets.len() as u64))?;
+        self.pushes_left = self
+            .pushes_left
+            .checked_sub(BUILDING_PUSHES.at(self.instance.schematic.nets.len() as u64))?;
         let solution = self.solver.solve(&self.instance.changed(change).ok()?);
         self.pushes_left = self.pushes_left.saturating_sub(solution.stats.pushes);
         Some(solution)
     }
 
     fn routes(&mut self, change: impl FnOnce(&mut Problem)) -> bool {
-        self.answer(change).is_some_and(|solution| solution.status == Status::Routed)
+        self.answer(change)
+            .is_some_and(|solution| solution.status == Status::Routed)
     }
 
-    /// The nearest values below `least` and above `most` at which `change` makes the problem route, each `in_words`.
+    /// The nearest values below `least` and above `most` at which `change` makes the problem route,
+    /// each `in_words`.
     fn nearest(
         &mut self,
         [least, most]: [i64; 2],
@@ -80,7 +118,10 @@ impl Adviser<'_> {
     fn other_sizes(&mut self) -> Option<String> {
         let instance = self.instance;
         let conflict = self.conflict.clone();
-        let mut involved = instance.sizes.iter().filter(|size| size.concerns(&instance.schematic, &conflict));
+        let mut involved = instance
+            .sizes
+            .iter()
+            .filter(|size| size.concerns(&instance.schematic, &conflict));
         involved.find_map(|size| self.other_size(size))
     }
 
@@ -88,15 +129,25 @@ impl Adviser<'_> {
         let instance = self.instance;
         let sum = &size.sums(&instance.schematic)[0];
         let capacity = instance.graph().capacity() as i64;
-        let resize = |problem: &mut Problem, length| _ = problem.devices[size.device].resize(size.number, length);
+        let resize = |problem: &mut Problem, length| {
+            _ = problem.devices[size.device].resize(size.number, length)
+        };
         let in_words = |length: i64| match size.target.zip(instance.pass_ps()) {
             Some(_) if length == 0 => "length 0".into(),
             Some((Target { quantity, .. }, pass_ps)) => {
-                format!("{} {} (length {length})", rounded(quantity.of(length, pass_ps)), quantity.unit())
+                format!(
+                    "{} {} (length {length})",
+                    rounded(quantity.of(length, pass_ps)),
+                    quantity.unit()
+                )
             }
             None => length.to_string(),
         };
-        let lengths = self.nearest([sum.least.min(capacity), sum.most.max(-capacity)], resize, in_words)?;
+        let lengths = self.nearest(
+            [sum.least.min(capacity), sum.most.max(-capacity)],
+            resize,
+            in_words,
+        )?;
         let device = quoted(instance.problem().devices[size.device].name());
         Some(format!("it routes with device {device} at {lengths}"))
     }
@@ -104,11 +155,19 @@ impl Adviser<'_> {
     fn other_lengths(&mut self) -> Option<String> {
         let problem = self.instance.problem();
         // The nets of devices come after the problem's own.
-        let own_nets: Vec<_> = self.conflict.iter().copied().filter(|&net| net < problem.nets.len()).collect();
-        let mut paths =
-            own_nets.into_iter().flat_map(|net| (0..problem.nets[net].sinks.len()).map(move |sink| (net, sink)));
+        let own_nets: Vec<_> = self
+            .conflict
+            .iter()
+            .copied()
+            .filter(|&net| net < problem.nets.len())
+            .collect();
+        let mut paths = own_nets
+            .into_iter()
+            .flat_map(|net| (0..problem.nets[net].sinks.len()).map(move |sink| (net, sink)));
         let of_a_path = paths.find_map(|path| self.other_length(path));
-        of_a_path.or_else(|| (0..problem.relations.len()).find_map(|relation| self.other_relation(relation)))
+        of_a_path.or_else(|| {
+            (0..problem.relations.len()).find_map(|relation| self.other_relation(relation))
+        })
     }
 
     fn other_length(&mut self, (net, sink): PathId) -> Option<String> {
@@ -118,26 +177,50 @@ impl Adviser<'_> {
         if !self.routes(|problem| problem.nets[net].sinks[sink].length = None) {
             return None;
         }
-        let set =
-            |problem: &mut Problem, length| problem.nets[net].sinks[sink].length = Some(Length::exact(length as u32));
-        let lengths = self.nearest([least.into(), most.into()], set, |length| length.to_string())?;
-        let which = if sinks.len() > 1 { format!(", sink {}", sinks[sink].pin) } else { String::new() };
-        Some(format!("it routes with net {}{which} at length {lengths}", quoted(name)))
+        let set = |problem: &mut Problem, length| {
+            problem.nets[net].sinks[sink].length = Some(Length::exact(length as u32))
+        };
+        let lengths = self.nearest([least.into(), most.into()], set, |length| {
+            length.to_string()
+        })?;
+        let which = if sinks.len() > 1 {
+            format!(", sink {}", sinks[sink].pin)
+        } else {
+            String::new()
+        };
+        Some(format!(
+            "it routes with net {}{which} at length {lengths}",
+            quoted(name)
+        ))
     }
 
     fn other_relation(&mut self, index: usize) -> Option<String> {
         let relation = &self.instance.problem().relations[index];
-        let is_in_conflict =
-            |name: &str| self.conflict.iter().any(|&net| self.instance.schematic.nets[net].name == name);
-        if !relation.add.iter().chain(&relation.subtract).all(|path| is_in_conflict(&path.net)) {
+        let is_in_conflict = |name: &str| {
+            self.conflict
+                .iter()
+                .any(|&net| self.instance.schematic.nets[net].name == name)
+        };
+        if !relation
+            .add
+            .iter()
+            .chain(&relation.subtract)
+            .all(|path| is_in_conflict(&path.net))
+        {
             return None;
         }
         let set = |problem: &mut Problem, length| {
             problem.relations[index].least = length as i32;
             problem.relations[index].most = length as i32;
         };
-        let lengths = self.nearest([relation.least.into(), relation.most.into()], set, |length| length.to_string())?;
-        Some(format!("it routes with relations[{index}] at length {lengths}"))
+        let lengths = self.nearest(
+            [relation.least.into(), relation.most.into()],
+            set,
+            |length| length.to_string(),
+        )?;
+        Some(format!(
+            "it routes with relations[{index}] at length {lengths}"
+        ))
     }
 
     /// Tries the ports next to each of the conflict's, the nearest of all first.
@@ -146,18 +229,35 @@ impl Adviser<'_> {
         let nets = &self.instance.schematic.nets;
         let mut moves = Vec::new();
         for &net in &self.conflict {
-            for old in nets[net].pins().filter_map(Anchor::arc).filter(|&pin| graph.is_port(pin)) {
-                let others = graph.ports().iter().filter(|new| new.waveguide() != old.waveguide());
-                moves.extend(
-                    others.map(|&new| (graph.lookahead.spot(old).spacing(graph.lookahead.spot(new)), net, old, new)),
-                );
+            for old in nets[net]
+                .pins()
+                .filter_map(Anchor::arc)
+                .filter(|&pin| graph.is_port(pin))
+            {
+                let others = graph
+                    .ports()
+                    .iter()
+                    .filter(|new| new.waveguide() != old.waveguide());
+                moves.extend(others.map(|&new| {
+                    (
+                        graph.lookahead.spot(old).spacing(graph.lookahead.spot(new)),
+                        net,
+                        old,
+                        new,
+                    )
+                }));
             }
         }
         moves.sort_unstable();
-        let (_, net, old, new) =
-            moves.into_iter().find(|&(.., old, new)| self.routes(|it| move_pin(it, graph, old, new)))?;
+        let (_, net, old, new) = moves
+            .into_iter()
+            .find(|&(.., old, new)| self.routes(|it| move_pin(it, graph, old, new)))?;
         let name = quoted(&nets[net].name);
-        Some(format!("it routes with net {name} at port {} instead of {}", graph.pin(new), graph.pin(old)))
+        Some(format!(
+            "it routes with net {name} at port {} instead of {}",
+            graph.pin(new),
+            graph.pin(old)
+        ))
     }
 
     /// Leaves out a net or a device of each conflict in turn. For the first, it tries each.
@@ -165,24 +265,45 @@ impl Adviser<'_> {
         let instance = self.instance;
         let problem = instance.problem();
         let owner = |name: &str| {
-            let net = instance.schematic.nets.iter().position(|net| net.name == name)?;
-            Some(instance.devices[net].map_or(name, |device| problem.devices[device].name()).to_owned())
+            let net = instance
+                .schematic
+                .nets
+                .iter()
+                .position(|net| net.name == name)?;
+            Some(
+                instance.devices[net]
+                    .map_or(name, |device| problem.devices[device].name())
+                    .to_owned(),
+            )
         };
         let total = problem.nets.len() + problem.devices.len();
-        let first = self.conflict.iter().filter_map(|&net| owner(&instance.schematic.nets[net].name));
+        let first = self
+            .conflict
+            .iter()
+            .filter_map(|&net| owner(&instance.schematic.nets[net].name));
         let mut open: VecDeque<_> = first.map(|name| vec![name]).collect();
-        while let Some(dropped) = open.pop_front().filter(|dropped| dropped.len() < total && self.pushes_left > 0) {
+        while let Some(dropped) = open
+            .pop_front()
+            .filter(|dropped| dropped.len() < total && self.pushes_left > 0)
+        {
             let solution = self.answer(|problem| {
                 problem.nets.retain(|net| !dropped.contains(&net.name));
-                problem.devices.retain(|device| !dropped.iter().any(|name| name == device.name()));
+                problem
+                    .devices
+                    .retain(|device| !dropped.iter().any(|name| name == device.name()));
             });
             let Some(solution) = solution else { continue };
             if solution.status == Status::Routed {
                 let names = listed(dropped.iter().map(|name| quoted(name)).collect());
-                return Some(format!("{} of the {total} route without {names}", total - dropped.len()));
+                return Some(format!(
+                    "{} of the {total} route without {names}",
+                    total - dropped.len()
+                ));
             }
             let blamed = solution.conflict.iter().flat_map(|conflict| &conflict.nets);
-            let next = blamed.take(if dropped.len() < 2 { MOST_NETS } else { 1 }).filter_map(|net| owner(net));
+            let next = blamed
+                .take(if dropped.len() < 2 { MOST_NETS } else { 1 })
+                .filter_map(|net| owner(net));
             open.extend(next.map(|name| [&dropped[..], &[name]].concat()));
         }
         None
@@ -191,10 +312,20 @@ impl Adviser<'_> {
 
 /// Puts every pin that is at the port `old` at the port `new`.
 fn move_pin(problem: &mut Problem, graph: &Graph, old: ArcId, new: ArcId) {
-    let of_nets =
-        problem.nets.iter_mut().flat_map(|net| net.sinks.iter_mut().map(|sink| &mut sink.pin).chain([&mut net.source]));
-    for pin in of_nets.chain(problem.devices.iter_mut().flat_map(|device| device.pins_mut())) {
-        if *pin == graph.pin(old) || matches!(*pin, Pin::Arc(name) if graph.arc(name) == Some(old)) {
+    let of_nets = problem.nets.iter_mut().flat_map(|net| {
+        net.sinks
+            .iter_mut()
+            .map(|sink| &mut sink.pin)
+            .chain([&mut net.source])
+    });
+    for pin in of_nets.chain(
+        problem
+            .devices
+            .iter_mut()
+            .flat_map(|device| device.pins_mut()),
+    ) {
+        if *pin == graph.pin(old) || matches!(*pin, Pin::Arc(name) if graph.arc(name) == Some(old))
+        {
             *pin = graph.pin(new);
         }
     }

@@ -1,7 +1,9 @@
-//! Positions for a graph that has none, such that distances on the page come near those along its edges.
+//! Positions for a graph that has none, such that distances on the page come near those along its
+//! edges.
 //!
-//! A start by pivot MDS (Brandes and Pich) gets the outline right, and stochastic descent on the stress (Zheng, Pawar
-//! and Goodman) the details. Each node is held only to those near it and to a few pivots, so the time is linear.
+//! A start by pivot MDS (Brandes and Pich) gets the outline right, and stochastic descent on the
+//! stress (Zheng, Pawar and Goodman) the details. Each node is held only to those near it and to a
+//! few pivots, so the time is linear.
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -20,8 +22,18 @@ struct Care {
     shuffles: bool,
 }
 
-const FULL_CARE: Care = Care { pivots: 24, neighbours: 60, rounds: 40, shuffles: true };
-const LEAST_CARE: Care = Care { pivots: 5, neighbours: 8, rounds: 8, shuffles: false };
+const FULL_CARE: Care = Care {
+    pivots: 24,
+    neighbours: 60,
+    rounds: 40,
+    shuffles: true,
+};
+const LEAST_CARE: Care = Care {
+    pivots: 5,
+    neighbours: 8,
+    rounds: 8,
+    shuffles: false,
+};
 /// Beyond so many nodes, each gets less care. A page shows few details of such a graph.
 const NODES_IN_FULL: usize = 4000;
 /// A small graph can afford this many pairs.
@@ -33,10 +45,12 @@ const POWER_ITERATIONS: u32 = 60;
 const GAP: f64 = 3.0;
 
 impl Care {
-    /// The whole takes about the same time for any number of `nodes`, until each is down to the least care.
+    /// The whole takes about the same time for any number of `nodes`, until each is down to the
+    /// least care.
     fn for_graph(nodes: usize) -> Self {
         let share = (NODES_IN_FULL as f64 / nodes as f64).sqrt();
-        let scaled = |least: usize, full: usize| ((share * full as f64) as usize).clamp(least, full);
+        let scaled =
+            |least: usize, full: usize| ((share * full as f64) as usize).clamp(least, full);
         Self {
             pivots: scaled(LEAST_CARE.pivots, FULL_CARE.pivots),
             neighbours: scaled(LEAST_CARE.neighbours, FULL_CARE.neighbours).max(PAIRS / nodes),
@@ -46,12 +60,15 @@ impl Care {
     }
 }
 
-/// A position for each node, with edges about 1 long. The nodes `2 k` and `2 k + 1` are the ends of a coupler.
-/// Pieces that are not connected stand side by side.
+/// A position for each node, with edges about 1 long. The nodes `2 k` and `2 k + 1` are the ends of
+/// a coupler. Pieces that are not connected stand side by side.
 pub(super) fn arrange(edges: &[Vec<usize>]) -> Vec<Point> {
     let mut points = vec![Point::default(); edges.len()];
     let mut is_placed = vec![false; edges.len()];
-    let mut walker = Walker { edges, seen: vec![false; edges.len()] };
+    let mut walker = Walker {
+        edges,
+        seen: vec![false; edges.len()],
+    };
     let row_width = 2.0 * (edges.len() as f64).sqrt();
     let mut corner = Point::default();
     let mut row_height = 0.0f64;
@@ -59,11 +76,18 @@ pub(super) fn arrange(edges: &[Vec<usize>]) -> Vec<Point> {
         if is_placed[start] {
             continue;
         }
-        let piece: Vec<_> = walker.nearest(start, usize::MAX).into_iter().map(|(node, _)| node).collect();
+        let piece: Vec<_> = walker
+            .nearest(start, usize::MAX)
+            .into_iter()
+            .map(|(node, _)| node)
+            .collect();
         arrange_piece(&piece, &mut walker, &mut points);
         let (low, high) = bounds(piece.iter().map(|&node| points[node]));
         if corner.x > row_width {
-            corner = Point { x: 0.0, y: corner.y + row_height + GAP };
+            corner = Point {
+                x: 0.0,
+                y: corner.y + row_height + GAP,
+            };
             row_height = 0.0;
         }
         for node in piece {
@@ -88,7 +112,9 @@ impl Walker<'_> {
         let mut next = 0;
         self.seen[start] = true;
         while let Some(&(node, distance)) = found.get(next).filter(|_| found.len() < count) {
-            let unseen = self.edges[node].iter().filter(|&&other| !std::mem::replace(&mut self.seen[other], true));
+            let unseen = self.edges[node]
+                .iter()
+                .filter(|&&other| !std::mem::replace(&mut self.seen[other], true));
             found.extend(unseen.map(|&other| (other, distance + 1.0)));
             next += 1;
         }
@@ -98,7 +124,12 @@ impl Walker<'_> {
 }
 
 fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point]) {
-    let Care { pivots, neighbours, rounds, shuffles } = Care::for_graph(walker.edges.len());
+    let Care {
+        pivots,
+        neighbours,
+        rounds,
+        shuffles,
+    } = Care::for_graph(walker.edges.len());
     let mut sorted = piece.to_vec();
     sorted.sort_unstable();
     // Two nodes, and how far apart they should be.
@@ -106,21 +137,43 @@ fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point])
     let mut columns = Vec::new();
     let mut gaps = vec![f64::INFINITY; piece.len()];
     for _ in 0..pivots.min(piece.len()) {
-        let pivot = sorted[(0..gaps.len()).max_by(|&a, &b| gaps[a].total_cmp(&gaps[b])).unwrap_or(0)];
+        let pivot = sorted[(0..gaps.len())
+            .max_by(|&a, &b| gaps[a].total_cmp(&gaps[b]))
+            .unwrap_or(0)];
         let mut reached = walker.nearest(pivot, usize::MAX);
         reached.sort_unstable_by_key(|&(node, _)| node);
-        gaps.iter_mut().zip(&reached).for_each(|(gap, &(_, distance))| *gap = gap.min(distance));
-        pairs.extend(reached.iter().filter(|it| it.0 != pivot).map(|&(node, distance)| (node, pivot, distance)));
-        columns.push(reached.into_iter().map(|(_, distance)| distance * distance).collect());
+        gaps.iter_mut()
+            .zip(&reached)
+            .for_each(|(gap, &(_, distance))| *gap = gap.min(distance));
+        pairs.extend(
+            reached
+                .iter()
+                .filter(|it| it.0 != pivot)
+                .map(|&(node, distance)| (node, pivot, distance)),
+        );
+        columns.push(
+            reached
+                .into_iter()
+                .map(|(_, distance)| distance * distance)
+                .collect(),
+        );
     }
     for &node in piece {
-        pairs.extend(walker.nearest(node, neighbours)[1..].iter().map(|&(other, distance)| (node, other, distance)));
+        pairs.extend(
+            walker.nearest(node, neighbours)[1..]
+                .iter()
+                .map(|&(other, distance)| (node, other, distance)),
+        );
     }
     let rng = &mut ChaCha8Rng::seed_from_u64(0);
     let [xs, ys] = principal_axes(columns);
-    sorted.iter().zip(xs.into_iter().zip(ys)).for_each(|(&node, (x, y))| points[node] = Point { x, y });
+    sorted
+        .iter()
+        .zip(xs.into_iter().zip(ys))
+        .for_each(|(&node, (x, y))| points[node] = Point { x, y });
     let total = |of: &dyn Fn(&(usize, usize, f64)) -> f64| pairs.iter().map(of).sum::<f64>();
-    let scale = total(&|pair| pair.2) / total(&|&(a, b, _)| (points[a] - points[b]).norm()).max(1e-9);
+    let scale =
+        total(&|pair| pair.2) / total(&|&(a, b, _)| (points[a] - points[b]).norm()).max(1e-9);
     for &node in piece {
         // Nodes that the pivots cannot tell apart must not start on one spot.
         let [x, y] = [(); 2].map(|()| rng.below(1000) as f64 / 5000.0);
@@ -133,7 +186,8 @@ fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point])
         }
         for &(a, b, distance) in &pairs {
             let gap = points[a] - points[b];
-            let shift = gap.unit() * ((step / (distance * distance)).min(1.0) * (gap.norm() - distance) / 2.0);
+            let shift = gap.unit()
+                * ((step / (distance * distance)).min(1.0) * (gap.norm() - distance) / 2.0);
             points[a] = points[a] - shift;
             points[b] = points[b] + shift;
         }
@@ -164,14 +218,24 @@ fn principal_axes(mut columns: Vec<Vec<f64>>) -> [Vec<f64>; 2] {
     }
     let mut axes = [vec![0.0; nodes], vec![0.0; nodes]];
     for index in 0..2 {
-        let mut axis: Vec<_> = (0..nodes).map(|node| ((node * (index + 2)) % 7) as f64 - 3.0).collect();
+        let mut axis: Vec<_> = (0..nodes)
+            .map(|node| ((node * (index + 2)) % 7) as f64 - 3.0)
+            .collect();
         for _ in 0..POWER_ITERATIONS {
             let weights: Vec<_> = columns.iter().map(|column| dot(column, &axis)).collect();
             axis = (0..nodes)
-                .map(|node| columns.iter().zip(&weights).map(|(it, weight)| it[node] * weight).sum())
+                .map(|node| {
+                    columns
+                        .iter()
+                        .zip(&weights)
+                        .map(|(it, weight)| it[node] * weight)
+                        .sum()
+                })
                 .collect();
             let along_first = dot(&axis, &axes[0]);
-            axis.iter_mut().zip(&axes[0]).for_each(|(value, first)| *value -= along_first * first);
+            axis.iter_mut()
+                .zip(&axes[0])
+                .for_each(|(value, first)| *value -= along_first * first);
             let norm = dot(&axis, &axis).sqrt().max(1e-9);
             axis.iter_mut().for_each(|value| *value /= norm);
         }
@@ -179,7 +243,11 @@ fn principal_axes(mut columns: Vec<Vec<f64>>) -> [Vec<f64>; 2] {
     }
     // Each axis is stretched by the root of its weight, which keeps a long chip long.
     axes.map(|axis| {
-        let stretch = columns.iter().map(|column| dot(column, &axis).powi(2)).sum::<f64>().powf(0.25);
+        let stretch = columns
+            .iter()
+            .map(|column| dot(column, &axis).powi(2))
+            .sum::<f64>()
+            .powf(0.25);
         axis.into_iter().map(|value| value * stretch).collect()
     })
 }

@@ -6,28 +6,49 @@ use super::picture::{Entry, PAGE_WIDTH, Picture, badge, colour, cut_short, short
 use crate::hash::{IntMap, IntSet};
 use crate::mesh::{ArcId, CouplerName, Graph};
 use crate::problem::{
-    Anchor, CouplerSetting, CouplerState, Instance, Paths, PlacedSplitter, RoutedNet, Solution, settings,
+    Anchor, CouplerSetting, CouplerState, Instance, Paths, PlacedSplitter, RoutedNet, Solution,
+    settings,
 };
 use crate::text::{plain, wrapped};
 
 const REASON_WIDTH: usize = 64;
 const DRAIN: &str = "#777";
 
-/// A routing with its coupler states, faults and a legend. Of an `unknown` one it shows the partial routing, and of
-/// an `infeasible` one the pins of the conflict. A large mesh is cut down to the part that is used.
+/// A routing with its coupler states, faults and a legend. Of an `unknown` one it shows the partial
+/// routing, and of an `infeasible` one the pins of the conflict. A large mesh is cut down to the
+/// part that is used.
 pub fn draw_routing(instance: &Instance, solution: &Solution) -> String {
     let graph = instance.graph();
     let on_mesh = |net: &RoutedNet| {
-        let paths: Paths =
-            net.paths.iter().map(|path| graph.path(path).filter(|it| !it.is_empty())).collect::<Option<_>>()?;
+        let paths: Paths = net
+            .paths
+            .iter()
+            .map(|path| graph.path(path).filter(|it| !it.is_empty()))
+            .collect::<Option<_>>()?;
         (!paths.is_empty()).then(|| (net.clone(), paths))
     };
-    let nets = solution.partial.as_ref().map_or(&solution.nets, |partial| &partial.nets);
+    let nets = solution
+        .partial
+        .as_ref()
+        .map_or(&solution.nets, |partial| &partial.nets);
     let (nets, routes): (Vec<_>, Vec<_>) = nets.iter().filter_map(on_mesh).unzip();
-    let drains: Paths = solution.drains.iter().filter_map(|drain| graph.path(&drain.path)).collect();
+    let drains: Paths = solution
+        .drains
+        .iter()
+        .filter_map(|drain| graph.path(&drain.path))
+        .collect();
     let settings = settings(instance, &nets, &solution.drains);
-    let states = settings.iter().map(|setting| (setting.coupler, setting.state)).collect();
-    let used = routes.iter().flatten().chain(&drains).flatten().copied().filter(|_| solution.partial.is_none());
+    let states = settings
+        .iter()
+        .map(|setting| (setting.coupler, setting.state))
+        .collect();
+    let used = routes
+        .iter()
+        .flatten()
+        .chain(&drains)
+        .flatten()
+        .copied()
+        .filter(|_| solution.partial.is_none());
     let mut picture = Picture::new(graph, &states, &used.collect::<Vec<_>>());
     let legend = vec![
         draw_drains(&mut picture, &drains),
@@ -37,10 +58,25 @@ pub fn draw_routing(instance: &Instance, solution: &Solution) -> String {
     ];
     let mut legend: Vec<_> = legend.into_iter().map(cut_short).collect();
     legend[..3].rotate_left(1);
-    let reason: Vec<_> = plain(solution.reason.as_deref().unwrap_or("")).split_whitespace().map(shortened).collect();
-    legend.extend(wrapped(&reason.join(" "), REASON_WIDTH).into_iter().map(|line| vec![(String::new(), line)]));
-    let verdict = solution.wire_length.map_or(solution.status.to_string(), |wire| format!("wire length {wire}"));
-    let title = format!("{}: {verdict}{}", shortened(&solution.name), if picture.is_detail { " (detail)" } else { "" });
+    let reason: Vec<_> = plain(solution.reason.as_deref().unwrap_or(""))
+        .split_whitespace()
+        .map(shortened)
+        .collect();
+    legend.extend(
+        wrapped(&reason.join(" "), REASON_WIDTH)
+            .into_iter()
+            .map(|line| vec![(String::new(), line)]),
+    );
+    let verdict = solution
+        .wire_length
+        .map_or(solution.status.to_string(), |wire| {
+            format!("wire length {wire}")
+        });
+    let title = format!(
+        "{}: {verdict}{}",
+        shortened(&solution.name),
+        if picture.is_detail { " (detail)" } else { "" }
+    );
     picture.finish(title.trim_start_matches(": "), legend, PAGE_WIDTH)
 }
 
@@ -49,19 +85,35 @@ fn swatch(colour: &str, dashes: &str) -> String {
 }
 
 fn dashes(width: f64) -> String {
-    format!(r#"stroke-dasharray="{:.1} {:.1}""#, 0.6 * width, 1.8 * width)
+    format!(
+        r#"stroke-dasharray="{:.1} {:.1}""#,
+        0.6 * width,
+        1.8 * width
+    )
 }
 
 fn draw_drains(picture: &mut Picture<'_>, drains: &[Vec<ArcId>]) -> Vec<Entry> {
     for path in drains {
         picture.path(path, 0, DRAIN, &dashes(picture.line_width()));
-        path.last().into_iter().for_each(|&outlet| picture.port_label(outlet, 7.5, DRAIN));
+        path.last()
+            .into_iter()
+            .for_each(|&outlet| picture.port_label(outlet, 7.5, DRAIN));
     }
-    Vec::from_iter(drains.first().map(|_| (swatch(DRAIN, &dashes(2.6)), "drain of spare light".into())))
+    Vec::from_iter(
+        drains
+            .first()
+            .map(|_| (swatch(DRAIN, &dashes(2.6)), "drain of spare light".into())),
+    )
 }
 
-/// Each branch of a tree has a colour and a tag of its own, from where it parts with those before it.
-fn draw_nets(picture: &mut Picture<'_>, graph: &Graph, nets: &[RoutedNet], routes: &[Paths]) -> Vec<Entry> {
+/// Each branch of a tree has a colour and a tag of its own, from where it parts with those before
+/// it.
+fn draw_nets(
+    picture: &mut Picture<'_>,
+    graph: &Graph,
+    nets: &[RoutedNet],
+    routes: &[Paths],
+) -> Vec<Entry> {
     let mut legend = Vec::new();
     let mut badges = Vec::new();
     let mut drawn = IntSet::default();
@@ -91,59 +143,128 @@ fn draw_nets(picture: &mut Picture<'_>, graph: &Graph, nets: &[RoutedNet], route
             badges.extend((!is_port_alone).then(|| (path[tagged], badge(colour, &tag))));
         }
     }
-    badges.into_iter().for_each(|(arc, badge)| picture.mark(picture.middle(arc), &badge));
-    let pins = routes.iter().flat_map(|paths| paths.iter().map(|path| path[path.len() - 1]).chain([paths[0][0]]));
+    badges
+        .into_iter()
+        .for_each(|(arc, badge)| picture.mark(picture.middle(arc), &badge));
+    let pins = routes.iter().flat_map(|paths| {
+        paths
+            .iter()
+            .map(|path| path[path.len() - 1])
+            .chain([paths[0][0]])
+    });
     pins.for_each(|pin| picture.port_label(pin, 7.5, "#222"));
     legend
 }
 
 /// Gives every coupler that splits its ratio, and a tag if it has a name.
-fn draw_splitters(picture: &mut Picture<'_>, graph: &Graph, solution: &Solution, all: &[CouplerSetting]) -> Vec<Entry> {
-    let tags: IntMap<CouplerName, usize> = solution.splitters.iter().map(|it| it.coupler).zip(1..).collect();
-    for setting in all.iter().filter(|setting| setting.state == CouplerState::Partial) {
+fn draw_splitters(
+    picture: &mut Picture<'_>,
+    graph: &Graph,
+    solution: &Solution,
+    all: &[CouplerSetting],
+) -> Vec<Entry> {
+    let tags: IntMap<CouplerName, usize> = solution
+        .splitters
+        .iter()
+        .map(|it| it.coupler)
+        .zip(1..)
+        .collect();
+    for setting in all
+        .iter()
+        .filter(|setting| setting.state == CouplerState::Partial)
+    {
         let entries = graph.layout.entries(setting.coupler);
-        let Some(frame) = entries.and_then(|arcs| picture.geometry.frame_ahead(arcs[0])) else { continue };
-        let tag = tags.get(&setting.coupler).map_or(String::new(), |number| format!("S{number} "));
+        let Some(frame) = entries.and_then(|arcs| picture.geometry.frame_ahead(arcs[0])) else {
+            continue;
+        };
+        let tag = tags
+            .get(&setting.coupler)
+            .map_or(String::new(), |number| format!("S{number} "));
         if picture.zoom > 1.5 {
-            picture.mark(frame.middle, r##"<circle r="3" fill="#f0e442" stroke="#222" stroke-width="0.7"/>"##);
+            picture.mark(
+                frame.middle,
+                r##"<circle r="3" fill="#f0e442" stroke="#222" stroke-width="0.7"/>"##,
+            );
         }
         let text = format!("{tag}{:.0}%", 100.0 * setting.ratio);
         picture.label_beside(frame.middle + frame.aside * 6.0, frame.aside, &text);
     }
     let entry = |(number, splitter): (usize, &PlacedSplitter)| {
         let tag = format!(r#"<text y="3.2" font-size="9.5" font-weight="bold">S{number}</text>"#);
-        (tag, format!("{} at {}", shortened(&splitter.name), shortened(&splitter.coupler.to_string())))
+        (
+            tag,
+            format!(
+                "{} at {}",
+                shortened(&splitter.name),
+                shortened(&splitter.coupler.to_string())
+            ),
+        )
     };
     (1..).zip(&solution.splitters).map(entry).collect()
 }
 
 /// The pins of each net of the conflict, joined by a straight line where both are known.
-fn draw_conflict(picture: &mut Picture<'_>, instance: &Instance, solution: &Solution) -> Vec<Entry> {
+fn draw_conflict(
+    picture: &mut Picture<'_>,
+    instance: &Instance,
+    solution: &Solution,
+) -> Vec<Entry> {
     let schematic = &instance.schematic;
     let names = solution.conflict.as_ref().map_or(&[][..], |it| &it.nets);
     let names: HashSet<_> = names.iter().collect();
     let mut legend = Vec::new();
-    for (index, net) in schematic.nets.iter().filter(|net| names.contains(&net.name)).enumerate() {
+    for (index, net) in schematic
+        .nets
+        .iter()
+        .filter(|net| names.contains(&net.name))
+        .enumerate()
+    {
         let colour = colour(index);
         let width = picture.line_width();
         let place = |pin: Anchor| match pin.terminal() {
-            Some(it) => Some(picture.geometry.frame_ahead(schematic.splitters[it.splitter].at?[0])?.middle),
+            Some(it) => Some(
+                picture
+                    .geometry
+                    .frame_ahead(schematic.splitters[it.splitter].at?[0])?
+                    .middle,
+            ),
             None => pin.arc().map(|arc| picture.middle(arc)),
         };
         let places = Vec::from_iter(net.pins().map(place));
         let badge = badge(colour, &(index + 1).to_string());
         for (from, to) in places[1..].iter().filter_map(|&sink| places[0].zip(sink)) {
-            picture.body += &format!("<path d=\"M{from}L{to}\" {} {}/>\n", stroke(colour, width), dashes(width));
+            picture.body += &format!(
+                "<path d=\"M{from}L{to}\" {} {}/>\n",
+                stroke(colour, width),
+                dashes(width)
+            );
         }
         for arc in net.pins().filter_map(Anchor::arc) {
             picture.path(&[arc], 0, colour, "");
             picture.port_label(arc, 7.5, "#222");
         }
-        let halfway = places[0].zip(places[1]).map(|(from, to)| from + (to - from) * 0.3);
-        halfway.or(places.iter().find_map(|&it| it)).into_iter().for_each(|at| picture.mark(at, &badge));
-        let lengths: Vec<_> = net.sinks.iter().take(8).filter_map(|sink| Some(sink.length?.to_string())).collect();
-        let asked = if lengths.is_empty() { String::new() } else { format!(": length {}", lengths.join(", ")) };
-        legend.push((swatch(colour, &dashes(2.6)) + &badge, shortened(&net.name) + &asked));
+        let halfway = places[0]
+            .zip(places[1])
+            .map(|(from, to)| from + (to - from) * 0.3);
+        halfway
+            .or(places.iter().find_map(|&it| it))
+            .into_iter()
+            .for_each(|at| picture.mark(at, &badge));
+        let lengths: Vec<_> = net
+            .sinks
+            .iter()
+            .take(8)
+            .filter_map(|sink| Some(sink.length?.to_string()))
+            .collect();
+        let asked = if lengths.is_empty() {
+            String::new()
+        } else {
+            format!(": length {}", lengths.join(", "))
+        };
+        legend.push((
+            swatch(colour, &dashes(2.6)) + &badge,
+            shortened(&net.name) + &asked,
+        ));
     }
     legend
 }

@@ -1,5 +1,5 @@
-//! What a routing means on a chip: coupler settings, a netlist for simulation, and a picture; and the way back from
-//! settings to light.
+//! What a routing means on a chip: coupler settings, a netlist for simulation, and a picture; and
+//! the way back from settings to light.
 
 mod arrange;
 mod draw_mesh;

@@ -11,7 +11,8 @@ const LEGEND_ENTRIES: usize = 48;
 const MARGIN: f64 = 26.0;
 /// Room for two columns of the legend.
 const LEAST_WIDTH: f64 = 400.0;
-/// A mesh up to this wide is drawn at full size, and whole. Of a wider one, only the part in use is shown.
+/// A mesh up to this wide is drawn at full size, and whole.
+/// Of a wider one, only the part in use is shown.
 const FULL_SIZE: f64 = 750.0;
 /// A larger picture is scaled down to this, and its marks and legend up again to stay readable.
 pub(super) const PAGE_WIDTH: f64 = 1000.0;
@@ -20,10 +21,34 @@ pub(super) const PAGE_WIDTH: f64 = 1000.0;
 const COUPLERS: [[&str; 5]; 7] = [
     ["idle", "unused", "#fff", "#c4c4c4", ""],
     ["bar", "bar", "#e4e4e4", "#555", "M-8-2.8h16M-8 2.8h16"],
-    ["cross", "cross", "#cfe3f3", "#555", "M-8-2.8L8 2.8M-8 2.8L8-2.8"],
-    ["partial", "partial, % crossing", "#f0e442", "#222", "M-8-2.8h16M-8 2.8h16M-8-2.8L8 2.8M-8 2.8L8-2.8"],
-    ["stuck-bar", "stuck in bar", "#f6c9c0", "#b2182b", "M-8-2.8h16M-8 2.8h16"],
-    ["stuck-cross", "stuck in cross", "#f6c9c0", "#b2182b", "M-8-2.8L8 2.8M-8 2.8L8-2.8"],
+    [
+        "cross",
+        "cross",
+        "#cfe3f3",
+        "#555",
+        "M-8-2.8L8 2.8M-8 2.8L8-2.8",
+    ],
+    [
+        "partial",
+        "partial, % crossing",
+        "#f0e442",
+        "#222",
+        "M-8-2.8h16M-8 2.8h16M-8-2.8L8 2.8M-8 2.8L8-2.8",
+    ],
+    [
+        "stuck-bar",
+        "stuck in bar",
+        "#f6c9c0",
+        "#b2182b",
+        "M-8-2.8h16M-8 2.8h16",
+    ],
+    [
+        "stuck-cross",
+        "stuck in cross",
+        "#f6c9c0",
+        "#b2182b",
+        "M-8-2.8L8 2.8M-8 2.8L8-2.8",
+    ],
     ["dead", "dead", "#67001f", "#67001f", ""],
 ];
 
@@ -45,12 +70,22 @@ pub(super) struct Picture<'a> {
 }
 
 pub(super) fn shortened(name: &str) -> String {
-    if name.chars().count() > 40 { name.chars().take(39).chain(['…']).collect() } else { name.into() }
+    if name.chars().count() > 40 {
+        name.chars().take(39).chain(['…']).collect()
+    } else {
+        name.into()
+    }
 }
 
 pub(super) fn cut_short(mut entries: Vec<Entry>) -> Vec<Entry> {
     if entries.len() > LEGEND_ENTRIES {
-        entries.splice(LEGEND_ENTRIES.., [(String::new(), format!("and {} more", entries.len() - LEGEND_ENTRIES))]);
+        entries.splice(
+            LEGEND_ENTRIES..,
+            [(
+                String::new(),
+                format!("and {} more", entries.len() - LEGEND_ENTRIES),
+            )],
+        );
     }
     entries
 }
@@ -65,16 +100,27 @@ pub(super) fn stroke(colour: &str, width: f64) -> String {
 
 /// A short `tag` in a ring, which tells paths apart once the colours repeat.
 pub(super) fn badge(colour: &str, tag: &str) -> String {
-    let (radius, size) = if tag.len() < 3 { (5.0, 6.4) } else { (6.5, 17.0 / tag.len() as f64) };
-    let ring = format!(r##"<circle r="{radius}" fill="#fff" stroke="{colour}" stroke-width="1.6"/>"##);
-    format!(r#"{ring}<text y="{:.1}" font-size="{size:.1}">{tag}</text>"#, 0.35 * size)
+    let (radius, size) = if tag.len() < 3 {
+        (5.0, 6.4)
+    } else {
+        (6.5, 17.0 / tag.len() as f64)
+    };
+    let ring =
+        format!(r##"<circle r="{radius}" fill="#fff" stroke="{colour}" stroke-width="1.6"/>"##);
+    format!(
+        r#"{ring}<text y="{:.1}" font-size="{size:.1}">{tag}</text>"#,
+        0.35 * size
+    )
 }
 
 fn group(curves: &[Curve], attributes: &str) -> String {
     let mut group = format!("<g {attributes}>");
     // Parsers limit the length of one attribute.
     for curves in curves.chunks(1000) {
-        let outline: String = curves.iter().map(|Curve([a, b, c, d])| format!("M{a}C{b} {c} {d}")).collect();
+        let outline: String = curves
+            .iter()
+            .map(|Curve([a, b, c, d])| format!("M{a}C{b} {c} {d}"))
+            .collect();
         group += &format!("<path d=\"{outline}\"/>\n");
     }
     group + "</g>"
@@ -82,18 +128,34 @@ fn group(curves: &[Curve], attributes: &str) -> String {
 
 impl<'a> Picture<'a> {
     /// The bare mesh, with couplers in their `states`. It shows at least the arcs in `focus`.
-    pub(super) fn new(graph: &'a Graph, states: &IntMap<CouplerName, CouplerState>, focus: &[ArcId]) -> Self {
+    pub(super) fn new(
+        graph: &'a Graph,
+        states: &IntMap<CouplerName, CouplerState>,
+        focus: &[ArcId],
+    ) -> Self {
         let geometry = Geometry::new(graph);
-        let curves: Vec<_> = graph.arcs().step_by(2).map(|arc| geometry.curve(arc)).collect();
+        let curves: Vec<_> = graph
+            .arcs()
+            .step_by(2)
+            .map(|arc| geometry.curve(arc))
+            .collect();
         let points = |curve: Curve| [curve.0[0], curve.middle().0, curve.0[3]];
         let side = |(low, high): (Point, Point)| (high.x - low.x).max(high.y - low.y);
         let whole = bounds(curves.iter().copied().flat_map(points));
         let used = bounds(focus.iter().flat_map(|&arc| points(geometry.curve(arc))));
-        let is_detail = !focus.is_empty() && side(whole) > FULL_SIZE && side(used) < 0.8 * side(whole);
+        let is_detail =
+            !focus.is_empty() && side(whole) > FULL_SIZE && side(used) < 0.8 * side(whole);
         let (low, high) = if is_detail { used } else { whole };
         let zoom = (side((low, high)) / FULL_SIZE).max(1.0);
-        let margin = Point { x: MARGIN, y: MARGIN } * zoom * if is_detail { 2.0 } else { 1.0 };
-        let mut body = group(&curves, r##"fill="none" stroke="#c4c4c4" stroke-width="0.9""##);
+        let margin = Point {
+            x: MARGIN,
+            y: MARGIN,
+        } * zoom
+            * if is_detail { 2.0 } else { 1.0 };
+        let mut body = group(
+            &curves,
+            r##"fill="none" stroke="#c4c4c4" stroke-width="0.9""##,
+        );
         let mut shown = [false; 7];
         for (coupler, frame) in graph.couplers().zip(&geometry.frames) {
             let kind = match (graph.fault(coupler), states.get(&coupler)) {
@@ -104,9 +166,20 @@ impl<'a> Picture<'a> {
             let id = COUPLERS[kind][0];
             let middle = frame.middle;
             let angle = frame.along.degrees();
-            body += &format!("<use xlink:href=\"#{id}\" transform=\"translate({middle})rotate({angle:.0})\"/>\n");
+            body += &format!(
+                "<use xlink:href=\"#{id}\" transform=\"translate({middle})rotate({angle:.0})\"/>\n"
+            );
         }
-        Self { graph, geometry, body, low: low - margin, high: high + margin, zoom, is_detail, shown }
+        Self {
+            graph,
+            geometry,
+            body,
+            low: low - margin,
+            high: high + margin,
+            zoom,
+            is_detail,
+            shown,
+        }
     }
 
     pub(super) fn label(&mut self, at: Point, size: f64, colour: &str, text: &str) {
@@ -114,9 +187,17 @@ impl<'a> Picture<'a> {
         (self.low, self.high) = bounds([self.low, self.high, at - half * 1.2, at + half * 1.2]);
         let size = size * self.zoom.sqrt();
         let text = xml(text);
-        let start = format!(r#"<text x="{:.1}" y="{:.1}" font-size="{size:.1}""#, at.x, at.y + 0.35 * size);
-        let halo = format!(r##"fill="#fff" stroke="#fff" stroke-width="{:.1}" stroke-linejoin="round""##, size / 4.0);
-        self.body += &format!("{start} {halo}>{text}</text>{start} fill=\"{colour}\">{text}</text>\n");
+        let start = format!(
+            r#"<text x="{:.1}" y="{:.1}" font-size="{size:.1}""#,
+            at.x,
+            at.y + 0.35 * size
+        );
+        let halo = format!(
+            r##"fill="#fff" stroke="#fff" stroke-width="{:.1}" stroke-linejoin="round""##,
+            size / 4.0
+        );
+        self.body +=
+            &format!("{start} {halo}>{text}</text>{start} fill=\"{colour}\">{text}</text>\n");
     }
 
     /// A small label that begins at `edge` and lies in `direction` from it.
@@ -127,7 +208,10 @@ impl<'a> Picture<'a> {
     }
 
     fn half_extent(&self, size: f64, text: &str) -> Point {
-        Point { x: 0.29 * text.chars().count() as f64, y: 0.5 } * (size * self.zoom.sqrt())
+        Point {
+            x: 0.29 * text.chars().count() as f64,
+            y: 0.5,
+        } * (size * self.zoom.sqrt())
     }
 
     /// Names the port that `arc` lies on, if it does.
@@ -135,7 +219,13 @@ impl<'a> Picture<'a> {
         if let Some(number) = self.graph.port_number(arc) {
             let inward = self.graph.ports()[number as usize];
             let name = shortened(&self.graph.pin(arc).to_string());
-            self.label(self.geometry.port_label(inward, self.half_extent(size, &name)), size, colour, &name);
+            self.label(
+                self.geometry
+                    .port_label(inward, self.half_extent(size, &name)),
+                size,
+                colour,
+                &name,
+            );
         }
     }
 
@@ -143,18 +233,26 @@ impl<'a> Picture<'a> {
         2.2 * self.zoom.powf(0.6).min(2.4)
     }
 
-    /// Draws `path` from its arc number `first` on, with arrows, and with `dashes` as further attributes.
+    /// Draws `path` from its arc number `first` on, with arrows, and with `dashes` as further
+    /// attributes.
     pub(super) fn path(&mut self, path: &[ArcId], first: usize, colour: &str, dashes: &str) {
-        let mut pen = first.checked_sub(1).map(|last| self.geometry.curve(path[last]));
+        let mut pen = first
+            .checked_sub(1)
+            .map(|last| self.geometry.curve(path[last]));
         let mut outline = String::new();
         let mut arrows = String::new();
         let stroke = stroke(colour, self.line_width());
         for (position, &arc) in path.iter().enumerate().skip(first) {
             let curve @ Curve([start, one, other, end]) = self.geometry.curve(arc);
             if position == first || position % 500 == 0 {
-                outline += &format!("\"/><path {stroke} {dashes} d=\"M{}", pen.map_or(start, |pen| pen.0[3]));
+                outline += &format!(
+                    "\"/><path {stroke} {dashes} d=\"M{}",
+                    pen.map_or(start, |pen| pen.0[3])
+                );
             }
-            if let Some((Curve([.., from]), frame)) = pen.zip(self.geometry.frame_ahead(arc.opposite())) {
+            if let Some((Curve([.., from]), frame)) =
+                pen.zip(self.geometry.frame_ahead(arc.opposite()))
+            {
                 let pull = frame.along * (frame.along.dot(start - from) / 2.0);
                 outline += &format!("C{} {} {start}", from + pull, start - pull);
             }
@@ -169,18 +267,26 @@ impl<'a> Picture<'a> {
             }
             pen = Some(curve);
         }
-        self.body += &outline.strip_prefix("\"/>").map_or(String::new(), |outline| format!("{outline}\"/>\n"));
+        self.body += &outline
+            .strip_prefix("\"/>")
+            .map_or(String::new(), |outline| format!("{outline}\"/>\n"));
         self.body += &format!("<g fill=\"{colour}\">{arrows}</g>\n");
     }
 
     /// Draws the waveguides of `arcs`, each on its own.
     pub(super) fn waveguides(&mut self, arcs: impl Iterator<Item = ArcId>, attributes: &str) {
-        self.body += &group(&Vec::from_iter(arcs.map(|arc| self.geometry.curve(arc))), attributes);
+        self.body += &group(
+            &Vec::from_iter(arcs.map(|arc| self.geometry.curve(arc))),
+            attributes,
+        );
     }
 
     /// Puts `shape` at a point, in a size that stays readable.
     pub(super) fn mark(&mut self, at: Point, shape: &str) {
-        self.body += &format!("<g transform=\"translate({at})scale({:.1})\">{shape}</g>\n", self.zoom.powf(0.6));
+        self.body += &format!(
+            "<g transform=\"translate({at})scale({:.1})\">{shape}</g>\n",
+            self.zoom.powf(0.6)
+        );
     }
 
     pub(super) fn middle(&self, arc: ArcId) -> Point {
@@ -188,31 +294,61 @@ impl<'a> Picture<'a> {
     }
 
     /// Adds the title and the groups of the legend below, and wraps it all up.
-    pub(super) fn finish(self, title: &str, mut legend: Vec<Vec<Entry>>, page_width: f64) -> String {
+    pub(super) fn finish(
+        self,
+        title: &str,
+        mut legend: Vec<Vec<Entry>>,
+        page_width: f64,
+    ) -> String {
         let couplers = COUPLERS.iter().zip(self.shown).filter(|(_, shown)| *shown);
         legend.push(
-            couplers.map(|([id, text, ..], _)| (format!(r##"<use xlink:href="#{id}"/>"##), text.to_string())).collect(),
+            couplers
+                .map(|([id, text, ..], _)| {
+                    (format!(r##"<use xlink:href="#{id}"/>"##), text.to_string())
+                })
+                .collect(),
         );
-        let text_width = |text: &str| 44.0 + text.chars().map(|c| if c.is_ascii() { 5.3 } else { 9.5 }).sum::<f64>();
-        let widest = legend.iter().flatten().map(|(_, text)| text_width(text)).fold(1.2 * text_width(title), f64::max);
-        let width = ((self.high.x - self.low.x) / self.zoom).max(widest + 20.0).max(LEAST_WIDTH);
+        let text_width = |text: &str| {
+            44.0 + text
+                .chars()
+                .map(|c| if c.is_ascii() { 5.3 } else { 9.5 })
+                .sum::<f64>()
+        };
+        let widest = legend
+            .iter()
+            .flatten()
+            .map(|(_, text)| text_width(text))
+            .fold(1.2 * text_width(title), f64::max);
+        let width = ((self.high.x - self.low.x) / self.zoom)
+            .max(widest + 20.0)
+            .max(LEAST_WIDTH);
         let mut key = format!(
             r#"<text x="14" y="6" font-size="11" font-weight="bold" text-anchor="start">{}</text>"#,
             xml(title)
         );
         let mut y = if title.is_empty() { -10.0 } else { 8.0 };
         for group in &legend {
-            let column = group.iter().map(|(_, text)| text_width(text)).fold(1.0, f64::max);
+            let column = group
+                .iter()
+                .map(|(_, text)| text_width(text))
+                .fold(1.0, f64::max);
             for row in group.chunks((((width - 14.0) / column) as usize).max(1)) {
                 y += 16.0;
-                for (x, (swatch, text)) in (0..).map(|place| 26.0 + column * f64::from(place)).zip(row) {
-                    let text =
-                        format!(r#"<text x="17" y="3.2" font-size="9.5" text-anchor="start">{}</text>"#, xml(text));
+                for (x, (swatch, text)) in
+                    (0..).map(|place| 26.0 + column * f64::from(place)).zip(row)
+                {
+                    let text = format!(
+                        r#"<text x="17" y="3.2" font-size="9.5" text-anchor="start">{}</text>"#,
+                        xml(text)
+                    );
                     key += &format!("<g transform=\"translate({x:.0} {y})\">{swatch}{text}</g>\n");
                 }
             }
         }
-        let backdrop = format!(r##"<rect y="-6" width="{width:.0}" height="{:.0}" fill="#fff"/>"##, y + 24.0);
+        let backdrop = format!(
+            r##"<rect y="-6" width="{width:.0}" height="{:.0}" fill="#fff"/>"##,
+            y + 24.0
+        );
         let width = width * self.zoom;
         let height = self.high.y - self.low.y + (y + 16.0) * self.zoom;
         let left = (self.low.x + self.high.x - width) / 2.0;

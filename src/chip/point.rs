@@ -13,7 +13,10 @@ impl Add for Point {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self { x: self.x + other.x, y: self.y + other.y }
+        Self {
+            x: self.x + other.x,
+            y: self.y + other.y,
+        }
     }
 }
 
@@ -29,7 +32,10 @@ impl Mul<f64> for Point {
     type Output = Self;
 
     fn mul(self, factor: f64) -> Self {
-        Self { x: self.x * factor, y: self.y * factor }
+        Self {
+            x: self.x * factor,
+            y: self.y * factor,
+        }
     }
 }
 
@@ -54,19 +60,40 @@ impl Point {
 
     /// Its direction; to the right if it has none.
     pub(super) fn unit(self) -> Self {
-        if self.norm() > 1e-9 { self * (1.0 / self.norm()) } else { Self { x: 1.0, y: 0.0 } }
+        if self.norm() > 1e-9 {
+            self * (1.0 / self.norm())
+        } else {
+            Self { x: 1.0, y: 0.0 }
+        }
     }
 
     /// A quarter turn anticlockwise, as seen in the picture.
     pub(super) fn left(self) -> Self {
-        Self { x: self.y, y: -self.x }
+        Self {
+            x: self.y,
+            y: -self.x,
+        }
     }
 }
 
 /// The top left and the bottom right of `points`.
 pub(super) fn bounds(points: impl IntoIterator<Item = Point>) -> (Point, Point) {
-    let far = Point { x: f64::INFINITY, y: f64::INFINITY };
-    points.into_iter().fold((far, far * -1.0), |(low, high), at| {
-        (Point { x: low.x.min(at.x), y: low.y.min(at.y) }, Point { x: high.x.max(at.x), y: high.y.max(at.y) })
-    })
+    let far = Point {
+        x: f64::INFINITY,
+        y: f64::INFINITY,
+    };
+    points
+        .into_iter()
+        .fold((far, far * -1.0), |(low, high), at| {
+            (
+                Point {
+                    x: low.x.min(at.x),
+                    y: low.y.min(at.y),
+                },
+                Point {
+                    x: high.x.max(at.x),
+                    y: high.y.max(at.y),
+                },
+            )
+        })
 }

@@ -3,7 +3,8 @@
 use crate::problem::Solution;
 use crate::text::{csv, csv_cell};
 
-/// The coupler settings of `solutions` as CSV, with the columns `problem`, `coupler`, `state` and `ratio`.
+/// The coupler settings of `solutions` as CSV, with the columns `problem`, `coupler`, `state` and
+/// `ratio`.
 pub fn settings_csv<'a>(solutions: impl IntoIterator<Item = &'a Solution>) -> String {
     let rows = solutions.into_iter().flat_map(|solution| {
         solution.couplers.iter().map(|setting| {

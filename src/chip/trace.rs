@@ -12,9 +12,10 @@ use crate::text::{plain, rounded, tidy};
 pub(super) const FAINTEST_ECHO: f64 = 1e-6;
 const ECHOES_IN_WORDS: usize = 4;
 
-/// The light from one source. Powers are shares of what enters, and add up as if the light were incoherent:
-/// the settings say nothing of phases. That is exact where light gets to an end by one way only. Where ways meet,
-/// a laser's light interferes, and the sum need not even be its mean over all phases.
+/// The light from one source. Powers are shares of what enters, and add up as if the light were
+/// incoherent: the settings say nothing of phases. That is exact where light gets to an end by one
+/// way only. Where ways meet, a laser's light interferes, and the sum need not even be its mean
+/// over all phases.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Trace {
@@ -24,7 +25,8 @@ pub struct Trace {
     pub ends: Vec<TraceEnd>,
     /// What the couplers on the way absorb.
     pub absorbed: f64,
-    /// What was still going round when it was too faint to follow, or had been followed for too long.
+    /// What was still going round when it was too faint to follow, or had been followed for too
+    /// long.
     pub untraced: f64,
     /// The arcs that it passes, in the order in which it first gets to them.
     pub arcs: Vec<LitArc>,
@@ -60,8 +62,12 @@ pub enum EndKind {
     Unset,
 }
 
-const END_KINDS: [(&str, EndKind); 4] =
-    [("port", EndKind::Port), ("blind", EndKind::Blind), ("dead", EndKind::Dead), ("unset", EndKind::Unset)];
+const END_KINDS: [(&str, EndKind); 4] = [
+    ("port", EndKind::Port),
+    ("blind", EndKind::Blind),
+    ("dead", EndKind::Dead),
+    ("unset", EndKind::Unset),
+];
 keywords!(EndKind, "kind of end", END_KINDS);
 serialize_as_text!(EndKind);
 
@@ -110,8 +116,11 @@ impl fmt::Display for Trace {
         for end in &self.ends {
             let echo = |echo: &Echo| {
                 let delay = echo.delay_ps.map(|delay| format!("{} ps", tidy(delay)));
-                let notes =
-                    Vec::from_iter(delay.into_iter().chain((end.echoes.len() > 1).then(|| percent(echo.power))));
+                let notes = Vec::from_iter(
+                    delay
+                        .into_iter()
+                        .chain((end.echoes.len() > 1).then(|| percent(echo.power))),
+                );
                 if notes.is_empty() {
                     echo.length.to_string()
                 } else {
@@ -119,10 +128,25 @@ impl fmt::Display for Trace {
                 }
             };
             let more = (end.echoes.len() > ECHOES_IN_WORDS).then(|| "…".to_owned());
-            let echoes: Vec<_> = end.echoes.iter().take(ECHOES_IN_WORDS).map(echo).chain(more).collect();
-            writeln!(f, "  to {}: {} at length {}", plain(&end.place()), percent(end.power), echoes.join(", "))?;
+            let echoes: Vec<_> = end
+                .echoes
+                .iter()
+                .take(ECHOES_IN_WORDS)
+                .map(echo)
+                .chain(more)
+                .collect();
+            writeln!(
+                f,
+                "  to {}: {} at length {}",
+                plain(&end.place()),
+                percent(end.power),
+                echoes.join(", ")
+            )?;
         }
-        let rest = [(self.absorbed, "absorbed on the way"), (self.untraced, "still going round")];
+        let rest = [
+            (self.absorbed, "absorbed on the way"),
+            (self.untraced, "still going round"),
+        ];
         rest.into_iter()
             .filter(|it| it.0 >= FAINTEST_ECHO)
             .try_for_each(|(power, what)| writeln!(f, "  {what}: {}", percent(power)))

@@ -11,13 +11,15 @@ use crate::problem::{ChipState, Instance, Ratios, left_after};
 
 /// Light is followed until splitting alone has left less of it than this.
 const FAINTEST: f64 = 1e-12;
-/// The light from one source is followed for so many steps, or on a larger chip for one step an arc.
+/// The light from one source is followed for so many steps, or on a larger chip for one step an
+/// arc.
 const MOST_STEPS: usize = 2_000_000;
 const STEPS_PER_CHECK: usize = 1 << 16;
 /// No more echoes are listed for an end.
 const MOST_ECHOES: usize = 100;
 
-/// Follows the light that enters `chip` at `from`. Its faults and losses count, and its nets do not.
+/// Follows the light that enters `chip` at `from`.
+/// Its faults and losses count, and its nets do not.
 pub fn trace(chip: &Instance, state: &ChipState, from: Pin) -> Result<Trace> {
     Tracer::new(chip, state)?.follow(chip.source_arc(from)?)
 }
@@ -27,7 +29,8 @@ pub fn trace_ports(chip: &Instance, state: &ChipState) -> Result<Vec<Trace>> {
     traces(chip, state, &[])?.collect()
 }
 
-/// One trace after another: from each of `sources`, or if there are none, from each port whose light gets to a port.
+/// One trace after another: from each of `sources`, or if there are none, from each port whose
+/// light gets to a port.
 pub(crate) fn traces<'a>(
     chip: &'a Instance,
     state: &ChipState,
@@ -36,18 +39,29 @@ pub(crate) fn traces<'a>(
     let mut tracer = Tracer::new(chip, state)?;
     let are_named = !sources.is_empty();
     let arcs = match are_named {
-        true => sources.iter().map(|&pin| chip.source_arc(pin)).collect::<Result<_>>()?,
+        true => sources
+            .iter()
+            .map(|&pin| chip.source_arc(pin))
+            .collect::<Result<_>>()?,
         false => tracer.joined_ports(),
     };
     // The light of a joined port may still be too faint when it gets there.
-    let is_wanted = move |trace: &Trace| are_named || trace.ends.iter().any(|end| end.kind == EndKind::Port);
-    Ok(arcs.into_iter().map(move |arc| tracer.follow(arc)).filter(move |trace| trace.as_ref().map_or(true, is_wanted)))
+    let is_wanted =
+        move |trace: &Trace| are_named || trace.ends.iter().any(|end| end.kind == EndKind::Port);
+    Ok(arcs
+        .into_iter()
+        .map(move |arc| tracer.follow(arc))
+        .filter(move |trace| trace.as_ref().map_or(true, is_wanted)))
 }
 
 /// The share that crosses the coupler ahead of `arc`, or else why light goes no further.
 fn ratio_ahead(graph: &Graph, ratios: &Ratios, arc: ArcId) -> std::result::Result<f64, EndKind> {
     match (graph.coupler_key(arc), graph.fault_ahead(arc)) {
-        (None, _) => Err(if graph.is_blind(arc) { EndKind::Blind } else { EndKind::Port }),
+        (None, _) => Err(if graph.is_blind(arc) {
+            EndKind::Blind
+        } else {
+            EndKind::Port
+        }),
         (_, Some(FaultState::Dead)) => Err(EndKind::Dead),
         (_, Some(stuck)) => Ok(u8::from(stuck == FaultState::Cross).into()),
         (Some(key), None) => ratios.get(&key).copied().ok_or(EndKind::Unset),
@@ -55,10 +69,18 @@ fn ratio_ahead(graph: &Graph, ratios: &Ratios, arc: ArcId) -> std::result::Resul
 }
 
 /// The arcs that get some of the light on `arc`.
-pub(super) fn onward(graph: &Graph, ratios: &Ratios, arc: ArcId) -> impl Iterator<Item = ArcId> + use<> {
+pub(super) fn onward(
+    graph: &Graph,
+    ratios: &Ratios,
+    arc: ArcId,
+) -> impl Iterator<Item = ArcId> + use<> {
     let ways = graph.exits(arc).zip(ratio_ahead(graph, ratios, arc).ok());
-    let shares = ways.into_iter().flat_map(|(exits, ratio)| exits.into_iter().zip([1.0 - ratio, ratio]));
-    shares.filter(|&(_, share)| share > 0.0).map(|(exit, _)| exit)
+    let shares = ways
+        .into_iter()
+        .flat_map(|(exits, ratio)| exits.into_iter().zip([1.0 - ratio, ratio]));
+    shares
+        .filter(|&(_, share)| share > 0.0)
+        .map(|(exit, _)| exit)
 }
 
 #[derive(Clone, Copy, Default)]
@@ -70,7 +92,8 @@ struct Light {
 
 #[derive(Clone, Copy)]
 enum Ahead {
-    /// The nodes of its exits, bar first; the share that crosses; and the share that it does not absorb.
+    /// The nodes of its exits, bar first; the share that crosses; and the share that it does not
+    /// absorb.
     Coupler {
         exits: [u32; 2],
         ratio: f64,
@@ -116,10 +139,17 @@ struct Progress {
 impl<'a> Tracer<'a> {
     fn new(chip: &'a Instance, state: &ChipState) -> Result<Self> {
         let ratios = state.ratios(chip.graph())?;
-        Ok(Self { chip, ratios, nodes: Vec::new(), numbers: IntMap::default(), steps_unchecked: 0 })
+        Ok(Self {
+            chip,
+            ratios,
+            nodes: Vec::new(),
+            numbers: IntMap::default(),
+            steps_unchecked: 0,
+        })
     }
 
-    /// The ports from which a way leads to a port. Ways run in both directions, so one flood from all finds them.
+    /// The ports from which a way leads to a port. Ways run in both directions, so one flood from
+    /// all finds them.
     fn joined_ports(&self) -> Vec<ArcId> {
         let graph = self.chip.graph();
         let mut reached = IntSet::default();
@@ -127,12 +157,23 @@ impl<'a> Tracer<'a> {
         while let Some(arc) = open.pop() {
             open.extend(onward(graph, &self.ratios, arc).filter(|&exit| reached.insert(exit)));
         }
-        graph.ports().iter().copied().filter(|port| reached.contains(&port.opposite())).collect()
+        graph
+            .ports()
+            .iter()
+            .copied()
+            .filter(|port| reached.contains(&port.opposite()))
+            .collect()
     }
 
     fn follow(&mut self, source: ArcId) -> Result<Trace> {
         let mut progress = Progress::default();
-        let mut front = vec![(self.number(source), Light { power: 1.0, lossless: 1.0 })];
+        let mut front = vec![(
+            self.number(source),
+            Light {
+                power: 1.0,
+                lossless: 1.0,
+            },
+        )];
         let mut steps_left = MOST_STEPS.max(self.chip.graph().arc_count());
         while !front.is_empty() && front.len() <= steps_left {
             steps_left -= front.len();
@@ -142,7 +183,12 @@ impl<'a> Tracer<'a> {
                 self.step(node, light, &mut progress);
             }
             progress.lit[lit_before..].sort_unstable_by_key(|&node| self.nodes[node as usize].arc);
-            front.extend(progress.next.drain(..).map(|node| (node, take(&mut self.nodes[node as usize].arriving))));
+            front.extend(
+                progress
+                    .next
+                    .drain(..)
+                    .map(|node| (node, take(&mut self.nodes[node as usize].arriving))),
+            );
             progress.passes += 1;
         }
         progress.untraced += front.iter().map(|(_, light)| light.power).sum::<f64>();
@@ -172,7 +218,11 @@ impl<'a> Tracer<'a> {
         *node.carried.get_or_insert(0.0) += light.power;
         let arc = node.arc;
         match node.ahead.unwrap_or_else(|| self.look_ahead(number)) {
-            Ahead::Coupler { exits, ratio, passed } => {
+            Ahead::Coupler {
+                exits,
+                ratio,
+                passed,
+            } => {
                 let left = light.power * passed;
                 progress.absorbed += light.power - left;
                 for (exit, share) in [(exits[0], 1.0 - ratio), (exits[1], ratio)] {
@@ -198,8 +248,15 @@ impl<'a> Tracer<'a> {
         let ahead = match ratio_ahead(graph, &self.ratios, arc) {
             Ok(ratio) => {
                 let exits = graph.exits(arc).unwrap_or_default();
-                let passed = self.chip.loss_db_behind(&exits[..1]).map_or(1.0, left_after);
-                Ahead::Coupler { exits: exits.map(|exit| self.number(exit)), ratio, passed }
+                let passed = self
+                    .chip
+                    .loss_db_behind(&exits[..1])
+                    .map_or(1.0, left_after);
+                Ahead::Coupler {
+                    exits: exits.map(|exit| self.number(exit)),
+                    ratio,
+                    passed,
+                }
             }
             Err(kind) => Ahead::End(kind),
         };
@@ -209,7 +266,12 @@ impl<'a> Tracer<'a> {
 
     fn number(&mut self, arc: ArcId) -> u32 {
         *self.numbers.entry(arc).or_insert_with(|| {
-            self.nodes.push(Node { arc, ahead: None, arriving: Light::default(), carried: None });
+            self.nodes.push(Node {
+                arc,
+                ahead: None,
+                arriving: Light::default(),
+                carried: None,
+            });
             self.nodes.len() as u32 - 1
         })
     }
@@ -219,20 +281,38 @@ impl<'a> Tracer<'a> {
         let graph = self.chip.graph();
         let lit_arc = |&number: &u32| {
             let node = &mut self.nodes[number as usize];
-            LitArc { arc: graph.name(node.arc), power: node.carried.take().unwrap_or(0.0) }
+            LitArc {
+                arc: graph.name(node.arc),
+                power: node.carried.take().unwrap_or(0.0),
+            }
         };
         let arcs = progress.lit.iter().map(lit_arc).collect();
         let mut arrivals = Vec::from_iter(progress.arrivals);
         arrivals.sort_unstable_by_key(|&(arc, _)| arc);
-        let mut ends: Vec<_> = arrivals.iter().map(|(arc, (kind, all))| self.end(source, *arc, *kind, all)).collect();
+        let mut ends: Vec<_> = arrivals
+            .iter()
+            .map(|(arc, (kind, all))| self.end(source, *arc, *kind, all))
+            .collect();
         ends.sort_by(|a, b| b.power.total_cmp(&a.power));
-        let Progress { absorbed, untraced, .. } = progress;
-        Trace { from: graph.pin(source).to_string(), ends, absorbed, untraced, arcs }
+        let Progress {
+            absorbed, untraced, ..
+        } = progress;
+        Trace {
+            from: graph.pin(source).to_string(),
+            ends,
+            absorbed,
+            untraced,
+            arcs,
+        }
     }
 
     fn end(&self, source: ArcId, arc: ArcId, kind: EndKind, arrivals: &[(u32, f64)]) -> TraceEnd {
         let graph = self.chip.graph();
-        let pass_ps = self.chip.problem().coupler_pass.and_then(|pass| pass.delay_ps);
+        let pass_ps = self
+            .chip
+            .problem()
+            .coupler_pass
+            .and_then(|pass| pass.delay_ps);
         let echo = |&(passes, power): &(u32, f64)| Echo {
             length: (passes + graph.length(source) + graph.length(arc)).saturating_sub(1),
             delay_ps: pass_ps.map(|each| each * f64::from(passes)),
@@ -240,9 +320,20 @@ impl<'a> Tracer<'a> {
         };
         let powers = arrivals.iter().map(|&(_, power)| power);
         let strongest = powers.clone().fold(0.0, f64::max);
-        let strong = arrivals.iter().filter(|&&(_, power)| power >= FAINTEST_ECHO * strongest);
+        let strong = arrivals
+            .iter()
+            .filter(|&&(_, power)| power >= FAINTEST_ECHO * strongest);
         let echoes = strong.take(MOST_ECHOES).map(echo).collect();
-        let at = graph.layout.coupler_ahead(arc).map_or_else(|| graph.pin(arc).to_string(), |it| it.to_string());
-        TraceEnd { kind, at, arc: graph.name(arc), power: powers.sum(), echoes }
+        let at = graph
+            .layout
+            .coupler_ahead(arc)
+            .map_or_else(|| graph.pin(arc).to_string(), |it| it.to_string());
+        TraceEnd {
+            kind,
+            at,
+            arc: graph.name(arc),
+            power: powers.sum(),
+            echoes,
+        }
     }
 }

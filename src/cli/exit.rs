@@ -33,7 +33,10 @@ impl From<io::Error> for Stop {
         match cause.kind() {
             io::ErrorKind::BrokenPipe => Self::PipeClosed,
             kind => Self::Error(
-                Error::new(format!("cannot write it ({kind}); check that there is room")).in_file("standard output"),
+                Error::new(format!(
+                    "cannot write it ({kind}); check that there is room"
+                ))
+                .in_file("standard output"),
             ),
         }
     }
@@ -43,7 +46,13 @@ impl From<io::Error> for Stop {
 pub(super) struct Regardless<W>(pub(super) W);
 
 fn unless_closed<T>(result: io::Result<T>, instead: T) -> io::Result<T> {
-    result.or_else(|cause| if cause.kind() == io::ErrorKind::BrokenPipe { Ok(instead) } else { Err(cause) })
+    result.or_else(|cause| {
+        if cause.kind() == io::ErrorKind::BrokenPipe {
+            Ok(instead)
+        } else {
+            Err(cause)
+        }
+    })
 }
 
 impl<W: Write> Write for Regardless<W> {

@@ -33,7 +33,8 @@ pub(super) struct StrategyFlags {
     /// Multiplies meander's work on shortening a routing or a conflict; 0 takes the first it finds
     #[arg(long, value_name = "N", default_value_t = 1)]
     effort: u32,
-    /// Go on until the wire length or the loss is proved least, or a limit is reached (meander only)
+    /// Go on until the wire length or the loss is proved least, or a limit is reached (meander
+    /// only)
     #[arg(long)]
     optimal: bool,
     /// Turn off one of meander's stages; may be repeated. `lmroute stages` lists them
@@ -87,16 +88,28 @@ impl PhysicsFlags {
 
 fn strategy_help() -> String {
     let strategies = Strategy::builtin();
-    format!("One of {}", strategies.iter().map(Strategy::name).collect::<Vec<_>>().join(", "))
+    format!(
+        "One of {}",
+        strategies
+            .iter()
+            .map(Strategy::name)
+            .collect::<Vec<_>>()
+            .join(", ")
+    )
 }
 
 fn default_seconds() -> f64 {
-    Limits::default().time.map_or(f64::INFINITY, |time| time.as_secs_f64())
+    Limits::default()
+        .time
+        .map_or(f64::INFINITY, |time| time.as_secs_f64())
 }
 
 fn count(text: &str) -> Result<u64, &'static str> {
-    let in_short =
-        || text.parse::<f64>().ok().filter(|count| *count >= 0.0 && count.fract() == 0.0 && !text.contains('.'));
+    let in_short = || {
+        text.parse::<f64>()
+            .ok()
+            .filter(|count| *count >= 0.0 && count.fract() == 0.0 && !text.contains('.'))
+    };
     text.parse()
         .ok()
         .or_else(|| in_short().map(|count| count as u64))
@@ -108,9 +121,13 @@ fn stage(name: &str) -> crate::error::Result<String> {
 }
 
 fn parameter(text: &str) -> Result<(String, u64), String> {
-    let (name, value) = text.split_once('=').ok_or("write a name and a number, such as sat-share=4")?;
+    let (name, value) = text
+        .split_once('=')
+        .ok_or("write a name and a number, such as sat-share=4")?;
     let value = count(value.trim())?;
-    Tuning::default().set(name, value).map_err(|error| error.to_string())?;
+    Tuning::default()
+        .set(name, value)
+        .map_err(|error| error.to_string())?;
     Ok((name.into(), value))
 }
 
@@ -123,11 +140,17 @@ pub(super) fn physical(text: &str) -> Result<f64, String> {
 
 /// Puts the flags' figures for a coupler pass in place of the file's.
 pub(super) fn set_pass(entry: &mut Entry, delay_ps: Option<f64>, loss_db: Option<f64>) {
-    entry.problem.iter_mut().for_each(|problem| problem.set_pass(delay_ps, loss_db));
+    entry
+        .problem
+        .iter_mut()
+        .for_each(|problem| problem.set_pass(delay_ps, loss_db));
 }
 
 fn seconds(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|&seconds| seconds >= 0.0).ok_or("write a number of seconds, such as 0.5, or inf")
+    text.parse()
+        .ok()
+        .filter(|&seconds| seconds >= 0.0)
+        .ok_or("write a number of seconds, such as 0.5, or inf")
 }
 
 impl LimitFlags {

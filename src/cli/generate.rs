@@ -42,9 +42,19 @@ fn family_help() -> String {
         let flags: Vec<_> = family
             .defaults
             .iter()
-            .map(|(name, value)| format!("--{name} {}", value.replace("false", "")).trim_end().to_owned())
+            .map(|(name, value)| {
+                format!("--{name} {}", value.replace("false", ""))
+                    .trim_end()
+                    .to_owned()
+            })
             .collect();
-        help += &format!("  {:<11} {}\n  {:<11} {}\n", family.name, family.about, "", flags.join(", "));
+        help += &format!(
+            "  {:<11} {}\n  {:<11} {}\n",
+            family.name,
+            family.about,
+            "",
+            flags.join(", ")
+        );
     }
     help + "A number shown without a value is drawn for each problem unless you set it."
 }
@@ -54,15 +64,22 @@ struct ParameterFlags(Vec<(&'static str, String)>);
 
 impl clap::Args for ParameterFlags {
     fn augment_args(command: Command) -> Command {
-        command.next_help_heading("Parameters").args(PARAMETERS.map(|(name, help)| {
-            let flag =
-                Arg::new(name).long(name).value_parser(clap::value_parser!(String)).help(help).value_name("VALUE");
-            if ["impossible", "shuffle"].contains(&name) {
-                flag.action(clap::ArgAction::Set).num_args(0).default_missing_value("true")
-            } else {
-                flag
-            }
-        }))
+        command
+            .next_help_heading("Parameters")
+            .args(PARAMETERS.map(|(name, help)| {
+                let flag = Arg::new(name)
+                    .long(name)
+                    .value_parser(clap::value_parser!(String))
+                    .help(help)
+                    .value_name("VALUE");
+                if ["impossible", "shuffle"].contains(&name) {
+                    flag.action(clap::ArgAction::Set)
+                        .num_args(0)
+                        .default_missing_value("true")
+                } else {
+                    flag
+                }
+            }))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -73,7 +90,10 @@ impl clap::Args for ParameterFlags {
 impl clap::FromArgMatches for ParameterFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         Ok(Self(
-            PARAMETERS.iter().filter_map(|&(name, _)| Some((name, matches.get_one::<String>(name)?.clone()))).collect(),
+            PARAMETERS
+                .iter()
+                .filter_map(|&(name, _)| Some((name, matches.get_one::<String>(name)?.clone())))
+                .collect(),
         ))
     }
 

@@ -32,7 +32,10 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
-    let mut router = Router::new(Options { limits: args.limits.limits(), ..Options::default() });
+    let mut router = Router::new(Options {
+        limits: args.limits.limits(),
+        ..Options::default()
+    });
     let mut exit = Exit::Success;
     for mut entry in read_problems(&args.file)? {
         set_pass(&mut entry, args.delay_ps, None);
@@ -48,13 +51,20 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         };
         let connections = router.lengths(&instance, args.max_length);
         let devices = router.device_lengths(&instance, args.max_length);
-        if instance.problem().nets.iter().any(|net| connections.iter().all(|lengths| lengths.net != net.name)) {
+        if instance
+            .problem()
+            .nets
+            .iter()
+            .any(|net| connections.iter().all(|lengths| lengths.net != net.name))
+        {
             note(format_args!(
                 "note: {}: nets at splitters or at any port have no fixed ends, and are left out",
                 plain(&entry.name)
             ));
         }
-        if connections.iter().any(|it| !it.open.is_empty()) || devices.iter().any(|it| !it.open.is_empty()) {
+        if connections.iter().any(|it| !it.open.is_empty())
+            || devices.iter().any(|it| !it.open.is_empty())
+        {
             exit = exit.max(Exit::Negative);
         }
         if args.json {
@@ -64,20 +74,41 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
                 serde_json::json!({"name": entry.name, "connections": connections, "devices": devices})
             )?;
         } else {
-            connections.iter().try_for_each(|lengths| describe(&entry.name, instance.graph(), lengths, out))?;
-            devices.iter().try_for_each(|lengths| describe_device(&entry.name, &instance, lengths, out))?;
+            connections
+                .iter()
+                .try_for_each(|lengths| describe(&entry.name, instance.graph(), lengths, out))?;
+            devices
+                .iter()
+                .try_for_each(|lengths| describe_device(&entry.name, &instance, lengths, out))?;
         }
         out.flush()?;
     }
     Ok(exit)
 }
 
-fn describe(problem: &str, graph: &Graph, lengths: &Lengths, out: &mut impl Write) -> io::Result<()> {
+fn describe(
+    problem: &str,
+    graph: &Graph,
+    lengths: &Lengths,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let source = pin_name(graph, lengths.source);
     let sink = pin_name(graph, lengths.sink);
-    writeln!(out, "{}", plain(&format!("{problem}, net {}: {source} to {sink}", lengths.net)))?;
+    writeln!(
+        out,
+        "{}",
+        plain(&format!(
+            "{problem}, net {}: {source} to {sink}",
+            lengths.net
+        ))
+    )?;
     let period = graph.lookahead.period;
-    let residue = lengths.routed.iter().chain(&lengths.open).next().map(|length| length % period);
+    let residue = lengths
+        .routed
+        .iter()
+        .chain(&lengths.open)
+        .next()
+        .map(|length| length % period);
     let gaps: Vec<_> = lengths
         .impossible
         .iter()
@@ -85,12 +116,21 @@ fn describe(problem: &str, graph: &Graph, lengths: &Lengths, out: &mut impl Writ
         .filter(|length| residue.is_none_or(|residue| length % period == residue))
         .collect();
     let mut impossible = runs(&gaps, if residue.is_some() { period } else { 1 });
-    impossible.extend(lengths.impossible_from.map(|from| format!("{from} and above")));
+    impossible.extend(
+        lengths
+            .impossible_from
+            .map(|from| format!("{from} and above")),
+    );
     impossible.extend(residue.filter(|_| period > 1).map(|residue| match period {
         2 => format!("every {} length", ["odd", "even"][residue as usize]),
         _ => format!("every length that is not {residue} modulo {period}"),
     }));
-    lists(runs(&lengths.routed, period), impossible, runs(&lengths.open, period), out)
+    lists(
+        runs(&lengths.routed, period),
+        impossible,
+        runs(&lengths.open, period),
+        out,
+    )
 }
 
 fn describe_device(
@@ -99,8 +139,16 @@ fn describe_device(
     lengths: &DeviceLengths,
     out: &mut impl Write,
 ) -> io::Result<()> {
-    let which = if lengths.size > 0 { format!(", size {}", lengths.size + 1) } else { String::new() };
-    writeln!(out, "{}", plain(&format!("{problem}, device {}{which}", lengths.device)))?;
+    let which = if lengths.size > 0 {
+        format!(", size {}", lengths.size + 1)
+    } else {
+        String::new()
+    };
+    writeln!(
+        out,
+        "{}",
+        plain(&format!("{problem}, device {}{which}", lengths.device))
+    )?;
     let period = instance.graph().lookahead.period;
     let mut routed = runs(&lengths.routed, period);
     if let Some(pass_ps) = instance.pass_ps() {
@@ -109,20 +157,49 @@ fn describe_device(
             format!(
                 "{length} ({} ps{})",
                 tidy(delay),
-                if length > 0 { format!(", {} GHz", rounded(range)) } else { String::new() }
+                if length > 0 {
+                    format!(", {} GHz", rounded(range))
+                } else {
+                    String::new()
+                }
             )
         };
         routed = lengths.routed.iter().map(in_units).collect();
     }
-    let greatest =
-        [&lengths.routed, &lengths.impossible, &lengths.open].into_iter().flatten().max().copied().unwrap_or(0);
-    let impossible = Vec::from_iter((!lengths.impossible.is_empty()).then(|| format!("all others up to {greatest}")));
+    let greatest = [&lengths.routed, &lengths.impossible, &lengths.open]
+        .into_iter()
+        .flatten()
+        .max()
+        .copied()
+        .unwrap_or(0);
+    let impossible = Vec::from_iter(
+        (!lengths.impossible.is_empty()).then(|| format!("all others up to {greatest}")),
+    );
     lists(routed, impossible, runs(&lengths.open, period), out)
 }
 
-fn lists(routed: Vec<String>, impossible: Vec<String>, open: Vec<String>, out: &mut impl Write) -> io::Result<()> {
-    [("routes", routed), ("impossible", impossible), ("open", open)].into_iter().try_for_each(|(title, list)| {
-        writeln!(out, "  {title}: {}", if list.is_empty() { "none".into() } else { list.join("; ") })
+fn lists(
+    routed: Vec<String>,
+    impossible: Vec<String>,
+    open: Vec<String>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    [
+        ("routes", routed),
+        ("impossible", impossible),
+        ("open", open),
+    ]
+    .into_iter()
+    .try_for_each(|(title, list)| {
+        writeln!(
+            out,
+            "  {title}: {}",
+            if list.is_empty() {
+                "none".into()
+            } else {
+                list.join("; ")
+            }
+        )
     })
 }
 
@@ -130,7 +207,14 @@ fn lists(routed: Vec<String>, impossible: Vec<String>, open: Vec<String>, out: &
 fn runs(lengths: &[u32], step: u32) -> Vec<String> {
     let describe = |run: &[u32]| match run {
         [first, second, _, _, .., last] => format!("{first}, {second}, … {last}"),
-        _ => run.iter().map(u32::to_string).collect::<Vec<_>>().join(", "),
+        _ => run
+            .iter()
+            .map(u32::to_string)
+            .collect::<Vec<_>>()
+            .join(", "),
     };
-    lengths.chunk_by(|a, b| a + step == *b).map(describe).collect()
+    lengths
+        .chunk_by(|a, b| a + step == *b)
+        .map(describe)
+        .collect()
 }

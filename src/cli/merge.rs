@@ -23,7 +23,13 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let results = merge(&args.shards, &args.out, args.overwrite)?;
-    writeln!(out, "{}\n{} runs are in {}.", results.table(), results.rows().len(), args.out.display())?;
+    writeln!(
+        out,
+        "{}\n{} runs are in {}.",
+        results.table(),
+        results.rows().len(),
+        args.out.display()
+    )?;
     out.flush()?;
     Ok(judge(&results))
 }

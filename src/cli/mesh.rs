@@ -47,20 +47,45 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
-    let mut entries = args.file.as_deref().map(read_chips).transpose()?.unwrap_or_default();
-    entries.iter_mut().flat_map(|entry| &mut entry.problem).for_each(|problem| problem.losses.clear());
-    refuse_to_overwrite(&args.file, &entries, args.svg.iter().chain(&args.netlist).cloned())?;
+    let mut entries = args
+        .file
+        .as_deref()
+        .map(read_chips)
+        .transpose()?
+        .unwrap_or_default();
+    entries
+        .iter_mut()
+        .flat_map(|entry| &mut entry.problem)
+        .for_each(|problem| problem.losses.clear());
+    refuse_to_overwrite(
+        &args.file,
+        &entries,
+        args.svg.iter().chain(&args.netlist).cloned(),
+    )?;
     let mesh = match (args.modes, args.rows.zip(args.cols)) {
-        (Some(modes), _) => Mesh::new(args.lattice, Shape::FeedForward { modes, form: args.form }),
+        (Some(modes), _) => Mesh::new(
+            args.lattice,
+            Shape::FeedForward {
+                modes,
+                form: args.form,
+            },
+        ),
         (None, Some((rows, cols))) => Mesh::new(args.lattice, Shape::Rectangle { rows, cols }),
         (None, None) => Mesh::with_radius(args.lattice, args.radius),
     };
-    let instance = entries.first().map_or_else(|| Instance::new(Problem::new(mesh, Vec::new())), |it| it.instance())?;
+    let instance = entries.first().map_or_else(
+        || Instance::new(Problem::new(mesh, Vec::new())),
+        |it| it.instance(),
+    )?;
     let graph = instance.graph();
     let printed = print(args, graph, out);
     // The files are still wanted when nobody reads the rest.
-    args.netlist.iter().try_for_each(|path| write_whole(path, mesh_netlist(graph)))?;
-    args.svg.iter().try_for_each(|path| write_whole(path, draw_mesh(graph)))?;
+    args.netlist
+        .iter()
+        .try_for_each(|path| write_whole(path, mesh_netlist(graph)))?;
+    args.svg
+        .iter()
+        .try_for_each(|path| write_whole(path, draw_mesh(graph)))?;
     printed?;
     Ok(Exit::Success)
 }
@@ -79,11 +104,18 @@ fn print(args: &Args, graph: &Graph, out: &mut impl Write) -> io::Result<()> {
     } else if args.svg.is_none() && args.netlist.is_none() {
         out.write_all(draw_mesh(graph).as_bytes())?;
     } else {
-        let cells = if graph.cells().is_empty() { String::new() } else { format!("{} cells, ", graph.cells().len()) };
+        let cells = if graph.cells().is_empty() {
+            String::new()
+        } else {
+            format!("{} cells, ", graph.cells().len())
+        };
         let couplers = graph.couplers().count();
         let waveguides = graph.capacity();
         let ports = graph.ports().len();
-        writeln!(out, "{cells}{couplers} couplers, {waveguides} waveguides between couplers, {ports} ports")?;
+        writeln!(
+            out,
+            "{cells}{couplers} couplers, {waveguides} waveguides between couplers, {ports} ports"
+        )?;
     }
     out.flush()
 }

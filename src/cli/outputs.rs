@@ -1,4 +1,5 @@
-//! The files that a command writes. A slip of the fingers must not replace an input, or one output with another.
+//! The files that a command writes. A slip of the fingers must not replace an input, or one output
+//! with another.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -13,7 +14,11 @@ pub(super) fn refuse_to_overwrite<'a>(
     entries: &'a [Entry],
     outputs: impl IntoIterator<Item = PathBuf>,
 ) -> Result<()> {
-    let inputs: HashSet<_> = entries.iter().flat_map(|entry| &entry.named_files).chain(inputs).collect();
+    let inputs: HashSet<_> = entries
+        .iter()
+        .flat_map(|entry| &entry.named_files)
+        .chain(inputs)
+        .collect();
     let mut taken: HashSet<_> = inputs.into_iter().map(|path| destination(path)).collect();
     for output in outputs {
         if output.as_os_str() == "-" {
@@ -33,6 +38,8 @@ pub(super) fn numbered(path: &Path, index: usize, count: usize) -> PathBuf {
     }
     let mut name = path.file_stem().unwrap_or_default().to_owned();
     name.push(format!("-{}", index + 1));
-    path.extension().into_iter().for_each(|extension| name.extend([".".as_ref(), extension]));
+    path.extension()
+        .into_iter()
+        .for_each(|extension| name.extend([".".as_ref(), extension]));
     path.with_file_name(name)
 }

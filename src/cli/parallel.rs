@@ -9,16 +9,20 @@ enum News<R> {
     Done,
 }
 
-/// Hands each item to a worker that `new_worker` made for its thread. A worker gives any number of results, each as
-/// soon as it has it, and `take` gets them in the items' order. An error from `take` ends it once the items under way
-/// are done.
+/// Hands each item to a worker that `new_worker` made for its thread. A worker gives any number of
+/// results, each as soon as it has it, and `take` gets them in the items' order. An error from
+/// `take` ends it once the items under way are done.
 pub(super) fn map_in_order<T: Send, R: Send, E, W: FnMut(usize, T, &mut dyn FnMut(R))>(
     items: Vec<T>,
     jobs: usize,
     new_worker: impl Fn() -> W + Sync,
     mut take: impl FnMut(R) -> Result<(), E>,
 ) -> Result<(), E> {
-    let threads = if jobs.min(items.len()) > 1 { jobs.min(items.len()) } else { 0 };
+    let threads = if jobs.min(items.len()) > 1 {
+        jobs.min(items.len())
+    } else {
+        0
+    };
     let items = Mutex::new(items.into_iter().enumerate());
     let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
     std::thread::scope(|scope| {
@@ -29,11 +33,16 @@ pub(super) fn map_in_order<T: Send, R: Send, E, W: FnMut(usize, T, &mut dyn FnMu
             let work = move || {
                 let mut worker = new_worker();
                 std::iter::from_fn(next).try_for_each(|(index, item)| {
-                    worker(index, item, &mut |result| _ = sender.send((index, News::Result(result))));
+                    worker(index, item, &mut |result| {
+                        _ = sender.send((index, News::Result(result)))
+                    });
                     sender.send((index, News::Done)).ok()
                 })
             };
-            if std::thread::Builder::new().spawn_scoped(scope, work).is_err() {
+            if std::thread::Builder::new()
+                .spawn_scoped(scope, work)
+                .is_err()
+            {
                 break;
             }
         }

@@ -28,7 +28,16 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         ));
     }
     let folder = args.out.as_ref().unwrap_or(&args.dir);
-    results.write_report_with(folder, &ReportOptions { titles: !args.no_titles })?;
-    writeln!(out, "Wrote report.html, report.tex, figures/ and latex/ in {}", folder.display())?;
+    results.write_report_with(
+        folder,
+        &ReportOptions {
+            titles: !args.no_titles,
+        },
+    )?;
+    writeln!(
+        out,
+        "Wrote report.html, report.tex, figures/ and latex/ in {}",
+        folder.display()
+    )?;
     Ok(Exit::Success)
 }

@@ -13,7 +13,9 @@ use crate::error::{Error, Result};
 use crate::explain::summary::summary;
 use crate::options::{Observer, Options};
 use crate::output::write_whole;
-use crate::problem::{ChipState, Entry, Instance, Objective, Solution, Status, read_problems, read_states};
+use crate::problem::{
+    ChipState, Entry, Instance, Objective, Solution, Status, read_problems, read_states,
+};
 use crate::router::Router;
 use crate::text::plain;
 
@@ -37,13 +39,15 @@ pub(super) struct Args {
     /// Write the programmed mesh as a SAX netlist; numbered like --svg
     #[arg(long, value_name = "OUT.json")]
     sax: Option<PathBuf>,
-    /// Write a formula for any SAT solver, satisfiable exactly if the problem is; numbered like --svg
+    /// Write a formula for any SAT solver, satisfiable exactly if the problem is; numbered like
+    /// --svg
     #[arg(long, value_name = "OUT.cnf")]
     dimacs: Option<PathBuf>,
     /// What to keep low, in place of the file's: wire or loss
     #[arg(long, value_name = "WHAT")]
     objective: Option<Objective>,
-    /// Keep the routes that are still legal in an earlier solution, or in the chip's present settings
+    /// Keep the routes that are still legal in an earlier solution, or in the chip's present
+    /// settings
     #[arg(long, value_name = "FILE", conflicts_with = "search_svg")]
     keep: Option<PathBuf>,
     /// Let as few kept nets move as must
@@ -93,8 +97,11 @@ struct Solved {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
-    let options =
-        Options { may_move: args.may_move, count_stages: args.stages, ..args.strategy.options(args.limits.limits())? };
+    let options = Options {
+        may_move: args.may_move,
+        count_stages: args.stages,
+        ..args.strategy.options(args.limits.limits())?
+    };
     options.check(args.keep.is_some())?;
     let mut entries = read_problems(&args.file)?;
     args.physics.apply(&mut entries)?;
@@ -102,18 +109,31 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         problem.objective = args.objective.unwrap_or(problem.objective);
     }
     let count = entries.len();
-    let for_each_problem = [&args.svg, &args.search_svg, &args.sax, &args.dimacs].into_iter().flatten();
-    let outputs = for_each_problem.flat_map(|path| (0..count).map(|index| numbered(path, index, count)));
+    let for_each_problem = [&args.svg, &args.search_svg, &args.sax, &args.dimacs]
+        .into_iter()
+        .flatten();
+    let outputs =
+        for_each_problem.flat_map(|path| (0..count).map(|index| numbered(path, index, count)));
     let outputs: Vec<_> = outputs.chain(args.csv.clone()).collect();
     let writes_files = !outputs.is_empty();
-    refuse_to_overwrite(args.keep.iter().chain(&args.physics.losses).chain([&args.file]), &entries, outputs)?;
+    refuse_to_overwrite(
+        args.keep
+            .iter()
+            .chain(&args.physics.losses)
+            .chain([&args.file]),
+        &entries,
+        outputs,
+    )?;
     let states = &args.keep.as_ref().map(read_states).transpose()?;
     let new_worker = || {
         let mut router = Router::new(options.clone());
         let options = &options;
         move |index, entry: Entry, report: &mut dyn FnMut(Report)| {
             if args.verbose {
-                router.set_options(Options { observer: Some(logger(&entry.name)), ..options.clone() });
+                router.set_options(Options {
+                    observer: Some(logger(&entry.name)),
+                    ..options.clone()
+                });
             }
             let place = Place { index, count };
             match solve(args, &mut router, &entry, states.as_deref(), place) {
@@ -152,14 +172,19 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     match printed {
         // Success would claim the problems that were never tried.
         Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
-            return Ok(if left > 0 { exit.max(Exit::Negative) } else { exit });
+            return Ok(if left > 0 {
+                exit.max(Exit::Negative)
+            } else {
+                exit
+            });
         }
         printed => printed?,
     }
     match &args.csv {
-        Some(path) if programmed.is_empty() => {
-            note(format_args!("{} was not written: nothing was routed", path.display()))
-        }
+        Some(path) if programmed.is_empty() => note(format_args!(
+            "{} was not written: nothing was routed",
+            path.display()
+        )),
         Some(path) => write_whole(path, settings_csv(programmed.iter().map(Arc::as_ref)))?,
         None => {}
     }
@@ -182,7 +207,11 @@ fn solve(
         (None, Some(_)) => router.route_counting(&instance),
         (None, None) => (router.route(&instance), Vec::new()),
     };
-    Ok(Solved { instance, solution: solution.into(), pushes })
+    Ok(Solved {
+        instance,
+        solution: solution.into(),
+        pushes,
+    })
 }
 
 fn logger(problem: &str) -> Observer {
@@ -194,31 +223,60 @@ fn as_line(solution: &Solution) -> Vec<u8> {
     (solution.to_json() + "\n").into_bytes()
 }
 
-fn answer(args: &Args, router: &mut Router, Solved { instance, solution, .. }: &Solved) -> Report {
+fn answer(
+    args: &Args,
+    router: &mut Router,
+    Solved {
+        instance, solution, ..
+    }: &Solved,
+) -> Report {
     let text = if args.json {
         as_line(solution)
     } else {
         summary(instance, solution, router.ways_out(instance, solution)).into_bytes()
     };
-    Report::Answer { text, routed: (solution.status == Status::Routed).then(|| solution.clone()) }
+    Report::Answer {
+        text,
+        routed: (solution.status == Status::Routed).then(|| solution.clone()),
+    }
 }
 
 fn refuse(args: &Args, entry: &Entry, error: Error, report: &mut dyn FnMut(Report)) {
     let needs_line = args.json && entry.line.is_some();
-    let text = if needs_line { as_line(&Solution::invalid(&entry.name, &error)) } else { Vec::new() };
+    let text = if needs_line {
+        as_line(&Solution::invalid(&entry.name, &error))
+    } else {
+        Vec::new()
+    };
     report(Report::Error(error));
     report(Report::Answer { text, routed: None });
 }
 
 /// Writes the files that were asked for of each problem.
-fn export(args: &Args, router: &Router, solved: &Solved, place: Place, report: &mut dyn FnMut(Report)) {
-    let Solved { instance, solution, pushes } = solved;
-    let path_of = |flag: &Option<PathBuf>| flag.as_ref().map(|path| numbered(path, place.index, place.count));
+fn export(
+    args: &Args,
+    router: &Router,
+    solved: &Solved,
+    place: Place,
+    report: &mut dyn FnMut(Report),
+) {
+    let Solved {
+        instance,
+        solution,
+        pushes,
+    } = solved;
+    let path_of = |flag: &Option<PathBuf>| {
+        flag.as_ref()
+            .map(|path| numbered(path, place.index, place.count))
+    };
     let mut written = Vec::new();
     if let Some(path) = path_of(&args.sax) {
         match sax_netlist(instance, solution) {
             Ok(netlist) => written.push(write_whole(path, netlist)),
-            Err(why) => report(Report::Note(format!("{} was not written: {why}", path.display()))),
+            Err(why) => report(Report::Note(format!(
+                "{} was not written: {why}",
+                path.display()
+            ))),
         }
     }
     if let Some(path) = path_of(&args.svg) {
@@ -228,8 +286,14 @@ fn export(args: &Args, router: &Router, solved: &Solved, place: Place, report: &
         written.push(write_whole(path, draw_search(instance, solution, pushes)));
     }
     if let Some(path) = path_of(&args.dimacs) {
-        let formula = router.dimacs(instance).map_err(|error| error.in_file(path.display()));
+        let formula = router
+            .dimacs(instance)
+            .map_err(|error| error.in_file(path.display()));
         written.push(formula.and_then(|formula| write_whole(path, formula)));
     }
-    written.into_iter().filter_map(Result::err).map(Report::Error).for_each(report);
+    written
+        .into_iter()
+        .filter_map(Result::err)
+        .map(Report::Error)
+        .for_each(report);
 }

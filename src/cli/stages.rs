@@ -19,16 +19,34 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         writeln!(out, "{}", Tuning::catalogue())?;
         return Ok(Exit::Success);
     }
-    let stages = Tuning::stages()
-        .iter()
-        .map(|stage| [stage.name, if stage.is_optional { "yes" } else { "no" }, stage.purpose].map(String::from));
-    let header = [("stage", Align::Left), ("optional", Align::Left), ("what it does", Align::Left)];
+    let stages = Tuning::stages().iter().map(|stage| {
+        [
+            stage.name,
+            if stage.is_optional { "yes" } else { "no" },
+            stage.purpose,
+        ]
+        .map(String::from)
+    });
+    let header = [
+        ("stage", Align::Left),
+        ("optional", Align::Left),
+        ("what it does", Align::Left),
+    ];
     writeln!(out, "{}", columns(header, stages))?;
-    let parameters = Tuning::parameters()
-        .iter()
-        .map(|it| [it.name.into(), it.default.to_string(), format!("{} to {}", it.least, it.most), it.purpose.into()]);
-    let header =
-        [("parameter", Align::Left), ("default", Align::Right), ("range", Align::Left), ("what it is", Align::Left)];
+    let parameters = Tuning::parameters().iter().map(|it| {
+        [
+            it.name.into(),
+            it.default.to_string(),
+            format!("{} to {}", it.least, it.most),
+            it.purpose.into(),
+        ]
+    });
+    let header = [
+        ("parameter", Align::Left),
+        ("default", Align::Right),
+        ("range", Align::Left),
+        ("what it is", Align::Left),
+    ];
     write!(out, "{}", columns(header, parameters))?;
     Ok(Exit::Success)
 }

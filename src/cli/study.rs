@@ -34,10 +34,17 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let study = Study::load(&args.study, &[])?;
-    let name = args.shard.map_or(study.name().into(), |shard| format!("{}-{shard}", study.name()).replace('/', "-of-"));
-    let folder =
-        args.out.clone().unwrap_or_else(|| Path::new("out").join(name.replace(|c: char| !c.is_alphanumeric(), "-")));
-    let options = RunOptions { jobs: args.jobs.get(), shard: args.shard, overwrite: args.overwrite };
+    let name = args.shard.map_or(study.name().into(), |shard| {
+        format!("{}-{shard}", study.name()).replace('/', "-of-")
+    });
+    let folder = args.out.clone().unwrap_or_else(|| {
+        Path::new("out").join(name.replace(|c: char| !c.is_alphanumeric(), "-"))
+    });
+    let options = RunOptions {
+        jobs: args.jobs.get(),
+        shard: args.shard,
+        overwrite: args.overwrite,
+    };
     let bar = progress_bar();
     let results = study.run(&folder, &options, |done, total| {
         if bar.length().is_none() && done > 0 {
@@ -51,10 +58,16 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     });
     bar.finish_and_clear();
     let results = results?;
-    let mut invalid: Vec<_> =
-        results.rows().iter().filter(|row| row.status == Status::Invalid).map(|row| &row.reason).collect();
+    let mut invalid: Vec<_> = results
+        .rows()
+        .iter()
+        .filter(|row| row.status == Status::Invalid)
+        .map(|row| &row.reason)
+        .collect();
     invalid.dedup();
-    invalid.iter().for_each(|reason| note(format_args!("error: {reason}")));
+    invalid
+        .iter()
+        .for_each(|reason| note(format_args!("error: {reason}")));
     let table = results.table();
     let full = results.full_table();
     write!(out, "{}", if args.all { &full } else { &table })?;
@@ -63,21 +76,43 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     } else {
         format!("`lmroute report {}` draws them", folder.display())
     };
-    let more = if args.all || table == full { "" } else { "\nAdd --all for the rest of the table." };
-    writeln!(out, "\n{} runs are in {}; {next}.{more}", results.rows().len(), folder.display())?;
+    let more = if args.all || table == full {
+        ""
+    } else {
+        "\nAdd --all for the rest of the table."
+    };
+    writeln!(
+        out,
+        "\n{} runs are in {}; {next}.{more}",
+        results.rows().len(),
+        folder.display()
+    )?;
     out.flush()?;
-    Ok(judge(&results).max(if invalid.is_empty() { Exit::Success } else { Exit::BadInput }))
+    Ok(judge(&results).max(if invalid.is_empty() {
+        Exit::Success
+    } else {
+        Exit::BadInput
+    }))
 }
 
 /// It draws itself only on a terminal.
 pub(super) fn progress_bar() -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {elapsed}").expect("a valid template");
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {elapsed}")
+        .expect("a valid template");
     ProgressBar::no_length().with_style(style)
 }
 
 /// Names the crashes and the wrong answers. Only the second make the command fail.
 pub(super) fn judge(results: &Results) -> Exit {
-    results.first_of_each(RunOutcome::Crashed).for_each(|first| note(format_args!("warning: {first}")));
-    let wrong = results.first_of_each(RunOutcome::Wrong).inspect(|first| note(format_args!("wrong answer: {first}")));
-    if wrong.count() > 0 { Exit::Negative } else { Exit::Success }
+    results
+        .first_of_each(RunOutcome::Crashed)
+        .for_each(|first| note(format_args!("warning: {first}")));
+    let wrong = results
+        .first_of_each(RunOutcome::Wrong)
+        .inspect(|first| note(format_args!("wrong answer: {first}")));
+    if wrong.count() > 0 {
+        Exit::Negative
+    } else {
+        Exit::Success
+    }
 }

@@ -39,19 +39,45 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let mut chips = read_chips(&args.chip)?;
     let states = read_states(&args.settings)?;
     args.physics.apply(&mut chips)?;
-    let count = if chips.len() == 1 { states.len() } else { chips.len() };
-    let pictures = args.svg.iter().flat_map(|path| (0..count).map(|index| numbered(path, index, count)));
-    refuse_to_overwrite(args.physics.losses.iter().chain([&args.chip, &args.settings]), &chips, pictures)?;
+    let count = if chips.len() == 1 {
+        states.len()
+    } else {
+        chips.len()
+    };
+    let pictures = args
+        .svg
+        .iter()
+        .flat_map(|path| (0..count).map(|index| numbered(path, index, count)));
+    refuse_to_overwrite(
+        args.physics
+            .losses
+            .iter()
+            .chain([&args.chip, &args.settings]),
+        &chips,
+        pictures,
+    )?;
     for index in 0..count {
         let (entry, state) = match &chips[..] {
             [only] => (only, &states[index]),
-            _ => (&chips[index], ChipState::for_problem(&states, &chips[index].name, index, count)?),
+            _ => (
+                &chips[index],
+                ChipState::for_problem(&states, &chips[index].name, index, count)?,
+            ),
         };
-        let name = if state.name().is_empty() { &entry.name } else { state.name() };
-        let state =
-            args.idle.iter().fold(state.clone(), |state, idle| state.with_idle(idle.eq_ignore_ascii_case("cross")));
+        let name = if state.name().is_empty() {
+            &entry.name
+        } else {
+            state.name()
+        };
+        let state = args.idle.iter().fold(state.clone(), |state, idle| {
+            state.with_idle(idle.eq_ignore_ascii_case("cross"))
+        });
         let chip = entry.instance()?;
-        let sources = args.from.iter().map(|source| chip.pin(source)).collect::<Result<Vec<_>>>()?;
+        let sources = args
+            .from
+            .iter()
+            .map(|source| chip.pin(source))
+            .collect::<Result<Vec<_>>>()?;
         let traces = traces(&chip, &state, &sources)?;
         if args.json {
             write!(out, r#"{{"name":{},"traces":["#, serde_json::json!(name))?;
@@ -82,7 +108,10 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         }
         if let Some(path) = &args.svg {
             out.flush()?;
-            write_whole(numbered(path, index, count), draw_trace(&chip, &state, &kept)?)?;
+            write_whole(
+                numbered(path, index, count),
+                draw_trace(&chip, &state, &kept)?,
+            )?;
         }
     }
     Ok(Exit::Success)

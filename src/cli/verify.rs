@@ -23,20 +23,30 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     if args.problem == Path::new("-") && args.solution == Path::new("-") {
-        return Err(Error::new("only one of the two files can be standard input; name the other").into());
+        return Err(
+            Error::new("only one of the two files can be standard input; name the other").into(),
+        );
     }
     let mut entries = read_problems(&args.problem)?;
     args.physics.apply(&mut entries)?;
     let solutions = read_solutions(&args.solution)?;
     if entries.len() != solutions.len() {
-        let message =
-            format!("it has {} solutions for {} problems; give one for each, in order", solutions.len(), entries.len());
-        return Err(Error::new(message).in_file(source_name(&args.solution)).into());
+        let message = format!(
+            "it has {} solutions for {} problems; give one for each, in order",
+            solutions.len(),
+            entries.len()
+        );
+        return Err(Error::new(message)
+            .in_file(source_name(&args.solution))
+            .into());
     }
     let mut exit = Exit::Success;
     for (entry, solution) in entries.iter().zip(solutions) {
         let name = plain(&entry.name);
-        let (instance, solution) = match entry.instance().and_then(|instance| Ok((instance, solution?))) {
+        let (instance, solution) = match entry
+            .instance()
+            .and_then(|instance| Ok((instance, solution?)))
+        {
             Ok(both) => both,
             Err(error) => {
                 exit = complain(&error);
@@ -48,17 +58,28 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
             exit = exit.max(Exit::Negative);
             continue;
         }
-        writeln!(out, "{name}: legal, wire length {}", solution.wire_length.unwrap_or(0))?;
+        writeln!(
+            out,
+            "{name}: legal, wire length {}",
+            solution.wire_length.unwrap_or(0)
+        )?;
         for (figures, flags) in unchecked(&instance, &solution) {
-            note(format_args!("{name}: its {figures} were not checked, since the problem gives none; add {flags}"));
+            note(format_args!(
+                "{name}: its {figures} were not checked, since the problem gives none; add {flags}"
+            ));
         }
     }
     Ok(exit)
 }
 
-/// The kinds of figures that the solution states and the problem has nothing to check by, with the flags for that.
-fn unchecked(instance: &Instance, solution: &Solution) -> impl Iterator<Item = (&'static str, &'static str)> {
-    let states_losses = solution.loss_db.is_some() || solution.arrivals.iter().any(|it| it.loss_db.is_some());
+/// The kinds of figures that the solution states and the problem has nothing to check by, with the
+/// flags for that.
+fn unchecked(
+    instance: &Instance,
+    solution: &Solution,
+) -> impl Iterator<Item = (&'static str, &'static str)> {
+    let states_losses =
+        solution.loss_db.is_some() || solution.arrivals.iter().any(|it| it.loss_db.is_some());
     let states_delays = solution.arrivals.iter().any(|it| it.delay_ps.is_some());
     let pass = instance.problem().coupler_pass.unwrap_or_default();
     let has_losses = pass.loss_db.is_some() || !instance.problem().losses.is_empty();

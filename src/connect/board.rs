@@ -43,7 +43,9 @@ impl Board {
         self.pin += self.nets + 1;
         self.nets = nets as u32;
         self.ripped_up.clear();
-        pins.map(ArcId::waveguide).chain(graph.held_waveguides()).for_each(|it| self.holders[it] = self.pin);
+        pins.map(ArcId::waveguide)
+            .chain(graph.held_waveguides())
+            .for_each(|it| self.holders[it] = self.pin);
     }
 
     pub(crate) fn forget_history(&mut self) {
@@ -66,7 +68,8 @@ impl Board {
         self.history.get(arc.waveguide()).unwrap_or(0)
     }
 
-    /// What `net` must pay for `arc`: nothing if it is free, and more the more it has been fought over.
+    /// What `net` must pay for `arc`: nothing if it is free, and more the more it has been fought
+    /// over.
     #[inline]
     pub(crate) fn price(&self, arc: ArcId, net: u32) -> u32 {
         match self.net_on(arc) {
@@ -79,7 +82,10 @@ impl Board {
     /// Puts `net` on `arc` for now.
     #[inline]
     pub(crate) fn borrow(&mut self, arc: ArcId, net: u32) -> Holder {
-        Holder(std::mem::replace(&mut self.holders[arc.waveguide()], self.pin + 1 + net))
+        Holder(std::mem::replace(
+            &mut self.holders[arc.waveguide()],
+            self.pin + 1 + net,
+        ))
     }
 
     #[inline]
@@ -92,7 +98,8 @@ impl Board {
     pub(crate) fn keep(&mut self, arc: ArcId, Holder(holder): Holder) {
         if holder > self.pin {
             self.ripped_up.push(holder - self.pin - 1);
-            self.history.set(arc.waveguide(), (self.history(arc) + 1).min(MOST_HISTORY));
+            self.history
+                .set(arc.waveguide(), (self.history(arc) + 1).min(MOST_HISTORY));
         }
     }
 
@@ -100,7 +107,10 @@ impl Board {
     #[inline]
     pub(crate) fn take(&mut self, arcs: &[ArcId], net: u32) {
         for &arc in arcs {
-            debug_assert!(self.price(arc, net) != PRICELESS, "a net takes neither a pin nor what it holds");
+            debug_assert!(
+                self.price(arc, net) != PRICELESS,
+                "a net takes neither a pin nor what it holds"
+            );
             let holder = self.borrow(arc, net);
             self.keep(arc, holder);
         }
@@ -111,7 +121,11 @@ impl Board {
     pub(crate) fn release(&mut self, arcs: &[ArcId], net: u32) {
         for arc in arcs {
             let holder = &mut self.holders[arc.waveguide()];
-            *holder = if *holder == self.pin + 1 + net { 0 } else { *holder };
+            *holder = if *holder == self.pin + 1 + net {
+                0
+            } else {
+                *holder
+            };
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Branch and bound over the waveguides, for lengths near the most that fits. Complete.
 //!
-//! A set of waveguides that is balanced at every coupler and hangs together is one path: where two of its loops
-//! meet, switching the coupler joins them. So the search decides only which waveguides are used, and the capacity
-//! bound prunes it.
+//! A set of waveguides that is balanced at every coupler and hangs together is one path: where two
+//! of its loops meet, switching the coupler joins them. So the search decides only which waveguides
+//! are used, and the capacity bound prunes it.
 
 use super::capacity::Network;
 use crate::engine::{Answer, Budget, Ends, Proof, Span, steps_of};
@@ -37,7 +37,8 @@ pub(crate) struct BranchAndBound {
 }
 
 impl BranchAndBound {
-    /// Starts a search between `ends`, which some walk must join. What it finds is the capacity bound, in steps.
+    /// Starts a search between `ends`, which some walk must join. What it finds is the capacity
+    /// bound, in steps.
     pub(crate) fn start(
         &mut self,
         graph: &Graph,
@@ -58,8 +59,8 @@ impl BranchAndBound {
         }
     }
 
-    /// Goes on to the next path that has `steps`, or that comes from a flow not seen before, and leaves it in `path`.
-    /// If its length is wrong, it may be worth mending.
+    /// Goes on to the next path that has `steps`, or that comes from a flow not seen before, and
+    /// leaves it in `path`. If its length is wrong, it may be worth mending.
     pub(crate) fn next(
         &mut self,
         ends: Ends,
@@ -77,7 +78,11 @@ impl BranchAndBound {
                 if choice.is_none() {
                     self.trace(ends, path);
                     self.is_paused = true;
-                    if steps.contains(steps_of(path)) || self.decisions.last().is_none_or(|last| !last.is_second_choice)
+                    if steps.contains(steps_of(path))
+                        || self
+                            .decisions
+                            .last()
+                            .is_none_or(|last| !last.is_second_choice)
                     {
                         return Answer::Found(());
                     }
@@ -87,8 +92,12 @@ impl BranchAndBound {
             if budget.is_spent() {
                 return Answer::Open;
             }
-            let first =
-                |(waveguide, is_used)| Decision { waveguide, is_used, is_second_choice: false, mark: self.trail.len() };
+            let first = |(waveguide, is_used)| Decision {
+                waveguide,
+                is_used,
+                is_second_choice: false,
+                mark: self.trail.len(),
+            };
             let Some(decision) = choice.map(first).or_else(|| self.backtrack()) else {
                 return Answer::Refuted(Proof::Exhausted);
             };
@@ -104,9 +113,16 @@ impl BranchAndBound {
 
     /// Undoes decisions back to one with a choice left, and returns that choice.
     fn backtrack(&mut self) -> Option<Decision> {
-        let last = std::iter::from_fn(|| self.decisions.pop()).find(|decision| !decision.is_second_choice)?;
-        self.trail.drain(last.mark..).for_each(|waveguide| self.network.unfix(waveguide));
-        Some(Decision { is_used: !last.is_used, is_second_choice: true, ..last })
+        let last = std::iter::from_fn(|| self.decisions.pop())
+            .find(|decision| !decision.is_second_choice)?;
+        self.trail
+            .drain(last.mark..)
+            .for_each(|waveguide| self.network.unfix(waveguide));
+        Some(Decision {
+            is_used: !last.is_used,
+            is_second_choice: true,
+            ..last
+        })
     }
 
     fn waveguides(&self) -> std::ops::Range<usize> {
@@ -116,8 +132,9 @@ impl BranchAndBound {
     /// Fixes what the decisions imply. `false` if they leave no path of `steps`.
     fn tighten(&mut self, steps: Span, budget: &mut Budget) -> bool {
         let needed = 2 * steps.least.saturating_sub(1);
-        let holds_enough =
-            |network: &mut Network, budget: &mut Budget| network.balance(budget) && network.flow >= needed;
+        let holds_enough = |network: &mut Network, budget: &mut Budget| {
+            network.balance(budget) && network.flow >= needed
+        };
         if !(holds_enough(&mut self.network, budget)
             && self.drop_unreachable(steps, budget)
             && holds_enough(&mut self.network, budget))
@@ -128,7 +145,9 @@ impl BranchAndBound {
         let mut fixed_steps = 1;
         for waveguide in self.waveguides() {
             let [there, back] = [0, 1].map(|side| self.network.edges[2 * waveguide + side]);
-            let loss = (self.network.reduced_cost(2 * waveguide) + self.network.reduced_cost(2 * waveguide + 1)).abs();
+            let loss = (self.network.reduced_cost(2 * waveguide)
+                + self.network.reduced_cost(2 * waveguide + 1))
+            .abs();
             if !there.is_fixed && there.flows == back.flows && loss > slack {
                 self.fix(waveguide, there.flows);
             }
@@ -137,10 +156,20 @@ impl BranchAndBound {
         fixed_steps <= steps.most
     }
 
-    /// Rules out the waveguides that lie on no walk of `steps`. `false` if one of them must be used.
+    /// Rules out the waveguides that lie on no walk of `steps`.
+    /// `false` if one of them must be used.
     fn drop_unreachable(&mut self, steps: Span, budget: &mut Budget) -> bool {
-        let Network { edges, junctions, ends, .. } = &self.network;
-        for (distances, (start, forward)) in self.distances.iter_mut().zip([(ends.0, true), (ends.1, false)]) {
+        let Network {
+            edges,
+            junctions,
+            ends,
+            ..
+        } = &self.network;
+        for (distances, (start, forward)) in self
+            .distances
+            .iter_mut()
+            .zip([(ends.0, true), (ends.1, false)])
+        {
             distances.clear();
             distances.resize(junctions.len(), UNREACHED);
             distances[start as usize] = 0;
@@ -153,7 +182,14 @@ impl BranchAndBound {
                 }
                 next += 1;
                 let junction = &junctions[at as usize];
-                for edge in if forward { junction.leaving } else { junction.entering }.iter().map(|edge| edges[edge]) {
+                for edge in if forward {
+                    junction.leaving
+                } else {
+                    junction.entering
+                }
+                .iter()
+                .map(|edge| edges[edge])
+                {
                     let beyond = if forward { edge.head } else { edge.tail };
                     if (edge.flows || !edge.is_fixed) && distances[beyond as usize] == UNREACHED {
                         distances[beyond as usize] = distances[at as usize] + 1;
@@ -164,8 +200,9 @@ impl BranchAndBound {
         }
         for waveguide in self.waveguides() {
             let both = [0, 1].map(|side| self.network.edges[2 * waveguide + side]);
-            let via =
-                both.map(|edge| self.distances[0][edge.tail as usize] + self.distances[1][edge.head as usize] + 2);
+            let via = both.map(|edge| {
+                self.distances[0][edge.tail as usize] + self.distances[1][edge.head as usize] + 2
+            });
             if via[0].min(via[1]) > steps.most {
                 if !both[0].is_fixed {
                     self.fix(waveguide, false);
@@ -179,10 +216,14 @@ impl BranchAndBound {
 
     /// A waveguide with flow in one direction only.
     fn half_used(&self) -> Option<usize> {
-        self.network.edges.chunks(2).position(|both| both[0].flows != both[1].flows)
+        self.network
+            .edges
+            .chunks(2)
+            .position(|both| both[0].flows != both[1].flows)
     }
 
-    /// Strings the piece of the flow that touches the link's ends into one path (Hierholzer's method).
+    /// Strings the piece of the flow that touches the link's ends into one path (Hierholzer's
+    /// method).
     fn trace(&mut self, link: Ends, path: &mut Vec<ArcId>) {
         self.pieces.clear();
         self.pieces.resize(self.waveguides().len(), 0);
@@ -193,14 +234,19 @@ impl BranchAndBound {
         path.reverse();
     }
 
-    /// Marks the used waveguides that hang together with `start`, and reports their arcs last to first.
+    /// Marks the used waveguides that hang together with `start`, and reports their arcs last to
+    /// first.
     fn walk_piece(&mut self, piece: u32, start: u32, mut report: impl FnMut(ArcId)) {
-        let Network { edges, junctions, .. } = &self.network;
+        let Network {
+            edges, junctions, ..
+        } = &self.network;
         self.stack.clear();
         loop {
             let at = self.stack.last().map_or(start, |&edge| edges[edge].head);
-            if let Some(edge) =
-                junctions[at as usize].leaving.iter().find(|&edge| edges[edge].flows && self.pieces[edge / 2] == 0)
+            if let Some(edge) = junctions[at as usize]
+                .leaving
+                .iter()
+                .find(|&edge| edges[edge].flows && self.pieces[edge / 2] == 0)
             {
                 self.pieces[edge / 2] = piece;
                 self.stack.push(edge);
@@ -221,20 +267,47 @@ impl BranchAndBound {
                 self.walk_piece(count, self.network.edges[2 * waveguide].tail, |_| {});
             }
         }
-        let Network { edges, junctions, .. } = &self.network;
-        let mut bridges = vec![(0, 0); if count > 1 { count as usize + 1 } else { return None }];
-        for (index, edge) in edges.iter().enumerate().filter(|(_, edge)| !edge.flows && !edge.is_fixed) {
-            for piece in junctions[edge.tail as usize].leaving.iter().map(|beside| self.pieces[beside / 2] as usize) {
+        let Network {
+            edges, junctions, ..
+        } = &self.network;
+        let mut bridges = vec![
+            (0, 0);
+            if count > 1 {
+                count as usize + 1
+            } else {
+                return None;
+            }
+        ];
+        for (index, edge) in edges
+            .iter()
+            .enumerate()
+            .filter(|(_, edge)| !edge.flows && !edge.is_fixed)
+        {
+            for piece in junctions[edge.tail as usize]
+                .leaving
+                .iter()
+                .map(|beside| self.pieces[beside / 2] as usize)
+            {
                 bridges[piece] = (bridges[piece].0 + 1, index / 2);
             }
         }
-        bridges[1..].iter().filter(|(ways, _)| *ways > 0).min().map(|&(_, waveguide)| (waveguide, true))
+        bridges[1..]
+            .iter()
+            .filter(|(ways, _)| *ways > 0)
+            .min()
+            .map(|&(_, waveguide)| (waveguide, true))
     }
 
     /// Any open waveguide, to be set against the current flow first.
     fn undecided(&self) -> Option<(usize, bool)> {
-        let open =
-            |flows: bool| self.network.edges.chunks(2).position(|both| !both[0].is_fixed && both[0].flows == flows);
-        open(true).map(|waveguide| (waveguide, false)).or_else(|| open(false).map(|waveguide| (waveguide, true)))
+        let open = |flows: bool| {
+            self.network
+                .edges
+                .chunks(2)
+                .position(|both| !both[0].is_fixed && both[0].flows == flows)
+        };
+        open(true)
+            .map(|waveguide| (waveguide, false))
+            .or_else(|| open(false).map(|waveguide| (waveguide, true)))
     }
 }

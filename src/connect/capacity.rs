@@ -1,8 +1,9 @@
 //! The capacity bound: how many waveguides a path between two arcs can hold at most.
 //!
-//! A legal path together with its reverse is a flow of one unit on each of their arcs. So the largest such flow,
-//! loose rings allowed, is at least twice the longest path. It is a minimum-cost flow, kept optimal by shortest
-//! augmenting paths while the search above it fixes and frees waveguides.
+//! A legal path together with its reverse is a flow of one unit on each of their arcs. So the
+//! largest such flow, loose rings allowed, is at least twice the longest path. It is a minimum-cost
+//! flow, kept optimal by shortest augmenting paths while the search above it fixes and frees
+//! waveguides.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -62,7 +63,10 @@ impl Pair {
 
     #[inline]
     pub(super) fn iter(self) -> impl Iterator<Item = usize> {
-        self.edges.into_iter().take(self.len as usize).map(|edge| edge as usize)
+        self.edges
+            .into_iter()
+            .take(self.len as usize)
+            .map(|edge| edge as usize)
     }
 }
 
@@ -80,9 +84,14 @@ impl Network {
         self.junctions.clear();
         self.junction_of.reset(graph.arc_count());
         self.seen.reset(graph.arc_count() / 2);
-        self.ends = (self.junction_after(graph, link.from), self.junction_before(graph, link.to));
-        let mirrored =
-            (self.junction_after(graph, link.to.opposite()), self.junction_before(graph, link.from.opposite()));
+        self.ends = (
+            self.junction_after(graph, link.from),
+            self.junction_before(graph, link.to),
+        );
+        let mirrored = (
+            self.junction_after(graph, link.to.opposite()),
+            self.junction_before(graph, link.from.opposite()),
+        );
         for (source, sink) in [self.ends, mirrored] {
             self.junctions[source as usize].excess += 1;
             self.junctions[sink as usize].excess -= 1;
@@ -105,13 +114,23 @@ impl Network {
         }
         self.flow = self.edges.len() as u32;
         self.unbalanced.clear();
-        self.unbalanced.extend((0..).zip(&self.junctions).filter(|(_, at)| at.excess > 0).map(|(index, _)| index));
+        self.unbalanced.extend(
+            (0..)
+                .zip(&self.junctions)
+                .filter(|(_, at)| at.excess > 0)
+                .map(|(index, _)| index),
+        );
         true
     }
 
     /// Arcs with the same successors share a junction, and the lesser successor names it.
     fn junction_after(&mut self, graph: &Graph, arc: ArcId) -> u32 {
-        let name = graph.successors(arc).iter().min().expect("only arcs that lead on are added").index();
+        let name = graph
+            .successors(arc)
+            .iter()
+            .min()
+            .expect("only arcs that lead on are added")
+            .index();
         if self.junction_of.insert(name, self.junctions.len() as u32) {
             self.junctions.push(Junction::default());
         }
@@ -119,7 +138,13 @@ impl Network {
     }
 
     fn junction_before(&mut self, graph: &Graph, arc: ArcId) -> u32 {
-        self.junction_after(graph, graph.predecessors(arc).next().expect("only arcs that are fed are added"))
+        self.junction_after(
+            graph,
+            graph
+                .predecessors(arc)
+                .next()
+                .expect("only arcs that are fed are added"),
+        )
     }
 
     fn add_edge(&mut self, graph: &Graph, arc: ArcId) {
@@ -129,10 +154,17 @@ impl Network {
         self.junctions[tail as usize].excess -= 1;
         self.junctions[head as usize].entering.add(self.edges.len());
         self.junctions[head as usize].excess += 1;
-        self.edges.push(Edge { arc, tail, head, flows: true, is_fixed: false });
+        self.edges.push(Edge {
+            arc,
+            tail,
+            head,
+            flows: true,
+            is_fixed: false,
+        });
     }
 
-    /// What a unit on this edge costs at the current prices: never above 0 if it flows, never below if not.
+    /// What a unit on this edge costs at the current prices: never above 0 if it flows, never below
+    /// if not.
     #[inline]
     pub(super) fn reduced_cost(&self, edge: usize) -> i64 {
         let Edge { tail, head, .. } = self.edges[edge];
@@ -157,7 +189,12 @@ impl Network {
     }
 
     fn set_flow(&mut self, edge: usize, flows: bool) {
-        let Edge { tail, head, flows: flowed, .. } = self.edges[edge];
+        let Edge {
+            tail,
+            head,
+            flows: flowed,
+            ..
+        } = self.edges[edge];
         if flows != flowed {
             self.edges[edge].flows = flows;
             self.flow = self.flow + u32::from(flows) - u32::from(flowed);
@@ -195,13 +232,22 @@ impl Network {
         while let Some(Reverse(entry)) = self.heap.pop() {
             let distance = (entry >> 32) as u32;
             let at = self.queued[entry as u32 as usize];
-            if self.labels.get(at as usize).is_some_and(|(best, _)| best < distance) {
+            if self
+                .labels
+                .get(at as usize)
+                .is_some_and(|(best, _)| best < distance)
+            {
                 continue;
             }
             if !budget.push() {
                 return false;
             }
-            let Junction { leaving, entering, excess, .. } = self.junctions[at as usize];
+            let Junction {
+                leaving,
+                entering,
+                excess,
+                ..
+            } = self.junctions[at as usize];
             if excess < 0 {
                 self.shift(start, at, distance);
                 return true;
@@ -215,9 +261,15 @@ impl Network {
                     }
                     let next = if flowing { edge.tail } else { edge.head };
                     let distance = distance + self.reduced_cost(index).unsigned_abs() as u32;
-                    if self.labels.get(next as usize).is_none_or(|(best, _)| distance < best) {
+                    if self
+                        .labels
+                        .get(next as usize)
+                        .is_none_or(|(best, _)| distance < best)
+                    {
                         self.labels.set(next as usize, (distance, index as u32));
-                        self.heap.push(Reverse(u64::from(distance) << 32 | self.queued.len() as u64));
+                        self.heap.push(Reverse(
+                            u64::from(distance) << 32 | self.queued.len() as u64,
+                        ));
                         self.queued.push(next);
                     }
                 }
@@ -231,7 +283,9 @@ impl Network {
             self.junctions[junction as usize].potential -= i64::from(distance - nearer);
         }
         while let Some((_, edge)) = self.labels.get(at as usize).filter(|_| at != start) {
-            let Edge { tail, head, flows, .. } = self.edges[edge as usize];
+            let Edge {
+                tail, head, flows, ..
+            } = self.edges[edge as usize];
             self.set_flow(edge as usize, !flows);
             at = if flows { head } else { tail };
         }

@@ -5,14 +5,21 @@ use super::depth_first::DepthFirst;
 use super::grow::Grower;
 use super::priced::{PricedSearch, Request};
 use super::workspace::{Link, Workspace};
-use crate::engine::{Allowance, Answer, Budget, Distances, Job, Proof, ShortestPath, Turn, inner, steps_of};
+use crate::engine::{
+    Allowance, Answer, Budget, Distances, Job, Proof, ShortestPath, Turn, inner, steps_of,
+};
 use crate::mesh::{ArcId, Graph};
 use crate::options::{Stage, Tuning};
 use crate::schedule::CONNECTION;
 
-/// Nodes for a probe, by steps. More spare a shortest path now and then, and are lost when it fails.
-const PROBE_NODES: Allowance = Allowance { base: 64, per_unit: 4 };
-/// Idle sweeps of the first growth. More route fuller meshes without a flow network, and delay proofs.
+/// Nodes for a probe, by steps. More spare a shortest path now and then, and are lost when it
+/// fails.
+const PROBE_NODES: Allowance = Allowance {
+    base: 64,
+    per_unit: 4,
+};
+/// Idle sweeps of the first growth.
+/// More route fuller meshes without a flow network, and delay proofs.
 const FIRST_PATIENCE: u32 = 2;
 /// Pushes for the first round, beside those for each step. Too few only add rounds.
 const LEAST_WORK: u64 = 1000;
@@ -46,7 +53,8 @@ impl Connector {
         self.distances.prepare(graph);
     }
 
-    /// Finds any path within the link's span, which must be aligned, and leaves it on the board and in `path`.
+    /// Finds any path within the link's span, which must be aligned, and leaves it on the board and
+    /// in `path`.
     pub(super) fn join(
         &mut self,
         space: &mut Workspace<'_>,
@@ -55,13 +63,20 @@ impl Connector {
         budget: &mut Budget,
     ) -> Answer {
         let work = LEAST_WORK + budget.tuning.connection_work * u64::from(link.steps.least);
-        let mut joining = Joining { tables: self, space, link, path, grown: Vec::new() };
+        let mut joining = Joining {
+            tables: self,
+            space,
+            link,
+            path,
+            grown: Vec::new(),
+        };
         let answer = CONNECTION.run(&mut joining, work, budget);
         debug_assert!(!answer.is_found() || link.is_joined_by(space, path));
         answer
     }
 
-    /// Routes short and grows, with no attempt at a proof. If that succeeds, the path is on the board.
+    /// Routes short and grows, with no attempt at a proof.
+    /// If that succeeds, the path is on the board.
     pub(crate) fn route_and_grow(
         &mut self,
         space: &mut Workspace<'_>,
@@ -70,7 +85,9 @@ impl Connector {
         budget: &mut Budget,
     ) -> bool {
         match self.shortest(space, link, path, budget) {
-            Answer::Open => !budget.is_spent() && self.grower.grow_from(space, link, path, 1, budget),
+            Answer::Open => {
+                !budget.is_spent() && self.grower.grow_from(space, link, path, 1, budget)
+            }
             answer => answer.is_found(),
         }
     }
@@ -83,9 +100,18 @@ impl Connector {
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> Answer {
-        match self.shortest.find(graph, &[link.from], link.to, |arc| board.is_free(arc), budget, path) {
+        match self.shortest.find(
+            graph,
+            &[link.from],
+            link.to,
+            |arc| board.is_free(arc),
+            budget,
+            path,
+        ) {
             Answer::Found(()) if steps_of(path) > link.steps.most => {
-                Answer::Refuted(Proof::TooShort { shortest: graph.path_length(path) })
+                Answer::Refuted(Proof::TooShort {
+                    shortest: graph.path_length(path),
+                })
             }
             Answer::Found(()) if steps_of(path) < link.steps.least => Answer::Open,
             Answer::Found(()) => {
@@ -109,8 +135,11 @@ impl Job for Joining<'_, '_> {
                 let slack = self.link.steps.most.checked_sub(self.link.distance(graph));
                 slack.is_some_and(|slack| u64::from(slack) <= tuning.probe_slack)
             }
-            // Its bound costs as much as the whole mesh, which a short connection on a large one need not pay.
-            Stage::BranchAndBound => turn.pushes / tuning.branch_and_bound_share >= graph.capacity() as u64,
+            // Its bound costs as much as the whole mesh, which a short connection on a large one
+            // need not pay.
+            Stage::BranchAndBound => {
+                turn.pushes / tuning.branch_and_bound_share >= graph.capacity() as u64
+            }
             _ => true,
         }
     }
@@ -134,12 +163,25 @@ impl Job for Joining<'_, '_> {
 
 impl Joining<'_, '_> {
     fn probe(&mut self, budget: &mut Budget) -> Answer {
-        let Self { tables, space, link, path, .. } = self;
-        let answer = tables.depth_first.probe(space, *link, PROBE_NODES.at(link.steps.least), 0, budget);
+        let Self {
+            tables,
+            space,
+            link,
+            path,
+            ..
+        } = self;
+        let answer =
+            tables
+                .depth_first
+                .probe(space, *link, PROBE_NODES.at(link.steps.least), 0, budget);
         match answer {
             Answer::Found(()) => tables.depth_first.copy_path(*link, path),
             // The shortest path may give a plainer reason.
-            Answer::Refuted(_) => return tables.shortest(space, *link, path, budget).or_else(|| answer),
+            Answer::Refuted(_) => {
+                return tables
+                    .shortest(space, *link, path, budget)
+                    .or_else(|| answer);
+            }
             Answer::Open => {}
         }
         answer
@@ -147,9 +189,14 @@ impl Joining<'_, '_> {
 
     fn shortest(&mut self, budget: &mut Budget) -> Answer {
         let graph = self.space.graph;
-        let answer = self.tables.shortest(self.space, self.link, self.path, budget);
+        let answer = self
+            .tables
+            .shortest(self.space, self.link, self.path, budget);
         let at_most = graph.capacity() as u32;
-        if !answer.is_open() || budget.is_spent() || self.link.ends().length(graph, self.link.steps.least) <= at_most {
+        if !answer.is_open()
+            || budget.is_spent()
+            || self.link.ends().length(graph, self.link.steps.least) <= at_most
+        {
             return answer;
         }
         // That is proof already; a little work only makes the bound more useful.
@@ -158,7 +205,10 @@ impl Joining<'_, '_> {
     }
 
     fn grow(&mut self, budget: &mut Budget) -> Answer {
-        let is_grown = self.tables.grower.grow_from(self.space, self.link, self.path, FIRST_PATIENCE, budget);
+        let is_grown =
+            self.tables
+                .grower
+                .grow_from(self.space, self.link, self.path, FIRST_PATIENCE, budget);
         if !is_grown {
             self.grown.clone_from(self.path);
         }
@@ -166,41 +216,85 @@ impl Joining<'_, '_> {
     }
 
     fn grow_on(&mut self, budget: &mut Budget) -> Answer {
-        let is_grown = self.tables.grower.grow_from(self.space, self.link, &mut self.grown, u32::MAX, budget);
+        let is_grown =
+            self.tables
+                .grower
+                .grow_from(self.space, self.link, &mut self.grown, u32::MAX, budget);
         if is_grown {
             std::mem::swap(self.path, &mut self.grown);
         }
         Answer::found_if(is_grown)
     }
 
-    /// Where only a far loop-back breaks the parity, no local edit can change it: start from a path that has it right.
+    /// Where only a far loop-back breaks the parity, no local edit can change it: start from a path
+    /// that has it right.
     fn grow_in_phase(&mut self, budget: &mut Budget) -> Answer {
-        let Self { tables, space, link, path, .. } = self;
-        let request =
-            Request { net: link.net, starts: &[(link.from, 0)], to: link.to, steps: link.steps, may_rip_up: false };
+        let Self {
+            tables,
+            space,
+            link,
+            path,
+            ..
+        } = self;
+        let request = Request {
+            net: link.net,
+            starts: &[(link.from, 0)],
+            to: link.to,
+            steps: link.steps,
+            may_rip_up: false,
+        };
         Answer::found_if(
             space.graph.lookahead.period == 1
                 && tables.priced.seed_path(space, request, path, budget)
-                && tables.grower.grow_from(space, *link, path, FIRST_PATIENCE, budget),
+                && tables
+                    .grower
+                    .grow_from(space, *link, path, FIRST_PATIENCE, budget),
         )
     }
 
     fn depth_first(&mut self, nodes: u64, budget: &mut Budget) -> Answer {
-        let Self { tables, space, link, path, .. } = self;
-        budget.charge_at(tables.distances.fill(space.graph, link.to, link.steps.most, |arc| space.board.is_free(arc)));
-        let answer = tables.depth_first.probe_aimed(space, *link, &tables.distances, nodes, budget);
+        let Self {
+            tables,
+            space,
+            link,
+            path,
+            ..
+        } = self;
+        budget.charge_at(
+            tables
+                .distances
+                .fill(space.graph, link.to, link.steps.most, |arc| {
+                    space.board.is_free(arc)
+                }),
+        );
+        let answer = tables
+            .depth_first
+            .probe_aimed(space, *link, &tables.distances, nodes, budget);
         answer.map(|()| tables.depth_first.copy_path(*link, path))
     }
 
-    /// Refutes a length that is more than any flow holds. It also starts the search of `branch_and_bound`.
+    /// Refutes a length that is more than any flow holds. It also starts the search of
+    /// `branch_and_bound`.
     fn capacity_bound(&mut self, budget: &mut Budget) -> Answer {
-        let Self { tables, space, link, .. } = self;
+        let Self {
+            tables,
+            space,
+            link,
+            ..
+        } = self;
         let graph = space.graph;
         let least = link.steps.least;
-        match tables.branch_and_bound.start(graph, link.ends(), |arc| space.board.is_free(arc), budget) {
+        match tables.branch_and_bound.start(
+            graph,
+            link.ends(),
+            |arc| space.board.is_free(arc),
+            budget,
+        ) {
             Answer::Found(most) if most < least => {
                 let most = least - (least - most).next_multiple_of(graph.lookahead.period);
-                Answer::Refuted(Proof::TooLong { at_most: link.ends().length(graph, most) })
+                Answer::Refuted(Proof::TooLong {
+                    at_most: link.ends().length(graph, most),
+                })
             }
             other => other.of_a_part(),
         }
@@ -212,10 +306,19 @@ impl Joining<'_, '_> {
         if bound.is_refuted() || budget.is_spent() {
             return bound;
         }
-        let Self { tables, space, link, path, .. } = self;
+        let Self {
+            tables,
+            space,
+            link,
+            path,
+            ..
+        } = self;
         budget.within(pushes, |budget| {
             loop {
-                let candidate = tables.branch_and_bound.next(link.ends(), link.steps, path, space.rng, budget);
+                let candidate =
+                    tables
+                        .branch_and_bound
+                        .next(link.ends(), link.steps, path, space.rng, budget);
                 if !candidate.is_found() || tables.grower.grow_from(space, *link, path, 1, budget) {
                     return candidate;
                 }

@@ -24,8 +24,8 @@ pub(crate) struct DepthFirst {
 }
 
 impl DepthFirst {
-    /// Enters at most `nodes` under the lookahead's bound, which costs nothing to set up. A path may pay up to
-    /// `allowance` for other nets' waveguides.
+    /// Enters at most `nodes` under the lookahead's bound, which costs nothing to set up. A path
+    /// may pay up to `allowance` for other nets' waveguides.
     #[inline]
     pub(crate) fn probe(
         &mut self,
@@ -36,10 +36,18 @@ impl DepthFirst {
         budget: &mut Budget,
     ) -> Answer {
         let goal = space.graph.lookahead.goal(link.to);
-        self.search(space, link, nodes, allowance, |arc| goal.steps_from(arc), budget)
+        self.search(
+            space,
+            link,
+            nodes,
+            allowance,
+            |arc| goal.steps_from(arc),
+            budget,
+        )
     }
 
-    /// Searches the free space under the true `distances` to the link's end, which see faults and other nets.
+    /// Searches the free space under the true `distances` to the link's end, which see faults and
+    /// other nets.
     pub(crate) fn probe_aimed(
         &mut self,
         space: &mut Workspace<'_>,
@@ -48,7 +56,14 @@ impl DepthFirst {
         nodes: u64,
         budget: &mut Budget,
     ) -> Answer {
-        self.search(space, link, nodes, 0, |arc| distances.steps_from(arc).unwrap_or(u32::MAX / 2), budget)
+        self.search(
+            space,
+            link,
+            nodes,
+            0,
+            |arc| distances.steps_from(arc).unwrap_or(u32::MAX / 2),
+            budget,
+        )
     }
 
     /// The arcs between the ends of the link that the last probe found.
@@ -68,7 +83,12 @@ impl DepthFirst {
     fn search(
         &mut self,
         space: &mut Workspace<'_>,
-        Link { net, from, to, steps }: Link,
+        Link {
+            net,
+            from,
+            to,
+            steps,
+        }: Link,
         mut nodes: u64,
         allowance: u32,
         bound: impl Fn(ArcId) -> u32,
@@ -79,13 +99,19 @@ impl DepthFirst {
         self.path.clear();
         self.forks.clear();
         let mut coins = space.rng.next_u64();
-        let mut at = Fork { arc: from, depth: 0, paid: 0 };
+        let mut at = Fork {
+            arc: from,
+            depth: 0,
+            paid: 0,
+        };
         let outcome = loop {
             let depth = at.depth + 1;
             let mut chosen = None;
             for &arc in graph.successors(at.arc) {
                 if arc == to && steps.contains(depth) {
-                    self.path.iter().for_each(|&(arc, holder)| board.keep(arc, holder));
+                    self.path
+                        .iter()
+                        .for_each(|&(arc, holder)| board.keep(arc, holder));
                     return Answer::Found(());
                 }
                 let paid = at.paid + board.price(arc, net);
@@ -117,6 +143,8 @@ impl DepthFirst {
 
     #[inline]
     fn retreat(&mut self, board: &mut Board, len: usize) {
-        self.path.drain(len..).for_each(|(arc, holder)| board.give_back(arc, holder));
+        self.path
+            .drain(len..)
+            .for_each(|(arc, holder)| board.give_back(arc, holder));
     }
 }

@@ -1,7 +1,7 @@
 //! Changing the length of a path that stays legal throughout.
 //!
-//! A cursor sweeps along the path. Behind it lies one stack and ahead of it another, so every edit is local and a
-//! sweep costs time linear in the length.
+//! A cursor sweeps along the path. Behind it lies one stack and ahead of it another, so every edit
+//! is local and a sweep costs time linear in the length.
 
 use super::depth_first::DepthFirst;
 use super::workspace::{Link, Workspace};
@@ -10,20 +10,30 @@ use crate::mesh::{ArcId, LARGEST_RING};
 use crate::options::Stage;
 use crate::random::Random;
 
-/// Each idle sweep widens the edits by a level, up to this many, and then starts over. Wide ones are slow.
+/// Each idle sweep widens the edits by a level, up to this many, and then starts over.
+/// Wide ones are slow.
 const LEVELS: u32 = 8;
 /// The arcs that a level adds to the widest window.
 const WINDOW_PER_LEVEL: usize = 3;
-/// The steps that one edit may add, by level. Larger gains take longer to find than several small ones.
-const GAIN: Allowance = Allowance { base: 8, per_unit: 2 };
+/// The steps that one edit may add, by level.
+/// Larger gains take longer to find than several small ones.
+const GAIN: Allowance = Allowance {
+    base: 8,
+    per_unit: 2,
+};
 /// Nodes for one edit, by level. Moving on beats insisting.
-const NODES: Allowance = Allowance { base: 60, per_unit: 20 };
+const NODES: Allowance = Allowance {
+    base: 60,
+    per_unit: 20,
+};
 /// The steps that a stuck path gives up now and then to change its shape.
 const SETBACK: u32 = 6;
-/// It does so once in about this many steps' worth of edits, or in `RAREST_SETBACK`: more undo the progress.
+/// It does so once in about this many steps' worth of edits, or in `RAREST_SETBACK`: more undo the
+/// progress.
 const STEPS_PER_SETBACK_CHANCE: u32 = 4;
 const RAREST_SETBACK: u32 = 8;
-/// How often the price that an edit may pay for other nets' waveguides doubles before the net is rerouted.
+/// How often the price that an edit may pay for other nets' waveguides doubles before the net is
+/// rerouted.
 const PRICE_DOUBLINGS: u32 = 10;
 /// The widest level of such edits.
 const PAID_LEVEL: u32 = 3;
@@ -40,7 +50,8 @@ pub(crate) struct Growth {
 struct Edits {
     /// How many sweeps in a row have brought no progress.
     stalls: u32,
-    /// The price that one edit may pay for other nets' waveguides. The first such edit ends the sweep.
+    /// The price that one edit may pay for other nets' waveguides.
+    /// The first such edit ends the sweep.
     allowance: u32,
 }
 
@@ -52,8 +63,8 @@ pub(crate) struct Grower {
 }
 
 impl Grower {
-    /// Reshapes `path`, which is on the board, within the free space until it has the steps or `patience` sweeps in a
-    /// row bring no progress. Says whether it got there.
+    /// Reshapes `path`, which is on the board, within the free space until it has the steps or
+    /// `patience` sweeps in a row bring no progress. Says whether it got there.
     pub(crate) fn grow(
         &mut self,
         space: &mut Workspace<'_>,
@@ -63,7 +74,8 @@ impl Grower {
         budget: &mut Budget,
     ) -> bool {
         let miss = |path: &[ArcId]| {
-            growth.steps.least.saturating_sub(steps_of(path)) + steps_of(path).saturating_sub(growth.steps.most)
+            growth.steps.least.saturating_sub(steps_of(path))
+                + steps_of(path).saturating_sub(growth.steps.most)
         };
         if miss(path) > 0 {
             self.sweep(space, path, growth, None, budget);
@@ -71,7 +83,16 @@ impl Grower {
         let mut best = miss(path);
         let mut stalls = 0;
         while miss(path) > 0 && stalls < patience && !budget.is_spent() {
-            self.sweep(space, path, growth, Some(Edits { stalls, allowance: 0 }), budget);
+            self.sweep(
+                space,
+                path,
+                growth,
+                Some(Edits {
+                    stalls,
+                    allowance: 0,
+                }),
+                budget,
+            );
             stalls = if miss(path) < best { 0 } else { stalls + 1 };
             best = best.min(miss(path));
         }
@@ -88,14 +109,24 @@ impl Grower {
         budget: &mut Budget,
     ) -> bool {
         space.board.take(inner(path), link.net);
-        let is_grown = self.grow(space, path, Growth { net: link.net, steps: link.steps }, patience, budget);
+        let is_grown = self.grow(
+            space,
+            path,
+            Growth {
+                net: link.net,
+                steps: link.steps,
+            },
+            patience,
+            budget,
+        );
         if !is_grown {
             space.board.release(inner(path), link.net);
         }
         is_grown
     }
 
-    /// Makes `path` longer by one edit through other nets, at the lowest price that it can find. Says whether it did.
+    /// Makes `path` longer by one edit through other nets, at the lowest price that it can find.
+    /// Says whether it did.
     pub(crate) fn encroach(
         &mut self,
         space: &mut Workspace<'_>,
@@ -106,7 +137,10 @@ impl Grower {
         let before = path.len();
         budget.attempt(Stage::Encroach, |budget| {
             (0..PRICE_DOUBLINGS).any(|round| {
-                let edits = Edits { stalls: round.min(PAID_LEVEL), allowance: 2 << round };
+                let edits = Edits {
+                    stalls: round.min(PAID_LEVEL),
+                    allowance: 2 << round,
+                };
                 self.sweep(space, path, growth, Some(edits), budget);
                 path.len() > before
             })
@@ -128,7 +162,8 @@ impl Grower {
         self.ahead.clear();
         for (from, until) in [(start, usize::MAX), (1, start)] {
             let behind = path.len().saturating_sub(until);
-            self.ahead.extend(path.drain(from.min(path.len() - 1)..).rev());
+            self.ahead
+                .extend(path.drain(from.min(path.len() - 1)..).rev());
             while self.ahead.len() > behind
                 && space.board.ripped_up.len() == ripped_up
                 && budget.push_at(path[path.len() - 1])
@@ -139,10 +174,20 @@ impl Grower {
                     break;
                 }
                 let grew = ring_fits && self.absorb_ring(space, path[path.len() - 1], growth.net)
-                    || edits.is_some_and(|edits| self.reroute_window(space, path, growth, edits, budget));
+                    || edits.is_some_and(|edits| {
+                        self.reroute_window(space, path, growth, edits, budget)
+                    });
                 if !grew {
-                    let advance = if edits.is_some() { budget.tuning.growth_window as usize / 2 } else { 1 };
-                    path.extend(self.ahead.drain(self.ahead.len().saturating_sub(advance)..).rev());
+                    let advance = if edits.is_some() {
+                        budget.tuning.growth_window as usize / 2
+                    } else {
+                        1
+                    };
+                    path.extend(
+                        self.ahead
+                            .drain(self.ahead.len().saturating_sub(advance)..)
+                            .rev(),
+                    );
                 }
             }
             path.extend(self.ahead.drain(..).rev());
@@ -151,8 +196,15 @@ impl Grower {
 
     /// Switches the coupler after `at` so that the path first runs round the free cell beside it.
     #[inline]
-    fn absorb_ring(&mut self, Workspace { graph, board, .. }: &mut Workspace<'_>, at: ArcId, net: u32) -> bool {
-        let (&[_, mut arc], Some(&next)) = (graph.successors(at), self.ahead.last()) else { return false };
+    fn absorb_ring(
+        &mut self,
+        Workspace { graph, board, .. }: &mut Workspace<'_>,
+        at: ArcId,
+        net: u32,
+    ) -> bool {
+        let (&[_, mut arc], Some(&next)) = (graph.successors(at), self.ahead.last()) else {
+            return false;
+        };
         let mut cell = [arc; LARGEST_RING];
         for slot in (LARGEST_RING - graph.lookahead.ring as usize..LARGEST_RING).rev() {
             let exits = graph.successors(arc);
@@ -170,7 +222,8 @@ impl Grower {
         false
     }
 
-    /// Frees a few arcs after those `behind` and looks for others in their place. Says whether the goal came nearer.
+    /// Frees a few arcs after those `behind` and looks for others in their place. Says whether the
+    /// goal came nearer.
     fn reroute_window(
         &mut self,
         space: &mut Workspace<'_>,
@@ -182,14 +235,21 @@ impl Grower {
         let level = stalls % LEVELS;
         let steps = steps_of(behind) + self.ahead.len() as u32;
         let window = budget.tuning.growth_window as usize;
-        let size = (window + space.rng.below(window + WINDOW_PER_LEVEL * level as usize)).min(self.ahead.len() - 1);
+        let size = (window + space.rng.below(window + WINDOW_PER_LEVEL * level as usize))
+            .min(self.ahead.len() - 1);
         let first = self.ahead.len() - size;
         let old = size as u32 + 1;
-        // A path that is stuck is shaken by edits that keep its length, and now and then lose a little.
+        // A path that is stuck is shaken by edits that keep its length, and now and then lose a
+        // little.
         let setback = match stalls {
             0 => None,
             _ if space.rng.one_in(2) || allowance > 0 => None,
-            _ if space.rng.one_in((steps / STEPS_PER_SETBACK_CHANCE).max(RAREST_SETBACK) as usize) => Some(SETBACK),
+            _ if space
+                .rng
+                .one_in((steps / STEPS_PER_SETBACK_CHANCE).max(RAREST_SETBACK) as usize) =>
+            {
+                Some(SETBACK)
+            }
             _ => Some(0),
         };
         let span = if steps < wanted.least {
@@ -198,11 +258,23 @@ impl Grower {
                 most: old + (GAIN.at(level) as u32).min(wanted.most - steps),
             }
         } else {
-            Span { least: old.saturating_sub(steps - wanted.least), most: setback.map_or(old - 1, |gain| old + gain) }
+            Span {
+                least: old.saturating_sub(steps - wanted.least),
+                most: setback.map_or(old - 1, |gain| old + gain),
+            }
         };
         space.board.release(&self.ahead[first..], net);
-        let link = Link { net, from: behind[behind.len() - 1], to: self.ahead[first - 1], steps: span };
-        if !self.depth_first.probe(space, link, NODES.at(level), allowance, budget).is_found() {
+        let link = Link {
+            net,
+            from: behind[behind.len() - 1],
+            to: self.ahead[first - 1],
+            steps: span,
+        };
+        if !self
+            .depth_first
+            .probe(space, link, NODES.at(level), allowance, budget)
+            .is_found()
+        {
             space.board.take(&self.ahead[first..], net);
             return false;
         }

@@ -1,4 +1,5 @@
-//! One connection through the waveguides that are free: the board that says which those are, and the searches on it.
+//! One connection through the waveguides that are free: the board that says which those are, and
+//! the searches on it.
 
 mod board;
 mod branch_and_bound;

@@ -23,7 +23,8 @@ impl Outlets {
     /// Works out the distances, which costs one sweep of the mesh.
     pub(crate) fn measure(&mut self, graph: &Graph) {
         let outlets = graph.arcs().filter(|&arc| graph.successors(arc).is_empty());
-        self.distances.fill_to_any(graph, outlets, [], u32::MAX, |_| true);
+        self.distances
+            .fill_to_any(graph, outlets, [], u32::MAX, |_| true);
     }
 
     pub(crate) fn steps_from(&self, arc: ArcId) -> Option<u32> {
@@ -40,9 +41,15 @@ impl Outlets {
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> Answer {
-        let Self { distances, shortest } = self;
+        let Self {
+            distances,
+            shortest,
+        } = self;
         let goal = Goal {
-            is_end: |arc| graph.successors(arc).is_empty() && (exit == Exit::AnyOutlet || graph.is_way_out(arc)),
+            is_end: |arc| {
+                graph.successors(arc).is_empty()
+                    && (exit == Exit::AnyOutlet || graph.is_way_out(arc))
+            },
             steps_from: |arc| distances.steps_from(arc).unwrap_or(0),
             may_enter: |arc| board.is_free(arc) && distances.steps_from(arc).is_some(),
         };

@@ -44,10 +44,17 @@ pub(crate) struct PricedSearch {
 }
 
 impl PricedSearch {
-    /// Whether the path to `node` uses `arc`'s waveguide. It is walked only as far back as that could be.
+    /// Whether the path to `node` uses `arc`'s waveguide.
+    /// It is walked only as far back as that could be.
     fn is_on_path(&self, mut node: u32, arc: ArcId) -> bool {
-        let Some([there, back]) = self.fewest_steps.get(arc.waveguide()) else { return false };
-        while let Some(at) = self.nodes.get(node as usize).filter(|at| at.steps >= there.min(back)) {
+        let Some([there, back]) = self.fewest_steps.get(arc.waveguide()) else {
+            return false;
+        };
+        while let Some(at) = self
+            .nodes
+            .get(node as usize)
+            .filter(|at| at.steps >= there.min(back))
+        {
             if at.arc.waveguide() == arc.waveguide() {
                 return true;
             }
@@ -57,7 +64,9 @@ impl PricedSearch {
     }
 
     fn queue(&mut self, node: Node, key: u32) {
-        self.heap.push(Reverse(u64::from(key) << 32 | u64::from(!(self.nodes.len() as u32))));
+        self.heap.push(Reverse(
+            u64::from(key) << 32 | u64::from(!(self.nodes.len() as u32)),
+        ));
         self.nodes.push(node);
     }
 
@@ -73,8 +82,8 @@ impl PricedSearch {
         self.search(space, request, None, path, budget)
     }
 
-    /// The same for a path that may be too short. On a chip without a parity it is short by whole rings if it can
-    /// be, because the edits that will lengthen it may well have one.
+    /// The same for a path that may be too short. On a chip without a parity it is short by whole
+    /// rings if it can be, because the edits that will lengthen it may well have one.
     pub(crate) fn seed_path(
         &mut self,
         space: &mut Workspace<'_>,
@@ -93,15 +102,23 @@ impl PricedSearch {
     fn search(
         &mut self,
         Workspace { graph, board, rng }: &mut Workspace<'_>,
-        Request { net, starts, to, steps, may_rip_up }: Request<'_>,
+        Request {
+            net,
+            starts,
+            to,
+            steps,
+            may_rip_up,
+        }: Request<'_>,
         stride: Option<u32>,
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> bool {
         let goal = graph.lookahead.goal(to);
         let least = if stride.is_some() { 0 } else { steps.least };
-        let may_end =
-            |at: u32| at >= steps.least || stride.is_some_and(|stride| (steps.least - at).is_multiple_of(stride));
+        let may_end = |at: u32| {
+            at >= steps.least
+                || stride.is_some_and(|stride| (steps.least - at).is_multiple_of(stride))
+        };
         let history_cost = budget.tuning.history_cost as u32;
         let rip_up_cost = budget.tuning.rip_up_cost as u32;
         self.nodes.clear();
@@ -110,10 +127,18 @@ impl PricedSearch {
         self.fewest_steps.reset(graph.arc_count() / 2);
         let key = |node: Node| {
             let total = node.steps + goal.steps_from(node.arc);
-            (total <= steps.most).then(|| node.cost.saturating_add(STEP * (total.max(least) - node.steps)))
+            (total <= steps.most).then(|| {
+                node.cost
+                    .saturating_add(STEP * (total.max(least) - node.steps))
+            })
         };
         for &(arc, steps) in starts {
-            let node = Node { arc, steps, cost: 0, parent: NO_PARENT };
+            let node = Node {
+                arc,
+                steps,
+                cost: 0,
+                parent: NO_PARENT,
+            };
             key(node).into_iter().for_each(|key| self.queue(node, key));
         }
         while let Some(Reverse(entry)) = self.heap.pop() {
@@ -122,18 +147,25 @@ impl PricedSearch {
             let at = self.nodes[index as usize];
             if at.arc == to {
                 path.clear();
-                let nodes = std::iter::successors(Some(&at), |node| self.nodes.get(node.parent as usize));
+                let nodes =
+                    std::iter::successors(Some(&at), |node| self.nodes.get(node.parent as usize));
                 path.extend(nodes.map(|node| node.arc));
                 path.reverse();
                 return true;
             }
-            let mut both = self.fewest_steps.get(at.arc.waveguide()).unwrap_or([u32::MAX; 2]);
+            let mut both = self
+                .fewest_steps
+                .get(at.arc.waveguide())
+                .unwrap_or([u32::MAX; 2]);
             let fewest = &mut both[at.arc.index() % 2];
-            // A dearer arrival is of use if it is shorter, or if it has a length or a phase still to be made up.
+            // A dearer arrival is of use if it is shorter, or if it has a length or a phase still
+            // to be made up.
             let is_of_use = match stride {
                 None if least > 0 => self.arcs_at_steps.insert(pair_key(at.steps, at.arc.0)),
                 Some(stride @ 2..) => {
-                    self.arcs_at_steps.insert(pair_key(at.steps % stride, at.arc.0)) || at.steps < *fewest
+                    self.arcs_at_steps
+                        .insert(pair_key(at.steps % stride, at.arc.0))
+                        || at.steps < *fewest
                 }
                 _ => at.steps < *fewest,
             };
@@ -143,12 +175,24 @@ impl PricedSearch {
             *fewest = at.steps.min(*fewest);
             self.fewest_steps.set(at.arc.waveguide(), both);
             for &arc in graph.successors(at.arc) {
-                let price = if arc == to && may_end(at.steps + 1) { 0 } else { board.price(arc, net) };
+                let price = if arc == to && may_end(at.steps + 1) {
+                    0
+                } else {
+                    board.price(arc, net)
+                };
                 if price == PRICELESS || price > 0 && !may_rip_up {
                     continue;
                 }
-                let cost = STEP + history_cost * board.history(arc) + rip_up_cost * price + rng.below(2) as u32;
-                let node = Node { arc, steps: at.steps + 1, cost: at.cost.saturating_add(cost), parent: index };
+                let cost = STEP
+                    + history_cost * board.history(arc)
+                    + rip_up_cost * price
+                    + rng.below(2) as u32;
+                let node = Node {
+                    arc,
+                    steps: at.steps + 1,
+                    cost: at.cost.saturating_add(cost),
+                    parent: index,
+                };
                 if let Some(key) = key(node).filter(|_| !self.is_on_path(index, arc)) {
                     if !budget.push_at(arc) {
                         return false;

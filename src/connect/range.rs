@@ -8,11 +8,14 @@ use crate::options::Stage;
 use crate::problem::{Length, SinkPin};
 
 /// Pushes, by steps, for a shorter path than one that is right already.
-const IMPROVEMENT: Allowance = Allowance { base: 200_000, per_unit: 50 };
+const IMPROVEMENT: Allowance = Allowance {
+    base: 200_000,
+    per_unit: 50,
+};
 
 impl Connector {
-    /// Joins two reserved pins through the free waveguides, and leaves the path on the board and in `path`.
-    /// What it finds is the least length that it has not proved impossible.
+    /// Joins two reserved pins through the free waveguides, and leaves the path on the board and in
+    /// `path`. What it finds is the least length that it has not proved impossible.
     pub(crate) fn connect(
         &mut self,
         space: &mut Workspace<'_>,
@@ -24,7 +27,12 @@ impl Connector {
     ) -> Answer<u32> {
         let graph = space.graph;
         let link = match ends.steps(graph, length) {
-            Ok(steps) => Link { net, from: ends.from, to: ends.to, steps },
+            Ok(steps) => Link {
+                net,
+                from: ends.from,
+                to: ends.to,
+                steps,
+            },
             Err(proof) => return Answer::Refuted(proof),
         };
         let least_steps = if ends.from == ends.to {
@@ -32,7 +40,8 @@ impl Connector {
             path.push(ends.from);
             Answer::Found(0)
         } else if link.steps.least == link.steps.most {
-            self.join(space, link, path, budget).map(|()| link.steps.least)
+            self.join(space, link, path, budget)
+                .map(|()| link.steps.least)
         } else {
             self.join_within_range(space, link, length.is_none(), path, budget)
         };
@@ -48,7 +57,14 @@ impl Connector {
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> Answer<u32> {
-        let answer = self.connect(space, 0, Ends { from, to: sink.arc }, sink.length, path, budget);
+        let answer = self.connect(
+            space,
+            0,
+            Ends { from, to: sink.arc },
+            sink.length,
+            path,
+            budget,
+        );
         if answer.is_found() {
             space.board.release(inner(path), 0);
         }
@@ -65,28 +81,47 @@ impl Connector {
     ) -> Answer<u32> {
         let least = link.steps.least;
         if takes_any_length || least <= link.distance(space.graph) {
-            let shortest = budget.stage(Stage::Shortest, |budget| self.shortest(space, link, path, budget));
+            let shortest = budget.stage(Stage::Shortest, |budget| {
+                self.shortest(space, link, path, budget)
+            });
             if !shortest.is_open() || budget.is_spent() {
                 return shortest.map(|()| steps_of(path));
             }
         }
         let pushes = IMPROVEMENT.at(least);
-        let lowest = Link { steps: Span::exactly(least), ..link };
-        if budget.attempt(Stage::Range, |it| it.within(pushes, |it| self.join(space, lowest, path, it)).is_found()) {
+        let lowest = Link {
+            steps: Span::exactly(least),
+            ..link
+        };
+        if budget.attempt(Stage::Range, |it| {
+            it.within(pushes, |it| self.join(space, lowest, path, it))
+                .is_found()
+        }) {
             return Answer::Found(least);
         }
         self.join(space, link, path, budget).map(|()| {
-            let is_least = budget.attempt(Stage::Range, |it| it.within(pushes, |it| self.trim(space, link, path, it)));
+            let is_least = budget.attempt(Stage::Range, |it| {
+                it.within(pushes, |it| self.trim(space, link, path, it))
+            });
             if is_least { steps_of(path) } else { least }
         })
     }
 
-    /// Replaces `path` by shorter ones within the link's span for as long as they can be found. Says whether
-    /// there is none shorter still.
-    fn trim(&mut self, space: &mut Workspace<'_>, link: Link, path: &mut Vec<ArcId>, budget: &mut Budget) -> bool {
+    /// Replaces `path` by shorter ones within the link's span for as long as they can be found.
+    /// Says whether there is none shorter still.
+    fn trim(
+        &mut self,
+        space: &mut Workspace<'_>,
+        link: Link,
+        path: &mut Vec<ArcId>,
+        budget: &mut Budget,
+    ) -> bool {
         let mut shorter = Vec::new();
         while steps_of(path) > link.steps.least {
-            let steps = Span { most: steps_of(path) - space.graph.lookahead.period, ..link.steps };
+            let steps = Span {
+                most: steps_of(path) - space.graph.lookahead.period,
+                ..link.steps
+            };
             space.board.release(inner(path), link.net);
             let answer = self.join(space, Link { steps, ..link }, &mut shorter, budget);
             if !answer.is_found() {

@@ -1,5 +1,5 @@
-//! On meshes small enough for a full search the other methods nearly always answer before branch and bound does,
-//! so it is checked here on its own, against the depth-first search.
+//! On meshes small enough for a full search the other methods nearly always answer before branch
+//! and bound does, so it is checked here on its own, against the depth-first search.
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -21,15 +21,35 @@ fn branch_and_bound_agrees_with_a_full_depth_first_search() {
     let mut search = BranchAndBound::default();
     let mut path = Vec::new();
     for round in 0..600 {
-        let mesh = match [Lattice::Hexagonal, Lattice::Hexagonal, Lattice::Square, Lattice::Triangular].get(round % 8) {
-            Some(&lattice) => Mesh::new(lattice, Shape::Rectangle { rows: 2, cols: 18 / u32::from(lattice.sides()) }),
+        let mesh = match [
+            Lattice::Hexagonal,
+            Lattice::Hexagonal,
+            Lattice::Square,
+            Lattice::Triangular,
+        ]
+        .get(round % 8)
+        {
+            Some(&lattice) => Mesh::new(
+                lattice,
+                Shape::Rectangle {
+                    rows: 2,
+                    cols: 18 / u32::from(lattice.sides()),
+                },
+            ),
             None => random_netlist(5 + round % 9, rng),
         };
         let intact = Graph::new(&mesh).unwrap();
         let mut couplers: Vec<_> = intact.couplers().collect();
         rng.shuffle(&mut couplers);
-        let states = [FaultState::Bar, FaultState::Cross, FaultState::Dead, FaultState::Cross];
-        let graph = &intact.with_faults(couplers.into_iter().zip(states).take(round % 5)).unwrap();
+        let states = [
+            FaultState::Bar,
+            FaultState::Cross,
+            FaultState::Dead,
+            FaultState::Cross,
+        ];
+        let graph = &intact
+            .with_faults(couplers.into_iter().zip(states).take(round % 5))
+            .unwrap();
         let [from, to] = [(); 2].map(|()| ArcId(rng.below(graph.arc_count()) as u32));
         if from.waveguide() == to.waveguide()
             || graph.successors(from).is_empty()
@@ -38,17 +58,32 @@ fn branch_and_bound_agrees_with_a_full_depth_first_search() {
             continue;
         }
         board.prepare(graph);
-        let has_parity = |steps: &u32| graph.lookahead.residue(from, to) == Some(steps % graph.lookahead.period);
+        let has_parity =
+            |steps: &u32| graph.lookahead.residue(from, to) == Some(steps % graph.lookahead.period);
         for steps in (1..=graph.capacity() as u32 + 1).filter(has_parity) {
-            let link = Link { net: 0, from, to, steps: Span::exactly(steps) };
+            let link = Link {
+                net: 0,
+                from,
+                to,
+                steps: Span::exactly(steps),
+            };
             let budget = &mut Budget::start(&Limits::default());
             board.clear(graph, 1, [from, to].into_iter());
-            let expected = DepthFirst::default().probe(&mut Workspace { graph, board, rng }, link, u64::MAX, 0, budget);
+            let expected = DepthFirst::default().probe(
+                &mut Workspace { graph, board, rng },
+                link,
+                u64::MAX,
+                0,
+                budget,
+            );
             board.clear(graph, 1, [from, to].into_iter());
-            let mut answer = match search.start(graph, link.ends(), |arc| board.is_free(arc), budget) {
-                Answer::Found(most) if most >= steps => search.next(link.ends(), link.steps, &mut path, rng, budget),
-                _ => Answer::Refuted(Proof::Exhausted),
-            };
+            let mut answer =
+                match search.start(graph, link.ends(), |arc| board.is_free(arc), budget) {
+                    Answer::Found(most) if most >= steps => {
+                        search.next(link.ends(), link.steps, &mut path, rng, budget)
+                    }
+                    _ => Answer::Refuted(Proof::Exhausted),
+                };
             while answer.is_found() && steps_of(&path) != steps {
                 answer = search.next(link.ends(), link.steps, &mut path, rng, budget);
             }

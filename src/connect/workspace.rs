@@ -24,15 +24,22 @@ pub(crate) struct Link {
 
 impl Link {
     pub(crate) fn ends(self) -> Ends {
-        Ends { from: self.from, to: self.to }
+        Ends {
+            from: self.from,
+            to: self.to,
+        }
     }
 
     /// Whether `path` runs from end to end in the steps allowed, and the board has it as the net's.
     pub(super) fn is_joined_by(self, space: &Workspace<'_>, path: &[ArcId]) -> bool {
         [path[0], path[path.len() - 1]] == [self.from, self.to]
             && self.steps.contains(steps_of(path))
-            && path.windows(2).all(|step| space.graph.successors(step[0]).contains(&step[1]))
-            && inner(path).iter().all(|&arc| space.board.net_on(arc) == Some(self.net))
+            && path
+                .windows(2)
+                .all(|step| space.graph.successors(step[0]).contains(&step[1]))
+            && inner(path)
+                .iter()
+                .all(|&arc| space.board.net_on(arc) == Some(self.net))
     }
 
     /// The lookahead's distance between its ends.

@@ -17,7 +17,11 @@ pub(crate) enum Answer<T = (), Why = Proof> {
 impl<Why> Answer<(), Why> {
     #[inline]
     pub(crate) fn found_if(is_found: bool) -> Self {
-        if is_found { Self::Found(()) } else { Self::Open }
+        if is_found {
+            Self::Found(())
+        } else {
+            Self::Open
+        }
     }
 }
 
@@ -39,7 +43,11 @@ impl<T, Why> Answer<T, Why> {
 
     #[inline]
     pub(crate) fn found(self) -> Option<T> {
-        if let Self::Found(found) = self { Some(found) } else { None }
+        if let Self::Found(found) = self {
+            Some(found)
+        } else {
+            None
+        }
     }
 
     #[inline]
@@ -60,10 +68,15 @@ impl<T, Why> Answer<T, Why> {
         }
     }
 
-    /// For a search of a part of the problem: a refutation holds for the whole, and a routing says nothing of it.
+    /// For a search of a part of the problem: a refutation holds for the whole, and a routing says
+    /// nothing of it.
     #[inline]
     pub(crate) fn of_a_part<U>(self) -> Answer<U, Why> {
-        if let Self::Refuted(why) = self { Answer::Refuted(why) } else { Answer::Open }
+        if let Self::Refuted(why) = self {
+            Answer::Refuted(why)
+        } else {
+            Answer::Open
+        }
     }
 
     #[inline]

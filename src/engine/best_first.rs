@@ -81,13 +81,26 @@ impl<'a> Frontier<'a> {
 
     /// A frontier, and the tables for a rule that remembers where it has been.
     pub(crate) fn with_visits(connection: &'a mut Connection<'_>) -> (Self, &'a mut Visits) {
-        let Connection { view, options, budget, tables } = connection;
-        let Tables { arena, exits, trail, visits } = tables;
+        let Connection {
+            view,
+            options,
+            budget,
+            tables,
+        } = connection;
+        let Tables {
+            arena,
+            exits,
+            trail,
+            visits,
+        } = tables;
         arena.reset();
         exits.reset(view.graph.arc_count());
         let frontier = Self {
             view: *view,
-            meter: Meter { pushes_before: budget.pushes(), budget },
+            meter: Meter {
+                pushes_before: budget.pushes(),
+                budget,
+            },
             arena,
             exits,
             trail,
@@ -105,21 +118,35 @@ impl<'a> Frontier<'a> {
                 if !self.meter.budget.push_at(start.arc) {
                     return Outcome::GaveUp;
                 }
-                let node =
-                    self.arena.alloc(Node { parent: None, next: Link::new(None), arc: start.arc, depth: start.length });
-                self.queue.push(rule.key(candidate), node, self.last_in_first);
+                let node = self.arena.alloc(Node {
+                    parent: None,
+                    next: Link::new(None),
+                    arc: start.arc,
+                    depth: start.length,
+                });
+                self.queue
+                    .push(rule.key(candidate), node, self.last_in_first);
             }
         }
         self.resume(rule)
     }
 
     fn candidate<R: Rule<'a>>(&self, arc: ArcId, length: u32) -> Candidate {
-        Candidate { arc, length, estimate: estimate::<R>(&self.view, arc), target: self.view.length.least }
+        Candidate {
+            arc,
+            length,
+            estimate: estimate::<R>(&self.view, arc),
+            target: self.view.length.least,
+        }
     }
 
     /// Expands nodes until one is a solution. `Impossible` means that the phase ended without one.
     pub(crate) fn resume<R: Rule<'a>>(&mut self, rule: &mut R) -> Outcome {
-        if self.last_in_first { self.expand::<R, true>(rule) } else { self.expand::<R, false>(rule) }
+        if self.last_in_first {
+            self.expand::<R, true>(rule)
+        } else {
+            self.expand::<R, false>(rule)
+        }
     }
 
     #[inline(never)]
@@ -135,15 +162,21 @@ impl<'a> Frontier<'a> {
         let mut left = 0;
         let mut pops = 0;
         let outcome = loop {
-            let Some(node) = queue.pop() else { break Outcome::Impossible };
+            let Some(node) = queue.pop() else {
+                break Outcome::Impossible;
+            };
             pops += 1;
             // The sink never gets exits, so the common case does not have to ask for it.
             let [first, second] = match self.exits.get_ref(node.arc.index()) {
                 Some(exits) => exits,
-                None if node.arc != self.view.sink => {
-                    self.exits.put(node.arc.index(), find_exits::<R>(&self.view, node.arc))
-                }
-                None if self.view.length.contains(node.depth - 1 + self.view.sink_length) => {
+                None if node.arc != self.view.sink => self
+                    .exits
+                    .put(node.arc.index(), find_exits::<R>(&self.view, node.arc)),
+                None if self
+                    .view
+                    .length
+                    .contains(node.depth - 1 + self.view.sink_length) =>
+                {
                     break Outcome::Found(path_to(node));
                 }
                 None if R::ENDS_AT_SINK => break Outcome::Impossible,
@@ -158,20 +191,36 @@ impl<'a> Frontier<'a> {
             // Written out twice: as a loop or a closure it costs a quarter more.
             macro_rules! offer {
                 ($exit:ident) => {
-                    if depth <= $exit.deepest && !trail.contains($exit.arc) && rule.admits($exit.arc, depth) {
+                    if depth <= $exit.deepest
+                        && !trail.contains($exit.arc)
+                        && rule.admits($exit.arc, depth)
+                    {
                         if left == 0 {
-                            granted = self.meter.renew(granted, queue.bytes() + rule.bytes(), arena, $exit.arc);
+                            granted = self.meter.renew(
+                                granted,
+                                queue.bytes() + rule.bytes(),
+                                arena,
+                                $exit.arc,
+                            );
                             left = granted;
                             if granted == 0 {
                                 break Outcome::GaveUp;
                             }
                         }
                         left -= 1;
-                        let child =
-                            arena.alloc(Node { parent: Some(node), next: Link::new(None), arc: $exit.arc, depth });
+                        let child = arena.alloc(Node {
+                            parent: Some(node),
+                            next: Link::new(None),
+                            arc: $exit.arc,
+                            depth,
+                        });
                         let own = if $exit.arc == sink { sink_length } else { 1 };
-                        let candidate =
-                            Candidate { arc: $exit.arc, length: node.depth + own, estimate: $exit.ahead - own, target };
+                        let candidate = Candidate {
+                            arc: $exit.arc,
+                            length: node.depth + own,
+                            estimate: $exit.ahead - own,
+                            target,
+                        };
                         queue.push(rule.key(candidate), child, LAST_IN_FIRST);
                     }
                 };
@@ -180,7 +229,8 @@ impl<'a> Frontier<'a> {
             offer!(second);
         };
         self.queue = queue;
-        self.meter.settle(granted - left, pops, queue.bytes() + rule.bytes());
+        self.meter
+            .settle(granted - left, pops, queue.bytes() + rule.bytes());
         outcome
     }
 
@@ -193,13 +243,19 @@ impl<'a> Frontier<'a> {
     pub(crate) fn rekey<R: Rule<'a>>(&mut self, rule: &R, first: &'a List<'a>) {
         let mut old = std::mem::replace(&mut self.queue, Queue::new(self.arena));
         while let Some(node) = first.pop_front().or_else(|| old.pop()) {
-            let length = if node.arc == self.view.sink { node.depth - 1 + self.view.sink_length } else { node.depth };
-            self.queue.push(rule.key(self.candidate::<R>(node.arc, length)), node, false);
+            let length = if node.arc == self.view.sink {
+                node.depth - 1 + self.view.sink_length
+            } else {
+                node.depth
+            };
+            self.queue
+                .push(rule.key(self.candidate::<R>(node.arc, length)), node, false);
         }
     }
 }
 
-/// Hands out pushes in batches, so that the loop counts in a register and looks at the limits only now and then.
+/// Hands out pushes in batches, so that the loop counts in a register and looks at the limits only
+/// now and then.
 struct Meter<'a> {
     budget: &'a mut Budget,
     pushes_before: u64,
@@ -214,7 +270,11 @@ impl Meter<'_> {
     #[cold]
     fn renew(&mut self, spent: u64, other_bytes: u64, arena: &Bump, arc: ArcId) -> u64 {
         self.budget.spend(spent);
-        let room = self.budget.max_bytes().saturating_sub(self.node_bytes() + other_bytes) / NODE_BYTES;
+        let room = self
+            .budget
+            .max_bytes()
+            .saturating_sub(self.node_bytes() + other_bytes)
+            / NODE_BYTES;
         if room == 0 || !can_grow(arena) {
             self.budget.stop(Limit::Memory);
         }
@@ -232,12 +292,15 @@ impl Meter<'_> {
     }
 }
 
-/// Whether the system has room for the arena's next chunk, if that is large and due. The arena panics if it has not.
+/// Whether the system has room for the arena's next chunk, if that is large and due. The arena
+/// panics if it has not.
 fn can_grow(arena: &Bump) -> bool {
     const MARGIN: usize = 1 << 20;
     let is_due = arena.chunk_capacity() < MARGIN / 4 && arena.allocated_bytes() > MARGIN;
     !is_due
-        || std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(arena.allocated_bytes() + 4 * MARGIN).is_ok()
+        || std::hint::black_box(&mut Vec::<u8>::new())
+            .try_reserve_exact(arena.allocated_bytes() + 4 * MARGIN)
+            .is_ok()
 }
 
 #[inline(never)]
@@ -246,7 +309,11 @@ fn find_exits<'a, R: Rule<'a>>(view: &View<'_>, from: ArcId) -> [Exit; 2] {
     for (exit, &arc) in exits.iter_mut().zip(view.graph.successors(from)) {
         if view.is_open(arc) {
             let ahead = view.graph.length(arc) + estimate::<R>(view, arc);
-            *exit = Exit { arc, ahead, deepest: (view.length.most + 1).saturating_sub(ahead) };
+            *exit = Exit {
+                arc,
+                ahead,
+                deepest: (view.length.most + 1).saturating_sub(ahead),
+            };
         }
     }
     exits
@@ -254,7 +321,11 @@ fn find_exits<'a, R: Rule<'a>>(view: &View<'_>, from: ArcId) -> [Exit; 2] {
 
 #[inline]
 fn estimate<'a, R: Rule<'a>>(view: &View<'_>, arc: ArcId) -> u32 {
-    if R::ESTIMATES { view.estimate(arc).unwrap_or(OUT_OF_REACH) } else { 0 }
+    if R::ESTIMATES {
+        view.estimate(arc).unwrap_or(OUT_OF_REACH)
+    } else {
+        0
+    }
 }
 
 fn path_to(last: &Node<'_>) -> Vec<ArcId> {

@@ -69,7 +69,10 @@ impl Budget {
 
     /// The same with the tuning of `options`, and with the books that they ask for.
     pub(crate) fn for_search(options: &Options) -> Self {
-        let mut budget = Self { tuning: options.tuning, ..Self::start(&options.limits) };
+        let mut budget = Self {
+            tuning: options.tuning,
+            ..Self::start(&options.limits)
+        };
         if options.count_stages || options.observer.is_some() {
             budget.ledger = Some(Ledger::new(budget.started, options).into());
         }
@@ -78,7 +81,10 @@ impl Budget {
 
     /// For work that is not the search for a routing.
     pub(crate) fn without_books(self) -> Self {
-        Self { ledger: None, ..self }
+        Self {
+            ledger: None,
+            ..self
+        }
     }
 
     /// Runs `work` as `stage`, unless that is off.
@@ -118,7 +124,8 @@ impl Budget {
         result
     }
 
-    /// Tells an observer, if there is one, how far the search is. Without a `round`, that stays as it was.
+    /// Tells an observer, if there is one, how far the search is.
+    /// Without a `round`, that stays as it was.
     #[inline]
     pub(crate) fn note(&mut self, round: Option<u32>, standing: impl FnOnce() -> Option<Standing>) {
         if let Some(ledger) = &mut self.ledger {
@@ -128,7 +135,9 @@ impl Budget {
 
     /// The work of each stage so far, if that is counted.
     pub(crate) fn stages(&mut self) -> Vec<StageStats> {
-        self.ledger.as_mut().map_or_else(Vec::new, |ledger| ledger.close(self.pushes))
+        self.ledger
+            .as_mut()
+            .map_or_else(Vec::new, |ledger| ledger.close(self.pushes))
     }
 
     /// From now on, counts the pushes on each of so many waveguides.
@@ -179,16 +188,27 @@ impl Budget {
         }
         let goes_on = self.has_time();
         if goes_on {
-            self.checkpoint =
-                self.max_pushes.min(self.pushes + if self.tally.is_empty() { PUSHES_PER_CHECK } else { 1 });
+            self.checkpoint = self.max_pushes.min(
+                self.pushes
+                    + if self.tally.is_empty() {
+                        PUSHES_PER_CHECK
+                    } else {
+                        1
+                    },
+            );
         }
         goes_on
     }
 
-    /// How many pushes are certain to be allowed, for a loop that counts in a register and then calls `spend`.
+    /// How many pushes are certain to be allowed, for a loop that counts in a register and then
+    /// calls `spend`.
     #[inline]
     pub(crate) fn grant(&mut self) -> u64 {
-        if self.pushes < self.checkpoint || self.renew() { self.checkpoint - self.pushes } else { 0 }
+        if self.pushes < self.checkpoint || self.renew() {
+            self.checkpoint - self.pushes
+        } else {
+            0
+        }
     }
 
     /// Counts up to as many pushes as were granted.
@@ -205,7 +225,9 @@ impl Budget {
     /// The same for a sweep over `arcs`.
     pub(crate) fn charge_at(&mut self, arcs: &[ArcId]) {
         if !self.tally.is_empty() {
-            arcs.iter().take(self.pushes_left().try_into().unwrap_or(usize::MAX)).for_each(|&arc| self.locate(arc));
+            arcs.iter()
+                .take(self.pushes_left().try_into().unwrap_or(usize::MAX))
+                .for_each(|&arc| self.locate(arc));
         }
         self.charge(arcs.len() as u64);
     }
@@ -274,7 +296,8 @@ impl Budget {
         result
     }
 
-    /// Runs `work` on one in `parts` of the pushes and the time that are left. Its memory is free again after it.
+    /// Runs `work` on one in `parts` of the pushes and the time that are left. Its memory is free
+    /// again after it.
     pub(crate) fn share<T>(&mut self, parts: u32, work: impl FnOnce(&mut Self) -> T) -> T {
         let whole = self.deadline;
         let now = Instant::now();
@@ -290,6 +313,11 @@ impl Budget {
 
     pub(crate) fn stats(&self) -> Stats {
         let seconds = self.started.elapsed().as_secs_f64();
-        Stats { pushes: self.pushes, pops: self.pops, peak_arena_bytes: self.peak_bytes, seconds }
+        Stats {
+            pushes: self.pushes,
+            pops: self.pops,
+            peak_arena_bytes: self.peak_bytes,
+            seconds,
+        }
     }
 }

@@ -7,7 +7,8 @@ use crate::mesh::{ArcId, ArcStates, Graph, HexEstimate};
 use crate::options::Options;
 use crate::problem::Length;
 
-/// A way to find one connection of a given length. [`Strategy::new`](crate::Strategy::new) makes a strategy of it.
+/// A way to find one connection of a given length. [`Strategy::new`](crate::Strategy::new) makes a
+/// strategy of it.
 ///
 /// The router orders nets and sinks, routes those without a length, and verifies what comes back.
 pub trait Search: Send + Sync {
@@ -94,7 +95,11 @@ impl<'a> Connection<'a> {
     #[inline]
     pub fn successors(&self, arc: ArcId) -> impl Iterator<Item = ArcId> + use<'a> {
         let view = self.view;
-        view.graph.successors(arc).iter().copied().filter(move |&next| view.is_open(next))
+        view.graph
+            .successors(arc)
+            .iter()
+            .copied()
+            .filter(move |&next| view.is_open(next))
     }
 
     /// A lower bound on the length that follows `arc`, or `None` if the sink is out of its reach.
@@ -103,7 +108,8 @@ impl<'a> Connection<'a> {
         self.view.estimate(arc)
     }
 
-    /// Counts one search node. Once this is `false` a limit is reached, and the search must give up.
+    /// Counts one search node. Once this is `false` a limit is reached, and the search must give
+    /// up.
     #[inline]
     #[must_use]
     pub fn push(&mut self) -> bool {
@@ -123,7 +129,8 @@ impl<'a> Connection<'a> {
         self.budget.pops += 1;
     }
 
-    /// Reports the bytes that the search's nodes take now. If this is `false` the search must give up.
+    /// Reports the bytes that the search's nodes take now.
+    /// If this is `false` the search must give up.
     #[inline]
     #[must_use]
     pub fn hold(&mut self, bytes: u64) -> bool {

@@ -1,4 +1,5 @@
-//! The least cost from some starts to the nodes of any graph, by Dijkstra's method or, with an estimate, by A*.
+//! The least cost from some starts to the nodes of any graph, by Dijkstra's method or, with an
+//! estimate, by A*.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -37,7 +38,9 @@ impl Dijkstra {
                 search.offer(at, next, cost, 0);
             }
         }
-        (0..count).map(|node| Some(search.labels.get(node)?.0)).collect()
+        (0..count)
+            .map(|node| Some(search.labels.get(node)?.0))
+            .collect()
     }
 
     /// Begins a search among `count` nodes. Each start comes with its estimate.
@@ -54,8 +57,17 @@ impl Dijkstra {
     pub(crate) fn settle(&mut self) -> Option<Settled> {
         loop {
             let Reverse((key, steps, cost, node)) = self.queue.pop()?;
-            if self.labels.get(node as usize).is_some_and(|(least, _)| least == cost) {
-                return Some(Settled { node: node as usize, key, cost, steps });
+            if self
+                .labels
+                .get(node as usize)
+                .is_some_and(|(least, _)| least == cost)
+            {
+                return Some(Settled {
+                    node: node as usize,
+                    key,
+                    cost,
+                    steps,
+                });
             }
         }
     }
@@ -66,14 +78,21 @@ impl Dijkstra {
         let is_cheapest = self.labels.get(next).is_none_or(|(least, _)| cost < least);
         if is_cheapest {
             self.labels.set(next, (cost, at.node as u32));
-            self.queue.push(Reverse((cost.saturating_add(estimate), at.steps + 1, cost, next as u32)));
+            self.queue.push(Reverse((
+                cost.saturating_add(estimate),
+                at.steps + 1,
+                cost,
+                next as u32,
+            )));
         }
         is_cheapest
     }
 
     /// The nodes from a start to `last`.
     pub(crate) fn path_to(&self, last: usize) -> Vec<usize> {
-        let before = |&node: &usize| Some(self.labels.get(node)?.1 as usize).filter(|&before| before != node);
+        let before = |&node: &usize| {
+            Some(self.labels.get(node)?.1 as usize).filter(|&before| before != node)
+        };
         let mut path: Vec<_> = std::iter::successors(Some(last), before).collect();
         path.reverse();
         path

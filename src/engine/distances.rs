@@ -14,9 +14,15 @@ impl Distances {
         self.steps.reset(graph.arc_count());
     }
 
-    /// Finds every arc within `most` steps of `sink` by way of free arcs; the arc itself need not be free.
-    /// Returns the arcs that it went through.
-    pub(crate) fn fill(&mut self, graph: &Graph, sink: ArcId, most: u32, is_free: impl Fn(ArcId) -> bool) -> &[ArcId] {
+    /// Finds every arc within `most` steps of `sink` by way of free arcs; the arc itself need not
+    /// be free. Returns the arcs that it went through.
+    pub(crate) fn fill(
+        &mut self,
+        graph: &Graph,
+        sink: ArcId,
+        most: u32,
+        is_free: impl Fn(ArcId) -> bool,
+    ) -> &[ArcId] {
         self.fill_to_any(graph, [sink], [], most, is_free)
     }
 
@@ -31,9 +37,16 @@ impl Distances {
     ) -> &[ArcId] {
         self.prepare(graph);
         self.queue.clear();
-        self.queue.extend(ends.into_iter().filter(|end| self.steps.insert(end.index(), 0)));
+        self.queue.extend(
+            ends.into_iter()
+                .filter(|end| self.steps.insert(end.index(), 0)),
+        );
         let mut level = 0..self.queue.len();
-        self.queue.extend(far_ends.into_iter().filter(|end| self.steps.insert(end.index(), 1)));
+        self.queue.extend(
+            far_ends
+                .into_iter()
+                .filter(|end| self.steps.insert(end.index(), 1)),
+        );
         for steps in 1..=most {
             for place in level.clone() {
                 for feeder in graph.predecessors(self.queue[place]) {

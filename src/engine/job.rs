@@ -52,11 +52,21 @@ pub(crate) trait Job {
 impl Schedule {
     /// Runs `job` until it has an answer or the budget is spent. The first round has `work`.
     #[inline]
-    pub(crate) fn run<J: Job>(&self, job: &mut J, work: u64, budget: &mut Budget) -> Answer<J::Found, J::Why> {
+    pub(crate) fn run<J: Job>(
+        &self,
+        job: &mut J,
+        work: u64,
+        budget: &mut Budget,
+    ) -> Answer<J::Found, J::Why> {
         let mut work = work.clamp(1, MOST_WORK);
         let mut answer = take_turns(self.first, job, 0, work, budget);
         let mut round = 1;
-        while answer.is_open() && !self.rounds.is_empty() && !job.is_done(round) && budget.push() && budget.has_time() {
+        while answer.is_open()
+            && !self.rounds.is_empty()
+            && !job.is_done(round)
+            && budget.push()
+            && budget.has_time()
+        {
             let pushes = budget.pushes();
             answer = take_turns(self.rounds, job, round, work, budget);
             // With stages off, there may be none left that has anything to try.
@@ -79,7 +89,11 @@ fn take_turns<J: Job>(
     budget: &mut Budget,
 ) -> Answer<J::Found, J::Why> {
     for &(stage, share) in slots {
-        let turn = Turn { stage, round, pushes: share(work, &budget.tuning) };
+        let turn = Turn {
+            stage,
+            round,
+            pushes: share(work, &budget.tuning),
+        };
         if budget.is_spent() || !job.suits(turn, &budget.tuning) {
             continue;
         }

@@ -16,8 +16,9 @@ impl<F: Fn(Candidate) -> u32> Rule<'_> for Keyed<F> {
 }
 
 impl Connection<'_> {
-    /// Searches best first, on the same arena and queue as the published strategies: the partial path with the least
-    /// `key` is extended next. Only paths that cannot arrive within the length are dropped, so any key is complete.
+    /// Searches best first, on the same arena and queue as the published strategies: the partial
+    /// path with the least `key` is extended next. Only paths that cannot arrive within the length
+    /// are dropped, so any key is complete.
     ///
     /// Keep the keys small, since each has a list of its own. One above 2²⁴ counts as that.
     ///

@@ -1,4 +1,5 @@
-//! The books on the stages: what each has cost, and the reports to an observer. They are kept only on request.
+//! The books on the stages: what each has cost, and the reports to an observer.
+//! They are kept only on request.
 
 use std::time::{Duration, Instant};
 
@@ -18,11 +19,17 @@ pub(crate) enum Standing {
 
 impl Standing {
     pub(crate) fn wire(best: u64, bound: u64) -> Self {
-        Self::Cost { best: best as f64, bound: bound as f64 }
+        Self::Cost {
+            best: best as f64,
+            bound: bound as f64,
+        }
     }
 
     pub(crate) fn loss(best: u64, bound: u64) -> Self {
-        Self::Cost { best: decibels(best), bound: decibels(bound) }
+        Self::Cost {
+            best: decibels(best),
+            bound: decibels(bound),
+        }
     }
 }
 
@@ -42,9 +49,15 @@ pub(super) struct Ledger {
 
 impl Ledger {
     pub(super) fn new(started: Instant, options: &Options) -> Self {
-        let mut counts: Vec<_> = Stage::ALL.iter().map(|stage| StageStats::new(stage.info().name)).collect();
+        let mut counts: Vec<_> = Stage::ALL
+            .iter()
+            .map(|stage| StageStats::new(stage.info().name))
+            .collect();
         counts[Stage::Schedule as usize].calls = 1;
-        let progress = Progress { stage: Stage::Schedule.info().name, ..Progress::default() };
+        let progress = Progress {
+            stage: Stage::Schedule.info().name,
+            ..Progress::default()
+        };
         Self {
             counts,
             open: vec![Stage::Schedule],
@@ -89,23 +102,38 @@ impl Ledger {
 
     /// Whether the stages that are running only pass the whole problem on to a schedule.
     fn is_at_top(&self) -> bool {
-        self.open.iter().all(|stage| [Stage::Schedule, Stage::Sizes].contains(stage))
+        self.open
+            .iter()
+            .all(|stage| [Stage::Schedule, Stage::Sizes].contains(stage))
     }
 
     pub(super) fn report_if_due(&mut self, pushes: u64) {
-        if self.observer.is_some() && self.reported.is_none_or(|reported| reported.elapsed() >= BETWEEN_REPORTS) {
+        if self.observer.is_some()
+            && self
+                .reported
+                .is_none_or(|reported| reported.elapsed() >= BETWEEN_REPORTS)
+        {
             self.report(pushes);
         }
     }
 
     pub(super) fn leave(&mut self, has_answered: bool, pushes: u64) {
         self.book(pushes);
-        let stage = self.open.pop().expect("a stage is left only after it was entered");
+        let stage = self
+            .open
+            .pop()
+            .expect("a stage is left only after it was entered");
         self.counts[stage as usize].answers += u64::from(has_answered);
     }
 
-    /// A job inside a stage works on a part of the problem or on a changed one, so its standing is not the search's.
-    pub(super) fn note(&mut self, round: Option<u32>, standing: impl FnOnce() -> Option<Standing>, pushes: u64) {
+    /// A job inside a stage works on a part of the problem or on a changed one, so its standing is
+    /// not the search's.
+    pub(super) fn note(
+        &mut self,
+        round: Option<u32>,
+        standing: impl FnOnce() -> Option<Standing>,
+        pushes: u64,
+    ) {
         if self.observer.is_none() || !self.is_at_top() {
             return;
         }
@@ -125,7 +153,9 @@ impl Ledger {
     }
 
     fn report(&mut self, pushes: u64) {
-        let Some(Observer(observe)) = &self.observer else { return };
+        let Some(Observer(observe)) = &self.observer else {
+            return;
+        };
         let now = Instant::now();
         self.reported = Some(now);
         self.progress.pushes = pushes;
@@ -139,7 +169,14 @@ impl Ledger {
         if self.reported.is_none() || self.progress.pushes < pushes {
             self.report(pushes);
         }
-        debug_assert_eq!(self.counts.iter().map(|count| count.pushes).sum::<u64>(), pushes);
-        self.counts.iter().filter(|count| self.are_counts_wanted && count.calls > 0).cloned().collect()
+        debug_assert_eq!(
+            self.counts.iter().map(|count| count.pushes).sum::<u64>(),
+            pushes
+        );
+        self.counts
+            .iter()
+            .filter(|count| self.are_counts_wanted && count.calls > 0)
+            .cloned()
+            .collect()
     }
 }

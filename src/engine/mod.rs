@@ -1,4 +1,5 @@
-//! What all routers share: the best-first loop with its arena and queue, tables, plain searches, and budgets.
+//! What all routers share: the best-first loop with its arena and queue, tables, plain searches,
+//! and budgets.
 //!
 //! Searches count steps, the arcs of a path after its first; `span` converts from lengths.
 

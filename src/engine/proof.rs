@@ -34,7 +34,11 @@ pub(crate) enum Proof {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Refutation {
     /// One connection is impossible even with the other nets out of the way.
-    Connection { net: usize, sink: usize, proof: Proof },
+    Connection {
+        net: usize,
+        sink: usize,
+        proof: Proof,
+    },
     /// A relation cannot hold.
     Relation { relation: usize, proof: Proof },
     /// Together the nets need more waveguides than the mesh has.

@@ -13,14 +13,16 @@ pub(crate) struct Node<'a> {
     pub(crate) parent: Option<&'a Node<'a>>,
     pub(crate) next: Link<'a>,
     pub(crate) arc: ArcId,
-    /// The length so far. A sink that is a port counts too, so that a child is always one above its parent.
+    /// The length so far. A sink that is a port counts too, so that a child is always one above its
+    /// parent.
     pub(crate) depth: u32,
 }
 
 pub(crate) const NODE_BYTES: u64 = size_of::<Node<'_>>() as u64;
 const _: () = assert!(NODE_BYTES <= 24);
 
-/// A list of nodes. `end` points at the link to fill next, so appending never asks whether it is empty.
+/// A list of nodes. `end` points at the link to fill next, so appending never asks whether it is
+/// empty.
 pub(crate) struct List<'a> {
     first: Link<'a>,
     end: Cell<Option<&'a Link<'a>>>,
@@ -28,13 +30,19 @@ pub(crate) struct List<'a> {
 
 impl<'a> List<'a> {
     pub(crate) fn new() -> Self {
-        Self { first: Cell::new(None), end: Cell::new(None) }
+        Self {
+            first: Cell::new(None),
+            end: Cell::new(None),
+        }
     }
 
     /// `node` must be in no list.
     #[inline]
     pub(crate) fn push_back(&'a self, node: &'a Node<'a>) {
-        self.end.replace(Some(&node.next)).unwrap_or(&self.first).set(Some(node));
+        self.end
+            .replace(Some(&node.next))
+            .unwrap_or(&self.first)
+            .set(Some(node));
     }
 
     #[inline]
@@ -47,7 +55,11 @@ impl<'a> List<'a> {
         let node = self.first.get()?;
         let next = node.next.take();
         self.first.set(next);
-        self.end.set(std::hint::select_unpredictable(next.is_none(), None, self.end.get()));
+        self.end.set(std::hint::select_unpredictable(
+            next.is_none(),
+            None,
+            self.end.get(),
+        ));
         Some(node)
     }
 }
@@ -64,10 +76,16 @@ pub(crate) struct Queue<'a> {
 
 impl<'a> Queue<'a> {
     pub(crate) fn new(arena: &'a Bump) -> Self {
-        Self { arena, buckets: &[], least: 0, bytes: 0 }
+        Self {
+            arena,
+            buckets: &[],
+            least: 0,
+            bytes: 0,
+        }
     }
 
-    /// Queues `node` before or behind those with the same key. Once one went before, all later ones must.
+    /// Queues `node` before or behind those with the same key.
+    /// Once one went before, all later ones must.
     #[inline]
     pub(crate) fn push(&mut self, key: u32, node: &'a Node<'a>, before: bool) {
         let key = key as usize;
@@ -103,6 +121,9 @@ impl<'a> Queue<'a> {
 #[cold]
 fn with_room_for<'a>(key: usize, old: &[List<'a>], arena: &'a Bump) -> &'a [List<'a>] {
     arena.alloc_slice_fill_with((key + 1).max(2 * old.len()).max(32), |key| {
-        old.get(key).map_or_else(List::new, |list| List { first: list.first.clone(), end: list.end.clone() })
+        old.get(key).map_or_else(List::new, |list| List {
+            first: list.first.clone(),
+            end: list.end.clone(),
+        })
     })
 }

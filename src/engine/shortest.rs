@@ -1,7 +1,8 @@
 //! The shortest legal path.
 //!
-//! A* finds a shortest walk, which may turn round and come back along its own waveguide. A legal path uses at most
-//! one of those two arcs, so the search splits in two, with one banned in each, and the shorter case goes first.
+//! A* finds a shortest walk, which may turn round and come back along its own waveguide. A legal
+//! path uses at most one of those two arcs, so the search splits in two, with one banned in each,
+//! and the shorter case goes first.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -43,7 +44,8 @@ impl ShortestPath {
         self.used.reset(graph.arc_count() / 2);
     }
 
-    /// Leaves in `path` a legal path of the fewest free arcs from one of `starts` to `sink`, both included.
+    /// Leaves in `path` a legal path of the fewest free arcs from one of `starts` to `sink`, both
+    /// included.
     pub(crate) fn find(
         &mut self,
         graph: &Graph,
@@ -86,13 +88,22 @@ impl ShortestPath {
             }
             self.used.reset(graph.arc_count() / 2);
             // Read backwards, the last clash is the outermost: the mouth of the blind alley.
-            match path.iter().rev().filter(|arc| !self.used.insert(arc.waveguide(), true)).last() {
+            match path
+                .iter()
+                .rev()
+                .filter(|arc| !self.used.insert(arc.waveguide(), true))
+                .last()
+            {
                 None if case.is_none() => return Answer::Found(()),
                 None => best = Some(path.clone()),
                 Some(&clash) => {
                     for banned in [clash, clash.opposite()] {
-                        self.open.push((Reverse(path.len()), Some(self.cases.len())));
-                        self.cases.push(Case { banned, earlier: case });
+                        self.open
+                            .push((Reverse(path.len()), Some(self.cases.len())));
+                        self.cases.push(Case {
+                            banned,
+                            earlier: case,
+                        });
                     }
                 }
             }
@@ -107,16 +118,21 @@ impl ShortestPath {
         &mut self,
         graph: &Graph,
         starts: &[ArcId],
-        Goal { is_end, steps_from, may_enter }: &Goal<
-            impl Fn(ArcId) -> bool,
-            impl Fn(ArcId) -> u32,
-            impl Fn(ArcId) -> bool,
-        >,
+        Goal {
+            is_end,
+            steps_from,
+            may_enter,
+        }: &Goal<impl Fn(ArcId) -> bool, impl Fn(ArcId) -> u32, impl Fn(ArcId) -> bool>,
         case: Option<usize>,
         budget: &mut Budget,
         path: &mut Vec<ArcId>,
     ) -> Answer {
-        let Self { labels, buckets, cases, .. } = self;
+        let Self {
+            labels,
+            buckets,
+            cases,
+            ..
+        } = self;
         labels.reset(graph.arc_count());
         // An arc that is already labelled with no steps is never entered.
         for case in std::iter::successors(case, |&case| cases[case].earlier) {
@@ -146,20 +162,30 @@ impl ShortestPath {
                 continue;
             };
             budget.pops += 1;
-            if labels.get(arc.index()).is_some_and(|(best, _)| best < steps) {
+            if labels
+                .get(arc.index())
+                .is_some_and(|(best, _)| best < steps)
+            {
                 continue;
             }
             if is_end(arc) {
                 path.clear();
                 let parent = |arc: &ArcId| {
-                    labels.get(arc.index()).filter(|&(steps, _)| steps > 0).map(|(_, parent)| ArcId(parent))
+                    labels
+                        .get(arc.index())
+                        .filter(|&(steps, _)| steps > 0)
+                        .map(|(_, parent)| ArcId(parent))
                 };
                 path.extend(std::iter::successors(Some(arc), parent));
                 path.reverse();
                 return Answer::Found(());
             }
             for &next in graph.successors(arc).iter().rev() {
-                if may_enter(next) && labels.get(next.index()).is_none_or(|(best, _)| steps + 1 < best) {
+                if may_enter(next)
+                    && labels
+                        .get(next.index())
+                        .is_none_or(|(best, _)| steps + 1 < best)
+                {
                     if !budget.push_at(next) {
                         return Answer::Open;
                     }

@@ -1,17 +1,22 @@
-//! Making a refuted set smaller: nets that conflict, kept nets that are in the way, or a solver's assumptions.
+//! Making a refuted set smaller: nets that conflict, kept nets that are in the way, or a solver's
+//! assumptions.
 
 use super::answer::Answer;
 
 /// A set that is refuted. Whatever holds a refuted set must be refuted too.
 pub(crate) struct Shrinker<T> {
     pub(crate) set: Vec<T>,
-    /// The members without which the rest are known to be possible. They stay needed in any smaller set.
+    /// The members without which the rest are known to be possible.
+    /// They stay needed in any smaller set.
     needed: Vec<T>,
 }
 
 impl<T: Copy + PartialEq> Shrinker<T> {
     pub(crate) fn new(set: Vec<T>) -> Self {
-        Self { set, needed: Vec::new() }
+        Self {
+            set,
+            needed: Vec::new(),
+        }
     }
 
     /// Whether it is proved that no member can go.
@@ -19,13 +24,27 @@ impl<T: Copy + PartialEq> Shrinker<T> {
         self.set.iter().all(|member| self.needed.contains(member))
     }
 
-    /// Tries the set without `batch` of its members at a time, then half as many, and at last without each one.
-    /// When `test` refutes a set, it says which of the members that rests on.
-    pub(crate) fn shrink(&mut self, mut batch: usize, mut test: impl FnMut(&[T]) -> Answer<(), Vec<T>>) {
+    /// Tries the set without `batch` of its members at a time, then half as many, and at last
+    /// without each one. When `test` refutes a set, it says which of the members that rests on.
+    pub(crate) fn shrink(
+        &mut self,
+        mut batch: usize,
+        mut test: impl FnMut(&[T]) -> Answer<(), Vec<T>>,
+    ) {
         while batch > 0 {
-            let doubtful: Vec<_> = self.set.iter().copied().filter(|member| !self.needed.contains(member)).collect();
+            let doubtful: Vec<_> = self
+                .set
+                .iter()
+                .copied()
+                .filter(|member| !self.needed.contains(member))
+                .collect();
             for dropped in doubtful.chunks(batch) {
-                let rest: Vec<_> = self.set.iter().copied().filter(|member| !dropped.contains(member)).collect();
+                let rest: Vec<_> = self
+                    .set
+                    .iter()
+                    .copied()
+                    .filter(|member| !dropped.contains(member))
+                    .collect();
                 if rest.len() == self.set.len() {
                     continue;
                 }
@@ -34,11 +53,17 @@ impl<T: Copy + PartialEq> Shrinker<T> {
                         debug_assert!(fewer.iter().all(|member| rest.contains(member)));
                         self.set = fewer;
                     }
-                    Answer::Found(()) if rest.len() + 1 == self.set.len() => self.needed.extend(dropped),
+                    Answer::Found(()) if rest.len() + 1 == self.set.len() => {
+                        self.needed.extend(dropped)
+                    }
                     Answer::Found(()) | Answer::Open => {}
                 }
             }
-            batch = if batch > 1 { batch.min(self.set.len()).div_ceil(2) } else { 0 };
+            batch = if batch > 1 {
+                batch.min(self.set.len()).div_ceil(2)
+            } else {
+                0
+            };
         }
     }
 }

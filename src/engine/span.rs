@@ -20,10 +20,16 @@ pub(crate) struct Ends {
 
 impl Span {
     /// Longer than any path, yet safe to add to.
-    pub(crate) const ANY: Self = Self { least: 0, most: u32::MAX / 4 };
+    pub(crate) const ANY: Self = Self {
+        least: 0,
+        most: u32::MAX / 4,
+    };
 
     pub(crate) fn exactly(steps: u32) -> Self {
-        Self { least: steps, most: steps }
+        Self {
+            least: steps,
+            most: steps,
+        }
     }
 
     #[inline]
@@ -39,7 +45,10 @@ impl Span {
     /// Narrowed to ends that are `residue` modulo `period`, if it holds any such number.
     fn aligned(self, residue: u32, period: u32) -> Option<Self> {
         let least = self.least + (residue + period - self.least % period) % period;
-        (least <= self.most).then(|| Self { least, most: self.most - (self.most - least) % period })
+        (least <= self.most).then(|| Self {
+            least,
+            most: self.most - (self.most - least) % period,
+        })
     }
 }
 
@@ -64,10 +73,20 @@ impl Ends {
             Reach::Apart => return Err(Proof::CutOff),
         };
         let steps = |length: u32| (length + 1).saturating_sub(ends);
-        let steps = length.map_or(Span::ANY, |length| Span { least: steps(length.least), most: steps(length.most) });
-        let parity = Proof::Parity { residue: (residue + period + ends - 1) % period, period };
+        let steps = length.map_or(Span::ANY, |length| Span {
+            least: steps(length.least),
+            most: steps(length.most),
+        });
+        let parity = Proof::Parity {
+            residue: (residue + period + ends - 1) % period,
+            period,
+        };
         // Length 0 between inner pins would be −1 steps. It is too short whatever its parity.
-        if steps.most == 0 { Ok(steps) } else { steps.aligned(residue, period).ok_or(parity) }
+        if steps.most == 0 {
+            Ok(steps)
+        } else {
+            steps.aligned(residue, period).ok_or(parity)
+        }
     }
 
     /// The length of a path of `steps`.
@@ -85,25 +104,37 @@ pub(crate) fn steps_of(path: &[ArcId]) -> u32 {
 /// A path without its ends.
 #[inline]
 pub(crate) fn inner(path: &[ArcId]) -> &[ArcId] {
-    path.get(1..path.len().saturating_sub(1)).unwrap_or_default()
+    path.get(1..path.len().saturating_sub(1))
+        .unwrap_or_default()
 }
 
 /// No path is shorter than this, and it has the parity of all.
 pub(crate) fn least_length(graph: &Graph, from: ArcId, to: ArcId) -> u32 {
     let lookahead = &graph.lookahead;
     // Between two ports no step at all would be the length −1, which has not the parity of 0.
-    let steps = Span { least: lookahead.least_steps(from, to).max(u32::from(from != to)), ..Span::ANY };
-    let aligned = lookahead.residue(from, to).and_then(|residue| steps.aligned(residue, lookahead.period));
+    let steps = Span {
+        least: lookahead.least_steps(from, to).max(u32::from(from != to)),
+        ..Span::ANY
+    };
+    let aligned = lookahead
+        .residue(from, to)
+        .and_then(|residue| steps.aligned(residue, lookahead.period));
     Ends { from, to }.length(graph, aligned.unwrap_or(steps).least)
 }
 
 /// A net uses at least the waveguides of its longest path, and those of its other sinks.
 pub(crate) fn least_wire_length(graph: &Graph, net: &NetPins) -> u64 {
     let beside_sink = |sink: &SinkPin| {
-        let ends = Ends { from: net.source, to: sink.arc };
-        let asked = ends.steps(graph, sink.length).map_or(0, |steps| ends.length(graph, steps.least));
-        let least =
-            asked.max(sink.length.map_or(0, |length| length.least)).max(least_length(graph, net.source, sink.arc));
+        let ends = Ends {
+            from: net.source,
+            to: sink.arc,
+        };
+        let asked = ends
+            .steps(graph, sink.length)
+            .map_or(0, |steps| ends.length(graph, steps.least));
+        let least = asked
+            .max(sink.length.map_or(0, |length| length.least))
+            .max(least_length(graph, net.source, sink.arc));
         least.saturating_sub(graph.length(sink.arc))
     };
     let sinks: u32 = net.sinks.iter().map(|sink| graph.length(sink.arc)).sum();
@@ -112,9 +143,17 @@ pub(crate) fn least_wire_length(graph: &Graph, net: &NetPins) -> u64 {
 
 /// A proof that takes no search: from the parity, or from the lookahead's distance.
 pub(crate) fn plain_proof(graph: &Graph, source: ArcId, sink: SinkPin) -> Option<Proof> {
-    match (Ends { from: source, to: sink.arc }).steps(graph, sink.length) {
-        Ok(steps) => (graph.lookahead.least_steps(source, sink.arc) > steps.most)
-            .then(|| Proof::Estimate { at_least: Some(least_length(graph, source, sink.arc)) }),
+    match (Ends {
+        from: source,
+        to: sink.arc,
+    })
+    .steps(graph, sink.length)
+    {
+        Ok(steps) => {
+            (graph.lookahead.least_steps(source, sink.arc) > steps.most).then(|| Proof::Estimate {
+                at_least: Some(least_length(graph, source, sink.arc)),
+            })
+        }
         Err(proof) => Some(proof),
     }
 }

@@ -1,9 +1,11 @@
 //! A table over arcs or waveguides that is emptied in constant time.
 
-/// Up to this size, a table's pages are touched as it is made, and not in the middle of a timed search.
+/// Up to this size, a table's pages are touched as it is made, and not in the middle of a timed
+/// search.
 const TOUCHED_BYTES: usize = 8 << 20;
 
-/// `len` default values. For plain numbers the system hands out the pages of a large table only as they are used.
+/// `len` default values. For plain numbers the system hands out the pages of a large table only as
+/// they are used.
 #[cold]
 pub(crate) fn zeroed<T: Copy + Default>(len: usize) -> Vec<T> {
     let mut table = vec![T::default(); len];
@@ -13,7 +15,8 @@ pub(crate) fn zeroed<T: Copy + Default>(len: usize) -> Vec<T> {
     table
 }
 
-/// An entry counts only while it carries the table's current stamp, so a short search never pays for the mesh.
+/// An entry counts only while it carries the table's current stamp, so a short search never pays
+/// for the mesh.
 #[derive(Default)]
 pub(crate) struct Stamped<T> {
     entries: Vec<(u32, T)>,

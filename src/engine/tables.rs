@@ -7,7 +7,8 @@ use super::trail::TrailSpace;
 use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
 
-/// An arena that has grown past this is given back after its problem. Fresh pages double the cost of a push.
+/// An arena that has grown past this is given back after its problem.
+/// Fresh pages double the cost of a push.
 const KEPT_ARENA_BYTES: usize = 512 << 20;
 
 /// A successor of an arc, and what going there adds to g + h.

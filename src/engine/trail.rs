@@ -10,10 +10,11 @@ struct Step {
     waveguide: usize,
 }
 
-/// The path of the node being expanded, by depth, and the depth at which each waveguide was last put on it.
+/// The path of the node being expanded, by depth, and the depth at which each waveguide was last
+/// put on it.
 ///
-/// Moving to another node rewrites only the part below their common ancestor. Nothing is ever erased: a
-/// waveguide is on the path if its depth is in range and the step at that depth names it.
+/// Moving to another node rewrites only the part below their common ancestor. Nothing is ever
+/// erased: a waveguide is on the path if its depth is in range and the step at that depth names it.
 #[derive(Default)]
 pub(super) struct TrailSpace {
     steps: Vec<Step>,
@@ -37,7 +38,12 @@ impl TrailSpace {
     }
 
     pub(super) fn empty_trail(&mut self) -> Trail<'_> {
-        Trail { steps: &mut self.steps, depths: &mut self.depths, root: 0, end: 0 }
+        Trail {
+            steps: &mut self.steps,
+            depths: &mut self.depths,
+            root: 0,
+            end: 0,
+        }
     }
 }
 
@@ -46,7 +52,8 @@ impl Trail<'_> {
     pub(super) fn move_to(&mut self, last: &Node<'_>) {
         let mut node = last;
         let mut depth = last.depth as usize;
-        // Most moves are this short. Rewriting a step does no harm, and costs less than a mispredicted test.
+        // Most moves are this short. Rewriting a step does no harm, and costs less than a
+        // mispredicted test.
         for _ in 0..2 {
             let Some(parent) = node.parent else { break };
             self.write(depth, node);
@@ -57,7 +64,10 @@ impl Trail<'_> {
             self.write(depth, node);
             let Some(parent) = node.parent else {
                 // What an earlier start left above this one is no part of the path.
-                self.steps[self.root.min(depth)..depth].fill(Step { node: 0, waveguide: usize::MAX });
+                self.steps[self.root.min(depth)..depth].fill(Step {
+                    node: 0,
+                    waveguide: usize::MAX,
+                });
                 self.root = depth;
                 break;
             };
@@ -72,7 +82,10 @@ impl Trail<'_> {
 
     #[inline]
     fn write(&mut self, depth: usize, node: &Node<'_>) {
-        self.steps[depth] = Step { node: std::ptr::from_ref(node).addr(), waveguide: node.arc.waveguide() };
+        self.steps[depth] = Step {
+            node: std::ptr::from_ref(node).addr(),
+            waveguide: node.arc.waveguide(),
+        };
         self.depths[node.arc.waveguide()] = depth as u32;
     }
 

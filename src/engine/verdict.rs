@@ -37,13 +37,20 @@ pub(crate) enum Verdict {
 impl Effort {
     /// The units of effort that go into less wire.
     pub(crate) fn units(self) -> u32 {
-        if let Self::Shorten(units) = self { units } else { 0 }
+        if let Self::Shorten(units) = self {
+            units
+        } else {
+            0
+        }
     }
 }
 
 impl Verdict {
     pub(crate) fn unknown(partial: Vec<Paths>) -> Self {
-        Self::Unknown { partial, stuck: None }
+        Self::Unknown {
+            partial,
+            stuck: None,
+        }
     }
 
     pub(crate) fn is_decided(&self) -> bool {

@@ -1,4 +1,5 @@
-//! What can be shown of a problem that is not routed: the nets that are, and those in the way of each missing one.
+//! What can be shown of a problem that is not routed: the nets that are, and those in the way of
+//! each missing one.
 
 use std::collections::BTreeSet;
 
@@ -7,7 +8,9 @@ use crate::hash::IntMap;
 use crate::meander::Meander;
 use crate::mesh::{ArcId, Graph};
 use crate::options::Limits;
-use crate::problem::{Anchor, Instance, MissingNet, NetPins, Partial, Paths, RoutedNet, SinkPin, verify_nets};
+use crate::problem::{
+    Anchor, Instance, MissingNet, NetPins, Partial, Paths, RoutedNet, SinkPin, verify_nets,
+};
 
 /// The work allowed for one connection, beyond a share for each unit of its length.
 const PUSHES: u64 = 20_000;
@@ -16,34 +19,75 @@ const PUSHES_PER_LENGTH: u64 = 20;
 const PUSHES_IN_ALL: u64 = 2_000_000;
 
 /// `None` if the verifier rejects the nets that `routing` has.
-pub(crate) fn partial_routing(meander: &mut Meander, instance: &Instance, routing: &[Paths]) -> Option<Partial> {
+pub(crate) fn partial_routing(
+    meander: &mut Meander,
+    instance: &Instance,
+    routing: &[Paths],
+) -> Option<Partial> {
     let graph = instance.graph();
     let mut routed = Vec::new();
     let mut unrouted = Vec::new();
     let mut unplaced = Vec::new();
-    for (net, paths) in instance.schematic.nets[..instance.schematic.net_count()].iter().zip(routing) {
+    for (net, paths) in instance.schematic.nets[..instance.schematic.net_count()]
+        .iter()
+        .zip(routing)
+    {
         match net.fixed() {
             _ if !paths.is_empty() => routed.push((pins_of(net, paths), paths)),
             Some(pins) => unrouted.push(pins),
-            None => unplaced.push(MissingNet { name: net.name.clone(), blocked_by: Vec::new() }),
+            None => unplaced.push(MissingNet {
+                name: net.name.clone(),
+                blocked_by: Vec::new(),
+            }),
         }
     }
-    let nets: Vec<_> = routed.iter().map(|(net, paths)| RoutedNet::named(graph, &net.name, paths)).collect();
+    let nets: Vec<_> = routed
+        .iter()
+        .map(|(net, paths)| RoutedNet::named(graph, &net.name, paths))
+        .collect();
     let wire_length = verify_nets(graph, routed.iter().map(|(net, _)| net), &nets).ok()?;
 
     let mut holders = IntMap::default();
     for (place, (_, paths)) in routed.iter().enumerate() {
         holders.extend(paths.iter().flatten().map(|arc| (arc.waveguide(), place)));
     }
-    meander.reserve(graph, routed.iter().map(|(net, _)| net).chain(&unrouted).flat_map(NetPins::pins));
+    meander.reserve(
+        graph,
+        routed
+            .iter()
+            .map(|(net, _)| net)
+            .chain(&unrouted)
+            .flat_map(NetPins::pins),
+    );
     let share = (PUSHES_IN_ALL / unrouted.len().max(1) as u64).clamp(PUSHES / 10, PUSHES);
     let with_blockers = |net: NetPins| {
-        let route = if holders.is_empty() { Vec::new() } else { route_alone(meander, graph, &net, share) };
-        let blockers: BTreeSet<_> = route.iter().filter_map(|arc| holders.get(&arc.waveguide())).collect();
-        MissingNet { name: net.name, blocked_by: blockers.into_iter().map(|&place| nets[place].name.clone()).collect() }
+        let route = if holders.is_empty() {
+            Vec::new()
+        } else {
+            route_alone(meander, graph, &net, share)
+        };
+        let blockers: BTreeSet<_> = route
+            .iter()
+            .filter_map(|arc| holders.get(&arc.waveguide()))
+            .collect();
+        MissingNet {
+            name: net.name,
+            blocked_by: blockers
+                .into_iter()
+                .map(|&place| nets[place].name.clone())
+                .collect(),
+        }
     };
-    let missing = unrouted.into_iter().map(with_blockers).chain(unplaced).collect();
-    Some(Partial { wire_length, nets, missing })
+    let missing = unrouted
+        .into_iter()
+        .map(with_blockers)
+        .chain(unplaced)
+        .collect();
+    Some(Partial {
+        wire_length,
+        nets,
+        missing,
+    })
 }
 
 /// A pin that is not given is where its path ends.
@@ -53,19 +97,33 @@ fn pins_of(net: &NetPins<Anchor>, paths: &Paths) -> NetPins {
         length: sink.length,
     };
     let source = net.source.arc().unwrap_or(paths[0][0]);
-    NetPins { name: net.name.clone(), source, sinks: net.sinks.iter().zip(paths).map(sink).collect() }
+    NetPins {
+        name: net.name.clone(),
+        source,
+        sinks: net.sinks.iter().zip(paths).map(sink).collect(),
+    }
 }
 
-/// The arcs of the paths that `net` would take on a chip that holds only pins, as far as they are found.
+/// The arcs of the paths that `net` would take on a chip that holds only pins, as far as they are
+/// found.
 fn route_alone(meander: &mut Meander, graph: &Graph, net: &NetPins, share: u64) -> Vec<ArcId> {
-    let mut budget = Budget::start(&Limits { time: None, pushes: u64::MAX, ..Limits::default() });
+    let mut budget = Budget::start(&Limits {
+        time: None,
+        pushes: u64::MAX,
+        ..Limits::default()
+    });
     let mut arcs = Vec::new();
     let mut path = Vec::new();
     for sink in &net.sinks {
-        let pushes = share + PUSHES_PER_LENGTH * sink.length.map_or(0, |length| u64::from(length.least));
+        let pushes =
+            share + PUSHES_PER_LENGTH * sink.length.map_or(0, |length| u64::from(length.least));
         let mut connects = |length| {
             let sink = SinkPin { length, ..*sink };
-            budget.within(pushes, |budget| meander.connect_alone(graph, net.source, sink, &mut path, budget)).is_found()
+            budget
+                .within(pushes, |budget| {
+                    meander.connect_alone(graph, net.source, sink, &mut path, budget)
+                })
+                .is_found()
         };
         if connects(sink.length) || connects(None) {
             arcs.extend(&path);

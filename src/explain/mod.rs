@@ -1,4 +1,5 @@
-//! Answers for people: the nets to blame, the nets in the way, the reason in words, and the summary.
+//! Answers for people: the nets to blame, the nets in the way, the reason in words, and the
+//! summary.
 
 pub(crate) mod blockers;
 pub(crate) mod conflict;

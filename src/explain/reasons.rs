@@ -10,17 +10,33 @@ use crate::text::{plain, tidy};
 /// A longer conflict is named in part; the solution lists it whole.
 const MOST_NAMES: usize = 8;
 
-pub(crate) fn unknown(options: &Options, instance: &Instance, stuck: Option<usize>, limit: Option<Limit>) -> String {
+pub(crate) fn unknown(
+    options: &Options,
+    instance: &Instance,
+    stuck: Option<usize>,
+    limit: Option<Limit>,
+) -> String {
     let limits = options.limits;
-    let place = stuck.map_or(String::new(), |net| format!("net {}: ", quoted(&instance.schematic.nets[net].name)));
+    let place = stuck.map_or(String::new(), |net| {
+        format!("net {}: ", quoted(&instance.schematic.nets[net].name))
+    });
     place
         + &match limit {
             Some(Limit::Time) => {
-                format!("the time limit of {} s was reached", limits.time.unwrap_or_default().as_secs_f64())
+                format!(
+                    "the time limit of {} s was reached",
+                    limits.time.unwrap_or_default().as_secs_f64()
+                )
             }
             Some(Limit::Pushes) => format!("the limit of {} pushes was reached", limits.pushes),
-            Some(Limit::Memory) => format!("the memory limit of {} bytes, or the system's, was reached", limits.memory),
-            None => format!("{} found no route, which proves nothing here", options.strategy.name()),
+            Some(Limit::Memory) => format!(
+                "the memory limit of {} bytes, or the system's, was reached",
+                limits.memory
+            ),
+            None => format!(
+                "{} found no route, which proves nothing here",
+                options.strategy.name()
+            ),
         }
 }
 
@@ -43,23 +59,37 @@ pub(crate) fn infeasible(instance: &Instance, refutation: &Refutation, core: &Co
         Refutation::Relation { relation, proof } => unmet(instance, relation, proof),
         Refutation::Overfull { needed } => {
             let capacity = instance.graph().capacity();
-            with_conflict(format!("more than fits: the nets need {needed} waveguides, the mesh has {capacity}"))
+            with_conflict(format!(
+                "more than fits: the nets need {needed} waveguides, the mesh has {capacity}"
+            ))
         }
         Refutation::Nets(_) => searched(instance, core),
     }
 }
 
 fn names(instance: &Instance, nets: &[usize]) -> String {
-    listed(nets.iter().map(|&net| quoted(&instance.schematic.nets[net].name)).collect())
+    listed(
+        nets.iter()
+            .map(|&net| quoted(&instance.schematic.nets[net].name))
+            .collect(),
+    )
 }
 
 fn together(instance: &Instance, core: &Core) -> String {
     let caveat = match core.minimality {
         Minimality::Proved => String::new(),
-        Minimality::Open => " (perhaps fewer would not either; this set was not shrunk to the end)".into(),
-        Minimality::NoRoomForDrain(net) => format!(" (nor does a drain fit in place of {})", names(instance, &[net])),
+        Minimality::Open => {
+            " (perhaps fewer would not either; this set was not shrunk to the end)".into()
+        }
+        Minimality::NoRoomForDrain(net) => format!(
+            " (nor does a drain fit in place of {})",
+            names(instance, &[net])
+        ),
     };
-    format!("nets {} cannot go together{caveat}", names(instance, &core.nets))
+    format!(
+        "nets {} cannot go together{caveat}",
+        names(instance, &core.nets)
+    )
 }
 
 /// `net "beam", sink P3, length 21`
@@ -78,14 +108,28 @@ fn connection(instance: &Instance, (net, sink): PathId) -> String {
 fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
     let why = match proof {
         Proof::Parity { residue, period: 2 } => {
-            format!("wrong parity: it is {} in every routing", ["even", "odd"][residue as usize])
+            format!(
+                "wrong parity: it is {} in every routing",
+                ["even", "odd"][residue as usize]
+            )
         }
-        Proof::Parity { residue, period } => format!("wrong parity: it is {residue} modulo {period} in every routing"),
+        Proof::Parity { residue, period } => {
+            format!("wrong parity: it is {residue} modulo {period} in every routing")
+        }
         _ => proof.to_string(),
     };
-    match instance.sizes.iter().find(|size| size.sums.contains(&relation)) {
+    match instance
+        .sizes
+        .iter()
+        .find(|size| size.sums.contains(&relation))
+    {
         Some(size) => format!("{}: {why}", asked(instance, size)),
-        None => format!("the relation {}: {why}", instance.schematic.wording(&instance.schematic.relations[relation])),
+        None => format!(
+            "the relation {}: {why}",
+            instance
+                .schematic
+                .wording(&instance.schematic.relations[relation])
+        ),
     }
 }
 
@@ -95,12 +139,27 @@ fn searched(instance: &Instance, core: &Core) -> String {
     let why = if core.nets.len() > 1 {
         together(instance, core)
     } else {
-        let has_drains = schematic.restricted(instance.graph(), &core.nets).nets.len() > 1;
-        let drains = if has_drains { ", with a drain for each spare terminal" } else { "" };
-        format!("net {}: no such path after a full search{drains}", names(instance, &core.nets))
+        let has_drains = schematic
+            .restricted(instance.graph(), &core.nets)
+            .nets
+            .len()
+            > 1;
+        let drains = if has_drains {
+            ", with a drain for each spare terminal"
+        } else {
+            ""
+        };
+        format!(
+            "net {}: no such path after a full search{drains}",
+            names(instance, &core.nets)
+        )
     };
     let is_in_conflict = |sum: &Sum| sum.paths().all(|(net, _)| core.nets.contains(&net));
-    match instance.sizes.iter().find(|size| size.sums(schematic).iter().any(is_in_conflict)) {
+    match instance
+        .sizes
+        .iter()
+        .find(|size| size.sums(schematic).iter().any(is_in_conflict))
+    {
         Some(size) => format!("{} does not fit: {why}", asked(instance, size)),
         None => why,
     }
@@ -124,7 +183,10 @@ fn asked(instance: &Instance, size: &DeviceSize) -> String {
 /// `a, b and c`
 pub(crate) fn listed(mut names: Vec<String>) -> String {
     if names.len() > MOST_NAMES {
-        names.splice(MOST_NAMES - 1.., [format!("{} more", names.len() + 1 - MOST_NAMES)]);
+        names.splice(
+            MOST_NAMES - 1..,
+            [format!("{} more", names.len() + 1 - MOST_NAMES)],
+        );
     }
     match names.split_last() {
         Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),

@@ -1,7 +1,9 @@
 //! A solution in a few lines, for people.
 
 use crate::mesh::{ArcName, Graph, Pin};
-use crate::problem::{Achieved, Arrival, Changes, CouplerState, Drain, Instance, Partial, Solution, StageStats};
+use crate::problem::{
+    Achieved, Arrival, Changes, CouplerState, Drain, Instance, Partial, Solution, StageStats,
+};
 use crate::text::{Align, columns, duration, plain, rounded, thousands, tidy};
 
 /// The `ways_out` of an impossible problem stand below its reason.
@@ -11,56 +13,116 @@ pub(crate) fn summary(instance: &Instance, solution: &Solution, ways_out: Vec<St
     lines.extend(ways_out);
     lines.extend(solution.partial.iter().flat_map(partial));
     lines.extend(solution.achieved.iter().map(achieved));
-    lines.extend(solution.splitters.iter().map(|splitter| format!("{}: coupler {}", splitter.name, splitter.coupler)));
+    lines.extend(
+        solution
+            .splitters
+            .iter()
+            .map(|splitter| format!("{}: coupler {}", splitter.name, splitter.coupler)),
+    );
     lines.extend(paths(graph, solution));
     lines.extend(solution.drains.iter().filter_map(|it| drain(graph, it)));
-    lines.extend(solution.warnings.iter().map(|warning| format!("warning: {warning}")));
+    lines.extend(
+        solution
+            .warnings
+            .iter()
+            .map(|warning| format!("warning: {warning}")),
+    );
     if !solution.couplers.is_empty() {
-        let count = |state| solution.couplers.iter().filter(|setting| setting.state == state).count();
-        let [bar, cross, partial] = [CouplerState::Bar, CouplerState::Cross, CouplerState::Partial].map(count);
-        lines.push(format!("couplers: {bar} bar, {cross} cross, {partial} partial"));
+        let count = |state| {
+            solution
+                .couplers
+                .iter()
+                .filter(|setting| setting.state == state)
+                .count()
+        };
+        let [bar, cross, partial] = [
+            CouplerState::Bar,
+            CouplerState::Cross,
+            CouplerState::Partial,
+        ]
+        .map(count);
+        lines.push(format!(
+            "couplers: {bar} bar, {cross} cross, {partial} partial"
+        ));
     }
     lines.extend(solution.changes.iter().flat_map(changes));
     if !solution.stages.is_empty() {
         lines.extend(stages(&solution.stages).lines().map(String::from));
     }
-    let Solution { name, status, stats, .. } = solution;
-    let mut text =
-        format!("{}: {status}{} ({} pushes, {})\n", plain(name), cost(solution), stats.pushes, duration(stats.seconds));
+    let Solution {
+        name,
+        status,
+        stats,
+        ..
+    } = solution;
+    let mut text = format!(
+        "{}: {status}{} ({} pushes, {})\n",
+        plain(name),
+        cost(solution),
+        stats.pushes,
+        duration(stats.seconds)
+    );
     text.extend(lines.iter().map(|line| format!("  {}\n", plain(line))));
     text
 }
 
 /// The wire length and the loss. What the router kept low comes first, with what is proved of it.
 fn cost(solution: &Solution) -> String {
-    let Some(wire) = solution.wire_length else { return String::new() };
+    let Some(wire) = solution.wire_length else {
+        return String::new();
+    };
     let proved = |is_least: bool, bound: String| match (is_least, solution.least_for_sizes) {
         (true, _) => "the least possible".into(),
-        (false, true) => format!("the least for the sizes achieved; other sizes need {bound} or more"),
+        (false, true) => {
+            format!("the least for the sizes achieved; other sizes need {bound} or more")
+        }
         (false, false) => format!("the least is {bound} or more"),
     };
     if let Some((loss, bound)) = solution.loss_db.zip(solution.loss_bound_db) {
         let proved = proved(bound >= loss, tidy(bound).to_string());
         return format!(", loss {} dB, {proved}; wire length {wire}", tidy(loss));
     }
-    let bound = solution.wire_bound.map(|bound| format!(", {}", proved(bound >= wire, bound.to_string())));
-    let loss = solution.loss_db.map(|loss| format!("; loss {} dB", tidy(loss)));
-    format!(", wire length {wire}{}{}", bound.unwrap_or_default(), loss.unwrap_or_default())
+    let bound = solution
+        .wire_bound
+        .map(|bound| format!(", {}", proved(bound >= wire, bound.to_string())));
+    let loss = solution
+        .loss_db
+        .map(|loss| format!("; loss {} dB", tidy(loss)));
+    format!(
+        ", wire length {wire}{}{}",
+        bound.unwrap_or_default(),
+        loss.unwrap_or_default()
+    )
 }
 
 fn partial(Partial { nets, missing, .. }: &Partial) -> Vec<String> {
     if nets.is_empty() {
         return Vec::new();
     }
-    let mut lines = vec![format!("at best {} of {} nets were routed", nets.len(), nets.len() + missing.len())];
+    let mut lines = vec![format!(
+        "at best {} of {} nets were routed",
+        nets.len(),
+        nets.len() + missing.len()
+    )];
     lines.extend(missing.iter().map(|net| match net.blocked_by[..] {
         [] => format!("missing: {}", net.name),
-        _ => format!("missing: {}, in its way: {}", net.name, net.blocked_by.join(", ")),
+        _ => format!(
+            "missing: {}, in its way: {}",
+            net.name,
+            net.blocked_by.join(", ")
+        ),
     }));
     lines
 }
 
-fn achieved(Achieved { device, length, delay_ps, fsr_ghz }: &Achieved) -> String {
+fn achieved(
+    Achieved {
+        device,
+        length,
+        delay_ps,
+        fsr_ghz,
+    }: &Achieved,
+) -> String {
     let mut line = format!("{device}: achieved length {length}");
     line.extend(delay_ps.map(|delay| format!(", {} ps", tidy(delay))));
     line.extend(fsr_ghz.map(|range| format!(", free spectral range {range:.3} GHz")));
@@ -75,10 +137,19 @@ fn paths(graph: &Graph, solution: &Solution) -> Vec<String> {
             let length = graph.path_length(&graph.path(path).unwrap_or_default());
             let [source, sink] = [path[0], path[path.len() - 1]].map(|name| pin_name(graph, name));
             let mut line = format!("{}: {source} to {sink}, length {length}", net.name);
-            if let Some(&Arrival { delay_ps, loss_db, power, .. }) = arrivals.next() {
+            if let Some(&Arrival {
+                delay_ps,
+                loss_db,
+                power,
+                ..
+            }) = arrivals.next()
+            {
                 line.extend(delay_ps.map(|delay| format!(", delay {} ps", tidy(delay))));
                 line.extend(loss_db.map(|loss| format!(", loss {} dB", tidy(loss))));
-                line.extend((net.paths.len() > 1).then(|| format!(", {}% of the power", rounded(100.0 * power))));
+                line.extend(
+                    (net.paths.len() > 1)
+                        .then(|| format!(", {}% of the power", rounded(100.0 * power))),
+                );
             }
             lines.push(line);
         }
@@ -87,7 +158,10 @@ fn paths(graph: &Graph, solution: &Solution) -> Vec<String> {
 }
 
 fn drain(graph: &Graph, drain: &Drain) -> Option<String> {
-    let outlet = match graph.arc(*drain.path.last()?).filter(|&arc| graph.is_port(arc)) {
+    let outlet = match graph
+        .arc(*drain.path.last()?)
+        .filter(|&arc| graph.is_port(arc))
+    {
         Some(arc) if graph.is_blind(arc) => "a blind port".into(),
         Some(arc) => graph.pin(arc).to_string(),
         None => "a dead coupler".into(),
@@ -96,17 +170,31 @@ fn drain(graph: &Graph, drain: &Drain) -> Option<String> {
 }
 
 fn changes(changes: &Changes) -> Vec<String> {
-    let list = |what: &str, nets: &[String]| (!nets.is_empty()).then(|| format!("{what}: {}", nets.join(", ")));
+    let list = |what: &str, nets: &[String]| {
+        (!nets.is_empty()).then(|| format!("{what}: {}", nets.join(", ")))
+    };
     let mut lines = Vec::from_iter(list("found in the settings", &changes.found));
     let kept = changes.kept.len();
-    lines.push(format!("kept: {kept} of {} nets", kept + changes.moved.len() + changes.routed.len()));
-    lines.extend(list(if changes.fewest { "moved, the fewest possible" } else { "moved" }, &changes.moved));
+    lines.push(format!(
+        "kept: {kept} of {} nets",
+        kept + changes.moved.len() + changes.routed.len()
+    ));
+    lines.extend(list(
+        if changes.fewest {
+            "moved, the fewest possible"
+        } else {
+            "moved"
+        },
+        &changes.moved,
+    ));
     lines.extend(list("routed anew", &changes.routed));
     lines.extend(list("dropped", &changes.dropped));
     lines.push(format!("couplers to change: {}", changes.couplers.len()));
     for setting in &changes.couplers {
         let mut line = format!("  {} to {}", setting.coupler, setting.state);
-        line.extend((setting.state == CouplerState::Partial).then(|| format!(" {}", tidy(setting.ratio))));
+        line.extend(
+            (setting.state == CouplerState::Partial).then(|| format!(" {}", tidy(setting.ratio))),
+        );
         lines.push(line);
     }
     lines
@@ -118,10 +206,24 @@ fn stages(stages: &[StageStats]) -> String {
     stages.sort_by(|one, other| other.seconds.total_cmp(&one.seconds));
     let row = |stage: &StageStats| {
         let [calls, answers, pushes] = [stage.calls, stage.answers, stage.pushes].map(thousands);
-        [stage.name.clone(), calls, answers, pushes, duration(stage.seconds), duration(stage.total_seconds)]
+        [
+            stage.name.clone(),
+            calls,
+            answers,
+            pushes,
+            duration(stage.seconds),
+            duration(stage.total_seconds),
+        ]
     };
-    let mut header =
-        ["stage", "calls", "answers", "pushes", "time", "with those it called"].map(|name| (name, Align::Right));
+    let mut header = [
+        "stage",
+        "calls",
+        "answers",
+        "pushes",
+        "time",
+        "with those it called",
+    ]
+    .map(|name| (name, Align::Right));
     header[0].1 = Align::Left;
     columns(header, stages.into_iter().map(row))
 }

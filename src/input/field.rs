@@ -24,13 +24,18 @@ pub(crate) struct Table<'a> {
 fn path_to(wanted: &Value, value: &Value) -> Option<String> {
     match value {
         _ if std::ptr::eq(wanted, value) => Some(String::new()),
-        Value::List(items) => {
-            items.iter().enumerate().find_map(|(i, item)| path_to(wanted, item).map(|rest| format!("[{i}]{rest}")))
-        }
+        Value::List(items) => items
+            .iter()
+            .enumerate()
+            .find_map(|(i, item)| path_to(wanted, item).map(|rest| format!("[{i}]{rest}"))),
         Value::Table(entries) => entries.iter().find_map(|(key, item)| {
             let rest = path_to(wanted, item)?;
-            let is_word = key.len() <= 60 && key.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
-            Some(format!(".{}{rest}", if is_word { key.clone() } else { quoted(key) }))
+            let is_word =
+                key.len() <= 60 && key.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
+            Some(format!(
+                ".{}{rest}",
+                if is_word { key.clone() } else { quoted(key) }
+            ))
         }),
         _ => None,
     }
@@ -42,7 +47,9 @@ impl<'a> Field<'a> {
     }
 
     fn placed(&self, error: Error) -> Error {
-        error.at(path_to(self.value, self.root).unwrap_or_default().trim_start_matches('.'))
+        error.at(path_to(self.value, self.root)
+            .unwrap_or_default()
+            .trim_start_matches('.'))
     }
 
     pub(crate) fn error(&self, message: impl Into<String>) -> Error {
@@ -66,7 +73,9 @@ impl<'a> Field<'a> {
         };
         let is_number = |text: &str| text.trim().replace(',', ".").parse::<f64>().is_ok();
         let hint = match self.value {
-            Value::Text(text) if text.contains(',') && is_number(text) => ", with no decimal comma or thousands mark",
+            Value::Text(text) if text.contains(',') && is_number(text) => {
+                ", with no decimal comma or thousands mark"
+            }
             _ => "",
         };
         self.error(format!("found {found}; write {wanted}{hint}"))
@@ -86,28 +95,51 @@ impl<'a> Field<'a> {
         let Value::Table(entries) = self.value else {
             return Err(self.expected(&format!("a table with the keys {}", keys.join(", "))));
         };
-        match keys.iter().find(|known| entries.iter().filter(|(key, _)| same_word(key, known)).count() > 1) {
+        match keys.iter().find(|known| {
+            entries
+                .iter()
+                .filter(|(key, _)| same_word(key, known))
+                .count()
+                > 1
+        }) {
             Some(key) => Err(self.error(format!("the key \"{key}\" stands twice; keep one"))),
-            None => Ok(Table { entries, field: *self }),
+            None => Ok(Table {
+                entries,
+                field: *self,
+            }),
         }
     }
 
     /// The entries of a table whose keys are the user's own names; null counts as absent.
     pub(crate) fn entries(self) -> Result<impl Iterator<Item = (&'a str, Field<'a>)>> {
-        let Value::Table(entries) = self.value else { return Err(self.expected("a table, in { }")) };
+        let Value::Table(entries) = self.value else {
+            return Err(self.expected("a table, in { }"));
+        };
         let present = entries.iter().filter(|(_, value)| *value != Value::Null);
         Ok(present.map(move |(key, value)| (key.as_str(), Field { value, ..self })))
     }
 
     /// Reads each item of a list.
     pub(crate) fn each<T>(&self, mut read: impl FnMut(Field<'a>) -> Result<T>) -> Result<Vec<T>> {
-        let Value::List(items) = self.value else { return Err(self.expected("a list, in [ ]")) };
-        items.iter().map(|value| read(Field { value, ..*self })).collect()
+        let Value::List(items) = self.value else {
+            return Err(self.expected("a list, in [ ]"));
+        };
+        items
+            .iter()
+            .map(|value| read(Field { value, ..*self }))
+            .collect()
     }
 
     /// Reads each item of a list, or a lone value as a list of one.
-    pub(crate) fn one_or_each<T>(&self, mut read: impl FnMut(Field<'a>) -> Result<T>) -> Result<Vec<T>> {
-        if matches!(self.value, Value::List(_)) { self.each(read) } else { Ok(vec![read(*self)?]) }
+    pub(crate) fn one_or_each<T>(
+        &self,
+        mut read: impl FnMut(Field<'a>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        if matches!(self.value, Value::List(_)) {
+            self.each(read)
+        } else {
+            Ok(vec![read(*self)?])
+        }
     }
 
     /// A word, a number or a switch, spelt one way however it was written.
@@ -116,20 +148,25 @@ impl<'a> Field<'a> {
             Value::Bool(value) => Ok(value.to_string()),
             Value::Integer(value) => Ok(value.to_string()),
             Value::Float(value) => Ok(value.to_string()),
-            Value::Text(text) => {
-                Ok(whole_number(text).map_or_else(|| text.trim().to_lowercase(), |number| number.to_string()))
-            }
+            Value::Text(text) => Ok(whole_number(text)
+                .map_or_else(|| text.trim().to_lowercase(), |number| number.to_string())),
             _ => Err(self.expected("one word or number")),
         }
     }
 
     /// The same, but text stays as it is.
     pub(crate) fn as_written(&self) -> Result<String> {
-        if let Value::Text(text) = self.value { Ok(text.clone()) } else { self.scalar() }
+        if let Value::Text(text) = self.value {
+            Ok(text.clone())
+        } else {
+            self.scalar()
+        }
     }
 
     pub(crate) fn switch(&self) -> Result<bool> {
-        self.scalar()?.parse().map_err(|_| self.expected("true or false"))
+        self.scalar()?
+            .parse()
+            .map_err(|_| self.expected("true or false"))
     }
 
     pub(crate) fn text(&self) -> Result<&'a str> {
@@ -151,7 +188,10 @@ impl<'a> Field<'a> {
         self.place(self.text()?.parse())
     }
 
-    pub(crate) fn integer<T: TryFrom<i128> + Into<i128> + Copy>(&self, range: RangeInclusive<T>) -> Result<T> {
+    pub(crate) fn integer<T: TryFrom<i128> + Into<i128> + Copy>(
+        &self,
+        range: RangeInclusive<T>,
+    ) -> Result<T> {
         let least = (*range.start()).into();
         let most = (*range.end()).into();
         let number = match self.value {
@@ -178,15 +218,27 @@ impl<'a> Field<'a> {
     pub(crate) fn number(&self, range: RangeInclusive<f64>) -> Result<f64> {
         self.as_number()
             .filter(|number| range.contains(number))
-            .ok_or_else(|| self.expected(&format!("a number from {} to {}", range.start(), range.end())))
+            .ok_or_else(|| {
+                self.expected(&format!(
+                    "a number from {} to {}",
+                    range.start(),
+                    range.end()
+                ))
+            })
     }
 }
 
 impl<'a> Table<'a> {
     /// The field under `key`; null counts as absent.
     pub(crate) fn get(&self, key: &str) -> Option<Field<'a>> {
-        let (_, value) = self.entries.iter().find(|(name, value)| same_word(name, key) && *value != Value::Null)?;
-        Some(Field { value, ..self.field })
+        let (_, value) = self
+            .entries
+            .iter()
+            .find(|(name, value)| same_word(name, key) && *value != Value::Null)?;
+        Some(Field {
+            value,
+            ..self.field
+        })
     }
 
     pub(crate) fn require(&self, key: &str) -> Result<Field<'a>> {
@@ -198,7 +250,8 @@ impl<'a> Table<'a> {
     }
 
     pub(crate) fn missing(&self, key: &str) -> Error {
-        self.field.error(format!("the key \"{key}\" is missing; add it"))
+        self.field
+            .error(format!("the key \"{key}\" is missing; add it"))
     }
 
     /// Gives an error from elsewhere this table as its place.
@@ -207,12 +260,21 @@ impl<'a> Table<'a> {
     }
 
     /// Reads the field under `key` if it is there.
-    pub(crate) fn optional<T>(&self, key: &str, read: impl FnOnce(Field<'a>) -> Result<T>) -> Result<Option<T>> {
+    pub(crate) fn optional<T>(
+        &self,
+        key: &str,
+        read: impl FnOnce(Field<'a>) -> Result<T>,
+    ) -> Result<Option<T>> {
         self.get(key).map(read).transpose()
     }
 
     /// Reads each item of the list under `key`; an absent list is empty.
-    pub(crate) fn each<T>(&self, key: &str, read: impl FnMut(Field<'a>) -> Result<T>) -> Result<Vec<T>> {
-        self.get(key).map_or(Ok(Vec::new()), |field| field.each(read))
+    pub(crate) fn each<T>(
+        &self,
+        key: &str,
+        read: impl FnMut(Field<'a>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        self.get(key)
+            .map_or(Ok(Vec::new()), |field| field.each(read))
     }
 }

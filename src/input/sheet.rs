@@ -16,7 +16,8 @@ pub(crate) struct Sheet {
     pub(crate) header: StringRecord,
     pub(crate) header_line: usize,
     pub(crate) separator: u8,
-    /// The rows that are not blank, with their lines. Their cells are trimmed, and none lies beyond the header.
+    /// The rows that are not blank, with their lines.
+    /// Their cells are trimmed, and none lies beyond the header.
     pub(crate) rows: Vec<(usize, StringRecord)>,
 }
 
@@ -32,7 +33,12 @@ struct Record {
 
 fn reader(text: &[u8], separator: u8) -> csv::Reader<&[u8]> {
     let mut builder = csv::ReaderBuilder::new();
-    builder.delimiter(separator).has_headers(false).flexible(true).trim(csv::Trim::All).from_reader(text)
+    builder
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .trim(csv::Trim::All)
+        .from_reader(text)
 }
 
 /// The records of `text`, which starts at `first_line` of its file.
@@ -41,28 +47,44 @@ fn records(text: &str, separator: u8, first_line: usize) -> impl Iterator<Item =
     std::iter::from_fn(move || {
         let start = reader.position().clone();
         let mut cells = StringRecord::new();
-        // Text in memory, cut at ASCII separators into rows of any length, gives the reader nothing to fail on.
-        reader.read_record(&mut cells).ok().filter(|&is_read| is_read)?;
+        // Text in memory, cut at ASCII separators into rows of any length, gives the reader nothing
+        // to fail on.
+        reader
+            .read_record(&mut cells)
+            .ok()
+            .filter(|&is_read| is_read)?;
         let end = reader.position().byte() as usize;
         let written = &text.as_bytes()[start.byte() as usize..end];
         let blank_lines = written.iter().take_while(|&&byte| byte == b'\n').count();
         let runs_on = written.trim_ascii().contains(&b'\n') && !is_well_quoted(written, separator);
         let is_left_open = end == text.len() && ends_in_quotes(written, separator);
-        Some(Record { cells, line: first_line + start.line() as usize - 1 + blank_lines, runs_on, is_left_open })
+        Some(Record {
+            cells,
+            line: first_line + start.line() as usize - 1 + blank_lines,
+            runs_on,
+            is_left_open,
+        })
     })
 }
 
 /// Whether each quoted cell ends with its closing quote. The reader itself takes any quoting.
 fn is_well_quoted(record: &[u8], separator: u8) -> bool {
     let pieces: Vec<_> = record.split(|&byte| byte == b'"').collect();
-    let ends_cell =
-        |after: &&[u8]| after.iter().find(|&&it| it != b' ').is_none_or(|it| [separator, b'\n'].contains(it));
+    let ends_cell = |after: &&[u8]| {
+        after
+            .iter()
+            .find(|&&it| it != b' ')
+            .is_none_or(|it| [separator, b'\n'].contains(it))
+    };
     pieces.len() % 2 == 1 && pieces.iter().step_by(2).skip(1).all(ends_cell)
 }
 
 /// Whether one more line would become a part of `record`.
 fn ends_in_quotes(record: &[u8], separator: u8) -> bool {
-    reader(&[record, b"\nmore"].concat(), separator).byte_records().count() == 1
+    reader(&[record, b"\nmore"].concat(), separator)
+        .byte_records()
+        .count()
+        == 1
 }
 
 /// What is left of `text` below its first `count` lines.
@@ -71,12 +93,17 @@ fn after_lines(text: &str, count: usize) -> &str {
 }
 
 /// The first record that `is_header`.
-fn find_header(text: &str, separator: u8, is_header: impl Fn(&StringRecord) -> bool) -> Option<Record> {
+fn find_header(
+    text: &str,
+    separator: u8,
+    is_header: impl Fn(&StringRecord) -> bool,
+) -> Option<Record> {
     let mut rest = &text[..text.len() - after_lines(text, HEAD_LINES).len()];
     let mut first_line = 1;
     loop {
         let is_found = |record: &Record| record.cells.len() > 1 && is_header(&record.cells);
-        let record = records(rest, separator, first_line).find(|record| record.runs_on || is_found(record))?;
+        let record = records(rest, separator, first_line)
+            .find(|record| record.runs_on || is_found(record))?;
         if !record.runs_on {
             return Some(record);
         }
@@ -88,37 +115,65 @@ fn find_header(text: &str, separator: u8, is_header: impl Fn(&StringRecord) -> b
 
 impl Sheet {
     /// The table below the first line that `is_header`.
-    pub(crate) fn below(text: &str, is_header: impl Fn(&StringRecord) -> bool) -> Result<Option<Self>> {
+    pub(crate) fn below(
+        text: &str,
+        is_header: impl Fn(&StringRecord) -> bool,
+    ) -> Result<Option<Self>> {
         let reading = |separator| Some((find_header(text, separator, &is_header)?, separator));
         let readings = SEPARATORS.into_iter().filter_map(reading);
-        let Some((header, separator)) = readings.min_by_key(|(it, _)| (it.line, Reverse(it.cells.len()))) else {
+        let Some((header, separator)) =
+            readings.min_by_key(|(it, _)| (it.line, Reverse(it.cells.len())))
+        else {
             return Ok(None);
         };
         let mut rows = Vec::new();
         for record in records(after_lines(text, header.line - 1), separator, header.line).skip(1) {
             if record.runs_on || record.is_left_open && record.cells.len() < header.cells.len() {
-                let message = "a quote opens here and takes in what follows; close it, or remove it";
+                let message =
+                    "a quote opens here and takes in what follows; close it, or remove it";
                 return Err(Error::new(message).on_line(record.line));
-            } else if record.cells.iter().skip(header.cells.len()).any(|cell| !cell.is_empty()) {
+            } else if record
+                .cells
+                .iter()
+                .skip(header.cells.len())
+                .any(|cell| !cell.is_empty())
+            {
                 let cure = match separator {
-                    b',' => "quote the cells that hold a comma, and write a decimal comma as a point",
+                    b',' => {
+                        "quote the cells that hold a comma, and write a decimal comma as a point"
+                    }
                     _ => "quote the cells that hold a separator",
                 };
-                return Err(Error::new(format!("it has more cells than the header; {cure}")).on_line(record.line));
+                return Err(
+                    Error::new(format!("it has more cells than the header; {cure}"))
+                        .on_line(record.line),
+                );
             } else if record.cells.iter().any(|cell| !cell.is_empty()) {
                 rows.push((record.line, record.cells));
             }
         }
-        Ok(Some(Self { header: header.cells, header_line: header.line, separator, rows }))
+        Ok(Some(Self {
+            header: header.cells,
+            header_line: header.line,
+            separator,
+            rows,
+        }))
     }
 
     /// The place of the column whose name `fits`. Two of them are an error.
     pub(crate) fn column(&self, fits: impl Fn(&str) -> bool) -> Result<Option<usize>> {
-        let mut found = self.header.iter().enumerate().filter(|(_, name)| fits(name));
+        let mut found = self
+            .header
+            .iter()
+            .enumerate()
+            .filter(|(_, name)| fits(name));
         match (found.next(), found.next()) {
             (Some((_, one)), Some((_, other))) => {
                 let columns = format!("the columns {} and {}", quoted(one), quoted(other));
-                Err(Error::new(format!("{columns} mean the same; remove or rename one")).on_line(self.header_line))
+                Err(
+                    Error::new(format!("{columns} mean the same; remove or rename one"))
+                        .on_line(self.header_line),
+                )
             }
             (first, _) => Ok(first.map(|(place, _)| place)),
         }

@@ -1,4 +1,5 @@
-//! One tree for JSON, TOML and YAML. Unlike theirs it keeps repeated keys, so that they can be refused.
+//! One tree for JSON, TOML and YAML.
+//! Unlike theirs it keeps repeated keys, so that they can be refused.
 
 use std::cell::{Cell, LazyCell};
 use std::collections::HashSet;
@@ -12,7 +13,10 @@ use crate::text::thousands;
 
 const TOO_DEEP: &str = "it is nested far deeper than any valid file; flatten it";
 /// What the aliases of a YAML file may add to what a file of its size could hold without them.
-const MAX_ALIASED: Size = Size { values: 1_000_000, text_bytes: 100_000_000 };
+const MAX_ALIASED: Size = Size {
+    values: 1_000_000,
+    text_bytes: 100_000_000,
+};
 /// The only key of the table that the TOML parser makes of a date or a time.
 const TOML_DATE: &str = "$__toml_private_datetime";
 const YAML_MERGE: &str = "<<";
@@ -32,11 +36,13 @@ impl Value {
     pub(crate) fn from_json(text: &str) -> Result<Self> {
         let mut parser = serde_json::Deserializer::from_str(text);
         let value = Builder::for_text(text).deserialize(&mut parser);
-        value.and_then(|value| parser.end().map(|()| value)).map_err(|cause| {
-            let full = cause.to_string();
-            let what = full.split(" at line ").next().unwrap_or(&full);
-            syntax_error("JSON", text, what, cause.line().max(1), cause.column())
-        })
+        value
+            .and_then(|value| parser.end().map(|()| value))
+            .map_err(|cause| {
+                let full = cause.to_string();
+                let what = full.split(" at line ").next().unwrap_or(&full);
+                syntax_error("JSON", text, what, cause.line().max(1), cause.column())
+            })
     }
 
     pub(crate) fn from_yaml(text: &str) -> Result<Self> {
@@ -45,14 +51,24 @@ impl Value {
             refuse_repeated_anchors(text)?;
         }
         let builder = Builder::for_text(text);
-        let mut value = builder.deserialize(serde_norway::Deserializer::from_str(text)).map_err(|cause| {
-            let full = cause.to_string();
-            if builder.is_spent() || full.starts_with("repetition limit") {
-                return too_many_aliases();
-            }
-            let (line, column) = cause.location().map_or((1, 1), |place| (place.line(), place.column()));
-            syntax_error("YAML", text, full.split(" at line ").next().unwrap_or(&full), line, column)
-        })?;
+        let mut value = builder
+            .deserialize(serde_norway::Deserializer::from_str(text))
+            .map_err(|cause| {
+                let full = cause.to_string();
+                if builder.is_spent() || full.starts_with("repetition limit") {
+                    return too_many_aliases();
+                }
+                let (line, column) = cause
+                    .location()
+                    .map_or((1, 1), |place| (place.line(), place.column()));
+                syntax_error(
+                    "YAML",
+                    text,
+                    full.split(" at line ").next().unwrap_or(&full),
+                    line,
+                    column,
+                )
+            })?;
         let numbers = LazyCell::new(|| CommaNumbers::of(text));
         value.each_table(&mut |entries| {
             for pair in entries.windows(2) {
@@ -67,20 +83,35 @@ impl Value {
 
     pub(crate) fn from_toml(text: &str) -> Result<Self> {
         refuse_deep_nesting(text)?;
-        let value = toml::Deserializer::parse(text).and_then(|parser| Builder::for_text(text).deserialize(parser));
+        let value = toml::Deserializer::parse(text)
+            .and_then(|parser| Builder::for_text(text).deserialize(parser));
         value.map_err(|cause| {
-            let before = cause.span().and_then(|span| text.get(..span.start)).unwrap_or("");
+            let before = cause
+                .span()
+                .and_then(|span| text.get(..span.start))
+                .unwrap_or("");
             let column = 1 + before.chars().rev().take_while(|&c| c != '\n').count();
-            syntax_error("TOML", text, cause.message(), 1 + before.matches('\n').count(), column)
+            syntax_error(
+                "TOML",
+                text,
+                cause.message(),
+                1 + before.matches('\n').count(),
+                column,
+            )
         })
     }
 
     /// Visits the entries of each table, inner tables first.
-    fn each_table(&mut self, visit: &mut impl FnMut(&mut Vec<(String, Self)>) -> Result<()>) -> Result<()> {
+    fn each_table(
+        &mut self,
+        visit: &mut impl FnMut(&mut Vec<(String, Self)>) -> Result<()>,
+    ) -> Result<()> {
         match self {
             Self::List(items) => items.iter_mut().try_for_each(|item| item.each_table(visit)),
             Self::Table(entries) => {
-                entries.iter_mut().try_for_each(|(_, value)| value.each_table(visit))?;
+                entries
+                    .iter_mut()
+                    .try_for_each(|(_, value)| value.each_table(visit))?;
                 visit(entries)
             }
             _ => Ok(()),
@@ -88,20 +119,27 @@ impl Value {
     }
 }
 
-/// Spells out YAML's key `<<`. A table's own keys win, and then those of the earlier table in a list.
+/// Spells out YAML's key `<<`. A table's own keys win, and then those of the earlier table in a
+/// list.
 fn merge(entries: &mut Vec<(String, Value)>) -> Result<()> {
-    let Some(place) = entries.iter().position(|(key, _)| key == YAML_MERGE) else { return Ok(()) };
+    let Some(place) = entries.iter().position(|(key, _)| key == YAML_MERGE) else {
+        return Ok(());
+    };
     let sources = match entries.remove(place).1 {
         Value::List(tables) => tables,
         table => vec![table],
     };
     let mut known: HashSet<_> = entries.iter().map(|(key, _)| key.clone()).collect();
     if known.contains(YAML_MERGE) {
-        return Err(Error::new("the key << stands twice in one table; write <<: [*first, *second]"));
+        return Err(Error::new(
+            "the key << stands twice in one table; write <<: [*first, *second]",
+        ));
     }
     for source in sources {
         let Value::Table(mut merged) = source else {
-            return Err(Error::new("the key << merges only tables; give it the alias of one, or a list of those"));
+            return Err(Error::new(
+                "the key << merges only tables; give it the alias of one, or a list of those",
+            ));
         };
         merged.retain(|(key, _)| !known.contains(key));
         known.extend(merged.iter().map(|(key, _)| key.clone()));
@@ -113,12 +151,16 @@ fn merge(entries: &mut Vec<(String, Value)>) -> Result<()> {
 fn too_many_aliases() -> Error {
     let values = thousands(MAX_ALIASED.values as u64);
     let megabytes = MAX_ALIASED.text_bytes / 1_000_000;
-    let limit = format!("{values} values, {megabytes} MB of text, or 100 aliases for each value that is written");
-    Error::new(format!("its aliases spell out to more than the limit of {limit}; use fewer"))
+    let limit = format!(
+        "{values} values, {megabytes} MB of text, or 100 aliases for each value that is written"
+    );
+    Error::new(format!(
+        "its aliases spell out to more than the limit of {limit}; use fewer"
+    ))
 }
 
-/// The parsers have limits of their own, but meet them only after much work for each bracket. TOML's also counts
-/// brackets and dotted keys apart, and both together overflow the stack.
+/// The parsers have limits of their own, but meet them only after much work for each bracket.
+/// TOML's also counts brackets and dotted keys apart, and both together overflow the stack.
 fn refuse_deep_nesting(text: &str) -> Result<()> {
     // For each open bracket, the dots in all the keys that lead to it.
     let mut open = Vec::new();
@@ -143,17 +185,30 @@ fn refuse_deep_nesting(text: &str) -> Result<()> {
 fn syntax_error(format: &str, text: &str, what: &str, line: usize, column: usize) -> Error {
     let written = text.lines().nth(line - 1).unwrap_or("");
     // The parser stops at the comma, or within a few digits after it.
-    let near: Vec<_> = written.chars().take(column + 1).skip(column.saturating_sub(8)).collect();
-    let is_decimal_comma = |it: &[char]| it[0].is_ascii_digit() && it[1] == ',' && it[2].is_ascii_digit();
+    let near: Vec<_> = written
+        .chars()
+        .take(column + 1)
+        .skip(column.saturating_sub(8))
+        .collect();
+    let is_decimal_comma =
+        |it: &[char]| it[0].is_ascii_digit() && it[1] == ',' && it[2].is_ascii_digit();
     let cure = if what.contains("recurs") {
         TOO_DEEP
     } else if text.contains('\u{a0}') {
         "the file holds non-breaking spaces; replace them with plain ones"
     } else if written.starts_with("```") {
         "remove the Markdown fence"
-    } else if format == "JSON" && ["#", "//", "/*"].iter().any(|mark| written.trim_start().starts_with(mark)) {
+    } else if format == "JSON"
+        && ["#", "//", "/*"]
+            .iter()
+            .any(|mark| written.trim_start().starts_with(mark))
+    {
         "JSON has no comments; remove it"
-    } else if format == "JSON" && ["NaN", "Infinity"].iter().any(|word| written.contains(word)) {
+    } else if format == "JSON"
+        && ["NaN", "Infinity"]
+            .iter()
+            .any(|word| written.contains(word))
+    {
         "JSON has no NaN or Infinity; write a number, or null"
     } else if format == "YAML" && written.trim_start_matches(' ').starts_with('\t') {
         "indent with spaces, not tabs"
@@ -162,7 +217,11 @@ fn syntax_error(format: &str, text: &str, what: &str, line: usize, column: usize
     } else {
         "check the commas, brackets and straight quotes there"
     };
-    Error::new(format!("not valid {format} at column {column} ({}); {cure}", what.trim())).on_line(line)
+    Error::new(format!(
+        "not valid {format} at column {column} ({}); {cure}",
+        what.trim()
+    ))
+    .on_line(line)
 }
 
 #[derive(Clone, Copy)]
@@ -181,8 +240,12 @@ impl Builder {
     fn for_text(text: &str) -> Self {
         // Without aliases a value takes a byte of the file at least, and no escape doubles in size.
         let values = MAX_ALIASED.values.saturating_add(text.len());
-        let text_bytes = MAX_ALIASED.text_bytes.saturating_add(text.len().saturating_mul(2));
-        Self { left: Cell::new(Some(Size { values, text_bytes })) }
+        let text_bytes = MAX_ALIASED
+            .text_bytes
+            .saturating_add(text.len().saturating_mul(2));
+        Self {
+            left: Cell::new(Some(Size { values, text_bytes })),
+        }
     }
 
     fn is_spent(&self) -> bool {
@@ -197,7 +260,11 @@ impl Builder {
             })
         };
         self.left.set(self.left.get().and_then(less));
-        if self.is_spent() { Err(E::custom("too large")) } else { Ok(()) }
+        if self.is_spent() {
+            Err(E::custom("too large"))
+        } else {
+            Ok(())
+        }
     }
 }
 

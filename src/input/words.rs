@@ -4,8 +4,18 @@ use crate::error::{Error, Result};
 
 /// Keywords match in any letter case, and `-` stands for `_`.
 pub(super) fn same_word(written: &str, known: &str) -> bool {
-    let fold = |byte: u8| if byte == b'-' { b'_' } else { byte.to_ascii_lowercase() };
-    let written = if written.len() > known.len() { written.trim() } else { written };
+    let fold = |byte: u8| {
+        if byte == b'-' {
+            b'_'
+        } else {
+            byte.to_ascii_lowercase()
+        }
+    };
+    let written = if written.len() > known.len() {
+        written.trim()
+    } else {
+        written
+    };
     written.len() == known.len() && written.bytes().map(fold).eq(known.bytes().map(fold))
 }
 
@@ -21,12 +31,20 @@ pub(crate) fn keyword<'k, T>(
     }
     let names: Vec<_> = choices.map(|(name, _)| name).collect();
     let typed: String = written.trim().to_lowercase().chars().take(40).collect();
-    let nearest = names.iter().map(|name| (strsim::damerau_levenshtein(&typed, name), name)).min();
+    let nearest = names
+        .iter()
+        .map(|name| (strsim::damerau_levenshtein(&typed, name), name))
+        .min();
     let cure = match nearest {
-        Some((distance, name)) if distance <= name.len().div_ceil(3) => format!("did you mean \"{name}\"?"),
+        Some((distance, name)) if distance <= name.len().div_ceil(3) => {
+            format!("did you mean \"{name}\"?")
+        }
         _ => format!("use one of: {}", names.join(", ")),
     };
-    Err(Error::new(format!("unknown {what} {}; {cure}", quoted(written))))
+    Err(Error::new(format!(
+        "unknown {what} {}; {cure}",
+        quoted(written)
+    )))
 }
 
 /// Makes an enum read and print as the words in `$names`, which lists its variants in order.
@@ -53,7 +71,10 @@ pub(crate) use keywords;
 macro_rules! serialize_as_text {
     ($type:ty) => {
         impl serde::Serialize for $type {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+            fn serialize<S: serde::Serializer>(
+                &self,
+                serializer: S,
+            ) -> std::result::Result<S::Ok, S::Error> {
                 serializer.collect_str(self)
             }
         }
@@ -64,7 +85,11 @@ pub(crate) use serialize_as_text;
 /// `12` or `12.0`, but not `12.000`, which is twelve thousand in much of the world.
 pub(crate) fn whole_number(text: &str) -> Option<i128> {
     let text = text.trim();
-    text.strip_suffix(".0").or_else(|| text.strip_suffix(".00")).unwrap_or(text).parse().ok()
+    text.strip_suffix(".0")
+        .or_else(|| text.strip_suffix(".00"))
+        .unwrap_or(text)
+        .parse()
+        .ok()
 }
 
 /// A user's text for a message: escaped, and cut short if it is long.

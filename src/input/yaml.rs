@@ -13,8 +13,13 @@ impl<'a> CommaNumbers<'a> {
         let mut found = HashMap::new();
         for (number, line) in (1..).zip(text.lines()) {
             for (comma, _) in line.match_indices(',') {
-                let start = line[..comma].trim_end_matches(|c: char| c.is_ascii_digit()).len();
-                let end = line.len() - line[comma + 1..].trim_start_matches(|c: char| c.is_ascii_digit()).len();
+                let start = line[..comma]
+                    .trim_end_matches(|c: char| c.is_ascii_digit())
+                    .len();
+                let end = line.len()
+                    - line[comma + 1..]
+                        .trim_start_matches(|c: char| c.is_ascii_digit())
+                        .len();
                 if start < comma && comma + 1 < end {
                     found.entry(&line[start..end]).or_insert(number);
                 }
@@ -23,27 +28,52 @@ impl<'a> CommaNumbers<'a> {
         Self(found)
     }
 
-    /// Within braces, `a: 0,45` is `a: 0` and a key `45` with no value. This refuses such a `whole` and `key`.
+    /// Within braces, `a: 0,45` is `a: 0` and a key `45` with no value.
+    /// This refuses such a `whole` and `key`.
     pub(super) fn refuse_split(&self, whole: u128, key: &str) -> Result<()> {
-        let decimals = &key[..key.len() - key.trim_start_matches(|c: char| c.is_ascii_digit()).len()];
+        let decimals =
+            &key[..key.len() - key.trim_start_matches(|c: char| c.is_ascii_digit()).len()];
         let written = format!("{whole},{decimals}");
-        let Some(&line) = self.0.get(written.as_str()) else { return Ok(()) };
+        let Some(&line) = self.0.get(written.as_str()) else {
+            return Ok(());
+        };
         let cure = "write a decimal comma as a point, and put a name that has commas in quotes";
-        Err(Error::new(format!("within {{ }}, the comma in {} ends the value; {cure}", quoted(&written))).on_line(line))
+        Err(Error::new(format!(
+            "within {{ }}, the comma in {} ends the value; {cure}",
+            quoted(&written)
+        ))
+        .on_line(line))
     }
 }
 
-/// Once an anchor is set twice, the parser can take one anchor for another. PyYAML refuses such a file too.
+/// Once an anchor is set twice, the parser can take one anchor for another.
+/// PyYAML refuses such a file too.
 pub(super) fn refuse_repeated_anchors(text: &str) -> Result<()> {
     let mut anchors = HashSet::new();
     for (number, line) in (1..).zip(text.lines()) {
-        let code = line.split(" #").next().filter(|code| !code.starts_with('#')).unwrap_or("");
+        let code = line
+            .split(" #")
+            .next()
+            .filter(|code| !code.starts_with('#'))
+            .unwrap_or("");
         for (place, _) in code.match_indices('&') {
-            let starts_value = code[..place].trim_end().chars().next_back().is_none_or(|it| ":-[{,".contains(it));
-            let name = code[place + 1..].split(|c: char| !c.is_ascii_alphanumeric() && !"_-".contains(c)).next();
-            let Some(name) = name.filter(|name| starts_value && !name.is_empty()) else { continue };
+            let starts_value = code[..place]
+                .trim_end()
+                .chars()
+                .next_back()
+                .is_none_or(|it| ":-[{,".contains(it));
+            let name = code[place + 1..]
+                .split(|c: char| !c.is_ascii_alphanumeric() && !"_-".contains(c))
+                .next();
+            let Some(name) = name.filter(|name| starts_value && !name.is_empty()) else {
+                continue;
+            };
             if !anchors.insert(name) {
-                return Err(Error::new(format!("the anchor {} is set twice; rename one", quoted(name))).on_line(number));
+                return Err(Error::new(format!(
+                    "the anchor {} is set twice; rename one",
+                    quoted(name)
+                ))
+                .on_line(number));
             }
         }
     }

@@ -10,7 +10,10 @@ use crate::subproblem::{Roles, Sites, Subproblem, arcs_of};
 /// The splitters that are tried both ways up.
 const MOST_TURNED: usize = 4;
 /// Pushes for the try in which the drains stay too, by the nets to route.
-const DRAINS_STAY_PUSHES: Allowance = Allowance { base: 1_000_000, per_unit: 400_000 };
+const DRAINS_STAY_PUSHES: Allowance = Allowance {
+    base: 1_000_000,
+    per_unit: 400_000,
+};
 
 /// What is on the chip.
 pub(super) struct Earlier<'a> {
@@ -22,7 +25,10 @@ pub(super) struct Earlier<'a> {
 }
 
 pub(super) fn without(nets: &[usize], some: &[usize]) -> Vec<usize> {
-    nets.iter().copied().filter(|net| !some.contains(net)).collect()
+    nets.iter()
+        .copied()
+        .filter(|net| !some.contains(net))
+        .collect()
 }
 
 pub(super) fn merged(one: &[usize], other: &[usize]) -> Vec<usize> {
@@ -34,11 +40,13 @@ pub(super) fn merged(one: &[usize], other: &[usize]) -> Vec<usize> {
 impl Earlier<'_> {
     pub(super) fn only(&self, nets: &[usize]) -> Vec<Paths> {
         let mut routing = vec![Paths::new(); self.routing.len()];
-        nets.iter().for_each(|&net| routing[net].clone_from(&self.routing[net]));
+        nets.iter()
+            .for_each(|&net| routing[net].clone_from(&self.routing[net]));
         routing
     }
 
-    /// Adds the drains to `roles`. They carry nothing of use, so they stay only where they are in nobody's way.
+    /// Adds the drains to `roles`. They carry nothing of use, so they stay only where they are in
+    /// nobody's way.
     pub(super) fn route(
         &self,
         meander: &mut Meander,
@@ -48,21 +56,42 @@ impl Earlier<'_> {
         budget: &mut Budget,
     ) -> Verdict {
         let drains = schematic.drains_of(&[roles.held, roles.wanted].concat());
-        let staying: Vec<_> =
-            schematic.drains_of(roles.held).into_iter().filter(|&it| !self.routing[it].is_empty()).collect();
+        let staying: Vec<_> = schematic
+            .drains_of(roles.held)
+            .into_iter()
+            .filter(|&it| !self.routing[it].is_empty())
+            .collect();
         if !staying.is_empty() {
             let held = merged(roles.held, &staying);
             let wanted = merged(roles.wanted, &without(&drains, &staying));
-            let pushes = (budget.pushes_left() / 2).min(DRAINS_STAY_PUSHES.at(roles.wanted.len() as u64));
+            let pushes =
+                (budget.pushes_left() / 2).min(DRAINS_STAY_PUSHES.at(roles.wanted.len() as u64));
             let first = |budget: &mut Budget| {
-                self.attempt(meander, schematic, Roles { held: &held, wanted: &wanted }, effort, budget)
+                self.attempt(
+                    meander,
+                    schematic,
+                    Roles {
+                        held: &held,
+                        wanted: &wanted,
+                    },
+                    effort,
+                    budget,
+                )
             };
             if let routed @ Verdict::Routed(_) = budget.within(pushes, first) {
                 return routed;
             }
         }
-        let mut verdict =
-            self.attempt(meander, schematic, Roles { wanted: &merged(roles.wanted, &drains), ..roles }, effort, budget);
+        let mut verdict = self.attempt(
+            meander,
+            schematic,
+            Roles {
+                wanted: &merged(roles.wanted, &drains),
+                ..roles
+            },
+            effort,
+            budget,
+        );
         if let Verdict::Routed(Best { routing, .. }) = &mut verdict {
             self.restore_drains(schematic, routing, &staying);
         }
@@ -79,7 +108,9 @@ impl Earlier<'_> {
             let old = &self.routing[drain][0];
             let new = &mut routing[drain][0];
             new.iter().for_each(|arc| _ = used.remove(&arc.waveguide()));
-            let is_free = |arc: &ArcId| !used.contains(&arc.waveguide()) && !terminals.contains(&arc.waveguide());
+            let is_free = |arc: &ArcId| {
+                !used.contains(&arc.waveguide()) && !terminals.contains(&arc.waveguide())
+            };
             if old[0] == new[0] && old[1..].iter().all(is_free) {
                 new.clone_from(old);
             }
@@ -99,7 +130,12 @@ impl Earlier<'_> {
         let graph = self.graph;
         let mut routing = self.only(roles.held);
         let sites = Sites::of(graph, schematic, &self.routing, roles.held.iter().copied());
-        let undecided = sites.undecided(roles.wanted.iter().flat_map(|&net| schematic.nets[net].pins()));
+        let undecided = sites.undecided(
+            roles
+                .wanted
+                .iter()
+                .flat_map(|&net| schematic.nets[net].pins()),
+        );
         let ways = 1u64 << undecided.len().min(MOST_TURNED);
         let mut is_open = undecided.len() > MOST_TURNED;
         for way in 0..ways {
@@ -107,11 +143,18 @@ impl Earlier<'_> {
                 return Verdict::unknown(routing);
             }
             let is_turned = |splitter| {
-                undecided.iter().take(MOST_TURNED).zip(0..).any(|(&it, bit)| it == splitter && way >> bit & 1 == 1)
+                undecided
+                    .iter()
+                    .take(MOST_TURNED)
+                    .zip(0..)
+                    .any(|(&it, bit)| it == splitter && way >> bit & 1 == 1)
             };
             let sites = sites.completed(graph, &self.sites, is_turned);
-            let Some(part) = Subproblem::new(graph, schematic, &self.routing, roles, &sites) else { continue };
-            let route = |budget: &mut Budget| meander.route(&part.graph, &part.schematic, effort, budget);
+            let Some(part) = Subproblem::new(graph, schematic, &self.routing, roles, &sites) else {
+                continue;
+            };
+            let route =
+                |budget: &mut Budget| meander.route(&part.graph, &part.schematic, effort, budget);
             match budget.within(budget.pushes_left() / (ways - way), route) {
                 Verdict::Routed(own) => {
                     part.put(own.routing, &mut routing);
@@ -124,6 +167,10 @@ impl Earlier<'_> {
                 _ => {}
             }
         }
-        if is_open { Verdict::unknown(routing) } else { Verdict::Refuted(Refutation::Nets(roles.wanted.into())) }
+        if is_open {
+            Verdict::unknown(routing)
+        } else {
+            Verdict::Refuted(Refutation::Nets(roles.wanted.into()))
+        }
     }
 }

@@ -1,14 +1,16 @@
 //! The fewest nets to move, by implicit hitting sets (Moreno-Centeno and Karp).
 //!
-//! A core is a set of kept nets that cannot all stay. Whatever works moves a net of each core, so a smallest set that
-//! meets them all is a lower bound. If moving that set fails, the failure gives another core.
+//! A core is a set of kept nets that cannot all stay. Whatever works moves a net of each core, so a
+//! smallest set that meets them all is a lower bound. If moving that set fails, the failure gives
+//! another core.
 
 use crate::engine::Budget;
 
 #[derive(Default)]
 pub(super) struct Cores {
     sets: Vec<Vec<usize>>,
-    /// Whether a try has failed without a proof. The cores from then on are guesses, and bound nothing.
+    /// Whether a try has failed without a proof.
+    /// The cores from then on are guesses, and bound nothing.
     has_guessed: bool,
     least: usize,
 }
@@ -27,8 +29,13 @@ impl Cores {
         }
     }
 
-    /// A smallest set that meets `core` and every earlier one, in rising order; `None` if the budget is spent.
-    pub(super) fn add_and_meet(&mut self, core: Vec<usize>, budget: &mut Budget) -> Option<Vec<usize>> {
+    /// A smallest set that meets `core` and every earlier one, in rising order; `None` if the
+    /// budget is spent.
+    pub(super) fn add_and_meet(
+        &mut self,
+        core: Vec<usize>,
+        budget: &mut Budget,
+    ) -> Option<Vec<usize>> {
         self.sets.push(core);
         let mut chosen = Vec::new();
         (self.least..=self.sets.len()).find(|&size| self.extend(&mut chosen, size, budget))?;
@@ -41,8 +48,13 @@ impl Cores {
 
     /// Adds to `chosen` until it meets every core, if that takes no more than `size` nets.
     fn extend(&self, chosen: &mut Vec<usize>, size: usize, budget: &mut Budget) -> bool {
-        let missed = self.sets.iter().filter(|core| !core.iter().any(|net| chosen.contains(net)));
-        let Some(core) = missed.min_by_key(|core| core.len()) else { return true };
+        let missed = self
+            .sets
+            .iter()
+            .filter(|core| !core.iter().any(|net| chosen.contains(net)));
+        let Some(core) = missed.min_by_key(|core| core.len()) else {
+            return true;
+        };
         budget.charge(self.sets.len() as u64);
         if chosen.len() == size || !budget.push() {
             return false;

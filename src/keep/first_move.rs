@@ -18,7 +18,9 @@ impl<'a> Keeper<'a> {
     /// It is refuted only if nothing routes even when every net moves.
     pub(super) fn first_move(&mut self, budget: &mut Budget) -> Try<'a> {
         let displaced = match &self.instance.fixed {
-            Some(nets) => budget.stage(Stage::Displace, |budget| self.displace(nets, budget).into()),
+            Some(nets) => {
+                budget.stage(Stage::Displace, |budget| self.displace(nets, budget).into())
+            }
             None => Answer::Open,
         };
         displaced.or_else(|| budget.stage(Stage::Replace, |budget| self.replace(budget)))
@@ -34,27 +36,47 @@ impl<'a> Keeper<'a> {
         let pushes = self.trial_pushes(&[]);
         let mut best: Option<Found<'_>> = None;
         for _ in 0..NEGOTIATIONS {
-            let negotiate = |it: &mut Budget| self.solver.meander.complete(self.earlier.graph, nets, start.clone(), it);
-            let Some(routing) = budget.within(pushes, negotiate) else { break };
+            let negotiate = |it: &mut Budget| {
+                self.solver
+                    .meander
+                    .complete(self.earlier.graph, nets, start.clone(), it)
+            };
+            let Some(routing) = budget.within(pushes, negotiate) else {
+                break;
+            };
             let found = self.found(routing, Cow::Borrowed(&instance.schematic));
             let is_fewest = found.moved.len() <= self.cores.least();
-            best = best.into_iter().chain([found]).min_by_key(|found| found.moved.len());
+            best = best
+                .into_iter()
+                .chain([found])
+                .min_by_key(|found| found.moved.len());
             if is_fewest {
                 break;
             }
         }
         // Negotiation has not pulled the new routes tight.
         let best = best?;
-        let tight = self.route_all_but_kept(&best.moved, self.effort(), self.trial_pushes(&best.moved), budget);
+        let tight = self.route_all_but_kept(
+            &best.moved,
+            self.effort(),
+            self.trial_pushes(&best.moved),
+            budget,
+        );
         tight.found().or(Some(best))
     }
 
     /// The kept nets that run over no other net's pin.
     fn clear_of_pins(&self, nets: &[NetPins]) -> Vec<usize> {
-        let pins: IntSet<_> = nets.iter().flat_map(NetPins::pins).map(ArcId::waveguide).collect();
+        let pins: IntSet<_> = nets
+            .iter()
+            .flat_map(NetPins::pins)
+            .map(ArcId::waveguide)
+            .collect();
         let is_clear = |&net: &usize| {
             let mut arcs = self.earlier.routing[net].iter().flatten();
-            arcs.all(|&arc| !pins.contains(&arc.waveguide()) || nets[net].pins().any(|own| own == arc))
+            arcs.all(|&arc| {
+                !pins.contains(&arc.waveguide()) || nets[net].pins().any(|own| own == arc)
+            })
         };
         self.kept.iter().copied().filter(is_clear).collect()
     }
@@ -63,14 +85,31 @@ impl<'a> Keeper<'a> {
     fn replace(&mut self, budget: &mut Budget) -> Try<'a> {
         let new = self.wanted(&[]);
         let parts = self.instance.schematic.parts();
-        let touched = parts.into_iter().filter(|part| part.iter().any(|net| new.contains(net))).flatten();
-        let related = merged(&Vec::from_iter(touched.filter(|net| self.kept.contains(net))), &[]);
+        let touched = parts
+            .into_iter()
+            .filter(|part| part.iter().any(|net| new.contains(net)))
+            .flatten();
+        let related = merged(
+            &Vec::from_iter(touched.filter(|net| self.kept.contains(net))),
+            &[],
+        );
         let all = self.kept.clone();
         let mut route = |moved: &[usize]| {
-            self.route_all_but_kept(moved, self.effort(), WHOLE_SHARE * self.trial_pushes(moved), budget)
+            self.route_all_but_kept(
+                moved,
+                self.effort(),
+                WHOLE_SHARE * self.trial_pushes(moved),
+                budget,
+            )
         };
-        let devices_anew = if related.is_empty() { None } else { route(&related).found() };
-        Answer::from(devices_anew).or_else(|| route(&all)).map(|found| self.give_back(found, budget))
+        let devices_anew = if related.is_empty() {
+            None
+        } else {
+            route(&related).found()
+        };
+        Answer::from(devices_anew)
+            .or_else(|| route(&all))
+            .map(|found| self.give_back(found, budget))
     }
 
     /// Gives back its route to each moved net that can have it.
@@ -82,7 +121,11 @@ impl<'a> Keeper<'a> {
             if found.moved.contains(&net) {
                 let fewer = without(&found.moved, &[net]);
                 let pushes = self.trial_pushes(&fewer);
-                let route = |it: &mut Budget| self.route_all_but_kept(&fewer, self.effort(), pushes, it).found().into();
+                let route = |it: &mut Budget| {
+                    self.route_all_but_kept(&fewer, self.effort(), pushes, it)
+                        .found()
+                        .into()
+                };
                 let answer: Try<'a> = budget.stage(Stage::GiveBack, route);
                 found = answer.found().unwrap_or(found);
             }

@@ -15,8 +15,12 @@ use crate::solve::{Finding, Solver, targets};
 use crate::subproblem::{Roles, Sites, Subproblem};
 
 /// Pushes for finding out whether some nets are in the way, by the nets that are routed meanwhile.
-const TRIAL_PUSHES: Allowance = Allowance { base: 200_000, per_unit: 50_000 };
-/// A try at the whole routing gets this many times as much, and the one that moves nothing that many times again.
+const TRIAL_PUSHES: Allowance = Allowance {
+    base: 200_000,
+    per_unit: 50_000,
+};
+/// A try at the whole routing gets this many times as much, and the one that moves nothing that
+/// many times again.
 pub(super) const WHOLE_SHARE: u64 = 8;
 
 pub(super) struct Keeper<'a> {
@@ -70,13 +74,35 @@ impl<'a> Keeper<'a> {
         let schematic = &instance.schematic;
         let sites = Sites::of(graph, schematic, &routing, 0..routing.len());
         drop_illegal(graph, schematic, &mut routing);
-        let kept: Vec<_> = (0..schematic.net_count()).filter(|&net| !routing[net].is_empty()).collect();
-        let broken = schematic.relations.iter().filter(|sum| sum.is_broken(graph, &routing));
+        let kept: Vec<_> = (0..schematic.net_count())
+            .filter(|&net| !routing[net].is_empty())
+            .collect();
+        let broken = schematic
+            .relations
+            .iter()
+            .filter(|sum| sum.is_broken(graph, &routing));
         let doubtful: IntSet<_> = broken.flat_map(Sum::paths).map(|(net, _)| net).collect();
-        let movable = kept.iter().copied().filter(|net| solver.options.may_move || doubtful.contains(net)).collect();
+        let movable = kept
+            .iter()
+            .copied()
+            .filter(|net| solver.options.may_move || doubtful.contains(net))
+            .collect();
         let partial = vec![Paths::new(); routing.len()];
-        let earlier = Earlier { graph, routing, sites };
-        Self { solver, instance, earlier, kept, doubtful, movable, cores: Cores::default(), partial }
+        let earlier = Earlier {
+            graph,
+            routing,
+            sites,
+        };
+        Self {
+            solver,
+            instance,
+            earlier,
+            kept,
+            doubtful,
+            movable,
+            cores: Cores::default(),
+            partial,
+        }
     }
 
     pub(super) fn was_legal(&self, net: usize) -> bool {
@@ -92,39 +118,72 @@ impl<'a> Keeper<'a> {
         match answer {
             Answer::Found(found) => self.finish(found, budget),
             Answer::Refuted(()) => self.explain(budget),
-            Answer::Open => Outcome::Other(Verdict::unknown(std::mem::take(&mut self.partial)).into()),
+            Answer::Open => {
+                Outcome::Other(Verdict::unknown(std::mem::take(&mut self.partial)).into())
+            }
         }
     }
 
     /// No routing was found while all nets stay; perhaps it `is_refuted` that there is one.
     fn move_some(&mut self, is_refuted: bool, budget: &mut Budget) -> Try<'a> {
         self.cores.note_failure(is_refuted);
-        let first = if self.solver.options.may_move { self.first_move(budget) } else { Answer::Open };
+        let first = if self.solver.options.may_move {
+            self.first_move(budget)
+        } else {
+            Answer::Open
+        };
         let mut in_hand = match first {
-            Answer::Found(found) if found.moved.len() <= self.cores.least() => return Answer::Found(found),
+            Answer::Found(found) if found.moved.len() <= self.cores.least() => {
+                return Answer::Found(found);
+            }
             Answer::Refuted(()) => return Answer::Refuted(()),
             other => other.found(),
         };
         budget
-            .stage(Stage::Fewest, |budget| self.move_fewest(&mut in_hand, is_refuted, budget))
+            .stage(Stage::Fewest, |budget| {
+                self.move_fewest(&mut in_hand, is_refuted, budget)
+            })
             .or_else(|| in_hand.into())
             .or_else(|| self.try_moving(&self.movable.clone(), WHOLE_SHARE, budget))
     }
 
     /// Each failure shows nets that cannot all stay, and the next try moves one of each such set.
-    fn move_fewest(&mut self, in_hand: &mut Option<Found<'a>>, mut is_refuted: bool, budget: &mut Budget) -> Try<'a> {
+    fn move_fewest(
+        &mut self,
+        in_hand: &mut Option<Found<'a>>,
+        mut is_refuted: bool,
+        budget: &mut Budget,
+    ) -> Try<'a> {
         let fixed = without(&self.kept, &self.movable);
-        let patience = budget.tuning.fewest_pushes.saturating_mul(self.solver.options.effort.into());
+        let patience = budget
+            .tuning
+            .fewest_pushes
+            .saturating_mul(self.solver.options.effort.into());
         let mut moved = Vec::new();
         while budget.push() {
-            let mut core = self.in_the_way(&fixed, without(&self.movable, &moved), &moved, is_refuted, budget);
+            let mut core = self.in_the_way(
+                &fixed,
+                without(&self.movable, &moved),
+                &moved,
+                is_refuted,
+                budget,
+            );
             if core.is_empty() && is_refuted {
                 return Answer::Refuted(());
             }
-            core.sort_by_key(|&net| self.earlier.routing[net].iter().map(Vec::len).sum::<usize>());
-            let greedy = core.first().map_or(self.movable.clone(), |&shortest| merged(&moved, &[shortest]));
+            core.sort_by_key(|&net| {
+                self.earlier.routing[net]
+                    .iter()
+                    .map(Vec::len)
+                    .sum::<usize>()
+            });
+            let greedy = core.first().map_or(self.movable.clone(), |&shortest| {
+                merged(&moved, &[shortest])
+            });
             let pushes = patience.saturating_sub(budget.pushes());
-            moved = budget.within(pushes, |budget| self.cores.add_and_meet(core, budget)).unwrap_or(greedy);
+            moved = budget
+                .within(pushes, |budget| self.cores.add_and_meet(core, budget))
+                .unwrap_or(greedy);
             if let Some(found) = in_hand.take_if(|found| found.moved.len() <= moved.len()) {
                 return Answer::Found(found);
             }
@@ -138,9 +197,14 @@ impl<'a> Keeper<'a> {
         Answer::Open
     }
 
-    /// The same as `route_all_but_kept`, on so many times the pushes of a trial. If nothing more may move, on all.
+    /// The same as `route_all_but_kept`, on so many times the pushes of a trial. If nothing more
+    /// may move, on all.
     fn try_moving(&mut self, moved: &[usize], share: u64, budget: &mut Budget) -> Try<'a> {
-        let pushes = if moved.len() == self.movable.len() { u64::MAX } else { share * self.trial_pushes(moved) };
+        let pushes = if moved.len() == self.movable.len() {
+            u64::MAX
+        } else {
+            share * self.trial_pushes(moved)
+        };
         self.route_all_but_kept(moved, self.effort(), pushes, budget)
     }
 
@@ -155,13 +219,23 @@ impl<'a> Keeper<'a> {
 
     /// The nets that are not kept, and those that are `moved`.
     pub(super) fn wanted(&self, moved: &[usize]) -> Vec<usize> {
-        let new = (0..self.instance.schematic.net_count()).filter(|&net| self.earlier.routing[net].is_empty());
+        let new = (0..self.instance.schematic.net_count())
+            .filter(|&net| self.earlier.routing[net].is_empty());
         merged(&new.collect::<Vec<_>>(), moved)
     }
 
     pub(super) fn found(&self, routing: Vec<Paths>, schematic: Cow<'a, Schematic>) -> Found<'a> {
-        let moved = self.kept.iter().copied().filter(|&net| routing[net] != self.earlier.routing[net]).collect();
-        Found { routing, schematic, moved }
+        let moved = self
+            .kept
+            .iter()
+            .copied()
+            .filter(|&net| routing[net] != self.earlier.routing[net])
+            .collect();
+        Found {
+            routing,
+            schematic,
+            moved,
+        }
     }
 
     /// Routes the nets that are not kept, and the `moved` ones, round the others.
@@ -174,22 +248,30 @@ impl<'a> Keeper<'a> {
     ) -> Try<'a> {
         let held = without(&self.kept, moved);
         let wanted = self.wanted(moved);
-        let roles = Roles { held: &held, wanted: &wanted };
+        let roles = Roles {
+            held: &held,
+            wanted: &wanted,
+        };
         let is_open = |sum: &Sum| sum.paths().any(|(net, _)| wanted.contains(&net));
         let route = |sized: &Schematic, budget: &mut Budget| {
-            self.earlier.route(&mut self.solver.meander, sized, roles, effort, budget)
+            self.earlier
+                .route(&mut self.solver.meander, sized, roles, effort, budget)
         };
-        let (verdict, schematic) =
-            budget.within(pushes, |budget| targets::route(self.instance, is_open, budget, route));
+        let (verdict, schematic) = budget.within(pushes, |budget| {
+            targets::route(self.instance, is_open, budget, route)
+        });
         if let Verdict::Unknown { partial, .. } = verdict {
             self.partial = partial;
             return Answer::Open;
         }
-        verdict.into_answer().map(|best| self.found(best.routing, schematic)).map_why(drop)
+        verdict
+            .into_answer()
+            .map(|best| self.found(best.routing, schematic))
+            .map_why(drop)
     }
 
-    /// A few of `suspects` that, with the `fixed` nets, leave no room for the new and the `moved` ones. Unless it
-    /// `is_refuted` that there is room among all suspects, that is only a guess.
+    /// A few of `suspects` that, with the `fixed` nets, leave no room for the new and the `moved`
+    /// ones. Unless it `is_refuted` that there is room among all suspects, that is only a guess.
     fn in_the_way(
         &mut self,
         fixed: &[usize],
@@ -206,10 +288,16 @@ impl<'a> Keeper<'a> {
             if !budget.push() {
                 return Answer::Open;
             }
-            let roles = Roles { held: &merged(fixed, staying), wanted: &wanted };
+            let roles = Roles {
+                held: &merged(fixed, staying),
+                wanted: &wanted,
+            };
             let meander = &mut self.solver.meander;
             match budget
-                .within(pushes, |it| self.earlier.route(meander, schematic, roles, Effort::Trial, it))
+                .within(pushes, |it| {
+                    self.earlier
+                        .route(meander, schematic, roles, Effort::Trial, it)
+                })
                 .into_answer()
             {
                 Answer::Open if !is_refuted => Answer::Refuted(staying.to_vec()),
@@ -219,32 +307,53 @@ impl<'a> Keeper<'a> {
         core.set
     }
 
-    /// No choice of the nets that may move helps: some others are in the way, or else the problem has no routing.
+    /// No choice of the nets that may move helps: some others are in the way, or else the problem
+    /// has no routing.
     fn explain(&mut self, budget: &mut Budget) -> Outcome {
         let fixed = without(&self.kept, &self.movable);
         let partial = self.earlier.only(&fixed);
         let by = self.in_the_way(&[], fixed, &self.movable.clone(), true, budget);
         let all = self.kept.clone();
         let pushes = WHOLE_SHARE * self.trial_pushes(&all);
-        if !by.is_empty() && !self.route_all_but_kept(&all, Effort::Trial, pushes, budget).is_refuted() {
+        if !by.is_empty()
+            && !self
+                .route_all_but_kept(&all, Effort::Trial, pushes, budget)
+                .is_refuted()
+        {
             return Outcome::Blocked { by, partial };
         }
         Outcome::Other(match self.solver.search(self.instance, budget) {
-            Finding { verdict: Verdict::Routed(_), .. } => Verdict::unknown(partial).into(),
+            Finding {
+                verdict: Verdict::Routed(_),
+                ..
+            } => Verdict::unknown(partial).into(),
             finding => finding,
         })
     }
 
     /// Moves no net in vain, and improves the new routes.
     fn finish(&mut self, found: Found<'a>, budget: &mut Budget) -> Outcome {
-        let Found { mut routing, schematic, moved } = self.give_back(found, budget);
-        debug_assert!(moved.len() >= self.cores.least(), "no bound is above a routing");
+        let Found {
+            mut routing,
+            schematic,
+            moved,
+        } = self.give_back(found, budget);
+        debug_assert!(
+            moved.len() >= self.cores.least(),
+            "no bound is above a routing"
+        );
         if self.solver.options.optimal || self.instance.losses_to_lower().is_some() {
             self.improve(&schematic, &mut routing, budget);
         }
-        let best = Best { routing, bound: plain_bound(self.earlier.graph, &self.instance.schematic) };
+        let best = Best {
+            routing,
+            bound: plain_bound(self.earlier.graph, &self.instance.schematic),
+        };
         // A net that had to go in any case counts for the bound, and is not listed as moved.
-        Outcome::Routed { best, is_fewest: moved.len() <= self.cores.least() && self.doubtful.is_empty() }
+        Outcome::Routed {
+            best,
+            is_fewest: moved.len() <= self.cores.least() && self.doubtful.is_empty(),
+        }
     }
 
     /// Lowers the wire or the loss of the routes that are not the earlier ones.
@@ -253,10 +362,32 @@ impl<'a> Keeper<'a> {
         let (held, wanted): (Vec<_>, Vec<_>) =
             (0..routing.len()).partition(|&net| routing[net] == self.earlier.routing[net]);
         let all = Sites::of(graph, schematic, routing, 0..routing.len());
-        let sites = Sites::of(graph, schematic, routing, held.iter().copied()).completed(graph, &all, |_| false);
-        if let Some(part) = Subproblem::new(graph, schematic, routing, Roles { held: &held, wanted: &wanted }, &sites) {
-            let mut best = Best { routing: part.take(routing), bound: 0 };
-            self.solver.improve(&part.graph, &part.schematic, self.instance.losses_to_lower(), &mut best, budget);
+        let sites = Sites::of(graph, schematic, routing, held.iter().copied()).completed(
+            graph,
+            &all,
+            |_| false,
+        );
+        if let Some(part) = Subproblem::new(
+            graph,
+            schematic,
+            routing,
+            Roles {
+                held: &held,
+                wanted: &wanted,
+            },
+            &sites,
+        ) {
+            let mut best = Best {
+                routing: part.take(routing),
+                bound: 0,
+            };
+            self.solver.improve(
+                &part.graph,
+                &part.schematic,
+                self.instance.losses_to_lower(),
+                &mut best,
+                budget,
+            );
             part.put(best.routing, routing);
         }
     }

@@ -1,4 +1,5 @@
-//! Which earlier routes are still legal. The verifier checks the result afresh, so this only has to be quick.
+//! Which earlier routes are still legal.
+//! The verifier checks the result afresh, so this only has to be quick.
 
 use bitvec::vec::BitVec;
 
@@ -15,18 +16,27 @@ struct Taken {
     couplers: IntMap<ArcId, Option<usize>>,
 }
 
-/// Empties the routes that break a rule on their own, or beside those before them. Relations are left aside.
+/// Empties the routes that break a rule on their own, or beside those before them.
+/// Relations are left aside.
 pub(super) fn drop_illegal(graph: &Graph, schematic: &Schematic, routing: &mut [Paths]) {
     let waveguides = BitVec::repeat(false, graph.arc_count() / 2);
-    let mut taken = Taken { waveguides, sites: Sites::unknown(schematic), couplers: IntMap::default() };
+    let mut taken = Taken {
+        waveguides,
+        sites: Sites::unknown(schematic),
+        couplers: IntMap::default(),
+    };
     let mut arcs = Vec::new();
     for (net, paths) in schematic.nets.iter().zip(routing) {
         if has_its_paths(graph, net, paths)
             && tree_arcs(paths, &mut arcs)
-            && arcs.iter().all(|(arc, _)| !taken.waveguides[arc.waveguide()])
-            && (schematic.splitters.is_empty() || taken.claim_couplers(graph, schematic, net, paths))
+            && arcs
+                .iter()
+                .all(|(arc, _)| !taken.waveguides[arc.waveguide()])
+            && (schematic.splitters.is_empty()
+                || taken.claim_couplers(graph, schematic, net, paths))
         {
-            arcs.iter().for_each(|(arc, _)| taken.waveguides.set(arc.waveguide(), true));
+            arcs.iter()
+                .for_each(|(arc, _)| taken.waveguides.set(arc.waveguide(), true));
         } else {
             paths.clear();
         }
@@ -35,14 +45,29 @@ pub(super) fn drop_illegal(graph: &Graph, schematic: &Schematic, routing: &mut [
 
 impl Taken {
     /// Takes the couplers that `net` passes and those of its splitters, or else none.
-    fn claim_couplers(&mut self, graph: &Graph, schematic: &Schematic, net: &NetPins<Anchor>, paths: &Paths) -> bool {
-        let passes = paths.iter().flat_map(|path| path.iter().rev().skip(1)).map(|&arc| (arc, None));
-        let splits = terminals(net, paths).map(|(terminal, entry)| (entry, Some(terminal.splitter)));
+    fn claim_couplers(
+        &mut self,
+        graph: &Graph,
+        schematic: &Schematic,
+        net: &NetPins<Anchor>,
+        paths: &Paths,
+    ) -> bool {
+        let passes = paths
+            .iter()
+            .flat_map(|path| path.iter().rev().skip(1))
+            .map(|&arc| (arc, None));
+        let splits =
+            terminals(net, paths).map(|(terminal, entry)| (entry, Some(terminal.splitter)));
         let mut own = IntMap::default();
         let are_free = passes.chain(splits).all(|(entry, splitter)| {
-            let Some(key) = graph.coupler_key(entry) else { return false };
+            let Some(key) = graph.coupler_key(entry) else {
+                return false;
+            };
             (splitter.is_none() || graph.fault_ahead(entry).is_none())
-                && self.couplers.get(&key).is_none_or(|other| *other == splitter)
+                && self
+                    .couplers
+                    .get(&key)
+                    .is_none_or(|other| *other == splitter)
                 && *own.entry(key).or_insert(splitter) == splitter
         });
         let is_legal = are_free && self.sites.claim_all(graph, schematic, net, paths);
@@ -62,25 +87,36 @@ fn has_its_paths(graph: &Graph, net: &NetPins<Anchor>, paths: &Paths) -> bool {
     };
     paths.len() == net.sinks.len()
         && net.sinks.iter().zip(paths).all(|(sink, path)| {
-            let (Some(&first), Some(&last)) = (path.first(), path.last()) else { return false };
+            let (Some(&first), Some(&last)) = (path.first(), path.last()) else {
+                return false;
+            };
             first == paths[0][0]
                 && is_at(net.source, first, first.opposite())
                 && is_at(sink.arc, last, last)
-                && sink.length.is_none_or(|length| length.contains(graph.path_length(path)))
-                && path.windows(2).all(|pair| graph.successors(pair[0]).contains(&pair[1]))
-                && (paths.len() == 1 || paths.iter().flatten().filter(|&&arc| arc == last).count() == 1)
+                && sink
+                    .length
+                    .is_none_or(|length| length.contains(graph.path_length(path)))
+                && path
+                    .windows(2)
+                    .all(|pair| graph.successors(pair[0]).contains(&pair[1]))
+                && (paths.len() == 1
+                    || paths.iter().flatten().filter(|&&arc| arc == last).count() == 1)
         })
 }
 
-/// Lists each arc of `paths` with the one before it, and says whether each waveguide is fed in one way only.
+/// Lists each arc of `paths` with the one before it, and says whether each waveguide is fed in one
+/// way only.
 fn tree_arcs(paths: &Paths, arcs: &mut Vec<(ArcId, ArcId)>) -> bool {
     arcs.clear();
-    arcs.extend(
-        paths.iter().flat_map(|path| path.iter().copied().zip([path[0]].into_iter().chain(path.iter().copied()))),
-    );
+    arcs.extend(paths.iter().flat_map(|path| {
+        path.iter()
+            .copied()
+            .zip([path[0]].into_iter().chain(path.iter().copied()))
+    }));
     arcs.sort_unstable();
     if paths.len() > 1 {
         arcs.dedup();
     }
-    arcs.windows(2).all(|pair| pair[0].0.waveguide() != pair[1].0.waveguide())
+    arcs.windows(2)
+        .all(|pair| pair[0].0.waveguide() != pair[1].0.waveguide())
 }

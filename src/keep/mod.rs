@@ -19,7 +19,9 @@ use crate::explain::reasons::listed;
 use crate::input::quoted;
 use crate::mesh::{ArcName, Graph};
 use crate::options::Stage;
-use crate::problem::{Anchor, Changes, ChipState, Instance, NetPins, Paths, Ratios, Solution, Status};
+use crate::problem::{
+    Anchor, Changes, ChipState, Instance, NetPins, Paths, Ratios, Solution, Status,
+};
 use crate::solve::Solver;
 
 /// A problem, and the routes that the chip has for it.
@@ -31,31 +33,56 @@ struct Task<'a> {
     is_named: Vec<bool>,
 }
 
-pub(crate) fn solve(solver: &mut Solver, instance: &Instance, state: &ChipState) -> Result<Solution> {
+pub(crate) fn solve(
+    solver: &mut Solver,
+    instance: &Instance,
+    state: &ChipState,
+) -> Result<Solution> {
     solver.options.check(true)?;
     state.check_routed()?;
     let graph = instance.graph();
     let budget = &mut solver.start(graph);
-    let names: HashSet<_> = instance.schematic.nets.iter().map(|net| &net.name).collect();
-    let dropped: Vec<_> = state.nets.iter().map(|net| &net.name).filter(|it| !names.contains(it)).cloned().collect();
+    let names: HashSet<_> = instance
+        .schematic
+        .nets
+        .iter()
+        .map(|net| &net.name)
+        .collect();
+    let dropped: Vec<_> = state
+        .nets
+        .iter()
+        .map(|net| &net.name)
+        .filter(|it| !names.contains(it))
+        .cloned()
+        .collect();
     let earlier = by_names(instance, state);
-    let mut task = Task { solver, instance, is_named: earlier.iter().map(|it| !it.is_empty()).collect(), earlier };
-    // A net that seems to be dropped may only have another name now.
-    let mut solution = if state.nets.is_empty() || !dropped.is_empty() && task.is_named.contains(&false) {
-        let ratios = state.ratios(graph)?;
-        let recognise = |budget: &mut Budget| recognise::complete(instance, &ratios, task.earlier, budget);
-        let has_routes = |found: &Recognised| routed_count(&found.routing) > 0;
-        let Recognised { routing, rivals } = budget.count_as(Stage::Recognise, recognise, has_routes);
-        task.earlier = routing;
-        task.route_sparing(&rivals, &ratios, budget)
-    } else {
-        task.route(graph, budget)
+    let mut task = Task {
+        solver,
+        instance,
+        is_named: earlier.iter().map(|it| !it.is_empty()).collect(),
+        earlier,
     };
+    // A net that seems to be dropped may only have another name now.
+    let mut solution =
+        if state.nets.is_empty() || !dropped.is_empty() && task.is_named.contains(&false) {
+            let ratios = state.ratios(graph)?;
+            let recognise =
+                |budget: &mut Budget| recognise::complete(instance, &ratios, task.earlier, budget);
+            let has_routes = |found: &Recognised| routed_count(&found.routing) > 0;
+            let Recognised { routing, rivals } =
+                budget.count_as(Stage::Recognise, recognise, has_routes);
+            task.earlier = routing;
+            task.route_sparing(&rivals, &ratios, budget)
+        } else {
+            task.route(graph, budget)
+        };
     let differing = state.differing(graph, &solution.couplers)?;
     let was_set = differing.iter().filter(|(_, was_set)| *was_set).count();
     if state.nets.is_empty() && was_set > 0 {
         let why = "light that is on no net of the problem may have depended on them";
-        solution.warnings.push(format!("the settings had other states for {was_set} of the couplers to change; {why}"));
+        solution.warnings.push(format!(
+            "the settings had other states for {was_set} of the couplers to change; {why}"
+        ));
     }
     if let Some(changes) = &mut solution.changes {
         changes.dropped = dropped;
@@ -81,7 +108,9 @@ impl Task<'_> {
                 for (net, paths) in best.routing[..schematic.net_count()].iter().enumerate() {
                     if keeper.earlier.routing[net] == *paths {
                         changes.kept.push(name(net));
-                        changes.found.extend((!self.is_named[net]).then(|| name(net)));
+                        changes
+                            .found
+                            .extend((!self.is_named[net]).then(|| name(net)));
                     } else if keeper.was_legal(net) {
                         changes.moved.push(name(net));
                     } else {
@@ -93,8 +122,14 @@ impl Task<'_> {
             }
             Outcome::Blocked { by, partial } => {
                 let names = listed(by.iter().map(|&net| quoted(&name(net))).collect());
-                let staying = if by.len() == 1 { format!("net {names} stays") } else { format!("nets {names} stay") };
-                reason = Some(format!("there is no routing while {staying} put; --may-move lets kept nets move"));
+                let staying = if by.len() == 1 {
+                    format!("net {names} stays")
+                } else {
+                    format!("nets {names} stay")
+                };
+                reason = Some(format!(
+                    "there is no routing while {staying} put; --may-move lets kept nets move"
+                ));
                 Verdict::unknown(partial).into()
             }
             Outcome::Other(finding) => finding,
@@ -106,33 +141,56 @@ impl Task<'_> {
     }
 
     /// Routes so that `rivals` stay too. If that fails, only `may_move` lets one be cut.
-    fn route_sparing(&mut self, rivals: &[Rival], ratios: &Ratios, budget: &mut Budget) -> Solution {
+    fn route_sparing(
+        &mut self,
+        rivals: &[Rival],
+        ratios: &Ratios,
+        budget: &mut Budget,
+    ) -> Solution {
         let instance = self.instance;
         let graph = instance.graph();
         let mut heedless = self.route(graph, budget);
-        let Some(changes) = heedless.changes.clone().filter(|_| !rivals.is_empty()) else { return heedless };
+        let Some(changes) = heedless.changes.clone().filter(|_| !rivals.is_empty()) else {
+            return heedless;
+        };
         let Some(cut) = first_cut(graph, rivals, ratios, &heedless) else {
-            heedless.warnings.push(format!("{}; that stays too", rivals[0].wording(instance)));
+            heedless
+                .warnings
+                .push(format!("{}; that stays too", rivals[0].wording(instance)));
             return heedless;
         };
         let mut careful = self.route(&guarded(graph, rivals), budget);
         let spares_all = first_cut(graph, rivals, ratios, &careful).is_none();
-        if let Some(own) = careful.changes.as_mut().filter(|it| spares_all && it.moved.len() <= changes.moved.len()) {
+        if let Some(own) = careful
+            .changes
+            .as_mut()
+            .filter(|it| spares_all && it.moved.len() <= changes.moved.len())
+        {
             // What is proved with the rivals held says nothing of the problem itself.
             own.fewest = changes.fewest;
-            careful.warnings.push(format!("{}; that stays too", cut.wording(instance)));
+            careful
+                .warnings
+                .push(format!("{}; that stays too", cut.wording(instance)));
             return careful;
         }
         if self.solver.options.may_move {
-            heedless.changes = Some(Changes { fewest: false, ..changes });
+            heedless.changes = Some(Changes {
+                fewest: false,
+                ..changes
+            });
             heedless.stats = careful.stats;
             heedless.stages = careful.stages;
-            heedless.warnings.push(format!("{}, and that is cut", cut.wording(instance)));
+            heedless
+                .warnings
+                .push(format!("{}, and that is cut", cut.wording(instance)));
             return heedless;
         }
         let mut refusal = Solution::new(&instance.problem().name, Status::Unknown);
         let cure = "name the port that it uses in place of any, or give --may-move";
-        refusal.reason = Some(format!("{}, which the new routes would cut; {cure}", cut.wording(instance)));
+        refusal.reason = Some(format!(
+            "{}, which the new routes would cut; {cure}",
+            cut.wording(instance)
+        ));
         refusal.stats = careful.stats;
         refusal.stages = careful.stages;
         refusal.limit = careful.limit;
@@ -142,15 +200,31 @@ impl Task<'_> {
 
 /// The earlier paths of each net and drain; none if it is new, or they leave the mesh.
 fn by_names(instance: &Instance, state: &ChipState) -> Vec<Paths> {
-    let nets = state.nets.iter().map(|net| ((&net.name, false), &net.paths[..]));
-    let drains = state.drains.iter().map(|drain| ((&drain.from, true), std::slice::from_ref(&drain.path)));
+    let nets = state
+        .nets
+        .iter()
+        .map(|net| ((&net.name, false), &net.paths[..]));
+    let drains = state
+        .drains
+        .iter()
+        .map(|drain| ((&drain.from, true), std::slice::from_ref(&drain.path)));
     let known: HashMap<_, &[Vec<ArcName>]> = nets.chain(drains).collect();
-    let on_mesh = |paths: &&[Vec<ArcName>]| paths.iter().map(|path| instance.graph().path(path)).collect::<Option<_>>();
+    let on_mesh = |paths: &&[Vec<ArcName>]| {
+        paths
+            .iter()
+            .map(|path| instance.graph().path(path))
+            .collect::<Option<_>>()
+    };
     let of_net = |net: &NetPins<Anchor>| {
-        let mut paths: Paths = known.get(&(&net.name, net.is_drain())).and_then(on_mesh).unwrap_or_default();
+        let mut paths: Paths = known
+            .get(&(&net.name, net.is_drain()))
+            .and_then(on_mesh)
+            .unwrap_or_default();
         // The sinks may be listed in another order now.
         for (place, sink) in net.sinks.iter().enumerate().take(paths.len()) {
-            let own = paths.iter().position(|path| sink.arc.arc().is_some() && path.last().copied() == sink.arc.arc());
+            let own = paths.iter().position(|path| {
+                sink.arc.arc().is_some() && path.last().copied() == sink.arc.arc()
+            });
             paths.swap(place, own.unwrap_or(place));
         }
         paths

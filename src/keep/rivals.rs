@@ -1,5 +1,6 @@
-//! Settings can often be read in two ways: an output on `any` port looks just like its drain. The light paths of the
-//! readings that were not chosen may be the ones in use, so they must not be cut either.
+//! Settings can often be read in two ways: an output on `any` port looks just like its drain. The
+//! light paths of the readings that were not chosen may be the ones in use, so they must not be cut
+//! either.
 
 use crate::hash::IntSet;
 use crate::input::quoted;
@@ -17,7 +18,10 @@ pub(super) struct Rival {
 
 impl Rival {
     pub(super) fn new(graph: &Graph, net: usize, arcs: Vec<ArcId>) -> Option<Self> {
-        let port = arcs.iter().copied().find(|&arc| graph.port_number(arc).is_some());
+        let port = arcs
+            .iter()
+            .copied()
+            .find(|&arc| graph.port_number(arc).is_some());
         (!arcs.is_empty()).then_some(Self { net, arcs, port })
     }
 
@@ -34,7 +38,9 @@ impl Rival {
             None => format!("on {}", graph.name(self.arcs[0])),
         };
         let net = quoted(&instance.schematic.nets[self.net].name);
-        plain(&format!("the settings can be read in more ways than one: net {net} may also be the light {place}"))
+        plain(&format!(
+            "the settings can be read in more ways than one: net {net} may also be the light {place}"
+        ))
     }
 }
 
@@ -46,24 +52,38 @@ pub(super) fn guarded(graph: &Graph, rivals: &[Rival]) -> Graph {
     graph
 }
 
-/// The first of `rivals` that a net of `solution` runs over, or that has a coupler which it switches.
+/// The first of `rivals` that a net of `solution` runs over, or that has a coupler which it
+/// switches.
 pub(super) fn first_cut<'a>(
     graph: &Graph,
     rivals: &'a [Rival],
     ratios: &Ratios,
     solution: &Solution,
 ) -> Option<&'a Rival> {
-    let arcs = solution.nets.iter().flat_map(|net| &net.paths).flatten().filter_map(|&name| graph.arc(name));
+    let arcs = solution
+        .nets
+        .iter()
+        .flat_map(|net| &net.paths)
+        .flatten()
+        .filter_map(|&name| graph.arc(name));
     let used: IntSet<_> = arcs.map(ArcId::waveguide).collect();
-    let state =
-        |ratio: f64| CouplerState::of(if (ratio - ratio.round()).abs() <= LEAK { ratio.round() } else { ratio });
+    let state = |ratio: f64| {
+        CouplerState::of(if (ratio - ratio.round()).abs() <= LEAK {
+            ratio.round()
+        } else {
+            ratio
+        })
+    };
     let switched = solution.couplers.iter().filter_map(|setting| {
         let key = graph.coupler_key(graph.entries(setting.coupler).ok()?[0])?;
         (state(*ratios.get(&key)?) != state(setting.ratio)).then_some(key)
     });
     let switched: IntSet<_> = switched.collect();
     let is_cut = |entry: ArcId| {
-        used.contains(&entry.waveguide()) || graph.coupler_key(entry).is_some_and(|key| switched.contains(&key))
+        used.contains(&entry.waveguide())
+            || graph
+                .coupler_key(entry)
+                .is_some_and(|key| switched.contains(&key))
     };
     rivals.iter().find(|rival| rival.entries().any(is_cut))
 }

@@ -1,4 +1,5 @@
-//! Our router: the board and the tools, reused from problem to problem, and the jobs that run the stages on them.
+//! Our router: the board and the tools, reused from problem to problem, and the jobs that run the
+//! stages on them.
 
 mod nets;
 mod schematic;
@@ -51,8 +52,19 @@ impl Meander {
     }
 
     fn on<'a>(&'a mut self, graph: &'a Graph) -> Bench<'a> {
-        let Self { board, rng, tools, backjump, corridors } = self;
-        Bench { space: Workspace { graph, board, rng }, tools, backjump, corridors }
+        let Self {
+            board,
+            rng,
+            tools,
+            backjump,
+            corridors,
+        } = self;
+        Bench {
+            space: Workspace { graph, board, rng },
+            tools,
+            backjump,
+            corridors,
+        }
     }
 
     pub(crate) fn route(
@@ -86,14 +98,25 @@ impl Meander {
         mut routing: Vec<Paths>,
         budget: &mut Budget,
     ) -> Option<Vec<Paths>> {
-        let Bench { mut space, tools, .. } = self.on(graph);
+        let Bench {
+            mut space, tools, ..
+        } = self.on(graph);
         let mut negotiation = Negotiation::new(&mut space, nets, routing.clone());
-        negotiation.negotiate(&mut space, tools, &mut routing, u32::MAX, budget).then_some(routing)
+        negotiation
+            .negotiate(&mut space, tools, &mut routing, u32::MAX, budget)
+            .then_some(routing)
     }
 
     /// Another way to place the planner's schematic, for a router that cannot do so itself.
-    pub(crate) fn plan(&mut self, graph: &Graph, planner: &mut Planner<'_>, budget: &mut Budget) -> Option<Floorplan> {
-        let Bench { mut space, tools, .. } = self.on(graph);
+    pub(crate) fn plan(
+        &mut self,
+        graph: &Graph,
+        planner: &mut Planner<'_>,
+        budget: &mut Budget,
+    ) -> Option<Floorplan> {
+        let Bench {
+            mut space, tools, ..
+        } = self.on(graph);
         planner.plan(&mut space, tools, 0, budget).ok()
     }
 
@@ -111,7 +134,11 @@ impl Meander {
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> Answer<u32> {
-        let Bench { mut space, tools, .. } = self.on(graph);
-        tools.connector.connect_alone(&mut space, source, sink, path, budget)
+        let Bench {
+            mut space, tools, ..
+        } = self.on(graph);
+        tools
+            .connector
+            .connect_alone(&mut space, source, sink, path, budget)
     }
 }

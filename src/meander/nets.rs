@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use super::Bench;
 use crate::engine::{
-    Allowance, Answer, Best, Budget, Effort, Ends, Job, Refutation, Standing, Turn, Verdict, least_length,
-    least_wire_length, plain_proof, routed_count,
+    Allowance, Answer, Best, Budget, Effort, Ends, Job, Refutation, Standing, Turn, Verdict,
+    least_length, least_wire_length, plain_proof, routed_count,
 };
 use crate::mesh::ArcId;
 use crate::options::{Stage, Tuning};
@@ -17,14 +17,18 @@ use crate::schedule::NETS;
 
 /// The first negotiation pauses once a net has been routed so often.
 const PAUSES: [u32; 2] = [3, 9];
-/// A circuit in which a net has more steps than this to spare is full rather than knotted. It gets no backjumping.
+/// A circuit in which a net has more steps than this to spare is full rather than knotted. It gets
+/// no backjumping.
 const ROOMY: u32 = 20;
 /// After a failed negotiation, its unfinished nets get one part in this many of its pushes more.
 const FILL_IN_SHARE: u64 = 4;
 /// Where a conflict is likely, the first backjumping gets this many pushes more for each net.
 const TRIAL_PUSHES_PER_NET: u64 = 100;
 /// Pushes, by its arcs, to find out how short a net is alone.
-const BOUND_PUSHES: Allowance = Allowance { base: 1500, per_unit: 30 };
+const BOUND_PUSHES: Allowance = Allowance {
+    base: 1500,
+    per_unit: 30,
+};
 
 type Outcome = Answer<Vec<Paths>, Refutation>;
 
@@ -49,7 +53,12 @@ struct Routing<'a> {
     prover: Option<Box<Prover<'a>>>,
 }
 
-pub(super) fn route<'a>(bench: Bench<'a>, nets: &'a [NetPins], effort: Effort, budget: &mut Budget) -> Verdict {
+pub(super) fn route<'a>(
+    bench: Bench<'a>,
+    nets: &'a [NetPins],
+    effort: Effort,
+    budget: &mut Budget,
+) -> Verdict {
     if let [net] = nets
         && let [sink] = net.sinks[..]
     {
@@ -79,12 +88,35 @@ pub(super) fn route<'a>(bench: Bench<'a>, nets: &'a [NetPins], effort: Effort, b
     }
 }
 
-fn route_one(Bench { mut space, tools, .. }: Bench<'_>, from: ArcId, sink: SinkPin, budget: &mut Budget) -> Verdict {
+fn route_one(
+    Bench {
+        mut space, tools, ..
+    }: Bench<'_>,
+    from: ArcId,
+    sink: SinkPin,
+    budget: &mut Budget,
+) -> Verdict {
     let mut path = Vec::new();
-    space.board.clear(space.graph, 1, [from, sink.arc].into_iter());
-    match tools.connector.connect(&mut space, 0, Ends { from, to: sink.arc }, sink.length, &mut path, budget) {
-        Answer::Found(least) => Verdict::Routed(Best { routing: vec![vec![path]], bound: least.into() }),
-        Answer::Refuted(proof) => Verdict::Refuted(Refutation::Connection { net: 0, sink: 0, proof }),
+    space
+        .board
+        .clear(space.graph, 1, [from, sink.arc].into_iter());
+    match tools.connector.connect(
+        &mut space,
+        0,
+        Ends { from, to: sink.arc },
+        sink.length,
+        &mut path,
+        budget,
+    ) {
+        Answer::Found(least) => Verdict::Routed(Best {
+            routing: vec![vec![path]],
+            bound: least.into(),
+        }),
+        Answer::Refuted(proof) => Verdict::Refuted(Refutation::Connection {
+            net: 0,
+            sink: 0,
+            proof,
+        }),
         Answer::Open => Verdict::unknown(vec![Paths::new()]),
     }
 }
@@ -104,22 +136,37 @@ impl Job for Routing<'_> {
     }
 
     fn run(&mut self, turn: Turn, budget: &mut Budget) -> Outcome {
-        let Bench { space, tools, corridors, .. } = &mut self.bench;
+        let Bench {
+            space,
+            tools,
+            corridors,
+            ..
+        } = &mut self.bench;
         let graph = space.graph;
         match turn.stage {
             Stage::Arithmetic => self.arithmetic(budget),
-            Stage::Direct => direct::route(space, &mut tools.connector, self.nets, self.needed, budget).into(),
+            Stage::Direct => {
+                direct::route(space, &mut tools.connector, self.nets, self.needed, budget).into()
+            }
             Stage::Backjump => self.backjump(turn.pushes, budget),
             Stage::Negotiate => self.negotiate(turn, budget),
             Stage::Alone => self.alone(turn.pushes, budget),
             Stage::Suspects => budget.within(turn.pushes, |budget| {
-                let answer = suspects::refute_most_contested(graph, self.nets, &self.contested, corridors, budget);
+                let answer = suspects::refute_most_contested(
+                    graph,
+                    self.nets,
+                    &self.contested,
+                    corridors,
+                    budget,
+                );
                 answer.of_a_part().map_why(Refutation::Nets)
             }),
             Stage::Sat => {
                 let new = || Prover::new(graph, Cow::Owned(Schematic::of_fixed(self.nets))).into();
                 let prover = self.prover.get_or_insert_with(new);
-                budget.within(turn.pushes, |budget| prover.decide(corridors, budget)).map_why(Refutation::Nets)
+                budget
+                    .within(turn.pushes, |budget| prover.decide(corridors, budget))
+                    .map_why(Refutation::Nets)
             }
             other => unreachable!("{other:?} does not work on nets"),
         }
@@ -133,9 +180,13 @@ impl Job for Routing<'_> {
 impl Routing<'_> {
     fn is_roomy(&self) -> bool {
         let has_room = |net: &NetPins, sink: &SinkPin| {
-            sink.length.is_some_and(|it| it.least > ROOMY + least_length(self.bench.space.graph, net.source, sink.arc))
+            sink.length.is_some_and(|it| {
+                it.least > ROOMY + least_length(self.bench.space.graph, net.source, sink.arc)
+            })
         };
-        self.nets.iter().any(|net| net.sinks.iter().any(|sink| has_room(net, sink)))
+        self.nets
+            .iter()
+            .any(|net| net.sinks.iter().any(|sink| has_room(net, sink)))
     }
 
     fn arithmetic(&mut self, budget: &mut Budget) -> Outcome {
@@ -144,36 +195,67 @@ impl Routing<'_> {
             for (sink, &pin) in pins.sinks.iter().enumerate() {
                 if let Some(proof) = plain_proof(graph, pins.source, pin) {
                     self.doubts = Some(Doubts::about((net, sink)));
-                    return self.in_plainer_words(Refutation::Connection { net, sink, proof }, self.work, budget);
+                    return self.in_plainer_words(
+                        Refutation::Connection { net, sink, proof },
+                        self.work,
+                        budget,
+                    );
                 }
             }
         }
         if self.needed > graph.capacity() as u64 {
-            return self.in_plainer_words(Refutation::Overfull { needed: self.needed }, self.work / 4, budget);
+            return self.in_plainer_words(
+                Refutation::Overfull {
+                    needed: self.needed,
+                },
+                self.work / 4,
+                budget,
+            );
         }
         Answer::Open
     }
 
     /// A search can often say more than arithmetic, such as how long the shortest path is.
-    fn in_plainer_words(&mut self, refutation: Refutation, pushes: u64, budget: &mut Budget) -> Outcome {
-        budget.stage(Stage::Alone, |budget| self.alone(pushes, budget)).or_else(|| Answer::Refuted(refutation))
+    fn in_plainer_words(
+        &mut self,
+        refutation: Refutation,
+        pushes: u64,
+        budget: &mut Budget,
+    ) -> Outcome {
+        budget
+            .stage(Stage::Alone, |budget| self.alone(pushes, budget))
+            .or_else(|| Answer::Refuted(refutation))
     }
 
     fn backjump(&mut self, pushes: u64, budget: &mut Budget) -> Outcome {
-        let Bench { space, backjump, .. } = &mut self.bench;
+        let Bench {
+            space, backjump, ..
+        } = &mut self.bench;
         let nets = self.nets;
         let is_first = self.backjumps == 0;
         self.backjumps += 1;
         let is_trial = self.effort == Effort::Trial;
-        let more = if is_first && is_trial { TRIAL_PUSHES_PER_NET * nets.len() as u64 } else { 0 };
+        let more = if is_first && is_trial {
+            TRIAL_PUSHES_PER_NET * nets.len() as u64
+        } else {
+            0
+        };
         let answer = budget.within(pushes + more, |budget| match &self.negotiation {
-            Some((negotiation, _)) => {
-                backjump.decide(space.graph, nets, negotiation.most_contested().into_iter(), budget)
-            }
+            Some((negotiation, _)) => backjump.decide(
+                space.graph,
+                nets,
+                negotiation.most_contested().into_iter(),
+                budget,
+            ),
             None => backjump.decide(space.graph, nets, 0..nets.len(), budget),
         });
-        // Its routes take no care over wire, so negotiation has the first try at those that are to be kept.
-        let answer = if is_first && !is_trial { answer.of_a_part() } else { answer };
+        // Its routes take no care over wire, so negotiation has the first try at those that are to
+        // be kept.
+        let answer = if is_first && !is_trial {
+            answer.of_a_part()
+        } else {
+            answer
+        };
         answer.map_why(Refutation::Nets)
     }
 
@@ -181,12 +263,23 @@ impl Routing<'_> {
     fn negotiate(&mut self, turn: Turn, budget: &mut Budget) -> Outcome {
         let Bench { space, tools, .. } = &mut self.bench;
         self.negotiation.take_if(|_| turn.round > 1);
-        let new = || (Negotiation::new(space, self.nets, Vec::new()), budget.pushes().saturating_add(turn.pushes));
+        let new = || {
+            (
+                Negotiation::new(space, self.nets, Vec::new()),
+                budget.pushes().saturating_add(turn.pushes),
+            )
+        };
         let (negotiation, end) = self.negotiation.get_or_insert_with(new);
-        let most_repairs = if turn.round == 0 { PAUSES[self.pauses] } else { u32::MAX };
+        let most_repairs = if turn.round == 0 {
+            PAUSES[self.pauses]
+        } else {
+            u32::MAX
+        };
         self.pauses += usize::from(turn.round == 0);
         let pushes = end.saturating_sub(budget.pushes());
-        if budget.within(pushes, |it| negotiation.negotiate(space, tools, &mut self.partial, most_repairs, it)) {
+        if budget.within(pushes, |it| {
+            negotiation.negotiate(space, tools, &mut self.partial, most_repairs, it)
+        }) {
             return Answer::Found(std::mem::take(&mut self.partial));
         }
         if turn.round == 0 {
@@ -194,15 +287,18 @@ impl Routing<'_> {
         }
         self.contested = negotiation.most_contested();
         // That seldom completes the routing, but makes the most of a partial one.
-        let is_done =
-            budget.within(turn.pushes / FILL_IN_SHARE, |it| negotiation.fill_in(space, tools, &mut self.partial, it));
+        let is_done = budget.within(turn.pushes / FILL_IN_SHARE, |it| {
+            negotiation.fill_in(space, tools, &mut self.partial, it)
+        });
         is_done.then(|| std::mem::take(&mut self.partial)).into()
     }
 
     fn alone(&mut self, pushes: u64, budget: &mut Budget) -> Outcome {
         let Bench { space, tools, .. } = &mut self.bench;
         self.negotiation = None;
-        let doubts = self.doubts.get_or_insert_with(|| Doubts::about_all(self.nets));
+        let doubts = self
+            .doubts
+            .get_or_insert_with(|| Doubts::about_all(self.nets));
         doubts.refute_one(space, &mut tools.connector, self.nets, pushes, budget)
     }
 
@@ -210,9 +306,17 @@ impl Routing<'_> {
     fn finish(mut self, routing: Vec<Paths>, budget: &mut Budget) -> Best {
         let graph = self.bench.space.graph;
         let needed = self.needed;
-        let wire = |routing: &[Paths]| routing.iter().map(|paths| wire_length(graph, paths)).sum::<u64>();
+        let wire = |routing: &[Paths]| {
+            routing
+                .iter()
+                .map(|paths| wire_length(graph, paths))
+                .sum::<u64>()
+        };
         if self.effort.units() == 0 || wire(&routing) == needed {
-            return Best { routing, bound: needed };
+            return Best {
+                routing,
+                bound: needed,
+            };
         }
         let Bench { space, tools, .. } = &mut self.bench;
         let mut negotiation = match self.negotiation.take() {
@@ -220,16 +324,30 @@ impl Routing<'_> {
             _ => Negotiation::new(space, self.nets, routing),
         };
         let standing = |routing: &[Paths]| Standing::wire(wire(routing), needed);
-        let routing = shorten(&mut negotiation, space, tools, self.effort.units(), &standing, budget);
-        let closer = budget.stage(Stage::NetBound, |budget| self.bound_by_nets(&routing, budget));
-        Best { routing, bound: closer.found().unwrap_or(needed) }
+        let routing = shorten(
+            &mut negotiation,
+            space,
+            tools,
+            self.effort.units(),
+            &standing,
+            budget,
+        );
+        let closer = budget.stage(Stage::NetBound, |budget| {
+            self.bound_by_nets(&routing, budget)
+        });
+        Best {
+            routing,
+            bound: closer.found().unwrap_or(needed),
+        }
     }
 
     /// The wire that the nets need each on its own, if that is more than the lookahead shows.
     fn bound_by_nets(&mut self, routing: &[Paths], budget: &mut Budget) -> Answer<u64> {
         let Bench { space, tools, .. } = &mut self.bench;
         let graph = space.graph;
-        space.board.clear(graph, 1, self.nets.iter().flat_map(NetPins::pins));
+        space
+            .board
+            .clear(graph, 1, self.nets.iter().flat_map(NetPins::pins));
         let mut path = Vec::new();
         let mut bound = self.needed;
         for (net, paths) in self.nets.iter().zip(routing) {
@@ -238,8 +356,11 @@ impl Routing<'_> {
                 && least < wire_length(graph, paths)
             {
                 let pushes = BOUND_PUSHES.at(paths[0].len() as u64);
-                let alone =
-                    budget.within(pushes, |it| tools.connector.connect_alone(space, net.source, sink, &mut path, it));
+                let alone = budget.within(pushes, |it| {
+                    tools
+                        .connector
+                        .connect_alone(space, net.source, sink, &mut path, it)
+                });
                 bound += alone.found().map_or(0, u64::from).saturating_sub(least);
             }
         }

@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 
 use super::Bench;
-use crate::engine::{Answer, Best, Budget, Effort, Job, Refutation, Standing, Turn, Verdict, routed_count};
+use crate::engine::{
+    Answer, Best, Budget, Effort, Job, Refutation, Standing, Turn, Verdict, routed_count,
+};
 use crate::options::{Stage, Tuning};
 use crate::place::{Floorplan, Planner, Unplaced};
 use crate::problem::{Paths, Schematic};
@@ -37,7 +39,12 @@ struct Placing<'a> {
     prover: Option<Prover<'a>>,
 }
 
-pub(super) fn route<'a>(bench: Bench<'a>, schematic: &'a Schematic, effort: Effort, budget: &mut Budget) -> Verdict {
+pub(super) fn route<'a>(
+    bench: Bench<'a>,
+    schematic: &'a Schematic,
+    effort: Effort,
+    budget: &mut Budget,
+) -> Verdict {
     let mut job = Placing {
         needed: plain_bound(bench.space.graph, schematic),
         bench,
@@ -71,24 +78,40 @@ impl Job for Placing<'_> {
     }
 
     fn run(&mut self, turn: Turn, budget: &mut Budget) -> Outcome {
-        let Bench { space, tools, corridors, .. } = &mut self.bench;
+        let Bench {
+            space,
+            tools,
+            corridors,
+            ..
+        } = &mut self.bench;
         let graph = space.graph;
         let schematic = self.schematic;
         let proof_pushes = turn.pushes.max(self.routing_pushes);
         match turn.stage {
-            Stage::Arithmetic => plain_refutation(graph, schematic).map_or(Answer::Open, Answer::Refuted),
+            Stage::Arithmetic => {
+                plain_refutation(graph, schematic).map_or(Answer::Open, Answer::Refuted)
+            }
             Stage::Place => self.place(budget),
             Stage::Negotiate => self.negotiate(turn.round, budget),
             Stage::Chain => broken_chain(space, tools, schematic, budget).map_why(Refutation::Nets),
             Stage::Suspects => budget.within(proof_pushes, |budget| {
-                let answer =
-                    suspects::decide(graph, schematic.selected(&self.unplaced), &self.unplaced, corridors, budget);
+                let answer = suspects::decide(
+                    graph,
+                    schematic.selected(&self.unplaced),
+                    &self.unplaced,
+                    corridors,
+                    budget,
+                );
                 answer.of_a_part().map_why(Refutation::Nets)
             }),
             Stage::Sat => {
-                let prover = self.prover.get_or_insert_with(|| Prover::new(graph, Cow::Borrowed(schematic)));
+                let prover = self
+                    .prover
+                    .get_or_insert_with(|| Prover::new(graph, Cow::Borrowed(schematic)));
                 let answer = budget.within(proof_pushes, |budget| prover.decide(corridors, budget));
-                answer.map(|routing| Floorplan::of_routing(graph, schematic, routing)).map_why(Refutation::Nets)
+                answer
+                    .map(|routing| Floorplan::of_routing(graph, schematic, routing))
+                    .map_why(Refutation::Nets)
             }
             other => unreachable!("{other:?} does not work on a schematic"),
         }
@@ -114,7 +137,9 @@ impl Placing<'_> {
     fn place(&mut self, budget: &mut Budget) -> Outcome {
         let Bench { space, tools, .. } = &mut self.bench;
         let before = budget.pushes();
-        let planner = self.planner.get_or_insert_with(|| Planner::new(self.schematic));
+        let planner = self
+            .planner
+            .get_or_insert_with(|| Planner::new(self.schematic));
         let plan = planner.plan(space, tools, self.effort.units(), budget);
         self.routing_pushes = budget.pushes() - before;
         self.unplaced.clear();
@@ -132,13 +157,18 @@ impl Placing<'_> {
     /// Routes what placing has left: trees, and the nets that meet no splitter.
     fn negotiate(&mut self, round: u32, budget: &mut Budget) -> Outcome {
         let Bench { space, tools, .. } = &mut self.bench;
-        let Some(Floorplan { nets, routing }) = self.plan.take() else { return Answer::Open };
+        let Some(Floorplan { nets, routing }) = self.plan.take() else {
+            return Answer::Open;
+        };
         let before = budget.pushes();
         let doublings = ((round - 1) / 2).min(MOST_DOUBLINGS);
-        let pushes = Negotiation::first_work(space.graph, &nets, self.needed, budget).saturating_mul(1 << doublings);
+        let pushes = Negotiation::first_work(space.graph, &nets, self.needed, budget)
+            .saturating_mul(1 << doublings);
         let mut negotiation = Negotiation::new(space, &nets, routing);
         let mut routing = vec![Paths::new(); nets.len()];
-        if budget.within(pushes, |budget| negotiation.negotiate(space, tools, &mut routing, u32::MAX, budget)) {
+        if budget.within(pushes, |budget| {
+            negotiation.negotiate(space, tools, &mut routing, u32::MAX, budget)
+        }) {
             return Answer::Found(Floorplan { nets, routing });
         }
         self.routing_pushes += budget.pushes() - before;
@@ -152,10 +182,22 @@ impl Placing<'_> {
         let graph = space.graph;
         if self.effort.units() > 0 {
             let mut negotiation = Negotiation::new(space, &nets, routing);
-            let standing = |routing: &[Paths]| Standing::wire(self.schematic.wire_length(graph, routing), self.needed);
-            routing = shorten(&mut negotiation, space, tools, self.effort.units(), &standing, budget);
+            let standing = |routing: &[Paths]| {
+                Standing::wire(self.schematic.wire_length(graph, routing), self.needed)
+            };
+            routing = shorten(
+                &mut negotiation,
+                space,
+                tools,
+                self.effort.units(),
+                &standing,
+                budget,
+            );
         }
         routing.truncate(self.schematic.nets.len());
-        Best { routing, bound: self.needed }
+        Best {
+            routing,
+            bound: self.needed,
+        }
     }
 }

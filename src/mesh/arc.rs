@@ -15,7 +15,8 @@ impl ArcId {
         self.0 as usize
     }
 
-    /// An index below half of [`Graph::arc_count`](crate::Graph::arc_count), shared with the opposite arc.
+    /// An index below half of [`Graph::arc_count`](crate::Graph::arc_count), shared with the
+    /// opposite arc.
     #[inline]
     pub fn waveguide(self) -> usize {
         (self.0 >> 1) as usize
@@ -62,12 +63,18 @@ pub enum FaultState {
 
 impl FaultState {
     pub(crate) fn allows(self, pass: Pass) -> bool {
-        matches!((self, pass), (Self::Bar, Pass::Bar) | (Self::Cross, Pass::Cross))
+        matches!(
+            (self, pass),
+            (Self::Bar, Pass::Bar) | (Self::Cross, Pass::Cross)
+        )
     }
 }
 
-const FAULT_STATES: [(&str, FaultState); 3] =
-    [("bar", FaultState::Bar), ("cross", FaultState::Cross), ("dead", FaultState::Dead)];
+const FAULT_STATES: [(&str, FaultState); 3] = [
+    ("bar", FaultState::Bar),
+    ("cross", FaultState::Cross),
+    ("dead", FaultState::Dead),
+];
 
 keywords!(FaultState, "fault state", FAULT_STATES);
 serialize_as_text!(FaultState);
@@ -84,10 +91,15 @@ impl Csr {
     pub(super) fn with_room(waveguides: usize) -> Self {
         let mut offsets = Vec::with_capacity(2 * waveguides + 1);
         offsets.push(0);
-        Self { offsets, targets: Vec::with_capacity(4 * waveguides), is_port: BitVec::repeat(false, waveguides) }
+        Self {
+            offsets,
+            targets: Vec::with_capacity(4 * waveguides),
+            is_port: BitVec::repeat(false, waveguides),
+        }
     }
 
-    /// Adds the next waveguide: the bar and cross exits of each of its arcs, or `None` for one that leaves the chip.
+    /// Adds the next waveguide: the bar and cross exits of each of its arcs, or `None` for one that
+    /// leaves the chip.
     #[inline]
     pub(super) fn push(&mut self, arcs: [Option<[ArcId; 2]>; 2]) {
         let waveguide = self.arc_count() / 2;
@@ -100,22 +112,41 @@ impl Csr {
         }
     }
 
-    /// A copy in which the arcs of `faults`, in rising order, have only the successors that their state allows.
+    /// A copy in which the arcs of `faults`, in rising order, have only the successors that their
+    /// state allows.
     pub(super) fn with_faults(&self, faults: &[(ArcId, FaultState)]) -> Self {
         let mut offsets = self.offsets.clone();
         let mut targets = Vec::with_capacity(self.targets.len());
         for (index, &(arc, state)) in faults.iter().enumerate() {
-            let copied = index.checked_sub(1).map_or(0, |last| self.offsets[faults[last].0.index() + 1]);
-            targets.extend_from_slice(&self.targets[copied as usize..self.offsets[arc.index()] as usize]);
+            let copied = index
+                .checked_sub(1)
+                .map_or(0, |last| self.offsets[faults[last].0.index() + 1]);
+            targets.extend_from_slice(
+                &self.targets[copied as usize..self.offsets[arc.index()] as usize],
+            );
             let exits = self.successors(arc).iter().zip(Pass::BOTH);
-            targets.extend(exits.filter(|&(_, pass)| state.allows(pass)).map(|(&exit, _)| exit));
+            targets.extend(
+                exits
+                    .filter(|&(_, pass)| state.allows(pass))
+                    .map(|(&exit, _)| exit),
+            );
             let removed = self.offsets[arc.index() + 1] - targets.len() as u32;
-            let until = faults.get(index + 1).map_or(self.arc_count(), |(next, _)| next.index());
-            offsets[arc.index() + 1..=until].iter_mut().for_each(|offset| *offset -= removed);
+            let until = faults
+                .get(index + 1)
+                .map_or(self.arc_count(), |(next, _)| next.index());
+            offsets[arc.index() + 1..=until]
+                .iter_mut()
+                .for_each(|offset| *offset -= removed);
         }
-        let copied = faults.last().map_or(0, |(last, _)| self.offsets[last.index() + 1]);
+        let copied = faults
+            .last()
+            .map_or(0, |(last, _)| self.offsets[last.index() + 1]);
         targets.extend_from_slice(&self.targets[copied as usize..]);
-        Self { offsets, targets, is_port: self.is_port.clone() }
+        Self {
+            offsets,
+            targets,
+            is_port: self.is_port.clone(),
+        }
     }
 
     #[inline]
@@ -127,7 +158,9 @@ impl Csr {
     /// Couplers are reciprocal, so no second set of arrays is needed.
     #[inline]
     pub(super) fn predecessors(&self, arc: ArcId) -> impl Iterator<Item = ArcId> + '_ {
-        self.successors(arc.opposite()).iter().map(|arc| arc.opposite())
+        self.successors(arc.opposite())
+            .iter()
+            .map(|arc| arc.opposite())
     }
 
     #[inline]

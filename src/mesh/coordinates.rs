@@ -34,7 +34,10 @@ impl LatticeCoupler {
     #[inline]
     pub(crate) fn spell(self, text: &mut Vec<u8>) {
         for number in [self.cell.0, self.cell.1] {
-            itoa::Buffer::new().format(number).bytes().for_each(|byte| text.push(byte));
+            itoa::Buffer::new()
+                .format(number)
+                .bytes()
+                .for_each(|byte| text.push(byte));
             text.push(b',');
         }
         text.push(b'0' + self.side);
@@ -44,7 +47,11 @@ impl LatticeCoupler {
 impl LatticeArc {
     #[inline]
     pub(crate) fn spell(self, text: &mut Vec<u8>) {
-        LatticeCoupler { cell: self.cell, side: self.corner }.spell(text);
+        LatticeCoupler {
+            cell: self.cell,
+            side: self.corner,
+        }
+        .spell(text);
         match self.turn {
             Turn::Ccw => text.extend_from_slice(b",ccw"),
             Turn::Cw => text.extend_from_slice(b",cw"),
@@ -53,14 +60,25 @@ impl LatticeArc {
 
     #[inline]
     pub(crate) fn opposite(self) -> Self {
-        Self { turn: if self.turn == Turn::Ccw { Turn::Cw } else { Turn::Ccw }, ..self }
+        Self {
+            turn: if self.turn == Turn::Ccw {
+                Turn::Cw
+            } else {
+                Turn::Ccw
+            },
+            ..self
+        }
     }
 }
 
 /// Reads `q,r,k`.
 pub(super) fn cell_and_index(text: &str) -> Option<(Cell, u8)> {
     let mut numbers = text.splitn(3, ',').map(whole_number);
-    let mut coordinate = || numbers.next()?.filter(|n| n.unsigned_abs() <= 2 * MAX_COORDINATE as u128);
+    let mut coordinate = || {
+        numbers
+            .next()?
+            .filter(|n| n.unsigned_abs() <= 2 * MAX_COORDINATE as u128)
+    };
     let cell = (coordinate()? as i32, coordinate()? as i32);
     Some((cell, coordinate().filter(|k| (0..6).contains(k))? as u8))
 }

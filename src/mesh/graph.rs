@@ -21,7 +21,8 @@ pub struct Graph {
     csr: Csr,
     capacity: usize,
     ports: Arc<Ports>,
-    /// For each arc that enters a broken coupler: the fault, and the bar and cross exits that it would have.
+    /// For each arc that enters a broken coupler: the fault, and the bar and cross exits that it
+    /// would have.
     faults: IntMap<ArcId, (FaultState, [ArcId; 2])>,
     /// The waveguides of routes that stay put; empty if there are none. Only a pin may lie on one.
     held: BitVec,
@@ -39,58 +40,98 @@ struct Ports {
 }
 
 impl Graph {
-    /// The graph of a mesh without faults. [`Instance::graph`](crate::Instance::graph) has a problem's faults too.
+    /// The graph of a mesh without faults. [`Instance::graph`](crate::Instance::graph) has a
+    /// problem's faults too.
     pub fn new(mesh: &Mesh) -> Result<Self> {
-        let (arcs, lookahead, layout, csr) = match mesh.blueprint().map_err(|error| error.at("mesh"))? {
-            Blueprint::Cells(cells) => {
-                let tiles = Arc::new(Tiles::new(mesh.lattice, cells));
-                let csr = tiles.link_arcs();
-                (
-                    round_the_boundary(&tiles, &csr),
-                    Lookahead::of_lattice(tiles.clone(), &csr),
-                    Layout::Lattice(tiles),
-                    csr,
-                )
-            }
-            Blueprint::Netlist(netlist) => {
-                let numbering = Arc::new(Numbering::new(netlist));
-                let csr = numbering.link_arcs();
-                (numbering.ports(), Lookahead::of_graph(&csr, &numbering.pieces), Layout::Netlist(numbering), csr)
-            }
-        };
-        let ports = Arc::new(Ports { numbers: arcs.iter().map(|port| port.waveguide()).zip(0..).collect(), arcs });
+        let (arcs, lookahead, layout, csr) =
+            match mesh.blueprint().map_err(|error| error.at("mesh"))? {
+                Blueprint::Cells(cells) => {
+                    let tiles = Arc::new(Tiles::new(mesh.lattice, cells));
+                    let csr = tiles.link_arcs();
+                    (
+                        round_the_boundary(&tiles, &csr),
+                        Lookahead::of_lattice(tiles.clone(), &csr),
+                        Layout::Lattice(tiles),
+                        csr,
+                    )
+                }
+                Blueprint::Netlist(netlist) => {
+                    let numbering = Arc::new(Numbering::new(netlist));
+                    let csr = numbering.link_arcs();
+                    (
+                        numbering.ports(),
+                        Lookahead::of_graph(&csr, &numbering.pieces),
+                        Layout::Netlist(numbering),
+                        csr,
+                    )
+                }
+            };
+        let ports = Arc::new(Ports {
+            numbers: arcs.iter().map(|port| port.waveguide()).zip(0..).collect(),
+            arcs,
+        });
         let (faults, held, occupied) = Default::default();
-        Ok(Self { capacity: csr.is_port.count_zeros(), csr, ports, faults, held, occupied, layout, lookahead })
+        Ok(Self {
+            capacity: csr.is_port.count_zeros(),
+            csr,
+            ports,
+            faults,
+            held,
+            occupied,
+            layout,
+            lookahead,
+        })
     }
 
     /// This graph, which must be intact, with `faults`.
-    pub(crate) fn with_faults(&self, faults: impl IntoIterator<Item = (CouplerName, FaultState)>) -> Result<Self> {
+    pub(crate) fn with_faults(
+        &self,
+        faults: impl IntoIterator<Item = (CouplerName, FaultState)>,
+    ) -> Result<Self> {
         let mut broken = IntMap::default();
         for (index, (coupler, state)) in faults.into_iter().enumerate() {
             let placed = |error: Error| error.at(format!("faults[{index}].coupler"));
             for arc in self.entries(coupler).map_err(placed)? {
                 let exits = self.exits(arc).unwrap_or_default();
-                if let Some((other, _)) = broken.insert(arc, (state, exits)).filter(|&(other, _)| other != state) {
+                if let Some((other, _)) = broken
+                    .insert(arc, (state, exits))
+                    .filter(|&(other, _)| other != state)
+                {
                     let coupler = plain(&coupler.to_string());
-                    let message = format!("coupler {coupler} is listed both as {other} and as {state}; keep one");
+                    let message = format!(
+                        "coupler {coupler} is listed both as {other} and as {state}; keep one"
+                    );
                     return Err(placed(Error::new(message)));
                 }
             }
         }
-        let mut arcs: Vec<_> = broken.iter().map(|(&arc, &(state, _))| (arc, state)).collect();
+        let mut arcs: Vec<_> = broken
+            .iter()
+            .map(|(&arc, &(state, _))| (arc, state))
+            .collect();
         arcs.sort_unstable_by_key(|&(arc, _)| arc);
         let csr = self.csr.with_faults(&arcs);
         let ports = self.ports.clone();
         let layout = self.layout.clone();
         let lookahead = self.lookahead.with_faults(&csr);
         let (held, occupied) = Default::default();
-        Ok(Self { csr, capacity: self.capacity, ports, faults: broken, held, occupied, layout, lookahead })
+        Ok(Self {
+            csr,
+            capacity: self.capacity,
+            ports,
+            faults: broken,
+            held,
+            occupied,
+            layout,
+            lookahead,
+        })
     }
 
     /// Takes the waveguides of `arcs` from `meander` and the complete methods, or gives them back.
     pub(crate) fn set_held(&mut self, arcs: impl IntoIterator<Item = ArcId>, is_held: bool) {
         self.held.resize(self.arc_count() / 2, false);
-        arcs.into_iter().for_each(|arc| self.held.set(arc.waveguide(), is_held));
+        arcs.into_iter()
+            .for_each(|arc| self.held.set(arc.waveguide(), is_held));
     }
 
     #[inline]
@@ -98,7 +139,8 @@ impl Graph {
         self.held.get(arc.waveguide()).is_some_and(|bit| *bit)
     }
 
-    /// Keeps splitters off the couplers ahead of `arcs`. Held waveguides do not: a pin beside a splitter is held too.
+    /// Keeps splitters off the couplers ahead of `arcs`. Held waveguides do not: a pin beside a
+    /// splitter is held too.
     pub(crate) fn occupy(&mut self, arcs: impl IntoIterator<Item = ArcId>) {
         for arc in arcs {
             let key = self.coupler_key(arc);
@@ -109,7 +151,10 @@ impl Graph {
     /// Whether a splitter may stand on the coupler ahead of `arc`.
     #[inline]
     pub(crate) fn can_split(&self, arc: ArcId) -> bool {
-        let is_occupied = || self.coupler_key(arc).is_some_and(|key| self.occupied.contains(&key));
+        let is_occupied = || {
+            self.coupler_key(arc)
+                .is_some_and(|key| self.occupied.contains(&key))
+        };
         self.successors(arc).len() == 2 && (self.occupied.is_empty() || !is_occupied())
     }
 
@@ -151,8 +196,8 @@ impl Graph {
         u32::from(!self.is_port(arc))
     }
 
-    /// The inward arcs of the ports `P0`, `P1`, …, or of a netlist's ports in the order of their names.
-    /// Blind ports are left out.
+    /// The inward arcs of the ports `P0`, `P1`, …, or of a netlist's ports in the order of their
+    /// names. Blind ports are left out.
     pub fn ports(&self) -> &[ArcId] {
         &self.ports.arcs
     }
@@ -192,7 +237,8 @@ impl Graph {
         self.layout.couplers()
     }
 
-    /// The name that output uses for a coupler: on a lattice, after a cell of the mesh, and of two such the lesser.
+    /// The name that output uses for a coupler: on a lattice, after a cell of the mesh, and of two
+    /// such the lesser.
     pub fn coupler_name(&self, coupler: CouplerName) -> CouplerName {
         self.layout.usual_name(coupler).unwrap_or(coupler)
     }
@@ -201,14 +247,20 @@ impl Graph {
     pub(crate) fn entries(&self, coupler: CouplerName) -> Result<[ArcId; 4]> {
         self.layout.entries(coupler).ok_or_else(|| {
             let coupler = plain(&coupler.to_string());
-            Error::new(format!("the mesh has no coupler {coupler}; `lmroute mesh` shows their names"))
+            Error::new(format!(
+                "the mesh has no coupler {coupler}; `lmroute mesh` shows their names"
+            ))
         })
     }
 
-    /// The bar and cross exits of the coupler ahead, broken or not; `None` if `arc` leaves the chip.
+    /// The bar and cross exits of the coupler ahead, broken or not; `None` if `arc` leaves the
+    /// chip.
     #[inline]
     pub(crate) fn exits(&self, arc: ArcId) -> Option<[ArcId; 2]> {
-        self.successors(arc).try_into().ok().or_else(|| self.faults.get(&arc).map(|&(_, exits)| exits))
+        self.successors(arc)
+            .try_into()
+            .ok()
+            .or_else(|| self.faults.get(&arc).map(|&(_, exits)| exits))
     }
 
     /// The other arc that enters the same end of the coupler ahead.
@@ -221,12 +273,20 @@ impl Graph {
     #[inline]
     pub(crate) fn coupler_key(&self, arc: ArcId) -> Option<ArcId> {
         let [bar, cross] = self.exits(arc)?;
-        Some(arc.min(self.twin(arc)?).min(bar.opposite()).min(cross.opposite()))
+        Some(
+            arc.min(self.twin(arc)?)
+                .min(bar.opposite())
+                .min(cross.opposite()),
+        )
     }
 
     #[inline]
     pub(crate) fn fault_ahead(&self, arc: ArcId) -> Option<FaultState> {
-        if self.faults.is_empty() { None } else { self.faults.get(&arc).map(|&(state, _)| state) }
+        if self.faults.is_empty() {
+            None
+        } else {
+            self.faults.get(&arc).map(|&(state, _)| state)
+        }
     }
 
     pub(crate) fn fault(&self, coupler: CouplerName) -> Option<FaultState> {
@@ -248,7 +308,9 @@ impl Graph {
     pub(crate) fn pin(&self, arc: ArcId) -> Pin {
         match (self.port_number(arc), &self.layout) {
             (Some(number), Layout::Lattice(_)) => Pin::Port(number),
-            (Some(number), Layout::Netlist(_)) => Pin::Arc(self.name(self.ports()[number as usize].opposite())),
+            (Some(number), Layout::Netlist(_)) => {
+                Pin::Arc(self.name(self.ports()[number as usize].opposite()))
+            }
             (None, _) => Pin::Arc(self.name(arc)),
         }
     }

@@ -36,7 +36,10 @@ impl Layout {
             Self::Lattice(tiles) => (Some(tiles.couplers().map(CouplerName::from)), None),
             Self::Netlist(numbering) => (None, Some(numbering.couplers())),
         };
-        of_lattice.into_iter().flatten().chain(of_netlist.into_iter().flatten())
+        of_lattice
+            .into_iter()
+            .flatten()
+            .chain(of_netlist.into_iter().flatten())
     }
 
     pub(super) fn usual_name(&self, coupler: CouplerName) -> Option<CouplerName> {
@@ -52,7 +55,9 @@ impl Layout {
         match self {
             Self::Lattice(tiles) => {
                 let head = tiles.lattice.head(tiles.name(arc));
-                tiles.has_coupler(head).then(|| tiles.usual_name(head).into())
+                tiles
+                    .has_coupler(head)
+                    .then(|| tiles.usual_name(head).into())
             }
             Self::Netlist(numbering) => numbering.coupler_ahead(arc),
         }
@@ -63,14 +68,16 @@ impl Layout {
     pub(crate) fn rank_ahead(&self, arc: ArcId) -> u64 {
         match self {
             Self::Lattice(tiles) => {
-                let LatticeCoupler { cell: (q, r), side } = tiles.usual_name(tiles.lattice.head(tiles.name(arc)));
+                let LatticeCoupler { cell: (q, r), side } =
+                    tiles.usual_name(tiles.lattice.head(tiles.name(arc)));
                 ((i64::from(q) << 32) + (i64::from(r) << 3) + i64::from(side)) as u64 ^ 1 << 63
             }
             Self::Netlist(numbering) => numbering.number_ahead(arc).into(),
         }
     }
 
-    /// The arcs that enter a coupler, in the order of `TERMINALS`; `None` if the chip has no such coupler.
+    /// The arcs that enter a coupler, in the order of `TERMINALS`; `None` if the chip has no such
+    /// coupler.
     pub(crate) fn entries(&self, coupler: CouplerName) -> Option<[ArcId; 4]> {
         match self {
             Self::Lattice(tiles) => tiles.entries(tiles.usual_name(coupler.on_lattice()?)),
@@ -78,8 +85,9 @@ impl Layout {
         }
     }
 
-    /// The arcs on which light from `arc` leaves the next coupler in bar and cross, if there is one, faults aside.
-    /// This goes by the names alone, so that the verifier shares nothing with a search.
+    /// The arcs on which light from `arc` leaves the next coupler in bar and cross, if there is
+    /// one, faults aside. This goes by the names alone, so that the verifier shares nothing with a
+    /// search.
     #[inline(always)]
     pub(crate) fn exits(&self, arc: ArcName) -> Option<[ArcName; 2]> {
         match self {
@@ -87,7 +95,12 @@ impl Layout {
                 let lattice = tiles.lattice;
                 let arc = arc.on_lattice()?;
                 let is_there = arc.corner < lattice.sides() && tiles.has_coupler(lattice.head(arc));
-                is_there.then(|| [lattice.step(arc, Pass::Bar).into(), lattice.step(arc, Pass::Cross).into()])
+                is_there.then(|| {
+                    [
+                        lattice.step(arc, Pass::Bar).into(),
+                        lattice.step(arc, Pass::Cross).into(),
+                    ]
+                })
             }
             Self::Netlist(numbering) => numbering.exits(arc),
         }

@@ -1,4 +1,5 @@
-//! The text that does not fit into a name's own value. It stays until the process ends, and so it is bounded.
+//! The text that does not fit into a name's own value.
+//! It stays until the process ends, and so it is bounded.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::{LazyLock, PoisonError, RwLock};
@@ -29,13 +30,26 @@ impl Lexicon {
     }
 
     pub(super) fn with_room(bytes: usize) -> Self {
-        Self(RwLock::new(Entries { texts: IndexSet::new(), bytes_left: bytes }))
+        Self(RwLock::new(Entries {
+            texts: IndexSet::new(),
+            bytes_left: bytes,
+        }))
     }
 
     /// The number of `text`, which is added if it is new; `None` if there is no room for it.
     pub(super) fn number(&self, text: &str) -> Option<usize> {
-        let known = self.0.read().unwrap_or_else(PoisonError::into_inner).texts.get_index_of(text);
-        known.or_else(|| self.0.write().unwrap_or_else(PoisonError::into_inner).add(text))
+        let known = self
+            .0
+            .read()
+            .unwrap_or_else(PoisonError::into_inner)
+            .texts
+            .get_index_of(text);
+        known.or_else(|| {
+            self.0
+                .write()
+                .unwrap_or_else(PoisonError::into_inner)
+                .add(text)
+        })
     }
 
     pub(super) fn text(&self, number: usize) -> &'static str {

@@ -1,4 +1,5 @@
-//! What a search may know of a chip beyond its arcs. A lattice answers by formulas, and a netlist from tables.
+//! What a search may know of a chip beyond its arcs. A lattice answers by formulas, and a netlist
+//! from tables.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,7 +17,8 @@ pub(crate) struct Lookahead {
     source: Source,
     /// The numbers of steps of all paths between two arcs differ by multiples of this.
     pub(crate) period: u32,
-    /// The length of the ring round a typical cell: the one that light takes if every coupler is in bar.
+    /// The length of the ring round a typical cell: the one that light takes if every coupler is in
+    /// bar.
     pub(crate) ring: u32,
     /// An arc near the middle of the chip.
     pub(crate) centre: ArcId,
@@ -53,7 +55,12 @@ impl Lookahead {
     pub(super) fn of_lattice(tiles: Arc<Tiles>, csr: &Csr) -> Self {
         let period = tiles.lattice.period();
         let ring = tiles.lattice.sides().into();
-        Self { source: Source::Formulas(Formulas::new(tiles)), period, ring, centre: ArcId(csr.arc_count() as u32 / 2) }
+        Self {
+            source: Source::Formulas(Formulas::new(tiles)),
+            period,
+            ring,
+            centre: ArcId(csr.arc_count() as u32 / 2),
+        }
     }
 
     pub(super) fn of_graph(csr: &Csr, pieces: &[Range<usize>]) -> Self {
@@ -61,14 +68,26 @@ impl Lookahead {
         let phases = Phases::new(csr);
         let period = phases.period;
         let centre = landmarks.centre;
-        Self { source: Source::Tables(landmarks.into(), phases.into()), period, ring: commonest_ring(csr), centre }
+        Self {
+            source: Source::Tables(landmarks.into(), phases.into()),
+            period,
+            ring: commonest_ring(csr),
+            centre,
+        }
     }
 
-    /// For the same chip with faults. The bounds still hold, and a broken loop-back may give the parity back.
+    /// For the same chip with faults. The bounds still hold, and a broken loop-back may give the
+    /// parity back.
     pub(super) fn with_faults(&self, csr: &Csr) -> Self {
-        let Source::Tables(landmarks, _) = &self.source else { return self.clone() };
+        let Source::Tables(landmarks, _) = &self.source else {
+            return self.clone();
+        };
         let phases = Phases::new(csr);
-        Self { period: phases.period, source: Source::Tables(landmarks.clone(), phases.into()), ..*self }
+        Self {
+            period: phases.period,
+            source: Source::Tables(landmarks.clone(), phases.into()),
+            ..*self
+        }
     }
 
     #[inline]
@@ -95,8 +114,12 @@ impl Lookahead {
 
     pub(crate) fn reach(&self, from: ArcId, to: ArcId) -> Reach {
         match &self.source {
-            Source::Formulas(formulas) => formulas.residue(from, to).map_or(Reach::WrongSense, Reach::Residue),
-            Source::Tables(_, phases) => phases.residue(from, to).map_or(Reach::Apart, Reach::Residue),
+            Source::Formulas(formulas) => formulas
+                .residue(from, to)
+                .map_or(Reach::WrongSense, Reach::Residue),
+            Source::Tables(_, phases) => phases
+                .residue(from, to)
+                .map_or(Reach::Apart, Reach::Residue),
         }
     }
 
@@ -130,10 +153,18 @@ impl Goal<'_> {
 fn commonest_ring(csr: &Csr) -> u32 {
     let mut counts = [0u32; LARGEST_RING];
     for start in (0..csr.arc_count() as u32).step_by(2).map(ArcId) {
-        let in_bar = std::iter::successors(Some(start), |&arc| csr.successors(arc).first().copied());
-        if let Some(before_start) = in_bar.skip(1).take(LARGEST_RING).position(|arc| arc == start) {
+        let in_bar =
+            std::iter::successors(Some(start), |&arc| csr.successors(arc).first().copied());
+        if let Some(before_start) = in_bar
+            .skip(1)
+            .take(LARGEST_RING)
+            .position(|arc| arc == start)
+        {
             counts[before_start] += 1;
         }
     }
-    (1..).zip(counts).max_by_key(|&(_, count)| count).map_or(1, |(ring, _)| ring)
+    (1..)
+        .zip(counts)
+        .max_by_key(|&(_, count)| count)
+        .map_or(1, |(ring, _)| ring)
 }

@@ -1,4 +1,5 @@
-//! The chip as a graph, and what a search may ask of it. A lattice and a netlist are two ways to build both.
+//! The chip as a graph, and what a search may ask of it.
+//! A lattice and a netlist are two ways to build both.
 
 mod arc;
 mod cache;

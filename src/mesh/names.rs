@@ -1,4 +1,5 @@
-//! How files name arcs, couplers and pins: by coordinates on a lattice, and by the chip's own words on a netlist.
+//! How files name arcs, couplers and pins: by coordinates on a lattice, and by the chip's own words
+//! on a netlist.
 
 use std::fmt;
 use std::str::FromStr;
@@ -12,8 +13,9 @@ use super::word::Word;
 use crate::error::{Error, Result};
 use crate::input::{keyword, quoted, serialize_as_text};
 
-/// A waveguide with a direction. On a lattice it is written `q,r,k,ccw` or `q,r,k,cw`, and built with
-/// [`str::parse`]. On a netlist it is the terminal that it enters or the port that it leaves by: [`Self::named`].
+/// A waveguide with a direction. On a lattice it is written `q,r,k,ccw` or `q,r,k,cw`, and built
+/// with [`str::parse`]. On a netlist it is the terminal that it enters or the port that it leaves
+/// by: [`Self::named`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ArcName(pub(super) ArcForm);
 
@@ -31,8 +33,8 @@ pub(super) enum ArcForm {
 // A solution is mostly such names, so their size is felt on lattices too.
 const _: () = assert!(size_of::<ArcName>() <= 16 && size_of::<CouplerName>() <= 16);
 
-/// A coupler. On a lattice it is written `q,r,k` after either of its two cells, and built with [`str::parse`].
-/// On a netlist it has a name of its own: [`Self::named`].
+/// A coupler. On a lattice it is written `q,r,k` after either of its two cells, and built with
+/// [`str::parse`]. On a netlist it has a name of its own: [`Self::named`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct CouplerName(pub(super) CouplerForm);
 
@@ -53,8 +55,8 @@ pub enum Pin {
     Port(u32),
     /// A port of the router's choice, written `any`.
     Any,
-    /// A splitter's terminal such as `s.out1`; or a device, or one of its nets such as `filter.drop`, that light is
-    /// taken from or given to. Build one with [`Self::part`].
+    /// A splitter's terminal such as `s.out1`; or a device, or one of its nets such as
+    /// `filter.drop`, that light is taken from or given to. Build one with [`Self::part`].
     Part(PartName),
 }
 
@@ -106,10 +108,16 @@ impl fmt::Display for PartName {
 }
 
 impl ArcName {
-    /// An arc of a netlist: the terminal that it enters, such as `c1,in0`, or the port that it leaves by.
+    /// An arc of a netlist: the terminal that it enters, such as `c1,in0`, or the port that it
+    /// leaves by.
     pub fn named(text: &str) -> Self {
-        let (owner, terminal) = Terminal::split(text).map_or((text, None), |(coupler, it)| (coupler, Some(it)));
-        Self(ArcForm::Netlist { owner: Word::new(owner), terminal, is_reversed: false })
+        let (owner, terminal) =
+            Terminal::split(text).map_or((text, None), |(coupler, it)| (coupler, Some(it)));
+        Self(ArcForm::Netlist {
+            owner: Word::new(owner),
+            terminal,
+            is_reversed: false,
+        })
     }
 
     /// The coordinates `(q, r)` of the arc's cell; `(0, 0)` on a netlist, which has no cells.
@@ -127,15 +135,22 @@ impl ArcName {
         self.on_lattice().map_or(Turn::Ccw, |arc| arc.turn)
     }
 
-    /// The same waveguide, the other way. Only a netlist's [`Graph`](crate::Graph) knows what files call that arc:
-    /// [`arc`](crate::Graph::arc) finds it, and [`name`](crate::Graph::name) names it.
+    /// The same waveguide, the other way. Only a netlist's [`Graph`](crate::Graph) knows what files
+    /// call that arc: [`arc`](crate::Graph::arc) finds it, and [`name`](crate::Graph::name) names
+    /// it.
     #[must_use]
     pub fn opposite(self) -> Self {
         Self(match self.0 {
             ArcForm::Lattice(arc) => ArcForm::Lattice(arc.opposite()),
-            ArcForm::Netlist { owner, terminal, is_reversed } => {
-                ArcForm::Netlist { owner, terminal, is_reversed: !is_reversed }
-            }
+            ArcForm::Netlist {
+                owner,
+                terminal,
+                is_reversed,
+            } => ArcForm::Netlist {
+                owner,
+                terminal,
+                is_reversed: !is_reversed,
+            },
         })
     }
 
@@ -157,7 +172,8 @@ impl CouplerName {
         Self(CouplerForm::Netlist(Word::new(text)))
     }
 
-    /// For a file that does not say what its chip is: whatever is not coordinates is a netlist's name.
+    /// For a file that does not say what its chip is: whatever is not coordinates is a netlist's
+    /// name.
     pub(crate) fn of_any_chip(text: &str) -> Self {
         text.parse().unwrap_or_else(|_| Self::named(text))
     }
@@ -201,11 +217,15 @@ impl FromStr for ArcName {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let Some(((cell, corner), turn)) =
-            text.rsplit_once(',').and_then(|(at, turn)| Some((cell_and_index(at)?, turn)))
+        let Some(((cell, corner), turn)) = text
+            .rsplit_once(',')
+            .and_then(|(at, turn)| Some((cell_and_index(at)?, turn)))
         else {
             let cure = "write q,r,k,ccw or q,r,k,cw with k from 0 to 5, such as \"0,-1,3,cw\"";
-            return Err(Error::new(format!("{} is not an arc; {cure}", quoted(text))));
+            return Err(Error::new(format!(
+                "{} is not an arc; {cure}",
+                quoted(text)
+            )));
         };
         let turn = keyword("direction", turn, [("ccw", Turn::Ccw), ("cw", Turn::Cw)])?;
         Ok(LatticeArc { cell, corner, turn }.into())
@@ -230,13 +250,20 @@ impl FromStr for Pin {
         if text.trim().eq_ignore_ascii_case("any") {
             return Ok(Self::Any);
         }
-        let is_word = |text: &str| text.trim().starts_with(char::is_alphabetic) && !text.contains(',');
+        let is_word =
+            |text: &str| text.trim().starts_with(char::is_alphabetic) && !text.contains(',');
         if text.rsplit_once('.').is_some_and(|(_, last)| is_word(last)) {
             return Ok(Self::part(text));
         }
-        let Some(number) = text.trim().strip_prefix(['P', 'p']) else { return text.parse().map(Self::Arc) };
+        let Some(number) = text.trim().strip_prefix(['P', 'p']) else {
+            return text.parse().map(Self::Arc);
+        };
         let cure = "write P and its number, such as \"P3\"";
-        number.trim().parse().map(Self::Port).map_err(|_| Error::new(format!("{} is not a port; {cure}", quoted(text))))
+        number
+            .trim()
+            .parse()
+            .map(Self::Port)
+            .map_err(|_| Error::new(format!("{} is not a port; {cure}", quoted(text))))
     }
 }
 
@@ -250,8 +277,13 @@ impl fmt::Display for ArcName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
             ArcForm::Lattice(arc) => write_spelt(f, |text| arc.spell(text)),
-            ArcForm::Netlist { owner, terminal, is_reversed } => {
-                let (comma, terminal) = terminal.map_or(("", ""), |terminal| (",", terminal.as_str()));
+            ArcForm::Netlist {
+                owner,
+                terminal,
+                is_reversed,
+            } => {
+                let (comma, terminal) =
+                    terminal.map_or(("", ""), |terminal| (",", terminal.as_str()));
                 f.write_str(if is_reversed { "from " } else { "" })?;
                 owner.fmt(f)?;
                 f.write_str(comma)?;

@@ -21,28 +21,58 @@ pub(crate) struct MeshReader {
 
 impl MeshReader {
     pub(crate) fn beside(problem_file: &Path) -> Self {
-        Self { folder: problem_file.parent().unwrap_or(Path::new("")).into(), ..Self::default() }
+        Self {
+            folder: problem_file.parent().unwrap_or(Path::new("")).into(),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn mesh(&mut self, field: Field<'_>) -> Result<Mesh> {
         type ReadShape = fn(&Table<'_>) -> Result<Shape>;
         let shapes: [(&str, (&[&str], ReadShape)); 5] = [
-            ("hexagon", (&["lattice", "radius"], |table| Ok(Shape::Hexagon { radius: size(table, "radius", 0)? }))),
+            (
+                "hexagon",
+                (&["lattice", "radius"], |table| {
+                    Ok(Shape::Hexagon {
+                        radius: size(table, "radius", 0)?,
+                    })
+                }),
+            ),
             (
                 "rectangle",
                 (&["lattice", "rows", "cols"], |table| {
-                    Ok(Shape::Rectangle { rows: size(table, "rows", 1)?, cols: size(table, "cols", 1)? })
+                    Ok(Shape::Rectangle {
+                        rows: size(table, "rows", 1)?,
+                        cols: size(table, "cols", 1)?,
+                    })
                 }),
             ),
-            ("cells", (&["lattice", "cells"], |table| Ok(Shape::Cells { cells: table.require("cells")?.each(cell)? }))),
+            (
+                "cells",
+                (&["lattice", "cells"], |table| {
+                    Ok(Shape::Cells {
+                        cells: table.require("cells")?.each(cell)?,
+                    })
+                }),
+            ),
             (
                 "feed-forward",
                 (&["modes", "form"], |table| {
-                    let form = table.optional("form", |field| field.parse())?.unwrap_or_default();
-                    Ok(Shape::FeedForward { modes: size(table, "modes", 2)?, form })
+                    let form = table
+                        .optional("form", |field| field.parse())?
+                        .unwrap_or_default();
+                    Ok(Shape::FeedForward {
+                        modes: size(table, "modes", 2)?,
+                        form,
+                    })
                 }),
             ),
-            ("netlist", (&NETLIST_KEYS, |table| read_netlist(table, &[]).map(Shape::Netlist))),
+            (
+                "netlist",
+                (&NETLIST_KEYS, |table| {
+                    read_netlist(table, &[]).map(Shape::Netlist)
+                }),
+            ),
         ];
         if let Value::Text(_) = field.value {
             return self.read_chip(field, &[]);
@@ -51,7 +81,11 @@ impl MeshReader {
         if let Some(file) = table.get("file") {
             let table = field.table(&["shape", "file", "couplers"])?;
             table.optional("shape", |shape| {
-                shape.place(keyword("shape for a file", shape.text()?, [("netlist", ())]))
+                shape.place(keyword(
+                    "shape for a file",
+                    shape.text()?,
+                    [("netlist", ())],
+                ))
             })?;
             return self.read_chip(file, &table.each("couplers", |field| field.text())?);
         }
@@ -61,19 +95,33 @@ impl MeshReader {
             None if table.get("ports").or(table.get("connections")).is_some() => shapes[4].1,
             None => {
                 field.table(
-                    &shapes.iter().flat_map(|it| it.1.0).chain(&["shape", "file"]).copied().collect::<Vec<_>>(),
+                    &shapes
+                        .iter()
+                        .flat_map(|it| it.1.0)
+                        .chain(&["shape", "file"])
+                        .copied()
+                        .collect::<Vec<_>>(),
                 )?;
                 return Err(table.missing("shape"));
             }
         };
         let table = field.table(&[&["shape"], keys].concat())?;
-        Ok(Mesh::new(table.optional("lattice", |field| field.parse())?.unwrap_or_default(), read_shape(&table)?))
+        Ok(Mesh::new(
+            table
+                .optional("lattice", |field| field.parse())?
+                .unwrap_or_default(),
+            read_shape(&table)?,
+        ))
     }
 
     /// Where the file is that `name` names.
     pub(crate) fn path(&mut self, name: Field<'_>) -> Result<PathBuf> {
         // Joined to a folder, even `-` is a file and not standard input.
-        let folder = if name.text()? == "-" { self.folder.join(".") } else { self.folder.clone() };
+        let folder = if name.text()? == "-" {
+            self.folder.join(".")
+        } else {
+            self.folder.clone()
+        };
         let path = folder.join(name.text()?);
         self.named_files.push(path.clone());
         Ok(path)
@@ -81,8 +129,13 @@ impl MeshReader {
 
     fn read_chip(&mut self, name: Field<'_>, couplers: &[&str]) -> Result<Mesh> {
         let key = (self.path(name)?, couplers.join("\n"));
-        let chip = self.chips.entry(key).or_insert_with_key(|(path, _)| read_netlist_file(path, couplers));
-        chip.clone().map(Mesh::netlist).map_err(|error| name.error(error.to_string()))
+        let chip = self
+            .chips
+            .entry(key)
+            .or_insert_with_key(|(path, _)| read_netlist_file(path, couplers));
+        chip.clone()
+            .map(Mesh::netlist)
+            .map_err(|error| name.error(error.to_string()))
     }
 }
 

@@ -79,8 +79,18 @@ impl Mesh {
     /// The most compact mesh of `lattice` with `radius` rings of cells round its centre.
     pub fn with_radius(lattice: Lattice, radius: u32) -> Self {
         let side = radius.saturating_mul(2).saturating_add(1);
-        let square = Shape::Rectangle { rows: side, cols: side };
-        Self::new(lattice, if lattice == Lattice::Square { square } else { Shape::Hexagon { radius } })
+        let square = Shape::Rectangle {
+            rows: side,
+            cols: side,
+        };
+        Self::new(
+            lattice,
+            if lattice == Lattice::Square {
+                square
+            } else {
+                Shape::Hexagon { radius }
+            },
+        )
     }
 
     /// Any chip.
@@ -97,11 +107,15 @@ impl Mesh {
     pub(super) fn blueprint(&self) -> Result<Blueprint> {
         let check = |count: u128| match count {
             1.. if count <= MAX_CELLS.into() => Ok(()),
-            _ => Err(Error::new(format!("it has {count} cells; choose a mesh of 1 to {MAX_CELLS} cells"))),
+            _ => Err(Error::new(format!(
+                "it has {count} cells; choose a mesh of 1 to {MAX_CELLS} cells"
+            ))),
         };
         let cells = match self.shape {
             Shape::Netlist(ref netlist) => return Ok(Blueprint::Netlist(netlist.clone())),
-            Shape::FeedForward { modes, form } => return form.netlist(modes).map(Blueprint::Netlist),
+            Shape::FeedForward { modes, form } => {
+                return form.netlist(modes).map(Blueprint::Netlist);
+            }
             Shape::Hexagon { radius } => {
                 let rings = u128::from(radius);
                 check(match self.lattice {
@@ -109,7 +123,9 @@ impl Mesh {
                     Lattice::Triangular => 6 * (rings + 1).pow(2),
                     Lattice::Square => {
                         let cure = "use the shape \"rectangle\" or \"cells\"";
-                        return Err(Error::new(format!("square cells do not form a hexagon; {cure}")));
+                        return Err(Error::new(format!(
+                            "square cells do not form a hexagon; {cure}"
+                        )));
                     }
                 })?;
                 self.lattice.hexagon(radius as i32)
@@ -120,7 +136,10 @@ impl Mesh {
             }
             Shape::Cells { ref cells } => {
                 check(cells.len() as u128)?;
-                if cells.iter().any(|(q, r)| q.unsigned_abs().max(r.unsigned_abs()) > MAX_COORDINATE as u32) {
+                if cells
+                    .iter()
+                    .any(|(q, r)| q.unsigned_abs().max(r.unsigned_abs()) > MAX_COORDINATE as u32)
+                {
                     let cure = format!("keep coordinates within ±{MAX_COORDINATE}");
                     return Err(Error::new(format!("a cell lies too far out; {cure}")));
                 }

@@ -1,6 +1,7 @@
 //! Where a waveguide lies, in terms that hold on any chip.
 
-/// Numbers that no step changes by more than 1. They wrap round, which can only make two spots seem nearer.
+/// Numbers that no step changes by more than 1.
+/// They wrap round, which can only make two spots seem nearer.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Spot(pub(super) [i16; 8]);
 
@@ -8,7 +9,11 @@ impl Spot {
     /// No path between the two waveguides has fewer steps, in either direction.
     #[inline]
     pub(crate) fn spacing(self, other: Self) -> u32 {
-        let gaps = self.0.into_iter().zip(other.0).map(|(a, b)| a.wrapping_sub(b).max(b.wrapping_sub(a)));
+        let gaps = self
+            .0
+            .into_iter()
+            .zip(other.0)
+            .map(|(a, b)| a.wrapping_sub(b).max(b.wrapping_sub(a)));
         gaps.fold(0, i16::max) as u32
     }
 }

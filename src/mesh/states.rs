@@ -4,7 +4,8 @@ use bitvec::vec::BitVec;
 
 use super::arc::ArcId;
 
-/// Every arc is free, activated (it carries a net) or forbidden (its opposite does, or it is a reserved pin).
+/// Every arc is free, activated (it carries a net) or forbidden (its opposite does, or it is a
+/// reserved pin).
 #[derive(Default)]
 pub(crate) struct ArcStates {
     free: BitVec,

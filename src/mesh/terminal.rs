@@ -2,10 +2,12 @@
 
 use super::arc::TERMINALS;
 
-/// gdsfactory's names for the terminals, in the order of `TERMINALS`. It counts clockwise from the lower left.
+/// gdsfactory's names for the terminals, in the order of `TERMINALS`.
+/// It counts clockwise from the lower left.
 const CLOCKWISE_TERMINALS: [&str; 4] = ["o1", "o2", "o4", "o3"];
 
-/// One of a coupler's four terminals, as a file spells it. It takes one byte, which keeps the name of an arc small.
+/// One of a coupler's four terminals, as a file spells it. It takes one byte, which keeps the name
+/// of an arc small.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Terminal {
     In0,
@@ -20,15 +22,22 @@ pub(super) enum Terminal {
 
 impl Terminal {
     pub(super) fn new(number: usize, is_clockwise: bool) -> Self {
-        let spellings = [[Self::In0, Self::O1], [Self::In1, Self::O2], [Self::Out0, Self::O4], [Self::Out1, Self::O3]];
+        let spellings = [
+            [Self::In0, Self::O1],
+            [Self::In1, Self::O2],
+            [Self::Out0, Self::O4],
+            [Self::Out1, Self::O3],
+        ];
         spellings[number][usize::from(is_clockwise)]
     }
 
     /// Reads `coupler,terminal`.
     pub(super) fn split(text: &str) -> Option<(&str, Self)> {
         let (coupler, spelt) = text.rsplit_once(',')?;
-        let index =
-            TERMINALS.iter().chain(&CLOCKWISE_TERMINALS).position(|it| it.eq_ignore_ascii_case(spelt.trim()))?;
+        let index = TERMINALS
+            .iter()
+            .chain(&CLOCKWISE_TERMINALS)
+            .position(|it| it.eq_ignore_ascii_case(spelt.trim()))?;
         Some((coupler.trim(), Self::new(index % 4, index >= 4)))
     }
 
@@ -42,6 +51,10 @@ impl Terminal {
     }
 
     pub(super) fn as_str(self) -> &'static str {
-        (if self.is_clockwise() { CLOCKWISE_TERMINALS } else { TERMINALS })[self.number() as usize]
+        (if self.is_clockwise() {
+            CLOCKWISE_TERMINALS
+        } else {
+            TERMINALS
+        })[self.number() as usize]
     }
 }

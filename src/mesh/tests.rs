@@ -5,7 +5,9 @@ use std::collections::{HashMap, VecDeque};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::{ArcId, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, Pass, Shape, TERMINALS};
+use super::{
+    ArcId, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, Pass, Shape, TERMINALS,
+};
 use crate::random::Random;
 
 const LATTICES: [Lattice; 3] = [Lattice::Hexagonal, Lattice::Square, Lattice::Triangular];
@@ -17,11 +19,23 @@ pub(crate) fn random_netlist(couplers: usize, rng: &mut impl Random) -> Mesh {
     rng.shuffle(&mut terminals);
     let (open, joined) = terminals.split_at(2 * (2 + rng.below(couplers / 2)));
     let names: Vec<_> = (1..open.len()).map(|number| format!("p{number}")).collect();
-    let ports = names.iter().zip(open).map(|(name, terminal)| (&name[..], &terminal[..]));
-    Mesh::netlist(Netlist::new(joined.chunks(2).map(|pair| (&pair[0][..], &pair[1][..])), ports).unwrap())
+    let ports = names
+        .iter()
+        .zip(open)
+        .map(|(name, terminal)| (&name[..], &terminal[..]));
+    Mesh::netlist(
+        Netlist::new(
+            joined.chunks(2).map(|pair| (&pair[0][..], &pair[1][..])),
+            ports,
+        )
+        .unwrap(),
+    )
 }
 
-fn distances<T: Copy + Eq + std::hash::Hash>(start: T, next: impl Fn(T) -> Vec<T>) -> HashMap<T, u32> {
+fn distances<T: Copy + Eq + std::hash::Hash>(
+    start: T,
+    next: impl Fn(T) -> Vec<T>,
+) -> HashMap<T, u32> {
     let mut found = HashMap::from([(start, 0)]);
     let mut queue = VecDeque::from([(start, 0)]);
     while let Some((at, distance)) = queue.pop_front() {
@@ -39,27 +53,45 @@ fn distances<T: Copy + Eq + std::hash::Hash>(start: T, next: impl Fn(T) -> Vec<T
 fn the_corrected_formula_is_the_coupler_distance_for_every_pair() {
     let graph = Graph::new(&Mesh::hexagon(8)).unwrap();
     let entries = |coupler| graph.entries(coupler).unwrap();
-    let neighbours =
-        |coupler| entries(coupler).iter().filter_map(|arc| graph.layout.coupler_ahead(arc.opposite())).collect();
+    let neighbours = |coupler| {
+        entries(coupler)
+            .iter()
+            .filter_map(|arc| graph.layout.coupler_ahead(arc.opposite()))
+            .collect()
+    };
     let mut pairs = 0;
     for target in graph.couplers() {
-        let estimate = graph.lookahead.paper_estimate(entries(target)[0].opposite()).unwrap();
+        let estimate = graph
+            .lookahead
+            .paper_estimate(entries(target)[0].opposite())
+            .unwrap();
         for (coupler, distance) in distances(target, neighbours) {
-            assert_eq!(entries(coupler).map(|arc| estimate.distance(arc)), [distance; 4], "{coupler} to {target}");
+            assert_eq!(
+                entries(coupler).map(|arc| estimate.distance(arc)),
+                [distance; 4],
+                "{coupler} to {target}"
+            );
             pairs += 1;
         }
     }
     assert_eq!(pairs, 492_804);
 }
 
-/// Checks everything that the lookahead says of the paths to `target`. `slack` is how far short its bound may fall.
+/// Checks everything that the lookahead says of the paths to `target`. `slack` is how far short its
+/// bound may fall.
 fn check_bounds(graph: &Graph, target: ArcId, slack: impl Fn(ArcId) -> u32) {
     let lookahead = &graph.lookahead;
     for (arc, steps) in distances(target, |arc| graph.predecessors(arc).collect()) {
         let bound = lookahead.least_steps(arc, target);
-        assert!(bound <= steps && steps - bound <= slack(arc), "{bound} for {steps}");
+        assert!(
+            bound <= steps && steps - bound <= slack(arc),
+            "{bound} for {steps}"
+        );
         assert!(lookahead.spot(arc).spacing(lookahead.spot(target)) <= steps);
-        assert_eq!(lookahead.residue(arc, target), Some(steps % lookahead.period));
+        assert_eq!(
+            lookahead.residue(arc, target),
+            Some(steps % lookahead.period)
+        );
     }
 }
 
@@ -85,15 +117,25 @@ fn the_lattice_bounds_never_overestimate_and_are_exact_nearby() {
 
 fn many_graphs() -> Vec<Graph> {
     let rng = &mut ChaCha8Rng::seed_from_u64(1);
-    let scattered = Shape::Cells { cells: vec![(0, 0), (1, 0), (0, 1), (-900, 70)] };
-    let lattices = LATTICES.into_iter().flat_map(|it| [Mesh::with_radius(it, 3), Mesh::new(it, scattered.clone())]);
+    let scattered = Shape::Cells {
+        cells: vec![(0, 0), (1, 0), (0, 1), (-900, 70)],
+    };
+    let lattices = LATTICES
+        .into_iter()
+        .flat_map(|it| [Mesh::with_radius(it, 3), Mesh::new(it, scattered.clone())]);
     let forms = [FeedForward::Rectangular, FeedForward::Triangular];
-    let feed_forward = forms.map(|form| Mesh::new(Lattice::default(), Shape::FeedForward { modes: 7, form }));
-    let meshes: Vec<_> =
-        lattices.chain(feed_forward).chain((0..200).map(|it| random_netlist(2 + it % 15, rng))).collect();
+    let feed_forward =
+        forms.map(|form| Mesh::new(Lattice::default(), Shape::FeedForward { modes: 7, form }));
+    let meshes: Vec<_> = lattices
+        .chain(feed_forward)
+        .chain((0..200).map(|it| random_netlist(2 + it % 15, rng)))
+        .collect();
     let damaged = |(round, mesh): (usize, &Mesh)| {
         let intact = Graph::new(mesh).unwrap();
-        let faults = intact.couplers().zip([FaultState::Cross, FaultState::Dead, FaultState::Bar]).take(round % 4);
+        let faults = intact
+            .couplers()
+            .zip([FaultState::Cross, FaultState::Dead, FaultState::Bar])
+            .take(round % 4);
         intact.with_faults(faults).unwrap()
     };
     meshes.iter().enumerate().map(damaged).collect()
@@ -102,7 +144,9 @@ fn many_graphs() -> Vec<Graph> {
 #[test]
 fn the_bounds_hold_on_any_chip() {
     for graph in many_graphs() {
-        graph.arcs().for_each(|target| check_bounds(&graph, target, |_| u32::MAX));
+        graph
+            .arcs()
+            .for_each(|target| check_bounds(&graph, target, |_| u32::MAX));
     }
 }
 
@@ -114,15 +158,30 @@ fn every_step_follows_the_rules_on_names_and_raises_the_phase_by_one() {
         for arc in graph.arcs() {
             let name = graph.name(arc);
             let fault = graph.fault_ahead(arc);
-            assert_eq!((graph.arc(name), graph.arc(name.opposite())), (Some(arc), Some(arc.opposite())));
-            let passes = Pass::BOTH.into_iter().filter(|&pass| fault.is_none_or(|fault| fault.allows(pass)));
+            assert_eq!(
+                (graph.arc(name), graph.arc(name.opposite())),
+                (Some(arc), Some(arc.opposite()))
+            );
+            let passes = Pass::BOTH
+                .into_iter()
+                .filter(|&pass| fault.is_none_or(|fault| fault.allows(pass)));
             let by_names = passes.filter_map(|pass| Some(graph.layout.exits(name)?[pass as usize]));
-            assert!(by_names.eq(graph.successors(arc).iter().map(|&next| graph.name(next))), "{name}");
+            assert!(
+                by_names.eq(graph.successors(arc).iter().map(|&next| graph.name(next))),
+                "{name}"
+            );
             for &next in graph.successors(arc) {
-                assert_eq!(graph.lookahead.residue(arc, next), Some(1 % graph.lookahead.period), "{name}");
+                assert_eq!(
+                    graph.lookahead.residue(arc, next),
+                    Some(1 % graph.lookahead.period),
+                    "{name}"
+                );
                 assert!(graph.predecessors(next).any(|before| before == arc));
             }
         }
     }
-    assert!(periods[8..].contains(&1) && periods[8..].contains(&2), "{periods:?}");
+    assert!(
+        periods[8..].contains(&1) && periods[8..].contains(&2),
+        "{periods:?}"
+    );
 }

@@ -1,8 +1,8 @@
 //! The names of a netlist's parts, as small `Copy` values.
 //!
-//! A `Copy` value has no last owner who could free its text. So a short name is packed into the value. Of a longer
-//! one the value holds the digits, and the rest is a pattern in the [`Lexicon`], which all names share that differ
-//! only in their numbers.
+//! A `Copy` value has no last owner who could free its text. So a short name is packed into the
+//! value. Of a longer one the value holds the digits, and the rest is a pattern in the [`Lexicon`],
+//! which all names share that differ only in their numbers.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -28,7 +28,8 @@ const IS_LONG: u128 = 1 << (8 * BYTES - 1);
 const NO_PATTERN: usize = (IS_LONG >> DIGITS_BITS) as usize - 1;
 const _: () = assert!(lexicon::MOST_ENTRIES < NO_PATTERN);
 
-/// A user's name for something. Each text has one packing, so two words are equal exactly if their texts are.
+/// A user's name for something. Each text has one packing, so two words are equal exactly if their
+/// texts are.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Word([u8; BYTES]);
 
@@ -60,7 +61,9 @@ impl Word {
         let bits = match form {
             Form::Short { letters } => letters,
             Form::Long { pattern, digits } => IS_LONG | (pattern as u128) << DIGITS_BITS | digits,
-            Form::NotStored { hash } => IS_LONG | (NO_PATTERN as u128) << DIGITS_BITS | u128::from(hash),
+            Form::NotStored { hash } => {
+                IS_LONG | (NO_PATTERN as u128) << DIGITS_BITS | u128::from(hash)
+            }
         };
         let [bytes @ .., _, _] = bits.to_le_bytes();
         Self(bytes)
@@ -80,7 +83,10 @@ impl Word {
         }
         match ((bits ^ IS_LONG) >> DIGITS_BITS) as usize {
             NO_PATTERN => Form::NotStored { hash: bits as u64 },
-            pattern => Form::Long { pattern, digits: bits % (1 << DIGITS_BITS) },
+            pattern => Form::Long {
+                pattern,
+                digits: bits % (1 << DIGITS_BITS),
+            },
         }
     }
 
@@ -97,7 +103,10 @@ impl Word {
                 }
                 read(&text[..length])
             }
-            Form::Long { pattern, mut digits } => {
+            Form::Long {
+                pattern,
+                mut digits,
+            } => {
                 let mut text = Lexicon::shared().text(pattern).as_bytes().to_vec();
                 for digit in last_digits(&mut text) {
                     *digit = DIGITS[digits as usize % DIGITS.len()];
@@ -138,16 +147,22 @@ fn long(text: &str, lexicon: &Lexicon) -> Form {
     }
     match lexicon.number(&String::from_utf8_lossy(&pattern)) {
         Some(pattern) => Form::Long { pattern, digits },
-        None => Form::NotStored { hash: fingerprint(text) },
+        None => Form::NotStored {
+            hash: fingerprint(text),
+        },
     }
 }
 
 /// The digits that a word holds itself, from the last back. Its pattern has zeros in their places.
 fn last_digits(text: &mut [u8]) -> impl Iterator<Item = &mut u8> {
-    text.iter_mut().rev().filter(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f')).take(MOST_DIGITS)
+    text.iter_mut()
+        .rev()
+        .filter(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+        .take(MOST_DIGITS)
 }
 
-/// The tables for integer keys go by the low bits, which names with one beginning share. So all bits are mixed first.
+/// The tables for integer keys go by the low bits, which names with one beginning share. So all
+/// bits are mixed first.
 impl Hash for Word {
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
@@ -164,7 +179,16 @@ impl Ord for Word {
     fn cmp(&self, other: &Self) -> Ordering {
         fn runs(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
             let runs = text.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-            runs.map(|run| (if run[0].is_ascii_digit() { run.len() } else { usize::MAX }, run))
+            runs.map(|run| {
+                (
+                    if run[0].is_ascii_digit() {
+                        run.len()
+                    } else {
+                        usize::MAX
+                    },
+                    run,
+                )
+            })
         }
         self.with_text(|one| other.with_text(|other| runs(one).cmp(runs(other))))
     }
@@ -198,11 +222,20 @@ mod tests {
         for run in 0..20_000u64 {
             let hash = run.wrapping_mul(0x9E37_79B9_7F4A_7C15);
             let names = [
-                format!("run{run}_tunable_coupler_row{}_column{}", run % 13, run % 101),
+                format!(
+                    "run{run}_tunable_coupler_row{}_column{}",
+                    run % 13,
+                    run % 101
+                ),
                 format!("mzi_phase_shifter_{hash:016x}"),
                 format!("Koppler-{run}.ä"),
             ];
-            assert!(names.iter().all(|name| matches!(long(name, &lexicon), Form::Long { .. })), "{names:?}");
+            assert!(
+                names
+                    .iter()
+                    .all(|name| matches!(long(name, &lexicon), Form::Long { .. })),
+                "{names:?}"
+            );
         }
     }
 

@@ -14,7 +14,8 @@ use crate::input::keywords;
 // The one import that runs upwards: options hold a strategy, and a strategy is handed the options.
 use crate::solve::Strategy;
 
-/// Everything that steers a [`Router`](crate::Router). Start from `Options::default()` and set fields.
+/// Everything that steers a [`Router`](crate::Router).
+/// Start from `Options::default()` and set fields.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Options {
@@ -24,11 +25,14 @@ pub struct Options {
     pub limits: Limits,
     /// Seeds the strategies that draw random numbers.
     pub seed: u64,
-    /// Multiplies the work that `meander` spends on shortening a routing or a conflict; 0 takes the first found.
+    /// Multiplies the work that `meander` spends on shortening a routing or a conflict; 0 takes the
+    /// first found.
     pub effort: u32,
-    /// Whether `meander` goes on until the wire length or the loss is proved least, or a limit is reached.
+    /// Whether `meander` goes on until the wire length or the loss is proved least, or a limit is
+    /// reached.
     pub optimal: bool,
-    /// Whether [`Router::route_keeping`](crate::Router::route_keeping) may move routes that are still legal.
+    /// Whether [`Router::route_keeping`](crate::Router::route_keeping) may move routes that are
+    /// still legal.
     pub may_move: bool,
     /// Which of two equal keys a best-first search takes first.
     pub tie_break: TieBreak,
@@ -36,11 +40,13 @@ pub struct Options {
     pub estimator: Estimator,
     /// Whether the sinks of a net are routed by least detour margin, or else as listed.
     pub order_sinks: bool,
-    /// Whether `lemar` queues an arc again at a length it has seen: the paper's "no visited nodes", literally.
+    /// Whether `lemar` queues an arc again at a length it has seen: the paper's "no visited nodes",
+    /// literally.
     pub revisit: bool,
     /// The stages of `meander` that are off, and its parameters.
     pub tuning: Tuning,
-    /// Whether a solution lists its [`stages`](crate::Solution::stages). Counting changes no answer.
+    /// Whether a solution lists its [`stages`](crate::Solution::stages).
+    /// Counting changes no answer.
     pub count_stages: bool,
     /// Who is told how far each search is.
     pub observer: Option<Observer>,
@@ -109,12 +115,17 @@ impl Default for Options {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { time: Some(Duration::from_secs(10)), pushes: 500_000_000, memory: 1 << 30 }
+        Self {
+            time: Some(Duration::from_secs(10)),
+            pushes: 500_000_000,
+            memory: 1 << 30,
+        }
     }
 }
 
 const TIE_BREAKS: [(&str, TieBreak); 2] = [("first", TieBreak::First), ("last", TieBreak::Last)];
-const ESTIMATORS: [(&str, Estimator); 2] = [("formula", Estimator::Formula), ("exact", Estimator::Exact)];
+const ESTIMATORS: [(&str, Estimator); 2] =
+    [("formula", Estimator::Formula), ("exact", Estimator::Exact)];
 
 keywords!(TieBreak, "tie-break", TIE_BREAKS);
 keywords!(Estimator, "estimator", ESTIMATORS);

@@ -25,8 +25,8 @@ pub struct Progress {
     pub bound: Option<f64>,
 }
 
-/// A function that is told the [`Progress`] of each search: at its start and its end, whenever the best routing or its
-/// bound changes, and otherwise at most four times a second.
+/// A function that is told the [`Progress`] of each search: at its start and its end, whenever the
+/// best routing or its bound changes, and otherwise at most four times a second.
 #[derive(Clone)]
 pub struct Observer(pub(crate) Arc<dyn Fn(&Progress) + Send + Sync>);
 
@@ -45,7 +45,13 @@ impl fmt::Debug for Observer {
 
 impl fmt::Display for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}, {} pushes: {}", duration(self.seconds), thousands(self.pushes), self.stage)?;
+        write!(
+            f,
+            "{}, {} pushes: {}",
+            duration(self.seconds),
+            thousands(self.pushes),
+            self.stage
+        )?;
         if self.round > 0 {
             write!(f, ", round {}", self.round)?;
         }

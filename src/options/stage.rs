@@ -21,7 +21,8 @@ pub struct StageInfo {
 const OPTIONAL: bool = true;
 const NEEDED: bool = false;
 
-/// Techniques that are no stages of their own any more. Turning one off is accepted, and changes nothing.
+/// Techniques that are no stages of their own any more.
+/// Turning one off is accepted, and changes nothing.
 const RETIRED: &[&str] = &["probe", "parity-seed", "fill-in", "reroute"];
 
 macro_rules! stages {
@@ -95,9 +96,17 @@ impl Stage {
 
     /// `None` for a stage that is retired.
     pub(super) fn named(name: &str) -> Result<Option<Self>> {
-        if RETIRED.iter().any(|retired| retired.eq_ignore_ascii_case(name.trim())) {
+        if RETIRED
+            .iter()
+            .any(|retired| retired.eq_ignore_ascii_case(name.trim()))
+        {
             return Ok(None);
         }
-        keyword("stage", name, Self::ALL.iter().map(|&stage| (stage.info().name, stage))).map(Some)
+        keyword(
+            "stage",
+            name,
+            Self::ALL.iter().map(|&stage| (stage.info().name, stage)),
+        )
+        .map(Some)
     }
 }

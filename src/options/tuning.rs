@@ -1,4 +1,5 @@
-//! The stages that are off, and the constants that can be set at run time. None of them bears on a proof.
+//! The stages that are off, and the constants that can be set at run time.
+//! None of them bears on a proof.
 
 use serde::Serialize;
 
@@ -24,8 +25,8 @@ pub struct Parameter {
 
 macro_rules! parameters {
     ($($field:ident $name:literal = $default:literal in $least:literal..=$most:literal $purpose:literal)*) => {
-        /// Which of `meander`'s stages are off, and the values of its parameters. Any tuning gives true answers,
-        /// though they may take longer or be `unknown`.
+        /// Which of `meander`'s stages are off, and the values of its parameters. Any tuning gives
+        /// true answers, though they may take longer or be `unknown`.
         ///
         /// ```
         /// let mut options = lmroute::Options::default();
@@ -106,9 +107,12 @@ impl Tuning {
         PARAMETERS
     }
 
-    /// Turns a stage off. It fails if there has never been a stage of that name, or the router cannot do without it.
+    /// Turns a stage off. It fails if there has never been a stage of that name, or the router
+    /// cannot do without it.
     pub fn without(&mut self, stage: &str) -> Result<&mut Self> {
-        let Some(stage) = Stage::named(stage)? else { return Ok(self) };
+        let Some(stage) = Stage::named(stage)? else {
+            return Ok(self);
+        };
         if !stage.info().is_optional {
             let name = stage.info().name;
             return Err(Error::new(format!(
@@ -122,9 +126,13 @@ impl Tuning {
     /// Sets a parameter. It fails if there is none of that name, or the value is out of its range.
     pub fn set(&mut self, parameter: &str, value: u64) -> Result<&mut Self> {
         let place = place_of(parameter)?;
-        let Parameter { name, least, most, .. } = PARAMETERS[place];
+        let Parameter {
+            name, least, most, ..
+        } = PARAMETERS[place];
         if !(least..=most).contains(&value) {
-            return Err(Error::new(format!("{name} cannot be {value}; write a number from {least} to {most}")));
+            return Err(Error::new(format!(
+                "{name} cannot be {value}; write a number from {least} to {most}"
+            )));
         }
         *self.values()[place] = value;
         Ok(self)
@@ -134,13 +142,18 @@ impl Tuning {
     pub(crate) fn read_without(&mut self, field: Field<'_>) -> Result<Vec<String>> {
         field.one_or_each(|name| {
             name.place(self.without(name.text()?))?;
-            Ok(Stage::named(name.text()?)?.map_or(name.scalar()?, |stage| stage.info().name.into()))
+            Ok(
+                Stage::named(name.text()?)?
+                    .map_or(name.scalar()?, |stage| stage.info().name.into()),
+            )
         })
     }
 
     /// Sets a parameter, and returns its name as it is listed.
     pub(crate) fn read_parameter(&mut self, name: &str, value: Field<'_>) -> Result<&'static str> {
-        let Parameter { name, least, most, .. } = PARAMETERS[value.place(place_of(name))?];
+        let Parameter {
+            name, least, most, ..
+        } = PARAMETERS[value.place(place_of(name))?];
         self.set(name, value.integer(least..=most)?).map(|_| name)
     }
 
@@ -153,8 +166,13 @@ impl Tuning {
     /// The flags of `lmroute route` that give this tuning.
     pub(crate) fn flags(mut self) -> Vec<String> {
         let off = Stage::ALL.iter().filter(|&&stage| !self.is_on(stage));
-        let mut flags: Vec<_> = off.map(|stage| format!("--without={}", stage.info().name)).collect();
-        let changed = PARAMETERS.iter().zip(self.values()).filter(|(parameter, value)| parameter.default != **value);
+        let mut flags: Vec<_> = off
+            .map(|stage| format!("--without={}", stage.info().name))
+            .collect();
+        let changed = PARAMETERS
+            .iter()
+            .zip(self.values())
+            .filter(|(parameter, value)| parameter.default != **value);
         flags.extend(changed.map(|(parameter, value)| format!("--set={}={value}", parameter.name)));
         flags
     }
@@ -166,5 +184,9 @@ impl Tuning {
 }
 
 fn place_of(parameter: &str) -> Result<usize> {
-    keyword("parameter", parameter, PARAMETERS.iter().map(|it| it.name).zip(0..))
+    keyword(
+        "parameter",
+        parameter,
+        PARAMETERS.iter().map(|it| it.name).zip(0..),
+    )
 }

@@ -1,4 +1,5 @@
-//! The shortest of a few placements of a group. Each failure makes the next attempt look further and trust the costs less.
+//! The shortest of a few placements of a group. Each failure makes the next attempt look further
+//! and trust the costs less.
 
 use super::group::Group;
 use super::placer::{Attempt, Placed, try_once};
@@ -8,19 +9,36 @@ use crate::prove::plain_bound;
 use crate::random::Random;
 use crate::route::Tools;
 
-/// Attempts go through this many widths in turn: narrow ones are quick and compact, wide ones get out of corners.
+/// Attempts go through this many widths in turn: narrow ones are quick and compact, wide ones get
+/// out of corners.
 const WIDTHS: u64 = 8;
 /// The arcs at which a splitter is tried, and the most that chance adds to a site's cost, by width.
-const SITE_ARCS: Allowance = Allowance { base: 24, per_unit: 10 };
-const NOISE: Allowance = Allowance { base: 3, per_unit: 8 };
-/// One attempt in this many lets related paths wait for each other. The others draw a head start below this, by width.
+const SITE_ARCS: Allowance = Allowance {
+    base: 24,
+    per_unit: 10,
+};
+const NOISE: Allowance = Allowance {
+    base: 3,
+    per_unit: 8,
+};
+/// One attempt in this many lets related paths wait for each other. The others draw a head start
+/// below this, by width.
 const WAITING_ONE_IN: usize = 3;
-const HEAD_START: Allowance = Allowance { base: 1, per_unit: 3 };
+const HEAD_START: Allowance = Allowance {
+    base: 1,
+    per_unit: 3,
+};
 /// Pushes for one attempt, by the paths of the group. So much of their length counts as one more.
-const PUSHES: Allowance = Allowance { base: 1000, per_unit: 1000 };
+const PUSHES: Allowance = Allowance {
+    base: 1000,
+    per_unit: 1000,
+};
 const LENGTH_PER_PATH: u64 = 8;
 /// A placement with more wire than this, by its lower bound, gets several times the usual retries.
-const POOR: Allowance = Allowance { base: 4, per_unit: 2 };
+const POOR: Allowance = Allowance {
+    base: 4,
+    per_unit: 2,
+};
 const RETRIES_IF_POOR: u64 = 3;
 /// So does one on named couplers. They leave few sites, which differ much and are quick to try.
 const RETRIES_IF_NAMED: u64 = 15;
@@ -54,7 +72,9 @@ impl Attempts<'_, '_> {
         let mut cost = best.cost(graph, self.group);
         let mut retries = 0;
         while retries < usual_retries * self.promise(cost, bound) && !budget.is_spent() {
-            if let Some(other) = self.attempt(failures + retries, budget).filter(|it| it.cost(graph, self.group) < cost)
+            if let Some(other) = self
+                .attempt(failures + retries, budget)
+                .filter(|it| it.cost(graph, self.group) < cost)
             {
                 cost = other.cost(graph, self.group);
                 best = other;
@@ -79,7 +99,12 @@ impl Attempts<'_, '_> {
     }
 
     fn attempt(&mut self, number: u64, budget: &mut Budget) -> Option<Placed> {
-        let Self { space, tools, group, round } = self;
+        let Self {
+            space,
+            tools,
+            group,
+            round,
+        } = self;
         let lookahead = &space.graph.lookahead;
         let width = (number + u64::from(*round)) % WIDTHS;
         let waits = space.rng.one_in(WAITING_ONE_IN);
@@ -90,10 +115,19 @@ impl Attempts<'_, '_> {
             // Too little costs rounds that fail, and too much costs wire.
             branch_slack: i64::from(lookahead.period.min(lookahead.ring) * (1 + *round)),
         };
-        let length: i64 = group.ranges(space.graph).iter().map(|range| range.least).sum();
+        let length: i64 = group
+            .ranges(space.graph)
+            .iter()
+            .map(|range| range.least)
+            .sum();
         let size = group.paths.len() as u64 + length as u64 / LENGTH_PER_PATH;
         let pushes = PUSHES.at(size) << ((*round).min(MOST_DOUBLINGS) / 2);
-        budget
-            .within(pushes, |budget| if budget.push() { try_once(space, tools, group, attempt, budget) } else { None })
+        budget.within(pushes, |budget| {
+            if budget.push() {
+                try_once(space, tools, group, attempt, budget)
+            } else {
+                None
+            }
+        })
     }
 }

@@ -6,8 +6,8 @@ use super::ranges::{Family, Range};
 use crate::mesh::Graph;
 use crate::problem::{Anchor, End, Length, PathId, Schematic};
 
-/// How closely a splitter is tied to what is known: by a coupler of its own, by each path from a splitter that stands,
-/// and by a pin.
+/// How closely a splitter is tied to what is known: by a coupler of its own, by each path from a
+/// splitter that stands, and by a pin.
 const NAMED_TIE: u32 = 100;
 const SPLITTER_TIE: u32 = 2;
 const PIN_TIE: u32 = 1;
@@ -44,12 +44,20 @@ impl Path {
     /// Whether it may go to whichever outlet or port is nearest.
     pub(super) fn is_escape(&self) -> bool {
         let is_free = self.length.is_none() && self.family.is_none() && !self.is_branch;
-        is_free && self.anchors.iter().filter(|anchor| matches!(anchor, Anchor::AnyPort | Anchor::Outlet)).count() == 1
+        is_free
+            && self
+                .anchors
+                .iter()
+                .filter(|anchor| matches!(anchor, Anchor::AnyPort | Anchor::Outlet))
+                .count()
+                == 1
     }
 
     /// Whether it joins two splitters.
     pub(super) fn is_inner(&self) -> bool {
-        self.anchors.iter().all(|anchor| anchor.terminal().is_some())
+        self.anchors
+            .iter()
+            .all(|anchor| anchor.terminal().is_some())
     }
 
     pub(super) fn is_drain(&self) -> bool {
@@ -60,18 +68,33 @@ impl Path {
 impl PathEnd {
     /// The other end of the same path.
     pub(super) fn far(self) -> Self {
-        Self { end: self.end.other(), ..self }
+        Self {
+            end: self.end.other(),
+            ..self
+        }
     }
 }
 
 impl Group {
     /// The groups that have something to place or to relate, those with the least choice first.
     pub(super) fn all(whole: &Schematic) -> Vec<Self> {
-        let mut groups: Vec<_> = whole.parts().into_iter().map(|nets| Self::new(whole, nets)).collect();
+        let mut groups: Vec<_> = whole
+            .parts()
+            .into_iter()
+            .map(|nets| Self::new(whole, nets))
+            .collect();
         groups.retain(|group| group.schematic.fixed_nets().is_none());
         groups.sort_by_key(|group| {
-            let has_pins = group.paths.iter().flat_map(|path| path.anchors).any(|anchor| anchor.arc().is_some());
-            let has_couplers = group.schematic.splitters.iter().any(|splitter| splitter.at.is_some());
+            let has_pins = group
+                .paths
+                .iter()
+                .flat_map(|path| path.anchors)
+                .any(|anchor| anchor.arc().is_some());
+            let has_couplers = group
+                .schematic
+                .splitters
+                .iter()
+                .any(|splitter| splitter.at.is_some());
             Reverse((has_couplers, has_pins, group.order.len()))
         });
         groups
@@ -82,15 +105,35 @@ impl Group {
         let path = |(net, sink): PathId| {
             let pins = &schematic.nets[net];
             let anchors = [pins.source, pins.sinks[sink].arc];
-            Path { net, anchors, length: pins.sinks[sink].length, family: None, is_branch: pins.sinks.len() > 1 }
+            Path {
+                net,
+                anchors,
+                length: pins.sinks[sink].length,
+                family: None,
+                is_branch: pins.sinks.len() > 1,
+            }
         };
         let mut paths: Vec<_> = schematic.paths().map(path).collect();
-        let families = Family::all(&schematic, |(net, sink)| paths.partition_point(|path| path.net < net) + sink);
+        let families = Family::all(&schematic, |(net, sink)| {
+            paths.partition_point(|path| path.net < net) + sink
+        });
         for (number, family) in families.iter().enumerate() {
-            family.paths.iter().for_each(|&path| paths[path].family = Some(number));
+            family
+                .paths
+                .iter()
+                .for_each(|&path| paths[path].family = Some(number));
         }
-        let mut group = Self { nets, schematic, paths, families, at_terminals: Vec::new(), order: Vec::new() };
-        group.at_terminals.resize_with(group.schematic.splitters.len(), Default::default);
+        let mut group = Self {
+            nets,
+            schematic,
+            paths,
+            families,
+            at_terminals: Vec::new(),
+            order: Vec::new(),
+        };
+        group
+            .at_terminals
+            .resize_with(group.schematic.splitters.len(), Default::default);
         for at in group.ends() {
             if let Some(terminal) = group.anchor(at).terminal() {
                 group.at_terminals[terminal.splitter][terminal.number].push(at);
@@ -103,16 +146,23 @@ impl Group {
     fn order_of_placing(&self) -> Vec<usize> {
         let first_ties = |splitter: usize| {
             let is_named = self.schematic.splitters[splitter].at.is_some();
-            let is_pinned = self.ends_at(splitter).any(|(_, at)| self.anchor(at.far()).arc().is_some());
+            let is_pinned = self
+                .ends_at(splitter)
+                .any(|(_, at)| self.anchor(at.far()).arc().is_some());
             NAMED_TIE * u32::from(is_named) + PIN_TIE * u32::from(is_pinned)
         };
         let mut waiting: Vec<_> = (0..self.at_terminals.len()).collect();
         let mut ties: Vec<_> = waiting.iter().copied().map(first_ties).collect();
         let mut order = Vec::new();
-        while let Some(place) = (0..waiting.len()).min_by_key(|&place| Reverse(ties[waiting[place]])) {
+        while let Some(place) =
+            (0..waiting.len()).min_by_key(|&place| Reverse(ties[waiting[place]]))
+        {
             let next = waiting.remove(place);
             order.push(next);
-            for neighbour in self.ends_at(next).filter_map(|(_, at)| self.anchor(at.far()).terminal()) {
+            for neighbour in self
+                .ends_at(next)
+                .filter_map(|(_, at)| self.anchor(at.far()).terminal())
+            {
                 ties[neighbour.splitter] += SPLITTER_TIE;
             }
         }
@@ -137,7 +187,10 @@ impl Group {
     /// What each path's length may be before anything is placed.
     pub(super) fn ranges(&self, graph: &Graph) -> Vec<Range> {
         let range = |path: &Path| {
-            let Length { least, most } = path.length.unwrap_or(Length { least: 0, most: u32::MAX });
+            let Length { least, most } = path.length.unwrap_or(Length {
+                least: 0,
+                most: u32::MAX,
+            });
             Range {
                 least: least.max(path.is_inner().into()).into(),
                 most: i64::from(most).min(graph.capacity() as i64),

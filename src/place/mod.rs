@@ -1,6 +1,7 @@
 //! Finding sites for splitters, ports for open pins, and lengths for related paths.
 //!
-//! `floorplan` takes the groups of a schematic in turn, `attempts` tries each several times, and `placer` is one try.
+//! `floorplan` takes the groups of a schematic in turn, `attempts` tries each several times, and
+//! `placer` is one try.
 
 mod attempts;
 mod floorplan;

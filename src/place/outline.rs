@@ -18,7 +18,10 @@ pub(super) struct Outline {
 impl Outline {
     /// Before anything is placed.
     pub(super) fn new(graph: &Graph, group: &Group) -> Self {
-        Self { ends: vec![[None; 2]; group.paths.len()], ranges: group.ranges(graph) }
+        Self {
+            ends: vec![[None; 2]; group.paths.len()],
+            ranges: group.ranges(graph),
+        }
     }
 
     /// The same as `clone_from`, which the derived `Clone` would do by allocating.
@@ -35,33 +38,57 @@ impl Outline {
         self.ends[path].iter().all(Option::is_some)
     }
 
-    /// Gives an end of a path its arc. Once it has both, its range takes in their distance and parity.
-    /// `false` if no length is left.
+    /// Gives an end of a path its arc. Once it has both, its range takes in their distance and
+    /// parity. `false` if no length is left.
     pub(super) fn fix(&mut self, graph: &Graph, at: PathEnd, arc: ArcId) -> bool {
         self.ends[at.path][at.end] = Some(arc);
-        let [Some(from), Some(to)] = self.ends[at.path] else { return true };
+        let [Some(from), Some(to)] = self.ends[at.path] else {
+            return true;
+        };
         if (Ends { from, to }).steps(graph, None).is_err() {
             return false;
         }
         let least = least_length(graph, from, to).into();
         let period = graph.lookahead.period.into();
-        let most = if from == to { least } else { least + period * graph.capacity() as i64 };
+        let most = if from == to {
+            least
+        } else {
+            least + period * graph.capacity() as i64
+        };
         let range = &mut self.ranges[at.path];
-        let asked = std::mem::replace(range, Range { least, most, period });
+        let asked = std::mem::replace(
+            range,
+            Range {
+                least,
+                most,
+                period,
+            },
+        );
         range.narrow(asked.least, asked.most);
         !range.is_empty()
     }
 
     /// Puts `splitter` on `site`, and narrows the lengths. `false` if they cannot be met.
-    pub(super) fn stand(&mut self, graph: &Graph, group: &Group, splitter: usize, site: Site) -> bool {
+    pub(super) fn stand(
+        &mut self,
+        graph: &Graph,
+        group: &Group,
+        splitter: usize,
+        site: Site,
+    ) -> bool {
         for (terminal, at) in group.ends_at(splitter) {
             if !self.fix(graph, at, at.end.facing_in(site[terminal].opposite())) {
                 return false;
             }
         }
         let mut settled = None;
-        for family in group.ends_at(splitter).filter_map(|(_, at)| group.paths[at.path].family) {
-            if settled.replace(family) != Some(family) && !group.families[family].settle(&mut self.ranges) {
+        for family in group
+            .ends_at(splitter)
+            .filter_map(|(_, at)| group.paths[at.path].family)
+        {
+            if settled.replace(family) != Some(family)
+                && !group.families[family].settle(&mut self.ranges)
+            {
                 return false;
             }
         }

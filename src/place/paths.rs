@@ -8,14 +8,19 @@ use crate::mesh::ArcId;
 use crate::problem::Length;
 use crate::random::Random;
 
-/// Pushes for one path between splitters, by its length. An outer path, to or from the world, gets more.
-const PUSHES: Allowance = Allowance { base: 150, per_unit: 25 };
+/// Pushes for one path between splitters, by its length.
+/// An outer path, to or from the world, gets more.
+const PUSHES: Allowance = Allowance {
+    base: 150,
+    per_unit: 25,
+};
 const OUTER_SHARE: u64 = 8;
 /// Sets of lengths that are tried for related paths, beside one for each path.
 const LENGTHS_TRIED: usize = 2;
 /// Orders that are tried for the outer paths.
 const ORDERS_TRIED: usize = 3;
-/// The outer paths that stay open to change. More leave later splitters more room, and are tried more often.
+/// The outer paths that stay open to change.
+/// More leave later splitters more room, and are tried more often.
 const OUTER_PATHS_PENDING: usize = 6;
 
 /// A related path that did not route at its length.
@@ -30,14 +35,24 @@ impl Placer<'_, '_> {
     /// Routes the paths whose ends are known, now that so many splitters are `standing`.
     pub(super) fn route_what_is_ready(&mut self, standing: usize, budget: &mut Budget) -> bool {
         let group = self.group;
-        if !self.choose_ports() || !group.families.iter().all(|family| self.route_family(family, budget)) {
+        if !self.choose_ports()
+            || !group
+                .families
+                .iter()
+                .all(|family| self.route_family(family, budget))
+        {
             return false;
         }
         let mut outer = Vec::new();
         for (index, path) in group.paths.iter().enumerate() {
             let outline = &self.placed.outline;
-            let is_ready = outline.has_both_ends(index) || path.is_escape() && outline.ends[index] != [None; 2];
-            if !is_ready || path.family.is_some() || path.is_branch || !self.placed.routes[index].is_empty() {
+            let is_ready = outline.has_both_ends(index)
+                || path.is_escape() && outline.ends[index] != [None; 2];
+            if !is_ready
+                || path.family.is_some()
+                || path.is_branch
+                || !self.placed.routes[index].is_empty()
+            {
                 continue;
             }
             if !path.is_inner() {
@@ -49,10 +64,15 @@ impl Placer<'_, '_> {
         self.route_outer(&mut outer, standing == group.order.len(), budget)
     }
 
-    /// Until the last splitter stands, the latest outer paths are only tried: they can go round what is placed later,
-    /// and it need not go round them. A long chain cannot try all that it has passed again and again.
+    /// Until the last splitter stands, the latest outer paths are only tried: they can go round
+    /// what is placed later, and it need not go round them. A long chain cannot try all that it has
+    /// passed again and again.
     fn route_outer(&mut self, paths: &mut [usize], is_last: bool, budget: &mut Budget) -> bool {
-        let pending = if is_last { 0 } else { paths.len().min(OUTER_PATHS_PENDING) };
+        let pending = if is_last {
+            0
+        } else {
+            paths.len().min(OUTER_PATHS_PENDING)
+        };
         let (settled, pending) = paths.split_at_mut(paths.len() - pending);
         if !self.route_in_some_order(settled, budget) {
             return false;
@@ -67,7 +87,11 @@ impl Placer<'_, '_> {
     fn route_in_some_order(&mut self, paths: &mut [usize], budget: &mut Budget) -> bool {
         let mark = self.mark();
         for _ in 0..ORDERS_TRIED {
-            match paths.iter().position(|&path| !self.route(path, self.group.paths[path].length, budget).is_found()) {
+            match paths.iter().position(|&path| {
+                !self
+                    .route(path, self.group.paths[path].length, budget)
+                    .is_found()
+            }) {
                 None => return true,
                 Some(0) => break,
                 Some(failed) => paths[..=failed].rotate_right(1),
@@ -80,17 +104,34 @@ impl Placer<'_, '_> {
     /// Routes those of its paths that have become ready, unless they are to wait for the others.
     fn route_family(&mut self, family: &Family, budget: &mut Budget) -> bool {
         let is_ready = |path: &usize| self.placed.outline.has_both_ends(*path);
-        let due: Vec<_> =
-            family.paths.iter().copied().filter(|path| is_ready(path) && !self.done.contains(path)).collect();
-        let head_start = if family.paths.iter().all(is_ready) { Some(0) } else { self.attempt.head_start };
+        let due: Vec<_> = family
+            .paths
+            .iter()
+            .copied()
+            .filter(|path| is_ready(path) && !self.done.contains(path))
+            .collect();
+        let head_start = if family.paths.iter().all(is_ready) {
+            Some(0)
+        } else {
+            self.attempt.head_start
+        };
         match head_start {
-            Some(head_start) if !due.is_empty() => self.route_related(family, due, head_start, budget),
+            Some(head_start) if !due.is_empty() => {
+                self.route_related(family, due, head_start, budget)
+            }
             _ => true,
         }
     }
 
-    /// Gives related paths the least lengths that suit them all, and longer ones to those that do not route.
-    fn route_related(&mut self, family: &Family, mut order: Vec<usize>, head_start: i64, budget: &mut Budget) -> bool {
+    /// Gives related paths the least lengths that suit them all, and longer ones to those that do
+    /// not route.
+    fn route_related(
+        &mut self,
+        family: &Family,
+        mut order: Vec<usize>,
+        head_start: i64,
+        budget: &mut Budget,
+    ) -> bool {
         let mark = self.mark();
         let mut ranges = self.ranges_with_slack(&order, head_start);
         for _ in 0..LENGTHS_TRIED + order.len() {
@@ -98,7 +139,12 @@ impl Placer<'_, '_> {
             if !family.settle(&mut self.placed.outline.ranges) {
                 break;
             }
-            let Err(Failure { place, length, proof }) = self.route_at_least_lengths(family, &order, budget) else {
+            let Err(Failure {
+                place,
+                length,
+                proof,
+            }) = self.route_at_least_lengths(family, &order, budget)
+            else {
                 return true;
             };
             self.return_to(mark);
@@ -118,22 +164,39 @@ impl Placer<'_, '_> {
     /// The ranges, with those of the outer `paths` raised.
     fn ranges_with_slack(&self, paths: &[usize], head_start: i64) -> Vec<Range> {
         let mut ranges = self.placed.outline.ranges.clone();
-        for &path in paths.iter().filter(|&&path| !self.group.paths[path].is_inner()) {
-            let slack = if self.group.paths[path].is_branch { self.attempt.branch_slack } else { head_start };
+        for &path in paths
+            .iter()
+            .filter(|&&path| !self.group.paths[path].is_inner())
+        {
+            let slack = if self.group.paths[path].is_branch {
+                self.attempt.branch_slack
+            } else {
+                head_start
+            };
             let Range { least, most, .. } = ranges[path];
             ranges[path].narrow((least + slack).min(most), most);
         }
         ranges
     }
 
-    /// Fixes each path in turn at the least length that the others leave it, and routes it unless it is a branch.
-    fn route_at_least_lengths(&mut self, family: &Family, order: &[usize], budget: &mut Budget) -> Result<(), Failure> {
+    /// Fixes each path in turn at the least length that the others leave it, and routes it unless
+    /// it is a branch.
+    fn route_at_least_lengths(
+        &mut self,
+        family: &Family,
+        order: &[usize],
+        budget: &mut Budget,
+    ) -> Result<(), Failure> {
         for (place, &path) in order.iter().enumerate() {
             let ranges = &mut self.placed.outline.ranges;
             let length = ranges[path].least;
             ranges[path].most = length;
             if !family.settle(ranges) {
-                return Err(Failure { place, length, proof: None });
+                return Err(Failure {
+                    place,
+                    length,
+                    proof: None,
+                });
             }
             if self.group.paths[path].is_branch {
                 self.done.push(path);
@@ -141,8 +204,20 @@ impl Placer<'_, '_> {
             }
             match self.route(path, Some(Length::exact(length as u32)), budget) {
                 Answer::Found(()) => {}
-                Answer::Refuted(proof) => return Err(Failure { place, length, proof: Some(proof) }),
-                Answer::Open => return Err(Failure { place, length, proof: None }),
+                Answer::Refuted(proof) => {
+                    return Err(Failure {
+                        place,
+                        length,
+                        proof: Some(proof),
+                    });
+                }
+                Answer::Open => {
+                    return Err(Failure {
+                        place,
+                        length,
+                        proof: None,
+                    });
+                }
             }
         }
         Ok(())
@@ -151,11 +226,15 @@ impl Placer<'_, '_> {
     fn route(&mut self, path: usize, length: Option<Length>, budget: &mut Budget) -> Answer {
         let mut route = Vec::new();
         let answer = match self.placed.outline.ends[path] {
-            [Some(from), Some(to)] => self.join(path, Ends { from, to }, length, &mut route, budget),
+            [Some(from), Some(to)] => {
+                self.join(path, Ends { from, to }, length, &mut route, budget)
+            }
             [Some(from), None] => self.escape(path, from, &mut route, budget),
-            [None, Some(to)] => self.escape(path, to.opposite(), &mut route, budget).map(|()| {
-                route = route.iter().rev().map(|arc| arc.opposite()).collect();
-            }),
+            [None, Some(to)] => self
+                .escape(path, to.opposite(), &mut route, budget)
+                .map(|()| {
+                    route = route.iter().rev().map(|arc| arc.opposite()).collect();
+                }),
             [None, None] => unreachable!("a path is routed only once it has an end"),
         };
         if answer.is_found() {
@@ -173,17 +252,48 @@ impl Placer<'_, '_> {
         route: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> Answer {
-        let share = if self.group.paths[path].is_inner() { 1 } else { OUTER_SHARE };
+        let share = if self.group.paths[path].is_inner() {
+            1
+        } else {
+            OUTER_SHARE
+        };
         let pushes = share * PUSHES.at(self.placed.outline.ranges[path].least as u64);
-        let answer =
-            budget.within(pushes, |it| self.connector.connect(self.space, Use::Route as u32, ends, length, route, it));
-        answer.map(|_| self.placed.held.extend(inner(route).iter().map(|&arc| (arc, Use::Route))))
+        let answer = budget.within(pushes, |it| {
+            self.connector
+                .connect(self.space, Use::Route as u32, ends, length, route, it)
+        });
+        answer.map(|_| {
+            self.placed
+                .held
+                .extend(inner(route).iter().map(|&arc| (arc, Use::Route)))
+        })
     }
 
     /// Takes the nearest way off the chip from `start`.
-    fn escape(&mut self, path: usize, start: ArcId, route: &mut Vec<ArcId>, budget: &mut Budget) -> Answer {
-        let exit = if self.group.paths[path].is_drain() { Exit::AnyOutlet } else { Exit::NamedPort };
-        let answer = self.outlets.way_out(self.space.graph, self.space.board, start, exit, route, budget);
-        answer.map(|()| route[1..].iter().for_each(|&arc| self.hold(arc, Use::Route)))
+    fn escape(
+        &mut self,
+        path: usize,
+        start: ArcId,
+        route: &mut Vec<ArcId>,
+        budget: &mut Budget,
+    ) -> Answer {
+        let exit = if self.group.paths[path].is_drain() {
+            Exit::AnyOutlet
+        } else {
+            Exit::NamedPort
+        };
+        let answer = self.outlets.way_out(
+            self.space.graph,
+            self.space.board,
+            start,
+            exit,
+            route,
+            budget,
+        );
+        answer.map(|()| {
+            route[1..]
+                .iter()
+                .for_each(|&arc| self.hold(arc, Use::Route))
+        })
     }
 }

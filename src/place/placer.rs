@@ -1,4 +1,5 @@
-//! One try at a group: a splitter at a time, each with the paths that it completes, and back a step where that fails.
+//! One try at a group: a splitter at a time, each with the paths that it completes, and back a step
+//! where that fails.
 
 use super::group::{Group, PathEnd};
 use super::outline::{Outline, Site};
@@ -9,8 +10,8 @@ use crate::route::Tools;
 
 /// The cost of a site or a port for each waveguide that it is known to need.
 pub(super) const STEP_COST: i64 = 4;
-/// Of a splitter's sites, how many are tried, and from how many the next splitter is. More dig deeper under a poor
-/// start, where a fresh attempt would do better.
+/// Of a splitter's sites, how many are tried, and from how many the next splitter is. More dig
+/// deeper under a poor start, where a fresh attempt would do better.
 const SITES_TRIED: u32 = 12;
 const SITES_FOLLOWED: u32 = 3;
 
@@ -35,8 +36,9 @@ pub(super) struct Attempt {
     pub(super) arcs: usize,
     /// The most that chance adds to a site's cost.
     pub(super) noise: usize,
-    /// Related paths are routed as soon as each can be, those to the world longer by this much than they need be.
-    /// With `None` they wait for each other, which finds the least lengths, and leaves them less room.
+    /// Related paths are routed as soon as each can be, those to the world longer by this much than
+    /// they need be. With `None` they wait for each other, which finds the least lengths, and
+    /// leaves them less room.
     pub(super) head_start: Option<i64>,
     /// What is added to the least length of each related branch: a tree needs room to fan out.
     pub(super) branch_slack: i64,
@@ -83,16 +85,23 @@ struct Level {
 impl Level {
     fn next_site(&mut self) -> Option<Site> {
         self.tried += 1;
-        self.untried.pop().filter(|_| self.tried <= SITES_TRIED && self.followed < SITES_FOLLOWED)
+        self.untried
+            .pop()
+            .filter(|_| self.tried <= SITES_TRIED && self.followed < SITES_FOLLOWED)
     }
 }
 
 impl Placed {
     /// Its wire length, with each tree at the least that it can have.
     pub(super) fn cost(&self, graph: &Graph, group: &Group) -> u64 {
-        let length =
-            |path: usize| (self.outline.ranges[path].least as u64).max(graph.path_length(&self.routes[path]).into());
-        (0..group.paths.len()).filter(|&path| !group.paths[path].is_drain()).map(length).sum()
+        let length = |path: usize| {
+            (self.outline.ranges[path].least as u64)
+                .max(graph.path_length(&self.routes[path]).into())
+        };
+        (0..group.paths.len())
+            .filter(|&path| !group.paths[path].is_drain())
+            .map(length)
+            .sum()
     }
 }
 
@@ -105,10 +114,25 @@ pub(super) fn try_once(
     budget: &mut Budget,
 ) -> Option<Placed> {
     let outline = Outline::new(space.graph, group);
-    let placed = Placed { outline, routes: vec![Vec::new(); group.paths.len()], held: Vec::new() };
-    let Tools { connector, outlets, .. } = tools;
-    let mut placer = Placer { space, connector, outlets, group, attempt, placed, done: Vec::new() };
-    let is_placed = placer.fix_the_pins() && placer.route_what_is_ready(0, budget) && placer.place(budget);
+    let placed = Placed {
+        outline,
+        routes: vec![Vec::new(); group.paths.len()],
+        held: Vec::new(),
+    };
+    let Tools {
+        connector, outlets, ..
+    } = tools;
+    let mut placer = Placer {
+        space,
+        connector,
+        outlets,
+        group,
+        attempt,
+        placed,
+        done: Vec::new(),
+    };
+    let is_placed =
+        placer.fix_the_pins() && placer.route_what_is_ready(0, budget) && placer.place(budget);
     let placed = is_placed.then(|| placer.placed.clone());
     placer.return_to(Mark::default());
     placed
@@ -116,11 +140,15 @@ pub(super) fn try_once(
 
 impl Placer<'_, '_> {
     fn fix_the_pins(&mut self) -> bool {
-        let mut pins = self.group.ends().filter_map(|at| Some((at, self.group.anchor(at).arc()?)));
+        let mut pins = self
+            .group
+            .ends()
+            .filter_map(|at| Some((at, self.group.anchor(at).arc()?)));
         pins.all(|(at, pin)| self.placed.outline.fix(self.space.graph, at, pin))
     }
 
-    /// A depth-first search over the sites. Its stack is its own, since a filter may have thousands of splitters.
+    /// A depth-first search over the sites. Its stack is its own, since a filter may have thousands
+    /// of splitters.
     fn place(&mut self, budget: &mut Budget) -> bool {
         let mut levels: Vec<Level> = Vec::new();
         while let Some(&splitter) = self.group.order.get(levels.len()) {
@@ -133,7 +161,9 @@ impl Placer<'_, '_> {
             });
             loop {
                 let standing = levels.len();
-                let Some(level) = levels.last_mut() else { return false };
+                let Some(level) = levels.last_mut() else {
+                    return false;
+                };
                 if self.stand_on_next_site(level, standing, budget) {
                     break;
                 }
@@ -143,8 +173,14 @@ impl Placer<'_, '_> {
         true
     }
 
-    /// Finds the next site of `level` on which all that is ready routes. Then so many splitters are `standing`.
-    fn stand_on_next_site(&mut self, level: &mut Level, standing: usize, budget: &mut Budget) -> bool {
+    /// Finds the next site of `level` on which all that is ready routes.
+    /// Then so many splitters are `standing`.
+    fn stand_on_next_site(
+        &mut self,
+        level: &mut Level,
+        standing: usize,
+        budget: &mut Budget,
+    ) -> bool {
         let splitter = self.group.order[standing - 1];
         while let Some(site) = level.next_site().filter(|_| !budget.is_spent()) {
             self.placed.outline.copy(&level.outline);
@@ -157,22 +193,38 @@ impl Placer<'_, '_> {
         false
     }
 
-    /// Puts a splitter on the board. A terminal shares its waveguide only with the other end of its own path.
+    /// Puts a splitter on the board. A terminal shares its waveguide only with the other end of its
+    /// own path.
     fn stand(&mut self, splitter: usize, site: Site) -> bool {
         let group = self.group;
-        if !self.placed.outline.stand(self.space.graph, group, splitter, site) {
+        if !self
+            .placed
+            .outline
+            .stand(self.space.graph, group, splitter, site)
+        {
             return false;
         }
         for (ends, entry) in group.at_terminals[splitter].iter().zip(site) {
             if self.space.board.is_free(entry) {
-                self.hold(entry, if ends.is_empty() { Use::Spare } else { Use::Pin });
+                self.hold(
+                    entry,
+                    if ends.is_empty() {
+                        Use::Spare
+                    } else {
+                        Use::Pin
+                    },
+                );
                 continue;
             }
             let is_one_arc = |&at: &PathEnd| {
-                self.placed.outline.arc(at) == self.placed.outline.arc(at.far()) && !group.paths[at.path].is_branch
+                self.placed.outline.arc(at) == self.placed.outline.arc(at.far())
+                    && !group.paths[at.path].is_branch
             };
-            let may_share =
-                if ends.is_empty() { self.holds_as(entry, Use::Spare) } else { ends.iter().all(is_one_arc) };
+            let may_share = if ends.is_empty() {
+                self.holds_as(entry, Use::Spare)
+            } else {
+                ends.iter().all(is_one_arc)
+            };
             if !may_share {
                 return false;
             }
@@ -190,7 +242,10 @@ impl Placer<'_, '_> {
     }
 
     pub(super) fn mark(&self) -> Mark {
-        Mark { held: self.placed.held.len(), done: self.done.len() }
+        Mark {
+            held: self.placed.held.len(),
+            done: self.done.len(),
+        }
     }
 
     pub(super) fn return_to(&mut self, mark: Mark) {

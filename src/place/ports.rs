@@ -8,12 +8,17 @@ use crate::problem::{Anchor, End};
 use crate::random::Random;
 
 impl Placer<'_, '_> {
-    /// Gives each such pin a free port near its path's other end, unless that is at a splitter that has yet to stand.
+    /// Gives each such pin a free port near its path's other end, unless that is at a splitter that
+    /// has yet to stand.
     pub(super) fn choose_ports(&mut self) -> bool {
         let group = self.group;
-        for at in group.ends().filter(|&at| group.anchor(at) == Anchor::AnyPort && !group.paths[at.path].is_escape()) {
+        for at in group
+            .ends()
+            .filter(|&at| group.anchor(at) == Anchor::AnyPort && !group.paths[at.path].is_escape())
+        {
             let outline = &self.placed.outline;
-            let must_wait = group.anchor(at.far()).terminal().is_some() && outline.arc(at.far()).is_none();
+            let must_wait =
+                group.anchor(at.far()).terminal().is_some() && outline.arc(at.far()).is_none();
             if outline.arc(at).is_none() && !must_wait && !self.choose_port(at) {
                 return false;
             }
@@ -35,11 +40,16 @@ impl Placer<'_, '_> {
     /// The nearest to the path's other end first, give or take some chance.
     fn free_ports(&mut self, at: PathEnd) -> Vec<ArcId> {
         let graph = self.space.graph;
-        let far_end = self.placed.outline.arc(at.far()).map(|arc| graph.lookahead.spot(arc));
+        let far_end = self
+            .placed
+            .outline
+            .arc(at.far())
+            .map(|arc| graph.lookahead.spot(arc));
         let mut ports = Vec::new();
         for port in graph.ports().iter().map(|&port| at.end.facing_in(port)) {
             if self.space.board.is_free(port) {
-                let distance = far_end.map_or(0, |far_end| far_end.spacing(graph.lookahead.spot(port)));
+                let distance =
+                    far_end.map_or(0, |far_end| far_end.spacing(graph.lookahead.spot(port)));
                 let noise = self.space.rng.below(self.attempt.noise + 2) as i64;
                 ports.push((STEP_COST * i64::from(distance) + noise, port));
             }
@@ -53,11 +63,14 @@ impl Placer<'_, '_> {
         let paths = &self.group.paths;
         let mut outline = self.placed.outline.clone();
         // All paths of a net share its source.
-        let shares_it =
-            |&path: &usize| path == at.path || at.end == End::Source && paths[path].net == paths[at.path].net;
+        let shares_it = |&path: &usize| {
+            path == at.path || at.end == End::Source && paths[path].net == paths[at.path].net
+        };
         let mut sharers = (0..paths.len()).filter(shares_it);
         let fits = sharers.all(|path| outline.fix(self.space.graph, PathEnd { path, ..at }, port))
-            && paths[at.path].family.is_none_or(|family| self.group.families[family].settle(&mut outline.ranges));
+            && paths[at.path]
+                .family
+                .is_none_or(|family| self.group.families[family].settle(&mut outline.ranges));
         fits.then_some(outline)
     }
 }

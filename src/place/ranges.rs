@@ -32,13 +32,18 @@ impl Range {
             return false;
         }
         self.least += ((least - self.least).max(0) + self.period - 1) / self.period * self.period;
-        self.most = self.least + (self.most.min(most) - self.least).div_euclid(self.period) * self.period;
+        self.most =
+            self.least + (self.most.min(most) - self.least).div_euclid(self.period) * self.period;
         true
     }
 
     /// The least and the greatest of its lengths times `factor`.
     fn times(self, factor: i64) -> [i64; 2] {
-        if factor < 0 { [factor * self.most, factor * self.least] } else { [factor * self.least, factor * self.most] }
+        if factor < 0 {
+            [factor * self.most, factor * self.least]
+        } else {
+            [factor * self.least, factor * self.most]
+        }
     }
 
     pub(super) fn is_empty(self) -> bool {
@@ -52,8 +57,13 @@ impl Family {
         let mut families: Vec<Self> = Vec::new();
         for sum in &schematic.relations {
             let paths: Vec<_> = sum.paths().map(&number).collect();
-            let mut family = Self { paths: paths.clone(), sums: Vec::new() };
-            for other in families.extract_if(.., |other| paths.iter().any(|path| other.paths.contains(path))) {
+            let mut family = Self {
+                paths: paths.clone(),
+                sums: Vec::new(),
+            };
+            for other in families.extract_if(.., |other| {
+                paths.iter().any(|path| other.paths.contains(path))
+            }) {
                 family.paths.extend(other.paths);
                 family.sums.extend(other.sums);
             }
@@ -65,8 +75,8 @@ impl Family {
         families
     }
 
-    /// Narrows `ranges` by the relations. `false` if one comes out empty, or if they keep chasing each other upwards,
-    /// as they do when their parities clash.
+    /// Narrows `ranges` by the relations. `false` if one comes out empty, or if they keep chasing
+    /// each other upwards, as they do when their parities clash.
     pub(super) fn settle(&self, ranges: &mut [Range]) -> bool {
         // A path that a relation both adds and subtracts is in none of the terms below.
         if self.paths.iter().any(|&path| ranges[path].is_empty()) {
@@ -75,7 +85,9 @@ impl Family {
         for _ in 0..2 * self.sums.len() + 3 {
             let mut has_changed = false;
             for sum in &self.sums {
-                let Some(is_narrower) = sum.narrow(ranges) else { return false };
+                let Some(is_narrower) = sum.narrow(ranges) else {
+                    return false;
+                };
                 has_changed |= is_narrower;
             }
             if !has_changed {
@@ -90,13 +102,23 @@ impl Bound {
     fn of(sum: &Sum, number: impl Fn(PathId) -> usize) -> Self {
         let mut factors = BTreeMap::new();
         for (paths, sign) in [(&sum.add, 1), (&sum.subtract, -1)] {
-            paths.iter().for_each(|&path| *factors.entry(number(path)).or_insert(0) += sign);
+            paths
+                .iter()
+                .for_each(|&path| *factors.entry(number(path)).or_insert(0) += sign);
         }
-        let terms = factors.into_iter().filter(|&(_, factor)| factor != 0).collect();
-        Self { terms, least: sum.least, most: sum.most }
+        let terms = factors
+            .into_iter()
+            .filter(|&(_, factor)| factor != 0)
+            .collect();
+        Self {
+            terms,
+            least: sum.least,
+            most: sum.most,
+        }
     }
 
-    /// Narrows each path to what the others leave it, and says whether that changed anything. `None` if it cannot hold.
+    /// Narrows each path to what the others leave it, and says whether that changed anything.
+    /// `None` if it cannot hold.
     fn narrow(&self, ranges: &mut [Range]) -> Option<bool> {
         let mut low = 0;
         let mut high = 0;
@@ -111,7 +133,11 @@ impl Bound {
         let mut has_changed = false;
         for &(path, factor) in &self.terms {
             let [own_low, own_high] = ranges[path].times(factor);
-            let left = Range { least: self.least - (high - own_high), most: self.most - (low - own_low), period: 1 };
+            let left = Range {
+                least: self.least - (high - own_high),
+                most: self.most - (low - own_low),
+                period: 1,
+            };
             let [from, to] = left.times(factor.signum());
             // Division is slow, and a factor other than 1 is rare.
             has_changed |= match factor.abs() {

@@ -11,8 +11,8 @@ use crate::mesh::{ArcId, Graph, Spot};
 use crate::problem::Anchor;
 use crate::random::Random;
 
-/// The cost of a site for each step from the pins that are still to be reached. More gives shorter ways out, and
-/// crowds the splitters towards the edge.
+/// The cost of a site for each step from the pins that are still to be reached. More gives shorter
+/// ways out, and crowds the splitters towards the edge.
 const PULL: i64 = 2;
 /// The paths of an outline that copying it costs one push for.
 const PATHS_PER_PUSH: u64 = 4;
@@ -25,22 +25,36 @@ impl Placer<'_, '_> {
         budget.charge(entries.len() as u64);
         let outline = &self.placed.outline;
         // A path may be a single arc, and then its two ends share a waveguide.
-        let far_ends = self.group.ends_at(splitter).filter_map(|(_, at)| outline.arc(at.far()));
+        let far_ends = self
+            .group
+            .ends_at(splitter)
+            .filter_map(|(_, at)| outline.arc(at.far()));
         let shared: IntSet<_> = far_ends.map(ArcId::waveguide).collect();
         let pins = self.pins_ahead(splitter);
         let mut trial = outline.clone();
         let mut found = Vec::new();
         for entry in entries {
-            for site in sites_entered_by(graph, entry, terminal).into_iter().flatten() {
+            for site in sites_entered_by(graph, entry, terminal)
+                .into_iter()
+                .flatten()
+            {
                 let is_available = |&arc: &ArcId| {
-                    self.space.board.is_free(arc) || shared.contains(&arc.waveguide()) || self.holds_as(arc, Use::Spare)
+                    self.space.board.is_free(arc)
+                        || shared.contains(&arc.waveguide())
+                        || self.holds_as(arc, Use::Spare)
                 };
                 if !site.iter().all(is_available) || !budget.push() {
                     continue;
                 }
                 budget.charge(self.group.paths.len() as u64 / PATHS_PER_PUSH);
-                let Some(wire) = self.least_wire_with(splitter, site, &mut trial) else { continue };
-                let distance = pins.iter().map(|pin| pin.spacing(graph.lookahead.spot(entry))).min().unwrap_or(0);
+                let Some(wire) = self.least_wire_with(splitter, site, &mut trial) else {
+                    continue;
+                };
+                let distance = pins
+                    .iter()
+                    .map(|pin| pin.spacing(graph.lookahead.spot(entry)))
+                    .min()
+                    .unwrap_or(0);
                 let noise = self.space.rng.below(self.attempt.noise + 1) as i64;
                 found.push((STEP_COST * wire + PULL * i64::from(distance) + noise, site));
             }
@@ -49,21 +63,30 @@ impl Placer<'_, '_> {
         found.into_iter().map(|(_, site)| site).collect()
     }
 
-    /// A terminal of `splitter`, and the arcs that might enter it. They lie along a path from a splitter that stands,
-    /// or else from a pin, or else from any port.
+    /// A terminal of `splitter`, and the arcs that might enter it. They lie along a path from a
+    /// splitter that stands, or else from a pin, or else from any port.
     fn entries_to_try(&mut self, splitter: usize) -> (usize, Vec<ArcId>) {
         let graph = self.space.graph;
         if let Some(entries) = self.group.schematic.splitters[splitter].at {
             return (0, entries.to_vec());
         }
         let outline = &self.placed.outline;
-        let tied =
-            self.group.ends_at(splitter).filter_map(|(terminal, at)| Some((terminal, at, outline.arc(at.far())?)));
+        let tied = self
+            .group
+            .ends_at(splitter)
+            .filter_map(|(terminal, at)| Some((terminal, at, outline.arc(at.far())?)));
         let closest = tied.min_by_key(|(_, at, _)| Reverse(self.group.paths[at.path].is_inner()));
         if let Some((terminal, at, far_arc)) = closest {
-            return (terminal, self.arcs_beyond(at.end.other().facing_in(far_arc)));
+            return (
+                terminal,
+                self.arcs_beyond(at.end.other().facing_in(far_arc)),
+            );
         }
-        let port = self.space.rng.pick(graph.ports()).filter(|&port| self.space.board.is_free(port));
+        let port = self
+            .space
+            .rng
+            .pick(graph.ports())
+            .filter(|&port| self.space.board.is_free(port));
         let start = port.unwrap_or_else(|| ArcId(self.space.rng.below(graph.arc_count()) as u32));
         (0, self.arcs_beyond(start))
     }
@@ -75,7 +98,9 @@ impl Placer<'_, '_> {
         let mut next = 0;
         while let Some(&arc) = arcs.get(next).filter(|_| arcs.len() < self.attempt.arcs) {
             let successors = self.space.graph.successors(arc).iter();
-            arcs.extend(successors.filter(|&&arc| self.space.board.is_free(arc) && seen.insert(arc)));
+            arcs.extend(
+                successors.filter(|&&arc| self.space.board.is_free(arc) && seen.insert(arc)),
+            );
             next += 1;
         }
         arcs
@@ -86,13 +111,15 @@ impl Placer<'_, '_> {
         let pending_pin = |at: PathEnd| {
             let pin = self.group.anchor(at).arc()?;
             let terminal = self.group.anchor(at.far()).terminal()?;
-            let is_pending = terminal.splitter != splitter && self.placed.outline.arc(at.far()).is_none();
+            let is_pending =
+                terminal.splitter != splitter && self.placed.outline.arc(at.far()).is_none();
             is_pending.then(|| self.space.graph.lookahead.spot(pin))
         };
         self.group.ends().filter_map(pending_pin).collect()
     }
 
-    /// The wire that the group is known to need with `splitter` on `site`; `None` if its lengths cannot be met there.
+    /// The wire that the group is known to need with `splitter` on `site`; `None` if its lengths
+    /// cannot be met there.
     fn least_wire_with(&self, splitter: usize, site: Site, trial: &mut Outline) -> Option<i64> {
         trial.copy(&self.placed.outline);
         for (terminal, at) in self.group.ends_at(splitter) {
@@ -110,7 +137,9 @@ impl Placer<'_, '_> {
 /// The two ways in which a splitter can stand so that `entry` enters its `terminal`.
 fn sites_entered_by(graph: &Graph, entry: ArcId, terminal: usize) -> Option<[Site; 2]> {
     let twin = graph.twin(entry).filter(|_| graph.can_split(entry))?;
-    let &[bar, cross] = graph.successors(entry) else { return None };
+    let &[bar, cross] = graph.successors(entry) else {
+        return None;
+    };
     let site = |[level, other]: [ArcId; 2]| {
         // These are the entries if `terminal` is `in0`. Its two bits swap the digits, and the ends.
         let entries = [entry, twin, level.opposite(), other.opposite()];

@@ -39,7 +39,11 @@ serialize_as_text!(Objective);
 impl CouplerLoss {
     /// A coupler and its loss.
     pub fn new(coupler: CouplerName, loss_db: f64) -> Self {
-        Self { coupler, loss_db, origin: Origin::default() }
+        Self {
+            coupler,
+            loss_db,
+            origin: Origin::default(),
+        }
     }
 }
 
@@ -49,16 +53,27 @@ pub(super) fn listed_losses(field: Field<'_>) -> Result<Vec<CouplerLoss>> {
         if field.as_number().is_some_and(f64::is_nan) {
             return Ok(None);
         }
-        Ok(Some(CouplerLoss::new(CouplerName::of_any_chip(name), field.number(0.0..=MOST_DB)?)))
+        Ok(Some(CouplerLoss::new(
+            CouplerName::of_any_chip(name),
+            field.number(0.0..=MOST_DB)?,
+        )))
     };
     if field.as_number().is_some() {
-        return Err(field.error("found one number; give a loss for each coupler, or the same for all as loss_db"));
+        return Err(field.error(
+            "found one number; give a loss for each coupler, or the same for all as loss_db",
+        ));
     } else if let Value::Table(_) = field.value {
-        return field.entries()?.filter_map(|(name, field)| loss(name, field).transpose()).collect();
+        return field
+            .entries()?
+            .filter_map(|(name, field)| loss(name, field).transpose())
+            .collect();
     }
     let losses = field.each(|field| {
         let table = field.table(&["coupler", "loss_db"])?;
-        loss(&table.require("coupler")?.name()?, table.require("loss_db")?)
+        loss(
+            &table.require("coupler")?.name()?,
+            table.require("loss_db")?,
+        )
     })?;
     Ok(losses.into_iter().flatten().collect())
 }

@@ -32,8 +32,8 @@ pub use solution::chip_state::ChipState;
 pub(crate) use solution::chip_state::{LEAK, Ratios};
 pub(crate) use solution::settings::{demands, left_after, meetings, settings};
 pub use solution::{
-    Achieved, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, CouplerState, Drain, Limit, MissingNet, Partial,
-    PlacedSplitter, RoutedNet, Solution, StageStats, Stats, Status,
+    Achieved, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, CouplerState, Drain, Limit,
+    MissingNet, Partial, PlacedSplitter, RoutedNet, Solution, StageStats, Stats, Status,
 };
 pub(crate) use solution::{CRASHED, REJECTED};
 pub(crate) use types::MAX_LENGTH;

@@ -16,7 +16,8 @@ pub(crate) const MAX_LENGTH: u32 = 10_000_000;
 /// The delays and losses that a coupler pass may have.
 pub(crate) const PHYSICAL: std::ops::RangeInclusive<f64> = 0.0..=1e6;
 
-/// A mesh, its faults and the nets to route on it. [`Instance::new`](crate::Instance::new) checks it.
+/// A mesh, its faults and the nets to route on it.
+/// [`Instance::new`](crate::Instance::new) checks it.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Problem {
@@ -37,7 +38,8 @@ pub struct Problem {
     /// Bounds on sums of lengths.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub relations: Vec<Relation>,
-    /// Whether the light that leaves a splitter on no net must be led off the chip; it must unless this is unset.
+    /// Whether the light that leaves a splitter on no net must be led off the chip; it must unless
+    /// this is unset.
     #[serde(skip_serializing_if = "Clone::clone")]
     pub drains: bool,
     /// Interferometers, rings and the like, which add splitters, nets and relations of their own.
@@ -52,7 +54,8 @@ pub struct Problem {
     /// What the router keeps low.
     #[serde(skip_serializing_if = "is_wire")]
     pub objective: Objective,
-    /// Your own notes on it. The router ignores them; a study gives each a column, and can sweep by one.
+    /// Your own notes on it. The router ignores them; a study gives each a column, and can sweep by
+    /// one.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub tags: BTreeMap<String, String>,
 }
@@ -106,7 +109,8 @@ pub struct Sink {
     pub length: Option<Length>,
 }
 
-/// A coupler in the partial state. Its terminals are the pins `NAME.in0`, `NAME.in1`, `NAME.out0` and `NAME.out1`.
+/// A coupler in the partial state. Its terminals are the pins `NAME.in0`, `NAME.in1`, `NAME.out0`
+/// and `NAME.out1`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Splitter {
@@ -195,7 +199,8 @@ impl Problem {
         }
     }
 
-    /// What was assumed in reading its calibration: a column without the standard heading, or flipped signs.
+    /// What was assumed in reading its calibration: a column without the standard heading, or
+    /// flipped signs.
     pub fn notes(&self) -> &[String] {
         self.losses.first().map_or(&[], |loss| loss.origin.notes())
     }
@@ -216,7 +221,11 @@ impl Fault {
 impl Net {
     /// A net from `source` to `sinks`.
     pub fn new(name: impl Into<String>, source: Pin, sinks: Vec<Sink>) -> Self {
-        Self { name: name.into(), source, sinks }
+        Self {
+            name: name.into(),
+            source,
+            sinks,
+        }
     }
 }
 
@@ -230,26 +239,41 @@ impl Sink {
 impl Splitter {
     /// A splitter of the router's choice that sends the share `ratio` from `in0` to `out1`.
     pub fn new(name: impl Into<String>, ratio: f64) -> Self {
-        Self { name: name.into(), ratio, at: None }
+        Self {
+            name: name.into(),
+            ratio,
+            at: None,
+        }
     }
 }
 
 impl Relation {
     /// The paths in `add` are together just `length` longer than those in `subtract`.
     pub fn new(add: Vec<PathName>, subtract: Vec<PathName>, length: i32) -> Self {
-        Self { add, subtract, least: length, most: length }
+        Self {
+            add,
+            subtract,
+            least: length,
+            most: length,
+        }
     }
 }
 
 impl From<&str> for PathName {
     fn from(net: &str) -> Self {
-        Self { net: net.into(), sink: None }
+        Self {
+            net: net.into(),
+            sink: None,
+        }
     }
 }
 
 impl From<(&str, u32)> for PathName {
     fn from((net, sink): (&str, u32)) -> Self {
-        Self { net: net.into(), sink: Some(sink) }
+        Self {
+            net: net.into(),
+            sink: Some(sink),
+        }
     }
 }
 
@@ -264,15 +288,26 @@ impl Serialize for PathName {
 
 impl Serialize for Relation {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let length = if self.least == self.most { json!(self.least) } else { json!([self.least, self.most]) };
-        serializer.collect_map([("add", json!(self.add)), ("subtract", json!(self.subtract)), ("length", length)])
+        let length = if self.least == self.most {
+            json!(self.least)
+        } else {
+            json!([self.least, self.most])
+        };
+        serializer.collect_map([
+            ("add", json!(self.add)),
+            ("subtract", json!(self.subtract)),
+            ("length", length),
+        ])
     }
 }
 
 impl Length {
     /// This length and no other.
     pub fn exact(length: u32) -> Self {
-        Self { least: length, most: length }
+        Self {
+            least: length,
+            most: length,
+        }
     }
 
     /// Whether `length` is allowed.
@@ -284,7 +319,11 @@ impl Length {
 
 impl fmt::Display for Length {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.least == self.most { self.least.fmt(f) } else { write!(f, "{} to {}", self.least, self.most) }
+        if self.least == self.most {
+            self.least.fmt(f)
+        } else {
+            write!(f, "{} to {}", self.least, self.most)
+        }
     }
 }
 

@@ -30,8 +30,12 @@ fn path_proof(graph: &Graph, schematic: &Schematic, (net, sink): PathId) -> Opti
         return plain_proof(graph, source, SinkPin { arc, length });
     }
     let length = length?;
-    let sum =
-        Sum { add: vec![(net, sink)], subtract: Vec::new(), least: length.least.into(), most: length.most.into() };
+    let sum = Sum {
+        add: vec![(net, sink)],
+        subtract: Vec::new(),
+        least: length.least.into(),
+        most: length.most.into(),
+    };
     sum_proof(graph, schematic, &sum)
 }
 
@@ -42,13 +46,18 @@ pub(crate) fn sum_proof(graph: &Graph, schematic: &Schematic, sum: &Sum) -> Opti
     }
     let shortest = least_total(graph, schematic, &sum.add);
     if sum.subtract.is_empty() && shortest > sum.most {
-        return Some(Proof::Estimate { at_least: Some(shortest as u32) });
+        return Some(Proof::Estimate {
+            at_least: Some(shortest as u32),
+        });
     }
     if let Some(residue) = residue(graph, schematic, sum) {
         let period = graph.lookahead.period;
         let first_possible = sum.least + (residue - sum.least).rem_euclid(period.into());
         if first_possible > sum.most {
-            return Some(Proof::Parity { residue: residue as u32, period });
+            return Some(Proof::Parity {
+                residue: residue as u32,
+                period,
+            });
         }
     }
     lacks_ring(graph, schematic, sum).then_some(Proof::NoRing)
@@ -56,12 +65,18 @@ pub(crate) fn sum_proof(graph: &Graph, schematic: &Schematic, sum: &Sum) -> Opti
 
 /// No routing of `schematic` has less wire.
 pub(crate) fn plain_bound(graph: &Graph, schematic: &Schematic) -> u64 {
-    let least_wire: Vec<_> = (0..schematic.net_count()).map(|net| least_of_net(graph, schematic, net)).collect();
+    let least_wire: Vec<_> = (0..schematic.net_count())
+        .map(|net| least_of_net(graph, schematic, net))
+        .collect();
     let mut bound: i64 = least_wire.iter().sum();
-    // A relation may show that its nets need more between them. Each net counts for one such at most.
+    // A relation may show that its nets need more between them.
+    // Each net counts for one such at most.
     let mut counted = IntSet::default();
     for sum in &schematic.relations {
-        let sides = [(&sum.add, &sum.subtract, sum.least), (&sum.subtract, &sum.add, -sum.most)];
+        let sides = [
+            (&sum.add, &sum.subtract, sum.least),
+            (&sum.subtract, &sum.add, -sum.most),
+        ];
         for (longer, shorter, margin) in sides {
             let needed = margin + least_total(graph, schematic, shorter);
             let known: i64 = longer.iter().map(|&(net, _)| least_wire[net]).sum();
@@ -79,12 +94,21 @@ pub(crate) fn plain_bound(graph: &Graph, schematic: &Schematic) -> u64 {
 
 /// No routing of `schematic` has fewer passes in its paths together.
 pub(crate) fn least_passes(graph: &Graph, schematic: &Schematic) -> u64 {
-    let is_port = |pin: Anchor| pin.arc().map_or(pin == Anchor::AnyPort, |arc| graph.is_port(arc));
-    // Every arc lies behind a pass, but the first of a net that starts at no splitter. Ports are no part of the wire.
+    let is_port = |pin: Anchor| {
+        pin.arc()
+            .map_or(pin == Anchor::AnyPort, |arc| graph.is_port(arc))
+    };
+    // Every arc lies behind a pass, but the first of a net that starts at no splitter. Ports are no
+    // part of the wire.
     let beyond_wire = |net: &NetPins<Anchor>| {
-        let lies_behind_a_pass =
-            |end: Anchor| net.source.terminal().is_some() || end == Anchor::AnyPort && net.source == Anchor::AnyPort;
-        let ports = net.sinks.iter().filter(|sink| is_port(sink.arc) && lies_behind_a_pass(sink.arc));
+        let lies_behind_a_pass = |end: Anchor| {
+            net.source.terminal().is_some()
+                || end == Anchor::AnyPort && net.source == Anchor::AnyPort
+        };
+        let ports = net
+            .sinks
+            .iter()
+            .filter(|sink| is_port(sink.arc) && lies_behind_a_pass(sink.arc));
         let starts_inside = net.source.arc().is_some_and(|arc| !graph.is_port(arc));
         ports.count() as i64 - i64::from(starts_inside)
     };
@@ -97,11 +121,17 @@ fn least_of_net(graph: &Graph, schematic: &Schematic, net: usize) -> i64 {
         return least_wire_length(graph, &fixed) as i64;
     }
     let sinks = 0..schematic.nets[net].sinks.len();
-    sinks.map(|sink| least_of_path(graph, schematic, (net, sink))).max().unwrap_or(0)
+    sinks
+        .map(|sink| least_of_path(graph, schematic, (net, sink)))
+        .max()
+        .unwrap_or(0)
 }
 
 fn least_total(graph: &Graph, schematic: &Schematic, paths: &[PathId]) -> i64 {
-    paths.iter().map(|&path| least_of_path(graph, schematic, path)).sum()
+    paths
+        .iter()
+        .map(|&path| least_of_path(graph, schematic, path))
+        .sum()
 }
 
 /// No placement has a shorter path.
@@ -109,15 +139,25 @@ fn least_of_path(graph: &Graph, schematic: &Schematic, (net, sink): PathId) -> i
     let source = schematic.nets[net].source;
     let sink = schematic.nets[net].sinks[sink];
     let entries = |anchor: Anchor| schematic.splitters[anchor.terminal()?.splitter].at;
-    let starts = source.arc().map(|arc| vec![arc]).or_else(|| Some(entries(source)?.map(ArcId::opposite).into()));
-    let ends = sink.arc.arc().map(|arc| vec![arc]).or_else(|| Some(entries(sink.arc)?.into()));
+    let starts = source
+        .arc()
+        .map(|arc| vec![arc])
+        .or_else(|| Some(entries(source)?.map(ArcId::opposite).into()));
+    let ends = sink
+        .arc
+        .arc()
+        .map(|arc| vec![arc])
+        .or_else(|| Some(entries(sink.arc)?.into()));
     let by_distance = match starts.zip(ends) {
         Some((starts, ends)) => {
-            let from_start = |&from: &ArcId| ends.iter().map(move |&to| least_length(graph, from, to));
+            let from_start =
+                |&from: &ArcId| ends.iter().map(move |&to| least_length(graph, from, to));
             starts.iter().flat_map(from_start).min().unwrap_or(0)
         }
         // No port lies between two splitters.
         None => u32::from(source.terminal().is_some() && sink.arc.terminal().is_some()),
     };
-    by_distance.max(sink.length.map_or(0, |length| length.least)).into()
+    by_distance
+        .max(sink.length.map_or(0, |length| length.least))
+        .into()
 }

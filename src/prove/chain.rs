@@ -1,4 +1,5 @@
-//! A proof that needs no placement: light that passes a chain of splitters takes a legal path from end to end.
+//! A proof that needs no placement: light that passes a chain of splitters takes a legal path from
+//! end to end.
 
 use crate::connect::{Exit, Workspace};
 use crate::engine::{Allowance, Answer, Budget};
@@ -6,7 +7,10 @@ use crate::problem::{Anchor, NetPins, Schematic, SinkPin};
 use crate::route::Tools;
 
 /// Pushes, by the arcs of the mesh, to find out whether anything joins the ends of a chain.
-const PUSHES: Allowance = Allowance { base: 10_000, per_unit: 4 };
+const PUSHES: Allowance = Allowance {
+    base: 10_000,
+    per_unit: 4,
+};
 
 /// A net that the light gets to.
 struct Reached {
@@ -31,7 +35,11 @@ pub(crate) fn broken_chain<T>(
             if budget.is_spent() {
                 return Answer::Open;
             }
-            let mut is_cut_off = |end| budget.within(pushes, |it| are_apart(space, tools, nets[first].source, end, it));
+            let mut is_cut_off = |end| {
+                budget.within(pushes, |it| {
+                    are_apart(space, tools, nets[first].source, end, it)
+                })
+            };
             if nets[last.net].sinks.iter().any(|sink| is_cut_off(sink.arc)) {
                 let places = std::iter::successors(Some(place), |&place| reached[place].before);
                 return Answer::Refuted(places.map(|place| reached[place].net).collect());
@@ -43,15 +51,25 @@ pub(crate) fn broken_chain<T>(
 
 /// The nets that the light of `first` gets to, the nearest first.
 fn reached_from(nets: &[NetPins<Anchor>], first: usize) -> Vec<Reached> {
-    let mut reached = vec![Reached { net: first, before: None }];
+    let mut reached = vec![Reached {
+        net: first,
+        before: None,
+    }];
     let mut is_reached = vec![false; nets.len()];
     let mut place = 0;
     while let Some(&Reached { net, .. }) = reached.get(place) {
-        for end in nets[net].sinks.iter().filter_map(|sink| sink.arc.terminal()) {
+        for end in nets[net]
+            .sinks
+            .iter()
+            .filter_map(|sink| sink.arc.terminal())
+        {
             for (other, pins) in nets.iter().enumerate() {
                 let goes_on = pins.source.terminal().is_some_and(|start| end.faces(start));
                 if goes_on && !std::mem::replace(&mut is_reached[other], true) {
-                    reached.push(Reached { net: other, before: Some(place) });
+                    reached.push(Reached {
+                        net: other,
+                        before: Some(place),
+                    });
                 }
             }
         }
@@ -61,19 +79,38 @@ fn reached_from(nets: &[NetPins<Anchor>], first: usize) -> Vec<Reached> {
 }
 
 /// Whether it is proved that no path joins two outer pins.
-fn are_apart(space: &mut Workspace<'_>, tools: &mut Tools, from: Anchor, to: Anchor, budget: &mut Budget) -> bool {
+fn are_apart(
+    space: &mut Workspace<'_>,
+    tools: &mut Tools,
+    from: Anchor,
+    to: Anchor,
+    budget: &mut Budget,
+) -> bool {
     let graph = space.graph;
     let mut path = Vec::new();
     let start = match (from, to) {
         (Anchor::Arc(from), Anchor::Arc(arc)) => {
             space.board.clear(graph, 1, [from, arc].into_iter());
             let sink = SinkPin { arc, length: None };
-            return tools.connector.connect_alone(space, from, sink, &mut path, budget).is_refuted();
+            return tools
+                .connector
+                .connect_alone(space, from, sink, &mut path, budget)
+                .is_refuted();
         }
         (Anchor::Arc(source), Anchor::AnyPort) => source,
         (Anchor::AnyPort, Anchor::Arc(sink)) => sink.opposite(),
         _ => return false,
     };
     space.board.clear(graph, 1, [start].into_iter());
-    tools.outlets.way_out(graph, space.board, start, Exit::NamedPort, &mut path, budget).is_refuted()
+    tools
+        .outlets
+        .way_out(
+            graph,
+            space.board,
+            start,
+            Exit::NamedPort,
+            &mut path,
+            budget,
+        )
+        .is_refuted()
 }

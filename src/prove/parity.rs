@@ -1,7 +1,8 @@
 //! The parity of a sum of lengths, where it does not depend on the placement.
 //!
-//! Modulo the period, a path's length is the phase at its end less that at its start. At a splitter, that is the
-//! phase of the light that enters one end of it. Round a loop, or between two arms, those cancel and leave the pins'.
+//! Modulo the period, a path's length is the phase at its end less that at its start. At a
+//! splitter, that is the phase of the light that enters one end of it. Round a loop, or between two
+//! arms, those cancel and leave the pins'.
 
 use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
@@ -10,7 +11,8 @@ use crate::problem::{Anchor, PathId, Schematic, Sum, Terminal};
 /// A sum of lengths, in terms of the phases at the ends of its paths.
 #[derive(Default)]
 struct Phases {
-    /// For each splitter, how often the phase of the light that enters it by `in` counts, and by `out`.
+    /// For each splitter, how often the phase of the light that enters it by `in` counts, and by
+    /// `out`.
     at_splitters: IntMap<usize, [i64; 2]>,
     added_pins: Vec<ArcId>,
     subtracted_pins: Vec<ArcId>,
@@ -32,7 +34,13 @@ pub(super) fn residue(graph: &Graph, schematic: &Schematic, sum: &Sum) -> Option
 
 impl Phases {
     /// `None` if an end of the path may be at any port.
-    fn add_path(&mut self, graph: &Graph, schematic: &Schematic, (net, sink): PathId, sign: i64) -> Option<()> {
+    fn add_path(
+        &mut self,
+        graph: &Graph,
+        schematic: &Schematic,
+        (net, sink): PathId,
+        sign: i64,
+    ) -> Option<()> {
         let source = schematic.nets[net].source;
         let sink = schematic.nets[net].sinks[sink].arc;
         // A path of one arc takes no step, and that arc must not count for both of its ends.
@@ -65,7 +73,11 @@ impl Phases {
     }
 
     fn add_pin(&mut self, arc: ArcId, sign: i64) {
-        let pins = if sign > 0 { &mut self.added_pins } else { &mut self.subtracted_pins };
+        let pins = if sign > 0 {
+            &mut self.added_pins
+        } else {
+            &mut self.subtracted_pins
+        };
         pins.push(arc);
     }
 
@@ -86,14 +98,23 @@ impl Phases {
     fn of_pins(&self, graph: &Graph) -> Option<i64> {
         debug_assert_eq!(self.added_pins.len(), self.subtracted_pins.len());
         let pairs = self.subtracted_pins.iter().zip(&self.added_pins);
-        pairs.map(|(&from, &to)| graph.lookahead.residue(from, to).map(i64::from)).sum()
+        pairs
+            .map(|(&from, &to)| graph.lookahead.residue(from, to).map(i64::from))
+            .sum()
     }
 }
 
-/// How the phase of light that enters one end of a coupler differs from that at the other, if that is the same
-/// everywhere. It counts in a loop that comes back to the end that it left, as a mirror's does.
+/// How the phase of light that enters one end of a coupler differs from that at the other, if that
+/// is the same everywhere. It counts in a loop that comes back to the end that it left, as a
+/// mirror's does.
 fn turn(graph: &Graph) -> Option<u32> {
-    let at = |arc| Some(graph.lookahead.residue(arc, graph.successors(arc).first()?.opposite()));
+    let at = |arc| {
+        Some(
+            graph
+                .lookahead
+                .residue(arc, graph.successors(arc).first()?.opposite()),
+        )
+    };
     let mut turns = graph.arcs().filter_map(at);
     let first = turns.next()??;
     turns.all(|turn| turn == Some(first)).then_some(first)

@@ -9,7 +9,8 @@ const LONGEST: i64 = 9;
 /// A larger chip is not searched.
 const MOST_ARCS: usize = 200_000;
 
-/// Whether `sum` is the round trip of a ring, and no loop anywhere on the chip has a length that suits it.
+/// Whether `sum` is the round trip of a ring, and no loop anywhere on the chip has a length that
+/// suits it.
 pub(super) fn lacks_ring(graph: &Graph, schematic: &Schematic, sum: &Sum) -> bool {
     sum.most <= LONGEST
         && graph.arc_count() <= MOST_ARCS
@@ -27,8 +28,12 @@ fn is_ring(schematic: &Schematic, sum: &Sum) -> bool {
         let net = &schematic.nets[net];
         net.source.terminal().zip(net.sinks[sink].arc.terminal())
     };
-    let Some(mut left) = sum.add.iter().map(terminals).collect::<Option<Vec<_>>>() else { return false };
-    let Some((start, mut end)) = left.pop() else { return false };
+    let Some(mut left) = sum.add.iter().map(terminals).collect::<Option<Vec<_>>>() else {
+        return false;
+    };
+    let Some((start, mut end)) = left.pop() else {
+        return false;
+    };
     while let Some(next) = left.iter().position(|&(source, _)| end.faces(source)) {
         (_, end) = left.swap_remove(next);
     }
@@ -38,7 +43,10 @@ fn is_ring(schematic: &Schematic, sum: &Sum) -> bool {
 /// Whether light may run round a loop of `length` different waveguides.
 fn has_loop(graph: &Graph, length: u32) -> bool {
     // Each loop, run one way or the other, holds an arc of even index.
-    graph.arcs().step_by(2).any(|start| closes(graph, &mut vec![start], length))
+    graph
+        .arcs()
+        .step_by(2)
+        .any(|start| closes(graph, &mut vec![start], length))
 }
 
 /// Whether `path` can get back to its first arc in just so many `steps`.

@@ -27,7 +27,13 @@ pub(crate) fn refute_most_contested(
     while count * ONE_IN <= contested.len() {
         let suspects = &contested[..count];
         let pins: Vec<_> = suspects.iter().map(|&net| nets[net].clone()).collect();
-        match decide(graph, Schematic::of_fixed(&pins), suspects, corridors, budget) {
+        match decide(
+            graph,
+            Schematic::of_fixed(&pins),
+            suspects,
+            corridors,
+            budget,
+        ) {
             Answer::Found(()) => count *= 2,
             other => return other,
         }
@@ -35,7 +41,8 @@ pub(crate) fn refute_most_contested(
     Answer::Open
 }
 
-/// Decides `part`, whose nets are the `suspects` of some whole. A refutation names them as the whole does.
+/// Decides `part`, whose nets are the `suspects` of some whole.
+/// A refutation names them as the whole does.
 pub(crate) fn decide(
     graph: &Graph,
     part: Schematic,
@@ -44,5 +51,7 @@ pub(crate) fn decide(
     budget: &mut Budget,
 ) -> Answer<(), Vec<usize>> {
     let answer = Prover::new(graph, Cow::Owned(part)).decide(corridors, budget);
-    answer.map(drop).map_why(|nets| nets.into_iter().map(|net| suspects[net]).collect())
+    answer
+        .map(drop)
+        .map_why(|nets| nets.into_iter().map(|net| suspects[net]).collect())
 }

@@ -1,4 +1,5 @@
-//! A whole problem as somebody's own router sees it: nets to connect, rip up and connect again, in any order.
+//! A whole problem as somebody's own router sees it: nets to connect, rip up and connect again, in
+//! any order.
 
 use super::sequential::{Failure, Sequential, rejected};
 use crate::engine::connection::Search;
@@ -8,14 +9,15 @@ use crate::mesh::{ArcId, Graph};
 use crate::options::Options;
 use crate::problem::{Length, NetPins, Paths, Solution, Status};
 
-/// A way to route all the nets of a problem. [`Strategy::for_circuits`](crate::Strategy::for_circuits) makes a
-/// strategy of it.
+/// A way to route all the nets of a problem.
+/// [`Strategy::for_circuits`](crate::Strategy::for_circuits) makes a strategy of it.
 pub trait CircuitRouter: Send + Sync {
     /// Routes what it can. If every net has paths at the end, they go to the verifier.
     fn route(&self, circuit: &mut Circuit<'_>);
 }
 
-/// Nets between known pins, numbered from 0, and the paths that they have so far. All pins are reserved.
+/// Nets between known pins, numbered from 0, and the paths that they have so far.
+/// All pins are reserved.
 ///
 /// A method panics if it is given the number of no net.
 pub struct Circuit<'a> {
@@ -37,14 +39,24 @@ pub(crate) fn route_circuit<'a>(
     let nets = router.nets;
     router.reserve_pins();
     let routing = vec![Paths::new(); nets.len()];
-    let mut circuit = Circuit { router, budget, routing, holders: IntMap::default(), claim: None };
+    let mut circuit = Circuit {
+        router,
+        budget,
+        routing,
+        holders: IntMap::default(),
+        claim: None,
+    };
     own.route(&mut circuit);
     match circuit {
-        Circuit { claim: Some(verdict), .. } => verdict,
+        Circuit {
+            claim: Some(verdict),
+            ..
+        } => verdict,
         Circuit { routing, .. } if routing.iter().any(Vec::is_empty) => Verdict::unknown(routing),
-        Circuit { routing, .. } => {
-            Verdict::Routed(Best { routing, bound: nets.iter().map(|net| least_wire_length(graph, net)).sum() })
-        }
+        Circuit { routing, .. } => Verdict::Routed(Best {
+            routing,
+            bound: nets.iter().map(|net| least_wire_length(graph, net)).sum(),
+        }),
     }
 }
 
@@ -71,7 +83,10 @@ impl<'a> Circuit<'a> {
 
     /// The last arc of each path of `net`, and the length that the path must have.
     pub fn sinks(&self, net: usize) -> impl Iterator<Item = (ArcId, Option<Length>)> + use<'a> {
-        self.pins(net).sinks.iter().map(|sink| (sink.arc, sink.length))
+        self.pins(net)
+            .sinks
+            .iter()
+            .map(|sink| (sink.arc, sink.length))
     }
 
     /// The paths that `net` has now: one for each sink, or none.
@@ -89,14 +104,17 @@ impl<'a> Circuit<'a> {
         self.holders.get(&arc.waveguide()).copied()
     }
 
-    /// Routes `net` anew through the free waveguides, by `search` and in at most `pushes`. If that fails, it has no paths.
+    /// Routes `net` anew through the free waveguides, by `search` and in at most `pushes`. If that
+    /// fails, it has no paths.
     pub fn connect(&mut self, net: usize, search: &dyn Search, pushes: u64) -> bool {
         self.rip_up(net);
         let pins = self.pins(net);
         let router = &mut self.router;
         // The attempt itself counts, so that a loop of hopeless ones ends at the limit.
-        let attempt =
-            self.budget.push().then(|| self.budget.within(pushes, |budget| router.try_net(pins, search, budget)));
+        let attempt = self.budget.push().then(|| {
+            self.budget
+                .within(pushes, |budget| router.try_net(pins, search, budget))
+        });
         match attempt {
             Some(Ok(paths)) => self.hold(net, paths),
             Some(Err(Failure::Nonsense)) => self.claim = Some(rejected()),
@@ -105,17 +123,24 @@ impl<'a> Circuit<'a> {
         !self.routing[net].is_empty()
     }
 
-    /// Gives `net` paths that you have found, one for each sink, pins included. If they need a waveguide that is
-    /// taken, it has no paths.
+    /// Gives `net` paths that you have found, one for each sink, pins included. If they need a
+    /// waveguide that is taken, it has no paths.
     pub fn lay(&mut self, net: usize, paths: Vec<Vec<ArcId>>) -> bool {
         self.rip_up(net);
         let pins = self.pins(net);
         let is_open = |&arc: &ArcId| {
-            arc.index() < self.graph().arc_count() && (self.is_free(arc) || pins.pins().any(|pin| pin == arc))
+            arc.index() < self.graph().arc_count()
+                && (self.is_free(arc) || pins.pins().any(|pin| pin == arc))
         };
-        let fits = paths.len() == pins.sinks.len() && paths.iter().all(|it| !it.is_empty() && it.iter().all(is_open));
+        let fits = paths.len() == pins.sinks.len()
+            && paths
+                .iter()
+                .all(|it| !it.is_empty() && it.iter().all(is_open));
         if fits {
-            paths.iter().flatten().for_each(|&arc| self.router.scratch.states.activate(arc));
+            paths
+                .iter()
+                .flatten()
+                .for_each(|&arc| self.router.scratch.states.activate(arc));
             self.hold(net, paths);
         }
         fits
@@ -132,7 +157,8 @@ impl<'a> Circuit<'a> {
         pins.pins().for_each(|pin| states.reserve(pin));
     }
 
-    /// Counts one node of a search of your own. Once this is `false` a limit is reached, and you must return.
+    /// Counts one node of a search of your own. Once this is `false` a limit is reached, and you
+    /// must return.
     #[inline]
     #[must_use]
     pub fn push_at(&mut self, arc: ArcId) -> bool {
@@ -144,10 +170,12 @@ impl<'a> Circuit<'a> {
         self.budget.is_spent()
     }
 
-    /// States that you have proved that no routing exists. It is not believed once a limit has been reached.
+    /// States that you have proved that no routing exists.
+    /// It is not believed once a limit has been reached.
     pub fn refute(&mut self) {
         if !self.is_spent() {
-            self.claim.get_or_insert(Verdict::Given(Solution::new("", Status::Infeasible).into()));
+            self.claim
+                .get_or_insert(Verdict::Given(Solution::new("", Status::Infeasible).into()));
         }
     }
 
@@ -156,7 +184,8 @@ impl<'a> Circuit<'a> {
     }
 
     fn hold(&mut self, net: usize, paths: Paths) {
-        self.holders.extend(paths.iter().flatten().map(|arc| (arc.waveguide(), net)));
+        self.holders
+            .extend(paths.iter().flatten().map(|arc| (arc.waveguide(), net)));
         self.routing[net] = paths;
     }
 }

@@ -1,4 +1,5 @@
-//! `ds-lm`: A* to the sink, then `h-lm` on what is left, so detours come near the sink. Complete for one connection.
+//! `ds-lm`: A* to the sink, then `h-lm` on what is left, so detours come near the sink. Complete
+//! for one connection.
 
 use super::h_lm::HLm;
 use crate::engine::Stamped;
@@ -38,7 +39,10 @@ impl Search for DsLm {
         let (mut frontier, visits) = Frontier::with_visits(connection);
         visits.arcs.reset(arcs);
         let set_aside = frontier.new_list();
-        match frontier.search(&mut ShortestFirst { expanded: &mut visits.arcs, set_aside }) {
+        match frontier.search(&mut ShortestFirst {
+            expanded: &mut visits.arcs,
+            set_aside,
+        }) {
             Outcome::Impossible => {
                 frontier.rekey(&HLm, set_aside);
                 frontier.resume(&mut HLm)

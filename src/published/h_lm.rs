@@ -1,4 +1,5 @@
-//! `h-lm`: the least slack L − g − h first, so detours come near the source. Complete for one connection.
+//! `h-lm`: the least slack L − g − h first, so detours come near the source.
+//! Complete for one connection.
 
 use crate::engine::best_first::{Candidate, Frontier, Rule};
 use crate::engine::connection::{Connection, Outcome, Search};

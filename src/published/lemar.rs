@@ -1,11 +1,13 @@
-//! `lemar`: an A* wavefront that queues an arc once for each length. Merging paths makes it incomplete.
+//! `lemar`: an A* wavefront that queues an arc once for each length.
+//! Merging paths makes it incomplete.
 
 use crate::engine::best_first::{Candidate, Frontier, Rule};
 use crate::engine::connection::{Connection, Outcome, Search};
 use crate::hash::{IntSet, pair_key};
 use crate::mesh::ArcId;
 
-/// A key and its control byte, in a table that is at worst half empty and briefly there twice as it grows.
+/// A key and its control byte, in a table that is at worst half empty and briefly there twice as it
+/// grows.
 const BYTES_PER_VISIT: u64 = 32;
 /// Emptying a table costs its capacity, which a later short search must not pay for.
 const KEPT_VISITS: usize = 1 << 14;
@@ -26,13 +28,18 @@ impl Rule<'_> for Wavefront<'_> {
     }
 
     fn admits(&mut self, arc: ArcId, depth: u32) -> bool {
-        let is_new = self.queued.as_mut().is_none_or(|queued| queued.insert(pair_key(depth, arc.0)));
+        let is_new = self
+            .queued
+            .as_mut()
+            .is_none_or(|queued| queued.insert(pair_key(depth, arc.0)));
         self.merged |= !is_new;
         is_new
     }
 
     fn bytes(&self) -> u64 {
-        self.queued.as_ref().map_or(0, |queued| queued.len() as u64 * BYTES_PER_VISIT)
+        self.queued
+            .as_ref()
+            .map_or(0, |queued| queued.len() as u64 * BYTES_PER_VISIT)
     }
 }
 
@@ -40,7 +47,10 @@ impl Search for Lemar {
     fn connect(&self, connection: &mut Connection<'_>) -> Outcome {
         let revisit = connection.options().revisit;
         let (mut frontier, visits) = Frontier::with_visits(connection);
-        let mut wavefront = Wavefront { queued: (!revisit).then_some(&mut visits.arcs_at_length), merged: false };
+        let mut wavefront = Wavefront {
+            queued: (!revisit).then_some(&mut visits.arcs_at_length),
+            merged: false,
+        };
         let outcome = match frontier.search(&mut wavefront) {
             Outcome::Impossible if wavefront.merged => Outcome::GaveUp,
             outcome => outcome,

@@ -1,4 +1,5 @@
-//! The method of Wang and Stroobandt (arXiv:2509.23463): each strategy is a rule for the engine's best-first loop.
+//! The method of Wang and Stroobandt (arXiv:2509.23463): each strategy is a rule for the engine's
+//! best-first loop.
 
 mod circuit;
 mod ds_lm;

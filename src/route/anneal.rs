@@ -1,4 +1,5 @@
-//! Shortening a tree by simulated annealing. A move rips up a part of it and joins what comes loose.
+//! Shortening a tree by simulated annealing.
+//! A move rips up a part of it and joins what comes loose.
 
 use super::tools::Tools;
 use super::tree::{Piece, Tree};
@@ -8,7 +9,8 @@ use crate::random::Random;
 
 /// Sinks beyond these get no moves of their own: each move costs more on a larger tree already.
 const MOST_SINKS: usize = 24;
-/// The chance in percent of allowing each further arc, at the first move and the last. Heat escapes a poor shape.
+/// The chance in percent of allowing each further arc, at the first move and the last. Heat escapes
+/// a poor shape.
 const FIRST_HEAT: u64 = 50;
 const LAST_HEAT: u64 = 5;
 /// A move rips up everything within up to this many steps. Wider ones seldom come out shorter.
@@ -22,9 +24,18 @@ const SKIP_ONE_IN: usize = 4;
 const ARCS_PER_PUSH: u64 = 4;
 
 impl Tree {
-    /// Shortens a finished tree in the free space by annealing, for a number of moves that `effort` multiplies.
-    pub(super) fn anneal(&mut self, space: &mut Workspace<'_>, tools: &mut Tools, effort: u32, budget: &mut Budget) {
-        let moves = u64::from(effort) * budget.tuning.anneal_moves * self.forest.sink_count().min(MOST_SINKS) as u64;
+    /// Shortens a finished tree in the free space by annealing, for a number of moves that `effort`
+    /// multiplies.
+    pub(super) fn anneal(
+        &mut self,
+        space: &mut Workspace<'_>,
+        tools: &mut Tools,
+        effort: u32,
+        budget: &mut Budget,
+    ) {
+        let moves = u64::from(effort)
+            * budget.tuning.anneal_moves
+            * self.forest.sink_count().min(MOST_SINKS) as u64;
         let mut best = self.forest.nodes.clone();
         let mut current = self.forest.nodes.clone();
         for done in 0..moves {
@@ -34,7 +45,10 @@ impl Tree {
             // A move reads the whole tree, however little it searches.
             budget.charge(current.len() as u64 / ARCS_PER_PUSH);
             let heat = FIRST_HEAT - (FIRST_HEAT - LAST_HEAT) * done / moves;
-            let most = current.len() + (0..).take_while(|_| (space.rng.below(100) as u64) < heat).count();
+            let most = current.len()
+                + (0..)
+                    .take_while(|_| (space.rng.below(100) as u64) < heat)
+                    .count();
             if self.rebuild_a_part(space, tools, most, budget) {
                 current.clone_from(&self.forest.nodes);
                 if current.len() < best.len() {
@@ -55,14 +69,24 @@ impl Tree {
         most: usize,
         budget: &mut Budget,
     ) -> bool {
-        let among = if space.rng.one_in(2) { self.forest.nodes.len() } else { 1 + self.forest.sink_count() };
+        let among = if space.rng.one_in(2) {
+            self.forest.nodes.len()
+        } else {
+            1 + self.forest.sink_count()
+        };
         let centre = self.forest.nodes[1 + space.rng.below(among - 1)].spot;
         let radius = 1 + space.rng.below(RADIUS) as u32;
         self.rip_up_round(space, centre, radius);
         self.order_roots(space, ORDER_NOISE);
         while let Some((_, root)) = self.roots.pop() {
-            let Some(room) = (most + 1).checked_sub(self.forest.nodes.len()) else { return false };
-            let skip = if space.rng.one_in(SKIP_ONE_IN) { space.rng.below(MOST_SKIPPED) } else { 0 };
+            let Some(room) = (most + 1).checked_sub(self.forest.nodes.len()) else {
+                return false;
+            };
+            let skip = if space.rng.one_in(SKIP_ONE_IN) {
+                space.rng.below(MOST_SKIPPED)
+            } else {
+                0
+            };
             if !self.join(space, tools, Piece { root, skip }, room as u32, budget) {
                 return false;
             }

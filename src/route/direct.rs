@@ -1,4 +1,5 @@
-//! A few lines on a roomy chip seldom meet, so they are first tried one after another, with nothing to negotiate.
+//! A few lines on a roomy chip seldom meet, so they are first tried one after another, with nothing
+//! to negotiate.
 
 use crate::connect::{Connector, Workspace};
 use crate::engine::{Allowance, Budget, Ends};
@@ -9,9 +10,15 @@ use crate::problem::{NetPins, Paths};
 /// With more lines it mostly fails, and its work is lost.
 const MOST_LINES: usize = 8;
 /// Pushes for a line with a length, by that length. If it needs more, another line is in its way.
-const EXACT_PUSHES: Allowance = Allowance { base: 40, per_unit: 4 };
+const EXACT_PUSHES: Allowance = Allowance {
+    base: 40,
+    per_unit: 4,
+};
 /// Pushes for one without, by the wire of all.
-const OPEN_PUSHES: Allowance = Allowance { base: 200, per_unit: 20 };
+const OPEN_PUSHES: Allowance = Allowance {
+    base: 200,
+    per_unit: 20,
+};
 
 /// `nets` need at least `wire`.
 pub(crate) fn suits(graph: &Graph, nets: &[NetPins], wire: u64, tuning: &Tuning) -> bool {
@@ -28,18 +35,32 @@ pub(crate) fn route(
     wire: u64,
     budget: &mut Budget,
 ) -> Option<Vec<Paths>> {
-    // A line with a length takes the same wire wherever it runs, so those without one choose first if they can.
+    // A line with a length takes the same wire wherever it runs, so those without one choose first
+    // if they can.
     [true, false].into_iter().find_map(|open_first| {
-        space.board.clear(space.graph, nets.len(), nets.iter().flat_map(NetPins::pins));
+        space
+            .board
+            .clear(space.graph, nets.len(), nets.iter().flat_map(NetPins::pins));
         let mut routing = vec![Paths::new(); nets.len()];
-        let lines = |is_open| (0..).zip(nets).filter(move |(_, net)| net.sinks[0].length.is_none() == is_open);
+        let lines = |is_open| {
+            (0..)
+                .zip(nets)
+                .filter(move |(_, net)| net.sinks[0].length.is_none() == is_open)
+        };
         for (number, net) in lines(open_first).chain(lines(!open_first)) {
             let sink = net.sinks[0];
-            let ends = Ends { from: net.source, to: sink.arc };
-            let pushes = sink.length.map_or(OPEN_PUSHES.at(wire), |length| EXACT_PUSHES.at(length.least));
+            let ends = Ends {
+                from: net.source,
+                to: sink.arc,
+            };
+            let pushes = sink
+                .length
+                .map_or(OPEN_PUSHES.at(wire), |length| EXACT_PUSHES.at(length.least));
             let mut path = Vec::new();
             budget
-                .within(pushes, |budget| connector.connect(space, number, ends, sink.length, &mut path, budget))
+                .within(pushes, |budget| {
+                    connector.connect(space, number, ends, sink.length, &mut path, budget)
+                })
                 .found()?;
             routing[number as usize] = vec![path];
         }

@@ -1,7 +1,8 @@
 //! A multicast tree that may be in pieces.
 //!
-//! Every arc carries its number of steps from the source, also while its piece is cut off. Joining a piece to any
-//! arc at just the missing number of steps keeps all its sinks right, and cannot close a loop.
+//! Every arc carries its number of steps from the source, also while its piece is cut off. Joining
+//! a piece to any arc at just the missing number of steps keeps all its sinks right, and cannot
+//! close a loop.
 
 use crate::connect::Board;
 use crate::engine::{Ends, Span, inner};
@@ -31,11 +32,29 @@ pub(super) struct Forest {
 
 impl Forest {
     pub(super) fn new(graph: &Graph, net: u32, pins: &NetPins) -> Self {
-        let span =
-            |sink: &SinkPin| Ends { from: pins.source, to: sink.arc }.steps(graph, sink.length).unwrap_or(Span::ANY);
-        let nodes =
-            pins.pins().map(|arc| Node { arc, spot: graph.lookahead.spot(arc), steps: 0, parent: NO_PARENT }).collect();
-        Self { net, nodes, spans: pins.sinks.iter().map(span).collect(), tally: Vec::new() }
+        let span = |sink: &SinkPin| {
+            Ends {
+                from: pins.source,
+                to: sink.arc,
+            }
+            .steps(graph, sink.length)
+            .unwrap_or(Span::ANY)
+        };
+        let nodes = pins
+            .pins()
+            .map(|arc| Node {
+                arc,
+                spot: graph.lookahead.spot(arc),
+                steps: 0,
+                parent: NO_PARENT,
+            })
+            .collect();
+        Self {
+            net,
+            nodes,
+            spans: pins.sinks.iter().map(span).collect(),
+            tally: Vec::new(),
+        }
     }
 
     pub(super) fn sink_count(&self) -> usize {
@@ -49,7 +68,11 @@ impl Forest {
 
     /// The steps at which the first node of a loose piece must be reached.
     pub(super) fn span(&self, root: usize) -> Span {
-        if self.is_sink(root) { self.spans[root - 1] } else { Span::exactly(self.nodes[root].steps) }
+        if self.is_sink(root) {
+            self.spans[root - 1]
+        } else {
+            Span::exactly(self.nodes[root].steps)
+        }
     }
 
     /// The first nodes of the loose pieces.
@@ -59,7 +82,12 @@ impl Forest {
 
     /// No tree has fewer nodes: its longest path, and the other sinks.
     pub(super) fn least_nodes(&self) -> usize {
-        self.spans.iter().map(|span| span.least as usize).max().unwrap_or(0) + self.sink_count()
+        self.spans
+            .iter()
+            .map(|span| span.least as usize)
+            .max()
+            .unwrap_or(0)
+            + self.sink_count()
     }
 
     /// Joins `root` to `parent` by `arcs`.
@@ -82,18 +110,33 @@ impl Forest {
         for (sink, path) in paths.iter().enumerate() {
             let mut fork = 0;
             for arc in inner(path) {
-                let Some(child) = self.nodes.iter().position(|node| node.arc == *arc) else { break };
+                let Some(child) = self.nodes.iter().position(|node| node.arc == *arc) else {
+                    break;
+                };
                 fork = child;
             }
-            self.join(graph, fork, &inner(path)[self.nodes[fork].steps as usize..], 1 + sink);
+            self.join(
+                graph,
+                fork,
+                &inner(path)[self.nodes[fork].steps as usize..],
+                1 + sink,
+            );
         }
     }
 
-    /// Removes the nodes that `is_cut` names, pins aside, and then all that lead to no sink. The arcs that lead
-    /// into a loose piece go too, down to its first fork or to the last `stub` before it.
-    pub(super) fn cut(&mut self, board: &mut Board, stub: u32, is_cut: impl Fn(&Node, &Board) -> bool) {
+    /// Removes the nodes that `is_cut` names, pins aside, and then all that lead to no sink. The
+    /// arcs that lead into a loose piece go too, down to its first fork or to the last `stub`
+    /// before it.
+    pub(super) fn cut(
+        &mut self,
+        board: &mut Board,
+        stub: u32,
+        is_cut: impl Fn(&Node, &Board) -> bool,
+    ) {
         let pins = 1 + self.sink_count();
-        let Self { nodes, tally, net, .. } = self;
+        let Self {
+            nodes, tally, net, ..
+        } = self;
         tally.clear();
         tally.resize(nodes.len(), 0);
         let is_gone = |node: u32, nodes: &[Node]| {
@@ -116,8 +159,14 @@ impl Forest {
             }
             let is_single = |node: &u32| *node != 0 && tally.get(*node as usize) == Some(&1);
             let above = |node: &u32| Some(nodes[*node as usize].parent).filter(is_single);
-            let (len, top) = std::iter::successors(Some(foot as u32), above).enumerate().last().unwrap_or_default();
-            if tally.get(nodes[top as usize].parent as usize).is_none_or(|&children| children == 0) {
+            let (len, top) = std::iter::successors(Some(foot as u32), above)
+                .enumerate()
+                .last()
+                .unwrap_or_default();
+            if tally
+                .get(nodes[top as usize].parent as usize)
+                .is_none_or(|&children| children == 0)
+            {
                 let mut at = foot;
                 for height in 1..=len {
                     at = nodes[at].parent as usize;
@@ -136,17 +185,24 @@ impl Forest {
         }
         let mut indices = tally.iter();
         nodes.retain_mut(|node| {
-            node.parent = tally.get(node.parent as usize).copied().unwrap_or(NO_PARENT);
+            node.parent = tally
+                .get(node.parent as usize)
+                .copied()
+                .unwrap_or(NO_PARENT);
             indices.next() != Some(&NO_PARENT)
         });
     }
 
     pub(super) fn lift(&self, board: &mut Board) {
-        self.nodes.iter().for_each(|node| board.release(&[node.arc], self.net));
+        self.nodes
+            .iter()
+            .for_each(|node| board.release(&[node.arc], self.net));
     }
 
     pub(super) fn lay(&self, board: &mut Board) {
-        self.nodes[1 + self.sink_count()..].iter().for_each(|node| board.take(&[node.arc], self.net));
+        self.nodes[1 + self.sink_count()..]
+            .iter()
+            .for_each(|node| board.take(&[node.arc], self.net));
     }
 
     /// Replaces the nodes, on the board too.
@@ -159,11 +215,15 @@ impl Forest {
     /// The path to each sink of a forest that is one tree.
     pub(super) fn paths(&self) -> Paths {
         let path_to = |sink: &Node| {
-            let nodes = std::iter::successors(Some(sink), |node| self.nodes.get(node.parent as usize));
+            let nodes =
+                std::iter::successors(Some(sink), |node| self.nodes.get(node.parent as usize));
             let mut path: Vec<_> = nodes.map(|node| node.arc).collect();
             path.reverse();
             path
         };
-        self.nodes[1..=self.sink_count()].iter().map(path_to).collect()
+        self.nodes[1..=self.sink_count()]
+            .iter()
+            .map(path_to)
+            .collect()
     }
 }

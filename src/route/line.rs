@@ -9,13 +9,17 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{Length, SinkPin};
 use crate::random::Random;
 
-/// A net with no more spare steps than this has few routes, so it is always routed whole and at its length.
+/// A net with no more spare steps than this has few routes, so it is always routed whole and at its
+/// length.
 const TIGHT: u32 = 6;
-/// One repair in this many reroutes the whole net, which gets it out of a corner but loses its growth.
+/// One repair in this many reroutes the whole net, which gets it out of a corner but loses its
+/// growth.
 const REROUTE_ONE_IN: usize = 64;
-/// The most arcs freed on each side of a lost stretch; one is drawn. Wide margins find more and keep less.
+/// The most arcs freed on each side of a lost stretch; one is drawn.
+/// Wide margins find more and keep less.
 const MARGINS: [usize; 3] = [4, 8, 16];
-/// A turn adds this share of what is missing, or `LEAST_GROWTH`. Larger ones let a net wall in the others.
+/// A turn adds this share of what is missing, or `LEAST_GROWTH`.
+/// Larger ones let a net wall in the others.
 const GROWTH_SHARE: u32 = 8;
 const LEAST_GROWTH: u32 = 12;
 
@@ -39,23 +43,48 @@ enum Aim {
 impl Line {
     pub(super) fn new(graph: &Graph, net: u32, from: ArcId, sink: SinkPin) -> Self {
         let steps = Ends { from, to: sink.arc }.steps(graph, sink.length);
-        let link = Link { net, from, to: sink.arc, steps: steps.unwrap_or(Span::exactly(0)) };
-        Self { link, length: sink.length, path: Vec::new() }
+        let link = Link {
+            net,
+            from,
+            to: sink.arc,
+            steps: steps.unwrap_or(Span::exactly(0)),
+        };
+        Self {
+            link,
+            length: sink.length,
+            path: Vec::new(),
+        }
     }
 
     /// How many steps it may take beyond the lookahead's distance.
     pub(super) fn slack(&self, graph: &Graph) -> u32 {
-        self.link.steps.most.saturating_sub(self.link.distance(graph))
+        self.link
+            .steps
+            .most
+            .saturating_sub(self.link.distance(graph))
     }
 
     fn state(&self) -> State {
-        if self.link.steps.contains(steps_of(&self.path)) { State::Done } else { State::Short }
+        if self.link.steps.contains(steps_of(&self.path)) {
+            State::Done
+        } else {
+            State::Short
+        }
     }
 
-    /// Reroutes the stretch that other nets took, and a random margin round it, as cheaply as it can.
-    pub(super) fn repair(&mut self, space: &mut Workspace<'_>, tools: &mut Tools, budget: &mut Budget) -> State {
+    /// Reroutes the stretch that other nets took, and a random margin round it, as cheaply as it
+    /// can.
+    pub(super) fn repair(
+        &mut self,
+        space: &mut Workspace<'_>,
+        tools: &mut Tools,
+        budget: &mut Budget,
+    ) -> State {
         let is_lost = |arc: &ArcId| space.board.net_on(*arc) != Some(self.link.net);
-        let lost = inner(&self.path).iter().position(is_lost).zip(inner(&self.path).iter().rposition(is_lost));
+        let lost = inner(&self.path)
+            .iter()
+            .position(is_lost)
+            .zip(inner(&self.path).iter().rposition(is_lost));
         if let Some((first, last)) =
             lost.filter(|_| self.slack(space.graph) > TIGHT && !space.rng.one_in(REROUTE_ONE_IN))
         {
@@ -63,7 +92,8 @@ impl Line {
                 let widest = MARGINS[space.rng.below(MARGINS.len())];
                 1 + space.rng.below(widest)
             };
-            let stretch = first.saturating_sub(margin())..=(last + 2 + margin()).min(self.path.len() - 1);
+            let stretch =
+                first.saturating_sub(margin())..=(last + 2 + margin()).min(self.path.len() - 1);
             if self.replace(space, tools, stretch, Aim::Growth, budget) {
                 return self.state();
             }
@@ -72,11 +102,26 @@ impl Line {
     }
 
     /// Routes the whole net anew: at its length if it has little room for detours, or else short.
-    pub(super) fn reroute(&mut self, space: &mut Workspace<'_>, tools: &mut Tools, budget: &mut Budget) -> State {
-        let Link { net, from, to, steps } = self.link;
+    pub(super) fn reroute(
+        &mut self,
+        space: &mut Workspace<'_>,
+        tools: &mut Tools,
+        budget: &mut Budget,
+    ) -> State {
+        let Link {
+            net,
+            from,
+            to,
+            steps,
+        } = self.link;
         space.board.release(inner(&self.path), net);
-        self.path = if from == to { vec![from] } else { vec![from, to] };
-        let is_tight = (1..=TIGHT).contains(&steps.least.saturating_sub(self.link.distance(space.graph)));
+        self.path = if from == to {
+            vec![from]
+        } else {
+            vec![from, to]
+        };
+        let is_tight =
+            (1..=TIGHT).contains(&steps.least.saturating_sub(self.link.distance(space.graph)));
         if from == to
             || is_tight && self.replace(space, tools, 0..=1, Aim::Length, budget)
             || self.replace(space, tools, 0..=1, Aim::Growth, budget)
@@ -87,7 +132,8 @@ impl Line {
         State::Broken
     }
 
-    /// Puts the cheapest way between two places on the path. If there is none, what lay between is off the board.
+    /// Puts the cheapest way between two places on the path. If there is none, what lay between is
+    /// off the board.
     fn replace(
         &mut self,
         space: &mut Workspace<'_>,
@@ -101,8 +147,17 @@ impl Line {
         let after = *stretch.end();
         space.board.release(&self.path[before + 1..after], net);
         let kept = steps_of(&self.path) - (after - before) as u32;
-        let steps = Span { least: steps.least.saturating_sub(kept), most: steps.most - kept };
-        let request = Request { net, starts: &[(self.path[before], 0)], to: self.path[after], steps, may_rip_up: true };
+        let steps = Span {
+            least: steps.least.saturating_sub(kept),
+            most: steps.most - kept,
+        };
+        let request = Request {
+            net,
+            starts: &[(self.path[before], 0)],
+            to: self.path[after],
+            steps,
+            may_rip_up: true,
+        };
         let mut way = Vec::new();
         let found = match aim {
             Aim::Length => tools.priced.cheapest(space, request, &mut way, budget),
@@ -116,11 +171,22 @@ impl Line {
     }
 
     /// Grows into free space, and if there is none, into other nets.
-    pub(super) fn lengthen(&mut self, space: &mut Workspace<'_>, tools: &mut Tools, budget: &mut Budget) -> State {
+    pub(super) fn lengthen(
+        &mut self,
+        space: &mut Workspace<'_>,
+        tools: &mut Tools,
+        budget: &mut Budget,
+    ) -> State {
         let Link { net, steps, .. } = self.link;
         let before = steps_of(&self.path);
         let gain = (steps.least.saturating_sub(before) / GROWTH_SHARE).max(LEAST_GROWTH);
-        let growth = Growth { net, steps: Span { least: steps.least.min(before + gain), ..steps } };
+        let growth = Growth {
+            net,
+            steps: Span {
+                least: steps.least.min(before + gain),
+                ..steps
+            },
+        };
         if tools.grower.grow(space, &mut self.path, growth, 1, budget)
             || steps_of(&self.path) > before
             || tools.grower.encroach(space, &mut self.path, growth, budget)
@@ -138,7 +204,10 @@ impl Line {
         budget: &mut Budget,
     ) -> bool {
         let Self { link, length, path } = self;
-        let is_routed = tools.connector.connect(space, link.net, link.ends(), *length, path, budget).is_found();
+        let is_routed = tools
+            .connector
+            .connect(space, link.net, link.ends(), *length, path, budget)
+            .is_found();
         if !is_routed {
             path.clear();
         }

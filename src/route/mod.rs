@@ -1,4 +1,5 @@
-//! Routing many nets between known pins: directly, or by negotiation; and shortening what that gives.
+//! Routing many nets between known pins: directly, or by negotiation; and shortening what that
+//! gives.
 
 mod anneal;
 pub(crate) mod direct;

@@ -14,7 +14,8 @@ use crate::problem::{NetPins, Paths};
 const LEAST_WORK: u64 = 20_000;
 /// A connection counts as this many waveguides beside its length.
 const CONNECTION_SIZE: u64 = 20;
-/// The best partial routing is copied this many times in a round of turns. More would cost more than the turns.
+/// The best partial routing is copied this many times in a round of turns. More would cost more
+/// than the turns.
 const COPIES_PER_ROUND: usize = 4;
 
 /// The route of one net, finished or not.
@@ -80,7 +81,8 @@ impl Wire {
     }
 }
 
-/// Nets on the board, each done, too short or broken. It is of no more use once something else has used the board.
+/// Nets on the board, each done, too short or broken. It is of no more use once something else has
+/// used the board.
 pub(crate) struct Negotiation {
     pub(super) wires: Vec<Wire>,
     states: Vec<State>,
@@ -100,7 +102,8 @@ impl Negotiation {
         LEAST_WORK + budget.tuning.negotiation_work * size
     }
 
-    /// Clears the board, and puts on it the nets that have paths in `routing`. The others are yet to be routed.
+    /// Clears the board, and puts on it the nets that have paths in `routing`. The others are yet
+    /// to be routed.
     pub(crate) fn new(
         Workspace { graph, board, .. }: &mut Workspace<'_>,
         nets: &[NetPins],
@@ -108,9 +111,16 @@ impl Negotiation {
     ) -> Self {
         board.clear(graph, nets.len(), nets.iter().flat_map(NetPins::pins));
         board.forget_history();
-        let mut wires: Vec<_> = (0..).zip(nets).map(|(net, pins)| Wire::new(graph, net, pins)).collect();
+        let mut wires: Vec<_> = (0..)
+            .zip(nets)
+            .map(|(net, pins)| Wire::new(graph, net, pins))
+            .collect();
         let mut states = vec![State::Broken; nets.len()];
-        for (net, mut paths) in routing.into_iter().enumerate().filter(|(_, paths)| !paths.is_empty()) {
+        for (net, mut paths) in routing
+            .into_iter()
+            .enumerate()
+            .filter(|(_, paths)| !paths.is_empty())
+        {
             match &mut wires[net] {
                 Wire::Line(line) => line.path = paths.swap_remove(0),
                 Wire::Tree(tree) => tree.forest.adopt(graph, &paths),
@@ -118,9 +128,14 @@ impl Negotiation {
             wires[net].lay(board);
             states[net] = State::Done;
         }
-        debug_assert!(board.ripped_up.is_empty(), "the routes that are given do not overlap");
+        debug_assert!(
+            board.ripped_up.is_empty(),
+            "the routes that are given do not overlap"
+        );
         // Trees, then the nets with the least freedom, choose first.
-        let mut order: Vec<_> = (0..nets.len()).filter(|&net| states[net] == State::Broken).collect();
+        let mut order: Vec<_> = (0..nets.len())
+            .filter(|&net| states[net] == State::Broken)
+            .collect();
         order.sort_by_cached_key(|&net| match &wires[net] {
             Wire::Tree(_) => 0,
             Wire::Line(line) => 1 + line.slack(graph),
@@ -142,8 +157,9 @@ impl Negotiation {
         nets
     }
 
-    /// Gives turns until every net is done, the budget is spent, or a net that is due has had `most_repairs`.
-    /// `best` keeps the most nets that were done at once. Says whether that is all of them.
+    /// Gives turns until every net is done, the budget is spent, or a net that is due has had
+    /// `most_repairs`. `best` keeps the most nets that were done at once.
+    /// Says whether that is all of them.
     pub(crate) fn negotiate(
         &mut self,
         space: &mut Workspace<'_>,
@@ -154,7 +170,10 @@ impl Negotiation {
     ) -> bool {
         loop {
             for _ in 0..self.wires.len().div_ceil(COPIES_PER_ROUND).max(1) {
-                let has_stalled = self.broken.front().is_some_and(|&net| self.repairs[net] >= most_repairs);
+                let has_stalled = self
+                    .broken
+                    .front()
+                    .is_some_and(|&net| self.repairs[net] >= most_repairs);
                 if has_stalled || !self.take_turn(space, tools, budget) {
                     return self.remember(best);
                 }
@@ -164,15 +183,24 @@ impl Negotiation {
     }
 
     /// Lets the next net act, broken ones first. `false` if none is waiting or the budget is spent.
-    pub(super) fn take_turn(&mut self, space: &mut Workspace<'_>, tools: &mut Tools, budget: &mut Budget) -> bool {
+    pub(super) fn take_turn(
+        &mut self,
+        space: &mut Workspace<'_>,
+        tools: &mut Tools,
+        budget: &mut Budget,
+    ) -> bool {
         if !budget.push() {
             return false;
         }
-        let Some(net) = self.broken.pop_front().or_else(|| self.next_short()) else { return false };
+        let Some(net) = self.broken.pop_front().or_else(|| self.next_short()) else {
+            return false;
+        };
         self.note(net);
         self.repairs[net] += u32::from(self.states[net] == State::Broken);
         let state = match &mut self.wires[net] {
-            Wire::Line(line) if self.states[net] == State::Short => line.lengthen(space, tools, budget),
+            Wire::Line(line) if self.states[net] == State::Short => {
+                line.lengthen(space, tools, budget)
+            }
             Wire::Line(line) => line.repair(space, tools, budget),
             Wire::Tree(tree) => tree.repair(space, tools, self.states.len() > 1, budget),
         };
@@ -188,7 +216,8 @@ impl Negotiation {
     /// Records what became of `net`, and breaks the nets that it ripped up.
     pub(super) fn set_state(&mut self, board: &mut Board, net: usize, state: State) {
         while let Some(victim) = board.ripped_up.pop() {
-            if std::mem::replace(&mut self.states[victim as usize], State::Broken) != State::Broken {
+            if std::mem::replace(&mut self.states[victim as usize], State::Broken) != State::Broken
+            {
                 self.note(victim as usize);
                 self.broken.push_back(victim as usize);
             }
@@ -209,7 +238,11 @@ impl Negotiation {
     }
 
     fn note(&mut self, net: usize) {
-        if let Some(journal) = self.journal.as_mut().filter(|journal| journal.iter().all(|&(noted, _)| noted != net)) {
+        if let Some(journal) = self
+            .journal
+            .as_mut()
+            .filter(|journal| journal.iter().all(|&(noted, _)| noted != net))
+        {
             journal.push((net, self.wires[net].clone()));
         }
     }
@@ -218,11 +251,20 @@ impl Negotiation {
     pub(super) fn end_trial(&mut self, board: &mut Board) -> bool {
         let journal = self.journal.take().unwrap_or_default();
         let before: usize = journal.iter().map(|(_, old)| old.arc_count()).sum();
-        let after: usize = journal.iter().map(|&(net, _)| self.wires[net].arc_count()).sum();
-        if after < before && journal.iter().all(|&(net, _)| self.states[net] == State::Done) {
+        let after: usize = journal
+            .iter()
+            .map(|&(net, _)| self.wires[net].arc_count())
+            .sum();
+        if after < before
+            && journal
+                .iter()
+                .all(|&(net, _)| self.states[net] == State::Done)
+        {
             return true;
         }
-        journal.iter().for_each(|&(net, _)| self.wires[net].lift(board));
+        journal
+            .iter()
+            .for_each(|&(net, _)| self.wires[net].lift(board));
         for (net, wire) in journal {
             wire.lay(board);
             self.wires[net] = wire;
@@ -233,7 +275,8 @@ impl Negotiation {
         false
     }
 
-    /// After a failed negotiation: drops the unfinished nets and tries each in the space that is left.
+    /// After a failed negotiation: drops the unfinished nets and tries each in the space that is
+    /// left.
     pub(crate) fn fill_in(
         &mut self,
         space: &mut Workspace<'_>,
@@ -241,11 +284,17 @@ impl Negotiation {
         best: &mut [Paths],
         budget: &mut Budget,
     ) -> bool {
-        let unfinished: Vec<_> = (0..self.wires.len()).filter(|&net| self.states[net] != State::Done).collect();
-        unfinished.iter().for_each(|&net| self.wires[net].lift(space.board));
+        let unfinished: Vec<_> = (0..self.wires.len())
+            .filter(|&net| self.states[net] != State::Done)
+            .collect();
+        unfinished
+            .iter()
+            .for_each(|&net| self.wires[net].lift(space.board));
         let share = budget.pushes_left() / unfinished.len().max(1) as u64;
         for net in unfinished {
-            if budget.within(share, |budget| self.wires[net].route_in_free_space(space, tools, budget)) {
+            if budget.within(share, |budget| {
+                self.wires[net].route_in_free_space(space, tools, budget)
+            }) {
                 self.states[net] = State::Done;
             }
         }
@@ -253,12 +302,21 @@ impl Negotiation {
         self.remember(best)
     }
 
-    /// Copies the finished nets to `best` if they are more than it has. Says whether that is all of them.
+    /// Copies the finished nets to `best` if they are more than it has.
+    /// Says whether that is all of them.
     fn remember(&self, best: &mut [Paths]) -> bool {
-        let done = self.states.iter().filter(|&&state| state == State::Done).count();
+        let done = self
+            .states
+            .iter()
+            .filter(|&&state| state == State::Done)
+            .count();
         if done > routed_count(best) {
             for ((paths, wire), &state) in best.iter_mut().zip(&self.wires).zip(&self.states) {
-                *paths = if state == State::Done { wire.paths() } else { Paths::new() };
+                *paths = if state == State::Done {
+                    wire.paths()
+                } else {
+                    Paths::new()
+                };
             }
         }
         done == best.len()

@@ -1,6 +1,7 @@
 //! Less wire for a finished routing, in the order of `schedule::SHORTEN`.
 //!
-//! The work is fixed by the effort, and every step keeps the routing legal, so a limit only ends it early.
+//! The work is fixed by the effort, and every step keeps the routing legal, so a limit only ends it
+//! early.
 
 use super::negotiate::{Negotiation, Wire};
 use super::tighten::tighten;
@@ -31,9 +32,20 @@ pub(crate) fn shorten(
     standing: &dyn Fn(&[Paths]) -> Standing,
     budget: &mut Budget,
 ) -> Vec<Paths> {
-    let has_trees = routing.wires.iter().any(|wire| matches!(wire, Wire::Tree(_)));
+    let has_trees = routing
+        .wires
+        .iter()
+        .any(|wire| matches!(wire, Wire::Tree(_)));
     _ = SHORTEN.run(
-        &mut Shortening { routing, space, tools, effort, standing, has_trees, has_begun: false },
+        &mut Shortening {
+            routing,
+            space,
+            tools,
+            effort,
+            standing,
+            has_trees,
+            has_begun: false,
+        },
         0,
         budget,
     );
@@ -53,7 +65,13 @@ impl Job for Shortening<'_, '_> {
     }
 
     fn run(&mut self, turn: Turn, budget: &mut Budget) -> Answer<(), ()> {
-        let Self { routing, space, tools, effort, .. } = self;
+        let Self {
+            routing,
+            space,
+            tools,
+            effort,
+            ..
+        } = self;
         let before = routing.arc_count();
         match turn.stage {
             Stage::Tighten => tighten(routing, space, tools, *effort, budget),

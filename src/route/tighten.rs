@@ -6,9 +6,15 @@ use crate::connect::Workspace;
 use crate::engine::{Allowance, Budget, Span, steps_of};
 
 /// Pushes for one attempt to shorten a net through others, by its steps.
-const TRIAL: Allowance = Allowance { base: 1500, per_unit: 30 };
+const TRIAL: Allowance = Allowance {
+    base: 1500,
+    per_unit: 30,
+};
 /// Pushes to shorten it in the free space, by its arcs.
-const REROUTE: Allowance = Allowance { base: 75_000, per_unit: 100 };
+const REROUTE: Allowance = Allowance {
+    base: 75_000,
+    per_unit: 100,
+};
 
 /// In the end no net is longer than it need be with the others in place.
 pub(super) fn tighten(
@@ -35,7 +41,9 @@ fn tighten_through_others(
     let mut idle_rounds = 0;
     while idle_rounds < u64::from(effort) * budget.tuning.tighten_rounds && !budget.is_spent() {
         space.board.forget_history();
-        let slack: Vec<_> = (0..routing.wires.len()).filter(|&net| routing.wires[net].excess(graph) > 0).collect();
+        let slack: Vec<_> = (0..routing.wires.len())
+            .filter(|&net| routing.wires[net].excess(graph) > 0)
+            .collect();
         if slack.is_empty() {
             return;
         }
@@ -51,7 +59,8 @@ fn tighten_through_others(
     }
 }
 
-/// Reroutes a line `saving` steps shorter, through other nets if need be, and keeps that if the whole gains.
+/// Reroutes a line `saving` steps shorter, through other nets if need be, and keeps that if the
+/// whole gains.
 fn try_to_save(
     routing: &mut Negotiation,
     space: &mut Workspace<'_>,
@@ -61,12 +70,19 @@ fn try_to_save(
     budget: &mut Budget,
 ) -> bool {
     routing.begin_trial(net);
-    let Wire::Line(line) = &mut routing.wires[net] else { unreachable!("only a line has an excess") };
+    let Wire::Line(line) = &mut routing.wires[net] else {
+        unreachable!("only a line has an excess")
+    };
     let span = line.link.steps;
     let steps = steps_of(&line.path);
-    line.link.steps = Span { most: steps - saving, ..span };
+    line.link.steps = Span {
+        most: steps - saving,
+        ..span
+    };
     budget.within(TRIAL.at(steps), |budget| {
-        let Wire::Line(line) = &mut routing.wires[net] else { return };
+        let Wire::Line(line) = &mut routing.wires[net] else {
+            return;
+        };
         let state = line.reroute(space, tools, budget);
         routing.set_state(space.board, net, state);
         while state != State::Broken && routing.take_turn(space, tools, budget) {}
@@ -78,7 +94,12 @@ fn try_to_save(
     is_better
 }
 
-fn tighten_in_free_space(routing: &mut Negotiation, space: &mut Workspace<'_>, tools: &mut Tools, budget: &mut Budget) {
+fn tighten_in_free_space(
+    routing: &mut Negotiation,
+    space: &mut Workspace<'_>,
+    tools: &mut Tools,
+    budget: &mut Budget,
+) {
     let mut has_gained = true;
     while std::mem::take(&mut has_gained) {
         for wire in &mut routing.wires {
@@ -89,11 +110,18 @@ fn tighten_in_free_space(routing: &mut Negotiation, space: &mut Workspace<'_>, t
     }
 }
 
-fn reroute_in_free_space(wire: &mut Wire, space: &mut Workspace<'_>, tools: &mut Tools, budget: &mut Budget) -> bool {
+fn reroute_in_free_space(
+    wire: &mut Wire,
+    space: &mut Workspace<'_>,
+    tools: &mut Tools,
+    budget: &mut Budget,
+) -> bool {
     let old = wire.clone();
     old.lift(space.board);
     let pushes = REROUTE.at(old.arc_count() as u64);
-    let is_routed = budget.within(pushes, |budget| wire.route_in_free_space(space, tools, budget));
+    let is_routed = budget.within(pushes, |budget| {
+        wire.route_in_free_space(space, tools, budget)
+    });
     let is_shorter = is_routed && wire.arc_count() < old.arc_count();
     if !is_shorter {
         wire.lift(space.board);

@@ -1,4 +1,5 @@
-//! The searches that a net can call on. Each owns its tables, and keeps them from problem to problem.
+//! The searches that a net can call on.
+//! Each owns its tables, and keeps them from problem to problem.
 
 use crate::connect::{Connector, DepthFirst, Grower, Outlets, PricedSearch};
 use crate::engine::Distances;

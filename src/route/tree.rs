@@ -16,22 +16,29 @@ const FORKS_TRIED: usize = 10;
 /// The steps that a branch may have beyond its fork's least. More admit longer trees.
 const BRANCH_SLACK: u32 = 6;
 /// Nodes for one fork, by the branch's steps. Another fork is a better bet than a deeper search.
-const BRANCH_NODES: Allowance = Allowance { base: 20, per_unit: 2 };
-/// Those nodes are multiplied by this under true distances, and by the next where the branch is grown.
+const BRANCH_NODES: Allowance = Allowance {
+    base: 20,
+    per_unit: 2,
+};
+/// Those nodes are multiplied by this under true distances, and by the next where the branch is
+/// grown.
 const AIMED_SHARE: u64 = 2;
 const GROWN_SHARE: u64 = 20;
 /// The steps within which true distances are first worked out. They double from there.
 const FIRST_REACH: u32 = 16;
 /// Pushes for a branch through other nets.
 const FORCED_PUSHES: u64 = 50_000;
-/// The most arcs held for access to a pin; each failure allows two more. Deep ones get in the branches' way.
+/// The most arcs held for access to a pin; each failure allows two more. Deep ones get in the
+/// branches' way.
 const DEEPEST_PIN_ACCESS: usize = 8;
 /// The most forks passed over after failures, to try something new.
 const MOST_SKIPPED_IN_REPAIR: usize = 4;
-/// A failure rips up everything within this many steps, and up to `RIP_UP_SPREAD` and the failures more.
+/// A failure rips up everything within this many steps, and up to `RIP_UP_SPREAD` and the failures
+/// more.
 const RIP_UP_RADIUS: usize = 3;
 const RIP_UP_SPREAD: usize = 4;
-/// The arcs above a fork that half of the repairs keep. Kept arcs are quick to rejoin, and fix the shape.
+/// The arcs above a fork that half of the repairs keep.
+/// Kept arcs are quick to rejoin, and fix the shape.
 const REPAIR_STUB: u32 = 4;
 /// The same in other rip-ups: none one time in `NO_STUB_ONE_IN`, and else fewer than this.
 const LONGEST_STUB: usize = 16;
@@ -66,7 +73,8 @@ impl Tree {
         }
     }
 
-    /// Joins every loose piece, through other nets if it `may_rip_up`. One that cannot be joined clears its surroundings.
+    /// Joins every loose piece, through other nets if it `may_rip_up`. One that cannot be joined
+    /// clears its surroundings.
     pub(super) fn repair(
         &mut self,
         space: &mut Workspace<'_>,
@@ -77,10 +85,15 @@ impl Tree {
         let net = self.forest.net;
         budget.charge(self.forest.nodes.len() as u64);
         let stub = space.rng.below(2) as u32 * REPAIR_STUB;
-        self.forest.cut(space.board, stub, |node, board| board.net_on(node.arc) != Some(net));
+        self.forest.cut(space.board, stub, |node, board| {
+            board.net_on(node.arc) != Some(net)
+        });
         self.order_roots(space, 0);
-        // The cheapest branches hug the sinks and can wall them in, so failures make it keep further off.
-        let depth = space.rng.below(1 + (2 * self.failures).min(DEEPEST_PIN_ACCESS));
+        // The cheapest branches hug the sinks and can wall them in, so failures make it keep
+        // further off.
+        let depth = space
+            .rng
+            .below(1 + (2 * self.failures).min(DEEPEST_PIN_ACCESS));
         let mut held = vec![Vec::new(); self.roots.len()];
         budget.attempt(Stage::PinAccess, |_| {
             for (access, &(_, root)) in held.iter_mut().zip(&self.roots) {
@@ -90,12 +103,23 @@ impl Tree {
         });
         while let Some(((_, root), access)) = self.roots.pop().zip(held.pop()) {
             space.board.release(&access, net);
-            let piece = Piece { root, skip: space.rng.below(1 + self.failures.min(MOST_SKIPPED_IN_REPAIR)) };
+            let piece = Piece {
+                root,
+                skip: space
+                    .rng
+                    .below(1 + self.failures.min(MOST_SKIPPED_IN_REPAIR)),
+            };
             let is_joined = self.join(space, tools, piece, u32::MAX, budget)
-                || budget.attempt(Stage::RoundWalls, |budget| self.join_round_walls(space, tools, piece, budget))
-                || may_rip_up && budget.attempt(Stage::TreeRipUp, |budget| self.force(space, tools, root, budget));
+                || budget.attempt(Stage::RoundWalls, |budget| {
+                    self.join_round_walls(space, tools, piece, budget)
+                })
+                || may_rip_up
+                    && budget.attempt(Stage::TreeRipUp, |budget| {
+                        self.force(space, tools, root, budget)
+                    });
             if !is_joined {
-                held.iter().for_each(|access| space.board.release(access, net));
+                held.iter()
+                    .for_each(|access| space.board.release(access, net));
                 self.failures += 1;
                 let spread = RIP_UP_SPREAD + space.rng.below(1 + self.failures);
                 let radius = RIP_UP_RADIUS + space.rng.below(spread);
@@ -107,7 +131,8 @@ impl Tree {
         State::Done
     }
 
-    /// Holds up to `depth` free arcs that lead to `root` from the middle of the mesh, so that no branch walls it in.
+    /// Holds up to `depth` free arcs that lead to `root` from the middle of the mesh, so that no
+    /// branch walls it in.
     fn hold_pin_access(
         &self,
         Workspace { graph, board, .. }: &mut Workspace<'_>,
@@ -119,7 +144,9 @@ impl Tree {
         let step = |_| {
             let open = graph.predecessors(at).filter(|&arc| board.is_free(arc));
             at = open.min_by_key(|&arc| {
-                graph.predecessors(arc).next().map_or(u32::MAX, |before| graph.lookahead.spot(before).spacing(middle))
+                graph.predecessors(arc).next().map_or(u32::MAX, |before| {
+                    graph.lookahead.spot(before).spacing(middle)
+                })
             })?;
             board.take(&[at], self.forest.net);
             Some(at)
@@ -144,25 +171,41 @@ impl Tree {
     }
 
     pub(super) fn rip_up_round(&mut self, space: &mut Workspace<'_>, centre: Spot, radius: u32) {
-        let stub = if space.rng.one_in(NO_STUB_ONE_IN) { 0 } else { space.rng.below(LONGEST_STUB) as u32 };
-        self.forest.cut(space.board, stub, |node, _| node.spot.spacing(centre) <= radius);
+        let stub = if space.rng.one_in(NO_STUB_ONE_IN) {
+            0
+        } else {
+            space.rng.below(LONGEST_STUB) as u32
+        };
+        self.forest.cut(space.board, stub, |node, _| {
+            node.spot.spacing(centre) <= radius
+        });
     }
 
-    /// Lists the loose pieces, the earliest last, give or take `noise` steps. Sinks without a length wait.
+    /// Lists the loose pieces, the earliest last, give or take `noise` steps. Sinks without a
+    /// length wait.
     pub(super) fn order_roots(&mut self, space: &mut Workspace<'_>, noise: usize) {
         // Keys count in fractions of a step, so that chance breaks ties.
         const FRACTIONS: u32 = 8;
         let key = |root| {
             let span = self.forest.span(root);
-            let steps = if span.is_open() { span.most } else { span.least }.min(u32::MAX / 2 / FRACTIONS);
-            (FRACTIONS * steps + space.rng.below(FRACTIONS as usize * (1 + noise)) as u32, root)
+            let steps = if span.is_open() {
+                span.most
+            } else {
+                span.least
+            }
+            .min(u32::MAX / 2 / FRACTIONS);
+            (
+                FRACTIONS * steps + space.rng.below(FRACTIONS as usize * (1 + noise)) as u32,
+                root,
+            )
         };
         self.roots.clear();
         self.roots.extend(self.forest.roots().map(key));
         self.roots.sort_unstable_by(|a, b| b.cmp(a));
     }
 
-    /// Joins a piece through free space by at most `room` new steps, trusting the lookahead's distances.
+    /// Joins a piece through free space by at most `room` new steps, trusting the lookahead's
+    /// distances.
     pub(super) fn join(
         &mut self,
         space: &mut Workspace<'_>,
@@ -174,10 +217,20 @@ impl Tree {
         let graph = space.graph;
         let to = self.forest.nodes[piece.root].arc;
         let goal = graph.lookahead.goal(to);
-        let has_way_out = |arc| graph.successors(arc).iter().any(|&next| next == to || space.board.is_free(next));
-        self.list_forks(piece.root, room, |arc| has_way_out(arc).then(|| goal.steps_from(arc)));
+        let has_way_out = |arc| {
+            graph
+                .successors(arc)
+                .iter()
+                .any(|&next| next == to || space.board.is_free(next))
+        };
+        self.list_forks(piece.root, room, |arc| {
+            has_way_out(arc).then(|| goal.steps_from(arc))
+        });
         self.try_forks(graph, piece, |link, nodes, branch| {
-            let is_found = tools.depth_first.probe(space, link, nodes, 0, budget).is_found();
+            let is_found = tools
+                .depth_first
+                .probe(space, link, nodes, 0, budget)
+                .is_found();
             tools.depth_first.copy_path(link, branch);
             is_found
         })
@@ -192,7 +245,12 @@ impl Tree {
         budget: &mut Budget,
     ) -> bool {
         let graph = space.graph;
-        let Tools { connector, depth_first, distances, .. } = tools;
+        let Tools {
+            connector,
+            depth_first,
+            distances,
+            ..
+        } = tools;
         let to = self.forest.nodes[piece.root].arc;
         let most = self.forest.span(piece.root).most;
         let mut room = FIRST_REACH;
@@ -202,14 +260,19 @@ impl Tree {
             budget.charge_at(swept);
             let reached_before = std::mem::replace(&mut reached, swept.len());
             self.list_forks(piece.root, room, |arc| distances.steps_from(arc));
-            let search = |link: Link, nodes, branch: &mut Vec<ArcId>| match distances.steps_from(link.from) {
+            let search = |link: Link, nodes, branch: &mut Vec<ArcId>| match distances
+                .steps_from(link.from)
+            {
                 Some(distance) if link.steps.least <= distance + DIRECT_SLACK => {
-                    let is_found =
-                        depth_first.probe_aimed(space, link, distances, AIMED_SHARE * nodes, budget).is_found();
+                    let is_found = depth_first
+                        .probe_aimed(space, link, distances, AIMED_SHARE * nodes, budget)
+                        .is_found();
                     depth_first.copy_path(link, branch);
                     is_found
                 }
-                _ => budget.within(GROWN_SHARE * nodes, |budget| connector.route_and_grow(space, link, branch, budget)),
+                _ => budget.within(GROWN_SHARE * nodes, |budget| {
+                    connector.route_and_grow(space, link, branch, budget)
+                }),
             };
             if self.try_forks(graph, piece, search) {
                 return true;
@@ -221,7 +284,8 @@ impl Tree {
         false
     }
 
-    /// Runs `search` from the cheapest of the listed forks, and keeps the first branch that it puts on the board.
+    /// Runs `search` from the cheapest of the listed forks, and keeps the first branch that it puts
+    /// on the board.
     fn try_forks(
         &mut self,
         graph: &Graph,
@@ -232,13 +296,29 @@ impl Tree {
         let span = self.forest.span(piece.root);
         let skip = piece.skip.min(self.forks.len() / 2);
         for turn in 0..skip + FORKS_TRIED {
-            let Some((index, _)) = self.forks.iter().enumerate().min_by_key(|(_, fork)| fork.0) else { break };
+            let Some((index, _)) = self.forks.iter().enumerate().min_by_key(|(_, fork)| fork.0)
+            else {
+                break;
+            };
             let (least, fork) = self.forks.swap_remove(index);
-            let Node { arc: from, steps: behind, .. } = self.forest.nodes[fork as usize];
-            let steps = Span { least, most: (span.most - behind).min(least + BRANCH_SLACK) };
-            let link = Link { net: self.forest.net, from, to, steps };
+            let Node {
+                arc: from,
+                steps: behind,
+                ..
+            } = self.forest.nodes[fork as usize];
+            let steps = Span {
+                least,
+                most: (span.most - behind).min(least + BRANCH_SLACK),
+            };
+            let link = Link {
+                net: self.forest.net,
+                from,
+                to,
+                steps,
+            };
             if turn >= skip && search(link, BRANCH_NODES.at(least), &mut self.branch) {
-                self.forest.join(graph, fork as usize, inner(&self.branch), piece.root);
+                self.forest
+                    .join(graph, fork as usize, inner(&self.branch), piece.root);
                 return true;
             }
         }
@@ -246,31 +326,59 @@ impl Tree {
     }
 
     /// Joins `root` by the cheapest way through other nets.
-    fn force(&mut self, space: &mut Workspace<'_>, tools: &mut Tools, root: usize, budget: &mut Budget) -> bool {
+    fn force(
+        &mut self,
+        space: &mut Workspace<'_>,
+        tools: &mut Tools,
+        root: usize,
+        budget: &mut Budget,
+    ) -> bool {
         let graph = space.graph;
         let net = self.forest.net;
         let to = self.forest.nodes[root].arc;
         let span = self.forest.span(root);
         let goal = graph.lookahead.goal(to);
         self.list_forks(root, u32::MAX, |arc| Some(goal.steps_from(arc)));
-        let nodes = self.forks.iter().map(|&(_, fork)| self.forest.nodes[fork as usize]);
+        let nodes = self
+            .forks
+            .iter()
+            .map(|&(_, fork)| self.forest.nodes[fork as usize]);
         let starts: Vec<_> = nodes.map(|node| (node.arc, node.steps)).collect();
-        let detour = starts.iter().map(|&(arc, steps)| span.least.saturating_sub(steps + goal.steps_from(arc))).min();
-        let request = Request { net, starts: &starts, to, steps: span, may_rip_up: true };
+        let detour = starts
+            .iter()
+            .map(|&(arc, steps)| span.least.saturating_sub(steps + goal.steps_from(arc)))
+            .min();
+        let request = Request {
+            net,
+            starts: &starts,
+            to,
+            steps: span,
+            may_rip_up: true,
+        };
         let path = &mut self.branch;
         let is_found = budget.within(FORCED_PUSHES, |budget| match detour {
             Some(..=DIRECT_SLACK) => tools.priced.cheapest(space, request, path, budget),
             _ => tools.priced.seed_path(space, request, path, budget),
         });
-        let Some((&(_, fork), &(_, behind))) =
-            self.forks.iter().zip(&starts).find(|(_, start)| is_found && start.0 == path[0])
+        let Some((&(_, fork), &(_, behind))) = self
+            .forks
+            .iter()
+            .zip(&starts)
+            .find(|(_, start)| is_found && start.0 == path[0])
         else {
             return false;
         };
-        let growth = Growth { net, steps: Span { least: span.least.saturating_sub(behind), most: span.most - behind } };
+        let growth = Growth {
+            net,
+            steps: Span {
+                least: span.least.saturating_sub(behind),
+                most: span.most - behind,
+            },
+        };
         space.board.take(inner(path), net);
-        while !tools.grower.grow(space, path, growth, 1, budget) && tools.grower.encroach(space, path, growth, budget) {
-        }
+        while !tools.grower.grow(space, path, growth, 1, budget)
+            && tools.grower.encroach(space, path, growth, budget)
+        {}
         let fits = growth.steps.contains(steps_of(path));
         if fits {
             self.forest.join(graph, fork as usize, inner(path), root);
@@ -280,7 +388,8 @@ impl Tree {
         fits
     }
 
-    /// Lists the nodes from which `root` may be reached in time by at most `room` steps, going by `distance`.
+    /// Lists the nodes from which `root` may be reached in time by at most `room` steps, going by
+    /// `distance`.
     fn list_forks(&mut self, root: usize, room: u32, distance: impl Fn(ArcId) -> Option<u32>) {
         let spot = self.forest.nodes[root].spot;
         let span = self.forest.span(root);
@@ -288,9 +397,16 @@ impl Tree {
         for (index, node) in self.forest.nodes.iter().enumerate() {
             let missing = span.least.saturating_sub(node.steps);
             let most = room.min(span.most.saturating_sub(node.steps));
-            if missing.max(1) <= most && node.spot.spacing(spot) <= most && !self.forest.is_sink(index) {
+            if missing.max(1) <= most
+                && node.spot.spacing(spot) <= most
+                && !self.forest.is_sink(index)
+            {
                 let least = distance(node.arc).map(|distance| distance.max(missing));
-                self.forks.extend(least.filter(|&least| least <= most).map(|least| (least, index as u32)));
+                self.forks.extend(
+                    least
+                        .filter(|&least| least <= most)
+                        .map(|least| (least, index as u32)),
+                );
             }
         }
     }

@@ -21,7 +21,12 @@ impl Solver {
         solution
     }
 
-    pub(crate) fn solution(&mut self, instance: &Instance, finding: Finding, budget: &mut Budget) -> Solution {
+    pub(crate) fn solution(
+        &mut self,
+        instance: &Instance,
+        finding: Finding,
+        budget: &mut Budget,
+    ) -> Solution {
         // Checking and explaining are no part of the search.
         let stages = budget.stages();
         let stats = budget.stats();
@@ -30,7 +35,8 @@ impl Solver {
             Verdict::Routed(ref best) => self.routed(instance, best, &finding),
             Verdict::Refuted(refutation) => self.infeasible(instance, &refutation, finding.core),
             Verdict::Unknown { partial, stuck } => {
-                let mut solution = Solution::unknown(reasons::unknown(&self.options, instance, stuck, limit));
+                let mut solution =
+                    Solution::unknown(reasons::unknown(&self.options, instance, stuck, limit));
                 solution.partial = partial_routing(&mut self.meander, instance, &partial);
                 solution
             }
@@ -49,27 +55,49 @@ impl Solver {
             Ok(solution) => solution,
             Err(violation) => return Solution::rejected(&violation),
         };
-        debug_assert!(Some(best.bound) <= solution.wire_length, "no bound is above a routing");
+        debug_assert!(
+            Some(best.bound) <= solution.wire_length,
+            "no bound is above a routing"
+        );
         solution.wire_bound = Some(best.bound);
         solution.loss_bound_db = finding.loss_bound.map(decibels);
         solution.least_for_sizes = finding.is_least_for_sizes;
         let strategy = &self.options.strategy;
         if instance.losses_to_lower().is_some() && !strategy.is_meander() {
-            solution.warnings.push(format!("{} does not lower the loss; meander does", strategy.name()));
+            solution.warnings.push(format!(
+                "{} does not lower the loss; meander does",
+                strategy.name()
+            ));
         }
         solution
     }
 
-    fn infeasible(&mut self, instance: &Instance, refutation: &Refutation, core: Option<Core>) -> Solution {
+    fn infeasible(
+        &mut self,
+        instance: &Instance,
+        refutation: &Refutation,
+        core: Option<Core>,
+    ) -> Solution {
         let schematic = &instance.schematic;
         let core = core.unwrap_or_else(|| {
             // The other strategies' figures must not include this work of `meander`.
             let budget = &mut Budget::start(&self.options.limits);
-            conflict::of(&mut self.meander, instance.graph(), schematic, refutation, self.options.effort, budget)
+            conflict::of(
+                &mut self.meander,
+                instance.graph(),
+                schematic,
+                refutation,
+                self.options.effort,
+                budget,
+            )
         });
         let mut solution = Solution::infeasible(reasons::infeasible(instance, refutation, &core));
         solution.conflict = Some(Conflict {
-            nets: core.nets.iter().map(|&net| schematic.nets[net].name.clone()).collect(),
+            nets: core
+                .nets
+                .iter()
+                .map(|&net| schematic.nets[net].name.clone())
+                .collect(),
             minimal: core.minimality == Minimality::Proved,
         });
         if let &Refutation::Connection { net, sink, .. } = refutation {

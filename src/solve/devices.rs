@@ -1,4 +1,5 @@
-//! Devices for the strategies that only route nets between known pins: `meander` picks those round the couplers.
+//! Devices for the strategies that only route nets between known pins: `meander` picks those round
+//! the couplers.
 
 use super::solver::Solver;
 use crate::engine::{Best, Budget, Verdict, routed_count};
@@ -23,18 +24,27 @@ impl Solver {
         let mut pushes = FIRST_PUSHES;
         let mut best = vec![Paths::new(); schematic.nets.len()];
         while budget.push() && budget.has_time() {
-            let Some(plan) = self.meander.plan(graph, &mut planner, budget) else { continue };
+            let Some(plan) = self.meander.plan(graph, &mut planner, budget) else {
+                continue;
+            };
             match budget.within(pushes, |budget| self.in_sequence(graph, &plan.nets, budget)) {
                 Verdict::Routed(Best { mut routing, .. }) => {
                     routing.truncate(schematic.nets.len());
-                    return Verdict::Routed(Best { routing, bound: plain_bound(graph, schematic) });
+                    return Verdict::Routed(Best {
+                        routing,
+                        bound: plain_bound(graph, schematic),
+                    });
                 }
-                Verdict::Unknown { mut partial, .. } if routed_count(&partial) > routed_count(&best) => {
+                Verdict::Unknown { mut partial, .. }
+                    if routed_count(&partial) > routed_count(&best) =>
+                {
                     partial.truncate(schematic.nets.len());
                     best = partial;
                 }
                 // A refutation holds for this one placement only, but a fault stands.
-                Verdict::Given(given) if given.status != Status::Infeasible => return Verdict::Given(given),
+                Verdict::Given(given) if given.status != Status::Infeasible => {
+                    return Verdict::Given(given);
+                }
                 _ => {}
             }
             pushes = pushes.saturating_mul(2);

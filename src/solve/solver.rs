@@ -28,24 +28,41 @@ pub(crate) struct Finding {
     pub(super) core: Option<Core>,
     /// Proved: no routing has less loss.
     pub(super) loss_bound: Option<u64>,
-    /// Proved: no routing with the sizes that were taken is better, though one with other sizes may be.
+    /// Proved: no routing with the sizes that were taken is better, though one with other sizes may
+    /// be.
     pub(super) is_least_for_sizes: bool,
 }
 
 impl From<Verdict> for Finding {
     fn from(verdict: Verdict) -> Self {
-        Self { verdict, core: None, loss_bound: None, is_least_for_sizes: false }
+        Self {
+            verdict,
+            core: None,
+            loss_bound: None,
+            is_least_for_sizes: false,
+        }
     }
 }
 
 impl Solver {
     pub(crate) fn new(options: Options) -> Self {
-        Self { options, published: Scratch::default(), meander: Meander::default() }
+        Self {
+            options,
+            published: Scratch::default(),
+            meander: Meander::default(),
+        }
     }
 
-    /// `meander` with the seed and the tuning of `options`, to find out whether changed problems route at all.
+    /// `meander` with the seed and the tuning of `options`, to find out whether changed problems
+    /// route at all.
     pub(crate) fn for_advice(options: &Options, limits: Limits) -> Self {
-        Self::new(Options { limits, effort: 0, seed: options.seed, tuning: options.tuning, ..Options::default() })
+        Self::new(Options {
+            limits,
+            effort: 0,
+            seed: options.seed,
+            tuning: options.tuning,
+            ..Options::default()
+        })
     }
 
     /// Sizes the scratch space, which depends on the mesh alone, and starts the clock.
@@ -71,30 +88,48 @@ impl Solver {
             (_, Some(nets)) => self.in_sequence(instance.graph(), nets, budget),
             (_, None) => self.with_devices(instance, budget),
         };
-        budget.count_as(Stage::Strategy, search, Verdict::is_decided).into()
+        budget
+            .count_as(Stage::Strategy, search, Verdict::is_decided)
+            .into()
     }
 
     fn by_meander(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {
         let graph = instance.graph();
         let effort = Effort::Shorten(self.options.effort);
         let (verdict, schematic) = match &instance.fixed {
-            Some(nets) => (self.meander.route_nets(graph, nets, effort, budget), Cow::Borrowed(&instance.schematic)),
-            None => {
-                targets::route(instance, |_| true, budget, |sized, it| self.meander.route(graph, sized, effort, it))
-            }
+            Some(nets) => (
+                self.meander.route_nets(graph, nets, effort, budget),
+                Cow::Borrowed(&instance.schematic),
+            ),
+            None => targets::route(
+                instance,
+                |_| true,
+                budget,
+                |sized, it| self.meander.route(graph, sized, effort, it),
+            ),
         };
         match verdict {
             Verdict::Routed(best) => self.improved(instance, schematic, best, budget),
             Verdict::Refuted(ref refutation) => {
-                let core =
-                    conflict::of(&mut self.meander, graph, &instance.schematic, refutation, effort.units(), budget);
-                Finding { core: Some(core), ..verdict.into() }
+                let core = conflict::of(
+                    &mut self.meander,
+                    graph,
+                    &instance.schematic,
+                    refutation,
+                    effort.units(),
+                    budget,
+                );
+                Finding {
+                    core: Some(core),
+                    ..verdict.into()
+                }
             }
             verdict => verdict.into(),
         }
     }
 
-    /// `schematic` is the instance's own, or else has the sizes that were taken within the tolerances.
+    /// `schematic` is the instance's own, or else has the sizes that were taken within the
+    /// tolerances.
     fn improved(
         &mut self,
         instance: &Instance,
@@ -111,7 +146,8 @@ impl Solver {
         };
         budget.note(None, || Some(standing()));
         let mut is_least_for_sizes = false;
-        // The bounds so far are for the sizes that were taken, and must hold for all within the tolerances.
+        // The bounds so far are for the sizes that were taken, and must hold for all within the
+        // tolerances.
         if let Cow::Owned(_) = schematic
             && let Some(open) = targets::with_all_sizes(instance)
         {
@@ -122,10 +158,15 @@ impl Solver {
             best.bound = plain_bound(graph, &open);
             loss_bound = losses.map(|losses| least_passes(graph, &open) * losses.least);
         }
-        Finding { loss_bound, is_least_for_sizes, ..Verdict::Routed(best).into() }
+        Finding {
+            loss_bound,
+            is_least_for_sizes,
+            ..Verdict::Routed(best).into()
+        }
     }
 
-    /// What follows on `meander`'s own shortening. With `losses` it lowers the loss, and returns a bound on that.
+    /// What follows on `meander`'s own shortening. With `losses` it lowers the loss, and returns a
+    /// bound on that.
     pub(crate) fn improve(
         &mut self,
         graph: &Graph,
@@ -134,15 +175,37 @@ impl Solver {
         best: &mut Best,
         budget: &mut Budget,
     ) -> Option<u64> {
-        let Self { options, meander, .. } = self;
+        let Self {
+            options, meander, ..
+        } = self;
         if losses.is_none() && options.optimal {
             prove_least_wire(meander, graph, schematic, best, options.effort, budget);
         }
-        losses.map(|losses| lower_loss(meander, graph, schematic, losses, &mut best.routing, options, budget))
+        losses.map(|losses| {
+            lower_loss(
+                meander,
+                graph,
+                schematic,
+                losses,
+                &mut best.routing,
+                options,
+                budget,
+            )
+        })
     }
 
-    pub(super) fn in_sequence(&mut self, graph: &Graph, nets: &[NetPins], budget: &mut Budget) -> Verdict {
-        let mut router = Sequential { graph, nets, options: &self.options, scratch: &mut self.published };
+    pub(super) fn in_sequence(
+        &mut self,
+        graph: &Graph,
+        nets: &[NetPins],
+        budget: &mut Budget,
+    ) -> Verdict {
+        let mut router = Sequential {
+            graph,
+            nets,
+            options: &self.options,
+            scratch: &mut self.published,
+        };
         match &self.options.strategy.method {
             Method::Nets(NetRouter::Staged) => router.route(None, budget),
             Method::Nets(NetRouter::Search(search)) => router.route(Some(search.as_ref()), budget),
@@ -152,8 +215,17 @@ impl Solver {
     }
 
     /// It is held to the limit on pushes by its own count.
-    fn by_outside_router(&self, route: &ProblemRouter, instance: &Instance, budget: &mut Budget) -> Verdict {
-        let options = Options { strategy: Strategy::default(), count_stages: false, ..self.options.clone() };
+    fn by_outside_router(
+        &self,
+        route: &ProblemRouter,
+        instance: &Instance,
+        budget: &mut Budget,
+    ) -> Verdict {
+        let options = Options {
+            strategy: Strategy::default(),
+            count_stages: false,
+            ..self.options.clone()
+        };
         let given = route(instance, &options).unwrap_or_else(|error| Solution::crashed(&error));
         let is_over = given.stats.pushes > budget.pushes_left();
         budget.charge(given.stats.pushes);

@@ -1,4 +1,5 @@
-//! The list of strategies. A line in `builtin` puts one into the CLI, the studies, the benches and the tests.
+//! The list of strategies. A line in `builtin` puts one into the CLI, the studies, the benches and
+//! the tests.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -52,21 +53,36 @@ impl Strategy {
             Self::foreign("staged".into(), Method::Nets(NetRouter::Staged)),
             Self::default(),
         ];
-        strategies.map(|strategy| Self { is_foreign: false, ..strategy }).into()
+        strategies
+            .map(|strategy| Self {
+                is_foreign: false,
+                ..strategy
+            })
+            .into()
     }
 
     /// A strategy that routes one connection after another with `search`.
     pub fn new(name: impl Into<Cow<'static, str>>, search: impl Search + 'static) -> Self {
-        Self::foreign(name.into(), Method::Nets(NetRouter::Search(Arc::new(search))))
+        Self::foreign(
+            name.into(),
+            Method::Nets(NetRouter::Search(Arc::new(search))),
+        )
     }
 
     /// A strategy that leaves the order of the nets, and any rip-up, to `router`.
-    pub fn for_circuits(name: impl Into<Cow<'static, str>>, router: impl CircuitRouter + 'static) -> Self {
-        Self::foreign(name.into(), Method::Nets(NetRouter::Circuit(Arc::new(router))))
+    pub fn for_circuits(
+        name: impl Into<Cow<'static, str>>,
+        router: impl CircuitRouter + 'static,
+    ) -> Self {
+        Self::foreign(
+            name.into(),
+            Method::Nets(NetRouter::Circuit(Arc::new(router))),
+        )
     }
 
-    /// A strategy that leaves everything to `route`, placement too. Its routes are verified, and an error is a crash.
-    /// The options that it gets hold the limits and the seed, and name `meander`. [`Solution::routed`] builds an answer.
+    /// A strategy that leaves everything to `route`, placement too. Its routes are verified, and an
+    /// error is a crash. The options that it gets hold the limits and the seed, and name `meander`.
+    /// [`Solution::routed`] builds an answer.
     pub fn for_problems(
         name: impl Into<Cow<'static, str>>,
         route: impl Fn(&Instance, &Options) -> Result<Solution> + Send + Sync + 'static,
@@ -75,7 +91,11 @@ impl Strategy {
     }
 
     fn foreign(name: Cow<'static, str>, method: Method) -> Self {
-        Self { name, method, is_foreign: true }
+        Self {
+            name,
+            method,
+            is_foreign: true,
+        }
     }
 
     /// What the command line and study files call it.
@@ -87,20 +107,32 @@ impl Strategy {
         matches!(self.method, Method::Meander)
     }
 
-    /// A router that does everything itself is handed the options, and may pass them on to `meander`.
+    /// A router that does everything itself is handed the options, and may pass them on to
+    /// `meander`.
     pub(crate) fn takes_tuning(&self) -> bool {
         !matches!(self.method, Method::Nets(_))
     }
 
     /// The one of `strategies` that is called `name`.
     pub(crate) fn find(name: &str, strategies: &[Self]) -> Result<Self> {
-        keyword("strategy", name, strategies.iter().map(|strategy| (strategy.name(), strategy))).cloned()
+        keyword(
+            "strategy",
+            name,
+            strategies
+                .iter()
+                .map(|strategy| (strategy.name(), strategy)),
+        )
+        .cloned()
     }
 }
 
 impl Default for Strategy {
     fn default() -> Self {
-        Self { name: "meander".into(), method: Method::Meander, is_foreign: false }
+        Self {
+            name: "meander".into(),
+            method: Method::Meander,
+            is_foreign: false,
+        }
     }
 }
 
@@ -124,7 +156,9 @@ impl Options {
         let refusal = match self.strategy.method {
             Method::Meander => return Ok(()),
             _ if keeps => "only meander can keep routes; drop --keep or --strategy",
-            _ if self.optimal => "only meander can prove a wire length least; drop --optimal or --strategy",
+            _ if self.optimal => {
+                "only meander can prove a wire length least; drop --optimal or --strategy"
+            }
             _ if !self.strategy.takes_tuning() && self.tuning != Tuning::default() => {
                 "only meander has stages and parameters; drop --without and --set, or --strategy"
             }

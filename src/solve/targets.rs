@@ -8,10 +8,14 @@ use crate::options::Stage;
 use crate::problem::{DeviceSize, Instance, Schematic, Sum};
 use crate::prove::sum_proof;
 
-/// The lengths nearest to a target that are tried one by one. The rest are left to a search over the whole range.
+/// The lengths nearest to a target that are tried one by one. The rest are left to a search over
+/// the whole range.
 const MOST_CANDIDATES: usize = 16;
 /// Pushes for one choice of lengths, by the nets. A choice that is still open then is passed over.
-const PUSHES: Allowance = Allowance { base: 4_000_000, per_unit: 200_000 };
+const PUSHES: Allowance = Allowance {
+    base: 4_000_000,
+    per_unit: 200_000,
+};
 
 /// The lengths that one size has yet to be tried at.
 struct Choice<'a> {
@@ -26,8 +30,8 @@ struct Candidate {
     error: f64,
 }
 
-/// The verdict, and the schematic that a routing keeps to: with the lengths that were taken. A size is left as it
-/// is unless one of its relations `is_open`.
+/// The verdict, and the schematic that a routing keeps to: with the lengths that were taken. A size
+/// is left as it is unless one of its relations `is_open`.
 pub(crate) fn route<'a>(
     instance: &'a Instance,
     is_open: impl Fn(&Sum) -> bool,
@@ -35,8 +39,17 @@ pub(crate) fn route<'a>(
     mut route: impl FnMut(&Schematic, &mut Budget) -> Verdict,
 ) -> (Verdict, Cow<'a, Schematic>) {
     let whole = &instance.schematic;
-    let has_a_choice = |size: &&DeviceSize| size.sums(whole).iter().any(|sum| sum.least < sum.most && is_open(sum));
-    let choices: Vec<_> = instance.sizes.iter().filter(has_a_choice).map(|size| Choice::new(instance, size)).collect();
+    let has_a_choice = |size: &&DeviceSize| {
+        size.sums(whole)
+            .iter()
+            .any(|sum| sum.least < sum.most && is_open(sum))
+    };
+    let choices: Vec<_> = instance
+        .sizes
+        .iter()
+        .filter(has_a_choice)
+        .map(|size| Choice::new(instance, size))
+        .collect();
     if !choices.is_empty()
         && let Some((routed, sized)) = budget.count_as(
             Stage::Sizes,
@@ -59,15 +72,24 @@ fn nearest_first(
     let whole = &instance.schematic;
     while budget.has_time() {
         let sized = with_nearest_lengths(whole, &choices)?;
-        let failed = match budget.within(PUSHES.at(whole.nets.len() as u64), |budget| route(&sized, budget)) {
-            Verdict::Unknown { partial, .. } => (0..whole.net_count()).filter(|&net| partial[net].is_empty()).collect(),
+        let failed = match budget.within(PUSHES.at(whole.nets.len() as u64), |budget| {
+            route(&sized, budget)
+        }) {
+            Verdict::Unknown { partial, .. } => (0..whole.net_count())
+                .filter(|&net| partial[net].is_empty())
+                .collect(),
             Verdict::Refuted(Refutation::Nets(nets)) => nets,
             Verdict::Refuted(refutation) => blamed(instance.graph(), &sized, &refutation),
             routed => return Some((routed, sized)),
         };
         // Of the sizes that have to do with the failure, the one that loses least by it moves on.
-        let involved = choices.iter_mut().filter(|choice| choice.size.concerns(whole, &failed));
-        involved.min_by(|one, other| one.next_error().total_cmp(&other.next_error()))?.candidates.pop();
+        let involved = choices
+            .iter_mut()
+            .filter(|choice| choice.size.concerns(whole, &failed));
+        involved
+            .min_by(|one, other| one.next_error().total_cmp(&other.next_error()))?
+            .candidates
+            .pop();
     }
     None
 }
@@ -93,8 +115,8 @@ fn narrow(schematic: &mut Schematic, size: &DeviceSize, least: i64, most: i64) {
     }
 }
 
-/// The schematic with each size narrowed to the range from the least to the greatest length that is not plainly
-/// impossible. `None` if that leaves no size a choice.
+/// The schematic with each size narrowed to the range from the least to the greatest length that is
+/// not plainly impossible. `None` if that leaves no size a choice.
 pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
     let mut schematic = instance.schematic.clone();
     let mut has_choice = false;
@@ -102,8 +124,16 @@ pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
         let sum = &size.sums(&instance.schematic)[0];
         let lengths = sum.least..=sum.most;
         let is_possible = |&length: &i64| is_possible(instance, sum, length);
-        let least = lengths.clone().take(MOST_CANDIDATES).find(is_possible).unwrap_or(sum.least);
-        let most = lengths.rev().take(MOST_CANDIDATES).find(is_possible).unwrap_or(sum.most);
+        let least = lengths
+            .clone()
+            .take(MOST_CANDIDATES)
+            .find(is_possible)
+            .unwrap_or(sum.least);
+        let most = lengths
+            .rev()
+            .take(MOST_CANDIDATES)
+            .find(is_possible)
+            .unwrap_or(sum.most);
         has_choice |= least < most;
         narrow(&mut schematic, size, least, most);
     }
@@ -111,27 +141,49 @@ pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
 }
 
 fn is_possible(instance: &Instance, sum: &Sum, length: i64) -> bool {
-    sum_proof(instance.graph(), &instance.schematic, &Sum { least: length, most: length, ..sum.clone() }).is_none()
+    sum_proof(
+        instance.graph(),
+        &instance.schematic,
+        &Sum {
+            least: length,
+            most: length,
+            ..sum.clone()
+        },
+    )
+    .is_none()
 }
 
 impl<'a> Choice<'a> {
     /// With the nearest lengths that are not plainly impossible.
     fn new(instance: &Instance, size: &'a DeviceSize) -> Self {
         let Some((target, pass_ps)) = size.target.zip(instance.pass_ps()) else {
-            return Self { size, candidates: Vec::new() };
+            return Self {
+                size,
+                candidates: Vec::new(),
+            };
         };
         let sum = &size.sums(&instance.schematic)[0];
         let ideal = target.ideal(pass_ps);
         let reach = MOST_CANDIDATES as i64 * i64::from(instance.graph().lookahead.ring);
         let near = (ideal - reach).max(sum.least)..=(ideal + reach).min(sum.most);
-        let candidate = |length| Candidate { length, error: target.error(length, pass_ps) / target.value.abs() };
-        let mut candidates: Vec<_> = near.filter(|&length| is_possible(instance, sum, length)).map(candidate).collect();
+        let candidate = |length| Candidate {
+            length,
+            error: target.error(length, pass_ps) / target.value.abs(),
+        };
+        let mut candidates: Vec<_> = near
+            .filter(|&length| is_possible(instance, sum, length))
+            .map(candidate)
+            .collect();
         candidates.sort_by(|one, other| other.error.total_cmp(&one.error));
         candidates.drain(..candidates.len().saturating_sub(MOST_CANDIDATES));
         Self { size, candidates }
     }
 
     fn next_error(&self) -> f64 {
-        self.candidates.iter().rev().nth(1).map_or(f64::INFINITY, |next| next.error)
+        self.candidates
+            .iter()
+            .rev()
+            .nth(1)
+            .map_or(f64::INFINITY, |next| next.error)
     }
 }

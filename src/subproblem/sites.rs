@@ -9,11 +9,25 @@ type Site = [Option<ArcId>; 2];
 #[derive(Clone)]
 pub(crate) struct Sites(Vec<Site>);
 
-/// The terminals of `net`, each with the arc of `paths` that enters it, or the opposite of the one that leaves.
-pub(crate) fn terminals<'a>(net: &'a NetPins<Anchor>, paths: &'a Paths) -> impl Iterator<Item = (Terminal, ArcId)> {
-    let source = paths.first().and_then(|path| path.first()).map(|arc| (net.source, arc.opposite()));
-    let sinks = net.sinks.iter().zip(paths).filter_map(|(sink, path)| Some((sink.arc, *path.last()?)));
-    source.into_iter().chain(sinks).filter_map(|(anchor, entry)| Some((anchor.terminal()?, entry)))
+/// The terminals of `net`, each with the arc of `paths` that enters it, or the opposite of the one
+/// that leaves.
+pub(crate) fn terminals<'a>(
+    net: &'a NetPins<Anchor>,
+    paths: &'a Paths,
+) -> impl Iterator<Item = (Terminal, ArcId)> {
+    let source = paths
+        .first()
+        .and_then(|path| path.first())
+        .map(|arc| (net.source, arc.opposite()));
+    let sinks = net
+        .sinks
+        .iter()
+        .zip(paths)
+        .filter_map(|(sink, path)| Some((sink.arc, *path.last()?)));
+    source
+        .into_iter()
+        .chain(sinks)
+        .filter_map(|(anchor, entry)| Some((anchor.terminal()?, entry)))
 }
 
 impl Sites {
@@ -29,7 +43,8 @@ impl Sites {
         nets: impl Iterator<Item = usize>,
     ) -> Self {
         let mut sites = Self::unknown(schematic);
-        for (terminal, entry) in nets.flat_map(|net| terminals(&schematic.nets[net], &routing[net])) {
+        for (terminal, entry) in nets.flat_map(|net| terminals(&schematic.nets[net], &routing[net]))
+        {
             sites.claim(graph, schematic, terminal, entry);
         }
         sites
@@ -43,23 +58,42 @@ impl Sites {
         net: &NetPins<Anchor>,
         paths: &Paths,
     ) -> bool {
-        let before: Vec<_> = terminals(net, paths).map(|(it, _)| (it.splitter, self.0[it.splitter])).collect();
-        let fits = terminals(net, paths).all(|(terminal, entry)| self.claim(graph, schematic, terminal, entry));
+        let before: Vec<_> = terminals(net, paths)
+            .map(|(it, _)| (it.splitter, self.0[it.splitter]))
+            .collect();
+        let fits = terminals(net, paths)
+            .all(|(terminal, entry)| self.claim(graph, schematic, terminal, entry));
         if !fits {
-            before.into_iter().for_each(|(splitter, site)| self.0[splitter] = site);
+            before
+                .into_iter()
+                .for_each(|(splitter, site)| self.0[splitter] = site);
         }
         fits
     }
 
     /// Notes that `entry` enters `terminal`, unless that cannot be.
-    fn claim(&mut self, graph: &Graph, schematic: &Schematic, terminal: Terminal, entry: ArcId) -> bool {
+    fn claim(
+        &mut self,
+        graph: &Graph,
+        schematic: &Schematic,
+        terminal: Terminal,
+        entry: ArcId,
+    ) -> bool {
         let ends = &mut self.0[terminal.splitter];
         let end = terminal.end();
-        let zero = if terminal.digit() == 0 { Some(entry) } else { graph.twin(entry) };
+        let zero = if terminal.digit() == 0 {
+            Some(entry)
+        } else {
+            graph.twin(entry)
+        };
         let fits = zero.is_some()
-            && schematic.splitters[terminal.splitter].at.is_none_or(|at| at.contains(&entry))
+            && schematic.splitters[terminal.splitter]
+                .at
+                .is_none_or(|at| at.contains(&entry))
             && (ends[end].is_none() || ends[end] == zero)
-            && graph.exits(entry).is_some_and(|exits| ends[1 - end].is_none_or(|far| exits.contains(&far.opposite())));
+            && graph.exits(entry).is_some_and(|exits| {
+                ends[1 - end].is_none_or(|far| exits.contains(&far.opposite()))
+            });
         if fits {
             ends[end] = zero;
         }
@@ -79,14 +113,25 @@ impl Sites {
         self.0[splitter] != [None; 2]
     }
 
-    pub(crate) fn entry(&self, graph: &Graph, Terminal { splitter, number }: Terminal) -> Option<ArcId> {
+    pub(crate) fn entry(
+        &self,
+        graph: &Graph,
+        Terminal { splitter, number }: Terminal,
+    ) -> Option<ArcId> {
         let zero = self.0[splitter][number / 2]?;
-        if number.is_multiple_of(2) { Some(zero) } else { graph.twin(zero) }
+        if number.is_multiple_of(2) {
+            Some(zero)
+        } else {
+            graph.twin(zero)
+        }
     }
 
     /// The arc at which a path from or to `anchor` starts or ends, if that is known.
     pub(crate) fn pin(&self, graph: &Graph, anchor: Anchor, end: End) -> Option<ArcId> {
-        let at_terminal = || self.entry(graph, anchor.terminal()?).map(|entry| end.facing_in(entry.opposite()));
+        let at_terminal = || {
+            self.entry(graph, anchor.terminal()?)
+                .map(|entry| end.facing_in(entry.opposite()))
+        };
         anchor.arc().or_else(at_terminal)
     }
 
@@ -95,7 +140,9 @@ impl Sites {
         let fixed = |anchor, end| self.pin(graph, anchor, end).map_or(anchor, Anchor::Arc);
         let mut net = net.clone();
         net.source = fixed(net.source, End::Source);
-        net.sinks.iter_mut().for_each(|sink| sink.arc = fixed(sink.arc, End::Sink));
+        net.sinks
+            .iter_mut()
+            .for_each(|sink| sink.arc = fixed(sink.arc, End::Sink));
         net
     }
 
@@ -107,22 +154,37 @@ impl Sites {
     /// The four waveguides of each splitter that stands. No path may pass there.
     pub(crate) fn waveguides(&self, graph: &Graph) -> Vec<ArcId> {
         self.entries()
-            .flat_map(|it| [it].into_iter().chain(graph.twin(it)).chain(graph.exits(it).into_iter().flatten()))
+            .flat_map(|it| {
+                [it].into_iter()
+                    .chain(graph.twin(it))
+                    .chain(graph.exits(it).into_iter().flatten())
+            })
             .collect()
     }
 
-    /// The splitters at which `pins` lie on the one end that is not known: they can still be turned over there.
+    /// The splitters at which `pins` lie on the one end that is not known: they can still be turned
+    /// over there.
     pub(crate) fn undecided(&self, pins: impl Iterator<Item = Anchor>) -> Vec<usize> {
-        let is_undecided = |it: &Terminal| self.stands(it.splitter) && self.0[it.splitter][it.end()].is_none();
-        let mut splitters: Vec<_> =
-            pins.filter_map(Anchor::terminal).filter(is_undecided).map(|it| it.splitter).collect();
+        let is_undecided =
+            |it: &Terminal| self.stands(it.splitter) && self.0[it.splitter][it.end()].is_none();
+        let mut splitters: Vec<_> = pins
+            .filter_map(Anchor::terminal)
+            .filter(is_undecided)
+            .map(|it| it.splitter)
+            .collect();
         splitters.sort_unstable();
         splitters.dedup();
         splitters
     }
 
-    /// Fills in the far end of each splitter that stands: as in `usual`, or the other way if it `is_turned`.
-    pub(crate) fn completed(&self, graph: &Graph, usual: &Self, is_turned: impl Fn(usize) -> bool) -> Self {
+    /// Fills in the far end of each splitter that stands: as in `usual`, or the other way if it
+    /// `is_turned`.
+    pub(crate) fn completed(
+        &self,
+        graph: &Graph,
+        usual: &Self,
+        is_turned: impl Fn(usize) -> bool,
+    ) -> Self {
         let complete = |(splitter, (&ends, usual)): (usize, (&Site, &Site))| {
             [0, 1].map(|end| {
                 ends[end].or_else(|| {
@@ -131,6 +193,13 @@ impl Sites {
                 })
             })
         };
-        Self(self.0.iter().zip(&usual.0).enumerate().map(complete).collect())
+        Self(
+            self.0
+                .iter()
+                .zip(&usual.0)
+                .enumerate()
+                .map(complete)
+                .collect(),
+        )
     }
 }

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use lmroute::{ArcId, Estimator, Instance, Lattice, Length, Mesh, Problem, Router, Shape, Status, Strategy, TieBreak};
+use lmroute::{
+    ArcId, Estimator, Instance, Lattice, Length, Mesh, Problem, Router, Shape, Status, Strategy,
+    TieBreak,
+};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
@@ -23,10 +26,19 @@ impl Examiner {
             switched.estimator = Estimator::Exact;
             switched.revisit = true;
             switched.seed = 1;
-            routers.push((strategy.name().into(), Router::new(options(strategy.name()))));
-            routers.push((format!("{}, switched", strategy.name()), Router::new(switched)));
+            routers.push((
+                strategy.name().into(),
+                Router::new(options(strategy.name())),
+            ));
+            routers.push((
+                format!("{}, switched", strategy.name()),
+                Router::new(switched),
+            ));
         }
-        Self { routers, answers: [0; 2] }
+        Self {
+            routers,
+            answers: [0; 2],
+        }
     }
 
     fn check(
@@ -38,20 +50,42 @@ impl Examiner {
     ) {
         let mut problem = bare.problem().clone();
         problem.nets = vec![line(bare.graph(), "n", source, sink, length)];
-        let Some(instance) = Instance::new(problem).ok().filter(|_| can_be_named(bare, source, sink)) else { return };
-        let least = possible.iter().copied().find(|&possible| length.is_none_or(|length| length.contains(possible)));
+        let Some(instance) = Instance::new(problem)
+            .ok()
+            .filter(|_| can_be_named(bare, source, sink))
+        else {
+            return;
+        };
+        let least = possible
+            .iter()
+            .copied()
+            .find(|&possible| length.is_none_or(|length| length.contains(possible)));
         self.answers[usize::from(least.is_some())] += 1;
         for (name, router) in &mut self.routers {
             let solution = router.route(&instance);
-            let context = || format!("{name}: {:?} for {}", solution.reason, instance.problem().to_json());
+            let context = || {
+                format!(
+                    "{name}: {:?} for {}",
+                    solution.reason,
+                    instance.problem().to_json()
+                )
+            };
             // Only `lemar` is incomplete, and only while it merges paths.
             if name == "lemar" && solution.status == Status::Unknown {
-                assert!(solution.reason.as_ref().unwrap().contains("proves nothing"), "{}", context());
+                assert!(
+                    solution.reason.as_ref().unwrap().contains("proves nothing"),
+                    "{}",
+                    context()
+                );
                 continue;
             }
             assert_eq!(
                 solution.status,
-                if least.is_some() { Status::Routed } else { Status::Infeasible },
+                if least.is_some() {
+                    Status::Routed
+                } else {
+                    Status::Infeasible
+                },
                 "{}",
                 context()
             );
@@ -62,33 +96,54 @@ impl Examiner {
     }
 
     fn assert_both_answers_came_up(&self) {
-        assert!(self.answers.iter().all(|&count| count > 200), "{:?}", self.answers);
+        assert!(
+            self.answers.iter().all(|&count| count > 200),
+            "{:?}",
+            self.answers
+        );
     }
 }
 
 /// On a netlist, the name of an arc that leaves the chip means its opposite as a source.
 fn can_be_named(bare: &Instance, source: ArcId, sink: ArcId) -> bool {
     let graph = bare.graph();
-    let leaves = graph.port_number(source).is_some_and(|port| graph.ports()[port as usize] != source);
+    let leaves = graph
+        .port_number(source)
+        .is_some_and(|port| graph.ports()[port as usize] != source);
     !leaves || source == sink && !graph.cells().is_empty()
 }
 
 fn lengths_between(bare: &Instance, source: ArcId, sink: ArcId) -> BTreeSet<u32> {
     let counts = count_paths(bare.graph(), source, bare.graph().capacity() as u32);
-    counts.into_keys().filter(|&(arc, _)| arc == sink).map(|(_, length)| length).collect()
+    counts
+        .into_keys()
+        .filter(|&(arc, _)| arc == sink)
+        .map(|(_, length)| length)
+        .collect()
 }
 
 fn cells(lattice: Lattice, cells: &[(i32, i32)]) -> Mesh {
-    Mesh::new(lattice, Shape::Cells { cells: cells.into() })
+    Mesh::new(
+        lattice,
+        Shape::Cells {
+            cells: cells.into(),
+        },
+    )
 }
 
 fn every_pair_and_length(mesh: Mesh) {
     let bare = Instance::new(Problem::new(mesh, Vec::new())).unwrap();
     let graph = bare.graph();
     let mut examiner = Examiner::new();
-    for (source, sink) in graph.arcs().flat_map(|source| graph.arcs().map(move |sink| (source, sink))) {
+    for (source, sink) in graph
+        .arcs()
+        .flat_map(|source| graph.arcs().map(move |sink| (source, sink)))
+    {
         let possible = lengths_between(&bare, source, sink);
-        for length in (0..=graph.capacity() as u32 + 1).map(|length| Some(Length::exact(length))).chain([None]) {
+        for length in (0..=graph.capacity() as u32 + 1)
+            .map(|length| Some(Length::exact(length)))
+            .chain([None])
+        {
             examiner.check(&bare, (source, sink), length, &possible);
         }
     }
@@ -107,19 +162,33 @@ fn every_pair_and_length_on_three_squares() {
 
 #[test]
 fn every_pair_and_length_on_four_triangles() {
-    every_pair_and_length(cells(Lattice::Triangular, &[(-1, 0), (0, 0), (1, 0), (1, -1)]));
+    every_pair_and_length(cells(
+        Lattice::Triangular,
+        &[(-1, 0), (0, 0), (1, 0), (1, -1)],
+    ));
 }
 
 #[test]
 fn every_pair_and_length_with_loop_backs_that_break_the_parity() {
-    every_pair_and_length(with_loop_backs(&cells(Lattice::Hexagonal, &[(0, 0), (1, 0)]), &[(0, 1), (3, 9), (6, 13)]));
+    every_pair_and_length(with_loop_backs(
+        &cells(Lattice::Hexagonal, &[(0, 0), (1, 0)]),
+        &[(0, 1), (3, 9), (6, 13)],
+    ));
 }
 
 #[test]
 fn every_pair_and_length_on_random_wiring_and_feed_forward() {
     let mut rng = ChaCha8Rng::seed_from_u64(7);
-    [4, 6, 9].into_iter().for_each(|couplers| every_pair_and_length(random_chip(couplers, &mut rng)));
-    every_pair_and_length(Mesh::new(Lattice::default(), Shape::FeedForward { modes: 6, form: Default::default() }));
+    [4, 6, 9]
+        .into_iter()
+        .for_each(|couplers| every_pair_and_length(random_chip(couplers, &mut rng)));
+    every_pair_and_length(Mesh::new(
+        Lattice::default(),
+        Shape::FeedForward {
+            modes: 6,
+            form: Default::default(),
+        },
+    ));
 }
 
 #[test]
@@ -134,27 +203,50 @@ fn random_faulty_meshes_with_ranges_and_without_lengths() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     let mut examiner = Examiner::new();
     for round in 0..1200 {
-        let mesh = meshes.get(round % 8).cloned().unwrap_or_else(|| random_chip(7 + round % 11, &mut rng));
+        let mesh = meshes
+            .get(round % 8)
+            .cloned()
+            .unwrap_or_else(|| random_chip(7 + round % 11, &mut rng));
         let bare = Instance::new(damaged(&mesh, 1 + round % 7, &mut rng)).unwrap();
         let arcs: Vec<_> = bare.graph().arcs().collect();
         let [source, sink] = [(); 2].map(|()| arcs[below(&mut rng, arcs.len())]);
         let possible = lengths_between(&bare, source, sink);
         let greatest = possible.last().map_or(10, |&greatest| greatest as usize);
         for trial in 0..7 {
-            let least = if trial == 1 { greatest + below(&mut rng, 5) } else { below(&mut rng, greatest + 3) } as u32;
-            let length = Length { least, most: least + [0, 0, 0, 0, 1, 3, 30][trial] };
-            examiner.check(&bare, (source, sink), (trial > 0).then_some(length), &possible);
+            let least = if trial == 1 {
+                greatest + below(&mut rng, 5)
+            } else {
+                below(&mut rng, greatest + 3)
+            } as u32;
+            let length = Length {
+                least,
+                most: least + [0, 0, 0, 0, 1, 3, 30][trial],
+            };
+            examiner.check(
+                &bare,
+                (source, sink),
+                (trial > 0).then_some(length),
+                &possible,
+            );
         }
         let mut problem = bare.problem().clone();
         problem.nets = vec![line(bare.graph(), "n", source, sink, None)];
-        if let Some(instance) = Instance::new(problem).ok().filter(|_| can_be_named(&bare, source, sink)) {
-            let listed = Router::new(options("meander")).lengths(&instance, None).remove(0);
+        if let Some(instance) = Instance::new(problem)
+            .ok()
+            .filter(|_| can_be_named(&bare, source, sink))
+        {
+            let listed = Router::new(options("meander"))
+                .lengths(&instance, None)
+                .remove(0);
             let beyond = possible.last().map_or(0, |greatest| greatest + 1);
             assert_eq!(
                 (listed.routed, listed.open, listed.impossible_from),
                 (Vec::from_iter(possible.clone()), vec![], Some(beyond))
             );
-            assert_eq!(listed.impossible, Vec::from_iter((0..beyond).filter(|length| !possible.contains(length))));
+            assert_eq!(
+                listed.impossible,
+                Vec::from_iter((0..beyond).filter(|length| !possible.contains(length)))
+            );
         }
     }
     examiner.assert_both_answers_came_up();

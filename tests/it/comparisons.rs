@@ -22,33 +22,79 @@ fn check(changes: &[(Change, bool, &str)]) {
             change(problem, run);
         });
         let comparison = compare(&old, &new);
-        let has_words = words.split('|').all(|words| comparison.to_string().contains(words));
-        assert!(comparison.has_regression() == *is_regression && has_words, "{words}: {comparison}");
+        let has_words = words
+            .split('|')
+            .all(|words| comparison.to_string().contains(words));
+        assert!(
+            comparison.has_regression() == *is_regression && has_words,
+            "{words}: {comparison}"
+        );
     }
 }
 
 #[test]
 fn counts_are_compared_exactly() {
     check(&[
-        (|problem, run| run.pushes += u32::from(problem == 7), true, "B, length=20, p7, fast: pushes 17 -> 18"),
-        (|problem, run| run.pushes -= u32::from(problem == 7), false, "better      B, length=20, p7, fast: pushes"),
-        (|problem, run| run.wire_length += 2 * u32::from(problem == 0), true, "wire length 20 -> 22"),
-        (|problem, run| run.status = if problem == 1 { "unknown" } else { "routed" }, true, "(solved -> gave up)"),
-        (|problem, run| run.status = if problem == 1 { "infeasible" } else { "routed" }, true, "routed -> infeasible"),
-        (|_, run| (run.limit, run.pushes) = ("time", 999), false, "0 regressions"),
+        (
+            |problem, run| run.pushes += u32::from(problem == 7),
+            true,
+            "B, length=20, p7, fast: pushes 17 -> 18",
+        ),
+        (
+            |problem, run| run.pushes -= u32::from(problem == 7),
+            false,
+            "better      B, length=20, p7, fast: pushes",
+        ),
+        (
+            |problem, run| run.wire_length += 2 * u32::from(problem == 0),
+            true,
+            "wire length 20 -> 22",
+        ),
+        (
+            |problem, run| run.status = if problem == 1 { "unknown" } else { "routed" },
+            true,
+            "(solved -> gave up)",
+        ),
+        (
+            |problem, run| run.status = if problem == 1 { "infeasible" } else { "routed" },
+            true,
+            "routed -> infeasible",
+        ),
+        (
+            |_, run| (run.limit, run.pushes) = ("time", 999),
+            false,
+            "0 regressions",
+        ),
         (
             |_, run| (run.status, run.limit, run.seconds) = ("unknown", "time", 1.2 * run.seconds),
             false,
             "84 cannot tell",
         ),
-        (|_, run| (run.status, run.limit, run.seconds) = ("unknown", "time", 1.0), true, "(solved -> time-out)"),
+        (
+            |_, run| (run.status, run.limit, run.seconds) = ("unknown", "time", 1.0),
+            true,
+            "(solved -> time-out)",
+        ),
     ]);
     let old = results(|_, _| {});
     let shortened = results(|_, _| {});
-    let status = |new: &TempDir| lmroute(old.path(), &format!("compare . {}", new.path().display()), "").0;
+    let status = |new: &TempDir| {
+        lmroute(
+            old.path(),
+            &format!("compare . {}", new.path().display()),
+            "",
+        )
+        .0
+    };
     let rows = fs::read_to_string(shortened.path().join("runs.csv")).unwrap();
     fs::write(shortened.path().join("runs.csv"), &rows[..rows.len() - 20]).unwrap();
-    assert_eq!([status(&shortened), status(&results(|_, run| run.benchmark = "other".into()))], [1, 2]);
+    assert_eq!(
+        [
+            status(&shortened),
+            status(&results(|_, run| run.benchmark = "other".into()))
+        ],
+        [1, 2]
+    );
 }
 
 #[test]
@@ -59,17 +105,45 @@ fn stored_times_get_a_verdict_only_beyond_what_a_machine_does() {
     }
     let none = "0 regressions, 0 improvements";
     check(&[
-        (|at, run| slow(at, run, [1.3; 3], 1.0), true, "REGRESSION  fast: time x1.30"),
-        (|at, run| slow(at, run, [0.7; 3], 1.0), false, "better      fast: time x0.70"),
+        (
+            |at, run| slow(at, run, [1.3; 3], 1.0),
+            true,
+            "REGRESSION  fast: time x1.30",
+        ),
+        (
+            |at, run| slow(at, run, [0.7; 3], 1.0),
+            false,
+            "better      fast: time x0.70",
+        ),
         (|at, run| slow(at, run, [2.2; 3], 2.0), false, none),
         // The yardstick may jump on its own, for a whole study or for a part of one.
         (|at, run| slow(at, run, [1.05; 3], 0.6), false, none),
         (|at, run| slow(at, run, [1.0; 3], 1.65), false, none),
-        (|at, run| slow(at, run, [1.1; 3], if at % 3 == 0 { 0.6 } else { 1.0 }), false, none),
-        (|at, run| slow(at, run, [1.0, 1.4, 1.0], 1.0), false, "cannot tell B, length=20, fast: time x1.40"),
-        (|at, run| slow(at, run, [1.0, 100.0, 1.0], 1.0), true, "REGRESSION  B, length=20, fast|2 regressions"),
-        (|at, run| slow(at, run, [1.0, 3.0, 1.0], 1.65), true, "REGRESSION  B, length=20, fast|2 regressions"),
-        (|at, run| slow(at, run, [0.5, 1.5, 0.5], 0.5), true, "REGRESSION  B, length=20, fast|2 regressions"),
+        (
+            |at, run| slow(at, run, [1.1; 3], if at % 3 == 0 { 0.6 } else { 1.0 }),
+            false,
+            none,
+        ),
+        (
+            |at, run| slow(at, run, [1.0, 1.4, 1.0], 1.0),
+            false,
+            "cannot tell B, length=20, fast: time x1.40",
+        ),
+        (
+            |at, run| slow(at, run, [1.0, 100.0, 1.0], 1.0),
+            true,
+            "REGRESSION  B, length=20, fast|2 regressions",
+        ),
+        (
+            |at, run| slow(at, run, [1.0, 3.0, 1.0], 1.65),
+            true,
+            "REGRESSION  B, length=20, fast|2 regressions",
+        ),
+        (
+            |at, run| slow(at, run, [0.5, 1.5, 0.5], 0.5),
+            true,
+            "REGRESSION  B, length=20, fast|2 regressions",
+        ),
         (
             |at, run| slow(at, run, [1.3, 2.0, 20.0], 1.0),
             true,
@@ -85,13 +159,23 @@ fn stored_times_get_a_verdict_only_beyond_what_a_machine_does() {
 
 #[test]
 fn times_are_compared_only_like_with_like() {
-    for [old_cpu, new_cpu] in [["One", "Two"], ["One; Two", "One; Two"], ["One; Two", "Two; One"], ["aarch64"; 2]] {
+    for [old_cpu, new_cpu] in [
+        ["One", "Two"],
+        ["One; Two", "One; Two"],
+        ["One; Two", "Two; One"],
+        ["aarch64"; 2],
+    ] {
         let old = results(|_, _| {});
         let new = results(|_, run| run.seconds *= 9.0);
         replace_in(&old, "origin.json", "One", old_cpu);
         replace_in(&new, "origin.json", "One", new_cpu);
         let comparison = compare(&old, &new);
-        assert!(!comparison.has_regression() && comparison.to_string().contains("cannot tell the times of 84 runs"));
+        assert!(
+            !comparison.has_regression()
+                && comparison
+                    .to_string()
+                    .contains("cannot tell the times of 84 runs")
+        );
     }
 }
 
@@ -117,10 +201,14 @@ fn shards_from_two_cpus_are_compared_each_with_its_own() {
         fs::write(folder.path().join("runs.csv"), lines.join("\n")).unwrap();
     }
     let comparison = compare(&old, &new).to_string();
-    assert!(comparison.contains("the times of 1 runs are not compared") && comparison.contains("over 5 runs"));
+    assert!(
+        comparison.contains("the times of 1 runs are not compared")
+            && comparison.contains("over 5 runs")
+    );
 }
 
-/// Each build is a script that routes with the real one, and states a time that depends on the problem alone.
+/// Each build is a script that routes with the real one, and states a time that depends on the
+/// problem alone.
 #[cfg(unix)]
 #[test]
 fn builds_in_turn_show_a_tenth_and_one_slow_problem() {
@@ -134,19 +222,40 @@ fn builds_in_turn_show_a_tenth_and_one_slow_problem() {
         ("one", "/ottd-0-1.*\"wire_length\":10/s/0.010}/0.5}/"),
         ("broken", "s/\"wire_length\":12/\"wire_length\":11/"),
     ] {
-        let script = format!("#!/bin/sh\n'{real}' \"$@\" | sed 's/\"seconds\":[^}}]*/\"seconds\":0.010/;{slower}'\n");
+        let script = format!(
+            "#!/bin/sh\n'{real}' \"$@\" | sed 's/\"seconds\":[^}}]*/\"seconds\":0.010/;{slower}'\n"
+        );
         crate::support::executable(&folder.path().join(name), &script);
     }
     for (builds, status, words) in [
-        ("old old", 0, "6 runs compared: 0 regressions, 0 improvements\n"),
-        ("old tenth", 1, "REGRESSION  ottd, radius=3 length=12, h-lm: time x1.10 (x1.10 to x1.10)"),
+        (
+            "old old",
+            0,
+            "6 runs compared: 0 regressions, 0 improvements\n",
+        ),
+        (
+            "old tenth",
+            1,
+            "REGRESSION  ottd, radius=3 length=12, h-lm: time x1.10 (x1.10 to x1.10)",
+        ),
         ("tenth old", 0, "0 regressions, 1 improvements"),
-        ("old one", 1, "REGRESSION  ottd, radius=3 length=10, ottd-0-1, h-lm: time x50.00"),
+        (
+            "old one",
+            1,
+            "REGRESSION  ottd, radius=3 length=10, ottd-0-1, h-lm: time x50.00",
+        ),
         ("old broken", 1, "(solved -> wrong)"),
         ("old missing", 2, "cannot run \"missing\""),
         ("old .", 2, "it is a folder"),
     ] {
-        let (ended, out, errors) = lmroute(folder.path(), &format!("compare {builds} --in-turn s.toml"), "");
-        assert!(ended == status && (out.clone() + &errors).contains(words), "{builds}: {out}{errors}");
+        let (ended, out, errors) = lmroute(
+            folder.path(),
+            &format!("compare {builds} --in-turn s.toml"),
+            "",
+        );
+        assert!(
+            ended == status && (out.clone() + &errors).contains(words),
+            "{builds}: {out}{errors}"
+        );
     }
 }

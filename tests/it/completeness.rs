@@ -1,4 +1,5 @@
-//! Whole circuits: every verdict, conflict, bound and formula on the reference suites and on generated requests.
+//! Whole circuits: every verdict, conflict, bound and formula on the reference suites and on
+//! generated requests.
 
 use lmroute::{Instance, Limit, Router, Status};
 
@@ -22,14 +23,22 @@ fn the_suites_of_whole_circuits_are_decided_as_they_are_known_to_be() {
         for (instance, known) in suite(name) {
             let solution = router.route(&instance);
             let is_as_known = solution.status == known.status || known.status == Status::Unknown;
-            assert!(is_as_known && solution.status != Status::Unknown, "{}: {:?}", known.name, solution.reason);
+            assert!(
+                is_as_known && solution.status != Status::Unknown,
+                "{}: {:?}",
+                known.name,
+                solution.reason
+            );
             if let Some(known_wire) = known.wire_length {
                 assert!(solution.wire_bound <= Some(known_wire), "{}", known.name);
                 wire += solution.wire_length.unwrap();
                 reference += known_wire;
             }
         }
-        assert!(name != "filters" || wire <= reference, "{wire} and {reference}");
+        assert!(
+            name != "filters" || wire <= reference,
+            "{wire} and {reference}"
+        );
     }
 }
 
@@ -49,7 +58,10 @@ fn the_switches_are_proved_least() {
 #[test]
 fn the_formula_agrees_with_the_known_answers_on_lattices() {
     let router = Router::new(options("meander"));
-    for (instance, known) in ["requests", "mzis"].into_iter().flat_map(|name| suite(name).into_iter().take(25)) {
+    for (instance, known) in ["requests", "mzis"]
+        .into_iter()
+        .flat_map(|name| suite(name).into_iter().take(25))
+    {
         assert_eq!(
             is_satisfiable(&router.dimacs(&instance).unwrap()),
             known.status == Status::Routed,
@@ -63,14 +75,24 @@ fn the_formula_agrees_with_the_known_answers_on_lattices() {
 fn a_conflict_on_a_lattice_fails_alone_and_routes_without_any_one_net() {
     let mut conflicts = 0;
     for instance in generated("requests", "radius=2 nets=6", 40) {
-        let Some(conflict) = route(&instance, "meander").conflict else { continue };
+        let Some(conflict) = route(&instance, "meander").conflict else {
+            continue;
+        };
         let status_without = |dropped: &str| {
             let mut problem = instance.problem().clone();
-            problem.nets.retain(|net| conflict.nets.contains(&net.name) && net.name != dropped);
+            problem
+                .nets
+                .retain(|net| conflict.nets.contains(&net.name) && net.name != dropped);
             route(&Instance::new(problem).unwrap(), "meander").status
         };
         assert!(conflict.minimal && status_without("") == Status::Infeasible);
-        assert!(conflict.nets.iter().all(|net| status_without(net) == Status::Routed), "{conflict:?}");
+        assert!(
+            conflict
+                .nets
+                .iter()
+                .all(|net| status_without(net) == Status::Routed),
+            "{conflict:?}"
+        );
         conflicts += 1;
     }
     assert!(conflicts > 10, "{conflicts}");
@@ -83,11 +105,22 @@ fn the_nets_said_to_fit_do_fit() {
     for instance in generated("requests", "radius=1 nets=4", 30) {
         let solution = router.route(&instance);
         for way in router.ways_out(&instance, &solution) {
-            let Some((_, dropped)) = way.split_once(" route without ") else { continue };
+            let Some((_, dropped)) = way.split_once(" route without ") else {
+                continue;
+            };
             let mut problem = instance.problem().clone();
-            problem.nets.retain(|net| !dropped.contains(&format!("\"{}\"", net.name)));
-            assert!(way.starts_with(&format!("{} of the 4", problem.nets.len())), "{way}");
-            assert_eq!(route(&Instance::new(problem).unwrap(), "meander").status, Status::Routed, "{way}");
+            problem
+                .nets
+                .retain(|net| !dropped.contains(&format!("\"{}\"", net.name)));
+            assert!(
+                way.starts_with(&format!("{} of the 4", problem.nets.len())),
+                "{way}"
+            );
+            assert_eq!(
+                route(&Instance::new(problem).unwrap(), "meander").status,
+                Status::Routed,
+                "{way}"
+            );
             offers += 1;
         }
     }
@@ -98,16 +131,24 @@ fn the_nets_said_to_fit_do_fit() {
 fn a_circuit_that_is_too_hard_stays_within_the_memory_limit_and_keeps_its_best_part() {
     let instance = generated("crowded", "radius=12 nets=60 fill=0.7", 1).remove(0);
     let mut problem = instance.problem().clone();
-    let lengths = problem.nets.iter_mut().filter_map(|net| net.sinks[0].length.as_mut());
+    let lengths = problem
+        .nets
+        .iter_mut()
+        .filter_map(|net| net.sinks[0].length.as_mut());
     lengths.for_each(|length| *length = lmroute::Length::exact(length.least + 12));
     let instance = Instance::new(problem).unwrap();
     let mut options = options("meander");
     options.limits.memory = 8 << 20;
     options.limits.pushes = 30_000_000;
     let mut solution = None;
-    let usage = crate::heap::usage(|| solution = Some(Router::new(options.clone()).route(&instance)));
+    let usage =
+        crate::heap::usage(|| solution = Some(Router::new(options.clone()).route(&instance)));
     let solution = solution.unwrap();
-    assert!(matches!(solution.limit, Some(Limit::Pushes | Limit::Memory)), "{:?}", solution.reason);
+    assert!(
+        matches!(solution.limit, Some(Limit::Pushes | Limit::Memory)),
+        "{:?}",
+        solution.reason
+    );
     assert!(usage.peak_bytes < 10 << 20, "{}", usage.peak_bytes);
     assert!(solution.partial.as_ref().unwrap().nets.len() > 30);
     check_partial(&instance, &solution);

@@ -6,8 +6,15 @@ use crate::support::{example, instance, route};
 
 fn length(instance: &Instance, solution: &Solution, net: &str) -> u32 {
     let graph = instance.graph();
-    let net = solution.nets.iter().find(|routed| routed.name == net).unwrap();
-    net.paths[0].iter().map(|&arc| graph.length(graph.arc(arc).unwrap())).sum()
+    let net = solution
+        .nets
+        .iter()
+        .find(|routed| routed.name == net)
+        .unwrap();
+    net.paths[0]
+        .iter()
+        .map(|&arc| graph.length(graph.arc(arc).unwrap()))
+        .sum()
 }
 
 fn mzi(keys: &str) -> String {
@@ -18,15 +25,29 @@ fn mzi(keys: &str) -> String {
 
 #[test]
 fn every_example_routes_and_survives_being_written_as_json() {
-    for name in
-        ["mzi", "ring", "delay-line", "beamformer", "damaged-chip", "circuit", "own-chip", "filter", "schematic"]
-    {
+    for name in [
+        "mzi",
+        "ring",
+        "delay-line",
+        "beamformer",
+        "damaged-chip",
+        "circuit",
+        "own-chip",
+        "filter",
+        "schematic",
+    ] {
         let instance = example(name);
         let solution = route(&instance, "meander");
         assert_eq!(verify(&instance, &solution), Ok(()), "{name}");
-        assert_eq!(&Problem::from_json(&instance.problem().to_json()).unwrap(), instance.problem());
+        assert_eq!(
+            &Problem::from_json(&instance.problem().to_json()).unwrap(),
+            instance.problem()
+        );
         assert_eq!(Solution::from_json(&solution.to_json()).unwrap(), solution);
-        assert_eq!(solution.to_json(), serde_json::to_string(&solution).unwrap());
+        assert_eq!(
+            solution.to_json(),
+            serde_json::to_string(&solution).unwrap()
+        );
     }
 }
 
@@ -41,7 +62,11 @@ fn every_strategy_routes_an_mzi_and_a_ring() {
     let ring = example("ring");
     for strategy in Strategy::builtin() {
         let solution = route(&mzi, strategy.name());
-        assert_eq!(length(&mzi, &solution, "mzi.arm1") + 6, length(&mzi, &solution, "mzi.arm2"), "{strategy:?}");
+        assert_eq!(
+            length(&mzi, &solution, "mzi.arm1") + 6,
+            length(&mzi, &solution, "mzi.arm2"),
+            "{strategy:?}"
+        );
         let solution = route(&ring, strategy.name());
         assert_eq!(
             length(&ring, &solution, "filter.ring1") + length(&ring, &solution, "filter.ring2"),
@@ -54,19 +79,33 @@ fn every_strategy_routes_an_mzi_and_a_ring() {
 #[test]
 fn devices_route_on_the_other_lattices() {
     for (mesh, coupler, length) in [
-        ("'rectangle', rows = 5, cols = 5, lattice = 'square'", "2,2,0", 12),
+        (
+            "'rectangle', rows = 5, cols = 5, lattice = 'square'",
+            "2,2,0",
+            12,
+        ),
         ("'hexagon', radius = 2, lattice = 'triangular'", "0,0,0", 9),
     ] {
         let ring = |output| {
             let device = format!(
                 "{{ type = 'ring', name = 'r', input = 'P0', output = '{output}', coupler = '{coupler}', length = {length} }}"
             );
-            route(&instance(&format!("mesh = {{ shape = {mesh} }}\ndevices = [{device}]")), "meander").status
+            route(
+                &instance(&format!(
+                    "mesh = {{ shape = {mesh} }}\ndevices = [{device}]"
+                )),
+                "meander",
+            )
+            .status
         };
         // Light keeps its sense there, so only half of the ports can be reached.
         let statuses = ["P16", "P17", "P18", "P19"].map(ring);
         let count = |wanted| statuses.iter().filter(|&&status| status == wanted).count();
-        assert_eq!([count(Status::Routed), count(Status::Infeasible)], [2, 2], "{mesh}");
+        assert_eq!(
+            [count(Status::Routed), count(Status::Infeasible)],
+            [2, 2],
+            "{mesh}"
+        );
     }
 }
 
@@ -79,9 +118,20 @@ fn a_difference_is_met_between_couplers_far_apart_on_squares() {
                 "{{ type = 'mzi', name = 'm', input = 'P0', output = '{output}', {couplers}, difference = 4 }}"
             );
             let mesh = "{ shape = 'rectangle', rows = 6, cols = 26, lattice = 'square' }";
-            route(&instance(&format!("mesh = {mesh}\ndevices = [{device}]")), "meander").status
+            route(
+                &instance(&format!("mesh = {mesh}\ndevices = [{device}]")),
+                "meander",
+            )
+            .status
         };
-        assert_eq!(["P56", "P57", "P58", "P59"].map(mzi).iter().filter(|&&status| status == Status::Routed).count(), 2);
+        assert_eq!(
+            ["P56", "P57", "P58", "P59"]
+                .map(mzi)
+                .iter()
+                .filter(|&&status| status == Status::Routed)
+                .count(),
+            2
+        );
     }
 }
 
@@ -89,14 +139,21 @@ fn a_difference_is_met_between_couplers_far_apart_on_squares() {
 fn the_users_ratio_is_the_share_that_goes_into_the_first_arm() {
     let instance = instance(&mzi("combiner = '1,0,0'\narms = [5, 11]\nratio = 0.25"));
     let solution = route(&instance, "meander");
-    let crosses = solution.nets[0].paths[0].last().unwrap().cell() != solution.nets[1].paths[0][0].cell();
+    let crosses =
+        solution.nets[0].paths[0].last().unwrap().cell() != solution.nets[1].paths[0][0].cell();
     let partial: Vec<_> = solution
         .couplers
         .iter()
         .filter(|it| it.state == CouplerState::Partial)
         .map(|it| (it.coupler.to_string(), it.ratio))
         .collect();
-    assert_eq!(partial, [("-1,0,0".into(), if crosses { 0.25 } else { 0.75 }), ("1,0,0".into(), 0.5)]);
+    assert_eq!(
+        partial,
+        [
+            ("-1,0,0".into(), if crosses { 0.25 } else { 0.75 }),
+            ("1,0,0".into(), 0.5)
+        ]
+    );
 }
 
 #[test]
@@ -106,9 +163,13 @@ fn a_device_that_fits_no_way_is_infeasible() {
         ("arms = [1, 3]", "shorter than the shortest"),
         ("arms = [90, 90]", "more than fits"),
     ] {
-        let solution = route(&instance(&mzi(&format!("combiner = '1,0,0'\n{keys}"))), "meander");
+        let solution = route(
+            &instance(&mzi(&format!("combiner = '1,0,0'\n{keys}"))),
+            "meander",
+        );
         assert!(
-            solution.status == Status::Infeasible && solution.reason.as_ref().unwrap().contains(words),
+            solution.status == Status::Infeasible
+                && solution.reason.as_ref().unwrap().contains(words),
             "{keys}: {solution:?}"
         );
     }
@@ -116,22 +177,33 @@ fn a_device_that_fits_no_way_is_infeasible() {
 
 #[test]
 fn the_proof_for_a_device_blames_the_right_net() {
-    let ring = std::fs::read_to_string(crate::support::in_repository("examples/ring.toml")).unwrap();
+    let ring =
+        std::fs::read_to_string(crate::support::in_repository("examples/ring.toml")).unwrap();
     let ring = |length: &str| ring.replace("length = 14", &format!("length = {length}"));
     let triangles = "mesh = { shape = 'rectangle', rows = 5, cols = 10, lattice = 'triangular' }\n\
         devices = [{ name = 'd', type = 'ring', input = 'P10', output = 'P36', coupler = '8,1,1', length = 9 }]";
     for (text, words) in [
-        (mzi("combiner = '1,0,0'\narms = [5, 1]"), "\"m.arm2\" = 1: shorter than the shortest"),
-        (mzi("combiner = '1,0,0'\ndifference = 200"), "more than fits"),
+        (
+            mzi("combiner = '1,0,0'\narms = [5, 1]"),
+            "\"m.arm2\" = 1: shorter than the shortest",
+        ),
+        (
+            mzi("combiner = '1,0,0'\ndifference = 200"),
+            "more than fits",
+        ),
         (ring("0"), "shorter than the shortest"),
         (ring("7"), "wrong parity: it is even in every routing"),
         (ring("8"), "no such path after a full search"),
         (ring("10000000"), "more than fits"),
-        (triangles.into(), "nets \"d.in\" and \"d.out\" cannot go together"),
+        (
+            triangles.into(),
+            "nets \"d.in\" and \"d.out\" cannot go together",
+        ),
     ] {
         let solution = route(&instance(&text), "meander");
         assert!(
-            solution.status == Status::Infeasible && solution.reason.as_ref().unwrap().contains(words),
+            solution.status == Status::Infeasible
+                && solution.reason.as_ref().unwrap().contains(words),
             "{words}: {:?}",
             solution.reason
         );
@@ -154,8 +226,10 @@ fn an_open_choice_is_never_infeasible_where_a_fixed_one_routes() {
         for trial in 0..24 {
             let [input, output, drop] =
                 [0, 7, 13].map(|port| lmroute::Pin::Port((port + trial * trial / 3) as u32 % 24));
-            let [first, second] = [7 * trial, 11 * trial + 3].map(|index| couplers[index % couplers.len()]);
-            let mzi = |arms| Device::Mzi(lmroute::Mzi::new("m", input, first, second, output, arms));
+            let [first, second] =
+                [7 * trial, 11 * trial + 3].map(|index| couplers[index % couplers.len()]);
+            let mzi =
+                |arms| Device::Mzi(lmroute::Mzi::new("m", input, first, second, output, arms));
             let ring = |drop_coupler| {
                 let mut ring = lmroute::Ring::new("r", input, first, output, [6, 12, 8][trial % 3]);
                 ring.drop = Some(drop);
@@ -163,14 +237,24 @@ fn an_open_choice_is_never_infeasible_where_a_fixed_one_routes() {
                 Device::Ring(ring)
             };
             let difference = trial as u32 % 7;
-            let arms: Vec<_> = (1..14).map(|short| mzi(Arms::Lengths(short, short + difference))).collect();
+            let arms: Vec<_> = (1..14)
+                .map(|short| mzi(Arms::Lengths(short, short + difference)))
+                .collect();
             for (open, fixed) in [
                 (mzi(Arms::Difference(difference)), arms),
-                (ring(None), couplers.iter().map(|&it| ring(Some(it))).collect()),
+                (
+                    ring(None),
+                    couplers.iter().map(|&it| ring(Some(it))).collect(),
+                ),
             ] {
                 match status(open.clone()) {
                     Status::Infeasible => {
-                        assert!(fixed.into_iter().all(|fixed| status(fixed) != Status::Routed), "{open:?}")
+                        assert!(
+                            fixed
+                                .into_iter()
+                                .all(|fixed| status(fixed) != Status::Routed),
+                            "{open:?}"
+                        )
                     }
                     other => routed += usize::from(other == Status::Routed),
                 }
@@ -187,22 +271,35 @@ fn the_verifier_holds_a_routing_to_the_device() {
     type Change = fn(&mut lmroute::Mzi);
     let changes: [(Change, &str); 4] = [
         (|mzi| mzi.arms = Arms::Difference(4), "wrong length"),
-        (|mzi| mzi.combiner = "0,0,0".parse().unwrap(), "wrong coupler"),
+        (
+            |mzi| mzi.combiner = "0,0,0".parse().unwrap(),
+            "wrong coupler",
+        ),
         (|mzi| mzi.output = "P12".parse().unwrap(), "does not end"),
         (|mzi| mzi.name = "other".into(), "is missing"),
     ];
     for (change, words) in changes {
         let mut problem = instance.problem().clone();
-        let Device::Mzi(mzi) = &mut problem.devices[0] else { unreachable!() };
+        let Device::Mzi(mzi) = &mut problem.devices[0] else {
+            unreachable!()
+        };
         change(mzi);
         assert!(
-            verify(&Instance::new(problem).unwrap(), &solution).unwrap_err().to_string().contains(words),
+            verify(&Instance::new(problem).unwrap(), &solution)
+                .unwrap_err()
+                .to_string()
+                .contains(words),
             "{words}"
         );
     }
     let mut shortened = solution;
     shortened.nets[3].paths[0].remove(0);
-    assert!(verify(&instance, &shortened).unwrap_err().to_string().contains("no coupler passes"));
+    assert!(
+        verify(&instance, &shortened)
+            .unwrap_err()
+            .to_string()
+            .contains("no coupler passes")
+    );
 }
 
 #[test]
@@ -215,22 +312,41 @@ fn devices_whose_arcs_always_clash_are_a_conflict() {
     };
     let devices = [ring("a", [0, 9], "0,0,0"), ring("b", [18, 27], "0,0,1")].join(", ");
     let options = crate::support::options("meander");
-    let problem = Problem::from_toml(&format!("mesh = {{ shape = 'hexagon', radius = 2 }}\ndevices = [{devices}]"));
+    let problem = Problem::from_toml(&format!(
+        "mesh = {{ shape = 'hexagon', radius = 2 }}\ndevices = [{devices}]"
+    ));
     let solution = lmroute::route(&problem.unwrap(), &options).unwrap();
     let conflict = solution.conflict.unwrap().nets;
-    assert!(["a.", "b."].iter().all(|device| conflict.iter().any(|net| net.starts_with(device))), "{conflict:?}");
+    assert!(
+        ["a.", "b."]
+            .iter()
+            .all(|device| conflict.iter().any(|net| net.starts_with(device))),
+        "{conflict:?}"
+    );
 }
 
 #[test]
 fn bad_devices_are_named() {
     for (keys, words) in [
-        ("combiner = '0,0,3'\ndifference = 2", "devices[0].combiner: 0,0,3 is the same coupler as devices[0].splitter"),
+        (
+            "combiner = '0,0,3'\ndifference = 2",
+            "devices[0].combiner: 0,0,3 is the same coupler as devices[0].splitter",
+        ),
         ("combiner = '9,9,0'\ndifference = 2", "no coupler 9,9,0"),
         ("combiner = '1,0,0'", "give either"),
-        ("combiner = '1,0,0'\ndifference = 2\nratio = 50", "devices[0].ratio: found 50"),
-        ("combiner = '1,0,0'\ndifference = 2\nlength = 6", "unknown key \"length\""),
+        (
+            "combiner = '1,0,0'\ndifference = 2\nratio = 50",
+            "devices[0].ratio: found 50",
+        ),
+        (
+            "combiner = '1,0,0'\ndifference = 2\nlength = 6",
+            "unknown key \"length\"",
+        ),
     ] {
-        let error = Problem::from_toml(&mzi(keys)).and_then(Instance::new).unwrap_err().to_string();
+        let error = Problem::from_toml(&mzi(keys))
+            .and_then(Instance::new)
+            .unwrap_err()
+            .to_string();
         assert!(error.contains(words), "{error}");
     }
 }

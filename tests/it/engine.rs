@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use lmroute::{
-    Connection, Estimator, Instance, Limit, Mesh, Options, Outcome, Router, Search, Status, Strategy, TieBreak,
+    Connection, Estimator, Instance, Limit, Mesh, Options, Outcome, Router, Search, Status,
+    Strategy, TieBreak,
 };
 
 use crate::problems::{generated, suite};
@@ -17,10 +18,16 @@ const HOPELESS: &str = r#"
 
 #[test]
 fn the_engine_and_the_cloned_vectors_agree_on_paths_and_counts() {
-    let mut instances: Vec<_> =
-        ["odd", "paper"].into_iter().flat_map(|name| suite(name).into_iter().step_by(3)).map(|it| it.0).collect();
-    instances
-        .extend(["mzi", "multicast", "crowded"].into_iter().flat_map(|family| generated(family, "faults=0.02", 4)));
+    let mut instances: Vec<_> = ["odd", "paper"]
+        .into_iter()
+        .flat_map(|name| suite(name).into_iter().step_by(3))
+        .map(|it| it.0)
+        .collect();
+    instances.extend(
+        ["mzi", "multicast", "crowded"]
+            .into_iter()
+            .flat_map(|family| generated(family, "faults=0.02", 4)),
+    );
     instances.extend(generated("multicast", "lattice=square", 3));
     for twin in cloned::strategies() {
         for (tie_break, estimator) in [
@@ -38,8 +45,22 @@ fn the_engine_and_the_cloned_vectors_agree_on_paths_and_counts() {
             for instance in &instances {
                 let [ours, theirs] = [&mut engine, &mut oracle]
                     .map(|router| router.route(instance))
-                    .map(|it| (it.status, it.nets, it.partial, it.stats.pushes, it.stats.pops));
-                assert_eq!(ours, theirs, "{}, {tie_break}, {estimator}, {}", twin.name(), instance.problem().name);
+                    .map(|it| {
+                        (
+                            it.status,
+                            it.nets,
+                            it.partial,
+                            it.stats.pushes,
+                            it.stats.pops,
+                        )
+                    });
+                assert_eq!(
+                    ours,
+                    theirs,
+                    "{}, {tie_break}, {estimator}, {}",
+                    twin.name(),
+                    instance.problem().name
+                );
             }
         }
     }
@@ -49,7 +70,12 @@ fn the_engine_and_the_cloned_vectors_agree_on_paths_and_counts() {
 fn h_lm_and_ds_lm_decide_the_short_suites() {
     for (instance, known) in ["odd", "paper"].into_iter().flat_map(suite) {
         for strategy in ["h-lm", "ds-lm"] {
-            assert_eq!(route(&instance, strategy).status, known.status, "{strategy} on {}", known.name);
+            assert_eq!(
+                route(&instance, strategy).status,
+                known.status,
+                "{strategy} on {}",
+                known.name
+            );
         }
     }
 }
@@ -58,19 +84,35 @@ fn h_lm_and_ds_lm_decide_the_short_suites() {
 fn a_limit_gives_unknown_and_is_named() {
     type Set = fn(&mut Options);
     let limits: [(Limit, &str, Set); 3] = [
-        (Limit::Pushes, "limit of 12345 pushes", |options| options.limits.pushes = 12_345),
-        (Limit::Memory, "memory limit of 100000 bytes", |options| options.limits.memory = 100_000),
-        (Limit::Time, "time limit of 0 s", |options| options.limits.time = Some(Duration::ZERO)),
+        (Limit::Pushes, "limit of 12345 pushes", |options| {
+            options.limits.pushes = 12_345
+        }),
+        (Limit::Memory, "memory limit of 100000 bytes", |options| {
+            options.limits.memory = 100_000
+        }),
+        (Limit::Time, "time limit of 0 s", |options| {
+            options.limits.time = Some(Duration::ZERO)
+        }),
     ];
     for (limit, words, set) in limits {
         for strategy in ["lemar", "greedy", "h-lm", "ds-lm", "staged"] {
             let mut options = options(strategy);
             set(&mut options);
             let solution = Router::new(options).route(&instance(HOPELESS));
-            assert_eq!((solution.status, solution.limit), (Status::Unknown, Some(limit)), "{strategy}");
+            assert_eq!(
+                (solution.status, solution.limit),
+                (Status::Unknown, Some(limit)),
+                "{strategy}"
+            );
             assert!(solution.reason.unwrap().contains(words));
-            assert!(limit != Limit::Pushes || solution.stats.pushes == 12_345, "{strategy}");
-            assert!(limit != Limit::Memory || solution.stats.peak_arena_bytes < 250_000, "{strategy}");
+            assert!(
+                limit != Limit::Pushes || solution.stats.pushes == 12_345,
+                "{strategy}"
+            );
+            assert!(
+                limit != Limit::Memory || solution.stats.peak_arena_bytes < 250_000,
+                "{strategy}"
+            );
         }
     }
 }
@@ -93,7 +135,10 @@ fn no_limit_on_pushes_is_ever_passed_or_mistaken_for_a_proof() {
                     solution.stats.pushes <= pushes && solution.status != Status::Infeasible,
                     "{strategy:?} at {pushes}: {solution:?}"
                 );
-                assert!(!solution.reason.unwrap_or_default().contains("verifier"), "{strategy:?} at {pushes}");
+                assert!(
+                    !solution.reason.unwrap_or_default().contains("verifier"),
+                    "{strategy:?} at {pushes}"
+                );
             }
         }
     }
@@ -126,7 +171,10 @@ fn a_node_takes_at_most_32_bytes() {
     let mut options = options("h-lm");
     options.limits.pushes = 500_000;
     let stats = Router::new(options).measure(&instance(HOPELESS));
-    assert!((24 * stats.pushes..=25 * stats.pushes).contains(&stats.peak_arena_bytes), "{stats:?}");
+    assert!(
+        (24 * stats.pushes..=25 * stats.pushes).contains(&stats.peak_arena_bytes),
+        "{stats:?}"
+    );
 }
 
 #[test]
@@ -169,20 +217,29 @@ fn sinks_go_by_detour_margin_unless_that_is_switched_off() {
         Router::new(options).route(instance);
         seen.lock().unwrap().unwrap()
     };
-    assert_eq!([first_sink(&listed, true), first_sink(&reversed, true), first_sink(&reversed, false)], [16, 16, 26]);
+    assert_eq!(
+        [
+            first_sink(&listed, true),
+            first_sink(&reversed, true),
+            first_sink(&reversed, false)
+        ],
+        [16, 16, 26]
+    );
 }
 
 #[test]
 fn staged_falls_back_on_ds_lm() {
-    let rescued = generated("multicast", "", 40).into_iter().filter(|instance| {
-        let [h_lm, staged] = ["h-lm", "staged"].map(|strategy| {
-            let mut options = options(strategy);
-            options.tie_break = TieBreak::Last;
-            options.limits.pushes = 50_000;
-            Router::new(options).route(instance).status
+    let rescued = generated("multicast", "", 40)
+        .into_iter()
+        .filter(|instance| {
+            let [h_lm, staged] = ["h-lm", "staged"].map(|strategy| {
+                let mut options = options(strategy);
+                options.tie_break = TieBreak::Last;
+                options.limits.pushes = 50_000;
+                Router::new(options).route(instance).status
+            });
+            (h_lm, staged) == (Status::Unknown, Status::Routed)
         });
-        (h_lm, staged) == (Status::Unknown, Status::Routed)
-    });
     assert!(rescued.count() > 0);
 }
 
@@ -195,7 +252,14 @@ fn nonsense_from_an_outside_strategy_is_never_reported() {
         }
     }
     let from_another_graph = |it: &Connection<'_>| {
-        vec![it.starts()[0].arc, lmroute::Graph::new(&Mesh::hexagon(20)).unwrap().arcs().last().unwrap()]
+        vec![
+            it.starts()[0].arc,
+            lmroute::Graph::new(&Mesh::hexagon(20))
+                .unwrap()
+                .arcs()
+                .last()
+                .unwrap(),
+        ]
     };
     for liar in [
         Liar(|_| Vec::new()),
@@ -203,7 +267,8 @@ fn nonsense_from_an_outside_strategy_is_never_reported() {
         Liar(|it| vec![it.starts()[0].arc, it.sink()]),
         Liar(from_another_graph),
     ] {
-        let solution = Router::new(Options::new(Strategy::new("liar", liar))).route(&instance(HOPELESS));
+        let solution =
+            Router::new(Options::new(Strategy::new("liar", liar))).route(&instance(HOPELESS));
         assert_eq!((solution.status, solution.nets.len()), (Status::Unknown, 0));
     }
 }

@@ -1,10 +1,13 @@
-//! Damaged files are read or refused, and never crash a reader. `LMROUTE_CASES` sets the number of cases for each test.
+//! Damaged files are read or refused, and never crash a reader. `LMROUTE_CASES` sets the number of
+//! cases for each test.
 
 use std::path::Path;
 use std::{env, fs, panic};
 
 use lmroute::study::Study;
-use lmroute::{Error, Netlist, Pin, Problem, read_losses, read_problems, read_solutions, read_states};
+use lmroute::{
+    Error, Netlist, Pin, Problem, read_losses, read_problems, read_solutions, read_states,
+};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
@@ -45,11 +48,12 @@ const CHIP: &str = r#"{"instances": {"a": "mzi", "b": {"component": "mzi"}}, "ne
  "ports": {"w": "a,o1", "e": "b,o4"}, "placements": {"a": {"x": 0, "y": 1.5}, "b": {"x": 1, "mirror": true}}}"#;
 const STUDY: &str = "seeds = [0, 1]\nstrategies = ['h-lm', { name = 'meander', effort = 0 }]\nlimits = { pushes = 100 }
 [[benchmarks]]\nfamily = 'ottd'\ncount = 2\nlength = [8, 10]";
-const TWO_COUPLERS: &str =
-    "nets = []\nmesh = { connections = { 'a,out0' = 'b,in0' }, ports = { w = 'a,in0', e = 'b,out0' } }";
+const TWO_COUPLERS: &str = "nets = []\nmesh = { connections = { 'a,out0' = 'b,in0' }, ports = { w = 'a,in0', e = 'b,out0' } }";
 
 fn cases() -> usize {
-    env::var("LMROUTE_CASES").map_or(1500, |count| count.parse().expect("LMROUTE_CASES is a number of cases"))
+    env::var("LMROUTE_CASES").map_or(1500, |count| {
+        count.parse().expect("LMROUTE_CASES is a number of cases")
+    })
 }
 
 fn damaged(text: &str, rng: &mut ChaCha8Rng) -> Vec<u8> {
@@ -75,7 +79,8 @@ fn damaged(text: &str, rng: &mut ChaCha8Rng) -> Vec<u8> {
     bytes
 }
 
-/// Gives `read` damaged copies of the `samples`, each a file's name and its text. Some must still be read.
+/// Gives `read` damaged copies of the `samples`, each a file's name and its text.
+/// Some must still be read.
 fn fuzz(samples: &[(&str, &str)], read: impl Fn(&Path) -> Result<(), Error>) {
     let folder = tempfile::tempdir().unwrap();
     let mut rng = ChaCha8Rng::seed_from_u64(16);
@@ -105,42 +110,77 @@ fn fuzz(samples: &[(&str, &str)], read: impl Fn(&Path) -> Result<(), Error>) {
 fn problems_in_every_format() {
     let json = Problem::from_toml(TOML).unwrap().to_json();
     let lines = format!("{json}\n{json}\n");
-    fuzz(&[("p.toml", TOML), ("p.yml", YAML), ("p.json", &json), ("p.jsonl", &lines)], |path| {
-        for entry in read_problems(path)? {
-            // A damaged radius may be valid, and large.
-            if entry.problem.as_ref().is_ok_and(|it| matches!(it.mesh.shape, lmroute::Shape::Hexagon { radius: 20.. }))
-            {
-                continue;
+    fuzz(
+        &[
+            ("p.toml", TOML),
+            ("p.yml", YAML),
+            ("p.json", &json),
+            ("p.jsonl", &lines),
+        ],
+        |path| {
+            for entry in read_problems(path)? {
+                // A damaged radius may be valid, and large.
+                if entry.problem.as_ref().is_ok_and(|it| {
+                    matches!(it.mesh.shape, lmroute::Shape::Hexagon { radius: 20.. })
+                }) {
+                    continue;
+                }
+                let problem = entry.instance()?.problem().clone();
+                assert_eq!(
+                    Problem::from_json(&problem.to_json()).unwrap().to_json(),
+                    problem.to_json()
+                );
             }
-            let problem = entry.instance()?.problem().clone();
-            assert_eq!(Problem::from_json(&problem.to_json()).unwrap().to_json(), problem.to_json());
-        }
-        Ok(())
-    });
+            Ok(())
+        },
+    );
 }
 
 #[test]
 fn chips_solutions_and_studies() {
-    let problem = TWO_COUPLERS.replace("[]", "[{ name = 'n', source = 'w', sinks = [{ pin = 'e' }] }]");
+    let problem = TWO_COUPLERS.replace(
+        "[]",
+        "[{ name = 'n', source = 'w', sinks = [{ pin = 'e' }] }]",
+    );
     let solution = route(&instance(&problem), "meander").to_json();
-    let samples = [("chip.json", CHIP), ("chip.yml", CHIP), ("solution.json", &solution), ("study.toml", STUDY)];
-    fuzz(&samples, |path| match path.file_stem().unwrap().to_str().unwrap() {
-        "chip" => Netlist::read(path).map(drop),
-        "study" => Study::load(path, &[]).map(drop),
-        _ => read_solutions(path)?.into_iter().try_for_each(|solution| solution.map(drop)),
+    let samples = [
+        ("chip.json", CHIP),
+        ("chip.yml", CHIP),
+        ("solution.json", &solution),
+        ("study.toml", STUDY),
+    ];
+    fuzz(&samples, |path| {
+        match path.file_stem().unwrap().to_str().unwrap() {
+            "chip" => Netlist::read(path).map(drop),
+            "study" => Study::load(path, &[]).map(drop),
+            _ => read_solutions(path)?
+                .into_iter()
+                .try_for_each(|solution| solution.map(drop)),
+        }
     });
 }
 
 #[test]
 fn tables_of_losses() {
     let samples = [
-        ("plain.csv", "coupler,loss_db,note\na,0.4,\"two\nlines\"\nb,1.5,7\nc,NaN,\n"),
-        ("sheet.csv", "Chip 7\r\n;;\r\nTBU;\"Mean loss\n(dB)\";± loss\r\n0,0,1;0,45 dB;0,1\r\n-1,0,3;1,5;0,1\r\n"),
+        (
+            "plain.csv",
+            "coupler,loss_db,note\na,0.4,\"two\nlines\"\nb,1.5,7\nc,NaN,\n",
+        ),
+        (
+            "sheet.csv",
+            "Chip 7\r\n;;\r\nTBU;\"Mean loss\n(dB)\";± loss\r\n0,0,1;0,45 dB;0,1\r\n-1,0,3;1,5;0,1\r\n",
+        ),
         ("index.csv", ",transmission_db\na,-0.25\nb,-0.5\n"),
     ];
     fuzz(&samples, |path| {
         let losses = read_losses(path)?;
-        assert!(!losses.is_empty() && losses.iter().all(|it| it.loss_db.is_finite() && it.loss_db >= 0.0));
+        assert!(
+            !losses.is_empty()
+                && losses
+                    .iter()
+                    .all(|it| it.loss_db.is_finite() && it.loss_db >= 0.0)
+        );
         Ok(())
     });
 }
@@ -149,21 +189,41 @@ fn tables_of_losses() {
 fn settings_in_every_format() {
     let chip = instance(TWO_COUPLERS);
     let samples = [
-        ("full.csv", "problem,coupler,state,ratio\np,a,partial,0.2\np,b,bar,0\nq,a,cross,1\n"),
+        (
+            "full.csv",
+            "problem,coupler,state,ratio\np,a,partial,0.2\np,b,bar,0\nq,a,cross,1\n",
+        ),
         ("sheet.csv", "Settings\nPUC;Ratio (%)\na;20,5\nb;100\n"),
         ("series.csv", ",0\na,0.2\nb,cross\n"),
-        ("list.json", r#"[{"coupler": "a", "ratio": 0.2}, {"coupler": "b", "state": "bar"}]"#),
+        (
+            "list.json",
+            r#"[{"coupler": "a", "ratio": 0.2}, {"coupler": "b", "state": "bar"}]"#,
+        ),
         ("table.yml", "{a: [partial, 0.2], b: bar}"),
     ];
     fuzz(&samples, |path| {
-        read_states(path)?.iter().try_for_each(|state| lmroute::chip::trace(&chip, state, Pin::named("w")).map(drop))
+        read_states(path)?
+            .iter()
+            .try_for_each(|state| lmroute::chip::trace(&chip, state, Pin::named("w")).map(drop))
     });
 }
 
-/// Whatever stands in a column of notes, with no quoting at all, each coupler gets its own loss or none does.
+/// Whatever stands in a column of notes, with no quoting at all, each coupler gets its own loss or
+/// none does.
 #[test]
 fn notes_never_change_a_loss() {
-    const NOTES: [&str; 10] = ["", "fine", "\"", "\"open", "shut\"", "5\" wafer", "\"both\"", "7", "\"a, b\"", "\"\""];
+    const NOTES: [&str; 10] = [
+        "",
+        "fine",
+        "\"",
+        "\"open",
+        "shut\"",
+        "5\" wafer",
+        "\"both\"",
+        "7",
+        "\"a, b\"",
+        "\"\"",
+    ];
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("t.csv");
     let mut rng = ChaCha8Rng::seed_from_u64(17);
@@ -174,11 +234,19 @@ fn notes_never_change_a_loss() {
         let row = |cells: [&str; 3]| order.map(|place| cells[place]).join(separator) + "\n";
         let mut table = row(["coupler", "loss_db", "note"]);
         for (coupler, loss) in [("a", "0.25"), ("b", "1.5"), ("c", "0.75")] {
-            table += &row([coupler, &loss.replace('.', point), NOTES[below(&mut rng, NOTES.len())]]);
+            table += &row([
+                coupler,
+                &loss.replace('.', point),
+                NOTES[below(&mut rng, NOTES.len())],
+            ]);
         }
         fs::write(&path, &table).unwrap();
         if let Ok(losses) = read_losses(&path) {
-            let read = Vec::from_iter(losses.iter().map(|it| format!("{} {}", it.coupler, it.loss_db)));
+            let read = Vec::from_iter(
+                losses
+                    .iter()
+                    .map(|it| format!("{} {}", it.coupler, it.loss_db)),
+            );
             assert_eq!(read, ["a 0.25", "b 1.5", "c 0.75"], "{table}");
         }
     }

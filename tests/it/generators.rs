@@ -38,11 +38,21 @@ fn a_seed_yields_the_same_problems_in_every_release() {
 
 #[test]
 fn every_planted_family_is_solvable_on_every_lattice_unless_asked_not_to_be() {
-    for family in Generator::families().filter(|family| Generator::new(family).unwrap().is_planted()) {
+    for family in
+        Generator::families().filter(|family| Generator::new(family).unwrap().is_planted())
+    {
         for lattice in ["hexagonal", "square", "triangular"] {
             for (impossible, status) in [(false, Status::Routed), (true, Status::Infeasible)] {
-                for instance in generated(family, &format!("lattice={lattice} impossible={impossible}"), 2) {
-                    assert_eq!(route(&instance, "meander").status, status, "{family}, {lattice}");
+                for instance in generated(
+                    family,
+                    &format!("lattice={lattice} impossible={impossible}"),
+                    2,
+                ) {
+                    assert_eq!(
+                        route(&instance, "meander").status,
+                        status,
+                        "{family}, {lattice}"
+                    );
                 }
             }
         }
@@ -63,25 +73,50 @@ fn lengths(instance: &Instance) -> Vec<Option<u32>> {
 fn parameters_mean_what_they_say() {
     let first = |family, parameters| generated(family, parameters, 1).remove(0);
     assert_eq!(lengths(&first("orr", "length=16")), [Some(16), None, None]);
-    assert_eq!(lengths(&first("mzi", "length=21"))[1..], [Some(21), None, None]);
-    assert_eq!(lengths(&first("multicast", "fanout=3 length=31 step=4")), [Some(31), Some(35), Some(39)]);
-    assert_eq!(first("chip", "radius=2 faults=0.1").problem().faults.len(), 7);
+    assert_eq!(
+        lengths(&first("mzi", "length=21"))[1..],
+        [Some(21), None, None]
+    );
+    assert_eq!(
+        lengths(&first("multicast", "fanout=3 length=31 step=4")),
+        [Some(31), Some(35), Some(39)]
+    );
+    assert_eq!(
+        first("chip", "radius=2 faults=0.1").problem().faults.len(),
+        7
+    );
     let crowded = first("crowded", "nets=7 fill=0.6");
     assert!(
-        lengths(&crowded).len() == 7 && (340..=346).contains(&lengths(&crowded).into_iter().flatten().sum::<u32>())
+        lengths(&crowded).len() == 7
+            && (340..=346).contains(&lengths(&crowded).into_iter().flatten().sum::<u32>())
     );
     for instance in generated("ottd", "distance=11", 10) {
         let mut problem = instance.problem().clone();
         problem.nets[0].sinks[0].length = None;
-        assert_eq!(route(&Instance::new(problem).unwrap(), "h-lm").wire_length, Some(11));
+        assert_eq!(
+            route(&Instance::new(problem).unwrap(), "h-lm").wire_length,
+            Some(11)
+        );
     }
 }
 
 #[test]
 fn parameters_that_cannot_be_met_are_an_error() {
     let mut rings = Generator::new("ORR").unwrap();
-    assert!(rings.set("lenght", "8").unwrap_err().to_string().contains("did you mean \"length\""));
+    assert!(
+        rings
+            .set("lenght", "8")
+            .unwrap_err()
+            .to_string()
+            .contains("did you mean \"length\"")
+    );
     assert!(rings.set("fanout", "8").is_err() && rings.set("radius", "1000000000").is_err());
     rings.set("length", "8").unwrap();
-    assert!(rings.instance(0, 0).unwrap_err().to_string().contains("found no instance"));
+    assert!(
+        rings
+            .instance(0, 0)
+            .unwrap_err()
+            .to_string()
+            .contains("found no instance")
+    );
 }

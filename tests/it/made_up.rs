@@ -31,11 +31,18 @@ pub fn results(change: impl Fn(u32, &mut Run)) -> TempDir {
 pub fn results_of(problems: u32, change: impl Fn(u32, &mut Run)) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     let stored = in_repository("tests/data/v1/study");
-    let mut origin: serde_json::Value = serde_json::from_slice(&fs::read(stored.join("origin.json")).unwrap()).unwrap();
+    let mut origin: serde_json::Value =
+        serde_json::from_slice(&fs::read(stored.join("origin.json")).unwrap()).unwrap();
     origin["runs"] = (2 * problems).into();
     origin["baseline"] = "base".into();
     origin["cpu"] = "One".into();
-    let mut rows = fs::read_to_string(stored.join("runs.csv")).unwrap().lines().next().unwrap().to_owned() + "\n";
+    let mut rows = fs::read_to_string(stored.join("runs.csv"))
+        .unwrap()
+        .lines()
+        .next()
+        .unwrap()
+        .to_owned()
+        + "\n";
     for number in 0..2 * problems {
         let problem = number / 2;
         let (strategy, factor) = [("base", 4), ("fast", 1)][number as usize % 2];
@@ -54,10 +61,26 @@ pub fn results_of(problems: u32, change: impl Fn(u32, &mut Run)) -> TempDir {
             yardstick: 1e-5,
         };
         change(problem, &mut run);
-        let Run { benchmark, parameters, seed, problem, strategy, status, limit, pushes, wire_length, .. } = &run;
-        let wire_length = if *status == "routed" { wire_length.to_string() } else { String::new() };
-        rows +=
-            &format!("{number},{benchmark},ottd,{parameters},{seed},{problem},p{problem},h{problem},\"{strategy}\",");
+        let Run {
+            benchmark,
+            parameters,
+            seed,
+            problem,
+            strategy,
+            status,
+            limit,
+            pushes,
+            wire_length,
+            ..
+        } = &run;
+        let wire_length = if *status == "routed" {
+            wire_length.to_string()
+        } else {
+            String::new()
+        };
+        rows += &format!(
+            "{number},{benchmark},ottd,{parameters},{seed},{problem},p{problem},h{problem},\"{strategy}\","
+        );
         rows += &format!(
             "{status},{limit},{pushes},0,0,{wire_length},,5,{0},{0},{0},{0},{1}\n",
             run.seconds, run.yardstick

@@ -8,10 +8,24 @@ use crate::support::{count_paths, in_repository};
 
 #[test]
 fn hexagons_have_the_known_sizes() {
-    let sizes = [(1, 6, 6, 12), (7, 30, 48, 24), (19, 72, 126, 36), (37, 132, 240, 48), (61, 210, 390, 60)];
+    let sizes = [
+        (1, 6, 6, 12),
+        (7, 30, 48, 24),
+        (19, 72, 126, 36),
+        (37, 132, 240, 48),
+        (61, 210, 390, 60),
+    ];
     for (radius, expected) in (0..).zip(sizes) {
         let graph = Graph::new(&Mesh::hexagon(radius)).unwrap();
-        assert_eq!((graph.cells().len(), graph.couplers().count(), graph.capacity(), graph.ports().len()), expected);
+        assert_eq!(
+            (
+                graph.cells().len(),
+                graph.couplers().count(),
+                graph.capacity(),
+                graph.ports().len()
+            ),
+            expected
+        );
     }
 }
 
@@ -20,11 +34,14 @@ fn a_free_mesh_has_the_known_numbers_of_paths() {
     let graph = Graph::new(&Mesh::hexagon(8)).unwrap();
     let arc = |name: &str| graph.arc(name.parse().unwrap()).unwrap();
     let counts = count_paths(&graph, arc("0,0,0,ccw"), 22);
-    for (sink, expected) in
-        [("0,0,5,ccw", [1, 0, 3, 7, 23, 52, 230, 557, 2073]), ("1,0,3,cw", [0, 0, 2, 3, 19, 44, 196, 533, 2030])]
-    {
-        let found: Vec<_> =
-            (6..=22).step_by(2).map(|length| counts.get(&(arc(sink), length)).copied().unwrap_or(0)).collect();
+    for (sink, expected) in [
+        ("0,0,5,ccw", [1, 0, 3, 7, 23, 52, 230, 557, 2073]),
+        ("1,0,3,cw", [0, 0, 2, 3, 19, 44, 196, 533, 2030]),
+    ] {
+        let found: Vec<_> = (6..=22)
+            .step_by(2)
+            .map(|length| counts.get(&(arc(sink), length)).copied().unwrap_or(0))
+            .collect();
         assert_eq!(found, expected, "{sink}");
     }
 }
@@ -32,9 +49,26 @@ fn a_free_mesh_has_the_known_numbers_of_paths() {
 #[test]
 fn port_names_are_fixed_and_run_round_the_boundary() {
     let graph = Graph::new(&Mesh::hexagon(0)).unwrap();
-    let names: Vec<_> = graph.ports().iter().take(5).map(|&port| graph.name(port).to_string()).collect();
-    assert_eq!(names, ["0,-1,1,cw", "0,-1,0,ccw", "1,-1,2,cw", "1,-1,1,ccw", "1,0,3,cw"]);
-    for (lattice, first) in [(Lattice::Square, "0,-1,1,cw"), (Lattice::Triangular, "1,-2,0,cw")] {
+    let names: Vec<_> = graph
+        .ports()
+        .iter()
+        .take(5)
+        .map(|&port| graph.name(port).to_string())
+        .collect();
+    assert_eq!(
+        names,
+        [
+            "0,-1,1,cw",
+            "0,-1,0,ccw",
+            "1,-1,2,cw",
+            "1,-1,1,ccw",
+            "1,0,3,cw"
+        ]
+    );
+    for (lattice, first) in [
+        (Lattice::Square, "0,-1,1,cw"),
+        (Lattice::Triangular, "1,-2,0,cw"),
+    ] {
         let graph = Graph::new(&Mesh::with_radius(lattice, 0)).unwrap();
         assert_eq!(graph.name(graph.ports()[0]).to_string(), first);
     }
@@ -45,39 +79,52 @@ fn every_port_of_a_ragged_mesh_has_one_name() {
     for lattice in [Lattice::Hexagonal, Lattice::Square, Lattice::Triangular] {
         // Every subset of a block of cells, with its holes, islands and pinches.
         for subset in 1..1 << 12 {
-            let cells =
-                (0..12).filter(|cell| subset >> cell & 1 == 1).map(|cell| (cell % 4 - 2, cell / 4 - 1)).collect();
+            let cells = (0..12)
+                .filter(|cell| subset >> cell & 1 == 1)
+                .map(|cell| (cell % 4 - 2, cell / 4 - 1))
+                .collect();
             let graph = Graph::new(&Mesh::new(lattice, Shape::Cells { cells })).unwrap();
-            let inward: HashSet<_> =
-                graph.arcs().filter(|&arc| graph.is_port(arc) && !graph.successors(arc).is_empty()).collect();
+            let inward: HashSet<_> = graph
+                .arcs()
+                .filter(|&arc| graph.is_port(arc) && !graph.successors(arc).is_empty())
+                .collect();
             assert_eq!(graph.ports().len(), inward.len(), "{lattice} {subset:b}");
-            assert!(inward.iter().all(|&port| graph.ports()[graph.port_number(port).unwrap() as usize] == port));
+            assert!(
+                inward
+                    .iter()
+                    .all(|&port| graph.ports()[graph.port_number(port).unwrap() as usize] == port)
+            );
         }
     }
 }
 
-/// Whether sending SPODE's first terminal to `first`, and following bar and cross from there, matches everything.
+/// Whether sending SPODE's first terminal to `first`, and following bar and cross from there,
+/// matches everything.
 fn matches_from(graph: &Graph, couplers: &[[usize; 4]], first: ArcId) -> bool {
-    let terminals = || (0..couplers.len()).flat_map(|coupler| (0..4).map(move |port| (coupler, port)));
+    let terminals =
+        || (0..couplers.len()).flat_map(|coupler| (0..4).map(move |port| (coupler, port)));
     // A terminal stands for the arc that enters it.
     let mut arcs = HashMap::new();
     let mut open = vec![((0, 0), first)];
     while let Some(((coupler, port), arc)) = open.pop() {
         match (arcs.insert((coupler, port), arc), graph.successors(arc)) {
             (Some(earlier), _) if earlier == arc => continue,
-            (None, &[bar, cross]) => {
-                open.extend([((coupler, port ^ 2), bar.opposite()), ((coupler, port ^ 3), cross.opposite())])
-            }
+            (None, &[bar, cross]) => open.extend([
+                ((coupler, port ^ 2), bar.opposite()),
+                ((coupler, port ^ 3), cross.opposite()),
+            ]),
             _ => return false,
         }
-        let far_end = terminals()
-            .find(|&(other, its)| (other, its) != (coupler, port) && couplers[other][its] == couplers[coupler][port]);
+        let far_end = terminals().find(|&(other, its)| {
+            (other, its) != (coupler, port) && couplers[other][its] == couplers[coupler][port]
+        });
         if far_end.is_none() != graph.is_port(arc) {
             return false;
         }
         open.extend(far_end.map(|terminal| (terminal, arc.opposite())));
     }
-    arcs.values().collect::<HashSet<_>>().len() == 4 * graph.couplers().count() && arcs.len() == 4 * couplers.len()
+    arcs.values().collect::<HashSet<_>>().len() == 4 * graph.couplers().count()
+        && arcs.len() == 4 * couplers.len()
 }
 
 #[test]
@@ -89,14 +136,28 @@ fn all_three_lattices_are_isomorphic_to_spodes() {
         let size: Vec<u32> = serde_json::from_value(spode["size"].clone()).unwrap();
         let mesh = match spode["placement"].as_str().unwrap() {
             "hexagonal_1" => Mesh::hexagon(size[0] - 1),
-            "square_1" => Mesh::new(Lattice::Square, Shape::Rectangle { rows: size[0], cols: size[1] }),
+            "square_1" => Mesh::new(
+                Lattice::Square,
+                Shape::Rectangle {
+                    rows: size[0],
+                    cols: size[1],
+                },
+            ),
             _ => {
-                let cells = (0..size[0] as i32).flat_map(|r| (0..size[1] as i32).map(move |q| (q, r))).collect();
+                let cells = (0..size[0] as i32)
+                    .flat_map(|r| (0..size[1] as i32).map(move |q| (q, r)))
+                    .collect();
                 Mesh::new(Lattice::Triangular, Shape::Cells { cells })
             }
         };
         let graph = Graph::new(&mesh).unwrap();
         let couplers = serde_json::from_value::<Vec<_>>(spode["couplers"].clone()).unwrap();
-        assert!(graph.arcs().any(|first| matches_from(&graph, &couplers, first)), "{} {size:?}", spode["placement"]);
+        assert!(
+            graph
+                .arcs()
+                .any(|first| matches_from(&graph, &couplers, first)),
+            "{} {size:?}",
+            spode["placement"]
+        );
     }
 }

@@ -15,15 +15,24 @@ impl Search for Manner {
 }
 
 fn run(text: &str, folder: &Path, strategies: &[Strategy]) -> Results {
-    Study::from_toml(text, strategies).unwrap().run(folder, &RunOptions::default(), |_, _| {}).unwrap()
+    Study::from_toml(text, strategies)
+        .unwrap()
+        .run(folder, &RunOptions::default(), |_, _| {})
+        .unwrap()
 }
 
 fn outcomes(results: &Results) -> Vec<String> {
-    results.rows().iter().map(|row| format!("{} {}", row.strategy, row.outcome())).collect()
+    results
+        .rows()
+        .iter()
+        .map(|row| format!("{} {}", row.strategy, row.outcome()))
+        .collect()
 }
 
 fn claims_infeasible() -> Strategy {
-    Strategy::for_problems("denies", |_, _| Solution::from_json(r#"{"status": "infeasible"}"#))
+    Strategy::for_problems("denies", |_, _| {
+        Solution::from_json(r#"{"status": "infeasible"}"#)
+    })
 }
 
 #[test]
@@ -32,24 +41,55 @@ fn code_in_this_process_cannot_fool_or_stop_a_study() {
         Strategy::new("lies", Manner(|_| Outcome::Impossible)),
         Strategy::new("panics", Manner(|_| panic!("no luck"))),
         Strategy::new("quits", Manner(|_| Outcome::GaveUp)),
-        Strategy::new("jumps", Manner(|it| Outcome::Found(vec![it.starts()[0].arc, it.sink()]))),
+        Strategy::new(
+            "jumps",
+            Manner(|it| Outcome::Found(vec![it.starts()[0].arc, it.sink()])),
+        ),
         Strategy::new("raves", Manner(|_| Outcome::Found(Vec::new()))),
-        Strategy::new("hoards", Manner(|it| if it.hold(u64::MAX) { Outcome::Impossible } else { Outcome::GaveUp })),
-        Strategy::new("spins", Manner(|it| (0..).find_map(|_| (!it.push()).then_some(Outcome::Impossible)).unwrap())),
+        Strategy::new(
+            "hoards",
+            Manner(|it| {
+                if it.hold(u64::MAX) {
+                    Outcome::Impossible
+                } else {
+                    Outcome::GaveUp
+                }
+            }),
+        ),
+        Strategy::new(
+            "spins",
+            Manner(|it| {
+                (0..)
+                    .find_map(|_| (!it.push()).then_some(Outcome::Impossible))
+                    .unwrap()
+            }),
+        ),
         Strategy::for_problems("fails", |_, _| Err(Error::new("no licence"))),
-        Strategy::for_problems("evades", |_, _| Ok(Solution::invalid("", &Error::new("not for me")))),
+        Strategy::for_problems("evades", |_, _| {
+            Ok(Solution::invalid("", &Error::new("not for me")))
+        }),
         claims_infeasible(),
     ];
     let names = Vec::from_iter(strategies.iter().map(Strategy::name));
-    let text = format!("limits.pushes = 9999\nstrategies = {names:?}\nbenchmarks = [{{ family = 'ottd', count = 1 }}]");
+    let text = format!(
+        "limits.pushes = 9999\nstrategies = {names:?}\nbenchmarks = [{{ family = 'ottd', count = 1 }}]"
+    );
     let results = run(&text, tempfile::tempdir().unwrap().path(), &strategies);
     let wanted = "lies wrong, panics crashed, quits gave up, jumps wrong, raves wrong, hoards out of memory, \
                   spins time-out, fails crashed, evades gave up, denies wrong";
     assert_eq!(outcomes(&results).join(", "), wanted);
     assert!(
-        results.rows().iter().all(|row| row.status == Status::Unknown) && results.rows()[1].reason.contains("no luck")
+        results
+            .rows()
+            .iter()
+            .all(|row| row.status == Status::Unknown)
+            && results.rows()[1].reason.contains("no luck")
     );
-    assert!(results.table().contains("lies: 1 wrong"), "{}", results.table());
+    assert!(
+        results.table().contains("lies: 1 wrong"),
+        "{}",
+        results.table()
+    );
 }
 
 #[test]
@@ -60,7 +100,11 @@ fn a_search_that_never_returns_is_left_behind() {
         }
     });
     let text = "limits.seconds = 0.01\nstrategies = ['sleeps']\nbenchmarks = [{ family = 'ottd', count = 1 }]";
-    let results = run(text, tempfile::tempdir().unwrap().path(), &[Strategy::new("sleeps", sleeps)]);
+    let results = run(
+        text,
+        tempfile::tempdir().unwrap().path(),
+        &[Strategy::new("sleeps", sleeps)],
+    );
     assert_eq!(outcomes(&results), ["sleeps time-out"]);
 }
 
@@ -70,21 +114,41 @@ fn a_run_that_took_the_study_down_twice_is_a_crash() {
     let own = [Strategy::new("own", HLm)];
     let text = "strategies = ['own']\nbenchmarks = [{ family = 'ottd', count = 3 }]";
     run(text, folder.path(), &own);
-    ["runs.csv", "summary.csv"].into_iter().for_each(|file| std::fs::remove_file(folder.path().join(file)).unwrap());
+    ["runs.csv", "summary.csv"]
+        .into_iter()
+        .for_each(|file| std::fs::remove_file(folder.path().join(file)).unwrap());
     std::fs::write(folder.path().join(".risked"), "0\n1\n1\n").unwrap();
-    assert_eq!(outcomes(&run(text, folder.path(), &own)), ["own solved", "own crashed", "own solved"]);
+    assert_eq!(
+        outcomes(&run(text, folder.path(), &own)),
+        ["own solved", "own crashed", "own solved"]
+    );
 }
 
 #[test]
 fn a_strangers_proof_is_checked_even_if_nobody_else_routes() {
-    let text = |strategy| format!("strategies = ['{strategy}']\nbenchmarks = [{{ family = 'requests', count = 12 }}]");
-    let [truth, denied] =
-        ["meander", "denies"].map(|it| run(&text(it), tempfile::tempdir().unwrap().path(), &[claims_infeasible()]));
-    let wanted =
-        |row: &lmroute::study::Row| if row.status == Status::Routed { RunOutcome::Wrong } else { RunOutcome::Solved };
+    let text = |strategy| {
+        format!("strategies = ['{strategy}']\nbenchmarks = [{{ family = 'requests', count = 12 }}]")
+    };
+    let [truth, denied] = ["meander", "denies"].map(|it| {
+        run(
+            &text(it),
+            tempfile::tempdir().unwrap().path(),
+            &[claims_infeasible()],
+        )
+    });
+    let wanted = |row: &lmroute::study::Row| {
+        if row.status == Status::Routed {
+            RunOutcome::Wrong
+        } else {
+            RunOutcome::Solved
+        }
+    };
     let wanted: Vec<_> = truth.rows().iter().map(wanted).collect();
     assert!(wanted.contains(&RunOutcome::Wrong) && wanted.contains(&RunOutcome::Solved));
-    assert_eq!(Vec::from_iter(denied.rows().iter().map(|row| row.outcome())), wanted);
+    assert_eq!(
+        Vec::from_iter(denied.rows().iter().map(|row| row.outcome())),
+        wanted
+    );
 }
 
 #[test]
@@ -95,18 +159,36 @@ fn a_stored_proof_falls_to_any_route_of_its_problem() {
         }
     });
     let results = Results::read(&folder).unwrap();
-    let wrong = results.rows().iter().filter(|row| row.outcome() == RunOutcome::Wrong);
+    let wrong = results
+        .rows()
+        .iter()
+        .filter(|row| row.outcome() == RunOutcome::Wrong);
     assert_eq!(Vec::from_iter(wrong.map(|row| row.run)), [1, 3]);
 }
 
 #[test]
 fn repetitions_that_do_other_work_are_not_timed() {
     static CALLS: AtomicU64 = AtomicU64::new(0);
-    let once = Manner(|it| if CALLS.fetch_add(1, Ordering::Relaxed) == 0 { HLm.connect(it) } else { Outcome::GaveUp });
+    let once = Manner(|it| {
+        if CALLS.fetch_add(1, Ordering::Relaxed) == 0 {
+            HLm.connect(it)
+        } else {
+            Outcome::GaveUp
+        }
+    });
     let text = "strategies = ['once', 'h-lm']\nbenchmarks = [{ family = 'ottd', count = 1 }]";
-    let results = run(text, tempfile::tempdir().unwrap().path(), &[Strategy::new("once", once)]);
+    let results = run(
+        text,
+        tempfile::tempdir().unwrap().path(),
+        &[Strategy::new("once", once)],
+    );
     assert_eq!(
-        Vec::from_iter(results.rows().iter().map(|row| (row.is_solved(), row.repetitions))),
+        Vec::from_iter(
+            results
+                .rows()
+                .iter()
+                .map(|row| (row.is_solved(), row.repetitions))
+        ),
         [(true, 1), (true, 5)]
     );
 }
@@ -142,25 +224,51 @@ mod programs {
 
     /// Writes a study of the program in each of its `manners`.
     fn study(folder: &Path, manners: &str, rest: &str) {
-        fs::write(folder.join("router.sh"), PROGRAM.replace("$LMROUTE", env!("CARGO_BIN_EXE_lmroute"))).unwrap();
+        fs::write(
+            folder.join("router.sh"),
+            PROGRAM.replace("$LMROUTE", env!("CARGO_BIN_EXE_lmroute")),
+        )
+        .unwrap();
         let strategy = |manner| {
-            let trust = if manner == "trusted" { ", trust = ['time', 'pushes']" } else { "" };
-            format!("{{ label = '{manner}', command = ['sh', '{{folder}}/router.sh', '{manner}']{trust} }},")
+            let trust = if manner == "trusted" {
+                ", trust = ['time', 'pushes']"
+            } else {
+                ""
+            };
+            format!(
+                "{{ label = '{manner}', command = ['sh', '{{folder}}/router.sh', '{manner}']{trust} }},"
+            )
         };
         let strategies: String = manners.split(' ').map(strategy).collect();
-        fs::write(folder.join("s.toml"), format!("strategies = ['meander', {strategies}]\n{rest}")).unwrap();
+        fs::write(
+            folder.join("s.toml"),
+            format!("strategies = ['meander', {strategies}]\n{rest}"),
+        )
+        .unwrap();
     }
 
     const ONE: &str = "benchmarks = [{ family = 'ottd', count = 1, radius = 3 }]";
 
     fn eventually(what: &str, is_so: impl Fn() -> bool) {
-        assert!((0..600).any(|_| is_so() || (std::thread::sleep(Duration::from_millis(50)), false).1), "{what}");
+        assert!(
+            (0..600).any(|_| is_so() || (std::thread::sleep(Duration::from_millis(50)), false).1),
+            "{what}"
+        );
     }
 
     fn check_child_ends(folder: &Path) {
-        let pid = sysinfo::Pid::from_u32(fs::read_to_string(folder.join("child")).unwrap().trim().parse().unwrap());
-        let is_gone =
-            || sysinfo::System::new_all().process(pid).is_none_or(|it| it.status() == sysinfo::ProcessStatus::Zombie);
+        let pid = sysinfo::Pid::from_u32(
+            fs::read_to_string(folder.join("child"))
+                .unwrap()
+                .trim()
+                .parse()
+                .unwrap(),
+        );
+        let is_gone = || {
+            sysinfo::System::new_all()
+                .process(pid)
+                .is_none_or(|it| it.status() == sysinfo::ProcessStatus::Zombie)
+        };
         eventually("the child lives on", is_gone);
     }
 
@@ -168,36 +276,76 @@ mod programs {
     fn a_program_cannot_fool_or_stop_a_study() {
         let folder = tempfile::tempdir().unwrap();
         let manners = "untimed boasts trusted lies cheats chatters crashes starves swells floods";
-        study(folder.path(), manners, &format!("limits.memory_mib = 100\n{ONE}"));
+        study(
+            folder.path(),
+            manners,
+            &format!("limits.memory_mib = 100\n{ONE}"),
+        );
         let (status, table, errors) = lmroute(folder.path(), "study s.toml --out out", "");
         let results = Results::read(folder.path().join("out")).unwrap();
         let wanted = "meander solved, untimed solved, boasts solved, trusted solved, lies wrong, cheats wrong, \
                       chatters solved, crashes crashed, starves out of memory, swells out of memory, floods crashed";
-        assert_eq!((status, outcomes(&results).join(", ")), (1, wanted.into()), "{errors}");
-        assert!(errors.contains("ottd-0-0, crashes") && errors.contains("it broke") && errors.contains("wrong answer"));
-        let [_, untimed, boasts, trusted, ..] = results.rows() else { panic!() };
-        assert_eq!([untimed.clock, boasts.clock, trusted.clock], [Clock::Wall, Clock::Wall, Clock::Reported]);
-        assert_eq!([Some(boasts.seconds), Some(trusted.seconds)], [boasts.seconds_wall, boasts.seconds_reported]);
-        assert_eq!([untimed, boasts, trusted].map(|row| row.pushes_comparable), [false, false, true]);
-        assert!(table.contains('†') && table.contains("† marks the"), "{table}");
+        assert_eq!(
+            (status, outcomes(&results).join(", ")),
+            (1, wanted.into()),
+            "{errors}"
+        );
+        assert!(
+            errors.contains("ottd-0-0, crashes")
+                && errors.contains("it broke")
+                && errors.contains("wrong answer")
+        );
+        let [_, untimed, boasts, trusted, ..] = results.rows() else {
+            panic!()
+        };
+        assert_eq!(
+            [untimed.clock, boasts.clock, trusted.clock],
+            [Clock::Wall, Clock::Wall, Clock::Reported]
+        );
+        assert_eq!(
+            [Some(boasts.seconds), Some(trusted.seconds)],
+            [boasts.seconds_wall, boasts.seconds_reported]
+        );
+        assert_eq!(
+            [untimed, boasts, trusted].map(|row| row.pushes_comparable),
+            [false, false, true]
+        );
+        assert!(
+            table.contains('†') && table.contains("† marks the"),
+            "{table}"
+        );
         assert_eq!(lmroute(folder.path(), "report out", "").0, 0);
         let page = fs::read_to_string(folder.path().join("out/report.html")).unwrap();
-        assert!(page.matches("†</td><td>–</td><td>1.00</td>").count() == 3 && page.contains("Wrong answers"));
+        assert!(
+            page.matches("†</td><td>–</td><td>1.00</td>").count() == 3
+                && page.contains("Wrong answers")
+        );
     }
 
     #[test]
     fn pushes_that_are_trusted_are_held_to_the_limit() {
         let folder = tempfile::tempdir().unwrap();
-        study(folder.path(), "trusted boasts", &format!("limits.pushes = 3\n{ONE}"));
+        study(
+            folder.path(),
+            "trusted boasts",
+            &format!("limits.pushes = 3\n{ONE}"),
+        );
         lmroute(folder.path(), "study s.toml --out out", "");
         let results = Results::read(folder.path().join("out")).unwrap();
-        assert_eq!(outcomes(&results), ["meander time-out", "trusted time-out", "boasts solved"]);
+        assert_eq!(
+            outcomes(&results),
+            ["meander time-out", "trusted time-out", "boasts solved"]
+        );
     }
 
     #[test]
     fn a_program_that_hangs_is_stopped_with_its_children() {
         let folder = tempfile::tempdir().unwrap();
-        study(folder.path(), "hangs late", &format!("limits.seconds = 0.3\n{ONE}"));
+        study(
+            folder.path(),
+            "hangs late",
+            &format!("limits.seconds = 0.3\n{ONE}"),
+        );
         assert_eq!(lmroute(folder.path(), "study s.toml --out out", "").0, 0);
         assert_eq!(
             outcomes(&Results::read(folder.path().join("out")).unwrap())[1..],
@@ -208,8 +356,15 @@ mod programs {
         fs::remove_file(folder.path().join("child")).unwrap();
         study(folder.path(), "hangs", ONE);
         let mut command = Command::new(env!("CARGO_BIN_EXE_lmroute"));
-        let mut running = command.args(["study", "s.toml"]).current_dir(&folder).stdout(Stdio::null()).spawn().unwrap();
-        eventually("no child", || fs::read_to_string(folder.path().join("child")).is_ok_and(|pid| pid.ends_with('\n')));
+        let mut running = command
+            .args(["study", "s.toml"])
+            .current_dir(&folder)
+            .stdout(Stdio::null())
+            .spawn()
+            .unwrap();
+        eventually("no child", || {
+            fs::read_to_string(folder.path().join("child")).is_ok_and(|pid| pid.ends_with('\n'))
+        });
         running.kill().and_then(|()| running.wait()).unwrap();
         check_child_ends(folder.path());
     }
@@ -232,13 +387,27 @@ mod programs {
     #[test]
     fn a_study_is_known_by_its_programs_content_and_not_by_its_path() {
         let folder = tempfile::tempdir().unwrap();
-        study(folder.path(), "untimed", &ONE.replace("count = 1", "count = 2"));
-        let whole_path = format!("study {}/s.toml --shard 2/2 --out 2", folder.path().display());
-        for command in ["study s.toml --shard 1/2 --out 1", &whole_path, "merge 1 2 --out all"] {
+        study(
+            folder.path(),
+            "untimed",
+            &ONE.replace("count = 1", "count = 2"),
+        );
+        let whole_path = format!(
+            "study {}/s.toml --shard 2/2 --out 2",
+            folder.path().display()
+        );
+        for command in [
+            "study s.toml --shard 1/2 --out 1",
+            &whole_path,
+            "merge 1 2 --out all",
+        ] {
             assert_eq!(lmroute(folder.path(), command, "").0, 0, "{command}");
         }
         fs::write(folder.path().join("router.sh"), "exit").unwrap();
         let (status, _, errors) = lmroute(folder.path(), &whole_path, "");
-        assert!(status == 2 && errors.contains("a different study"), "{errors}");
+        assert!(
+            status == 2 && errors.contains("a different study"),
+            "{errors}"
+        );
     }
 }

@@ -22,10 +22,20 @@ fn echoes(instance: &Instance, solution: &Solution, port: &str, rng: &mut ChaCha
     let mut numbers = HashMap::new();
     let mut crossing = Vec::new();
     for coupler in graph.couplers() {
-        let name = format!("c_{}", coupler.to_string().replace(',', "_").replace('-', "m"));
-        numbers
-            .extend(TERMINALS.iter().zip(4 * crossing.len()..).map(|(end, number)| (format!("{name},{end}"), number)));
-        let set = solution.couplers.iter().find(|setting| setting.coupler == coupler);
+        let name = format!(
+            "c_{}",
+            coupler.to_string().replace(',', "_").replace('-', "m")
+        );
+        numbers.extend(
+            TERMINALS
+                .iter()
+                .zip(4 * crossing.len()..)
+                .map(|(end, number)| (format!("{name},{end}"), number)),
+        );
+        let set = solution
+            .couplers
+            .iter()
+            .find(|setting| setting.coupler == coupler);
         crossing.push(set.map_or(below(rng, 101) as f64 / 100.0, |setting| setting.ratio));
     }
     let mut partners = HashMap::new();
@@ -34,23 +44,42 @@ fn echoes(instance: &Instance, solution: &Solution, port: &str, rng: &mut ChaCha
         let [one, other] = [numbers[one], numbers[other.as_str().unwrap()]];
         partners.extend([(one, other), (other, one)]);
     }
-    ports.extend(chip["ports"].as_object().unwrap().iter().map(|(name, at)| (numbers[at.as_str().unwrap()], name)));
+    ports.extend(
+        chip["ports"]
+            .as_object()
+            .unwrap()
+            .iter()
+            .map(|(name, at)| (numbers[at.as_str().unwrap()], name)),
+    );
     let mut fields = BTreeMap::from([(numbers[chip["ports"][port].as_str().unwrap()], [1.0, 0.0])]);
     let mut echoes = Echoes::new();
     for pass in 1..=PASSES as i64 {
         let mut leaving = BTreeMap::<usize, [f64; 2]>::new();
         for (at, [real, imaginary]) in std::mem::take(&mut fields) {
             let [bar, cross] = [1.0 - crossing[at / 4], crossing[at / 4]].map(f64::sqrt);
-            for (exit, field) in [(at ^ 2, [bar * real, bar * imaginary]), (at ^ 3, [-cross * imaginary, cross * real])]
-            {
-                leaving.entry(exit).or_default().iter_mut().zip(field).for_each(|(sum, part)| *sum += part);
+            for (exit, field) in [
+                (at ^ 2, [bar * real, bar * imaginary]),
+                (at ^ 3, [-cross * imaginary, cross * real]),
+            ] {
+                leaving
+                    .entry(exit)
+                    .or_default()
+                    .iter_mut()
+                    .zip(field)
+                    .for_each(|(sum, part)| *sum += part);
             }
         }
-        for (exit, field) in leaving.into_iter().filter(|(_, field)| field[0].hypot(field[1]) > 1e-12) {
+        for (exit, field) in leaving
+            .into_iter()
+            .filter(|(_, field)| field[0].hypot(field[1]) > 1e-12)
+        {
             match partners.get(&exit) {
                 Some(&next) => _ = fields.insert(next, field),
                 None => {
-                    _ = echoes.entry(ports[&exit].clone()).or_default().insert(pass, field[0].hypot(field[1]).powi(2))
+                    _ = echoes
+                        .entry(ports[&exit].clone())
+                        .or_default()
+                        .insert(pass, field[0].hypot(field[1]).powi(2))
                 }
             }
         }
@@ -58,12 +87,14 @@ fn echoes(instance: &Instance, solution: &Solution, port: &str, rng: &mut ChaCha
     echoes
 }
 
-/// A device, and what its schematic says of the light that enters by the net `from` and leaves by the net `to`.
+/// A device, and what its schematic says of the light that enters by the net `from` and leaves by
+/// the net `to`.
 struct Case {
     device: Value,
     from: &'static str,
     to: &'static str,
-    /// The first echoes: each one's delay after the first, and its power where no phase bears on that.
+    /// The first echoes: each one's delay after the first, and its power where no phase bears on
+    /// that.
     first: Vec<(i64, Option<f64>)>,
     /// Later ones come at multiples of this, if at all.
     period: Option<i64>,
@@ -78,7 +109,11 @@ fn case(kind: usize, rng: &mut ChaCha8Rng) -> Case {
         powers.rotate_left(usize::from(sign < 0));
         vec![(0, Some(powers[0])), (step, Some(powers[1]))]
     };
-    let all_pass = vec![(0, Some(1.0 - a)), (ring, Some(a * a)), (2 * ring, Some(a * a * (1.0 - a)))];
+    let all_pass = vec![
+        (0, Some(1.0 - a)),
+        (ring, Some(a * a)),
+        (2 * ring, Some(a * a * (1.0 - a))),
+    ];
     let (device, to, first, period) = match kind {
         0 | 1 => {
             let sign = [1, -1][kind];
@@ -89,9 +124,17 @@ fn case(kind: usize, rng: &mut ChaCha8Rng) -> Case {
                 None,
             )
         }
-        2 => (json!({"type": "ring", "length": ring, "ratio": a}), "out", all_pass, Some(ring)),
+        2 => (
+            json!({"type": "ring", "length": ring, "ratio": a}),
+            "out",
+            all_pass,
+            Some(ring),
+        ),
         3 => {
-            let first = vec![(0, Some(a * b)), (ring, Some(a * b * (1.0 - a) * (1.0 - b)))];
+            let first = vec![
+                (0, Some(a * b)),
+                (ring, Some(a * b * (1.0 - a) * (1.0 - b))),
+            ];
             (
                 json!({"type": "ring", "length": ring, "ratio": a, "drop": "any", "drop_ratio": b}),
                 "drop",
@@ -100,8 +143,11 @@ fn case(kind: usize, rng: &mut ChaCha8Rng) -> Case {
             )
         }
         4 => {
-            let first =
-                vec![(0, Some((1.0 - a) * (1.0 - b) * (1.0 - c))), (step, None), (2 * step, Some(a * (1.0 - b) * c))];
+            let first = vec![
+                (0, Some((1.0 - a) * (1.0 - b) * (1.0 - c))),
+                (step, None),
+                (2 * step, Some(a * (1.0 - b) * c)),
+            ];
             (
                 json!({"type": "lattice-filter", "stages": 2, "difference": step, "ratios": [a, b, c]}),
                 "out",
@@ -110,25 +156,45 @@ fn case(kind: usize, rng: &mut ChaCha8Rng) -> Case {
             )
         }
         5 => {
-            let device =
-                json!({"type": "coupled-rings", "rings": 2, "length": ring, "drop": "any", "ratios": [a, b, c]});
+            let device = json!({"type": "coupled-rings", "rings": 2, "length": ring, "drop": "any", "ratios": [a, b, c]});
             (device, "drop", vec![(0, Some(a * b * c))], Some(ring))
         }
         6 => {
-            let device = json!({"type": "rings-in-series", "rings": 2, "length": ring, "ratios": [a, b]});
-            (device, "out", vec![(0, Some((1.0 - a) * (1.0 - b)))], Some(ring))
+            let device =
+                json!({"type": "rings-in-series", "rings": 2, "length": ring, "ratios": [a, b]});
+            (
+                device,
+                "out",
+                vec![(0, Some((1.0 - a) * (1.0 - b)))],
+                Some(ring),
+            )
         }
         7 => {
             let device = json!({"type": "ring-loaded-mzi", "length": ring, "difference": 4, "ratios": [a, b, c]});
             let bus = (1.0 - a) * (1.0 - c);
-            (device, "out", vec![(0, Some(bus * (1.0 - b))), (4, Some(a * c)), (ring, Some(bus * b * b))], Some(ring))
+            (
+                device,
+                "out",
+                vec![
+                    (0, Some(bus * (1.0 - b))),
+                    (4, Some(a * c)),
+                    (ring, Some(bus * b * b)),
+                ],
+                Some(ring),
+            )
         }
         _ => {
             let mirror = json!({"type": "sagnac", "length": ring + 1, "ratios": a});
             (mirror, "in", vec![(0, Some(4.0 * a * (1.0 - a)))], None)
         }
     };
-    Case { device, from: "in", to, first, period }
+    Case {
+        device,
+        from: "in",
+        to,
+        first,
+        period,
+    }
 }
 
 fn routed(mut device: Value, radius: usize) -> (Instance, Solution) {
@@ -141,14 +207,39 @@ fn routed(mut device: Value, radius: usize) -> (Instance, Solution) {
 }
 
 /// The port at which a path of the device's `net` begins or ends.
-fn port(instance: &Instance, solution: &Solution, net: &str, sink: usize, is_start: bool) -> String {
-    let path = &solution.nets.iter().find(|it| it.name == format!("d.{net}")).unwrap().paths[sink];
+fn port(
+    instance: &Instance,
+    solution: &Solution,
+    net: &str,
+    sink: usize,
+    is_start: bool,
+) -> String {
+    let path = &solution
+        .nets
+        .iter()
+        .find(|it| it.name == format!("d.{net}"))
+        .unwrap()
+        .paths[sink];
     let graph = instance.graph();
-    format!("P{}", graph.port_number(graph.arc(path[if is_start { 0 } else { path.len() - 1 }]).unwrap()).unwrap())
+    format!(
+        "P{}",
+        graph
+            .port_number(
+                graph
+                    .arc(path[if is_start { 0 } else { path.len() - 1 }])
+                    .unwrap()
+            )
+            .unwrap()
+    )
 }
 
 /// The same for two settings of the idle couplers.
-fn steady_echoes(instance: &Instance, solution: &Solution, port: &str, rng: &mut ChaCha8Rng) -> Echoes {
+fn steady_echoes(
+    instance: &Instance,
+    solution: &Solution,
+    port: &str,
+    rng: &mut ChaCha8Rng,
+) -> Echoes {
     let [one, other] = [(); 2].map(|()| echoes(instance, solution, port, rng));
     assert_eq!(one, other, "{}", instance.problem().to_json());
     one
@@ -158,7 +249,13 @@ fn steady_echoes(instance: &Instance, solution: &Solution, port: &str, rng: &mut
 fn filters_answer_a_pulse_as_their_schematics_say_whatever_the_idle_couplers_do() {
     let mut rng = ChaCha8Rng::seed_from_u64(11);
     for round in 0..207 {
-        let Case { mut device, from, to, first, period } = case(round % 9, &mut rng);
+        let Case {
+            mut device,
+            from,
+            to,
+            first,
+            period,
+        } = case(round % 9, &mut rng);
         if round % 2 == 0 {
             device["input"] = format!("P{}", below(&mut rng, 48)).into();
         }
@@ -169,10 +266,18 @@ fn filters_answer_a_pulse_as_their_schematics_say_whatever_the_idle_couplers_do(
         let start = *arrived.keys().next().unwrap();
         for &(delay, power) in &first {
             let seen = arrived.get(&(start + delay));
-            assert!(power.is_none_or(|power| (seen.unwrap() - power).abs() < 1e-9), "{device}: {delay}, {arrived:?}");
+            assert!(
+                power.is_none_or(|power| (seen.unwrap() - power).abs() < 1e-9),
+                "{device}: {delay}, {arrived:?}"
+            );
         }
-        let is_due = |delay: i64| first.iter().any(|it| it.0 == delay) || period.is_some_and(|it| delay % it == 0);
-        assert!(arrived.keys().all(|time| is_due(time - start)), "{device}: {arrived:?}");
+        let is_due = |delay: i64| {
+            first.iter().any(|it| it.0 == delay) || period.is_some_and(|it| delay % it == 0)
+        };
+        assert!(
+            arrived.keys().all(|time| is_due(time - start)),
+            "{device}: {arrived:?}"
+        );
         assert_eq!(arrived.len() > 3, period.is_some(), "{device}: {arrived:?}");
     }
 }
@@ -203,12 +308,22 @@ fn beamformers_combiners_and_switches_keep_their_step_and_their_shares() {
             let times = ways.map(|(from, to, sink)| {
                 let input = port(&instance, &solution, from, 0, true);
                 let output = port(&instance, &solution, to, sink, false);
-                let arrived =
-                    Vec::from_iter(steady_echoes(&instance, &solution, &input, &mut rng).remove(&output).unwrap());
-                assert!(arrived.len() == 1 && (arrived[0].1 * share - 1.0).abs() < 1e-9, "{device}: {arrived:?}");
+                let arrived = Vec::from_iter(
+                    steady_echoes(&instance, &solution, &input, &mut rng)
+                        .remove(&output)
+                        .unwrap(),
+                );
+                assert!(
+                    arrived.len() == 1 && (arrived[0].1 * share - 1.0).abs() < 1e-9,
+                    "{device}: {arrived:?}"
+                );
                 arrived[0].0
             });
-            assert_eq!([times[1] - times[0], times[2] - times[1]], [step; 2], "{device}");
+            assert_eq!(
+                [times[1] - times[0], times[2] - times[1]],
+                [step; 2],
+                "{device}"
+            );
         }
     }
 }
@@ -223,7 +338,15 @@ fn an_mzi_on_neighbouring_couplers_does_not_feed_itself() {
     };
     // Every routing with this difference leads the spare output back in.
     assert_eq!(route(&mzi(6), "meander").status, Status::Infeasible);
-    let arrived = steady_echoes(&mzi(8), &route(&mzi(8), "meander"), "P21", &mut ChaCha8Rng::seed_from_u64(1));
+    let arrived = steady_echoes(
+        &mzi(8),
+        &route(&mzi(8), "meander"),
+        "P21",
+        &mut ChaCha8Rng::seed_from_u64(1),
+    );
     let times: Vec<_> = arrived["P35"].keys().collect();
-    assert!(arrived.len() == 2 && times.len() == 2 && times[1] - times[0] == 8, "{arrived:?}");
+    assert!(
+        arrived.len() == 2 && times.len() == 2 && times[1] - times[0] == 8,
+        "{arrived:?}"
+    );
 }

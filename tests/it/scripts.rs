@@ -20,29 +20,64 @@ fn a_package_made_from_a_dirty_tree_says_so() {
             .unwrap()
             .success()
     );
-    for (more, commit) in [("", "abc"), (",\n \"dirty\": true", "abc-modified"), (", \"dirty\": false", "abc")] {
+    for (more, commit) in [
+        ("", "abc"),
+        (",\n \"dirty\": true", "abc-modified"),
+        (", \"dirty\": false", "abc"),
+    ] {
         let info = format!("{{\"git\": {{\"sha1\": \"abc\"{more}}}, \"path_in_vcs\": \"true\"}}");
         fs::write(folder.path().join(".cargo_vcs_info.json"), info).unwrap();
-        let printed = Command::new(&script).current_dir(&folder).output().unwrap().stdout;
-        assert!(String::from_utf8(printed).unwrap().contains(&format!("LMROUTE_COMMIT={commit}\n")), "{commit}");
+        let printed = Command::new(&script)
+            .current_dir(&folder)
+            .output()
+            .unwrap()
+            .stdout;
+        assert!(
+            String::from_utf8(printed)
+                .unwrap()
+                .contains(&format!("LMROUTE_COMMIT={commit}\n")),
+            "{commit}"
+        );
     }
 }
 
 /// This `sbatch` runs each task at once, somewhere else, with no variable but its number.
 #[test]
 fn the_slurm_script_needs_nothing_exported() {
-    let folder = tempfile::Builder::new().prefix("it's here").tempdir().unwrap();
+    let folder = tempfile::Builder::new()
+        .prefix("it's here")
+        .tempdir()
+        .unwrap();
     let sbatch = r#"#!/bin/sh
         cat > job && chmod +x job && job=$PWD/job && cd / || exit
         case $* in *--array=1-2*) tasks='1 2' ;; *) tasks=0 ;; esac
         for task in $tasks; do env -i SLURM_ARRAY_TASK_ID=$task "$job" >&2 || exit; done
         echo 7"#;
     executable(&folder.path().join("sbatch"), sbatch);
-    fs::write(folder.path().join("my study.toml"), "strategies = ['h-lm']\nbenchmarks = [{ family = 'orr' }]").unwrap();
-    let path = format!("{}:{}", folder.path().display(), std::env::var("PATH").unwrap());
+    fs::write(
+        folder.path().join("my study.toml"),
+        "strategies = ['h-lm']\nbenchmarks = [{ family = 'orr' }]",
+    )
+    .unwrap();
+    let path = format!(
+        "{}:{}",
+        folder.path().display(),
+        std::env::var("PATH").unwrap()
+    );
     let mut script = Command::new("bash");
-    script.arg(in_repository("examples/slurm.sh")).args(["my study.toml", "my out", "2"]).current_dir(&folder);
-    let output = script.env("PATH", path).env("LMROUTE", env!("CARGO_BIN_EXE_lmroute")).output().unwrap();
+    script
+        .arg(in_repository("examples/slurm.sh"))
+        .args(["my study.toml", "my out", "2"])
+        .current_dir(&folder);
+    let output = script
+        .env("PATH", path)
+        .env("LMROUTE", env!("CARGO_BIN_EXE_lmroute"))
+        .output()
+        .unwrap();
     assert!(output.status.success(), "{output:?}");
-    assert!(fs::read_to_string(folder.path().join("my out/report.html")).unwrap().contains("10 runs"));
+    assert!(
+        fs::read_to_string(folder.path().join("my out/report.html"))
+            .unwrap()
+            .contains("10 runs")
+    );
 }

@@ -1,4 +1,5 @@
-//! The stages of `meander`: counted, turned off, tuned and watched, from the library, the command and studies.
+//! The stages of `meander`: counted, turned off, tuned and watched, from the library, the command
+//! and studies.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -11,8 +12,19 @@ use crate::problems::{generated, suite};
 use crate::support::{example, in_repository, lmroute, options, without_time};
 
 fn some_of_each_kind() -> Vec<Instance> {
-    let suites = ["chip", "crowded", "multicast", "requests", "netlists", "filters"];
-    suites.into_iter().flat_map(|name| suite(name).into_iter().take(6)).map(|(instance, _)| instance).collect()
+    let suites = [
+        "chip",
+        "crowded",
+        "multicast",
+        "requests",
+        "netlists",
+        "filters",
+    ];
+    suites
+        .into_iter()
+        .flat_map(|name| suite(name).into_iter().take(6))
+        .map(|(instance, _)| instance)
+        .collect()
 }
 
 fn counting() -> Options {
@@ -22,15 +34,27 @@ fn counting() -> Options {
 }
 
 fn names(solution: &Solution) -> BTreeSet<&str> {
-    solution.stages.iter().map(|stage| stage.name.as_str()).collect()
+    solution
+        .stages
+        .iter()
+        .map(|stage| stage.name.as_str())
+        .collect()
 }
 
 fn check_books(solution: &Solution) {
     let stages = &solution.stages;
-    assert_eq!(stages.iter().map(|stage| stage.pushes).sum::<u64>(), solution.stats.pushes, "{stages:?}");
+    assert_eq!(
+        stages.iter().map(|stage| stage.pushes).sum::<u64>(),
+        solution.stats.pushes,
+        "{stages:?}"
+    );
     assert_eq!(stages[0].total_pushes, solution.stats.pushes);
     assert!(stages.iter().map(|stage| stage.seconds).sum::<f64>() <= solution.stats.seconds);
-    assert!(stages.iter().all(|stage| stage.answers <= stage.calls && stage.pushes <= stage.total_pushes));
+    assert!(
+        stages
+            .iter()
+            .all(|stage| stage.answers <= stage.calls && stage.pushes <= stage.total_pushes)
+    );
 }
 
 #[test]
@@ -38,9 +62,15 @@ fn counting_adds_up_and_changes_no_answer() {
     for instance in some_of_each_kind() {
         let mut counted = Router::new(counting()).route(&instance);
         check_books(&counted);
-        assert_eq!(Solution::from_json(&counted.to_json()).unwrap().stages, counted.stages);
+        assert_eq!(
+            Solution::from_json(&counted.to_json()).unwrap().stages,
+            counted.stages
+        );
         counted.stages.clear();
-        assert_eq!(without_time(counted), without_time(Router::new(options("meander")).route(&instance)));
+        assert_eq!(
+            without_time(counted),
+            without_time(Router::new(options("meander")).route(&instance))
+        );
     }
 }
 
@@ -53,8 +83,11 @@ fn the_books_add_up_at_any_limit_with_kept_routes_and_for_other_strategies() {
         check_books(&Router::new(options).route(instance));
     }
     let solution = Router::new(counting()).route(instance);
-    let settings = ChipState::from_ratios(solution.couplers.iter().map(|it| (it.coupler, it.ratio)));
-    let kept = Router::new(counting()).route_keeping(instance, &settings).unwrap();
+    let settings =
+        ChipState::from_ratios(solution.couplers.iter().map(|it| (it.coupler, it.ratio)));
+    let kept = Router::new(counting())
+        .route_keeping(instance, &settings)
+        .unwrap();
     check_books(&kept);
     assert!(names(&kept).is_superset(&["recognise", "keep"].into()));
     let mut options = counting();
@@ -68,14 +101,25 @@ fn the_books_add_up_at_any_limit_with_kept_routes_and_for_other_strategies() {
 fn a_stage_that_is_off_never_runs_and_no_verdict_turns() {
     for instance in some_of_each_kind() {
         let whole = Router::new(counting()).route(&instance);
-        for stage in Tuning::stages().iter().filter(|stage| stage.is_optional && names(&whole).contains(stage.name)) {
+        for stage in Tuning::stages()
+            .iter()
+            .filter(|stage| stage.is_optional && names(&whole).contains(stage.name))
+        {
             let mut options = counting();
             options.limits.pushes = 300_000;
             options.tuning.without(stage.name).unwrap();
             let solution = Router::new(options).route(&instance);
             assert!(!names(&solution).contains(stage.name));
-            assert!([whole.status, Status::Unknown].contains(&solution.status), "{}", stage.name);
-            assert!(!solution.reason.unwrap_or_default().contains("verifier"), "{}", stage.name);
+            assert!(
+                [whole.status, Status::Unknown].contains(&solution.status),
+                "{}",
+                stage.name
+            );
+            assert!(
+                !solution.reason.unwrap_or_default().contains("verifier"),
+                "{}",
+                stage.name
+            );
         }
     }
 }
@@ -90,13 +134,20 @@ fn with_every_stage_off_a_search_ends_by_itself() {
     }
     for name in ["ring", "beamformer", "filter"] {
         let solution = Router::new(options.clone()).route(&example(name));
-        assert_eq!((solution.status, solution.limit), (Status::Unknown, None), "{name}");
+        assert_eq!(
+            (solution.status, solution.limit),
+            (Status::Unknown, None),
+            "{name}"
+        );
     }
 }
 
 #[test]
 fn the_name_of_a_retired_stage_is_accepted_and_changes_nothing() {
-    assert_eq!(*Tuning::default().without("fill-in").unwrap(), Tuning::default());
+    assert_eq!(
+        *Tuning::default().without("fill-in").unwrap(),
+        Tuning::default()
+    );
 }
 
 #[test]
@@ -108,9 +159,21 @@ fn a_parameter_takes_effect_within_its_range() {
     assert!(Router::new(options.clone()).route(&instance).stats.pushes < usual.stats.pushes);
     for parameter in Tuning::parameters() {
         assert!((parameter.least..=parameter.most).contains(&parameter.default));
-        assert_eq!(*Tuning::default().set(parameter.name, parameter.default).unwrap(), Tuning::default());
-        let error = options.tuning.set(parameter.name, parameter.most + 1).unwrap_err();
-        assert!(error.to_string().contains(&format!("from {} to {}", parameter.least, parameter.most)));
+        assert_eq!(
+            *Tuning::default()
+                .set(parameter.name, parameter.default)
+                .unwrap(),
+            Tuning::default()
+        );
+        let error = options
+            .tuning
+            .set(parameter.name, parameter.most + 1)
+            .unwrap_err();
+        assert!(
+            error
+                .to_string()
+                .contains(&format!("from {} to {}", parameter.least, parameter.most))
+        );
     }
 }
 
@@ -119,15 +182,26 @@ fn an_observer_sees_the_best_fall_to_the_answer() {
     let heard = Arc::new(Mutex::new(Vec::new()));
     let mut options = options("meander");
     let log = heard.clone();
-    options.observer = Some(Observer::new(move |progress| log.lock().unwrap().push(*progress)));
+    options.observer = Some(Observer::new(move |progress| {
+        log.lock().unwrap().push(*progress)
+    }));
     let solution = Router::new(options).route(&example("beamformer"));
     let heard = heard.lock().unwrap();
     assert!(heard.is_sorted_by_key(|progress| progress.pushes));
     let bests: Vec<_> = heard.iter().filter_map(|progress| progress.best).collect();
-    assert!(bests.is_sorted_by(|one, next| one >= next) && bests[0] > bests[bests.len() - 1], "{bests:?}");
+    assert!(
+        bests.is_sorted_by(|one, next| one >= next) && bests[0] > bests[bests.len() - 1],
+        "{bests:?}"
+    );
     let last = heard[heard.len() - 1];
-    assert_eq!([last.best, last.bound], [solution.wire_length, solution.wire_bound].map(|it| it.map(|it| it as f64)));
-    assert_eq!((last.pushes, solution.stages.len()), (solution.stats.pushes, 0));
+    assert_eq!(
+        [last.best, last.bound],
+        [solution.wire_length, solution.wire_bound].map(|it| it.map(|it| it as f64))
+    );
+    assert_eq!(
+        (last.pushes, solution.stages.len()),
+        (solution.stats.pushes, 0)
+    );
 }
 
 #[test]
@@ -135,15 +209,27 @@ fn the_command_lists_shows_and_refuses() {
     let run = |args: &str| lmroute(&in_repository("examples"), args, "");
     let (status, listed, _) = run("stages");
     assert_eq!(status, 0);
-    let names = Tuning::stages().iter().map(|it| it.name).chain(Tuning::parameters().iter().map(|it| it.name));
+    let names = Tuning::stages()
+        .iter()
+        .map(|it| it.name)
+        .chain(Tuning::parameters().iter().map(|it| it.name));
     names.for_each(|name| assert!(listed.contains(&format!("\n{name} ")), "{name}"));
 
-    let (_, json, log) = run("route beamformer.toml --json --stages -v --without anneal --set history-cost=3");
+    let (_, json, log) =
+        run("route beamformer.toml --json --stages -v --without anneal --set history-cost=3");
     let stats = &serde_json::from_str::<serde_json::Value>(&json).unwrap()["stats"];
-    let pushes = stats["stages"].as_array().unwrap().iter().map(|stage| stage["pushes"].as_u64().unwrap());
+    let pushes = stats["stages"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|stage| stage["pushes"].as_u64().unwrap());
     assert_eq!(pushes.sum::<u64>(), stats["pushes"]);
     assert!(!json.contains("anneal") && log.contains("; best "), "{log}");
-    assert!(run("route beamformer.toml --stages").1.contains("\n  anneal  "));
+    assert!(
+        run("route beamformer.toml --stages")
+            .1
+            .contains("\n  anneal  ")
+    );
     assert!(!run("route beamformer.toml --json").1.contains("stages"));
 
     for (flags, words) in [
@@ -171,28 +257,69 @@ const SWEEP: &str = r#"
 fn a_study_sweeps_stages_and_parameters_and_stores_their_counts() {
     let folder = tempfile::tempdir().unwrap();
     let study = Study::from_toml(SWEEP, &[]).unwrap();
-    let results = study.run(folder.path(), &RunOptions::default(), |_, _| {}).unwrap();
+    let results = study
+        .run(folder.path(), &RunOptions::default(), |_, _| {})
+        .unwrap();
     let rows = results.rows();
-    assert_eq!((rows.len(), rows[6].strategy.as_str()), (14, "meander history-cost=9 without=tighten+sat"));
-    assert_eq!([&rows[6].settings["without"], &rows[6].settings["history-cost"]], ["tighten+sat", "9"]);
+    assert_eq!(
+        (rows.len(), rows[6].strategy.as_str()),
+        (14, "meander history-cost=9 without=tighten+sat")
+    );
+    assert_eq!(
+        [
+            &rows[6].settings["without"],
+            &rows[6].settings["history-cost"]
+        ],
+        ["tighten+sat", "9"]
+    );
     for row in rows.iter().filter(|row| row.strategy != "h-lm") {
-        assert_eq!(row.stages.iter().map(|stage| stage.pushes).sum::<u64>(), row.pushes);
-        assert_eq!(row.stages.iter().any(|stage| stage.name == "anneal"), !row.strategy.contains("anneal"));
+        assert_eq!(
+            row.stages.iter().map(|stage| stage.pushes).sum::<u64>(),
+            row.pushes
+        );
+        assert_eq!(
+            row.stages.iter().any(|stage| stage.name == "anneal"),
+            !row.strategy.contains("anneal")
+        );
     }
-    let gain = results.table().lines().find(|line| line.starts_with("anneal ")).map(String::from);
-    assert!(gain.is_some_and(|line| line.contains("wire +")), "{}", results.table());
+    let gain = results
+        .table()
+        .lines()
+        .find(|line| line.starts_with("anneal "))
+        .map(String::from);
+    assert!(
+        gain.is_some_and(|line| line.contains("wire +")),
+        "{}",
+        results.table()
+    );
     results.write_report(folder.path()).unwrap();
     let chart = fs::read_to_string(folder.path().join("figures/stages-multicast-2.svg")).unwrap();
     assert!(chart.contains(">anneal<"));
 
     // A kill between the two files leaves stages without their row.
     let runs = fs::read_to_string(folder.path().join("runs.csv")).unwrap();
-    fs::write(folder.path().join("runs.csv"), &runs[..=runs.trim_end().rfind('\n').unwrap()]).unwrap();
+    fs::write(
+        folder.path().join("runs.csv"),
+        &runs[..=runs.trim_end().rfind('\n').unwrap()],
+    )
+    .unwrap();
     fs::remove_file(folder.path().join("summary.csv")).unwrap();
-    study.run(folder.path(), &RunOptions::default(), |_, _| {}).unwrap();
-    let pushes =
-        |results: &Results| Vec::from_iter(results.rows().iter().flat_map(|row| &row.stages).map(|it| it.pushes));
-    assert_eq!(pushes(&Results::read(folder.path()).unwrap()), pushes(&results));
+    study
+        .run(folder.path(), &RunOptions::default(), |_, _| {})
+        .unwrap();
+    let pushes = |results: &Results| {
+        Vec::from_iter(
+            results
+                .rows()
+                .iter()
+                .flat_map(|row| &row.stages)
+                .map(|it| it.pushes),
+        )
+    };
+    assert_eq!(
+        pushes(&Results::read(folder.path()).unwrap()),
+        pushes(&results)
+    );
 }
 
 #[test]
@@ -206,13 +333,27 @@ fn a_benchmark_can_draw_losses_and_add_to_a_routing() {
         ]
     "#;
     let folder = tempfile::tempdir().unwrap();
-    let results = Study::from_toml(text, &[]).unwrap().run(folder.path(), &RunOptions::default(), |_, _| {}).unwrap();
+    let results = Study::from_toml(text, &[])
+        .unwrap()
+        .run(folder.path(), &RunOptions::default(), |_, _| {})
+        .unwrap();
     let (lossy, added) = results.rows().split_at(2);
-    assert!(lossy.iter().all(|row| (3.3..7.7).contains(&row.loss_db.unwrap()) && row.loss_bound_db == row.loss_db));
+    assert!(
+        lossy
+            .iter()
+            .all(|row| (3.3..7.7).contains(&row.loss_db.unwrap())
+                && row.loss_bound_db == row.loss_db)
+    );
     assert_ne!(lossy[0].loss_db, lossy[1].loss_db);
     assert!(added.iter().any(|row| row.moved > Some(0)));
-    let refusal = Study::from_toml(&text.replace("\"meander\"", "\"h-lm\""), &[]).err().unwrap().to_string();
-    assert!(refusal.contains("benchmarks[1].added: only meander"), "{refusal}");
+    let refusal = Study::from_toml(&text.replace("\"meander\"", "\"h-lm\""), &[])
+        .err()
+        .unwrap()
+        .to_string();
+    assert!(
+        refusal.contains("benchmarks[1].added: only meander"),
+        "{refusal}"
+    );
 }
 
 #[test]
@@ -221,7 +362,16 @@ fn every_stage_is_in_the_ablation_and_in_the_manual() {
     let study = fs::read_to_string(in_repository("studies/ablation.toml")).unwrap();
     let manual = fs::read_to_string(in_repository("docs/stages.md")).unwrap();
     for stage in Tuning::stages() {
-        assert_eq!(study.contains(&format!("\"{}\"", stage.name)), stage.is_optional, "{}", stage.name);
-        assert!(manual.contains(&format!("`{}`", stage.name)), "{}", stage.name);
+        assert_eq!(
+            study.contains(&format!("\"{}\"", stage.name)),
+            stage.is_optional,
+            "{}",
+            stage.name
+        );
+        assert!(
+            manual.contains(&format!("`{}`", stage.name)),
+            "{}",
+            stage.name
+        );
     }
 }

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use batsat::{BasicSolver, SolverInterface, lbool};
 use lmroute::{
-    ArcId, Fault, FaultState, Graph, Instance, Length, Mesh, Net, Netlist, Options, Pin, Problem, Router, Sink,
-    Solution, Status, verify,
+    ArcId, Fault, FaultState, Graph, Instance, Length, Mesh, Net, Netlist, Options, Pin, Problem,
+    Router, Sink, Solution, Status, verify,
 };
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -16,7 +16,9 @@ pub fn in_repository(path: &str) -> PathBuf {
 }
 
 pub fn example(name: &str) -> Instance {
-    lmroute::read_problems(in_repository(&format!("examples/{name}.toml"))).unwrap()[0].instance().unwrap()
+    lmroute::read_problems(in_repository(&format!("examples/{name}.toml"))).unwrap()[0]
+        .instance()
+        .unwrap()
 }
 
 pub fn instance(toml: &str) -> Instance {
@@ -42,16 +44,30 @@ pub fn without_time(mut solution: Solution) -> Solution {
 
 /// A partial routing must be a legal routing of the problem without the missing nets.
 pub fn check_partial(instance: &Instance, solution: &Solution) {
-    let partial = solution.partial.clone().unwrap_or_else(|| panic!("{solution:?}"));
+    let partial = solution
+        .partial
+        .clone()
+        .unwrap_or_else(|| panic!("{solution:?}"));
     let mut problem = instance.problem().clone();
-    assert_eq!(partial.nets.len() + partial.missing.len(), problem.nets.len());
-    problem.nets.retain(|net| partial.missing.iter().all(|missing| missing.name != net.name));
+    assert_eq!(
+        partial.nets.len() + partial.missing.len(),
+        problem.nets.len()
+    );
+    problem.nets.retain(|net| {
+        partial
+            .missing
+            .iter()
+            .all(|missing| missing.name != net.name)
+    });
     let mut whole = solution.clone();
     whole.status = Status::Routed;
     whole.wire_length = Some(partial.wire_length);
     whole.nets = partial.nets;
     verify(&Instance::new(problem).unwrap(), &whole).unwrap();
-    assert!(!partial.missing.is_empty() && !solution.reason.as_ref().unwrap().contains("verifier"), "{solution:?}");
+    assert!(
+        !partial.missing.is_empty() && !solution.reason.as_ref().unwrap().contains("verifier"),
+        "{solution:?}"
+    );
 }
 
 pub fn is_satisfiable(dimacs: &str) -> bool {
@@ -65,18 +81,33 @@ pub fn below(rng: &mut ChaCha8Rng, bound: usize) -> usize {
 }
 
 pub fn line(graph: &Graph, name: &str, source: ArcId, sink: ArcId, length: Option<Length>) -> Net {
-    Net::new(name, Pin::Arc(graph.name(source)), vec![Sink::new(Pin::Arc(graph.name(sink)), length)])
+    Net::new(
+        name,
+        Pin::Arc(graph.name(source)),
+        vec![Sink::new(Pin::Arc(graph.name(sink)), length)],
+    )
 }
 
 /// Couplers wired at random, also to themselves, with a few ports and a blind one.
 pub fn random_chip(couplers: usize, rng: &mut ChaCha8Rng) -> Mesh {
-    let of = |coupler| ["in0", "in1", "out0", "out1"].map(|terminal| format!("c{coupler},{terminal}"));
+    let of =
+        |coupler| ["in0", "in1", "out0", "out1"].map(|terminal| format!("c{coupler},{terminal}"));
     let mut terminals: Vec<_> = (0..couplers).flat_map(of).collect();
     (1..terminals.len()).for_each(|last| terminals.swap(last, below(rng, last + 1)));
-    let (open, joined) = terminals.split_at(2 * (2 + below(rng, couplers.div_ceil(2))).min(2 * couplers));
+    let (open, joined) =
+        terminals.split_at(2 * (2 + below(rng, couplers.div_ceil(2))).min(2 * couplers));
     let names: Vec<_> = (1..open.len()).map(|number| format!("p{number}")).collect();
-    let ports = names.iter().zip(open).map(|(name, terminal)| (&name[..], &terminal[..]));
-    Mesh::netlist(Netlist::new(joined.chunks(2).map(|pair| (&pair[0][..], &pair[1][..])), ports).unwrap())
+    let ports = names
+        .iter()
+        .zip(open)
+        .map(|(name, terminal)| (&name[..], &terminal[..]));
+    Mesh::netlist(
+        Netlist::new(
+            joined.chunks(2).map(|pair| (&pair[0][..], &pair[1][..])),
+            ports,
+        )
+        .unwrap(),
+    )
 }
 
 /// `mesh` as a netlist, with the ports of each pair of numbers joined by a waveguide.
@@ -84,11 +115,18 @@ pub fn with_loop_backs(mesh: &Mesh, pairs: &[(u32, u32)]) -> Mesh {
     let mut chip: serde_json::Value =
         serde_json::from_str(&lmroute::chip::mesh_netlist(&Graph::new(mesh).unwrap())).unwrap();
     for &(one, other) in pairs {
-        let [one, other] =
-            [one, other].map(|port| chip["ports"].as_object_mut().unwrap().remove(&format!("P{port}")).unwrap());
+        let [one, other] = [one, other].map(|port| {
+            chip["ports"]
+                .as_object_mut()
+                .unwrap()
+                .remove(&format!("P{port}"))
+                .unwrap()
+        });
         chip["connections"][one.as_str().unwrap()] = other;
     }
-    Problem::from_json(&serde_json::json!({"mesh": chip, "nets": []}).to_string()).unwrap().mesh
+    Problem::from_json(&serde_json::json!({"mesh": chip, "nets": []}).to_string())
+        .unwrap()
+        .mesh
 }
 
 /// A problem without nets, on `mesh` with `count` random faults.
@@ -97,34 +135,59 @@ pub fn damaged(mesh: &Mesh, count: usize, rng: &mut ChaCha8Rng) -> Problem {
     let mut problem = Problem::new(mesh.clone(), Vec::new());
     for _ in 0..count {
         let coupler = couplers.swap_remove(below(rng, couplers.len()));
-        problem.faults.push(Fault::new(coupler, [FaultState::Bar, FaultState::Cross, FaultState::Dead][below(rng, 3)]));
+        problem.faults.push(Fault::new(
+            coupler,
+            [FaultState::Bar, FaultState::Cross, FaultState::Dead][below(rng, 3)],
+        ));
     }
     problem
 }
 
-/// By brute force: the number of legal paths from `source` to each arc at each length up to `longest`.
+/// By brute force: the number of legal paths from `source` to each arc at each length up to
+/// `longest`.
 pub fn count_paths(graph: &Graph, source: ArcId, longest: u32) -> BTreeMap<(ArcId, u32), u64> {
-    fn visit(graph: &Graph, arc: ArcId, (before, longest): (u32, u32), used: &mut [bool], counts: &mut [Vec<u64>]) {
+    fn visit(
+        graph: &Graph,
+        arc: ArcId,
+        (before, longest): (u32, u32),
+        used: &mut [bool],
+        counts: &mut [Vec<u64>],
+    ) {
         let length = before + graph.length(arc);
         if length <= longest && !std::mem::replace(&mut used[arc.waveguide()], true) {
             counts[arc.index()][length as usize] += 1;
-            graph.successors(arc).iter().for_each(|&next| visit(graph, next, (length, longest), used, counts));
+            graph
+                .successors(arc)
+                .iter()
+                .for_each(|&next| visit(graph, next, (length, longest), used, counts));
             used[arc.waveguide()] = false;
         }
     }
     let mut counts = vec![vec![0; longest as usize + 1]; graph.arc_count()];
-    visit(graph, source, (0, longest), &mut vec![false; graph.arc_count() / 2], &mut counts);
-    let entries = graph
-        .arcs()
-        .zip(counts)
-        .flat_map(|(arc, counts)| (0..).zip(counts).map(move |(length, count)| ((arc, length), count)));
+    visit(
+        graph,
+        source,
+        (0, longest),
+        &mut vec![false; graph.arc_count() / 2],
+        &mut counts,
+    );
+    let entries = graph.arcs().zip(counts).flat_map(|(arc, counts)| {
+        (0..)
+            .zip(counts)
+            .map(move |(length, count)| ((arc, length), count))
+    });
     entries.filter(|&(_, count)| count > 0).collect()
 }
 
 /// Runs the binary in `folder`, and returns its exit status, standard output and standard error.
 pub fn lmroute(folder: &Path, args: &str, input: impl Into<Vec<u8>>) -> (i32, String, String) {
     let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_lmroute"));
-    let output = command.current_dir(folder).args(args.split_whitespace()).write_stdin(input).output().unwrap();
+    let output = command
+        .current_dir(folder)
+        .args(args.split_whitespace())
+        .write_stdin(input)
+        .output()
+        .unwrap();
     (
         output.status.code().unwrap(),
         String::from_utf8(output.stdout).unwrap(),
@@ -135,7 +198,9 @@ pub fn lmroute(folder: &Path, args: &str, input: impl Into<Vec<u8>>) -> (i32, St
 /// `text` as editors on other systems save it.
 pub fn encodings(text: &str) -> Vec<Vec<u8>> {
     let windows = text.replace('\n', "\r\n");
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
     let marked = format!("\u{feff}{windows}");
     vec![
         utf16(&marked, u16::to_le_bytes),
@@ -147,9 +212,15 @@ pub fn encodings(text: &str) -> Vec<Vec<u8>> {
     ]
 }
 
-/// Writes a script. Another process does so: one that a test thread is just starting would hold the file open too.
+/// Writes a script. Another process does so: one that a test thread is just starting would hold the
+/// file open too.
 #[cfg(unix)]
 pub fn executable(path: &Path, script: &str) {
     let mut shell = assert_cmd::Command::new("sh");
-    shell.args(["-c", "cat > \"$0\" && chmod +x \"$0\""]).arg(path).write_stdin(script).assert().success();
+    shell
+        .args(["-c", "cat > \"$0\" && chmod +x \"$0\""])
+        .arg(path)
+        .write_stdin(script)
+        .assert()
+        .success();
 }

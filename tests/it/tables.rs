@@ -6,7 +6,8 @@ use lmroute::{ChipState, Mesh, Problem, read_loss_column, read_losses, read_stat
 
 use crate::support::lmroute;
 
-const TWO_COUPLERS: &str = "mesh = { connections = { 'a,out0' = 'b,in0' }, ports = { w = 'a,in0', e = 'b,out0' } }
+const TWO_COUPLERS: &str =
+    "mesh = { connections = { 'a,out0' = 'b,in0' }, ports = { w = 'a,in0', e = 'b,out0' } }
 nets = [{ name = 'n', source = 'w', sinks = [{ pin = 'e' }] }]\n";
 const DEVICE_AND_FIBRE: &str = "coupler,Device loss (dB),Fibre loss (dB)\na,0.4,3.1\nb,0.5,3.2\n";
 
@@ -15,20 +16,31 @@ fn calibrated(table: &str, column: Option<&str>) -> Result<Problem, String> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("t.csv");
     fs::write(&path, table).unwrap();
-    let losses = column.map_or_else(|| read_losses(&path), |heading| read_loss_column(&path, heading));
+    let losses = column.map_or_else(
+        || read_losses(&path),
+        |heading| read_loss_column(&path, heading),
+    );
     let mut problem = Problem::new(Mesh::hexagon(0), Vec::new());
     problem.losses = losses.map_err(|error| error.to_string())?;
     Ok(problem)
 }
 
 fn listed(problem: &Problem) -> String {
-    Vec::from_iter(problem.losses.iter().map(|it| format!("{} {}", it.coupler, it.loss_db))).join(", ")
+    Vec::from_iter(
+        problem
+            .losses
+            .iter()
+            .map(|it| format!("{} {}", it.coupler, it.loss_db)),
+    )
+    .join(", ")
 }
 
 fn settings(name: &str, text: &str) -> Result<ChipState, String> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join(name), text).unwrap();
-    read_states(folder.path().join(name)).map(|mut states| states.remove(0)).map_err(|error| error.to_string())
+    read_states(folder.path().join(name))
+        .map(|mut states| states.remove(0))
+        .map_err(|error| error.to_string())
 }
 
 #[test]
@@ -53,42 +65,97 @@ fn a_standard_heading_is_read_without_a_note() {
 #[test]
 fn any_other_column_and_flipped_signs_are_noted() {
     for (table, note) in [
-        ("coupler,Mean loss (dB),± Loss (dB)\na,0.4,0.04\nb,0.5,0.05", "from the column \"Mean loss (dB)\""),
-        ("coupler,Coupling loss (dB)\na,0.4\nb,0.5", "from the column \"Coupling loss (dB)\""),
-        ("coupler,LossErr,Device loss,σ loss,transmission\na,1,0.4,1,1\nb,1,0.5,1,1", "column \"Device loss\""),
+        (
+            "coupler,Mean loss (dB),± Loss (dB)\na,0.4,0.04\nb,0.5,0.05",
+            "from the column \"Mean loss (dB)\"",
+        ),
+        (
+            "coupler,Coupling loss (dB)\na,0.4\nb,0.5",
+            "from the column \"Coupling loss (dB)\"",
+        ),
+        (
+            "coupler,LossErr,Device loss,σ loss,transmission\na,1,0.4,1,1\nb,1,0.5,1,1",
+            "column \"Device loss\"",
+        ),
         (",loss_db\na,0.4\nb,0.5", "from the first column"),
         ("Unnamed: 0,loss_db\na,0.4\nb,0.5", "from the first column"),
         (",0\na,0.4\nb,0.5", "from the column \"0\""),
-        ("coupler,transmission_db\na,-0.4\nb,-0.5", "\"transmission_db\" is negative throughout"),
-        ("coupler,loss_db\na,-0.4\nb,−0.5 dB", "t.csv: \"loss_db\" is negative throughout"),
+        (
+            "coupler,transmission_db\na,-0.4\nb,-0.5",
+            "\"transmission_db\" is negative throughout",
+        ),
+        (
+            "coupler,loss_db\na,-0.4\nb,−0.5 dB",
+            "t.csv: \"loss_db\" is negative throughout",
+        ),
     ] {
         let problem = calibrated(table, None).unwrap();
         assert_eq!(listed(&problem), "a 0.4, b 0.5", "{table}");
-        assert!(problem.notes().iter().any(|it| it.contains(note)), "{:?}", problem.notes());
+        assert!(
+            problem.notes().iter().any(|it| it.contains(note)),
+            "{:?}",
+            problem.notes()
+        );
     }
 }
 
 #[test]
 fn two_readings_are_refused_with_both_named() {
     for (table, words) in [
-        (DEVICE_AND_FIBRE, "t.csv:1: the columns \"Device loss (dB)\" and \"Fibre loss (dB)\" could each be"),
+        (
+            DEVICE_AND_FIBRE,
+            "t.csv:1: the columns \"Device loss (dB)\" and \"Fibre loss (dB)\" could each be",
+        ),
         (DEVICE_AND_FIBRE, "--loss-column"),
-        ("coupler,IL at 1550,Fibre loss\na,0.4,3.1", "could each be the loss"),
-        ("coupler,loss_bar_db,loss_cross_db\na,0.1,0.2", "one loss for both states"),
+        (
+            "coupler,IL at 1550,Fibre loss\na,0.4,3.1",
+            "could each be the loss",
+        ),
+        (
+            "coupler,loss_bar_db,loss_cross_db\na,0.1,0.2",
+            "one loss for both states",
+        ),
         (
             "coupler,\"Loss\n(%)\"\na,9\nb,11",
             "t.csv:1: no heading is that of a loss in decibels (found \"Loss\\n(%)\")",
         ),
         ("coupler,± loss\na,0.04", "no heading is that of a loss"),
-        ("coupler,loss_db,note\na,0,4\nb,0,5", "t.csv:2: \"0,4\" may be one number with a decimal comma, or two cells"),
-        ("coupler,loss_db,note\na,0.4,fine\nb,0,5 dB", "t.csv:3: \"0,5 dB\" may be"),
-        ("coupler,loss_db,note\na,0.4,\"first\nb,0.5,second\n", "t.csv:2: a quote opens here"),
-        ("coupler,loss_db,note\na,0.4,\"first\nb,0.5,\"second\n", "t.csv:2: a quote opens here"),
-        ("coupler,loss_db,note\na,0.4,\"\nb,0.5,\"\n", "t.csv:2: a quote opens here and takes in line 3"),
-        ("coupler,note,loss_db\na,\",0.4\nb,\",0.5\n", "t.csv:2: a quote opens here and takes in line 3"),
-        ("coupler,note,loss_db\na,,0.4\nb,\"last,0.5\n", "t.csv:3: a quote opens here"),
-        ("coupler,loss_db\na,-0.4\nb,0.5", "t.csv:2: found -0.4, and 0.5 on line 3"),
-        ("coupler,transmission\na,0.9", "t.csv:2: a transmission of 0.9 may be a share of the power or a loss"),
+        (
+            "coupler,loss_db,note\na,0,4\nb,0,5",
+            "t.csv:2: \"0,4\" may be one number with a decimal comma, or two cells",
+        ),
+        (
+            "coupler,loss_db,note\na,0.4,fine\nb,0,5 dB",
+            "t.csv:3: \"0,5 dB\" may be",
+        ),
+        (
+            "coupler,loss_db,note\na,0.4,\"first\nb,0.5,second\n",
+            "t.csv:2: a quote opens here",
+        ),
+        (
+            "coupler,loss_db,note\na,0.4,\"first\nb,0.5,\"second\n",
+            "t.csv:2: a quote opens here",
+        ),
+        (
+            "coupler,loss_db,note\na,0.4,\"\nb,0.5,\"\n",
+            "t.csv:2: a quote opens here and takes in line 3",
+        ),
+        (
+            "coupler,note,loss_db\na,\",0.4\nb,\",0.5\n",
+            "t.csv:2: a quote opens here and takes in line 3",
+        ),
+        (
+            "coupler,note,loss_db\na,,0.4\nb,\"last,0.5\n",
+            "t.csv:3: a quote opens here",
+        ),
+        (
+            "coupler,loss_db\na,-0.4\nb,0.5",
+            "t.csv:2: found -0.4, and 0.5 on line 3",
+        ),
+        (
+            "coupler,transmission\na,0.9",
+            "t.csv:2: a transmission of 0.9 may be a share of the power or a loss",
+        ),
         ("coupler,loss_db\na,NaN", "it has no losses"),
         ("\n", "it is empty"),
     ] {
@@ -106,7 +173,10 @@ fn whole_losses_are_read_where_no_decimal_comma_can_be_meant() {
         ("a, 1, 7", "a 1"),
         ("a,1,0.7\nb,2,2026-01-02", "a 1, b 2"),
     ] {
-        assert_eq!(listed(&calibrated(&format!("coupler,loss_db,run\n{rows}"), None).unwrap()), expected);
+        assert_eq!(
+            listed(&calibrated(&format!("coupler,loss_db,run\n{rows}"), None).unwrap()),
+            expected
+        );
     }
 }
 
@@ -115,21 +185,54 @@ fn a_named_column_settles_it() {
     let problem = calibrated(DEVICE_AND_FIBRE, Some("fibre_loss_db")).unwrap();
     assert_eq!(listed(&problem), "a 3.1, b 3.2");
     assert!(problem.notes().is_empty());
-    assert_eq!(listed(&calibrated("coupler,Loss,loss,1550\na,1.0,2.0,3.0", Some("loss")).unwrap()), "a 2");
-    assert!(calibrated(DEVICE_AND_FIBRE, Some("IL")).unwrap_err().contains("(found \"Device loss (dB)\", \"Fibre"));
-    assert!(calibrated("coupler,Loss (%)\na,9", Some("Loss (%)")).unwrap_err().contains("is not in decibels"));
+    assert_eq!(
+        listed(&calibrated("coupler,Loss,loss,1550\na,1.0,2.0,3.0", Some("loss")).unwrap()),
+        "a 2"
+    );
+    assert!(
+        calibrated(DEVICE_AND_FIBRE, Some("IL"))
+            .unwrap_err()
+            .contains("(found \"Device loss (dB)\", \"Fibre")
+    );
+    assert!(
+        calibrated("coupler,Loss (%)\na,9", Some("Loss (%)"))
+            .unwrap_err()
+            .contains("is not in decibels")
+    );
 
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("t.csv"), DEVICE_AND_FIBRE).unwrap();
-    let route =
-        |flags: &str, keys: &str| lmroute(folder.path(), &format!("route - {flags}"), [TWO_COUPLERS, keys].concat());
-    assert!(route("--losses t.csv --loss-column device_loss_db", "").1.contains("loss 0.9 dB"));
-    assert!(route("", "losses = 't.csv'\nloss_column = 'Fibre loss (dB)'").1.contains("loss 6.3 dB"));
-    assert!(route("", "losses = { a = 1 }\nloss_column = 'IL'").2.contains("loss_column: it names a column"));
-    fs::write(folder.path().join("mean.csv"), "coupler,Mean loss (dB)\na,0.4\nb,0.5").unwrap();
+    let route = |flags: &str, keys: &str| {
+        lmroute(
+            folder.path(),
+            &format!("route - {flags}"),
+            [TWO_COUPLERS, keys].concat(),
+        )
+    };
+    assert!(
+        route("--losses t.csv --loss-column device_loss_db", "")
+            .1
+            .contains("loss 0.9 dB")
+    );
+    assert!(
+        route("", "losses = 't.csv'\nloss_column = 'Fibre loss (dB)'")
+            .1
+            .contains("loss 6.3 dB")
+    );
+    assert!(
+        route("", "losses = { a = 1 }\nloss_column = 'IL'")
+            .2
+            .contains("loss_column: it names a column")
+    );
+    fs::write(
+        folder.path().join("mean.csv"),
+        "coupler,Mean loss (dB)\na,0.4\nb,0.5",
+    )
+    .unwrap();
     let guessed = route("--losses mean.csv", "").1;
     assert!(
-        guessed.contains("warning: mean.csv: the losses were read from the column \"Mean loss (dB)\""),
+        guessed
+            .contains("warning: mean.csv: the losses were read from the column \"Mean loss (dB)\""),
         "{guessed}"
     );
     assert!(route("--loss-column IL", "").2.contains("--losses"));
@@ -147,16 +250,44 @@ fn settings_are_read_by_the_same_rules() {
         "coupler,state,ratio\na,NaN,0.2\nc,None,NaN\nb,cross,NaN",
         "coupler,ratio,channel\na,0.2,1\nb,1,0",
     ] {
-        assert_eq!(light(&settings("t.csv", table).unwrap()), light(&expected), "{table}");
+        assert_eq!(
+            light(&settings("t.csv", table).unwrap()),
+            light(&expected),
+            "{table}"
+        );
     }
     for (name, text, words) in [
-        ("t.csv", "coupler,ratio,note\na,0,2\nb,1", "t.csv:2: \"0,2\" may be one number"),
-        ("t.csv", "coupler,state,note\na,bar,\"first\nb,cross,second", "t.csv:2: a quote opens here"),
-        ("t.csv", "coupler,state,note\na,bar,\"\nb,cross,\"", "t.csv:2: a quote opens here"),
-        ("t.csv", "coupler,ratio,coupling\na,0.2,0.8", "t.csv:1: the columns \"ratio\" and \"coupling\""),
-        ("t.csv", "coupler,\"Ratio\n(dB)\"\na,1", "t.csv:1: no heading is that of a setting"),
+        (
+            "t.csv",
+            "coupler,ratio,note\na,0,2\nb,1",
+            "t.csv:2: \"0,2\" may be one number",
+        ),
+        (
+            "t.csv",
+            "coupler,state,note\na,bar,\"first\nb,cross,second",
+            "t.csv:2: a quote opens here",
+        ),
+        (
+            "t.csv",
+            "coupler,state,note\na,bar,\"\nb,cross,\"",
+            "t.csv:2: a quote opens here",
+        ),
+        (
+            "t.csv",
+            "coupler,ratio,coupling\na,0.2,0.8",
+            "t.csv:1: the columns \"ratio\" and \"coupling\"",
+        ),
+        (
+            "t.csv",
+            "coupler,\"Ratio\n(dB)\"\na,1",
+            "t.csv:1: no heading is that of a setting",
+        ),
         ("t.yml", "{a: 0,2, b: 1}", "decimal comma"),
-        ("t.json", "{\"a\": [\"cross\", 0]}", "a: the state \"cross\" cannot have the ratio 0"),
+        (
+            "t.json",
+            "{\"a\": [\"cross\", 0]}",
+            "a: the state \"cross\" cannot have the ratio 0",
+        ),
     ] {
         let error = settings(name, text).unwrap_err();
         assert!(error.contains(words), "{error}");
@@ -166,5 +297,7 @@ fn settings_are_read_by_the_same_rules() {
 /// Where the light goes, which shows the settings of both couplers.
 fn light(state: &ChipState) -> String {
     let chip = crate::support::instance(TWO_COUPLERS);
-    lmroute::chip::trace(&chip, state, lmroute::Pin::named("w")).unwrap().to_string()
+    lmroute::chip::trace(&chip, state, lmroute::Pin::named("w"))
+        .unwrap()
+        .to_string()
 }

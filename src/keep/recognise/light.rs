@@ -36,7 +36,8 @@ impl Light<'_> {
         })
     }
 
-    /// Follows the light from `start` over the arcs that are `is_free`, and not beyond those that it `ends_on`.
+    /// Follows the light from `start` over the arcs that are `is_free`, and not beyond those that
+    /// it `ends_on`.
     pub(super) fn flood(
         self,
         start: ArcId,
@@ -44,7 +45,11 @@ impl Light<'_> {
         is_free: impl Fn(ArcId) -> bool,
         ends_on: impl Fn(ArcId) -> bool,
     ) -> Flood {
-        let leak = if spread == Spread::FaintTree { 0.0 } else { LEAK };
+        let leak = if spread == Spread::FaintTree {
+            0.0
+        } else {
+            LEAK
+        };
         let mut seen = IntSet::default();
         let mut is_new = |arc: ArcId| is_free(arc) && seen.insert(arc.waveguide());
         let mut reached = Vec::from_iter(is_new(start).then_some((start, 0)));
@@ -53,7 +58,10 @@ impl Light<'_> {
             if let Some((ratio, exits)) = self.ratio_ahead(arc).zip(self.graph.exits(arc)) {
                 let is_lit = [ratio < 1.0 - leak, ratio > leak];
                 let goes_on = !ends_on(arc) && (spread != Spread::Line || is_lit != [true; 2]);
-                let lit = exits.into_iter().zip(is_lit).filter(|&(exit, is_lit)| goes_on && is_lit && is_new(exit));
+                let lit = exits
+                    .into_iter()
+                    .zip(is_lit)
+                    .filter(|&(exit, is_lit)| goes_on && is_lit && is_new(exit));
                 reached.extend(lit.map(|(exit, _)| (exit, place)));
             }
             place += 1;
@@ -61,12 +69,16 @@ impl Light<'_> {
         Flood(reached)
     }
 
-    /// How far the settings are from those that send the share `demands` of the light down each of `paths`.
+    /// How far the settings are from those that send the share `demands` of the light down each of
+    /// `paths`.
     pub(super) fn ratio_error(self, paths: &Paths, demands: &[f64]) -> f64 {
         let mut powers: IntMap<ArcId, [f64; 2]> = IntMap::default();
         for (path, demand) in paths.iter().zip(demands) {
             for step in path.windows(2) {
-                let crosses = self.graph.exits(step[0]).is_some_and(|[_, cross]| cross == step[1]);
+                let crosses = self
+                    .graph
+                    .exits(step[0])
+                    .is_some_and(|[_, cross]| cross == step[1]);
                 powers.entry(step[0]).or_default()[usize::from(crosses)] += demand;
             }
         }
@@ -85,17 +97,26 @@ impl Flood {
 
     /// The path to each arc that `is_end`.
     pub(super) fn paths_to(&self, is_end: impl Fn(ArcId) -> bool) -> Paths {
-        (0..self.0.len()).filter(|&place| is_end(self.0[place].0)).map(|place| self.path_to(place)).collect()
+        (0..self.0.len())
+            .filter(|&place| is_end(self.0[place].0))
+            .map(|place| self.path_to(place))
+            .collect()
     }
 
     /// The path to each arc from which the light does not go on.
     pub(super) fn branches(&self) -> Paths {
-        let feeders: IntSet<_> = self.0.iter().skip(1).map(|&(_, before)| self.0[before].0).collect();
+        let feeders: IntSet<_> = self
+            .0
+            .iter()
+            .skip(1)
+            .map(|&(_, before)| self.0[before].0)
+            .collect();
         self.paths_to(|arc| !feeders.contains(&arc))
     }
 
     fn path_to(&self, last: usize) -> Vec<ArcId> {
-        let places = std::iter::successors(Some(last), |&place| (place > 0).then(|| self.0[place].1));
+        let places =
+            std::iter::successors(Some(last), |&place| (place > 0).then(|| self.0[place].1));
         let mut path: Vec<_> = places.map(|place| self.0[place].0).collect();
         path.reverse();
         path

@@ -58,15 +58,29 @@ pub(super) struct Reader<'a> {
 }
 
 impl Misfit {
-    pub(super) const NONE: Self = Self { missing_nets: 0, broken_rules: 0, missing_drains: 0, ratio_error: 0 };
-    pub(super) const SLIGHTEST: Self = Self { ratio_error: 1, ..Self::NONE };
+    pub(super) const NONE: Self = Self {
+        missing_nets: 0,
+        broken_rules: 0,
+        missing_drains: 0,
+        ratio_error: 0,
+    };
+    pub(super) const SLIGHTEST: Self = Self {
+        ratio_error: 1,
+        ..Self::NONE
+    };
 
     fn of_ratio(error: f64) -> Self {
-        Self { ratio_error: (error * RATIO_PARTS) as u64, ..Self::NONE }
+        Self {
+            ratio_error: (error * RATIO_PARTS) as u64,
+            ..Self::NONE
+        }
     }
 
     fn of_rules(broken_rules: usize) -> Self {
-        Self { broken_rules, ..Self::NONE }
+        Self {
+            broken_rules,
+            ..Self::NONE
+        }
     }
 }
 
@@ -90,11 +104,14 @@ impl<'a> Reader<'a> {
         let schematic = &instance.schematic;
         let mut nets_at = vec![Vec::new(); schematic.splitters.len()];
         for (net, pins) in schematic.nets.iter().enumerate() {
-            pins.pins().filter_map(Anchor::terminal).for_each(|terminal| nets_at[terminal.splitter].push(net));
+            pins.pins()
+                .filter_map(Anchor::terminal)
+                .for_each(|terminal| nets_at[terminal.splitter].push(net));
         }
         let mut relations_of = vec![Vec::new(); schematic.nets.len()];
         for (relation, sum) in schematic.relations.iter().enumerate() {
-            sum.paths().for_each(|(net, _)| relations_of[net].push(relation));
+            sum.paths()
+                .for_each(|(net, _)| relations_of[net].push(relation));
         }
         relations_of.iter_mut().for_each(Vec::dedup);
         let mut reader = Self {
@@ -133,14 +150,18 @@ impl<'a> Reader<'a> {
         let lift = |&net: &usize| {
             self.vacate(net);
             let paths = std::mem::take(&mut self.routing[net]);
-            self.couplers_met(net, &paths).iter().for_each(|coupler| _ = self.splitting.remove(coupler));
+            self.couplers_met(net, &paths)
+                .iter()
+                .for_each(|coupler| _ = self.splitting.remove(coupler));
             (net, paths)
         };
         nets.iter().map(lift).collect()
     }
 
     fn couplers_met(&self, net: usize, paths: &Paths) -> Vec<ArcId> {
-        terminals(&self.schematic.nets[net], paths).filter_map(|(_, entry)| self.graph.coupler_key(entry)).collect()
+        terminals(&self.schematic.nets[net], paths)
+            .filter_map(|(_, entry)| self.graph.coupler_key(entry))
+            .collect()
     }
 
     fn occupy(&mut self, net: usize) {
@@ -157,8 +178,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Calls `visit` with each reading of `steps` whose misfit is below the ceiling, which it then sets anew.
-    /// All is left as it was.
+    /// Calls `visit` with each reading of `steps` whose misfit is below the ceiling, which it then
+    /// sets anew. All is left as it was.
     pub(super) fn search(
         &mut self,
         steps: &[Step],
@@ -174,7 +195,10 @@ impl<'a> Reader<'a> {
             let level = untried.len() - 1;
             let Some((misfit, choice)) = choice else {
                 untried.pop();
-                steps[..level].last().into_iter().for_each(|&step| self.undo(step));
+                steps[..level]
+                    .last()
+                    .into_iter()
+                    .for_each(|&step| self.undo(step));
                 continue;
             };
             self.take(steps[level], choice);
@@ -216,7 +240,13 @@ impl<'a> Reader<'a> {
     fn undo(&mut self, step: Step) {
         match step {
             Step::Stand { splitter } => {
-                let entry = self.sites.entry(self.graph, Terminal { splitter, number: 0 });
+                let entry = self.sites.entry(
+                    self.graph,
+                    Terminal {
+                        splitter,
+                        number: 0,
+                    },
+                );
                 if let Some(coupler) = entry.and_then(|entry| self.graph.coupler_key(entry)) {
                     self.splitting.remove(&coupler);
                 }
@@ -237,36 +267,56 @@ impl<'a> Reader<'a> {
             Step::Start { net } => self.light_for(net, budget),
             Step::Reach { net, sink } => self.paths_for(net, sink, budget),
         };
-        choices.iter_mut().for_each(|(misfit, _)| *misfit = *misfit + so_far);
+        choices
+            .iter_mut()
+            .for_each(|(misfit, _)| *misfit = *misfit + so_far);
         choices.sort_by_key(|(misfit, _)| *misfit);
-        // Leaving a splitter out costs nothing until its nets are missed, and yet is the last resort.
+        // Leaving a splitter out costs nothing until its nets are missed, and yet is the last
+        // resort.
         choices.extend(matches!(step, Step::Stand { .. }).then_some((so_far, Choice::Absent)));
         choices.reverse();
         choices
     }
 
     fn flood(&self, start: ArcId, spread: Spread, sinks: &[ArcId], budget: &mut Budget) -> Flood {
-        let is_at_splitter = |arc| self.graph.coupler_key(arc).is_some_and(|key| self.splitting.contains(&key));
+        let is_at_splitter = |arc| {
+            self.graph
+                .coupler_key(arc)
+                .is_some_and(|key| self.splitting.contains(&key))
+        };
         let is_free = |arc: ArcId| !self.used.contains(&arc.waveguide());
-        let flood = self.light.flood(start, spread, is_free, |arc| sinks.contains(&arc) || is_at_splitter(arc));
+        let flood = self.light.flood(start, spread, is_free, |arc| {
+            sinks.contains(&arc) || is_at_splitter(arc)
+        });
         budget.charge(1 + flood.arcs().len() as u64);
         flood
     }
 
-    /// The couplers, by their keys, that a line leads to from a known pin; if there is no such line, all that are set.
+    /// The couplers, by their keys, that a line leads to from a known pin; if there is no such
+    /// line, all that are set.
     fn couplers_for(&self, splitter: usize, budget: &mut Budget) -> Vec<ArcId> {
         let graph = self.graph;
-        let lines =
-            self.nets_at[splitter].iter().map(|&net| &self.schematic.nets[net]).filter(|it| it.sinks.len() == 1);
+        let lines = self.nets_at[splitter]
+            .iter()
+            .map(|&net| &self.schematic.nets[net])
+            .filter(|it| it.sinks.len() == 1);
         let towards_it = { lines }.find_map(|line| {
-            let from_sink = || self.sites.pin(graph, line.sinks[0].arc, End::Sink).map(ArcId::opposite);
-            self.sites.pin(graph, line.source, End::Source).or_else(from_sink)
+            let from_sink = || {
+                self.sites
+                    .pin(graph, line.sinks[0].arc, End::Sink)
+                    .map(ArcId::opposite)
+            };
+            self.sites
+                .pin(graph, line.source, End::Source)
+                .or_else(from_sink)
         });
         let mut couplers: Vec<_> = match (self.schematic.splitters[splitter].at, towards_it) {
             (Some(entries), _) => Vec::from_iter(graph.coupler_key(entries[0])),
-            (None, Some(start)) => {
-                self.flood(start, Spread::Line, &[], budget).arcs().filter_map(|arc| graph.coupler_key(arc)).collect()
-            }
+            (None, Some(start)) => self
+                .flood(start, Spread::Line, &[], budget)
+                .arcs()
+                .filter_map(|arc| graph.coupler_key(arc))
+                .collect(),
             (None, None) => self.light.ratios.keys().copied().collect(),
         };
         budget.charge(couplers.len() as u64 / 8);
@@ -278,24 +328,50 @@ impl<'a> Reader<'a> {
     fn sites_for(&self, splitter: usize, budget: &mut Budget) -> Vec<(Misfit, Choice)> {
         let graph = self.graph;
         let shares = self.schematic.splitters[splitter].shares;
-        let nets = self.nets_at[splitter].iter().map(|&net| &self.schematic.nets[net]).filter(|net| !net.is_drain());
-        let wired = nets.flat_map(|net| net.pins()).filter_map(Anchor::terminal).filter(|it| it.splitter == splitter);
-        // With nets at one end only, the coupler is set to the splitter's own ratio, whichever way up it stands.
-        let has_both_ends = wired.map(|terminal| terminal.number / 2).collect::<IntSet<_>>().len() == 2;
+        let nets = self.nets_at[splitter]
+            .iter()
+            .map(|&net| &self.schematic.nets[net])
+            .filter(|net| !net.is_drain());
+        let wired = nets
+            .flat_map(|net| net.pins())
+            .filter_map(Anchor::terminal)
+            .filter(|it| it.splitter == splitter);
+        // With nets at one end only, the coupler is set to the splitter's own ratio, whichever way
+        // up it stands.
+        let has_both_ends = wired
+            .map(|terminal| terminal.number / 2)
+            .collect::<IntSet<_>>()
+            .len()
+            == 2;
         let mut sites = Vec::new();
         for key in self.couplers_for(splitter, budget) {
-            let Some(ratio) = self.light.ratio_ahead(key) else { continue };
-            let may_split = ratio > LEAK && ratio < 1.0 - LEAK || shares.iter().any(|it| (it - ratio).abs() <= LEAK);
-            let far = |entry: ArcId| graph.exits(entry).into_iter().flatten().map(ArcId::opposite);
+            let Some(ratio) = self.light.ratio_ahead(key) else {
+                continue;
+            };
+            let may_split = ratio > LEAK && ratio < 1.0 - LEAK
+                || shares.iter().any(|it| (it - ratio).abs() <= LEAK);
+            let far = |entry: ArcId| {
+                graph
+                    .exits(entry)
+                    .into_iter()
+                    .flatten()
+                    .map(ArcId::opposite)
+            };
             let entries = || [key].into_iter().chain(graph.twin(key)).chain(far(key));
-            if !may_split || self.splitting.contains(&key) || entries().any(|entry| self.passing.contains(&entry)) {
+            if !may_split
+                || self.splitting.contains(&key)
+                || entries().any(|entry| self.passing.contains(&entry))
+            {
                 continue;
             }
             let fault = Misfit::of_rules(graph.fault_ahead(key).is_some().into());
             for input in entries() {
                 for (output, is_twisted) in far(input).zip([false, has_both_ends]) {
                     let error = (ratio - shares[usize::from(!is_twisted)]).abs();
-                    sites.push((fault + Misfit::of_ratio(error), Choice::Site([input, output])));
+                    sites.push((
+                        fault + Misfit::of_ratio(error),
+                        Choice::Site([input, output]),
+                    ));
                 }
             }
         }
@@ -306,48 +382,79 @@ impl<'a> Reader<'a> {
         let graph = self.graph;
         let spec = &self.schematic.nets[net];
         let missing = match spec.is_drain() {
-            true => Misfit { missing_drains: 1, ..Misfit::NONE },
-            false => Misfit { missing_nets: 1, ..Misfit::NONE },
+            true => Misfit {
+                missing_drains: 1,
+                ..Misfit::NONE
+            },
+            false => Misfit {
+                missing_nets: 1,
+                ..Misfit::NONE
+            },
         };
         let mut choices = vec![(missing, Choice::Absent)];
-        if spec.pins().filter_map(Anchor::terminal).any(|terminal| !self.sites.stands(terminal.splitter)) {
+        if spec
+            .pins()
+            .filter_map(Anchor::terminal)
+            .any(|terminal| !self.sites.stands(terminal.splitter))
+        {
             return choices;
         }
         let is_line = spec.sinks.len() == 1;
-        let sinks: Vec<_> = spec.sinks.iter().filter_map(|sink| self.sites.pin(graph, sink.arc, End::Sink)).collect();
+        let sinks: Vec<_> = spec
+            .sinks
+            .iter()
+            .filter_map(|sink| self.sites.pin(graph, sink.arc, End::Sink))
+            .collect();
         let starts = match (self.sites.pin(graph, spec.source, End::Source), &sinks[..]) {
             (Some(source), _) => vec![source],
             (None, [sink]) if is_line => {
                 let upstream = self.flood(sink.opposite(), Spread::Line, &[], budget);
-                upstream.arcs().filter(|&arc| graph.is_way_out(arc)).map(ArcId::opposite).collect()
+                upstream
+                    .arcs()
+                    .filter(|&arc| graph.is_way_out(arc))
+                    .map(ArcId::opposite)
+                    .collect()
             }
             (None, _) => graph.ports().to_vec(),
         };
         for start in starts {
             if is_line {
-                choices.push((Misfit::NONE, Choice::Light(self.flood(start, Spread::Line, &sinks, budget))));
+                choices.push((
+                    Misfit::NONE,
+                    Choice::Light(self.flood(start, Spread::Line, &sinks, budget)),
+                ));
                 continue;
             }
-            let mut floods =
-                Vec::from([Spread::Tree, Spread::FaintTree].map(|it| self.flood(start, it, &sinks, budget)));
+            let mut floods = Vec::from(
+                [Spread::Tree, Spread::FaintTree].map(|it| self.flood(start, it, &sinks, budget)),
+            );
             floods.dedup();
             for flood in floods {
                 let branches = flood.branches();
-                let error = self.light.ratio_error(&branches, &demands(self.instance, &branches));
+                let error = self
+                    .light
+                    .ratio_error(&branches, &demands(self.instance, &branches));
                 // Light that ends in no sink would be cut off.
                 let unwanted = branches.len().saturating_sub(spec.sinks.len());
-                choices.push((Misfit::of_ratio(error + unwanted as f64), Choice::Light(flood)));
+                choices.push((
+                    Misfit::of_ratio(error + unwanted as f64),
+                    Choice::Light(flood),
+                ));
             }
         }
         choices
     }
 
     fn paths_for(&self, net: usize, sink: usize, budget: &mut Budget) -> Vec<(Misfit, Choice)> {
-        let Some(flood) = &self.floods[net] else { return vec![(Misfit::NONE, Choice::Absent)] };
+        let Some(flood) = &self.floods[net] else {
+            return vec![(Misfit::NONE, Choice::Absent)];
+        };
         let graph = self.graph;
         let sinks = &self.schematic.nets[net].sinks;
         let is_taken = |arc: ArcId| {
-            self.routing[net].iter().any(|path| path.last() == Some(&arc))
+            self.routing[net]
+                .iter()
+                .any(|path| path.last() == Some(&arc))
                 || sinks.iter().any(|other| other.arc == Anchor::Arc(arc))
         };
         let pin = self.sites.pin(graph, sinks[sink].arc, End::Sink);
@@ -357,13 +464,20 @@ impl<'a> Reader<'a> {
             Anchor::Arc(_) | Anchor::Terminal(_) => Some(arc) == pin,
         });
         budget.charge(flood.arcs().len() as u64);
-        // If the sinks that are left are alike and need every port, their order makes no difference.
+        // If the sinks that are left are alike and need every port, their order makes no
+        // difference.
         let open = || sinks[sink..].iter().filter(|it| it.arc == Anchor::AnyPort);
-        let are_alike = self.relations_of[net].is_empty() && open().all(|it| it.length == sinks[sink].length);
+        let are_alike =
+            self.relations_of[net].is_empty() && open().all(|it| it.length == sinks[sink].length);
         if are_alike && paths.len() <= open().count() {
             paths.truncate(1);
         }
-        let choice = |path: Vec<ArcId>| (Misfit::of_rules(self.rules_broken_by(net, sink, &path)), Choice::Path(path));
+        let choice = |path: Vec<ArcId>| {
+            (
+                Misfit::of_rules(self.rules_broken_by(net, sink, &path)),
+                Choice::Path(path),
+            )
+        };
         paths.into_iter().map(choice).collect()
     }
 
@@ -372,16 +486,26 @@ impl<'a> Reader<'a> {
         let graph = self.graph;
         let length_of = |other: (usize, usize)| match other == (net, sink) {
             true => Some(graph.path_length(path)),
-            false => self.routing[other.0].get(other.1).map(|path| graph.path_length(path)),
+            false => self.routing[other.0]
+                .get(other.1)
+                .map(|path| graph.path_length(path)),
         };
-        let relations = self.relations_of[net].iter().map(|&relation| &self.schematic.relations[relation]);
+        let relations = self.relations_of[net]
+            .iter()
+            .map(|&relation| &self.schematic.relations[relation]);
         let completed = relations.filter(|sum| {
-            sum.paths().any(|other| other == (net, sink)) && sum.paths().all(|other| length_of(other).is_some())
+            sum.paths().any(|other| other == (net, sink))
+                && sum.paths().all(|other| length_of(other).is_some())
         });
-        let broken = completed.filter(|sum| !sum.holds(|other| length_of(other).unwrap_or(0))).count();
+        let broken = completed
+            .filter(|sum| !sum.holds(|other| length_of(other).unwrap_or(0)))
+            .count();
         let length = self.schematic.nets[net].sinks[sink].length;
-        let has_wrong_length = length.is_some_and(|length| !length.contains(graph.path_length(path)));
-        let meets_fault = path.windows(2).any(|step| !graph.successors(step[0]).contains(&step[1]));
+        let has_wrong_length =
+            length.is_some_and(|length| !length.contains(graph.path_length(path)));
+        let meets_fault = path
+            .windows(2)
+            .any(|step| !graph.successors(step[0]).contains(&step[1]));
         broken + usize::from(has_wrong_length) + usize::from(meets_fault)
     }
 }

@@ -11,7 +11,11 @@ pub(in crate::mesh) fn round_the_boundary(tiles: &Tiles, csr: &Csr) -> Vec<ArcId
     let mut ports = Vec::new();
     let mut named = IntSet::default();
     // Clockwise inside a cell next to the chip is anticlockwise round the chip.
-    for start in csr.is_port.iter_ones().map(|waveguide| tiles.name(ArcId(2 * waveguide as u32 + 1))) {
+    for start in csr
+        .is_port
+        .iter_ones()
+        .map(|waveguide| tiles.name(ArcId(2 * waveguide as u32 + 1)))
+    {
         if !tiles.has_coupler(lattice.head(start)) {
             continue;
         }

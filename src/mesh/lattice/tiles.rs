@@ -20,8 +20,15 @@ struct Tile {
 /// Where the tile of a cell is kept. Either way the places run row by row.
 #[derive(Debug)]
 enum Places {
-    Grid { origin: Cell, width: u32, height: u32 },
-    Scattered { cells: Vec<Cell>, places: IntMap<Cell, u32> },
+    Grid {
+        origin: Cell,
+        width: u32,
+        height: u32,
+    },
+    Scattered {
+        cells: Vec<Cell>,
+        places: IntMap<Cell, u32>,
+    },
 }
 
 /// The waveguides are numbered row by row, so that neighbours on the chip are near in memory.
@@ -60,20 +67,35 @@ impl Tile {
 impl Places {
     fn of(lattice: Lattice, cells: &[Cell]) -> Self {
         let range = |of: fn(&Cell) -> i32| {
-            let (least, most) = cells.iter().map(of).fold((i32::MAX, i32::MIN), |(a, b), it| (a.min(it), b.max(it)));
+            let (least, most) = cells
+                .iter()
+                .map(of)
+                .fold((i32::MAX, i32::MIN), |(a, b), it| (a.min(it), b.max(it)));
             (least - 1, (most - least + 3) as u32)
         };
         let (q, width) = range(|cell| cell.0);
         let (r, height) = range(|cell| cell.1);
         if u64::from(width) * u64::from(height) <= MOST_PLACES_PER_CELL * cells.len() as u64 {
-            return Self::Grid { origin: (q, r), width, height };
+            return Self::Grid {
+                origin: (q, r),
+                width,
+                height,
+            };
         }
-        let round =
-            |&cell: &Cell| (0..lattice.sides()).map(move |side| lattice.across(LatticeCoupler { cell, side }).cell);
-        let mut cells: Vec<_> = cells.iter().flat_map(round).chain(cells.iter().copied()).collect();
+        let round = |&cell: &Cell| {
+            (0..lattice.sides()).map(move |side| lattice.across(LatticeCoupler { cell, side }).cell)
+        };
+        let mut cells: Vec<_> = cells
+            .iter()
+            .flat_map(round)
+            .chain(cells.iter().copied())
+            .collect();
         cells.sort_unstable_by_key(|&(q, r)| (r, q));
         cells.dedup();
-        Self::Scattered { places: cells.iter().copied().zip(0..).collect(), cells }
+        Self::Scattered {
+            places: cells.iter().copied().zip(0..).collect(),
+            cells,
+        }
     }
 
     fn len(&self) -> usize {
@@ -86,7 +108,11 @@ impl Places {
     #[inline]
     fn place(&self, cell: Cell) -> Option<usize> {
         match *self {
-            Self::Grid { origin, width, height } => {
+            Self::Grid {
+                origin,
+                width,
+                height,
+            } => {
                 let column = (cell.0 - origin.0) as u32;
                 let row = (cell.1 - origin.1) as u32;
                 (column < width && row < height).then(|| (row * width + column) as usize)
@@ -98,9 +124,10 @@ impl Places {
     #[inline]
     fn cell(&self, place: usize) -> Cell {
         match *self {
-            Self::Grid { origin, width, .. } => {
-                (origin.0 + (place as u32 % width) as i32, origin.1 + (place as u32 / width) as i32)
-            }
+            Self::Grid { origin, width, .. } => (
+                origin.0 + (place as u32 % width) as i32,
+                origin.1 + (place as u32 / width) as i32,
+            ),
             Self::Scattered { ref cells, .. } => cells[place],
         }
     }
@@ -113,9 +140,17 @@ impl Tiles {
         let places = Places::of(lattice, &cells);
         let mut tiles = vec![Tile::default(); places.len()];
         let all_sides = (1 << sides) - 1;
-        let place = |cell| places.place(cell).expect("every cell and its neighbours have a place");
+        let place = |cell| {
+            places
+                .place(cell)
+                .expect("every cell and its neighbours have a place")
+        };
         for &cell in &cells {
-            tiles[place(cell)] = Tile { inside: true, couplers: all_sides, ..Tile::default() };
+            tiles[place(cell)] = Tile {
+                inside: true,
+                couplers: all_sides,
+                ..Tile::default()
+            };
             for other in (0..sides).map(|side| lattice.across(LatticeCoupler { cell, side })) {
                 tiles[place(other.cell)].couplers |= 1 << other.side;
             }
@@ -123,24 +158,40 @@ impl Tiles {
         let mut count = 0;
         for tile in &mut tiles {
             // Corner `k` joins the sides `k` and `k + 1`.
-            tile.waveguides = (tile.couplers | tile.couplers >> 1 | tile.couplers << (sides - 1)) & all_sides;
+            tile.waveguides =
+                (tile.couplers | tile.couplers >> 1 | tile.couplers << (sides - 1)) & all_sides;
             tile.first_waveguide = count;
             count += tile.waveguides.count_ones();
         }
         let mut sites = Vec::with_capacity(count as usize);
-        for (place, tile) in tiles.iter().enumerate().filter(|(_, tile)| tile.waveguides != 0) {
+        for (place, tile) in tiles
+            .iter()
+            .enumerate()
+            .filter(|(_, tile)| tile.waveguides != 0)
+        {
             let cell = places.cell(place);
             let corners = (0..sides).filter(|corner| tile.waveguides >> corner & 1 == 1);
             sites.extend(corners.map(|corner| lattice.site(cell, corner)));
         }
-        Self { lattice, cells, places, tiles, sites }
+        Self {
+            lattice,
+            cells,
+            places,
+            tiles,
+            sites,
+        }
     }
 
     pub(in crate::mesh) fn link_arcs(&self) -> Csr {
         let lattice = self.lattice;
         let sides = self.lattice.sides();
         let mut csr = Csr::with_room(self.sites.len());
-        for (place, &tile) in self.tiles.iter().enumerate().filter(|(_, tile)| tile.waveguides != 0) {
+        for (place, &tile) in self
+            .tiles
+            .iter()
+            .enumerate()
+            .filter(|(_, tile)| tile.waveguides != 0)
+        {
             // For each side, the exits of the arcs that run into it anticlockwise and clockwise.
             let cell = self.places.cell(place);
             let mut exits = [[None; 2]; 6];
@@ -148,14 +199,28 @@ impl Tiles {
                 let own = LatticeCoupler { cell, side };
                 let other = lattice.across(LatticeCoupler { cell, side });
                 let beyond = self.tile(other.cell);
-                let leaving = |tile: Tile, coupler, turn| tile.arc(lattice.leaving(coupler, turn).corner, turn);
+                let leaving = |tile: Tile, coupler, turn| {
+                    tile.arc(lattice.leaving(coupler, turn).corner, turn)
+                };
                 exits[usize::from(side)] = [
-                    Some([leaving(tile, own, Turn::Ccw), leaving(beyond, other, Turn::Cw)]),
-                    Some([leaving(tile, own, Turn::Cw), leaving(beyond, other, Turn::Ccw)]),
+                    Some([
+                        leaving(tile, own, Turn::Ccw),
+                        leaving(beyond, other, Turn::Cw),
+                    ]),
+                    Some([
+                        leaving(tile, own, Turn::Cw),
+                        leaving(beyond, other, Turn::Ccw),
+                    ]),
                 ];
             }
-            for corner in (0..usize::from(sides)).filter(|corner| tile.waveguides >> corner & 1 == 1) {
-                let next = if corner + 1 == usize::from(sides) { 0 } else { corner + 1 };
+            for corner in
+                (0..usize::from(sides)).filter(|corner| tile.waveguides >> corner & 1 == 1)
+            {
+                let next = if corner + 1 == usize::from(sides) {
+                    0
+                } else {
+                    corner + 1
+                };
                 csr.push([exits[next][0], exits[corner][1]]);
             }
         }
@@ -165,12 +230,15 @@ impl Tiles {
     /// An empty tile for a cell far from the mesh.
     #[inline]
     fn tile(&self, cell: Cell) -> Tile {
-        self.places.place(cell).map_or(Tile::default(), |place| self.tiles[place])
+        self.places
+            .place(cell)
+            .map_or(Tile::default(), |place| self.tiles[place])
     }
 
     #[inline]
     pub(crate) fn name(&self, arc: ArcId) -> LatticeArc {
-        self.lattice.arc_at(self.sites[arc.waveguide()], turn_of(arc))
+        self.lattice
+            .arc_at(self.sites[arc.waveguide()], turn_of(arc))
     }
 
     #[inline]
@@ -184,30 +252,47 @@ impl Tiles {
         self.tile(coupler.cell).couplers >> coupler.side & 1 == 1
     }
 
-    /// The name that output uses for a coupler: after a cell of the mesh, and of two such the lesser.
+    /// The name that output uses for a coupler: after a cell of the mesh, and of two such the
+    /// lesser.
     #[inline(always)]
     pub(in crate::mesh) fn usual_name(&self, coupler: LatticeCoupler) -> LatticeCoupler {
         if coupler.side >= self.lattice.sides() {
             return coupler;
         }
         let other = self.lattice.across(coupler);
-        let (first, second) =
-            std::hint::select_unpredictable(coupler.cell < other.cell, (coupler, other), (other, coupler));
-        if self.tile(first.cell).inside { first } else { second }
+        let (first, second) = std::hint::select_unpredictable(
+            coupler.cell < other.cell,
+            (coupler, other),
+            (other, coupler),
+        );
+        if self.tile(first.cell).inside {
+            first
+        } else {
+            second
+        }
     }
 
     /// Every coupler once, under its usual name.
     pub(in crate::mesh) fn couplers(&self) -> impl Iterator<Item = LatticeCoupler> + '_ {
-        let of_cell = |&cell| (0..self.lattice.sides()).map(move |side| LatticeCoupler { cell, side });
-        self.cells.iter().flat_map(of_cell).filter(|&coupler| self.usual_name(coupler) == coupler)
+        let of_cell =
+            |&cell| (0..self.lattice.sides()).map(move |side| LatticeCoupler { cell, side });
+        self.cells
+            .iter()
+            .flat_map(of_cell)
+            .filter(|&coupler| self.usual_name(coupler) == coupler)
     }
 
-    /// The arcs that enter a coupler, by terminal. Side 0 lies in the cell that it is named after, and runs
-    /// anticlockwise from `in0` to `out0`.
+    /// The arcs that enter a coupler, by terminal. Side 0 lies in the cell that it is named after,
+    /// and runs anticlockwise from `in0` to `out0`.
     pub(in crate::mesh) fn entries(&self, coupler: LatticeCoupler) -> Option<[ArcId; 4]> {
         self.has_coupler(coupler).then_some(())?;
         let other = self.lattice.across(coupler);
         let entry = |coupler, leaving| self.arc(self.lattice.leaving(coupler, leaving).opposite());
-        Some([entry(coupler, Turn::Cw)?, entry(other, Turn::Ccw)?, entry(coupler, Turn::Ccw)?, entry(other, Turn::Cw)?])
+        Some([
+            entry(coupler, Turn::Cw)?,
+            entry(other, Turn::Ccw)?,
+            entry(coupler, Turn::Ccw)?,
+            entry(other, Turn::Cw)?,
+        ])
     }
 }

@@ -1,7 +1,7 @@
 //! The three tilings: which cell lies across which side, and what follows for every path.
 //!
-//! A coupler lies along an edge of the tiling and a waveguide sits at a vertex, so a path is a walk on the
-//! tiling that turns into a neighbouring edge at every vertex.
+//! A coupler lies along an edge of the tiling and a waveguide sits at a vertex, so a path is a walk
+//! on the tiling that turns into a neighbouring edge at every vertex.
 
 use crate::input::{keywords, serialize_as_text};
 use crate::mesh::arc::Pass;
@@ -20,11 +20,13 @@ pub enum Lattice {
     Triangular,
 }
 
-pub(super) const HEXAGON_NEIGHBOURS: [Cell; 6] = [(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)];
+pub(super) const HEXAGON_NEIGHBOURS: [Cell; 6] =
+    [(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)];
 const SQUARE_NEIGHBOURS: [Cell; 4] = [(1, 0), (0, 1), (-1, 0), (0, -1)];
 const UPWARD_TRIANGLE_NEIGHBOURS: [Cell; 3] = [(1, -1), (1, 0), (-1, 0)];
 
-/// A waveguide's place in the repeating unit of the lattice: equal slots are translates of each other.
+/// A waveguide's place in the repeating unit of the lattice: equal slots are translates of each
+/// other.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Site {
     u: i32,
@@ -35,7 +37,10 @@ pub(super) struct Site {
 impl Site {
     #[inline]
     pub(super) fn new((u, v): Cell, slot: u8) -> Self {
-        Self { u, v_and_slot: v << 3 | i32::from(slot) }
+        Self {
+            u,
+            v_and_slot: v << 3 | i32::from(slot),
+        }
     }
 
     #[inline]
@@ -61,14 +66,24 @@ impl Lattice {
 
     /// The same coupler, named after its other cell.
     #[inline]
-    pub(crate) fn across(self, LatticeCoupler { cell: (q, r), side }: LatticeCoupler) -> LatticeCoupler {
+    pub(crate) fn across(
+        self,
+        LatticeCoupler { cell: (q, r), side }: LatticeCoupler,
+    ) -> LatticeCoupler {
         let k = usize::from(side);
         let ((dq, dr), sign, side) = match self {
-            Self::Hexagonal => (HEXAGON_NEIGHBOURS[k], 1, if side < 3 { side + 3 } else { side - 3 }),
+            Self::Hexagonal => (
+                HEXAGON_NEIGHBOURS[k],
+                1,
+                if side < 3 { side + 3 } else { side - 3 },
+            ),
             Self::Square => (SQUARE_NEIGHBOURS[k], 1, (side + 2) % 4),
             Self::Triangular => (UPWARD_TRIANGLE_NEIGHBOURS[k], 1 - 2 * (q & 1), side),
         };
-        LatticeCoupler { cell: (q + sign * dq, r + sign * dr), side }
+        LatticeCoupler {
+            cell: (q + sign * dq, r + sign * dr),
+            side,
+        }
     }
 
     /// One of a coupler's two names, the same from either.
@@ -80,8 +95,15 @@ impl Lattice {
     /// The coupler that `arc` runs into, named after the arc's cell.
     #[inline]
     pub(crate) fn head(self, arc: LatticeArc) -> LatticeCoupler {
-        let side = if arc.turn == Turn::Ccw { arc.corner + 1 } else { arc.corner };
-        LatticeCoupler { cell: arc.cell, side: if side == self.sides() { 0 } else { side } }
+        let side = if arc.turn == Turn::Ccw {
+            arc.corner + 1
+        } else {
+            arc.corner
+        };
+        LatticeCoupler {
+            cell: arc.cell,
+            side: if side == self.sides() { 0 } else { side },
+        }
     }
 
     /// The coupler that `arc` leaves, named after the arc's cell.
@@ -91,8 +113,16 @@ impl Lattice {
 
     /// The arc that leaves `coupler` inside the cell that it is named after.
     #[inline]
-    pub(crate) fn leaving(self, LatticeCoupler { cell, side }: LatticeCoupler, turn: Turn) -> LatticeArc {
-        let corner = if turn == Turn::Ccw { side } else { side.checked_sub(1).unwrap_or(self.sides() - 1) };
+    pub(crate) fn leaving(
+        self,
+        LatticeCoupler { cell, side }: LatticeCoupler,
+        turn: Turn,
+    ) -> LatticeArc {
+        let corner = if turn == Turn::Ccw {
+            side
+        } else {
+            side.checked_sub(1).unwrap_or(self.sides() - 1)
+        };
         LatticeArc { cell, corner, turn }
     }
 
@@ -107,14 +137,19 @@ impl Lattice {
 
     /// The other arc that enters the same end of the same coupler.
     pub(crate) fn twin(self, arc: LatticeArc) -> LatticeArc {
-        self.leaving(self.across(self.head(arc)), arc.turn).opposite()
+        self.leaving(self.across(self.head(arc)), arc.turn)
+            .opposite()
     }
 
-    /// The vertex at a corner, in whole coordinates of the tiling's two axes (thirds of them for hexagons).
+    /// The vertex at a corner, in whole coordinates of the tiling's two axes (thirds of them for
+    /// hexagons).
     pub(crate) fn vertex(self, (q, r): Cell, corner: u8) -> (i32, i32) {
         let k = usize::from(corner);
         let ((x, y), (dx, dy)) = match self {
-            Self::Hexagonal => ((3 * q, 3 * r), [(1, 1), (-1, 2), (-2, 1), (-1, -1), (1, -2), (2, -1)][k]),
+            Self::Hexagonal => (
+                (3 * q, 3 * r),
+                [(1, 1), (-1, 2), (-2, 1), (-1, -1), (1, -2), (2, -1)][k],
+            ),
             Self::Square => ((q, r), [(1, 1), (0, 1), (0, 0), (1, 0)][k]),
             Self::Triangular if q & 1 == 0 => ((q >> 1, r), [(1, 0), (0, 1), (0, 0)][k]),
             Self::Triangular => ((q >> 1, r), [(0, 1), (1, 0), (1, 1)][k]),
@@ -151,18 +186,23 @@ impl Lattice {
             Self::Hexagonal => (true, i32::from(arc.corner)),
             Self::Square => {
                 let runs_along_x = self.head(arc).side & 1 == 1;
-                (runs_along_x == ((x + y) & 1 == 0), [[0, 3], [1, 2]][(x & 1) as usize][(y & 1) as usize])
+                (
+                    runs_along_x == ((x + y) & 1 == 0),
+                    [[0, 3], [1, 2]][(x & 1) as usize][(y & 1) as usize],
+                )
             }
             Self::Triangular => ((arc.cell.0 & 1 == 0) == (arc.turn == Turn::Ccw), x - y),
         };
         (sense, if sense { phase } else { -phase })
     }
 
-    /// The number of steps from one arc to another modulo the period, or `None` if light never gets there.
+    /// The number of steps from one arc to another modulo the period, or `None` if light never gets
+    /// there.
     pub(crate) fn residue(self, from: LatticeArc, to: LatticeArc) -> Option<u32> {
         let (from_sense, from_phase) = self.sense_and_phase(from);
         let (to_sense, to_phase) = self.sense_and_phase(to);
-        (from_sense == to_sense).then(|| (to_phase - from_phase).rem_euclid(self.period() as i32) as u32)
+        (from_sense == to_sense)
+            .then(|| (to_phase - from_phase).rem_euclid(self.period() as i32) as u32)
     }
 
     /// The cells of a hexagon with `radius` rings round its centre, row by row.
@@ -174,7 +214,10 @@ impl Lattice {
         let span = radius + 1;
         let within = |(x, y): Cell| x.abs().max(y.abs()).max((x + y).abs()) <= span;
         let inside = |&cell: &Cell| (0..3).all(|corner| within(self.vertex(cell, corner)));
-        (-span..=span).flat_map(|r| (-2 * span..=2 * span).map(move |q| (q, r))).filter(inside).collect()
+        (-span..=span)
+            .flat_map(|r| (-2 * span..=2 * span).map(move |q| (q, r)))
+            .filter(inside)
+            .collect()
     }
 
     /// The cells of an upright rectangle, row by row.
@@ -184,7 +227,9 @@ impl Lattice {
             Self::Square => 0,
             Self::Triangular => r,
         };
-        (0..rows).flat_map(|r| (0..cols).map(move |c| (c - shift(r), r))).collect()
+        (0..rows)
+            .flat_map(|r| (0..cols).map(move |c| (c - shift(r), r)))
+            .collect()
     }
 
     pub(super) fn slots(self) -> u8 {
@@ -204,14 +249,25 @@ impl Lattice {
         let (u, v) = site.unit();
         let slot = site.slot();
         match self {
-            Self::Triangular => LatticeArc { cell: (2 * u + i32::from(slot / 3), v), corner: slot % 3, turn },
-            _ => LatticeArc { cell: (u, v), corner: slot, turn },
+            Self::Triangular => LatticeArc {
+                cell: (2 * u + i32::from(slot / 3), v),
+                corner: slot % 3,
+                turn,
+            },
+            _ => LatticeArc {
+                cell: (u, v),
+                corner: slot,
+                turn,
+            },
         }
     }
 }
 
-const NAMES: [(&str, Lattice); 3] =
-    [("hexagonal", Lattice::Hexagonal), ("square", Lattice::Square), ("triangular", Lattice::Triangular)];
+const NAMES: [(&str, Lattice); 3] = [
+    ("hexagonal", Lattice::Hexagonal),
+    ("square", Lattice::Square),
+    ("triangular", Lattice::Triangular),
+];
 
 keywords!(Lattice, "lattice", NAMES);
 serialize_as_text!(Lattice);

@@ -14,7 +14,8 @@ use crate::mesh::word::Word;
 
 const MAX_COUPLERS: usize = 3_000_000;
 
-/// Any chip of 2×2 couplers, under its own names. The order in which its parts were listed makes no difference.
+/// Any chip of 2×2 couplers, under its own names.
+/// The order in which its parts were listed makes no difference.
 ///
 /// ```
 /// use lmroute::{Mesh, Net, Netlist, Options, Pin, Problem, Sink};
@@ -28,7 +29,8 @@ const MAX_COUPLERS: usize = 3_000_000;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Netlist(pub(super) Arc<Parts>);
 
-/// Both lists are in the order of their names. Terminal `t` of coupler `c` has the number `4 * c + t`.
+/// Both lists are in the order of their names. Terminal `t` of coupler `c` has the number
+/// `4 * c + t`.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Parts {
     pub(super) couplers: Vec<Coupler>,
@@ -53,7 +55,8 @@ pub(super) enum Joint {
     Port(u32),
 }
 
-/// Where a coupler is drawn, y up. Unturned, its inputs are on the left, and side 0 is below unless it is mirrored.
+/// Where a coupler is drawn, y up. Unturned, its inputs are on the left, and side 0 is below unless
+/// it is mirrored.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 pub(crate) struct Placement {
     pub(crate) x: f64,
@@ -77,8 +80,8 @@ pub(super) struct Draft {
 }
 
 impl Netlist {
-    /// A chip from its waveguides, each a pair of terminals such as `("c0,out0", "c1,in1")`, and its ports, each a
-    /// name and a terminal. A terminal that is not listed is a blind port.
+    /// A chip from its waveguides, each a pair of terminals such as `("c0,out0", "c1,in1")`, and
+    /// its ports, each a name and a terminal. A terminal that is not listed is a blind port.
     pub fn new<'a>(
         connections: impl IntoIterator<Item = (&'a str, &'a str)>,
         ports: impl IntoIterator<Item = (&'a str, &'a str)>,
@@ -92,9 +95,15 @@ impl Netlist {
         placements: impl IntoIterator<Item = (&'a str, Placement)>,
     ) -> Result<Self> {
         let mut draft = Draft::default();
-        placements.into_iter().for_each(|(coupler, placement)| draft.coupler(coupler).placement = Some(placement));
-        connections.into_iter().try_for_each(|(one, other)| draft.connect(one, other))?;
-        ports.into_iter().try_for_each(|(name, terminal)| draft.add_port(name, terminal))?;
+        placements
+            .into_iter()
+            .for_each(|(coupler, placement)| draft.coupler(coupler).placement = Some(placement));
+        connections
+            .into_iter()
+            .try_for_each(|(one, other)| draft.connect(one, other))?;
+        ports
+            .into_iter()
+            .try_for_each(|(name, terminal)| draft.add_port(name, terminal))?;
         draft.finish()
     }
 }
@@ -102,7 +111,11 @@ impl Netlist {
 impl Coupler {
     fn terminal(&self, number: u32) -> ArcName {
         let terminal = Some(Terminal::new(number as usize % 4, self.is_clockwise));
-        ArcName(ArcForm::Netlist { owner: self.name, terminal, is_reversed: false })
+        ArcName(ArcForm::Netlist {
+            owner: self.name,
+            terminal,
+            is_reversed: false,
+        })
     }
 
     pub(super) fn name(&self) -> CouplerName {
@@ -125,9 +138,11 @@ impl Parts {
         match self.joint(terminal) {
             Joint::Blind => self.entering(terminal).opposite(),
             Joint::Terminal(other) => self.entering(other),
-            Joint::Port(port) => {
-                ArcName(ArcForm::Netlist { owner: self.ports[port as usize].0, terminal: None, is_reversed: false })
-            }
+            Joint::Port(port) => ArcName(ArcForm::Netlist {
+                owner: self.ports[port as usize].0,
+                terminal: None,
+                is_reversed: false,
+            }),
         }
     }
 }
@@ -140,13 +155,20 @@ impl Draft {
     }
 
     pub(super) fn find(&mut self, name: &str) -> Option<&mut Coupler> {
-        self.numbers.get(&Word::new(name)).map(|&number| &mut self.couplers[number as usize])
+        self.numbers
+            .get(&Word::new(name))
+            .map(|&number| &mut self.couplers[number as usize])
     }
 
     fn number(&mut self, name: &str) -> u32 {
         let name = Word::new(name);
         *self.numbers.entry(name).or_insert_with(|| {
-            self.couplers.push(Coupler { name, joints: [Joint::Blind; 4], is_clockwise: false, placement: None });
+            self.couplers.push(Coupler {
+                name,
+                joints: [Joint::Blind; 4],
+                is_clockwise: false,
+                placement: None,
+            });
             self.couplers.len() as u32 - 1
         })
     }
@@ -161,7 +183,10 @@ impl Draft {
     pub(super) fn add_port(&mut self, name: &str, terminal: &str) -> Result<()> {
         if name.trim().is_empty() || Terminal::split(name).is_some() {
             let cure = "write the port's name first, and its terminal second";
-            return Err(Error::new(format!("{} cannot be the name of a port; {cure}", quoted(name))));
+            return Err(Error::new(format!(
+                "{} cannot be the name of a port; {cure}",
+                quoted(name)
+            )));
         }
         let number = self.terminal(terminal)?;
         self.join(terminal, number, Joint::Port(0))?;
@@ -170,9 +195,15 @@ impl Draft {
     }
 
     fn terminal(&mut self, text: &str) -> Result<u32> {
-        let Some((coupler, terminal)) = Terminal::split(text).filter(|(coupler, _)| !coupler.is_empty()) else {
-            let cure = "write the coupler's name, a comma, and in0, in1, out0 or out1, or else o1 to o4";
-            return Err(Error::new(format!("{} is not a terminal of a 2×2 coupler; {cure}", quoted(text))));
+        let Some((coupler, terminal)) =
+            Terminal::split(text).filter(|(coupler, _)| !coupler.is_empty())
+        else {
+            let cure =
+                "write the coupler's name, a comma, and in0, in1, out0 or out1, or else o1 to o4";
+            return Err(Error::new(format!(
+                "{} is not a terminal of a 2×2 coupler; {cure}",
+                quoted(text)
+            )));
         };
         let number = self.number(coupler);
         self.couplers[number as usize].is_clockwise |= terminal.is_clockwise();
@@ -180,24 +211,43 @@ impl Draft {
     }
 
     fn join(&mut self, text: &str, terminal: u32, joint: Joint) -> Result<()> {
-        match std::mem::replace(&mut self.couplers[terminal as usize / 4].joints[terminal as usize % 4], joint) {
+        match std::mem::replace(
+            &mut self.couplers[terminal as usize / 4].joints[terminal as usize % 4],
+            joint,
+        ) {
             Joint::Blind => Ok(()),
-            _ => Err(Error::new(format!("terminal {} is used twice; give it one connection or port", quoted(text)))),
+            _ => Err(Error::new(format!(
+                "terminal {} is used twice; give it one connection or port",
+                quoted(text)
+            ))),
         }
     }
 
     pub(super) fn finish(self) -> Result<Netlist> {
-        let Self { mut couplers, numbers, mut ports } = self;
+        let Self {
+            mut couplers,
+            numbers,
+            mut ports,
+        } = self;
         if !(1..=MAX_COUPLERS).contains(&couplers.len()) {
             let cure = format!("list \"connections\" and \"ports\" of 1 to {MAX_COUPLERS}");
-            return Err(Error::new(format!("the netlist has {} couplers; {cure}", couplers.len())));
+            return Err(Error::new(format!(
+                "the netlist has {} couplers; {cure}",
+                couplers.len()
+            )));
         }
-        if !numbers.keys().chain(ports.iter().map(|(name, _)| name)).all(|name| name.is_stored()) {
+        if !numbers
+            .keys()
+            .chain(ports.iter().map(|(name, _)| name))
+            .all(|name| name.is_stored())
+        {
             return Err(no_room());
         }
         couplers.sort_unstable_by_key(|coupler| coupler.name);
         let mut ranks = vec![0; couplers.len()];
-        (0..).zip(&couplers).for_each(|(rank, coupler)| ranks[numbers[&coupler.name] as usize] = rank);
+        (0..)
+            .zip(&couplers)
+            .for_each(|(rank, coupler)| ranks[numbers[&coupler.name] as usize] = rank);
         let renumbered = |terminal: u32| 4 * ranks[terminal as usize / 4] + terminal % 4;
         for joint in couplers.iter_mut().flat_map(|coupler| &mut coupler.joints) {
             if let Joint::Terminal(other) = joint {
@@ -206,7 +256,10 @@ impl Draft {
         }
         ports.sort_unstable();
         if let Some(pair) = ports.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            return Err(Error::new(format!("two ports are called {}; rename one", quoted(&pair[0].0.to_string()))));
+            return Err(Error::new(format!(
+                "two ports are called {}; rename one",
+                quoted(&pair[0].0.to_string())
+            )));
         }
         for (port, (_, terminal)) in (0..).zip(&mut ports) {
             *terminal = renumbered(*terminal);
@@ -232,11 +285,22 @@ impl Serialize for Netlist {
         let couplers = self.0.couplers.iter();
         let is_first = |&terminal: &u32| matches!(parts.joint(terminal), Joint::Terminal(other) if terminal < other);
         let terminals = (0..4 * parts.couplers.len() as u32).filter(is_first);
-        let ports = parts.ports.iter().map(|&(name, terminal)| (name.to_string(), parts.entering(terminal)));
-        let placements = couplers.clone().filter_map(|coupler| Some((coupler.name(), coupler.placement?)));
+        let ports = parts
+            .ports
+            .iter()
+            .map(|&(name, terminal)| (name.to_string(), parts.entering(terminal)));
+        let placements = couplers
+            .clone()
+            .filter_map(|coupler| Some((coupler.name(), coupler.placement?)));
         let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("instances", &Entries(couplers.map(|coupler| (coupler.name(), "tunable_coupler"))))?;
-        map.serialize_entry("connections", &Entries(terminals.map(|it| (parts.entering(it), parts.leaving(it)))))?;
+        map.serialize_entry(
+            "instances",
+            &Entries(couplers.map(|coupler| (coupler.name(), "tunable_coupler"))),
+        )?;
+        map.serialize_entry(
+            "connections",
+            &Entries(terminals.map(|it| (parts.entering(it), parts.leaving(it)))),
+        )?;
         map.serialize_entry("ports", &Entries(ports))?;
         if placements.clone().next().is_some() {
             map.serialize_entry("placements", &Entries(placements))?;

@@ -1,6 +1,8 @@
-//! Which components of a SAX netlist are 2×2 couplers. A netlist holds no models, so their names and terminals decide.
+//! Which components of a SAX netlist are 2×2 couplers. A netlist holds no models, so their names
+//! and terminals decide.
 
-/// Parts of the names of components that have the terminals of a coupler, or some of them, and are none.
+/// Parts of the names of components that have the terminals of a coupler, or some of them, and are
+/// none.
 const OTHERS: [&str; 15] = [
     "1x2",
     "2x1",

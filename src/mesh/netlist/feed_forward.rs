@@ -19,22 +19,38 @@ pub enum FeedForward {
 }
 
 impl FeedForward {
-    /// Coupler `cC_M` stands in column `C` and joins the modes `M` and `M + 1`. The ports are `inM` and `outM`.
+    /// Coupler `cC_M` stands in column `C` and joins the modes `M` and `M + 1`.
+    /// The ports are `inM` and `outM`.
     pub(in crate::mesh) fn netlist(self, modes: u32) -> Result<Netlist> {
         if !(2..=MAX_MODES).contains(&modes) {
-            return Err(Error::new(format!("it has {modes} modes; choose 2 to {MAX_MODES}")));
+            return Err(Error::new(format!(
+                "it has {modes} modes; choose 2 to {MAX_MODES}"
+            )));
         }
-        let columns = if self == Self::Rectangular { modes } else { 2 * modes - 3 };
+        let columns = if self == Self::Rectangular {
+            modes
+        } else {
+            2 * modes - 3
+        };
         let mut draft = Draft::default();
         // The terminal by which each mode has left a coupler last.
         let mut ends: Vec<Option<String>> = vec![None; modes as usize];
         for column in 0..columns {
-            let highest = if self == Self::Rectangular { modes - 2 } else { column.min(columns - 1 - column) };
+            let highest = if self == Self::Rectangular {
+                modes - 2
+            } else {
+                column.min(columns - 1 - column)
+            };
             for mode in (column % 2..=highest).step_by(2) {
                 let name = format!("c{column}_{mode}");
                 let x = f64::from(column);
                 let y = -0.5 * f64::from(mode);
-                draft.coupler(&name).placement = Some(Placement { x, y, rotation: Some(0.0), mirror: true });
+                draft.coupler(&name).placement = Some(Placement {
+                    x,
+                    y,
+                    rotation: Some(0.0),
+                    mirror: true,
+                });
                 for side in 0..2 {
                     let input = format!("{name},in{side}");
                     match ends[(mode + side) as usize].replace(format!("{name},out{side}")) {
@@ -51,8 +67,10 @@ impl FeedForward {
     }
 }
 
-const NAMES: [(&str, FeedForward); 2] =
-    [("rectangular", FeedForward::Rectangular), ("triangular", FeedForward::Triangular)];
+const NAMES: [(&str, FeedForward); 2] = [
+    ("rectangular", FeedForward::Rectangular),
+    ("triangular", FeedForward::Triangular),
+];
 
 keywords!(FeedForward, "form", NAMES);
 serialize_as_text!(FeedForward);

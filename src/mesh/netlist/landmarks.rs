@@ -1,7 +1,9 @@
-//! Lower bounds on distance for any graph, from the distances to a few landmarks and the triangle inequality.
+//! Lower bounds on distance for any graph, from the distances to a few landmarks and the triangle
+//! inequality.
 //!
-//! If light needs `a` steps from a landmark to one arc and `b` to another, it needs at least `b − a` from the first
-//! to the second. Faults and other nets only make paths longer, so the tables of the intact chip hold for all.
+//! If light needs `a` steps from a landmark to one arc and `b` to another, it needs at least
+//! `b − a` from the first to the second. Faults and other nets only make paths longer, so the
+//! tables of the intact chip hold for all.
 
 use std::ops::Range;
 
@@ -15,7 +17,8 @@ type Steps = [i16; LANDMARKS];
 
 #[derive(Debug)]
 pub(in crate::mesh) struct Landmarks {
-    /// For each arc of each waveguide, the steps from each landmark, cut off at a length that no path has.
+    /// For each arc of each waveguide, the steps from each landmark, cut off at a length that no
+    /// path has.
     directed: Vec<[Steps; 2]>,
     /// The same for each waveguide, whichever way light runs.
     spots: Vec<Spot>,
@@ -31,7 +34,8 @@ pub(in crate::mesh) struct LandmarkGoal<'a> {
 }
 
 impl Landmarks {
-    /// Each of the chip's `pieces` gets landmarks of its own, each as far as it can be from those before.
+    /// Each of the chip's `pieces` gets landmarks of its own, each as far as it can be from those
+    /// before.
     pub(in crate::mesh) fn new(csr: &Csr, pieces: &[Range<usize>]) -> Self {
         let waveguides = csr.arc_count() / 2;
         let far = i16::try_from(waveguides + 1).unwrap_or(i16::MAX);
@@ -40,12 +44,17 @@ impl Landmarks {
         let mut queue = Vec::new();
         for piece in pieces {
             let mut landmark = piece.end - 1;
-            #[allow(clippy::needless_range_loop, reason = "the lane is the innermost index of two tables")]
+            #[allow(
+                clippy::needless_range_loop,
+                reason = "the lane is the innermost index of two tables"
+            )]
             for lane in 0..LANDMARKS {
                 let arcs = [0, 1].map(|direction| ArcId(2 * landmark as u32 + direction));
                 spread(csr, arcs, far, &mut queue, |arc, steps, queue| {
                     let known = &mut directed[arc.waveguide()][arc.index() % 2][lane];
-                    queue.extend((std::mem::replace(known, steps.min(*known)) > steps).then_some(arc));
+                    queue.extend(
+                        (std::mem::replace(known, steps.min(*known)) > steps).then_some(arc),
+                    );
                 });
                 spread(csr, arcs, far, &mut queue, |arc, steps, queue| {
                     let known = &mut spots[arc.waveguide()].0[lane];
@@ -53,19 +62,34 @@ impl Landmarks {
                         queue.extend([arc, arc.opposite()]);
                     }
                 });
-                let nearest = |waveguide: &usize| spots[*waveguide].0[..=lane].iter().min().copied();
+                let nearest =
+                    |waveguide: &usize| spots[*waveguide].0[..=lane].iter().min().copied();
                 landmark = piece.clone().max_by_key(nearest).unwrap_or(landmark);
             }
         }
-        let largest = pieces.iter().max_by_key(|piece| piece.len()).cloned().unwrap_or_default();
-        let centre = largest.min_by_key(|&waveguide| spots[waveguide].0.into_iter().max()).unwrap_or(0);
-        Self { directed, spots, centre: ArcId(2 * centre as u32) }
+        let largest = pieces
+            .iter()
+            .max_by_key(|piece| piece.len())
+            .cloned()
+            .unwrap_or_default();
+        let centre = largest
+            .min_by_key(|&waveguide| spots[waveguide].0.into_iter().max())
+            .unwrap_or(0);
+        Self {
+            directed,
+            spots,
+            centre: ArcId(2 * centre as u32),
+        }
     }
 
     #[inline]
     pub(in crate::mesh) fn goal(&self, arc: ArcId) -> LandmarkGoal<'_> {
         let both = &self.directed[arc.waveguide()];
-        LandmarkGoal { directed: &self.directed, there: both[arc.index() % 2], back: both[1 - arc.index() % 2] }
+        LandmarkGoal {
+            directed: &self.directed,
+            there: both[arc.index() % 2],
+            back: both[1 - arc.index() % 2],
+        }
     }
 
     #[inline]
@@ -74,7 +98,8 @@ impl Landmarks {
     }
 }
 
-/// A breadth-first search of under `far` steps, in which `reach` hears of each arrival and queues what goes on.
+/// A breadth-first search of under `far` steps, in which `reach` hears of each arrival and queues
+/// what goes on.
 fn spread(
     csr: &Csr,
     starts: [ArcId; 2],
@@ -88,7 +113,9 @@ fn spread(
     let mut steps = 1;
     while !level.is_empty() && steps < far {
         for index in level.clone() {
-            csr.successors(queue[index]).iter().for_each(|&next| reach(next, steps, queue));
+            csr.successors(queue[index])
+                .iter()
+                .for_each(|&next| reach(next, steps, queue));
         }
         level = level.end..queue.len();
         steps += 1;
@@ -102,7 +129,8 @@ impl LandmarkGoal<'_> {
         let both = &self.directed[arc.waveguide()];
         let there = &both[arc.index() % 2];
         let back = &both[1 - arc.index() % 2];
-        let bounds = (0..LANDMARKS).map(|lane| (self.there[lane] - there[lane]).max(back[lane] - self.back[lane]));
+        let bounds = (0..LANDMARKS)
+            .map(|lane| (self.there[lane] - there[lane]).max(back[lane] - self.back[lane]));
         bounds.fold(0, i16::max) as u32
     }
 }

@@ -1,4 +1,5 @@
-//! Chips given as any wiring of 2×2 couplers. Nothing here assumes that one is planar, connected or regular.
+//! Chips given as any wiring of 2×2 couplers.
+//! Nothing here assumes that one is planar, connected or regular.
 
 mod chip;
 mod components;

@@ -61,9 +61,21 @@ impl Numbering {
             }
             pieces.push(first..terminals.len() / 2);
         }
-        let couplers = parts.couplers.iter().map(|coupler| coupler.name).zip(0..).collect();
+        let couplers = parts
+            .couplers
+            .iter()
+            .map(|coupler| coupler.name)
+            .zip(0..)
+            .collect();
         let ports = parts.ports.iter().copied().collect();
-        Self { netlist, entries, terminals, pieces, couplers, ports }
+        Self {
+            netlist,
+            entries,
+            terminals,
+            pieces,
+            couplers,
+            ports,
+        }
     }
 
     fn parts(&self) -> &Parts {
@@ -73,15 +85,23 @@ impl Numbering {
     pub(in crate::mesh) fn link_arcs(&self) -> Csr {
         let mut csr = Csr::with_room(self.terminals.len() / 2);
         let exits = |terminal: u32| {
-            (terminal != NONE).then(|| Pass::BOTH.map(|pass| self.entries[pass.exit(terminal as usize)].opposite()))
+            (terminal != NONE).then(|| {
+                Pass::BOTH.map(|pass| self.entries[pass.exit(terminal as usize)].opposite())
+            })
         };
-        self.terminals.chunks(2).for_each(|arcs| csr.push([exits(arcs[0]), exits(arcs[1])]));
+        self.terminals
+            .chunks(2)
+            .for_each(|arcs| csr.push([exits(arcs[0]), exits(arcs[1])]));
         csr
     }
 
     /// The inward arcs of the named ports, in the order of their names.
     pub(in crate::mesh) fn ports(&self) -> Vec<ArcId> {
-        self.parts().ports.iter().map(|&(_, terminal)| self.entries[terminal as usize]).collect()
+        self.parts()
+            .ports
+            .iter()
+            .map(|&(_, terminal)| self.entries[terminal as usize])
+            .collect()
     }
 
     pub(in crate::mesh) fn name(&self, arc: ArcId) -> ArcName {
@@ -96,10 +116,19 @@ impl Numbering {
         match name.0 {
             // Read without its chip, a name that looks like coordinates is taken for them.
             ArcForm::Lattice(_) => self.locate(ArcName::named(&name.to_string())),
-            ArcForm::Netlist { owner, terminal: None, is_reversed } => Some((*self.ports.get(&owner)?, !is_reversed)),
-            ArcForm::Netlist { owner, terminal: Some(terminal), is_reversed } => {
-                Some((4 * self.couplers.get(&owner)? + terminal.number(), is_reversed))
-            }
+            ArcForm::Netlist {
+                owner,
+                terminal: None,
+                is_reversed,
+            } => Some((*self.ports.get(&owner)?, !is_reversed)),
+            ArcForm::Netlist {
+                owner,
+                terminal: Some(terminal),
+                is_reversed,
+            } => Some((
+                4 * self.couplers.get(&owner)? + terminal.number(),
+                is_reversed,
+            )),
         }
     }
 
@@ -142,15 +171,23 @@ impl Numbering {
     }
 
     pub(in crate::mesh) fn coupler_ahead(&self, arc: ArcId) -> Option<CouplerName> {
-        self.parts().couplers.get(self.number_ahead(arc) as usize).map(|coupler| coupler.name())
+        self.parts()
+            .couplers
+            .get(self.number_ahead(arc) as usize)
+            .map(|coupler| coupler.name())
     }
 
     pub(in crate::mesh) fn entries(&self, coupler: CouplerName) -> Option<[ArcId; 4]> {
-        self.entries[4 * self.number(coupler)?..].first_chunk().copied()
+        self.entries[4 * self.number(coupler)?..]
+            .first_chunk()
+            .copied()
     }
 
     /// Where the netlist puts each coupler, in the order of their names.
     pub(crate) fn placements(&self) -> impl Iterator<Item = Option<Placement>> + '_ {
-        self.parts().couplers.iter().map(|coupler| coupler.placement)
+        self.parts()
+            .couplers
+            .iter()
+            .map(|coupler| coupler.placement)
     }
 }

@@ -1,7 +1,8 @@
 //! The parity of a graph's paths, found rather than assumed: one loop-back can break it.
 //!
-//! Every arc gets a phase, which a step along a spanning tree raises by one. The period is the greatest common divisor
-//! of how far each other step is off. So every step raises the phase by one, modulo the period.
+//! Every arc gets a phase, which a step along a spanning tree raises by one. The period is the
+//! greatest common divisor of how far each other step is off. So every step raises the phase by
+//! one, modulo the period.
 
 use crate::mesh::arc::{ArcId, Csr};
 
@@ -25,19 +26,26 @@ impl Phases {
             while let Some(arc) = open.pop() {
                 let (class, phase) = labels[arc.index()];
                 let after = csr.successors(arc).iter().map(|&next| (next, phase + 1));
-                for (other, phase) in after.chain(csr.predecessors(arc).map(|before| (before, phase - 1))) {
+                for (other, phase) in
+                    after.chain(csr.predecessors(arc).map(|before| (before, phase - 1)))
+                {
                     match &mut labels[other.index()] {
                         label @ (0, _) => {
                             *label = (class, phase);
                             open.push(other);
                         }
-                        (_, known) => period = greatest_common_divisor(phase.abs_diff(*known), period),
+                        (_, known) => {
+                            period = greatest_common_divisor(phase.abs_diff(*known), period)
+                        }
                     }
                 }
             }
         }
         // If no step is off, any period is true.
-        Self { labels, period: if period == 0 { 2 } else { period } }
+        Self {
+            labels,
+            period: if period == 0 { 2 } else { period },
+        }
     }
 
     /// The steps from one arc to another modulo the period, or `None` if light never gets there.
@@ -49,5 +57,9 @@ impl Phases {
 }
 
 fn greatest_common_divisor(a: u32, b: u32) -> u32 {
-    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+    if b == 0 {
+        a
+    } else {
+        greatest_common_divisor(b, a % b)
+    }
 }

@@ -1,4 +1,5 @@
-//! The path of least loss for one connection: A* if it has no length, and else branch and bound over its corridor.
+//! The path of least loss for one connection: A* if it has no length, and else branch and bound
+//! over its corridor.
 
 use crate::engine::{Budget, Dijkstra, Stamped};
 use crate::mesh::{ArcId, Graph};
@@ -6,7 +7,8 @@ use crate::problem::{Anchor, End, Length, LossTable, NetPins};
 use crate::prove::sat::{ALL_LENGTHS, Corridors, Node, PathRules};
 
 const BYTES_PER_NODE: u64 = 64;
-/// A larger corridor is never searched to its end, and takes longer to lay out than a time limit may be overrun.
+/// A larger corridor is never searched to its end, and takes longer to lay out than a time limit
+/// may be overrun.
 const MOST_NODES: u64 = 1_000_000;
 
 /// A connection between arcs or any ports. The graph must hold those that are arcs.
@@ -19,8 +21,15 @@ pub(super) struct TwoPin {
 
 impl TwoPin {
     pub(super) fn of(net: &NetPins<Anchor>) -> Option<Self> {
-        let is_plain = net.sinks.len() == 1 && net.pins().all(|pin| matches!(pin, Anchor::Arc(_) | Anchor::AnyPort));
-        is_plain.then(|| Self { from: net.source, to: net.sinks[0].arc, length: net.sinks[0].length })
+        let is_plain = net.sinks.len() == 1
+            && net
+                .pins()
+                .all(|pin| matches!(pin, Anchor::Arc(_) | Anchor::AnyPort));
+        is_plain.then(|| Self {
+            from: net.source,
+            to: net.sinks[0].arc,
+            length: net.sinks[0].length,
+        })
     }
 }
 
@@ -77,7 +86,10 @@ impl Request<'_> {
 impl Cheapest {
     /// A path without a length may use a waveguide in both directions; nothing legal is cheaper.
     pub(super) fn find(&mut self, request: Request<'_>, budget: &mut Budget) -> Searched {
-        const NOT_BEGUN: Searched = Searched { path: None, is_complete: false };
+        const NOT_BEGUN: Searched = Searched {
+            path: None,
+            is_complete: false,
+        };
         if !budget.push() {
             return NOT_BEGUN;
         }
@@ -88,23 +100,52 @@ impl Cheapest {
                 None => return NOT_BEGUN,
             },
         };
-        Searched { path, is_complete: !budget.is_spent() }
+        Searched {
+            path,
+            is_complete: !budget.is_spent(),
+        }
     }
 
     fn a_star(&mut self, request: Request<'_>, budget: &mut Budget) -> Option<Vec<ArcId>> {
-        let Request { graph, losses, ceiling, .. } = request;
+        let Request {
+            graph,
+            losses,
+            ceiling,
+            ..
+        } = request;
         let pin = request.line.to.arc();
         let goal = pin.map(|pin| graph.lookahead.goal(pin));
-        let estimate = |arc| goal.map_or(0, |goal| losses.least.saturating_mul(goal.steps_from(arc).into()));
-        let starts = request.pins(End::Source).into_iter().map(|start| (start.index(), estimate(start)));
+        let estimate = |arc| {
+            goal.map_or(0, |goal| {
+                losses.least.saturating_mul(goal.steps_from(arc).into())
+            })
+        };
+        let starts = request
+            .pins(End::Source)
+            .into_iter()
+            .map(|start| (start.index(), estimate(start)));
         self.dijkstra.start(graph.arc_count(), starts);
         while let Some(at) = self.dijkstra.settle().filter(|at| at.key < ceiling) {
             let arc = ArcId(at.node as u32);
             if pin.map_or(graph.is_way_out(arc), |pin| pin == arc) {
-                return Some(self.dijkstra.path_to(at.node).into_iter().map(|node| ArcId(node as u32)).collect());
+                return Some(
+                    self.dijkstra
+                        .path_to(at.node)
+                        .into_iter()
+                        .map(|node| ArcId(node as u32))
+                        .collect(),
+                );
             }
-            for &next in graph.successors(arc).iter().filter(|&&next| request.is_open(next) || pin == Some(next)) {
-                if self.dijkstra.offer(at, next.index(), losses.behind(next), estimate(next)) && !budget.push_at(next) {
+            for &next in graph
+                .successors(arc)
+                .iter()
+                .filter(|&&next| request.is_open(next) || pin == Some(next))
+            {
+                if self
+                    .dijkstra
+                    .offer(at, next.index(), losses.behind(next), estimate(next))
+                    && !budget.push_at(next)
+                {
                     return None;
                 }
             }
@@ -113,11 +154,21 @@ impl Cheapest {
     }
 
     /// `None` if the budget has no room for it.
-    fn corridor(&mut self, request: Request<'_>, length: Length, budget: &mut Budget) -> Option<Vec<Node>> {
+    fn corridor(
+        &mut self,
+        request: Request<'_>,
+        length: Length,
+        budget: &mut Budget,
+    ) -> Option<Vec<Node>> {
         let graph = request.graph;
         // Every arc but the first has a loss.
-        let affordable = request.ceiling.checked_div(request.losses.least).map_or(u64::MAX, |passes| passes + 1);
-        let most = affordable.min(length.most.into()).min(graph.capacity() as u64) as u32;
+        let affordable = request
+            .ceiling
+            .checked_div(request.losses.least)
+            .map_or(u64::MAX, |passes| passes + 1);
+        let most = affordable
+            .min(length.most.into())
+            .min(graph.capacity() as u64) as u32;
         let rules = PathRules {
             starts: &request.pins(End::Source),
             ends: &request.pins(End::Sink),
@@ -125,29 +176,66 @@ impl Cheapest {
             length: Length { most, ..length },
             slack: Some(ALL_LENGTHS),
         };
-        let room = (budget.max_bytes() / BYTES_PER_NODE).min(budget.pushes_left()).min(MOST_NODES) as usize;
-        let nodes = self.corridors.of(graph, &rules, |arc| request.is_open(arc), room);
+        let room = (budget.max_bytes() / BYTES_PER_NODE)
+            .min(budget.pushes_left())
+            .min(MOST_NODES) as usize;
+        let nodes = self
+            .corridors
+            .of(graph, &rules, |arc| request.is_open(arc), room);
         budget.charge(nodes.as_ref().map_or(room, Vec::len) as u64);
         nodes.filter(|_| budget.has_time())
     }
 
     /// Depth first. The bound is the cheapest way on to the end if waveguides could be used again.
-    fn branch_and_bound(&mut self, request: Request<'_>, nodes: &[Node], budget: &mut Budget) -> Option<Vec<ArcId>> {
-        let Request { graph, losses, mut ceiling, .. } = request;
-        let by_way_of = |rests: &[u64], next: u32| losses.behind(nodes[next as usize].arc) + rests[next as usize];
+    fn branch_and_bound(
+        &mut self,
+        request: Request<'_>,
+        nodes: &[Node],
+        budget: &mut Budget,
+    ) -> Option<Vec<ArcId>> {
+        let Request {
+            graph,
+            losses,
+            mut ceiling,
+            ..
+        } = request;
+        let by_way_of = |rests: &[u64], next: u32| {
+            losses.behind(nodes[next as usize].arc) + rests[next as usize]
+        };
         let mut rests = vec![0; nodes.len()];
-        for (index, node) in nodes.iter().enumerate().rev().filter(|(_, node)| !node.is_end) {
-            rests[index] = node.onward().map(|(next, _)| by_way_of(&rests, next)).min().unwrap_or(0);
+        for (index, node) in nodes
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(_, node)| !node.is_end)
+        {
+            rests[index] = node
+                .onward()
+                .map(|(next, _)| by_way_of(&rests, next))
+                .min()
+                .unwrap_or(0);
         }
         let starts = (0..nodes.len()).filter(|&node| nodes[node].is_start);
-        let mut stack: Vec<_> = starts.map(|node| Pending { bound: rests[node], node, depth: 0 }).collect();
+        let mut stack: Vec<_> = starts
+            .map(|node| Pending {
+                bound: rests[node],
+                node,
+                depth: 0,
+            })
+            .collect();
         stack.sort_unstable_by(|one, other| other.cmp(one));
         let mut path: Vec<ArcId> = Vec::new();
         let mut best = None;
         self.is_on_path.reset(graph.arc_count() / 2);
-        while let Some(Pending { bound, node: index, depth }) = stack.pop() {
+        while let Some(Pending {
+            bound,
+            node: index,
+            depth,
+        }) = stack.pop()
+        {
             let node = &nodes[index];
-            path.drain(depth..).for_each(|arc| self.is_on_path.set(arc.waveguide(), false));
+            path.drain(depth..)
+                .for_each(|arc| self.is_on_path.set(arc.waveguide(), false));
             if bound >= ceiling || self.is_on_path.get(node.arc.waveguide()) == Some(true) {
                 continue;
             }
@@ -162,8 +250,11 @@ impl Cheapest {
                 continue;
             }
             let spent = bound - rests[index];
-            let pending =
-                |next: u32| Pending { bound: spent + by_way_of(&rests, next), node: next as usize, depth: depth + 1 };
+            let pending = |next: u32| Pending {
+                bound: spent + by_way_of(&rests, next),
+                node: next as usize,
+                depth: depth + 1,
+            };
             let mut onward = node.next.map(|next| next.map(pending));
             // The cheaper way goes on the stack last, to be entered first.
             if onward[0] < onward[1] {

@@ -1,7 +1,9 @@
-//! The least loss of several connections, by conflict-based search (Sharon, Stern, Felner and Sturtevant).
+//! The least loss of several connections, by conflict-based search (Sharon, Stern, Felner and
+//! Sturtevant).
 //!
-//! Each takes its cheapest path. Where two arcs of those lie on one waveguide, one of the two must go, and both cases are
-//! searched, cheapest first. That also mends a single path that turns round and comes back on itself.
+//! Each takes its cheapest path. Where two arcs of those lie on one waveguide, one of the two must
+//! go, and both cases are searched, cheapest first. That also mends a single path that turns round
+//! and comes back on itself.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -46,14 +48,18 @@ struct Branch {
 impl Branch {
     /// About what it takes beside its parent, with which it shares all paths but that of `line`.
     fn bytes(&self, line: usize) -> u64 {
-        (200 + size_of_val(&*self.paths[line]) + size_of_val(&self.bans[..]) + size_of_val(&self.paths[..])) as u64
+        (200 + size_of_val(&*self.paths[line])
+            + size_of_val(&self.bans[..])
+            + size_of_val(&self.paths[..])) as u64
     }
 }
 
 /// Two uses of one waveguide.
 fn first_conflict<'a>(paths: impl Iterator<Item = &'a [ArcId]>) -> Option<[Usage; 2]> {
     let mut earlier = IntMap::default();
-    let mut all = paths.enumerate().flat_map(|(line, path)| path.iter().map(move |&arc| Usage { line, arc }));
+    let mut all = paths
+        .enumerate()
+        .flat_map(|(line, path)| path.iter().map(move |&arc| Usage { line, arc }));
     all.find_map(|usage| Some([earlier.insert(usage.arc.waveguide(), usage)?, usage]))
 }
 
@@ -70,12 +76,17 @@ impl Bundle<'_> {
         let is_sound = bound == root.loss;
         let mut bytes = 0;
         let mut queue = BinaryHeap::from([Reverse(root)]);
-        while let Some(Reverse(branch)) = queue.pop().filter(|Reverse(branch)| branch.loss < ceiling) {
+        while let Some(Reverse(branch)) =
+            queue.pop().filter(|Reverse(branch)| branch.loss < ceiling)
+        {
             if is_sound {
                 bound = branch.loss;
             }
             let Some(conflict) = first_conflict(branch.paths.iter().map(|path| &path[..])) else {
-                return Lowered { paths: Some(branch.paths.iter().map(|path| path.to_vec()).collect()), bound };
+                return Lowered {
+                    paths: Some(branch.paths.iter().map(|path| path.to_vec()).collect()),
+                    bound,
+                };
             };
             budget.charge(branch.paths.iter().map(|path| path.len() as u64).sum());
             for ban in conflict {
@@ -89,7 +100,10 @@ impl Bundle<'_> {
                 }
             }
         }
-        Lowered { paths: None, bound: if is_sound { ceiling } else { bound } }
+        Lowered {
+            paths: None,
+            bound: if is_sound { ceiling } else { bound },
+        }
     }
 
     /// The branch without bans, and the loss of those of its paths that are proved cheapest.
@@ -98,10 +112,22 @@ impl Bundle<'_> {
         let mut root = Branch::default();
         let mut proved = 0;
         for (&line, known) in self.lines.iter().zip(self.paths) {
-            let searched =
-                cheapest.find(Request { graph, losses, line, banned: &[], ceiling: losses.along(known) }, budget);
+            let searched = cheapest.find(
+                Request {
+                    graph,
+                    losses,
+                    line,
+                    banned: &[],
+                    ceiling: losses.along(known),
+                },
+                budget,
+            );
             let path = searched.path.as_ref().unwrap_or(known);
-            proved += if searched.is_complete { losses.along(path) } else { 0 };
+            proved += if searched.is_complete {
+                losses.along(path)
+            } else {
+                0
+            };
             root.loss += losses.along(path);
             root.paths.push(path[..].into());
         }
@@ -119,15 +145,32 @@ impl Bundle<'_> {
     ) -> Answer<Branch, ()> {
         let Self { graph, losses, .. } = *self;
         let bans = [&parent.bans[..], &[ban]].concat();
-        let banned: Vec<_> = bans.iter().filter(|other| other.line == ban.line).map(|other| other.arc).collect();
+        let banned: Vec<_> = bans
+            .iter()
+            .filter(|other| other.line == ban.line)
+            .map(|other| other.arc)
+            .collect();
         let of_others = parent.loss - losses.along(&parent.paths[ban.line]);
-        let request =
-            Request { graph, losses, line: self.lines[ban.line], banned: &banned, ceiling: ceiling - of_others };
+        let request = Request {
+            graph,
+            losses,
+            line: self.lines[ban.line],
+            banned: &banned,
+            ceiling: ceiling - of_others,
+        };
         match cheapest.find(request, budget) {
-            Searched { is_complete: false, .. } => Answer::Open,
+            Searched {
+                is_complete: false, ..
+            } => Answer::Open,
             Searched { path: None, .. } => Answer::Refuted(()),
-            Searched { path: Some(path), .. } => {
-                let mut child = Branch { loss: of_others + losses.along(&path), bans, paths: parent.paths.clone() };
+            Searched {
+                path: Some(path), ..
+            } => {
+                let mut child = Branch {
+                    loss: of_others + losses.along(&path),
+                    bans,
+                    paths: parent.paths.clone(),
+                };
                 child.paths[ban.line] = path.into();
                 Answer::Found(child)
             }
@@ -146,22 +189,39 @@ impl Bundle<'_> {
             let mut is_solved = true;
             for (done, &group) in due.iter().enumerate() {
                 let members: Vec<_> = (0..count).filter(|&line| groups[line] == group).collect();
-                let (lines, known): (Vec<_>, Vec<_>) =
-                    members.iter().map(|&it| (self.lines[it], self.paths[it].clone())).unzip();
-                let bundle = Bundle { lines: &lines, paths: &known, ..*self };
+                let (lines, known): (Vec<_>, Vec<_>) = members
+                    .iter()
+                    .map(|&it| (self.lines[it], self.paths[it].clone()))
+                    .unzip();
+                let bundle = Bundle {
+                    lines: &lines,
+                    paths: &known,
+                    ..*self
+                };
                 let share = budget.pushes_left() / (due.len() - done) as u64;
                 let lowered = budget.within(share, |budget| bundle.lower(cheapest, budget));
                 let found = lowered.paths.unwrap_or(known);
                 is_solved &= self.loss(&found) == lowered.bound;
                 bounds[group] = lowered.bound.max(bounds[group]);
-                members.into_iter().zip(found).for_each(|(line, path)| paths[line] = path);
+                members
+                    .into_iter()
+                    .zip(found)
+                    .for_each(|(line, path)| paths[line] = path);
             }
             let conflict = first_conflict(paths.iter().map(Vec::as_slice));
-            let Some([one, other]) = conflict.filter(|_| is_solved).map(|usages| usages.map(|it| groups[it.line]))
+            let Some([one, other]) = conflict
+                .filter(|_| is_solved)
+                .map(|usages| usages.map(|it| groups[it.line]))
             else {
-                return Lowered { paths: conflict.is_none().then_some(paths), bound: bounds.iter().sum() };
+                return Lowered {
+                    paths: conflict.is_none().then_some(paths),
+                    bound: bounds.iter().sum(),
+                };
             };
-            groups.iter_mut().filter(|group| **group == other).for_each(|group| *group = one);
+            groups
+                .iter_mut()
+                .filter(|group| **group == other)
+                .for_each(|group| *group = one);
             bounds[one] += std::mem::take(&mut bounds[other]);
             due = vec![one];
         }

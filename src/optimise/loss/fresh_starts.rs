@@ -16,11 +16,20 @@ impl Lowering<'_> {
             if !budget.push() || !budget.has_time() {
                 break;
             }
-            let held: Vec<_> = (0..schematic.nets.len()).filter(|net| wanted.binary_search(net).is_err()).collect();
+            let held: Vec<_> = (0..schematic.nets.len())
+                .filter(|net| wanted.binary_search(net).is_err())
+                .collect();
             let sites = Sites::of(&self.graph, schematic, self.routing, held.iter().copied());
-            if let Some(part) =
-                Subproblem::new(&self.graph, schematic, self.routing, Roles { held: &held, wanted }, &sites)
-            {
+            if let Some(part) = Subproblem::new(
+                &self.graph,
+                schematic,
+                self.routing,
+                Roles {
+                    held: &held,
+                    wanted,
+                },
+                &sites,
+            ) {
                 let share = budget.pushes_left() / (parts.len() - done) as u64;
                 budget.within(share, |budget| self.restart_part(&part, count, budget));
             }
@@ -28,15 +37,22 @@ impl Lowering<'_> {
     }
 
     fn restart_part(&mut self, part: &Subproblem<'_>, count: u64, budget: &mut Budget) {
-        let Subproblem { graph, schematic, .. } = part;
+        let Subproblem {
+            graph, schematic, ..
+        } = part;
         let mut best = part.take(self.routing);
         for _ in 0..count {
             if !budget.push() || !budget.has_time() {
                 break;
             }
-            let verdict = self.meander.route(graph, schematic, Effort::Shorten(0), budget);
-            let Answer::Found(Best { mut routing, .. }) = verdict.into_answer() else { break };
-            Pieces::new(graph, schematic, self.losses, &mut routing).lower(&mut self.cheapest, budget);
+            let verdict = self
+                .meander
+                .route(graph, schematic, Effort::Shorten(0), budget);
+            let Answer::Found(Best { mut routing, .. }) = verdict.into_answer() else {
+                break;
+            };
+            Pieces::new(graph, schematic, self.losses, &mut routing)
+                .lower(&mut self.cheapest, budget);
             if self.losses.total(schematic, &routing) < self.losses.total(schematic, &best) {
                 best = routing;
             }

@@ -22,8 +22,12 @@ use crate::problem::{Anchor, LossTable, NetPins, Paths, Schematic};
 use crate::prove::least_passes;
 use crate::schedule::LEAST_LOSS;
 
-/// The work of the first round for each unit of effort, by the waveguides in use, up to `MOST_WORK`.
-const WORK: Allowance = Allowance { base: 500_000, per_unit: 4_000 };
+/// The work of the first round for each unit of effort, by the waveguides in use, up to
+/// `MOST_WORK`.
+const WORK: Allowance = Allowance {
+    base: 500_000,
+    per_unit: 4_000,
+};
 const MOST_WORK: u64 = 8_000_000;
 
 struct Lowering<'a> {
@@ -43,7 +47,8 @@ struct Lowering<'a> {
     is_to_be_proved: bool,
 }
 
-/// Lowers the loss of `routing` within the effort, or with `optimal` until it is least. Returns a bound on the loss.
+/// Lowers the loss of `routing` within the effort, or with `optimal` until it is least. Returns a
+/// bound on the loss.
 pub(crate) fn lower_loss(
     meander: &mut Meander,
     graph: &Graph,
@@ -54,10 +59,23 @@ pub(crate) fn lower_loss(
     budget: &mut Budget,
 ) -> u64 {
     let mut graph = graph.clone();
-    graph.set_held(schematic.nets.iter().flat_map(NetPins::pins).filter_map(Anchor::arc), true);
+    graph.set_held(
+        schematic
+            .nets
+            .iter()
+            .flat_map(NetPins::pins)
+            .filter_map(Anchor::arc),
+        true,
+    );
     let related = schematic.related_nets();
-    let unrelated = schematic.nets.iter().enumerate().filter(|(net, _)| !related.contains(net));
-    let unit = WORK.at(schematic.wire_length(&graph, routing)).min(MOST_WORK);
+    let unrelated = schematic
+        .nets
+        .iter()
+        .enumerate()
+        .filter(|(net, _)| !related.contains(net));
+    let unit = WORK
+        .at(schematic.wire_length(&graph, routing))
+        .min(MOST_WORK);
     let mut job = Lowering {
         meander,
         cheapest: Cheapest::default(),
@@ -66,14 +84,20 @@ pub(crate) fn lower_loss(
         schematic,
         losses,
         routing,
-        lines: unrelated.filter_map(|(net, pins)| Some((net, TwoPin::of(pins)?))).collect(),
+        lines: unrelated
+            .filter_map(|(net, pins)| Some((net, TwoPin::of(pins)?)))
+            .collect(),
         unit,
         is_to_be_proved: options.optimal,
     };
     let effort = options.effort.max(options.optimal.into());
     // One connection without a length gets its least loss whatever the effort.
     if schematic.nets.len() == 1 && job.is_open_line(0) {
-        let turn = Turn { stage: Stage::ConflictBased, round: 0, pushes: u64::MAX };
+        let turn = Turn {
+            stage: Stage::ConflictBased,
+            round: 0,
+            pushes: u64::MAX,
+        };
         _ = budget.stage(turn.stage, |budget| job.run(turn, budget));
     }
     if effort > 0 {
@@ -100,18 +124,27 @@ impl Job for Lowering<'_> {
     fn run(&mut self, turn: Turn, budget: &mut Budget) -> Answer<(), ()> {
         let before = self.gap();
         budget.within(turn.pushes, |budget| match turn.stage {
-            Stage::Pieces => {
-                Pieces::new(&self.graph, self.schematic, self.losses, self.routing).lower(&mut self.cheapest, budget)
-            }
+            Stage::Pieces => Pieces::new(&self.graph, self.schematic, self.losses, self.routing)
+                .lower(&mut self.cheapest, budget),
             Stage::ConflictBased => self.lower_all_lines(budget),
             Stage::Neighbours => self.lower_among_neighbours(budget),
-            Stage::FreshStarts => {
-                self.start_afresh(budget.tuning.fresh_starts.saturating_mul(turn.pushes / self.unit), budget)
-            }
+            Stage::FreshStarts => self.start_afresh(
+                budget
+                    .tuning
+                    .fresh_starts
+                    .saturating_mul(turn.pushes / self.unit),
+                budget,
+            ),
             Stage::LeastLoss => {
                 let corridors = &mut self.meander.corridors;
-                let bound =
-                    least_placed_loss(&self.graph, self.schematic, self.losses, self.routing, corridors, budget);
+                let bound = least_placed_loss(
+                    &self.graph,
+                    self.schematic,
+                    self.losses,
+                    self.routing,
+                    corridors,
+                    budget,
+                );
                 self.bound = self.bound.max(bound);
             }
             other => unreachable!("{other:?} does not lower the loss"),
@@ -139,7 +172,10 @@ impl Lowering<'_> {
     }
 
     fn line(&self, net: usize) -> Option<TwoPin> {
-        let place = self.lines.binary_search_by_key(&net, |&(net, _)| net).ok()?;
+        let place = self
+            .lines
+            .binary_search_by_key(&net, |&(net, _)| net)
+            .ok()?;
         Some(self.lines[place].1)
     }
 
@@ -149,19 +185,31 @@ impl Lowering<'_> {
 
     /// What a bundle of `lines` is made of.
     fn with_paths(&self, lines: &[(usize, TwoPin)]) -> (Vec<TwoPin>, Vec<Vec<ArcId>>) {
-        lines.iter().map(|&(net, line)| (line, self.routing[net][0].clone())).unzip()
+        lines
+            .iter()
+            .map(|&(net, line)| (line, self.routing[net][0].clone()))
+            .unzip()
     }
 
-    /// Searches all lines together, as if there were no other nets. If there are some, that gives only a bound.
+    /// Searches all lines together, as if there were no other nets. If there are some, that gives
+    /// only a bound.
     fn lower_all_lines(&mut self, budget: &mut Budget) {
         let (lines, paths) = self.with_paths(&self.lines);
-        let bundle = Bundle { graph: &self.graph, losses: self.losses, lines: &lines, paths: &paths };
+        let bundle = Bundle {
+            graph: &self.graph,
+            losses: self.losses,
+            lines: &lines,
+            paths: &paths,
+        };
         let lowered = bundle.lower_in_groups(&mut self.cheapest, budget);
         if let Some(paths) = lowered.paths.filter(|_| lines.len() == self.routing.len()) {
             *self.routing = paths.into_iter().map(|path| vec![path]).collect();
         }
-        let others: Vec<_> = (0..self.schematic.net_count()).filter(|&net| self.line(net).is_none()).collect();
-        let of_others = least_passes(&self.graph, &self.schematic.selected(&others)) * self.losses.least;
+        let others: Vec<_> = (0..self.schematic.net_count())
+            .filter(|&net| self.line(net).is_none())
+            .collect();
+        let of_others =
+            least_passes(&self.graph, &self.schematic.selected(&others)) * self.losses.least;
         self.bound = self.bound.max(lowered.bound + of_others);
     }
 }

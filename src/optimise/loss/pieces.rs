@@ -1,4 +1,5 @@
-//! Lowering the loss a piece at a time: each stretch of a net takes the cheapest way that the rest leaves it.
+//! Lowering the loss a piece at a time: each stretch of a net takes the cheapest way that the rest
+//! leaves it.
 
 use std::ops::Range;
 
@@ -10,7 +11,8 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Length, LossTable, PathId, Paths, Schematic, Sum};
 use crate::subproblem::Sites;
 
-/// The arcs of a piece that must keep its length, pass by pass. Short ones are quick, and long ones find more.
+/// The arcs of a piece that must keep its length, pass by pass.
+/// Short ones are quick, and long ones find more.
 const PIECES: [usize; 4] = [14, 20, 26, 32];
 /// Pushes for each arc of a piece.
 const PUSHES_PER_ARC: u64 = 1_000;
@@ -33,13 +35,28 @@ impl<'a> Pieces<'a> {
     ) -> Self {
         let terminals = Sites::of(graph, schematic, routing, 0..routing.len()).waveguides(graph);
         let mut graph = graph.clone();
-        graph.set_held(routing.iter().flatten().flatten().copied().chain(terminals), true);
-        Self { graph, schematic, losses, routing, related: schematic.relations.iter().flat_map(Sum::paths).collect() }
+        graph.set_held(
+            routing.iter().flatten().flatten().copied().chain(terminals),
+            true,
+        );
+        Self {
+            graph,
+            schematic,
+            losses,
+            routing,
+            related: schematic.relations.iter().flat_map(Sum::paths).collect(),
+        }
     }
 
     /// Goes over all nets until the longest pieces gain nothing, or the budget is spent.
     pub(super) fn lower(&mut self, cheapest: &mut Cheapest, budget: &mut Budget) {
-        let longest = self.routing.iter().flatten().map(Vec::len).max().unwrap_or(0);
+        let longest = self
+            .routing
+            .iter()
+            .flatten()
+            .map(Vec::len)
+            .max()
+            .unwrap_or(0);
         for size in PIECES {
             let mut has_gained = true;
             while std::mem::take(&mut has_gained) {
@@ -53,22 +70,35 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    fn lower_net(&mut self, net: usize, size: usize, cheapest: &mut Cheapest, budget: &mut Budget) -> bool {
+    fn lower_net(
+        &mut self,
+        net: usize,
+        size: usize,
+        cheapest: &mut Cheapest,
+        budget: &mut Budget,
+    ) -> bool {
         let mut has_gained = false;
         for sink in 0..self.routing[net].len() {
             let mut start = 0;
             while start + 1 < self.routing[net][sink].len() && !budget.is_spent() {
                 let (sharers, end) = self.stretch(net, sink, start);
                 let is_bound = |&sink: &usize| {
-                    self.schematic.nets[net].sinks[sink].length.is_some() || self.related.contains(&(net, sink))
+                    self.schematic.nets[net].sinks[sink].length.is_some()
+                        || self.related.contains(&(net, sink))
                 };
                 let is_bound = sharers.iter().any(is_bound);
                 let before = self.routing[net][sink].len();
                 let size = if is_bound { size } else { 2 * end };
                 let firsts = (start..end.saturating_sub(size / 2).max(start + 1)).step_by(size / 2);
                 for first in firsts.filter(|_| sharers[0] == sink) {
-                    has_gained |=
-                        self.lower_piece(net, &sharers, first..end.min(first + size), is_bound, cheapest, budget);
+                    has_gained |= self.lower_piece(
+                        net,
+                        &sharers,
+                        first..end.min(first + size),
+                        is_bound,
+                        cheapest,
+                        budget,
+                    );
                 }
                 start = end - 1 + self.routing[net][sink].len() - before;
             }
@@ -76,13 +106,26 @@ impl<'a> Pieces<'a> {
         has_gained
     }
 
-    /// The sinks whose paths take the step after `start` with that of `sink`, and where the first of them parts.
+    /// The sinks whose paths take the step after `start` with that of `sink`, and where the first
+    /// of them parts.
     fn stretch(&self, net: usize, sink: usize, start: usize) -> (Vec<usize>, usize) {
         let paths = &self.routing[net];
         let own = &self.routing[net][sink];
-        let shared = |other: usize| paths[other].iter().zip(own).take_while(|(a, b)| a == b).count();
-        let sharers: Vec<_> = (0..paths.len()).filter(|&other| shared(other) > start + 1).collect();
-        let end = sharers.iter().map(|&other| shared(other)).min().unwrap_or(own.len());
+        let shared = |other: usize| {
+            paths[other]
+                .iter()
+                .zip(own)
+                .take_while(|(a, b)| a == b)
+                .count()
+        };
+        let sharers: Vec<_> = (0..paths.len())
+            .filter(|&other| shared(other) > start + 1)
+            .collect();
+        let end = sharers
+            .iter()
+            .map(|&other| shared(other))
+            .min()
+            .unwrap_or(own.len());
         (sharers, end)
     }
 
@@ -101,10 +144,23 @@ impl<'a> Pieces<'a> {
         let path = &self.routing[net][sink];
         let is_line = spec.sinks.len() == 1;
         let old = [path[piece.clone()].to_vec()];
-        let anchor =
-            |pin, is_at_pin: bool, arc| if is_at_pin && pin == Anchor::AnyPort { pin } else { Anchor::Arc(arc) };
-        let from = anchor(spec.source, piece.start == 0 && sharers.len() == spec.sinks.len(), old[0][0]);
-        let to = anchor(spec.sinks[sink].arc, piece.end == path.len(), path[piece.end - 1]);
+        let anchor = |pin, is_at_pin: bool, arc| {
+            if is_at_pin && pin == Anchor::AnyPort {
+                pin
+            } else {
+                Anchor::Arc(arc)
+            }
+        };
+        let from = anchor(
+            spec.source,
+            piece.start == 0 && sharers.len() == spec.sinks.len(),
+            old[0][0],
+        );
+        let to = anchor(
+            spec.sinks[sink].arc,
+            piece.end == path.len(),
+            path[piece.end - 1],
+        );
         let is_whole = is_line && piece.len() == path.len() && !self.related.contains(&(net, sink));
         let length = if is_whole {
             spec.sinks[sink].length
@@ -112,16 +168,28 @@ impl<'a> Pieces<'a> {
             is_bound.then(|| Length::exact(self.graph.path_length(&old[0])))
         };
         let loose = |path: &[ArcId]| {
-            path[usize::from(from.arc().is_some())..path.len() - usize::from(to.arc().is_some())].to_vec()
+            path[usize::from(from.arc().is_some())..path.len() - usize::from(to.arc().is_some())]
+                .to_vec()
         };
         self.graph.set_held(loose(&old[0]), false);
-        let bundle =
-            Bundle { graph: &self.graph, losses: self.losses, lines: &[TwoPin { from, to, length }], paths: &old };
-        let new = budget.within(PUSHES_PER_ARC * piece.len() as u64, |budget| bundle.lower(cheapest, budget)).paths;
+        let bundle = Bundle {
+            graph: &self.graph,
+            losses: self.losses,
+            lines: &[TwoPin { from, to, length }],
+            paths: &old,
+        };
+        let new = budget
+            .within(PUSHES_PER_ARC * piece.len() as u64, |budget| {
+                bundle.lower(cheapest, budget)
+            })
+            .paths;
         let new = new.and_then(|mut paths| paths.pop());
-        self.graph.set_held(new.as_ref().unwrap_or(&old[0]).iter().copied(), true);
+        self.graph
+            .set_held(new.as_ref().unwrap_or(&old[0]).iter().copied(), true);
         let Some(new) = new else { return false };
-        sharers.iter().for_each(|&sink| _ = self.routing[net][sink].splice(piece.clone(), new.iter().copied()));
+        sharers.iter().for_each(|&sink| {
+            _ = self.routing[net][sink].splice(piece.clone(), new.iter().copied())
+        });
         true
     }
 }

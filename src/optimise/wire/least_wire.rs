@@ -5,7 +5,9 @@ use std::borrow::Cow;
 use crate::engine::{Best, Budget};
 use crate::mesh::Graph;
 use crate::problem::Schematic;
-use crate::prove::sat::{Corridors, Costs, Detail, Encoding, FIRST_SLACK, Relaxation, Wanted, minimise};
+use crate::prove::sat::{
+    Corridors, Costs, Detail, Encoding, FIRST_SLACK, Relaxation, Wanted, minimise,
+};
 
 /// Improves `best` and its bound until they meet or the budget is spent.
 pub(super) fn least_wire(
@@ -26,7 +28,9 @@ pub(super) fn least_wire(
         if best.bound >= wire {
             return;
         }
-        let Some(mut encoding) = relaxation.encode(Wanted::All, corridors, budget) else { return };
+        let Some(mut encoding) = relaxation.encode(Wanted::All, corridors, budget) else {
+            return;
+        };
         let mut costs = costs(schematic, &encoding);
         let solver = minimise(&mut encoding.formula, &mut costs, wire as i64, budget);
         best.bound = best.bound.max(wire.min(costs.bound as u64));
@@ -37,13 +41,17 @@ pub(super) fn least_wire(
         let is_undercharged = |&path: &usize| {
             let (net, sink) = relaxation.ids[path];
             is_line(schematic, net)
-                && encoding.paths[path].length.greatest() < graph.path_length(&routing[net][sink]).into()
+                && encoding.paths[path].length.greatest()
+                    < graph.path_length(&routing[net][sink]).into()
         };
         let undercharged: Vec<_> = (0..encoding.paths.len()).filter(is_undercharged).collect();
         if offenders.is_empty() && schematic.wire_length(graph, &routing) < wire {
             best.routing = routing;
         }
-        offenders.into_iter().chain(undercharged).for_each(|path| relaxation.widen(path));
+        offenders
+            .into_iter()
+            .chain(undercharged)
+            .for_each(|path| relaxation.widen(path));
     }
 }
 
@@ -53,11 +61,21 @@ fn is_line(schematic: &Schematic, net: usize) -> bool {
 }
 
 fn costs(schematic: &Schematic, encoding: &Encoding) -> Costs {
-    let mut costs = Costs { bound: 0, weights: Vec::new(), heavy: 1 };
-    for path in encoding.paths.iter().filter(|path| is_line(schematic, path.net)) {
+    let mut costs = Costs {
+        bound: 0,
+        weights: Vec::new(),
+        heavy: 1,
+    };
+    for path in encoding
+        .paths
+        .iter()
+        .filter(|path| is_line(schematic, path.net))
+    {
         costs.bound += path.length.least();
         costs.weights.extend(path.length.increments());
     }
-    costs.weights.extend(encoding.tree_wire.iter().map(|&is_used| (is_used, 1)));
+    costs
+        .weights
+        .extend(encoding.tree_wire.iter().map(|&is_used| (is_used, 1)));
     costs
 }

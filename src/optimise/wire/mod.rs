@@ -1,4 +1,5 @@
-//! The job of `schedule::LEAST_WIRE`: closing the gap between a routing and its bound, from both sides in turn.
+//! The job of `schedule::LEAST_WIRE`: closing the gap between a routing and its bound, from both
+//! sides in turn.
 
 mod least_wire;
 mod tree_bound;
@@ -34,7 +35,17 @@ pub(crate) fn prove_least_wire(
     effort: u32,
     budget: &mut Budget,
 ) {
-    _ = LEAST_WIRE.run(&mut Closing { meander, graph, schematic, best, effort: effort.max(1) }, FIRST_WORK, budget);
+    _ = LEAST_WIRE.run(
+        &mut Closing {
+            meander,
+            graph,
+            schematic,
+            best,
+            effort: effort.max(1),
+        },
+        FIRST_WORK,
+        budget,
+    );
 }
 
 impl Job for Closing<'_> {
@@ -50,7 +61,13 @@ impl Job for Closing<'_> {
         let before = self.gap();
         budget.within(turn.pushes, |budget| match turn.stage {
             Stage::TreeBound => self.bound_trees(budget),
-            Stage::LeastWire => least_wire(self.graph, self.schematic, self.best, &mut self.meander.corridors, budget),
+            Stage::LeastWire => least_wire(
+                self.graph,
+                self.schematic,
+                self.best,
+                &mut self.meander.corridors,
+                budget,
+            ),
             Stage::Restart => self.restart(budget),
             other => unreachable!("{other:?} does not prove the least wire"),
         });
@@ -72,11 +89,15 @@ impl Closing<'_> {
     }
 
     fn gap(&self) -> u64 {
-        debug_assert!(self.best.bound <= self.wire(), "no bound is above a routing");
+        debug_assert!(
+            self.best.bound <= self.wire(),
+            "no bound is above a routing"
+        );
         self.wire().saturating_sub(self.best.bound)
     }
 
-    /// The trees between known pins that are in no relation. So far, each has counted by its longest path.
+    /// The trees between known pins that are in no relation. So far, each has counted by its
+    /// longest path.
     fn trees(&self) -> Vec<NetPins> {
         let related = self.schematic.related_nets();
         let nets = self.schematic.nets.iter().enumerate();
@@ -93,7 +114,12 @@ impl Closing<'_> {
 
     fn restart(&mut self, budget: &mut Budget) {
         self.effort = self.effort.saturating_mul(4).min(MOST_EFFORT);
-        let verdict = self.meander.route(self.graph, self.schematic, Effort::Shorten(self.effort), budget);
+        let verdict = self.meander.route(
+            self.graph,
+            self.schematic,
+            Effort::Shorten(self.effort),
+            budget,
+        );
         if let Answer::Found(Best { routing, .. }) = verdict.into_answer()
             && self.schematic.wire_length(self.graph, &routing) < self.wire()
         {

@@ -1,7 +1,8 @@
 //! A lower bound on the wire of a tree, by dual ascent (Wong).
 //!
-//! Going back from a sink, every path must cross the rim of the part of its corridor seen so far. Each such rim is
-//! charged to its nodes, and no node is charged more than the one waveguide that it stands for.
+//! Going back from a sink, every path must cross the rim of the part of its corridor seen so far.
+//! Each such rim is charged to its nodes, and no node is charged more than the one waveguide that
+//! it stands for.
 
 use crate::engine::Budget;
 use crate::hash::IntMap;
@@ -9,7 +10,8 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{Length, NetPins, SinkPin};
 use crate::prove::sat::{ALL_LENGTHS, Corridors, Feeders, Node, PathRules};
 
-/// A waveguide is charged in this many parts. More let the sinks share it more finely, and take more rounds.
+/// A waveguide is charged in this many parts. More let the sinks share it more finely, and take
+/// more rounds.
 const PARTS: u32 = 12;
 /// Beyond this many nodes for a sink, lengths are ignored.
 const MOST_NODES: usize = 200_000;
@@ -34,23 +36,46 @@ struct Front {
 }
 
 /// No routing of `net` has less wire.
-pub(super) fn tree_bound(graph: &Graph, net: &NetPins, corridors: &mut Corridors, budget: &mut Budget) -> u64 {
+pub(super) fn tree_bound(
+    graph: &Graph,
+    net: &NetPins,
+    corridors: &mut Corridors,
+    budget: &mut Budget,
+) -> u64 {
     let mut of_all_sinks = |slack: Option<u32>| -> Option<Vec<_>> {
-        let of_sink = |&sink| corridor(graph, net, sink, slack, corridors).filter(|_| budget.has_time());
+        let of_sink =
+            |&sink| corridor(graph, net, sink, slack, corridors).filter(|_| budget.has_time());
         net.sinks.iter().map(of_sink).collect()
     };
-    let corridors = of_all_sinks(Some(ALL_LENGTHS)).or_else(|| of_all_sinks(None)).unwrap_or_default();
+    let corridors = of_all_sinks(Some(ALL_LENGTHS))
+        .or_else(|| of_all_sinks(None))
+        .unwrap_or_default();
     let mut accounts = Accounts::default();
-    let mut fronts: Vec<_> = corridors.into_iter().map(|nodes| Front::new(graph, nodes, &mut accounts)).collect();
+    let mut fronts: Vec<_> = corridors
+        .into_iter()
+        .map(|nodes| Front::new(graph, nodes, &mut accounts))
+        .collect();
     let mut parts = 0u64;
     loop {
         fronts.retain_mut(|front| front.advance(&accounts));
         // A narrow rim uses up least for what it adds.
-        let Some(front) = fronts.iter().min_by_key(|front| front.rim.len()).filter(|_| budget.push()) else { break };
+        let Some(front) = fronts
+            .iter()
+            .min_by_key(|front| front.rim.len())
+            .filter(|_| budget.push())
+        else {
+            break;
+        };
         for &node in &front.rim {
             accounts.parts_left[front.accounts[node as usize]] -= 1;
         }
-        budget.charge(fronts.iter().map(|front| front.rim.len() as u64).sum::<u64>() / NODES_PER_PUSH);
+        budget.charge(
+            fronts
+                .iter()
+                .map(|front| front.rim.len() as u64)
+                .sum::<u64>()
+                / NODES_PER_PUSH,
+        );
         parts += 1;
     }
     parts.div_ceil(PARTS.into())
@@ -64,18 +89,35 @@ fn corridor(
     slack: Option<u32>,
     corridors: &mut Corridors,
 ) -> Option<Vec<Node>> {
-    let any_length = Length { least: 0, most: graph.capacity() as u32 };
+    let any_length = Length {
+        least: 0,
+        most: graph.capacity() as u32,
+    };
     let length = sink.length.or(slack.is_none().then_some(any_length))?;
-    let rules = PathRules { starts: &[net.source], ends: &[sink.arc], pin: Some(sink.arc), length, slack };
-    corridors.of(graph, &rules, |arc| net.pins().all(|pin| pin.waveguide() != arc.waveguide()), MOST_NODES)
+    let rules = PathRules {
+        starts: &[net.source],
+        ends: &[sink.arc],
+        pin: Some(sink.arc),
+        length,
+        slack,
+    };
+    corridors.of(
+        graph,
+        &rules,
+        |arc| net.pins().all(|pin| pin.waveguide() != arc.waveguide()),
+        MOST_NODES,
+    )
 }
 
 impl Accounts {
     fn of(&mut self, graph: &Graph, node: &Node) -> usize {
-        *self.numbers.entry((node.arc, node.length)).or_insert_with(|| {
-            self.parts_left.push(PARTS * graph.length(node.arc));
-            self.parts_left.len() - 1
-        })
+        *self
+            .numbers
+            .entry((node.arc, node.length))
+            .or_insert_with(|| {
+                self.parts_left.push(PARTS * graph.length(node.arc));
+                self.parts_left.len() - 1
+            })
     }
 }
 
@@ -85,7 +127,9 @@ impl Front {
             accounts: nodes.iter().map(|node| accounts.of(graph, node)).collect(),
             feeders: Feeders::new(&nodes),
             is_seen: nodes.iter().map(|node| node.is_end).collect(),
-            rim: (0..nodes.len() as u32).filter(|&node| nodes[node as usize].is_end).collect(),
+            rim: (0..nodes.len() as u32)
+                .filter(|&node| nodes[node as usize].is_end)
+                .collect(),
             nodes,
         }
     }
@@ -101,7 +145,9 @@ impl Front {
             } else {
                 self.rim.swap_remove(index);
                 let feeders = self.feeders.of(node).iter().map(|feed| feed.from);
-                self.rim.extend(feeders.filter(|&feeder| !std::mem::replace(&mut self.is_seen[feeder as usize], true)));
+                self.rim.extend(feeders.filter(|&feeder| {
+                    !std::mem::replace(&mut self.is_seen[feeder as usize], true)
+                }));
             }
         }
         !self.rim.is_empty()

@@ -6,7 +6,8 @@ use super::target::Target;
 use crate::input::keywords;
 use crate::mesh::{CouplerName, Pin};
 
-/// A filter, a mirror, a beamformer, a combiner or a switch. Read one with [`Device::from_json`](crate::Device::from_json).
+/// A filter, a mirror, a beamformer, a combiner or a switch. Read one with
+/// [`Device::from_json`](crate::Device::from_json).
 #[derive(Debug, Clone, PartialEq)]
 pub struct Compound {
     pub(crate) kind: Kind,
@@ -66,11 +67,19 @@ impl Kind {
     }
 
     pub(crate) fn input_key(self) -> &'static str {
-        if matches!(self, Self::Combiner | Self::Switch) { "inputs" } else { "input" }
+        if matches!(self, Self::Combiner | Self::Switch) {
+            "inputs"
+        } else {
+            "input"
+        }
     }
 
     pub(crate) fn output_key(self) -> &'static str {
-        if matches!(self, Self::Beamformer | Self::Switch) { "outputs" } else { "output" }
+        if matches!(self, Self::Beamformer | Self::Switch) {
+            "outputs"
+        } else {
+            "output"
+        }
     }
 }
 
@@ -111,14 +120,18 @@ impl Serialize for Compound {
                 _ => map.serialize_entry(key, pins)?,
             }
         }
-        kind.count_key().iter().try_for_each(|key| map.serialize_entry(key, &self.count))?;
+        kind.count_key()
+            .iter()
+            .try_for_each(|key| map.serialize_entry(key, &self.count))?;
         let values = self.sizes.iter().map(|size| match *size {
             Size::Length(length) => serde_json::Value::from(length),
             Size::Target(target) => target.value.into(),
         });
         match self.sizes.first() {
             None => {}
-            Some(Size::Length(_)) => map.serialize_entry(kind.size_key(), &Vec::from_iter(values))?,
+            Some(Size::Length(_)) => {
+                map.serialize_entry(kind.size_key(), &Vec::from_iter(values))?
+            }
             Some(Size::Target(target)) => {
                 map.serialize_entry(target.quantity.key(), &Vec::from_iter(values))?;
                 map.serialize_entry("tolerance", &target.tolerance)?;
@@ -127,9 +140,15 @@ impl Serialize for Compound {
         if kind == Kind::RingLoadedMzi {
             map.serialize_entry("difference", &self.difference)?;
         }
-        let ratios: Vec<_> = (0..self.splitter_count()).map_while(|number| self.ratio(number)).collect();
-        (!ratios.is_empty()).then(|| map.serialize_entry("ratios", &ratios)).transpose()?;
-        (!self.couplers.is_empty()).then(|| map.serialize_entry("couplers", &self.couplers)).transpose()?;
+        let ratios: Vec<_> = (0..self.splitter_count())
+            .map_while(|number| self.ratio(number))
+            .collect();
+        (!ratios.is_empty())
+            .then(|| map.serialize_entry("ratios", &ratios))
+            .transpose()?;
+        (!self.couplers.is_empty())
+            .then(|| map.serialize_entry("couplers", &self.couplers))
+            .transpose()?;
         map.end()
     }
 }

@@ -62,7 +62,12 @@ pub(crate) struct Draft {
 
 impl Place {
     pub(crate) fn new(list: &'static str, index: usize) -> Self {
-        Self { list, index, key: "", item: None }
+        Self {
+            list,
+            index,
+            key: "",
+            item: None,
+        }
     }
 
     pub(crate) fn key(self, key: &'static str) -> Self {
@@ -70,7 +75,10 @@ impl Place {
     }
 
     pub(crate) fn item(self, item: usize) -> Self {
-        Self { item: Some(item), ..self }
+        Self {
+            item: Some(item),
+            ..self
+        }
     }
 
     pub(crate) fn error(self, message: impl AsRef<str>) -> Error {
@@ -80,9 +88,20 @@ impl Place {
 
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (list, rest) = self.key.split_once('.').map_or((self.key, ""), |(list, _)| self.key.split_at(list.len()));
-        write!(f, "{}[{}]{}{list}", self.list, self.index, if list.is_empty() { "" } else { "." })?;
-        self.item.iter().try_for_each(|item| write!(f, "[{item}]"))?;
+        let (list, rest) = self
+            .key
+            .split_once('.')
+            .map_or((self.key, ""), |(list, _)| self.key.split_at(list.len()));
+        write!(
+            f,
+            "{}[{}]{}{list}",
+            self.list,
+            self.index,
+            if list.is_empty() { "" } else { "." }
+        )?;
+        self.item
+            .iter()
+            .try_for_each(|item| write!(f, "[{item}]"))?;
         f.write_str(rest)
     }
 }

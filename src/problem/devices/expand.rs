@@ -17,7 +17,10 @@ const MAX_DEVICE_NAME: usize = 250;
 
 /// Refuses devices that would spell out to too much.
 pub(crate) fn check_size(devices: &[Device]) -> Result<()> {
-    if let Some(index) = devices.iter().position(|device| device.name().chars().count() > MAX_DEVICE_NAME) {
+    if let Some(index) = devices
+        .iter()
+        .position(|device| device.name().chars().count() > MAX_DEVICE_NAME)
+    {
         let message = format!("it is over the limit of {MAX_DEVICE_NAME} characters; shorten it");
         return Err(Place::new("devices", index).key("name").error(message));
     }
@@ -30,14 +33,21 @@ pub(crate) fn check_size(devices: &[Device]) -> Result<()> {
     if total > MAX_DEVICE_COUPLERS {
         let [total, limit] = [total, MAX_DEVICE_COUPLERS].map(|count| thousands(count as u64));
         let message = format!("they spell out to {total} couplers, over the limit of {limit}");
-        return Err(Error::new(format!("{message}; use fewer devices, stages or rings")).at("devices"));
+        return Err(
+            Error::new(format!("{message}; use fewer devices, stages or rings")).at("devices"),
+        );
     }
     Ok(())
 }
 
 /// Adds device number `index` to `draft`.
 pub(crate) fn expand(device: &Device, index: usize, draft: &mut Draft) -> Result<()> {
-    let mut builder = Builder { draft, name: device.name(), index, place: Place::new("devices", index) };
+    let mut builder = Builder {
+        draft,
+        name: device.name(),
+        index,
+        place: Place::new("devices", index),
+    };
     match device {
         Device::Mzi(mzi) => builder.mzi(mzi),
         Device::Ring(ring) => builder.ring(ring),
@@ -61,18 +71,40 @@ struct Splitter {
 
 impl Builder<'_> {
     /// `share` of the power goes from `in0` to the output of the number `towards`.
-    fn splitter(&mut self, name: &str, at: CouplerName, place: Place, share: f64, towards: usize) -> Splitter {
+    fn splitter(
+        &mut self,
+        name: &str,
+        at: CouplerName,
+        place: Place,
+        share: f64,
+        towards: usize,
+    ) -> Splitter {
         let splitter = self.draft.splitters.len();
         let mut shares = [1.0 - share; 2];
         shares[towards] = share;
-        self.draft.splitters.push(DraftSplitter { name: format!("{}.{name}", self.name), place, at, shares });
-        let [in0, in1, out0, out1] = [0, 1, 2, 3].map(|number| End::Terminal(Terminal { splitter, number }));
-        Splitter { inputs: [in0, in1], outputs: [out0, out1] }
+        self.draft.splitters.push(DraftSplitter {
+            name: format!("{}.{name}", self.name),
+            place,
+            at,
+            shares,
+        });
+        let [in0, in1, out0, out1] =
+            [0, 1, 2, 3].map(|number| End::Terminal(Terminal { splitter, number }));
+        Splitter {
+            inputs: [in0, in1],
+            outputs: [out0, out1],
+        }
     }
 
     fn tree(&mut self, name: &str, source: End, sinks: Vec<(End, Option<Length>)>) -> PathId {
         let name = format!("{}.{name}", self.name);
-        self.draft.nets.push(DraftNet { name, place: self.place, source, sinks, device: Some(self.index) });
+        self.draft.nets.push(DraftNet {
+            name,
+            place: self.place,
+            source,
+            sinks,
+            device: Some(self.index),
+        });
         (self.draft.nets.len() - 1, 0)
     }
 
@@ -85,16 +117,26 @@ impl Builder<'_> {
     }
 
     fn size(&mut self, size: Size, key: &'static str, sums: Vec<Terms>) -> Result<()> {
-        let place = self.place.key(if let Size::Target(target) = size { target.quantity.key() } else { key });
+        let place = self.place.key(if let Size::Target(target) = size {
+            target.quantity.key()
+        } else {
+            key
+        });
         match size {
             Size::Length(length) if length.abs() > MAX_LENGTH.into() => {
                 Err(place.error(format!("keep lengths within {MAX_LENGTH}")))
             }
             Size::Target(target) if !target.is_valid() => {
-                Err(place.error("write a finite value, above 0 for a range, and a tolerance below 1"))
+                Err(place
+                    .error("write a finite value, above 0 for a range, and a tolerance below 1"))
             }
             _ => {
-                self.draft.sizes.push(DraftSize { device: self.index, place, size, sums });
+                self.draft.sizes.push(DraftSize {
+                    device: self.index,
+                    place,
+                    size,
+                    sums,
+                });
                 Ok(())
             }
         }
@@ -102,16 +144,31 @@ impl Builder<'_> {
 
     fn share(&self, ratio: f64, key: &'static str) -> Result<f64> {
         let message = "a ratio is a share of the power; write a number from 0 to 1";
-        (0.0..=1.0).contains(&ratio).then_some(ratio).ok_or_else(|| self.place.key(key).error(message))
+        (0.0..=1.0)
+            .contains(&ratio)
+            .then_some(ratio)
+            .ok_or_else(|| self.place.key(key).error(message))
     }
 
     fn mzi(&mut self, mzi: &Mzi) -> Result<()> {
-        let split =
-            self.splitter("splitter", mzi.splitter, self.place.key("splitter"), self.share(mzi.ratio, "ratio")?, 0);
+        let split = self.splitter(
+            "splitter",
+            mzi.splitter,
+            self.place.key("splitter"),
+            self.share(mzi.ratio, "ratio")?,
+            0,
+        );
         let share = self.share(mzi.combiner_ratio, "combiner_ratio")?;
-        let join = self.splitter("combiner", mzi.combiner, self.place.key("combiner"), share, 0);
+        let join = self.splitter(
+            "combiner",
+            mzi.combiner,
+            self.place.key("combiner"),
+            share,
+            0,
+        );
         self.net("in", self.pin(mzi.input, "input"), split.inputs[0]);
-        let [first, second] = [0, 1].map(|arm| self.net(["arm1", "arm2"][arm], split.outputs[arm], join.inputs[arm]));
+        let [first, second] =
+            [0, 1].map(|arm| self.net(["arm1", "arm2"][arm], split.outputs[arm], join.inputs[arm]));
         self.net("out", join.outputs[0], self.pin(mzi.output, "output"));
         let difference = match mzi.arms {
             Arms::Lengths(a, b) => {
@@ -126,8 +183,13 @@ impl Builder<'_> {
     }
 
     fn ring(&mut self, ring: &Ring) -> Result<()> {
-        let bus =
-            self.splitter("coupler", ring.coupler, self.place.key("coupler"), self.share(ring.ratio, "ratio")?, 1);
+        let bus = self.splitter(
+            "coupler",
+            ring.coupler,
+            self.place.key("coupler"),
+            self.share(ring.ratio, "ratio")?,
+            1,
+        );
         self.net("in", self.pin(ring.input, "input"), bus.inputs[0]);
         let mut round_trip = Vec::new();
         let mut drop_coupler = None;
@@ -156,23 +218,35 @@ impl Builder<'_> {
             self.drop_and_add(far, 0, ring.drop, ring.add);
         }
         self.size(
-            ring.target.map_or(Size::Length(ring.length.into()), Size::Target),
+            ring.target
+                .map_or(Size::Length(ring.length.into()), Size::Target),
             "length",
             vec![[round_trip, vec![]]],
         )
     }
 
     fn drop_and_add(&mut self, at: Splitter, side: usize, drop: Option<Pin>, add: Option<Pin>) {
-        drop.into_iter().for_each(|drop| _ = self.net("drop", at.outputs[side], self.pin(drop, "drop")));
-        add.into_iter().for_each(|add| _ = self.net("add", self.pin(add, "add"), at.inputs[side]));
+        drop.into_iter()
+            .for_each(|drop| _ = self.net("drop", at.outputs[side], self.pin(drop, "drop")));
+        add.into_iter()
+            .for_each(|add| _ = self.net("add", self.pin(add, "add"), at.inputs[side]));
     }
 
     fn compound(&mut self, device: &Compound) -> Result<()> {
         let kind = device.kind;
         let place = self.place;
         let pins = |pins: &[Pin], key: &'static str| {
-            let place_of = |item| if key.ends_with('s') { place.key(key).item(item) } else { place.key(key) };
-            pins.iter().enumerate().map(|(item, &pin)| End::Pin(pin, place_of(item))).collect::<Vec<_>>()
+            let place_of = |item| {
+                if key.ends_with('s') {
+                    place.key(key).item(item)
+                } else {
+                    place.key(key)
+                }
+            };
+            pins.iter()
+                .enumerate()
+                .map(|(item, &pin)| End::Pin(pin, place_of(item)))
+                .collect::<Vec<_>>()
         };
         let inputs = pins(&device.inputs, kind.input_key());
         let outputs = pins(&device.outputs, kind.output_key());
@@ -202,33 +276,73 @@ impl Builder<'_> {
         let (sums, last_exit) = match kind {
             Kind::Lattice => (self.stages(&all), Some(all[all.len() - 1].outputs[0])),
             Kind::CoupledRings => (self.coupled_rings(&all, device), Some(all[0].outputs[0])),
-            Kind::RingsInSeries => (self.rings_in_series(&all), Some(all[all.len() - 1].outputs[0])),
-            Kind::RingLoadedMzi => (self.ring_loaded(&all, device.difference), Some(all[2].outputs[0])),
-            Kind::Sagnac => {
-                (vec![[vec![self.net("loop", all[0].outputs[0], all[0].outputs[1])], vec![]]], Some(all[0].inputs[1]))
-            }
-            Kind::Combiner => (self.combiner(&all, &inputs), Some(all[all.len() - 1].outputs[0])),
+            Kind::RingsInSeries => (
+                self.rings_in_series(&all),
+                Some(all[all.len() - 1].outputs[0]),
+            ),
+            Kind::RingLoadedMzi => (
+                self.ring_loaded(&all, device.difference),
+                Some(all[2].outputs[0]),
+            ),
+            Kind::Sagnac => (
+                vec![[
+                    vec![self.net("loop", all[0].outputs[0], all[0].outputs[1])],
+                    vec![],
+                ]],
+                Some(all[0].inputs[1]),
+            ),
+            Kind::Combiner => (
+                self.combiner(&all, &inputs),
+                Some(all[all.len() - 1].outputs[0]),
+            ),
             Kind::Beamformer => {
-                let (net, _) = self.tree("beam", inputs[0], outputs.iter().map(|&output| (output, None)).collect());
-                ((1..outputs.len()).map(|sink| [vec![(net, sink)], vec![(net, sink - 1)]]).collect(), None)
+                let (net, _) = self.tree(
+                    "beam",
+                    inputs[0],
+                    outputs.iter().map(|&output| (output, None)).collect(),
+                );
+                (
+                    (1..outputs.len())
+                        .map(|sink| [vec![(net, sink)], vec![(net, sink - 1)]])
+                        .collect(),
+                    None,
+                )
             }
             Kind::Switch => {
-                let path = |(number, (&input, &output))| self.net(&format!("path{number}"), input, output);
+                let path =
+                    |(number, (&input, &output))| self.net(&format!("path{number}"), input, output);
                 let paths: Vec<_> = (1..).zip(inputs.iter().zip(&outputs)).map(path).collect();
-                (paths.windows(2).map(|pair| [vec![pair[1]], vec![pair[0]]]).collect(), None)
+                (
+                    paths
+                        .windows(2)
+                        .map(|pair| [vec![pair[1]], vec![pair[0]]])
+                        .collect(),
+                    None,
+                )
             }
         };
-        last_exit.zip(outputs.first()).into_iter().for_each(|(exit, &output)| _ = self.net("out", exit, output));
+        last_exit
+            .zip(outputs.first())
+            .into_iter()
+            .for_each(|(exit, &output)| _ = self.net("out", exit, output));
         match device.sizes[..] {
             [size] => self.size(size, kind.size_key(), sums),
-            _ => device.sizes.iter().zip(sums).try_for_each(|(&size, sum)| self.size(size, kind.size_key(), vec![sum])),
+            _ => device
+                .sizes
+                .iter()
+                .zip(sums)
+                .try_for_each(|(&size, sum)| self.size(size, kind.size_key(), vec![sum])),
         }
     }
 
     fn stages(&mut self, splitters: &[Splitter]) -> Vec<Terms> {
         let stage = |(number, pair): (usize, &[Splitter])| {
             let arm = |side| {
-                vec![self.net(&format!("stage{number}.arm{}", side + 1), pair[0].outputs[side], pair[1].inputs[side])]
+                vec![self.net(
+                    &format!("stage{number}.arm{}", side + 1),
+                    pair[0].outputs[side],
+                    pair[1].inputs[side],
+                )]
             };
             let [first, second] = [0, 1].map(arm);
             [second, first]
@@ -242,10 +356,19 @@ impl Builder<'_> {
             let near = splitters[index];
             let name = format!("ring{}", index + 1);
             let Some(far) = splitters.get(index + 1) else {
-                return [vec![self.net(&name, near.outputs[1], near.inputs[1])], vec![]];
+                return [
+                    vec![self.net(&name, near.outputs[1], near.inputs[1])],
+                    vec![],
+                ];
             };
             let there = self.net(&format!("{name}a"), near.outputs[1], far.inputs[0]);
-            [vec![there, self.net(&format!("{name}b"), far.outputs[0], near.inputs[1])], vec![]]
+            [
+                vec![
+                    there,
+                    self.net(&format!("{name}b"), far.outputs[0], near.inputs[1]),
+                ],
+                vec![],
+            ]
         };
         let rings = (0..device.count).map(ring).collect();
         self.drop_and_add(splitters[splitters.len() - 1], 1, device.drop, device.add);
@@ -257,14 +380,19 @@ impl Builder<'_> {
             if let Some(next) = splitters.get(index + 1) {
                 self.net(&format!("bus{}", index + 1), at.outputs[0], next.inputs[0]);
             }
-            [vec![self.net(&format!("ring{}", index + 1), at.outputs[1], at.inputs[1])], vec![]]
+            [
+                vec![self.net(&format!("ring{}", index + 1), at.outputs[1], at.inputs[1])],
+                vec![],
+            ]
         };
         splitters.iter().enumerate().map(ring).collect()
     }
 
     /// The ring lies on the first arm.
     fn ring_loaded(&mut self, splitters: &[Splitter], difference: i32) -> Vec<Terms> {
-        let &[split, ring, join] = splitters else { return Vec::new() };
+        let &[split, ring, join] = splitters else {
+            return Vec::new();
+        };
         let first = vec![
             self.net("arm1a", split.outputs[0], ring.inputs[0]),
             self.net("arm1b", ring.outputs[0], join.inputs[0]),
@@ -276,10 +404,14 @@ impl Builder<'_> {
             least: difference.into(),
             most: difference.into(),
         });
-        vec![[vec![self.net("ring", ring.outputs[1], ring.inputs[1])], vec![]]]
+        vec![[
+            vec![self.net("ring", ring.outputs[1], ring.inputs[1])],
+            vec![],
+        ]]
     }
 
-    /// A bus that each input joins in turn. A step compares two inputs up to the coupler where they meet.
+    /// A bus that each input joins in turn.
+    /// A step compares two inputs up to the coupler where they meet.
     fn combiner(&mut self, splitters: &[Splitter], inputs: &[End]) -> Vec<Terms> {
         let mut earlier = vec![self.net("in1", inputs[0], splitters[0].inputs[0])];
         let join = |(index, at): (usize, &Splitter)| {
@@ -287,7 +419,10 @@ impl Builder<'_> {
             let bus = splitters
                 .get(index + 1)
                 .map(|next| self.net(&format!("bus{}", index + 1), at.outputs[0], next.inputs[0]));
-            [vec![own], std::mem::replace(&mut earlier, [own].into_iter().chain(bus).collect())]
+            [
+                vec![own],
+                std::mem::replace(&mut earlier, [own].into_iter().chain(bus).collect()),
+            ]
         };
         splitters.iter().enumerate().map(join).collect()
     }

@@ -13,7 +13,8 @@ use self::compound::{Compound, Size};
 use self::target::Target;
 use crate::mesh::{CouplerName, Pin};
 
-/// A few nets that meet at couplers in the partial state. They are called `NAME.in`, `NAME.out` and so on.
+/// A few nets that meet at couplers in the partial state.
+/// They are called `NAME.in`, `NAME.out` and so on.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(tag = "type", rename_all = "lowercase")]
 #[non_exhaustive]
@@ -31,7 +32,9 @@ impl Device {
     /// What the names of its nets and splitters start with.
     pub fn name(&self) -> &str {
         match self {
-            Self::Mzi(Mzi { name, .. }) | Self::Ring(Ring { name, .. }) | Self::Compound(Compound { name, .. }) => name,
+            Self::Mzi(Mzi { name, .. })
+            | Self::Ring(Ring { name, .. })
+            | Self::Compound(Compound { name, .. }) => name,
         }
     }
 
@@ -39,10 +42,16 @@ impl Device {
     pub(crate) fn resize(&mut self, number: usize, length: i64) -> Option<()> {
         let whole = u32::try_from(length);
         match self {
-            Self::Mzi(Mzi { arms: Arms::Lengths(first, second), .. }) => {
-                *[first, second].into_iter().nth(number)? = whole.ok()?
+            Self::Mzi(Mzi {
+                arms: Arms::Lengths(first, second),
+                ..
+            }) => *[first, second].into_iter().nth(number)? = whole.ok()?,
+            Self::Mzi(mzi) => {
+                mzi.arms = whole.map_or(
+                    Arms::Shorter(length.unsigned_abs() as u32),
+                    Arms::Difference,
+                )
             }
-            Self::Mzi(mzi) => mzi.arms = whole.map_or(Arms::Shorter(length.unsigned_abs() as u32), Arms::Difference),
             Self::Ring(ring) => (ring.length, ring.target) = (whole.ok()?, None),
             Self::Compound(device) => *device.sizes.get_mut(number)? = Size::Length(length),
         }
@@ -53,12 +62,25 @@ impl Device {
     pub(crate) fn pins_mut(&mut self) -> Vec<&mut Pin> {
         match self {
             Self::Mzi(Mzi { input, output, .. }) => vec![input, output],
-            Self::Ring(Ring { input, output, drop, add, .. }) => {
-                [input, output].into_iter().chain(drop).chain(add).collect()
-            }
-            Self::Compound(Compound { inputs, outputs, drop, add, .. }) => {
-                inputs.iter_mut().chain(outputs).chain(drop).chain(add).collect()
-            }
+            Self::Ring(Ring {
+                input,
+                output,
+                drop,
+                add,
+                ..
+            }) => [input, output].into_iter().chain(drop).chain(add).collect(),
+            Self::Compound(Compound {
+                inputs,
+                outputs,
+                drop,
+                add,
+                ..
+            }) => inputs
+                .iter_mut()
+                .chain(outputs)
+                .chain(drop)
+                .chain(add)
+                .collect(),
         }
     }
 }
@@ -111,7 +133,8 @@ impl Serialize for Arms {
     }
 }
 
-/// A ring resonator: the nets `in`, `ring` and `out`; with a drop port, `ring1`, `ring2` and `drop` for `ring`.
+/// A ring resonator: the nets `in`, `ring` and `out`; with a drop port, `ring1`, `ring2` and `drop`
+/// for `ring`.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Ring {
@@ -141,7 +164,11 @@ pub struct Ring {
 
 impl Serialize for Ring {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        fn entry<M: SerializeMap>(map: &mut M, key: &str, value: Option<impl Serialize>) -> Result<(), M::Error> {
+        fn entry<M: SerializeMap>(
+            map: &mut M,
+            key: &str,
+            value: Option<impl Serialize>,
+        ) -> Result<(), M::Error> {
             value.map_or(Ok(()), |value| map.serialize_entry(key, &value))
         }
         let mut map = serializer.serialize_map(None)?;
@@ -153,7 +180,11 @@ impl Serialize for Ring {
             Some(target) => map.serialize_entry(target.quantity.key(), &target.value)?,
             None => map.serialize_entry("length", &self.length)?,
         }
-        entry(&mut map, "tolerance", self.target.map(|target| target.tolerance))?;
+        entry(
+            &mut map,
+            "tolerance",
+            self.target.map(|target| target.tolerance),
+        )?;
         map.serialize_entry("ratio", &self.ratio)?;
         entry(&mut map, "drop", self.drop)?;
         entry(&mut map, "add", self.add)?;
@@ -164,7 +195,8 @@ impl Serialize for Ring {
 }
 
 impl Mzi {
-    /// An interferometer from `input` by way of `splitter` and `combiner` to `output`, with even splits.
+    /// An interferometer from `input` by way of `splitter` and `combiner` to `output`, with even
+    /// splits.
     pub fn new(
         name: impl Into<String>,
         input: Pin,
@@ -173,13 +205,28 @@ impl Mzi {
         output: Pin,
         arms: Arms,
     ) -> Self {
-        Self { name: name.into(), input, output, splitter, combiner, arms, ratio: 0.5, combiner_ratio: 0.5 }
+        Self {
+            name: name.into(),
+            input,
+            output,
+            splitter,
+            combiner,
+            arms,
+            ratio: 0.5,
+            combiner_ratio: 0.5,
+        }
     }
 }
 
 impl Ring {
     /// An all-pass ring on a bus from `input` by way of `coupler` to `output`.
-    pub fn new(name: impl Into<String>, input: Pin, coupler: CouplerName, output: Pin, length: u32) -> Self {
+    pub fn new(
+        name: impl Into<String>,
+        input: Pin,
+        coupler: CouplerName,
+        output: Pin,
+        length: u32,
+    ) -> Self {
         let name = name.into();
         Self {
             name,

@@ -9,7 +9,8 @@ const TOLERANCE: f64 = 0.05;
 /// Keeps a length that is just on the edge of its tolerance from being rounded out of it.
 const ROUNDING: f64 = 1e-9;
 
-/// A delay or a free spectral range. The router takes the nearest length that fits, by the problem's `coupler_pass`.
+/// A delay or a free spectral range. The router takes the nearest length that fits, by the
+/// problem's `coupler_pass`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Target {
@@ -48,14 +49,22 @@ impl Quantity {
     /// What `length` comes to if a pass takes `pass_ps`.
     pub(crate) fn of(self, length: i64, pass_ps: f64) -> f64 {
         let delay = length as f64 * pass_ps;
-        if self == Self::DelayPs { delay } else { 1000.0 / delay.abs() }
+        if self == Self::DelayPs {
+            delay
+        } else {
+            1000.0 / delay.abs()
+        }
     }
 }
 
 impl Target {
     /// `value` of `quantity`, within 5%.
     pub fn new(quantity: Quantity, value: f64) -> Self {
-        Self { quantity, value, tolerance: TOLERANCE }
+        Self {
+            quantity,
+            value,
+            tolerance: TOLERANCE,
+        }
     }
 
     pub(crate) fn is_valid(self) -> bool {
@@ -66,7 +75,12 @@ impl Target {
 
     fn length_at(self, factor: f64, pass_ps: f64) -> f64 {
         let value = self.value * factor;
-        (if self.quantity == Quantity::DelayPs { value } else { 1000.0 / value } / pass_ps).clamp(-1e12, 1e12)
+        (if self.quantity == Quantity::DelayPs {
+            value
+        } else {
+            1000.0 / value
+        } / pass_ps)
+            .clamp(-1e12, 1e12)
     }
 
     /// The whole length that comes nearest, give or take one.
@@ -76,7 +90,8 @@ impl Target {
 
     /// The lengths within the tolerance. There may be none.
     pub(crate) fn lengths(self, pass_ps: f64) -> RangeInclusive<i64> {
-        let [a, b] = [1.0 - self.tolerance, 1.0 + self.tolerance].map(|factor| self.length_at(factor, pass_ps));
+        let [a, b] = [1.0 - self.tolerance, 1.0 + self.tolerance]
+            .map(|factor| self.length_at(factor, pass_ps));
         (a.min(b) - ROUNDING).ceil() as i64..=(a.max(b) + ROUNDING).floor() as i64
     }
 

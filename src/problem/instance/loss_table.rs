@@ -25,7 +25,11 @@ pub(crate) fn decibels(loss: u64) -> f64 {
 
 impl LossTable {
     /// The couplers that `losses` leaves out have `usual_db`.
-    pub(crate) fn new(graph: &Graph, losses: &[CouplerLoss], usual_db: Option<f64>) -> Result<Self> {
+    pub(crate) fn new(
+        graph: &Graph,
+        losses: &[CouplerLoss],
+        usual_db: Option<f64>,
+    ) -> Result<Self> {
         let units = |loss_db: f64| match loss_db {
             0.0..=MOST_DB => Ok((loss_db * UNITS_PER_DB).round() as u32),
             _ => Err(Error::new(format!(
@@ -33,28 +37,45 @@ impl LossTable {
             ))),
         };
         let mut behind = vec![UNKNOWN; graph.arc_count()];
-        for CouplerLoss { coupler, loss_db, origin } in losses {
+        for CouplerLoss {
+            coupler,
+            loss_db,
+            origin,
+        } in losses
+        {
             let placed = |error| origin.place(error, "losses");
             let entries = graph.entries(*coupler).map_err(placed)?;
             let loss = units(*loss_db).map_err(placed)?;
             if ![UNKNOWN, loss].contains(&behind[entries[0].opposite().index()]) {
                 let coupler = plain(&graph.coupler_name(*coupler).to_string());
-                return Err(placed(Error::new(format!("coupler {coupler} has two different losses; keep one"))));
+                return Err(placed(Error::new(format!(
+                    "coupler {coupler} has two different losses; keep one"
+                ))));
             }
-            entries.iter().for_each(|entry| behind[entry.opposite().index()] = loss);
+            entries
+                .iter()
+                .for_each(|entry| behind[entry.opposite().index()] = loss);
         }
-        let usual = usual_db.map(units).transpose().map_err(|error| error.at("coupler_pass"))?;
+        let usual = usual_db
+            .map(units)
+            .transpose()
+            .map_err(|error| error.at("coupler_pass"))?;
         let mut least = UNKNOWN;
         for (arc, loss) in graph.arcs().zip(&mut behind) {
             if graph.successors(arc.opposite()).is_empty() {
                 *loss = if *loss == UNKNOWN { 0 } else { *loss };
                 continue;
             }
-            *loss =
-                Some(*loss).filter(|&loss| loss != UNKNOWN).or(usual).ok_or_else(|| unmeasured(graph, arc, losses))?;
+            *loss = Some(*loss)
+                .filter(|&loss| loss != UNKNOWN)
+                .or(usual)
+                .ok_or_else(|| unmeasured(graph, arc, losses))?;
             least = least.min(*loss);
         }
-        Ok(Self { behind, least: least.into() })
+        Ok(Self {
+            behind,
+            least: least.into(),
+        })
     }
 
     #[inline]
@@ -75,16 +96,26 @@ impl LossTable {
     /// The sum over the paths of all nets. Drains do not count.
     pub(crate) fn total(&self, schematic: &Schematic, routing: &[Paths]) -> u64 {
         let nets = schematic.nets[..schematic.net_count()].iter().zip(routing);
-        nets.flat_map(|(net, paths)| paths.iter().map(|path| self.of_path(net, path))).sum()
+        nets.flat_map(|(net, paths)| paths.iter().map(|path| self.of_path(net, path)))
+            .sum()
     }
 }
 
 fn unmeasured(graph: &Graph, leaving: ArcId, losses: &[CouplerLoss]) -> Error {
     let cure = "give the usual loss as coupler_pass = { loss_db = … } or --loss-db";
-    match graph.layout.coupler_ahead(leaving.opposite()).filter(|_| !losses.is_empty()) {
-        Some(it) => {
-            Error::new(format!("coupler {} has no loss; list it, or {cure}", plain(&it.to_string()))).at("losses")
-        }
-        None => Error::new(format!("no losses are known; add \"losses\" or --losses, or {cure}")).at("objective"),
+    match graph
+        .layout
+        .coupler_ahead(leaving.opposite())
+        .filter(|_| !losses.is_empty())
+    {
+        Some(it) => Error::new(format!(
+            "coupler {} has no loss; list it, or {cure}",
+            plain(&it.to_string())
+        ))
+        .at("losses"),
+        None => Error::new(format!(
+            "no losses are known; add \"losses\" or --losses, or {cure}"
+        ))
+        .at("objective"),
     }
 }

@@ -1,4 +1,5 @@
-//! A problem checked against its mesh, with its graph built, its devices spelt out and its pins looked up.
+//! A problem checked against its mesh, with its graph built, its devices spelt out and its pins
+//! looked up.
 
 pub(super) mod loss_table;
 pub(super) mod nets;
@@ -59,7 +60,10 @@ impl DeviceSize {
 
     /// Whether it is the size of a path of one of `nets`.
     pub(crate) fn concerns(&self, schematic: &Schematic, nets: &[usize]) -> bool {
-        self.sums(schematic).iter().flat_map(Sum::paths).any(|(net, _)| nets.contains(&net))
+        self.sums(schematic)
+            .iter()
+            .flat_map(Sum::paths)
+            .any(|(net, _)| nets.contains(&net))
     }
 }
 
@@ -71,8 +75,15 @@ impl Instance {
 
     /// Checks `problem`, whose mesh has the graph `intact`.
     pub(crate) fn on(intact: Arc<Graph>, problem: Problem) -> Result<Self> {
-        let faults = problem.faults.iter().map(|fault| (fault.coupler, fault.state));
-        let graph = if problem.faults.is_empty() { intact } else { intact.with_faults(faults)?.into() };
+        let faults = problem
+            .faults
+            .iter()
+            .map(|fault| (fault.coupler, fault.state));
+        let graph = if problem.faults.is_empty() {
+            intact
+        } else {
+            intact.with_faults(faults)?.into()
+        };
         Self::checked(graph, None, problem)
     }
 
@@ -85,28 +96,58 @@ impl Instance {
 
     /// Checks `problem`, which must have the mesh and the faults of this one.
     pub(crate) fn sibling(&self, problem: Problem) -> Result<Self> {
-        let is_alike = problem.losses == self.problem.losses && problem.coupler_pass == self.problem.coupler_pass;
-        Self::checked(self.graph.clone(), self.losses.clone().filter(|_| is_alike), problem)
+        let is_alike = problem.losses == self.problem.losses
+            && problem.coupler_pass == self.problem.coupler_pass;
+        Self::checked(
+            self.graph.clone(),
+            self.losses.clone().filter(|_| is_alike),
+            problem,
+        )
     }
 
-    fn checked(graph: Arc<Graph>, known_losses: Option<Arc<LossTable>>, problem: Problem) -> Result<Self> {
-        let physical = problem.coupler_pass.iter().flat_map(|pass| [pass.delay_ps, pass.loss_db]).flatten();
+    fn checked(
+        graph: Arc<Graph>,
+        known_losses: Option<Arc<LossTable>>,
+        problem: Problem,
+    ) -> Result<Self> {
+        let physical = problem
+            .coupler_pass
+            .iter()
+            .flat_map(|pass| [pass.delay_ps, pass.loss_db])
+            .flatten();
         if physical.into_iter().any(|value| !PHYSICAL.contains(&value)) {
-            return Err(Error::new(format!("write a delay and a loss from 0 to {}", PHYSICAL.end())).at("coupler_pass"));
+            return Err(Error::new(format!(
+                "write a delay and a loss from 0 to {}",
+                PHYSICAL.end()
+            ))
+            .at("coupler_pass"));
         }
         let losses = match known_losses {
             _ if problem.losses.is_empty() && problem.objective == Objective::Wire => None,
             Some(known) => Some(known),
-            None => {
-                Some(LossTable::new(&graph, &problem.losses, problem.coupler_pass.and_then(|it| it.loss_db))?.into())
-            }
+            None => Some(
+                LossTable::new(
+                    &graph,
+                    &problem.losses,
+                    problem.coupler_pass.and_then(|it| it.loss_db),
+                )?
+                .into(),
+            ),
         };
         let draft = draft(&problem)?;
         let mut schematic = schematic(&graph, &problem, &draft)?;
         let sizes = add_sizes(&mut schematic.relations, &problem, &draft)?;
         let fixed = schematic.fixed_nets();
         let devices = draft.nets.iter().map(|net| net.device).collect();
-        Ok(Self { problem, graph, losses, schematic, fixed, devices, sizes })
+        Ok(Self {
+            problem,
+            graph,
+            losses,
+            schematic,
+            fixed,
+            devices,
+            sizes,
+        })
     }
 
     /// The problem as it was given.
@@ -119,19 +160,27 @@ impl Instance {
         &self.graph
     }
 
-    /// Whether all that is left to choose is how its nets meet their couplers, and where a ring has its drop coupler.
+    /// Whether all that is left to choose is how its nets meet their couplers, and where a ring has
+    /// its drop coupler.
     pub(crate) fn suits_published(&self) -> bool {
-        let is_given = |splitter: &SplitterSpec| splitter.at.is_some() || self.problem.is_of_first_release();
-        let has_open_port = self.schematic.nets.iter().flat_map(NetPins::pins).any(|pin| pin == Anchor::AnyPort);
-        let has_open_lengths =
-            !self.problem.relations.is_empty() || self.sizes.iter().any(|size| size.target.is_some());
+        let is_given =
+            |splitter: &SplitterSpec| splitter.at.is_some() || self.problem.is_of_first_release();
+        let has_open_port = self
+            .schematic
+            .nets
+            .iter()
+            .flat_map(NetPins::pins)
+            .any(|pin| pin == Anchor::AnyPort);
+        let has_open_lengths = !self.problem.relations.is_empty()
+            || self.sizes.iter().any(|size| size.target.is_some());
         let has_open_step = self
             .schematic
             .relations
             .iter()
             .flat_map(Sum::paths)
             .any(|(net, _)| self.schematic.nets[net].fixed().is_some());
-        self.schematic.splitters.iter().all(is_given) && !(has_open_port || has_open_lengths || has_open_step)
+        self.schematic.splitters.iter().all(is_given)
+            && !(has_open_port || has_open_lengths || has_open_step)
     }
 
     /// Whether the first release may have written `solution`. That listed no splitters.
@@ -151,12 +200,18 @@ impl Instance {
     /// A port or an arc, as a user writes it for this chip.
     #[cfg(feature = "cli")]
     pub(crate) fn pin(&self, text: &str) -> Result<Pin> {
-        if self.problem.mesh.is_lattice() { text.parse() } else { Ok(Pin::named(text)) }
+        if self.problem.mesh.is_lattice() {
+            text.parse()
+        } else {
+            Ok(Pin::named(text))
+        }
     }
 
     /// The losses, if they are what the router must keep low.
     pub(crate) fn losses_to_lower(&self) -> Option<&LossTable> {
-        self.losses.as_deref().filter(|_| self.problem.objective == Objective::Loss)
+        self.losses
+            .as_deref()
+            .filter(|_| self.problem.objective == Objective::Loss)
     }
 
     /// The loss of the couplers that `arcs` leave, if it is known.
@@ -192,16 +247,27 @@ fn draft(problem: &Problem) -> Result<Draft> {
     }
     for (index, net) in problem.nets.iter().enumerate() {
         let place = Place::new("nets", index);
-        let sinks = net
-            .sinks
-            .iter()
-            .enumerate()
-            .map(|(item, sink)| (End::Pin(sink.pin, place.key("sinks.pin").item(item)), sink.length));
+        let sinks = net.sinks.iter().enumerate().map(|(item, sink)| {
+            (
+                End::Pin(sink.pin, place.key("sinks.pin").item(item)),
+                sink.length,
+            )
+        });
         let name = net.name.clone();
         let source = End::Pin(net.source, place.key("source"));
-        draft.nets.push(DraftNet { name, place, source, sinks: sinks.collect(), device: None });
+        draft.nets.push(DraftNet {
+            name,
+            place,
+            source,
+            sinks: sinks.collect(),
+            device: None,
+        });
     }
-    problem.devices.iter().enumerate().try_for_each(|(index, device)| expand(device, index, &mut draft))?;
+    problem
+        .devices
+        .iter()
+        .enumerate()
+        .try_for_each(|(index, device)| expand(device, index, &mut draft))?;
     if !problem.devices.is_empty() {
         join_feeds(&mut draft)?;
     }
@@ -210,21 +276,53 @@ fn draft(problem: &Problem) -> Result<Draft> {
 
 fn schematic(graph: &Graph, problem: &Problem, draft: &Draft) -> Result<Schematic> {
     let mut numbers = HashMap::new();
-    if let Some((_, net)) =
-        draft.nets.iter().enumerate().find(|&(number, net)| numbers.insert(net.name.as_str(), number).is_some())
+    if let Some((_, net)) = draft
+        .nets
+        .iter()
+        .enumerate()
+        .find(|&(number, net)| numbers.insert(net.name.as_str(), number).is_some())
     {
-        return Err(net.place.key("name").error(format!("two nets are called {}; rename one", quoted(&net.name))));
+        return Err(net.place.key("name").error(format!(
+            "two nets are called {}; rename one",
+            quoted(&net.name)
+        )));
     }
     let mut pins = PinChecker::new(graph);
-    let splitters = draft.splitters.iter().map(|splitter| pins.claim_splitter(splitter)).collect::<Result<_>>()?;
-    let nets = draft.nets.iter().map(|net| net_pins(net, &mut pins)).collect::<Result<_>>()?;
+    let splitters = draft
+        .splitters
+        .iter()
+        .map(|splitter| pins.claim_splitter(splitter))
+        .collect::<Result<_>>()?;
+    let nets = draft
+        .nets
+        .iter()
+        .map(|net| net_pins(net, &mut pins))
+        .collect::<Result<_>>()?;
     let mut is_used = vec![false; draft.splitters.len()];
-    pins.terminals.keys().for_each(|terminal| is_used[terminal.splitter] = true);
-    if let Some((splitter, _)) = draft.splitters.iter().zip(is_used).find(|(_, is_used)| !is_used) {
-        let cure = format!("join one to a pin such as {}, or drop it", quoted(&format!("{}.in0", splitter.name)));
-        return Err(splitter.place.key("").error(format!("no net starts or ends at this splitter; {cure}")));
+    pins.terminals
+        .keys()
+        .for_each(|terminal| is_used[terminal.splitter] = true);
+    if let Some((splitter, _)) = draft
+        .splitters
+        .iter()
+        .zip(is_used)
+        .find(|(_, is_used)| !is_used)
+    {
+        let cure = format!(
+            "join one to a pin such as {}, or drop it",
+            quoted(&format!("{}.in0", splitter.name))
+        );
+        return Err(splitter
+            .place
+            .key("")
+            .error(format!("no net starts or ends at this splitter; {cure}")));
     }
-    let mut schematic = Schematic { nets, splitters, relations: draft.relations.clone(), needs_drains: problem.drains };
+    let mut schematic = Schematic {
+        nets,
+        splitters,
+        relations: draft.relations.clone(),
+        needs_drains: problem.drains,
+    };
     for (index, relation) in problem.relations.iter().enumerate() {
         let place = Place::new("relations", index);
         let least = relation.least;
@@ -246,73 +344,138 @@ fn schematic(graph: &Graph, problem: &Problem, draft: &Draft) -> Result<Schemati
                     ))),
                 }
             };
-            names.iter().enumerate().map(path).collect::<Result<Vec<_>>>()
+            names
+                .iter()
+                .enumerate()
+                .map(path)
+                .collect::<Result<Vec<_>>>()
         };
         if least > most || least.unsigned_abs().max(most.unsigned_abs()) > MAX_LENGTH {
             return Err(place.key("length").error(format!(
                 "[{least}, {most}] is not a range; write the least first, and both within ±{MAX_LENGTH}"
             )));
         } else if relation.add.is_empty() && relation.subtract.is_empty() {
-            return Err(place.key("add").error("a relation needs a path; name a net"));
+            return Err(place
+                .key("add")
+                .error("a relation needs a path; name a net"));
         }
         let add = paths("add", &relation.add)?;
         let subtract = paths("subtract", &relation.subtract)?;
-        schematic.relations.push(Sum { add, subtract, least: least.into(), most: most.into() });
+        schematic.relations.push(Sum {
+            add,
+            subtract,
+            least: least.into(),
+            most: most.into(),
+        });
     }
     schematic.add_drains();
     Ok(schematic)
 }
 
 fn net_pins(net: &DraftNet, pins: &mut PinChecker<'_>) -> Result<NetPins<Anchor>> {
-    // The only sink's arc, if it lies on the source's waveguide: the same arc, or both ways of one port.
+    // The only sink's arc, if it lies on the source's waveguide: the same arc, or both ways of one
+    // port.
     let shared = match (net.source, &net.sinks[..]) {
         (_, []) => return Err(net.place.key("sinks").error("a net needs a sink; add one")),
         (End::Pin(source, place), &[(End::Pin(sink, _), _)]) => {
-            match (pins.look_up(source, Role::Source, place), pins.look_up(sink, Role::Sink, place)) {
-                (Ok(Anchor::Arc(from)), Ok(Anchor::Arc(to))) if from == to || source == sink => Some(Anchor::Arc(to)),
+            match (
+                pins.look_up(source, Role::Source, place),
+                pins.look_up(sink, Role::Sink, place),
+            ) {
+                (Ok(Anchor::Arc(from)), Ok(Anchor::Arc(to))) if from == to || source == sink => {
+                    Some(Anchor::Arc(to))
+                }
                 _ => None,
             }
         }
         _ => None,
     };
-    let source = pins.claim(net.source, if shared.is_some() { Role::Both } else { Role::Source }, net.place)?;
+    let source = pins.claim(
+        net.source,
+        if shared.is_some() {
+            Role::Both
+        } else {
+            Role::Source
+        },
+        net.place,
+    )?;
     let sink = |(item, &(end, length)): (usize, &(End, Option<Length>))| match length {
         Some(Length { least, most }) if least > most || most > MAX_LENGTH => {
-            let message =
-                format!("[{least}, {most}] is not a range; write the least first, and neither above {MAX_LENGTH}");
+            let message = format!(
+                "[{least}, {most}] is not a range; write the least first, and neither above {MAX_LENGTH}"
+            );
             Err(net.place.key("sinks.length").item(item).error(message))
         }
-        _ => Ok(SinkPin { arc: shared.map_or_else(|| pins.claim(end, Role::Sink, net.place), Ok)?, length }),
+        _ => Ok(SinkPin {
+            arc: shared.map_or_else(|| pins.claim(end, Role::Sink, net.place), Ok)?,
+            length,
+        }),
     };
     Ok(NetPins {
         name: net.name.clone(),
         source,
-        sinks: net.sinks.iter().enumerate().map(sink).collect::<Result<_>>()?,
+        sinks: net
+            .sinks
+            .iter()
+            .enumerate()
+            .map(sink)
+            .collect::<Result<_>>()?,
     })
 }
 
-fn add_sizes(relations: &mut Vec<Sum>, problem: &Problem, draft: &Draft) -> Result<Vec<DeviceSize>> {
+fn add_sizes(
+    relations: &mut Vec<Sum>,
+    problem: &Problem,
+    draft: &Draft,
+) -> Result<Vec<DeviceSize>> {
     let mut sizes: Vec<DeviceSize> = Vec::new();
     for size in &draft.sizes {
         let (lengths, target) = match size.size {
             Size::Length(length) => (length..=length, None),
             Size::Target(target) => {
                 let cure = "add coupler_pass = { delay_ps = … }, or give --delay-ps";
-                let unknown = || size.place.error(format!("it needs the delay of one pass through a coupler; {cure}"));
-                (target.lengths(pass_ps(problem).ok_or_else(unknown)?), Some(target))
+                let unknown = || {
+                    size.place.error(format!(
+                        "it needs the delay of one pass through a coupler; {cure}"
+                    ))
+                };
+                (
+                    target.lengths(pass_ps(problem).ok_or_else(unknown)?),
+                    Some(target),
+                )
             }
         };
         let first = relations.len();
         let (least, most) = lengths.into_inner();
-        relations.extend(size.sums.iter().cloned().map(|[add, subtract]| Sum { add, subtract, least, most }));
+        relations.extend(size.sums.iter().cloned().map(|[add, subtract]| Sum {
+            add,
+            subtract,
+            least,
+            most,
+        }));
         let sums = first..relations.len();
         let tie = |pair: &[[Vec<_>; 2]]| {
-            let [add, subtract] = [0, 1].map(|side| [&pair[0][side][..], &pair[1][1 - side]].concat());
-            Sum { add, subtract, least: 0, most: 0 }
+            let [add, subtract] =
+                [0, 1].map(|side| [&pair[0][side][..], &pair[1][1 - side]].concat());
+            Sum {
+                add,
+                subtract,
+                least: 0,
+                most: 0,
+            }
         };
         relations.extend(size.sums.windows(2).filter(|_| least < most).map(tie));
-        let number = sizes.last().filter(|last| last.device == size.device).map_or(0, |last| last.number + 1);
-        sizes.push(DeviceSize { device: size.device, number, ties: sums.end..relations.len(), sums, target });
+        let number = sizes
+            .last()
+            .filter(|last| last.device == size.device)
+            .map_or(0, |last| last.number + 1);
+        sizes.push(DeviceSize {
+            device: size.device,
+            number,
+            ties: sums.end..relations.len(),
+            sums,
+            target,
+        });
     }
     Ok(sizes)
 }

@@ -33,12 +33,21 @@ impl End {
     pub(crate) const BOTH: [Self; 2] = [Self::Source, Self::Sink];
 
     pub(crate) fn other(self) -> Self {
-        if self == Self::Source { Self::Sink } else { Self::Source }
+        if self == Self::Source {
+            Self::Sink
+        } else {
+            Self::Source
+        }
     }
 
-    /// Turns a path's arc at this end into the arc on that waveguide which faces into the path, and back again.
+    /// Turns a path's arc at this end into the arc on that waveguide which faces into the path, and
+    /// back again.
     pub(crate) fn facing_in(self, arc: ArcId) -> ArcId {
-        if self == Self::Source { arc } else { arc.opposite() }
+        if self == Self::Source {
+            arc
+        } else {
+            arc.opposite()
+        }
     }
 }
 
@@ -58,7 +67,11 @@ impl<T> IndexMut<End> for [T; 2] {
 
 impl<Place: Copy> NetPins<Place> {
     pub(crate) fn line(name: &str, source: Place, sink: Place, length: Option<Length>) -> Self {
-        Self { name: name.into(), source, sinks: vec![SinkPin { arc: sink, length }] }
+        Self {
+            name: name.into(),
+            source,
+            sinks: vec![SinkPin { arc: sink, length }],
+        }
     }
 
     pub(crate) fn pins(&self) -> impl Iterator<Item = Place> + '_ {

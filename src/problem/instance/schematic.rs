@@ -1,4 +1,5 @@
-//! The general form of a problem: splitters to place, nets between them, and relations between their lengths.
+//! The general form of a problem: splitters to place, nets between them, and relations between
+//! their lengths.
 
 use std::collections::HashSet;
 
@@ -75,11 +76,19 @@ impl Terminal {
 
 impl Anchor {
     pub(crate) fn arc(self) -> Option<ArcId> {
-        if let Self::Arc(arc) = self { Some(arc) } else { None }
+        if let Self::Arc(arc) = self {
+            Some(arc)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn terminal(self) -> Option<Terminal> {
-        if let Self::Terminal(terminal) = self { Some(terminal) } else { None }
+        if let Self::Terminal(terminal) = self {
+            Some(terminal)
+        } else {
+            None
+        }
     }
 }
 
@@ -90,8 +99,17 @@ impl NetPins<Anchor> {
 
     /// The same net, if all its pins are arcs.
     pub(crate) fn fixed(&self) -> Option<NetPins> {
-        let sinks = self.sinks.iter().map(|sink| Some(SinkPin { arc: sink.arc.arc()?, length: sink.length }));
-        Some(NetPins { source: self.source.arc()?, sinks: sinks.collect::<Option<_>>()?, name: self.name.clone() })
+        let sinks = self.sinks.iter().map(|sink| {
+            Some(SinkPin {
+                arc: sink.arc.arc()?,
+                length: sink.length,
+            })
+        });
+        Some(NetPins {
+            source: self.source.arc()?,
+            sinks: sinks.collect::<Option<_>>()?,
+            name: self.name.clone(),
+        })
     }
 
     /// The terminals at which it ends.
@@ -106,7 +124,12 @@ impl Sum {
     }
 
     pub(crate) fn value(&self, length: impl Fn(PathId) -> u32) -> i64 {
-        let total = |paths: &[PathId]| paths.iter().map(|&path| i64::from(length(path))).sum::<i64>();
+        let total = |paths: &[PathId]| {
+            paths
+                .iter()
+                .map(|&path| i64::from(length(path)))
+                .sum::<i64>()
+        };
         total(&self.add) - total(&self.subtract)
     }
 
@@ -127,60 +150,94 @@ impl Schematic {
         let open = |net: &NetPins| NetPins {
             name: String::new(),
             source: Anchor::Arc(net.source),
-            sinks: net.sinks.iter().map(|sink| SinkPin { arc: Anchor::Arc(sink.arc), length: sink.length }).collect(),
+            sinks: net
+                .sinks
+                .iter()
+                .map(|sink| SinkPin {
+                    arc: Anchor::Arc(sink.arc),
+                    length: sink.length,
+                })
+                .collect(),
         };
-        Self { nets: nets.iter().map(open).collect(), ..Self::default() }
+        Self {
+            nets: nets.iter().map(open).collect(),
+            ..Self::default()
+        }
     }
 
     /// The nets with their arcs, if nothing is left to place and no lengths are related.
     pub(crate) fn fixed_nets(&self) -> Option<Vec<NetPins>> {
-        self.relations.is_empty().then(|| self.nets.iter().map(NetPins::fixed).collect()).flatten()
+        self.relations
+            .is_empty()
+            .then(|| self.nets.iter().map(NetPins::fixed).collect())
+            .flatten()
     }
 
-    /// Where light arrives at one end of a splitter, each terminal at the other end without a net gets a drain.
+    /// Where light arrives at one end of a splitter, each terminal at the other end without a net
+    /// gets a drain.
     pub(crate) fn add_drains(&mut self) {
         if !self.needs_drains {
             return;
         }
         let mut has_net = vec![[false; 4]; self.splitters.len()];
         let mut is_lit = vec![[false; 2]; self.splitters.len()];
-        for Terminal { splitter, number } in self.nets.iter().flat_map(NetPins::pins).filter_map(Anchor::terminal) {
+        for Terminal { splitter, number } in self
+            .nets
+            .iter()
+            .flat_map(NetPins::pins)
+            .filter_map(Anchor::terminal)
+        {
             has_net[splitter][number] = true;
         }
         for Terminal { splitter, number } in self.nets.iter().flat_map(NetPins::arrivals) {
             is_lit[splitter][1 - number / 2] = true;
         }
-        for (splitter, number) in
-            (0..self.splitters.len()).flat_map(|splitter| (0..4).map(move |number| (splitter, number)))
+        for (splitter, number) in (0..self.splitters.len())
+            .flat_map(|splitter| (0..4).map(move |number| (splitter, number)))
         {
             if is_lit[splitter][number / 2] && !has_net[splitter][number] {
                 let terminal = Terminal { splitter, number };
                 let name = self.terminal_name(terminal);
-                self.nets.push(NetPins::line(&name, Anchor::Terminal(terminal), Anchor::Outlet, None));
+                self.nets.push(NetPins::line(
+                    &name,
+                    Anchor::Terminal(terminal),
+                    Anchor::Outlet,
+                    None,
+                ));
             }
         }
     }
 
-    /// What a user gets by deleting all nets but `kept`, which rise. The terminals that this frees need drains.
+    /// What a user gets by deleting all nets but `kept`, which rise. The terminals that this frees
+    /// need drains.
     pub(crate) fn alone(&self, kept: &[usize]) -> Self {
         let mut part = self.selected(kept);
         part.add_drains();
         part
     }
 
-    /// The same without the drains that a routing of the whole need not have room for. So whatever routes the whole
-    /// routes this too: a line between a terminal and a port is as good as a drain, and no other net is.
+    /// The same without the drains that a routing of the whole need not have room for. So whatever
+    /// routes the whole routes this too: a line between a terminal and a port is as good as a
+    /// drain, and no other net is.
     pub(crate) fn restricted(&self, graph: &Graph, kept: &[usize]) -> Self {
         let leaves_the_chip = |pin: Anchor| match pin {
             Anchor::Arc(arc) => graph.is_port(arc),
             Anchor::AnyPort | Anchor::Outlet => true,
             Anchor::Terminal(_) => false,
         };
-        let ways_out = self.nets.iter().filter(|net| net.sinks.len() == 1 && net.pins().any(leaves_the_chip));
-        let terminals = ways_out.flat_map(NetPins::pins).filter_map(Anchor::terminal);
-        let drained: HashSet<_> = terminals.map(|terminal| self.terminal_name(terminal)).collect();
+        let ways_out = self
+            .nets
+            .iter()
+            .filter(|net| net.sinks.len() == 1 && net.pins().any(leaves_the_chip));
+        let terminals = ways_out
+            .flat_map(NetPins::pins)
+            .filter_map(Anchor::terminal);
+        let drained: HashSet<_> = terminals
+            .map(|terminal| self.terminal_name(terminal))
+            .collect();
         let mut part = self.alone(kept);
-        part.nets.retain(|net| !net.is_drain() || drained.contains(&net.name));
+        part.nets
+            .retain(|net| !net.is_drain() || drained.contains(&net.name));
         part
     }
 
@@ -191,46 +248,70 @@ impl Schematic {
 
     /// The drains that these nets light.
     pub(crate) fn drains_of(&self, nets: &[usize]) -> Vec<usize> {
-        let lit: IntSet<_> =
-            nets.iter().flat_map(|&net| self.nets[net].arrivals()).map(|it| (it.splitter, 1 - it.end())).collect();
+        let lit: IntSet<_> = nets
+            .iter()
+            .flat_map(|&net| self.nets[net].arrivals())
+            .map(|it| (it.splitter, 1 - it.end()))
+            .collect();
         let is_lit = |&drain: &usize| {
-            self.nets[drain].source.terminal().is_some_and(|it| lit.contains(&(it.splitter, it.end())))
+            self.nets[drain]
+                .source
+                .terminal()
+                .is_some_and(|it| lit.contains(&(it.splitter, it.end())))
         };
         (self.net_count()..self.nets.len()).filter(is_lit).collect()
     }
 
-    /// Some of the nets and drains, in rising order, with the splitters and relations that are theirs alone.
+    /// Some of the nets and drains, in rising order, with the splitters and relations that are
+    /// theirs alone.
     pub(crate) fn selected(&self, kept: &[usize]) -> Self {
         let mut nets: Vec<_> = kept.iter().map(|&net| self.nets[net].clone()).collect();
-        let mut splitters: Vec<_> =
-            nets.iter().flat_map(NetPins::pins).filter_map(|pin| Some(pin.terminal()?.splitter)).collect();
+        let mut splitters: Vec<_> = nets
+            .iter()
+            .flat_map(NetPins::pins)
+            .filter_map(|pin| Some(pin.terminal()?.splitter))
+            .collect();
         splitters.sort_unstable();
         splitters.dedup();
-        for pin in
-            nets.iter_mut().flat_map(|net| net.sinks.iter_mut().map(|sink| &mut sink.arc).chain([&mut net.source]))
-        {
+        for pin in nets.iter_mut().flat_map(|net| {
+            net.sinks
+                .iter_mut()
+                .map(|sink| &mut sink.arc)
+                .chain([&mut net.source])
+        }) {
             if let Anchor::Terminal(terminal) = pin {
                 terminal.splitter = splitters.partition_point(|&other| other < terminal.splitter);
             }
         }
         let renumbered = |paths: &[PathId]| {
-            paths.iter().map(|&(net, sink)| Some((kept.binary_search(&net).ok()?, sink))).collect::<Option<_>>()
+            paths
+                .iter()
+                .map(|&(net, sink)| Some((kept.binary_search(&net).ok()?, sink)))
+                .collect::<Option<_>>()
         };
-        let relations = self
-            .relations
-            .iter()
-            .filter_map(|sum| Some(Sum { add: renumbered(&sum.add)?, subtract: renumbered(&sum.subtract)?, ..*sum }));
+        let relations = self.relations.iter().filter_map(|sum| {
+            Some(Sum {
+                add: renumbered(&sum.add)?,
+                subtract: renumbered(&sum.subtract)?,
+                ..*sum
+            })
+        });
         Self {
             nets,
             relations: relations.collect(),
-            splitters: splitters.iter().map(|&it| self.splitters[it].clone()).collect(),
+            splitters: splitters
+                .iter()
+                .map(|&it| self.splitters[it].clone())
+                .collect(),
             needs_drains: self.needs_drains,
         }
     }
 
-    /// The sets of nets and drains that hang together by splitters or relations, each in rising order.
+    /// The sets of nets and drains that hang together by splitters or relations, each in rising
+    /// order.
     pub(crate) fn parts(&self) -> Vec<Vec<usize>> {
-        // A forest over the nets and then the splitters, in which each tree's root is its least member.
+        // A forest over the nets and then the splitters, in which each tree's root is its least
+        // member.
         let mut parents: Vec<_> = (0..self.nets.len() + self.splitters.len()).collect();
         let root = |parents: &mut [usize], mut at: usize| {
             while parents[at] != at {
@@ -240,27 +321,44 @@ impl Schematic {
             at
         };
         let at_splitters = self.nets.iter().enumerate().flat_map(|(net, pins)| {
-            pins.pins().filter_map(move |pin| Some((net, self.nets.len() + pin.terminal()?.splitter)))
+            pins.pins()
+                .filter_map(move |pin| Some((net, self.nets.len() + pin.terminal()?.splitter)))
         });
-        let related =
-            self.relations.iter().flat_map(|sum| sum.paths().zip(sum.paths().skip(1)).map(|(a, b)| (a.0, b.0)));
+        let related = self.relations.iter().flat_map(|sum| {
+            sum.paths()
+                .zip(sum.paths().skip(1))
+                .map(|(a, b)| (a.0, b.0))
+        });
         for (a, b) in at_splitters.chain(related) {
             let [a, b] = [a, b].map(|at| root(&mut parents, at));
             parents[a.max(b)] = a.min(b);
         }
-        let mut nets: Vec<_> = (0..self.nets.len()).map(|net| (root(&mut parents, net), net)).collect();
+        let mut nets: Vec<_> = (0..self.nets.len())
+            .map(|net| (root(&mut parents, net), net))
+            .collect();
         nets.sort_unstable();
-        nets.chunk_by(|a, b| a.0 == b.0).map(|part| part.iter().map(|it| it.1).collect()).collect()
+        nets.chunk_by(|a, b| a.0 == b.0)
+            .map(|part| part.iter().map(|it| it.1).collect())
+            .collect()
     }
 
-    /// The nets to blame if these nets and drains conflict: a drain stands for the nets that light it.
+    /// The nets to blame if these nets and drains conflict: a drain stands for the nets that light
+    /// it.
     pub(crate) fn without_drains(&self, nets: &[usize]) -> Vec<usize> {
         let count = self.net_count();
-        let drained: Vec<_> =
-            nets.iter().filter(|&&net| net >= count).filter_map(|&net| self.nets[net].source.terminal()).collect();
-        let lights =
-            |net: usize| self.nets[net].arrivals().any(|arrival| drained.iter().any(|&drain| arrival.faces(drain)));
-        (0..count).filter(|&net| nets.contains(&net) || lights(net)).collect()
+        let drained: Vec<_> = nets
+            .iter()
+            .filter(|&&net| net >= count)
+            .filter_map(|&net| self.nets[net].source.terminal())
+            .collect();
+        let lights = |net: usize| {
+            self.nets[net]
+                .arrivals()
+                .any(|arrival| drained.iter().any(|&drain| arrival.faces(drain)))
+        };
+        (0..count)
+            .filter(|&net| nets.contains(&net) || lights(net))
+            .collect()
     }
 
     /// A relation for a message, such as `"long" − "short" = 4`.
@@ -271,15 +369,27 @@ impl Schematic {
                 _ => format!(" {sign} [{}, {sink}]", quoted(&self.nets[net].name)),
             }
         };
-        let terms: String = sum.add.iter().map(term("+")).chain(sum.subtract.iter().map(term("−"))).collect();
-        let value =
-            if sum.least == sum.most { sum.least.to_string() } else { format!("{} to {}", sum.least, sum.most) };
+        let terms: String = sum
+            .add
+            .iter()
+            .map(term("+"))
+            .chain(sum.subtract.iter().map(term("−")))
+            .collect();
+        let value = if sum.least == sum.most {
+            sum.least.to_string()
+        } else {
+            format!("{} to {}", sum.least, sum.most)
+        };
         format!("{} = {value}", terms.trim_start_matches([' ', '+']))
     }
 
     /// The nets that have a path in a relation.
     pub(crate) fn related_nets(&self) -> IntSet<usize> {
-        self.relations.iter().flat_map(Sum::paths).map(|(net, _)| net).collect()
+        self.relations
+            .iter()
+            .flat_map(Sum::paths)
+            .map(|(net, _)| net)
+            .collect()
     }
 
     /// The number of nets that are no drains.
@@ -288,11 +398,17 @@ impl Schematic {
     }
 
     pub(crate) fn paths(&self) -> impl Iterator<Item = PathId> + '_ {
-        self.nets.iter().enumerate().flat_map(|(index, net)| (0..net.sinks.len()).map(move |sink| (index, sink)))
+        self.nets
+            .iter()
+            .enumerate()
+            .flat_map(|(index, net)| (0..net.sinks.len()).map(move |sink| (index, sink)))
     }
 
     /// The waveguides that the nets of `routing` use, ports aside. Drains do not count.
     pub(crate) fn wire_length(&self, graph: &Graph, routing: &[Paths]) -> u64 {
-        routing[..self.net_count()].iter().map(|paths| super::nets::wire_length(graph, paths)).sum()
+        routing[..self.net_count()]
+            .iter()
+            .map(|paths| super::nets::wire_length(graph, paths))
+            .sum()
     }
 }

@@ -11,12 +11,17 @@ use crate::mesh::CouplerName;
 use crate::text::from_csv_cell;
 
 /// What the column of the couplers may be called, likeliest first.
-const COUPLER_COLUMNS: [&[&str]; 3] =
-    [&["coupler", "couplers", "couplername", "couplerid"], &["instance", "tbu", "puc", "mzi"], &["name", "id"]];
+const COUPLER_COLUMNS: [&[&str]; 3] = [
+    &["coupler", "couplers", "couplername", "couplerid"],
+    &["instance", "tbu", "puc", "mzi"],
+    &["name", "id"],
+];
 /// How pandas heads an index that has no name: as it writes it, and once it has read it back.
 const INDEX_COLUMNS: [&str; 2] = ["", "Unnamed: 0"];
 /// What people, pandas, R and spreadsheets write for a value that they do not have.
-const BLANKS: [&str; 11] = ["", "nan", "na", "n/a", "#n/a", "<na>", "none", "null", "-", "–", "—"];
+const BLANKS: [&str; 11] = [
+    "", "nan", "na", "n/a", "#n/a", "<na>", "none", "null", "-", "–", "—",
+];
 
 /// A table's file, and what was assumed in reading it.
 #[derive(Debug)]
@@ -56,7 +61,10 @@ impl Origin {
 
 impl Source {
     pub(crate) fn new(file: &str, notes: &[String]) -> Arc<Self> {
-        Arc::new(Self { file: file.into(), notes: notes.iter().map(|note| format!("{file}: {note}")).collect() })
+        Arc::new(Self {
+            file: file.into(),
+            notes: notes.iter().map(|note| format!("{file}: {note}")).collect(),
+        })
     }
 }
 
@@ -75,26 +83,43 @@ pub(crate) struct CouplerRow<'a> {
 }
 
 impl CouplerTable {
-    /// The table whose header has a column of couplers and one of `wanted`, which are tried in turn. Failing that, any
-    /// table of couplers, so that the caller can say what its columns are. `values` names the wanted column for a user.
-    pub(crate) fn read(bytes: &[u8], wanted: &[&dyn Fn(&str) -> bool], values: &str) -> Result<Self> {
+    /// The table whose header has a column of couplers and one of `wanted`, which are tried in
+    /// turn. Failing that, any table of couplers, so that the caller can say what its columns are.
+    /// `values` names the wanted column for a user.
+    pub(crate) fn read(
+        bytes: &[u8],
+        wanted: &[&dyn Fn(&str) -> bool],
+        values: &str,
+    ) -> Result<Self> {
         if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
             return Err(Error::new("it is a workbook; save it as CSV"));
         }
         let text = decode_sheet(bytes)?;
         if text.trim().is_empty() {
-            return Err(Error::new("it is empty; check the path, or the command that wrote it"));
+            return Err(Error::new(
+                "it is empty; check the path, or the command that wrote it",
+            ));
         }
         let found = (wanted.iter())
             .find_map(|is_value| find_table(&text, |cells| cells.iter().any(is_value)).transpose())
             .or_else(|| find_table(&text, is_series).transpose())
             .transpose()?;
-        let any_table = || find_table(&text, |cells| !cells[0].is_empty()).ok().flatten();
+        let any_table = || {
+            find_table(&text, |cells| !cells[0].is_empty())
+                .ok()
+                .flatten()
+        };
         let Some((sheet, couplers)) = found.or_else(any_table) else {
-            return Err(Error::new(format!("no line has the headings coupler and {values}; head the columns so")));
+            return Err(Error::new(format!(
+                "no line has the headings coupler and {values}; head the columns so"
+            )));
         };
         refuse_swallowed_rows(&sheet, &text)?;
-        Ok(Self { sheet, couplers, text })
+        Ok(Self {
+            sheet,
+            couplers,
+            text,
+        })
     }
 
     /// Whether the couplers' names are taken from a column without a heading.
@@ -109,32 +134,52 @@ impl CouplerTable {
 
     /// The places and the headings of the columns beside that of the couplers.
     pub(crate) fn headings(&self) -> impl Iterator<Item = (usize, &str)> {
-        self.sheet.header.iter().enumerate().filter(|&(place, heading)| place != self.couplers && !heading.is_empty())
+        self.sheet
+            .header
+            .iter()
+            .enumerate()
+            .filter(|&(place, heading)| place != self.couplers && !heading.is_empty())
     }
 
     /// The same for a message.
     pub(crate) fn listed_headings(&self) -> String {
         const MOST: usize = 8;
-        let mut headings: Vec<_> = self.headings().take(MOST).map(|(_, heading)| quoted(heading)).collect();
+        let mut headings: Vec<_> = self
+            .headings()
+            .take(MOST)
+            .map(|(_, heading)| quoted(heading))
+            .collect();
         headings.extend(self.headings().nth(MOST).map(|_| "…".into()));
-        if headings.is_empty() { "no other heading".into() } else { headings.join(", ") }
+        if headings.is_empty() {
+            "no other heading".into()
+        } else {
+            headings.join(", ")
+        }
     }
 
     pub(crate) fn header_error(&self, message: impl Into<String>) -> Error {
         Error::new(message).on_line(self.sheet.header_line)
     }
 
-    /// Between commas, `0,4` may be one number or two cells. It is two if the next column has such digits in some
-    /// row where they cannot be decimals. `is_valid` says what the column may hold.
-    pub(crate) fn refuse_decimal_commas(&self, column: usize, is_valid: impl Fn(&str) -> bool) -> Result<()> {
+    /// Between commas, `0,4` may be one number or two cells. It is two if the next column has such
+    /// digits in some row where they cannot be decimals. `is_valid` says what the column may hold.
+    pub(crate) fn refuse_decimal_commas(
+        &self,
+        column: usize,
+        is_valid: impl Fn(&str) -> bool,
+    ) -> Result<()> {
         if self.sheet.separator != b',' {
             return Ok(());
         }
         let lines: Vec<_> = self.text.split('\n').collect();
         let mut doubtful = None;
         for (line, cells) in &self.sheet.rows {
-            let (Some(whole), Some(decimals)) = (cells.get(column), cells.get(column + 1)) else { continue };
-            if !decimals.starts_with(|c: char| c.is_ascii_digit()) || !is_valid(&format!("0,{decimals}")) {
+            let (Some(whole), Some(decimals)) = (cells.get(column), cells.get(column + 1)) else {
+                continue;
+            };
+            if !decimals.starts_with(|c: char| c.is_ascii_digit())
+                || !is_valid(&format!("0,{decimals}"))
+            {
                 continue;
             }
             let joined = format!("{whole},{decimals}");
@@ -144,7 +189,9 @@ impl CouplerTable {
             }
             doubtful.get_or_insert((*line, whole, joined));
         }
-        let Some((line, whole, joined)) = doubtful else { return Ok(()) };
+        let Some((line, whole, joined)) = doubtful else {
+            return Ok(());
+        };
         let message = format!(
             "{} may be one number with a decimal comma, or two cells; write {} for the one, or {whole}.0 for the other",
             quoted(&joined),
@@ -153,11 +200,20 @@ impl CouplerTable {
         Err(Error::new(message).on_line(line))
     }
 
-    pub(crate) fn rows<T>(&self, mut read: impl FnMut(CouplerRow<'_>) -> Result<T>) -> Result<Vec<T>> {
+    pub(crate) fn rows<T>(
+        &self,
+        mut read: impl FnMut(CouplerRow<'_>) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let row = |&(line, ref cells): &(usize, StringRecord)| {
             let row = match from_csv_cell(cells.get(self.couplers).unwrap_or("")) {
-                "" => Err(Error::new("it names no coupler; add one, or remove the row")),
-                name => read(CouplerRow { coupler: CouplerName::of_any_chip(name), line, cells }),
+                "" => Err(Error::new(
+                    "it names no coupler; add one, or remove the row",
+                )),
+                name => read(CouplerRow {
+                    coupler: CouplerName::of_any_chip(name),
+                    line,
+                    cells,
+                }),
             };
             row.map_err(|error| error.on_line(line))
         };
@@ -169,12 +225,16 @@ impl CouplerTable {
 fn find_table(text: &str, fits: impl Fn(&StringRecord) -> bool) -> Result<Option<(Sheet, usize)>> {
     for names in COUPLER_COLUMNS {
         let is_coupler = |heading: &str| names.contains(&bare(heading).as_str());
-        if let Some(sheet) = Sheet::below(text, |cells| cells.iter().any(is_coupler) && fits(cells))? {
+        if let Some(sheet) =
+            Sheet::below(text, |cells| cells.iter().any(is_coupler) && fits(cells))?
+        {
             let couplers = sheet.column(is_coupler)?.unwrap_or(0);
             return Ok(Some((sheet, couplers)));
         }
     }
-    let indexed = Sheet::below(text, |cells| INDEX_COLUMNS.contains(&&cells[0]) && fits(cells))?;
+    let indexed = Sheet::below(text, |cells| {
+        INDEX_COLUMNS.contains(&&cells[0]) && fits(cells)
+    })?;
     Ok(indexed.map(|sheet| (sheet, 0)))
 }
 
@@ -184,14 +244,21 @@ fn is_series(header: &StringRecord) -> bool {
 
 /// Two stray quotes, such as ditto marks, make valid CSV of the rows between them.
 fn refuse_swallowed_rows(sheet: &Sheet, text: &str) -> Result<()> {
-    let is_value = |cell: &str| decimal(cell, "db").is_some() || ["bar", "cross"].contains(&bare(cell).as_str());
+    let is_value = |cell: &str| {
+        decimal(cell, "db").is_some() || ["bar", "cross"].contains(&bare(cell).as_str())
+    };
     // What stands between the quotes on both sides of a line break.
     let holds_row = |above: &str, below: &str| {
         let quoted = above.rsplit('"').take(1).chain(below.split('"').take(1));
-        let cells: Vec<_> = quoted.flat_map(|part| part.split(char::from(sheet.separator))).collect();
+        let cells: Vec<_> = quoted
+            .flat_map(|part| part.split(char::from(sheet.separator)))
+            .collect();
         cells.len() > sheet.header.len() && cells.into_iter().any(is_value)
     };
-    let is_empty_row = |line: &str| line.split(char::from(sheet.separator)).all(|it| ["", "\"\""].contains(&it.trim()));
+    let is_empty_row = |line: &str| {
+        line.split(char::from(sheet.separator))
+            .all(|it| ["", "\"\""].contains(&it.trim()))
+    };
     let mut starts = sheet.rows.iter().map(|&(line, _)| line).peekable();
     let mut current = None;
     let mut above = "";
@@ -199,8 +266,13 @@ fn refuse_swallowed_rows(sheet: &Sheet, text: &str) -> Result<()> {
         match (starts.next_if_eq(&number), current) {
             (Some(start), _) => current = Some(start),
             (None, Some(start)) if !is_empty_row(line) && holds_row(above, line) => {
-                let message = format!("a quote opens here and takes in line {number}, which looks like a row");
-                return Err(Error::new(format!("{message}; close the quote, or join the lines")).on_line(start));
+                let message = format!(
+                    "a quote opens here and takes in line {number}, which looks like a row"
+                );
+                return Err(
+                    Error::new(format!("{message}; close the quote, or join the lines"))
+                        .on_line(start),
+                );
             }
             (None, _) => {}
         }
@@ -212,7 +284,10 @@ fn refuse_swallowed_rows(sheet: &Sheet, text: &str) -> Result<()> {
 impl CouplerRow<'_> {
     /// `None` if the cell is empty, or there is no such column.
     pub(crate) fn cell(&self, column: Option<usize>) -> Option<&str> {
-        self.cells.get(column?).filter(|cell| !cell.is_empty()).map(from_csv_cell)
+        self.cells
+            .get(column?)
+            .filter(|cell| !cell.is_empty())
+            .map(from_csv_cell)
     }
 
     /// The same, and `None` for a word such as `NaN` too.
@@ -225,8 +300,18 @@ pub(crate) fn is_blank(cell: &str) -> bool {
     BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(cell))
 }
 
-/// A small number with a point or a comma, and perhaps its `unit` in lower case. Such numbers have no thousands.
+/// A small number with a point or a comma, and perhaps its `unit` in lower case. Such numbers have
+/// no thousands.
 pub(crate) fn decimal(cell: &str, unit: &str) -> Option<f64> {
-    let text = cell.trim().to_lowercase().replace(',', ".").replace('−', "-");
-    text.strip_suffix(unit).unwrap_or(&text).trim().parse().ok().filter(|it: &f64| it.is_finite())
+    let text = cell
+        .trim()
+        .to_lowercase()
+        .replace(',', ".")
+        .replace('−', "-");
+    text.strip_suffix(unit)
+        .unwrap_or(&text)
+        .trim()
+        .parse()
+        .ok()
+        .filter(|it: &f64| it.is_finite())
 }

@@ -15,22 +15,48 @@ const SHARED_KEYS: [&str; 5] = ["type", "name", "delay_ps", "fsr_ghz", "toleranc
 impl Device {
     /// Reads one device of any type from JSON, as it stands in a problem on a lattice.
     pub fn from_json(text: &str) -> Result<Self> {
-        device(Field::root(&Value::from_json(text)?), Names { are_coordinates: true, devices: None })
+        device(
+            Field::root(&Value::from_json(text)?),
+            Names {
+                are_coordinates: true,
+                devices: None,
+            },
+        )
     }
 }
 
 pub(crate) fn device(field: Field<'_>, names: Names<'_>) -> Result<Device> {
     let written = field.open_table(&["type", "name"])?.require("type")?;
     let table = |keys: &[&str]| field.table(&[&SHARED_KEYS[..], keys].concat());
-    let kinds =
-        [("mzi", Err(true)), ("ring", Err(false))].into_iter().chain(KINDS.map(|(name, kind)| (name, Ok(kind))));
+    let kinds = [("mzi", Err(true)), ("ring", Err(false))]
+        .into_iter()
+        .chain(KINDS.map(|(name, kind)| (name, Ok(kind))));
     match written.place(keyword("device type", written.text()?, kinds))? {
         Err(true) => {
-            let keys = ["input", "output", "ratio", "splitter", "combiner", "arms", "difference", "combiner_ratio"];
+            let keys = [
+                "input",
+                "output",
+                "ratio",
+                "splitter",
+                "combiner",
+                "arms",
+                "difference",
+                "combiner_ratio",
+            ];
             mzi(&table(&keys)?, names).map(Device::Mzi)
         }
         Err(false) => {
-            let keys = ["input", "output", "ratio", "coupler", "length", "drop", "add", "drop_coupler", "drop_ratio"];
+            let keys = [
+                "input",
+                "output",
+                "ratio",
+                "coupler",
+                "length",
+                "drop",
+                "add",
+                "drop_coupler",
+                "drop_ratio",
+            ];
             ring(&table(&keys)?, names).map(Device::Ring)
         }
         Ok(kind) => {
@@ -40,19 +66,27 @@ pub(crate) fn device(field: Field<'_>, names: Names<'_>) -> Result<Device> {
                 Kind::Beamformer | Kind::Switch => &[],
                 _ => &["ratios", "couplers"],
             };
-            let keys =
-                [&[kind.input_key(), kind.output_key(), kind.size_key()], kind.count_key().as_slice(), more].concat();
+            let keys = [
+                &[kind.input_key(), kind.output_key(), kind.size_key()],
+                kind.count_key().as_slice(),
+                more,
+            ]
+            .concat();
             compound(kind, &table(&keys)?, names).map(Device::Compound)
         }
     }
 }
 
 fn pin_or_any(table: &Table<'_>, key: &str, names: Names<'_>) -> Result<Pin> {
-    Ok(table.optional(key, |field| names.pin(field))?.unwrap_or(Pin::Any))
+    Ok(table
+        .optional(key, |field| names.pin(field))?
+        .unwrap_or(Pin::Any))
 }
 
 fn site(table: &Table<'_>, key: &str, names: Names<'_>) -> Result<CouplerName> {
-    Ok(table.optional(key, |field| names.site(field))?.unwrap_or(CouplerName::ANY))
+    Ok(table
+        .optional(key, |field| names.site(field))?
+        .unwrap_or(CouplerName::ANY))
 }
 
 /// The sizes under `key`, or else in physical units. Only a difference or a step may be negative.
@@ -61,19 +95,30 @@ fn sizes(table: &Table<'_>, key: &str) -> Result<Vec<Size>> {
     let is_signed = key != "length";
     let tolerance = table.optional("tolerance", |field| match field.value {
         Value::Text(text) if text.trim_end().ends_with('%') => {
-            let percent =
-                text.trim_end().trim_end_matches('%').trim().parse().ok().filter(|it| (0.0..100.0).contains(it));
+            let percent = text
+                .trim_end()
+                .trim_end_matches('%')
+                .trim()
+                .parse()
+                .ok()
+                .filter(|it| (0.0..100.0).contains(it));
             percent
                 .map(|percent: f64| percent / 100.0)
                 .ok_or_else(|| field.error("write a percentage below 100, such as \"2%\""))
         }
         _ => field.number(0.0..=0.99),
     })?;
-    let length = |field: Field<'_>| field.integer(if is_signed { -most } else { 0 }..=most).map(Size::Length);
+    let length = |field: Field<'_>| {
+        field
+            .integer(if is_signed { -most } else { 0 }..=most)
+            .map(Size::Length)
+    };
     let mut given = Vec::from_iter(table.optional(key, |field| field.one_or_each(length))?);
-    if let Some(field) =
-        table.get("tolerance").filter(|_| Quantity::BOTH.iter().all(|it| table.get(it.key()).is_none()))
-    {
+    if let Some(field) = table.get("tolerance").filter(|_| {
+        Quantity::BOTH
+            .iter()
+            .all(|it| table.get(it.key()).is_none())
+    }) {
         return Err(field.error("only delay_ps and fsr_ghz have a tolerance; drop it"));
     }
     for quantity in Quantity::BOTH {
@@ -86,13 +131,18 @@ fn sizes(table: &Table<'_>, key: &str) -> Result<Vec<Size>> {
         };
         let target = |field: Field<'_>| {
             let target = Target::new(quantity, field.number(least..=1e9)?);
-            Ok(Size::Target(Target { tolerance: tolerance.unwrap_or(target.tolerance), ..target }))
+            Ok(Size::Target(Target {
+                tolerance: tolerance.unwrap_or(target.tolerance),
+                ..target
+            }))
         };
         given.extend(table.optional(quantity.key(), |field| field.one_or_each(target))?);
     }
     match given.len() {
         0 | 1 => Ok(given.pop().unwrap_or_default()),
-        _ => Err(table.error(format!("give only one of \"{key}\", \"delay_ps\" and \"fsr_ghz\""))),
+        _ => Err(table.error(format!(
+            "give only one of \"{key}\", \"delay_ps\" and \"fsr_ghz\""
+        ))),
     }
 }
 
@@ -105,22 +155,40 @@ fn mzi(table: &Table<'_>, names: Names<'_>) -> Result<Mzi> {
         (None, &[Size::Length(more @ 0..)]) => Arms::Difference(more as u32),
         (None, &[Size::Length(less)]) => Arms::Shorter(-less as u32),
         (None, &[Size::Target(target)]) => Arms::Target(target),
-        _ => return Err(table.error("give either \"arms\", or one \"difference\", \"delay_ps\" or \"fsr_ghz\"")),
+        _ => {
+            return Err(table
+                .error("give either \"arms\", or one \"difference\", \"delay_ps\" or \"fsr_ghz\""));
+        }
     };
     let input = pin_or_any(table, "input", names)?;
     let output = pin_or_any(table, "output", names)?;
     let splitter = site(table, "splitter", names)?;
     let combiner = site(table, "combiner", names)?;
-    let mut mzi = Mzi::new(table.require("name")?.name()?, input, splitter, combiner, output, arms);
+    let mut mzi = Mzi::new(
+        table.require("name")?.name()?,
+        input,
+        splitter,
+        combiner,
+        output,
+        arms,
+    );
     mzi.ratio = table.optional("ratio", share)?.unwrap_or(mzi.ratio);
-    mzi.combiner_ratio = table.optional("combiner_ratio", share)?.unwrap_or(mzi.combiner_ratio);
+    mzi.combiner_ratio = table
+        .optional("combiner_ratio", share)?
+        .unwrap_or(mzi.combiner_ratio);
     Ok(mzi)
 }
 
 fn ring(table: &Table<'_>, names: Names<'_>) -> Result<Ring> {
     let input = pin_or_any(table, "input", names)?;
     let output = pin_or_any(table, "output", names)?;
-    let mut ring = Ring::new(table.require("name")?.name()?, input, site(table, "coupler", names)?, output, 0);
+    let mut ring = Ring::new(
+        table.require("name")?.name()?,
+        input,
+        site(table, "coupler", names)?,
+        output,
+        0,
+    );
     match sizes(table, "length")?[..] {
         [Size::Length(length)] => ring.length = length as u32,
         [Size::Target(target)] => ring.target = Some(target),
@@ -144,9 +212,19 @@ fn compound(kind: Kind, table: &Table<'_>, names: Names<'_>) -> Result<Compound>
     };
     let sizes = sizes(table, kind.size_key())?;
     let size_key = kind.size_key();
-    let stated =
-        kind.count_key().and_then(|key| table.get(key)).map(|field| field.integer(1..=MAX_STAGES)).transpose()?;
-    let count = stated.map_or(if kind.count_key().is_some() { sizes.len() } else { 1 }, |count| count as usize);
+    let stated = kind
+        .count_key()
+        .and_then(|key| table.get(key))
+        .map(|field| field.integer(1..=MAX_STAGES))
+        .transpose()?;
+    let count = stated.map_or(
+        if kind.count_key().is_some() {
+            sizes.len()
+        } else {
+            1
+        },
+        |count| count as usize,
+    );
     if sizes.is_empty() && !matches!(kind, Kind::Sagnac | Kind::Combiner | Kind::Switch) {
         return Err(table.error(format!("give \"{size_key}\", \"delay_ps\" or \"fsr_ghz\"")));
     } else if sizes.len() > 1 && sizes.len() != count {
@@ -169,27 +247,42 @@ fn compound(kind: Kind, table: &Table<'_>, names: Names<'_>) -> Result<Compound>
         add: table.optional("add", |field| names.pin(field))?,
         count,
         sizes,
-        difference: match table.get("difference").filter(|_| kind == Kind::RingLoadedMzi) {
+        difference: match table
+            .get("difference")
+            .filter(|_| kind == Kind::RingLoadedMzi)
+        {
             Some(field) => field.integer(-(MAX_LENGTH as i32)..=MAX_LENGTH as i32)?,
             None => 0,
         },
-        ratios: table.optional("ratios", |field| field.one_or_each(share))?.unwrap_or_default(),
-        couplers: table.optional("couplers", |field| field.one_or_each(|field| names.site(field)))?.unwrap_or_default(),
+        ratios: table
+            .optional("ratios", |field| field.one_or_each(share))?
+            .unwrap_or_default(),
+        couplers: table
+            .optional("couplers", |field| {
+                field.one_or_each(|field| names.site(field))
+            })?
+            .unwrap_or_default(),
     };
     let splitters = device.splitter_count();
-    let ratios = if device.ratios.len() == 1 { splitters } else { device.ratios.len() };
+    let ratios = if device.ratios.len() == 1 {
+        splitters
+    } else {
+        device.ratios.len()
+    };
     if device.ratios.windows(2).all(|pair| pair[0] == pair[1]) {
         device.ratios.truncate(1);
     }
     for (key, listed) in [("ratios", ratios), ("couplers", device.couplers.len())] {
         if listed > 0 && listed != splitters {
-            return Err(table
-                .require(key)?
-                .error(format!("it lists {listed}, and the device has {splitters} couplers; list one for each")));
+            return Err(table.require(key)?.error(format!(
+                "it lists {listed}, and the device has {splitters} couplers; list one for each"
+            )));
         }
     }
     if kind == Kind::Switch && device.inputs.len() != device.outputs.len() {
-        return Err(table.error("each input goes to the output in the same place of its list; list as many of each"));
+        return Err(table.error(
+            "each input goes to the output in the same place of its list; list as many of each",
+        ));
     } else if device.add.is_some() && device.drop.is_none() {
         return Err(table.error("add needs a drop port; add the key \"drop\""));
     }

@@ -33,9 +33,13 @@ pub struct Entry {
     /// The problem, not yet checked against its mesh.
     pub problem: Result<Problem>,
     /// The chip file and the calibration that it names.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only commands write files"))]
+    #[cfg_attr(
+        not(feature = "cli"),
+        expect(dead_code, reason = "only commands write files")
+    )]
     pub(crate) named_files: Vec<PathBuf>,
-    /// Losses in place of the problem's own. The entries of a file share them until each is checked.
+    /// Losses in place of the problem's own.
+    /// The entries of a file share them until each is checked.
     pub(crate) losses: Option<Arc<[CouplerLoss]>>,
     file: Arc<str>,
     /// Shared by the entries of a file.
@@ -43,8 +47,8 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// Checks the problem and builds its graph, or takes it from an earlier problem of the file on the same mesh.
-    /// An error names the file and the line.
+    /// Checks the problem and builds its graph, or takes it from an earlier problem of the file on
+    /// the same mesh. An error names the file and the line.
     pub fn instance(&self) -> Result<Instance> {
         let instance = self.problem.clone().and_then(|mut problem| {
             if let Some(losses) = &self.losses {
@@ -56,7 +60,8 @@ impl Entry {
     }
 }
 
-/// Reads a problem file; `-` is standard input. A bad line of a `.jsonl` file spoils only its own entry.
+/// Reads a problem file; `-` is standard input.
+/// A bad line of a `.jsonl` file spoils only its own entry.
 pub fn read_problems(path: impl AsRef<Path>) -> Result<Vec<Entry>> {
     read_entries(path.as_ref(), Reader::problem)
 }
@@ -65,28 +70,51 @@ pub fn read_problems(path: impl AsRef<Path>) -> Result<Vec<Entry>> {
 /// A chip file gives one problem.
 #[cfg(feature = "cli")]
 pub(crate) fn read_chips(path: &Path) -> Result<Vec<Entry>> {
-    read_entries(path, |reader, value| match crate::input::Field::root(value).open_table(&read_problem::CHIP_KEYS) {
-        Ok(table) if table.get("mesh").is_some() => reader.chip(None, &table),
-        _ => Ok(Problem::new(crate::mesh::Mesh::netlist(crate::mesh::read_sax(value, &[])?), Vec::new())),
+    read_entries(path, |reader, value| {
+        match crate::input::Field::root(value).open_table(&read_problem::CHIP_KEYS) {
+            Ok(table) if table.get("mesh").is_some() => reader.chip(None, &table),
+            _ => Ok(Problem::new(
+                crate::mesh::Mesh::netlist(crate::mesh::read_sax(value, &[])?),
+                Vec::new(),
+            )),
+        }
     })
 }
 
-fn read_entries(path: &Path, read: fn(&mut Reader, &Value) -> Result<Problem>) -> Result<Vec<Entry>> {
+fn read_entries(
+    path: &Path,
+    read: fn(&mut Reader, &Value) -> Result<Problem>,
+) -> Result<Vec<Entry>> {
     let file = Arc::<str>::from(source_name(path));
     let graphs = Arc::default();
     let mut reader = Reader::beside(path);
-    let stem = path.file_stem().filter(|&stem| stem != "-").map_or("problem".into(), |stem| stem.to_string_lossy());
+    let stem = path
+        .file_stem()
+        .filter(|&stem| stem != "-")
+        .map_or("problem".into(), |stem| stem.to_string_lossy());
     read_each(path, |line, value| {
-        let name = value.as_ref().ok().and_then(read_problem::problem_name).filter(|name| !name.is_empty());
-        let name = name.unwrap_or_else(|| line.map_or(stem.to_string(), |line| format!("{stem}-{line}")));
-        let mut problem = value.and_then(|value| read(&mut reader, &value)).map_err(|error| place(error, &file, line));
+        let name = value
+            .as_ref()
+            .ok()
+            .and_then(read_problem::problem_name)
+            .filter(|name| !name.is_empty());
+        let name =
+            name.unwrap_or_else(|| line.map_or(stem.to_string(), |line| format!("{stem}-{line}")));
+        let mut problem = value
+            .and_then(|value| read(&mut reader, &value))
+            .map_err(|error| place(error, &file, line));
         if let Ok(problem) = &mut problem {
             problem.name.clone_from(&name);
         }
         if line.is_some() && reader.copied_losses > MAX_COPIED_LOSSES {
             let limit = thousands(MAX_COPIED_LOSSES as u64);
-            let found = format!("the calibrations of its problems add up to more than the limit of {limit} losses");
-            return Err(Error::new(format!("{found}; give one for all with --losses, or split it")).in_file(&file));
+            let found = format!(
+                "the calibrations of its problems add up to more than the limit of {limit} losses"
+            );
+            return Err(Error::new(format!(
+                "{found}; give one for all with --losses, or split it"
+            ))
+            .in_file(&file));
         }
         Ok(Entry {
             name,
@@ -104,35 +132,51 @@ fn read_entries(path: &Path, read: fn(&mut Reader, &Value) -> Result<Problem>) -
 pub fn read_solutions(path: impl AsRef<Path>) -> Result<Vec<Result<Solution>>> {
     let file = source_name(path.as_ref());
     read_each(path.as_ref(), |line, value| {
-        Ok(value.and_then(|value| read_solution::solution(&value)).map_err(|error| place(error, &file, line)))
+        Ok(value
+            .and_then(|value| read_solution::solution(&value))
+            .map_err(|error| place(error, &file, line)))
     })
 }
 
-/// Reads what a chip was set to, for each problem of the file: solutions, or coupler settings as CSV or as a table
-/// from couplers to states or ratios. `-` is standard input.
+/// Reads what a chip was set to, for each problem of the file: solutions, or coupler settings as
+/// CSV or as a table from couplers to states or ratios. `-` is standard input.
 pub fn read_states(path: impl AsRef<Path>) -> Result<Vec<ChipState>> {
     let file = source_name(path.as_ref());
     let path = path.as_ref();
     let bytes = read_bytes(path)?;
-    let is_document = to_utf8(&bytes)
-        .is_ok_and(|text| text.trim_ascii_start().first().is_none_or(|it| b"{[".contains(it)))
-        || path.extension().is_some_and(|it| ["toml", "yml", "yaml"].iter().any(|name| it.eq_ignore_ascii_case(name)));
+    let is_document = to_utf8(&bytes).is_ok_and(|text| {
+        text.trim_ascii_start()
+            .first()
+            .is_none_or(|it| b"{[".contains(it))
+    }) || path.extension().is_some_and(|it| {
+        ["toml", "yml", "yaml"]
+            .iter()
+            .any(|name| it.eq_ignore_ascii_case(name))
+    });
     if !is_document {
         return states_of_sheet(&bytes, &file).map_err(|error| error.in_file(&file));
     }
     let state = |line, value: Result<Value>| {
         let state = value.and_then(|value| ChipState::from_value(&value));
-        state.map(|state| state.read_from(&file)).map_err(|error| place(error, &file, line))
+        state
+            .map(|state| state.read_from(&file))
+            .map_err(|error| place(error, &file, line))
     };
     each_document(path, &bytes, state)
 }
 
 /// An error in a file that the problem names keeps its own line.
 fn place(error: Error, file: &str, line: Option<usize>) -> Error {
-    line.filter(|_| !error.has_file()).into_iter().fold(error, Error::on_line).in_file(file)
+    line.filter(|_| !error.has_file())
+        .into_iter()
+        .fold(error, Error::on_line)
+        .in_file(file)
 }
 
-fn read_each<T>(path: &Path, read: impl FnMut(Option<usize>, Result<Value>) -> Result<T>) -> Result<Vec<T>> {
+fn read_each<T>(
+    path: &Path,
+    read: impl FnMut(Option<usize>, Result<Value>) -> Result<T>,
+) -> Result<Vec<T>> {
     each_document(path, &read_bytes(path)?, read)
 }
 
@@ -144,10 +188,15 @@ fn each_document<T>(
 ) -> Result<Vec<T>> {
     let bytes = to_utf8(bytes).map_err(|error| error.in_file(source_name(path)))?;
     if lines(&bytes).next().is_none() {
-        return Err(Error::new("it is empty; check the path, or the command that wrote it").in_file(source_name(path)));
+        return Err(
+            Error::new("it is empty; check the path, or the command that wrote it")
+                .in_file(source_name(path)),
+        );
     }
     let json = |bytes: &[u8]| decode(bytes).and_then(|text| Value::from_json(&text));
-    let extension = path.extension().map(|extension| extension.to_ascii_lowercase());
+    let extension = path
+        .extension()
+        .map(|extension| extension.to_ascii_lowercase());
     let is_line_of_json = |(_, line): (usize, &[u8])| line.starts_with(b"{") && json(line).is_ok();
     let whole = match extension.as_ref().and_then(|extension| extension.to_str()) {
         Some("jsonl" | "ndjson") => None,
@@ -165,15 +214,22 @@ fn each_document<T>(
     match whole {
         Some(value) => Ok(vec![read(None, value)?]),
         None if lines(&bytes).nth(MAX_PROBLEMS).is_some() => {
-            let message = format!("it has more than the limit of {} lines; split it", thousands(MAX_PROBLEMS as u64));
+            let message = format!(
+                "it has more than the limit of {} lines; split it",
+                thousands(MAX_PROBLEMS as u64)
+            );
             Err(Error::new(message).in_file(source_name(path)))
         }
-        None => lines(&bytes).map(|(number, line)| read(Some(number), json(line))).collect(),
+        None => lines(&bytes)
+            .map(|(number, line)| read(Some(number), json(line)))
+            .collect(),
     }
 }
 
 /// The lines that are not blank, with their numbers.
 fn lines(bytes: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
     let end = if bytes.contains(&b'\n') { b'\n' } else { b'\r' };
-    (1..).zip(bytes.split(move |&byte| byte == end)).filter(|(_, line)| !line.trim_ascii().is_empty())
+    (1..)
+        .zip(bytes.split(move |&byte| byte == end))
+        .filter(|(_, line)| !line.trim_ascii().is_empty())
 }

@@ -3,18 +3,40 @@
 /// The headings of a loss that leave no doubt, each also with `db` after it.
 const STANDARD: [&str; 4] = ["loss", "losses", "insertionloss", "il"];
 
-/// Marks of a heading. The short ones count only as whole words: `dev` is in `device`, and `lin` in `coupling`.
+/// Marks of a heading. The short ones count only as whole words: `dev` is in `device`, and `lin` in
+/// `coupling`.
 struct Marks {
     parts: &'static [&'static str],
     words: &'static [&'static str],
 }
 
-const LOSS: Marks = Marks { parts: &["loss", "insertion", "ilmean", "ilavg"], words: &["il"] };
-const TRANSMISSION: Marks = Marks { parts: &["transmission"], words: &[] };
-const OTHER_UNIT: Marks = Marks { parts: &["percent", "linear", "fraction"], words: &["lin", "pct", "cm", "mm", "mw"] };
+const LOSS: Marks = Marks {
+    parts: &["loss", "insertion", "ilmean", "ilavg"],
+    words: &["il"],
+};
+const TRANSMISSION: Marks = Marks {
+    parts: &["transmission"],
+    words: &[],
+};
+const OTHER_UNIT: Marks = Marks {
+    parts: &["percent", "linear", "fraction"],
+    words: &["lin", "pct", "cm", "mm", "mw"],
+};
 /// Spreads, and losses of other kinds.
 const OTHER_FIGURE: Marks = Marks {
-    parts: &["plusminus", "std", "sigma", "σ", "deviation", "error", "uncert", "varia", "spread", "return", "polari"],
+    parts: &[
+        "plusminus",
+        "std",
+        "sigma",
+        "σ",
+        "deviation",
+        "error",
+        "uncert",
+        "varia",
+        "spread",
+        "return",
+        "polari",
+    ],
     words: &["dev", "sd", "err", "var"],
 };
 
@@ -27,19 +49,33 @@ pub(crate) enum Figure {
     Transmission,
 }
 
-/// A heading's letters and digits, in lower case: `Loss (dB)` is `lossdb`. The signs that change its meaning are spelt.
+/// A heading's letters and digits, in lower case: `Loss (dB)` is `lossdb`. The signs that change
+/// its meaning are spelt.
 pub(crate) fn bare(heading: &str) -> String {
-    let spelt = heading.replace('%', "percent").replace("+/-", "±").replace("+-", "±").replace('±', "plusminus");
-    spelt.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    let spelt = heading
+        .replace('%', "percent")
+        .replace("+/-", "±")
+        .replace("+-", "±")
+        .replace('±', "plusminus");
+    spelt
+        .chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 impl Marks {
     fn are_in(&self, heading: &str) -> bool {
         let joined = bare(heading);
         // `LossErr` and `ILdB` are two words each.
-        let spaced = heading.to_lowercase().replace("loss", " ").replace("db", " ");
+        let spaced = heading
+            .to_lowercase()
+            .replace("loss", " ")
+            .replace("db", " ");
         self.parts.iter().any(|part| joined.contains(part))
-            || spaced.split(|c: char| !c.is_alphabetic()).any(|word| self.words.contains(&word))
+            || spaced
+                .split(|c: char| !c.is_alphabetic())
+                .any(|word| self.words.contains(&word))
     }
 }
 

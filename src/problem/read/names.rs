@@ -23,19 +23,32 @@ impl Names<'_> {
         match text.parse() {
             Ok(pin @ (Pin::Any | Pin::Part(_))) => Ok(pin),
             Ok(pin) if self.are_coordinates => Ok(pin),
-            _ if self.devices.is_some_and(|names| names.contains(text.trim())) => Ok(Pin::part(&text)),
+            _ if self
+                .devices
+                .is_some_and(|names| names.contains(text.trim())) =>
+            {
+                Ok(Pin::part(&text))
+            }
             Err(error) if self.are_coordinates => field.place(Err(error)),
             _ => Ok(Pin::named(&text)),
         }
     }
 
     pub(crate) fn coupler(self, field: Field<'_>) -> Result<CouplerName> {
-        if self.are_coordinates { field.parse() } else { Ok(CouplerName::named(&field.name()?)) }
+        if self.are_coordinates {
+            field.parse()
+        } else {
+            Ok(CouplerName::named(&field.name()?))
+        }
     }
 
     /// A coupler, or `any`.
     pub(crate) fn site(self, field: Field<'_>) -> Result<CouplerName> {
-        if field.name()?.trim().eq_ignore_ascii_case("any") { Ok(CouplerName::ANY) } else { self.coupler(field) }
+        if field.name()?.trim().eq_ignore_ascii_case("any") {
+            Ok(CouplerName::ANY)
+        } else {
+            self.coupler(field)
+        }
     }
 }
 

@@ -12,7 +12,8 @@ use crate::mesh::{CouplerName, MeshReader};
 use crate::problem::devices::expand::check_size;
 use crate::problem::losses::{CouplerLoss, listed_losses};
 use crate::problem::types::{
-    CouplerPass, FORMAT_VERSION, Fault, Length, MAX_LENGTH, Net, PHYSICAL, PathName, Problem, Relation, Sink, Splitter,
+    CouplerPass, FORMAT_VERSION, Fault, Length, MAX_LENGTH, Net, PHYSICAL, PathName, Problem,
+    Relation, Sink, Splitter,
 };
 
 #[cfg(feature = "cli")]
@@ -58,34 +59,52 @@ impl Problem {
 
 impl Reader {
     pub(crate) fn beside(problem_file: &Path) -> Self {
-        Self { meshes: MeshReader::beside(problem_file), ..Self::default() }
+        Self {
+            meshes: MeshReader::beside(problem_file),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn problem(&mut self, value: &Value) -> Result<Problem> {
         self.problem_on(None, value)
     }
 
-    /// With a `chip`, the problem needs no mesh. Its faults add to the chip's, and its losses replace those.
+    /// With a `chip`, the problem needs no mesh. Its faults add to the chip's, and its losses
+    /// replace those.
     pub(crate) fn problem_on(&mut self, chip: Option<&Problem>, value: &Value) -> Result<Problem> {
         // The version comes first: a newer file's keys would otherwise be called misspelt.
         check_version(&Field::root(value).open_table(&KEYS)?)?;
         let table = Field::root(value).table(&KEYS)?;
         if table.get("nets").or(table.get("devices")).is_none() {
-            table.require("mesh").map(|_| ()).or_else(|missing| chip.map(|_| ()).ok_or(missing))?;
-            return Err(Error::new("there is nothing to route; add \"nets\" or \"devices\""));
+            table
+                .require("mesh")
+                .map(|_| ())
+                .or_else(|missing| chip.map(|_| ()).ok_or(missing))?;
+            return Err(Error::new(
+                "there is nothing to route; add \"nets\" or \"devices\"",
+            ));
         }
         let mut problem = self.chip(chip, &table)?;
-        let devices = table.each("devices", |field| Ok(problem_name(field.value).unwrap_or_default()))?;
+        let devices = table.each("devices", |field| {
+            Ok(problem_name(field.value).unwrap_or_default())
+        })?;
         let devices = HashSet::from_iter(devices);
-        let names = Names { are_coordinates: problem.mesh.is_lattice(), devices: Some(&devices) };
+        let names = Names {
+            are_coordinates: problem.mesh.is_lattice(),
+            devices: Some(&devices),
+        };
         problem.splitters = table.each("splitters", |field| splitter(field, names))?;
         problem.relations = table.each("relations", relation)?;
-        problem.drains = table.optional("drains", |field| field.switch())?.unwrap_or(true);
+        problem.drains = table
+            .optional("drains", |field| field.switch())?
+            .unwrap_or(true);
         problem.nets = table.each("nets", |field| net(field, names))?;
         problem.name = table.optional("name", Field::name)?.unwrap_or_default();
         problem.devices = table.each("devices", |field| device(field, names))?;
         check_size(&problem.devices)?;
-        problem.objective = table.optional("objective", |field| field.parse())?.unwrap_or_default();
+        problem.objective = table
+            .optional("objective", |field| field.parse())?
+            .unwrap_or_default();
         problem.tags = table.optional("tags", tags)?.unwrap_or_default();
         Ok(problem)
     }
@@ -102,13 +121,21 @@ impl Reader {
             }
             None => Problem::new(self.meshes.mesh(table.require("mesh")?)?, Vec::new()),
         };
-        let names = Names { are_coordinates: chip.mesh.is_lattice(), devices: None };
+        let names = Names {
+            are_coordinates: chip.mesh.is_lattice(),
+            devices: None,
+        };
         let fault = |field: Field<'_>| {
             let table = field.table(&["coupler", "state"])?;
-            Ok(Fault::new(names.coupler(table.require("coupler")?)?, table.require("state")?.parse()?))
+            Ok(Fault::new(
+                names.coupler(table.require("coupler")?)?,
+                table.require("state")?.parse()?,
+            ))
         };
         chip.faults.extend(table.each("faults", fault)?);
-        chip.coupler_pass = table.optional("coupler_pass", coupler_pass)?.or(chip.coupler_pass);
+        chip.coupler_pass = table
+            .optional("coupler_pass", coupler_pass)?
+            .or(chip.coupler_pass);
         chip.losses = self.losses_of(table)?.unwrap_or(chip.losses);
         Ok(chip)
     }
@@ -118,20 +145,32 @@ impl Reader {
         let Some(column) = table.get("loss_column") else {
             return table.optional("losses", |field| self.losses(field));
         };
-        match table.get("losses").filter(|field| matches!(field.value, Value::Text(_))) {
+        match table
+            .get("losses")
+            .filter(|field| matches!(field.value, Value::Text(_)))
+        {
             Some(file) => self.calibration(file, Some(column.name()?)).map(Some),
-            None => Err(column.error("it names a column of a calibration; give that file as \"losses\", or drop it")),
+            None => Err(column.error(
+                "it names a column of a calibration; give that file as \"losses\", or drop it",
+            )),
         }
     }
 
     fn losses(&mut self, field: Field<'_>) -> Result<Vec<CouplerLoss>> {
-        if let Value::Text(_) = field.value { self.calibration(field, None) } else { listed_losses(field) }
+        if let Value::Text(_) = field.value {
+            self.calibration(field, None)
+        } else {
+            listed_losses(field)
+        }
     }
 
     fn calibration(&mut self, file: Field<'_>, column: Option<String>) -> Result<Vec<CouplerLoss>> {
         let known = self.calibrations.entry((self.meshes.path(file)?, column));
-        let losses = known.or_insert_with_key(|(path, column)| read_calibration(path, column.as_deref()));
-        let losses = losses.clone().map_err(|error| file.error(error.to_string()))?;
+        let losses =
+            known.or_insert_with_key(|(path, column)| read_calibration(path, column.as_deref()));
+        let losses = losses
+            .clone()
+            .map_err(|error| file.error(error.to_string()))?;
         self.copied_losses += losses.len();
         Ok(losses)
     }
@@ -150,12 +189,20 @@ fn tags(field: Field<'_>) -> Result<BTreeMap<String, String>> {
 fn coupler_pass(field: Field<'_>) -> Result<CouplerPass> {
     let table = field.table(&["delay_ps", "loss_db"])?;
     let number = |key| table.optional(key, |field| field.number(PHYSICAL));
-    Ok(CouplerPass { delay_ps: number("delay_ps")?, loss_db: number("loss_db")? })
+    Ok(CouplerPass {
+        delay_ps: number("delay_ps")?,
+        loss_db: number("loss_db")?,
+    })
 }
 
 /// The name of a problem or a device, if that much of it can be read.
 pub(crate) fn problem_name(value: &Value) -> Option<String> {
-    Field::root(value).open_table(&["name"]).ok()?.get("name")?.name().ok()
+    Field::root(value)
+        .open_table(&["name"])
+        .ok()?
+        .get("name")?
+        .name()
+        .ok()
 }
 
 pub(crate) fn check_version(table: &Table<'_>) -> Result<()> {
@@ -164,9 +211,13 @@ pub(crate) fn check_version(table: &Table<'_>) -> Result<()> {
 
 /// The version of a file's format, which may be no later than `newest`.
 pub(crate) fn version(table: &Table<'_>, newest: u32) -> Result<u32> {
-    let Some(field) = table.get("version") else { return Ok(1) };
+    let Some(field) = table.get("version") else {
+        return Ok(1);
+    };
     match field.integer(1..=u32::MAX)? {
-        newer if newer > newest => Err(field.error(format!("version {newer} is newer than {newest}; upgrade lmroute"))),
+        newer if newer > newest => Err(field.error(format!(
+            "version {newer} is newer than {newest}; upgrade lmroute"
+        ))),
         known => Ok(known),
     }
 }
@@ -175,9 +226,16 @@ fn net(field: Field<'_>, names: Names<'_>) -> Result<Net> {
     let table = field.table(&["name", "source", "sinks"])?;
     let sinks = table.require("sinks")?.each(|field| {
         let table = field.table(&["pin", "length"])?;
-        Ok(Sink::new(names.pin(table.require("pin")?)?, table.optional("length", length)?))
+        Ok(Sink::new(
+            names.pin(table.require("pin")?)?,
+            table.optional("length", length)?,
+        ))
     })?;
-    Ok(Net::new(table.require("name")?.name()?, names.pin(table.require("source")?)?, sinks))
+    Ok(Net::new(
+        table.require("name")?.name()?,
+        names.pin(table.require("source")?)?,
+        sinks,
+    ))
 }
 
 fn length(field: Field<'_>) -> Result<Length> {
@@ -192,25 +250,43 @@ fn length(field: Field<'_>) -> Result<Length> {
 
 fn splitter(field: Field<'_>, names: Names<'_>) -> Result<Splitter> {
     let table = field.table(&["name", "ratio", "at"])?;
-    let mut splitter = Splitter::new(table.require("name")?.name()?, table.optional("ratio", share)?.unwrap_or(0.5));
-    splitter.at = table.optional("at", |field| names.site(field))?.filter(|&at| at != CouplerName::ANY);
+    let mut splitter = Splitter::new(
+        table.require("name")?.name()?,
+        table.optional("ratio", share)?.unwrap_or(0.5),
+    );
+    splitter.at = table
+        .optional("at", |field| names.site(field))?
+        .filter(|&at| at != CouplerName::ANY);
     Ok(splitter)
 }
 
 fn relation(field: Field<'_>) -> Result<Relation> {
     let path = |field: Field<'_>| match field.one_or_each(Ok)?[..] {
-        [net] => Ok(PathName { net: net.name()?, sink: None }),
-        [net, sink] => Ok(PathName { net: net.name()?, sink: Some(sink.integer(0..=u32::MAX)?) }),
+        [net] => Ok(PathName {
+            net: net.name()?,
+            sink: None,
+        }),
+        [net, sink] => Ok(PathName {
+            net: net.name()?,
+            sink: Some(sink.integer(0..=u32::MAX)?),
+        }),
         _ => Err(field.error("write a net's name, or [name, i] for its sink i")),
     };
     let table = field.table(&["add", "subtract", "length"])?;
-    let paths = |key| table.optional(key, |field| field.one_or_each(path)).map(Option::unwrap_or_default);
+    let paths = |key| {
+        table
+            .optional(key, |field| field.one_or_each(path))
+            .map(Option::unwrap_or_default)
+    };
     let length = table.require("length")?;
     let most = MAX_LENGTH as i32;
     match length.one_or_each(|field| field.integer(-most..=most))?[..] {
-        [least @ most] | [least, most] => {
-            Ok(Relation { add: paths("add")?, subtract: paths("subtract")?, least, most })
-        }
+        [least @ most] | [least, most] => Ok(Relation {
+            add: paths("add")?,
+            subtract: paths("subtract")?,
+            least,
+            most,
+        }),
         _ => Err(length.error("a range has two ends; write [least, most]")),
     }
 }

@@ -15,18 +15,25 @@ const STATE_COLUMNS: [&str; 3] = ["state", "setting", "status"];
 const RATIO_COLUMNS: [&str; 4] = ["ratio", "coupling", "couplingratio", "crossratio"];
 
 impl ChipState {
-    /// A solution, a list of settings as a solution has, or a table from couplers to states or ratios.
+    /// A solution, a list of settings as a solution has, or a table from couplers to states or
+    /// ratios.
     pub(crate) fn from_value(value: &Value) -> Result<Self> {
         let root = Field::root(value);
         let table = root.open_table(&["status", "couplers"]).ok();
-        if table.as_ref().is_some_and(|table| table.get("status").is_some()) {
+        if table
+            .as_ref()
+            .is_some_and(|table| table.get("status").is_some())
+        {
             return Ok(Self::from(&solution(value)?));
         }
-        let field = table.and_then(|table| table.get("couplers")).unwrap_or(root);
+        let field = table
+            .and_then(|table| table.get("couplers"))
+            .unwrap_or(root);
         let ratios: Vec<_> = if let Value::List(_) = field.value {
             field.each(|field| {
                 let table = field.open_table(&["coupler", "state", "ratio"])?;
-                let [state, share] = ["state", "ratio"].map(|key| table.get(key).map_or(Ok(None), setting));
+                let [state, share] =
+                    ["state", "ratio"].map(|key| table.get(key).map_or(Ok(None), setting));
                 let ratio = table.place(ratio_of(state?.as_deref(), share?.as_deref()))?;
                 Ok((table.require("coupler")?.name()?, ratio))
             })?
@@ -36,13 +43,17 @@ impl ChipState {
                     [only] => ratio_of(only.as_deref(), None),
                     // A setting that Python saved as JSON.
                     [state, ratio] => ratio_of(state.as_deref(), ratio.as_deref()),
-                    _ => Err(Error::new(format!("found a list that is no state and ratio; write {WANTED}"))),
+                    _ => Err(Error::new(format!(
+                        "found a list that is no state and ratio; write {WANTED}"
+                    ))),
                 };
                 Ok((name.to_owned(), field.place(ratio)?))
             };
             field.entries()?.map(entry).collect::<Result<_>>()?
         };
-        Ok(Self::from_ratios(ratios.into_iter().filter_map(|(name, it)| Some((CouplerName::of_any_chip(&name), it?)))))
+        Ok(Self::from_ratios(ratios.into_iter().filter_map(
+            |(name, it)| Some((CouplerName::of_any_chip(&name), it?)),
+        )))
     }
 }
 
@@ -51,7 +62,9 @@ fn setting(field: Field<'_>) -> Result<Option<String>> {
     if *field.value == Value::Null {
         return Ok(None);
     }
-    let text = field.as_written().map_err(|_| field.error(format!("write {WANTED}")))?;
+    let text = field
+        .as_written()
+        .map_err(|_| field.error(format!("write {WANTED}")))?;
     Ok(Some(text).filter(|text| !is_blank(text)))
 }
 
@@ -62,23 +75,41 @@ fn is_among(names: &[&str], heading: &str) -> bool {
 
 /// The settings in a CSV file, apart for each value in its column `problem`.
 pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>> {
-    let is_value = |heading: &str| is_among(&STATE_COLUMNS, heading) || is_among(&RATIO_COLUMNS, heading);
+    let is_value =
+        |heading: &str| is_among(&STATE_COLUMNS, heading) || is_among(&RATIO_COLUMNS, heading);
     let table = CouplerTable::read(bytes, &[&is_value], "state or ratio")?;
     let problems = table.sheet.column(|heading| bare(heading) == "problem")?;
-    let states = table.sheet.column(|heading| is_among(&STATE_COLUMNS, heading))?.or(table.series_column());
-    let ratios = table.sheet.column(|heading| is_among(&RATIO_COLUMNS, heading))?;
+    let states = table
+        .sheet
+        .column(|heading| is_among(&STATE_COLUMNS, heading))?
+        .or(table.series_column());
+    let ratios = table
+        .sheet
+        .column(|heading| is_among(&RATIO_COLUMNS, heading))?;
     // A number gets the `%` of its heading.
     let with_unit = |column: usize, cell: &str| {
-        let is_percent = bare(&table.sheet.header[column]).ends_with("percent") && decimal(cell, "").is_some();
-        if is_percent { format!("{cell}%") } else { cell.to_owned() }
+        let is_percent =
+            bare(&table.sheet.header[column]).ends_with("percent") && decimal(cell, "").is_some();
+        if is_percent {
+            format!("{cell}%")
+        } else {
+            cell.to_owned()
+        }
     };
     match (states, ratios) {
         (None, None) => {
-            let found = format!("no heading is that of a setting (found {})", table.listed_headings());
+            let found = format!(
+                "no heading is that of a setting (found {})",
+                table.listed_headings()
+            );
             return Err(table.header_error(format!("{found}; head a column state or ratio")));
         }
         // Where a row has both, each checks the other.
-        (Some(_), Some(_)) if table.rows(|row| Ok(row.value(states).is_some()))?.iter().all(|&it| it) => {}
+        (Some(_), Some(_))
+            if table
+                .rows(|row| Ok(row.value(states).is_some()))?
+                .iter()
+                .all(|&it| it) => {}
         (_, Some(column)) | (Some(column), None) => {
             table.refuse_decimal_commas(column, |cell| share(&with_unit(column, cell)).is_ok())?;
         }
@@ -87,22 +118,35 @@ pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>
     let mut found = Vec::new();
     let mut places = HashMap::new();
     table.rows(|row| {
-        let [state, ratio] = [states, ratios].map(|column| Some(with_unit(column?, row.value(column)?)));
+        let [state, ratio] =
+            [states, ratios].map(|column| Some(with_unit(column?, row.value(column)?)));
         let ratio = ratio_of(state.as_deref(), ratio.as_deref())?;
         let name = row.cell(problems).unwrap_or("");
         let place = *places.entry(name.to_owned()).or_insert_with(|| {
             found.push(ChipState::named(name).read_from(file));
             found.len() - 1
         });
-        found[place].ratios.extend(ratio.map(|ratio| (row.coupler, ratio, Origin::new(&source, row.line))));
+        found[place]
+            .ratios
+            .extend(ratio.map(|ratio| (row.coupler, ratio, Origin::new(&source, row.line))));
         Ok(())
     })?;
-    Ok(if found.is_empty() { vec![ChipState::default()] } else { found })
+    Ok(if found.is_empty() {
+        vec![ChipState::default()]
+    } else {
+        found
+    })
 }
 
 fn share(cell: &str) -> Result<f64> {
-    let whole = if cell.trim_end().ends_with('%') { 100.0 } else { 1.0 };
-    let share = decimal(cell, "%").map(|number| number / whole).filter(|share| (0.0..=1.0).contains(share));
+    let whole = if cell.trim_end().ends_with('%') {
+        100.0
+    } else {
+        1.0
+    };
+    let share = decimal(cell, "%")
+        .map(|number| number / whole)
+        .filter(|share| (0.0..=1.0).contains(share));
     share.ok_or_else(|| Error::new(format!("found {}; write {WANTED}", quoted(cell))))
 }
 
@@ -111,12 +155,17 @@ fn ratio_of(state: Option<&str>, ratio: Option<&str>) -> Result<Option<f64>> {
     let ratio = ratio.map(share).transpose()?;
     let Some(state) = state else { return Ok(ratio) };
     let implied = match state.parse() {
-        Ok(CouplerState::Partial) => ratio.ok_or_else(|| Error::new("a partial coupler needs its ratio; add it"))?,
+        Ok(CouplerState::Partial) => {
+            ratio.ok_or_else(|| Error::new("a partial coupler needs its ratio; add it"))?
+        }
         Ok(state) => f64::from(u8::from(state == CouplerState::Cross)),
         Err(_) => share(state)?,
     };
     match ratio.filter(|&ratio| ratio != implied) {
-        Some(ratio) => Err(Error::new(format!("the state {} cannot have the ratio {ratio}; mend one", quoted(state)))),
+        Some(ratio) => Err(Error::new(format!(
+            "the state {} cannot have the ratio {ratio}; mend one",
+            quoted(state)
+        ))),
         None => Ok(Some(implied)),
     }
 }

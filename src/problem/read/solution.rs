@@ -6,8 +6,8 @@ use crate::error::Result;
 use crate::input::{Field, Value};
 use crate::mesh::{ArcName, CouplerName};
 use crate::problem::solution::{
-    Achieved, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, Drain, MissingNet, Partial, PlacedSplitter,
-    RoutedNet, Solution, StageStats, Stats,
+    Achieved, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, Drain, MissingNet, Partial,
+    PlacedSplitter, RoutedNet, Solution, StageStats, Stats,
 };
 
 impl Solution {
@@ -44,32 +44,50 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
     ];
     let table = Field::root(value).open_table(&keys)?;
     check_version(&table)?;
-    let mut solution =
-        Solution::new(&table.optional("name", Field::name)?.unwrap_or_default(), table.require("status")?.parse()?);
+    let mut solution = Solution::new(
+        &table.optional("name", Field::name)?.unwrap_or_default(),
+        table.require("status")?.parse()?,
+    );
     solution.reason = table.optional("reason", Field::name)?;
     solution.limit = table.optional("limit", |field| field.parse())?;
     solution.wire_length = table.optional("wire_length", count)?;
     solution.wire_bound = table.optional("wire_bound", count)?;
     solution.loss_db = table.optional("loss_db", |field| field.number(0.0..=f64::MAX))?;
-    solution.loss_bound_db = table.optional("loss_bound_db", |field| field.number(0.0..=f64::MAX))?;
-    solution.least_for_sizes = table.optional("least_for_sizes", |field| field.switch())?.unwrap_or(false);
+    solution.loss_bound_db =
+        table.optional("loss_bound_db", |field| field.number(0.0..=f64::MAX))?;
+    solution.least_for_sizes = table
+        .optional("least_for_sizes", |field| field.switch())?
+        .unwrap_or(false);
     solution.changes = table.optional("changes", changes)?;
     solution.conflict = table.optional("conflict", |field| {
         let table = field.open_table(&["nets", "minimal"])?;
-        Ok(Conflict { nets: table.each("nets", Field::name)?, minimal: table.require("minimal")?.switch()? })
+        Ok(Conflict {
+            nets: table.each("nets", Field::name)?,
+            minimal: table.require("minimal")?.switch()?,
+        })
     })?;
     solution.splitters = table.each("splitters", |field| {
         let table = field.open_table(&["name", "coupler"])?;
-        Ok(PlacedSplitter { name: table.require("name")?.name()?, coupler: coupler(table.require("coupler")?)? })
+        Ok(PlacedSplitter {
+            name: table.require("name")?.name()?,
+            coupler: coupler(table.require("coupler")?)?,
+        })
     })?;
     solution.drains = table.each("drains", |field| {
         let table = field.open_table(&["from", "path"])?;
-        Ok(Drain { from: table.require("from")?.name()?, path: table.require("path")?.each(arc)? })
+        Ok(Drain {
+            from: table.require("from")?.name()?,
+            path: table.require("path")?.each(arc)?,
+        })
     })?;
     solution.ports = table.each("ports", |field| {
         let table = field.open_table(&["net", "sink", "port"])?;
         let sink = table.optional("sink", |field| field.integer(0..=u32::MAX))?;
-        Ok(ChosenPort { net: table.require("net")?.name()?, sink, port: table.require("port")?.name()? })
+        Ok(ChosenPort {
+            net: table.require("net")?.name()?,
+            sink,
+            port: table.require("port")?.name()?,
+        })
     })?;
     solution.achieved = table.each("achieved", achieved)?;
     solution.warnings = table.each("warnings", Field::name)?;
@@ -78,7 +96,9 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
     solution.arrivals = table.each("arrivals", arrival)?;
     solution.partial = table.optional("partial", partial)?;
     solution.stats = table.optional("stats", stats)?.unwrap_or_default();
-    let stages = table.optional("stats", |field| field.open_table(&["stages"])?.each("stages", stage))?;
+    let stages = table.optional("stats", |field| {
+        field.open_table(&["stages"])?.each("stages", stage)
+    })?;
     solution.stages = stages.unwrap_or_default();
     Ok(solution)
 }
@@ -89,7 +109,9 @@ fn count(field: Field<'_>) -> Result<u64> {
 
 /// A solution does not say what its chip is, so whatever is not coordinates is a netlist's name.
 fn arc(field: Field<'_>) -> Result<ArcName> {
-    field.text().map(|text| text.parse().unwrap_or_else(|_| ArcName::named(text)))
+    field
+        .text()
+        .map(|text| text.parse().unwrap_or_else(|_| ArcName::named(text)))
 }
 
 fn coupler(field: Field<'_>) -> Result<CouplerName> {
@@ -99,14 +121,21 @@ fn coupler(field: Field<'_>) -> Result<CouplerName> {
 fn routed_net(field: Field<'_>) -> Result<RoutedNet> {
     let table = field.open_table(&["name", "paths"])?;
     let paths = table.require("paths")?.each(|path| path.each(arc))?;
-    Ok(RoutedNet { name: table.require("name")?.name()?, paths })
+    Ok(RoutedNet {
+        name: table.require("name")?.name()?,
+        paths,
+    })
 }
 
 fn setting(field: Field<'_>) -> Result<CouplerSetting> {
     let table = field.open_table(&["coupler", "state", "ratio"])?;
     let coupler = coupler(table.require("coupler")?)?;
     let state = table.require("state")?.parse()?;
-    Ok(CouplerSetting { coupler, state, ratio: share(table.require("ratio")?)? })
+    Ok(CouplerSetting {
+        coupler,
+        state,
+        ratio: share(table.require("ratio")?)?,
+    })
 }
 
 fn arrival(field: Field<'_>) -> Result<Arrival> {
@@ -127,11 +156,18 @@ fn achieved(field: Field<'_>) -> Result<Achieved> {
     let number = |key| table.optional(key, |field| field.number(f64::MIN..=f64::MAX));
     let device = table.require("device")?.name()?;
     let length = table.require("length")?.integer(i64::MIN..=i64::MAX)?;
-    Ok(Achieved { device, length, delay_ps: number("delay_ps")?, fsr_ghz: number("fsr_ghz")? })
+    Ok(Achieved {
+        device,
+        length,
+        delay_ps: number("delay_ps")?,
+        fsr_ghz: number("fsr_ghz")?,
+    })
 }
 
 fn changes(field: Field<'_>) -> Result<Changes> {
-    let table = field.open_table(&["kept", "found", "moved", "routed", "dropped", "fewest", "couplers"])?;
+    let table = field.open_table(&[
+        "kept", "found", "moved", "routed", "dropped", "fewest", "couplers",
+    ])?;
     let names = |key| table.each(key, Field::name);
     Ok(Changes {
         kept: names("kept")?,
@@ -148,16 +184,34 @@ fn partial(field: Field<'_>) -> Result<Partial> {
     let table = field.open_table(&["wire_length", "nets", "missing"])?;
     let missing = table.each("missing", |field| {
         let table = field.open_table(&["name", "blocked_by"])?;
-        Ok(MissingNet { name: table.require("name")?.name()?, blocked_by: table.each("blocked_by", Field::name)? })
+        Ok(MissingNet {
+            name: table.require("name")?.name()?,
+            blocked_by: table.each("blocked_by", Field::name)?,
+        })
     })?;
-    Ok(Partial { wire_length: count(table.require("wire_length")?)?, nets: table.each("nets", routed_net)?, missing })
+    Ok(Partial {
+        wire_length: count(table.require("wire_length")?)?,
+        nets: table.each("nets", routed_net)?,
+        missing,
+    })
 }
 
 fn stage(field: Field<'_>) -> Result<StageStats> {
-    let table =
-        field.open_table(&["name", "calls", "answers", "pushes", "seconds", "total_pushes", "total_seconds"])?;
+    let table = field.open_table(&[
+        "name",
+        "calls",
+        "answers",
+        "pushes",
+        "seconds",
+        "total_pushes",
+        "total_seconds",
+    ])?;
     let counted = |key| table.optional(key, count).map(Option::unwrap_or_default);
-    let timed = |key| table.optional(key, |field| field.number(0.0..=1e9)).map(Option::unwrap_or_default);
+    let timed = |key| {
+        table
+            .optional(key, |field| field.number(0.0..=1e9))
+            .map(Option::unwrap_or_default)
+    };
     Ok(StageStats {
         name: table.require("name")?.name()?,
         calls: counted("calls")?,
@@ -176,6 +230,8 @@ fn stats(field: Field<'_>) -> Result<Stats> {
         pushes: counted("pushes")?,
         pops: counted("pops")?,
         peak_arena_bytes: counted("peak_arena_bytes")?,
-        seconds: table.optional("seconds", |field| field.number(0.0..=1e9))?.unwrap_or_default(),
+        seconds: table
+            .optional("seconds", |field| field.number(0.0..=1e9))?
+            .unwrap_or_default(),
     })
 }

@@ -15,8 +15,9 @@ use crate::problem::verify::paths::{Violation, require};
 use crate::problem::verify::verify_routing;
 
 impl Solution {
-    /// The answer of a router of your own that has found these paths. The coupler settings, the splitters' places and
-    /// every figure are worked out from them. It fails with the first rule that they break.
+    /// The answer of a router of your own that has found these paths. The coupler settings, the
+    /// splitters' places and every figure are worked out from them. It fails with the first rule
+    /// that they break.
     ///
     /// ```
     /// use lmroute::{Instance, Length, Mesh, Net, Problem, RoutedNet, Sink, Solution};
@@ -29,23 +30,51 @@ impl Solution {
     /// assert_eq!(solution.wire_length, Some(6));
     /// # Ok::<(), lmroute::Error>(())
     /// ```
-    pub fn routed(instance: &Instance, nets: &[RoutedNet], drains: &[Drain]) -> Result<Self, Violation> {
-        let of_nets = nets.iter().map(|net| ((net.name.as_str(), false), &net.paths[..]));
-        let of_drains = drains.iter().map(|drain| ((drain.from.as_str(), true), std::slice::from_ref(&drain.path)));
+    pub fn routed(
+        instance: &Instance,
+        nets: &[RoutedNet],
+        drains: &[Drain],
+    ) -> Result<Self, Violation> {
+        let of_nets = nets
+            .iter()
+            .map(|net| ((net.name.as_str(), false), &net.paths[..]));
+        let of_drains = drains.iter().map(|drain| {
+            (
+                (drain.from.as_str(), true),
+                std::slice::from_ref(&drain.path),
+            )
+        });
         let mut given: HashMap<_, &[Vec<ArcName>]> = of_nets.chain(of_drains).collect();
-        require!(given.len() == nets.len() + drains.len(), "a net or a drain is listed twice");
+        require!(
+            given.len() == nets.len() + drains.len(),
+            "a net or a drain is listed twice"
+        );
         let mut routing = Vec::new();
         for net in &instance.schematic.nets {
-            let kind = if net.is_drain() { "the drain from" } else { "net" };
-            let names = given.remove(&(net.name.as_str(), net.is_drain())).unwrap_or_default();
-            let on_mesh = |path: &Vec<ArcName>| instance.graph().path(path).filter(|arcs| !arcs.is_empty());
+            let kind = if net.is_drain() {
+                "the drain from"
+            } else {
+                "net"
+            };
+            let names = given
+                .remove(&(net.name.as_str(), net.is_drain()))
+                .unwrap_or_default();
+            let on_mesh =
+                |path: &Vec<ArcName>| instance.graph().path(path).filter(|arcs| !arcs.is_empty());
             let paths: Paths = names.iter().filter_map(on_mesh).collect();
             let is_whole = paths.len() == names.len() && paths.len() == net.sinks.len();
-            require!(is_whole, "{kind} {} needs a path on the mesh to each of its sinks", quoted(&net.name));
+            require!(
+                is_whole,
+                "{kind} {} needs a path on the mesh to each of its sinks",
+                quoted(&net.name)
+            );
             routing.push(paths);
         }
         if let Some((name, _)) = given.keys().min() {
-            return Err(Violation::new(format!("the problem has no net or spare terminal {}", quoted(name))));
+            return Err(Violation::new(format!(
+                "the problem has no net or spare terminal {}",
+                quoted(name)
+            )));
         }
         Self::of_routing(instance, &routing)
     }
@@ -56,35 +85,66 @@ impl Solution {
         let schematic = &instance.schematic;
         let (nets, drains) = schematic.nets.split_at(schematic.net_count());
         let mut solution = Self::new(&instance.problem().name, Status::Routed);
-        solution.nets =
-            nets.iter().zip(routing).map(|(net, paths)| RoutedNet::named(graph, &net.name, paths)).collect();
+        solution.nets = nets
+            .iter()
+            .zip(routing)
+            .map(|(net, paths)| RoutedNet::named(graph, &net.name, paths))
+            .collect();
         if instance.fixed.is_none() {
             let names = |path: &[ArcId]| path.iter().map(|&arc| graph.name(arc)).collect();
             let drains = drains.iter().zip(&routing[nets.len()..]);
-            solution.drains = drains.map(|(drain, paths)| Drain::new(&drain.name, names(&paths[0]))).collect();
+            solution.drains = drains
+                .map(|(drain, paths)| Drain::new(&drain.name, names(&paths[0])))
+                .collect();
             solution.splitters = placed_splitters(instance, &solution.nets);
-            solution.ports =
-                nets.iter().zip(routing).flat_map(|(net, paths)| chosen_ports(instance, net, paths)).collect();
-            solution.achieved = instance.sizes.iter().map(|size| achieved(instance, size, routing)).collect();
+            solution.ports = nets
+                .iter()
+                .zip(routing)
+                .flat_map(|(net, paths)| chosen_ports(instance, net, paths))
+                .collect();
+            solution.achieved = instance
+                .sizes
+                .iter()
+                .map(|size| achieved(instance, size, routing))
+                .collect();
         }
         solution.couplers = settings(instance, &solution.nets, &solution.drains);
         solution.wire_length = Some(verify_routing(instance, &solution)?);
-        solution.loss_db = instance.losses.as_ref().map(|losses| decibels(losses.total(schematic, routing)));
+        solution.loss_db = instance
+            .losses
+            .as_ref()
+            .map(|losses| decibels(losses.total(schematic, routing)));
         solution.arrivals = arrivals(instance, &solution.nets);
         solution.warnings = instance.problem().notes().to_vec();
-        solution.warnings.extend(stray_light(instance, &solution.nets, &solution.couplers));
+        solution
+            .warnings
+            .extend(stray_light(instance, &solution.nets, &solution.couplers));
         Ok(solution)
     }
 }
 
 fn placed_splitters(instance: &Instance, nets: &[RoutedNet]) -> Vec<PlacedSplitter> {
-    let splitters = instance.schematic.splitters.iter().zip(splitter_settings(instance, nets));
-    let placed = splitters.filter_map(|(splitter, setting)| setting.map(|(coupler, _)| (splitter, coupler)));
-    placed.map(|(splitter, coupler)| PlacedSplitter { name: splitter.name.clone(), coupler }).collect()
+    let splitters = instance
+        .schematic
+        .splitters
+        .iter()
+        .zip(splitter_settings(instance, nets));
+    let placed =
+        splitters.filter_map(|(splitter, setting)| setting.map(|(coupler, _)| (splitter, coupler)));
+    placed
+        .map(|(splitter, coupler)| PlacedSplitter {
+            name: splitter.name.clone(),
+            coupler,
+        })
+        .collect()
 }
 
 fn chosen_ports(instance: &Instance, net: &NetPins<Anchor>, paths: &Paths) -> Vec<ChosenPort> {
-    let chosen = |sink, arc| ChosenPort { net: net.name.clone(), sink, port: instance.graph().pin(arc).to_string() };
+    let chosen = |sink, arc| ChosenPort {
+        net: net.name.clone(),
+        sink,
+        port: instance.graph().pin(arc).to_string(),
+    };
     let mut ports = Vec::new();
     if net.source == Anchor::AnyPort {
         ports.push(chosen(None, paths[0][0]));
@@ -98,9 +158,14 @@ fn chosen_ports(instance: &Instance, net: &NetPins<Anchor>, paths: &Paths) -> Ve
 }
 
 fn achieved(instance: &Instance, size: &DeviceSize, routing: &[Paths]) -> Achieved {
-    let length =
-        size.sums(&instance.schematic)[0].value(|(net, sink)| instance.graph().path_length(&routing[net][sink]));
-    let [delay_ps, fsr_ghz] =
-        Quantity::BOTH.map(|quantity| Some(quantity.of(length, instance.pass_ps()?)).filter(|it| it.is_finite()));
-    Achieved { device: instance.problem().devices[size.device].name().into(), length, delay_ps, fsr_ghz }
+    let length = size.sums(&instance.schematic)[0]
+        .value(|(net, sink)| instance.graph().path_length(&routing[net][sink]));
+    let [delay_ps, fsr_ghz] = Quantity::BOTH
+        .map(|quantity| Some(quantity.of(length, instance.pass_ps()?)).filter(|it| it.is_finite()));
+    Achieved {
+        device: instance.problem().devices[size.device].name().into(),
+        length,
+        delay_ps,
+        fsr_ghz,
+    }
 }

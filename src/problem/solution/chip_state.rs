@@ -1,4 +1,5 @@
-//! What a chip is set to now: by an earlier solution, or by a table of coupler states from any tool.
+//! What a chip is set to now: by an earlier solution, or by a table of coupler states from any
+//! tool.
 
 use super::{CouplerSetting, CouplerState, Drain, RoutedNet, Solution, Status};
 use crate::error::{Error, Result};
@@ -11,7 +12,8 @@ use crate::text::plain;
 
 /// Tables round their ratios.
 const RATIO_ERROR: f64 = 5e-7;
-/// A coupler that was read back this near to bar or cross counts as that, for a route that stays put.
+/// A coupler that was read back this near to bar or cross counts as that, for a route that stays
+/// put.
 pub(crate) const LEAK: f64 = 0.01;
 pub(crate) const WANTED: &str = "bar, cross, or the share of the power that crosses, from 0 to 1";
 
@@ -35,25 +37,43 @@ pub(crate) type Ratios = IntMap<ArcId, f64>;
 
 impl From<&Solution> for ChipState {
     fn from(solution: &Solution) -> Self {
-        let ratios = solution.couplers.iter().map(|setting| (setting.coupler, setting.ratio));
+        let ratios = solution
+            .couplers
+            .iter()
+            .map(|setting| (setting.coupler, setting.ratio));
         let name = solution.name.clone();
         let nets = solution.nets.clone();
         let drains = solution.drains.clone();
-        Self { name, nets, drains, is_void: solution.status != Status::Routed, ..Self::from_ratios(ratios) }
+        Self {
+            name,
+            nets,
+            drains,
+            is_void: solution.status != Status::Routed,
+            ..Self::from_ratios(ratios)
+        }
     }
 }
 
 impl ChipState {
     /// Couplers with the share of the power that crosses each: 0 for bar, 1 for cross.
     pub fn from_ratios(ratios: impl IntoIterator<Item = (CouplerName, f64)>) -> Self {
-        let ratios = ratios.into_iter().map(|(coupler, ratio)| (coupler, ratio, Origin::default())).collect();
-        Self { ratios, ..Self::default() }
+        let ratios = ratios
+            .into_iter()
+            .map(|(coupler, ratio)| (coupler, ratio, Origin::default()))
+            .collect();
+        Self {
+            ratios,
+            ..Self::default()
+        }
     }
 
     /// The same, with every coupler that it does not list in cross, or else in bar.
     #[must_use]
     pub fn with_idle(self, is_cross: bool) -> Self {
-        Self { idle: Some(u8::from(is_cross).into()), ..self }
+        Self {
+            idle: Some(u8::from(is_cross).into()),
+            ..self
+        }
     }
 
     /// The name of the problem that it was saved for; it may be empty.
@@ -62,52 +82,110 @@ impl ChipState {
     }
 
     pub(crate) fn named(name: &str) -> Self {
-        Self { name: name.into(), ..Self::default() }
+        Self {
+            name: name.into(),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn read_from(self, file: &str) -> Self {
-        Self { file: Some(file.into()), ..self }
+        Self {
+            file: Some(file.into()),
+            ..self
+        }
     }
 
-    /// The one of `states` for problem `index` of `count`: the only one, that of its name, or that in its place.
+    /// The one of `states` for problem `index` of `count`: the only one, that of its name, or that
+    /// in its place.
     #[cfg(feature = "cli")]
-    pub(crate) fn for_problem<'a>(states: &'a [Self], name: &str, index: usize, count: usize) -> Result<&'a Self> {
+    pub(crate) fn for_problem<'a>(
+        states: &'a [Self],
+        name: &str,
+        index: usize,
+        count: usize,
+    ) -> Result<&'a Self> {
         let in_place = states.get(index).filter(|_| states.len() == count);
-        let named = || in_place.into_iter().chain(states).find(|state| state.name == name);
-        states.first().filter(|_| states.len() == 1).or_else(named).or(in_place).ok_or_else(|| {
-            let message = format!("it is for {} problems, and none is {}; keep only one", states.len(), quoted(name));
-            states.iter().filter_map(|state| state.file.as_ref()).fold(Error::new(message), Error::in_file)
-        })
+        let named = || {
+            in_place
+                .into_iter()
+                .chain(states)
+                .find(|state| state.name == name)
+        };
+        states
+            .first()
+            .filter(|_| states.len() == 1)
+            .or_else(named)
+            .or(in_place)
+            .ok_or_else(|| {
+                let message = format!(
+                    "it is for {} problems, and none is {}; keep only one",
+                    states.len(),
+                    quoted(name)
+                );
+                states
+                    .iter()
+                    .filter_map(|state| state.file.as_ref())
+                    .fold(Error::new(message), Error::in_file)
+            })
     }
 
     fn place(&self, error: Error, origin: &Origin) -> Error {
-        self.file.iter().fold(origin.place(error, "couplers"), Error::in_file)
+        self.file
+            .iter()
+            .fold(origin.place(error, "couplers"), Error::in_file)
     }
 
     /// An empty chip must not be assumed in place of one whose last routing failed.
     pub(crate) fn check_routed(&self) -> Result<()> {
-        let error = || Error::new("that solution is not routed, so it sets no coupler; give the last one that was");
-        if self.is_void { Err(self.file.iter().fold(error(), Error::in_file)) } else { Ok(()) }
+        let error = || {
+            Error::new(
+                "that solution is not routed, so it sets no coupler; give the last one that was",
+            )
+        };
+        if self.is_void {
+            Err(self.file.iter().fold(error(), Error::in_file))
+        } else {
+            Ok(())
+        }
     }
 
-    /// Those of `wanted` that a coupler does not have yet, each with whether it has another setting. It fails if the
-    /// chip lacks a coupler that is listed here.
-    pub(crate) fn differing(&self, graph: &Graph, wanted: &[CouplerSetting]) -> Result<Vec<(CouplerSetting, bool)>> {
+    /// Those of `wanted` that a coupler does not have yet, each with whether it has another
+    /// setting. It fails if the chip lacks a coupler that is listed here.
+    pub(crate) fn differing(
+        &self,
+        graph: &Graph,
+        wanted: &[CouplerSetting],
+    ) -> Result<Vec<(CouplerSetting, bool)>> {
         let places: IntMap<_, _> = wanted.iter().map(|it| it.coupler).zip(0..).collect();
         let mut present = vec![self.idle; wanted.len()];
         for (coupler, ratio, origin) in &self.ratios {
             if !places.contains_key(coupler) {
-                graph.entries(*coupler).map_err(|error| self.place(error, origin))?;
+                graph
+                    .entries(*coupler)
+                    .map_err(|error| self.place(error, origin))?;
             }
-            if let Some(&place) = places.get(coupler).or_else(|| places.get(&graph.coupler_name(*coupler))) {
+            if let Some(&place) = places
+                .get(coupler)
+                .or_else(|| places.get(&graph.coupler_name(*coupler)))
+            {
                 present[place] = Some(*ratio);
             }
         }
         let differs = |&(it, present): &(&CouplerSetting, Option<f64>)| {
-            let error = if self.nets.is_empty() && it.state != CouplerState::Partial { LEAK } else { RATIO_ERROR };
-            present.is_none_or(|ratio| (ratio - it.ratio).abs() > error) && graph.fault(it.coupler).is_none()
+            let error = if self.nets.is_empty() && it.state != CouplerState::Partial {
+                LEAK
+            } else {
+                RATIO_ERROR
+            };
+            present.is_none_or(|ratio| (ratio - it.ratio).abs() > error)
+                && graph.fault(it.coupler).is_none()
         };
-        Ok(wanted.iter().zip(present).filter(differs).map(|(it, present)| (*it, present.is_some())).collect())
+        Ok(wanted
+            .iter()
+            .zip(present)
+            .filter(differs)
+            .map(|(it, present)| (*it, present.is_some()))
+            .collect())
     }
 
     /// The settings, checked against the chip.
@@ -116,16 +194,33 @@ impl ChipState {
         let mut ratios = Ratios::with_capacity_and_hasher(self.ratios.len(), Default::default());
         for (coupler, ratio, origin) in &self.ratios {
             let placed = |error| self.place(error, origin);
-            let key = graph.entries(*coupler).map_err(placed)?.into_iter().min().unwrap_or_default();
+            let key = graph
+                .entries(*coupler)
+                .map_err(placed)?
+                .into_iter()
+                .min()
+                .unwrap_or_default();
             let name = || plain(&graph.coupler_name(*coupler).to_string());
             if !(0.0..=1.0).contains(ratio) {
-                return Err(placed(Error::new(format!("coupler {} has the ratio {ratio}; write {WANTED}", name()))));
-            } else if ratios.insert(key, *ratio).is_some_and(|other| other != *ratio) {
-                return Err(placed(Error::new(format!("coupler {} is set in two ways; keep one", name()))));
+                return Err(placed(Error::new(format!(
+                    "coupler {} has the ratio {ratio}; write {WANTED}",
+                    name()
+                ))));
+            } else if ratios
+                .insert(key, *ratio)
+                .is_some_and(|other| other != *ratio)
+            {
+                return Err(placed(Error::new(format!(
+                    "coupler {} is set in two ways; keep one",
+                    name()
+                ))));
             }
         }
         if let Some(idle) = self.idle {
-            graph.arcs().filter_map(|arc| graph.coupler_key(arc)).for_each(|key| _ = ratios.entry(key).or_insert(idle));
+            graph
+                .arcs()
+                .filter_map(|arc| graph.coupler_key(arc))
+                .for_each(|key| _ = ratios.entry(key).or_insert(idle));
         }
         Ok(ratios)
     }

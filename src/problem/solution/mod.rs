@@ -31,23 +31,27 @@ pub struct Solution {
     /// Why it is not `routed`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
-    /// The limit that was reached, if any: it made the status `unknown`, or cut short the search for less wire.
+    /// The limit that was reached, if any: it made the status `unknown`, or cut short the search
+    /// for less wire.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub limit: Option<Limit>,
     /// The number of waveguides used, ports aside, when `routed`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wire_length: Option<u64>,
-    /// Proved, when `routed`: no routing has less wire. If it equals `wire_length`, that is the least.
+    /// Proved, when `routed`: no routing has less wire.
+    /// If it equals `wire_length`, that is the least.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wire_bound: Option<u64>,
-    /// The sum of the losses of all paths, when `routed` with measured losses or for the least loss.
+    /// The sum of the losses of all paths, when `routed` with measured losses or for the least
+    /// loss.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loss_db: Option<f64>,
-    /// Proved, when `routed` for the least loss: no routing has less. If it equals `loss_db`, that is the least.
+    /// Proved, when `routed` for the least loss: no routing has less. If it equals `loss_db`, that
+    /// is the least.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loss_bound_db: Option<f64>,
-    /// Proved, when `routed`: no routing with the sizes in `achieved` is better. It is set only where a tolerance
-    /// leaves a choice of sizes, since the bounds then hold for all of them.
+    /// Proved, when `routed`: no routing with the sizes in `achieved` is better. It is set only
+    /// where a tolerance leaves a choice of sizes, since the bounds then hold for all of them.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub least_for_sizes: bool,
     /// Nets that cannot go together, when `infeasible`.
@@ -84,8 +88,8 @@ pub struct Solution {
     pub partial: Option<Partial>,
     /// What the search cost.
     pub stats: Stats,
-    /// Where that work went, if [`Options::count_stages`](crate::Options::count_stages) is set. The pushes add up to
-    /// those of `stats`. In [`Self::to_json`] this is `stats.stages`.
+    /// Where that work went, if [`Options::count_stages`](crate::Options::count_stages) is set. The
+    /// pushes add up to those of `stats`. In [`Self::to_json`] this is `stats.stages`.
     #[serde(skip)]
     pub stages: Vec<StageStats>,
     /// The net and sink that were proved impossible among the pins of all.
@@ -182,8 +186,8 @@ pub struct Arrival {
 pub struct Conflict {
     /// Their names.
     pub nets: Vec<String>,
-    /// Whether it is proved that a problem of just these nets routes once any one of them is deleted. If not, the
-    /// solution's `reason` says why.
+    /// Whether it is proved that a problem of just these nets routes once any one of them is
+    /// deleted. If not, the solution's `reason` says why.
     pub minimal: bool,
 }
 
@@ -236,14 +240,15 @@ pub struct Achieved {
     pub fsr_ghz: Option<f64>,
 }
 
-/// How a routing differs from the one that was to be kept. Each net of the problem is `kept`, `moved` or `routed`.
+/// How a routing differs from the one that was to be kept. Each net of the problem is `kept`,
+/// `moved` or `routed`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Changes {
     /// The nets that stay as they were.
     pub kept: Vec<String>,
-    /// Those of the kept nets that were not known by name, and were found by following the light through the settings.
-    /// Among them is a new net whose way happens to be open.
+    /// Those of the kept nets that were not known by name, and were found by following the light
+    /// through the settings. Among them is a new net whose way happens to be open.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub found: Vec<String>,
     /// The nets that were still legal, and had to make room.
@@ -290,7 +295,8 @@ pub struct Stats {
     pub pops: u64,
     /// The most bytes that search nodes and their queue took at once.
     pub peak_arena_bytes: u64,
-    /// All work that depends on the pins or lengths; not reading, building the graph or the final check.
+    /// All work that depends on the pins or lengths; not reading, building the graph or the final
+    /// check.
     pub seconds: f64,
 }
 
@@ -323,14 +329,25 @@ impl PartialEq for StageStats {
 
 impl StageStats {
     pub(crate) fn new(name: &str) -> Self {
-        Self { name: name.into(), calls: 0, answers: 0, pushes: 0, seconds: 0.0, total_pushes: 0, total_seconds: 0.0 }
+        Self {
+            name: name.into(),
+            calls: 0,
+            answers: 0,
+            pushes: 0,
+            seconds: 0.0,
+            total_pushes: 0,
+            total_seconds: 0.0,
+        }
     }
 }
 
 impl Drain {
     /// The way of the spare light from a terminal such as `s.out1`.
     pub fn new(from: impl Into<String>, path: Vec<ArcName>) -> Self {
-        Self { from: from.into(), path }
+        Self {
+            from: from.into(),
+            path,
+        }
     }
 }
 
@@ -348,12 +365,18 @@ impl CouplerState {
 impl RoutedNet {
     /// A net with a path for each of its sinks.
     pub fn new(name: impl Into<String>, paths: Vec<Vec<ArcName>>) -> Self {
-        Self { name: name.into(), paths }
+        Self {
+            name: name.into(),
+            paths,
+        }
     }
 
     pub(crate) fn named(graph: &Graph, name: &str, paths: &[Vec<ArcId>]) -> Self {
         let names = |path: &Vec<ArcId>| path.iter().map(|&arc| graph.name(arc)).collect();
-        Self { name: name.into(), paths: paths.iter().map(names).collect() }
+        Self {
+            name: name.into(),
+            paths: paths.iter().map(names).collect(),
+        }
     }
 }
 
@@ -389,17 +412,26 @@ impl Solution {
 
     /// The answer to a problem that could not be read.
     pub fn invalid(name: &str, error: &Error) -> Self {
-        Self { reason: Some(error.to_string()), ..Self::new(name, Status::Invalid) }
+        Self {
+            reason: Some(error.to_string()),
+            ..Self::new(name, Status::Invalid)
+        }
     }
 
     /// The answer of a router of your own that has proved that there is no routing.
     pub fn infeasible(reason: impl Into<String>) -> Self {
-        Self { reason: Some(reason.into()), ..Self::new("", Status::Infeasible) }
+        Self {
+            reason: Some(reason.into()),
+            ..Self::new("", Status::Infeasible)
+        }
     }
 
     /// The answer of a router of your own that has given up.
     pub fn unknown(reason: impl Into<String>) -> Self {
-        Self { reason: Some(reason.into()), ..Self::new("", Status::Unknown) }
+        Self {
+            reason: Some(reason.into()),
+            ..Self::new("", Status::Unknown)
+        }
     }
 
     /// What becomes of an answer that claimed to be a routing.
@@ -440,10 +472,17 @@ const STATUSES: [(&str, Status); 4] = [
     ("unknown", Status::Unknown),
     ("invalid", Status::Invalid),
 ];
-const LIMITS: [(&str, Limit); 3] = [("time", Limit::Time), ("pushes", Limit::Pushes), ("memory", Limit::Memory)];
+const LIMITS: [(&str, Limit); 3] = [
+    ("time", Limit::Time),
+    ("pushes", Limit::Pushes),
+    ("memory", Limit::Memory),
+];
 
-const STATES: [(&str, CouplerState); 3] =
-    [("bar", CouplerState::Bar), ("cross", CouplerState::Cross), ("partial", CouplerState::Partial)];
+const STATES: [(&str, CouplerState); 3] = [
+    ("bar", CouplerState::Bar),
+    ("cross", CouplerState::Cross),
+    ("partial", CouplerState::Partial),
+];
 
 keywords!(Status, "status", STATUSES);
 keywords!(Limit, "limit", LIMITS);

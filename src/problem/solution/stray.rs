@@ -25,8 +25,8 @@ pub(crate) struct Programme<'a> {
 }
 
 impl Programme<'_> {
-    /// Follows light from `start`, with the couplers that are not set in the state `idle` if there is one.
-    /// It cannot run in a circle without coming back to the coupler that it left.
+    /// Follows light from `start`, with the couplers that are not set in the state `idle` if there
+    /// is one. It cannot run in a circle without coming back to the coupler that it left.
     pub(crate) fn follow(&self, start: ArcId, idle: Option<Pass>) -> (Vec<ArcId>, Fate) {
         let graph = self.graph;
         let mut path = vec![start];
@@ -35,7 +35,9 @@ impl Programme<'_> {
             if self.used.contains(&arc.waveguide()) || path.len() > graph.arc_count() {
                 return (path, Fate::Returns);
             }
-            let Some(coupler) = graph.layout.coupler_ahead(arc) else { return (path, Fate::Drained) };
+            let Some(coupler) = graph.layout.coupler_ahead(arc) else {
+                return (path, Fate::Drained);
+            };
             let pass = match (graph.fault_ahead(arc), self.states.get(&coupler), idle) {
                 (Some(FaultState::Dead), ..) => return (path, Fate::Drained),
                 (Some(FaultState::Bar), ..) | (None, Some(CouplerState::Bar), _) => Pass::Bar,
@@ -44,7 +46,12 @@ impl Programme<'_> {
                 (None, None, Some(idle)) => idle,
                 (None, None, None) => return (path, Fate::Undecided(coupler)),
             };
-            path.extend(graph.layout.exits(graph.name(arc)).and_then(|exits| graph.arc(exits[pass as usize])));
+            path.extend(
+                graph
+                    .layout
+                    .exits(graph.name(arc))
+                    .and_then(|exits| graph.arc(exits[pass as usize])),
+            );
         }
     }
 }

@@ -1,16 +1,24 @@
-//! From a solution to its line of JSON. The paths and the settings are nearly all of it, and `serde` would take longer
-//! over them than the search did, so they are written directly.
+//! From a solution to its line of JSON. The paths and the settings are nearly all of it, and
+//! `serde` would take longer over them than the search did, so they are written directly.
 
 use super::{CouplerSetting, CouplerState, RoutedNet, Solution};
 
 impl Solution {
     /// The solution as one line of JSON.
     pub fn to_json(&self) -> String {
-        let arcs: usize = self.nets.iter().flat_map(|net| &net.paths).map(Vec::len).sum();
+        let arcs: usize = self
+            .nets
+            .iter()
+            .flat_map(|net| &net.paths)
+            .map(Vec::len)
+            .sum();
         let mut json = Vec::with_capacity(512 + 16 * arcs + 52 * self.couplers.len());
-        let outline = serde_json::to_string(&self.outline()).expect("a solution has only text keys");
+        let outline =
+            serde_json::to_string(&self.outline()).expect("a solution has only text keys");
         // Within a text, the quotes would be escaped.
-        let (head, tail) = outline.split_once(r#""nets":[]"#).expect("an outline has no nets");
+        let (head, tail) = outline
+            .split_once(r#""nets":[]"#)
+            .expect("an outline has no nets");
         json.extend_from_slice(head.as_bytes());
         json.extend_from_slice(br#""nets":"#);
         list(&mut json, &self.nets, net);
@@ -21,7 +29,11 @@ impl Solution {
         if self.stages.is_empty() {
             json.extend_from_slice(tail.as_bytes());
         } else {
-            json.extend_from_slice(tail.strip_suffix("}}").expect("the stats come last").as_bytes());
+            json.extend_from_slice(
+                tail.strip_suffix("}}")
+                    .expect("the stats come last")
+                    .as_bytes(),
+            );
             json.extend_from_slice(br#","stages":"#);
             value(&mut json, &self.stages);
             json.extend_from_slice(b"}}");
@@ -58,7 +70,14 @@ fn net(json: &mut Vec<u8>, net: &RoutedNet) {
     json.push(b'}');
 }
 
-fn setting(json: &mut Vec<u8>, &CouplerSetting { coupler, state, ratio }: &CouplerSetting) {
+fn setting(
+    json: &mut Vec<u8>,
+    &CouplerSetting {
+        coupler,
+        state,
+        ratio,
+    }: &CouplerSetting,
+) {
     json.extend_from_slice(br#"{"coupler":"#);
     match coupler.on_lattice() {
         Some(coupler) => quoted(json, |json| coupler.spell(json)),

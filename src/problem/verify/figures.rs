@@ -1,4 +1,5 @@
-//! The verifier's last part: what a solution states beside its paths, which are known to be legal by now.
+//! The verifier's last part: what a solution states beside its paths, which are known to be legal
+//! by now.
 
 use std::collections::{HashMap, HashSet};
 
@@ -9,11 +10,14 @@ use crate::mesh::{ArcId, CouplerName};
 use crate::problem::devices::target::Quantity;
 use crate::problem::instance::Instance;
 use crate::problem::solution::settings::{handovers, left_after, settings};
-use crate::problem::solution::{Arrival, Changes, CouplerSetting, CouplerState, RoutedNet, Solution};
+use crate::problem::solution::{
+    Arrival, Changes, CouplerSetting, CouplerState, RoutedNet, Solution,
+};
 
 /// How far a figure may be off for each coupler that adds to it. Losses are rounded to this.
 const ROUNDING: f64 = 1e-6;
-const OTHER_PHYSICS: &str = "if it was routed with other losses or delays than the problem's, give those here too";
+const OTHER_PHYSICS: &str =
+    "if it was routed with other losses or delays than the problem's, give those here too";
 
 struct Statement<'a> {
     instance: &'a Instance,
@@ -26,48 +30,87 @@ pub(crate) fn verify_figures(instance: &Instance, solution: &Solution) -> Result
     let statement = Statement {
         instance,
         solution,
-        nets: solution.nets.iter().map(|net| (net.name.as_str(), net)).collect(),
-        settings: solution.couplers.iter().map(|it| (instance.graph().coupler_name(it.coupler), it)).collect(),
+        nets: solution
+            .nets
+            .iter()
+            .map(|net| (net.name.as_str(), net))
+            .collect(),
+        settings: solution
+            .couplers
+            .iter()
+            .map(|it| (instance.graph().coupler_name(it.coupler), it))
+            .collect(),
     };
     statement.check_settings()?;
     statement.check_ports()?;
     statement.check_loss()?;
     statement.check_arrivals()?;
     statement.check_achieved()?;
-    solution.changes.iter().try_for_each(|changes| statement.check_changes(changes))
+    solution
+        .changes
+        .iter()
+        .try_for_each(|changes| statement.check_changes(changes))
 }
 
 /// A figure that is not stated, or that the problem says nothing of, is not wrong.
-fn check_figure(what: &str, stated: Option<f64>, right: Option<f64>, passes: usize) -> Result<(), Violation> {
-    let Some((stated, right)) = stated.zip(right) else { return Ok(()) };
+fn check_figure(
+    what: &str,
+    stated: Option<f64>,
+    right: Option<f64>,
+    passes: usize,
+) -> Result<(), Violation> {
+    let Some((stated, right)) = stated.zip(right) else {
+        return Ok(());
+    };
     let error = ROUNDING * (1 + passes) as f64 + 1e-12 * right.abs();
     let is_right = (stated - right).abs() <= error;
-    require!(is_right, "{what} is {stated}, but it comes to {right}; {OTHER_PHYSICS}");
+    require!(
+        is_right,
+        "{what} is {stated}, but it comes to {right}; {OTHER_PHYSICS}"
+    );
     Ok(())
 }
 
 impl Statement<'_> {
     fn paths(&self, net: &str) -> Vec<Vec<ArcId>> {
         let paths = self.nets.get(net).into_iter().flat_map(|net| &net.paths);
-        paths.filter_map(|path| self.instance.graph().path(path)).collect()
+        paths
+            .filter_map(|path| self.instance.graph().path(path))
+            .collect()
     }
 
-    /// With splitters, the states were checked together with the drains. The ratios within a tree are the router's
-    /// choice, so only the powers that follow from them are checked.
+    /// With splitters, the states were checked together with the drains. The ratios within a tree
+    /// are the router's choice, so only the powers that follow from them are checked.
     fn check_settings(&self) -> Result<(), Violation> {
-        let Self { instance, solution, .. } = *self;
+        let Self {
+            instance, solution, ..
+        } = *self;
         let graph = instance.graph();
-        require!(self.settings.len() == solution.couplers.len(), "a coupler is set twice");
-        for &CouplerSetting { coupler, state, ratio } in &solution.couplers {
-            require!(graph.layout.entries(coupler).is_some(), "the mesh has no coupler {coupler}");
-            let fits =
-                (0.0..=1.0).contains(&ratio) && [CouplerState::Partial, CouplerState::of(ratio)].contains(&state);
+        require!(
+            self.settings.len() == solution.couplers.len(),
+            "a coupler is set twice"
+        );
+        for &CouplerSetting {
+            coupler,
+            state,
+            ratio,
+        } in &solution.couplers
+        {
+            require!(
+                graph.layout.entries(coupler).is_some(),
+                "the mesh has no coupler {coupler}"
+            );
+            let fits = (0.0..=1.0).contains(&ratio)
+                && [CouplerState::Partial, CouplerState::of(ratio)].contains(&state);
             require!(fits, "a coupler in {state} has the ratio {ratio}");
         }
         if !instance.schematic.splitters.is_empty() {
             return Ok(());
         }
-        require!(solution.splitters.is_empty() && solution.drains.is_empty(), "the problem has no splitters");
+        require!(
+            solution.splitters.is_empty() && solution.drains.is_empty(),
+            "the problem has no splitters"
+        );
         if solution.couplers.is_empty() {
             return Ok(());
         }
@@ -76,7 +119,9 @@ impl Statement<'_> {
         for needed in settings(instance, &solution.nets, &[]) {
             let is_right = match self.settings.get(&needed.coupler) {
                 Some(listed) => listed.state == needed.state,
-                None => graph.fault(needed.coupler).is_some() || by_hand.contains_key(&needed.coupler),
+                None => {
+                    graph.fault(needed.coupler).is_some() || by_hand.contains_key(&needed.coupler)
+                }
             };
             require!(
                 is_right,
@@ -91,38 +136,63 @@ impl Statement<'_> {
     fn check_ports(&self) -> Result<(), Violation> {
         let graph = self.instance.graph();
         for choice in &self.solution.ports {
-            let paths = self.nets.get(choice.net.as_str()).map_or(&[][..], |net| &net.paths);
+            let paths = self
+                .nets
+                .get(choice.net.as_str())
+                .map_or(&[][..], |net| &net.paths);
             let end = match choice.sink {
                 Some(sink) => paths.get(sink as usize).and_then(|path| path.last()),
                 None => paths.first().and_then(|path| path.first()),
             };
-            let port = end.and_then(|&end| graph.arc(end)).map(|arc| graph.pin(arc).to_string());
-            require!(port.as_ref() == Some(&choice.port), "net {} does not use the port listed", quoted(&choice.net));
+            let port = end
+                .and_then(|&end| graph.arc(end))
+                .map(|arc| graph.pin(arc).to_string());
+            require!(
+                port.as_ref() == Some(&choice.port),
+                "net {} does not use the port listed",
+                quoted(&choice.net)
+            );
         }
         Ok(())
     }
 
-    /// For each net, the place on its paths of the first arc that has a pass behind it: a splitter counts for the
-    /// nets that it feeds.
+    /// For each net, the place on its paths of the first arc that has a pass behind it: a splitter
+    /// counts for the nets that it feeds.
     fn first_passes(&self) -> impl Iterator<Item = (&str, usize)> {
         let schematic = &self.instance.schematic;
         let nets = schematic.nets[..schematic.net_count()].iter();
-        nets.map(|net| (net.name.as_str(), usize::from(net.source.terminal().is_none())))
+        nets.map(|net| {
+            (
+                net.name.as_str(),
+                usize::from(net.source.terminal().is_none()),
+            )
+        })
     }
 
     fn check_loss(&self) -> Result<(), Violation> {
-        let Solution { loss_db, loss_bound_db, .. } = *self.solution;
+        let Solution {
+            loss_db,
+            loss_bound_db,
+            ..
+        } = *self.solution;
         if loss_db.or(loss_bound_db).is_none() {
             return Ok(());
         }
         let mut passed = Vec::new();
         for (net, first) in self.first_passes() {
-            self.paths(net).iter().for_each(|path| passed.extend_from_slice(&path[first..]));
+            self.paths(net)
+                .iter()
+                .for_each(|path| passed.extend_from_slice(&path[first..]));
         }
         let right = self.instance.loss_db_behind(&passed);
         check_figure("loss_db", loss_db, right, passed.len())?;
-        let is_beaten = loss_db.or(right).is_some_and(|loss_db| loss_bound_db > Some(loss_db + ROUNDING));
-        require!(!is_beaten, "loss_bound_db is above the loss of this very routing");
+        let is_beaten = loss_db
+            .or(right)
+            .is_some_and(|loss_db| loss_bound_db > Some(loss_db + ROUNDING));
+        require!(
+            !is_beaten,
+            "loss_bound_db is above the loss of this very routing"
+        );
         Ok(())
     }
 
@@ -132,33 +202,65 @@ impl Statement<'_> {
             return Ok(());
         }
         let graph = self.instance.graph();
-        let mut unchecked: HashMap<_, _> =
-            arrivals.iter().map(|it| ((it.net.as_str(), graph.arc(it.pin)), it)).collect();
-        require!(unchecked.len() == arrivals.len(), "an arrival is listed twice");
+        let mut unchecked: HashMap<_, _> = arrivals
+            .iter()
+            .map(|it| ((it.net.as_str(), graph.arc(it.pin)), it))
+            .collect();
+        require!(
+            unchecked.len() == arrivals.len(),
+            "an arrival is listed twice"
+        );
         for (net, first) in self.first_passes() {
             for path in self.paths(net) {
                 if let Some(arrival) = unchecked.remove(&(net, path.last().copied())) {
                     let place = || format!("net {}, arrival at {}", quoted(net), arrival.pin);
-                    self.check_arrival(arrival, &path, first).map_err(|violation| violation.of(place()))?;
+                    self.check_arrival(arrival, &path, first)
+                        .map_err(|violation| violation.of(place()))?;
                 }
             }
         }
-        require!(unchecked.is_empty(), "an arrival is listed where no path of its net ends");
+        require!(
+            unchecked.is_empty(),
+            "an arrival is listed where no path of its net ends"
+        );
         Ok(())
     }
 
-    fn check_arrival(&self, arrival: &Arrival, path: &[ArcId], first: usize) -> Result<(), Violation> {
+    fn check_arrival(
+        &self,
+        arrival: &Arrival,
+        path: &[ArcId],
+        first: usize,
+    ) -> Result<(), Violation> {
         // The first release did not count the splitter.
-        let is_old = self.instance.may_be_of_first_release(self.solution) && arrival.passes as usize + 1 == path.len();
+        let is_old = self.instance.may_be_of_first_release(self.solution)
+            && arrival.passes as usize + 1 == path.len();
         let first = if is_old { 1 } else { first };
         let passes = path.len() - first;
-        require!(arrival.passes as usize == passes, "passes is {}, but the path has {passes}", arrival.passes);
-        let pass_ps = self.instance.problem().coupler_pass.and_then(|pass| pass.delay_ps);
-        check_figure("delay_ps", arrival.delay_ps, pass_ps.map(|each| each * passes as f64), passes)?;
+        require!(
+            arrival.passes as usize == passes,
+            "passes is {}, but the path has {passes}",
+            arrival.passes
+        );
+        let pass_ps = self
+            .instance
+            .problem()
+            .coupler_pass
+            .and_then(|pass| pass.delay_ps);
+        check_figure(
+            "delay_ps",
+            arrival.delay_ps,
+            pass_ps.map(|each| each * passes as f64),
+            passes,
+        )?;
         let loss_db = self.instance.loss_db_behind(&path[first..]);
         check_figure("loss_db", arrival.loss_db, loss_db, passes)?;
         let unsplit = left_after(arrival.loss_db.or(loss_db).unwrap_or(0.0));
-        let share = if self.nets[arrival.net.as_str()].paths.len() == 1 { Some(1.0) } else { self.share_along(path) };
+        let share = if self.nets[arrival.net.as_str()].paths.len() == 1 {
+            Some(1.0)
+        } else {
+            self.share_along(path)
+        };
         // Where the splits are not listed, the power can only be wrong by being too much.
         let power = share.map_or(arrival.power.min(unsplit), |share| share * unsplit);
         check_figure("power", Some(arrival.power), Some(power), 0)
@@ -171,15 +273,24 @@ impl Statement<'_> {
             if graph.fault_ahead(step[0]).is_some() {
                 return Some(1.0);
             }
-            let ratio = self.settings.get(&graph.layout.coupler_ahead(step[0])?)?.ratio;
+            let ratio = self
+                .settings
+                .get(&graph.layout.coupler_ahead(step[0])?)?
+                .ratio;
             let [_, cross] = graph.layout.exits(graph.name(step[0]))?;
-            Some(if cross == graph.name(step[1]) { ratio } else { 1.0 - ratio })
+            Some(if cross == graph.name(step[1]) {
+                ratio
+            } else {
+                1.0 - ratio
+            })
         };
         path.windows(2).map(share).product()
     }
 
     fn check_achieved(&self) -> Result<(), Violation> {
-        let Self { instance, solution, .. } = *self;
+        let Self {
+            instance, solution, ..
+        } = *self;
         let listed = solution.achieved.len();
         require!(
             [0, instance.sizes.len()].contains(&listed),
@@ -189,12 +300,24 @@ impl Statement<'_> {
         let schematic = &instance.schematic;
         for (achieved, size) in solution.achieved.iter().zip(&instance.sizes) {
             let device = instance.problem().devices[size.device].name();
-            let length = schematic.relations[size.sums.start]
-                .value(|(net, sink)| instance.graph().path_length(&self.paths(&schematic.nets[net].name)[sink]));
+            let length = schematic.relations[size.sums.start].value(|(net, sink)| {
+                instance
+                    .graph()
+                    .path_length(&self.paths(&schematic.nets[net].name)[sink])
+            });
             let is_right = achieved.device == device && achieved.length == length;
-            require!(is_right, "device {} has achieved the length {length}, which is not listed", quoted(device));
-            for (quantity, stated) in Quantity::BOTH.into_iter().zip([achieved.delay_ps, achieved.fsr_ghz]) {
-                let right = instance.pass_ps().map(|pass_ps| quantity.of(length, pass_ps).min(f64::MAX));
+            require!(
+                is_right,
+                "device {} has achieved the length {length}, which is not listed",
+                quoted(device)
+            );
+            for (quantity, stated) in Quantity::BOTH
+                .into_iter()
+                .zip([achieved.delay_ps, achieved.fsr_ghz])
+            {
+                let right = instance
+                    .pass_ps()
+                    .map(|pass_ps| quantity.of(length, pass_ps).min(f64::MAX));
                 let checked = check_figure(quantity.key(), stated, right, 0);
                 checked.map_err(|violation| violation.of(format!("device {}", quoted(device))))?;
             }
@@ -211,7 +334,9 @@ impl Statement<'_> {
             "changes does not list each net once, as kept, moved or routed"
         );
         for change in &changes.couplers {
-            let setting = self.settings.get(&self.instance.graph().coupler_name(change.coupler));
+            let setting = self
+                .settings
+                .get(&self.instance.graph().coupler_name(change.coupler));
             require!(
                 setting.is_some_and(|it| it.state == change.state && it.ratio == change.ratio),
                 "changes sets coupler {} otherwise than couplers does",

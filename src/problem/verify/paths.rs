@@ -52,18 +52,31 @@ pub(crate) fn verify_nets<'a>(
 ) -> Result<u64, Violation> {
     let mut unchecked = HashMap::new();
     for net in routed {
-        require!(unchecked.insert(&net.name, net).is_none(), "net {} is listed twice", quoted(&net.name));
+        require!(
+            unchecked.insert(&net.name, net).is_none(),
+            "net {} is listed twice",
+            quoted(&net.name)
+        );
     }
-    let mut judge = Judge { graph, used: BitVec::repeat(false, graph.arc_count() / 2), wire_length: 0 };
+    let mut judge = Judge {
+        graph,
+        used: BitVec::repeat(false, graph.arc_count() / 2),
+        wire_length: 0,
+    };
     for net in nets {
         let name = || quoted(&net.name);
         let Some(routed) = unchecked.remove(&net.name) else {
             return Err(Violation(format!("net {} is missing", name())));
         };
-        judge.net(net, &routed.paths).map_err(|violation| violation.of(format!("net {}", name())))?;
+        judge
+            .net(net, &routed.paths)
+            .map_err(|violation| violation.of(format!("net {}", name())))?;
     }
     match unchecked.keys().min() {
-        Some(name) => Err(Violation(format!("the problem has no net {}", quoted(name)))),
+        Some(name) => Err(Violation(format!(
+            "the problem has no net {}",
+            quoted(name)
+        ))),
         None => Ok(judge.wire_length),
     }
 }
@@ -76,17 +89,29 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     fn net(&mut self, net: &NetPins, paths: &[Vec<ArcName>]) -> Result<(), Violation> {
-        require!(paths.len() == net.sinks.len(), "{} paths for {} sinks", paths.len(), net.sinks.len());
+        require!(
+            paths.len() == net.sinks.len(),
+            "{} paths for {} sinks",
+            paths.len(),
+            net.sinks.len()
+        );
         let graph = self.graph;
         let sinks: IntSet<_> = net.sinks.iter().map(|sink| sink.arc).collect();
-        // The arc that feeds each arc of a tree: its paths may share only what they reach in the same way.
+        // The arc that feeds each arc of a tree: its paths may share only what they reach in the
+        // same way.
         let mut feeds = IntMap::default();
         for (sink, path) in net.sinks.iter().zip(paths) {
             let source = graph.name(net.source);
             let pin = graph.name(sink.arc);
             let end = |name: Option<&ArcName>| graph.arc(*name?);
-            require!(end(path.first()) == Some(net.source), "the path to {pin} does not start at the source {source}");
-            require!(end(path.last()) == Some(sink.arc), "the path to {pin} does not end there");
+            require!(
+                end(path.first()) == Some(net.source),
+                "the path to {pin} does not start at the source {source}"
+            );
+            require!(
+                end(path.last()) == Some(sink.arc),
+                "the path to {pin} does not end there"
+            );
             let mut before = None;
             let mut exits = None;
             let mut length = 0;
@@ -117,7 +142,10 @@ impl Judge<'_> {
                 before = Some(arc);
             }
             if let Some(wanted) = sink.length {
-                require!(wanted.contains(length), "the path to {pin} has length {length}, not {wanted}");
+                require!(
+                    wanted.contains(length),
+                    "the path to {pin} has length {length}, not {wanted}"
+                );
             }
         }
         Ok(())
@@ -125,12 +153,22 @@ impl Judge<'_> {
 }
 
 pub(crate) fn is_port(graph: &Graph, arc: ArcName) -> bool {
-    [arc, arc.opposite()].into_iter().any(|arc| graph.layout.exits(arc).is_none())
+    [arc, arc.opposite()]
+        .into_iter()
+        .any(|arc| graph.layout.exits(arc).is_none())
 }
 
 /// Whether `to` is one of the `exits` of `from`, and no fault bars the way.
 #[inline(always)]
 fn leads_to(graph: &Graph, from: ArcId, exits: Option<[ArcName; 2]>, to: ArcName) -> bool {
-    let pass = exits.and_then(|[bar, cross]| (bar == to).then_some(Pass::Bar).or((cross == to).then_some(Pass::Cross)));
-    pass.is_some_and(|pass| graph.fault_ahead(from).is_none_or(|fault| fault.allows(pass)))
+    let pass = exits.and_then(|[bar, cross]| {
+        (bar == to)
+            .then_some(Pass::Bar)
+            .or((cross == to).then_some(Pass::Cross))
+    });
+    pass.is_some_and(|pass| {
+        graph
+            .fault_ahead(from)
+            .is_none_or(|fault| fault.allows(pass))
+    })
 }

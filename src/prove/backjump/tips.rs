@@ -6,7 +6,8 @@ use crate::engine::{Ends, Span, Stamped};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{NetPins, Paths};
 
-/// A bit for each tip. Net `n` has the tips `2 n`, from its source, and `2 n + 1`, which runs against the light.
+/// A bit for each tip. Net `n` has the tips `2 n`, from its source, and `2 n + 1`, which runs
+/// against the light.
 pub(super) type TipSet = u64;
 pub(super) const MOST_NETS: usize = TipSet::BITS as usize / 2;
 pub(super) const MOST_CHOICES: u32 = u128::BITS;
@@ -24,7 +25,10 @@ impl BitOr for Reason {
     type Output = Self;
 
     fn bitor(self, other: Self) -> Self {
-        Self { choices: self.choices | other.choices, pins: self.pins | other.pins }
+        Self {
+            choices: self.choices | other.choices,
+            pins: self.pins | other.pins,
+        }
     }
 }
 
@@ -86,12 +90,24 @@ impl Tips {
         self.tips.clear();
         self.spans.clear();
         for net in nets {
-            let ends = Ends { from: net.source, to: net.sinks[0].arc };
-            self.spans.push(ends.steps(graph, net.sinks[0].length).unwrap_or(Span::ANY));
+            let ends = Ends {
+                from: net.source,
+                to: net.sinks[0].arc,
+            };
+            self.spans
+                .push(ends.steps(graph, net.sinks[0].length).unwrap_or(Span::ANY));
             for arc in [ends.from, ends.to.opposite()] {
                 let tip = self.tips.len();
-                let reason = Reason { choices: 0, pins: 1 << tip };
-                self.tips.push(Tip { arc, steps: 0, reason, is_joined: ends.from == ends.to });
+                let reason = Reason {
+                    choices: 0,
+                    pins: 1 << tip,
+                };
+                self.tips.push(Tip {
+                    arc,
+                    steps: 0,
+                    reason,
+                    is_joined: ends.from == ends.to,
+                });
                 self.record(tip, arc, reason);
             }
         }
@@ -135,7 +151,9 @@ impl Tips {
     }
 
     fn holder(&self, arc: ArcId) -> Option<&Step> {
-        let step = self.steps.get(self.taken_by.get(arc.waveguide())? as usize)?;
+        let step = self
+            .steps
+            .get(self.taken_by.get(arc.waveguide())? as usize)?;
         (step.arc.waveguide() == arc.waveguide()).then_some(step)
     }
 
@@ -167,14 +185,25 @@ impl Tips {
             return Some(Reason::default());
         }
         if let Some(holder) = self.holder(arc) {
-            // A waveguide of the net's other half is in the way only because that half has grown on from it.
-            return Some(if holder.tip == partner(tip) { holder.reason | partners_reason } else { holder.reason });
+            // A waveguide of the net's other half is in the way only because that half has grown on
+            // from it.
+            return Some(if holder.tip == partner(tip) {
+                holder.reason | partners_reason
+            } else {
+                holder.reason
+            });
         }
-        if span.is_open() || steps + graph.lookahead.least_steps(arc, self.target(tip)) <= span.most {
+        if span.is_open() || steps + graph.lookahead.least_steps(arc, self.target(tip)) <= span.most
+        {
             return None;
         }
-        let least_alone = self.tips[tip].steps + 1 + graph.lookahead.least_steps(arc, self.far_pin(tip));
-        Some(if least_alone <= span.most { partners_reason } else { Reason::default() })
+        let least_alone =
+            self.tips[tip].steps + 1 + graph.lookahead.least_steps(arc, self.far_pin(tip));
+        Some(if least_alone <= span.most {
+            partners_reason
+        } else {
+            Reason::default()
+        })
     }
 
     /// Moves `tip` on to `arc`, and returns the tips that this may have cornered.
@@ -182,27 +211,49 @@ impl Tips {
         let before = self.tips[tip];
         if arc == self.target(tip) {
             // The waveguide stays the partner's.
-            self.steps.push(Step { tip, before, arc: before.arc, reason });
+            self.steps.push(Step {
+                tip,
+                before,
+                arc: before.arc,
+                reason,
+            });
             self.tips[tip].is_joined = true;
             self.tips[partner(tip)].is_joined = true;
             return 0;
         }
         debug_assert!(self.holder(arc).is_none());
         self.record(tip, arc, reason);
-        self.tips[tip] = Tip { arc, steps: before.steps + 1, reason, is_joined: false };
-        let rivals = graph.predecessors(arc).chain(graph.predecessors(arc.opposite()));
+        self.tips[tip] = Tip {
+            arc,
+            steps: before.steps + 1,
+            reason,
+            is_joined: false,
+        };
+        let rivals = graph
+            .predecessors(arc)
+            .chain(graph.predecessors(arc.opposite()));
         let holders = rivals.filter_map(|rival| self.holder(rival));
         holders.fold(tips_of(tip / 2), |cornered, step| cornered | 1 << step.tip)
     }
 
     fn record(&mut self, tip: usize, arc: ArcId, reason: Reason) {
         self.taken_by.set(arc.waveguide(), self.steps.len() as u32);
-        self.steps.push(Step { tip, before: self.tips[tip], arc, reason });
+        self.steps.push(Step {
+            tip,
+            before: self.tips[tip],
+            arc,
+            reason,
+        });
     }
 
     /// Every tip must be joined.
     pub(super) fn routing(&self) -> Vec<Paths> {
-        let half = |tip: usize| self.steps.iter().filter(move |step| step.tip == tip).map(|step| step.arc);
+        let half = |tip: usize| {
+            self.steps
+                .iter()
+                .filter(move |step| step.tip == tip)
+                .map(|step| step.arc)
+        };
         let paths = |net: usize| {
             let from_sink = half(2 * net + 1).rev().map(ArcId::opposite);
             let mut path: Vec<_> = half(2 * net).chain(from_sink).collect();

@@ -9,14 +9,17 @@ use crate::problem::{Anchor, End, Schematic};
 pub(super) type Choices = Vec<(ArcId, Lit)>;
 
 pub(super) struct Anchors {
-    /// For each splitter, the choices of the arc that enters `in0`, and of the one that enters `out0`.
+    /// For each splitter, the choices of the arc that enters `in0`, and of the one that enters
+    /// `out0`.
     entries: Vec<[Choices; 2]>,
     /// For each coupler that a splitter may take, by its key, the literal that holds if one does.
     taken: IntMap<ArcId, Lit>,
 }
 
 pub(super) fn literal_of(choices: &[(ArcId, Lit)], arc: ArcId) -> Lit {
-    choices.binary_search_by_key(&arc, |&(arc, _)| arc).map_or(Lit::FALSE, |index| choices[index].1)
+    choices
+        .binary_search_by_key(&arc, |&(arc, _)| arc)
+        .map_or(Lit::FALSE, |index| choices[index].1)
 }
 
 /// Exactly one of `arcs` is chosen if `is_wanted` holds, and never more.
@@ -34,13 +37,18 @@ impl Anchors {
         let mut entries = Vec::new();
         let mut claims = Vec::new();
         for splitter in &schematic.splitters {
-            let mut arcs: Vec<_> = splitter.at.map_or_else(|| graph.arcs().collect(), Vec::from);
+            let mut arcs: Vec<_> = splitter
+                .at
+                .map_or_else(|| graph.arcs().collect(), Vec::from);
             arcs.retain(|&arc| graph.can_split(arc));
             let ends = [(); 2].map(|()| one_of(formula, arcs.iter().copied(), Lit::FALSE));
             let mut stands_on = IntMap::default();
             for (own, other) in [(&ends[0], &ends[1]), (&ends[1], &ends[0])] {
                 for &(arc, is_chosen) in own {
-                    let across = graph.successors(arc).iter().map(|exit| literal_of(other, exit.opposite()));
+                    let across = graph
+                        .successors(arc)
+                        .iter()
+                        .map(|exit| literal_of(other, exit.opposite()));
                     formula.clause(across.chain([!is_chosen]));
                     let coupler = graph.coupler_key(arc).unwrap_or(arc);
                     let is_there = *stands_on.entry(coupler).or_insert_with(|| {
@@ -56,7 +64,10 @@ impl Anchors {
         let mut taken = IntMap::default();
         for claims in claims.chunk_by(|a, b| a.0 == b.0) {
             let literals: Vec<_> = claims.iter().map(|&(_, literal)| literal).collect();
-            taken.insert(claims[0].0, formula.at_most_one_in_rows([&literals[..]].into_iter())[0]);
+            taken.insert(
+                claims[0].0,
+                formula.at_most_one_in_rows([&literals[..]].into_iter())[0],
+            );
         }
         Self { entries, taken }
     }
@@ -64,7 +75,11 @@ impl Anchors {
     /// Holds if a splitter stands on the coupler that `arc` enters.
     pub(super) fn is_splitter_ahead(&self, graph: &Graph, arc: ArcId) -> Lit {
         let known = || self.taken.get(&graph.coupler_key(arc)?).copied();
-        if self.taken.is_empty() { Lit::FALSE } else { known().unwrap_or(Lit::FALSE) }
+        if self.taken.is_empty() {
+            Lit::FALSE
+        } else {
+            known().unwrap_or(Lit::FALSE)
+        }
     }
 
     /// The arcs that may be at this `end` of a path of a net that `is_wanted`.
@@ -78,21 +93,37 @@ impl Anchors {
     ) -> Choices {
         match anchor {
             Anchor::Arc(arc) => vec![(arc, Lit::TRUE)],
-            Anchor::AnyPort => one_of(formula, graph.ports().iter().map(|&port| end.facing_in(port)), is_wanted),
+            Anchor::AnyPort => one_of(
+                formula,
+                graph.ports().iter().map(|&port| end.facing_in(port)),
+                is_wanted,
+            ),
             Anchor::Outlet => {
-                let is_outlet =
-                    |&arc: &ArcId| graph.exits(arc).is_none() || graph.fault_ahead(arc) == Some(FaultState::Dead);
+                let is_outlet = |&arc: &ArcId| {
+                    graph.exits(arc).is_none() || graph.fault_ahead(arc) == Some(FaultState::Dead)
+                };
                 one_of(formula, graph.arcs().filter(is_outlet), is_wanted)
             }
             Anchor::Terminal(terminal) => {
                 let at_terminal = |&(zero, is_chosen): &(ArcId, Lit)| {
-                    let entry = if terminal.digit() == 0 { zero } else { graph.twin(zero).unwrap_or(zero) };
+                    let entry = if terminal.digit() == 0 {
+                        zero
+                    } else {
+                        graph.twin(zero).unwrap_or(zero)
+                    };
                     (end.facing_in(entry.opposite()), is_chosen)
                 };
-                let mut choices: Vec<_> =
-                    self.entries[terminal.splitter][terminal.end()].iter().map(at_terminal).collect();
+                let mut choices: Vec<_> = self.entries[terminal.splitter][terminal.end()]
+                    .iter()
+                    .map(at_terminal)
+                    .collect();
                 choices.sort_unstable();
-                formula.clause(choices.iter().map(|&(_, is_chosen)| is_chosen).chain([!is_wanted]));
+                formula.clause(
+                    choices
+                        .iter()
+                        .map(|&(_, is_chosen)| is_chosen)
+                        .chain([!is_wanted]),
+                );
                 choices
             }
         }

@@ -1,7 +1,9 @@
-//! The cheapest model of a formula, by the core-guided search OLL (Andres, Kaufmann, Matheis and Schaub).
+//! The cheapest model of a formula, by the core-guided search OLL (Andres, Kaufmann, Matheis and
+//! Schaub).
 //!
-//! The solver is asked for a model under the assumption that no cost is paid. Each refutation names a core of those
-//! assumptions, of which one must go. That raises the bound, and they are replaced by one: that no more than one goes.
+//! The solver is asked for a model under the assumption that no cost is paid. Each refutation names
+//! a core of those assumptions, of which one must go. That raises the bound, and they are replaced
+//! by one: that no more than one goes.
 
 use super::count::Count;
 use super::formula::{Formula, Lit};
@@ -11,23 +13,37 @@ use crate::engine::{Answer, Budget, Shrinker};
 /// Pushes for a try at refuting a smaller core. Small ones keep the later formulas small.
 const SHRINK_PUSHES: u64 = 200_000;
 
-/// What a model costs: `bound`, and the weight of each literal that holds. No model is cheaper than `bound`.
+/// What a model costs: `bound`, and the weight of each literal that holds.
+/// No model is cheaper than `bound`.
 pub(crate) struct Costs {
     pub(crate) bound: i64,
     pub(crate) weights: Vec<(Lit, i64)>,
-    /// Lighter costs wait until the heavier ones can be avoided. Else each core would gain next to nothing.
+    /// Lighter costs wait until the heavier ones can be avoided.
+    /// Else each core would gain next to nothing.
     pub(crate) heavy: i64,
 }
 
-/// A solver that holds a cheapest model; `None` if the bound reaches `ceiling`, or the budget is spent.
-pub(crate) fn minimise(formula: &mut Formula, costs: &mut Costs, ceiling: i64, budget: &mut Budget) -> Option<Solver> {
+/// A solver that holds a cheapest model; `None` if the bound reaches `ceiling`, or the budget is
+/// spent.
+pub(crate) fn minimise(
+    formula: &mut Formula,
+    costs: &mut Costs,
+    ceiling: i64,
+    budget: &mut Budget,
+) -> Option<Solver> {
     let mut solver = Solver::new();
     while costs.bound < ceiling {
         let gap = ceiling - costs.bound;
-        for (is_paid, _) in costs.weights.extract_if(.., |&mut (_, weight)| weight >= gap) {
+        for (is_paid, _) in costs
+            .weights
+            .extract_if(.., |&mut (_, weight)| weight >= gap)
+        {
             formula.clause([!is_paid]);
         }
-        let heavy = costs.weights.iter().filter(|&&(_, weight)| weight >= costs.heavy);
+        let heavy = costs
+            .weights
+            .iter()
+            .filter(|&&(_, weight)| weight >= costs.heavy);
         let assumptions: Vec<_> = heavy.map(|&(is_paid, _)| !is_paid).collect();
         match solver.solve(formula, &assumptions, budget) {
             Answer::Open => break,
@@ -43,8 +59,18 @@ pub(crate) fn minimise(formula: &mut Formula, costs: &mut Costs, ceiling: i64, b
 }
 
 /// The assumptions that the last refutation rests on, less those that further ones can do without.
-fn small_core(assumptions: &[Lit], solver: &mut Solver, formula: &mut Formula, budget: &mut Budget) -> Vec<Lit> {
-    let used = |solver: &Solver, some: &[Lit]| some.iter().copied().filter(|&it| solver.rests_on(it)).collect();
+fn small_core(
+    assumptions: &[Lit],
+    solver: &mut Solver,
+    formula: &mut Formula,
+    budget: &mut Budget,
+) -> Vec<Lit> {
+    let used = |solver: &Solver, some: &[Lit]| {
+        some.iter()
+            .copied()
+            .filter(|&it| solver.rests_on(it))
+            .collect()
+    };
     let mut core = Shrinker::new(used(solver, assumptions));
     core.shrink(1, |rest| {
         if rest.is_empty() {
@@ -56,18 +82,39 @@ fn small_core(assumptions: &[Lit], solver: &mut Solver, formula: &mut Formula, b
     core.set
 }
 
-/// Takes the least weight of `core` off each of its costs and returns it. Every further one of them that is paid
-/// costs that weight again, which is followed as far as `gap`.
-fn relax(costs: &mut Vec<(Lit, i64)>, core: &[Lit], formula: &mut Formula, gap: i64) -> Option<i64> {
+/// Takes the least weight of `core` off each of its costs and returns it. Every further one of them
+/// that is paid costs that weight again, which is followed as far as `gap`.
+fn relax(
+    costs: &mut Vec<(Lit, i64)>,
+    core: &[Lit],
+    formula: &mut Formula,
+    gap: i64,
+) -> Option<i64> {
     let is_in_core = |is_paid: Lit| core.contains(&!is_paid);
-    let least = costs.iter().filter(|&&(is_paid, _)| is_in_core(is_paid)).map(|&(_, weight)| weight).min()?;
+    let least = costs
+        .iter()
+        .filter(|&&(is_paid, _)| is_in_core(is_paid))
+        .map(|&(_, weight)| weight)
+        .min()?;
     costs.retain_mut(|(is_paid, weight)| {
         *weight -= if is_in_core(*is_paid) { least } else { 0 };
         *weight > 0
     });
     formula.clause(core.iter().map(|&assumption| !assumption));
-    let one_if_paid = |&assumption: &Lit| Count { values: vec![(0, Lit::TRUE), (1, !assumption)], is_open: false };
-    let paid = Count::sum(formula, &Vec::from_iter(core.iter().map(one_if_paid)), gap / least + 2);
-    costs.extend(paid.values.iter().skip(2).map(|&(_, is_reached)| (is_reached, least)));
+    let one_if_paid = |&assumption: &Lit| Count {
+        values: vec![(0, Lit::TRUE), (1, !assumption)],
+        is_open: false,
+    };
+    let paid = Count::sum(
+        formula,
+        &Vec::from_iter(core.iter().map(one_if_paid)),
+        gap / least + 2,
+    );
+    costs.extend(
+        paid.values
+            .iter()
+            .skip(2)
+            .map(|&(_, is_reached)| (is_reached, least)),
+    );
     Some(least)
 }

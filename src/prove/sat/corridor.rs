@@ -1,4 +1,5 @@
-//! Every place where one path can be: each arc, at each length from which the path can still end as it must.
+//! Every place where one path can be: each arc, at each length from which the path can still end as
+//! it must.
 
 use crate::engine::{Distances, Stamped};
 use crate::mesh::{ArcId, Graph};
@@ -10,7 +11,8 @@ pub(crate) const ALL_LENGTHS: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 pub(crate) struct Node {
     pub(crate) arc: ArcId,
-    /// Up to and including the arc. `None` beyond the horizon, where each arc has one node for all lengths.
+    /// Up to and including the arc. `None` beyond the horizon, where each arc has one node for all
+    /// lengths.
     pub(crate) length: Option<u32>,
     /// No path through it is shorter.
     pub(super) total: u32,
@@ -23,7 +25,10 @@ pub(crate) struct Node {
 impl Node {
     /// The nodes that it leads to, each with whether that is by a cross.
     pub(crate) fn onward(&self) -> impl Iterator<Item = (u32, bool)> + use<> {
-        self.next.into_iter().zip([false, true]).filter_map(|(next, is_cross)| Some((next?, is_cross)))
+        self.next
+            .into_iter()
+            .zip([false, true])
+            .filter_map(|(next, is_cross)| Some((next?, is_cross)))
     }
 }
 
@@ -35,7 +40,8 @@ pub(crate) struct PathRules<'a> {
     /// The only end, if it is a pin: no path runs on past that.
     pub(crate) pin: Option<ArcId>,
     pub(crate) length: Length,
-    /// Lengths are told apart up to the horizon, this many beyond the least possible; with `None`, not at all.
+    /// Lengths are told apart up to the horizon, this many beyond the least possible; with `None`,
+    /// not at all.
     pub(crate) slack: Option<u32>,
 }
 
@@ -66,8 +72,9 @@ struct Layout<'a> {
 }
 
 impl Corridors {
-    /// The nodes of a path that may pass the arcs that are `is_open`, or `None` if there are over `most_nodes`.
-    /// Every legal path runs through them, and those within the horizon come in the order of their lengths.
+    /// The nodes of a path that may pass the arcs that are `is_open`, or `None` if there are over
+    /// `most_nodes`. Every legal path runs through them, and those within the horizon come in the
+    /// order of their lengths.
     pub(crate) fn of(
         &mut self,
         graph: &Graph,
@@ -77,10 +84,23 @@ impl Corridors {
     ) -> Option<Vec<Node>> {
         let allowed = rules.length;
         self.measure(graph, rules.ends, allowed.most, &is_open);
-        let shortest = rules.starts.iter().filter_map(|&arc| Some(graph.length(arc) + self.rest(arc)?)).min();
-        let horizon =
-            rules.slack.zip(shortest).map(|(slack, shortest)| shortest.saturating_add(slack).min(allowed.most));
-        let mut layout = Layout { graph, tables: self, allowed, horizon, nodes: Vec::new(), least_beyond: u32::MAX };
+        let shortest = rules
+            .starts
+            .iter()
+            .filter_map(|&arc| Some(graph.length(arc) + self.rest(arc)?))
+            .min();
+        let horizon = rules
+            .slack
+            .zip(shortest)
+            .map(|(slack, shortest)| shortest.saturating_add(slack).min(allowed.most));
+        let mut layout = Layout {
+            graph,
+            tables: self,
+            allowed,
+            horizon,
+            nodes: Vec::new(),
+            least_beyond: u32::MAX,
+        };
         for &arc in rules.starts {
             if let Some(start) = layout.node_at(arc, Some(0)) {
                 layout.nodes[start as usize].is_start = true;
@@ -91,14 +111,25 @@ impl Corridors {
             if layout.nodes.len() > most_nodes {
                 return None;
             }
-            let successors = if rules.pin == Some(arc) { &[] } else { graph.successors(arc) };
-            for &next in successors.iter().filter(|&&next| is_open(next) || rules.pin == Some(next)) {
+            let successors = if rules.pin == Some(arc) {
+                &[]
+            } else {
+                graph.successors(arc)
+            };
+            for &next in successors
+                .iter()
+                .filter(|&&next| is_open(next) || rules.pin == Some(next))
+            {
                 let is_cross = graph.exits(arc).is_some_and(|[_, cross]| cross == next);
                 layout.nodes[index].next[usize::from(is_cross)] = layout.node_at(next, length);
             }
             index += 1;
         }
-        let Layout { mut nodes, least_beyond, .. } = layout;
+        let Layout {
+            mut nodes,
+            least_beyond,
+            ..
+        } = layout;
         for node in nodes.iter_mut().filter(|node| node.length.is_none()) {
             node.total = least_beyond;
         }
@@ -106,13 +137,26 @@ impl Corridors {
     }
 
     /// A port has no length, so every other end counts as one step further off.
-    fn measure(&mut self, graph: &Graph, ends: &[ArcId], most: u32, is_open: impl Fn(ArcId) -> bool) {
+    fn measure(
+        &mut self,
+        graph: &Graph,
+        ends: &[ArcId],
+        most: u32,
+        is_open: impl Fn(ArcId) -> bool,
+    ) {
         let ports = ends.iter().copied().filter(|&arc| graph.is_port(arc));
         let others = ends.iter().copied().filter(|&arc| !graph.is_port(arc));
-        self.distances.fill_to_any(graph, ports, others, most.saturating_add(1), is_open);
+        self.distances
+            .fill_to_any(graph, ports, others, most.saturating_add(1), is_open);
         self.arcs.reset(graph.arc_count());
         for end in ends {
-            self.arcs.set(end.index(), ArcNodes { is_end: true, ..ArcNodes::default() });
+            self.arcs.set(
+                end.index(),
+                ArcNodes {
+                    is_end: true,
+                    ..ArcNodes::default()
+                },
+            );
         }
     }
 
@@ -123,7 +167,8 @@ impl Corridors {
 }
 
 impl Layout<'_> {
-    /// The node of a path that gets to `arc` with the length `before`, unless it can no longer end as it must.
+    /// The node of a path that gets to `arc` with the length `before`, unless it can no longer end
+    /// as it must.
     #[inline]
     fn node_at(&mut self, arc: ArcId, before: Option<u32>) -> Option<u32> {
         let rest = self.tables.rest(arc)?;
@@ -138,26 +183,43 @@ impl Layout<'_> {
         }
         let mut known = self.tables.arcs.get(arc.index()).unwrap_or_default();
         let is_end = known.is_end && length.is_none_or(|length| length >= self.allowed.least);
-        let latest = if length.is_some() { &mut known.within } else { &mut known.beyond };
+        let latest = if length.is_some() {
+            &mut known.within
+        } else {
+            &mut known.beyond
+        };
         if latest.is_some_and(|node| self.nodes[node as usize].length == length) {
             return *latest;
         }
         let node = Some(self.nodes.len() as u32);
         *latest = node;
         self.tables.arcs.set(arc.index(), known);
-        self.nodes.push(Node { arc, length, total, next: [None; 2], is_start: false, is_end });
+        self.nodes.push(Node {
+            arc,
+            length,
+            total,
+            next: [None; 2],
+            is_start: false,
+            is_end,
+        });
         node
     }
 }
 
 /// Drops the nodes within the horizon from which no end is reached at a length allowed.
 fn without_dead_ends(mut nodes: Vec<Node>) -> Vec<Node> {
-    let mut stays: Vec<_> = nodes.iter().map(|node| node.is_end || node.length.is_none()).collect();
+    let mut stays: Vec<_> = nodes
+        .iter()
+        .map(|node| node.is_end || node.length.is_none())
+        .collect();
     for (index, node) in nodes.iter().enumerate().rev() {
         stays[index] |= node.next.iter().flatten().any(|&next| stays[next as usize]);
     }
     let mut unused = 0..;
-    let numbers: Vec<_> = stays.iter().map(|&stays| if stays { unused.next() } else { None }).collect();
+    let numbers: Vec<_> = stays
+        .iter()
+        .map(|&stays| if stays { unused.next() } else { None })
+        .collect();
     let mut stays = stays.into_iter();
     nodes.retain_mut(|node| {
         node.next = node.next.map(|next| numbers[next? as usize]);

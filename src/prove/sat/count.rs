@@ -2,28 +2,44 @@
 
 use super::formula::{Formula, Lit};
 
-/// A number that is one of `values`. If it is open, the last of them stands for anything from there on.
+/// A number that is one of `values`.
+/// If it is open, the last of them stands for anything from there on.
 #[derive(Clone)]
 pub(crate) struct Count {
-    /// Rising, each with the literal that holds if the number is at least that. The first always holds.
+    /// Rising, each with the literal that holds if the number is at least that.
+    /// The first always holds.
     pub(super) values: Vec<(i64, Lit)>,
     pub(super) is_open: bool,
 }
 
 impl Count {
     /// `values` must rise, and not be empty.
-    pub(super) fn new(formula: &mut Formula, values: impl IntoIterator<Item = i64>, is_open: bool) -> Self {
+    pub(super) fn new(
+        formula: &mut Formula,
+        values: impl IntoIterator<Item = i64>,
+        is_open: bool,
+    ) -> Self {
         let mut before = None;
         let with_literal = |value| {
-            let literal = if before.is_some() { formula.variable() } else { Lit::TRUE };
+            let literal = if before.is_some() {
+                formula.variable()
+            } else {
+                Lit::TRUE
+            };
             formula.clause([!literal, before.replace(literal).unwrap_or(Lit::TRUE)]);
             (value, literal)
         };
-        Self { values: values.into_iter().map(with_literal).collect(), is_open }
+        Self {
+            values: values.into_iter().map(with_literal).collect(),
+            is_open,
+        }
     }
 
     pub(super) fn constant(value: i64) -> Self {
-        Self { values: vec![(value, Lit::TRUE)], is_open: false }
+        Self {
+            values: vec![(value, Lit::TRUE)],
+            is_open: false,
+        }
     }
 
     pub(crate) fn least(&self) -> i64 {
@@ -35,7 +51,8 @@ impl Count {
         self.top().0
     }
 
-    /// For each value but the least: the literal that holds from there on, and how far it is above the one before.
+    /// For each value but the least: the literal that holds from there on, and how far it is above
+    /// the one before.
     pub(crate) fn increments(&self) -> impl Iterator<Item = (Lit, i64)> {
         self.values
             .iter()
@@ -49,7 +66,10 @@ impl Count {
 
     /// The strongest literal that follows if the number is at least `value`.
     pub(super) fn at_least(&self, value: i64) -> Lit {
-        match self.values.get(self.values.partition_point(|&(known, _)| known < value)) {
+        match self
+            .values
+            .get(self.values.partition_point(|&(known, _)| known < value))
+        {
             Some(&(_, literal)) => literal,
             None if self.is_open => self.top().1,
             None => Lit::FALSE,
@@ -58,7 +78,9 @@ impl Count {
 
     /// The strongest literal that follows if the number is at most `value`.
     pub(super) fn at_most(&self, value: i64) -> Lit {
-        self.values.get(self.values.partition_point(|&(known, _)| known <= value)).map_or(Lit::TRUE, |it| !it.1)
+        self.values
+            .get(self.values.partition_point(|&(known, _)| known <= value))
+            .map_or(Lit::TRUE, |it| !it.1)
     }
 
     /// The sum of `counts`, open from `cap` on.
@@ -68,18 +90,34 @@ impl Count {
             [only] => return only.clone(),
             _ => {
                 let (left, right) = counts.split_at(counts.len() / 2);
-                (Self::sum(formula, left, cap), Self::sum(formula, right, cap))
+                (
+                    Self::sum(formula, left, cap),
+                    Self::sum(formula, right, cap),
+                )
             }
         };
-        let open_from = |one: &Self, other: &Self| if one.is_open { one.greatest() + other.least() } else { i64::MAX };
+        let open_from = |one: &Self, other: &Self| {
+            if one.is_open {
+                one.greatest() + other.least()
+            } else {
+                i64::MAX
+            }
+        };
         let cap = cap.min(open_from(&a, &b)).min(open_from(&b, &a));
-        let mut values: Vec<_> =
-            a.values.iter().flat_map(|x| b.values.iter().map(move |y| (x.0 + y.0).min(cap))).collect();
+        let mut values: Vec<_> = a
+            .values
+            .iter()
+            .flat_map(|x| b.values.iter().map(move |y| (x.0 + y.0).min(cap)))
+            .collect();
         values.sort_unstable();
         values.dedup();
         let is_open = values.last() == Some(&cap);
         let sum = Self::new(formula, values, is_open);
-        for (&(x, a_reaches), &(y, b_reaches)) in a.values.iter().flat_map(|x| b.values.iter().map(move |y| (x, y))) {
+        for (&(x, a_reaches), &(y, b_reaches)) in a
+            .values
+            .iter()
+            .flat_map(|x| b.values.iter().map(move |y| (x, y)))
+        {
             formula.clause([!a_reaches, !b_reaches, sum.at_least(x + y)]);
             formula.clause([!a.at_most(x), !b.at_most(y), sum.at_most(x + y)]);
         }

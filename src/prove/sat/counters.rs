@@ -1,5 +1,5 @@
-//! A binary number on each waveguide: the length of its path so far. One set serves all paths, as they never share a
-//! waveguide at different lengths.
+//! A binary number on each waveguide: the length of its path so far. One set serves all paths, as
+//! they never share a waveguide at different lengths.
 
 use super::formula::{Formula, Lit};
 use crate::hash::IntMap;
@@ -41,20 +41,35 @@ impl Counters {
 
     /// If `condition` holds, the number on `arc` is `length`, which is 0 or 1.
     pub(super) fn start(&mut self, formula: &mut Formula, condition: Lit, arc: ArcId, length: u32) {
-        let value: Vec<_> = (0..self.width).map(|place| Lit::TRUE.is(place == 0 && length == 1)).collect();
+        let value: Vec<_> = (0..self.width)
+            .map(|place| Lit::TRUE.is(place == 0 && length == 1))
+            .collect();
         self.read(formula, condition, arc, &value);
     }
 
     /// If `condition` holds, the number on `arc` equals `number`.
-    pub(super) fn read(&mut self, formula: &mut Formula, condition: Lit, arc: ArcId, number: &[Lit]) {
+    pub(super) fn read(
+        &mut self,
+        formula: &mut Formula,
+        condition: Lit,
+        arc: ArcId,
+        number: &[Lit],
+    ) {
         if condition != Lit::FALSE {
             let [bits, _] = self.on(formula, arc);
             formula.equal_if(condition, bits, number);
         }
     }
 
-    /// A literal that, if it holds, makes the number on `to` that on `from` plus the length of `to`.
-    pub(super) fn pass(&mut self, formula: &mut Formula, graph: &Graph, from: ArcId, to: ArcId) -> Lit {
+    /// A literal that, if it holds, makes the number on `to` that on `from` plus the length of
+    /// `to`.
+    pub(super) fn pass(
+        &mut self,
+        formula: &mut Formula,
+        graph: &Graph,
+        from: ArcId,
+        to: ArcId,
+    ) -> Lit {
         if let Some(&known) = self.passes.get(&(from, to)) {
             return known;
         }

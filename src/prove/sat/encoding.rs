@@ -1,9 +1,9 @@
 //! A schematic as a formula.
 //!
-//! A routing is a choice of coupler states. Each path has a variable for each node of its corridor; a node and the
-//! state of the coupler ahead imply the next node, and likewise backwards; and one node is true on a waveguide at most.
-//! Every legal routing satisfies the formula. If each path's lengths are told apart in full, by nodes or by a counter,
-//! every model is a legal routing too.
+//! A routing is a choice of coupler states. Each path has a variable for each node of its corridor;
+//! a node and the state of the coupler ahead imply the next node, and likewise backwards; and one
+//! node is true on a waveguide at most. Every legal routing satisfies the formula. If each path's
+//! lengths are told apart in full, by nodes or by a counter, every model is a legal routing too.
 
 use super::anchors::{Anchors, Choices};
 use super::corridor::{Corridors, Node, PathRules};
@@ -43,7 +43,8 @@ pub(crate) struct Encoding {
     pub(crate) paths: Vec<PathEncoding>,
     /// For each net, the literal that asks for it.
     pub(super) is_wanted: Vec<Lit>,
-    /// For each tree and each waveguide that it can use, ports aside: the literal that holds if it does.
+    /// For each tree and each waveguide that it can use, ports aside: the literal that holds if it
+    /// does.
     pub(crate) tree_wire: Vec<Lit>,
     /// Those that all nets with one sink share.
     pub(crate) states: States,
@@ -65,7 +66,8 @@ struct Encoder<'a> {
 }
 
 impl Encoding {
-    /// `details` follows `Schematic::paths`. `None` if the corridors have over `most_nodes` nodes, or the time runs out.
+    /// `details` follows `Schematic::paths`. `None` if the corridors have over `most_nodes` nodes,
+    /// or the time runs out.
     pub(super) fn new(
         graph: &Graph,
         schematic: &Schematic,
@@ -75,12 +77,26 @@ impl Encoding {
         most_nodes: usize,
         budget: &mut Budget,
     ) -> Option<Self> {
-        let free_splitters = schematic.splitters.iter().filter(|splitter| splitter.at.is_none()).count();
+        let free_splitters = schematic
+            .splitters
+            .iter()
+            .filter(|splitter| splitter.at.is_none())
+            .count();
         let room = most_nodes.checked_sub(free_splitters * graph.arc_count())?;
         let mut formula = Formula::new();
-        let switch = |_| if wanted == Wanted::All { Lit::TRUE } else { formula.variable() };
+        let switch = |_| {
+            if wanted == Wanted::All {
+                Lit::TRUE
+            } else {
+                formula.variable()
+            }
+        };
         let is_wanted = schematic.nets.iter().map(switch).collect();
-        let pins = schematic.nets.iter().flat_map(NetPins::pins).filter_map(Anchor::arc);
+        let pins = schematic
+            .nets
+            .iter()
+            .flat_map(NetPins::pins)
+            .filter_map(Anchor::arc);
         let mut encoder = Encoder {
             graph,
             schematic,
@@ -90,12 +106,20 @@ impl Encoding {
             anchors: Anchors::new(&mut formula, graph, schematic),
             counters: Counters::new(graph),
             claims: Claims::default(),
-            built: Self { formula, paths: Vec::new(), is_wanted, tree_wire: Vec::new(), states: States::default() },
+            built: Self {
+                formula,
+                paths: Vec::new(),
+                is_wanted,
+                tree_wire: Vec::new(),
+                states: States::default(),
+            },
         };
         for net in 0..schematic.nets.len() {
             encoder.add_net(net, details, budget)?;
         }
-        let Encoder { claims, mut built, .. } = encoder;
+        let Encoder {
+            claims, mut built, ..
+        } = encoder;
         built.tree_wire = claims.keep_nets_apart(&mut built.formula, graph, schematic);
         for relation in &schematic.relations {
             built.add_relation(relation);
@@ -113,10 +137,23 @@ impl Encoding {
     }
 
     fn add_relation(&mut self, relation: &Sum) {
-        let Self { formula, paths, is_wanted, .. } = self;
-        let applies = relation.paths().fold(Lit::TRUE, |all, (net, _)| formula.and(all, is_wanted[net]));
-        let length = |&(net, sink): &PathId| paths[paths.partition_point(|path| path.net < net) + sink].length.clone();
-        let mut total = |terms: &[PathId]| Count::sum(formula, &Vec::from_iter(terms.iter().map(length)), i64::MAX);
+        let Self {
+            formula,
+            paths,
+            is_wanted,
+            ..
+        } = self;
+        let applies = relation
+            .paths()
+            .fold(Lit::TRUE, |all, (net, _)| formula.and(all, is_wanted[net]));
+        let length = |&(net, sink): &PathId| {
+            paths[paths.partition_point(|path| path.net < net) + sink]
+                .length
+                .clone()
+        };
+        let mut total = |terms: &[PathId]| {
+            Count::sum(formula, &Vec::from_iter(terms.iter().map(length)), i64::MAX)
+        };
         let added = total(&relation.add);
         let subtracted = total(&relation.subtract);
         added.exceeds(formula, &subtracted, relation.least, applies);
@@ -130,17 +167,64 @@ impl Encoder<'_> {
         let pins = &self.schematic.nets[net];
         let is_wanted = self.built.is_wanted[net];
         let first_path = self.built.paths.len();
-        let starts = self.anchors.choices(&mut self.built.formula, graph, pins.source, End::Source, is_wanted);
-        for (sink, &detail) in details[first_path..].iter().enumerate().take(pins.sinks.len()) {
-            let ends = self.anchors.choices(&mut self.built.formula, graph, pins.sinks[sink].arc, End::Sink, is_wanted);
+        let starts = self.anchors.choices(
+            &mut self.built.formula,
+            graph,
+            pins.source,
+            End::Source,
+            is_wanted,
+        );
+        for (sink, &detail) in details[first_path..]
+            .iter()
+            .enumerate()
+            .take(pins.sinks.len())
+        {
+            let ends = self.anchors.choices(
+                &mut self.built.formula,
+                graph,
+                pins.sinks[sink].arc,
+                End::Sink,
+                is_wanted,
+            );
             let allowed = self.allowed_length((net, sink));
-            let nodes = self.corridor((net, sink), [&starts, &ends], detail).filter(|_| budget.has_time())?;
-            let Self { anchors, counters, claims, built: Encoding { formula, states, paths, .. }, .. } = self;
-            let mut path = PathEncoding::new(formula, net, nodes, [starts.clone(), ends], pins.sinks.len() > 1);
-            Steps { graph, formula, anchors, claims, is_wanted }.add(&mut path, states);
+            let nodes = self
+                .corridor((net, sink), [&starts, &ends], detail)
+                .filter(|_| budget.has_time())?;
+            let Self {
+                anchors,
+                counters,
+                claims,
+                built:
+                    Encoding {
+                        formula,
+                        states,
+                        paths,
+                        ..
+                    },
+                ..
+            } = self;
+            let mut path = PathEncoding::new(
+                formula,
+                net,
+                nodes,
+                [starts.clone(), ends],
+                pins.sinks.len() > 1,
+            );
+            Steps {
+                graph,
+                formula,
+                anchors,
+                claims,
+                is_wanted,
+            }
+            .add(&mut path, states);
             path.length = match detail {
-                Detail::Counted => length_by_counter(formula, counters, graph, states, &path, allowed, is_wanted),
-                Detail::Ignored | Detail::Slack(_) => length_by_nodes(formula, &path, allowed, is_wanted),
+                Detail::Counted => {
+                    length_by_counter(formula, counters, graph, states, &path, allowed, is_wanted)
+                }
+                Detail::Ignored | Detail::Slack(_) => {
+                    length_by_nodes(formula, &path, allowed, is_wanted)
+                }
             };
             paths.push(path);
         }
@@ -153,13 +237,30 @@ impl Encoder<'_> {
     fn allowed_length(&self, (net, sink): PathId) -> Length {
         let capacity = self.graph.capacity() as u32;
         let asked = self.schematic.nets[net].sinks[sink].length;
-        asked.map_or(Length { least: 0, most: capacity }, |length| Length { most: length.most.min(capacity), ..length })
+        asked.map_or(
+            Length {
+                least: 0,
+                most: capacity,
+            },
+            |length| Length {
+                most: length.most.min(capacity),
+                ..length
+            },
+        )
     }
 
     /// The corridor of a path between `ends`, if there is room for it.
-    fn corridor(&mut self, (net, sink): PathId, ends: [&Choices; 2], detail: Detail) -> Option<Vec<Node>> {
+    fn corridor(
+        &mut self,
+        (net, sink): PathId,
+        ends: [&Choices; 2],
+        detail: Detail,
+    ) -> Option<Vec<Node>> {
         let graph = self.graph;
-        let own_pins = [self.schematic.nets[net].source, self.schematic.nets[net].sinks[sink].arc];
+        let own_pins = [
+            self.schematic.nets[net].source,
+            self.schematic.nets[net].sinks[sink].arc,
+        ];
         let is_open = |arc: ArcId| !self.pins.contains(&arc.waveguide()) && !graph.is_held(arc);
         let usable = |choices: &Choices| {
             let mut arcs: Vec<_> = choices.iter().map(|&(arc, _)| arc).collect();
@@ -173,20 +274,34 @@ impl Encoder<'_> {
             ends: &usable(ends[1]),
             pin: own_pins[1].arc(),
             length: self.allowed_length((net, sink)),
-            slack: if let Detail::Slack(slack) = detail { Some(slack) } else { None },
+            slack: if let Detail::Slack(slack) = detail {
+                Some(slack)
+            } else {
+                None
+            },
         };
         let nodes = self.corridors.of(graph, &rules, is_open, self.room)?;
-        let weight = if detail == Detail::Counted { self.counters.width() } else { 1 };
+        let weight = if detail == Detail::Counted {
+            self.counters.width()
+        } else {
+            1
+        };
         self.room = self.room.checked_sub(nodes.len() * weight)?;
         Some(nodes)
     }
 
     /// No two sinks of the net whose paths begin at `first_path` choose the same port.
     fn part_at_the_ports(&mut self, first_path: usize) {
-        let mut choices: Choices = self.built.paths[first_path..].iter().flat_map(|path| &path.ends).copied().collect();
+        let mut choices: Choices = self.built.paths[first_path..]
+            .iter()
+            .flat_map(|path| &path.ends)
+            .copied()
+            .collect();
         choices.sort_unstable();
         for rivals in choices.chunk_by(|(one, _), (other, _)| one == other) {
-            self.built.formula.at_most_one(&Vec::from_iter(rivals.iter().map(|&(_, is_chosen)| is_chosen)));
+            self.built.formula.at_most_one(&Vec::from_iter(
+                rivals.iter().map(|&(_, is_chosen)| is_chosen),
+            ));
         }
     }
 }

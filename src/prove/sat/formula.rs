@@ -35,7 +35,10 @@ pub(crate) struct Formula {
 
 impl Formula {
     pub(super) fn new() -> Self {
-        Self { variables: 1, literals: vec![Lit::TRUE.0, 0] }
+        Self {
+            variables: 1,
+            literals: vec![Lit::TRUE.0, 0],
+        }
     }
 
     pub(crate) fn variable(&mut self) -> Lit {
@@ -60,31 +63,45 @@ impl Formula {
         self.literals.push(0);
     }
 
-    /// Chen's product encoding: the literals stand in a grid, of which one row and one column may be in use.
+    /// Chen's product encoding: the literals stand in a grid, of which one row and one column may
+    /// be in use.
     pub(super) fn at_most_one(&mut self, literals: &[Lit]) {
         if literals.len() <= PAIRWISE {
             for (index, &one) in literals.iter().enumerate() {
-                literals[..index].iter().for_each(|&other| self.clause([!one, !other]));
+                literals[..index]
+                    .iter()
+                    .for_each(|&other| self.clause([!one, !other]));
             }
         } else {
             self.at_most_one_in_rows(literals.chunks(literals.len().isqrt()));
         }
     }
 
-    /// At most one literal of all `rows` holds. Returns for each row a literal that holds if one of its own does.
-    pub(super) fn at_most_one_in_rows<'a>(&mut self, rows: impl Iterator<Item = &'a [Lit]>) -> Vec<Lit> {
+    /// At most one literal of all `rows` holds. Returns for each row a literal that holds if one of
+    /// its own does.
+    pub(super) fn at_most_one_in_rows<'a>(
+        &mut self,
+        rows: impl Iterator<Item = &'a [Lit]>,
+    ) -> Vec<Lit> {
         let mut in_use = Vec::new();
         let mut columns = Vec::new();
         for row in rows {
-            let flag = if let [only] = row { *only } else { self.variable() };
+            let flag = if let [only] = row {
+                *only
+            } else {
+                self.variable()
+            };
             if row.len() > 1 {
-                row.iter().for_each(|&literal| self.clause([!literal, flag]));
+                row.iter()
+                    .for_each(|&literal| self.clause([!literal, flag]));
             }
             if row.len() <= 3 {
                 self.at_most_one(row);
             } else {
                 columns.resize_with(columns.len().max(row.len()), || self.variable());
-                row.iter().zip(&columns).for_each(|(&literal, &column)| self.clause([!literal, column]));
+                row.iter()
+                    .zip(&columns)
+                    .for_each(|(&literal, &column)| self.clause([!literal, column]));
             }
             in_use.push(flag);
         }
@@ -100,7 +117,9 @@ impl Formula {
             (Lit::TRUE, other) | (other, Lit::TRUE) => other,
             _ => {
                 let both = self.variable();
-                [a, b].into_iter().for_each(|each| self.clause([!both, each]));
+                [a, b]
+                    .into_iter()
+                    .for_each(|each| self.clause([!both, each]));
                 self.clause([!a, !b, both]);
                 both
             }
@@ -125,7 +144,11 @@ impl Formula {
             1 => self.and(bit, lower),
             _ => !self.and(!bit, !lower),
         };
-        if u64::from(least) >> bits.len() > 0 { Lit::FALSE } else { bits.iter().enumerate().fold(Lit::TRUE, higher) }
+        if u64::from(least) >> bits.len() > 0 {
+            Lit::FALSE
+        } else {
+            bits.iter().enumerate().fold(Lit::TRUE, higher)
+        }
     }
 
     /// If `condition` holds, the two numbers are equal.
@@ -137,10 +160,19 @@ impl Formula {
     }
 
     pub(crate) fn to_dimacs(&self) -> String {
-        let mut text =
-            format!("p cnf {} {}\n", self.variables, self.literals.iter().filter(|&&literal| literal == 0).count());
+        let mut text = format!(
+            "p cnf {} {}\n",
+            self.variables,
+            self.literals
+                .iter()
+                .filter(|&&literal| literal == 0)
+                .count()
+        );
         for &literal in &self.literals {
-            text.extend([itoa::Buffer::new().format(literal), if literal == 0 { "\n" } else { " " }]);
+            text.extend([
+                itoa::Buffer::new().format(literal),
+                if literal == 0 { "\n" } else { " " },
+            ]);
         }
         text
     }

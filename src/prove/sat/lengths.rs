@@ -8,14 +8,30 @@ use crate::mesh::Graph;
 use crate::problem::Length;
 
 /// The length, as far as the nodes tell. It is open if the path can go beyond its horizon.
-pub(super) fn length_by_nodes(formula: &mut Formula, path: &PathEncoding, allowed: Length, is_wanted: Lit) -> Count {
-    let beyond = path.nodes.iter().find(|node| node.length.is_none()).map(|node| node.total.max(allowed.least));
-    let within = path.nodes.iter().filter(|node| node.is_end).filter_map(|node| node.length);
+pub(super) fn length_by_nodes(
+    formula: &mut Formula,
+    path: &PathEncoding,
+    allowed: Length,
+    is_wanted: Lit,
+) -> Count {
+    let beyond = path
+        .nodes
+        .iter()
+        .find(|node| node.length.is_none())
+        .map(|node| node.total.max(allowed.least));
+    let within = path
+        .nodes
+        .iter()
+        .filter(|node| node.is_end)
+        .filter_map(|node| node.length);
     let mut values: Vec<_> = within.chain(beyond).map(i64::from).collect();
     values.sort_unstable();
     values.dedup();
     if values.len() < 2 {
-        return Count { is_open: beyond.is_some(), ..Count::constant(values.pop().unwrap_or(0)) };
+        return Count {
+            is_open: beyond.is_some(),
+            ..Count::constant(values.pop().unwrap_or(0))
+        };
     }
     let count = Count::new(formula, values, beyond.is_some());
     // Each node at which the path can end, after the literal of the value that it then has.
@@ -29,10 +45,14 @@ pub(super) fn length_by_nodes(formula: &mut Formula, path: &PathEncoding, allowe
             arrivals.push((count.at_least(length), is_on));
         }
     }
-    // The count has a value only if the path ends with that length. The open value needs no such witness.
+    // The count has a value only if the path ends with that length.
+    // The open value needs no such witness.
     let exact_values = &count.values[..count.values.len() - usize::from(count.is_open)];
     for &(value, is_reached) in exact_values {
-        let witnesses = arrivals.iter().filter(|&&(own, _)| own == is_reached).map(|&(_, is_on)| is_on);
+        let witnesses = arrivals
+            .iter()
+            .filter(|&&(own, _)| own == is_reached)
+            .map(|&(_, is_on)| is_on);
         formula.clause(witnesses.chain([!is_wanted, !is_reached, !count.at_most(value)]));
     }
     count
@@ -57,14 +77,32 @@ pub(super) fn length_by_counter(
         counters.read(formula, ends, node.arc, &total);
         for (next, is_cross) in node.onward() {
             let passes = counters.pass(formula, graph, node.arc, path.nodes[next as usize].arc);
-            formula.clause([!is_on, path.ends_at(node), !path.crosses(graph, states, node).is(is_cross), passes]);
+            formula.clause([
+                !is_on,
+                path.ends_at(node),
+                !path.crosses(graph, states, node).is(is_cross),
+                passes,
+            ]);
         }
     }
     let is_enough = formula.is_at_least(&total, allowed.least);
     let is_over = formula.is_at_least(&total, allowed.most + 1);
     formula.clause([!is_wanted, is_enough]);
     formula.clause([!is_wanted, !is_over]);
-    let least = path.nodes.iter().map(|node| node.total).min().unwrap_or(0).max(allowed.least);
-    let above = (least + 1..=allowed.most).map(|value| (value.into(), formula.is_at_least(&total, value)));
-    Count { values: [(least.into(), Lit::TRUE)].into_iter().chain(above).collect(), is_open: false }
+    let least = path
+        .nodes
+        .iter()
+        .map(|node| node.total)
+        .min()
+        .unwrap_or(0)
+        .max(allowed.least);
+    let above =
+        (least + 1..=allowed.most).map(|value| (value.into(), formula.is_at_least(&total, value)));
+    Count {
+        values: [(least.into(), Lit::TRUE)]
+            .into_iter()
+            .chain(above)
+            .collect(),
+        is_open: false,
+    }
 }

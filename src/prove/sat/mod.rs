@@ -1,7 +1,8 @@
 //! A whole problem as a formula, for a SAT solver.
 //!
-//! `corridor` lists where each path can be, `encoding` turns that into clauses, `relaxation` chooses how much of the
-//! lengths to spell out, and `prover` refines that until the solver's answer stands.
+//! `corridor` lists where each path can be, `encoding` turns that into clauses, `relaxation`
+//! chooses how much of the lengths to spell out, and `prover` refines that until the solver's
+//! answer stands.
 
 mod anchors;
 mod core_guided;

@@ -17,13 +17,15 @@ pub(crate) struct PathEncoding {
     first: i32,
     pub(super) starts: Choices,
     pub(super) ends: Choices,
-    /// The paths of a tree part at couplers, so each has states of its own. All other paths share theirs.
+    /// The paths of a tree part at couplers, so each has states of its own.
+    /// All other paths share theirs.
     pub(super) own_states: Option<States>,
     pub(crate) length: Count,
 }
 
 impl PathEncoding {
-    /// Makes a variable for each of `nodes`. `ends` has the choices of the first arc, and of the last.
+    /// Makes a variable for each of `nodes`.
+    /// `ends` has the choices of the first arc, and of the last.
     pub(super) fn new(
         formula: &mut Formula,
         net: usize,
@@ -52,7 +54,11 @@ impl PathEncoding {
 
     /// Holds if the path starts at `node`, given that it runs through it.
     pub(crate) fn starts_at(&self, node: &Node) -> Lit {
-        if node.is_start { literal_of(&self.starts, node.arc) } else { Lit::FALSE }
+        if node.is_start {
+            literal_of(&self.starts, node.arc)
+        } else {
+            Lit::FALSE
+        }
     }
 
     /// Holds if the path ends on the arc of `node`.
@@ -63,16 +69,26 @@ impl PathEncoding {
     /// Holds if the path crosses the coupler ahead of `node`.
     pub(crate) fn crosses(&self, graph: &Graph, shared: &States, node: &Node) -> Lit {
         let states = self.own_states.as_ref().unwrap_or(shared);
-        graph.coupler_key(node.arc).and_then(|key| states.get(&key).copied()).unwrap_or(Lit::FALSE)
+        graph
+            .coupler_key(node.arc)
+            .and_then(|key| states.get(&key).copied())
+            .unwrap_or(Lit::FALSE)
     }
 
     /// The path that a model stands for.
-    pub(super) fn arcs(&self, graph: &Graph, shared: &States, holds: impl Fn(Lit) -> bool) -> Vec<ArcId> {
+    pub(super) fn arcs(
+        &self,
+        graph: &Graph,
+        shared: &States,
+        holds: impl Fn(Lit) -> bool,
+    ) -> Vec<ArcId> {
         let start = self.nodes.iter().find(|node| holds(self.starts_at(node)));
         let next = |node: &&Node| {
             let next = node.next[usize::from(holds(self.crosses(graph, shared, node)))]?;
             (!holds(self.ends_at(node))).then(|| &self.nodes[next as usize])
         };
-        std::iter::successors(start, next).map(|node| node.arc).collect()
+        std::iter::successors(start, next)
+            .map(|node| node.arc)
+            .collect()
     }
 }

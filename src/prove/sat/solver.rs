@@ -8,7 +8,8 @@ use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, lbool};
 use super::formula::{Formula, Lit};
 use crate::engine::{Answer, Budget, is_late};
 
-/// What the solver holds for a variable and for a literal of a clause, growth of its vectors included.
+/// What the solver holds for a variable and for a literal of a clause, growth of its vectors
+/// included.
 pub(super) const BYTES_PER_VARIABLE: u64 = 200;
 pub(super) const BYTES_PER_LITERAL: u64 = 24;
 /// Pushes that take as long as a conflict does, and the variables for which it takes one more.
@@ -43,7 +44,11 @@ impl Callbacks for Meter {
     }
 
     fn stop(&self) -> bool {
-        if self.decisions.replace(self.decisions.get().wrapping_add(1)).is_multiple_of(DECISIONS_PER_CHECK) {
+        if self
+            .decisions
+            .replace(self.decisions.get().wrapping_add(1))
+            .is_multiple_of(DECISIONS_PER_CHECK)
+        {
             self.is_late.set(is_late(self.deadline));
         }
         self.conflicts_left == 0 || self.literals > self.most_literals || self.is_late.get()
@@ -52,11 +57,17 @@ impl Callbacks for Meter {
 
 impl Solver {
     pub(super) fn new() -> Self {
-        Self { inner: batsat::Solver::new(SolverOpts::default(), Meter::default()), clause: Vec::new() }
+        Self {
+            inner: batsat::Solver::new(SolverOpts::default(), Meter::default()),
+            clause: Vec::new(),
+        }
     }
 
     fn literal(Lit(number): Lit) -> batsat::Lit {
-        batsat::Lit::new(batsat::Var::unsafe_from_idx(number.unsigned_abs()), number > 0)
+        batsat::Lit::new(
+            batsat::Var::unsafe_from_idx(number.unsigned_abs()),
+            number > 0,
+        )
     }
 
     /// Moves the new clauses of `formula` into the solver, unless the time runs out.
@@ -64,7 +75,11 @@ impl Solver {
         const LITERALS_PER_CHECK: usize = 1 << 16;
         self.inner.var_of_int(formula.variables as u32);
         let mut taken = 0;
-        for literals in formula.literals.chunks(LITERALS_PER_CHECK).take_while(|_| budget.has_time()) {
+        for literals in formula
+            .literals
+            .chunks(LITERALS_PER_CHECK)
+            .take_while(|_| budget.has_time())
+        {
             for &number in literals {
                 if number == 0 {
                     self.inner.add_clause_reuse(&mut self.clause);
@@ -85,10 +100,17 @@ impl Solver {
         self.inner.cb().literals > self.inner.cb().most_literals
     }
 
-    pub(super) fn solve(&mut self, formula: &mut Formula, assumptions: &[Lit], budget: &mut Budget) -> Answer<(), ()> {
+    pub(super) fn solve(
+        &mut self,
+        formula: &mut Formula,
+        assumptions: &[Lit],
+        budget: &mut Budget,
+    ) -> Answer<(), ()> {
         let variables = formula.variables as u64;
-        self.inner.cb_mut().most_literals =
-            budget.max_bytes().saturating_sub(BYTES_PER_VARIABLE * variables) / BYTES_PER_LITERAL;
+        self.inner.cb_mut().most_literals = budget
+            .max_bytes()
+            .saturating_sub(BYTES_PER_VARIABLE * variables)
+            / BYTES_PER_LITERAL;
         if !budget.push() || !self.take(formula, budget) {
             return Answer::Open;
         }
@@ -99,10 +121,21 @@ impl Solver {
         meter.deadline = budget.deadline();
         meter.is_late.set(false);
         meter.decisions.set(0);
-        let answer = self.inner.solve_limited(&assumptions.iter().map(|&it| Self::literal(it)).collect::<Vec<_>>());
-        let Meter { conflicts_left, literals, .. } = *self.inner.cb();
+        let answer = self.inner.solve_limited(
+            &assumptions
+                .iter()
+                .map(|&it| Self::literal(it))
+                .collect::<Vec<_>>(),
+        );
+        let Meter {
+            conflicts_left,
+            literals,
+            ..
+        } = *self.inner.cb();
         budget.charge((conflicts - conflicts_left + 1).saturating_mul(cost));
-        budget.hold((BYTES_PER_VARIABLE * variables + BYTES_PER_LITERAL * literals).min(budget.max_bytes()));
+        budget.hold(
+            (BYTES_PER_VARIABLE * variables + BYTES_PER_LITERAL * literals).min(budget.max_bytes()),
+        );
         if answer == lbool::TRUE {
             Answer::Found(())
         } else if answer == lbool::FALSE {
@@ -121,6 +154,7 @@ impl Solver {
 
     /// Whether the last refutation rests on this assumption.
     pub(super) fn rests_on(&self, assumption: Lit) -> bool {
-        self.inner.unsat_core_contains_lit(Self::literal(!assumption))
+        self.inner
+            .unsat_core_contains_lit(Self::literal(!assumption))
     }
 }

@@ -1,4 +1,5 @@
-//! The clauses that make the true nodes of a path a chain from its start to its end, and that keep nets apart.
+//! The clauses that make the true nodes of a path a chain from its start to its end, and that keep
+//! nets apart.
 
 use super::anchors::Anchors;
 use super::corridor::{Feed, Feeders, Node};
@@ -70,19 +71,27 @@ impl Steps<'_> {
 
     /// Holds if the coupler ahead of `arc` is in cross.
     fn crosses_ahead(&mut self, arc: ArcId, states: &mut States) -> Lit {
-        let Some(key) = self.graph.coupler_key(arc) else { return Lit::FALSE };
+        let Some(key) = self.graph.coupler_key(arc) else {
+            return Lit::FALSE;
+        };
         *states.entry(key).or_insert_with(|| self.formula.variable())
     }
 
     fn go_on_or_end(&mut self, path: &PathEncoding, node: &Node, is_on: Lit, states: &mut States) {
         let ends = path.ends_at(node);
         if ends != Lit::TRUE {
-            let [bar, cross] = node.next.map(|next| next.map_or(Lit::FALSE, |next| path.is_on(next)));
+            let [bar, cross] = node
+                .next
+                .map(|next| next.map_or(Lit::FALSE, |next| path.is_on(next)));
             let crosses = self.crosses_ahead(node.arc, states);
             self.formula.clause([!is_on, ends, crosses, bar]);
             self.formula.clause([!is_on, ends, !crosses, cross]);
             self.formula.clause([!is_on, ends, bar, cross]);
-            self.formula.clause([!is_on, ends, !self.anchors.is_splitter_ahead(self.graph, node.arc)]);
+            self.formula.clause([
+                !is_on,
+                ends,
+                !self.anchors.is_splitter_ahead(self.graph, node.arc),
+            ]);
         }
         if !node.is_end {
             self.formula.clause([!is_on, !ends]);
@@ -107,54 +116,95 @@ impl Steps<'_> {
         let has_crossed = self.crosses_ahead(behind, states);
         let (by_bar, by_cross) = feeds.split_at(feeds.partition_point(|feed| !feed.is_cross));
         let is_fed = |feed: &Feed| path.is_on(feed.from);
-        self.formula.clause(by_bar.iter().map(is_fed).chain([!is_on, starts, has_crossed]));
-        self.formula.clause(by_cross.iter().map(is_fed).chain([!is_on, starts, !has_crossed]));
-        self.formula.clause(feeds.iter().map(is_fed).chain([!is_on, starts]));
-        self.formula.clause([!is_on, starts, !self.anchors.is_splitter_ahead(self.graph, behind)]);
+        self.formula.clause(
+            by_bar
+                .iter()
+                .map(is_fed)
+                .chain([!is_on, starts, has_crossed]),
+        );
+        self.formula.clause(
+            by_cross
+                .iter()
+                .map(is_fed)
+                .chain([!is_on, starts, !has_crossed]),
+        );
+        self.formula
+            .clause(feeds.iter().map(is_fed).chain([!is_on, starts]));
+        self.formula.clause([
+            !is_on,
+            starts,
+            !self.anchors.is_splitter_ahead(self.graph, behind),
+        ]);
         has_crossed
     }
 
     /// An arc can be chosen as the first or the last only if the path has a true node there.
     fn meet_the_chosen_ends(&mut self, path: &PathEncoding) {
-        let starts: IntSet<_> = path.nodes.iter().filter(|node| node.is_start).map(|node| node.arc).collect();
+        let starts: IntSet<_> = path
+            .nodes
+            .iter()
+            .filter(|node| node.is_start)
+            .map(|node| node.arc)
+            .collect();
         for &(_, is_chosen) in path.starts.iter().filter(|(arc, _)| !starts.contains(arc)) {
             self.formula.clause([!self.is_wanted, !is_chosen]);
         }
         let mut arrivals: IntMap<ArcId, Vec<Lit>> = IntMap::default();
         for (index, node) in (0..).zip(&path.nodes).filter(|(_, node)| node.is_end) {
-            arrivals.entry(node.arc).or_default().push(path.is_on(index));
+            arrivals
+                .entry(node.arc)
+                .or_default()
+                .push(path.is_on(index));
         }
         for (arc, is_chosen) in &path.ends {
             let there = arrivals.get(arc).into_iter().flatten().copied();
-            self.formula.clause(there.chain([!self.is_wanted, !*is_chosen]));
+            self.formula
+                .clause(there.chain([!self.is_wanted, !*is_chosen]));
         }
     }
 }
 
 impl Claims {
     fn add(&mut self, net: usize, arc: ArcId, is_made: Lit) {
-        self.claims.push(Claim { waveguide: arc.waveguide() as u32, net: net as u32, is_made });
+        self.claims.push(Claim {
+            waveguide: arc.waveguide() as u32,
+            net: net as u32,
+            is_made,
+        });
     }
 
     fn tree_arc(&mut self, formula: &mut Formula, net: usize, arc: ArcId) -> TreeArc {
         if let Some(&known) = self.tree_arcs.get(&(net, arc)) {
             return known;
         }
-        let new = TreeArc { is_used: formula.variable(), is_fed_crosswise: formula.variable() };
+        let new = TreeArc {
+            is_used: formula.variable(),
+            is_fed_crosswise: formula.variable(),
+        };
         self.add(net, arc, new.is_used);
         self.tree_arcs.insert((net, arc), new);
         new
     }
 
     /// A waveguide carries one net in one direction. Returns `Encoding::tree_wire`.
-    pub(super) fn keep_nets_apart(mut self, formula: &mut Formula, graph: &Graph, schematic: &Schematic) -> Vec<Lit> {
+    pub(super) fn keep_nets_apart(
+        mut self,
+        formula: &mut Formula,
+        graph: &Graph,
+        schematic: &Schematic,
+    ) -> Vec<Lit> {
         self.claims.sort_unstable();
         let literals: Vec<_> = self.claims.iter().map(|claim| claim.is_made).collect();
         let mut literals = &literals[..];
         let mut tree_wire = Vec::new();
-        for rivals in self.claims.chunk_by(|one, other| one.waveguide == other.waveguide) {
+        for rivals in self
+            .claims
+            .chunk_by(|one, other| one.waveguide == other.waveguide)
+        {
             let by_net = rivals.chunk_by(|one, other| one.net == other.net);
-            let rows = by_net.clone().filter_map(|own| literals.split_off(..own.len()));
+            let rows = by_net
+                .clone()
+                .filter_map(|own| literals.split_off(..own.len()));
             let is_wire = !graph.is_port(ArcId(2 * rivals[0].waveguide));
             for (own, is_used) in by_net.zip(formula.at_most_one_in_rows(rows)) {
                 if is_wire && schematic.nets[own[0].net as usize].sinks.len() > 1 {

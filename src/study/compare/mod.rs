@@ -19,11 +19,14 @@ use crate::study::store::results::Results;
 pub struct Comparison(Findings);
 
 impl Comparison {
-    /// Compares the runs of `new` with those of `old` that have the same benchmark, problem and strategy.
-    /// Stored times can show only a large slowdown; [`Self::in_turn`] shows a small one.
+    /// Compares the runs of `new` with those of `old` that have the same benchmark, problem and
+    /// strategy. Stored times can show only a large slowdown; [`Self::in_turn`] shows a small one.
     pub fn new(old: &Results, new: &Results) -> Result<Self> {
-        let mut unmatched: HashMap<_, _> =
-            new.rows.iter().map(|row| ((row.problem_key(), &row.strategy), row)).collect();
+        let mut unmatched: HashMap<_, _> = new
+            .rows
+            .iter()
+            .map(|row| ((row.problem_key(), &row.strategy), row))
+            .collect();
         let mut findings = Findings::default();
         let mut lost = Vec::new();
         let mut pairs = Vec::new();
@@ -33,22 +36,35 @@ impl Comparison {
                     findings.compare_counts(before, after);
                     pairs.push([before, after]);
                 }
-                after => {
-                    lost.push((before, if after.is_some() { "are on other problems now" } else { "are missing now" }))
-                }
+                after => lost.push((
+                    before,
+                    if after.is_some() {
+                        "are on other problems now"
+                    } else {
+                        "are missing now"
+                    },
+                )),
             }
         }
         if pairs.is_empty() {
-            return Err(Error::new("the two folders have no run in common; compare results of one study"));
+            return Err(Error::new(
+                "the two folders have no run in common; compare results of one study",
+            ));
         }
         for runs in lost.chunk_by(|a, b| (&a.0.benchmark, a.1) == (&b.0.benchmark, b.1)) {
-            findings.add(Kind::Regression, format!("{}: {} runs {}", runs[0].0.benchmark, runs.len(), runs[0].1));
+            findings.add(
+                Kind::Regression,
+                format!("{}: {} runs {}", runs[0].0.benchmark, runs.len(), runs[0].1),
+            );
         }
-        if pairs
-            .iter()
-            .any(|runs| runs.iter().all(|row| row.limit == Some(Limit::Pushes)) && runs[0].pushes != runs[1].pushes)
-        {
-            findings.add(Kind::Note, "some runs stop at another number of pushes now; the limits may differ".into());
+        if pairs.iter().any(|runs| {
+            runs.iter().all(|row| row.limit == Some(Limit::Pushes))
+                && runs[0].pushes != runs[1].pushes
+        }) {
+            findings.add(
+                Kind::Note,
+                "some runs stop at another number of pushes now; the limits may differ".into(),
+            );
         }
         if !unmatched.is_empty() {
             findings.add(Kind::Note, format!("{} runs are new", unmatched.len()));
@@ -57,8 +73,9 @@ impl Comparison {
         Ok(Self(findings))
     }
 
-    /// Runs the built-in strategies of `study` on two `lmroute` programs of any release in turn, problem by problem,
-    /// so that the machine's noise hits both alike. `progress` hears the runs done and in all.
+    /// Runs the built-in strategies of `study` on two `lmroute` programs of any release in turn,
+    /// problem by problem, so that the machine's noise hits both alike. `progress` hears the runs
+    /// done and in all.
     pub fn in_turn(
         study: &Study,
         old: impl AsRef<Path>,

@@ -1,5 +1,5 @@
-//! Times from two result folders. They were taken minutes or months apart, and a shared machine's speed can halve in
-//! between, so only a change beyond that gets a verdict.
+//! Times from two result folders. They were taken minutes or months apart, and a shared machine's
+//! speed can halve in between, so only a change beyond that gets a verdict.
 
 use super::findings::{Findings, Kind};
 use crate::study::figures::statistics::median;
@@ -14,7 +14,8 @@ const POINT_FACTOR: f64 = 1.8;
 const BLIND_FACTOR: f64 = 2.5;
 /// The same for one run among many, by its fastest repetition.
 const RUN_FACTOR: f64 = 10.0;
-/// The same for all the runs of a strategy, if there are so many and the yardstick has moved by less than this.
+/// The same for all the runs of a strategy, if there are so many and the yardstick has moved by
+/// less than this.
 const STRATEGY_FACTOR: f64 = 1.25;
 const STRATEGY_RUNS: usize = 30;
 const STEADY: f64 = 1.1;
@@ -40,7 +41,9 @@ impl Change {
         let time = |[old, new]: &Pair<'_>| (new.seconds / old.seconds).ln();
         let yardstick = |[old, new]: &Pair<'_>| {
             let ratio = Some(new.seconds_yardstick / old.seconds_yardstick);
-            ratio.filter(|ratio| has_yardstick && ratio.is_normal()).map_or(0.0, f64::ln)
+            ratio
+                .filter(|ratio| has_yardstick && ratio.is_normal())
+                .map_or(0.0, f64::ln)
         };
         Self {
             measured: median(pairs.iter().map(time)),
@@ -51,71 +54,121 @@ impl Change {
 
     /// The part that shows both as measured and as corrected.
     fn certain(self) -> f64 {
-        0f64.clamp(self.measured.min(self.corrected), self.measured.max(self.corrected))
+        0f64.clamp(
+            self.measured.min(self.corrected),
+            self.measured.max(self.corrected),
+        )
     }
 
-    /// What the machine does not explain. Its part lies between nothing and the yardstick's change, since on some CPUs
-    /// the yardstick jumps on its own; `usual`, the corrected change of the study as a whole, says where.
+    /// What the machine does not explain. Its part lies between nothing and the yardstick's change,
+    /// since on some CPUs the yardstick jumps on its own; `usual`, the corrected change of the
+    /// study as a whole, says where.
     fn unexplained(self, usual: f64) -> f64 {
-        let machine = (self.yardstick + usual).clamp(self.yardstick.min(0.0), self.yardstick.max(0.0));
+        let machine =
+            (self.yardstick + usual).clamp(self.yardstick.min(0.0), self.yardstick.max(0.0));
         self.corrected + self.yardstick - machine
     }
 
     fn line(self, name: &str, runs: usize) -> String {
         let [corrected, measured] = [self.corrected, self.measured].map(f64::exp);
-        format!("{name}: time x{corrected:.2} against the yardstick, x{measured:.2} as measured, over {runs} runs")
+        format!(
+            "{name}: time x{corrected:.2} against the yardstick, x{measured:.2} as measured, over {runs} runs"
+        )
     }
 }
 
 pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], mut pairs: Vec<Pair<'_>>) {
-    pairs.retain(|pair| pair.iter().all(|row| row.is_solved() && SECONDS(row).is_some() && row.seconds > 0.0));
+    pairs.retain(|pair| {
+        pair.iter()
+            .all(|row| row.is_solved() && SECONDS(row).is_some() && row.seconds > 0.0)
+    });
     let timed = pairs.len();
-    pairs.retain(|[a, b]| !a.cpu.is_empty() && (&a.cpu, a.clock, old.jobs) == (&b.cpu, b.clock, new.jobs));
+    pairs.retain(|[a, b]| {
+        !a.cpu.is_empty() && (&a.cpu, a.clock, old.jobs) == (&b.cpu, b.clock, new.jobs)
+    });
     if pairs.len() < timed {
         let why = "their CPUs, clocks or numbers of jobs differ or are not known";
-        findings.add(Kind::Unsure, format!("the times of {} runs are not compared: {why}", timed - pairs.len()));
+        findings.add(
+            Kind::Unsure,
+            format!(
+                "the times of {} runs are not compared: {why}",
+                timed - pairs.len()
+            ),
+        );
     }
     // The yardstick is the standard library's code, which another compiler may have changed.
     let has_yardstick = old.compiler.split(',').next() == new.compiler.split(',').next();
     if !has_yardstick {
-        findings.add(Kind::Note, "the compilers differ, so times are not corrected for the machine's load".into());
+        findings.add(
+            Kind::Note,
+            "the compilers differ, so times are not corrected for the machine's load".into(),
+        );
     }
-    let factor = if has_yardstick { POINT_FACTOR } else { BLIND_FACTOR };
-    let points = grouped(pairs.iter().copied(), |[old, _]| (&old.benchmark, &old.parameters, &old.strategy));
-    let changes: Vec<_> = points.iter().map(|(_, pairs)| Change::of(pairs, has_yardstick)).collect();
+    let factor = if has_yardstick {
+        POINT_FACTOR
+    } else {
+        BLIND_FACTOR
+    };
+    let points = grouped(pairs.iter().copied(), |[old, _]| {
+        (&old.benchmark, &old.parameters, &old.strategy)
+    });
+    let changes: Vec<_> = points
+        .iter()
+        .map(|(_, pairs)| Change::of(pairs, has_yardstick))
+        .collect();
     let mut corrected: Vec<_> = changes.iter().map(|change| change.corrected).collect();
     corrected.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
-    let Some(&usual) = corrected.get(corrected.len().saturating_sub(1) / 2) else { return };
+    let Some(&usual) = corrected.get(corrected.len().saturating_sub(1) / 2) else {
+        return;
+    };
     for ((_, pairs), change) in points.iter().zip(changes) {
         let certain = change.certain();
         let unexplained = change.unexplained(usual);
         let is_plain = unexplained * certain.signum() > factor.ln()
-            && (pairs.len() as u64 >= FEWEST_TIMINGS || pairs.iter().all(|&pair| is_beyond(pair, VISIBLE)));
+            && (pairs.len() as u64 >= FEWEST_TIMINGS
+                || pairs.iter().all(|&pair| is_beyond(pair, VISIBLE)));
         if certain.abs() > VISIBLE.ln() {
-            let kind = if is_plain { Kind::of_change(certain > 0.0) } else { Kind::Unsure };
+            let kind = if is_plain {
+                Kind::of_change(certain > 0.0)
+            } else {
+                Kind::Unsure
+            };
             findings.add(kind, change.line(&pairs[0][0].title(false), pairs.len()));
         }
-        for &[old, new] in pairs.iter().filter(|&&pair| !is_plain && is_beyond(pair, RUN_FACTOR)) {
-            let line = format!("{}: time x{:.2}", old.title(true), new.seconds / old.seconds);
+        for &[old, new] in pairs
+            .iter()
+            .filter(|&&pair| !is_plain && is_beyond(pair, RUN_FACTOR))
+        {
+            let line = format!(
+                "{}: time x{:.2}",
+                old.title(true),
+                new.seconds / old.seconds
+            );
             findings.add(Kind::of_change(new.seconds > old.seconds), line);
         }
     }
     for (strategy, pairs) in grouped(pairs, |[old, _]| &old.strategy) {
         let change = Change::of(&pairs, has_yardstick);
-        let is_steady = has_yardstick && change.yardstick.abs() < STEADY.ln() && pairs.len() >= STRATEGY_RUNS;
+        let is_steady =
+            has_yardstick && change.yardstick.abs() < STEADY.ln() && pairs.len() >= STRATEGY_RUNS;
         let kind = match change.certain() {
-            certain if is_steady && certain.abs() > STRATEGY_FACTOR.ln() => Kind::of_change(certain > 0.0),
+            certain if is_steady && certain.abs() > STRATEGY_FACTOR.ln() => {
+                Kind::of_change(certain > 0.0)
+            }
             _ => Kind::Note,
         };
         findings.add(kind, change.line(strategy, pairs.len()));
     }
-    let advice = format!("stored times cannot tell a change below x{factor} from noise; run the builds with --in-turn");
+    let advice = format!(
+        "stored times cannot tell a change below x{factor} from noise; run the builds with --in-turn"
+    );
     findings.add(Kind::Note, advice);
 }
 
 /// Whether every repetition of the slower run took `factor` times the other's median.
 fn is_beyond([one, other]: Pair<'_>, factor: f64) -> bool {
-    let is_slower =
-        |slow: &Row, fast: &Row| slow.repetitions >= FEWEST_TIMINGS && slow.seconds_min > factor * fast.seconds;
+    let is_slower = |slow: &Row, fast: &Row| {
+        slow.repetitions >= FEWEST_TIMINGS && slow.seconds_min > factor * fast.seconds
+    };
     is_slower(one, other) || is_slower(other, one)
 }

@@ -2,12 +2,18 @@
 
 use distrs::StudentsT;
 
-/// The quantile `share` of `values`, interpolated; 0 if there are none. Infinite values may be among them.
+/// The quantile `share` of `values`, interpolated; 0 if there are none.
+/// Infinite values may be among them.
 pub(crate) fn quantile(values: &mut [f64], share: f64) -> f64 {
     values.sort_unstable_by(f64::total_cmp);
     let place = share * values.len().saturating_sub(1) as f64;
-    let [below, above] = [place.floor(), place.ceil()].map(|place| values.get(place as usize).copied().unwrap_or(0.0));
-    if below == above { below } else { below + place.fract() * (above - below) }
+    let [below, above] = [place.floor(), place.ceil()]
+        .map(|place| values.get(place as usize).copied().unwrap_or(0.0));
+    if below == above {
+        below
+    } else {
+        below + place.fract() * (above - below)
+    }
 }
 
 pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
@@ -31,26 +37,35 @@ pub(crate) fn geometric_mean(logs: &[f64]) -> Option<Estimate> {
         let reach = StudentsT::ppf(0.975, count - 1.0) * (variance / count).sqrt();
         ((mean - reach).exp(), (mean + reach).exp())
     });
-    (!logs.is_empty()).then(|| Estimate { value: mean.exp(), interval, samples: logs.len() })
+    (!logs.is_empty()).then(|| Estimate {
+        value: mean.exp(),
+        interval,
+        samples: logs.len(),
+    })
 }
 
-/// The chances of at most 0, 1, 2, … successes in `count` trials, each of which has a `chance` between 0 and 1.
+/// The chances of at most 0, 1, 2, … successes in `count` trials, each of which has a `chance`
+/// between 0 and 1.
 fn binomial(count: usize, chance: f64) -> impl Iterator<Item = f64> {
     // Logarithms, or the first terms would round to 0 and take all others with them.
     let mut exactly = count as f64 * (1.0 - chance).ln();
     let mut at_most = 0.0;
     (0..=count).map(move |successes| {
         at_most += exactly.exp();
-        exactly += ((count - successes) as f64 / (successes + 1) as f64 * chance / (1.0 - chance)).ln();
+        exactly +=
+            ((count - successes) as f64 / (successes + 1) as f64 * chance / (1.0 - chance)).ln();
         at_most
     })
 }
 
-/// Two of `values` between which the true median lies, whatever their distribution, but for a chance of `risk` on
-/// each side. Too few values give none.
+/// Two of `values` between which the true median lies, whatever their distribution, but for a
+/// chance of `risk` on each side. Too few values give none.
 pub(crate) fn median_interval(values: &mut [f64], risk: f64) -> Option<(f64, f64)> {
     values.sort_unstable_by(f64::total_cmp);
-    let outer = binomial(values.len(), 0.5).take_while(|&chance| chance <= risk).count().checked_sub(1)?;
+    let outer = binomial(values.len(), 0.5)
+        .take_while(|&chance| chance <= risk)
+        .count()
+        .checked_sub(1)?;
     Some((values[outer], values[values.len() - 1 - outer]))
 }
 
@@ -58,10 +73,11 @@ pub(crate) fn median_interval(values: &mut [f64], risk: f64) -> Option<(f64, f64
 pub(crate) fn share_interval(share: f64, count: usize) -> (f64, f64) {
     let upper = |share: f64| {
         let successes = (share * count as f64 - 1e-9).ceil() as usize;
-        let halve = |(low, high): (f64, f64), _| match binomial(count, low.midpoint(high)).nth(successes) {
-            Some(..0.025) => (low, low.midpoint(high)),
-            _ => (low.midpoint(high), high),
-        };
+        let halve =
+            |(low, high): (f64, f64), _| match binomial(count, low.midpoint(high)).nth(successes) {
+                Some(..0.025) => (low, low.midpoint(high)),
+                _ => (low.midpoint(high), high),
+            };
         (0..20).fold((0.0, 1.0), halve).1
     };
     (1.0 - upper(1.0 - share), upper(share))
@@ -97,7 +113,13 @@ mod tests {
     fn quantiles_interpolate() {
         assert_eq!(median([4.0, 1.0, 2.0, 3.0]), 2.5);
         assert_eq!(quantile(&mut [5.0, 1.0, 3.0], 0.25), 2.0);
-        assert_eq!([median([1.0, 2.0, f64::INFINITY]), median([1.0, f64::INFINITY])], [2.0, f64::INFINITY]);
+        assert_eq!(
+            [
+                median([1.0, 2.0, f64::INFINITY]),
+                median([1.0, f64::INFINITY])
+            ],
+            [2.0, f64::INFINITY]
+        );
     }
 
     #[test]
@@ -109,22 +131,37 @@ mod tests {
             (|rng| uniform(rng) - 0.5, 0.91),
             (|rng| (0..4).map(|_| -uniform(rng).ln() - 1.0).sum(), 0.92),
         ];
-        let interval =
-            |logs: &mut [f64]| geometric_mean(logs).unwrap().interval.map(|it| (it.0.ln(), it.1.ln())).unwrap();
+        let interval = |logs: &mut [f64]| {
+            geometric_mean(logs)
+                .unwrap()
+                .interval
+                .map(|it| (it.0.ln(), it.1.ln()))
+                .unwrap()
+        };
         for (number, (draw, least)) in populations.into_iter().enumerate() {
             for count in [3, 4, 5, 7, 10, 30, 100] {
                 let covered = coverage(draw, count, interval);
-                assert!((least..0.975).contains(&covered), "population {number}, n = {count}: {covered}");
+                assert!(
+                    (least..0.975).contains(&covered),
+                    "population {number}, n = {count}: {covered}"
+                );
             }
         }
-        assert_eq!((geometric_mean(&[0.7, 0.8]).unwrap().interval, geometric_mean(&[])), (None, None));
+        assert_eq!(
+            (
+                geometric_mean(&[0.7, 0.8]).unwrap().interval,
+                geometric_mean(&[])
+            ),
+            (None, None)
+        );
     }
 
     #[test]
     fn the_interval_of_a_share_covers_at_least_what_it_says() {
         for count in [3, 4, 5, 10, 40] {
             let covered = coverage(uniform, count, |draws| {
-                let share = draws.iter().filter(|&&draw| draw < 0.3).count() as f64 / draws.len() as f64;
+                let share =
+                    draws.iter().filter(|&&draw| draw < 0.3).count() as f64 / draws.len() as f64;
                 let (low, high) = share_interval(share, draws.len());
                 (low - 0.3, high - 0.3)
             });
@@ -138,7 +175,9 @@ mod tests {
     fn the_interval_of_a_median_covers_at_least_what_it_says() {
         let skewed: Draw = |rng| 1.0 / uniform(rng) - 2.0;
         for count in [6, 9, 24, 200] {
-            let covered = coverage(skewed, count, |values| median_interval(values, 0.025).unwrap());
+            let covered = coverage(skewed, count, |values| {
+                median_interval(values, 0.025).unwrap()
+            });
             assert!((0.945..0.99).contains(&covered), "n = {count}: {covered}");
         }
         assert_eq!(median_interval(&mut [1.0; 5], 0.025), None);

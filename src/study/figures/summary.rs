@@ -1,4 +1,5 @@
-//! Figures over many runs, and `summary.csv`. An unsolved run is worse than any solved one, however soon it ended.
+//! Figures over many runs, and `summary.csv`. An unsolved run is worse than any solved one, however
+//! soon it ended.
 
 use std::collections::HashMap;
 
@@ -49,21 +50,42 @@ impl Totals<'_> {
 
     /// How the runs ended that were not solved, and how many proofs stand unconfirmed.
     pub(crate) fn remarks(self) -> Vec<String> {
-        let outcomes = OUTCOMES[1..].iter().map(|&(name, outcome)| (self.ended(outcome), name));
-        let unconfirmed = (self.0.iter().filter(|row| row.unconfirmed).count(), "solved by an unconfirmed proof");
-        outcomes.chain([unconfirmed]).filter(|it| it.0 > 0).map(|(count, name)| format!("{count} {name}")).collect()
+        let outcomes = OUTCOMES[1..]
+            .iter()
+            .map(|&(name, outcome)| (self.ended(outcome), name));
+        let unconfirmed = (
+            self.0.iter().filter(|row| row.unconfirmed).count(),
+            "solved by an unconfirmed proof",
+        );
+        outcomes
+            .chain([unconfirmed])
+            .filter(|it| it.0 > 0)
+            .map(|(count, name)| format!("{count} {name}"))
+            .collect()
     }
 
     /// `None` if there are no runs, or one lacks the figure.
     pub(crate) fn sum(self, measure: Measure) -> Option<f64> {
-        self.0.iter().map(|row| measure(row)).sum::<Option<f64>>().filter(|_| !self.0.is_empty())
+        self.0
+            .iter()
+            .map(|row| measure(row))
+            .sum::<Option<f64>>()
+            .filter(|_| !self.0.is_empty())
     }
 
     /// `None` if it lies among the unsolved runs, or a solved one lacks the figure.
     pub(crate) fn quantile(self, measure: Measure, share: f64) -> Option<f64> {
         let valid = self.0.iter().filter(|row| row.status != Status::Invalid);
-        let values = valid.map(|row| if row.is_solved() { measure(row) } else { Some(f64::INFINITY) });
-        let mut values = values.collect::<Option<Vec<_>>>().filter(|values| !values.is_empty())?;
+        let values = valid.map(|row| {
+            if row.is_solved() {
+                measure(row)
+            } else {
+                Some(f64::INFINITY)
+            }
+        });
+        let mut values = values
+            .collect::<Option<Vec<_>>>()
+            .filter(|values| !values.is_empty())?;
         Some(quantile(&mut values, share)).filter(|value| value.is_finite())
     }
 
@@ -72,9 +94,11 @@ impl Totals<'_> {
     }
 
     fn clocks(self) -> impl Iterator<Item = (Clock, &'static str, &'static str)> {
-        CLOCK_MARKS
-            .into_iter()
-            .filter(move |&(clock, ..)| self.0.iter().any(|row| row.clock == clock && row.is_solved()))
+        CLOCK_MARKS.into_iter().filter(move |&(clock, ..)| {
+            self.0
+                .iter()
+                .any(|row| row.clock == clock && row.is_solved())
+        })
     }
 
     /// What goes after a time of these runs.
@@ -85,32 +109,57 @@ impl Totals<'_> {
     /// A sentence for each such mark, and for times that may be spoilt.
     pub(crate) fn clock_notes(self) -> String {
         let spoilt = self.0.iter().any(|row| row.reason == ABANDONED);
-        let spoilt =
-            spoilt.then(|| " A router that hung was left running, so the times after it may be far too long.".into());
-        self.clocks().map(|(_, mark, meaning)| format!(" {mark} marks the {meaning}.")).chain(spoilt).collect()
+        let spoilt = spoilt.then(|| {
+            " A router that hung was left running, so the times after it may be far too long."
+                .into()
+        });
+        self.clocks()
+            .map(|(_, mark, meaning)| format!(" {mark} marks the {meaning}."))
+            .chain(spoilt)
+            .collect()
     }
 }
 
-/// Each entrant's runs on the problems that all of them routed. One that routed under half as many as the best gets
-/// none, or it would leave the others with nothing to compare.
+/// Each entrant's runs on the problems that all of them routed. One that routed under half as many
+/// as the best gets none, or it would leave the others with nothing to compare.
 pub(crate) fn routed_by_all<'a>(entrants: &[&[&'a Row]]) -> Vec<Vec<&'a Row>> {
-    let routed = |rows: &&[&'a Row]| rows.iter().copied().filter(|row| row.status == Status::Routed).collect();
+    let routed = |rows: &&[&'a Row]| {
+        rows.iter()
+            .copied()
+            .filter(|row| row.status == Status::Routed)
+            .collect()
+    };
     let mut routed: Vec<Vec<_>> = entrants.iter().map(routed).collect();
     let most = routed.iter().map(Vec::len).max().unwrap_or(0);
-    routed.iter_mut().filter(|rows| 2 * rows.len() < most).for_each(Vec::clear);
+    routed
+        .iter_mut()
+        .filter(|rows| 2 * rows.len() < most)
+        .for_each(Vec::clear);
     let taking_part = routed.iter().filter(|rows| !rows.is_empty()).count();
     let mut routers = HashMap::new();
-    routed.iter().flatten().for_each(|row| *routers.entry(row.problem_key()).or_insert(0) += 1);
-    routed.iter_mut().for_each(|rows| rows.retain(|row| routers[&row.problem_key()] == taking_part));
+    routed
+        .iter()
+        .flatten()
+        .for_each(|row| *routers.entry(row.problem_key()).or_insert(0) += 1);
+    routed
+        .iter_mut()
+        .for_each(|rows| rows.retain(|row| routers[&row.problem_key()] == taking_part));
     routed
 }
 
 impl Results {
     /// For each strategy that has runs which ended so: how many, and the first with its reason.
     pub(crate) fn first_of_each(&self, outcome: RunOutcome) -> impl Iterator<Item = String> {
-        let groups = grouped(self.rows.iter().filter(|row| row.outcome() == outcome), |row| &row.strategy);
+        let groups = grouped(
+            self.rows.iter().filter(|row| row.outcome() == outcome),
+            |row| &row.strategy,
+        );
         groups.into_iter().map(|(_, rows)| {
-            let more = if rows.len() > 1 { format!(" (and {} more)", rows.len() - 1) } else { String::new() };
+            let more = if rows.len() > 1 {
+                format!(" (and {} more)", rows.len() - 1)
+            } else {
+                String::new()
+            };
             format!("{}{more}: {}", rows[0].title(true), rows[0].reason)
         })
     }
@@ -120,18 +169,35 @@ impl Results {
                       pushes_total,pushes_median,wire_length_total,seconds_total,seconds_median";
         let settings = Settings::of(&self.rows);
         let outcomes = &OUTCOMES[..OUTCOMES.len() - 1];
-        let header = header.split(',').chain(outcomes.iter().map(|it| it.0)).map(|name| name.replace([' ', '-'], "_"));
+        let header = header
+            .split(',')
+            .chain(outcomes.iter().map(|it| it.0))
+            .map(|name| name.replace([' ', '-'], "_"));
         let mut lines = vec![header.chain(settings.header()).collect::<Vec<_>>()];
-        for (key, rows) in grouped(&self.rows, |row| [&row.benchmark, &row.family, &row.parameters, &row.strategy]) {
+        for (key, rows) in grouped(&self.rows, |row| {
+            [&row.benchmark, &row.family, &row.parameters, &row.strategy]
+        }) {
             let totals = Totals(&rows);
             let mut cells: Vec<_> = key.map(|text| csv_cell(text).into_owned()).into();
             cells.push(rows.len().to_string());
-            let statuses = [Status::Routed, Status::Infeasible, Status::Unknown, Status::Invalid];
+            let statuses = [
+                Status::Routed,
+                Status::Infeasible,
+                Status::Unknown,
+                Status::Invalid,
+            ];
             cells.extend(statuses.map(|status| totals.count(status).to_string()));
             let wire = totals.sum(|row| WIRE(row).or(Some(0.0)));
             cells.extend([totals.sum(PUSHES), totals.median(PUSHES), wire].map(or_blank));
-            cells.extend([totals.sum(SECONDS), totals.median(SECONDS)].map(|time| or_blank(time.map(seconds_cell))));
-            cells.extend(outcomes.iter().map(|&(_, outcome)| totals.ended(outcome).to_string()));
+            cells.extend(
+                [totals.sum(SECONDS), totals.median(SECONDS)]
+                    .map(|time| or_blank(time.map(seconds_cell))),
+            );
+            cells.extend(
+                outcomes
+                    .iter()
+                    .map(|&(_, outcome)| totals.ended(outcome).to_string()),
+            );
             cells.extend(settings.cells(&rows));
             lines.push(cells);
         }

@@ -12,14 +12,25 @@ use crate::options::{Options, Tuning};
 use crate::solve::Strategy;
 use crate::text::plain;
 
-const SWITCHES: [&str; 6] = ["tie_break", "estimator", "ordering", "revisit", "effort", "optimal"];
+const SWITCHES: [&str; 6] = [
+    "tie_break",
+    "estimator",
+    "ordering",
+    "revisit",
+    "effort",
+    "optimal",
+];
 const OTHER_KEYS: [&str; 6] = ["name", "label", "without", "set", "sweep", "command"];
 /// Over all the strategies of a study, once their sweeps are spelt out.
 const MAX_CONTENDERS: usize = 10_000;
 /// The setting that names the stages which are off.
 pub(crate) const WITHOUT: &str = "without";
 
-pub(crate) fn contenders(list: &Field<'_>, known: &[Strategy], folder: &Path) -> Result<Vec<Contender>> {
+pub(crate) fn contenders(
+    list: &Field<'_>,
+    known: &[Strategy],
+    folder: &Path,
+) -> Result<Vec<Contender>> {
     let mut all = Vec::new();
     list.each(|field| {
         let room = MAX_CONTENDERS.saturating_sub(all.len());
@@ -28,7 +39,8 @@ pub(crate) fn contenders(list: &Field<'_>, known: &[Strategy], folder: &Path) ->
     distinct(list, "label", all, |contender| contender.label.clone())
 }
 
-/// The place of the contender that `field` names. The label of a sweep stands for its first, unless one has it itself.
+/// The place of the contender that `field` names. The label of a sweep stands for its first, unless
+/// one has it itself.
 pub(crate) fn find_one(field: &Field<'_>, contenders: &[Contender]) -> Result<usize> {
     let labels = contenders.iter().map(|it| it.label.as_str()).zip(0..);
     let sweeps = contenders.iter().map(|it| it.group.as_str()).zip(0..);
@@ -36,7 +48,11 @@ pub(crate) fn find_one(field: &Field<'_>, contenders: &[Contender]) -> Result<us
     field.place(keyword(
         "strategy label",
         field.text()?,
-        Vec::from_iter(labels.chain(sweeps).filter(|&(label, _)| seen.insert(label))),
+        Vec::from_iter(
+            labels
+                .chain(sweeps)
+                .filter(|&(label, _)| seen.insert(label)),
+        ),
     ))
 }
 
@@ -45,7 +61,9 @@ pub(crate) fn find_all(field: &Field<'_>, contenders: &[Contender]) -> Result<Ve
     let first = find_one(field, contenders)?;
     let group = &contenders[first].group;
     let names_the_sweep = keyword("strategy label", field.text()?, [(group.as_str(), ())]).is_ok();
-    Ok((0..contenders.len()).filter(|&it| it == first || names_the_sweep && contenders[it].group == *group).collect())
+    Ok((0..contenders.len())
+        .filter(|&it| it == first || names_the_sweep && contenders[it].group == *group)
+        .collect())
 }
 
 impl Contender {
@@ -54,7 +72,13 @@ impl Contender {
     }
 
     fn labelled(label: String, options: Options) -> Self {
-        Self { group: label.clone(), label, options, program: None, settings: Vec::new() }
+        Self {
+            group: label.clone(),
+            label,
+            options,
+            program: None,
+            settings: Vec::new(),
+        }
     }
 
     /// Records a setting that `options` has been given.
@@ -90,8 +114,17 @@ impl Contender {
 }
 
 /// One contender, or those of a sweep, of which there may be no more than `room`.
-fn entry(field: &Field<'_>, known: &[Strategy], folder: &Path, room: usize) -> Result<Vec<Contender>> {
-    let named = |field: &Field<'_>| field.place(Strategy::find(field.text()?, known)).map(Contender::of);
+fn entry(
+    field: &Field<'_>,
+    known: &[Strategy],
+    folder: &Path,
+    room: usize,
+) -> Result<Vec<Contender>> {
+    let named = |field: &Field<'_>| {
+        field
+            .place(Strategy::find(field.text()?, known))
+            .map(Contender::of)
+    };
     if matches!(field.value, Value::Text(_)) {
         return Ok(vec![named(field)?]);
     }
@@ -108,8 +141,14 @@ fn entry(field: &Field<'_>, known: &[Strategy], folder: &Path, room: usize) -> R
     let mut contender = named(&table.require("name")?)?;
     switch(&mut contender, &table)?;
     table.optional(WITHOUT, |stages| contender.without(stages))?;
-    table.optional("set", |values| values.entries()?.try_for_each(|(name, value)| contender.set(name, value)))?;
-    contender.label = table.optional("label", |field| Ok(plain(field.text()?.trim())))?.unwrap_or(contender.label);
+    table.optional("set", |values| {
+        values
+            .entries()?
+            .try_for_each(|(name, value)| contender.set(name, value))
+    })?;
+    contender.label = table
+        .optional("label", |field| Ok(plain(field.text()?.trim())))?
+        .unwrap_or(contender.label);
     contender.group.clone_from(&contender.label);
     let all = match table.get("sweep") {
         Some(axes) => sweep(contender, axes, room)?,
@@ -117,7 +156,9 @@ fn entry(field: &Field<'_>, known: &[Strategy], folder: &Path, room: usize) -> R
     };
     for Contender { options, .. } in &all {
         if !options.strategy.takes_tuning() && options.tuning != Tuning::default() {
-            return Err(field.error("only meander has stages and parameters; drop them, or name meander"));
+            return Err(
+                field.error("only meander has stages and parameters; drop them, or name meander")
+            );
         }
     }
     Ok(all)
@@ -125,12 +166,24 @@ fn entry(field: &Field<'_>, known: &[Strategy], folder: &Path, room: usize) -> R
 
 fn switch(contender: &mut Contender, table: &Table<'_>) -> Result<()> {
     let options = &mut contender.options;
-    options.tie_break = table.optional("tie_break", |field| field.parse())?.unwrap_or(options.tie_break);
-    options.estimator = table.optional("estimator", |field| field.parse())?.unwrap_or(options.estimator);
-    options.order_sinks = table.optional("ordering", |field| field.switch())?.unwrap_or(options.order_sinks);
-    options.revisit = table.optional("revisit", |field| field.switch())?.unwrap_or(options.revisit);
-    options.effort = table.optional("effort", |field| field.integer(0..=u32::MAX))?.unwrap_or(options.effort);
-    options.optimal = table.optional("optimal", |field| field.switch())?.unwrap_or(options.optimal);
+    options.tie_break = table
+        .optional("tie_break", |field| field.parse())?
+        .unwrap_or(options.tie_break);
+    options.estimator = table
+        .optional("estimator", |field| field.parse())?
+        .unwrap_or(options.estimator);
+    options.order_sinks = table
+        .optional("ordering", |field| field.switch())?
+        .unwrap_or(options.order_sinks);
+    options.revisit = table
+        .optional("revisit", |field| field.switch())?
+        .unwrap_or(options.revisit);
+    options.effort = table
+        .optional("effort", |field| field.integer(0..=u32::MAX))?
+        .unwrap_or(options.effort);
+    options.optimal = table
+        .optional("optimal", |field| field.switch())?
+        .unwrap_or(options.optimal);
     for key in SWITCHES {
         if let Some(value) = table.optional(key, |field| field.scalar())? {
             contender.label += &format!(" {key}={value}");
@@ -148,9 +201,9 @@ fn sweep(base: Contender, axes: Field<'_>, room: usize) -> Result<Vec<Contender>
             return Err(axis.error("the list is empty; add to it"));
         }
         if all.len().saturating_mul(values.len()) > room {
-            return Err(
-                axes.error(format!("the study has over {MAX_CONTENDERS} strategies, which is the limit; split it"))
-            );
+            return Err(axes.error(format!(
+                "the study has over {MAX_CONTENDERS} strategies, which is the limit; split it"
+            )));
         }
         let mut combined = Vec::new();
         for contender in &all {

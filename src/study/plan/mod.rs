@@ -108,11 +108,19 @@ impl Study {
         let mut tasks = Vec::new();
         let mut first_run = 0;
         for benchmark in &self.benchmarks {
-            for (point, &seed) in
-                benchmark.points.iter().flat_map(|it| benchmark.seeds.iter().map(move |seed| (it, seed)))
+            for (point, &seed) in benchmark
+                .points
+                .iter()
+                .flat_map(|it| benchmark.seeds.iter().map(move |seed| (it, seed)))
             {
                 for index in 0..point.count() {
-                    tasks.push(Task { benchmark, point, seed, index, first_run });
+                    tasks.push(Task {
+                        benchmark,
+                        point,
+                        seed,
+                        index,
+                        first_run,
+                    });
                     first_run += benchmark.contenders.len() as u64;
                 }
             }
@@ -120,24 +128,53 @@ impl Study {
         tasks
     }
 
-    /// Differs whenever the runs would; comments, layout and the way to the study's file do not count.
+    /// Differs whenever the runs would; comments, layout and the way to the study's file do not
+    /// count.
     pub(super) fn fingerprint(&self) -> String {
         let mut text = format!("{:?}{}", (&self.name, &self.baseline), self.scripts);
-        for Contender { label, options, program, .. } in &self.contenders {
-            let program = program.as_ref().map(|it| (&it.identity, it.is_time_trusted, it.are_pushes_trusted));
+        for Contender {
+            label,
+            options,
+            program,
+            ..
+        } in &self.contenders
+        {
+            let program = program
+                .as_ref()
+                .map(|it| (&it.identity, it.is_time_trusted, it.are_pushes_trusted));
             text += &format!("{:?}", (label, options, program));
         }
-        for Benchmark { name, points, contenders, seeds, limits, patience, repetitions, variation } in &self.benchmarks
+        for Benchmark {
+            name,
+            points,
+            contenders,
+            seeds,
+            limits,
+            patience,
+            repetitions,
+            variation,
+        } in &self.benchmarks
         {
-            text += &format!("{:?}", (name, contenders, seeds, limits, patience, repetitions, variation));
+            text += &format!(
+                "{:?}",
+                (
+                    name,
+                    contenders,
+                    seeds,
+                    limits,
+                    patience,
+                    repetitions,
+                    variation
+                )
+            );
             for point in points {
                 text += &format!("{:?}", (&point.settings, point.count()));
                 match &point.source {
                     Source::Family(generator, _) => text += generator.family(),
                     Source::Listed(entries) => {
-                        text.extend(
-                            entries.iter().map(|(_, it)| it.problem.as_ref().map_or("?".into(), |it| it.to_json())),
-                        );
+                        text.extend(entries.iter().map(|(_, it)| {
+                            it.problem.as_ref().map_or("?".into(), |it| it.to_json())
+                        }));
                     }
                 }
             }
@@ -146,7 +183,8 @@ impl Study {
     }
 }
 
-/// A short hash that stays the same from release to release. The letter keeps spreadsheets from reading a number.
+/// A short hash that stays the same from release to release. The letter keeps spreadsheets from
+/// reading a number.
 pub(super) fn digest(bytes: &[u8]) -> String {
     let mut hasher = FnvHasher::default();
     hasher.write(bytes);
@@ -179,7 +217,12 @@ impl Task<'_> {
 
     pub(super) fn options(&self, contender: &Contender) -> Options {
         let may_move = self.benchmark.variation.added.is_some();
-        Options { limits: self.benchmark.limits, seed: self.seed, may_move, ..contender.options.clone() }
+        Options {
+            limits: self.benchmark.limits,
+            seed: self.seed,
+            may_move,
+            ..contender.options.clone()
+        }
     }
 
     /// Whether its generator has verified a routing.
@@ -189,7 +232,11 @@ impl Task<'_> {
 
     pub(super) fn parameters(&self) -> String {
         let word = |text: &str| plain(text).replace(char::is_whitespace, "_");
-        let settings = self.point.settings.iter().map(|(name, value)| format!("{}={}", word(name), word(value)));
+        let settings = self
+            .point
+            .settings
+            .iter()
+            .map(|(name, value)| format!("{}={}", word(name), word(value)));
         settings.collect::<Vec<_>>().join(" ")
     }
 
@@ -198,25 +245,46 @@ impl Task<'_> {
             Source::Family(generator, _) => {
                 let generator = generator.clone();
                 let Self { seed, index, .. } = *self;
-                let instance = abandonable(move || generator.instance(seed, index).and_then(Instance::new));
-                instance.map_err(|error| error.at(format!("{}, {}", self.benchmark.name, self.parameters())))
+                let instance =
+                    abandonable(move || generator.instance(seed, index).and_then(Instance::new));
+                instance.map_err(|error| {
+                    error.at(format!("{}, {}", self.benchmark.name, self.parameters()))
+                })
             }
             Source::Listed(entries) => entries[self.index as usize].1.instance(),
         };
-        self.benchmark.variation.apply(instance?, self.seed, self.index)
+        self.benchmark
+            .variation
+            .apply(instance?, self.seed, self.index)
     }
 
-    /// What all its rows have in common. Until a run is entered, the row says why there is no `instance`.
-    pub(super) fn blank_row(&self, instance: std::result::Result<&Instance, &crate::error::Error>, cpu: &str) -> Row {
+    /// What all its rows have in common.
+    /// Until a run is entered, the row says why there is no `instance`.
+    pub(super) fn blank_row(
+        &self,
+        instance: std::result::Result<&Instance, &crate::error::Error>,
+        cpu: &str,
+    ) -> Row {
         let problem = instance.ok().map(Instance::problem);
         let (family, number, defaults) = match &self.point.source {
-            Source::Family(generator, _) => (generator.family(), self.index, Some(generator.settings())),
+            Source::Family(generator, _) => {
+                (generator.family(), self.index, Some(generator.settings()))
+            }
             Source::Listed(entries) => ("file", entries[self.index as usize].0, None),
         };
-        let own = problem.into_iter().flat_map(|problem| &problem.tags).chain(defaults.into_iter().flatten());
-        let settings = own.chain(self.point.settings.iter().map(|(name, value)| (name, value)));
-        let settings: BTreeMap<_, _> =
-            settings.map(|(name, value)| (plain(name.trim()), plain(value.trim()))).collect();
+        let own = problem
+            .into_iter()
+            .flat_map(|problem| &problem.tags)
+            .chain(defaults.into_iter().flatten());
+        let settings = own.chain(
+            self.point
+                .settings
+                .iter()
+                .map(|(name, value)| (name, value)),
+        );
+        let settings: BTreeMap<_, _> = settings
+            .map(|(name, value)| (plain(name.trim()), plain(value.trim())))
+            .collect();
         let unnamed = problem.cloned().map(|mut problem| {
             (problem.name, problem.tags) = Default::default();
             problem
@@ -229,7 +297,9 @@ impl Task<'_> {
             seed: self.seed,
             instance: number,
             problem: problem.map_or(String::new(), |problem| plain(problem.name.trim())),
-            problem_hash: problem.map_or(String::new(), |problem| digest(problem.to_json().as_bytes())),
+            problem_hash: problem.map_or(String::new(), |problem| {
+                digest(problem.to_json().as_bytes())
+            }),
             strategy: String::new(),
             status: Status::Invalid,
             limit: None,
@@ -244,7 +314,9 @@ impl Task<'_> {
             fewest: None,
             conflict: None,
             stages: Vec::new(),
-            reason: instance.err().map_or(String::new(), |error| plain(&error.to_string())),
+            reason: instance
+                .err()
+                .map_or(String::new(), |error| plain(&error.to_string())),
             repetitions: 1,
             seconds: 0.0,
             seconds_min: 0.0,
@@ -257,9 +329,14 @@ impl Task<'_> {
             pushes_comparable: true,
             unconfirmed: false,
             cpu: cpu.into(),
-            content_hash: unnamed.map_or(String::new(), |problem| digest(problem.to_json().as_bytes())),
+            content_hash: unnamed.map_or(String::new(), |problem| {
+                digest(problem.to_json().as_bytes())
+            }),
             size: instance.ok().map(Size::of),
-            settings: settings.into_iter().filter(|(_, value)| !value.is_empty()).collect(),
+            settings: settings
+                .into_iter()
+                .filter(|(_, value)| !value.is_empty())
+                .collect(),
         }
     }
 }

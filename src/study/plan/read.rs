@@ -45,24 +45,42 @@ struct Scope<'a> {
 }
 
 impl Study {
-    /// Reads the built-in study `paper`, `radii`, `scaling`, `requests`, `placed` or `ablation`, or else the study file at that
-    /// path; `-` is standard input. It may name the built-in strategies and those in `extra`.
+    /// Reads the built-in study `paper`, `radii`, `scaling`, `requests`, `placed` or `ablation`, or
+    /// else the study file at that path; `-` is standard input. It may name the built-in strategies
+    /// and those in `extra`.
     pub fn load(name_or_path: impl AsRef<Path>, extra: &[Strategy]) -> Result<Self> {
         Self::load_with(name_or_path, extra, &[])
     }
 
     /// The same, with [families of your own](Generator::custom) too.
-    pub fn load_with(name_or_path: impl AsRef<Path>, strategies: &[Strategy], families: &[Generator]) -> Result<Self> {
+    pub fn load_with(
+        name_or_path: impl AsRef<Path>,
+        strategies: &[Strategy],
+        families: &[Generator],
+    ) -> Result<Self> {
         let path = name_or_path.as_ref();
-        if let Some((_, text)) = BUILT_IN.iter().find(|(name, _)| path.as_os_str().eq_ignore_ascii_case(name)) {
+        if let Some((_, text)) = BUILT_IN
+            .iter()
+            .find(|(name, _)| path.as_os_str().eq_ignore_ascii_case(name))
+        {
             return Self::from_toml_with(text, strategies, families);
         }
         if !path.exists() && path.extension().is_none() && path != Path::new("-") {
-            let cure = format!("use {} or the path of a .toml file", BUILT_IN.map(|it| it.0).join(", "));
+            let cure = format!(
+                "use {} or the path of a .toml file",
+                BUILT_IN.map(|it| it.0).join(", ")
+            );
             return Err(Error::new(format!("no such study; {cure}")).in_file(path.display()));
         }
-        let scope = Scope { folder: path.parent().unwrap_or(Path::new("")), strategies, families };
-        let name = path.file_stem().filter(|&stem| stem != "-").map_or("study".into(), |stem| stem.to_string_lossy());
+        let scope = Scope {
+            folder: path.parent().unwrap_or(Path::new("")),
+            strategies,
+            families,
+        };
+        let name = path
+            .file_stem()
+            .filter(|&stem| stem != "-")
+            .map_or("study".into(), |stem| stem.to_string_lossy());
         let read = decode(&read_bytes(path)?).and_then(|text| study(&text, &name, scope));
         read.map_err(|error| error.in_file(source_name(path)))
     }
@@ -73,15 +91,36 @@ impl Study {
     }
 
     /// The same, with [families of your own](Generator::custom) too.
-    pub fn from_toml_with(text: &str, strategies: &[Strategy], families: &[Generator]) -> Result<Self> {
-        study(text, "study", Scope { folder: Path::new(""), strategies, families })
+    pub fn from_toml_with(
+        text: &str,
+        strategies: &[Strategy],
+        families: &[Generator],
+    ) -> Result<Self> {
+        study(
+            text,
+            "study",
+            Scope {
+                folder: Path::new(""),
+                strategies,
+                families,
+            },
+        )
     }
 }
 
 fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
     let value = Value::from_toml(text)?;
-    let keys =
-        ["version", "name", "baseline", "headline", "seeds", "limits", "repetitions", "strategies", "benchmarks"];
+    let keys = [
+        "version",
+        "name",
+        "baseline",
+        "headline",
+        "seeds",
+        "limits",
+        "repetitions",
+        "strategies",
+        "benchmarks",
+    ];
     check_version(&Field::root(&value).open_table(&keys)?)?;
     let table = Field::root(&value).table(&keys)?;
     let known = [scope.strategies, &Strategy::builtin()].concat();
@@ -90,31 +129,63 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
         None => known.iter().cloned().map(Contender::of).collect(),
     };
     // Only pushes are limited unless the file says otherwise, so that the counts repeat.
-    let limits = Limits { time: None, pushes: 5_000_000, ..Limits::default() };
-    let shared = settings(&table, &Settings { seeds: vec![0], limits, patience: Some(PATIENCE), repetitions: 5 })?;
+    let limits = Limits {
+        time: None,
+        pushes: 5_000_000,
+        ..Limits::default()
+    };
+    let shared = settings(
+        &table,
+        &Settings {
+            seeds: vec![0],
+            limits,
+            patience: Some(PATIENCE),
+            repetitions: 5,
+        },
+    )?;
     let list = table.require("benchmarks")?;
     let mut tally = Tally::default();
     let mut runs = 0u64;
     let benchmarks = list.each(|field| {
         let benchmark = benchmark(&field, &shared, &contenders, scope, &mut tally)?;
         let problems: u64 = benchmark.points.iter().map(Point::count).sum();
-        runs =
-            runs.saturating_add(problems.saturating_mul((benchmark.seeds.len() * benchmark.contenders.len()) as u64));
+        runs = runs.saturating_add(
+            problems.saturating_mul((benchmark.seeds.len() * benchmark.contenders.len()) as u64),
+        );
         if runs > MAX_RUNS {
-            return Err(list.error(format!("they come to over {MAX_RUNS} runs; split the study")));
+            return Err(list.error(format!(
+                "they come to over {MAX_RUNS} runs; split the study"
+            )));
         }
         Ok(benchmark)
     })?;
     let benchmarks = distinct(&list, "name", benchmarks, |it| it.name.clone())?;
-    let baseline = table.optional("baseline", |field| find_one(&field, &contenders))?.unwrap_or(0);
-    let name = plain(table.optional("name", |field| field.text())?.unwrap_or(default_name).trim());
+    let baseline = table
+        .optional("baseline", |field| find_one(&field, &contenders))?
+        .unwrap_or(0);
+    let name = plain(
+        table
+            .optional("name", |field| field.text())?
+            .unwrap_or(default_name)
+            .trim(),
+    );
     let headline = table.optional("headline", |field| {
         let table = field.table(&["benchmarks", "strategies"])?;
-        let names = || benchmarks.iter().map(|it| (it.name.as_str(), it.name.clone()));
+        let names = || {
+            benchmarks
+                .iter()
+                .map(|it| (it.name.as_str(), it.name.clone()))
+        };
         let shown = table.each("strategies", |field| find_one(&field, &contenders))?;
         Ok(Headline {
-            benchmarks: table.each("benchmarks", |field| field.place(keyword("benchmark", field.text()?, names())))?,
-            strategies: Vec::from_iter(shown.into_iter().map(|place| contenders[place].label.clone())),
+            benchmarks: table.each("benchmarks", |field| {
+                field.place(keyword("benchmark", field.text()?, names()))
+            })?,
+            strategies: Vec::from_iter(
+                shown
+                    .into_iter()
+                    .map(|place| contenders[place].label.clone()),
+            ),
         })
     })?;
     Ok(Study {
@@ -131,17 +202,31 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
 fn settings(table: &Table<'_>, inherited: &Settings) -> Result<Settings> {
     let mut settings = inherited.clone();
     if let Some(field) = table.get("seeds") {
-        settings.seeds =
-            distinct(&field, "value", field.one_or_each(|seed| seed.integer(0..=u64::MAX))?, u64::to_string)?;
+        settings.seeds = distinct(
+            &field,
+            "value",
+            field.one_or_each(|seed| seed.integer(0..=u64::MAX))?,
+            u64::to_string,
+        )?;
     }
-    settings.repetitions =
-        table.optional("repetitions", |field| field.integer(1..=100_000))?.unwrap_or(settings.repetitions);
-    if let Some(table) = table.optional("limits", |field| field.table(&["pushes", "seconds", "memory_mib"]))? {
+    settings.repetitions = table
+        .optional("repetitions", |field| field.integer(1..=100_000))?
+        .unwrap_or(settings.repetitions);
+    if let Some(table) = table.optional("limits", |field| {
+        field.table(&["pushes", "seconds", "memory_mib"])
+    })? {
         let limits = &mut settings.limits;
-        limits.pushes = table.optional("pushes", |field| field.integer(0..=u64::MAX))?.unwrap_or(limits.pushes);
-        limits.memory =
-            table.optional("memory_mib", |field| Ok(field.integer(0..=1u64 << 40)? << 20))?.unwrap_or(limits.memory);
-        let time = |field: Field<'_>| Ok(Duration::try_from_secs_f64(field.number(0.0..=f64::INFINITY)?).ok());
+        limits.pushes = table
+            .optional("pushes", |field| field.integer(0..=u64::MAX))?
+            .unwrap_or(limits.pushes);
+        limits.memory = table
+            .optional("memory_mib", |field| {
+                Ok(field.integer(0..=1u64 << 40)? << 20)
+            })?
+            .unwrap_or(limits.memory);
+        let time = |field: Field<'_>| {
+            Ok(Duration::try_from_secs_f64(field.number(0.0..=f64::INFINITY)?).ok())
+        };
         if let Some(time) = table.optional("seconds", time)? {
             limits.time = time;
             settings.patience = time;
@@ -157,7 +242,11 @@ fn benchmark(
     scope: Scope<'_>,
     tally: &mut Tally,
 ) -> Result<Benchmark> {
-    let common = [&["name", "strategies", "seeds", "limits", "repetitions"][..], &variation::KEYS].concat();
+    let common = [
+        &["name", "strategies", "seeds", "limits", "repetitions"][..],
+        &variation::KEYS,
+    ]
+    .concat();
     let of_a_family = [&common[..], &["family", "count"]].concat();
     let of_a_file = [&common[..], &["file", "sweep"]].concat();
     let table = field.open_table(&[&of_a_family[..], &of_a_file].concat())?;
@@ -169,14 +258,23 @@ fn benchmark(
                 true => own.keys().map(String::as_str).collect(),
                 false => PARAMETERS.map(|(name, _)| name).to_vec(),
             };
-            if let Some(name) = names.iter().find(|name| of_a_family.contains(name) || **name == "file") {
-                return Err(
-                    family.error(format!("its parameter {} is a key of every benchmark; rename it", quoted(name)))
-                );
+            if let Some(name) = names
+                .iter()
+                .find(|name| of_a_family.contains(name) || **name == "file")
+            {
+                return Err(family.error(format!(
+                    "its parameter {} is a key of every benchmark; rename it",
+                    quoted(name)
+                )));
             }
             field.table(&[&of_a_family[..], &names].concat())?;
-            let count = table.optional("count", |field| field.integer(1..=MAX_RUNS))?.unwrap_or(10);
-            (generator.family().into(), of_family(&table, &names, generator, count, tally)?)
+            let count = table
+                .optional("count", |field| field.integer(1..=MAX_RUNS))?
+                .unwrap_or(10);
+            (
+                generator.family().into(),
+                of_family(&table, &names, generator, count, tally)?,
+            )
         }
         (None, Some(file)) => {
             field.table(&of_a_file)?;
@@ -188,27 +286,53 @@ fn benchmark(
             )
         }
         _ => {
-            field.table(&[&of_a_family[..], &of_a_file, &PARAMETERS.map(|(name, _)| name)].concat())?;
+            field.table(
+                &[
+                    &of_a_family[..],
+                    &of_a_file,
+                    &PARAMETERS.map(|(name, _)| name),
+                ]
+                .concat(),
+            )?;
             return Err(field.error("give either \"family\" or \"file\""));
         }
     };
     let chosen = |list: Field<'_>| {
-        distinct(&list, "label", list.each(|label| find_all(&label, contenders))?.concat(), |&index| {
-            contenders[index].label.clone()
-        })
+        distinct(
+            &list,
+            "label",
+            list.each(|label| find_all(&label, contenders))?.concat(),
+            |&index| contenders[index].label.clone(),
+        )
     };
-    let Settings { seeds, limits, patience, repetitions } = settings(&table, shared)?;
-    let chosen: Vec<_> = table.optional("strategies", chosen)?.unwrap_or((0..contenders.len()).collect());
+    let Settings {
+        seeds,
+        limits,
+        patience,
+        repetitions,
+    } = settings(&table, shared)?;
+    let chosen: Vec<_> = table
+        .optional("strategies", chosen)?
+        .unwrap_or((0..contenders.len()).collect());
     let variation = Variation::read(&table)?;
     if let Some(added) = table.get("added")
-        && let Some(other) = chosen.iter().map(|&place| &contenders[place]).find(|it| !it.is_meander())
+        && let Some(other) = chosen
+            .iter()
+            .map(|&place| &contenders[place])
+            .find(|it| !it.is_meander())
     {
-        return Err(
-            added.error(format!("only meander can keep routes; leave {} out of its strategies", quoted(&other.label)))
-        );
+        return Err(added.error(format!(
+            "only meander can keep routes; leave {} out of its strategies",
+            quoted(&other.label)
+        )));
     }
     Ok(Benchmark {
-        name: plain(table.optional("name", |field| field.text())?.unwrap_or(&default_name).trim()),
+        name: plain(
+            table
+                .optional("name", |field| field.text())?
+                .unwrap_or(&default_name)
+                .trim(),
+        ),
         contenders: chosen,
         variation,
         points,
@@ -222,5 +346,6 @@ fn benchmark(
 fn find_family(name: &str, custom: &[Generator]) -> Result<Generator> {
     let own = custom.iter().map(|family| (family.family(), Some(family)));
     let built_in = Vec::from_iter(Generator::families().map(|name| (name, None)));
-    keyword("family", name, own.chain(built_in))?.map_or_else(|| Generator::new(name), |own| Ok(own.clone()))
+    keyword("family", name, own.chain(built_in))?
+        .map_or_else(|| Generator::new(name), |own| Ok(own.clone()))
 }

@@ -1,4 +1,5 @@
-//! What a benchmark may do to each of its problems, so that a study can cover losses and kept routes.
+//! What a benchmark may do to each of its problems, so that a study can cover losses and kept
+//! routes.
 
 use std::ops::RangeInclusive;
 
@@ -30,19 +31,29 @@ impl Variation {
             [least, most] if least <= most => {
                 Ok((least * UNITS_PER_DB).round() as u32..=(most * UNITS_PER_DB).round() as u32)
             }
-            _ => Err(field.error("write the least and the greatest loss in decibels, such as [0.3, 0.7]")),
+            _ => Err(field
+                .error("write the least and the greatest loss in decibels, such as [0.3, 0.7]")),
         };
         let added = table.optional("added", |field| field.integer(1..=u32::MAX))?;
-        Ok(Self { random_losses: table.optional("random_losses", range)?, added: added.map(|count| count as usize) })
+        Ok(Self {
+            random_losses: table.optional("random_losses", range)?,
+            added: added.map(|count| count as usize),
+        })
     }
 
     /// `instance` is number `index` of its `seed`.
     pub(crate) fn apply(&self, instance: Instance, seed: u64, index: u64) -> Result<Instance> {
-        let Some(range) = &self.random_losses else { return Ok(instance) };
+        let Some(range) = &self.random_losses else {
+            return Ok(instance);
+        };
         let mut rng = ChaCha8Rng::seed_from_u64(!seed);
         rng.set_stream(index);
-        let loss =
-            |coupler| CouplerLoss::new(coupler, f64::from(rng.between(*range.start(), *range.end())) / UNITS_PER_DB);
+        let loss = |coupler| {
+            CouplerLoss::new(
+                coupler,
+                f64::from(rng.between(*range.start(), *range.end())) / UNITS_PER_DB,
+            )
+        };
         let losses = instance.graph().couplers().map(loss).collect();
         instance.changed(|problem| {
             problem.losses = losses;
@@ -50,15 +61,26 @@ impl Variation {
         })
     }
 
-    /// What is on the chip before the addition. It is the same for every strategy, and empty if that does not route.
+    /// What is on the chip before the addition. It is the same for every strategy, and empty if
+    /// that does not route.
     pub(crate) fn earlier(&self, instance: &Instance, limits: Limits) -> Option<ChipState> {
         let added = self.added?;
         let before = instance.changed(|problem| {
             let from_nets = added.saturating_sub(problem.devices.len());
-            problem.devices.truncate(problem.devices.len().saturating_sub(added));
-            problem.nets.truncate(problem.nets.len().saturating_sub(from_nets));
+            problem
+                .devices
+                .truncate(problem.devices.len().saturating_sub(added));
+            problem
+                .nets
+                .truncate(problem.nets.len().saturating_sub(from_nets));
         });
-        let solution = before.ok().map(|before| Router::new(Options { limits, ..Options::default() }).route(&before));
+        let solution = before.ok().map(|before| {
+            Router::new(Options {
+                limits,
+                ..Options::default()
+            })
+            .route(&before)
+        });
         Some(
             solution
                 .filter(|it| it.status == Status::Routed)

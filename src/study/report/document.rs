@@ -41,13 +41,22 @@ pub(super) struct Chart {
 impl Chart {
     /// Where its bars begin: a share at 0, and a ratio at 1.
     pub(super) fn foot(&self) -> f64 {
-        if self.x.unit == Unit::Percent { 0.0 } else { 1.0 }
+        if self.x.unit == Unit::Percent {
+            0.0
+        } else {
+            1.0
+        }
     }
 
-    /// The pixels by which the series at `place` is set aside, so that whiskers at one x do not hide each other.
+    /// The pixels by which the series at `place` is set aside, so that whiskers at one x do not
+    /// hide each other.
     pub(super) fn dodge(&self, place: usize) -> f64 {
         let count = self.series.len() as f64;
-        if self.kind == Kind::Lines { (place as f64 - (count - 1.0) / 2.0) * (12.0 / count).min(3.0) } else { 0.0 }
+        if self.kind == Kind::Lines {
+            (place as f64 - (count - 1.0) / 2.0) * (12.0 / count).min(3.0)
+        } else {
+            0.0
+        }
     }
 }
 
@@ -83,17 +92,19 @@ pub(super) struct Series {
 impl Series {
     /// For a bar: its value and its n.
     pub(super) fn figure(&self) -> String {
-        self.points
-            .first()
-            .map_or("–".into(), |point| format!("{} (n = {})", crate::text::rounded(point.x), point.samples))
+        self.points.first().map_or("–".into(), |point| {
+            format!("{} (n = {})", crate::text::rounded(point.x), point.samples)
+        })
     }
 
     /// For a line: its unbroken parts.
     pub(super) fn stretches(&self) -> impl Iterator<Item = &[Point]> {
-        self.points.chunk_by(|one, next| one.place + 1 == next.place)
+        self.points
+            .chunk_by(|one, next| one.place + 1 == next.place)
     }
 
-    /// For a step curve: the points that get a mark. They differ between series, so that one hides no other.
+    /// For a step curve: the points that get a mark.
+    /// They differ between series, so that one hides no other.
     pub(super) fn marked_steps(&self) -> impl Iterator<Item = usize> {
         let count = self.points.len();
         let phase = self.style.0 * 3 % 7;

@@ -18,44 +18,81 @@ th:nth-child(-n+2), td:nth-child(-n+2) { text-align: left }
 .charts svg { width: 100%; height: auto }
 ";
 
-pub(super) fn page(Document { title, facts, sections }: &Document) -> String {
+pub(super) fn page(
+    Document {
+        title,
+        facts,
+        sections,
+    }: &Document,
+) -> String {
     let title = xml(title);
     let mut page = format!(
         "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
          <title>{title}</title><style>{STYLE}</style></head>\n<body><h1>{title}</h1>\n<dl>"
     );
-    page.extend(facts.iter().map(|(name, fact)| format!("<dt>{name}</dt><dd>{}</dd>", xml(fact))));
+    page.extend(
+        facts
+            .iter()
+            .map(|(name, fact)| format!("<dt>{name}</dt><dd>{}</dd>", xml(fact))),
+    );
     page += "</dl>\n<nav>";
     page.extend(
-        sections
-            .iter()
-            .zip(1..)
-            .map(|(section, number)| format!("<a href=\"#section-{number}\">{}</a> ", section.title)),
+        sections.iter().zip(1..).map(|(section, number)| {
+            format!("<a href=\"#section-{number}\">{}</a> ", section.title)
+        }),
     );
     page += "</nav>\n";
     for (section, number) in sections.iter().zip(1..) {
-        page += &format!("<h2 id=\"section-{number}\">{}</h2>\n<p>{}</p>\n", section.title, xml(&section.text));
+        page += &format!(
+            "<h2 id=\"section-{number}\">{}</h2>\n<p>{}</p>\n",
+            section.title,
+            xml(&section.text)
+        );
         page.extend(section.tables.iter().map(table));
         page += "<div class=\"charts\">\n";
-        page.extend(
-            section
-                .charts
-                .iter()
-                .map(|chart| format!("<figure id=\"{}\">{}</figure>\n", chart.id, super::svg::chart(chart))),
-        );
+        page.extend(section.charts.iter().map(|chart| {
+            format!(
+                "<figure id=\"{}\">{}</figure>\n",
+                chart.id,
+                super::svg::chart(chart)
+            )
+        }));
         page += "</div>\n";
     }
     page + "</body></html>\n"
 }
 
-fn table(Table { id, caption, header, groups }: &Table) -> String {
-    let header: String = header.iter().map(|cell| format!("<th>{cell}</th>")).collect();
+fn table(
+    Table {
+        id,
+        caption,
+        header,
+        groups,
+    }: &Table,
+) -> String {
+    let header: String = header
+        .iter()
+        .map(|cell| format!("<th>{cell}</th>"))
+        .collect();
     let row = |cells: &Vec<String>| {
-        format!("<tr>{}</tr>\n", cells.iter().map(|cell| format!("<td>{}</td>", xml(cell))).collect::<String>())
+        format!(
+            "<tr>{}</tr>\n",
+            cells
+                .iter()
+                .map(|cell| format!("<td>{}</td>", xml(cell)))
+                .collect::<String>()
+        )
     };
-    let bodies: String =
-        groups.iter().map(|rows| format!("<tbody>{}</tbody>", rows.iter().map(row).collect::<String>())).collect();
+    let bodies: String = groups
+        .iter()
+        .map(|rows| {
+            format!(
+                "<tbody>{}</tbody>",
+                rows.iter().map(row).collect::<String>()
+            )
+        })
+        .collect();
     format!(
         "<figure id=\"{id}\"><figcaption>{caption}</figcaption><table><thead><tr>{header}</tr></thead>\n{bodies}</table></figure>\n"
     )

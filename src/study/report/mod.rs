@@ -1,4 +1,5 @@
-//! Reports. The results become one document of tables and charts, which is then written as HTML, SVG and LaTeX.
+//! Reports. The results become one document of tables and charts, which is then written as HTML,
+//! SVG and LaTeX.
 
 mod cases;
 mod charts;
@@ -44,18 +45,27 @@ impl Default for ReportOptions {
 }
 
 impl Results {
-    /// Writes `report.html`, `report.tex`, and each figure and table alone under `figures/` and `latex/`.
+    /// Writes `report.html`, `report.tex`, and each figure and table alone under `figures/` and
+    /// `latex/`.
     pub fn write_report(&self, folder: impl AsRef<Path>) -> Result<()> {
         self.write_report_with(folder, &ReportOptions::default())
     }
 
     /// The same, by `options`.
-    pub fn write_report_with(&self, folder: impl AsRef<Path>, options: &ReportOptions) -> Result<()> {
+    pub fn write_report_with(
+        &self,
+        folder: impl AsRef<Path>,
+        options: &ReportOptions,
+    ) -> Result<()> {
         let folder = folder.as_ref();
         let document = self.document();
         for part in [FIGURES, PIECES].map(|part| folder.join(part)) {
-            let failed =
-                |cause: std::io::Error| Error::new(format!("cannot create it ({}); check the path", failure(&cause)));
+            let failed = |cause: std::io::Error| {
+                Error::new(format!(
+                    "cannot create it ({}); check the path",
+                    failure(&cause)
+                ))
+            };
             fs::create_dir_all(&part).map_err(|cause| failed(cause).in_file(part.display()))?;
         }
         remove(folder);
@@ -63,14 +73,23 @@ impl Results {
         write_whole(folder.join(PAPER), latex::paper(&document))?;
         for section in document.sections {
             for table in &section.tables {
-                write_whole(folder.join(PIECES).join(format!("{}.tex", table.id)), latex::table(table))?;
+                write_whole(
+                    folder.join(PIECES).join(format!("{}.tex", table.id)),
+                    latex::table(table),
+                )?;
             }
             for mut chart in section.charts {
                 if !options.titles {
                     chart.title.clear();
                 }
-                write_whole(folder.join(FIGURES).join(format!("{}.svg", chart.id)), svg::chart(&chart))?;
-                write_whole(folder.join(PIECES).join(format!("{}.tex", chart.id)), latex::chart(&chart))?;
+                write_whole(
+                    folder.join(FIGURES).join(format!("{}.svg", chart.id)),
+                    svg::chart(&chart),
+                )?;
+                write_whole(
+                    folder.join(PIECES).join(format!("{}.tex", chart.id)),
+                    latex::chart(&chart),
+                )?;
             }
         }
         Ok(())
@@ -80,35 +99,59 @@ impl Results {
         let origin = &self.origin;
         let cases = Case::all(self);
         let solved = self.rows.iter().filter(|row| row.is_solved()).count();
-        let mut runs = format!("{} runs, of which {solved} ended in a verified route or a proof", self.rows.len());
+        let mut runs = format!(
+            "{} runs, of which {solved} ended in a verified route or a proof",
+            self.rows.len()
+        );
         if let invalid @ 1.. = self.rows.len() - self.valid_rows().count() {
             runs += &format!(". {invalid} had no valid problem and stand in no table");
         }
         if self.missing() > 0 {
-            runs += &format!(". INCOMPLETE: {} more are not in this folder", self.missing());
+            runs += &format!(
+                ". INCOMPLETE: {} more are not in this folder",
+                self.missing()
+            );
         }
         let mut facts = vec![
             ("Runs", runs),
-            ("Build", format!("lmroute {}, commit {}", origin.lmroute, origin.commit)),
+            (
+                "Build",
+                format!("lmroute {}, commit {}", origin.lmroute, origin.commit),
+            ),
             ("Compiler", origin.compiler.clone()),
             (
                 "Machine",
                 format!(
                     "{}, {} at a time",
                     origin.cpu,
-                    if origin.jobs == 1 { "one run".into() } else { format!("{} runs", origin.jobs) }
+                    if origin.jobs == 1 {
+                        "one run".into()
+                    } else {
+                        format!("{} runs", origin.jobs)
+                    }
                 ),
             ),
         ];
         if origin.cpu.contains("; ") {
-            facts.push(("Caution", "Medians and totals of time mix these machines. Ratios never do.".into()));
+            facts.push((
+                "Caution",
+                "Medians and totals of time mix these machines. Ratios never do.".into(),
+            ));
         }
-        for (name, outcome) in [("Wrong answers", RunOutcome::Wrong), ("Crashes", RunOutcome::Crashed)] {
+        for (name, outcome) in [
+            ("Wrong answers", RunOutcome::Wrong),
+            ("Crashes", RunOutcome::Crashed),
+        ] {
             facts.extend(self.first_of_each(outcome).map(|first| (name, first)));
         }
         let clocks = Totals(&Vec::from_iter(&self.rows)).clock_notes();
         let charts = |of: fn(&Case<'_>) -> _| cases.iter().flat_map::<Vec<_>, _>(of).collect();
-        let section = |title, text, tables, charts| Section { title, text, tables, charts };
+        let section = |title, text, tables, charts| Section {
+            title,
+            text,
+            tables,
+            charts,
+        };
         let mut sections = vec![
             section(
                 "Results",
@@ -151,13 +194,20 @@ impl Results {
             section("Ablation", ablation::KEY.into(), stages::tables(self), Vec::new()),
         ];
         sections.retain(|section| !(section.tables.is_empty() && section.charts.is_empty()));
-        Document { title: format!("Study: {}", origin.study), facts, sections }
+        Document {
+            title: format!("Study: {}", origin.study),
+            facts,
+            sections,
+        }
     }
 }
 
-/// Removes a report that is about to be outdated, and nothing else: only the files that its page names.
+/// Removes a report that is about to be outdated, and nothing else: only the files that its page
+/// names.
 pub(super) fn remove(folder: &Path) {
-    let Ok(page) = fs::read_to_string(folder.join(PAGE)) else { return };
+    let Ok(page) = fs::read_to_string(folder.join(PAGE)) else {
+        return;
+    };
     for id in page
         .split("<figure id=\"")
         .skip(1)

@@ -15,8 +15,13 @@ impl Scale {
     pub(super) fn of(chart: &Chart) -> (Self, Self) {
         let points = || chart.series.iter().flat_map(|series| &series.points);
         let spread = |is_spread: bool, value: fn(&Point) -> f64| {
-            let ends = points().filter_map(|point| point.interval).flat_map(|(low, high)| [low, high]);
-            points().map(value).chain(ends.filter(|end| is_spread && end.is_finite())).collect::<Vec<_>>()
+            let ends = points()
+                .filter_map(|point| point.interval)
+                .flat_map(|(low, high)| [low, high]);
+            points()
+                .map(value)
+                .chain(ends.filter(|end| is_spread && end.is_finite()))
+                .collect::<Vec<_>>()
         };
         let is_bars = chart.kind == Kind::Bars;
         let mut across = spread(is_bars, |point| point.x);
@@ -25,7 +30,10 @@ impl Scale {
             _ if chart.x.unit == Unit::Ratio => &[1.0, 2.0],
             _ => &[],
         });
-        (Self::new(chart.x.unit, across), Self::new(chart.y.unit, spread(!is_bars, |point| point.y)))
+        (
+            Self::new(chart.x.unit, across),
+            Self::new(chart.y.unit, spread(!is_bars, |point| point.y)),
+        )
     }
 
     fn new(unit: Unit, mut values: Vec<f64>) -> Self {
@@ -33,13 +41,20 @@ impl Scale {
         values.dedup();
         let low = values.first().copied().unwrap_or(1.0);
         let high = values.last().copied().unwrap_or(1.0);
-        let mut scale = Self { least: low, most: high, is_logarithmic: true, ticks: Vec::new() };
+        let mut scale = Self {
+            least: low,
+            most: high,
+            is_logarithmic: true,
+            ticks: Vec::new(),
+        };
         match unit {
             Unit::Percent => {
                 scale.least = -3.0;
                 scale.most = 103.0;
                 scale.is_logarithmic = false;
-                scale.ticks = [0, 25, 50, 75, 100].map(|percent| (percent.into(), format!("{percent}%"))).into();
+                scale.ticks = [0, 25, 50, 75, 100]
+                    .map(|percent| (percent.into(), format!("{percent}%")))
+                    .into();
             }
             // The values of a sweep are its ticks, as many as have room.
             Unit::Parameter => {
@@ -47,15 +62,17 @@ impl Scale {
                 let pad = if high > low { 0.04 } else { 1.0 };
                 (scale.least, scale.most) = match scale.is_logarithmic {
                     true => (low / (high / low).powf(pad), high * (high / low).powf(pad)),
-                    false => (low - pad * (high - low).max(pad * 1e-3), high + pad * (high - low).max(pad * 1e-3)),
+                    false => (
+                        low - pad * (high - low).max(pad * 1e-3),
+                        high + pad * (high - low).max(pad * 1e-3),
+                    ),
                 };
                 for value in values {
-                    let room = |last: &str| 0.03 + 0.01 * (last.len() + value.to_string().len()) as f64;
-                    if scale
-                        .ticks
-                        .last()
-                        .is_none_or(|(last, text)| scale.share(value) - scale.share(*last) > room(text))
-                    {
+                    let room =
+                        |last: &str| 0.03 + 0.01 * (last.len() + value.to_string().len()) as f64;
+                    if scale.ticks.last().is_none_or(|(last, text)| {
+                        scale.share(value) - scale.share(*last) > room(text)
+                    }) {
                         scale.ticks.push((value, value.to_string()));
                     }
                 }
@@ -67,11 +84,20 @@ impl Scale {
                     ..30.0 => &[1.0, 2.0, 5.0],
                     _ => &[1.0],
                 };
-                let marks: Vec<_> =
-                    powers.flat_map(|power| steps.iter().map(move |step| step * 10f64.powi(power))).collect();
+                let marks: Vec<_> = powers
+                    .flat_map(|power| steps.iter().map(move |step| step * 10f64.powi(power)))
+                    .collect();
                 let first = marks.iter().rposition(|&mark| mark <= low).unwrap_or(0);
-                let last = marks.iter().position(|&mark| mark >= high).unwrap_or(marks.len() - 1).max(first);
-                let pad = if last > first { (marks[last] / marks[first]).powf(0.03) } else { 1.25 };
+                let last = marks
+                    .iter()
+                    .position(|&mark| mark >= high)
+                    .unwrap_or(marks.len() - 1)
+                    .max(first);
+                let pad = if last > first {
+                    (marks[last] / marks[first]).powf(0.03)
+                } else {
+                    1.25
+                };
                 scale.least = marks[first] / pad;
                 scale.most = marks[last] * pad;
                 scale.ticks = marks[first..=last]
@@ -86,7 +112,13 @@ impl Scale {
 
     /// How far along the axis `value` lies, from 0 to 1.
     pub(super) fn share(&self, value: f64) -> f64 {
-        let place = |value: f64| if self.is_logarithmic { value.ln() } else { value };
+        let place = |value: f64| {
+            if self.is_logarithmic {
+                value.ln()
+            } else {
+                value
+            }
+        };
         (place(value) - place(self.least)) / (place(self.most) - place(self.least))
     }
 }

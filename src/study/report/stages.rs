@@ -12,19 +12,34 @@ const LEAST_PERCENT: f64 = 0.5;
 /// A chart for each strategy that has stages, and all of them on.
 pub(super) fn charts(case: &Case<'_>) -> Vec<Chart> {
     let has_all_stages = |entrant: &&Entrant<'_>| !entrant.rows[0].settings.contains_key(WITHOUT);
-    let entrants = case.entrants.iter().enumerate().filter(|(_, entrant)| has_all_stages(entrant));
-    entrants.filter_map(|(place, entrant)| chart(case, place, entrant)).collect()
+    let entrants = case
+        .entrants
+        .iter()
+        .enumerate()
+        .filter(|(_, entrant)| has_all_stages(entrant));
+    entrants
+        .filter_map(|(place, entrant)| chart(case, place, entrant))
+        .collect()
 }
 
 fn chart(case: &Case<'_>, place: usize, entrant: &Entrant<'_>) -> Option<Chart> {
     let counts = || entrant.rows.iter().flat_map(|row| &row.stages);
-    let total = Some(counts().map(|stage| stage.seconds).sum::<f64>()).filter(|&total| total > 0.0)?;
+    let total =
+        Some(counts().map(|stage| stage.seconds).sum::<f64>()).filter(|&total| total > 0.0)?;
     let mut series = Vec::new();
     for (name, runs) in grouped(counts(), |stage| &stage.name) {
         let percent = 100.0 * runs.iter().map(|stage| stage.seconds).sum::<f64>() / total;
         if percent >= LEAST_PERCENT {
-            let points = vec![Point { x: percent, samples: runs.len(), ..Point::default() }];
-            series.push(Series { name: name.clone(), style: entrant.style, points });
+            let points = vec![Point {
+                x: percent,
+                samples: runs.len(),
+                ..Point::default()
+            }];
+            series.push(Series {
+                name: name.clone(),
+                style: entrant.style,
+                points,
+            });
         }
     }
     series.sort_by(|one, other| other.points[0].x.total_cmp(&one.points[0].x));
@@ -36,8 +51,14 @@ fn chart(case: &Case<'_>, place: usize, entrant: &Entrant<'_>) -> Option<Chart> 
              Shares under {LEAST_PERCENT}% are left out.",
             entrant.rows.len()
         ),
-        x: Axis { label: "share of the time".into(), unit: Unit::Percent },
-        y: Axis { label: String::new(), unit: Unit::Parameter },
+        x: Axis {
+            label: "share of the time".into(),
+            unit: Unit::Percent,
+        },
+        y: Axis {
+            label: String::new(),
+            unit: Unit::Parameter,
+        },
         kind: Kind::Bars,
         series,
     })
@@ -49,5 +70,10 @@ pub(super) fn tables(results: &Results) -> Vec<Table> {
     if rows.is_empty() {
         return Vec::new();
     }
-    vec![Table { id: "ablation", caption: "What each stage gains", header: HEADER.into(), groups: vec![rows] }]
+    vec![Table {
+        id: "ablation",
+        caption: "What each stage gains",
+        header: HEADER.into(),
+        groups: vec![rows],
+    }]
 }

@@ -1,10 +1,15 @@
-//! How a series looks, in SVG and in pgfplots. Its mark and its dashes tell it from the others without its colour.
+//! How a series looks, in SVG and in pgfplots. Its mark and its dashes tell it from the others
+//! without its colour.
 
 use crate::text::COLOURS;
 
 /// An SVG outline and the pgfplots options for the same.
 const MARKS: [(&str, &str, &str); 6] = [
-    ("M-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0-6.4 0", "*", "scale=1"),
+    (
+        "M-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0-6.4 0",
+        "*",
+        "scale=1",
+    ),
     ("M-2.9-2.9h5.8v5.8h-5.8z", "square*", "scale=0.9"),
     ("M0-4.2L4 3H-4z", "triangle*", "scale=1.4"),
     ("M0-4.6L3.6 0L0 4.6L-3.6 0z", "diamond*", "scale=1.4"),
@@ -12,8 +17,15 @@ const MARKS: [(&str, &str, &str); 6] = [
     ("M4.2 0L-3 4V-4z", "triangle*", "scale=1.4, rotate=270"),
 ];
 /// Their number and that of the marks have no common factor, so 42 series differ.
-const DASHES: [&[f64]; 7] =
-    [&[], &[6.0, 3.0], &[1.5, 2.5], &[8.0, 2.5, 1.5, 2.5], &[3.0, 5.0], &[12.0, 3.0], &[6.0, 2.0, 1.5, 2.0, 1.5, 2.0]];
+const DASHES: [&[f64]; 7] = [
+    &[],
+    &[6.0, 3.0],
+    &[1.5, 2.5],
+    &[8.0, 2.5, 1.5, 2.5],
+    &[3.0, 5.0],
+    &[12.0, 3.0],
+    &[6.0, 2.0, 1.5, 2.0, 1.5, 2.0],
+];
 
 /// A strategy has the same in every chart.
 #[derive(Clone, Copy)]

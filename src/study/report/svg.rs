@@ -33,7 +33,10 @@ impl Plot {
 }
 
 fn text(x: f64, y: f64, anchor: &str, content: &str) -> String {
-    format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{}</text>"#, xml(content))
+    format!(
+        r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{}</text>"#,
+        xml(content)
+    )
 }
 
 fn line((x0, y0): (f64, f64), (x1, y1): (f64, f64), colour: &str) -> String {
@@ -42,8 +45,15 @@ fn line((x0, y0): (f64, f64), (x1, y1): (f64, f64), colour: &str) -> String {
 
 fn stroke(Series { style, .. }: &Series, outline: &str) -> String {
     let dashes: Vec<_> = style.dashes().iter().map(f64::to_string).collect();
-    let dashes = if dashes.is_empty() { String::new() } else { format!(r#" stroke-dasharray="{}""#, dashes.join(" ")) };
-    format!(r#"<path d="{outline}" fill="none" stroke="{}" stroke-width="1.6"{dashes}/>"#, style.colour())
+    let dashes = if dashes.is_empty() {
+        String::new()
+    } else {
+        format!(r#" stroke-dasharray="{}""#, dashes.join(" "))
+    };
+    format!(
+        r#"<path d="{outline}" fill="none" stroke="{}" stroke-width="1.6"{dashes}/>"#,
+        style.colour()
+    )
 }
 
 fn mark(Series { style, .. }: &Series, x: f64, y: f64, is_hollow: bool) -> String {
@@ -58,27 +68,60 @@ fn mark(Series { style, .. }: &Series, x: f64, y: f64, is_hollow: bool) -> Strin
 pub(super) fn chart(chart: &Chart) -> String {
     let (x, y) = Scale::of(chart);
     let top = if chart.title.is_empty() { 10.0 } else { 30.0 };
-    let name_width =
-        chart.series.iter().map(|series| series.name.chars().count()).max().unwrap_or(0) as f64 * CHARACTER;
+    let name_width = chart
+        .series
+        .iter()
+        .map(|series| series.name.chars().count())
+        .max()
+        .unwrap_or(0) as f64
+        * CHARACTER;
     let plot = match chart.kind {
         Kind::Bars => {
             let left = 16.0 + name_width;
             let bottom = top + BAR_PITCH * chart.series.len() as f64 + 6.0;
-            Plot { left, right: (WIDTH - FIGURE_WIDTH).max(left + 200.0), top, bottom, x, y }
+            Plot {
+                left,
+                right: (WIDTH - FIGURE_WIDTH).max(left + 200.0),
+                top,
+                bottom,
+                x,
+                y,
+            }
         }
-        _ => Plot { left: 68.0, right: WIDTH - 20.0, top, bottom: top + HEIGHT, x, y },
+        _ => Plot {
+            left: 68.0,
+            right: WIDTH - 20.0,
+            top,
+            bottom: top + HEIGHT,
+            x,
+            y,
+        },
     };
-    let Plot { left, right, bottom, .. } = plot;
+    let Plot {
+        left,
+        right,
+        bottom,
+        ..
+    } = plot;
     let mut body = String::new();
     let mut width = WIDTH.max(name_width + 60.0);
     if !chart.title.is_empty() {
-        body += &format!(r#"<g font-weight="bold" font-size="13">{}</g>"#, text(10.0, 18.0, "start", &chart.title));
+        body += &format!(
+            r#"<g font-weight="bold" font-size="13">{}</g>"#,
+            text(10.0, 18.0, "start", &chart.title)
+        );
     }
     for (value, label) in &plot.x.ticks {
         let x = plot.x(*value);
-        body += &(line((x, top), (x, bottom), "#e6e6e6") + &text(x, bottom + 15.0, "middle", label));
+        body +=
+            &(line((x, top), (x, bottom), "#e6e6e6") + &text(x, bottom + 15.0, "middle", label));
     }
-    body += &text((left + right) / 2.0, bottom + 32.0, "middle", &chart.x.label);
+    body += &text(
+        (left + right) / 2.0,
+        bottom + 32.0,
+        "middle",
+        &chart.x.label,
+    );
     let mut height = bottom + 40.0;
     if chart.kind == Kind::Bars {
         body += &bars(chart, &plot);
@@ -86,7 +129,10 @@ pub(super) fn chart(chart: &Chart) -> String {
     } else {
         body += &curves(chart, &plot);
         let column = name_width + 50.0;
-        for row in chart.series.chunks((((WIDTH - 10.0) / column) as usize).max(1)) {
+        for row in chart
+            .series
+            .chunks((((WIDTH - 10.0) / column) as usize).max(1))
+        {
             for (x, series) in (0..).map(|place| 10.0 + column * f64::from(place)).zip(row) {
                 body += &(stroke(series, &format!("M{x:.1} {:.1}h38", height + 8.0))
                     + &mark(series, x + 19.0, height + 8.0, false));
@@ -115,7 +161,10 @@ pub(super) fn chart(chart: &Chart) -> String {
 fn bars(chart: &Chart, plot: &Plot) -> String {
     let mut body = String::new();
     let foot = plot.x(chart.foot());
-    for (y, series) in (0..).map(|place| plot.top + 3.0 + BAR_PITCH * (f64::from(place) + 0.5)).zip(&chart.series) {
+    for (y, series) in (0..)
+        .map(|place| plot.top + 3.0 + BAR_PITCH * (f64::from(place) + 0.5))
+        .zip(&chart.series)
+    {
         body += &text(plot.left - 6.0, y + 4.0, "end", &series.name);
         body += &text(plot.right + 6.0, y + 4.0, "start", &series.figure());
         for point in &series.points {
@@ -124,7 +173,10 @@ fn bars(chart: &Chart, plot: &Plot) -> String {
                 plot.x(point.x),
                 series.style.colour()
             );
-            if let Some((low, high)) = point.interval.map(|(low, high)| (plot.x(low), plot.x(high))) {
+            if let Some((low, high)) = point
+                .interval
+                .map(|(low, high)| (plot.x(low), plot.x(high)))
+            {
                 body += &format!(
                     r##"<path d="M{low:.1} {:.1}v8m0-4H{high:.1}m0-4v8" fill="none" stroke="#000"/>"##,
                     y - 4.0
@@ -140,31 +192,61 @@ fn curves(chart: &Chart, plot: &Plot) -> String {
     let mut marks = String::new();
     for (value, label) in &plot.y.ticks {
         let y = plot.y(*value);
-        body += &(line((plot.left, y), (plot.right, y), "#e6e6e6") + &text(plot.left - 6.0, y + 4.0, "end", label));
+        body += &(line((plot.left, y), (plot.right, y), "#e6e6e6")
+            + &text(plot.left - 6.0, y + 4.0, "end", label));
     }
     body += &format!(
         r#"<g transform="rotate(-90)">{}</g>"#,
-        text(-(plot.top + plot.bottom) / 2.0, 16.0, "middle", &chart.y.label)
+        text(
+            -(plot.top + plot.bottom) / 2.0,
+            16.0,
+            "middle",
+            &chart.y.label
+        )
     );
     for (place, series) in chart.series.iter().enumerate() {
         let shift = chart.dodge(place);
-        let points: Vec<_> = series.points.iter().map(|point| (plot.x(point.x) + shift, plot.y(point.y))).collect();
-        let Some(&(first_x, _)) = points.first() else { continue };
+        let points: Vec<_> = series
+            .points
+            .iter()
+            .map(|point| (plot.x(point.x) + shift, plot.y(point.y)))
+            .collect();
+        let Some(&(first_x, _)) = points.first() else {
+            continue;
+        };
         let marked: Vec<_> = if chart.kind == Kind::Steps {
-            let outline: String = points.iter().map(|(x, y)| format!("H{x:.1}V{y:.1}")).collect();
-            body += &stroke(series, &format!("M{first_x:.1} {:.1}{outline}H{:.1}", plot.y(0.0), plot.right));
+            let outline: String = points
+                .iter()
+                .map(|(x, y)| format!("H{x:.1}V{y:.1}"))
+                .collect();
+            body += &stroke(
+                series,
+                &format!(
+                    "M{first_x:.1} {:.1}{outline}H{:.1}",
+                    plot.y(0.0),
+                    plot.right
+                ),
+            );
             series.marked_steps().collect()
         } else {
             for stretch in series.stretches() {
-                let corner = |point: &Point| format!("{:.1} {:.1}", plot.x(point.x) + shift, plot.y(point.y));
-                body += &stroke(series, &format!("M{}", Vec::from_iter(stretch.iter().map(corner)).join("L")));
+                let corner = |point: &Point| {
+                    format!("{:.1} {:.1}", plot.x(point.x) + shift, plot.y(point.y))
+                };
+                body += &stroke(
+                    series,
+                    &format!("M{}", Vec::from_iter(stretch.iter().map(corner)).join("L")),
+                );
             }
             (0..points.len()).collect()
         };
-        for (point, (x, y)) in marked.into_iter().map(|index| (series.points[index], points[index])) {
-            body.extend(
-                point.interval.map(|(low, high)| line((x, plot.y(low)), (x, plot.y(high)), series.style.colour())),
-            );
+        for (point, (x, y)) in marked
+            .into_iter()
+            .map(|index| (series.points[index], points[index]))
+        {
+            body.extend(point.interval.map(|(low, high)| {
+                line((x, plot.y(low)), (x, plot.y(high)), series.style.colour())
+            }));
             marks += &mark(series, x, y, point.is_hollow);
         }
         body += "\n";

@@ -11,7 +11,9 @@ const NONE: &str = "–";
 
 /// As in the paper, the benchmarks with nets of many sinks have a table of their own.
 pub(super) fn results(cases: &[Case<'_>]) -> Vec<Table> {
-    let is_multi_pin = |case: &&Case<'_>| ["multicast", "mixed"].contains(&case.entrants[0].rows[0].family.as_str());
+    let is_multi_pin = |case: &&Case<'_>| {
+        ["multicast", "mixed"].contains(&case.entrants[0].rows[0].family.as_str())
+    };
     let (multi_pin, others): (Vec<_>, Vec<_>) = cases.iter().partition(is_multi_pin);
     let header = [
         "Benchmark",
@@ -27,7 +29,11 @@ pub(super) fn results(cases: &[Case<'_>]) -> Vec<Table> {
     ];
     let tables = [
         ("results", "Time, pushes and wire length", others),
-        ("results-multi-pin", "The same for multi-pin nets", multi_pin),
+        (
+            "results-multi-pin",
+            "The same for multi-pin nets",
+            multi_pin,
+        ),
     ];
     let table = |(id, caption, cases): (_, _, Vec<_>)| {
         (!cases.is_empty()).then(|| Table {
@@ -41,14 +47,23 @@ pub(super) fn results(cases: &[Case<'_>]) -> Vec<Table> {
 }
 
 fn rows_of(case: &Case<'_>) -> Vec<Vec<String>> {
-    let common = routed_by_all(&Vec::from_iter(case.entrants.iter().map(|entrant| &entrant.rows[..])));
+    let common = routed_by_all(&Vec::from_iter(
+        case.entrants.iter().map(|entrant| &entrant.rows[..]),
+    ));
     let row = |(place, (entrant, common)): (usize, (&Entrant<'_>, &Vec<&Row>))| {
         let all = Totals(&entrant.rows);
         let common = Totals(common);
-        let time = |seconds: Option<f64>| seconds.map_or(NONE.into(), |seconds| duration(seconds) + &all.clock_mark());
-        let count = |count: Option<f64>| count.map_or(NONE.into(), |count| thousands(count.round() as u64));
+        let time = |seconds: Option<f64>| {
+            seconds.map_or(NONE.into(), |seconds| duration(seconds) + &all.clock_mark())
+        };
+        let count =
+            |count: Option<f64>| count.map_or(NONE.into(), |count| thousands(count.round() as u64));
         vec![
-            if place == 0 { case.name.clone() } else { String::new() },
+            if place == 0 {
+                case.name.clone()
+            } else {
+                String::new()
+            },
             entrant.name.into(),
             format!("{} of {}", all.solved(), entrant.rows.len()),
             all.remarks().join(", "),
@@ -60,32 +75,76 @@ fn rows_of(case: &Case<'_>) -> Vec<Vec<String>> {
             count(common.sum(WIRE)),
         ]
     };
-    case.entrants.iter().zip(&common).enumerate().map(row).collect()
+    case.entrants
+        .iter()
+        .zip(&common)
+        .enumerate()
+        .map(row)
+        .collect()
 }
 
 pub(super) fn ratios(cases: &[Case<'_>]) -> Vec<Table> {
     let cell = |estimate: Option<Estimate>| match estimate {
-        Some(Estimate { value, interval: Some((low, high)), .. }) => {
+        Some(Estimate {
+            value,
+            interval: Some((low, high)),
+            ..
+        }) => {
             format!("{} ({}–{})", rounded(value), rounded(low), rounded(high))
         }
         Some(Estimate { value, .. }) => rounded(value),
         None => NONE.into(),
     };
     let group = |case: &Case<'_>| {
-        let labels = [case.name.clone(), format!("against {}", case.entrants[case.baseline].name)];
-        let mut labels = if case.entrants.len() > 2 { labels.to_vec() } else { vec![labels.join(" ")] }.into_iter();
+        let labels = [
+            case.name.clone(),
+            format!("against {}", case.entrants[case.baseline].name),
+        ];
+        let mut labels = if case.entrants.len() > 2 {
+            labels.to_vec()
+        } else {
+            vec![labels.join(" ")]
+        }
+        .into_iter();
         let row = |(_, entrant): (usize, &Entrant<'_>)| {
             let pairs = case.against_baseline(entrant);
             let [time, pushes, wire] = RATIOS.map(|(.., measure)| cell(ratio(&pairs, measure)));
             let mark = Totals(&Vec::from_iter(pairs.iter().flatten().copied())).clock_mark();
             let both = format!("{} of {}", pairs.len(), entrant.rows.len());
-            let distinct = ratio(&pairs, |_| Some(1.0)).map_or(0, |it| it.samples).to_string();
-            vec![labels.next().unwrap_or_default(), entrant.name.into(), both, distinct, time + &mark, pushes, wire]
+            let distinct = ratio(&pairs, |_| Some(1.0))
+                .map_or(0, |it| it.samples)
+                .to_string();
+            vec![
+                labels.next().unwrap_or_default(),
+                entrant.name.into(),
+                both,
+                distinct,
+                time + &mark,
+                pushes,
+                wire,
+            ]
         };
-        case.entrants.iter().enumerate().filter(|&(index, _)| index != case.baseline).map(row).collect::<Vec<_>>()
+        case.entrants
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| index != case.baseline)
+            .map(row)
+            .collect::<Vec<_>>()
     };
-    let groups: Vec<_> = cases.iter().map(group).filter(|rows| !rows.is_empty()).collect();
-    let header = vec!["Benchmark", "Strategy", "Both solved", "Problems", "Time", "Pushes", "Wire length"];
+    let groups: Vec<_> = cases
+        .iter()
+        .map(group)
+        .filter(|rows| !rows.is_empty())
+        .collect();
+    let header = vec![
+        "Benchmark",
+        "Strategy",
+        "Both solved",
+        "Problems",
+        "Time",
+        "Pushes",
+        "Wire length",
+    ];
     Vec::from_iter((!groups.is_empty()).then_some(Table {
         id: "ratios",
         caption: "Ratios to the baseline",

@@ -15,7 +15,8 @@ const LETTERS: &str = r#"\\textbackslash ~\textasciitilde ^\textasciicircum <\te
     –\textendash —\textemdash ‘` ’' “`` ”'' …\dots §\S ¶\P £\pounds ©\copyright ¡\textexclamdown ¿\textquestiondown ß\ss
     Ł\L ł\l Ø\O ø\o Æ\AE æ\ae Œ\OE œ\oe ı\i ΑA ΒB ΕE ΖZ ΗH ΙI ΚK ΜM ΝN ΟO ΡP ΤT ΧX"#;
 /// Those that only the font encoding T1 has.
-const T1_LETTERS: &str = r"Đ\DJ đ\dj Ð\DH ð\dh Þ\TH þ\th Ŋ\NG ŋ\ng «\guillemotleft »\guillemotright „\quotedblbase";
+const T1_LETTERS: &str =
+    r"Đ\DJ đ\dj Ð\DH ð\dh Þ\TH þ\th Ŋ\NG ŋ\ng «\guillemotleft »\guillemotright „\quotedblbase";
 const T1: &str = r"\fontencoding{T1}\selectfont";
 /// The combining accents, and the commands that set them.
 const ACCENTS: [(char, &str); 14] = [
@@ -42,7 +43,8 @@ pub(super) fn latex(text: &str) -> String {
     for c in unicode_normalization::UnicodeNormalization::nfc(text) {
         match c {
             '#' | '$' | '%' | '&' | '_' | '{' | '}' => escaped += &format!("\\{c}"),
-            // Braces keep these from joining a ligature, or from being read as an argument or a list.
+            // Braces keep these from joining a ligature, or from being read as an argument or a
+            // list.
             '[' | ']' | '`' | '*' => escaped += &format!("{{{c}}}"),
             '-' if escaped.ends_with('-') => escaped += "{}-",
             _ if c.is_control() || c.is_whitespace() => escaped.push(' '),
@@ -53,7 +55,10 @@ pub(super) fn latex(text: &str) -> String {
 }
 
 fn character(c: char) -> Option<String> {
-    let find = |list: &'static str| list.split_whitespace().find_map(|entry| entry.strip_prefix(c));
+    let find = |list: &'static str| {
+        list.split_whitespace()
+            .find_map(|entry| entry.strip_prefix(c))
+    };
     if c.is_ascii_alphanumeric() {
         Some(c.into())
     } else if let Some(letter) = find(LETTERS) {
@@ -78,5 +83,12 @@ fn accented(c: char) -> Option<String> {
         Some((_, command)) => Some(format!("\\{command}{{{letter}}}")),
         None => (accent == OGONEK).then(|| format!("{{{T1}\\k{{{letter}}}}}")),
     };
-    accents.iter().try_fold(if is_dotless { r"\i".into() } else { character(base)? }, with)
+    accents.iter().try_fold(
+        if is_dotless {
+            r"\i".into()
+        } else {
+            character(base)?
+        },
+        with,
+    )
 }

@@ -18,7 +18,8 @@ use crate::study::plan::{Contender, Task};
 use crate::study::store::row::{ABANDONED, Clock, Row};
 use crate::text::{duration, panic_message, plain};
 
-/// A shorter search is repeated until it has taken about this many seconds, and that batch gives one time.
+/// A shorter search is repeated until it has taken about this many seconds, and that batch gives
+/// one time.
 const BATCH_SECONDS: f64 = 30e-6;
 const LARGEST_BATCH: f64 = 200.0;
 /// An answer is late after this share of its time limit, and so many seconds.
@@ -74,15 +75,31 @@ pub(crate) fn measure(
     match &contender.program {
         Some(program) => {
             let asked = ask_program(row, program, task, instance);
-            record.solution = Some(asked.map_err(|error| error.at(format!("strategy {}", quoted(&contender.label))))?);
+            record.solution = Some(
+                asked
+                    .map_err(|error| error.at(format!("strategy {}", quoted(&contender.label))))?,
+            );
         }
         None if options.strategy.is_foreign => {
-            search_aside(options, instance.clone(), benchmark.repetitions, benchmark.patience, &mut record);
+            search_aside(
+                options,
+                instance.clone(),
+                benchmark.repetitions,
+                benchmark.patience,
+                &mut record,
+            );
         }
-        None => search(options, instance, earlier, benchmark.repetitions, |step| record.note(step)),
+        None => search(options, instance, earlier, benchmark.repetitions, |step| {
+            record.note(step)
+        }),
     }
-    let Record { solution, mut times, mut yardsticks } = record;
-    let solution = solution.unwrap_or_else(|| Solution::crashed(&"no thread could be started for it"));
+    let Record {
+        solution,
+        mut times,
+        mut yardsticks,
+    } = record;
+    let solution =
+        solution.unwrap_or_else(|| Solution::crashed(&"no thread could be started for it"));
     enter(row, &solution);
     if contender.is_foreign() {
         // Nothing here can check a stranger's bounds, or its books.
@@ -100,9 +117,13 @@ pub(crate) fn measure(
     }
     yardsticks.push(yardstick());
     row.seconds_yardstick = median(yardsticks);
-    let is_late = |time: Duration| solution.stats.seconds > LATE_SHARE * time.as_secs_f64() + LATE_SECONDS;
+    let is_late =
+        |time: Duration| solution.stats.seconds > LATE_SHARE * time.as_secs_f64() + LATE_SECONDS;
     if row.is_solved() && benchmark.limits.time.is_some_and(is_late) {
-        row.void(format!("its answer came after {}, beyond the time limit", duration(solution.stats.seconds)));
+        row.void(format!(
+            "its answer came after {}, beyond the time limit",
+            duration(solution.stats.seconds)
+        ));
         row.limit = Some(Limit::Time);
     }
     Ok(())
@@ -117,9 +138,15 @@ pub(crate) fn enter(row: &mut Row, solution: &Solution) {
     row.wire_bound = solution.wire_bound;
     row.loss_db = solution.loss_db;
     row.loss_bound_db = solution.loss_bound_db;
-    row.moved = solution.changes.as_ref().map(|changes| changes.moved.len() as u64);
+    row.moved = solution
+        .changes
+        .as_ref()
+        .map(|changes| changes.moved.len() as u64);
     row.fewest = solution.changes.as_ref().map(|changes| changes.fewest);
-    row.conflict = solution.conflict.as_ref().map(|conflict| conflict.nets.len() as u64);
+    row.conflict = solution
+        .conflict
+        .as_ref()
+        .map(|conflict| conflict.nets.len() as u64);
     row.stages.clone_from(&solution.stages);
     let stats = solution.stats;
     row.pushes = stats.pushes;
@@ -129,33 +156,55 @@ pub(crate) fn enter(row: &mut Row, solution: &Solution) {
     [row.seconds, row.seconds_min, row.seconds_q1, row.seconds_q3] = [stats.seconds; 4];
 }
 
-fn ask_program(row: &mut Row, program: &Program, task: &Task<'_>, instance: &Instance) -> Result<Solution> {
+fn ask_program(
+    row: &mut Row,
+    program: &Program,
+    task: &Task<'_>,
+    instance: &Instance,
+) -> Result<Solution> {
     let limits = task.benchmark.limits;
-    let settings = [("LMROUTE_SEED", row.seed), ("LMROUTE_MAX_PUSHES", limits.pushes)];
-    let ended = ask(&program.command, instance, 1, (task.benchmark.patience, limits.memory), &settings)?;
+    let settings = [
+        ("LMROUTE_SEED", row.seed),
+        ("LMROUTE_MAX_PUSHES", limits.pushes),
+    ];
+    let ended = ask(
+        &program.command,
+        instance,
+        1,
+        (task.benchmark.patience, limits.memory),
+        &settings,
+    )?;
     let mut solution = answer(instance, &ended);
     if program.are_pushes_trusted
         && solution.stats.pushes > limits.pushes
-        && solution.reason.as_ref().is_none_or(|it| !it.starts_with(REJECTED))
+        && solution
+            .reason
+            .as_ref()
+            .is_none_or(|it| !it.starts_with(REJECTED))
     {
-        solution.reason = Some(format!("it made {} pushes, beyond the limit", solution.stats.pushes));
+        solution.reason = Some(format!(
+            "it made {} pushes, beyond the limit",
+            solution.stats.pushes
+        ));
         solution.status = Status::Unknown;
         solution.limit = Some(Limit::Pushes);
         solution.wire_length = None;
     }
     row.seconds_wall = Some(ended.seconds);
     row.seconds_reported = Some(solution.stats.seconds).filter(|&seconds| seconds > 0.0);
-    row.pushes_comparable =
-        program.are_pushes_trusted && (solution.stats.pushes > 0 || solution.status != Status::Routed);
+    row.pushes_comparable = program.are_pushes_trusted
+        && (solution.stats.pushes > 0 || solution.status != Status::Routed);
     (row.clock, solution.stats.seconds) = match row.seconds_reported {
-        Some(seconds) if program.is_time_trusted && seconds <= ended.seconds => (Clock::Reported, seconds),
+        Some(seconds) if program.is_time_trusted && seconds <= ended.seconds => {
+            (Clock::Reported, seconds)
+        }
         _ => (Clock::Wall, ended.seconds),
     };
     Ok(solution)
 }
 
-/// The checked search is also the warm-up, and the only one whose stages are counted. One that reached a limit says
-/// little about speed, and is not repeated.
+/// The checked search is also the warm-up, and the only one whose stages are counted. One that
+/// reached a limit says little about speed, and is not repeated.
 fn search(
     options: Options,
     instance: &Instance,
@@ -165,9 +214,14 @@ fn search(
 ) {
     let started = Instant::now();
     let searched = catch_unwind(AssertUnwindSafe(|| {
-        let mut router = Router::new(Options { count_stages: options.strategy.is_meander(), ..options.clone() });
+        let mut router = Router::new(Options {
+            count_stages: options.strategy.is_meander(),
+            ..options.clone()
+        });
         let keep = |router: &mut Router, state| {
-            router.route_keeping(instance, state).unwrap_or_else(|it| Solution::crashed(&it))
+            router
+                .route_keeping(instance, state)
+                .unwrap_or_else(|it| Solution::crashed(&it))
         };
         let solution = match earlier {
             Some(state) => keep(&mut router, state),
@@ -175,7 +229,11 @@ fn search(
         };
         router.set_options(options);
         let checked = solution.stats;
-        let repetitions = if solution.limit.is_none() { repetitions } else { 0 };
+        let repetitions = if solution.limit.is_none() {
+            repetitions
+        } else {
+            0
+        };
         report(Step::Solved(solution.into()));
         for _ in 0..repetitions {
             let mut total = 0.0;
@@ -191,11 +249,17 @@ fn search(
                 total += stats.seconds;
                 count += 1.0;
             }
-            report(Step::Timed { seconds: total / count, yardstick: yardstick() });
+            report(Step::Timed {
+                seconds: total / count,
+                yardstick: yardstick(),
+            });
         }
     }));
     if let Err(panic) = searched {
-        let mut crashed = Solution::crashed(&format!("it panicked, saying {}", quoted(panic_message(&*panic))));
+        let mut crashed = Solution::crashed(&format!(
+            "it panicked, saying {}",
+            quoted(panic_message(&*panic))
+        ));
         crashed.stats.seconds = started.elapsed().as_secs_f64();
         report(Step::Solved(crashed.into()));
     }
@@ -213,10 +277,16 @@ fn search_aside(
     let inherited = interrupt::current();
     let work = move || {
         interrupt::install(inherited);
-        search(options, &instance, None, repetitions, |step| _ = sender.send(step));
+        search(options, &instance, None, repetitions, |step| {
+            _ = sender.send(step)
+        });
     };
-    let _detached = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
-    let patience = time.map_or(Duration::MAX, |time| time.saturating_mul(2).saturating_add(GRACE));
+    let _detached = std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(work);
+    let patience = time.map_or(Duration::MAX, |time| {
+        time.saturating_mul(2).saturating_add(GRACE)
+    });
     let mut last_heard = Instant::now();
     while last_heard.elapsed() < patience && !interrupt::is_interrupted() {
         match steps.recv_timeout(LOOK_EVERY) {
@@ -235,11 +305,14 @@ fn search_aside(
     record.note(Step::Solved(abandoned.into()));
 }
 
-/// Times a fixed task of a few microseconds. It runs in the standard library's own compiled code, so it slows down
-/// with a busy machine but not with a worse build of lmroute.
+/// Times a fixed task of a few microseconds. It runs in the standard library's own compiled code,
+/// so it slows down with a busy machine but not with a worse build of lmroute.
 fn yardstick() -> f64 {
-    let parse =
-        || (0..60).for_each(|_| _ = black_box(black_box("2001:db8:85a3::8a2e:370:7334").parse::<std::net::Ipv6Addr>()));
+    let parse = || {
+        (0..60).for_each(|_| {
+            _ = black_box(black_box("2001:db8:85a3::8a2e:370:7334").parse::<std::net::Ipv6Addr>())
+        })
+    };
     parse();
     let started = Instant::now();
     parse();

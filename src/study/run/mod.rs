@@ -23,7 +23,8 @@ use crate::study::store::proofs::Truth;
 use crate::study::store::results::Results;
 use crate::study::store::row::Row;
 
-/// A run that the study has died in this often counts as crashed. Once may have been the user's doing.
+/// A run that the study has died in this often counts as crashed.
+/// Once may have been the user's doing.
 const MOST_DEATHS: usize = 2;
 
 /// How to run a study. None of this changes its counts.
@@ -40,13 +41,17 @@ pub struct RunOptions {
 
 impl Default for RunOptions {
     fn default() -> Self {
-        Self { jobs: 1, shard: None, overwrite: false }
+        Self {
+            jobs: 1,
+            shard: None,
+            overwrite: false,
+        }
     }
 }
 
 impl Study {
-    /// Does the runs that `folder` lacks, writing each row as it ends. `progress` hears the rows done and in all:
-    /// first those that the folder held, and then after each run.
+    /// Does the runs that `folder` lacks, writing each row as it ends. `progress` hears the rows
+    /// done and in all: first those that the folder held, and then after each run.
     pub fn run(
         &self,
         folder: impl AsRef<Path>,
@@ -56,16 +61,29 @@ impl Study {
         let tasks = self.tasks();
         let cpu = this_cpu();
         let runs = tasks.last().map_or(0, |task| task.runs().end);
-        let origin = Origin::here(self, runs, options.shard, options.jobs.max(1), cpu.as_deref());
+        let origin = Origin::here(
+            self,
+            runs,
+            options.shard,
+            options.jobs.max(1),
+            cpu.as_deref(),
+        );
         let Shard { index, count } = options.shard.unwrap_or(Shard { index: 1, count: 1 });
         let tasks: Vec<_> = tasks.into_iter().skip(index - 1).step_by(count).collect();
         let total = tasks.iter().map(|task| task.runs().count() as u64).sum();
 
         let folder = Folder::open(folder.as_ref(), origin, &self.text, options.overwrite)?;
         let done: HashSet<_> = folder.results.rows.iter().map(|row| row.run).collect();
-        let deaths: Vec<_> = folder.risked().into_iter().filter(|run| !done.contains(run)).collect();
-        let tasks = tasks.into_iter().filter(|task| task.runs().any(|run| !done.contains(&run)));
-        let (suspects, tasks): (Vec<_>, Vec<_>) = tasks.partition(|task| task.runs().any(|run| deaths.contains(&run)));
+        let deaths: Vec<_> = folder
+            .risked()
+            .into_iter()
+            .filter(|run| !done.contains(run))
+            .collect();
+        let tasks = tasks
+            .into_iter()
+            .filter(|task| task.runs().any(|run| !done.contains(&run)));
+        let (suspects, tasks): (Vec<_>, Vec<_>) =
+            tasks.partition(|task| task.runs().any(|run| deaths.contains(&run)));
         progress(done.len() as u64, total);
 
         let folder = Mutex::new(folder);
@@ -75,21 +93,43 @@ impl Study {
             let instance = task.build().map(Arc::new);
             let truth = OnceCell::new();
             let blank = task.blank_row(instance.as_deref(), cpu.as_deref().unwrap_or(""));
-            let Benchmark { variation, limits, .. } = task.benchmark;
-            let earlier = instance.as_ref().ok().and_then(|instance| variation.earlier(instance, *limits));
-            let contenders = task.benchmark.contenders.iter().map(|&index| &self.contenders[index]);
-            for (run, contender) in task.runs().zip(contenders).filter(|(run, _)| !done.contains(run)) {
-                let mut row = Row { run, strategy: contender.label.clone(), ..blank.clone() };
+            let Benchmark {
+                variation, limits, ..
+            } = task.benchmark;
+            let earlier = instance
+                .as_ref()
+                .ok()
+                .and_then(|instance| variation.earlier(instance, *limits));
+            let contenders = task
+                .benchmark
+                .contenders
+                .iter()
+                .map(|&index| &self.contenders[index]);
+            for (run, contender) in task
+                .runs()
+                .zip(contenders)
+                .filter(|(run, _)| !done.contains(run))
+            {
+                let mut row = Row {
+                    run,
+                    strategy: contender.label.clone(),
+                    ..blank.clone()
+                };
                 row.settings.extend(contender.settings.iter().cloned());
                 if deaths.iter().filter(|&&other| other == run).count() >= MOST_DEATHS {
-                    enter(&mut row, &Solution::crashed(&"the whole study died twice during this run"));
+                    enter(
+                        &mut row,
+                        &Solution::crashed(&"the whole study died twice during this run"),
+                    );
                 } else if let Ok(instance) = &instance {
                     if contender.options.strategy.is_foreign {
                         locked().risk(run)?;
                     }
                     measure(&mut row, task, instance, earlier.as_ref(), contender)?;
                     if row.status == Status::Infeasible && contender.is_foreign() {
-                        truth.get_or_init(|| Truth::of(instance, task.is_planted())).judge(&mut row);
+                        truth
+                            .get_or_init(|| Truth::of(instance, task.is_planted()))
+                            .judge(&mut row);
                     }
                 }
                 interrupt::unless_interrupted()?;
@@ -104,19 +144,29 @@ impl Study {
         let inherited = interrupt::current();
         let work = || {
             interrupt::install(inherited.clone());
-            let ended = std::iter::from_fn(|| tasks.get(next.fetch_add(1, Ordering::Relaxed))).try_for_each(run_task);
+            let ended = std::iter::from_fn(|| tasks.get(next.fetch_add(1, Ordering::Relaxed)))
+                .try_for_each(run_task);
             ended.inspect_err(|_: &Error| next.store(tasks.len(), Ordering::Relaxed))
         };
         std::thread::scope(|scope| {
             // If the system has no more threads to give, the study runs on those it gave.
             let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, work).ok();
-            let helpers: Vec<_> = (1..options.jobs.min(tasks.len())).map_while(spawn).collect();
+            let helpers: Vec<_> = (1..options.jobs.min(tasks.len()))
+                .map_while(spawn)
+                .collect();
             let own = work();
             helpers
                 .into_iter()
-                .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                .map(|helper| {
+                    helper
+                        .join()
+                        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                })
                 .fold(own, Result::and)
         })?;
-        folder.into_inner().unwrap_or_else(PoisonError::into_inner).finish()
+        folder
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner)
+            .finish()
     }
 }

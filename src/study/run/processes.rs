@@ -6,7 +6,8 @@ pub(crate) struct Process {
     pub(crate) resident_bytes: u64,
 }
 
-/// On Linux, `sysinfo` would raise this process's limit of open files for good, and every child would inherit that.
+/// On Linux, `sysinfo` would raise this process's limit of open files for good, and every child
+/// would inherit that.
 #[cfg(target_os = "linux")]
 pub(crate) fn processes() -> Vec<Process> {
     let all = procfs::process::all_processes().into_iter().flatten();

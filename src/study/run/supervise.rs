@@ -1,4 +1,5 @@
-//! Running a program within bounds, so that neither it nor its children outlive the run, or the study.
+//! Running a program within bounds, so that neither it nor its children outlive the run, or the
+//! study.
 
 use std::collections::HashSet;
 use std::fs::File;
@@ -48,7 +49,10 @@ pub(crate) fn supervise(command: &mut Command, input: &str, bounds: Bounds) -> i
     stdin.write_all(input.as_bytes())?;
     stdin.rewind()?;
     let mut guard = Guard::over(command)?;
-    command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
+    command
+        .stdin(stdin)
+        .stdout(stdout.try_clone()?)
+        .stderr(stderr.try_clone()?);
     let started = Instant::now();
     let mut child = command.spawn()?;
     let root = child.id();
@@ -66,10 +70,14 @@ pub(crate) fn supervise(command: &mut Command, input: &str, bounds: Bounds) -> i
                 _ if printed()? > bounds.output => Stop::Output,
                 Some(status) => Stop::Exited(status),
                 None if watcher.is_finished() => Stop::Memory,
-                None if bounds.time.is_some_and(|time| elapsed > time) || is_interrupted() => Stop::Time,
+                None if bounds.time.is_some_and(|time| elapsed > time) || is_interrupted() => {
+                    Stop::Time
+                }
                 // The end is seen within a hundredth of the time.
                 None => {
-                    std::thread::sleep((elapsed / 100).clamp(Duration::from_micros(50), Duration::from_millis(10)));
+                    std::thread::sleep(
+                        (elapsed / 100).clamp(Duration::from_micros(50), Duration::from_millis(10)),
+                    );
                     continue;
                 }
             };
@@ -79,8 +87,17 @@ pub(crate) fn supervise(command: &mut Command, input: &str, bounds: Bounds) -> i
     drop(guard);
     let _ = child.kill().and_then(|()| child.wait());
     let (stop, seconds) = stop?;
-    let output = if matches!(stop, Stop::Exited(_)) { tail(&mut stdout, bounds.output)? } else { String::new() };
-    Ok(Ended { stop, seconds, output, last_words: tail(&mut stderr, LAST_WORDS_BYTES)? })
+    let output = if matches!(stop, Stop::Exited(_)) {
+        tail(&mut stdout, bounds.output)?
+    } else {
+        String::new()
+    };
+    Ok(Ended {
+        stop,
+        seconds,
+        output,
+        last_words: tail(&mut stderr, LAST_WORDS_BYTES)?,
+    })
 }
 
 fn tail(file: &mut File, most: u64) -> io::Result<String> {
@@ -97,9 +114,16 @@ fn outgrows(root: u32, memory: u64, guard: &mut Guard, ended: &Receiver<()>) {
     while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
         let started = Instant::now();
         let all = processes();
-        family = all.iter().map(|process| process.id).filter(|id| family.contains(id)).collect();
+        family = all
+            .iter()
+            .map(|process| process.id)
+            .filter(|id| family.contains(id))
+            .collect();
         let is_new_child = |family: &HashSet<_>, process: &Process| {
-            !family.contains(&process.id) && process.parent.is_some_and(|parent| family.contains(&parent))
+            !family.contains(&process.id)
+                && process
+                    .parent
+                    .is_some_and(|parent| family.contains(&parent))
         };
         while let Some(child) = all.iter().find(|process| is_new_child(&family, process)) {
             family.insert(child.id);
@@ -113,8 +137,9 @@ fn outgrows(root: u32, memory: u64, guard: &mut Guard, ended: &Receiver<()>) {
     }
 }
 
-/// On Unix, a shell that leads the program's process group and kills it when its input closes. That happens even if
-/// the study is killed outright, which no supervisor inside the study's process could survive.
+/// On Unix, a shell that leads the program's process group and kills it when its input closes. That
+/// happens even if the study is killed outright, which no supervisor inside the study's process
+/// could survive.
 struct Guard(Option<Child>);
 
 impl Guard {
@@ -123,7 +148,11 @@ impl Guard {
         use std::os::unix::process::CommandExt;
         const SCRIPT: &str = "trap '' HUP INT TERM; while read -r line; do strays=$line; done; kill -s KILL $strays 0";
         let mut shell = Command::new("/bin/sh");
-        shell.args(["-c", SCRIPT]).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
+        shell
+            .args(["-c", SCRIPT])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null());
         let shell = shell.process_group(0).spawn()?;
         program.process_group(shell.id() as i32);
         Ok(Self(Some(shell)))
@@ -136,8 +165,16 @@ impl Guard {
 
     /// Names the descendants that are alive, in case one has left the group.
     fn cover(&mut self, family: &HashSet<u32>) {
-        let line = family.iter().map(|pid| format!("{pid} ")).collect::<String>() + "\n";
-        let _ = self.0.as_mut().and_then(|shell| shell.stdin.as_mut()).map(|input| input.write_all(line.as_bytes()));
+        let line = family
+            .iter()
+            .map(|pid| format!("{pid} "))
+            .collect::<String>()
+            + "\n";
+        let _ = self
+            .0
+            .as_mut()
+            .and_then(|shell| shell.stdin.as_mut())
+            .map(|input| input.write_all(line.as_bytes()));
     }
 }
 

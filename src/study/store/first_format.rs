@@ -10,11 +10,15 @@ use crate::text::plain;
 pub(crate) fn migrate(rows: &mut [Row], origin: &Origin, study_file: &Path) {
     let programs = outside_labels(study_file).unwrap_or_default();
     for row in rows {
-        row.settings = row.point().map(|(name, value)| (name.into(), value.into())).collect();
+        row.settings = row
+            .point()
+            .map(|(name, value)| (name.into(), value.into()))
+            .collect();
         if is_one_cpu(&origin.cpu) {
             row.cpu.clone_from(&origin.cpu);
         }
-        // That format took a program's word for its figures, and stored 0 for those that it left out.
+        // That format took a program's word for its figures, and stored 0 for those that it left
+        // out.
         if programs.contains(&row.strategy) {
             row.clock = Clock::Reported;
             row.pushes_comparable = false;
@@ -27,8 +31,13 @@ fn outside_labels(study_file: &Path) -> Option<Vec<String>> {
     let study = Value::from_toml(&decode(&read_bytes(study_file).ok()?).ok()?).ok()?;
     let label = |field: Field<'_>| {
         let table = field.open_table(&["label", "command"]).ok()?;
-        table.get("command").and(Some(plain(table.get("label")?.text().ok()?.trim())))
+        table
+            .get("command")
+            .and(Some(plain(table.get("label")?.text().ok()?.trim())))
     };
-    let labels = Field::root(&study).open_table(&["strategies"]).ok()?.each("strategies", |field| Ok(label(field)));
+    let labels = Field::root(&study)
+        .open_table(&["strategies"])
+        .ok()?
+        .each("strategies", |field| Ok(label(field)));
     Some(labels.ok()?.into_iter().flatten().collect())
 }

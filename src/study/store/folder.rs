@@ -22,7 +22,8 @@ const RISKED: &str = ".risked";
 pub(crate) struct Folder {
     path: PathBuf,
     pub(crate) results: Results,
-    /// Open once a row has been added. After a failed write it stays closed, so no row follows a torn one.
+    /// Open once a row has been added. After a failed write it stays closed, so no row follows a
+    /// torn one.
     log: Option<Result<Log>>,
     /// The settings that it has columns for.
     settings: Settings,
@@ -46,13 +47,21 @@ impl Log {
     }
 
     fn sync(&self) -> io::Result<()> {
-        self.stages.iter().chain([&self.runs]).try_for_each(File::sync_data)
+        self.stages
+            .iter()
+            .chain([&self.runs])
+            .try_for_each(File::sync_data)
     }
 }
 
 impl Folder {
     /// Resumes the folder if it holds the same study from the same build, and otherwise starts it.
-    pub(crate) fn open(path: &Path, origin: Origin, study_text: &str, overwrite: bool) -> Result<Self> {
+    pub(crate) fn open(
+        path: &Path,
+        origin: Origin,
+        study_text: &str,
+        overwrite: bool,
+    ) -> Result<Self> {
         let failed = |cause: io::Error| unwritable(path, &cause);
         let refuse = |what: String| {
             Err(Error::new(format!(
@@ -61,31 +70,53 @@ impl Folder {
             .in_file(path.display()))
         };
         fs::create_dir_all(path).map_err(failed)?;
-        let lock = File::options().append(true).create(true).open(path.join(LOCK)).map_err(failed)?;
+        let lock = File::options()
+            .append(true)
+            .create(true)
+            .open(path.join(LOCK))
+            .map_err(failed)?;
         // Some cluster file systems have no locks; there the folder goes unguarded.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(Error::new("another lmroute is writing here; wait for it, or choose another folder")
-                .in_file(path.display()));
+            return Err(Error::new(
+                "another lmroute is writing here; wait for it, or choose another folder",
+            )
+            .in_file(path.display()));
         }
         let has = |file: &str| path.join(file).exists();
         let is_own_study = fs::read(path.join(STUDY))
             .is_ok_and(|bytes| crate::input::decode(&bytes).is_ok_and(|text| text == study_text));
-        let mut results = Results { origin, rows: Vec::new() };
+        let mut results = Results {
+            origin,
+            rows: Vec::new(),
+        };
         if has(origin::FILE) && !overwrite {
             let mut old = Origin::read(path)?;
-            if let Some(what) =
-                old.clash(&results.origin).or((old.shard != results.origin.shard).then(|| "another shard".into()))
+            if let Some(what) = old
+                .clash(&results.origin)
+                .or((old.shard != results.origin.shard).then(|| "another shard".into()))
             {
                 return refuse(format!("the results of {what}"));
             }
             old.include_machine(&results.origin);
             old.headline = results.origin.headline;
-            results = Results { rows: if has(RUNS) { Results::read(path)?.rows } else { Vec::new() }, origin: old };
-        } else if !overwrite && (has(RUNS) || has(STAGES) || has(SUMMARY) || has(STUDY) && !is_own_study) {
+            results = Results {
+                rows: if has(RUNS) {
+                    Results::read(path)?.rows
+                } else {
+                    Vec::new()
+                },
+                origin: old,
+            };
+        } else if !overwrite
+            && (has(RUNS) || has(STAGES) || has(SUMMARY) || has(STUDY) && !is_own_study)
+        {
             return refuse(format!("files of the same names, but no {}", origin::FILE));
         } else {
             // In this order, a kill at any point leaves no old row under a new origin.
-            for file in [SUMMARY, RISKED, RUNS, STAGES].into_iter().filter(|file| has(file)) {
+            for file in [SUMMARY, RISKED, RUNS, STAGES]
+                .into_iter()
+                .filter(|file| has(file))
+            {
                 fs::remove_file(path.join(file)).map_err(failed)?;
             }
             if has(origin::FILE) {
@@ -107,8 +138,13 @@ impl Folder {
     }
 
     pub(crate) fn append(&mut self, row: Row) -> Result<()> {
-        let has_room = |log: &Log| self.settings.cover(&row) && (log.stages.is_some() || row.stages.is_empty());
-        let log = self.log.take().filter(|log| log.as_ref().map_or(true, has_room));
+        let has_room = |log: &Log| {
+            self.settings.cover(&row) && (log.stages.is_some() || row.stages.is_empty())
+        };
+        let log = self
+            .log
+            .take()
+            .filter(|log| log.as_ref().map_or(true, has_room));
         let mut log = log.unwrap_or_else(|| self.start_log(&row));
         if let Ok(files) = &mut log {
             let mut written = files.append(&row, &self.settings);
@@ -122,7 +158,11 @@ impl Folder {
                 Err(cause) => log = Err(unwritable(&self.path.join(RUNS), &cause)),
             }
         }
-        self.log.insert(log).as_ref().map(|_| ()).map_err(Error::clone)
+        self.log
+            .insert(log)
+            .as_ref()
+            .map(|_| ())
+            .map_err(Error::clone)
     }
 
     /// Notes that `run` is about to begin.
@@ -145,35 +185,55 @@ impl Folder {
             .collect()
     }
 
-    /// Rewrites the rows so far first, which drops a torn line, undoes a spreadsheet's format and makes room for `next`.
+    /// Rewrites the rows so far first, which drops a torn line, undoes a spreadsheet's format and
+    /// makes room for `next`.
     fn start_log(&mut self, next: &Row) -> Result<Log> {
         self.write_rows(Some(next))?;
         let _ = fs::remove_file(self.path.join(SUMMARY));
         let open = |name: &str| {
             let path = self.path.join(name);
-            File::options().append(true).open(&path).map_err(|cause| unwritable(&path, &cause))
+            File::options()
+                .append(true)
+                .open(&path)
+                .map_err(|cause| unwritable(&path, &cause))
         };
-        Ok(Log { runs: open(RUNS)?, stages: self.path.join(STAGES).exists().then(|| open(STAGES)).transpose()? })
+        Ok(Log {
+            runs: open(RUNS)?,
+            stages: self
+                .path
+                .join(STAGES)
+                .exists()
+                .then(|| open(STAGES))
+                .transpose()?,
+        })
     }
 
     fn write_rows(&mut self, next: Option<&Row>) -> Result<()> {
         crate::study::report::remove(&self.path);
         let rows = &self.results.rows;
-        if self.path.join(STAGES).exists() || rows.iter().chain(next).any(|row| !row.stages.is_empty()) {
+        if self.path.join(STAGES).exists()
+            || rows.iter().chain(next).any(|row| !row.stages.is_empty())
+        {
             let header = Vec::from(stages_csv::HEADER.map(String::from));
             write_whole(
                 self.path.join(STAGES),
-                csv([header].into_iter().chain(rows.iter().flat_map(stages_csv::lines))),
+                csv([header]
+                    .into_iter()
+                    .chain(rows.iter().flat_map(stages_csv::lines))),
             )?;
         }
         self.settings = Settings::of(rows.iter().chain(next));
         let lines = rows.iter().map(|row| cells(row, &self.settings));
-        write_whole(self.path.join(RUNS), csv([header(&self.settings)].into_iter().chain(lines)))?;
+        write_whole(
+            self.path.join(RUNS),
+            csv([header(&self.settings)].into_iter().chain(lines)),
+        )?;
         self.results.origin.version = origin::FORMAT_VERSION;
         write_whole(self.path.join(origin::FILE), self.results.origin.to_json())
     }
 
-    /// Puts the rows in order and adds the summary. A folder that was finished already is left as it is.
+    /// Puts the rows in order and adds the summary.
+    /// A folder that was finished already is left as it is.
     pub(crate) fn finish(mut self) -> Result<Results> {
         if self.log.take().is_some() || !self.path.join(SUMMARY).exists() {
             self.results.rows.sort_by_key(|row| row.run);
@@ -188,7 +248,9 @@ impl Folder {
 }
 
 fn unwritable(path: &Path, cause: &io::Error) -> Error {
-    let message =
-        format!("cannot write it ({}); make room or fix its permissions, and the same command resumes", failure(cause));
+    let message = format!(
+        "cannot write it ({}); make room or fix its permissions, and the same command resumes",
+        failure(cause)
+    );
     Error::new(message).in_file(path.display())
 }

@@ -42,9 +42,18 @@ pub(crate) struct Origin {
 }
 
 impl Origin {
-    pub(crate) fn here(study: &Study, runs: u64, shard: Option<Shard>, jobs: usize, cpu: Option<&str>) -> Self {
+    pub(crate) fn here(
+        study: &Study,
+        runs: u64,
+        shard: Option<Shard>,
+        jobs: usize,
+        cpu: Option<&str>,
+    ) -> Self {
         let commit = env!("LMROUTE_COMMIT");
-        let program = LIBRARY_FILE.get().cloned().map_or_else(env::current_exe, Ok);
+        let program = LIBRARY_FILE
+            .get()
+            .cloned()
+            .map_or_else(env::current_exe, Ok);
         Self {
             version: FORMAT_VERSION,
             study: study.name.clone(),
@@ -65,11 +74,15 @@ impl Origin {
     pub(crate) fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(FILE);
         if !path.exists() {
-            return Err(Error::new(format!("it has no {FILE}; name a folder that `lmroute study` wrote"))
-                .in_file(folder.display()));
+            return Err(Error::new(format!(
+                "it has no {FILE}; name a folder that `lmroute study` wrote"
+            ))
+            .in_file(folder.display()));
         }
         let value = decode(&read_bytes(&path)?).and_then(|text| Value::from_json(&text));
-        value.and_then(|value| Self::from_value(&value)).map_err(|error| error.in_file(path.display()))
+        value
+            .and_then(|value| Self::from_value(&value))
+            .map_err(|error| error.in_file(path.display()))
     }
 
     fn from_value(value: &Value) -> Result<Self> {
@@ -112,7 +125,8 @@ impl Origin {
                 crate::input::quoted(&self.study)
             ))
         } else {
-            (self.build_hash != other.build_hash).then(|| format!("a different build (commit {})", self.commit))
+            (self.build_hash != other.build_hash)
+                .then(|| format!("a different build (commit {})", self.commit))
         }
     }
 
@@ -126,14 +140,25 @@ impl Origin {
 
 /// The processor's name, if it has one that says more than its architecture.
 pub(crate) fn this_cpu() -> Option<String> {
-    let system = System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()));
+    let system =
+        System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()));
     let kinds: BTreeSet<_> = system.cpus().iter().map(|cpu| cpu.brand().trim()).collect();
     Some(Vec::from_iter(kinds).join(" + ")).filter(|name| is_one_cpu(name))
 }
 
 /// Whether the `cpu` of an origin names one kind of processor.
 pub(crate) fn is_one_cpu(name: &str) -> bool {
-    const ARCHITECTURES: [&str; 10] =
-        ["", "x86", "x86_64", "arm", "aarch64", "powerpc", "powerpc64", "riscv64", "s390x", "loongarch64"];
+    const ARCHITECTURES: [&str; 10] = [
+        "",
+        "x86",
+        "x86_64",
+        "arm",
+        "aarch64",
+        "powerpc",
+        "powerpc64",
+        "riscv64",
+        "s390x",
+        "loongarch64",
+    ];
     !name.contains("; ") && !ARCHITECTURES.contains(&name) && !name.starts_with("ARMv")
 }

@@ -25,8 +25,19 @@ impl Truth {
         if is_planted {
             return Self::Routable("its generator planted");
         }
-        let limits = Limits { time: None, pushes: CHECK_PUSHES, ..Limits::default() };
-        match Router::new(Options { limits, effort: 0, ..Options::default() }).route(instance).status {
+        let limits = Limits {
+            time: None,
+            pushes: CHECK_PUSHES,
+            ..Limits::default()
+        };
+        match Router::new(Options {
+            limits,
+            effort: 0,
+            ..Options::default()
+        })
+        .route(instance)
+        .status
+        {
             Status::Routed => Self::Routable("meander found"),
             Status::Infeasible => Self::Impossible,
             _ => Self::Open,
@@ -47,19 +58,32 @@ fn contradict(row: &mut Row, who: &str) {
     row.void(format!("{FALSE_PROOF}{who} a verified one"));
 }
 
-/// Voids each proof for whose problem another row has a route, and the unconfirmed proofs of a strategy so caught.
+/// Voids each proof for whose problem another row has a route, and the unconfirmed proofs of a
+/// strategy so caught.
 pub(crate) fn cross_check(rows: &mut [Row]) {
     let routed = rows.iter().rev().filter(|row| row.status == Status::Routed);
     let routers: HashMap<_, _> = routed.map(|row| (row.content(), &row.strategy)).collect();
-    let router =
-        |row: &Row| routers.get(&row.content()).filter(|_| row.status == Status::Infeasible).map(|it| quoted(it));
+    let router = |row: &Row| {
+        routers
+            .get(&row.content())
+            .filter(|_| row.status == Status::Infeasible)
+            .map(|it| quoted(it))
+    };
     let contradictions: Vec<_> = rows.iter().map(router).collect();
     for (row, router) in rows.iter_mut().zip(contradictions) {
-        router.into_iter().for_each(|router| contradict(row, &format!("{router} found")));
+        router
+            .into_iter()
+            .for_each(|router| contradict(row, &format!("{router} found")));
     }
-    let caught: HashSet<_> =
-        rows.iter().filter(|row| row.reason.starts_with(FALSE_PROOF)).map(|row| row.strategy.clone()).collect();
-    for row in rows.iter_mut().filter(|row| row.unconfirmed && caught.contains(&row.strategy)) {
+    let caught: HashSet<_> = rows
+        .iter()
+        .filter(|row| row.reason.starts_with(FALSE_PROOF))
+        .map(|row| row.strategy.clone())
+        .collect();
+    for row in rows
+        .iter_mut()
+        .filter(|row| row.unconfirmed && caught.contains(&row.strategy))
+    {
         row.void("its proof could not be confirmed, and others of its proofs were false".into());
     }
 }

@@ -32,17 +32,20 @@ impl Results {
         let path = folder.join(RUNS);
         let mut rows = read_log(folder, RUNS, |text| read_rows(text, origin.version == 1))?;
         if folder.join(STAGES).exists() {
-            read_log(folder, STAGES, |text| stages_csv::read_into(&mut rows, text))?;
+            read_log(folder, STAGES, |text| {
+                stages_csv::read_into(&mut rows, text)
+            })?;
         }
         if origin.version == 1 {
             migrate(&mut rows, &origin, &folder.join(STUDY));
         }
         cross_check(&mut rows);
         match rows.last().filter(|row| row.run >= origin.runs) {
-            Some(row) => {
-                Err(Error::new(format!("run {} is not one of this study's; remove it", row.run))
-                    .in_file(path.display()))
-            }
+            Some(row) => Err(Error::new(format!(
+                "run {} is not one of this study's; remove it",
+                row.run
+            ))
+            .in_file(path.display())),
             None => Ok(Self { origin, rows }),
         }
     }
@@ -58,12 +61,19 @@ impl Results {
         use super::runs_csv::{Settings, cells, header, records};
         let settings = Settings::of(&self.rows);
         [
-            records(&header(&settings), self.rows.iter().map(|row| cells(row, &settings))),
-            records(&stages_csv::HEADER.map(String::from), self.rows.iter().flat_map(stages_csv::lines)),
+            records(
+                &header(&settings),
+                self.rows.iter().map(|row| cells(row, &settings)),
+            ),
+            records(
+                &stages_csv::HEADER.map(String::from),
+                self.rows.iter().flat_map(stages_csv::lines),
+            ),
         ]
     }
 
-    /// The rows whose problem could be read or generated. Only these say something about a strategy.
+    /// The rows whose problem could be read or generated.
+    /// Only these say something about a strategy.
     pub(crate) fn valid_rows(&self) -> impl Iterator<Item = &Row> {
         self.rows.iter().filter(|row| row.status != Status::Invalid)
     }
@@ -78,11 +88,19 @@ impl Results {
 fn read_log<T>(folder: &Path, name: &str, read: impl FnOnce(&str) -> Result<T>) -> Result<T> {
     let path = folder.join(name);
     let mut bytes = read_bytes(&path)?;
-    // The summary is written last. Without it, a last line with no end was torn by a kill or a full disk.
+    // The summary is written last. Without it, a last line with no end was torn by a kill or a full
+    // disk.
     if !folder.join(SUMMARY).exists() && bytes.starts_with(b"run,") {
-        bytes.truncate(bytes.iter().rposition(|&byte| byte == b'\n').map_or(bytes.len(), |end| end + 1));
+        bytes.truncate(
+            bytes
+                .iter()
+                .rposition(|&byte| byte == b'\n')
+                .map_or(bytes.len(), |end| end + 1),
+        );
     }
-    decode(&bytes).and_then(|text| read(&text)).map_err(|error| error.in_file(path.display()))
+    decode(&bytes)
+        .and_then(|text| read(&text))
+        .map_err(|error| error.in_file(path.display()))
 }
 
 /// The items with equal keys, in the order in which the keys first appear.

@@ -9,7 +9,8 @@ use crate::problem::{CRASHED, Instance, Limit, REJECTED, StageStats, Status};
 /// How the reason of a run begins whose proof did not hold.
 pub(crate) const FALSE_PROOF: &str = "it claimed that no routing exists, but ";
 
-pub(crate) const ABANDONED: &str = "it ignored its limits and was left running, which may slow the runs after it";
+pub(crate) const ABANDONED: &str =
+    "it ignored its limits and was left running, which may slow the runs after it";
 
 /// One strategy on one problem.
 #[derive(Debug, Clone, PartialEq)]
@@ -69,7 +70,8 @@ pub struct Row {
     pub seconds_q1: f64,
     /// The upper quartile.
     pub seconds_q3: f64,
-    /// The median time of a fixed task between the repetitions, which tells how fast the machine was then.
+    /// The median time of a fixed task between the repetitions, which tells how fast the machine
+    /// was then.
     pub seconds_yardstick: f64,
     /// What `seconds` was read from.
     pub clock: Clock,
@@ -87,8 +89,8 @@ pub struct Row {
     pub content_hash: String,
     /// How large the problem is. Results of format 1 do not say.
     pub size: Option<Size>,
-    /// The family's parameters with their defaults, or the problem's tags and the field that is swept; and the
-    /// strategy's stages that are off, and its parameters that are set.
+    /// The family's parameters with their defaults, or the problem's tags and the field that is
+    /// swept; and the strategy's stages that are off, and its parameters that are set.
     pub settings: BTreeMap<String, String>,
     /// For `meander`: where the work of the checked search went.
     pub stages: Vec<StageStats>,
@@ -136,7 +138,8 @@ pub struct Size {
     pub nets: u64,
     /// Their sinks.
     pub sinks: u64,
-    /// The greatest length that a sink or a relation asks for; of a range, its lower end. 0 if none does.
+    /// The greatest length that a sink or a relation asks for; of a range, its lower end.
+    /// 0 if none does.
     pub length: u64,
     /// The sum of those lengths.
     pub total_length: u64,
@@ -153,7 +156,9 @@ impl Row {
         match (self.status, self.limit) {
             (Status::Routed | Status::Infeasible, _) => RunOutcome::Solved,
             (Status::Invalid, _) => RunOutcome::Invalid,
-            _ if self.reason.starts_with(REJECTED) || self.reason.starts_with(FALSE_PROOF) => RunOutcome::Wrong,
+            _ if self.reason.starts_with(REJECTED) || self.reason.starts_with(FALSE_PROOF) => {
+                RunOutcome::Wrong
+            }
             _ if self.reason.starts_with(CRASHED) => RunOutcome::Crashed,
             (_, Some(Limit::Memory)) => RunOutcome::OutOfMemory,
             (_, Some(_)) => RunOutcome::TimeOut,
@@ -168,19 +173,35 @@ impl Row {
 
     /// The same for every run on an equal problem, whatever its seed or its benchmark.
     pub(crate) fn content(&self) -> (&str, &str) {
-        if self.content_hash.is_empty() { (&self.problem_hash, &self.problem) } else { (&self.content_hash, "") }
+        if self.content_hash.is_empty() {
+            (&self.problem_hash, &self.problem)
+        } else {
+            (&self.content_hash, "")
+        }
     }
 
     /// The settings that `parameters` lists.
     pub(crate) fn point(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.parameters.split(' ').filter_map(|setting| setting.split_once('='))
+        self.parameters
+            .split(' ')
+            .filter_map(|setting| setting.split_once('='))
     }
 
-    /// Its benchmark, sweep point, problem and strategy, for a message. One of many leaves the problem out.
+    /// Its benchmark, sweep point, problem and strategy, for a message. One of many leaves the
+    /// problem out.
     pub(crate) fn title(&self, names_problem: bool) -> String {
-        let parts =
-            [&self.benchmark[..], &self.parameters, if names_problem { &self.problem[..] } else { "" }, &self.strategy];
-        parts.map(str::trim).into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+        let parts = [
+            &self.benchmark[..],
+            &self.parameters,
+            if names_problem { &self.problem[..] } else { "" },
+            &self.strategy,
+        ];
+        parts
+            .map(str::trim)
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// Takes its answer away.
@@ -202,7 +223,10 @@ impl Size {
         let count = instance.schematic.net_count();
         let sinks = || schematic.nets[..count].iter().flat_map(|net| &net.sinks);
         let of_sinks = sinks().filter_map(|sink| Some(u64::from(sink.length?.least)));
-        let of_relations = schematic.relations.iter().map(|sum| 0.clamp(sum.least, sum.most).unsigned_abs());
+        let of_relations = schematic
+            .relations
+            .iter()
+            .map(|sum| 0.clamp(sum.least, sum.most).unsigned_abs());
         let lengths: Vec<_> = of_sinks.chain(of_relations).collect();
         Self {
             couplers: instance.graph().couplers().count() as u64,
@@ -215,12 +239,24 @@ impl Size {
 
     /// In the order of `NAMES`.
     pub(crate) fn values(self) -> [u64; 5] {
-        [self.couplers, self.nets, self.sinks, self.length, self.total_length]
+        [
+            self.couplers,
+            self.nets,
+            self.sinks,
+            self.length,
+            self.total_length,
+        ]
     }
 
     pub(crate) fn read(value: impl Fn(&'static str) -> Result<u64>) -> Result<Self> {
         let [couplers, nets, sinks, length, total_length] = Self::NAMES.map(value);
-        Ok(Self { couplers: couplers?, nets: nets?, sinks: sinks?, length: length?, total_length: total_length? })
+        Ok(Self {
+            couplers: couplers?,
+            nets: nets?,
+            sinks: sinks?,
+            length: length?,
+            total_length: total_length?,
+        })
     }
 }
 
@@ -233,7 +269,11 @@ pub(crate) const OUTCOMES: [(&str, RunOutcome); 7] = [
     ("wrong", RunOutcome::Wrong),
     ("invalid", RunOutcome::Invalid),
 ];
-const CLOCKS: [(&str, Clock); 3] = [("search", Clock::Search), ("wall", Clock::Wall), ("reported", Clock::Reported)];
+const CLOCKS: [(&str, Clock); 3] = [
+    ("search", Clock::Search),
+    ("wall", Clock::Wall),
+    ("reported", Clock::Reported),
+];
 
 keywords!(RunOutcome, "outcome", OUTCOMES);
 keywords!(Clock, "clock", CLOCKS);

@@ -1,4 +1,5 @@
-//! `stages.csv`: a line for each stage of each run. A folder has one only if a strategy's stages were counted.
+//! `stages.csv`: a line for each stage of each run. A folder has one only if a strategy's stages
+//! were counted.
 
 use super::row::Row;
 use super::runs_csv::{Cells, places, seconds_cell};
@@ -26,28 +27,51 @@ pub(crate) fn lines(row: &Row) -> impl Iterator<Item = Vec<String>> {
     row.stages.iter().map(|stage| {
         let mut cells = vec![row.run.to_string()];
         cells.extend(
-            [&row.benchmark, &row.parameters, &row.strategy, &stage.name].map(|text| csv_cell(text).into_owned()),
+            [&row.benchmark, &row.parameters, &row.strategy, &stage.name]
+                .map(|text| csv_cell(text).into_owned()),
         );
         cells.extend([stage.calls, stage.answers, stage.pushes].map(|count| count.to_string()));
-        cells.extend([seconds_cell(stage.seconds), stage.total_pushes.to_string(), seconds_cell(stage.total_seconds)]);
+        cells.extend([
+            seconds_cell(stage.seconds),
+            stage.total_pushes.to_string(),
+            seconds_cell(stage.total_seconds),
+        ]);
         cells
     })
 }
 
-/// Gives `rows`, which are in the order of their runs, their stages. The lines of other runs are passed over: a
-/// study that was killed may have written those of a run, and not its row.
+/// Gives `rows`, which are in the order of their runs, their stages. The lines of other runs are
+/// passed over: a study that was killed may have written those of a run, and not its row.
 pub(crate) fn read_into(rows: &mut [Row], text: &str) -> Result<()> {
-    let Some(sheet) = Sheet::below(text, |cells| cells.iter().any(|it| it.eq_ignore_ascii_case("total_pushes")))?
+    let Some(sheet) = Sheet::below(text, |cells| {
+        cells
+            .iter()
+            .any(|it| it.eq_ignore_ascii_case("total_pushes"))
+    })?
     else {
-        return Err(Error::new(format!("it has no header; restore the line {}", HEADER.join(","))));
+        return Err(Error::new(format!(
+            "it has no header; restore the line {}",
+            HEADER.join(",")
+        )));
     };
     let places = places(&sheet, HEADER.into_iter())?;
     for (line, record) in &sheet.rows {
-        let cells = Cells { record, places: &places };
+        let cells = Cells {
+            record,
+            places: &places,
+        };
         let (run, stage) = read_line(&cells).map_err(|error| error.on_line(*line))?;
-        let Ok(place) = rows.binary_search_by_key(&run, |row| row.run) else { continue };
-        if rows[place].stages.iter().any(|known| known.name == stage.name) {
-            return Err(Error::new(format!("run {run} has this stage twice; keep one")).on_line(*line));
+        let Ok(place) = rows.binary_search_by_key(&run, |row| row.run) else {
+            continue;
+        };
+        if rows[place]
+            .stages
+            .iter()
+            .any(|known| known.name == stage.name)
+        {
+            return Err(
+                Error::new(format!("run {run} has this stage twice; keep one")).on_line(*line),
+            );
         }
         rows[place].stages.push(stage);
     }

@@ -1,6 +1,8 @@
 //! On tiny chips, every claim against all routings.
 
-use lmroute::{ChipState, Conflict, Instance, Objective, Options, Router, Solution, Status, Tuning};
+use lmroute::{
+    ChipState, Conflict, Instance, Objective, Options, Router, Solution, Status, Tuning,
+};
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
@@ -21,57 +23,116 @@ fn any_options(rng: &mut ChaCha8Rng) -> Options {
     options
 }
 
-/// One stage is off, or a third of them. Half of the time a parameter is at an end of its range too.
+/// One stage is off, or a third of them.
+/// Half of the time a parameter is at an end of its range too.
 fn impaired_options(rng: &mut ChaCha8Rng) -> Options {
     let mut options = any_options(rng);
     options.limits.pushes = IMPAIRED_PUSHES;
     options.optimal = one_in(rng, 2);
-    let optional: Vec<_> = Tuning::stages().iter().filter(|stage| stage.is_optional).collect();
-    for _ in 0..if one_in(rng, 2) { 1 } else { optional.len() / 3 } {
-        options.tuning.without(optional[below(rng, optional.len())].name).unwrap();
+    let optional: Vec<_> = Tuning::stages()
+        .iter()
+        .filter(|stage| stage.is_optional)
+        .collect();
+    for _ in 0..if one_in(rng, 2) {
+        1
+    } else {
+        optional.len() / 3
+    } {
+        options
+            .tuning
+            .without(optional[below(rng, optional.len())].name)
+            .unwrap();
     }
     if let Some(parameter) = Tuning::parameters().get(below(rng, 2 * Tuning::parameters().len())) {
-        options.tuning.set(parameter.name, if one_in(rng, 2) { parameter.least } else { parameter.most }).unwrap();
+        options
+            .tuning
+            .set(
+                parameter.name,
+                if one_in(rng, 2) {
+                    parameter.least
+                } else {
+                    parameter.most
+                },
+            )
+            .unwrap();
     }
     options
 }
 
 #[test]
 fn no_tuning_makes_a_claim_false() {
-    let claims = ["the verdict", "the wire bound", "a conflict is minimal", "the fewest move"];
+    let claims = [
+        "the verdict",
+        "the wire bound",
+        "a conflict is minimal",
+        "the fewest move",
+    ];
     on_random_cases(1000, &claims, |rng, findings| {
-        let (problem, instance) = often_routable(rng, 10, tiny, |problem, _| Oracle::new(problem).routes());
-        let status = if Oracle::new(&problem).routes() { Status::Routed } else { Status::Infeasible };
+        let (problem, instance) =
+            often_routable(rng, 10, tiny, |problem, _| Oracle::new(problem).routes());
+        let status = if Oracle::new(&problem).routes() {
+            Status::Routed
+        } else {
+            Status::Infeasible
+        };
         let mut options = impaired_options(rng);
         let solution = findings.route(&instance, options.clone());
         if solution.status != Status::Unknown {
-            findings.check("the verdict", solution.status == status, || format!("{problem} {options:?}"));
+            findings.check("the verdict", solution.status == status, || {
+                format!("{problem} {options:?}")
+            });
         }
         if solution.status == Status::Routed {
             check_bounds(&problem, &[&solution], findings);
         } else if let Some(conflict) = &solution.conflict {
             check_conflict(&problem, conflict, findings);
         }
-        let Some(earlier) = Earlier::draw(&problem, rng, findings) else { return };
+        let Some(earlier) = Earlier::draw(&problem, rng, findings) else {
+            return;
+        };
         options.may_move = true;
         let moving = findings.route_keeping(&instance, &earlier.state, options.clone());
         let case = || format!("{problem} {} {options:?}", earlier.nets);
-        findings.check("the verdict if nets may move", [status, Status::Unknown].contains(&moving.status), case);
-        check_changes(&earlier, &earlier.moves_of_all_routings(&problem), &moving, &case, findings);
+        findings.check(
+            "the verdict if nets may move",
+            [status, Status::Unknown].contains(&moving.status),
+            case,
+        );
+        check_changes(
+            &earlier,
+            &earlier.moves_of_all_routings(&problem),
+            &moving,
+            &case,
+            findings,
+        );
     });
 }
 
 #[test]
 fn verdicts_bounds_and_conflicts_hold_for_all_routings() {
-    let claims = ["the least wire", "the least loss", "a conflict does not route", "a conflict is minimal"];
+    let claims = [
+        "the least wire",
+        "the least loss",
+        "a conflict does not route",
+        "a conflict is minimal",
+    ];
     on_random_cases(2000, &claims, |rng, findings| {
-        let (problem, instance) = often_routable(rng, 10, tiny, |problem, _| Oracle::new(problem).routes());
+        let (problem, instance) =
+            often_routable(rng, 10, tiny, |problem, _| Oracle::new(problem).routes());
         let routes = Oracle::new(&problem).routes();
         let solution = findings.route(&instance, any_options(rng));
-        let status = if routes { Status::Routed } else { Status::Infeasible };
-        findings.check("the verdict", solution.status == status, || format!("{problem} {}", solution.to_json()));
+        let status = if routes {
+            Status::Routed
+        } else {
+            Status::Infeasible
+        };
+        findings.check("the verdict", solution.status == status, || {
+            format!("{problem} {}", solution.to_json())
+        });
         let formula = Router::new(Options::default()).dimacs(&instance).unwrap();
-        findings.check("the formula", is_satisfiable(&formula) == routes, || problem.to_string());
+        findings.check("the formula", is_satisfiable(&formula) == routes, || {
+            problem.to_string()
+        });
         if routes && solution.status == Status::Routed {
             let mut options = any_options(rng);
             options.optimal = true;
@@ -94,21 +155,43 @@ fn check_bounds(problem: &Value, solutions: &[&Solution], findings: &mut Finding
     });
     for solution in solutions {
         let case = || format!("{problem} {least_wire} {least_loss} {}", solution.to_json());
-        findings.check("the wire bound", solution.wire_bound <= Some(least_wire), case);
-        findings.check("the loss bound", solution.loss_bound_db <= Some(least_loss), case);
+        findings.check(
+            "the wire bound",
+            solution.wire_bound <= Some(least_wire),
+            case,
+        );
+        findings.check(
+            "the loss bound",
+            solution.loss_bound_db <= Some(least_loss),
+            case,
+        );
     }
     (least_wire, least_loss)
 }
 
-fn check_least(problem: &Value, instance: &Instance, optimal: &Solution, least: (u64, f64), findings: &mut Findings) {
+fn check_least(
+    problem: &Value,
+    instance: &Instance,
+    optimal: &Solution,
+    least: (u64, f64),
+    findings: &mut Findings,
+) {
     let (least_wire, least_loss) = least;
     // Within a tolerance the nearest size is taken, and that need not be the cheapest.
     if problem["devices"][0]["tolerance"].is_null() {
         let case = || format!("{problem} {least_wire} {least_loss} {}", optimal.to_json());
         if instance.problem().objective == Objective::Loss {
-            findings.check("the least loss", [optimal.loss_db, optimal.loss_bound_db] == [Some(least_loss); 2], case);
+            findings.check(
+                "the least loss",
+                [optimal.loss_db, optimal.loss_bound_db] == [Some(least_loss); 2],
+                case,
+            );
         } else {
-            findings.check("the least wire", [optimal.wire_length, optimal.wire_bound] == [Some(least_wire); 2], case);
+            findings.check(
+                "the least wire",
+                [optimal.wire_length, optimal.wire_bound] == [Some(least_wire); 2],
+                case,
+            );
         }
     }
 }
@@ -116,24 +199,39 @@ fn check_least(problem: &Value, instance: &Instance, optimal: &Solution, least: 
 fn check_conflict(problem: &Value, conflict: &Conflict, findings: &mut Findings) {
     let whole = spelt_out(problem);
     let routes_without = |deleted: &str| {
-        Oracle::new(&with_only(&whole, |net| net != deleted && conflict.nets.iter().any(|it| it == net))).routes()
+        Oracle::new(&with_only(&whole, |net| {
+            net != deleted && conflict.nets.iter().any(|it| it == net)
+        }))
+        .routes()
     };
     let case = || format!("{problem} {conflict:?}");
     findings.check("a conflict does not route", !routes_without(""), case);
     if conflict.minimal {
-        findings.check("a conflict is minimal", conflict.nets.iter().all(|net| routes_without(net)), case);
+        findings.check(
+            "a conflict is minimal",
+            conflict.nets.iter().all(|net| routes_without(net)),
+            case,
+        );
     }
 }
 
 #[test]
 fn kept_nets_stay_or_move_as_all_routings_show() {
-    let claims = ["the fewest move", "some net must move", "the nets in the way", "nothing need move"];
+    let claims = [
+        "the fewest move",
+        "some net must move",
+        "the nets in the way",
+        "nothing need move",
+    ];
     on_random_cases(500, &claims, |rng, findings| {
         let has_several_nets = |problem: &Value| items(&spelt_out(problem)["nets"]).len() > 1;
-        let may_route = |problem: &Value, _: &_| has_several_nets(problem) && Oracle::new(problem).routes();
+        let may_route =
+            |problem: &Value, _: &_| has_several_nets(problem) && Oracle::new(problem).routes();
         let (problem, instance) = often_routable(rng, 60, tiny, may_route);
         for _ in 0..4 {
-            let Some(earlier) = Earlier::draw(&problem, rng, findings) else { continue };
+            let Some(earlier) = Earlier::draw(&problem, rng, findings) else {
+                continue;
+            };
             let mut options = any_options(rng);
             options.optimal = one_in(rng, 4);
             let staying = findings.route_keeping(&instance, &earlier.state, options.clone());
@@ -153,8 +251,8 @@ struct Earlier {
 }
 
 impl Earlier {
-    /// A routing of some of the nets, perhaps from before the faults, the relations or the drains. It is the
-    /// router's, or else any one at all.
+    /// A routing of some of the nets, perhaps from before the faults, the relations or the drains.
+    /// It is the router's, or else any one at all.
     fn draw(problem: &Value, rng: &mut ChaCha8Rng, findings: &mut Findings) -> Option<Self> {
         let whole = spelt_out(problem);
         let names = items(&whole["nets"]).iter().map(|net| text(&net["name"]));
@@ -172,7 +270,11 @@ impl Earlier {
         };
         let nets = json!(solution.nets);
         let is_routed = solution.status == Status::Routed && !kept.is_empty();
-        is_routed.then(|| Self { state: (&solution).into(), nets, is_legal: change.is_none() })
+        is_routed.then(|| Self {
+            state: (&solution).into(),
+            nets,
+            is_legal: change.is_none(),
+        })
     }
 
     /// For each routing of `problem`, the nets that it moves.
@@ -184,7 +286,11 @@ impl Earlier {
 
     /// The names of the nets that have other paths in `nets`.
     fn moved_in(&self, nets: &Value) -> Vec<&str> {
-        items(&self.nets).iter().filter(|net| !items(nets).contains(net)).map(|net| text(&net["name"])).collect()
+        items(&self.nets)
+            .iter()
+            .filter(|net| !items(nets).contains(net))
+            .map(|net| text(&net["name"]))
+            .collect()
     }
 }
 
@@ -200,23 +306,66 @@ fn any_routing(problem: &Value, rng: &mut ChaCha8Rng) -> Option<Solution> {
     Some(Solution::from_json(&json!({"status": "routed", "nets": nets?}).to_string()).unwrap())
 }
 
-fn check_keeping(problem: &Value, earlier: &Earlier, staying: &Solution, moving: &Solution, findings: &mut Findings) {
-    let case = || format!("{problem} {} {} {}", earlier.nets, staying.to_json(), moving.to_json());
+fn check_keeping(
+    problem: &Value,
+    earlier: &Earlier,
+    staying: &Solution,
+    moving: &Solution,
+    findings: &mut Findings,
+) {
+    let case = || {
+        format!(
+            "{problem} {} {} {}",
+            earlier.nets,
+            staying.to_json(),
+            moving.to_json()
+        )
+    };
     let moves = earlier.moves_of_all_routings(problem);
-    let status = if moves.is_empty() { Status::Infeasible } else { Status::Routed };
-    findings.check("the verdict if nets may move", moving.status == status, case);
-    findings.check("the verdict if nets stay", [status, Status::Unknown].contains(&staying.status), case);
-    if let Some((_, named)) = staying.reason.as_deref().and_then(|reason| reason.split_once("no routing while")) {
+    let status = if moves.is_empty() {
+        Status::Infeasible
+    } else {
+        Status::Routed
+    };
+    findings.check(
+        "the verdict if nets may move",
+        moving.status == status,
+        case,
+    );
+    findings.check(
+        "the verdict if nets stay",
+        [status, Status::Unknown].contains(&staying.status),
+        case,
+    );
+    if let Some((_, named)) = staying
+        .reason
+        .as_deref()
+        .and_then(|reason| reason.split_once("no routing while"))
+    {
         let is_named = |net: &&str| named.contains(&format!("\"{net}\""));
-        findings.check("the nets in the way", moves.iter().all(|moved| moved.iter().any(is_named)), case);
+        findings.check(
+            "the nets in the way",
+            moves.iter().all(|moved| moved.iter().any(is_named)),
+            case,
+        );
     }
     check_changes(earlier, &moves, moving, &case, findings);
-    match moves.iter().map(Vec::len).min().filter(|_| earlier.is_legal) {
+    match moves
+        .iter()
+        .map(Vec::len)
+        .min()
+        .filter(|_| earlier.is_legal)
+    {
         Some(0) => {
-            let stays = staying.status == Status::Routed && earlier.moved_in(&json!(moving.nets)).is_empty();
+            let stays = staying.status == Status::Routed
+                && earlier.moved_in(&json!(moving.nets)).is_empty();
             findings.check("nothing need move", stays, case);
         }
-        Some(_) => findings.check("some net must move", staying.status == Status::Unknown, case),
+        Some(_) => findings.check(
+            "some net must move",
+            staying.status == Status::Unknown,
+            case,
+        ),
         None => {}
     }
 }
@@ -228,17 +377,34 @@ fn check_changes(
     case: &dyn Fn() -> String,
     findings: &mut Findings,
 ) {
-    let Some(changes) = &moving.changes else { return };
+    let Some(changes) = &moving.changes else {
+        return;
+    };
     let moved = earlier.moved_in(&json!(moving.nets));
     let is_listed = |net: &String| moved.contains(&net.as_str());
-    findings.check("the lists", !changes.kept.iter().any(is_listed) && changes.moved.iter().all(is_listed), case);
+    findings.check(
+        "the lists",
+        !changes.kept.iter().any(is_listed) && changes.moved.iter().all(is_listed),
+        case,
+    );
     if earlier.is_legal {
         let fewest = moves.iter().map(Vec::len).min();
-        findings.check("the fewest move", !changes.fewest || fewest == Some(changes.moved.len()), case);
-        findings.check("legal nets count as moved", changes.moved.len() == moved.len(), case);
+        findings.check(
+            "the fewest move",
+            !changes.fewest || fewest == Some(changes.moved.len()),
+            case,
+        );
+        findings.check(
+            "legal nets count as moved",
+            changes.moved.len() == moved.len(),
+            case,
+        );
     } else if changes.fewest {
         let was_legal = |net: &&&str| !changes.routed.iter().any(|it| it == **net);
-        let fewest = moves.iter().map(|moved| moved.iter().filter(was_legal).count()).min();
+        let fewest = moves
+            .iter()
+            .map(|moved| moved.iter().filter(was_legal).count())
+            .min();
         findings.check("the fewest move", fewest == Some(changes.moved.len()), case);
     }
 }

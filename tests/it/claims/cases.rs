@@ -8,16 +8,21 @@ use crate::support::{instance, lmroute, route};
 const SEVEN_CELLS: &str = "mesh = { shape = 'hexagon', radius = 1 }\n";
 
 fn on_netlist(connections: &str, ports: &str, circuit: &str) -> Instance {
-    instance(&format!("{circuit}\n[mesh]\nshape = 'netlist'\nconnections = {{ {connections} }}\nports = {{ {ports} }}"))
+    instance(&format!(
+        "{circuit}\n[mesh]\nshape = 'netlist'\nconnections = {{ {connections} }}\nports = {{ {ports} }}"
+    ))
 }
 
 /// Routes round one net that is on the chip, on a path of one arc.
 fn keeping(instance: &Instance, net: &str, arc: &str, may_move: bool) -> Solution {
-    let old = format!(r#"{{"status": "routed", "nets": [{{"name": "{net}", "paths": [["{arc}"]]}}]}}"#);
+    let old =
+        format!(r#"{{"status": "routed", "nets": [{{"name": "{net}", "paths": [["{arc}"]]}}]}}"#);
     let mut options = meander(0, 100_000_000);
     options.may_move = may_move;
     let state = ChipState::from(&Solution::from_json(&old).unwrap());
-    Router::new(options).route_keeping(instance, &state).unwrap()
+    Router::new(options)
+        .route_keeping(instance, &state)
+        .unwrap()
 }
 
 fn optimal(instance: &Instance, seed: u64) -> Solution {
@@ -35,11 +40,16 @@ fn a_port_alone_has_length_0_in_relations_and_bounds() {
                      {{ name = 'stub', source = '0,-2,1,cw', sinks = [{{ pin = '0,-2,1,cw'{stub_length} }}] }}]"
         ))
     };
-    for instance in
-        [circuit("", "{ add = ['line'], subtract = ['stub'], length = 1 }"), circuit(", length = [0, 5]", "")]
-    {
+    for instance in [
+        circuit("", "{ add = ['line'], subtract = ['stub'], length = 1 }"),
+        circuit(", length = [0, 5]", ""),
+    ] {
         let solution = route(&instance, "meander");
-        assert_eq!((solution.wire_length, solution.wire_bound), (Some(1), Some(1)), "{solution:?}");
+        assert_eq!(
+            (solution.wire_length, solution.wire_bound),
+            (Some(1), Some(1)),
+            "{solution:?}"
+        );
     }
 }
 
@@ -54,7 +64,10 @@ fn a_kept_splitter_may_leave_a_related_net_a_port_alone() {
                  { name = 'echo', source = 's.in1', sinks = [{ pin = 'b' }] },
                  { name = 'loop', source = 's.out0', sinks = [{ pin = 's.out1' }] }]",
     );
-    assert_eq!(keeping(&instance, "echo", "b", false).changes.unwrap().kept, ["echo"]);
+    assert_eq!(
+        keeping(&instance, "echo", "b", false).changes.unwrap().kept,
+        ["echo"]
+    );
 }
 
 #[test]
@@ -66,7 +79,10 @@ fn a_splitter_may_stand_between_two_pins_for_the_least_loss() {
          devices = [{{ type = 'ring', name = 'r', length = 10, input = 'P0', output = 'P1', drop = 'any' }}]"
     ));
     for solution in [0, 1].map(|seed| optimal(&instance, seed)) {
-        assert_eq!((solution.loss_db, solution.loss_bound_db), (Some(1.2), Some(1.2)));
+        assert_eq!(
+            (solution.loss_db, solution.loss_bound_db),
+            (Some(1.2), Some(1.2))
+        );
     }
 }
 
@@ -82,7 +98,13 @@ fn a_new_splitter_may_stand_beside_a_kept_one() {
                  { name = 'link', source = 'old.out0', sinks = [{ pin = 'new.out1' }] }]",
     );
     for may_move in [false, true] {
-        assert_eq!(keeping(&instance, "back", "a,out0", may_move).changes.unwrap().kept, ["back"]);
+        assert_eq!(
+            keeping(&instance, "back", "a,out0", may_move)
+                .changes
+                .unwrap()
+                .kept,
+            ["back"]
+        );
     }
 }
 
@@ -97,7 +119,10 @@ fn no_new_path_runs_through_a_kept_splitter() {
                  { name = 'new', source = 's.out1', sinks = [{ pin = 'a,out1' }] }]",
     );
     for may_move in [false, true] {
-        assert_eq!(verify(&instance, &keeping(&instance, "old", "east", may_move)), Ok(()));
+        assert_eq!(
+            verify(&instance, &keeping(&instance, "old", "east", may_move)),
+            Ok(())
+        );
     }
 }
 
@@ -113,7 +138,11 @@ fn a_path_keeps_its_length_when_a_relation_adds_and_subtracts_it() {
     for seed in 0..200 {
         let mut options = meander(seed, 1_000_000);
         options.effort = 0;
-        assert_eq!(Router::new(options).route(&instance).wire_length, Some(6), "seed {seed}");
+        assert_eq!(
+            Router::new(options).route(&instance).wire_length,
+            Some(6),
+            "seed {seed}"
+        );
     }
 }
 
@@ -125,7 +154,13 @@ fn a_tree_from_any_port_takes_one_that_has_the_parity_of_each_length() {
         "nets = [{ name = 'n', source = 'any', sinks = [{ pin = 'p7', length = [0, 5] }, { pin = 'p2', length = 4 }] }]",
     );
     for seed in 0..50 {
-        assert_eq!(Router::new(meander(seed, 10_000_000)).route(&instance).wire_length, Some(4), "seed {seed}");
+        assert_eq!(
+            Router::new(meander(seed, 10_000_000))
+                .route(&instance)
+                .wire_length,
+            Some(4),
+            "seed {seed}"
+        );
     }
 }
 
@@ -141,26 +176,57 @@ fn a_conflict_is_minimal_only_if_deleting_a_net_helps() {
     );
     let solution = route(&looped, "meander");
     let conflict = solution.conflict.unwrap();
-    assert_eq!((conflict.nets, conflict.minimal), (vec!["feed".to_owned()], true));
-    assert!(solution.reason.unwrap().ends_with("with a drain for each spare terminal"));
+    assert_eq!(
+        (conflict.nets, conflict.minimal),
+        (vec!["feed".to_owned()], true)
+    );
+    assert!(
+        solution
+            .reason
+            .unwrap()
+            .ends_with("with a drain for each spare terminal")
+    );
 }
 
 #[test]
 fn a_bound_holds_for_every_size_within_the_tolerance() {
     let ring = |size: &str| {
-        format!("{SEVEN_CELLS}coupler_pass.delay_ps = 10\ndevices = [{{ type = 'ring', name = 'r', {size} }}]")
+        format!(
+            "{SEVEN_CELLS}coupler_pass.delay_ps = 10\ndevices = [{{ type = 'ring', name = 'r', {size} }}]"
+        )
     };
     let loose = ring("delay_ps = 115, tolerance = '15%'");
     let nearest = route(&instance(&loose), "meander");
-    assert_eq!((nearest.wire_length, nearest.wire_bound, nearest.least_for_sizes), (Some(12), Some(10), true));
-    assert_eq!(verify(&instance(&loose), &route(&instance(&ring("length = 10")), "meander")), Ok(()));
+    assert_eq!(
+        (
+            nearest.wire_length,
+            nearest.wire_bound,
+            nearest.least_for_sizes
+        ),
+        (Some(12), Some(10), true)
+    );
+    assert_eq!(
+        verify(
+            &instance(&loose),
+            &route(&instance(&ring("length = 10")), "meander")
+        ),
+        Ok(())
+    );
     assert_eq!(Solution::from_json(&nearest.to_json()).unwrap(), nearest);
     let summary = lmroute(&std::env::temp_dir(), "route -", loose).1;
     assert!(
-        summary.contains("wire length 12, the least for the sizes achieved; other sizes need 10 or more"),
+        summary.contains(
+            "wire length 12, the least for the sizes achieved; other sizes need 10 or more"
+        ),
         "{summary}"
     );
     // The lengths 11 and 13 are in this range too, but no ring has them.
-    let only = route(&instance(&ring("delay_ps = 120, tolerance = '10%'")), "meander");
-    assert_eq!((only.status, only.wire_bound, only.least_for_sizes), (Status::Routed, Some(12), false));
+    let only = route(
+        &instance(&ring("delay_ps = 120, tolerance = '10%'")),
+        "meander",
+    );
+    assert_eq!(
+        (only.status, only.wire_bound, only.least_for_sizes),
+        (Status::Routed, Some(12), false)
+    );
 }

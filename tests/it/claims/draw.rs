@@ -1,4 +1,5 @@
-//! Random problems, as a user writes them. Nothing is planted, and every feature is drawn apart from the others.
+//! Random problems, as a user writes them. Nothing is planted, and every feature is drawn apart
+//! from the others.
 
 use lmroute::{Graph, Instance, Problem};
 use rand_chacha::ChaCha8Rng;
@@ -47,7 +48,9 @@ pub fn often_routable(
 ) -> (Value, Instance) {
     loop {
         let problem = draw(rng);
-        if let Some(instance) = checked(&problem).filter(|it| one_in(rng, rarity) || may_route(&problem, it)) {
+        if let Some(instance) =
+            checked(&problem).filter(|it| one_in(rng, rarity) || may_route(&problem, it))
+        {
             return (problem, instance);
         }
     }
@@ -56,7 +59,11 @@ pub fn often_routable(
 /// A problem on up to six couplers, few enough to try every routing.
 pub fn tiny(rng: &mut ChaCha8Rng) -> Value {
     let couplers = [1, 2, 3, 3, 4, 4, 5, 5, 6][below(rng, 9)];
-    let size = Size { splitters: couplers.min(2), nets: 1 + couplers / 2, length: couplers };
+    let size = Size {
+        splitters: couplers.min(2),
+        nets: 1 + couplers / 2,
+        length: couplers,
+    };
     problem(random_wiring(couplers, rng), size, rng)
 }
 
@@ -71,25 +78,47 @@ pub fn real(rng: &mut ChaCha8Rng) -> Value {
         8 => json!({"shape": "feed-forward", "modes": 6}),
         _ => random_wiring(8 + below(rng, 12), rng),
     };
-    problem(mesh, Size { splitters: 3, nets: 3, length: 14 }, rng)
+    problem(
+        mesh,
+        Size {
+            splitters: 3,
+            nets: 3,
+            length: 14,
+        },
+        rng,
+    )
 }
 
 /// Half of these chips join outputs to inputs only, which often gives them a parity.
 fn random_wiring(couplers: usize, rng: &mut ChaCha8Rng) -> Value {
     let end = |terminals: &'static [&str]| {
-        (0..couplers).flat_map(move |coupler| terminals.iter().map(move |terminal| format!("c{coupler},{terminal}")))
+        (0..couplers).flat_map(move |coupler| {
+            terminals
+                .iter()
+                .map(move |terminal| format!("c{coupler},{terminal}"))
+        })
     };
     let inputs = shuffled(end(&TERMINALS[..2]).collect(), rng);
     let outputs = shuffled(end(&TERMINALS[2..]).collect(), rng);
-    let mut terminals: Vec<_> = inputs.into_iter().zip(outputs).flat_map(<[String; 2]>::from).collect();
+    let mut terminals: Vec<_> = inputs
+        .into_iter()
+        .zip(outputs)
+        .flat_map(<[String; 2]>::from)
+        .collect();
     if one_in(rng, 2) {
         terminals = shuffled(terminals, rng);
     }
     let open_pairs = (1 + below(rng, couplers + 1)).min(2 * couplers - 1);
     let (open, joined) = terminals.split_at(2 * open_pairs);
-    let connections = joined.chunks(2).map(|pair| (pair[0].clone(), pair[1].clone()));
+    let connections = joined
+        .chunks(2)
+        .map(|pair| (pair[0].clone(), pair[1].clone()));
     let blind = below(rng, 2);
-    let ports = open.iter().skip(blind).enumerate().map(|(number, terminal)| (format!("p{number}"), terminal.clone()));
+    let ports = open
+        .iter()
+        .skip(blind)
+        .enumerate()
+        .map(|(number, terminal)| (format!("p{number}"), terminal.clone()));
     json!({"shape": "netlist", "connections": Value::from_iter(connections), "ports": Value::from_iter(ports)})
 }
 
@@ -105,7 +134,9 @@ fn problem(mesh: Value, size: Size, rng: &mut ChaCha8Rng) -> Value {
         free_splitters -= size.splitters.min(2);
     }
     let splitters = below(drawing.rng, free_splitters + 1);
-    problem["splitters"] = (0..splitters).map(|number| drawing.splitter(number)).collect();
+    problem["splitters"] = (0..splitters)
+        .map(|number| drawing.splitter(number))
+        .collect();
     problem["nets"] = drawing.nets(problem.get("devices").is_some() || splitters > 0);
     problem["relations"] = drawing.relations(&problem["nets"]);
     problem
@@ -116,12 +147,23 @@ impl<'a> Drawing<'a> {
         let chip = Problem::from_json(&json!({"mesh": mesh, "nets": []}).to_string()).unwrap();
         let graph = Graph::new(&chip.mesh).unwrap();
         let name = |arc| graph.name(arc).to_string();
-        let ports = graph.ports().iter().map(|&port| [name(port), name(port.opposite())]);
+        let ports = graph
+            .ports()
+            .iter()
+            .map(|&port| [name(port), name(port.opposite())]);
         let inner = graph.arcs().step_by(2).filter(|&arc| !graph.is_port(arc));
-        let inner_arcs = inner.map(|arc| name(if one_in(rng, 2) { arc } else { arc.opposite() })).collect();
+        let inner_arcs = inner
+            .map(|arc| name(if one_in(rng, 2) { arc } else { arc.opposite() }))
+            .collect();
         Self {
             size,
-            couplers: shuffled(graph.couplers().map(|coupler| coupler.to_string()).collect(), rng),
+            couplers: shuffled(
+                graph
+                    .couplers()
+                    .map(|coupler| coupler.to_string())
+                    .collect(),
+                rng,
+            ),
             ports: shuffled(ports.collect(), rng),
             inner_arcs: shuffled(inner_arcs, rng),
             terminals: Vec::new(),
@@ -144,13 +186,16 @@ impl<'a> Drawing<'a> {
 
     fn faults(&mut self) -> Value {
         let count = [0, 0, 0, 1, 1, 2][below(self.rng, 6)].min(self.couplers.len() / 2);
-        let fault =
-            |_| json!({"coupler": self.couplers.pop(), "state": (["bar", "cross", "dead"][below(self.rng, 3)])});
+        let fault = |_| json!({"coupler": self.couplers.pop(), "state": (["bar", "cross", "dead"][below(self.rng, 3)])});
         (0..count).map(fault).collect()
     }
 
     fn site(&mut self) -> String {
-        let named = if one_in(self.rng, 4) { self.couplers.pop() } else { None };
+        let named = if one_in(self.rng, 4) {
+            self.couplers.pop()
+        } else {
+            None
+        };
         named.unwrap_or("any".into())
     }
 
@@ -159,14 +204,24 @@ impl<'a> Drawing<'a> {
     }
 
     fn splitter(&mut self, number: usize) -> Value {
-        let terminals = shuffled(TERMINALS.map(|terminal| format!("s{number}.{terminal}")).into(), self.rng);
-        self.terminals.extend(terminals.into_iter().take([1, 2, 2, 3, 3, 4][below(self.rng, 6)]));
+        let terminals = shuffled(
+            TERMINALS
+                .map(|terminal| format!("s{number}.{terminal}"))
+                .into(),
+            self.rng,
+        );
+        self.terminals.extend(
+            terminals
+                .into_iter()
+                .take([1, 2, 2, 3, 3, 4][below(self.rng, 6)]),
+        );
         json!({"name": format!("s{number}"), "ratio": self.ratio(), "at": self.site()})
     }
 
     /// A ring, an add-drop ring or an MZI, by a length or by a delay with a tolerance.
     fn device(&mut self) -> Value {
-        let mut device = json!({"name": "d", "input": self.outer_pin(true), "output": self.outer_pin(false)});
+        let mut device =
+            json!({"name": "d", "input": self.outer_pin(true), "output": self.outer_pin(false)});
         device["ratio"] = self.ratio().into();
         let is_ring = self.size.splitters < 2 || !one_in(self.rng, 3);
         let (kind, site_key, size_key) = match is_ring {
@@ -196,13 +251,20 @@ impl<'a> Drawing<'a> {
         let named = match below(self.rng, 6) {
             0 => self.inner_arcs.pop(),
             1 | 2 => None,
-            _ => self.ports.pop().map(|[source, sink]| if is_source { source } else { sink }),
+            _ => self
+                .ports
+                .pop()
+                .map(|[source, sink]| if is_source { source } else { sink }),
         };
         named.unwrap_or("any".into())
     }
 
     fn pin(&mut self, is_source: bool) -> String {
-        let terminal = if one_in(self.rng, 2) { self.terminals.pop() } else { None };
+        let terminal = if one_in(self.rng, 2) {
+            self.terminals.pop()
+        } else {
+            None
+        };
         terminal.unwrap_or_else(|| self.outer_pin(is_source))
     }
 
@@ -216,11 +278,18 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    /// A source that is its own sink: an inner arc, or a port either way. A netlist cannot name an outward source.
+    /// A source that is its own sink: an inner arc, or a port either way. A netlist cannot name an
+    /// outward source.
     fn net_of_one_arc(&mut self) -> Option<Value> {
         let arc = match below(self.rng, 3) {
             2 => self.inner_arcs.pop()?,
-            way => self.ports.pop()?.into_iter().filter(|name| name.contains(',')).take(1 + way).last()?,
+            way => self
+                .ports
+                .pop()?
+                .into_iter()
+                .filter(|name| name.contains(','))
+                .take(1 + way)
+                .last()?,
         };
         Some(json!({"source": arc, "sinks": [self.sink(arc.clone(), 1)]}))
     }
@@ -237,10 +306,18 @@ impl<'a> Drawing<'a> {
 
     fn nets(&mut self, has_splitters: bool) -> Value {
         self.terminals = shuffled(std::mem::take(&mut self.terminals), self.rng);
-        let least = if has_splitters { below(self.rng, self.size.nets) } else { 1 + below(self.rng, self.size.nets) };
+        let least = if has_splitters {
+            below(self.rng, self.size.nets)
+        } else {
+            1 + below(self.rng, self.size.nets)
+        };
         let mut nets = Vec::new();
         while nets.len() < least || !self.terminals.is_empty() {
-            let one_arc = if one_in(self.rng, 10) { self.net_of_one_arc() } else { None };
+            let one_arc = if one_in(self.rng, 10) {
+                self.net_of_one_arc()
+            } else {
+                None
+            };
             let mut net = one_arc.unwrap_or_else(|| self.net());
             net["name"] = format!("n{}", nets.len()).into();
             nets.push(net);
@@ -252,13 +329,22 @@ impl<'a> Drawing<'a> {
     fn relations(&mut self, nets: &Value) -> Value {
         let paths_of = |net: &Value| {
             let sinks = 0..net["sinks"].as_array().unwrap().len();
-            sinks.map(|sink| json!([net["name"], sink])).collect::<Vec<_>>()
+            sinks
+                .map(|sink| json!([net["name"], sink]))
+                .collect::<Vec<_>>()
         };
         let paths: Vec<_> = nets.as_array().unwrap().iter().flat_map(paths_of).collect();
-        let count = if paths.is_empty() { 0 } else { [0, 0, 0, 1, 1, 2][below(self.rng, 6)] };
+        let count = if paths.is_empty() {
+            0
+        } else {
+            [0, 0, 0, 1, 1, 2][below(self.rng, 6)]
+        };
         let relation = |_| {
-            let [added, subtracted] = [[1, 1], [1, 1], [1, 1], [2, 0], [2, 1], [1, 0], [0, 1]][below(self.rng, 7)];
-            let mut some = |count| Value::from_iter((0..count).map(|_| paths[below(self.rng, paths.len())].clone()));
+            let [added, subtracted] =
+                [[1, 1], [1, 1], [1, 1], [2, 0], [2, 1], [1, 0], [0, 1]][below(self.rng, 7)];
+            let mut some = |count| {
+                Value::from_iter((0..count).map(|_| paths[below(self.rng, paths.len())].clone()))
+            };
             let mut relation = json!({"add": some(added), "subtract": some(subtracted)});
             let usual = (added - subtracted) * (self.size.length as i64) / 3;
             let least = usual + below(self.rng, 5) as i64 - 2;

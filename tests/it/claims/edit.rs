@@ -29,14 +29,19 @@ fn push(list: &mut Value, item: Value) {
 /// The same problem with its device written as splitters, nets and a relation.
 pub fn spelt_out(problem: &Value) -> Value {
     let mut problem = problem.clone();
-    let Some(devices) = problem.as_object_mut().unwrap().remove("devices") else { return problem };
+    let Some(devices) = problem.as_object_mut().unwrap().remove("devices") else {
+        return problem;
+    };
     let device = &devices[0];
     let ratio = device["ratio"].as_f64().unwrap();
     let outer = |key: &str| device[key].as_str();
     let path = |net: &str| json!([format!("d.{net}"), 0]);
     let mut splitter = |name: &str, ratio: f64| {
         let at = device[name].as_str().unwrap_or("any");
-        push(&mut problem["splitters"], json!({"name": format!("d.{name}"), "ratio": ratio, "at": at}));
+        push(
+            &mut problem["splitters"],
+            json!({"name": format!("d.{name}"), "ratio": ratio, "at": at}),
+        );
     };
     let (nets, mut relation) = if device["type"] == "mzi" {
         splitter("splitter", 1.0 - ratio);
@@ -47,7 +52,10 @@ pub fn spelt_out(problem: &Value) -> Value {
             ("arm2", Some("d.splitter.out1"), Some("d.combiner.in1")),
             ("out", Some("d.combiner.out0"), outer("output")),
         ];
-        (nets, json!({"add": [path("arm2")], "subtract": [path("arm1")]}))
+        (
+            nets,
+            json!({"add": [path("arm2")], "subtract": [path("arm1")]}),
+        )
     } else if outer("drop").is_some() {
         splitter("coupler", ratio);
         splitter("drop_coupler", ratio);
@@ -59,7 +67,10 @@ pub fn spelt_out(problem: &Value) -> Value {
             ("drop", Some("d.drop_coupler.out0"), outer("drop")),
             ("add", outer("add"), Some("d.drop_coupler.in0")),
         ];
-        (nets, json!({"add": [path("ring1"), path("ring2")], "subtract": []}))
+        (
+            nets,
+            json!({"add": [path("ring1"), path("ring2")], "subtract": []}),
+        )
     } else {
         splitter("coupler", ratio);
         let nets = vec![
@@ -70,44 +81,88 @@ pub fn spelt_out(problem: &Value) -> Value {
         (nets, json!({"add": [path("ring")], "subtract": []}))
     };
     for (name, source, sink) in nets.into_iter().filter(|(_, source, _)| source.is_some()) {
-        push(&mut problem["nets"], json!({"name": format!("d.{name}"), "source": source, "sinks": [{"pin": sink}]}));
+        push(
+            &mut problem["nets"],
+            json!({"name": format!("d.{name}"), "source": source, "sinks": [{"pin": sink}]}),
+        );
     }
     relation["length"] = json!(allowed_sizes(device));
     push(&mut problem["relations"], relation);
     problem
 }
 
-/// The least and the greatest. If no whole length is within the tolerance, the least is the greater.
+/// The least and the greatest. If no whole length is within the tolerance, the least is the
+/// greater.
 fn allowed_sizes(device: &Value) -> [u64; 2] {
     let Some(delay_ps) = device["delay_ps"].as_u64() else {
-        return [device["length"].as_u64().or(device["difference"].as_u64()).unwrap(); 2];
+        return [device["length"]
+            .as_u64()
+            .or(device["difference"].as_u64())
+            .unwrap(); 2];
     };
     let percent = (100.0 * device["tolerance"].as_f64().unwrap()).round() as u64;
     let unit = 100 * PASS_PS as u64;
-    [(delay_ps * (100 - percent)).div_ceil(unit), delay_ps * (100 + percent) / unit]
+    [
+        (delay_ps * (100 - percent)).div_ceil(unit),
+        delay_ps * (100 + percent) / unit,
+    ]
 }
 
-/// What is left of a problem that is spelt out if all other nets are deleted, with the relations that name them and
-/// the splitters that nothing is joined to any more.
+/// What is left of a problem that is spelt out if all other nets are deleted, with the relations
+/// that name them and the splitters that nothing is joined to any more.
 pub fn with_only(problem: &Value, is_kept: impl Fn(&str) -> bool) -> Value {
     let mut left = problem.clone();
-    left["nets"] = items(&problem["nets"]).iter().filter(|net| is_kept(text(&net["name"]))).cloned().collect();
+    left["nets"] = items(&problem["nets"])
+        .iter()
+        .filter(|net| is_kept(text(&net["name"])))
+        .cloned()
+        .collect();
     let is_whole = |relation: &&Value| {
-        items(&relation["add"]).iter().chain(items(&relation["subtract"])).all(|path| is_kept(text(&path[0])))
+        items(&relation["add"])
+            .iter()
+            .chain(items(&relation["subtract"]))
+            .all(|path| is_kept(text(&path[0])))
     };
-    left["relations"] = items(&problem["relations"]).iter().filter(is_whole).cloned().collect();
-    let joined: Vec<_> = items(&left["nets"]).iter().flat_map(pins).filter_map(|pin| pin.rsplit_once('.')).collect();
+    left["relations"] = items(&problem["relations"])
+        .iter()
+        .filter(is_whole)
+        .cloned()
+        .collect();
+    let joined: Vec<_> = items(&left["nets"])
+        .iter()
+        .flat_map(pins)
+        .filter_map(|pin| pin.rsplit_once('.'))
+        .collect();
     let is_joined = |splitter: &&Value| joined.iter().any(|(name, _)| splitter["name"] == *name);
-    left["splitters"] = items(&problem["splitters"]).iter().filter(is_joined).cloned().collect();
+    left["splitters"] = items(&problem["splitters"])
+        .iter()
+        .filter(is_joined)
+        .cloned()
+        .collect();
     left
 }
 
-/// A problem that is spelt out, with each choice that `is_fixed` picks held to what `solution` has: a length, the
-/// value of a relation, a port or a site.
-pub fn tightened(problem: &Value, graph: &Graph, solution: &Solution, mut is_fixed: impl FnMut() -> bool) -> Value {
-    let paths = |name: &Value| &solution.nets.iter().find(|net| *name == net.name).unwrap().paths;
+/// A problem that is spelt out, with each choice that `is_fixed` picks held to what `solution` has:
+/// a length, the value of a relation, a port or a site.
+pub fn tightened(
+    problem: &Value,
+    graph: &Graph,
+    solution: &Solution,
+    mut is_fixed: impl FnMut() -> bool,
+) -> Value {
+    let paths = |name: &Value| {
+        &solution
+            .nets
+            .iter()
+            .find(|net| *name == net.name)
+            .unwrap()
+            .paths
+    };
     let length = |name: &Value, sink: usize| {
-        paths(name)[sink].iter().map(|&arc| i64::from(graph.length(graph.arc(arc).unwrap()))).sum::<i64>()
+        paths(name)[sink]
+            .iter()
+            .map(|&arc| i64::from(graph.length(graph.arc(arc).unwrap())))
+            .sum::<i64>()
     };
     let mut tight = problem.clone();
     for net in tight["nets"].as_array_mut().unwrap() {
@@ -125,7 +180,10 @@ pub fn tightened(problem: &Value, graph: &Graph, solution: &Solution, mut is_fix
         }
     }
     let total = |paths: &Value| -> i64 {
-        items(paths).iter().map(|path| length(&path[0], path[1].as_u64().unwrap() as usize)).sum()
+        items(paths)
+            .iter()
+            .map(|path| length(&path[0], path[1].as_u64().unwrap() as usize))
+            .sum()
     };
     let relations = tight["relations"].as_array_mut().unwrap();
     // A new relation between two paths brings the arithmetic on sums into play.
@@ -137,8 +195,17 @@ pub fn tightened(problem: &Value, graph: &Graph, solution: &Solution, mut is_fix
     for relation in relations.iter_mut().filter(|_| is_fixed()) {
         relation["length"] = (total(&relation["add"]) - total(&relation["subtract"])).into();
     }
-    for splitter in tight["splitters"].as_array_mut().unwrap().iter_mut().filter(|_| is_fixed()) {
-        let placed = solution.splitters.iter().find(|placed| splitter["name"] == placed.name).unwrap();
+    for splitter in tight["splitters"]
+        .as_array_mut()
+        .unwrap()
+        .iter_mut()
+        .filter(|_| is_fixed())
+    {
+        let placed = solution
+            .splitters
+            .iter()
+            .find(|placed| splitter["name"] == placed.name)
+            .unwrap();
         splitter["at"] = placed.coupler.to_string().into();
     }
     tight

@@ -1,6 +1,8 @@
-//! No false claim: verdicts, bounds, conflicts and kept routes, on random problems that cross every feature.
+//! No false claim: verdicts, bounds, conflicts and kept routes, on random problems that cross every
+//! feature.
 //!
-//! `LMROUTE_CASES=100000 cargo test --release claims` is a long run, and `LMROUTE_SEED` picks other problems.
+//! `LMROUTE_CASES=100000 cargo test --release claims` is a long run, and `LMROUTE_SEED` picks other
+//! problems.
 
 mod brute_force;
 mod cases;
@@ -32,14 +34,20 @@ impl Findings {
         }
     }
 
-    /// Every routing that is reported must pass the verifier, and none may have been held back by it.
+    /// Every routing that is reported must pass the verifier, and none may have been held back by
+    /// it.
     fn check_legal(&mut self, instance: &Instance, solution: &Solution) {
         let is_legal = match &solution.reason {
             Some(reason) => !reason.contains("verifier"),
             None => verify(instance, solution).is_ok(),
         };
         self.check("the answer is legal", is_legal, || {
-            format!("{} {:?} {}", instance.problem().to_json(), verify(instance, solution), solution.to_json())
+            format!(
+                "{} {:?} {}",
+                instance.problem().to_json(),
+                verify(instance, solution),
+                solution.to_json()
+            )
         });
     }
 
@@ -49,7 +57,12 @@ impl Findings {
         solution
     }
 
-    fn route_keeping(&mut self, instance: &Instance, state: &ChipState, options: Options) -> Solution {
+    fn route_keeping(
+        &mut self,
+        instance: &Instance,
+        state: &ChipState,
+        options: Options,
+    ) -> Solution {
         let solution = Router::new(options).route_keeping(instance, state).unwrap();
         self.check_legal(instance, &solution);
         solution
@@ -57,10 +70,14 @@ impl Findings {
 }
 
 fn setting(name: &str) -> Option<u64> {
-    std::env::var(name).ok().map(|text| text.parse().unwrap_or_else(|_| panic!("{name} must be a whole number")))
+    std::env::var(name).ok().map(|text| {
+        text.parse()
+            .unwrap_or_else(|_| panic!("{name} must be a whole number"))
+    })
 }
 
-/// Runs `check` on `cases` seeds, or as many as asked for. Each of the `claims` must have been put to the test.
+/// Runs `check` on `cases` seeds, or as many as asked for. Each of the `claims` must have been put
+/// to the test.
 fn on_random_cases(cases: u64, claims: &[&str], check: impl Fn(&mut ChaCha8Rng, &mut Findings)) {
     let first = setting("LMROUTE_SEED").unwrap_or(0);
     let mut findings = Findings::default();
@@ -72,15 +89,27 @@ fn on_random_cases(cases: u64, claims: &[&str], check: impl Fn(&mut ChaCha8Rng, 
         let shortest = cases.iter().min_by_key(|case| case.len()).unwrap();
         println!("FALSE {} times: {claim}\n{shortest}\n", cases.len());
     }
-    assert!(findings.failed.is_empty(), "false claims: {:?}", findings.failed.keys());
+    assert!(
+        findings.failed.is_empty(),
+        "false claims: {:?}",
+        findings.failed.keys()
+    );
     for claim in claims {
-        assert!(findings.checked.get(claim).is_some_and(|&count| count >= 10), "too seldom tested: {claim}");
+        assert!(
+            findings
+                .checked
+                .get(claim)
+                .is_some_and(|&count| count >= 10),
+            "too seldom tested: {claim}"
+        );
     }
 }
 
 /// `None` if the problem is refused, as one is whose pins clash.
 fn checked(problem: &Value) -> Option<Instance> {
-    Problem::from_json(&problem.to_string()).and_then(Instance::new).ok()
+    Problem::from_json(&problem.to_string())
+        .and_then(Instance::new)
+        .ok()
 }
 
 /// `meander` with a limit that is the same on every machine.
@@ -93,5 +122,10 @@ fn meander(seed: u64, pushes: u64) -> Options {
 }
 
 fn settings_alone(solution: &Solution) -> ChipState {
-    ChipState::from_ratios(solution.couplers.iter().map(|setting| (setting.coupler, setting.ratio)))
+    ChipState::from_ratios(
+        solution
+            .couplers
+            .iter()
+            .map(|setting| (setting.coupler, setting.ratio)),
+    )
 }

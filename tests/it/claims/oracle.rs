@@ -1,5 +1,5 @@
-//! Every legal routing of a problem on a tiny netlist, by trying all sites and all paths. It shares nothing with the
-//! library.
+//! Every legal routing of a problem on a tiny netlist, by trying all sites and all paths. It shares
+//! nothing with the library.
 //!
 //! Terminal `4c + t` belongs to coupler `c`, with `t` counting as in `TERMINALS`.
 
@@ -79,7 +79,10 @@ fn coupler(name: &str) -> usize {
 }
 
 fn terminal_number(name: &str) -> usize {
-    TERMINALS.iter().position(|&terminal| terminal == name).unwrap()
+    TERMINALS
+        .iter()
+        .position(|&terminal| terminal == name)
+        .unwrap()
 }
 
 fn terminal(name: &str) -> usize {
@@ -99,10 +102,16 @@ impl Oracle {
         let problem = &spelt_out(problem);
         let mut oracle = Self::chip(problem);
         let splitters = items(&problem["splitters"]);
-        oracle.named_sites = splitters.iter().map(|it| (it["at"] != "any").then(|| coupler(text(&it["at"])))).collect();
+        oracle.named_sites = splitters
+            .iter()
+            .map(|it| (it["at"] != "any").then(|| coupler(text(&it["at"]))))
+            .collect();
         let pin = |name: &str| match name.rsplit_once('.') {
             Some((splitter, number)) => {
-                let splitter = splitters.iter().position(|it| it["name"] == splitter).unwrap();
+                let splitter = splitters
+                    .iter()
+                    .position(|it| it["name"] == splitter)
+                    .unwrap();
                 Pin::Splitter(4 * splitter + terminal_number(number))
             }
             None if name == "any" => Pin::Any,
@@ -112,19 +121,32 @@ impl Oracle {
         for (net, spec) in items(&problem["nets"]).iter().enumerate() {
             oracle.net_names.push(text(&spec["name"]).into());
             let source = pin(pins(spec).next().unwrap());
-            let path =
-                |sink: &Value| Path { net, source, sink: pin(text(&sink["pin"])), length: range(&sink["length"]) };
+            let path = |sink: &Value| Path {
+                net,
+                source,
+                sink: pin(text(&sink["pin"])),
+                length: range(&sink["length"]),
+            };
             oracle.paths.extend(items(&spec["sinks"]).iter().map(path));
         }
         for relation in items(&problem["relations"]) {
             let number = |path: &Value| {
-                let first = oracle.paths.iter().position(|it| path[0] == oracle.net_names[it.net]).unwrap();
+                let first = oracle
+                    .paths
+                    .iter()
+                    .position(|it| path[0] == oracle.net_names[it.net])
+                    .unwrap();
                 first + path[1].as_u64().unwrap() as usize
             };
             let added = items(&relation["add"]).iter().map(|path| (number(path), 1));
-            let subtracted = items(&relation["subtract"]).iter().map(|path| (number(path), -1));
+            let subtracted = items(&relation["subtract"])
+                .iter()
+                .map(|path| (number(path), -1));
             let terms = added.chain(subtracted).collect();
-            oracle.relations.push(Relation { terms, length: range(&relation["length"]) });
+            oracle.relations.push(Relation {
+                terms,
+                length: range(&relation["length"]),
+            });
         }
         oracle
     }
@@ -132,11 +154,19 @@ impl Oracle {
     fn chip(problem: &Value) -> Self {
         let connections = problem["mesh"]["connections"].as_object().unwrap();
         let ports = problem["mesh"]["ports"].as_object().unwrap();
-        let listed = connections.values().chain(ports.values()).map(text).chain(connections.keys().map(String::as_str));
+        let listed = connections
+            .values()
+            .chain(ports.values())
+            .map(text)
+            .chain(connections.keys().map(String::as_str));
         let count = 1 + listed.map(terminal).max().unwrap() / 4;
         let loss = |coupler: usize| {
             let usual = problem["coupler_pass"]["loss_db"].as_f64().unwrap_or(0.0);
-            (100.0 * problem["losses"][format!("c{coupler}")].as_f64().unwrap_or(usual)).round() as u64
+            (100.0
+                * problem["losses"][format!("c{coupler}")]
+                    .as_f64()
+                    .unwrap_or(usual))
+            .round() as u64
         };
         let mut oracle = Self {
             partners: vec![None; 4 * count],
@@ -175,8 +205,13 @@ impl Oracle {
     }
 
     pub fn any(&self, mut is_wanted: impl FnMut(&Routing<'_>) -> bool) -> bool {
-        let mut empty =
-            Routing { oracle: self, couplers: self.couplers.clone(), sites: vec![], paths: vec![], used: 0 };
+        let mut empty = Routing {
+            oracle: self,
+            couplers: self.couplers.clone(),
+            sites: vec![],
+            paths: vec![],
+            used: 0,
+        };
         let mut visit = |routing: &Routing<'_>| match is_wanted(routing) {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),
@@ -198,16 +233,22 @@ impl Oracle {
     }
 
     fn length(&self, path: &[Arc]) -> i64 {
-        path.iter().filter(|&&arc| self.bits(arc).count_ones() == 2).count() as i64
+        path.iter()
+            .filter(|&&arc| self.bits(arc).count_ones() == 2)
+            .count() as i64
     }
 }
 
 impl Routing<'_> {
     /// Puts the next splitter on each coupler, either way round and either way up at each end.
     fn place(&mut self, visit: Visit<'_>) -> ControlFlow<()> {
-        let Some(&named) = self.oracle.named_sites.get(self.sites.len() / 4) else { return self.add_path(visit) };
+        let Some(&named) = self.oracle.named_sites.get(self.sites.len() / 4) else {
+            return self.add_path(visit);
+        };
         for coupler in 0..self.couplers.len() {
-            if self.couplers[coupler] != Coupler::Healthy || named.is_some_and(|named| named != coupler) {
+            if self.couplers[coupler] != Coupler::Healthy
+                || named.is_some_and(|named| named != coupler)
+            {
                 continue;
             }
             self.couplers[coupler] = Coupler::Splitter;
@@ -224,7 +265,9 @@ impl Routing<'_> {
     }
 
     fn exits(&self, arc: Arc) -> impl Iterator<Item = Arc> + use<> {
-        let Arc::Enters(at) = arc else { return [None; 2].into_iter().flatten() };
+        let Arc::Enters(at) = arc else {
+            return [None; 2].into_iter().flatten();
+        };
         let bar = self.oracle.after(at ^ 2);
         let cross = self.oracle.after(at ^ 3);
         let exits = match self.couplers[at / 4] {
@@ -236,13 +279,22 @@ impl Routing<'_> {
         exits.into_iter().flatten()
     }
 
-    /// The first path of a net starts at its source. A later one parts from an earlier one, before that one's sink.
+    /// The first path of a net starts at its source. A later one parts from an earlier one, before
+    /// that one's sink.
     fn add_path(&mut self, visit: Visit<'_>) -> ControlFlow<()> {
         let oracle = self.oracle;
         let Some(spec) = oracle.paths.get(self.paths.len()) else {
-            return if self.relations_hold() && self.can_drain() { visit(self) } else { ControlFlow::Continue(()) };
+            return if self.relations_hold() && self.can_drain() {
+                visit(self)
+            } else {
+                ControlFlow::Continue(())
+            };
         };
-        let first = oracle.paths.iter().position(|path| path.net == spec.net).unwrap();
+        let first = oracle
+            .paths
+            .iter()
+            .position(|path| path.net == spec.net)
+            .unwrap();
         if first == self.paths.len() {
             let ports = (0..oracle.port_names.len()).filter(|&at| oracle.port_names[at].is_some());
             let starts = match spec.source {
@@ -250,12 +302,15 @@ impl Routing<'_> {
                 Pin::Splitter(at) => vec![oracle.after(self.sites[at])],
                 Pin::Any => ports.map(Arc::Enters).collect(),
             };
-            return starts.into_iter().try_for_each(|start| self.extend(&mut Vec::new(), start, visit));
+            return starts
+                .into_iter()
+                .try_for_each(|start| self.extend(&mut Vec::new(), start, visit));
         }
         for earlier in first..self.paths.len() {
             for shared in 1..self.paths[earlier].len() {
                 let mut path = self.paths[earlier][..shared].to_vec();
-                self.exits(path[shared - 1]).try_for_each(|exit| self.extend(&mut path, exit, visit))?;
+                self.exits(path[shared - 1])
+                    .try_for_each(|exit| self.extend(&mut path, exit, visit))?;
             }
         }
         ControlFlow::Continue(())
@@ -275,7 +330,8 @@ impl Routing<'_> {
             Pin::Any => matches!(arc, Arc::Leaves(at) if oracle.port_names[at].is_some()),
         };
         if !has_arrived {
-            self.exits(arc).try_for_each(|exit| self.extend(path, exit, visit))?;
+            self.exits(arc)
+                .try_for_each(|exit| self.extend(path, exit, visit))?;
         } else if spec.length.contains(&oracle.length(path)) {
             self.paths.push(path.clone());
             self.add_path(visit)?;
@@ -287,37 +343,62 @@ impl Routing<'_> {
     }
 
     fn relations_hold(&self) -> bool {
-        self.oracle.relations.iter().all(|Relation { terms, length }| {
-            length.contains(&terms.iter().map(|&(path, sign)| sign * self.oracle.length(&self.paths[path])).sum())
-        })
+        self.oracle
+            .relations
+            .iter()
+            .all(|Relation { terms, length }| {
+                length.contains(
+                    &terms
+                        .iter()
+                        .map(|&(path, sign)| sign * self.oracle.length(&self.paths[path]))
+                        .sum(),
+                )
+            })
     }
 
     fn can_drain(&self) -> bool {
         let paths = &self.oracle.paths;
-        let has_net = |at| paths.iter().any(|path| [path.source, path.sink].contains(&Pin::Splitter(at)));
-        let is_lit = |at| paths.iter().any(|path| [Pin::Splitter(at ^ 2), Pin::Splitter(at ^ 3)].contains(&path.sink));
-        let spare = (0..self.sites.len()).filter(|&at| self.oracle.has_drains && is_lit(at) && !has_net(at));
-        self.drains_from(&Vec::from_iter(spare.map(|at| self.oracle.after(self.sites[at]))), self.used)
+        let has_net = |at| {
+            paths
+                .iter()
+                .any(|path| [path.source, path.sink].contains(&Pin::Splitter(at)))
+        };
+        let is_lit = |at| {
+            paths
+                .iter()
+                .any(|path| [Pin::Splitter(at ^ 2), Pin::Splitter(at ^ 3)].contains(&path.sink))
+        };
+        let spare = (0..self.sites.len())
+            .filter(|&at| self.oracle.has_drains && is_lit(at) && !has_net(at));
+        self.drains_from(
+            &Vec::from_iter(spare.map(|at| self.oracle.after(self.sites[at]))),
+            self.used,
+        )
     }
 
     /// Whether the light on each of `arcs` can go on to an outlet of its own.
     fn drains_from(&self, arcs: &[Arc], used: u64) -> bool {
-        let Some((&arc, others)) = arcs.split_first() else { return true };
+        let Some((&arc, others)) = arcs.split_first() else {
+            return true;
+        };
         let bits = self.oracle.bits(arc);
         if used & bits != 0 {
             return false;
         }
         match arc {
-            Arc::Enters(at) if self.couplers[at / 4] != Coupler::Dead => {
-                self.exits(arc).any(|exit| self.drains_from(&[&[exit], others].concat(), used | bits))
-            }
+            Arc::Enters(at) if self.couplers[at / 4] != Coupler::Dead => self
+                .exits(arc)
+                .any(|exit| self.drains_from(&[&[exit], others].concat(), used | bits)),
             _ => self.drains_from(others, used | bits),
         }
     }
 
     pub fn wire_length(&self) -> u64 {
         let partners = &self.oracle.partners;
-        (0..partners.len()).filter(|&at| partners[at].is_some() && self.used >> at & 1 == 1).count() as u64 / 2
+        (0..partners.len())
+            .filter(|&at| partners[at].is_some() && self.used >> at & 1 == 1)
+            .count() as u64
+            / 2
     }
 
     /// Over all paths, each with the splitter that it starts at.
@@ -342,8 +423,14 @@ impl Routing<'_> {
             Arc::Leaves(at) => oracle.port_names[at].clone().unwrap(),
         };
         let net = |(net, net_name): (usize, &String)| {
-            let own = oracle.paths.iter().zip(&self.paths).filter(|(spec, _)| spec.net == net);
-            let paths: Value = own.map(|(_, path)| Value::from_iter(path.iter().map(name))).collect();
+            let own = oracle
+                .paths
+                .iter()
+                .zip(&self.paths)
+                .filter(|(spec, _)| spec.net == net);
+            let paths: Value = own
+                .map(|(_, path)| Value::from_iter(path.iter().map(name)))
+                .collect();
             serde_json::json!({"name": net_name, "paths": paths})
         };
         oracle.net_names.iter().enumerate().map(net).collect()

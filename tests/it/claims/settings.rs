@@ -11,18 +11,27 @@ use crate::support::{below, instance, lmroute, route};
 fn keeping_settings(instance: &Instance, old: &Solution, may_move: bool) -> Solution {
     let mut options = meander(0, 20_000_000);
     options.may_move = may_move;
-    Router::new(options).route_keeping(instance, &settings_alone(old)).unwrap()
+    Router::new(options)
+        .route_keeping(instance, &settings_alone(old))
+        .unwrap()
 }
 
-/// Whether the nets of `old` keep every coupler that they pass or split at, and `net` has none of their waveguides.
+/// Whether the nets of `old` keep every coupler that they pass or split at, and `net` has none of
+/// their waveguides.
 fn is_undisturbed(instance: &Instance, old: &Solution, new: &Solution, net: &str) -> bool {
     let graph = instance.graph();
     let waveguides = |solution: &Solution, is_wanted: &dyn Fn(&str) -> bool| -> Vec<_> {
         let nets = solution.nets.iter().filter(|it| is_wanted(&it.name));
-        nets.flat_map(|it| it.paths.concat()).map(|arc| graph.arc(arc).unwrap().waveguide()).collect()
+        nets.flat_map(|it| it.paths.concat())
+            .map(|arc| graph.arc(arc).unwrap().waveguide())
+            .collect()
     };
     let in_use = waveguides(old, &|_| true);
-    let mut settings: Vec<_> = old.couplers.iter().map(|it| (it.coupler, it.ratio)).collect();
+    let mut settings: Vec<_> = old
+        .couplers
+        .iter()
+        .map(|it| (it.coupler, it.ratio))
+        .collect();
     for change in &new.changes.as_ref().unwrap().couplers {
         settings.retain(|(coupler, _)| *coupler != change.coupler);
         settings.push((change.coupler, change.ratio));
@@ -30,11 +39,14 @@ fn is_undisturbed(instance: &Instance, old: &Solution, new: &Solution, net: &str
     let input = lmroute::Pin::Arc(old.nets[0].paths[0][0]);
     let light = |state| lmroute::chip::trace(instance, &state, input).unwrap().ends;
     let output = old.ports.iter().find(|port| port.net == "m.out").unwrap();
-    let at_output = |ends: Vec<lmroute::chip::TraceEnd>| ends.into_iter().find(|end| end.at == output.port);
+    let at_output =
+        |ends: Vec<lmroute::chip::TraceEnd>| ends.into_iter().find(|end| end.at == output.port);
     let before = at_output(light(settings_alone(old)));
     before.is_some()
         && before == at_output(light(lmroute::ChipState::from_ratios(settings)))
-        && !waveguides(new, &|name| name == net).iter().any(|waveguide| in_use.contains(waveguide))
+        && !waveguides(new, &|name| name == net)
+            .iter()
+            .any(|waveguide| in_use.contains(waveguide))
 }
 
 #[test]
@@ -48,15 +60,22 @@ fn an_addition_never_cuts_a_running_mzi() {
         let net = json!({"name": "n", "source": port(), "sinks": [{"pin": port()}]});
         let mut problem = json!({"mesh": {"shape": "hexagon", "radius": radius}, "devices": [mzi]});
         problem["devices"][0]["difference"] = (2 * below(rng, 4)).into();
-        let old = findings.route(&checked(&problem).unwrap(), meander(below(rng, 100) as u64, 20_000_000));
+        let old = findings.route(
+            &checked(&problem).unwrap(),
+            meander(below(rng, 100) as u64, 20_000_000),
+        );
         problem["nets"] = json!([net]);
-        let Some(instance) = checked(&problem).filter(|_| old.status == Status::Routed) else { return };
+        let Some(instance) = checked(&problem).filter(|_| old.status == Status::Routed) else {
+            return;
+        };
         let new = keeping_settings(&instance, &old, false);
         findings.check_legal(&instance, &new);
         tried.set(tried.get() + 1);
         if let Some(changes) = &new.changes {
             let holds = changes.moved.is_empty() && is_undisturbed(&instance, &old, &new, "n");
-            findings.check("nothing in use is cut", holds, || format!("{problem} {} {}", old.to_json(), new.to_json()));
+            findings.check("nothing in use is cut", holds, || {
+                format!("{problem} {} {}", old.to_json(), new.to_json())
+            });
             routed.set(routed.get() + 1);
         }
     });
@@ -74,8 +93,18 @@ fn a_net_that_needs_the_way_of_a_drain_or_an_output_asks_for_the_port() {
     let net = format!("[[nets]]\nname = 'n'\nsource = 'P20'\nsinks = [{{ pin = '{drain}' }}]");
     let output = format!("output = '{}'\n", old.ports[0].port);
     let named = keeping_settings(&instance(&format!("{MZI}{output}{net}")), &old, false);
-    assert!(named.warnings.iter().all(|warning| !warning.contains("read in more ways")), "{named:?}");
-    assert!(named.reason.is_none_or(|reason| !reason.contains("read in more ways")));
+    assert!(
+        named
+            .warnings
+            .iter()
+            .all(|warning| !warning.contains("read in more ways")),
+        "{named:?}"
+    );
+    assert!(
+        named
+            .reason
+            .is_none_or(|reason| !reason.contains("read in more ways"))
+    );
     let open = instance(&format!("{MZI}{net}"));
     let refused = keeping_settings(&open, &old, false);
     assert_eq!(refused.status, Status::Unknown);
@@ -91,7 +120,10 @@ fn a_tree_from_any_port_is_found_by_its_ratios() {
     );
     let old = route(&beam, "meander");
     let new = keeping_settings(&beam, &old, false);
-    assert_eq!((new.nets, new.changes.unwrap().couplers), (old.nets, Vec::new()));
+    assert_eq!(
+        (new.nets, new.changes.unwrap().couplers),
+        (old.nets, Vec::new())
+    );
 }
 
 #[test]
@@ -101,7 +133,11 @@ fn a_device_is_found_although_it_has_gained_a_net() {
     let tied = "[[nets]]\nname = 'twin'\nsource = 'P20'\nsinks = [{ pin = 'any' }]
                 [[relations]]\nadd = ['twin']\nsubtract = ['m.arm2']\nlength = [0, 9]";
     for more in [tap, tied] {
-        let new = keeping_settings(&instance(&format!("{MZI}output = 'P9'\n{more}")), &old, false);
+        let new = keeping_settings(
+            &instance(&format!("{MZI}output = 'P9'\n{more}")),
+            &old,
+            false,
+        );
         assert!(old.nets.iter().all(|net| new.nets.contains(net)), "{new:?}");
     }
 }
@@ -114,9 +150,14 @@ fn a_new_net_whose_way_is_open_is_said_to_be_found() {
             "mesh = {{ shape = 'hexagon', radius = 1 }}\n[[nets]]\nname = '{name}'\nsource = 'P2'\nsinks = [{{ pin = 'P9' }}]"
         )
     };
-    fs::write(folder.path().join("old.json"), lmroute(folder.path(), "route - --json --csv old.csv", line("a")).1)
-        .unwrap();
-    let summary = |file: &str, name: &str| lmroute(folder.path(), &format!("route - --keep {file}"), line(name)).1;
+    fs::write(
+        folder.path().join("old.json"),
+        lmroute(folder.path(), "route - --json --csv old.csv", line("a")).1,
+    )
+    .unwrap();
+    let summary = |file: &str, name: &str| {
+        lmroute(folder.path(), &format!("route - --keep {file}"), line(name)).1
+    };
     assert!(summary("old.csv", "b").contains("  found in the settings: b\n  kept: 1 of 1 nets\n"));
     assert!(!summary("old.json", "a").contains("found in the settings"));
 }
