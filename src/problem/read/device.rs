@@ -156,8 +156,9 @@ fn mzi(table: &Table<'_>, names: Names<'_>) -> Result<Mzi> {
         (None, &[Size::Length(less)]) => Arms::Shorter(-less as u32),
         (None, &[Size::Target(target)]) => Arms::Target(target),
         _ => {
-            return Err(table
-                .error("give either \"arms\", or one \"difference\", \"delay_ps\" or \"fsr_ghz\""));
+            return Err(table.error(
+                "give either \"arms\", or one \"difference\", \"delay_ps\" or \"fsr_ghz\"",
+            ));
         }
     };
     let input = pin_or_any(table, "input", names)?;
