@@ -214,7 +214,8 @@ class Solution:
         if not changes:
             return None
         couplers = {it["coupler"]: self.couplers[it["coupler"]] for it in changes["couplers"]}
-        return Changes(**{key: changes[key] for key in Changes._fields} | {"couplers": couplers})
+        nets = changes["kept"], changes["moved"], changes["routed"], changes["dropped"]
+        return Changes(*nets, fewest=changes["fewest"], couplers=couplers)
 
     @property
     def found(self) -> list[str]:
