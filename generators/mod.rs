@@ -48,7 +48,7 @@ use crate::text::panic_message;
 /// Pins are drawn anew this often before the parameters are blamed.
 const ATTEMPTS: u32 = 2000;
 
-pub(crate) const FAMILIES: [Family; 12] = [
+pub(crate) const FAMILIES: [Family; 13] = [
     mzi::FAMILY,
     orr::FAMILY,
     ottd::FAMILY,
@@ -60,6 +60,7 @@ pub(crate) const FAMILIES: [Family; 12] = [
     mixed::FAMILY,
     requests::REQUESTS,
     requests::PERMUTATIONS,
+    requests::TIGHT,
     filters::FAMILY,
 ];
 
@@ -246,7 +247,8 @@ fn built_in(
                 let mut problem = problem.clone();
                 draw(&graph, parameters, &mut rng, &mut problem).map(|()| problem)
             });
-            let cure = "there are too few ports; use a larger mesh, or fewer nets or faults";
+            let cure =
+                "there are too few ports or waveguides; use a larger mesh, or fewer nets or faults";
             return drawn
                 .ok_or_else(|| Error::new(format!("found no instance {}: {cure}", problem.name)));
         }

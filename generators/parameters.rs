@@ -6,7 +6,7 @@ use crate::mesh::Lattice;
 use crate::problem::MAX_LENGTH;
 
 /// Every parameter and its meaning.
-pub(crate) const PARAMETERS: [(&str, &str); 14] = [
+pub(crate) const PARAMETERS: [(&str, &str); 15] = [
     ("radius", "Rings of cells round the centre of the mesh"),
     ("lattice", "hexagonal, square or triangular"),
     ("faults", "The share of couplers that are broken, 0 to 1"),
@@ -22,6 +22,10 @@ pub(crate) const PARAMETERS: [(&str, &str); 14] = [
     (
         "fill",
         "The share of the waveguides that the nets use, 0 to 1",
+    ),
+    (
+        "demand",
+        "The nets' lengths as a share of the most that fit between their ports, 0 to 2",
     ),
     ("nets", "The number of nets"),
     ("devices", "The number of devices"),
@@ -44,6 +48,7 @@ pub(super) struct Parameters {
     pub(super) step: Option<u32>,
     pub(super) shuffle: bool,
     pub(super) fill: Option<f64>,
+    pub(super) demand: f64,
     pub(super) nets: u32,
     pub(super) devices: u32,
     pub(super) stages: u32,
@@ -67,6 +72,7 @@ impl Parameters {
                 "fanout" => self.fanout = field.integer(1..=1000)?,
                 "step" => self.step = Some(field.integer(0..=1000)?),
                 "fill" => self.fill = Some(field.number(0.0..=1.0)?),
+                "demand" => self.demand = field.number(0.0..=2.0)?,
                 "nets" => self.nets = field.integer(1..=100_000)?,
                 "stages" => self.stages = field.integer(1..=1000)?,
                 "ports" => self.ports = field.number(0.0..=1.0)?,

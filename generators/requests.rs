@@ -4,9 +4,11 @@ use rand_chacha::ChaCha8Rng;
 
 use super::family::{Family, Method};
 use super::parameters::Parameters;
-use crate::engine::{Distances, Ends};
+use crate::engine::{Budget, Distances, Ends};
 use crate::mesh::{ArcId, Graph};
+use crate::options::Limits;
 use crate::problem::{Length, Net, Problem, Sink};
+use crate::prove::room::Room;
 use crate::random::Random;
 
 /// A length is up to this many above the shortest walk, and one net in `OPEN_ONE_IN` has none.
@@ -27,6 +29,13 @@ pub(super) const PERMUTATIONS: Family = Family {
     method: Method::Drawn(permutation),
 };
 
+pub(super) const TIGHT: Family = Family {
+    name: "tight",
+    about: "nets between random ports whose lengths fill the chip, or overfill it; not planted",
+    defaults: &[("radius", "2"), ("nets", "4"), ("demand", "0.95")],
+    method: Method::Drawn(tight),
+};
+
 fn requests(
     graph: &Graph,
     parameters: &Parameters,
@@ -38,15 +47,8 @@ fn requests(
     let period = graph.lookahead.period;
     rng.shuffle(&mut ports);
     while problem.nets.len() < parameters.nets as usize {
-        let from = ports.pop()?;
-        let to = ports.pop()?.opposite();
-        distances.fill(graph, to, u32::MAX, |_| true);
-        // A pair that no walk joins would make the answer too easy.
-        let Some(steps) = distances.steps_from(from) else {
-            continue;
-        };
-        let length =
-            Ends { from, to }.length(graph, steps) + period * rng.between(0, MOST_SLACK / period);
+        let (Ends { from, to }, shortest) = next_link(graph, &mut ports, &mut distances)?;
+        let length = shortest + period * rng.between(0, MOST_SLACK / period);
         add_net(
             graph,
             from,
@@ -56,6 +58,61 @@ fn requests(
         );
     }
     Some(())
+}
+
+fn tight(
+    graph: &Graph,
+    parameters: &Parameters,
+    rng: &mut ChaCha8Rng,
+    problem: &mut Problem,
+) -> Option<()> {
+    let mut ports = graph.ports().to_vec();
+    let mut distances = Distances::default();
+    let mut links = Vec::new();
+    let mut lengths = Vec::new();
+    rng.shuffle(&mut ports);
+    for _ in 0..parameters.nets {
+        let (link, shortest) = next_link(graph, &mut ports, &mut distances)?;
+        links.push(link);
+        lengths.push(shortest);
+    }
+    let budget = &mut Budget::start(&Limits {
+        time: None,
+        pushes: u64::MAX,
+        memory: u64::MAX,
+    });
+    let room = Room::between(graph, &links, |_| true, budget).found()?;
+    let wanted = (parameters.demand * room.most() as f64).round() as u32;
+    let spare = wanted.checked_sub(lengths.iter().sum())?;
+    // Random cuts share it out, so that some nets are long and some short.
+    let period = graph.lookahead.period;
+    let detours = (spare + period / 2) / period;
+    let mut cuts: Vec<_> = links[1..].iter().map(|_| rng.between(0, detours)).collect();
+    cuts.extend([0, detours]);
+    cuts.sort_unstable();
+    for ((link, shortest), cut) in links.into_iter().zip(lengths).zip(cuts.windows(2)) {
+        let length = Length::exact(shortest + period * (cut[1] - cut[0]));
+        add_net(graph, link.from, link.to, Some(length), problem);
+    }
+    Some(())
+}
+
+/// Takes two of `ports`, with the length of the shortest walk between them. A pair that no walk
+/// joins would make the answer too easy.
+fn next_link(
+    graph: &Graph,
+    ports: &mut Vec<ArcId>,
+    distances: &mut Distances,
+) -> Option<(Ends, u32)> {
+    loop {
+        let from = ports.pop()?;
+        let to = ports.pop()?.opposite();
+        distances.fill(graph, to, u32::MAX, |_| true);
+        if let Some(steps) = distances.steps_from(from) {
+            let link = Ends { from, to };
+            return Some((link, link.length(graph, steps)));
+        }
+    }
 }
 
 fn permutation(

@@ -11,6 +11,8 @@ use crate::options::Tuning;
 /// For a stage that ends by itself, after work in proportion to the problem.
 const AS_NEEDED: fn(u64, &Tuning) -> u64 = |_, _| u64::MAX;
 const ROUND: fn(u64, &Tuning) -> u64 = |work, _| work;
+/// A large circuit whose negotiation has stalled mostly needs just a little more of it.
+const MOST_FIRST_FLOW: u64 = 400_000;
 
 /// One connection through the free waveguides. The stages for whole circuits call on this.
 pub(crate) const CONNECTION: Schedule = Schedule {
@@ -29,19 +31,26 @@ pub(crate) const CONNECTION: Schedule = Schedule {
     growth: 2,
 };
 
-/// Nets whose pins are known. The first negotiation pauses twice, when it stalls, for backjumping.
+/// Nets whose pins are known. The first negotiation pauses twice, when it stalls, for quick proofs.
 pub(crate) const NETS: Schedule = Schedule {
     first: &[
         (Arithmetic, AS_NEEDED),
         (Direct, AS_NEEDED),
+        (Room, ROUND),
         (Backjump, |_, tuning| tuning.backjump_pushes / 10),
         (Negotiate, ROUND),
         (Backjump, |_, tuning| tuning.backjump_pushes),
         (Negotiate, ROUND),
         (Backjump, |_, tuning| tuning.backjump_pushes * 2),
+        (Flow, |work, tuning| {
+            (work * tuning.flow_share).min(MOST_FIRST_FLOW)
+        }),
     ],
     rounds: &[
         (Negotiate, ROUND),
+        (Room, ROUND),
+        (Flow, |work, tuning| work * tuning.flow_share),
+        (Exchange, |work, tuning| work * tuning.exchange_share),
         (Alone, |work, _| work / 4),
         (Suspects, |work, tuning| work * tuning.sat_share / 2),
         (Sat, |work, tuning| work * tuning.sat_share),

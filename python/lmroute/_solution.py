@@ -208,6 +208,11 @@ class Solution:
         return Conflict(**conflict) if conflict else None
 
     @property
+    def bottleneck(self) -> list[str]:
+        """An arc of each waveguide of the bottleneck, if one is why it is infeasible."""
+        return list(self._fields.get("bottleneck", []))
+
+    @property
     def changes(self) -> Changes | None:
         """What differs from the earlier routing, if it was routed with `keep`."""
         changes = self._fields.get("changes")

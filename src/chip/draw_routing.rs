@@ -13,9 +13,10 @@ use crate::text::{plain, wrapped};
 
 const REASON_WIDTH: usize = 64;
 const DRAIN: &str = "#777";
+const BOTTLENECK: &str = "#f4b63f";
 
 /// A routing with its coupler states, faults and a legend. Of an `unknown` one it shows the partial
-/// routing, and of an `infeasible` one the pins of the conflict. A large mesh is cut down to the
+/// routing, and of an `infeasible` one the pins of the conflict and any bottleneck. A large mesh is cut down to the
 /// part that is used.
 pub fn draw_routing(instance: &Instance, solution: &Solution) -> String {
     let graph = instance.graph();
@@ -54,6 +55,7 @@ pub fn draw_routing(instance: &Instance, solution: &Solution) -> String {
         draw_drains(&mut picture, &drains),
         draw_nets(&mut picture, graph, &nets, &routes),
         draw_splitters(&mut picture, graph, solution, &settings),
+        draw_bottleneck(&mut picture, graph, solution),
         draw_conflict(&mut picture, instance, solution),
     ];
     let mut legend: Vec<_> = legend.into_iter().map(cut_short).collect();
@@ -201,6 +203,18 @@ fn draw_splitters(
         )
     };
     (1..).zip(&solution.splitters).map(entry).collect()
+}
+
+fn draw_bottleneck(picture: &mut Picture<'_>, graph: &Graph, solution: &Solution) -> Vec<Entry> {
+    if solution.bottleneck.is_empty() {
+        return Vec::new();
+    }
+    let arcs = solution
+        .bottleneck
+        .iter()
+        .filter_map(|&name| graph.arc(name));
+    picture.waveguides(arcs, &stroke(BOTTLENECK, picture.line_width()));
+    vec![(swatch(BOTTLENECK, ""), "bottleneck".into())]
 }
 
 /// The pins of each net of the conflict, joined by a straight line where both are known.

@@ -30,11 +30,12 @@ pub(super) struct StrategyFlags {
     /// Seed for meander's random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Multiplies meander's work on shortening a routing or a conflict; 0 takes the first it finds
+    /// Multiplies meander's work on shortening a routing or a conflict, and on moving fewer nets;
+    /// 0 takes the first it finds
     #[arg(long, value_name = "N", default_value_t = 1)]
     effort: u32,
-    /// Go on until the wire length or the loss is proved least, or a limit is reached (meander
-    /// only)
+    /// Go on until the wire length or the loss is proved least, and the nets moved fewest, or a
+    /// limit is reached (meander only)
     #[arg(long)]
     optimal: bool,
     /// Turn off one of meander's stages; may be repeated. `lmroute stages` lists them

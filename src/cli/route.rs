@@ -50,7 +50,7 @@ pub(super) struct Args {
     /// settings
     #[arg(long, value_name = "FILE", conflicts_with = "search_svg")]
     keep: Option<PathBuf>,
-    /// Let as few kept nets move as must
+    /// Let kept nets move, as few as --effort finds; --optimal proves them the fewest
     #[arg(long, requires = "keep")]
     may_move: bool,
     /// Show where the work went: each stage's calls, answers, pushes and time

@@ -49,7 +49,7 @@ impl BranchAndBound {
         self.trail.clear();
         self.decisions.clear();
         self.is_paused = false;
-        let flows = self.network.build(graph, ends, is_free, budget)
+        let flows = self.network.build(graph, &[ends], is_free, budget)
             && self.drop_unreachable(Span::ANY, budget)
             && self.network.balance(budget);
         match flows {
@@ -74,7 +74,10 @@ impl BranchAndBound {
             if std::mem::take(&mut self.is_paused) {
                 choice = self.bridge().or_else(|| self.undecided());
             } else if self.tighten(steps, budget) {
-                choice = self.half_used().map(|waveguide| (waveguide, rng.one_in(2)));
+                choice = self
+                    .network
+                    .half_used()
+                    .map(|waveguide| (waveguide, rng.one_in(2)));
                 if choice.is_none() {
                     self.trace(ends, path);
                     self.is_paused = true;
@@ -212,14 +215,6 @@ impl BranchAndBound {
             }
         }
         true
-    }
-
-    /// A waveguide with flow in one direction only.
-    fn half_used(&self) -> Option<usize> {
-        self.network
-            .edges
-            .chunks(2)
-            .position(|both| both[0].flows != both[1].flows)
     }
 
     /// Strings the piece of the flow that touches the link's ends into one path (Hierholzer's

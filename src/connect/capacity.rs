@@ -1,7 +1,7 @@
-//! The capacity bound: how many waveguides a path between two arcs can hold at most.
+//! The capacity bound: how many waveguides some paths between given arcs can hold at most.
 //!
-//! A legal path together with its reverse is a flow of one unit on each of their arcs. So the
-//! largest such flow, loose rings allowed, is at least twice the longest path. It is a minimum-cost
+//! Legal paths together with their reverses are a flow of one unit on each of their arcs. So the
+//! largest such flow, loose rings allowed, is at least twice their length. It is a minimum-cost
 //! flow, kept optimal by shortest augmenting paths while the search above it fixes and frees
 //! waveguides.
 
@@ -38,13 +38,13 @@ pub(super) struct Junction {
 }
 
 #[derive(Default)]
-pub(super) struct Network {
+pub(crate) struct Network {
     pub(super) edges: Vec<Edge>,
     pub(super) junctions: Vec<Junction>,
-    /// The junctions after the link's first arc and before its last.
+    /// The junctions after the first link's first arc and before its last.
     pub(super) ends: (u32, u32),
     /// The number of edges with flow.
-    pub(super) flow: u32,
+    pub(crate) flow: u32,
     unbalanced: Vec<u32>,
     junction_of: Stamped<u32>,
     seen: Stamped<bool>,
@@ -71,12 +71,13 @@ impl Pair {
 }
 
 impl Network {
-    /// Takes in the free waveguides that hang together with the link, all of them flowing.
-    /// Some path must join the link's ends. `false` if a limit is reached.
-    pub(super) fn build(
+    /// Takes in the free waveguides that hang together with `links`, all of them flowing. Light
+    /// must be able to leave each link's first arc, and to enter its last. `false` if a limit is
+    /// reached.
+    pub(crate) fn build(
         &mut self,
         graph: &Graph,
-        link: Ends,
+        links: &[Ends],
         is_free: impl Fn(ArcId) -> bool,
         budget: &mut Budget,
     ) -> bool {
@@ -85,20 +86,23 @@ impl Network {
         self.junction_of.reset(graph.arc_count());
         self.seen.reset(graph.arc_count() / 2);
         self.ends = (
-            self.junction_after(graph, link.from),
-            self.junction_before(graph, link.to),
+            self.junction_after(graph, links[0].from),
+            self.junction_before(graph, links[0].to),
         );
-        let mirrored = (
-            self.junction_after(graph, link.to.opposite()),
-            self.junction_before(graph, link.from.opposite()),
-        );
-        for (source, sink) in [self.ends, mirrored] {
-            self.junctions[source as usize].excess += 1;
-            self.junctions[sink as usize].excess -= 1;
+        for &Ends { from, to } in links {
+            for (first, last) in [(from, to), (to.opposite(), from.opposite())] {
+                let source = self.junction_after(graph, first);
+                let sink = self.junction_before(graph, last);
+                self.junctions[source as usize].excess += 1;
+                self.junctions[sink as usize].excess -= 1;
+            }
         }
-        let mut from = Some(link.from);
+        let mut sources = links.iter().map(|link| link.from);
         let mut next = 0;
-        while let Some(arc) = from {
+        while let Some(arc) = sources.next().or_else(|| {
+            next += 1;
+            self.edges.get(next - 1).map(|edge| edge.arc)
+        }) {
             for &arc in graph.successors(arc) {
                 let leads_on = !graph.successors(arc).is_empty();
                 if leads_on && is_free(arc) && self.seen.insert(arc.waveguide(), true) {
@@ -109,8 +113,6 @@ impl Network {
                     self.add_edge(graph, arc.opposite());
                 }
             }
-            from = self.edges.get(next).map(|edge| edge.arc);
-            next += 1;
         }
         self.flow = self.edges.len() as u32;
         self.unbalanced.clear();
@@ -171,14 +173,34 @@ impl Network {
         self.junctions[tail as usize].potential - self.junctions[head as usize].potential - 1
     }
 
-    pub(super) fn fix(&mut self, waveguide: usize, is_used: bool) {
+    /// A waveguide with flow in one direction only.
+    pub(crate) fn half_used(&self) -> Option<usize> {
+        self.edges
+            .chunks(2)
+            .position(|both| both[0].flows != both[1].flows)
+    }
+
+    /// The arcs with flow.
+    pub(crate) fn used(&self) -> impl Iterator<Item = ArcId> {
+        self.edges
+            .iter()
+            .filter(|edge| edge.flows)
+            .map(|edge| edge.arc)
+    }
+
+    /// An arc of each.
+    pub(crate) fn waveguides(&self) -> impl Iterator<Item = ArcId> {
+        self.edges.iter().step_by(2).map(|edge| edge.arc)
+    }
+
+    pub(crate) fn fix(&mut self, waveguide: usize, is_used: bool) {
         for edge in [2 * waveguide, 2 * waveguide + 1] {
             self.edges[edge].is_fixed = true;
             self.set_flow(edge, is_used);
         }
     }
 
-    pub(super) fn unfix(&mut self, waveguide: usize) {
+    pub(crate) fn unfix(&mut self, waveguide: usize) {
         for edge in [2 * waveguide, 2 * waveguide + 1] {
             self.edges[edge].is_fixed = false;
             let cost = self.reduced_cost(edge);
@@ -208,7 +230,7 @@ impl Network {
     }
 
     /// Makes the flow balanced and largest. `false` if there is none, or if a limit is reached.
-    pub(super) fn balance(&mut self, budget: &mut Budget) -> bool {
+    pub(crate) fn balance(&mut self, budget: &mut Budget) -> bool {
         while let Some(&junction) = self.unbalanced.last() {
             if self.junctions[junction as usize].excess <= 0 {
                 self.unbalanced.pop();

@@ -15,6 +15,7 @@ mod tests;
 mod workspace;
 
 pub(crate) use board::Board;
+pub(crate) use capacity::Network;
 pub(crate) use connector::Connector;
 pub(crate) use depth_first::DepthFirst;
 pub(crate) use grow::{Grower, Growth};

@@ -30,7 +30,7 @@ pub(crate) use dijkstra::Dijkstra;
 pub(crate) use distances::Distances;
 pub(crate) use job::{Job, Schedule, Turn};
 pub(crate) use ledger::Standing;
-pub(crate) use proof::{Proof, Refutation};
+pub(crate) use proof::{Bottleneck, Measure, Proof, Refutation};
 pub(crate) use shortest::{Goal, ShortestPath};
 pub(crate) use shrink::Shrinker;
 pub(crate) use span::{Ends, Span, inner, least_length, least_wire_length, plain_proof, steps_of};

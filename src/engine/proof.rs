@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::mesh::ArcId;
+
 /// Every number is a length.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Proof {
@@ -43,8 +45,28 @@ pub(crate) enum Refutation {
     Relation { relation: usize, proof: Proof },
     /// Together the nets need more waveguides than the mesh has.
     Overfull { needed: u64 },
+    /// Some nets need more of some waveguides than those can give, among the pins of all.
+    Bottleneck(Box<Bottleneck>),
     /// These nets cannot go together among the pins of all, by a full search.
     Nets(Vec<usize>),
+}
+
+/// However they run, `nets` take `needed` of `waveguides`, which have only `room`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Bottleneck {
+    pub(crate) nets: Vec<usize>,
+    pub(crate) waveguides: Vec<ArcId>,
+    pub(crate) needed: u64,
+    pub(crate) room: u64,
+    pub(crate) measure: Measure,
+}
+
+/// What a bottleneck's figures count.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Measure {
+    Waveguides,
+    /// Each waveguide has a price of its own.
+    Prices,
 }
 
 impl fmt::Display for Proof {

@@ -6,12 +6,10 @@ use crate::mesh::Graph;
 use crate::options::Stage;
 use crate::problem::{Anchor, NetPins, Schematic};
 
-/// Pushes for each smaller set in the first round.
-/// Those left open get four times as many in the next.
-const FIRST_PUSHES: u64 = 400_000;
-/// Shrinking may take this many times the pushes of the proof, beside its own. A set that only just
-/// fits can be far harder to route than the whole was to refute.
-const PROOF_SHARE: u64 = 10;
+/// At first, each smaller set gets this part of the work. A set that only just fits can be far
+/// harder to route than the whole was to refute, so the easy ones go first. Each round gives four
+/// times as much.
+const FIRST_PART: u64 = 3;
 /// Of more nets than this, few are to blame as a rule, so they are dropped by the half at first.
 const FEW: usize = 8;
 
@@ -61,9 +59,12 @@ pub(crate) fn of(
         nets,
     };
     if core.minimality == Minimality::Open && effort > 0 {
-        let for_each_unit = budget
-            .pushes()
-            .saturating_mul(PROOF_SHARE)
+        // Each smaller set of a schematic with splitters or rings has to be placed anew.
+        let percent = match schematic.fixed_nets() {
+            Some(_) => budget.tuning.shrink_percent,
+            None => budget.tuning.shrink_placed_percent,
+        };
+        let for_each_unit = (budget.pushes().saturating_mul(percent) / 100)
             .saturating_add(budget.tuning.shrink_pushes);
         let mut shrinking = Shrinking {
             meander,
@@ -87,7 +88,7 @@ impl Shrinking<'_> {
         } else {
             1
         };
-        let mut pushes = FIRST_PUSHES;
+        let mut pushes = (budget.pushes_left() / FIRST_PART).max(1);
         let mut shrinker = Shrinker::new(std::mem::take(&mut core.nets));
         let is_minimal =
             |shrinker: &Shrinker<usize>| shrinker.set.len() == 1 || shrinker.is_minimal();
@@ -164,6 +165,7 @@ pub(crate) fn blamed(graph: &Graph, schematic: &Schematic, refutation: &Refutati
         }
         Refutation::Overfull { .. } => (0..schematic.net_count()).collect(),
         Refutation::Connection { net, .. } => vec![*net],
+        Refutation::Bottleneck(bottleneck) => bottleneck.nets.clone(),
         Refutation::Nets(nets) => nets.clone(),
     };
     let may_choose_ports = nets

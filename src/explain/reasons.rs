@@ -1,7 +1,7 @@
 //! Why a problem is not routed, in words.
 
 use super::conflict::{Core, Minimality};
-use crate::engine::{Proof, Refutation};
+use crate::engine::{Bottleneck, Measure, Proof, Refutation};
 use crate::input::quoted;
 use crate::options::Options;
 use crate::problem::{DeviceSize, Instance, Limit, NetPins, PathId, Sum};
@@ -63,7 +63,38 @@ pub(crate) fn infeasible(instance: &Instance, refutation: &Refutation, core: &Co
                 "more than fits: the nets need {needed} waveguides, the mesh has {capacity}"
             ))
         }
+        Refutation::Bottleneck(ref bottleneck) => {
+            with_conflict(too_narrow(instance, bottleneck, core))
+        }
         Refutation::Nets(_) => searched(instance, core),
+    }
+}
+
+fn too_narrow(instance: &Instance, bottleneck: &Bottleneck, core: &Core) -> String {
+    let Bottleneck { needed, room, .. } = *bottleneck;
+    let nets = match bottleneck.nets.len() {
+        1 => format!("net {} needs", names(instance, &bottleneck.nets)),
+        _ if bottleneck.nets == core.nets => "these nets need".into(),
+        count if count == instance.schematic.nets.len() => format!("all {count} nets need"),
+        _ => format!("nets {} need", names(instance, &bottleneck.nets)),
+    };
+    match bottleneck.measure {
+        Measure::Waveguides => {
+            format!("more than fits: {nets} {needed} waveguides, and at most {room} can be used")
+        }
+        Measure::Prices => {
+            let count = bottleneck.waveguides.len();
+            let excess = match (100 * (needed - room)).checked_div(room) {
+                None | Some(0) => "slightly".into(),
+                Some(percent) => format!("at least {percent}%"),
+            };
+            let waveguides = if count == 1 {
+                "waveguide"
+            } else {
+                "waveguides"
+            };
+            format!("bottleneck of {count} {waveguides}: {nets} {excess} more than it can carry")
+        }
     }
 }
 

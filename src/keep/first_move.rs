@@ -33,9 +33,13 @@ impl<'a> Keeper<'a> {
             return None;
         }
         let start = self.earlier.only(&self.clear_of_pins(nets));
-        let pushes = self.trial_pushes(&[]);
+        let end = budget.pushes().saturating_add(self.patience());
         let mut best: Option<Found<'_>> = None;
         for _ in 0..NEGOTIATIONS {
+            let pushes = match best {
+                Some(_) => end.saturating_sub(budget.pushes()),
+                None => self.trial_pushes(&[]).max(self.patience()),
+            };
             let negotiate = |it: &mut Budget| {
                 self.solver
                     .meander
@@ -54,14 +58,13 @@ impl<'a> Keeper<'a> {
                 break;
             }
         }
-        // Negotiation has not pulled the new routes tight.
         let best = best?;
-        let tight = self.route_all_but_kept(
-            &best.moved,
-            self.effort(),
-            self.trial_pushes(&best.moved),
-            budget,
-        );
+        let is_exact = |net: usize| matches!(nets[net].sinks[..], [sink] if sink.length.is_some_and(|it| it.least == it.most));
+        if self.wanted(&best.moved).into_iter().all(is_exact) {
+            return Some(best);
+        }
+        // Negotiation has not pulled the new routes tight.
+        let tight = self.route_all_but_kept(&best.moved, self.effort(), self.patience(), budget);
         tight.found().or(Some(best))
     }
 

@@ -19,9 +19,13 @@ const TRIAL_PUSHES: Allowance = Allowance {
     base: 200_000,
     per_unit: 50_000,
 };
-/// A try at the whole routing gets this many times as much, and the one that moves nothing that
-/// many times again.
+/// A try at the whole routing gets this many times as much. Without `--may-move`, the one that moves
+/// nothing gets that many times again.
 pub(super) const WHOLE_SHARE: u64 = 8;
+/// On a small chip, this is mostly enough to prove a move the fewest.
+const LEAST_PATIENCE: u64 = 20_000;
+/// With no move in hand, the choice of nets turns greedy after this many pushes.
+const GREEDY_AFTER: u64 = 20_000_000;
 
 pub(super) struct Keeper<'a> {
     pub(super) solver: &'a mut Solver,
@@ -110,7 +114,12 @@ impl<'a> Keeper<'a> {
     }
 
     pub(super) fn route(&mut self, budget: &mut Budget) -> Outcome {
-        let answer = match self.try_moving(&[], WHOLE_SHARE * WHOLE_SHARE, budget) {
+        let unmoved = if self.solver.options.may_move && !self.movable.is_empty() {
+            self.route_all_but_kept(&[], self.effort(), self.patience(), budget)
+        } else {
+            self.try_moving(&[], WHOLE_SHARE * WHOLE_SHARE, budget)
+        };
+        let answer = match unmoved {
             Answer::Found(found) => Answer::Found(found),
             failure if self.movable.is_empty() => failure,
             failure => self.move_some(failure.is_refuted(), budget),
@@ -139,9 +148,15 @@ impl<'a> Keeper<'a> {
             Answer::Refuted(()) => return Answer::Refuted(()),
             other => other.found(),
         };
+        let options = &self.solver.options;
+        let pushes = match in_hand {
+            Some(_) if !options.optimal && options.effort == 0 => 0,
+            Some(_) if !options.optimal => self.patience(),
+            _ => u64::MAX,
+        };
         budget
             .stage(Stage::Fewest, |budget| {
-                self.move_fewest(&mut in_hand, is_refuted, budget)
+                budget.within(pushes, |it| self.move_fewest(&mut in_hand, is_refuted, it))
             })
             .or_else(|| in_hand.into())
             .or_else(|| self.try_moving(&self.movable.clone(), WHOLE_SHARE, budget))
@@ -155,10 +170,6 @@ impl<'a> Keeper<'a> {
         budget: &mut Budget,
     ) -> Try<'a> {
         let fixed = without(&self.kept, &self.movable);
-        let patience = budget
-            .tuning
-            .fewest_pushes
-            .saturating_mul(self.solver.options.effort.into());
         let mut moved = Vec::new();
         while budget.push() {
             let mut core = self.in_the_way(
@@ -180,7 +191,10 @@ impl<'a> Keeper<'a> {
             let greedy = core.first().map_or(self.movable.clone(), |&shortest| {
                 merged(&moved, &[shortest])
             });
-            let pushes = patience.saturating_sub(budget.pushes());
+            let pushes = match in_hand {
+                Some(_) => u64::MAX,
+                None => GREEDY_AFTER.saturating_sub(budget.pushes()),
+            };
             moved = budget
                 .within(pushes, |budget| self.cores.add_and_meet(core, budget))
                 .unwrap_or(greedy);
@@ -206,6 +220,14 @@ impl<'a> Keeper<'a> {
             share * self.trial_pushes(moved)
         };
         self.route_all_but_kept(moved, self.effort(), pushes, budget)
+    }
+
+    /// The pushes for each way of moving fewer nets: about what it takes to route them all anew.
+    pub(super) fn patience(&self) -> u64 {
+        let options = &self.solver.options;
+        let arcs: usize = self.earlier.routing.iter().flatten().map(Vec::len).sum();
+        let for_each_unit = LEAST_PATIENCE + options.tuning.move_work * arcs as u64;
+        for_each_unit.saturating_mul(options.effort.max(1).into())
     }
 
     pub(super) fn effort(&self) -> Effort {
@@ -337,7 +359,7 @@ impl<'a> Keeper<'a> {
             mut routing,
             schematic,
             moved,
-        } = self.give_back(found, budget);
+        } = budget.within(self.patience(), |it| self.give_back(found, it));
         debug_assert!(
             moved.len() >= self.cores.least(),
             "no bound is above a routing"

@@ -10,16 +10,25 @@ use crate::engine::{
 use crate::mesh::ArcId;
 use crate::options::{Stage, Tuning};
 use crate::problem::{NetPins, Paths, Schematic, SinkPin, wire_length};
+use crate::prove::flow::Flow;
 use crate::prove::sat::Prover;
-use crate::prove::{Doubts, suspects};
-use crate::route::{Negotiation, direct, shorten};
+use crate::prove::{Doubts, room, suspects};
+use crate::route::{Negotiation, direct, exchange, shorten};
 use crate::schedule::NETS;
 
 /// The first negotiation pauses once a net has been routed so often.
-const PAUSES: [u32; 2] = [3, 9];
+const PAUSES: [u32; 2] = [3, 18];
 /// A circuit in which a net has more steps than this to spare is full rather than knotted. It gets
-/// no backjumping.
+/// no quick proofs but the room bound.
 const ROOMY: u32 = 20;
+/// Nets that need this share of the chip's waveguides have their room measured first. Nets that
+/// need this share of their room are exchanged.
+const FULL_PERCENT: u64 = 75;
+/// Clause learning counts badly, so long nets on a full chip go this many rounds without it.
+const COUNTING_ROUNDS: u32 = 5;
+/// The flow takes on no more nets than its pushes can sweep this often. At first it must be cheap.
+const FLOW_SWEEPS: u64 = 40;
+const FIRST_FLOW_SWEEPS: u64 = 300;
 /// After a failed negotiation, its unfinished nets get one part in this many of its pushes more.
 const FILL_IN_SHARE: u64 = 4;
 /// Where a conflict is likely, the first backjumping gets this many pushes more for each net.
@@ -42,13 +51,16 @@ struct Routing<'a> {
     work: u64,
     /// The most nets that have been complete at once.
     partial: Vec<Paths>,
-    /// While its nets are on the board, with the count of pushes at which it must end.
-    negotiation: Option<(Negotiation, u64)>,
+    /// While its nets are on the board.
+    negotiation: Option<Negotiation>,
     /// How often the first negotiation has paused, and how often backjumping has run.
     pauses: usize,
     backjumps: usize,
     /// The nets as the last negotiation left them, the most contested first; empty until then.
     contested: Vec<usize>,
+    /// A way to use as much of the chip as can be, once the room has been measured.
+    fullest: Option<Vec<ArcId>>,
+    flow: Option<Box<Flow>>,
     doubts: Option<Doubts>,
     prover: Option<Box<Prover<'a>>>,
 }
@@ -78,6 +90,8 @@ pub(super) fn route<'a>(
         pauses: 0,
         backjumps: 0,
         contested: Vec::new(),
+        fullest: None,
+        flow: None,
         doubts: None,
         prover: None,
     };
@@ -129,7 +143,15 @@ impl Job for Routing<'_> {
         match turn.stage {
             Stage::Direct => direct::suits(self.bench.space.graph, self.nets, self.needed, tuning),
             Stage::Backjump if self.effort == Effort::Trial && self.backjumps == 0 => true,
-            Stage::Backjump | Stage::Negotiate if turn.round == 0 => !self.is_roomy(),
+            Stage::Backjump | Stage::Negotiate | Stage::Flow if turn.round == 0 => !self.is_roomy(),
+            Stage::Room if turn.round == 0 => self.is_full(),
+            Stage::Room => self.fullest.is_none(),
+            Stage::Exchange => self.is_full() && exchange::suits(self.nets),
+            Stage::Suspects | Stage::Sat
+                if turn.round <= COUNTING_ROUNDS && self.is_full() && self.is_roomy() =>
+            {
+                false
+            }
             Stage::Suspects => suspects::suits(self.contested.len()),
             _ => true,
         }
@@ -150,6 +172,25 @@ impl Job for Routing<'_> {
             }
             Stage::Backjump => self.backjump(turn.pushes, budget),
             Stage::Negotiate => self.negotiate(turn, budget),
+            Stage::Room => {
+                self.negotiation = None;
+                let answer = budget.within(turn.pushes, |budget| {
+                    room::measure(graph, space.board, self.nets, budget)
+                });
+                answer
+                    .map(|fullest| self.fullest = Some(fullest))
+                    .of_a_part()
+            }
+            Stage::Flow => budget.within(turn.pushes, |budget| self.flow(turn, budget)),
+            Stage::Exchange => {
+                self.negotiation = None;
+                let fullest = self.fullest.as_deref().unwrap_or_default();
+                budget
+                    .within(turn.pushes, |budget| {
+                        exchange::route(space, tools, self.nets, fullest, budget)
+                    })
+                    .into()
+            }
             Stage::Alone => self.alone(turn.pushes, budget),
             Stage::Suspects => budget.within(turn.pushes, |budget| {
                 let answer = suspects::refute_most_contested(
@@ -178,6 +219,14 @@ impl Job for Routing<'_> {
 }
 
 impl Routing<'_> {
+    fn is_full(&self) -> bool {
+        let room = match &self.fullest {
+            Some(arcs) => arcs.len() / 2,
+            None => self.bench.space.graph.capacity(),
+        };
+        100 * self.needed >= FULL_PERCENT * room as u64
+    }
+
     fn is_roomy(&self) -> bool {
         let has_room = |net: &NetPins, sink: &SinkPin| {
             sink.length.is_some_and(|it| {
@@ -227,10 +276,37 @@ impl Routing<'_> {
             .or_else(|| Answer::Refuted(refutation))
     }
 
-    fn backjump(&mut self, pushes: u64, budget: &mut Budget) -> Outcome {
+    /// All nets, the most contested first.
+    fn most_contested(&self) -> Vec<usize> {
+        match &self.negotiation {
+            Some(negotiation) => negotiation.most_contested(),
+            None if self.contested.is_empty() => (0..self.nets.len()).collect(),
+            None => self.contested.clone(),
+        }
+    }
+
+    /// At first, the search waits for more negotiation unless the prices nearly refute the nets.
+    fn flow(&mut self, turn: Turn, budget: &mut Budget) -> Outcome {
+        let order = self.most_contested();
         let Bench {
-            space, backjump, ..
+            space, corridors, ..
         } = &mut self.bench;
+        let flow = self.flow.get_or_insert_default();
+        let sweeps = if turn.round == 0 {
+            FIRST_FLOW_SWEEPS
+        } else {
+            FLOW_SWEEPS
+        };
+        flow.price(space.graph, self.nets, &order, sweeps, corridors, budget)
+            .or_else(|| {
+                if turn.round == 0 && !flow.nearly_refutes() {
+                    return Answer::Open;
+                }
+                flow.search(space.graph, self.nets, space.rng, budget)
+            })
+    }
+
+    fn backjump(&mut self, pushes: u64, budget: &mut Budget) -> Outcome {
         let nets = self.nets;
         let is_first = self.backjumps == 0;
         self.backjumps += 1;
@@ -240,14 +316,12 @@ impl Routing<'_> {
         } else {
             0
         };
-        let answer = budget.within(pushes + more, |budget| match &self.negotiation {
-            Some((negotiation, _)) => backjump.decide(
-                space.graph,
-                nets,
-                negotiation.most_contested().into_iter(),
-                budget,
-            ),
-            None => backjump.decide(space.graph, nets, 0..nets.len(), budget),
+        let order = self.most_contested();
+        let Bench {
+            space, backjump, ..
+        } = &mut self.bench;
+        let answer = budget.within(pushes + more, |budget| {
+            backjump.decide(space.graph, nets, order.into_iter(), budget)
         });
         // Its routes take no care over wire, so negotiation has the first try at those that are to
         // be kept.
@@ -263,21 +337,15 @@ impl Routing<'_> {
     fn negotiate(&mut self, turn: Turn, budget: &mut Budget) -> Outcome {
         let Bench { space, tools, .. } = &mut self.bench;
         self.negotiation.take_if(|_| turn.round > 1);
-        let new = || {
-            (
-                Negotiation::new(space, self.nets, Vec::new()),
-                budget.pushes().saturating_add(turn.pushes),
-            )
-        };
-        let (negotiation, end) = self.negotiation.get_or_insert_with(new);
+        let new = || Negotiation::new(space, self.nets, Vec::new());
+        let negotiation = self.negotiation.get_or_insert_with(new);
         let most_repairs = if turn.round == 0 {
             PAUSES[self.pauses]
         } else {
             u32::MAX
         };
         self.pauses += usize::from(turn.round == 0);
-        let pushes = end.saturating_sub(budget.pushes());
-        if budget.within(pushes, |it| {
+        if budget.within(turn.pushes, |it| {
             negotiation.negotiate(space, tools, &mut self.partial, most_repairs, it)
         }) {
             return Answer::Found(std::mem::take(&mut self.partial));
@@ -320,7 +388,7 @@ impl Routing<'_> {
         }
         let Bench { space, tools, .. } = &mut self.bench;
         let mut negotiation = match self.negotiation.take() {
-            Some((negotiation, _)) if negotiation.is_finished() => negotiation,
+            Some(negotiation) if negotiation.is_finished() => negotiation,
             _ => Negotiation::new(space, self.nets, routing),
         };
         let standing = |routing: &[Paths]| Standing::wire(wire(routing), needed);

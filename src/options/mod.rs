@@ -25,11 +25,11 @@ pub struct Options {
     pub limits: Limits,
     /// Seeds the strategies that draw random numbers.
     pub seed: u64,
-    /// Multiplies the work that `meander` spends on shortening a routing or a conflict; 0 takes the
-    /// first found.
+    /// Multiplies the work that `meander` spends on shortening a routing or a conflict, and on
+    /// moving fewer nets; 0 takes the first found.
     pub effort: u32,
-    /// Whether `meander` goes on until the wire length or the loss is proved least, or a limit is
-    /// reached.
+    /// Whether `meander` goes on until the wire length or the loss is proved least, and the nets
+    /// moved fewest, or a limit is reached.
     pub optimal: bool,
     /// Whether [`Router::route_keeping`](crate::Router::route_keeping) may move routes that are
     /// still legal.

@@ -57,9 +57,12 @@ stages! {
     PinAccess      "pin-access"       OPTIONAL "Keeps the way to a tree's later sinks clear"
     RoundWalls     "round-walls"      OPTIONAL "Joins a branch of a tree by the true distances round what is in its way"
     TreeRipUp      "tree-rip-up"      OPTIONAL "Joins a branch of a tree through other nets"
+    Exchange       "exchange"         OPTIONAL "Lets nets that only just fit trade stretches, by simulated annealing"
     Place          "place"            OPTIONAL "Places splitters one at a time, each with the paths that it completes"
 
-    Arithmetic     "arithmetic"       NEEDED   "Refutes by parity, distance and room, without a search"
+    Arithmetic     "arithmetic"       NEEDED   "Refutes by parity, distance and the size of the chip, without a search"
+    Room           "room"             OPTIONAL "Refutes nets that need more waveguides than can be in use at once"
+    Flow           "flow"             OPTIONAL "Finds bottlenecks by prices on the waveguides, and searches under those"
     Backjump       "backjump"         OPTIONAL "Grows all nets from their pins, and finds conflicts near those"
     Alone          "alone"            OPTIONAL "Refutes one connection on a chip that holds only pins"
     Chain          "chain"            OPTIONAL "Refutes a chain of splitters whose outer pins no path joins"

@@ -76,6 +76,10 @@ parameters! {
         "The cost of ripping a net up, for each such fight. More means longer detours and fewer rip-ups"
     backjump_pushes "backjump-pushes" = 2000 in 10..=1_000_000_000
         "Pushes for backjumping when negotiation first stalls. They are lost on circuits that route"
+    flow_share "flow-share" = 4 in 1..=1000
+        "How many times a round's work the flow gets. More refutes sooner, and routes later"
+    exchange_share "exchange-share" = 32 in 1..=1000
+        "How many times a round's work exchanging gets, on a chip that is nearly full"
     sat_share "sat-share" = 8 in 1..=1000
         "How many times a round's work the SAT solver gets. More refutes sooner, and routes later"
     place_attempts "place-attempts" = 8 in 1..=1000
@@ -88,10 +92,14 @@ parameters! {
         "Annealing moves for each sink of a tree and unit of effort. Eight times as many gain under 1% of wire"
     fresh_starts "fresh-starts" = 32 in 0..=100_000
         "How often each part is routed anew for less loss, for each unit of effort"
-    fewest_pushes "fewest-pushes" = 20_000_000 in 0..=1_000_000_000_000
-        "Pushes for finding the fewest nets to move, for each unit of effort. After that the choice is greedy"
-    shrink_pushes "shrink-pushes" = 30_000_000 in 0..=1_000_000_000_000
-        "Pushes for shrinking a conflict, for each unit of effort, beside ten times what its proof took"
+    move_work "move-work" = 40 in 0..=1_000_000
+        "Pushes for each kept waveguide and unit of effort, for each way of moving fewer nets"
+    shrink_percent "shrink-percent" = 25 in 0..=1_000_000
+        "The work for shrinking a conflict, in percent of that of its proof, for each unit of effort"
+    shrink_placed_percent "shrink-placed-percent" = 600 in 0..=1_000_000
+        "The same where there are splitters or rings, which each smaller set must place anew"
+    shrink_pushes "shrink-pushes" = 20_000 in 0..=1_000_000_000_000
+        "Pushes that shrinking gets beside those, for each unit of effort. They make most quick proofs minimal"
 }
 
 const _: () = assert!(STAGES.len() <= u64::BITS as usize);

@@ -1,13 +1,16 @@
-//! Refuting: arithmetic, a connection alone, chains of splitters, backjumping and the SAT formula.
+//! Refuting: arithmetic, a connection alone, chains of splitters, the room on the chip,
+//! backjumping, fractional flows and the SAT formula.
 //!
-//! The last two are complete, and so may also come back with a routing.
+//! The last three are complete, and so may also come back with a routing.
 
 mod alone;
 mod arithmetic;
 mod backjump;
 mod chain;
+pub(crate) mod flow;
 mod parity;
 mod rings;
+pub(crate) mod room;
 pub(crate) mod sat;
 pub(crate) mod suspects;
 

@@ -1,8 +1,9 @@
-//! Routing many nets between known pins: directly, or by negotiation; and shortening what that
-//! gives.
+//! Routing many nets between known pins: directly, by negotiation, or by exchanging stretches; and
+//! shortening what that gives.
 
 mod anneal;
 pub(crate) mod direct;
+pub(crate) mod exchange;
 mod forest;
 mod line;
 mod negotiate;

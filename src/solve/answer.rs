@@ -100,8 +100,13 @@ impl Solver {
                 .collect(),
             minimal: core.minimality == Minimality::Proved,
         });
-        if let &Refutation::Connection { net, sink, .. } = refutation {
-            solution.culprit = Some((net, sink));
+        match refutation {
+            &Refutation::Connection { net, sink, .. } => solution.culprit = Some((net, sink)),
+            Refutation::Bottleneck(bottleneck) => {
+                let arcs = bottleneck.waveguides.iter();
+                solution.bottleneck = arcs.map(|&arc| instance.graph().name(arc)).collect();
+            }
+            _ => {}
         }
         solution
     }

@@ -18,7 +18,7 @@ fn the_suites_of_whole_circuits_are_decided_as_they_are_known_to_be() {
     let mut options = options("meander");
     options.limits.pushes = 2_000_000_000;
     let mut router = Router::new(options);
-    for name in ["requests", "netlists", "mzis", "filters", "banks"] {
+    for name in ["requests", "tight", "netlists", "mzis", "filters", "banks"] {
         let [mut wire, mut reference] = [0; 2];
         for (instance, known) in suite(name) {
             let solution = router.route(&instance);
@@ -73,9 +73,12 @@ fn the_formula_agrees_with_the_known_answers_on_lattices() {
 
 #[test]
 fn a_conflict_on_a_lattice_fails_alone_and_routes_without_any_one_net() {
+    let mut options = options("meander");
+    options.effort = 100;
+    let mut thorough = Router::new(options);
     let mut conflicts = 0;
     for instance in generated("requests", "radius=2 nets=6", 40) {
-        let Some(conflict) = route(&instance, "meander").conflict else {
+        let Some(conflict) = thorough.route(&instance).conflict else {
             continue;
         };
         let status_without = |dropped: &str| {

@@ -7,6 +7,7 @@ mod claims;
 mod cli;
 mod comparisons;
 mod completeness;
+mod counting;
 mod devices;
 mod engine;
 mod fuzz;

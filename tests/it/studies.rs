@@ -305,7 +305,7 @@ fn a_bad_study_file_is_explained() {
             .to_string();
         assert!(error.contains(words), "{error}");
     }
-    for built_in in ["paper", "radii", "scaling", "requests", "placed"]
+    for built_in in ["paper", "radii", "scaling", "requests", "tight", "placed"]
         .map(Into::into)
         .into_iter()
         .chain(

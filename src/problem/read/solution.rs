@@ -31,6 +31,7 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
         "least_for_sizes",
         "changes",
         "conflict",
+        "bottleneck",
         "splitters",
         "drains",
         "ports",
@@ -66,6 +67,7 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
             minimal: table.require("minimal")?.switch()?,
         })
     })?;
+    solution.bottleneck = table.each("bottleneck", arc)?;
     solution.splitters = table.each("splitters", |field| {
         let table = field.open_table(&["name", "coupler"])?;
         Ok(PlacedSplitter {

@@ -57,6 +57,9 @@ pub struct Solution {
     /// Nets that cannot go together, when `infeasible`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub conflict: Option<Conflict>,
+    /// An arc of each waveguide of the bottleneck, when one is the reason for `infeasible`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bottleneck: Vec<ArcName>,
     /// Every net, when `routed`; else empty.
     pub nets: Vec<RoutedNet>,
     /// How to program each coupler that the nets and drains use, when `routed`.
@@ -400,6 +403,7 @@ impl Solution {
             changes: None,
             culprit: None,
             conflict: None,
+            bottleneck: Vec::new(),
             splitters: Vec::new(),
             drains: Vec::new(),
             ports: Vec::new(),
@@ -450,6 +454,7 @@ impl Solution {
             name: self.name.clone(),
             reason: self.reason.clone(),
             conflict: self.conflict.clone(),
+            bottleneck: self.bottleneck.clone(),
             nets: Vec::new(),
             couplers: Vec::new(),
             splitters: self.splitters.clone(),

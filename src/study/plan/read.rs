@@ -15,11 +15,12 @@ use crate::problem::check_version;
 use crate::solve::Strategy;
 use crate::text::plain;
 
-const BUILT_IN: [(&str, &str); 6] = [
+const BUILT_IN: [(&str, &str); 7] = [
     ("paper", include_str!("../../../studies/paper.toml")),
     ("radii", include_str!("../../../studies/radii.toml")),
     ("scaling", include_str!("../../../studies/scaling.toml")),
     ("requests", include_str!("../../../studies/requests.toml")),
+    ("tight", include_str!("../../../studies/tight.toml")),
     ("placed", include_str!("../../../studies/placed.toml")),
     ("ablation", include_str!("../../../studies/ablation.toml")),
 ];
@@ -45,9 +46,9 @@ struct Scope<'a> {
 }
 
 impl Study {
-    /// Reads the built-in study `paper`, `radii`, `scaling`, `requests`, `placed` or `ablation`, or
-    /// else the study file at that path; `-` is standard input. It may name the built-in strategies
-    /// and those in `extra`.
+    /// Reads the built-in study `paper`, `radii`, `scaling`, `requests`, `tight`, `placed` or
+    /// `ablation`, or else the study file at that path; `-` is standard input. It may name the
+    /// built-in strategies and those in `extra`.
     pub fn load(name_or_path: impl AsRef<Path>, extra: &[Strategy]) -> Result<Self> {
         Self::load_with(name_or_path, extra, &[])
     }

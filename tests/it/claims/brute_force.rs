@@ -6,7 +6,7 @@ use lmroute::{
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
-use super::draw::{often_routable, one_in, tiny};
+use super::draw::{often_routable, one_in, tiny, tiny_and_full};
 use super::edit::{items, spelt_out, text, with_only};
 use super::oracle::Oracle;
 use super::{Findings, checked, meander, on_random_cases};
@@ -59,6 +59,22 @@ fn impaired_options(rng: &mut ChaCha8Rng) -> Options {
     options
 }
 
+/// On a tiny chip the other searches are quicker, so the counting bounds seldom get a turn beside
+/// them.
+fn counting_options(rng: &mut ChaCha8Rng) -> Options {
+    let mut options = any_options(rng);
+    options.limits.pushes = IMPAIRED_PUSHES / 10;
+    options.count_stages = true;
+    let either = ["room", "flow"][below(rng, 2)];
+    let routers = if one_in(rng, 2) { "negotiate" } else { "sat" };
+    for stage in [
+        "direct", "backjump", "alone", "suspects", "sat", either, routers,
+    ] {
+        options.tuning.without(stage).unwrap();
+    }
+    options
+}
+
 #[test]
 fn no_tuning_makes_a_claim_false() {
     let claims = [
@@ -70,42 +86,74 @@ fn no_tuning_makes_a_claim_false() {
     on_random_cases(1000, &claims, |rng, findings| {
         let (problem, instance) =
             often_routable(rng, 10, tiny, |problem, _| Oracle::new(problem).routes());
-        let status = if Oracle::new(&problem).routes() {
-            Status::Routed
-        } else {
-            Status::Infeasible
-        };
-        let mut options = impaired_options(rng);
-        let solution = findings.route(&instance, options.clone());
-        if solution.status != Status::Unknown {
-            findings.check("the verdict", solution.status == status, || {
-                format!("{problem} {options:?}")
-            });
-        }
-        if solution.status == Status::Routed {
-            check_bounds(&problem, &[&solution], findings);
-        } else if let Some(conflict) = &solution.conflict {
-            check_conflict(&problem, conflict, findings);
-        }
-        let Some(earlier) = Earlier::draw(&problem, rng, findings) else {
-            return;
-        };
-        options.may_move = true;
-        let moving = findings.route_keeping(&instance, &earlier.state, options.clone());
-        let case = || format!("{problem} {} {options:?}", earlier.nets);
-        findings.check(
-            "the verdict if nets may move",
-            [status, Status::Unknown].contains(&moving.status),
-            case,
-        );
-        check_changes(
-            &earlier,
-            &earlier.moves_of_all_routings(&problem),
-            &moving,
-            &case,
-            findings,
-        );
+        check_tuned(&problem, &instance, impaired_options(rng), rng, findings);
     });
+}
+
+#[test]
+fn the_counting_bounds_hold_beside_every_feature() {
+    let claims = ["room", "flow", "a conflict is minimal", "the fewest move"];
+    on_random_cases(400, &claims, |rng, findings| {
+        let each_routes_alone = |problem: &Value, _: &_| {
+            let mut names = items(&problem["nets"]).iter().map(|net| text(&net["name"]));
+            names.all(|name| Oracle::new(&with_only(problem, |net| net == name)).routes())
+        };
+        let (problem, instance) = often_routable(rng, 100, tiny_and_full, each_routes_alone);
+        check_tuned(&problem, &instance, counting_options(rng), rng, findings);
+    });
+}
+
+/// Holds what is claimed of a problem against all its routings. `unknown` claims nothing.
+fn check_tuned(
+    problem: &Value,
+    instance: &Instance,
+    mut options: Options,
+    rng: &mut ChaCha8Rng,
+    findings: &mut Findings,
+) {
+    let status = if Oracle::new(problem).routes() {
+        Status::Routed
+    } else {
+        Status::Infeasible
+    };
+    let solution = findings.route(instance, options.clone());
+    if solution.status != Status::Unknown {
+        let has_answered = |name: &&str| {
+            solution
+                .stages
+                .iter()
+                .any(|it| it.name == *name && it.answers > 0)
+        };
+        let claim = ["room", "flow"].into_iter().find(has_answered);
+        findings.check(
+            claim.unwrap_or("the verdict"),
+            solution.status == status,
+            || format!("{problem} {options:?}"),
+        );
+    }
+    if solution.status == Status::Routed {
+        check_bounds(problem, &[&solution], findings);
+    } else if let Some(conflict) = &solution.conflict {
+        check_conflict(problem, conflict, findings);
+    }
+    let Some(earlier) = Earlier::draw(problem, rng, findings) else {
+        return;
+    };
+    options.may_move = true;
+    let moving = findings.route_keeping(instance, &earlier.state, options.clone());
+    let case = || format!("{problem} {} {options:?}", earlier.nets);
+    findings.check(
+        "the verdict if nets may move",
+        [status, Status::Unknown].contains(&moving.status),
+        case,
+    );
+    check_changes(
+        &earlier,
+        &earlier.moves_of_all_routings(problem),
+        &moving,
+        &case,
+        findings,
+    );
 }
 
 #[test]

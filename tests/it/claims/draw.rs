@@ -26,6 +26,8 @@ struct Drawing<'a> {
     ports: Vec<[String; 2]>,
     inner_arcs: Vec<String>,
     terminals: Vec<String>,
+    /// Whether a pin may be `any` while there are still ports to name.
+    has_open_pins: bool,
 }
 
 pub fn one_in(rng: &mut ChaCha8Rng, chances: usize) -> bool {
@@ -65,6 +67,27 @@ pub fn tiny(rng: &mut ChaCha8Rng) -> Value {
         length: couplers,
     };
     problem(random_wiring(couplers, rng), size, rng)
+}
+
+/// Two or three nets between named pins on up to eight couplers, which may be too many for the chip.
+pub fn tiny_and_full(rng: &mut ChaCha8Rng) -> Value {
+    let couplers = 4 + below(rng, 5);
+    let size = Size {
+        splitters: 0,
+        nets: 3,
+        length: couplers,
+    };
+    loop {
+        let mesh = random_wiring(couplers, rng);
+        let mut drawing = Drawing::on(&mesh, size, rng);
+        drawing.has_open_pins = false;
+        let nets = drawing.nets(false);
+        if nets[1].is_object() && !nets.to_string().contains("any") {
+            return json!({"mesh": mesh, "faults": drawing.faults(), "nets": nets,
+                          "coupler_pass": {"delay_ps": PASS_PS}, "drains": true,
+                          "splitters": [], "relations": []});
+        }
+    }
 }
 
 /// A problem on 6 to 72 couplers, of any lattice or none.
@@ -167,6 +190,7 @@ impl<'a> Drawing<'a> {
             ports: shuffled(ports.collect(), rng),
             inner_arcs: shuffled(inner_arcs, rng),
             terminals: Vec::new(),
+            has_open_pins: true,
             rng,
         }
     }
@@ -250,7 +274,7 @@ impl<'a> Drawing<'a> {
     fn outer_pin(&mut self, is_source: bool) -> String {
         let named = match below(self.rng, 6) {
             0 => self.inner_arcs.pop(),
-            1 | 2 => None,
+            1 | 2 if self.has_open_pins => None,
             _ => self
                 .ports
                 .pop()
