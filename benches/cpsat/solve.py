@@ -1,10 +1,10 @@
-"""Routes problems with OR-Tools CP-SAT, the peer that lmroute is compared with.
+"""Routes problems with OR-Tools CP-SAT or MiniSat, the peers that lmroute is compared with.
 
 It reads a .json or .jsonl problem file (- for standard input) on hexagonal meshes or netlists, and prints one solution
 a line in lmroute's format. It covers nets between fixed pins, and circuits to be placed whose nets have one sink each;
 of the devices, an `mzi` with a `difference`. It stops at the first legal routing, except that a single connection
 between fixed pins without a length is made as short as it can be. `stats.seconds` is the solver's time alone; building
-the model is not counted.
+the model is not counted. `minisat` must be on the path, and takes only nets of one sink between fixed pins.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from pathlib import Path
 from peer import solve
 from placed_problem import read_any_problem
 from problem import Problem
+from sat_peer import solve_by_minisat
 
 
 def main() -> int:
@@ -24,9 +25,9 @@ def main() -> int:
     parser.add_argument("--optimal", action="store_true", help="minimise the total wire length")
     parser.add_argument(
         "--model",
-        choices=["fastest", "colouring"],
+        choices=["fastest", "colouring", "minisat"],
         default="fastest",
-        help="colouring: never use variables for arcs and depths; a net of several sinks is a circuit in either",
+        help="fastest, colouring: CP-SAT with and without variables for arcs and depths",
     )
     args = parser.parse_args()
     all_routed = True
@@ -36,7 +37,12 @@ def main() -> int:
             problem = read_any_problem(json.loads(document))
             sinks = [sink for net in problem.nets for sink in net.sinks] if isinstance(problem, Problem) else []
             minimise = args.optimal or (len(sinks) == 1 and sinks[0].is_open)
-            solution = solve(problem, args.time_limit, minimise, depths=args.model == "fastest")
+            if args.model != "minisat":
+                solution = solve(problem, args.time_limit, minimise, depths=args.model == "fastest")
+            elif isinstance(problem, Problem) and not args.optimal:
+                solution = solve_by_minisat(problem, args.time_limit)
+            else:
+                raise ValueError("MiniSat neither places nor optimises; use --model fastest")
             all_routed &= solution["status"] == "routed"
             print(json.dumps(solution), flush=True)
     except (OSError, ValueError, KeyError) as error:

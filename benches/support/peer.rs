@@ -1,22 +1,27 @@
-//! OR-Tools CP-SAT on the same problems, by the script in `benches/cpsat`.
+//! OR-Tools CP-SAT and MiniSat on the same problems, by the script in `benches/cpsat`.
 
 use std::io::Write;
 use std::process::Command;
 
 use lmroute::{Instance, Solution, Status, verify};
 
-/// A problem that it leaves open counts for this long.
-const SECONDS: &str = "10";
-
-pub fn is_installed() -> bool {
-    Command::new("python3")
-        .args(["-c", "import ortools"])
-        .output()
-        .is_ok_and(|output| output.status.success())
+fn runs(program: &str, args: &[&str]) -> bool {
+    let output = Command::new(program).args(args).output();
+    output.is_ok_and(|output| output.status.success())
 }
 
-/// Its answer to each problem, checked against what is known.
-pub fn answers(suite: &[(Instance, Solution)], model: &str) -> Vec<Solution> {
+pub fn has_cp_sat() -> bool {
+    runs("python3", &["-c", "import ortools"])
+}
+
+/// The script needs `ortools` for either peer.
+pub fn has_minisat() -> bool {
+    has_cp_sat() && runs("minisat", &["--help"])
+}
+
+/// The answer of `model` to each problem, checked against what is known. One that it leaves open
+/// counts for `seconds`.
+pub fn answers(suite: &[(Instance, Solution)], model: &str, seconds: u32) -> Vec<Solution> {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/cpsat/solve.py");
     let mut file = tempfile::Builder::new()
         .suffix(".jsonl")
@@ -29,7 +34,7 @@ pub fn answers(suite: &[(Instance, Solution)], model: &str) -> Vec<Solution> {
     let output = command
         .arg(script)
         .arg(file.path())
-        .args(["--model", model, "--time-limit", SECONDS])
+        .args(["--model", model, "--time-limit", &seconds.to_string()])
         .output()
         .unwrap();
     let lines = String::from_utf8(output.stdout).unwrap();
