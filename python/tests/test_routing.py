@@ -75,6 +75,14 @@ def test_an_impossible_request_says_why_and_what_would_work(chip):
     assert 41 in lmroute.lengths(delay_line(chip), 45)["connections"][0]["routed"]
 
 
+def test_a_bottleneck_names_the_waveguides_that_its_reason_counts(root):
+    [problem] = lmroute.read_problems(root / "examples/bottleneck.toml")
+    solution = lmroute.route(problem)
+    assert solution.status == "infeasible"
+    assert f"bottleneck of {len(set(solution.bottleneck))} waveguides" in solution.reason
+    assert lmroute.route(problem, without=["flow"]).bottleneck == []
+
+
 def test_everything_draws_itself_and_survives_a_pickle(chip):
     chip = chip.updated(faults={"0,0,0": "bar"}, losses={"0,0,1": 0.7})
     problem = delay_line(chip).device("ring", "<r&>", length=6)
