@@ -246,9 +246,9 @@ impl Walks {
         let numbers = marks;
         numbers[..FIRST].copy_from_slice(&[NOWHERE, ARRIVED]);
         let mut count = FIRST;
-        for index in FIRST..self.len() {
-            let stays = numbers[index] == LEADS_ON | REACHED;
-            numbers[index] = if stays { count as u32 } else { NOWHERE };
+        for (index, number) in numbers.iter_mut().enumerate().skip(FIRST) {
+            let stays = *number == LEADS_ON | REACHED;
+            *number = if stays { count as u32 } else { NOWHERE };
             self.nodes[count] = self.nodes[index];
             count += usize::from(stays);
         }
