@@ -212,11 +212,15 @@ fn infeasible_needs_a_proof_and_unknown_says_who_is_in_the_way() {
             .unwrap()
             .contains("need 60 waveguides, the mesh has 48")
     );
-    // Together they fill the mesh exactly, which its edge does not allow; but showing that takes
-    // more pushes.
+    // Together they fill the mesh exactly, which its edge does not allow. Without counting, that
+    // takes more pushes to show.
     let crowded = two_nets(24, 24);
+    assert_eq!(route(&crowded, "meander").status, Status::Infeasible);
     let mut options = options("meander");
     options.limits.pushes = 20_000;
+    for stage in ["room", "flow"] {
+        options.tuning.without(stage).unwrap();
+    }
     let solution = Router::new(options).route(&crowded);
     check_partial(&crowded, &solution);
     let partial = solution.partial.unwrap();
