@@ -1,7 +1,7 @@
 //! The project's speed targets, each a ratio of measurements taken in turn in this one run.
 //!
 //! `cargo bench --bench targets` prints them as a Markdown table. The rows of the peers need a
-//! `python3` with `ortools`, and `minisat` on the path.
+//! `python3` with `ortools` and `python-sat`.
 
 #[path = "support/cloned.rs"]
 mod cloned;
@@ -267,7 +267,7 @@ impl Bench {
 
     fn against_minisat(self) {
         if self.is_smoke_test || !peer::has_minisat() {
-            return println!("| MiniSat over `meander` | | | skipped | needs `minisat` too |");
+            return println!("| MiniSat over `meander` | | | skipped | needs `python-sat` too |");
         }
         for (half, status) in [
             ("routed", Status::Routed),

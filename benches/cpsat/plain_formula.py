@@ -86,11 +86,6 @@ class PlainFormula:
         crosses = self.crosses[self.chip.coupler_ahead[arc]]
         return crosses if self.chip.crosses(arc, opposite(following)) else -crosses
 
-    def dimacs(self, more: list[list[int]]) -> str:
-        clauses = self.clauses + more
-        lines = (" ".join(map(str, [*clause, 0])) for clause in clauses)
-        return "\n".join([f"p cnf {self.variable_count} {len(clauses)}", *lines, ""])
-
     def path(self, net: Net, model: set[int]) -> list[Arc]:
         path = [net.source]
         while (arc := path[-1]) != net.sinks[0].pin:

@@ -4,7 +4,7 @@ It reads a .json or .jsonl problem file (- for standard input) on hexagonal mesh
 a line in lmroute's format. It covers nets between fixed pins, and circuits to be placed whose nets have one sink each;
 of the devices, an `mzi` with a `difference`. It stops at the first legal routing, except that a single connection
 between fixed pins without a length is made as short as it can be. `stats.seconds` is the solver's time alone; building
-the model is not counted. `minisat` must be on the path, and takes only nets of one sink between fixed pins.
+the model is not counted. MiniSat needs `python-sat`, and takes only nets of one sink between fixed pins.
 """
 
 import argparse

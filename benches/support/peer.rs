@@ -5,18 +5,19 @@ use std::process::Command;
 
 use lmroute::{Instance, Solution, Status, verify};
 
-fn runs(program: &str, args: &[&str]) -> bool {
-    let output = Command::new(program).args(args).output();
+fn has_module(name: &str) -> bool {
+    let import = format!("import {name}");
+    let output = Command::new("python3").args(["-c", &import]).output();
     output.is_ok_and(|output| output.status.success())
 }
 
 pub fn has_cp_sat() -> bool {
-    runs("python3", &["-c", "import ortools"])
+    has_module("ortools")
 }
 
 /// The script needs `ortools` for either peer.
 pub fn has_minisat() -> bool {
-    has_cp_sat() && runs("minisat", &["--help"])
+    has_cp_sat() && has_module("pysat")
 }
 
 /// The answer of `model` to each problem, checked against what is known. One that it leaves open
