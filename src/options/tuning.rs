@@ -98,7 +98,7 @@ parameters! {
         "The work for shrinking a conflict, in percent of that of its proof, for each unit of effort"
     shrink_placed_percent "shrink-placed-percent" = 600 in 0..=1_000_000
         "The same where there are splitters or rings, which each smaller set must place anew"
-    shrink_pushes "shrink-pushes" = 20_000 in 0..=1_000_000_000_000
+    shrink_pushes "shrink-pushes" = 10_000 in 0..=1_000_000_000_000
         "Pushes that shrinking gets beside those, for each unit of effort. They make most quick proofs minimal"
 }
 
