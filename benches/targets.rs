@@ -3,6 +3,8 @@
 //! `cargo bench --bench targets` prints them as a Markdown table. The rows of the peers need a
 //! `python3` with `ortools` and `python-sat`.
 
+#[path = "support/against_peers.rs"]
+mod against_peers;
 #[path = "support/cloned.rs"]
 mod cloned;
 #[path = "support/heap.rs"]
@@ -19,8 +21,6 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use lmroute::{Graph, Instance, Options, Router, Solution, Status, Strategy};
-
-const DECIDED: [Status; 2] = [Status::Routed, Status::Infeasible];
 
 /// How much to measure: everything, or just enough to show that the bench runs.
 #[derive(Clone, Copy)]
@@ -75,6 +75,25 @@ fn report(what: &str, measured: f64, detail: &str, relation: &str, target: f64) 
         "| {what} | {measured:.2} | {relation} {target} | {} | {detail} |",
         if is_met { "met" } else { "MISSED" }
     );
+}
+
+/// `times` holds ours, then theirs, for each problem.
+fn compare_times(what: &str, times: &[[f64; 2]], targets: [Option<f64>; 2]) {
+    let sides = [0, 1].map(|side| Vec::from_iter(times.iter().map(|pair| pair[side])));
+    let medians = sides.clone().map(|it| 1e6 * median(it));
+    let totals = sides.map(|it| 1e3 * it.iter().sum::<f64>());
+    for ((kind, unit, [ours, theirs]), target) in
+        [("median", "µs", medians), ("total", "ms", totals)]
+            .into_iter()
+            .zip(targets)
+    {
+        let what = format!("{what}: {kind} time");
+        let detail = format!("{theirs:.1} and {ours:.1} {unit}");
+        match target {
+            Some(target) => report(&what, theirs / ours, &detail, "at least", target),
+            None => note(&what, theirs / ours, &detail),
+        }
+    }
 }
 
 fn length(instance: &Instance) -> u32 {
@@ -229,87 +248,6 @@ impl Bench {
             &times,
             [Some(1.0), Some(10.0)],
         );
-    }
-
-    fn against_cp_sat(self) {
-        if self.is_smoke_test || !peer::has_cp_sat() {
-            return println!(
-                "| CP-SAT over `meander` | | | skipped | needs `python3` with `ortools` |"
-            );
-        }
-        let impossible = known_as("requests", &[Status::Infeasible]);
-        let chip = known_as("chip", &DECIDED);
-        let filters = known_as("filters", &DECIDED);
-        for (what, suite, model, targets) in [
-            ("`chip`", &chip, "fastest", [None; 2]),
-            ("`chip`", &chip, "colouring", [None; 2]),
-            (
-                "impossible `requests`",
-                &impossible,
-                "fastest",
-                [Some(10.0), Some(5.0)],
-            ),
-            (
-                "impossible `requests`",
-                &impossible,
-                "colouring",
-                [Some(10.0), Some(5.0)],
-            ),
-            ("`filters`", &filters, "fastest", [Some(30.0), None]),
-        ] {
-            compare_times(
-                &format!("{what}, CP-SAT's {model} model over `meander`"),
-                &beside_peer(suite, model, 1),
-                targets,
-            );
-        }
-    }
-
-    fn against_minisat(self) {
-        if self.is_smoke_test || !peer::has_minisat() {
-            return println!("| MiniSat over `meander` | | | skipped | needs `python-sat` too |");
-        }
-        for (half, status) in [
-            ("routed", Status::Routed),
-            ("impossible", Status::Infeasible),
-        ] {
-            let times = beside_peer(&known_as("requests", &[status]), "minisat", 0);
-            let what = format!("{half} `requests`, MiniSat over `meander` at effort 0");
-            compare_times(&what, &times, [None, Some(3.0)]);
-            let slower = times.iter().filter(|[ours, theirs]| ours > theirs).count();
-            let among = format!("of {}", times.len());
-            note(
-                "the same: problems on which MiniSat is faster",
-                slower as f64,
-                &among,
-            );
-        }
-    }
-
-    fn tight(self) {
-        let mut suite = known_as("tight", &DECIDED);
-        suite.truncate(if self.is_smoke_test { 1 } else { usize::MAX });
-        let mut router = tuned(|options| options.limits.time = Some(Duration::from_secs(1)));
-        let ours = Vec::from_iter(suite.iter().map(|(instance, _)| router.route(instance)));
-        let decided = |answers: &[Solution]| {
-            let is_right =
-                |(answer, (_, known)): &(&Solution, &(_, Solution))| answer.status == known.status;
-            answers.iter().zip(&suite).filter(is_right).count() as f64
-        };
-        let total: f64 = ours.iter().map(|it| it.stats.seconds).sum();
-        report(
-            "`tight` with a known answer: decided in 1 s",
-            decided(&ours),
-            &format!("{total:.2} s for all"),
-            "at least",
-            suite.len() as f64,
-        );
-        if !self.is_smoke_test && peer::has_minisat() {
-            for model in ["fastest", "colouring", "minisat"] {
-                let theirs = decided(&peer::answers(&suite, model, 1));
-                note(&format!("the same, by the peer `{model}`"), theirs, "");
-            }
-        }
     }
 
     fn netlists(self) {
@@ -559,44 +497,6 @@ impl Bench {
             "at least",
             1.0,
         );
-    }
-}
-
-fn known_as(suite: &str, statuses: &[Status]) -> Vec<(Instance, Solution)> {
-    let mut suite = problems::suite(suite);
-    suite.retain(|(_, known)| statuses.contains(&known.status));
-    suite
-}
-
-/// The time of `meander` and of a peer on each problem. Each runs once, so that no branch predictor
-/// has seen the problem before.
-fn beside_peer(suite: &[(Instance, Solution)], model: &str, effort: u32) -> Vec<[f64; 2]> {
-    let answers = peer::answers(suite, model, 10);
-    let mut router = tuned(|options| options.effort = effort);
-    let pair = |((instance, known), answer): (&(Instance, Solution), &Solution)| {
-        let ours = router.route(instance);
-        assert_eq!(ours.status, known.status, "{}", known.name);
-        [ours.stats.seconds, answer.stats.seconds]
-    };
-    suite.iter().zip(&answers).map(pair).collect()
-}
-
-/// `times` holds ours, then theirs, for each problem.
-fn compare_times(what: &str, times: &[[f64; 2]], targets: [Option<f64>; 2]) {
-    let sides = [0, 1].map(|side| Vec::from_iter(times.iter().map(|pair| pair[side])));
-    let medians = sides.clone().map(|it| 1e6 * median(it));
-    let totals = sides.map(|it| 1e3 * it.iter().sum::<f64>());
-    for ((kind, unit, [ours, theirs]), target) in
-        [("median", "µs", medians), ("total", "ms", totals)]
-            .into_iter()
-            .zip(targets)
-    {
-        let what = format!("{what}: {kind} time");
-        let detail = format!("{theirs:.1} and {ours:.1} {unit}");
-        match target {
-            Some(target) => report(&what, theirs / ours, &detail, "at least", target),
-            None => note(&what, theirs / ours, &detail),
-        }
     }
 }
 
