@@ -185,7 +185,7 @@ fn shrinking_a_conflict_costs_a_share_of_its_proof_unless_effort_asks_for_more()
         Router::new(options).route(instance)
     };
     let mut cut_short = 0;
-    for (instance, known) in suite("requests").into_iter().take(60) {
+    for (instance, known) in suite("requests") {
         if known.status != Status::Infeasible {
             continue;
         }
