@@ -461,7 +461,8 @@ impl<'a> Reader<'a> {
         let mut paths = flood.paths_to(|arc| match sinks[sink].arc {
             Anchor::AnyPort => graph.is_way_out(arc) && !is_taken(arc),
             Anchor::Outlet => graph.successors(arc).is_empty(),
-            Anchor::Arc(_) | Anchor::Terminal(_) => Some(arc) == pin,
+            Anchor::Arc(_) => Some(arc) == pin,
+            Anchor::Terminal(_) => Some(arc) == pin && !is_taken(arc),
         });
         budget.charge(flood.arcs().len() as u64);
         // If the sinks that are left are alike and need every port, their order makes no

@@ -127,6 +127,29 @@ fn a_tree_from_any_port_is_found_by_its_ratios() {
 }
 
 #[test]
+fn a_terminal_is_not_read_as_the_pin_of_another_sink() {
+    let terminal = json!({ "pin": "s.in1" });
+    let named = json!({ "pin": "b,in1" });
+    for sinks in [[&terminal, &named], [&named, &terminal]] {
+        let tree = checked(&json!({
+            "mesh": {
+                "shape": "netlist",
+                "instances": { "a": "tunable_coupler", "b": "tunable_coupler" },
+                "connections": { "a,in0": "b,in1", "a,in1": "b,out1" },
+                "ports": { "p0": "a,out0", "p1": "a,out1" },
+            },
+            "nets": [{ "name": "tree", "source": "a,out0", "sinks": sinks }],
+            "splitters": [{ "name": "s", "ratio": 0.7 }],
+            "drains": false,
+        }))
+        .unwrap();
+        let old = route(&tree, "meander");
+        let changes = keeping_settings(&tree, &old, false).changes.unwrap();
+        assert_eq!(changes.kept, ["tree"]);
+    }
+}
+
+#[test]
 fn a_device_is_found_although_it_has_gained_a_net() {
     let old = route(&instance(&format!("{MZI}output = 'P9'")), "meander");
     let tap = "[[nets]]\nname = 'tap'\nsource = 'm.splitter.in1'\nsinks = [{ pin = 'any' }]";
