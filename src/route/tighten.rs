@@ -48,6 +48,7 @@ fn tighten_through_others(
             return;
         }
         idle_rounds += 1;
+        let pushes = budget.pushes();
         for net in slack {
             // All of the excess at first; if the others will not have that, the least gain.
             let excess = routing.wires[net].excess(graph);
@@ -55,6 +56,10 @@ fn tighten_through_others(
             if excess > 0 && (saves(excess) || excess > period && saves(period)) {
                 idle_rounds = 0;
             }
+        }
+        // A round without a search would only repeat, and no limit would end that.
+        if budget.pushes() == pushes {
+            return;
         }
     }
 }

@@ -117,6 +117,28 @@ fn a_limit_gives_unknown_and_is_named() {
     }
 }
 
+/// `long` must go round a loop, and an attempt to shorten it fails without a push.
+#[test]
+fn tightening_ends_at_any_effort_when_there_is_nothing_to_search() {
+    let loops = crate::support::instance(
+        "faults = [{ coupler = 'b', state = 'bar' }]
+         splitters = [{ name = 's', ratio = 0.5 }]
+         nets = [
+             { name = 'short', source = 's.in0', sinks = [{ pin = 'any', length = 0 }] },
+             { name = 'long', source = 's.in1', sinks = [{ pin = 'any' }] },
+         ]
+         [mesh]
+         shape = 'netlist'
+         connections = { 'a,out1' = 'a,out0', 'b,out0' = 'a,in1', 'b,out1' = 'b,in0' }
+         ports = { p0 = 'a,in0', p1 = 'b,in1' }",
+    );
+    let mut options = options("meander");
+    options.effort = u32::MAX;
+    options.limits.pushes = 20_000;
+    options.tuning.set("tighten-rounds", 1000).unwrap();
+    assert_eq!(Router::new(options).route(&loops).status, Status::Routed);
+}
+
 #[test]
 fn no_limit_on_pushes_is_ever_passed_or_mistaken_for_a_proof() {
     let instances = [

@@ -90,6 +90,19 @@ fn no_tuning_makes_a_claim_false() {
     });
 }
 
+/// Effort multiplies rounds and retries, and one that pushes nothing would never meet the limit.
+#[test]
+fn the_greatest_effort_ends_at_the_limit() {
+    on_random_cases(200, &["the verdict"], |rng, findings| {
+        let (problem, instance) =
+            often_routable(rng, 10, tiny, |problem, _| Oracle::new(problem).routes());
+        let mut options = impaired_options(rng);
+        options.effort = u32::MAX;
+        options.limits.pushes = IMPAIRED_PUSHES / 10;
+        check_tuned(&problem, &instance, options, rng, findings);
+    });
+}
+
 #[test]
 fn the_counting_bounds_hold_beside_every_feature() {
     let claims = ["room", "flow", "a conflict is minimal", "the fewest move"];
