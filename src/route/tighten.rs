@@ -44,9 +44,6 @@ fn tighten_through_others(
         let slack: Vec<_> = (0..routing.wires.len())
             .filter(|&net| routing.wires[net].excess(graph) > 0)
             .collect();
-        if slack.is_empty() {
-            return;
-        }
         idle_rounds += 1;
         let pushes = budget.pushes();
         for net in slack {
