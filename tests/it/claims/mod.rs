@@ -9,6 +9,7 @@ mod cases;
 mod consistency;
 mod draw;
 mod edit;
+mod kept;
 mod oracle;
 mod settings;
 
