@@ -1,4 +1,4 @@
-//! Records the commit and the compiler, which every result folder names.
+//! Records the commit and the compiler, which every result folder names, and prepares for pprof.
 
 use std::path::Path;
 use std::process::Command;
@@ -52,9 +52,30 @@ fn watch(path: &str) {
     }
 }
 
+fn variable(name: &str) -> String {
+    env::var(name).unwrap_or_default()
+}
+
+/// Sets `can_sample` where Cargo.toml brings in pprof.
+fn prepare_sampling() {
+    println!("cargo::rustc-check-cfg=cfg(can_sample)");
+    let system = variable("CARGO_CFG_TARGET_OS");
+    if env::var_os("CARGO_FEATURE_PROFILE").is_none()
+        || !["linux", "macos"].contains(&system.as_str())
+        || !["x86_64", "aarch64"].contains(&variable("CARGO_CFG_TARGET_ARCH").as_str())
+    {
+        return;
+    }
+    println!("cargo::rustc-cfg=can_sample");
+    if system == "linux" {
+        // src/profile/sampler.rs says why. This reaches no program outside the package.
+        println!("cargo::rustc-link-arg=-Wl,--wrap=_Unwind_FindEnclosingFunction");
+    }
+}
+
 fn main() {
     SOURCES.into_iter().for_each(watch);
-    let variable = |name| env::var(name).unwrap_or_default();
+    prepare_sampling();
     let compiler = output(&variable("RUSTC"), &["--version"]).unwrap_or("unknown".into());
     println!(
         "cargo::rustc-env=LMROUTE_COMMIT={}",

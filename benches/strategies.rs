@@ -11,7 +11,7 @@ mod cloned;
 mod outside;
 #[path = "support/problems.rs"]
 mod problems;
-#[cfg(unix)]
+#[cfg(can_sample)]
 #[path = "support/profiler.rs"]
 mod profiler;
 #[path = "support/sweep.rs"]
@@ -173,7 +173,7 @@ fn configuration() -> Criterion {
         .sample_size(10)
         .nresamples(10_000)
         .noise_threshold(0.05);
-    #[cfg(unix)]
+    #[cfg(can_sample)]
     let criterion = criterion.with_profiler(profiler::Flamegraph::default());
     criterion
         .warm_up_time(Duration::from_millis(300))

@@ -1,4 +1,8 @@
-//! Hash tables for integer keys. This is the only place that names `fxhash`.
+//! Hash tables for integer keys, and digests. This is the only place that names `fxhash`.
+
+use std::hash::Hasher as _;
+
+use fnv::FnvHasher;
 
 type Hasher = fxhash::FxBuildHasher;
 
@@ -10,4 +14,12 @@ pub(crate) type IntSet<K> = std::collections::HashSet<K, Hasher>;
 #[inline]
 pub(crate) fn pair_key(high: u32, low: u32) -> u64 {
     u64::from(high) << 32 | u64::from(low ^ high.wrapping_mul(0x9E37_79B9))
+}
+
+/// A short hash that stays the same from release to release. The letter keeps spreadsheets from
+/// reading a number.
+pub(crate) fn digest(bytes: &[u8]) -> String {
+    let mut hasher = FnvHasher::default();
+    hasher.write(bytes);
+    format!("h{:016x}", hasher.finish())
 }

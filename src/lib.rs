@@ -66,6 +66,11 @@ pub use solve::Strategy;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "cli")]
+mod history;
+#[cfg(feature = "profile")]
+#[doc(hidden)]
+pub mod profile;
 #[cfg(feature = "python")]
 #[path = "../python/src/mod.rs"]
 mod python;

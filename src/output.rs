@@ -40,6 +40,28 @@ pub(crate) fn destination(path: &Path) -> PathBuf {
         .unwrap_or(last)
 }
 
+/// The way from `folder` to `path`.
+pub(crate) fn relative(path: &Path, folder: &Path) -> PathBuf {
+    let [path, folder] = [path, folder].map(destination);
+    let shared = folder
+        .ancestors()
+        .enumerate()
+        .find_map(|(up, it)| Some((up, path.strip_prefix(it).ok()?)));
+    match shared {
+        Some((0, down)) => Path::new(".").join(down),
+        Some((up, down)) => std::iter::repeat_n("..".as_ref(), up).chain(down).collect(),
+        None => path,
+    }
+}
+
+/// Refuses `-`, which stands for standard input elsewhere, as the name of a folder to write.
+pub(crate) fn check_folder(folder: &Path) -> Result<()> {
+    if folder.as_os_str() == "-" {
+        return Err(Error::new("an output cannot be -; name a folder"));
+    }
+    Ok(())
+}
+
 fn folder_of(path: &Path) -> &Path {
     path.parent()
         .filter(|folder| !folder.as_os_str().is_empty())

@@ -11,11 +11,12 @@ from . import _native
 from ._chip import Arc, Chip, Port
 from ._native import Error
 from ._problem import Problem, generate, read_problems
+from ._routers import Limits
 from ._routing import Options, lengths, route, verify
 from ._sax import tunable_coupler
 from ._solution import Achieved, Arrival, Changes, Conflict, Setting, Solution, StageStats, Stats
 from ._stages import Parameter, Stage, parameters, stages
-from ._study import Limits, Results, read_study, run_study
+from ._study import Results, read_study, run_study
 from ._trace import Echo, End, Trace, trace
 
 _native.locate(_native.__file__)

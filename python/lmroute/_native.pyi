@@ -82,7 +82,7 @@ def run_study(
     study: _Path,
     is_json: bool,
     folder: _Path,
-    routers: Sequence[tuple[str, str, _Router]],
+    routers: Sequence[tuple[str, str, str | None, _Router]],
     jobs: int,
     shard: str | None,
     overwrite: bool,

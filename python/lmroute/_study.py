@@ -2,32 +2,17 @@
 
 from __future__ import annotations
 
-import inspect
 import json
-import marshal
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeAlias, TypedDict
+from typing import Any
 
 from . import _native
 from ._chip import FilePath
-from ._native import Checked, Error
+from ._native import Error
 from ._plain import for_engine, is_frame, is_series, parsed, plain
-from ._problem import Problem, problem_of
-from ._solution import Solution
-
-
-class Limits(TypedDict):
-    """What a study allows one run, under the names that `route` takes."""
-
-    seed: int
-    time_limit: float
-    max_pushes: int
-    max_memory: int
-
-
-Router: TypeAlias = Callable[[Problem, Limits], Solution | Mapping[str, Any]]
+from ._routers import Router, adapted, code_of
 
 
 @dataclass(frozen=True)
@@ -40,6 +25,7 @@ class Results:
         table: The strategies side by side, on the study's headline.
         full_table: The same for every benchmark and strategy.
         stages: A dictionary for each stage of each run of `meander`, with the columns of `stages.csv`.
+        progress: One for each improvement in such a run, with the columns of `progress.csv`.
     """
 
     folder: Path
@@ -47,6 +33,7 @@ class Results:
     table: str = field(repr=False)
     full_table: str = field(repr=False)
     stages: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    progress: list[dict[str, Any]] = field(default_factory=list, repr=False)
 
     def write_report(self, titles: bool = True) -> Path:
         """Writes the report, its figures and its LaTeX into the folder, and returns the path of `report.html`."""
@@ -60,33 +47,8 @@ class Results:
 def read_study(folder: FilePath) -> Results:
     """Reads a result folder, finished or not."""
     records, table, full_table = _native.read_results(folder)
-    runs, stages = ([dict(zip(columns, line, strict=True)) for line in lines] for columns, lines in parsed(records))
-    return Results(Path(folder), runs, table, full_table, stages)
-
-
-def _code(router: Router) -> str:
-    """Changes when the router's own code does, so that a study does not resume with another."""
-    try:
-        return inspect.getsource(router)
-    except (OSError, TypeError):
-        code = getattr(router, "__code__", None)
-        return marshal.dumps(code, 2).hex() if code else type(router).__qualname__
-
-
-def _adapted(router: Router) -> Callable[[Checked, int, float, int, int], object]:
-    def call(checked: Checked, seed: int, seconds: float, pushes: int, memory: int) -> object:
-        answer = router(
-            problem_of(checked), Limits(seed=seed, time_limit=seconds, max_pushes=pushes, max_memory=memory)
-        )
-        if isinstance(answer, Solution):
-            return answer._answer
-        if not isinstance(answer, Mapping):
-            raise TypeError(f"it returned {type(answer).__name__}; return a Solution, or a dictionary with a status")
-        if isinstance(nets := answer.get("nets"), Mapping):
-            return {**answer, "nets": [{"name": name, "paths": paths} for name, paths in nets.items()]}
-        return answer
-
-    return call
+    runs, *details = ([dict(zip(columns, line, strict=True)) for line in lines] for columns, lines in parsed(records))
+    return Results(Path(folder), runs, table, full_table, *details)
 
 
 def run_study(
@@ -94,6 +56,7 @@ def run_study(
     out: FilePath,
     *,
     routers: Mapping[str, Router] | None = None,
+    versions: Mapping[str, str | int] | None = None,
     jobs: int = 1,
     shard: str | None = None,
     overwrite: bool = False,
@@ -106,6 +69,8 @@ def run_study(
         routers: Functions that the study may name among its `strategies`. Each gets a `Problem` and its `Limits`, and
             returns a `Solution` or a dictionary in the solution format. Its routes are verified, its proofs are
             checked, and an exception is a crash.
+        versions: For some of the `routers`, a version that you change whenever what it does changes. Only those
+            resume; the rest are run afresh, since what a function depends on cannot be known.
         jobs: Problems to run at once; more than 1 makes the timings noisier.
         shard: Such as `"2/4"`, for that part only.
         overwrite: Starts afresh, whatever the folder holds.
@@ -113,7 +78,11 @@ def run_study(
     jobs = plain(jobs)
     if not isinstance(jobs, int) or not 1 <= jobs <= 65535:
         raise Error(f"jobs: found {jobs!r}; write a whole number from 1 to 65535")
-    named = [(name, _code(router), _adapted(router)) for name, router in (plain(routers) or {}).items()]
+    routers = plain(routers) or {}
+    versions = {name: str(version) for name, version in (plain(versions) or {}).items()}
+    if unknown := versions.keys() - routers.keys():
+        raise Error(f"versions: {min(unknown)!r} is none of the routers; use one of their names")
+    named = [(name, code_of(router), versions.get(name), adapted(router, jobs)) for name, router in routers.items()]
     study = plain(study)
     given = json.dumps(dict(study), default=_for_json) if isinstance(study, Mapping) else study
     _native.run_study(given, isinstance(study, Mapping), out, named, jobs, shard, overwrite)

@@ -40,50 +40,58 @@ pub(super) fn generate(family: &str, keywords: &Bound<'_, PyAny>) -> PyResult<Ve
     })
 }
 
-fn strategy(name: String, router: Py<PyAny>) -> Strategy {
-    Strategy::for_problems(name, move |instance: &Instance, options: &Options| {
-        let limits = options.limits;
-        let call = |py: Python<'_>| {
-            let seconds = limits.time.map_or(f64::INFINITY, |time| time.as_secs_f64());
-            let arguments = (
-                Checked(instance.clone().into()),
-                options.seed,
-                seconds,
-                limits.pushes,
-                limits.memory >> 20,
-            );
-            let answer = router.bind(py).call1(arguments)?;
-            match answer.cast::<Answer>() {
-                Ok(own) => Ok(Solution::clone(&own.get().solution)),
-                Err(_) => Ok(read_solution(&value(&answer)?)?),
-            }
-        };
-        let answer = Python::try_attach(|py| {
-            call(py).map_err(|raised: PyErr| Error::new(raised.to_string()))
+/// `router` returns its answer, and the seconds that are its own.
+fn strategy(name: String, version: Option<String>, router: Py<PyAny>) -> Strategy {
+    let mut strategy =
+        Strategy::for_problems(name, move |instance: &Instance, options: &Options| {
+            let limits = options.limits;
+            let call = |py: Python<'_>| {
+                let seconds = limits.time.map_or(f64::INFINITY, |time| time.as_secs_f64());
+                let arguments = (
+                    Checked(instance.clone().into()),
+                    options.seed,
+                    seconds,
+                    limits.pushes,
+                    limits.memory >> 20,
+                );
+                let (answer, seconds): (Bound<'_, PyAny>, f64) =
+                    router.bind(py).call1(arguments)?.extract()?;
+                let mut solution = match answer.cast::<Answer>() {
+                    Ok(own) => Solution::clone(&own.get().solution),
+                    Err(_) => read_solution(&value(&answer)?)?,
+                };
+                solution.stats.seconds = seconds;
+                Ok(solution)
+            };
+            let answer = Python::try_attach(|py| {
+                call(py).map_err(|raised: PyErr| Error::new(raised.to_string()))
+            });
+            answer.unwrap_or_else(|| Err(Error::new("Python has shut down")))
         });
-        answer.unwrap_or_else(|| Err(Error::new("Python has shut down")))
-    })
+    strategy.version = version;
+    strategy.times_itself = true;
+    strategy
 }
 
-/// `study` is a name or a path, or else JSON. Each router comes with its name and its code.
+/// `study` is a name or a path, or else JSON. Each router comes with its name, its code and its version.
 #[pyfunction]
 #[pyo3(signature = (study, is_json, folder, routers, jobs, shard, overwrite))]
 pub(super) fn run_study(
     study: &Bound<'_, PyAny>,
     is_json: bool,
     folder: PathBuf,
-    routers: Vec<(String, String, Py<PyAny>)>,
+    routers: Vec<(String, String, Option<String>, Py<PyAny>)>,
     jobs: usize,
     shard: Option<&str>,
     overwrite: bool,
 ) -> PyResult<()> {
     let scripts = routers
         .iter()
-        .map(|(name, code, _)| format!("{name:?}{code:?}"))
+        .map(|(name, code, ..)| format!("{name:?}{code:?}"))
         .collect();
     let strategies: Vec<_> = routers
         .into_iter()
-        .map(|(name, _, router)| strategy(name, router))
+        .map(|(name, _, version, router)| strategy(name, version, router))
         .collect();
     let mut plan = match is_json {
         true => {
@@ -120,7 +128,7 @@ fn as_toml(json: &str) -> Result<String> {
     })
 }
 
-/// The runs and the stages as JSON, the headline table, and the full one.
+/// The runs, the stages and the progress as JSON, the headline table, and the full one.
 #[pyfunction]
 pub(super) fn read_results(py: Python<'_>, folder: PathBuf) -> PyResult<(String, String, String)> {
     let read = |results: Results| {

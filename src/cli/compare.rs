@@ -1,56 +1,72 @@
 //! `lmroute compare`
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use super::builds::{self, Build, profile_command, revision};
 use super::exit::{Ended, Exit};
-use super::study::progress_bar;
-use crate::error::Error;
+use super::flags::{GATE, ToleranceFlags};
+use super::outputs::refuse_to_overwrite;
+use crate::error::Result;
+use crate::output::write_whole;
 use crate::study::{Comparison, Results, Study};
 
-/// List what changed between two result folders, or two builds; exit 1 on a regression
+/// List what changed between two revisions, programs or result folders; exit 1 on a regression
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// The results to compare against; with --in-turn, an lmroute program
+    /// What to compare against: a git revision, an lmroute program or a result folder
     old: PathBuf,
-    /// The results or the program to judge
+    /// What to judge
     new: PathBuf,
-    /// Run this study on both programs in turn, which shows a slowdown of a tenth
-    #[arg(long, value_name = "STUDY")]
+    /// The study that two revisions or programs run in turn [default: gate]
+    #[arg(long, value_name = "STUDY", visible_alias = "study")]
     in_turn: Option<PathBuf>,
+    /// Also write the findings as Markdown, for a pull request
+    #[arg(long, value_name = "OUT.md")]
+    markdown: Option<PathBuf>,
+    #[command(flatten)]
+    tolerance: ToleranceFlags,
 }
 
-pub(super) fn run(Args { old, new, in_turn }: &Args, out: &mut impl Write) -> Ended {
-    let comparison = match in_turn {
-        Some(study) => {
-            if let Some(folder) = [old, new].into_iter().find(|path| path.is_dir()) {
-                let error =
-                    Error::new("it is a folder; name an lmroute program, or drop --in-turn");
-                return Err(error.in_file(folder.display()).into());
-            }
-            // A bare name is looked for on the PATH only if it is no file here.
-            let [old, new] = [old, new].map(|path| {
-                if path.exists() {
-                    Path::new(".").join(path)
-                } else {
-                    path.clone()
-                }
-            });
-            let bar = progress_bar();
-            let comparison =
-                Comparison::in_turn(&Study::load(study, &[])?, old, new, |done, total| {
-                    bar.set_length(total);
-                    bar.set_position(done);
-                });
-            bar.finish_and_clear();
-            comparison?
-        }
-        None => Comparison::new(&Results::read(old)?, &Results::read(new)?)?,
+pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+    let sides = [&args.old, &args.new];
+    refuse_to_overwrite(
+        sides.into_iter().chain(&args.in_turn),
+        &[],
+        args.markdown.clone(),
+    )?;
+    // A branch may have a folder's name.
+    let is_folder =
+        |path: &&PathBuf| path.is_dir() && (Results::are_in(path) || revision(path).is_none());
+    let comparison = if args.in_turn.is_none() && sides.iter().any(is_folder) {
+        of_folders(args)?
+    } else {
+        let source = args.in_turn.as_deref().unwrap_or(Path::new(GATE));
+        let study = Study::load(source, &[])?;
+        let [old, new] = Build::pair(sides.map(PathBuf::as_path))?;
+        builds::compare(&study, source, [&old, &new], &args.tolerance.rules())?
     };
     write!(out, "{comparison}")?;
+    if let Some(path) = &args.markdown {
+        write_whole(path, comparison.markdown())?;
+    }
     Ok(if comparison.has_regression() {
         Exit::Negative
     } else {
         Exit::Success
     })
+}
+
+fn of_folders(args: &Args) -> Result<Comparison> {
+    let [old, new] = [Results::read(&args.old)?, Results::read(&args.new)?];
+    let mut comparison = Comparison::of_results(&old, &new, args.tolerance.rules().tolerance)?;
+    // Where this repository has both commits, their own builds are profiled, and not this one.
+    let commits = [&old, &new].map(|it| revision(it.commit().as_ref()).map(|(_, commit)| commit));
+    let builds: Vec<OsString> = match commits {
+        [Some(old), Some(new)] if old != new => vec![old.short_id().into(), new.short_id().into()],
+        _ => Vec::new(),
+    };
+    comparison.add_commands(|number, runs| profile_command(&args.new, &builds, number, runs));
+    Ok(comparison)
 }

@@ -1,18 +1,46 @@
 //! The flags that several subcommands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use crate::options::{Estimator, Limits, Options, TieBreak, Tuning};
-use crate::problem::{Entry, PHYSICAL, read_calibration};
+use crate::problem::{Entry, Objective, PHYSICAL, read_calibration, read_problems};
 use crate::solve::Strategy;
+use crate::study::{Rules, Tolerance};
+
+/// The study that builds are compared on, unless another is named.
+pub(super) const GATE: &str = "gate";
+
+#[derive(clap::Args)]
+pub(super) struct TaskFlags {
+    /// What to keep low, in place of the file's: wire or loss
+    #[arg(long, value_name = "WHAT")]
+    objective: Option<Objective>,
+    /// Keep the routes that are still legal in an earlier solution, or in the chip's present
+    /// settings
+    #[arg(long, value_name = "FILE")]
+    pub(super) keep: Option<PathBuf>,
+    /// Let kept nets move, as few as --effort finds; --optimal proves them the fewest
+    #[arg(long, requires = "keep")]
+    may_move: bool,
+}
+
+#[derive(clap::Args)]
+pub(super) struct ToleranceFlags {
+    /// Let the pushes of each run change by this many percent
+    #[arg(long, value_name = "PERCENT", default_value = "0", value_parser = percent)]
+    pushes_tolerance: f64,
+    /// The same for its wire length and its loss
+    #[arg(long, value_name = "PERCENT", default_value = "0", value_parser = percent)]
+    wire_tolerance: f64,
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Limits, for each problem")]
 pub(super) struct LimitFlags {
     /// Wall-clock time; `inf` for none
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value_t = default_seconds())]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value_t = in_seconds(Limits::default()))]
     time_limit: f64,
     /// Search nodes
     #[arg(long, value_name = "N", value_parser = count, default_value_t = Limits::default().pushes)]
@@ -75,6 +103,53 @@ pub(super) struct PhysicsFlags {
     loss_column: Option<String>,
 }
 
+impl TaskFlags {
+    pub(super) fn options(&self, options: Options) -> crate::error::Result<Options> {
+        options.check(self.keep.is_some())?;
+        Ok(Options {
+            may_move: self.may_move,
+            ..options
+        })
+    }
+
+    /// The problems of `file`, as the flags change them.
+    pub(super) fn read(
+        &self,
+        file: &Path,
+        physics: &PhysicsFlags,
+    ) -> crate::error::Result<Vec<Entry>> {
+        let mut entries = read_problems(file)?;
+        physics.apply(&mut entries)?;
+        for problem in entries.iter_mut().flat_map(|entry| &mut entry.problem) {
+            problem.objective = self.objective.unwrap_or(problem.objective);
+        }
+        Ok(entries)
+    }
+}
+
+impl ToleranceFlags {
+    pub(super) fn rules(&self) -> Rules {
+        Rules::new(Tolerance {
+            pushes: self.pushes_tolerance,
+            wire: self.wire_tolerance,
+        })
+    }
+}
+
+/// The flags that give `options`.
+pub(super) fn route_flags(options: &Options) -> Vec<String> {
+    let mut flags = options.flags();
+    flags.push(format!("--time-limit={}", in_seconds(options.limits)));
+    flags
+}
+
+fn percent(text: &str) -> Result<f64, &'static str> {
+    let number = text.trim().trim_end_matches('%').trim_end().parse().ok();
+    number
+        .filter(|&it| it >= 0.0)
+        .ok_or("write a percentage, such as 5, or inf for any change")
+}
+
 impl PhysicsFlags {
     pub(super) fn apply(&self, entries: &mut [Entry]) -> crate::error::Result<()> {
         let read = |path| read_calibration(path, self.loss_column.as_deref()).map(Arc::from);
@@ -99,10 +174,8 @@ fn strategy_help() -> String {
     )
 }
 
-fn default_seconds() -> f64 {
-    Limits::default()
-        .time
-        .map_or(f64::INFINITY, |time| time.as_secs_f64())
+fn in_seconds(limits: Limits) -> f64 {
+    limits.time.map_or(f64::INFINITY, |time| time.as_secs_f64())
 }
 
 fn count(text: &str) -> Result<u64, &'static str> {

@@ -1,7 +1,10 @@
 //! The command line: one file for each subcommand, and the only place that prints or exits.
 
+mod bisect;
+mod builds;
 mod compare;
 mod exit;
+mod extract;
 mod flags;
 mod generate;
 mod lengths;
@@ -9,8 +12,11 @@ mod merge;
 mod mesh;
 mod outputs;
 mod parallel;
+#[cfg_attr(not(feature = "profile"), path = "profile/left_out.rs")]
+mod profile;
 mod report;
 mod route;
+mod shell;
 mod stages;
 mod study;
 mod trace;
@@ -48,7 +54,10 @@ enum Command {
     Study(study::Args),
     Merge(merge::Args),
     Report(report::Args),
+    Extract(extract::Args),
+    Profile(profile::Args),
     Compare(compare::Args),
+    Bisect(bisect::Args),
 }
 
 /// Runs the `lmroute` command on the process's arguments.
@@ -58,6 +67,10 @@ pub fn main() -> ExitCode {
 
 /// Runs the command, and returns its exit status.
 pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let mut arguments = arguments.into_iter().peekable();
+    if let Some(program) = arguments.peek() {
+        shell::PROGRAM.get_or_init(|| program.to_string_lossy().into());
+    }
     let command = Cli::parse_from(arguments).command;
     let out = &mut io::BufWriter::new(io::stdout().lock());
     let ended = match command {
@@ -71,6 +84,9 @@ pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Study(args) => study::run(&args, &mut Regardless(&mut *out)),
         Command::Merge(args) => merge::run(&args, &mut Regardless(&mut *out)),
         Command::Report(args) => report::run(&args, &mut Regardless(&mut *out)),
+        Command::Extract(args) => extract::run(&args, out),
+        Command::Profile(args) => profile::run(&args, &mut Regardless(&mut *out)),
+        Command::Bisect(args) => bisect::run(&args, &mut Regardless(&mut *out)),
         Command::Compare(args) => compare::run(&args, &mut Regardless(&mut *out)),
     };
     let flushed = Regardless(out).flush();

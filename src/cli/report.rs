@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::exit::{Ended, Exit, note};
 use crate::study::{ReportOptions, Results};
 
-/// Write report.html, SVG figures and LaTeX from a study's stored results
+/// Write report.html, SVG figures, LaTeX and tidy CSV from a study's stored results
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// The result folder
@@ -36,7 +36,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     )?;
     writeln!(
         out,
-        "Wrote report.html, report.tex, figures/ and latex/ in {}",
+        "Wrote report.html, report.tex, figures/, latex/ and data/ in {}",
         folder.display()
     )?;
     Ok(Exit::Success)

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::exit::{Ended, Exit, complain, note};
-use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags};
+use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags, TaskFlags};
 use super::outputs::{numbered, refuse_to_overwrite};
 use super::parallel::map_in_order;
 use crate::chip::{draw_routing, draw_search, sax_netlist, settings_csv};
@@ -13,9 +13,7 @@ use crate::error::{Error, Result};
 use crate::explain::summary::summary;
 use crate::options::{Observer, Options};
 use crate::output::write_whole;
-use crate::problem::{
-    ChipState, Entry, Instance, Objective, Solution, Status, read_problems, read_states,
-};
+use crate::problem::{ChipState, Entry, Instance, Solution, Status, read_states};
 use crate::router::Router;
 use crate::text::plain;
 
@@ -31,7 +29,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "OUT.svg")]
     svg: Option<PathBuf>,
     /// Draw the search, as the pushes on each waveguide; numbered like --svg
-    #[arg(long, value_name = "OUT.svg")]
+    #[arg(long, value_name = "OUT.svg", conflicts_with = "keep")]
     search_svg: Option<PathBuf>,
     /// Write the coupler settings
     #[arg(long, value_name = "OUT.csv")]
@@ -43,16 +41,8 @@ pub(super) struct Args {
     /// --svg
     #[arg(long, value_name = "OUT.cnf")]
     dimacs: Option<PathBuf>,
-    /// What to keep low, in place of the file's: wire or loss
-    #[arg(long, value_name = "WHAT")]
-    objective: Option<Objective>,
-    /// Keep the routes that are still legal in an earlier solution, or in the chip's present
-    /// settings
-    #[arg(long, value_name = "FILE", conflicts_with = "search_svg")]
-    keep: Option<PathBuf>,
-    /// Let kept nets move, as few as --effort finds; --optimal proves them the fewest
-    #[arg(long, requires = "keep")]
-    may_move: bool,
+    #[command(flatten)]
+    task: TaskFlags,
     /// Show where the work went: each stage's calls, answers, pushes and time
     #[arg(long)]
     stages: bool,
@@ -98,16 +88,12 @@ struct Solved {
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let options = Options {
-        may_move: args.may_move,
         count_stages: args.stages,
-        ..args.strategy.options(args.limits.limits())?
+        ..args
+            .task
+            .options(args.strategy.options(args.limits.limits())?)?
     };
-    options.check(args.keep.is_some())?;
-    let mut entries = read_problems(&args.file)?;
-    args.physics.apply(&mut entries)?;
-    for problem in entries.iter_mut().flat_map(|entry| &mut entry.problem) {
-        problem.objective = args.objective.unwrap_or(problem.objective);
-    }
+    let entries = args.task.read(&args.file, &args.physics)?;
     let count = entries.len();
     let for_each_problem = [&args.svg, &args.search_svg, &args.sax, &args.dimacs]
         .into_iter()
@@ -117,14 +103,15 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let outputs: Vec<_> = outputs.chain(args.csv.clone()).collect();
     let writes_files = !outputs.is_empty();
     refuse_to_overwrite(
-        args.keep
+        args.task
+            .keep
             .iter()
             .chain(&args.physics.losses)
             .chain([&args.file]),
         &entries,
         outputs,
     )?;
-    let states = &args.keep.as_ref().map(read_states).transpose()?;
+    let states = &args.task.keep.as_ref().map(read_states).transpose()?;
     let new_worker = || {
         let mut router = Router::new(options.clone());
         let options = &options;

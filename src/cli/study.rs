@@ -13,7 +13,7 @@ use crate::study::{Results, RunOptions, RunOutcome, Shard, Study};
 /// Run a study and write its results; the same command resumes it
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// paper, radii, scaling, requests, tight, placed, ablation, or a study file
+    /// paper, radii, scaling, requests, tight, placed, ablation, gate, or a study file
     study: PathBuf,
     /// The result folder [default: out/NAME]
     #[arg(long, value_name = "DIR")]

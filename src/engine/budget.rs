@@ -1,6 +1,6 @@
 //! Counting work against the limits, and against the stage that does it.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::answer::Answer;
 use super::ledger::{Ledger, Standing};
@@ -130,6 +130,20 @@ impl Budget {
     pub(crate) fn note(&mut self, round: Option<u32>, standing: impl FnOnce() -> Option<Standing>) {
         if let Some(ledger) = &mut self.ledger {
             ledger.note(round, standing, self.pushes);
+        }
+    }
+
+    /// The same for a stage that has just made the best routing so many waveguides shorter.
+    pub(crate) fn note_saving(&mut self, waveguides: usize) {
+        if let Some(ledger) = &mut self.ledger {
+            ledger.note_saving(waveguides, self.pushes);
+        }
+    }
+
+    /// Keeps wire lengths from the observer, who would take them for losses.
+    pub(crate) fn note_only_loss(&mut self) {
+        if let Some(ledger) = &mut self.ledger {
+            ledger.is_about_loss = true;
         }
     }
 
@@ -309,6 +323,11 @@ impl Budget {
             self.has_time();
         }
         result
+    }
+
+    /// Makes the time so far `elapsed`. The deadline stays.
+    pub(crate) fn set_elapsed(&mut self, elapsed: Duration) {
+        self.started = Instant::now().checked_sub(elapsed).unwrap_or(self.started);
     }
 
     pub(crate) fn stats(&self) -> Stats {

@@ -14,7 +14,11 @@ pub(crate) enum Standing {
     /// So many nets have been complete at once.
     Nets(usize),
     /// The best routing's wire or loss, and a bound on that.
-    Cost { best: f64, bound: f64 },
+    Cost {
+        best: f64,
+        bound: f64,
+        is_loss: bool,
+    },
 }
 
 impl Standing {
@@ -22,6 +26,7 @@ impl Standing {
         Self::Cost {
             best: best as f64,
             bound: bound as f64,
+            is_loss: false,
         }
     }
 
@@ -29,6 +34,7 @@ impl Standing {
         Self::Cost {
             best: decibels(best),
             bound: decibels(bound),
+            is_loss: true,
         }
     }
 }
@@ -42,9 +48,16 @@ pub(super) struct Ledger {
     booked: (u64, Instant),
     started: Instant,
     are_counts_wanted: bool,
+    pub(super) is_about_loss: bool,
     observer: Option<Observer>,
     progress: Progress,
     reported: Option<Instant>,
+}
+
+/// Whether the stages that are `open` only pass the whole problem on to a schedule.
+fn is_at_top(open: &[Stage]) -> bool {
+    open.iter()
+        .all(|stage| [Stage::Schedule, Stage::Sizes].contains(stage))
 }
 
 impl Ledger {
@@ -64,6 +77,7 @@ impl Ledger {
             booked: (0, started),
             started,
             are_counts_wanted: options.count_stages,
+            is_about_loss: false,
             observer: options.observer.clone(),
             progress,
             reported: None,
@@ -92,19 +106,12 @@ impl Ledger {
 
     pub(super) fn enter(&mut self, stage: Stage, pushes: u64) {
         self.book(pushes);
-        if self.is_at_top() {
+        if is_at_top(&self.open) {
             self.progress.stage = stage.info().name;
         }
         self.open.push(stage);
         self.counts[stage as usize].calls += 1;
         self.report_if_due(pushes);
-    }
-
-    /// Whether the stages that are running only pass the whole problem on to a schedule.
-    fn is_at_top(&self) -> bool {
-        self.open
-            .iter()
-            .all(|stage| [Stage::Schedule, Stage::Sizes].contains(stage))
     }
 
     pub(super) fn report_if_due(&mut self, pushes: u64) {
@@ -134,20 +141,35 @@ impl Ledger {
         standing: impl FnOnce() -> Option<Standing>,
         pushes: u64,
     ) {
-        if self.observer.is_none() || !self.is_at_top() {
+        if self.observer.is_none() || !is_at_top(&self.open) {
             return;
         }
         self.progress.round = round.unwrap_or(self.progress.round);
         let before = self.progress;
         match standing() {
             Some(Standing::Nets(count)) => self.progress.routed_nets = count,
-            Some(Standing::Cost { best, bound }) => {
+            Some(Standing::Cost {
+                best,
+                bound,
+                is_loss,
+            }) if is_loss == self.is_about_loss => {
                 self.progress.best = Some(best);
                 self.progress.bound = Some(bound);
             }
-            None => {}
+            _ => {}
         }
         if (self.progress.best, self.progress.bound) != (before.best, before.bound) {
+            self.report(pushes);
+        }
+    }
+
+    pub(super) fn note_saving(&mut self, waveguides: usize, pushes: u64) {
+        let callers = &self.open[..self.open.len() - 1];
+        if let Some(best) = &mut self.progress.best
+            && is_at_top(callers)
+            && !self.is_about_loss
+        {
+            *best -= waveguides as f64;
             self.report(pushes);
         }
     }

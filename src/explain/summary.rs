@@ -201,7 +201,7 @@ fn changes(changes: &Changes) -> Vec<String> {
 }
 
 /// The stage that took the most time comes first.
-fn stages(stages: &[StageStats]) -> String {
+pub(crate) fn stages(stages: &[StageStats]) -> String {
     let mut stages = Vec::from_iter(stages);
     stages.sort_by(|one, other| other.seconds.total_cmp(&one.seconds));
     let row = |stage: &StageStats| {

@@ -105,6 +105,29 @@ impl Options {
             observer: None,
         }
     }
+
+    /// The flags of `lmroute route` that give these options, but for the time limit. A switch that
+    /// is off is left out, so that a release which lacks it can take the rest.
+    pub(crate) fn flags(&self) -> Vec<String> {
+        let switches = [
+            ("--optimal", self.optimal),
+            ("--may-move", self.may_move),
+            ("--no-ordering", !self.order_sinks),
+            ("--revisit", self.revisit),
+        ];
+        let mut flags = vec![
+            format!("--strategy={}", self.strategy.name()),
+            format!("--seed={}", self.seed),
+            format!("--effort={}", self.effort),
+            format!("--tie-break={}", self.tie_break),
+            format!("--estimator={}", self.estimator),
+            format!("--max-pushes={}", self.limits.pushes),
+            format!("--max-memory={}", self.limits.memory >> 20),
+        ];
+        flags.extend(switches.iter().filter(|it| it.1).map(|it| it.0.into()));
+        flags.extend(self.tuning.flags());
+        flags
+    }
 }
 
 impl Default for Options {

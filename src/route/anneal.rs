@@ -52,6 +52,7 @@ impl Tree {
             if self.rebuild_a_part(space, tools, most, budget) {
                 current.clone_from(&self.forest.nodes);
                 if current.len() < best.len() {
+                    budget.note_saving(best.len() - current.len());
                     best.clone_from(&current);
                 }
             } else {

@@ -1,6 +1,7 @@
 //! The method that the options name, with the scratch space that it keeps from problem to problem.
 
 use std::borrow::Cow;
+use std::time::Duration;
 
 use super::strategy::{Method, NetRouter, ProblemRouter, Strategy};
 use super::targets;
@@ -96,6 +97,9 @@ impl Solver {
     fn by_meander(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {
         let graph = instance.graph();
         let effort = Effort::Shorten(self.options.effort);
+        if instance.losses_to_lower().is_some() {
+            budget.note_only_loss();
+        }
         let (verdict, schematic) = match &instance.fixed {
             Some(nets) => (
                 self.meander.route_nets(graph, nets, effort, budget),
@@ -227,6 +231,9 @@ impl Solver {
             ..self.options.clone()
         };
         let given = route(instance, &options).unwrap_or_else(|error| Solution::crashed(&error));
+        if self.options.strategy.times_itself && given.stats.seconds > 0.0 {
+            budget.set_elapsed(Duration::from_secs_f64(given.stats.seconds));
+        }
         let is_over = given.stats.pushes > budget.pushes_left();
         budget.charge(given.stats.pushes);
         if is_over {

@@ -22,6 +22,11 @@ pub struct Strategy {
     pub(super) method: Method,
     /// Whether it comes from outside the crate.
     pub(crate) is_foreign: bool,
+    /// Whether it holds values, so that its code alone does not say what it does.
+    has_state: bool,
+    pub(crate) version: Option<String>,
+    /// Whether the time in its answers stands for its own, since it has overhead to leave out.
+    pub(crate) times_itself: bool,
 }
 
 #[derive(Clone)]
@@ -50,22 +55,26 @@ impl Strategy {
             Self::new("greedy", Greedy),
             Self::new("h-lm", HLm),
             Self::new("ds-lm", DsLm),
-            Self::foreign("staged".into(), Method::Nets(NetRouter::Staged)),
+            Self::foreign("staged".into(), Method::Nets(NetRouter::Staged), 0),
             Self::default(),
         ];
-        strategies
-            .map(|strategy| Self {
-                is_foreign: false,
-                ..strategy
-            })
-            .into()
+        strategies.map(Self::built_in).into()
+    }
+
+    fn built_in(self) -> Self {
+        Self {
+            is_foreign: false,
+            ..self
+        }
     }
 
     /// A strategy that routes one connection after another with `search`.
     pub fn new(name: impl Into<Cow<'static, str>>, search: impl Search + 'static) -> Self {
+        let size = size_of_val(&search);
         Self::foreign(
             name.into(),
             Method::Nets(NetRouter::Search(Arc::new(search))),
+            size,
         )
     }
 
@@ -74,9 +83,11 @@ impl Strategy {
         name: impl Into<Cow<'static, str>>,
         router: impl CircuitRouter + 'static,
     ) -> Self {
+        let size = size_of_val(&router);
         Self::foreign(
             name.into(),
             Method::Nets(NetRouter::Circuit(Arc::new(router))),
+            size,
         )
     }
 
@@ -87,15 +98,38 @@ impl Strategy {
         name: impl Into<Cow<'static, str>>,
         route: impl Fn(&Instance, &Options) -> Result<Solution> + Send + Sync + 'static,
     ) -> Self {
-        Self::foreign(name.into(), Method::Problem(Arc::new(route)))
+        let size = size_of_val(&route);
+        Self::foreign(name.into(), Method::Problem(Arc::new(route)), size)
     }
 
-    fn foreign(name: Cow<'static, str>, method: Method) -> Self {
+    fn foreign(name: Cow<'static, str>, method: Method, size: usize) -> Self {
         Self {
             name,
             method,
             is_foreign: true,
+            has_state: size > 0,
+            version: None,
+            times_itself: false,
         }
+    }
+
+    /// Promises that the strategy does the same whenever it has this name and `version`.
+    ///
+    /// A study that resumes cannot tell whether a strategy's fields, or the values that a closure
+    /// has captured, are as they were. So it runs such a strategy afresh, unless that has a version.
+    #[must_use]
+    pub fn with_version(mut self, version: impl Into<String>) -> Self {
+        self.version = Some(version.into());
+        self
+    }
+
+    pub(crate) fn can_resume(&self) -> bool {
+        !self.has_state || self.version.is_some()
+    }
+
+    /// Whether its pushes are only what it says they are.
+    pub(crate) fn counts_for_itself(&self) -> bool {
+        matches!(self.method, Method::Problem(_))
     }
 
     /// What the command line and study files call it.
@@ -128,11 +162,7 @@ impl Strategy {
 
 impl Default for Strategy {
     fn default() -> Self {
-        Self {
-            name: "meander".into(),
-            method: Method::Meander,
-            is_foreign: false,
-        }
+        Self::foreign("meander".into(), Method::Meander, 0).built_in()
     }
 }
 

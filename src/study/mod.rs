@@ -18,13 +18,20 @@
 mod compare;
 mod figures;
 mod plan;
+mod replay;
 mod report;
 mod run;
 mod store;
 
 pub use compare::Comparison;
+#[cfg(feature = "cli")]
+pub(crate) use compare::{Rules, Tolerance};
 pub use plan::Study;
+#[cfg(feature = "cli")]
+pub(crate) use plan::programs::on_path;
 pub use plan::shard::Shard;
+#[cfg(feature = "cli")]
+pub(crate) use replay::Replay;
 pub use report::ReportOptions;
 pub use run::RunOptions;
 pub use store::merge::merge;

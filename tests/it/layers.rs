@@ -8,7 +8,7 @@ use std::path::Path;
 use crate::support::in_repository;
 
 /// As in docs/development.md.
-const LAYERS: [&str; 29] = [
+const LAYERS: [&str; 31] = [
     "error",
     "hash",
     "text",
@@ -37,6 +37,8 @@ const LAYERS: [&str; 29] = [
     "chip",
     "generators",
     "study",
+    "profile",
+    "history",
     "cli",
 ];
 

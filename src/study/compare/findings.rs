@@ -1,10 +1,7 @@
-//! The list of changes, and those among them that take no statistics.
+//! The list of changes between two builds, and the verdict on it.
 
 use std::fmt;
 
-use crate::problem::Limit;
-use crate::study::figures::summary::{PUSHES, WIRE};
-use crate::study::store::row::{Row, RunOutcome};
 use crate::text::plain;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,10 +20,43 @@ const KINDS: [(Kind, &str); 4] = [
     (Kind::Regression, "REGRESSION"),
 ];
 
+/// What has changed, from the least to the most worth following up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Figure {
+    Wire,
+    Loss,
+    Pushes,
+    Time,
+    Outcome,
+}
+
+/// The runs behind a change.
+#[derive(Debug, Clone)]
+pub(super) struct Evidence {
+    pub(super) figure: Figure,
+    /// New over old.
+    pub(super) ratio: f64,
+    /// Their numbers in the study or in the new results, the most telling first.
+    pub(super) runs: Vec<u64>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Change {
+    pub(super) kind: Kind,
+    pub(super) text: String,
+    pub(super) evidence: Option<Evidence>,
+    /// For a regression: the stages that moved, if that is known.
+    pub(super) stages: Option<String>,
+    /// For a regression: what profiles it.
+    pub(super) command: Option<String>,
+}
+
 #[derive(Debug, Clone, Default)]
 pub(super) struct Findings {
-    changes: Vec<(Kind, String)>,
-    compared: usize,
+    /// What the old side and the new one are.
+    pub(super) sides: [String; 2],
+    pub(super) changes: Vec<Change>,
+    pub(super) compared: usize,
 }
 
 impl Kind {
@@ -40,78 +70,55 @@ impl Kind {
 }
 
 impl Findings {
-    pub(super) fn add(&mut self, kind: Kind, change: String) {
-        self.changes.push((kind, change));
+    pub(super) fn add(&mut self, kind: Kind, text: String) -> &mut Change {
+        self.changes.push(Change {
+            kind,
+            text: plain(&text),
+            evidence: None,
+            stages: None,
+            command: None,
+        });
+        self.changes.last_mut().expect("one was just added")
     }
 
-    pub(super) fn count(&self, wanted: Kind) -> usize {
+    pub(super) fn of_kind(&self, wanted: Kind) -> impl Iterator<Item = &Change> {
         self.changes
             .iter()
-            .filter(|&&(kind, _)| kind == wanted)
-            .count()
+            .filter(move |change| change.kind == wanted)
     }
 
-    pub(super) fn compare_counts(&mut self, old: &Row, new: &Row) {
-        self.compared += 1;
-        let mut report =
-            |kind, change: String| self.add(kind, format!("{}: {change}", old.title(true)));
-        let is_faulty =
-            |row: &Row| [RunOutcome::Wrong, RunOutcome::Crashed].contains(&row.outcome());
-        let is_timed_out = |row: &Row| row.limit == Some(Limit::Time);
-        if old.status != new.status || is_faulty(old) != is_faulty(new) {
-            // A machine's speed can vary by this much, and take a run over its time limit or back.
-            let is_near = old.seconds.max(new.seconds) < 3.0 * old.seconds.min(new.seconds);
-            let kind = match [old, new].map(|row| is_timed_out(row) && !row.is_solved()) {
-                [true, _] | [_, true] if is_near && !is_faulty(old) && !is_faulty(new) => {
-                    Kind::Unsure
-                }
-                // Of a route and a proof that there is none, one is wrong.
-                _ => Kind::of_change(
-                    old.is_solved() || is_faulty(new) || !(new.is_solved() || is_faulty(old)),
-                ),
-            };
-            let outcomes = match [old, new].map(Row::outcome) {
-                [before, after] if before != after => format!(" ({before} -> {after})"),
-                _ => String::new(),
-            };
-            return report(
-                kind,
-                format!("status {} -> {}{outcomes}", old.status, new.status),
-            );
-        } else if is_timed_out(old) || is_timed_out(new) {
-            return;
-        }
-        // The pushes of a run that ended at their limit say only what the limit was.
-        let are_capped = old.limit == Some(Limit::Pushes) && new.limit == old.limit;
-        for (what, measure) in [("pushes", PUSHES), ("wire length", WIRE)]
-            .into_iter()
-            .skip(are_capped.into())
-        {
-            if let Some((old, new)) = measure(old)
-                .zip(measure(new))
-                .filter(|(old, new)| old != new)
-            {
-                report(Kind::of_change(new > old), format!("{what} {old} -> {new}"));
-            }
+    pub(super) fn verdict(&self) -> String {
+        let [worse, better, unsure] = [Kind::Regression, Kind::Improvement, Kind::Unsure]
+            .map(|kind| self.of_kind(kind).count());
+        let verdict = format!(
+            "{} runs compared: {worse} regressions, {better} improvements",
+            self.compared
+        );
+        match unsure {
+            0 => verdict,
+            _ => format!("{verdict}, {unsure} cannot tell"),
         }
     }
 }
 
 impl fmt::Display for Findings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut line = |word: &str, text: &str| writeln!(f, "{word:<11} {text}");
+        line("old", &self.sides[0])?;
+        line("new", &self.sides[1])?;
         for (kind, word) in KINDS {
-            let mut changes = self.changes.iter().filter(|change| change.0 == kind);
-            changes.try_for_each(|(_, change)| writeln!(f, "{word:<11} {}", plain(change)))?;
+            for change in self.of_kind(kind) {
+                line(word, &change.text)?;
+                change
+                    .stages
+                    .iter()
+                    .try_for_each(|stages| line("  stages", stages))?;
+                change
+                    .command
+                    .iter()
+                    .try_for_each(|command| line("  profile", command))?;
+            }
         }
-        let [worse, better] = [Kind::Regression, Kind::Improvement].map(|kind| self.count(kind));
-        write!(
-            f,
-            "{} runs compared: {worse} regressions, {better} improvements",
-            self.compared
-        )?;
-        match self.count(Kind::Unsure) {
-            0 => writeln!(f),
-            unsure => writeln!(f, ", {unsure} cannot tell"),
-        }
+        writeln!(f, "{}", self.verdict())
     }
 }

@@ -1,39 +1,76 @@
 //! What changed between two builds: counts exactly, and times only as far as their noise allows.
 
+mod counts;
 mod findings;
+#[cfg(feature = "cli")]
+mod follow_up;
 mod in_turn;
+#[cfg(feature = "cli")]
+mod markdown;
+mod moved_stages;
 mod stored_times;
+mod turns;
 
 use std::collections::HashMap;
 use std::fmt;
 use std::path::Path;
 
+pub(crate) use self::counts::Tolerance;
 use self::findings::{Findings, Kind};
+use self::moved_stages::MovedStages;
 use super::plan::Study;
 use crate::error::{Error, Result};
 use crate::problem::Limit;
 use crate::study::store::results::Results;
+use crate::text::plain;
 
 /// What changed between two runs of a study. It prints as a list with a verdict.
 #[derive(Debug, Clone)]
 pub struct Comparison(Findings);
 
+/// What two builds are compared on.
+#[derive(Debug, Clone)]
+pub(crate) struct Rules {
+    pub(crate) tolerance: Tolerance,
+    /// Only the runs with these numbers, if there are any.
+    pub(crate) runs: Vec<u64>,
+    pub(crate) are_times_compared: bool,
+}
+
+impl Rules {
+    pub(crate) fn new(tolerance: Tolerance) -> Self {
+        Self {
+            tolerance,
+            runs: Vec::new(),
+            are_times_compared: true,
+        }
+    }
+}
+
 impl Comparison {
     /// Compares the runs of `new` with those of `old` that have the same benchmark, problem and
     /// strategy. Stored times can show only a large slowdown; [`Self::in_turn`] shows a small one.
     pub fn new(old: &Results, new: &Results) -> Result<Self> {
+        Self::of_results(old, new, Tolerance::default())
+    }
+
+    pub(crate) fn of_results(old: &Results, new: &Results, tolerance: Tolerance) -> Result<Self> {
         let mut unmatched: HashMap<_, _> = new
             .rows
             .iter()
             .map(|row| ((row.problem_key(), &row.strategy), row))
             .collect();
-        let mut findings = Findings::default();
+        let mut findings = Findings {
+            sides: [old, new].map(|it| plain(&it.origin.build())),
+            ..Findings::default()
+        };
         let mut lost = Vec::new();
         let mut pairs = Vec::new();
         for before in &old.rows {
             match unmatched.remove(&(before.problem_key(), &before.strategy)) {
                 Some(after) if after.problem_hash == before.problem_hash => {
-                    findings.compare_counts(before, after);
+                    let stages = || MovedStages::of([[&before.stages, &after.stages]]).counts();
+                    counts::compare(&mut findings, [before, after], tolerance, stages);
                     pairs.push([before, after]);
                 }
                 after => lost.push((
@@ -82,12 +119,22 @@ impl Comparison {
         new: impl AsRef<Path>,
         progress: impl Fn(u64, u64),
     ) -> Result<Self> {
-        in_turn::compare(study, [old.as_ref(), new.as_ref()], &progress).map(Self)
+        let rules = Rules::new(Tolerance::default());
+        Self::of_builds(study, [old.as_ref(), new.as_ref()], &rules, &progress)
+    }
+
+    pub(crate) fn of_builds(
+        study: &Study,
+        programs: [&Path; 2],
+        rules: &Rules,
+        progress: &dyn Fn(u64, u64),
+    ) -> Result<Self> {
+        in_turn::compare(study, programs, rules, progress).map(Self)
     }
 
     /// Whether anything got worse.
     pub fn has_regression(&self) -> bool {
-        self.0.count(Kind::Regression) > 0
+        self.0.of_kind(Kind::Regression).next().is_some()
     }
 }
 

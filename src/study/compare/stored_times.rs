@@ -1,7 +1,8 @@
 //! Times from two result folders. They were taken minutes or months apart, and a shared machine's
 //! speed can halve in between, so only a change beyond that gets a verdict.
 
-use super::findings::{Findings, Kind};
+use super::findings::{Evidence, Figure, Findings, Kind};
+use super::moved_stages::MovedStages;
 use crate::study::figures::statistics::median;
 use crate::study::figures::summary::SECONDS;
 use crate::study::store::origin::Origin;
@@ -133,7 +134,12 @@ pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], mut pai
             } else {
                 Kind::Unsure
             };
-            findings.add(kind, change.line(&pairs[0][0].title(false), pairs.len()));
+            report(
+                findings,
+                kind,
+                change.line(&pairs[0][0].title(false), pairs.len()),
+                pairs,
+            );
         }
         for &[old, new] in pairs
             .iter()
@@ -144,7 +150,12 @@ pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], mut pai
                 old.title(true),
                 new.seconds / old.seconds
             );
-            findings.add(Kind::of_change(new.seconds > old.seconds), line);
+            report(
+                findings,
+                Kind::of_change(new.seconds > old.seconds),
+                line,
+                &[[old, new]],
+            );
         }
     }
     for (strategy, pairs) in grouped(pairs, |[old, _]| &old.strategy) {
@@ -157,12 +168,29 @@ pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], mut pai
             }
             _ => Kind::Note,
         };
-        findings.add(kind, change.line(strategy, pairs.len()));
+        report(findings, kind, change.line(strategy, pairs.len()), &pairs);
     }
     let advice = format!(
-        "stored times cannot tell a change below x{factor} from noise; run the builds with --in-turn"
+        "stored times cannot tell a change below x{factor} from noise; compare the builds themselves"
     );
     findings.add(Kind::Note, advice);
+}
+
+/// A regression comes with its runs and its stages.
+fn report(findings: &mut Findings, kind: Kind, text: String, pairs: &[Pair<'_>]) {
+    let change = findings.add(kind, text);
+    if kind == Kind::Regression {
+        let lost = |[old, new]: &Pair<'_>| new.seconds - old.seconds;
+        let mut worst = pairs.to_vec();
+        worst.sort_by(|one, other| lost(other).total_cmp(&lost(one)));
+        change.evidence = Some(Evidence {
+            figure: Figure::Time,
+            ratio: Change::of(pairs, false).measured.exp(),
+            runs: worst.iter().map(|[_, new]| new.run).collect(),
+        });
+        let stages = pairs.iter().map(|pair| pair.map(|row| &row.stages));
+        change.stages = MovedStages::of(stages).times_and_counts();
+    }
 }
 
 /// Whether every repetition of the slower run took `factor` times the other's median.

@@ -9,7 +9,7 @@ use crate::text::rounded;
 
 /// Smaller changes are not told.
 const LEAST_TIME_RATIO: f64 = 1.05;
-const LEAST_CHANGE: f64 = 0.005;
+const LEAST_PERCENT: f64 = 0.5;
 
 pub(crate) const HEADER: [&str; 5] = [
     "Without",
@@ -48,9 +48,33 @@ const PROOFS: [(&str, Figure); 2] = [
     ("fewest", |row| row.fewest.map(f64::from)),
 ];
 
+/// What it costs to go without some stages.
+pub(crate) struct Absence<'a> {
+    pub(crate) stages: &'a str,
+    pub(crate) effects: Vec<Effect<'a>>,
+}
+
+/// How one figure differs on one benchmark.
+pub(crate) struct Effect<'a> {
+    pub(crate) benchmark: &'a str,
+    pub(crate) figure: &'static str,
+    column: Column,
+    pub(crate) value: f64,
+    pub(crate) runs: usize,
+}
+
+/// Under `HEADER`.
+#[derive(Clone, Copy, PartialEq)]
+enum Column {
+    Undecided,
+    Time,
+    Worse,
+    Unproved,
+}
+
 impl Results {
-    /// The cells under `HEADER`, a row for each set of stages that a strategy went without.
-    pub(crate) fn ablation<'a>(&'a self) -> Vec<[String; 5]> {
+    /// One for each set of stages that a strategy went without.
+    pub(crate) fn ablation<'a>(&'a self) -> Vec<Absence<'a>> {
         let rows: HashMap<_, _> = self
             .valid_rows()
             .map(|row| ((row.problem_key(), row.strategy.as_str()), row))
@@ -72,51 +96,97 @@ impl Results {
         });
         by_stage
             .into_iter()
-            .map(|(stage, pairs)| cells(stage, pairs))
+            .map(|(stages, pairs)| Absence::of(stages, pairs))
             .collect()
     }
 }
 
-fn cells(stage: &str, pairs: Vec<Pair<'_>>) -> [String; 5] {
-    let [mut undecided, mut slower, mut worse, mut unproved] = [const { Vec::new() }; 4];
-    for (benchmark, pairs) in grouped(pairs, |[row, _]| &row.benchmark) {
-        let solved = |side: usize| pairs.iter().filter(|pair| pair[side].is_solved()).count();
-        if let lost @ 1.. = solved(0).saturating_sub(solved(1)) {
-            undecided.push((
-                lost as f64,
-                format!("{benchmark}: {lost} of {}", pairs.len()),
-            ));
-        }
-        let ratio = time_ratio(&pairs);
-        if ratio >= LEAST_TIME_RATIO {
-            slower.push((ratio, format!("{benchmark}: {}×", rounded(ratio))));
-        }
-        for (changes, figures, sign) in [
-            (&mut worse, &COSTS[..], 1.0),
-            (&mut unproved, &PROOFS[..], -1.0),
-        ] {
-            for &(name, figure) in figures {
-                let change = change(&pairs, figure);
-                if sign * change >= LEAST_CHANGE {
-                    changes.push((
-                        sign * change,
-                        format!("{benchmark}: {name} {:+.1}%", 100.0 * change),
-                    ));
+impl<'a> Absence<'a> {
+    fn of(stages: &'a str, pairs: Vec<Pair<'a>>) -> Self {
+        let mut effects = Vec::new();
+        for (benchmark, pairs) in grouped(pairs, |[row, _]| &row.benchmark) {
+            let solved =
+                |side: usize| pairs.iter().filter(|pair| pair[side].is_solved()).count() as f64;
+            let mut add = |figure, column, value| {
+                effects.push(Effect {
+                    benchmark,
+                    figure,
+                    column,
+                    value,
+                    runs: pairs.len(),
+                });
+            };
+            add("left undecided", Column::Undecided, solved(0) - solved(1));
+            add("time", Column::Time, time_ratio(&pairs));
+            for (column, figures) in [(Column::Worse, &COSTS[..]), (Column::Unproved, &PROOFS[..])]
+            {
+                for &(name, figure) in figures {
+                    change(&pairs, figure)
+                        .into_iter()
+                        .for_each(|it| add(name, column, 100.0 * it));
                 }
             }
         }
+        Self { stages, effects }
     }
-    [
-        stage.into(),
-        worst(undecided),
-        worst(slower),
-        worst(worse),
-        worst(unproved),
-    ]
+
+    /// Under `HEADER`.
+    pub(crate) fn cells(&self) -> [String; 5] {
+        let worst = |column| {
+            let effects = self.effects.iter().filter(|it| it.column == column);
+            let told = effects.filter_map(|effect| Some((effect.harm()?, effect)));
+            told.max_by(|one, other| one.0.total_cmp(&other.0))
+                .map_or("–".into(), |it| it.1.words())
+        };
+        let [undecided, time, worse, unproved] = [
+            Column::Undecided,
+            Column::Time,
+            Column::Worse,
+            Column::Unproved,
+        ]
+        .map(worst);
+        [self.stages.into(), undecided, time, worse, unproved]
+    }
 }
 
-/// As a share of the total with all stages; 0 if that is 0.
-fn change(pairs: &[Pair<'_>], figure: Figure) -> f64 {
+impl Effect<'_> {
+    pub(crate) fn unit(&self) -> &'static str {
+        match self.column {
+            Column::Undecided => "runs",
+            Column::Time => "ratio",
+            Column::Worse | Column::Unproved => "%",
+        }
+    }
+
+    /// `None` if it is too little to tell.
+    fn harm(&self) -> Option<f64> {
+        let (harm, least) = match self.column {
+            Column::Undecided => (self.value, 1.0),
+            Column::Time => (self.value, LEAST_TIME_RATIO),
+            Column::Worse => (self.value, LEAST_PERCENT),
+            Column::Unproved => (-self.value, LEAST_PERCENT),
+        };
+        (harm >= least).then_some(harm)
+    }
+
+    fn words(&self) -> String {
+        let Self {
+            benchmark,
+            figure,
+            value,
+            runs,
+            ..
+        } = self;
+        match self.column {
+            Column::Undecided => format!("{benchmark}: {value} of {runs}"),
+            Column::Time => format!("{benchmark}: {}×", rounded(*value)),
+            Column::Worse | Column::Unproved => format!("{benchmark}: {figure} {value:+.1}%"),
+        }
+    }
+}
+
+/// As a share of the total with all stages, unless that is 0.
+fn change(pairs: &[Pair<'_>], figure: Figure) -> Option<f64> {
     let both = || {
         pairs
             .iter()
@@ -124,11 +194,7 @@ fn change(pairs: &[Pair<'_>], figure: Figure) -> f64 {
     };
     let with: f64 = both().map(|(with, _)| with).sum();
     let without: f64 = both().map(|(_, without)| without).sum();
-    if with > 0.0 {
-        without / with - 1.0
-    } else {
-        0.0
-    }
+    (with > 0.0).then(|| without / with - 1.0)
 }
 
 fn time_ratio(pairs: &[Pair<'_>]) -> f64 {
@@ -141,11 +207,4 @@ fn time_ratio(pairs: &[Pair<'_>]) -> f64 {
         }
     };
     pairs.iter().map(time).sum::<f64>() / with
-}
-
-fn worst(changes: Vec<(f64, String)>) -> String {
-    changes
-        .into_iter()
-        .max_by(|(one, _), (other, _)| one.total_cmp(other))
-        .map_or("–".into(), |(_, words)| words)
 }

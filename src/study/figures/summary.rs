@@ -48,15 +48,16 @@ impl Totals<'_> {
         self.ended(RunOutcome::Solved)
     }
 
+    pub(crate) fn unconfirmed(self) -> usize {
+        self.0.iter().filter(|row| row.unconfirmed).count()
+    }
+
     /// How the runs ended that were not solved, and how many proofs stand unconfirmed.
     pub(crate) fn remarks(self) -> Vec<String> {
         let outcomes = OUTCOMES[1..]
             .iter()
             .map(|&(name, outcome)| (self.ended(outcome), name));
-        let unconfirmed = (
-            self.0.iter().filter(|row| row.unconfirmed).count(),
-            "solved by an unconfirmed proof",
-        );
+        let unconfirmed = (self.unconfirmed(), "solved by an unconfirmed proof");
         outcomes
             .chain([unconfirmed])
             .filter(|it| it.0 > 0)

@@ -75,7 +75,7 @@ impl Results {
         }
         let table = columns(
             ablation::HEADER.map(|name| (name, Align::Left)),
-            rows.into_iter(),
+            rows.iter().map(ablation::Absence::cells),
         );
         format!("\n{table}\n{}\n", wrapped(ablation::KEY, WIDTH).join("\n"))
     }

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::Contender;
 use super::points::distinct;
 use super::programs::{self, program};
+use super::{Contender, Trust};
 use crate::error::Result;
 use crate::input::{Field, Table, Value, keyword};
 use crate::options::{Options, Tuning};
@@ -20,7 +20,9 @@ const SWITCHES: [&str; 6] = [
     "effort",
     "optimal",
 ];
-const OTHER_KEYS: [&str; 6] = ["name", "label", "without", "set", "sweep", "command"];
+const OTHER_KEYS: [&str; 7] = [
+    "name", "label", "without", "set", "sweep", "command", "trust",
+];
 /// Over all the strategies of a study, once their sweeps are spelt out.
 const MAX_CONTENDERS: usize = 10_000;
 /// The setting that names the stages which are off.
@@ -37,6 +39,15 @@ pub(crate) fn contenders(
         entry(&field, known, folder, room).map(|more| all.extend(more))
     })?;
     distinct(list, "label", all, |contender| contender.label.clone())
+}
+
+/// The strategies that `list` names, as far as it can be read.
+pub(crate) fn names<'a>(list: Field<'a>) -> Vec<&'a str> {
+    let name = |field: Field<'a>| {
+        let in_table = || field.open_table(&["name"])?.require("name")?.text();
+        Ok(field.text().or_else(|_| in_table()).ok())
+    };
+    list.each(name).into_iter().flatten().flatten().collect()
 }
 
 /// The place of the contender that `field` names. The label of a sweep stands for its first, unless
@@ -77,6 +88,7 @@ impl Contender {
             label,
             options,
             program: None,
+            trust: Trust::default(),
             settings: Vec::new(),
         }
     }
@@ -134,12 +146,21 @@ fn entry(
         let label = plain(table.require("label")?.text()?.trim());
         return Ok(vec![Contender {
             program: Some(program(&table, folder)?),
+            trust: table.optional("trust", trust)?.unwrap_or_default(),
             ..Contender::labelled(label, Options::default())
         }]);
     }
     let table = field.table(&keys)?;
     let mut contender = named(&table.require("name")?)?;
     switch(&mut contender, &table)?;
+    if let Some(field) = table.get("trust") {
+        contender.trust = trust(field)?;
+        if !contender.options.strategy.counts_for_itself() {
+            return Err(field.error("lmroute counts and times this strategy itself; drop it"));
+        } else if contender.trust.time {
+            return Err(field.error("lmroute times a function itself; trust only its \"pushes\""));
+        }
+    }
     table.optional(WITHOUT, |stages| contender.without(stages))?;
     table.optional("set", |values| {
         values
@@ -162,6 +183,15 @@ fn entry(
         }
     }
     Ok(all)
+}
+
+fn trust(field: Field<'_>) -> Result<Trust> {
+    let figures = ["time", "pushes"].map(|name| (name, name));
+    let named = field.one_or_each(|it| it.place(keyword("figure", it.text()?, figures)))?;
+    Ok(Trust {
+        time: named.contains(&"time"),
+        pushes: named.contains(&"pushes"),
+    })
 }
 
 fn switch(contender: &mut Contender, table: &Table<'_>) -> Result<()> {

@@ -5,18 +5,19 @@ pub(super) mod points;
 pub(super) mod programs;
 pub(super) mod read;
 pub(super) mod shard;
+pub(super) mod stored;
 pub(super) mod variation;
 
 use std::collections::BTreeMap;
-use std::hash::Hasher;
+use std::path::PathBuf;
 use std::time::Duration;
 
-use fnv::FnvHasher;
 use serde::Serialize;
 
 use self::variation::Variation;
 use crate::error::Result;
 use crate::generators::Generator;
+use crate::hash::digest;
 use crate::interrupt::abandonable;
 use crate::options::{Limits, Options};
 use crate::problem::{Entry, Instance, Status};
@@ -30,6 +31,8 @@ pub struct Study {
     pub(super) name: String,
     /// The file as it was written, which each result folder keeps.
     pub(super) text: String,
+    /// The folder that its problem files are named from, if it has any.
+    pub(super) files_from: Option<PathBuf>,
     /// The label that ratios are taken against.
     pub(super) baseline: String,
     pub(super) headline: Headline,
@@ -54,14 +57,24 @@ pub(super) struct Contender {
     pub(super) group: String,
     pub(super) options: Options,
     pub(super) program: Option<Program>,
+    pub(super) trust: Trust,
     /// The stages that are off and the parameters that are set, by name.
     pub(super) settings: Vec<(String, String)>,
+}
+
+/// Which of the figures that a router states of itself may be used.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Trust {
+    pub(super) time: bool,
+    pub(super) pushes: bool,
 }
 
 #[derive(Clone)]
 pub(super) struct Benchmark {
     pub(super) name: String,
     pub(super) points: Vec<Point>,
+    /// Those that its problems are from.
+    pub(super) files: Vec<PathBuf>,
     pub(super) contenders: Vec<usize>,
     pub(super) seeds: Vec<u64>,
     pub(super) limits: Limits,
@@ -128,6 +141,20 @@ impl Study {
         tasks
     }
 
+    /// In the order of their numbers.
+    pub(super) fn runs(&self) -> Vec<(Task<'_>, &Contender)> {
+        let mut runs = Vec::new();
+        for task in self.tasks() {
+            runs.extend(
+                task.benchmark
+                    .contenders
+                    .iter()
+                    .map(|&it| (task, &self.contenders[it])),
+            );
+        }
+        runs
+    }
+
     /// Differs whenever the runs would; comments, layout and the way to the study's file do not
     /// count.
     pub(super) fn fingerprint(&self) -> String {
@@ -136,13 +163,13 @@ impl Study {
             label,
             options,
             program,
+            trust,
             ..
         } in &self.contenders
         {
-            let program = program
-                .as_ref()
-                .map(|it| (&it.identity, it.is_time_trusted, it.are_pushes_trusted));
-            text += &format!("{:?}", (label, options, program));
+            let program = program.as_ref().map(|it| &it.identity);
+            let version = &options.strategy.version;
+            text += &format!("{:?}", (label, options, version, program, trust));
         }
         for Benchmark {
             name,
@@ -153,6 +180,7 @@ impl Study {
             patience,
             repetitions,
             variation,
+            files: _,
         } in &self.benchmarks
         {
             text += &format!(
@@ -181,14 +209,6 @@ impl Study {
         }
         digest(text.as_bytes())
     }
-}
-
-/// A short hash that stays the same from release to release. The letter keeps spreadsheets from
-/// reading a number.
-pub(super) fn digest(bytes: &[u8]) -> String {
-    let mut hasher = FnvHasher::default();
-    hasher.write(bytes);
-    format!("h{:016x}", hasher.finish())
 }
 
 impl Contender {
@@ -240,6 +260,20 @@ impl Task<'_> {
         settings.collect::<Vec<_>>().join(" ")
     }
 
+    /// The problem's index for its seed, or in its files.
+    fn number(&self) -> u64 {
+        match &self.point.source {
+            Source::Family(..) => self.index,
+            Source::Listed(entries) => entries[self.index as usize].0,
+        }
+    }
+
+    pub(super) fn is_problem_of(&self, row: &Row) -> bool {
+        (self.seed, self.number()) == (row.seed, row.instance)
+            && self.benchmark.name == row.benchmark
+            && self.parameters() == row.parameters
+    }
+
     pub(super) fn build(&self) -> Result<Instance> {
         let instance = match &self.point.source {
             Source::Family(generator, _) => {
@@ -266,11 +300,9 @@ impl Task<'_> {
         cpu: &str,
     ) -> Row {
         let problem = instance.ok().map(Instance::problem);
-        let (family, number, defaults) = match &self.point.source {
-            Source::Family(generator, _) => {
-                (generator.family(), self.index, Some(generator.settings()))
-            }
-            Source::Listed(entries) => ("file", entries[self.index as usize].0, None),
+        let (family, defaults) = match &self.point.source {
+            Source::Family(generator, _) => (generator.family(), Some(generator.settings())),
+            Source::Listed(_) => ("file", None),
         };
         let own = problem
             .into_iter()
@@ -295,7 +327,7 @@ impl Task<'_> {
             family: plain(family),
             parameters: self.parameters(),
             seed: self.seed,
-            instance: number,
+            instance: self.number(),
             problem: problem.map_or(String::new(), |problem| plain(problem.name.trim())),
             problem_hash: problem.map_or(String::new(), |problem| {
                 digest(problem.to_json().as_bytes())
@@ -314,6 +346,7 @@ impl Task<'_> {
             fewest: None,
             conflict: None,
             stages: Vec::new(),
+            progress: Vec::new(),
             reason: instance
                 .err()
                 .map_or(String::new(), |error| plain(&error.to_string())),

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use super::digest;
 use super::points::files;
 use crate::error::{Error, Result, failure};
-use crate::input::{Table, keyword};
+use crate::hash::digest;
+use crate::input::Table;
 use crate::study::run::program::Program;
 
 pub(crate) const KEYS: [&str; 4] = ["label", "command", "trust", "files"];
@@ -49,22 +49,14 @@ pub(crate) fn program(table: &Table<'_>, folder: &Path) -> Result<Program> {
         identity +=
             &digest(&fs::read(&file).map_err(|cause| unreadable(cause).in_file(file.display()))?);
     }
-    let figures = [("time", true), ("pushes", false)];
-    let trusted =
-        |field: crate::input::Field<'_>| field.place(keyword("figure", field.text()?, figures));
-    let trusted = table
-        .optional("trust", |field| field.one_or_each(trusted))?
-        .unwrap_or_default();
     Ok(Program {
         command: command.into_iter().map(Into::into).collect(),
         identity,
-        is_time_trusted: trusted.contains(&true),
-        are_pushes_trusted: trusted.contains(&false),
     })
 }
 
 /// The file that the system would run for `name`.
-fn on_path(name: &str) -> Option<PathBuf> {
+pub(crate) fn on_path(name: &str) -> Option<PathBuf> {
     let folders = match name.contains(std::path::is_separator) {
         true => vec![PathBuf::new()],
         false => env::split_paths(&env::var_os("PATH")?).collect(),

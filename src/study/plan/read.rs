@@ -11,11 +11,12 @@ use crate::error::{Error, Result};
 use crate::generators::{Generator, PARAMETERS};
 use crate::input::{Field, Table, Value, decode, keyword, quoted, read_bytes, source_name};
 use crate::options::Limits;
+use crate::output::destination;
 use crate::problem::check_version;
 use crate::solve::Strategy;
 use crate::text::plain;
 
-const BUILT_IN: [(&str, &str); 7] = [
+const BUILT_IN: [(&str, &str); 8] = [
     ("paper", include_str!("../../../studies/paper.toml")),
     ("radii", include_str!("../../../studies/radii.toml")),
     ("scaling", include_str!("../../../studies/scaling.toml")),
@@ -23,6 +24,7 @@ const BUILT_IN: [(&str, &str); 7] = [
     ("tight", include_str!("../../../studies/tight.toml")),
     ("placed", include_str!("../../../studies/placed.toml")),
     ("ablation", include_str!("../../../studies/ablation.toml")),
+    ("gate", include_str!("../../../studies/gate.toml")),
 ];
 const MAX_RUNS: u64 = 10_000_000;
 /// The time that a strategy from outside has unless the study sets a limit.
@@ -30,24 +32,40 @@ const PATIENCE: Duration = Duration::from_secs(600);
 
 /// What a benchmark inherits from the top of the file.
 #[derive(Clone)]
-struct Settings {
+pub(super) struct Settings {
     seeds: Vec<u64>,
-    limits: Limits,
-    patience: Option<Duration>,
+    pub(super) limits: Limits,
+    pub(super) patience: Option<Duration>,
     repetitions: u32,
+}
+
+/// Only pushes are limited unless the file says otherwise, so that the counts repeat.
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            seeds: vec![0],
+            limits: Limits {
+                time: None,
+                pushes: 5_000_000,
+                ..Limits::default()
+            },
+            patience: Some(PATIENCE),
+            repetitions: 5,
+        }
+    }
 }
 
 /// What the names in a study can refer to.
 #[derive(Clone, Copy)]
-struct Scope<'a> {
-    folder: &'a Path,
-    strategies: &'a [Strategy],
-    families: &'a [Generator],
+pub(super) struct Scope<'a> {
+    pub(super) folder: &'a Path,
+    pub(super) strategies: &'a [Strategy],
+    pub(super) families: &'a [Generator],
 }
 
 impl Study {
-    /// Reads the built-in study `paper`, `radii`, `scaling`, `requests`, `tight`, `placed` or
-    /// `ablation`, or else the study file at that path; `-` is standard input. It may name the
+    /// Reads the built-in study `paper`, `radii`, `scaling`, `requests`, `tight`, `placed`,
+    /// `ablation` or `gate`, or else the study file at that path; `-` is standard input. It may name the
     /// built-in strategies and those in `extra`.
     pub fn load(name_or_path: impl AsRef<Path>, extra: &[Strategy]) -> Result<Self> {
         Self::load_with(name_or_path, extra, &[])
@@ -129,21 +147,7 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
         Some(list) => contenders(&list, &known, scope.folder)?,
         None => known.iter().cloned().map(Contender::of).collect(),
     };
-    // Only pushes are limited unless the file says otherwise, so that the counts repeat.
-    let limits = Limits {
-        time: None,
-        pushes: 5_000_000,
-        ..Limits::default()
-    };
-    let shared = settings(
-        &table,
-        &Settings {
-            seeds: vec![0],
-            limits,
-            patience: Some(PATIENCE),
-            repetitions: 5,
-        },
-    )?;
+    let shared = settings(&table, &Settings::default())?;
     let list = table.require("benchmarks")?;
     let mut tally = Tally::default();
     let mut runs = 0u64;
@@ -189,8 +193,10 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
             ),
         })
     })?;
+    let has_files = benchmarks.iter().any(|it| !it.files.is_empty());
     Ok(Study {
         name,
+        files_from: has_files.then(|| destination(&scope.folder.join("."))),
         text: text.into(),
         scripts: String::new(),
         headline: headline.unwrap_or_default(),
@@ -200,7 +206,7 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
     })
 }
 
-fn settings(table: &Table<'_>, inherited: &Settings) -> Result<Settings> {
+pub(super) fn settings(table: &Table<'_>, inherited: &Settings) -> Result<Settings> {
     let mut settings = inherited.clone();
     if let Some(field) = table.get("seeds") {
         settings.seeds = distinct(
@@ -236,7 +242,7 @@ fn settings(table: &Table<'_>, inherited: &Settings) -> Result<Settings> {
     Ok(settings)
 }
 
-fn benchmark(
+pub(super) fn benchmark(
     field: &Field<'_>,
     shared: &Settings,
     contenders: &[Contender],
@@ -251,6 +257,7 @@ fn benchmark(
     let of_a_family = [&common[..], &["family", "count"]].concat();
     let of_a_file = [&common[..], &["file", "sweep"]].concat();
     let table = field.open_table(&[&of_a_family[..], &of_a_file].concat())?;
+    let mut paths = Vec::new();
     let (default_name, points) = match (table.get("family"), table.get("file")) {
         (Some(family), None) => {
             let generator = family.place(find_family(family.text()?, scope.families))?;
@@ -279,7 +286,7 @@ fn benchmark(
         }
         (None, Some(file)) => {
             field.table(&of_a_file)?;
-            let paths = files(file, scope.folder)?;
+            paths = files(file, scope.folder)?;
             let stem = paths[0].file_stem().filter(|_| paths.len() == 1);
             (
                 stem.map_or("files".into(), |stem| stem.to_string_lossy().into_owned()),
@@ -337,6 +344,7 @@ fn benchmark(
         contenders: chosen,
         variation,
         points,
+        files: paths,
         seeds,
         limits,
         patience,

@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use crate::error::Result;
 use crate::input::{Field, Table};
 use crate::options::{Limits, Options};
-use crate::problem::{ChipState, CouplerLoss, Instance, Objective, Status};
+use crate::problem::{CouplerLoss, Instance, Objective, Solution, Status};
 use crate::random::Random;
 use crate::router::Router;
 
@@ -63,7 +63,7 @@ impl Variation {
 
     /// What is on the chip before the addition. It is the same for every strategy, and empty if
     /// that does not route.
-    pub(crate) fn earlier(&self, instance: &Instance, limits: Limits) -> Option<ChipState> {
+    pub(crate) fn earlier(&self, instance: &Instance, limits: Limits) -> Option<Solution> {
         let added = self.added?;
         let before = instance.changed(|problem| {
             let from_nets = added.saturating_sub(problem.devices.len());
@@ -81,10 +81,7 @@ impl Variation {
             })
             .route(&before)
         });
-        Some(
-            solution
-                .filter(|it| it.status == Status::Routed)
-                .map_or_else(ChipState::default, |it| ChipState::from(&it)),
-        )
+        let routed = solution.filter(|it| it.status == Status::Routed);
+        Some(routed.unwrap_or_else(|| Solution::new("", Status::Routed)))
     }
 }

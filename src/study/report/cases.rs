@@ -86,7 +86,7 @@ impl<'a> Case<'a> {
                 }
                 let entrant = |(name, rows): (&'a String, _)| Entrant {
                     name,
-                    style: Style(styles[name]),
+                    style: Style::new(styles[name]),
                     rows,
                 };
                 let entrants: Vec<_> = grouped(rows, |row| &row.strategy)

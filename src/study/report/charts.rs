@@ -3,16 +3,13 @@
 use std::collections::HashMap;
 
 use super::cases::{Case, Entrant, RATIOS, ratio, value_of};
-use super::document::{Axis, Chart, Kind, Point, Series, Unit};
+use super::document::{Axis, Chart, Kind, MOST_STEPS, Point, Series, Unit};
 use super::scale::Scale;
 use crate::problem::Status;
 use crate::study::figures::statistics::share_interval;
 use crate::study::figures::summary::{Measure, PUSHES, SECONDS, Totals, WIRE, routed_by_all};
 use crate::study::store::results::grouped;
 use crate::study::store::row::Row;
-
-/// A step curve keeps at most about this many of its points, which TeX has room for.
-const MOST_STEPS: usize = 100;
 
 /// The units of the built-in parameters.
 const UNITS: [(&[&str], &str); 5] = [
@@ -22,13 +19,6 @@ const UNITS: [(&[&str], &str); 5] = [
     (&["fill"], "share of the waveguides"),
     (&["fanout"], "sinks"),
 ];
-
-fn axis(label: &str, unit: Unit) -> Axis {
-    Axis {
-        label: label.into(),
-        unit,
-    }
-}
 
 /// What a chart is, before it has its series.
 struct Frame {
@@ -83,6 +73,11 @@ impl Frame {
         let mut chart = Chart {
             id: format!("{id}-{}", case.id),
             title: case.name.clone(),
+            baseline: if kind == Kind::Bars {
+                case.entrants[case.baseline].name.into()
+            } else {
+                String::new()
+            },
             note,
             x,
             y,
@@ -135,8 +130,8 @@ pub(super) fn ratio_bars(case: &Case<'_>) -> Vec<Chart> {
         let frame = Frame {
             id: format!("ratio-{id}"),
             kind: Kind::Bars,
-            x: axis(&format!("{what}, relative to {}", case.entrants[case.baseline].name), Unit::Ratio),
-            y: axis("", Unit::Parameter),
+            x: Axis::new(&format!("{what}, relative to {}", case.entrants[case.baseline].name), Unit::Ratio),
+            y: Axis::new("", Unit::Parameter),
             note:
                 "Bars: the geometric mean over the n distinct problems that both solved. Whiskers: its 95% interval, \
                    from n = 3. Left of 1 is better."
@@ -196,6 +191,7 @@ pub(super) fn curves(case: &Case<'_>) -> Vec<Chart> {
                 Some(Point {
                     x: value_of(runs[entrant].first()?, parameter)?,
                     place,
+                    samples: runs[entrant].len(),
                     ..point(Totals(&runs[entrant]))?
                 })
             };
@@ -205,7 +201,7 @@ pub(super) fn curves(case: &Case<'_>) -> Vec<Chart> {
         Frame {
             id: id.into(),
             kind: Kind::Lines,
-            x: axis(&x_label, Unit::Parameter),
+            x: Axis::new(&x_label, Unit::Parameter),
             y,
             note,
         }
@@ -232,21 +228,21 @@ pub(super) fn curves(case: &Case<'_>) -> Vec<Chart> {
     let mut charts = vec![
         chart(
             "pushes",
-            axis("pushes (search nodes)", Unit::Count),
+            Axis::new("pushes (search nodes)", Unit::Count),
             spread,
             &all,
             &quartiles(PUSHES, 1.0),
         ),
         chart(
             "time",
-            axis("time for each problem", Unit::Seconds),
+            Axis::new("time for each problem", Unit::Seconds),
             spread,
             &all,
             &quartiles(SECONDS, 0.0),
         ),
         chart(
             "wire",
-            axis("wire length (waveguides)", Unit::Count),
+            Axis::new("wire length (waveguides)", Unit::Count),
             of_wire,
             &common,
             &quartiles(WIRE, 1.0),
@@ -286,7 +282,13 @@ pub(super) fn curves(case: &Case<'_>) -> Vec<Chart> {
         };
         let note =
             "Marks: the share of {n} runs. Whiskers: its 95% interval over the distinct problems.";
-        charts.push(chart(id, axis(label, Unit::Percent), note, &all, &point));
+        charts.push(chart(
+            id,
+            Axis::new(label, Unit::Percent),
+            note,
+            &all,
+            &point,
+        ));
     }
     charts.into_iter().flatten().collect()
 }
@@ -314,6 +316,7 @@ pub(super) fn distributions(case: &Case<'_>) -> Vec<Chart> {
                 .map(|(done, &x)| Point {
                     x,
                     y: percent(done),
+                    samples: entrant.rows.len(),
                     ..Point::default()
                 })
                 .collect();
@@ -330,19 +333,19 @@ pub(super) fn distributions(case: &Case<'_>) -> Vec<Chart> {
             id: id.into(),
             kind: Kind::Steps,
             x,
-            y: axis("solved", Unit::Percent),
+            y: Axis::new("solved", Unit::Percent),
             note,
         }
         .around(case, case.entrants.iter().map(steps))
     };
     let relative = |row: &Row| Some(time(row)? / best[&(row.problem_key(), &row.cpu)]);
-    let over_best = axis("time over the best time", Unit::Ratio);
+    let over_best = Axis::new("time over the best time", Unit::Ratio);
     let multiple = "that multiple of the best strategy's time on the same problem";
     let profile =
         chart("profile", over_best, multiple, &relative).filter(|_| case.entrants.len() > 1);
     chart(
         "solved",
-        axis("time for each problem", Unit::Seconds),
+        Axis::new("time for each problem", Unit::Seconds),
         "that time",
         &time,
     )

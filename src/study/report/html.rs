@@ -1,6 +1,6 @@
 //! A report as one page that needs no other file.
 
-use super::document::{Document, Table};
+use super::document::{Document, Group, Line, Table};
 use crate::text::xml;
 
 const STYLE: &str = "
@@ -69,31 +69,33 @@ fn table(
         caption,
         header,
         groups,
+        ..
     }: &Table,
 ) -> String {
-    let header: String = header
+    let has_titles = groups.iter().any(|group| !group.title.is_empty());
+    let has_remarks = groups
         .iter()
-        .map(|cell| format!("<th>{cell}</th>"))
-        .collect();
-    let row = |cells: &Vec<String>| {
+        .flat_map(|group| &group.rows)
+        .any(|row| !row.remark.is_empty());
+    let row = |tag: &str, title: &str, cells: &mut dyn Iterator<Item = &str>, remark: &str| {
+        let cell = |text: &str| format!("<{tag}>{}</{tag}>", xml(text));
+        let first = has_titles.then(|| cell(title));
+        let last = has_remarks.then(|| cell(remark));
         format!(
             "<tr>{}</tr>\n",
-            cells
-                .iter()
-                .map(|cell| format!("<td>{}</td>", xml(cell)))
-                .collect::<String>()
+            String::from_iter(first.into_iter().chain(cells.map(cell)).chain(last))
         )
     };
-    let bodies: String = groups
-        .iter()
-        .map(|rows| {
-            format!(
-                "<tbody>{}</tbody>",
-                rows.iter().map(row).collect::<String>()
-            )
-        })
-        .collect();
-    format!(
-        "<figure id=\"{id}\"><figcaption>{caption}</figcaption><table><thead><tr>{header}</tr></thead>\n{bodies}</table></figure>\n"
-    )
+    let mut table = format!("<figure id=\"{id}\"><figcaption>{caption}</figcaption><table><thead>");
+    table += &row("th", "Benchmark", &mut header.iter().copied(), "Otherwise");
+    table += "</thead>";
+    for Group { title, rows } in groups {
+        table += "<tbody>";
+        for (place, Line { cells, remark }) in rows.iter().enumerate() {
+            let title = if place == 0 { title } else { "" };
+            table += &row("td", title, &mut cells.iter().map(String::as_str), remark);
+        }
+        table += "</tbody>";
+    }
+    table + "</table></figure>\n"
 }

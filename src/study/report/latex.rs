@@ -2,12 +2,10 @@
 
 use super::document::{Chart, Document, Kind, Point, Series, Table};
 use super::scale::Scale;
+use super::tex_table::{SET_BOX, pieces};
 use super::tex_text::latex;
 use crate::text::COLOURS;
 
-/// A table breaks into pieces of at most this many rows and rules, since a `tabular` cannot cross a
-/// page.
-const ROWS_PER_PIECE: usize = 45;
 /// A pixel of the SVG, in points.
 const PIXEL: f64 = 0.5;
 
@@ -21,7 +19,7 @@ pub(super) fn paper(
     let mut paper = String::from(
         "\\documentclass[10pt]{article}\n\\usepackage[a4paper,margin=18mm]{geometry}\n\\usepackage{booktabs,graphicx,pgfplots}\n\
          \\pgfplotsset{compat=1.16}\n\\setlength{\\parindent}{0pt}\n\\setlength{\\parskip}{6pt}\n\\raggedright\n\\raggedbottom\n\
-         \\newcommand{\\fit}[2]{\\resizebox{\\ifdim\\width>#1#1\\else\\width\\fi}{!}{#2}}\n\\begin{document}\n",
+         \\begin{document}\n",
     );
     paper += &format!("{{\\LARGE\\bfseries {}\\par}}\n", latex(title));
     paper += &facts
@@ -45,55 +43,25 @@ pub(super) fn paper(
         };
         for table in &section.tables {
             let mut caption = format!("\\textbf{{{}}}\\par\\smallskip\n", latex(table.caption));
-            pieces(table).for_each(|piece| {
-                block(format!(
-                    "{}\\fit{{\\linewidth}}{{\\small\n{piece}}}\n",
-                    std::mem::take(&mut caption)
-                ))
-            });
+            for piece in pieces(table) {
+                block(std::mem::take(&mut caption) + &piece);
+            }
         }
+        let half = |it| {
+            format!(
+                "\\begin{{minipage}}[t]{{.49\\linewidth}}\n{}\\end{{minipage}}\\hfill%\n",
+                chart(it)
+            )
+        };
         for pair in section.charts.chunks(2) {
-            block(
-                pair.iter()
-                    .map(|it| {
-                        format!(
-                            "\\makebox[.5\\linewidth]{{\\fit{{.49\\linewidth}}{{%\n{}}}}}%\n",
-                            chart(it)
-                        )
-                    })
-                    .collect(),
-            );
+            block(pair.iter().map(half).collect());
         }
     }
     paper + "\\end{document}\n"
 }
 
 pub(super) fn table(table: &Table) -> String {
-    pieces(table).collect::<Vec<_>>().join("\\par\n")
-}
-
-fn pieces(Table { header, groups, .. }: &Table) -> impl Iterator<Item = String> {
-    let mut pieces: Vec<Vec<&[Vec<String>]>> = Vec::new();
-    for rows in groups
-        .iter()
-        .flat_map(|rows| rows.chunks(ROWS_PER_PIECE - 1))
-    {
-        match pieces.last_mut().filter(|piece| {
-            piece.iter().map(|rows| rows.len() + 1).sum::<usize>() + rows.len() < ROWS_PER_PIECE
-        }) {
-            Some(piece) => piece.push(rows),
-            None => pieces.push(vec![rows]),
-        }
-    }
-    pieces.into_iter().map(move |piece| {
-        let row =
-            |cells: &Vec<String>| cells.iter().map(|cell| latex(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n";
-        let body: String =
-            piece.iter().map(|rows| "\\midrule\n".to_owned() + &rows.iter().map(row).collect::<String>()).collect();
-        let columns = "r".repeat(header.len() - 2);
-        let header = header.join(" & ");
-        format!("\\begin{{tabular}}{{ll{columns}}}\n\\toprule\n{header} \\\\\n{body}\\bottomrule\n\\end{{tabular}}%\n")
-    })
+    pieces(table).join("\\par\\medskip\n")
 }
 
 /// An axis as pgfplots gets it. TeX keeps about five digits, so a narrow range is counted from its
@@ -196,7 +164,9 @@ pub(super) fn chart(chart: &Chart) -> String {
         );
     }
     let plot = Plot(Ruler::new(x), Ruler::new(y));
-    let mut picture = String::from("\\begin{tikzpicture}[baseline=(current bounding box.north)]\n");
+    let mut picture = String::from(
+        "\\begingroup\\sbox2{\\begin{tikzpicture}[baseline=(current bounding box.north)]\n",
+    );
     picture.extend(COLOURS.iter().zip(0..).map(|(hex, index)| {
         format!(
             "\\definecolor{{lmroute{index}}}{{HTML}}{{{}}}",
@@ -237,7 +207,10 @@ pub(super) fn chart(chart: &Chart) -> String {
     }
     picture
         + "\\end{axis}\n\\node[anchor=north, text width=78mm, align=flush left, font=\\scriptsize, inner sep=2pt] at (current bounding box.south)\n"
-        + &format!("{{{}}};\n\\end{{tikzpicture}}%\n", latex(&chart.note))
+        + &format!("{{{}}};\n\\end{{tikzpicture}}}}%\n", latex(&chart.note))
+        + "\\ifdim\\dimexpr\\ht2+\\dp2\\relax>.85\\textheight\\sbox2{\\resizebox*{!}{.85\\textheight}{\\box2}}\\fi\n"
+        + SET_BOX
+        + "\\endgroup%\n"
 }
 
 fn bar(plot: &Plot, series: &Series, foot: f64, y: f64) -> String {
@@ -284,17 +257,16 @@ fn curve(plot: &Plot, chart: &Chart, place: usize) -> String {
     };
     let mut plots = format!(
         "\\addlegendimage{{{line}, {}}}\\addlegendentry{{{}}}\n",
-        mark(&colour(series)),
+        mark(&if style.is_bound {
+            "white".into()
+        } else {
+            colour(series)
+        }),
         latex(name)
     );
     let place = |point: &Point| (point.x, point.y);
-    let marked: Vec<_> = if chart.kind == Kind::Steps {
-        let start = points.first().map(|it| (it.x, 0.0));
-        let end = points.last().map(|it| (f64::INFINITY, it.y));
-        plots += &plot.draw(
-            &format!("{line}, const plot"),
-            start.into_iter().chain(points.iter().map(place)).chain(end),
-        );
+    let marked: Vec<_> = if chart.kind != Kind::Lines {
+        plots += &plot.draw(&format!("{line}, const plot"), chart.corners(points));
         series.marked_steps().map(|index| &points[index]).collect()
     } else {
         plots.extend(

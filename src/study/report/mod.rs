@@ -1,8 +1,10 @@
 //! Reports. The results become one document of tables and charts, which is then written as HTML,
 //! SVG and LaTeX.
 
+mod anytime;
 mod cases;
 mod charts;
+mod data;
 mod document;
 mod html;
 mod latex;
@@ -11,6 +13,7 @@ mod stages;
 mod style;
 mod svg;
 mod tables;
+mod tex_table;
 mod tex_text;
 
 use std::fs;
@@ -19,9 +22,10 @@ use std::path::Path;
 use self::cases::Case;
 use self::document::{Document, Section};
 use crate::error::{Error, Result, failure};
-use crate::output::write_whole;
+use crate::output::{check_folder, write_whole};
 use crate::study::figures::ablation;
 use crate::study::figures::summary::Totals;
+use crate::study::plan::stored::stated_limits;
 use crate::study::store::results::Results;
 use crate::study::store::row::RunOutcome;
 
@@ -29,6 +33,7 @@ const PAGE: &str = "report.html";
 const PAPER: &str = "report.tex";
 const FIGURES: &str = "figures";
 const PIECES: &str = "latex";
+const DATA: &str = "data";
 
 /// How to write a report.
 #[derive(Debug, Clone)]
@@ -46,7 +51,7 @@ impl Default for ReportOptions {
 
 impl Results {
     /// Writes `report.html`, `report.tex`, and each figure and table alone under `figures/` and
-    /// `latex/`.
+    /// `latex/`, with its numbers under `data/`.
     pub fn write_report(&self, folder: impl AsRef<Path>) -> Result<()> {
         self.write_report_with(folder, &ReportOptions::default())
     }
@@ -58,8 +63,9 @@ impl Results {
         options: &ReportOptions,
     ) -> Result<()> {
         let folder = folder.as_ref();
+        check_folder(folder)?;
         let document = self.document();
-        for part in [FIGURES, PIECES].map(|part| folder.join(part)) {
+        for part in [FIGURES, PIECES, DATA].map(|part| folder.join(part)) {
             let failed = |cause: std::io::Error| {
                 Error::new(format!(
                     "cannot create it ({}); check the path",
@@ -71,25 +77,26 @@ impl Results {
         remove(folder);
         write_whole(folder.join(PAGE), html::page(&document))?;
         write_whole(folder.join(PAPER), latex::paper(&document))?;
+        let write = |part, id: &str, extension, content| {
+            write_whole(folder.join(part).join(format!("{id}.{extension}")), content)
+        };
         for section in document.sections {
             for table in &section.tables {
-                write_whole(
-                    folder.join(PIECES).join(format!("{}.tex", table.id)),
-                    latex::table(table),
-                )?;
+                write(DATA, table.id, "csv", data::to_csv(table.id, &table.data))?;
+                write(PIECES, table.id, "tex", latex::table(table))?;
             }
             for mut chart in section.charts {
+                write(
+                    DATA,
+                    &chart.id,
+                    "csv",
+                    data::to_csv(&chart.id, &data::of_chart(&chart)),
+                )?;
                 if !options.titles {
                     chart.title.clear();
                 }
-                write_whole(
-                    folder.join(FIGURES).join(format!("{}.svg", chart.id)),
-                    svg::chart(&chart),
-                )?;
-                write_whole(
-                    folder.join(PIECES).join(format!("{}.tex", chart.id)),
-                    latex::chart(&chart),
-                )?;
+                write(FIGURES, &chart.id, "svg", svg::chart(&chart))?;
+                write(PIECES, &chart.id, "tex", latex::chart(&chart))?;
             }
         }
         Ok(())
@@ -114,10 +121,7 @@ impl Results {
         }
         let mut facts = vec![
             ("Runs", runs),
-            (
-                "Build",
-                format!("lmroute {}, commit {}", origin.lmroute, origin.commit),
-            ),
+            ("Build", origin.build()),
             ("Compiler", origin.compiler.clone()),
             (
                 "Machine",
@@ -132,6 +136,11 @@ impl Results {
                 ),
             ),
         ];
+        let limits = stated_limits(&self.study_text).map(|lines| lines.join("; "));
+        facts.push((
+            "Limits",
+            limits.unwrap_or("not known, since the folder's study.toml cannot be read".into()),
+        ));
         if origin.cpu.contains("; ") {
             facts.push((
                 "Caution",
@@ -186,6 +195,12 @@ impl Results {
                 charts(charts::distributions),
             ),
             section(
+                "Best routing against work",
+                "What a search that is stopped early would give. A router that records no progress is a single step.".into(),
+                Vec::new(),
+                charts(anytime::charts),
+            ),
+            section(
                 "Stages",
                 "Where the time of meander went, in the checked search of each run.".into(),
                 Vec::new(),
@@ -215,6 +230,7 @@ pub(super) fn remove(folder: &Path) {
         .filter(|&id| id == cases::slug(id))
     {
         let _ = fs::remove_file(folder.join(FIGURES).join(format!("{id}.svg")));
+        let _ = fs::remove_file(folder.join(DATA).join(format!("{id}.csv")));
         let _ = fs::remove_file(folder.join(PIECES).join(format!("{id}.tex")));
     }
     for file in [PAGE, PAPER] {

@@ -56,6 +56,21 @@ impl Scale {
                     .map(|percent| (percent.into(), format!("{percent}%")))
                     .into();
             }
+            Unit::Amount => {
+                let span = (high - low).max(1e-3 * high).max(1e-6);
+                let power = 10f64.powf((span / 6.0).log10().floor());
+                let steps = [1.0, 2.0, 5.0].map(|it| it * power);
+                let step = steps
+                    .into_iter()
+                    .find(|step| span <= 6.0 * step)
+                    .unwrap_or(10.0 * power);
+                let [first, last] = [(low / step).floor(), (high / step).ceil()];
+                scale.least = (first - 0.2) * step;
+                scale.most = (last + 0.2) * step;
+                scale.is_logarithmic = false;
+                let ticks = (first as i64..=last as i64).map(|it| it as f64 * step);
+                scale.ticks = ticks.map(|it| (it, tidy(it).to_string())).collect();
+            }
             // The values of a sweep are its ticks, as many as have room.
             Unit::Parameter => {
                 scale.is_logarithmic = low > 0.0 && high >= 12.0 * low;

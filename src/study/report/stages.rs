@@ -1,7 +1,7 @@
 //! Where `meander`'s time went, and what each of its stages gains.
 
 use super::cases::{Case, Entrant, slug};
-use super::document::{Axis, Chart, Kind, Point, Series, Table, Unit};
+use super::document::{Axis, Chart, Datum, Group, Kind, Line, Point, Series, Table, Unit};
 use crate::study::figures::ablation::HEADER;
 use crate::study::plan::contenders::WITHOUT;
 use crate::study::store::results::{Results, grouped};
@@ -46,19 +46,14 @@ fn chart(case: &Case<'_>, place: usize, entrant: &Entrant<'_>) -> Option<Chart> 
     Some(Chart {
         id: slug(&format!("stages-{}-{}", case.id, place + 1)),
         title: format!("{}: {}", case.name, entrant.name),
+        baseline: String::new(),
         note: format!(
             "Bars: each stage's own share of the time of all {} runs, in percent, and the n runs in which it took part. \
              Shares under {LEAST_PERCENT}% are left out.",
             entrant.rows.len()
         ),
-        x: Axis {
-            label: "share of the time".into(),
-            unit: Unit::Percent,
-        },
-        y: Axis {
-            label: String::new(),
-            unit: Unit::Parameter,
-        },
+        x: Axis::new("share of the time", Unit::Percent),
+        y: Axis::new("", Unit::Parameter),
         kind: Kind::Bars,
         series,
     })
@@ -66,14 +61,36 @@ fn chart(case: &Case<'_>, place: usize, entrant: &Entrant<'_>) -> Option<Chart> 
 
 /// None unless the study turns stages off.
 pub(super) fn tables(results: &Results) -> Vec<Table> {
-    let rows: Vec<_> = results.ablation().into_iter().map(Vec::from).collect();
-    if rows.is_empty() {
+    let absences = results.ablation();
+    if absences.is_empty() {
         return Vec::new();
     }
+    let mut data = Vec::new();
+    for absence in &absences {
+        data.extend(absence.effects.iter().map(|effect| Datum {
+            benchmark: effect.benchmark.into(),
+            series: format!("without {}", absence.stages),
+            baseline: "all stages".into(),
+            quantity: effect.figure.into(),
+            unit: effect.unit(),
+            value: Some(effect.value),
+            samples: effect.runs,
+            ..Datum::default()
+        }));
+    }
+    let rows = absences.iter().map(|absence| Line {
+        cells: absence.cells().into(),
+        remark: String::new(),
+    });
     vec![Table {
         id: "ablation",
         caption: "What each stage gains",
         header: HEADER.into(),
-        groups: vec![rows],
+        split: 3,
+        groups: vec![Group {
+            title: String::new(),
+            rows: rows.collect(),
+        }],
+        data,
     }]
 }

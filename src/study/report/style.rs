@@ -29,13 +29,31 @@ const DASHES: [&[f64]; 7] = [
 
 /// A strategy has the same in every chart.
 #[derive(Clone, Copy)]
-pub(super) struct Style(pub(super) usize);
+pub(super) struct Style {
+    pub(super) number: usize,
+    /// A bound has its strategy's colour and mark, but is hollow and finely dotted.
+    pub(super) is_bound: bool,
+}
 
 impl Style {
+    pub(super) fn new(number: usize) -> Self {
+        Self {
+            number,
+            is_bound: false,
+        }
+    }
+
+    pub(super) fn of_bound(self) -> Self {
+        Self {
+            is_bound: true,
+            ..self
+        }
+    }
+
     pub(super) fn colour_number(self) -> usize {
         // The palest, which is faint in grey, comes last.
         const ORDER: [usize; COLOURS.len()] = [0, 1, 2, 3, 4, 6, 8, 7, 5];
-        ORDER[self.0 % ORDER.len()]
+        ORDER[self.number % ORDER.len()]
     }
 
     pub(super) fn colour(self) -> &'static str {
@@ -43,17 +61,21 @@ impl Style {
     }
 
     pub(super) fn mark_outline(self) -> &'static str {
-        MARKS[self.0 % MARKS.len()].0
+        MARKS[self.number % MARKS.len()].0
     }
 
     /// The mark's name and its options.
     pub(super) fn pgf_mark(self) -> (&'static str, &'static str) {
-        let (_, name, options) = MARKS[self.0 % MARKS.len()];
+        let (_, name, options) = MARKS[self.number % MARKS.len()];
         (name, options)
     }
 
     /// The lengths that are on and off in turn, in pixels.
     pub(super) fn dashes(self) -> &'static [f64] {
-        DASHES[self.0 % DASHES.len()]
+        if self.is_bound {
+            &[0.8, 1.6]
+        } else {
+            DASHES[self.number % DASHES.len()]
+        }
     }
 }

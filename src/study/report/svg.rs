@@ -24,7 +24,7 @@ struct Plot {
 
 impl Plot {
     fn x(&self, value: f64) -> f64 {
-        self.left + self.x.share(value) * (self.right - self.left)
+        self.left + self.x.share(value).min(1.0) * (self.right - self.left)
     }
 
     fn y(&self, value: f64) -> f64 {
@@ -135,7 +135,7 @@ pub(super) fn chart(chart: &Chart) -> String {
         {
             for (x, series) in (0..).map(|place| 10.0 + column * f64::from(place)).zip(row) {
                 body += &(stroke(series, &format!("M{x:.1} {:.1}h38", height + 8.0))
-                    + &mark(series, x + 19.0, height + 8.0, false));
+                    + &mark(series, x + 19.0, height + 8.0, series.style.is_bound));
                 body += &text(x + 42.0, height + 12.0, "start", &series.name);
             }
             height += 17.0;
@@ -211,22 +211,14 @@ fn curves(chart: &Chart, plot: &Plot) -> String {
             .iter()
             .map(|point| (plot.x(point.x) + shift, plot.y(point.y)))
             .collect();
-        let Some(&(first_x, _)) = points.first() else {
-            continue;
-        };
-        let marked: Vec<_> = if chart.kind == Kind::Steps {
-            let outline: String = points
-                .iter()
-                .map(|(x, y)| format!("H{x:.1}V{y:.1}"))
-                .collect();
-            body += &stroke(
-                series,
-                &format!(
-                    "M{first_x:.1} {:.1}{outline}H{:.1}",
-                    plot.y(0.0),
-                    plot.right
-                ),
-            );
+        let marked: Vec<_> = if chart.kind != Kind::Lines {
+            let step = |(number, &(x, y)): (usize, &(f64, f64))| match number {
+                0 => format!("M{:.1} {:.1}", plot.x(x), plot.y(y)),
+                _ => format!("H{:.1}V{:.1}", plot.x(x), plot.y(y)),
+            };
+            let outline =
+                String::from_iter(chart.corners(&series.points).iter().enumerate().map(step));
+            body.extend((!outline.is_empty()).then(|| stroke(series, &outline)));
             series.marked_steps().collect()
         } else {
             for stretch in series.stretches() {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
+use super::milestones::Recorder;
 use super::program::{Program, answer, ask};
 use crate::error::Result;
 use crate::input::quoted;
@@ -14,8 +15,8 @@ use crate::options::Options;
 use crate::problem::{ChipState, Instance, Limit, REJECTED, Solution, Status};
 use crate::router::Router;
 use crate::study::figures::statistics::{median, quantile};
-use crate::study::plan::{Contender, Task};
-use crate::study::store::row::{ABANDONED, Clock, Row};
+use crate::study::plan::{Contender, Task, Trust};
+use crate::study::store::row::{ABANDONED, Clock, Milestone, Row};
 use crate::text::{duration, panic_message, plain};
 
 /// A shorter search is repeated until it has taken about this many seconds, and that batch gives
@@ -32,7 +33,7 @@ const STACK_BYTES: usize = 64 << 20;
 
 /// What a search in this process reports as it goes.
 enum Step {
-    Solved(Box<Solution>),
+    Solved(Box<Solution>, Vec<Milestone>),
     Timed {
         seconds: f64,
         yardstick: f64,
@@ -44,6 +45,7 @@ enum Step {
 #[derive(Default)]
 struct Record {
     solution: Option<Solution>,
+    progress: Vec<Milestone>,
     times: Vec<f64>,
     yardsticks: Vec<f64>,
 }
@@ -51,7 +53,11 @@ struct Record {
 impl Record {
     fn note(&mut self, step: Step) {
         match step {
-            Step::Solved(solution) => (self.solution, self.times) = (Some(*solution), Vec::new()),
+            Step::Solved(solution, progress) => {
+                self.solution = Some(*solution);
+                self.progress = progress;
+                self.times.clear();
+            }
             Step::Timed { seconds, yardstick } => {
                 self.times.push(seconds);
                 self.yardsticks.push(yardstick);
@@ -63,18 +69,18 @@ impl Record {
 
 /// Fills `row` in with a run of `contender`, on a chip that may hold an `earlier` routing.
 pub(crate) fn measure(
-    row: &mut Row,
+    mut row: Row,
     task: &Task<'_>,
     instance: &Arc<Instance>,
     earlier: Option<&ChipState>,
     contender: &Contender,
-) -> Result<()> {
+) -> Result<Row> {
     let benchmark = task.benchmark;
     let options = task.options(contender);
     let mut record = Record::default();
     match &contender.program {
         Some(program) => {
-            let asked = ask_program(row, program, task, instance);
+            let asked = ask_program(&mut row, program, contender.trust, task, instance);
             record.solution = Some(
                 asked
                     .map_err(|error| error.at(format!("strategy {}", quoted(&contender.label))))?,
@@ -95,12 +101,14 @@ pub(crate) fn measure(
     }
     let Record {
         solution,
+        progress,
         mut times,
         mut yardsticks,
     } = record;
     let solution =
         solution.unwrap_or_else(|| Solution::crashed(&"no thread could be started for it"));
-    enter(row, &solution);
+    enter(&mut row, &solution);
+    row.progress = progress;
     if contender.is_foreign() {
         // Nothing here can check a stranger's bounds, or its books.
         row.wire_bound = None;
@@ -108,7 +116,8 @@ pub(crate) fn measure(
         row.stages.clear();
     }
     if contender.program.is_none() && contender.is_foreign() {
-        row.pushes_comparable = row.pushes > 0 || row.status != Status::Routed;
+        let is_believed = contender.trust.pushes || !contender.options.strategy.counts_for_itself();
+        row.pushes_comparable = is_believed && (row.pushes > 0 || row.status != Status::Routed);
     }
     if !times.is_empty() {
         row.repetitions = times.len() as u64;
@@ -126,7 +135,7 @@ pub(crate) fn measure(
         ));
         row.limit = Some(Limit::Time);
     }
-    Ok(())
+    Ok(row)
 }
 
 /// Copies an answer into `row`, with its one time.
@@ -159,6 +168,7 @@ pub(crate) fn enter(row: &mut Row, solution: &Solution) {
 fn ask_program(
     row: &mut Row,
     program: &Program,
+    trust: Trust,
     task: &Task<'_>,
     instance: &Instance,
 ) -> Result<Solution> {
@@ -175,7 +185,7 @@ fn ask_program(
         &settings,
     )?;
     let mut solution = answer(instance, &ended);
-    if program.are_pushes_trusted
+    if trust.pushes
         && solution.stats.pushes > limits.pushes
         && solution
             .reason
@@ -192,18 +202,16 @@ fn ask_program(
     }
     row.seconds_wall = Some(ended.seconds);
     row.seconds_reported = Some(solution.stats.seconds).filter(|&seconds| seconds > 0.0);
-    row.pushes_comparable = program.are_pushes_trusted
-        && (solution.stats.pushes > 0 || solution.status != Status::Routed);
+    row.pushes_comparable =
+        trust.pushes && (solution.stats.pushes > 0 || solution.status != Status::Routed);
     (row.clock, solution.stats.seconds) = match row.seconds_reported {
-        Some(seconds) if program.is_time_trusted && seconds <= ended.seconds => {
-            (Clock::Reported, seconds)
-        }
+        Some(seconds) if trust.time && seconds <= ended.seconds => (Clock::Reported, seconds),
         _ => (Clock::Wall, ended.seconds),
     };
     Ok(solution)
 }
 
-/// The checked search is also the warm-up, and the only one whose stages are counted. One that
+/// The checked search is also the warm-up, and the only one whose stages and progress are recorded. One that
 /// reached a limit says little about speed, and is not repeated.
 fn search(
     options: Options,
@@ -214,8 +222,11 @@ fn search(
 ) {
     let started = Instant::now();
     let searched = catch_unwind(AssertUnwindSafe(|| {
+        let is_meander = options.strategy.is_meander();
+        let recorder = Recorder::default();
         let mut router = Router::new(Options {
-            count_stages: options.strategy.is_meander(),
+            count_stages: is_meander,
+            observer: is_meander.then(|| recorder.observer()),
             ..options.clone()
         });
         let keep = |router: &mut Router, state| {
@@ -234,7 +245,12 @@ fn search(
         } else {
             0
         };
-        report(Step::Solved(solution.into()));
+        let progress = if is_meander {
+            recorder.finish(&solution)
+        } else {
+            Vec::new()
+        };
+        report(Step::Solved(solution.into(), progress));
         for _ in 0..repetitions {
             let mut total = 0.0;
             let mut count = 0.0;
@@ -261,7 +277,7 @@ fn search(
             quoted(panic_message(&*panic))
         ));
         crashed.stats.seconds = started.elapsed().as_secs_f64();
-        report(Step::Solved(crashed.into()));
+        report(Step::Solved(crashed.into(), Vec::new()));
     }
 }
 
@@ -302,7 +318,7 @@ fn search_aside(
     abandoned.reason = Some(ABANDONED.into());
     abandoned.limit = Some(Limit::Time);
     abandoned.stats.seconds = patience.as_secs_f64();
-    record.note(Step::Solved(abandoned.into()));
+    record.note(Step::Solved(abandoned.into(), Vec::new()));
 }
 
 /// Times a fixed task of a few microseconds. It runs in the standard library's own compiled code,

@@ -1,6 +1,8 @@
 //! Running a study.
 
 pub(super) mod measure;
+mod milestones;
+pub(super) mod pauses;
 pub(super) mod processes;
 pub(super) mod program;
 pub(super) mod supervise;
@@ -12,10 +14,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use self::measure::{enter, measure};
+use self::pauses::Pauses;
 use super::plan::{Benchmark, Study, Task};
 use crate::error::{Error, Result};
 use crate::interrupt;
-use crate::problem::{Solution, Status};
+use crate::problem::{ChipState, Solution, Status};
 use crate::study::plan::shard::Shard;
 use crate::study::store::folder::Folder;
 use crate::study::store::origin::{Origin, this_cpu};
@@ -26,6 +29,7 @@ use crate::study::store::row::Row;
 /// A run that the study has died in this often counts as crashed.
 /// Once may have been the user's doing.
 const MOST_DEATHS: usize = 2;
+const DIED: &str = "the whole study died twice during this run";
 
 /// How to run a study. None of this changes its counts.
 #[derive(Debug, Clone)]
@@ -52,6 +56,8 @@ impl Default for RunOptions {
 impl Study {
     /// Does the runs that `folder` lacks, writing each row as it ends. `progress` hears the rows
     /// done and in all: first those that the folder held, and then after each run.
+    ///
+    /// The rows of a strategy that holds values are kept only [under a version](crate::Strategy::with_version).
     pub fn run(
         &self,
         folder: impl AsRef<Path>,
@@ -72,13 +78,15 @@ impl Study {
         let tasks: Vec<_> = tasks.into_iter().skip(index - 1).step_by(count).collect();
         let total = tasks.iter().map(|task| task.runs().count() as u64).sum();
 
-        let folder = Folder::open(folder.as_ref(), origin, &self.text, options.overwrite)?;
+        let mut folder = Folder::open(folder.as_ref(), origin, &self.text, options.overwrite)?;
+        let deaths = deaths(&folder);
+        let unversioned = self
+            .contenders
+            .iter()
+            .filter(|it| !it.options.strategy.can_resume());
+        let unversioned: HashSet<_> = unversioned.map(|it| &it.label).collect();
+        folder.forget(|row| unversioned.contains(&row.strategy), &deaths)?;
         let done: HashSet<_> = folder.results.rows.iter().map(|row| row.run).collect();
-        let deaths: Vec<_> = folder
-            .risked()
-            .into_iter()
-            .filter(|run| !done.contains(run))
-            .collect();
         let tasks = tasks
             .into_iter()
             .filter(|task| task.runs().any(|run| !done.contains(&run)));
@@ -87,6 +95,7 @@ impl Study {
         progress(done.len() as u64, total);
 
         let folder = Mutex::new(folder);
+        let pauses = Pauses::watch();
         let next = AtomicUsize::new(0);
         let locked = || folder.lock().unwrap_or_else(PoisonError::into_inner);
         let run_task = |task: &Task<'_>| {
@@ -99,7 +108,8 @@ impl Study {
             let earlier = instance
                 .as_ref()
                 .ok()
-                .and_then(|instance| variation.earlier(instance, *limits));
+                .and_then(|instance| variation.earlier(instance, *limits))
+                .map(|solution| ChipState::from(&solution));
             let contenders = task
                 .benchmark
                 .contenders
@@ -117,15 +127,14 @@ impl Study {
                 };
                 row.settings.extend(contender.settings.iter().cloned());
                 if deaths.iter().filter(|&&other| other == run).count() >= MOST_DEATHS {
-                    enter(
-                        &mut row,
-                        &Solution::crashed(&"the whole study died twice during this run"),
-                    );
+                    enter(&mut row, &Solution::crashed(&DIED));
                 } else if let Ok(instance) = &instance {
                     if contender.options.strategy.is_foreign {
                         locked().risk(run)?;
                     }
-                    measure(&mut row, task, instance, earlier.as_ref(), contender)?;
+                    row = pauses.undisturbed(|| {
+                        measure(row.clone(), task, instance, earlier.as_ref(), contender)
+                    })?;
                     if row.status == Status::Infeasible && contender.is_foreign() {
                         truth
                             .get_or_init(|| Truth::of(instance, task.is_planted()))
@@ -169,4 +178,19 @@ impl Study {
             .unwrap_or_else(PoisonError::into_inner)
             .finish()
     }
+}
+
+/// The runs that the study has died in, each as often as it did.
+fn deaths(folder: &Folder) -> Vec<u64> {
+    let ended = folder
+        .results
+        .rows
+        .iter()
+        .filter(|row| !row.reason.ends_with(DIED));
+    let ended: HashSet<_> = ended.map(|row| row.run).collect();
+    folder
+        .risked()
+        .into_iter()
+        .filter(|run| !ended.contains(run))
+        .collect()
 }

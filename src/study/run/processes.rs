@@ -6,6 +6,30 @@ pub(crate) struct Process {
     pub(crate) resident_bytes: u64,
 }
 
+impl Process {
+    /// Its resident bytes, with each page divided among the processes that share it. This takes far
+    /// longer to find out, and only Linux tells.
+    pub(crate) fn proportional_bytes(&self) -> u64 {
+        #[cfg(target_os = "linux")]
+        match procfs::process::Process::new(self.id as i32).and_then(|it| it.smaps_rollup()) {
+            Ok(rollup) => {
+                let maps = rollup.memory_map_rollup.iter();
+                return maps.filter_map(|it| it.extension.map.get("Pss")).sum();
+            }
+            Err(_) if has_ended(self.id) => return 0,
+            // The kernel is old, or the process is another user's.
+            Err(_) => {}
+        }
+        self.resident_bytes
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn has_ended(id: u32) -> bool {
+    let stat = procfs::process::Process::new(id as i32).and_then(|it| it.stat());
+    !stat.is_ok_and(|it| it.rss > 0)
+}
+
 /// On Linux, `sysinfo` would raise this process's limit of open files for good, and every child
 /// would inherit that.
 #[cfg(target_os = "linux")]

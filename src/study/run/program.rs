@@ -24,8 +24,6 @@ pub(crate) struct Program {
     pub(crate) command: Vec<OsString>,
     /// The command as written, and a hash of the files that make the program what it is.
     pub(crate) identity: String,
-    pub(crate) is_time_trusted: bool,
-    pub(crate) are_pushes_trusted: bool,
 }
 
 /// Runs `command` on `copies` lines of the problem, with `settings` in its environment.

@@ -18,7 +18,7 @@ const LAST_WORDS_BYTES: u64 = 2000;
 #[derive(Clone, Copy)]
 pub(crate) struct Bounds {
     pub(crate) time: Option<Duration>,
-    /// Bytes resident, over the program and its descendants.
+    /// Bytes resident, over the program and its descendants. On Linux, what they share counts once.
     pub(crate) memory: u64,
     /// Bytes printed.
     pub(crate) output: u64,
@@ -129,8 +129,10 @@ fn outgrows(root: u32, memory: u64, guard: &mut Guard, ended: &Receiver<()>) {
             family.insert(child.id);
         }
         guard.cover(&family);
-        let members = all.iter().filter(|process| family.contains(&process.id));
-        if members.map(|process| process.resident_bytes).sum::<u64>() > memory {
+        let members = || all.iter().filter(|process| family.contains(&process.id));
+        let exceeds = |bytes: fn(&Process) -> u64| members().map(bytes).sum::<u64>() > memory;
+        // Shares are read one after another, and grow when a process ends in between: so twice.
+        if exceeds(|it| it.resident_bytes) && (0..2).all(|_| exceeds(Process::proportional_bytes)) {
             return;
         }
         pause = LOOK_EVERY.max(20 * started.elapsed());

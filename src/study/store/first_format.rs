@@ -1,14 +1,12 @@
 //! Results of format 1, filled in with what can still be known about them.
 
-use std::path::Path;
-
 use super::origin::{Origin, is_one_cpu};
 use super::row::{Clock, Row};
-use crate::input::{Field, Value, decode, read_bytes};
+use crate::input::{Field, Value};
 use crate::text::plain;
 
-pub(crate) fn migrate(rows: &mut [Row], origin: &Origin, study_file: &Path) {
-    let programs = outside_labels(study_file).unwrap_or_default();
+pub(crate) fn migrate(rows: &mut [Row], origin: &Origin, study_text: &str) {
+    let programs = outside_labels(study_text).unwrap_or_default();
     for row in rows {
         row.settings = row
             .point()
@@ -27,8 +25,8 @@ pub(crate) fn migrate(rows: &mut [Row], origin: &Origin, study_file: &Path) {
     }
 }
 
-fn outside_labels(study_file: &Path) -> Option<Vec<String>> {
-    let study = Value::from_toml(&decode(&read_bytes(study_file).ok()?).ok()?).ok()?;
+fn outside_labels(study_text: &str) -> Option<Vec<String>> {
+    let study = Value::from_toml(study_text).ok()?;
     let label = |field: Field<'_>| {
         let table = field.open_table(&["label", "command"]).ok()?;
         table

@@ -5,14 +5,14 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use super::details::DETAILS;
 use super::origin::{self, Origin};
 use super::proofs::cross_check;
-use super::results::{RUNS, Results, STAGES, STUDY, SUMMARY};
+use super::results::{RUNS, Results, STUDY, SUMMARY};
 use super::row::Row;
 use super::runs_csv::{Settings, cells, header};
-use super::stages_csv;
 use crate::error::{Error, Result, failure};
-use crate::output::write_whole;
+use crate::output::{check_folder, write_whole};
 use crate::text::csv;
 
 const LOCK: &str = ".lock";
@@ -33,22 +33,25 @@ pub(crate) struct Folder {
 
 struct Log {
     runs: File,
-    /// Once a row has stages.
-    stages: Option<File>,
+    /// Each of `DETAILS`, once a row has lines for it.
+    details: Vec<Option<File>>,
 }
 
 impl Log {
-    /// The stages go first, so that no row is ever without its own.
+    /// The details go first, so that no row is ever without its own.
     fn append(&mut self, row: &Row, settings: &Settings) -> io::Result<()> {
-        if let Some(stages) = &mut self.stages {
-            stages.write_all(csv(stages_csv::lines(row)).as_bytes())?;
+        for (file, details) in self.details.iter_mut().zip(DETAILS) {
+            if let Some(file) = file {
+                file.write_all(csv(details.lines(row)).as_bytes())?;
+            }
         }
         self.runs.write_all(csv([cells(row, settings)]).as_bytes())
     }
 
     fn sync(&self) -> io::Result<()> {
-        self.stages
+        self.details
             .iter()
+            .flatten()
             .chain([&self.runs])
             .try_for_each(File::sync_data)
     }
@@ -69,6 +72,7 @@ impl Folder {
             ))
             .in_file(path.display()))
         };
+        check_folder(path)?;
         fs::create_dir_all(path).map_err(failed)?;
         let lock = File::options()
             .append(true)
@@ -88,7 +92,12 @@ impl Folder {
         let mut results = Results {
             origin,
             rows: Vec::new(),
+            study_text: study_text.into(),
         };
+        let own_files = [SUMMARY, RISKED, RUNS]
+            .into_iter()
+            .chain(DETAILS.map(|it| it.file));
+        let own_files: Vec<_> = own_files.filter(|file| has(file)).collect();
         if has(origin::FILE) && !overwrite {
             let mut old = Origin::read(path)?;
             if let Some(what) = old
@@ -99,24 +108,16 @@ impl Folder {
             }
             old.include_machine(&results.origin);
             old.headline = results.origin.headline;
-            results = Results {
-                rows: if has(RUNS) {
-                    Results::read(path)?.rows
-                } else {
-                    Vec::new()
-                },
-                origin: old,
-            };
-        } else if !overwrite
-            && (has(RUNS) || has(STAGES) || has(SUMMARY) || has(STUDY) && !is_own_study)
-        {
+            old.files_from = results.origin.files_from;
+            results.origin = old;
+            if has(RUNS) {
+                results.rows = Results::read(path)?.rows;
+            }
+        } else if !overwrite && (!own_files.is_empty() || has(STUDY) && !is_own_study) {
             return refuse(format!("files of the same names, but no {}", origin::FILE));
         } else {
             // In this order, a kill at any point leaves no old row under a new origin.
-            for file in [SUMMARY, RISKED, RUNS, STAGES]
-                .into_iter()
-                .filter(|file| has(file))
-            {
+            for file in own_files {
                 fs::remove_file(path.join(file)).map_err(failed)?;
             }
             if has(origin::FILE) {
@@ -125,7 +126,7 @@ impl Folder {
             if !is_own_study {
                 write_whole(path.join(STUDY), study_text)?;
             }
-            write_whole(path.join(origin::FILE), results.origin.to_json())?;
+            write_whole(path.join(origin::FILE), results.origin.to_json(path))?;
         }
         Ok(Self {
             path: path.into(),
@@ -139,7 +140,9 @@ impl Folder {
 
     pub(crate) fn append(&mut self, row: Row) -> Result<()> {
         let has_room = |log: &Log| {
-            self.settings.cover(&row) && (log.stages.is_some() || row.stages.is_empty())
+            let mut files = log.details.iter().zip(DETAILS);
+            self.settings.cover(&row)
+                && files.all(|(file, it)| file.is_some() || it.lines(&row).is_empty())
         };
         let log = self
             .log
@@ -185,6 +188,18 @@ impl Folder {
             .collect()
     }
 
+    /// Drops the rows that are to be run afresh. Of the runs noted as begun, only `risked` stay so.
+    pub(crate) fn forget(&mut self, is_stale: impl Fn(&Row) -> bool, risked: &[u64]) -> Result<()> {
+        if !self.results.rows.iter().any(&is_stale) {
+            return Ok(());
+        }
+        self.results.rows.retain(|row| !is_stale(row));
+        let lines: String = risked.iter().map(|run| format!("{run}\n")).collect();
+        write_whole(self.path.join(RISKED), lines)?;
+        let _ = fs::remove_file(self.path.join(SUMMARY));
+        self.write_rows(None)
+    }
+
     /// Rewrites the rows so far first, which drops a torn line, undoes a spreadsheet's format and
     /// makes room for `next`.
     fn start_log(&mut self, next: &Row) -> Result<Log> {
@@ -197,30 +212,36 @@ impl Folder {
                 .open(&path)
                 .map_err(|cause| unwritable(&path, &cause))
         };
+        let if_there = |name| {
+            self.path
+                .join(name)
+                .exists()
+                .then(|| open(name))
+                .transpose()
+        };
         Ok(Log {
             runs: open(RUNS)?,
-            stages: self
-                .path
-                .join(STAGES)
-                .exists()
-                .then(|| open(STAGES))
-                .transpose()?,
+            details: DETAILS
+                .iter()
+                .map(|it| if_there(it.file))
+                .collect::<Result<_>>()?,
         })
     }
 
     fn write_rows(&mut self, next: Option<&Row>) -> Result<()> {
         crate::study::report::remove(&self.path);
         let rows = &self.results.rows;
-        if self.path.join(STAGES).exists()
-            || rows.iter().chain(next).any(|row| !row.stages.is_empty())
-        {
-            let header = Vec::from(stages_csv::HEADER.map(String::from));
-            write_whole(
-                self.path.join(STAGES),
-                csv([header]
-                    .into_iter()
-                    .chain(rows.iter().flat_map(stages_csv::lines))),
-            )?;
+        for details in DETAILS {
+            let path = self.path.join(details.file);
+            if path.exists()
+                || rows
+                    .iter()
+                    .chain(next)
+                    .any(|row| !details.lines(row).is_empty())
+            {
+                let lines = rows.iter().flat_map(|row| details.lines(row));
+                write_whole(path, csv([details.header()].into_iter().chain(lines)))?;
+            }
         }
         self.settings = Settings::of(rows.iter().chain(next));
         let lines = rows.iter().map(|row| cells(row, &self.settings));
@@ -229,7 +250,10 @@ impl Folder {
             csv([header(&self.settings)].into_iter().chain(lines)),
         )?;
         self.results.origin.version = origin::FORMAT_VERSION;
-        write_whole(self.path.join(origin::FILE), self.results.origin.to_json())
+        write_whole(
+            self.path.join(origin::FILE),
+            self.results.origin.to_json(&self.path),
+        )
     }
 
     /// Puts the rows in order and adds the summary.

@@ -27,7 +27,7 @@ pub fn merge(
     let mut seen = BTreeSet::new();
     let mut count = None;
     for folder in shards.iter().map(AsRef::as_ref) {
-        let Results { origin, rows } = Results::read(folder)?;
+        let Results { origin, rows, .. } = Results::read(folder)?;
         let refuse = |message: String| Err(Error::new(message).in_file(folder.display()));
         let Some(shard) = origin
             .shard

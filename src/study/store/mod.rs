@@ -1,5 +1,6 @@
 //! Result folders: their rows, their files and their formats.
 
+pub(super) mod details;
 pub(super) mod first_format;
 pub(super) mod folder;
 pub(super) mod merge;
@@ -8,4 +9,3 @@ pub(super) mod proofs;
 pub(super) mod results;
 pub(super) mod row;
 pub(super) mod runs_csv;
-pub(super) mod stages_csv;

@@ -9,10 +9,12 @@ use serde::Serialize;
 use sysinfo::{CpuRefreshKind, RefreshKind, System};
 
 use crate::error::{Error, Result};
+use crate::hash::digest;
 use crate::input::{Field, Value, decode, read_bytes};
+use crate::output::{destination, relative};
 use crate::problem::version;
 use crate::study::plan::shard::Shard;
-use crate::study::plan::{Headline, Study, digest};
+use crate::study::plan::{Headline, Study};
 
 pub(crate) const FILE: &str = "origin.json";
 /// Of a result folder.
@@ -26,6 +28,9 @@ pub(crate) struct Origin {
     pub(crate) version: u32,
     pub(crate) study: String,
     pub(crate) study_hash: String,
+    /// As in `Study`. The file has the way there from its own folder, so the two can move together.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) files_from: Option<PathBuf>,
     pub(crate) baseline: String,
     pub(crate) headline: Headline,
     /// The number of runs in the whole study.
@@ -58,6 +63,7 @@ impl Origin {
             version: FORMAT_VERSION,
             study: study.name.clone(),
             study_hash: study.fingerprint(),
+            files_from: study.files_from.clone(),
             baseline: study.baseline.clone(),
             headline: study.headline.clone(),
             runs,
@@ -81,11 +87,11 @@ impl Origin {
         }
         let value = decode(&read_bytes(&path)?).and_then(|text| Value::from_json(&text));
         value
-            .and_then(|value| Self::from_value(&value))
+            .and_then(|value| Self::from_value(&value, folder))
             .map_err(|error| error.in_file(path.display()))
     }
 
-    fn from_value(value: &Value) -> Result<Self> {
+    fn from_value(value: &Value, folder: &Path) -> Result<Self> {
         let table = Field::root(value).open_table(&["version"])?;
         let version = version(&table, FORMAT_VERSION)?;
         let text = |key| table.require(key)?.text().map(String::from);
@@ -101,6 +107,8 @@ impl Origin {
             headline: headline.unwrap_or_default(),
             study: text("study")?,
             study_hash: text("study_hash")?,
+            files_from: table
+                .optional("files_from", |it| Ok(destination(&folder.join(it.text()?))))?,
             baseline: text("baseline")?,
             runs: table.require("runs")?.integer(0..=u64::MAX)?,
             shard: table.optional("shard", |field| field.text().map(String::from))?,
@@ -113,8 +121,21 @@ impl Origin {
         })
     }
 
-    pub(crate) fn to_json(&self) -> String {
-        serde_json::to_string_pretty(self).expect("an origin has only text keys") + "\n"
+    /// For the file in `folder`.
+    pub(crate) fn to_json(&self, folder: &Path) -> String {
+        let way = self
+            .files_from
+            .as_ref()
+            .map(|files| relative(files, folder));
+        let stored = Self {
+            files_from: way.filter(|path| path.to_str().is_some()),
+            ..self.clone()
+        };
+        serde_json::to_string_pretty(&stored).expect("an origin has only text keys") + "\n"
+    }
+
+    pub(crate) fn build(&self) -> String {
+        format!("lmroute {}, commit {}", self.lmroute, self.commit)
     }
 
     /// Why rows from the two must not stand in one file, if so.

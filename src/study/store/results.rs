@@ -2,18 +2,17 @@
 
 use std::path::Path;
 
+use super::details::DETAILS;
 use super::first_format::migrate;
 use super::origin::Origin;
 use super::proofs::cross_check;
 use super::row::Row;
 use super::runs_csv::read_rows;
-use super::stages_csv;
 use crate::error::{Error, Result};
 use crate::input::{decode, read_bytes};
 use crate::problem::Status;
 
 pub(crate) const RUNS: &str = "runs.csv";
-pub(crate) const STAGES: &str = "stages.csv";
 pub(crate) const SUMMARY: &str = "summary.csv";
 pub(crate) const STUDY: &str = "study.toml";
 
@@ -22,6 +21,8 @@ pub(crate) const STUDY: &str = "study.toml";
 pub struct Results {
     pub(crate) origin: Origin,
     pub(crate) rows: Vec<Row>,
+    /// Empty if the folder has lost its copy.
+    pub(crate) study_text: String,
 }
 
 impl Results {
@@ -31,13 +32,15 @@ impl Results {
         let origin = Origin::read(folder)?;
         let path = folder.join(RUNS);
         let mut rows = read_log(folder, RUNS, |text| read_rows(text, origin.version == 1))?;
-        if folder.join(STAGES).exists() {
-            read_log(folder, STAGES, |text| {
-                stages_csv::read_into(&mut rows, text)
+        for details in DETAILS.iter().filter(|it| folder.join(it.file).exists()) {
+            read_log(folder, details.file, |text| {
+                details.read_into(&mut rows, text)
             })?;
         }
+        let study_text = read_bytes(&folder.join(STUDY)).and_then(|bytes| decode(&bytes));
+        let study_text = study_text.unwrap_or_default();
         if origin.version == 1 {
-            migrate(&mut rows, &origin, &folder.join(STUDY));
+            migrate(&mut rows, &origin, &study_text);
         }
         cross_check(&mut rows);
         match rows.last().filter(|row| row.run >= origin.runs) {
@@ -46,8 +49,22 @@ impl Results {
                 row.run
             ))
             .in_file(path.display())),
-            None => Ok(Self { origin, rows }),
+            None => Ok(Self {
+                origin,
+                rows,
+                study_text,
+            }),
         }
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn are_in(folder: &Path) -> bool {
+        folder.join(super::origin::FILE).exists()
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn commit(&self) -> &str {
+        &self.origin.commit
     }
 
     /// The runs, in the study's order.
@@ -55,21 +72,18 @@ impl Results {
         &self.rows
     }
 
-    /// The columns and the lines of `runs.csv`, and those of `stages.csv`.
+    /// The columns and the lines of `runs.csv`, of `stages.csv` and of `progress.csv`.
     #[cfg(feature = "python")]
-    pub(crate) fn records(&self) -> [serde_json::Value; 2] {
+    pub(crate) fn records(&self) -> Vec<serde_json::Value> {
         use super::runs_csv::{Settings, cells, header, records};
         let settings = Settings::of(&self.rows);
-        [
-            records(
-                &header(&settings),
-                self.rows.iter().map(|row| cells(row, &settings)),
-            ),
-            records(
-                &stages_csv::HEADER.map(String::from),
-                self.rows.iter().flat_map(stages_csv::lines),
-            ),
-        ]
+        let runs = self.rows.iter().map(|row| cells(row, &settings));
+        let details =
+            DETAILS.map(|it| records(&it.header(), self.rows.iter().flat_map(|row| it.lines(row))));
+        [records(&header(&settings), runs)]
+            .into_iter()
+            .chain(details)
+            .collect()
     }
 
     /// The rows whose problem could be read or generated.

@@ -94,6 +94,17 @@ pub struct Row {
     pub settings: BTreeMap<String, String>,
     /// For `meander`: where the work of the checked search went.
     pub stages: Vec<StageStats>,
+    /// For `meander`, if routed: how that search improved, up to its end.
+    pub(crate) progress: Vec<Milestone>,
+}
+
+/// The best wire length or loss at a point of a search, and the bound on it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Milestone {
+    pub(crate) pushes: u64,
+    pub(crate) seconds: f64,
+    pub(crate) best: f64,
+    pub(crate) bound: f64,
 }
 
 /// How a run ended.
@@ -166,6 +177,11 @@ impl Row {
         }
     }
 
+    /// Whether it was routed for the least loss, and not the least wire.
+    pub(crate) fn lowers_loss(&self) -> bool {
+        self.loss_bound_db.is_some()
+    }
+
     /// What tells its problem from the others of a study.
     pub(crate) fn problem_key(&self) -> (&str, &str, u64, u64) {
         (&self.benchmark, &self.parameters, self.seed, self.instance)
@@ -212,6 +228,7 @@ impl Row {
         self.fewest = None;
         [self.wire_length, self.wire_bound, self.moved, self.conflict] = [None; 4];
         [self.loss_db, self.loss_bound_db] = [None; 2];
+        self.progress.clear();
     }
 }
 

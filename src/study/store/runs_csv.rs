@@ -293,6 +293,7 @@ impl Cells<'_> {
             })?,
             settings,
             stages: Vec::new(),
+            progress: Vec::new(),
         })
     }
 
@@ -338,7 +339,7 @@ impl Cells<'_> {
     }
 
     /// Such figures are written without thousands marks, so a lone comma is a decimal one.
-    fn amount(&self, column: &str, wanted: &str) -> Result<f64> {
+    pub(crate) fn amount(&self, column: &str, wanted: &str) -> Result<f64> {
         let cell = self.cell(column);
         let amount = cell
             .replace(',', ".")

@@ -1,0 +1,98 @@
+"""A Python function as a router of a study."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import marshal
+import threading
+import time
+from collections.abc import Callable, Mapping
+from functools import cached_property, lru_cache
+from typing import Any, TypeAlias, TypedDict
+
+from ._chip import Arc, Chip, Port
+from ._native import Checked
+from ._problem import Problem, problem_of
+from ._solution import Solution
+
+
+class Limits(TypedDict):
+    """What a study allows one run, under the names that `route` takes."""
+
+    seed: int
+    time_limit: float
+    max_pushes: int
+    max_memory: int
+
+
+Router: TypeAlias = Callable[[Problem, Limits], Solution | Mapping[str, Any]]
+
+
+def code_of(router: Router) -> str:
+    """Changes when the router's own code does, so that the results of an earlier one are not replaced unasked."""
+    try:
+        return inspect.getsource(router)
+    except (OSError, TypeError):
+        code = getattr(router, "__code__", None)
+        return marshal.dumps(code, 2).hex() if code else type(router).__qualname__
+
+
+class _LentChip(Chip):
+    """Times the building of its tables. That is the harness's work, as the graph is for a built-in strategy."""
+
+    building_seconds = 0.0
+
+    def _built(self, table: str) -> Any:
+        started = time.perf_counter()
+        built = getattr(Chip, table).func(self)
+        self.building_seconds += time.perf_counter() - started
+        return built
+
+    @cached_property
+    def couplers(self) -> list[str]:
+        couplers: list[str] = self._built("couplers")
+        return couplers
+
+    @cached_property
+    def ports(self) -> dict[str, Port]:
+        ports: dict[str, Port] = self._built("ports")
+        return ports
+
+    @cached_property
+    def arcs(self) -> dict[str, Arc]:
+        arcs: dict[str, Arc] = self._built("arcs")
+        return arcs
+
+
+def _as_answer(answer: object) -> object:
+    if isinstance(answer, Solution):
+        return answer._answer
+    if not isinstance(answer, Mapping):
+        raise TypeError(f"it returned {type(answer).__name__}; return a Solution, or a dictionary with a status")
+    if isinstance(nets := answer.get("nets"), Mapping):
+        return {**answer, "nets": [{"name": name, "paths": paths} for name, paths in nets.items()]}
+    return answer
+
+
+def adapted(router: Router, jobs: int) -> Callable[[Checked, int, float, int, int], tuple[object, float]]:
+    """What the engine calls. It returns the answer, and the seconds that the router itself took."""
+
+    # The repetitions of a run get one chip, so that its tables are built once.
+    @lru_cache(maxsize=jobs)
+    def lend(thread: int, description: str) -> _LentChip:
+        return _LentChip.__new__(_LentChip)
+
+    def call(checked: Checked, seed: int, seconds: float, pushes: int, memory: int) -> tuple[object, float]:
+        problem = problem_of(checked)
+        chip = lend(threading.get_ident(), json.dumps(problem.chip.to_dict()))
+        chip._checked = checked
+        chip.building_seconds = 0.0
+        problem.chip = chip
+        limits = Limits(seed=seed, time_limit=seconds, max_pushes=pushes, max_memory=memory)
+        started = time.perf_counter()
+        answer = router(problem, limits)
+        taken = time.perf_counter() - started - chip.building_seconds
+        return _as_answer(answer), taken
+
+    return call

@@ -1,0 +1,144 @@
+//! The builds that a command is given: programs, or git revisions that are built aside.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use super::exit::note;
+use super::shell::command_line;
+use super::study::progress_bar;
+use crate::error::{Error, Result};
+use crate::history::{Built, Cache, Commit, Repository};
+use crate::input::quoted;
+use crate::study::{Comparison, Rules, Study, on_path};
+use crate::text::plain;
+
+pub(super) struct Build {
+    pub(super) program: PathBuf,
+    /// What names it in a later command, whatever is committed meanwhile.
+    pub(super) argument: OsString,
+    pub(super) title: String,
+}
+
+/// The commit that `name` stands for, unless it is a file's.
+pub(super) fn revision(name: &Path) -> Option<(Repository, Commit)> {
+    let repository = Repository::here().ok().filter(|_| !name.is_file())?;
+    let commit = repository.commit(name).ok()?;
+    Some((repository, commit))
+}
+
+impl Build {
+    /// Both names are checked before either is built.
+    pub(super) fn pair(names: [&Path; 2]) -> Result<[Self; 2]> {
+        for name in names.into_iter().filter(|name| revision(name).is_none()) {
+            if name.is_dir() {
+                let cure =
+                    "name two programs or revisions, or else two result folders and no study";
+                return Err(Error::new(format!("it is a folder; {cure}")).in_file(name.display()));
+            } else if !name.exists() && on_path(&name.to_string_lossy()).is_none() {
+                return Err(Error::new(format!(
+                    "cannot run {}: it is no program, no result folder, and no revision of a git repository here; check the name",
+                    quoted(&name.to_string_lossy())
+                )));
+            }
+        }
+        Ok([Self::named(names[0])?, Self::named(names[1])?])
+    }
+
+    /// A file, or else a revision, or else a program on the PATH.
+    fn named(name: &Path) -> Result<Self> {
+        if let Some((repository, commit)) = revision(name) {
+            if repository.has_changes_on(&commit) {
+                note(format_args!(
+                    "{} is taken as it was committed, without the changes since.",
+                    name.display()
+                ));
+            }
+            return Self::of_working(&repository, &commit);
+        }
+        Ok(Self {
+            program: if name.exists() {
+                Path::new(".").join(name)
+            } else {
+                name.into()
+            },
+            argument: name.into(),
+            title: plain(&name.to_string_lossy()),
+        })
+    }
+
+    /// The inner error is the compiler's, if `commit` does not build.
+    pub(super) fn of(
+        repository: &Repository,
+        commit: &Commit,
+    ) -> Result<std::result::Result<Self, String>> {
+        let cache = Cache::open()?;
+        let begin = || {
+            note(format_args!(
+                "Building {commit}, in {}",
+                cache.folder().display()
+            ))
+        };
+        Ok(match cache.build(repository, commit, begin)? {
+            Built::Program(program) => Ok(Self {
+                program,
+                argument: commit.short_id().into(),
+                title: commit.to_string(),
+            }),
+            Built::Failed(why) => Err(why),
+        })
+    }
+
+    pub(super) fn of_working(repository: &Repository, commit: &Commit) -> Result<Self> {
+        Self::of(repository, commit)?.map_err(|why| {
+            Error::new(format!(
+                "{commit} does not build ({why}); name a revision that does"
+            ))
+        })
+    }
+}
+
+/// The command that profiles a regression in the `runs` of a study or of a result folder.
+pub(super) fn profile_command(
+    source: &Path,
+    builds: &[OsString],
+    number: usize,
+    runs: &[u64],
+) -> String {
+    let runs = Vec::from_iter(runs.iter().map(u64::to_string)).join(",");
+    let mut words: Vec<OsString> =
+        vec!["profile".into(), source.into(), "--run".into(), runs.into()];
+    if !builds.is_empty() {
+        words.push("--builds".into());
+        words.extend_from_slice(builds);
+    }
+    words.extend(["--svg".into(), format!("regression-{number}.svg").into()]);
+    command_line(words)
+}
+
+/// Runs `study`, which was read from `source`, on both in turn.
+pub(super) fn compare(
+    study: &Study,
+    source: &Path,
+    builds: [&Build; 2],
+    rules: &Rules,
+) -> Result<Comparison> {
+    let bar = progress_bar();
+    let compared = Comparison::of_builds(
+        study,
+        builds.map(|it| it.program.as_path()),
+        rules,
+        &|done, total| {
+            bar.set_length(total);
+            bar.set_position(done);
+        },
+    );
+    bar.finish_and_clear();
+    let mut comparison = compared?;
+    comparison.name_sides(builds.map(|it| it.title.clone()));
+    // Standard input cannot be read a second time.
+    if source != Path::new("-") {
+        let arguments = builds.map(|it| it.argument.clone());
+        comparison.add_commands(|number, runs| profile_command(source, &arguments, number, runs));
+    }
+    Ok(comparison)
+}

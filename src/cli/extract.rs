@@ -1,0 +1,66 @@
+//! `lmroute extract`
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::exit::{Ended, Exit, note};
+use super::flags::route_flags;
+use super::outputs::refuse_to_overwrite;
+use super::shell::command_line;
+use crate::error::Error;
+use crate::output::write_whole;
+use crate::study::Replay;
+
+/// Write one run of a study as a problem file, and print the command that repeats it
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// A result folder, a study file or a built-in study
+    source: PathBuf,
+    /// Its number, from the column `run` of runs.csv
+    #[arg(long, value_name = "N")]
+    run: u64,
+    /// The problem file [default: run-N.json]
+    #[arg(long, value_name = "OUT.json")]
+    out: Option<PathBuf>,
+}
+
+pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+    let file = args
+        .out
+        .clone()
+        .unwrap_or(format!("run-{}.json", args.run).into());
+    if file
+        .extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case("toml"))
+    {
+        return Err(
+            Error::new("the problem is written as JSON; name a .json file")
+                .in_file(file.display())
+                .into(),
+        );
+    }
+    let replay = Replay::all(&args.source, &[args.run])?.remove(0);
+    let kept = replay
+        .earlier
+        .map(|solution| (file.with_extension("kept.json"), solution));
+    let outputs = [file.clone()]
+        .into_iter()
+        .chain(kept.iter().map(|it| it.0.clone()));
+    refuse_to_overwrite(&replay.inputs, &[], outputs)?;
+    write_whole(&file, replay.instance.problem().to_json() + "\n")?;
+    note(format_args!("Wrote {}: {}", file.display(), replay.title));
+    let mut words: Vec<OsString> = vec!["route".into(), file.into()];
+    if let Some((path, solution)) = kept {
+        write_whole(&path, solution.to_json() + "\n")?;
+        words.extend(["--keep".into(), path.into()]);
+    }
+    words.extend(route_flags(&replay.options).into_iter().map(Into::into));
+    if replay.is_foreign {
+        note(
+            "Its router is no part of lmroute. This gives it to meander, with the same seed and limits:",
+        );
+    }
+    writeln!(out, "{}", command_line(words))?;
+    Ok(Exit::Success)
+}

@@ -1,0 +1,19 @@
+//! `lmroute profile`, in a build without the feature of that name.
+
+use std::ffi::OsString;
+use std::io::Write;
+
+use crate::cli::exit::Ended;
+use crate::error::Error;
+
+/// Left out of this build
+#[derive(clap::Args)]
+#[command(disable_help_flag = true)]
+pub(super) struct Args {
+    #[arg(allow_hyphen_values = true, hide = true)]
+    any: Vec<OsString>,
+}
+
+pub(super) fn run(_: &Args, _: &mut impl Write) -> Ended {
+    Err(Error::new("this build has no profiler; build it with the feature `profile`").into())
+}

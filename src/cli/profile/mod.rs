@@ -1,0 +1,163 @@
+//! `lmroute profile`
+
+mod batch;
+mod other_builds;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use self::batch::Batch;
+use super::exit::{Ended, Exit, note};
+use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags, TaskFlags};
+use super::outputs::refuse_to_overwrite;
+use crate::error::{Error, Result};
+use crate::output::write_whole;
+use crate::profile::{FREQUENCY, Profile};
+use crate::text::{duration, thousands};
+
+/// With fewer samples, a function's share can be several points off.
+const FEW_SAMPLES: u64 = 100;
+/// The flags of `route`. A run of a study has its own.
+const OF_ROUTE: [&str; 4] = ["TaskFlags", "PhysicsFlags", "StrategyFlags", "LimitFlags"];
+
+/// Route problems over and over under pprof, and show where the time goes
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// A problem file; with --run, a result folder, a study file or a built-in study
+    #[arg(required_unless_present = "diff")]
+    file: Option<PathBuf>,
+    /// Profile these runs, by the column `run` of runs.csv, each with its own options
+    #[arg(long, value_name = "N,…", value_delimiter = ',', conflicts_with_all = OF_ROUTE)]
+    run: Vec<u64>,
+    /// How long to sample; for --builds, each of the two
+    #[arg(long, value_name = "N", default_value = "5", value_parser = seconds)]
+    seconds: Duration,
+    /// Write a flamegraph
+    #[arg(long, value_name = "OUT.svg")]
+    svg: Option<PathBuf>,
+    /// Write the stacks as text, for --diff and for other flamegraph tools
+    #[arg(long, value_name = "OUT.folded")]
+    folded: Option<PathBuf>,
+    /// Write them in pprof's own format
+    #[arg(long, value_name = "OUT.pb")]
+    pprof: Option<PathBuf>,
+    /// Profile two git revisions or programs in turn, and show what changed
+    #[arg(long, num_args = 2, value_names = ["OLD", "NEW"], action = clap::ArgAction::Set)]
+    builds: Vec<PathBuf>,
+    /// Show what changed between two profiles that --folded wrote
+    #[arg(long, num_args = 2, value_names = ["OLD", "NEW"], action = clap::ArgAction::Set,
+          conflicts_with_all = ["file", "run", "builds", "seconds", "frequency"], conflicts_with_all = OF_ROUTE)]
+    diff: Vec<PathBuf>,
+    /// How many functions to list
+    #[arg(long, value_name = "N", default_value_t = 15)]
+    top: usize,
+    /// Samples a second, as far as the system's clock allows
+    #[arg(long, value_name = "HZ", default_value_t = FREQUENCY, value_parser = clap::value_parser!(u16).range(1..=10_000))]
+    frequency: u16,
+    #[command(flatten)]
+    task: TaskFlags,
+    #[command(flatten)]
+    physics: PhysicsFlags,
+    #[command(flatten)]
+    strategy: StrategyFlags,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+    let time = text
+        .parse()
+        .ok()
+        .and_then(|it| Duration::try_from_secs_f64(it).ok());
+    time.filter(|time| !time.is_zero())
+        .ok_or("write a number of seconds above 0, such as 5")
+}
+
+pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+    let outputs = || {
+        [&args.svg, &args.folded, &args.pprof]
+            .into_iter()
+            .flatten()
+            .cloned()
+    };
+    let Some(file) = &args.file else {
+        refuse_to_overwrite(&args.diff, &[], outputs())?;
+        let [old, new] = [
+            Profile::read_folded(&args.diff[0])?,
+            Profile::read_folded(&args.diff[1])?,
+        ];
+        let title = format!(
+            "{} against {}",
+            args.diff[1].display(),
+            args.diff[0].display()
+        );
+        return show(args, &title, Some(&old), &new, out);
+    };
+    let (title, batches, inputs) = if args.run.is_empty() {
+        Batch::of_file(file, args)?
+    } else {
+        Batch::of_runs(file, &args.run)?
+    };
+    refuse_to_overwrite(inputs.iter().chain(&args.builds), &[], outputs())?;
+    writeln!(out, "{title}")?;
+    out.flush()?;
+    if let [old, new] = &args.builds[..] {
+        let (old, new) = other_builds::profile([old.as_path(), new], &batches, args)?;
+        return show(args, &title, old.as_ref(), &new, out);
+    }
+    let (profile, checked) = batch::profile(&batches, args.seconds, args.frequency)?;
+    writeln!(out, "{}", checked.outcomes())?;
+    let exit = show(args, &title, None, &profile, out)?;
+    write!(out, "{}", checked.stages())?;
+    Ok(exit)
+}
+
+fn show(
+    args: &Args,
+    title: &str,
+    old: Option<&Profile>,
+    new: &Profile,
+    out: &mut impl Write,
+) -> Ended {
+    if new.seconds() == 0.0 {
+        return Err(Error::new("no sample fell within the router; raise --seconds").into());
+    } else if (1..FEW_SAMPLES).contains(&new.samples) {
+        note(format_args!(
+            "warning: {} samples are few; raise --seconds",
+            new.samples
+        ));
+    }
+    let time = duration(new.seconds());
+    match old {
+        Some(old) => {
+            let [before, ratio] = [old.seconds(), new.seconds() / old.seconds()];
+            writeln!(
+                out,
+                "One pass takes {time}, and took {}: x{ratio:.2}\n",
+                duration(before)
+            )?;
+            write!(out, "{}", new.top_changes(old, args.top))?;
+        }
+        None => {
+            let samples = Some(new.samples).filter(|&count| count > 0);
+            let samples =
+                samples.map_or(String::new(), |it| format!("; {} samples", thousands(it)));
+            writeln!(out, "One pass takes {time}{samples}\n")?;
+            write!(out, "{}", new.top_functions(args.top))?;
+        }
+    }
+    let write = |path: &Option<PathBuf>, content: &dyn Fn() -> Result<Vec<u8>>| {
+        path.as_deref()
+            .map_or(Ok(()), |path: &Path| write_whole(path, content()?))
+    };
+    write(&args.svg, &|| {
+        old.map_or_else(
+            || new.flamegraph(title),
+            |old| new.flamegraph_against(old, title),
+        )
+    })?;
+    write(&args.folded, &|| Ok(new.folded().into()))?;
+    write(&args.pprof, &|| Ok(new.protobuf()))?;
+    Ok(Exit::Success)
+}

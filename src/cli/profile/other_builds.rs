@@ -1,0 +1,112 @@
+//! Profiles of the same work by two other builds. They take turns, so that a change in the machine's
+//! speed hits both.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use super::Args;
+use super::batch::{Batch, Kept};
+use crate::cli::builds::Build;
+use crate::cli::exit::note;
+use crate::cli::flags::route_flags;
+use crate::error::{Error, Result, failure};
+use crate::output::write_whole;
+use crate::profile::Profile;
+use crate::text::plain;
+
+/// Each build samples for about this many seconds at a turn.
+const TURN_SECONDS: f64 = 0.5;
+const MOST_ROUNDS: f64 = 8.0;
+
+/// The old profile, unless that build is from before `profile`, and the new one.
+pub(super) fn profile(
+    names: [&Path; 2],
+    batches: &[Batch],
+    args: &Args,
+) -> Result<(Option<Profile>, Profile)> {
+    let builds = Build::pair(names)?;
+    let can_profile = |build| run(build, &["--help".into()]).is_ok();
+    let first = usize::from(!can_profile(&builds[0]));
+    if first > 0 {
+        note(format_args!(
+            "{} cannot profile, so only the new build is shown.",
+            builds[0].title
+        ));
+    }
+    let folder = tempfile::tempdir().map_err(|cause| {
+        Error::new(format!(
+            "cannot make a temporary folder ({}); check TMPDIR",
+            failure(&cause)
+        ))
+    })?;
+    let folded = folder.path().join("stacks.folded");
+    let seconds = args.seconds.as_secs_f64() / batches.len() as f64;
+    let rounds = (seconds / TURN_SECONDS).clamp(1.0, MOST_ROUNDS).round();
+    let mut profiles = [Profile::default(), Profile::default()];
+    for batch in batches {
+        let mut arguments = written(batch, folder.path())?;
+        let turn = (seconds / rounds).max(TURN_SECONDS);
+        arguments.extend([
+            format!("--seconds={turn}").into(),
+            format!("--frequency={}", args.frequency).into(),
+        ]);
+        arguments.extend(["--folded".into(), folded.clone().into()]);
+        for round in 0..rounds as usize {
+            let leader = round.count_ones() as usize % 2;
+            for side in [leader, 1 - leader]
+                .into_iter()
+                .filter(|&side| side >= first)
+            {
+                run(&builds[side], &arguments)?;
+                profiles[side].add(Profile::read_folded(&folded)?, 1.0 / rounds);
+            }
+        }
+    }
+    let [old, new] = profiles;
+    Ok(((first == 0).then_some(old), new))
+}
+
+/// Puts `batch` into files in `folder`, and returns the arguments that route it.
+fn written(batch: &Batch, folder: &Path) -> Result<Vec<OsString>> {
+    let problems = folder.join("problems.jsonl");
+    let lines = batch
+        .instances
+        .iter()
+        .map(|it| it.problem().to_json() + "\n");
+    write_whole(&problems, String::from_iter(lines))?;
+    let mut arguments: Vec<OsString> = vec![problems.into()];
+    arguments.extend(route_flags(&batch.options).into_iter().map(Into::into));
+    match &batch.kept {
+        Some(Kept::File(path)) => arguments.extend(["--keep".into(), path.into()]),
+        Some(Kept::Solution(solution)) => {
+            let path = folder.join("kept.json");
+            write_whole(&path, solution.to_json())?;
+            arguments.extend(["--keep".into(), path.into()]);
+        }
+        None => {}
+    }
+    Ok(arguments)
+}
+
+fn run(build: &Build, arguments: &[OsString]) -> Result<()> {
+    let mut command = Command::new(&build.program);
+    let ended = command
+        .arg("profile")
+        .args(arguments)
+        .stdin(Stdio::null())
+        .output();
+    let why = match ended {
+        Ok(ended) if ended.status.success() => return Ok(()),
+        Ok(ended) => {
+            let said = String::from_utf8_lossy(&ended.stderr);
+            let first = said.lines().find(|line| !line.trim().is_empty());
+            first.map_or(ended.status.to_string(), plain)
+        }
+        Err(cause) => failure(&cause),
+    };
+    Err(Error::new(format!(
+        "{} cannot profile this ({why}); name a build that can",
+        build.title
+    )))
+}

@@ -1,0 +1,147 @@
+//! The user's git repository, which is only ever read.
+
+use std::ffi::OsStr;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use crate::error::{Error, Result, failure};
+use crate::input::quoted;
+use crate::text::plain;
+
+/// A change within these leaves the program as it is.
+const NOT_BUILT: [&str; 7] = [
+    ".ci",
+    "README.md",
+    "benches",
+    "docs",
+    "examples",
+    "results",
+    "tests",
+];
+const SHORT_ID: usize = 10;
+
+pub(crate) struct Repository {
+    /// Its `.git`.
+    pub(super) store: PathBuf,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Commit {
+    pub(crate) id: String,
+    subject: String,
+}
+
+impl Commit {
+    pub(crate) fn short_id(&self) -> &str {
+        &self.id[..SHORT_ID]
+    }
+}
+
+impl fmt::Display for Commit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.short_id(), plain(&self.subject))
+    }
+}
+
+/// What `command` prints, or else why it failed.
+pub(super) fn output(command: &mut Command) -> Result<String> {
+    let name = command.get_program().display().to_string();
+    let output = command.stdin(Stdio::null()).output().map_err(|cause| {
+        Error::new(format!(
+            "cannot run {name} ({}); install it",
+            failure(&cause)
+        ))
+    })?;
+    if !output.status.success() {
+        let said = String::from_utf8_lossy(&output.stderr);
+        let said = plain(said.lines().next().unwrap_or("nothing"));
+        return Err(Error::new(format!("{name} failed, saying: {said}")));
+    }
+    Ok(String::from_utf8_lossy(&output.stdout).trim_end().into())
+}
+
+fn git(arguments: &[&str]) -> Result<String> {
+    output(
+        Command::new("git")
+            .arg("--no-optional-locks")
+            .args(arguments),
+    )
+}
+
+impl Repository {
+    /// The one that the current folder is in.
+    pub(crate) fn here() -> Result<Self> {
+        let store = git(&["rev-parse", "--absolute-git-dir"]).map_err(|error| {
+            Error::new(format!(
+                "{error}; revisions need a clone of lmroute, so run this in one"
+            ))
+        })?;
+        Ok(Self {
+            store: Path::new(&store).into(),
+        })
+    }
+
+    pub(crate) fn commit(&self, revision: impl AsRef<OsStr>) -> Result<Commit> {
+        let revision = revision.as_ref().to_string_lossy();
+        let unknown = |_| {
+            let revision = quoted(&revision);
+            Error::new(format!(
+                "git knows no commit {revision}; check the name, or fetch it"
+            ))
+        };
+        let id = git(&["rev-parse", "--verify", "--end-of-options", &revision]).map_err(unknown)?;
+        let id = git(&["rev-parse", "--verify", &format!("{id}^{{commit}}")]).map_err(unknown)?;
+        let subject = git(&[
+            "rev-list",
+            "-1",
+            "--no-commit-header",
+            "--format=%s",
+            &id,
+            "--",
+        ])?;
+        Ok(Commit { id, subject })
+    }
+
+    /// The same for all commits that build the same program.
+    pub(super) fn sources(&self, commit: &Commit) -> Result<String> {
+        let listing = git(&["ls-tree", "--full-tree", &commit.id])?;
+        let is_built = |line: &&str| {
+            line.split_once('\t')
+                .is_none_or(|(_, name)| !NOT_BUILT.contains(&name))
+        };
+        Ok(listing.lines().filter(is_built).collect())
+    }
+
+    /// Whether `commit` is checked out, and files have changed since.
+    pub(crate) fn has_changes_on(&self, commit: &Commit) -> bool {
+        self.commit("HEAD").is_ok_and(|head| head == *commit)
+            && git(&["status", "--porcelain", "--untracked-files=no"])
+                .is_ok_and(|it| !it.is_empty())
+    }
+
+    /// The ids of the commits that `bad` has and `good` lacks, each followed by those of its
+    /// parents. No commit comes before a parent.
+    pub(crate) fn between(&self, good: &Commit, bad: &Commit) -> Result<Vec<Vec<String>>> {
+        if good == bad || git(&["merge-base", "--is-ancestor", &good.id, &bad.id]).is_err() {
+            return Err(Error::new(format!(
+                "{} does not come before {}; name the good revision first, or their `git merge-base`",
+                good.short_id(),
+                bad.short_id()
+            )));
+        }
+        let range = format!("{}..{}", good.id, bad.id);
+        let listing = git(&[
+            "rev-list",
+            "--parents",
+            "--topo-order",
+            "--reverse",
+            &range,
+            "--",
+        ])?;
+        Ok(listing
+            .lines()
+            .map(|line| line.split(' ').map(String::from).collect())
+            .collect())
+    }
+}

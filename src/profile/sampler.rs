@@ -1,0 +1,171 @@
+//! Sampling this process with pprof, and naming what the samples hit.
+
+use std::collections::HashMap;
+use std::time::Instant;
+
+use pprof::{ProfilerGuard, ProfilerGuardBuilder};
+
+use super::stacks::Profile;
+use crate::error::{Error, Result};
+
+/// Only these crates' functions are named. The time of any other, such as the allocator's, counts
+/// for its caller.
+const CRATES: [&str; 2] = ["lmroute::", "batsat::"];
+/// These modules only call the router.
+const CALLERS: [&str; 4] = ["cli::", "profile::", "python::", "main"];
+/// Unwinding from within these can deadlock or crash.
+const UNSAFE_TO_UNWIND: [&str; 2] = ["libgcc", "vdso"];
+
+/// pprof counts all samples in one compiled function at the address of the first, and so would give
+/// all their time to one of the functions that were inlined there. The build script has the linker
+/// put this in place of the call by which pprof finds that function, which keeps the samples apart.
+#[cfg(target_os = "linux")]
+#[expect(unsafe_code, reason = "the linker needs this name")]
+#[unsafe(export_name = "__wrap__Unwind_FindEnclosingFunction")]
+extern "C" fn same_address(address: *mut std::ffi::c_void) -> *mut std::ffi::c_void {
+    address
+}
+
+/// Samples the process for as long as it lives.
+pub struct Sampler {
+    guard: ProfilerGuard<'static>,
+    started: Instant,
+}
+
+impl Sampler {
+    /// Takes `frequency` samples a second, or as many as the system's clock allows.
+    pub fn start(frequency: u16) -> Result<Self> {
+        let guard = ProfilerGuardBuilder::default()
+            .frequency(frequency.into())
+            .blocklist(&UNSAFE_TO_UNWIND)
+            .build();
+        Ok(Self {
+            guard: guard.map_err(failed)?,
+            started: Instant::now(),
+        })
+    }
+
+    /// The profile of one of the `passes` over the same work that were made since the start.
+    pub fn finish(self, passes: u64) -> Result<Profile> {
+        let seconds = self.started.elapsed().as_secs_f64() / passes as f64;
+        let report = self.guard.report().build_unresolved().map_err(failed)?;
+        drop(self.guard);
+        let mut names = HashMap::new();
+        let mut samples = Vec::new();
+        for (trace, &count) in &report.data {
+            let mut stack = Vec::new();
+            for frame in trace.frames.iter().rev() {
+                let functions = names.entry(frame.ip()).or_insert_with(|| functions(frame));
+                stack.extend_from_slice(functions);
+            }
+            // A closure bears its function's name.
+            stack.dedup();
+            if !stack.is_empty() {
+                samples.push((stack, count.unsigned_abs() as u64));
+            }
+        }
+        if samples.is_empty() && !report.data.is_empty() && !has_names() {
+            return Err(Error::new(
+                "this program was stripped of its functions' names; build it without `strip`",
+            ));
+        }
+        Ok(Profile::of_samples(samples, seconds))
+    }
+}
+
+fn failed(cause: pprof::Error) -> Error {
+    Error::new(format!(
+        "pprof cannot run ({cause}); check that the folder for temporary files is writable"
+    ))
+}
+
+fn has_names() -> bool {
+    let mut has_names = false;
+    backtrace::trace(|frame| {
+        backtrace::resolve_frame(frame, |symbol| {
+            has_names |= symbol
+                .name()
+                .is_some_and(|it| it.to_string().contains(CRATES[0]));
+        });
+        !has_names
+    });
+    has_names
+}
+
+/// The functions at a frame, the outermost first.
+fn functions(frame: &backtrace::Frame) -> Vec<String> {
+    let mut symbols = Vec::new();
+    backtrace::resolve_frame(frame, |symbol| {
+        symbols.extend(symbol.name().map(|name| format!("{name:#}")));
+    });
+    // Where samples were merged after all, only the compiled function is known.
+    let is_exact = frame.symbol_address() == frame.ip();
+    let known = symbols
+        .iter()
+        .rev()
+        .take(if is_exact { usize::MAX } else { 1 });
+    known.filter_map(|symbol| short_name(symbol)).collect()
+}
+
+/// `<lmroute::a::B<T> as lmroute::C>::run::{{closure}}` becomes `a::B::run`. `None` for a function
+/// that is not shown.
+fn short_name(symbol: &str) -> Option<String> {
+    let symbol = symbol.replace("->", "");
+    let mut path = String::new();
+    let mut depth = 0;
+    // In `<Type as Trait>::name`, only the type counts.
+    let mut is_in_trait = false;
+    for c in symbol.strip_prefix('<').unwrap_or(&symbol).chars() {
+        match c {
+            '<' => depth += 1,
+            '>' if depth > 0 => depth -= 1,
+            '>' => is_in_trait = false,
+            ' ' if depth == 0 => is_in_trait = true,
+            _ if depth == 0 && !is_in_trait => path.push(c),
+            _ => {}
+        }
+    }
+    let parts = path
+        .split("::")
+        .filter(|part| !part.is_empty() && !part.starts_with('{'));
+    let path = Vec::from_iter(parts).join("::");
+    let name = path.strip_prefix(CRATES[0]).unwrap_or(&path);
+    let is_shown = CRATES.iter().any(|it| path.starts_with(it))
+        && !CALLERS.iter().any(|it| name.starts_with(it));
+    is_shown.then(|| name.to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::short_name;
+
+    #[test]
+    fn names_are_paths_within_the_crate() {
+        for (symbol, name) in [
+            ("lmroute::a::run", Some("a::run")),
+            ("lmroute::a::B<T>::run::{{closure}}", Some("a::B::run")),
+            ("lmroute::a::<impl lmroute::b::C<u8>>::run", Some("a::run")),
+            (
+                "<lmroute::a::B<T> as lmroute::C<U>>::run",
+                Some("a::B::run"),
+            ),
+            (
+                "<lmroute::a::B>::run::<fn() -> u8>::{closure#0}",
+                Some("a::B::run"),
+            ),
+            (
+                "batsat::core::Solver<Cb>::search",
+                Some("batsat::core::Solver::search"),
+            ),
+            (
+                "<alloc::vec::Vec<lmroute::A> as core::clone::Clone>::clone",
+                None,
+            ),
+            ("core::ptr::drop_in_place<lmroute::A>", None),
+            ("lmroute::cli::run", None),
+            ("malloc", None),
+        ] {
+            assert_eq!(short_name(symbol).as_deref(), name, "{symbol}");
+        }
+    }
+}

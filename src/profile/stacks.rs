@@ -1,0 +1,127 @@
+//! A profile: the time spent under each stack of calls, and its form as folded stacks.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::input::{decode, quoted, read_bytes, source_name};
+use crate::text::plain;
+
+pub(super) const PICOSECOND: f64 = 1e-12;
+
+/// The time of one pass over some work, by stack. Since it is a time and not a count of samples, a
+/// slower build's profile is larger, however long each was sampled for.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Profile {
+    /// The functions, the outermost first, and the picoseconds spent in the last of them.
+    pub(super) stacks: BTreeMap<Vec<String>, u64>,
+    /// How many samples it rests on; 0 if it was read from a file.
+    pub(crate) samples: u64,
+}
+
+/// The seconds of a function.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Cost {
+    pub(super) own: f64,
+    /// With those of the functions that it calls.
+    pub(super) total: f64,
+}
+
+impl Profile {
+    /// Shares `seconds` out among the samples.
+    #[cfg(any(can_sample, test))]
+    pub(super) fn of_samples(samples: Vec<(Vec<String>, u64)>, seconds: f64) -> Self {
+        let mut profile = Self {
+            samples: samples.iter().map(|(_, count)| count).sum(),
+            ..Self::default()
+        };
+        let each = seconds / PICOSECOND / profile.samples as f64;
+        for (stack, count) in samples {
+            profile.book(stack, (each * count as f64).round() as u64);
+        }
+        profile
+    }
+
+    fn book(&mut self, stack: Vec<String>, picoseconds: u64) {
+        let time = self.stacks.entry(stack).or_default();
+        *time = time.saturating_add(picoseconds);
+    }
+
+    /// Adds a `share` of the time of `other`.
+    pub(crate) fn add(&mut self, other: Self, share: f64) {
+        self.samples += other.samples;
+        for (stack, time) in other.stacks {
+            self.book(stack, (share * time as f64).round() as u64);
+        }
+    }
+
+    pub(crate) fn seconds(&self) -> f64 {
+        self.stacks
+            .values()
+            .map(|&time| time as f64 * PICOSECOND)
+            .sum()
+    }
+
+    pub(super) fn functions(&self) -> BTreeMap<&str, Cost> {
+        let mut functions = BTreeMap::<_, Cost>::new();
+        for (stack, &time) in &self.stacks {
+            let seconds = time as f64 * PICOSECOND;
+            for (depth, name) in stack.iter().enumerate() {
+                let cost = functions.entry(name.as_str()).or_default();
+                if depth + 1 == stack.len() {
+                    cost.own += seconds;
+                }
+                if !stack[..depth].contains(name) {
+                    cost.total += seconds;
+                }
+            }
+        }
+        functions
+    }
+
+    /// A line for each stack, as flamegraph tools read it: `outer;inner PICOSECONDS`.
+    pub(crate) fn folded(&self) -> String {
+        let line = |(stack, time): (&Vec<String>, _)| format!("{} {time}\n", stack.join(";"));
+        self.stacks.iter().map(line).collect()
+    }
+
+    pub(crate) fn read_folded(path: &Path) -> Result<Self> {
+        let cure = "name a file that `lmroute profile --folded` wrote";
+        let text = decode(&read_bytes(path)?);
+        text.map_err(|_| Error::new(format!("it is no text; {cure}")))
+            .and_then(|text| Self::from_folded(&text, cure))
+            .map_err(|error| error.in_file(source_name(path)))
+    }
+
+    fn from_folded(text: &str, cure: &str) -> Result<Self> {
+        let mut profile = Self::default();
+        let lines = (1..).zip(text.lines().map(str::trim));
+        for (number, line) in lines.filter(|(_, line)| !line.is_empty() && !line.starts_with('#')) {
+            let (stack, time) = line.rsplit_once(char::is_whitespace).unwrap_or_default();
+            let Ok(time) = time.parse() else {
+                let found = quoted(line);
+                let message = format!("found {found}, not a stack and its time; {cure}");
+                return Err(Error::new(message).on_line(number));
+            };
+            profile.book(stack.trim_end().split(';').map(plain).collect(), time);
+        }
+        if profile.seconds() == 0.0 {
+            return Err(Error::new(format!("it holds no time; {cure}")));
+        }
+        Ok(profile)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_function_that_calls_itself_counts_once() {
+        let stack = |text: &str| text.split(';').map(String::from).collect();
+        let profile = Profile::of_samples(vec![(stack("a;b;a"), 3), (stack("a;b"), 1)], 8e-12);
+        assert_eq!(profile.folded(), "a;b 2\na;b;a 6\n");
+        let Cost { own, total } = profile.functions()["a"];
+        assert_eq!([own, total].map(|it| (it / PICOSECOND).round()), [6.0, 8.0]);
+    }
+}

@@ -1,0 +1,100 @@
+//! The stages whose counts or time differ between two builds.
+
+use indexmap::IndexMap;
+
+use crate::options::Stage;
+use crate::problem::StageStats;
+use crate::text::{duration, thousands};
+
+const MOST_NAMED: usize = 3;
+/// A stage is named for its time if it has this share of all that the stages gained.
+const LEAST_SHARE: f64 = 0.15;
+
+#[derive(Default, Clone, Copy)]
+struct Work {
+    calls: u64,
+    pushes: u64,
+    seconds: f64,
+}
+
+/// Each stage's work in some runs, on the old build and the new one.
+#[derive(Default)]
+pub(super) struct MovedStages(IndexMap<String, [Work; 2]>);
+
+impl MovedStages {
+    /// Adds one run. It is left out unless both builds have counted its stages.
+    fn add(&mut self, sides: [&[StageStats]; 2]) {
+        if sides.iter().any(|stages| stages.is_empty()) {
+            return;
+        }
+        for (side, stages) in sides.into_iter().enumerate() {
+            // That one stands for the whole of a strategy that has no stages.
+            for stage in stages
+                .iter()
+                .filter(|it| it.name != Stage::Strategy.info().name)
+            {
+                let work = &mut self.0.entry(stage.name.clone()).or_default()[side];
+                work.calls += stage.calls;
+                work.pushes += stage.pushes;
+                work.seconds += stage.seconds;
+            }
+        }
+    }
+
+    pub(super) fn of(runs: impl IntoIterator<Item = [impl AsRef<[StageStats]>; 2]>) -> Self {
+        let mut moved = Self::default();
+        runs.into_iter()
+            .for_each(|[old, new]| moved.add([old.as_ref(), new.as_ref()]));
+        moved
+    }
+
+    /// `None` if the strategy has no stages, or they were not counted.
+    pub(super) fn counts(&self) -> Option<String> {
+        let has_moved =
+            |(_, [old, new]): &(_, &[Work; 2])| (old.calls, old.pushes) != (new.calls, new.pushes);
+        let mut moved = Vec::from_iter(self.0.iter().filter(has_moved));
+        moved.sort_by_key(|(_, [old, new])| std::cmp::Reverse(old.pushes.abs_diff(new.pushes)));
+        let words = |&(name, [old, new]): &(&String, &[Work; 2])| match old.pushes == new.pushes {
+            true => format!(
+                "{name} {} -> {} calls",
+                thousands(old.calls),
+                thousands(new.calls)
+            ),
+            false => format!(
+                "{name} {} -> {} pushes",
+                thousands(old.pushes),
+                thousands(new.pushes)
+            ),
+        };
+        let mut named = Vec::from_iter(moved.iter().take(MOST_NAMED).map(words));
+        match moved.len() {
+            0 => named.push("no stage's counts changed".into()),
+            1..=MOST_NAMED => {}
+            count => named.push(format!("and {} more", count - MOST_NAMED)),
+        }
+        (!self.0.is_empty()).then(|| named.join(", "))
+    }
+
+    /// The same, after the stages that take the most more time.
+    pub(super) fn times_and_counts(&self) -> Option<String> {
+        let gain = |[old, new]: &[Work; 2]| (new.seconds - old.seconds).max(0.0);
+        let whole: f64 = self.0.values().map(gain).sum();
+        let mut slower =
+            Vec::from_iter(self.0.iter().filter(|it| gain(it.1) > LEAST_SHARE * whole));
+        slower.sort_by(|one, other| gain(other.1).total_cmp(&gain(one.1)));
+        let words = |&(name, [old, new]): &(&String, &[Work; 2])| {
+            format!(
+                "{name} {} -> {}",
+                duration(old.seconds),
+                duration(new.seconds)
+            )
+        };
+        let times = Vec::from_iter(slower.iter().take(MOST_NAMED).map(words)).join(", ");
+        let counts = self.counts()?;
+        Some(if times.is_empty() {
+            counts
+        } else {
+            format!("{times}; {counts}")
+        })
+    }
+}

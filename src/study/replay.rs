@@ -1,0 +1,141 @@
+//! A run of a study, taken out of it to be routed again.
+
+use std::path::{Path, PathBuf};
+
+use super::plan::{Contender, Study, Task};
+use super::store::origin;
+use super::store::results::{RUNS, Results, STUDY, grouped};
+use super::store::row::Row;
+use crate::error::{Error, Result};
+use crate::options::Options;
+use crate::problem::{Instance, Problem, Solution};
+
+/// All that a run's counts depend on.
+#[cfg_attr(
+    not(feature = "cli"),
+    expect(dead_code, reason = "only commands replay runs")
+)]
+pub(crate) struct Replay {
+    pub(crate) title: String,
+    pub(crate) instance: Instance,
+    /// The routing that is on the chip already, if the benchmark adds to one.
+    pub(crate) earlier: Option<Solution>,
+    pub(crate) options: Options,
+    /// Whether the strategy is from outside. Then only the limits and the seed of `options` hold.
+    pub(crate) is_foreign: bool,
+    /// The files that it was read from, which a command must not write to.
+    pub(crate) inputs: Vec<PathBuf>,
+}
+
+impl Replay {
+    fn new(task: &Task<'_>, contender: &Contender, instance: Instance) -> Self {
+        let row = Row {
+            strategy: contender.label.clone(),
+            ..task.blank_row(Ok(&instance), "")
+        };
+        Self {
+            title: row.title(true),
+            earlier: task
+                .benchmark
+                .variation
+                .earlier(&instance, task.benchmark.limits),
+            options: task.options(contender),
+            is_foreign: contender.is_foreign(),
+            inputs: task.benchmark.files.clone(),
+            instance,
+        }
+    }
+
+    /// The `runs` of a result folder, or of a study, by their numbers.
+    #[cfg(feature = "cli")]
+    pub(crate) fn all(source: &Path, runs: &[u64]) -> Result<Vec<Self>> {
+        let (mut replays, inputs) = if Results::are_in(source) {
+            let files = [RUNS, STUDY, origin::FILE].map(|file| source.join(file));
+            (Self::of_folder(source, runs)?, files.into())
+        } else {
+            (Self::of_study(source, runs)?, vec![source.to_owned()])
+        };
+        replays
+            .iter_mut()
+            .for_each(|it| it.inputs.extend_from_slice(&inputs));
+        Ok(replays)
+    }
+
+    #[cfg(feature = "cli")]
+    fn of_study(source: &Path, runs: &[u64]) -> Result<Vec<Self>> {
+        let study = Study::load(source, &[])?;
+        let all = study.runs();
+        let replay = |&run: &u64| match all.get(run as usize) {
+            Some((task, contender)) => Ok(Self::new(task, contender, task.build()?)),
+            None => Err(no_such_run(run, all.len() as u64).in_file(source.display())),
+        };
+        runs.iter().map(replay).collect()
+    }
+
+    #[cfg(feature = "cli")]
+    fn of_folder(folder: &Path, runs: &[u64]) -> Result<Vec<Self>> {
+        let results = Results::read(folder)?;
+        let row = |&run: &u64| match results.rows.binary_search_by_key(&run, |row| row.run) {
+            Ok(place) => Ok(&results.rows[place]),
+            Err(_) => Err(no_such_run(run, results.origin.runs).in_file(folder.display())),
+        };
+        let rows = runs.iter().map(row).collect::<Result<Vec<_>>>()?;
+        let labels = grouped(&results.rows, |row| row.strategy.as_str());
+        let labels = Vec::from_iter(labels.into_iter().map(|(label, _)| label));
+        let mut replays = Vec::new();
+        for (name, rows) in grouped(rows, |row| &row.benchmark) {
+            let from = |files: &Path| {
+                let study = Study::one_benchmark(&results.study_text, name, &labels, files)?;
+                rows.iter()
+                    .map(|row| study.replay(row))
+                    .collect::<Result<Vec<_>>>()
+            };
+            // Older folders do not say where the study's files were.
+            let recorded = results
+                .origin
+                .files_from
+                .as_deref()
+                .unwrap_or(Path::new(""));
+            let found =
+                from(recorded).or_else(|error| from(Path::new("")).or(from(folder)).or(Err(error)));
+            replays.extend(found.map_err(|error| {
+                let cure = "If the study's files have moved, name its own file in place of the result folder";
+                Error::new(format!("{error}. {cure}")).in_file(folder.join(STUDY).display())
+            })?);
+        }
+        Ok(replays)
+    }
+}
+
+#[cfg(feature = "cli")]
+fn no_such_run(run: u64, count: u64) -> Error {
+    Error::new(format!(
+        "it has no run {run}; take a number from the column `run` of runs.csv, below {count}"
+    ))
+}
+
+impl Study {
+    /// The problem that `row` of this study's results was run on.
+    pub fn problem(&self, row: &Row) -> Result<Problem> {
+        Ok(self.replay(row)?.instance.problem().clone())
+    }
+
+    fn replay(&self, row: &Row) -> Result<Replay> {
+        let title = row.title(true);
+        let is_its_run = |(task, contender): &(Task<'_>, &Contender)| {
+            contender.label == row.strategy && task.is_problem_of(row)
+        };
+        let (task, contender) = self.runs().into_iter().find(is_its_run).ok_or_else(|| {
+            Error::new(format!(
+                "the study has no run on {title}; use the one that made the results"
+            ))
+        })?;
+        let instance = task.build()?;
+        if task.blank_row(Ok(&instance), "").problem_hash != row.problem_hash {
+            let message =
+                format!("the problem of {title} has changed since it was run; restore it");
+            return Err(Error::new(message));
+        }
+        Ok(Replay::new(&task, contender, instance))
+    }
+}
