@@ -1,8 +1,8 @@
 //! The functions of a profile that matter most, for a terminal.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
-use super::stacks::Profile;
+use super::stacks::{PICOSECOND, Profile};
 use crate::text::{Align, columns, duration};
 
 impl Profile {
@@ -26,32 +26,67 @@ impl Profile {
 
     /// The `count` functions whose own time has changed the most since `old`, the worst first.
     pub(crate) fn top_changes(&self, old: &Self, count: usize) -> String {
-        let sides = [old.functions(), self.functions()];
-        let names: BTreeSet<_> = sides.iter().flat_map(|side| side.keys().copied()).collect();
-        let times = |name| {
-            sides
-                .each_ref()
-                .map(|it| it.get(name).map_or(0.0, |cost| cost.own))
-        };
-        let mut changes = Vec::from_iter(names.into_iter().map(|name| (name, times(name))));
-        let growth = |&(_, [before, after]): &(&str, [f64; 2])| after - before;
-        changes.retain(|change| growth(change) != 0.0);
-        changes.sort_by(|one, other| growth(other).abs().total_cmp(&growth(one).abs()));
+        let mut changes = BTreeMap::<&str, Change<'_>>::new();
+        for (side, sign, profile) in [(0, -1.0, old), (1, 1.0, self)] {
+            for (stack, &time) in &profile.stacks {
+                let mut calls = stack.iter().rev().map(String::as_str);
+                let change = changes.entry(calls.next().unwrap_or("")).or_default();
+                let seconds = time as f64 * PICOSECOND;
+                change.seconds[side] += seconds;
+                *change
+                    .by_caller
+                    .entry(calls.next().unwrap_or(""))
+                    .or_default() += sign * seconds;
+            }
+        }
+        let mut changes = Vec::from_iter(changes.into_iter().filter(|it| it.1.growth() != 0.0));
+        changes.sort_by(|one, other| other.1.growth().abs().total_cmp(&one.1.growth().abs()));
         changes.truncate(count);
-        changes.sort_by(|one, other| growth(other).total_cmp(&growth(one)));
+        changes.sort_by(|one, other| other.1.growth().total_cmp(&one.1.growth()));
         let whole = old.seconds();
-        let row = |change @ &(name, [before, after]): &(&str, [f64; 2])| {
-            let share = format!("{:+.1}%", 100.0 * growth(change) / whole);
-            [share, duration(before), duration(after), name.into()]
+        let row = |(name, change): (&str, Change<'_>)| {
+            let share = format!("{:+.1}%", 100.0 * change.growth() / whole);
+            let [before, after] = change.seconds.map(duration);
+            [share, before, after, name.into(), change.main_caller()]
         };
         columns(
             [
-                ("of the old total", Align::Right),
+                ("of all", Align::Right),
                 ("old", Align::Right),
                 ("new", Align::Right),
                 ("function", Align::Left),
+                ("mostly called by", Align::Left),
             ],
-            changes.iter().map(row),
+            changes.into_iter().map(row),
         )
+    }
+}
+
+/// Of one function's own time.
+#[derive(Default)]
+struct Change<'a> {
+    /// The old and the new.
+    seconds: [f64; 2],
+    by_caller: BTreeMap<&'a str, f64>,
+}
+
+impl Change<'_> {
+    fn growth(&self) -> f64 {
+        self.seconds[1] - self.seconds[0]
+    }
+
+    /// The one with the most of the change, without its module. A function may have grown only
+    /// because that one calls it more.
+    fn main_caller(&self) -> String {
+        let sign = self.growth().signum();
+        let most = self
+            .by_caller
+            .iter()
+            .max_by(|one, other| (sign * one.1).total_cmp(&(sign * other.1)));
+        let name = most.map_or("", |it| it.0);
+        name.rmatch_indices("::")
+            .nth(1)
+            .map_or(name, |(at, _)| &name[at + 2..])
+            .into()
     }
 }

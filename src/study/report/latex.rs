@@ -179,14 +179,10 @@ pub(super) fn chart(chart: &Chart) -> String {
          legend style={{at={{(0.42,-0.27)}}, anchor=north, draw=none, font=\\scriptsize}}, legend columns={}, legend cell align=left]\n",
         plot.0.options('x', &chart.x.label),
         plot.1.options('y', &chart.y.label),
-        if chart
-            .series
-            .iter()
-            .any(|series| series.name.chars().count() > 14)
-        {
-            2
-        } else {
-            3
+        match chart.series.iter().map(|it| it.name.chars().count()).max() {
+            Some(25..) => 1,
+            Some(15..) => 2,
+            _ => 3,
         },
     );
     for (place, series) in chart.series.iter().enumerate() {

@@ -10,7 +10,7 @@ use crate::text::wrapped;
 const LINES_PER_PIECE: usize = 44;
 /// In characters. A line across the table must fit a column of a two-column paper.
 const HEADING_WIDTH: usize = 9;
-const CELL_WIDTH: usize = 21;
+const CELL_WIDTH: usize = 25;
 const LINE_WIDTH: usize = 52;
 
 /// Sets box 2, shrunk to the line if it is wider and `graphicx` is loaded.
@@ -39,6 +39,8 @@ impl Item<'_> {
         };
         match self {
             Self::Title(title) => across("\\bfseries", title),
+            // The second part of a table does not repeat it.
+            Self::Remark(_) if others.start > 1 => Vec::new(),
             Self::Remark(remark) => across("\\quad\\itshape", remark),
             Self::Cells(cells) => stacked(cells, others, CELL_WIDTH),
         }
@@ -53,7 +55,12 @@ fn stacked(cells: &[impl AsRef<str>], others: &Range<usize>, width: usize) -> Ve
         let parts = cells
             .iter()
             .map(|lines| lines.get(number).map_or(String::new(), |it| latex(it)));
-        Vec::from_iter(parts).join(" & ")
+        let indent = if number > 0 && cells[0].len() > number {
+            "\\quad "
+        } else {
+            ""
+        };
+        indent.to_owned() + &Vec::from_iter(parts).join(" & ")
     };
     (0..cells.iter().map(Vec::len).max().unwrap_or(0))
         .map(line)
