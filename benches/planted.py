@@ -45,7 +45,7 @@ def plant(clone: Path, function: str, turns: str) -> None:
     *modules, name = (part for part in function.split("::") if not part[0].isupper())
     path = clone.joinpath("src", *modules).with_suffix(".rs")
     loop = f"for turn in 0..{turns} {{ std::hint::black_box(turn); }}\n"
-    text, count = re.subn(rf"fn {name}[(<][^{{]*\{{\n", lambda start: start[0] + loop, path.read_text())
+    text, count = re.subn(rf"(?s)fn {name}[(<].*?\)( -> [^{{]*)? \{{\n", lambda start: start[0] + loop, path.read_text())
     assert count == 1, f"{path} has {count} functions called {name}"
     path.write_text(text)
 

@@ -1,7 +1,9 @@
+import functools
 import pickle
 import subprocess
 import sys
 from collections import Counter
+from types import SimpleNamespace
 
 import pytest
 
@@ -51,7 +53,7 @@ def test_python_routers_are_judged_like_any_other(tmp_path):
 
 
 def test_a_router_that_counts_its_pushes_is_held_to_their_limit(tmp_path):
-    study = {"strategies": ["greedy", "own"], "limits": {"pushes": 20}, "benchmarks": BENCHMARKS}
+    study = {"strategies": ["greedy", {"name": "own", "trust": "pushes"}], "limits": {"pushes": 20}, "benchmarks": BENCHMARKS}
     rows = lmroute.run_study(study, tmp_path, routers={"own": lambda it, _: lmroute.route(it, strategy="greedy")}).rows
     assert {(row["outcome"], row["pushes"]) for row in rows} == {("time-out", 20)}
 
@@ -86,3 +88,33 @@ def test_a_study_sweeps_stages_and_keeps_their_counts(tmp_path):
     assert [row["param_without"] for row in results.rows] == [None, "grow"] * 2
     for row in results.rows:
         assert sum(stage["pushes"] for stage in results.stages if stage["run"] == row["run"]) == row["pushes"]
+        assert [line["best"] for line in results.progress if line["run"] == row["run"]][-1] == row["wire_length"]
+
+
+def hesitant(problem, limits, gives_up):
+    return {"status": "unknown"} if gives_up else lmroute.route(problem, **limits)
+
+
+def test_a_function_resumes_only_under_a_version(tmp_path):
+    def statuses(folder, gives_up, **keywords):
+        study = {"strategies": ["meander", "mine"], "benchmarks": [{"family": "ottd", "count": 1}]}
+        routers = {"mine": functools.partial(hesitant, gives_up=gives_up)}
+        return [row["status"] for row in lmroute.run_study(study, tmp_path / folder, routers=routers, **keywords).rows]
+
+    assert [statuses("a", False), statuses("a", True)] == [["routed", "routed"], ["routed", "unknown"]]
+    assert statuses("b", False, versions={"mine": 1}) == statuses("b", True, versions={"mine": "1"})
+    with pytest.raises(lmroute.Error, match="a different study"):
+        statuses("b", True, versions={"mine": 2})
+    with pytest.raises(lmroute.Error, match="'yours' is none of the routers"):
+        statuses("c", True, versions={"yours": 1})
+
+
+def test_building_the_chips_tables_is_not_billed_to_a_router(tmp_path, monkeypatch):
+    # A clock that only the building of an arc moves, by a minute each.
+    built = []
+    monkeypatch.setattr("lmroute._chip.Arc", lambda *fields: built.append(fields))
+    monkeypatch.setattr("lmroute._routers.time", SimpleNamespace(perf_counter=lambda: 60.0 * len(built)))
+    router = {"touch": lambda problem, limits: problem.chip.arcs and lmroute.route(problem, **limits)}
+    study = {"strategies": ["touch"], "benchmarks": [{"family": "ottd", "count": 1, "radius": 3}]}
+    [row] = lmroute.run_study(study, tmp_path, routers=router).rows
+    assert (row["outcome"], row["repetitions"], len(built)) == ("solved", 5, 2 * (240 + 48)) and row["seconds"] < 60

@@ -140,6 +140,14 @@ mod tests {
     use super::short_name;
 
     #[test]
+    fn samples_in_one_compiled_function_stay_apart() {
+        backtrace::trace(|frame| {
+            assert_eq!(frame.symbol_address(), frame.ip());
+            false
+        });
+    }
+
+    #[test]
     fn names_are_paths_within_the_crate() {
         for (symbol, name) in [
             ("lmroute::a::run", Some("a::run")),

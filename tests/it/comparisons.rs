@@ -98,6 +98,71 @@ fn counts_are_compared_exactly() {
 }
 
 #[test]
+fn a_gate_has_tolerances_and_says_what_it_compared() {
+    let old = results(|_, run| run.benchmark = "<b>[x](y) @z".into());
+    let new = results(|problem, run| {
+        run.benchmark = "<b>[x](y) @z".into();
+        if problem == 0 && run.strategy == "fast" {
+            (run.pushes, run.wire_length) = (11, 21);
+        }
+    });
+    replace_in(&new, "origin.json", "\"commit\":\"", "\"commit\":\"new-");
+    let gate = |flags: &str| {
+        let arguments = format!(
+            "compare . {} --markdown gate.md {flags}",
+            new.path().display()
+        );
+        lmroute(old.path(), &arguments, "")
+    };
+    for (flags, status) in [
+        ("--pushes-tolerance 10 --wire-tolerance 5%", 0),
+        ("--pushes-tolerance inf --wire-tolerance 4.9", 1),
+        ("--pushes-tolerance=-1", 2),
+        ("--pushes-tolerance 9.9 --wire-tolerance 5", 1),
+    ] {
+        assert_eq!(gate(flags).0, status, "{flags}");
+    }
+    let page = fs::read_to_string(old.path().join("gate.md")).unwrap();
+    let wanted = "- \\<b\\>\\[x\\](y) @\u{2060}z, p0, fast: pushes 10 → 11\n";
+    assert!(
+        page.contains(wanted) && page.contains(" --run 1 --svg "),
+        "{page}"
+    );
+
+    replace_in(
+        &new,
+        "runs.csv",
+        "routed,,11,0,0,21,",
+        "unknown,,11,0,0,,the strategy crashed: no luck",
+    );
+    let (_, out, _) = gate("");
+    let commits = Vec::from_iter(out.lines().take(2).map(|line| line.contains("commit new-")));
+    assert!(
+        commits == [false, true]
+            && out.contains("(solved -> crashed); the strategy crashed: no luck"),
+        "{out}"
+    );
+}
+
+#[test]
+fn a_regression_names_the_stages_that_moved() {
+    let study = |without| {
+        let strategy = format!("{{ name = 'meander', label = 'm', without = {without} }}");
+        let text = format!(
+            "strategies = [{strategy}]\nbenchmarks = [{{ family = 'multicast', count = 1 }}]"
+        );
+        let folder = tempfile::tempdir().unwrap();
+        crate::studies::run(&text, folder.path(), |_| {}).unwrap();
+        folder
+    };
+    let comparison = compare(&study("'anneal'"), &study("[]")).to_string();
+    assert!(
+        comparison.contains("\n  stages    anneal 0 -> "),
+        "{comparison}"
+    );
+}
+
+#[test]
 fn stored_times_get_a_verdict_only_beyond_what_a_machine_does() {
     fn slow(problem: u32, run: &mut Run, factors: [f64; 3], yardstick: f64) {
         run.seconds *= factors[problem as usize % 3];

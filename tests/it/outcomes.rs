@@ -219,6 +219,9 @@ mod programs {
             swells) text=x; while :; do text=$text$text; sleep 0.01; done ;;
             floods) yes ;;
             late) sleep 0.5; route ;;
+            shares) text=$(head -c 30000000 /dev/zero | tr '\0' x)
+                for _ in 1 2 3 4 5 6 7 8 9 10 11 12; do (sleep 1; :) & done; wait; route ;;
+            suspends) [ -e woken ] || { touch woken; kill -s STOP $PPID; sleep 2; kill -s CONT $PPID; }; route ;;
             hangs) sleep 600 & echo $! > child; wait ;;
         esac"#;
 
@@ -408,6 +411,31 @@ mod programs {
         assert!(
             status == 2 && errors.contains("a different study"),
             "{errors}"
+        );
+    }
+
+    fn outcome_of(manner: &str, limits: &str) -> RunOutcome {
+        let folder = tempfile::tempdir().unwrap();
+        study(folder.path(), manner, limits);
+        lmroute(folder.path(), "study s.toml --out out", "");
+        Results::read(folder.path().join("out")).unwrap().rows()[0].outcome()
+    }
+
+    /// Thirteen processes hold the same 30 MB.
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn memory_that_processes_share_counts_once() {
+        assert_eq!(
+            outcome_of("shares", "limits.memory_mib = 250"),
+            RunOutcome::Solved
+        );
+    }
+
+    #[test]
+    fn a_run_during_which_the_study_was_suspended_is_repeated() {
+        assert_eq!(
+            outcome_of("suspends", "limits.seconds = 1.5"),
+            RunOutcome::Solved
         );
     }
 }

@@ -48,7 +48,8 @@ fn ratios_and_totals_are_over_the_same_problems_and_the_rest_are_counted() {
     assert!(read("report.html").contains(ratios));
     let table = read("latex/results.tex");
     assert!(
-        table.contains("fast & 39 of 42 & 1 time-out, 1 out of memory, 1 gave up & 33.5 "),
+        table.contains("fast & 39 of 42 & 33.5 ")
+            && table.contains("1 time-out, 1 out of memory, 1 gave up"),
         "{table}"
     );
     assert!(
@@ -186,7 +187,10 @@ fn names_stay_text_in_every_format() {
     assert!(!read("report.html").contains("<b>") && !read("report.tex").contains(r"\input"));
     let escaped = r"../{\textless}b{\textgreater}\&{\textbackslash}input\{x\}\_\%\$\#{\textasciicircum}{\textasciitilde}(U+4E2D)";
     let letters = r"${\Delta}$L ${\leq}$ 2, ${\lambda}$ = 1.55 ${\mu}$m, {\L}\'{o}d\'{z}, D{\fontencoding{T1}\selectfont\k{a}}b \'{\i}";
-    assert!(read("report.tex").contains(escaped) && read("latex/ratios.tex").contains(letters));
+    assert!(
+        read("report.tex").contains(escaped)
+            && read("latex/solved-b-input-x.tex").contains(letters)
+    );
     let svg = read("figures/solved-b-input-x.svg");
     let svg = roxmltree::Document::parse(&svg).unwrap();
     assert!(
@@ -216,12 +220,13 @@ fn no_piece_of_a_table_is_longer_than_a_page() {
         run.seed = run.pushes;
     });
     let table = report(folder, "")("latex/results.tex");
+    // Each row stands in the whole table, and again in the first of its two parts.
     let pieces: Vec<_> = table
         .split(r"\bottomrule")
         .map(|piece| piece.matches(" of 2").count())
         .collect();
     assert!(
-        pieces.iter().sum::<usize>() == 71 && pieces.iter().all(|&rows| rows < 45),
+        pieces.iter().sum::<usize>() == 2 * 71 && pieces.iter().all(|&rows| rows < 45),
         "{pieces:?}"
     );
 }

@@ -22,7 +22,7 @@ use crate::interrupt::abandonable;
 use crate::options::{Limits, Options};
 use crate::problem::{Entry, Instance, Status};
 use crate::study::run::program::Program;
-use crate::study::store::row::{Clock, Row, Size};
+use crate::study::store::row::{Clock, History, Row, Size};
 use crate::text::plain;
 
 /// Benchmarks, and the strategies to run on them.
@@ -346,7 +346,7 @@ impl Task<'_> {
             fewest: None,
             conflict: None,
             stages: Vec::new(),
-            progress: Vec::new(),
+            progress: History::default(),
             reason: instance
                 .err()
                 .map_or(String::new(), |error| plain(&error.to_string())),

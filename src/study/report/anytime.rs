@@ -30,7 +30,7 @@ pub(super) fn charts(case: &Case<'_>) -> Vec<Chart> {
         for rows in &mut runs {
             rows.retain(|row| by_loss.contains(&row.problem_key()) == is_loss);
         }
-        let mut milestones = runs.iter().flatten().flat_map(|row| &row.progress);
+        let mut milestones = runs.iter().flatten().flat_map(|row| &row.progress.0);
         if milestones.any(|it| it.bound < it.best) {
             charts
                 .extend([Against::Pushes, Against::Time].map(|it| chart(case, &runs, is_loss, it)));
@@ -113,13 +113,14 @@ fn end(row: &Row, against: Against) -> Option<f64> {
 /// `None` if the run has recorded no progress.
 fn steps(row: &Row, against: Against, value: fn(&Milestone) -> f64) -> Option<Steps> {
     // The recorded search ran cold, so its times are scaled to the run's median.
-    let scale = SECONDS(row)? / row.progress.last()?.seconds.max(1e-9);
+    let scale = SECONDS(row)? / row.progress.0.last()?.seconds.max(1e-9);
     let place = |it: &Milestone| match against {
         Against::Pushes => (it.pushes as f64).max(1.0),
         Against::Time => (it.seconds * scale).max(1e-9),
     };
     Some(
         row.progress
+            .0
             .iter()
             .map(|it| (place(it), value(it)))
             .collect(),

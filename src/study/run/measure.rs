@@ -108,7 +108,7 @@ pub(crate) fn measure(
     let solution =
         solution.unwrap_or_else(|| Solution::crashed(&"no thread could be started for it"));
     enter(&mut row, &solution);
-    row.progress = progress;
+    row.progress.0 = progress;
     if contender.is_foreign() {
         // Nothing here can check a stranger's bounds, or its books.
         row.wire_bound = None;

@@ -39,6 +39,7 @@ pub(crate) const DETAILS: [Details; 2] = [
         columns: &["objective", "pushes", "seconds", "best", "bound"],
         write: |row| {
             row.progress
+                .0
                 .iter()
                 .map(|it| milestone_cells(row, it))
                 .collect()
@@ -156,7 +157,8 @@ fn read_milestone(cells: &Cells<'_>, row: &mut Row) -> Result<()> {
     // A spreadsheet may have sorted the lines.
     let place = row
         .progress
+        .0
         .partition_point(|it| (it.pushes, it.seconds) <= (milestone.pushes, milestone.seconds));
-    row.progress.insert(place, milestone);
+    row.progress.0.insert(place, milestone);
     Ok(())
 }

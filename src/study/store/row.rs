@@ -95,7 +95,17 @@ pub struct Row {
     /// For `meander`: where the work of the checked search went.
     pub stages: Vec<StageStats>,
     /// For `meander`, if routed: how that search improved, up to its end.
-    pub(crate) progress: Vec<Milestone>,
+    pub(crate) progress: History,
+}
+
+/// All compare equal, so that the equality of rows rests on the fields that users can see.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct History(pub(crate) Vec<Milestone>);
+
+impl PartialEq for History {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// The best wire length or loss at a point of a search, and the bound on it.
@@ -228,7 +238,7 @@ impl Row {
         self.fewest = None;
         [self.wire_length, self.wire_bound, self.moved, self.conflict] = [None; 4];
         [self.loss_db, self.loss_bound_db] = [None; 2];
-        self.progress.clear();
+        self.progress.0.clear();
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use super::row::{Clock, Row, Size};
+use super::row::{Clock, History, Row, Size};
 use crate::error::{Error, Result};
 use crate::input::{Sheet, quoted, whole_number};
 use crate::text::{csv_cell, from_csv_cell};
@@ -293,7 +293,7 @@ impl Cells<'_> {
             })?,
             settings,
             stages: Vec::new(),
-            progress: Vec::new(),
+            progress: History::default(),
         })
     }
 

@@ -1,0 +1,161 @@
+//! Comparing and bisecting revisions. Each builds a stand-in that routes with the real program, and
+//! states a time and pushes that its source sets.
+#![cfg(unix)]
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+const STAND_IN: &str = r#"
+    fn main() {
+        let script = format!(
+            "\"$0\" \"$@\" | sed 's/\"seconds\":[^,}}]*/\"seconds\":{}/; s/\"pushes\":[0-9]*/\"pushes\":{}/'",
+            SECONDS, PUSHES
+        );
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &script, REAL]).args(std::env::args().skip(1)).status().unwrap();
+    }"#;
+
+fn git(folder: &Path, arguments: &[&str]) -> String {
+    let mut git = Command::new("git");
+    git.args([
+        "-c",
+        "user.name=a",
+        "-c",
+        "user.email=a@example.invalid",
+        "-c",
+        "commit.gpgsign=false",
+    ]);
+    let output = git
+        .args(arguments)
+        .current_dir(folder.join("clone"))
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{output:?}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// A commit for each of `seconds` and `pushes`, tagged c0, c1, …
+fn history(commits: &[(&str, u32)]) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let clone = folder.path().join("clone");
+    fs::create_dir_all(clone.join("src")).unwrap();
+    fs::write(
+        clone.join("Cargo.toml"),
+        "[package]\nname = 'lmroute'\nedition = '2021'\n",
+    )
+    .unwrap();
+    let study = "strategies = ['h-lm']\nbenchmarks = [{ family = 'ottd', radius = 3, count = 2, length = 12 }]";
+    fs::write(clone.join("my study.toml"), study).unwrap();
+    git(folder.path(), &["init", "--quiet"]);
+    for (number, (seconds, pushes)) in commits.iter().enumerate() {
+        let real = format!("{:?}", env!("CARGO_BIN_EXE_lmroute"));
+        let source = STAND_IN
+            .replace("SECONDS", seconds)
+            .replace("PUSHES", &pushes.to_string());
+        fs::write(clone.join("src/main.rs"), source.replace("REAL", &real)).unwrap();
+        fs::write(clone.join("README.md"), number.to_string()).unwrap();
+        git(folder.path(), &["add", "."]);
+        git(
+            folder.path(),
+            &[
+                "commit",
+                "--quiet",
+                "--message",
+                &format!("Change {number}"),
+            ],
+        );
+        git(folder.path(), &["tag", &format!("c{number}")]);
+    }
+    folder
+}
+
+/// The exit status, the output, and how many revisions were built.
+fn lmroute(folder: &TempDir, arguments: &str) -> (i32, String, usize) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_lmroute"));
+    command
+        .args(arguments.split(' '))
+        .args(["--study", "my study.toml"]);
+    command.env("LMROUTE_CACHE", folder.path().join("cache"));
+    // As in a git hook.
+    command.env("GIT_DIR", folder.path().join("clone/.git"));
+    let output = command
+        .current_dir(folder.path().join("clone"))
+        .output()
+        .unwrap();
+    let text = String::from_utf8([output.stderr, output.stdout].concat()).unwrap();
+    let built = text.matches("Building ").count();
+    (output.status.code().unwrap(), text, built)
+}
+
+#[test]
+fn revisions_are_built_once_and_the_clone_is_left_alone() {
+    let folder = history(&[("0.010", 5), ("0.010", 5), ("0.013", 5), ("broken", 5)]);
+    let source = folder.path().join("clone/src/main.rs");
+    fs::write(&source, "work in progress").unwrap();
+    let state = || {
+        let status = git(
+            folder.path(),
+            &["status", "--porcelain", "--ignored", "--branch"],
+        );
+        (
+            status,
+            git(folder.path(), &["reflog"]),
+            git(folder.path(), &["worktree", "list"]),
+        )
+    };
+    let before = state();
+    for (arguments, status, words, built) in [
+        ("compare c0 c1", 0, "0 regressions", 1),
+        ("compare c0 HEAD~1", 1, "time x1.30", 1),
+        (
+            "compare c1 c2",
+            1,
+            " profile 'my study.toml' --run 0,1 --builds ",
+            0,
+        ),
+        (
+            "compare c0 HEAD",
+            2,
+            "Change 3 does not build (error[E0425]",
+            1,
+        ),
+        ("compare c3 c9", 2, "\"c9\"", 0),
+        ("bisect c2 c0", 2, "does not come before", 0),
+        ("bisect c0 c1", 1, "nothing to look for", 0),
+    ] {
+        let ended = lmroute(&folder, arguments);
+        assert!(
+            (ended.0, ended.2) == (status, built) && ended.1.contains(words),
+            "{arguments}: {ended:?}"
+        );
+    }
+    assert!(state() == before && fs::read_to_string(source).unwrap() == "work in progress");
+}
+
+#[test]
+fn bisect_finds_the_commit_past_those_that_do_not_build() {
+    let folder = history(&[
+        ("0.010", 5),
+        ("0.0105", 5),
+        ("0.010", 6),
+        ("broken", 6),
+        ("0.010", 6),
+        ("0.013", 6),
+        ("broken", 6),
+        ("0.013", 9),
+    ]);
+    let end = |arguments| {
+        let (status, text, _) = lmroute(&folder, arguments);
+        let verdict = text.split("The first bad commit ").nth(1).expect(&text);
+        let subjects = verdict
+            .lines()
+            .filter_map(|line| Some(line.split_once(" Change ")?.1));
+        (status, Vec::from_iter(subjects).join(" "))
+    };
+    assert_eq!(end("bisect c0"), (0, "5".into()));
+    assert_eq!(end("bisect c0 c4"), (0, "2".into()));
+    assert_eq!(end("bisect c5 --pushes-tolerance 10"), (1, "6 7".into()));
+}
