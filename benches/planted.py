@@ -1,9 +1,10 @@
 """Plants slowdowns in a scratch clone, and checks that `bisect` and `profile` find them.
 
-    python benches/planted.py target/release/lmroute [FUNCTION ...]
+    python benches/planted.py target/release/lmroute [FUNCTION=TURNS ...]
 
 Each slowdown is an idle loop in one function, in one of 16 commits that all change the program. The loop is as long as
-makes the worst-hit benchmark of the study `gate` 30% slower. This builds about 25 revisions.
+makes the worst-hit benchmark of the study `gate` 30% slower, unless its turns are given.
+This builds about 25 revisions.
 """
 
 import csv
@@ -44,8 +45,10 @@ def run(*command: str | Path, folder: Path, **variables: str) -> str:
 def plant(clone: Path, function: str, turns: str) -> None:
     *modules, name = (part for part in function.split("::") if not part[0].isupper())
     path = clone.joinpath("src", *modules).with_suffix(".rs")
-    loop = f"for turn in 0..{turns} {{ std::hint::black_box(turn); }}\n"
-    text, count = re.subn(rf"(?s)fn {name}[(<].*?\)( -> [^{{]*)? \{{\n", lambda start: start[0] + loop, path.read_text())
+    loop = f"for turn in 0..({turns}) {{ std::hint::black_box(turn); }}\n"
+    text, count = re.subn(
+        rf"(?s)fn {name}[(<].*?\)( -> [^{{]*)? \{{\n", lambda start: start[0] + loop, path.read_text()
+    )
     assert count == 1, f"{path} has {count} functions called {name}"
     path.write_text(text)
 
@@ -98,17 +101,20 @@ def try_out(lmroute: Path, clone: Path, function: str, turns: int) -> bool:
     profile = run(*shlex.split(command[1]), folder=clone) if command else ""
     ranked = re.findall(r"^ *[+-][\d.]+% .*?(\S+::\S+)", profile, re.MULTILINE)
     rank = ranked.index(function) + 1 if function in ranked else None
-    print(f"{found}\n{profile}\n{function}: commit found: {bool(has_commit)}; place in the profile: {rank}\n", flush=True)
+    print(
+        f"{found}\n{profile}\n{function}: commit found: {bool(has_commit)}; place in the profile: {rank}\n", flush=True
+    )
     return bool(has_commit) and function in ranked[:3]
 
 
 def main() -> None:
-    lmroute, functions = Path(sys.argv[1]).resolve(), sys.argv[2:] or list(PLANTS)
+    lmroute = Path(sys.argv[1]).resolve()
+    given = {function: int(turns) for function, turns in (argument.split("=") for argument in sys.argv[2:])}
     with tempfile.TemporaryDirectory() as folder:
         clone = Path(folder)
         run("git", "clone", "--quiet", Path(__file__).resolve().parent.parent, ".", folder=clone)
         run("git", "tag", "start", folder=clone)
-        lengths = calibrate(clone, functions)
+        lengths = given or calibrate(clone, list(PLANTS))
         print(f"turns of the loops: {lengths}", flush=True)
         found = [try_out(lmroute, clone, function, turns) for function, turns in lengths.items()]
     print(f"{sum(found)} of {len(found)} were found")

@@ -53,7 +53,11 @@ def test_python_routers_are_judged_like_any_other(tmp_path):
 
 
 def test_a_router_that_counts_its_pushes_is_held_to_their_limit(tmp_path):
-    study = {"strategies": ["greedy", {"name": "own", "trust": "pushes"}], "limits": {"pushes": 20}, "benchmarks": BENCHMARKS}
+    study = {
+        "strategies": ["greedy", {"name": "own", "trust": "pushes"}],
+        "limits": {"pushes": 20},
+        "benchmarks": BENCHMARKS,
+    }
     rows = lmroute.run_study(study, tmp_path, routers={"own": lambda it, _: lmroute.route(it, strategy="greedy")}).rows
     assert {(row["outcome"], row["pushes"]) for row in rows} == {("time-out", 20)}
 

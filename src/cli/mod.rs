@@ -44,7 +44,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Route(route::Args),
+    Route(Box<route::Args>),
     Verify(verify::Args),
     Trace(trace::Args),
     Lengths(lengths::Args),
@@ -55,7 +55,7 @@ enum Command {
     Merge(merge::Args),
     Report(report::Args),
     Extract(extract::Args),
-    Profile(profile::Args),
+    Profile(Box<profile::Args>),
     Compare(compare::Args),
     Bisect(bisect::Args),
 }

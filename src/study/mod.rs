@@ -18,6 +18,7 @@
 mod compare;
 mod figures;
 mod plan;
+#[cfg(feature = "cli")]
 mod replay;
 mod report;
 mod run;

@@ -8,13 +8,9 @@ use super::store::results::{RUNS, Results, STUDY, grouped};
 use super::store::row::Row;
 use crate::error::{Error, Result};
 use crate::options::Options;
-use crate::problem::{Instance, Problem, Solution};
+use crate::problem::{Instance, Solution};
 
 /// All that a run's counts depend on.
-#[cfg_attr(
-    not(feature = "cli"),
-    expect(dead_code, reason = "only commands replay runs")
-)]
 pub(crate) struct Replay {
     pub(crate) title: String,
     pub(crate) instance: Instance,
@@ -47,7 +43,6 @@ impl Replay {
     }
 
     /// The `runs` of a result folder, or of a study, by their numbers.
-    #[cfg(feature = "cli")]
     pub(crate) fn all(source: &Path, runs: &[u64]) -> Result<Vec<Self>> {
         let (mut replays, inputs) = if Results::are_in(source) {
             let files = [RUNS, STUDY, origin::FILE].map(|file| source.join(file));
@@ -61,7 +56,6 @@ impl Replay {
         Ok(replays)
     }
 
-    #[cfg(feature = "cli")]
     fn of_study(source: &Path, runs: &[u64]) -> Result<Vec<Self>> {
         let study = Study::load(source, &[])?;
         let all = study.runs();
@@ -72,7 +66,6 @@ impl Replay {
         runs.iter().map(replay).collect()
     }
 
-    #[cfg(feature = "cli")]
     fn of_folder(folder: &Path, runs: &[u64]) -> Result<Vec<Self>> {
         let results = Results::read(folder)?;
         let row = |&run: &u64| match results.rows.binary_search_by_key(&run, |row| row.run) {
@@ -87,7 +80,11 @@ impl Replay {
             let from = |files: &Path| {
                 let study = Study::one_benchmark(&results.study_text, name, &labels, files)?;
                 rows.iter()
-                    .map(|row| study.replay(row))
+                    .map(|row| {
+                        study.run_of(row).map(|(task, contender, instance)| {
+                            Self::new(&task, contender, instance)
+                        })
+                    })
                     .collect::<Result<Vec<_>>>()
             };
             // Older folders do not say where the study's files were.
@@ -107,35 +104,8 @@ impl Replay {
     }
 }
 
-#[cfg(feature = "cli")]
 fn no_such_run(run: u64, count: u64) -> Error {
     Error::new(format!(
         "it has no run {run}; take a number from the column `run` of runs.csv, below {count}"
     ))
-}
-
-impl Study {
-    /// The problem that `row` of this study's results was run on.
-    pub fn problem(&self, row: &Row) -> Result<Problem> {
-        Ok(self.replay(row)?.instance.problem().clone())
-    }
-
-    fn replay(&self, row: &Row) -> Result<Replay> {
-        let title = row.title(true);
-        let is_its_run = |(task, contender): &(Task<'_>, &Contender)| {
-            contender.label == row.strategy && task.is_problem_of(row)
-        };
-        let (task, contender) = self.runs().into_iter().find(is_its_run).ok_or_else(|| {
-            Error::new(format!(
-                "the study has no run on {title}; use the one that made the results"
-            ))
-        })?;
-        let instance = task.build()?;
-        if task.blank_row(Ok(&instance), "").problem_hash != row.problem_hash {
-            let message =
-                format!("the problem of {title} has changed since it was run; restore it");
-            return Err(Error::new(message));
-        }
-        Ok(Replay::new(&task, contender, instance))
-    }
 }

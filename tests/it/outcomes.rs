@@ -416,9 +416,9 @@ mod programs {
 
     fn outcome_of(manner: &str, limits: &str) -> RunOutcome {
         let folder = tempfile::tempdir().unwrap();
-        study(folder.path(), manner, limits);
+        study(folder.path(), manner, &format!("{limits}\n{ONE}"));
         lmroute(folder.path(), "study s.toml --out out", "");
-        Results::read(folder.path().join("out")).unwrap().rows()[0].outcome()
+        Results::read(folder.path().join("out")).unwrap().rows()[1].outcome()
     }
 
     /// Thirteen processes hold the same 30 MB.

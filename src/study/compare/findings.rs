@@ -32,6 +32,10 @@ pub(super) enum Figure {
 
 /// The runs behind a change.
 #[derive(Debug, Clone)]
+#[cfg_attr(
+    not(feature = "cli"),
+    expect(dead_code, reason = "only commands follow it up")
+)]
 pub(super) struct Evidence {
     pub(super) figure: Figure,
     /// New over old.

@@ -22,17 +22,17 @@ struct Work {
 pub(super) struct MovedStages(IndexMap<String, [Work; 2]>);
 
 impl MovedStages {
-    /// Adds one run. It is left out unless both builds have counted its stages.
+    /// Adds one run. It is left out unless its strategy has stages, and both builds counted them.
     fn add(&mut self, sides: [&[StageStats]; 2]) {
-        if sides.iter().any(|stages| stages.is_empty()) {
+        let is_whole = |stage: &StageStats| stage.name == Stage::Strategy.info().name;
+        if sides
+            .iter()
+            .any(|it| it.is_empty() || it.iter().any(is_whole))
+        {
             return;
         }
         for (side, stages) in sides.into_iter().enumerate() {
-            // That one stands for the whole of a strategy that has no stages.
-            for stage in stages
-                .iter()
-                .filter(|it| it.name != Stage::Strategy.info().name)
-            {
+            for stage in stages {
                 let work = &mut self.0.entry(stage.name.clone()).or_default()[side];
                 work.calls += stage.calls;
                 work.pushes += stage.pushes;

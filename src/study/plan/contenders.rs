@@ -41,15 +41,6 @@ pub(crate) fn contenders(
     distinct(list, "label", all, |contender| contender.label.clone())
 }
 
-/// The strategies that `list` names, as far as it can be read.
-pub(crate) fn names<'a>(list: Field<'a>) -> Vec<&'a str> {
-    let name = |field: Field<'a>| {
-        let in_table = || field.open_table(&["name"])?.require("name")?.text();
-        Ok(field.text().or_else(|_| in_table()).ok())
-    };
-    list.each(name).into_iter().flatten().flatten().collect()
-}
-
 /// The place of the contender that `field` names. The label of a sweep stands for its first, unless
 /// one has it itself.
 pub(crate) fn find_one(field: &Field<'_>, contenders: &[Contender]) -> Result<usize> {

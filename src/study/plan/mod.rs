@@ -1,11 +1,13 @@
 //! What a study consists of.
 
 pub(super) mod contenders;
+pub(super) mod limits;
 pub(super) mod points;
 pub(super) mod programs;
 pub(super) mod read;
 pub(super) mod shard;
-pub(super) mod stored;
+#[cfg(feature = "cli")]
+mod stored;
 pub(super) mod variation;
 
 use std::collections::BTreeMap;
@@ -15,12 +17,12 @@ use std::time::Duration;
 use serde::Serialize;
 
 use self::variation::Variation;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::generators::Generator;
 use crate::hash::digest;
 use crate::interrupt::abandonable;
 use crate::options::{Limits, Options};
-use crate::problem::{Entry, Instance, Status};
+use crate::problem::{Entry, Instance, Problem, Status};
 use crate::study::run::program::Program;
 use crate::study::store::row::{Clock, History, Row, Size};
 use crate::text::plain;
@@ -155,6 +157,32 @@ impl Study {
         runs
     }
 
+    /// The problem that `row` of this study's results was run on.
+    pub fn problem(&self, row: &Row) -> Result<Problem> {
+        Ok(self.run_of(row)?.2.problem().clone())
+    }
+
+    /// It goes by the row's names and not its number, which is another in a part of the study.
+    pub(super) fn run_of(&self, row: &Row) -> Result<(Task<'_>, &Contender, Instance)> {
+        let title = row.title(true);
+        let is_its_run = |(task, contender): &(Task<'_>, &Contender)| {
+            contender.label == row.strategy && task.is_problem_of(row)
+        };
+        let Some((task, contender)) = self.runs().into_iter().find(is_its_run) else {
+            let cure = "use the one that made the results";
+            return Err(Error::new(format!(
+                "the study has no run on {title}; {cure}"
+            )));
+        };
+        let instance = task.build()?;
+        if task.blank_row(Ok(&instance), "").problem_hash != row.problem_hash {
+            let message =
+                format!("the problem of {title} has changed since it was run; restore it");
+            return Err(Error::new(message));
+        }
+        Ok((task, contender, instance))
+    }
+
     /// Differs whenever the runs would; comments, layout and the way to the study's file do not
     /// count.
     pub(super) fn fingerprint(&self) -> String {
@@ -268,7 +296,7 @@ impl Task<'_> {
         }
     }
 
-    pub(super) fn is_problem_of(&self, row: &Row) -> bool {
+    fn is_problem_of(&self, row: &Row) -> bool {
         (self.seed, self.number()) == (row.seed, row.instance)
             && self.benchmark.name == row.benchmark
             && self.parameters() == row.parameters
@@ -296,7 +324,7 @@ impl Task<'_> {
     /// Until a run is entered, the row says why there is no `instance`.
     pub(super) fn blank_row(
         &self,
-        instance: std::result::Result<&Instance, &crate::error::Error>,
+        instance: std::result::Result<&Instance, &Error>,
         cpu: &str,
     ) -> Row {
         let problem = instance.ok().map(Instance::problem);

@@ -3,18 +3,13 @@
 
 use std::path::Path;
 
-use super::contenders::{contenders, names};
+use super::contenders::contenders;
 use super::points::Tally;
 use super::read::{Scope, Settings, benchmark, settings};
 use super::{Contender, Study};
 use crate::error::{Error, Result};
-use crate::input::{Field, Table, Value, quoted};
+use crate::input::{Field, Value, quoted};
 use crate::solve::Strategy;
-use crate::text::{duration, thousands};
-
-fn top(value: &Value) -> Result<Table<'_>> {
-    Field::root(value).open_table(&["strategies", "limits", "benchmarks"])
-}
 
 impl Study {
     /// The part of the study in `text` that is the benchmark `name`. Its files are looked for from
@@ -26,7 +21,7 @@ impl Study {
         folder: &Path,
     ) -> Result<Self> {
         let value = Value::from_toml(text)?;
-        let table = top(&value)?;
+        let table = Field::root(&value).open_table(&["strategies", "limits", "benchmarks"])?;
         let list = table.get("strategies");
         let mut known = Strategy::builtin();
         let named = list.map_or(Vec::new(), names);
@@ -69,46 +64,11 @@ impl Study {
     }
 }
 
-/// The limits of the study in `text`, in words: those of all runs, then of each benchmark that has
-/// its own.
-pub(crate) fn stated_limits(text: &str) -> Result<Vec<String>> {
-    let value = Value::from_toml(text)?;
-    let table = top(&value)?;
-    let shared = settings(&table, &Settings::default())?;
-    let mut lines = vec![format!("{}, for each run", in_words(&shared))];
-    for field in table.require("benchmarks")?.each(Ok)? {
-        let own = field.open_table(&["name", "family", "file", "limits"])?;
-        let limits = in_words(&settings(&own, &shared)?);
-        if limits != in_words(&shared) {
-            let name = own
-                .get("name")
-                .or(own.get("family"))
-                .map_or(own.require("file"), Ok)?;
-            lines.push(format!(
-                "on {}: {limits}",
-                name.one_or_each(|it| it.text())?.join(", ")
-            ));
-        }
-    }
-    Ok(lines)
-}
-
-fn in_words(
-    Settings {
-        limits, patience, ..
-    }: &Settings,
-) -> String {
-    let time = match (limits.time, patience) {
-        (Some(time), _) => duration(time.as_secs_f64()),
-        (None, Some(time)) => format!(
-            "no time limit ({} for a router from outside)",
-            duration(time.as_secs_f64())
-        ),
-        (None, None) => "no time limit".into(),
+/// The strategies that `list` names, as far as it can be read.
+fn names<'a>(list: Field<'a>) -> Vec<&'a str> {
+    let name = |field: Field<'a>| {
+        let in_table = || field.open_table(&["name"])?.require("name")?.text();
+        Ok(field.text().or_else(|_| in_table()).ok())
     };
-    format!(
-        "{} pushes, {} MiB and {time}",
-        thousands(limits.pushes),
-        thousands(limits.memory >> 20)
-    )
+    list.each(name).into_iter().flatten().flatten().collect()
 }

@@ -25,7 +25,7 @@ use crate::error::{Error, Result, failure};
 use crate::output::{check_folder, write_whole};
 use crate::study::figures::ablation;
 use crate::study::figures::summary::Totals;
-use crate::study::plan::stored::stated_limits;
+use crate::study::plan::limits::stated_limits;
 use crate::study::store::results::Results;
 use crate::study::store::row::RunOutcome;
 

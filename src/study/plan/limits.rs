@@ -1,0 +1,50 @@
+//! The limits that a stored study states, whether or not the rest of it can be read.
+
+use super::read::{Settings, settings};
+use crate::error::Result;
+use crate::input::{Field, Value};
+use crate::text::{duration, thousands};
+
+/// The limits of the study in `text`, in words: those of all runs, then of each benchmark that has
+/// its own.
+pub(crate) fn stated_limits(text: &str) -> Result<Vec<String>> {
+    let value = Value::from_toml(text)?;
+    let table = Field::root(&value).open_table(&["limits", "benchmarks"])?;
+    let shared = settings(&table, &Settings::default())?;
+    let mut lines = vec![format!("{}, for each run", in_words(&shared))];
+    for field in table.require("benchmarks")?.each(Ok)? {
+        let own = field.open_table(&["name", "family", "file", "limits"])?;
+        let limits = in_words(&settings(&own, &shared)?);
+        if limits != in_words(&shared) {
+            let name = own
+                .get("name")
+                .or(own.get("family"))
+                .map_or(own.require("file"), Ok)?;
+            lines.push(format!(
+                "on {}: {limits}",
+                name.one_or_each(|it| it.text())?.join(", ")
+            ));
+        }
+    }
+    Ok(lines)
+}
+
+fn in_words(
+    Settings {
+        limits, patience, ..
+    }: &Settings,
+) -> String {
+    let time = match (limits.time, patience) {
+        (Some(time), _) => duration(time.as_secs_f64()),
+        (None, Some(time)) => format!(
+            "no time limit ({} for a router from outside)",
+            duration(time.as_secs_f64())
+        ),
+        (None, None) => "no time limit".into(),
+    };
+    format!(
+        "{} pushes, {} MiB and {time}",
+        thousands(limits.pushes),
+        thousands(limits.memory >> 20)
+    )
+}
