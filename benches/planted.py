@@ -36,7 +36,9 @@ FROM_THE_ENVIRONMENT = """{{
 
 
 def run(*command: str | Path, folder: Path, **variables: str) -> str:
-    ended = subprocess.run(command, cwd=folder, env=os.environ | variables, text=True, stdout=subprocess.PIPE)
+    ended = subprocess.run(
+        command, check=False, cwd=folder, env=os.environ | variables, text=True, stdout=subprocess.PIPE
+    )
     if ended.returncode > 1:
         sys.exit(f"{command} failed")
     return ended.stdout

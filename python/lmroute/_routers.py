@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 from functools import cached_property, lru_cache
 from typing import Any, TypeAlias, TypedDict
 
-from ._chip import Arc, Chip, Port
+from ._chip import Chip
 from ._native import Checked
 from ._problem import Problem, problem_of
 from ._solution import Solution
@@ -38,31 +38,23 @@ def code_of(router: Router) -> str:
         return marshal.dumps(code, 2).hex() if code else type(router).__qualname__
 
 
+def _timed(table: str) -> cached_property[Any]:
+    def build(chip: _LentChip) -> object:
+        started = time.perf_counter()
+        built = getattr(Chip, table).func(chip)
+        chip.building_seconds += time.perf_counter() - started
+        return built
+
+    return cached_property(build)
+
+
 class _LentChip(Chip):
     """Times the building of its tables. That is the harness's work, as the graph is for a built-in strategy."""
 
     building_seconds = 0.0
-
-    def _built(self, table: str) -> Any:
-        started = time.perf_counter()
-        built = getattr(Chip, table).func(self)
-        self.building_seconds += time.perf_counter() - started
-        return built
-
-    @cached_property
-    def couplers(self) -> list[str]:
-        couplers: list[str] = self._built("couplers")
-        return couplers
-
-    @cached_property
-    def ports(self) -> dict[str, Port]:
-        ports: dict[str, Port] = self._built("ports")
-        return ports
-
-    @cached_property
-    def arcs(self) -> dict[str, Arc]:
-        arcs: dict[str, Arc] = self._built("arcs")
-        return arcs
+    couplers = _timed("couplers")
+    ports = _timed("ports")
+    arcs = _timed("arcs")
 
 
 def _as_answer(answer: object) -> object:

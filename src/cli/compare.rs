@@ -31,11 +31,9 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let sides = [&args.old, &args.new];
-    refuse_to_overwrite(
-        sides.into_iter().chain(&args.in_turn),
-        &[],
-        args.markdown.clone(),
-    )?;
+    let stored = sides.map(|side| Results::files(side)).concat();
+    let inputs = sides.into_iter().chain(&args.in_turn).chain(&stored);
+    refuse_to_overwrite(inputs, &[], args.markdown.clone())?;
     // A branch may have a folder's name.
     let is_folder =
         |path: &&PathBuf| path.is_dir() && (Results::are_in(path) || revision(path).is_none());

@@ -3,8 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::plan::{Contender, Study, Task};
-use super::store::origin;
-use super::store::results::{RUNS, Results, STUDY, grouped};
+use super::store::results::{Results, STUDY, grouped};
 use super::store::row::Row;
 use crate::error::{Error, Result};
 use crate::options::Options;
@@ -45,8 +44,7 @@ impl Replay {
     /// The `runs` of a result folder, or of a study, by their numbers.
     pub(crate) fn all(source: &Path, runs: &[u64]) -> Result<Vec<Self>> {
         let (mut replays, inputs) = if Results::are_in(source) {
-            let files = [RUNS, STUDY, origin::FILE].map(|file| source.join(file));
-            (Self::of_folder(source, runs)?, files.into())
+            (Self::of_folder(source, runs)?, Results::files(source))
         } else {
             (Self::of_study(source, runs)?, vec![source.to_owned()])
         };

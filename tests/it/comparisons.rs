@@ -122,6 +122,10 @@ fn a_gate_has_tolerances_and_says_what_it_compared() {
     ] {
         assert_eq!(gate(flags).0, status, "{flags}");
     }
+    assert_eq!(
+        lmroute(old.path(), "compare . . --markdown runs.csv", "").0,
+        2
+    );
     let page = fs::read_to_string(old.path().join("gate.md")).unwrap();
     let wanted = "- \\<b\\>\\[x\\](y) @\u{2060}z, p0, fast: pushes 10 → 11\n";
     assert!(

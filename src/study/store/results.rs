@@ -62,6 +62,15 @@ impl Results {
         folder.join(super::origin::FILE).exists()
     }
 
+    /// Those that results in `folder` are read from.
+    #[cfg(feature = "cli")]
+    pub(crate) fn files(folder: &Path) -> Vec<std::path::PathBuf> {
+        let names = [RUNS, SUMMARY, STUDY, super::origin::FILE]
+            .into_iter()
+            .chain(DETAILS.map(|it| it.file));
+        names.map(|name| folder.join(name)).collect()
+    }
+
     #[cfg(feature = "cli")]
     pub(crate) fn commit(&self) -> &str {
         &self.origin.commit
