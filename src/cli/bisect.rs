@@ -4,10 +4,10 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::builds::{self, Build};
-use super::exit::{Ended, Exit};
+use super::exit::{Ended, Exit, Stop};
 use super::flags::{GATE, ToleranceFlags};
-use crate::history::{Repository, Suspects};
-use crate::study::{Rules, Study};
+use crate::history::{Commit, Repository, Suspects};
+use crate::study::{Rules, Slowdown, Study};
 
 /// Find the commit that brought a regression; exit 1 if no single one can be named
 #[derive(clap::Args)]
@@ -34,73 +34,78 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         ..args.tolerance.rules()
     };
     let repository = Repository::here()?;
-    let [good, bad] = [
-        repository.commit(&args.good)?,
-        repository.commit(&args.bad)?,
-    ];
-    let mut suspects = Suspects::new(&repository.between(&good, &bad)?);
-    let [good, bad] = [
-        Build::of_working(&repository, &good)?,
-        Build::of_working(&repository, &bad)?,
-    ];
+    let good = repository.commit(&args.good)?;
+    let bad = repository.commit(&args.bad)?;
+    let suspects = Suspects::new(&repository.between(&good, &bad)?);
+    let good = Build::of_working(&repository, &good)?;
+    let bad = Build::of_working(&repository, &bad)?;
     let whole = builds::compare(&study, &args.study, [&good, &bad], &rules)?;
     let Some(slowdown) = whole.worst(&rules) else {
-        writeln!(
-            out,
-            "{whole}There is nothing to look for; name a --study that shows the regression."
-        )?;
+        let cure = "name a --study that shows the regression";
+        writeln!(out, "{whole}There is nothing to look for; {cure}.")?;
         return Ok(Exit::Negative);
     };
-    writeln!(
-        out,
-        "Looking in {} commits for: {}",
-        suspects.left().len(),
-        slowdown.text
-    )?;
-    // The latest that was found good. With merges it need not be the culprit's parent.
-    let mut before = None;
+    let (left, latest_good) = halve(suspects, &repository, &study, &slowdown, &good, out)?;
+    // A fresh measurement, since a verdict on the way may have been bad luck.
+    let before = latest_good.as_ref().unwrap_or(&good);
+    let after = Build::of_working(&repository, &left[left.len() - 1])?;
+    let step = builds::compare(&study, &args.study, [before, &after], slowdown.rules())?;
+    writeln!(out, "\n{step}")?;
+    match &left[..] {
+        _ if !step.has_regression() => {
+            let last = after.title;
+            writeln!(
+                out,
+                "The search ended at {last}, which shows no regression by itself."
+            )?;
+            writeln!(out, "Several commits may each add a little.")?;
+        }
+        [culprit] => {
+            writeln!(out, "The first bad commit is {culprit}")?;
+            return Ok(Exit::Success);
+        }
+        _ => {
+            writeln!(
+                out,
+                "The first bad commit is one of these, since some were skipped:"
+            )?;
+            left.iter().try_for_each(|it| writeln!(out, "  {it}"))?;
+        }
+    }
+    Ok(Exit::Negative)
+}
+
+/// Returns the suspects that are left, of which the last is bad, and the latest build found good.
+fn halve(
+    mut suspects: Suspects,
+    repository: &Repository,
+    study: &Study,
+    slowdown: &Slowdown,
+    good: &Build,
+    out: &mut impl Write,
+) -> Result<(Vec<Commit>, Option<Build>), Stop> {
+    let count = suspects.left().len();
+    writeln!(out, "Looking in {count} commits for: {}", slowdown.text)?;
+    let mut latest_good = None;
     while let Some((place, id)) = suspects.next() {
         out.flush()?;
         let commit = repository.commit(id)?;
-        let (verdict, why) = match Build::of(&repository, &commit)? {
-            Ok(build) => {
-                let tried = slowdown.is_in(&study, [&good.program, &build.program])?;
-                before = if tried.0 == Some(false) {
-                    Some(build)
-                } else {
-                    before
-                };
-                tried
-            }
+        let build = Build::of(repository, &commit)?;
+        let (is_bad, why) = match &build {
+            Ok(build) => slowdown.is_in(study, [&good.program, &build.program])?,
             Err(why) => (None, format!("it does not build: {why}")),
         };
-        let word = verdict.map_or("skipped", |is_bad| if is_bad { "bad" } else { "good" });
+        let word = match is_bad {
+            Some(true) => "bad",
+            Some(false) => "good",
+            None => "skipped",
+        };
         writeln!(out, "{word:<7} {commit} ({why})")?;
-        suspects.judge(place, verdict);
+        suspects.judge(place, is_bad);
+        if is_bad == Some(false) {
+            latest_good = build.ok();
+        }
     }
     let left = suspects.left().into_iter().map(|id| repository.commit(id));
-    let left = left.collect::<Result<Vec<_>, _>>()?;
-    let last = &left[left.len() - 1];
-    let before = before.as_ref().unwrap_or(&good);
-    let after = Build::of_working(&repository, last)?;
-    // A fresh measurement, since a verdict above may have been bad luck.
-    let step = builds::compare(&study, &args.study, [before, &after], slowdown.rules())?;
-    writeln!(out, "\n{step}")?;
-    if !step.has_regression() {
-        writeln!(
-            out,
-            "The search ended at {last}, which shows no regression by itself. Several commits may each add a little."
-        )?;
-    } else if left.len() > 1 {
-        writeln!(
-            out,
-            "The first bad commit is one of these, since some were skipped:"
-        )?;
-        left.iter()
-            .try_for_each(|commit| writeln!(out, "  {commit}"))?;
-    } else {
-        writeln!(out, "The first bad commit is {last}")?;
-        return Ok(Exit::Success);
-    }
-    Ok(Exit::Negative)
+    Ok((left.collect::<Result<_, _>>()?, latest_good))
 }

@@ -36,7 +36,8 @@ impl Build {
                 return Err(Error::new(format!("it is a folder; {cure}")).in_file(name.display()));
             } else if !name.exists() && on_path(&name.to_string_lossy()).is_none() {
                 return Err(Error::new(format!(
-                    "cannot run {}: it is no program, no result folder, and no revision of a git repository here; check the name",
+                    "cannot run {}: it is no program, no result folder, and no revision of a git \
+                     repository here; check the name",
                     quoted(&name.to_string_lossy())
                 )));
             }

@@ -26,7 +26,7 @@ mod store;
 
 pub use compare::Comparison;
 #[cfg(feature = "cli")]
-pub(crate) use compare::{Rules, Tolerance};
+pub(crate) use compare::{Rules, Slowdown, Tolerance};
 pub use plan::Study;
 #[cfg(feature = "cli")]
 pub(crate) use plan::programs::on_path;

@@ -73,32 +73,32 @@ impl Replay {
         let rows = runs.iter().map(row).collect::<Result<Vec<_>>>()?;
         let labels = grouped(&results.rows, |row| row.strategy.as_str());
         let labels = Vec::from_iter(labels.into_iter().map(|(label, _)| label));
+        // Older folders do not say where the study's files were.
+        let here = Path::new("");
+        let recorded = results.origin.files_from.as_deref().unwrap_or(here);
         let mut replays = Vec::new();
         for (name, rows) in grouped(rows, |row| &row.benchmark) {
-            let from = |files: &Path| {
+            let from = |files| {
                 let study = Study::one_benchmark(&results.study_text, name, &labels, files)?;
-                rows.iter()
-                    .map(|row| {
-                        study.run_of(row).map(|(task, contender, instance)| {
-                            Self::new(&task, contender, instance)
-                        })
-                    })
-                    .collect::<Result<Vec<_>>>()
+                Self::of_rows(&study, &rows)
             };
-            // Older folders do not say where the study's files were.
-            let recorded = results
-                .origin
-                .files_from
-                .as_deref()
-                .unwrap_or(Path::new(""));
-            let found =
-                from(recorded).or_else(|error| from(Path::new("")).or(from(folder)).or(Err(error)));
-            replays.extend(found.map_err(|error| {
-                let cure = "If the study's files have moved, name its own file in place of the result folder";
-                Error::new(format!("{error}. {cure}")).in_file(folder.join(STUDY).display())
-            })?);
+            let found = from(recorded).or_else(|error| {
+                let cure = "If its files have moved, name the study in place of the result folder";
+                let error = Error::new(format!("{error}. {cure}"));
+                let elsewhere = from(here).or_else(|_| from(folder));
+                elsewhere.map_err(|_| error.in_file(folder.join(STUDY).display()))
+            });
+            replays.extend(found?);
         }
         Ok(replays)
+    }
+
+    fn of_rows(study: &Study, rows: &[&Row]) -> Result<Vec<Self>> {
+        let replay = |row: &&Row| {
+            let (task, contender, instance) = study.run_of(row)?;
+            Ok(Self::new(&task, contender, instance))
+        };
+        rows.iter().map(replay).collect()
     }
 }
 

@@ -289,6 +289,7 @@ fn builds_in_turn_show_a_tenth_and_one_slow_problem() {
         ("old", ""),
         ("tenth", "/\"wire_length\":12/s/0.010}/0.011}/"),
         ("one", "/ottd-0-1.*\"wire_length\":10/s/0.010}/0.5}/"),
+        ("costly", "/ottd-0-1.*\"wire_length\":10/s/0.010}/0.013}/"),
         ("broken", "s/\"wire_length\":12/\"wire_length\":11/"),
     ] {
         let script = format!(
@@ -313,6 +314,7 @@ fn builds_in_turn_show_a_tenth_and_one_slow_problem() {
             1,
             "REGRESSION  ottd, radius=3 length=10, ottd-0-1, h-lm: time x50.00",
         ),
+        ("old costly", 1, "ottd-0-1, h-lm: time x1.30"),
         ("old broken", 1, "(solved -> wrong)"),
         ("old missing", 2, "cannot run \"missing\""),
         ("old .", 2, "it is a folder"),

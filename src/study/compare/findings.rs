@@ -61,6 +61,8 @@ pub(super) struct Findings {
     pub(super) sides: [String; 2],
     pub(super) changes: Vec<Change>,
     pub(super) compared: usize,
+    /// For builds in turn: new over old, for each strategy over all its runs.
+    pub(super) time_ratios: Vec<f64>,
 }
 
 impl Kind {

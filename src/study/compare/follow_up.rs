@@ -72,43 +72,31 @@ impl Slowdown {
     /// Whether the second of `programs` has it and the first does not, and why; or `None`, if the
     /// second cannot do these runs at all.
     ///
-    /// A time must be at least half as much longer as it was, in ratio: builds differ by a few
-    /// percent through the luck of their layout alone.
+    /// A time must have half of the slowdown, since builds differ by a few percent through the luck
+    /// of their layout alone.
     pub(crate) fn is_in(
         &self,
         study: &Study,
         programs: [&Path; 2],
     ) -> Result<(Option<bool>, String)> {
         let findings = Comparison::of_builds(study, programs, &self.rules, &|_, _| {})?.0;
-        let figure = self.evidence.figure;
-        let of = |figure| {
-            let changes = findings.changes.iter().rev();
-            changes.filter_map(move |it| {
-                Some((it, it.evidence.as_ref().filter(|it| it.figure == figure)?))
-            })
-        };
+        // No time is compared unless that is what got worse.
+        if let Some(&ratio) = findings.time_ratios.first() {
+            let is_bad = ratio > self.evidence.ratio.sqrt();
+            return Ok((Some(is_bad), format!("time x{ratio:.2}")));
+        }
         let worse = |figure| {
-            of(figure)
-                .map(|it| it.0)
-                .find(|it| it.kind == Kind::Regression)
+            let mut regressions = findings.of_kind(Kind::Regression);
+            regressions.find(|it| it.evidence.as_ref().is_some_and(|it| it.figure == figure))
         };
-        Ok(
-            match (
-                figure,
-                of(Figure::Time).next(),
-                worse(figure),
-                worse(Figure::Outcome),
-            ) {
-                // The last is over all the runs.
-                (Figure::Time, Some((_, Evidence { ratio, .. })), ..) => (
-                    Some(*ratio > self.evidence.ratio.sqrt()),
-                    format!("time x{ratio:.2}"),
-                ),
-                (_, _, Some(change), _) => (Some(true), change.text.clone()),
-                (_, _, _, Some(change)) => (None, change.text.clone()),
-                (Figure::Time, ..) => (None, "the runs reach a limit".into()),
-                _ => (Some(false), "no worse".into()),
-            },
-        )
+        Ok(if let Some(change) = worse(self.evidence.figure) {
+            (Some(true), change.text.clone())
+        } else if let Some(change) = worse(Figure::Outcome) {
+            (None, change.text.clone())
+        } else if self.evidence.figure == Figure::Time {
+            (None, "the runs reach a limit".into())
+        } else {
+            (Some(false), "no worse".into())
+        })
     }
 }

@@ -16,8 +16,10 @@ use crate::study::store::row::{Row, RunOutcome};
 
 /// A change is reported once it is surely beyond the first factor, and ruled out once it is surely
 /// within the second.
-const CHANGED: f64 = 1.04;
-const UNCHANGED: f64 = 1.08;
+type Margins = [f64; 2];
+const OF_A_POINT: Margins = [1.04, 1.08];
+/// One problem among several varies more with the layout of a build.
+const OF_A_SUSPECT: Margins = [1.08, 1.16];
 /// The chance that one look at the ratios is wrong about the first, of which a study has hundreds,
 /// or the second.
 const RISK: f64 = 1e-4;
@@ -29,9 +31,10 @@ const MOST_PAIRS: usize = 768;
 const STAGE_PAIRS: usize = 12;
 /// No further look is begun after this long on one sweep point of one strategy.
 const PATIENCE: Duration = Duration::from_secs(30);
-/// A run whose own ratio is above this is also judged alone, since a median over problems would
-/// miss it.
-const SUSPECT: f64 = 2.5;
+/// A median over problems misses a change to a few of them. So a run is also judged alone if its
+/// own ratio is above this, or if it loses more than this share of the time of all.
+const SUSPECT_RATIO: f64 = 2.5;
+const SUSPECT_SHARE: f64 = 0.04;
 
 /// A run that both builds solved.
 struct Timed<'a> {
@@ -96,11 +99,8 @@ pub(super) fn compare(
     for (strategy, runs) in grouped(ratios, |run| run.0.clone()) {
         let ratio = median(runs.iter().map(|run| run.1)).exp();
         let text = format!("{strategy}: time x{ratio:.2} over {} runs", runs.len());
-        judge.findings.add(Kind::Note, text).evidence = Some(Evidence {
-            figure: Figure::Time,
-            ratio,
-            runs: Vec::new(),
-        });
+        judge.findings.add(Kind::Note, text);
+        judge.findings.time_ratios.push(ratio);
     }
     Ok(judge.findings)
 }
@@ -181,20 +181,25 @@ impl Judge<'_> {
 
     /// The runs of one strategy at one sweep point.
     fn point(&mut self, runs: &mut [Timed<'_>]) -> Result<()> {
-        if self.times(runs)? != Kind::Regression && runs.len() > 1 {
-            for run in runs
-                .iter_mut()
-                .filter(|run| median(run.log_ratios()) > SUSPECT.ln())
-            {
+        if self.times(runs, OF_A_POINT)? == Kind::Regression || runs.len() == 1 {
+            return Ok(());
+        }
+        let old_time = |run: &Timed<'_>| median(run.times.iter().map(|[old, _]| *old));
+        let whole: f64 = runs.iter().map(old_time).sum();
+        for run in runs {
+            let ratio = median(run.log_ratios()).exp();
+            let is_costly = ratio > OF_A_SUSPECT[0] && run.seconds_lost() > SUSPECT_SHARE * whole;
+            if ratio > SUSPECT_RATIO || is_costly {
+                // The turns that made it a suspect would bias the verdict.
                 run.times.clear();
-                self.times(std::slice::from_mut(run))?;
+                self.times(std::slice::from_mut(run), OF_A_SUSPECT)?;
             }
         }
         Ok(())
     }
 
     /// Times `runs` until their change is plain, or plainly small, or patience is at an end.
-    fn times(&mut self, runs: &mut [Timed<'_>]) -> Result<Kind> {
+    fn times(&mut self, runs: &mut [Timed<'_>], [changed, unchanged]: Margins) -> Result<Kind> {
         let started = Instant::now();
         let mut wanted = FIRST_PAIRS;
         let mut ratios = Vec::new();
@@ -208,9 +213,9 @@ impl Judge<'_> {
                 median_interval(&mut ratios, risk).unwrap_or((f64::NEG_INFINITY, f64::INFINITY))
             });
             wanted = 2 * wanted.max(ratios.len());
-            if low > CHANGED.ln() || high < -CHANGED.ln() {
+            if low > changed.ln() || high < -changed.ln() {
                 break (Kind::of_change(low > 0.0), low, high);
-            } else if likely.0.abs().max(likely.1.abs()) < UNCHANGED.ln() {
+            } else if likely.0.abs().max(likely.1.abs()) < unchanged.ln() {
                 return Ok(Kind::Note);
             } else if wanted > MOST_PAIRS.max(2 * runs.len()) || started.elapsed() > PATIENCE {
                 break (Kind::Unsure, low, high);

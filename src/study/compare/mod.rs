@@ -17,6 +17,8 @@ use std::path::Path;
 
 pub(crate) use self::counts::Tolerance;
 use self::findings::{Findings, Kind};
+#[cfg(feature = "cli")]
+pub(crate) use self::follow_up::Slowdown;
 use self::moved_stages::MovedStages;
 use super::plan::Study;
 use crate::error::{Error, Result};

@@ -159,7 +159,7 @@ pub(super) fn chart(chart: &Chart) -> String {
     }
     if !chart.title.is_empty() {
         options += &format!(
-            ", title={{\\bfseries {}}}, title style={{yshift=-4pt}}",
+            ", title={{\\bfseries {}}}, title style={{yshift=-4pt, text width=66mm, align=flush center}}",
             latex(&chart.title)
         );
     }

@@ -196,7 +196,8 @@ impl Results {
             ),
             section(
                 "Best routing against work",
-                "What a search that is stopped early would give. A router that records no progress is a single step.".into(),
+                "What a search that is stopped early would give. A router that records no \
+                 progress is a single step.".into(),
                 Vec::new(),
                 charts(anytime::charts),
             ),

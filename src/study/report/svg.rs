@@ -10,7 +10,7 @@ const BAR_PITCH: f64 = 20.0;
 /// Room for a bar's value and its n.
 const FIGURE_WIDTH: f64 = 104.0;
 const CHARACTER: f64 = 6.3;
-const NOTE_CHARACTER: f64 = 5.0;
+const NOTE_CHARACTER: f64 = 5.5;
 
 /// The plot area and its scales.
 struct Plot {

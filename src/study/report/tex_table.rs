@@ -14,7 +14,8 @@ const CELL_WIDTH: usize = 25;
 const LINE_WIDTH: usize = 52;
 
 /// Sets box 2, shrunk to the line if it is wider and `graphicx` is loaded.
-pub(super) const SET_BOX: &str = "\\ifdim\\wd2>\\linewidth\\ifdefined\\resizebox\\sbox2{\\resizebox{\\linewidth}{!}{\\box2}}\\fi\\fi\\noindent\\box2\\relax";
+pub(super) const SET_BOX: &str = "\\ifdim\\wd2>\\linewidth\\ifdefined\\resizebox\
+    \\sbox2{\\resizebox{\\linewidth}{!}{\\box2}}\\fi\\fi\\noindent\\box2\\relax";
 
 /// A row of a table, which may take several lines.
 #[derive(Clone, Copy)]
