@@ -200,7 +200,12 @@ fn a_profile_names_the_engine_s_functions_and_stages() {
                 .contains("route::tree::Tree::join")
         );
     }
-    let out = profile("project/studies/ring.toml --strategy greedy");
+    fs::write(
+        folder.join("line.json"),
+        lmroute(folder, "generate ottd --length 20", "").1,
+    )
+    .unwrap();
+    let out = profile("line.json --strategy greedy");
     assert!(
         out.contains("engine::best_first::") && !out.contains("calls  answers"),
         "{out}"
