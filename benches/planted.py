@@ -3,7 +3,7 @@
     python benches/planted.py target/release/lmroute [FUNCTION=TURNS ...]
 
 Each slowdown is an idle loop in one function, in one of 16 commits that all change the program. The loop is as long as
-makes the worst-hit benchmark of the study `gate` 30% slower, unless its turns are given.
+makes the worst-hit benchmark of the study `gate` about 30% slower, unless its turns are given.
 This builds about 25 revisions.
 """
 
