@@ -110,7 +110,7 @@ fn print(args: &Args, graph: &Graph, out: &mut impl Write) -> io::Result<()> {
             format!("{} cells, ", graph.cells().len())
         };
         let couplers = graph.couplers().count();
-        let waveguides = graph.capacity();
+        let waveguides = graph.waveguide_count();
         let ports = graph.ports().len();
         writeln!(
             out,

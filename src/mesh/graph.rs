@@ -11,6 +11,7 @@ use super::lookahead::Lookahead;
 use super::names::{ArcName, CouplerName, Pin};
 use super::netlist::Numbering;
 use super::shape::{Blueprint, Mesh};
+use super::steps::Steps;
 use crate::error::{Error, Result};
 use crate::hash::{IntMap, IntSet};
 use crate::text::plain;
@@ -19,6 +20,9 @@ use crate::text::plain;
 #[derive(Debug, Clone)]
 pub struct Graph {
     csr: Csr,
+    pub(crate) steps: Steps,
+    /// Of those between couplers.
+    waveguide_count: usize,
     capacity: usize,
     ports: Arc<Ports>,
     /// For each arc that enters a broken coupler: the fault, and the bar and cross exits that it
@@ -71,8 +75,15 @@ impl Graph {
             arcs,
         });
         let (faults, held, occupied) = Default::default();
-        Ok(Self {
-            capacity: csr.is_port.count_zeros(),
+        let lengths = match &layout {
+            Layout::Lattice(_) => None,
+            Layout::Netlist(numbering) => numbering.lengths(),
+        };
+        let waveguide_count = csr.is_port.count_zeros();
+        let even = Self {
+            steps: Steps::even(),
+            waveguide_count,
+            capacity: waveguide_count,
             csr,
             ports,
             faults,
@@ -80,7 +91,22 @@ impl Graph {
             occupied,
             layout,
             lookahead,
+        };
+        Ok(match lengths {
+            Some(lengths) => even.with_lengths(&lengths),
+            None => even,
         })
+    }
+
+    /// This graph, which must be an intact netlist's, with a length for each waveguide.
+    pub(crate) fn with_lengths(self, lengths: &[u32]) -> Self {
+        let steps = Steps::of_lengths(lengths);
+        Self {
+            capacity: lengths.iter().map(|&length| length as usize).sum(),
+            lookahead: self.lookahead.with_steps(&self.csr, &steps),
+            steps,
+            ..self
+        }
     }
 
     /// This graph, which must be intact, with `faults`.
@@ -113,10 +139,12 @@ impl Graph {
         let csr = self.csr.with_faults(&arcs);
         let ports = self.ports.clone();
         let layout = self.layout.clone();
-        let lookahead = self.lookahead.with_faults(&csr);
+        let lookahead = self.lookahead.with_faults(&csr, &self.steps);
         let (held, occupied) = Default::default();
         Ok(Self {
             csr,
+            steps: self.steps.clone(),
+            waveguide_count: self.waveguide_count,
             capacity: self.capacity,
             ports,
             faults: broken,
@@ -190,10 +218,17 @@ impl Graph {
         self.csr.is_port[arc.waveguide()]
     }
 
-    /// What `arc` adds to the length of a path: 0 for a port, else 1.
+    /// What `arc` adds to the length of a path: 0 for a port and else 1, unless the chip gives its
+    /// waveguides other lengths. On a layout, a port has the length of its lead.
     #[inline]
     pub fn length(&self, arc: ArcId) -> u32 {
-        u32::from(!self.is_port(arc))
+        self.steps.of(arc) - self.uncounted(arc)
+    }
+
+    /// The steps of `arc` that are no length: the one of a port.
+    #[inline]
+    pub(crate) fn uncounted(&self, arc: ArcId) -> u32 {
+        u32::from(self.is_port(arc) && !self.steps.counts_ports)
     }
 
     /// The inward arcs of the ports `P0`, `P1`, …, or of a netlist's ports in the order of their
@@ -207,9 +242,15 @@ impl Graph {
         self.ports.numbers.get(&arc.waveguide()).copied()
     }
 
-    /// The number of waveguides between couplers: no routing has a greater wire length.
+    /// The lengths of all waveguides together: no routing has a greater wire length. Where each has
+    /// 1, it is the number of those between couplers.
     pub fn capacity(&self) -> usize {
         self.capacity
+    }
+
+    /// The number of waveguides between couplers.
+    pub(crate) fn waveguide_count(&self) -> usize {
+        self.waveguide_count
     }
 
     /// How files write `arc`.

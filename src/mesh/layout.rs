@@ -63,6 +63,22 @@ impl Layout {
         }
     }
 
+    /// The length of the waveguide of `arc`, if the chip is measured.
+    pub(crate) fn micrometres(&self, arc: ArcId) -> Option<f64> {
+        match self {
+            Self::Lattice(_) => None,
+            Self::Netlist(numbering) => numbering.micrometres(arc),
+        }
+    }
+
+    /// What the chip's lengths and delays leave out.
+    pub(crate) fn caveats(&self) -> &[String] {
+        match self {
+            Self::Lattice(_) => &[],
+            Self::Netlist(numbering) => numbering.caveats(),
+        }
+    }
+
     /// A number for the coupler that `arc` runs into, which sorts as the names do and far faster.
     #[inline]
     pub(crate) fn rank_ahead(&self, arc: ArcId) -> u64 {

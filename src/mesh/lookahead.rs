@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use super::arc::{ArcId, Csr};
 use super::lattice::{FormulaGoal, Formulas, HexEstimate, Tiles};
-use super::netlist::{LandmarkGoal, Landmarks, Phases};
+use super::netlist::{LandmarkGoal, Landmarks, Residues, UnevenGoal, UnevenLandmarks};
 use super::spot::Spot;
+use super::steps::Steps;
 
 /// Longer rings do not count as cells.
 pub(crate) const LARGEST_RING: usize = 8;
@@ -17,8 +18,8 @@ pub(crate) struct Lookahead {
     source: Source,
     /// The numbers of steps of all paths between two arcs differ by multiples of this.
     pub(crate) period: u32,
-    /// The length of the ring round a typical cell: the one that light takes if every coupler is in
-    /// bar.
+    /// The waveguides of the ring round a typical cell: the one that light takes if every coupler
+    /// is in bar.
     pub(crate) ring: u32,
     /// An arc near the middle of the chip.
     pub(crate) centre: ArcId,
@@ -27,7 +28,17 @@ pub(crate) struct Lookahead {
 #[derive(Debug, Clone)]
 enum Source {
     Formulas(Formulas),
-    Tables(Arc<Landmarks>, Arc<Phases>),
+    Tables(Tables),
+}
+
+#[derive(Debug, Clone)]
+struct Tables {
+    /// These count each waveguide as one.
+    landmarks: Arc<Landmarks>,
+    by_passes: Arc<Residues>,
+    /// Where waveguides differ in length, the same in steps.
+    uneven: Option<Arc<UnevenLandmarks>>,
+    by_steps: Arc<Residues>,
 }
 
 /// A lower bound on the number of steps to one arc.
@@ -38,6 +49,7 @@ pub(crate) struct Goal<'a>(GoalSource<'a>);
 enum GoalSource<'a> {
     Formula(FormulaGoal<'a>),
     Landmarks(LandmarkGoal<'a>),
+    Uneven(UnevenGoal<'a>),
 }
 
 /// What holds for every path from one arc to another.
@@ -65,36 +77,62 @@ impl Lookahead {
 
     pub(super) fn of_graph(csr: &Csr, pieces: &[Range<usize>]) -> Self {
         let landmarks = Landmarks::new(csr, pieces);
-        let phases = Phases::new(csr);
-        let period = phases.period;
-        let centre = landmarks.centre;
+        let residues = Arc::new(Residues::new(csr, &Steps::even()));
         Self {
-            source: Source::Tables(landmarks.into(), phases.into()),
-            period,
+            period: residues.period,
             ring: commonest_ring(csr),
-            centre,
+            centre: landmarks.centre,
+            source: Source::Tables(Tables {
+                landmarks: landmarks.into(),
+                by_passes: residues.clone(),
+                uneven: None,
+                by_steps: residues,
+            }),
         }
+    }
+
+    /// For the same netlist with other `steps`.
+    pub(super) fn with_steps(mut self, csr: &Csr, steps: &Steps) -> Self {
+        if let Source::Tables(tables) = &mut self.source {
+            tables.uneven = Some(UnevenLandmarks::new(csr, steps, &tables.landmarks).into());
+            tables.by_steps = Residues::new(csr, steps).into();
+            self.period = tables.by_steps.period;
+        }
+        self
     }
 
     /// For the same chip with faults. The bounds still hold, and a broken loop-back may give the
     /// parity back.
-    pub(super) fn with_faults(&self, csr: &Csr) -> Self {
-        let Source::Tables(landmarks, _) = &self.source else {
-            return self.clone();
-        };
-        let phases = Phases::new(csr);
-        Self {
-            period: phases.period,
-            source: Source::Tables(landmarks.clone(), phases.into()),
-            ..*self
+    pub(super) fn with_faults(&self, csr: &Csr, steps: &Steps) -> Self {
+        let mut faulty = self.clone();
+        if let Source::Tables(tables) = &mut faulty.source {
+            tables.by_steps = Residues::new(csr, steps).into();
+            tables.by_passes = match tables.uneven {
+                Some(_) => Residues::new(csr, &Steps::even()).into(),
+                None => tables.by_steps.clone(),
+            };
+            faulty.period = tables.by_steps.period;
         }
+        faulty
     }
 
     #[inline]
     pub(crate) fn goal(&self, arc: ArcId) -> Goal<'_> {
+        match &self.source {
+            Source::Tables(Tables {
+                uneven: Some(landmarks),
+                ..
+            }) => Goal(GoalSource::Uneven(landmarks.goal(arc))),
+            _ => self.goal_in_passes(arc),
+        }
+    }
+
+    /// The same with one step for each arc, however long.
+    #[inline]
+    pub(crate) fn goal_in_passes(&self, arc: ArcId) -> Goal<'_> {
         Goal(match &self.source {
             Source::Formulas(formulas) => GoalSource::Formula(formulas.goal(arc)),
-            Source::Tables(landmarks, _) => GoalSource::Landmarks(landmarks.goal(arc)),
+            Source::Tables(tables) => GoalSource::Landmarks(tables.landmarks.goal(arc)),
         })
     }
 
@@ -108,7 +146,7 @@ impl Lookahead {
     pub(crate) fn spot(&self, arc: ArcId) -> Spot {
         match &self.source {
             Source::Formulas(formulas) => formulas.spot(arc),
-            Source::Tables(landmarks, _) => landmarks.spot(arc),
+            Source::Tables(tables) => tables.landmarks.spot(arc),
         }
     }
 
@@ -117,7 +155,8 @@ impl Lookahead {
             Source::Formulas(formulas) => formulas
                 .residue(from, to)
                 .map_or(Reach::WrongSense, Reach::Residue),
-            Source::Tables(_, phases) => phases
+            Source::Tables(tables) => tables
+                .by_steps
                 .residue(from, to)
                 .map_or(Reach::Apart, Reach::Residue),
         }
@@ -129,6 +168,15 @@ impl Lookahead {
             Reach::Residue(residue) => Some(residue),
             Reach::WrongSense | Reach::Apart => None,
         }
+    }
+
+    /// Where waveguides differ in length: the passes of every path from one arc to another modulo
+    /// some period, and that period.
+    pub(crate) fn passes_modulo(&self, from: ArcId, to: ArcId) -> Option<(u32, u32)> {
+        let Source::Tables(Tables { by_passes, .. }) = &self.source else {
+            return None;
+        };
+        Some((by_passes.residue(from, to)?, by_passes.period))
     }
 
     /// The paper's estimate towards `sink`, on the one lattice for which it holds.
@@ -146,6 +194,7 @@ impl Goal<'_> {
         match &self.0 {
             GoalSource::Formula(goal) => goal.steps_from(arc),
             GoalSource::Landmarks(goal) => goal.steps_from(arc),
+            GoalSource::Uneven(goal) => goal.steps_from(arc),
         }
     }
 }

@@ -15,6 +15,7 @@ mod read;
 mod shape;
 mod spot;
 mod states;
+mod steps;
 mod terminal;
 #[cfg(test)]
 mod tests;
@@ -39,5 +40,6 @@ pub(crate) use read::MeshReader;
 pub use shape::{Mesh, Shape};
 pub(crate) use spot::Spot;
 pub(crate) use states::ArcStates;
+pub(crate) use steps::MAX_LENGTH;
 #[cfg(test)]
 pub(crate) use tests::random_netlist;

@@ -1,12 +1,12 @@
 //! Where a waveguide lies, in terms that hold on any chip.
 
-/// Numbers that no step changes by more than 1.
+/// Numbers that no pass through a coupler changes by more than 1.
 /// They wrap round, which can only make two spots seem nearer.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Spot(pub(super) [i16; 8]);
 
 impl Spot {
-    /// No path between the two waveguides has fewer steps, in either direction.
+    /// No path between the two waveguides has fewer passes, in either direction.
     #[inline]
     pub(crate) fn spacing(self, other: Self) -> u32 {
         let gaps = self

@@ -8,11 +8,11 @@ use serde_json::json;
 
 use super::devices::{Arms, Device};
 use super::losses::{CouplerLoss, Objective};
+pub(crate) use crate::mesh::MAX_LENGTH;
 use crate::mesh::{CouplerName, FaultState, Mesh, Pin};
 
 /// The newest version of the problem and solution formats.
 pub(crate) const FORMAT_VERSION: u32 = 1;
-pub(crate) const MAX_LENGTH: u32 = 10_000_000;
 /// The delays and losses that a coupler pass may have.
 pub(crate) const PHYSICAL: std::ops::RangeInclusive<f64> = 0.0..=1e6;
 

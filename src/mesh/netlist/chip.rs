@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
+use super::lengths::{GivenLengths, Lengths, in_picometres};
 use crate::error::{Error, Result};
 use crate::hash::IntMap;
 use crate::input::quoted;
@@ -36,6 +37,9 @@ pub(super) struct Parts {
     pub(super) couplers: Vec<Coupler>,
     /// Each port's name and terminal.
     pub(super) ports: Vec<(Word, u32)>,
+    pub(super) lengths: Lengths,
+    /// What its lengths and delays leave out, for whoever is told any.
+    pub(super) caveats: Vec<String>,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -77,6 +81,8 @@ pub(super) struct Draft {
     couplers: Vec<Coupler>,
     numbers: IntMap<Word, u32>,
     ports: Vec<(Word, u32)>,
+    lengths: GivenLengths,
+    pub(super) caveats: Vec<String>,
 }
 
 impl Netlist {
@@ -126,6 +132,12 @@ impl Coupler {
 impl Parts {
     pub(super) fn joint(&self, terminal: u32) -> Joint {
         self.couplers[terminal as usize / 4].joints[terminal as usize % 4]
+    }
+
+    /// The lesser terminal of each waveguide between couplers.
+    pub(super) fn connections(&self) -> impl Iterator<Item = u32> + Clone {
+        let is_lesser = |&terminal: &u32| matches!(self.joint(terminal), Joint::Terminal(other) if terminal < other);
+        (0..4 * self.couplers.len() as u32).filter(is_lesser)
     }
 
     /// The arc that enters `terminal`.
@@ -194,6 +206,51 @@ impl Draft {
         Ok(())
     }
 
+    /// Gives the connection at `terminal` a length in whole units.
+    pub(super) fn set_length(&mut self, terminal: &str, length: u32) -> Result<()> {
+        let (waveguide, joint) = self.waveguide(terminal)?;
+        if let Joint::Port(_) = joint {
+            return Err(Error::new(format!(
+                "{} is at a port, and ports count 0; drop its length",
+                quoted(terminal)
+            )));
+        }
+        once(
+            terminal,
+            length,
+            self.lengths.units.insert(waveguide, length),
+        )
+    }
+
+    /// Gives the connection or the port at `terminal` its measured length. Once one has that, the
+    /// others count as 0 µm.
+    pub(super) fn set_micrometres(&mut self, terminal: &str, length: f64) -> Result<()> {
+        let (waveguide, _) = self.waveguide(terminal)?;
+        let length = in_picometres(length);
+        let before = self.lengths.picometres.insert(waveguide, length);
+        once(terminal, length, before)
+    }
+
+    /// The lesser terminal of the waveguide at `text`, and what that is joined to.
+    fn waveguide(&self, text: &str) -> Result<(u32, Joint)> {
+        let look_up = || {
+            let (coupler, terminal) = Terminal::split(text)?;
+            let number = *self.numbers.get(&Word::new(coupler))?;
+            let own = 4 * number + terminal.number();
+            match self.couplers[number as usize].joints[terminal.number() as usize] {
+                Joint::Blind => None,
+                joint @ Joint::Port(_) => Some((own, joint)),
+                joint @ Joint::Terminal(other) => Some((own.min(other), joint)),
+            }
+        };
+        look_up().ok_or_else(|| {
+            Error::new(format!(
+                "no waveguide ends at {}; name a terminal that has a connection",
+                quoted(text)
+            ))
+        })
+    }
+
     fn terminal(&mut self, text: &str) -> Result<u32> {
         let Some((coupler, terminal)) =
             Terminal::split(text).filter(|(coupler, _)| !coupler.is_empty())
@@ -228,6 +285,8 @@ impl Draft {
             mut couplers,
             numbers,
             mut ports,
+            lengths,
+            caveats,
         } = self;
         if !(1..=MAX_COUPLERS).contains(&couplers.len()) {
             let cure = format!("list \"connections\" and \"ports\" of 1 to {MAX_COUPLERS}");
@@ -265,7 +324,25 @@ impl Draft {
             *terminal = renumbered(*terminal);
             couplers[*terminal as usize / 4].joints[*terminal as usize % 4] = Joint::Port(port);
         }
-        Ok(Netlist(Arc::new(Parts { couplers, ports })))
+        let mut parts = Parts {
+            couplers,
+            ports,
+            lengths: Lengths::default(),
+            caveats,
+        };
+        parts.lengths = Lengths::new(lengths, &parts, renumbered)?;
+        Ok(Netlist(Arc::new(parts)))
+    }
+}
+
+/// Both terminals of a waveguide may give its length, if they agree.
+fn once<T: PartialEq>(terminal: &str, length: T, before: Option<T>) -> Result<()> {
+    match before.filter(|before| *before != length) {
+        Some(_) => Err(Error::new(format!(
+            "the waveguide at {} has two different lengths; keep one",
+            quoted(terminal)
+        ))),
+        None => Ok(()),
     }
 }
 
@@ -283,8 +360,6 @@ impl Serialize for Netlist {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
         let parts = &*self.0;
         let couplers = self.0.couplers.iter();
-        let is_first = |&terminal: &u32| matches!(parts.joint(terminal), Joint::Terminal(other) if terminal < other);
-        let terminals = (0..4 * parts.couplers.len() as u32).filter(is_first);
         let ports = parts
             .ports
             .iter()
@@ -299,9 +374,27 @@ impl Serialize for Netlist {
         )?;
         map.serialize_entry(
             "connections",
-            &Entries(terminals.map(|it| (parts.entering(it), parts.leaving(it)))),
+            &Entries(
+                parts
+                    .connections()
+                    .map(|it| (parts.entering(it), parts.leaving(it))),
+            ),
         )?;
         map.serialize_entry("ports", &Entries(ports))?;
+        let units = parts
+            .connections()
+            .map(|it| (parts.entering(it), parts.lengths.units(it)))
+            .filter(|&(_, length)| length != 1);
+        if !parts.lengths.are_equal() {
+            map.serialize_entry("lengths", &Entries(units))?;
+        }
+        let measured = parts
+            .connections()
+            .chain(parts.ports.iter().map(|&(_, terminal)| terminal))
+            .filter_map(|it| Some((parts.entering(it), parts.lengths.micrometres(it)?)));
+        if measured.clone().next().is_some() {
+            map.serialize_entry("lengths_um", &Entries(measured))?;
+        }
         if placements.clone().next().is_some() {
             map.serialize_entry("placements", &Entries(placements))?;
         }

@@ -11,7 +11,7 @@ use crate::mesh::arc::{ArcId, Csr};
 use crate::mesh::spot::Spot;
 
 /// As many as one vector register holds.
-const LANDMARKS: usize = 8;
+pub(super) const LANDMARKS: usize = 8;
 
 type Steps = [i16; LANDMARKS];
 
@@ -90,6 +90,11 @@ impl Landmarks {
             there: both[arc.index() % 2],
             back: both[1 - arc.index() % 2],
         }
+    }
+
+    /// Whether `arc` lies on a landmark of that `lane`.
+    pub(super) fn is_at(&self, lane: usize, arc: ArcId) -> bool {
+        self.spot(arc).0[lane] == 0
     }
 
     #[inline]

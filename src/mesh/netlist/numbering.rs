@@ -183,6 +183,30 @@ impl Numbering {
             .copied()
     }
 
+    /// A terminal at which the waveguide of `arc` ends.
+    fn terminal_on(&self, arc: ArcId) -> u32 {
+        self.terminals[2 * arc.waveguide()]
+    }
+
+    /// The length of each waveguide, unless all between couplers have 1.
+    pub(in crate::mesh) fn lengths(&self) -> Option<Vec<u32>> {
+        let lengths = &self.parts().lengths;
+        let length = |ends: &[u32]| match ends[1] {
+            NONE => 0,
+            terminal => lengths.units(terminal),
+        };
+        (!lengths.are_equal()).then(|| self.terminals.chunks(2).map(length).collect())
+    }
+
+    /// The length of the waveguide of `arc`, if the chip is measured.
+    pub(in crate::mesh) fn micrometres(&self, arc: ArcId) -> Option<f64> {
+        self.parts().lengths.micrometres(self.terminal_on(arc))
+    }
+
+    pub(in crate::mesh) fn caveats(&self) -> &[String] {
+        &self.parts().caveats
+    }
+
     /// Where the netlist puts each coupler, in the order of their names.
     pub(crate) fn placements(&self) -> impl Iterator<Item = Option<Placement>> + '_ {
         self.parts()

@@ -5,17 +5,21 @@ use std::path::Path;
 
 use super::chip::{Draft, Joint, Netlist, Placement};
 use super::components::is_coupler;
+use super::lengths::MAX_UM;
 use crate::error::Result;
 use crate::input::{Field, Table, Value, decode, quoted, read_bytes};
+use crate::mesh::steps::MAX_LENGTH;
 
 /// The last five are what SAX and gdsfactory write beside the wiring.
-pub(in crate::mesh) const NETLIST_KEYS: [&str; 11] = [
+pub(in crate::mesh) const NETLIST_KEYS: [&str; 13] = [
     "connections",
     "ports",
     "nets",
     "instances",
     "placements",
     "couplers",
+    "lengths",
+    "lengths_um",
     "name",
     "settings",
     "info",
@@ -141,6 +145,12 @@ pub(in crate::mesh) fn read_netlist(table: &Table<'_>, couplers: &[&str]) -> Res
     for (name, field) in entries("ports")? {
         check_listed(&mut draft, field, field.text()?)?;
         field.place(draft.add_port(name, field.text()?))?;
+    }
+    for (terminal, field) in entries("lengths")? {
+        field.place(draft.set_length(terminal, field.integer(1..=MAX_LENGTH)?))?;
+    }
+    for (terminal, field) in entries("lengths_um")? {
+        field.place(draft.set_micrometres(terminal, field.number(0.0..=MAX_UM)?))?;
     }
     let mut used: HashMap<_, [bool; 4]> = HashMap::new();
     for &(name, component, _) in &instances {

@@ -1,20 +1,21 @@
 //! The parity of a graph's paths, found rather than assumed: one loop-back can break it.
 //!
-//! Every arc gets a phase, which a step along a spanning tree raises by one. The period is the
-//! greatest common divisor of how far each other step is off. So every step raises the phase by
-//! one, modulo the period.
+//! Every arc gets a level, which rises by its steps along a spanning tree. The period is the
+//! greatest common divisor of how far each other way is off. So every path raises the level by its
+//! steps, modulo the period.
 
 use crate::mesh::arc::{ArcId, Csr};
+use crate::mesh::steps::Steps;
 
 #[derive(Debug)]
-pub(in crate::mesh) struct Phases {
-    /// For each arc: its class, which no step changes and which is never 0, and its phase.
+pub(in crate::mesh) struct Residues {
+    /// For each arc: its class, which no step changes and which is never 0, and its level.
     labels: Vec<(u32, i32)>,
     pub(in crate::mesh) period: u32,
 }
 
-impl Phases {
-    pub(in crate::mesh) fn new(csr: &Csr) -> Self {
+impl Residues {
+    pub(in crate::mesh) fn new(csr: &Csr, steps: &Steps) -> Self {
         let mut labels = vec![(0, 0i32); csr.arc_count()];
         let mut period = 0;
         let mut open = Vec::new();
@@ -24,18 +25,18 @@ impl Phases {
                 open.push(start);
             }
             while let Some(arc) = open.pop() {
-                let (class, phase) = labels[arc.index()];
-                let after = csr.successors(arc).iter().map(|&next| (next, phase + 1));
-                for (other, phase) in
-                    after.chain(csr.predecessors(arc).map(|before| (before, phase - 1)))
-                {
+                let (class, level) = labels[arc.index()];
+                let after = |&next| (next, level + steps.of(next) as i32);
+                let before = |feeder| (feeder, level - steps.of(arc) as i32);
+                let successors = csr.successors(arc).iter().map(after);
+                for (other, level) in successors.chain(csr.predecessors(arc).map(before)) {
                     match &mut labels[other.index()] {
                         label @ (0, _) => {
-                            *label = (class, phase);
+                            *label = (class, level);
                             open.push(other);
                         }
                         (_, known) => {
-                            period = greatest_common_divisor(phase.abs_diff(*known), period)
+                            period = greatest_common_divisor(level.abs_diff(*known), period)
                         }
                     }
                 }
@@ -52,7 +53,8 @@ impl Phases {
     pub(in crate::mesh) fn residue(&self, from: ArcId, to: ArcId) -> Option<u32> {
         let (from_class, from) = self.labels[from.index()];
         let (to_class, to) = self.labels[to.index()];
-        (from_class == to_class).then(|| (to - from).rem_euclid(self.period as i32) as u32)
+        let rise = i64::from(to) - i64::from(from);
+        (from_class == to_class).then(|| rise.rem_euclid(self.period.into()) as u32)
     }
 }
 

@@ -1,0 +1,96 @@
+//! How long a netlist's waveguides are: in whole units, or as measured on a layout.
+
+use super::chip::{Joint, Parts};
+use crate::error::{Error, Result};
+use crate::hash::IntMap;
+use crate::mesh::steps::MAX_LENGTH;
+use crate::text::thousands;
+
+/// Measured lengths are kept in whole picometres, so that their sums are exact.
+const PICOMETRES_PER_UM: f64 = 1e6;
+/// A kilometre.
+pub(super) const MAX_UM: f64 = 1e9;
+
+/// A value for the waveguide at each terminal. Each list is empty unless the netlist gives it.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(super) struct Lengths {
+    /// What a port has here does not count.
+    units: Vec<u32>,
+    /// A port has the length of its lead.
+    picometres: Vec<u64>,
+}
+
+/// The lengths that have been given so far, each by the lesser terminal of its waveguide.
+#[derive(Default)]
+pub(super) struct GivenLengths {
+    pub(super) units: IntMap<u32, u32>,
+    pub(super) picometres: IntMap<u32, u64>,
+}
+
+pub(super) fn in_picometres(micrometres: f64) -> u64 {
+    (micrometres * PICOMETRES_PER_UM).round() as u64
+}
+
+impl Lengths {
+    /// `renumbered` turns a terminal of `given` into that of `parts`.
+    pub(super) fn new(
+        given: GivenLengths,
+        parts: &Parts,
+        renumbered: impl Fn(u32) -> u32,
+    ) -> Result<Self> {
+        if !given.units.is_empty() && !given.picometres.is_empty() {
+            return Err(Error::new(
+                "it has lengths both in whole units and in µm; drop \"lengths\"",
+            ));
+        }
+        let unequal = given.units.into_iter().filter(|&(_, length)| length != 1);
+        let lengths = Self {
+            units: spread(unequal, 1, parts, &renumbered),
+            picometres: spread(given.picometres.into_iter(), 0, parts, &renumbered),
+        };
+        let total: u64 = parts
+            .connections()
+            .map(|terminal| u64::from(lengths.units(terminal)))
+            .sum();
+        if total > MAX_LENGTH.into() {
+            let [total, limit] = [total, MAX_LENGTH.into()].map(thousands);
+            return Err(Error::new(format!(
+                "its lengths add up to {total}, over the limit of {limit}; use a coarser unit"
+            )));
+        }
+        Ok(lengths)
+    }
+
+    pub(super) fn are_equal(&self) -> bool {
+        self.units.is_empty()
+    }
+
+    pub(super) fn units(&self, terminal: u32) -> u32 {
+        self.units.get(terminal as usize).copied().unwrap_or(1)
+    }
+
+    /// `None` unless the chip is measured.
+    pub(super) fn micrometres(&self, terminal: u32) -> Option<f64> {
+        Some(*self.picometres.get(terminal as usize)? as f64 / PICOMETRES_PER_UM)
+    }
+}
+
+/// Each of `values` at both terminals of its waveguide, and `usual` at all others. It is empty if
+/// there are no values.
+fn spread<T: Copy>(
+    values: impl Iterator<Item = (u32, T)>,
+    usual: T,
+    parts: &Parts,
+    renumbered: impl Fn(u32) -> u32,
+) -> Vec<T> {
+    let mut table = Vec::new();
+    for (terminal, value) in values {
+        let terminal = renumbered(terminal);
+        table.resize(4 * parts.couplers.len(), usual);
+        table[terminal as usize] = value;
+        if let Joint::Terminal(other) = parts.joint(terminal) {
+            table[other as usize] = value;
+        }
+    }
+    table
+}

@@ -1,0 +1,110 @@
+//! What each waveguide adds to a path, where they are not all equal.
+
+use std::sync::Arc;
+
+use super::arc::ArcId;
+
+/// No length is greater, nor all of a chip's together. A search may add up a few such in a `u32`.
+pub(crate) const MAX_LENGTH: u32 = 500_000_000;
+/// Lengths that differ by less than one part in this many of a typical waveguide are nearly equal.
+const PARTS_TOLD_APART: u32 = 16;
+
+/// Searches count steps. A waveguide has as many as it is long, and a port without a length has
+/// one.
+#[derive(Debug, Clone)]
+pub(crate) struct Steps {
+    /// For each waveguide. It is empty if each has one.
+    each: Arc<[u32]>,
+    /// Whether the ports have lengths too, as the leads of a layout do.
+    pub(super) counts_ports: bool,
+    /// Of the waveguides that have a length.
+    pub(crate) shortest: u32,
+    pub(crate) typical: u32,
+    pub(crate) longest: u32,
+}
+
+impl Steps {
+    pub(super) fn even() -> Self {
+        Self {
+            each: Arc::default(),
+            counts_ports: false,
+            shortest: 1,
+            typical: 1,
+            longest: 1,
+        }
+    }
+
+    /// From the length of each waveguide. Those of the ports are all 0, or none of them is.
+    pub(super) fn of_lengths(lengths: &[u32]) -> Self {
+        let counted = || lengths.iter().copied().filter(|&length| length > 0);
+        let total: u32 = counted().sum();
+        let count = counted().count() as u32;
+        debug_assert!(total <= MAX_LENGTH);
+        Self {
+            each: lengths.iter().map(|&length| length.max(1)).collect(),
+            counts_ports: count as usize == lengths.len(),
+            shortest: counted().min().unwrap_or(1),
+            typical: (total + count / 2).checked_div(count).unwrap_or(1),
+            longest: counted().max().unwrap_or(1),
+        }
+    }
+
+    /// Whether every waveguide between couplers has the length 1, and every port 0.
+    #[inline]
+    pub(crate) fn are_even(&self) -> bool {
+        self.each.is_empty()
+    }
+
+    #[inline]
+    pub(crate) fn of(&self, arc: ArcId) -> u32 {
+        self.each.get(arc.waveguide()).copied().unwrap_or(1)
+    }
+
+    #[inline]
+    pub(crate) fn over(&self, arcs: &[ArcId]) -> u32 {
+        if self.are_even() {
+            arcs.len() as u32
+        } else {
+            arcs.iter().map(|&arc| self.of(arc)).sum()
+        }
+    }
+
+    /// The steps of a path: those of its arcs after the first.
+    #[inline]
+    pub(crate) fn along(&self, path: &[ArcId]) -> u32 {
+        self.over(&path[1..])
+    }
+
+    /// The steps of so many typical waveguides. The searches' constants count those, so that the
+    /// unit of length makes no difference.
+    #[inline]
+    pub(crate) fn for_waveguides(&self, count: u32) -> u32 {
+        count.saturating_mul(self.typical).min(MAX_LENGTH)
+    }
+
+    /// About how many waveguides have so many `steps`.
+    #[inline]
+    pub(crate) fn in_waveguides(&self, steps: u32) -> u32 {
+        if self.are_even() {
+            steps
+        } else {
+            steps / self.typical
+        }
+    }
+
+    /// Where a search would keep something for each length, it may take this many for one. It is 1
+    /// unless the unit is fine.
+    #[inline]
+    pub(crate) fn grain(&self) -> u32 {
+        (self.typical / PARTS_TOLD_APART).max(1)
+    }
+
+    #[inline]
+    pub(crate) fn in_grains(&self, steps: u32) -> u32 {
+        if self.are_even() {
+            steps
+        } else {
+            steps / self.grain()
+        }
+    }
+}
