@@ -5,7 +5,8 @@
 //! are used, and the capacity bound prunes it.
 
 use super::capacity::Network;
-use crate::engine::{Answer, Budget, Ends, Proof, Span, steps_of};
+use super::workspace::Workspace;
+use crate::engine::{Answer, Budget, Ends, Proof, Span};
 use crate::mesh::{ArcId, Graph};
 use crate::random::Random;
 
@@ -23,6 +24,8 @@ struct Decision {
 #[derive(Default)]
 pub(crate) struct BranchAndBound {
     network: Network,
+    /// The steps of the path's last arc, which is no part of the network.
+    last: u32,
     /// The fixed waveguides, in order.
     trail: Vec<usize>,
     decisions: Vec<Decision>,
@@ -49,12 +52,13 @@ impl BranchAndBound {
         self.trail.clear();
         self.decisions.clear();
         self.is_paused = false;
+        self.last = graph.steps.of(ends.to);
         let flows = self.network.build(graph, &[ends], is_free, budget)
             && self.drop_unreachable(Span::ANY, budget)
             && self.network.balance(budget);
         match flows {
             _ if budget.is_spent() => Answer::Open,
-            true => Answer::Found(self.network.flow / 2 + 1),
+            true => Answer::Found(self.network.flow / 2 + self.last),
             false => Answer::Refuted(Proof::CutOff),
         }
     }
@@ -63,10 +67,10 @@ impl BranchAndBound {
     /// leaves it in `path`. If its length is wrong, it may be worth mending.
     pub(crate) fn next(
         &mut self,
+        Workspace { graph, rng, .. }: &mut Workspace<'_>,
         ends: Ends,
         steps: Span,
         path: &mut Vec<ArcId>,
-        rng: &mut impl Random,
         budget: &mut Budget,
     ) -> Answer {
         loop {
@@ -81,7 +85,7 @@ impl BranchAndBound {
                 if choice.is_none() {
                     self.trace(ends, path);
                     self.is_paused = true;
-                    if steps.contains(steps_of(path))
+                    if steps.contains(graph.steps.along(path))
                         || self
                             .decisions
                             .last()
@@ -134,7 +138,7 @@ impl BranchAndBound {
 
     /// Fixes what the decisions imply. `false` if they leave no path of `steps`.
     fn tighten(&mut self, steps: Span, budget: &mut Budget) -> bool {
-        let needed = 2 * steps.least.saturating_sub(1);
+        let needed = 2 * steps.least.saturating_sub(self.last);
         let holds_enough = |network: &mut Network, budget: &mut Budget| {
             network.balance(budget) && network.flow >= needed
         };
@@ -145,7 +149,7 @@ impl BranchAndBound {
             return false;
         }
         let slack = i64::from(self.network.flow - needed);
-        let mut fixed_steps = 1;
+        let mut fixed_steps = self.last;
         for waveguide in self.waveguides() {
             let [there, back] = [0, 1].map(|side| self.network.edges[2 * waveguide + side]);
             let loss = (self.network.reduced_cost(2 * waveguide)
@@ -154,7 +158,7 @@ impl BranchAndBound {
             if !there.is_fixed && there.flows == back.flows && loss > slack {
                 self.fix(waveguide, there.flows);
             }
-            fixed_steps += u32::from(there.is_fixed && there.flows);
+            fixed_steps += there.steps * u32::from(there.is_fixed && there.flows);
         }
         fixed_steps <= steps.most
     }
@@ -194,8 +198,9 @@ impl BranchAndBound {
                 .map(|edge| edges[edge])
                 {
                     let beyond = if forward { edge.head } else { edge.tail };
-                    if (edge.flows || !edge.is_fixed) && distances[beyond as usize] == UNREACHED {
-                        distances[beyond as usize] = distances[at as usize] + 1;
+                    let distance = distances[at as usize] + edge.steps;
+                    if (edge.flows || !edge.is_fixed) && distance < distances[beyond as usize] {
+                        distances[beyond as usize] = distance;
                         self.queue.push(beyond);
                     }
                 }
@@ -204,7 +209,9 @@ impl BranchAndBound {
         for waveguide in self.waveguides() {
             let both = [0, 1].map(|side| self.network.edges[2 * waveguide + side]);
             let via = both.map(|edge| {
-                self.distances[0][edge.tail as usize] + self.distances[1][edge.head as usize] + 2
+                let round_it =
+                    self.distances[0][edge.tail as usize] + self.distances[1][edge.head as usize];
+                round_it + edge.steps + self.last
             });
             if via[0].min(via[1]) > steps.most {
                 if !both[0].is_fixed {

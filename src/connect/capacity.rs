@@ -1,7 +1,7 @@
-//! The capacity bound: how many waveguides some paths between given arcs can hold at most.
+//! The capacity bound: how long some paths between given arcs can be at most, together.
 //!
 //! Legal paths together with their reverses are a flow of one unit on each of their arcs. So the
-//! largest such flow, loose rings allowed, is at least twice their length. It is a minimum-cost
+//! longest such flow, loose rings allowed, has at least twice their length. It is a minimum-cost
 //! flow, kept optimal by shortest augmenting paths while the search above it fixes and frees
 //! waveguides.
 
@@ -17,6 +17,7 @@ pub(super) struct Edge {
     pub(super) arc: ArcId,
     pub(super) tail: u32,
     pub(super) head: u32,
+    pub(super) steps: u32,
     pub(super) flows: bool,
     pub(super) is_fixed: bool,
 }
@@ -43,7 +44,7 @@ pub(crate) struct Network {
     pub(super) junctions: Vec<Junction>,
     /// The junctions after the first link's first arc and before its last.
     pub(super) ends: (u32, u32),
-    /// The number of edges with flow.
+    /// The steps of the edges with flow.
     pub(crate) flow: u32,
     unbalanced: Vec<u32>,
     junction_of: Stamped<u32>,
@@ -114,7 +115,7 @@ impl Network {
                 }
             }
         }
-        self.flow = self.edges.len() as u32;
+        self.flow = self.edges.iter().map(|edge| edge.steps).sum();
         self.unbalanced.clear();
         self.unbalanced.extend(
             (0..)
@@ -160,6 +161,7 @@ impl Network {
             arc,
             tail,
             head,
+            steps: graph.steps.of(arc),
             flows: true,
             is_fixed: false,
         });
@@ -169,8 +171,11 @@ impl Network {
     /// if not.
     #[inline]
     pub(super) fn reduced_cost(&self, edge: usize) -> i64 {
-        let Edge { tail, head, .. } = self.edges[edge];
-        self.junctions[tail as usize].potential - self.junctions[head as usize].potential - 1
+        let Edge {
+            tail, head, steps, ..
+        } = self.edges[edge];
+        let potential = |junction: u32| self.junctions[junction as usize].potential;
+        potential(tail) - potential(head) - i64::from(steps)
     }
 
     /// A waveguide with flow in one direction only.
@@ -214,12 +219,17 @@ impl Network {
         let Edge {
             tail,
             head,
+            steps,
             flows: flowed,
             ..
         } = self.edges[edge];
         if flows != flowed {
             self.edges[edge].flows = flows;
-            self.flow = self.flow + u32::from(flows) - u32::from(flowed);
+            self.flow = if flows {
+                self.flow + steps
+            } else {
+                self.flow - steps
+            };
             let (gains, loses) = if flows { (head, tail) } else { (tail, head) };
             self.junctions[loses as usize].excess -= 1;
             self.junctions[gains as usize].excess += 1;
@@ -282,7 +292,8 @@ impl Network {
                         continue;
                     }
                     let next = if flowing { edge.tail } else { edge.head };
-                    let distance = distance + self.reduced_cost(index).unsigned_abs() as u32;
+                    let cost = self.reduced_cost(index).unsigned_abs() as u32;
+                    let distance = distance.saturating_add(cost);
                     if self
                         .labels
                         .get(next as usize)

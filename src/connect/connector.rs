@@ -5,14 +5,12 @@ use super::depth_first::DepthFirst;
 use super::grow::Grower;
 use super::priced::{PricedSearch, Request};
 use super::workspace::{Link, Workspace};
-use crate::engine::{
-    Allowance, Answer, Budget, Distances, Job, Proof, ShortestPath, Turn, inner, steps_of,
-};
+use crate::engine::{Allowance, Answer, Budget, Distances, Job, Proof, ShortestPath, Turn, inner};
 use crate::mesh::{ArcId, Graph};
 use crate::options::{Stage, Tuning};
 use crate::schedule::CONNECTION;
 
-/// Nodes for a probe, by steps. More spare a shortest path now and then, and are lost when it
+/// Nodes for a probe, by waveguides. More spare a shortest path now and then, and are lost when it
 /// fails.
 const PROBE_NODES: Allowance = Allowance {
     base: 64,
@@ -21,7 +19,7 @@ const PROBE_NODES: Allowance = Allowance {
 /// Idle sweeps of the first growth.
 /// More route fuller meshes without a flow network, and delay proofs.
 const FIRST_PATIENCE: u32 = 2;
-/// Pushes for the first round, beside those for each step. Too few only add rounds.
+/// Pushes for the first round, beside those for each waveguide. Too few only add rounds.
 const LEAST_WORK: u64 = 1000;
 /// Pushes for a closer bound on a length that is known to be too great.
 const CLOSER_BOUND_PUSHES: u64 = 200_000;
@@ -62,7 +60,7 @@ impl Connector {
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> Answer {
-        let work = LEAST_WORK + budget.tuning.connection_work * u64::from(link.steps.least);
+        let work = LEAST_WORK + budget.tuning.connection_work * u64::from(link.size(space.graph));
         let mut joining = Joining {
             tables: self,
             space,
@@ -108,12 +106,12 @@ impl Connector {
             budget,
             path,
         ) {
-            Answer::Found(()) if steps_of(path) > link.steps.most => {
+            Answer::Found(()) if graph.steps.along(path) > link.steps.most => {
                 Answer::Refuted(Proof::TooShort {
                     shortest: graph.path_length(path),
                 })
             }
-            Answer::Found(()) if steps_of(path) < link.steps.least => Answer::Open,
+            Answer::Found(()) if graph.steps.along(path) < link.steps.least => Answer::Open,
             Answer::Found(()) => {
                 board.take(inner(path), link.net);
                 Answer::Found(())
@@ -133,12 +131,14 @@ impl Job for Joining<'_, '_> {
         match turn.stage {
             Stage::DepthFirst if turn.round == 0 => {
                 let slack = self.link.steps.most.checked_sub(self.link.distance(graph));
-                slack.is_some_and(|slack| u64::from(slack) <= tuning.probe_slack)
+                slack.is_some_and(|it| {
+                    u64::from(graph.steps.in_waveguides(it)) <= tuning.probe_slack
+                })
             }
             // Its bound costs as much as the whole mesh, which a short connection on a large one
             // need not pay.
             Stage::BranchAndBound => {
-                turn.pushes / tuning.branch_and_bound_share >= graph.capacity() as u64
+                turn.pushes / tuning.branch_and_bound_share >= graph.waveguide_count() as u64
             }
             _ => true,
         }
@@ -170,10 +170,8 @@ impl Joining<'_, '_> {
             path,
             ..
         } = self;
-        let answer =
-            tables
-                .depth_first
-                .probe(space, *link, PROBE_NODES.at(link.steps.least), 0, budget);
+        let nodes = PROBE_NODES.at(link.size(space.graph));
+        let answer = tables.depth_first.probe(space, *link, nodes, 0, budget);
         match answer {
             Answer::Found(()) => tables.depth_first.copy_path(*link, path),
             // The shortest path may give a plainer reason.
@@ -291,7 +289,8 @@ impl Joining<'_, '_> {
             budget,
         ) {
             Answer::Found(most) if most < least => {
-                let most = least - (least - most).next_multiple_of(graph.lookahead.period);
+                let short_by = (least - most).next_multiple_of(graph.lookahead.period);
+                let most = least.saturating_sub(short_by);
                 Answer::Refuted(Proof::TooLong {
                     at_most: link.ends().length(graph, most),
                 })
@@ -318,7 +317,7 @@ impl Joining<'_, '_> {
                 let candidate =
                     tables
                         .branch_and_bound
-                        .next(link.ends(), link.steps, path, space.rng, budget);
+                        .next(space, link.ends(), link.steps, path, budget);
                 if !candidate.is_found() || tables.grower.grow_from(space, *link, path, 1, budget) {
                     return candidate;
                 }

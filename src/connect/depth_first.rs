@@ -13,7 +13,9 @@ use crate::mesh::ArcId;
 #[derive(Clone, Copy)]
 struct Fork {
     arc: ArcId,
+    /// The arcs after the first, and their steps.
     depth: u32,
+    steps: u32,
     paid: u32,
 }
 
@@ -87,7 +89,7 @@ impl DepthFirst {
             net,
             from,
             to,
-            steps,
+            steps: wanted,
         }: Link,
         mut nodes: u64,
         allowance: u32,
@@ -102,21 +104,28 @@ impl DepthFirst {
         let mut at = Fork {
             arc: from,
             depth: 0,
+            steps: 0,
             paid: 0,
         };
         let outcome = loop {
             let depth = at.depth + 1;
             let mut chosen = None;
             for &arc in graph.successors(at.arc) {
-                if arc == to && steps.contains(depth) {
+                let steps = at.steps + graph.steps.of(arc);
+                if arc == to && wanted.contains(steps) {
                     self.path
                         .iter()
                         .for_each(|&(arc, holder)| board.keep(arc, holder));
                     return Answer::Found(());
                 }
                 let paid = at.paid + board.price(arc, net);
-                if paid <= allowance && depth + bound(arc) <= steps.most {
-                    let mut fork = Fork { arc, depth, paid };
+                if paid <= allowance && steps + bound(arc) <= wanted.most {
+                    let mut fork = Fork {
+                        arc,
+                        depth,
+                        steps,
+                        paid,
+                    };
                     if let Some(other) = &mut chosen {
                         coins = coins.rotate_right(1);
                         if coins & 1 == 1 {

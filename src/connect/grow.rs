@@ -5,7 +5,7 @@
 
 use super::depth_first::DepthFirst;
 use super::workspace::{Link, Workspace};
-use crate::engine::{Allowance, Budget, Span, inner, steps_of};
+use crate::engine::{Allowance, Budget, Span, inner};
 use crate::mesh::{ArcId, LARGEST_RING};
 use crate::options::Stage;
 use crate::random::Random;
@@ -15,7 +15,7 @@ use crate::random::Random;
 const LEVELS: u32 = 8;
 /// The arcs that a level adds to the widest window.
 const WINDOW_PER_LEVEL: usize = 3;
-/// The steps that one edit may add, by level.
+/// The waveguides that one edit may add, by level.
 /// Larger gains take longer to find than several small ones.
 const GAIN: Allowance = Allowance {
     base: 8,
@@ -26,11 +26,11 @@ const NODES: Allowance = Allowance {
     base: 60,
     per_unit: 20,
 };
-/// The steps that a stuck path gives up now and then to change its shape.
+/// The waveguides that a stuck path gives up now and then to change its shape.
 const SETBACK: u32 = 6;
-/// It does so once in about this many steps' worth of edits, or in `RAREST_SETBACK`: more undo the
+/// It does so once in about this many arcs' worth of edits, or in `RAREST_SETBACK`: more undo the
 /// progress.
-const STEPS_PER_SETBACK_CHANCE: u32 = 4;
+const ARCS_PER_SETBACK_CHANCE: u32 = 4;
 const RAREST_SETBACK: u32 = 8;
 /// How often the price that an edit may pay for other nets' waveguides doubles before the net is
 /// rerouted.
@@ -59,6 +59,8 @@ struct Edits {
 pub(crate) struct Grower {
     /// The part of the path ahead of the cursor, last arc first.
     ahead: Vec<ArcId>,
+    /// Those of the whole path, during a sweep.
+    steps: u32,
     depth_first: DepthFirst,
 }
 
@@ -73,10 +75,8 @@ impl Grower {
         patience: u32,
         budget: &mut Budget,
     ) -> bool {
-        let miss = |path: &[ArcId]| {
-            growth.steps.least.saturating_sub(steps_of(path))
-                + steps_of(path).saturating_sub(growth.steps.most)
-        };
+        let graph = space.graph;
+        let miss = |path: &[ArcId]| growth.steps.miss(graph.steps.along(path));
         if miss(path) > 0 {
             self.sweep(space, path, growth, None, budget);
         }
@@ -134,7 +134,7 @@ impl Grower {
         growth: Growth,
         budget: &mut Budget,
     ) -> bool {
-        let before = path.len();
+        let before = space.graph.steps.along(path);
         budget.attempt(Stage::Encroach, |budget| {
             (0..PRICE_DOUBLINGS).any(|round| {
                 let edits = Edits {
@@ -142,7 +142,7 @@ impl Grower {
                     allowance: 2 << round,
                 };
                 self.sweep(space, path, growth, Some(edits), budget);
-                path.len() > before
+                self.steps > before
             })
         })
     }
@@ -157,9 +157,14 @@ impl Grower {
         budget: &mut Budget,
     ) {
         let start = 1 + space.rng.below(path.len() - 1);
-        let ring = space.graph.lookahead.ring;
+        let ring = space
+            .graph
+            .lookahead
+            .ring
+            .saturating_mul(space.graph.steps.shortest);
         let ripped_up = space.board.ripped_up.len();
         self.ahead.clear();
+        self.steps = space.graph.steps.along(path);
         for (from, until) in [(start, usize::MAX), (1, start)] {
             let behind = path.len().saturating_sub(until);
             self.ahead
@@ -168,12 +173,12 @@ impl Grower {
                 && space.board.ripped_up.len() == ripped_up
                 && budget.push_at(path[path.len() - 1])
             {
-                let steps = (path.len() + self.ahead.len() - 1) as u32;
-                let ring_fits = steps < growth.steps.least && steps + ring <= growth.steps.most;
+                let steps = self.steps;
+                let ring_fits = steps < growth.steps.least && ring <= growth.steps.most - steps;
                 if growth.steps.contains(steps) || !ring_fits && edits.is_none() {
                     break;
                 }
-                let grew = ring_fits && self.absorb_ring(space, path[path.len() - 1], growth.net)
+                let grew = ring_fits && self.absorb_ring(space, path[path.len() - 1], growth)
                     || edits.is_some_and(|edits| {
                         self.reroute_window(space, path, growth, edits, budget)
                     });
@@ -200,7 +205,7 @@ impl Grower {
         &mut self,
         Workspace { graph, board, .. }: &mut Workspace<'_>,
         at: ArcId,
-        net: u32,
+        growth: Growth,
     ) -> bool {
         let (&[_, mut arc], Some(&next)) = (graph.successors(at), self.ahead.last()) else {
             return false;
@@ -214,7 +219,12 @@ impl Grower {
             cell[slot] = arc;
             arc = exits[0];
             if exits.contains(&next) {
-                board.take(&cell[slot..], net);
+                let steps = self.steps + graph.steps.over(&cell[slot..]);
+                if steps > growth.steps.most {
+                    return false;
+                }
+                self.steps = steps;
+                board.take(&cell[slot..], growth.net);
                 self.ahead.extend_from_slice(&cell[slot..]);
                 return true;
             }
@@ -233,12 +243,14 @@ impl Grower {
         budget: &mut Budget,
     ) -> bool {
         let level = stalls % LEVELS;
-        let steps = steps_of(behind) + self.ahead.len() as u32;
+        let scale = &space.graph.steps;
+        let steps = self.steps;
+        let arcs = (behind.len() - 1 + self.ahead.len()) as u32;
         let window = budget.tuning.growth_window as usize;
         let size = (window + space.rng.below(window + WINDOW_PER_LEVEL * level as usize))
             .min(self.ahead.len() - 1);
         let first = self.ahead.len() - size;
-        let old = size as u32 + 1;
+        let old = scale.over(&self.ahead[first - 1..]);
         // A path that is stuck is shaken by edits that keep its length, and now and then lose a
         // little.
         let setback = match stalls {
@@ -246,21 +258,26 @@ impl Grower {
             _ if space.rng.one_in(2) || allowance > 0 => None,
             _ if space
                 .rng
-                .one_in((steps / STEPS_PER_SETBACK_CHANCE).max(RAREST_SETBACK) as usize) =>
+                .one_in((arcs / ARCS_PER_SETBACK_CHANCE).max(RAREST_SETBACK) as usize) =>
             {
-                Some(SETBACK)
+                Some(scale.for_waveguides(SETBACK))
             }
-            _ => Some(0),
+            _ => Some(scale.typical / 2),
         };
+        // A change of much less than a waveguide is worth an edit only if it is all that is missing.
+        let progress = wanted.miss(steps).min(scale.typical.div_ceil(2));
         let span = if steps < wanted.least {
             Span {
-                least: setback.map_or(old + 1, |loss| old.saturating_sub(loss)),
-                most: old + (GAIN.at(level) as u32).min(wanted.most - steps),
+                least: setback.map_or(old + progress, |loss| old.saturating_sub(loss)),
+                most: old
+                    + scale
+                        .for_waveguides(GAIN.at(level) as u32)
+                        .min(wanted.most - steps),
             }
         } else {
             Span {
                 least: old.saturating_sub(steps - wanted.least),
-                most: setback.map_or(old - 1, |gain| old + gain),
+                most: setback.map_or(old.saturating_sub(progress), |gain| old + gain),
             }
         };
         space.board.release(&self.ahead[first..], net);
@@ -280,6 +297,7 @@ impl Grower {
         }
         self.ahead.truncate(first);
         self.ahead.extend(self.depth_first.found().rev());
+        self.steps = steps - old + scale.over(&self.ahead[first - 1..]);
         setback.is_none()
     }
 }

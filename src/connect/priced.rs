@@ -10,7 +10,7 @@ use crate::hash::{IntSet, pair_key};
 use crate::mesh::ArcId;
 use crate::random::Random;
 
-/// The cost of a step, against which the others are set. A random 0 or 1 is added, for variety.
+/// The cost of a typical waveguide, against which the others are set. A random 0 or 1 is added, for variety.
 const STEP: u32 = 4;
 const NO_PARENT: u32 = u32::MAX;
 
@@ -93,7 +93,8 @@ impl PricedSearch {
     ) -> bool {
         let lookahead = &space.graph.lookahead;
         let Span { least, most } = request.steps;
-        let is_narrow = lookahead.period == 1 && least > 0 && most - least + 1 < lookahead.ring;
+        let lacks_parity = lookahead.period == 1 && space.graph.steps.are_even();
+        let is_narrow = lacks_parity && least > 0 && most - least + 1 < lookahead.ring;
         is_narrow && self.search(space, request, Some(lookahead.ring), path, budget)
             || self.search(space, request, Some(1), path, budget)
     }
@@ -119,6 +120,8 @@ impl PricedSearch {
             at >= steps.least
                 || stride.is_some_and(|stride| (steps.least - at).is_multiple_of(stride))
         };
+        let cost_of = |steps: u32| graph.steps.in_waveguides(steps.saturating_mul(STEP));
+        let grain = graph.steps.grain();
         let history_cost = budget.tuning.history_cost as u32;
         let rip_up_cost = budget.tuning.rip_up_cost as u32;
         self.nodes.clear();
@@ -129,7 +132,7 @@ impl PricedSearch {
             let total = node.steps + goal.steps_from(node.arc);
             (total <= steps.most).then(|| {
                 node.cost
-                    .saturating_add(STEP * (total.max(least) - node.steps))
+                    .saturating_add(cost_of(total.max(least) - node.steps))
             })
         };
         for &(arc, steps) in starts {
@@ -161,13 +164,16 @@ impl PricedSearch {
             // A dearer arrival is of use if it is shorter, or if it has a length or a phase still
             // to be made up.
             let is_of_use = match stride {
-                None if least > 0 => self.arcs_at_steps.insert(pair_key(at.steps, at.arc.0)),
+                None if least > 0 => {
+                    let grains = graph.steps.in_grains(at.steps);
+                    self.arcs_at_steps.insert(pair_key(grains, at.arc.0))
+                }
                 Some(stride @ 2..) => {
                     self.arcs_at_steps
                         .insert(pair_key(at.steps % stride, at.arc.0))
                         || at.steps < *fewest
                 }
-                _ => at.steps < *fewest,
+                _ => at.steps + grain <= *fewest,
             };
             if !is_of_use {
                 continue;
@@ -175,7 +181,8 @@ impl PricedSearch {
             *fewest = at.steps.min(*fewest);
             self.fewest_steps.set(at.arc.waveguide(), both);
             for &arc in graph.successors(at.arc) {
-                let price = if arc == to && may_end(at.steps + 1) {
+                let own_steps = graph.steps.of(arc);
+                let price = if arc == to && may_end(at.steps + own_steps) {
                     0
                 } else {
                     board.price(arc, net)
@@ -183,13 +190,13 @@ impl PricedSearch {
                 if price == PRICELESS || price > 0 && !may_rip_up {
                     continue;
                 }
-                let cost = STEP
+                let cost = cost_of(own_steps)
                     + history_cost * board.history(arc)
                     + rip_up_cost * price
                     + rng.below(2) as u32;
                 let node = Node {
                     arc,
-                    steps: at.steps + 1,
+                    steps: at.steps + own_steps,
                     cost: at.cost.saturating_add(cost),
                     parent: index,
                 };

@@ -2,16 +2,21 @@
 
 use super::connector::Connector;
 use super::workspace::{Link, Workspace};
-use crate::engine::{Allowance, Answer, Budget, Ends, Span, inner, steps_of};
-use crate::mesh::ArcId;
+use crate::engine::{Allowance, Answer, Budget, Ends, Span, inner};
+use crate::mesh::{ArcId, Graph};
 use crate::options::Stage;
 use crate::problem::{Length, SinkPin};
 
-/// Pushes, by steps, for a shorter path than one that is right already.
+/// Pushes, by waveguides, for a shorter path than one that is right already.
 const IMPROVEMENT: Allowance = Allowance {
     base: 200_000,
     per_unit: 50,
 };
+
+/// No less is worth looking for within a range: a typical waveguide, as far as the parity allows.
+pub(crate) fn least_saving(graph: &Graph) -> u32 {
+    graph.steps.typical.next_multiple_of(graph.lookahead.period)
+}
 
 impl Connector {
     /// Joins two reserved pins through the free waveguides, and leaves the path on the board and in
@@ -79,18 +84,30 @@ impl Connector {
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> Answer<u32> {
-        let least = link.steps.least;
-        if takes_any_length || least <= link.distance(space.graph) {
+        let graph = space.graph;
+        let Span { least, most } = link.steps;
+        if takes_any_length || least <= link.distance(graph) {
             let shortest = budget.stage(Stage::Shortest, |budget| {
                 self.shortest(space, link, path, budget)
             });
             if !shortest.is_open() || budget.is_spent() {
-                return shortest.map(|()| steps_of(path));
+                return shortest.map(|()| graph.steps.along(path));
             }
         }
-        let pushes = IMPROVEMENT.at(least);
+        let pushes = IMPROVEMENT.at(link.size(graph));
+        // Among unequal waveguides, no one length is likely to have a path.
+        let leeway = match graph.steps.are_even() {
+            true => 0,
+            false => graph.steps.for_waveguides(2) - 1,
+        };
+        if most - least <= leeway {
+            return self.join(space, link, path, budget).map(|()| least);
+        }
         let lowest = Link {
-            steps: Span::exactly(least),
+            steps: Span {
+                least,
+                most: least + leeway,
+            },
             ..link
         };
         if budget.attempt(Stage::Range, |it| {
@@ -100,15 +117,19 @@ impl Connector {
             return Answer::Found(least);
         }
         self.join(space, link, path, budget).map(|()| {
-            let is_least = budget.attempt(Stage::Range, |it| {
+            let is_trimmed = budget.attempt(Stage::Range, |it| {
                 it.within(pushes, |it| self.trim(space, link, path, it))
             });
-            if is_least { steps_of(path) } else { least }
+            let steps = graph.steps.along(path) + graph.lookahead.period;
+            match is_trimmed {
+                true => least.max(steps.saturating_sub(least_saving(graph))),
+                false => least,
+            }
         })
     }
 
     /// Replaces `path` by shorter ones within the link's span for as long as they can be found.
-    /// Says whether there is none shorter still.
+    /// Says whether there is none shorter still by the least saving.
     fn trim(
         &mut self,
         space: &mut Workspace<'_>,
@@ -116,10 +137,11 @@ impl Connector {
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> bool {
+        let graph = space.graph;
         let mut shorter = Vec::new();
-        while steps_of(path) > link.steps.least {
+        while graph.steps.along(path) >= link.steps.least + least_saving(graph) {
             let steps = Span {
-                most: steps_of(path) - space.graph.lookahead.period,
+                most: graph.steps.along(path) - least_saving(graph),
                 ..link.steps
             };
             space.board.release(inner(path), link.net);

@@ -8,7 +8,7 @@ use super::board::Board;
 use super::branch_and_bound::BranchAndBound;
 use super::depth_first::DepthFirst;
 use super::workspace::{Link, Workspace};
-use crate::engine::{Answer, Budget, Proof, Span, steps_of};
+use crate::engine::{Answer, Budget, Proof, Span};
 use crate::mesh::{ArcId, FaultState, Graph, Lattice, Mesh, Shape, random_netlist};
 use crate::options::Limits;
 use crate::random::Random;
@@ -38,7 +38,12 @@ fn branch_and_bound_agrees_with_a_full_depth_first_search() {
             ),
             None => random_netlist(5 + round % 9, rng),
         };
-        let intact = Graph::new(&mesh).unwrap();
+        let mut intact = Graph::new(&mesh).unwrap();
+        if round % 8 >= 6 {
+            let length = |arc| intact.length(arc) * (1 + rng.below(3) as u32);
+            let lengths: Vec<_> = intact.arcs().step_by(2).map(length).collect();
+            intact = intact.with_lengths(&lengths);
+        }
         let mut couplers: Vec<_> = intact.couplers().collect();
         rng.shuffle(&mut couplers);
         let states = [
@@ -77,15 +82,16 @@ fn branch_and_bound_agrees_with_a_full_depth_first_search() {
                 budget,
             );
             board.clear(graph, 1, [from, to].into_iter());
+            let space = &mut Workspace { graph, board, rng };
             let mut answer =
-                match search.start(graph, link.ends(), |arc| board.is_free(arc), budget) {
+                match search.start(graph, link.ends(), |arc| space.board.is_free(arc), budget) {
                     Answer::Found(most) if most >= steps => {
-                        search.next(link.ends(), link.steps, &mut path, rng, budget)
+                        search.next(space, link.ends(), link.steps, &mut path, budget)
                     }
                     _ => Answer::Refuted(Proof::Exhausted),
                 };
-            while answer.is_found() && steps_of(&path) != steps {
-                answer = search.next(link.ends(), link.steps, &mut path, rng, budget);
+            while answer.is_found() && graph.steps.along(&path) != steps {
+                answer = search.next(space, link.ends(), link.steps, &mut path, budget);
             }
             assert_eq!(answer, expected, "round {round}, {steps} steps");
             answers[usize::from(expected.is_found())] += 1;

@@ -3,7 +3,7 @@
 use rand::rngs::Xoshiro256PlusPlus;
 
 use super::board::Board;
-use crate::engine::{Ends, Span, inner, steps_of};
+use crate::engine::{Ends, Span, inner};
 use crate::mesh::{ArcId, Graph};
 
 /// The chip, who holds its waveguides, and the one source of chance. The tools own everything else.
@@ -33,13 +33,19 @@ impl Link {
     /// Whether `path` runs from end to end in the steps allowed, and the board has it as the net's.
     pub(super) fn is_joined_by(self, space: &Workspace<'_>, path: &[ArcId]) -> bool {
         [path[0], path[path.len() - 1]] == [self.from, self.to]
-            && self.steps.contains(steps_of(path))
+            && self.steps.contains(space.graph.steps.along(path))
             && path
                 .windows(2)
                 .all(|step| space.graph.successors(step[0]).contains(&step[1]))
             && inner(path)
                 .iter()
                 .all(|&arc| space.board.net_on(arc) == Some(self.net))
+    }
+
+    /// About how many waveguides its path needs.
+    #[inline]
+    pub(crate) fn size(self, graph: &Graph) -> u32 {
+        graph.steps.in_waveguides(self.steps.least)
     }
 
     /// The lookahead's distance between its ends.

@@ -47,7 +47,7 @@ pub(crate) trait Rule<'a> {
     /// The least key is taken first.
     fn key(&self, candidate: Candidate) -> u32;
 
-    /// Whether an arrival at `arc` is queued.
+    /// Whether an arrival at `arc` is queued. Its depth is in grains.
     fn admits(&mut self, _arc: ArcId, _depth: u32) -> bool {
         true
     }
@@ -112,9 +112,12 @@ impl<'a> Frontier<'a> {
 
     /// Queues the starts and runs `rule` on them.
     pub(crate) fn search<R: Rule<'a>>(&mut self, rule: &mut R) -> Outcome {
+        let steps = &self.view.graph.steps;
         for start in self.view.starts {
             let candidate = self.candidate::<R>(start.arc, start.length);
-            if candidate.total() <= self.view.length.most && rule.admits(start.arc, start.length) {
+            if candidate.total() <= self.view.length.most
+                && rule.admits(start.arc, steps.in_grains(start.length))
+            {
                 if !self.meter.budget.push_at(start.arc) {
                     return Outcome::GaveUp;
                 }
@@ -124,8 +127,8 @@ impl<'a> Frontier<'a> {
                     arc: start.arc,
                     depth: start.length,
                 });
-                self.queue
-                    .push(rule.key(candidate), node, self.last_in_first);
+                let key = steps.in_grains(rule.key(candidate));
+                self.queue.push(key, node, self.last_in_first);
             }
         }
         self.resume(rule)
@@ -142,20 +145,26 @@ impl<'a> Frontier<'a> {
 
     /// Expands nodes until one is a solution. `Impossible` means that the phase ended without one.
     pub(crate) fn resume<R: Rule<'a>>(&mut self, rule: &mut R) -> Outcome {
-        if self.last_in_first {
-            self.expand::<R, true>(rule)
-        } else {
-            self.expand::<R, false>(rule)
+        match (self.last_in_first, self.view.graph.steps.are_even()) {
+            (true, true) => self.expand::<R, true, true>(rule),
+            (true, false) => self.expand::<R, true, false>(rule),
+            (false, true) => self.expand::<R, false, true>(rule),
+            (false, false) => self.expand::<R, false, false>(rule),
         }
     }
 
     #[inline(never)]
-    fn expand<R: Rule<'a>, const LAST_IN_FIRST: bool>(&mut self, rule: &mut R) -> Outcome {
+    fn expand<R: Rule<'a>, const LAST_IN_FIRST: bool, const IS_EVEN: bool>(
+        &mut self,
+        rule: &mut R,
+    ) -> Outcome {
         // The loop's state is kept in locals, where no store to a node can be thought to change it.
         let target = self.view.length.least;
         let arena = self.arena;
         let sink = self.view.sink;
         let sink_length = self.view.sink_length;
+        let steps = &self.view.graph.steps;
+        let grain = if IS_EVEN { 1 } else { steps.grain() };
         let mut queue = self.queue;
         let mut trail = self.trail.empty_trail();
         let mut granted = 0;
@@ -172,28 +181,31 @@ impl<'a> Frontier<'a> {
                 None if node.arc != self.view.sink => self
                     .exits
                     .put(node.arc.index(), find_exits::<R>(&self.view, node.arc)),
-                None if self
-                    .view
-                    .length
-                    .contains(node.depth - 1 + self.view.sink_length) =>
-                {
-                    break Outcome::Found(path_to(node));
+                None if self.view.length.contains(self.view.length_of(node)) => {
+                    break Outcome::Found(path_to(node, steps.in_waveguides(node.depth)));
                 }
                 None if R::ENDS_AT_SINK => break Outcome::Impossible,
                 None => continue,
             };
-            let depth = node.depth + 1;
+            let least_depth = node.depth + 1;
             // Up to half of all nodes are leaves, which need not know their path.
-            if !rule.expands(node) || depth > first.deepest.max(second.deepest) {
+            if !rule.expands(node) || least_depth > first.deepest.max(second.deepest) {
                 continue;
             }
-            trail.move_to(node);
+            let place = if IS_EVEN {
+                node.depth as usize
+            } else {
+                trail.place_of(node)
+            };
+            trail.move_to(node, place);
             // Written out twice: as a loop or a closure it costs a quarter more.
             macro_rules! offer {
                 ($exit:ident) => {
-                    if depth <= $exit.deepest
+                    let own_steps = if IS_EVEN { 1 } else { steps.of($exit.arc) };
+                    let depth = node.depth + own_steps;
+                    if least_depth <= $exit.deepest
                         && !trail.contains($exit.arc)
-                        && rule.admits($exit.arc, depth)
+                        && rule.admits($exit.arc, depth / grain)
                     {
                         if left == 0 {
                             granted = self.meter.renew(
@@ -214,14 +226,18 @@ impl<'a> Frontier<'a> {
                             arc: $exit.arc,
                             depth,
                         });
-                        let own = if $exit.arc == sink { sink_length } else { 1 };
+                        let own = if $exit.arc == sink {
+                            sink_length
+                        } else {
+                            own_steps
+                        };
                         let candidate = Candidate {
                             arc: $exit.arc,
                             length: node.depth + own,
                             estimate: $exit.ahead - own,
                             target,
                         };
-                        queue.push(rule.key(candidate), child, LAST_IN_FIRST);
+                        queue.push(rule.key(candidate) / grain, child, LAST_IN_FIRST);
                     }
                 };
             }
@@ -243,13 +259,9 @@ impl<'a> Frontier<'a> {
     pub(crate) fn rekey<R: Rule<'a>>(&mut self, rule: &R, first: &'a List<'a>) {
         let mut old = std::mem::replace(&mut self.queue, Queue::new(self.arena));
         while let Some(node) = first.pop_front().or_else(|| old.pop()) {
-            let length = if node.arc == self.view.sink {
-                node.depth - 1 + self.view.sink_length
-            } else {
-                node.depth
-            };
-            self.queue
-                .push(rule.key(self.candidate::<R>(node.arc, length)), node, false);
+            let key = rule.key(self.candidate::<R>(node.arc, self.view.length_of(node)));
+            let key = self.view.graph.steps.in_grains(key);
+            self.queue.push(key, node, false);
         }
     }
 }
@@ -328,8 +340,8 @@ fn estimate<'a, R: Rule<'a>>(view: &View<'_>, arc: ArcId) -> u32 {
     }
 }
 
-fn path_to(last: &Node<'_>) -> Vec<ArcId> {
-    let mut path = Vec::with_capacity(last.depth as usize + 1);
+fn path_to(last: &Node<'_>, likely_arcs: u32) -> Vec<ArcId> {
+    let mut path = Vec::with_capacity(likely_arcs as usize + 1);
     path.extend(std::iter::successors(Some(last), |node| node.parent).map(|node| node.arc));
     path.reverse();
     path

@@ -133,10 +133,10 @@ impl Budget {
         }
     }
 
-    /// The same for a stage that has just made the best routing so many waveguides shorter.
-    pub(crate) fn note_saving(&mut self, waveguides: usize) {
+    /// The same for a stage that has just made the best routing so much shorter.
+    pub(crate) fn note_saving(&mut self, length: u32) {
         if let Some(ledger) = &mut self.ledger {
-            ledger.note_saving(waveguides, self.pushes);
+            ledger.note_saving(length, self.pushes);
         }
     }
 

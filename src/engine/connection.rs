@@ -2,6 +2,7 @@
 
 use super::budget::Budget;
 use super::distances::Distances;
+use super::queue::Node;
 use super::tables::Tables;
 use crate::mesh::{ArcId, ArcStates, Graph, HexEstimate};
 use crate::options::Options;
@@ -46,6 +47,7 @@ pub(crate) struct View<'a> {
     pub(crate) starts: &'a [Start],
     pub(crate) sink: ArcId,
     pub(crate) sink_length: u32,
+    pub(crate) sink_steps: u32,
     pub(crate) length: Length,
     pub(crate) estimate: Estimate<'a>,
 }
@@ -144,6 +146,15 @@ impl View<'_> {
         arc == self.sink || self.states.is_free(arc) && !self.graph.is_port(arc)
     }
 
+    /// The length of the path that ends in `node`.
+    pub(super) fn length_of(&self, node: &Node<'_>) -> u32 {
+        if node.arc == self.sink {
+            node.depth - self.sink_steps + self.sink_length
+        } else {
+            node.depth
+        }
+    }
+
     #[inline]
     pub(crate) fn estimate(&self, arc: ArcId) -> Option<u32> {
         if arc == self.sink {
@@ -151,7 +162,7 @@ impl View<'_> {
         }
         let to_last_coupler = match self.estimate {
             Estimate::Formula(formula) => formula.distance(arc),
-            Estimate::Exact(distances) => distances.steps_from(arc)? - 1,
+            Estimate::Exact(distances) => distances.steps_from(arc)? - self.sink_steps,
         };
         Some(to_last_coupler + self.sink_length)
     }

@@ -6,12 +6,15 @@ use super::connection::{Connection, Outcome};
 /// The queue has a list for each key up to the greatest in use.
 const GREATEST_KEY: u32 = 1 << 24;
 
-struct Keyed<F>(F);
+struct Keyed<F> {
+    key: F,
+    greatest: u32,
+}
 
 impl<F: Fn(Candidate) -> u32> Rule<'_> for Keyed<F> {
     #[inline]
     fn key(&self, candidate: Candidate) -> u32 {
-        self.0(candidate).min(GREATEST_KEY)
+        (self.key)(candidate).min(self.greatest)
     }
 }
 
@@ -21,6 +24,7 @@ impl Connection<'_> {
     /// are dropped, so any key is complete.
     ///
     /// Keep the keys small, since each has a list of its own. One above 2²⁴ counts as that.
+    /// Where a typical waveguide is 32 units long or more, keys count in sixteenths of one.
     ///
     /// ```
     /// use lmroute::{Connection, Outcome, Search};
@@ -34,6 +38,7 @@ impl Connection<'_> {
     /// }
     /// ```
     pub fn best_first(&mut self, key: impl Fn(Candidate) -> u32) -> Outcome {
-        Frontier::new(self).search(&mut Keyed(key))
+        let greatest = GREATEST_KEY.saturating_mul(self.graph().steps.grain());
+        Frontier::new(self).search(&mut Keyed { key, greatest })
     }
 }

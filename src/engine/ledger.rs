@@ -163,13 +163,13 @@ impl Ledger {
         }
     }
 
-    pub(super) fn note_saving(&mut self, waveguides: usize, pushes: u64) {
+    pub(super) fn note_saving(&mut self, length: u32, pushes: u64) {
         let callers = &self.open[..self.open.len() - 1];
         if let Some(best) = &mut self.progress.best
             && is_at_top(callers)
             && !self.is_about_loss
         {
-            *best -= waveguides as f64;
+            *best -= f64::from(length);
             self.report(pushes);
         }
     }

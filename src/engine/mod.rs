@@ -1,8 +1,10 @@
 //! What all routers share: the best-first loop with its arena and queue, tables, plain searches,
 //! and budgets.
 //!
-//! Searches count steps, the arcs of a path after its first; `span` converts from lengths.
+//! Searches count steps, which are what the arcs of a path after its first add to it; `span`
+//! converts from lengths.
 
+mod agenda;
 mod answer;
 pub(crate) mod best_first;
 mod budget;
@@ -33,6 +35,6 @@ pub(crate) use ledger::Standing;
 pub(crate) use proof::{Bottleneck, Measure, Proof, Refutation};
 pub(crate) use shortest::{Goal, ShortestPath};
 pub(crate) use shrink::Shrinker;
-pub(crate) use span::{Ends, Span, inner, least_length, least_wire_length, plain_proof, steps_of};
+pub(crate) use span::{Ends, Span, inner, least_length, least_wire_length, plain_proof};
 pub(crate) use stamped::{Stamped, zeroed};
 pub(crate) use verdict::{Best, Effort, Verdict, routed_count};

@@ -1,7 +1,5 @@
 //! Why a connection or a circuit is impossible.
 
-use std::fmt;
-
 use crate::mesh::ArcId;
 
 /// Every number is a length.
@@ -10,6 +8,11 @@ pub(crate) enum Proof {
     Parity {
         residue: u32,
         period: u32,
+    },
+    /// No path is longer than `below` and shorter than `above`.
+    Gap {
+        below: u32,
+        above: u32,
     },
     /// On square and triangular lattices light keeps the sense in which it circles each cell.
     WrongSense,
@@ -69,33 +72,42 @@ pub(crate) enum Measure {
     Prices,
 }
 
-impl fmt::Display for Proof {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
+impl Proof {
+    /// In words, with each length as `written`.
+    pub(crate) fn worded(self, written: impl Fn(u32) -> String) -> String {
+        match self {
             Self::Parity { residue, period: 2 } => {
                 let parity = if residue == 0 { "even" } else { "odd" };
-                write!(f, "wrong parity: every path between these pins has an {parity} length")
+                format!("wrong parity: every path between these pins has an {parity} length")
             }
-            Self::Parity { residue, period } => {
-                write!(f, "wrong parity: every path between these pins has a length of {residue} modulo {period}")
-            }
-            Self::WrongSense => f.write_str(
-                "on this lattice light from the source only ever passes the sink's waveguide the other way; \
-                 only half of all pins can be reached, so try a neighbouring one",
+            Self::Parity { residue, period } => format!(
+                "wrong parity: every path between these pins has a length of {residue} modulo {period}"
             ),
-            Self::CutOff => f.write_str("cut off by faults, pins or the edge of the mesh: no path of any length"),
+            Self::Gap { below, above } => format!(
+                "wrong parity: no path between these pins is longer than {} and shorter than {}",
+                written(below),
+                written(above)
+            ),
+            Self::WrongSense => {
+                "on this lattice light from the source only ever passes the sink's waveguide the other way; \
+                 only half of all pins can be reached, so try a neighbouring one"
+                    .into()
+            }
+            Self::CutOff => "cut off by faults, pins or the edge of the mesh: no path of any length".into(),
             Self::SamePort => {
-                f.write_str("light cannot leave by the waveguide that it came in on; choose another port")
+                "light cannot leave by the waveguide that it came in on; choose another port".into()
             }
-            Self::TooShort { shortest } => write!(f, "shorter than the shortest path, which is {shortest}"),
+            Self::TooShort { shortest } => {
+                format!("shorter than the shortest path, which is {}", written(shortest))
+            }
             Self::Estimate { at_least: Some(length) } => {
-                write!(f, "shorter than the shortest path, which is at least {length}")
+                format!("shorter than the shortest path, which is at least {}", written(length))
             }
-            Self::Estimate { at_least: None } => f.write_str("no path is that short"),
-            Self::TooLong { at_most } => write!(f, "more than fits (at most {at_most})"),
-            Self::NoRing => f.write_str("no such path after a full search: the chip has no ring of that length"),
-            Self::NoWholeLength => f.write_str("no whole number of passes comes that near"),
-            Self::Exhausted => f.write_str("no such path after a full search"),
+            Self::Estimate { at_least: None } => "no path is that short".into(),
+            Self::TooLong { at_most } => format!("more than fits (at most {})", written(at_most)),
+            Self::NoRing => "no such path after a full search: the chip has no ring of that length".into(),
+            Self::NoWholeLength => "no whole number of passes comes that near".into(),
+            Self::Exhausted => "no such path after a full search".into(),
         }
     }
 }

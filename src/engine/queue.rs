@@ -13,8 +13,8 @@ pub(crate) struct Node<'a> {
     pub(crate) parent: Option<&'a Node<'a>>,
     pub(crate) next: Link<'a>,
     pub(crate) arc: ArcId,
-    /// The length so far. A sink that is a port counts too, so that a child is always one above its
-    /// parent.
+    /// The length so far. A sink that is a port counts too, so that a child is always above its
+    /// parent by its steps.
     pub(crate) depth: u32,
 }
 

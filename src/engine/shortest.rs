@@ -7,6 +7,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::agenda::{Agenda, Heap, Stacks};
 use super::answer::Answer;
 use super::budget::Budget;
 use super::proof::Proof;
@@ -27,15 +28,17 @@ struct Case {
     earlier: Option<usize>,
 }
 
+/// The steps to each arc, and the index of the arc before it.
+type Labels = Stamped<(u32, u32)>;
+
 #[derive(Default)]
 pub(crate) struct ShortestPath {
-    /// The steps to each arc, and the index of the arc before it.
-    labels: Stamped<(u32, u32)>,
-    /// Stacks of arcs by their key above the least of the starts.
-    buckets: Vec<Vec<(ArcId, u32)>>,
+    labels: Labels,
+    stacks: Stacks,
+    heap: Heap,
     used: Stamped<bool>,
     cases: Vec<Case>,
-    open: BinaryHeap<(Reverse<usize>, Option<usize>)>,
+    open: BinaryHeap<(Reverse<u32>, Option<usize>)>,
 }
 
 impl ShortestPath {
@@ -44,7 +47,7 @@ impl ShortestPath {
         self.used.reset(graph.arc_count() / 2);
     }
 
-    /// Leaves in `path` a legal path of the fewest free arcs from one of `starts` to `sink`, both
+    /// Leaves in `path` a legal path of free arcs, with the fewest steps, from one of `starts` to `sink`, both
     /// included.
     pub(crate) fn find(
         &mut self,
@@ -77,12 +80,14 @@ impl ShortestPath {
         self.open.clear();
         self.open.push((Reverse(0), None));
         let mut best: Option<Vec<ArcId>> = None;
+        let steps = |path: &[ArcId]| graph.steps.along(path);
         while let Some((Reverse(bound), case)) = self.open.pop() {
-            if best.as_ref().is_some_and(|best| best.len() <= bound) {
+            if best.as_ref().is_some_and(|best| steps(best) <= bound) {
                 break;
             }
             match self.walk(graph, starts, goal, case, budget, path) {
-                Answer::Found(()) if best.as_ref().is_none_or(|best| path.len() < best.len()) => {}
+                Answer::Found(()) if best.as_ref().is_none_or(|best| steps(path) < steps(best)) => {
+                }
                 Answer::Open => return Answer::Open,
                 _ => continue,
             }
@@ -99,7 +104,7 @@ impl ShortestPath {
                 Some(&clash) => {
                     for banned in [clash, clash.opposite()] {
                         self.open
-                            .push((Reverse(path.len()), Some(self.cases.len())));
+                            .push((Reverse(steps(path)), Some(self.cases.len())));
                         self.cases.push(Case {
                             banned,
                             earlier: case,
@@ -118,85 +123,77 @@ impl ShortestPath {
         &mut self,
         graph: &Graph,
         starts: &[ArcId],
-        Goal {
-            is_end,
-            steps_from,
-            may_enter,
-        }: &Goal<impl Fn(ArcId) -> bool, impl Fn(ArcId) -> u32, impl Fn(ArcId) -> bool>,
+        goal: &Goal<impl Fn(ArcId) -> bool, impl Fn(ArcId) -> u32, impl Fn(ArcId) -> bool>,
         case: Option<usize>,
         budget: &mut Budget,
         path: &mut Vec<ArcId>,
     ) -> Answer {
-        let Self {
-            labels,
-            buckets,
-            cases,
-            ..
-        } = self;
+        let labels = &mut self.labels;
         labels.reset(graph.arc_count());
         // An arc that is already labelled with no steps is never entered.
-        for case in std::iter::successors(case, |&case| cases[case].earlier) {
-            labels.set(cases[case].banned.index(), (0, 0));
+        for case in std::iter::successors(case, |&case| self.cases[case].earlier) {
+            labels.set(self.cases[case].banned.index(), (0, 0));
         }
-        let floor = starts.iter().map(|&arc| steps_from(arc)).min().unwrap_or(0);
-        let mut level = 0;
-        let mut used_levels = 0;
-        let mut queue = |buckets: &mut Vec<Vec<_>>, arc: ArcId, steps: u32| {
-            let key = (steps + steps_from(arc)).saturating_sub(floor) as usize;
-            if key >= used_levels {
-                buckets.resize_with(buckets.len().max(key + 1), Vec::new);
-                buckets[used_levels..=key].iter_mut().for_each(Vec::clear);
-                used_levels = key + 1;
-            }
-            buckets[key].push((arc, steps));
-            (key, used_levels)
+        let end = if graph.steps.are_even() {
+            a_star(graph, starts, goal, labels, &mut self.stacks, budget)
+        } else {
+            a_star(graph, starts, goal, labels, &mut self.heap, budget)
         };
-        let mut levels = 0;
-        for &arc in starts {
-            labels.set(arc.index(), (0, arc.0));
-            levels = queue(buckets, arc, 0).1;
-        }
-        while level < levels {
-            let Some((arc, steps)) = buckets[level].pop() else {
-                level += 1;
-                continue;
+        end.map(|end| {
+            let parent = |arc: &ArcId| {
+                labels
+                    .get(arc.index())
+                    .filter(|&(steps, _)| steps > 0)
+                    .map(|(_, parent)| ArcId(parent))
             };
-            budget.pops += 1;
-            if labels
-                .get(arc.index())
-                .is_some_and(|(best, _)| best < steps)
-            {
-                continue;
-            }
-            if is_end(arc) {
-                path.clear();
-                let parent = |arc: &ArcId| {
-                    labels
-                        .get(arc.index())
-                        .filter(|&(steps, _)| steps > 0)
-                        .map(|(_, parent)| ArcId(parent))
-                };
-                path.extend(std::iter::successors(Some(arc), parent));
-                path.reverse();
-                return Answer::Found(());
-            }
-            for &next in graph.successors(arc).iter().rev() {
-                if may_enter(next)
-                    && labels
-                        .get(next.index())
-                        .is_none_or(|(best, _)| steps + 1 < best)
-                {
-                    if !budget.push_at(next) {
-                        return Answer::Open;
-                    }
-                    labels.set(next.index(), (steps + 1, arc.0));
-                    // The bound drops where its table ends, so a key can lie below the current one.
-                    let key;
-                    (key, levels) = queue(buckets, next, steps + 1);
-                    level = level.min(key);
+            path.clear();
+            path.extend(std::iter::successors(Some(end), parent));
+            path.reverse();
+        })
+    }
+}
+
+/// Labels arcs until it gets to an end, which is what it finds.
+#[inline]
+fn a_star(
+    graph: &Graph,
+    starts: &[ArcId],
+    goal: &Goal<impl Fn(ArcId) -> bool, impl Fn(ArcId) -> u32, impl Fn(ArcId) -> bool>,
+    labels: &mut Labels,
+    agenda: &mut impl Agenda,
+    budget: &mut Budget,
+) -> Answer<ArcId> {
+    let Goal {
+        is_end,
+        steps_from,
+        may_enter,
+    } = goal;
+    let floor = starts.iter().map(|&arc| steps_from(arc)).min().unwrap_or(0);
+    let key = |arc, steps: u32| (steps + steps_from(arc)).saturating_sub(floor);
+    agenda.clear();
+    for &arc in starts {
+        labels.set(arc.index(), (0, arc.0));
+        agenda.push(key(arc, 0), arc, 0);
+    }
+    while let Some((arc, steps)) = agenda.pop() {
+        budget.pops += 1;
+        let least = |labels: &Labels, arc: ArcId| labels.get(arc.index()).map(|(least, _)| least);
+        if least(labels, arc).is_some_and(|least| least < steps) {
+            continue;
+        }
+        if is_end(arc) {
+            return Answer::Found(arc);
+        }
+        for &next in graph.successors(arc).iter().rev() {
+            let steps = steps + graph.steps.of(next);
+            if may_enter(next) && least(labels, next).is_none_or(|least| steps < least) {
+                if !budget.push_at(next) {
+                    return Answer::Open;
                 }
+                labels.set(next.index(), (steps, arc.0));
+                agenda.push(key(next, steps), next, steps);
             }
         }
-        Answer::Refuted(Proof::CutOff)
     }
+    Answer::Refuted(Proof::CutOff)
 }

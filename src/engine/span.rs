@@ -1,7 +1,7 @@
 //! The numbers of steps that a connection may have, and what the lookahead alone proves about them.
 
 use super::proof::Proof;
-use crate::mesh::{ArcId, Graph, Reach};
+use crate::mesh::{ArcId, Graph, Reach, Steps};
 use crate::problem::{Length, NetPins, SinkPin};
 
 /// The allowed numbers of steps, both ends included.
@@ -37,6 +37,12 @@ impl Span {
         (self.least..=self.most).contains(&steps)
     }
 
+    /// How far `steps` lies outside it.
+    #[inline]
+    pub(crate) fn miss(self, steps: u32) -> u32 {
+        self.least.saturating_sub(steps) + steps.saturating_sub(self.most)
+    }
+
     /// Whether no length bounds it from above.
     pub(crate) fn is_open(self) -> bool {
         self.most > Self::ANY.most / 2
@@ -65,40 +71,61 @@ impl Ends {
             };
         }
         let period = graph.lookahead.period;
-        let ends = graph.length(self.from) + graph.length(self.to);
+        let first = graph.length(self.from);
+        let uncounted = graph.uncounted(self.to);
         let residue = match graph.lookahead.reach(self.from, self.to) {
             _ if self.from == self.to.opposite() => return Err(Proof::SamePort),
             Reach::Residue(residue) => residue,
             Reach::WrongSense => return Err(Proof::WrongSense),
             Reach::Apart => return Err(Proof::CutOff),
         };
-        let steps = |length: u32| (length + 1).saturating_sub(ends);
+        let steps = |length: u32| (length + uncounted).saturating_sub(first);
         let steps = length.map_or(Span::ANY, |length| Span {
             least: steps(length.least),
             most: steps(length.most),
         });
         let parity = Proof::Parity {
-            residue: (residue + period + ends - 1) % period,
+            residue: (residue + period + first - uncounted) % period,
             period,
         };
         // Length 0 between inner pins would be −1 steps. It is too short whatever its parity.
         if steps.most == 0 {
-            Ok(steps)
-        } else {
-            steps.aligned(residue, period).ok_or(parity)
+            return Ok(steps);
         }
+        let steps = steps.aligned(residue, period).ok_or(parity)?;
+        match graph.steps.are_even() {
+            true => Ok(steps),
+            false => self.gap_round(graph, steps).map_or(Ok(steps), Err),
+        }
+    }
+
+    /// The number of waveguides on a path has a parity too. Where they are nearly equal, that
+    /// leaves gaps between the lengths, and `steps` may lie in one.
+    fn gap_round(self, graph: &Graph, steps: Span) -> Option<Proof> {
+        let (passes, period) = graph.lookahead.passes_modulo(self.from, self.to)?;
+        let Steps {
+            shortest, longest, ..
+        } = graph.steps;
+        let last = graph.steps.of(self.to);
+        let enough = Span {
+            least: steps.least.saturating_sub(last).div_ceil(longest),
+            ..Span::ANY
+        };
+        let between = enough
+            .aligned((passes + period - 1) % period, period)?
+            .least;
+        let above = between.checked_mul(shortest)?.checked_add(last)?;
+        let below = between.checked_sub(period)? * longest + last;
+        (steps.most < above && above <= Span::ANY.most).then(|| Proof::Gap {
+            below: self.length(graph, below),
+            above: self.length(graph, above),
+        })
     }
 
     /// The length of a path of `steps`.
     pub(crate) fn length(self, graph: &Graph, steps: u32) -> u32 {
-        (steps + graph.length(self.from) + graph.length(self.to)).saturating_sub(1)
+        (steps + graph.length(self.from)).saturating_sub(graph.uncounted(self.to))
     }
-}
-
-/// The steps of a path.
-#[inline]
-pub(crate) fn steps_of(path: &[ArcId]) -> u32 {
-    path.len() as u32 - 1
 }
 
 /// A path without its ends.
@@ -112,8 +139,9 @@ pub(crate) fn inner(path: &[ArcId]) -> &[ArcId] {
 pub(crate) fn least_length(graph: &Graph, from: ArcId, to: ArcId) -> u32 {
     let lookahead = &graph.lookahead;
     // Between two ports no step at all would be the length −1, which has not the parity of 0.
+    let last = if from == to { 0 } else { graph.steps.of(to) };
     let steps = Span {
-        least: lookahead.least_steps(from, to).max(u32::from(from != to)),
+        least: lookahead.least_steps(from, to).max(last),
         ..Span::ANY
     };
     let aligned = lookahead

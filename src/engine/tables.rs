@@ -16,7 +16,7 @@ const KEPT_ARENA_BYTES: usize = 512 << 20;
 pub(crate) struct Exit {
     pub(crate) arc: ArcId,
     pub(crate) ahead: u32,
-    /// The greatest depth at which g + h is still within the length; 0 if the arc is closed.
+    /// From a depth below this, g + h is still within the length; 0 if the arc is closed.
     pub(crate) deepest: u32,
 }
 

@@ -48,10 +48,33 @@ impl TrailSpace {
 }
 
 impl Trail<'_> {
-    #[inline]
-    pub(super) fn move_to(&mut self, last: &Node<'_>) {
+    /// The number of arcs before `last`, for where a node's depth does not tell.
+    pub(super) fn place_of(&self, last: &Node<'_>) -> usize {
         let mut node = last;
-        let mut depth = last.depth as usize;
+        let mut after = 0;
+        loop {
+            let place = self.depths[node.arc.waveguide()] as usize;
+            if self.has_at(place, node) {
+                return place + after;
+            }
+            let Some(parent) = node.parent else {
+                return after;
+            };
+            node = parent;
+            after += 1;
+        }
+    }
+
+    #[inline]
+    fn has_at(&self, depth: usize, node: &Node<'_>) -> bool {
+        self.steps[depth].node == std::ptr::from_ref(node).addr() && depth < self.end
+    }
+
+    /// Each node's `place` must be one above its parent's.
+    #[inline]
+    pub(super) fn move_to(&mut self, last: &Node<'_>, place: usize) {
+        let mut node = last;
+        let mut depth = place;
         // Most moves are this short. Rewriting a step does no harm, and costs less than a
         // mispredicted test.
         for _ in 0..2 {
@@ -73,11 +96,11 @@ impl Trail<'_> {
             };
             node = parent;
             depth -= 1;
-            if self.steps[depth].node == std::ptr::from_ref(node).addr() && depth < self.end {
+            if self.has_at(depth, node) {
                 break;
             }
         }
-        self.end = last.depth as usize + 1;
+        self.end = place + 1;
     }
 
     #[inline]

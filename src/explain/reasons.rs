@@ -53,9 +53,11 @@ pub(crate) fn infeasible(instance: &Instance, refutation: &Refutation, core: &Co
         _ => why,
     };
     match *refutation {
-        Refutation::Connection { net, sink, proof } => {
-            with_conflict(format!("{}: {proof}", connection(instance, (net, sink))))
-        }
+        Refutation::Connection { net, sink, proof } => with_conflict(format!(
+            "{}: {}",
+            connection(instance, (net, sink)),
+            proof.worded(|it| it.to_string())
+        )),
         Refutation::Relation { relation, proof } => unmet(instance, relation, proof),
         Refutation::Overfull { needed } => {
             let capacity = instance.graph().capacity();
@@ -147,7 +149,7 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
         Proof::Parity { residue, period } => {
             format!("wrong parity: it is {residue} modulo {period} in every routing")
         }
-        _ => proof.to_string(),
+        _ => proof.worded(|it| it.to_string()),
     };
     match instance
         .sizes

@@ -18,7 +18,7 @@ use crate::schedule::NETS;
 
 /// The first negotiation pauses once a net has been routed so often.
 const PAUSES: [u32; 2] = [3, 18];
-/// A circuit in which a net has more steps than this to spare is full rather than knotted. It gets
+/// A circuit in which a net has more waveguides than this to spare is full rather than knotted. It gets
 /// no quick proofs but the room bound.
 const ROOMY: u32 = 20;
 /// Nets that need this share of the chip's waveguides have their room measured first. Nets that
@@ -220,18 +220,20 @@ impl Job for Routing<'_> {
 
 impl Routing<'_> {
     fn is_full(&self) -> bool {
+        let graph = self.bench.space.graph;
         let room = match &self.fullest {
-            Some(arcs) => arcs.len() / 2,
-            None => self.bench.space.graph.capacity(),
+            Some(arcs) => graph.steps.over(arcs) as usize / 2,
+            None => graph.capacity(),
         };
         100 * self.needed >= FULL_PERCENT * room as u64
     }
 
     fn is_roomy(&self) -> bool {
+        let graph = self.bench.space.graph;
+        let roomy = graph.steps.for_waveguides(ROOMY);
         let has_room = |net: &NetPins, sink: &SinkPin| {
-            sink.length.is_some_and(|it| {
-                it.least > ROOMY + least_length(self.bench.space.graph, net.source, sink.arc)
-            })
+            sink.length
+                .is_some_and(|it| it.least > roomy + least_length(graph, net.source, sink.arc))
         };
         self.nets
             .iter()
@@ -418,10 +420,15 @@ impl Routing<'_> {
             .clear(graph, 1, self.nets.iter().flat_map(NetPins::pins));
         let mut path = Vec::new();
         let mut bound = self.needed;
+        // No search looks for so small a saving within a range.
+        let slight = |sink: SinkPin| {
+            sink.length
+                .map_or(0, |_| u64::from(graph.steps.typical - 1))
+        };
         for (net, paths) in self.nets.iter().zip(routing) {
             let least = least_wire_length(graph, net);
             if let [sink] = net.sinks[..]
-                && least < wire_length(graph, paths)
+                && least + slight(sink) < wire_length(graph, paths)
             {
                 let pushes = BOUND_PUSHES.at(paths[0].len() as u64);
                 let alone = budget.within(pushes, |it| {

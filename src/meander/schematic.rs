@@ -139,7 +139,7 @@ impl Placing<'_> {
         let before = budget.pushes();
         let planner = self
             .planner
-            .get_or_insert_with(|| Planner::new(self.schematic));
+            .get_or_insert_with(|| Planner::new(space.graph, self.schematic));
         let plan = planner.plan(space, tools, self.effort.units(), budget);
         self.routing_pushes = budget.pushes() - before;
         self.unplaced.clear();

@@ -100,7 +100,7 @@ impl Graph {
 
     /// This graph, which must be an intact netlist's, with a length for each waveguide.
     pub(crate) fn with_lengths(self, lengths: &[u32]) -> Self {
-        let steps = Steps::of_lengths(lengths);
+        let steps = Steps::of_lengths(&self.csr, lengths);
         Self {
             capacity: lengths.iter().map(|&length| length as usize).sum(),
             lookahead: self.lookahead.with_steps(&self.csr, &steps),

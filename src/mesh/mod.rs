@@ -40,6 +40,6 @@ pub(crate) use read::MeshReader;
 pub use shape::{Mesh, Shape};
 pub(crate) use spot::Spot;
 pub(crate) use states::ArcStates;
-pub(crate) use steps::MAX_LENGTH;
+pub(crate) use steps::{MAX_LENGTH, Steps};
 #[cfg(test)]
 pub(crate) use tests::random_netlist;

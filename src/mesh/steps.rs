@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::arc::ArcId;
+use super::arc::{ArcId, Csr};
 
 /// No length is greater, nor all of a chip's together. A search may add up a few such in a `u32`.
 pub(crate) const MAX_LENGTH: u32 = 500_000_000;
@@ -16,11 +16,14 @@ pub(crate) struct Steps {
     /// For each waveguide. It is empty if each has one.
     each: Arc<[u32]>,
     /// Whether the ports have lengths too, as the leads of a layout do.
-    pub(super) counts_ports: bool,
-    /// Of the waveguides that have a length.
-    pub(crate) shortest: u32,
+    pub(crate) counts_ports: bool,
+    /// The mean of the waveguides that have a length.
     pub(crate) typical: u32,
+    /// Of those between couplers.
+    pub(crate) shortest: u32,
     pub(crate) longest: u32,
+    /// Ports included.
+    pub(crate) longest_of_all: u32,
 }
 
 impl Steps {
@@ -28,14 +31,16 @@ impl Steps {
         Self {
             each: Arc::default(),
             counts_ports: false,
-            shortest: 1,
             typical: 1,
+            shortest: 1,
             longest: 1,
+            longest_of_all: 1,
         }
     }
 
     /// From the length of each waveguide. Those of the ports are all 0, or none of them is.
-    pub(super) fn of_lengths(lengths: &[u32]) -> Self {
+    pub(super) fn of_lengths(csr: &Csr, lengths: &[u32]) -> Self {
+        let inner = || csr.is_port.iter_zeros().map(|waveguide| lengths[waveguide]);
         let counted = || lengths.iter().copied().filter(|&length| length > 0);
         let total: u32 = counted().sum();
         let count = counted().count() as u32;
@@ -43,9 +48,10 @@ impl Steps {
         Self {
             each: lengths.iter().map(|&length| length.max(1)).collect(),
             counts_ports: count as usize == lengths.len(),
-            shortest: counted().min().unwrap_or(1),
             typical: (total + count / 2).checked_div(count).unwrap_or(1),
-            longest: counted().max().unwrap_or(1),
+            shortest: inner().min().unwrap_or(1),
+            longest: inner().max().unwrap_or(1),
+            longest_of_all: counted().max().unwrap_or(1),
         }
     }
 

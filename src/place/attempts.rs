@@ -28,7 +28,7 @@ const HEAD_START: Allowance = Allowance {
     base: 1,
     per_unit: 3,
 };
-/// Pushes for one attempt, by the paths of the group. So much of their length counts as one more.
+/// Pushes for one attempt, by the paths of the group. So many of their waveguides count as one more.
 const PUSHES: Allowance = Allowance {
     base: 1000,
     per_unit: 1000,
@@ -87,6 +87,7 @@ impl Attempts<'_, '_> {
     /// How many times the usual retries a placement of this `cost` gets.
     fn promise(&self, cost: u64, bound: u64) -> u64 {
         let splitters = &self.group.schematic.splitters;
+        let [cost, bound] = [cost, bound].map(|it| it / u64::from(self.space.graph.steps.typical));
         if cost <= bound && !self.group.paths.iter().any(|path| path.is_branch) {
             0
         } else if !splitters.is_empty() && splitters.iter().all(|splitter| splitter.at.is_some()) {
@@ -106,21 +107,28 @@ impl Attempts<'_, '_> {
             round,
         } = self;
         let lookahead = &space.graph.lookahead;
+        let typical = i64::from(space.graph.steps.typical);
+        // The least by which a path can grow.
+        let detour = match space.graph.steps.are_even() {
+            true => lookahead.period.min(lookahead.ring).into(),
+            false => 2 * typical,
+        };
         let width = (number + u64::from(*round)) % WIDTHS;
         let waits = space.rng.one_in(WAITING_ONE_IN);
         let attempt = Attempt {
             arcs: SITE_ARCS.at(width) as usize,
             noise: NOISE.at(width) as usize,
-            head_start: (!waits).then(|| space.rng.below(HEAD_START.at(width) as usize) as i64),
+            head_start: (!waits)
+                .then(|| space.rng.below(HEAD_START.at(width) as usize) as i64 * typical),
             // Too little costs rounds that fail, and too much costs wire.
-            branch_slack: i64::from(lookahead.period.min(lookahead.ring) * (1 + *round)),
+            branch_slack: detour * i64::from(1 + *round),
         };
         let length: i64 = group
             .ranges(space.graph)
             .iter()
             .map(|range| range.least)
             .sum();
-        let size = group.paths.len() as u64 + length as u64 / LENGTH_PER_PATH;
+        let size = group.paths.len() as u64 + (length / typical) as u64 / LENGTH_PER_PATH;
         let pushes = PUSHES.at(size) << ((*round).min(MOST_DOUBLINGS) / 2);
         budget.within(pushes, |budget| {
             if budget.push() {

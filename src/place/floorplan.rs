@@ -34,12 +34,12 @@ pub(crate) struct Planner<'a> {
     rounds: u32,
 }
 
-/// The ends that a path has been given, and the length that it must keep if it is in a relation.
-#[derive(Clone, Copy, Default)]
+/// The ends that a path has been given, and the lengths that it must keep to if it is in a relation.
+#[derive(Clone, Copy)]
 struct Pinned {
     from: ArcId,
     to: ArcId,
-    length: u32,
+    length: Length,
 }
 
 impl Floorplan {
@@ -66,7 +66,7 @@ impl Floorplan {
             routing,
         };
         for (net, sink) in schematic.relations.iter().flat_map(Sum::paths) {
-            plan.nets[net].sinks[sink].length = Some(Length::exact(pinned[net][sink].length));
+            plan.nets[net].sinks[sink].length = Some(pinned[net][sink].length);
         }
         plan.keep_splitters_clear(graph, schematic);
         plan
@@ -77,7 +77,7 @@ impl Floorplan {
         let pin = |path: &Vec<ArcId>| Pinned {
             from: path[0],
             to: path[path.len() - 1],
-            length: graph.path_length(path),
+            length: Length::exact(graph.path_length(path)),
         };
         let pinned: Vec<_> = routing
             .iter()
@@ -124,10 +124,10 @@ impl Floorplan {
 }
 
 impl<'a> Planner<'a> {
-    pub(crate) fn new(schematic: &'a Schematic) -> Self {
+    pub(crate) fn new(graph: &Graph, schematic: &'a Schematic) -> Self {
         Self {
             schematic,
-            groups: Group::all(schematic),
+            groups: Group::all(graph, schematic),
             rounds: 0,
         }
     }
@@ -186,7 +186,7 @@ fn given_pins(net: &NetPins<Anchor>) -> Vec<Pinned> {
         .map(|sink| Pinned {
             from: arc(net.source),
             to: arc(sink.arc),
-            length: 0,
+            length: Length::exact(0),
         })
         .collect()
 }
@@ -209,7 +209,7 @@ fn adopt(
     }
     for (path, ((net, sink), route)) in group.schematic.paths().zip(routes).enumerate() {
         let net = group.nets[net];
-        let length = outline.ranges[path].least as u32;
+        let length = group.allowed(path, outline.ranges[path].least as u32);
         if let (Some(&from), Some(&to)) = (route.first(), route.last()) {
             pinned[net][sink] = Pinned { from, to, length };
             routing[net].push(route);

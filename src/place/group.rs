@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::ranges::{Family, Range};
 use crate::mesh::Graph;
-use crate::problem::{Anchor, End, Length, PathId, Schematic};
+use crate::problem::{Anchor, End, Length, MAX_LENGTH, PathId, Schematic};
 
 /// How closely a splitter is tied to what is known: by a coupler of its own, by each path from a
 /// splitter that stands, and by a pin.
@@ -77,11 +77,11 @@ impl PathEnd {
 
 impl Group {
     /// The groups that have something to place or to relate, those with the least choice first.
-    pub(super) fn all(whole: &Schematic) -> Vec<Self> {
+    pub(super) fn all(graph: &Graph, whole: &Schematic) -> Vec<Self> {
         let mut groups: Vec<_> = whole
             .parts()
             .into_iter()
-            .map(|nets| Self::new(whole, nets))
+            .map(|nets| Self::new(graph, whole, nets))
             .collect();
         groups.retain(|group| group.schematic.fixed_nets().is_none());
         groups.sort_by_key(|group| {
@@ -100,7 +100,7 @@ impl Group {
         groups
     }
 
-    fn new(whole: &Schematic, nets: Vec<usize>) -> Self {
+    fn new(graph: &Graph, whole: &Schematic, nets: Vec<usize>) -> Self {
         let schematic = whole.selected(&nets);
         let path = |(net, sink): PathId| {
             let pins = &schematic.nets[net];
@@ -114,10 +114,14 @@ impl Group {
             }
         };
         let mut paths: Vec<_> = schematic.paths().map(path).collect();
-        let families = Family::all(&schematic, |(net, sink)| {
+        let mut families = Family::all(&schematic, |(net, sink)| {
             paths.partition_point(|path| path.net < net) + sink
         });
-        for (number, family) in families.iter().enumerate() {
+        for (number, family) in families.iter_mut().enumerate() {
+            // Among unequal waveguides, a branch is unlikely to hit one length.
+            if !graph.steps.are_even() {
+                family.leave_leeway(graph.lookahead.period.into(), |path| paths[path].is_branch);
+            }
             family
                 .paths
                 .iter()
@@ -184,6 +188,18 @@ impl Group {
         self.paths[at.path].anchors[at.end]
     }
 
+    /// The lengths that `path` may have if it was planned at `length`.
+    pub(super) fn allowed(&self, path: usize, length: u32) -> Length {
+        let path = &self.paths[path];
+        let family = path.family.filter(|_| path.is_branch);
+        let leeway = family.map_or(0, |family| self.families[family].leeway);
+        let most = path.length.map_or(MAX_LENGTH, |own| own.most);
+        Length {
+            least: length,
+            most: (length + leeway as u32).min(most).max(length),
+        }
+    }
+
     /// What each path's length may be before anything is placed.
     pub(super) fn ranges(&self, graph: &Graph) -> Vec<Range> {
         let range = |path: &Path| {
@@ -192,7 +208,9 @@ impl Group {
                 most: u32::MAX,
             });
             Range {
-                least: least.max(path.is_inner().into()).into(),
+                least: least
+                    .max(graph.steps.shortest * u32::from(path.is_inner()))
+                    .into(),
                 most: i64::from(most).min(graph.capacity() as i64),
                 period: 1,
             }

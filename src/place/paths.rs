@@ -8,7 +8,7 @@ use crate::mesh::ArcId;
 use crate::problem::Length;
 use crate::random::Random;
 
-/// Pushes for one path between splitters, by its length.
+/// Pushes for one path between splitters, by its waveguides.
 /// An outer path, to or from the world, gets more.
 const PUSHES: Allowance = Allowance {
     base: 150,
@@ -152,7 +152,9 @@ impl Placer<'_, '_> {
             let least = match proof {
                 Some(Proof::CutOff) if place == 0 => break,
                 Some(Proof::TooShort { shortest }) if place == 0 => shortest.into(),
-                _ if place == 0 || self.space.rng.one_in(2) => length + 1,
+                _ if place == 0 || self.space.rng.one_in(2) => {
+                    length + i64::from(self.space.graph.steps.typical)
+                }
                 _ => 0,
             };
             ranges[order[place]].narrow(least, i64::MAX);
@@ -179,8 +181,8 @@ impl Placer<'_, '_> {
         ranges
     }
 
-    /// Fixes each path in turn at the least length that the others leave it, and routes it unless
-    /// it is a branch.
+    /// Gives each path in turn the least length that the others leave it, and routes it unless it
+    /// is a branch.
     fn route_at_least_lengths(
         &mut self,
         family: &Family,
@@ -188,39 +190,60 @@ impl Placer<'_, '_> {
         budget: &mut Budget,
     ) -> Result<(), Failure> {
         for (place, &path) in order.iter().enumerate() {
-            let ranges = &mut self.placed.outline.ranges;
-            let length = ranges[path].least;
-            ranges[path].most = length;
-            if !family.settle(ranges) {
-                return Err(Failure {
-                    place,
-                    length,
-                    proof: None,
-                });
-            }
-            if self.group.paths[path].is_branch {
-                self.done.push(path);
-                continue;
-            }
-            match self.route(path, Some(Length::exact(length as u32)), budget) {
-                Answer::Found(()) => {}
-                Answer::Refuted(proof) => {
-                    return Err(Failure {
-                        place,
-                        length,
-                        proof: Some(proof),
-                    });
-                }
-                Answer::Open => {
-                    return Err(Failure {
-                        place,
-                        length,
-                        proof: None,
-                    });
-                }
-            }
+            let length = self.placed.outline.ranges[path].least;
+            let proof = match self.route_at_least_length(family, path, budget) {
+                Answer::Found(()) => continue,
+                Answer::Refuted(proof) => Some(proof),
+                Answer::Open => None,
+            };
+            return Err(Failure {
+                place,
+                length,
+                proof,
+            });
         }
         Ok(())
+    }
+
+    fn route_at_least_length(
+        &mut self,
+        family: &Family,
+        path: usize,
+        budget: &mut Budget,
+    ) -> Answer {
+        let graph = self.space.graph;
+        let Range { least, most, .. } = self.placed.outline.ranges[path];
+        let is_branch = self.group.paths[path].is_branch;
+        if is_branch || graph.steps.are_even() {
+            return match self.fix_length(family, path, least) {
+                true if is_branch => {
+                    self.done.push(path);
+                    Answer::Found(())
+                }
+                true => self.route(path, Some(Length::exact(least as u32)), budget),
+                false => Answer::Open,
+            };
+        }
+        // Among unequal waveguides, only a search can tell which length is the least.
+        let lengths = Length {
+            least: least as u32,
+            most: most as u32,
+        };
+        match self.route(path, Some(lengths), budget) {
+            Answer::Found(()) => {
+                let length = graph.path_length(&self.placed.routes[path]);
+                Answer::found_if(self.fix_length(family, path, length.into()))
+            }
+            other => other,
+        }
+    }
+
+    /// `false` if that leaves the others no lengths.
+    fn fix_length(&mut self, family: &Family, path: usize, length: i64) -> bool {
+        let ranges = &mut self.placed.outline.ranges;
+        ranges[path].least = length;
+        ranges[path].most = length;
+        family.settle(ranges)
     }
 
     fn route(&mut self, path: usize, length: Option<Length>, budget: &mut Budget) -> Answer {
@@ -257,7 +280,8 @@ impl Placer<'_, '_> {
         } else {
             OUTER_SHARE
         };
-        let pushes = share * PUSHES.at(self.placed.outline.ranges[path].least as u64);
+        let least = self.placed.outline.ranges[path].least as u32;
+        let pushes = share * PUSHES.at(self.space.graph.steps.in_waveguides(least));
         let answer = budget.within(pushes, |it| {
             self.connector
                 .connect(self.space, Use::Route as u32, ends, length, route, it)

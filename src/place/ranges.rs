@@ -23,6 +23,8 @@ struct Bound {
 pub(super) struct Family {
     pub(super) paths: Vec<usize>,
     sums: Vec<Bound>,
+    /// How much longer than planned each branch of a tree may be.
+    pub(super) leeway: i64,
 }
 
 impl Range {
@@ -60,6 +62,7 @@ impl Family {
             let mut family = Self {
                 paths: paths.clone(),
                 sums: Vec::new(),
+                leeway: 0,
             };
             for other in families.extract_if(.., |other| {
                 paths.iter().any(|path| other.paths.contains(path))
@@ -73,6 +76,22 @@ impl Family {
             families.push(family);
         }
         families
+    }
+
+    /// Narrows the relations, so that they still hold if each path that `is_loose` comes out longer
+    /// by the leeway. Lengths differ by multiples of `period`.
+    pub(super) fn leave_leeway(&mut self, period: i64, is_loose: impl Fn(usize) -> bool) {
+        let share = |sum: &Bound| {
+            let weight = sum.terms.iter().map(|&(_, factor)| factor.abs()).sum();
+            (sum.most - sum.least + 1 - period).checked_div(weight)
+        };
+        self.leeway = self.sums.iter().filter_map(share).min().unwrap_or(0).max(0);
+        for sum in &mut self.sums {
+            for &(_, factor) in sum.terms.iter().filter(|&&(path, _)| is_loose(path)) {
+                sum.least -= self.leeway * factor.min(0);
+                sum.most -= self.leeway * factor.max(0);
+            }
+        }
     }
 
     /// Narrows `ranges` by the relations. `false` if one comes out empty, or if they keep chasing

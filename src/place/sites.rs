@@ -56,7 +56,8 @@ impl Placer<'_, '_> {
                     .min()
                     .unwrap_or(0);
                 let noise = self.space.rng.below(self.attempt.noise + 1) as i64;
-                found.push((STEP_COST * wire + PULL * i64::from(distance) + noise, site));
+                let wire = STEP_COST * wire / i64::from(graph.steps.typical);
+                found.push((wire + PULL * i64::from(distance) + noise, site));
             }
         }
         found.sort_unstable_by(|one, other| other.cmp(one));

@@ -3,7 +3,9 @@
 mod devices;
 mod instance;
 mod losses;
+mod phases;
 mod read;
+mod shifters;
 mod solution;
 mod types;
 mod verify;
@@ -11,11 +13,14 @@ mod verify;
 pub use devices::compound::Compound;
 pub use devices::target::{Quantity, Target};
 pub use devices::{Arms, Device, Mzi, Ring};
-pub(crate) use instance::DeviceSize;
+pub(crate) use instance::Bounded;
+pub(crate) use instance::sizes::DeviceSize;
 pub use instance::Instance;
 pub(crate) use instance::loss_table::{LossTable, decibels};
 pub(crate) use instance::nets::{End, NetPins, Paths, SinkPin, wire_length};
 pub(crate) use instance::schematic::{Anchor, PathId, Schematic, Sum, Terminal};
+pub(crate) use phases::{Optics, set_phases};
+pub use shifters::{PhaseSetting, Shifters};
 pub use losses::{CouplerLoss, Objective};
 #[cfg(feature = "cli")]
 pub(crate) use read::calibration::read_calibration;
@@ -33,12 +38,12 @@ pub(crate) use solution::chip_state::{LEAK, Ratios};
 pub(crate) use solution::settings::{demands, left_after, meetings, settings};
 pub use solution::{
     Achieved, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, CouplerState, Drain, Limit,
-    MissingNet, Partial, PlacedSplitter, RoutedNet, Solution, StageStats, Stats, Status,
+    MissingNet, Partial, PlacedSplitter, RoutedNet, Solution, StageStats, Stats, Status, Unit,
 };
 pub(crate) use solution::{CRASHED, REJECTED};
 pub(crate) use types::MAX_LENGTH;
 #[cfg(feature = "cli")]
-pub(crate) use types::PHYSICAL;
+pub(crate) use types::{GROUP_INDICES, PHYSICAL};
 pub use types::{CouplerPass, Fault, Length, Net, PathName, Problem, Relation, Sink, Splitter};
 pub use verify::paths::Violation;
 pub(crate) use verify::paths::verify_nets;

@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
-use serde_json::json;
 
+use super::devices::target::Target;
+use super::shifters::Shifters;
 use super::devices::{Arms, Device};
 use super::losses::{CouplerLoss, Objective};
 pub(crate) use crate::mesh::MAX_LENGTH;
@@ -15,6 +17,7 @@ use crate::mesh::{CouplerName, FaultState, Mesh, Pin};
 pub(crate) const FORMAT_VERSION: u32 = 1;
 /// The delays and losses that a coupler pass may have.
 pub(crate) const PHYSICAL: std::ops::RangeInclusive<f64> = 0.0..=1e6;
+pub(crate) const GROUP_INDICES: std::ops::RangeInclusive<f64> = 1.0..=1000.0;
 
 /// A mesh, its faults and the nets to route on it.
 /// [`Instance::new`](crate::Instance::new) checks it.
@@ -48,11 +51,17 @@ pub struct Problem {
     /// If given, the solution reports each sink's delay and loss.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coupler_pass: Option<CouplerPass>,
+    /// That of a layout's waveguides, for their delays; 4.2 unless set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group_index: Option<f64>,
+    /// Where the chip has its phase shifters.
+    #[serde(skip_serializing_if = "is_usual")]
+    pub shifters: Shifters,
     /// Measured losses, which take the place of that of `coupler_pass`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub losses: Vec<CouplerLoss>,
     /// What the router keeps low.
-    #[serde(skip_serializing_if = "is_wire")]
+    #[serde(skip_serializing_if = "is_usual")]
     pub objective: Objective,
     /// Your own notes on it. The router ignores them; a study gives each a column, and can sweep by
     /// one.
@@ -60,11 +69,12 @@ pub struct Problem {
     pub tags: BTreeMap<String, String>,
 }
 
-fn is_wire(objective: &Objective) -> bool {
-    *objective == Objective::Wire
+fn is_usual<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
-/// What one pass through a coupler, with the waveguide after it, does to the light.
+/// What one pass through a coupler, with the waveguide after it, does to the light. On a
+/// layout, the waveguides have delays of their own.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct CouplerPass {
@@ -96,6 +106,10 @@ pub struct Net {
     pub source: Pin,
     /// One or more.
     pub sinks: Vec<Sink>,
+    /// What each of its paths does to the field at the centre frequency, in radians. Between
+    /// splitters, it is 0 unless set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub phase: Option<f64>,
 }
 
 /// The end of one path.
@@ -107,6 +121,9 @@ pub struct Sink {
     /// The path's length; `None` asks for as short as the router can.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub length: Option<Length>,
+    /// Its delay, or its length in micrometres, in place of `length`.
+    #[serde(flatten)]
+    pub target: Option<Target>,
 }
 
 /// A coupler in the partial state. Its terminals are the pins `NAME.in0`, `NAME.in1`, `NAME.out0`
@@ -135,6 +152,8 @@ pub struct Relation {
     pub least: i32,
     /// The upper end.
     pub most: i32,
+    /// The sum of their delays, or of their lengths in micrometres, in place of those ends.
+    pub target: Option<Target>,
 }
 
 /// A path of a net. Build one from the net's name, or from that and the number of a sink.
@@ -147,7 +166,8 @@ pub struct PathName {
     pub sink: Option<u32>,
 }
 
-/// The lengths that a path may have, in waveguides between couplers, both ends included.
+/// The lengths that a path may have, both ends included. Each waveguide between couplers counts 1,
+/// unless a netlist gives it another length.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Length {
     /// The lower end.
@@ -170,6 +190,8 @@ impl Problem {
             drains: true,
             devices: Vec::new(),
             coupler_pass: None,
+            group_index: None,
+            shifters: Shifters::default(),
             losses: Vec::new(),
             objective: Objective::Wire,
             tags: BTreeMap::new(),
@@ -225,6 +247,7 @@ impl Net {
             name: name.into(),
             source,
             sinks,
+            phase: None,
         }
     }
 }
@@ -232,7 +255,7 @@ impl Net {
 impl Sink {
     /// A sink at `pin`.
     pub fn new(pin: Pin, length: Option<Length>) -> Self {
-        Self { pin, length }
+        Self { pin, length, target: None }
     }
 }
 
@@ -255,6 +278,7 @@ impl Relation {
             subtract,
             least: length,
             most: length,
+            target: None,
         }
     }
 }
@@ -288,16 +312,15 @@ impl Serialize for PathName {
 
 impl Serialize for Relation {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let length = if self.least == self.most {
-            json!(self.least)
-        } else {
-            json!([self.least, self.most])
-        };
-        serializer.collect_map([
-            ("add", json!(self.add)),
-            ("subtract", json!(self.subtract)),
-            ("length", length),
-        ])
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("add", &self.add)?;
+        map.serialize_entry("subtract", &self.subtract)?;
+        match self.target {
+            Some(target) => target.write(&mut map)?,
+            None if self.least == self.most => map.serialize_entry("length", &self.least)?,
+            None => map.serialize_entry("length", &[self.least, self.most])?,
+        }
+        map.end()
     }
 }
 

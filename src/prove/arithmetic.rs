@@ -94,6 +94,12 @@ pub(crate) fn plain_bound(graph: &Graph, schematic: &Schematic) -> u64 {
 
 /// No routing of `schematic` has fewer passes in its paths together.
 pub(crate) fn least_passes(graph: &Graph, schematic: &Schematic) -> u64 {
+    let nets = &schematic.nets[..schematic.net_count()];
+    if !graph.steps.are_even() {
+        let arcs = plain_bound(graph, schematic).div_ceil(graph.steps.longest_of_all.into());
+        let from_outside = nets.iter().filter(|net| net.source.terminal().is_none());
+        return arcs.saturating_sub(from_outside.count() as u64);
+    }
     let is_port = |pin: Anchor| {
         pin.arc()
             .map_or(pin == Anchor::AnyPort, |arc| graph.is_port(arc))
@@ -112,7 +118,6 @@ pub(crate) fn least_passes(graph: &Graph, schematic: &Schematic) -> u64 {
         let starts_inside = net.source.arc().is_some_and(|arc| !graph.is_port(arc));
         ports.count() as i64 - i64::from(starts_inside)
     };
-    let nets = &schematic.nets[..schematic.net_count()];
     plain_bound(graph, schematic).saturating_add_signed(nets.iter().map(beyond_wire).sum())
 }
 
@@ -155,7 +160,10 @@ fn least_of_path(graph: &Graph, schematic: &Schematic, (net, sink): PathId) -> i
             starts.iter().flat_map(from_start).min().unwrap_or(0)
         }
         // No port lies between two splitters.
-        None => u32::from(source.terminal().is_some() && sink.arc.terminal().is_some()),
+        None if source.terminal().is_some() && sink.arc.terminal().is_some() => {
+            graph.steps.shortest
+        }
+        None => 0,
     };
     by_distance
         .max(sink.length.map_or(0, |length| length.least))

@@ -1,17 +1,17 @@
 //! The parity of a sum of lengths, where it does not depend on the placement.
 //!
-//! Modulo the period, a path's length is the phase at its end less that at its start. At a
-//! splitter, that is the phase of the light that enters one end of it. Round a loop, or between two
+//! Modulo the period, a path's length is the level at its end less that at its start. At a
+//! splitter, that is the level of the light that enters one end of it. Round a loop, or between two
 //! arms, those cancel and leave the pins'.
 
 use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, PathId, Schematic, Sum, Terminal};
 
-/// A sum of lengths, in terms of the phases at the ends of its paths.
+/// A sum of lengths, in terms of the levels at the ends of its paths.
 #[derive(Default)]
-struct Phases {
-    /// For each splitter, how often the phase of the light that enters it by `in` counts, and by
+struct Levels {
+    /// For each splitter, how often the level of the light that enters it by `in` counts, and by
     /// `out`.
     at_splitters: IntMap<usize, [i64; 2]>,
     added_pins: Vec<ArcId>,
@@ -21,18 +21,18 @@ struct Phases {
 
 /// The value of `sum` modulo the period, if every placement gives the same.
 pub(super) fn residue(graph: &Graph, schematic: &Schematic, sum: &Sum) -> Option<i64> {
-    let mut phases = Phases::default();
+    let mut levels = Levels::default();
     for &path in &sum.add {
-        phases.add_path(graph, schematic, path, 1)?;
+        levels.add_path(graph, schematic, path, 1)?;
     }
     for &path in &sum.subtract {
-        phases.add_path(graph, schematic, path, -1)?;
+        levels.add_path(graph, schematic, path, -1)?;
     }
-    let value = phases.constant + phases.of_splitters(graph)? + phases.of_pins(graph)?;
+    let value = levels.constant + levels.of_splitters(graph)? + levels.of_pins(graph)?;
     Some(value.rem_euclid(graph.lookahead.period.into()))
 }
 
-impl Phases {
+impl Levels {
     /// `None` if an end of the path may be at any port.
     fn add_path(
         &mut self,
@@ -61,7 +61,7 @@ impl Phases {
             Anchor::Terminal(terminal) => self.at(terminal)[terminal.end()] += sign,
             Anchor::Arc(arc) => {
                 self.add_pin(arc, sign);
-                self.constant += sign * (i64::from(graph.length(arc)) - 1);
+                self.constant -= sign * i64::from(graph.uncounted(arc));
             }
             Anchor::AnyPort | Anchor::Outlet => return None,
         }
@@ -81,7 +81,7 @@ impl Phases {
         pins.push(arc);
     }
 
-    /// `None` unless each splitter's own phase cancels.
+    /// `None` unless each splitter's own level cancels.
     fn of_splitters(&self, graph: &Graph) -> Option<i64> {
         let counts = || self.at_splitters.values();
         if counts().any(|[by_in, by_out]| by_in + by_out != 0) {
@@ -104,7 +104,7 @@ impl Phases {
     }
 }
 
-/// How the phase of light that enters one end of a coupler differs from that at the other, if that
+/// How the level of light that enters one end of a coupler differs from that at the other, if that
 /// is the same everywhere. It counts in a loop that comes back to the end that it left, as a
 /// mirror's does.
 fn turn(graph: &Graph) -> Option<u32> {

@@ -4,7 +4,7 @@ use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{PathId, Schematic, Sum};
 
-/// Rings up to this length are looked for. Longer ones nearly always exist.
+/// Rings of up to this many waveguides are looked for. Longer ones nearly always exist.
 const LONGEST: i64 = 9;
 /// A larger chip is not searched.
 const MOST_ARCS: usize = 200_000;
@@ -12,10 +12,10 @@ const MOST_ARCS: usize = 200_000;
 /// Whether `sum` is the round trip of a ring, and no loop anywhere on the chip has a length that
 /// suits it.
 pub(super) fn lacks_ring(graph: &Graph, schematic: &Schematic, sum: &Sum) -> bool {
-    sum.most <= LONGEST
+    sum.most <= LONGEST * i64::from(graph.steps.shortest)
         && graph.arc_count() <= MOST_ARCS
         && is_ring(schematic, sum)
-        && !(sum.least.max(1)..=sum.most).any(|length| has_loop(graph, length as u32))
+        && !has_loop(graph, sum)
 }
 
 /// Whether `sum` is the length of one closed loop through splitters.
@@ -40,28 +40,29 @@ fn is_ring(schematic: &Schematic, sum: &Sum) -> bool {
     left.is_empty() && end.faces(start)
 }
 
-/// Whether light may run round a loop of `length` different waveguides.
-fn has_loop(graph: &Graph, length: u32) -> bool {
+/// Whether light may run round a loop of different waveguides whose length suits `sum`.
+fn has_loop(graph: &Graph, sum: &Sum) -> bool {
     // Each loop, run one way or the other, holds an arc of even index.
     graph
         .arcs()
         .step_by(2)
-        .any(|start| closes(graph, &mut vec![start], length))
+        .any(|start| closes(graph, &mut vec![start], 0, sum))
 }
 
-/// Whether `path` can get back to its first arc in just so many `steps`.
-fn closes(graph: &Graph, path: &mut Vec<ArcId>, steps: u32) -> bool {
-    let successors = graph.successors(path[path.len() - 1]);
-    if steps == 1 {
-        return successors.contains(&path[0]);
-    }
-    for &next in successors {
-        let is_too_far = graph.lookahead.least_steps(next, path[0]) >= steps;
+/// Whether `path`, which has `steps`, can get back to its first arc at such a length.
+fn closes(graph: &Graph, path: &mut Vec<ArcId>, steps: i64, sum: &Sum) -> bool {
+    for &next in graph.successors(path[path.len() - 1]) {
+        let steps = steps + i64::from(graph.steps.of(next));
+        if next == path[0] && (sum.least..=sum.most).contains(&steps) {
+            return true;
+        }
+        let rest = graph.lookahead.least_steps(next, path[0]).max(1);
+        let is_too_far = steps + i64::from(rest) > sum.most;
         if is_too_far || path.iter().any(|arc| arc.waveguide() == next.waveguide()) {
             continue;
         }
         path.push(next);
-        if closes(graph, path, steps - 1) {
+        if closes(graph, path, steps, sum) {
             return true;
         }
         path.pop();

@@ -1,4 +1,4 @@
-//! The room bound: the most waveguides that all nets together can use, whichever net holds them.
+//! The room bound: the most wire that all nets together can use, whichever net holds it.
 //!
 //! The pins are in use, no other port is, and each coupler has as many waveguides in use at one end
 //! as at the other. The capacity bound allows half waveguides too, so a search rules those out.
@@ -21,6 +21,8 @@ pub(crate) struct Room {
     network: Network,
     /// What the pins add to the lengths. The network leaves them out.
     on_pins: u64,
+    /// The steps of a typical waveguide.
+    typical: u32,
 }
 
 /// Refutes the nets that have one sink, or else finds a flow with room for them: the arcs of its
@@ -91,7 +93,11 @@ impl Room {
         let pins = links.iter().flat_map(|link| [link.from, link.to]);
         let on_pins = pins.map(|pin| u64::from(graph.length(pin))).sum();
         match network.balance(budget) {
-            true => Answer::Found(Self { network, on_pins }),
+            true => Answer::Found(Self {
+                network,
+                on_pins,
+                typical: graph.steps.typical,
+            }),
             false if budget.is_spent() => Answer::Open,
             false => Answer::Refuted(()),
         }
@@ -102,11 +108,11 @@ impl Room {
         u64::from(self.network.flow / 2) + self.on_pins
     }
 
-    /// Whether `needed` whole waveguides can be in use. A refutation has a smaller number that no
+    /// Whether whole waveguides of the length `needed` can be in use. A refutation has a smaller one that no
     /// routing exceeds.
     fn fit(&mut self, needed: u64, choices: u32, budget: &mut Budget) -> Answer<(), u64> {
         let has_flow = self.network.balance(budget);
-        budget.charge((self.network.flow / SCANNED_PER_PUSH).into());
+        budget.charge((self.network.flow / self.typical / SCANNED_PER_PUSH).into());
         if choices == 0 || !budget.push() {
             return Answer::Open;
         }

@@ -207,6 +207,7 @@ impl Sequential<'_> {
             starts,
             sink,
             sink_length: graph.length(sink),
+            sink_steps: graph.steps.of(sink),
             length,
             estimate,
         };

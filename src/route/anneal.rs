@@ -13,9 +13,9 @@ const MOST_SINKS: usize = 24;
 /// a poor shape.
 const FIRST_HEAT: u64 = 50;
 const LAST_HEAT: u64 = 5;
-/// A move rips up everything within up to this many steps. Wider ones seldom come out shorter.
+/// A move rips up everything within up to this many waveguides. Wider ones seldom come out shorter.
 const RADIUS: usize = 7;
-/// Pieces rejoin in the order of their steps, give or take this many.
+/// Pieces rejoin in the order of their steps, give or take this many waveguides.
 const ORDER_NOISE: usize = 8;
 /// One branch in `SKIP_ONE_IN` passes over fewer than this many forks, for variety.
 const MOST_SKIPPED: usize = 6;
@@ -38,21 +38,24 @@ impl Tree {
             * self.forest.sink_count().min(MOST_SINKS) as u64;
         let mut best = self.forest.nodes.clone();
         let mut current = self.forest.nodes.clone();
+        let graph = space.graph;
+        let mut best_steps = self.forest.steps(graph);
+        let mut steps = best_steps;
         for done in 0..moves {
-            if best.len() <= self.forest.least_nodes() || !budget.push() {
+            if best_steps <= self.forest.least_steps(graph) || !budget.push() {
                 break;
             }
             // A move reads the whole tree, however little it searches.
             budget.charge(current.len() as u64 / ARCS_PER_PUSH);
             let heat = FIRST_HEAT - (FIRST_HEAT - LAST_HEAT) * done / moves;
-            let most = current.len()
-                + (0..)
-                    .take_while(|_| (space.rng.below(100) as u64) < heat)
-                    .count();
+            let further = (0..).take_while(|_| (space.rng.below(100) as u64) < heat);
+            let most = steps + graph.steps.for_waveguides(further.count() as u32);
             if self.rebuild_a_part(space, tools, most, budget) {
                 current.clone_from(&self.forest.nodes);
-                if current.len() < best.len() {
-                    budget.note_saving(best.len() - current.len());
+                steps = self.forest.steps(graph);
+                if steps < best_steps {
+                    budget.note_saving(best_steps - steps);
+                    best_steps = steps;
                     best.clone_from(&current);
                 }
             } else {
@@ -62,12 +65,12 @@ impl Tree {
         self.forest.return_to(&best, space.board);
     }
 
-    /// One move. Says whether it ended in a whole tree of at most `most` nodes.
+    /// One move. Says whether it ended in a whole tree of at most `most` steps.
     fn rebuild_a_part(
         &mut self,
         space: &mut Workspace<'_>,
         tools: &mut Tools,
-        most: usize,
+        most: u32,
         budget: &mut Budget,
     ) -> bool {
         let among = if space.rng.one_in(2) {
@@ -80,7 +83,8 @@ impl Tree {
         self.rip_up_round(space, centre, radius);
         self.order_roots(space, ORDER_NOISE);
         while let Some((_, root)) = self.roots.pop() {
-            let Some(room) = (most + 1).checked_sub(self.forest.nodes.len()) else {
+            let own = space.graph.steps.of(self.forest.nodes[root].arc);
+            let Some(room) = (most + own).checked_sub(self.forest.steps(space.graph)) else {
                 return false;
             };
             let skip = if space.rng.one_in(SKIP_ONE_IN) {
@@ -88,10 +92,10 @@ impl Tree {
             } else {
                 0
             };
-            if !self.join(space, tools, Piece { root, skip }, room as u32, budget) {
+            if !self.join(space, tools, Piece { root, skip }, room, budget) {
                 return false;
             }
         }
-        self.forest.nodes.len() <= most
+        self.forest.steps(space.graph) <= most
     }
 }

@@ -53,9 +53,12 @@ pub(crate) fn route(
                 from: net.source,
                 to: sink.arc,
             };
+            let size = |length: u32| space.graph.steps.in_waveguides(length);
             let pushes = sink
                 .length
-                .map_or(OPEN_PUSHES.at(wire), |length| EXACT_PUSHES.at(length.least));
+                .map_or(OPEN_PUSHES.at(size(wire as u32)), |length| {
+                    EXACT_PUSHES.at(size(length.least))
+                });
             let mut path = Vec::new();
             budget
                 .within(pushes, |budget| {

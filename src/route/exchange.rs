@@ -7,20 +7,20 @@
 
 use super::{Negotiation, Tools};
 use crate::connect::Workspace;
-use crate::engine::{Budget, Ends, Span, steps_of};
-use crate::mesh::{ArcId, Graph};
+use crate::engine::{Budget, Ends, Span};
+use crate::mesh::{ArcId, Graph, Steps};
 use crate::problem::{Length, NetPins, Paths};
 use crate::random::Random;
 
 /// Following a strand for this many arcs takes as long as a push.
-const STEPS_PER_PUSH: u32 = 8;
-/// Picking a coupler takes as long as this many steps.
-const STEPS_PER_PICK: u32 = 3;
-/// The budget is looked at after this many steps.
-const STEPS_PER_CHECK: u32 = 64 * STEPS_PER_PUSH;
+const ARCS_PER_PUSH: u32 = 8;
+/// Picking a coupler takes as long as this many arcs.
+const ARCS_PER_PICK: u32 = 3;
+/// The budget is looked at after this many arcs.
+const ARCS_PER_CHECK: u32 = 64 * ARCS_PER_PUSH;
 /// The longest stretch that a net takes over at once.
 const MOST_TAKEN: i32 = 30;
-/// The cost of each step that a net is from its length. A move of this cost is taken half as often
+/// The cost of each waveguide that a net is from its length. A move of this cost is taken half as often
 /// as a free one.
 const MISS: i32 = 16;
 /// What a net pays for a waveguide outside the fullest use of the chip, and gains for one inside.
@@ -34,7 +34,7 @@ struct Slot {
     next: Option<ArcId>,
     /// The other arc into the same end of the coupler ahead, if that can be switched.
     twin: Option<ArcId>,
-    /// The net that runs along it, and how many steps from the source it is.
+    /// The net that runs along it, and how many arcs from the source it is.
     holder: Option<(u32, u32)>,
     /// A pin, or held: no stretch may include it.
     is_fixed: bool,
@@ -42,12 +42,15 @@ struct Slot {
     toll: i32,
 }
 
-struct Strands {
+struct Strands<'a> {
+    scale: &'a Steps,
     slots: Vec<Slot>,
     paths: Vec<Vec<ArcId>>,
+    /// The steps that each net has, and those that it is to have.
+    steps: Vec<u32>,
     spans: Vec<Span>,
-    /// Steps that are yet to be counted as pushes.
-    steps: u32,
+    /// The arcs followed that are yet to be counted as pushes.
+    followed: u32,
 }
 
 /// The couplers to switch, each by an arc that enters it.
@@ -92,8 +95,8 @@ fn allowance(rng: &mut impl Random) -> i32 {
     ((bits(u32::MAX) - bits(rng.next_u32())) / (halving / MISS as u32)) as i32
 }
 
-impl Strands {
-    fn new(graph: &Graph, nets: &[NetPins], paths: Vec<Vec<ArcId>>, fullest: &[ArcId]) -> Self {
+impl<'a> Strands<'a> {
+    fn new(graph: &'a Graph, nets: &[NetPins], paths: Vec<Vec<ArcId>>, fullest: &[ArcId]) -> Self {
         let slot = |arc: ArcId| Slot {
             next: graph.successors(arc).first().copied(),
             twin: graph.twin(arc).filter(|_| graph.successors(arc).len() == 2),
@@ -110,9 +113,11 @@ impl Strands {
         };
         let mut strands = Self {
             slots: graph.arcs().map(slot).collect(),
+            scale: &graph.steps,
             paths,
+            steps: vec![0; nets.len()],
             spans: nets.iter().map(span).collect(),
-            steps: graph.arc_count() as u32,
+            followed: graph.arc_count() as u32,
         };
         for arc in fullest.iter().flat_map(|&arc| [arc, arc.opposite()]) {
             strands.slots[arc.index()].toll -= TOLL;
@@ -141,11 +146,11 @@ impl Strands {
             .arcs()
             .filter(|&arc| self.slot(arc).twin.is_some())
             .collect();
-        let mut missing: i32 = (0..self.paths.len()).map(|net| self.miss(net, 0)).sum();
+        let mut missing: i64 = (0..self.paths.len()).map(|net| self.miss(net, 0)).sum();
         while missing > 0 {
-            self.steps += STEPS_PER_PICK;
-            if self.steps >= STEPS_PER_CHECK {
-                budget.charge((std::mem::take(&mut self.steps) / STEPS_PER_PUSH).into());
+            self.followed += ARCS_PER_PICK;
+            if self.followed >= ARCS_PER_CHECK {
+                budget.charge((std::mem::take(&mut self.followed) / ARCS_PER_PUSH).into());
                 if !budget.push() {
                     return false;
                 }
@@ -204,16 +209,19 @@ impl Strands {
                 None if self.slot(at).is_fixed || self.slot(at).holder.is_some() => return None,
                 None => &[],
             };
-            return (self.cost(net, -(ring.len() as i32)) - self.tolls(ring) <= allowed)
+            return (self.cost(net, -i64::from(self.scale.over(ring))) - self.tolls(ring)
+                <= allowed)
                 .then_some(Move::One(arc));
         }
         let mut toll = 0;
-        for taken in 1..=MOST_TAKEN {
+        let mut taken = 0;
+        for _ in 0..MOST_TAKEN {
             let slot = self.slot(at);
             if slot.is_fixed {
                 break;
             }
-            self.steps += 1;
+            self.followed += 1;
+            taken += i64::from(self.scale.of(at));
             toll += slot.toll;
             if at == twin {
                 return (self.cost(net, taken) + toll <= allowed).then_some(Move::One(arc));
@@ -224,7 +232,7 @@ impl Strands {
                 .filter(|&end| end > start)
             {
                 let left = &self.paths[net][start + 1..=end];
-                let gain = taken - left.len() as i32;
+                let gain = taken - i64::from(self.scale.over(left));
                 let others = match other {
                     Some(other) => self.cost(other, -gain),
                     None => toll - self.tolls(left),
@@ -258,20 +266,27 @@ impl Strands {
     #[inline]
     fn place_on(&self, net: usize, arc: ArcId) -> Option<usize> {
         let (holder, place) = self.slot(arc).holder?;
-        (holder as usize == net && place < steps_of(&self.paths[net])).then_some(place as usize)
+        (holder as usize == net && place as usize + 1 < self.paths[net].len())
+            .then_some(place as usize)
     }
 
     /// How many steps `net` would be from its length with `gain` more.
     #[inline]
-    fn miss(&self, net: usize, gain: i32) -> i32 {
-        let steps = steps_of(&self.paths[net]) as i32 + gain;
+    fn miss(&self, net: usize, gain: i64) -> i64 {
+        let steps = i64::from(self.steps[net]) + gain;
         let Span { least, most } = self.spans[net];
-        (least as i32 - steps).max(steps - most as i32).max(0)
+        (i64::from(least) - steps)
+            .max(steps - i64::from(most))
+            .max(0)
     }
 
     #[inline]
-    fn cost(&self, net: usize, gain: i32) -> i32 {
-        MISS * (self.miss(net, gain) - self.miss(net, 0))
+    fn cost(&self, net: usize, gain: i64) -> i32 {
+        let cost = i64::from(MISS) * (self.miss(net, gain) - self.miss(net, 0));
+        match self.scale.typical {
+            1 => cost as i32,
+            typical => (cost / i64::from(typical)) as i32,
+        }
     }
 
     /// Switches the coupler ahead of `arc`, which must be able to.
@@ -299,6 +314,7 @@ impl Strands {
             }
             at = slot.next.expect("no move parts a net");
         }
-        self.steps += path.len() as u32;
+        self.steps[net] = self.scale.along(path);
+        self.followed += path.len() as u32;
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! Every arc carries its number of steps from the source, also while its piece is cut off. Joining
 //! a piece to any arc at just the missing number of steps keeps all its sinks right, and cannot
-//! close a loop.
+//! close a loop. Among unequal waveguides a piece may be early or late by as much as its sinks allow,
+//! and by less than its first arc, so that this still holds.
 
 use crate::connect::Board;
 use crate::engine::{Ends, Span, inner};
@@ -67,11 +68,47 @@ impl Forest {
     }
 
     /// The steps at which the first node of a loose piece must be reached.
-    pub(super) fn span(&self, root: usize) -> Span {
+    pub(super) fn span(&self, graph: &Graph, root: usize) -> Span {
         if self.is_sink(root) {
-            self.spans[root - 1]
-        } else {
-            Span::exactly(self.nodes[root].steps)
+            return self.spans[root - 1];
+        }
+        let Node { arc, steps, .. } = self.nodes[root];
+        let mut early = graph.steps.of(arc) - 1;
+        let mut late = early;
+        if early > 0 {
+            for sink in self.sinks_below(root) {
+                let span = self.spans[sink - 1];
+                early = early.min(self.nodes[sink].steps.saturating_sub(span.least));
+                late = late.min(span.most.saturating_sub(self.nodes[sink].steps));
+            }
+        }
+        Span {
+            least: steps - early,
+            most: steps + late,
+        }
+    }
+
+    /// `node`, and those above it in its piece.
+    fn upward(&self, node: usize) -> impl Iterator<Item = usize> {
+        let parent = |&node: &usize| {
+            Some(self.nodes[node].parent as usize).filter(|&it| it < self.nodes.len())
+        };
+        std::iter::successors(Some(node), parent)
+    }
+
+    fn sinks_below(&self, root: usize) -> impl Iterator<Item = usize> {
+        (1..=self.sink_count()).filter(move |&sink| self.upward(sink).last() == Some(root))
+    }
+
+    /// Gives the first node of a loose piece these `steps`, and moves the others with it.
+    fn shift(&mut self, root: usize, steps: u32) {
+        let before = self.nodes[root].steps;
+        let mut piece = vec![root];
+        piece.extend(self.sinks_below(root).flat_map(|sink| self.upward(sink)));
+        piece.sort_unstable();
+        piece.dedup();
+        for node in piece {
+            self.nodes[node].steps = self.nodes[node].steps - before + steps;
         }
     }
 
@@ -80,14 +117,21 @@ impl Forest {
         (1..self.nodes.len()).filter(|&node| self.nodes[node].parent == NO_PARENT)
     }
 
-    /// No tree has fewer nodes: its longest path, and the other sinks.
-    pub(super) fn least_nodes(&self) -> usize {
-        self.spans
-            .iter()
-            .map(|span| span.least as usize)
-            .max()
-            .unwrap_or(0)
-            + self.sink_count()
+    /// Those of all its arcs.
+    #[inline]
+    pub(super) fn steps(&self, graph: &Graph) -> u32 {
+        if graph.steps.are_even() {
+            return self.nodes.len() as u32;
+        }
+        self.nodes.iter().map(|node| graph.steps.of(node.arc)).sum()
+    }
+
+    /// No tree has fewer: its longest path, and the other pins.
+    pub(super) fn least_steps(&self, graph: &Graph) -> u32 {
+        let own = |pin: usize| graph.steps.of(self.nodes[pin].arc);
+        let pins: u32 = (0..=self.sink_count()).map(own).sum();
+        let by_way_of = |sink: usize| pins - own(sink) + self.spans[sink - 1].least;
+        (1..=self.sink_count()).map(by_way_of).max().unwrap_or(0)
     }
 
     /// Joins `root` to `parent` by `arcs`.
@@ -96,12 +140,17 @@ impl Forest {
             self.nodes.push(Node {
                 arc,
                 spot: graph.lookahead.spot(arc),
-                steps: self.nodes[parent].steps + 1,
+                steps: self.nodes[parent].steps + graph.steps.of(arc),
                 parent: parent as u32,
             });
             parent = self.nodes.len() - 1;
         }
-        self.nodes[root].steps = self.nodes[parent].steps + 1;
+        let steps = self.nodes[parent].steps + graph.steps.of(self.nodes[root].arc);
+        if self.is_sink(root) {
+            self.nodes[root].steps = steps;
+        } else if self.nodes[root].steps != steps {
+            self.shift(root, steps);
+        }
         self.nodes[root].parent = parent as u32;
     }
 
@@ -109,18 +158,15 @@ impl Forest {
     pub(super) fn adopt(&mut self, graph: &Graph, paths: &Paths) {
         for (sink, path) in paths.iter().enumerate() {
             let mut fork = 0;
-            for arc in inner(path) {
+            let mut own = inner(path);
+            while let Some((arc, rest)) = own.split_first() {
                 let Some(child) = self.nodes.iter().position(|node| node.arc == *arc) else {
                     break;
                 };
                 fork = child;
+                own = rest;
             }
-            self.join(
-                graph,
-                fork,
-                &inner(path)[self.nodes[fork].steps as usize..],
-                1 + sink,
-            );
+            self.join(graph, fork, own, 1 + sink);
         }
     }
 
@@ -214,16 +260,11 @@ impl Forest {
 
     /// The path to each sink of a forest that is one tree.
     pub(super) fn paths(&self) -> Paths {
-        let path_to = |sink: &Node| {
-            let nodes =
-                std::iter::successors(Some(sink), |node| self.nodes.get(node.parent as usize));
-            let mut path: Vec<_> = nodes.map(|node| node.arc).collect();
+        let path_to = |sink| {
+            let mut path: Vec<_> = self.upward(sink).map(|node| self.nodes[node].arc).collect();
             path.reverse();
             path
         };
-        self.nodes[1..=self.sink_count()]
-            .iter()
-            .map(path_to)
-            .collect()
+        (1..=self.sink_count()).map(path_to).collect()
     }
 }

@@ -4,12 +4,12 @@ use std::ops::RangeInclusive;
 
 use super::tools::{State, Tools};
 use crate::connect::{Growth, Link, Request, Workspace};
-use crate::engine::{Budget, Ends, Span, inner, steps_of};
+use crate::engine::{Budget, Ends, Span, inner};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Length, SinkPin};
 use crate::random::Random;
 
-/// A net with no more spare steps than this has few routes, so it is always routed whole and at its
+/// A net with no more spare waveguides than this has few routes, so it is always routed whole and at its
 /// length.
 const TIGHT: u32 = 6;
 /// One repair in this many reroutes the whole net, which gets it out of a corner but loses its
@@ -18,7 +18,7 @@ const REROUTE_ONE_IN: usize = 64;
 /// The most arcs freed on each side of a lost stretch; one is drawn.
 /// Wide margins find more and keep less.
 const MARGINS: [usize; 3] = [4, 8, 16];
-/// A turn adds this share of what is missing, or `LEAST_GROWTH`.
+/// A turn adds this share of what is missing, or `LEAST_GROWTH` waveguides.
 /// Larger ones let a net wall in the others.
 const GROWTH_SHARE: u32 = 8;
 const LEAST_GROWTH: u32 = 12;
@@ -56,16 +56,31 @@ impl Line {
         }
     }
 
-    /// How many steps it may take beyond the lookahead's distance.
+    /// How many waveguides it may take beyond the lookahead's distance.
     pub(super) fn slack(&self, graph: &Graph) -> u32 {
-        self.link
+        let steps = self
+            .link
             .steps
             .most
-            .saturating_sub(self.link.distance(graph))
+            .saturating_sub(self.link.distance(graph));
+        graph.steps.in_waveguides(steps)
     }
 
-    fn state(&self) -> State {
-        if self.link.steps.contains(steps_of(&self.path)) {
+    /// The steps that a finished line might save. One that has to make a detour for its length
+    /// does not try for less than a waveguide.
+    pub(super) fn excess(&self, graph: &Graph) -> u32 {
+        let least = self.link.steps.least;
+        let distance = self.link.distance(graph);
+        let excess = graph
+            .steps
+            .along(&self.path)
+            .saturating_sub(least.max(distance));
+        let is_slight = self.length.is_some() && excess < graph.steps.typical;
+        if is_slight { 0 } else { excess }
+    }
+
+    fn state(&self, graph: &Graph) -> State {
+        if self.link.steps.contains(graph.steps.along(&self.path)) {
             State::Done
         } else {
             State::Short
@@ -95,7 +110,7 @@ impl Line {
             let stretch =
                 first.saturating_sub(margin())..=(last + 2 + margin()).min(self.path.len() - 1);
             if self.replace(space, tools, stretch, Aim::Growth, budget) {
-                return self.state();
+                return self.state(space.graph);
             }
         }
         self.reroute(space, tools, budget)
@@ -120,13 +135,13 @@ impl Line {
         } else {
             vec![from, to]
         };
-        let is_tight =
-            (1..=TIGHT).contains(&steps.least.saturating_sub(self.link.distance(space.graph)));
+        let detour = steps.least.saturating_sub(self.link.distance(space.graph));
+        let is_tight = (1..=space.graph.steps.for_waveguides(TIGHT)).contains(&detour);
         if from == to
             || is_tight && self.replace(space, tools, 0..=1, Aim::Length, budget)
             || self.replace(space, tools, 0..=1, Aim::Growth, budget)
         {
-            return self.state();
+            return self.state(space.graph);
         }
         self.path.clear();
         State::Broken
@@ -146,7 +161,8 @@ impl Line {
         let before = *stretch.start();
         let after = *stretch.end();
         space.board.release(&self.path[before + 1..after], net);
-        let kept = steps_of(&self.path) - (after - before) as u32;
+        let scale = &space.graph.steps;
+        let kept = scale.along(&self.path) - scale.along(&self.path[stretch.clone()]);
         let steps = Span {
             least: steps.least.saturating_sub(kept),
             most: steps.most - kept,
@@ -178,8 +194,10 @@ impl Line {
         budget: &mut Budget,
     ) -> State {
         let Link { net, steps, .. } = self.link;
-        let before = steps_of(&self.path);
-        let gain = (steps.least.saturating_sub(before) / GROWTH_SHARE).max(LEAST_GROWTH);
+        let scale = &space.graph.steps;
+        let before = scale.along(&self.path);
+        let share = steps.least.saturating_sub(before) / GROWTH_SHARE;
+        let gain = share.max(scale.for_waveguides(LEAST_GROWTH));
         let growth = Growth {
             net,
             steps: Span {
@@ -188,10 +206,10 @@ impl Line {
             },
         };
         if tools.grower.grow(space, &mut self.path, growth, 1, budget)
-            || steps_of(&self.path) > before
+            || scale.along(&self.path) > before
             || tools.grower.encroach(space, &mut self.path, growth, budget)
         {
-            return self.state();
+            return self.state(space.graph);
         }
         self.reroute(space, tools, budget)
     }

@@ -6,7 +6,7 @@ use super::line::Line;
 use super::tools::{State, Tools};
 use super::tree::Tree;
 use crate::connect::{Board, Workspace};
-use crate::engine::{Budget, inner, routed_count, steps_of};
+use crate::engine::{Budget, inner, routed_count};
 use crate::mesh::Graph;
 use crate::problem::{NetPins, Paths};
 
@@ -40,17 +40,19 @@ impl Wire {
         }
     }
 
-    pub(super) fn arc_count(&self) -> usize {
+    /// Those of all its arcs.
+    pub(super) fn steps(&self, graph: &Graph) -> u64 {
         match self {
-            Self::Line(line) => line.path.len(),
-            Self::Tree(tree) => tree.forest.nodes.len(),
+            Self::Line(line) => graph.steps.over(&line.path).into(),
+            Self::Tree(tree) => tree.forest.steps(graph).into(),
         }
     }
 
-    /// How many steps a finished line has beyond what its length and the lookahead demand.
     pub(super) fn excess(&self, graph: &Graph) -> u32 {
-        let Self::Line(line) = self else { return 0 };
-        steps_of(&line.path).saturating_sub(line.link.steps.least.max(line.link.distance(graph)))
+        match self {
+            Self::Line(line) => line.excess(graph),
+            Self::Tree(_) => 0,
+        }
     }
 
     pub(super) fn lift(&self, board: &mut Board) {
@@ -98,7 +100,9 @@ impl Negotiation {
     /// Pushes for the first negotiation of `nets`, which need `wire`.
     pub(crate) fn first_work(graph: &Graph, nets: &[NetPins], wire: u64, budget: &Budget) -> u64 {
         let connections: usize = nets.iter().map(|net| net.sinks.len()).sum();
-        let size = wire.min(graph.capacity() as u64) + CONNECTION_SIZE * connections as u64;
+        let wire = wire.min(graph.capacity() as u64) as u32;
+        let size =
+            u64::from(graph.steps.in_waveguides(wire)) + CONNECTION_SIZE * connections as u64;
         LEAST_WORK + budget.tuning.negotiation_work * size
     }
 
@@ -248,12 +252,12 @@ impl Negotiation {
     }
 
     /// Keeps the change if every net is done again and there is less wire, and says whether it did.
-    pub(super) fn end_trial(&mut self, board: &mut Board) -> bool {
+    pub(super) fn end_trial(&mut self, Workspace { graph, board, .. }: &mut Workspace<'_>) -> bool {
         let journal = self.journal.take().unwrap_or_default();
-        let before: usize = journal.iter().map(|(_, old)| old.arc_count()).sum();
-        let after: usize = journal
+        let before: u64 = journal.iter().map(|(_, old)| old.steps(graph)).sum();
+        let after: u64 = journal
             .iter()
-            .map(|&(net, _)| self.wires[net].arc_count())
+            .map(|&(net, _)| self.wires[net].steps(graph))
             .sum();
         if after < before
             && journal
@@ -330,8 +334,8 @@ impl Negotiation {
         self.wires.iter().any(|wire| wire.excess(graph) > 0)
     }
 
-    pub(super) fn arc_count(&self) -> usize {
-        self.wires.iter().map(Wire::arc_count).sum()
+    pub(super) fn steps(&self, graph: &Graph) -> u64 {
+        self.wires.iter().map(|wire| wire.steps(graph)).sum()
     }
 
     pub(super) fn all_paths(&self) -> Vec<Paths> {

@@ -72,7 +72,7 @@ impl Job for Shortening<'_, '_> {
             effort,
             ..
         } = self;
-        let before = routing.arc_count();
+        let before = routing.steps(space.graph);
         match turn.stage {
             Stage::Tighten => tighten(routing, space, tools, *effort, budget),
             _ => {
@@ -84,8 +84,8 @@ impl Job for Shortening<'_, '_> {
             }
         }
         self.has_begun = true;
-        debug_assert!(routing.arc_count() <= before);
-        Answer::found_if(routing.arc_count() < before)
+        debug_assert!(routing.steps(space.graph) <= before);
+        Answer::found_if(routing.steps(space.graph) < before)
     }
 
     fn standing(&self) -> Option<Standing> {

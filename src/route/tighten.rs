@@ -2,10 +2,10 @@
 
 use super::negotiate::{Negotiation, Wire};
 use super::tools::{State, Tools};
-use crate::connect::Workspace;
-use crate::engine::{Allowance, Budget, Span, steps_of};
+use crate::connect::{Workspace, least_saving};
+use crate::engine::{Allowance, Budget, Span};
 
-/// Pushes for one attempt to shorten a net through others, by its steps.
+/// Pushes for one attempt to shorten a net through others, by its waveguides.
 const TRIAL: Allowance = Allowance {
     base: 1500,
     per_unit: 30,
@@ -37,7 +37,7 @@ fn tighten_through_others(
     budget: &mut Budget,
 ) {
     let graph = space.graph;
-    let period = graph.lookahead.period;
+    let least = least_saving(graph);
     let mut idle_rounds = 0;
     while idle_rounds < u64::from(effort) * budget.tuning.tighten_rounds && !budget.is_spent() {
         space.board.forget_history();
@@ -50,7 +50,7 @@ fn tighten_through_others(
             // All of the excess at first; if the others will not have that, the least gain.
             let excess = routing.wires[net].excess(graph);
             let mut saves = |saving| try_to_save(routing, space, tools, net, saving, budget);
-            if excess > 0 && (saves(excess) || excess > period && saves(period)) {
+            if excess > 0 && (saves(excess) || excess > least && saves(least)) {
                 idle_rounds = 0;
             }
         }
@@ -76,12 +76,12 @@ fn try_to_save(
         unreachable!("only a line has an excess")
     };
     let span = line.link.steps;
-    let steps = steps_of(&line.path);
+    let steps = space.graph.steps.along(&line.path);
     line.link.steps = Span {
         most: steps - saving,
         ..span
     };
-    budget.within(TRIAL.at(steps), |budget| {
+    budget.within(TRIAL.at(space.graph.steps.in_waveguides(steps)), |budget| {
         let Wire::Line(line) = &mut routing.wires[net] else {
             return;
         };
@@ -89,7 +89,7 @@ fn try_to_save(
         routing.set_state(space.board, net, state);
         while state != State::Broken && routing.take_turn(space, tools, budget) {}
     });
-    let is_better = routing.end_trial(space.board);
+    let is_better = routing.end_trial(space);
     if let Wire::Line(line) = &mut routing.wires[net] {
         line.link.steps = span;
     }
@@ -120,11 +120,12 @@ fn reroute_in_free_space(
 ) -> bool {
     let old = wire.clone();
     old.lift(space.board);
-    let pushes = REROUTE.at(old.arc_count() as u64);
+    let steps = old.steps(space.graph);
+    let pushes = REROUTE.at(space.graph.steps.in_waveguides(steps as u32));
     let is_routed = budget.within(pushes, |budget| {
         wire.route_in_free_space(space, tools, budget)
     });
-    let is_shorter = is_routed && wire.arc_count() < old.arc_count();
+    let is_shorter = is_routed && wire.steps(space.graph) < steps;
     if !is_shorter {
         wire.lift(space.board);
         old.lay(space.board);

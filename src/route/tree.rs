@@ -3,19 +3,19 @@
 use super::forest::{Forest, Node};
 use super::tools::{State, Tools};
 use crate::connect::{Growth, Link, Request, Workspace};
-use crate::engine::{Allowance, Budget, Span, inner, steps_of};
+use crate::engine::{Allowance, Budget, Span, inner};
 use crate::mesh::{ArcId, Graph, Spot};
 use crate::options::Stage;
 use crate::problem::NetPins;
 use crate::random::Random;
 
-/// Up to this many steps beyond the distance, a branch is searched for directly, and else grown.
+/// Up to this many waveguides beyond the distance, a branch is searched for directly, and else grown.
 const DIRECT_SLACK: u32 = 20;
 /// Forks tried for one branch, cheapest first. Later ones rarely succeed where these failed.
 const FORKS_TRIED: usize = 10;
-/// The steps that a branch may have beyond its fork's least. More admit longer trees.
+/// The waveguides that a branch may have beyond its fork's least. More admit longer trees.
 const BRANCH_SLACK: u32 = 6;
-/// Nodes for one fork, by the branch's steps. Another fork is a better bet than a deeper search.
+/// Nodes for one fork, by the branch's waveguides. Another fork is a better bet than a deeper search.
 const BRANCH_NODES: Allowance = Allowance {
     base: 20,
     per_unit: 2,
@@ -24,7 +24,7 @@ const BRANCH_NODES: Allowance = Allowance {
 /// grown.
 const AIMED_SHARE: u64 = 2;
 const GROWN_SHARE: u64 = 20;
-/// The steps within which true distances are first worked out. They double from there.
+/// The waveguides within which true distances are first worked out. They double from there.
 const FIRST_REACH: u32 = 16;
 /// Pushes for a branch through other nets.
 const FORCED_PUSHES: u64 = 50_000;
@@ -33,7 +33,7 @@ const FORCED_PUSHES: u64 = 50_000;
 const DEEPEST_PIN_ACCESS: usize = 8;
 /// The most forks passed over after failures, to try something new.
 const MOST_SKIPPED_IN_REPAIR: usize = 4;
-/// A failure rips up everything within this many steps, and up to `RIP_UP_SPREAD` and the failures
+/// A failure rips up everything within this many waveguides, and up to `RIP_UP_SPREAD` and the failures
 /// more.
 const RIP_UP_RADIUS: usize = 3;
 const RIP_UP_SPREAD: usize = 4;
@@ -181,21 +181,25 @@ impl Tree {
         });
     }
 
-    /// Lists the loose pieces, the earliest last, give or take `noise` steps. Sinks without a
+    /// Lists the loose pieces, the earliest last, give or take `noise` waveguides. Sinks without a
     /// length wait.
     pub(super) fn order_roots(&mut self, space: &mut Workspace<'_>, noise: usize) {
-        // Keys count in fractions of a step, so that chance breaks ties.
+        // Keys count in fractions of a waveguide, so that chance breaks ties.
         const FRACTIONS: u32 = 8;
         let key = |root| {
-            let span = self.forest.span(root);
+            let span = self.forest.span(space.graph, root);
             let steps = if span.is_open() {
                 span.most
             } else {
                 span.least
-            }
-            .min(u32::MAX / 2 / FRACTIONS);
+            };
+            let waveguides = space
+                .graph
+                .steps
+                .in_waveguides(steps)
+                .min(u32::MAX / 2 / FRACTIONS);
             (
-                FRACTIONS * steps + space.rng.below(FRACTIONS as usize * (1 + noise)) as u32,
+                FRACTIONS * waveguides + space.rng.below(FRACTIONS as usize * (1 + noise)) as u32,
                 root,
             )
         };
@@ -223,7 +227,7 @@ impl Tree {
                 .iter()
                 .any(|&next| next == to || space.board.is_free(next))
         };
-        self.list_forks(piece.root, room, |arc| {
+        self.list_forks(graph, piece.root, room, |arc| {
             has_way_out(arc).then(|| goal.steps_from(arc))
         });
         self.try_forks(graph, piece, |link, nodes, branch| {
@@ -252,18 +256,20 @@ impl Tree {
             ..
         } = tools;
         let to = self.forest.nodes[piece.root].arc;
-        let most = self.forest.span(piece.root).most;
-        let mut room = FIRST_REACH;
+        let most = self.forest.span(graph, piece.root).most;
+        let mut room = graph.steps.for_waveguides(FIRST_REACH);
         let mut reached = 0;
         while room < 4 * most.min(graph.capacity() as u32) && !budget.is_spent() {
             let swept = distances.fill(graph, to, room, |arc| space.board.is_free(arc));
             budget.charge_at(swept);
             let reached_before = std::mem::replace(&mut reached, swept.len());
-            self.list_forks(piece.root, room, |arc| distances.steps_from(arc));
+            self.list_forks(graph, piece.root, room, |arc| distances.steps_from(arc));
             let search = |link: Link, nodes, branch: &mut Vec<ArcId>| match distances
                 .steps_from(link.from)
             {
-                Some(distance) if link.steps.least <= distance + DIRECT_SLACK => {
+                Some(distance)
+                    if link.steps.least <= distance + graph.steps.for_waveguides(DIRECT_SLACK) =>
+                {
                     let is_found = depth_first
                         .probe_aimed(space, link, distances, AIMED_SHARE * nodes, budget)
                         .is_found();
@@ -276,7 +282,9 @@ impl Tree {
             };
             if self.try_forks(graph, piece, search) {
                 return true;
-            } else if reached == reached_before && reached < room as usize {
+            } else if reached == reached_before
+                && reached < graph.steps.in_waveguides(room) as usize
+            {
                 break;
             }
             room *= 2;
@@ -293,7 +301,7 @@ impl Tree {
         mut search: impl FnMut(Link, u64, &mut Vec<ArcId>) -> bool,
     ) -> bool {
         let to = self.forest.nodes[piece.root].arc;
-        let span = self.forest.span(piece.root);
+        let span = self.forest.span(graph, piece.root);
         let skip = piece.skip.min(self.forks.len() / 2);
         for turn in 0..skip + FORKS_TRIED {
             let Some((index, _)) = self.forks.iter().enumerate().min_by_key(|(_, fork)| fork.0)
@@ -308,7 +316,7 @@ impl Tree {
             } = self.forest.nodes[fork as usize];
             let steps = Span {
                 least,
-                most: (span.most - behind).min(least + BRANCH_SLACK),
+                most: (span.most - behind).min(least + graph.steps.for_waveguides(BRANCH_SLACK)),
             };
             let link = Link {
                 net: self.forest.net,
@@ -316,7 +324,7 @@ impl Tree {
                 to,
                 steps,
             };
-            if turn >= skip && search(link, BRANCH_NODES.at(least), &mut self.branch) {
+            if turn >= skip && search(link, BRANCH_NODES.at(link.size(graph)), &mut self.branch) {
                 self.forest
                     .join(graph, fork as usize, inner(&self.branch), piece.root);
                 return true;
@@ -336,9 +344,9 @@ impl Tree {
         let graph = space.graph;
         let net = self.forest.net;
         let to = self.forest.nodes[root].arc;
-        let span = self.forest.span(root);
+        let span = self.forest.span(graph, root);
         let goal = graph.lookahead.goal(to);
-        self.list_forks(root, u32::MAX, |arc| Some(goal.steps_from(arc)));
+        self.list_forks(graph, root, u32::MAX, |arc| Some(goal.steps_from(arc)));
         let nodes = self
             .forks
             .iter()
@@ -347,7 +355,8 @@ impl Tree {
         let detour = starts
             .iter()
             .map(|&(arc, steps)| span.least.saturating_sub(steps + goal.steps_from(arc)))
-            .min();
+            .min()
+            .map(|steps| graph.steps.in_waveguides(steps));
         let request = Request {
             net,
             starts: &starts,
@@ -379,7 +388,7 @@ impl Tree {
         while !tools.grower.grow(space, path, growth, 1, budget)
             && tools.grower.encroach(space, path, growth, budget)
         {}
-        let fits = growth.steps.contains(steps_of(path));
+        let fits = growth.steps.contains(graph.steps.along(path));
         if fits {
             self.forest.join(graph, fork as usize, inner(path), root);
         } else {
@@ -390,9 +399,15 @@ impl Tree {
 
     /// Lists the nodes from which `root` may be reached in time by at most `room` steps, going by
     /// `distance`.
-    fn list_forks(&mut self, root: usize, room: u32, distance: impl Fn(ArcId) -> Option<u32>) {
+    fn list_forks(
+        &mut self,
+        graph: &Graph,
+        root: usize,
+        room: u32,
+        distance: impl Fn(ArcId) -> Option<u32>,
+    ) {
         let spot = self.forest.nodes[root].spot;
-        let span = self.forest.span(root);
+        let span = self.forest.span(graph, root);
         self.forks.clear();
         for (index, node) in self.forest.nodes.iter().enumerate() {
             let missing = span.least.saturating_sub(node.steps);

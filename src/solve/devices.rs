@@ -20,7 +20,7 @@ impl Solver {
         if let Some(refutation) = plain_refutation(graph, schematic) {
             return Verdict::Refuted(refutation);
         }
-        let mut planner = Planner::new(schematic);
+        let mut planner = Planner::new(graph, schematic);
         let mut pushes = FIRST_PUSHES;
         let mut best = vec![Paths::new(); schematic.nets.len()];
         while budget.push() && budget.has_time() {

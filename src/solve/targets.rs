@@ -5,12 +5,15 @@ use std::borrow::Cow;
 use crate::engine::{Allowance, Budget, Refutation, Verdict};
 use crate::explain::conflict::blamed;
 use crate::options::Stage;
-use crate::problem::{DeviceSize, Instance, Schematic, Sum};
+use crate::problem::{DeviceSize, Instance, Schematic, Sum, Target};
 use crate::prove::sum_proof;
 
 /// The lengths nearest to a target that are tried one by one. The rest are left to a search over
 /// the whole range.
 const MOST_CANDIDATES: usize = 16;
+/// Among unequal waveguides, no one length is likely to fit. The ranges that are tried there have
+/// the tolerance divided by each of these.
+const NARROWINGS: [i64; 2] = [4, 32];
 /// Pushes for one choice of lengths, by the nets. A choice that is still open then is passed over.
 const PUSHES: Allowance = Allowance {
     base: 4_000_000,
@@ -25,7 +28,8 @@ struct Choice<'a> {
 }
 
 struct Candidate {
-    length: i64,
+    least: i64,
+    most: i64,
     /// As a share of the target.
     error: f64,
 }
@@ -98,8 +102,8 @@ fn nearest_first(
 fn with_nearest_lengths(whole: &Schematic, choices: &[Choice<'_>]) -> Option<Schematic> {
     let mut schematic = whole.clone();
     for Choice { size, candidates } in choices {
-        let length = candidates.last()?.length;
-        narrow(&mut schematic, size, length, length);
+        let &Candidate { least, most, .. } = candidates.last()?;
+        narrow(&mut schematic, size, least, most);
     }
     // Sums that have one length each need not be tied to be equal.
     for Choice { size, .. } in choices.iter().rev() {
@@ -156,23 +160,31 @@ fn is_possible(instance: &Instance, sum: &Sum, length: i64) -> bool {
 impl<'a> Choice<'a> {
     /// With the nearest lengths that are not plainly impossible.
     fn new(instance: &Instance, size: &'a DeviceSize) -> Self {
-        let Some((target, pass_ps)) = size.target.zip(instance.pass_ps()) else {
+        let scale = |target: Target| Some((target, instance.ruler.scale(target.quantity, 0)?));
+        let Some((target, scale)) = size.target.and_then(scale) else {
             return Self {
                 size,
                 candidates: Vec::new(),
             };
         };
+        let graph = instance.graph();
         let sum = &size.sums(&instance.schematic)[0];
-        let ideal = target.ideal(pass_ps);
-        let reach = MOST_CANDIDATES as i64 * i64::from(instance.graph().lookahead.ring);
-        let near = (ideal - reach).max(sum.least)..=(ideal + reach).min(sum.most);
-        let candidate = |length| Candidate {
-            length,
-            error: target.error(length, pass_ps) / target.value.abs(),
+        let ideal = target.ideal(scale);
+        let candidate = |(least, most)| Candidate {
+            least,
+            most,
+            error: target.error(most, scale) / target.value.abs(),
         };
+        if !graph.steps.are_even() {
+            let narrowed = |by| (ideal - (ideal - sum.least) / by, ideal + (sum.most - ideal) / by);
+            let candidates = NARROWINGS.map(narrowed).map(candidate).into();
+            return Self { size, candidates };
+        }
+        let reach = MOST_CANDIDATES as i64 * i64::from(graph.lookahead.ring);
+        let near = (ideal - reach).max(sum.least)..=(ideal + reach).min(sum.most);
         let mut candidates: Vec<_> = near
             .filter(|&length| is_possible(instance, sum, length))
-            .map(candidate)
+            .map(|length| candidate((length, length)))
             .collect();
         candidates.sort_by(|one, other| other.error.total_cmp(&one.error));
         candidates.drain(..candidates.len().saturating_sub(MOST_CANDIDATES));

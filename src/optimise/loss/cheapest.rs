@@ -114,7 +114,7 @@ impl Cheapest {
             ..
         } = request;
         let pin = request.line.to.arc();
-        let goal = pin.map(|pin| graph.lookahead.goal(pin));
+        let goal = pin.map(|pin| graph.lookahead.goal_in_passes(pin));
         let estimate = |arc| {
             goal.map_or(0, |goal| {
                 losses.least.saturating_mul(goal.steps_from(arc).into())
@@ -167,6 +167,7 @@ impl Cheapest {
             .checked_div(request.losses.least)
             .map_or(u64::MAX, |passes| passes + 1);
         let most = affordable
+            .saturating_mul(graph.steps.longest_of_all.into())
             .min(length.most.into())
             .min(graph.capacity() as u64) as u32;
         let rules = PathRules {
@@ -175,6 +176,7 @@ impl Cheapest {
             pin: request.line.to.arc(),
             length: Length { most, ..length },
             slack: Some(ALL_LENGTHS),
+            grain: graph.steps.grain(),
         };
         let room = (budget.max_bytes() / BYTES_PER_NODE)
             .min(budget.pushes_left())
@@ -245,8 +247,12 @@ impl Cheapest {
             path.push(node.arc);
             self.is_on_path.set(node.arc.waveguide(), true);
             if node.is_end {
-                ceiling = bound;
-                best = Some(path.clone());
+                // A node may stand for several lengths, not all of them allowed.
+                let length = graph.path_length(&path);
+                if request.line.length.is_none_or(|it| it.contains(length)) {
+                    ceiling = bound;
+                    best = Some(path.clone());
+                }
                 continue;
             }
             let spent = bound - rests[index];

@@ -74,7 +74,7 @@ pub(crate) fn lower_loss(
         .enumerate()
         .filter(|(net, _)| !related.contains(net));
     let unit = WORK
-        .at(schematic.wire_length(&graph, routing))
+        .at(schematic.wire_length(&graph, routing) / u64::from(graph.steps.typical))
         .min(MOST_WORK);
     let mut job = Lowering {
         meander,

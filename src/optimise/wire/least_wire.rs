@@ -1,13 +1,12 @@
 //! Proves the least wire length: each step by which a net is longer than it could be has a cost.
+//! Among unequal waveguides the lengths are too many for that, and its turns have the costs instead.
 
 use std::borrow::Cow;
 
 use crate::engine::{Best, Budget};
 use crate::mesh::Graph;
 use crate::problem::Schematic;
-use crate::prove::sat::{
-    Corridors, Costs, Detail, Encoding, FIRST_SLACK, Relaxation, Wanted, minimise,
-};
+use crate::prove::sat::{Corridors, Costs, Encoding, Relaxation, Turns, Wanted, minimise};
 
 /// Improves `best` and its bound until they meet or the budget is spent.
 pub(super) fn least_wire(
@@ -18,9 +17,11 @@ pub(super) fn least_wire(
     budget: &mut Budget,
 ) {
     let mut relaxation = Relaxation::new(graph, Cow::Borrowed(schematic));
-    for (detail, &(net, sink)) in relaxation.details.iter_mut().zip(&relaxation.ids) {
-        if is_line(schematic, net) && schematic.nets[net].sinks[sink].length.is_none() {
-            *detail = Detail::Slack(2 * FIRST_SLACK);
+    let is_even = graph.steps.are_even();
+    for path in 0..relaxation.ids.len() {
+        let (net, _) = relaxation.ids[path];
+        if is_even && is_line(schematic, net) && relaxation.length(path).is_none() {
+            relaxation.follow(path);
         }
     }
     loop {
@@ -31,7 +32,10 @@ pub(super) fn least_wire(
         let Some(mut encoding) = relaxation.encode(Wanted::All, corridors, budget) else {
             return;
         };
-        let mut costs = costs(schematic, &encoding);
+        let mut costs = match is_even {
+            true => costs_of_lengths(schematic, &encoding),
+            false => costs_of_turns(graph, schematic, &mut encoding),
+        };
         let solver = minimise(&mut encoding.formula, &mut costs, wire as i64, budget);
         best.bound = best.bound.max(wire.min(costs.bound as u64));
         let Some(solver) = solver else { return };
@@ -40,18 +44,19 @@ pub(super) fn least_wire(
         // A line that runs beyond its horizon was charged for only a part of its length.
         let is_undercharged = |&path: &usize| {
             let (net, sink) = relaxation.ids[path];
-            is_line(schematic, net)
+            is_even
+                && is_line(schematic, net)
                 && encoding.paths[path].length.greatest()
                     < graph.path_length(&routing[net][sink]).into()
         };
         let undercharged: Vec<_> = (0..encoding.paths.len()).filter(is_undercharged).collect();
+        relaxation.refine(&encoding, &routing, &offenders);
+        undercharged
+            .into_iter()
+            .for_each(|path| relaxation.widen(path));
         if offenders.is_empty() && schematic.wire_length(graph, &routing) < wire {
             best.routing = routing;
         }
-        offenders
-            .into_iter()
-            .chain(undercharged)
-            .for_each(|path| relaxation.widen(path));
     }
 }
 
@@ -60,7 +65,7 @@ fn is_line(schematic: &Schematic, net: usize) -> bool {
     schematic.nets[net].sinks.len() == 1 && !schematic.nets[net].is_drain()
 }
 
-fn costs(schematic: &Schematic, encoding: &Encoding) -> Costs {
+fn costs_of_lengths(schematic: &Schematic, encoding: &Encoding) -> Costs {
     let mut costs = Costs {
         bound: 0,
         weights: Vec::new(),
@@ -74,8 +79,16 @@ fn costs(schematic: &Schematic, encoding: &Encoding) -> Costs {
         costs.bound += path.length.least();
         costs.weights.extend(path.length.increments());
     }
+    costs.weights.extend(&encoding.tree_wire);
     costs
-        .weights
-        .extend(encoding.tree_wire.iter().map(|&is_used| (is_used, 1)));
-    costs
+}
+
+fn costs_of_turns(graph: &Graph, schematic: &Schematic, encoding: &mut Encoding) -> Costs {
+    let mut turns = Turns::new(graph, |arc| graph.length(arc).into());
+    for path in 0..encoding.paths.len() {
+        if is_line(schematic, encoding.paths[path].net) {
+            turns.add(encoding, path, true);
+        }
+    }
+    turns.into_costs(&encoding.tree_wire)
 }

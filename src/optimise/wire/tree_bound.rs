@@ -10,9 +10,9 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{Length, NetPins, SinkPin};
 use crate::prove::sat::{ALL_LENGTHS, Corridors, Feeders, Node, PathRules};
 
-/// A waveguide is charged in this many parts. More let the sinks share it more finely, and take
+/// A typical waveguide is charged in this many parts. More let the sinks share it more finely, and take
 /// more rounds.
-const PARTS: u32 = 12;
+const PARTS: u64 = 12;
 /// Beyond this many nodes for a sink, lengths are ignored.
 const MOST_NODES: usize = 200_000;
 /// The nodes on rims that reading them costs one push for.
@@ -22,7 +22,9 @@ const NODES_PER_PUSH: u64 = 8;
 #[derive(Default)]
 struct Accounts {
     numbers: IntMap<(ArcId, Option<u32>), usize>,
-    parts_left: Vec<u32>,
+    parts_left: Vec<u64>,
+    /// The last round that charged each.
+    charged_in: Vec<Option<u64>>,
 }
 
 /// The way back from one sink.
@@ -67,7 +69,10 @@ pub(super) fn tree_bound(
             break;
         };
         for &node in &front.rim {
-            accounts.parts_left[front.accounts[node as usize]] -= 1;
+            let account = front.accounts[node as usize];
+            if accounts.charged_in[account].replace(parts) != Some(parts) {
+                accounts.parts_left[account] -= 1;
+            }
         }
         budget.charge(
             fronts
@@ -78,7 +83,7 @@ pub(super) fn tree_bound(
         );
         parts += 1;
     }
-    parts.div_ceil(PARTS.into())
+    (parts * u64::from(graph.steps.typical)).div_ceil(PARTS)
 }
 
 /// `None` if it is too large, as it is where all lengths of a sink without one would be told apart.
@@ -100,6 +105,7 @@ fn corridor(
         pin: Some(sink.arc),
         length,
         slack,
+        grain: graph.steps.grain(),
     };
     corridors.of(
         graph,
@@ -111,13 +117,14 @@ fn corridor(
 
 impl Accounts {
     fn of(&mut self, graph: &Graph, node: &Node) -> usize {
-        *self
-            .numbers
-            .entry((node.arc, node.length))
-            .or_insert_with(|| {
-                self.parts_left.push(PARTS * graph.length(node.arc));
-                self.parts_left.len() - 1
-            })
+        // Where a node stands for several lengths, those of two sinks need not agree.
+        let length = node.length.filter(|_| graph.steps.grain() == 1);
+        *self.numbers.entry((node.arc, length)).or_insert_with(|| {
+            let parts = PARTS * u64::from(graph.length(node.arc));
+            self.parts_left.push(parts / u64::from(graph.steps.typical));
+            self.charged_in.push(None);
+            self.parts_left.len() - 1
+        })
     }
 }
 

@@ -22,6 +22,10 @@ pub struct Compound {
     pub(crate) sizes: Vec<Size>,
     /// What a ring-loaded interferometer's second arm has more.
     pub(crate) difference: i32,
+    /// What is added to the usual phase: one for each stage or ring, or one for all, or none.
+    pub(crate) phases: Vec<f64>,
+    /// The same for a ring-loaded interferometer's second arm.
+    pub(crate) arm_phase: f64,
     /// One for each splitter, or one if all are the same, or none.
     pub(crate) ratios: Vec<f64>,
     /// One for each splitter, or none.
@@ -89,6 +93,12 @@ impl Compound {
         self.ratios.get(number).or(self.ratios.first()).copied()
     }
 
+    /// What is added to the phase of the stage or the ring of that `index`.
+    pub(crate) fn phase(&self, index: usize) -> f64 {
+        let phase = self.phases.get(index).or(self.phases.first());
+        phase.copied().unwrap_or(0.0)
+    }
+
     pub(crate) fn splitter_count(&self) -> usize {
         match self.kind {
             Kind::Lattice => self.count + 1,
@@ -134,11 +144,17 @@ impl Serialize for Compound {
             }
             Some(Size::Target(target)) => {
                 map.serialize_entry(target.quantity.key(), &Vec::from_iter(values))?;
-                map.serialize_entry("tolerance", &target.tolerance)?;
+                target.write_tolerance(&mut map)?;
             }
         }
         if kind == Kind::RingLoadedMzi {
             map.serialize_entry("difference", &self.difference)?;
+        }
+        if !self.phases.is_empty() {
+            map.serialize_entry("phase", &self.phases)?;
+        }
+        if self.arm_phase != 0.0 {
+            map.serialize_entry("arm_phase", &self.arm_phase)?;
         }
         let ratios: Vec<_> = (0..self.splitter_count())
             .map_while(|number| self.ratio(number))

@@ -5,7 +5,7 @@ use std::fmt;
 use super::compound::Size;
 use crate::error::Error;
 use crate::mesh::{CouplerName, Pin};
-use crate::problem::instance::schematic::{PathId, Sum, Terminal};
+use crate::problem::instance::schematic::{PathId, Terminal};
 use crate::problem::types::Length;
 
 /// Where in the problem something is written, such as `nets[2].sinks[0].pin`.
@@ -56,8 +56,10 @@ pub(crate) struct Draft {
     pub(crate) nets: Vec<DraftNet>,
     pub(crate) splitters: Vec<DraftSplitter>,
     pub(crate) sizes: Vec<DraftSize>,
-    /// Sums of a device that are not its size.
-    pub(crate) relations: Vec<Sum>,
+    /// Sums that are no size, each between its device and the length that it must have.
+    pub(crate) differences: Vec<(usize, Terms, i32)>,
+    /// The phases that are asked for. Those of one path add up.
+    pub(crate) phases: Vec<(PathId, f64)>,
 }
 
 impl Place {

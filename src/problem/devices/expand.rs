@@ -1,11 +1,14 @@
-//! Each device as splitters, nets and sums of lengths.
+//! Each device as splitters, nets, sums of lengths and phases.
+
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::compound::{Compound, Kind, Size};
 use super::draft::{Draft, DraftNet, DraftSize, DraftSplitter, End, Place, Terms};
 use super::{Arms, Device, Mzi, Ring};
 use crate::error::{Error, Result};
 use crate::mesh::{CouplerName, Pin};
-use crate::problem::instance::schematic::{PathId, Sum, Terminal};
+use crate::problem::instance::schematic::{PathId, Terminal};
+use crate::problem::shifters::{PHASE_CURE, PHASES};
 use crate::problem::types::{Length, MAX_LENGTH};
 use crate::text::thousands;
 
@@ -112,6 +115,15 @@ impl Builder<'_> {
         self.tree(name, source, vec![(sink, None)])
     }
 
+    /// Gives `path` the phase that makes the device work, and the `offset` that tunes it.
+    fn tune(&mut self, path: PathId, usual: f64, offset: f64) -> Result<()> {
+        if !PHASES.contains(&offset) {
+            return Err(self.place.key("phase").error(PHASE_CURE));
+        }
+        self.draft.phases.push((path, usual + offset));
+        Ok(())
+    }
+
     fn pin(&self, pin: Pin, key: &'static str) -> End {
         End::Pin(pin, self.place.key(key))
     }
@@ -170,6 +182,7 @@ impl Builder<'_> {
         let [first, second] =
             [0, 1].map(|arm| self.net(["arm1", "arm2"][arm], split.outputs[arm], join.inputs[arm]));
         self.net("out", join.outputs[0], self.pin(mzi.output, "output"));
+        self.tune(second, PI, mzi.phase)?;
         let difference = match mzi.arms {
             Arms::Lengths(a, b) => {
                 self.size(Size::Length(a.into()), "arms", vec![[vec![first], vec![]]])?;
@@ -213,6 +226,7 @@ impl Builder<'_> {
         } else {
             round_trip.push(self.net("ring", bus.outputs[1], bus.inputs[1]));
         }
+        self.tune(round_trip[0], 0.0, ring.phase)?;
         self.net("out", bus.outputs[0], self.pin(ring.output, "output"));
         if let Some(far) = drop_coupler {
             self.drop_and_add(far, 0, ring.drop, ring.add);
@@ -281,7 +295,7 @@ impl Builder<'_> {
                 Some(all[all.len() - 1].outputs[0]),
             ),
             Kind::RingLoadedMzi => (
-                self.ring_loaded(&all, device.difference),
+                self.ring_loaded(&all, device),
                 Some(all[2].outputs[0]),
             ),
             Kind::Sagnac => (
@@ -321,6 +335,7 @@ impl Builder<'_> {
                 )
             }
         };
+        self.tune_compound(device, &sums)?;
         last_exit
             .zip(outputs.first())
             .into_iter()
@@ -333,6 +348,28 @@ impl Builder<'_> {
                 .zip(sums)
                 .try_for_each(|(&size, sum)| self.size(size, kind.size_key(), vec![sum])),
         }
+    }
+
+    /// The first path that each of the device's `sums` adds is the one to tune.
+    fn tune_compound(&mut self, device: &Compound, sums: &[Terms]) -> Result<()> {
+        let is_stepped = matches!(device.kind, Kind::Beamformer | Kind::Combiner);
+        if is_stepped {
+            self.tune(sums[0][1][0], 0.0, 0.0)?;
+        }
+        for (index, [added, _]) in sums.iter().enumerate() {
+            let offset = device.phase(index);
+            // Each input or output is a step further on than the one before.
+            let earlier_steps = if is_stepped { index as f64 * offset } else { 0.0 };
+            let usual = match device.kind {
+                Kind::Sagnac | Kind::Switch => continue,
+                Kind::Lattice => PI,
+                // It crosses the coupler that the others pass in bar.
+                Kind::Combiner => -FRAC_PI_2,
+                _ => 0.0,
+            };
+            self.tune(added[0], usual + earlier_steps, offset)?;
+        }
+        Ok(())
     }
 
     fn stages(&mut self, splitters: &[Splitter]) -> Vec<Terms> {
@@ -388,8 +425,8 @@ impl Builder<'_> {
         splitters.iter().enumerate().map(ring).collect()
     }
 
-    /// The ring lies on the first arm.
-    fn ring_loaded(&mut self, splitters: &[Splitter], difference: i32) -> Vec<Terms> {
+    /// The ring lies on the first arm. On resonance it adds π there, so the second arm needs none.
+    fn ring_loaded(&mut self, splitters: &[Splitter], device: &Compound) -> Vec<Terms> {
         let &[split, ring, join] = splitters else {
             return Vec::new();
         };
@@ -398,12 +435,8 @@ impl Builder<'_> {
             self.net("arm1b", ring.outputs[0], join.inputs[0]),
         ];
         let second = vec![self.net("arm2", split.outputs[1], join.inputs[1])];
-        self.draft.relations.push(Sum {
-            add: second,
-            subtract: first,
-            least: difference.into(),
-            most: difference.into(),
-        });
+        self.draft.phases.push((second[0], device.arm_phase));
+        self.draft.differences.push((self.index, [second, first], device.difference));
         vec![[
             vec![self.net("ring", ring.outputs[1], ring.inputs[1])],
             vec![],

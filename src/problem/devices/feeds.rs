@@ -26,7 +26,7 @@ enum Slot {
 }
 
 /// Joins each pin that names a device, or a net of one, to the terminal behind that net. The named
-/// net has no pin of its own, so it goes, and its part in any sum passes to the net that named it.
+/// net has no pin of its own, so it goes, and its phase and its part in any sum pass to the net that named it.
 pub(crate) fn join_feeds(draft: &mut Draft) -> Result<()> {
     let mut numbers = HashMap::new();
     let mut fates = vec![Fate::Untouched; draft.nets.len()];
@@ -110,7 +110,7 @@ fn terminal_behind(leg: &DraftNet, slot: Slot, heir: &str, place: Place) -> Resu
     }
 }
 
-/// Removes the nets that are gone, and renumbers the paths of all sums.
+/// Removes the nets that are gone, and renumbers the paths of all sums and phases.
 fn drop_gone(draft: &mut Draft, fates: &[Fate]) {
     let stays = |fate: &Fate| !matches!(fate, Fate::Gone(_));
     let mut numbers = Vec::with_capacity(fates.len());
@@ -135,10 +135,12 @@ fn drop_gone(draft: &mut Draft, fates: &[Fate]) {
         .flatten()
         .for_each(renumber);
     draft
-        .relations
+        .differences
         .iter_mut()
-        .flat_map(|sum| sum.add.iter_mut().chain(&mut sum.subtract))
+        .flat_map(|(_, terms, _)| terms)
+        .flatten()
         .for_each(renumber);
+    draft.phases.iter_mut().for_each(|(path, _)| renumber(path));
     let mut fates = fates.iter();
     draft.nets.retain(|_| fates.next().is_some_and(stays));
 }

@@ -9,7 +9,7 @@ pub(super) mod target;
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 
-use self::compound::{Compound, Size};
+use self::compound::Compound;
 use self::target::Target;
 use crate::mesh::{CouplerName, Pin};
 
@@ -36,26 +36,6 @@ impl Device {
             | Self::Ring(Ring { name, .. })
             | Self::Compound(Compound { name, .. }) => name,
         }
-    }
-
-    /// Gives its size of that `number` a length. `None` if it cannot have that one.
-    pub(crate) fn resize(&mut self, number: usize, length: i64) -> Option<()> {
-        let whole = u32::try_from(length);
-        match self {
-            Self::Mzi(Mzi {
-                arms: Arms::Lengths(first, second),
-                ..
-            }) => *[first, second].into_iter().nth(number)? = whole.ok()?,
-            Self::Mzi(mzi) => {
-                mzi.arms = whole.map_or(
-                    Arms::Shorter(length.unsigned_abs() as u32),
-                    Arms::Difference,
-                )
-            }
-            Self::Ring(ring) => (ring.length, ring.target) = (whole.ok()?, None),
-            Self::Compound(device) => *device.sizes.get_mut(number)? = Size::Length(length),
-        }
-        Some(())
     }
 
     /// The pins at which light enters or leaves it.
@@ -106,6 +86,13 @@ pub struct Mzi {
     pub ratio: f64,
     /// The share of the power in `arm1` that goes to the output; 0.5 unless set.
     pub combiner_ratio: f64,
+    /// Radians added to `arm2`. With 0, the output gets all that it can at the centre frequency.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub phase: f64,
+}
+
+fn is_zero(phase: &f64) -> bool {
+    *phase == 0.0
 }
 
 /// The lengths of an interferometer's arms.
@@ -160,6 +147,8 @@ pub struct Ring {
     pub drop_ratio: Option<f64>,
     /// The round trip in physical units, in place of `length`.
     pub target: Option<Target>,
+    /// Radians added to a round trip. With 0, it is on resonance at the centre frequency.
+    pub phase: f64,
 }
 
 impl Serialize for Ring {
@@ -177,19 +166,15 @@ impl Serialize for Ring {
         map.serialize_entry("output", &self.output)?;
         map.serialize_entry("coupler", &self.coupler)?;
         match self.target {
-            Some(target) => map.serialize_entry(target.quantity.key(), &target.value)?,
+            Some(target) => target.write(&mut map)?,
             None => map.serialize_entry("length", &self.length)?,
         }
-        entry(
-            &mut map,
-            "tolerance",
-            self.target.map(|target| target.tolerance),
-        )?;
         map.serialize_entry("ratio", &self.ratio)?;
         entry(&mut map, "drop", self.drop)?;
         entry(&mut map, "add", self.add)?;
         entry(&mut map, "drop_coupler", self.drop_coupler)?;
         entry(&mut map, "drop_ratio", self.drop_ratio)?;
+        entry(&mut map, "phase", Some(self.phase).filter(|it| !is_zero(it)))?;
         map.end()
     }
 }
@@ -214,6 +199,7 @@ impl Mzi {
             arms,
             ratio: 0.5,
             combiner_ratio: 0.5,
+            phase: 0.0,
         }
     }
 }
@@ -240,6 +226,7 @@ impl Ring {
             drop_coupler: None,
             drop_ratio: None,
             target: None,
+            phase: 0.0,
         }
     }
 }

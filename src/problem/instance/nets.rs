@@ -79,7 +79,7 @@ impl<Place: Copy> NetPins<Place> {
     }
 }
 
-/// The waveguides that the paths of one net use, ports aside.
+/// The length of the waveguides that the paths of one net use.
 pub(crate) fn wire_length(graph: &Graph, paths: &[Vec<ArcId>]) -> u64 {
     if let [path] = paths {
         return graph.path_length(path).into();

@@ -361,8 +361,26 @@ impl Schematic {
             .collect()
     }
 
-    /// A relation for a message, such as `"long" − "short" = 4`.
-    pub(crate) fn wording(&self, sum: &Sum) -> String {
+    /// How many more passes than waveguides between couplers a path has. A splitter counts for the
+    /// nets that it feeds.
+    pub(crate) fn spare_passes(&self, graph: &Graph, (net, sink): PathId) -> i64 {
+        let source = self.nets[net].source;
+        let sink = self.nets[net].sinks[sink].arc;
+        let is_port = |pin: Anchor| pin.arc().map_or(pin == Anchor::AnyPort, |arc| graph.is_port(arc));
+        let is_one_arc = source == sink && source.arc().is_some();
+        let ports = i64::from(is_port(source)) + i64::from(is_port(sink) && !is_one_arc);
+        ports - i64::from(source.terminal().is_none())
+    }
+
+    pub(crate) fn spare_passes_of(&self, graph: &Graph, sum: &Sum) -> i64 {
+        let total = |paths: &[PathId]| -> i64 {
+            paths.iter().map(|&path| self.spare_passes(graph, path)).sum()
+        };
+        total(&sum.add) - total(&sum.subtract)
+    }
+
+    /// A relation for a message, such as `"long" − "short" = 4`, with each length as `written`.
+    pub(crate) fn wording(&self, sum: &Sum, written: impl Fn(i64) -> String) -> String {
         let term = |sign: &'static str| {
             move |&(net, sink): &PathId| match self.nets[net].sinks.len() {
                 1 => format!(" {sign} {}", quoted(&self.nets[net].name)),
@@ -376,9 +394,9 @@ impl Schematic {
             .chain(sum.subtract.iter().map(term("−")))
             .collect();
         let value = if sum.least == sum.most {
-            sum.least.to_string()
+            written(sum.least)
         } else {
-            format!("{} to {}", sum.least, sum.most)
+            format!("{} to {}", written(sum.least), written(sum.most))
         };
         format!("{} = {value}", terms.trim_start_matches([' ', '+']))
     }
@@ -404,7 +422,7 @@ impl Schematic {
             .flat_map(|(index, net)| (0..net.sinks.len()).map(move |sink| (index, sink)))
     }
 
-    /// The waveguides that the nets of `routing` use, ports aside. Drains do not count.
+    /// The length of the waveguides that the nets of `routing` use. Drains do not count.
     pub(crate) fn wire_length(&self, graph: &Graph, routing: &[Paths]) -> u64 {
         routing[..self.net_count()]
             .iter()

@@ -1,16 +1,16 @@
 //! From parsed JSON or TOML to a device.
 
-use super::names::{Names, share};
+use super::names::{Names, phase, share};
+use super::target::targets;
 use crate::error::Result;
 use crate::input::{Field, Table, Value, keyword};
 use crate::mesh::{CouplerName, Pin};
 use crate::problem::devices::compound::{Compound, KINDS, Kind, Size};
-use crate::problem::devices::target::{Quantity, Target};
 use crate::problem::devices::{Arms, Device, Mzi, Ring};
 use crate::problem::types::MAX_LENGTH;
 
 const MAX_STAGES: u32 = 10_000;
-const SHARED_KEYS: [&str; 5] = ["type", "name", "delay_ps", "fsr_ghz", "tolerance"];
+const SHARED_KEYS: [&str; 6] = ["type", "name", "delay_ps", "fsr_ghz", "length_um", "tolerance"];
 
 impl Device {
     /// Reads one device of any type from JSON, as it stands in a problem on a lattice.
@@ -42,6 +42,7 @@ pub(crate) fn device(field: Field<'_>, names: Names<'_>) -> Result<Device> {
                 "arms",
                 "difference",
                 "combiner_ratio",
+"phase",
             ];
             mzi(&table(&keys)?, names).map(Device::Mzi)
         }
@@ -56,15 +57,18 @@ pub(crate) fn device(field: Field<'_>, names: Names<'_>) -> Result<Device> {
                 "add",
                 "drop_coupler",
                 "drop_ratio",
+"phase",
             ];
             ring(&table(&keys)?, names).map(Device::Ring)
         }
         Ok(kind) => {
             let more: &[&str] = match kind {
-                Kind::CoupledRings => &["ratios", "couplers", "drop", "add"],
-                Kind::RingLoadedMzi => &["ratios", "couplers", "difference"],
-                Kind::Beamformer | Kind::Switch => &[],
-                _ => &["ratios", "couplers"],
+                Kind::CoupledRings => &["ratios", "couplers", "phase", "drop", "add"],
+                Kind::RingLoadedMzi => &["ratios", "couplers", "phase", "difference", "arm_phase"],
+                Kind::Beamformer => &["phase"],
+                Kind::Switch => &[],
+                Kind::Sagnac => &["ratios", "couplers"],
+                _ => &["ratios", "couplers", "phase"],
             };
             let keys = [
                 &[kind.input_key(), kind.output_key(), kind.size_key()],
@@ -93,57 +97,18 @@ fn site(table: &Table<'_>, key: &str, names: Names<'_>) -> Result<CouplerName> {
 fn sizes(table: &Table<'_>, key: &str) -> Result<Vec<Size>> {
     let most = i64::from(MAX_LENGTH);
     let is_signed = key != "length";
-    let tolerance = table.optional("tolerance", |field| match field.value {
-        Value::Text(text) if text.trim_end().ends_with('%') => {
-            let percent = text
-                .trim_end()
-                .trim_end_matches('%')
-                .trim()
-                .parse()
-                .ok()
-                .filter(|it| (0.0..100.0).contains(it));
-            percent
-                .map(|percent: f64| percent / 100.0)
-                .ok_or_else(|| field.error("write a percentage below 100, such as \"2%\""))
-        }
-        _ => field.number(0.0..=0.99),
-    })?;
+    let targets = targets(table, key, is_signed)?;
     let length = |field: Field<'_>| {
         field
             .integer(if is_signed { -most } else { 0 }..=most)
             .map(Size::Length)
     };
-    let mut given = Vec::from_iter(table.optional(key, |field| field.one_or_each(length))?);
-    if let Some(field) = table.get("tolerance").filter(|_| {
-        Quantity::BOTH
-            .iter()
-            .all(|it| table.get(it.key()).is_none())
-    }) {
-        return Err(field.error("only delay_ps and fsr_ghz have a tolerance; drop it"));
-    }
-    for quantity in Quantity::BOTH {
-        let least = if quantity == Quantity::FsrGhz {
-            0.001
-        } else if is_signed {
-            -1e9
-        } else {
-            0.0
-        };
-        let target = |field: Field<'_>| {
-            let target = Target::new(quantity, field.number(least..=1e9)?);
-            Ok(Size::Target(Target {
-                tolerance: tolerance.unwrap_or(target.tolerance),
-                ..target
-            }))
-        };
-        given.extend(table.optional(quantity.key(), |field| field.one_or_each(target))?);
-    }
-    match given.len() {
-        0 | 1 => Ok(given.pop().unwrap_or_default()),
-        _ => Err(table.error(format!(
-            "give only one of \"{key}\", \"delay_ps\" and \"fsr_ghz\""
-        ))),
-    }
+    let lengths = table.optional(key, |field| field.one_or_each(length))?;
+    Ok(lengths.unwrap_or_else(|| targets.into_iter().map(Size::Target).collect()))
+}
+
+fn phase_or_zero(table: &Table<'_>, key: &str) -> Result<f64> {
+    Ok(table.optional(key, phase)?.unwrap_or(0.0))
 }
 
 fn mzi(table: &Table<'_>, names: Names<'_>) -> Result<Mzi> {
@@ -157,7 +122,7 @@ fn mzi(table: &Table<'_>, names: Names<'_>) -> Result<Mzi> {
         (None, &[Size::Target(target)]) => Arms::Target(target),
         _ => {
             return Err(table.error(
-                "give either \"arms\", or one \"difference\", \"delay_ps\" or \"fsr_ghz\"",
+                "give either \"arms\", or one \"difference\", \"delay_ps\", \"fsr_ghz\" or \"length_um\"",
             ));
         }
     };
@@ -177,6 +142,7 @@ fn mzi(table: &Table<'_>, names: Names<'_>) -> Result<Mzi> {
     mzi.combiner_ratio = table
         .optional("combiner_ratio", share)?
         .unwrap_or(mzi.combiner_ratio);
+    mzi.phase = phase_or_zero(table, "phase")?;
     Ok(mzi)
 }
 
@@ -193,13 +159,14 @@ fn ring(table: &Table<'_>, names: Names<'_>) -> Result<Ring> {
     match sizes(table, "length")?[..] {
         [Size::Length(length)] => ring.length = length as u32,
         [Size::Target(target)] => ring.target = Some(target),
-        _ => return Err(table.error("give one \"length\", \"delay_ps\" or \"fsr_ghz\"")),
+        _ => return Err(table.error("give one \"length\", \"delay_ps\", \"fsr_ghz\" or \"length_um\"")),
     }
     ring.ratio = table.optional("ratio", share)?.unwrap_or(ring.ratio);
     ring.drop = table.optional("drop", |field| names.pin(field))?;
     ring.add = table.optional("add", |field| names.pin(field))?;
     ring.drop_coupler = table.optional("drop_coupler", |field| names.site(field))?;
     ring.drop_ratio = table.optional("drop_ratio", share)?;
+    ring.phase = phase_or_zero(table, "phase")?;
     Ok(ring)
 }
 
@@ -227,7 +194,7 @@ fn compound(kind: Kind, table: &Table<'_>, names: Names<'_>) -> Result<Compound>
         |count| count as usize,
     );
     if sizes.is_empty() && !matches!(kind, Kind::Sagnac | Kind::Combiner | Kind::Switch) {
-        return Err(table.error(format!("give \"{size_key}\", \"delay_ps\" or \"fsr_ghz\"")));
+        return Err(table.error(format!("give \"{size_key}\", \"delay_ps\", \"fsr_ghz\" or \"length_um\"")));
     } else if sizes.len() > 1 && sizes.len() != count {
         return Err(table.error(format!(
             "it has {} values for a {size_key} and needs {count}; give one, or one for each",
@@ -255,6 +222,8 @@ fn compound(kind: Kind, table: &Table<'_>, names: Names<'_>) -> Result<Compound>
             Some(field) => field.integer(-(MAX_LENGTH as i32)..=MAX_LENGTH as i32)?,
             None => 0,
         },
+        phases: table.optional("phase", |field| field.one_or_each(phase))?.unwrap_or_default(),
+        arm_phase: phase_or_zero(table, "arm_phase")?,
         ratios: table
             .optional("ratios", |field| field.one_or_each(share))?
             .unwrap_or_default(),
@@ -280,7 +249,12 @@ fn compound(kind: Kind, table: &Table<'_>, names: Names<'_>) -> Result<Compound>
             )));
         }
     }
-    if kind == Kind::Switch && device.inputs.len() != device.outputs.len() {
+    if device.phases.len() > 1 && device.phases.len() != count {
+        return Err(table.require("phase")?.error(format!(
+            "it has {} values and needs {count}; give one, or one for each",
+            device.phases.len()
+        )));
+    } else if kind == Kind::Switch && device.inputs.len() != device.outputs.len() {
         return Err(table.error(
             "each input goes to the output in the same place of its list; list as many of each",
         ));

@@ -9,3 +9,4 @@ pub(super) mod names;
 pub(super) mod problem;
 pub(super) mod settings;
 pub(super) mod solution;
+mod target;

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use crate::error::Result;
 use crate::input::Field;
+use crate::problem::shifters::PHASES;
 use crate::mesh::{CouplerName, Pin};
 
 #[derive(Clone, Copy)]
@@ -54,4 +55,9 @@ impl Names<'_> {
 
 pub(crate) fn share(field: Field<'_>) -> Result<f64> {
     field.number(0.0..=1.0)
+}
+
+/// In radians.
+pub(super) fn phase(field: Field<'_>) -> Result<f64> {
+    field.number(PHASES)
 }

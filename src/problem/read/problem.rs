@@ -5,20 +5,21 @@ use std::path::{Path, PathBuf};
 
 use super::calibration::read_calibration;
 use super::device::device;
-use super::names::{Names, share};
+use super::names::{Names, phase, share};
+use super::target::one_target;
 use crate::error::{Error, Result};
 use crate::input::{Field, Table, Value, quoted};
 use crate::mesh::{CouplerName, MeshReader};
 use crate::problem::devices::expand::check_size;
 use crate::problem::losses::{CouplerLoss, listed_losses};
 use crate::problem::types::{
-    CouplerPass, FORMAT_VERSION, Fault, Length, MAX_LENGTH, Net, PHYSICAL, PathName, Problem,
+    CouplerPass, FORMAT_VERSION, Fault, GROUP_INDICES, Length, MAX_LENGTH, Net, PHYSICAL, PathName, Problem,
     Relation, Sink, Splitter,
 };
 
 #[cfg(feature = "cli")]
-pub(crate) const CHIP_KEYS: [&str; 5] = ["mesh", "faults", "coupler_pass", "losses", "loss_column"];
-const KEYS: [&str; 14] = [
+pub(crate) const CHIP_KEYS: [&str; 7] = ["mesh", "faults", "coupler_pass", "group_index", "shifters", "losses", "loss_column"];
+const KEYS: [&str; 16] = [
     "version",
     "name",
     "mesh",
@@ -29,6 +30,8 @@ const KEYS: [&str; 14] = [
     "drains",
     "devices",
     "coupler_pass",
+    "group_index",
+    "shifters",
     "losses",
     "loss_column",
     "objective",
@@ -116,6 +119,8 @@ impl Reader {
                 let mut chip = Problem::new(known.mesh.clone(), Vec::new());
                 chip.faults = known.faults.clone();
                 chip.coupler_pass = known.coupler_pass;
+                chip.group_index = known.group_index;
+                chip.shifters = known.shifters;
                 chip.losses = known.losses.clone();
                 chip
             }
@@ -136,6 +141,12 @@ impl Reader {
         chip.coupler_pass = table
             .optional("coupler_pass", coupler_pass)?
             .or(chip.coupler_pass);
+        chip.group_index = table
+            .optional("group_index", |field| field.number(GROUP_INDICES))?
+            .or(chip.group_index);
+        chip.shifters = table
+            .optional("shifters", |field| field.parse())?
+            .unwrap_or(chip.shifters);
         chip.losses = self.losses_of(table)?.unwrap_or(chip.losses);
         Ok(chip)
     }
@@ -223,19 +234,21 @@ pub(crate) fn version(table: &Table<'_>, newest: u32) -> Result<u32> {
 }
 
 fn net(field: Field<'_>, names: Names<'_>) -> Result<Net> {
-    let table = field.table(&["name", "source", "sinks"])?;
+    let table = field.table(&["name", "source", "sinks", "phase"])?;
     let sinks = table.require("sinks")?.each(|field| {
-        let table = field.table(&["pin", "length"])?;
-        Ok(Sink::new(
-            names.pin(table.require("pin")?)?,
-            table.optional("length", length)?,
-        ))
+        let table = field.table(&["pin", "length", "delay_ps", "length_um", "tolerance"])?;
+        Ok(Sink {
+            pin: names.pin(table.require("pin")?)?,
+            length: table.optional("length", length)?,
+            target: one_target(&table, false)?,
+        })
     })?;
-    Ok(Net::new(
-        table.require("name")?.name()?,
-        names.pin(table.require("source")?)?,
+    Ok(Net {
+        name: table.require("name")?.name()?,
+        source: names.pin(table.require("source")?)?,
         sinks,
-    ))
+        phase: table.optional("phase", phase)?,
+    })
 }
 
 fn length(field: Field<'_>) -> Result<Length> {
@@ -272,12 +285,18 @@ fn relation(field: Field<'_>) -> Result<Relation> {
         }),
         _ => Err(field.error("write a net's name, or [name, i] for its sink i")),
     };
-    let table = field.table(&["add", "subtract", "length"])?;
+    let table = field.table(&["add", "subtract", "length", "delay_ps", "length_um", "tolerance"])?;
     let paths = |key| {
         table
             .optional(key, |field| field.one_or_each(path))
             .map(Option::unwrap_or_default)
     };
+    if let Some(target) = one_target(&table, true)? {
+        return Ok(Relation {
+            target: Some(target),
+            ..Relation::new(paths("add")?, paths("subtract")?, 0)
+        });
+    }
     let length = table.require("length")?;
     let most = MAX_LENGTH as i32;
     match length.one_or_each(|field| field.integer(-most..=most))?[..] {
@@ -286,6 +305,7 @@ fn relation(field: Field<'_>) -> Result<Relation> {
             subtract: paths("subtract")?,
             least,
             most,
+            target: None,
         }),
         _ => Err(length.error("a range has two ends; write [least, most]")),
     }

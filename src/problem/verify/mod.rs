@@ -7,7 +7,7 @@ pub(super) mod paths;
 use std::collections::HashMap;
 
 use self::figures::verify_figures;
-use self::paths::{Violation, is_port, require, verify_nets};
+use self::paths::{Violation, is_port, length_of, require, verify_nets};
 use super::instance::Instance;
 use super::solution::{CouplerState, RoutedNet, Solution, Status};
 use crate::hash::{IntMap, IntSet};
@@ -109,8 +109,8 @@ pub(crate) fn verify_routing(instance: &Instance, solution: &Solution) -> Result
     let length = |(net, sink): PathId| {
         routed[net].paths[sink]
             .iter()
-            .filter(|&&arc| !is_port(graph, arc))
-            .count() as u32
+            .filter_map(|&name| Some(length_of(graph, graph.arc(name)?, is_port(graph, name))))
+            .sum()
     };
     for sum in &schematic.relations {
         let wording = || schematic.wording(sum);

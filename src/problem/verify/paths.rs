@@ -137,8 +137,9 @@ impl Judge<'_> {
                     is_trunk || !self.used.replace(arc.waveguide(), true),
                     "the waveguide of {name} is used twice"
                 );
-                self.wire_length += u64::from(counts && !is_trunk);
-                length += u32::from(counts);
+                let own = length_of(graph, arc, !counts);
+                self.wire_length += u64::from(own) * u64::from(!is_trunk);
+                length += own;
                 before = Some(arc);
             }
             if let Some(wanted) = sink.length {
@@ -150,6 +151,12 @@ impl Judge<'_> {
         }
         Ok(())
     }
+}
+
+/// What `arc` adds to a length.
+#[inline]
+pub(super) fn length_of(graph: &Graph, arc: ArcId, is_port: bool) -> u32 {
+    graph.steps.of(arc) * u32::from(!is_port || graph.steps.counts_ports)
 }
 
 pub(crate) fn is_port(graph: &Graph, arc: ArcName) -> bool {

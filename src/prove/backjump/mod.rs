@@ -164,7 +164,10 @@ impl Backjump {
             .exits(self.grown.tips[tip].arc)
             .expect("a tip with two ways has a coupler ahead");
         let goal = graph.lookahead.goal(self.grown.target(tip));
-        let crosses_first = if self.grown.is_long_enough(tip, 1 + goal.steps_from(bar)) {
+        let crosses_first = if self
+            .grown
+            .is_long_enough(tip, graph.steps.of(bar) + goal.steps_from(bar))
+        {
             goal.steps_from(cross) < goal.steps_from(bar)
         } else {
             self.dead_ends % 2 == 1

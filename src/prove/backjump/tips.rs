@@ -42,6 +42,7 @@ impl BitOrAssign for Reason {
 #[derive(Clone, Copy)]
 pub(super) struct Tip {
     pub(super) arc: ArcId,
+    /// Those of its arcs, but for the pin.
     steps: u32,
     pub(super) reason: Reason,
     pub(super) is_joined: bool,
@@ -175,10 +176,10 @@ impl Tips {
     #[inline]
     fn obstacle(&self, graph: &Graph, tip: usize, arc: ArcId) -> Option<Reason> {
         let span = self.spans[tip / 2];
-        let steps = self.taken(tip) + 1;
+        let of_sink = graph.steps.of(self.steps[tip | 1].arc);
         let partners_reason = self.tips[partner(tip)].reason;
         if arc == self.target(tip) {
-            return (!span.contains(steps)).then_some(partners_reason);
+            return (!span.contains(self.taken(tip) + of_sink)).then_some(partners_reason);
         }
         let leads_nowhere = graph.successors(arc).is_empty() || graph.is_held(arc);
         if leads_nowhere && arc != self.far_pin(tip) {
@@ -193,13 +194,15 @@ impl Tips {
                 holder.reason
             });
         }
-        if span.is_open() || steps + graph.lookahead.least_steps(arc, self.target(tip)) <= span.most
-        {
+        // The tips count the waveguide of `target` already, unless it is a pin.
+        let gets_to = |target: ArcId, taken: u32| {
+            let onward = graph.steps.of(arc) + graph.lookahead.least_steps(arc, target);
+            taken + onward + of_sink <= span.most + graph.steps.of(target)
+        };
+        if span.is_open() || gets_to(self.target(tip), self.taken(tip)) {
             return None;
         }
-        let least_alone =
-            self.tips[tip].steps + 1 + graph.lookahead.least_steps(arc, self.far_pin(tip));
-        Some(if least_alone <= span.most {
+        Some(if gets_to(self.far_pin(tip), self.tips[tip].steps) {
             partners_reason
         } else {
             Reason::default()
@@ -225,7 +228,7 @@ impl Tips {
         self.record(tip, arc, reason);
         self.tips[tip] = Tip {
             arc,
-            steps: before.steps + 1,
+            steps: before.steps + graph.steps.of(arc),
             reason,
             is_joined: false,
         };

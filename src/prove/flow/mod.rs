@@ -18,9 +18,9 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{Length, NetPins, Paths};
 use crate::random::Random;
 
-/// The lengths of a net with more steps to spare than this are ignored.
+/// The lengths of a net with more waveguides to spare than this are ignored.
 const MOST_SLACK: u32 = 64;
-/// Beyond this a net has too many walks to add up their weights.
+/// Beyond so many waveguides a net has too many walks to add up their weights.
 const MOST_LENGTH: u32 = 500;
 const MOST_NODES: u64 = 1 << 18;
 /// Memory is kept for this many bytes of each node, which is a stack of some 80 cases.
@@ -137,7 +137,9 @@ impl Flow {
                 least: 0,
                 most: graph.capacity() as u32,
             });
-            let most = MOST_LENGTH.min(least_length(graph, source, sink.arc) + MOST_SLACK);
+            let with_slack =
+                least_length(graph, source, sink.arc) + graph.steps.for_waveguides(MOST_SLACK);
+            let most = with_slack.min(graph.steps.for_waveguides(MOST_LENGTH));
             let rules = PathRules {
                 starts: &[source],
                 ends: &[sink.arc],
@@ -147,6 +149,7 @@ impl Flow {
                     .length
                     .filter(|it| it.most <= most)
                     .map(|_| ALL_LENGTHS),
+                grain: graph.steps.grain(),
             };
             let Some(corridor) = corridors.of(graph, &rules, is_open, room) else {
                 budget.charge((room / LAID_PER_PUSH) as u64);

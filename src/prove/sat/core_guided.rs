@@ -5,7 +5,7 @@
 //! a core of those assumptions, of which one must go. That raises the bound, and they are replaced
 //! by one: that no more than one goes.
 
-use super::count::Count;
+use super::count::{Count, SumLimits};
 use super::formula::{Formula, Lit};
 use super::solver::Solver;
 use crate::engine::{Answer, Budget, Shrinker};
@@ -103,13 +103,18 @@ fn relax(
     formula.clause(core.iter().map(|&assumption| !assumption));
     let one_if_paid = |&assumption: &Lit| Count {
         values: vec![(0, Lit::TRUE), (1, !assumption)],
-        is_open: false,
+        ..Count::constant(0)
+    };
+    let limits = &mut SumLimits {
+        cap: gap / least + 2,
+        grain: 1,
+        room: usize::MAX,
     };
     let paid = Count::sum(
         formula,
         &Vec::from_iter(core.iter().map(one_if_paid)),
-        gap / least + 2,
-    );
+        limits,
+    )?;
     costs.extend(
         paid.values
             .iter()

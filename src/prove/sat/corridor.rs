@@ -1,5 +1,12 @@
 //! Every place where one path can be: each arc, at each length from which the path can still end as
 //! it must.
+//!
+//! Where the unit is fine, lengths that are nearly equal share a node, so that their number does not
+//! depend on it. A way through such nodes may then have a length that is not allowed.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::RangeFrom;
 
 use crate::engine::{Distances, Stamped};
 use crate::mesh::{ArcId, Graph};
@@ -11,9 +18,11 @@ pub(crate) const ALL_LENGTHS: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 pub(crate) struct Node {
     pub(crate) arc: ArcId,
-    /// Up to and including the arc. `None` beyond the horizon, where each arc has one node for all
-    /// lengths.
+    /// The least, up to and including the arc. `None` beyond the horizon, where each arc has one
+    /// node for all lengths.
     pub(crate) length: Option<u32>,
+    /// How much greater the greatest is.
+    pub(super) spread: u32,
     /// No path through it is shorter.
     pub(super) total: u32,
     /// The nodes that bar and cross lead to.
@@ -43,6 +52,8 @@ pub(crate) struct PathRules<'a> {
     /// Lengths are told apart up to the horizon, this many beyond the least possible; with `None`,
     /// not at all.
     pub(crate) slack: Option<u32>,
+    /// Lengths that are less than this apart may share a node.
+    pub(crate) grain: u32,
 }
 
 /// The tables for working out corridors.
@@ -60,21 +71,26 @@ struct ArcNodes {
     is_end: bool,
 }
 
-/// A corridor that is being laid out, breadth first from its starts.
+/// A corridor that is being laid out from its starts, the shorter lengths first.
 struct Layout<'a> {
     graph: &'a Graph,
     tables: &'a mut Corridors,
     allowed: Length,
     horizon: Option<u32>,
+    grain: u32,
     nodes: Vec<Node>,
+    /// Where waveguides differ in length, the nodes that are yet to be expanded, and those that
+    /// have been. Otherwise they come in the right order.
+    waiting: BinaryHeap<Reverse<(u32, u32)>>,
+    expanded: Vec<u32>,
     /// No path that goes beyond the horizon is shorter.
     least_beyond: u32,
 }
 
 impl Corridors {
     /// The nodes of a path that may pass the arcs that are `is_open`, or `None` if there are over
-    /// `most_nodes`. Every legal path runs through them, and those within the horizon come in the
-    /// order of their lengths.
+    /// `most_nodes`. Every legal path runs through them, and those within the horizon lead only
+    /// to later ones.
     pub(crate) fn of(
         &mut self,
         graph: &Graph,
@@ -98,16 +114,25 @@ impl Corridors {
             tables: self,
             allowed,
             horizon,
+            grain: rules.grain,
             nodes: Vec::new(),
+            waiting: BinaryHeap::new(),
+            expanded: Vec::new(),
             least_beyond: u32::MAX,
         };
         for &arc in rules.starts {
-            if let Some(start) = layout.node_at(arc, Some(0)) {
+            if let Some(start) = layout.node_at(arc, Some(0), 0) {
                 layout.nodes[start as usize].is_start = true;
             }
         }
-        let mut index = 0;
-        while let Some(&Node { arc, length, .. }) = layout.nodes.get(index) {
+        let mut turns = 0..;
+        while let Some(index) = layout.next_to_expand(&mut turns) {
+            let Node {
+                arc,
+                length,
+                spread,
+                ..
+            } = layout.nodes[index];
             if layout.nodes.len() > most_nodes {
                 return None;
             }
@@ -121,22 +146,23 @@ impl Corridors {
                 .filter(|&&next| is_open(next) || rules.pin == Some(next))
             {
                 let is_cross = graph.exits(arc).is_some_and(|[_, cross]| cross == next);
-                layout.nodes[index].next[usize::from(is_cross)] = layout.node_at(next, length);
+                layout.nodes[index].next[usize::from(is_cross)] =
+                    layout.node_at(next, length, spread);
             }
-            index += 1;
         }
         let Layout {
             mut nodes,
             least_beyond,
+            expanded,
             ..
         } = layout;
         for node in nodes.iter_mut().filter(|node| node.length.is_none()) {
             node.total = least_beyond;
         }
-        Some(without_dead_ends(nodes))
+        Some(without_dead_ends(in_order(nodes, &expanded)))
     }
 
-    /// A port has no length, so every other end counts as one step further off.
+    /// A port has a step and no length, so every other end counts as one step further off.
     fn measure(
         &mut self,
         graph: &Graph,
@@ -144,8 +170,8 @@ impl Corridors {
         most: u32,
         is_open: impl Fn(ArcId) -> bool,
     ) {
-        let ports = ends.iter().copied().filter(|&arc| graph.is_port(arc));
-        let others = ends.iter().copied().filter(|&arc| !graph.is_port(arc));
+        let ports = ends.iter().copied().filter(|&arc| graph.length(arc) == 0);
+        let others = ends.iter().copied().filter(|&arc| graph.length(arc) > 0);
         self.distances
             .fill_to_any(graph, ports, others, most.saturating_add(1), is_open);
         self.arcs.reset(graph.arc_count());
@@ -167,10 +193,20 @@ impl Corridors {
 }
 
 impl Layout<'_> {
-    /// The node of a path that gets to `arc` with the length `before`, unless it can no longer end
-    /// as it must.
     #[inline]
-    fn node_at(&mut self, arc: ArcId, before: Option<u32>) -> Option<u32> {
+    fn next_to_expand(&mut self, turns: &mut RangeFrom<usize>) -> Option<usize> {
+        if self.graph.steps.are_even() {
+            return turns.next().filter(|&index| index < self.nodes.len());
+        }
+        let Reverse((_, node)) = self.waiting.pop()?;
+        self.expanded.push(node);
+        Some(node as usize)
+    }
+
+    /// The node of a path that gets to `arc` with the length `before`, or up to `spread` more,
+    /// unless it can no longer end as it must.
+    #[inline]
+    fn node_at(&mut self, arc: ArcId, before: Option<u32>, mut spread: u32) -> Option<u32> {
         let rest = self.tables.rest(arc)?;
         let mut length = before.map(|before| before + self.graph.length(arc));
         let total = length.map_or(u32::MAX, |length| length + rest);
@@ -180,30 +216,64 @@ impl Layout<'_> {
         if self.horizon.is_none_or(|horizon| total > horizon) {
             self.least_beyond = self.least_beyond.min(total);
             length = None;
+            spread = 0;
         }
         let mut known = self.tables.arcs.get(arc.index()).unwrap_or_default();
-        let is_end = known.is_end && length.is_none_or(|length| length >= self.allowed.least);
+        let is_end = known.is_end && length.is_none_or(|it| it + spread >= self.allowed.least);
         let latest = if length.is_some() {
             &mut known.within
         } else {
             &mut known.beyond
         };
-        if latest.is_some_and(|node| self.nodes[node as usize].length == length) {
-            return *latest;
+        // A node that is shorter by less than its own arc has not been expanded yet.
+        let steps = self.graph.steps.of(arc);
+        if let Some(node) = latest.map(|node| &mut self.nodes[node as usize]) {
+            let more = length
+                .zip(node.length)
+                .map_or(0, |(own, least)| own - least);
+            if more < self.grain.min(steps) {
+                node.spread = node.spread.max(more + spread);
+                node.is_end |= is_end;
+                return *latest;
+            }
         }
-        let node = Some(self.nodes.len() as u32);
-        *latest = node;
+        let node = self.nodes.len() as u32;
+        *latest = Some(node);
+        if !self.graph.steps.are_even() {
+            let turn = length.and(before).map_or(u32::MAX, |before| before + steps);
+            self.waiting.push(Reverse((turn, node)));
+        }
         self.tables.arcs.set(arc.index(), known);
         self.nodes.push(Node {
             arc,
             length,
+            spread,
             total,
             next: [None; 2],
             is_start: false,
             is_end,
         });
-        node
+        Some(node)
     }
+}
+
+/// `nodes` in the `order` of their numbers, if one is given.
+fn in_order(nodes: Vec<Node>, order: &[u32]) -> Vec<Node> {
+    if order.is_empty() {
+        return nodes;
+    }
+    let mut places = vec![0; nodes.len()];
+    for (place, &node) in (0..).zip(order) {
+        places[node as usize] = place;
+    }
+    let moved = |&node: &u32| {
+        let node = nodes[node as usize];
+        Node {
+            next: node.next.map(|next| Some(places[next? as usize])),
+            ..node
+        }
+    };
+    order.iter().map(moved).collect()
 }
 
 /// Drops the nodes within the horizon from which no end is reached at a length allowed.

@@ -2,7 +2,7 @@
 
 use super::formula::{Formula, Lit};
 
-/// A number that is one of `values`.
+/// A number that is one of `values`, or up to `spread` more.
 /// If it is open, the last of them stands for anything from there on.
 #[derive(Clone)]
 pub(crate) struct Count {
@@ -10,6 +10,31 @@ pub(crate) struct Count {
     /// The first always holds.
     pub(super) values: Vec<(i64, Lit)>,
     pub(super) is_open: bool,
+    pub(super) spread: i64,
+}
+
+/// What a sum may take.
+pub(super) struct SumLimits {
+    /// It is open from here on.
+    pub(super) cap: i64,
+    /// Values that are less than this apart may count as one.
+    pub(super) grain: i64,
+    /// How many more pairs of values may be added up.
+    pub(super) room: usize,
+}
+
+/// Sorts `values`, and keeps the least of those that are less than `grain` apart. Each comes with
+/// its own spread; that of the rest is returned.
+pub(super) fn thin_out(values: &mut Vec<(i64, i64)>, grain: i64) -> i64 {
+    values.sort_unstable();
+    values.dedup_by(|(value, spread), (least, widest)| {
+        let is_near = *value - *least < grain;
+        if is_near {
+            *widest = (*widest).max(*value + *spread - *least);
+        }
+        is_near
+    });
+    values.iter().map(|&(_, spread)| spread).max().unwrap_or(0)
 }
 
 impl Count {
@@ -18,6 +43,7 @@ impl Count {
         formula: &mut Formula,
         values: impl IntoIterator<Item = i64>,
         is_open: bool,
+        spread: i64,
     ) -> Self {
         let mut before = None;
         let with_literal = |value| {
@@ -32,6 +58,7 @@ impl Count {
         Self {
             values: values.into_iter().map(with_literal).collect(),
             is_open,
+            spread,
         }
     }
 
@@ -39,6 +66,7 @@ impl Count {
         Self {
             values: vec![(value, Lit::TRUE)],
             is_open: false,
+            spread: 0,
         }
     }
 
@@ -64,8 +92,15 @@ impl Count {
         self.values[self.values.len() - 1]
     }
 
+    /// The literal of the greatest of its values up to `value`.
+    pub(super) fn floor(&self, value: i64) -> Lit {
+        let above = self.values.partition_point(|&(known, _)| known <= value);
+        self.values[above.saturating_sub(1)].1
+    }
+
     /// The strongest literal that follows if the number is at least `value`.
     pub(super) fn at_least(&self, value: i64) -> Lit {
+        let value = value - self.spread;
         match self
             .values
             .get(self.values.partition_point(|&(known, _)| known < value))
@@ -83,19 +118,24 @@ impl Count {
             .map_or(Lit::TRUE, |it| !it.1)
     }
 
-    /// The sum of `counts`, open from `cap` on.
-    pub(super) fn sum(formula: &mut Formula, counts: &[Self], cap: i64) -> Self {
+    /// `None` if there is no room for it.
+    pub(super) fn sum(
+        formula: &mut Formula,
+        counts: &[Self],
+        limits: &mut SumLimits,
+    ) -> Option<Self> {
         let (a, b) = match counts {
-            [] => return Self::constant(0),
-            [only] => return only.clone(),
+            [] => return Some(Self::constant(0)),
+            [only] => return Some(only.clone()),
             _ => {
                 let (left, right) = counts.split_at(counts.len() / 2);
                 (
-                    Self::sum(formula, left, cap),
-                    Self::sum(formula, right, cap),
+                    Self::sum(formula, left, limits)?,
+                    Self::sum(formula, right, limits)?,
                 )
             }
         };
+        limits.room = limits.room.checked_sub(a.values.len() * b.values.len())?;
         let open_from = |one: &Self, other: &Self| {
             if one.is_open {
                 one.greatest() + other.least()
@@ -103,25 +143,30 @@ impl Count {
                 i64::MAX
             }
         };
-        let cap = cap.min(open_from(&a, &b)).min(open_from(&b, &a));
-        let mut values: Vec<_> = a
-            .values
-            .iter()
-            .flat_map(|x| b.values.iter().map(move |y| (x.0 + y.0).min(cap)))
+        let cap = limits.cap.min(open_from(&a, &b)).min(open_from(&b, &a));
+        let pairs = || {
+            a.values
+                .iter()
+                .flat_map(|x| b.values.iter().map(move |y| (x, y)))
+        };
+        let mut values: Vec<_> = pairs()
+            .map(|(x, y)| (x.0 + y.0, a.spread + b.spread))
+            .filter(|&(value, _)| value < cap)
             .collect();
-        values.sort_unstable();
-        values.dedup();
-        let is_open = values.last() == Some(&cap);
-        let sum = Self::new(formula, values, is_open);
-        for (&(x, a_reaches), &(y, b_reaches)) in a
-            .values
-            .iter()
-            .flat_map(|x| b.values.iter().map(move |y| (x, y)))
-        {
-            formula.clause([!a_reaches, !b_reaches, sum.at_least(x + y)]);
+        let spread = thin_out(&mut values, limits.grain);
+        let is_open = a.greatest() + b.greatest() >= cap;
+        let values = values.into_iter().map(|(value, _)| value);
+        let sum = Self::new(
+            formula,
+            values.chain(is_open.then_some(cap)),
+            is_open,
+            spread,
+        );
+        for (&(x, a_reaches), &(y, b_reaches)) in pairs() {
+            formula.clause([!a_reaches, !b_reaches, sum.floor(x + y)]);
             formula.clause([!a.at_most(x), !b.at_most(y), sum.at_most(x + y)]);
         }
-        sum
+        Some(sum)
     }
 
     /// This number is at least `other` plus `margin`, as far as open ones can tell.

@@ -1,22 +1,25 @@
 //! A binary number on each waveguide: the length of its path so far. One set serves all paths, as
 //! they never share a waveguide at different lengths.
 
-use super::formula::{Formula, Lit};
+use super::formula::{Formula, Lit, constant};
 use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
 
 pub(super) struct Counters {
     width: usize,
-    /// For each waveguide, its number and that number plus one.
-    numbers: IntMap<usize, [Vec<Lit>; 2]>,
+    /// A length that is added to every number from the start.
+    usual: u32,
+    /// By the waveguide, and what is added to its number.
+    numbers: IntMap<(usize, u32), Vec<Lit>>,
     passes: IntMap<(ArcId, ArcId), Lit>,
 }
 
 impl Counters {
-    /// No path is longer than the mesh has waveguides, so no number wraps round.
+    /// No path is longer than all waveguides together, so no number wraps round.
     pub(super) fn new(graph: &Graph) -> Self {
         Self {
             width: (graph.capacity() + 1).ilog2() as usize + 1,
+            usual: graph.steps.are_even().into(),
             numbers: IntMap::default(),
             passes: IntMap::default(),
         }
@@ -26,24 +29,23 @@ impl Counters {
         self.width
     }
 
-    pub(super) fn number(&self, formula: &mut Formula) -> Vec<Lit> {
-        (0..self.width).map(|_| formula.variable()).collect()
-    }
-
-    fn on(&mut self, formula: &mut Formula, arc: ArcId) -> &[Vec<Lit>; 2] {
+    /// The number on `arc`, plus `more`.
+    fn on(&mut self, formula: &mut Formula, arc: ArcId, more: u32) -> Vec<Lit> {
         let width = self.width;
-        self.numbers.entry(arc.waveguide()).or_insert_with(|| {
-            let bits: Vec<_> = (0..width).map(|_| formula.variable()).collect();
-            let next = formula.incremented(&bits);
-            [bits, next]
-        })
+        let own = self.numbers.entry((arc.waveguide(), 0));
+        let own = own.or_insert_with(|| formula.number(width)).clone();
+        let mut plus = |more: u32| {
+            let sum = self.numbers.entry((arc.waveguide(), more));
+            sum.or_insert_with(|| formula.added(&own, &constant(more.into(), width)))
+                .clone()
+        };
+        plus(self.usual);
+        plus(more)
     }
 
-    /// If `condition` holds, the number on `arc` is `length`, which is 0 or 1.
+    /// If `condition` holds, the number on `arc` is `length`.
     pub(super) fn start(&mut self, formula: &mut Formula, condition: Lit, arc: ArcId, length: u32) {
-        let value: Vec<_> = (0..self.width)
-            .map(|place| Lit::TRUE.is(place == 0 && length == 1))
-            .collect();
+        let value = constant(length.into(), self.width);
         self.read(formula, condition, arc, &value);
     }
 
@@ -56,8 +58,8 @@ impl Counters {
         number: &[Lit],
     ) {
         if condition != Lit::FALSE {
-            let [bits, _] = self.on(formula, arc);
-            formula.equal_if(condition, bits, number);
+            let bits = self.on(formula, arc, 0);
+            formula.equal_if(condition, &bits, number);
         }
     }
 
@@ -74,7 +76,7 @@ impl Counters {
             return known;
         }
         let passes = formula.variable();
-        let after = self.on(formula, from)[graph.length(to) as usize].clone();
+        let after = self.on(formula, from, graph.length(to));
         self.read(formula, passes, to, &after);
         self.passes.insert((from, to), passes);
         passes

@@ -7,16 +7,20 @@
 
 use super::anchors::{Anchors, Choices};
 use super::corridor::{Corridors, Node, PathRules};
-use super::count::Count;
+use super::count::SumLimits;
 use super::counters::Counters;
 use super::formula::{Formula, Lit};
 use super::lengths::{length_by_counter, length_by_nodes};
 use super::path::{PathEncoding, States};
+use super::relations::Relation;
 use super::steps::{Claims, Steps};
 use crate::engine::Budget;
 use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, End, Length, NetPins, PathId, Paths, Schematic, Sum};
+
+/// The pairs of lengths in a relation whose clauses take as much room as those of a node.
+const PAIRS_PER_NODE: usize = 3;
 
 /// How closely the formula follows the length of one path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,6 +31,14 @@ pub(crate) enum Detail {
     Slack(u32),
     /// In full, by a binary number on each waveguide. That is compact, and harder to solve.
     Counted,
+}
+
+/// How much of the lengths a formula spells out.
+pub(crate) struct Details {
+    /// In the order of `Schematic::paths`.
+    pub(crate) paths: Vec<Detail>,
+    /// Nodes may take lengths that are less than this apart for one.
+    pub(super) grain: u32,
 }
 
 /// Which nets a model must route.
@@ -43,9 +55,9 @@ pub(crate) struct Encoding {
     pub(crate) paths: Vec<PathEncoding>,
     /// For each net, the literal that asks for it.
     pub(super) is_wanted: Vec<Lit>,
-    /// For each tree and each waveguide that it can use, ports aside: the literal that holds if it
-    /// does.
-    pub(crate) tree_wire: Vec<Lit>,
+    /// For each tree and each waveguide that it can use, if that has a length: the literal that holds
+    /// if it does, and the length.
+    pub(crate) tree_wire: Vec<(Lit, i64)>,
     /// Those that all nets with one sink share.
     pub(crate) states: States,
 }
@@ -54,6 +66,7 @@ pub(crate) struct Encoding {
 struct Encoder<'a> {
     graph: &'a Graph,
     schematic: &'a Schematic,
+    details: &'a Details,
     corridors: &'a mut Corridors,
     /// How many more nodes the formula may have.
     room: usize,
@@ -66,12 +79,11 @@ struct Encoder<'a> {
 }
 
 impl Encoding {
-    /// `details` follows `Schematic::paths`. `None` if the corridors have over `most_nodes` nodes,
-    /// or the time runs out.
+    /// `None` if the corridors have over `most_nodes` nodes, or the time runs out.
     pub(super) fn new(
         graph: &Graph,
         schematic: &Schematic,
-        details: &[Detail],
+        details: &Details,
         wanted: Wanted,
         corridors: &mut Corridors,
         most_nodes: usize,
@@ -100,6 +112,7 @@ impl Encoding {
         let mut encoder = Encoder {
             graph,
             schematic,
+            details,
             corridors,
             room,
             pins: pins.map(ArcId::waveguide).collect(),
@@ -115,14 +128,25 @@ impl Encoding {
             },
         };
         for net in 0..schematic.nets.len() {
-            encoder.add_net(net, details, budget)?;
+            encoder.add_net(net, budget)?;
         }
         let Encoder {
-            claims, mut built, ..
+            claims,
+            mut built,
+            room,
+            ..
         } = encoder;
         built.tree_wire = claims.keep_nets_apart(&mut built.formula, graph, schematic);
+        let limits = &mut SumLimits {
+            cap: i64::MAX,
+            grain: details.grain.into(),
+            room: match graph.steps.are_even() {
+                true => usize::MAX,
+                false => room.saturating_mul(PAIRS_PER_NODE),
+            },
+        };
         for relation in &schematic.relations {
-            built.add_relation(relation);
+            built.add_relation(graph, relation, limits)?;
         }
         Some(built)
     }
@@ -136,33 +160,37 @@ impl Encoding {
         routing
     }
 
-    fn add_relation(&mut self, relation: &Sum) {
+    fn add_relation(&mut self, graph: &Graph, sum: &Sum, limits: &mut SumLimits) -> Option<()> {
         let Self {
             formula,
             paths,
             is_wanted,
             ..
         } = self;
-        let applies = relation
+        let applies = sum
             .paths()
             .fold(Lit::TRUE, |all, (net, _)| formula.and(all, is_wanted[net]));
-        let length = |&(net, sink): &PathId| {
-            paths[paths.partition_point(|path| path.net < net) + sink]
-                .length
-                .clone()
+        let encoded = |terms: &[PathId]| {
+            let of =
+                |&(net, sink): &PathId| &paths[paths.partition_point(|it| it.net < net) + sink];
+            terms.iter().map(of).collect()
         };
-        let mut total = |terms: &[PathId]| {
-            Count::sum(formula, &Vec::from_iter(terms.iter().map(length)), i64::MAX)
+        let relation = Relation {
+            sum,
+            added: encoded(&sum.add),
+            subtracted: encoded(&sum.subtract),
+            applies,
         };
-        let added = total(&relation.add);
-        let subtracted = total(&relation.subtract);
-        added.exceeds(formula, &subtracted, relation.least, applies);
-        subtracted.exceeds(formula, &added, -relation.most, applies);
+        if !graph.steps.are_even() && relation.has_counters() {
+            relation.add_by_counters(formula, graph.capacity());
+            return Some(());
+        }
+        relation.add_by_counts(formula, limits)
     }
 }
 
 impl Encoder<'_> {
-    fn add_net(&mut self, net: usize, details: &[Detail], budget: &mut Budget) -> Option<()> {
+    fn add_net(&mut self, net: usize, budget: &mut Budget) -> Option<()> {
         let graph = self.graph;
         let pins = &self.schematic.nets[net];
         let is_wanted = self.built.is_wanted[net];
@@ -174,7 +202,7 @@ impl Encoder<'_> {
             End::Source,
             is_wanted,
         );
-        for (sink, &detail) in details[first_path..]
+        for (sink, &detail) in self.details.paths[first_path..]
             .iter()
             .enumerate()
             .take(pins.sinks.len())
@@ -220,10 +248,11 @@ impl Encoder<'_> {
             .add(&mut path, states);
             path.length = match detail {
                 Detail::Counted => {
+                    path.total = formula.number(counters.width());
                     length_by_counter(formula, counters, graph, states, &path, allowed, is_wanted)
                 }
                 Detail::Ignored | Detail::Slack(_) => {
-                    length_by_nodes(formula, &path, allowed, is_wanted)
+                    length_by_nodes(formula, &path, allowed, self.details.grain, is_wanted)
                 }
             };
             paths.push(path);
@@ -279,6 +308,7 @@ impl Encoder<'_> {
             } else {
                 None
             },
+            grain: self.details.grain,
         };
         let nodes = self.corridors.of(graph, &rules, is_open, self.room)?;
         let weight = if detail == Detail::Counted {

@@ -126,16 +126,29 @@ impl Formula {
         }
     }
 
-    /// The bits of a number plus one, lowest first.
-    pub(super) fn incremented(&mut self, bits: &[Lit]) -> Vec<Lit> {
-        let mut carry = Lit::TRUE;
-        let add = |&bit: &Lit| {
-            let neither = self.and(!bit, !carry);
-            let both = self.and(bit, carry);
-            carry = both;
-            self.and(!neither, !both)
+    /// The bits of a number that is free to be any.
+    pub(super) fn number(&mut self, width: usize) -> Vec<Lit> {
+        (0..width).map(|_| self.variable()).collect()
+    }
+
+    /// The sum of two numbers, in as many bits as `one` has. All go lowest first.
+    pub(super) fn added(&mut self, one: &[Lit], other: &[Lit]) -> Vec<Lit> {
+        let mut carry = Lit::FALSE;
+        let add = |(&a, &b): (&Lit, &Lit)| {
+            let (half, by_both) = self.half_sum(a, b);
+            let (sum, by_carry) = self.half_sum(half, carry);
+            carry = !self.and(!by_both, !by_carry);
+            sum
         };
-        bits.iter().map(add).collect()
+        let other = other.iter().chain(std::iter::repeat(&Lit::FALSE));
+        one.iter().zip(other).map(add).collect()
+    }
+
+    /// The sum of two bits, and its carry.
+    fn half_sum(&mut self, a: Lit, b: Lit) -> (Lit, Lit) {
+        let neither = self.and(!a, !b);
+        let both = self.and(a, b);
+        (self.and(!neither, !both), both)
     }
 
     /// A literal that holds exactly if the number in `bits`, lowest first, is at least `least`.
@@ -176,4 +189,11 @@ impl Formula {
         }
         text
     }
+}
+
+/// The lowest `width` bits of `value`, lowest first.
+pub(super) fn constant(value: i64, width: usize) -> Vec<Lit> {
+    (0..width)
+        .map(|place| Lit::TRUE.is(value >> place & 1 == 1))
+        .collect()
 }

@@ -1,6 +1,6 @@
 //! The length of a path in the formula: read off its nodes, or counted along it.
 
-use super::count::Count;
+use super::count::{Count, thin_out};
 use super::counters::Counters;
 use super::formula::{Formula, Lit};
 use super::path::{PathEncoding, States};
@@ -12,6 +12,7 @@ pub(super) fn length_by_nodes(
     formula: &mut Formula,
     path: &PathEncoding,
     allowed: Length,
+    grain: u32,
     is_wanted: Lit,
 ) -> Count {
     let beyond = path
@@ -19,21 +20,23 @@ pub(super) fn length_by_nodes(
         .iter()
         .find(|node| node.length.is_none())
         .map(|node| node.total.max(allowed.least));
-    let within = path
+    let mut within: Vec<_> = path
         .nodes
         .iter()
         .filter(|node| node.is_end)
-        .filter_map(|node| node.length);
-    let mut values: Vec<_> = within.chain(beyond).map(i64::from).collect();
-    values.sort_unstable();
-    values.dedup();
+        .filter_map(|node| Some((node.length?.into(), node.spread.into())))
+        .collect();
+    let spread = thin_out(&mut within, grain.into());
+    let within = within.into_iter().map(|(value, _)| value);
+    let mut values: Vec<_> = within.chain(beyond.map(i64::from)).collect();
     if values.len() < 2 {
         return Count {
             is_open: beyond.is_some(),
+            spread,
             ..Count::constant(values.pop().unwrap_or(0))
         };
     }
-    let count = Count::new(formula, values, beyond.is_some());
+    let count = Count::new(formula, values, beyond.is_some(), spread);
     // Each node at which the path can end, after the literal of the value that it then has.
     let mut arrivals = Vec::new();
     for (index, node) in (0..).zip(&path.nodes) {
@@ -42,7 +45,10 @@ pub(super) fn length_by_nodes(
         if node.is_end {
             let length = node.length.map_or(i64::MAX, i64::from);
             formula.clause([!is_on, !path.ends_at(node), count.at_most(length)]);
-            arrivals.push((count.at_least(length), is_on));
+            if spread > 0 {
+                formula.clause([!is_on, !path.ends_at(node), count.floor(length)]);
+            }
+            arrivals.push((count.floor(length), is_on));
         }
     }
     // The count has a value only if the path ends with that length.
@@ -58,7 +64,8 @@ pub(super) fn length_by_nodes(
     count
 }
 
-/// The length by a binary number on each waveguide.
+/// The length by a binary number on each waveguide. Among unequal waveguides it has too many values
+/// to count them, and only `total` tells it.
 pub(super) fn length_by_counter(
     formula: &mut Formula,
     counters: &mut Counters,
@@ -68,13 +75,13 @@ pub(super) fn length_by_counter(
     allowed: Length,
     is_wanted: Lit,
 ) -> Count {
-    let total = counters.number(formula);
+    let total = &path.total;
     for (index, node) in (0..).zip(&path.nodes) {
         let is_on = path.is_on(index);
         let starts = formula.and(is_on, path.starts_at(node));
         counters.start(formula, starts, node.arc, graph.length(node.arc));
         let ends = formula.and(is_on, path.ends_at(node));
-        counters.read(formula, ends, node.arc, &total);
+        counters.read(formula, ends, node.arc, total);
         for (next, is_cross) in node.onward() {
             let passes = counters.pass(formula, graph, node.arc, path.nodes[next as usize].arc);
             formula.clause([
@@ -85,8 +92,8 @@ pub(super) fn length_by_counter(
             ]);
         }
     }
-    let is_enough = formula.is_at_least(&total, allowed.least);
-    let is_over = formula.is_at_least(&total, allowed.most + 1);
+    let is_enough = formula.is_at_least(total, allowed.least);
+    let is_over = formula.is_at_least(total, allowed.most + 1);
     formula.clause([!is_wanted, is_enough]);
     formula.clause([!is_wanted, !is_over]);
     let least = path
@@ -96,13 +103,19 @@ pub(super) fn length_by_counter(
         .min()
         .unwrap_or(0)
         .max(allowed.least);
+    if !graph.steps.are_even() {
+        return Count {
+            is_open: true,
+            ..Count::constant(least.into())
+        };
+    }
     let above =
-        (least + 1..=allowed.most).map(|value| (value.into(), formula.is_at_least(&total, value)));
+        (least + 1..=allowed.most).map(|value| (value.into(), formula.is_at_least(total, value)));
     Count {
         values: [(least.into(), Lit::TRUE)]
             .into_iter()
             .chain(above)
             .collect(),
-        is_open: false,
+        ..Count::constant(0)
     }
 }

@@ -14,13 +14,15 @@ mod formula;
 mod lengths;
 mod path;
 mod prover;
+mod relations;
 mod relaxation;
 mod solver;
 mod steps;
+mod turns;
 
 pub(crate) use core_guided::{Costs, minimise};
 pub(crate) use corridor::{ALL_LENGTHS, Corridors, Feeders, Node, PathRules};
-pub(crate) use encoding::{Detail, Encoding, Wanted};
-pub(crate) use formula::Lit;
+pub(crate) use encoding::{Encoding, Wanted};
 pub(crate) use prover::Prover;
-pub(crate) use relaxation::{FIRST_SLACK, Relaxation, exact_formula};
+pub(crate) use relaxation::{Relaxation, exact_formula};
+pub(crate) use turns::Turns;

@@ -21,6 +21,8 @@ pub(crate) struct PathEncoding {
     /// All other paths share theirs.
     pub(super) own_states: Option<States>,
     pub(crate) length: Count,
+    /// The same in bits, lowest first, if a counter follows it.
+    pub(super) total: Vec<Lit>,
 }
 
 impl PathEncoding {
@@ -44,6 +46,7 @@ impl PathEncoding {
             ends,
             own_states: is_branch.then(States::default),
             length: Count::constant(0),
+            total: Vec::new(),
         }
     }
 

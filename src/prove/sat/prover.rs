@@ -61,15 +61,13 @@ impl<'a> Prover<'a> {
             if offenders.is_empty() {
                 return Answer::Found(routing);
             }
-            too_narrow.extend(
-                offenders
-                    .into_iter()
-                    .filter(|&path| encoding.paths[path].length.is_open),
-            );
+            let is_sharper = relaxation.sharpen(encoding, &routing, &offenders);
+            let is_open = |&path: &usize| !is_sharper && encoding.paths[path].length.is_open;
+            too_narrow.extend(offenders.into_iter().filter(is_open));
             too_narrow.sort_unstable();
             too_narrow.dedup();
             debug_assert!(
-                !too_narrow.is_empty(),
+                is_sharper || !too_narrow.is_empty(),
                 "a model breaks only the rules that the formula leaves out"
             );
             for path in too_narrow {

@@ -5,18 +5,20 @@
 use std::borrow::Cow;
 
 use super::corridor::{ALL_LENGTHS, Corridors};
-use super::encoding::{Detail, Encoding, Wanted};
+use super::encoding::{Detail, Details, Encoding, Wanted};
 use super::formula::Formula;
 use super::solver::{BYTES_PER_LITERAL, BYTES_PER_VARIABLE};
 use crate::engine::{Budget, least_length};
 use crate::mesh::Graph;
 use crate::problem::{Length, PathId, Paths, Schematic};
 
-/// A length with no more slack than this is followed in full from the start. A longer one may well
-/// be beside the point.
+/// A length with no more waveguides to spare than this is followed in full from the start. A longer
+/// one may well be beside the point.
 const PLAIN_SLACK: u32 = 30;
-/// The slack that a path starts with if only a relation or the wire length bounds it.
-pub(crate) const FIRST_SLACK: u32 = 6;
+/// Those that a path starts with if only a relation bounds it.
+const FIRST_SLACK: u32 = 6;
+/// The grain is divided by this where it has let a wrong length through.
+const SHARPENING: u32 = 8;
 /// A path that would take more nodes than about this gets a counter instead.
 const MOST_NODES_OF_A_PATH: u64 = 150_000;
 /// Larger formulas are seldom decided, and take longer to free than a time limit may be overrun.
@@ -30,7 +32,7 @@ pub(crate) struct Relaxation<'a> {
     schematic: Cow<'a, Schematic>,
     /// For each path.
     pub(crate) ids: Vec<PathId>,
-    pub(crate) details: Vec<Detail>,
+    details: Details,
 }
 
 impl<'a> Relaxation<'a> {
@@ -39,19 +41,28 @@ impl<'a> Relaxation<'a> {
             graph,
             ids: schematic.paths().collect(),
             schematic,
-            details: Vec::new(),
+            details: Details {
+                paths: Vec::new(),
+                grain: graph.steps.grain(),
+            },
         };
+        let [plain, first] = [PLAIN_SLACK, FIRST_SLACK].map(|it| graph.steps.for_waveguides(it));
         let detail = |path| match relaxation.slack_allowed(path) {
-            Some((_, most @ ..=PLAIN_SLACK)) => Detail::Slack(most),
-            Some((least @ ..=PLAIN_SLACK, _)) => Detail::Slack(least + FIRST_SLACK),
-            None if relaxation.is_bounded(path) => Detail::Slack(FIRST_SLACK),
+            Some((_, most)) if most <= plain => Detail::Slack(most),
+            Some((least, _)) if least <= plain => Detail::Slack(least + first),
+            None if relaxation.is_bounded(path) => Detail::Slack(first),
             _ => Detail::Ignored,
         };
-        relaxation.details = (0..relaxation.ids.len()).map(detail).collect();
+        relaxation.details.paths = (0..relaxation.ids.len()).map(detail).collect();
         relaxation
     }
 
-    fn length(&self, path: usize) -> Option<Length> {
+    /// Follows the length of `path`, which no rule bounds, far enough to tell what it costs.
+    pub(crate) fn follow(&mut self, path: usize) {
+        self.details.paths[path] = Detail::Slack(2 * FIRST_SLACK);
+    }
+
+    pub(crate) fn length(&self, path: usize) -> Option<Length> {
         let (net, sink) = self.ids[path];
         self.schematic.nets[net].sinks[sink].length
     }
@@ -74,19 +85,20 @@ impl<'a> Relaxation<'a> {
 
     /// Whether a rule speaks of its length.
     pub(super) fn is_bounded(&self, path: usize) -> bool {
-        let is_related = || {
-            self.schematic
-                .relations
-                .iter()
-                .any(|relation| relation.paths().any(|it| it == self.ids[path]))
-        };
-        self.length(path).is_some() || is_related()
+        self.length(path).is_some() || self.is_related(path)
+    }
+
+    fn is_related(&self, path: usize) -> bool {
+        let mut relations = self.schematic.relations.iter();
+        relations.any(|relation| relation.paths().any(|it| it == self.ids[path]))
     }
 
     fn with_slack(&self, slack: u32) -> Detail {
         // A path this far off its shortest way has about that many cells to roam in, each way.
-        let arcs = (self.graph.arc_count() as u64).min(50 + 6 * u64::from(slack).pow(2));
-        let nodes = arcs * u64::from(slack / self.graph.lookahead.period);
+        let steps = &self.graph.steps;
+        let cells = u64::from(steps.in_waveguides(slack));
+        let arcs = (self.graph.arc_count() as u64).min(50 + 6 * cells.pow(2));
+        let nodes = arcs * u64::from(slack / self.graph.lookahead.period.max(steps.typical));
         if nodes > MOST_NODES_OF_A_PATH {
             Detail::Counted
         } else {
@@ -96,17 +108,61 @@ impl<'a> Relaxation<'a> {
 
     /// Follows the length of `path` further.
     pub(crate) fn widen(&mut self, path: usize) {
+        let first = self.graph.steps.for_waveguides(FIRST_SLACK);
         let needed = self.slack_allowed(path).map_or(0, |(least, _)| least);
-        self.details[path] = match self.details[path] {
-            Detail::Ignored => self.with_slack(needed.max(FIRST_SLACK)),
-            Detail::Slack(slack) => self.with_slack(needed.max(slack + FIRST_SLACK.max(slack / 2))),
+        let wider = |slack: u32| slack.saturating_add(first.max(slack / 2));
+        self.details.paths[path] = match self.details.paths[path] {
+            Detail::Ignored => self.with_slack(needed.max(first)),
+            Detail::Slack(slack) => self.with_slack(needed.max(wider(slack))),
             Detail::Counted => Detail::Counted,
         };
+        // Among unequal waveguides, a counter can be related only to counters.
+        let is_counted = self.details.paths[path] == Detail::Counted;
+        if is_counted && !self.graph.steps.are_even() && self.is_related(path) {
+            self.count(Self::is_related);
+        }
+    }
+
+    /// Gives a counter to each path that `is_meant`.
+    fn count(&mut self, is_meant: fn(&Self, usize) -> bool) {
+        for path in 0..self.ids.len() {
+            if is_meant(self, path) {
+                self.details.paths[path] = Detail::Counted;
+            }
+        }
+    }
+
+    /// Tells lengths apart more finely if nothing else can have let the `offenders` of `routing`
+    /// through, and says whether it did.
+    pub(crate) fn sharpen(
+        &mut self,
+        encoding: &Encoding,
+        routing: &[Paths],
+        offenders: &[usize],
+    ) -> bool {
+        let is_within_horizon = |&path: &usize| {
+            let (net, sink) = self.ids[path];
+            let length = self.graph.path_length(&routing[net][sink]);
+            let beyond = encoding.paths[path].nodes.iter().find(|it| it.length.is_none());
+            beyond.is_none_or(|node| length < node.total)
+        };
+        let is_to_blame = self.details.grain > 1 && offenders.iter().all(is_within_horizon);
+        if is_to_blame {
+            self.details.grain = self.details.grain.div_ceil(SHARPENING);
+        }
+        is_to_blame
+    }
+
+    /// Spells out more, so that the `offenders` of `routing` are less likely to offend again.
+    pub(crate) fn refine(&mut self, encoding: &Encoding, routing: &[Paths], offenders: &[usize]) {
+        if !offenders.is_empty() && !self.sharpen(encoding, routing, offenders) {
+            offenders.iter().for_each(|&path| self.widen(path));
+        }
     }
 
     /// The formula, or `None` if the budget has no room for it.
     pub(crate) fn encode(
-        &self,
+        &mut self,
         wanted: Wanted,
         corridors: &mut Corridors,
         budget: &mut Budget,
@@ -131,6 +187,19 @@ impl<'a> Relaxation<'a> {
                 .as_ref()
                 .map_or(most_nodes, |it| it.formula.literals.len() as u64),
         );
+        // Among unequal waveguides, only laying the nodes out shows how many there are.
+        let is_too_large = encoding.is_none()
+            && !self.graph.steps.are_even()
+            && most_nodes >= room.min(MOST_NODES_OF_A_PATH)
+            && self
+                .details
+                .paths
+                .iter()
+                .any(|it| matches!(it, Detail::Slack(_)));
+        if is_too_large {
+            self.count(Self::is_bounded);
+            return self.encode(wanted, corridors, budget);
+        }
         encoding
     }
 
@@ -163,6 +232,7 @@ pub(crate) fn exact_formula(
     let relaxation = Relaxation::new(graph, Cow::Borrowed(schematic));
     let detail = |path| match relaxation.slack_allowed(path) {
         None if !relaxation.is_bounded(path) => Detail::Ignored,
+        _ if !graph.steps.are_even() => Detail::Counted,
         slack => {
             match relaxation.with_slack(slack.map_or(graph.capacity() as u32, |(_, most)| most)) {
                 Detail::Slack(_) => Detail::Slack(ALL_LENGTHS),
@@ -170,7 +240,10 @@ pub(crate) fn exact_formula(
             }
         }
     };
-    let details: Vec<_> = (0..relaxation.ids.len()).map(detail).collect();
+    let details = Details {
+        paths: (0..relaxation.ids.len()).map(detail).collect(),
+        grain: 1,
+    };
     let most_nodes = (budget.max_bytes() / (BYTES_PER_LITERAL * LITERALS_PER_NODE))
         .min(i32::MAX as u64 / 16) as usize;
     Encoding::new(

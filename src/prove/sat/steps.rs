@@ -192,7 +192,7 @@ impl Claims {
         formula: &mut Formula,
         graph: &Graph,
         schematic: &Schematic,
-    ) -> Vec<Lit> {
+    ) -> Vec<(Lit, i64)> {
         self.claims.sort_unstable();
         let literals: Vec<_> = self.claims.iter().map(|claim| claim.is_made).collect();
         let mut literals = &literals[..];
@@ -205,10 +205,10 @@ impl Claims {
             let rows = by_net
                 .clone()
                 .filter_map(|own| literals.split_off(..own.len()));
-            let is_wire = !graph.is_port(ArcId(2 * rivals[0].waveguide));
+            let length = graph.length(ArcId(2 * rivals[0].waveguide));
             for (own, is_used) in by_net.zip(formula.at_most_one_in_rows(rows)) {
-                if is_wire && schematic.nets[own[0].net as usize].sinks.len() > 1 {
-                    tree_wire.push(is_used);
+                if length > 0 && schematic.nets[own[0].net as usize].sinks.len() > 1 {
+                    tree_wire.push((is_used, length.into()));
                 }
             }
         }

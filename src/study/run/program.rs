@@ -42,7 +42,8 @@ pub(crate) fn ask(
                 .checked_add(GRACE)
         }),
         memory,
-        output: OUTPUT_BYTES + OUTPUT_BYTES_PER_WAVEGUIDE * instance.graph().capacity() as u64,
+        output: OUTPUT_BYTES
+            + OUTPUT_BYTES_PER_WAVEGUIDE * instance.graph().waveguide_count() as u64,
     };
     let input = (instance.problem().to_json() + "\n").repeat(copies as usize);
     let mut program = Command::new(&command[0]);

@@ -1,0 +1,202 @@
+//! What a problem's lengths count, and the delays and micrometres that go with them.
+//!
+//! A search needs one whole number for each waveguide. On a layout that is its length or its delay
+//! in a fine unit, whichever the problem asks for; or 1, if the problem counts waveguides.
+
+use crate::error::{Error, Result};
+use crate::mesh::{ArcId, Graph, MAX_LENGTH};
+use crate::problem::devices::compound::Size;
+use crate::problem::devices::draft::{Draft, Place};
+use crate::problem::devices::target::{Quantity, Scale};
+use crate::problem::types::Problem;
+use crate::text::tidy;
+
+/// That of a silicon strip waveguide.
+const GROUP_INDEX: f64 = 4.2;
+const LIGHT_UM_PER_PS: f64 = 299.792458;
+/// As powers of ten: a nanometre, and a delay of about as much.
+const FINEST_UM: i32 = -3;
+const FINEST_PS: i32 = -5;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Ruler {
+    pass_ps: Option<f64>,
+    /// The delay of a micrometre, on a chip whose waveguides are measured.
+    ps_per_um: Option<f64>,
+    /// What a length of 1 stands for there, unless it is a waveguide.
+    pub(crate) unit: Option<(Quantity, f64)>,
+}
+
+impl Ruler {
+    /// The one that suits the lengths and targets of `problem`.
+    pub(super) fn new(graph: &Graph, problem: &Problem, draft: &Draft) -> Result<Self> {
+        let is_measured = graph.layout.micrometres(ArcId(0)).is_some();
+        let group_index = problem.group_index.unwrap_or(GROUP_INDEX);
+        let mut ruler = Self {
+            pass_ps: problem.coupler_pass.and_then(|pass| pass.delay_ps),
+            ps_per_um: is_measured.then_some(group_index / LIGHT_UM_PER_PS),
+            unit: None,
+        };
+        if is_measured && let Some(quantity) = ruler.asked_for(problem, draft)? {
+            ruler.unit = Some((quantity, ruler.finest_unit(graph, quantity)));
+        }
+        Ok(ruler)
+    }
+
+    /// `None` if the problem counts waveguides.
+    fn asked_for(&self, problem: &Problem, draft: &Draft) -> Result<Option<Quantity>> {
+        let mut demands = demands(problem, draft);
+        let Some((first, place)) = demands.next() else {
+            return Ok(Some(Quantity::LengthUm));
+        };
+        // Where a pass takes no time, delays and micrometres are in proportion.
+        let are_alike = |other: Option<Quantity>| {
+            other == first || other.and(first).is_some() && self.pass_ps == Some(0.0)
+        };
+        let in_words = |quantity: Option<Quantity>| quantity.map_or("waveguides", Quantity::unit);
+        match demands.find(|&(other, _)| !are_alike(other)) {
+            None => Ok(first),
+            Some((other, other_place)) => Err(other_place.error(format!(
+                "it is in {}, and {place} in {}; on a layout, give all lengths in one of the two",
+                in_words(other),
+                in_words(first)
+            ))),
+        }
+    }
+
+    /// What the waveguide of `arc` has of `quantity`. One between couplers takes in a pass.
+    fn amount(&self, graph: &Graph, quantity: Quantity, arc: ArcId) -> f64 {
+        let micrometres = self.extra(graph, arc);
+        match quantity {
+            Quantity::LengthUm => micrometres,
+            _ => self.delay_ps(u32::from(!graph.is_port(arc)), micrometres).unwrap_or(0.0),
+        }
+    }
+
+    /// The least power of ten in which the whole chip is not too long.
+    fn finest_unit(&self, graph: &Graph, quantity: Quantity) -> f64 {
+        let waveguides = graph.arcs().step_by(2);
+        let total: f64 = waveguides.map(|arc| self.amount(graph, quantity, arc)).sum();
+        // Each waveguide may be rounded up.
+        let room = f64::from(MAX_LENGTH) - graph.arc_count() as f64;
+        let finest = match quantity {
+            Quantity::LengthUm => FINEST_UM,
+            _ => FINEST_PS,
+        };
+        let power = finest.max((total / room).log10().ceil() as i32);
+        format!("1e{power}").parse().expect("that is a number")
+    }
+
+    /// The length of each waveguide, unless the graph has the right ones already.
+    pub(super) fn lengths(&self, graph: &Graph) -> Option<Vec<u32>> {
+        let (quantity, unit) = self.unit?;
+        let length = |arc| ((self.amount(graph, quantity, arc) / unit).round() as u32).max(1);
+        Some(graph.arcs().step_by(2).map(length).collect())
+    }
+
+    pub(crate) fn is_measured(&self) -> bool {
+        self.ps_per_um.is_some()
+    }
+
+    /// What the waveguide of `arc` has beyond what a pass takes in: its micrometres if the chip is
+    /// measured, and else its length above 1.
+    #[inline]
+    pub(crate) fn extra(&self, graph: &Graph, arc: ArcId) -> f64 {
+        match self.ps_per_um {
+            Some(_) => graph.layout.micrometres(arc).unwrap_or(0.0),
+            None => f64::from(graph.steps.of(arc) - 1),
+        }
+    }
+
+    pub(crate) fn extra_over(&self, graph: &Graph, arcs: &[ArcId]) -> f64 {
+        tidy(arcs.iter().map(|&arc| self.extra(graph, arc)).sum())
+    }
+
+    /// The delay of so many passes and waveguides with so much `extra`, if that of a pass is given.
+    pub(crate) fn delay_ps(&self, passes: impl Into<f64>, extra: f64) -> Option<f64> {
+        let pass_ps = self.pass_ps?;
+        Some(match self.ps_per_um {
+            Some(ps_per_um) => pass_ps * passes.into() + ps_per_um * extra,
+            None => pass_ps * (passes.into() + extra),
+        })
+    }
+
+    /// The length of waveguides with so much `extra`, if the chip is measured.
+    pub(crate) fn length_um(&self, extra: f64) -> Option<f64> {
+        self.is_measured().then_some(extra)
+    }
+
+    /// How the base of `quantity` follows from the length of paths that have so many `passes` more
+    /// than waveguides between couplers. `None` if it does not.
+    pub(crate) fn scale(&self, quantity: Quantity, passes: i64) -> Option<Scale> {
+        let base = quantity.base();
+        let per_length = match (self.unit, base) {
+            (Some((own, unit)), _) if own == base => Some(unit),
+            (None, Quantity::DelayPs) => self.pass_ps.filter(|_| !self.is_measured()),
+            _ if self.pass_ps != Some(0.0) => None,
+            (Some((_, unit)), Quantity::DelayPs) => Some(unit * self.ps_per_um?),
+            (Some((_, unit)), _) => Some(unit / self.ps_per_um?),
+            (None, _) => None,
+        };
+        let offset = match base {
+            Quantity::DelayPs => self.pass_ps? * passes as f64,
+            _ => 0.0,
+        };
+        let per_length = per_length.filter(|&it| it > 0.0)?;
+        Some(Scale { per_length, offset })
+    }
+
+    /// Why there is no [`Self::scale`].
+    pub(super) fn lack(&self, graph: &Graph, quantity: Quantity, place: Place) -> Error {
+        if quantity != Quantity::LengthUm {
+            let cure = "add coupler_pass = { delay_ps = … }, or give --delay-ps";
+            return place.error(format!("it needs the delay of one pass through a coupler; {cure}"));
+        }
+        let cure = "use a layout, give the netlist \"lengths_um\", or count waveguides";
+        let why = graph.layout.caveats().first().map_or(cure, String::as_str);
+        place.error(format!("the lengths of the chip's waveguides are not known; {why}"))
+    }
+
+    /// A length for people, for paths as in [`Self::scale`].
+    pub(crate) fn written(&self, length: i64, passes: i64) -> String {
+        let in_unit = || {
+            let (quantity, _) = self.unit?;
+            let amount = self.scale(quantity, passes)?.amount(length);
+            Some(format!("{} {}", tidy(amount), quantity.unit()))
+        };
+        in_unit().unwrap_or_else(|| length.to_string())
+    }
+
+    /// What the delays and micrometres of an answer to `problem` rest on.
+    pub(crate) fn caveats(&self, graph: &Graph, problem: &Problem) -> Vec<String> {
+        if !self.is_measured() && self.pass_ps.is_none() {
+            return Vec::new();
+        }
+        let mut caveats = graph.layout.caveats().to_vec();
+        if self.is_measured() && self.pass_ps.is_some() && problem.group_index.is_none() {
+            caveats.push(format!(
+                "delays take the group index of the waveguides to be {GROUP_INDEX}; give group_index to say so, or another"
+            ));
+        }
+        caveats
+    }
+}
+
+/// What each length of the problem is given in: the base of its target, or else waveguides.
+fn demands(problem: &Problem, draft: &Draft) -> impl Iterator<Item = (Option<Quantity>, Place)> {
+    let of_sinks = problem.nets.iter().enumerate().flat_map(|(index, net)| {
+        let sinks = net.sinks.iter().enumerate();
+        let bounded = sinks.filter(|(_, sink)| sink.length.is_some() || sink.target.is_some());
+        bounded.map(move |(item, sink)| (sink.target, Place::new("nets", index).key("sinks").item(item)))
+    });
+    let relations = problem.relations.iter().enumerate();
+    let of_relations = relations.map(|(index, it)| (it.target, Place::new("relations", index)));
+    let of_sizes = draft.sizes.iter().map(|size| match size.size {
+        Size::Length(_) => (None, size.place),
+        Size::Target(target) => (Some(target), size.place),
+    });
+    let unequal = draft.differences.iter().filter(|&&(.., length)| length != 0);
+    let of_differences = unequal.map(|&(device, ..)| (None, Place::new("devices", device).key("difference")));
+    let all = of_sinks.chain(of_relations).chain(of_sizes).chain(of_differences);
+    all.map(|(target, place)| (target.map(|it| it.quantity.base()), place))
+}

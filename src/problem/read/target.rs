@@ -1,0 +1,70 @@
+//! From the keys `delay_ps`, `fsr_ghz`, `length_um` and `tolerance` to targets.
+
+use crate::error::Result;
+use crate::input::{Field, Table, Value};
+use crate::problem::devices::target::{Quantity, Target};
+
+const MOST: f64 = 1e9;
+
+/// The targets that stand in `table` in place of the key `plain`: one, several or none. Only if
+/// it `is_signed` may one be negative.
+pub(super) fn targets(table: &Table<'_>, plain: &str, is_signed: bool) -> Result<Vec<Target>> {
+    let mut given = Quantity::ALL
+        .into_iter()
+        .filter_map(|quantity| Some((quantity, table.get(quantity.key())?)));
+    let Some((quantity, values)) = given.next() else {
+        return table.get("tolerance").map_or(Ok(Vec::new()), |field| {
+            Err(field.error("only delay_ps, fsr_ghz and length_um have a tolerance; drop it"))
+        });
+    };
+    let second = given.next().map(|(other, _)| other.key());
+    if let Some(other) = second.or(table.get(plain).map(|_| plain)) {
+        let key = quantity.key();
+        return Err(table.error(format!("give only one of \"{other}\" and \"{key}\"")));
+    }
+    let usual = Target::new(quantity, 0.0);
+    let usual = table.optional("tolerance", |field| with_tolerance(usual, field))?.unwrap_or(usual);
+    let least = match quantity {
+        Quantity::FsrGhz => 0.001,
+        _ if is_signed => -MOST,
+        _ => 0.0,
+    };
+    values.one_or_each(|field| {
+        let value = field.number(least..=MOST)?;
+        Ok(Target { value, ..usual })
+    })
+}
+
+/// The same for a sink or a relation.
+pub(super) fn one_target(table: &Table<'_>, is_signed: bool) -> Result<Option<Target>> {
+    match targets(table, "length", is_signed)?[..] {
+        [] => Ok(None),
+        [target] => Ok(Some(target)),
+        _ => Err(table.error("a target is one number; give it a \"tolerance\" in place of a range")),
+    }
+}
+
+/// A tolerance is a share, a percentage, or an amount with the target's unit.
+fn with_tolerance(target: Target, field: Field<'_>) -> Result<Target> {
+    let as_share = |tolerance| Target { tolerance, ..target };
+    let text = match field.value {
+        Value::Text(text) if field.as_number().is_none() => text.trim().to_lowercase(),
+        _ => return field.number(0.0..=0.99).map(as_share),
+    };
+    let amount = |unit: &str| {
+        let text = text.replace(['µ', 'μ'], "u");
+        let number = text.strip_suffix(&unit.to_lowercase().replace('µ', "u"))?;
+        number.trim().parse().ok().filter(|it| (0.0..=MOST).contains(it))
+    };
+    let unit = target.quantity.unit();
+    match (amount("%"), amount(unit)) {
+        (Some(percent @ ..100.0), _) => Ok(as_share(percent / 100.0)),
+        (_, Some(margin)) => Ok(Target {
+            margin,
+            ..as_share(0.0)
+        }),
+        _ => Err(field.error(format!(
+            "write a percentage below 100, such as \"2%\", or an amount such as \"0.5 {unit}\""
+        ))),
+    }
+}

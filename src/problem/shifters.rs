@@ -1,0 +1,40 @@
+//! Where a chip has its phase shifters, and how one is set.
+
+use std::ops::RangeInclusive;
+
+use serde::Serialize;
+
+use crate::input::{keywords, serialize_as_text};
+use crate::mesh::ArcName;
+
+/// Beyond this, too few digits of a phase would be left.
+pub(crate) const PHASES: RangeInclusive<f64> = -1e4..=1e4;
+pub(crate) const PHASE_CURE: &str = "write a phase in radians, within ±10,000";
+
+/// Where a chip has its phase shifters.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shifters {
+    /// On each waveguide between couplers.
+    #[default]
+    Waveguides,
+    /// Each coupler is a balanced interferometer with a heater on each arm.
+    Couplers,
+}
+
+const SHIFTERS: [(&str, Shifters); 2] = [
+    ("waveguides", Shifters::Waveguides),
+    ("couplers", Shifters::Couplers),
+];
+keywords!(Shifters, "place for shifters", SHIFTERS);
+serialize_as_text!(Shifters);
+
+/// How to program the shifter on one waveguide.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PhaseSetting {
+    /// Either arc of the waveguide.
+    pub arc: ArcName,
+    /// In radians. It multiplies the field by e^(iφ), in either direction.
+    pub phase: f64,
+}

@@ -1,0 +1,65 @@
+//! The clauses that hold a sum of lengths between its bounds.
+
+use super::count::{Count, SumLimits};
+use super::formula::{Formula, Lit, constant};
+use super::path::PathEncoding;
+use crate::problem::Sum;
+
+/// A relation, with the paths that it adds and subtracts. It holds if `applies` does.
+pub(super) struct Relation<'a> {
+    pub(super) sum: &'a Sum,
+    pub(super) added: Vec<&'a PathEncoding>,
+    pub(super) subtracted: Vec<&'a PathEncoding>,
+    pub(super) applies: Lit,
+}
+
+impl Relation<'_> {
+    /// As far as the paths' counts tell. `None` if there is no room for that.
+    pub(super) fn add_by_counts(
+        &self,
+        formula: &mut Formula,
+        limits: &mut SumLimits,
+    ) -> Option<()> {
+        let mut total = |paths: &[&PathEncoding]| {
+            let counts: Vec<_> = paths.iter().map(|path| path.length.clone()).collect();
+            Count::sum(formula, &counts, limits)
+        };
+        let added = total(&self.added)?;
+        let subtracted = total(&self.subtracted)?;
+        added.exceeds(formula, &subtracted, self.sum.least, self.applies);
+        subtracted.exceeds(formula, &added, -self.sum.most, self.applies);
+        Some(())
+    }
+
+    pub(super) fn has_counters(&self) -> bool {
+        let mut paths = self.added.iter().chain(&self.subtracted);
+        paths.all(|path| !path.total.is_empty())
+    }
+
+    /// Exactly, by the paths' counters. None of those is above `capacity`.
+    pub(super) fn add_by_counters(&self, formula: &mut Formula, capacity: usize) {
+        let terms = (self.added.len() + self.subtracted.len()) as i64;
+        let beyond = terms * capacity as i64 + 1;
+        // Room for the difference to a bound, and for its sign.
+        let width = (2 * beyond).ilog2() as usize + 2;
+        let mut total = |paths: &[&PathEncoding]| {
+            let add = |sum: Vec<Lit>, path: &&PathEncoding| formula.added(&sum, &path.total);
+            paths.iter().fold(constant(0, width), add)
+        };
+        let added = total(&self.added);
+        // Its complement is one less than its negative.
+        let complement: Vec<_> = total(&self.subtracted)
+            .into_iter()
+            .map(|bit| !bit)
+            .collect();
+        let one_less = formula.added(&added, &complement);
+        let mut is_below = |bound: i64| {
+            let offset = constant(1 - bound.clamp(-beyond, beyond), width);
+            formula.added(&one_less, &offset)[width - 1]
+        };
+        let is_too_short = is_below(self.sum.least);
+        let is_short_enough = is_below(self.sum.most + 1);
+        formula.clause([!self.applies, !is_too_short]);
+        formula.clause([!self.applies, is_short_enough]);
+    }
+}
