@@ -89,7 +89,8 @@ impl Router {
         lengths::nearest(&mut self.solver.meander, instance, culprit, budget)
     }
 
-    /// The same for each length that a device is given by, from 0 up to `greatest`, or 40.
+    /// The same for each length that a device is given by, from 0 up to `greatest`, or 40
+    /// typical waveguides.
     pub fn device_lengths(
         &mut self,
         instance: &Instance,
@@ -105,19 +106,20 @@ impl Router {
             .fixed
             .as_ref()
             .is_some_and(|nets| nets.len() == 1 && nets[0].sinks.len() == 1);
-        let nearest = match if is_alone {
-            self.nearest_lengths(instance, solution)
-        } else {
-            (None, None)
-        } {
-            (Some(below), Some(above)) => {
-                Some(format!("nearest lengths that route: {below} and {above}"))
+        let culprit = solution.culprit.filter(|_| is_alone);
+        let nearest = culprit.and_then(|path| {
+            let (below, above) = self.nearest_lengths(instance, solution);
+            let written = |length: u32| instance.written_for_path(path, length.into());
+            match (below.map(written), above.map(written)) {
+                (Some(below), Some(above)) => {
+                    Some(format!("nearest lengths that route: {below} and {above}"))
+                }
+                (Some(only), None) | (None, Some(only)) => {
+                    Some(format!("nearest length that routes: {only}"))
+                }
+                (None, None) => None,
             }
-            (Some(only), None) | (None, Some(only)) => {
-                Some(format!("nearest length that routes: {only}"))
-            }
-            (None, None) => None,
-        };
+        });
         nearest
             .into_iter()
             .chain(ways_out(&self.solver.options, instance, solution, is_alone))

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::sweep::{Sweep, in_turn, sweep};
+use super::sweep::{Sweep, in_turn, is_one, rounding_to, sweep};
+use crate::connect::least_saving;
 use crate::engine::{Allowance, Answer, Budget, Ends, Proof};
 use crate::meander::Meander;
 use crate::mesh::{ArcId, ArcName, Graph};
@@ -10,7 +11,7 @@ use crate::problem::{
     Anchor, Instance, Length, MAX_LENGTH, NetPins, PathId, RoutedNet, verify_nets,
 };
 
-/// Pushes for each length in the first round, for each unit of it and for `LENGTH_OVERHEAD` more.
+/// Pushes for each length in the first round, for each waveguide of it and for `LENGTH_OVERHEAD` more.
 const FIRST_WORK: u64 = 100;
 const LENGTH_OVERHEAD: u64 = 200;
 /// Pushes for each try at a length near an impossible one, by that length.
@@ -40,6 +41,10 @@ pub struct Lengths {
     /// Every length from this on is proved impossible too; `None` if the greatest asked for came
     /// first.
     pub impossible_from: Option<u32>,
+    /// Each length that is listed stands for those that round to it as a multiple of this. It is 1
+    /// unless a typical waveguide is 32 units long or more.
+    #[serde(skip_serializing_if = "is_one")]
+    pub resolution: u32,
 }
 
 pub(crate) fn of_all(
@@ -77,9 +82,12 @@ fn lengths_of(
         to: line.sinks[0].arc,
     };
     // Every length from this on is proved impossible.
-    let mut end = graph.capacity() as u32 + 1;
-    let has_parity = |&length: &u32| ends.steps(graph, Some(Length::exact(length))).is_ok();
+    let resolution = graph.steps.resolution();
+    let beyond = |at_most: u32| (at_most + resolution / 2) / resolution * resolution + resolution;
+    let mut end = beyond(graph.capacity() as u32);
+    let has_parity = |&length: &u32| ends.steps(graph, Some(rounding_to(graph, length))).is_ok();
     let lengths = (0..end)
+        .step_by(resolution as usize)
         .take_while(|&length| greatest.is_none_or(|greatest| length <= greatest))
         .filter(has_parity);
     let Sweep {
@@ -91,19 +99,23 @@ fn lengths_of(
         if !budget.has_time() {
             return Answer::Open;
         }
-        let pushes = work * (LENGTH_OVERHEAD + u64::from(length));
+        let pushes = work * (LENGTH_OVERHEAD + u64::from(graph.steps.in_waveguides(length)));
         let answer = budget.within(pushes, |budget| {
-            try_length(meander, graph, ends, Length::exact(length), budget)
+            try_length(meander, graph, ends, rounding_to(graph, length), budget)
         });
         answer.map(drop).map_why(|proof| match proof {
-            Proof::TooLong { at_most } => end = at_most + 1,
+            Proof::TooLong { at_most } => end = beyond(at_most),
             Proof::CutOff => end = 0,
             _ => {}
         })
     });
     open.retain(|&length| length < end);
-    let beyond = routed.iter().chain(&open).max().map_or(0, |last| last + 1);
-    let cut_short = greatest.filter(|&greatest| greatest.saturating_add(1) < end);
+    let beyond = routed
+        .iter()
+        .chain(&open)
+        .max()
+        .map_or(0, |&last| beyond(last));
+    let cut_short = greatest.filter(|&greatest| greatest.saturating_add(resolution) < end);
     let is_neither =
         |length: &u32| routed.binary_search(length).is_err() && open.binary_search(length).is_err();
     Lengths {
@@ -111,11 +123,13 @@ fn lengths_of(
         source: graph.name(ends.from),
         sink: graph.name(ends.to),
         impossible: (0..cut_short.map_or(beyond, |greatest| greatest + 1))
+            .step_by(resolution as usize)
             .filter(is_neither)
             .collect(),
         impossible_from: cut_short.is_none().then_some(beyond),
         routed,
         open,
+        resolution,
     }
 }
 
@@ -139,7 +153,9 @@ pub(crate) fn nearest(
             .flat_map(NetPins::pins)
             .filter_map(Anchor::arc),
     );
-    let pushes = NEAREST_PUSHES.at(wanted.least.min(graph.capacity() as u32));
+    let pushes = NEAREST_PUSHES.at(graph
+        .steps
+        .in_waveguides(wanted.least.min(graph.capacity() as u32)));
     let mut attempt = |length| {
         budget.within(pushes, |budget| {
             try_length(meander, graph, ends, length, budget)
@@ -148,10 +164,12 @@ pub(crate) fn nearest(
     let above = attempt(Length {
         least: wanted.most + 1,
         most: MAX_LENGTH + 1,
-    })
-    .found();
+    });
+    let above = above
+        .found()
+        .map(|found| nearer(graph, found, wanted.most, &mut attempt));
     let mut most = wanted.least.checked_sub(1);
-    let mut width = graph.lookahead.period;
+    let mut width = least_saving(graph);
     for _ in 0..NEAREST_TRIES {
         let Some(window) = most.map(|most| Length {
             least: most.saturating_sub(width - 1),
@@ -161,7 +179,12 @@ pub(crate) fn nearest(
         };
         most = window.least.checked_sub(1);
         match attempt(window) {
-            Answer::Found(below) => return (Some(below), above),
+            Answer::Found(below) => {
+                return (
+                    Some(nearer(graph, below, wanted.least, &mut attempt)),
+                    above,
+                );
+            }
             Answer::Refuted(Proof::TooLong { at_most }) => most = Some(at_most),
             Answer::Refuted(_) => {}
             // Near the greatest length that fits a large mesh, ever wider windows find one that is
@@ -170,6 +193,28 @@ pub(crate) fn nearest(
         }
     }
     (None, above)
+}
+
+/// Among unequal waveguides, a search takes any length that is near enough. This looks for one
+/// between that which was `found` and that which was `wanted`, by halving.
+fn nearer(
+    graph: &Graph,
+    mut found: u32,
+    mut wanted: u32,
+    mut attempt: impl FnMut(Length) -> Answer<u32>,
+) -> u32 {
+    while !graph.steps.are_even() && found.abs_diff(wanted) > 1 {
+        let middle = found.midpoint(wanted);
+        let near_half = Length {
+            least: middle.min(wanted + 1),
+            most: middle.max(wanted.saturating_sub(1)),
+        };
+        match attempt(near_half) {
+            Answer::Found(length) => found = length,
+            Answer::Refuted(_) | Answer::Open => wanted = middle,
+        }
+    }
+    found
 }
 
 /// The pins and the length of a path, if all three are given.

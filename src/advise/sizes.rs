@@ -2,14 +2,14 @@
 
 use serde::Serialize;
 
-use super::sweep::{Sweep, in_turn, sweep};
+use super::sweep::{Sweep, in_turn, is_one, rounding_to, sweep};
 use crate::engine::{Answer, Budget};
 use crate::mesh::Pin;
 use crate::options::Options;
-use crate::problem::{DeviceSize, Instance, Status};
+use crate::problem::{Bounded, DeviceSize, Instance, Length, Status};
 use crate::solve::Solver;
 
-/// The greatest size that is tried unless another is asked for.
+/// The greatest size that is tried unless another is asked for, in typical waveguides.
 const GREATEST: u32 = 40;
 /// Pushes for each size in the first round.
 const FIRST_PUSHES: u64 = 200_000;
@@ -28,6 +28,10 @@ pub struct DeviceLengths {
     pub impossible: Vec<u32>,
     /// The lengths that a limit left undecided.
     pub open: Vec<u32>,
+    /// Each length that is listed stands for those that round to it as a multiple of this. It is 1
+    /// unless a typical waveguide is 32 units long or more.
+    #[serde(skip_serializing_if = "is_one")]
+    pub resolution: u32,
 }
 
 pub(crate) fn of_all(
@@ -36,7 +40,7 @@ pub(crate) fn of_all(
     greatest: Option<u32>,
 ) -> Vec<DeviceLengths> {
     let greatest = greatest
-        .unwrap_or(GREATEST)
+        .unwrap_or(instance.graph().steps.for_waveguides(GREATEST))
         .min(instance.graph().capacity() as u32);
     let mut solver = Solver::for_advice(options, options.limits);
     let budget = &mut solver.start(instance.graph());
@@ -60,23 +64,29 @@ fn of_one(
         .into_iter()
         .filter(names_a_part)
         .for_each(|pin| *pin = Pin::Any);
+    let alone = instance.changed(|problem| {
+        problem.nets.clear();
+        problem.splitters.clear();
+        problem.relations.clear();
+        problem.devices = vec![device.clone()];
+    });
+    let sized = |length| {
+        let alone = alone.as_ref().ok()?;
+        let Length { least, most } = rounding_to(alone.graph(), length);
+        let sums = Bounded::Sums(alone.sizes[size.number].sums.clone());
+        alone.with_bounds(&sums, least.into(), most.into())
+    };
+    let resolution = instance.graph().steps.resolution();
     let Sweep {
         routed,
         impossible,
         open,
     } = sweep(
-        0..=greatest,
+        (0..=greatest).step_by(resolution as usize),
         FIRST_PUSHES,
         budget,
         |length, pushes, budget| {
-            device.resize(size.number, length.into());
-            let alone = instance.changed(|problem| {
-                problem.nets.clear();
-                problem.splitters.clear();
-                problem.relations.clear();
-                problem.devices = vec![device.clone()];
-            });
-            let Some(alone) = alone.ok().filter(|_| budget.has_time()) else {
+            let Some(alone) = sized(length).filter(|_| budget.has_time()) else {
                 budget.charge(pushes);
                 return Answer::Open;
             };
@@ -96,5 +106,6 @@ fn of_one(
         routed,
         impossible,
         open,
+        resolution,
     }
 }

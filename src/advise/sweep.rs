@@ -2,6 +2,8 @@
 //! the rest.
 
 use crate::engine::{Answer, Budget};
+use crate::mesh::Graph;
+use crate::problem::Length;
 
 /// The work grows no further, so that a multiple of it cannot overflow.
 const MOST_WORK: u64 = 1 << 32;
@@ -12,6 +14,19 @@ pub(super) struct Sweep {
     pub(super) routed: Vec<u32>,
     pub(super) impossible: Vec<u32>,
     pub(super) open: Vec<u32>,
+}
+
+/// The lengths that are listed as `length`, which is a multiple of the resolution.
+pub(super) fn rounding_to(graph: &Graph, length: u32) -> Length {
+    let resolution = graph.steps.resolution();
+    Length {
+        least: length.saturating_sub(resolution / 2),
+        most: length + (resolution - 1) / 2,
+    }
+}
+
+pub(super) fn is_one(resolution: &u32) -> bool {
+    *resolution == 1
 }
 
 /// `decide` gets a length, and the work of the round: at first `work`, and four times as much in

@@ -8,7 +8,8 @@ use crate::input::quoted;
 use crate::mesh::{ArcId, Graph, Pin};
 use crate::options::{Limits, Options};
 use crate::problem::{
-    Anchor, DeviceSize, Instance, Length, Net, PathId, Problem, Solution, Status, Target,
+    Anchor, Bounded, DeviceSize, Instance, Length, Net, PathId, Problem, Sink, Solution, Status,
+    Target,
 };
 use crate::solve::Solver;
 use crate::text::{plain, rounded};
@@ -80,14 +81,19 @@ pub(crate) fn ways_out(
 }
 
 impl Adviser<'_> {
-    /// The answer to the problem as `change` leaves it, while there is work left to spend.
-    fn answer(&mut self, change: impl FnOnce(&mut Problem)) -> Option<Solution> {
+    /// The answer to the instance that is `built`, while there is work left to spend.
+    fn solve(&mut self, built: impl FnOnce(&Instance) -> Option<Instance>) -> Option<Solution> {
         self.pushes_left = self
             .pushes_left
             .checked_sub(BUILDING_PUSHES.at(self.instance.schematic.nets.len() as u64))?;
-        let solution = self.solver.solve(&self.instance.changed(change).ok()?);
+        let solution = self.solver.solve(&built(self.instance)?);
         self.pushes_left = self.pushes_left.saturating_sub(solution.stats.pushes);
         Some(solution)
+    }
+
+    /// The same for the problem as `change` leaves it.
+    fn answer(&mut self, change: impl FnOnce(&mut Problem)) -> Option<Solution> {
+        self.solve(|instance| instance.changed(change).ok())
     }
 
     fn routes(&mut self, change: impl FnOnce(&mut Problem)) -> bool {
@@ -95,20 +101,38 @@ impl Adviser<'_> {
             .is_some_and(|solution| solution.status == Status::Routed)
     }
 
-    /// The nearest values below `least` and above `most` at which `change` makes the problem route,
-    /// each `in_words`.
+    /// The length that `bounded` comes to if it may be from `least` to `most`.
+    fn length_within(&mut self, bounded: &Bounded, [least, most]: [i64; 2]) -> Option<i64> {
+        let solution = self.solve(|instance| instance.with_bounds(bounded, least, most))?;
+        let routing =
+            (solution.status == Status::Routed).then(|| solution.routing(self.instance))?;
+        let length = |(net, sink): PathId| self.instance.graph().path_length(&routing[net][sink]);
+        Some(match bounded {
+            &Bounded::Path(path) => length(path).into(),
+            Bounded::Sums(sums) => self.instance.schematic.relations[sums.start].value(length),
+        })
+    }
+
+    /// Lengths just below `least` and above `most` with which the problem routes, each `in_words`.
+    /// Where the unit is fine, they are looked for half a waveguide at a time.
     fn nearest(
         &mut self,
+        bounded: Bounded,
         [least, most]: [i64; 2],
-        change: impl Fn(&mut Problem, i64),
         in_words: impl Fn(i64) -> String,
     ) -> Option<String> {
+        let steps = &self.instance.graph().steps;
+        let width = i64::from(if steps.grain() > 1 {
+            steps.typical / 2
+        } else {
+            1
+        });
         let mut found = [None; 2];
-        for distance in 1..=REACH {
-            for (nearest, value) in found.iter_mut().zip([least - distance, most + distance]) {
-                if nearest.is_none() && self.routes(|problem| change(problem, value)) {
-                    *nearest = Some(value);
-                }
+        for distance in (0..REACH).map(|count| count * width) {
+            let below = [least - distance - width, least - distance - 1];
+            let above = [most + distance + 1, most + distance + width];
+            for (nearest, bounds) in found.iter_mut().zip([below, above]) {
+                *nearest = nearest.or_else(|| self.length_within(&bounded, bounds));
             }
         }
         let values: Vec<_> = found.into_iter().flatten().map(in_words).collect();
@@ -129,25 +153,24 @@ impl Adviser<'_> {
         let instance = self.instance;
         let sum = &size.sums(&instance.schematic)[0];
         let capacity = instance.graph().capacity() as i64;
-        let resize = |problem: &mut Problem, length| {
-            _ = problem.devices[size.device].resize(size.number, length)
-        };
-        let in_words = |length: i64| match size.target.zip(instance.pass_ps()) {
+        let scale = |it: Target| Some((it.quantity, instance.ruler.scale(it.quantity, 0)?));
+        let in_words = |length: i64| match size.target.and_then(scale) {
             Some(_) if length == 0 => "length 0".into(),
-            Some((Target { quantity, .. }, pass_ps)) => {
+            Some((quantity, scale)) if instance.ruler.unit.is_some() => {
                 format!(
-                    "{} {} (length {length})",
-                    rounded(quantity.of(length, pass_ps)),
+                    "{:.3} {}",
+                    quantity.of(scale.amount(length)),
                     quantity.unit()
                 )
             }
+            Some((quantity, scale)) => {
+                let value = rounded(quantity.of(scale.amount(length)));
+                format!("{value} {} (length {length})", quantity.unit())
+            }
             None => length.to_string(),
         };
-        let lengths = self.nearest(
-            [sum.least.min(capacity), sum.most.max(-capacity)],
-            resize,
-            in_words,
-        )?;
+        let asked = [sum.least.min(capacity), sum.most.max(-capacity)];
+        let lengths = self.nearest(Bounded::Sums(size.sums.clone()), asked, in_words)?;
         let device = quoted(instance.problem().devices[size.device].name());
         Some(format!("it routes with device {device} at {lengths}"))
     }
@@ -171,18 +194,17 @@ impl Adviser<'_> {
     }
 
     fn other_length(&mut self, (net, sink): PathId) -> Option<String> {
-        let Net { name, sinks, .. } = &self.instance.problem().nets[net];
-        let Length { least, most } = sinks[sink].length?;
+        let instance = self.instance;
+        let Net { name, sinks, .. } = &instance.problem().nets[net];
+        let Length { least, most } = instance.schematic.nets[net].sinks[sink].length?;
         // If no length at all will do, none need be tried.
-        if !self.routes(|problem| problem.nets[net].sinks[sink].length = None) {
+        let own = sinks[sink].pin;
+        if !self.routes(|problem| problem.nets[net].sinks[sink] = Sink::new(own, None)) {
             return None;
         }
-        let set = |problem: &mut Problem, length| {
-            problem.nets[net].sinks[sink].length = Some(Length::exact(length as u32))
-        };
-        let lengths = self.nearest([least.into(), most.into()], set, |length| {
-            length.to_string()
-        })?;
+        let in_words = |length| instance.written_for_path((net, sink), length);
+        let asked = [least.into(), most.into()];
+        let lengths = self.nearest(Bounded::Path((net, sink)), asked, in_words)?;
         let which = if sinks.len() > 1 {
             format!(", sink {}", sinks[sink].pin)
         } else {
@@ -209,14 +231,13 @@ impl Adviser<'_> {
         {
             return None;
         }
-        let set = |problem: &mut Problem, length| {
-            problem.relations[index].least = length as i32;
-            problem.relations[index].most = length as i32;
-        };
+        let instance = self.instance;
+        let sum = &instance.schematic.relations[index];
+        let in_words = |length| instance.written_for_sum(sum, length);
         let lengths = self.nearest(
-            [relation.least.into(), relation.most.into()],
-            set,
-            |length| length.to_string(),
+            Bounded::Sums(index..index + 1),
+            [sum.least, sum.most],
+            in_words,
         )?;
         Some(format!(
             "it routes with relations[{index}] at length {lengths}"

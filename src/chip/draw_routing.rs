@@ -72,7 +72,7 @@ pub fn draw_routing(instance: &Instance, solution: &Solution) -> String {
     let verdict = solution
         .wire_length
         .map_or(solution.status.to_string(), |wire| {
-            format!("wire length {wire}")
+            format!("wire length {}", instance.ruler.written(wire as i64, 0))
         });
     let title = format!(
         "{}: {verdict}{}",

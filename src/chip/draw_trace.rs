@@ -76,7 +76,7 @@ pub fn draw_trace(chip: &Instance, state: &ChipState, traces: &[Trace]) -> Resul
                 .echoes
                 .iter()
                 .take(3)
-                .map(|echo| echo.length.to_string())
+                .map(|echo| echo.written_length())
                 .collect();
             let from = shortened(&trace.from);
             let to = shortened(&end.place());

@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::geometry::Geometry;
 use super::sax_names::{instance_names, port_names};
 use crate::hash::{IntMap, IntSet};
 use crate::mesh::{ArcId, CouplerName, Graph, Layout, Netlist, TERMINALS};
-use crate::problem::{Instance, Solution, Violation, meetings, settings, verify};
+use crate::problem::{
+    CouplerSetting, Instance, Optics, Shifters, Solution, Violation, meetings, settings, verify,
+};
 
 /// The whole mesh as a SAX netlist in JSON, with positions. It is a chip file: rename and extend it
 /// at will. Faults are not part of it.
@@ -49,96 +51,162 @@ pub fn mesh_netlist(graph: &Graph) -> String {
 /// between them. Of a ring that no light can enter, one waveguide is left out, since SAX cannot
 /// solve it.
 ///
-/// Each coupler is a `tunable_coupler` with the ports `in0`, `in1`, `out0` and `out1`; bar joins
-/// those of one number. The circuit's ports are the pins at which light enters or leaves: a port of
-/// the chip by its name, and `net0_source` or `net0_sink1`, counting from 0, for a pin inside it. A
-/// name that SAX would refuse is mended: the coupler `in` becomes `c_in`, and the port `west 1`
-/// becomes `p_west_1`.
+/// Each coupler is a `tunable_coupler`, or with heaters a `heated_mzi`, with the ports `in0`, `in1`,
+/// `out0` and `out1`; bar joins those of one number. A waveguide with a phase or a delay of its own
+/// is a further `tunable_coupler`, in bar. The circuit's ports are the pins at which light enters or
+/// leaves: a port of the chip by its name, and `net0_source` or `net0_sink1`, counting from 0, for a
+/// pin inside it. A name that SAX would refuse is mended: the coupler `in` becomes `c_in`, and the
+/// port `west 1` becomes `p_west_1`.
 pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, Violation> {
     verify(instance, solution)?;
     let graph = instance.graph();
-    let pass = instance.problem().coupler_pass.unwrap_or_default();
     let settings = settings(instance, &solution.nets, &solution.drains);
-    let pins = outer_pins(instance, solution);
-    let couplers = settings.iter().map(|setting| setting.coupler);
-    let ratios: IntMap<_, _> = settings
-        .iter()
-        .flat_map(|setting| {
+    let has_heaters = instance.problem().shifters == Shifters::Couplers;
+    let phases = solution.phases.as_deref().unwrap_or_default();
+    let mut optics = Optics::new(graph, has_heaters, &solution.couplers, phases);
+    let mut ratios = IntMap::default();
+    for setting in &settings {
+        let entries = graph.layout.entries(setting.coupler).unwrap_or_default();
+        ratios.extend(entries.map(|arc| (arc, setting.ratio)));
+        optics.ratios.extend(
             graph
-                .layout
-                .entries(setting.coupler)
-                .into_iter()
-                .flatten()
-                .map(|arc| (arc, setting.ratio))
-        })
-        .collect();
-    let (port_arcs, wanted): (Vec<_>, _) = pins
-        .iter()
-        .filter(|(arc, _)| ratios.contains_key(arc))
-        .cloned()
-        .unzip();
-    let port_names = port_names(wanted);
-    let (names, terminals) = terminal_names(graph, couplers, &port_names);
-    let ports: BTreeMap<_, _> = port_names
-        .iter()
-        .zip(port_arcs.iter().map(|arc| &terminals[arc]))
-        .collect();
+                .coupler_key(entries[0])
+                .map(|key| (key, setting.ratio)),
+        );
+    }
+    let pins = outer_pins(instance, solution);
     let mut cut = pins.iter().map(|(arc, _)| arc.waveguide()).collect();
     open_dark_rings(graph, &ratios, &mut cut);
-    let waveguides = graph
+    let pins = pins.into_iter().filter(|(arc, _)| ratios.contains_key(arc));
+    let (port_arcs, wanted): (Vec<_>, _) = pins.unzip();
+    let port_names = port_names(wanted);
+    let (names, terminals) =
+        terminal_names(graph, settings.iter().map(|it| it.coupler), &port_names);
+    let mut export = Export {
+        instance,
+        optics,
+        links: Vec::new(),
+        connections: BTreeMap::new(),
+        ports: BTreeMap::new(),
+    };
+    for (name, arc) in port_names.iter().zip(port_arcs) {
+        export.add_waveguide(arc, &terminals[&arc], Beyond::Port(name));
+    }
+    for arc in graph
         .arcs()
         .step_by(2)
-        .filter(|arc| !cut.contains(&arc.waveguide()));
-    let joints =
-        waveguides.filter_map(|arc| terminals.get(&arc).zip(terminals.get(&arc.opposite())));
-    let (loops, joints): (Vec<_>, Vec<_>) =
-        joints.partition(|(one, other)| is_short_loop(one, other));
-    let mut connections: BTreeMap<_, _> = joints
-        .into_iter()
-        .map(|(one, other)| (one.clone(), other.clone()))
-        .collect();
-    let links = loops
-        .iter()
-        .map(|(one, _)| format!("loop_{}", one.replace(',', "_")))
-        .collect();
-    let links = instance_names(links, &[&port_names[..], &names].concat());
-    for ((one, other), link) in loops.into_iter().zip(&links) {
-        connections.insert(one.clone(), format!("{link},in0"));
-        connections.insert(other.clone(), format!("{link},out0"));
+        .filter(|arc| !cut.contains(&arc.waveguide()))
+    {
+        if let Some((one, other)) = terminals.get(&arc).zip(terminals.get(&arc.opposite())) {
+            export.add_waveguide(arc, one, Beyond::Terminal(other));
+        }
     }
-    let plain_link = json!({"component": "tunable_coupler", "settings": {"coupling": 0.0}});
-    let instances: BTreeMap<_, _> = settings
-        .iter()
-        .zip(names)
-        .map(|(setting, name)| {
-            let mut settings = json!({"coupling": setting.ratio});
-            let exit = graph
-                .layout
-                .entries(setting.coupler)
-                .map(|entries| entries[0].opposite());
-            for (key, value) in [
-                ("delay_ps", pass.delay_ps),
-                ("loss_db", instance.loss_db_behind(exit.as_slice())),
-            ] {
-                value
-                    .into_iter()
-                    .for_each(|value| settings[key] = value.into());
+    let couplers = settings.iter().map(|setting| export.coupler(setting));
+    let instances = names.iter().cloned().zip(couplers).collect();
+    Ok(export.finish(instances, &[&port_names[..], &names].concat()))
+}
+
+/// What a waveguide leads to from a terminal.
+#[derive(Clone, Copy)]
+enum Beyond<'a> {
+    Terminal(&'a str),
+    Port(&'a str),
+}
+
+/// A waveguide that needs an instance of its own.
+struct Link<'a> {
+    name: String,
+    settings: Value,
+    terminal: &'a str,
+    beyond: Beyond<'a>,
+}
+
+struct Export<'a> {
+    instance: &'a Instance,
+    optics: Optics<'a>,
+    links: Vec<Link<'a>>,
+    connections: BTreeMap<&'a str, String>,
+    ports: BTreeMap<&'a str, String>,
+}
+
+impl<'a> Export<'a> {
+    fn coupler(&self, setting: &CouplerSetting) -> Value {
+        let graph = self.instance.graph();
+        let in0 = graph.layout.entries(setting.coupler).unwrap_or_default()[0];
+        let (component, mut settings) = match self.optics.heaters_ahead(in0) {
+            Some(heaters) if self.optics.has_heaters => {
+                let arm = graph.layout.arm_ahead(in0);
+                (
+                    "heated_mzi",
+                    json!({"heater0": heaters[arm], "heater1": heaters[1 - arm]}),
+                )
             }
-            (
+            _ => ("tunable_coupler", json!({"coupling": setting.ratio})),
+        };
+        if let Some(delay_ps) = self.instance.ruler.delay_ps(1, 0.0) {
+            settings["delay_ps"] = delay_ps.into();
+        }
+        if let Some(loss_db) = self.instance.loss_db_behind(&[in0.opposite()]) {
+            settings["loss_db"] = loss_db.into();
+        }
+        json!({"component": component, "settings": settings})
+    }
+
+    fn add_waveguide(&mut self, arc: ArcId, terminal: &'a str, beyond: Beyond<'a>) {
+        let ruler = self.instance.ruler;
+        let delay_ps = ruler.delay_ps(0, ruler.extra(self.instance.graph(), arc));
+        let mut settings = json!({"coupling": 0.0});
+        let mut kind = matches!(beyond, Beyond::Terminal(other) if is_short_loop(terminal, other))
+            .then_some("loop");
+        for (key, value) in [
+            ("phase", self.optics.along(arc)),
+            ("delay_ps", delay_ps.unwrap_or(0.0)),
+        ] {
+            if value != 0.0 {
+                settings[key] = value.into();
+                kind = kind.or(Some("waveguide"));
+            }
+        }
+        match kind {
+            Some(kind) => self.links.push(Link {
+                name: format!("{kind}_{}", terminal.replace(',', "_")),
+                settings,
+                terminal,
+                beyond,
+            }),
+            None => match beyond {
+                Beyond::Terminal(other) => _ = self.connections.insert(terminal, other.into()),
+                Beyond::Port(name) => _ = self.ports.insert(name, terminal.into()),
+            },
+        }
+    }
+
+    /// With the `instances` of the couplers. The links get names that are not `taken`.
+    fn finish(mut self, mut instances: BTreeMap<String, Value>, taken: &[String]) -> String {
+        let names = instance_names(
+            self.links.iter().map(|link| link.name.clone()).collect(),
+            taken,
+        );
+        for (link, name) in self.links.into_iter().zip(names) {
+            self.connections
+                .insert(link.terminal, format!("{name},in0"));
+            match link.beyond {
+                Beyond::Terminal(other) => self.connections.insert(other, format!("{name},out0")),
+                Beyond::Port(port) => self.ports.insert(port, format!("{name},out0")),
+            };
+            instances.insert(
                 name,
-                json!({"component": "tunable_coupler", "settings": settings}),
-            )
-        })
-        .chain(links.into_iter().map(|link| (link, plain_link.clone())))
-        .collect();
-    Ok(format!(
-        "{:#}\n",
-        json!({"instances": instances, "connections": connections, "ports": ports})
-    ))
+                json!({"component": "tunable_coupler", "settings": link.settings}),
+            );
+        }
+        let netlist =
+            json!({"instances": instances, "connections": self.connections, "ports": self.ports});
+        format!("{netlist:#}\n")
+    }
 }
 
 /// Whether two terminals are at opposite ends of one coupler. SAX's solver fails on a waveguide
-/// between those, so the export leads it through a link: a coupler in bar, with no delay or loss.
+/// between those, so the export leads it through a link.
 fn is_short_loop(one: &str, other: &str) -> bool {
     let terminals = one.split_once(',').zip(other.split_once(','));
     terminals.is_some_and(|(one, other)| {

@@ -9,11 +9,14 @@ const PYTHON_KEYWORDS: &str = "False None True and as assert async await break c
     except finally for from global if import in is lambda nonlocal not or pass raise return try while with yield";
 /// An instance must not hide a setting of the model, nor the argument by which SAX passes the
 /// circuit on.
-const ARGUMENTS: [&str; 7] = [
+const ARGUMENTS: [&str; 10] = [
     "coupling",
     "delay_ps",
     "detuning_ghz",
     "loss_db",
+    "phase",
+    "heater0",
+    "heater1",
     "wl",
     "wl0",
     "func",

@@ -1,24 +1,74 @@
-//! Coupler settings as a table.
+//! The settings of a chip as a table.
 
-use crate::problem::Solution;
+use std::fmt::Display;
+use std::iter::once;
+
+use crate::problem::{CouplerSetting, HEATER_COLUMNS, PHASE_COLUMNS, PhaseSetting, Solution};
 use crate::text::{csv, csv_cell};
 
-/// The coupler settings of `solutions` as CSV, with the columns `problem`, `coupler`, `state` and
-/// `ratio`.
+/// The settings of `solutions` as CSV: a row for each coupler, with the columns `problem`,
+/// `coupler`, `state` and `ratio`. Where there are heaters, `heater0_rad` and `heater1_rad` follow.
+/// Where phases matter, the shifters on the waveguides are a second list beside that of the
+/// couplers, in the columns `arc` and `phase_rad`.
 pub fn settings_csv<'a>(solutions: impl IntoIterator<Item = &'a Solution>) -> String {
-    let rows = solutions.into_iter().flat_map(|solution| {
-        solution.couplers.iter().map(|setting| {
-            [
-                csv_cell(&solution.name).into(),
-                match setting.coupler.on_lattice() {
-                    // Coordinates may start with a minus, and are no formula.
-                    Some(_) => setting.coupler.to_string(),
-                    None => csv_cell(&setting.coupler.to_string()).into(),
-                },
-                setting.state.to_string(),
-                setting.ratio.to_string(),
-            ]
+    let solutions = Vec::from_iter(solutions);
+    let mut couplers = solutions.iter().flat_map(|solution| &solution.couplers);
+    let has_heaters = couplers.any(|setting| setting.heaters.is_some());
+    let has_phases = solutions.iter().any(|solution| solution.phases.is_some());
+    let line = |first: [String; 4], heaters: [String; 2], phase: [String; 2]| {
+        let heaters = heaters.into_iter().filter(move |_| has_heaters);
+        let phase = phase.into_iter().filter(move |_| has_phases);
+        first.into_iter().chain(heaters).chain(phase)
+    };
+    let header = line(
+        ["problem", "coupler", "state", "ratio"].map(String::from),
+        HEATER_COLUMNS.map(String::from),
+        PHASE_COLUMNS.map(String::from),
+    );
+    let lines = solutions.iter().flat_map(|solution| {
+        rows(solution).map(|(setting, phase)| {
+            let [coupler, state, ratio] = setting.map(coupler_cells).unwrap_or_default();
+            let heaters = setting.and_then(|it| Some(it.heaters?.map(|it| it.to_string())));
+            line(
+                [csv_cell(&solution.name).into(), coupler, state, ratio],
+                heaters.unwrap_or_default(),
+                phase.map(phase_cells).unwrap_or_default(),
+            )
         })
     });
-    csv(std::iter::once(["problem", "coupler", "state", "ratio"].map(String::from)).chain(rows))
+    csv(once(header).chain(lines))
+}
+
+/// If the shifters outnumber the couplers, the last of those is repeated.
+fn rows(
+    solution: &Solution,
+) -> impl Iterator<Item = (Option<&CouplerSetting>, Option<&PhaseSetting>)> {
+    let couplers = &solution.couplers;
+    let phases = solution.phases.as_deref().unwrap_or_default();
+    let row = |row| (couplers.get(row).or(couplers.last()), phases.get(row));
+    (0..couplers.len().max(phases.len())).map(row)
+}
+
+fn coupler_cells(setting: &CouplerSetting) -> [String; 3] {
+    let coupler = name_cell(setting.coupler, setting.coupler.on_lattice().is_some());
+    [
+        coupler,
+        setting.state.to_string(),
+        setting.ratio.to_string(),
+    ]
+}
+
+fn phase_cells(setting: &PhaseSetting) -> [String; 2] {
+    let arc = name_cell(setting.arc, setting.arc.on_lattice().is_some());
+    [arc, setting.phase.to_string()]
+}
+
+/// Coordinates may start with a minus, and are no formula.
+fn name_cell(name: impl Display, is_coordinates: bool) -> String {
+    let name = name.to_string();
+    if is_coordinates {
+        name
+    } else {
+        csv_cell(&name).into()
+    }
 }

@@ -13,9 +13,9 @@ pub(super) const FAINTEST_ECHO: f64 = 1e-6;
 const ECHOES_IN_WORDS: usize = 4;
 
 /// The light from one source. Powers are shares of what enters, and add up as if the light were
-/// incoherent: the settings say nothing of phases. That is exact where light gets to an end by one
-/// way only. Where ways meet, a laser's light interferes, and the sum need not even be its mean
-/// over all phases.
+/// incoherent. That is exact where light gets to an end by one way only. Where ways meet, a laser's
+/// light interferes, and the sum need not even be its mean over all phases; [`TraceEnd::coherent`]
+/// has what a laser gives.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Trace {
@@ -44,8 +44,21 @@ pub struct TraceEnd {
     pub arc: ArcName,
     /// All that gets there.
     pub power: f64,
-    /// The same by length, shortest first. Of a long train, only the first and the strong ones.
+    /// What gets there from a laser at the centre frequency, if the settings give their phases.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub coherent: Option<Coherent>,
+    /// The power by length, shortest first. Of a long train, only the first and the strong ones.
     pub echoes: Vec<Echo>,
+}
+
+/// The field that all ways to an end add up to.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Coherent {
+    /// As a share of what enters.
+    pub power: f64,
+    /// In radians.
+    pub phase: f64,
 }
 
 /// How the way of some light ends.
@@ -75,8 +88,11 @@ serialize_as_text!(EndKind);
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Echo {
-    /// In waveguides between couplers.
+    /// In waveguides between couplers, or in the unit of a chip on which those are unequal.
     pub length: u32,
+    /// In micrometres of waveguide, on a layout.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length_um: Option<f64>,
     /// If the delay of a pass is given.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay_ps: Option<f64>,
@@ -98,14 +114,25 @@ pub(super) fn percent(share: f64) -> String {
     format!("{}%", rounded(100.0 * share))
 }
 
+pub(super) fn place(kind: EndKind, at: &str) -> String {
+    match kind {
+        EndKind::Port => at.into(),
+        EndKind::Blind => format!("blind port {at}"),
+        EndKind::Dead => format!("dead coupler {at}"),
+        EndKind::Unset => format!("coupler {at}, which is not set"),
+    }
+}
+
 impl TraceEnd {
     pub(super) fn place(&self) -> String {
-        match self.kind {
-            EndKind::Port => self.at.clone(),
-            EndKind::Blind => format!("blind port {}", self.at),
-            EndKind::Dead => format!("dead coupler {}", self.at),
-            EndKind::Unset => format!("coupler {}, which is not set", self.at),
-        }
+        place(self.kind, &self.at)
+    }
+}
+
+impl Echo {
+    pub(super) fn written_length(&self) -> String {
+        self.length_um
+            .map_or(self.length.to_string(), |it| format!("{it} µm"))
     }
 }
 
@@ -122,9 +149,9 @@ impl fmt::Display for Trace {
                         .chain((end.echoes.len() > 1).then(|| percent(echo.power))),
                 );
                 if notes.is_empty() {
-                    echo.length.to_string()
+                    echo.written_length()
                 } else {
-                    format!("{} ({})", echo.length, notes.join(", "))
+                    format!("{} ({})", echo.written_length(), notes.join(", "))
                 }
             };
             let more = (end.echoes.len() > ECHOES_IN_WORDS).then(|| "…".to_owned());
@@ -142,6 +169,16 @@ impl fmt::Display for Trace {
                 percent(end.power),
                 echoes.join(", ")
             )?;
+            if let Some(Coherent { power, phase }) = end.coherent {
+                let power = tidy(power);
+                let phase = (power > 0.0).then(|| format!(", phase {} rad", tidy(phase) + 0.0));
+                let phase = phase.unwrap_or_default();
+                writeln!(
+                    f,
+                    "    from a laser at the centre frequency: {}{phase}",
+                    percent(power)
+                )?;
+            }
         }
         let rest = [
             (self.absorbed, "absorbed on the way"),

@@ -2,12 +2,14 @@
 
 use std::mem::take;
 
-use super::trace::{Echo, EndKind, FAINTEST_ECHO, LitArc, Trace, TraceEnd};
+use super::network::Network;
+use super::trace::{Coherent, Echo, EndKind, FAINTEST_ECHO, LitArc, Trace, TraceEnd};
 use crate::error::Result;
 use crate::hash::{IntMap, IntSet};
 use crate::interrupt::unless_interrupted;
 use crate::mesh::{ArcId, FaultState, Graph, Pin};
-use crate::problem::{ChipState, Instance, Ratios, left_after};
+use crate::problem::{ChipState, Instance, Optics, Ratios, left_after};
+use crate::text::tidy;
 
 /// Light is followed until splitting alone has left less of it than this.
 const FAINTEST: f64 = 1e-12;
@@ -43,7 +45,7 @@ pub(crate) fn traces<'a>(
             .iter()
             .map(|&pin| chip.source_arc(pin))
             .collect::<Result<_>>()?,
-        false => tracer.joined_ports(),
+        false => joined_ports(chip.graph(), &tracer.optics.ratios),
     };
     // The light of a joined port may still be too faint when it gets there.
     let is_wanted =
@@ -52,6 +54,28 @@ pub(crate) fn traces<'a>(
         .into_iter()
         .map(move |arc| tracer.follow(arc))
         .filter(move |trace| trace.as_ref().map_or(true, is_wanted)))
+}
+
+/// The ports from which a way leads to a port. Ways run in both directions, so one flood from all
+/// finds them.
+pub(super) fn joined_ports(graph: &Graph, ratios: &Ratios) -> Vec<ArcId> {
+    let mut reached = IntSet::default();
+    let mut open = graph.ports().to_vec();
+    while let Some(arc) = open.pop() {
+        open.extend(onward(graph, ratios, arc).filter(|&exit| reached.insert(exit)));
+    }
+    let ports = graph.ports().iter().copied();
+    ports
+        .filter(|port| reached.contains(&port.opposite()))
+        .collect()
+}
+
+/// Why light goes no further than `arc`, and the name of that place.
+pub(super) fn end_at(graph: &Graph, arc: ArcId) -> (EndKind, String) {
+    let kind = ratio_ahead(graph, &Ratios::default(), arc).err();
+    let coupler = graph.layout.coupler_ahead(arc);
+    let at = coupler.map_or_else(|| graph.pin(arc).to_string(), |it| it.to_string());
+    (kind.unwrap_or(EndKind::Unset), at)
 }
 
 /// The share that crosses the coupler ahead of `arc`, or else why light goes no further.
@@ -88,6 +112,10 @@ struct Light {
     power: f64,
     /// What the power would be without loss.
     lossless: f64,
+    /// The length of each of its ways before this arc, and the `Ruler::extra` of that, each times
+    /// its share of `lossless`.
+    length: f64,
+    extra: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -99,12 +127,17 @@ enum Ahead {
         ratio: f64,
         passed: f64,
     },
-    End(EndKind),
+    End,
 }
 
 /// An arc that light has come near.
 struct Node {
     arc: ArcId,
+    /// Among unequal waveguides, ways of as many passes have different lengths. Each number of
+    /// grains beyond one for each pass gets a node of its own.
+    surplus: u64,
+    length: f64,
+    extra: f64,
     /// Looked up when light first gets here, and kept for later sources.
     ahead: Option<Ahead>,
     /// What it will carry in the next round.
@@ -116,9 +149,10 @@ struct Node {
 /// It knows only the arcs that light has come near, so a short path on a large chip costs little.
 struct Tracer<'a> {
     chip: &'a Instance,
-    ratios: Ratios,
+    optics: Optics<'a>,
+    has_phases: bool,
     nodes: Vec<Node>,
-    numbers: IntMap<ArcId, u32>,
+    numbers: IntMap<(ArcId, u64), u32>,
     steps_unchecked: usize,
 }
 
@@ -129,8 +163,8 @@ struct Progress {
     next: Vec<u32>,
     /// The nodes that it has reached, in order.
     lit: Vec<u32>,
-    /// The power that got to each end, by the number of couplers that it had passed.
-    arrivals: IntMap<ArcId, (EndKind, Vec<(u32, f64)>)>,
+    /// The light that got to each end, with the number of couplers that it had passed.
+    arrivals: IntMap<ArcId, Vec<(u32, Light)>>,
     passes: u32,
     absorbed: f64,
     untraced: f64,
@@ -138,40 +172,28 @@ struct Progress {
 
 impl<'a> Tracer<'a> {
     fn new(chip: &'a Instance, state: &ChipState) -> Result<Self> {
-        let ratios = state.ratios(chip.graph())?;
         Ok(Self {
             chip,
-            ratios,
+            optics: state.optics(chip.graph(), chip.problem().shifters)?,
+            has_phases: state.has_phases(),
             nodes: Vec::new(),
             numbers: IntMap::default(),
             steps_unchecked: 0,
         })
     }
 
-    /// The ports from which a way leads to a port. Ways run in both directions, so one flood from
-    /// all finds them.
-    fn joined_ports(&self) -> Vec<ArcId> {
-        let graph = self.chip.graph();
-        let mut reached = IntSet::default();
-        let mut open = graph.ports().to_vec();
-        while let Some(arc) = open.pop() {
-            open.extend(onward(graph, &self.ratios, arc).filter(|&exit| reached.insert(exit)));
-        }
-        graph
-            .ports()
-            .iter()
-            .copied()
-            .filter(|port| reached.contains(&port.opposite()))
-            .collect()
-    }
-
     fn follow(&mut self, source: ArcId) -> Result<Trace> {
+        if !self.chip.graph().steps.are_even() {
+            self.nodes.clear();
+            self.numbers.clear();
+        }
         let mut progress = Progress::default();
         let mut front = vec![(
-            self.number(source),
+            self.number(source, 0),
             Light {
                 power: 1.0,
                 lossless: 1.0,
+                ..Light::default()
             },
         )];
         let mut steps_left = MOST_STEPS.max(self.chip.graph().arc_count());
@@ -192,7 +214,27 @@ impl<'a> Tracer<'a> {
             progress.passes += 1;
         }
         progress.untraced += front.iter().map(|(_, light)| light.power).sum::<f64>();
-        Ok(self.finish(source, progress))
+        let mut trace = self.finish(source, progress);
+        if self.has_phases {
+            self.add_coherent(source, &mut trace.ends)?;
+        }
+        Ok(trace)
+    }
+
+    /// Light that is too much work to sum up is left without.
+    fn add_coherent(&self, source: ArcId, ends: &mut [TraceEnd]) -> Result<()> {
+        let Ok(network) = Network::new(self.chip, &self.optics, source) else {
+            return unless_interrupted();
+        };
+        let names = network.ends.iter().map(|&end| self.chip.graph().name(end));
+        let fields: IntMap<_, _> = names.zip(network.fields(0.0)).collect();
+        for end in ends {
+            end.coherent = fields.get(&end.arc).map(|field| Coherent {
+                power: field.norm_sqr(),
+                phase: field.arg(),
+            });
+        }
+        Ok(())
     }
 
     fn heed_interrupt(&mut self, steps: usize) -> Result<()> {
@@ -206,7 +248,7 @@ impl<'a> Tracer<'a> {
 
     /// Takes the `light` on one arc through the coupler ahead.
     #[inline]
-    fn step(&mut self, number: u32, light: Light, progress: &mut Progress) {
+    fn step(&mut self, number: u32, mut light: Light, progress: &mut Progress) {
         if light.lossless < FAINTEST {
             progress.untraced += light.power;
             return;
@@ -216,6 +258,8 @@ impl<'a> Tracer<'a> {
             progress.lit.push(number);
         }
         *node.carried.get_or_insert(0.0) += light.power;
+        light.length += light.lossless * node.length;
+        light.extra += light.lossless * node.extra;
         let arc = node.arc;
         match node.ahead.unwrap_or_else(|| self.look_ahead(number)) {
             Ahead::Coupler {
@@ -232,11 +276,13 @@ impl<'a> Tracer<'a> {
                     }
                     arriving.power += share * left;
                     arriving.lossless += share * light.lossless;
+                    arriving.length += share * light.length;
+                    arriving.extra += share * light.extra;
                 }
             }
-            Ahead::End(kind) => {
-                let (_, arrivals) = progress.arrivals.entry(arc).or_insert((kind, Vec::new()));
-                arrivals.push((progress.passes, light.power));
+            Ahead::End => {
+                let arrivals = progress.arrivals.entry(arc).or_default();
+                arrivals.push((progress.passes, light));
             }
         }
     }
@@ -244,8 +290,8 @@ impl<'a> Tracer<'a> {
     #[cold]
     fn look_ahead(&mut self, number: u32) -> Ahead {
         let graph = self.chip.graph();
-        let arc = self.nodes[number as usize].arc;
-        let ahead = match ratio_ahead(graph, &self.ratios, arc) {
+        let Node { arc, surplus, .. } = self.nodes[number as usize];
+        let ahead = match ratio_ahead(graph, &self.optics.ratios, arc) {
             Ok(ratio) => {
                 let exits = graph.exits(arc).unwrap_or_default();
                 let passed = self
@@ -253,21 +299,27 @@ impl<'a> Tracer<'a> {
                     .loss_db_behind(&exits[..1])
                     .map_or(1.0, left_after);
                 Ahead::Coupler {
-                    exits: exits.map(|exit| self.number(exit)),
+                    exits: exits.map(|exit| self.number(exit, surplus)),
                     ratio,
                     passed,
                 }
             }
-            Err(kind) => Ahead::End(kind),
+            Err(_) => Ahead::End,
         };
         self.nodes[number as usize].ahead = Some(ahead);
         ahead
     }
 
-    fn number(&mut self, arc: ArcId) -> u32 {
-        *self.numbers.entry(arc).or_insert_with(|| {
+    /// The node of `arc`, for light that has the surplus `before` it.
+    fn number(&mut self, arc: ArcId, before: u64) -> u32 {
+        let graph = self.chip.graph();
+        let surplus = before + u64::from(graph.steps.in_grains(graph.steps.of(arc) - 1));
+        *self.numbers.entry((arc, surplus)).or_insert_with(|| {
             self.nodes.push(Node {
                 arc,
+                surplus,
+                length: graph.length(arc).into(),
+                extra: self.chip.ruler.extra(graph, arc),
                 ahead: None,
                 arriving: Light::default(),
                 carried: None,
@@ -279,19 +331,25 @@ impl<'a> Tracer<'a> {
     /// Sums the light up, and leaves the nodes dark for the next source.
     fn finish(&mut self, source: ArcId, progress: Progress) -> Trace {
         let graph = self.chip.graph();
-        let lit_arc = |&number: &u32| {
+        let mut arcs = Vec::with_capacity(progress.lit.len());
+        let mut places = IntMap::default();
+        for &number in &progress.lit {
             let node = &mut self.nodes[number as usize];
-            LitArc {
-                arc: graph.name(node.arc),
-                power: node.carried.take().unwrap_or(0.0),
+            let place = match graph.steps.are_even() {
+                true => arcs.len(),
+                false => *places.entry(node.arc).or_insert(arcs.len()),
+            };
+            if place == arcs.len() {
+                let arc = graph.name(node.arc);
+                arcs.push(LitArc { arc, power: 0.0 });
             }
-        };
-        let arcs = progress.lit.iter().map(lit_arc).collect();
+            arcs[place].power += node.carried.take().unwrap_or(0.0);
+        }
         let mut arrivals = Vec::from_iter(progress.arrivals);
         arrivals.sort_unstable_by_key(|&(arc, _)| arc);
         let mut ends: Vec<_> = arrivals
             .iter()
-            .map(|(arc, (kind, all))| self.end(source, *arc, *kind, all))
+            .map(|(arc, all)| self.end(*arc, all))
             .collect();
         ends.sort_by(|a, b| b.power.total_cmp(&a.power));
         let Progress {
@@ -306,33 +364,37 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    fn end(&self, source: ArcId, arc: ArcId, kind: EndKind, arrivals: &[(u32, f64)]) -> TraceEnd {
+    fn end(&self, arc: ArcId, arrivals: &[(u32, Light)]) -> TraceEnd {
         let graph = self.chip.graph();
-        let pass_ps = self
-            .chip
-            .problem()
-            .coupler_pass
-            .and_then(|pass| pass.delay_ps);
-        let echo = |&(passes, power): &(u32, f64)| Echo {
-            length: (passes + graph.length(source) + graph.length(arc)).saturating_sub(1),
-            delay_ps: pass_ps.map(|each| each * f64::from(passes)),
-            power,
+        let ruler = self.chip.ruler;
+        let echo = |&(passes, light): &(u32, Light)| {
+            let extra = tidy(light.extra / light.lossless);
+            Echo {
+                length: (light.length / light.lossless).round() as u32,
+                length_um: ruler.length_um(extra),
+                delay_ps: ruler.delay_ps(passes, extra),
+                power: light.power,
+            }
         };
-        let powers = arrivals.iter().map(|&(_, power)| power);
-        let strongest = powers.clone().fold(0.0, f64::max);
-        let strong = arrivals
-            .iter()
-            .filter(|&&(_, power)| power >= FAINTEST_ECHO * strongest);
-        let echoes = strong.take(MOST_ECHOES).map(echo).collect();
-        let at = graph
-            .layout
-            .coupler_ahead(arc)
-            .map_or_else(|| graph.pin(arc).to_string(), |it| it.to_string());
+        let mut echoes: Vec<_> = arrivals.iter().map(echo).collect();
+        echoes.sort_by_key(|echo| echo.length);
+        echoes.dedup_by(|later, first| {
+            let is_same = (later.length, later.delay_ps) == (first.length, first.delay_ps);
+            first.power += if is_same { later.power } else { 0.0 };
+            is_same
+        });
+        let powers = echoes.iter().map(|echo| echo.power);
+        let power = powers.clone().sum();
+        let strongest = powers.fold(0.0, f64::max);
+        echoes.retain(|echo| echo.power >= FAINTEST_ECHO * strongest);
+        echoes.truncate(MOST_ECHOES);
+        let (kind, at) = end_at(graph, arc);
         TraceEnd {
             kind,
             at,
             arc: graph.name(arc),
-            power: powers.sum(),
+            power,
+            coherent: None,
             echoes,
         }
     }

@@ -1,11 +1,14 @@
 //! The flags that several subcommands share.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use crate::options::{Estimator, Limits, Options, TieBreak, Tuning};
-use crate::problem::{Entry, Objective, PHYSICAL, read_calibration, read_problems};
+use crate::problem::{
+    Entry, GROUP_INDICES, Objective, PHYSICAL, Shifters, read_calibration, read_problems,
+};
 use crate::solve::Strategy;
 use crate::study::{Rules, Tolerance};
 
@@ -92,6 +95,12 @@ pub(super) struct PhysicsFlags {
     /// The delay of one coupler pass
     #[arg(long, value_name = "PS", value_parser = physical)]
     delay_ps: Option<f64>,
+    /// The group index of a layout's waveguides
+    #[arg(long, value_name = "N", value_parser = group_index)]
+    group_index: Option<f64>,
+    /// Where the chip has its phase shifters: waveguides or couplers
+    #[arg(long, value_name = "WHERE")]
+    shifters: Option<Shifters>,
     /// The loss of one coupler pass
     #[arg(long, value_name = "DB", value_parser = physical)]
     loss_db: Option<f64>,
@@ -156,6 +165,10 @@ impl PhysicsFlags {
         let losses = self.losses.as_deref().map(read).transpose()?;
         for entry in entries {
             set_pass(entry, self.delay_ps, self.loss_db);
+            if let Ok(problem) = &mut entry.problem {
+                problem.group_index = self.group_index.or(problem.group_index);
+                problem.shifters = self.shifters.unwrap_or(problem.shifters);
+            }
             entry.losses.clone_from(&losses);
         }
         Ok(())
@@ -206,10 +219,20 @@ fn parameter(text: &str) -> Result<(String, u64), String> {
 }
 
 pub(super) fn physical(text: &str) -> Result<f64, String> {
-    text.parse()
-        .ok()
-        .filter(|value| PHYSICAL.contains(value))
-        .ok_or(format!("write a number from 0 to {}", PHYSICAL.end()))
+    within(PHYSICAL, text)
+}
+
+fn group_index(text: &str) -> Result<f64, String> {
+    within(GROUP_INDICES, text)
+}
+
+fn within(range: RangeInclusive<f64>, text: &str) -> Result<f64, String> {
+    let number = text.parse().ok().filter(|value| range.contains(value));
+    number.ok_or(format!(
+        "write a number from {} to {}",
+        range.start(),
+        range.end()
+    ))
 }
 
 /// Puts the flags' figures for a coupler pass in place of the file's.

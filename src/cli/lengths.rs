@@ -3,13 +3,15 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use super::exit::{Ended, Exit, complain, note};
 use super::flags::{LimitFlags, physical, set_pass};
 use crate::advise::{DeviceLengths, Lengths};
 use crate::explain::summary::pin_name;
-use crate::mesh::Graph;
+use crate::mesh::{ArcName, Graph};
 use crate::options::Options;
-use crate::problem::{Instance, Quantity, Solution, read_problems};
+use crate::problem::{Instance, Quantity, Solution, Unit, read_problems};
 use crate::router::Router;
 use crate::text::{plain, rounded, tidy};
 
@@ -21,7 +23,7 @@ pub(super) struct Args {
     /// Print a line of JSON for each problem
     #[arg(long)]
     json: bool,
-    /// Look no further than this length; for devices, 40 unless set
+    /// Look no further than this length; for devices, 40 typical waveguides unless set
     #[arg(long, value_name = "N")]
     max_length: Option<u32>,
     /// The delay of one coupler pass, in place of the file's
@@ -68,15 +70,16 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
             exit = exit.max(Exit::Negative);
         }
         if args.json {
-            writeln!(
-                out,
-                "{}",
-                serde_json::json!({"name": entry.name, "connections": connections, "devices": devices})
-            )?;
+            let mut line =
+                json!({"name": entry.name, "connections": connections, "devices": devices});
+            if let Some(unit) = Unit::of(&instance) {
+                line["unit"] = json!(unit);
+            }
+            writeln!(out, "{line}")?;
         } else {
             connections
                 .iter()
-                .try_for_each(|lengths| describe(&entry.name, instance.graph(), lengths, out))?;
+                .try_for_each(|lengths| describe(&entry.name, &instance, lengths, out))?;
             devices
                 .iter()
                 .try_for_each(|lengths| describe_device(&entry.name, &instance, lengths, out))?;
@@ -88,49 +91,56 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
 
 fn describe(
     problem: &str,
-    graph: &Graph,
+    instance: &Instance,
     lengths: &Lengths,
     out: &mut impl Write,
 ) -> io::Result<()> {
+    let graph = instance.graph();
     let source = pin_name(graph, lengths.source);
     let sink = pin_name(graph, lengths.sink);
-    writeln!(
-        out,
-        "{}",
-        plain(&format!(
-            "{problem}, net {}: {source} to {sink}",
-            lengths.net
-        ))
-    )?;
-    let period = graph.lookahead.period;
-    let residue = lengths
-        .routed
+    let title = format!("{problem}, net {}: {source} to {sink}", lengths.net);
+    // A path has one pass fewer than it has arcs.
+    let is_port = |&name: &ArcName| graph.arc(name).is_some_and(|arc| graph.is_port(arc));
+    let passes = [lengths.source, lengths.sink]
         .iter()
-        .chain(&lengths.open)
-        .next()
-        .map(|length| length % period);
-    let gaps: Vec<_> = lengths
-        .impossible
-        .iter()
-        .copied()
-        .filter(|length| residue.is_none_or(|residue| length % period == residue))
-        .collect();
-    let mut impossible = runs(&gaps, if residue.is_some() { period } else { 1 });
+        .filter(|it| is_port(it))
+        .count() as i64
+        - 1;
+    let written = |length: u32| instance.ruler.written(length.into(), passes);
+    writeln!(out, "{}{}", plain(&title), precision(instance))?;
+    let step = step(graph);
+    let period = step / lengths.resolution;
+    let mut possible = lengths.routed.iter().chain(&lengths.open);
+    let residue = possible.next().map(|length| length % step);
+    let mut gaps = lengths.impossible.clone();
+    gaps.retain(|length| residue.is_none_or(|residue| length % step == residue));
+    let mut impossible = runs(&gaps, residue.map_or(lengths.resolution, |_| step), written);
     impossible.extend(
         lengths
             .impossible_from
-            .map(|from| format!("{from} and above")),
+            .map(|from| format!("{} and above", written(from))),
     );
     impossible.extend(residue.filter(|_| period > 1).map(|residue| match period {
         2 => format!("every {} length", ["odd", "even"][residue as usize]),
         _ => format!("every length that is not {residue} modulo {period}"),
     }));
-    lists(
-        runs(&lengths.routed, period),
-        impossible,
-        runs(&lengths.open, period),
-        out,
-    )
+    let [routed, open] = [&lengths.routed, &lengths.open].map(|it| runs(it, step, written));
+    lists(routed, impossible, open, out)
+}
+
+/// From one length that can be listed to the next.
+fn step(graph: &Graph) -> u32 {
+    match graph.steps.resolution() {
+        1 => graph.lookahead.period,
+        resolution => resolution,
+    }
+}
+
+fn precision(instance: &Instance) -> String {
+    match instance.graph().steps.resolution() {
+        1 => String::new(),
+        it => format!(", to the nearest {}", instance.ruler.written(it.into(), 0)),
+    }
 }
 
 fn describe_device(
@@ -139,43 +149,28 @@ fn describe_device(
     lengths: &DeviceLengths,
     out: &mut impl Write,
 ) -> io::Result<()> {
-    let which = if lengths.size > 0 {
-        format!(", size {}", lengths.size + 1)
-    } else {
-        String::new()
-    };
-    writeln!(
-        out,
-        "{}",
-        plain(&format!("{problem}, device {}{which}", lengths.device))
-    )?;
-    let period = instance.graph().lookahead.period;
-    let mut routed = runs(&lengths.routed, period);
-    if let Some(pass_ps) = instance.pass_ps() {
+    let mut title = format!("{problem}, device {}", lengths.device);
+    title.extend((lengths.size > 0).then(|| format!(", size {}", lengths.size + 1)));
+    writeln!(out, "{}{}", plain(&title), precision(instance))?;
+    let step = step(instance.graph());
+    let written = |length: u32| instance.ruler.written(length.into(), 0);
+    let mut routed = runs(&lengths.routed, step, written);
+    let scale = instance.ruler.scale(Quantity::DelayPs, 0);
+    if let Some(scale) = scale.filter(|_| lengths.resolution == 1) {
         let in_units = |&length: &u32| {
-            let [delay, range] = Quantity::BOTH.map(|quantity| quantity.of(length.into(), pass_ps));
-            format!(
-                "{length} ({} ps{})",
-                tidy(delay),
-                if length > 0 {
-                    format!(", {} GHz", rounded(range))
-                } else {
-                    String::new()
-                }
-            )
+            let delay = scale.amount(length.into());
+            let range =
+                (length > 0).then(|| format!(", {} GHz", rounded(Quantity::FsrGhz.of(delay))));
+            format!("{length} ({} ps{})", tidy(delay), range.unwrap_or_default())
         };
         routed = lengths.routed.iter().map(in_units).collect();
     }
-    let greatest = [&lengths.routed, &lengths.impossible, &lengths.open]
-        .into_iter()
-        .flatten()
-        .max()
-        .copied()
-        .unwrap_or(0);
+    let all = [&lengths.routed, &lengths.impossible, &lengths.open];
+    let greatest = written(all.into_iter().flatten().copied().max().unwrap_or(0));
     let impossible = Vec::from_iter(
         (!lengths.impossible.is_empty()).then(|| format!("all others up to {greatest}")),
     );
-    lists(routed, impossible, runs(&lengths.open, period), out)
+    lists(routed, impossible, runs(&lengths.open, step, written), out)
 }
 
 fn lists(
@@ -204,14 +199,17 @@ fn lists(
 }
 
 /// `6; 10, 12, … 40`
-fn runs(lengths: &[u32], step: u32) -> Vec<String> {
-    let describe = |run: &[u32]| match run {
-        [first, second, _, _, .., last] => format!("{first}, {second}, … {last}"),
-        _ => run
-            .iter()
-            .map(u32::to_string)
-            .collect::<Vec<_>>()
-            .join(", "),
+fn runs(lengths: &[u32], step: u32, written: impl Fn(u32) -> String) -> Vec<String> {
+    let describe = |run: &[u32]| match *run {
+        [first, second, _, _, .., last] => {
+            format!(
+                "{}, {}, … {}",
+                written(first),
+                written(second),
+                written(last)
+            )
+        }
+        _ => Vec::from_iter(run.iter().map(|&length| written(length))).join(", "),
     };
     lengths
         .chunk_by(|a, b| a + step == *b)

@@ -17,6 +17,7 @@ mod profile;
 mod report;
 mod route;
 mod shell;
+mod spectrum;
 mod stages;
 mod study;
 mod trace;
@@ -47,6 +48,7 @@ enum Command {
     Route(Box<route::Args>),
     Verify(verify::Args),
     Trace(trace::Args),
+    Spectrum(spectrum::Args),
     Lengths(lengths::Args),
     Mesh(mesh::Args),
     Stages(stages::Args),
@@ -77,6 +79,7 @@ pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Route(args) => route::run(&args, out),
         Command::Verify(args) => verify::run(&args, &mut Regardless(&mut *out)),
         Command::Trace(args) => trace::run(&args, &mut Regardless(&mut *out)),
+        Command::Spectrum(args) => spectrum::run(&args, out),
         Command::Lengths(args) => lengths::run(&args, out),
         Command::Mesh(args) => mesh::run(&args, out),
         Command::Stages(args) => stages::run(&args, out),

@@ -73,6 +73,13 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
             state.with_idle(idle.eq_ignore_ascii_case("cross"))
         });
         let chip = entry.instance()?;
+        for caveat in chip
+            .caveats()
+            .iter()
+            .filter(|_| index == 0 || chips.len() > 1)
+        {
+            note(format_args!("note: {}", plain(caveat)));
+        }
         let sources = args
             .from
             .iter()

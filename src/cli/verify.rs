@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::exit::{Ended, Exit, complain, note};
 use super::flags::PhysicsFlags;
 use crate::error::Error;
-use crate::input::source_name;
+use crate::input::{quoted, source_name};
 use crate::problem::{Instance, Solution, read_problems, read_solutions, verify};
 use crate::text::plain;
 
@@ -63,6 +63,12 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
             "{name}: legal, wire length {}",
             solution.wire_length.unwrap_or(0)
         )?;
+        for net in solution.unset_phases.iter().flatten() {
+            note(format_args!(
+                "{name}: the phase of net {} is not set, as it says",
+                plain(&quoted(net))
+            ));
+        }
         for (figures, flags) in unchecked(&instance, &solution) {
             note(format_args!(
                 "{name}: its {figures} were not checked, since the problem gives none; add {flags}"

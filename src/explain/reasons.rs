@@ -5,7 +5,7 @@ use crate::engine::{Bottleneck, Measure, Proof, Refutation};
 use crate::input::quoted;
 use crate::options::Options;
 use crate::problem::{DeviceSize, Instance, Limit, NetPins, PathId, Sum};
-use crate::text::{plain, tidy};
+use crate::text::plain;
 
 /// A longer conflict is named in part; the solution lists it whole.
 const MOST_NAMES: usize = 8;
@@ -56,13 +56,16 @@ pub(crate) fn infeasible(instance: &Instance, refutation: &Refutation, core: &Co
         Refutation::Connection { net, sink, proof } => with_conflict(format!(
             "{}: {}",
             connection(instance, (net, sink)),
-            proof.worded(|it| it.to_string())
+            proof.worded(|length| instance.written_for_path((net, sink), length.into()))
         )),
         Refutation::Relation { relation, proof } => unmet(instance, relation, proof),
         Refutation::Overfull { needed } => {
-            let capacity = instance.graph().capacity();
+            let capacity = instance
+                .ruler
+                .written(instance.graph().capacity() as i64, 0);
+            let needed = wire(instance, needed);
             with_conflict(format!(
-                "more than fits: the nets need {needed} waveguides, the mesh has {capacity}"
+                "more than fits: the nets need {needed}, the mesh has {capacity}"
             ))
         }
         Refutation::Bottleneck(ref bottleneck) => {
@@ -82,7 +85,9 @@ fn too_narrow(instance: &Instance, bottleneck: &Bottleneck, core: &Core) -> Stri
     };
     match bottleneck.measure {
         Measure::Waveguides => {
-            format!("more than fits: {nets} {needed} waveguides, and at most {room} can be used")
+            let needed = wire(instance, needed);
+            let room = instance.ruler.written(room as i64, 0);
+            format!("more than fits: {nets} {needed}, and at most {room} can be used")
         }
         Measure::Prices => {
             let count = bottleneck.waveguides.len();
@@ -97,6 +102,17 @@ fn too_narrow(instance: &Instance, bottleneck: &Bottleneck, core: &Core) -> Stri
             };
             format!("bottleneck of {count} {waveguides}: {nets} {excess} more than it can carry")
         }
+    }
+}
+
+/// `12 waveguides`, or where they are unequal, `a wire length of 12`
+fn wire(instance: &Instance, length: u64) -> String {
+    match instance.graph().steps.are_even() {
+        true => format!("{length} waveguides"),
+        false => format!(
+            "a wire length of {}",
+            instance.ruler.written(length as i64, 0)
+        ),
     }
 }
 
@@ -132,13 +148,21 @@ fn connection(instance: &Instance, (net, sink): PathId) -> String {
     if let Some(pin) = sinks[sink].arc.arc().filter(|_| sinks.len() > 1) {
         words += &format!(", sink {}", plain(&instance.graph().pin(pin).to_string()));
     }
-    if let Some(length) = sinks[sink].length {
+    let own = instance
+        .problem()
+        .nets
+        .get(net)
+        .and_then(|net| net.sinks.get(sink));
+    if let Some(target) = own.and_then(|sink| sink.target) {
+        words += &format!(", {target}");
+    } else if let Some(length) = sinks[sink].length {
         words += &format!(", length {length}");
     }
     words
 }
 
 fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
+    let sum = &instance.schematic.relations[relation];
     let why = match proof {
         Proof::Parity { residue, period: 2 } => {
             format!(
@@ -149,7 +173,7 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
         Proof::Parity { residue, period } => {
             format!("wrong parity: it is {residue} modulo {period} in every routing")
         }
-        _ => proof.worded(|it| it.to_string()),
+        _ => proof.worded(|length| instance.written_for_sum(sum, length.into())),
     };
     match instance
         .sizes
@@ -157,12 +181,11 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
         .find(|size| size.sums.contains(&relation))
     {
         Some(size) => format!("{}: {why}", asked(instance, size)),
-        None => format!(
-            "the relation {}: {why}",
-            instance
-                .schematic
-                .wording(&instance.schematic.relations[relation])
-        ),
+        // A sink's target that no length comes near stands as a relation.
+        None if sum.least > sum.most && relation >= instance.problem().relations.len() => {
+            format!("{}: {why}", connection(instance, sum.add[0]))
+        }
+        None => format!("the relation {}: {why}", instance.wording(sum)),
     }
 }
 
@@ -203,13 +226,8 @@ fn asked(instance: &Instance, size: &DeviceSize) -> String {
     let device = quoted(instance.problem().devices[size.device].name());
     let sum = &size.sums(&instance.schematic)[0];
     match size.target {
-        Some(target) => format!(
-            "device {device} at {} {} within {}%",
-            target.value,
-            target.quantity.unit(),
-            tidy(100.0 * target.tolerance)
-        ),
-        None => format!("device {device} with {}", instance.schematic.wording(sum)),
+        Some(target) => format!("device {device} at {target}"),
+        None => format!("device {device} with {}", instance.wording(sum)),
     }
 }
 

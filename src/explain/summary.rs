@@ -12,14 +12,14 @@ pub(crate) fn summary(instance: &Instance, solution: &Solution, ways_out: Vec<St
     let mut lines = Vec::from_iter(solution.reason.clone());
     lines.extend(ways_out);
     lines.extend(solution.partial.iter().flat_map(partial));
-    lines.extend(solution.achieved.iter().map(achieved));
+    lines.extend(solution.achieved.iter().map(|it| achieved(it, solution)));
     lines.extend(
         solution
             .splitters
             .iter()
             .map(|splitter| format!("{}: coupler {}", splitter.name, splitter.coupler)),
     );
-    lines.extend(paths(graph, solution));
+    lines.extend(paths(instance, solution));
     lines.extend(solution.drains.iter().filter_map(|it| drain(graph, it)));
     lines.extend(
         solution
@@ -45,6 +45,7 @@ pub(crate) fn summary(instance: &Instance, solution: &Solution, ways_out: Vec<St
             "couplers: {bar} bar, {cross} cross, {partial} partial"
         ));
     }
+    lines.extend(phases(solution));
     lines.extend(solution.changes.iter().flat_map(changes));
     if !solution.stages.is_empty() {
         lines.extend(stages(&solution.stages).lines().map(String::from));
@@ -58,7 +59,7 @@ pub(crate) fn summary(instance: &Instance, solution: &Solution, ways_out: Vec<St
     let mut text = format!(
         "{}: {status}{} ({} pushes, {})\n",
         plain(name),
-        cost(solution),
+        cost(instance, solution),
         stats.pushes,
         duration(stats.seconds)
     );
@@ -67,10 +68,11 @@ pub(crate) fn summary(instance: &Instance, solution: &Solution, ways_out: Vec<St
 }
 
 /// The wire length and the loss. What the router kept low comes first, with what is proved of it.
-fn cost(solution: &Solution) -> String {
+fn cost(instance: &Instance, solution: &Solution) -> String {
     let Some(wire) = solution.wire_length else {
         return String::new();
     };
+    let written = |length: u64| instance.ruler.written(length as i64, 0);
     let proved = |is_least: bool, bound: String| match (is_least, solution.least_for_sizes) {
         (true, _) => "the least possible".into(),
         (false, true) => {
@@ -80,16 +82,21 @@ fn cost(solution: &Solution) -> String {
     };
     if let Some((loss, bound)) = solution.loss_db.zip(solution.loss_bound_db) {
         let proved = proved(bound >= loss, tidy(bound).to_string());
-        return format!(", loss {} dB, {proved}; wire length {wire}", tidy(loss));
+        return format!(
+            ", loss {} dB, {proved}; wire length {}",
+            tidy(loss),
+            written(wire)
+        );
     }
     let bound = solution
         .wire_bound
-        .map(|bound| format!(", {}", proved(bound >= wire, bound.to_string())));
+        .map(|bound| format!(", {}", proved(bound >= wire, written(bound))));
     let loss = solution
         .loss_db
         .map(|loss| format!("; loss {} dB", tidy(loss)));
     format!(
-        ", wire length {wire}{}{}",
+        ", wire length {}{}{}",
+        written(wire),
         bound.unwrap_or_default(),
         loss.unwrap_or_default()
     )
@@ -119,22 +126,49 @@ fn achieved(
     Achieved {
         device,
         length,
+        length_um,
         delay_ps,
         fsr_ghz,
     }: &Achieved,
+    solution: &Solution,
 ) -> String {
-    let mut line = format!("{device}: achieved length {length}");
+    let mut line = format!(
+        "{device}: achieved length {}",
+        measure(*length, *length_um, solution)
+    );
     line.extend(delay_ps.map(|delay| format!(", {} ps", tidy(delay))));
     line.extend(fsr_ghz.map(|range| format!(", free spectral range {range:.3} GHz")));
     line
 }
 
-fn paths(graph: &Graph, solution: &Solution) -> Vec<String> {
+/// A length with its micrometres. One in a fine unit says nothing more than they do.
+fn measure(length: i64, length_um: Option<f64>, solution: &Solution) -> String {
+    match (length_um, solution.unit) {
+        (Some(length_um), Some(_)) => format!("{length_um} µm"),
+        (Some(length_um), None) => format!("{length}, {length_um} µm"),
+        (None, _) => length.to_string(),
+    }
+}
+
+fn phases(solution: &Solution) -> Option<String> {
+    let has_heaters = solution.couplers.iter().any(|it| it.heaters.is_some());
+    let shifters = solution.phases.as_ref().map(|all| match all.len() {
+        0 => "phases: all 0".into(),
+        1 => "phases: set on 1 waveguide".into(),
+        count => format!("phases: set on {count} waveguides"),
+    });
+    shifters.or(has_heaters.then(|| "phases: set by the heaters".into()))
+}
+
+fn paths(instance: &Instance, solution: &Solution) -> Vec<String> {
+    let graph = instance.graph();
     let mut arrivals = solution.arrivals.iter();
     let mut lines = Vec::new();
     for net in &solution.nets {
         for path in &net.paths {
             let length = graph.path_length(&graph.path(path).unwrap_or_default());
+            let arrival = arrivals.next();
+            let length = measure(length.into(), arrival.and_then(|it| it.length_um), solution);
             let [source, sink] = [path[0], path[path.len() - 1]].map(|name| pin_name(graph, name));
             let mut line = format!("{}: {source} to {sink}, length {length}", net.name);
             if let Some(&Arrival {
@@ -142,7 +176,7 @@ fn paths(graph: &Graph, solution: &Solution) -> Vec<String> {
                 loss_db,
                 power,
                 ..
-            }) = arrivals.next()
+            }) = arrival
             {
                 line.extend(delay_ps.map(|delay| format!(", delay {} ps", tidy(delay))));
                 line.extend(loss_db.map(|loss| format!(", loss {} dB", tidy(loss))));
@@ -195,8 +229,15 @@ fn changes(changes: &Changes) -> Vec<String> {
         line.extend(
             (setting.state == CouplerState::Partial).then(|| format!(" {}", tidy(setting.ratio))),
         );
+        let heaters = setting.heaters.map(|both| both.map(tidy));
+        line.extend(heaters.map(|[one, other]| format!(", heaters {one} and {other} rad")));
         lines.push(line);
     }
+    if !changes.phases.is_empty() {
+        lines.push(format!("phases to change: {}", changes.phases.len()));
+    }
+    let phases = changes.phases.iter();
+    lines.extend(phases.map(|it| format!("  {} to {} rad", it.arc, tidy(it.phase))));
     lines
 }
 

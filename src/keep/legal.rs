@@ -6,7 +6,7 @@ use bitvec::vec::BitVec;
 use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, NetPins, Paths, Schematic};
-use crate::subproblem::{Sites, terminals};
+use crate::subproblem::Sites;
 
 /// What the routes that are legal so far have taken.
 struct Taken {
@@ -56,8 +56,9 @@ impl Taken {
             .iter()
             .flat_map(|path| path.iter().rev().skip(1))
             .map(|&arc| (arc, None));
-        let splits =
-            terminals(net, paths).map(|(terminal, entry)| (entry, Some(terminal.splitter)));
+        let splits = net
+            .terminals(paths)
+            .map(|(terminal, entry)| (entry, Some(terminal.splitter)));
         let mut own = IntMap::default();
         let are_free = passes.chain(splits).all(|(entry, splitter)| {
             let Some(key) = graph.coupler_key(entry) else {

@@ -7,6 +7,7 @@ mod keeper;
 mod legal;
 mod recognise;
 mod rivals;
+mod settings;
 
 use std::collections::{HashMap, HashSet};
 
@@ -76,18 +77,10 @@ pub(crate) fn solve(
         } else {
             task.route(graph, budget)
         };
-    let differing = state.differing(graph, &solution.couplers)?;
-    let was_set = differing.iter().filter(|(_, was_set)| *was_set).count();
-    if state.nets.is_empty() && was_set > 0 {
-        let why = "light that is on no net of the problem may have depended on them";
-        solution.warnings.push(format!(
-            "the settings had other states for {was_set} of the couplers to change; {why}"
-        ));
-    }
     if let Some(changes) = &mut solution.changes {
         changes.dropped = dropped;
-        changes.couplers = differing.into_iter().map(|(setting, _)| setting).collect();
     }
+    settings::compare(&mut solution, instance, state)?;
     Ok(solution)
 }
 

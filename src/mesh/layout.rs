@@ -63,6 +63,14 @@ impl Layout {
         }
     }
 
+    /// The arm of the coupler ahead, 0 or 1, on whose side `arc` arrives.
+    pub(crate) fn arm_ahead(&self, arc: ArcId) -> usize {
+        match self {
+            Self::Lattice(tiles) => tiles.lattice.arm(tiles.lattice.head(tiles.name(arc))),
+            Self::Netlist(numbering) => numbering.side_ahead(arc),
+        }
+    }
+
     /// The length of the waveguide of `arc`, if the chip is measured.
     pub(crate) fn micrometres(&self, arc: ArcId) -> Option<f64> {
         match self {

@@ -105,6 +105,15 @@ impl Steps {
         (self.typical / PARTS_TOLD_APART).max(1)
     }
 
+    /// A list of lengths tells them to the nearest multiple of this. It is 1 unless the unit is
+    /// fine.
+    pub(crate) fn resolution(&self) -> u32 {
+        match self.grain() {
+            1 => 1,
+            _ => 10u32.pow((self.typical / 2).ilog10()),
+        }
+    }
+
     #[inline]
     pub(crate) fn in_grains(&self, steps: u32) -> u32 {
         if self.are_even() {

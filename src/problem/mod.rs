@@ -14,14 +14,13 @@ pub use devices::compound::Compound;
 pub use devices::target::{Quantity, Target};
 pub use devices::{Arms, Device, Mzi, Ring};
 pub(crate) use instance::Bounded;
-pub(crate) use instance::sizes::DeviceSize;
 pub use instance::Instance;
 pub(crate) use instance::loss_table::{LossTable, decibels};
 pub(crate) use instance::nets::{End, NetPins, Paths, SinkPin, wire_length};
 pub(crate) use instance::schematic::{Anchor, PathId, Schematic, Sum, Terminal};
-pub(crate) use phases::{Optics, set_phases};
-pub use shifters::{PhaseSetting, Shifters};
+pub(crate) use instance::sizes::DeviceSize;
 pub use losses::{CouplerLoss, Objective};
+pub(crate) use phases::{Earlier, Optics};
 #[cfg(feature = "cli")]
 pub(crate) use read::calibration::read_calibration;
 pub use read::calibration::{read_loss_column, read_losses};
@@ -33,6 +32,8 @@ pub(crate) use read::problem::{CHIP_KEYS, Reader};
 pub(crate) use read::problem::{check_version, version};
 #[cfg(feature = "python")]
 pub(crate) use read::solution::solution as read_solution;
+pub(crate) use shifters::{HEATER_COLUMNS, PHASE_COLUMNS};
+pub use shifters::{PhaseSetting, Shifters};
 pub use solution::chip_state::ChipState;
 pub(crate) use solution::chip_state::{LEAK, Ratios};
 pub(crate) use solution::settings::{demands, left_after, meetings, settings};
@@ -42,9 +43,9 @@ pub use solution::{
 };
 pub(crate) use solution::{CRASHED, REJECTED};
 pub(crate) use types::MAX_LENGTH;
+pub use types::{CouplerPass, Fault, Length, Net, PathName, Problem, Relation, Sink, Splitter};
 #[cfg(feature = "cli")]
 pub(crate) use types::{GROUP_INDICES, PHYSICAL};
-pub use types::{CouplerPass, Fault, Length, Net, PathName, Problem, Relation, Sink, Splitter};
 pub use verify::paths::Violation;
 pub(crate) use verify::paths::verify_nets;
 pub use verify::verify;

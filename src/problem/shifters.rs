@@ -38,3 +38,7 @@ pub struct PhaseSetting {
     /// In radians. It multiplies the field by e^(iφ), in either direction.
     pub phase: f64,
 }
+
+/// The headings in a table of settings.
+pub(crate) const HEATER_COLUMNS: [&str; 2] = ["heater0_rad", "heater1_rad"];
+pub(crate) const PHASE_COLUMNS: [&str; 2] = ["arc", "phase_rad"];

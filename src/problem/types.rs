@@ -7,9 +7,9 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 use super::devices::target::Target;
-use super::shifters::Shifters;
 use super::devices::{Arms, Device};
 use super::losses::{CouplerLoss, Objective};
+use super::shifters::Shifters;
 pub(crate) use crate::mesh::MAX_LENGTH;
 use crate::mesh::{CouplerName, FaultState, Mesh, Pin};
 
@@ -255,7 +255,11 @@ impl Net {
 impl Sink {
     /// A sink at `pin`.
     pub fn new(pin: Pin, length: Option<Length>) -> Self {
-        Self { pin, length, target: None }
+        Self {
+            pin,
+            length,
+            target: None,
+        }
     }
 }
 

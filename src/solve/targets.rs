@@ -176,7 +176,12 @@ impl<'a> Choice<'a> {
             error: target.error(most, scale) / target.value.abs(),
         };
         if !graph.steps.are_even() {
-            let narrowed = |by| (ideal - (ideal - sum.least) / by, ideal + (sum.most - ideal) / by);
+            let narrowed = |by| {
+                (
+                    ideal - (ideal - sum.least) / by,
+                    ideal + (sum.most - ideal) / by,
+                )
+            };
             let candidates = NARROWINGS.map(narrowed).map(candidate).into();
             return Self { size, candidates };
         }

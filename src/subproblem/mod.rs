@@ -2,7 +2,7 @@
 
 mod sites;
 
-pub(crate) use self::sites::{Sites, terminals};
+pub(crate) use self::sites::Sites;
 use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Length, MAX_LENGTH, NetPins, PathId, Paths, Schematic, Sum};

@@ -9,27 +9,6 @@ type Site = [Option<ArcId>; 2];
 #[derive(Clone)]
 pub(crate) struct Sites(Vec<Site>);
 
-/// The terminals of `net`, each with the arc of `paths` that enters it, or the opposite of the one
-/// that leaves.
-pub(crate) fn terminals<'a>(
-    net: &'a NetPins<Anchor>,
-    paths: &'a Paths,
-) -> impl Iterator<Item = (Terminal, ArcId)> {
-    let source = paths
-        .first()
-        .and_then(|path| path.first())
-        .map(|arc| (net.source, arc.opposite()));
-    let sinks = net
-        .sinks
-        .iter()
-        .zip(paths)
-        .filter_map(|(sink, path)| Some((sink.arc, *path.last()?)));
-    source
-        .into_iter()
-        .chain(sinks)
-        .filter_map(|(anchor, entry)| Some((anchor.terminal()?, entry)))
-}
-
 impl Sites {
     pub(crate) fn unknown(schematic: &Schematic) -> Self {
         Self(vec![[None; 2]; schematic.splitters.len()])
@@ -43,8 +22,7 @@ impl Sites {
         nets: impl Iterator<Item = usize>,
     ) -> Self {
         let mut sites = Self::unknown(schematic);
-        for (terminal, entry) in nets.flat_map(|net| terminals(&schematic.nets[net], &routing[net]))
-        {
+        for (terminal, entry) in nets.flat_map(|net| schematic.nets[net].terminals(&routing[net])) {
             sites.claim(graph, schematic, terminal, entry);
         }
         sites
@@ -58,10 +36,12 @@ impl Sites {
         net: &NetPins<Anchor>,
         paths: &Paths,
     ) -> bool {
-        let before: Vec<_> = terminals(net, paths)
+        let before: Vec<_> = net
+            .terminals(paths)
             .map(|(it, _)| (it.splitter, self.0[it.splitter]))
             .collect();
-        let fits = terminals(net, paths)
+        let fits = net
+            .terminals(paths)
             .all(|(terminal, entry)| self.claim(graph, schematic, terminal, entry));
         if !fits {
             before

@@ -86,6 +86,15 @@ impl Lattice {
         }
     }
 
+    /// The arm of `coupler`, 0 or 1, that lies in the cell which it is named after. Arm 0 is in the
+    /// cell that has it on one of the first half of its sides, or in the triangle that points up.
+    pub(crate) fn arm(self, coupler: LatticeCoupler) -> usize {
+        match self {
+            Self::Triangular => (coupler.cell.0 & 1) as usize,
+            _ => usize::from(2 * coupler.side >= self.sides()),
+        }
+    }
+
     /// One of a coupler's two names, the same from either.
     #[inline]
     pub(crate) fn canonical(self, coupler: LatticeCoupler) -> LatticeCoupler {

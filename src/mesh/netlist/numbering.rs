@@ -183,6 +183,11 @@ impl Numbering {
             .copied()
     }
 
+    /// The digit of the terminal that `arc` enters.
+    pub(in crate::mesh) fn side_ahead(&self, arc: ArcId) -> usize {
+        self.terminals[arc.index()] as usize % 2
+    }
+
     /// A terminal at which the waveguide of `arc` ends.
     fn terminal_on(&self, arc: ArcId) -> u32 {
         self.terminals[2 * arc.waveguide()]

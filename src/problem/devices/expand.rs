@@ -294,10 +294,7 @@ impl Builder<'_> {
                 self.rings_in_series(&all),
                 Some(all[all.len() - 1].outputs[0]),
             ),
-            Kind::RingLoadedMzi => (
-                self.ring_loaded(&all, device),
-                Some(all[2].outputs[0]),
-            ),
+            Kind::RingLoadedMzi => (self.ring_loaded(&all, device), Some(all[2].outputs[0])),
             Kind::Sagnac => (
                 vec![[
                     vec![self.net("loop", all[0].outputs[0], all[0].outputs[1])],
@@ -359,7 +356,11 @@ impl Builder<'_> {
         for (index, [added, _]) in sums.iter().enumerate() {
             let offset = device.phase(index);
             // Each input or output is a step further on than the one before.
-            let earlier_steps = if is_stepped { index as f64 * offset } else { 0.0 };
+            let earlier_steps = if is_stepped {
+                index as f64 * offset
+            } else {
+                0.0
+            };
             let usual = match device.kind {
                 Kind::Sagnac | Kind::Switch => continue,
                 Kind::Lattice => PI,
@@ -436,7 +437,9 @@ impl Builder<'_> {
         ];
         let second = vec![self.net("arm2", split.outputs[1], join.inputs[1])];
         self.draft.phases.push((second[0], device.arm_phase));
-        self.draft.differences.push((self.index, [second, first], device.difference));
+        self.draft
+            .differences
+            .push((self.index, [second, first], device.difference));
         vec![[
             vec![self.net("ring", ring.outputs[1], ring.inputs[1])],
             vec![],

@@ -174,7 +174,11 @@ impl Serialize for Ring {
         entry(&mut map, "add", self.add)?;
         entry(&mut map, "drop_coupler", self.drop_coupler)?;
         entry(&mut map, "drop_ratio", self.drop_ratio)?;
-        entry(&mut map, "phase", Some(self.phase).filter(|it| !is_zero(it)))?;
+        entry(
+            &mut map,
+            "phase",
+            Some(self.phase).filter(|it| !is_zero(it)),
+        )?;
         map.end()
     }
 }

@@ -39,7 +39,9 @@ pub(super) fn draft(problem: &Problem) -> Result<Draft> {
             if !PHASES.contains(&phase) {
                 return Err(place.key("phase").error(PHASE_CURE));
             }
-            draft.phases.extend((0..net.sinks.len()).map(|sink| ((index, sink), phase)));
+            draft
+                .phases
+                .extend((0..net.sinks.len()).map(|sink| ((index, sink), phase)));
         }
         let name = net.name.clone();
         let source = End::Pin(net.source, place.key("source"));
@@ -133,7 +135,8 @@ fn sum_of(
             let error = |message| place.key(key).item(item).error(message);
             let known = numbers.get(name.as_str());
             let name = quoted(name);
-            let &net = known.ok_or_else(|| error(format!("there is no net {name}; check its name")))?;
+            let &net =
+                known.ok_or_else(|| error(format!("there is no net {name}; check its name")))?;
             match (*sink, draft.nets[net].sinks.len()) {
                 (None, 1) => Ok((net, 0)),
                 (Some(sink), count) if (sink as usize) < count => Ok((net, sink as usize)),
@@ -143,14 +146,20 @@ fn sum_of(
                 ))),
             }
         };
-        names.iter().enumerate().map(path).collect::<Result<Vec<_>>>()
+        names
+            .iter()
+            .enumerate()
+            .map(path)
+            .collect::<Result<Vec<_>>>()
     };
     if least > most || least.unsigned_abs().max(most.unsigned_abs()) > MAX_LENGTH {
         return Err(place.key("length").error(format!(
             "[{least}, {most}] is not a range; write the least first, and both within ±{MAX_LENGTH}"
         )));
     } else if relation.add.is_empty() && relation.subtract.is_empty() {
-        return Err(place.key("add").error("a relation needs a path; name a net"));
+        return Err(place
+            .key("add")
+            .error("a relation needs a path; name a net"));
     }
     Ok(Sum {
         add: paths("add", &relation.add)?,
@@ -210,4 +219,3 @@ fn net_pins(net: &DraftNet, pins: &mut PinChecker<'_>) -> Result<NetPins<Anchor>
             .collect::<Result<_>>()?,
     })
 }
-

@@ -78,7 +78,13 @@ impl Instance {
         let mut problem = self.problem.clone();
         change(&mut problem);
         let draft = build::draft(&problem)?;
-        Self::ruled(self.unruled.clone(), Some(self), problem, &draft, self.ruler)
+        Self::ruled(
+            self.unruled.clone(),
+            Some(self),
+            problem,
+            &draft,
+            self.ruler,
+        )
     }
 
     /// Checks `problem`, which must have the mesh and the faults of this one.
@@ -105,7 +111,9 @@ impl Instance {
         let with_lengths = |lengths: Vec<u32>| Graph::clone(&unruled).with_lengths(&lengths).into();
         let graph = match sibling.filter(|it| it.ruler == ruler) {
             Some(sibling) => sibling.graph.clone(),
-            None => ruler.lengths(&unruled).map_or(unruled.clone(), with_lengths),
+            None => ruler
+                .lengths(&unruled)
+                .map_or(unruled.clone(), with_lengths),
         };
         let losses = losses(&graph, &problem, sibling)?;
         let mut schematic = build::schematic(&graph, &problem, draft)?;
@@ -129,7 +137,8 @@ impl Instance {
         })
     }
 
-    /// The same with other bounds on one length, for advice. `None` if it can have none of them.
+    /// The same with other bounds on one length, for advice. Its `problem` still has the old ones.
+    /// `None` if it can have none of them.
     pub(crate) fn with_bounds(&self, bounded: &Bounded, least: i64, most: i64) -> Option<Self> {
         let mut changed = self.clone();
         match bounded.clone() {
@@ -224,28 +233,46 @@ impl Instance {
         }
     }
 
+    /// What the delays and micrometres that are reported of it rest on.
+    pub(crate) fn caveats(&self) -> Vec<String> {
+        self.ruler.caveats(&self.graph, &self.problem)
+    }
+
     /// A length of the path, for people.
     pub(crate) fn written_for_path(&self, path: PathId, length: i64) -> String {
-        self.ruler.written(length, self.schematic.spare_passes(&self.graph, path))
+        self.ruler
+            .written(length, self.schematic.spare_passes(&self.graph, path))
     }
 
     /// The same for a sum.
     pub(crate) fn written_for_sum(&self, sum: &Sum, length: i64) -> String {
-        self.ruler.written(length, self.schematic.spare_passes_of(&self.graph, sum))
+        self.ruler
+            .written(length, self.schematic.spare_passes_of(&self.graph, sum))
     }
 
     /// A relation for a message.
     pub(crate) fn wording(&self, sum: &Sum) -> String {
-        self.schematic.wording(sum, |length| self.written_for_sum(sum, length))
+        self.schematic
+            .wording(sum, |length| self.written_for_sum(sum, length))
     }
 }
 
 fn check_physics(problem: &Problem) -> Result<()> {
     let pass = problem.coupler_pass.unwrap_or_default();
     let figures = [
-        ("coupler_pass", "a delay and a loss", pass.delay_ps, PHYSICAL),
+        (
+            "coupler_pass",
+            "a delay and a loss",
+            pass.delay_ps,
+            PHYSICAL,
+        ),
         ("coupler_pass", "a delay and a loss", pass.loss_db, PHYSICAL),
-        ("group_index", "a group index", problem.group_index, GROUP_INDICES),
+        (
+            "group_index",
+            "a group index",
+            problem.group_index,
+            GROUP_INDICES,
+        ),
     ];
     for (key, what, value, range) in figures {
         if value.is_some_and(|value| !range.contains(&value)) {
@@ -271,5 +298,7 @@ fn losses(
         return Ok(Some(known));
     }
     let usual_db = problem.coupler_pass.and_then(|it| it.loss_db);
-    Ok(Some(LossTable::new(graph, &problem.losses, usual_db)?.into()))
+    Ok(Some(
+        LossTable::new(graph, &problem.losses, usual_db)?.into(),
+    ))
 }

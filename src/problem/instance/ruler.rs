@@ -69,14 +69,18 @@ impl Ruler {
         let micrometres = self.extra(graph, arc);
         match quantity {
             Quantity::LengthUm => micrometres,
-            _ => self.delay_ps(u32::from(!graph.is_port(arc)), micrometres).unwrap_or(0.0),
+            _ => self
+                .delay_ps(u32::from(!graph.is_port(arc)), micrometres)
+                .unwrap_or(0.0),
         }
     }
 
     /// The least power of ten in which the whole chip is not too long.
     fn finest_unit(&self, graph: &Graph, quantity: Quantity) -> f64 {
         let waveguides = graph.arcs().step_by(2);
-        let total: f64 = waveguides.map(|arc| self.amount(graph, quantity, arc)).sum();
+        let total: f64 = waveguides
+            .map(|arc| self.amount(graph, quantity, arc))
+            .sum();
         // Each waveguide may be rounded up.
         let room = f64::from(MAX_LENGTH) - graph.arc_count() as f64;
         let finest = match quantity {
@@ -96,6 +100,12 @@ impl Ruler {
 
     pub(crate) fn is_measured(&self) -> bool {
         self.ps_per_um.is_some()
+    }
+
+    /// Whether the delays are known, and not all 0.
+    pub(crate) fn has_delays(&self) -> bool {
+        self.pass_ps
+            .is_some_and(|pass_ps| pass_ps > 0.0 || self.is_measured())
     }
 
     /// What the waveguide of `arc` has beyond what a pass takes in: its micrometres if the chip is
@@ -150,11 +160,15 @@ impl Ruler {
     pub(super) fn lack(&self, graph: &Graph, quantity: Quantity, place: Place) -> Error {
         if quantity != Quantity::LengthUm {
             let cure = "add coupler_pass = { delay_ps = … }, or give --delay-ps";
-            return place.error(format!("it needs the delay of one pass through a coupler; {cure}"));
+            return place.error(format!(
+                "it needs the delay of one pass through a coupler; {cure}"
+            ));
         }
         let cure = "use a layout, give the netlist \"lengths_um\", or count waveguides";
         let why = graph.layout.caveats().first().map_or(cure, String::as_str);
-        place.error(format!("the lengths of the chip's waveguides are not known; {why}"))
+        place.error(format!(
+            "the lengths of the chip's waveguides are not known; {why}"
+        ))
     }
 
     /// A length for people, for paths as in [`Self::scale`].
@@ -187,7 +201,12 @@ fn demands(problem: &Problem, draft: &Draft) -> impl Iterator<Item = (Option<Qua
     let of_sinks = problem.nets.iter().enumerate().flat_map(|(index, net)| {
         let sinks = net.sinks.iter().enumerate();
         let bounded = sinks.filter(|(_, sink)| sink.length.is_some() || sink.target.is_some());
-        bounded.map(move |(item, sink)| (sink.target, Place::new("nets", index).key("sinks").item(item)))
+        bounded.map(move |(item, sink)| {
+            (
+                sink.target,
+                Place::new("nets", index).key("sinks").item(item),
+            )
+        })
     });
     let relations = problem.relations.iter().enumerate();
     let of_relations = relations.map(|(index, it)| (it.target, Place::new("relations", index)));
@@ -195,8 +214,15 @@ fn demands(problem: &Problem, draft: &Draft) -> impl Iterator<Item = (Option<Qua
         Size::Length(_) => (None, size.place),
         Size::Target(target) => (Some(target), size.place),
     });
-    let unequal = draft.differences.iter().filter(|&&(.., length)| length != 0);
-    let of_differences = unequal.map(|&(device, ..)| (None, Place::new("devices", device).key("difference")));
-    let all = of_sinks.chain(of_relations).chain(of_sizes).chain(of_differences);
+    let unequal = draft
+        .differences
+        .iter()
+        .filter(|&&(.., length)| length != 0);
+    let of_differences =
+        unequal.map(|&(device, ..)| (None, Place::new("devices", device).key("difference")));
+    let all = of_sinks
+        .chain(of_relations)
+        .chain(of_sizes)
+        .chain(of_differences);
     all.map(|(target, place)| (target.map(|it| it.quantity.base()), place))
 }

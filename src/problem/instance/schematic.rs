@@ -112,6 +112,17 @@ impl NetPins<Anchor> {
         })
     }
 
+    /// Its terminals, each with the arc of `paths` that enters it, or the opposite of the one that
+    /// leaves.
+    pub(crate) fn terminals(&self, paths: &Paths) -> impl Iterator<Item = (Terminal, ArcId)> {
+        let first = paths.first().and_then(|path| path.first());
+        let source = first.map(|arc| (self.source, arc.opposite()));
+        let sinks = self.sinks.iter().zip(paths);
+        let sinks = sinks.filter_map(|(sink, path)| Some((sink.arc, *path.last()?)));
+        let ends = source.into_iter().chain(sinks);
+        ends.filter_map(|(anchor, entry)| Some((anchor.terminal()?, entry)))
+    }
+
     /// The terminals at which it ends.
     fn arrivals(&self) -> impl Iterator<Item = Terminal> + '_ {
         self.sinks.iter().filter_map(|sink| sink.arc.terminal())
@@ -361,12 +372,27 @@ impl Schematic {
             .collect()
     }
 
+    /// For each splitter, the arc that enters each terminal at which a path of `routing` starts or
+    /// ends.
+    pub(crate) fn terminal_entries(&self, routing: &[Paths]) -> Vec<[Option<ArcId>; 4]> {
+        let mut entries = vec![[None; 4]; self.splitters.len()];
+        for (net, paths) in self.nets.iter().zip(routing) {
+            for (terminal, entry) in net.terminals(paths) {
+                entries[terminal.splitter][terminal.number] = Some(entry);
+            }
+        }
+        entries
+    }
+
     /// How many more passes than waveguides between couplers a path has. A splitter counts for the
     /// nets that it feeds.
     pub(crate) fn spare_passes(&self, graph: &Graph, (net, sink): PathId) -> i64 {
         let source = self.nets[net].source;
         let sink = self.nets[net].sinks[sink].arc;
-        let is_port = |pin: Anchor| pin.arc().map_or(pin == Anchor::AnyPort, |arc| graph.is_port(arc));
+        let is_port = |pin: Anchor| {
+            pin.arc()
+                .map_or(pin == Anchor::AnyPort, |arc| graph.is_port(arc))
+        };
         let is_one_arc = source == sink && source.arc().is_some();
         let ports = i64::from(is_port(source)) + i64::from(is_port(sink) && !is_one_arc);
         ports - i64::from(source.terminal().is_none())
@@ -374,7 +400,10 @@ impl Schematic {
 
     pub(crate) fn spare_passes_of(&self, graph: &Graph, sum: &Sum) -> i64 {
         let total = |paths: &[PathId]| -> i64 {
-            paths.iter().map(|&path| self.spare_passes(graph, path)).sum()
+            paths
+                .iter()
+                .map(|&path| self.spare_passes(graph, path))
+                .sum()
         };
         total(&sum.add) - total(&sum.subtract)
     }

@@ -10,7 +10,14 @@ use crate::problem::devices::{Arms, Device, Mzi, Ring};
 use crate::problem::types::MAX_LENGTH;
 
 const MAX_STAGES: u32 = 10_000;
-const SHARED_KEYS: [&str; 6] = ["type", "name", "delay_ps", "fsr_ghz", "length_um", "tolerance"];
+const SHARED_KEYS: [&str; 6] = [
+    "type",
+    "name",
+    "delay_ps",
+    "fsr_ghz",
+    "length_um",
+    "tolerance",
+];
 
 impl Device {
     /// Reads one device of any type from JSON, as it stands in a problem on a lattice.
@@ -42,7 +49,7 @@ pub(crate) fn device(field: Field<'_>, names: Names<'_>) -> Result<Device> {
                 "arms",
                 "difference",
                 "combiner_ratio",
-"phase",
+                "phase",
             ];
             mzi(&table(&keys)?, names).map(Device::Mzi)
         }
@@ -57,7 +64,7 @@ pub(crate) fn device(field: Field<'_>, names: Names<'_>) -> Result<Device> {
                 "add",
                 "drop_coupler",
                 "drop_ratio",
-"phase",
+                "phase",
             ];
             ring(&table(&keys)?, names).map(Device::Ring)
         }
@@ -159,7 +166,11 @@ fn ring(table: &Table<'_>, names: Names<'_>) -> Result<Ring> {
     match sizes(table, "length")?[..] {
         [Size::Length(length)] => ring.length = length as u32,
         [Size::Target(target)] => ring.target = Some(target),
-        _ => return Err(table.error("give one \"length\", \"delay_ps\", \"fsr_ghz\" or \"length_um\"")),
+        _ => {
+            return Err(
+                table.error("give one \"length\", \"delay_ps\", \"fsr_ghz\" or \"length_um\"")
+            );
+        }
     }
     ring.ratio = table.optional("ratio", share)?.unwrap_or(ring.ratio);
     ring.drop = table.optional("drop", |field| names.pin(field))?;
@@ -194,7 +205,9 @@ fn compound(kind: Kind, table: &Table<'_>, names: Names<'_>) -> Result<Compound>
         |count| count as usize,
     );
     if sizes.is_empty() && !matches!(kind, Kind::Sagnac | Kind::Combiner | Kind::Switch) {
-        return Err(table.error(format!("give \"{size_key}\", \"delay_ps\", \"fsr_ghz\" or \"length_um\"")));
+        return Err(table.error(format!(
+            "give \"{size_key}\", \"delay_ps\", \"fsr_ghz\" or \"length_um\""
+        )));
     } else if sizes.len() > 1 && sizes.len() != count {
         return Err(table.error(format!(
             "it has {} values for a {size_key} and needs {count}; give one, or one for each",
@@ -222,7 +235,9 @@ fn compound(kind: Kind, table: &Table<'_>, names: Names<'_>) -> Result<Compound>
             Some(field) => field.integer(-(MAX_LENGTH as i32)..=MAX_LENGTH as i32)?,
             None => 0,
         },
-        phases: table.optional("phase", |field| field.one_or_each(phase))?.unwrap_or_default(),
+        phases: table
+            .optional("phase", |field| field.one_or_each(phase))?
+            .unwrap_or_default(),
         arm_phase: phase_or_zero(table, "arm_phase")?,
         ratios: table
             .optional("ratios", |field| field.one_or_each(share))?

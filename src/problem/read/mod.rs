@@ -8,5 +8,6 @@ pub(super) mod headings;
 pub(super) mod names;
 pub(super) mod problem;
 pub(super) mod settings;
-pub(super) mod solution;
+pub(super) mod shifter_columns;
+mod solution;
 mod target;

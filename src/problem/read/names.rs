@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use crate::error::Result;
 use crate::input::Field;
-use crate::problem::shifters::PHASES;
 use crate::mesh::{CouplerName, Pin};
+use crate::problem::shifters::PHASES;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Names<'a> {

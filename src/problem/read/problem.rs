@@ -13,12 +13,20 @@ use crate::mesh::{CouplerName, MeshReader};
 use crate::problem::devices::expand::check_size;
 use crate::problem::losses::{CouplerLoss, listed_losses};
 use crate::problem::types::{
-    CouplerPass, FORMAT_VERSION, Fault, GROUP_INDICES, Length, MAX_LENGTH, Net, PHYSICAL, PathName, Problem,
-    Relation, Sink, Splitter,
+    CouplerPass, FORMAT_VERSION, Fault, GROUP_INDICES, Length, MAX_LENGTH, Net, PHYSICAL, PathName,
+    Problem, Relation, Sink, Splitter,
 };
 
 #[cfg(feature = "cli")]
-pub(crate) const CHIP_KEYS: [&str; 7] = ["mesh", "faults", "coupler_pass", "group_index", "shifters", "losses", "loss_column"];
+pub(crate) const CHIP_KEYS: [&str; 7] = [
+    "mesh",
+    "faults",
+    "coupler_pass",
+    "group_index",
+    "shifters",
+    "losses",
+    "loss_column",
+];
 const KEYS: [&str; 16] = [
     "version",
     "name",
@@ -285,7 +293,14 @@ fn relation(field: Field<'_>) -> Result<Relation> {
         }),
         _ => Err(field.error("write a net's name, or [name, i] for its sink i")),
     };
-    let table = field.table(&["add", "subtract", "length", "delay_ps", "length_um", "tolerance"])?;
+    let table = field.table(&[
+        "add",
+        "subtract",
+        "length",
+        "delay_ps",
+        "length_um",
+        "tolerance",
+    ])?;
     let paths = |key| {
         table
             .optional(key, |field| field.one_or_each(path))

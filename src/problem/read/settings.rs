@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use super::coupler_table::{CouplerTable, Origin, Source, decimal, is_blank};
 use super::headings::bare;
-use super::solution::solution;
+use super::shifter_columns::ShifterColumns;
+use super::solution::{heaters, phase_setting, solution};
 use crate::error::{Error, Result};
 use crate::input::{Field, Value, quoted};
 use crate::mesh::CouplerName;
@@ -19,23 +20,34 @@ impl ChipState {
     /// ratios.
     pub(crate) fn from_value(value: &Value) -> Result<Self> {
         let root = Field::root(value);
-        let table = root.open_table(&["status", "couplers"]).ok();
+        let table = root.open_table(&["status", "couplers", "phases"]).ok();
         if table
             .as_ref()
             .is_some_and(|table| table.get("status").is_some())
         {
             return Ok(Self::from(&solution(value)?));
         }
+        let phases = table
+            .as_ref()
+            .filter(|table| table.get("couplers").is_some());
+        let phases = phases.and_then(|table| table.get("phases"));
+        let with_origin = |field| Ok((phase_setting(field)?, Origin::default()));
+        let phases = phases.map(|field| field.each(with_origin)).transpose()?;
+        let mut heated = Vec::new();
         let field = table
             .and_then(|table| table.get("couplers"))
             .unwrap_or(root);
         let ratios: Vec<_> = if let Value::List(_) = field.value {
             field.each(|field| {
-                let table = field.open_table(&["coupler", "state", "ratio"])?;
+                let table = field.open_table(&["coupler", "state", "ratio", "heaters"])?;
                 let [state, share] =
                     ["state", "ratio"].map(|key| table.get(key).map_or(Ok(None), setting));
                 let ratio = table.place(ratio_of(state?.as_deref(), share?.as_deref()))?;
-                Ok((table.require("coupler")?.name()?, ratio))
+                let name = table.require("coupler")?.name()?;
+                let coupler = CouplerName::of_any_chip(&name);
+                let both = table.optional("heaters", heaters)?;
+                heated.extend(both.map(|both| (coupler, both, Origin::default())));
+                Ok((name, ratio))
             })?
         } else {
             let entry = |(name, field): (&str, Field<'_>)| {
@@ -51,9 +63,12 @@ impl ChipState {
             };
             field.entries()?.map(entry).collect::<Result<_>>()?
         };
-        Ok(Self::from_ratios(ratios.into_iter().filter_map(
-            |(name, it)| Some((CouplerName::of_any_chip(&name), it?)),
-        )))
+        let named =
+            |(name, it): (String, Option<f64>)| Some((CouplerName::of_any_chip(&name), it?));
+        let mut state = Self::from_ratios(ratios.into_iter().filter_map(named));
+        state.heaters = heated;
+        state.phases = phases;
+        Ok(state)
     }
 }
 
@@ -114,6 +129,7 @@ pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>
             table.refuse_decimal_commas(column, |cell| share(&with_unit(column, cell)).is_ok())?;
         }
     }
+    let shifters = ShifterColumns::of(&table)?;
     let source = Source::new(file, &[]);
     let mut found = Vec::new();
     let mut places = HashMap::new();
@@ -126,10 +142,11 @@ pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>
             found.push(ChipState::named(name).read_from(file));
             found.len() - 1
         });
+        let origin = Origin::new(&source, row.line);
         found[place]
             .ratios
-            .extend(ratio.map(|ratio| (row.coupler, ratio, Origin::new(&source, row.line))));
-        Ok(())
+            .extend(ratio.map(|ratio| (row.coupler, ratio, origin.clone())));
+        shifters.read(&row, &origin, &mut found[place])
     })?;
     Ok(if found.is_empty() {
         vec![ChipState::default()]

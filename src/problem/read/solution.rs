@@ -1,13 +1,14 @@
 //! From parsed JSON to a solution. Keys that later releases may add are passed over.
 
-use super::names::share;
+use super::names::{phase, share};
 use super::problem::check_version;
 use crate::error::Result;
 use crate::input::{Field, Value};
 use crate::mesh::{ArcName, CouplerName};
+use crate::problem::shifters::PhaseSetting;
 use crate::problem::solution::{
     Achieved, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, Drain, MissingNet, Partial,
-    PlacedSplitter, RoutedNet, Solution, StageStats, Stats,
+    PlacedSplitter, RoutedNet, Solution, StageStats, Stats, Unit,
 };
 
 impl Solution {
@@ -42,6 +43,9 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
         "arrivals",
         "partial",
         "stats",
+        "unit",
+        "phases",
+        "unset_phases",
     ];
     let table = Field::root(value).open_table(&keys)?;
     check_version(&table)?;
@@ -95,6 +99,9 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
     solution.warnings = table.each("warnings", Field::name)?;
     solution.nets = table.each("nets", routed_net)?;
     solution.couplers = table.each("couplers", setting)?;
+    solution.phases = table.optional("phases", |field| field.each(phase_setting))?;
+    solution.unset_phases = table.optional("unset_phases", |field| field.each(Field::name))?;
+    solution.unit = table.optional("unit", unit)?.flatten();
     solution.arrivals = table.each("arrivals", arrival)?;
     solution.partial = table.optional("partial", partial)?;
     solution.stats = table.optional("stats", stats)?.unwrap_or_default();
@@ -111,9 +118,11 @@ fn count(field: Field<'_>) -> Result<u64> {
 
 /// A solution does not say what its chip is, so whatever is not coordinates is a netlist's name.
 fn arc(field: Field<'_>) -> Result<ArcName> {
-    field
-        .text()
-        .map(|text| text.parse().unwrap_or_else(|_| ArcName::named(text)))
+    field.text().map(arc_of_any_chip)
+}
+
+pub(super) fn arc_of_any_chip(text: &str) -> ArcName {
+    text.parse().unwrap_or_else(|_| ArcName::named(text))
 }
 
 fn coupler(field: Field<'_>) -> Result<CouplerName> {
@@ -130,23 +139,53 @@ fn routed_net(field: Field<'_>) -> Result<RoutedNet> {
 }
 
 fn setting(field: Field<'_>) -> Result<CouplerSetting> {
-    let table = field.open_table(&["coupler", "state", "ratio"])?;
+    let table = field.open_table(&["coupler", "state", "ratio", "heaters"])?;
     let coupler = coupler(table.require("coupler")?)?;
     let state = table.require("state")?.parse()?;
     Ok(CouplerSetting {
         coupler,
         state,
         ratio: share(table.require("ratio")?)?,
+        heaters: table.optional("heaters", heaters)?,
     })
 }
 
+pub(super) fn heaters(field: Field<'_>) -> Result<[f64; 2]> {
+    let both = field.each(phase)?.try_into();
+    both.map_err(|_| field.error("a coupler has two heaters; write [arm 0, arm 1]"))
+}
+
+pub(super) fn phase_setting(field: Field<'_>) -> Result<PhaseSetting> {
+    let table = field.open_table(&["arc", "phase"])?;
+    Ok(PhaseSetting {
+        arc: arc(table.require("arc")?)?,
+        phase: phase(table.require("phase")?)?,
+    })
+}
+
+fn unit(field: Field<'_>) -> Result<Option<Unit>> {
+    let table = field.open_table(&["length_um", "delay_ps"])?;
+    let amount = |key| table.optional(key, |field| field.number(0.0..=f64::MAX));
+    let length = amount("length_um")?.map(Unit::LengthUm);
+    Ok(length.or(amount("delay_ps")?.map(Unit::DelayPs)))
+}
+
 fn arrival(field: Field<'_>) -> Result<Arrival> {
-    let table = field.open_table(&["net", "pin", "passes", "delay_ps", "loss_db", "power"])?;
+    let table = field.open_table(&[
+        "net",
+        "pin",
+        "passes",
+        "length_um",
+        "delay_ps",
+        "loss_db",
+        "power",
+    ])?;
     let number = |key| table.optional(key, |field| field.number(0.0..=f64::MAX));
     Ok(Arrival {
         net: table.require("net")?.name()?,
         pin: arc(table.require("pin")?)?,
         passes: table.require("passes")?.integer(0..=u32::MAX)?,
+        length_um: number("length_um")?,
         delay_ps: number("delay_ps")?,
         loss_db: number("loss_db")?,
         power: share(table.require("power")?)?,
@@ -154,13 +193,14 @@ fn arrival(field: Field<'_>) -> Result<Arrival> {
 }
 
 fn achieved(field: Field<'_>) -> Result<Achieved> {
-    let table = field.open_table(&["device", "length", "delay_ps", "fsr_ghz"])?;
+    let table = field.open_table(&["device", "length", "length_um", "delay_ps", "fsr_ghz"])?;
     let number = |key| table.optional(key, |field| field.number(f64::MIN..=f64::MAX));
     let device = table.require("device")?.name()?;
     let length = table.require("length")?.integer(i64::MIN..=i64::MAX)?;
     Ok(Achieved {
         device,
         length,
+        length_um: number("length_um")?,
         delay_ps: number("delay_ps")?,
         fsr_ghz: number("fsr_ghz")?,
     })
@@ -168,7 +208,7 @@ fn achieved(field: Field<'_>) -> Result<Achieved> {
 
 fn changes(field: Field<'_>) -> Result<Changes> {
     let table = field.open_table(&[
-        "kept", "found", "moved", "routed", "dropped", "fewest", "couplers",
+        "kept", "found", "moved", "routed", "dropped", "fewest", "couplers", "phases",
     ])?;
     let names = |key| table.each(key, Field::name);
     Ok(Changes {
@@ -179,6 +219,7 @@ fn changes(field: Field<'_>) -> Result<Changes> {
         dropped: names("dropped")?,
         fewest: table.require("fewest")?.switch()?,
         couplers: table.each("couplers", setting)?,
+        phases: table.each("phases", phase_setting)?,
     })
 }
 

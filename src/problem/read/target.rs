@@ -23,7 +23,9 @@ pub(super) fn targets(table: &Table<'_>, plain: &str, is_signed: bool) -> Result
         return Err(table.error(format!("give only one of \"{other}\" and \"{key}\"")));
     }
     let usual = Target::new(quantity, 0.0);
-    let usual = table.optional("tolerance", |field| with_tolerance(usual, field))?.unwrap_or(usual);
+    let usual = table
+        .optional("tolerance", |field| with_tolerance(usual, field))?
+        .unwrap_or(usual);
     let least = match quantity {
         Quantity::FsrGhz => 0.001,
         _ if is_signed => -MOST,
@@ -40,13 +42,18 @@ pub(super) fn one_target(table: &Table<'_>, is_signed: bool) -> Result<Option<Ta
     match targets(table, "length", is_signed)?[..] {
         [] => Ok(None),
         [target] => Ok(Some(target)),
-        _ => Err(table.error("a target is one number; give it a \"tolerance\" in place of a range")),
+        _ => {
+            Err(table.error("a target is one number; give it a \"tolerance\" in place of a range"))
+        }
     }
 }
 
 /// A tolerance is a share, a percentage, or an amount with the target's unit.
 fn with_tolerance(target: Target, field: Field<'_>) -> Result<Target> {
-    let as_share = |tolerance| Target { tolerance, ..target };
+    let as_share = |tolerance| Target {
+        tolerance,
+        ..target
+    };
     let text = match field.value {
         Value::Text(text) if field.as_number().is_none() => text.trim().to_lowercase(),
         _ => return field.number(0.0..=0.99).map(as_share),
@@ -54,7 +61,11 @@ fn with_tolerance(target: Target, field: Field<'_>) -> Result<Target> {
     let amount = |unit: &str| {
         let text = text.replace(['µ', 'μ'], "u");
         let number = text.strip_suffix(&unit.to_lowercase().replace('µ', "u"))?;
-        number.trim().parse().ok().filter(|it| (0.0..=MOST).contains(it))
+        number
+            .trim()
+            .parse()
+            .ok()
+            .filter(|it| (0.0..=MOST).contains(it))
     };
     let unit = target.quantity.unit();
     match (amount("%"), amount(unit)) {

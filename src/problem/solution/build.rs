@@ -2,17 +2,33 @@
 
 use std::collections::HashMap;
 
+use super::achieved::achieved;
 use super::settings::{arrivals, settings, splitter_settings, stray_light};
-use super::{Achieved, ChosenPort, Drain, PlacedSplitter, RoutedNet, Solution, Status};
+use super::{ChosenPort, Drain, PlacedSplitter, RoutedNet, Solution, Status, Unit};
 use crate::input::quoted;
 use crate::mesh::{ArcId, ArcName};
 use crate::problem::devices::target::Quantity;
+use crate::problem::instance::Instance;
 use crate::problem::instance::loss_table::decibels;
 use crate::problem::instance::nets::{NetPins, Paths};
 use crate::problem::instance::schematic::Anchor;
-use crate::problem::instance::{DeviceSize, Instance};
+use crate::problem::phases::{Earlier, set_phases};
 use crate::problem::verify::paths::{Violation, require};
+use crate::problem::verify::phases::verify_phases;
 use crate::problem::verify::verify_routing;
+
+impl Unit {
+    /// That of the lengths of `instance`; `None` if they count waveguides.
+    pub fn of(instance: &Instance) -> Option<Self> {
+        instance
+            .ruler
+            .unit
+            .map(|(quantity, amount)| match quantity {
+                Quantity::LengthUm => Self::LengthUm(amount),
+                _ => Self::DelayPs(amount),
+            })
+    }
+}
 
 impl Solution {
     /// The answer of a router of your own that has found these paths. The coupler settings, the
@@ -119,7 +135,21 @@ impl Solution {
         solution
             .warnings
             .extend(stray_light(instance, &solution.nets, &solution.couplers));
+        solution.warnings.extend(instance.caveats());
+        solution.unit = Unit::of(instance);
+        solution.set_phases(instance, routing, None)?;
         Ok(solution)
+    }
+
+    /// `routing` must be this solution's own.
+    pub(crate) fn set_phases(
+        &mut self,
+        instance: &Instance,
+        routing: &[Paths],
+        earlier: Option<&Earlier<'_>>,
+    ) -> Result<(), Violation> {
+        set_phases(self, instance, routing, earlier);
+        verify_phases(instance, self)
     }
 }
 
@@ -155,17 +185,4 @@ fn chosen_ports(instance: &Instance, net: &NetPins<Anchor>, paths: &Paths) -> Ve
         }
     }
     ports
-}
-
-fn achieved(instance: &Instance, size: &DeviceSize, routing: &[Paths]) -> Achieved {
-    let length = size.sums(&instance.schematic)[0]
-        .value(|(net, sink)| instance.graph().path_length(&routing[net][sink]));
-    let [delay_ps, fsr_ghz] = Quantity::BOTH
-        .map(|quantity| Some(quantity.of(length, instance.pass_ps()?)).filter(|it| it.is_finite()));
-    Achieved {
-        device: instance.problem().devices[size.device].name().into(),
-        length,
-        delay_ps,
-        fsr_ghz,
-    }
 }

@@ -7,7 +7,9 @@ use crate::hash::IntMap;
 #[cfg(feature = "cli")]
 use crate::input::quoted;
 use crate::mesh::{ArcId, CouplerName, Graph};
+use crate::problem::phases::{HEATER_ERROR, Optics, crossing_share};
 use crate::problem::read::coupler_table::Origin;
+use crate::problem::shifters::{PhaseSetting, Shifters};
 use crate::text::plain;
 
 /// Tables round their ratios.
@@ -23,6 +25,9 @@ pub struct ChipState {
     pub(crate) name: String,
     /// Each coupler that is set, with the share of the power that crosses.
     pub(crate) ratios: Vec<(CouplerName, f64, Origin)>,
+    pub(crate) heaters: Vec<(CouplerName, [f64; 2], Origin)>,
+    /// The shifters on the waveguides, if it says anything of them.
+    pub(crate) phases: Option<Vec<(PhaseSetting, Origin)>>,
     pub(crate) nets: Vec<RoutedNet>,
     pub(crate) drains: Vec<Drain>,
     /// The ratio of the couplers that are not listed.
@@ -44,8 +49,15 @@ impl From<&Solution> for ChipState {
         let name = solution.name.clone();
         let nets = solution.nets.clone();
         let drains = solution.drains.clone();
+        let heated = |it: &CouplerSetting| Some((it.coupler, it.heaters?, Origin::default()));
+        let shifted = |&it: &PhaseSetting| (it, Origin::default());
         Self {
             name,
+            heaters: solution.couplers.iter().filter_map(heated).collect(),
+            phases: solution
+                .phases
+                .as_ref()
+                .map(|all| all.iter().map(shifted).collect()),
             nets,
             drains,
             is_void: solution.status != Status::Routed,
@@ -223,5 +235,52 @@ impl ChipState {
                 .for_each(|key| _ = ratios.entry(key).or_insert(idle));
         }
         Ok(ratios)
+    }
+
+    /// Whether it says anything of phases.
+    pub(crate) fn has_phases(&self) -> bool {
+        self.phases.is_some() || !self.heaters.is_empty()
+    }
+
+    /// The settings with their phases, checked against the chip. Heaters among them show where it
+    /// has its `shifters`, whatever that says.
+    pub(crate) fn optics<'a>(&self, graph: &'a Graph, shifters: Shifters) -> Result<Optics<'a>> {
+        let has_heaters = shifters == Shifters::Couplers || !self.heaters.is_empty();
+        let mut optics = Optics::new(graph, has_heaters, &[], &[]);
+        optics.ratios = self.ratios(graph)?;
+        for (coupler, heaters, origin) in &self.heaters {
+            let entries = graph
+                .entries(*coupler)
+                .map_err(|error| self.place(error, origin))?;
+            let key = entries.into_iter().min().unwrap_or_default();
+            let share = crossing_share(*heaters);
+            let ratio = *optics.ratios.entry(key).or_insert(share);
+            if (share - ratio).abs() > HEATER_ERROR && graph.fault(*coupler).is_none() {
+                let name = plain(&coupler.to_string());
+                let found = format!("the heaters of coupler {name} give it the ratio {share:.4}");
+                return Err(self.place(
+                    Error::new(format!("{found}, not {ratio}; mend one")),
+                    origin,
+                ));
+            }
+            optics.heaters.insert(key, *heaters);
+        }
+        for (PhaseSetting { arc, phase }, origin) in self.phases.iter().flatten() {
+            let inner = graph.arc(*arc).filter(|&arc| !graph.is_port(arc));
+            let fault = match inner.map(|arc| optics.phases.insert(arc.waveguide(), *phase)) {
+                _ if has_heaters => {
+                    "has a phase, but the chip has its shifters in the couplers; drop it"
+                }
+                None => "is no waveguide between couplers, and has no shifter; check its name",
+                Some(Some(other)) if other != *phase => "has two phases; keep one",
+                Some(_) => continue,
+            };
+            let error = Error::new(plain(&format!("{arc} {fault}")));
+            return Err(self
+                .file
+                .iter()
+                .fold(origin.place(error, "phases"), Error::in_file));
+        }
+        Ok(optics)
     }
 }

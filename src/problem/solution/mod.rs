@@ -1,8 +1,11 @@
 //! What a router answers.
 
+pub(super) mod achieved;
 pub(super) mod build;
 pub(super) mod chip_state;
+pub(super) mod routing;
 pub(super) mod settings;
+pub(super) mod stats;
 pub(super) mod stray;
 pub(super) mod write;
 
@@ -10,6 +13,8 @@ use std::fmt::Display;
 
 use serde::Serialize;
 
+pub use self::stats::{StageStats, Stats};
+use super::shifters::PhaseSetting;
 use super::types::FORMAT_VERSION;
 use crate::error::Error;
 use crate::input::keywords;
@@ -35,7 +40,10 @@ pub struct Solution {
     /// for less wire.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub limit: Option<Limit>,
-    /// The number of waveguides used, ports aside, when `routed`.
+    /// What a length of 1 stands for, on a layout whose problem does not count waveguides.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unit: Option<Unit>,
+    /// The length of all waveguides used, when `routed`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wire_length: Option<u64>,
     /// Proved, when `routed`: no routing has less wire.
@@ -65,6 +73,13 @@ pub struct Solution {
     /// How to program each coupler that the nets and drains use, when `routed`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub couplers: Vec<CouplerSetting>,
+    /// How to program the shifters on the waveguides, when `routed` and phases matter. Those that
+    /// are not listed have 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub phases: Option<Vec<PhaseSetting>>,
+    /// The nets whose phases could not be set, when `routed` and phases matter.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unset_phases: Option<Vec<String>>,
     /// Where each splitter went, when `routed`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub splitters: Vec<PlacedSplitter>,
@@ -80,7 +95,8 @@ pub struct Solution {
     /// What is legal, and yet may spoil the result on the chip.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
-    /// What reaches each sink, when `routed` and the problem has a `coupler_pass` or `losses`.
+    /// What reaches each sink, when `routed` and the problem has a `coupler_pass` or `losses`, or
+    /// is on a layout.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub arrivals: Vec<Arrival>,
     /// What differs from the earlier routing, when `routed` with one to keep.
@@ -148,6 +164,20 @@ pub struct CouplerSetting {
     pub state: CouplerState,
     /// The share of the power that crosses: 0 for bar, 1 for cross.
     pub ratio: f64,
+    /// The phases of its arms 0 and 1 in radians, on a chip that has its shifters there.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub heaters: Option<[f64; 2]>,
+}
+
+/// What a length of 1 stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Unit {
+    /// So many micrometres of waveguide.
+    LengthUm(f64),
+    /// So many picoseconds. Each waveguide between couplers takes in one pass.
+    DelayPs(f64),
 }
 
 /// What a coupler does with its light.
@@ -173,10 +203,13 @@ pub struct Arrival {
     pub pin: ArcName,
     /// The couplers passed on the way, and the splitter that the net starts at.
     pub passes: u32,
-    /// Their delay in picoseconds, if one is given for a pass.
+    /// The length of the waveguides on the way in micrometres, on a layout.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length_um: Option<f64>,
+    /// The delay of the passes and the waveguides in picoseconds, if one is given for a pass.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay_ps: Option<f64>,
-    /// Their loss in decibels, splitting aside, if one is given for a pass.
+    /// The loss of the passes in decibels, splitting aside, if one is given for a pass.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loss_db: Option<f64>,
     /// The share of the source's power that arrives, after loss and splitting.
@@ -233,8 +266,11 @@ pub struct ChosenPort {
 pub struct Achieved {
     /// The device's name.
     pub device: String,
-    /// In waveguides.
+    /// In waveguides, or in the solution's `unit`.
     pub length: i64,
+    /// In micrometres of waveguide, on a layout.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length_um: Option<f64>,
     /// In picoseconds, if the delay of a pass is given.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay_ps: Option<f64>,
@@ -264,13 +300,16 @@ pub struct Changes {
     pub fewest: bool,
     /// The couplers that must change, with their new settings.
     pub couplers: Vec<CouplerSetting>,
+    /// The same for the shifters on the waveguides in use. One may have to go back to 0.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub phases: Vec<PhaseSetting>,
 }
 
 /// A legal routing of some of a problem's nets.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Partial {
-    /// The waveguides that `nets` use, ports aside.
+    /// The length of the waveguides that `nets` use.
     pub wire_length: u64,
     /// The nets that are complete.
     pub nets: Vec<RoutedNet>,
@@ -286,62 +325,6 @@ pub struct MissingNet {
     pub name: String,
     /// The routed nets that are in its way.
     pub blocked_by: Vec<String>,
-}
-
-/// What a search cost. All but `seconds` repeat exactly unless a time limit cut in.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Stats {
-    /// Search nodes queued or, in a depth-first search, entered.
-    pub pushes: u64,
-    /// Search nodes taken from a queue.
-    pub pops: u64,
-    /// The most bytes that search nodes and their queue took at once.
-    pub peak_arena_bytes: u64,
-    /// All work that depends on the pins or lengths; not reading, building the graph or the final
-    /// check.
-    pub seconds: f64,
-}
-
-/// What one stage cost. Two are equal if all but their times are, since those never repeat.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct StageStats {
-    /// As in [`Tuning::stages`](crate::Tuning::stages).
-    pub name: String,
-    /// How often it ran.
-    pub calls: u64,
-    /// How often it gave the answer that it was asked for: a route, a proof or an improvement.
-    pub answers: u64,
-    /// Its own pushes, without those of the stages that it called.
-    pub pushes: u64,
-    /// Its own time, which counting makes a little longer.
-    pub seconds: f64,
-    /// Its pushes with those of the stages that it called.
-    pub total_pushes: u64,
-    /// Its time with theirs.
-    pub total_seconds: f64,
-}
-
-impl PartialEq for StageStats {
-    fn eq(&self, other: &Self) -> bool {
-        let counts = |stage: &Self| [stage.calls, stage.answers, stage.pushes, stage.total_pushes];
-        self.name == other.name && counts(self) == counts(other)
-    }
-}
-
-impl StageStats {
-    pub(crate) fn new(name: &str) -> Self {
-        Self {
-            name: name.into(),
-            calls: 0,
-            answers: 0,
-            pushes: 0,
-            seconds: 0.0,
-            total_pushes: 0,
-            total_seconds: 0.0,
-        }
-    }
 }
 
 impl Drain {
@@ -391,7 +374,10 @@ impl Solution {
             status,
             reason: None,
             limit: None,
+            unit: None,
             wire_length: None,
+            phases: None,
+            unset_phases: None,
             nets: Vec::new(),
             couplers: Vec::new(),
             arrivals: Vec::new(),
@@ -457,6 +443,8 @@ impl Solution {
             bottleneck: self.bottleneck.clone(),
             nets: Vec::new(),
             couplers: Vec::new(),
+            phases: self.phases.clone(),
+            unset_phases: self.unset_phases.clone(),
             splitters: self.splitters.clone(),
             drains: self.drains.clone(),
             ports: self.ports.clone(),

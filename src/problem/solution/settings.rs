@@ -7,7 +7,8 @@ use super::{Arrival, CouplerSetting, CouplerState, Drain, RoutedNet};
 use crate::hash::{IntMap, IntSet};
 use crate::mesh::{ArcId, ArcName, CouplerName, Graph, Pass};
 use crate::problem::instance::Instance;
-use crate::problem::instance::schematic::{Anchor, Terminal};
+use crate::problem::instance::nets::NetPins;
+use crate::problem::instance::schematic::Anchor;
 
 /// The setting of every coupler that `nets` and `drains` use, in the order of their names.
 pub(crate) fn settings(
@@ -60,6 +61,7 @@ pub(crate) fn settings(
                 CouplerState::of(ratio)
             },
             ratio,
+            heaters: None,
         })
     };
     let mut settings = Vec::with_capacity(passes.len());
@@ -69,24 +71,28 @@ pub(crate) fn settings(
             coupler,
             state: CouplerState::of(ratio),
             ratio,
+            heaters: None,
         }));
         settings.sort_by_key(|setting| setting.coupler);
     }
     settings
 }
 
-/// What reaches each sink of all `nets`, in their order, if the problem says what a pass does.
+/// What reaches each sink of all `nets`, in their order, if the problem says what a pass does or
+/// the chip is measured.
 pub(crate) fn arrivals(instance: &Instance, nets: &[RoutedNet]) -> Vec<Arrival> {
-    let pass = instance.problem().coupler_pass;
+    let graph = instance.graph();
+    let ruler = instance.ruler;
+    let has_physics = instance.problem().coupler_pass.is_some() || instance.losses.is_some();
     let mut arrivals = Vec::new();
     for (net, spec) in nets
         .iter()
         .zip(&instance.schematic.nets)
-        .filter(|_| pass.is_some() || instance.losses.is_some())
+        .filter(|_| has_physics || ruler.is_measured())
     {
         // Each splitter counts for the nets that it feeds, so that the delays round a loop add up.
         let first = usize::from(spec.source.terminal().is_none());
-        let passed = |path: &Vec<_>| instance.graph().path(&path[first..]).unwrap_or_default();
+        let passed = |path: &Vec<_>| graph.path(&path[first..]).unwrap_or_default();
         let losses: Vec<_> = net
             .paths
             .iter()
@@ -96,14 +102,13 @@ pub(crate) fn arrivals(instance: &Instance, nets: &[RoutedNet]) -> Vec<Arrival> 
         let power = left_after(greatest) / demands_of(instance, net).iter().sum::<f64>();
         arrivals.extend(net.paths.iter().zip(losses).map(|(path, loss_db)| {
             let passes = (path.len() - first) as u32;
-            let delay_ps = pass
-                .and_then(|pass| pass.delay_ps)
-                .map(|each| each * f64::from(passes));
+            let extra = ruler.extra_over(graph, &graph.path(path).unwrap_or_default());
             Arrival {
                 net: net.name.clone(),
                 pin: path[path.len() - 1],
                 passes,
-                delay_ps,
+                length_um: ruler.length_um(extra),
+                delay_ps: ruler.delay_ps(passes, extra),
                 loss_db,
                 power,
             }
@@ -199,24 +204,12 @@ pub(crate) fn splitter_settings(
         .filter(|_| instance.fixed.is_none())
         .map(|net| (&net.name, &net.paths))
         .collect();
-    let mut entries = vec![[None; 4]; schematic.splitters.len()];
-    for (net, paths) in schematic.nets[..schematic.net_count()]
-        .iter()
-        .filter_map(|net| Some((net, *by_name.get(&net.name)?)))
-    {
-        let ends = net
-            .sinks
-            .iter()
-            .zip(paths)
-            .map(|(sink, path)| (sink.arc, path.last().copied()));
-        for (anchor, entry) in
-            ends.chain([(net.source, paths[0].first().map(|arc| arc.opposite()))])
-        {
-            if let Anchor::Terminal(Terminal { splitter, number }) = anchor {
-                entries[splitter][number] = entry.and_then(|entry| graph.arc(entry));
-            }
-        }
-    }
+    let on_mesh = |net: &NetPins<Anchor>| {
+        let paths = by_name.get(&net.name).copied().into_iter().flatten();
+        paths.filter_map(|path| graph.path(path)).collect()
+    };
+    let nets = schematic.nets[..schematic.net_count()].iter();
+    let entries = schematic.terminal_entries(&Vec::from_iter(nets.map(on_mesh)));
     let setting = |(shares, entries): ([f64; 2], [Option<ArcId>; 4])| {
         let coupler = graph
             .layout

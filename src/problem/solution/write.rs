@@ -76,6 +76,7 @@ fn setting(
         coupler,
         state,
         ratio,
+        heaters,
     }: &CouplerSetting,
 ) {
     json.extend_from_slice(br#"{"coupler":"#);
@@ -92,6 +93,10 @@ fn setting(
             json.extend_from_slice(br#","ratio":"#);
             value(json, &ratio);
         }
+    }
+    if let Some(heaters) = heaters {
+        json.extend_from_slice(br#","heaters":"#);
+        value(json, &heaters);
     }
     json.push(b'}');
 }

@@ -7,8 +7,9 @@ use super::paths::{Violation, require};
 use crate::hash::IntMap;
 use crate::input::quoted;
 use crate::mesh::{ArcId, CouplerName};
-use crate::problem::devices::target::Quantity;
 use crate::problem::instance::Instance;
+use crate::problem::shifters::PhaseSetting;
+use crate::problem::solution::achieved::achieved;
 use crate::problem::solution::settings::{handovers, left_after, settings};
 use crate::problem::solution::{
     Arrival, Changes, CouplerSetting, CouplerState, RoutedNet, Solution,
@@ -94,6 +95,7 @@ impl Statement<'_> {
             coupler,
             state,
             ratio,
+            ..
         } in &solution.couplers
         {
             require!(
@@ -242,15 +244,14 @@ impl Statement<'_> {
             "passes is {}, but the path has {passes}",
             arrival.passes
         );
-        let pass_ps = self
-            .instance
-            .problem()
-            .coupler_pass
-            .and_then(|pass| pass.delay_ps);
+        let ruler = self.instance.ruler;
+        let extra = ruler.extra_over(self.instance.graph(), path);
+        let delay_ps = ruler.delay_ps(arrival.passes, extra);
+        check_figure("delay_ps", arrival.delay_ps, delay_ps, passes)?;
         check_figure(
-            "delay_ps",
-            arrival.delay_ps,
-            pass_ps.map(|each| each * passes as f64),
+            "length_um",
+            arrival.length_um,
+            ruler.length_um(extra),
             passes,
         )?;
         let loss_db = self.instance.loss_db_behind(&path[first..]);
@@ -297,29 +298,28 @@ impl Statement<'_> {
             "achieved lists {listed} of {} sizes",
             instance.sizes.len()
         );
-        let schematic = &instance.schematic;
-        for (achieved, size) in solution.achieved.iter().zip(&instance.sizes) {
-            let device = instance.problem().devices[size.device].name();
-            let length = schematic.relations[size.sums.start].value(|(net, sink)| {
-                instance
-                    .graph()
-                    .path_length(&self.paths(&schematic.nets[net].name)[sink])
-            });
-            let is_right = achieved.device == device && achieved.length == length;
+        let routing = if listed > 0 {
+            solution.routing(instance)
+        } else {
+            Vec::new()
+        };
+        for (stated, size) in solution.achieved.iter().zip(&instance.sizes) {
+            let right = achieved(instance, size, &routing);
+            let device = quoted(&right.device);
             require!(
-                is_right,
-                "device {} has achieved the length {length}, which is not listed",
-                quoted(device)
+                stated.device == right.device && stated.length == right.length,
+                "device {device} has achieved the length {}, which is not listed",
+                right.length
             );
-            for (quantity, stated) in Quantity::BOTH
-                .into_iter()
-                .zip([achieved.delay_ps, achieved.fsr_ghz])
-            {
-                let right = instance
-                    .pass_ps()
-                    .map(|pass_ps| quantity.of(length, pass_ps).min(f64::MAX));
-                let checked = check_figure(quantity.key(), stated, right, 0);
-                checked.map_err(|violation| violation.of(format!("device {}", quoted(device))))?;
+            // Arms of one length have no free spectral range at all.
+            let fsr_ghz = right.delay_ps.map(|_| right.fsr_ghz.unwrap_or(f64::MAX));
+            for (key, stated, right) in [
+                ("length_um", stated.length_um, right.length_um),
+                ("delay_ps", stated.delay_ps, right.delay_ps),
+                ("fsr_ghz", stated.fsr_ghz, fsr_ghz),
+            ] {
+                let checked = check_figure(key, stated, right, 0);
+                checked.map_err(|violation| violation.of(format!("device {device}")))?;
             }
         }
         Ok(())
@@ -338,9 +338,21 @@ impl Statement<'_> {
                 .settings
                 .get(&self.instance.graph().coupler_name(change.coupler));
             require!(
-                setting.is_some_and(|it| it.state == change.state && it.ratio == change.ratio),
+                setting.is_some_and(|it| (it.state, it.ratio, it.heaters)
+                    == (change.state, change.ratio, change.heaters)),
                 "changes sets coupler {} otherwise than couplers does",
                 change.coupler
+            );
+        }
+        let graph = self.instance.graph();
+        let waveguide = |it: &PhaseSetting| graph.arc(it.arc).map(ArcId::waveguide);
+        let phases = self.solution.phases.iter().flatten();
+        let phases: IntMap<_, _> = phases.map(|it| (waveguide(it), it.phase)).collect();
+        for change in &changes.phases {
+            require!(
+                phases.get(&waveguide(change)).unwrap_or(&0.0) == &change.phase,
+                "changes gives {} another phase than phases does",
+                change.arc
             );
         }
         Ok(())

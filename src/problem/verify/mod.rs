@@ -3,11 +3,13 @@
 
 pub(super) mod figures;
 pub(super) mod paths;
+pub(super) mod phases;
 
 use std::collections::HashMap;
 
 use self::figures::verify_figures;
 use self::paths::{Violation, is_port, length_of, require, verify_nets};
+use self::phases::verify_phases;
 use super::instance::Instance;
 use super::solution::{CouplerState, RoutedNet, Solution, Status};
 use crate::hash::{IntMap, IntSet};
@@ -21,7 +23,7 @@ use crate::problem::solution::stray::{Fate, Programme};
 const RATIO_ERROR: f64 = 1e-9;
 
 /// Checks that `solution` is a complete, legal routing of `instance`, and that all it states of
-/// that is right: the coupler settings, the wire length, and any losses, delays and powers. With
+/// that is right: the coupler settings, the phases, the wire length, and any losses, delays and powers. With
 /// splitters, that takes in their ratios and their drains. A loss or a delay can be checked only if
 /// the problem gives those of its couplers, and of a bound only that this routing does not beat it.
 pub fn verify(instance: &Instance, solution: &Solution) -> Result<(), Violation> {
@@ -42,7 +44,8 @@ pub fn verify(instance: &Instance, solution: &Solution) -> Result<(), Violation>
         solution.wire_bound <= solution.wire_length,
         "wire_bound is above the wire length of this very routing"
     );
-    verify_figures(instance, solution)
+    verify_figures(instance, solution)?;
+    verify_phases(instance, solution)
 }
 
 /// As much of a stranger's answer as may be passed on: a verified routing, or else only its verdict
@@ -113,12 +116,13 @@ pub(crate) fn verify_routing(instance: &Instance, solution: &Solution) -> Result
             .sum()
     };
     for sum in &schematic.relations {
-        let wording = || schematic.wording(sum);
-        let value = sum.value(length);
+        let wording = || instance.wording(sum);
+        let value = || instance.written_for_sum(sum, sum.value(length));
         require!(
             sum.holds(length),
-            "the paths have the wrong length for {}: it comes to {value}",
-            wording()
+            "the paths have the wrong length for {}: it comes to {}",
+            wording(),
+            value()
         );
     }
     let couplers = splitter_couplers(instance, &entries)?;

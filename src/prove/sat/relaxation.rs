@@ -143,7 +143,10 @@ impl<'a> Relaxation<'a> {
         let is_within_horizon = |&path: &usize| {
             let (net, sink) = self.ids[path];
             let length = self.graph.path_length(&routing[net][sink]);
-            let beyond = encoding.paths[path].nodes.iter().find(|it| it.length.is_none());
+            let beyond = encoding.paths[path]
+                .nodes
+                .iter()
+                .find(|it| it.length.is_none());
             beyond.is_none_or(|node| length < node.total)
         };
         let is_to_blame = self.details.grain > 1 && offenders.iter().all(is_within_horizon);

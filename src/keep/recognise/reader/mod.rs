@@ -10,7 +10,7 @@ use crate::engine::Budget;
 use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Instance, Paths, Ratios, Schematic, Terminal};
-use crate::subproblem::{Sites, terminals};
+use crate::subproblem::Sites;
 
 /// Ratios are compared in these parts of 1. Tables round them to less than one.
 const RATIO_PARTS: f64 = 1e6;
@@ -161,7 +161,8 @@ impl<'a> Reader<'a> {
     }
 
     fn couplers_met(&self, net: usize, paths: &Paths) -> Vec<ArcId> {
-        terminals(&self.schematic.nets[net], paths)
+        self.schematic.nets[net]
+            .terminals(paths)
             .filter_map(|(_, entry)| self.graph.coupler_key(entry))
             .collect()
     }

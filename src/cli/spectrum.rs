@@ -1,0 +1,122 @@
+//! `lmroute spectrum`
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::exit::{Ended, Exit, note};
+use super::flags::PhysicsFlags;
+use super::outputs::refuse_to_overwrite;
+use crate::chip::{Sweep, draw_spectrum, spectrum};
+use crate::error::{Error, Result};
+use crate::input::source_name;
+use crate::options::Options;
+use crate::output::write_whole;
+use crate::problem::{ChipState, Instance, Status, read_chips, read_problems, read_states};
+use crate::router::Router;
+use crate::text::plain;
+
+/// Tabulate and draw what a programmed chip passes at each frequency
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// A problem file, or with SETTINGS a chip file
+    file: PathBuf,
+    /// A solution or a table of settings; - for standard input [default: route the problem]
+    settings: Option<PathBuf>,
+    /// Where the light enters; may be repeated [default: where the nets get theirs]
+    #[arg(long, value_name = "PORT", allow_hyphen_values = true)]
+    from: Vec<String>,
+    /// The width of the sweep; in cycles for each pass if the chip has no delays [default: about two
+    /// free spectral ranges]
+    #[arg(long, value_name = "GHZ")]
+    span: Option<f64>,
+    /// The number of frequencies
+    #[arg(long, value_name = "N", default_value_t = Sweep::default().points)]
+    points: usize,
+    /// Write the table here. It goes to standard output if no file is named
+    #[arg(long, value_name = "OUT.csv")]
+    csv: Option<PathBuf>,
+    /// Draw it
+    #[arg(long, value_name = "OUT.svg")]
+    svg: Option<PathBuf>,
+    #[command(flatten)]
+    physics: PhysicsFlags,
+}
+
+pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+    let mut entries = match args.settings {
+        Some(_) => read_chips(&args.file)?,
+        None => read_problems(&args.file)?,
+    };
+    args.physics.apply(&mut entries)?;
+    let inputs = args
+        .settings
+        .iter()
+        .chain(&args.physics.losses)
+        .chain([&args.file]);
+    refuse_to_overwrite(inputs, &entries, args.csv.iter().chain(&args.svg).cloned())?;
+    let [entry] = &entries[..] else {
+        let message = format!(
+            "it has {} problems, and a spectrum is of one; keep one",
+            entries.len()
+        );
+        return Err(Error::new(message).in_file(source_name(&args.file)).into());
+    };
+    let chip = entry.instance()?;
+    let state = match &args.settings {
+        Some(path) => Some(given_state(path, &chip)?),
+        None => routed_state(&chip),
+    };
+    let Some(state) = state else {
+        return Ok(Exit::Negative);
+    };
+    let sources = args.from.iter().map(|source| chip.pin(source));
+    let sweep = Sweep {
+        span: args.span,
+        points: args.points,
+    };
+    let spectrum = spectrum(&chip, &state, &sources.collect::<Result<Vec<_>>>()?, sweep)?;
+    if spectrum.curves.is_empty() {
+        note("no light gets from a port to a port; --from PORT shows where it stops");
+    }
+    if let Some(path) = &args.svg {
+        write_whole(path, draw_spectrum(&spectrum))?;
+    }
+    match &args.csv {
+        Some(path) => write_whole(path, spectrum.to_csv())?,
+        None if args.svg.is_none() => out.write_all(spectrum.to_csv().as_bytes())?,
+        None => {}
+    }
+    Ok(Exit::Success)
+}
+
+fn given_state(path: &Path, chip: &Instance) -> Result<ChipState> {
+    let states = read_states(path)?;
+    let state = ChipState::for_problem(&states, &chip.problem().name, 0, 1)?;
+    let splits = state
+        .ratios
+        .iter()
+        .any(|&(_, ratio, _)| 0.0 < ratio && ratio < 1.0);
+    let assumed = (splits && !state.has_phases())
+        .then(|| "the settings give no phases; all are taken as 0".into());
+    for caveat in chip.caveats().into_iter().chain(assumed) {
+        note(format_args!("note: {}", plain(&caveat)));
+    }
+    Ok(state.clone())
+}
+
+/// As `lmroute route` would set the chip.
+fn routed_state(problem: &Instance) -> Option<ChipState> {
+    let solution = Router::new(Options::default()).route(problem);
+    let name = plain(&solution.name);
+    if let Some(reason) = &solution.reason {
+        note(format_args!(
+            "{name}: {}: {}",
+            solution.status,
+            plain(reason)
+        ));
+    }
+    for warning in &solution.warnings {
+        note(format_args!("{name}: warning: {}", plain(warning)));
+    }
+    (solution.status == Status::Routed).then(|| ChipState::from(&solution))
+}

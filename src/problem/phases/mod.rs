@@ -1,0 +1,15 @@
+//! Phases: what a programmed chip does to the field, and how to set its shifters so that this is
+//! what the schematic does.
+//!
+//! `optics` is the chip, `equations` says what each path needs, `congruences` solves that, and `set`
+//! turns the result into settings.
+
+mod congruences;
+mod equations;
+mod optics;
+mod set;
+
+pub(super) use equations::{Equations, Need};
+pub(crate) use optics::Optics;
+pub(super) use optics::{HEATER_ERROR, crossing_share};
+pub(crate) use set::{Earlier, set_phases};

@@ -1,0 +1,104 @@
+//! What the couplers and waveguides of a programmed chip do to the field at the centre frequency.
+
+use num_complex::Complex64;
+
+use crate::hash::IntMap;
+use crate::mesh::{ArcId, FaultState, Graph, Pass};
+use crate::problem::shifters::PhaseSetting;
+use crate::problem::solution::CouplerSetting;
+
+/// How far the share that heaters send across may be from the ratio beside them. Tables round.
+pub(crate) const HEATER_ERROR: f64 = 1e-4;
+
+pub(crate) struct Optics<'a> {
+    pub(crate) graph: &'a Graph,
+    /// Whether each coupler is a balanced interferometer.
+    pub(crate) has_heaters: bool,
+    /// Both by the coupler's key. One that has no heaters listed has the usual ones for its ratio.
+    pub(crate) ratios: IntMap<ArcId, f64>,
+    pub(crate) heaters: IntMap<ArcId, [f64; 2]>,
+    /// By the waveguide.
+    pub(crate) phases: IntMap<usize, f64>,
+}
+
+/// The share of the power that crosses a coupler with these heaters.
+pub(crate) fn crossing_share([one, other]: [f64; 2]) -> f64 {
+    ((one - other) / 2.0).cos().powi(2)
+}
+
+/// `[π, 0]` for bar and `[0, 0]` for cross, which is how a stuck coupler acts.
+fn usual_heaters(ratio: f64) -> [f64; 2] {
+    [2.0 * ratio.sqrt().acos(), 0.0]
+}
+
+impl<'a> Optics<'a> {
+    /// What the chip lacks is passed over.
+    pub(crate) fn new(
+        graph: &'a Graph,
+        has_heaters: bool,
+        couplers: &[CouplerSetting],
+        phases: &[PhaseSetting],
+    ) -> Self {
+        let keyed = || {
+            let key = |it: &CouplerSetting| graph.layout.entries(it.coupler)?.into_iter().min();
+            couplers.iter().filter_map(move |it| Some((key(it)?, it)))
+        };
+        let on_waveguide = |it: &PhaseSetting| Some((graph.arc(it.arc)?.waveguide(), it.phase));
+        Self {
+            graph,
+            has_heaters,
+            ratios: keyed().map(|(key, it)| (key, it.ratio)).collect(),
+            heaters: keyed()
+                .filter_map(|(key, it)| Some((key, it.heaters?)))
+                .collect(),
+            phases: phases.iter().filter_map(on_waveguide).collect(),
+        }
+    }
+
+    /// The share that crosses the coupler ahead of `arc`; `None` if there is none, or it is dead
+    /// or not set.
+    pub(crate) fn ratio_ahead(&self, arc: ArcId) -> Option<f64> {
+        match self.graph.fault_ahead(arc) {
+            Some(FaultState::Dead) => None,
+            Some(stuck) => Some(u8::from(stuck == FaultState::Cross).into()),
+            None => self.ratios.get(&self.graph.coupler_key(arc)?).copied(),
+        }
+    }
+
+    /// The same for its heaters, by arm.
+    pub(crate) fn heaters_ahead(&self, arc: ArcId) -> Option<[f64; 2]> {
+        let listed = self.heaters.get(&self.graph.coupler_key(arc)?);
+        let listed = listed.filter(|_| self.graph.fault_ahead(arc).is_none());
+        listed.copied().or(self.ratio_ahead(arc).map(usual_heaters))
+    }
+
+    /// The factor for light that takes `pass` through the coupler ahead of `arc`.
+    pub(crate) fn through(&self, arc: ArcId, pass: Pass) -> Complex64 {
+        if !self.has_heaters {
+            return match (self.ratio_ahead(arc), pass) {
+                (None, _) => Complex64::ZERO,
+                (Some(ratio), Pass::Bar) => (1.0 - ratio).sqrt().into(),
+                (Some(ratio), Pass::Cross) => Complex64::I * ratio.sqrt(),
+            };
+        }
+        let Some(arms) = self.heaters_ahead(arc).map(|it| it.map(Complex64::cis)) else {
+            return Complex64::ZERO;
+        };
+        let own = self.graph.layout.arm_ahead(arc);
+        match pass {
+            Pass::Bar => (arms[own] - arms[1 - own]) / 2.0,
+            Pass::Cross => Complex64::I * (arms[0] + arms[1]) / 2.0,
+        }
+    }
+
+    /// The same from one arc to the next.
+    pub(crate) fn between(&self, from: ArcId, to: ArcId) -> Complex64 {
+        let crosses = self.graph.exits(from).is_some_and(|[_, cross]| cross == to);
+        self.through(from, if crosses { Pass::Cross } else { Pass::Bar })
+    }
+
+    /// The phase of the waveguide of `arc`.
+    pub(crate) fn along(&self, arc: ArcId) -> f64 {
+        self.phases.get(&arc.waveguide()).copied().unwrap_or(0.0)
+    }
+}

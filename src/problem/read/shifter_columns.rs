@@ -1,0 +1,69 @@
+//! The columns of a table of settings that hold heaters and phases.
+
+use super::coupler_table::{CouplerRow, CouplerTable, Origin, decimal};
+use super::headings::bare;
+use super::solution::arc_of_any_chip;
+use crate::error::{Error, Result};
+use crate::input::quoted;
+use crate::problem::shifters::{HEATER_COLUMNS, PHASE_COLUMNS, PHASE_CURE, PHASES, PhaseSetting};
+use crate::problem::solution::chip_state::ChipState;
+use crate::text::from_csv_cell;
+
+pub(super) struct ShifterColumns {
+    heaters: [Option<usize>; 2],
+    /// That of the arcs, and that of their phases.
+    phases: Option<(usize, usize)>,
+}
+
+impl ShifterColumns {
+    pub(super) fn of(table: &CouplerTable) -> Result<Self> {
+        let column = |name: &str| table.sheet.column(|heading| bare(heading) == bare(name));
+        Ok(Self {
+            heaters: [column(HEATER_COLUMNS[0])?, column(HEATER_COLUMNS[1])?],
+            phases: column(PHASE_COLUMNS[0])?.zip(column(PHASE_COLUMNS[1])?),
+        })
+    }
+
+    /// Adds what `row` has in them to `state`.
+    pub(super) fn read(
+        &self,
+        row: &CouplerRow<'_>,
+        origin: &Origin,
+        state: &mut ChipState,
+    ) -> Result<()> {
+        match self.heaters.map(|column| row.value(column)) {
+            [None, None] => {}
+            [Some(one), Some(other)] => {
+                let both = [angle(one)?, angle(other)?];
+                state.heaters.push((row.coupler, both, origin.clone()));
+            }
+            _ => {
+                return Err(Error::new(
+                    "a coupler has two heaters; give both, or neither",
+                ));
+            }
+        }
+        if let Some((arcs, angles)) = self.phases {
+            let phases = state.phases.get_or_insert_default();
+            match [arcs, angles].map(|column| row.value(Some(column))) {
+                [None, None] => {}
+                [Some(arc), Some(phase)] => {
+                    let arc = arc_of_any_chip(from_csv_cell(arc));
+                    let phase = angle(phase)?;
+                    phases.push((PhaseSetting { arc, phase }, origin.clone()));
+                }
+                _ => {
+                    return Err(Error::new(
+                        "a phase goes with an arc; give both, or neither",
+                    ));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn angle(cell: &str) -> Result<f64> {
+    let angle = decimal(cell, "rad").filter(|it| PHASES.contains(it));
+    angle.ok_or_else(|| Error::new(format!("found {}; {PHASE_CURE}", quoted(cell))))
+}
