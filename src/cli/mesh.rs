@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::exit::{Ended, Exit};
 use super::outputs::refuse_to_overwrite;
 use crate::chip::{draw_mesh, mesh_netlist};
-use crate::mesh::{FeedForward, Graph, Lattice, Mesh, Shape};
+use crate::mesh::{FeedForward, Graph, Lattice, Layout, Mesh, Shape};
 use crate::output::write_whole;
 use crate::problem::{Instance, Problem, read_chips};
 use crate::text::plain;
@@ -32,7 +32,7 @@ pub(super) struct Args {
     /// The inputs of a feed-forward mesh
     #[arg(long, value_name = "N", conflicts_with_all = ["radius", "rows", "lattice"])]
     modes: Option<u32>,
-    /// Its form: rectangular or triangular
+    /// Its form: rectangular, triangular or mirrored-triangular
     #[arg(long, default_value_t, requires = "modes")]
     form: FeedForward,
     /// Write the picture here instead of to standard output
@@ -91,31 +91,67 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
 }
 
 fn print(args: &Args, graph: &Graph, out: &mut impl Write) -> io::Result<()> {
+    let understood = understood(graph);
+    let summary = format!("{}\n{understood}", counts(graph));
+    if !args.ports && (args.svg.is_some() || args.netlist.is_some()) {
+        out.write_all(summary.as_bytes())?;
+        return out.flush();
+    }
+    // Standard output is for a program here.
+    if !understood.is_empty() {
+        let _ = io::stderr().write_all(summary.as_bytes());
+    }
     if args.ports {
-        for &inward in graph.ports() {
-            let names = [
-                graph.pin(inward).to_string(),
-                graph.name(inward).to_string(),
-                graph.name(inward.opposite()).to_string(),
-            ];
-            let [port, inward, outward] = names.map(|name| plain(&name));
-            writeln!(out, "{port}\tin {inward}\tout {outward}")?;
-        }
-    } else if args.svg.is_none() && args.netlist.is_none() {
-        out.write_all(draw_mesh(graph).as_bytes())?;
+        print_ports(graph, out)?;
     } else {
-        let cells = if graph.cells().is_empty() {
-            String::new()
-        } else {
-            format!("{} cells, ", graph.cells().len())
-        };
-        let couplers = graph.couplers().count();
-        let waveguides = graph.waveguide_count();
-        let ports = graph.ports().len();
-        writeln!(
-            out,
-            "{cells}{couplers} couplers, {waveguides} waveguides between couplers, {ports} ports"
-        )?;
+        out.write_all(draw_mesh(graph).as_bytes())?;
     }
     out.flush()
+}
+
+fn print_ports(graph: &Graph, out: &mut impl Write) -> io::Result<()> {
+    for &inward in graph.ports() {
+        let names = [
+            graph.pin(inward).to_string(),
+            graph.name(inward).to_string(),
+            graph.name(inward.opposite()).to_string(),
+        ];
+        let [port, inward, outward] = names.map(|name| plain(&name));
+        writeln!(out, "{port}\tin {inward}\tout {outward}")?;
+    }
+    Ok(())
+}
+
+fn counts(graph: &Graph) -> String {
+    let cells = if graph.cells().is_empty() {
+        String::new()
+    } else {
+        format!("{} cells, ", graph.cells().len())
+    };
+    let couplers = graph.couplers().count();
+    let waveguides = graph.waveguide_count();
+    let ports = graph.ports().len();
+    format!("{cells}{couplers} couplers, {waveguides} waveguides between couplers, {ports} ports")
+}
+
+/// What the instances of a netlist were taken for, and what its lengths leave out.
+fn understood(graph: &Graph) -> String {
+    let Layout::Netlist(numbering) = &graph.layout else {
+        return String::new();
+    };
+    let bypasses = numbering
+        .bypasses()
+        .map(|it| format!("nothing to route: {it}"));
+    let caveats = graph
+        .layout
+        .caveats()
+        .iter()
+        .map(|it| format!("note: {it}"));
+    let lines = numbering
+        .account()
+        .iter()
+        .cloned()
+        .chain(bypasses)
+        .chain(caveats);
+    lines.map(|line| plain(&line) + "\n").collect()
 }

@@ -229,6 +229,10 @@ impl<'a> Field<'a> {
 }
 
 impl<'a> Table<'a> {
+    pub(crate) fn field(&self) -> Field<'a> {
+        self.field
+    }
+
     /// The field under `key`; null counts as absent.
     pub(crate) fn get(&self, key: &str) -> Option<Field<'a>> {
         let (_, value) = self
@@ -266,6 +270,14 @@ impl<'a> Table<'a> {
         read: impl FnOnce(Field<'a>) -> Result<T>,
     ) -> Result<Option<T>> {
         self.get(key).map(read).transpose()
+    }
+
+    /// The entries of the table under `key`; an absent table is empty.
+    pub(crate) fn entries(
+        &self,
+        key: &str,
+    ) -> Result<impl Iterator<Item = (&'a str, Field<'a>)> + use<'a>> {
+        Ok(self.optional(key, Field::entries)?.into_iter().flatten())
     }
 
     /// Reads each item of the list under `key`; an absent list is empty.

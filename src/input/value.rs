@@ -1,11 +1,12 @@
 //! One tree for JSON, TOML and YAML.
 //! Unlike theirs it keeps repeated keys, so that they can be refused.
 
+use std::borrow::Cow;
 use std::cell::{Cell, LazyCell};
 use std::collections::HashSet;
 use std::fmt;
 
-use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::yaml::{CommaNumbers, refuse_repeated_anchors};
 use crate::error::{Error, Result};
@@ -34,8 +35,17 @@ pub(crate) enum Value {
 
 impl Value {
     pub(crate) fn from_json(text: &str) -> Result<Self> {
+        Self::from_json_keeping(text, |_, _| true)
+    }
+
+    /// Only the entries that are kept take time and memory, though all must be valid JSON.
+    pub(crate) fn from_json_keeping(text: &str, keeps: Keeps) -> Result<Self> {
         let mut parser = serde_json::Deserializer::from_str(text);
-        let value = Builder::for_text(text).deserialize(&mut parser);
+        let builder = Builder {
+            keeps,
+            ..Builder::for_text(text)
+        };
+        let value = builder.root().deserialize(&mut parser);
         value
             .and_then(|value| parser.end().map(|()| value))
             .map_err(|cause| {
@@ -52,6 +62,7 @@ impl Value {
         }
         let builder = Builder::for_text(text);
         let mut value = builder
+            .root()
             .deserialize(serde_norway::Deserializer::from_str(text))
             .map_err(|cause| {
                 let full = cause.to_string();
@@ -84,7 +95,7 @@ impl Value {
     pub(crate) fn from_toml(text: &str) -> Result<Self> {
         refuse_deep_nesting(text)?;
         let value = toml::Deserializer::parse(text)
-            .and_then(|parser| Builder::for_text(text).deserialize(parser));
+            .and_then(|parser| Builder::for_text(text).root().deserialize(parser));
         value.map_err(|cause| {
             let before = cause
                 .span()
@@ -234,7 +245,23 @@ struct Size {
 struct Builder {
     /// `None` once more was asked for than there was.
     left: Cell<Option<Size>>,
+    keeps: Keeps,
 }
+
+/// Whether to keep an entry, by the last three keys that lead to its table and by its own.
+type Keeps = fn([&str; 3], &str) -> bool;
+
+/// Builds the value under the keys `above`.
+#[derive(Clone, Copy)]
+struct Seed<'a> {
+    builder: &'a Builder,
+    above: [&'a str; 3],
+}
+
+/// A key, which is copied only if it must be.
+#[derive(serde::Deserialize)]
+#[serde(transparent)]
+struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
 
 impl Builder {
     fn for_text(text: &str) -> Self {
@@ -245,6 +272,14 @@ impl Builder {
             .saturating_add(text.len().saturating_mul(2));
         Self {
             left: Cell::new(Some(Size { values, text_bytes })),
+            keeps: |_, _| true,
+        }
+    }
+
+    fn root(&self) -> Seed<'_> {
+        Seed {
+            builder: self,
+            above: [""; 3],
         }
     }
 
@@ -270,16 +305,16 @@ impl Builder {
 
 type Visited<E> = std::result::Result<Value, E>;
 
-impl<'de> DeserializeSeed<'de> for &Builder {
+impl<'de> DeserializeSeed<'de> for Seed<'_> {
     type Value = Value;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Visited<D::Error> {
-        self.spend(1, 0)?;
+        self.builder.spend(1, 0)?;
         deserializer.deserialize_any(self)
     }
 }
 
-impl<'de> Visitor<'de> for &Builder {
+impl<'de> Visitor<'de> for Seed<'_> {
     type Value = Value;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -307,7 +342,7 @@ impl<'de> Visitor<'de> for &Builder {
     }
 
     fn visit_str<E: de::Error>(self, value: &str) -> Visited<E> {
-        self.spend(0, value.len())?;
+        self.builder.spend(0, value.len())?;
         Ok(Value::Text(value.into()))
     }
 
@@ -321,9 +356,15 @@ impl<'de> Visitor<'de> for &Builder {
 
     fn visit_map<A: MapAccess<'de>>(self, mut parser: A) -> Visited<A::Error> {
         let mut entries = Vec::new();
-        while let Some(key) = parser.next_key::<String>()? {
-            self.spend(0, key.len())?;
-            entries.push((key, parser.next_value_seed(self)?));
+        while let Some(Key(key)) = parser.next_key()? {
+            if !(self.builder.keeps)(self.above, &key) {
+                parser.next_value::<IgnoredAny>()?;
+                continue;
+            }
+            self.builder.spend(0, key.len())?;
+            let above = [self.above[1], self.above[2], &key];
+            let value = parser.next_value_seed(Seed { above, ..self })?;
+            entries.push((key.into_owned(), value));
         }
         Ok(match &entries[..] {
             [(key, date)] if key == TOML_DATE => date.clone(),

@@ -32,10 +32,10 @@ pub(crate) use lattice::{HexEstimate, Tiles};
 pub(crate) use layout::Layout;
 pub(crate) use lookahead::{LARGEST_RING, Reach};
 pub use names::{ArcName, CouplerName, PartName, Pin};
-pub(crate) use netlist::Placement;
 #[cfg(feature = "cli")]
-pub(crate) use netlist::read_sax;
+pub(crate) use netlist::read_netlist;
 pub use netlist::{FeedForward, Netlist};
+pub(crate) use netlist::{Placement, parse_json};
 pub(crate) use read::MeshReader;
 pub use shape::{Mesh, Shape};
 pub(crate) use spot::Spot;

@@ -22,7 +22,8 @@ pub struct ArcName(pub(super) ArcForm);
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum ArcForm {
     Lattice(LatticeArc),
-    /// A coupler's terminal, or else a port. Reversed, it is the other arc of that waveguide.
+    /// A coupler's terminal, or else a port. A terminal with an unusual name is held like a port,
+    /// as one word. Reversed, it is the other arc of that waveguide.
     Netlist {
         owner: Word,
         terminal: Option<Terminal>,

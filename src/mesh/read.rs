@@ -4,7 +4,10 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::coordinates::MAX_COORDINATE;
-use super::netlist::{NETLIST_KEYS, Netlist, read_netlist, read_netlist_file};
+use super::netlist::{
+    DECLARATION_KEYS, Declarations, NETLIST_KEYS, Netlist, is_recursive, read_netlist,
+    read_netlist_file,
+};
 use super::shape::{MAX_CELLS, Mesh, Shape};
 use crate::error::Result;
 use crate::input::{Field, Table, Value, keyword};
@@ -70,16 +73,16 @@ impl MeshReader {
             (
                 "netlist",
                 (&NETLIST_KEYS, |table| {
-                    read_netlist(table, &[]).map(Shape::Netlist)
+                    read_netlist(table.field()).map(Shape::Netlist)
                 }),
             ),
         ];
         if let Value::Text(_) = field.value {
-            return self.read_chip(field, &[]);
+            return self.read_chip(field, &Declarations::default());
         }
         let table = field.open_table(&["shape", "file"])?;
         if let Some(file) = table.get("file") {
-            let table = field.table(&["shape", "file", "couplers"])?;
+            let table = field.table(&[&["shape", "file"], &DECLARATION_KEYS[..]].concat())?;
             table.optional("shape", |shape| {
                 shape.place(keyword(
                     "shape for a file",
@@ -87,12 +90,13 @@ impl MeshReader {
                     [("netlist", ())],
                 ))
             })?;
-            return self.read_chip(file, &table.each("couplers", |field| field.text())?);
+            return self.read_chip(file, &Declarations::read(&table)?);
         }
         let (keys, read_shape) = match table.get("shape") {
             Some(shape) => shape.place(keyword("shape", shape.text()?, shapes))?,
             // A SAX netlist pasted in as it is.
             None if table.get("ports").or(table.get("connections")).is_some() => shapes[4].1,
+            None if is_recursive(field) => return read_netlist(field).map(Mesh::netlist),
             None => {
                 field.table(
                     &shapes
@@ -127,12 +131,12 @@ impl MeshReader {
         Ok(path)
     }
 
-    fn read_chip(&mut self, name: Field<'_>, couplers: &[&str]) -> Result<Mesh> {
-        let key = (self.path(name)?, couplers.join("\n"));
+    fn read_chip(&mut self, name: Field<'_>, declarations: &Declarations) -> Result<Mesh> {
+        let key = (self.path(name)?, format!("{declarations:?}"));
         let chip = self
             .chips
             .entry(key)
-            .or_insert_with_key(|(path, _)| read_netlist_file(path, couplers));
+            .or_insert_with_key(|(path, _)| read_netlist_file(path, declarations));
         chip.clone()
             .map(Mesh::netlist)
             .map_err(|error| name.error(error.to_string()))

@@ -1,10 +1,20 @@
-//! The two ways to spell a coupler's terminals.
+//! The ways to spell a coupler's terminals.
 
 use super::arc::TERMINALS;
 
-/// gdsfactory's names for the terminals, in the order of `TERMINALS`.
-/// It counts clockwise from the lower left.
-const CLOCKWISE_TERMINALS: [&str; 4] = ["o1", "o2", "o4", "o3"];
+/// The names of a unit's ports, in the order of `TERMINALS`.
+pub(super) type PortOrder<'a> = [&'a str; 4];
+
+/// gdsfactory's usual order. It counts clockwise from the lower left.
+pub(super) const CLOCKWISE: PortOrder<'static> = ["o1", "o2", "o4", "o3"];
+/// What the terminal is called that a unit with three ports lacks. It is always blind.
+pub(super) const NO_PORT: &str = "none";
+
+/// Where `port` stands among a part's `ports`.
+pub(super) fn place_in(ports: &[impl AsRef<str>], port: &str) -> Option<usize> {
+    let is_it = |name: &str| name != NO_PORT && name.eq_ignore_ascii_case(port.trim());
+    ports.iter().position(|name| is_it(name.as_ref()))
+}
 
 /// One of a coupler's four terminals, as a file spells it. It takes one byte, which keeps the name
 /// of an arc small.
@@ -34,11 +44,12 @@ impl Terminal {
     /// Reads `coupler,terminal`.
     pub(super) fn split(text: &str) -> Option<(&str, Self)> {
         let (coupler, spelt) = text.rsplit_once(',')?;
-        let index = TERMINALS
-            .iter()
-            .chain(&CLOCKWISE_TERMINALS)
-            .position(|it| it.eq_ignore_ascii_case(spelt.trim()))?;
-        Some((coupler.trim(), Self::new(index % 4, index >= 4)))
+        Some((coupler.trim(), Self::parse(spelt)?))
+    }
+
+    pub(super) fn parse(spelt: &str) -> Option<Self> {
+        let usual = place_in(&TERMINALS, spelt).map(|number| Self::new(number, false));
+        usual.or_else(|| Some(Self::new(place_in(&CLOCKWISE, spelt)?, true)))
     }
 
     /// Its place in `TERMINALS`.
@@ -52,7 +63,7 @@ impl Terminal {
 
     pub(super) fn as_str(self) -> &'static str {
         (if self.is_clockwise() {
-            CLOCKWISE_TERMINALS
+            CLOCKWISE
         } else {
             TERMINALS
         })[self.number() as usize]

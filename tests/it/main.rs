@@ -16,6 +16,7 @@ mod history;
 mod input;
 mod keeping;
 mod layers;
+mod layouts;
 mod limits;
 mod losses;
 mod made_up;

@@ -1,6 +1,7 @@
 //! Meshes in which light runs one way, from a row of inputs to a row of outputs.
 
-use super::chip::{Draft, Netlist, Placement};
+use super::chip::{Netlist, Placement};
+use super::draft::Draft;
 use crate::error::{Error, Result};
 use crate::input::{keywords, serialize_as_text};
 
@@ -16,6 +17,9 @@ pub enum FeedForward {
     Rectangular,
     /// `2 N − 3` columns that form a triangle (Reck).
     Triangular,
+    /// The same triangle with the modes in reverse, so that its first coupler joins the last two.
+    /// The Python package `interferometer` decomposes into this one.
+    MirroredTriangular,
 }
 
 impl FeedForward {
@@ -42,6 +46,10 @@ impl FeedForward {
                 column.min(columns - 1 - column)
             };
             for mode in (column % 2..=highest).step_by(2) {
+                let mode = match self {
+                    Self::MirroredTriangular => modes - 2 - mode,
+                    Self::Rectangular | Self::Triangular => mode,
+                };
                 let name = format!("c{column}_{mode}");
                 let x = f64::from(column);
                 let y = -0.5 * f64::from(mode);
@@ -67,9 +75,10 @@ impl FeedForward {
     }
 }
 
-const NAMES: [(&str, FeedForward); 2] = [
+const NAMES: [(&str, FeedForward); 3] = [
     ("rectangular", FeedForward::Rectangular),
     ("triangular", FeedForward::Triangular),
+    ("mirrored-triangular", FeedForward::MirroredTriangular),
 ];
 
 keywords!(FeedForward, "form", NAMES);

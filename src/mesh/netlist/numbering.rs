@@ -23,6 +23,8 @@ pub(crate) struct Numbering {
     couplers: IntMap<Word, u32>,
     /// The terminal of each port.
     ports: IntMap<Word, u32>,
+    /// The terminals of the couplers that have their own names for them, by the arcs that enter.
+    own_terminals: IntMap<ArcName, u32>,
 }
 
 impl Numbering {
@@ -68,6 +70,10 @@ impl Numbering {
             .zip(0..)
             .collect();
         let ports = parts.ports.iter().copied().collect();
+        let own_terminals = (0..4 * parts.couplers.len() as u32)
+            .filter(|&terminal| parts.couplers[terminal as usize / 4].own_ports().is_some())
+            .map(|terminal| (parts.entering(terminal), terminal))
+            .collect();
         Self {
             netlist,
             entries,
@@ -75,6 +81,7 @@ impl Numbering {
             pieces,
             couplers,
             ports,
+            own_terminals,
         }
     }
 
@@ -113,23 +120,27 @@ impl Numbering {
 
     /// The terminal at which the name places an arc, and whether the arc leaves it.
     fn locate(&self, name: ArcName) -> Option<(u32, bool)> {
-        match name.0 {
+        let ArcForm::Netlist {
+            owner,
+            terminal,
+            is_reversed,
+        } = name.0
+        else {
             // Read without its chip, a name that looks like coordinates is taken for them.
-            ArcForm::Lattice(_) => self.locate(ArcName::named(&name.to_string())),
-            ArcForm::Netlist {
-                owner,
-                terminal: None,
-                is_reversed,
-            } => Some((*self.ports.get(&owner)?, !is_reversed)),
-            ArcForm::Netlist {
-                owner,
-                terminal: Some(terminal),
-                is_reversed,
-            } => Some((
-                4 * self.couplers.get(&owner)? + terminal.number(),
-                is_reversed,
-            )),
+            return self.locate(ArcName::named(&name.to_string()));
+        };
+        let entering = if is_reversed { name.opposite() } else { name };
+        if let Some(&terminal) = self.own_terminals.get(&entering) {
+            return Some((terminal, is_reversed));
         }
+        let Some(terminal) = terminal else {
+            return Some((*self.ports.get(&owner)?, !is_reversed));
+        };
+        let coupler = *self.couplers.get(&owner)?;
+        let is_usual = self.parts().couplers[coupler as usize]
+            .own_ports()
+            .is_none();
+        is_usual.then_some((4 * coupler + terminal.number(), is_reversed))
     }
 
     pub(in crate::mesh) fn arc(&self, name: ArcName) -> Option<ArcId> {
@@ -201,6 +212,18 @@ impl Numbering {
     /// The length of the waveguide of `arc`, if the chip is measured.
     pub(in crate::mesh) fn micrometres(&self, arc: ArcId) -> Option<f64> {
         self.parts().lengths.micrometres(self.terminal_on(arc))
+    }
+
+    /// What the netlist's instances were taken for, a line for each sort.
+    #[cfg(feature = "cli")]
+    pub(crate) fn account(&self) -> &[String] {
+        &self.parts().account.0
+    }
+
+    /// A sentence on each waveguide from a port that meets no coupler. The graph lacks such ports.
+    #[cfg(feature = "cli")]
+    pub(crate) fn bypasses(&self) -> impl Iterator<Item = String> + '_ {
+        self.parts().bypasses.iter().map(ToString::to_string)
     }
 
     pub(in crate::mesh) fn caveats(&self) -> &[String] {

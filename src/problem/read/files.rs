@@ -9,7 +9,7 @@ use super::settings::states_of_sheet;
 use super::solution as read_solution;
 use crate::error::{Error, Result};
 use crate::input::{Value, decode, read_bytes, source_name, to_utf8};
-use crate::mesh::GraphCache;
+use crate::mesh::{GraphCache, parse_json};
 use crate::problem::instance::Instance;
 use crate::problem::losses::CouplerLoss;
 use crate::problem::solution::Solution;
@@ -74,7 +74,9 @@ pub(crate) fn read_chips(path: &Path) -> Result<Vec<Entry>> {
         match crate::input::Field::root(value).open_table(&read_problem::CHIP_KEYS) {
             Ok(table) if table.get("mesh").is_some() => reader.chip(None, &table),
             _ => Ok(Problem::new(
-                crate::mesh::Mesh::netlist(crate::mesh::read_sax(value, &[])?),
+                crate::mesh::Mesh::netlist(crate::mesh::read_netlist(crate::input::Field::root(
+                    value,
+                ))?),
                 Vec::new(),
             )),
         }
@@ -193,7 +195,7 @@ fn each_document<T>(
                 .in_file(source_name(path)),
         );
     }
-    let json = |bytes: &[u8]| decode(bytes).and_then(|text| Value::from_json(&text));
+    let json = |bytes: &[u8]| decode(bytes).and_then(|text| parse_json(&text));
     let extension = path
         .extension()
         .map(|extension| extension.to_ascii_lowercase());

@@ -1,0 +1,47 @@
+//! Ports of a layout whose light meets no coupler, so that there is nothing to set.
+
+use std::fmt;
+
+use crate::input::quoted;
+use crate::mesh::word::Word;
+use crate::text::tidy;
+
+/// A waveguide from a port to another, or to nowhere.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Bypass {
+    /// The lesser of two ports.
+    pub(super) from: Word,
+    pub(super) to: Option<Word>,
+    /// Of a waveguide between two ports, if it is known.
+    pub(super) micrometres: Option<f64>,
+}
+
+/// Its length is finite.
+impl Eq for Bypass {}
+
+impl Bypass {
+    pub(super) fn new(one: &str, other: Option<&str>, micrometres: Option<f64>) -> Self {
+        let (one, other) = (Word::new(one), other.map(Word::new));
+        Self {
+            from: other.map_or(one, |other| one.min(other)),
+            to: other.map(|other| one.max(other)),
+            micrometres: other.and(micrometres).map(tidy),
+        }
+    }
+
+    pub(super) fn ports(&self) -> impl Iterator<Item = Word> + Clone + use<> {
+        [self.from].into_iter().chain(self.to)
+    }
+}
+
+impl fmt::Display for Bypass {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let from = quoted(&self.from.to_string());
+        let Some(to) = self.to.map(|to| quoted(&to.to_string())) else {
+            return write!(f, "{from} leads to no unit and no other port");
+        };
+        write!(f, "{from} leads straight to {to}, past every unit")?;
+        self.micrometres
+            .map_or(Ok(()), |length| write!(f, ", in {length} µm"))
+    }
+}

@@ -1,0 +1,272 @@
+//! Puts a netlist together, and checks it on the way.
+
+use std::sync::Arc;
+
+use super::bypass::Bypass;
+use super::chip::{Account, Coupler, Joint, Netlist, Parts, Placement};
+use super::lengths::{GivenLengths, Lengths, in_picometres};
+use crate::error::{Error, Result};
+use crate::hash::IntMap;
+use crate::input::quoted;
+use crate::mesh::lexicon::no_room;
+use crate::mesh::terminal::Terminal;
+use crate::mesh::word::Word;
+
+const MAX_COUPLERS: usize = 3_000_000;
+
+/// A netlist being put together.
+#[derive(Default)]
+pub(super) struct Draft {
+    couplers: Vec<Coupler>,
+    numbers: IntMap<Word, u32>,
+    ports: Vec<(Word, u32)>,
+    lengths: GivenLengths,
+    bypasses: Vec<Bypass>,
+    pub(super) caveats: Vec<String>,
+    pub(super) account: Account,
+}
+
+impl Netlist {
+    /// A chip from its waveguides, each a pair of terminals such as `("c0,out0", "c1,in1")`, and
+    /// its ports, each a name and a terminal. A terminal that is not listed is a blind port.
+    pub fn new<'a>(
+        connections: impl IntoIterator<Item = (&'a str, &'a str)>,
+        ports: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) -> Result<Self> {
+        Self::placed(connections, ports, [])
+    }
+
+    pub(crate) fn placed<'a>(
+        connections: impl IntoIterator<Item = (&'a str, &'a str)>,
+        ports: impl IntoIterator<Item = (&'a str, &'a str)>,
+        placements: impl IntoIterator<Item = (&'a str, Placement)>,
+    ) -> Result<Self> {
+        let mut draft = Draft::default();
+        placements
+            .into_iter()
+            .for_each(|(coupler, placement)| draft.coupler(coupler).placement = Some(placement));
+        connections
+            .into_iter()
+            .try_for_each(|(one, other)| draft.connect(one, other))?;
+        ports
+            .into_iter()
+            .try_for_each(|(name, terminal)| draft.add_port(name, terminal))?;
+        draft.finish()
+    }
+}
+
+impl Draft {
+    /// The coupler of that name, added if it is new.
+    pub(super) fn coupler(&mut self, name: &str) -> &mut Coupler {
+        let number = self.number(name);
+        &mut self.couplers[number as usize]
+    }
+
+    pub(super) fn find(&mut self, name: &str) -> Option<&mut Coupler> {
+        self.numbers
+            .get(&Word::new(name))
+            .map(|&number| &mut self.couplers[number as usize])
+    }
+
+    fn number(&mut self, name: &str) -> u32 {
+        let name = Word::new(name);
+        *self.numbers.entry(name).or_insert_with(|| {
+            self.couplers.push(Coupler::new(name));
+            self.couplers.len() as u32 - 1
+        })
+    }
+
+    pub(super) fn connect(&mut self, one: &str, other: &str) -> Result<()> {
+        let first = self.terminal(one)?;
+        let second = self.terminal(other)?;
+        self.join(one, first, Joint::Terminal(second))?;
+        self.join(other, second, Joint::Terminal(first))
+    }
+
+    pub(super) fn add_port(&mut self, name: &str, terminal: &str) -> Result<()> {
+        check_port_name(name)?;
+        let number = self.terminal(terminal)?;
+        self.join(terminal, number, Joint::Port(0))?;
+        self.ports.push((Word::new(name), number));
+        Ok(())
+    }
+
+    pub(super) fn add_bypass(&mut self, bypass: Bypass) -> Result<()> {
+        bypass
+            .ports()
+            .try_for_each(|name| check_port_name(&name.to_string()))?;
+        self.bypasses.push(bypass);
+        Ok(())
+    }
+
+    /// Gives the connection at `terminal` a length in whole units.
+    pub(super) fn set_length(&mut self, terminal: &str, length: u32) -> Result<()> {
+        let (waveguide, joint) = self.waveguide(terminal)?;
+        if let Joint::Port(_) = joint {
+            return Err(Error::new(format!(
+                "{} is at a port, and ports count 0; drop its length",
+                quoted(terminal)
+            )));
+        }
+        once(
+            terminal,
+            length,
+            self.lengths.units.insert(waveguide, length),
+        )
+    }
+
+    /// Gives the connection or the port at `terminal` its measured length. Once one has that, the
+    /// others count as 0 µm.
+    pub(super) fn set_micrometres(&mut self, terminal: &str, length: f64) -> Result<()> {
+        let (waveguide, _) = self.waveguide(terminal)?;
+        let length = in_picometres(length);
+        let before = self.lengths.picometres.insert(waveguide, length);
+        once(terminal, length, before)
+    }
+
+    pub(super) fn has_micrometres(&self, terminal: &str) -> bool {
+        let given = &self.lengths.picometres;
+        !given.is_empty()
+            && self
+                .waveguide(terminal)
+                .is_ok_and(|(it, _)| given.contains_key(&it))
+    }
+
+    pub(super) fn forget_micrometres(&mut self) {
+        self.lengths.picometres.clear();
+    }
+
+    /// The lesser terminal of the waveguide at `text`, and what that is joined to.
+    fn waveguide(&self, text: &str) -> Result<(u32, Joint)> {
+        let look_up = || {
+            let (coupler, port) = text.rsplit_once(',')?;
+            let number = *self.numbers.get(&Word::new(coupler))?;
+            let coupler = &self.couplers[number as usize];
+            let terminal = coupler.number_of(port)?;
+            let own = 4 * number + terminal;
+            match coupler.joints[terminal as usize] {
+                Joint::Blind => None,
+                joint @ Joint::Port(_) => Some((own, joint)),
+                joint @ Joint::Terminal(other) => Some((own.min(other), joint)),
+            }
+        };
+        look_up().ok_or_else(|| {
+            Error::new(format!(
+                "no waveguide ends at {}; name a terminal that has a connection",
+                quoted(text)
+            ))
+        })
+    }
+
+    fn terminal(&mut self, text: &str) -> Result<u32> {
+        let not_a_terminal = || {
+            let cure =
+                "write the coupler's name, a comma, and in0, in1, out0 or out1, or else o1 to o4";
+            Error::new(format!(
+                "{} is not a terminal of a 2×2 coupler; {cure}",
+                quoted(text)
+            ))
+        };
+        let halves = text
+            .rsplit_once(',')
+            .filter(|(name, _)| !name.trim().is_empty());
+        let (name, port) = halves.ok_or_else(not_a_terminal)?;
+        let number = self.number(name);
+        let terminal = self.couplers[number as usize].use_terminal(port);
+        Ok(4 * number + terminal.ok_or_else(not_a_terminal)?)
+    }
+
+    fn join(&mut self, text: &str, terminal: u32, joint: Joint) -> Result<()> {
+        match std::mem::replace(
+            &mut self.couplers[terminal as usize / 4].joints[terminal as usize % 4],
+            joint,
+        ) {
+            Joint::Blind => Ok(()),
+            _ => Err(Error::new(format!(
+                "terminal {} is used twice; give it one connection or port",
+                quoted(text)
+            ))),
+        }
+    }
+
+    pub(super) fn finish(self) -> Result<Netlist> {
+        let Self {
+            mut couplers,
+            numbers,
+            mut ports,
+            lengths,
+            mut bypasses,
+            caveats,
+            account,
+        } = self;
+        if !(1..=MAX_COUPLERS).contains(&couplers.len()) {
+            let cure = format!("list \"connections\" and \"ports\" of 1 to {MAX_COUPLERS}");
+            return Err(Error::new(format!(
+                "the netlist has {} couplers; {cure}",
+                couplers.len()
+            )));
+        }
+        if !numbers
+            .keys()
+            .chain(ports.iter().map(|(name, _)| name))
+            .all(|name| name.is_stored())
+        {
+            return Err(no_room());
+        }
+        couplers.sort_unstable_by_key(|coupler| coupler.name);
+        let mut ranks = vec![0; couplers.len()];
+        (0..)
+            .zip(&couplers)
+            .for_each(|(rank, coupler)| ranks[numbers[&coupler.name] as usize] = rank);
+        let renumbered = |terminal: u32| 4 * ranks[terminal as usize / 4] + terminal % 4;
+        for joint in couplers.iter_mut().flat_map(|coupler| &mut coupler.joints) {
+            if let Joint::Terminal(other) = joint {
+                *other = renumbered(*other);
+            }
+        }
+        ports.sort_unstable();
+        if let Some(pair) = ports.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            return Err(Error::new(format!(
+                "two ports are called {}; rename one",
+                quoted(&pair[0].0.to_string())
+            )));
+        }
+        for (port, (_, terminal)) in (0..).zip(&mut ports) {
+            *terminal = renumbered(*terminal);
+            couplers[*terminal as usize / 4].joints[*terminal as usize % 4] = Joint::Port(port);
+        }
+        bypasses.sort_unstable_by_key(|bypass| bypass.from);
+        let mut parts = Parts {
+            couplers,
+            ports,
+            lengths: Lengths::default(),
+            caveats,
+            bypasses,
+            account,
+        };
+        parts.lengths = Lengths::new(lengths, &parts, renumbered)?;
+        Ok(Netlist(Arc::new(parts)))
+    }
+}
+
+fn check_port_name(name: &str) -> Result<()> {
+    if name.trim().is_empty() || Terminal::split(name).is_some() {
+        let cure = "write the port's name first, and its terminal second";
+        return Err(Error::new(format!(
+            "{} cannot be the name of a port; {cure}",
+            quoted(name)
+        )));
+    }
+    Ok(())
+}
+
+/// Both terminals of a waveguide may give its length, if they agree.
+fn once<T: PartialEq>(terminal: &str, length: T, before: Option<T>) -> Result<()> {
+    match before.filter(|before| *before != length) {
+        Some(_) => Err(Error::new(format!(
+            "the waveguide at {} has two different lengths; keep one",
+            quoted(terminal)
+        ))),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,327 @@
+//! What gdsfactory's components do to light, as of version 9.45. No other file knows their names.
+
+use self::Known::{Absorber, Crossing, Metal, Splitter, TwoPort, Unit, Waveguide};
+use crate::input::{Field, Table, Value};
+use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder};
+
+/// The two ports of each way through a passive part.
+pub(super) type Guide<'a> = [&'a str; 2];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Known {
+    /// A tunable coupler.
+    Unit(&'static PortOrder<'static>),
+    /// It divides light, and cannot be set. Not all have two ends with ports in a known order.
+    Splitter(Option<&'static PortOrder<'static>>),
+    /// It has two ports, and a length that counts.
+    Waveguide(LengthIn),
+    /// It has two ports, and gdsfactory gives it no length.
+    TwoPort,
+    Crossing(&'static [Guide<'static>; 2]),
+    /// Light ends in it.
+    Absorber,
+    Metal,
+}
+
+/// Where an instance states its length.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum LengthIn {
+    Info,
+    /// Its setting `length` is that of the light's way too.
+    InfoOrSettings,
+}
+
+const ONE_BY_TWO: PortOrder<'static> = ["o1", NO_PORT, "o3", "o2"];
+const TWO_BY_ONE: PortOrder<'static> = ["o1", "o2", "o3", NO_PORT];
+
+/// Each kind of part, with the names of its components. MZIs go by their settings: see `MZIS`.
+const PARTS: [(Known, &str); 13] = [
+    (Unit(&CLOCKWISE), "tunable_coupler"),
+    (
+        Splitter(Some(&CLOCKWISE)),
+        "coupler coupler_adiabatic coupler_full coupler_ring coupler_straight \
+         coupler_straight_asymmetric coupler_symmetric coupler90 coupler90circular mmi2x2 \
+         mmi2x2_with_sbend mzi_lattice mzi_lattice_mmi",
+    ),
+    (Splitter(Some(&["o2", "o1", "o4", "o3"])), "coupler_bent"),
+    (
+        Splitter(Some(&["o1", "o2", "o3", "o4"])),
+        "coupler_broadband",
+    ),
+    (Splitter(Some(&ONE_BY_TWO)), "mmi1x2 mmi1x2_with_sbend"),
+    (
+        Splitter(None),
+        "coupler90bend coupler_asymmetric coupler_bend coupler_ring_bend mmi mmi_90degree_hybrid \
+         mmi_tapered mode_converter mzit mzit_lattice polarization_splitter_rotator ring_crow \
+         ring_crow_couplers ring_double ring_double_bend_coupler ring_double_heater ring_double_pn",
+    ),
+    (
+        Waveguide(LengthIn::InfoOrSettings),
+        "delay_snake delay_snake2 edge_coupler_silicon straight straight_all_angle \
+         straight_heater_doped_rib straight_heater_doped_strip straight_heater_metal \
+         straight_heater_metal_90_90 straight_heater_metal_simple straight_heater_metal_undercut \
+         straight_heater_metal_undercut_90_90 straight_pin straight_pin_slot straight_pn \
+         straight_pn_slot taper taper_cross_section taper_cross_section_linear \
+         taper_cross_section_parabolic taper_cross_section_sine taper_hecken taper_nc_sc \
+         taper_parabolic taper_sc_nc taper_strip_to_ridge taper_strip_to_ridge_trenches \
+         taper_strip_to_slab150 ramp spiral_racetrack_fixed_length",
+    ),
+    (
+        Waveguide(LengthIn::Info),
+        "bend_circular bend_circular180 bend_circular_all_angle bend_circular_heater bend_euler \
+         bend_euler180 bend_euler_all_angle bend_euler_s bend_s bend_s_offset bend_topic \
+         bend_topic180 bend_topic_all_angle bend_topic_s bezier delay_snake_sbend spiral \
+         spiral_double spiral_racetrack spiral_racetrack_heater_doped \
+         spiral_racetrack_heater_metal straight_heater_meander straight_heater_meander_doped \
+         taper_meander",
+    ),
+    (
+        TwoPort,
+        "grating_coupler_elliptical grating_coupler_elliptical_arbitrary \
+         grating_coupler_elliptical_lumerical grating_coupler_elliptical_lumerical_etch70 \
+         grating_coupler_elliptical_te grating_coupler_elliptical_tm \
+         grating_coupler_elliptical_trenches grating_coupler_elliptical_uniform \
+         grating_coupler_rectangular grating_coupler_rectangular_arbitrary grating_coupler_te \
+         grating_coupler_tm coupler_pulley disk disk_heater mzi_pads_center ring_single \
+         ring_single_array ring_single_bend_coupler ring_single_dut ring_single_heater \
+         ring_single_pn taper_0p5_to_3_l36 taper_adiabatic taper_from_csv taper_w10_l100 \
+         taper_w10_l150 taper_w10_l200 taper_w11_l200 taper_w12_l200",
+    ),
+    (
+        Crossing(&[["o1", "o3"], ["o2", "o4"]]),
+        "crossing crossing_etched crossing_linear_taper",
+    ),
+    (Crossing(&[["o1", "o4"], ["o2", "o3"]]), "crossing45"),
+    (
+        Absorber,
+        "ge_detector_straight_si_contacts terminator terminator_spiral",
+    ),
+    (
+        Metal,
+        "bump_pad bump_pad_grid pad pad_array pad_array0 pad_array90 pad_array180 pad_array270 \
+         pad_gs pad_gsg pad_rectangular pad_small pads_shorted taper_electrical via via_corner \
+         via_stack via_stack_heater_m2 via_stack_heater_m3 via_stack_heater_mtop \
+         via_stack_with_offset wire_corner wire_corner45 wire_corner45_straight \
+         wire_corner_sections wire_straight",
+    ),
+];
+
+/// An MZI before its settings: the ports at its two ends, and whether an arm can be tuned.
+/// A netlist from a layout calls every one `mzi`.
+const MZIS: [(&str, [Option<Ports>; 2], Arms); 4] = [
+    ("mzi mzi1x2", [None, None], Arms::Passive),
+    ("mzi1x2_2x2", [None, Some(Ports::Two)], Arms::Passive),
+    (
+        "mzi2x2_2x2 mzi_coupler",
+        [Some(Ports::Two); 2],
+        Arms::Passive,
+    ),
+    (
+        "mzi2x2_2x2_phase_shifter",
+        [Some(Ports::Two); 2],
+        Arms::Tunable,
+    ),
+];
+/// These are `mzi` with a tunable arm.
+const MODULATORS: &str = "mzi_phase_shifter mzi_phase_shifter_top_heater_metal mzi_pin mzm";
+
+#[derive(Clone, Copy)]
+enum Ports {
+    One,
+    Two,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Arms {
+    Passive,
+    Tunable,
+}
+
+/// The settings that say what an MZI's arms are made of.
+const ARM_SETTINGS: [&str; 7] = [
+    "straight_x_top",
+    "straight_x_bot",
+    "straight_y",
+    "straight",
+    "bend",
+    "cross_section_x_top",
+    "cross_section_x_bot",
+];
+const OTHER_SETTINGS: [&str; 8] = [
+    "length",
+    "length_x",
+    "splitter",
+    "combiner",
+    "with_splitter",
+    "with_drop",
+    "add_optical_ports_arms",
+    "auto_rename_ports",
+];
+
+/// What the ports of a part with two may be called: by gdsfactory, by SAX, and by an MZI that has
+/// not renamed them.
+pub(super) const TWO_PORTS: [Guide<'static>; 3] =
+    [["o1", "o2"], ["in0", "out0"], ["in_o1", "ou_o1"]];
+
+/// Whether anything reads `key`, in a table that lies under the three keys `above`. Most of a
+/// layout's netlist is settings and figures that say nothing about the way of light.
+pub(crate) fn is_read(above: [&str; 3], key: &str) -> bool {
+    match above {
+        ["instances", _, "settings"] => {
+            ARM_SETTINGS.contains(&key) || OTHER_SETTINGS.contains(&key)
+        }
+        ["instances", _, "info"] => key == "length",
+        _ => true,
+    }
+}
+
+/// The settings of an instance.
+pub(super) struct Settings<'a>(pub(super) Option<Table<'a>>);
+
+impl<'a> Settings<'a> {
+    pub(super) fn get(&self, key: &str) -> Option<Field<'a>> {
+        self.0.as_ref()?.get(key)
+    }
+
+    fn is(&self, key: &str, switch: bool) -> bool {
+        self.get(key)
+            .is_some_and(|field| *field.value == Value::Bool(switch))
+    }
+
+    /// A setting that names a component: as text, or as a table with settings of its own.
+    fn component(&self, key: &str) -> Option<&'a str> {
+        let field = self.get(key)?;
+        let name = match field.value {
+            Value::Table(_) => {
+                let table = field.open_table(&[]).ok()?;
+                table.get("component").or(table.get("function"))
+            }
+            _ => Some(field),
+        };
+        let name = name.and_then(|name| name.text().ok()).unwrap_or_default();
+        // A partial function is written `F`, its name, `_M` and its module.
+        let partial = name.strip_prefix('F').filter(|it| it.contains("_M"));
+        Some(without_parameters(partial.unwrap_or(name)))
+    }
+}
+
+/// The name of a cell goes on after its function's: `mmi2x2_gdsfactorypcomponents…`, `straight_L5`.
+pub(super) fn without_parameters(name: &str) -> &str {
+    let starts_parameters = |&place: &usize| {
+        let rest = &name[place + 1..];
+        rest.starts_with(|c: char| c.is_ascii_uppercase()) || rest.starts_with("gdsfactoryp")
+    };
+    let mut places = name.match_indices('_').map(|(place, _)| place);
+    &name[..places.find(starts_parameters).unwrap_or(name.len())]
+}
+
+/// A recursive netlist numbers the variants of a component: `mzi2`, `crossing45_2`.
+pub(super) fn without_number(name: &str) -> &str {
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    stem.strip_suffix('_').unwrap_or(stem)
+}
+
+fn lists(names: &str, component: &str) -> bool {
+    names.split(' ').any(|name| name == component)
+}
+
+/// What a component's name alone says.
+#[derive(Clone, Copy)]
+pub(super) struct Entry(Form);
+
+#[derive(Clone, Copy)]
+enum Form {
+    Plain(Known),
+    /// `with_drop` says whether it has four ports or two.
+    HeatedRing(Known),
+    Mzi([Option<Ports>; 2], Arms),
+}
+
+impl Entry {
+    pub(super) fn of(component: &str) -> Option<Self> {
+        let mut mzis = MZIS
+            .into_iter()
+            .chain([(MODULATORS, [None; 2], Arms::Tunable)]);
+        if let Some((_, ends, arms)) = mzis.find(|(names, ..)| lists(names, component)) {
+            return Some(Self(Form::Mzi(ends, arms)));
+        }
+        let (known, _) = PARTS
+            .into_iter()
+            .find(|(_, names)| lists(names, component))?;
+        Some(Self(match component {
+            "ring_double_heater" => Form::HeatedRing(known),
+            _ => Form::Plain(known),
+        }))
+    }
+
+    /// Whether `settings` are such as gdsfactory writes for it, and not those of a namesake.
+    pub(super) fn wrote(self, settings: &Settings<'_>) -> bool {
+        !matches!(self.0, Form::Mzi(..)) || settings.get("splitter").is_some()
+    }
+
+    /// `None` for an MZI whose ports its settings do not tell.
+    pub(super) fn with(self, settings: &Settings<'_>) -> Option<Known> {
+        match self.0 {
+            Form::HeatedRing(_) if settings.is("with_drop", false) => Some(TwoPort),
+            Form::Plain(known) | Form::HeatedRing(known) => Some(known),
+            Form::Mzi(ends, arms) => mzi(ends, arms, settings),
+        }
+    }
+}
+
+fn mzi([input, output]: [Option<Ports>; 2], arms: Arms, settings: &Settings<'_>) -> Option<Known> {
+    let end = |key, usual| settings.component(key).map_or(Some(usual), outer_ports);
+    let input = end("splitter", input.unwrap_or(Ports::One))?;
+    let output = end("combiner", output.unwrap_or(input))?;
+    if settings.is("with_splitter", false) {
+        return Some(Splitter(None));
+    } else if settings.is("add_optical_ports_arms", true) {
+        return None;
+    }
+    let order = match (input, output) {
+        (Ports::One, Ports::One) => return Some(TwoPort),
+        _ if settings.is("auto_rename_ports", false) => return None,
+        (Ports::One, Ports::Two) => &ONE_BY_TWO,
+        (Ports::Two, Ports::One) => &TWO_BY_ONE,
+        (Ports::Two, Ports::Two) => &CLOCKWISE,
+    };
+    let mut pieces = ARM_SETTINGS
+        .iter()
+        .filter_map(|key| settings.component(key));
+    Some(if arms == Arms::Tunable || pieces.any(shifts_phase) {
+        Unit(order)
+    } else {
+        Splitter(Some(order))
+    })
+}
+
+/// The ports that an MZI has at the end where `splitter` stands.
+fn outer_ports(splitter: &str) -> Option<Ports> {
+    match Entry::of(splitter)?.0 {
+        Form::Plain(Splitter(Some(&ONE_BY_TWO))) => Some(Ports::One),
+        Form::Plain(Splitter(Some(order))) if !order.contains(&NO_PORT) => Some(Ports::Two),
+        _ => None,
+    }
+}
+
+/// Whether a component or a cross-section has a heater or a junction.
+pub(super) fn shifts_phase(name: &str) -> bool {
+    name.split('_')
+        .any(|word| ["heater", "pin", "pn", "shifter"].contains(&word))
+}
+
+/// How far an instance's middle lies from its origin, along its axis, in µm. It is for pictures.
+pub(super) fn half_length(settings: &Settings<'_>) -> f64 {
+    // An MZI's origin is at its splitter, and its bends and splitters take about 70 µm.
+    let arm = settings.get("splitter").and(settings.get("length_x"));
+    arm.and_then(|arm| arm.number(0.0..=1e6).ok())
+        .map_or(0.0, |arm| (arm + 70.0) / 2.0)
+}
+
+/// Whether a port is named as electrical ones are: `e1`, `l_e2`, `e1_0_3`, `pad`, `heater_gnd`.
+pub(super) fn is_electrical(port: &str) -> bool {
+    port.split('_').any(|word| match word.strip_prefix('e') {
+        Some(number) => !number.is_empty() && number.bytes().all(|it| it.is_ascii_digit()),
+        None => ["pad", "sig", "gnd"].contains(&word),
+    })
+}

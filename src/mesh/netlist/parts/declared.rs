@@ -1,0 +1,151 @@
+//! What the user says that components are, in a netlist or beside the name of its file.
+
+use std::collections::BTreeMap;
+
+use crate::error::Result;
+use crate::input::{Field, Table, Value, quoted};
+use crate::mesh::netlist::lengths::MAX_UM;
+use crate::mesh::terminal::NO_PORT;
+
+pub(in crate::mesh) const DECLARATION_KEYS: [&str; 3] = ["couplers", "passives", "crossings"];
+
+/// By component.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(in crate::mesh) struct Declarations(BTreeMap<String, Declared>);
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Declared {
+    /// With its ports in the order of `TERMINALS`, if they are given.
+    Unit(Option<[String; 4]>),
+    Passive(Passage),
+    Crossing(Passage),
+}
+
+/// How light passes a part that has no setting.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(super) struct Passage {
+    /// Empty unless given.
+    pub(super) joins: Vec<[String; 2]>,
+    pub(super) micrometres: Option<f64>,
+}
+
+impl Declarations {
+    pub(in crate::mesh) fn read(table: &Table<'_>) -> Result<Self> {
+        type Read = fn(Field<'_>) -> Result<Declared>;
+        let readers: [Read; 3] = [
+            |field| port_order(field).map(Declared::Unit),
+            |field| passage(field).map(Declared::Passive),
+            |field| passage(field).map(Declared::Crossing),
+        ];
+        let mut all = Self::default();
+        for (key, read) in DECLARATION_KEYS.into_iter().zip(readers) {
+            table.each(key, |field| all.add(field, read(field)?))?;
+        }
+        Ok(all)
+    }
+
+    fn add(&mut self, field: Field<'_>, declared: Declared) -> Result<()> {
+        let component = component(field)?;
+        match self.0.insert(component.into(), declared.clone()) {
+            Some(before) if before != declared => Err(field.error(format!(
+                "{} is declared twice, and differently; keep one",
+                quoted(component)
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// Where both speak of a component, `others` win.
+    pub(in crate::mesh) fn overridden_by(mut self, others: &Self) -> Self {
+        self.0.extend(others.0.clone());
+        self
+    }
+
+    pub(super) fn get(&self, component: &str) -> Option<&Declared> {
+        self.0.get(component)
+    }
+}
+
+impl Declared {
+    pub(super) fn names_port(&self, port: &str) -> bool {
+        match self {
+            Self::Unit(order) => order.iter().flatten().any(|name| name == port),
+            Self::Passive(passage) | Self::Crossing(passage) => {
+                passage.joins.iter().flatten().any(|name| name == port)
+            }
+        }
+    }
+}
+
+/// Of an instance or a declaration: a name alone, or a table that holds one.
+pub(super) fn component(field: Field<'_>) -> Result<&str> {
+    match field.value {
+        Value::Text(component) => Ok(component),
+        _ => field
+            .open_table(&["component"])?
+            .require("component")?
+            .text(),
+    }
+}
+
+fn port_order(field: Field<'_>) -> Result<Option<[String; 4]>> {
+    if let Value::Text(_) = field.value {
+        return Ok(None);
+    }
+    let table = field.table(&["component", "inputs", "outputs"])?;
+    if table.get("inputs").or(table.get("outputs")).is_none() {
+        return Ok(None);
+    }
+    let [in0, in1] = end_of_unit(table.require("inputs")?)?;
+    let [out0, out1] = end_of_unit(table.require("outputs")?)?;
+    let order = [in0, in1, out0, out1];
+    if order.iter().filter(|port| *port == NO_PORT).count() > 1 {
+        return Err(field.error("a unit has three ports or four; list this part under passives"));
+    }
+    refuse_repeats(field, order.iter())?;
+    Ok(Some(order))
+}
+
+fn end_of_unit(field: Field<'_>) -> Result<[String; 2]> {
+    match &field.each(port)?[..] {
+        [only] => Ok([only.clone(), NO_PORT.into()]),
+        [first, second] => Ok([first.clone(), second.clone()]),
+        _ => Err(field.error("an end of a unit has one port or two; write [\"o1\", \"o2\"]")),
+    }
+}
+
+fn passage(field: Field<'_>) -> Result<Passage> {
+    if let Value::Text(_) = field.value {
+        return Ok(Passage::default());
+    }
+    let table = field.table(&["component", "joins", "length_um"])?;
+    let joins: Vec<[String; 2]> = table.each("joins", |pair| {
+        let cure = "write pairs of ports, such as joins = [[\"o1\", \"o3\"], [\"o2\", \"o4\"]]";
+        let ports = pair.one_or_each(port)?.try_into();
+        ports.map_err(|_| pair.error(format!("this is no pair; {cure}")))
+    })?;
+    refuse_repeats(field, joins.iter().flatten())?;
+    let micrometres = table.optional("length_um", |length| length.number(0.0..=MAX_UM))?;
+    Ok(Passage { joins, micrometres })
+}
+
+fn port(field: Field<'_>) -> Result<String> {
+    let name = field.name()?;
+    if name.trim().is_empty() || name.contains(',') {
+        let cure = "write the port alone, such as \"o1\"";
+        return Err(field.error(format!("{} is no port's name; {cure}", quoted(&name))));
+    }
+    Ok(name.trim().into())
+}
+
+fn refuse_repeats<'a>(field: Field<'_>, ports: impl Iterator<Item = &'a String>) -> Result<()> {
+    let mut names: Vec<_> = ports.map(|port| port.to_ascii_lowercase()).collect();
+    names.sort_unstable();
+    match names.windows(2).find(|pair| pair[0] == pair[1]) {
+        Some(pair) => Err(field.error(format!(
+            "the port {} stands twice; name each once",
+            quoted(&pair[0])
+        ))),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,221 @@
+//! Reads the cells that make up a chip, each once, and sorts their instances into kinds.
+
+use std::collections::HashMap;
+
+use indexmap::IndexMap;
+
+use super::catalogue::{Entry, Known, half_length, without_number, without_parameters};
+use super::cell::{Cell, Content, Hierarchy, Instance};
+use super::document::Document;
+use super::instance::{Description, Origin, placement};
+use super::kind::Kind;
+use super::wiring::no_instance;
+use crate::error::{Error, Result};
+use crate::input::{Field, Table, quoted};
+use crate::text::thousands;
+
+/// Once cells and arrays are spelt out.
+pub(super) const MAX_MEMBERS: u32 = 5_000_000;
+const MAX_DEPTH: usize = 50;
+/// Of an array or an instance of a cell, whose name each of its members repeats.
+const MAX_NAME_BYTES: usize = 250;
+
+/// What becomes of the instances of cells.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Cells {
+    Opened,
+    TakenWhole,
+}
+
+struct Reader<'a> {
+    document: &'a Document<'a>,
+    treatment: Cells,
+    hierarchy: Hierarchy<'a>,
+    /// A cell has no number while it is being read.
+    cell_numbers: HashMap<&'a str, Option<usize>>,
+    kind_numbers: HashMap<(&'a str, Origin, Option<Known>), usize>,
+    entries: HashMap<&'a str, Option<Entry>>,
+}
+
+impl<'a> Hierarchy<'a> {
+    pub(super) fn read(document: &'a Document<'a>, treatment: Cells) -> Result<Self> {
+        let mut reader = Reader {
+            document,
+            treatment,
+            hierarchy: Self::default(),
+            cell_numbers: document.top_name.iter().map(|&top| (top, None)).collect(),
+            kind_numbers: HashMap::new(),
+            entries: HashMap::new(),
+        };
+        reader.cell(&document.top, 0)?;
+        Ok(reader.hierarchy)
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn cell(&mut self, table: &Table<'a>, level: usize) -> Result<usize> {
+        let mut cell = Cell::default();
+        for (name, field) in table.entries("instances")? {
+            let instance = self.instance(name.trim(), field, level)?;
+            self.add(&mut cell, instance)?;
+        }
+        self.hierarchy.wire(&mut cell, table)?;
+        for (name, field) in table.entries("placements")? {
+            let Some(instance) = cell.instances.get_mut(name.trim()) else {
+                return Err(no_instance(field, name, "drop its placement"));
+            };
+            instance.placement = placement(field)?;
+        }
+        self.hierarchy.cells.push(cell);
+        Ok(self.hierarchy.cells.len() - 1)
+    }
+
+    fn add(&self, cell: &mut Cell<'a>, mut instance: Instance<'a>) -> Result<()> {
+        let Instance { name, field, .. } = instance;
+        let stride = self.hierarchy.stride(instance.content);
+        let size = self.hierarchy.members_of(&instance) * u64::from(stride);
+        if let Content::Cell(inner) = instance.content {
+            cell.depth = cell.depth.max(1 + self.hierarchy.cells[inner].depth);
+        }
+        if cell.depth > MAX_DEPTH {
+            return Err(too_deep(field));
+        } else if u64::from(cell.size) + size > MAX_MEMBERS.into() {
+            return Err(too_large(field));
+        } else if size > 1 && name.len() > MAX_NAME_BYTES {
+            let found = format!("its name is over the limit of {MAX_NAME_BYTES} bytes");
+            return Err(field.error(format!("{found} for an array or a cell; shorten it")));
+        }
+        instance.first = cell.size;
+        cell.size += size as u32;
+        match cell.instances.insert(name, instance) {
+            Some(_) => Err(field.error(format!(
+                "two instances are called {}; rename one",
+                quoted(name)
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    fn instance(&mut self, name: &'a str, field: Field<'a>, level: usize) -> Result<Instance<'a>> {
+        let description = Description::read(field)?;
+        let Description {
+            component,
+            origin,
+            array,
+            ..
+        } = description;
+        let function = self.function(&description);
+        let declarations = &self.document.declarations;
+        let declared = declarations.get(component).or(declarations.get(function));
+        let known = self.known(function, &description);
+        let micrometres = description.length(known)?;
+        // A cell's parts tell a length that it does not state.
+        let is_settled = match known {
+            Some(Known::Waveguide(_)) => micrometres.is_some(),
+            known => known.is_some(),
+        };
+        let is_opened = !is_settled && declared.is_none() && self.treatment == Cells::Opened;
+        let content = if is_opened && self.is_inner_cell(component, function) {
+            Content::Cell(self.inner_cell(component, field, level + 1)?)
+        } else {
+            let kinds = &mut self.hierarchy.kinds;
+            let number = self.kind_numbers.entry((component, origin, known));
+            Content::Part(*number.or_insert_with(|| {
+                let ports = IndexMap::new();
+                kinds.push(Kind {
+                    component,
+                    origin,
+                    known,
+                    declared,
+                    ports,
+                });
+                kinds.len() - 1
+            }))
+        };
+        Ok(Instance {
+            name,
+            field,
+            component,
+            content,
+            array,
+            placement: None,
+            half_length: half_length(&description.settings),
+            micrometres,
+            has_metal: false,
+            first: 0,
+        })
+    }
+
+    /// The component's name without what gdsfactory adds to it.
+    fn function(&mut self, description: &Description<'a>) -> &'a str {
+        let component = description.component;
+        if description.origin == Origin::Typed || self.entry(component).is_some() {
+            return component;
+        }
+        let cells = &self.document.cells;
+        match without_number(component) {
+            stem if stem != component && cells.contains_key(stem) => stem,
+            _ => without_parameters(component),
+        }
+    }
+
+    fn entry(&mut self, function: &'a str) -> Option<Entry> {
+        *self
+            .entries
+            .entry(function)
+            .or_insert_with(|| Entry::of(function))
+    }
+
+    /// A cell of the user's own goes before a part of gdsfactory's with the same name.
+    fn known(&mut self, function: &'a str, description: &Description<'a>) -> Option<Known> {
+        let Description {
+            component,
+            origin,
+            ref settings,
+            ..
+        } = *description;
+        let entry = self.entry(function)?;
+        let is_gdsfactorys = origin == Origin::Layout && entry.wrote(settings);
+        entry
+            .with(settings)
+            .filter(|_| is_gdsfactorys || !self.is_inner_cell(component, function))
+    }
+
+    /// A chip may be called after a part that it holds.
+    fn is_inner_cell(&mut self, component: &'a str, function: &'a str) -> bool {
+        let is_namesake =
+            self.document.top_name == Some(component) && self.entry(function).is_some();
+        self.document.cells.contains_key(component) && !is_namesake
+    }
+
+    fn inner_cell(&mut self, name: &'a str, user: Field<'a>, level: usize) -> Result<usize> {
+        match self.cell_numbers.get(name) {
+            Some(&Some(number)) => Ok(number),
+            Some(None) => Err(user.error(format!(
+                "the cell {} holds itself; take this instance out, or rename the cell",
+                quoted(name)
+            ))),
+            None if level > MAX_DEPTH => Err(too_deep(user)),
+            None => {
+                self.cell_numbers.insert(name, None);
+                let number = self.cell(&self.document.inner_cell(name)?, level)?;
+                self.cell_numbers.insert(name, Some(number));
+                Ok(number)
+            }
+        }
+    }
+}
+
+fn too_deep(field: Field<'_>) -> Error {
+    field.error(format!(
+        "cells lie within each other over the limit of {MAX_DEPTH} levels deep; flatten some"
+    ))
+}
+
+pub(super) fn too_large(field: Field<'_>) -> Error {
+    let limit = thousands(MAX_MEMBERS.into());
+    field.error(format!(
+        "with its cells and arrays spelt out, the chip is over the limit of {limit} parts \
+         of four ports; use a smaller array, or leave out what carries no light"
+    ))
+}

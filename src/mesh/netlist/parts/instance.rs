@@ -1,0 +1,176 @@
+//! What a netlist says of one instance: its component, its array, and where it stands.
+
+use super::catalogue::{Known, LengthIn, Settings};
+use super::declared::component;
+use crate::error::Result;
+use crate::input::{Field, Table, Value};
+use crate::mesh::netlist::chip::Placement;
+use crate::mesh::netlist::lengths::MAX_UM;
+
+/// No picture needs coordinates beyond this.
+const COORDINATES: std::ops::RangeInclusive<f64> = -1e12..=1e12;
+const MAX_ARRAY_SIDE: u32 = 1_000_000;
+
+/// An entry of `instances`.
+pub(super) struct Description<'a> {
+    pub(super) component: &'a str,
+    pub(super) settings: Settings<'a>,
+    pub(super) origin: Origin,
+    pub(super) array: Array,
+    info: Option<Table<'a>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Origin {
+    /// `get_netlist()` wrote it, so it stands for real geometry.
+    Layout,
+    /// Its component may be only a name for a model.
+    Typed,
+}
+
+impl<'a> Description<'a> {
+    pub(super) fn read(field: Field<'a>) -> Result<Self> {
+        let component = component(field)?;
+        let table = match field.value {
+            Value::Text(_) => None,
+            _ => Some(field.open_table(&[])?),
+        };
+        let get = |key| table.as_ref()?.get(key);
+        let inner = |key| get(key).filter(|it| matches!(it.value, Value::Table(_)));
+        let [settings, info] = ["settings", "info"].map(|key| inner(key)?.open_table(&[]).ok());
+        Ok(Self {
+            component,
+            origin: match (&settings, &info) {
+                (Some(_), Some(_)) => Origin::Layout,
+                _ => Origin::Typed,
+            },
+            array: get("array").map_or(Ok(Array::SINGLE), Array::read)?,
+            settings: Settings(settings),
+            info,
+        })
+    }
+
+    /// The length that it states, in µm. Text such as `${settings.length}` states none.
+    pub(super) fn length(&self, known: Option<Known>) -> Result<Option<f64>> {
+        let is_a_setting = known == Some(Known::Waveguide(LengthIn::InfoOrSettings));
+        let in_info = self.info.as_ref().and_then(|info| info.get("length"));
+        in_info
+            .or_else(|| self.settings.get("length").filter(|_| is_a_setting))
+            .filter(|field| field.as_number().is_some())
+            .map(|field| field.number(0.0..=MAX_UM))
+            .transpose()
+    }
+}
+
+/// Its members are numbered row by row.
+#[derive(Clone, Copy)]
+pub(super) struct Array {
+    pub(super) columns: u32,
+    pub(super) rows: u32,
+    /// From one column to the next, and from one row to the next.
+    pitches: [[f64; 2]; 2],
+}
+
+impl Array {
+    pub(super) const SINGLE: Self = Self {
+        columns: 1,
+        rows: 1,
+        pitches: [[0.0; 2]; 2],
+    };
+
+    fn read(field: Field<'_>) -> Result<Self> {
+        let upright = ["columns", "rows", "column_pitch", "row_pitch"];
+        let table = field.table(&[upright, ["num_a", "num_b", "pitch_a", "pitch_b"]].concat())?;
+        let count = |keys: [&str; 2]| {
+            let field = keys.into_iter().find_map(|key| table.get(key));
+            field.map_or(Ok(1), |field| field.integer(1..=MAX_ARRAY_SIDE))
+        };
+        let pitch = |key| table.get(key).and_then(coordinate).unwrap_or(0.0);
+        let vector = |key| {
+            let parts = table.each(key, |part| Ok(coordinate(part).unwrap_or(0.0)));
+            parts.ok()?.try_into().ok()
+        };
+        Ok(Self {
+            columns: count(["columns", "num_a"])?,
+            rows: count(["rows", "num_b"])?,
+            pitches: [
+                vector("pitch_a").unwrap_or([pitch("column_pitch"), 0.0]),
+                vector("pitch_b").unwrap_or([0.0, pitch("row_pitch")]),
+            ],
+        })
+    }
+
+    pub(super) fn count(&self) -> u64 {
+        u64::from(self.columns) * u64::from(self.rows)
+    }
+
+    /// The column and the row of a member.
+    pub(super) fn position(&self, member: u32) -> [u32; 2] {
+        [member % self.columns, member / self.columns]
+    }
+
+    /// Where a member stands, if the first stands at `first`. The pitches are turned with the
+    /// array, but gdsfactory has mirrored them already.
+    pub(super) fn place(&self, member: u32, first: Placement) -> Placement {
+        let [column, row] = self.position(member).map(f64::from);
+        let [across, up] = self.pitches;
+        moved(first, [0, 1].map(|it| column * across[it] + row * up[it]))
+    }
+}
+
+/// Splits `grid<2.1>` into the array's name, and the column and the row.
+pub(super) fn split_member(name: &str) -> Option<(&str, [u32; 2])> {
+    let (array, position) = name.strip_suffix('>')?.rsplit_once('<')?;
+    let (column, row) = position.split_once('.')?;
+    Some((array, [column.parse().ok()?, row.parse().ok()?]))
+}
+
+/// `placement`, moved along its own turned axes.
+pub(super) fn moved(placement: Placement, [x, y]: [f64; 2]) -> Placement {
+    if [x, y] == [0.0; 2] {
+        return placement;
+    }
+    let (sin, cos) = placement.rotation.unwrap_or(0.0).to_radians().sin_cos();
+    let to_nanometres = |value: f64| (value * 1e3).round() / 1e3 + 0.0;
+    Placement {
+        x: to_nanometres(placement.x + x * cos - y * sin),
+        y: to_nanometres(placement.y + x * sin + y * cos),
+        ..placement
+    }
+}
+
+/// Where `inner` stands on the chip, if its cell stands at `outer`.
+pub(super) fn nested(outer: Placement, inner: Placement) -> Placement {
+    let sense = if outer.mirror { -1.0 } else { 1.0 };
+    let turn = outer.rotation.unwrap_or(0.0) + sense * inner.rotation.unwrap_or(0.0);
+    Placement {
+        rotation: outer.rotation.or(inner.rotation).map(|_| turn % 360.0),
+        mirror: outer.mirror != inner.mirror,
+        ..moved(outer, [inner.x, sense * inner.y])
+    }
+}
+
+fn coordinate(field: Field<'_>) -> Option<f64> {
+    field.as_number().filter(|it| COORDINATES.contains(it))
+}
+
+/// `None` for a placement that is relative to another instance, or has no position.
+pub(in crate::mesh::netlist) fn placement(field: Field<'_>) -> Result<Option<Placement>> {
+    let table = field.open_table(&["x", "y", "dx", "dy", "rotation", "mirror"])?;
+    let number = |key| table.get(key).map(coordinate);
+    let sum = |key, offset| {
+        Some(number(key).unwrap_or(Some(0.0))? + number(offset).unwrap_or(Some(0.0))?)
+    };
+    let mirror = table
+        .get("mirror")
+        .is_some_and(|field| matches!(field.value, Value::Bool(true) | Value::Integer(1)));
+    let position = sum("x", "dx")
+        .zip(sum("y", "dy"))
+        .filter(|_| number("x").or(number("y")).is_some());
+    Ok(position.map(|(x, y)| Placement {
+        x,
+        y,
+        rotation: number("rotation").flatten(),
+        mirror,
+    }))
+}

@@ -1,0 +1,96 @@
+//! The three ways in which a netlist joins terminals: `connections`, `nets` and `routes`.
+
+use std::ops::RangeInclusive;
+
+use crate::error::Result;
+use crate::input::{Field, Table, Value, quoted};
+
+/// In one link, such as `a,o1-4`.
+const MAX_BUNDLE: u32 = 100_000;
+
+/// What lies between two joined terminals.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::mesh::netlist) enum Gap {
+    Nothing,
+    /// A waveguide that gdsfactory has yet to draw, so that its length is not known.
+    Route,
+}
+
+impl Gap {
+    pub(in crate::mesh::netlist) fn is_route(self) -> bool {
+        self == Self::Route
+    }
+}
+
+pub(in crate::mesh::netlist) fn each_link<'a>(
+    netlist: &Table<'a>,
+    mut visit: impl FnMut(Field<'a>, [&str; 2], Gap) -> Result<()>,
+) -> Result<()> {
+    for (one, field) in netlist.entries("connections")? {
+        visit(field, [one, field.text()?], Gap::Nothing)?;
+    }
+    netlist.each("nets", |field| {
+        let net = field.open_table(&["p1", "p2"])?;
+        let ends = [net.require("p1")?.text()?, net.require("p2")?.text()?];
+        visit(field, ends, Gap::Nothing)
+    })?;
+    for (_, route) in netlist.entries("routes")? {
+        each_link_of_route(route, |field, ends| visit(field, ends, Gap::Route))?;
+    }
+    Ok(())
+}
+
+fn each_link_of_route<'a>(
+    route: Field<'a>,
+    mut visit: impl FnMut(Field<'a>, [&str; 2]) -> Result<()>,
+) -> Result<()> {
+    let table = route.table(&["links", "settings", "routing_strategy"])?;
+    let mut count = 0;
+    for (from, field) in table.require("links")?.entries()? {
+        let [ones, others] = [terminals(field, from)?, terminals(field, field.text()?)?];
+        if ones.len() != others.len() {
+            let (ones, others) = (ones.len(), others.len());
+            let found = format!("it joins {ones} terminals to {others}");
+            return Err(field.error(format!("{found}; give both sides the same number")));
+        }
+        count += ones.len();
+        for (one, other) in ones.iter().zip(&others) {
+            visit(field, [one, other])?;
+        }
+    }
+    let settings = table.optional("settings", |field| field.open_table(&[]))?;
+    match settings.and_then(|settings| settings.get("sort_ports")) {
+        Some(field) if count > 1 && *field.value == Value::Bool(true) => Err(field.error(
+            "gdsfactory pairs these ports by their positions, and not as they are listed; \
+             drop this setting, or build the layout and save its get_netlist()",
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// Spells out a range: `a,o3-4`, `a1-3,o1` or `grid<0-2.1>,o1`. It may run backwards.
+fn terminals(field: Field<'_>, text: &str) -> Result<Vec<String>> {
+    let Some((before, range, after)) = split_at_range(text) else {
+        return Ok(vec![text.into()]);
+    };
+    let (first, last) = range.into_inner();
+    if first.abs_diff(last) >= MAX_BUNDLE {
+        let found = format!("{} names over {MAX_BUNDLE} terminals", quoted(text));
+        return Err(field.error(format!("{found}; split it")));
+    }
+    let numbers = first.min(last)..=first.max(last);
+    let mut all: Vec<_> = numbers.map(|it| format!("{before}{it}{after}")).collect();
+    if first > last {
+        all.reverse();
+    }
+    Ok(all)
+}
+
+fn split_at_range(text: &str) -> Option<(&str, RangeInclusive<u32>, &str)> {
+    let (left, right) = text.split_once('-').filter(|_| text.len() <= 1000)?;
+    let before = left.trim_end_matches(|c: char| c.is_ascii_digit());
+    let after = right.trim_start_matches(|c: char| c.is_ascii_digit());
+    let first = left[before.len()..].parse().ok()?;
+    let last = right[..right.len() - after.len()].parse().ok()?;
+    Some((before, first..=last, after))
+}

@@ -1,0 +1,28 @@
+//! Netlists that list their instances, as gdsfactory writes them.
+//!
+//! `hierarchy` reads the cells, `roles` settles what each component is, `flat` spells out cells
+//! and arrays, and `fold` follows the light from unit to unit.
+
+mod catalogue;
+mod cell;
+mod declared;
+mod document;
+mod flat;
+mod fold;
+mod hierarchy;
+mod instance;
+mod kind;
+mod links;
+mod presume;
+mod refusal;
+mod report;
+mod roles;
+mod wiring;
+
+pub(crate) use catalogue::is_read;
+pub(in crate::mesh) use declared::{DECLARATION_KEYS, Declarations};
+pub(in crate::mesh) use document::{Document, NETLIST_KEYS, is_recursive};
+pub(super) use fold::{Folded, fold};
+pub(super) use instance::placement;
+pub(super) use links::each_link;
+pub(super) use report::some_of;

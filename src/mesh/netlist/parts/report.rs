@@ -1,0 +1,95 @@
+//! Tells what a layout's parts were taken for.
+
+use std::collections::BTreeMap;
+
+use super::flat::Flat;
+use super::roles::Role;
+use crate::input::quoted;
+use crate::text::thousands;
+
+/// In a list within a sentence.
+const MOST_NAMED: usize = 6;
+/// In a line of the account.
+const MOST_COUNTED: usize = 20;
+
+/// In the order of the account's lines.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fate {
+    Opened,
+    Unit,
+    PresumedUnit,
+    Folded,
+    Crossed,
+    Absorbs,
+    Metal,
+    Dark,
+}
+
+impl Fate {
+    fn of(flat: &Flat<'_>, member: u32, is_lit: bool) -> Self {
+        match flat.role(member) {
+            None => Self::Opened,
+            Some(Role::Unit(_)) => Self::Unit,
+            Some(Role::PresumedUnit) => Self::PresumedUnit,
+            Some(Role::Passive(passive)) if is_lit && passive.guides.len() > 1 => Self::Crossed,
+            Some(Role::Passive(_)) if is_lit => Self::Folded,
+            Some(Role::Absorber) if is_lit => Self::Absorbs,
+            Some(Role::Metal) => Self::Metal,
+            Some(_) if flat.member(member).instance.has_metal => Self::Metal,
+            Some(_) => Self::Dark,
+        }
+    }
+
+    fn heading(self) -> &'static str {
+        match self {
+            Self::Opened => "cells flattened",
+            Self::Unit => "units",
+            Self::PresumedUnit => "taken for units, as the netlist holds nothing else",
+            Self::Folded => "folded into waveguides",
+            Self::Crossed => "crossings, passed straight through",
+            Self::Absorbs => "light ends in",
+            Self::Metal => "ignored as metal",
+            Self::Dark => "ignored, as they lead to no unit or port",
+        }
+    }
+}
+
+/// A line for each fate that some part met, which counts them by component.
+pub(super) fn fates(flat: &Flat<'_>, is_lit: &[bool]) -> Vec<String> {
+    let mut counts: BTreeMap<Fate, BTreeMap<&str, u64>> = BTreeMap::new();
+    for member in flat.numbers() {
+        let instance = flat.member(member).instance;
+        let fate = Fate::of(flat, member, is_lit[member as usize]);
+        let count = counts.entry(fate).or_default().entry(instance.component);
+        *count.or_default() += instance.array.count() / flat.hierarchy.members_of(instance);
+    }
+    let line = |(fate, counts): (Fate, BTreeMap<&str, u64>)| {
+        let mut counts = Vec::from_iter(counts);
+        counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        let counted = counts
+            .iter()
+            .map(|&(name, it)| format!("{} {}", thousands(it), bare(name)));
+        format!("{}: {}", fate.heading(), at_most(MOST_COUNTED, counted))
+    };
+    counts.into_iter().map(line).collect()
+}
+
+/// A name, in quotes only if it needs them.
+fn bare(name: &str) -> String {
+    let is_word = name.len() <= 60 && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    if is_word { name.into() } else { quoted(name) }
+}
+
+/// The first few items, and how many more there are.
+pub(in crate::mesh::netlist) fn some_of(items: impl ExactSizeIterator<Item = String>) -> String {
+    at_most(MOST_NAMED, items)
+}
+
+fn at_most(most: usize, items: impl ExactSizeIterator<Item = String>) -> String {
+    let more = items.len().saturating_sub(most) as u64;
+    let listed = Vec::from_iter(items.take(most)).join(", ");
+    match more {
+        0 => listed,
+        _ => format!("{listed} and {} more", thousands(more)),
+    }
+}

@@ -1,0 +1,170 @@
+//! From the terminals that a cell's links and ports name to the parts behind them. Metal drops out
+//! here.
+
+use super::catalogue::{Known, is_electrical};
+use super::cell::{Cell, Content, End, Hierarchy, Instance};
+use super::instance::{Array, split_member};
+use super::links::{Gap, each_link};
+use crate::error::{Error, Result};
+use crate::input::{Field, Table, quoted};
+use crate::mesh::terminal::Terminal;
+
+/// What a terminal of a cell's instance turns out to be.
+enum Target<'t> {
+    Metal,
+    /// A part of this cell. Its port counts as used only once the link proves optical.
+    Part {
+        member: u32,
+        kind: usize,
+        port: &'t str,
+    },
+    WithinCell(End),
+}
+
+impl<'a> Hierarchy<'a> {
+    /// Gives `cell` the links and ports of `table`. Its instances must be there.
+    pub(super) fn wire(&mut self, cell: &mut Cell<'a>, table: &Table<'a>) -> Result<()> {
+        each_link(table, |field, ends, gap| self.link(cell, field, ends, gap))?;
+        table
+            .entries("ports")?
+            .try_for_each(|(name, field)| self.port(cell, name.trim(), field))
+    }
+
+    fn link(
+        &mut self,
+        cell: &mut Cell<'a>,
+        field: Field<'a>,
+        ends: [&str; 2],
+        gap: Gap,
+    ) -> Result<()> {
+        let one = self.target(cell, field, ends[0])?;
+        let other = self.target(cell, field, ends[1])?;
+        match (one, other) {
+            (Target::Metal, target) | (target, Target::Metal) if self.takes_light(&target) => {
+                let [one, other] = ends.map(quoted);
+                let found = format!("of {one} and {other}, one is optical and one electrical");
+                Err(field.error(format!("{found}; check the ports' names")))
+            }
+            (Target::Metal, _) | (_, Target::Metal) => Ok(()),
+            (one, other) => {
+                let ends = self
+                    .end(one, field, ends[0])
+                    .zip(self.end(other, field, ends[1]));
+                cell.links
+                    .extend(ends.map(|ends| (field, ends.into(), gap)));
+                Ok(())
+            }
+        }
+    }
+
+    /// Only a unit is beyond doubt: metal reuses other parts, and need not rename their ports.
+    fn takes_light(&self, target: &Target<'_>) -> bool {
+        matches!(*target, Target::Part { kind, port, .. }
+            if Terminal::parse(port).is_some()
+                && matches!(self.kinds[kind].known, Some(Known::Unit(_))))
+    }
+
+    fn port(&mut self, cell: &mut Cell<'a>, name: &'a str, field: Field<'a>) -> Result<()> {
+        let target = self.target(cell, field, field.text()?)?;
+        let end = self.end(target, field, field.text()?);
+        match cell.ports.insert(name, (field, end)) {
+            Some(_) => {
+                Err(field.error(format!("two ports are called {}; rename one", quoted(name))))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn end(&mut self, target: Target<'_>, field: Field<'a>, text: &str) -> Option<End> {
+        match target {
+            Target::Metal => None,
+            Target::WithinCell(end) => Some(end),
+            Target::Part { member, kind, port } => {
+                let ports = &mut self.kinds[kind].ports;
+                let place = ports
+                    .get_index_of(port)
+                    .unwrap_or_else(|| ports.insert_full(port.into(), (field, text.into())).0);
+                Some(End {
+                    member,
+                    port: place as u32,
+                })
+            }
+        }
+    }
+
+    fn target<'t>(
+        &self,
+        cell: &mut Cell<'a>,
+        field: Field<'a>,
+        text: &'t str,
+    ) -> Result<Target<'t>> {
+        let Some((name, port)) = text.rsplit_once(',') else {
+            let cure = "write an instance's name, a comma and its port, such as \"a,o1\"";
+            return Err(field.error(format!("{} is not a terminal; {cure}", quoted(text))));
+        };
+        let (instance, index) = member(cell, field, name.trim())?;
+        let port = port.trim();
+        let member = || instance.first + index as u32 * self.stride(instance.content);
+        let target = match instance.content {
+            Content::Part(kind) if self.kinds[kind].is_metal_at(port) => Target::Metal,
+            Content::Part(kind) => Target::Part {
+                member: member(),
+                kind,
+                port,
+            },
+            Content::Cell(inner) => match self.cells[inner].ports.get(port) {
+                Some(&(_, Some(end))) => Target::WithinCell(End {
+                    member: member() + 1 + end.member,
+                    ..end
+                }),
+                None if !is_electrical(port) => return Err(no_port(field, instance, port)),
+                _ => Target::Metal,
+            },
+        };
+        instance.has_metal |= matches!(target, Target::Metal);
+        Ok(target)
+    }
+}
+
+/// The instance of that name, and which of its members is meant. As in gdsfactory, an array's bare
+/// name means its first.
+fn member<'c, 'a>(
+    cell: &'c mut Cell<'a>,
+    field: Field<'_>,
+    name: &str,
+) -> Result<(&'c mut Instance<'a>, u64)> {
+    let plain = cell.instances.get_index_of(name).map(|it| (it, [0, 0]));
+    let found = plain.or_else(|| {
+        let (array, position) = split_member(name)?;
+        Some((cell.instances.get_index_of(array)?, position))
+    });
+    let (index, [column, row]) = found.ok_or_else(|| no_instance(field, name, "add it"))?;
+    let instance = &mut cell.instances[index];
+    let Array { columns, rows, .. } = instance.array;
+    if column >= columns || row >= rows {
+        return Err(field.error(format!(
+            "{} lies outside its array of {columns} columns and {rows} rows; \
+             write <COLUMN.ROW>, counting from 0",
+            quoted(name)
+        )));
+    }
+    Ok((
+        instance,
+        u64::from(row) * u64::from(columns) + u64::from(column),
+    ))
+}
+
+pub(super) fn no_instance(field: Field<'_>, name: &str, cure: &str) -> Error {
+    let name = quoted(name);
+    field.error(format!(
+        "there is no instance {name}; check its name, or {cure}"
+    ))
+}
+
+fn no_port(field: Field<'_>, instance: &Instance<'_>, port: &str) -> Error {
+    let [cell, port] = [instance.component, port].map(quoted);
+    field.error(format!(
+        "the cell {cell} has no port {port} on any of its instances; check the name, \
+         or if the cell draws that port itself, list it under couplers, passives or crossings"
+    ))
+}

@@ -1,0 +1,116 @@
+//! A chip as a SAX netlist, which reads back as the same chip.
+
+use indexmap::IndexMap;
+use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde_json::{Value, json};
+
+use super::bypass::Bypass;
+use super::chip::{Coupler, Netlist, Parts};
+
+const UNIT: &str = "tunable_coupler";
+
+/// Pairs that are written as a map, in their order.
+struct Entries<I>(I);
+
+impl<K: Serialize, V: Serialize, I: Iterator<Item = (K, V)> + Clone> Serialize for Entries<I> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.clone())
+    }
+}
+
+/// As a SAX netlist.
+impl Serialize for Netlist {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let parts = &*self.0;
+        let components = own_components(parts);
+        let mut map = serializer.serialize_map(None)?;
+        write_wiring(&mut map, parts, &components)?;
+        if !components.is_empty() {
+            let declaration = |(ports, name): (&&[String; 4], &String)| json!({"component": name, "inputs": ports[..2], "outputs": ports[2..]});
+            map.serialize_entry(
+                "couplers",
+                &Vec::from_iter(components.iter().map(declaration)),
+            )?;
+        }
+        write_lengths(&mut map, parts)?;
+        let placements = parts.couplers.iter();
+        let placements = placements.filter_map(|it| Some((it.name(), it.placement?)));
+        if placements.clone().next().is_some() {
+            map.serialize_entry("placements", &Entries(placements))?;
+        }
+        map.end()
+    }
+}
+
+/// A component for each order of ports other than the usual.
+fn own_components(parts: &Parts) -> IndexMap<&[String; 4], String> {
+    let mut components = IndexMap::new();
+    for ports in parts.couplers.iter().filter_map(Coupler::own_ports) {
+        let number = components.len() + 2;
+        components
+            .entry(ports)
+            .or_insert_with(|| format!("{UNIT}_{number}"));
+    }
+    components
+}
+
+fn write_wiring<M: SerializeMap>(
+    map: &mut M,
+    parts: &Parts,
+    components: &IndexMap<&[String; 4], String>,
+) -> Result<(), M::Error> {
+    let units = parts.couplers.iter().map(|coupler| {
+        let component = coupler.own_ports().map_or(UNIT, |ports| &components[ports]);
+        (coupler.name().to_string(), component.into())
+    });
+    let bypasses = parts.bypasses.iter().map(|it| (part_name(it), part(it)));
+    map.serialize_entry("instances", &Entries(units.chain(bypasses)))?;
+    let connections = parts
+        .connections()
+        .map(|it| (parts.entering(it), parts.leaving(it)));
+    map.serialize_entry("connections", &Entries(connections))?;
+    let at_units = parts
+        .ports
+        .iter()
+        .map(|&(name, it)| (name.to_string(), parts.entering(it).to_string()));
+    let at_bypasses = parts.bypasses.iter().flat_map(|bypass| {
+        let ports = bypass.ports().zip(["o1", "o2"]);
+        ports.map(|(name, port)| (name.to_string(), format!("{},{port}", part_name(bypass))))
+    });
+    map.serialize_entry("ports", &Entries(at_units.chain(at_bypasses)))
+}
+
+fn part_name(bypass: &Bypass) -> String {
+    format!("waveguide from {}", bypass.from)
+}
+
+fn part(bypass: &Bypass) -> Value {
+    match (bypass.to, bypass.micrometres) {
+        (None, _) => json!("terminator"),
+        (Some(_), None) => json!("straight"),
+        (Some(_), Some(length)) => {
+            json!({"component": "straight", "settings": {"length": length}})
+        }
+    }
+}
+
+fn write_lengths<M: SerializeMap>(map: &mut M, parts: &Parts) -> Result<(), M::Error> {
+    let units = parts
+        .connections()
+        .map(|it| (parts.entering(it), parts.lengths.units(it)))
+        .filter(|&(_, length)| length != 1);
+    if !parts.lengths.are_equal() {
+        map.serialize_entry("lengths", &Entries(units))?;
+    }
+    let measured = parts
+        .connections()
+        .chain(parts.ports.iter().map(|&(_, terminal)| terminal))
+        .filter_map(|it| Some((parts.entering(it), parts.lengths.micrometres(it)?)));
+    if measured.clone().next().is_some() {
+        map.serialize_entry("lengths_um", &Entries(measured))?;
+    }
+    if !parts.caveats.is_empty() {
+        map.serialize_entry("caveats", &parts.caveats)?;
+    }
+    Ok(())
+}
