@@ -49,7 +49,7 @@ def route_cell(chip: gf.Component, units: dict[str, gf.ComponentReference], colu
 
 
 def add_gratings(chip: gf.Component, side: str, units: list[gf.ComponentReference], ports: tuple[str, str]) -> None:
-    """Leads the outer arm of each unit on one side of the mesh to two gratings: `south0`, `south1`, …"""
+    """Leads the outer arm of each unit on one side of the mesh to two gratings: `S0`, `S1`, …"""
     for number, (unit, port) in enumerate((unit, port) for unit in units for port in ports):
         bend = chip << gf.components.bend_euler()
         bend.connect("o1", unit[port], mirror=port in ("o2", "o4"))
@@ -66,10 +66,10 @@ def draw() -> gf.Component:
     for row in range(ROWS):
         for column in range(COLUMNS):
             route_cell(chip, units, column, row)
-    add_gratings(chip, "south", [units[f"h{column}_0"] for column in range(COLUMNS)], ("o1", "o4"))
-    add_gratings(chip, "north", [units[f"h{column}_{ROWS}"] for column in range(COLUMNS)], ("o2", "o3"))
-    add_gratings(chip, "west", [units[f"v0_{row}"] for row in range(ROWS)], ("o2", "o3"))
-    add_gratings(chip, "east", [units[f"v{COLUMNS}_{row}"] for row in range(ROWS)], ("o1", "o4"))
+    add_gratings(chip, "S", [units[f"h{column}_0"] for column in range(COLUMNS)], ("o1", "o4"))
+    add_gratings(chip, "N", [units[f"h{column}_{ROWS}"] for column in range(COLUMNS)], ("o2", "o3"))
+    add_gratings(chip, "W", [units[f"v0_{row}"] for row in range(ROWS)], ("o2", "o3"))
+    add_gratings(chip, "E", [units[f"v{COLUMNS}_{row}"] for row in range(ROWS)], ("o1", "o4"))
     return chip
 
 

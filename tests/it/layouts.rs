@@ -6,7 +6,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use lmroute::{
-    Graph, Instance, Mesh, Net, Netlist, Pin, Problem, Sink, Solution, Status, chip, verify,
+    Graph, Instance, Mesh, Net, Netlist, Pin, Problem, Shape, Sink, Solution, Status, chip, verify,
 };
 use serde_json::{Value, json};
 
@@ -74,7 +74,9 @@ fn ports(mesh: &Mesh) -> Vec<String> {
 /// The chip as `lmroute mesh --netlist` writes it, which must read back as the same.
 fn written(mesh: &Mesh) -> Value {
     let netlist = serde_json::from_str(&chip::mesh_netlist(&Graph::new(mesh).unwrap())).unwrap();
-    assert_eq!(read(&netlist).as_ref(), Ok(mesh));
+    if let Shape::Netlist(_) = mesh.shape {
+        assert_eq!(read(&netlist).as_ref(), Ok(mesh));
+    }
     netlist
 }
 

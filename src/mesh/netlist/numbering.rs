@@ -226,6 +226,14 @@ impl Numbering {
         self.parts().bypasses.iter().map(ToString::to_string)
     }
 
+    /// That sentence for the port `name`, if it is such a one.
+    pub(crate) fn bypass_at(&self, name: ArcName) -> Option<String> {
+        let port = Word::new(&name.to_string());
+        let mut bypasses = self.parts().bypasses.iter();
+        let bypass = bypasses.find(|it| it.ports().any(|end| end == port))?;
+        Some(bypass.to_string())
+    }
+
     pub(in crate::mesh) fn caveats(&self) -> &[String] {
         &self.parts().caveats
     }

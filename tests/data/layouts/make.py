@@ -27,7 +27,7 @@ def chain(cell, port, *components):
     for component in components:
         part = cell << component
         part.connect("o1", port)
-        port = part.ports["o2"] if "o2" in part.ports else None
+        port = next((it for it in part.ports if it.name == "o2"), None)
     return port
 
 

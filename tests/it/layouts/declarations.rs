@@ -103,6 +103,28 @@ fn waveguides_stay_waveguides_when_they_are_listed_as_couplers() {
 }
 
 #[test]
+fn a_declaration_passes_over_namesakes_with_other_ports() {
+    let netlist = stored_json("modulator-and-switch.json");
+    let unit = json!({"component": "mzi", "inputs": ["o1", "o2"], "outputs": ["o4", "o3"]});
+    let tap = json!({"component": "mzi", "joins": [["o1", "o4"], ["o2", "o3"]]});
+    for declared in [json!({"couplers": [unit]}), json!({"passives": [tap]})] {
+        assert_eq!(read(&with(&netlist, declared)), read(&netlist));
+    }
+}
+
+#[test]
+fn a_cell_of_the_users_own_goes_before_a_part_of_the_same_name() {
+    let drawn = |settings| json!({"component": "crossing", "settings": settings, "info": {}});
+    let own = json!({
+        "instances": {"c": drawn(json!({"arm": "crossing_arm"}))},
+        "ports": {"o1": "c,o1", "o2": "c,o3", "o3": "c,o2", "o4": "c,o4"},
+    });
+    let chip = behind_a_unit(drawn(json!({})), &["o1", "o2", "o3", "o4"]);
+    let mesh = read(&json!({"chip": chip, "crossing": own})).unwrap();
+    assert_eq!(reach(&mesh, "in"), "o2");
+}
+
+#[test]
 fn an_mzi_without_a_heater_is_a_fixed_splitter() {
     let netlist = behind_a_unit(json!("mzi2x2_2x2"), &["o1", "o2", "o3", "o4"]);
     assert_refused(&netlist, &["\"x\" is a \"mzi2x2_2x2\": a fixed splitter"]);

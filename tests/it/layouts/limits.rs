@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{assert_refused, ports, read, units};
+use super::{assert_refused, ports, reach, read, units};
 
 fn cell(instances: Value) -> Value {
     json!({"instances": instances, "ports": {}})
@@ -63,6 +63,19 @@ fn what_is_wrong_with_a_terminal_is_named() {
     let mut cells = nest(1, 1);
     cells["level0"]["ports"] = json!({"in": "i0,o1"});
     assert_refused(&cells, &["the cell \"level1\" has no port \"o1\""]);
+}
+
+#[test]
+fn a_waveguide_of_no_length_may_be_linked_to_all_that_it_touches() {
+    let net = |p1, p2| json!({"p1": p1, "p2": p2});
+    let point = json!({"component": "straight", "settings": {"length": 0}});
+    let netlist = json!({
+        "instances": {"a": "tunable_coupler", "b": "tunable_coupler", "s": point, "t": point},
+        "nets": [net("a,o3", "s,o1"), net("s,o1", "s,o2"), net("a,o3", "b,o1"), net("s,o2", "b,o1"),
+                 net("t,o1", "t,o2"), net("b,o3", "t,o1")],
+        "ports": {"in": "a,o1", "out": "t,o2"},
+    });
+    assert_eq!(reach(&read(&netlist).unwrap(), "in"), "out");
 }
 
 #[test]

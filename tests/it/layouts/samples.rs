@@ -1,8 +1,9 @@
 //! A small layout for each thing that gdsfactory writes beside the units.
 
 use lmroute::{Instance, Mesh};
+use serde_json::json;
 
-use super::{Routing, account, assert_says, folder, ports, reach, stored, units, written};
+use super::{Routing, account, assert_says, folder, ports, reach, read, stored, units, written};
 use crate::support::lmroute;
 
 fn routed(name: &str) -> (Mesh, Routing) {
@@ -155,23 +156,32 @@ fn paths_with_equal_passes_differ_in_their_waveguides() {
 #[test]
 fn a_layout_is_traced_along_its_waveguides() {
     let (status, told, _) = lmroute(&folder(), "trace clements.toml clements-bar.csv", "");
-    assert!(status <= 1 && told.contains("in0"), "{told}");
+    assert_eq!(status, 0);
+    assert_says(
+        &told,
+        &["from in0\n  to out0: 100%", "from in1\n  to out1: 100%"],
+    );
     let netlist = written(&stored("clements").unwrap().problem().mesh);
     let length = |path: &str| {
         super::micrometres(&netlist, &Vec::from_iter(path.split(' ').map(String::from)))
     };
-    assert_eq!(length("PATH0"), Some(1183.298));
-    assert_eq!(length("PATH1"), Some(817.37));
+    assert_eq!(length("c0_0,o2 c2_0,o2 out0"), Some(1183.298));
+    assert_eq!(length("c0_0,o1 c1_1,o2 c2_0,o1 c3_1,o2 out1"), Some(817.37));
 }
 
 #[test]
 fn the_mirrored_triangle_takes_the_settings_of_a_reck_decomposition() {
-    let couplers = |name| units(&stored(name).unwrap().problem().mesh).join(" ");
-    assert_eq!(couplers("triangle"), "c0_0 c1_1 c2_0 c2_2 c3_1 c4_0");
+    let couplers = |form| {
+        let mesh = json!({"shape": "feed-forward", "modes": 4, "form": form});
+        units(&read(&mesh).unwrap()).join(" ")
+    };
+    assert_eq!(couplers("triangular"), "c0_0 c1_1 c2_0 c2_2 c3_1 c4_0");
     assert_eq!(
-        couplers("mirrored-triangle"),
+        couplers("mirrored-triangular"),
         "c0_2 c1_1 c2_0 c2_2 c3_1 c4_2"
     );
     let (_, told, _) = lmroute(&folder(), "trace mirrored-triangle.toml triangle.csv", "");
-    assert_eq!(told, "");
+    for (input, output) in [1, 3, 0, 2].into_iter().enumerate() {
+        assert_says(&told, &[&format!("from in{input}\n  to out{output}: 100%")]);
+    }
 }

@@ -1,4 +1,4 @@
-//! What gdsfactory's components do to light, as of version 9.45. No other file knows their names.
+//! What gdsfactory's components do to light, as of version 9.45.
 
 use self::Known::{Absorber, Crossing, Metal, Splitter, TwoPort, Unit, Waveguide};
 use crate::input::{Field, Table, Value};
@@ -73,7 +73,7 @@ const PARTS: [(Known, &str); 13] = [
          bend_topic180 bend_topic_all_angle bend_topic_s bezier delay_snake_sbend spiral \
          spiral_double spiral_racetrack spiral_racetrack_heater_doped \
          spiral_racetrack_heater_metal straight_heater_meander straight_heater_meander_doped \
-         taper_meander",
+         taper_meander taper_section",
     ),
     (
         TwoPort,
@@ -147,7 +147,9 @@ const ARM_SETTINGS: [&str; 7] = [
     "cross_section_x_top",
     "cross_section_x_bot",
 ];
-const OTHER_SETTINGS: [&str; 8] = [
+const OTHER_SETTINGS: [&str; 10] = [
+    "arm",
+    "gap",
     "length",
     "length_x",
     "splitter",
@@ -227,7 +229,11 @@ fn lists(names: &str, component: &str) -> bool {
 
 /// What a component's name alone says.
 #[derive(Clone, Copy)]
-pub(super) struct Entry(Form);
+pub(super) struct Entry {
+    form: Form,
+    /// A setting that gdsfactory's part has, where users may well give a cell the same name.
+    signature: Option<&'static str>,
+}
 
 #[derive(Clone, Copy)]
 enum Form {
@@ -243,25 +249,31 @@ impl Entry {
             .into_iter()
             .chain([(MODULATORS, [None; 2], Arms::Tunable)]);
         if let Some((_, ends, arms)) = mzis.find(|(names, ..)| lists(names, component)) {
-            return Some(Self(Form::Mzi(ends, arms)));
+            return Some(Self {
+                form: Form::Mzi(ends, arms),
+                signature: Some("splitter"),
+            });
         }
         let (known, _) = PARTS
             .into_iter()
             .find(|(_, names)| lists(names, component))?;
-        Some(Self(match component {
-            "ring_double_heater" => Form::HeatedRing(known),
-            _ => Form::Plain(known),
-        }))
+        let (form, signature) = match component {
+            "ring_double_heater" => (Form::HeatedRing(known), None),
+            "coupler" => (Form::Plain(known), Some("gap")),
+            "crossing" => (Form::Plain(known), Some("arm")),
+            _ => (Form::Plain(known), None),
+        };
+        Some(Self { form, signature })
     }
 
     /// Whether `settings` are such as gdsfactory writes for it, and not those of a namesake.
     pub(super) fn wrote(self, settings: &Settings<'_>) -> bool {
-        !matches!(self.0, Form::Mzi(..)) || settings.get("splitter").is_some()
+        self.signature.is_none_or(|key| settings.get(key).is_some())
     }
 
     /// `None` for an MZI whose ports its settings do not tell.
     pub(super) fn with(self, settings: &Settings<'_>) -> Option<Known> {
-        match self.0 {
+        match self.form {
             Form::HeatedRing(_) if settings.is("with_drop", false) => Some(TwoPort),
             Form::Plain(known) | Form::HeatedRing(known) => Some(known),
             Form::Mzi(ends, arms) => mzi(ends, arms, settings),
@@ -297,7 +309,7 @@ fn mzi([input, output]: [Option<Ports>; 2], arms: Arms, settings: &Settings<'_>)
 
 /// The ports that an MZI has at the end where `splitter` stands.
 fn outer_ports(splitter: &str) -> Option<Ports> {
-    match Entry::of(splitter)?.0 {
+    match Entry::of(splitter)?.form {
         Form::Plain(Splitter(Some(&ONE_BY_TWO))) => Some(Ports::One),
         Form::Plain(Splitter(Some(order))) if !order.contains(&NO_PORT) => Some(Ports::Two),
         _ => None,

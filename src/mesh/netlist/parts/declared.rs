@@ -9,6 +9,9 @@ use crate::mesh::terminal::NO_PORT;
 
 pub(in crate::mesh) const DECLARATION_KEYS: [&str; 3] = ["couplers", "passives", "crossings"];
 
+const MAX_JOINS: usize = 1000;
+const MAX_PORT_BYTES: usize = 100;
+
 /// By component.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(in crate::mesh) struct Declarations(BTreeMap<String, Declared>);
@@ -124,6 +127,10 @@ fn passage(field: Field<'_>) -> Result<Passage> {
         let ports = pair.one_or_each(port)?.try_into();
         ports.map_err(|_| pair.error(format!("this is no pair; {cure}")))
     })?;
+    if joins.len() > MAX_JOINS {
+        let found = format!("it joins more than the limit of {MAX_JOINS} pairs");
+        return Err(field.error(format!("{found}; make a cell of smaller parts")));
+    }
     refuse_repeats(field, joins.iter().flatten())?;
     let micrometres = table.optional("length_um", |length| length.number(0.0..=MAX_UM))?;
     Ok(Passage { joins, micrometres })
@@ -131,7 +138,7 @@ fn passage(field: Field<'_>) -> Result<Passage> {
 
 fn port(field: Field<'_>) -> Result<String> {
     let name = field.name()?;
-    if name.trim().is_empty() || name.contains(',') {
+    if name.trim().is_empty() || name.contains(',') || name.len() > MAX_PORT_BYTES {
         let cure = "write the port alone, such as \"o1\"";
         return Err(field.error(format!("{} is no port's name; {cure}", quoted(&name))));
     }

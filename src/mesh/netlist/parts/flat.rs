@@ -21,6 +21,8 @@ pub(super) struct Flat<'a> {
     pub(super) nodes: Vec<Node>,
     /// The chip's optical ports, each with its node.
     pub(super) ports: Vec<(&'a str, Field<'a>, u32)>,
+    /// The links of parts whose length is 0, until all others are made.
+    put_off: Vec<([u32; 2], Gap)>,
 }
 
 /// An instance, or one member of an array.
@@ -63,6 +65,7 @@ impl<'a> Flat<'a> {
             members: Vec::new(),
             nodes: Vec::new(),
             ports: Vec::new(),
+            put_off: Vec::new(),
         };
         flat.spell_out(hierarchy.top(), None)?;
         for (&name, &(field, end)) in &hierarchy.top().ports {
@@ -71,7 +74,26 @@ impl<'a> Flat<'a> {
                 flat.ports.push((name, field, node));
             }
         }
+        flat.join_points();
         Ok(flat)
+    }
+
+    /// Both ports of a waveguide of length 0 lie on one spot with those of its neighbours, and
+    /// gdsfactory links all that face each other. Of these links, only those that fill a gap count.
+    fn join_points(&mut self) {
+        for (nodes, gap) in std::mem::take(&mut self.put_off) {
+            let [one, other] = nodes.map(|node| self.nodes[node as usize]);
+            if one.member != other.member && [one.far, other.far] == [Far::Nothing; 2] {
+                self.nodes[nodes[0] as usize].far = Far::Node(nodes[1], gap);
+                self.nodes[nodes[1] as usize].far = Far::Node(nodes[0], gap);
+            }
+        }
+    }
+
+    fn is_point(&self, node: u32) -> bool {
+        let member = self.nodes[node as usize].member;
+        self.member(member).instance.micrometres == Some(0.0)
+            && matches!(self.role(member), Some(Role::Passive(it)) if it.guides.len() == 1)
     }
 
     fn spell_out(&mut self, cell: &'a Cell<'a>, parent: Option<u32>) -> Result<()> {
@@ -82,16 +104,26 @@ impl<'a> Flat<'a> {
             }
         }
         for &(field, ends, gap) in &cell.links {
-            let [one, other] = ends.map(|end| self.node(first, end));
-            // gdsfactory's schematics list a link both as a net and as a route.
-            if gap == Gap::Route && self.nodes[one as usize].far == Far::Node(other, Gap::Nothing) {
-                self.nodes[one as usize].far = Far::Nothing;
-                self.nodes[other as usize].far = Far::Nothing;
-            }
-            self.join(field, one, Far::Node(other, gap))?;
-            self.join(field, other, Far::Node(one, gap))?;
+            let nodes = ends.map(|end| self.node(first, end));
+            self.link(field, nodes, gap)?;
         }
         Ok(())
+    }
+
+    fn link(&mut self, field: Field<'_>, [one, other]: [u32; 2], gap: Gap) -> Result<()> {
+        // Beyond a few for each port, they are refused like any other repeated link.
+        let has_room = self.put_off.len() < 2 * self.nodes.len();
+        if has_room && (self.is_point(one) || self.is_point(other)) {
+            self.put_off.push(([one, other], gap));
+            return Ok(());
+        }
+        // gdsfactory's schematics list a link both as a net and as a route.
+        if gap.is_route() && self.nodes[one as usize].far == Far::Node(other, Gap::Nothing) {
+            self.nodes[one as usize].far = Far::Nothing;
+            self.nodes[other as usize].far = Far::Nothing;
+        }
+        self.join(field, one, Far::Node(other, gap))?;
+        self.join(field, other, Far::Node(one, gap))
     }
 
     fn add(&mut self, instance: &'a Instance<'a>, index: u32, parent: Option<u32>) -> Result<()> {

@@ -17,7 +17,7 @@ use crate::text::thousands;
 /// Once cells and arrays are spelt out.
 pub(super) const MAX_MEMBERS: u32 = 5_000_000;
 const MAX_DEPTH: usize = 50;
-/// Of an array or an instance of a cell, whose name each of its members repeats.
+/// Of a name that many members may repeat.
 const MAX_NAME_BYTES: usize = 250;
 
 /// What becomes of the instances of cells.
@@ -57,7 +57,7 @@ impl<'a> Reader<'a> {
         let mut cell = Cell::default();
         for (name, field) in table.entries("instances")? {
             let instance = self.instance(name.trim(), field, level)?;
-            self.add(&mut cell, instance)?;
+            self.add(&mut cell, instance, level)?;
         }
         self.hierarchy.wire(&mut cell, table)?;
         for (name, field) in table.entries("placements")? {
@@ -70,7 +70,7 @@ impl<'a> Reader<'a> {
         Ok(self.hierarchy.cells.len() - 1)
     }
 
-    fn add(&self, cell: &mut Cell<'a>, mut instance: Instance<'a>) -> Result<()> {
+    fn add(&self, cell: &mut Cell<'a>, mut instance: Instance<'a>, level: usize) -> Result<()> {
         let Instance { name, field, .. } = instance;
         let stride = self.hierarchy.stride(instance.content);
         let size = self.hierarchy.members_of(&instance) * u64::from(stride);
@@ -81,9 +81,9 @@ impl<'a> Reader<'a> {
             return Err(too_deep(field));
         } else if u64::from(cell.size) + size > MAX_MEMBERS.into() {
             return Err(too_large(field));
-        } else if size > 1 && name.len() > MAX_NAME_BYTES {
+        } else if (size > 1 || level > 0) && name.len() > MAX_NAME_BYTES {
             let found = format!("its name is over the limit of {MAX_NAME_BYTES} bytes");
-            return Err(field.error(format!("{found} for an array or a cell; shorten it")));
+            return Err(field.error(format!("{found} in arrays and cells; shorten it")));
         }
         instance.first = cell.size;
         cell.size += size as u32;

@@ -3,10 +3,11 @@
 use std::ops::RangeInclusive;
 
 use crate::error::Result;
-use crate::input::{Field, Table, Value, quoted};
+use crate::input::{Field, Table, Value};
+use crate::text::thousands;
 
-/// In one link, such as `a,o1-4`.
-const MAX_BUNDLE: u32 = 100_000;
+/// What the ranges of one netlist, such as `a,o1-4`, may add to the terminals that it writes out.
+const MAX_IN_RANGES: u32 = 200_000;
 
 /// What lies between two joined terminals.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,20 +35,27 @@ pub(in crate::mesh::netlist) fn each_link<'a>(
         let ends = [net.require("p1")?.text()?, net.require("p2")?.text()?];
         visit(field, ends, Gap::Nothing)
     })?;
+    let mut room = MAX_IN_RANGES;
     for (_, route) in netlist.entries("routes")? {
-        each_link_of_route(route, |field, ends| visit(field, ends, Gap::Route))?;
+        each_link_of_route(route, &mut room, |field, ends| {
+            visit(field, ends, Gap::Route)
+        })?;
     }
     Ok(())
 }
 
 fn each_link_of_route<'a>(
     route: Field<'a>,
+    room: &mut u32,
     mut visit: impl FnMut(Field<'a>, [&str; 2]) -> Result<()>,
 ) -> Result<()> {
     let table = route.table(&["links", "settings", "routing_strategy"])?;
     let mut count = 0;
     for (from, field) in table.require("links")?.entries()? {
-        let [ones, others] = [terminals(field, from)?, terminals(field, field.text()?)?];
+        let [ones, others] = [
+            terminals(field, from, room)?,
+            terminals(field, field.text()?, room)?,
+        ];
         if ones.len() != others.len() {
             let (ones, others) = (ones.len(), others.len());
             let found = format!("it joins {ones} terminals to {others}");
@@ -69,15 +77,17 @@ fn each_link_of_route<'a>(
 }
 
 /// Spells out a range: `a,o3-4`, `a1-3,o1` or `grid<0-2.1>,o1`. It may run backwards.
-fn terminals(field: Field<'_>, text: &str) -> Result<Vec<String>> {
+fn terminals(field: Field<'_>, text: &str, room: &mut u32) -> Result<Vec<String>> {
     let Some((before, range, after)) = split_at_range(text) else {
         return Ok(vec![text.into()]);
     };
     let (first, last) = range.into_inner();
-    if first.abs_diff(last) >= MAX_BUNDLE {
-        let found = format!("{} names over {MAX_BUNDLE} terminals", quoted(text));
-        return Err(field.error(format!("{found}; split it")));
-    }
+    *room = room.checked_sub(first.abs_diff(last)).ok_or_else(|| {
+        let limit = thousands(MAX_IN_RANGES.into());
+        field.error(format!(
+            "the ranges name over {limit} terminals; list these links as nets"
+        ))
+    })?;
     let numbers = first.min(last)..=first.max(last);
     let mut all: Vec<_> = numbers.map(|it| format!("{before}{it}{after}")).collect();
     if first > last {

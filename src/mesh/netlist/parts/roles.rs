@@ -46,7 +46,7 @@ pub(super) enum Doubt {
 
 impl<'a> Role<'a> {
     pub(super) fn of(kind: &'a Kind<'a>) -> Self {
-        match kind.declared {
+        match kind.declared.filter(|declared| concerns(declared, kind)) {
             None => Self::catalogued(kind),
             Some(Declared::Unit(Some(order))) => Self::Unit(order.each_ref().map(String::as_str)),
             Some(Declared::Unit(None)) => Self::declared_unit(kind),
@@ -76,12 +76,6 @@ impl<'a> Role<'a> {
         match kind.confirmed() {
             Some(Known::Unit(order) | Known::Splitter(Some(order))) => Self::Unit(*order),
             Some(Known::Splitter(None)) => Self::Unclear(Doubt::PortOrder),
-            // One name, such as `mzi`, may stand both for units and for parts with two ports.
-            Some(Known::Waveguide(_) | Known::TwoPort | Known::Absorber)
-                if !kind.keeps_to(&["in0", "out0"]) =>
-            {
-                Self::catalogued(kind)
-            }
             _ if kind.fits_a_coupler() => Self::Unit(CLOCKWISE),
             _ => Self::Unclear(Doubt::PortOrder),
         }
@@ -96,8 +90,6 @@ impl<'a> Role<'a> {
         let given: Vec<_> = pairs.map(|it| it.each_ref().map(String::as_str)).collect();
         let (guides, length) = match (Self::catalogued(kind), guide) {
             (Self::Passive(known), _) if given.is_empty() => (known.guides, known.length),
-            // An MZI that is declared to give its length may have namesakes that are units.
-            (unit @ Self::Unit(_), _) if given.is_empty() => return unit,
             _ if !given.is_empty() => (given, Length::Optional),
             (Self::Unclear(Doubt::FixedSplitter), _) | (_, None) => {
                 return Self::Unclear(Doubt::Guides);
@@ -143,6 +135,25 @@ impl<'a> Role<'a> {
             slot(port).ok_or_else(|| field.error(not_a_port(text, kind, own)))
         });
         slots.collect()
+    }
+}
+
+/// One name, such as `mzi`, stands for units and passive parts with two to four ports. So a
+/// declaration passes over those that are known to be something else.
+fn concerns(declared: &Declared, kind: &Kind<'_>) -> bool {
+    match (declared, kind.confirmed()) {
+        (Declared::Unit(Some(given)), Some(Known::Unit(order) | Known::Splitter(Some(order)))) => {
+            given.iter().any(|port| port == NO_PORT) == order.contains(&NO_PORT)
+        }
+        // As SAX spells them, a waveguide's ports are those of a coupler too.
+        (Declared::Unit(_), Some(Known::Waveguide(_) | Known::TwoPort | Known::Absorber)) => kind
+            .used_ports()
+            .any(|port| port == "in0" || port == "out0"),
+        (Declared::Unit(_), _) => true,
+        (_, Some(Known::Unit(_))) => false,
+        (Declared::Passive(passage) | Declared::Crossing(passage), known) => {
+            known != Some(Known::TwoPort) || passage.joins.len() <= 1
+        }
     }
 }
 
