@@ -14,6 +14,8 @@ mod heap;
 mod peer;
 #[path = "support/problems.rs"]
 mod problems;
+#[path = "support/real_chips.rs"]
+mod real_chips;
 #[path = "support/sweep.rs"]
 mod sweep;
 
@@ -504,7 +506,7 @@ fn main() {
     let args: Vec<_> = std::env::args().skip(1).collect();
     let has = |wanted: &str| args.iter().any(|arg| arg == wanted);
     type Part = fn(Bench);
-    let parts: [(&str, Part); 9] = [
+    let parts: [(&str, Part); 10] = [
         ("targets/engine", Bench::engine),
         ("targets/paper", Bench::against_h_lm),
         ("targets/cpsat", Bench::against_cp_sat),
@@ -514,6 +516,7 @@ fn main() {
         ("targets/optimal", Bench::least_wire),
         ("targets/long", Bench::long_lines),
         ("targets/circuits", Bench::circuits),
+        ("targets/real", Bench::real_chips),
     ];
     // Any other argument is a filter or an option meant for Criterion.
     let is_wanted = |name: &str| {

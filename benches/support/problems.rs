@@ -6,6 +6,9 @@ use lmroute::generators::Generator;
 use lmroute::{
     ArcName, CouplerName, Graph, Instance, Pin, Problem, Solution, read_problems, read_solutions,
 };
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use serde_json::{Value, json};
 
 pub fn suite_path(name: &str) -> PathBuf {
     [
@@ -54,10 +57,9 @@ pub fn generated(family: &str, parameters: &str, count: u64) -> Vec<Instance> {
 pub fn as_netlist(instance: &Instance) -> Instance {
     let graph = instance.graph();
     let mut problem = instance.problem().clone();
-    let mut chip: serde_json::Value =
-        serde_json::from_str(&lmroute::chip::mesh_netlist(graph)).unwrap();
+    let mut chip: Value = serde_json::from_str(&lmroute::chip::mesh_netlist(graph)).unwrap();
     chip["placements"].take();
-    problem.mesh = Problem::from_json(&serde_json::json!({"mesh": chip, "nets": []}).to_string())
+    problem.mesh = Problem::from_json(&json!({"mesh": chip, "nets": []}).to_string())
         .unwrap()
         .mesh;
     let intact = Graph::new(&instance.problem().mesh).unwrap();
@@ -104,4 +106,35 @@ pub fn as_netlist(instance: &Instance) -> Instance {
             CouplerName::named(&format!("c_{}", name.replace(',', "_").replace('-', "m")));
     }
     Instance::new(problem).unwrap()
+}
+
+/// A problem on a netlist with `lengths`, with every length times 1,000. Each waveguide is then off
+/// by up to 3, and each target is wider by 400 either way.
+#[allow(dead_code, reason = "the Criterion groups have no use for it")]
+pub fn in_a_fine_unit(instance: &Instance) -> Instance {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let mut problem: Value = serde_json::from_str(&instance.problem().to_json()).unwrap();
+    let mesh = &problem["mesh"];
+    let fine = |(one, other): (&String, &Value)| {
+        let given = [one, other.as_str().unwrap()].map(|end| mesh["lengths"][end].as_u64());
+        let length = 1000 * given[0].or(given[1]).unwrap_or(1);
+        (one.clone(), length - 3 + rng.next_u64() % 7)
+    };
+    let connections = mesh["connections"].as_object().unwrap();
+    problem["mesh"]["lengths"] = connections.iter().map(fine).collect();
+    let widen = |spec: &mut Value, floor: i64| {
+        if let Some(length) = spec.get_mut("length") {
+            let [least, most] = [0, 1].map(|end| length.as_i64().or(length[end].as_i64()).unwrap());
+            *length = json!([(1000 * least - 400).max(floor), 1000 * most + 400]);
+        }
+    };
+    for net in problem["nets"].as_array_mut().unwrap() {
+        let sinks = net["sinks"].as_array_mut().unwrap();
+        sinks.iter_mut().for_each(|sink| widen(sink, 0));
+    }
+    let relations = problem.get_mut("relations").and_then(Value::as_array_mut);
+    for relation in relations.into_iter().flatten() {
+        widen(relation, i64::MIN);
+    }
+    Instance::new(Problem::from_json(&problem.to_string()).unwrap()).unwrap()
 }

@@ -6,8 +6,8 @@ use super::picture::{Entry, PAGE_WIDTH, Picture, badge, colour, cut_short, short
 use crate::hash::{IntMap, IntSet};
 use crate::mesh::{ArcId, CouplerName, Graph};
 use crate::problem::{
-    Anchor, CouplerSetting, CouplerState, Instance, Paths, PlacedSplitter, RoutedNet, Solution,
-    settings,
+    Anchor, CouplerSetting, CouplerState, Instance, Length, Paths, PlacedSplitter, RoutedNet,
+    Solution, settings,
 };
 use crate::text::{plain, wrapped};
 
@@ -53,7 +53,7 @@ pub fn draw_routing(instance: &Instance, solution: &Solution) -> String {
     let mut picture = Picture::new(graph, &states, &used.collect::<Vec<_>>());
     let legend = vec![
         draw_drains(&mut picture, &drains),
-        draw_nets(&mut picture, graph, &nets, &routes),
+        draw_nets(&mut picture, instance, &nets, &routes),
         draw_splitters(&mut picture, graph, solution, &settings),
         draw_bottleneck(&mut picture, graph, solution),
         draw_conflict(&mut picture, instance, solution),
@@ -112,10 +112,11 @@ fn draw_drains(picture: &mut Picture<'_>, drains: &[Vec<ArcId>]) -> Vec<Entry> {
 /// it.
 fn draw_nets(
     picture: &mut Picture<'_>,
-    graph: &Graph,
+    instance: &Instance,
     nets: &[RoutedNet],
     routes: &[Paths],
 ) -> Vec<Entry> {
+    let graph = instance.graph();
     let mut legend = Vec::new();
     let mut badges = Vec::new();
     let mut drawn = IntSet::default();
@@ -140,7 +141,7 @@ fn draw_nets(
             };
             legend.push((
                 swatch(colour, "") + &badge(colour, &tag),
-                format!("{name}: length {}", graph.path_length(path)),
+                format!("{name}: length {}", instance.written_for_arcs(path)),
             ));
             badges.extend((!is_port_alone).then(|| (path[tagged], badge(colour, &tag))));
         }
@@ -227,12 +228,9 @@ fn draw_conflict(
     let names = solution.conflict.as_ref().map_or(&[][..], |it| &it.nets);
     let names: HashSet<_> = names.iter().collect();
     let mut legend = Vec::new();
-    for (index, net) in schematic
-        .nets
-        .iter()
-        .filter(|net| names.contains(&net.name))
-        .enumerate()
-    {
+    let nets = schematic.nets.iter().enumerate();
+    let in_conflict = nets.filter(|(_, net)| names.contains(&net.name));
+    for (index, (number, net)) in in_conflict.enumerate() {
         let colour = colour(index);
         let width = picture.line_width();
         let place = |pin: Anchor| match pin.terminal() {
@@ -264,12 +262,17 @@ fn draw_conflict(
             .or(places.iter().find_map(|&it| it))
             .into_iter()
             .for_each(|at| picture.mark(at, &badge));
-        let lengths: Vec<_> = net
-            .sinks
-            .iter()
-            .take(8)
-            .filter_map(|sink| Some(sink.length?.to_string()))
-            .collect();
+        let asked = |sink: usize| {
+            let Length { least, most } = net.sinks[sink].length?;
+            let [from, to] =
+                [least, most].map(|it| instance.written_for_path((number, sink), it.into()));
+            Some(if least == most {
+                from
+            } else {
+                format!("{from} to {to}")
+            })
+        };
+        let lengths: Vec<_> = (0..net.sinks.len().min(8)).filter_map(asked).collect();
         let asked = if lengths.is_empty() {
             String::new()
         } else {

@@ -53,11 +53,14 @@ pub(crate) fn infeasible(instance: &Instance, refutation: &Refutation, core: &Co
         _ => why,
     };
     match *refutation {
-        Refutation::Connection { net, sink, proof } => with_conflict(format!(
-            "{}: {}",
-            connection(instance, (net, sink)),
-            proof.worded(|length| instance.written_for_path((net, sink), length.into()))
-        )),
+        Refutation::Connection { net, sink, proof } => {
+            let written = |length| instance.written_for_path((net, sink), length);
+            let asked = instance.schematic.nets[net].sinks[sink].length;
+            let why = asked
+                .and_then(|asked| between_steps(instance, proof, asked.least.into(), written))
+                .unwrap_or_else(|| proof.worded(|length| written(length.into())));
+            with_conflict(format!("{}: {why}", connection(instance, (net, sink))))
+        }
         Refutation::Relation { relation, proof } => unmet(instance, relation, proof),
         Refutation::Overfull { needed } => {
             let capacity = instance
@@ -161,9 +164,27 @@ fn connection(instance: &Instance, (net, sink): PathId) -> String {
     words
 }
 
+/// A residue in the fine unit of a layout would tell its user nothing.
+fn between_steps(
+    instance: &Instance,
+    proof: Proof,
+    least: i64,
+    written: impl Fn(i64) -> String,
+) -> Option<String> {
+    let (Proof::Parity { residue, period }, Some(_)) = (proof, instance.ruler.unit) else {
+        return None;
+    };
+    let above = least + (i64::from(residue) - least).rem_euclid(period.into());
+    let [below, above] = [above - i64::from(period), above].map(written);
+    Some(format!(
+        "wrong parity: on this chip it has no value between {below} and {above}"
+    ))
+}
+
 fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
     let sum = &instance.schematic.relations[relation];
-    let why = match proof {
+    let written = |length| instance.written_for_sum(sum, length);
+    let why = between_steps(instance, proof, sum.least, written).unwrap_or_else(|| match proof {
         Proof::Parity { residue, period: 2 } => {
             format!(
                 "wrong parity: it is {} in every routing",
@@ -173,8 +194,8 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
         Proof::Parity { residue, period } => {
             format!("wrong parity: it is {residue} modulo {period} in every routing")
         }
-        _ => proof.worded(|length| instance.written_for_sum(sum, length.into())),
-    };
+        _ => proof.worded(|length| written(length.into())),
+    });
     match instance
         .sizes
         .iter()

@@ -3,7 +3,7 @@
 
 use lmroute::{Instance, Limit, Router, Status};
 
-use crate::problems::{generated, suite};
+use crate::problems::{generated, in_a_fine_unit, suite};
 use crate::support::{check_partial, is_satisfiable, options, route};
 
 fn optimiser() -> Router {
@@ -18,7 +18,9 @@ fn the_suites_of_whole_circuits_are_decided_as_they_are_known_to_be() {
     let mut options = options("meander");
     options.limits.pushes = 2_000_000_000;
     let mut router = Router::new(options);
-    for name in ["requests", "tight", "netlists", "mzis", "filters", "banks"] {
+    for name in [
+        "requests", "tight", "netlists", "mzis", "filters", "banks", "uneven",
+    ] {
         let [mut wire, mut reference] = [0; 2];
         for (instance, known) in suite(name) {
             let solution = router.route(&instance);
@@ -53,6 +55,20 @@ fn the_switches_are_proved_least() {
             known.name
         );
     }
+}
+
+#[test]
+fn a_finer_unit_changes_no_answer_and_little_of_the_work() {
+    let mut pushes = [0; 2];
+    for (instance, known) in suite("uneven") {
+        let [coarse, fine] = [&instance, &in_a_fine_unit(&instance)].map(|it| route(it, "meander"));
+        assert_eq!(coarse.status, fine.status, "{}", known.name);
+        pushes = [
+            pushes[0] + coarse.stats.pushes,
+            pushes[1] + fine.stats.pushes,
+        ];
+    }
+    assert!(pushes[1] <= 5 * pushes[0], "{pushes:?}");
 }
 
 #[test]

@@ -17,6 +17,7 @@ mod drawn;
 mod limits;
 mod released;
 mod samples;
+mod targets;
 
 fn folder() -> PathBuf {
     in_repository("tests/data/layouts")

@@ -25,6 +25,7 @@ mod names;
 mod netlists;
 mod open_ends;
 mod outcomes;
+mod phases;
 mod physics;
 mod profiling;
 mod proofs;

@@ -76,6 +76,15 @@ pub(super) enum Joint {
     Port(u32),
 }
 
+impl Joint {
+    pub(super) fn terminal(self) -> Option<u32> {
+        match self {
+            Self::Terminal(other) => Some(other),
+            Self::Blind | Self::Port(_) => None,
+        }
+    }
+}
+
 /// Where a coupler is drawn, y up. Unturned, its inputs are on the left, and side 0 is below unless
 /// it is mirrored.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
@@ -157,7 +166,7 @@ impl Parts {
 
     /// The lesser terminal of each waveguide between couplers.
     pub(super) fn connections(&self) -> impl Iterator<Item = u32> + Clone {
-        let is_lesser = |&terminal: &u32| matches!(self.joint(terminal), Joint::Terminal(other) if terminal < other);
+        let is_lesser = |&terminal: &u32| Some(terminal) < self.joint(terminal).terminal();
         (0..4 * self.couplers.len() as u32).filter(is_lesser)
     }
 

@@ -244,7 +244,9 @@ impl Draft {
             bypasses,
             account,
         };
-        parts.lengths = Lengths::new(lengths, &parts, renumbered)?;
+        let joints = parts.couplers.iter().flat_map(|coupler| coupler.joints);
+        let far_ends: Vec<_> = joints.map(Joint::terminal).collect();
+        parts.lengths = Lengths::new(lengths, &far_ends, renumbered)?;
         Ok(Netlist(Arc::new(parts)))
     }
 }

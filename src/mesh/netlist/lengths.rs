@@ -1,6 +1,5 @@
 //! How long a netlist's waveguides are: in whole units, or as measured on a layout.
 
-use super::chip::{Joint, Parts};
 use crate::error::{Error, Result};
 use crate::hash::IntMap;
 use crate::mesh::steps::MAX_LENGTH;
@@ -32,10 +31,11 @@ pub(super) fn in_picometres(micrometres: f64) -> u64 {
 }
 
 impl Lengths {
-    /// `renumbered` turns a terminal of `given` into that of `parts`.
+    /// `far_ends` has the terminal that each is joined to, if any. `renumbered` turns a terminal of
+    /// `given` into one of those.
     pub(super) fn new(
         given: GivenLengths,
-        parts: &Parts,
+        far_ends: &[Option<u32>],
         renumbered: impl Fn(u32) -> u32,
     ) -> Result<Self> {
         if !given.units.is_empty() && !given.picometres.is_empty() {
@@ -45,12 +45,13 @@ impl Lengths {
         }
         let unequal = given.units.into_iter().filter(|&(_, length)| length != 1);
         let lengths = Self {
-            units: spread(unequal, 1, parts, &renumbered),
-            picometres: spread(given.picometres.into_iter(), 0, parts, &renumbered),
+            units: spread(unequal, 1, far_ends, &renumbered),
+            picometres: spread(given.picometres.into_iter(), 0, far_ends, &renumbered),
         };
-        let total: u64 = parts
-            .connections()
-            .map(|terminal| u64::from(lengths.units(terminal)))
+        let total: u64 = (0..)
+            .zip(far_ends)
+            .filter(|&(terminal, &other)| Some(terminal) < other)
+            .map(|(terminal, _)| u64::from(lengths.units(terminal)))
             .sum();
         if total > MAX_LENGTH.into() {
             let [total, limit] = [total, MAX_LENGTH.into()].map(thousands);
@@ -80,15 +81,15 @@ impl Lengths {
 fn spread<T: Copy>(
     values: impl Iterator<Item = (u32, T)>,
     usual: T,
-    parts: &Parts,
+    far_ends: &[Option<u32>],
     renumbered: impl Fn(u32) -> u32,
 ) -> Vec<T> {
     let mut table = Vec::new();
     for (terminal, value) in values {
         let terminal = renumbered(terminal);
-        table.resize(4 * parts.couplers.len(), usual);
+        table.resize(far_ends.len(), usual);
         table[terminal as usize] = value;
-        if let Joint::Terminal(other) = parts.joint(terminal) {
+        if let Some(other) = far_ends[terminal as usize] {
             table[other as usize] = value;
         }
     }

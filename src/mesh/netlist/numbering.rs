@@ -152,10 +152,7 @@ impl Numbering {
     pub(in crate::mesh) fn exits(&self, name: ArcName) -> Option<[ArcName; 2]> {
         let entered = match self.locate(name)? {
             (terminal, false) => terminal,
-            (terminal, true) => match self.parts().joint(terminal) {
-                Joint::Terminal(other) => other,
-                Joint::Blind | Joint::Port(_) => return None,
-            },
+            (terminal, true) => self.parts().joint(terminal).terminal()?,
         };
         Some(Pass::BOTH.map(|pass| self.parts().leaving(pass.exit(entered as usize) as u32)))
     }

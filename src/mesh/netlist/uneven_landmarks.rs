@@ -26,25 +26,27 @@ pub(in crate::mesh) struct UnevenGoal<'a> {
 
 impl UnevenLandmarks {
     pub(in crate::mesh) fn new(csr: &Csr, steps: &Steps, landmarks: &Landmarks) -> Self {
-        let mut entries = vec![[[FAR; LANDMARKS]; 2]; csr.arc_count()];
         let arcs = (0..csr.arc_count() as u32).map(ArcId);
-        for lane in 0..LANDMARKS {
+        let distances: [_; LANDMARKS] = std::array::from_fn(|lane| {
+            let mut distances = vec![FAR; csr.arc_count()];
             let starts = arcs.clone().filter(|&arc| landmarks.is_at(lane, arc));
             let mut queue: BinaryHeap<_> = starts.map(|arc| (Reverse(0), arc)).collect();
             while let Some((Reverse(distance), arc)) = queue.pop() {
-                let known = &mut entries[arc.index()][0][lane];
+                let known = &mut distances[arc.index()];
                 if distance < *known {
                     *known = distance;
                     let after = |&next| (Reverse(distance + steps.of(next) as i32), next);
                     queue.extend(csr.successors(arc).iter().map(after));
                 }
             }
-        }
-        for arc in arcs {
-            entries[arc.index()][1] =
-                entries[arc.opposite().index()][0].map(|to_end| to_end - steps.of(arc) as i32);
-        }
-        Self(entries)
+            distances
+        });
+        let to_end = |arc: ArcId| distances.each_ref().map(|lane| lane[arc.index()]);
+        let entry = |arc: ArcId| {
+            let back = to_end(arc.opposite()).map(|distance| distance - steps.of(arc) as i32);
+            [to_end(arc), back]
+        };
+        Self(arcs.map(entry).collect())
     }
 
     #[inline]

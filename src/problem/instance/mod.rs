@@ -244,7 +244,15 @@ impl Instance {
             .written(length, self.schematic.spare_passes(&self.graph, path))
     }
 
-    /// The same for a sum.
+    /// The length of `arcs`, in micrometres unless the problem counts whole units.
+    pub(crate) fn written_for_arcs(&self, arcs: &[ArcId]) -> String {
+        match self.ruler.unit {
+            Some(_) => format!("{} µm", self.ruler.extra_over(&self.graph, arcs)),
+            None => self.graph.path_length(arcs).to_string(),
+        }
+    }
+
+    /// A length of the sum, for people.
     pub(crate) fn written_for_sum(&self, sum: &Sum, length: i64) -> String {
         self.ruler
             .written(length, self.schematic.spare_passes_of(&self.graph, sum))

@@ -80,15 +80,20 @@ impl<'a> PinChecker<'a> {
             (Pin::Port(_), Layout::Netlist(_)) => {
                 self.look_up(Pin::named(&pin.to_string()), role, place)
             }
-            (Pin::Arc(name), Layout::Netlist(_)) => match graph.arc(name) {
+            (Pin::Arc(name), Layout::Netlist(chip)) => match graph.arc(name) {
                 Some(arc) if graph.is_blind(arc) => missing(format!(
                     "{name} is a blind port; list it under \"ports\", or choose another pin"
                 )),
                 Some(outward) if graph.exits(outward).is_none() => Ok(directed(outward.opposite())),
                 Some(arc) => Ok(Anchor::Arc(arc)),
-                None => missing(format!(
-                    "the chip has no port or terminal {name}; `lmroute mesh FILE --ports` lists its ports"
-                )),
+                None => missing(match chip.bypass_at(name) {
+                    Some(bypass) => {
+                        format!("{bypass}; there is nothing to set, so leave the net out")
+                    }
+                    None => format!(
+                        "the chip has no port or terminal {name}; `lmroute mesh FILE --ports` lists its ports"
+                    ),
+                }),
             },
         }
     }

@@ -9,5 +9,5 @@ pub(super) mod names;
 pub(super) mod problem;
 pub(super) mod settings;
 pub(super) mod shifter_columns;
-mod solution;
+pub(super) mod solution;
 mod target;

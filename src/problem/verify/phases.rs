@@ -66,8 +66,9 @@ fn check_heaters(instance: &Instance, setting: &CouplerSetting) -> Result<(), Vi
     let Some(share) = setting.heaters.map(crossing_share) else {
         return Err(Violation::new(format!("coupler {coupler} has no heaters")));
     };
+    let is_right = (share - ratio).abs() < HEATER_ERROR;
     require!(
-        (share - ratio).abs() < HEATER_ERROR,
+        is_right,
         "the heaters of coupler {coupler} give it the ratio {share}, not {ratio}"
     );
     Ok(())

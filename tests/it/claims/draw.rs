@@ -6,8 +6,11 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
 use super::checked;
-use super::edit::{PASS_PS, TERMINALS};
+use super::edit::{PASS_PS, TERMINALS, measured};
 use crate::support::below;
+
+/// About the length of a short waveguide, on a chip with a fine unit.
+const FINE: usize = 1000;
 
 /// How much a problem may hold.
 #[derive(Clone, Copy)]
@@ -21,6 +24,8 @@ pub struct Size {
 struct Drawing<'a> {
     rng: &'a mut ChaCha8Rng,
     size: Size,
+    /// What the lengths of `size` are multiplied by.
+    unit: usize,
     couplers: Vec<String>,
     /// Each port as a source and as a sink.
     ports: Vec<[String; 2]>,
@@ -66,7 +71,11 @@ pub fn tiny(rng: &mut ChaCha8Rng) -> Value {
         nets: 1 + couplers / 2,
         length: couplers,
     };
-    problem(random_wiring(couplers, rng), size, rng)
+    let problem = problem(random_wiring(couplers, rng), size, rng);
+    if unit_of(&problem["mesh"]) == FINE && one_in(rng, 3) {
+        return measured(&problem, || 1 + below(rng, 4) * below(rng, FINE / 3));
+    }
+    problem
 }
 
 /// Two or three nets between named pins on up to eight couplers, which may be too many for the chip.
@@ -112,7 +121,19 @@ pub fn real(rng: &mut ChaCha8Rng) -> Value {
     )
 }
 
-/// Half of these chips join outputs to inputs only, which often gives them a parity.
+fn unit_of(mesh: &Value) -> usize {
+    let first = mesh["lengths"]
+        .as_object()
+        .and_then(|it| it.values().next());
+    if first.and_then(Value::as_u64) >= Some(FINE as u64) {
+        FINE
+    } else {
+        1
+    }
+}
+
+/// Half of these chips join outputs to inputs only, which often gives them a parity. Half have
+/// unequal waveguides.
 fn random_wiring(couplers: usize, rng: &mut ChaCha8Rng) -> Value {
     let end = |terminals: &'static [&str]| {
         (0..couplers).flat_map(move |coupler| {
@@ -142,7 +163,19 @@ fn random_wiring(couplers: usize, rng: &mut ChaCha8Rng) -> Value {
         .skip(blind)
         .enumerate()
         .map(|(number, terminal)| (format!("p{number}"), terminal.clone()));
-    json!({"shape": "netlist", "connections": Value::from_iter(connections), "ports": Value::from_iter(ports)})
+    let mut mesh = json!({"shape": "netlist", "connections": Value::from_iter(connections), "ports": Value::from_iter(ports)});
+    if one_in(rng, 2) {
+        let choices: &[usize] = match below(rng, 5) {
+            0 => &[1, 1, 2, 3],
+            1 => &[1, 1, 3],
+            2 => &[FINE, FINE, 2 * FINE],
+            3 => &[FINE, FINE + 1, FINE + 2, FINE + 3],
+            _ => &[FINE, FINE + 2, FINE + 137, FINE + 500, 2 * FINE + 1],
+        };
+        let length = |pair: &[String]| (pair[0].clone(), choices[below(rng, choices.len())]);
+        mesh["lengths"] = joined.chunks(2).map(length).collect();
+    }
+    mesh
 }
 
 fn problem(mesh: Value, size: Size, rng: &mut ChaCha8Rng) -> Value {
@@ -180,6 +213,7 @@ impl<'a> Drawing<'a> {
             .collect();
         Self {
             size,
+            unit: unit_of(mesh),
             couplers: shuffled(
                 graph
                     .couplers()
@@ -262,9 +296,10 @@ impl<'a> Drawing<'a> {
         }
         let length = usize::from(is_ring) + below(self.rng, self.size.length);
         if one_in(self.rng, 2) {
-            device[size_key] = length.into();
+            device[size_key] = (self.unit * length).into();
         } else {
-            device["delay_ps"] = (PASS_PS * length + 1 + below(self.rng, PASS_PS - 1)).into();
+            let delay_ps = PASS_PS * length + 1 + below(self.rng, PASS_PS - 1);
+            device["delay_ps"] = (self.unit * delay_ps).into();
             device["tolerance"] = [0.15, 0.4, 0.6][below(self.rng, 3)].into();
         }
         device
@@ -292,12 +327,19 @@ impl<'a> Drawing<'a> {
         terminal.unwrap_or_else(|| self.outer_pin(is_source))
     }
 
+    /// The lengths from `least` to `most` in the chip's unit. A fine one leaves room for error.
+    fn range(&mut self, least: i64, most: i64) -> [i64; 2] {
+        let unit = self.unit as i64;
+        let room = [0, 2, 5, 20, 400][below(self.rng, 5)] * unit / FINE as i64;
+        [unit * least, unit * most + room]
+    }
+
     fn sink(&mut self, pin: String, longest: usize) -> Value {
-        let least = below(self.rng, longest + 1);
+        let least = below(self.rng, longest + 1) as i64;
         match below(self.rng, 7) {
-            0 => json!({"pin": pin, "length": least}),
-            1 => json!({"pin": pin, "length": [least, least + 3]}),
-            2 => json!({"pin": pin, "length": [0, least + 1]}),
+            0 => json!({"pin": pin, "length": self.range(least, least)}),
+            1 => json!({"pin": pin, "length": self.range(least, least + 3)}),
+            2 => json!({"pin": pin, "length": self.range(0, least + 1)}),
             _ => json!({"pin": pin}),
         }
     }
@@ -372,7 +414,8 @@ impl<'a> Drawing<'a> {
             let mut relation = json!({"add": some(added), "subtract": some(subtracted)});
             let usual = (added - subtracted) * (self.size.length as i64) / 3;
             let least = usual + below(self.rng, 5) as i64 - 2;
-            relation["length"] = json!([least, least + [0, 0, 1, 4][below(self.rng, 4)]]);
+            let most = least + [0, 0, 1, 4][below(self.rng, 4)];
+            relation["length"] = json!(self.range(least, most));
             relation
         };
         (0..count).map(relation).collect()

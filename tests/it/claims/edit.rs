@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 pub const TERMINALS: [&str; 4] = ["in0", "in1", "out0", "out1"];
 /// The delay of a pass in every drawn problem.
 pub const PASS_PS: usize = 10;
+pub const NM_PER_UM: f64 = 1000.0;
 
 /// The items of a list that may be absent.
 pub fn items(list: &Value) -> &[Value] {
@@ -108,6 +109,38 @@ fn allowed_sizes(device: &Value) -> [u64; 2] {
     ]
 }
 
+/// The same chip as a layout, its lengths taken for nanometres and with a lead at each port.
+pub fn measured(problem: &Value, mut lead: impl FnMut() -> usize) -> Value {
+    let mut problem = spelt_out(problem);
+    let mesh = problem["mesh"].as_object_mut().unwrap();
+    let mut lengths = mesh.remove("lengths").unwrap();
+    for terminal in mesh["ports"].as_object().unwrap().values() {
+        lengths[text(terminal)] = lead().into();
+    }
+    for length in lengths.as_object_mut().unwrap().values_mut() {
+        *length = (length.as_f64().unwrap() / NM_PER_UM).into();
+    }
+    problem["mesh"]["lengths_um"] = lengths;
+    let in_micrometres = |spec: &mut Value| {
+        if let Some(range) = spec.as_object_mut().unwrap().remove("length") {
+            let [least, most] = [0, 1].map(|end| range[end].as_i64().unwrap());
+            set_target(spec, least, most);
+        }
+    };
+    for net in problem["nets"].as_array_mut().unwrap() {
+        let sinks = net["sinks"].as_array_mut().unwrap();
+        sinks.iter_mut().for_each(in_micrometres);
+    }
+    let relations = problem["relations"].as_array_mut().unwrap();
+    relations.iter_mut().for_each(in_micrometres);
+    problem
+}
+
+fn set_target(spec: &mut Value, least: i64, most: i64) {
+    spec["length_um"] = ((least + most) as f64 / 2.0 / NM_PER_UM).into();
+    spec["tolerance"] = format!("{} um", (most - least) as f64 / 2.0 / NM_PER_UM).into();
+}
+
 /// What is left of a problem that is spelt out if all other nets are deleted, with the relations
 /// that name them and the splitters that nothing is joined to any more.
 pub fn with_only(problem: &Value, is_kept: impl Fn(&str) -> bool) -> Value {
@@ -164,6 +197,10 @@ pub fn tightened(
             .map(|&arc| i64::from(graph.length(graph.arc(arc).unwrap())))
             .sum::<i64>()
     };
+    let set_length = |spec: &mut Value, length: i64| match problem["mesh"].get("lengths_um") {
+        Some(_) => set_target(spec, length, length),
+        None => spec["length"] = length.into(),
+    };
     let mut tight = problem.clone();
     for net in tight["nets"].as_array_mut().unwrap() {
         let name = net["name"].clone();
@@ -175,7 +212,7 @@ pub fn tightened(
                 sink["pin"] = paths(&name)[number].last().unwrap().to_string().into();
             }
             if is_fixed() {
-                sink["length"] = length(&name, number).into();
+                set_length(sink, length(&name, number));
             }
         }
     }
@@ -185,15 +222,19 @@ pub fn tightened(
             .map(|path| length(&path[0], path[1].as_u64().unwrap() as usize))
             .sum()
     };
+    let hold = |relation: &mut Value| {
+        let length = total(&relation["add"]) - total(&relation["subtract"]);
+        set_length(relation, length);
+    };
     let relations = tight["relations"].as_array_mut().unwrap();
     // A new relation between two paths brings the arithmetic on sums into play.
     if let [first, .., last] = items(&problem["nets"]) {
         let mut difference = json!({"add": [[first["name"], 0]], "subtract": [[last["name"], 0]]});
-        difference["length"] = (total(&difference["add"]) - total(&difference["subtract"])).into();
+        hold(&mut difference);
         relations.extend(is_fixed().then_some(difference));
     }
     for relation in relations.iter_mut().filter(|_| is_fixed()) {
-        relation["length"] = (total(&relation["add"]) - total(&relation["subtract"])).into();
+        hold(relation);
     }
     for splitter in tight["splitters"]
         .as_array_mut()

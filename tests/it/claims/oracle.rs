@@ -7,7 +7,7 @@ use std::ops::{ControlFlow, RangeInclusive};
 
 use serde_json::Value;
 
-use super::edit::{TERMINALS, items, pins, spelt_out, text};
+use super::edit::{NM_PER_UM, TERMINALS, items, pins, spelt_out, text};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Arc {
@@ -48,6 +48,8 @@ struct Relation {
 
 pub struct Oracle {
     partners: Vec<Option<usize>>,
+    /// Of the waveguide at each terminal.
+    lengths: Vec<i64>,
     /// For each terminal that is a port and not blind.
     port_names: Vec<Option<String>>,
     couplers: Vec<Coupler>,
@@ -90,7 +92,18 @@ fn terminal(name: &str) -> usize {
     4 * coupler(name) + terminal_number(number)
 }
 
-fn range(length: &Value) -> RangeInclusive<i64> {
+fn nanometres(micrometres: f64) -> i64 {
+    (micrometres * NM_PER_UM).round() as i64
+}
+
+/// The lengths that a sink or a relation allows.
+fn range(spec: &Value) -> RangeInclusive<i64> {
+    if let Some(middle) = spec["length_um"].as_f64() {
+        let margin = text(&spec["tolerance"]).strip_suffix(" um").unwrap();
+        let margin: f64 = margin.parse().unwrap();
+        return nanometres(middle - margin)..=nanometres(middle + margin);
+    }
+    let length = &spec["length"];
     match length.as_i64() {
         Some(only) => only..=only,
         None => length[0].as_i64().unwrap_or(0)..=length[1].as_i64().unwrap_or(i64::MAX),
@@ -125,7 +138,7 @@ impl Oracle {
                 net,
                 source,
                 sink: pin(text(&sink["pin"])),
-                length: range(&sink["length"]),
+                length: range(sink),
             };
             oracle.paths.extend(items(&spec["sinks"]).iter().map(path));
         }
@@ -145,7 +158,7 @@ impl Oracle {
             let terms = added.chain(subtracted).collect();
             oracle.relations.push(Relation {
                 terms,
-                length: range(&relation["length"]),
+                length: range(relation),
             });
         }
         oracle
@@ -170,6 +183,7 @@ impl Oracle {
         };
         let mut oracle = Self {
             partners: vec![None; 4 * count],
+            lengths: vec![0; 4 * count],
             port_names: vec![None; 4 * count],
             couplers: vec![Coupler::Healthy; count],
             losses: (0..count).map(loss).collect(),
@@ -179,11 +193,17 @@ impl Oracle {
             relations: Vec::new(),
             has_drains: problem["drains"] == true,
         };
+        let mesh = &problem["mesh"];
+        let micrometres = |at: &str| mesh["lengths_um"][at].as_f64().map(nanometres);
         for (one, other) in connections {
+            let length = micrometres(one).or(mesh["lengths"][one].as_i64());
+            oracle.lengths[terminal(one)] = length.unwrap_or(1);
+            oracle.lengths[terminal(text(other))] = length.unwrap_or(1);
             oracle.partners[terminal(one)] = Some(terminal(text(other)));
             oracle.partners[terminal(text(other))] = Some(terminal(one));
         }
         for (name, at) in ports {
+            oracle.lengths[terminal(text(at))] = micrometres(text(at)).unwrap_or(0);
             oracle.port_names[terminal(text(at))] = Some(name.clone());
         }
         for fault in items(&problem["faults"]) {
@@ -233,9 +253,8 @@ impl Oracle {
     }
 
     fn length(&self, path: &[Arc]) -> i64 {
-        path.iter()
-            .filter(|&&arc| self.bits(arc).count_ones() == 2)
-            .count() as i64
+        let length = |&(Arc::Enters(at) | Arc::Leaves(at)): &Arc| self.lengths[at];
+        path.iter().map(length).sum()
     }
 }
 
@@ -396,9 +415,9 @@ impl Routing<'_> {
     pub fn wire_length(&self) -> u64 {
         let partners = &self.oracle.partners;
         (0..partners.len())
-            .filter(|&at| partners[at].is_some() && self.used >> at & 1 == 1)
-            .count() as u64
-            / 2
+            .filter(|&at| partners[at] < Some(at) && self.used >> at & 1 == 1)
+            .map(|at| self.oracle.lengths[at] as u64)
+            .sum()
     }
 
     /// Over all paths, each with the splitter that it starts at.
