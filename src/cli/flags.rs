@@ -222,7 +222,7 @@ pub(super) fn physical(text: &str) -> Result<f64, String> {
     within(PHYSICAL, text)
 }
 
-fn group_index(text: &str) -> Result<f64, String> {
+pub(super) fn group_index(text: &str) -> Result<f64, String> {
     within(GROUP_INDICES, text)
 }
 

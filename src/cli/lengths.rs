@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::exit::{Ended, Exit, complain, note};
-use super::flags::{LimitFlags, physical, set_pass};
+use super::flags::{LimitFlags, group_index, physical, set_pass};
 use crate::advise::{DeviceLengths, Lengths};
 use crate::explain::summary::pin_name;
 use crate::mesh::{ArcName, Graph};
@@ -23,12 +23,15 @@ pub(super) struct Args {
     /// Print a line of JSON for each problem
     #[arg(long)]
     json: bool,
-    /// Look no further than this length; for devices, 40 typical waveguides unless set
+    /// Look no further than this length, on a layout in the µm or ps that are listed; for devices, 40 typical waveguides unless set
     #[arg(long, value_name = "N")]
     max_length: Option<u32>,
     /// The delay of one coupler pass, in place of the file's
     #[arg(long, value_name = "PS", value_parser = physical)]
     delay_ps: Option<f64>,
+    /// The group index of a layout's waveguides, in place of the file's
+    #[arg(long, value_name = "N", value_parser = group_index)]
+    group_index: Option<f64>,
     #[command(flatten)]
     limits: LimitFlags,
 }
@@ -41,6 +44,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let mut exit = Exit::Success;
     for mut entry in read_problems(&args.file)? {
         set_pass(&mut entry, args.delay_ps, None);
+        if let Ok(problem) = &mut entry.problem {
+            problem.group_index = args.group_index.or(problem.group_index);
+        }
         let instance = match entry.instance() {
             Ok(instance) => instance,
             Err(error) => {
@@ -51,8 +57,16 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
                 continue;
             }
         };
-        let connections = router.lengths(&instance, args.max_length);
-        let devices = router.device_lengths(&instance, args.max_length);
+        let unit = instance.ruler.unit.map_or(1.0, |(_, unit)| unit);
+        let greatest = args.max_length.map(|it| (f64::from(it) / unit) as u32);
+        let connections = router.lengths(&instance, greatest);
+        let devices = router.device_lengths(&instance, greatest);
+        for caveat in instance.caveats() {
+            note(format_args!(
+                "note: {}",
+                plain(&format!("{}: {caveat}", entry.name))
+            ));
+        }
         if instance
             .problem()
             .nets
@@ -114,7 +128,13 @@ fn describe(
     let residue = possible.next().map(|length| length % step);
     let mut gaps = lengths.impossible.clone();
     gaps.retain(|length| residue.is_none_or(|residue| length % step == residue));
-    let mut impossible = runs(&gaps, residue.map_or(lengths.resolution, |_| step), written);
+    let mut impossible = match lengths.resolution {
+        1 => runs(&gaps, residue.map_or(1, |_| step), written),
+        _ => Vec::from_iter(
+            gaps.last()
+                .map(|&last| format!("all others up to {}", written(last))),
+        ),
+    };
     impossible.extend(
         lengths
             .impossible_from

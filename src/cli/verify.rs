@@ -61,7 +61,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         writeln!(
             out,
             "{name}: legal, wire length {}",
-            solution.wire_length.unwrap_or(0)
+            instance
+                .ruler
+                .written(solution.wire_length.unwrap_or(0) as i64, 0)
         )?;
         for net in solution.unset_phases.iter().flatten() {
             note(format_args!(

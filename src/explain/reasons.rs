@@ -175,7 +175,8 @@ fn between_steps(
         return None;
     };
     let above = least + (i64::from(residue) - least).rem_euclid(period.into());
-    let [below, above] = [above - i64::from(period), above].map(written);
+    let below = (above - i64::from(period)).max(least.min(0));
+    let [below, above] = [below, above].map(written);
     Some(format!(
         "wrong parity: on this chip it has no value between {below} and {above}"
     ))

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::hash::IntSet;
 use crate::mesh::ArcId;
 use crate::problem::{
-    ChipState, CouplerSetting, Earlier, Instance, Optics, Paths, PhaseSetting, Solution,
+    ChipState, CouplerSetting, Earlier, Instance, Optics, Paths, PhaseSetting, Shifters, Solution,
 };
 
 /// A shifter that is off by less, in radians, need not change. Tables round.
@@ -38,6 +38,9 @@ pub(super) fn compare(
     }
     if state.has_phases() {
         before = state.optics(graph, instance.problem().shifters)?;
+        if before.has_heaters && instance.problem().shifters != Shifters::Couplers {
+            return Err(state.mismatch(Shifters::Couplers));
+        }
         let kept: HashSet<_> = changes.kept.iter().collect();
         let nets = instance.schematic.nets.iter();
         let earlier = Earlier {

@@ -406,13 +406,15 @@ impl Tree {
         room: u32,
         distance: impl Fn(ArcId) -> Option<u32>,
     ) {
-        let spot = self.forest.nodes[root].spot;
+        let Node { arc, spot, .. } = self.forest.nodes[root];
         let span = self.forest.span(graph, root);
+        // A branch ends on the root's own arc, so the root is no fork for itself.
+        let shortest = graph.steps.of(arc);
         self.forks.clear();
         for (index, node) in self.forest.nodes.iter().enumerate() {
             let missing = span.least.saturating_sub(node.steps);
             let most = room.min(span.most.saturating_sub(node.steps));
-            if missing.max(1) <= most
+            if missing.max(shortest) <= most
                 && node.spot.spacing(spot) <= most
                 && !self.forest.is_sink(index)
             {

@@ -92,6 +92,7 @@ impl Solver {
             )
         });
         let mut solution = Solution::infeasible(reasons::infeasible(instance, refutation, &core));
+        solution.warnings = instance.caveats();
         solution.conflict = Some(Conflict {
             nets: core
                 .nets

@@ -12,7 +12,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
-use crate::support::{below, instance, lmroute, route};
+use crate::support::{below, example, instance, lmroute, route};
 
 const SHIFTERS: [&str; 2] = ["waveguides", "couplers"];
 const MESHES: [&str; 3] = [
@@ -39,7 +39,7 @@ fn swept(instance: &Instance, state: &ChipState, source: &str) -> Spectrum {
     let mut sweep = Sweep::default();
     sweep.span = Some(0.23);
     sweep.points = 21;
-    spectrum(instance, state, &[Pin::named(source)], sweep).unwrap()
+    spectrum(instance, state, &[source.parse().unwrap()], sweep).unwrap()
 }
 
 fn curve<'a>(spectrum: &'a Spectrum, port: &str) -> &'a Curve {
@@ -237,10 +237,32 @@ fn a_net_has_its_own_phase_unless_nothing_on_it_can_be_tuned() {
 }
 
 #[test]
+fn settings_for_the_other_kind_of_chip_are_refused() {
+    for [own, other] in [SHIFTERS, ["couplers", "waveguides"]] {
+        let state = (&routed(&checked(&filter(own)), 0)).into();
+        let kept = Router::new(Options::default()).route_keeping(&checked(&filter(other)), &state);
+        let refusal = kept.unwrap_err().to_string();
+        assert!(refusal.contains(&format!("--shifters {own}")), "{refusal}");
+    }
+}
+
+#[test]
+fn a_lattice_filter_passes_all_light_at_the_centre() {
+    for (stages, shifters) in (1..=4).zip(SHIFTERS.into_iter().cycle()) {
+        let device = json!({"type": "lattice-filter", "stages": stages, "difference": 2});
+        let instance = checked(&with_device(MESHES[0], shifters, device, 0));
+        let solution = routed(&instance, 0);
+        let found = swept(&instance, &(&solution).into(), "P0");
+        let output = curve(&found, chosen_port(&solution, "d.out"));
+        assert!(output.power[10] > 1.0 - 1e-9, "{stages}");
+    }
+}
+
+#[test]
 fn every_strategy_sets_phases() {
-    let mut problem = with_device(MESHES[0], "couplers", textbook(0, 0.0).0, 30);
+    let mut problem = json!(example("mzi").problem());
+    problem["shifters"] = "couplers".into();
     problem["devices"][0]["phase"] = PI.into();
-    problem["devices"][0]["output"] = "P13".into();
     let instance = checked(&problem);
     for strategy in ["lemar", "greedy", "h-lm", "ds-lm", "staged", "meander"] {
         let solution = route(&instance, strategy);

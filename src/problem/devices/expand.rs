@@ -4,6 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::compound::{Compound, Kind, Size};
 use super::draft::{Draft, DraftNet, DraftSize, DraftSplitter, End, Place, Terms};
+use super::lattice_phases::lattice_phases;
 use super::{Arms, Device, Mzi, Ring};
 use crate::error::{Error, Result};
 use crate::mesh::{CouplerName, Pin};
@@ -353,6 +354,11 @@ impl Builder<'_> {
         if is_stepped {
             self.tune(sums[0][1][0], 0.0, 0.0)?;
         }
+        let mut of_stages = Vec::new();
+        if device.kind == Kind::Lattice {
+            let splitters = &self.draft.splitters[self.draft.splitters.len() - sums.len() - 1..];
+            of_stages = lattice_phases(&Vec::from_iter(splitters.iter().map(|it| it.shares[1])));
+        }
         for (index, [added, _]) in sums.iter().enumerate() {
             let offset = device.phase(index);
             // Each input or output is a step further on than the one before.
@@ -363,7 +369,7 @@ impl Builder<'_> {
             };
             let usual = match device.kind {
                 Kind::Sagnac | Kind::Switch => continue,
-                Kind::Lattice => PI,
+                Kind::Lattice => of_stages[index],
                 // It crosses the coupler that the others pass in bar.
                 Kind::Combiner => -FRAC_PI_2,
                 _ => 0.0,

@@ -242,10 +242,21 @@ impl ChipState {
         self.phases.is_some() || !self.heaters.is_empty()
     }
 
+    /// For settings that suit `shifters`, on a chip of the other kind.
+    pub(crate) fn mismatch(&self, shifters: Shifters) -> Error {
+        let error = Error::new(format!(
+            "these settings are for a chip with shifters = \"{shifters}\"; say so in the problem, or give --shifters {shifters}"
+        ));
+        self.file.iter().fold(error, Error::in_file)
+    }
+
     /// The settings with their phases, checked against the chip. Heaters among them show where it
     /// has its `shifters`, whatever that says.
     pub(crate) fn optics<'a>(&self, graph: &'a Graph, shifters: Shifters) -> Result<Optics<'a>> {
         let has_heaters = shifters == Shifters::Couplers || !self.heaters.is_empty();
+        if has_heaters && self.heaters.is_empty() && self.phases.is_some() {
+            return Err(self.mismatch(Shifters::Waveguides));
+        }
         let mut optics = Optics::new(graph, has_heaters, &[], &[]);
         optics.ratios = self.ratios(graph)?;
         for (coupler, heaters, origin) in &self.heaters {

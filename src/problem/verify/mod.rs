@@ -15,6 +15,7 @@ use super::solution::{CouplerState, RoutedNet, Solution, Status};
 use crate::hash::{IntMap, IntSet};
 use crate::input::quoted;
 use crate::mesh::{ArcId, ArcName, CouplerName, Graph, TERMINALS};
+use crate::problem::devices::target::Quantity;
 use crate::problem::instance::nets::{NetPins, SinkPin};
 use crate::problem::instance::schematic::{Anchor, PathId, Terminal};
 use crate::problem::solution::stray::{Fate, Programme};
@@ -36,9 +37,15 @@ pub fn verify(instance: &Instance, solution: &Solution) -> Result<(), Violation>
     let stated = solution
         .wire_length
         .map_or("missing".into(), |stated| stated.to_string());
+    let doubt = match instance.ruler.unit {
+        Some((Quantity::DelayPs, _)) => {
+            "; check that delay_ps and group_index are those that it was routed with"
+        }
+        _ => "",
+    };
     require!(
         solution.wire_length == Some(wire_length),
-        "wire_length is {stated}, but the paths use {wire_length}"
+        "wire_length is {stated}, but the paths use {wire_length}{doubt}"
     );
     require!(
         solution.wire_bound <= solution.wire_length,

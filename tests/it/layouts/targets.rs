@@ -5,7 +5,7 @@ use lmroute::{Instance, Pin, Problem, Solution, Status, verify};
 use serde_json::{Value, json};
 
 use super::{assert_says, folder, stored, stored_json, with};
-use crate::support::{example, route};
+use crate::support::{example, lmroute, route};
 
 const PS_PER_UM: f64 = 4.2 / 299.792458;
 
@@ -72,8 +72,26 @@ fn a_refusal_is_in_the_unit_of_the_target() {
     let sink = json!({"pin": "E3", "delay_ps": 100, "tolerance": "1 ps"});
     let more = json!({"nets": [{"name": "n", "source": "W0", "sinks": [sink]}], "coupler_pass": {"delay_ps": 4.6}});
     let instance = on(json!(example("layout").problem().mesh), more).unwrap();
-    let reason = route(&instance, "meander").reason.unwrap();
-    assert_says(&reason, &["no value between 95.26", "ps and 120.63"]);
+    let solution = route(&instance, "meander");
+    assert_says(
+        &solution.reason.unwrap(),
+        &["no value between 95.26", "ps and 120.63"],
+    );
+    assert_says(&solution.warnings.concat(), &["group index", "grating"]);
+}
+
+#[test]
+fn so_are_the_commands() {
+    let scratch = tempfile::tempdir().unwrap();
+    let problem = example("layout").problem().to_json();
+    std::fs::write(scratch.path().join("p.json"), problem).unwrap();
+    let run = |args: &str, input: &str| lmroute(scratch.path(), args, input).1;
+    let listed = run("lengths p.json --max-length 80", "");
+    assert_says(&listed, &["routes: 44.6 ps; 69.6 ps\n"]);
+    let solution = run("route p.json --json", "");
+    assert_says(&run("verify p.json -", &solution), &["legal", " ps\n"]);
+    let doubted = run("verify p.json - --group-index 4.21", &solution);
+    assert_says(&doubted, &["not a legal", "group_index"]);
 }
 
 #[test]
