@@ -13,11 +13,12 @@ from ._native import Error
 from ._problem import Problem, generate, read_problems
 from ._routers import Limits
 from ._routing import Options, lengths, route, verify
-from ._sax import tunable_coupler
+from ._sax import heated_mzi, tunable_coupler
 from ._solution import Achieved, Arrival, Changes, Conflict, Setting, Solution, StageStats, Stats
+from ._spectrum import Curve, Spectrum
 from ._stages import Parameter, Stage, parameters, stages
 from ._study import Results, read_study, run_study
-from ._trace import Echo, End, Trace, trace
+from ._trace import Echo, End, Trace, spectrum, trace
 
 _native.locate(_native.__file__)
 __version__: str = _native.VERSION
@@ -28,6 +29,7 @@ __all__ = [
     "Changes",
     "Chip",
     "Conflict",
+    "Curve",
     "Echo",
     "End",
     "Error",
@@ -39,17 +41,20 @@ __all__ = [
     "Results",
     "Setting",
     "Solution",
+    "Spectrum",
     "Stage",
     "StageStats",
     "Stats",
     "Trace",
     "generate",
+    "heated_mzi",
     "lengths",
     "parameters",
     "read_problems",
     "read_study",
     "route",
     "run_study",
+    "spectrum",
     "stages",
     "trace",
     "tunable_coupler",

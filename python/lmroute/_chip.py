@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Lattice: TypeAlias = Literal["hexagonal", "square", "triangular"]
+Shifters: TypeAlias = Literal["waveguides", "couplers"]
 
-CHIP_KEYS = ("mesh", "faults", "coupler_pass", "losses")
+CHIP_KEYS = ("mesh", "faults", "coupler_pass", "group_index", "shifters", "losses")
 
 
 class Condition(TypedDict, total=False):
@@ -27,6 +28,8 @@ class Condition(TypedDict, total=False):
     loss_column: str
     delay_ps: float
     loss_db: float
+    group_index: float
+    shifters: Shifters
 
 
 class Port(NamedTuple):
@@ -37,7 +40,10 @@ class Port(NamedTuple):
 
 
 class Arc(NamedTuple):
-    """A waveguide with a direction. Its `length` is 0 for a port and else 1; its `successors` come bar first."""
+    """A waveguide with a direction. Its `successors` come bar first.
+
+    Its `length` is 0 for a port and else 1, unless the netlist gives another or the chip has a `unit`.
+    """
 
     opposite: str
     length: int
@@ -54,6 +60,8 @@ class Chip:
         loss_column: The heading of the column to read, where `losses` is a file.
         delay_ps: The delay of one pass through a coupler.
         loss_db: The loss of a coupler that `losses` leaves out.
+        group_index: That of a layout's waveguides, for their delays; 4.2 unless set.
+        shifters: Where it has its phase shifters: on the `"waveguides"` unless set, or as heaters in the `"couplers"`.
     """
 
     _checked: Checked
@@ -80,7 +88,7 @@ class Chip:
         """The same chip with more `faults` and other figures. A mapping of `losses` adds to those that it has."""
         given: dict[str, Any] = {key: value for key, value in condition.items() if value is not None}
         if unknown := given.keys() - Condition.__annotations__.keys():
-            raise TypeError(f"a chip has no {min(unknown)!r}; use faults, losses, loss_column, delay_ps or loss_db")
+            raise TypeError(f"a chip has no {min(unknown)!r}; use one of {', '.join(Condition.__annotations__)}")
         for key, column in (("faults", "state"), ("losses", "loss_db")):
             if key in given:
                 given[key] = by_coupler(given[key], key, column)
@@ -108,6 +116,15 @@ class Chip:
     def arcs(self) -> dict[str, Arc]:
         """The routing graph, faults included, for a router of your own."""
         return {name: Arc(opposite, length, onward) for name, opposite, length, onward in self._checked.arcs()}
+
+    @property
+    def unit(self) -> dict[str, float] | None:
+        """What a length of 1 stands for in its `arcs`, such as `{"length_um": 0.01}`; `None` if they count waveguides.
+
+        A layout counts micrometres, except that the chip of a problem that was read or routed counts as that does.
+        """
+        unit: dict[str, float] | None = parsed(self._checked.unit())
+        return unit
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that describe it in a problem file."""
@@ -150,6 +167,15 @@ def pin_names(pins: object, chip: Chip, argument: str) -> list[Any]:
     pins = list(pins) if isinstance(pins, Iterable) and is_series(pins) else plain(pins)
     several = pins if isinstance(pins, Iterable) and not isinstance(pins, str) else [pins]
     return [pin_name(pin, chip, argument) for pin in several]
+
+
+def source_names(source: object, chip: Chip) -> list[str]:
+    """Where light is to enter."""
+    sources = pin_names(source, chip, "source")
+    for name in sources:
+        if not isinstance(name, str):
+            raise Error(f"source: found {name!r}; write a port's name, or a list of them")
+    return sources
 
 
 def chip_of(checked: Checked) -> Chip:

@@ -11,6 +11,8 @@ from ._native import Checked, Error
 from ._plain import by_coupler, is_blank, is_frame, is_series, labelled, parsed, plain
 
 Length: TypeAlias = int | tuple[int, int] | None
+Targets: TypeAlias = float | Mapping[str, float] | None
+Tolerance: TypeAlias = float | str | None
 Paths: TypeAlias = str | Sequence[str | tuple[str, int]]
 
 
@@ -39,11 +41,22 @@ class Problem:
         return nets
 
     def net(
-        self, name: str, source: str, sinks: str | Sequence[str] | Mapping[str, Length], length: Length = None
+        self,
+        name: str,
+        source: str,
+        sinks: str | Sequence[str] | Mapping[str, Length],
+        length: Length = None,
+        *,
+        length_um: Targets = None,
+        delay_ps: Targets = None,
+        tolerance: Tolerance = None,
+        phase: float | None = None,
     ) -> Problem:
         """Adds a net to one pin, to several, or to each key of a mapping from pins to lengths.
 
-        A `length` is a number, `(least, most)`, or `None` for as short as the router can.
+        A `length` is a number, `(least, most)`, or `None` for as short as the router can. In its place there may be
+        `length_um` or `delay_ps`: one number, or a mapping from pins to numbers. Their `tolerance` is a share, or text
+        such as `"2%"` or `"0.5 ps"`. `phase` is what the net does to the field at the centre frequency, in radians.
         """
         length = plain(length)
         if is_frame(sinks):
@@ -59,7 +72,9 @@ class Problem:
             {"pin": pin, "length": length if it is None or is_blank(it) else plain(it)}
             for pin, it in zip(pins, own, strict=True)
         ]
-        return self._add("nets", {"name": name, "source": pin_name(source, self.chip, "source"), "sinks": ends})
+        _add_targets(ends, _given(length_um=length_um, delay_ps=delay_ps), tolerance)
+        start = pin_name(source, self.chip, "source")
+        return self._add("nets", {"name": name, "source": start, "sinks": ends, **_given(phase=phase)})
 
     def device(self, type: str, name: str, **keys: object) -> Problem:
         """Adds a device, such as `"mzi"` or `"coupled-rings"`, with the keys that it has in a problem file."""
@@ -69,9 +84,24 @@ class Problem:
         """Adds a splitter that sends `ratio` from `in0` to `out1`. Its terminals are pins, such as `NAME.out1`."""
         return self._add("splitters", {"name": name, "ratio": ratio, "at": at})
 
-    def relation(self, add: Paths, subtract: Paths = (), *, length: int | tuple[int, int]) -> Problem:
-        """Makes the paths in `add`, less those in `subtract`, come to `length`. A path is a net, or `(net, sink)`."""
-        return self._add("relations", {"add": add, "subtract": subtract, "length": length})
+    def relation(
+        self,
+        add: Paths,
+        subtract: Paths = (),
+        *,
+        length: Length = None,
+        length_um: float | None = None,
+        delay_ps: float | None = None,
+        tolerance: Tolerance = None,
+    ) -> Problem:
+        """Makes the paths in `add`, less those in `subtract`, come to `length`. A path is a net, or `(net, sink)`.
+
+        In place of `length` there may be `length_um` or `delay_ps`, with a `tolerance` as for a net.
+        """
+        size = _given(length=length, length_um=length_um, delay_ps=delay_ps)
+        if not size:
+            raise TypeError("a relation needs a length, a length_um or a delay_ps")
+        return self._add("relations", {"add": add, "subtract": subtract, **size, **_given(tolerance=tolerance)})
 
     def remove(self, name: str) -> Problem:
         """Takes out the net, device or splitter of that name."""
@@ -101,6 +131,30 @@ class Problem:
     def __repr__(self) -> str:
         counts = [f"{key}={len(self.keys[key])}" for key in ("nets", "devices", "splitters") if self.keys.get(key)]
         return f"<lmroute.Problem {' '.join([repr(self.keys.get('name', '')), *counts])}>"
+
+
+def _given(**keys: object) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _add_targets(sinks: list[dict[str, Any]], targets: dict[str, Any], tolerance: Tolerance) -> None:
+    """Each of the `targets` holds for all the `sinks`, or maps some of their pins to values."""
+    if tolerance is not None and not targets:
+        raise Error("tolerance: only length_um and delay_ps have one; for a length, write (least, most)")
+    pins = [str(sink["pin"]) for sink in sinks]
+    for key, given in targets.items():
+        target = labelled(given, f"{key}: ") if is_series(given) else plain(given)
+        if isinstance(target, list | tuple):
+            raise Error(f"{key}: give one number, or a mapping from pins to numbers; for a range, add a tolerance")
+        if isinstance(target, Mapping):
+            values = {str(pin): value for pin, value in target.items() if not is_blank(value)}
+        else:
+            values = dict.fromkeys(pins, target)
+        if strangers := values.keys() - set(pins):
+            raise Error(f"{key}: {min(strangers)!r} is not among the sinks; add it there, or drop it")
+        for pin, sink in zip(pins, sinks, strict=True):
+            if values.get(pin) is not None:
+                sink |= _given(**{key: plain(values[pin])}, tolerance=plain(tolerance))
 
 
 def _holds_lengths(series: Any) -> bool:  # noqa: ANN401

@@ -77,7 +77,7 @@ def adapted(router: Router, jobs: int) -> Callable[[Checked, int, float, int, in
 
     def call(checked: Checked, seed: int, seconds: float, pushes: int, memory: int) -> tuple[object, float]:
         problem = problem_of(checked)
-        chip = lend(threading.get_ident(), json.dumps(problem.chip.to_dict()))
+        chip = lend(threading.get_ident(), json.dumps([problem.chip.to_dict(), problem.chip.unit]))
         chip._checked = checked
         chip.building_seconds = 0.0
         problem.chip = chip

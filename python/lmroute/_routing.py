@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from . import _native
-from ._chip import Chip, FilePath, chip_of
+from ._chip import Chip, FilePath, Shifters, chip_of
 from ._native import Answer, Checked, Error
-from ._plain import by_coupler, coupler_rows, is_frame, parsed
+from ._plain import parsed
 from ._problem import AnyProblem, taken_apart, with_plain_losses
-from ._solution import Setting, Solution
+from ._settings import Settings, chip_state
+from ._solution import Solution
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-Settings: TypeAlias = Solution | Mapping[str, Setting | str | float] | Mapping[str, Any] | FilePath
 
 
 class Options(TypedDict, total=False):
@@ -34,6 +33,8 @@ class Options(TypedDict, total=False):
     loss_column: str
     delay_ps: float
     loss_db: float
+    group_index: float
+    shifters: Shifters
     tie_break: Literal["first", "last"]
     estimator: Literal["formula", "exact"]
     order_sinks: bool
@@ -42,25 +43,6 @@ class Options(TypedDict, total=False):
     set: Mapping[str, int]
     stages: bool
     verbose: bool
-
-
-def chip_state(settings: Settings | None, argument: str) -> object:
-    """What the engine reads as a chip's state."""
-    if isinstance(settings, Solution):
-        return settings._answer
-    if is_frame(settings):
-        rows = coupler_rows(settings, argument, ("state", "ratio"))
-        _check_one_problem(settings, argument)
-        return [{"coupler": name, **row} for name, row in rows.items()]
-    state = by_coupler(settings, argument, "ratio")
-    if isinstance(state, dict):
-        return {name: it.ratio if isinstance(it, Setting) else it for name, it in state.items()}
-    return state
-
-
-def _check_one_problem(frame: Any, argument: str) -> None:  # noqa: ANN401
-    if "problem" in frame.columns and (count := frame["problem"].nunique(dropna=False)) > 1:
-        raise Error(f"{argument}: it has the settings of {count} problems; keep the rows of one")
 
 
 def route(
@@ -98,11 +80,12 @@ def route(
 
 def lengths(
     problem: AnyProblem, max_length: int | None = None, *, chip: Chip | None = None, **options: Unpack[Options]
-) -> dict[str, list[dict[str, Any]]]:
+) -> dict[str, Any]:
     """The lengths that each connection and each device can have on its own, as `lmroute lengths --json` has them.
 
     Returns:
         `connections` and `devices`. Each lists the lengths that are `routed`, `impossible`, and `open` at a limit.
+        On a layout, `unit` may say what those count, as that of a `Solution` does.
     """
     return dict(parsed(Checked.lengths(*taken_apart(problem, chip), max_length, with_plain_losses(options))))
 
@@ -130,7 +113,9 @@ def _stated_for(solution: Solution, chip: Chip) -> dict[str, Any]:
     """The fields of a solution that can hold on `chip`."""
     own = chip_of(solution._answer.problem()).to_dict()
     other = chip.to_dict()
-    if all(own.get(key) == other.get(key) for key in ("coupler_pass", "losses")):
+    if all(own.get(key) == other.get(key) for key in ("coupler_pass", "losses", "group_index")):
         return solution.to_dict()
-    physical = ("loss_db", "loss_bound_db", "arrivals", "achieved")
+    physical = ["loss_db", "loss_bound_db", "arrivals", "achieved"]
+    if "delay_ps" in (solution.unit or {}):
+        physical += ["unit", "wire_length", "wire_bound"]
     return {key: value for key, value in solution.to_dict().items() if key not in physical}

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, cast
 
-from ._chip import FilePath
-from ._native import Answer, Checked
+from ._chip import FilePath, chip_of, source_names
+from ._native import Answer, Checked, Light
 from ._plain import parsed
 from ._problem import Problem, problem_of
-from ._sax import tunable_coupler
+from ._sax import heated_mzi, tunable_coupler
+from ._spectrum import Spectrum, swept
 
 Status = Literal["routed", "infeasible", "unknown"]
 
@@ -58,7 +59,7 @@ class Changes(NamedTuple):
         routed: The nets that are new, or whose routes were no longer legal.
         dropped: The earlier nets that the problem does not have.
         fewest: Whether it is proved that no fewer nets can be moved.
-        couplers: The couplers that must change, with their new settings.
+        couplers: The couplers that must change, with their new settings. New `heaters` alone are a change too.
     """
 
     kept: list[str]
@@ -91,6 +92,15 @@ class StageStats(NamedTuple):
 
 
 _BAR, _CROSS = Setting("bar", 0.0), Setting("cross", 1.0)
+
+
+def without_micrometres(fields: dict[str, Any]) -> dict[str, Any]:
+    """Programs unpack the named tuples, so those have no field for them."""
+    return {key: value for key, value in fields.items() if key != "length_um"}
+
+
+def _by_arc(phases: list[dict[str, Any]]) -> dict[str, float]:
+    return {it["arc"]: it["phase"] for it in phases}
 
 
 class Solution:
@@ -129,8 +139,13 @@ class Solution:
         return self._fields.get("limit")
 
     @property
+    def unit(self) -> dict[str, float] | None:
+        """What a length of 1 stands for on a layout, such as `{"length_um": 0.01}`; `None` if it is a waveguide."""
+        return self._fields.get("unit")
+
+    @property
     def wire_length(self) -> int | None:
-        """The number of waveguides used, ports aside."""
+        """The length of all waveguides used. Ports count only if there is a `unit`."""
         return self._answer.wire_length()
 
     @property
@@ -160,13 +175,37 @@ class Solution:
 
     @cached_property
     def lengths(self) -> dict[str, list[int]]:
-        """For each net, the length of its path to each sink."""
+        """For each net, the length of its path to each sink, in waveguides or in the `unit`."""
         return dict(zip(self.nets, self._answer.lengths(), strict=True))
+
+    @property
+    def lengths_um(self) -> dict[str, list[float]]:
+        """The same in micrometres of waveguide, on a layout."""
+        lengths: dict[str, list[float]] = {}
+        for it in self._fields.get("arrivals", []):
+            if "length_um" in it:
+                lengths.setdefault(it["net"], []).append(it["length_um"])
+        return lengths
 
     @cached_property
     def couplers(self) -> dict[str, Setting]:
         """The setting of each coupler that matters, by the chip's own names."""
         return self._answer.couplers(_BAR, _CROSS)
+
+    @cached_property
+    def phases(self) -> dict[str, float]:
+        """The phase in radians of each shifter on a waveguide, by one of its arcs. The others have 0."""
+        return _by_arc(self._fields.get("phases", []))
+
+    @cached_property
+    def heaters(self) -> dict[str, tuple[float, float]]:
+        """The phases in radians of each coupler's arms 0 and 1, on a chip that has its shifters there."""
+        return {it["coupler"]: tuple(it["heaters"]) for it in self._fields.get("couplers", []) if "heaters" in it}
+
+    @property
+    def unset_phases(self) -> list[str]:
+        """The nets whose phases could not be set."""
+        return list(self._fields.get("unset_phases", []))
 
     @property
     def splitters(self) -> dict[str, str]:
@@ -188,13 +227,18 @@ class Solution:
 
     @property
     def arrivals(self) -> list[Arrival]:
-        """The light at each sink, if the chip has a delay or losses."""
-        return [Arrival(**it) for it in self._fields.get("arrivals", [])]
+        """The light at each sink, if the chip has a delay or losses, or is a layout."""
+        return [Arrival(**without_micrometres(it)) for it in self._fields.get("arrivals", [])]
 
     @property
     def achieved(self) -> list[Achieved]:
         """What the sizes of the devices have come to."""
-        return [Achieved(**it) for it in self._fields.get("achieved", [])]
+        return [Achieved(**without_micrometres(it)) for it in self._fields.get("achieved", [])]
+
+    @property
+    def achieved_um(self) -> list[float]:
+        """Each of those in micrometres of waveguide, on a layout."""
+        return [it["length_um"] for it in self._fields.get("achieved", []) if "length_um" in it]
 
     @property
     def warnings(self) -> list[str]:
@@ -223,6 +267,11 @@ class Solution:
         return Changes(*nets, fewest=changes["fewest"], couplers=couplers)
 
     @property
+    def changed_phases(self) -> dict[str, float]:
+        """The shifters on waveguides that must change, if it was routed with `keep`. One may have to go back to 0."""
+        return _by_arc(self._fields.get("changes", {}).get("phases", []))
+
+    @property
     def found(self) -> list[str]:
         """The kept nets that were not known by name, and were found in the settings."""
         return list(self._fields.get("changes", {}).get("found", []))
@@ -246,8 +295,15 @@ class Solution:
         return dict(parsed(self._answer.to_json()))
 
     def write_settings(self, path: FilePath) -> None:
-        """Writes the coupler settings as CSV."""
+        """Writes the settings of the couplers and shifters as CSV."""
         self._answer.write_settings(path)
+
+    def spectrum(
+        self, source: str | Sequence[str] = (), *, span: float | None = None, points: int | None = None
+    ) -> Spectrum:
+        """What the programmed chip passes at each frequency. The arguments are those of `lmroute.spectrum`."""
+        checked = self._answer.problem()
+        return swept(Light(checked, self._fields, source_names(source, chip_of(checked)), None), span, points)
 
     def sax(self) -> tuple[dict[str, Any], dict[str, Callable[..., Any]]]:
         """The programmed chip as a SAX netlist, and its models: `sax.circuit(*solution.sax())`.
@@ -255,7 +311,7 @@ class Solution:
         The circuit takes `detuning_ghz` or `wl`. Its spectrum is flat unless the chip has a `delay_ps`. Names that
         SAX would refuse are mended: the coupler `in` becomes `c_in`, and the port `west 1` becomes `p_west_1`.
         """
-        return parsed(self._answer.sax()), {"tunable_coupler": tunable_coupler}
+        return parsed(self._answer.sax()), {"tunable_coupler": tunable_coupler, "heated_mzi": heated_mzi}
 
     def svg(self) -> str:
         """The picture of the routing, or else of the conflict or the partial routing."""

@@ -1,22 +1,24 @@
-"""Reading a chip back from its coupler settings."""
+"""Reading a chip back from its settings."""
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
-from ._chip import Chip, FilePath, pin_names
+from ._chip import Chip, FilePath, source_names
 from ._native import Error, Light
 from ._plain import parsed, plain
 from ._problem import Problem
-from ._routing import Settings, chip_state
-from ._solution import Solution
+from ._settings import Settings, chip_state
+from ._solution import Solution, without_micrometres
+from ._spectrum import Spectrum, swept
 
 
 class Echo(NamedTuple):
-    """The light that gets to an end by ways of one `length`."""
+    """The light that gets to an end by ways of one `length`, which is in the `unit` of the chip if it has one."""
 
     length: int
     power: float
@@ -48,6 +50,16 @@ def _set_up(chip: Chip, settings: object, sources: list[str], idle_crosses: bool
     return _Setup(chip, sources, Light(chip._checked, settings, sources, idle_crosses))
 
 
+def _checked_setup(chip: Chip | Problem | FilePath, settings: Settings, source: object, idle: str | None) -> _Setup:
+    idle = plain(idle)
+    if idle not in (None, "bar", "cross"):
+        raise Error(f'idle: found {idle!r}; write "bar" or "cross"')
+    if not isinstance(chip, Chip):
+        chip = chip.chip if isinstance(chip, Problem) else Chip(chip)
+    given = settings.to_dict() if isinstance(settings, Solution) else chip_state(settings, "settings")
+    return _set_up(chip, given, source_names(source, chip), None if idle is None else idle == "cross")
+
+
 @dataclass(frozen=True, repr=False)
 class Trace:
     """Where light goes. `print` sums it up, and a notebook draws it.
@@ -69,6 +81,16 @@ class Trace:
     @cached_property
     def _svg(self) -> str:
         return self._setup.light.svg()
+
+    @cached_property
+    def coherent(self) -> dict[str, dict[str, complex]]:
+        """For each source, the field at each port from a laser at the centre frequency, if the settings give phases."""
+        fields: dict[str, dict[str, complex]] = {}
+        for light in self.to_dict()["traces"]:
+            for end in light["ends"]:
+                if end["kind"] == "port" and (laser := end.get("coherent")):
+                    fields.setdefault(light["from"], {})[end["at"]] = cmath.rect(laser["power"] ** 0.5, laser["phase"])
+        return fields
 
     def to_dict(self) -> dict[str, Any]:
         """As `lmroute trace --json` prints it."""
@@ -103,21 +125,34 @@ def trace(
         source: One or more ports; unless set, each port whose light gets to a port.
         idle: The state of the couplers that are not listed; unless set, light is followed up to them.
     """
-    idle = plain(idle)
-    if idle not in (None, "bar", "cross"):
-        raise Error(f'idle: found {idle!r}; write "bar" or "cross"')
-    if not isinstance(chip, Chip):
-        chip = chip.chip if isinstance(chip, Problem) else Chip(chip)
-    given = settings.to_dict() if isinstance(settings, Solution) else chip_state(settings, "settings")
-    sources = pin_names(source, chip, "source")
-    for name in sources:
-        if not isinstance(name, str):
-            raise Error(f"source: found {name!r}; write a port's name, or a list of them")
-    setup = _set_up(chip, given, sources, None if idle is None else idle == "cross")
+    setup = _checked_setup(chip, settings, source, idle)
     found = setup.light.ends()
 
     def end(it: dict[str, Any]) -> End:
-        return End(it["kind"], it["at"], it["power"], [Echo(**echo) for echo in it["echoes"]])
+        return End(it["kind"], it["at"], it["power"], [Echo(**without_micrometres(echo)) for echo in it["echoes"]])
 
     ends = {start: [end(it) for it in parsed(text)] for start, text, _ in found}
     return Trace(ends, "".join(words for _, _, words in found), setup)
+
+
+def spectrum(
+    chip: Chip | Problem | FilePath,
+    settings: Settings,
+    source: str | Sequence[str] = (),
+    *,
+    span: float | None = None,
+    points: int | None = None,
+    idle: Literal["bar", "cross"] | None = None,
+) -> Spectrum:
+    """What a chip with these settings passes at each frequency.
+
+    Args:
+        chip: As for `trace`.
+        settings: As for `trace`. Phases that they do not give are 0, and a solution's `couplers` alone give none.
+        source: One or more ports; unless set, where a solution's nets get their light, or else as for `trace`.
+        span: The width of the sweep round the centre frequency, in gigahertz, or in cycles for each pass if the chip
+            has no delays; unless set, about two free spectral ranges.
+        points: The number of frequencies; 801 unless set.
+        idle: As for `trace`.
+    """
+    return swept(_checked_setup(chip, settings, source, idle).light, span, points)

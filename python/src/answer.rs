@@ -175,6 +175,7 @@ impl Answer {
             coupler,
             state,
             ratio,
+            ..
         } in &self.solution.couplers
         {
             bar.py().check_signals()?;

@@ -17,7 +17,8 @@ use crate::interrupt::unless_interrupted;
 use crate::mesh::{ArcId, GraphCache};
 use crate::options::Options;
 use crate::problem::{
-    CHIP_KEYS, ChipState, Entry, Instance, Problem, Reader, read_chips, read_problems, read_states,
+    CHIP_KEYS, ChipState, Entry, Instance, Problem, Reader, Unit, read_chips, read_problems,
+    read_states,
 };
 
 /// Problems that spell out one mesh share its graph, as they do in a file.
@@ -184,6 +185,11 @@ impl Checked {
         )
     }
 
+    /// What a length of 1 stands for, as JSON.
+    fn unit(&self) -> String {
+        json!(Unit::of(&self.0)).to_string()
+    }
+
     /// Each arc's name, opposite, length and successors.
     fn arcs<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         let graph = self.0.graph();
@@ -232,7 +238,11 @@ impl Checked {
                 let connections = router.lengths(&instance, greatest);
                 let devices = router.device_lengths(&instance, greatest);
                 unless_interrupted()?;
-                Ok(json!({"connections": connections, "devices": devices}).to_string())
+                let mut found = json!({"connections": connections, "devices": devices});
+                if let Some(unit) = Unit::of(&instance) {
+                    found["unit"] = json!(unit);
+                }
+                Ok(found.to_string())
             },
         )
     }

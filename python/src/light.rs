@@ -8,8 +8,9 @@ use serde_json::json;
 
 use super::detached::{UNKNOWN_SIZE, stoppable};
 use super::instance::{Checked, state};
+use super::spectrum::{PlainSpectrum, plain, sweep};
 use super::value::{size, value};
-use crate::chip::{Trace, draw_trace, traces};
+use crate::chip::{Trace, draw_trace, spectrum, traces};
 use crate::error::Result;
 use crate::mesh::Pin;
 use crate::problem::{ChipState, Instance};
@@ -93,15 +94,27 @@ impl Light {
         })
     }
 
-    /// The settings as JSON, those of the idle couplers included.
+    fn spectrum(&self, keywords: &Bound<'_, PyAny>) -> PyResult<PlainSpectrum> {
+        let sweep = sweep(&value(keywords)?)?;
+        let setup = self.0.clone();
+        stoppable(keywords.py(), UNKNOWN_SIZE, move || {
+            spectrum(&setup.chip, &setup.state, &setup.sources, sweep).map(plain)
+        })
+    }
+
+    /// The settings as JSON, with their phases and those of the idle couplers.
     fn settings(&self, py: Python<'_>) -> PyResult<String> {
         self.run(py, |Setup { chip, state, .. }| {
             let graph = chip.graph();
-            let setting =
-                |(key, ratio)| json!({"coupler": graph.layout.coupler_ahead(key), "ratio": ratio});
-            Ok(to_json(&Vec::from_iter(
-                state.ratios(graph)?.into_iter().map(setting),
-            )))
+            let optics = state.optics(graph, chip.problem().shifters)?;
+            let setting = |(&key, ratio)| {
+                let coupler = graph.layout.coupler_ahead(key);
+                json!({"coupler": coupler, "ratio": ratio, "heaters": optics.heaters.get(&key)})
+            };
+            let couplers = Vec::from_iter(optics.ratios.iter().map(setting));
+            let phases = state.phases.as_ref();
+            let phases = phases.map(|all| Vec::from_iter(all.iter().map(|(phase, _)| phase)));
+            Ok(json!({"couplers": couplers, "phases": phases}).to_string())
         })
     }
 }

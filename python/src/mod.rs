@@ -6,6 +6,7 @@ mod detached;
 mod instance;
 mod light;
 mod options;
+mod spectrum;
 mod study;
 mod value;
 
@@ -52,6 +53,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         wrap_pyfunction!(locate, module),
         wrap_pyfunction!(answer::route, module),
         wrap_pyfunction!(options::catalogue, module),
+        wrap_pyfunction!(spectrum::draw_spectrum, module),
         wrap_pyfunction!(study::generate, module),
         wrap_pyfunction!(study::read_results, module),
         wrap_pyfunction!(study::run_study, module),

@@ -9,9 +9,9 @@ use super::value::{size, value};
 use crate::error::Result;
 use crate::input::{Field, Value};
 use crate::options::{Limits, Observer, Options, Progress, Tuning};
-use crate::problem::{CouplerLoss, Objective, PHYSICAL, Problem, Reader};
+use crate::problem::{CouplerLoss, GROUP_INDICES, Objective, PHYSICAL, Problem, Reader, Shifters};
 
-const KEYS: [&str; 21] = [
+const KEYS: [&str; 23] = [
     "strategy",
     "time_limit",
     "max_pushes",
@@ -33,6 +33,8 @@ const KEYS: [&str; 21] = [
     "loss_column",
     "delay_ps",
     "loss_db",
+    "group_index",
+    "shifters",
 ];
 
 /// What takes the place of the problem's own.
@@ -42,12 +44,16 @@ pub(super) struct Overrides {
     losses: Option<Vec<CouplerLoss>>,
     delay_ps: Option<f64>,
     loss_db: Option<f64>,
+    group_index: Option<f64>,
+    shifters: Option<Shifters>,
 }
 
 impl Overrides {
     pub(super) fn apply(self, problem: &mut Problem) {
         problem.objective = self.objective.unwrap_or(problem.objective);
         problem.set_pass(self.delay_ps, self.loss_db);
+        problem.group_index = self.group_index.or(problem.group_index);
+        problem.shifters = self.shifters.unwrap_or(problem.shifters);
         self.losses
             .into_iter()
             .for_each(|losses| problem.losses = losses);
@@ -113,6 +119,8 @@ fn options(value: &Value) -> Result<(Options, Overrides)> {
         losses: Reader::default().losses_of(&table)?,
         delay_ps: physical("delay_ps")?,
         loss_db: physical("loss_db")?,
+        group_index: table.optional("group_index", |field| field.number(GROUP_INDICES))?,
+        shifters: table.optional("shifters", |field| field.parse())?,
     };
     Ok((options, overrides))
 }

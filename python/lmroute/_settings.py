@@ -1,0 +1,56 @@
+"""From the settings of a chip, in any form, to what the engine reads."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+from ._chip import FilePath
+from ._native import Error
+from ._plain import by_coupler, coupler_rows, is_frame, plain
+from ._solution import Setting, Solution
+
+Settings: TypeAlias = Solution | Mapping[str, Setting | str | float] | Mapping[str, Any] | FilePath
+
+_HEATER_COLUMNS = ["heater0_rad", "heater1_rad"]
+_PHASE_COLUMNS = ["arc", "phase_rad"]
+
+
+def chip_state(settings: Settings | None, argument: str) -> object:
+    """What the engine reads as a chip's state."""
+    if isinstance(settings, Solution):
+        return settings._answer
+    if is_frame(settings):
+        return _state_of_frame(settings, argument)
+    state = by_coupler(settings, argument, "ratio")
+    if isinstance(state, dict):
+        return {name: it.ratio if isinstance(it, Setting) else it for name, it in state.items()}
+    return state
+
+
+def _state_of_frame(frame: Any, argument: str) -> dict[str, Any]:  # noqa: ANN401
+    """It has the columns that `write_settings` gives a table."""
+    if "problem" in frame.columns and (count := frame["problem"].nunique(dropna=False)) > 1:
+        raise Error(f"{argument}: it has the settings of {count} problems; keep the rows of one")
+    phases = None
+    if "phase_rad" in frame.columns:
+        pairs = _pairs(frame, _PHASE_COLUMNS, argument)
+        phases = [{"arc": arc, "phase": phase} for arc, phase in filter(None, pairs)]
+        # If the shifters outnumber the couplers, the last of those is repeated.
+        named = frame if "coupler" in frame.columns else frame.assign(coupler=frame.index)
+        frame = named.drop(columns=_PHASE_COLUMNS).dropna(subset="coupler").drop_duplicates()
+    rows = coupler_rows(frame, argument, ("state", "ratio")).items()
+    heaters = _pairs(frame, _HEATER_COLUMNS, argument)
+    couplers = [{"coupler": name, **row, "heaters": both} for (name, row), both in zip(rows, heaters, strict=True)]
+    return {"couplers": couplers, "phases": phases}
+
+
+def _pairs(frame: Any, columns: list[str], argument: str) -> list[list[Any] | None]:  # noqa: ANN401
+    """What each row has in two columns that go together; `None` if it has nothing there."""
+    present = [column for column in columns if column in frame.columns]
+    if not present:
+        return [None] * len(frame)
+    pairs = [[row.get(column) for column in columns] for row in plain(frame[present])]
+    if len(present) == 1 or any(pair.count(None) == 1 for pair in pairs):
+        raise Error(f"{argument}: {' and '.join(columns)} go together; give both, or neither")
+    return [None if None in pair else pair for pair in pairs]

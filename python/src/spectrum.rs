@@ -1,0 +1,56 @@
+//! A spectrum as plain values, which Python can pickle, and back for its picture.
+
+use pyo3::prelude::*;
+
+use super::detached::{UNKNOWN_SIZE, stoppable};
+use crate::chip::{self, Curve, Spectrum, Sweep};
+use crate::error::{Error, Result};
+use crate::input::{Field, Value};
+
+/// Its source, its end, and the power and the phase at each detuning.
+type PlainCurve = (String, String, Vec<f64>, Vec<f64>);
+/// The detunings, whether they are in gigahertz, and the curves.
+pub(super) type PlainSpectrum = (Vec<f64>, bool, Vec<PlainCurve>);
+
+pub(super) fn sweep(keywords: &Value) -> Result<Sweep> {
+    let table = Field::root(keywords).table(&["span", "points"])?;
+    let any_number = |field: Field<'_>| {
+        let number = field.as_number();
+        number.ok_or_else(|| field.error("write a finite number above 0"))
+    };
+    let points = table.optional("points", |field| field.integer(1..=u32::MAX))?;
+    Ok(Sweep {
+        span: table.optional("span", any_number)?,
+        points: points.map_or(Sweep::default().points, |points| points as usize),
+    })
+}
+
+pub(super) fn plain(spectrum: Spectrum) -> PlainSpectrum {
+    let curves = spectrum.curves.into_iter();
+    let curves = curves.map(|it| (it.from, it.to, it.power, it.phase));
+    (spectrum.detuning, spectrum.is_in_ghz, curves.collect())
+}
+
+#[pyfunction]
+pub(super) fn draw_spectrum(
+    py: Python<'_>,
+    detuning: Vec<f64>,
+    is_in_ghz: bool,
+    curves: Vec<PlainCurve>,
+) -> PyResult<String> {
+    if detuning.is_empty() || curves.iter().any(|it| it.2.len() != detuning.len()) {
+        return Err(Error::new("a spectrum needs detunings, and a power for each").into());
+    }
+    let curve = |(from, to, power, phase)| Curve {
+        from,
+        to,
+        power,
+        phase,
+    };
+    let spectrum = Spectrum {
+        detuning,
+        is_in_ghz,
+        curves: curves.into_iter().map(curve).collect(),
+    };
+    stoppable(py, UNKNOWN_SIZE, move || Ok(chip::draw_spectrum(&spectrum)))
+}
