@@ -4,6 +4,8 @@ from chip import TERMINALS, Arc, Json, Wiring, opposite
 
 
 def netlist_wiring(mesh: Json) -> Wiring:
+    if "lengths_um" in mesh or any(length != 1 for length in mesh.get("lengths", {}).values()):
+        raise ValueError("the peers count every waveguide as 1, and take no netlist with lengths or lengths_um")
     wiring = Wiring()
 
     def attach(name: str, entering: Arc) -> None:

@@ -73,7 +73,17 @@ class PlacedProblem(NamedTuple):
         )
 
 
+def refuse_targets(document: Json) -> None:
+    """A sink with a target would otherwise pass for one of any length."""
+    sinks = [sink for net in document.get("nets", []) for sink in net["sinks"]]
+    for sized in [*sinks, *document.get("relations", []), *document.get("devices", [])]:
+        for key in ("length_um", "delay_ps", "fsr_ghz"):
+            if key in sized:
+                raise ValueError(f"the peers count waveguides, and take no {key}; give a length")
+
+
 def read_any_problem(document: Json) -> Problem | PlacedProblem:
+    refuse_targets(document)
     nets = document.get("nets", [])
     pins = [pin for net in nets for pin in (net["source"], *(sink["pin"] for sink in net["sinks"]))]
     if ANY in pins or any(document.get(key) for key in ("splitters", "relations", "devices")):

@@ -5,6 +5,7 @@ a line in lmroute's format. It covers nets between fixed pins, and circuits to b
 of the devices, an `mzi` with a `difference`. It stops at the first legal routing, except that a single connection
 between fixed pins without a length is made as short as it can be. `stats.seconds` is the solver's time alone; building
 the model is not counted. MiniSat needs `python-sat`, and takes only nets of one sink between fixed pins.
+Both refuse unequal waveguides and targets in physical units, and neither sets phases.
 """
 
 import argparse
