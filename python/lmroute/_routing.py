@@ -115,7 +115,10 @@ def _stated_for(solution: Solution, chip: Chip) -> dict[str, Any]:
     other = chip.to_dict()
     if all(own.get(key) == other.get(key) for key in ("coupler_pass", "losses", "group_index")):
         return solution.to_dict()
-    physical = ["loss_db", "loss_bound_db", "arrivals", "achieved"]
+    physical = ("loss_db", "loss_bound_db", "arrivals", "achieved")
+    fields = {key: value for key, value in solution.to_dict().items() if key not in physical}
     if "delay_ps" in (solution.unit or {}):
-        physical += ["unit", "wire_length", "wire_bound"]
-    return {key: value for key, value in solution.to_dict().items() if key not in physical}
+        # Its wire is a delay, and so comes to another length on this chip.
+        used = {arc for paths in solution.nets.values() for path in paths for arc in path} & chip.arcs.keys()
+        fields |= {"unit": chip.unit, "wire_length": sum(chip.arcs[arc].length for arc in used), "wire_bound": None}
+    return fields

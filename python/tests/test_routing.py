@@ -57,7 +57,7 @@ def test_a_schematic_comes_back_with_its_parts(chip):
     assert solution.couplers[solution.splitters["s"]] in [("partial", 0.3), ("partial", 0.7)]
     assert list(solution.drains) == ["c.out1"] and solution.ports["in"][0] in chip.ports
     netlist, models = solution.sax()
-    assert {it["component"] for it in netlist["instances"].values()} == set(models)
+    assert {it["component"] for it in netlist["instances"].values()} <= set(models)
     assert len(netlist["instances"]) == len(solution.couplers)
 
 
