@@ -1,9 +1,10 @@
-"""Routes four examples, simulates their netlists with SAX, and checks the physics against the lengths.
+"""Routes four examples, simulates their netlists with SAX, and checks the physics against the schematics.
 
     pip install ".[simulate]"
     python examples/simulate.py [--plot spectra.png] [--filter-plot filter.png]
 
-Exits 1 if a free spectral range, a group delay or a sink's power is more than 1% off.
+Exits 1 if a free spectral range, a group delay or a sink's power is more than 1% off, or if the MZI or the ring does
+not peak at the centre frequency.
 """
 
 import argparse
@@ -79,6 +80,12 @@ def main() -> int:
     for what, simulated, predicted in checks:
         print(f"{what:<32}{simulated:>10.4f} simulated{predicted:>10.4f} predicted{simulated / predicted - 1:>+9.3%}")
 
+    near_centre = DETUNING_GHZ < 500 / (14 * DELAY_PS)
+    peaks = {"MZI": mzi["P13"], "ring": ring["P22"]}
+    offsets = {what: DETUNING_GHZ[np.argmax(np.abs(field[near_centre]))] for what, field in peaks.items()}
+    for what, offset in offsets.items():
+        print(f"{what + ' peak, GHz':<32}{offset:>10.4f} simulated{0:>10.4f} predicted")
+
     def decibels(fields: dict[str, Spectrum]) -> dict[str, Any]:
         return {port: 20 * np.log10(np.abs(field) + 1e-3) for port, field in fields.items()}
 
@@ -86,7 +93,8 @@ def main() -> int:
     panels = {"MZI, power (dB)": decibels(mzi), "ring, power (dB)": decibels(ring), "beamformer, delay (ps)": delays}
     plot(panels, args.plot)
     plot({"power (dB)": decibels({"through": through, "drop": drop})}, args.filter_plot)
-    return int(not all(abs(simulated / predicted - 1) <= 0.01 for _, simulated, predicted in checks))
+    is_off = not all(abs(simulated / predicted - 1) <= 0.01 for _, simulated, predicted in checks)
+    return int(is_off or any(offsets.values()))
 
 
 if __name__ == "__main__":
