@@ -52,8 +52,9 @@ def add_drop_ring(z, offset):
 
 
 def lattice_filter(z, offset):
-    arms = np.outer(coupler(0.5)[:, 0], np.ones_like(z))
-    for difference, ratio in [(2, 0.3), (4, 0.2)]:
+    # With these ratios, π on each stage passes the most.
+    arms = np.outer(coupler(0.1)[:, 0], np.ones_like(z))
+    for difference, ratio in [(2, 0.7), (4, 0.2)]:
         arms = coupler(ratio) @ [arms[0], -arms[1] * turn(offset) * z**difference]
     return {("in", "stage1.arm1", "stage2.arm1", "out"): arms[0]}
 
@@ -100,7 +101,7 @@ SCHEMATICS = {
         {"type": "ring", "length": 10, "ratio": 0.3, "drop_ratio": 0.2, "drop": ANY, "add": ANY}, add_drop_ring
     ),
     "lattice-filter": Schematic(
-        {"type": "lattice-filter", "difference": [2, 4], "ratios": [0.5, 0.3, 0.2]}, lattice_filter
+        {"type": "lattice-filter", "difference": [2, 4], "ratios": [0.1, 0.7, 0.2]}, lattice_filter
     ),
     "coupled-rings": Schematic({"type": "coupled-rings", "length": [6, 6], "ratios": [0.5, 0.2]}, coupled_rings),
     "coupled-rings-with-a-drop": Schematic(
