@@ -39,7 +39,8 @@ fn swept(instance: &Instance, state: &ChipState, source: &str) -> Spectrum {
     let mut sweep = Sweep::default();
     sweep.span = Some(0.23);
     sweep.points = 21;
-    spectrum(instance, state, &[source.parse().unwrap()], sweep).unwrap()
+    let source = source.parse().unwrap_or(Pin::named(source));
+    spectrum(instance, state, &[source], sweep).unwrap()
 }
 
 fn curve<'a>(spectrum: &'a Spectrum, port: &str) -> &'a Curve {
@@ -63,21 +64,21 @@ fn past_loop(ratio: f64, round_trip: Complex64) -> Complex64 {
 
 /// A device with the offset `phase`, and the textbook's power at its output.
 fn textbook(kind: usize, phase: f64) -> (Value, Box<dyn Fn(f64) -> f64>) {
-    let ring = move |detuning| along(12.0, phase, detuning);
+    let twelve = move |detuning| along(12.0, phase, detuning);
     match kind {
         0 => (
-            json!({"type": "mzi", "difference": 4}),
-            Box::new(move |detuning| (1.0 + along(4.0, phase, detuning)).norm_sqr() / 4.0),
+            json!({"type": "mzi", "difference": 12}),
+            Box::new(move |detuning| (1.0 + twelve(detuning)).norm_sqr() / 4.0),
         ),
         1 => (
             json!({"type": "ring", "length": 12, "ratio": 0.3, "drop": "any"}),
-            Box::new(move |detuning| past_loop(0.3, 0.7_f64.sqrt() * ring(detuning)).norm_sqr()),
+            Box::new(move |detuning| past_loop(0.3, 0.7_f64.sqrt() * twelve(detuning)).norm_sqr()),
         ),
         _ => (
             json!({"type": "coupled-rings", "rings": 2, "length": 12, "ratios": [0.4, 0.1, 0.4], "drop": "any"}),
             Box::new(move |detuning| {
-                let second = past_loop(0.1, 0.6_f64.sqrt() * ring(detuning));
-                past_loop(0.4, second * ring(detuning)).norm_sqr()
+                let second = past_loop(0.1, 0.6_f64.sqrt() * twelve(detuning));
+                past_loop(0.4, second * twelve(detuning)).norm_sqr()
             }),
         ),
     }
@@ -262,6 +263,7 @@ fn a_lattice_filter_passes_all_light_at_the_centre() {
 fn every_strategy_sets_phases() {
     let mut problem = json!(example("mzi").problem());
     problem["shifters"] = "couplers".into();
+    problem["coupler_pass"]["loss_db"] = 0.into();
     problem["devices"][0]["phase"] = PI.into();
     let instance = checked(&problem);
     for strategy in ["lemar", "greedy", "h-lm", "ds-lm", "staged", "meander"] {
