@@ -4,7 +4,6 @@ pub(super) mod compound;
 pub(super) mod draft;
 pub(super) mod expand;
 pub(super) mod feeds;
-mod lattice_phases;
 pub(super) mod target;
 
 use serde::Serialize;

@@ -14,9 +14,6 @@ use crate::text::tidy;
 /// That of a silicon strip waveguide.
 const GROUP_INDEX: f64 = 4.2;
 const LIGHT_UM_PER_PS: f64 = 299.792458;
-/// As powers of ten: a nanometre, and a delay of about as much.
-const FINEST_UM: i32 = -3;
-const FINEST_PS: i32 = -5;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Ruler {
@@ -83,12 +80,7 @@ impl Ruler {
             .sum();
         // Each waveguide may be rounded up.
         let room = f64::from(MAX_LENGTH) - graph.arc_count() as f64;
-        let finest = match quantity {
-            Quantity::LengthUm => FINEST_UM,
-            _ => FINEST_PS,
-        };
-        let power = finest.max((total / room).log10().ceil() as i32);
-        format!("1e{power}").parse().expect("that is a number")
+        power_of_ten(finest(quantity).max((total / room).log10().ceil() as i32))
     }
 
     /// The length of each waveguide, unless the graph has the right ones already.
@@ -192,8 +184,30 @@ impl Ruler {
                 "delays take the group index of the waveguides to be {GROUP_INDEX}; give group_index to say so, or another"
             ));
         }
+        if let Some((quantity, unit)) = self.unit
+            && unit > power_of_ten(finest(quantity))
+        {
+            caveats.push(format!(
+                "on so large a chip, targets and the wire length count each waveguide to the nearest {unit} {}; the figures of each path are exact",
+                quantity.unit()
+            ));
+        }
         caveats
     }
+}
+
+/// As a power of ten: a nanometre, or a delay of about as much.
+fn finest(quantity: Quantity) -> i32 {
+    if quantity == Quantity::LengthUm {
+        -3
+    } else {
+        -5
+    }
+}
+
+/// Parsing gives the nearest number, which `powi` may miss.
+fn power_of_ten(power: i32) -> f64 {
+    format!("1e{power}").parse().expect("that is a number")
 }
 
 /// What each length of the problem is given in: the base of its target, or else waveguides.

@@ -151,6 +151,16 @@ fn a_target_that_cannot_be_measured_is_refused_with_the_cure() {
 }
 
 #[test]
+fn a_unit_coarser_than_a_nanometre_is_owned_up_to() {
+    let mesh = json!({"connections": {"a,out0": "b,in0"}, "ports": {"west": "a,in0", "east": "b,out0"},
+                      "lengths_um": {"a,out0": 600_000.004, "a,in0": 1, "b,out0": 1}});
+    let net = json!({"name": "n", "source": "west", "sinks": [{"pin": "east"}]});
+    let solution = route(&on(mesh, json!({"nets": [net]})).unwrap(), "meander");
+    assert_eq!(solution.arrivals[0].length_um, Some(600_002.004));
+    assert_says(&solution.warnings.concat(), &["nearest 0.01 µm"]);
+}
+
+#[test]
 fn a_port_that_meets_no_unit_is_refused_as_such() {
     let net = json!({"name": "n", "source": "north", "sinks": [{"pin": "south"}]});
     let refusal = on(stored_json("crossings.json"), json!({"nets": [net]})).unwrap_err();
