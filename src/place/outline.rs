@@ -4,6 +4,7 @@ use super::group::{Group, PathEnd};
 use super::ranges::Range;
 use crate::engine::{Ends, least_length};
 use crate::mesh::{ArcId, Graph};
+use crate::problem::Length;
 
 /// The arcs that enter a splitter's terminals.
 pub(super) type Site = [ArcId; 4];
@@ -45,7 +46,12 @@ impl Outline {
         let [Some(from), Some(to)] = self.ends[at.path] else {
             return true;
         };
-        if (Ends { from, to }).steps(graph, None).is_err() {
+        let asked = self.ranges[at.path];
+        let lengths = Length {
+            least: asked.least as u32,
+            most: asked.most as u32,
+        };
+        if (Ends { from, to }).steps(graph, Some(lengths)).is_err() {
             return false;
         }
         let least = least_length(graph, from, to).into();
@@ -56,14 +62,11 @@ impl Outline {
             least + period * graph.capacity() as i64
         };
         let range = &mut self.ranges[at.path];
-        let asked = std::mem::replace(
-            range,
-            Range {
-                least,
-                most,
-                period,
-            },
-        );
+        *range = Range {
+            least,
+            most,
+            period,
+        };
         range.narrow(asked.least, asked.most);
         !range.is_empty()
     }

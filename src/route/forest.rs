@@ -33,13 +33,14 @@ pub(super) struct Forest {
 
 impl Forest {
     pub(super) fn new(graph: &Graph, net: u32, pins: &NetPins) -> Self {
+        // No branch has 0 steps, so a sink whose length is impossible stays loose.
         let span = |sink: &SinkPin| {
             Ends {
                 from: pins.source,
                 to: sink.arc,
             }
             .steps(graph, sink.length)
-            .unwrap_or(Span::ANY)
+            .unwrap_or(Span::exactly(0))
         };
         let nodes = pins
             .pins()

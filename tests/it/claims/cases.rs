@@ -230,3 +230,19 @@ fn a_bound_holds_for_every_size_within_the_tolerance() {
         (Status::Routed, Some(12), false)
     );
 }
+
+#[test]
+fn a_tree_takes_no_port_whose_lengths_leave_a_gap_at_its_target() {
+    let instance = instance(
+        "nets = [{ name = 'n0', source = 'c2,out0', sinks = [{ pin = 'p0' }] },
+                 { name = 'n1', source = 'any', sinks = [{ pin = 'p10' }, { pin = 'any' }, { pin = 'any', length_um = 1.7, tolerance = '1.7 um' }] }]
+         [mesh]
+         connections = { 'c0,in1' = 'c4,in1', 'c3,out1' = 'c5,out0', 'c4,in0' = 'c1,in0', 'c5,in0' = 'c4,out1', 'c5,in1' = 'c2,out1', 'c5,out1' = 'c0,out1' }
+         ports = { p0 = 'c2,in1', p1 = 'c1,out1', p2 = 'c3,in1', p3 = 'c3,out0', p4 = 'c1,in1', p5 = 'c3,in0', p6 = 'c2,out0', p7 = 'c0,in0', p8 = 'c2,in0', p9 = 'c1,out0', p10 = 'c0,out0', p11 = 'c4,out0' }
+         lengths_um = { 'c0,in0' = 0.001, 'c0,in1' = 1.137, 'c0,out0' = 0.071, 'c1,in1' = 0.028, 'c1,out0' = 0.058, 'c1,out1' = 0.001, 'c2,in0' = 0.561, 'c2,in1' = 0.001, 'c2,out0' = 0.001, 'c3,in0' = 0.317, 'c3,in1' = 0.068, 'c3,out0' = 0.025, 'c3,out1' = 2.001, 'c4,in0' = 2.001, 'c4,out0' = 0.478, 'c5,in0' = 2.001, 'c5,in1' = 1.137, 'c5,out1' = 1.5 }",
+    );
+    for seed in 0..10 {
+        let solution = Router::new(meander(seed, 10_000_000)).route(&instance);
+        assert_eq!(verify(&instance, &solution), Ok(()), "seed {seed}");
+    }
+}
