@@ -92,12 +92,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
 fn given_state(path: &Path, chip: &Instance) -> Result<ChipState> {
     let states = read_states(path)?;
     let state = ChipState::for_problem(&states, &chip.problem().name, 0, 1)?;
-    let splits = state
-        .ratios
-        .iter()
-        .any(|&(_, ratio, _)| 0.0 < ratio && ratio < 1.0);
-    let assumed = (splits && !state.has_phases())
-        .then(|| "the settings give no phases; all are taken as 0".into());
+    let assumed = state.assumed_phases(chip.graph());
     for caveat in chip.caveats().into_iter().chain(assumed) {
         note(format_args!("note: {}", plain(&caveat)));
     }

@@ -67,8 +67,11 @@ pub(crate) fn solve(
     let mut solution =
         if state.nets.is_empty() || !dropped.is_empty() && task.is_named.contains(&false) {
             let ratios = state.ratios(graph)?;
-            let recognise =
-                |budget: &mut Budget| recognise::complete(instance, &ratios, task.earlier, budget);
+            let optics = || state.optics(graph, instance.problem().shifters);
+            let phases = state.has_phases().then(optics).transpose()?;
+            let recognise = |budget: &mut Budget| {
+                recognise::complete(instance, &ratios, phases.as_ref(), task.earlier, budget)
+            };
             let has_routes = |found: &Recognised| routed_count(&found.routing) > 0;
             let Recognised { routing, rivals } =
                 budget.count_as(Stage::Recognise, recognise, has_routes);

@@ -228,7 +228,7 @@ impl Graph {
     /// The steps of `arc` that are no length: the one of a port.
     #[inline]
     pub(crate) fn uncounted(&self, arc: ArcId) -> u32 {
-        u32::from(self.is_port(arc) && !self.steps.counts_ports)
+        u32::from(self.is_port(arc) && !self.steps.counts(arc))
     }
 
     /// The inward arcs of the ports `P0`, `P1`, …, or of a netlist's ports in the order of their

@@ -15,8 +15,8 @@ const PARTS_TOLD_APART: u32 = 16;
 pub(crate) struct Steps {
     /// For each waveguide. It is empty if each has one.
     each: Arc<[u32]>,
-    /// Whether the ports have lengths too, as the leads of a layout do.
-    pub(crate) counts_ports: bool,
+    /// For each waveguide, whether it has a length. Of the ports, only the leads of a layout do.
+    has_length: Arc<[bool]>,
     /// The mean of the waveguides that have a length.
     pub(crate) typical: u32,
     /// Of those between couplers.
@@ -30,7 +30,7 @@ impl Steps {
     pub(super) fn even() -> Self {
         Self {
             each: Arc::default(),
-            counts_ports: false,
+            has_length: Arc::default(),
             typical: 1,
             shortest: 1,
             longest: 1,
@@ -38,7 +38,7 @@ impl Steps {
         }
     }
 
-    /// From the length of each waveguide. Those of the ports are all 0, or none of them is.
+    /// From the length of each waveguide. Only that of a port may be 0.
     pub(super) fn of_lengths(csr: &Csr, lengths: &[u32]) -> Self {
         let inner = || csr.is_port.iter_zeros().map(|waveguide| lengths[waveguide]);
         let counted = || lengths.iter().copied().filter(|&length| length > 0);
@@ -47,7 +47,7 @@ impl Steps {
         debug_assert!(total <= MAX_LENGTH);
         Self {
             each: lengths.iter().map(|&length| length.max(1)).collect(),
-            counts_ports: count as usize == lengths.len(),
+            has_length: lengths.iter().map(|&length| length > 0).collect(),
             typical: (total + count / 2).checked_div(count).unwrap_or(1),
             shortest: inner().min().unwrap_or(1),
             longest: inner().max().unwrap_or(1),
@@ -64,6 +64,12 @@ impl Steps {
     #[inline]
     pub(crate) fn of(&self, arc: ArcId) -> u32 {
         self.each.get(arc.waveguide()).copied().unwrap_or(1)
+    }
+
+    /// Whether the step of `port` is part of a path's length.
+    #[inline]
+    pub(crate) fn counts(&self, port: ArcId) -> bool {
+        self.has_length.get(port.waveguide()) == Some(&true)
     }
 
     #[inline]

@@ -11,6 +11,7 @@ mod types;
 mod verify;
 
 pub use devices::compound::Compound;
+pub(crate) use devices::target::Scale;
 pub use devices::target::{Quantity, Target};
 pub use devices::{Arms, Device, Mzi, Ring};
 pub(crate) use instance::Bounded;
@@ -20,7 +21,7 @@ pub(crate) use instance::nets::{End, NetPins, Paths, SinkPin, wire_length};
 pub(crate) use instance::schematic::{Anchor, PathId, Schematic, Sum, Terminal};
 pub(crate) use instance::sizes::DeviceSize;
 pub use losses::{CouplerLoss, Objective};
-pub(crate) use phases::{Earlier, Optics};
+pub(crate) use phases::{Earlier, Optics, mistuning};
 #[cfg(feature = "cli")]
 pub(crate) use read::calibration::read_calibration;
 pub use read::calibration::{read_loss_column, read_losses};

@@ -1,19 +1,20 @@
 //! Sizes in physical units: of the lengths within a tolerance, the nearest that fits is taken.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 use crate::engine::{Allowance, Budget, Refutation, Verdict};
 use crate::explain::conflict::blamed;
 use crate::options::Stage;
-use crate::problem::{DeviceSize, Instance, Schematic, Sum, Target};
+use crate::problem::{DeviceSize, Instance, PathId, Paths, Scale, Schematic, Sum, Target};
 use crate::prove::sum_proof;
 
 /// The lengths nearest to a target that are tried one by one. The rest are left to a search over
 /// the whole range.
 const MOST_CANDIDATES: usize = 16;
-/// Among unequal waveguides, no one length is likely to fit. The ranges that are tried there have
-/// the tolerance divided by each of these.
-const NARROWINGS: [i64; 2] = [4, 32];
+/// Among unequal waveguides, no one length is likely to fit. There a size is near enough within its
+/// tolerance divided by this. That range is tried first, and then the whole.
+const NARROWING: i64 = 32;
 /// Pushes for one choice of lengths, by the nets. A choice that is still open then is passed over.
 const PUSHES: Allowance = Allowance {
     base: 4_000_000,
@@ -84,7 +85,8 @@ fn nearest_first(
                 .collect(),
             Verdict::Refuted(Refutation::Nets(nets)) => nets,
             Verdict::Refuted(refutation) => blamed(instance.graph(), &sized, &refutation),
-            routed => return Some((routed, sized)),
+            routed if instance.graph().steps.are_even() => return Some((routed, sized)),
+            routed => return Some(close_in(instance, choices, (routed, sized), budget, route)),
         };
         // Of the sizes that have to do with the failure, the one that loses least by it moves on.
         let involved = choices
@@ -96,6 +98,50 @@ fn nearest_first(
             .pop();
     }
     None
+}
+
+/// Routes again and again, each time with one size nearer to its target than it has come, and the
+/// others no further from theirs.
+fn close_in(
+    instance: &Instance,
+    mut choices: Vec<Choice<'_>>,
+    (mut verdict, mut sized): (Verdict, Schematic),
+    budget: &mut Budget,
+    mut route: impl FnMut(&Schematic, &mut Budget) -> Verdict,
+) -> (Verdict, Schematic) {
+    let whole = &instance.schematic;
+    let pushes = PUSHES.at(whole.nets.len() as u64);
+    let hold = |choices: &mut [Choice<'_>], verdict: &Verdict| {
+        if let Verdict::Routed(best) = verdict {
+            for choice in choices {
+                choice.hold(instance, &best.routing);
+            }
+        }
+    };
+    // One candidate is left where the narrow range has failed.
+    let is_far = Vec::from_iter(choices.iter().map(|it| it.candidates.len() == 1));
+    hold(&mut choices, &verdict);
+    for index in (0..choices.len()).filter(|&index| is_far[index]) {
+        for _ in 0..MOST_CANDIDATES {
+            choices[index].add_nearer(instance);
+            let nearer = with_nearest_lengths(whole, &choices);
+            choices[index].candidates.truncate(1);
+            match nearer.map(|it| budget.within(pushes, |budget| route(&it, budget))) {
+                Some(routed @ Verdict::Routed(_)) => verdict = routed,
+                _ => break,
+            }
+            hold(&mut choices, &verdict);
+        }
+    }
+    if let Some(held) = with_nearest_lengths(whole, &choices) {
+        sized = held;
+    }
+    (verdict, sized)
+}
+
+fn scaled_target(instance: &Instance, size: &DeviceSize) -> Option<(Target, Scale)> {
+    let target = size.target?;
+    Some((target, instance.ruler.scale(target.quantity, 0)?))
 }
 
 /// `None` if a size has no length left.
@@ -157,11 +203,22 @@ fn is_possible(instance: &Instance, sum: &Sum, length: i64) -> bool {
     .is_none()
 }
 
+impl Candidate {
+    fn new(target: Target, scale: Scale, lengths: RangeInclusive<i64>) -> Self {
+        let (least, most) = lengths.into_inner();
+        let error = target.error(least, scale).max(target.error(most, scale));
+        Self {
+            least,
+            most,
+            error: error / target.value.abs(),
+        }
+    }
+}
+
 impl<'a> Choice<'a> {
     /// With the nearest lengths that are not plainly impossible.
     fn new(instance: &Instance, size: &'a DeviceSize) -> Self {
-        let scale = |target: Target| Some((target, instance.ruler.scale(target.quantity, 0)?));
-        let Some((target, scale)) = size.target.and_then(scale) else {
+        let Some((target, scale)) = scaled_target(instance, size) else {
             return Self {
                 size,
                 candidates: Vec::new(),
@@ -170,11 +227,7 @@ impl<'a> Choice<'a> {
         let graph = instance.graph();
         let sum = &size.sums(&instance.schematic)[0];
         let ideal = target.ideal(scale);
-        let candidate = |(least, most)| Candidate {
-            least,
-            most,
-            error: target.error(most, scale) / target.value.abs(),
-        };
+        let candidate = |(least, most)| Candidate::new(target, scale, least..=most);
         if !graph.steps.are_even() {
             let narrowed = |by| {
                 (
@@ -182,7 +235,7 @@ impl<'a> Choice<'a> {
                     ideal + (sum.most - ideal) / by,
                 )
             };
-            let candidates = NARROWINGS.map(narrowed).map(candidate).into();
+            let candidates = [1, NARROWING].map(narrowed).map(candidate).into();
             return Self { size, candidates };
         }
         let reach = MOST_CANDIDATES as i64 * i64::from(graph.lookahead.ring);
@@ -194,6 +247,32 @@ impl<'a> Choice<'a> {
         candidates.sort_by(|one, other| other.error.total_cmp(&one.error));
         candidates.drain(..candidates.len().saturating_sub(MOST_CANDIDATES));
         Self { size, candidates }
+    }
+
+    /// Leaves it the lengths that are no further off than those of `routing`.
+    fn hold(&mut self, instance: &Instance, routing: &[Paths]) {
+        let Some((target, scale)) = scaled_target(instance, self.size) else {
+            return;
+        };
+        let length = |(net, sink): PathId| instance.graph().path_length(&routing[net][sink]);
+        let sums = self.size.sums(&instance.schematic).iter();
+        let errors = sums.map(|sum| target.error(sum.value(length), scale));
+        let lengths = target.within(errors.fold(0.0, f64::max)).lengths(scale);
+        let Some(&Candidate { least, most, .. }) = self.candidates.last() else {
+            return;
+        };
+        let held = least.max(*lengths.start())..=most.min(*lengths.end());
+        self.candidates = vec![Candidate::new(target, scale, held)];
+    }
+
+    /// Puts a narrower range before the one that it is held to.
+    fn add_nearer(&mut self, instance: &Instance) {
+        if let Some((target, scale)) = scaled_target(instance, self.size) {
+            let Candidate { least, most, .. } = self.candidates[0];
+            let [below, above] = [least, most].map(|end| target.error(end, scale));
+            let nearer = least + i64::from(below >= above)..=most - i64::from(above >= below);
+            self.candidates.push(Candidate::new(target, scale, nearer));
+        }
     }
 
     fn next_error(&self) -> f64 {

@@ -155,6 +155,8 @@ fn the_verifier_checks_phases_where_they_are_stated() {
     let mut off = right.clone();
     off.phases.as_mut().unwrap()[0].phase += 0.01;
     assert!(refusal(&on_waveguides, &off).contains("not the schematic's"));
+    off.unset_phases = Some(vec!["stranger".into()]);
+    assert!(refusal(&on_waveguides, &off).contains("no net"));
     let mut unstated = right.clone();
     (unstated.phases, unstated.unset_phases) = (None, None);
     assert_eq!(verify(&on_waveguides, &unstated), Ok(()));
@@ -208,6 +210,43 @@ fn a_kept_circuit_keeps_its_light_beside_new_nets() {
             });
             assert!((before - after).norm() < 1e-6, "{shifters} {seed}");
         }
+    }
+}
+
+#[test]
+fn phases_tell_the_output_of_a_kept_mzi_from_its_drain() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = folder.path().join("settings.csv");
+    for (port, shifters) in (0..20).zip(SHIFTERS.into_iter().cycle()) {
+        let device = json!({"type": "mzi", "difference": 2, "phase": 1.19});
+        let instance = checked(&with_device(MESHES[0], shifters, device, port));
+        let old = routed(&instance, 0);
+        fs::write(&table, settings_csv([&old])).unwrap();
+        let state = &lmroute::read_states(&table).unwrap()[0];
+        let new = Router::new(Options::default())
+            .route_keeping(&instance, state)
+            .unwrap();
+        let changes = new.changes.unwrap();
+        assert_eq!(
+            (new.ports, changes.couplers, changes.phases),
+            (old.ports, vec![], vec![])
+        );
+    }
+}
+
+#[test]
+fn a_phase_that_cannot_be_set_comes_as_near_as_it_can() {
+    for (phase, power) in [(0.01, 1.0), (3.1, 0.0)] {
+        let instance = instance(&format!(
+            "shifters = 'couplers'
+             devices = [{{ type = 'mzi', name = 'm', input = 'west', output = 'east', difference = 0, phase = {phase} }}]
+             [mesh]\nconnections = {{ 'a,out0' = 'b,in0', 'a,out1' = 'b,in1' }}
+             ports = {{ west = 'a,in0', east = 'b,out0' }}"
+        ));
+        let solution = routed(&instance, 0);
+        assert_eq!(solution.unset_phases, Some(vec!["m.arm2".to_owned()]));
+        let found = swept(&instance, &(&solution).into(), "west");
+        assert!((curve(&found, "east").power[10] - power).abs() < 1e-9);
     }
 }
 

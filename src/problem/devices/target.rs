@@ -100,6 +100,15 @@ impl Target {
         }
     }
 
+    /// The same value, with this `margin` and no more.
+    pub(crate) fn within(self, margin: f64) -> Self {
+        Self {
+            tolerance: 0.0,
+            margin,
+            ..self
+        }
+    }
+
     /// How far off the result may be in all.
     fn leeway(self) -> f64 {
         self.value.abs() * self.tolerance + self.margin

@@ -86,7 +86,10 @@ impl Ruler {
     /// The length of each waveguide, unless the graph has the right ones already.
     pub(super) fn lengths(&self, graph: &Graph) -> Option<Vec<u32>> {
         let (quantity, unit) = self.unit?;
-        let length = |arc| ((self.amount(graph, quantity, arc) / unit).round() as u32).max(1);
+        let length = |arc| {
+            let units = (self.amount(graph, quantity, arc) / unit).round() as u32;
+            units.max(u32::from(!graph.is_port(arc)))
+        };
         Some(graph.arcs().step_by(2).map(length).collect())
     }
 

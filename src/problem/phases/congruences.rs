@@ -160,10 +160,12 @@ struct Echelon {
 }
 
 impl Echelon {
-    /// Takes in `equation` unless it contradicts the rows, and says whether it did.
+    /// Takes in `equation` unless it contradicts the rows, and says whether it holds. One that only
+    /// half turns could meet is taken in as near as they come.
     fn add(&mut self, equation: &Equation, error: f64) -> bool {
         let mut rest = equation.clone();
         let mut replaced = Vec::new();
+        let mut is_exact = true;
         while let Some(&(unknown, coefficient)) = rest.terms.first() {
             if rest
                 .terms
@@ -175,10 +177,15 @@ impl Echelon {
             if unknown.cost == Cost::HalfTurn {
                 let twice_is_zero = || Equation::new(vec![(unknown, 2)], 0.0);
                 self.rows.entry(unknown).or_insert_with(twice_is_zero);
+                if replaced.is_empty() {
+                    let nearest = PI * (rest.total / PI).round();
+                    is_exact &= (rest.total - nearest).abs() <= error;
+                    rest.total = nearest;
+                }
             }
             let Some(row) = self.rows.get_mut(&unknown) else {
                 self.rows.insert(unknown, rest);
-                return true;
+                return is_exact;
             };
             rest = rest.less(coefficient / row.terms[0].1, row);
             if rest
@@ -194,7 +201,7 @@ impl Echelon {
         if !holds {
             self.rows.extend(replaced.into_iter().rev());
         }
-        holds
+        holds && is_exact
     }
 }
 

@@ -9,7 +9,8 @@ mod equations;
 mod optics;
 mod set;
 
-pub(super) use equations::{Equations, Need};
+pub(super) use equations::Equations;
+pub(crate) use equations::{Need, mistuning};
 pub(crate) use optics::Optics;
 pub(super) use optics::{HEATER_ERROR, crossing_share};
 pub(crate) use set::{Earlier, set_phases};

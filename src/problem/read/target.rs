@@ -54,9 +54,15 @@ fn with_tolerance(target: Target, field: Field<'_>) -> Result<Target> {
         tolerance,
         ..target
     };
+    let unit = target.quantity.unit();
+    let bad = || {
+        field.error(format!(
+            "write a share from 0 to 0.99, a percentage such as \"2%\", or an amount such as \"0.5 {unit}\""
+        ))
+    };
     let text = match field.value {
         Value::Text(text) if field.as_number().is_none() => text.trim().to_lowercase(),
-        _ => return field.number(0.0..=0.99).map(as_share),
+        _ => return field.number(0.0..=0.99).map(as_share).map_err(|_| bad()),
     };
     let amount = |unit: &str| {
         let text = text.replace(['µ', 'μ'], "u");
@@ -67,15 +73,9 @@ fn with_tolerance(target: Target, field: Field<'_>) -> Result<Target> {
             .ok()
             .filter(|it| (0.0..=MOST).contains(it))
     };
-    let unit = target.quantity.unit();
     match (amount("%"), amount(unit)) {
         (Some(percent @ ..100.0), _) => Ok(as_share(percent / 100.0)),
-        (_, Some(margin)) => Ok(Target {
-            margin,
-            ..as_share(0.0)
-        }),
-        _ => Err(field.error(format!(
-            "write a percentage below 100, such as \"2%\", or an amount such as \"0.5 {unit}\""
-        ))),
+        (_, Some(margin)) => Ok(target.within(margin)),
+        _ => Err(bad()),
     }
 }

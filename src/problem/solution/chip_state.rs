@@ -242,6 +242,25 @@ impl ChipState {
         self.phases.is_some() || !self.heaters.is_empty()
     }
 
+    /// What is taken for the phases that it lacks, if that may matter.
+    #[cfg(feature = "cli")]
+    pub(crate) fn assumed_phases(&self, graph: &Graph) -> Option<String> {
+        let mut couplers = self.ratios.iter();
+        if !self.has_phases() {
+            let columns = "arc and phase_rad, or heater0_rad and heater1_rad";
+            return couplers.any(|&(_, ratio, _)| 0.0 < ratio && ratio < 1.0).then(|| {
+                format!("the settings give no phases, so all are taken as 0; a table has them under {columns}")
+            });
+        }
+        let heated: crate::hash::IntSet<_> =
+            self.heaters.iter().map(|&(coupler, ..)| coupler).collect();
+        let is_blank = |coupler| !heated.contains(&coupler) && graph.fault(coupler).is_none();
+        let (coupler, ..) = couplers.find(|it| !heated.is_empty() && is_blank(it.0))?;
+        Some(format!(
+            "the settings give no heaters for coupler {coupler}, so any that give it its ratio are taken"
+        ))
+    }
+
     /// For settings that suit `shifters`, on a chip of the other kind.
     pub(crate) fn mismatch(&self, shifters: Shifters) -> Error {
         let error = Error::new(format!(

@@ -11,7 +11,7 @@ use self::figures::verify_figures;
 use self::paths::{Violation, is_port, length_of, require, verify_nets};
 use self::phases::verify_phases;
 use super::instance::Instance;
-use super::solution::{CouplerState, RoutedNet, Solution, Status};
+use super::solution::{CouplerState, RoutedNet, Solution, Status, Unit};
 use crate::hash::{IntMap, IntSet};
 use crate::input::quoted;
 use crate::mesh::{ArcId, ArcName, CouplerName, Graph, TERMINALS};
@@ -34,6 +34,12 @@ pub fn verify(instance: &Instance, solution: &Solution) -> Result<(), Violation>
         solution.status
     );
     let wire_length = verify_routing(instance, solution)?;
+    require!(
+        solution
+            .unit
+            .is_none_or(|unit| Some(unit) == Unit::of(instance)),
+        "its unit is not that of the problem's lengths"
+    );
     let stated = solution
         .wire_length
         .map_or("missing".into(), |stated| stated.to_string());

@@ -156,7 +156,7 @@ impl Judge<'_> {
 /// What `arc` adds to a length.
 #[inline]
 pub(super) fn length_of(graph: &Graph, arc: ArcId, is_port: bool) -> u32 {
-    graph.steps.of(arc) * u32::from(!is_port || graph.steps.counts_ports)
+    graph.steps.of(arc) * u32::from(!is_port || graph.steps.counts(arc))
 }
 
 pub(crate) fn is_port(graph: &Graph, arc: ArcName) -> bool {

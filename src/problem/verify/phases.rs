@@ -17,6 +17,16 @@ const PHASE_ERROR: f64 = 1e-4;
 /// A solution that states neither is not wrong. One that does must give the chip the spectrum of
 /// the schematic. If it lists its `unset_phases`, all others must be right, outer ones too.
 pub(crate) fn verify_phases(instance: &Instance, solution: &Solution) -> Result<(), Violation> {
+    if let Some(unset) = solution.unset_phases.as_ref().filter(|it| !it.is_empty()) {
+        let nets: HashSet<_> = solution.nets.iter().map(|net| &net.name).collect();
+        for name in unset {
+            require!(
+                nets.contains(name),
+                "unset_phases lists {}, which is no net",
+                quoted(name)
+            );
+        }
+    }
     let states_heaters = solution.couplers.iter().any(|it| it.heaters.is_some());
     if solution.phases.is_none() && !states_heaters {
         return Ok(());

@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
 
 use super::draw::{often_routable, one_in, tiny, tiny_and_full};
-use super::edit::{items, spelt_out, text, with_only};
+use super::edit::{PASS_PS, items, spelt_out, text, with_only};
 use super::kept::{Earlier, check_changes};
 use super::oracle::Oracle;
 use super::{Findings, meander, on_random_cases};
@@ -173,6 +173,7 @@ fn verdicts_bounds_and_conflicts_hold_for_all_routings() {
     let claims = [
         "the least wire",
         "the least loss",
+        "the nearest size",
         "a conflict does not route",
         "a conflict is minimal",
     ];
@@ -199,6 +200,7 @@ fn verdicts_bounds_and_conflicts_hold_for_all_routings() {
             let optimal = findings.route(&instance, options);
             let least = check_bounds(&problem, &[&solution, &optimal], findings);
             check_least(&problem, &instance, &optimal, least, findings);
+            check_nearest(&problem, &[&solution, &optimal], findings);
         } else if let Some(conflict) = &solution.conflict {
             check_conflict(&problem, conflict, findings);
         }
@@ -253,6 +255,33 @@ fn check_least(
                 case,
             );
         }
+    }
+}
+
+/// Among unequal waveguides, a 32nd of the tolerance is near enough.
+fn check_nearest(problem: &Value, solutions: &[&Solution], findings: &mut Findings) {
+    let device = &problem["devices"][0];
+    let (Some(delay_ps), Some(tolerance)) =
+        (device["delay_ps"].as_f64(), device["tolerance"].as_f64())
+    else {
+        return;
+    };
+    let ideal = delay_ps / PASS_PS as f64;
+    let mut least = f64::INFINITY;
+    Oracle::new(problem)
+        .for_each(|routing| least = least.min((routing.size() as f64 - ideal).abs()));
+    let near_enough = if problem["mesh"]["lengths"].is_null() {
+        0.0
+    } else {
+        ideal * tolerance / 32.0 + 0.5
+    };
+    for solution in solutions {
+        let error = (solution.achieved[0].length as f64 - ideal).abs();
+        findings.check(
+            "the nearest size",
+            error <= least.max(near_enough) + 1e-9,
+            || format!("{problem} {least} {}", solution.to_json()),
+        );
     }
 }
 

@@ -73,7 +73,7 @@ pub fn tiny(rng: &mut ChaCha8Rng) -> Value {
     };
     let problem = problem(random_wiring(couplers, rng), size, rng);
     if unit_of(&problem["mesh"]) == FINE && one_in(rng, 3) {
-        return measured(&problem, || 1 + below(rng, 4) * below(rng, FINE / 3));
+        return measured(&problem, || below(rng, 4) * below(rng, FINE / 3));
     }
     problem
 }

@@ -412,6 +412,13 @@ impl Routing<'_> {
         }
     }
 
+    /// What the last relation comes to. That of a device is the last.
+    pub fn size(&self) -> i64 {
+        let terms = &self.oracle.relations.last().unwrap().terms;
+        let term = |&(path, sign): &(usize, i64)| sign * self.oracle.length(&self.paths[path]);
+        terms.iter().map(term).sum()
+    }
+
     pub fn wire_length(&self) -> u64 {
         let partners = &self.oracle.partners;
         (0..partners.len())

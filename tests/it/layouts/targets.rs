@@ -1,7 +1,7 @@
 //! Delays and targets on layouts, with their waveguides.
 
 use lmroute::chip::trace;
-use lmroute::{Instance, Pin, Problem, Solution, Status, verify};
+use lmroute::{Instance, Pin, Problem, Solution, Status, Unit, verify};
 use serde_json::{Value, json};
 
 use super::{assert_says, folder, stored, stored_json, with};
@@ -158,6 +158,25 @@ fn a_unit_coarser_than_a_nanometre_is_owned_up_to() {
     let solution = route(&on(mesh, json!({"nets": [net]})).unwrap(), "meander");
     assert_eq!(solution.arrivals[0].length_um, Some(600_002.004));
     assert_says(&solution.warnings.concat(), &["nearest 0.01 µm"]);
+}
+
+#[test]
+fn a_lead_of_no_length_counts_nothing() {
+    let mesh = json!({"connections": {"a,out0": "b,in0"}, "ports": {"west": "a,in0", "east": "b,out0"},
+                      "lengths_um": {"a,out0": 100, "a,in0": 0, "b,out0": 2}});
+    let sink = json!({"pin": "east", "length_um": 102, "tolerance": 0});
+    let instance = on(
+        mesh,
+        json!({"nets": [{"name": "n", "source": "west", "sinks": [sink]}]}),
+    )
+    .unwrap();
+    let mut solution = route(&instance, "meander");
+    assert_eq!(solution.wire_length, Some(102_000));
+    solution.unit = Some(Unit::LengthUm(1.0));
+    assert_says(
+        &verify(&instance, &solution).unwrap_err().to_string(),
+        &["unit"],
+    );
 }
 
 #[test]

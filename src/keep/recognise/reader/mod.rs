@@ -38,7 +38,7 @@ enum Choice {
 }
 
 pub(super) struct Reader<'a> {
-    instance: &'a Instance,
+    pub(super) instance: &'a Instance,
     pub(super) graph: &'a Graph,
     pub(super) schematic: &'a Schematic,
     light: Light<'a>,

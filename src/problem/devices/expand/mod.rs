@@ -140,10 +140,9 @@ impl Builder<'_> {
             Size::Length(length) if length.abs() > MAX_LENGTH.into() => {
                 Err(place.error(format!("keep lengths within {MAX_LENGTH}")))
             }
-            Size::Target(target) if !target.is_valid() => {
-                Err(place
-                    .error("write a finite value, above 0 for a range, and a tolerance below 1"))
-            }
+            Size::Target(target) if !target.is_valid() => Err(place.error(
+                "write a finite value, above 0 for a range, and a tolerance below all of it",
+            )),
             _ => {
                 self.draft.sizes.push(DraftSize {
                     device: self.index,
