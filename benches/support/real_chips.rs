@@ -30,9 +30,10 @@ impl Bench {
     }
 
     fn phases(self) {
+        // On a chip so large that each device has the same wire in both banks.
         let sizes = match self.is_smoke_test {
             true => ["radius=10 devices=1", "radius=10 devices=2"],
-            false => ["radius=20 devices=20", "radius=64 devices=200"],
+            false => ["radius=200 devices=20", "radius=200 devices=200"],
         };
         for (shifters, place) in [
             (Shifters::Waveguides, "on waveguides"),
@@ -53,7 +54,13 @@ impl Bench {
             report(
                 &format!("from paths to checked settings, phases {place}: 200 devices over 20"),
                 many / few,
-                &format!("{:.1} and {:.2} ms", 1e3 * many, 1e3 * few),
+                &format!(
+                    "{:.1} and {:.2} ms, for {} and {} couplers",
+                    1e3 * many,
+                    1e3 * few,
+                    large.0.couplers.len(),
+                    small.0.couplers.len()
+                ),
                 "at most",
                 12.0,
             );
