@@ -314,7 +314,7 @@ mod programs {
             [false, false, true]
         );
         assert!(
-            table.contains('†') && table.contains("† marks the"),
+            table.contains("ms†") && table.replace('\n', " ").contains("† marks the"),
             "{table}"
         );
         assert_eq!(lmroute(folder.path(), "report out", "").0, 0);

@@ -10,8 +10,8 @@ use crate::text::{Align, columns, duration, thousands, wrapped};
 const WIDTH: usize = 80;
 const COLUMNS: [&str; 4] = ["solved", "time", "pushes", "wire"];
 const KEY: &str = "Time and pushes (search nodes) are medians, with unsolved runs as the worst; a dash means that half \
-                   are unsolved, or none were counted. Wire is the mean length, in each chip's unit, on the n problems that all \
-                   with a figure routed.";
+                   are unsolved, or none were counted. Wire is the mean length, in each chip's unit, on the n \
+                   problems that all with a figure routed.";
 
 /// One benchmark's columns.
 struct Block<'a> {
