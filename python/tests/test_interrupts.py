@@ -15,6 +15,8 @@ ENDLESS = {"optimal": True, "time_limit": math.inf, "max_pushes": 2**62}
 
 
 def interrupted(call):
+    # A job that a shell has put in the background starts with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread needs the GIL.
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
