@@ -68,11 +68,8 @@ pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, V
     for setting in &settings {
         let entries = graph.layout.entries(setting.coupler).unwrap_or_default();
         ratios.extend(entries.map(|arc| (arc, setting.ratio)));
-        optics.ratios.extend(
-            graph
-                .coupler_key(entries[0])
-                .map(|key| (key, setting.ratio)),
-        );
+        let key = graph.key_of(setting.coupler);
+        optics.ratios.extend(key.map(|key| (key, setting.ratio)));
     }
     let pins = outer_pins(instance, solution);
     let mut cut = pins.iter().map(|(arc, _)| arc.waveguide()).collect();

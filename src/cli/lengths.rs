@@ -23,7 +23,8 @@ pub(super) struct Args {
     /// Print a line of JSON for each problem
     #[arg(long)]
     json: bool,
-    /// Look no further than this length, on a layout in the µm or ps that are listed; for devices, 40 typical waveguides unless set
+    /// Look no further than this length, on a layout in the µm or ps that are listed; for devices,
+    /// 40 typical waveguides unless set
     #[arg(long, value_name = "N")]
     max_length: Option<u32>,
     /// The delay of one coupler pass, in place of the file's

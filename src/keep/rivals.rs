@@ -75,7 +75,7 @@ pub(super) fn first_cut<'a>(
         })
     };
     let switched = solution.couplers.iter().filter_map(|setting| {
-        let key = graph.coupler_key(graph.entries(setting.coupler).ok()?[0])?;
+        let key = graph.key_of(setting.coupler).ok()?;
         (state(*ratios.get(&key)?) != state(setting.ratio)).then_some(key)
     });
     let switched: IntSet<_> = switched.collect();

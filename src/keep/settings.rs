@@ -1,13 +1,13 @@
 //! The phases of a routing that keeps some nets, and what must change on the chip for it.
 
 use std::collections::HashSet;
-use std::f64::consts::TAU;
 
 use crate::error::Result;
 use crate::hash::IntSet;
 use crate::mesh::ArcId;
 use crate::problem::{
     ChipState, CouplerSetting, Earlier, Instance, Optics, Paths, PhaseSetting, Shifters, Solution,
+    wrapped,
 };
 
 /// A shifter that is off by less, in radians, need not change. Tables round.
@@ -67,7 +67,7 @@ pub(super) fn compare(
 }
 
 fn differ(one: f64, other: f64) -> bool {
-    (PHASE_ERROR..TAU - PHASE_ERROR).contains(&(one - other).rem_euclid(TAU))
+    wrapped(one - other).abs() >= PHASE_ERROR
 }
 
 fn is_reheated(setting: &CouplerSetting, before: &Optics<'_>) -> bool {
@@ -78,12 +78,7 @@ fn is_reheated(setting: &CouplerSetting, before: &Optics<'_>) -> bool {
     else {
         return false;
     };
-    let key = graph
-        .layout
-        .entries(setting.coupler)
-        .into_iter()
-        .flatten()
-        .min();
+    let key = graph.key_of(setting.coupler).ok();
     let present = key.and_then(|key| before.heaters.get(&key));
     present.is_none_or(|present| differ(one, present[0]) || differ(other, present[1]))
 }

@@ -321,6 +321,12 @@ impl Graph {
         )
     }
 
+    /// The same by the coupler's name.
+    pub(crate) fn key_of(&self, coupler: CouplerName) -> Result<ArcId> {
+        let [first, others @ ..] = self.entries(coupler)?;
+        Ok(others.into_iter().fold(first, ArcId::min))
+    }
+
     #[inline]
     pub(crate) fn fault_ahead(&self, arc: ArcId) -> Option<FaultState> {
         if self.faults.is_empty() {

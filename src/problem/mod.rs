@@ -21,7 +21,7 @@ pub(crate) use instance::nets::{End, NetPins, Paths, SinkPin, wire_length};
 pub(crate) use instance::schematic::{Anchor, PathId, Schematic, Sum, Terminal};
 pub(crate) use instance::sizes::DeviceSize;
 pub use losses::{CouplerLoss, Objective};
-pub(crate) use phases::{Earlier, Optics, mistuning};
+pub(crate) use phases::{Earlier, Optics, mistuning, wrapped};
 #[cfg(feature = "cli")]
 pub(crate) use read::calibration::read_calibration;
 pub use read::calibration::{read_loss_column, read_losses};

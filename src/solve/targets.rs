@@ -105,7 +105,7 @@ fn nearest_first(
 fn close_in(
     instance: &Instance,
     mut choices: Vec<Choice<'_>>,
-    (mut verdict, mut sized): (Verdict, Schematic),
+    (mut verdict, sized): (Verdict, Schematic),
     budget: &mut Budget,
     mut route: impl FnMut(&Schematic, &mut Budget) -> Verdict,
 ) -> (Verdict, Schematic) {
@@ -133,10 +133,10 @@ fn close_in(
             hold(&mut choices, &verdict);
         }
     }
-    if let Some(held) = with_nearest_lengths(whole, &choices) {
-        sized = held;
-    }
-    (verdict, sized)
+    (
+        verdict,
+        with_nearest_lengths(whole, &choices).unwrap_or(sized),
+    )
 }
 
 fn scaled_target(instance: &Instance, size: &DeviceSize) -> Option<(Target, Scale)> {
@@ -151,7 +151,8 @@ fn with_nearest_lengths(whole: &Schematic, choices: &[Choice<'_>]) -> Option<Sch
         let &Candidate { least, most, .. } = candidates.last()?;
         narrow(&mut schematic, size, least, most);
     }
-    // Sums that have one length each need not be tied to be equal.
+    // Sums that have one length each need not be tied to be equal. Among unequal waveguides they
+    // have no ties.
     for Choice { size, .. } in choices.iter().rev() {
         schematic.relations.drain(size.ties.clone());
     }

@@ -41,7 +41,7 @@ pub(super) struct Solved {
 }
 
 /// The same angle from −π to π.
-pub(super) fn wrapped(angle: f64) -> f64 {
+pub(crate) fn wrapped(angle: f64) -> f64 {
     angle - TAU * (angle / TAU).round()
 }
 

@@ -9,6 +9,7 @@ mod equations;
 mod optics;
 mod set;
 
+pub(crate) use congruences::wrapped;
 pub(super) use equations::Equations;
 pub(crate) use equations::{Need, mistuning};
 pub(crate) use optics::Optics;

@@ -40,7 +40,7 @@ impl<'a> Optics<'a> {
         phases: &[PhaseSetting],
     ) -> Self {
         let keyed = || {
-            let key = |it: &CouplerSetting| graph.layout.entries(it.coupler)?.into_iter().min();
+            let key = |it: &CouplerSetting| graph.key_of(it.coupler).ok();
             couplers.iter().filter_map(move |it| Some((key(it)?, it)))
         };
         let on_waveguide = |it: &PhaseSetting| Some((graph.arc(it.arc)?.waveguide(), it.phase));

@@ -49,9 +49,8 @@ pub(crate) fn set_phases(
     }
     if has_heaters {
         for setting in &mut solution.couplers {
-            let entries = optics.graph.layout.entries(setting.coupler);
-            let heaters = entries.and_then(|entries| optics.heaters_ahead(entries[0]));
-            setting.heaters = heaters;
+            let key = optics.graph.key_of(setting.coupler).ok();
+            setting.heaters = key.and_then(|key| optics.heaters_ahead(key));
         }
     }
     solution.phases = (is_stated && !has_heaters).then(|| listed_phases(&optics, routing));

@@ -206,12 +206,7 @@ impl ChipState {
         let mut ratios = Ratios::with_capacity_and_hasher(self.ratios.len(), Default::default());
         for (coupler, ratio, origin) in &self.ratios {
             let placed = |error| self.place(error, origin);
-            let key = graph
-                .entries(*coupler)
-                .map_err(placed)?
-                .into_iter()
-                .min()
-                .unwrap_or_default();
+            let key = graph.key_of(*coupler).map_err(placed)?;
             let name = || plain(&graph.coupler_name(*coupler).to_string());
             if !(0.0..=1.0).contains(ratio) {
                 return Err(placed(Error::new(format!(
@@ -279,19 +274,16 @@ impl ChipState {
         let mut optics = Optics::new(graph, has_heaters, &[], &[]);
         optics.ratios = self.ratios(graph)?;
         for (coupler, heaters, origin) in &self.heaters {
-            let entries = graph
-                .entries(*coupler)
-                .map_err(|error| self.place(error, origin))?;
-            let key = entries.into_iter().min().unwrap_or_default();
+            let placed = |error| self.place(error, origin);
+            let key = graph.key_of(*coupler).map_err(placed)?;
             let share = crossing_share(*heaters);
             let ratio = *optics.ratios.entry(key).or_insert(share);
             if (share - ratio).abs() > HEATER_ERROR && graph.fault(*coupler).is_none() {
                 let name = plain(&coupler.to_string());
                 let found = format!("the heaters of coupler {name} give it the ratio {share:.4}");
-                return Err(self.place(
-                    Error::new(format!("{found}, not {ratio}; mend one")),
-                    origin,
-                ));
+                return Err(placed(Error::new(format!(
+                    "{found}, not {ratio}; mend one"
+                ))));
             }
             optics.heaters.insert(key, *heaters);
         }
