@@ -7,6 +7,8 @@
 mod against_peers;
 #[path = "support/cloned.rs"]
 mod cloned;
+#[path = "support/deadline.rs"]
+mod deadline;
 #[path = "support/heap.rs"]
 #[allow(dead_code, reason = "the tests read its other counter")]
 mod heap;
@@ -506,7 +508,7 @@ fn main() {
     let args: Vec<_> = std::env::args().skip(1).collect();
     let has = |wanted: &str| args.iter().any(|arg| arg == wanted);
     type Part = fn(Bench);
-    let parts: [(&str, Part); 10] = [
+    let parts: [(&str, Part); 11] = [
         ("targets/engine", Bench::engine),
         ("targets/paper", Bench::against_h_lm),
         ("targets/cpsat", Bench::against_cp_sat),
@@ -517,6 +519,7 @@ fn main() {
         ("targets/long", Bench::long_lines),
         ("targets/circuits", Bench::circuits),
         ("targets/real", Bench::real_chips),
+        ("targets/deadline", Bench::deadline),
     ];
     // Any other argument is a filter or an option meant for Criterion.
     let is_wanted = |name: &str| {

@@ -4,9 +4,9 @@ use rand_chacha::ChaCha8Rng;
 
 use super::family::{Family, Method};
 use super::parameters::Parameters;
-use crate::engine::{Budget, Distances, Ends};
+use crate::engine::{Budget, Deadline, Distances, Ends};
 use crate::mesh::{ArcId, Graph};
-use crate::options::Limits;
+use crate::options::Options;
 use crate::problem::{Length, Net, Problem, Sink};
 use crate::prove::room::Room;
 use crate::random::Random;
@@ -76,11 +76,9 @@ fn tight(
         links.push(link);
         lengths.push(shortest);
     }
-    let budget = &mut Budget::start(&Limits {
-        time: None,
-        pushes: u64::MAX,
-        memory: u64::MAX,
-    });
+    let mut options = Options::default();
+    options.limits.pushes = u64::MAX;
+    let budget = &mut Budget::new(&options, Deadline::after(None));
     let room = Room::between(graph, &links, |_| true, budget).found()?;
     let wanted = (parameters.demand * room.most() as f64).round() as u32;
     let spare = wanted.checked_sub(lengths.iter().sum())?;

@@ -31,6 +31,17 @@ pub(crate) const CONNECTION: Schedule = Schedule {
     growth: 2,
 };
 
+/// A problem of one connection, once a first search has left it open.
+pub(crate) const LONE: Schedule = Schedule {
+    first: &[],
+    rounds: &[
+        (Flow, ROUND),
+        (Alone, |work, _| work * 4),
+        (Sat, |work, _| work * 2),
+    ],
+    growth: 4,
+};
+
 /// Nets whose pins are known. The first negotiation pauses twice, when it stalls, for quick proofs.
 pub(crate) const NETS: Schedule = Schedule {
     first: &[

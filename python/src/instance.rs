@@ -235,8 +235,7 @@ impl Checked {
             },
             |router| {
                 let instance = instance(given, chip, overrides)?;
-                let connections = router.lengths(&instance, greatest);
-                let devices = router.device_lengths(&instance, greatest);
+                let (connections, devices) = router.adviser().all_lengths(&instance, greatest)?;
                 unless_interrupted()?;
                 let mut found = json!({"connections": connections, "devices": devices});
                 if let Some(unit) = Unit::of(&instance) {

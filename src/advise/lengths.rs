@@ -1,26 +1,21 @@
 //! Which lengths a connection can have.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
-use super::sweep::{Sweep, in_turn, is_one, rounding_to, sweep};
-use crate::connect::least_saving;
-use crate::engine::{Allowance, Answer, Budget, Ends, Proof};
+use super::sweep::{Decided, Subject, is_one, rounding_to};
+use super::trial::{Verified, try_connection};
+use crate::engine::{Answer, Budget, Ends, PathAllowance, Proof};
 use crate::meander::Meander;
-use crate::mesh::{ArcId, ArcName, Graph};
-use crate::problem::{
-    Anchor, Instance, Length, MAX_LENGTH, NetPins, PathId, RoutedNet, verify_nets,
-};
+use crate::mesh::{ArcName, Graph};
+use crate::problem::{Instance, NetPins};
 
-/// Pushes for each length in the first round, for each waveguide of it and for `LENGTH_OVERHEAD` more.
-const FIRST_WORK: u64 = 100;
-const LENGTH_OVERHEAD: u64 = 200;
-/// Pushes for each try at a length near an impossible one, by that length.
-const NEAREST_PUSHES: Allowance = Allowance {
-    base: 200_000,
-    per_unit: 100,
+/// Pushes for each length in the first round.
+const FIRST_PUSHES: PathAllowance = PathAllowance {
+    base: 20_000,
+    per_waveguide: 100,
 };
-/// How many lengths below an impossible one are tried for one that routes.
-const NEAREST_TRIES: usize = 24;
 
 /// The lengths of one connection on a chip that holds nothing else.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -38,6 +33,10 @@ pub struct Lengths {
     pub impossible: Vec<u32>,
     /// The lengths that a limit left undecided.
     pub open: Vec<u32>,
+    /// Each length whose route the verifier rejected, with the rule that the route broke. Any such
+    /// length is a fault in lmroute.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub rejected: BTreeMap<u32, String>,
     /// Every length from this on is proved impossible too; `None` if the greatest asked for came
     /// first.
     pub impossible_from: Option<u32>,
@@ -47,207 +46,167 @@ pub struct Lengths {
     pub resolution: u32,
 }
 
-pub(crate) fn of_all(
-    meander: &mut Meander,
-    instance: &Instance,
-    greatest: Option<u32>,
-    budget: &mut Budget,
-) -> Vec<Lengths> {
-    let nets: Vec<_> = instance
-        .schematic
-        .nets
-        .iter()
-        .filter_map(NetPins::fixed)
-        .collect();
-    let lines = nets.iter().flat_map(|net| {
-        net.sinks
-            .iter()
-            .map(|sink| NetPins::line(&net.name, net.source, sink.arc, None))
-    });
-    in_turn(&Vec::from_iter(lines), budget, |line, budget| {
-        lengths_of(meander, instance.graph(), line, greatest, budget)
-    })
-}
-
-fn lengths_of(
-    meander: &mut Meander,
-    graph: &Graph,
-    line: &NetPins,
-    greatest: Option<u32>,
-    budget: &mut Budget,
-) -> Lengths {
-    meander.reserve(graph, line.pins());
-    let ends = Ends {
-        from: line.source,
-        to: line.sinks[0].arc,
-    };
-    // Every length from this on is proved impossible.
-    let resolution = graph.steps.resolution();
-    let beyond = |at_most: u32| (at_most + resolution / 2) / resolution * resolution + resolution;
-    let mut end = beyond(graph.capacity() as u32);
-    let has_parity = |&length: &u32| ends.steps(graph, Some(rounding_to(graph, length))).is_ok();
-    let lengths = (0..end)
-        .step_by(resolution as usize)
-        .take_while(|&length| greatest.is_none_or(|greatest| length <= greatest))
-        .filter(has_parity);
-    let Sweep {
-        routed, mut open, ..
-    } = sweep(lengths, FIRST_WORK, budget, |length, work, budget| {
-        if length >= end {
-            return Answer::Refuted(());
-        }
-        if !budget.has_time() {
-            return Answer::Open;
-        }
-        let pushes = work * (LENGTH_OVERHEAD + u64::from(graph.steps.in_waveguides(length)));
-        let answer = budget.within(pushes, |budget| {
-            try_length(meander, graph, ends, rounding_to(graph, length), budget)
-        });
-        answer.map(drop).map_why(|proof| match proof {
-            Proof::TooLong { at_most } => end = beyond(at_most),
-            Proof::CutOff => end = 0,
-            _ => {}
-        })
-    });
-    open.retain(|&length| length < end);
-    let beyond = routed
-        .iter()
-        .chain(&open)
-        .max()
-        .map_or(0, |&last| beyond(last));
-    let cut_short = greatest.filter(|&greatest| greatest.saturating_add(resolution) < end);
-    let is_neither =
-        |length: &u32| routed.binary_search(length).is_err() && open.binary_search(length).is_err();
-    Lengths {
-        net: line.name.clone(),
-        source: graph.name(ends.from),
-        sink: graph.name(ends.to),
-        impossible: (0..cut_short.map_or(beyond, |greatest| greatest + 1))
-            .step_by(resolution as usize)
-            .filter(is_neither)
-            .collect(),
-        impossible_from: cut_short.is_none().then_some(beyond),
-        routed,
-        open,
-        resolution,
-    }
-}
-
-/// The nearest lengths below and above its own at which a path routes among the other pins.
-pub(crate) fn nearest(
-    meander: &mut Meander,
-    instance: &Instance,
-    path: PathId,
-    budget: &mut Budget,
-) -> (Option<u32>, Option<u32>) {
-    let Some((ends, wanted)) = with_length(instance, path) else {
-        return (None, None);
-    };
-    let graph = instance.graph();
-    meander.reserve(
-        graph,
-        instance
-            .schematic
-            .nets
-            .iter()
-            .flat_map(NetPins::pins)
-            .filter_map(Anchor::arc),
-    );
-    let pushes = NEAREST_PUSHES.at(graph
-        .steps
-        .in_waveguides(wanted.least.min(graph.capacity() as u32)));
-    let mut attempt = |length| {
-        budget.within(pushes, |budget| {
-            try_length(meander, graph, ends, length, budget)
-        })
-    };
-    let above = attempt(Length {
-        least: wanted.most + 1,
-        most: MAX_LENGTH + 1,
-    });
-    let above = above
-        .found()
-        .map(|found| nearer(graph, found, wanted.most, &mut attempt));
-    let mut most = wanted.least.checked_sub(1);
-    let mut width = least_saving(graph);
-    for _ in 0..NEAREST_TRIES {
-        let Some(window) = most.map(|most| Length {
-            least: most.saturating_sub(width - 1),
-            most,
-        }) else {
-            break;
-        };
-        most = window.least.checked_sub(1);
-        match attempt(window) {
-            Answer::Found(below) => {
-                return (
-                    Some(nearer(graph, below, wanted.least, &mut attempt)),
-                    above,
-                );
-            }
-            Answer::Refuted(Proof::TooLong { at_most }) => most = Some(at_most),
-            Answer::Refuted(_) => {}
-            // Near the greatest length that fits a large mesh, ever wider windows find one that is
-            // easier.
-            Answer::Open => width *= 2,
-        }
-    }
-    (None, above)
-}
-
-/// Among unequal waveguides, a search takes any length that is near enough. This looks for one
-/// between that which was `found` and that which was `wanted`, by halving.
-fn nearer(
-    graph: &Graph,
-    mut found: u32,
-    mut wanted: u32,
-    mut attempt: impl FnMut(Length) -> Answer<u32>,
-) -> u32 {
-    while !graph.steps.are_even() && found.abs_diff(wanted) > 1 {
-        let middle = found.midpoint(wanted);
-        let near_half = Length {
-            least: middle.min(wanted + 1),
-            most: middle.max(wanted.saturating_sub(1)),
-        };
-        match attempt(near_half) {
-            Answer::Found(length) => found = length,
-            Answer::Refuted(_) | Answer::Open => wanted = middle,
-        }
-    }
-    found
-}
-
-/// The pins and the length of a path, if all three are given.
-fn with_length(instance: &Instance, (net, sink): PathId) -> Option<(Ends, Length)> {
-    let net = instance.schematic.nets.get(net)?.fixed()?;
-    let sink = net.sinks.get(sink)?;
-    Some((
-        Ends {
-            from: net.source,
-            to: sink.arc,
-        },
-        sink.length?,
-    ))
-}
-
-/// Routes and verifies one connection, and returns its length.
-fn try_length(
-    meander: &mut Meander,
-    graph: &Graph,
+/// A connection between known pins, while its lengths are decided.
+pub(super) struct Connection<'a> {
+    graph: &'a Graph,
+    net: &'a str,
     ends: Ends,
-    length: Length,
-    budget: &mut Budget,
-) -> Answer<u32> {
-    let mut path: Vec<ArcId> = Vec::new();
-    let line = NetPins::line("", ends.from, ends.to, Some(length));
-    let answer = meander.connect_alone(graph, ends.from, line.sinks[0], &mut path, budget);
-    if !answer.is_found() {
-        return answer;
+    greatest: Option<u32>,
+    /// Every length from this on is proved impossible.
+    end: u32,
+}
+
+/// The first length that is listed above `length`.
+fn listed_after(graph: &Graph, length: u32) -> u32 {
+    let resolution = graph.steps.resolution();
+    (length + resolution / 2) / resolution * resolution + resolution
+}
+
+impl<'a> Connection<'a> {
+    pub(super) fn all(instance: &'a Instance, greatest: Option<u32>) -> Vec<Self> {
+        let graph = instance.graph();
+        let mut connections = Vec::new();
+        for net in &instance.schematic.nets {
+            let Some(NetPins { source, sinks, .. }) = net.fixed() else {
+                continue;
+            };
+            connections.extend(sinks.iter().map(|sink| Self {
+                graph,
+                net: &net.name,
+                ends: Ends {
+                    from: source,
+                    to: sink.arc,
+                },
+                greatest,
+                end: listed_after(graph, graph.capacity() as u32),
+            }));
+        }
+        connections
     }
-    let verified = verify_nets(
-        graph,
-        [&line].into_iter(),
-        &[RoutedNet::named(graph, "", &[path])],
-    );
-    verified.ok().map(|length| length as u32).into()
+
+    /// The lengths that may be listed, whatever their parity.
+    fn listed(&self) -> impl ExactSizeIterator<Item = u32> + use<> {
+        let asked = self.greatest.map_or(u32::MAX, |it| it.saturating_add(1));
+        (0..self.end.min(asked)).step_by(self.graph.steps.resolution() as usize)
+    }
+
+    pub(super) fn length_count(&self) -> u64 {
+        self.listed().len() as u64
+    }
+
+    pub(super) fn report(self, decided: Decided) -> Lengths {
+        let Self { graph, ends, .. } = self;
+        let Decided {
+            routed,
+            mut open,
+            rejected,
+            ..
+        } = decided;
+        let resolution = graph.steps.resolution();
+        open.retain(|&length| length < self.end);
+        let last = routed.iter().chain(&open).chain(rejected.keys()).max();
+        let after_last = last.map_or(0, |&last| listed_after(graph, last));
+        let cut_short_at = self
+            .greatest
+            .filter(|&greatest| greatest.saturating_add(resolution) < self.end);
+        let is_impossible = |length: &u32| {
+            routed.binary_search(length).is_err()
+                && open.binary_search(length).is_err()
+                && !rejected.contains_key(length)
+        };
+        Lengths {
+            net: self.net.into(),
+            source: graph.name(ends.from),
+            sink: graph.name(ends.to),
+            impossible: (0..cut_short_at.map_or(after_last, |greatest| greatest + 1))
+                .step_by(resolution as usize)
+                .filter(is_impossible)
+                .collect(),
+            impossible_from: cut_short_at.is_none().then_some(after_last),
+            routed,
+            open,
+            rejected,
+            resolution,
+        }
+    }
+}
+
+impl Subject for Connection<'_> {
+    fn lengths(&self) -> Vec<u32> {
+        let has_parity = |&length: &u32| {
+            let length = rounding_to(self.graph, length);
+            self.ends.steps(self.graph, Some(length)).is_ok()
+        };
+        self.listed().filter(has_parity).collect()
+    }
+
+    fn decide(
+        &mut self,
+        length: u32,
+        work: u64,
+        meander: &mut Meander,
+        budget: &mut Budget,
+    ) -> Verified<(), ()> {
+        if length >= self.end {
+            return Ok(Answer::Refuted(()));
+        }
+        let Self { graph, ends, .. } = *self;
+        let pushes = work * FIRST_PUSHES.at(graph.steps.in_waveguides(length));
+        let answer = budget.within(pushes, |budget| {
+            try_connection(meander, graph, ends, rounding_to(graph, length), budget)
+        })?;
+        match answer {
+            Answer::Refuted(Proof::TooLong { at_most }) => self.end = listed_after(graph, at_most),
+            Answer::Refuted(Proof::CutOff) => self.end = 0,
+            _ => {}
+        }
+        Ok(answer.map(drop).map_why(drop))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::advise::sweep::sweep;
+    use crate::engine::Deadline;
+    use crate::options::Options;
+    use crate::problem::{Problem, Violation};
+
+    /// Stands in for a router whose route of length 10 is illegal.
+    struct Faulty<'a>(Connection<'a>);
+
+    impl Subject for Faulty<'_> {
+        fn lengths(&self) -> Vec<u32> {
+            self.0.lengths()
+        }
+
+        fn decide(
+            &mut self,
+            length: u32,
+            work: u64,
+            meander: &mut Meander,
+            budget: &mut Budget,
+        ) -> Verified<(), ()> {
+            match length {
+                10 => Err(Violation::new("it jumps")),
+                _ => self.0.decide(length, work, meander, budget),
+            }
+        }
+    }
+
+    #[test]
+    fn a_rejected_route_is_neither_open_nor_impossible() {
+        let ring = "mesh = { shape = 'hexagon', radius = 2 }
+            nets = [{ name = 'ring', source = '0,0,0,ccw', sinks = [{ pin = '0,0,5,ccw' }] }]";
+        let instance = Instance::new(Problem::from_toml(ring).unwrap()).unwrap();
+        let mut faulty = Faulty(Connection::all(&instance, Some(12)).remove(0));
+        let meander = &mut Meander::default();
+        meander.prepare(instance.graph(), 0);
+        let budget = &mut Budget::new(&Options::default(), Deadline::default());
+        let decided = sweep(&mut [&mut faulty], meander, budget).remove(0);
+        let lengths = faulty.0.report(decided);
+        assert_eq!(lengths.rejected, [(10, "it jumps".into())].into());
+        assert_eq!((lengths.routed, lengths.open), (vec![6, 12], vec![]));
+        assert_eq!(lengths.impossible, [0, 1, 2, 3, 4, 5, 7, 8, 9, 11]);
+    }
 }

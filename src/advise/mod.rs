@@ -1,11 +1,14 @@
 //! What would work instead: the lengths that a connection or a device can have, and ways out of an
 //! impossible problem.
 
-pub(crate) mod lengths;
-pub(crate) mod sizes;
+mod adviser;
+mod lengths;
+mod nearest;
+mod sizes;
 mod sweep;
+mod trial;
 mod ways_out;
 
+pub(crate) use adviser::Adviser;
 pub use lengths::Lengths;
 pub use sizes::DeviceLengths;
-pub(crate) use ways_out::ways_out;

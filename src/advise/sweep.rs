@@ -1,19 +1,42 @@
 //! Deciding each of many lengths. All get a little work first, so that a hard one cannot hold up
 //! the rest.
 
+use std::collections::BTreeMap;
+
+use super::trial::Verified;
 use crate::engine::{Answer, Budget};
+use crate::meander::Meander;
 use crate::mesh::Graph;
 use crate::problem::Length;
 
+/// Each round has this many times the work of the last.
+const GROWTH: u64 = 4;
 /// The work grows no further, so that a multiple of it cannot overflow.
-const MOST_WORK: u64 = 1 << 32;
+const MOST_WORK: u64 = 1 << 24;
 
-/// Each list rises.
+/// A connection or a device whose lengths are asked for.
+pub(super) trait Subject {
+    /// The lengths to decide.
+    fn lengths(&self) -> Vec<u32>;
+
+    /// Tries `length` on `work` times the pushes of the first round.
+    fn decide(
+        &mut self,
+        length: u32,
+        work: u64,
+        meander: &mut Meander,
+        budget: &mut Budget,
+    ) -> Verified<(), ()>;
+}
+
+/// What became of one subject's lengths. Each list rises.
 #[derive(Default)]
-pub(super) struct Sweep {
+pub(super) struct Decided {
     pub(super) routed: Vec<u32>,
     pub(super) impossible: Vec<u32>,
     pub(super) open: Vec<u32>,
+    /// Each length whose route the verifier rejected, with the rule that the route broke.
+    pub(super) rejected: BTreeMap<u32, String>,
 }
 
 /// The lengths that are listed as `length`, which is a multiple of the resolution.
@@ -29,40 +52,42 @@ pub(super) fn is_one(resolution: &u32) -> bool {
     *resolution == 1
 }
 
-/// `decide` gets a length, and the work of the round: at first `work`, and four times as much in
-/// each further one.
+/// Goes over the open lengths of all `subjects`, the shortest first, until each is decided or the
+/// budget is spent.
 pub(super) fn sweep(
-    lengths: impl Iterator<Item = u32>,
-    mut work: u64,
+    subjects: &mut [&mut dyn Subject],
+    meander: &mut Meander,
     budget: &mut Budget,
-    mut decide: impl FnMut(u32, u64, &mut Budget) -> Answer<(), ()>,
-) -> Sweep {
-    let mut sweep = Sweep {
-        open: lengths.collect(),
-        ..Sweep::default()
-    };
-    while !sweep.open.is_empty() && budget.push() && budget.has_time() {
-        for length in std::mem::take(&mut sweep.open) {
-            match decide(length, work, budget) {
-                Answer::Found(()) => sweep.routed.push(length),
-                Answer::Refuted(()) => sweep.impossible.push(length),
-                Answer::Open => sweep.open.push(length),
-            }
-        }
-        work = (4 * work).min(MOST_WORK);
+) -> Vec<Decided> {
+    let mut open = Vec::new();
+    for (number, subject) in subjects.iter().enumerate() {
+        open.extend(subject.lengths().into_iter().map(|length| (length, number)));
     }
-    sweep.routed.sort_unstable();
-    sweep.impossible.sort_unstable();
-    sweep
-}
-
-/// Works on each of `tasks` with an even share of what the earlier ones have left.
-pub(super) fn in_turn<T, U>(
-    tasks: &[T],
-    budget: &mut Budget,
-    mut work: impl FnMut(&T, &mut Budget) -> U,
-) -> Vec<U> {
-    let with_share =
-        |(done, task)| budget.share((tasks.len() - done) as u32, |budget| work(task, budget));
-    tasks.iter().enumerate().map(with_share).collect()
+    open.sort();
+    let mut all = Vec::from_iter(subjects.iter().map(|_| Decided::default()));
+    let mut work = 1;
+    while !open.is_empty() && budget.push() {
+        open.retain(|&(length, number)| {
+            if !budget.has_time() {
+                return true;
+            }
+            let decided = &mut all[number];
+            match subjects[number].decide(length, work, meander, budget) {
+                Ok(Answer::Found(())) => decided.routed.push(length),
+                Ok(Answer::Refuted(())) => decided.impossible.push(length),
+                Ok(Answer::Open) => return true,
+                Err(violation) => _ = decided.rejected.insert(length, violation.to_string()),
+            }
+            false
+        });
+        work = (GROWTH * work).min(MOST_WORK);
+    }
+    for (length, number) in open {
+        all[number].open.push(length);
+    }
+    for decided in &mut all {
+        decided.routed.sort_unstable();
+        decided.impossible.sort_unstable();
+    }
+    all
 }

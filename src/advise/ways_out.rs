@@ -1,17 +1,18 @@
 //! Ways out of an impossible problem. Each is a changed problem that was routed and verified.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 
-use crate::engine::Allowance;
+use super::nearest::nearest_lengths;
+use super::trial::try_problem;
+use crate::engine::{Allowance, Answer, Budget};
 use crate::explain::reasons::listed;
 use crate::input::quoted;
-use crate::mesh::{ArcId, Graph, Pin};
-use crate::options::{Limits, Options};
+use crate::meander::Meander;
+use crate::mesh::{ArcId, Graph, Pin, Waveguides};
 use crate::problem::{
-    Anchor, Bounded, DeviceSize, Instance, Length, Net, PathId, Problem, Sink, Solution, Status,
-    Target,
+    Anchor, Bounded, DeviceSize, Instance, Length, Net, PathId, Paths, Problem, Sink, Solution,
+    Target, Violation,
 };
-use crate::solve::Solver;
 use crate::text::{plain, rounded};
 
 /// Pushes for each kind of advice, and for one changed problem. Advice that takes longer is not
@@ -28,84 +29,125 @@ const BUILDING_PUSHES: Allowance = Allowance {
     per_unit: 100,
 };
 
-struct Adviser<'a> {
-    solver: Solver,
+/// Tries changes to an impossible problem.
+struct Explorer<'a> {
+    meander: &'a mut Meander,
     instance: &'a Instance,
     conflict: Vec<usize>,
-    pushes_left: u64,
+    budget: &'a mut Budget,
+    /// The first rule that a changed problem's routing broke.
+    violation: &'a mut Option<Violation>,
 }
 
-/// Up to one line each on other sizes, other lengths, another port, and the nets that fit. The
-/// first two are left out if the caller `has_lengths` to offer.
-pub(crate) fn ways_out(
-    options: &Options,
+/// Up to one line each on other sizes, other lengths, another port, and the nets that fit.
+pub(super) fn ways_out(
+    meander: &mut Meander,
     instance: &Instance,
     solution: &Solution,
-    has_lengths: bool,
+    budget: &mut Budget,
 ) -> Vec<String> {
-    let Some(conflict) = &solution.conflict else {
-        return Vec::new();
-    };
-    let limits = Limits {
-        pushes: PUSHES_EACH,
-        time: options.limits.time.map(|time| time / 10),
-        ..options.limits
-    };
+    let mut lines = Vec::new();
+    let mut violation = None;
+    let is_one_connection =
+        matches!(instance.fixed.as_deref(), Some([net]) if net.sinks.len() == 1);
+    if let Some(path) = solution.culprit.filter(|_| is_one_connection) {
+        match nearest_lengths(meander, instance, path, budget) {
+            Ok(nearest) => lines.extend(nearest_in_words(instance, path, nearest)),
+            Err(broken) => violation = Some(broken),
+        }
+    }
+    let mut kinds: Vec<fn(&mut Explorer<'_>) -> Option<String>> = Vec::new();
+    if !is_one_connection {
+        kinds.push(|it| it.other_sizes());
+        kinds.push(|it| it.other_lengths());
+    }
+    kinds.push(|it| it.other_port());
+    kinds.push(|it| it.fewer_nets());
+    for kind in kinds.into_iter().filter(|_| solution.conflict.is_some()) {
+        lines.extend(budget.within(PUSHES, |budget| {
+            kind(&mut Explorer {
+                meander,
+                instance,
+                conflict: first_of_the_conflict(instance, solution),
+                budget,
+                violation: &mut violation,
+            })
+        }));
+    }
+    lines.extend(violation.map(|violation| {
+        format!("a fault in lmroute: the verifier rejected the routing of a way out: {violation}")
+    }));
+    lines.iter().map(|line| plain(line)).collect()
+}
+
+fn first_of_the_conflict(instance: &Instance, solution: &Solution) -> Vec<usize> {
+    let names: HashSet<_> = solution.conflict.iter().flat_map(|it| &it.nets).collect();
     let nets = &instance.schematic.nets;
-    let conflict = (0..nets.len())
-        .filter(|&net| conflict.nets.contains(&nets[net].name))
+    (0..nets.len())
+        .filter(|&net| names.contains(&nets[net].name))
         .take(MOST_NETS)
-        .collect();
-    let mut adviser = Adviser {
-        solver: Solver::for_advice(options, limits),
-        instance,
-        conflict,
-        pushes_left: 0,
-    };
-    let kinds = [
-        Adviser::other_sizes,
-        Adviser::other_lengths,
-        Adviser::other_port,
-        Adviser::fewer_nets,
-    ];
-    let advice = |kind: fn(&mut _) -> Option<String>| {
-        adviser.pushes_left = PUSHES;
-        kind(&mut adviser)
-    };
-    kinds
-        .into_iter()
-        .skip(2 * usize::from(has_lengths))
-        .filter_map(advice)
-        .map(|line| plain(&line))
         .collect()
 }
 
-impl Adviser<'_> {
-    /// The answer to the instance that is `built`, while there is work left to spend.
-    fn solve(&mut self, built: impl FnOnce(&Instance) -> Option<Instance>) -> Option<Solution> {
-        self.pushes_left = self
-            .pushes_left
-            .checked_sub(BUILDING_PUSHES.at(self.instance.schematic.nets.len() as u64))?;
-        let solution = self.solver.solve(&built(self.instance)?);
-        self.pushes_left = self.pushes_left.saturating_sub(solution.stats.pushes);
-        Some(solution)
+fn nearest_in_words(
+    instance: &Instance,
+    path: PathId,
+    (below, above): (Option<u32>, Option<u32>),
+) -> Option<String> {
+    let written = |length: u32| instance.written_for_path(path, length.into());
+    match (below.map(written), above.map(written)) {
+        (Some(below), Some(above)) => {
+            Some(format!("nearest lengths that route: {below} and {above}"))
+        }
+        (Some(only), None) | (None, Some(only)) => {
+            Some(format!("nearest length that routes: {only}"))
+        }
+        (None, None) => None,
+    }
+}
+
+impl Explorer<'_> {
+    /// Routes the instance that is `built`, while there is work left to spend. A refutation has
+    /// the names of the nets that it rests on.
+    fn solve(
+        &mut self,
+        built: impl FnOnce(&Instance) -> Option<Instance>,
+    ) -> Answer<Vec<Paths>, Vec<String>> {
+        let nets = self.instance.schematic.nets.len();
+        self.budget.charge(BUILDING_PUSHES.at(nets));
+        if !self.budget.push() || !self.budget.has_time() {
+            return Answer::Open;
+        }
+        let Some(changed) = built(self.instance) else {
+            return Answer::Open;
+        };
+        let verified = self.budget.within(PUSHES_EACH, |budget| {
+            try_problem(self.meander, &changed, budget)
+        });
+        let name = |net: usize| changed.schematic.nets[net].name.clone();
+        match verified {
+            Ok(answer) => answer.map_why(|nets| nets.into_iter().map(name).collect()),
+            Err(violation) => {
+                self.violation.get_or_insert(violation);
+                Answer::Open
+            }
+        }
     }
 
-    /// The same for the problem as `change` leaves it.
-    fn answer(&mut self, change: impl FnOnce(&mut Problem)) -> Option<Solution> {
+    /// Routes the problem as `change` leaves it.
+    fn answer(&mut self, change: impl FnOnce(&mut Problem)) -> Answer<Vec<Paths>, Vec<String>> {
         self.solve(|instance| instance.changed(change).ok())
     }
 
     fn routes(&mut self, change: impl FnOnce(&mut Problem)) -> bool {
-        self.answer(change)
-            .is_some_and(|solution| solution.status == Status::Routed)
+        self.answer(change).is_found()
     }
 
     /// The length that `bounded` comes to if it may be from `least` to `most`.
     fn length_within(&mut self, bounded: &Bounded, [least, most]: [i64; 2]) -> Option<i64> {
-        let solution = self.solve(|instance| instance.with_bounds(bounded, least, most))?;
-        let routing =
-            (solution.status == Status::Routed).then(|| solution.routing(self.instance))?;
+        let routing = self
+            .solve(|instance| instance.with_bounds(bounded, least, most))
+            .found()?;
         let length = |(net, sink): PathId| self.instance.graph().path_length(&routing[net][sink]);
         Some(match bounded {
             &Bounded::Path(path) => length(path).into(),
@@ -122,8 +164,8 @@ impl Adviser<'_> {
         in_words: impl Fn(i64) -> String,
     ) -> Option<String> {
         let steps = &self.instance.graph().steps;
-        let width = i64::from(if steps.grain() > 1 {
-            steps.typical / 2
+        let width = i64::from(if steps.are_fine() {
+            steps.for_waveguides(Waveguides::ONE) / 2
         } else {
             1
         });
@@ -305,24 +347,25 @@ impl Adviser<'_> {
         let mut open: VecDeque<_> = first.map(|name| vec![name]).collect();
         while let Some(dropped) = open
             .pop_front()
-            .filter(|dropped| dropped.len() < total && self.pushes_left > 0)
+            .filter(|dropped| dropped.len() < total && !self.budget.is_spent())
         {
-            let solution = self.answer(|problem| {
+            let answer = self.answer(|problem| {
                 problem.nets.retain(|net| !dropped.contains(&net.name));
                 problem
                     .devices
                     .retain(|device| !dropped.iter().any(|name| name == device.name()));
             });
-            let Some(solution) = solution else { continue };
-            if solution.status == Status::Routed {
-                let names = listed(dropped.iter().map(|name| quoted(name)).collect());
-                return Some(format!(
-                    "{} of the {total} route without {names}",
-                    total - dropped.len()
-                ));
-            }
-            let blamed = solution.conflict.iter().flat_map(|conflict| &conflict.nets);
+            let blamed = match answer {
+                Answer::Found(_) => {
+                    let names = listed(dropped.iter().map(|name| quoted(name)).collect());
+                    let kept = total - dropped.len();
+                    return Some(format!("{kept} of the {total} route without {names}"));
+                }
+                Answer::Refuted(blamed) => blamed,
+                Answer::Open => continue,
+            };
             let next = blamed
+                .iter()
                 .take(if dropped.len() < 2 { MOST_NETS } else { 1 })
                 .filter_map(|net| owner(net));
             open.extend(next.map(|name| [&dropped[..], &[name]].concat()));

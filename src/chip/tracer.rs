@@ -313,7 +313,7 @@ impl<'a> Tracer<'a> {
     /// The node of `arc`, for light that has the surplus `before` it.
     fn number(&mut self, arc: ArcId, before: u64) -> u32 {
         let graph = self.chip.graph();
-        let surplus = before + u64::from(graph.steps.in_grains(graph.steps.of(arc) - 1));
+        let surplus = before + u64::from(graph.steps.in_grains(graph.steps.of(arc) - 1).entry());
         *self.numbers.entry((arc, surplus)).or_insert_with(|| {
             self.nodes.push(Node {
                 arc,

@@ -8,10 +8,11 @@ use serde_json::json;
 use super::exit::{Ended, Exit, complain, note};
 use super::flags::{LimitFlags, group_index, physical, set_pass};
 use crate::advise::{DeviceLengths, Lengths};
+use crate::error::Result;
 use crate::explain::summary::pin_name;
 use crate::mesh::{ArcName, Graph};
 use crate::options::Options;
-use crate::problem::{Instance, Quantity, Solution, Unit, read_problems};
+use crate::problem::{Entry, Instance, Quantity, Solution, Unit, read_problems};
 use crate::router::Router;
 use crate::text::{plain, rounded, tidy};
 
@@ -48,8 +49,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         if let Ok(problem) = &mut entry.problem {
             problem.group_index = args.group_index.or(problem.group_index);
         }
-        let instance = match entry.instance() {
-            Ok(instance) => instance,
+        let (instance, connections, devices) = match lengths_of(args, &mut router, &entry) {
+            Ok(found) => found,
             Err(error) => {
                 exit = complain(&error);
                 if args.json && entry.line.is_some() {
@@ -58,11 +59,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
                 continue;
             }
         };
-        let unit = instance.ruler.unit.map_or(1.0, |(_, unit)| unit);
-        let greatest = args.max_length.map(|it| (f64::from(it) / unit) as u32);
-        let connections = router.lengths(&instance, greatest);
-        let devices = router.device_lengths(&instance, greatest);
-        for caveat in instance.caveats() {
+        for caveat in [instance.problem().notes(), &instance.caveats()].concat() {
             note(format_args!(
                 "note: {}",
                 plain(&format!("{}: {caveat}", entry.name))
@@ -78,6 +75,17 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
                 "note: {}: nets at splitters or at any port have no fixed ends, and are left out",
                 plain(&entry.name)
             ));
+        }
+        let of_connections = connections.iter().map(|it| (&it.net, &it.rejected));
+        let of_devices = devices.iter().map(|it| (&it.device, &it.rejected));
+        for (name, rejected) in of_connections.chain(of_devices) {
+            for (length, violation) in rejected {
+                note(plain(&format!(
+                    "{}: a fault in lmroute: the verifier rejected the route of {name} at length {length}: {violation}",
+                    entry.name
+                )));
+                exit = exit.max(Exit::Negative);
+            }
         }
         if connections.iter().any(|it| !it.open.is_empty())
             || devices.iter().any(|it| !it.open.is_empty())
@@ -102,6 +110,21 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         out.flush()?;
     }
     Ok(exit)
+}
+
+fn lengths_of(
+    args: &Args,
+    router: &mut Router,
+    entry: &Entry,
+) -> Result<(Instance, Vec<Lengths>, Vec<DeviceLengths>)> {
+    let instance = entry.instance()?;
+    let unit = instance.ruler.unit.map_or(1.0, |(_, unit)| unit);
+    let greatest = args.max_length.map(|it| (f64::from(it) / unit) as u32);
+    let (connections, devices) = router
+        .adviser()
+        .all_lengths(&instance, greatest)
+        .map_err(|error| error.in_file(args.file.display()))?;
+    Ok((instance, connections, devices))
 }
 
 fn describe(

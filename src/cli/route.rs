@@ -8,9 +8,12 @@ use super::exit::{Ended, Exit, complain, note};
 use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags, TaskFlags};
 use super::outputs::{numbered, refuse_to_overwrite};
 use super::parallel::map_in_order;
+use crate::advise::Adviser;
 use crate::chip::{draw_routing, draw_search, sax_netlist, settings_csv};
+use crate::engine::Deadline;
 use crate::error::{Error, Result};
 use crate::explain::summary::summary;
+use crate::keep;
 use crate::options::{Observer, Options};
 use crate::output::write_whole;
 use crate::problem::{ChipState, Entry, Instance, Solution, Status, read_states};
@@ -67,6 +70,8 @@ enum Report {
         text: Vec<u8>,
         routed: Option<Arc<Solution>>,
     },
+    /// More text for standard output, after the answer.
+    Advice(String),
     Note(String),
     Error(Error),
 }
@@ -84,6 +89,8 @@ struct Solved {
     solution: Arc<Solution>,
     /// The pushes on each waveguide, if the search is to be drawn.
     pushes: Vec<u64>,
+    /// The search and the advice share it.
+    deadline: Deadline,
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
@@ -124,9 +131,13 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
             }
             let place = Place { index, count };
             match solve(args, &mut router, &entry, states.as_deref(), place) {
-                Ok(solved) => {
-                    // A picture of a large chip can take far longer than its answer.
-                    report(answer(args, &mut router, &solved));
+                Ok(mut solved) => {
+                    // The answer goes first: advice and pictures can take far longer.
+                    let answer = answer(args, &solved);
+                    solved.deadline.pause_for(|| report(answer));
+                    if !args.json && solved.solution.status == Status::Infeasible {
+                        report(advice(&mut router, &solved));
+                    }
                     export(args, &router, &solved, place, report);
                 }
                 Err(error) => refuse(args, &entry, error, report),
@@ -139,6 +150,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let printed = map_in_order(entries, args.jobs.into(), new_worker, |report| {
         let mut printed = Ok(());
         match report {
+            Report::Advice(text) => printed = print(out, text.as_bytes()),
             Report::Note(text) => note(text),
             Report::Error(error) => exit = complain(&error),
             Report::Answer { text, routed } => {
@@ -147,7 +159,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
                     Some(solution) => programmed.extend(args.csv.is_some().then_some(solution)),
                     None => exit = exit.max(Exit::Negative),
                 }
-                printed = out.write_all(&text).and_then(|()| out.flush());
+                printed = print(out, &text);
             }
         }
         // The files that were asked for are still wanted when nobody reads the rest.
@@ -178,6 +190,11 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     Ok(exit)
 }
 
+fn print(out: &mut impl Write, text: &[u8]) -> io::Result<()> {
+    out.write_all(text)?;
+    out.flush()
+}
+
 fn solve(
     args: &Args,
     router: &mut Router,
@@ -186,18 +203,21 @@ fn solve(
     place: Place,
 ) -> Result<Solved> {
     let instance = entry.instance()?;
+    let deadline = router.deadline();
+    let solver = &mut router.solver;
     let (solution, pushes) = match (states, &args.search_svg) {
         (Some(states), _) => {
             let state = ChipState::for_problem(states, &entry.name, place.index, place.count)?;
-            (router.route_keeping(&instance, state)?, Vec::new())
+            (keep::solve(solver, &instance, state, deadline)?, Vec::new())
         }
-        (None, Some(_)) => router.route_counting(&instance),
-        (None, None) => (router.route(&instance), Vec::new()),
+        (None, Some(_)) => solver.solve_counting(&instance, deadline),
+        (None, None) => (solver.solve(&instance, deadline), Vec::new()),
     };
     Ok(Solved {
         instance,
         solution: solution.into(),
         pushes,
+        deadline,
     })
 }
 
@@ -212,7 +232,6 @@ fn as_line(solution: &Solution) -> Vec<u8> {
 
 fn answer(
     args: &Args,
-    router: &mut Router,
     Solved {
         instance, solution, ..
     }: &Solved,
@@ -220,12 +239,21 @@ fn answer(
     let text = if args.json {
         as_line(solution)
     } else {
-        summary(instance, solution, router.ways_out(instance, solution)).into_bytes()
+        summary(instance, solution, Vec::new()).into_bytes()
     };
     Report::Answer {
         text,
         routed: (solution.status == Status::Routed).then(|| solution.clone()),
     }
+}
+
+fn advice(router: &mut Router, solved: &Solved) -> Report {
+    let adviser = Adviser::new(&mut router.solver, solved.deadline);
+    let mut lines = adviser.ways_out(&solved.instance, &solved.solution);
+    if solved.deadline.has_passed() {
+        lines.push("the time limit ended the search for ways out".into());
+    }
+    Report::Advice(lines.iter().map(|line| format!("  {line}\n")).collect())
 }
 
 fn refuse(args: &Args, entry: &Entry, error: Error, report: &mut dyn FnMut(Report)) {
@@ -251,6 +279,7 @@ fn export(
         instance,
         solution,
         pushes,
+        ..
     } = solved;
     let path_of = |flag: &Option<PathBuf>| {
         flag.as_ref()

@@ -5,16 +5,18 @@ use super::depth_first::DepthFirst;
 use super::grow::Grower;
 use super::priced::{PricedSearch, Request};
 use super::workspace::{Link, Workspace};
-use crate::engine::{Allowance, Answer, Budget, Distances, Job, Proof, ShortestPath, Turn, inner};
+use crate::engine::{
+    Answer, Budget, Distances, Job, PathAllowance, Proof, ShortestPath, Turn, inner,
+};
 use crate::mesh::{ArcId, Graph};
 use crate::options::{Stage, Tuning};
 use crate::schedule::CONNECTION;
 
 /// Nodes for a probe, by waveguides. More spare a shortest path now and then, and are lost when it
 /// fails.
-const PROBE_NODES: Allowance = Allowance {
+const PROBE_NODES: PathAllowance = PathAllowance {
     base: 64,
-    per_unit: 4,
+    per_waveguide: 4,
 };
 /// Idle sweeps of the first growth.
 /// More route fuller meshes without a flow network, and delay proofs.
@@ -60,7 +62,7 @@ impl Connector {
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> Answer {
-        let work = LEAST_WORK + budget.tuning.connection_work * u64::from(link.size(space.graph));
+        let work = LEAST_WORK + budget.tuning.connection_work * link.size(space.graph).count();
         let mut joining = Joining {
             tables: self,
             space,
@@ -131,9 +133,7 @@ impl Job for Joining<'_, '_> {
         match turn.stage {
             Stage::DepthFirst if turn.round == 0 => {
                 let slack = self.link.steps.most.checked_sub(self.link.distance(graph));
-                slack.is_some_and(|it| {
-                    u64::from(graph.steps.in_waveguides(it)) <= tuning.probe_slack
-                })
+                slack.is_some_and(|it| graph.steps.in_waveguides(it).count() <= tuning.probe_slack)
             }
             // Its bound costs as much as the whole mesh, which a short connection on a large one
             // need not pay.

@@ -6,7 +6,7 @@
 use super::depth_first::DepthFirst;
 use super::workspace::{Link, Workspace};
 use crate::engine::{Allowance, Budget, Span, inner};
-use crate::mesh::{ArcId, LARGEST_RING};
+use crate::mesh::{ArcId, LARGEST_RING, Waveguides};
 use crate::options::Stage;
 use crate::random::Random;
 
@@ -27,7 +27,7 @@ const NODES: Allowance = Allowance {
     per_unit: 20,
 };
 /// The waveguides that a stuck path gives up now and then to change its shape.
-const SETBACK: u32 = 6;
+const SETBACK: Waveguides = Waveguides(6);
 /// It does so once in about this many arcs' worth of edits, or in `RAREST_SETBACK`: more undo the
 /// progress.
 const ARCS_PER_SETBACK_CHANCE: u32 = 4;
@@ -242,13 +242,14 @@ impl Grower {
         Edits { stalls, allowance }: Edits,
         budget: &mut Budget,
     ) -> bool {
-        let level = stalls % LEVELS;
+        let level = (stalls % LEVELS) as usize;
         let scale = &space.graph.steps;
+        let typical = scale.for_waveguides(Waveguides::ONE);
         let steps = self.steps;
         let arcs = (behind.len() - 1 + self.ahead.len()) as u32;
         let window = budget.tuning.growth_window as usize;
-        let size = (window + space.rng.below(window + WINDOW_PER_LEVEL * level as usize))
-            .min(self.ahead.len() - 1);
+        let size =
+            (window + space.rng.below(window + WINDOW_PER_LEVEL * level)).min(self.ahead.len() - 1);
         let first = self.ahead.len() - size;
         let old = scale.over(&self.ahead[first - 1..]);
         // A path that is stuck is shaken by edits that keep its length, and now and then lose a
@@ -262,17 +263,15 @@ impl Grower {
             {
                 Some(scale.for_waveguides(SETBACK))
             }
-            _ => Some(scale.typical / 2),
+            _ => Some(typical / 2),
         };
         // A change of much less than a waveguide is worth an edit only if it is all that is missing.
-        let progress = wanted.miss(steps).min(scale.typical.div_ceil(2));
+        let progress = wanted.miss(steps).min(typical.div_ceil(2));
         let span = if steps < wanted.least {
+            let gain = scale.for_waveguides(Waveguides(GAIN.at(level) as u32));
             Span {
                 least: setback.map_or(old + progress, |loss| old.saturating_sub(loss)),
-                most: old
-                    + scale
-                        .for_waveguides(GAIN.at(level) as u32)
-                        .min(wanted.most - steps),
+                most: old + gain.min(wanted.most - steps),
             }
         } else {
             Span {

@@ -21,5 +21,5 @@ pub(crate) use depth_first::DepthFirst;
 pub(crate) use grow::{Grower, Growth};
 pub(crate) use outlets::{Exit, Outlets};
 pub(crate) use priced::{PricedSearch, Request};
-pub(crate) use range::least_saving;
+pub(crate) use range::{IMPROVEMENT, least_saving};
 pub(crate) use workspace::{Link, Workspace};

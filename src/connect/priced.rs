@@ -7,11 +7,11 @@ use super::board::PRICELESS;
 use super::workspace::Workspace;
 use crate::engine::{Budget, Span, Stamped};
 use crate::hash::{IntSet, pair_key};
-use crate::mesh::ArcId;
+use crate::mesh::{ArcId, PerWaveguide};
 use crate::random::Random;
 
-/// The cost of a typical waveguide, against which the others are set. A random 0 or 1 is added, for variety.
-const STEP: u32 = 4;
+/// The other costs are set against this. A random 0 or 1 is added to each arc's, for variety.
+const WIRE_COST: PerWaveguide = PerWaveguide(4);
 const NO_PARENT: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -120,7 +120,9 @@ impl PricedSearch {
             at >= steps.least
                 || stride.is_some_and(|stride| (steps.least - at).is_multiple_of(stride))
         };
-        let cost_of = |steps: u32| graph.steps.in_waveguides(steps.saturating_mul(STEP));
+        let cost_of = |steps: u32| {
+            u32::try_from(graph.steps.cost(steps.into(), WIRE_COST)).unwrap_or(u32::MAX)
+        };
         let grain = graph.steps.grain();
         let history_cost = budget.tuning.history_cost as u32;
         let rip_up_cost = budget.tuning.rip_up_cost as u32;
@@ -166,14 +168,15 @@ impl PricedSearch {
             let is_of_use = match stride {
                 None if least > 0 => {
                     let grains = graph.steps.in_grains(at.steps);
-                    self.arcs_at_steps.insert(pair_key(grains, at.arc.0))
+                    self.arcs_at_steps
+                        .insert(pair_key(grains.entry(), at.arc.0))
                 }
                 Some(stride @ 2..) => {
                     self.arcs_at_steps
                         .insert(pair_key(at.steps % stride, at.arc.0))
                         || at.steps < *fewest
                 }
-                _ => at.steps + grain <= *fewest,
+                _ => at.steps + grain.steps() <= *fewest,
             };
             if !is_of_use {
                 continue;

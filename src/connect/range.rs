@@ -2,20 +2,21 @@
 
 use super::connector::Connector;
 use super::workspace::{Link, Workspace};
-use crate::engine::{Allowance, Answer, Budget, Ends, Span, inner};
-use crate::mesh::{ArcId, Graph};
+use crate::engine::{Answer, Budget, Ends, PathAllowance, Span, inner};
+use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::options::Stage;
 use crate::problem::{Length, SinkPin};
 
 /// Pushes, by waveguides, for a shorter path than one that is right already.
-const IMPROVEMENT: Allowance = Allowance {
+pub(crate) const IMPROVEMENT: PathAllowance = PathAllowance {
     base: 200_000,
-    per_unit: 50,
+    per_waveguide: 50,
 };
 
 /// No less is worth looking for within a range: a typical waveguide, as far as the parity allows.
 pub(crate) fn least_saving(graph: &Graph) -> u32 {
-    graph.steps.typical.next_multiple_of(graph.lookahead.period)
+    let typical = graph.steps.for_waveguides(Waveguides::ONE);
+    typical.next_multiple_of(graph.lookahead.period)
 }
 
 impl Connector {
@@ -98,7 +99,7 @@ impl Connector {
         // Among unequal waveguides, no one length is likely to have a path.
         let leeway = match graph.steps.are_even() {
             true => 0,
-            false => graph.steps.for_waveguides(2) - 1,
+            false => graph.steps.for_waveguides(Waveguides(2)) - 1,
         };
         if most - least <= leeway {
             return self.join(space, link, path, budget).map(|()| least);

@@ -8,9 +8,9 @@ use super::board::Board;
 use super::branch_and_bound::BranchAndBound;
 use super::depth_first::DepthFirst;
 use super::workspace::{Link, Workspace};
-use crate::engine::{Answer, Budget, Proof, Span};
+use crate::engine::{Answer, Budget, Deadline, Proof, Span};
 use crate::mesh::{ArcId, FaultState, Graph, Lattice, Mesh, Shape, random_netlist};
-use crate::options::Limits;
+use crate::options::Options;
 use crate::random::Random;
 
 #[test]
@@ -72,7 +72,7 @@ fn branch_and_bound_agrees_with_a_full_depth_first_search() {
                 to,
                 steps: Span::exactly(steps),
             };
-            let budget = &mut Budget::start(&Limits::default());
+            let budget = &mut Budget::new(&Options::default(), Deadline::default());
             board.clear(graph, 1, [from, to].into_iter());
             let expected = DepthFirst::default().probe(
                 &mut Workspace { graph, board, rng },

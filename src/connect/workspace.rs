@@ -4,7 +4,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 
 use super::board::Board;
 use crate::engine::{Ends, Span, inner};
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Graph, Waveguides};
 
 /// The chip, who holds its waveguides, and the one source of chance. The tools own everything else.
 pub(crate) struct Workspace<'a> {
@@ -44,7 +44,7 @@ impl Link {
 
     /// About how many waveguides its path needs.
     #[inline]
-    pub(crate) fn size(self, graph: &Graph) -> u32 {
+    pub(crate) fn size(self, graph: &Graph) -> Waveguides {
         graph.steps.in_waveguides(self.steps.least)
     }
 

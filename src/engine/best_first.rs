@@ -8,7 +8,7 @@ use super::queue::{Link, List, NODE_BYTES, Node, Queue};
 use super::stamped::Stamped;
 use super::tables::{Exit, Tables, Visits};
 use super::trail::TrailSpace;
-use crate::mesh::ArcId;
+use crate::mesh::{ArcId, Grain, Grains, Waveguides};
 use crate::options::TieBreak;
 use crate::problem::Limit;
 
@@ -48,7 +48,7 @@ pub(crate) trait Rule<'a> {
     fn key(&self, candidate: Candidate) -> u32;
 
     /// Whether an arrival at `arc` is queued. Its depth is in grains.
-    fn admits(&mut self, _arc: ArcId, _depth: u32) -> bool {
+    fn admits(&mut self, _arc: ArcId, _depth: Grains) -> bool {
         true
     }
 
@@ -164,7 +164,11 @@ impl<'a> Frontier<'a> {
         let sink = self.view.sink;
         let sink_length = self.view.sink_length;
         let steps = &self.view.graph.steps;
-        let grain = if IS_EVEN { 1 } else { steps.grain() };
+        let grain = if IS_EVEN {
+            Grain::FINEST
+        } else {
+            steps.grain()
+        };
         let mut queue = self.queue;
         let mut trail = self.trail.empty_trail();
         let mut granted = 0;
@@ -205,7 +209,7 @@ impl<'a> Frontier<'a> {
                     let depth = node.depth + own_steps;
                     if least_depth <= $exit.deepest
                         && !trail.contains($exit.arc)
-                        && rule.admits($exit.arc, depth / grain)
+                        && rule.admits($exit.arc, grain.measure(depth))
                     {
                         if left == 0 {
                             granted = self.meter.renew(
@@ -237,7 +241,8 @@ impl<'a> Frontier<'a> {
                             estimate: $exit.ahead - own,
                             target,
                         };
-                        queue.push(rule.key(candidate) / grain, child, LAST_IN_FIRST);
+                        let key = grain.measure(rule.key(candidate));
+                        queue.push(key, child, LAST_IN_FIRST);
                     }
                 };
             }
@@ -340,8 +345,8 @@ fn estimate<'a, R: Rule<'a>>(view: &View<'_>, arc: ArcId) -> u32 {
     }
 }
 
-fn path_to(last: &Node<'_>, likely_arcs: u32) -> Vec<ArcId> {
-    let mut path = Vec::with_capacity(likely_arcs as usize + 1);
+fn path_to(last: &Node<'_>, likely_size: Waveguides) -> Vec<ArcId> {
+    let mut path = Vec::with_capacity(likely_size.count() as usize + 1);
     path.extend(std::iter::successors(Some(last), |node| node.parent).map(|node| node.arc));
     path.reverse();
     path

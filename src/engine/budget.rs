@@ -3,28 +3,14 @@
 use std::time::{Duration, Instant};
 
 use super::answer::Answer;
+use super::deadline::Deadline;
 use super::ledger::{Ledger, Standing};
-use crate::interrupt::is_interrupted;
 use crate::mesh::ArcId;
-use crate::options::{Limits, Options, Stage, Tuning};
+use crate::options::{Options, Stage, Tuning};
 use crate::problem::{Limit, StageStats, Stats};
 
 /// The clock is read once in this many pushes.
 const PUSHES_PER_CHECK: u64 = 4096;
-
-/// An amount of work that grows with the size of its task.
-#[derive(Clone, Copy)]
-pub(crate) struct Allowance {
-    pub(crate) base: u64,
-    pub(crate) per_unit: u64,
-}
-
-impl Allowance {
-    #[inline]
-    pub(crate) fn at(self, size: impl Into<u64>) -> u64 {
-        self.base + self.per_unit * size.into()
-    }
-}
 
 pub(crate) struct Budget {
     pub(crate) tuning: Tuning,
@@ -33,57 +19,62 @@ pub(crate) struct Budget {
     pub(crate) pops: u64,
     /// `push` is a bare increment until the count gets here.
     checkpoint: u64,
+    /// The count at which the present work stops: its allotment's end, or else the user's limit.
     max_pushes: u64,
+    /// The count at which the innermost call of `within` ends, whatever the user's limit.
+    allotted_until: u64,
     max_bytes: u64,
     peak_bytes: u64,
     started: Instant,
-    deadline: Option<Instant>,
+    /// When the present work stops.
+    deadline: Deadline,
+    /// When all work on the problem stops.
+    last_deadline: Deadline,
     reached: Option<Limit>,
     /// The pushes on each waveguide, or empty. While they are counted, every push is a checkpoint.
     tally: Vec<u64>,
 }
 
-/// An interrupt counts as the end of the time.
-pub(crate) fn is_late(deadline: Option<Instant>) -> bool {
-    deadline.is_some_and(|deadline| Instant::now() >= deadline) || is_interrupted()
-}
-
 impl Budget {
-    pub(crate) fn start(limits: &Limits) -> Self {
-        let started = Instant::now();
-        Self {
-            tuning: Tuning::default(),
-            ledger: None,
-            pushes: 0,
-            pops: 0,
-            checkpoint: PUSHES_PER_CHECK.min(limits.pushes),
-            max_pushes: limits.pushes,
-            max_bytes: limits.memory,
-            peak_bytes: 0,
-            started,
-            deadline: limits.time.and_then(|time| started.checked_add(time)),
-            reached: None,
-            tally: Vec::new(),
-        }
+    /// A budget with the tuning of `options`, and its limits on pushes and memory.
+    pub(crate) fn new(options: &Options, deadline: Deadline) -> Self {
+        let limits = options.limits;
+        Self::with_limits(options.tuning, limits.pushes, limits.memory, deadline)
     }
 
-    /// The same with the tuning of `options`, and with the books that they ask for.
-    pub(crate) fn for_search(options: &Options) -> Self {
-        let mut budget = Self {
-            tuning: options.tuning,
-            ..Self::start(&options.limits)
-        };
+    /// The budget of the search for a routing. It keeps the books that `options` ask for, and
+    /// leaves a little time for a `follow_up`.
+    pub(crate) fn for_search(options: &Options, deadline: Deadline) -> Self {
+        let mut budget = Self::new(options, deadline);
+        budget.deadline = deadline.less_a_margin(budget.started);
         if options.count_stages || options.observer.is_some() {
             budget.ledger = Some(Ledger::new(budget.started, options).into());
         }
         budget
     }
 
-    /// For work that is not the search for a routing.
-    pub(crate) fn without_books(self) -> Self {
+    /// A budget of `pushes` for explaining an answer. Its pushes are no part of the search's
+    /// figures, but its deadline is the problem's.
+    pub(crate) fn follow_up(&self, pushes: u64) -> Self {
+        Self::with_limits(self.tuning, pushes, self.max_bytes, self.last_deadline)
+    }
+
+    fn with_limits(tuning: Tuning, max_pushes: u64, max_bytes: u64, deadline: Deadline) -> Self {
         Self {
+            tuning,
             ledger: None,
-            ..self
+            pushes: 0,
+            pops: 0,
+            checkpoint: PUSHES_PER_CHECK.min(max_pushes),
+            max_pushes,
+            allotted_until: u64::MAX,
+            max_bytes,
+            peak_bytes: 0,
+            started: Instant::now(),
+            deadline,
+            last_deadline: deadline,
+            reached: None,
+            tally: Vec::new(),
         }
     }
 
@@ -248,7 +239,7 @@ impl Budget {
 
     /// Reads the clock now, for use after work that pushes nothing.
     pub(crate) fn has_time(&mut self) -> bool {
-        if self.reached.is_none() && is_late(self.deadline) {
+        if self.reached.is_none() && self.deadline.has_passed() {
             self.stop(Limit::Time);
         }
         self.reached.is_none()
@@ -264,7 +255,7 @@ impl Budget {
         bytes <= self.max_bytes
     }
 
-    pub(crate) fn deadline(&self) -> Option<Instant> {
+    pub(crate) fn deadline(&self) -> Deadline {
         self.deadline
     }
 
@@ -291,31 +282,40 @@ impl Budget {
         self.pushes
     }
 
+    /// The pushes until the present work is stopped. Use it only to stop in time.
     pub(crate) fn pushes_left(&self) -> u64 {
         self.max_pushes - self.pushes
+    }
+
+    /// The pushes that are left of the present work's allotment. Plan and share out by this
+    /// figure: it ignores the user's limit, so a limit that is not reached changes nothing.
+    pub(crate) fn allotment(&self) -> u64 {
+        self.allotted_until - self.pushes
     }
 
     /// Runs `work` on at most `pushes` more. Only the limits of the whole outlast it.
     #[inline]
     pub(crate) fn within<T>(&mut self, pushes: u64, work: impl FnOnce(&mut Self) -> T) -> T {
         let whole = self.max_pushes;
-        self.max_pushes = whole.min(self.pushes.saturating_add(pushes));
+        let whole_allotment = self.allotted_until;
+        self.allotted_until = whole_allotment.min(self.pushes.saturating_add(pushes));
+        self.max_pushes = whole.min(self.allotted_until);
         self.checkpoint = self.checkpoint.min(self.max_pushes);
         let result = work(self);
         debug_assert!(self.pushes <= self.max_pushes);
         self.max_pushes = whole;
+        self.allotted_until = whole_allotment;
         if self.reached == Some(Limit::Pushes) && self.pushes < whole {
             self.reached = None;
         }
         result
     }
 
-    /// Runs `work` on one in `parts` of the pushes and the time that are left. Its memory is free
-    /// again after it.
+    /// Runs `work` on one in `parts` of the pushes and the time that are left, as the published
+    /// `staged` does. Its memory is free again after it.
     pub(crate) fn share<T>(&mut self, parts: u32, work: impl FnOnce(&mut Self) -> T) -> T {
         let whole = self.deadline;
-        let now = Instant::now();
-        self.deadline = whole.map(|deadline| now + deadline.saturating_duration_since(now) / parts);
+        self.deadline = whole.share(parts);
         let result = self.within(self.pushes_left() / u64::from(parts), work);
         self.deadline = whole;
         if self.reached != Some(Limit::Pushes) {

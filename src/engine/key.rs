@@ -38,7 +38,7 @@ impl Connection<'_> {
     /// }
     /// ```
     pub fn best_first(&mut self, key: impl Fn(Candidate) -> u32) -> Outcome {
-        let greatest = GREATEST_KEY.saturating_mul(self.graph().steps.grain());
+        let greatest = GREATEST_KEY.saturating_mul(self.graph().steps.grain().steps());
         Frontier::new(self).search(&mut Keyed { key, greatest })
     }
 }

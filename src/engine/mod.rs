@@ -5,10 +5,12 @@
 //! converts from lengths.
 
 mod agenda;
+mod allowance;
 mod answer;
 pub(crate) mod best_first;
 mod budget;
 pub(crate) mod connection;
+mod deadline;
 mod dijkstra;
 mod distances;
 mod job;
@@ -24,10 +26,12 @@ pub(crate) mod tables;
 mod trail;
 mod verdict;
 
+pub(crate) use allowance::{Allowance, PathAllowance};
 pub(crate) use answer::Answer;
 pub use best_first::Candidate;
-pub(crate) use budget::{Allowance, Budget, is_late};
+pub(crate) use budget::Budget;
 pub use connection::{Connection, Outcome, Search, Start};
+pub(crate) use deadline::Deadline;
 pub(crate) use dijkstra::Dijkstra;
 pub(crate) use distances::Distances;
 pub(crate) use job::{Job, Schedule, Turn};

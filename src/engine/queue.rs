@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use bumpalo::Bump;
 
-use crate::mesh::ArcId;
+use crate::mesh::{ArcId, Grains};
 
 pub(crate) type Link<'a> = Cell<Option<&'a Node<'a>>>;
 
@@ -87,8 +87,8 @@ impl<'a> Queue<'a> {
     /// Queues `node` before or behind those with the same key.
     /// Once one went before, all later ones must.
     #[inline]
-    pub(crate) fn push(&mut self, key: u32, node: &'a Node<'a>, before: bool) {
-        let key = key as usize;
+    pub(crate) fn push(&mut self, key: Grains, node: &'a Node<'a>, before: bool) {
+        let key = key.entry() as usize;
         if key >= self.buckets.len() {
             self.buckets = with_room_for(key, self.buckets, self.arena);
             self.bytes += size_of_val(self.buckets) as u64;

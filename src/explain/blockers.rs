@@ -3,27 +3,31 @@
 
 use std::collections::BTreeSet;
 
-use crate::engine::Budget;
+use crate::engine::{Budget, PathAllowance};
 use crate::hash::IntMap;
 use crate::meander::Meander;
 use crate::mesh::{ArcId, Graph};
-use crate::options::Limits;
 use crate::problem::{
-    Anchor, Instance, MissingNet, NetPins, Partial, Paths, RoutedNet, SinkPin, verify_nets,
+    Anchor, Instance, MissingNet, NetPins, Partial, Paths, RoutedNet, SinkPin, Violation,
+    verify_nets,
 };
 
-/// The work allowed for one connection, beyond a share for each unit of its length.
-const PUSHES: u64 = 20_000;
-const PUSHES_PER_LENGTH: u64 = 20;
-/// Many missing nets share this much, down to a tenth of the above for each.
+/// Pushes for finding one connection's own route.
+const PUSHES: PathAllowance = PathAllowance {
+    base: 20_000,
+    per_waveguide: 20,
+};
+/// Many missing nets share this many pushes, but each gets `LEAST_SHARE`.
 const PUSHES_IN_ALL: u64 = 2_000_000;
+const LEAST_SHARE: u64 = 2_000;
 
-/// `None` if the verifier rejects the nets that `routing` has.
+/// It fails if the verifier rejects the nets that `routing` has.
 pub(crate) fn partial_routing(
     meander: &mut Meander,
     instance: &Instance,
     routing: &[Paths],
-) -> Option<Partial> {
+    budget: &mut Budget,
+) -> Result<Partial, Violation> {
     let graph = instance.graph();
     let mut routed = Vec::new();
     let mut unrouted = Vec::new();
@@ -45,7 +49,7 @@ pub(crate) fn partial_routing(
         .iter()
         .map(|(net, paths)| RoutedNet::named(graph, &net.name, paths))
         .collect();
-    let wire_length = verify_nets(graph, routed.iter().map(|(net, _)| net), &nets).ok()?;
+    let wire_length = verify_nets(graph, routed.iter().map(|(net, _)| net), &nets)?;
 
     let mut holders = IntMap::default();
     for (place, (_, paths)) in routed.iter().enumerate() {
@@ -59,12 +63,16 @@ pub(crate) fn partial_routing(
             .chain(&unrouted)
             .flat_map(NetPins::pins),
     );
-    let share = (PUSHES_IN_ALL / unrouted.len().max(1) as u64).clamp(PUSHES / 10, PUSHES);
+    let share = PUSHES_IN_ALL / unrouted.len().max(1) as u64;
+    let allowance = PathAllowance {
+        base: share.clamp(LEAST_SHARE, PUSHES.base),
+        ..PUSHES
+    };
     let with_blockers = |net: NetPins| {
-        let route = if holders.is_empty() {
+        let route = if holders.is_empty() || budget.is_spent() {
             Vec::new()
         } else {
-            route_alone(meander, graph, &net, share)
+            route_alone(meander, graph, &net, allowance, budget)
         };
         let blockers: BTreeSet<_> = route
             .iter()
@@ -83,7 +91,7 @@ pub(crate) fn partial_routing(
         .map(with_blockers)
         .chain(unplaced)
         .collect();
-    Some(Partial {
+    Ok(Partial {
         wire_length,
         nets,
         missing,
@@ -106,17 +114,18 @@ fn pins_of(net: &NetPins<Anchor>, paths: &Paths) -> NetPins {
 
 /// The arcs of the paths that `net` would take on a chip that holds only pins, as far as they are
 /// found.
-fn route_alone(meander: &mut Meander, graph: &Graph, net: &NetPins, share: u64) -> Vec<ArcId> {
-    let mut budget = Budget::start(&Limits {
-        time: None,
-        pushes: u64::MAX,
-        ..Limits::default()
-    });
+fn route_alone(
+    meander: &mut Meander,
+    graph: &Graph,
+    net: &NetPins,
+    allowance: PathAllowance,
+    budget: &mut Budget,
+) -> Vec<ArcId> {
     let mut arcs = Vec::new();
     let mut path = Vec::new();
     for sink in &net.sinks {
-        let pushes =
-            share + PUSHES_PER_LENGTH * sink.length.map_or(0, |length| u64::from(length.least));
+        let length = sink.length.map_or(0, |length| length.least);
+        let pushes = allowance.at(graph.steps.in_waveguides(length));
         let mut connects = |length| {
             let sink = SinkPin { length, ..*sink };
             budget

@@ -88,7 +88,7 @@ impl Shrinking<'_> {
         } else {
             1
         };
-        let mut pushes = (budget.pushes_left() / FIRST_PART).max(1);
+        let mut pushes = (budget.allotment() / FIRST_PART).max(1);
         let mut shrinker = Shrinker::new(std::mem::take(&mut core.nets));
         let is_minimal =
             |shrinker: &Shrinker<usize>| shrinker.set.len() == 1 || shrinker.is_minimal();

@@ -1,5 +1,7 @@
 //! One try at routing some nets while others stay on their earlier routes.
 
+use std::collections::VecDeque;
+
 use crate::engine::{Allowance, Best, Budget, Effort, Refutation, Verdict};
 use crate::hash::IntSet;
 use crate::meander::Meander;
@@ -9,6 +11,10 @@ use crate::subproblem::{Roles, Sites, Subproblem, arcs_of};
 
 /// The splitters that are tried both ways up.
 const MOST_TURNED: usize = 4;
+/// The most pushes for each way up at first, so that a hard one cannot hold up the others. A way that
+/// stays open gets `GROWTH` times as many on its next turn.
+const FIRST_PUSHES: u64 = 1_000_000;
+const GROWTH: u64 = 4;
 /// Pushes for the try in which the drains stay too, by the nets to route.
 const DRAINS_STAY_PUSHES: Allowance = Allowance {
     base: 1_000_000,
@@ -64,8 +70,7 @@ impl Earlier<'_> {
         if !staying.is_empty() {
             let held = merged(roles.held, &staying);
             let wanted = merged(roles.wanted, &without(&drains, &staying));
-            let pushes =
-                (budget.pushes_left() / 2).min(DRAINS_STAY_PUSHES.at(roles.wanted.len() as u64));
+            let pushes = (budget.allotment() / 2).min(DRAINS_STAY_PUSHES.at(roles.wanted.len()));
             let first = |budget: &mut Budget| {
                 self.attempt(
                     meander,
@@ -138,7 +143,9 @@ impl Earlier<'_> {
         );
         let ways = 1u64 << undecided.len().min(MOST_TURNED);
         let mut is_open = undecided.len() > MOST_TURNED;
-        for way in 0..ways {
+        let first_pushes = (budget.allotment() / ways).clamp(1, FIRST_PUSHES);
+        let mut waiting = VecDeque::from_iter((0..ways).map(|way| (way, first_pushes)));
+        while let Some((way, pushes)) = waiting.pop_front() {
             if !budget.push() || !budget.has_time() {
                 return Verdict::unknown(routing);
             }
@@ -153,16 +160,23 @@ impl Earlier<'_> {
             let Some(part) = Subproblem::new(graph, schematic, &self.routing, roles, &sites) else {
                 continue;
             };
-            let route =
-                |budget: &mut Budget| meander.route(&part.graph, &part.schematic, effort, budget);
-            match budget.within(budget.pushes_left() / (ways - way), route) {
+            let pushes = if waiting.is_empty() { u64::MAX } else { pushes };
+            let (verdict, was_cut_short) = budget.within(pushes, |budget| {
+                let verdict = meander.route(&part.graph, &part.schematic, effort, budget);
+                (verdict, budget.is_spent())
+            });
+            match verdict {
                 Verdict::Routed(own) => {
                     part.put(own.routing, &mut routing);
                     return Verdict::Routed(Best { routing, bound: 0 });
                 }
                 Verdict::Unknown { partial, .. } => {
                     part.put(partial, &mut routing);
-                    is_open = true;
+                    if was_cut_short {
+                        waiting.push_back((way, pushes.saturating_mul(GROWTH)));
+                    } else {
+                        is_open = true;
+                    }
                 }
                 _ => {}
             }

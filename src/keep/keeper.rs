@@ -236,7 +236,7 @@ impl<'a> Keeper<'a> {
 
     pub(super) fn trial_pushes(&self, moved: &[usize]) -> u64 {
         let routed = self.instance.schematic.net_count() - self.kept.len() + moved.len();
-        TRIAL_PUSHES.at(routed as u64)
+        TRIAL_PUSHES.at(routed)
     }
 
     /// The nets that are not kept, and those that are `moved`.

@@ -14,7 +14,7 @@ use std::collections::{HashMap, HashSet};
 use self::keeper::{Keeper, Outcome};
 use self::recognise::Recognised;
 use self::rivals::{Rival, first_cut, guarded};
-use crate::engine::{Budget, Verdict, routed_count};
+use crate::engine::{Budget, Deadline, Verdict, routed_count};
 use crate::error::Result;
 use crate::explain::reasons::listed;
 use crate::input::quoted;
@@ -38,11 +38,12 @@ pub(crate) fn solve(
     solver: &mut Solver,
     instance: &Instance,
     state: &ChipState,
+    deadline: Deadline,
 ) -> Result<Solution> {
     solver.options.check(true)?;
     state.check_routed()?;
     let graph = instance.graph();
-    let budget = &mut solver.start(graph);
+    let budget = &mut solver.start(graph, deadline);
     let names: HashSet<_> = instance
         .schematic
         .nets

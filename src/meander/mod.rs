@@ -1,6 +1,7 @@
 //! Our router: the board and the tools, reused from problem to problem, and the jobs that run the
 //! stages on them.
 
+mod lone;
 mod nets;
 mod schematic;
 
@@ -87,7 +88,10 @@ impl Meander {
         effort: Effort,
         budget: &mut Budget,
     ) -> Verdict {
-        nets::route(self.on(graph), nets, effort, budget)
+        match nets {
+            [net] if net.sinks.len() == 1 => lone::route(self.on(graph), net, budget),
+            _ => nets::route(self.on(graph), nets, effort, budget),
+        }
     }
 
     /// Negotiates from `routing`, whose empty nets rip up the others only where they must.

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use super::Bench;
 use crate::engine::{
-    Allowance, Answer, Best, Budget, Effort, Ends, Job, Refutation, Standing, Turn, Verdict,
+    Answer, Best, Budget, Effort, Job, PathAllowance, Refutation, Standing, Turn, Verdict,
     least_length, least_wire_length, plain_proof, routed_count,
 };
-use crate::mesh::ArcId;
+use crate::mesh::{ArcId, Waveguides};
 use crate::options::{Stage, Tuning};
 use crate::problem::{NetPins, Paths, Schematic, SinkPin, wire_length};
 use crate::prove::flow::Flow;
@@ -20,7 +20,7 @@ use crate::schedule::NETS;
 const PAUSES: [u32; 2] = [3, 18];
 /// A circuit in which a net has more waveguides than this to spare is full rather than knotted. It gets
 /// no quick proofs but the room bound.
-const ROOMY: u32 = 20;
+const ROOMY: Waveguides = Waveguides(20);
 /// Nets that need this share of the chip's waveguides have their room measured first. Nets that
 /// need this share of their room are exchanged.
 const FULL_PERCENT: u64 = 75;
@@ -33,10 +33,10 @@ const FIRST_FLOW_SWEEPS: u64 = 300;
 const FILL_IN_SHARE: u64 = 4;
 /// Where a conflict is likely, the first backjumping gets this many pushes more for each net.
 const TRIAL_PUSHES_PER_NET: u64 = 100;
-/// Pushes, by its arcs, to find out how short a net is alone.
-const BOUND_PUSHES: Allowance = Allowance {
+/// Pushes, by its waveguides, to find out how short a net is alone.
+const BOUND_PUSHES: PathAllowance = PathAllowance {
     base: 1500,
-    per_unit: 30,
+    per_waveguide: 30,
 };
 
 type Outcome = Answer<Vec<Paths>, Refutation>;
@@ -71,11 +71,6 @@ pub(super) fn route<'a>(
     effort: Effort,
     budget: &mut Budget,
 ) -> Verdict {
-    if let [net] = nets
-        && let [sink] = net.sinks[..]
-    {
-        return route_one(bench, net.source, sink, budget);
-    }
     let graph = bench.space.graph;
     let needed = nets.iter().map(|net| least_wire_length(graph, net)).sum();
     let work = Negotiation::first_work(graph, nets, needed, budget);
@@ -99,39 +94,6 @@ pub(super) fn route<'a>(
         Answer::Found(routing) => Verdict::Routed(job.finish(routing, budget)),
         Answer::Refuted(refutation) => Verdict::Refuted(refutation),
         Answer::Open => Verdict::unknown(job.partial),
-    }
-}
-
-fn route_one(
-    Bench {
-        mut space, tools, ..
-    }: Bench<'_>,
-    from: ArcId,
-    sink: SinkPin,
-    budget: &mut Budget,
-) -> Verdict {
-    let mut path = Vec::new();
-    space
-        .board
-        .clear(space.graph, 1, [from, sink.arc].into_iter());
-    match tools.connector.connect(
-        &mut space,
-        0,
-        Ends { from, to: sink.arc },
-        sink.length,
-        &mut path,
-        budget,
-    ) {
-        Answer::Found(least) => Verdict::Routed(Best {
-            routing: vec![vec![path]],
-            bound: least.into(),
-        }),
-        Answer::Refuted(proof) => Verdict::Refuted(Refutation::Connection {
-            net: 0,
-            sink: 0,
-            proof,
-        }),
-        Answer::Open => Verdict::unknown(vec![Paths::new()]),
     }
 }
 
@@ -421,16 +383,14 @@ impl Routing<'_> {
         let mut path = Vec::new();
         let mut bound = self.needed;
         // No search looks for so small a saving within a range.
-        let slight = |sink: SinkPin| {
-            sink.length
-                .map_or(0, |_| u64::from(graph.steps.typical - 1))
-        };
+        let under_a_waveguide = u64::from(graph.steps.for_waveguides(Waveguides::ONE) - 1);
+        let slight = |sink: SinkPin| sink.length.map_or(0, |_| under_a_waveguide);
         for (net, paths) in self.nets.iter().zip(routing) {
             let least = least_wire_length(graph, net);
             if let [sink] = net.sinks[..]
                 && least + slight(sink) < wire_length(graph, paths)
             {
-                let pushes = BOUND_PUSHES.at(paths[0].len() as u64);
+                let pushes = BOUND_PUSHES.at(Waveguides::of(&paths[0]));
                 let alone = budget.within(pushes, |it| {
                     tools
                         .connector

@@ -19,6 +19,7 @@ mod steps;
 mod terminal;
 #[cfg(test)]
 mod tests;
+mod units;
 mod word;
 
 pub use arc::{ArcId, FaultState};
@@ -43,3 +44,4 @@ pub(crate) use states::ArcStates;
 pub(crate) use steps::{MAX_LENGTH, Steps};
 #[cfg(test)]
 pub(crate) use tests::random_netlist;
+pub(crate) use units::{Grain, Grains, PerWaveguide, Waveguides};

@@ -1,5 +1,7 @@
 //! Where a waveguide lies, in terms that hold on any chip.
 
+use super::units::Waveguides;
+
 /// Numbers that no pass through a coupler changes by more than 1.
 /// They wrap round, which can only make two spots seem nearer.
 #[derive(Debug, Clone, Copy, Default)]
@@ -8,12 +10,12 @@ pub(crate) struct Spot(pub(super) [i16; 8]);
 impl Spot {
     /// No path between the two waveguides has fewer passes, in either direction.
     #[inline]
-    pub(crate) fn spacing(self, other: Self) -> u32 {
+    pub(crate) fn spacing(self, other: Self) -> Waveguides {
         let gaps = self
             .0
             .into_iter()
             .zip(other.0)
             .map(|(a, b)| a.wrapping_sub(b).max(b.wrapping_sub(a)));
-        gaps.fold(0, i16::max) as u32
+        Waveguides(gaps.fold(0, i16::max) as u32)
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::arc::{ArcId, Csr};
+use super::units::{Grain, Grains, PerWaveguide, Waveguides};
 
 /// No length is greater, nor all of a chip's together. A search may add up a few such in a `u32`.
 pub(crate) const MAX_LENGTH: u32 = 500_000_000;
@@ -18,7 +19,7 @@ pub(crate) struct Steps {
     /// For each waveguide, whether it has a length. Of the ports, only the leads of a layout do.
     has_length: Arc<[bool]>,
     /// The mean of the waveguides that have a length.
-    pub(crate) typical: u32,
+    typical: u32,
     /// Of those between couplers.
     pub(crate) shortest: u32,
     pub(crate) longest: u32,
@@ -87,45 +88,59 @@ impl Steps {
         self.over(&path[1..])
     }
 
-    /// The steps of so many typical waveguides. The searches' constants count those, so that the
-    /// unit of length makes no difference.
+    /// The steps of so many typical waveguides. The searches' constants count waveguides, so that
+    /// the unit of length makes no difference.
     #[inline]
-    pub(crate) fn for_waveguides(&self, count: u32) -> u32 {
+    pub(crate) fn for_waveguides(&self, Waveguides(count): Waveguides) -> u32 {
         count.saturating_mul(self.typical).min(MAX_LENGTH)
     }
 
     /// About how many waveguides have so many `steps`.
     #[inline]
-    pub(crate) fn in_waveguides(&self, steps: u32) -> u32 {
-        if self.are_even() {
+    pub(crate) fn in_waveguides(&self, steps: impl Into<u64>) -> Waveguides {
+        let steps = u32::try_from(steps.into()).unwrap_or(u32::MAX);
+        Waveguides(if self.are_even() {
             steps
         } else {
             steps / self.typical
+        })
+    }
+
+    /// What so many `steps` cost. Fewer than none are a gain.
+    #[inline]
+    pub(crate) fn cost(&self, steps: i64, PerWaveguide(rate): PerWaveguide) -> i64 {
+        match self.typical {
+            1 => rate * steps,
+            typical => rate * steps / i64::from(typical),
         }
     }
 
-    /// Where a search would keep something for each length, it may take this many for one. It is 1
-    /// unless the unit is fine.
-    #[inline]
-    pub(crate) fn grain(&self) -> u32 {
-        (self.typical / PARTS_TOLD_APART).max(1)
+    /// Whether a typical waveguide has so many steps that searches cannot tell all lengths apart.
+    pub(crate) fn are_fine(&self) -> bool {
+        self.grain() != Grain::FINEST
     }
 
-    /// A list of lengths tells them to the nearest multiple of this. It is 1 unless the unit is
+    #[inline]
+    pub(crate) fn grain(&self) -> Grain {
+        Grain((self.typical / PARTS_TOLD_APART).max(1))
+    }
+
+    #[inline]
+    pub(crate) fn in_grains(&self, steps: u32) -> Grains {
+        if self.are_even() {
+            Grain::FINEST.measure(steps)
+        } else {
+            self.grain().measure(steps)
+        }
+    }
+
+    /// A list of lengths gives each to the nearest multiple of this. It is 1 unless the steps are
     /// fine.
     pub(crate) fn resolution(&self) -> u32 {
-        match self.grain() {
-            1 => 1,
-            _ => 10u32.pow((self.typical / 2).ilog10()),
-        }
-    }
-
-    #[inline]
-    pub(crate) fn in_grains(&self, steps: u32) -> u32 {
-        if self.are_even() {
-            steps
+        if self.are_fine() {
+            10u32.pow((self.typical / 2).ilog10())
         } else {
-            steps / self.grain()
+            1
         }
     }
 }

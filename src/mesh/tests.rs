@@ -87,7 +87,13 @@ fn check_bounds(graph: &Graph, target: ArcId, slack: impl Fn(ArcId) -> u32) {
             bound <= steps && steps - bound <= slack(arc),
             "{bound} for {steps}"
         );
-        assert!(lookahead.spot(arc).spacing(lookahead.spot(target)) <= steps);
+        assert!(
+            lookahead
+                .spot(arc)
+                .spacing(lookahead.spot(target))
+                .fewest_steps()
+                <= steps
+        );
         assert_eq!(
             lookahead.residue(arc, target),
             Some(steps % lookahead.period)

@@ -64,7 +64,7 @@ stages! {
     Room           "room"             OPTIONAL "Refutes nets that need more waveguides than can be in use at once"
     Flow           "flow"             OPTIONAL "Finds bottlenecks by prices on the waveguides, and searches under those"
     Backjump       "backjump"         OPTIONAL "Grows all nets from their pins, and finds conflicts near those"
-    Alone          "alone"            OPTIONAL "Refutes one connection on a chip that holds only pins"
+    Alone          "alone"            OPTIONAL "Searches for one connection on a chip that holds only pins, mostly to refute it"
     Chain          "chain"            OPTIONAL "Refutes a chain of splitters whose outer pins no path joins"
     Suspects       "suspects"         OPTIONAL "The SAT solver, on the few nets that are most contested"
     Sat            "sat"              OPTIONAL "The SAT solver, on the whole problem"

@@ -4,7 +4,8 @@
 use super::group::Group;
 use super::placer::{Attempt, Placed, try_once};
 use crate::connect::Workspace;
-use crate::engine::{Allowance, Budget};
+use crate::engine::{Allowance, Budget, PathAllowance};
+use crate::mesh::Waveguides;
 use crate::prove::plain_bound;
 use crate::random::Random;
 use crate::route::Tools;
@@ -33,11 +34,11 @@ const PUSHES: Allowance = Allowance {
     base: 1000,
     per_unit: 1000,
 };
-const LENGTH_PER_PATH: u64 = 8;
+const WAVEGUIDES_PER_PATH: u64 = 8;
 /// A placement with more wire than this, by its lower bound, gets several times the usual retries.
-const POOR: Allowance = Allowance {
+const POOR: PathAllowance = PathAllowance {
     base: 4,
-    per_unit: 2,
+    per_waveguide: 2,
 };
 const RETRIES_IF_POOR: u64 = 3;
 /// So does one on named couplers. They leave few sites, which differ much and are quick to try.
@@ -87,12 +88,12 @@ impl Attempts<'_, '_> {
     /// How many times the usual retries a placement of this `cost` gets.
     fn promise(&self, cost: u64, bound: u64) -> u64 {
         let splitters = &self.group.schematic.splitters;
-        let [cost, bound] = [cost, bound].map(|it| it / u64::from(self.space.graph.steps.typical));
+        let [cost, bound] = [cost, bound].map(|it| self.space.graph.steps.in_waveguides(it));
         if cost <= bound && !self.group.paths.iter().any(|path| path.is_branch) {
             0
         } else if !splitters.is_empty() && splitters.iter().all(|splitter| splitter.at.is_some()) {
             RETRIES_IF_NAMED
-        } else if cost > POOR.at(bound) {
+        } else if cost.count() > POOR.at(bound) {
             RETRIES_IF_POOR
         } else {
             1
@@ -107,13 +108,13 @@ impl Attempts<'_, '_> {
             round,
         } = self;
         let lookahead = &space.graph.lookahead;
-        let typical = i64::from(space.graph.steps.typical);
+        let typical = i64::from(space.graph.steps.for_waveguides(Waveguides::ONE));
         // The least by which a path can grow.
         let detour = match space.graph.steps.are_even() {
             true => lookahead.period.min(lookahead.ring).into(),
             false => 2 * typical,
         };
-        let width = (number + u64::from(*round)) % WIDTHS;
+        let width = ((number + u64::from(*round)) % WIDTHS) as usize;
         let waits = space.rng.one_in(WAITING_ONE_IN);
         let attempt = Attempt {
             arcs: SITE_ARCS.at(width) as usize,
@@ -128,7 +129,8 @@ impl Attempts<'_, '_> {
             .iter()
             .map(|range| range.least)
             .sum();
-        let size = group.paths.len() as u64 + (length / typical) as u64 / LENGTH_PER_PATH;
+        let waveguides = space.graph.steps.in_waveguides(length as u64);
+        let size = group.paths.len() + (waveguides.count() / WAVEGUIDES_PER_PATH) as usize;
         let pushes = PUSHES.at(size) << ((*round).min(MOST_DOUBLINGS) / 2);
         budget.within(pushes, |budget| {
             if budget.push() {

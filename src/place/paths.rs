@@ -3,16 +3,16 @@
 use super::placer::{Placer, Use};
 use super::ranges::{Family, Range};
 use crate::connect::Exit;
-use crate::engine::{Allowance, Answer, Budget, Ends, Proof, inner};
-use crate::mesh::ArcId;
+use crate::engine::{Answer, Budget, Ends, PathAllowance, Proof, inner};
+use crate::mesh::{ArcId, Waveguides};
 use crate::problem::Length;
 use crate::random::Random;
 
 /// Pushes for one path between splitters, by its waveguides.
 /// An outer path, to or from the world, gets more.
-const PUSHES: Allowance = Allowance {
+const PUSHES: PathAllowance = PathAllowance {
     base: 150,
-    per_unit: 25,
+    per_waveguide: 25,
 };
 const OUTER_SHARE: u64 = 8;
 /// Sets of lengths that are tried for related paths, beside one for each path.
@@ -153,7 +153,7 @@ impl Placer<'_, '_> {
                 Some(Proof::CutOff) if place == 0 => break,
                 Some(Proof::TooShort { shortest }) if place == 0 => shortest.into(),
                 _ if place == 0 || self.space.rng.one_in(2) => {
-                    length + i64::from(self.space.graph.steps.typical)
+                    length + i64::from(self.space.graph.steps.for_waveguides(Waveguides::ONE))
                 }
                 _ => 0,
             };

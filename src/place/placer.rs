@@ -5,11 +5,11 @@ use super::group::{Group, PathEnd};
 use super::outline::{Outline, Site};
 use crate::connect::{Connector, Outlets, Workspace};
 use crate::engine::Budget;
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Graph, PerWaveguide};
 use crate::route::Tools;
 
 /// The cost of a site or a port for each waveguide that it is known to need.
-pub(super) const STEP_COST: i64 = 4;
+pub(super) const WIRE_COST: PerWaveguide = PerWaveguide(4);
 /// Of a splitter's sites, how many are tried, and from how many the next splitter is. More dig
 /// deeper under a poor start, where a fresh attempt would do better.
 const SITES_TRIED: u32 = 12;

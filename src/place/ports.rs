@@ -2,7 +2,7 @@
 
 use super::group::PathEnd;
 use super::outline::Outline;
-use super::placer::{Placer, STEP_COST, Use};
+use super::placer::{Placer, Use, WIRE_COST};
 use crate::mesh::ArcId;
 use crate::problem::{Anchor, End};
 use crate::random::Random;
@@ -48,10 +48,9 @@ impl Placer<'_, '_> {
         let mut ports = Vec::new();
         for port in graph.ports().iter().map(|&port| at.end.facing_in(port)) {
             if self.space.board.is_free(port) {
-                let distance =
-                    far_end.map_or(0, |far_end| far_end.spacing(graph.lookahead.spot(port)));
+                let distance = far_end.map(|far_end| far_end.spacing(graph.lookahead.spot(port)));
                 let noise = self.space.rng.below(self.attempt.noise + 2) as i64;
-                ports.push((STEP_COST * i64::from(distance) + noise, port));
+                ports.push((WIRE_COST.times(distance.unwrap_or_default()) + noise, port));
             }
         }
         ports.sort_unstable();

@@ -4,16 +4,16 @@ use std::cmp::Reverse;
 
 use super::group::PathEnd;
 use super::outline::{Outline, Site};
-use super::placer::{Placer, STEP_COST, Use};
+use super::placer::{Placer, Use, WIRE_COST};
 use crate::engine::Budget;
 use crate::hash::IntSet;
-use crate::mesh::{ArcId, Graph, Spot};
+use crate::mesh::{ArcId, Graph, PerWaveguide, Spot};
 use crate::problem::Anchor;
 use crate::random::Random;
 
-/// The cost of a site for each step from the pins that are still to be reached. More gives shorter
+/// The cost of a site for each waveguide from the pins that are still to be reached. More gives shorter
 /// ways out, and crowds the splitters towards the edge.
-const PULL: i64 = 2;
+const PULL: PerWaveguide = PerWaveguide(2);
 /// The paths of an outline that copying it costs one push for.
 const PATHS_PER_PUSH: u64 = 4;
 
@@ -54,10 +54,10 @@ impl Placer<'_, '_> {
                     .iter()
                     .map(|pin| pin.spacing(graph.lookahead.spot(entry)))
                     .min()
-                    .unwrap_or(0);
+                    .unwrap_or_default();
                 let noise = self.space.rng.below(self.attempt.noise + 1) as i64;
-                let wire = STEP_COST * wire / i64::from(graph.steps.typical);
-                found.push((wire + PULL * i64::from(distance) + noise, site));
+                let wire = graph.steps.cost(wire, WIRE_COST);
+                found.push((wire + PULL.times(distance) + noise, site));
             }
         }
         found.sort_unstable_by(|one, other| other.cmp(one));

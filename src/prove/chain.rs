@@ -27,7 +27,7 @@ pub(crate) fn broken_chain<T>(
     budget: &mut Budget,
 ) -> Answer<T, Vec<usize>> {
     let nets = &schematic.nets[..schematic.net_count()];
-    let pushes = PUSHES.at(space.graph.arc_count() as u64);
+    let pushes = PUSHES.at(space.graph.arc_count());
     tools.outlets.measure(space.graph);
     for first in (0..nets.len()).filter(|&net| nets[net].source.terminal().is_none()) {
         let reached = reached_from(nets, first);

@@ -1,18 +1,19 @@
 //! Short rings that a chip does not have, such as one of length 8 on a hexagonal mesh.
 
 use crate::hash::IntSet;
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{PathId, Schematic, Sum};
 
 /// Rings of up to this many waveguides are looked for. Longer ones nearly always exist.
-const LONGEST: i64 = 9;
+const LONGEST: Waveguides = Waveguides(9);
 /// A larger chip is not searched.
 const MOST_ARCS: usize = 200_000;
 
 /// Whether `sum` is the round trip of a ring, and no loop anywhere on the chip has a length that
 /// suits it.
 pub(super) fn lacks_ring(graph: &Graph, schematic: &Schematic, sum: &Sum) -> bool {
-    sum.most <= LONGEST * i64::from(graph.steps.shortest)
+    // Counting in the shortest waveguides bounds the depth of the search.
+    sum.most <= (LONGEST.count() * u64::from(graph.steps.shortest)) as i64
         && graph.arc_count() <= MOST_ARCS
         && is_ring(schematic, sum)
         && !has_loop(graph, sum)

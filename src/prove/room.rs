@@ -5,7 +5,7 @@
 
 use crate::connect::{Board, Network};
 use crate::engine::{Answer, Bottleneck, Budget, Ends, Measure, Refutation, least_wire_length};
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Graph, Steps};
 use crate::problem::NetPins;
 
 /// Whole waveguides lower the bound only a little, so there is no search for nets that need less of
@@ -14,15 +14,13 @@ const SEARCH_FROM_PERCENT: u64 = 85;
 /// The search goes no deeper, which bounds the stack.
 const MOST_CHOICES: u32 = 500;
 /// Looking for a half-used waveguide takes a push for this many that are used.
-const SCANNED_PER_PUSH: u32 = 64;
+const SCANNED_PER_PUSH: u64 = 64;
 
 /// A largest flow between the pins of some connections.
 pub(crate) struct Room {
     network: Network,
     /// What the pins add to the lengths. The network leaves them out.
     on_pins: u64,
-    /// The steps of a typical waveguide.
-    typical: u32,
 }
 
 /// Refutes the nets that have one sink, or else finds a flow with room for them: the arcs of its
@@ -62,7 +60,7 @@ pub(crate) fn measure(
     if 100 * needed < SEARCH_FROM_PERCENT * room.most() {
         return Answer::Found(used);
     }
-    match room.fit(needed, MOST_CHOICES, budget) {
+    match room.fit(&graph.steps, needed, MOST_CHOICES, budget) {
         // No whole waveguides join the pins.
         Answer::Refuted(0) => Answer::Refuted(Refutation::Nets(lines)),
         Answer::Refuted(most) => Answer::Refuted(Refutation::Bottleneck(Box::new(Bottleneck {
@@ -93,11 +91,7 @@ impl Room {
         let pins = links.iter().flat_map(|link| [link.from, link.to]);
         let on_pins = pins.map(|pin| u64::from(graph.length(pin))).sum();
         match network.balance(budget) {
-            true => Answer::Found(Self {
-                network,
-                on_pins,
-                typical: graph.steps.typical,
-            }),
+            true => Answer::Found(Self { network, on_pins }),
             false if budget.is_spent() => Answer::Open,
             false => Answer::Refuted(()),
         }
@@ -110,9 +104,15 @@ impl Room {
 
     /// Whether whole waveguides of the length `needed` can be in use. A refutation has a smaller one that no
     /// routing exceeds.
-    fn fit(&mut self, needed: u64, choices: u32, budget: &mut Budget) -> Answer<(), u64> {
+    fn fit(
+        &mut self,
+        steps: &Steps,
+        needed: u64,
+        choices: u32,
+        budget: &mut Budget,
+    ) -> Answer<(), u64> {
         let has_flow = self.network.balance(budget);
-        budget.charge((self.network.flow / self.typical / SCANNED_PER_PUSH).into());
+        budget.charge(steps.in_waveguides(self.network.flow).count() / SCANNED_PER_PUSH);
         if choices == 0 || !budget.push() {
             return Answer::Open;
         }
@@ -128,7 +128,7 @@ impl Room {
         let mut most = 0;
         for is_used in [true, false] {
             self.network.fix(waveguide, is_used);
-            match self.fit(needed, choices - 1, budget) {
+            match self.fit(steps, needed, choices - 1, budget) {
                 Answer::Refuted(room) => most = most.max(room),
                 answer => return answer,
             }

@@ -4,7 +4,7 @@
 use crate::engine::best_first::{Candidate, Frontier, Rule};
 use crate::engine::connection::{Connection, Outcome, Search};
 use crate::hash::{IntSet, pair_key};
-use crate::mesh::ArcId;
+use crate::mesh::{ArcId, Grains};
 
 /// A key and its control byte, in a table that is at worst half empty and briefly there twice as it
 /// grows.
@@ -27,11 +27,11 @@ impl Rule<'_> for Wavefront<'_> {
         path.total()
     }
 
-    fn admits(&mut self, arc: ArcId, depth: u32) -> bool {
+    fn admits(&mut self, arc: ArcId, depth: Grains) -> bool {
         let is_new = self
             .queued
             .as_mut()
-            .is_none_or(|queued| queued.insert(pair_key(depth, arc.0)));
+            .is_none_or(|queued| queued.insert(pair_key(depth.entry(), arc.0)));
         self.merged |= !is_new;
         is_new
     }

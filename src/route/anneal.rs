@@ -5,6 +5,7 @@ use super::tools::Tools;
 use super::tree::{Piece, Tree};
 use crate::connect::Workspace;
 use crate::engine::Budget;
+use crate::mesh::Waveguides;
 use crate::random::Random;
 
 /// Sinks beyond these get no moves of their own: each move costs more on a larger tree already.
@@ -49,7 +50,10 @@ impl Tree {
             budget.charge(current.len() as u64 / ARCS_PER_PUSH);
             let heat = FIRST_HEAT - (FIRST_HEAT - LAST_HEAT) * done / moves;
             let further = (0..).take_while(|_| (space.rng.below(100) as u64) < heat);
-            let most = steps + graph.steps.for_waveguides(further.count() as u32);
+            let most = steps
+                + graph
+                    .steps
+                    .for_waveguides(Waveguides(further.count() as u32));
             if self.rebuild_a_part(space, tools, most, budget) {
                 current.clone_from(&self.forest.nodes);
                 steps = self.forest.steps(graph);
@@ -79,7 +83,7 @@ impl Tree {
             1 + self.forest.sink_count()
         };
         let centre = self.forest.nodes[1 + space.rng.below(among - 1)].spot;
-        let radius = 1 + space.rng.below(RADIUS) as u32;
+        let radius = Waveguides(1 + space.rng.below(RADIUS) as u32);
         self.rip_up_round(space, centre, radius);
         self.order_roots(space, ORDER_NOISE);
         while let Some((_, root)) = self.roots.pop() {

@@ -2,7 +2,7 @@
 //! to negotiate.
 
 use crate::connect::{Connector, Workspace};
-use crate::engine::{Allowance, Budget, Ends};
+use crate::engine::{Budget, Ends, PathAllowance};
 use crate::mesh::Graph;
 use crate::options::Tuning;
 use crate::problem::{NetPins, Paths};
@@ -10,14 +10,14 @@ use crate::problem::{NetPins, Paths};
 /// With more lines it mostly fails, and its work is lost.
 const MOST_LINES: usize = 8;
 /// Pushes for a line with a length, by that length. If it needs more, another line is in its way.
-const EXACT_PUSHES: Allowance = Allowance {
+const EXACT_PUSHES: PathAllowance = PathAllowance {
     base: 40,
-    per_unit: 4,
+    per_waveguide: 4,
 };
 /// Pushes for one without, by the wire of all.
-const OPEN_PUSHES: Allowance = Allowance {
+const OPEN_PUSHES: PathAllowance = PathAllowance {
     base: 200,
-    per_unit: 20,
+    per_waveguide: 20,
 };
 
 /// `nets` need at least `wire`.
@@ -53,12 +53,11 @@ pub(crate) fn route(
                 from: net.source,
                 to: sink.arc,
             };
-            let size = |length: u32| space.graph.steps.in_waveguides(length);
-            let pushes = sink
-                .length
-                .map_or(OPEN_PUSHES.at(size(wire as u32)), |length| {
-                    EXACT_PUSHES.at(size(length.least))
-                });
+            let steps = &space.graph.steps;
+            let pushes = match sink.length {
+                Some(length) => EXACT_PUSHES.at(steps.in_waveguides(length.least)),
+                None => OPEN_PUSHES.at(steps.in_waveguides(wire)),
+            };
             let mut path = Vec::new();
             budget
                 .within(pushes, |budget| {

@@ -8,7 +8,7 @@
 use super::{Negotiation, Tools};
 use crate::connect::Workspace;
 use crate::engine::{Budget, Ends, Span};
-use crate::mesh::{ArcId, Graph, Steps};
+use crate::mesh::{ArcId, Graph, PerWaveguide, Steps};
 use crate::problem::{Length, NetPins, Paths};
 use crate::random::Random;
 
@@ -22,7 +22,7 @@ const ARCS_PER_CHECK: u32 = 64 * ARCS_PER_PUSH;
 const MOST_TAKEN: i32 = 30;
 /// The cost of each waveguide that a net is from its length. A move of this cost is taken half as often
 /// as a free one.
-const MISS: i32 = 16;
+const MISS: PerWaveguide = PerWaveguide(16);
 /// What a net pays for a waveguide outside the fullest use of the chip, and gains for one inside.
 /// More traps it where that use cannot be had.
 const TOLL: i32 = 6;
@@ -79,7 +79,7 @@ pub(crate) fn route(
     let mut start = vec![Paths::new(); nets.len()];
     let mut negotiation = Negotiation::new(space, &loose, Vec::new());
     let join = |it: &mut Budget| negotiation.negotiate(space, tools, &mut start, u32::MAX, it);
-    if !budget.within(budget.pushes_left() / 4, join) {
+    if !budget.within(budget.allotment() / 4, join) {
         return None;
     }
     let mut strands = Strands::new(space.graph, nets, start.concat(), fullest);
@@ -92,7 +92,7 @@ pub(crate) fn route(
 fn allowance(rng: &mut impl Random) -> i32 {
     let bits = |number: u32| (number as f32).to_bits();
     let halving = 1 << (f32::MANTISSA_DIGITS - 1);
-    ((bits(u32::MAX) - bits(rng.next_u32())) / (halving / MISS as u32)) as i32
+    ((bits(u32::MAX) - bits(rng.next_u32())) / (halving / MISS.0 as u32)) as i32
 }
 
 impl<'a> Strands<'a> {
@@ -282,11 +282,8 @@ impl<'a> Strands<'a> {
 
     #[inline]
     fn cost(&self, net: usize, gain: i64) -> i32 {
-        let cost = i64::from(MISS) * (self.miss(net, gain) - self.miss(net, 0));
-        match self.scale.typical {
-            1 => cost as i32,
-            typical => (cost / i64::from(typical)) as i32,
-        }
+        let further_off = self.miss(net, gain) - self.miss(net, 0);
+        self.scale.cost(further_off, MISS) as i32
     }
 
     /// Switches the coupler ahead of `arc`, which must be able to.

@@ -5,13 +5,13 @@ use std::ops::RangeInclusive;
 use super::tools::{State, Tools};
 use crate::connect::{Growth, Link, Request, Workspace};
 use crate::engine::{Budget, Ends, Span, inner};
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{Length, SinkPin};
 use crate::random::Random;
 
 /// A net with no more spare waveguides than this has few routes, so it is always routed whole and at its
 /// length.
-const TIGHT: u32 = 6;
+const TIGHT: Waveguides = Waveguides(6);
 /// One repair in this many reroutes the whole net, which gets it out of a corner but loses its
 /// growth.
 const REROUTE_ONE_IN: usize = 64;
@@ -21,7 +21,7 @@ const MARGINS: [usize; 3] = [4, 8, 16];
 /// A turn adds this share of what is missing, or `LEAST_GROWTH` waveguides.
 /// Larger ones let a net wall in the others.
 const GROWTH_SHARE: u32 = 8;
-const LEAST_GROWTH: u32 = 12;
+const LEAST_GROWTH: Waveguides = Waveguides(12);
 
 #[derive(Clone)]
 pub(super) struct Line {
@@ -57,7 +57,7 @@ impl Line {
     }
 
     /// How many waveguides it may take beyond the lookahead's distance.
-    pub(super) fn slack(&self, graph: &Graph) -> u32 {
+    pub(super) fn slack(&self, graph: &Graph) -> Waveguides {
         let steps = self
             .link
             .steps
@@ -75,7 +75,8 @@ impl Line {
             .steps
             .along(&self.path)
             .saturating_sub(least.max(distance));
-        let is_slight = self.length.is_some() && excess < graph.steps.typical;
+        let is_slight =
+            self.length.is_some() && graph.steps.in_waveguides(excess) < Waveguides::ONE;
         if is_slight { 0 } else { excess }
     }
 

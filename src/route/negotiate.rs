@@ -100,9 +100,8 @@ impl Negotiation {
     /// Pushes for the first negotiation of `nets`, which need `wire`.
     pub(crate) fn first_work(graph: &Graph, nets: &[NetPins], wire: u64, budget: &Budget) -> u64 {
         let connections: usize = nets.iter().map(|net| net.sinks.len()).sum();
-        let wire = wire.min(graph.capacity() as u64) as u32;
-        let size =
-            u64::from(graph.steps.in_waveguides(wire)) + CONNECTION_SIZE * connections as u64;
+        let wire = wire.min(graph.capacity() as u64);
+        let size = graph.steps.in_waveguides(wire).count() + CONNECTION_SIZE * connections as u64;
         LEAST_WORK + budget.tuning.negotiation_work * size
     }
 
@@ -141,8 +140,8 @@ impl Negotiation {
             .filter(|&net| states[net] == State::Broken)
             .collect();
         order.sort_by_cached_key(|&net| match &wires[net] {
-            Wire::Tree(_) => 0,
-            Wire::Line(line) => 1 + line.slack(graph),
+            Wire::Tree(_) => None,
+            Wire::Line(line) => Some(line.slack(graph)),
         });
         Self {
             wires,
@@ -294,7 +293,7 @@ impl Negotiation {
         unfinished
             .iter()
             .for_each(|&net| self.wires[net].lift(space.board));
-        let share = budget.pushes_left() / unfinished.len().max(1) as u64;
+        let share = budget.allotment() / unfinished.len().max(1) as u64;
         for net in unfinished {
             if budget.within(share, |budget| {
                 self.wires[net].route_in_free_space(space, tools, budget)

@@ -3,17 +3,17 @@
 use super::negotiate::{Negotiation, Wire};
 use super::tools::{State, Tools};
 use crate::connect::{Workspace, least_saving};
-use crate::engine::{Allowance, Budget, Span};
+use crate::engine::{Budget, PathAllowance, Span};
 
 /// Pushes for one attempt to shorten a net through others, by its waveguides.
-const TRIAL: Allowance = Allowance {
+const TRIAL: PathAllowance = PathAllowance {
     base: 1500,
-    per_unit: 30,
+    per_waveguide: 30,
 };
-/// Pushes to shorten it in the free space, by its arcs.
-const REROUTE: Allowance = Allowance {
+/// Pushes to shorten it in the free space, by its waveguides.
+const REROUTE: PathAllowance = PathAllowance {
     base: 75_000,
-    per_unit: 100,
+    per_waveguide: 100,
 };
 
 /// In the end no net is longer than it need be with the others in place.
@@ -121,7 +121,7 @@ fn reroute_in_free_space(
     let old = wire.clone();
     old.lift(space.board);
     let steps = old.steps(space.graph);
-    let pushes = REROUTE.at(space.graph.steps.in_waveguides(steps as u32));
+    let pushes = REROUTE.at(space.graph.steps.in_waveguides(steps));
     let is_routed = budget.within(pushes, |budget| {
         wire.route_in_free_space(space, tools, budget)
     });

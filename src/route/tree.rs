@@ -3,29 +3,29 @@
 use super::forest::{Forest, Node};
 use super::tools::{State, Tools};
 use crate::connect::{Growth, Link, Request, Workspace};
-use crate::engine::{Allowance, Budget, Span, inner};
-use crate::mesh::{ArcId, Graph, Spot};
+use crate::engine::{Budget, PathAllowance, Span, inner};
+use crate::mesh::{ArcId, Graph, Spot, Waveguides};
 use crate::options::Stage;
 use crate::problem::NetPins;
 use crate::random::Random;
 
 /// Up to this many waveguides beyond the distance, a branch is searched for directly, and else grown.
-const DIRECT_SLACK: u32 = 20;
+const DIRECT_SLACK: Waveguides = Waveguides(20);
 /// Forks tried for one branch, cheapest first. Later ones rarely succeed where these failed.
 const FORKS_TRIED: usize = 10;
 /// The waveguides that a branch may have beyond its fork's least. More admit longer trees.
-const BRANCH_SLACK: u32 = 6;
+const BRANCH_SLACK: Waveguides = Waveguides(6);
 /// Nodes for one fork, by the branch's waveguides. Another fork is a better bet than a deeper search.
-const BRANCH_NODES: Allowance = Allowance {
+const BRANCH_NODES: PathAllowance = PathAllowance {
     base: 20,
-    per_unit: 2,
+    per_waveguide: 2,
 };
 /// Those nodes are multiplied by this under true distances, and by the next where the branch is
 /// grown.
 const AIMED_SHARE: u64 = 2;
 const GROWN_SHARE: u64 = 20;
 /// The waveguides within which true distances are first worked out. They double from there.
-const FIRST_REACH: u32 = 16;
+const FIRST_REACH: Waveguides = Waveguides(16);
 /// Pushes for a branch through other nets.
 const FORCED_PUSHES: u64 = 50_000;
 /// The most arcs held for access to a pin; each failure allows two more. Deep ones get in the
@@ -122,8 +122,8 @@ impl Tree {
                     .for_each(|access| space.board.release(access, net));
                 self.failures += 1;
                 let spread = RIP_UP_SPREAD + space.rng.below(1 + self.failures);
-                let radius = RIP_UP_RADIUS + space.rng.below(spread);
-                self.rip_up_round(space, self.forest.nodes[root].spot, radius as u32);
+                let radius = Waveguides((RIP_UP_RADIUS + space.rng.below(spread)) as u32);
+                self.rip_up_round(space, self.forest.nodes[root].spot, radius);
                 return State::Broken;
             }
         }
@@ -144,9 +144,9 @@ impl Tree {
         let step = |_| {
             let open = graph.predecessors(at).filter(|&arc| board.is_free(arc));
             at = open.min_by_key(|&arc| {
-                graph.predecessors(arc).next().map_or(u32::MAX, |before| {
-                    graph.lookahead.spot(before).spacing(middle)
-                })
+                let spacing = |before| graph.lookahead.spot(before).spacing(middle);
+                let before = graph.predecessors(arc).next();
+                before.map_or(Waveguides(u32::MAX), spacing)
             })?;
             board.take(&[at], self.forest.net);
             Some(at)
@@ -170,7 +170,12 @@ impl Tree {
         false
     }
 
-    pub(super) fn rip_up_round(&mut self, space: &mut Workspace<'_>, centre: Spot, radius: u32) {
+    pub(super) fn rip_up_round(
+        &mut self,
+        space: &mut Workspace<'_>,
+        centre: Spot,
+        radius: Waveguides,
+    ) {
         let stub = if space.rng.one_in(NO_STUB_ONE_IN) {
             0
         } else {
@@ -193,11 +198,8 @@ impl Tree {
             } else {
                 span.least
             };
-            let waveguides = space
-                .graph
-                .steps
-                .in_waveguides(steps)
-                .min(u32::MAX / 2 / FRACTIONS);
+            let Waveguides(waveguides) = space.graph.steps.in_waveguides(steps);
+            let waveguides = waveguides.min(u32::MAX / 2 / FRACTIONS);
             (
                 FRACTIONS * waveguides + space.rng.below(FRACTIONS as usize * (1 + noise)) as u32,
                 root,
@@ -283,7 +285,7 @@ impl Tree {
             if self.try_forks(graph, piece, search) {
                 return true;
             } else if reached == reached_before
-                && reached < graph.steps.in_waveguides(room) as usize
+                && Waveguides(reached as u32) < graph.steps.in_waveguides(room)
             {
                 break;
             }
@@ -366,7 +368,9 @@ impl Tree {
         };
         let path = &mut self.branch;
         let is_found = budget.within(FORCED_PUSHES, |budget| match detour {
-            Some(..=DIRECT_SLACK) => tools.priced.cheapest(space, request, path, budget),
+            Some(detour) if detour <= DIRECT_SLACK => {
+                tools.priced.cheapest(space, request, path, budget)
+            }
             _ => tools.priced.seed_path(space, request, path, budget),
         });
         let Some((&(_, fork), &(_, behind))) = self
@@ -415,7 +419,7 @@ impl Tree {
             let missing = span.least.saturating_sub(node.steps);
             let most = room.min(span.most.saturating_sub(node.steps));
             if missing.max(shortest) <= most
-                && node.spot.spacing(spot) <= most
+                && node.spot.spacing(spot).fewest_steps() <= most
                 && !self.forest.is_sink(index)
             {
                 let least = distance(node.arc).map(|distance| distance.max(missing));

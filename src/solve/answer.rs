@@ -1,20 +1,31 @@
 //! From what a search came to, to a solution: verified, named and explained.
 
 use super::solver::{Finding, Solver};
-use crate::engine::{Best, Budget, Refutation, Verdict};
+use crate::engine::{Best, Budget, Deadline, Refutation, Verdict};
 use crate::explain::blockers::partial_routing;
 use crate::explain::conflict::{self, Core, Minimality};
 use crate::explain::reasons;
-use crate::problem::{Conflict, Instance, Solution, decibels, vetted};
+use crate::problem::{Conflict, Instance, Paths, Solution, decibels, vetted};
 
 impl Solver {
-    pub(crate) fn solve(&mut self, instance: &Instance) -> Solution {
-        let budget = &mut self.start(instance.graph());
+    pub(crate) fn solve(&mut self, instance: &Instance, deadline: Deadline) -> Solution {
+        let budget = &mut self.start(instance.graph(), deadline);
         self.solve_within(instance, budget)
     }
 
-    /// The solver must have been started on the instance's mesh.
-    pub(crate) fn solve_within(&mut self, instance: &Instance, budget: &mut Budget) -> Solution {
+    /// The solution, and the pushes on each waveguide.
+    pub(crate) fn solve_counting(
+        &mut self,
+        instance: &Instance,
+        deadline: Deadline,
+    ) -> (Solution, Vec<u64>) {
+        let mut budget = self.start(instance.graph(), deadline);
+        budget.start_tally(instance.graph().arc_count() / 2);
+        let solution = self.solve_within(instance, &mut budget);
+        (solution, budget.into_tally())
+    }
+
+    fn solve_within(&mut self, instance: &Instance, budget: &mut Budget) -> Solution {
         let finding = self.search(instance, budget);
         let solution = self.solution(instance, finding, budget);
         self.trim();
@@ -33,12 +44,12 @@ impl Solver {
         let limit = budget.reached();
         let mut solution = match finding.verdict {
             Verdict::Routed(ref best) => self.routed(instance, best, &finding),
-            Verdict::Refuted(refutation) => self.infeasible(instance, &refutation, finding.core),
+            Verdict::Refuted(refutation) => {
+                self.infeasible(instance, &refutation, finding.core, budget)
+            }
             Verdict::Unknown { partial, stuck } => {
-                let mut solution =
-                    Solution::unknown(reasons::unknown(&self.options, instance, stuck, limit));
-                solution.partial = partial_routing(&mut self.meander, instance, &partial);
-                solution
+                let reason = reasons::unknown(&self.options, instance, stuck, limit);
+                self.unknown(instance, reason, &partial, budget)
             }
             Verdict::Unsuited => Solution::unknown(reasons::unsuited(&self.options)),
             Verdict::Given(given) => vetted(instance, *given),
@@ -72,16 +83,35 @@ impl Solver {
         solution
     }
 
+    fn unknown(
+        &mut self,
+        instance: &Instance,
+        reason: String,
+        routing: &[Paths],
+        search: &Budget,
+    ) -> Solution {
+        let budget = &mut search.follow_up(u64::MAX);
+        let partial = match partial_routing(&mut self.meander, instance, routing, budget) {
+            Ok(partial) => partial,
+            Err(violation) => return Solution::rejected(&violation),
+        };
+        let mut solution = Solution::unknown(reason);
+        solution.partial = Some(partial);
+        solution.warnings = warnings_about_the_chip(instance);
+        solution
+    }
+
     fn infeasible(
         &mut self,
         instance: &Instance,
         refutation: &Refutation,
         core: Option<Core>,
+        search: &Budget,
     ) -> Solution {
         let schematic = &instance.schematic;
         let core = core.unwrap_or_else(|| {
             // The other strategies' figures must not include this work of `meander`.
-            let budget = &mut Budget::start(&self.options.limits);
+            let budget = &mut search.follow_up(self.options.limits.pushes);
             conflict::of(
                 &mut self.meander,
                 instance.graph(),
@@ -92,7 +122,7 @@ impl Solver {
             )
         });
         let mut solution = Solution::infeasible(reasons::infeasible(instance, refutation, &core));
-        solution.warnings = instance.caveats();
+        solution.warnings = warnings_about_the_chip(instance);
         solution.conflict = Some(Conflict {
             nets: core
                 .nets
@@ -111,4 +141,9 @@ impl Solver {
         }
         solution
     }
+}
+
+/// A chip that was read otherwise than its designer meant may be why there is no routing.
+fn warnings_about_the_chip(instance: &Instance) -> Vec<String> {
+    [instance.problem().notes(), &instance.caveats()].concat()
 }

@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use super::strategy::{Method, NetRouter, ProblemRouter, Strategy};
 use super::targets;
-use crate::engine::{Best, Budget, Effort, Standing, Verdict};
+use crate::engine::{Best, Budget, Deadline, Effort, Standing, Verdict};
 use crate::explain::conflict::{self, Core};
 use crate::meander::Meander;
 use crate::mesh::Graph;
 use crate::optimise::{lower_loss, prove_least_wire};
-use crate::options::{Limits, Options, Stage};
+use crate::options::{Options, Stage};
 use crate::problem::{Instance, Limit, LossTable, NetPins, Paths, Schematic, Solution};
 use crate::prove::{least_passes, plain_bound};
 use crate::published::{Scratch, Sequential, route_circuit};
@@ -54,25 +54,13 @@ impl Solver {
         }
     }
 
-    /// `meander` with the seed and the tuning of `options`, to find out whether changed problems
-    /// route at all.
-    pub(crate) fn for_advice(options: &Options, limits: Limits) -> Self {
-        Self::new(Options {
-            limits,
-            effort: 0,
-            seed: options.seed,
-            tuning: options.tuning,
-            ..Options::default()
-        })
-    }
-
-    /// Sizes the scratch space, which depends on the mesh alone, and starts the clock.
-    pub(crate) fn start(&mut self, graph: &Graph) -> Budget {
+    /// Sizes the scratch space, which depends on the mesh alone, and opens the search's budget.
+    pub(crate) fn start(&mut self, graph: &Graph, deadline: Deadline) -> Budget {
         self.meander.prepare(graph, self.options.seed);
         if !self.options.strategy.is_meander() {
             self.published.prepare(graph);
         }
-        Budget::for_search(&self.options)
+        Budget::for_search(&self.options, deadline)
     }
 
     /// Gives back what an unusually large search took.

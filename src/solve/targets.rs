@@ -77,17 +77,16 @@ fn nearest_first(
     let whole = &instance.schematic;
     while budget.has_time() {
         let sized = with_nearest_lengths(whole, &choices)?;
-        let failed = match budget.within(PUSHES.at(whole.nets.len() as u64), |budget| {
-            route(&sized, budget)
-        }) {
-            Verdict::Unknown { partial, .. } => (0..whole.net_count())
-                .filter(|&net| partial[net].is_empty())
-                .collect(),
-            Verdict::Refuted(Refutation::Nets(nets)) => nets,
-            Verdict::Refuted(refutation) => blamed(instance.graph(), &sized, &refutation),
-            routed if instance.graph().steps.are_even() => return Some((routed, sized)),
-            routed => return Some(close_in(instance, choices, (routed, sized), budget, route)),
-        };
+        let failed =
+            match budget.within(PUSHES.at(whole.nets.len()), |budget| route(&sized, budget)) {
+                Verdict::Unknown { partial, .. } => (0..whole.net_count())
+                    .filter(|&net| partial[net].is_empty())
+                    .collect(),
+                Verdict::Refuted(Refutation::Nets(nets)) => nets,
+                Verdict::Refuted(refutation) => blamed(instance.graph(), &sized, &refutation),
+                routed if instance.graph().steps.are_even() => return Some((routed, sized)),
+                routed => return Some(close_in(instance, choices, (routed, sized), budget, route)),
+            };
         // Of the sizes that have to do with the failure, the one that loses least by it moves on.
         let involved = choices
             .iter_mut()
@@ -110,7 +109,7 @@ fn close_in(
     mut route: impl FnMut(&Schematic, &mut Budget) -> Verdict,
 ) -> (Verdict, Schematic) {
     let whole = &instance.schematic;
-    let pushes = PUSHES.at(whole.nets.len() as u64);
+    let pushes = PUSHES.at(whole.nets.len());
     let hold = |choices: &mut [Choice<'_>], verdict: &Verdict| {
         if let Verdict::Routed(best) = verdict {
             for choice in choices {

@@ -179,7 +179,7 @@ impl Cheapest {
             grain: graph.steps.grain(),
         };
         let room = (budget.max_bytes() / BYTES_PER_NODE)
-            .min(budget.pushes_left())
+            .min(budget.allotment())
             .min(MOST_NODES) as usize;
         let nodes = self
             .corridors

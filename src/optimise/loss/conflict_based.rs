@@ -198,7 +198,7 @@ impl Bundle<'_> {
                     paths: &known,
                     ..*self
                 };
-                let share = budget.pushes_left() / (due.len() - done) as u64;
+                let share = budget.allotment() / (due.len() - done) as u64;
                 let lowered = budget.within(share, |budget| bundle.lower(cheapest, budget));
                 let found = lowered.paths.unwrap_or(known);
                 is_solved &= self.loss(&found) == lowered.bound;

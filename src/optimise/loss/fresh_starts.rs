@@ -3,6 +3,7 @@
 use super::Lowering;
 use super::pieces::Pieces;
 use crate::engine::{Answer, Best, Budget, Effort};
+use crate::options::Stage;
 use crate::subproblem::{Roles, Sites, Subproblem};
 
 impl Lowering<'_> {
@@ -30,7 +31,7 @@ impl Lowering<'_> {
                 },
                 &sites,
             ) {
-                let share = budget.pushes_left() / (parts.len() - done) as u64;
+                let share = budget.allotment() / (parts.len() - done) as u64;
                 budget.within(share, |budget| self.restart_part(&part, count, budget));
             }
         }
@@ -51,8 +52,10 @@ impl Lowering<'_> {
             let Answer::Found(Best { mut routing, .. }) = verdict.into_answer() else {
                 break;
             };
-            Pieces::new(graph, schematic, self.losses, &mut routing)
-                .lower(&mut self.cheapest, budget);
+            budget.attempt(Stage::Pieces, |budget| {
+                Pieces::new(graph, schematic, self.losses, &mut routing)
+                    .lower(&mut self.cheapest, budget)
+            });
             if self.losses.total(schematic, &routing) < self.losses.total(schematic, &best) {
                 best = routing;
             }

@@ -14,7 +14,7 @@ use self::cheapest::{Cheapest, TwoPin};
 use self::conflict_based::Bundle;
 use self::pieces::Pieces;
 use self::placements::least_placed_loss;
-use crate::engine::{Allowance, Answer, Budget, Job, Standing, Turn};
+use crate::engine::{Answer, Budget, Job, PathAllowance, Standing, Turn};
 use crate::meander::Meander;
 use crate::mesh::{ArcId, Graph};
 use crate::options::{Options, Stage, Tuning};
@@ -24,9 +24,9 @@ use crate::schedule::LEAST_LOSS;
 
 /// The work of the first round for each unit of effort, by the waveguides in use, up to
 /// `MOST_WORK`.
-const WORK: Allowance = Allowance {
+const WORK: PathAllowance = PathAllowance {
     base: 500_000,
-    per_unit: 4_000,
+    per_waveguide: 4_000,
 };
 const MOST_WORK: u64 = 8_000_000;
 
@@ -73,9 +73,8 @@ pub(crate) fn lower_loss(
         .iter()
         .enumerate()
         .filter(|(net, _)| !related.contains(net));
-    let unit = WORK
-        .at(schematic.wire_length(&graph, routing) / u64::from(graph.steps.typical))
-        .min(MOST_WORK);
+    let wire = schematic.wire_length(&graph, routing);
+    let unit = WORK.at(graph.steps.in_waveguides(wire)).min(MOST_WORK);
     let mut job = Lowering {
         meander,
         cheapest: Cheapest::default(),
@@ -124,8 +123,10 @@ impl Job for Lowering<'_> {
     fn run(&mut self, turn: Turn, budget: &mut Budget) -> Answer<(), ()> {
         let before = self.gap();
         budget.within(turn.pushes, |budget| match turn.stage {
-            Stage::Pieces => Pieces::new(&self.graph, self.schematic, self.losses, self.routing)
-                .lower(&mut self.cheapest, budget),
+            Stage::Pieces => {
+                Pieces::new(&self.graph, self.schematic, self.losses, self.routing)
+                    .lower(&mut self.cheapest, budget);
+            }
             Stage::ConflictBased => self.lower_all_lines(budget),
             Stage::Neighbours => self.lower_among_neighbours(budget),
             Stage::FreshStarts => self.start_afresh(

@@ -17,7 +17,7 @@ impl Lowering<'_> {
         let terminals =
             Sites::of(&self.graph, self.schematic, self.routing, all).waveguides(&self.graph);
         for place in 0..self.lines.len() {
-            let share = budget.pushes_left() / (self.lines.len() - place) as u64;
+            let share = budget.allotment() / (self.lines.len() - place) as u64;
             budget.within(share, |budget| {
                 if let Some(group) = self.neighbourhood(place, budget) {
                     self.lower_together(&group, &terminals, budget);
@@ -36,7 +36,7 @@ impl Lowering<'_> {
             lines: &[line],
             paths: &self.routing[net],
         };
-        let lowered = budget.within(budget.pushes_left() / 4, |budget| {
+        let lowered = budget.within(budget.allotment() / 4, |budget| {
             alone.lower(&mut self.cheapest, budget)
         });
         let wanted: IntSet<_> = lowered

@@ -26,6 +26,16 @@ pub(super) struct Pieces<'a> {
     related: IntSet<PathId>,
 }
 
+/// A part of a net from one pin or fork to the next, both included.
+struct Stretch {
+    net: usize,
+    /// The sinks whose paths run along it.
+    sharers: Vec<usize>,
+    /// Its place on each of those paths.
+    arcs: Range<usize>,
+    keeps_its_length: bool,
+}
+
 impl<'a> Pieces<'a> {
     pub(super) fn new(
         graph: &Graph,
@@ -48,8 +58,10 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    /// Goes over all nets until the longest pieces gain nothing, or the budget is spent.
-    pub(super) fn lower(&mut self, cheapest: &mut Cheapest, budget: &mut Budget) {
+    /// Goes over all nets until the longest pieces gain nothing, or the budget is spent. Says
+    /// whether anything was gained.
+    pub(super) fn lower(&mut self, cheapest: &mut Cheapest, budget: &mut Budget) -> bool {
+        let before = self.losses.total(self.schematic, self.routing);
         let longest = self
             .routing
             .iter()
@@ -68,6 +80,7 @@ impl<'a> Pieces<'a> {
                 break;
             }
         }
+        self.losses.total(self.schematic, self.routing) < before
     }
 
     fn lower_net(
@@ -81,34 +94,43 @@ impl<'a> Pieces<'a> {
         for sink in 0..self.routing[net].len() {
             let mut start = 0;
             while start + 1 < self.routing[net][sink].len() && !budget.is_spent() {
-                let (sharers, end) = self.stretch(net, sink, start);
-                let is_bound = |&sink: &usize| {
-                    self.schematic.nets[net].sinks[sink].length.is_some()
-                        || self.related.contains(&(net, sink))
-                };
-                let is_bound = sharers.iter().any(is_bound);
-                let before = self.routing[net][sink].len();
-                let size = if is_bound { size } else { 2 * end };
-                let firsts = (start..end.saturating_sub(size / 2).max(start + 1)).step_by(size / 2);
-                for first in firsts.filter(|_| sharers[0] == sink) {
-                    has_gained |= self.lower_piece(
-                        net,
-                        &sharers,
-                        first..end.min(first + size),
-                        is_bound,
-                        cheapest,
-                        budget,
-                    );
+                let mut stretch = self.stretch(net, sink, start);
+                // The first of the sinks that share a stretch sees to it.
+                if stretch.sharers[0] == sink {
+                    has_gained |= self.lower_stretch(&mut stretch, size, cheapest, budget);
                 }
-                start = end - 1 + self.routing[net][sink].len() - before;
+                start = stretch.arcs.end - 1;
             }
         }
         has_gained
     }
 
-    /// The sinks whose paths take the step after `start` with that of `sink`, and where the first
-    /// of them parts.
-    fn stretch(&self, net: usize, sink: usize, start: usize) -> (Vec<usize>, usize) {
+    /// Lowers pieces of `size` arcs that overlap by half, or the whole stretch if its length is
+    /// free.
+    fn lower_stretch(
+        &mut self,
+        stretch: &mut Stretch,
+        size: usize,
+        cheapest: &mut Cheapest,
+        budget: &mut Budget,
+    ) -> bool {
+        if !stretch.keeps_its_length {
+            return self.lower_piece(stretch, stretch.arcs.clone(), cheapest, budget);
+        }
+        let mut has_gained = false;
+        let mut first = stretch.arcs.start;
+        loop {
+            let piece = first..stretch.arcs.end.min(first + size);
+            has_gained |= self.lower_piece(stretch, piece, cheapest, budget);
+            first += size / 2;
+            if first + size / 2 >= stretch.arcs.end {
+                return has_gained;
+            }
+        }
+    }
+
+    /// The stretch of the path to `sink` that begins at `start`.
+    fn stretch(&self, net: usize, sink: usize, start: usize) -> Stretch {
         let paths = &self.routing[net];
         let own = &self.routing[net][sink];
         let shared = |other: usize| {
@@ -126,19 +148,28 @@ impl<'a> Pieces<'a> {
             .map(|&other| shared(other))
             .min()
             .unwrap_or(own.len());
-        (sharers, end)
+        let has_a_rule = |&sink: &usize| {
+            self.schematic.nets[net].sinks[sink].length.is_some()
+                || self.related.contains(&(net, sink))
+        };
+        Stretch {
+            net,
+            keeps_its_length: sharers.iter().any(has_a_rule),
+            sharers,
+            arcs: start..end,
+        }
     }
 
     /// The ends of `piece` stay where they are, unless they are free to take any port.
     fn lower_piece(
         &mut self,
-        net: usize,
-        sharers: &[usize],
+        stretch: &mut Stretch,
         piece: Range<usize>,
-        is_bound: bool,
         cheapest: &mut Cheapest,
         budget: &mut Budget,
     ) -> bool {
+        let net = stretch.net;
+        let sharers = &stretch.sharers;
         let spec = &self.schematic.nets[net];
         let sink = sharers[0];
         let path = &self.routing[net][sink];
@@ -165,7 +196,8 @@ impl<'a> Pieces<'a> {
         let length = if is_whole {
             spec.sinks[sink].length
         } else {
-            is_bound.then(|| Length::exact(self.graph.path_length(&old[0])))
+            let own = Length::exact(self.graph.path_length(&old[0]));
+            stretch.keeps_its_length.then_some(own)
         };
         let loose = |path: &[ArcId]| {
             path[usize::from(from.arc().is_some())..path.len() - usize::from(to.arc().is_some())]
@@ -190,6 +222,8 @@ impl<'a> Pieces<'a> {
         sharers.iter().for_each(|&sink| {
             _ = self.routing[net][sink].splice(piece.clone(), new.iter().copied())
         });
+        // Among unequal waveguides, the same length can take another number of arcs.
+        stretch.arcs.end = stretch.arcs.end - piece.len() + new.len();
         true
     }
 }

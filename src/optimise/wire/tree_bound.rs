@@ -6,13 +6,13 @@
 
 use crate::engine::Budget;
 use crate::hash::IntMap;
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Graph, PerWaveguide, Waveguides};
 use crate::problem::{Length, NetPins, SinkPin};
 use crate::prove::sat::{ALL_LENGTHS, Corridors, Feeders, Node, PathRules};
 
 /// A typical waveguide is charged in this many parts. More let the sinks share it more finely, and take
 /// more rounds.
-const PARTS: u64 = 12;
+const PARTS: PerWaveguide = PerWaveguide(12);
 /// Beyond this many nodes for a sink, lengths are ignored.
 const MOST_NODES: usize = 200_000;
 /// The nodes on rims that reading them costs one push for.
@@ -83,7 +83,8 @@ pub(super) fn tree_bound(
         );
         parts += 1;
     }
-    (parts * u64::from(graph.steps.typical)).div_ceil(PARTS)
+    let typical = graph.steps.for_waveguides(Waveguides::ONE);
+    (parts * u64::from(typical)).div_ceil(PARTS.0 as u64)
 }
 
 /// `None` if it is too large, as it is where all lengths of a sink without one would be told apart.
@@ -118,10 +119,10 @@ fn corridor(
 impl Accounts {
     fn of(&mut self, graph: &Graph, node: &Node) -> usize {
         // Where a node stands for several lengths, those of two sinks need not agree.
-        let length = node.length.filter(|_| graph.steps.grain() == 1);
+        let length = node.length.filter(|_| !graph.steps.are_fine());
         *self.numbers.entry((node.arc, length)).or_insert_with(|| {
-            let parts = PARTS * u64::from(graph.length(node.arc));
-            self.parts_left.push(parts / u64::from(graph.steps.typical));
+            let parts = graph.steps.cost(graph.length(node.arc).into(), PARTS);
+            self.parts_left.push(parts as u64);
             self.charged_in.push(None);
             self.parts_left.len() - 1
         })

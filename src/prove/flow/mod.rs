@@ -14,14 +14,14 @@ use self::walks::Walks;
 use super::sat::{ALL_LENGTHS, Corridors, PathRules};
 use crate::engine::{Answer, Bottleneck, Budget, Measure, Refutation, least_length};
 use crate::hash::{IntMap, IntSet};
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{Length, NetPins, Paths};
 use crate::random::Random;
 
 /// The lengths of a net with more waveguides to spare than this are ignored.
-const MOST_SLACK: u32 = 64;
+const MOST_SLACK: Waveguides = Waveguides(64);
 /// Beyond so many waveguides a net has too many walks to add up their weights.
-const MOST_LENGTH: u32 = 500;
+const MOST_LENGTH: Waveguides = Waveguides(500);
 const MOST_NODES: u64 = 1 << 18;
 /// Memory is kept for this many bytes of each node, which is a stack of some 80 cases.
 const BYTES_PER_NODE: u64 = 1000;
@@ -122,7 +122,7 @@ impl Flow {
             .map(ArcId::waveguide)
             .collect();
         let is_open = |arc: ArcId| !graph.is_held(arc) && !inner_pins.contains(&arc.waveguide());
-        let by_pushes = budget.pushes_left() / sweeps * NODES_PER_PUSH as u64;
+        let by_pushes = (budget.allotment() / sweeps).saturating_mul(NODES_PER_PUSH as u64);
         let by_memory = budget.max_bytes() / BYTES_PER_NODE;
         let mut room = MOST_NODES.min(by_pushes).min(by_memory) as usize;
         let mut all = Vec::new();

@@ -9,6 +9,7 @@ use super::count::{Count, SumLimits};
 use super::formula::{Formula, Lit};
 use super::solver::Solver;
 use crate::engine::{Answer, Budget, Shrinker};
+use crate::mesh::Grain;
 
 /// Pushes for a try at refuting a smaller core. Small ones keep the later formulas small.
 const SHRINK_PUSHES: u64 = 200_000;
@@ -107,7 +108,7 @@ fn relax(
     };
     let limits = &mut SumLimits {
         cap: gap / least + 2,
-        grain: 1,
+        grain: Grain::FINEST,
         room: usize::MAX,
     };
     let paid = Count::sum(

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use std::ops::RangeFrom;
 
 use crate::engine::{Distances, Stamped};
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Grain, Graph};
 use crate::problem::Length;
 
 /// A slack that no path exceeds.
@@ -53,7 +53,7 @@ pub(crate) struct PathRules<'a> {
     /// not at all.
     pub(crate) slack: Option<u32>,
     /// Lengths that are less than this apart may share a node.
-    pub(crate) grain: u32,
+    pub(crate) grain: Grain,
 }
 
 /// The tables for working out corridors.
@@ -77,7 +77,7 @@ struct Layout<'a> {
     tables: &'a mut Corridors,
     allowed: Length,
     horizon: Option<u32>,
-    grain: u32,
+    grain: Grain,
     nodes: Vec<Node>,
     /// Where waveguides differ in length, the nodes that are yet to be expanded, and those that
     /// have been. Otherwise they come in the right order.
@@ -231,7 +231,7 @@ impl Layout<'_> {
             let more = length
                 .zip(node.length)
                 .map_or(0, |(own, least)| own - least);
-            if more < self.grain.min(steps) {
+            if self.grain.blurs(more) && more < steps {
                 node.spread = node.spread.max(more + spread);
                 node.is_end |= is_end;
                 return *latest;

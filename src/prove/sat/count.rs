@@ -1,6 +1,7 @@
 //! Whole numbers in a formula, as a literal for each "at least".
 
 use super::formula::{Formula, Lit};
+use crate::mesh::Grain;
 
 /// A number that is one of `values`, or up to `spread` more.
 /// If it is open, the last of them stands for anything from there on.
@@ -18,17 +19,17 @@ pub(super) struct SumLimits {
     /// It is open from here on.
     pub(super) cap: i64,
     /// Values that are less than this apart may count as one.
-    pub(super) grain: i64,
+    pub(super) grain: Grain,
     /// How many more pairs of values may be added up.
     pub(super) room: usize,
 }
 
 /// Sorts `values`, and keeps the least of those that are less than `grain` apart. Each comes with
 /// its own spread; that of the rest is returned.
-pub(super) fn thin_out(values: &mut Vec<(i64, i64)>, grain: i64) -> i64 {
+pub(super) fn thin_out(values: &mut Vec<(i64, i64)>, grain: Grain) -> i64 {
     values.sort_unstable();
     values.dedup_by(|(value, spread), (least, widest)| {
-        let is_near = *value - *least < grain;
+        let is_near = grain.blurs(*value - *least);
         if is_near {
             *widest = (*widest).max(*value + *spread - *least);
         }

@@ -16,7 +16,7 @@ use super::relations::Relation;
 use super::steps::{Claims, Steps};
 use crate::engine::Budget;
 use crate::hash::IntSet;
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Grain, Graph};
 use crate::problem::{Anchor, End, Length, NetPins, PathId, Paths, Schematic, Sum};
 
 /// The pairs of lengths in a relation whose clauses take as much room as those of a node.
@@ -38,7 +38,7 @@ pub(crate) struct Details {
     /// In the order of `Schematic::paths`.
     pub(crate) paths: Vec<Detail>,
     /// Nodes may take lengths that are less than this apart for one.
-    pub(super) grain: u32,
+    pub(super) grain: Grain,
 }
 
 /// Which nets a model must route.
@@ -139,7 +139,7 @@ impl Encoding {
         built.tree_wire = claims.keep_nets_apart(&mut built.formula, graph, schematic);
         let limits = &mut SumLimits {
             cap: i64::MAX,
-            grain: details.grain.into(),
+            grain: details.grain,
             room: match graph.steps.are_even() {
                 true => usize::MAX,
                 false => room.saturating_mul(PAIRS_PER_NODE),

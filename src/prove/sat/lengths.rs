@@ -4,7 +4,7 @@ use super::count::{Count, thin_out};
 use super::counters::Counters;
 use super::formula::{Formula, Lit};
 use super::path::{PathEncoding, States};
-use crate::mesh::Graph;
+use crate::mesh::{Grain, Graph};
 use crate::problem::Length;
 
 /// The length, as far as the nodes tell. It is open if the path can go beyond its horizon.
@@ -12,7 +12,7 @@ pub(super) fn length_by_nodes(
     formula: &mut Formula,
     path: &PathEncoding,
     allowed: Length,
-    grain: u32,
+    grain: Grain,
     is_wanted: Lit,
 ) -> Count {
     let beyond = path
@@ -26,7 +26,7 @@ pub(super) fn length_by_nodes(
         .filter(|node| node.is_end)
         .filter_map(|node| Some((node.length?.into(), node.spread.into())))
         .collect();
-    let spread = thin_out(&mut within, grain.into());
+    let spread = thin_out(&mut within, grain);
     let within = within.into_iter().map(|(value, _)| value);
     let mut values: Vec<_> = within.chain(beyond.map(i64::from)).collect();
     if values.len() < 2 {

@@ -9,20 +9,23 @@ use super::encoding::{Detail, Details, Encoding, Wanted};
 use super::formula::Formula;
 use super::solver::{BYTES_PER_LITERAL, BYTES_PER_VARIABLE};
 use crate::engine::{Budget, least_length};
-use crate::mesh::Graph;
+use crate::mesh::{Grain, Graph, Waveguides};
 use crate::problem::{Length, PathId, Paths, Schematic};
 
 /// A length with no more waveguides to spare than this is followed in full from the start. A longer
 /// one may well be beside the point.
-const PLAIN_SLACK: u32 = 30;
+const PLAIN_SLACK: Waveguides = Waveguides(30);
 /// Those that a path starts with if only a relation bounds it.
-const FIRST_SLACK: u32 = 6;
+const FIRST_SLACK: Waveguides = Waveguides(6);
 /// The grain is divided by this where it has let a wrong length through.
 const SHARPENING: u32 = 8;
 /// A path that would take more nodes than about this gets a counter instead.
 const MOST_NODES_OF_A_PATH: u64 = 150_000;
 /// Larger formulas are seldom decided, and take longer to free than a time limit may be overrun.
 const MOST_NODES: u64 = 500_000;
+/// Among unequal waveguides, counters are the smaller formula once a path has more nodes than this
+/// for each arc of the chip.
+const MOST_NODES_PER_ARC: u64 = 32;
 const LITERALS_PER_NODE: u64 = 25;
 /// Pushes that take as long as writing one node's clauses and handing them to the solver.
 const PUSHES_PER_NODE: u64 = 25;
@@ -59,7 +62,8 @@ impl<'a> Relaxation<'a> {
 
     /// Follows the length of `path`, which no rule bounds, far enough to tell what it costs.
     pub(crate) fn follow(&mut self, path: usize) {
-        self.details.paths[path] = Detail::Slack(2 * FIRST_SLACK);
+        let slack = 2 * self.graph.steps.for_waveguides(FIRST_SLACK);
+        self.details.paths[path] = Detail::Slack(slack);
     }
 
     pub(crate) fn length(&self, path: usize) -> Option<Length> {
@@ -96,9 +100,10 @@ impl<'a> Relaxation<'a> {
     fn with_slack(&self, slack: u32) -> Detail {
         // A path this far off its shortest way has about that many cells to roam in, each way.
         let steps = &self.graph.steps;
-        let cells = u64::from(steps.in_waveguides(slack));
+        let cells = steps.in_waveguides(slack).count();
         let arcs = (self.graph.arc_count() as u64).min(50 + 6 * cells.pow(2));
-        let nodes = arcs * u64::from(slack / self.graph.lookahead.period.max(steps.typical));
+        let lengths = cells.min((slack / self.graph.lookahead.period).into());
+        let nodes = arcs * lengths;
         if nodes > MOST_NODES_OF_A_PATH {
             Detail::Counted
         } else {
@@ -149,9 +154,10 @@ impl<'a> Relaxation<'a> {
                 .find(|it| it.length.is_none());
             beyond.is_none_or(|node| length < node.total)
         };
-        let is_to_blame = self.details.grain > 1 && offenders.iter().all(is_within_horizon);
+        let is_to_blame =
+            self.details.grain != Grain::FINEST && offenders.iter().all(is_within_horizon);
         if is_to_blame {
-            self.details.grain = self.details.grain.div_ceil(SHARPENING);
+            self.details.grain = self.details.grain.divided_by(SHARPENING);
         }
         is_to_blame
     }
@@ -161,6 +167,22 @@ impl<'a> Relaxation<'a> {
         if !offenders.is_empty() && !self.sharpen(encoding, routing, offenders) {
             offenders.iter().for_each(|&path| self.widen(path));
         }
+    }
+
+    /// Whether some length among unequal waveguides is still followed by nodes.
+    fn can_turn_to_counters(&self) -> bool {
+        let mut details = self.details.paths.iter();
+        !self.graph.steps.are_even() && details.any(|it| matches!(it, Detail::Slack(_)))
+    }
+
+    /// The size beyond which a formula is not worth building, however much memory there is.
+    fn most_nodes(&self) -> u64 {
+        if !self.can_turn_to_counters() {
+            return MOST_NODES;
+        }
+        let layers = self.ids.len() + self.schematic.splitters.len();
+        let by_size = MOST_NODES_PER_ARC * (layers * self.graph.arc_count()) as u64;
+        by_size.min(MOST_NODES_OF_A_PATH)
     }
 
     /// The formula, or `None` if the budget has no room for it.
@@ -173,9 +195,8 @@ impl<'a> Relaxation<'a> {
         // Half of the memory is for what the solver learns.
         let room =
             budget.max_bytes() / 2 / (BYTES_PER_VARIABLE + BYTES_PER_LITERAL * LITERALS_PER_NODE);
-        let most_nodes = room
-            .min(MOST_NODES)
-            .min(budget.pushes_left() / PUSHES_PER_NODE);
+        let room = room.min(self.most_nodes());
+        let most_nodes = room.min(budget.allotment() / PUSHES_PER_NODE);
         let encoding = Encoding::new(
             self.graph,
             &self.schematic,
@@ -191,15 +212,8 @@ impl<'a> Relaxation<'a> {
                 .map_or(most_nodes, |it| it.formula.literals.len() as u64),
         );
         // Among unequal waveguides, only laying the nodes out shows how many there are.
-        let is_too_large = encoding.is_none()
-            && !self.graph.steps.are_even()
-            && most_nodes >= room.min(MOST_NODES_OF_A_PATH)
-            && self
-                .details
-                .paths
-                .iter()
-                .any(|it| matches!(it, Detail::Slack(_)));
-        if is_too_large {
+        let is_too_large = encoding.is_none() && most_nodes == room && self.can_turn_to_counters();
+        if is_too_large && budget.has_time() {
             self.count(Self::is_bounded);
             return self.encode(wanted, corridors, budget);
         }
@@ -245,7 +259,7 @@ pub(crate) fn exact_formula(
     };
     let details = Details {
         paths: (0..relaxation.ids.len()).map(detail).collect(),
-        grain: 1,
+        grain: Grain::FINEST,
     };
     let most_nodes = (budget.max_bytes() / (BYTES_PER_LITERAL * LITERALS_PER_NODE))
         .min(i32::MAX as u64 / 16) as usize;

@@ -1,12 +1,11 @@
 //! The SAT solver, held to a budget. This is the only place that names `batsat`.
 
 use std::cell::Cell;
-use std::time::Instant;
 
 use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, lbool};
 
 use super::formula::{Formula, Lit};
-use crate::engine::{Answer, Budget, is_late};
+use crate::engine::{Answer, Budget, Deadline};
 
 /// What the solver holds for a variable and for a literal of a clause, growth of its vectors
 /// included.
@@ -28,7 +27,7 @@ struct Meter {
     conflicts_left: u64,
     literals: u64,
     most_literals: u64,
-    deadline: Option<Instant>,
+    deadline: Deadline,
     decisions: Cell<u32>,
     is_late: Cell<bool>,
 }
@@ -49,7 +48,7 @@ impl Callbacks for Meter {
             .replace(self.decisions.get().wrapping_add(1))
             .is_multiple_of(DECISIONS_PER_CHECK)
         {
-            self.is_late.set(is_late(self.deadline));
+            self.is_late.set(self.deadline.has_passed());
         }
         self.conflicts_left == 0 || self.literals > self.most_literals || self.is_late.get()
     }

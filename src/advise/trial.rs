@@ -1,0 +1,57 @@
+//! Trying out a piece of advice. Whatever routes goes through the verifier.
+
+use crate::engine::{Answer, Budget, Effort, Ends, Proof, Refutation};
+use crate::explain::conflict::blamed;
+use crate::meander::Meander;
+use crate::mesh::Graph;
+use crate::problem::{
+    Instance, Length, NetPins, Paths, RoutedNet, Solution, Violation, verify_nets,
+};
+use crate::solve::targets;
+
+/// An error means that the verifier rejected a route, which is a fault in the router.
+pub(super) type Verified<T, Why> = Result<Answer<T, Why>, Violation>;
+
+/// Advice needs any routing, and not a short one.
+const EFFORT: Effort = Effort::Shorten(0);
+
+/// Routes one connection, and finds its length.
+pub(super) fn try_connection(
+    meander: &mut Meander,
+    graph: &Graph,
+    ends: Ends,
+    length: Length,
+    budget: &mut Budget,
+) -> Verified<u32, Proof> {
+    let line = [NetPins::line("", ends.from, ends.to, Some(length))];
+    let verdict = meander.route_nets(graph, &line, EFFORT, budget);
+    Ok(match verdict.into_answer() {
+        Answer::Found(best) => {
+            let routed = RoutedNet::named(graph, "", &best.routing[0]);
+            Answer::Found(verify_nets(graph, line.iter(), &[routed])? as u32)
+        }
+        Answer::Refuted(Refutation::Connection { proof, .. }) => Answer::Refuted(proof),
+        Answer::Refuted(_) => Answer::Refuted(Proof::Exhausted),
+        Answer::Open => Answer::Open,
+    })
+}
+
+/// Routes a whole problem. A refutation names the nets that it rests on.
+pub(super) fn try_problem(
+    meander: &mut Meander,
+    instance: &Instance,
+    budget: &mut Budget,
+) -> Verified<Vec<Paths>, Vec<usize>> {
+    let graph = instance.graph();
+    let (verdict, _) = targets::route(
+        instance,
+        |_| true,
+        budget,
+        |sized, budget| meander.route(graph, sized, EFFORT, budget),
+    );
+    let answer = verdict.into_answer().map(|best| best.routing);
+    if let Answer::Found(routing) = &answer {
+        Solution::of_routing(instance, routing)?;
+    }
+    Ok(answer.map_why(|refutation| blamed(graph, &instance.schematic, &refutation)))
+}
