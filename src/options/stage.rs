@@ -47,7 +47,7 @@ stages! {
 
     DepthFirst     "depth-first"      OPTIONAL "Depth-first search for a connection: briefly at first, and in full later"
     Shortest       "shortest"         NEEDED   "The shortest legal path, by A*"
-    Grow           "grow"             OPTIONAL "Lengthens a path by local edits"
+    Grow           "grow"             OPTIONAL "Lengthens the shortest path of a connection by local edits"
     BranchAndBound "branch-and-bound" OPTIONAL "Decides which waveguides a long connection uses, under a flow bound"
     Range          "range"            OPTIONAL "Looks for the least length within a connection's range"
 

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use lmroute::{
-    Connection, Estimator, Instance, Limit, Mesh, Options, Outcome, Router, Search, Status,
-    Strategy, TieBreak,
+    Circuit, CircuitRouter, Connection, Estimator, Instance, Limit, Mesh, Options, Outcome, Router,
+    Search, Status, Strategy, TieBreak,
 };
 
 use crate::problems::{generated, suite};
@@ -293,4 +293,21 @@ fn nonsense_from_an_outside_strategy_is_never_reported() {
             Router::new(Options::new(Strategy::new("liar", liar))).route(&instance(HOPELESS));
         assert_eq!((solution.status, solution.nets.len()), (Status::Unknown, 0));
     }
+}
+
+#[test]
+fn an_illegal_partial_routing_is_reported_as_a_fault() {
+    /// Jumps from the first net's source to its sink, and leaves the second net out.
+    struct Jumper;
+    impl CircuitRouter for Jumper {
+        fn route(&self, circuit: &mut Circuit<'_>) {
+            let (sink, _) = circuit.sinks(0).next().unwrap();
+            assert!(circuit.lay(0, vec![vec![circuit.source(0), sink]]));
+        }
+    }
+    let two_nets = &generated("crowded", "nets=2", 1)[0];
+    let jumper = Options::new(Strategy::for_circuits("jumper", Jumper));
+    let solution = Router::new(jumper).route(two_nets);
+    assert_eq!((solution.status, solution.partial), (Status::Unknown, None));
+    assert!(solution.reason.unwrap().contains("verifier"));
 }

@@ -179,3 +179,11 @@ fn imports_run_one_way() {
         "these import each other, or modules that do: {imports:#?}"
     );
 }
+
+#[test]
+fn only_a_request_of_the_user_starts_a_deadline() {
+    let mut code = BTreeMap::new();
+    modules(&in_repository("src"), &[], &mut code);
+    code.retain(|_, text| text.contains("Deadline::after") || text.contains("Deadline::default"));
+    assert_eq!(Vec::from_iter(code.into_keys()), [["router"]]);
+}

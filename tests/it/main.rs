@@ -8,6 +8,7 @@ mod cli;
 mod comparisons;
 mod completeness;
 mod counting;
+mod deadline;
 mod devices;
 mod engine;
 mod fuzz;
@@ -42,6 +43,7 @@ mod studies;
 mod support;
 mod tables;
 mod tracing;
+mod unequal;
 mod verifier;
 
 #[path = "../../benches/support/cloned.rs"]

@@ -6,10 +6,12 @@ use std::fs;
 use std::sync::{Arc, Mutex};
 
 use lmroute::study::{Results, RunOptions, Study};
-use lmroute::{ChipState, Instance, Observer, Options, Router, Solution, Status, Tuning};
+use lmroute::{
+    ChipState, Instance, Objective, Observer, Options, Router, Solution, Status, Tuning,
+};
 
 use crate::problems::{generated, suite};
-use crate::support::{example, in_repository, lmroute, options, without_time};
+use crate::support::{example, in_repository, lmroute, options, unequal, without_time};
 
 fn some_of_each_kind() -> Vec<Instance> {
     let suites = [
@@ -97,31 +99,93 @@ fn the_books_add_up_at_any_limit_with_kept_routes_and_for_other_strategies() {
     assert_eq!(names(&published), ["schedule", "strategy"].into());
 }
 
+/// A problem, and what else is asked of the router.
+struct Task {
+    instance: Instance,
+    kept: Option<ChipState>,
+    is_optimal: bool,
+}
+
+impl Task {
+    fn solve(&self, without: Option<&str>) -> Solution {
+        let mut options = counting();
+        options.limits.pushes = 2_000_000;
+        options.optimal = self.is_optimal;
+        options.may_move = self.kept.is_some();
+        if let Some(stage) = without {
+            options.limits.pushes = 300_000;
+            options.tuning.without(stage).unwrap();
+        }
+        let mut router = Router::new(options);
+        match &self.kept {
+            Some(state) => router.route_keeping(&self.instance, state).unwrap(),
+            None => router.route(&self.instance),
+        }
+    }
+}
+
+/// Between them, these tasks run every stage.
+fn tasks_for_every_stage() -> Vec<Task> {
+    let task = |instance, is_optimal| Task {
+        instance,
+        kept: None,
+        is_optimal,
+    };
+    let for_loss = |instance: Instance| {
+        let mut problem = instance.problem().clone();
+        problem.objective = Objective::Loss;
+        problem.coupler_pass = unequal("least-loss-line").problem().coupler_pass;
+        task(Instance::new(problem).unwrap(), true)
+    };
+    let half_kept = |instance: Instance| {
+        let mut half = instance.problem().clone();
+        half.nets.truncate(half.nets.len() / 2);
+        half.devices.truncate(half.devices.len() / 2);
+        let earlier = Router::new(counting()).route(&Instance::new(half).unwrap());
+        Task {
+            kept: Some(ChipState::from(&earlier)),
+            ..task(instance, false)
+        }
+    };
+    let mut tasks = Vec::from_iter(some_of_each_kind().into_iter().map(|it| task(it, false)));
+    let tight = suite("tight").into_iter().take(3);
+    tasks.extend(tight.map(|(instance, _)| task(instance, false)));
+    tasks.push(task(example("beamformer"), true));
+    tasks.extend(generated("permutation", "", 1).into_iter().map(for_loss));
+    tasks.push(for_loss(example("filter")));
+    tasks.extend(
+        generated("crowded", "fill=0.6", 2)
+            .into_iter()
+            .map(half_kept),
+    );
+    let filters = generated("filters", "radius=2 devices=4", 3);
+    tasks.extend(filters.into_iter().map(half_kept));
+    tasks
+}
+
 #[test]
 fn a_stage_that_is_off_never_runs_and_no_verdict_turns() {
-    for instance in some_of_each_kind() {
-        let whole = Router::new(counting()).route(&instance);
-        for stage in Tuning::stages()
-            .iter()
-            .filter(|stage| stage.is_optional && names(&whole).contains(stage.name))
-        {
-            let mut options = counting();
-            options.limits.pushes = 300_000;
-            options.tuning.without(stage.name).unwrap();
-            let solution = Router::new(options).route(&instance);
-            assert!(!names(&solution).contains(stage.name));
+    let optional = Tuning::stages().iter().filter(|stage| stage.is_optional);
+    let optional = Vec::from_iter(optional.map(|stage| stage.name));
+    let mut never_ran = BTreeSet::from_iter(optional.clone());
+    for task in tasks_for_every_stage() {
+        let whole = task.solve(None);
+        for &stage in optional.iter().filter(|it| names(&whole).contains(*it)) {
+            never_ran.remove(stage);
+            let solution = task.solve(Some(stage));
+            assert!(!names(&solution).contains(stage), "{stage}");
+            let statuses = [whole.status, solution.status];
             assert!(
-                [whole.status, Status::Unknown].contains(&solution.status),
-                "{}",
-                stage.name
+                statuses[0] == statuses[1] || statuses.contains(&Status::Unknown),
+                "{stage}"
             );
             assert!(
                 !solution.reason.unwrap_or_default().contains("verifier"),
-                "{}",
-                stage.name
+                "{stage}"
             );
         }
     }
+    assert_eq!(never_ran, BTreeSet::new());
 }
 
 #[test]

@@ -21,6 +21,12 @@ pub fn example(name: &str) -> Instance {
         .unwrap()
 }
 
+/// A problem from `tests/data/unequal`.
+pub fn unequal(name: &str) -> Instance {
+    let path = in_repository(&format!("tests/data/unequal/{name}.json"));
+    lmroute::read_problems(path).unwrap()[0].instance().unwrap()
+}
+
 pub fn instance(toml: &str) -> Instance {
     Instance::new(Problem::from_toml(toml).unwrap()).unwrap()
 }
