@@ -11,6 +11,8 @@ use crate::problem::{Limit, StageStats, Stats};
 
 /// The clock is read once in this many pushes.
 const PUSHES_PER_CHECK: u64 = 4096;
+/// A loop that makes no pushes reads it once in this many turns.
+const TURNS_PER_CHECK: usize = 1024;
 
 pub(crate) struct Budget {
     pub(crate) tuning: Tuning,
@@ -243,6 +245,12 @@ impl Budget {
             self.stop(Limit::Time);
         }
         self.reached.is_none()
+    }
+
+    /// For a long loop that makes no pushes: whether it may take the `turn` of this number.
+    #[inline]
+    pub(crate) fn has_time_for(&mut self, turn: usize) -> bool {
+        !(turn + 1).is_multiple_of(TURNS_PER_CHECK) || self.has_time()
     }
 
     /// Notes that search nodes now take `bytes`, and says whether they may.

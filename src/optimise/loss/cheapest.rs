@@ -183,7 +183,7 @@ impl Cheapest {
             .min(MOST_NODES) as usize;
         let nodes = self
             .corridors
-            .of(graph, &rules, |arc| request.is_open(arc), room);
+            .of(graph, &rules, |arc| request.is_open(arc), room, budget);
         budget.charge(nodes.as_ref().map_or(room, Vec::len) as u64);
         nodes.filter(|_| budget.has_time())
     }

@@ -45,8 +45,9 @@ pub(super) fn tree_bound(
     budget: &mut Budget,
 ) -> u64 {
     let mut of_all_sinks = |slack: Option<u32>| -> Option<Vec<_>> {
-        let of_sink =
-            |&sink| corridor(graph, net, sink, slack, corridors).filter(|_| budget.has_time());
+        let of_sink = |&sink| {
+            corridor(graph, net, sink, slack, corridors, budget).filter(|_| budget.has_time())
+        };
         net.sinks.iter().map(of_sink).collect()
     };
     let corridors = of_all_sinks(Some(ALL_LENGTHS))
@@ -94,6 +95,7 @@ fn corridor(
     sink: SinkPin,
     slack: Option<u32>,
     corridors: &mut Corridors,
+    budget: &mut Budget,
 ) -> Option<Vec<Node>> {
     let any_length = Length {
         least: 0,
@@ -113,6 +115,7 @@ fn corridor(
         &rules,
         |arc| net.pins().all(|pin| pin.waveguide() != arc.waveguide()),
         MOST_NODES,
+        budget,
     )
 }
 

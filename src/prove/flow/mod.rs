@@ -151,7 +151,7 @@ impl Flow {
                     .map(|_| ALL_LENGTHS),
                 grain: graph.steps.grain(),
             };
-            let Some(corridor) = corridors.of(graph, &rules, is_open, room) else {
+            let Some(corridor) = corridors.of(graph, &rules, is_open, room, budget) else {
                 budget.charge((room / LAID_PER_PUSH) as u64);
                 self.has_all = false;
                 break;

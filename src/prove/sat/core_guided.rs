@@ -52,7 +52,7 @@ pub(crate) fn minimise(
             Answer::Found(()) => costs.heavy /= 2,
             Answer::Refuted(()) => {
                 let core = small_core(&assumptions, &mut solver, formula, budget);
-                costs.bound += relax(&mut costs.weights, &core, formula, gap).unwrap_or(gap);
+                costs.bound += relax(&mut costs.weights, &core, formula, gap, budget)?;
             }
         }
     }
@@ -84,19 +84,24 @@ fn small_core(
 }
 
 /// Takes the least weight of `core` off each of its costs and returns it. Every further one of them
-/// that is paid costs that weight again, which is followed as far as `gap`.
+/// that is paid costs that weight again, which is followed as far as `gap`. An empty core closes
+/// the whole gap. `None` if the time runs out.
 fn relax(
     costs: &mut Vec<(Lit, i64)>,
     core: &[Lit],
     formula: &mut Formula,
     gap: i64,
+    budget: &mut Budget,
 ) -> Option<i64> {
     let is_in_core = |is_paid: Lit| core.contains(&!is_paid);
-    let least = costs
+    let Some(least) = costs
         .iter()
         .filter(|&&(is_paid, _)| is_in_core(is_paid))
         .map(|&(_, weight)| weight)
-        .min()?;
+        .min()
+    else {
+        return Some(gap);
+    };
     costs.retain_mut(|(is_paid, weight)| {
         *weight -= if is_in_core(*is_paid) { least } else { 0 };
         *weight > 0
@@ -110,6 +115,7 @@ fn relax(
         cap: gap / least + 2,
         grain: Grain::FINEST,
         room: usize::MAX,
+        budget,
     };
     let paid = Count::sum(
         formula,

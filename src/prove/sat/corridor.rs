@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::RangeFrom;
 
-use crate::engine::{Distances, Stamped};
+use crate::engine::{Budget, Distances, Stamped};
 use crate::mesh::{ArcId, Grain, Graph};
 use crate::problem::Length;
 
@@ -89,14 +89,15 @@ struct Layout<'a> {
 
 impl Corridors {
     /// The nodes of a path that may pass the arcs that are `is_open`, or `None` if there are over
-    /// `most_nodes`. Every legal path runs through them, and those within the horizon lead only
-    /// to later ones.
+    /// `most_nodes` or the time runs out. Every legal path runs through them, and those within the
+    /// horizon lead only to later ones.
     pub(crate) fn of(
         &mut self,
         graph: &Graph,
         rules: &PathRules<'_>,
         is_open: impl Fn(ArcId) -> bool,
         most_nodes: usize,
+        budget: &mut Budget,
     ) -> Option<Vec<Node>> {
         let allowed = rules.length;
         self.measure(graph, rules.ends, allowed.most, &is_open);
@@ -133,7 +134,7 @@ impl Corridors {
                 spread,
                 ..
             } = layout.nodes[index];
-            if layout.nodes.len() > most_nodes {
+            if layout.nodes.len() > most_nodes || !budget.has_time_for(index) {
                 return None;
             }
             let successors = if rules.pin == Some(arc) {

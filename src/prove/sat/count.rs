@@ -1,6 +1,7 @@
 //! Whole numbers in a formula, as a literal for each "at least".
 
 use super::formula::{Formula, Lit};
+use crate::engine::Budget;
 use crate::mesh::Grain;
 
 /// A number that is one of `values`, or up to `spread` more.
@@ -15,13 +16,14 @@ pub(crate) struct Count {
 }
 
 /// What a sum may take.
-pub(super) struct SumLimits {
+pub(super) struct SumLimits<'a> {
     /// It is open from here on.
     pub(super) cap: i64,
     /// Values that are less than this apart may count as one.
     pub(super) grain: Grain,
     /// How many more pairs of values may be added up.
     pub(super) room: usize,
+    pub(super) budget: &'a mut Budget,
 }
 
 /// Sorts `values`, and keeps the least of those that are less than `grain` apart. Each comes with
@@ -119,11 +121,11 @@ impl Count {
             .map_or(Lit::TRUE, |it| !it.1)
     }
 
-    /// `None` if there is no room for it.
+    /// `None` if there is no room or no time for it.
     pub(super) fn sum(
         formula: &mut Formula,
         counts: &[Self],
-        limits: &mut SumLimits,
+        limits: &mut SumLimits<'_>,
     ) -> Option<Self> {
         let (a, b) = match counts {
             [] => return Some(Self::constant(0)),
@@ -163,7 +165,10 @@ impl Count {
             is_open,
             spread,
         );
-        for (&(x, a_reaches), &(y, b_reaches)) in pairs() {
+        for (turn, (&(x, a_reaches), &(y, b_reaches))) in pairs().enumerate() {
+            if !limits.budget.has_time_for(turn) {
+                return None;
+            }
             formula.clause([!a_reaches, !b_reaches, sum.floor(x + y)]);
             formula.clause([!a.at_most(x), !b.at_most(y), sum.at_most(x + y)]);
         }

@@ -2,6 +2,8 @@
 //! they never share a waveguide at different lengths.
 
 use super::formula::{Formula, Lit, constant};
+use super::path::{PathEncoding, States};
+use crate::engine::Budget;
 use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
 
@@ -29,6 +31,37 @@ impl Counters {
         self.width
     }
 
+    /// Makes the `total` of `path` the sum of its arcs' lengths. `None` if the time runs out.
+    pub(super) fn count_along(
+        &mut self,
+        formula: &mut Formula,
+        graph: &Graph,
+        states: &States,
+        path: &PathEncoding,
+        budget: &mut Budget,
+    ) -> Option<()> {
+        for (index, node) in (0..).zip(&path.nodes) {
+            if !budget.has_time_for(index as usize) {
+                return None;
+            }
+            let is_on = path.is_on(index);
+            let starts = formula.and(is_on, path.starts_at(node));
+            self.start(formula, starts, node.arc, graph.length(node.arc));
+            let ends = formula.and(is_on, path.ends_at(node));
+            self.read(formula, ends, node.arc, &path.total);
+            for (next, is_cross) in node.onward() {
+                let passes = self.pass(formula, graph, node.arc, path.nodes[next as usize].arc);
+                formula.clause([
+                    !is_on,
+                    path.ends_at(node),
+                    !path.crosses(graph, states, node).is(is_cross),
+                    passes,
+                ]);
+            }
+        }
+        Some(())
+    }
+
     /// The number on `arc`, plus `more`.
     fn on(&mut self, formula: &mut Formula, arc: ArcId, more: u32) -> Vec<Lit> {
         let width = self.width;
@@ -44,19 +77,13 @@ impl Counters {
     }
 
     /// If `condition` holds, the number on `arc` is `length`.
-    pub(super) fn start(&mut self, formula: &mut Formula, condition: Lit, arc: ArcId, length: u32) {
+    fn start(&mut self, formula: &mut Formula, condition: Lit, arc: ArcId, length: u32) {
         let value = constant(length.into(), self.width);
         self.read(formula, condition, arc, &value);
     }
 
     /// If `condition` holds, the number on `arc` equals `number`.
-    pub(super) fn read(
-        &mut self,
-        formula: &mut Formula,
-        condition: Lit,
-        arc: ArcId,
-        number: &[Lit],
-    ) {
+    fn read(&mut self, formula: &mut Formula, condition: Lit, arc: ArcId, number: &[Lit]) {
         if condition != Lit::FALSE {
             let bits = self.on(formula, arc, 0);
             formula.equal_if(condition, &bits, number);
@@ -65,13 +92,7 @@ impl Counters {
 
     /// A literal that, if it holds, makes the number on `to` that on `from` plus the length of
     /// `to`.
-    pub(super) fn pass(
-        &mut self,
-        formula: &mut Formula,
-        graph: &Graph,
-        from: ArcId,
-        to: ArcId,
-    ) -> Lit {
+    fn pass(&mut self, formula: &mut Formula, graph: &Graph, from: ArcId, to: ArcId) -> Lit {
         if let Some(&known) = self.passes.get(&(from, to)) {
             return known;
         }

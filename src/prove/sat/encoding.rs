@@ -13,6 +13,7 @@ use super::formula::{Formula, Lit};
 use super::lengths::{length_by_counter, length_by_nodes};
 use super::path::{PathEncoding, States};
 use super::relations::Relation;
+use super::solver::BYTES_PER_LITERAL;
 use super::steps::{Claims, Steps};
 use crate::engine::Budget;
 use crate::hash::IntSet;
@@ -21,6 +22,8 @@ use crate::problem::{Anchor, End, Length, NetPins, PathId, Paths, Schematic, Sum
 
 /// The pairs of lengths in a relation whose clauses take as much room as those of a node.
 const PAIRS_PER_NODE: usize = 3;
+/// A pair has two clauses of three literals, and a mark ends each.
+const BYTES_PER_PAIR: u64 = 8 * BYTES_PER_LITERAL;
 
 /// How closely the formula follows the length of one path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -136,14 +139,15 @@ impl Encoding {
             room,
             ..
         } = encoder;
-        built.tree_wire = claims.keep_nets_apart(&mut built.formula, graph, schematic);
+        built.tree_wire = claims.keep_nets_apart(&mut built.formula, graph, schematic, budget)?;
         let limits = &mut SumLimits {
             cap: i64::MAX,
             grain: details.grain,
             room: match graph.steps.are_even() {
-                true => usize::MAX,
+                true => (budget.max_bytes() / BYTES_PER_PAIR) as usize,
                 false => room.saturating_mul(PAIRS_PER_NODE),
             },
+            budget,
         };
         for relation in &schematic.relations {
             built.add_relation(graph, relation, limits)?;
@@ -160,7 +164,7 @@ impl Encoding {
         routing
     }
 
-    fn add_relation(&mut self, graph: &Graph, sum: &Sum, limits: &mut SumLimits) -> Option<()> {
+    fn add_relation(&mut self, graph: &Graph, sum: &Sum, limits: &mut SumLimits<'_>) -> Option<()> {
         let Self {
             formula,
             paths,
@@ -216,7 +220,7 @@ impl Encoder<'_> {
             );
             let allowed = self.allowed_length((net, sink));
             let nodes = self
-                .corridor((net, sink), [&starts, &ends], detail)
+                .corridor((net, sink), [&starts, &ends], detail, budget)
                 .filter(|_| budget.has_time())?;
             let Self {
                 anchors,
@@ -245,11 +249,12 @@ impl Encoder<'_> {
                 claims,
                 is_wanted,
             }
-            .add(&mut path, states);
+            .add(&mut path, states, budget)?;
             path.length = match detail {
                 Detail::Counted => {
                     path.total = formula.number(counters.width());
-                    length_by_counter(formula, counters, graph, states, &path, allowed, is_wanted)
+                    counters.count_along(formula, graph, states, &path, budget)?;
+                    length_by_counter(formula, graph, &path, allowed, is_wanted)
                 }
                 Detail::Ignored | Detail::Slack(_) => {
                     length_by_nodes(formula, &path, allowed, self.details.grain, is_wanted)
@@ -284,6 +289,7 @@ impl Encoder<'_> {
         (net, sink): PathId,
         ends: [&Choices; 2],
         detail: Detail,
+        budget: &mut Budget,
     ) -> Option<Vec<Node>> {
         let graph = self.graph;
         let own_pins = [
@@ -310,7 +316,9 @@ impl Encoder<'_> {
             },
             grain: self.details.grain,
         };
-        let nodes = self.corridors.of(graph, &rules, is_open, self.room)?;
+        let nodes = self
+            .corridors
+            .of(graph, &rules, is_open, self.room, budget)?;
         let weight = if detail == Detail::Counted {
             self.counters.width()
         } else {

@@ -1,9 +1,8 @@
 //! The length of a path in the formula: read off its nodes, or counted along it.
 
 use super::count::{Count, thin_out};
-use super::counters::Counters;
 use super::formula::{Formula, Lit};
-use super::path::{PathEncoding, States};
+use super::path::PathEncoding;
 use crate::mesh::{Grain, Graph};
 use crate::problem::Length;
 
@@ -64,34 +63,16 @@ pub(super) fn length_by_nodes(
     count
 }
 
-/// The length by a binary number on each waveguide. Among unequal waveguides it has too many values
-/// to count them, and only `total` tells it.
+/// The length that the counters give as the path's `total`. Among unequal waveguides it has too many
+/// values to count them, and only `total` tells it.
 pub(super) fn length_by_counter(
     formula: &mut Formula,
-    counters: &mut Counters,
     graph: &Graph,
-    states: &States,
     path: &PathEncoding,
     allowed: Length,
     is_wanted: Lit,
 ) -> Count {
     let total = &path.total;
-    for (index, node) in (0..).zip(&path.nodes) {
-        let is_on = path.is_on(index);
-        let starts = formula.and(is_on, path.starts_at(node));
-        counters.start(formula, starts, node.arc, graph.length(node.arc));
-        let ends = formula.and(is_on, path.ends_at(node));
-        counters.read(formula, ends, node.arc, total);
-        for (next, is_cross) in node.onward() {
-            let passes = counters.pass(formula, graph, node.arc, path.nodes[next as usize].arc);
-            formula.clause([
-                !is_on,
-                path.ends_at(node),
-                !path.crosses(graph, states, node).is(is_cross),
-                passes,
-            ]);
-        }
-    }
     let is_enough = formula.is_at_least(total, allowed.least);
     let is_over = formula.is_at_least(total, allowed.most + 1);
     formula.clause([!is_wanted, is_enough]);

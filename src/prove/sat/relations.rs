@@ -18,7 +18,7 @@ impl Relation<'_> {
     pub(super) fn add_by_counts(
         &self,
         formula: &mut Formula,
-        limits: &mut SumLimits,
+        limits: &mut SumLimits<'_>,
     ) -> Option<()> {
         let mut total = |paths: &[&PathEncoding]| {
             let counts: Vec<_> = paths.iter().map(|path| path.length.clone()).collect();

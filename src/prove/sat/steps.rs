@@ -5,6 +5,7 @@ use super::anchors::Anchors;
 use super::corridor::{Feed, Feeders, Node};
 use super::formula::{Formula, Lit};
 use super::path::{PathEncoding, States};
+use crate::engine::Budget;
 use crate::hash::{IntMap, IntSet};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::Schematic;
@@ -41,12 +42,21 @@ pub(super) struct Steps<'a> {
 }
 
 impl Steps<'_> {
-    pub(super) fn add(&mut self, path: &mut PathEncoding, shared: &mut States) {
+    /// `None` if the time runs out.
+    pub(super) fn add(
+        &mut self,
+        path: &mut PathEncoding,
+        shared: &mut States,
+        budget: &mut Budget,
+    ) -> Option<()> {
         let mut own = path.own_states.take();
         let is_branch = own.is_some();
         let states = own.as_mut().unwrap_or(shared);
         let feeders = Feeders::new(&path.nodes);
         for (index, node) in (0..).zip(&path.nodes) {
+            if !budget.has_time_for(index as usize) {
+                return None;
+            }
             let is_on = path.is_on(index);
             self.go_on_or_end(path, node, is_on, states);
             let has_crossed = self.be_fed_or_start(path, node, is_on, feeders.of(index), states);
@@ -67,6 +77,7 @@ impl Steps<'_> {
         }
         self.meet_the_chosen_ends(path);
         path.own_states = own;
+        Some(())
     }
 
     /// Holds if the coupler ahead of `arc` is in cross.
@@ -186,13 +197,15 @@ impl Claims {
         new
     }
 
-    /// A waveguide carries one net in one direction. Returns `Encoding::tree_wire`.
+    /// A waveguide carries one net in one direction. Returns `Encoding::tree_wire`, or `None`
+    /// if the time runs out.
     pub(super) fn keep_nets_apart(
         mut self,
         formula: &mut Formula,
         graph: &Graph,
         schematic: &Schematic,
-    ) -> Vec<(Lit, i64)> {
+        budget: &mut Budget,
+    ) -> Option<Vec<(Lit, i64)>> {
         self.claims.sort_unstable();
         let literals: Vec<_> = self.claims.iter().map(|claim| claim.is_made).collect();
         let mut literals = &literals[..];
@@ -201,6 +214,9 @@ impl Claims {
             .claims
             .chunk_by(|one, other| one.waveguide == other.waveguide)
         {
+            if !budget.has_time() {
+                return None;
+            }
             let by_net = rivals.chunk_by(|one, other| one.net == other.net);
             let rows = by_net
                 .clone()
@@ -212,6 +228,6 @@ impl Claims {
                 }
             }
         }
-        tree_wire
+        Some(tree_wire)
     }
 }
