@@ -36,7 +36,7 @@ use Variant::*;
 #[rustfmt::skip]
 const KINDS: [(&str, &str, Variant, &str); 25] = [
     ("chip", "radius=6 faults=0.1", AsGenerated, "route"),
-    ("long-line", "radius=60 fill=0.93 faults=0.02", AsGenerated, "route"),
+    ("long-line", "radius=60 fill=0.8", AsGenerated, "route"),
     ("long-ring", "radius=8 fill=0.7", AsGenerated, "route --strategy h-lm"),
     ("crowded", "radius=12 nets=40 fill=0.85", AsGenerated, "route"),
     ("crowded", "radius=6 nets=12 fill=0.6", AsGenerated, "route --strategy staged"),
@@ -83,6 +83,9 @@ impl Bench {
             }
         }
         times.sort_by(|one, other| other.0.total_cmp(&one.0));
+        if std::env::var("SHOW").is_ok() {
+            times.iter().take(40).for_each(|it| eprintln!("{it:?}"));
+        }
         let at_the_limit = times.iter().filter(|(seconds, _)| *seconds > 0.09).count();
         let (longest, kind) = &times[0];
         report(

@@ -10,7 +10,7 @@ use crate::options::{Options, Stage, Tuning};
 use crate::problem::{Limit, StageStats, Stats};
 
 /// The clock is read once in this many pushes.
-const PUSHES_PER_CHECK: u64 = 4096;
+const PUSHES_PER_CHECK: u64 = 1024;
 /// A loop that makes no pushes reads it once in this many turns.
 const TURNS_PER_CHECK: usize = 1024;
 

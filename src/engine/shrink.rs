@@ -1,21 +1,25 @@
 //! Making a refuted set smaller: nets that conflict, kept nets that are in the way, or a solver's
 //! assumptions.
 
+use std::hash::Hash;
+
 use super::answer::Answer;
+use super::budget::Budget;
+use crate::hash::IntSet;
 
 /// A set that is refuted. Whatever holds a refuted set must be refuted too.
 pub(crate) struct Shrinker<T> {
     pub(crate) set: Vec<T>,
     /// The members without which the rest are known to be possible.
     /// They stay needed in any smaller set.
-    needed: Vec<T>,
+    needed: IntSet<T>,
 }
 
-impl<T: Copy + PartialEq> Shrinker<T> {
+impl<T: Copy + Eq + Hash> Shrinker<T> {
     pub(crate) fn new(set: Vec<T>) -> Self {
         Self {
             set,
-            needed: Vec::new(),
+            needed: IntSet::default(),
         }
     }
 
@@ -29,7 +33,8 @@ impl<T: Copy + PartialEq> Shrinker<T> {
     pub(crate) fn shrink(
         &mut self,
         mut batch: usize,
-        mut test: impl FnMut(&[T]) -> Answer<(), Vec<T>>,
+        budget: &mut Budget,
+        mut test: impl FnMut(&[T], &mut Budget) -> Answer<(), Vec<T>>,
     ) {
         while batch > 0 {
             let doubtful: Vec<_> = self
@@ -39,6 +44,10 @@ impl<T: Copy + PartialEq> Shrinker<T> {
                 .filter(|member| !self.needed.contains(member))
                 .collect();
             for dropped in doubtful.chunks(batch) {
+                if !budget.has_time() {
+                    return;
+                }
+                let dropped = IntSet::from_iter(dropped.iter().copied());
                 let rest: Vec<_> = self
                     .set
                     .iter()
@@ -48,9 +57,9 @@ impl<T: Copy + PartialEq> Shrinker<T> {
                 if rest.len() == self.set.len() {
                     continue;
                 }
-                match test(&rest) {
+                match test(&rest, budget) {
                     Answer::Refuted(fewer) => {
-                        debug_assert!(fewer.iter().all(|member| rest.contains(member)));
+                        debug_assert!(IntSet::from_iter(&fewer).is_subset(&rest.iter().collect()));
                         self.set = fewer;
                     }
                     Answer::Found(()) if rest.len() + 1 == self.set.len() => {

@@ -93,7 +93,7 @@ impl Shrinking<'_> {
         let is_minimal =
             |shrinker: &Shrinker<usize>| shrinker.set.len() == 1 || shrinker.is_minimal();
         while !is_minimal(&shrinker) && budget.push() {
-            shrinker.shrink(batch, |nets| {
+            shrinker.shrink(batch, budget, |nets, budget| {
                 budget.within(pushes, |budget| self.try_together(nets, budget))
             });
             batch = 1;

@@ -31,6 +31,7 @@ pub(super) struct Earlier<'a> {
 }
 
 pub(super) fn without(nets: &[usize], some: &[usize]) -> Vec<usize> {
+    let some = IntSet::from_iter(some.iter().copied());
     nets.iter()
         .copied()
         .filter(|net| !some.contains(net))

@@ -306,7 +306,7 @@ impl<'a> Keeper<'a> {
         let pushes = self.trial_pushes(moved);
         let schematic = &self.instance.schematic;
         let mut core = Shrinker::new(suspects);
-        core.shrink(core.set.len(), |staying| {
+        core.shrink(core.set.len(), budget, |staying, budget| {
             if !budget.push() {
                 return Answer::Open;
             }

@@ -1,10 +1,11 @@
 //! A part of a schematic that hangs together by splitters and relations, laid out for the placer.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use super::ranges::{Family, Range};
 use crate::mesh::Graph;
-use crate::problem::{Anchor, End, Length, MAX_LENGTH, PathId, Schematic};
+use crate::problem::{Anchor, End, Length, MAX_LENGTH, PathId, Schematic, Terminal};
 
 /// How closely a splitter is tied to what is known: by a coupler of its own, by each path from a
 /// splitter that stands, and by a pin.
@@ -79,9 +80,8 @@ impl Group {
     /// The groups that have something to place or to relate, those with the least choice first.
     pub(super) fn all(graph: &Graph, whole: &Schematic) -> Vec<Self> {
         let mut groups: Vec<_> = whole
-            .parts()
-            .into_iter()
-            .map(|nets| Self::new(graph, whole, nets))
+            .split()
+            .map(|(nets, part)| Self::new(graph, part, nets))
             .collect();
         groups.retain(|group| group.schematic.fixed_nets().is_none());
         groups.sort_by_key(|group| {
@@ -100,8 +100,7 @@ impl Group {
         groups
     }
 
-    fn new(graph: &Graph, whole: &Schematic, nets: Vec<usize>) -> Self {
-        let schematic = whole.selected(&nets);
+    fn new(graph: &Graph, schematic: Schematic, nets: Vec<usize>) -> Self {
         let path = |(net, sink): PathId| {
             let pins = &schematic.nets[net];
             let anchors = [pins.source, pins.sinks[sink].arc];
@@ -155,19 +154,19 @@ impl Group {
                 .any(|(_, at)| self.anchor(at.far()).arc().is_some());
             NAMED_TIE * u32::from(is_named) + PIN_TIE * u32::from(is_pinned)
         };
-        let mut waiting: Vec<_> = (0..self.at_terminals.len()).collect();
-        let mut ties: Vec<_> = waiting.iter().copied().map(first_ties).collect();
+        let mut ties: Vec<_> = (0..self.at_terminals.len()).map(first_ties).collect();
+        let mut waiting: BTreeSet<_> = ties.iter().copied().map(Reverse).zip(0..).collect();
         let mut order = Vec::new();
-        while let Some(place) =
-            (0..waiting.len()).min_by_key(|&place| Reverse(ties[waiting[place]]))
-        {
-            let next = waiting.remove(place);
+        while let Some((_, next)) = waiting.pop_first() {
             order.push(next);
-            for neighbour in self
+            for Terminal { splitter, .. } in self
                 .ends_at(next)
                 .filter_map(|(_, at)| self.anchor(at.far()).terminal())
             {
-                ties[neighbour.splitter] += SPLITTER_TIE;
+                if waiting.remove(&(Reverse(ties[splitter]), splitter)) {
+                    ties[splitter] += SPLITTER_TIE;
+                    waiting.insert((Reverse(ties[splitter]), splitter));
+                }
             }
         }
         order

@@ -32,7 +32,7 @@ pub(crate) fn broken_chain<T>(
     for first in (0..nets.len()).filter(|&net| nets[net].source.terminal().is_none()) {
         let reached = reached_from(nets, first);
         for (place, last) in reached.iter().enumerate() {
-            if budget.is_spent() {
+            if !budget.has_time() {
                 return Answer::Open;
             }
             let mut is_cut_off = |end| {

@@ -248,6 +248,10 @@ impl Sequential<'_> {
 
         let mut paths = vec![Vec::new(); net.sinks.len()];
         for turn in 0..paths.len() {
+            // Each later sink reads the whole tree, however few pushes it then takes.
+            if turn > 0 && !budget.has_time() {
+                return Err(Failure::Unproved);
+            }
             let index = self.scratch.sink_order[turn].1;
             let branch = match self.connect(net.sinks[index], search, budget) {
                 Answer::Found(branch) => branch,

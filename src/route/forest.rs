@@ -7,6 +7,7 @@
 
 use crate::connect::Board;
 use crate::engine::{Ends, Span, inner};
+use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph, Spot};
 use crate::problem::{NetPins, Paths, SinkPin};
 
@@ -157,17 +158,14 @@ impl Forest {
 
     /// Makes a forest of loose sinks the tree of `paths`.
     pub(super) fn adopt(&mut self, graph: &Graph, paths: &Paths) {
+        let mut node_on = IntMap::default();
         for (sink, path) in paths.iter().enumerate() {
-            let mut fork = 0;
-            let mut own = inner(path);
-            while let Some((arc, rest)) = own.split_first() {
-                let Some(child) = self.nodes.iter().position(|node| node.arc == *arc) else {
-                    break;
-                };
-                fork = child;
-                own = rest;
-            }
-            self.join(graph, fork, own, 1 + sink);
+            let arcs = inner(path);
+            let shared = arcs.partition_point(|arc| node_on.contains_key(arc));
+            let fork = arcs[..shared].last().map_or(0, |arc| node_on[arc]);
+            let first_new = self.nodes.len();
+            self.join(graph, fork, &arcs[shared..], 1 + sink);
+            node_on.extend((first_new..self.nodes.len()).map(|node| (self.nodes[node].arc, node)));
         }
     }
 

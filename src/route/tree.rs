@@ -103,6 +103,8 @@ impl Tree {
         });
         while let Some(((_, root), access)) = self.roots.pop().zip(held.pop()) {
             space.board.release(&access, net);
+            // Listing the forks of a large tree takes long, and makes no pushes.
+            budget.has_time();
             let piece = Piece {
                 root,
                 skip: space

@@ -11,7 +11,7 @@ use crate::problems::generated;
 use crate::support::{in_repository, instance, lmroute, options, unequal};
 
 const LIMIT: Duration = Duration::from_millis(50);
-/// Without a time limit, each piece of work here takes minutes.
+/// Work that escapes the limit takes far longer than this.
 const FAR_TOO_LATE: Duration = Duration::from_secs(10);
 
 /// Only the time can end a search.
@@ -49,7 +49,7 @@ fn a_running_search_stops_at_the_limit() {
             assert_stopped(&in_time(|| Router::new(options).route(&odd)));
         }
     }
-    let full = &generated("crowded", "radius=14 nets=60 fill=0.9", 1)[0];
+    let full = &generated("filters", "radius=4 devices=16", 1)[0];
     let mut router = Router::new(timed("meander", LIMIT));
     assert_stopped(&in_time(|| router.route(full)));
     let empty_chip = ChipState::from_ratios([]);
@@ -63,6 +63,19 @@ fn improving_stops_at_the_limit() {
     options.optimal = true;
     options.effort = u32::MAX;
     assert_stopped(&in_time(|| Router::new(options).route(tree)));
+}
+
+#[test]
+fn placing_thousands_of_devices_or_shrinking_their_conflict_stops_at_the_limit() {
+    let mzi = |number| format!("{{ type = 'mzi', name = 'd{number}', difference = 2 }}");
+    let devices = Vec::from_iter((0..5000).map(mzi)).join(",");
+    for radius in [20, 70] {
+        let mesh = format!("{{ shape = 'hexagon', radius = {radius} }}");
+        let bank = instance(&format!("mesh = {mesh}\ndevices = [{devices}]"));
+        // The work before the first search must fit, or nothing would be left to stop.
+        let mut router = Router::new(timed("meander", 10 * LIMIT));
+        assert_stopped(&in_time(|| router.route(&bank)));
+    }
 }
 
 #[test]

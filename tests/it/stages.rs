@@ -152,7 +152,7 @@ fn tasks_for_every_stage() -> Vec<Task> {
     tasks.extend(tight.map(|(instance, _)| task(instance, false)));
     tasks.push(task(example("beamformer"), true));
     tasks.extend(generated("permutation", "", 1).into_iter().map(for_loss));
-    tasks.push(for_loss(example("filter")));
+    tasks.extend(generated("mzi", "", 1).into_iter().map(for_loss));
     tasks.extend(
         generated("crowded", "fill=0.6", 2)
             .into_iter()

@@ -123,7 +123,7 @@ impl<'a> Pieces<'a> {
             let piece = first..stretch.arcs.end.min(first + size);
             has_gained |= self.lower_piece(stretch, piece, cheapest, budget);
             first += size / 2;
-            if first + size / 2 >= stretch.arcs.end {
+            if first + size / 2 >= stretch.arcs.end || budget.is_spent() {
                 return has_gained;
             }
         }

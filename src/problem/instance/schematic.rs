@@ -276,6 +276,31 @@ impl Schematic {
     /// Some of the nets and drains, in rising order, with the splitters and relations that are
     /// theirs alone.
     pub(crate) fn selected(&self, kept: &[usize]) -> Self {
+        self.selected_with(kept, &self.relations)
+    }
+
+    /// Each of the `parts` as a schematic of its own, after the numbers that its nets have here.
+    pub(crate) fn split(&self) -> impl Iterator<Item = (Vec<usize>, Self)> {
+        let mut by_first_net = vec![Vec::new(); self.nets.len()];
+        for (number, sum) in self.relations.iter().enumerate() {
+            if let Some((net, _)) = sum.paths().next() {
+                by_first_net[net].push(number);
+            }
+        }
+        self.parts().into_iter().map(move |nets| {
+            let mut own = Vec::from_iter(nets.iter().flat_map(|&net| &by_first_net[net]));
+            own.sort_unstable();
+            let part = self.selected_with(&nets, own.into_iter().map(|&it| &self.relations[it]));
+            (nets, part)
+        })
+    }
+
+    /// The `kept` nets, with those of `relations` that name no others.
+    fn selected_with<'a>(
+        &self,
+        kept: &[usize],
+        relations: impl IntoIterator<Item = &'a Sum>,
+    ) -> Self {
         let mut nets: Vec<_> = kept.iter().map(|&net| self.nets[net].clone()).collect();
         let mut splitters: Vec<_> = nets
             .iter()
@@ -300,7 +325,7 @@ impl Schematic {
                 .map(|&(net, sink)| Some((kept.binary_search(&net).ok()?, sink)))
                 .collect::<Option<_>>()
         };
-        let relations = self.relations.iter().filter_map(|sum| {
+        let relations = relations.into_iter().filter_map(|sum| {
             Some(Sum {
                 add: renumbered(&sum.add)?,
                 subtract: renumbered(&sum.subtract)?,
@@ -357,18 +382,20 @@ impl Schematic {
     /// it.
     pub(crate) fn without_drains(&self, nets: &[usize]) -> Vec<usize> {
         let count = self.net_count();
-        let drained: Vec<_> = nets
+        let blamed = IntSet::from_iter(nets.iter().copied());
+        let drained_ends: IntSet<_> = nets
             .iter()
             .filter(|&&net| net >= count)
             .filter_map(|&net| self.nets[net].source.terminal())
+            .map(|drain| (drain.splitter, drain.end()))
             .collect();
-        let lights = |net: usize| {
+        let lights_a_drain = |net: usize| {
             self.nets[net]
                 .arrivals()
-                .any(|arrival| drained.iter().any(|&drain| arrival.faces(drain)))
+                .any(|arrival| drained_ends.contains(&(arrival.splitter, 1 - arrival.end())))
         };
         (0..count)
-            .filter(|&net| nets.contains(&net) || lights(net))
+            .filter(|&net| blamed.contains(&net) || lights_a_drain(net))
             .collect()
     }
 

@@ -73,7 +73,7 @@ fn small_core(
             .collect()
     };
     let mut core = Shrinker::new(used(solver, assumptions));
-    core.shrink(1, |rest| {
+    core.shrink(1, budget, |rest, budget| {
         if rest.is_empty() {
             return Answer::Open;
         }

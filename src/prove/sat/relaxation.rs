@@ -9,8 +9,9 @@ use super::encoding::{Detail, Details, Encoding, Wanted};
 use super::formula::Formula;
 use super::solver::{BYTES_PER_LITERAL, BYTES_PER_VARIABLE};
 use crate::engine::{Budget, least_length};
+use crate::hash::IntSet;
 use crate::mesh::{Grain, Graph, Waveguides};
-use crate::problem::{Length, PathId, Paths, Schematic};
+use crate::problem::{Length, PathId, Paths, Schematic, Sum};
 
 /// A length with no more waveguides to spare than this is followed in full from the start. A longer
 /// one may well be beside the point.
@@ -35,6 +36,8 @@ pub(crate) struct Relaxation<'a> {
     schematic: Cow<'a, Schematic>,
     /// For each path.
     pub(crate) ids: Vec<PathId>,
+    /// The paths that are in a relation.
+    related: IntSet<PathId>,
     details: Details,
 }
 
@@ -43,6 +46,7 @@ impl<'a> Relaxation<'a> {
         let mut relaxation = Self {
             graph,
             ids: schematic.paths().collect(),
+            related: schematic.relations.iter().flat_map(Sum::paths).collect(),
             schematic,
             details: Details {
                 paths: Vec::new(),
@@ -93,8 +97,7 @@ impl<'a> Relaxation<'a> {
     }
 
     fn is_related(&self, path: usize) -> bool {
-        let mut relations = self.schematic.relations.iter();
-        relations.any(|relation| relation.paths().any(|it| it == self.ids[path]))
+        self.related.contains(&self.ids[path])
     }
 
     fn with_slack(&self, slack: u32) -> Detail {
@@ -223,7 +226,7 @@ impl<'a> Relaxation<'a> {
     /// The paths whose lengths in `routing` break a rule.
     pub(crate) fn offenders(&self, routing: &[Paths]) -> Vec<usize> {
         let length = |(net, sink): PathId| self.graph.path_length(&routing[net][sink]);
-        let broken: Vec<_> = self
+        let broken: IntSet<_> = self
             .schematic
             .relations
             .iter()
