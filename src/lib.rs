@@ -25,6 +25,7 @@ mod input;
 mod interrupt;
 mod keep;
 mod meander;
+mod memory;
 mod mesh;
 mod optimise;
 mod options;

@@ -1,15 +1,28 @@
-//! Writing files so that a reader sees the old content or the new, never a part.
+//! Writing files so that a reader sees the old content or the new, never a part. A stream, such as
+//! `/dev/stdout` or a pipe, is added to instead.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result, failure};
 
 /// Replaces the file at `path` whole, or leaves it as it was.
 pub fn write_whole(path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<()> {
-    let path = path.as_ref();
-    replace(path, content.as_ref()).map_err(|cause| {
+    write_with(path.as_ref(), |out| out.write_all(content.as_ref()))
+}
+
+/// Does what [`write_whole`] does, with content that `write` makes piece by piece.
+pub(crate) fn write_with(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    let written = if is_stream(path) {
+        append(path, write)
+    } else {
+        replace(path, write)
+    };
+    written.map_err(|cause| {
         let kind = failure(&cause);
         Error::new(format!(
             "cannot write it ({kind}); check that its folder exists and has room, and that both are writable"
@@ -18,14 +31,39 @@ pub fn write_whole(path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<
     })
 }
 
+/// Whether `path` is a device, a pipe or an open descriptor, and so must not be renamed over.
+fn is_stream(path: &Path) -> bool {
+    descriptor(path).is_some() || fs::metadata(path).is_ok_and(|file| !file.is_file())
+}
+
+/// Whether one output after another can be written to `path`: it is an open descriptor or a device.
+/// The reader of a named pipe leaves after the first.
+#[cfg(feature = "cli")]
+pub(crate) fn takes_several(path: &Path) -> bool {
+    descriptor(path).is_some() || is_stream(path) && destination(path).starts_with("/dev")
+}
+
+/// The entry for an open descriptor that `path` leads through, as `/dev/stdout` does through
+/// `/proc/self/fd/1`.
+fn descriptor(path: &Path) -> Option<PathBuf> {
+    links(path).find(|link| {
+        folder_of(link).canonicalize().is_ok_and(|folder| {
+            folder == Path::new("/dev/fd") || folder.starts_with("/proc") && folder.ends_with("fd")
+        })
+    })
+}
+
+/// `path`, and each path that its symbolic links lead to.
+fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let target = |link: &PathBuf| Some(folder_of(link).join(link.read_link().ok()?));
+    std::iter::successors(Some(path.to_owned()), target).take(MOST_LINKS)
+}
+
 /// Where writing to `path` ends up: the same for every way to name a file, whether or not it exists
 /// yet.
 pub(crate) fn destination(path: &Path) -> PathBuf {
-    const MOST_LINKS: usize = 40;
-    let links = std::iter::successors(Some(path.to_owned()), |link| {
-        Some(folder_of(link).join(link.read_link().ok()?))
-    });
-    let last = links.take(MOST_LINKS).last().unwrap_or_default();
+    let last = links(path).last().unwrap_or_default();
     let in_real_folder = || {
         Some(
             folder_of(&last)
@@ -68,23 +106,62 @@ fn folder_of(path: &Path) -> &Path {
         .unwrap_or(Path::new("."))
 }
 
-fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
-    let old = fs::metadata(path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        // A device or a pipe must not be renamed over.
-        return fs::write(path, content);
+fn buffered(
+    file: &fs::File,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::new(file);
+    write(&mut out)?;
+    out.flush()
+}
+
+fn append(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    // Opened anew, a descriptor that is only for reading would let its file be written.
+    if let Some(entry) = descriptor(path)
+        && entry.symlink_metadata()?.permissions().readonly()
+    {
+        return Err(io::ErrorKind::PermissionDenied.into());
     }
+    let file = match standard_stream(path) {
+        Some(file) => file,
+        None => fs::File::options().append(true).open(path)?,
+    };
+    buffered(&file, write)
+}
+
+/// Standard output or standard error, if `path` leads to the same file. A copy of the descriptor
+/// shares its position, so that what is printed later does not overwrite what is written to it.
+#[cfg(unix)]
+fn standard_stream(path: &Path) -> Option<fs::File> {
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::MetadataExt;
+
+    let identity = |file: io::Result<fs::Metadata>| file.ok().map(|it| (it.dev(), it.ino()));
+    let wanted = identity(fs::metadata(path))?;
+    [io::stdout().as_fd(), io::stderr().as_fd()]
+        .into_iter()
+        .filter_map(|stream| stream.try_clone_to_owned().ok().map(fs::File::from))
+        .find(|file| identity(file.metadata()) == Some(wanted))
+}
+
+#[cfg(not(unix))]
+fn standard_stream(_: &Path) -> Option<fs::File> {
+    None
+}
+
+fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let old = fs::metadata(path).ok();
     if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
         return Err(io::ErrorKind::PermissionDenied.into());
     }
     let path = destination(path);
     // Opened the ordinary way, so that a new file gets the user's usual permissions.
-    let mut draft =
+    let draft =
         tempfile::Builder::new().make_in(folder_of(&path), |name| fs::File::create_new(name))?;
     if let Some(old) = old {
         draft.as_file().set_permissions(old.permissions())?;
     }
-    draft.write_all(content)?;
+    buffered(draft.as_file(), write)?;
     draft.as_file().sync_all()?;
     draft.persist(&path)?;
     Ok(())

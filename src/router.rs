@@ -47,6 +47,7 @@ impl Router {
     /// [`Options::may_move`] lets the fewest make room. The solution's `changes` tell what differs.
     /// It fails if `state` is of another chip, or the strategy is not `meander`.
     pub fn route_keeping(&mut self, instance: &Instance, state: &ChipState) -> Result<Solution> {
+        self.solver.ensure_room(instance)?;
         let deadline = self.deadline();
         keep::solve(&mut self.solver, instance, state, deadline)
     }

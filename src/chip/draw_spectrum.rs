@@ -1,5 +1,6 @@
 //! A spectrum as a chart.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::picture::shortened;
@@ -15,6 +16,8 @@ const LEGEND_TOP: f64 = TOP + HEIGHT + 60.0;
 const LEGEND_ROW: f64 = 17.0;
 /// Weaker light is drawn at the lower edge.
 const DEEPEST_DB: f64 = 40.0;
+/// A curve is drawn in at most so many columns, each a tenth of a pixel wide.
+const COLUMNS: usize = 10 * WIDTH as usize;
 /// Each colour is drawn whole, and then dashed.
 const DASHES: [&str; 2] = ["none", "6 3"];
 
@@ -54,13 +57,12 @@ pub fn draw_spectrum(spectrum: &Spectrum) -> String {
         let pen = format!(
             r#"fill="none" stroke="{colour}" stroke-width="1.8" stroke-dasharray="{dashes}""#
         );
-        let point = |(&at, &power): (&f64, &f64)| format!("{:.1},{:.1}", x(at), y(loss_db(power)));
-        let points: Vec<_> = spectrum
-            .detuning
-            .iter()
-            .zip(&curve.power)
-            .map(point)
-            .collect();
+        let point = |at: usize| {
+            let (detuning, power) = (spectrum.detuning[at], curve.power[at]);
+            format!("{:.1},{:.1}", x(detuning), y(loss_db(power)))
+        };
+        let count = curve.power.len().min(spectrum.detuning.len());
+        let points: Vec<_> = outline(&curve.power[..count]).map(point).collect();
         _ = writeln!(body, r#"<polyline points="{}" {pen}/>"#, points.join(" "));
         _ = writeln!(body, r#"<path d="M{LEFT} {:.1}h24" {pen}/>"#, row - 4.0);
         let name = format!("{} to {}", shortened(&curve.from), shortened(&curve.to));
@@ -108,6 +110,17 @@ fn label(x: f64, y: f64, anchor: &str, text: &str) -> String {
         "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{}</text>\n",
         xml(text)
     )
+}
+
+/// The points that shape a curve: the weakest and the strongest in each column, in their order.
+fn outline(powers: &[f64]) -> impl Iterator<Item = usize> {
+    let width = powers.len().div_ceil(COLUMNS).max(1);
+    (0..powers.len()).step_by(width).flat_map(move |start| {
+        let column = start..powers.len().min(start + width);
+        let by_power = |&one: &usize, &other: &usize| powers[one].total_cmp(&powers[other]);
+        let extremes = [column.clone().min_by(by_power), column.max_by(by_power)];
+        BTreeSet::from_iter(extremes.into_iter().flatten())
+    })
 }
 
 fn loss_db(power: f64) -> f64 {

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::export::Export;
 use super::picture::{PAGE_WIDTH, Picture, colour, cut_short, shortened, stroke};
 use super::trace::{EndKind, Trace, percent};
 use super::tracer::onward;
@@ -34,6 +35,7 @@ pub fn draw_trace(chip: &Instance, state: &ChipState, traces: &[Trace]) -> Resul
     };
     let distinct = without_returns(traces);
     let drawn = fitting(&distinct, graph.arc_count() + SPARE_ARCS);
+    Export::Picture(drawn.iter().map(|trace| trace.arcs.len()).sum()).ensure_room(graph)?;
     let focus: Vec<_> = drawn
         .iter()
         .copied()

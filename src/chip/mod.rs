@@ -7,6 +7,7 @@ mod draw_routing;
 mod draw_search;
 mod draw_spectrum;
 mod draw_trace;
+mod export;
 mod geometry;
 mod network;
 mod picture;
@@ -23,6 +24,10 @@ pub use draw_routing::draw_routing;
 pub use draw_search::draw_search;
 pub use draw_spectrum::draw_spectrum;
 pub use draw_trace::draw_trace;
+#[cfg(feature = "cli")]
+pub(crate) use export::Export;
+#[cfg(feature = "cli")]
+pub(crate) use sax::write_mesh_netlist;
 pub use sax::{mesh_netlist, sax_netlist};
 pub use spectrum::{Curve, Spectrum, Sweep, spectrum};
 pub use table::settings_csv;

@@ -10,15 +10,18 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::hash::IntMap;
 use crate::interrupt::unless_interrupted;
+use crate::memory::TRACING;
 use crate::mesh::{ArcId, Pass};
 use crate::problem::{Instance, Optics, left_after};
-use crate::text::thousands;
 
 /// For each frequency. A mesh in which hundreds of couplers split may take more.
-const MOST_OPERATIONS: usize = 5_000_000;
+pub(super) const MOST_OPERATIONS: usize = 5_000_000;
+/// About what a node takes with its edges, and what an operation takes with the edge that it adds.
+const NODE_BYTES: usize = 600;
+const OPERATION_BYTES: usize = 64;
 /// The strand that starts at the source.
 const LASER: usize = 0;
 
@@ -37,6 +40,12 @@ enum Operation {
     Echo { edge: u32, round_trip: u32 },
     /// Adds a way along two edges to a third.
     Bypass { edge: u32, first: u32, second: u32 },
+}
+
+/// The strands that the light from one source runs along.
+pub(super) struct Strands {
+    nodes: Nodes,
+    edges: Vec<Edge>,
 }
 
 pub(super) struct Network {
@@ -66,7 +75,7 @@ impl Nodes {
     }
 }
 
-impl Network {
+impl Strands {
     /// Where the chip has no delays, a pass counts as a nanosecond.
     pub(super) fn new(chip: &Instance, optics: &Optics<'_>, source: ArcId) -> Result<Self> {
         // The source's own arc may be lit again from behind, and is then a node of its own.
@@ -74,7 +83,9 @@ impl Network {
         nodes.list.push((source, false));
         let mut edges = Vec::new();
         let mut from = LASER;
+        let mut memory = TRACING.gauge();
         while let Some(&(start, is_end)) = nodes.list.get(from) {
+            memory.add(NODE_BYTES)?;
             if !is_end {
                 follow(chip, optics, start, |arc, is_end, gain, delay_ps| {
                     let to = nodes.number(arc, is_end);
@@ -88,18 +99,51 @@ impl Network {
             }
             from += 1;
         }
-        let mut elimination = Elimination::new(nodes.list.len(), &edges);
-        elimination.run((1..nodes.list.len()).filter(|&node| !nodes.list[node].1))?;
+        Ok(Self { nodes, edges })
+    }
+
+    pub(super) fn end_count(&self) -> usize {
+        self.nodes
+            .list
+            .iter()
+            .filter(|&&(_, is_end)| is_end)
+            .count()
+    }
+
+    /// The delays by which ways differ that meet again: round trips, and differences of arms.
+    pub(super) fn beats_ps(&self) -> Vec<f64> {
+        let mut arrivals = IntMap::from_iter([(LASER, 0.0)]);
+        let beat = |edge: &Edge| {
+            let arrival = arrivals[&edge.from] + edge.delay_ps;
+            (arrival - *arrivals.entry(edge.to).or_insert(arrival)).abs()
+        };
+        self.edges
+            .iter()
+            .map(beat)
+            .filter(|&beat| beat > 1e-6)
+            .collect()
+    }
+
+    /// Works out the order of eliminating; `None` if that takes over `MOST_OPERATIONS`.
+    pub(super) fn eliminated(self) -> Result<Option<Network>> {
+        let nodes = self.nodes.list;
+        TRACING.ensure(NODE_BYTES * nodes.len())?;
+        let mut elimination = Elimination::new(nodes.len(), &self.edges);
+        if !elimination.run((1..nodes.len()).filter(|&node| !nodes[node].1))? {
+            return Ok(None);
+        }
         let answers = &elimination.leaving[LASER];
-        Ok(Self {
-            edges,
-            ends: answers.keys().map(|&end| nodes.list[end].0).collect(),
+        Ok(Some(Network {
+            edges: self.edges,
+            ends: answers.keys().map(|&end| nodes[end].0).collect(),
             answers: answers.values().copied().collect(),
             operations: elimination.operations,
             places: elimination.places as usize,
-        })
+        }))
     }
+}
 
+impl Network {
     /// At each of its ends.
     pub(super) fn fields(&self, detuning_ghz: f64) -> Vec<Complex64> {
         let turn = |edge: &Edge| Complex64::cis(-TAU * detuning_ghz * edge.delay_ps / 1000.0);
@@ -133,20 +177,6 @@ impl Network {
         self.answers
             .iter()
             .map(|&edge| gains[edge as usize])
-            .collect()
-    }
-
-    /// The delays by which ways differ that meet again: round trips, and differences of arms.
-    pub(super) fn beats_ps(&self) -> Vec<f64> {
-        let mut arrivals = IntMap::from_iter([(LASER, 0.0)]);
-        let beat = |edge: &Edge| {
-            let arrival = arrivals[&edge.from] + edge.delay_ps;
-            (arrival - *arrivals.entry(edge.to).or_insert(arrival)).abs()
-        };
-        self.edges
-            .iter()
-            .map(beat)
-            .filter(|&beat| beat > 1e-6)
             .collect()
     }
 }
@@ -232,8 +262,10 @@ impl Elimination {
         })
     }
 
-    /// Eliminates `nodes`, always the one that adds the fewest edges (Markowitz).
-    fn run(&mut self, nodes: impl Iterator<Item = usize>) -> Result<()> {
+    /// Eliminates `nodes`, always the one that adds the fewest edges (Markowitz). Says whether it
+    /// got through within `MOST_OPERATIONS`.
+    fn run(&mut self, nodes: impl Iterator<Item = usize>) -> Result<bool> {
+        let mut memory = TRACING.gauge();
         let fill = |this: &Self, node: usize| {
             let [entering, leaving] = [&this.entering, &this.leaving].map(|it| it[node].len());
             entering.saturating_sub(1) * leaving.saturating_sub(1)
@@ -246,16 +278,22 @@ impl Elimination {
                 queue.push(Reverse((fill(self, node), node)));
                 continue;
             }
+            let operations = self.operations_for(node);
+            if self.operations.len() + operations > MOST_OPERATIONS {
+                return Ok(false);
+            }
+            memory.add(OPERATION_BYTES * operations)?;
             self.eliminate(node);
             unless_interrupted()?;
-            if self.operations.len() > MOST_OPERATIONS {
-                return Err(Error::new(format!(
-                    "its light takes over {} steps to sum up; set fewer couplers to split",
-                    thousands(MOST_OPERATIONS as u64)
-                )));
-            }
         }
-        Ok(())
+        Ok(true)
+    }
+
+    /// How many operations eliminating `node` adds. A loop on it counts among its entering edges,
+    /// since it adds an echo to each edge that leaves.
+    fn operations_for(&self, node: usize) -> usize {
+        let leaving = &self.leaving[node];
+        self.entering[node].len() * (leaving.len() - usize::from(leaving.contains_key(&node)))
     }
 
     fn eliminate(&mut self, node: usize) {

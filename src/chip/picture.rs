@@ -366,19 +366,23 @@ impl<'a> Picture<'a> {
             };
             format!("<g id=\"{id}\" fill=\"{fill}\" stroke=\"{outline}\" stroke-width=\"0.8\">{frame}{inside}</g>\n")
         });
-        format!(
+        let head = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{:.0}\" height=\"{:.0}\" \
              viewBox=\"{left:.1} {top:.1} {width:.1} {height:.1}\" font-family=\"Helvetica, Arial, sans-serif\" text-anchor=\"middle\">\n\
-             <defs>{}</defs><rect x=\"{:.1}\" y=\"{:.1}\" width=\"102%\" height=\"102%\" fill=\"#fff\"/>\n\
-             {}<g transform=\"translate({left:.1} {:.1})scale({:.2})\">{backdrop}{key}</g>\n</svg>\n",
+             <defs>{}</defs><rect x=\"{:.1}\" y=\"{:.1}\" width=\"102%\" height=\"102%\" fill=\"#fff\"/>\n",
             width * scale,
             height * scale,
             symbols.concat(),
             left - width / 100.0,
             top - height / 100.0,
-            self.body,
-            self.high.y,
-            self.zoom,
-        )
+        );
+        let foot = format!(
+            "<g transform=\"translate({left:.1} {:.1})scale({:.2})\">{backdrop}{key}</g>\n</svg>\n",
+            self.high.y, self.zoom,
+        );
+        // The body of a large chip is too large to copy.
+        let mut svg = self.body;
+        svg.insert_str(0, &head);
+        svg + &foot
     }
 }

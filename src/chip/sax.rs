@@ -1,6 +1,7 @@
 //! Chips, bare or programmed, as netlists for SAX, the gdsfactory circuit simulator.
 
 use std::collections::BTreeMap;
+use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
@@ -15,6 +16,13 @@ use crate::problem::{
 /// The whole mesh as a SAX netlist in JSON, with positions. It is a chip file: rename and extend it
 /// at will. Faults are not part of it.
 pub fn mesh_netlist(graph: &Graph) -> String {
+    let mut text = Vec::new();
+    write_mesh_netlist(graph, &mut text).expect("written to memory");
+    String::from_utf8(text).expect("JSON is text")
+}
+
+/// Writes the text of [`mesh_netlist`] piece by piece.
+pub(crate) fn write_mesh_netlist(graph: &Graph, out: &mut dyn Write) -> io::Result<()> {
     let netlist = match &graph.layout {
         Layout::Netlist(numbering) => numbering.netlist.clone(),
         Layout::Lattice(_) => {
@@ -44,7 +52,8 @@ pub fn mesh_netlist(graph: &Graph) -> String {
             .expect("a lattice uses each terminal once")
         }
     };
-    serde_json::to_string_pretty(&netlist).expect("a netlist has only text keys") + "\n"
+    serde_json::to_writer_pretty(&mut *out, &netlist)?;
+    writeln!(out)
 }
 
 /// A SAX netlist, as JSON, of the couplers that a legal `solution` sets and of the waveguides

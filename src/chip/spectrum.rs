@@ -1,18 +1,24 @@
 //! What a programmed chip passes at each frequency.
 
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
 use serde::Serialize;
 
-use super::network::Network;
+use super::network::{MOST_OPERATIONS, Network, Strands};
 use super::trace::place;
 use super::tracer::{end_at, joined_ports};
 use crate::error::{Error, Result};
 use crate::interrupt::unless_interrupted;
+use crate::memory::SWEEPING;
 use crate::mesh::{ArcId, Pin};
 use crate::problem::{ChipState, Instance, Optics, RoutedNet};
 use crate::text::{csv, csv_cell, thousands, tidy};
 
 /// A spectrum has no more values, over all its curves.
 const MOST_VALUES: usize = 20_000_000;
+/// About what a curve takes beside its values.
+const CURVE_BYTES: usize = 250;
 
 /// The frequencies to look at.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -102,18 +108,25 @@ pub fn spectrum(
             .map(|&pin| chip.source_arc(pin))
             .collect::<Result<_>>()?,
     };
-    let networks = sources
-        .iter()
-        .map(|&source| Network::new(chip, &optics, source));
-    let networks = networks.collect::<Result<Vec<_>>>()?;
-    let curves: usize = networks.iter().map(|network| network.ends.len()).sum();
+    // A network can be large, so only that of one source is held at a time.
+    let strands_from = |source| Strands::new(chip, &optics, source);
+    let mut curves = 0;
+    let mut beats = Beats::default();
+    for &source in &sources {
+        unless_interrupted()?;
+        let strands = strands_from(source)?;
+        curves += strands.end_count();
+        beats.add(strands.beats_ps());
+    }
     if sweep.points.saturating_mul(curves.max(1)) > MOST_VALUES {
         let [points, limit] = [sweep.points, MOST_VALUES].map(|it| thousands(it as u64));
         return Err(Error::new(format!(
             "{curves} curves of {points} points are over the limit of {limit} values; name fewer sources, or ask for fewer points"
         )));
     }
-    let span = sweep.span.unwrap_or_else(|| usual_span(&networks));
+    let numbers = sweep.points * (1 + 2 * curves);
+    SWEEPING.ensure(numbers * size_of::<f64>() + curves * CURVE_BYTES)?;
+    let span = sweep.span.unwrap_or_else(|| beats.usual_span());
     let last = (sweep.points - 1) as f64;
     let at = |point: usize| span * (2.0 * point as f64 - last) / (2.0 * last.max(1.0));
     let mut spectrum = Spectrum {
@@ -121,10 +134,21 @@ pub fn spectrum(
         is_in_ghz: chip.ruler.has_delays(),
         curves: Vec::new(),
     };
-    for (&source, network) in sources.iter().zip(&networks) {
-        spectrum.add_curves(&optics, source, network)?;
+    spectrum.curves.reserve_exact(curves);
+    for source in sources {
+        let network = strands_from(source)?
+            .eliminated()?
+            .ok_or_else(too_much_work)?;
+        spectrum.add_curves(&optics, source, &network)?;
     }
     Ok(spectrum)
+}
+
+fn too_much_work() -> Error {
+    Error::new(format!(
+        "its light takes over {} steps to sum up; set fewer couplers to split",
+        thousands(MOST_OPERATIONS as u64)
+    ))
 }
 
 fn check(chip: &Instance, sweep: Sweep) -> Result<()> {
@@ -153,12 +177,32 @@ fn outer_source(optics: &Optics<'_>, net: &RoutedNet) -> Option<ArcId> {
     (!splits).then_some(arc)
 }
 
-/// Twice the free spectral range of the median beat, to two digits.
-fn usual_span(networks: &[Network]) -> f64 {
-    let mut beats: Vec<_> = networks.iter().flat_map(Network::beats_ps).collect();
-    beats.sort_by(f64::total_cmp);
-    let span = 2000.0 / beats.get(beats.len() / 2).unwrap_or(&2000.0);
-    format!("{span:.1e}").parse().unwrap_or(span)
+/// How many beats call for each span. The spans are rounded, so there are few of them, and as they
+/// are positive their bits sort as they do.
+#[derive(Default)]
+struct Beats(BTreeMap<u64, usize>);
+
+impl Beats {
+    fn add(&mut self, mut beats_ps: Vec<f64>) {
+        beats_ps.sort_by(f64::total_cmp);
+        for equal in beats_ps.chunk_by(|one, other| one == other) {
+            // Twice the free spectral range, to two digits.
+            let span = 2000.0 / equal[0];
+            let span: f64 = format!("{span:.1e}").parse().unwrap_or(span);
+            *self.0.entry(span.to_bits()).or_default() += equal.len();
+        }
+    }
+
+    /// The span of the median beat, or 1 if there are no beats.
+    fn usual_span(&self) -> f64 {
+        let middle = self.0.values().sum::<usize>() / 2;
+        let mut passed = 0;
+        let median = self.0.iter().rev().find(|&(_, count)| {
+            passed += count;
+            passed > middle
+        });
+        median.map_or(1.0, |(&bits, _)| f64::from_bits(bits))
+    }
 }
 
 impl Spectrum {
@@ -169,8 +213,8 @@ impl Spectrum {
             Curve {
                 from: graph.pin(source).to_string(),
                 to: place(kind, &at),
-                power: Vec::new(),
-                phase: Vec::new(),
+                power: Vec::with_capacity(self.detuning.len()),
+                phase: Vec::with_capacity(self.detuning.len()),
             }
         };
         let mut curves: Vec<_> = network.ends.iter().map(curve).collect();
@@ -198,18 +242,24 @@ impl Spectrum {
     /// A row for each curve and frequency, with the columns `from`, `to`, `detuning_ghz` or
     /// `detuning_cycles`, `power` and `phase_rad`.
     pub fn to_csv(&self) -> String {
-        let header = ["from", "to", self.heading(), "power", "phase_rad"].map(String::from);
-        let rows = self.curves.iter().flat_map(|curve| {
-            self.detuning.iter().enumerate().map(|(point, detuning)| {
-                [
-                    csv_cell(&curve.from).into(),
-                    csv_cell(&curve.to).into(),
-                    detuning.to_string(),
-                    format!("{:.12}", curve.power[point]),
-                    format!("{:.12}", curve.phase[point]),
-                ]
-            })
-        });
-        csv(std::iter::once(header).chain(rows))
+        let mut table = Vec::new();
+        self.write_csv(&mut table).expect("written to memory");
+        String::from_utf8(table).expect("every cell is text")
+    }
+
+    /// Writes the table of [`Self::to_csv`] row by row.
+    pub(crate) fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let header = ["from", "to", self.heading(), "power", "phase_rad"];
+        out.write_all(csv([header]).as_bytes())?;
+        for curve in &self.curves {
+            // Only the names can need quotes.
+            let names = csv([[&curve.from, &curve.to].map(|name| csv_cell(name).into_owned())]);
+            let names = names.strip_suffix('\n').unwrap_or(&names);
+            for (point, detuning) in self.detuning.iter().enumerate() {
+                let (power, phase) = (curve.power[point], curve.phase[point]);
+                writeln!(out, "{names},{detuning},{power:.12},{phase:.12}")?;
+            }
+        }
+        Ok(())
     }
 }

@@ -2,11 +2,12 @@
 
 use std::mem::take;
 
-use super::network::Network;
+use super::network::Strands;
 use super::trace::{Coherent, Echo, EndKind, FAINTEST_ECHO, LitArc, Trace, TraceEnd};
 use crate::error::Result;
 use crate::hash::{IntMap, IntSet};
 use crate::interrupt::unless_interrupted;
+use crate::memory::{Gauge, TRACING};
 use crate::mesh::{ArcId, FaultState, Graph, Pin};
 use crate::problem::{ChipState, Instance, Optics, Ratios, left_after};
 use crate::text::tidy;
@@ -154,6 +155,8 @@ struct Tracer<'a> {
     nodes: Vec<Node>,
     numbers: IntMap<(ArcId, u64), u32>,
     steps_unchecked: usize,
+    /// It sees the traces that the caller keeps, too.
+    memory: Gauge,
 }
 
 /// What the light from one source has done so far.
@@ -179,6 +182,7 @@ impl<'a> Tracer<'a> {
             nodes: Vec::new(),
             numbers: IntMap::default(),
             steps_unchecked: 0,
+            memory: TRACING.gauge(),
         })
     }
 
@@ -200,6 +204,7 @@ impl<'a> Tracer<'a> {
         while !front.is_empty() && front.len() <= steps_left {
             steps_left -= front.len();
             self.heed_interrupt(front.len())?;
+            self.memory.add(front.len() * size_of::<Light>())?;
             let lit_before = progress.lit.len();
             for (node, light) in front.drain(..) {
                 self.step(node, light, &mut progress);
@@ -223,8 +228,8 @@ impl<'a> Tracer<'a> {
 
     /// Light that is too much work to sum up is left without.
     fn add_coherent(&self, source: ArcId, ends: &mut [TraceEnd]) -> Result<()> {
-        let Ok(network) = Network::new(self.chip, &self.optics, source) else {
-            return unless_interrupted();
+        let Some(network) = Strands::new(self.chip, &self.optics, source)?.eliminated()? else {
+            return Ok(());
         };
         let names = network.ends.iter().map(|&end| self.chip.graph().name(end));
         let fields: IntMap<_, _> = names.zip(network.fields(0.0)).collect();

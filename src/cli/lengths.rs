@@ -118,6 +118,7 @@ fn lengths_of(
     entry: &Entry,
 ) -> Result<(Instance, Vec<Lengths>, Vec<DeviceLengths>)> {
     let instance = entry.instance()?;
+    router.solver.ensure_room(&instance)?;
     let unit = instance.ruler.unit.map_or(1.0, |(_, unit)| unit);
     let greatest = args.max_length.map(|it| (f64::from(it) / unit) as u32);
     let (connections, devices) = router

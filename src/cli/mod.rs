@@ -16,6 +16,7 @@ mod parallel;
 mod profile;
 mod report;
 mod route;
+mod settings_table;
 mod shell;
 mod spectrum;
 mod stages;

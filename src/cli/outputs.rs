@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::output::destination;
+use crate::output::{destination, takes_several};
 use crate::problem::Entry;
 
 /// Checks `outputs` against each other, the `inputs`, and the files that the `entries` name.
@@ -20,20 +20,35 @@ pub(super) fn refuse_to_overwrite<'a>(
         .chain(inputs)
         .collect();
     let mut taken: HashSet<_> = inputs.into_iter().map(|path| destination(path)).collect();
-    for output in outputs {
-        if output.as_os_str() == "-" {
+    let (streams, files): (Vec<_>, Vec<_>) = outputs.into_iter().partition(|it| takes_several(it));
+    let in_use = |output: &Path| {
+        let message = "this command already reads or writes it; choose another name";
+        Err(Error::new(message).in_file(output.display()))
+    };
+    // The shell may have led what the command prints into a file.
+    let printed = ["/dev/stdout", "/dev/stderr"].map(|stream| destination(Path::new(stream)));
+    for file in files {
+        if file.as_os_str() == "-" {
             return Err(Error::new("an output cannot be -; name a file"));
-        } else if !taken.insert(destination(&output)) {
-            let message = "this command already reads or writes it; choose another name";
-            return Err(Error::new(message).in_file(output.display()));
+        }
+        let place = destination(&file);
+        if printed.contains(&place) || !taken.insert(place) {
+            return in_use(&file);
+        }
+    }
+    // Outputs may share a stream, unless the shell has led it into a file that is in use.
+    for stream in streams {
+        if stream.is_file() && taken.contains(&destination(&stream)) {
+            return in_use(&stream);
         }
     }
     Ok(())
 }
 
-/// `OUT.svg` for the only problem of a file, and else `OUT-1.svg`, `OUT-2.svg`, …
+/// `OUT.svg` for the only problem of a file, and else `OUT-1.svg`, `OUT-2.svg`, … A stream such
+/// as `/dev/stdout` keeps its name, and gets them all.
 pub(super) fn numbered(path: &Path, index: usize, count: usize) -> PathBuf {
-    if count == 1 || path.as_os_str() == "-" {
+    if count == 1 || path.as_os_str() == "-" || takes_several(path) {
         return path.into();
     }
     let mut name = path.file_stem().unwrap_or_default().to_owned();

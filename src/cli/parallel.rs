@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Mutex, PoisonError, mpsc};
 
+use crate::memory::Threads;
+
 /// What a thread says of an item.
 enum News<R> {
     Result(R),
@@ -18,10 +20,10 @@ pub(super) fn map_in_order<T: Send, R: Send, E, W: FnMut(usize, T, &mut dyn FnMu
     new_worker: impl Fn() -> W + Sync,
     mut take: impl FnMut(R) -> Result<(), E>,
 ) -> Result<(), E> {
-    let threads = if jobs.min(items.len()) > 1 {
-        jobs.min(items.len())
-    } else {
-        0
+    let sharing = Threads::up_to(jobs.min(items.len()));
+    let threads = match sharing.count() {
+        1 => 0,
+        several => several,
     };
     let items = Mutex::new(items.into_iter().enumerate());
     let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();

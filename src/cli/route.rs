@@ -8,14 +8,15 @@ use super::exit::{Ended, Exit, complain, note};
 use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags, TaskFlags};
 use super::outputs::{numbered, refuse_to_overwrite};
 use super::parallel::map_in_order;
+use super::settings_table::SettingsTable;
 use crate::advise::Adviser;
-use crate::chip::{draw_routing, draw_search, sax_netlist, settings_csv};
+use crate::chip::{Export, draw_routing, draw_search, sax_netlist};
 use crate::engine::Deadline;
 use crate::error::{Error, Result};
 use crate::explain::summary::summary;
 use crate::keep;
 use crate::options::{Observer, Options};
-use crate::output::write_whole;
+use crate::output::{takes_several, write_whole};
 use crate::problem::{ChipState, Entry, Instance, Solution, Status, read_states};
 use crate::router::Router;
 use crate::text::plain;
@@ -105,6 +106,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let for_each_problem = [&args.svg, &args.search_svg, &args.sax, &args.dimacs]
         .into_iter()
         .flatten();
+    // Threads would mix what they write to one stream.
+    let shares_stream = for_each_problem.clone().any(|path| takes_several(path));
+    let jobs = if shares_stream { 1 } else { args.jobs.into() };
     let outputs =
         for_each_problem.flat_map(|path| (0..count).map(|index| numbered(path, index, count)));
     let outputs: Vec<_> = outputs.chain(args.csv.clone()).collect();
@@ -145,9 +149,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         }
     };
     let mut exit = Exit::Success;
-    let mut programmed = Vec::new();
+    let mut table = args.csv.as_deref().map(SettingsTable::new);
     let mut left = count;
-    let printed = map_in_order(entries, args.jobs.into(), new_worker, |report| {
+    let printed = map_in_order(entries, jobs, new_worker, |report| {
         let mut printed = Ok(());
         match report {
             Report::Advice(text) => printed = print(out, text.as_bytes()),
@@ -155,9 +159,10 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
             Report::Error(error) => exit = complain(&error),
             Report::Answer { text, routed } => {
                 left -= 1;
-                match routed {
-                    Some(solution) => programmed.extend(args.csv.is_some().then_some(solution)),
-                    None => exit = exit.max(Exit::Negative),
+                match (routed, &mut table) {
+                    (Some(solution), Some(table)) => table.add(solution),
+                    (Some(_), None) => {}
+                    (None, _) => exit = exit.max(Exit::Negative),
                 }
                 printed = print(out, &text);
             }
@@ -179,14 +184,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         }
         printed => printed?,
     }
-    match &args.csv {
-        Some(path) if programmed.is_empty() => note(format_args!(
-            "{} was not written: nothing was routed",
-            path.display()
-        )),
-        Some(path) => write_whole(path, settings_csv(programmed.iter().map(Arc::as_ref)))?,
-        None => {}
-    }
+    table.map_or(Ok(()), SettingsTable::write)?;
     Ok(exit)
 }
 
@@ -208,6 +206,7 @@ fn solve(
     let (solution, pushes) = match (states, &args.search_svg) {
         (Some(states), _) => {
             let state = ChipState::for_problem(states, &entry.name, place.index, place.count)?;
+            solver.ensure_room(&instance)?;
             (keep::solve(solver, &instance, state, deadline)?, Vec::new())
         }
         (None, Some(_)) => solver.solve_counting(&instance, deadline),
@@ -285,6 +284,7 @@ fn export(
         flag.as_ref()
             .map(|path| numbered(path, place.index, place.count))
     };
+    let graph = instance.graph();
     let mut written = Vec::new();
     if let Some(path) = path_of(&args.sax) {
         match sax_netlist(instance, solution) {
@@ -296,10 +296,14 @@ fn export(
         }
     }
     if let Some(path) = path_of(&args.svg) {
-        written.push(write_whole(path, draw_routing(instance, solution)));
+        written.push(
+            Export::routing(solution).write(&path, graph, || draw_routing(instance, solution)),
+        );
     }
     if let Some(path) = path_of(&args.search_svg) {
-        written.push(write_whole(path, draw_search(instance, solution, pushes)));
+        written.push(
+            Export::search(pushes).write(&path, graph, || draw_search(instance, solution, pushes)),
+        );
     }
     if let Some(path) = path_of(&args.dimacs) {
         let formula = router

@@ -10,7 +10,7 @@ use crate::chip::{Sweep, draw_spectrum, spectrum};
 use crate::error::{Error, Result};
 use crate::input::source_name;
 use crate::options::Options;
-use crate::output::write_whole;
+use crate::output::{write_whole, write_with};
 use crate::problem::{ChipState, Instance, Status, read_chips, read_problems, read_states};
 use crate::router::Router;
 use crate::text::plain;
@@ -82,8 +82,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         write_whole(path, draw_spectrum(&spectrum))?;
     }
     match &args.csv {
-        Some(path) => write_whole(path, spectrum.to_csv())?,
-        None if args.svg.is_none() => out.write_all(spectrum.to_csv().as_bytes())?,
+        Some(path) => write_with(path, |file| spectrum.write_csv(file))?,
+        None if args.svg.is_none() => spectrum.write_csv(out)?,
         None => {}
     }
     Ok(Exit::Success)

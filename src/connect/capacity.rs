@@ -9,7 +9,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::engine::{Budget, Ends, Stamped};
+use crate::memory::ROUTING;
 use crate::mesh::{ArcId, Graph};
+use crate::problem::Limit;
 
 /// A waveguide of the network has the edges `2 * index` and `2 * index + 1`.
 #[derive(Clone, Copy)]
@@ -107,7 +109,7 @@ impl Network {
             for &arc in graph.successors(arc) {
                 let leads_on = !graph.successors(arc).is_empty();
                 if leads_on && is_free(arc) && self.seen.insert(arc.waveguide(), true) {
-                    if !budget.push_at(arc) {
+                    if !self.can_grow(budget) || !budget.push_at(arc) {
                         return false;
                     }
                     self.add_edge(graph, arc);
@@ -124,6 +126,18 @@ impl Network {
                 .map(|(index, _)| index),
         );
         true
+    }
+
+    /// Stops the search if the network is about to double, and the system has no memory for that.
+    fn can_grow(&self, budget: &mut Budget) -> bool {
+        /// About what an edge takes, with its share of the junctions and of the searches for flow.
+        const EDGE_BYTES: usize = 120;
+        let count = self.edges.len();
+        let fits = count < self.edges.capacity() || ROUTING.ensure(EDGE_BYTES * count).is_ok();
+        if !fits {
+            budget.stop(Limit::Memory);
+        }
+        fits
     }
 
     /// Arcs with the same successors share a junction, and the lesser successor names it.

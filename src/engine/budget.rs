@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::answer::Answer;
 use super::deadline::Deadline;
 use super::ledger::{Ledger, Standing};
+use crate::memory;
 use crate::mesh::ArcId;
 use crate::options::{Options, Stage, Tuning};
 use crate::problem::{Limit, StageStats, Stats};
@@ -41,7 +42,8 @@ impl Budget {
     /// A budget with the tuning of `options`, and its limits on pushes and memory.
     pub(crate) fn new(options: &Options, deadline: Deadline) -> Self {
         let limits = options.limits;
-        Self::with_limits(options.tuning, limits.pushes, limits.memory, deadline)
+        let max_bytes = memory::for_search(limits.memory);
+        Self::with_limits(options.tuning, limits.pushes, max_bytes, deadline)
     }
 
     /// The budget of the search for a routing. It keeps the books that `options` ask for, and

@@ -6,8 +6,14 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use crate::error::{Error, Result, failure};
+use crate::memory::READING;
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
+/// A file is read in pieces of this size, so that it can be refused before memory runs out.
+const PIECE_BYTES: u64 = 16 << 20;
+/// About what a row of a table takes once it is read, and a cell beside its text.
+const ROW_BYTES: usize = 500;
+const CELL_BYTES: usize = 24;
 
 /// What messages call the input at `path`.
 pub(crate) fn source_name(path: &Path) -> String {
@@ -20,29 +26,44 @@ pub(crate) fn source_name(path: &Path) -> String {
 
 /// The bytes of a file, or of standard input for `-`.
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let read = || -> io::Result<Option<Vec<u8>>> {
-        let source: Box<dyn Read> = if path == Path::new("-") {
-            Box::new(io::stdin())
-        } else {
-            let file = File::open(path)?;
-            if file.metadata()?.len() > MAX_FILE_BYTES {
-                return Ok(None);
-            }
-            Box::new(file)
-        };
-        let mut bytes = Vec::new();
-        source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
-        Ok((bytes.len() as u64 <= MAX_FILE_BYTES).then_some(bytes))
-    };
-    let message = match read() {
-        Ok(Some(bytes)) => return Ok(bytes),
-        Ok(None) => "it is over the limit of 1 GiB; split it".into(),
-        Err(cause) if cause.kind() == io::ErrorKind::OutOfMemory => {
-            "it does not fit into memory, and may be over the limit of 1 GiB; split it".into()
+    let read = || {
+        if path == Path::new("-") {
+            return read_all(io::stdin());
         }
-        Err(cause) => format!("cannot read it ({}); check the path", failure(&cause)),
+        let file = File::open(path).map_err(unreadable)?;
+        if file.metadata().map_err(unreadable)?.len() > MAX_FILE_BYTES {
+            return Err(too_large());
+        }
+        read_all(file)
     };
-    Err(Error::new(message).in_file(source_name(path)))
+    read().map_err(|error| error.in_file(source_name(path)))
+}
+
+fn read_all(mut source: impl Read) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    loop {
+        let piece = source.by_ref().take(PIECE_BYTES).read_to_end(&mut bytes);
+        let is_last = (piece.map_err(unreadable)? as u64) < PIECE_BYTES;
+        if bytes.len() as u64 > MAX_FILE_BYTES {
+            return Err(too_large());
+        } else if is_last {
+            bytes.shrink_to_fit();
+            return Ok(bytes);
+        }
+        READING.ensure(PIECE_BYTES as usize)?;
+        bytes.reserve_exact(PIECE_BYTES as usize);
+    }
+}
+
+fn too_large() -> Error {
+    Error::new("it is over the limit of 1 GiB; split it")
+}
+
+fn unreadable(cause: io::Error) -> Error {
+    Error::new(format!(
+        "cannot read it ({}); check the path",
+        failure(&cause)
+    ))
 }
 
 /// Drops a byte-order mark and turns UTF-16 into UTF-8. Other bytes pass unchecked.
@@ -59,6 +80,8 @@ pub(crate) fn to_utf8(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
         [0, 1..=127, ..] => (bytes, u16::from_be_bytes),
         _ => return Ok(bytes.into()),
     };
+    // A character grows by half at most, and the text doubles its room as it grows.
+    READING.ensure(2 * units.len())?;
     let (pairs, odd_byte) = units.as_chunks();
     match char::decode_utf16(pairs.iter().copied().map(unit))
         .collect::<std::result::Result<String, _>>()
@@ -73,8 +96,9 @@ pub(crate) fn to_utf8(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
 /// The text of a file, with every line ending in `\n`.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     let bytes = to_utf8(bytes)?;
+    READING.ensure(bytes.len())?;
     match std::str::from_utf8(&bytes) {
-        Ok(text) if text.contains('\r') => Ok(text.replace("\r\n", "\n").replace('\r', "\n")),
+        Ok(text) if text.contains('\r') => Ok(with_plain_line_ends(text)),
         Ok(text) => Ok(text.into()),
         Err(cause) => {
             let (good, bad) = bytes.split_at(cause.valid_up_to());
@@ -87,10 +111,29 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     }
 }
 
-/// The same for a table of names that are then looked up on a chip. A spreadsheet's legacy code
+fn with_plain_line_ends(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    let mut pieces = text.split('\r');
+    plain.extend(pieces.next());
+    for piece in pieces {
+        plain.push('\n');
+        plain.push_str(piece.strip_prefix('\n').unwrap_or(piece));
+    }
+    plain
+}
+
+/// How many of `bytes` are among the `marks`.
+pub(super) fn count_marks(bytes: &[u8], marks: &[u8]) -> usize {
+    bytes.iter().filter(|byte| marks.contains(byte)).count()
+}
+
+/// Decodes a table of names that are then looked up on a chip. A spreadsheet's legacy code
 /// page is read as Latin-1: a wrong guess can spoil a title or a name, and never a figure.
 pub(crate) fn decode_sheet(bytes: &[u8]) -> Result<String> {
     let bytes = to_utf8(bytes)?;
+    let rows = count_marks(&bytes, b"\n").max(count_marks(&bytes, b"\r"));
+    let cells = count_marks(&bytes, b",;\t|");
+    READING.ensure(4 * bytes.len() + rows * ROW_BYTES + cells * CELL_BYTES)?;
     decode(&bytes).or_else(|_| {
         decode(
             bytes

@@ -2,14 +2,16 @@
 //! Unlike theirs it keeps repeated keys, so that they can be refused.
 
 use std::borrow::Cow;
-use std::cell::{Cell, LazyCell};
+use std::cell::{Cell, LazyCell, RefCell};
 use std::collections::HashSet;
 use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::yaml::{CommaNumbers, refuse_repeated_anchors};
+use super::text::count_marks;
+use super::yaml::{CommaNumbers, refuse_repeated_anchors, refuse_template};
 use crate::error::{Error, Result};
+use crate::memory::{Gauge, READING};
 use crate::text::thousands;
 
 const TOO_DEEP: &str = "it is nested far deeper than any valid file; flatten it";
@@ -21,6 +23,10 @@ const MAX_ALIASED: Size = Size {
 /// The only key of the table that the TOML parser makes of a date or a time.
 const TOML_DATE: &str = "$__toml_private_datetime";
 const YAML_MERGE: &str = "<<";
+/// The parsers of TOML and YAML hold a whole file in a form of their own. It takes about so many
+/// bytes for each mark that opens a table or a list, and for each that parts two values.
+const OPENING_BYTES: usize = 1000;
+const PARTING_BYTES: usize = 300;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Value {
@@ -49,6 +55,9 @@ impl Value {
         value
             .and_then(|value| parser.end().map(|()| value))
             .map_err(|cause| {
+                if let Some(refusal) = builder.refusal.take() {
+                    return refusal;
+                }
                 let full = cause.to_string();
                 let what = full.split(" at line ").next().unwrap_or(&full);
                 syntax_error("JSON", text, what, cause.line().max(1), cause.column())
@@ -57,6 +66,8 @@ impl Value {
 
     pub(crate) fn from_yaml(text: &str) -> Result<Self> {
         refuse_deep_nesting(text)?;
+        refuse_template(text)?;
+        ensure_room_to_parse(text)?;
         if text.contains('*') {
             refuse_repeated_anchors(text)?;
         }
@@ -66,7 +77,9 @@ impl Value {
             .deserialize(serde_norway::Deserializer::from_str(text))
             .map_err(|cause| {
                 let full = cause.to_string();
-                if builder.is_spent() || full.starts_with("repetition limit") {
+                if let Some(refusal) = builder.refusal.take() {
+                    return refusal;
+                } else if full.starts_with("repetition limit") {
                     return too_many_aliases();
                 }
                 let (line, column) = cause
@@ -94,9 +107,14 @@ impl Value {
 
     pub(crate) fn from_toml(text: &str) -> Result<Self> {
         refuse_deep_nesting(text)?;
-        let value = toml::Deserializer::parse(text)
-            .and_then(|parser| Builder::for_text(text).root().deserialize(parser));
+        ensure_room_to_parse(text)?;
+        let builder = Builder::for_text(text);
+        let value =
+            toml::Deserializer::parse(text).and_then(|parser| builder.root().deserialize(parser));
         value.map_err(|cause| {
+            if let Some(refusal) = builder.refusal.take() {
+                return refusal;
+            }
             let before = cause
                 .span()
                 .and_then(|span| text.get(..span.start))
@@ -193,6 +211,12 @@ fn refuse_deep_nesting(text: &str) -> Result<()> {
     Ok(())
 }
 
+fn ensure_room_to_parse(text: &str) -> Result<()> {
+    let openings = count_marks(text.as_bytes(), b"[{");
+    let partings = count_marks(text.as_bytes(), b",.:=\n");
+    READING.ensure(2 * text.len() + openings * OPENING_BYTES + partings * PARTING_BYTES)
+}
+
 fn syntax_error(format: &str, text: &str, what: &str, line: usize, column: usize) -> Error {
     let written = text.lines().nth(line - 1).unwrap_or("");
     // The parser stops at the comma, or within a few digits after it.
@@ -241,10 +265,12 @@ struct Size {
     text_bytes: usize,
 }
 
-/// Builds a `Value`, and stops where aliases would make it too large.
+/// Builds a `Value`, and stops where aliases would make it too large or memory runs short.
 struct Builder {
-    /// `None` once more was asked for than there was.
-    left: Cell<Option<Size>>,
+    left: Cell<Size>,
+    memory: RefCell<Gauge>,
+    /// Why it stopped the parser, whose own errors can hold only text.
+    refusal: Cell<Option<Error>>,
     keeps: Keeps,
 }
 
@@ -271,7 +297,9 @@ impl Builder {
             .text_bytes
             .saturating_add(text.len().saturating_mul(2));
         Self {
-            left: Cell::new(Some(Size { values, text_bytes })),
+            left: Cell::new(Size { values, text_bytes }),
+            memory: READING.gauge().into(),
+            refusal: Cell::new(None),
             keeps: |_, _| true,
         }
     }
@@ -283,23 +311,24 @@ impl Builder {
         }
     }
 
-    fn is_spent(&self) -> bool {
-        self.left.get().is_none()
+    fn spend<E: de::Error>(&self, values: usize, text_bytes: usize) -> std::result::Result<(), E> {
+        self.take(values, text_bytes).map_err(|refusal| {
+            self.refusal.set(Some(refusal));
+            E::custom("too large")
+        })
     }
 
-    fn spend<E: de::Error>(&self, values: usize, text_bytes: usize) -> std::result::Result<(), E> {
-        let less = |left: Size| {
-            Some(Size {
-                values: left.values.checked_sub(values)?,
-                text_bytes: left.text_bytes.checked_sub(text_bytes)?,
-            })
-        };
-        self.left.set(self.left.get().and_then(less));
-        if self.is_spent() {
-            Err(E::custom("too large"))
-        } else {
-            Ok(())
+    fn take(&self, values: usize, text_bytes: usize) -> Result<()> {
+        let left = self.left.get();
+        if values > left.values || text_bytes > left.text_bytes {
+            return Err(too_many_aliases());
         }
+        self.left.set(Size {
+            values: left.values - values,
+            text_bytes: left.text_bytes - text_bytes,
+        });
+        let bytes = values * size_of::<(String, Value)>() + text_bytes;
+        self.memory.borrow_mut().add(bytes)
     }
 }
 

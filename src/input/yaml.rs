@@ -79,3 +79,19 @@ pub(super) fn refuse_repeated_anchors(text: &str) -> Result<()> {
     }
     Ok(())
 }
+
+/// gdsfactory fills in a template with Jinja before it reads the YAML.
+pub(super) fn refuse_template(text: &str) -> Result<()> {
+    let is_of_template = |line: &str| {
+        // Braces in a comment or after a quote may be plain text.
+        let code = line.split(['#', '"', '\'']).next().unwrap_or("");
+        code.starts_with("default_settings:") || code.contains("{{") || code.contains("{%")
+    };
+    let Some(index) = text.lines().position(is_of_template) else {
+        return Ok(());
+    };
+    let message = "it is a template, which only gdsfactory can fill in; save its netlist as JSON \
+        with json.dumps(gf.read.cell_from_yaml_template(FILE, name=\"chip\")().get_netlist()), \
+        and use that file";
+    Err(Error::new(message).on_line(index + 1))
+}

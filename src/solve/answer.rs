@@ -2,13 +2,24 @@
 
 use super::solver::{Finding, Solver};
 use crate::engine::{Best, Budget, Deadline, Refutation, Verdict};
+use crate::error::Error;
 use crate::explain::blockers::partial_routing;
 use crate::explain::conflict::{self, Core, Minimality};
 use crate::explain::reasons;
-use crate::problem::{Conflict, Instance, Paths, Solution, decibels, vetted};
+use crate::problem::{Conflict, Instance, Limit, Paths, Solution, decibels, vetted};
+
+fn out_of_memory(instance: &Instance, refusal: &Error) -> Solution {
+    let mut solution = Solution::unknown(refusal.to_string());
+    solution.name.clone_from(&instance.problem().name);
+    solution.limit = Some(Limit::Memory);
+    solution
+}
 
 impl Solver {
     pub(crate) fn solve(&mut self, instance: &Instance, deadline: Deadline) -> Solution {
+        if let Err(refusal) = self.ensure_room(instance) {
+            return out_of_memory(instance, &refusal);
+        }
         let budget = &mut self.start(instance.graph(), deadline);
         self.solve_within(instance, budget)
     }
@@ -19,6 +30,9 @@ impl Solver {
         instance: &Instance,
         deadline: Deadline,
     ) -> (Solution, Vec<u64>) {
+        if let Err(refusal) = self.ensure_room(instance) {
+            return (out_of_memory(instance, &refusal), Vec::new());
+        }
         let mut budget = self.start(instance.graph(), deadline);
         budget.start_tally(instance.graph().arc_count() / 2);
         let solution = self.solve_within(instance, &mut budget);

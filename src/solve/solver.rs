@@ -20,6 +20,8 @@ pub(crate) struct Solver {
     published: Scratch,
     /// It also places for the other methods, and explains their failures.
     pub(crate) meander: Meander,
+    /// The largest tables that there has been room for.
+    pub(super) table_bytes: usize,
 }
 
 /// What a search came to.
@@ -51,6 +53,7 @@ impl Solver {
             options,
             published: Scratch::default(),
             meander: Meander::default(),
+            table_bytes: 0,
         }
     }
 

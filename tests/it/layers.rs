@@ -8,12 +8,13 @@ use std::path::Path;
 use crate::support::in_repository;
 
 /// As in docs/development.md.
-const LAYERS: [&str; 31] = [
+const LAYERS: [&str; 32] = [
     "error",
     "hash",
     "text",
     "random",
     "interrupt",
+    "memory",
     "output",
     "input",
     "mesh",

@@ -201,6 +201,23 @@ pub fn lmroute(folder: &Path, args: &str, input: impl Into<Vec<u8>>) -> (i32, St
     )
 }
 
+/// Runs `script` in a shell, in which `lmroute` is the command under test. A signal gives a status
+/// over 128.
+#[cfg(target_os = "linux")]
+pub fn shell(folder: &Path, script: &str) -> (i32, String, String) {
+    let script = format!("lmroute() {{ \"$0\" \"$@\"; }}; {script}; exit $?");
+    let output = assert_cmd::Command::new("sh")
+        .current_dir(folder)
+        .args(["-c", &script, env!("CARGO_BIN_EXE_lmroute")])
+        .output()
+        .unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8(output.stdout).unwrap(),
+        String::from_utf8(output.stderr).unwrap(),
+    )
+}
+
 /// `text` as editors on other systems save it.
 pub fn encodings(text: &str) -> Vec<Vec<u8>> {
     let windows = text.replace('\n', "\r\n");

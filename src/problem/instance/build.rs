@@ -7,6 +7,7 @@ use super::pins::{PinChecker, Role};
 use super::schematic::{Anchor, Schematic, Sum};
 use crate::error::Result;
 use crate::input::quoted;
+use crate::memory::CHECKING;
 use crate::mesh::{CouplerName, Graph};
 use crate::problem::devices::draft::{Draft, DraftNet, DraftSplitter, End, Place};
 use crate::problem::devices::expand::{check_size, expand};
@@ -14,8 +15,13 @@ use crate::problem::devices::feeds::join_feeds;
 use crate::problem::shifters::{PHASE_CURE, PHASES};
 use crate::problem::types::{Length, MAX_LENGTH, PathName, Problem, Relation};
 
+/// About what a pin takes in the draft, the schematic and the tables that check them.
+const PIN_BYTES: usize = 500;
+
 pub(super) fn draft(problem: &Problem) -> Result<Draft> {
     check_size(&problem.devices)?;
+    let net_pins: usize = problem.nets.iter().map(|net| 1 + net.sinks.len()).sum();
+    CHECKING.ensure(PIN_BYTES * (net_pins + 4 * problem.splitters.len()))?;
     let mut draft = Draft::default();
     for (index, splitter) in problem.splitters.iter().enumerate() {
         let place = Place::new("splitters", index).key("at");

@@ -9,6 +9,7 @@ use super::settings::states_of_sheet;
 use super::solution as read_solution;
 use crate::error::{Error, Result};
 use crate::input::{Value, decode, read_bytes, source_name, to_utf8};
+use crate::memory::READING;
 use crate::mesh::{GraphCache, parse_json};
 use crate::problem::instance::Instance;
 use crate::problem::losses::CouplerLoss;
@@ -21,6 +22,8 @@ use crate::text::thousands;
 const MAX_PROBLEMS: usize = 1_000_000;
 /// The rows of calibrations, counted again for each problem of a file that names one.
 const MAX_COPIED_LOSSES: usize = 10_000_000;
+/// About what a problem or a solution takes in memory, for each byte of its line.
+const BYTES_PER_LETTER: usize = 8;
 
 /// One problem of a file, or the reason why it cannot be read.
 #[derive(Debug, Clone)]
@@ -222,9 +225,15 @@ fn each_document<T>(
             );
             Err(Error::new(message).in_file(source_name(path)))
         }
-        None => lines(&bytes)
-            .map(|(number, line)| read(Some(number), json(line)))
-            .collect(),
+        None => {
+            let mut memory = READING.gauge();
+            let read_line = |(number, line): (usize, &[u8])| {
+                let room = memory.add(size_of::<T>() + BYTES_PER_LETTER * line.len());
+                room.map_err(|error| error.in_file(source_name(path)))?;
+                read(Some(number), json(line))
+            };
+            lines(&bytes).map(read_line).collect()
+        }
     }
 }
 

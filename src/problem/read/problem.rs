@@ -9,6 +9,7 @@ use super::names::{Names, phase, share};
 use super::target::one_target;
 use crate::error::{Error, Result};
 use crate::input::{Field, Table, Value, quoted};
+use crate::memory::{Gauge, READING};
 use crate::mesh::{CouplerName, MeshReader};
 use crate::problem::devices::expand::check_size;
 use crate::problem::losses::{CouplerLoss, listed_losses};
@@ -54,6 +55,8 @@ pub(crate) struct Reader {
     calibrations: HashMap<(PathBuf, Option<String>), Result<Vec<CouplerLoss>>>,
     /// The losses that problems have taken from those so far. Each problem holds its own copy.
     pub(crate) copied_losses: usize,
+    /// Watches those copies grow.
+    memory: Option<Gauge>,
 }
 
 impl Problem {
@@ -188,10 +191,12 @@ impl Reader {
         let losses =
             known.or_insert_with_key(|(path, column)| read_calibration(path, column.as_deref()));
         let losses = losses
-            .clone()
+            .as_ref()
             .map_err(|error| file.error(error.to_string()))?;
+        let memory = self.memory.get_or_insert_with(|| READING.gauge());
+        memory.add(size_of_val(&losses[..]))?;
         self.copied_losses += losses.len();
-        Ok(losses)
+        Ok(losses.clone())
     }
 }
 

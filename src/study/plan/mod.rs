@@ -21,6 +21,7 @@ use crate::error::{Error, Result};
 use crate::generators::Generator;
 use crate::hash::digest;
 use crate::interrupt::abandonable;
+use crate::memory::STUDYING;
 use crate::options::{Limits, Options};
 use crate::problem::{Entry, Instance, Problem, Status};
 use crate::study::run::program::Program;
@@ -117,6 +118,20 @@ impl Study {
     /// The study's name.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// Refuses to start a study whose tasks, with the rows of one of its `shards`, would not fit into
+    /// memory.
+    pub(super) fn ensure_room(&self, shards: usize) -> Result<()> {
+        /// About what a run takes, with its stages and its part in the report.
+        const RUN_BYTES: usize = 3500;
+        let bytes = |benchmark: &Benchmark| {
+            let problems: u64 = benchmark.points.iter().map(Point::count).sum();
+            let tasks = problems as usize * benchmark.seeds.len();
+            let runs = tasks * benchmark.contenders.len() / shards;
+            2 * tasks * size_of::<Task<'_>>() + runs * RUN_BYTES
+        };
+        STUDYING.ensure(self.benchmarks.iter().map(bytes).sum())
     }
 
     pub(super) fn tasks(&self) -> Vec<Task<'_>> {

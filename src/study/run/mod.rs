@@ -18,6 +18,7 @@ use self::pauses::Pauses;
 use super::plan::{Benchmark, Study, Task};
 use crate::error::{Error, Result};
 use crate::interrupt;
+use crate::memory::Threads;
 use crate::problem::{ChipState, Solution, Status};
 use crate::study::plan::shard::Shard;
 use crate::study::store::folder::Folder;
@@ -64,6 +65,7 @@ impl Study {
         options: &RunOptions,
         progress: impl Fn(u64, u64) + Sync,
     ) -> Result<Results> {
+        self.ensure_room(options.shard.map_or(1, |shard| shard.count))?;
         let tasks = self.tasks();
         let cpu = this_cpu();
         let runs = tasks.last().map_or(0, |task| task.runs().end);
@@ -157,12 +159,11 @@ impl Study {
                 .try_for_each(run_task);
             ended.inspect_err(|_: &Error| next.store(tasks.len(), Ordering::Relaxed))
         };
+        let threads = Threads::up_to(options.jobs.min(tasks.len()));
         std::thread::scope(|scope| {
             // If the system has no more threads to give, the study runs on those it gave.
             let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, work).ok();
-            let helpers: Vec<_> = (1..options.jobs.min(tasks.len()))
-                .map_while(spawn)
-                .collect();
+            let helpers: Vec<_> = (1..threads.count()).map_while(spawn).collect();
             let own = work();
             helpers
                 .into_iter()

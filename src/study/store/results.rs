@@ -10,11 +10,14 @@ use super::row::Row;
 use super::runs_csv::read_rows;
 use crate::error::{Error, Result};
 use crate::input::{decode, read_bytes};
+use crate::memory::STUDYING;
 use crate::problem::Status;
 
 pub(crate) const RUNS: &str = "runs.csv";
 pub(crate) const SUMMARY: &str = "summary.csv";
 pub(crate) const STUDY: &str = "study.toml";
+/// About what rows and a report on them take, for each byte of their file.
+const BYTES_PER_LETTER: usize = 8;
 
 /// The rows of a study and where they came from.
 #[derive(Debug, Clone)]
@@ -121,7 +124,9 @@ fn read_log<T>(folder: &Path, name: &str, read: impl FnOnce(&str) -> Result<T>) 
                 .map_or(bytes.len(), |end| end + 1),
         );
     }
-    decode(&bytes)
+    STUDYING
+        .ensure(BYTES_PER_LETTER * bytes.len())
+        .and_then(|()| decode(&bytes))
         .and_then(|text| read(&text))
         .map_err(|error| error.in_file(path.display()))
 }

@@ -1,0 +1,76 @@
+//! The memory that it takes to draw or export a chip.
+//!
+//! A picture cannot be written as a stream, since its first line states bounds that only its last
+//! label settles.
+
+use std::path::Path;
+
+use crate::error::Result;
+use crate::memory::EXPORTING;
+use crate::mesh::{Graph, Layout};
+use crate::output::write_whole;
+use crate::problem::Solution;
+
+/// About what each step takes at its peak, for each arc of the chip.
+const PICTURE_BYTES: usize = 170;
+const NAMES_BYTES: usize = 200;
+const ARRANGING_BYTES: usize = 400;
+const NETLIST_BYTES: usize = 300;
+/// About what it takes to draw or export an arc that carries light.
+const LIT_ARC_BYTES: usize = 300;
+
+/// What is made of a chip.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) enum Export {
+    /// A picture with the name of every part.
+    LabelledMesh,
+    /// A picture with light on so many arcs.
+    Picture(usize),
+    /// The whole chip as a netlist.
+    Netlist,
+}
+
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+impl Export {
+    /// The picture of the paths and drains of `solution`.
+    pub(crate) fn routing(solution: &Solution) -> Self {
+        let paths = solution.nets.iter().flat_map(|net| &net.paths);
+        let drains = solution.drains.iter().map(|drain| &drain.path);
+        Self::Picture(paths.chain(drains).map(Vec::len).sum())
+    }
+
+    /// The picture of the `pushes` on each waveguide.
+    pub(crate) fn search(pushes: &[u64]) -> Self {
+        Self::Picture(pushes.iter().filter(|&&count| count > 0).count())
+    }
+
+    /// Writes the text that `make` returns to `path`, unless making it would not fit into memory.
+    pub(crate) fn write(
+        self,
+        path: &Path,
+        graph: &Graph,
+        make: impl FnOnce() -> String,
+    ) -> Result<()> {
+        self.ensure_room(graph)
+            .map_err(|error| error.in_file(path.display()))?;
+        write_whole(path, make())
+    }
+
+    /// Refuses the export if it would not fit into memory.
+    pub(crate) fn ensure_room(self, graph: &Graph) -> Result<()> {
+        let arcs = graph.arc_count();
+        let (is_lattice, is_placed) = match &graph.layout {
+            Layout::Lattice(_) => (true, true),
+            Layout::Netlist(numbering) => (false, numbering.placements().all(|it| it.is_some())),
+        };
+        // Arranging is over, and its memory free, before anything is drawn.
+        let arranging = if is_placed { 0 } else { ARRANGING_BYTES * arcs };
+        EXPORTING.ensure(match self {
+            Self::LabelledMesh => arranging.max((PICTURE_BYTES + NAMES_BYTES) * arcs),
+            Self::Picture(lit) => arranging.max(PICTURE_BYTES * arcs + LIT_ARC_BYTES * lit),
+            Self::Netlist if is_lattice => NETLIST_BYTES * arcs,
+            Self::Netlist => 0,
+        })
+    }
+}
