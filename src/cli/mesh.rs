@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use super::exit::{Ended, Exit};
 use super::outputs::refuse_to_overwrite;
-use crate::chip::{draw_mesh, mesh_netlist};
+use crate::chip::{Export, draw_mesh, write_mesh_netlist};
 use crate::mesh::{FeedForward, Graph, Lattice, Layout, Mesh, Shape};
-use crate::output::write_whole;
+use crate::output::{write_whole, write_with};
 use crate::problem::{Instance, Problem, read_chips};
 use crate::text::plain;
 
@@ -78,11 +78,17 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         |it| it.instance(),
     )?;
     let graph = instance.graph();
-    let printed = print(args, graph, out);
+    if args.svg.is_some() || !args.ports && args.netlist.is_none() {
+        Export::LabelledMesh.ensure_room(graph)?;
+    }
+    if args.netlist.is_some() {
+        Export::Netlist.ensure_room(graph)?;
+    }
+    let printed = print(args, &instance, out);
     // The files are still wanted when nobody reads the rest.
     args.netlist
         .iter()
-        .try_for_each(|path| write_whole(path, mesh_netlist(graph)))?;
+        .try_for_each(|path| write_with(path, |file| write_mesh_netlist(graph, file)))?;
     args.svg
         .iter()
         .try_for_each(|path| write_whole(path, draw_mesh(graph)))?;
@@ -90,8 +96,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     Ok(Exit::Success)
 }
 
-fn print(args: &Args, graph: &Graph, out: &mut impl Write) -> io::Result<()> {
-    let understood = understood(graph);
+fn print(args: &Args, chip: &Instance, out: &mut impl Write) -> io::Result<()> {
+    let graph = chip.graph();
+    let understood = understood(graph) + &warnings(chip.problem());
     let summary = format!("{}\n{understood}", counts(graph));
     if !args.ports && (args.svg.is_some() || args.netlist.is_some()) {
         out.write_all(summary.as_bytes())?;
@@ -154,4 +161,12 @@ fn understood(graph: &Graph) -> String {
         .chain(bypasses)
         .chain(caveats);
     lines.map(|line| plain(&line) + "\n").collect()
+}
+
+/// Every warning on the layout, since the chip may be put to any use.
+fn warnings(chip: &Problem) -> String {
+    let warnings = chip.mesh.warnings().iter();
+    warnings
+        .map(|warning| format!("warning: {}\n", plain(&warning.text)))
+        .collect()
 }

@@ -35,8 +35,8 @@ pub(crate) use lookahead::{LARGEST_RING, Reach};
 pub use names::{ArcName, CouplerName, PartName, Pin};
 #[cfg(feature = "cli")]
 pub(crate) use netlist::read_netlist;
+pub(crate) use netlist::{Concern, Placement, parse_json};
 pub use netlist::{FeedForward, Netlist};
-pub(crate) use netlist::{Placement, parse_json};
 pub(crate) use read::MeshReader;
 pub use shape::{Mesh, Shape};
 pub(crate) use spot::Spot;

@@ -4,10 +4,15 @@ use serde::Serialize;
 
 use super::coordinates::{Cell, MAX_COORDINATE};
 use super::lattice::Lattice;
-use super::netlist::{FeedForward, Netlist};
+use super::netlist::{FeedForward, Netlist, Warning};
 use crate::error::{Error, Result};
+use crate::memory::BUILDING;
 
 pub(super) const MAX_CELLS: u32 = 1_000_000;
+/// About what a graph takes while it is built: for each waveguide of a lattice, and for each coupler
+/// of a netlist.
+const WAVEGUIDE_BYTES: usize = 45;
+const COUPLER_BYTES: usize = 400;
 
 /// The outline of a mesh, or its whole wiring.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -103,8 +108,28 @@ impl Mesh {
         !matches!(self.shape, Shape::FeedForward { .. } | Shape::Netlist(_))
     }
 
-    /// The size is checked before anything is allocated.
+    /// The warnings from reading its layout, whether or not they concern the problem at hand.
+    pub(crate) fn warnings(&self) -> &[Warning] {
+        match &self.shape {
+            Shape::Netlist(netlist) => netlist.warnings(),
+            _ => &[],
+        }
+    }
+
+    /// Refuses a mesh whose graph would not fit into memory.
     pub(super) fn blueprint(&self) -> Result<Blueprint> {
+        let blueprint = self.spelt_out()?;
+        BUILDING.ensure(match &blueprint {
+            Blueprint::Cells(cells) => {
+                WAVEGUIDE_BYTES * cells.len() * usize::from(self.lattice.sides())
+            }
+            Blueprint::Netlist(netlist) => COUPLER_BYTES * netlist.coupler_count(),
+        })?;
+        Ok(blueprint)
+    }
+
+    /// The size is checked before anything is allocated.
+    fn spelt_out(&self) -> Result<Blueprint> {
         let check = |count: u128| match count {
             1.. if count <= MAX_CELLS.into() => Ok(()),
             _ => Err(Error::new(format!(

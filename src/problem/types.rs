@@ -11,7 +11,7 @@ use super::devices::{Arms, Device};
 use super::losses::{CouplerLoss, Objective};
 use super::shifters::Shifters;
 pub(crate) use crate::mesh::MAX_LENGTH;
-use crate::mesh::{CouplerName, FaultState, Mesh, Pin};
+use crate::mesh::{Concern, CouplerName, FaultState, Mesh, Pin};
 
 /// The newest version of the problem and solution formats.
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -225,6 +225,24 @@ impl Problem {
     /// flipped signs.
     pub fn notes(&self) -> &[String] {
         self.losses.first().map_or(&[], |loss| loss.origin.notes())
+    }
+
+    /// Where its layout differs from the chip that this problem takes it for.
+    pub(crate) fn layout_warnings(&self) -> impl Iterator<Item = &String> {
+        let warnings = self.mesh.warnings().iter();
+        warnings
+            .filter(|warning| self.depends_on(warning.concern))
+            .map(|warning| &warning.text)
+    }
+
+    fn depends_on(&self, concern: Concern) -> bool {
+        match concern {
+            Concern::Wiring => true,
+            Concern::Delays => self
+                .coupler_pass
+                .is_some_and(|pass| pass.delay_ps.is_some()),
+            Concern::Heaters => self.shifters == Shifters::Couplers,
+        }
     }
 
     /// The problem as one line of JSON.

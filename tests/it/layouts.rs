@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 use crate::support::{example, in_repository, lmroute, route};
 
 mod declarations;
+mod doubtful;
 mod drawn;
 mod limits;
 mod released;
@@ -192,7 +193,10 @@ fn the_account_goes_where_it_disturbs_no_program() {
     .unwrap();
     let run = |args: &str| lmroute(scratch.path(), &format!("mesh chip.json {args}"), "");
     let account = "2 couplers, 2 waveguides between couplers, 4 ports\nunits: 2 mzi\n\
-                   ignored as metal: 6 straight, 4 wire_corner, 2 pad, 2 taper\n";
+                   ignored as metal: 6 straight, 4 wire_corner, 2 pad, 2 taper\n\
+                   warning: the phases of the heaters are for units with equal arms, but the arms differ \
+                   by 10 µm in \"a\", by 10 µm in \"b\"; draw them equal (gdsfactory's delta_length is 10 \
+                   unless set to 0), or calibrate each unit's own phase at your wavelength\n";
     assert_eq!(
         run("--netlist out.json"),
         (0, account.into(), String::new())

@@ -23,6 +23,16 @@ use crate::mesh::word::Word;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Netlist(pub(super) Arc<Parts>);
 
+impl Netlist {
+    pub(in crate::mesh) fn warnings(&self) -> &[Warning] {
+        &self.0.account.warnings
+    }
+
+    pub(in crate::mesh) fn coupler_count(&self) -> usize {
+        self.0.couplers.len()
+    }
+}
+
 /// Both lists are in the order of their names. Terminal `t` of coupler `c` has the number
 /// `4 * c + t`.
 #[derive(Debug, PartialEq, Eq)]
@@ -38,9 +48,37 @@ pub(super) struct Parts {
     pub(super) account: Account,
 }
 
-/// What the netlist's instances were taken for, in lines of text.
+/// What came to light in reading a netlist.
 #[derive(Debug, Default)]
-pub(super) struct Account(pub(super) Vec<String>);
+pub(super) struct Account {
+    /// What its instances were taken for.
+    pub(super) lines: Vec<String>,
+    pub(super) warnings: Vec<Warning>,
+}
+
+/// Where a layout may not be what its user takes it for.
+#[derive(Debug)]
+pub(crate) struct Warning {
+    pub(crate) concern: Concern,
+    pub(crate) text: String,
+}
+
+/// The part of an answer that a warning puts in doubt.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Concern {
+    Wiring,
+    Delays,
+    Heaters,
+}
+
+impl Account {
+    pub(super) fn warn_of_wiring(&mut self, texts: Vec<String>) {
+        self.warnings.extend(texts.into_iter().map(|text| Warning {
+            concern: Concern::Wiring,
+            text,
+        }));
+    }
+}
 
 /// A chip is the same however it was arrived at.
 impl PartialEq for Account {

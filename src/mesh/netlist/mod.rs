@@ -15,7 +15,7 @@ mod uneven_landmarks;
 mod write;
 
 pub use chip::Netlist;
-pub(crate) use chip::Placement;
+pub(crate) use chip::{Concern, Placement, Warning};
 pub use feed_forward::FeedForward;
 pub(super) use landmarks::{LandmarkGoal, Landmarks};
 pub(crate) use numbering::Numbering;

@@ -219,7 +219,7 @@ impl Numbering {
     /// What the netlist's instances were taken for, a line for each sort.
     #[cfg(feature = "cli")]
     pub(crate) fn account(&self) -> &[String] {
-        &self.parts().account.0
+        &self.parts().account.lines
     }
 
     /// A sentence on each waveguide from a port that meets no coupler. The graph lacks such ports.

@@ -2,12 +2,16 @@
 
 use std::path::Path;
 
-use super::chip::Netlist;
+use super::chip::{Coupler, Netlist};
 use super::draft::Draft;
 use super::lengths::MAX_UM;
-use super::parts::{Declarations, Document, Folded, each_link, fold, is_read, placement, some_of};
+use super::parts::{
+    Declarations, Document, Folded, Unmeasured, each_link, fold, idle_declarations, in_full,
+    is_read, placement, some_of,
+};
 use crate::error::{Error, Result};
-use crate::input::{Field, Table, Value, decode, quoted, read_bytes};
+use crate::input::{Field, Value, decode, quoted, read_bytes};
+use crate::memory::BUILDING;
 use crate::mesh::steps::MAX_LENGTH;
 
 impl Netlist {
@@ -54,7 +58,7 @@ fn read_document(document: &Document<'_>) -> Result<Netlist> {
     let mut draft = Draft::default();
     let folded = match table.entries("instances")?.next() {
         Some(_) => fold(document, &mut draft)?,
-        None => read_couplers(table, &mut draft)?,
+        None => read_couplers(document, &mut draft)?,
     };
     draft.caveats = table.each("caveats", |field| field.text().map(String::from))?;
     for (terminal, field) in table.entries("lengths")? {
@@ -70,13 +74,21 @@ fn read_document(document: &Document<'_>) -> Result<Netlist> {
 }
 
 /// A netlist without instances, in which every name is that of a coupler.
-fn read_couplers(table: &Table<'_>, draft: &mut Draft) -> Result<Folded> {
+fn read_couplers(document: &Document<'_>, draft: &mut Draft) -> Result<Folded> {
+    let table = &document.top;
     let mut folded = Folded::default();
+    let mut memory = BUILDING.gauge();
+    draft.account.warn_of_wiring(idle_declarations(document));
     each_link(table, |field, [one, other], gap| {
-        folded.unmeasured.extend(gap.is_route().then(|| one.into()));
+        memory.add(2 * size_of::<Coupler>())?;
+        folded.unmeasured.extend(gap.is_route().then(|| Unmeasured {
+            terminal: one.into(),
+            component: None,
+        }));
         field.place(draft.connect(one, other))
     })?;
     for (name, field) in table.entries("ports")? {
+        memory.add(size_of::<Coupler>())?;
         field.place(draft.add_port(name, field.text()?))?;
     }
     for (name, field) in table.entries("placements")? {
@@ -94,12 +106,12 @@ fn read_couplers(table: &Table<'_>, draft: &mut Draft) -> Result<Folded> {
 fn measure(draft: &mut Draft, mut folded: Folded) -> Result<()> {
     folded
         .unmeasured
-        .retain(|terminal| !draft.has_micrometres(terminal));
-    if let Some(terminal) = folded.unmeasured.first() {
+        .retain(|waveguide| !draft.has_micrometres(&waveguide.terminal));
+    if let Some(first) = folded.unmeasured.first() {
         draft.forget_micrometres();
         draft
             .caveats
-            .push(unknown_lengths(terminal, folded.unmeasured.len()));
+            .push(unknown_lengths(first, folded.unmeasured.len()));
         return Ok(());
     }
     folded
@@ -128,15 +140,21 @@ fn measure(draft: &mut Draft, mut folded: Folded) -> Result<()> {
     Ok(())
 }
 
-fn unknown_lengths(terminal: &str, count: usize) -> String {
+fn unknown_lengths(first: &Unmeasured, count: usize) -> String {
     let others = match count - 1 {
         0 => String::new(),
         others => format!(", or of {others} more"),
     };
-    let terminal = quoted(terminal);
+    let terminal = quoted(&first.terminal);
+    let cure = match first.component.as_deref().map(in_full) {
+        Some(component) => format!(
+            "its {component} states no length that can be trusted, so give one with \
+             passives = [{{ component = {component}, length_um = … }}]"
+        ),
+        None => "build the layout and save its get_netlist()".into(),
+    };
     format!(
         "delays leave out the waveguides: the netlist does not hold the length of the one at \
-         {terminal}{others}; build the layout and save its get_netlist(), or add \
-         lengths_um = {{ {terminal} = … }} to the netlist"
+         {terminal}{others}; {cure}, or add lengths_um = {{ {terminal} = … }} to the netlist"
     )
 }

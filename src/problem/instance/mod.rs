@@ -233,9 +233,11 @@ impl Instance {
         }
     }
 
-    /// What the delays and micrometres that are reported of it rest on.
+    /// What is doubtful in its layout, and what its delays and micrometres rest on.
     pub(crate) fn caveats(&self) -> Vec<String> {
-        self.ruler.caveats(&self.graph, &self.problem)
+        let mut caveats: Vec<_> = self.problem.layout_warnings().cloned().collect();
+        caveats.extend(self.ruler.caveats(&self.graph, &self.problem));
+        caveats
     }
 
     /// A length of the path, for people.

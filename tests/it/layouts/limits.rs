@@ -37,6 +37,20 @@ fn nesting_and_arrays_are_bounded() {
 }
 
 #[test]
+fn the_joined_name_of_a_unit_is_bounded() {
+    let named = |depth: usize| {
+        let mut cells = nest(depth, 1);
+        for level in 0..depth {
+            let inner = format!("level{}", level + 1);
+            cells[format!("level{level}")] = cell(json!({"x".repeat(240): inner}));
+        }
+        cells
+    };
+    assert_eq!(units(&read(&named(4)).unwrap())[0].len(), 965);
+    assert_refused(&named(5), &["level5.instances.u: ", "limit of 1,000 bytes"]);
+}
+
+#[test]
 fn cells_that_hold_each_other_are_refused() {
     let mut cells = json!({"a": cell(json!({"x": "b"})), "b": cell(json!({"x": "a"}))});
     assert_refused(&cells, &["every cell is used by another"]);

@@ -1,7 +1,9 @@
 //! What gdsfactory's components do to light, as of version 9.45.
 
 use self::Known::{Absorber, Crossing, Metal, Splitter, TwoPort, Unit, Waveguide};
+use super::arms::{ArmLength, Arms};
 use crate::input::{Field, Table, Value};
+use crate::mesh::netlist::lengths::MAX_UM;
 use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder};
 
 /// The two ports of each way through a passive part.
@@ -29,13 +31,15 @@ pub(super) enum LengthIn {
     Info,
     /// Its setting `length` is that of the light's way too.
     InfoOrSettings,
+    /// What it states is not the length that gdsfactory draws.
+    Nowhere,
 }
 
 const ONE_BY_TWO: PortOrder<'static> = ["o1", NO_PORT, "o3", "o2"];
 const TWO_BY_ONE: PortOrder<'static> = ["o1", "o2", "o3", NO_PORT];
 
 /// Each kind of part, with the names of its components. MZIs go by their settings: see `MZIS`.
-const PARTS: [(Known, &str); 13] = [
+const PARTS: [(Known, &str); 14] = [
     (Unit(&CLOCKWISE), "tunable_coupler"),
     (
         Splitter(Some(&CLOCKWISE)),
@@ -64,7 +68,7 @@ const PARTS: [(Known, &str); 13] = [
          straight_pn_slot taper taper_cross_section taper_cross_section_linear \
          taper_cross_section_parabolic taper_cross_section_sine taper_hecken taper_nc_sc \
          taper_parabolic taper_sc_nc taper_strip_to_ridge taper_strip_to_ridge_trenches \
-         taper_strip_to_slab150 ramp spiral_racetrack_fixed_length",
+         taper_strip_to_slab150 ramp",
     ),
     (
         Waveguide(LengthIn::Info),
@@ -72,8 +76,11 @@ const PARTS: [(Known, &str); 13] = [
          bend_euler180 bend_euler_all_angle bend_euler_s bend_s bend_s_offset bend_topic \
          bend_topic180 bend_topic_all_angle bend_topic_s bezier delay_snake_sbend spiral \
          spiral_double spiral_racetrack spiral_racetrack_heater_doped \
-         spiral_racetrack_heater_metal straight_heater_meander straight_heater_meander_doped \
-         taper_meander taper_section",
+         spiral_racetrack_heater_metal straight_heater_meander_doped taper_meander taper_section",
+    ),
+    (
+        Waveguide(LengthIn::Nowhere),
+        "spiral_racetrack_fixed_length straight_heater_meander",
     ),
     (
         TwoPort,
@@ -108,18 +115,18 @@ const PARTS: [(Known, &str); 13] = [
 
 /// An MZI before its settings: the ports at its two ends, and whether an arm can be tuned.
 /// A netlist from a layout calls every one `mzi`.
-const MZIS: [(&str, [Option<Ports>; 2], Arms); 4] = [
-    ("mzi mzi1x2", [None, None], Arms::Passive),
-    ("mzi1x2_2x2", [None, Some(Ports::Two)], Arms::Passive),
+const MZIS: [(&str, [Option<Ports>; 2], Tuning); 4] = [
+    ("mzi mzi1x2", [None, None], Tuning::Fixed),
+    ("mzi1x2_2x2", [None, Some(Ports::Two)], Tuning::Fixed),
     (
         "mzi2x2_2x2 mzi_coupler",
         [Some(Ports::Two); 2],
-        Arms::Passive,
+        Tuning::Fixed,
     ),
     (
         "mzi2x2_2x2_phase_shifter",
         [Some(Ports::Two); 2],
-        Arms::Tunable,
+        Tuning::Tunable,
     ),
 ];
 /// These are `mzi` with a tunable arm.
@@ -132,8 +139,8 @@ enum Ports {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Arms {
-    Passive,
+enum Tuning {
+    Fixed,
     Tunable,
 }
 
@@ -147,11 +154,15 @@ const ARM_SETTINGS: [&str; 7] = [
     "cross_section_x_top",
     "cross_section_x_bot",
 ];
-const OTHER_SETTINGS: [&str; 10] = [
+const OTHER_SETTINGS: [&str; 14] = [
     "arm",
+    "delta_length",
+    "extra_90_deg_bend",
     "gap",
     "length",
+    "length0",
     "length_x",
+    "length_y",
     "splitter",
     "combiner",
     "with_splitter",
@@ -188,6 +199,12 @@ impl<'a> Settings<'a> {
     fn is(&self, key: &str, switch: bool) -> bool {
         self.get(key)
             .is_some_and(|field| *field.value == Value::Bool(switch))
+    }
+
+    /// A length in µm, or `default` if it is not set. Text such as `${settings.arm}` gives `None`.
+    fn length(&self, key: &str, default: Option<f64>) -> Option<f64> {
+        let written = |field: Field<'_>| field.number(-MAX_UM..=MAX_UM).ok();
+        self.get(key).map_or(default, written)
     }
 
     /// A setting that names a component: as text, or as a table with settings of its own.
@@ -240,17 +257,21 @@ enum Form {
     Plain(Known),
     /// `with_drop` says whether it has four ports or two.
     HeatedRing(Known),
-    Mzi([Option<Ports>; 2], Arms),
+    /// With `extra_90_deg_bend`, the length that it states leaves that bend out.
+    Racetrack(Known),
+    /// With a `length0`, it is drawn shorter than it states, by twice that.
+    Snake(Known),
+    Mzi([Option<Ports>; 2], Tuning),
 }
 
 impl Entry {
     pub(super) fn of(component: &str) -> Option<Self> {
         let mut mzis = MZIS
             .into_iter()
-            .chain([(MODULATORS, [None; 2], Arms::Tunable)]);
-        if let Some((_, ends, arms)) = mzis.find(|(names, ..)| lists(names, component)) {
+            .chain([(MODULATORS, [None; 2], Tuning::Tunable)]);
+        if let Some((_, ends, tuning)) = mzis.find(|(names, ..)| lists(names, component)) {
             return Some(Self {
-                form: Form::Mzi(ends, arms),
+                form: Form::Mzi(ends, tuning),
                 signature: Some("splitter"),
             });
         }
@@ -259,6 +280,8 @@ impl Entry {
             .find(|(_, names)| lists(names, component))?;
         let (form, signature) = match component {
             "ring_double_heater" => (Form::HeatedRing(known), None),
+            "spiral_racetrack" => (Form::Racetrack(known), None),
+            "delay_snake2" => (Form::Snake(known), None),
             "coupler" => (Form::Plain(known), Some("gap")),
             "crossing" => (Form::Plain(known), Some("arm")),
             _ => (Form::Plain(known), None),
@@ -275,13 +298,26 @@ impl Entry {
     pub(super) fn with(self, settings: &Settings<'_>) -> Option<Known> {
         match self.form {
             Form::HeatedRing(_) if settings.is("with_drop", false) => Some(TwoPort),
-            Form::Plain(known) | Form::HeatedRing(known) => Some(known),
-            Form::Mzi(ends, arms) => mzi(ends, arms, settings),
+            Form::Racetrack(_) if settings.is("extra_90_deg_bend", true) => {
+                Some(Waveguide(LengthIn::Nowhere))
+            }
+            Form::Snake(_) if settings.length("length0", Some(0.0)) != Some(0.0) => {
+                Some(Waveguide(LengthIn::Nowhere))
+            }
+            Form::Plain(known)
+            | Form::HeatedRing(known)
+            | Form::Racetrack(known)
+            | Form::Snake(known) => Some(known),
+            Form::Mzi(ends, tuning) => mzi(ends, tuning, settings),
         }
     }
 }
 
-fn mzi([input, output]: [Option<Ports>; 2], arms: Arms, settings: &Settings<'_>) -> Option<Known> {
+fn mzi(
+    [input, output]: [Option<Ports>; 2],
+    tuning: Tuning,
+    settings: &Settings<'_>,
+) -> Option<Known> {
     let end = |key, usual| settings.component(key).map_or(Some(usual), outer_ports);
     let input = end("splitter", input.unwrap_or(Ports::One))?;
     let output = end("combiner", output.unwrap_or(input))?;
@@ -300,10 +336,28 @@ fn mzi([input, output]: [Option<Ports>; 2], arms: Arms, settings: &Settings<'_>)
     let mut pieces = ARM_SETTINGS
         .iter()
         .filter_map(|key| settings.component(key));
-    Some(if arms == Arms::Tunable || pieces.any(shifts_phase) {
+    Some(if tuning == Tuning::Tunable || pieces.any(shifts_phase) {
         Unit(order)
     } else {
         Splitter(Some(order))
+    })
+}
+
+/// The arms of `component`, if it is one of gdsfactory's MZIs.
+pub(super) fn mzi_arms(component: &str, entry: Entry, settings: &Settings<'_>) -> Option<Arms> {
+    if !matches!(entry.form, Form::Mzi(..)) {
+        return None;
+    }
+    let usual_difference = if component == "mzi_pin" { 0.0 } else { 10.0 };
+    let difference = settings
+        .length("delta_length", Some(usual_difference))?
+        .abs();
+    let across = settings.length("length_x", None);
+    let upright = settings.length("length_y", Some(2.0));
+    let mean = |(across, upright): (f64, f64)| across + 2.0 * upright + difference / 2.0;
+    Some(Arms {
+        mean: across.zip(upright).map(mean).map(ArmLength::WithoutBends),
+        difference,
     })
 }
 

@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use super::arms::Arms;
 use super::instance::Array;
 use super::kind::Kind;
 use super::links::Gap;
@@ -37,6 +38,8 @@ pub(super) struct Instance<'a> {
     pub(super) placement: Option<Placement>,
     pub(super) half_length: f64,
     pub(super) micrometres: Option<f64>,
+    /// Set if it is one of gdsfactory's MZIs.
+    pub(super) arms: Option<Arms>,
     pub(super) has_metal: bool,
     /// The number of its first member within the cell. A member that is a cell is followed by its
     /// own.

@@ -64,6 +64,10 @@ impl Declarations {
         self
     }
 
+    pub(super) fn components(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
+    }
+
     pub(super) fn get(&self, component: &str) -> Option<&Declared> {
         self.0.get(component)
     }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::arms::Arms;
 use super::cell::{Cell, Content, End, Hierarchy, Instance};
 use super::hierarchy::{MAX_MEMBERS, too_large};
 use super::instance::{moved, nested};
@@ -10,7 +11,10 @@ use super::links::Gap;
 use super::roles::Role;
 use crate::error::Result;
 use crate::input::{Field, quoted};
+use crate::memory::BUILDING;
+use crate::memory::Gauge;
 use crate::mesh::netlist::chip::Placement;
+use crate::mesh::terminal::PortOrder;
 
 pub(super) struct Flat<'a> {
     pub(super) hierarchy: &'a Hierarchy<'a>,
@@ -23,6 +27,7 @@ pub(super) struct Flat<'a> {
     pub(super) ports: Vec<(&'a str, Field<'a>, u32)>,
     /// The links of parts whose length is 0, until all others are made.
     put_off: Vec<([u32; 2], Gap)>,
+    memory: Gauge,
 }
 
 /// An instance, or one member of an array.
@@ -66,6 +71,7 @@ impl<'a> Flat<'a> {
             nodes: Vec::new(),
             ports: Vec::new(),
             put_off: Vec::new(),
+            memory: BUILDING.gauge(),
         };
         flat.spell_out(hierarchy.top(), None)?;
         for (&name, &(field, end)) in &hierarchy.top().ports {
@@ -136,6 +142,8 @@ impl<'a> Flat<'a> {
         if end > 4 * MAX_MEMBERS as usize {
             return Err(too_large(instance.field));
         }
+        let bytes = size_of::<Member<'_>>() + (end - start) * size_of::<Node>();
+        self.memory.add(bytes)?;
         let nodes = start as u32..end as u32;
         self.members.push(Member {
             instance,
@@ -199,6 +207,18 @@ impl<'a> Flat<'a> {
         self.part(member).map(|(_, role)| role)
     }
 
+    /// The members that are units, each with the order of its ports.
+    pub(super) fn units(&self) -> impl Iterator<Item = (u32, PortOrder<'a>)> + Clone {
+        self.numbers()
+            .filter_map(|member| Some((member, self.role(member)?.order()?)))
+    }
+
+    /// The arms of a unit, as far as its settings or its cell tell them.
+    pub(super) fn arms(&self, member: u32) -> Option<Arms> {
+        let in_cell = || self.part(member)?.0.interior.as_ref()?.arms;
+        self.member(member).instance.arms.or_else(in_cell)
+    }
+
     /// Such as `row<2.0>/left`.
     pub(super) fn name(&self, member: u32) -> String {
         let Member {
@@ -244,9 +264,7 @@ impl<'a> Flat<'a> {
 
     /// Whether each member is joined to a unit or a port of the chip, however indirectly.
     pub(super) fn in_the_light(&self) -> Vec<bool> {
-        let units = self
-            .numbers()
-            .filter(|&it| self.role(it).and_then(Role::order).is_some());
+        let units = self.units().map(|(member, _)| member);
         let at_ports = self.ports.iter().map(|it| self.nodes[it.2 as usize].member);
         let mut open: Vec<_> = units.chain(at_ports).collect();
         let mut is_lit = vec![false; self.members.len()];

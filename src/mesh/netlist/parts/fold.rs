@@ -6,45 +6,44 @@ use super::cell::Hierarchy;
 use super::document::Document;
 use super::flat::{Far, Flat};
 use super::hierarchy::Cells;
-use super::links::Gap;
+use super::idle::idle_declarations;
+use super::interior::interior;
+use super::kind::Kind;
 use super::presume::{cells_may_be_units, presume_units};
 use super::refusal::refuse_unclear_parts;
-use super::report::{fates, some_of};
-use super::roles::{Length, Passive, Role};
+use super::report::fates;
+use super::roles::Role;
+use super::warnings::warnings;
+use super::way::{Unknown, Way, WayEnd};
 use crate::error::Result;
 use crate::input::quoted;
+use crate::memory::BUILDING;
+use crate::memory::Gauge;
 use crate::mesh::netlist::bypass::Bypass;
+use crate::mesh::netlist::chip::Coupler;
 use crate::mesh::netlist::draft::Draft;
 use crate::mesh::terminal::PortOrder;
+use crate::text::thousands;
+
+/// The limit on the name of a unit within cells, with the names of those cells before it.
+const MAX_JOINED_NAME_BYTES: usize = 1000;
 
 /// What the parts tell of the waveguides' lengths.
 #[derive(Default)]
 pub(in crate::mesh::netlist) struct Folded {
     /// Each waveguide that holds a part with a length: a unit's terminal on it, and its µm.
     pub(in crate::mesh::netlist) measured: Vec<(String, f64)>,
-    /// A terminal on each waveguide whose length is not known.
-    pub(in crate::mesh::netlist) unmeasured: Vec<String>,
+    pub(in crate::mesh::netlist) unmeasured: Vec<Unmeasured>,
     /// The components that have no length, and count 0.
     pub(in crate::mesh::netlist) uncounted: BTreeSet<String>,
 }
 
-/// The way of light from a node.
-struct Way<'a> {
-    end: WayEnd,
-    /// `None` if no part on it has a length.
-    micrometres: Option<f64>,
-    is_known: bool,
-    uncounted: Vec<&'a str>,
-}
-
-#[derive(Clone, Copy)]
-enum WayEnd {
-    /// At the node of a unit.
-    Unit(u32),
-    Port(u32),
-    Absorbed,
-    /// At a port that is joined to nothing, of this member.
-    Loose(u32),
+/// A waveguide whose length is not known.
+pub(in crate::mesh::netlist) struct Unmeasured {
+    /// A unit's terminal on it.
+    pub(in crate::mesh::netlist) terminal: String,
+    /// The component that lacks a length; `None` if a route has yet to be drawn.
+    pub(in crate::mesh::netlist) component: Option<String>,
 }
 
 struct Folder<'a> {
@@ -53,6 +52,7 @@ struct Folder<'a> {
     folded: Folded,
     /// The parts at which a waveguide from a unit breaks off.
     loose_ends: Vec<u32>,
+    memory: Gauge,
 }
 
 /// Puts the units of `document` and the waveguides between them into `draft`.
@@ -61,7 +61,8 @@ pub(in crate::mesh::netlist) fn fold(document: &Document<'_>, draft: &mut Draft)
     let roles = roles(&hierarchy);
     let flat = Flat::new(&hierarchy, &roles)?;
     let is_lit = flat.in_the_light();
-    refuse_unclear_parts(&flat, &is_lit)?;
+    let idle = idle_declarations(document);
+    refuse_unclear_parts(&flat, &is_lit, &idle)?;
     if roles.iter().all(|role| role.order().is_none()) {
         return Err(document.top.error(
             "none of its parts is a tunable unit, such as a heated MZI with two outputs; \
@@ -73,26 +74,56 @@ pub(in crate::mesh::netlist) fn fold(document: &Document<'_>, draft: &mut Draft)
         .map(|name| format!("top cell: {}", quoted(name)));
     draft
         .account
-        .0
+        .lines
         .extend(top.into_iter().chain(fates(&flat, &is_lit)));
     let mut folder = Folder {
         flat: &flat,
         draft,
         folded: Folded::default(),
         loose_ends: Vec::new(),
+        memory: BUILDING.gauge(),
     };
     folder.add_all()?;
-    Ok(folder.finish())
+    let account = &mut folder.draft.account;
+    account.warnings = warnings(&flat, &is_lit, &folder.loose_ends);
+    account.warn_of_wiring(idle);
+    Ok(folder.folded)
 }
 
 fn read_cells<'a>(document: &'a Document<'a>) -> Result<Hierarchy<'a>> {
-    let has_only_units = |whole: &Hierarchy<'_>| roles(whole).iter().all(|it| it.order().is_some());
-    let whole = (document.top_name.is_some() && cells_may_be_units(document))
-        .then(|| Hierarchy::read(document, Cells::TakenWhole).ok());
-    match whole.flatten().filter(has_only_units) {
-        Some(whole) => Ok(whole),
-        None => Hierarchy::read(document, Cells::Opened),
+    if document.top_name.is_some()
+        && cells_may_be_units(document)
+        && let Ok(whole) = read_hierarchy(document, Cells::TakenWhole)
+        && has_only_units(document, &whole)
+    {
+        return Ok(whole);
     }
+    read_hierarchy(document, Cells::Opened)
+}
+
+/// Reads the cells, and looks into each one that stays whole.
+fn read_hierarchy<'a>(document: &'a Document<'a>, treatment: Cells) -> Result<Hierarchy<'a>> {
+    let mut hierarchy = Hierarchy::read(document, treatment)?;
+    for kind in &mut hierarchy.kinds {
+        if is_own_cell(document, kind) {
+            kind.interior = interior(document, kind.component);
+        }
+    }
+    Ok(hierarchy)
+}
+
+fn is_own_cell(document: &Document<'_>, kind: &Kind<'_>) -> bool {
+    kind.known.is_none() && document.cells.contains_key(kind.component)
+}
+
+/// A cell passes for a unit only if it is declared one, or its wiring bears that out.
+fn has_only_units(document: &Document<'_>, hierarchy: &Hierarchy<'_>) -> bool {
+    let is_unit = |(kind, role): (&Kind<'_>, Role<'_>)| match role {
+        Role::Unit(_) => true,
+        Role::PresumedUnit(_) => kind.interior.is_some() || !is_own_cell(document, kind),
+        _ => false,
+    };
+    hierarchy.kinds.iter().zip(roles(hierarchy)).all(is_unit)
 }
 
 fn roles<'a>(hierarchy: &'a Hierarchy<'a>) -> Vec<Role<'a>> {
@@ -101,54 +132,10 @@ fn roles<'a>(hierarchy: &'a Hierarchy<'a>) -> Vec<Role<'a>> {
     roles
 }
 
-impl<'a> Way<'a> {
-    /// Of light that arrives over `far`. Each node has one link, so the way cannot run in a circle.
-    fn from(flat: &Flat<'a>, mut member: u32, mut far: Far) -> Self {
-        let mut way = Self {
-            end: WayEnd::Absorbed,
-            micrometres: None,
-            is_known: true,
-            uncounted: Vec::new(),
-        };
-        way.end = loop {
-            let node = match far {
-                Far::Nothing => break WayEnd::Loose(member),
-                Far::Port(port) => break WayEnd::Port(port),
-                Far::Node(node, gap) => {
-                    way.is_known &= gap == Gap::Nothing;
-                    node
-                }
-            };
-            member = flat.nodes[node as usize].member;
-            match flat.role(member) {
-                Some(Role::Passive(passive)) => way.pass(flat, member, passive),
-                Some(Role::Unit(_) | Role::PresumedUnit) => break WayEnd::Unit(node),
-                _ => break WayEnd::Absorbed,
-            }
-            let first = flat.member(member).nodes.start;
-            far = flat.nodes[(first + ((node - first) ^ 1)) as usize].far;
-        };
-        way
-    }
-
-    fn pass(&mut self, flat: &Flat<'a>, member: u32, passive: &Passive<'_>) {
-        let instance = flat.member(member).instance;
-        match (passive.length, instance.micrometres) {
-            (Length::Declared(length), _) | (_, Some(length)) => {
-                self.micrometres = Some(self.micrometres.unwrap_or(0.0) + length);
-            }
-            (Length::Needed, None) => self.is_known = false,
-            (Length::Optional, None) => self.uncounted.push(instance.component),
-        }
-    }
-}
-
 impl Folder<'_> {
     fn add_all(&mut self) -> Result<()> {
         let flat = self.flat;
-        let units = flat
-            .numbers()
-            .filter_map(|it| Some((it, flat.role(it)?.order()?)));
+        let units = flat.units();
         for (member, order) in units.clone() {
             self.add_unit(member, order)?;
         }
@@ -160,11 +147,20 @@ impl Folder<'_> {
 
     fn add_unit(&mut self, member: u32, order: PortOrder<'_>) -> Result<()> {
         let name = self.flat.name(member);
-        if self.draft.find(&name).is_some() {
-            let field = self.flat.member(member).instance.field;
+        let unit = self.flat.member(member);
+        let field = unit.instance.field;
+        if unit.parent.is_some() && name.len() > MAX_JOINED_NAME_BYTES {
+            let limit = thousands(MAX_JOINED_NAME_BYTES as u64);
+            return Err(field.error(format!(
+                "with the names of the cells round it, the name of this unit, {}, is over the \
+                 limit of {limit} bytes; shorten the names of those instances",
+                quoted(&name)
+            )));
+        } else if self.draft.find(&name).is_some() {
             let name = quoted(&name);
             return Err(field.error(format!("two units are called {name}; rename one")));
         }
+        self.memory.add(size_of::<Coupler>() + name.len())?;
         let coupler = self.draft.coupler(&name);
         coupler.spell_as(order);
         coupler.placement = self.flat.placement(member);
@@ -175,7 +171,7 @@ impl Folder<'_> {
     fn add_waveguide(&mut self, node: u32) -> Result<()> {
         let flat = self.flat;
         let start = flat.nodes[node as usize];
-        let way = Way::from(flat, start.member, start.far);
+        let way = Way::leaving(flat, node);
         let terminal = match way.end {
             WayEnd::Unit(other) if other > node => {
                 let terminal = flat.terminal(node);
@@ -195,6 +191,7 @@ impl Folder<'_> {
             }
             _ => return Ok(()),
         };
+        self.memory.add(size_of::<Unmeasured>() + terminal.len())?;
         self.note_length(terminal, &way);
         Ok(())
     }
@@ -205,10 +202,17 @@ impl Folder<'_> {
                 self.folded.uncounted.insert(component.into());
             }
         }
-        match way.micrometres {
-            _ if !way.is_known => self.folded.unmeasured.push(terminal),
-            Some(length) => self.folded.measured.push((terminal, length)),
-            None => {}
+        if let Some(unknown) = way.unknown {
+            let component = match unknown {
+                Unknown::Part(component) => Some(component.into()),
+                Unknown::Route => None,
+            };
+            self.folded.unmeasured.push(Unmeasured {
+                terminal,
+                component,
+            });
+        } else if let Some(length) = way.length() {
+            self.folded.measured.push((terminal, length));
         }
     }
 
@@ -216,27 +220,16 @@ impl Folder<'_> {
     fn add_bypass(&mut self, port: usize) -> Result<()> {
         let flat = self.flat;
         let (name, field, node) = flat.ports[port];
-        let member = flat.nodes[node as usize].member;
-        let way = Way::from(flat, member, Far::Node(node, Gap::Nothing));
+        let way = Way::entering(flat, node);
         let other = match way.end {
             WayEnd::Unit(_) => return Ok(()),
             WayEnd::Port(other) if (other as usize) < port => return Ok(()),
             WayEnd::Port(other) => Some(flat.ports[other as usize].0),
             WayEnd::Absorbed | WayEnd::Loose(_) => None,
         };
-        let length = way.micrometres.filter(|_| way.is_known);
-        field.place(self.draft.add_bypass(Bypass::new(name, other, length)))
-    }
-
-    fn finish(self) -> Folded {
-        if !self.loose_ends.is_empty() {
-            let names = self
-                .loose_ends
-                .iter()
-                .map(|&it| quoted(&self.flat.name(it)));
-            let line = format!("waveguides that end at no port, in: {}", some_of(names));
-            self.draft.account.0.push(line);
-        }
-        self.folded
+        field.place(
+            self.draft
+                .add_bypass(Bypass::new(name, other, way.length())),
+        )
     }
 }

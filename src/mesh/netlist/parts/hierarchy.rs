@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use indexmap::IndexMap;
 
-use super::catalogue::{Entry, Known, half_length, without_number, without_parameters};
+use super::catalogue::{Entry, Known, half_length, mzi_arms, without_number, without_parameters};
 use super::cell::{Cell, Content, Hierarchy, Instance};
 use super::document::Document;
 use super::instance::{Description, Origin, placement};
@@ -12,6 +12,8 @@ use super::kind::Kind;
 use super::wiring::no_instance;
 use crate::error::{Error, Result};
 use crate::input::{Field, Table, quoted};
+use crate::memory::BUILDING;
+use crate::memory::Gauge;
 use crate::text::thousands;
 
 /// Once cells and arrays are spelt out.
@@ -35,27 +37,41 @@ struct Reader<'a> {
     cell_numbers: HashMap<&'a str, Option<usize>>,
     kind_numbers: HashMap<(&'a str, Origin, Option<Known>), usize>,
     entries: HashMap<&'a str, Option<Entry>>,
+    memory: Gauge,
 }
 
 impl<'a> Hierarchy<'a> {
     pub(super) fn read(document: &'a Document<'a>, treatment: Cells) -> Result<Self> {
-        let mut reader = Reader {
-            document,
-            treatment,
-            hierarchy: Self::default(),
-            cell_numbers: document.top_name.iter().map(|&top| (top, None)).collect(),
-            kind_numbers: HashMap::new(),
-            entries: HashMap::new(),
-        };
+        let mut reader = Reader::new(document, treatment);
         reader.cell(&document.top, 0)?;
+        Ok(reader.hierarchy)
+    }
+
+    /// Reads the inner cell `name` as if it were the whole chip.
+    pub(super) fn of_cell(document: &'a Document<'a>, name: &'a str) -> Result<Self> {
+        let mut reader = Reader::new(document, Cells::Opened);
+        reader.inner_cell(name, document.top.field(), 1)?;
         Ok(reader.hierarchy)
     }
 }
 
 impl<'a> Reader<'a> {
+    fn new(document: &'a Document<'a>, treatment: Cells) -> Self {
+        Self {
+            document,
+            treatment,
+            hierarchy: Hierarchy::default(),
+            cell_numbers: document.top_name.iter().map(|&top| (top, None)).collect(),
+            kind_numbers: HashMap::new(),
+            entries: HashMap::new(),
+            memory: BUILDING.gauge(),
+        }
+    }
+
     fn cell(&mut self, table: &Table<'a>, level: usize) -> Result<usize> {
         let mut cell = Cell::default();
         for (name, field) in table.entries("instances")? {
+            self.memory.add(size_of::<Instance<'_>>())?;
             let instance = self.instance(name.trim(), field, level)?;
             self.add(&mut cell, instance, level)?;
         }
@@ -127,11 +143,13 @@ impl<'a> Reader<'a> {
                     origin,
                     known,
                     declared,
+                    interior: None,
                     ports,
                 });
                 kinds.len() - 1
             }))
         };
+        let entry = known.and(self.entry(function));
         Ok(Instance {
             name,
             field,
@@ -141,6 +159,7 @@ impl<'a> Reader<'a> {
             placement: None,
             half_length: half_length(&description.settings),
             micrometres,
+            arms: entry.and_then(|entry| mzi_arms(function, entry, &description.settings)),
             has_metal: false,
             first: 0,
         })

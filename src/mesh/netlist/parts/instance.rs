@@ -52,6 +52,9 @@ impl<'a> Description<'a> {
 
     /// The length that it states, in µm. Text such as `${settings.length}` states none.
     pub(super) fn length(&self, known: Option<Known>) -> Result<Option<f64>> {
+        if known == Some(Known::Waveguide(LengthIn::Nowhere)) {
+            return Ok(None);
+        }
         let is_a_setting = known == Some(Known::Waveguide(LengthIn::InfoOrSettings));
         let in_info = self.info.as_ref().and_then(|info| info.get("length"));
         in_info

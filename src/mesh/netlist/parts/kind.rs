@@ -2,11 +2,12 @@
 
 use indexmap::IndexMap;
 
+use super::arms::Arms;
 use super::catalogue::{Guide, Known, TWO_PORTS, is_electrical};
 use super::declared::Declared;
 use super::instance::Origin;
 use crate::input::Field;
-use crate::mesh::terminal::{CLOCKWISE, Terminal, place_in};
+use crate::mesh::terminal::{CLOCKWISE, PortOrder, Terminal, place_in};
 
 pub(super) struct Kind<'a> {
     /// As the netlist writes it.
@@ -15,11 +16,25 @@ pub(super) struct Kind<'a> {
     /// What gdsfactory's part of that name and those settings is.
     pub(super) known: Option<Known>,
     pub(super) declared: Option<&'a Declared>,
+    /// Set if it is a cell that is taken whole, and whose wiring is that of one unit.
+    pub(super) interior: Option<Interior>,
     /// The optical ports in use, each with the first place that uses it and the text there.
     pub(super) ports: IndexMap<String, (Field<'a>, String)>,
 }
 
+/// What the wiring within a cell shows of the unit that the cell is.
+pub(super) struct Interior {
+    /// The cell's ports, in the order of `TERMINALS`.
+    pub(super) ports: [String; 4],
+    pub(super) arms: Option<Arms>,
+}
+
 impl Kind<'_> {
+    /// The order of its ports, if it is a unit and its wiring shows that order.
+    pub(super) fn wired_order(&self) -> Option<PortOrder<'_>> {
+        Some(self.interior.as_ref()?.ports.each_ref().map(String::as_str))
+    }
+
     pub(super) fn is_metal(&self) -> bool {
         self.known == Some(Known::Metal) && self.declared.is_none()
     }

@@ -47,7 +47,7 @@ pub(super) enum Company {
 }
 
 /// Makes units of all unclear kinds, if that leaves nothing but units.
-pub(super) fn presume_units(hierarchy: &Hierarchy<'_>, roles: &mut [Role<'_>]) {
+pub(super) fn presume_units<'a>(hierarchy: &'a Hierarchy<'a>, roles: &mut [Role<'a>]) {
     let kinds = &hierarchy.kinds;
     let mut links = hierarchy.cells.iter().flat_map(|cell| &cell.links);
     let has_known_unit = kinds
@@ -63,8 +63,11 @@ pub(super) fn presume_units(hierarchy: &Hierarchy<'_>, roles: &mut [Role<'_>]) {
         _ => false,
     };
     if kinds.iter().zip(&*roles).all(passes) && links.all(|link| !link.2.is_route()) {
-        let unclear = roles.iter_mut().filter(|it| matches!(it, Role::Unclear(_)));
-        unclear.for_each(|role| *role = Role::PresumedUnit);
+        for (kind, role) in kinds.iter().zip(roles) {
+            if let Role::Unclear(_) = role {
+                *role = Role::PresumedUnit(kind.wired_order().unwrap_or(CLOCKWISE));
+            }
+        }
     }
 }
 

@@ -17,7 +17,12 @@ struct Suspect<'a> {
     doubt: Doubt,
 }
 
-pub(super) fn refuse_unclear_parts(flat: &Flat<'_>, is_lit: &[bool]) -> Result<()> {
+/// The message ends with the sentences on `idle` declarations, since one may be meant for the part.
+pub(super) fn refuse_unclear_parts(
+    flat: &Flat<'_>,
+    is_lit: &[bool],
+    idle: &[String],
+) -> Result<()> {
     let suspect = |member| match flat.part(member)? {
         (kind, &Role::Unclear(doubt)) if is_lit[member as usize] => Some(Suspect {
             member,
@@ -41,6 +46,7 @@ pub(super) fn refuse_unclear_parts(flat: &Flat<'_>, is_lit: &[bool]) -> Result<(
         Doubt::PortOrder => no_port_order(flat, first),
         Doubt::Guides => no_guides(flat, first),
     };
+    let message = [&[message], idle].concat().join("; ");
     Err(flat.member(first.member).instance.field.error(message))
 }
 
@@ -64,7 +70,7 @@ impl Suspect<'_> {
 }
 
 /// For a line that is to be copied, in which a long name of gdsfactory's must stay whole.
-fn in_full(component: &str) -> String {
+pub(in crate::mesh::netlist) fn in_full(component: &str) -> String {
     match component.len() {
         ..=200 => format!("{component:?}"),
         _ => quoted(component),

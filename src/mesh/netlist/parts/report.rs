@@ -30,7 +30,7 @@ impl Fate {
         match flat.role(member) {
             None => Self::Opened,
             Some(Role::Unit(_)) => Self::Unit,
-            Some(Role::PresumedUnit) => Self::PresumedUnit,
+            Some(Role::PresumedUnit(_)) => Self::PresumedUnit,
             Some(Role::Passive(passive)) if is_lit && passive.guides.len() > 1 => Self::Crossed,
             Some(Role::Passive(_)) if is_lit => Self::Folded,
             Some(Role::Absorber) if is_lit => Self::Absorbs,

@@ -10,7 +10,7 @@ use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder, Terminal, place_in};
 pub(super) enum Role<'a> {
     Unit(PortOrder<'a>),
     /// A unit by its name or its terminals alone.
-    PresumedUnit,
+    PresumedUnit(PortOrder<'a>),
     Passive(Passive<'a>),
     Absorber,
     Metal,
@@ -72,7 +72,10 @@ impl<'a> Role<'a> {
         }
     }
 
-    fn declared_unit(kind: &Kind<'_>) -> Self {
+    fn declared_unit(kind: &'a Kind<'a>) -> Self {
+        if let Some(order) = kind.wired_order() {
+            return Self::Unit(order);
+        }
         match kind.confirmed() {
             Some(Known::Unit(order) | Known::Splitter(Some(order))) => Self::Unit(*order),
             Some(Known::Splitter(None)) => Self::Unclear(Doubt::PortOrder),
@@ -103,8 +106,7 @@ impl<'a> Role<'a> {
     /// The ports of a unit.
     pub(super) fn order(&self) -> Option<PortOrder<'a>> {
         match *self {
-            Self::Unit(order) => Some(order),
-            Self::PresumedUnit => Some(CLOCKWISE),
+            Self::Unit(order) | Self::PresumedUnit(order) => Some(order),
             _ => None,
         }
     }
@@ -112,7 +114,7 @@ impl<'a> Role<'a> {
     /// The number of places for a link that each such part has.
     pub(super) fn slot_count(&self, kind: &Kind<'_>) -> usize {
         match self {
-            Self::Unit(_) | Self::PresumedUnit => 4,
+            Self::Unit(_) | Self::PresumedUnit(_) => 4,
             Self::Passive(passive) => 2 * passive.guides.len(),
             Self::Absorber | Self::Metal | Self::Unclear(_) => kind.ports.len(),
         }
@@ -121,8 +123,7 @@ impl<'a> Role<'a> {
     /// The slot of each port that `kind` uses. Those of a guide differ in their last bit.
     pub(super) fn slots(&self, kind: &Kind<'_>) -> Result<Vec<u32>> {
         let own: &[&str] = match self {
-            Self::Unit(order) => order,
-            Self::PresumedUnit => &CLOCKWISE,
+            Self::Unit(order) | Self::PresumedUnit(order) => order,
             Self::Passive(passive) => passive.guides.as_flattened(),
             _ => return Ok((0..kind.ports.len() as u32).collect()),
         };
@@ -158,7 +159,7 @@ fn concerns(declared: &Declared, kind: &Kind<'_>) -> bool {
 }
 
 /// The way through a part that uses two ports at most.
-fn two_ports<'a>(kind: &'a Kind<'a>) -> Option<Guide<'a>> {
+pub(super) fn two_ports<'a>(kind: &'a Kind<'a>) -> Option<Guide<'a>> {
     match Vec::from_iter(kind.used_ports().take(3))[..] {
         [] => Some([NO_PORT; 2]),
         [only] => Some([only, NO_PORT]),

@@ -1,0 +1,75 @@
+//! Declarations that match no component, which are most often misspelt.
+
+use std::collections::BTreeSet;
+
+use super::catalogue::{without_number, without_parameters};
+use super::document::Document;
+use super::instance::{Description, Origin};
+use crate::input::{Field, quoted};
+
+/// Beyond so many idle declarations, the rest are only counted.
+const MOST_TOLD: usize = 20;
+/// Names are compared by so many of their first characters.
+const COMPARED_CHARACTERS: usize = 60;
+
+/// A sentence on each declaration that no instance in any cell answers to.
+pub(in crate::mesh::netlist) fn idle_declarations(document: &Document<'_>) -> Vec<String> {
+    let mut idle: Vec<_> = document.declarations.components().collect();
+    if idle.is_empty() {
+        return Vec::new();
+    }
+    let names = component_names(document);
+    idle.retain(|declared| !names.contains(declared));
+    let sentence = |declared: &&str| {
+        let cure = match nearest(declared, &names) {
+            Some(name) => format!("the nearest name is {}", quoted(name)),
+            None => "the netlist lists no instances".into(),
+        };
+        let declared = quoted(declared);
+        format!("the declaration of {declared} matches no component; {cure}")
+    };
+    let mut sentences: Vec<_> = idle.iter().take(MOST_TOLD).map(sentence).collect();
+    if let more @ 1.. = idle.len() - sentences.len() {
+        sentences.push(format!("{more} more declarations match no component"));
+    }
+    sentences
+}
+
+/// Every name under which some instance can be declared.
+fn component_names<'a>(document: &Document<'a>) -> BTreeSet<&'a str> {
+    let cells = document.cells.values().copied();
+    let instances = cells.chain([document.top.field()]).flat_map(instances_of);
+    let mut names = BTreeSet::new();
+    for Description {
+        component, origin, ..
+    } in instances.flatten()
+    {
+        names.insert(component);
+        if origin == Origin::Layout {
+            let stem = without_number(component);
+            names.extend(document.cells.contains_key(stem).then_some(stem));
+            names.insert(without_parameters(component));
+        }
+    }
+    names
+}
+
+fn instances_of(cell: Field<'_>) -> Option<impl Iterator<Item = Description<'_>>> {
+    let instances = cell
+        .open_table(&[])
+        .ok()?
+        .get("instances")?
+        .entries()
+        .ok()?;
+    Some(instances.filter_map(|(_, field)| Description::read(field).ok()))
+}
+
+fn nearest<'a>(declared: &str, names: &BTreeSet<&'a str>) -> Option<&'a str> {
+    let start = |name: &str| {
+        let first: String = name.chars().take(COMPARED_CHARACTERS).collect();
+        first.to_lowercase()
+    };
+    let declared = start(declared);
+    let distance = |name: &&str| strsim::damerau_levenshtein(&declared, &start(name));
+    names.iter().copied().min_by_key(distance)
+}

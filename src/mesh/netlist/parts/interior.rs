@@ -1,0 +1,107 @@
+//! Reads from a cell's own wiring which of its ports bar joins, since their names do not tell.
+
+use super::arms::Arms;
+use super::catalogue::Known;
+use super::cell::Hierarchy;
+use super::document::Document;
+use super::flat::Flat;
+use super::kind::{Interior, Kind};
+use super::roles::{Doubt, Length, Passive, Role, two_ports};
+use super::way::{Way, WayEnd};
+use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder, Terminal};
+
+/// A cell of more parts than this is no single unit.
+const MOST_PARTS: u32 = 10_000;
+
+/// The nodes of a 2×2 part are in the order of `TERMINALS`, so these bits of their places lead from
+/// one terminal to another.
+const OTHER_SIDE: u32 = 1;
+const OTHER_END: u32 = 2;
+
+/// `None` unless the cell holds one unit, or two splitters that two arms join.
+pub(super) fn interior(document: &Document<'_>, cell: &str) -> Option<Interior> {
+    let hierarchy = Hierarchy::of_cell(document, cell).ok()?;
+    if hierarchy.top().size > MOST_PARTS {
+        return None;
+    }
+    let roles: Vec<_> = hierarchy.kinds.iter().map(role_within_unit).collect();
+    let flat = Flat::new(&hierarchy, &roles).ok()?;
+    let (terminals, arms) = match Vec::from_iter(flat.units())[..] {
+        [(unit, _)] => {
+            let first = flat.member(unit).nodes.start;
+            ([0, 1, 2, 3].map(|place| first + place), flat.arms(unit))
+        }
+        [(splitter, _), _] => [0, OTHER_END]
+            .into_iter()
+            .find_map(|end| interferometer(&flat, splitter, end))?,
+        _ => return None,
+    };
+    let port_beyond = |node| match Way::leaving(&flat, node).end {
+        WayEnd::Port(port) => flat.ports[port as usize].0,
+        _ => NO_PORT,
+    };
+    let ports = plainest(terminals.map(port_beyond))?;
+    Some(Interior {
+        ports: ports.map(String::from),
+        arms,
+    })
+}
+
+/// Within a unit, ways end at its splitters, and lead through any heater of the user's own.
+fn role_within_unit<'a>(kind: &'a Kind<'a>) -> Role<'a> {
+    match (Role::of(kind), kind.confirmed(), two_ports(kind)) {
+        (_, Some(Known::Splitter(Some(order))), _) if !order.contains(&NO_PORT) => {
+            Role::Unit(*order)
+        }
+        (Role::Unclear(Doubt::Unknown), _, Some(guide)) => Role::Passive(Passive {
+            guides: vec![guide],
+            length: Length::Needed,
+        }),
+        (role, ..) => role,
+    }
+}
+
+/// The four outer nodes in the order of `TERMINALS`, and the arms, if two arms lead from that `end`
+/// of `splitter` to one end of another. Bar keeps to the side of one arm.
+fn interferometer(flat: &Flat<'_>, splitter: u32, end: u32) -> Option<([u32; 4], Option<Arms>)> {
+    let member_of = |node: u32| flat.nodes[node as usize].member;
+    let beside = |node: u32, bit: u32| {
+        let first = flat.member(member_of(node)).nodes.start;
+        first + ((node - first) ^ bit)
+    };
+    let start = flat.member(splitter).nodes.start + end;
+    let starts = [start, beside(start, OTHER_SIDE)];
+    let arms = starts.map(|node| Way::leaving(flat, node));
+    let (WayEnd::Unit(one), WayEnd::Unit(other)) = (arms[0].end, arms[1].end) else {
+        return None;
+    };
+    if member_of(one) == splitter || other != beside(one, OTHER_SIDE) {
+        return None;
+    }
+    let outer = [starts[0], starts[1], one, other].map(|node| beside(node, OTHER_END));
+    let lengths = arms[0].length().zip(arms[1].length());
+    Some((
+        outer,
+        lengths.map(|(one, other)| Arms::of_lengths(one, other)),
+    ))
+}
+
+/// A unit stays the same with its sides or its ends exchanged. Of those four orders, this picks the
+/// usual one, or else the first by name. `None` if it has neither the usual order nor three ports.
+fn plainest(ports: PortOrder<'_>) -> Option<PortOrder<'_>> {
+    let exchanged = |bits: usize| [0, 1, 2, 3].map(|place| ports[place ^ bits]);
+    let orders = [0, 1, 2, 3].map(exchanged);
+    let is_usual = |order: &PortOrder<'_>| {
+        (0..).zip(order).all(|(place, &port)| {
+            port == NO_PORT || Terminal::parse(port).is_some_and(|it| it.number() == place)
+        })
+    };
+    let missing = ports.iter().filter(|&&port| port == NO_PORT).count();
+    match missing {
+        0..=3 if orders.iter().any(is_usual) => Some(CLOCKWISE),
+        0..=1 => orders
+            .into_iter()
+            .min_by_key(|order| order.map(|port| (port == NO_PORT, port))),
+        _ => None,
+    }
+}

@@ -1,0 +1,116 @@
+//! Finds where a layout is not the chip that its user, or the model of a unit, takes it for.
+
+use std::mem::discriminant;
+
+use indexmap::IndexMap;
+
+use super::catalogue::Known;
+use super::flat::{Far, Flat};
+use super::instance::Origin;
+use super::report::some_of;
+use super::roles::Role;
+use crate::input::quoted;
+use crate::mesh::netlist::chip::{Concern, Warning};
+
+/// Arms that differ by less, in µm, are equal but for gdsfactory's grid of a nanometre.
+const LEAST_IMBALANCE: f64 = 0.01;
+/// Units that differ by less, in µm, have the same delay to about 0.01 ps.
+const LEAST_SPREAD: f64 = 1.0;
+
+/// `loose_ends` are the parts at which a waveguide from a unit breaks off.
+pub(super) fn warnings(flat: &Flat<'_>, is_lit: &[bool], loose_ends: &[u32]) -> Vec<Warning> {
+    let found = [
+        (Concern::Wiring, broken_waveguides(flat, is_lit, loose_ends)),
+        (Concern::Delays, unequal_units(flat)),
+        (Concern::Heaters, unbalanced_units(flat)),
+    ];
+    found
+        .into_iter()
+        .filter_map(|(concern, text)| {
+            Some(Warning {
+                concern,
+                text: text?,
+            })
+        })
+        .collect()
+}
+
+fn broken_waveguides(flat: &Flat<'_>, is_lit: &[bool], loose_ends: &[u32]) -> Option<String> {
+    let dark = flat.numbers().filter(|&member| !is_lit[member as usize]);
+    let cut_off = dark.filter(|&member| is_open_waveguide(flat, member));
+    let parts: Vec<_> = loose_ends.iter().copied().chain(cut_off).collect();
+    let names = parts.iter().map(|&member| quoted(&flat.name(member)));
+    (!parts.is_empty()).then(|| {
+        format!(
+            "waveguides that end at no port, in: {}; if light should pass there, check the layout: \
+             gdsfactory leaves out a net whose ports differ in width, and a grating is a port only \
+             if the chip exports it",
+            some_of(names)
+        )
+    })
+}
+
+/// Whether `member` is a drawn piece of waveguide with an end that is joined to nothing.
+fn is_open_waveguide(flat: &Flat<'_>, member: u32) -> bool {
+    let Some((kind, Role::Passive(_))) = flat.part(member) else {
+        return false;
+    };
+    let member = flat.member(member);
+    let mut nodes = member.nodes.clone();
+    kind.origin == Origin::Layout
+        && matches!(kind.known, Some(Known::Waveguide(_)))
+        && !member.instance.has_metal
+        && nodes.any(|node| flat.nodes[node as usize].far == Far::Nothing)
+}
+
+/// Names the shortest unit and the longest, among those whose lengths can be compared.
+fn unequal_units(flat: &Flat<'_>) -> Option<String> {
+    // For each sort of length: the least and the greatest, each with its unit.
+    let mut extremes = IndexMap::new();
+    for (unit, _) in flat.units() {
+        let Some(mean) = flat.arms(unit).and_then(|arms| arms.mean) else {
+            continue;
+        };
+        let own = (mean.micrometres(), unit);
+        let [least, most] = extremes.entry(discriminant(&mean)).or_insert([own; 2]);
+        if own.0 < least.0 {
+            *least = own;
+        } else if own.0 > most.0 {
+            *most = own;
+        }
+    }
+    let [(least, shortest), (most, longest)] = extremes
+        .into_values()
+        .find(|[least, most]| most.0 - least.0 >= LEAST_SPREAD)?;
+    let [shortest, longest] = [shortest, longest].map(|unit| quoted(&flat.name(unit)));
+    Some(format!(
+        "every unit is given the one delay of coupler_pass, but the arms of {longest} are {} µm \
+         longer than those of {shortest}; draw the units alike, or correct each delay for the units \
+         that its path passes",
+        to_nanometres(most - least)
+    ))
+}
+
+fn unbalanced_units(flat: &Flat<'_>) -> Option<String> {
+    let unbalanced: Vec<_> = flat
+        .units()
+        .filter_map(|(unit, _)| Some((unit, flat.arms(unit)?.difference)))
+        .filter(|&(_, difference)| difference >= LEAST_IMBALANCE)
+        .collect();
+    let described = unbalanced.iter().map(|&(unit, difference)| {
+        let name = quoted(&flat.name(unit));
+        format!("by {} µm in {name}", to_nanometres(difference))
+    });
+    (!unbalanced.is_empty()).then(|| {
+        format!(
+            "the phases of the heaters are for units with equal arms, but the arms differ {}; \
+             draw them equal (gdsfactory's delta_length is 10 unless set to 0), or calibrate each \
+             unit's own phase at your wavelength",
+            some_of(described)
+        )
+    })
+}
+
+fn to_nanometres(micrometres: f64) -> f64 {
+    (micrometres * 1e3).round() / 1e3
+}
