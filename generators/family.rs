@@ -3,7 +3,7 @@
 use rand_chacha::ChaCha8Rng;
 
 use super::parameters::Parameters;
-use super::planter::Planter;
+use super::planter::Plant;
 use crate::mesh::Graph;
 use crate::problem::Problem;
 
@@ -24,7 +24,7 @@ pub(crate) struct Family {
 #[derive(Clone, Copy)]
 pub(super) enum Method {
     /// Together with a routing.
-    Planted(fn(&mut Planter<'_>, &Parameters) -> Option<()>),
+    Planted(Plant),
     /// With no regard for whether there is one.
     Drawn(fn(&Graph, &Parameters, &mut ChaCha8Rng, &mut Problem) -> Option<()>),
 }

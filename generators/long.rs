@@ -62,6 +62,7 @@ fn fill(
     sink: ArcId,
 ) -> Option<()> {
     let graph = planter.graph;
+    planter.note_pins(source, sink);
     let share = parameters
         .fill
         .unwrap_or(f64::from(planter.sketch.rng.between(10, 85)) / 100.0);

@@ -23,6 +23,7 @@ mod orr;
 mod ottd;
 mod parameters;
 mod planter;
+mod refusal;
 mod requests;
 mod sketch;
 
@@ -37,16 +38,22 @@ pub use self::custom::Draw;
 use self::family::{Family, Method};
 pub(crate) use self::parameters::PARAMETERS;
 use self::parameters::Parameters;
-use self::planter::Planter;
+use self::planter::{Effort, Planter};
+use self::refusal::{cure, why_not_planted};
 use crate::error::{Error, Result};
 use crate::input::{keyword, quoted};
+use crate::memory::BUILDING;
 use crate::mesh::{FaultState, Graph, Mesh};
 use crate::problem::{Fault, Length, Problem};
 use crate::random::Random;
 use crate::text::panic_message;
 
-/// Pins are drawn anew this often before the parameters are blamed.
-const ATTEMPTS: u32 = 2000;
+/// About what a broken coupler takes in the problem and in its graph.
+const FAULT_BYTES: usize = 350;
+/// About what the planter's tables, and a copy of the graph with faults, take for each arc.
+const ARC_BYTES: usize = 30;
+/// About what the flow that measures the room for `tight` adds, for each arc.
+const FLOW_BYTES: usize = 100;
 
 pub(crate) const FAMILIES: [Family; 13] = [
     mzi::FAMILY,
@@ -231,6 +238,10 @@ fn built_in(
     );
     problem.name = name;
     let mut graph = Graph::new(&problem.mesh)?;
+    let faults = parameters.faults * (graph.arc_count() / 4) as f64;
+    let needs_flow = family.name == requests::TIGHT.name;
+    let arc_bytes = ARC_BYTES + if needs_flow { FLOW_BYTES } else { 0 };
+    BUILDING.ensure(arc_bytes * graph.arc_count() + FAULT_BYTES * faults as usize)?;
     if parameters.faults > 0.0 {
         problem.faults = draw_faults(&graph, parameters.faults, &mut rng);
         graph = graph.with_faults(
@@ -243,24 +254,24 @@ fn built_in(
     let plant = match family.method {
         Method::Planted(plant) => plant,
         Method::Drawn(draw) => {
-            let drawn = (0..ATTEMPTS).find_map(|_| {
+            let drawn = (0..Effort::FULL.attempts).find_map(|_| {
                 let mut problem = problem.clone();
                 draw(&graph, parameters, &mut rng, &mut problem).map(|()| problem)
             });
-            let cure =
-                "there are too few ports or waveguides; use a larger mesh, or fewer nets or faults";
-            return drawn
-                .ok_or_else(|| Error::new(format!("found no instance {}: {cure}", problem.name)));
+            return drawn.ok_or_else(|| {
+                let why = format!(
+                    "there are too few ports or waveguides; {}",
+                    cure(family, parameters)
+                );
+                Error::new(format!("found no instance {}: {why}", problem.name))
+            });
         }
     };
     let mut planter = Planter::new(&graph, rng);
-    let is_planted = (1..=ATTEMPTS)
-        .any(|attempt| planter.start_over(attempt) && plant(&mut planter, parameters).is_some());
-    if !is_planted {
-        let cure =
-            "check that the lengths have the right parity, or use a larger mesh or fewer faults";
+    if !planter.try_to_plant(plant, parameters, Effort::FULL) {
+        let why = why_not_planted(family, plant, parameters, &mut planter);
         return Err(Error::new(format!(
-            "found no instance {} with these parameters; {cure}",
+            "found no instance {}: {why}",
             problem.name
         )));
     }

@@ -1,7 +1,10 @@
 //! Nets with their routes, placed on a mesh one by one.
 
+use std::collections::BTreeSet;
+
 use rand_chacha::ChaCha8Rng;
 
+use super::parameters::Parameters;
 use super::sketch::Sketch;
 use crate::error::{Error, Result};
 use crate::hash::IntSet;
@@ -9,8 +12,33 @@ use crate::mesh::{ArcId, Graph, LatticeCoupler, Layout, Pin, Tiles, Turn};
 use crate::problem::{Length, Net, NetPins, RoutedNet, Sink, SinkPin, verify_nets};
 use crate::random::Random;
 
-/// After this much work, parameters that have yielded nothing are given up on.
-const PATIENCE: u64 = 100_000_000;
+/// Plants the nets of one problem, or gives up on the pins that it drew.
+pub(super) type Plant = fn(&mut Planter<'_>, &Parameters) -> Option<()>;
+
+/// How long parameters that yield nothing are kept at.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// How often pins are drawn.
+    pub(super) attempts: u32,
+    /// The steps of all walks together.
+    pub(super) work: u64,
+}
+
+impl Effort {
+    pub(super) const FULL: Self = Self {
+        attempts: 2000,
+        work: 100_000_000,
+    };
+}
+
+/// What the pins that were drawn allow of the net whose length the user can set.
+#[derive(Default)]
+pub(super) struct Allowed {
+    /// The lengths modulo the period.
+    pub(super) residues: BTreeSet<u32>,
+    /// No path between any of those pins is shorter.
+    pub(super) least: Option<u32>,
+}
 
 pub(super) struct Planted {
     name: String,
@@ -24,6 +52,7 @@ pub(super) struct Planter<'a> {
     pub(super) nets: Vec<Planted>,
     /// Pins of nets not yet planted.
     reserved: Vec<ArcId>,
+    pub(super) allowed: Allowed,
 }
 
 impl<'a> Planter<'a> {
@@ -33,17 +62,31 @@ impl<'a> Planter<'a> {
             sketch: Sketch::new(graph, rng),
             nets: Vec::new(),
             reserved: Vec::new(),
+            allowed: Allowed::default(),
         }
+    }
+
+    /// Draws pins until `plant` succeeds on them, and says whether it did.
+    pub(super) fn try_to_plant(
+        &mut self,
+        plant: Plant,
+        parameters: &Parameters,
+        effort: Effort,
+    ) -> bool {
+        self.sketch.work = 0;
+        (1..=effort.attempts).any(|attempt| {
+            self.start_over(attempt);
+            self.sketch.work < effort.work && plant(self, parameters).is_some()
+        })
     }
 
     /// Clears the mesh. Each attempt draws from its own stretch of the stream, so a sweep tends to
     /// keep its pins.
-    pub(super) fn start_over(&mut self, attempt: u32) -> bool {
+    fn start_over(&mut self, attempt: u32) {
         self.sketch.rng.set_word_pos(u128::from(attempt) << 48);
         self.sketch.clear();
         self.nets.clear();
         self.reserved.clear();
-        self.sketch.work < PATIENCE
     }
 
     /// Repeats `plant` until it succeeds, taking back what each failure left.
@@ -145,8 +188,25 @@ impl<'a> Planter<'a> {
         self.sketch.rng.below(self.graph.ports().len())
     }
 
+    /// Notes which lengths a path between two pins can have, for the message if none is planted.
+    pub(super) fn note_pins(&mut self, source: ArcId, sink: ArcId) {
+        let graph = self.graph;
+        let Some(residue) = graph.lookahead.residue(source, sink) else {
+            return;
+        };
+        // A path has one arc more than steps, and its ports do not count.
+        let ports = graph.uncounted(source) + graph.uncounted(sink);
+        let period = self.period();
+        let least = (graph.lookahead.least_steps(source, sink) + 1).saturating_sub(ports);
+        self.allowed
+            .residues
+            .insert((residue + 1 + 2 * period - ports) % period);
+        self.allowed.least = Some(self.allowed.least.map_or(least, |known| known.min(least)));
+    }
+
     /// `asked`, or else a length of the right parity for two inner arcs from the paper's range.
     pub(super) fn length(&mut self, asked: Option<u32>, source: ArcId, sink: ArcId) -> Option<u32> {
+        self.note_pins(source, sink);
         let residue = (self.graph.lookahead.residue(source, sink)? + 1) % self.period();
         let fits: Vec<_> = (12..=26)
             .filter(|length| length % self.period() == residue)

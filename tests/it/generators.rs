@@ -121,3 +121,34 @@ fn parameters_that_cannot_be_met_are_an_error() {
             .contains("found no instance")
     );
 }
+
+#[test]
+fn a_length_that_cannot_be_planted_is_answered_with_the_rule_and_lengths_that_can() {
+    for (family, settings, words, nearest) in [
+        (
+            "ottd",
+            "lattice triangular radius 5 distance 4 length 12",
+            "1 modulo 3",
+            [10, 13],
+        ),
+        (
+            "ottd",
+            "lattice square radius 4 distance 4 length 13",
+            "0 modulo 4",
+            [12, 16],
+        ),
+        ("orr", "radius 2 length 9", "0 modulo 2", [6, 10]),
+    ] {
+        let mut generator = Generator::new(family).unwrap();
+        for pair in Vec::from_iter(settings.split(' ')).chunks(2) {
+            generator.set(pair[0], pair[1]).unwrap();
+        }
+        let error = generator.instance(0, 0).unwrap_err().to_string();
+        let cure = format!("use the length {} or {}", nearest[0], nearest[1]);
+        assert!(error.contains(words) && error.ends_with(&cure), "{error}");
+        for length in nearest {
+            generator.set("length", &length.to_string()).unwrap();
+            generator.instance(0, 0).unwrap();
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Says why a family found no instance, and what to change.
+
+use super::family::Family;
+use super::parameters::Parameters;
+use super::planter::{Allowed, Effort, Plant, Planter};
+
+/// On each side of a length that failed, so many others are tried.
+const NEIGHBOURS: usize = 3;
+/// It is less than the full effort, so a length that is planted with it is sure to work.
+const PROBE: Effort = Effort {
+    attempts: 300,
+    work: 2_000_000,
+};
+/// The parameters that ask for more room the higher they are.
+const DEMANDS: [&str; 8] = [
+    "distance", "fanout", "step", "fill", "demand", "nets", "devices", "stages",
+];
+
+/// `planter` has just failed on `parameters`.
+pub(super) fn why_not_planted(
+    family: &Family,
+    plant: Plant,
+    parameters: &Parameters,
+    planter: &mut Planter<'_>,
+) -> String {
+    let Some(length) = parameters.length else {
+        return format!("its nets did not fit; {}", cure(family, parameters));
+    };
+    let Allowed { residues, least } = std::mem::take(&mut planter.allowed);
+    let least = least.unwrap_or(1);
+    let most = planter.graph.capacity() as u32;
+    let period = planter.period();
+    let obeys_rule = |length: &u32| residues.is_empty() || residues.contains(&(length % period));
+    let reason = if length > most {
+        format!("the mesh has only {most} waveguides, too few for a length of {length}")
+    } else if !obeys_rule(&length) {
+        let residues = either(residues.iter().copied());
+        format!(
+            "every path between such pins has a length of {residues} modulo {period}, and {length} has not"
+        )
+    } else if length < least {
+        format!(
+            "every path between such pins has a length of {least} or more, and {length} has not"
+        )
+    } else {
+        format!("no net of length {length} was found to fit")
+    };
+    let mut yields_one = |&length: &u32| {
+        let parameters = Parameters {
+            length: Some(length),
+            ..parameters.clone()
+        };
+        planter.try_to_plant(plant, &parameters, PROBE)
+    };
+    let shorter = (least.max(1)..length.min(most + 1))
+        .rev()
+        .filter(obeys_rule);
+    let longer = (least.max(length + 1)..=most).filter(obeys_rule);
+    let shorter = shorter.take(NEIGHBOURS).find(&mut yields_one);
+    let longer = longer.take(NEIGHBOURS).find(&mut yields_one);
+    if shorter.or(longer).is_some() {
+        format!(
+            "{reason}; use the length {}",
+            either(shorter.into_iter().chain(longer))
+        )
+    } else {
+        format!(
+            "{reason}; choose another length, or {}",
+            cure(family, parameters)
+        )
+    }
+}
+
+/// How to make room, by the parameters that `family` has.
+pub(super) fn cure(family: &Family, parameters: &Parameters) -> String {
+    let own = family.defaults.iter().map(|&(name, _)| name);
+    let mut demands: Vec<_> = own.filter(|name| DEMANDS.contains(name)).collect();
+    demands.extend((parameters.faults > 0.0).then_some("faults"));
+    if demands.is_empty() {
+        "raise the radius".into()
+    } else {
+        format!("raise the radius, or lower one of: {}", demands.join(", "))
+    }
+}
+
+fn either(numbers: impl Iterator<Item = u32>) -> String {
+    Vec::from_iter(numbers.map(|number| number.to_string())).join(" or ")
+}
