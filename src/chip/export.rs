@@ -16,8 +16,9 @@ const PICTURE_BYTES: usize = 170;
 const NAMES_BYTES: usize = 200;
 const ARRANGING_BYTES: usize = 400;
 const NETLIST_BYTES: usize = 300;
-/// About what it takes to draw or export an arc that carries light.
+/// About what an arc that carries light takes in a picture, and in a SAX netlist.
 const LIT_ARC_BYTES: usize = 300;
+const CIRCUIT_BYTES: usize = 2600;
 
 /// What is made of a chip.
 #[derive(Clone, Copy)]
@@ -29,15 +30,20 @@ pub(crate) enum Export {
     Picture(usize),
     /// The whole chip as a netlist.
     Netlist,
+    /// A netlist of the couplers along so many lit arcs, with their settings.
+    Circuit(usize),
 }
 
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 impl Export {
     /// The picture of the paths and drains of `solution`.
     pub(crate) fn routing(solution: &Solution) -> Self {
-        let paths = solution.nets.iter().flat_map(|net| &net.paths);
-        let drains = solution.drains.iter().map(|drain| &drain.path);
-        Self::Picture(paths.chain(drains).map(Vec::len).sum())
+        Self::Picture(lit_arcs(solution))
+    }
+
+    /// The SAX netlist of `solution`.
+    pub(crate) fn circuit(solution: &Solution) -> Self {
+        Self::Circuit(lit_arcs(solution))
     }
 
     /// The picture of the `pushes` on each waveguide.
@@ -71,6 +77,13 @@ impl Export {
             Self::Picture(lit) => arranging.max(PICTURE_BYTES * arcs + LIT_ARC_BYTES * lit),
             Self::Netlist if is_lattice => NETLIST_BYTES * arcs,
             Self::Netlist => 0,
+            Self::Circuit(lit) => CIRCUIT_BYTES * lit,
         })
     }
+}
+
+fn lit_arcs(solution: &Solution) -> usize {
+    let paths = solution.nets.iter().flat_map(|net| &net.paths);
+    let drains = solution.drains.iter().map(|drain| &drain.path);
+    paths.chain(drains).map(Vec::len).sum()
 }

@@ -287,9 +287,11 @@ fn export(
     let graph = instance.graph();
     let mut written = Vec::new();
     if let Some(path) = path_of(&args.sax) {
-        match sax_netlist(instance, solution) {
-            Ok(netlist) => written.push(write_whole(path, netlist)),
-            Err(why) => report(Report::Note(format!(
+        let room = Export::circuit(solution).ensure_room(graph);
+        match room.map(|()| sax_netlist(instance, solution)) {
+            Err(error) => written.push(Err(error.in_file(path.display()))),
+            Ok(Ok(netlist)) => written.push(write_whole(path, netlist)),
+            Ok(Err(why)) => report(Report::Note(format!(
                 "{} was not written: {why}",
                 path.display()
             ))),

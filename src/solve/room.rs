@@ -8,10 +8,12 @@ use crate::problem::Instance;
 
 /// About what the tables take for each arc: those that every search has, and what placing, the
 /// least loss and the published strategies add.
-const ANY_SEARCH_BYTES: usize = 60;
-const PLACING_BYTES: usize = 30;
+const ANY_SEARCH_BYTES: usize = 50;
+const PLACING_BYTES: usize = 35;
 const LOSS_BYTES: usize = 105;
 const PUBLISHED_BYTES: usize = 72;
+/// About what it takes to grow a path and to hold it, for each of its waveguides.
+const PATH_BYTES: usize = 100;
 
 impl Solver {
     /// Refuses `instance` if its tables would not fit.
@@ -24,10 +26,25 @@ impl Solver {
         ];
         let needed = parts.iter().filter(|(_, is_needed)| *is_needed);
         let for_each_arc: usize = needed.map(|(bytes, _)| bytes).sum();
-        let bytes = for_each_arc * instance.graph().arc_count();
+        let bytes =
+            for_each_arc * instance.graph().arc_count() + PATH_BYTES * asked_waveguides(instance);
         // The tables of earlier problems are used again.
         ROUTING.ensure(bytes.saturating_sub(self.table_bytes))?;
         self.table_bytes = self.table_bytes.max(bytes);
         Ok(())
+    }
+}
+
+/// About how many waveguides the lengths of the nets call for. A problem that asks for more than the
+/// chip has is refuted before any path is grown, and counts 0.
+fn asked_waveguides(instance: &Instance) -> usize {
+    let graph = instance.graph();
+    let longest_paths = instance.schematic.nets.iter().filter_map(|net| {
+        let lengths = net.sinks.iter().filter_map(|sink| sink.length);
+        lengths.map(|length| u64::from(length.least)).max()
+    });
+    match longest_paths.sum::<u64>() {
+        asked if asked > graph.capacity() as u64 => 0,
+        asked => graph.steps.in_waveguides(asked).count() as usize,
     }
 }

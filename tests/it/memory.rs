@@ -29,7 +29,7 @@ fn work_that_would_not_fit_is_refused() {
     let array = json!({"instances": {"u": array}, "ports": {"a": "u<0.0>,in0"}}).to_string();
     let cells = format!("cells = [{}]", "[0,0],".repeat(200_000));
     let study = "strategies = ['meander']\n[[benchmarks]]\nfamily = 'orr'\ncount = 10000000";
-    let (small, large) = (ring(1), ring(200));
+    let (small, large) = (ring(1), ring(240));
     for (args, file, action) in [
         (
             "mesh a.json --ports",
@@ -92,6 +92,23 @@ fn an_answer_is_given_though_its_exports_would_not_fit() {
             "{errors}"
         );
     }
+}
+
+#[test]
+fn a_circuit_that_is_too_long_to_export_is_refused() {
+    let long = ring(80).replace("\"length\":6", "\"length\":50000");
+    let (status, output, error) = starved(
+        "route a.json --sax o.json --time-limit inf",
+        ("a.json", &long),
+    );
+    assert!(
+        status == 2 && output.contains("a: routed"),
+        "{status}, {output}"
+    );
+    assert!(
+        error.contains("o.json: there is too little memory"),
+        "{error}"
+    );
 }
 
 #[test]

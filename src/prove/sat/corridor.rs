@@ -9,6 +9,7 @@ use std::collections::BinaryHeap;
 use std::ops::RangeFrom;
 
 use crate::engine::{Budget, Distances, Stamped};
+use crate::memory::ROUTING;
 use crate::mesh::{ArcId, Grain, Graph};
 use crate::problem::Length;
 
@@ -56,11 +57,16 @@ pub(crate) struct PathRules<'a> {
     pub(crate) grain: Grain,
 }
 
+/// About what the tables take for each arc of the chip.
+const ARC_BYTES: usize = 40;
+
 /// The tables for working out corridors.
 #[derive(Default)]
 pub(crate) struct Corridors {
     distances: Distances,
     arcs: Stamped<ArcNodes>,
+    /// The most arcs that the tables have been made for.
+    arc_count: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -89,7 +95,7 @@ struct Layout<'a> {
 
 impl Corridors {
     /// The nodes of a path that may pass the arcs that are `is_open`, or `None` if there are over
-    /// `most_nodes` or the time runs out. Every legal path runs through them, and those within the
+    /// `most_nodes`, or time or memory runs out. Every legal path runs through them, and those within the
     /// horizon lead only to later ones.
     pub(crate) fn of(
         &mut self,
@@ -99,6 +105,9 @@ impl Corridors {
         most_nodes: usize,
         budget: &mut Budget,
     ) -> Option<Vec<Node>> {
+        let new_arcs = graph.arc_count().saturating_sub(self.arc_count);
+        ROUTING.ensure(ARC_BYTES * new_arcs).ok()?;
+        self.arc_count += new_arcs;
         let allowed = rules.length;
         self.measure(graph, rules.ends, allowed.most, &is_open);
         let shortest = rules
