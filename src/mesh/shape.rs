@@ -2,16 +2,18 @@
 
 use serde::Serialize;
 
-use super::coordinates::{Cell, MAX_COORDINATE};
+use super::coordinates::{Cell, LatticeCoupler, MAX_COORDINATE};
 use super::lattice::Lattice;
 use super::netlist::{FeedForward, Netlist, Warning};
 use crate::error::{Error, Result};
+use crate::hash::IntSet;
 use crate::memory::BUILDING;
 
 pub(super) const MAX_CELLS: u32 = 1_000_000;
-/// About what a graph takes while it is built: for each waveguide of a lattice, and for each coupler
-/// of a netlist.
-const WAVEGUIDE_BYTES: usize = 45;
+/// About what a graph takes while it is built: for each side of a cell, for the ports at a side that
+/// faces no other cell, and for each coupler of a netlist.
+const SIDE_BYTES: usize = 45;
+const OPEN_SIDE_BYTES: usize = 200;
 const COUPLER_BYTES: usize = 400;
 
 /// The outline of a mesh, or its whole wiring.
@@ -119,12 +121,10 @@ impl Mesh {
     /// Refuses a mesh whose graph would not fit into memory.
     pub(super) fn blueprint(&self) -> Result<Blueprint> {
         let blueprint = self.spelt_out()?;
-        BUILDING.ensure(match &blueprint {
-            Blueprint::Cells(cells) => {
-                WAVEGUIDE_BYTES * cells.len() * usize::from(self.lattice.sides())
-            }
-            Blueprint::Netlist(netlist) => COUPLER_BYTES * netlist.coupler_count(),
-        })?;
+        match &blueprint {
+            Blueprint::Cells(cells) => ensure_room(self.lattice, cells)?,
+            Blueprint::Netlist(chip) => BUILDING.ensure(COUPLER_BYTES * chip.coupler_count())?,
+        }
         Ok(blueprint)
     }
 
@@ -176,4 +176,24 @@ impl Mesh {
         };
         Ok(Blueprint::Cells(cells))
     }
+}
+
+/// Scattered cells take several times the memory of a solid mesh. Their open sides are counted only
+/// if the worst case would not fit.
+fn ensure_room(lattice: Lattice, cells: &[Cell]) -> Result<()> {
+    let sides = cells.len() * usize::from(lattice.sides());
+    if BUILDING
+        .ensure((SIDE_BYTES + OPEN_SIDE_BYTES) * sides)
+        .is_ok()
+    {
+        return Ok(());
+    }
+    BUILDING.ensure(SIDE_BYTES * sides)?;
+    let inside: IntSet<_> = cells.iter().copied().collect();
+    let neighbours = cells.iter().flat_map(|&cell| {
+        (0..lattice.sides()).map(move |side| lattice.across(LatticeCoupler { cell, side }).cell)
+    });
+    let open_sides = neighbours.filter(|cell| !inside.contains(cell)).count();
+    drop(inside);
+    BUILDING.ensure(SIDE_BYTES * sides + OPEN_SIDE_BYTES * open_sides)
 }

@@ -51,6 +51,11 @@ fn work_that_would_not_fit_is_refused() {
             ("unused", ""),
             "draw or export",
         ),
+        (
+            "mesh --rows 1 --cols 200000 --ports",
+            ("unused", ""),
+            "build the chip",
+        ),
         ("route a.toml", ("a.toml", &cells), "read it"),
         (
             "spectrum a.json --points 10000000",
