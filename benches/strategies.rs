@@ -47,7 +47,7 @@ fn bench_batch(
         let solution = router.route(instance);
         let reason = solution.reason.unwrap_or_default();
         assert!(
-            [known, Status::Unknown].contains(&solution.status) && !reason.contains("verifier"),
+            [known, Status::Unknown].contains(&solution.status) && solution.failure.is_none(),
             "{group}/{name}: {reason}"
         );
         match (solution.status, solution.limit) {

@@ -53,12 +53,12 @@ pub use options::{
     Estimator, Limits, Observer, Options, Parameter, Progress, StageInfo, TieBreak, Tuning,
 };
 pub use problem::{
-    Achieved, Arms, Arrival, Changes, ChipState, ChosenPort, Compound, Conflict, CouplerLoss,
-    CouplerPass, CouplerSetting, CouplerState, Device, Drain, Entry, Fault, Instance, Length,
-    Limit, MissingNet, Mzi, Net, Objective, Partial, PathName, PhaseSetting, PlacedSplitter,
-    Problem, Quantity, Relation, Ring, RoutedNet, Shifters, Sink, Solution, Splitter, StageStats,
-    Stats, Status, Target, Unit, Violation, read_loss_column, read_losses, read_problems,
-    read_solutions, read_states, verify,
+    Achieved, AchievedSize, Arms, Arrival, Changes, ChipState, ChosenPort, Compound, Conflict,
+    CouplerLoss, CouplerPass, CouplerSetting, CouplerState, Device, Drain, Entry, Failure, Fault,
+    Instance, Length, Limit, MissingNet, Mzi, Net, Objective, Partial, PathName, PhaseSetting,
+    PlacedSplitter, Problem, Quantity, Relation, Ring, RoutedNet, Shifters, Sink, Solution,
+    Splitter, StageStats, Stats, Status, Target, Unit, Violation, read_loss_column, read_losses,
+    read_problems, read_solutions, read_states, verify,
 };
 pub use published::{Circuit, CircuitRouter, DsLm, Greedy, HLm, Lemar};
 pub use router::{Router, route};

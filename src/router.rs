@@ -133,7 +133,8 @@ impl Router {
             time: None,
             ..self.solver.options.limits
         });
-        let formula = exact_formula(instance.graph(), &instance.schematic, budget);
+        let schematic = instance.schematic_with_matches()?;
+        let formula = exact_formula(instance.graph(), &schematic, budget);
         formula.map(|formula| formula.to_dimacs()).ok_or_else(|| Error::new("the formula is too large for the memory limit; raise --max-memory, or keep only the nets of the conflict"))
     }
 }

@@ -14,7 +14,7 @@ from ._problem import Problem, generate, read_problems
 from ._routers import Limits
 from ._routing import Options, lengths, route, verify
 from ._sax import heated_mzi, tunable_coupler
-from ._solution import Achieved, Arrival, Changes, Conflict, Setting, Solution, StageStats, Stats
+from ._solution import Achieved, AchievedSize, Arrival, Changes, Conflict, Setting, Solution, StageStats, Stats
 from ._spectrum import Curve, Spectrum
 from ._stages import Parameter, Stage, parameters, stages
 from ._study import Results, read_study, run_study
@@ -24,6 +24,7 @@ _native.locate(_native.__file__)
 __version__: str = _native.VERSION
 __all__ = [
     "Achieved",
+    "AchievedSize",
     "Arc",
     "Arrival",
     "Changes",

@@ -35,10 +35,19 @@ class Arrival(NamedTuple):
 
 
 class Achieved(NamedTuple):
-    """A round trip, a difference or a step of a device, as routed."""
+    """A round trip, a difference or a step of a device, as routed. Of several with one value, it is the first."""
 
     device: str
     length: int
+    delay_ps: float | None = None
+    fsr_ghz: float | None = None
+
+
+class AchievedSize(NamedTuple):
+    """One ring, stage or step of a device, as routed."""
+
+    length: int
+    length_um: float | None = None
     delay_ps: float | None = None
     fsr_ghz: float | None = None
 
@@ -99,6 +108,10 @@ def without_micrometres(fields: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in fields.items() if key != "length_um"}
 
 
+def _only(keys: Sequence[str], fields: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in fields.items() if key in keys}
+
+
 def _by_arc(phases: list[dict[str, Any]]) -> dict[str, float]:
     return {it["arc"]: it["phase"] for it in phases}
 
@@ -132,6 +145,11 @@ class Solution:
     def reason(self) -> str | None:
         """Why it is not routed."""
         return self._fields.get("reason")
+
+    @property
+    def failure(self) -> Literal["rejected", "crashed", "false-proof", "hung", "fatal"] | None:
+        """How the router went wrong, if that is why the status is `unknown`."""
+        return self._fields.get("failure")
 
     @property
     def limit(self) -> Literal["time", "pushes", "memory"] | None:
@@ -232,13 +250,22 @@ class Solution:
 
     @property
     def achieved(self) -> list[Achieved]:
-        """What the sizes of the devices have come to."""
-        return [Achieved(**without_micrometres(it)) for it in self._fields.get("achieved", [])]
+        """What each value for the size of a device has come to. `sizes` has every ring, stage and step."""
+        return [Achieved(**_only(Achieved._fields, it)) for it in self._fields.get("achieved", [])]
 
     @property
     def achieved_um(self) -> list[float]:
         """Each of those in micrometres of waveguide, on a layout."""
         return [it["length_um"] for it in self._fields.get("achieved", []) if "length_um" in it]
+
+    @property
+    def sizes(self) -> dict[str, list[AchievedSize]]:
+        """For each device, all its rings, stages or steps in order. Among unequal waveguides they differ."""
+        sizes: dict[str, list[AchievedSize]] = {}
+        for achieved in self._fields.get("achieved", []):
+            for size in achieved.get("sizes", [achieved]):
+                sizes.setdefault(achieved["device"], []).append(AchievedSize(**_only(AchievedSize._fields, size)))
+        return sizes
 
     @property
     def warnings(self) -> list[str]:

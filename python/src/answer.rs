@@ -111,6 +111,11 @@ impl Answer {
             given => read_solution(&given),
         })?;
         solution.culprit = culprit;
+        for warning in problem.0.unmatched_sizes(&solution.nets) {
+            if !solution.warnings.contains(&warning) {
+                solution.warnings.push(warning);
+            }
+        }
         Ok(Self {
             instance: problem.0.clone(),
             solution: solution.into(),

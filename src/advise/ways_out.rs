@@ -107,10 +107,13 @@ impl Adviser<'_> {
         let routing =
             (solution.status == Status::Routed).then(|| solution.routing(self.instance))?;
         let length = |(net, sink): PathId| self.instance.graph().path_length(&routing[net][sink]);
-        Some(match bounded {
-            &Bounded::Path(path) => length(path).into(),
-            Bounded::Sums(sums) => self.instance.schematic.relations[sums.start].value(length),
-        })
+        match bounded {
+            &Bounded::Path(path) => Some(length(path).into()),
+            Bounded::Sums(sums) => {
+                Some(self.instance.schematic.relations[sums.start].value(length))
+                    .filter(|&first| self.instance.suits_target_at(sums, &routing, first))
+            }
+        }
     }
 
     /// Lengths just below `least` and above `most` with which the problem routes, each `in_words`.

@@ -58,13 +58,11 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
             exit = exit.max(Exit::Negative);
             continue;
         }
-        writeln!(
-            out,
-            "{name}: legal, wire length {}",
-            instance
-                .ruler
-                .written(solution.wire_length.unwrap_or(0) as i64, 0)
-        )?;
+        let wire = instance.written_wire(solution.wire_length.unwrap_or(0));
+        writeln!(out, "{name}: legal, {wire}")?;
+        for warning in instance.unmatched_sizes(&solution.nets) {
+            note(format_args!("{name}: warning: {warning}"));
+        }
         for net in solution.unset_phases.iter().flatten() {
             note(format_args!(
                 "{name}: the phase of net {} is not set, as it says",

@@ -4,8 +4,8 @@ use super::conflict::{Core, Minimality};
 use crate::engine::{Bottleneck, Measure, Proof, Refutation};
 use crate::input::quoted;
 use crate::options::Options;
-use crate::problem::{DeviceSize, Instance, Limit, NetPins, PathId, Sum};
-use crate::text::plain;
+use crate::problem::{DeviceSize, Instance, Limit, NetPins, PathId, Quantity, Sum, Target};
+use crate::text::{plain, tidy};
 
 /// A longer conflict is named in part; the solution lists it whole.
 const MOST_NAMES: usize = 8;
@@ -57,7 +57,7 @@ pub(crate) fn infeasible(instance: &Instance, refutation: &Refutation, core: &Co
             let written = |length| instance.written_for_path((net, sink), length);
             let asked = instance.schematic.nets[net].sinks[sink].length;
             let why = asked
-                .and_then(|asked| between_steps(instance, proof, asked.least.into(), written))
+                .and_then(|asked| on_a_layout(instance, proof, asked.least.into(), written))
                 .unwrap_or_else(|| proof.worded(|length| written(length.into())));
             with_conflict(format!("{}: {why}", connection(instance, (net, sink))))
         }
@@ -164,28 +164,39 @@ fn connection(instance: &Instance, (net, sink): PathId) -> String {
     words
 }
 
-/// A residue in the fine unit of a layout would tell its user nothing.
-fn between_steps(
+/// What `proof` says about a length from `least` up, if the general words for it would tell the user
+/// of a layout nothing: they speak of parities and passes.
+fn on_a_layout(
     instance: &Instance,
     proof: Proof,
     least: i64,
     written: impl Fn(i64) -> String,
 ) -> Option<String> {
-    let (Proof::Parity { residue, period }, Some(_)) = (proof, instance.ruler.unit) else {
-        return None;
+    instance.ruler.unit?;
+    let [below, above] = match proof {
+        Proof::Parity { residue, period } => {
+            let above = least + (i64::from(residue) - least).rem_euclid(period.into());
+            [(above - i64::from(period)).max(least.min(0)), above]
+        }
+        Proof::Gap { below, above } => [below.into(), above.into()],
+        Proof::NoWholeLength => return Some("nothing on this chip comes that near".into()),
+        _ => return None,
     };
-    let above = least + (i64::from(residue) - least).rem_euclid(period.into());
-    let below = (above - i64::from(period)).max(least.min(0));
     let [below, above] = [below, above].map(written);
     Some(format!(
-        "wrong parity: on this chip it has no value between {below} and {above}"
+        "on this chip it has no value between {below} and {above}"
     ))
 }
 
 fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
     let sum = &instance.schematic.relations[relation];
+    let size = instance
+        .sizes
+        .iter()
+        .find(|size| size.sums.contains(&relation));
     let written = |length| instance.written_for_sum(sum, length);
-    let why = between_steps(instance, proof, sum.least, written).unwrap_or_else(|| match proof {
+    let as_asked = |length| in_gigahertz(instance, size, length).unwrap_or_else(|| written(length));
+    let why = on_a_layout(instance, proof, sum.least, as_asked).unwrap_or_else(|| match proof {
         Proof::Parity { residue, period: 2 } => {
             format!(
                 "wrong parity: it is {} in every routing",
@@ -197,11 +208,7 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
         }
         _ => proof.worded(|length| written(length.into())),
     });
-    match instance
-        .sizes
-        .iter()
-        .find(|size| size.sums.contains(&relation))
-    {
+    match size {
         Some(size) => format!("{}: {why}", asked(instance, size)),
         // A sink's target that no length comes near stands as a relation.
         None if sum.least > sum.most && relation >= instance.problem().relations.len() => {
@@ -209,6 +216,13 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
         }
         None => format!("the relation {}: {why}", instance.wording(sum)),
     }
+}
+
+/// The free spectral range of a `size` of this `length`, if it has one and was asked for by that.
+fn in_gigahertz(instance: &Instance, size: Option<&DeviceSize>, length: i64) -> Option<String> {
+    let (Target { quantity, .. }, scale) = size?.scaled_target(instance.ruler)?;
+    let has_range = quantity == Quantity::FsrGhz && length > 0;
+    has_range.then(|| format!("{:.3} GHz", quantity.of(scale.amount(length))))
 }
 
 /// For a conflict that only a full search has shown.
@@ -238,19 +252,37 @@ fn searched(instance: &Instance, core: &Core) -> String {
         .iter()
         .find(|size| size.sums(schematic).iter().any(is_in_conflict))
     {
-        Some(size) => format!("{} does not fit: {why}", asked(instance, size)),
+        Some(size) => {
+            let matched = matched(instance, size).unwrap_or_default();
+            format!("{}{matched} does not fit: {why}", asked(instance, size))
+        }
         None => why,
     }
 }
 
-/// `device "f" at 15 GHz within 5%`
+/// `device "f" at 15 GHz within 5%`, or `device "f" with round trip 8`
 fn asked(instance: &Instance, size: &DeviceSize) -> String {
-    let device = quoted(instance.problem().devices[size.device].name());
+    let name = quoted(instance.problem().devices[size.device].name());
     let sum = &size.sums(&instance.schematic)[0];
     match size.target {
-        Some(target) => format!("device {device} at {target}"),
-        None => format!("device {device} with {}", instance.wording(sum)),
+        Some(target) => format!("device {name} at {target}"),
+        None => {
+            let kind = instance.problem().devices[size.device].size_kind();
+            let length = instance.written_for_sum(sum, sum.least);
+            format!("device {name} with {kind} {length}")
+        }
     }
+}
+
+/// `, with round trips that match within 0.3 GHz,`, if that asks more than the tolerance does.
+fn matched(instance: &Instance, size: &DeviceSize) -> Option<String> {
+    let rule = size.binding_match(&instance.schematic)?;
+    let kind = instance.problem().devices[size.device].size_kind();
+    let unit = rule.quantity.unit();
+    Some(format!(
+        ", with {kind}s that match within {} {unit},",
+        tidy(rule.within)
+    ))
 }
 
 /// `a, b and c`

@@ -1,10 +1,11 @@
 //! A solution in a few lines, for people.
 
+mod figures;
+
+use self::figures::{paths, sizes};
 use crate::mesh::{ArcName, Graph, Pin};
-use crate::problem::{
-    Achieved, Arrival, Changes, CouplerState, Drain, Instance, Partial, Solution, StageStats,
-};
-use crate::text::{Align, columns, duration, plain, rounded, thousands, tidy};
+use crate::problem::{Changes, CouplerState, Drain, Instance, Partial, Solution, StageStats};
+use crate::text::{Align, columns, duration, plain, thousands, tidy};
 
 /// The `ways_out` of an impossible problem stand below its reason.
 pub(crate) fn summary(instance: &Instance, solution: &Solution, ways_out: Vec<String>) -> String {
@@ -12,7 +13,7 @@ pub(crate) fn summary(instance: &Instance, solution: &Solution, ways_out: Vec<St
     let mut lines = Vec::from_iter(solution.reason.clone());
     lines.extend(ways_out);
     lines.extend(solution.partial.iter().flat_map(partial));
-    lines.extend(solution.achieved.iter().map(|it| achieved(it, solution)));
+    lines.extend(sizes(instance, solution));
     lines.extend(
         solution
             .splitters
@@ -72,34 +73,27 @@ fn cost(instance: &Instance, solution: &Solution) -> String {
     let Some(wire) = solution.wire_length else {
         return String::new();
     };
-    let written = |length: u64| instance.ruler.written(length as i64, 0);
     let proved = |is_least: bool, bound: String| match (is_least, solution.least_for_sizes) {
         (true, _) => "the least possible".into(),
         (false, true) => {
             format!("the least for the sizes achieved; other sizes need {bound} or more")
         }
-        (false, false) => format!("the least is {bound} or more"),
+        (false, false) => format!("and no routing has less than {bound}"),
     };
+    let used = instance.written_wire(wire);
     if let Some((loss, bound)) = solution.loss_db.zip(solution.loss_bound_db) {
-        let proved = proved(bound >= loss, tidy(bound).to_string());
-        return format!(
-            ", loss {} dB, {proved}; wire length {}",
-            tidy(loss),
-            written(wire)
-        );
+        let proved = proved(bound >= loss, format!("{} dB", tidy(bound)));
+        return format!(", loss {} dB, {proved}; {used}", tidy(loss));
     }
-    let bound = solution
-        .wire_bound
-        .map(|bound| format!(", {}", proved(bound >= wire, written(bound))));
-    let loss = solution
-        .loss_db
-        .map(|loss| format!("; loss {} dB", tidy(loss)));
-    format!(
-        ", wire length {}{}{}",
-        written(wire),
-        bound.unwrap_or_default(),
-        loss.unwrap_or_default()
-    )
+    let mut words = format!(", {used}");
+    if let Some(bound) = solution.wire_bound {
+        let least = instance.ruler.written(bound as i64, 0);
+        words += &format!(", {}", proved(bound >= wire, least));
+    }
+    if let Some(loss) = solution.loss_db {
+        words += &format!("; loss {} dB", tidy(loss));
+    }
+    words
 }
 
 fn partial(Partial { nets, missing, .. }: &Partial) -> Vec<String> {
@@ -107,47 +101,19 @@ fn partial(Partial { nets, missing, .. }: &Partial) -> Vec<String> {
         return Vec::new();
     }
     let mut lines = vec![format!(
-        "at best {} of {} nets were routed",
+        "the best try routed {} of the {} nets",
         nets.len(),
         nets.len() + missing.len()
     )];
     lines.extend(missing.iter().map(|net| match net.blocked_by[..] {
-        [] => format!("missing: {}", net.name),
+        [] => format!("not routed: {}", net.name),
         _ => format!(
-            "missing: {}, in its way: {}",
+            "not routed: {}, which is blocked by {}",
             net.name,
             net.blocked_by.join(", ")
         ),
     }));
     lines
-}
-
-fn achieved(
-    Achieved {
-        device,
-        length,
-        length_um,
-        delay_ps,
-        fsr_ghz,
-    }: &Achieved,
-    solution: &Solution,
-) -> String {
-    let mut line = format!(
-        "{device}: achieved length {}",
-        measure(*length, *length_um, solution)
-    );
-    line.extend(delay_ps.map(|delay| format!(", {} ps", tidy(delay))));
-    line.extend(fsr_ghz.map(|range| format!(", free spectral range {range:.3} GHz")));
-    line
-}
-
-/// A length with its micrometres. One in a fine unit says nothing more than they do.
-fn measure(length: i64, length_um: Option<f64>, solution: &Solution) -> String {
-    match (length_um, solution.unit) {
-        (Some(length_um), Some(_)) => format!("{length_um} µm"),
-        (Some(length_um), None) => format!("{length}, {length_um} µm"),
-        (None, _) => length.to_string(),
-    }
 }
 
 fn phases(solution: &Solution) -> Option<String> {
@@ -158,37 +124,6 @@ fn phases(solution: &Solution) -> Option<String> {
         count => format!("phases: set on {count} waveguides"),
     });
     shifters.or(has_heaters.then(|| "phases: set by the heaters".into()))
-}
-
-fn paths(instance: &Instance, solution: &Solution) -> Vec<String> {
-    let graph = instance.graph();
-    let mut arrivals = solution.arrivals.iter();
-    let mut lines = Vec::new();
-    for net in &solution.nets {
-        for path in &net.paths {
-            let length = graph.path_length(&graph.path(path).unwrap_or_default());
-            let arrival = arrivals.next();
-            let length = measure(length.into(), arrival.and_then(|it| it.length_um), solution);
-            let [source, sink] = [path[0], path[path.len() - 1]].map(|name| pin_name(graph, name));
-            let mut line = format!("{}: {source} to {sink}, length {length}", net.name);
-            if let Some(&Arrival {
-                delay_ps,
-                loss_db,
-                power,
-                ..
-            }) = arrival
-            {
-                line.extend(delay_ps.map(|delay| format!(", delay {} ps", tidy(delay))));
-                line.extend(loss_db.map(|loss| format!(", loss {} dB", tidy(loss))));
-                line.extend(
-                    (net.paths.len() > 1)
-                        .then(|| format!(", {}% of the power", rounded(100.0 * power))),
-                );
-            }
-            lines.push(line);
-        }
-    }
-    lines
 }
 
 fn drain(graph: &Graph, drain: &Drain) -> Option<String> {

@@ -85,7 +85,10 @@ impl<'a> Keeper<'a> {
             .relations
             .iter()
             .filter(|sum| sum.is_broken(graph, &routing));
-        let doubtful: IntSet<_> = broken.flat_map(Sum::paths).map(|(net, _)| net).collect();
+        let mut doubtful: IntSet<_> = broken.flat_map(Sum::paths).map(|(net, _)| net).collect();
+        for mismatch in instance.mismatches(&routing) {
+            doubtful.extend(mismatch.size.nets(schematic));
+        }
         let movable = kept
             .iter()
             .copied()

@@ -83,6 +83,11 @@ pub(crate) fn solve(
     if let Some(changes) = &mut solution.changes {
         changes.dropped = dropped;
     }
+    for flaw in instance.unmatched_sizes(&state.nets) {
+        solution
+            .warnings
+            .push(format!("in the earlier routing, {flaw}"));
+    }
     settings::compare(&mut solution, instance, state)?;
     Ok(solution)
 }

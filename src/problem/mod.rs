@@ -17,6 +17,7 @@ pub use devices::{Arms, Device, Mzi, Ring};
 pub(crate) use instance::Bounded;
 pub use instance::Instance;
 pub(crate) use instance::loss_table::{LossTable, decibels};
+pub(crate) use instance::matches::Mismatch;
 pub(crate) use instance::nets::{End, NetPins, Paths, SinkPin, wire_length};
 pub(crate) use instance::schematic::{Anchor, PathId, Schematic, Sum, Terminal};
 pub(crate) use instance::sizes::DeviceSize;
@@ -39,10 +40,10 @@ pub use solution::chip_state::ChipState;
 pub(crate) use solution::chip_state::{LEAK, Ratios};
 pub(crate) use solution::settings::{demands, left_after, meetings, settings};
 pub use solution::{
-    Achieved, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, CouplerState, Drain, Limit,
-    MissingNet, Partial, PlacedSplitter, RoutedNet, Solution, StageStats, Stats, Status, Unit,
+    Achieved, AchievedSize, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, CouplerState,
+    Drain, Failure, Limit, MissingNet, Partial, PlacedSplitter, RoutedNet, Solution, StageStats,
+    Stats, Status, Unit,
 };
-pub(crate) use solution::{CRASHED, REJECTED};
 pub(crate) use types::MAX_LENGTH;
 pub use types::{CouplerPass, Fault, Length, Net, PathName, Problem, Relation, Sink, Splitter};
 #[cfg(feature = "cli")]

@@ -79,7 +79,7 @@ impl Solver {
         core: Option<Core>,
     ) -> Solution {
         let schematic = &instance.schematic;
-        let core = core.unwrap_or_else(|| {
+        let mut core = core.unwrap_or_else(|| {
             // The other strategies' figures must not include this work of `meander`.
             let budget = &mut Budget::start(&self.options.limits);
             conflict::of(
@@ -91,6 +91,10 @@ impl Solver {
                 budget,
             )
         });
+        // Shrinking routes the smaller sets without regard to any `match`.
+        if instance.has_match_within(&core.nets) {
+            core.minimality = Minimality::Open;
+        }
         let mut solution = Solution::infeasible(reasons::infeasible(instance, refutation, &core));
         solution.warnings = instance.caveats();
         solution.conflict = Some(Conflict {

@@ -2,6 +2,7 @@
 
 mod answer;
 mod devices;
+mod matching;
 mod solver;
 mod strategy;
 pub(crate) mod targets;

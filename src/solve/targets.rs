@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
+use super::matching::{hold_matched, route_matched};
 use crate::engine::{Allowance, Budget, Refutation, Verdict};
 use crate::explain::conflict::blamed;
 use crate::options::Stage;
@@ -36,8 +37,28 @@ struct Candidate {
 }
 
 /// The verdict, and the schematic that a routing keeps to: with the lengths that were taken. A size
-/// is left as it is unless one of its relations `is_open`.
+/// is left as it is unless one of its relations `is_open`. In every routing of that schematic, the
+/// sizes of each device match.
 pub(crate) fn route<'a>(
+    instance: &'a Instance,
+    is_open: impl Fn(&Sum) -> bool,
+    budget: &mut Budget,
+    mut route: impl FnMut(&Schematic, &mut Budget) -> Verdict,
+) -> (Verdict, Cow<'a, Schematic>) {
+    let (verdict, mut schematic) = choose_sizes(instance, is_open, budget, |sized, budget| {
+        route_matched(instance, sized, budget, &mut route)
+    });
+    let may_differ = |size: &DeviceSize| size.binding_match(&instance.schematic).is_some();
+    if let Verdict::Routed(best) = &verdict
+        && instance.sizes.iter().any(may_differ)
+    {
+        hold_matched(instance, schematic.to_mut(), &best.routing);
+    }
+    (verdict, schematic)
+}
+
+/// Tries the nearest lengths first, and then all within the tolerances.
+fn choose_sizes<'a>(
     instance: &'a Instance,
     is_open: impl Fn(&Sum) -> bool,
     budget: &mut Budget,
@@ -123,6 +144,9 @@ fn close_in(
     hold(&mut choices, &verdict);
     for index in (0..choices.len()).filter(|&index| is_far[index]) {
         for _ in 0..MOST_CANDIDATES {
+            if !budget.has_time() {
+                break;
+            }
             choices[index].add_nearer(instance);
             let nearer = with_nearest_lengths(whole, &choices);
             choices[index].candidates.truncate(1);
@@ -139,17 +163,12 @@ fn close_in(
     )
 }
 
-fn scaled_target(instance: &Instance, size: &DeviceSize) -> Option<(Target, Scale)> {
-    let target = size.target?;
-    Some((target, instance.ruler.scale(target.quantity, 0)?))
-}
-
 /// `None` if a size has no length left.
 fn with_nearest_lengths(whole: &Schematic, choices: &[Choice<'_>]) -> Option<Schematic> {
     let mut schematic = whole.clone();
     for Choice { size, candidates } in choices {
         let &Candidate { least, most, .. } = candidates.last()?;
-        narrow(&mut schematic, size, least, most);
+        size.narrow(&mut schematic, least, most);
     }
     // Sums that have one length each need not be tied to be equal. Among unequal waveguides they
     // have no ties.
@@ -159,22 +178,26 @@ fn with_nearest_lengths(whole: &Schematic, choices: &[Choice<'_>]) -> Option<Sch
     Some(schematic)
 }
 
-fn narrow(schematic: &mut Schematic, size: &DeviceSize, least: i64, most: i64) {
-    for sum in &mut schematic.relations[size.sums.clone()] {
-        sum.least = least;
-        sum.most = most;
-    }
-}
-
 /// The schematic with each size narrowed to the range from the least to the greatest length that is
 /// not plainly impossible. `None` if that leaves no size a choice.
 pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
     let mut schematic = instance.schematic.clone();
     let mut has_choice = false;
     for size in &instance.sizes {
-        let sum = &size.sums(&instance.schematic)[0];
+        let sums = size.sums(&instance.schematic);
+        let sum = &sums[0];
         let lengths = sum.least..=sum.most;
-        let is_possible = |&length: &i64| is_possible(instance, sum, length);
+        // Unless the sums are all equal, one may have a length that the first cannot.
+        let distinct = if size.matching.is_some() {
+            sums
+        } else {
+            &sums[..1]
+        };
+        let is_possible = |&length: &i64| {
+            distinct
+                .iter()
+                .any(|sum| is_possible(instance, sum, length))
+        };
         let least = lengths
             .clone()
             .take(MOST_CANDIDATES)
@@ -186,7 +209,7 @@ pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
             .find(is_possible)
             .unwrap_or(sum.most);
         has_choice |= least < most;
-        narrow(&mut schematic, size, least, most);
+        size.narrow(&mut schematic, least, most);
     }
     has_choice.then_some(schematic)
 }
@@ -219,7 +242,7 @@ impl Candidate {
 impl<'a> Choice<'a> {
     /// With the nearest lengths that are not plainly impossible.
     fn new(instance: &Instance, size: &'a DeviceSize) -> Self {
-        let Some((target, scale)) = scaled_target(instance, size) else {
+        let Some((target, scale)) = size.scaled_target(instance.ruler) else {
             return Self {
                 size,
                 candidates: Vec::new(),
@@ -252,7 +275,7 @@ impl<'a> Choice<'a> {
 
     /// Leaves it the lengths that are no further off than those of `routing`.
     fn hold(&mut self, instance: &Instance, routing: &[Paths]) {
-        let Some((target, scale)) = scaled_target(instance, self.size) else {
+        let Some((target, scale)) = self.size.scaled_target(instance.ruler) else {
             return;
         };
         let length = |(net, sink): PathId| instance.graph().path_length(&routing[net][sink]);
@@ -268,7 +291,7 @@ impl<'a> Choice<'a> {
 
     /// Puts a narrower range before the one that it is held to.
     fn add_nearer(&mut self, instance: &Instance) {
-        if let Some((target, scale)) = scaled_target(instance, self.size) {
+        if let Some((target, scale)) = self.size.scaled_target(instance.ruler) {
             let Candidate { least, most, .. } = self.candidates[0];
             let [below, above] = [least, most].map(|end| target.error(end, scale));
             let nearer = least + i64::from(below >= above)..=most - i64::from(above >= below);

@@ -108,7 +108,7 @@ fn each_stage_alone_agrees_with_brute_force_on_chips_of_seven_cells() {
                             lines(&instance, |net| conflict.nets.iter().any(|it| it == net));
                         assert!(!fit(instance.graph(), &named, 0), "{}", case());
                     }
-                    _ => assert!(!solution.reason.as_ref().unwrap().contains("verifier")),
+                    _ => assert_eq!(solution.failure, None, "{}", case()),
                 }
                 *tally.entry((stage, routes)).or_insert(0) += answers_of(stage, &solution);
             }

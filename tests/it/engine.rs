@@ -157,10 +157,7 @@ fn no_limit_on_pushes_is_ever_passed_or_mistaken_for_a_proof() {
                     solution.stats.pushes <= pushes && solution.status != Status::Infeasible,
                     "{strategy:?} at {pushes}: {solution:?}"
                 );
-                assert!(
-                    !solution.reason.unwrap_or_default().contains("verifier"),
-                    "{strategy:?} at {pushes}"
-                );
+                assert_eq!(solution.failure, None, "{strategy:?} at {pushes}");
             }
         }
     }

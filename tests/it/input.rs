@@ -410,14 +410,7 @@ fn mutated_problems_and_solutions_never_panic() {
                 Problem::from_toml(&mutated(&text, &mut rng)).and_then(Instance::new)
             {
                 let solution = router.route(&instance);
-                assert!(
-                    !solution
-                        .reason
-                        .clone()
-                        .unwrap_or_default()
-                        .contains("verifier"),
-                    "{solution:?}"
-                );
+                assert_eq!(solution.failure, None, "{solution:?}");
                 routed += usize::from(solution.wire_length.is_some());
                 assert!(!lmroute::chip::draw_routing(&instance, &solution).contains("NaN"));
             }

@@ -18,12 +18,9 @@ fn keeping(instance: &Instance, state: &ChipState, may_move: bool) -> Solution {
     options.may_move = may_move;
     options.limits.pushes = 10_000_000;
     let solution = Router::new(options).route_keeping(instance, state).unwrap();
-    assert!(
-        !solution
-            .reason
-            .as_deref()
-            .unwrap_or("")
-            .contains("verifier"),
+    assert_eq!(
+        solution.failure,
+        None,
         "{}: {solution:?}",
         instance.problem().to_json()
     );

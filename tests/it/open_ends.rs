@@ -59,7 +59,7 @@ fn a_router_for_circuits_connects_rips_up_and_lays_its_own_paths() {
     let short_cut = route_by(&generated("ottd", 0), |it| {
         _ = it.lay(0, vec![vec![it.source(0), it.sinks(0).next().unwrap().0]])
     });
-    assert!(short_cut.reason.unwrap().contains("the verifier rejected"));
+    assert_eq!(short_cut.failure, Some(lmroute::Failure::Rejected));
     let partial = route_by(&mzi, |circuit| _ = circuit.connect(2, &DsLm, 999_999));
     assert_eq!(
         (partial.status, partial.partial.unwrap().nets.len()),

@@ -115,11 +115,7 @@ fn a_stage_that_is_off_never_runs_and_no_verdict_turns() {
                 "{}",
                 stage.name
             );
-            assert!(
-                !solution.reason.unwrap_or_default().contains("verifier"),
-                "{}",
-                stage.name
-            );
+            assert_eq!(solution.failure, None, "{}", stage.name);
         }
     }
 }

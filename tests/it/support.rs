@@ -65,7 +65,7 @@ pub fn check_partial(instance: &Instance, solution: &Solution) {
     whole.nets = partial.nets;
     verify(&Instance::new(problem).unwrap(), &whole).unwrap();
     assert!(
-        !partial.missing.is_empty() && !solution.reason.as_ref().unwrap().contains("verifier"),
+        !partial.missing.is_empty() && solution.failure.is_none(),
         "{solution:?}"
     );
 }

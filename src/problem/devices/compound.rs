@@ -2,7 +2,7 @@
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::target::Target;
+use super::target::{Target, Tolerance};
 use crate::input::keywords;
 use crate::mesh::{CouplerName, Pin};
 
@@ -20,6 +20,8 @@ pub struct Compound {
     pub(crate) count: usize,
     /// One for each of those, or one for all, or none.
     pub(crate) sizes: Vec<Size>,
+    /// Its `match`, if that is given: how far apart the sizes may be that share one target.
+    pub(crate) matching: Option<Tolerance>,
     /// What a ring-loaded interferometer's second arm has more.
     pub(crate) difference: i32,
     /// What is added to the usual phase: one for each stage or ring, or one for all, or none.
@@ -59,6 +61,11 @@ impl Kind {
             Self::Beamformer | Self::Combiner | Self::Switch => "step",
             _ => "length",
         }
+    }
+
+    /// Whether one target can stand for several rings, stages or steps of it.
+    pub(crate) fn has_several_sizes(self) -> bool {
+        !matches!(self, Self::RingLoadedMzi | Self::Sagnac)
     }
 
     /// What `count` is called, if it has one.
@@ -145,6 +152,9 @@ impl Serialize for Compound {
             Some(Size::Target(target)) => {
                 map.serialize_entry(target.quantity.key(), &Vec::from_iter(values))?;
                 target.write_tolerance(&mut map)?;
+                if let Some(matching) = self.matching {
+                    matching.write("match", target.quantity, &mut map)?;
+                }
             }
         }
         if kind == Kind::RingLoadedMzi {

@@ -4,13 +4,16 @@ pub(super) mod compound;
 pub(super) mod draft;
 pub(super) mod expand;
 pub(super) mod feeds;
+pub(super) mod matching;
 pub(super) mod target;
+
+use std::fmt;
 
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 
-use self::compound::Compound;
-use self::target::Target;
+use self::compound::{Compound, Kind};
+use self::target::{Target, Tolerance};
 use crate::mesh::{CouplerName, Pin};
 
 /// A few nets that meet at couplers in the partial state.
@@ -38,6 +41,30 @@ impl Device {
         }
     }
 
+    pub(crate) fn size_kind(&self) -> SizeKind {
+        match self {
+            Self::Mzi(mzi) if matches!(mzi.arms, Arms::Lengths(..)) => SizeKind::Arm,
+            Self::Mzi(_) => SizeKind::ArmDifference,
+            Self::Ring(_) => SizeKind::RoundTrip,
+            Self::Compound(compound) => match compound.kind {
+                Kind::Lattice => SizeKind::ArmDifference,
+                Kind::CoupledRings | Kind::RingsInSeries | Kind::RingLoadedMzi => {
+                    SizeKind::RoundTrip
+                }
+                Kind::Sagnac => SizeKind::Loop,
+                Kind::Beamformer | Kind::Combiner | Kind::Switch => SizeKind::Step,
+            },
+        }
+    }
+
+    /// Its `match`, if that is given.
+    pub(crate) fn matching(&self) -> Option<Tolerance> {
+        match self {
+            Self::Compound(compound) => compound.matching,
+            Self::Mzi(_) | Self::Ring(_) => None,
+        }
+    }
+
     /// The pins at which light enters or leaves it.
     pub(crate) fn pins_mut(&mut self) -> Vec<&mut Pin> {
         match self {
@@ -62,6 +89,37 @@ impl Device {
                 .chain(add)
                 .collect(),
         }
+    }
+}
+
+/// What the size of a device measures.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SizeKind {
+    Arm,
+    ArmDifference,
+    RoundTrip,
+    /// The loop of a mirror, which light passes once.
+    Loop,
+    /// From one input, output or path to the next.
+    Step,
+}
+
+impl SizeKind {
+    /// Whether such a size sets the free spectral range of a filter.
+    pub(crate) fn sets_spectral_range(self) -> bool {
+        matches!(self, Self::ArmDifference | Self::RoundTrip)
+    }
+}
+
+impl fmt::Display for SizeKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Arm => "arm",
+            Self::ArmDifference => "arm difference",
+            Self::RoundTrip => "round trip",
+            Self::Loop => "loop",
+            Self::Step => "step",
+        })
     }
 }
 

@@ -72,6 +72,40 @@ impl Quantity {
     }
 }
 
+/// How far something may be off, as a `tolerance` or a `match` is written.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Tolerance {
+    /// A share of the target.
+    Share(f64),
+    /// An amount in the target's unit.
+    Amount(f64),
+}
+
+impl Tolerance {
+    /// The amount that it comes to for a target of this `value`.
+    pub(crate) fn around(self, value: f64) -> f64 {
+        match self {
+            Self::Share(share) => share * value.abs(),
+            Self::Amount(amount) => amount,
+        }
+    }
+
+    /// Adds it under `key`, for a target of `quantity`.
+    pub(crate) fn write<M: SerializeMap>(
+        self,
+        key: &str,
+        quantity: Quantity,
+        map: &mut M,
+    ) -> Result<(), M::Error> {
+        match self {
+            Self::Share(share) => map.serialize_entry(key, &share),
+            Self::Amount(amount) => {
+                map.serialize_entry(key, &format!("{amount} {}", quantity.unit()))
+            }
+        }
+    }
+}
+
 /// How an amount of a target's base quantity follows from a length.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Scale {
@@ -140,11 +174,12 @@ impl Target {
 
     /// Adds the key `tolerance`.
     pub(crate) fn write_tolerance<M: SerializeMap>(self, map: &mut M) -> Result<(), M::Error> {
-        if self.margin == 0.0 {
-            return map.serialize_entry("tolerance", &self.tolerance);
-        }
-        let leeway = format!("{} {}", self.leeway(), self.quantity.unit());
-        map.serialize_entry("tolerance", &leeway)
+        let tolerance = if self.margin == 0.0 {
+            Tolerance::Share(self.tolerance)
+        } else {
+            Tolerance::Amount(self.leeway())
+        };
+        tolerance.write("tolerance", self.quantity, map)
     }
 
     /// Adds its keys.

@@ -3,6 +3,7 @@
 
 mod build;
 pub(super) mod loss_table;
+pub(super) mod matches;
 pub(super) mod nets;
 pub(super) mod pins;
 pub(super) mod ruler;
@@ -24,6 +25,7 @@ use super::types::{GROUP_INDICES, Length, PHYSICAL, Problem};
 use crate::error::{Error, Result};
 use crate::mesh::{ArcId, Graph, Pin};
 use crate::problem::devices::draft::{Draft, Place};
+use crate::problem::devices::target::Quantity;
 
 /// A valid problem, ready to be routed any number of times.
 #[derive(Debug, Clone)]
@@ -155,6 +157,8 @@ impl Instance {
                 }
                 for size in changed.sizes.iter_mut().filter(|size| size.sums == sums) {
                     size.target = None;
+                    let middle = least.midpoint(most);
+                    size.matching = size.matching.and_then(|rule| rule.for_target_at(middle));
                 }
             }
         }
@@ -249,6 +253,15 @@ impl Instance {
         match self.ruler.unit {
             Some(_) => format!("{} µm", self.ruler.extra_over(&self.graph, arcs)),
             None => self.graph.path_length(arcs).to_string(),
+        }
+    }
+
+    /// A wire length with its name, for people. With a ruler of picoseconds, it is a delay.
+    pub(crate) fn written_wire(&self, length: u64) -> String {
+        let amount = self.ruler.written(length as i64, 0);
+        match self.ruler.unit {
+            Some((Quantity::DelayPs, _)) => format!("wire with a delay of {amount}"),
+            _ => format!("wire length {amount}"),
         }
     }
 

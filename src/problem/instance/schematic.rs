@@ -148,10 +148,26 @@ impl Sum {
         (self.least..=self.most).contains(&self.value(length))
     }
 
+    /// The relation that its value is at most `apart` from that of `other`.
+    pub(crate) fn near(&self, other: &Self, apart: i64) -> Self {
+        Self {
+            add: [&self.add[..], &other.subtract].concat(),
+            subtract: [&self.subtract[..], &other.add].concat(),
+            least: -apart,
+            most: apart,
+        }
+    }
+
+    /// Its value, if `routing` has all its paths.
+    pub(crate) fn value_in(&self, graph: &Graph, routing: &[Paths]) -> Option<i64> {
+        let is_routed = self.paths().all(|(net, _)| !routing[net].is_empty());
+        is_routed.then(|| self.value(|(net, sink)| graph.path_length(&routing[net][sink])))
+    }
+
     /// Whether `routing` has all its paths, and their lengths do not suit it.
     pub(crate) fn is_broken(&self, graph: &Graph, routing: &[Paths]) -> bool {
-        self.paths().all(|(net, _)| !routing[net].is_empty())
-            && !self.holds(|(net, sink)| graph.path_length(&routing[net][sink]))
+        self.value_in(graph, routing)
+            .is_some_and(|value| !(self.least..=self.most).contains(&value))
     }
 }
 

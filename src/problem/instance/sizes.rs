@@ -1,12 +1,14 @@
 //! The sizes of devices, and all targets in physical units, as bounds on a schematic's lengths.
 
+use super::nets::Paths;
 use super::ruler::Ruler;
 use super::schematic::{Schematic, Sum};
 use crate::error::Result;
 use crate::mesh::Graph;
 use crate::problem::devices::compound::Size;
 use crate::problem::devices::draft::{Draft, DraftSize, Place, Terms};
-use crate::problem::devices::target::Target;
+use crate::problem::devices::matching::Match;
+use crate::problem::devices::target::{Scale, Target};
 use crate::problem::types::{Length, MAX_LENGTH, Problem};
 
 /// A length or a difference that a device is given by.
@@ -19,6 +21,8 @@ pub(crate) struct DeviceSize {
     pub(crate) sums: std::ops::Range<usize>,
     pub(crate) ties: std::ops::Range<usize>,
     pub(crate) target: Option<Target>,
+    /// Among unequal waveguides, this rule takes the place of the ties. No relation states it.
+    pub(crate) matching: Option<Match>,
 }
 
 impl DeviceSize {
@@ -27,12 +31,51 @@ impl DeviceSize {
         &schematic.relations[self.sums.clone()]
     }
 
+    /// The net of each path in its sums.
+    pub(crate) fn nets<'a>(
+        &self,
+        schematic: &'a Schematic,
+    ) -> impl Iterator<Item = usize> + use<'a> {
+        let paths = self.sums(schematic).iter().flat_map(Sum::paths);
+        paths.map(|(net, _)| net)
+    }
+
     /// Whether it is the size of a path of one of `nets`.
     pub(crate) fn concerns(&self, schematic: &Schematic, nets: &[usize]) -> bool {
-        self.sums(schematic)
-            .iter()
-            .flat_map(Sum::paths)
-            .any(|(net, _)| nets.contains(&net))
+        self.nets(schematic).any(|net| nets.contains(&net))
+    }
+
+    /// Gives all its sums these bounds.
+    pub(crate) fn narrow(&self, schematic: &mut Schematic, least: i64, most: i64) {
+        for sum in &mut schematic.relations[self.sums.clone()] {
+            sum.least = least;
+            sum.most = most;
+        }
+    }
+
+    /// Its target, with what a length comes to in that.
+    pub(crate) fn scaled_target(&self, ruler: Ruler) -> Option<(Target, Scale)> {
+        let target = self.target?;
+        Some((target, ruler.scale(target.quantity, 0)?))
+    }
+
+    /// Its `match`, unless all lengths within its bounds in `schematic` meet that anyway.
+    pub(crate) fn binding_match(&self, schematic: &Schematic) -> Option<Match> {
+        let Sum { least, most, .. } = self.sums(schematic)[0];
+        self.matching
+            .filter(|rule| least < most && !rule.allows(least, most))
+    }
+
+    /// The least and the greatest of its sums, among those whose paths `routing` has.
+    pub(crate) fn extremes(
+        &self,
+        graph: &Graph,
+        schematic: &Schematic,
+        routing: &[Paths],
+    ) -> Option<(i64, i64)> {
+        let sums = self.sums(schematic).iter();
+        let values = sums.filter_map(|sum| sum.value_in(graph, routing));
+        values.clone().min().zip(values.max())
     }
 }
 
@@ -52,7 +95,8 @@ impl Sizer<'_> {
         let mut sizes: Vec<DeviceSize> = Vec::new();
         for size in &draft.sizes {
             let before = sizes.last().filter(|last| last.device == size.device);
-            sizes.push(self.add_size(size, before.map_or(0, |last| last.number + 1))?);
+            let number = before.map_or(0, |last| last.number + 1);
+            sizes.push(self.add_size(problem, size, number)?);
         }
         Ok(sizes)
     }
@@ -131,29 +175,39 @@ impl Sizer<'_> {
         Ok(())
     }
 
-    fn add_size(&mut self, size: &DraftSize, number: usize) -> Result<DeviceSize> {
+    fn add_size(
+        &mut self,
+        problem: &Problem,
+        size: &DraftSize,
+        number: usize,
+    ) -> Result<DeviceSize> {
         let (least, most) = self.bounds_of(size)?;
         let first = self.schematic.relations.len();
         for terms in &size.sums {
             self.add(terms.clone(), (least, most));
         }
         let sums = first..self.schematic.relations.len();
-        // Among unequal waveguides, two sums are hardly ever just the same.
         if least < most && self.graph.steps.are_even() {
-            for pair in size.sums.windows(2) {
-                let terms = [0, 1].map(|side| [&pair[0][side][..], &pair[1][1 - side]].concat());
-                self.add(terms, (0, 0));
-            }
+            let pairs = self.schematic.relations[first..].windows(2);
+            let ties: Vec<_> = pairs.map(|pair| pair[0].near(&pair[1], 0)).collect();
+            self.schematic.relations.extend(ties);
         }
+        let target = match size.size {
+            Size::Length(_) => None,
+            Size::Target(target) => Some(target),
+        };
+        let may_differ = sums.len() > 1 && !self.graph.steps.are_even();
+        let matching = target.filter(|_| may_differ).and_then(|target| {
+            let scale = self.ruler.scale(target.quantity, 0)?;
+            Match::new(target, problem.devices[size.device].matching(), scale)
+        });
         Ok(DeviceSize {
             device: size.device,
             number,
             ties: sums.end..self.schematic.relations.len(),
             sums,
-            target: match size.size {
-                Size::Length(_) => None,
-                Size::Target(target) => Some(target),
-            },
+            target,
+            matching,
         })
     }
 }

@@ -1,11 +1,12 @@
 //! From parsed JSON or TOML to a device.
 
 use super::names::{Names, phase, share};
-use super::target::targets;
+use super::target::{targets, tolerance};
 use crate::error::Result;
 use crate::input::{Field, Table, Value, keyword};
 use crate::mesh::{CouplerName, Pin};
 use crate::problem::devices::compound::{Compound, KINDS, Kind, Size};
+use crate::problem::devices::target::Tolerance;
 use crate::problem::devices::{Arms, Device, Mzi, Ring};
 use crate::problem::types::MAX_LENGTH;
 
@@ -80,6 +81,7 @@ pub(crate) fn device(field: Field<'_>, names: Names<'_>) -> Result<Device> {
             let keys = [
                 &[kind.input_key(), kind.output_key(), kind.size_key()],
                 kind.count_key().as_slice(),
+                kind.has_several_sizes().then_some("match").as_slice(),
                 more,
             ]
             .concat();
@@ -112,6 +114,15 @@ fn sizes(table: &Table<'_>, key: &str) -> Result<Vec<Size>> {
     };
     let lengths = table.optional(key, |field| field.one_or_each(length))?;
     Ok(lengths.unwrap_or_else(|| targets.into_iter().map(Size::Target).collect()))
+}
+
+fn matching(field: Field<'_>, sizes: &[Size]) -> Result<Tolerance> {
+    match sizes {
+        [Size::Target(target)] => tolerance(field, target.quantity),
+        _ => Err(field.error(
+            "only a device with one value for delay_ps, fsr_ghz or length_um has a match; give one, or drop it",
+        )),
+    }
 }
 
 fn phase_or_zero(table: &Table<'_>, key: &str) -> Result<f64> {
@@ -227,6 +238,7 @@ fn compound(kind: Kind, table: &Table<'_>, names: Names<'_>) -> Result<Compound>
         drop: table.optional("drop", |field| names.pin(field))?,
         add: table.optional("add", |field| names.pin(field))?,
         count,
+        matching: table.optional("match", |field| matching(field, &sizes))?,
         sizes,
         difference: match table
             .get("difference")

@@ -7,8 +7,8 @@ use crate::input::{Field, Value};
 use crate::mesh::{ArcName, CouplerName};
 use crate::problem::shifters::PhaseSetting;
 use crate::problem::solution::{
-    Achieved, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, Drain, MissingNet, Partial,
-    PlacedSplitter, RoutedNet, Solution, StageStats, Stats, Unit,
+    Achieved, AchievedSize, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, Drain, Failure,
+    MissingNet, Partial, PlacedSplitter, RoutedNet, Solution, StageStats, Stats, Status, Unit,
 };
 
 impl Solution {
@@ -24,6 +24,7 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
         "name",
         "status",
         "reason",
+        "failure",
         "limit",
         "wire_length",
         "wire_bound",
@@ -54,6 +55,13 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
         table.require("status")?.parse()?,
     );
     solution.reason = table.optional("reason", Field::name)?;
+    solution.failure = table.optional("failure", |field| field.parse())?;
+    if solution.status == Status::Unknown && solution.failure.is_none() {
+        solution.failure = solution
+            .reason
+            .as_deref()
+            .and_then(Failure::from_old_reason);
+    }
     solution.limit = table.optional("limit", |field| field.parse())?;
     solution.wire_length = table.optional("wire_length", count)?;
     solution.wire_bound = table.optional("wire_bound", count)?;
@@ -193,13 +201,24 @@ fn arrival(field: Field<'_>) -> Result<Arrival> {
 }
 
 fn achieved(field: Field<'_>) -> Result<Achieved> {
-    let table = field.open_table(&["device", "length", "length_um", "delay_ps", "fsr_ghz"])?;
-    let number = |key| table.optional(key, |field| field.number(f64::MIN..=f64::MAX));
+    let table = field.open_table(&["device", "sizes"])?;
     let device = table.require("device")?.name()?;
-    let length = table.require("length")?.integer(i64::MIN..=i64::MAX)?;
+    let first = achieved_size(field)?;
     Ok(Achieved {
         device,
-        length,
+        length: first.length,
+        length_um: first.length_um,
+        delay_ps: first.delay_ps,
+        fsr_ghz: first.fsr_ghz,
+        sizes: table.each("sizes", achieved_size)?,
+    })
+}
+
+fn achieved_size(field: Field<'_>) -> Result<AchievedSize> {
+    let table = field.open_table(&["length", "length_um", "delay_ps", "fsr_ghz"])?;
+    let number = |key| table.optional(key, |field| field.number(f64::MIN..=f64::MAX));
+    Ok(AchievedSize {
+        length: table.require("length")?.integer(i64::MIN..=i64::MAX)?,
         length_um: number("length_um")?,
         delay_ps: number("delay_ps")?,
         fsr_ghz: number("fsr_ghz")?,

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::input::{Field, Table, Value};
-use crate::problem::devices::target::{Quantity, Target};
+use crate::problem::devices::target::{Quantity, Target, Tolerance};
 
 const MOST: f64 = 1e9;
 
@@ -23,9 +23,11 @@ pub(super) fn targets(table: &Table<'_>, plain: &str, is_signed: bool) -> Result
         return Err(table.error(format!("give only one of \"{other}\" and \"{key}\"")));
     }
     let usual = Target::new(quantity, 0.0);
-    let usual = table
-        .optional("tolerance", |field| with_tolerance(usual, field))?
-        .unwrap_or(usual);
+    let usual = match table.optional("tolerance", |field| tolerance(field, quantity))? {
+        Some(Tolerance::Share(tolerance)) => Target { tolerance, ..usual },
+        Some(Tolerance::Amount(margin)) => usual.within(margin),
+        None => usual,
+    };
     let least = match quantity {
         Quantity::FsrGhz => 0.001,
         _ if is_signed => -MOST,
@@ -48,13 +50,9 @@ pub(super) fn one_target(table: &Table<'_>, is_signed: bool) -> Result<Option<Ta
     }
 }
 
-/// A tolerance is a share, a percentage, or an amount with the target's unit.
-fn with_tolerance(target: Target, field: Field<'_>) -> Result<Target> {
-    let as_share = |tolerance| Target {
-        tolerance,
-        ..target
-    };
-    let unit = target.quantity.unit();
+/// A share, a percentage, or an amount with the unit of `quantity`.
+pub(super) fn tolerance(field: Field<'_>, quantity: Quantity) -> Result<Tolerance> {
+    let unit = quantity.unit();
     let bad = || {
         field.error(format!(
             "write a share from 0 to 0.99, a percentage such as \"2%\", or an amount such as \"0.5 {unit}\""
@@ -62,7 +60,12 @@ fn with_tolerance(target: Target, field: Field<'_>) -> Result<Target> {
     };
     let text = match field.value {
         Value::Text(text) if field.as_number().is_none() => text.trim().to_lowercase(),
-        _ => return field.number(0.0..=0.99).map(as_share).map_err(|_| bad()),
+        _ => {
+            return field
+                .number(0.0..=0.99)
+                .map(Tolerance::Share)
+                .map_err(|_| bad());
+        }
     };
     let amount = |unit: &str| {
         let text = text.replace(['µ', 'μ'], "u");
@@ -74,8 +77,8 @@ fn with_tolerance(target: Target, field: Field<'_>) -> Result<Target> {
             .filter(|it| (0.0..=MOST).contains(it))
     };
     match (amount("%"), amount(unit)) {
-        (Some(percent @ ..100.0), _) => Ok(as_share(percent / 100.0)),
-        (_, Some(margin)) => Ok(target.within(margin)),
+        (Some(percent @ ..100.0), _) => Ok(Tolerance::Share(percent / 100.0)),
+        (_, Some(margin)) => Ok(Tolerance::Amount(margin)),
         _ => Err(bad()),
     }
 }

@@ -15,6 +15,7 @@ use crate::problem::instance::schematic::Anchor;
 use crate::problem::phases::{Earlier, set_phases};
 use crate::problem::verify::paths::{Violation, require};
 use crate::problem::verify::phases::verify_phases;
+use crate::problem::verify::sizes::{Age, verify_matches};
 use crate::problem::verify::verify_routing;
 
 impl Unit {
@@ -126,6 +127,7 @@ impl Solution {
         }
         solution.couplers = settings(instance, &solution.nets, &solution.drains);
         solution.wire_length = Some(verify_routing(instance, &solution)?);
+        verify_matches(instance, &solution, Age::New)?;
         solution.loss_db = instance
             .losses
             .as_ref()

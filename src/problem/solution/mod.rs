@@ -3,6 +3,7 @@
 pub(super) mod achieved;
 pub(super) mod build;
 pub(super) mod chip_state;
+pub(super) mod failure;
 pub(super) mod routing;
 pub(super) mod settings;
 pub(super) mod stats;
@@ -13,16 +14,13 @@ use std::fmt::Display;
 
 use serde::Serialize;
 
+pub use self::failure::Failure;
 pub use self::stats::{StageStats, Stats};
 use super::shifters::PhaseSetting;
 use super::types::FORMAT_VERSION;
 use crate::error::Error;
 use crate::input::keywords;
 use crate::mesh::{ArcId, ArcName, CouplerName, Graph};
-
-/// How the reasons begin that tell a strategy's faults from its honest failures.
-pub(crate) const REJECTED: &str = "the verifier rejected the strategy's route: ";
-pub(crate) const CRASHED: &str = "the strategy crashed: ";
 
 /// The answer to one problem.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -36,6 +34,9 @@ pub struct Solution {
     /// Why it is not `routed`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    /// How the router went wrong, if that is why the status is `unknown`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failure: Option<Failure>,
     /// The limit that was reached, if any: it made the status `unknown`, or cut short the search
     /// for less wire.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -260,7 +261,8 @@ pub struct ChosenPort {
     pub port: String,
 }
 
-/// A round trip, a difference or a step of a device, as routed.
+/// A round trip, a difference or a step of a device, as routed. Where one value in the problem stands
+/// for several of those, the figures are of the first, and `sizes` has all.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Achieved {
@@ -275,6 +277,26 @@ pub struct Achieved {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay_ps: Option<f64>,
     /// The free spectral range that goes with that, in gigahertz.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fsr_ghz: Option<f64>,
+    /// Each ring, stage or step in order, if there are several. Among unequal waveguides they differ.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sizes: Vec<AchievedSize>,
+}
+
+/// One of the rings, stages or steps that share a value in the problem, as routed.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct AchievedSize {
+    /// In waveguides, or in the solution's `unit`.
+    pub length: i64,
+    /// In micrometres of waveguide, on a layout.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length_um: Option<f64>,
+    /// In picoseconds, if the delay of a pass is given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay_ps: Option<f64>,
+    /// The free spectral range that goes with that delay, in gigahertz.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fsr_ghz: Option<f64>,
 }
@@ -373,6 +395,7 @@ impl Solution {
             name: name.into(),
             status,
             reason: None,
+            failure: None,
             limit: None,
             unit: None,
             wire_length: None,
@@ -424,14 +447,23 @@ impl Solution {
         }
     }
 
+    /// What stands in for the answer of a router that went wrong.
+    pub(crate) fn failed(failure: Failure, reason: impl Into<String>) -> Self {
+        Self {
+            failure: Some(failure),
+            ..Self::unknown(reason)
+        }
+    }
+
     /// What becomes of an answer that claimed to be a routing.
     pub(crate) fn rejected(violation: &impl Display) -> Self {
-        Self::unknown(format!("{REJECTED}{violation}"))
+        let reason = format!("the verifier rejected the strategy's route: {violation}");
+        Self::failed(Failure::Rejected, reason)
     }
 
     /// What becomes of a router that gave no answer.
     pub(crate) fn crashed(why: &impl Display) -> Self {
-        Self::unknown(format!("{CRASHED}{why}"))
+        Self::failed(Failure::Crashed, format!("the strategy crashed: {why}"))
     }
 
     /// A copy without the nets and the couplers.

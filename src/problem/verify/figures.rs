@@ -12,7 +12,7 @@ use crate::problem::shifters::PhaseSetting;
 use crate::problem::solution::achieved::achieved;
 use crate::problem::solution::settings::{handovers, left_after, settings};
 use crate::problem::solution::{
-    Arrival, Changes, CouplerSetting, CouplerState, RoutedNet, Solution,
+    AchievedSize, Arrival, Changes, CouplerSetting, CouplerState, RoutedNet, Solution,
 };
 
 /// How far a figure may be off for each coupler that adds to it. Losses are rounded to this.
@@ -70,6 +70,20 @@ fn check_figure(
         "{what} is {stated}, but it comes to {right}; {OTHER_PHYSICS}"
     );
     Ok(())
+}
+
+fn check_size(stated: AchievedSize, right: AchievedSize) -> Result<(), Violation> {
+    require!(
+        stated.length == right.length,
+        "it has achieved the length {}, and {} is listed",
+        right.length,
+        stated.length
+    );
+    check_figure("length_um", stated.length_um, right.length_um, 0)?;
+    check_figure("delay_ps", stated.delay_ps, right.delay_ps, 0)?;
+    // Arms of one length have no free spectral range at all.
+    let fsr_ghz = right.delay_ps.map(|_| right.fsr_ghz.unwrap_or(f64::MAX));
+    check_figure("fsr_ghz", stated.fsr_ghz, fsr_ghz, 0)
 }
 
 impl Statement<'_> {
@@ -306,20 +320,21 @@ impl Statement<'_> {
         for (stated, size) in solution.achieved.iter().zip(&instance.sizes) {
             let right = achieved(instance, size, &routing);
             let device = quoted(&right.device);
+            let of_device = |violation: Violation| violation.of(format!("device {device}"));
             require!(
-                stated.device == right.device && stated.length == right.length,
-                "device {device} has achieved the length {}, which is not listed",
-                right.length
+                stated.device == right.device,
+                "achieved lists device {} in the place of {device}",
+                quoted(&stated.device)
             );
-            // Arms of one length have no free spectral range at all.
-            let fsr_ghz = right.delay_ps.map(|_| right.fsr_ghz.unwrap_or(f64::MAX));
-            for (key, stated, right) in [
-                ("length_um", stated.length_um, right.length_um),
-                ("delay_ps", stated.delay_ps, right.delay_ps),
-                ("fsr_ghz", stated.fsr_ghz, fsr_ghz),
-            ] {
-                let checked = check_figure(key, stated, right, 0);
-                checked.map_err(|violation| violation.of(format!("device {device}")))?;
+            check_size(stated.first(), right.first()).map_err(of_device)?;
+            require!(
+                [0, right.sizes.len()].contains(&stated.sizes.len()),
+                "device {device}: sizes lists {}, and should list {}",
+                stated.sizes.len(),
+                right.sizes.len()
+            );
+            for (&stated, &right) in stated.sizes.iter().zip(&right.sizes) {
+                check_size(stated, right).map_err(of_device)?;
             }
         }
         Ok(())

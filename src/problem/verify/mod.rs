@@ -4,12 +4,14 @@
 pub(super) mod figures;
 pub(super) mod paths;
 pub(super) mod phases;
+pub(super) mod sizes;
 
 use std::collections::HashMap;
 
 use self::figures::verify_figures;
-use self::paths::{Violation, is_port, length_of, require, verify_nets};
+use self::paths::{Violation, named_length, require, verify_nets};
 use self::phases::verify_phases;
+use self::sizes::{Age, verify_matches};
 use super::instance::Instance;
 use super::solution::{CouplerState, RoutedNet, Solution, Status, Unit};
 use crate::hash::{IntMap, IntSet};
@@ -27,13 +29,21 @@ const RATIO_ERROR: f64 = 1e-9;
 /// that is right: the coupler settings, the phases, the wire length, and any losses, delays and powers. With
 /// splitters, that takes in their ratios and their drains. A loss or a delay can be checked only if
 /// the problem gives those of its couplers, and of a bound only that this routing does not beat it.
+///
+/// A solution that an earlier release stored may have a device whose sizes do not match. It passes,
+/// and [`Instance::unmatched_sizes`] has the warnings for it.
 pub fn verify(instance: &Instance, solution: &Solution) -> Result<(), Violation> {
+    verify_of_age(instance, solution, Age::Unknown)
+}
+
+fn verify_of_age(instance: &Instance, solution: &Solution, age: Age) -> Result<(), Violation> {
     require!(
         solution.status == Status::Routed,
         "the status is {}, so there is no routing",
         solution.status
     );
     let wire_length = verify_routing(instance, solution)?;
+    verify_matches(instance, solution, age)?;
     require!(
         solution
             .unit
@@ -68,12 +78,16 @@ pub(crate) fn vetted(instance: &Instance, mut given: Solution) -> Solution {
         .wire_length
         .or_else(|| verify_routing(instance, &given).ok());
     let name = instance.problem().name.clone();
-    let limit = given.limit;
-    let stats = given.stats;
-    let mut solution = match given.status {
-        Status::Routed => {
-            verify(instance, &given).map_or_else(|broken| Solution::rejected(&broken), |()| given)
-        }
+    let Solution {
+        status,
+        limit,
+        stats,
+        ..
+    } = given;
+    let failure = given.failure.take();
+    let mut solution = match status {
+        Status::Routed => verify_of_age(instance, &given, Age::New)
+            .map_or_else(|broken| Solution::rejected(&broken), |()| given),
         // The problem is valid, whatever the stranger makes of it.
         status => {
             let mut bare = Solution::new(
@@ -88,13 +102,16 @@ pub(crate) fn vetted(instance: &Instance, mut given: Solution) -> Solution {
             bare
         }
     };
+    if status == Status::Unknown {
+        solution.failure = failure;
+    }
     solution.name = name;
     solution.limit = limit;
     solution.stats = stats;
     solution
 }
 
-/// Checks all but the status and the figures, and returns the wire length.
+/// Checks all but the status, the figures and the `match` of devices, and returns the wire length.
 pub(crate) fn verify_routing(instance: &Instance, solution: &Solution) -> Result<u64, Violation> {
     let graph = instance.graph();
     let schematic = &instance.schematic;
@@ -122,12 +139,7 @@ pub(crate) fn verify_routing(instance: &Instance, solution: &Solution) -> Result
         routed.push(own);
     }
     let wire_length = verify_nets(graph, nets.iter(), &solution.nets)?;
-    let length = |(net, sink): PathId| {
-        routed[net].paths[sink]
-            .iter()
-            .filter_map(|&name| Some(length_of(graph, graph.arc(name)?, is_port(graph, name))))
-            .sum()
-    };
+    let length = |(net, sink): PathId| named_length(graph, &routed[net].paths[sink]);
     for sum in &schematic.relations {
         let wording = || instance.wording(sum);
         let value = || instance.written_for_sum(sum, sum.value(length));

@@ -155,8 +155,14 @@ impl Judge<'_> {
 
 /// What `arc` adds to a length.
 #[inline]
-pub(super) fn length_of(graph: &Graph, arc: ArcId, is_port: bool) -> u32 {
+fn length_of(graph: &Graph, arc: ArcId, is_port: bool) -> u32 {
     graph.steps.of(arc) * u32::from(!is_port || graph.steps.counts(arc))
+}
+
+/// The length of a path, from the names of its arcs.
+pub(super) fn named_length(graph: &Graph, path: &[ArcName]) -> u32 {
+    let length = |&name: &ArcName| Some(length_of(graph, graph.arc(name)?, is_port(graph, name)));
+    path.iter().filter_map(length).fold(0, u32::saturating_add)
 }
 
 pub(crate) fn is_port(graph: &Graph, arc: ArcName) -> bool {

@@ -4,9 +4,10 @@
 use std::collections::HashMap;
 
 use super::statistics::quantile;
+use crate::problem::Failure;
 use crate::problem::Status;
 use crate::study::store::results::{Results, grouped};
-use crate::study::store::row::{ABANDONED, Clock, OUTCOMES, Row, RunOutcome};
+use crate::study::store::row::{Clock, OUTCOMES, Row, RunOutcome};
 use crate::study::store::runs_csv::{Settings, or_blank, seconds_cell};
 use crate::text::{csv, csv_cell};
 
@@ -109,7 +110,7 @@ impl Totals<'_> {
 
     /// A sentence for each such mark, and for times that may be spoilt.
     pub(crate) fn clock_notes(self) -> String {
-        let spoilt = self.0.iter().any(|row| row.reason == ABANDONED);
+        let spoilt = self.0.iter().any(|row| row.failure == Some(Failure::Hung));
         let spoilt = spoilt.then(|| {
             " A router that hung was left running, so the times after it may be far too long."
                 .into()

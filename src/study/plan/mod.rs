@@ -363,6 +363,7 @@ impl Task<'_> {
             strategy: String::new(),
             status: Status::Invalid,
             limit: None,
+            failure: None,
             pushes: 0,
             pops: 0,
             peak_arena_bytes: 0,

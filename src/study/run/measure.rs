@@ -12,11 +12,11 @@ use crate::error::Result;
 use crate::input::quoted;
 use crate::interrupt;
 use crate::options::Options;
-use crate::problem::{ChipState, Instance, Limit, REJECTED, Solution, Status};
+use crate::problem::{ChipState, Failure, Instance, Limit, Solution, Status};
 use crate::router::Router;
 use crate::study::figures::statistics::{median, quantile};
 use crate::study::plan::{Contender, Task, Trust};
-use crate::study::store::row::{ABANDONED, Clock, Milestone, Row};
+use crate::study::store::row::{Clock, Milestone, Row};
 use crate::text::{duration, panic_message, plain};
 
 /// A shorter search is repeated until it has taken about this many seconds, and that batch gives
@@ -142,6 +142,7 @@ pub(crate) fn measure(
 pub(crate) fn enter(row: &mut Row, solution: &Solution) {
     row.status = solution.status;
     row.limit = solution.limit;
+    row.failure = solution.failure;
     row.reason = plain(solution.reason.as_deref().unwrap_or("").trim());
     row.wire_length = solution.wire_length;
     row.wire_bound = solution.wire_bound;
@@ -185,13 +186,7 @@ fn ask_program(
         &settings,
     )?;
     let mut solution = answer(instance, &ended);
-    if trust.pushes
-        && solution.stats.pushes > limits.pushes
-        && solution
-            .reason
-            .as_ref()
-            .is_none_or(|it| !it.starts_with(REJECTED))
-    {
+    if trust.pushes && solution.stats.pushes > limits.pushes && solution.failure.is_none() {
         solution.reason = Some(format!(
             "it made {} pushes, beyond the limit",
             solution.stats.pushes
@@ -314,8 +309,8 @@ fn search_aside(
             Err(RecvTimeoutError::Timeout) => {}
         }
     }
-    let mut abandoned = Solution::new("", Status::Unknown);
-    abandoned.reason = Some(ABANDONED.into());
+    let reason = "it ignored its limits and was left running, which may slow the runs after it";
+    let mut abandoned = Solution::failed(Failure::Hung, reason);
     abandoned.limit = Some(Limit::Time);
     abandoned.stats.seconds = patience.as_secs_f64();
     record.note(Step::Solved(abandoned.into(), Vec::new()));

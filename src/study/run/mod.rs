@@ -18,7 +18,7 @@ use self::pauses::Pauses;
 use super::plan::{Benchmark, Study, Task};
 use crate::error::{Error, Result};
 use crate::interrupt;
-use crate::problem::{ChipState, Solution, Status};
+use crate::problem::{ChipState, Failure, Solution, Status};
 use crate::study::plan::shard::Shard;
 use crate::study::store::folder::Folder;
 use crate::study::store::origin::{Origin, this_cpu};
@@ -29,7 +29,6 @@ use crate::study::store::row::Row;
 /// A run that the study has died in this often counts as crashed.
 /// Once may have been the user's doing.
 const MOST_DEATHS: usize = 2;
-const DIED: &str = "the whole study died twice during this run";
 
 /// How to run a study. None of this changes its counts.
 #[derive(Debug, Clone)]
@@ -127,7 +126,8 @@ impl Study {
                 };
                 row.settings.extend(contender.settings.iter().cloned());
                 if deaths.iter().filter(|&&other| other == run).count() >= MOST_DEATHS {
-                    enter(&mut row, &Solution::crashed(&DIED));
+                    let reason = "the whole study died twice during this run";
+                    enter(&mut row, &Solution::failed(Failure::Fatal, reason));
                 } else if let Ok(instance) = &instance {
                     if contender.options.strategy.is_foreign {
                         locked().risk(run)?;
@@ -186,7 +186,7 @@ fn deaths(folder: &Folder) -> Vec<u64> {
         .results
         .rows
         .iter()
-        .filter(|row| !row.reason.ends_with(DIED));
+        .filter(|row| row.failure != Some(Failure::Fatal));
     let ended: HashSet<_> = ended.map(|row| row.run).collect();
     folder
         .risked()

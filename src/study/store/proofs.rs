@@ -2,10 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::row::{FALSE_PROOF, Row};
+use super::row::Row;
 use crate::input::quoted;
 use crate::options::{Limits, Options};
-use crate::problem::{Instance, Status};
+use crate::problem::{Failure, Instance, Status};
 use crate::router::Router;
 
 /// What `meander` may spend on checking one problem: about a second.
@@ -55,7 +55,10 @@ impl Truth {
 }
 
 fn contradict(row: &mut Row, who: &str) {
-    row.void(format!("{FALSE_PROOF}{who} a verified one"));
+    row.void(format!(
+        "it claimed that no routing exists, but {who} a verified one"
+    ));
+    row.failure = Some(Failure::FalseProof);
 }
 
 /// Voids each proof for whose problem another row has a route, and the unconfirmed proofs of a
@@ -77,7 +80,7 @@ pub(crate) fn cross_check(rows: &mut [Row]) {
     }
     let caught: HashSet<_> = rows
         .iter()
-        .filter(|row| row.reason.starts_with(FALSE_PROOF))
+        .filter(|row| row.failure == Some(Failure::FalseProof))
         .map(|row| row.strategy.clone())
         .collect();
     for row in rows

@@ -4,13 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::error::Result;
 use crate::input::keywords;
-use crate::problem::{CRASHED, Instance, Limit, REJECTED, StageStats, Status};
-
-/// How the reason of a run begins whose proof did not hold.
-pub(crate) const FALSE_PROOF: &str = "it claimed that no routing exists, but ";
-
-pub(crate) const ABANDONED: &str =
-    "it ignored its limits and was left running, which may slow the runs after it";
+use crate::problem::{Failure, Instance, Limit, StageStats, Status};
 
 /// One strategy on one problem.
 #[derive(Debug, Clone, PartialEq)]
@@ -60,6 +54,8 @@ pub struct Row {
     pub conflict: Option<u64>,
     /// Why it is not routed, or empty.
     pub reason: String,
+    /// How the strategy went wrong, if it did.
+    pub failure: Option<Failure>,
     /// How often it was timed.
     pub repetitions: u64,
     /// The median time.
@@ -174,16 +170,15 @@ impl Row {
 
     /// How it ended.
     pub fn outcome(&self) -> RunOutcome {
-        match (self.status, self.limit) {
-            (Status::Routed | Status::Infeasible, _) => RunOutcome::Solved,
-            (Status::Invalid, _) => RunOutcome::Invalid,
-            _ if self.reason.starts_with(REJECTED) || self.reason.starts_with(FALSE_PROOF) => {
-                RunOutcome::Wrong
-            }
-            _ if self.reason.starts_with(CRASHED) => RunOutcome::Crashed,
-            (_, Some(Limit::Memory)) => RunOutcome::OutOfMemory,
-            (_, Some(_)) => RunOutcome::TimeOut,
-            (_, None) => RunOutcome::GaveUp,
+        match (self.status, self.failure, self.limit) {
+            (Status::Routed | Status::Infeasible, ..) => RunOutcome::Solved,
+            (Status::Invalid, ..) => RunOutcome::Invalid,
+            (_, Some(Failure::Rejected | Failure::FalseProof), _) => RunOutcome::Wrong,
+            (_, Some(Failure::Crashed | Failure::Fatal), _) => RunOutcome::Crashed,
+            (_, Some(Failure::Hung), _) => RunOutcome::TimeOut,
+            (_, None, Some(Limit::Memory)) => RunOutcome::OutOfMemory,
+            (_, None, Some(_)) => RunOutcome::TimeOut,
+            (_, None, None) => RunOutcome::GaveUp,
         }
     }
 

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use super::row::{Clock, History, Row, Size};
 use crate::error::{Error, Result};
 use crate::input::{Sheet, quoted, whole_number};
+use crate::problem::Failure;
 use crate::text::{csv_cell, from_csv_cell};
 
 /// The columns of format 1, which keep their places.
@@ -15,13 +16,14 @@ const FIRST_COLUMNS: &str = "run,benchmark,family,parameters,seed,instance,probl
 const LATER_COLUMNS: &str =
     "outcome,clock,seconds_wall,seconds_reported,pushes_comparable,unconfirmed,cpu,content_hash";
 /// These follow the size. Older results lack them.
-const ANSWER_COLUMNS: [&str; 6] = [
+const ANSWER_COLUMNS: [&str; 7] = [
     "wire_bound",
     "loss_db",
     "loss_bound_db",
     "moved",
     "fewest",
     "conflict",
+    "failure",
 ];
 const SETTING: &str = "param_";
 
@@ -136,6 +138,7 @@ pub(crate) fn cells(row: &Row, settings: &Settings) -> Vec<String> {
         or_blank(row.loss_bound_db),
     ]);
     cells.extend([row.moved, row.fewest.map(u64::from), row.conflict].map(or_blank));
+    cells.push(or_blank(row.failure));
     cells.extend(settings.cells(&[row]));
     cells
 }
@@ -275,6 +278,7 @@ impl Cells<'_> {
             fewest: self.given("fewest", Self::count)?.map(|flag| flag > 0),
             conflict: self.given("conflict", Self::count)?,
             reason: self.text("reason"),
+            failure: self.failure()?,
             repetitions: self.count("repetitions")?,
             seconds: self.seconds("seconds")?,
             seconds_min: self.seconds("seconds_min")?,
@@ -295,6 +299,15 @@ impl Cells<'_> {
             stages: Vec::new(),
             progress: History::default(),
         })
+    }
+
+    /// Older results have no column for the failure.
+    fn failure(&self) -> Result<Option<Failure>> {
+        if self.places.contains_key("failure") {
+            self.given("failure", Self::word)
+        } else {
+            Ok(Failure::from_old_reason(&self.text("reason")))
+        }
     }
 
     fn cell(&self, column: &str) -> &str {

@@ -39,7 +39,7 @@ impl Findings {
     /// it.
     fn check_legal(&mut self, instance: &Instance, solution: &Solution) {
         let is_legal = match &solution.reason {
-            Some(reason) => !reason.contains("verifier"),
+            Some(_) => solution.failure.is_none(),
             None => verify(instance, solution).is_ok(),
         };
         self.check("the answer is legal", is_legal, || {

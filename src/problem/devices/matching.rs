@@ -1,0 +1,70 @@
+//! How far apart the sizes of a device with one target may be: its `match`.
+
+use super::target::{Quantity, Scale, Target, Tolerance};
+
+/// The `match` of a device that states none.
+const USUAL: Tolerance = Tolerance::Share(0.02);
+/// Keeps two sizes that are exactly a `match` apart from being rounded out of it.
+const ROUNDING: f64 = 1e-9;
+
+/// The rule that any two sizes of a device lie near each other, in the unit of its target.
+/// For a frequency, the lengths that this allows are further apart the longer they are.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Match {
+    pub(crate) quantity: Quantity,
+    /// The greatest difference that is allowed.
+    pub(crate) within: f64,
+    /// The `match`, if the problem gives it.
+    pub(crate) stated: Option<Tolerance>,
+    scale: Scale,
+}
+
+impl Match {
+    /// `None` for a target of 0 without a `stated` match: the usual share of that would allow no
+    /// difference at all, whatever the tolerance.
+    pub(crate) fn new(target: Target, stated: Option<Tolerance>, scale: Scale) -> Option<Self> {
+        (stated.is_some() || target.value != 0.0).then(|| Self {
+            quantity: target.quantity,
+            within: stated.unwrap_or(USUAL).around(target.value),
+            stated,
+            scale,
+        })
+    }
+
+    /// The rule that the device would have if its target were the value of this `length`.
+    pub(crate) fn for_target_at(self, length: i64) -> Option<Self> {
+        let target = Target::new(self.quantity, self.value(length));
+        Self::new(target, self.stated, self.scale)
+    }
+
+    /// What a size of this `length` comes to, in the unit of the target.
+    pub(crate) fn value(self, length: i64) -> f64 {
+        self.quantity.of(self.scale.amount(length))
+    }
+
+    /// Whether two sizes may have these lengths. If they may, so may any two between them.
+    pub(crate) fn allows(self, one: i64, other: i64) -> bool {
+        // Between lengths of opposite signs, a frequency passes through infinity.
+        let is_unbounded = self.quantity == Quantity::FsrGhz && one.signum() != other.signum();
+        let difference = (self.value(one) - self.value(other)).abs();
+        one == other || !is_unbounded && difference <= self.within + ROUNDING
+    }
+
+    /// The last length on the way from `length` to `end` that still matches `length`.
+    pub(crate) fn reach(self, length: i64, end: i64) -> i64 {
+        if self.allows(length, end) {
+            return end;
+        }
+        let mut matching = length;
+        let mut too_far = end;
+        while matching.abs_diff(too_far) > 1 {
+            let middle = matching.midpoint(too_far);
+            if self.allows(length, middle) {
+                matching = middle;
+            } else {
+                too_far = middle;
+            }
+        }
+        matching
+    }
+}

@@ -1,0 +1,102 @@
+//! What follows from the `match` of devices, which the relations of a schematic leave out.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::Instance;
+use super::nets::Paths;
+use super::schematic::{Schematic, Sum};
+use super::sizes::DeviceSize;
+use crate::error::Result;
+use crate::problem::devices::draft::Place;
+use crate::problem::devices::matching::Match;
+use crate::problem::devices::target::Target;
+
+/// The most sizes of one device for which a relation between each two is written.
+const MOST_PAIRED: usize = 100;
+
+/// A device whose sizes lie further apart in some routing than its `match` allows.
+#[derive(Clone, Copy)]
+pub(crate) struct Mismatch<'a> {
+    pub(crate) size: &'a DeviceSize,
+    pub(crate) rule: Match,
+    pub(crate) shortest: i64,
+    pub(crate) longest: i64,
+}
+
+impl Instance {
+    /// The devices whose sizes do not match, as far as `routing` has their paths.
+    pub(crate) fn mismatches<'a>(&'a self, routing: &[Paths]) -> Vec<Mismatch<'a>> {
+        let mismatch = |size: &'a DeviceSize| {
+            let rule = size.matching?;
+            let (shortest, longest) = size.extremes(&self.graph, &self.schematic, routing)?;
+            (!rule.allows(shortest, longest)).then_some(Mismatch {
+                size,
+                rule,
+                shortest,
+                longest,
+            })
+        };
+        self.sizes.iter().filter_map(mismatch).collect()
+    }
+
+    /// Whether `routing` would suit the size that has the relations `sums`, if its target were moved
+    /// to the value of this `length`.
+    pub(crate) fn suits_target_at(
+        &self,
+        sums: &Range<usize>,
+        routing: &[Paths],
+        length: i64,
+    ) -> bool {
+        let suits = |size: &DeviceSize| {
+            let (target, scale) = size.scaled_target(self.ruler)?;
+            let (shortest, longest) = size.extremes(&self.graph, &self.schematic, routing)?;
+            let value = target.quantity.of(scale.amount(length));
+            let tolerated = Target { value, ..target }.lengths(scale);
+            let rule = size.matching?.for_target_at(length);
+            let is_matched = rule.is_none_or(|rule| rule.allows(shortest, longest));
+            Some(is_matched && tolerated.contains(&shortest) && tolerated.contains(&longest))
+        };
+        let size = self.sizes.iter().find(|size| size.sums == *sums);
+        size.and_then(suits).unwrap_or(true)
+    }
+
+    /// Whether a `match` still binds what is left of `nets` when some one of them is deleted.
+    pub(crate) fn has_match_within(&self, nets: &[usize]) -> bool {
+        let binds_without = |size: &DeviceSize, deleted: usize| {
+            let is_left = |net: usize| net != deleted && nets.contains(&net);
+            let is_whole = |sum: &&Sum| sum.paths().all(|(net, _)| is_left(net));
+            size.sums(&self.schematic).iter().filter(is_whole).count() > 1
+        };
+        self.sizes
+            .iter()
+            .filter(|size| size.binding_match(&self.schematic).is_some())
+            .any(|size| nets.iter().any(|&deleted| binds_without(size, deleted)))
+    }
+
+    /// The schematic with each `match` as relations, for a solver that is given nothing else.
+    pub(crate) fn schematic_with_matches(&self) -> Result<Cow<'_, Schematic>> {
+        let mut schematic = Cow::Borrowed(&self.schematic);
+        for size in &self.sizes {
+            let Some(rule) = size.binding_match(&self.schematic) else {
+                continue;
+            };
+            let sums = size.sums(&self.schematic);
+            let Sum { least, most, .. } = sums[0];
+            let apart = rule.reach(least, most) - least;
+            // In GHz, long sizes may be further apart than short ones, which no relation can say.
+            let is_uniform = apart == most - rule.reach(most, least);
+            if !is_uniform || sums.len() > MOST_PAIRED {
+                return Err(Place::new("devices", size.device).key("match").error(format!(
+                    "a formula can hold a match only in ps or µm, and of up to {MOST_PAIRED} sizes; \
+                     give such a target, or a match of twice the tolerance"
+                )));
+            }
+            for (place, one) in sums.iter().enumerate() {
+                let pairs = sums[..place].iter().map(|other| one.near(other, apart));
+                schematic.to_mut().relations.extend(pairs);
+            }
+        }
+        Ok(schematic)
+    }
+}

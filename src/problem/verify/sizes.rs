@@ -1,0 +1,87 @@
+//! The verifier's part for devices with one target: their sizes must lie near each other.
+
+use std::collections::HashMap;
+
+use super::paths::{Violation, named_length};
+use crate::input::quoted;
+use crate::problem::devices::matching::Match;
+use crate::problem::instance::Instance;
+use crate::problem::instance::schematic::{PathId, Sum};
+use crate::problem::instance::sizes::DeviceSize;
+use crate::problem::solution::{RoutedNet, Solution};
+use crate::text::{plain, tidy};
+
+/// When a solution was made.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Age {
+    /// A router has just found it.
+    New,
+    /// It may have been stored by a release that did not make sizes match, and is then let pass.
+    Unknown,
+}
+
+/// Checks the `match` of each device.
+pub(crate) fn verify_matches(
+    instance: &Instance,
+    solution: &Solution,
+    age: Age,
+) -> Result<(), Violation> {
+    for (index, size) in instance.sizes.iter().enumerate() {
+        let Some(rule) = size.matching else {
+            continue;
+        };
+        // Earlier releases read no `match`, and reported only the first of a device's sizes.
+        let reports_only_one = solution
+            .achieved
+            .get(index)
+            .is_some_and(|it| it.sizes.is_empty());
+        let is_old = age == Age::Unknown && reports_only_one && rule.stated.is_none();
+        if !is_old && let Some(flaw) = flaw(instance, size, rule, &solution.nets) {
+            return Err(Violation::new(flaw));
+        }
+    }
+    Ok(())
+}
+
+impl Instance {
+    /// A warning for each device whose sizes lie further apart in `nets` than its `match` allows.
+    /// Earlier releases stored such solutions, and [`verify`](crate::verify) lets those pass.
+    pub fn unmatched_sizes(&self, nets: &[RoutedNet]) -> Vec<String> {
+        let warning = |size: &DeviceSize| {
+            let flaw = flaw(self, size, size.matching?, nets)?;
+            Some(plain(&format!(
+                "{flaw}; a wider \"match\" would allow that"
+            )))
+        };
+        self.sizes.iter().filter_map(warning).collect()
+    }
+}
+
+/// How the sizes that `nets` has the paths for break `rule`, if they do.
+fn flaw(instance: &Instance, size: &DeviceSize, rule: Match, nets: &[RoutedNet]) -> Option<String> {
+    let schematic = &instance.schematic;
+    let by_name: HashMap<_, _> = nets.iter().map(|net| (&net.name, &net.paths)).collect();
+    let total = |paths: &[PathId]| {
+        let length = |&(net, sink): &PathId| {
+            let path = by_name.get(&schematic.nets[net].name)?.get(sink)?;
+            Some(i64::from(named_length(instance.graph(), path)))
+        };
+        paths.iter().map(length).sum::<Option<i64>>()
+    };
+    let value = |sum: &Sum| Some(total(&sum.add)? - total(&sum.subtract)?);
+    let lengths: Vec<_> = size.sums(schematic).iter().filter_map(value).collect();
+    let shortest = *lengths.iter().min()?;
+    let longest = *lengths.iter().max()?;
+    if rule.allows(shortest, longest) {
+        return None;
+    }
+    let device = &instance.problem().devices[size.device];
+    let [one, other] = [shortest, longest].map(|length| tidy(rule.value(length)));
+    let unit = rule.quantity.unit();
+    Some(format!(
+        "device {} has {}s of {one} and {other} {unit}, which should match within {} {unit}",
+        quoted(device.name()),
+        device.size_kind(),
+        tidy(rule.within)
+    ))
+}
