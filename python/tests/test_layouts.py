@@ -1,6 +1,7 @@
 """Chips whose waveguides are unequal, and targets in physical units."""
 
 import json
+import math
 import pickle
 
 import pytest
@@ -43,6 +44,18 @@ def test_a_layout_counts_micrometres(layout):
     assert [net for net, *_ in solution.arrivals] == list(solution.nets)
     first, second, *_ = lmroute.trace(layout, solution, "W0").ends["W0"][0].echoes
     assert second.length - first.length == length
+
+
+def test_every_size_of_a_device_is_reported(root):
+    [problem] = lmroute.read_problems(root / "tests/data/unequal/rings.toml")
+    solution = lmroute.route(problem, time_limit=math.inf)
+    first, second = solution.sizes["b"]
+    assert abs(first.fsr_ghz - second.fsr_ghz) <= 0.02 * 14.7
+    assert [second.length_um] == solution.lengths_um["b.ring2"]
+    assert solution.achieved == [("b", first.length, first.delay_ps, first.fsr_ghz)]
+    assert solution.failure is None
+    old = lmroute.verify(problem, root / "tests/data/unequal/rings.json")
+    assert any("should match" in warning for warning in old.warnings)
 
 
 def test_targets_of_nets_and_relations(layout):

@@ -86,7 +86,9 @@ fn cost(instance: &Instance, solution: &Solution) -> String {
         return format!(", loss {} dB, {proved}; {used}", tidy(loss));
     }
     let mut words = format!(", {used}");
-    if let Some(bound) = solution.wire_bound {
+    // A bound of 0 tells nothing.
+    let is_telling = |&bound: &u64| bound > 0 || wire == 0 || solution.least_for_sizes;
+    if let Some(bound) = solution.wire_bound.filter(is_telling) {
         let least = instance.ruler.written(bound as i64, 0);
         words += &format!(", {}", proved(bound >= wire, least));
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use lmroute::study::{Results, RunOptions, RunOutcome, Study};
-use lmroute::{Connection, Error, HLm, Outcome, Search, Solution, Status, Strategy};
+use lmroute::{Connection, Error, Failure, HLm, Outcome, Search, Solution, Status, Strategy};
 
 struct Manner(fn(&mut Connection<'_>) -> Outcome);
 
@@ -69,14 +69,25 @@ fn code_in_this_process_cannot_fool_or_stop_a_study() {
             Ok(Solution::invalid("", &Error::new("not for me")))
         }),
         claims_infeasible(),
+        Strategy::for_problems("quotes", |_, _| {
+            Ok(Solution::unknown("the strategy crashed: not this one"))
+        }),
     ];
     let names = Vec::from_iter(strategies.iter().map(Strategy::name));
     let text = format!(
         "limits.pushes = 9999\nstrategies = {names:?}\nbenchmarks = [{{ family = 'ottd', count = 1 }}]"
     );
-    let results = run(&text, tempfile::tempdir().unwrap().path(), &strategies);
+    let folder = tempfile::tempdir().unwrap();
+    run(&text, folder.path(), &strategies);
+    let results = Results::read(folder.path()).unwrap();
+    let failures = Vec::from_iter(results.rows().iter().filter_map(|row| row.failure));
+    use Failure::{Crashed, FalseProof, Rejected};
+    assert_eq!(
+        failures,
+        [FalseProof, Crashed, Rejected, Rejected, Crashed, FalseProof]
+    );
     let wanted = "lies wrong, panics crashed, quits gave up, jumps wrong, raves wrong, hoards out of memory, \
-                  spins time-out, fails crashed, evades gave up, denies wrong";
+                  spins time-out, fails crashed, evades gave up, denies wrong, quotes gave up";
     assert_eq!(outcomes(&results).join(", "), wanted);
     assert!(
         results
@@ -106,6 +117,7 @@ fn a_search_that_never_returns_is_left_behind() {
         &[Strategy::new("sleeps", sleeps)],
     );
     assert_eq!(outcomes(&results), ["sleeps time-out"]);
+    assert_eq!(results.rows()[0].failure, Some(Failure::Hung));
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! What was stored stays valid: the committed counts, and files of format version 1.
 
-use lmroute::study::{Clock, Comparison, Results, RunOptions, Study};
-use lmroute::{read_problems, read_solutions, verify};
+use std::fs;
+
+use lmroute::study::{Clock, Comparison, Results, RunOptions, RunOutcome, Study};
+use lmroute::{Failure, Solution, read_problems, read_solutions, verify};
 
 use crate::studies::counts;
 use crate::support::in_repository;
@@ -48,6 +50,63 @@ fn results_of_format_2_open_whole() {
     );
 }
 
+#[test]
+fn files_without_a_field_for_the_failure_have_it_from_their_reason() {
+    use RunOutcome::{Crashed, GaveUp, TimeOut, Wrong};
+    let hung = "it ignored its limits and was left running, which may slow the runs after it";
+    let reasons = [
+        (
+            "the verifier rejected the strategy's route: it jumps",
+            Some(Failure::Rejected),
+            Wrong,
+        ),
+        (
+            "it claimed that no routing exists, but one is known",
+            Some(Failure::FalseProof),
+            Wrong,
+        ),
+        (
+            "the strategy crashed: no luck",
+            Some(Failure::Crashed),
+            Crashed,
+        ),
+        (
+            "the strategy crashed: the whole study died twice during this run",
+            Some(Failure::Fatal),
+            Crashed,
+        ),
+        (hung, Some(Failure::Hung), TimeOut),
+        ("it found no route", None, GaveUp),
+    ];
+    for (reason, failure, outcome) in reasons {
+        let solution = format!(r#"{{"status": "unknown", "reason": "{reason}"}}"#);
+        assert_eq!(Solution::from_json(&solution).unwrap().failure, failure);
+        for (version, routed) in [
+            ("v1", "routed,,14,12,848,12,"),
+            ("v2", "routed,,104,59,824,56,"),
+        ] {
+            let stored = in_repository(&format!("tests/data/{version}/study"));
+            let folder = tempfile::tempdir().unwrap();
+            fs::copy(
+                stored.join("origin.json"),
+                folder.path().join("origin.json"),
+            )
+            .unwrap();
+            fs::copy(stored.join("study.toml"), folder.path().join("study.toml")).unwrap();
+            let runs = fs::read_to_string(stored.join("runs.csv")).unwrap();
+            let failed = runs.replacen(routed, &format!("unknown,,0,0,0,,\"{reason}\""), 1);
+            fs::write(folder.path().join("runs.csv"), failed).unwrap();
+            let results = Results::read(folder.path()).unwrap();
+            let row = &results.rows()[0];
+            assert_eq!(
+                (row.failure, row.outcome()),
+                (failure, outcome),
+                "{version}"
+            );
+        }
+    }
+}
+
 /// The files under `v1` are never regenerated.
 #[test]
 fn files_of_version_1_open_whole() {
@@ -63,7 +122,7 @@ fn files_of_version_1_open_whole() {
     let as_value = |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap();
     assert_eq!(
         as_value(&solution.to_json()),
-        as_value(&std::fs::read_to_string(path("solution.json")).unwrap())
+        as_value(&fs::read_to_string(path("solution.json")).unwrap())
     );
     let results = Results::read(path("study")).unwrap();
     assert_eq!((results.rows().len(), results.missing()), (8, 0));
@@ -79,7 +138,7 @@ fn files_of_version_1_open_whole() {
     );
     results.write_report(&folder).unwrap();
     assert!(
-        std::fs::read_to_string(folder.path().join("report.html"))
+        fs::read_to_string(folder.path().join("report.html"))
             .unwrap()
             .contains("8 runs")
     );
