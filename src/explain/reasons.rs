@@ -164,8 +164,19 @@ fn connection(instance: &Instance, (net, sink): PathId) -> String {
     words
 }
 
-/// What `proof` says about a length from `least` up, if the general words for it would tell the user
-/// of a layout nothing: they speak of parities and passes.
+/// The two lengths between which `proof` leaves none, for a range that starts at `least`.
+fn gap(proof: Proof, least: i64) -> Option<[i64; 2]> {
+    match proof {
+        Proof::Parity { residue, period } => {
+            let above = least + (i64::from(residue) - least).rem_euclid(period.into());
+            Some([(above - i64::from(period)).max(least.min(0)), above])
+        }
+        Proof::Gap { below, above } => Some([below.into(), above.into()]),
+        _ => None,
+    }
+}
+
+/// `proof` for the user of a layout, to whom parities and passes mean nothing.
 fn on_a_layout(
     instance: &Instance,
     proof: Proof,
@@ -173,19 +184,31 @@ fn on_a_layout(
     written: impl Fn(i64) -> String,
 ) -> Option<String> {
     instance.ruler.unit?;
-    let [below, above] = match proof {
-        Proof::Parity { residue, period } => {
-            let above = least + (i64::from(residue) - least).rem_euclid(period.into());
-            [(above - i64::from(period)).max(least.min(0)), above]
-        }
-        Proof::Gap { below, above } => [below.into(), above.into()],
-        Proof::NoWholeLength => return Some("nothing on this chip comes that near".into()),
-        _ => return None,
-    };
-    let [below, above] = [below, above].map(written);
+    if proof == Proof::NoWholeLength {
+        return Some("nothing on this chip comes that near".into());
+    }
+    let [below, above] = gap(proof, least)?.map(written);
     Some(format!(
         "on this chip it has no value between {below} and {above}"
     ))
+}
+
+/// `proof` in gigahertz, for a `size` that was asked for by its free spectral range.
+fn in_gigahertz(instance: &Instance, size: &DeviceSize, proof: Proof) -> Option<String> {
+    let (Target { quantity, .. }, scale) = size.scaled_target(instance.ruler)?;
+    if quantity != Quantity::FsrGhz {
+        return None;
+    }
+    let [below, above] = match proof {
+        Proof::Estimate { at_least } => [0, at_least?.into()],
+        _ => gap(proof, size.sums(&instance.schematic)[0].least)?,
+    };
+    let [high, low] = [below, above].map(|length| quantity.of(scale.amount(length)));
+    Some(if below > 0 {
+        format!("on this chip it has no value between {low:.3} and {high:.3} GHz")
+    } else {
+        format!("on this chip it has no value above {low:.3} GHz")
+    })
 }
 
 fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
@@ -195,8 +218,10 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
         .iter()
         .find(|size| size.sums.contains(&relation));
     let written = |length| instance.written_for_sum(sum, length);
-    let as_asked = |length| in_gigahertz(instance, size, length).unwrap_or_else(|| written(length));
-    let why = on_a_layout(instance, proof, sum.least, as_asked).unwrap_or_else(|| match proof {
+    let in_own_unit = size
+        .and_then(|size| in_gigahertz(instance, size, proof))
+        .or_else(|| on_a_layout(instance, proof, sum.least, written));
+    let why = in_own_unit.unwrap_or_else(|| match proof {
         Proof::Parity { residue, period: 2 } => {
             format!(
                 "wrong parity: it is {} in every routing",
@@ -216,13 +241,6 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
         }
         None => format!("the relation {}: {why}", instance.wording(sum)),
     }
-}
-
-/// The free spectral range of a `size` of this `length`, if it has one and was asked for by that.
-fn in_gigahertz(instance: &Instance, size: Option<&DeviceSize>, length: i64) -> Option<String> {
-    let (Target { quantity, .. }, scale) = size?.scaled_target(instance.ruler)?;
-    let has_range = quantity == Quantity::FsrGhz && length > 0;
-    has_range.then(|| format!("{:.3} GHz", quantity.of(scale.amount(length))))
 }
 
 /// For a conflict that only a full search has shown.
@@ -260,7 +278,7 @@ fn searched(instance: &Instance, core: &Core) -> String {
     }
 }
 
-/// `device "f" at 15 GHz within 5%`, or `device "f" with round trip 8`
+/// `device "f" at 15 GHz within 5%`, or `device "f" with a round trip of length 8`
 fn asked(instance: &Instance, size: &DeviceSize) -> String {
     let name = quoted(instance.problem().devices[size.device].name());
     let sum = &size.sums(&instance.schematic)[0];
@@ -269,7 +287,10 @@ fn asked(instance: &Instance, size: &DeviceSize) -> String {
         None => {
             let kind = instance.problem().devices[size.device].size_kind();
             let length = instance.written_for_sum(sum, sum.least);
-            format!("device {name} with {kind} {length}")
+            format!(
+                "device {name} with {} {kind} of length {length}",
+                kind.article()
+            )
         }
     }
 }

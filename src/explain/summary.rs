@@ -58,10 +58,11 @@ pub(crate) fn summary(instance: &Instance, solution: &Solution, ways_out: Vec<St
         ..
     } = solution;
     let mut text = format!(
-        "{}: {status}{} ({} pushes, {})\n",
+        "{}: {status}{} ({} {}, {})\n",
         plain(name),
         cost(instance, solution),
         stats.pushes,
+        if stats.pushes == 1 { "push" } else { "pushes" },
         duration(stats.seconds)
     );
     text.extend(lines.iter().map(|line| format!("  {}\n", plain(line))));

@@ -56,7 +56,9 @@ fn the_steps_of_a_beamformer_match() {
 fn rings_match_and_replace_kept_ones_that_do_not() {
     let instance = stored("rings");
     let earlier = ChipState::from(&old_solution("rings"));
-    let mut router = Router::new(options("meander"));
+    let mut options = options("meander");
+    options.may_move = true;
+    let mut router = Router::new(options);
     let kept = router.route_keeping(&instance, &earlier).unwrap();
     let warnings = kept.warnings.concat();
     assert!(warnings.contains("in the earlier routing, device \"b\""));
@@ -259,10 +261,7 @@ fn a_match_that_cannot_apply_is_refused() {
             json!({"step": 100, "match": "1%"}),
             "one value for delay_ps",
         ),
-        (
-            json!({"match": "1%"}),
-            "one value for delay_ps",
-        ),
+        (json!({"match": "1%"}), "one value for delay_ps"),
         (json!({"delay_ps": 100, "match": "1 GHz"}), "\"0.5 ps\""),
         (json!({"delay_ps": 100, "match": -0.1}), "a share from 0"),
     ] {

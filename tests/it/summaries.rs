@@ -85,3 +85,35 @@ fn a_bound_is_in_the_unit_of_its_figure() {
     assert!(used.contains("wire with a delay of") && used.ends_with(" ps"));
     assert!(bound.contains(" ps ("), "{headline}");
 }
+
+#[test]
+fn a_refusal_speaks_of_the_size_as_it_was_asked_for() {
+    for (keys, words) in [
+        (
+            "type = 'ring', length = 7",
+            "with a round trip of length 7: wrong parity",
+        ),
+        (
+            "type = 'mzi', difference = 3",
+            "with an arm difference of length 3: wrong parity",
+        ),
+        (
+            "type = 'ring', fsr_ghz = 14.3",
+            "no value between 12.500 and 16.667 GHz",
+        ),
+    ] {
+        let summary = summary_of_device(keys);
+        assert!(summary.contains(words), "{summary}");
+    }
+    let layout = in_repository("examples/layout.json");
+    let too_high = summary(&format!(
+        "mesh = '{}'
+         coupler_pass = {{ delay_ps = 4.6 }}
+         devices = [{{ name = 'd', type = 'ring', fsr_ghz = 300 }}]",
+        layout.display()
+    ));
+    assert!(
+        too_high.contains("no value above 157.664 GHz"),
+        "{too_high}"
+    );
+}

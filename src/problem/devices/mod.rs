@@ -109,6 +109,13 @@ impl SizeKind {
     pub(crate) fn sets_spectral_range(self) -> bool {
         matches!(self, Self::ArmDifference | Self::RoundTrip)
     }
+
+    pub(crate) fn article(self) -> &'static str {
+        match self {
+            Self::Arm | Self::ArmDifference => "an",
+            Self::RoundTrip | Self::Loop | Self::Step => "a",
+        }
+    }
 }
 
 impl fmt::Display for SizeKind {
