@@ -82,7 +82,8 @@ pub(super) fn route_matched(
             }
             Verdict::Unsuited | Verdict::Given(_) => return verdict,
         }
-        if !cases.is_empty() && !(budget.push() && budget.has_time()) {
+        let may_go_on = cases.is_empty() || budget.push() && budget.has_time();
+        if !may_go_on {
             return Verdict::unknown(best_partial);
         }
     }
