@@ -287,10 +287,12 @@ fn asked(instance: &Instance, size: &DeviceSize) -> String {
         None => {
             let kind = instance.problem().devices[size.device].size_kind();
             let length = instance.written_for_sum(sum, sum.least);
-            format!(
-                "device {name} with {} {kind} of length {length}",
-                kind.article()
-            )
+            let of_device = instance.sizes.iter().filter(|it| it.device == size.device);
+            let which = match of_device.count() {
+                1 => format!("{} {kind}", kind.article()),
+                _ => format!("{kind} {}", size.number + 1),
+            };
+            format!("device {name} with {which} of length {length}")
         }
     }
 }

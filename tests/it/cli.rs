@@ -122,7 +122,8 @@ fn output_files_are_written_whole_and_never_over_the_input() {
         run("route mzi.toml --svg a.svg --csv a.csv --sax a.json --delay-ps 2");
     assert!(
         status == 0
-            && summary.contains("mzi.in: P30 to -1,0,5,ccw, length 5, delay 10 ps, loss 0.5 dB"),
+            && summary
+                .contains("mzi.in: P30 to coupler -1,0,0, length 5, delay 10 ps, loss 0.5 dB"),
         "{summary}"
     );
     assert!(

@@ -185,7 +185,7 @@ fn the_proof_for_a_device_blames_the_right_net() {
     for (text, words) in [
         (
             mzi("combiner = '1,0,0'\narms = [5, 1]"),
-            "\"m.arm2\" = 1: shorter than the shortest",
+            "with arm 2 of length 1: shorter than the shortest",
         ),
         (
             mzi("combiner = '1,0,0'\ndifference = 200"),
