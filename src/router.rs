@@ -111,7 +111,8 @@ impl Router {
     pub fn dimacs(&self, instance: &Instance) -> Result<String> {
         // Writing a formula out is no search, so the time limit does not apply.
         let budget = &mut Budget::new(&self.solver.options, Deadline::after(None));
-        let formula = exact_formula(instance.graph(), &instance.schematic, budget);
+        let schematic = instance.schematic_with_matches()?;
+        let formula = exact_formula(instance.graph(), &schematic, budget);
         formula.map(|formula| formula.to_dimacs()).ok_or_else(|| Error::new("the formula is too large for the memory limit; raise --max-memory, or keep only the nets of the conflict"))
     }
 }

@@ -109,7 +109,7 @@ impl Solver {
         search: &Budget,
     ) -> Solution {
         let schematic = &instance.schematic;
-        let core = core.unwrap_or_else(|| {
+        let mut core = core.unwrap_or_else(|| {
             // The other strategies' figures must not include this work of `meander`.
             let budget = &mut search.follow_up(self.options.limits.pushes);
             conflict::of(
@@ -121,6 +121,10 @@ impl Solver {
                 budget,
             )
         });
+        // Shrinking routes the smaller sets without regard to any `match`.
+        if instance.has_match_within(&core.nets) {
+            core.minimality = Minimality::Open;
+        }
         let mut solution = Solution::infeasible(reasons::infeasible(instance, refutation, &core));
         solution.warnings = warnings_about_the_chip(instance);
         solution.conflict = Some(Conflict {

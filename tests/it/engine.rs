@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use lmroute::{
-    Circuit, CircuitRouter, Connection, Estimator, Instance, Limit, Mesh, Options, Outcome, Router,
+    Circuit, CircuitRouter, Connection, Estimator, Failure, Instance, Limit, Mesh, Options, Outcome, Router,
     Search, Status, Strategy, TieBreak,
 };
 
@@ -157,10 +157,7 @@ fn no_limit_on_pushes_is_ever_passed_or_mistaken_for_a_proof() {
                     solution.stats.pushes <= pushes && solution.status != Status::Infeasible,
                     "{strategy:?} at {pushes}: {solution:?}"
                 );
-                assert!(
-                    !solution.reason.unwrap_or_default().contains("verifier"),
-                    "{strategy:?} at {pushes}"
-                );
+                assert_eq!(solution.failure, None, "{strategy:?} at {pushes}");
             }
         }
     }
@@ -309,5 +306,5 @@ fn an_illegal_partial_routing_is_reported_as_a_fault() {
     let jumper = Options::new(Strategy::for_circuits("jumper", Jumper));
     let solution = Router::new(jumper).route(two_nets);
     assert_eq!((solution.status, solution.partial), (Status::Unknown, None));
-    assert!(solution.reason.unwrap().contains("verifier"));
+    assert_eq!(solution.failure, Some(Failure::Rejected));
 }

@@ -179,10 +179,7 @@ fn a_stage_that_is_off_never_runs_and_no_verdict_turns() {
                 statuses[0] == statuses[1] || statuses.contains(&Status::Unknown),
                 "{stage}"
             );
-            assert!(
-                !solution.reason.unwrap_or_default().contains("verifier"),
-                "{stage}"
-            );
+            assert_eq!(solution.failure, None, "{stage}");
         }
     }
     assert_eq!(never_ran, BTreeSet::new());
