@@ -40,7 +40,8 @@ impl Router {
 
     /// Routes `instance` on a chip that is in `state`. The routes that are still legal stay, unless
     /// [`Options::may_move`] lets the fewest make room. The solution's `changes` tell what differs.
-    /// It fails if `state` is of another chip, or the strategy is not `meander`.
+    /// It fails if `state` is of another chip, if the strategy is not `meander`, or if
+    /// [`Options::stay`] has a name that the problem lacks.
     pub fn route_keeping(&mut self, instance: &Instance, state: &ChipState) -> Result<Solution> {
         keep::solve(&mut self.solver, instance, state)
     }

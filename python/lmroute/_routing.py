@@ -28,6 +28,7 @@ class Options(TypedDict, total=False):
     effort: int
     optimal: bool
     may_move: bool
+    stay: str | Sequence[str]
     objective: Literal["wire", "loss"]
     losses: Mapping[str, float] | FilePath
     loss_column: str
@@ -56,6 +57,7 @@ def route(
         keep: What is on the chip now: an earlier solution, a mapping from couplers to states or ratios, or a file with
             either. The routes that are still legal stay, and `changes` lists what differs.
         may_move: Lets as few kept nets move as must.
+        stay: One or more nets or devices that must not move, even with `may_move`.
         objective: `"loss"` keeps the loss low instead of the wire length.
         optimal: Goes on until that is proved least, or a limit is reached.
         effort: Multiplies the work on lowering it; 0 takes the first routing found.

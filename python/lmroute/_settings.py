@@ -30,15 +30,24 @@ def chip_state(settings: Settings | None, argument: str) -> object:
 
 def _state_of_frame(frame: Any, argument: str) -> dict[str, Any]:  # noqa: ANN401
     """It has the columns that `write_settings` gives a table."""
-    if "problem" in frame.columns and (count := frame["problem"].nunique(dropna=False)) > 1:
-        raise Error(f"{argument}: it has the settings of {count} problems; keep the rows of one")
+    if "problem" in frame.columns:
+        # Merged cells leave the name in their first row only, so a gap is no problem of its own.
+        problems = [name for name in frame["problem"].dropna().unique().tolist() if name != ""]
+        if len(problems) > 1:
+            found = f"it has the settings of {len(problems)} problems, such as {problems[0]!r} and {problems[1]!r}"
+            raise Error(f"{argument}: {found}; keep the rows of one")
+        frame = frame.drop(columns="problem")
     phases = None
-    if "phase_rad" in frame.columns:
+    if any(column in frame.columns for column in _PHASE_COLUMNS):
         pairs = _pairs(frame, _PHASE_COLUMNS, argument)
         phases = [{"arc": arc, "phase": phase} for arc, phase in filter(None, pairs)]
         # If the shifters outnumber the couplers, the last of those is repeated.
         named = frame if "coupler" in frame.columns else frame.assign(coupler=frame.index)
-        frame = named.drop(columns=_PHASE_COLUMNS).dropna(subset="coupler").drop_duplicates()
+        # A row may hold a shifter alone.
+        of_a_coupler = [column for column in ["coupler", "state", "ratio", *_HEATER_COLUMNS] if column in named.columns]
+        frame = named.drop(columns=_PHASE_COLUMNS).dropna(subset=of_a_coupler, how="all").drop_duplicates()
+    if "coupler" in frame.columns and len(unnamed := frame.index[frame["coupler"].isna()]):
+        raise Error(f"{argument}: row {unnamed[0]} names no coupler; add one, or remove the row")
     rows = coupler_rows(frame, argument, ("state", "ratio")).items()
     heaters = _pairs(frame, _HEATER_COLUMNS, argument)
     couplers = [{"coupler": name, **row, "heaters": both} for (name, row), both in zip(rows, heaters, strict=True)]

@@ -50,6 +50,11 @@ pub(super) fn route(
             .at("may_move")
             .into());
     }
+    if !options.stay.is_empty() && !keeps {
+        return Err(Error::new("there is nothing to stay; give keep too")
+            .at("stay")
+            .into());
+    }
     with_router(problem.py(), options, |router| {
         let instance = instance(given, chip, overrides)?;
         let solution = match (earlier, keep) {

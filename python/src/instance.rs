@@ -86,7 +86,7 @@ pub(super) fn state(given: &Value, name: &str) -> Result<ChipState> {
     let Value::Text(path) = given else {
         return ChipState::from_value(given);
     };
-    ChipState::for_problem(&read_states(path)?, name, 0, 1).cloned()
+    ChipState::for_problem(&read_states(path)?, name, 0, 1)
 }
 
 impl Checked {

@@ -11,7 +11,7 @@ use crate::input::{Field, Value};
 use crate::options::{Limits, Observer, Options, Progress, Tuning};
 use crate::problem::{CouplerLoss, GROUP_INDICES, Objective, PHYSICAL, Problem, Reader, Shifters};
 
-const KEYS: [&str; 23] = [
+const KEYS: [&str; 24] = [
     "strategy",
     "time_limit",
     "max_pushes",
@@ -20,6 +20,7 @@ const KEYS: [&str; 23] = [
     "effort",
     "optimal",
     "may_move",
+    "stay",
     "tie_break",
     "estimator",
     "order_sinks",
@@ -102,6 +103,9 @@ fn options(value: &Value) -> Result<(Options, Overrides)> {
             .unwrap_or(usual.effort),
         optimal: switch("optimal", usual.optimal)?,
         may_move: switch("may_move", usual.may_move)?,
+        stay: table
+            .optional("stay", |names| names.one_or_each(Field::name))?
+            .unwrap_or_default(),
         tie_break: table
             .optional("tie_break", |field| field.parse())?
             .unwrap_or_default(),

@@ -108,12 +108,23 @@ def test_routes_stay_put_by_a_solution_a_mapping_or_a_file(chip, tmp_path):
     assert (end.at, end.echoes[0].length, end.power) == ("P13", 21, pytest.approx(10**-0.22))
 
 
+def test_a_net_that_must_stay_is_not_routed_anew(chip):
+    old = lmroute.route(delay_line(chip, 21))
+    for stay in ["delay", ["delay"]]:
+        assert lmroute.route(delay_line(chip, 21), keep=old, may_move=True, stay=stay).changes.kept == ["delay"]
+        longer = lmroute.route(delay_line(chip, 23), keep=old, may_move=True, stay=stay)
+        assert longer.status == "unknown" and "cannot stay put" in longer.reason
+    with pytest.raises(lmroute.Error, match='the nearest name is "delay"'):
+        lmroute.route(delay_line(chip, 21), keep=old, stay="dealy")
+
+
 def test_what_could_mean_two_things_is_refused(chip):
     failed = lmroute.route(delay_line(chip, 40))
     for call, words in [
         (lambda: lmroute.route(delay_line(chip), keep=failed), "is not routed"),
         (lambda: lmroute.trace(delay_line(chip), failed), "is not routed"),
         (lambda: lmroute.route(delay_line(chip), may_move=True), "give keep too"),
+        (lambda: lmroute.route(delay_line(chip), stay="delay"), "give keep too"),
         (lambda: lmroute.Problem(chip).net("n", "P0", ["P5", "P6"], length=[15, 17]), "a mapping from pins"),
         (lambda: chip.updated(faults=["0,0,0"]), "a mapping from couplers"),
         (lambda: delay_line(chip).remove("delay").remove("delay"), "is called 'delay'"),

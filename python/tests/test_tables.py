@@ -78,7 +78,8 @@ def test_settings(tmp_path):
     frame = pd.read_csv(tmp_path / "settings.csv")
     ratios = frame.set_index("coupler")["ratio"].reindex(MESH.couplers)
     assert ratios.isna().any()
-    for given in [frame, frame.set_index("coupler")["state"], ratios, ratios.to_frame(), ratios.to_dict()]:
+    merged = frame.assign(problem=["line"] + [None] * (len(frame) - 1))
+    for given in [frame, merged, frame.set_index("coupler")["state"], ratios, ratios.to_frame(), ratios.to_dict()]:
         assert lmroute.trace(MESH, given).ends == lmroute.trace(MESH, solution).ends
         assert lmroute.route(LINE, keep=given).changes.couplers == {}
 
@@ -95,7 +96,10 @@ def test_a_number_is_a_port_only_where_one_is_called_so(port, chip):
 
 def test_what_a_table_leaves_open_is_refused():
     two = pd.DataFrame({"problem": ["a", "b"], "coupler": ["c0_0", "c1_1"], "ratio": 0})
+    unnamed = pd.DataFrame({"coupler": ["c0_0", None], "ratio": 0, "arc": None, "phase_rad": None})
     for call, words in [
+        (lambda: lmroute.trace(MESH, unnamed), "settings: row 1 names no coupler"),
+        (lambda: lmroute.trace(MESH, unnamed.drop(columns="phase_rad")), "arc and phase_rad go together"),
         (lambda: MESH.updated(losses=pd.Series([1, 2], ["c0_0", "c0_0"])), "losses: the label 'c0_0' stands twice"),
         (lambda: MESH.updated(losses=pd.DataFrame({"gain": {"c0_0": 1}})), "losses: name a column 'loss_db'"),
         (lambda: MESH.updated(losses=np.ones(3)), "losses"),

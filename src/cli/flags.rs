@@ -27,6 +27,9 @@ pub(super) struct TaskFlags {
     /// Let kept nets move, as few as --effort finds; --optimal proves them the fewest
     #[arg(long, requires = "keep")]
     may_move: bool,
+    /// A net or a device that must not move, even with --may-move; may be repeated
+    #[arg(long, value_name = "NAME", requires = "keep")]
+    stay: Vec<String>,
 }
 
 #[derive(clap::Args)]
@@ -117,6 +120,7 @@ impl TaskFlags {
         options.check(self.keep.is_some())?;
         Ok(Options {
             may_move: self.may_move,
+            stay: self.stay.clone(),
             ..options
         })
     }

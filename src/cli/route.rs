@@ -189,7 +189,7 @@ fn solve(
     let (solution, pushes) = match (states, &args.search_svg) {
         (Some(states), _) => {
             let state = ChipState::for_problem(states, &entry.name, place.index, place.count)?;
-            (router.route_keeping(&instance, state)?, Vec::new())
+            (router.route_keeping(&instance, &state)?, Vec::new())
         }
         (None, Some(_)) => router.route_counting(&instance),
         (None, None) => (router.route(&instance), Vec::new()),

@@ -58,24 +58,25 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     )?;
     for index in 0..count {
         let (entry, state) = match &chips[..] {
-            [only] => (only, &states[index]),
+            [only] => (only, states[index].clone()),
             _ => (
                 &chips[index],
                 ChipState::for_problem(&states, &chips[index].name, index, count)?,
             ),
         };
+        let state = args.idle.iter().fold(state, |state, idle| {
+            state.with_idle(idle.eq_ignore_ascii_case("cross"))
+        });
         let name = if state.name().is_empty() {
             &entry.name
         } else {
             state.name()
         };
-        let state = args.idle.iter().fold(state.clone(), |state, idle| {
-            state.with_idle(idle.eq_ignore_ascii_case("cross"))
-        });
         let chip = entry.instance()?;
         for caveat in chip
             .caveats()
             .iter()
+            .chain(&state.unused_rows)
             .filter(|_| index == 0 || chips.len() > 1)
         {
             note(format_args!("note: {}", plain(caveat)));

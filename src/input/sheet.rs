@@ -160,6 +160,13 @@ impl Sheet {
         }))
     }
 
+    /// The cells of the line above the header. `text` is what the sheet was read from.
+    pub(crate) fn cells_above(&self, text: &str) -> Option<StringRecord> {
+        let line = text.split('\n').nth(self.header_line.checked_sub(2)?)?;
+        let record = records(line, self.separator, 1).next()?;
+        Some(record.cells)
+    }
+
     /// The place of the column whose name `fits`. Two of them are an error.
     pub(crate) fn column(&self, fits: impl Fn(&str) -> bool) -> Result<Option<usize>> {
         let mut found = self

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::attempt::{merged, without};
+use super::attempt::{Earlier, merged, without};
 use super::keeper::{Found, Keeper, Try, WHOLE_SHARE};
 use crate::engine::{Answer, Budget};
 use crate::hash::IntSet;
@@ -10,12 +10,13 @@ use crate::mesh::ArcId;
 use crate::options::Stage;
 use crate::problem::NetPins;
 use crate::prove::plain_refutation;
+use crate::subproblem::{Roles, Subproblem};
 
 /// How often negotiation is asked.
 const NEGOTIATIONS: usize = 6;
 
 impl<'a> Keeper<'a> {
-    /// It is refuted only if nothing routes even when every net moves.
+    /// It is refuted only if nothing routes even when every net moves that may.
     pub(super) fn first_move(&mut self, budget: &mut Budget) -> Try<'a> {
         let displaced = match &self.instance.fixed {
             Some(nets) => {
@@ -32,7 +33,19 @@ impl<'a> Keeper<'a> {
         if plain_refutation(instance.graph(), &instance.schematic).is_some() {
             return None;
         }
-        let start = self.earlier.only(&self.clear_of_pins(nets));
+        let (held, wanted) = (self.fixed(), self.wanted(&self.movable));
+        let roles = Roles {
+            held: &held,
+            wanted: &wanted,
+        };
+        let Earlier {
+            graph,
+            routing,
+            sites,
+        } = &self.earlier;
+        let part = Subproblem::new(graph, &instance.schematic, routing, roles, sites)?;
+        let negotiable = part.schematic.fixed_nets()?;
+        let start = part.take(&self.earlier.only(&self.clear_of_pins(nets)));
         let end = budget.pushes().saturating_add(self.patience());
         let mut best: Option<Found<'_>> = None;
         for _ in 0..NEGOTIATIONS {
@@ -43,11 +56,13 @@ impl<'a> Keeper<'a> {
             let negotiate = |it: &mut Budget| {
                 self.solver
                     .meander
-                    .complete(self.earlier.graph, nets, start.clone(), it)
+                    .complete(&part.graph, &negotiable, start.clone(), it)
             };
-            let Some(routing) = budget.within(pushes, negotiate) else {
+            let Some(negotiated) = budget.within(pushes, negotiate) else {
                 break;
             };
+            let mut routing = self.earlier.only(&held);
+            part.put(negotiated, &mut routing);
             let found = self.found(routing, Cow::Borrowed(&instance.schematic));
             let is_fewest = found.moved.len() <= self.cores.least();
             best = best
@@ -84,7 +99,7 @@ impl<'a> Keeper<'a> {
         self.kept.iter().copied().filter(is_clear).collect()
     }
 
-    /// Routes the devices that lack a net anew, or else everything.
+    /// Routes the devices that lack a net anew, or else all that may move.
     fn replace(&mut self, budget: &mut Budget) -> Try<'a> {
         let new = self.wanted(&[]);
         let parts = self.instance.schematic.parts();
@@ -93,10 +108,10 @@ impl<'a> Keeper<'a> {
             .filter(|part| part.iter().any(|net| new.contains(net)))
             .flatten();
         let related = merged(
-            &Vec::from_iter(touched.filter(|net| self.kept.contains(net))),
+            &Vec::from_iter(touched.filter(|net| self.movable.contains(net))),
             &[],
         );
-        let all = self.kept.clone();
+        let all = self.movable.clone();
         let mut route = |moved: &[usize]| {
             self.route_all_but_kept(
                 moved,

@@ -33,10 +33,10 @@ pub(super) struct Keeper<'a> {
     pub(super) earlier: Earlier<'a>,
     /// The nets that have a legal route, drains aside.
     pub(super) kept: Vec<usize>,
-    /// Those of them that are in a relation that no longer holds. They need no leave to move.
+    /// The kept nets that are in a relation that no longer holds. They need no leave to move.
     doubtful: IntSet<usize>,
-    /// Those of them that may move.
-    movable: Vec<usize>,
+    /// The kept nets that may move.
+    pub(super) movable: Vec<usize>,
     /// What is known of the nets that must.
     pub(super) cores: Cores,
     /// What the last try that was left open had routed.
@@ -68,12 +68,13 @@ pub(super) struct Found<'a> {
 pub(super) type Try<'a> = Answer<Found<'a>, ()>;
 
 impl<'a> Keeper<'a> {
-    /// `graph` is the instance's, perhaps with waveguides held.
+    /// `graph` is the instance's, perhaps with waveguides held. The `staying` nets never move.
     pub(super) fn new(
         solver: &'a mut Solver,
         instance: &'a Instance,
         graph: &'a Graph,
         mut routing: Vec<Paths>,
+        staying: &IntSet<usize>,
     ) -> Self {
         let schematic = &instance.schematic;
         let sites = Sites::of(graph, schematic, &routing, 0..routing.len());
@@ -90,6 +91,7 @@ impl<'a> Keeper<'a> {
             .iter()
             .copied()
             .filter(|net| solver.options.may_move || doubtful.contains(net))
+            .filter(|net| !staying.contains(net))
             .collect();
         let partial = vec![Paths::new(); routing.len()];
         let earlier = Earlier {
@@ -107,6 +109,11 @@ impl<'a> Keeper<'a> {
             cores: Cores::default(),
             partial,
         }
+    }
+
+    /// The kept nets that may not move.
+    pub(super) fn fixed(&self) -> Vec<usize> {
+        without(&self.kept, &self.movable)
     }
 
     pub(super) fn was_legal(&self, net: usize) -> bool {
@@ -169,7 +176,7 @@ impl<'a> Keeper<'a> {
         mut is_refuted: bool,
         budget: &mut Budget,
     ) -> Try<'a> {
-        let fixed = without(&self.kept, &self.movable);
+        let fixed = self.fixed();
         let mut moved = Vec::new();
         while budget.push() {
             let mut core = self.in_the_way(
@@ -332,7 +339,7 @@ impl<'a> Keeper<'a> {
     /// No choice of the nets that may move helps: some others are in the way, or else the problem
     /// has no routing.
     fn explain(&mut self, budget: &mut Budget) -> Outcome {
-        let fixed = without(&self.kept, &self.movable);
+        let fixed = self.fixed();
         let partial = self.earlier.only(&fixed);
         let by = self.in_the_way(&[], fixed, &self.movable.clone(), true, budget);
         let all = self.kept.clone();

@@ -8,15 +8,18 @@ mod legal;
 mod recognise;
 mod rivals;
 mod settings;
+mod staying;
 
 use std::collections::{HashMap, HashSet};
 
 use self::keeper::{Keeper, Outcome};
 use self::recognise::Recognised;
-use self::rivals::{Rival, first_cut, guarded};
+use self::rivals::{Rival, first_cut, guarded, of_staying};
+use self::staying::staying_nets;
 use crate::engine::{Budget, Verdict, routed_count};
 use crate::error::Result;
 use crate::explain::reasons::listed;
+use crate::hash::IntSet;
 use crate::input::quoted;
 use crate::mesh::{ArcName, Graph};
 use crate::options::Stage;
@@ -32,6 +35,8 @@ struct Task<'a> {
     earlier: Vec<Paths>,
     /// For each net, whether the chip's state names it.
     is_named: Vec<bool>,
+    /// The nets that the user forbids to move.
+    staying: IntSet<usize>,
 }
 
 pub(crate) fn solve(
@@ -41,6 +46,7 @@ pub(crate) fn solve(
 ) -> Result<Solution> {
     solver.options.check(true)?;
     state.check_routed()?;
+    let staying = staying_nets(instance, &solver.options.stay)?;
     let graph = instance.graph();
     let budget = &mut solver.start(graph);
     let names: HashSet<_> = instance
@@ -62,6 +68,7 @@ pub(crate) fn solve(
         instance,
         is_named: earlier.iter().map(|it| !it.is_empty()).collect(),
         earlier,
+        staying,
     };
     // A net that seems to be dropped may only have another name now.
     let mut solution =
@@ -92,7 +99,12 @@ impl Task<'_> {
     fn route(&mut self, graph: &Graph, budget: &mut Budget) -> Solution {
         let schematic = &self.instance.schematic;
         let name = |net: usize| schematic.nets[net].name.clone();
-        let mut keeper = Keeper::new(self.solver, self.instance, graph, self.earlier.clone());
+        let earlier = self.earlier.clone();
+        let mut keeper = Keeper::new(self.solver, self.instance, graph, earlier, &self.staying);
+        let is_lost = |net: &usize| keeper.earlier.routing[*net].is_empty();
+        if let Some(lost) = self.staying.iter().copied().filter(is_lost).min() {
+            return self.cannot_stay(lost, budget);
+        }
         let mut changes = Changes::default();
         let mut reason = None;
         let finding = match budget.count_as(
@@ -117,15 +129,7 @@ impl Task<'_> {
                 Verdict::Routed(best).into()
             }
             Outcome::Blocked { by, partial } => {
-                let names = listed(by.iter().map(|&net| quoted(&name(net))).collect());
-                let staying = if by.len() == 1 {
-                    format!("net {names} stays")
-                } else {
-                    format!("nets {names} stay")
-                };
-                reason = Some(format!(
-                    "there is no routing while {staying} put; --may-move lets kept nets move"
-                ));
+                reason = Some(self.blocked_by(&by));
                 Verdict::unknown(partial).into()
             }
             Outcome::Other(finding) => finding,
@@ -136,7 +140,42 @@ impl Task<'_> {
         solution
     }
 
-    /// Routes so that `rivals` stay too. If that fails, only `may_move` lets one be cut.
+    /// Why there is no routing, if the kept `nets` leave none.
+    fn blocked_by(&self, nets: &[usize]) -> String {
+        let name = |&net: &usize| quoted(&self.instance.schematic.nets[net].name);
+        let names = listed(nets.iter().map(name).collect());
+        let they_stay = match nets {
+            [_] => format!("net {names} stays"),
+            _ => format!("nets {names} stay"),
+        };
+        let cure = if nets.iter().all(|net| self.staying.contains(net)) {
+            ", as --stay demands"
+        } else {
+            "; --may-move lets kept nets move"
+        };
+        format!("there is no routing while {they_stay} put{cure}")
+    }
+
+    /// The answer if `net` must stay, and has no legal route to stay on.
+    fn cannot_stay(&self, net: usize, budget: &mut Budget) -> Solution {
+        let name = quoted(&self.instance.schematic.nets[net].name);
+        let why = if self.earlier[net].is_empty() {
+            "no route of it was found on the chip"
+        } else {
+            "its route is not legal in this problem"
+        };
+        let mut refusal = Solution::new(&self.instance.problem().name, Status::Unknown);
+        refusal.reason = Some(format!(
+            "net {name} cannot stay put: {why}; leave it out of --stay to have it routed"
+        ));
+        refusal.stages = budget.stages();
+        refusal.stats = budget.stats();
+        refusal.limit = budget.reached();
+        refusal
+    }
+
+    /// Routes so that `rivals` stay too. If that fails, only `may_move` lets one be cut, and never one
+    /// of a net that must stay.
     fn route_sparing(
         &mut self,
         rivals: &[Rival],
@@ -155,21 +194,24 @@ impl Task<'_> {
                 .push(format!("{}; that stays too", rivals[0].wording(instance)));
             return heedless;
         };
+        let protected = of_staying(&instance.schematic, rivals, &self.staying);
+        let forbidden_cut = first_cut(graph, &protected, ratios, &heedless);
         let mut careful = self.route(&guarded(graph, rivals), budget);
         let spares_all = first_cut(graph, rivals, ratios, &careful).is_none();
+        let moves_no_more = |own: &Changes| own.moved.len() <= changes.moved.len();
         if let Some(own) = careful
             .changes
             .as_mut()
-            .filter(|it| spares_all && it.moved.len() <= changes.moved.len())
+            .filter(|it| spares_all && (moves_no_more(it) || forbidden_cut.is_some()))
         {
             // What is proved with the rivals held says nothing of the problem itself.
-            own.fewest = changes.fewest;
+            own.fewest = changes.fewest && moves_no_more(own);
             careful
                 .warnings
                 .push(format!("{}; that stays too", cut.wording(instance)));
             return careful;
         }
-        if self.solver.options.may_move {
+        if self.solver.options.may_move && forbidden_cut.is_none() {
             heedless.changes = Some(Changes {
                 fewest: false,
                 ..changes
@@ -182,7 +224,11 @@ impl Task<'_> {
             return heedless;
         }
         let mut refusal = Solution::new(&instance.problem().name, Status::Unknown);
-        let cure = "name the port that it uses in place of any, or give --may-move";
+        let (cut, other_cure) = match forbidden_cut {
+            Some(cut) => (cut, "leave its circuit out of --stay"),
+            None => (cut, "give --may-move"),
+        };
+        let cure = format!("name the port that it uses in place of any, or {other_cure}");
         refusal.reason = Some(format!(
             "{}, which the new routes would cut; {cure}",
             cut.wording(instance)

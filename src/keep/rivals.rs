@@ -5,10 +5,11 @@
 use crate::hash::IntSet;
 use crate::input::quoted;
 use crate::mesh::{ArcId, Graph};
-use crate::problem::{CouplerState, Instance, LEAK, Ratios, Solution};
+use crate::problem::{CouplerState, Instance, LEAK, Ratios, Schematic, Solution};
 use crate::text::plain;
 
 /// What a net has in another reading, and no net in the chosen one.
+#[derive(Clone)]
 pub(super) struct Rival {
     net: usize,
     arcs: Vec<ArcId>,
@@ -42,6 +43,20 @@ impl Rival {
             "the settings can be read in more ways than one: net {net} may also be the light {place}"
         ))
     }
+}
+
+/// The `rivals` in the circuits that have a `staying` net. Two readings of a circuit may give the same
+/// light to different nets of it, so a rival of any of those counts.
+pub(super) fn of_staying(
+    schematic: &Schematic,
+    rivals: &[Rival],
+    staying: &IntSet<usize>,
+) -> Vec<Rival> {
+    let has_staying_net = |nets: &Vec<usize>| nets.iter().any(|net| staying.contains(net));
+    let circuits = schematic.parts().into_iter().filter(has_staying_net);
+    let nets: IntSet<_> = circuits.flatten().collect();
+    let own = rivals.iter().filter(|rival| nets.contains(&rival.net));
+    own.cloned().collect()
 }
 
 /// `graph` with the waveguides and the couplers of `rivals` out of bounds.

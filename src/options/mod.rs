@@ -34,6 +34,10 @@ pub struct Options {
     /// Whether [`Router::route_keeping`](crate::Router::route_keeping) may move routes that are
     /// still legal.
     pub may_move: bool,
+    /// The names of the nets and devices that [`Router::route_keeping`](crate::Router::route_keeping)
+    /// must leave on their routes, whatever `may_move` says. If that leaves no routing, the status is
+    /// `unknown`.
+    pub stay: Vec<String>,
     /// Which of two equal keys a best-first search takes first.
     pub tie_break: TieBreak,
     /// How a best-first search estimates the rest of a path.
@@ -96,6 +100,7 @@ impl Options {
             effort: 1,
             optimal: false,
             may_move: false,
+            stay: Vec::new(),
             tie_break: TieBreak::default(),
             estimator: Estimator::default(),
             order_sinks: true,
@@ -125,6 +130,7 @@ impl Options {
             format!("--max-memory={}", self.limits.memory >> 20),
         ];
         flags.extend(switches.iter().filter(|it| it.1).map(|it| it.0.into()));
+        flags.extend(self.stay.iter().map(|name| format!("--stay={name}")));
         flags.extend(self.tuning.flags());
         flags
     }

@@ -13,6 +13,11 @@ use rand_chacha::ChaCha8Rng;
 use crate::problems::suite;
 use crate::support::{below, in_repository, instance, line, lmroute, options, route};
 
+mod chains;
+mod own_settings;
+mod random;
+mod staying;
+
 fn keeping(instance: &Instance, state: &ChipState, may_move: bool) -> Solution {
     let mut options = options("meander");
     options.may_move = may_move;
@@ -59,17 +64,10 @@ fn check_changes(instance: &Instance, old: &Solution, new: &Solution) {
         .iter()
         .map(|setting| (setting.coupler, setting.ratio))
         .collect();
-    let is_stuck = |coupler| {
-        instance
-            .problem()
-            .faults
-            .iter()
-            .any(|it| instance.graph().coupler_name(it.coupler) == coupler)
-    };
     let differing = new
         .couplers
         .iter()
-        .filter(|it| ratios.get(&it.coupler) != Some(&it.ratio) && !is_stuck(it.coupler));
+        .filter(|it| ratios.get(&it.coupler) != Some(&it.ratio));
     assert_eq!(differing.copied().collect::<Vec<_>>(), changes.couplers);
 }
 
@@ -159,7 +157,11 @@ fn the_fewest_lines_move_on_a_chip_of_seven_cells() {
                 .map(|(bits, path)| (bits, moves(path)))
                 .collect()
         };
-        let fewest = fewest_moves(&Vec::from_iter(pins.iter().enumerate().map(choices)), 0);
+        let choices = Vec::from_iter(pins.iter().enumerate().map(choices));
+        let fewest = fewest_moves(&choices, 0);
+        if fewest > Some(0) {
+            staying::check_against_all_paths(&after, &old, &choices);
+        }
         let [stay, give_way] =
             [false, true].map(|may_move| keeping(&after, &(&old).into(), may_move));
         let found = give_way

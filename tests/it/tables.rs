@@ -301,3 +301,104 @@ fn light(state: &ChipState) -> String {
         .unwrap()
         .to_string()
 }
+
+/// Runs each command that reads settings on `TWO_COUPLERS`, and returns what they print.
+fn read_by_each_command(table: &str) -> [(i32, String); 3] {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("line.toml"), TWO_COUPLERS).unwrap();
+    fs::write(folder.path().join("t.csv"), table).unwrap();
+    let commands = [
+        "route line.toml --keep t.csv",
+        "trace line.toml t.csv",
+        "spectrum line.toml t.csv --points 1",
+    ];
+    commands.map(|command| {
+        let (status, out, error) = lmroute(folder.path(), command, "");
+        (status, out + &error)
+    })
+}
+
+#[test]
+fn every_row_is_read_for_the_only_problem_of_a_table() {
+    for rows in [
+        "line,a,bar\n,b,bar",
+        ",a,bar\nline,b,bar",
+        "line,a,bar\nNaN,b,bar",
+        "line,a,bar\n line\u{a0},b,bar",
+        "other,a,cross\nLine,a,bar\nLine,b,bar",
+        "none,a,cross\nline,a,bar\nline,b,bar",
+    ] {
+        let [route, trace, spectrum] =
+            read_by_each_command(&format!("problem,coupler,state\n{rows}"));
+        assert!(route.1.contains("couplers to change: 0"), "{route:?}");
+        assert!(trace.1.contains("to e: 100%"), "{trace:?}");
+        assert!(spectrum.1.contains("w,e,0,1.0"), "{spectrum:?}");
+    }
+}
+
+#[test]
+fn a_row_whose_problem_is_in_doubt_is_refused_by_its_line() {
+    for (rows, words) in [
+        (
+            "line,a,bar\nLine,b,bar",
+            r#"t.csv:3: the problem is "Line" here, and "line" on line 2"#,
+        ),
+        ("line,a,bar\nli ne,b,bar", "t.csv:3: the problem is"),
+        (
+            "line,a,bar\n,b,bar\nother,a,cross",
+            "t.csv:3: it names no problem",
+        ),
+    ] {
+        for (status, text) in read_by_each_command(&format!("problem,coupler,state\n{rows}")) {
+            assert!(status == 2 && text.contains(words), "{text}");
+        }
+    }
+}
+
+#[test]
+fn rows_under_a_mistyped_name_are_not_passed_over_in_silence() {
+    let [route, trace, spectrum] =
+        read_by_each_command("problem,coupler,state\nline,a,bar\nlien,b,bar");
+    let words = r#"t.csv is for 2 problems; "line" has only 1 of its 2 settings"#;
+    assert!(route.1.contains(words), "{route:?}");
+    assert!(spectrum.1.contains(words), "{spectrum:?}");
+    assert!(trace.1.contains("lien:"), "{trace:?}");
+}
+
+#[test]
+fn a_row_may_hold_a_shifter_alone() {
+    let table = "coupler,state,arc,phase_rad\na,bar,,\nb,bar,,\n,,\"b,in0\",1.5";
+    let [_, trace, _] = read_by_each_command(table);
+    assert!(trace.1.contains("phase 1.5 rad"), "{trace:?}");
+}
+
+#[test]
+fn no_phase_or_heater_is_passed_over() {
+    for (table, words) in [
+        (
+            "coupler,state,arc,phase\na,bar,\"b,in0\",1.5",
+            "t.csv:2: a phase goes with an arc",
+        ),
+        (
+            "coupler,state,heater0_rad,heater1_rad\na,cross,0,0\na,cross,1,1",
+            "t.csv:3: coupler a has two pairs of heaters",
+        ),
+    ] {
+        for (status, text) in read_by_each_command(table) {
+            assert!(status == 2 && text.contains(words), "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_header_that_was_sorted_in_among_the_rows_is_refused() {
+    let words = "t.csv:2: it looks like a row, but stands above the header";
+    let losses = calibrated("c0,0.4\nc12,0.5\ncoupler,loss_db\nc3,0.6", None);
+    assert!(losses.unwrap_err().contains(words));
+    let sorted = "-1,0,0;bar\n0,0,1;cross\ncoupler;state";
+    assert!(settings("t.csv", sorted).unwrap_err().contains(words));
+    for title in ["chip 7,2026", "c0,reference\n", "c0,"] {
+        let problem = calibrated(&format!("{title}\ncoupler,loss_db\nc3,0.6"), None);
+        assert_eq!(listed(&problem.unwrap()), "c3 0.6");
+    }
+}

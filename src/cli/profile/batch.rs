@@ -106,7 +106,7 @@ impl Batch {
             let name = &instance.problem().name;
             let state = states
                 .as_deref()
-                .map(|all| ChipState::for_problem(all, name, index, count).cloned());
+                .map(|all| ChipState::for_problem(all, name, index, count));
             state.transpose()
         };
         self.instances

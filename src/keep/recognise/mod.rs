@@ -7,21 +7,17 @@
 mod light;
 mod reader;
 mod steps;
-
-use std::cmp::Reverse;
+mod tuned;
 
 use self::reader::{Misfit, Reader, Reading};
 use self::steps::{Step, steps};
 use super::rivals::Rival;
 use crate::engine::Budget;
 use crate::hash::IntSet;
-use crate::problem::{Anchor, Instance, LEAK, Optics, Paths, Ratios, Schematic, mistuning};
+use crate::problem::{Anchor, Instance, LEAK, Optics, Paths, Ratios, Schematic};
 
 /// Pushes for each search of a part, and for each of its steps.
 const PUSHES: [u64; 2] = [1_000_000, 10_000];
-
-/// Of the readings of one part that fit equally well.
-const MOST_TUNINGS_COMPARED: usize = 256;
 
 /// What a reading must stay below, round by round. One wrong length has a round of its own, since
 /// in a long filter that is quickly found, and the best of all readings is not.
@@ -126,10 +122,10 @@ pub(super) fn complete(
                 None => unread.push(part),
             }
         }
+        if let Some(optics) = phases {
+            tuned::adopt_best_tuned(&mut reader, &open, optics, budget);
+        }
         for (part, misfit) in open {
-            if let Some(optics) = phases {
-                adopt_best_tuned(&mut reader, &part, misfit, optics, budget);
-            }
             rivals.extend(rivals_of(&mut reader, &part, misfit, budget));
         }
     }
@@ -160,46 +156,6 @@ fn adopt_best(
     let (reading, misfit) = best?;
     reader.adopt(reading);
     Some(misfit)
-}
-
-/// Only their phases tell some readings apart, such as those that swap the output of an MZI and its
-/// drain.
-fn adopt_best_tuned(
-    reader: &mut Reader<'_>,
-    part: &Part,
-    misfit: Misfit,
-    optics: &Optics<'_>,
-    budget: &mut Budget,
-) {
-    let instance = reader.instance;
-    let mut routing = vec![Paths::new(); instance.schematic.nets.len()];
-    let mut mistuning_of = |reading: &Reading| {
-        for (net, paths) in reading {
-            routing[*net].clone_from(paths);
-        }
-        mistuning(instance, &routing, optics).map(Reverse)
-    };
-    let mut best = reader.lift(&part.nets);
-    let mut least = mistuning_of(&best);
-    if least.is_some() {
-        let mut left = MOST_TUNINGS_COMPARED;
-        let ceiling = misfit + Misfit::SLIGHTEST;
-        budget.within(pushes(&part.steps), |budget| {
-            reader.search(&part.steps, ceiling, budget, |reading, _| {
-                let own = mistuning_of(&reading);
-                if own < least {
-                    (best, least) = (reading, own);
-                }
-                left = left.saturating_sub(1);
-                if least.is_some() && left > 0 {
-                    ceiling
-                } else {
-                    Misfit::NONE
-                }
-            });
-        });
-    }
-    reader.adopt(best);
 }
 
 /// One of the `open` parts may have taken the route of `part` for its own, so all are read again

@@ -2,7 +2,7 @@
 //! added and subtracted, as in Euclid's algorithm; dividing one would lose solutions.
 
 use std::cmp::Reverse;
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use crate::hash::IntMap;
 
@@ -43,6 +43,17 @@ pub(super) struct Solved {
 /// The same angle from −π to π.
 pub(crate) fn wrapped(angle: f64) -> f64 {
     angle - TAU * (angle / TAU).round()
+}
+
+/// 0 or π. A quarter turn, give or take a table's rounding, goes to 0: else a half turn that is made
+/// for it would be undone each time that the same phases are set again.
+fn nearest_half_turn(angle: f64) -> f64 {
+    const ROUNDING: f64 = 1e-3;
+    if wrapped(angle).abs() <= FRAC_PI_2 + ROUNDING {
+        0.0
+    } else {
+        PI
+    }
 }
 
 impl Unknown {
@@ -111,7 +122,7 @@ pub(super) fn solve(equations: &[Equation], count: usize, error: f64) -> Solved 
     for (unknown, row) in rows {
         row.solve_for(0, &mut values);
         if unknown.cost == Cost::HalfTurn {
-            values[unknown.index()] = PI * (values[unknown.index()] / PI).round();
+            values[unknown.index()] = nearest_half_turn(values[unknown.index()]);
         }
     }
     for &(number, place) in free.iter().rev() {
@@ -178,8 +189,8 @@ impl Echelon {
                 let twice_is_zero = || Equation::new(vec![(unknown, 2)], 0.0);
                 self.rows.entry(unknown).or_insert_with(twice_is_zero);
                 if replaced.is_empty() {
-                    let nearest = PI * (rest.total / PI).round();
-                    is_exact &= (rest.total - nearest).abs() <= error;
+                    let nearest = nearest_half_turn(rest.total);
+                    is_exact &= wrapped(rest.total - nearest).abs() <= error;
                     rest.total = nearest;
                 }
             }

@@ -214,18 +214,16 @@ impl<'a> Equations<'a> {
     }
 }
 
-/// For the nets that have paths in `routing`: the weightiest reason for a phase that `optics` gets
-/// wrong.
-pub(crate) fn mistuning(instance: &Instance, routing: &[Paths], optics: &Optics) -> Option<Need> {
-    /// In radians. A table may have been rounded.
-    const ERROR: f64 = 0.01;
-    let equations = Equations::new(instance, routing, optics);
-    let mut needs = equations.needs();
-    needs.retain(|&(_, (net, _), _)| !routing[net].is_empty());
-    let wanted = Vec::from_iter(needs.iter().map(|&(_, path, phase)| (path, phase)));
-    let missed = equations.first_miss(&wanted, ERROR)?;
-    let need = needs.into_iter().find(|&(_, path, _)| path == missed)?;
-    Some(need.0)
+impl Knob {
+    /// How unwelcome it is to turn it. `is_kept` says whether it lies on a net that stays put.
+    pub(super) fn cost(self, is_kept: bool) -> Cost {
+        match self {
+            Self::Gauge { .. } => Cost::Nothing,
+            Self::Flip { .. } => Cost::HalfTurn,
+            _ if is_kept => Cost::Much,
+            _ => Cost::Little,
+        }
+    }
 }
 
 impl Standing {

@@ -2,16 +2,17 @@
 //! what the schematic does.
 //!
 //! `optics` is the chip, `equations` says what each path needs, `congruences` solves that, and `set`
-//! turns the result into settings.
+//! turns the result into settings. `mistuning` judges settings that are given.
 
 mod congruences;
 mod equations;
+mod mistuning;
 mod optics;
 mod set;
 
 pub(crate) use congruences::wrapped;
-pub(super) use equations::Equations;
-pub(crate) use equations::{Need, mistuning};
+pub(super) use equations::{Equations, Need};
+pub(crate) use mistuning::mistuning;
 pub(crate) use optics::Optics;
 pub(super) use optics::{HEATER_ERROR, crossing_share};
 pub(crate) use set::{Earlier, set_phases};

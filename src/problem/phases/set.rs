@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::congruences::{Cost, wrapped};
+use super::congruences::wrapped;
 use super::equations::{Equations, Knob};
 use super::optics::{HEATER_ERROR, Optics, crossing_share};
 use crate::hash::{IntMap, IntSet};
@@ -16,14 +16,18 @@ use crate::problem::solution::Solution;
 
 /// Less than this is rounding.
 const NOTHING: f64 = 1e-9;
-/// Settings from a table may miss their phases by this much, and still stay as they are.
-const TABLE_ROUNDING: f64 = 1e-7;
+/// An equation that is missed by no more, in radians, holds.
+pub(super) const EXACT: f64 = 1e-7;
+/// How far a phase can be off, in radians, if it rests on two angles with four decimals each.
+pub(super) const TABLE_ROUNDING: f64 = 1e-4;
 const UNSET: &str = "the phase of net ";
 
 /// What the chip was set to, and for each net and drain whether it stays put.
 pub(crate) struct Earlier<'a> {
     pub(crate) optics: &'a Optics<'a>,
     pub(crate) is_kept: Vec<bool>,
+    /// Whether a kept shifter stays as it is if it is off by no more than a table's rounding.
+    pub(crate) tolerates_rounding: bool,
 }
 
 /// Gives `solution`, which has the couplers for `routing`, its phases or its heaters. The kept nets
@@ -89,12 +93,7 @@ fn turns(
     if needs.is_empty() {
         return (Vec::new(), None);
     }
-    let cost = |knob| match knob {
-        Knob::Gauge { .. } => Some(Cost::Nothing),
-        Knob::Flip { .. } => Some(Cost::HalfTurn),
-        _ if kept.contains(&knob) => Some(Cost::Much),
-        _ => Some(Cost::Little),
-    };
+    let cost = |knob: Knob| Some(knob.cost(kept.contains(&knob)));
     let is_kept = |(net, _): PathId| earlier.is_some_and(|it| it.is_kept[net]) && !kept.is_empty();
     let needed: IntSet<_> = needs.iter().map(|&(_, path, _)| path).collect();
     let paths = instance
@@ -113,7 +112,7 @@ fn turns(
             None => equations.hold(path, cost),
         }
     }
-    let solved = equations.solve(TABLE_ROUNDING);
+    let solved = equations.solve(EXACT);
     let mut unset: Vec<_> = solved
         .unmet
         .iter()
@@ -121,13 +120,17 @@ fn turns(
         .collect();
     unset.sort_unstable();
     unset.dedup();
+    let slack_if_kept = match earlier {
+        Some(earlier) if earlier.tolerates_rounding => TABLE_ROUNDING,
+        _ => EXACT,
+    };
     let is_worth_it = |&(knob, angle): &(Knob, f64)| {
-        wrapped(angle).abs()
-            > if kept.contains(&knob) {
-                TABLE_ROUNDING
-            } else {
-                NOTHING
-            }
+        let slack = if kept.contains(&knob) {
+            slack_if_kept
+        } else {
+            NOTHING
+        };
+        wrapped(angle).abs() > slack
     };
     let turns = equations.knobs.into_iter().zip(solved.values);
     (turns.filter(is_worth_it).collect(), Some(unset))

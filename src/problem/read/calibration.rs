@@ -152,6 +152,7 @@ fn named_column(table: &CouplerTable, name: &str) -> Result<usize> {
 fn readings(table: &CouplerTable, column: usize) -> Result<Vec<Reading>> {
     table.refuse_decimal_commas(column, |cell| decimal(cell, "db").is_some())?;
     let readings = table.rows(|row| {
+        let coupler = row.coupler()?;
         let Some(cell) = row.value(Some(column)) else {
             return Ok(None);
         };
@@ -162,7 +163,7 @@ fn readings(table: &CouplerTable, column: usize) -> Result<Vec<Reading>> {
             ))
         };
         Ok(Some(Reading {
-            coupler: row.coupler,
+            coupler,
             decibels: decimal(cell, "db").ok_or_else(unfit)?,
             line: row.line,
         }))

@@ -77,8 +77,8 @@ pub(crate) struct CouplerTable {
 
 /// One row of a `CouplerTable`.
 pub(crate) struct CouplerRow<'a> {
-    pub(crate) coupler: CouplerName,
     pub(crate) line: usize,
+    coupler_column: usize,
     cells: &'a StringRecord,
 }
 
@@ -115,6 +115,7 @@ impl CouplerTable {
             )));
         };
         refuse_swallowed_rows(&sheet, &text)?;
+        refuse_row_above_header(&sheet, couplers, &text)?;
         Ok(Self {
             sheet,
             couplers,
@@ -205,17 +206,12 @@ impl CouplerTable {
         mut read: impl FnMut(CouplerRow<'_>) -> Result<T>,
     ) -> Result<Vec<T>> {
         let row = |&(line, ref cells): &(usize, StringRecord)| {
-            let row = match from_csv_cell(cells.get(self.couplers).unwrap_or("")) {
-                "" => Err(Error::new(
-                    "it names no coupler; add one, or remove the row",
-                )),
-                name => read(CouplerRow {
-                    coupler: CouplerName::of_any_chip(name),
-                    line,
-                    cells,
-                }),
+            let row = CouplerRow {
+                line,
+                coupler_column: self.couplers,
+                cells,
             };
-            row.map_err(|error| error.on_line(line))
+            read(row).map_err(|error| error.on_line(line))
         };
         self.sheet.rows.iter().map(row).collect()
     }
@@ -281,7 +277,40 @@ fn refuse_swallowed_rows(sheet: &Sheet, text: &str) -> Result<()> {
     Ok(())
 }
 
+/// A spreadsheet may sort the header in among the rows. Those above it would pass for a title.
+fn refuse_row_above_header(sheet: &Sheet, couplers: usize, text: &str) -> Result<()> {
+    let is_filled = |cells: &StringRecord| {
+        cells.len() == sheet.header.len() && cells.iter().filter(|it| !it.is_empty()).count() > 1
+    };
+    let Some(above) = sheet.cells_above(text).filter(is_filled) else {
+        return Ok(());
+    };
+    let pattern = name_pattern(&above[couplers]);
+    let mut names_below = sheet.rows.iter().filter_map(|(_, row)| row.get(couplers));
+    let is_like_the_rest =
+        sheet.rows.is_empty() || names_below.any(|name| name_pattern(name) == pattern);
+    if pattern.contains(&'0') && is_like_the_rest {
+        let message = "it looks like a row, but stands above the header; move the header up, or if this is a title, put an empty line below it";
+        return Err(Error::new(message).on_line(sheet.header_line - 1));
+    }
+    Ok(())
+}
+
+/// `name` with a 0 for each number in it, so that `c7` and `c12` are alike.
+fn name_pattern(name: &str) -> Vec<char> {
+    let unsigned = name.chars().filter(|&it| it != '-');
+    let mut pattern = Vec::from_iter(unsigned.map(|it| if it.is_ascii_digit() { '0' } else { it }));
+    pattern.dedup();
+    pattern
+}
+
 impl CouplerRow<'_> {
+    pub(crate) fn coupler(&self) -> Result<CouplerName> {
+        let name = self.cell(Some(self.coupler_column));
+        name.map(CouplerName::of_any_chip)
+            .ok_or_else(|| Error::new("it names no coupler; add one, or remove the row"))
+    }
+
     /// `None` if the cell is empty, or there is no such column.
     pub(crate) fn cell(&self, column: Option<usize>) -> Option<&str> {
         self.cells

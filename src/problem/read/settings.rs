@@ -1,7 +1,8 @@
 //! From a table or a document to the settings of a chip.
 
-use std::collections::HashMap;
+mod problem_column;
 
+use self::problem_column::ProblemColumn;
 use super::coupler_table::{CouplerTable, Origin, Source, decimal, is_blank};
 use super::headings::bare;
 use super::shifter_columns::ShifterColumns;
@@ -93,7 +94,7 @@ pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>
     let is_value =
         |heading: &str| is_among(&STATE_COLUMNS, heading) || is_among(&RATIO_COLUMNS, heading);
     let table = CouplerTable::read(bytes, &[&is_value], "state or ratio")?;
-    let problems = table.sheet.column(|heading| bare(heading) == "problem")?;
+    let problems = ProblemColumn::of(&table)?;
     let states = table
         .sheet
         .column(|heading| is_among(&STATE_COLUMNS, heading))?
@@ -131,28 +132,22 @@ pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>
     }
     let shifters = ShifterColumns::of(&table)?;
     let source = Source::new(file, &[]);
-    let mut found = Vec::new();
-    let mut places = HashMap::new();
+    let unset = |name| ChipState::named(name).read_from(file);
+    let mut found = Vec::from_iter(problems.names().into_iter().map(unset));
     table.rows(|row| {
         let [state, ratio] =
             [states, ratios].map(|column| Some(with_unit(column?, row.value(column)?)));
         let ratio = ratio_of(state.as_deref(), ratio.as_deref())?;
-        let name = row.cell(problems).unwrap_or("");
-        let place = *places.entry(name.to_owned()).or_insert_with(|| {
-            found.push(ChipState::named(name).read_from(file));
-            found.len() - 1
-        });
+        let place = problems.place_of(&row)?;
         let origin = Origin::new(&source, row.line);
-        found[place]
-            .ratios
-            .extend(ratio.map(|ratio| (row.coupler, ratio, origin.clone())));
+        // A row that holds only a waveguide's shifter needs no coupler.
+        if let Some(ratio) = ratio {
+            let setting = (row.coupler()?, ratio, origin.clone());
+            found[place].ratios.push(setting);
+        }
         shifters.read(&row, &origin, &mut found[place])
     })?;
-    Ok(if found.is_empty() {
-        vec![ChipState::default()]
-    } else {
-        found
-    })
+    Ok(found)
 }
 
 fn share(cell: &str) -> Result<f64> {

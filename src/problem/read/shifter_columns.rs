@@ -12,7 +12,7 @@ use crate::text::from_csv_cell;
 pub(super) struct ShifterColumns {
     heaters: [Option<usize>; 2],
     /// That of the arcs, and that of their phases.
-    phases: Option<(usize, usize)>,
+    phases: [Option<usize>; 2],
 }
 
 impl ShifterColumns {
@@ -20,7 +20,7 @@ impl ShifterColumns {
         let column = |name: &str| table.sheet.column(|heading| bare(heading) == bare(name));
         Ok(Self {
             heaters: [column(HEATER_COLUMNS[0])?, column(HEATER_COLUMNS[1])?],
-            phases: column(PHASE_COLUMNS[0])?.zip(column(PHASE_COLUMNS[1])?),
+            phases: [column(PHASE_COLUMNS[0])?, column(PHASE_COLUMNS[1])?],
         })
     }
 
@@ -35,7 +35,7 @@ impl ShifterColumns {
             [None, None] => {}
             [Some(one), Some(other)] => {
                 let both = [angle(one)?, angle(other)?];
-                state.heaters.push((row.coupler, both, origin.clone()));
+                state.heaters.push((row.coupler()?, both, origin.clone()));
             }
             _ => {
                 return Err(Error::new(
@@ -43,20 +43,21 @@ impl ShifterColumns {
                 ));
             }
         }
-        if let Some((arcs, angles)) = self.phases {
-            let phases = state.phases.get_or_insert_default();
-            match [arcs, angles].map(|column| row.value(Some(column))) {
-                [None, None] => {}
-                [Some(arc), Some(phase)] => {
-                    let arc = arc_of_any_chip(from_csv_cell(arc));
-                    let phase = angle(phase)?;
-                    phases.push((PhaseSetting { arc, phase }, origin.clone()));
-                }
-                _ => {
-                    return Err(Error::new(
-                        "a phase goes with an arc; give both, or neither",
-                    ));
-                }
+        if !self.phases.contains(&None) {
+            state.phases.get_or_insert_default();
+        }
+        match self.phases.map(|column| row.value(column)) {
+            [None, None] => {}
+            [Some(arc), Some(phase)] => {
+                let arc = arc_of_any_chip(from_csv_cell(arc));
+                let phase = angle(phase)?;
+                let phases = state.phases.get_or_insert_default();
+                phases.push((PhaseSetting { arc, phase }, origin.clone()));
+            }
+            _ => {
+                return Err(Error::new(
+                    "a phase goes with an arc; give both, under arc and phase_rad, or neither",
+                ));
             }
         }
         Ok(())

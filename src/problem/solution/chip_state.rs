@@ -3,7 +3,7 @@
 
 use super::{CouplerSetting, CouplerState, Drain, RoutedNet, Solution, Status};
 use crate::error::{Error, Result};
-use crate::hash::IntMap;
+use crate::hash::{IntMap, IntSet};
 #[cfg(feature = "cli")]
 use crate::input::quoted;
 use crate::mesh::{ArcId, CouplerName, Graph};
@@ -35,10 +35,17 @@ pub struct ChipState {
     file: Option<String>,
     /// Whether it is from a solution that has no routing.
     is_void: bool,
+    /// A warning that the table has rows for more problems than are asked for.
+    pub(crate) unused_rows: Option<String>,
 }
 
 /// The share of the power that crosses each coupler that is set, by the coupler's key.
 pub(crate) type Ratios = IntMap<ArcId, f64>;
+
+/// A problem's name without its letter case and its spaces, which editing a table easily changes.
+pub(crate) fn folded(name: &str) -> String {
+    name.to_lowercase().split_whitespace().collect()
+}
 
 impl From<&Solution> for ChipState {
     fn from(solution: &Solution) -> Self {
@@ -110,20 +117,19 @@ impl ChipState {
     /// The one of `states` for problem `index` of `count`: the only one, that of its name, or that
     /// in its place.
     #[cfg(feature = "cli")]
-    pub(crate) fn for_problem<'a>(
-        states: &'a [Self],
+    pub(crate) fn for_problem(
+        states: &[Self],
         name: &str,
         index: usize,
         count: usize,
-    ) -> Result<&'a Self> {
+    ) -> Result<Self> {
         let in_place = states.get(index).filter(|_| states.len() == count);
+        let candidates = || in_place.into_iter().chain(states);
         let named = || {
-            in_place
-                .into_iter()
-                .chain(states)
-                .find(|state| state.name == name)
+            let exactly = candidates().find(|state| state.name == name);
+            exactly.or_else(|| candidates().find(|state| folded(&state.name) == folded(name)))
         };
-        states
+        let chosen = states
             .first()
             .filter(|_| states.len() == 1)
             .or_else(named)
@@ -138,7 +144,24 @@ impl ChipState {
                     .iter()
                     .filter_map(|state| state.file.as_ref())
                     .fold(Error::new(message), Error::in_file)
-            })
+            })?;
+        let is_of_a_table = chosen.nets.is_empty() && !chosen.is_void;
+        let has_unused_rows = is_of_a_table && states.len() > count;
+        Ok(Self {
+            unused_rows: has_unused_rows.then(|| chosen.share_of(states)),
+            ..chosen.clone()
+        })
+    }
+
+    /// Words for how many of the settings in `states` it has. The others may be meant for it too,
+    /// under a mistyped name.
+    #[cfg(feature = "cli")]
+    fn share_of(&self, states: &[Self]) -> String {
+        let file = self.file.as_deref().unwrap_or("the table");
+        let problems = states.len();
+        let all: usize = states.iter().map(|state| state.ratios.len()).sum();
+        let (used, name) = (self.ratios.len(), quoted(&self.name));
+        format!("{file} is for {problems} problems; {name} has only {used} of its {all} settings")
     }
 
     fn place(&self, error: Error, origin: &Origin) -> Error {
@@ -161,12 +184,16 @@ impl ChipState {
         }
     }
 
-    /// Those of `wanted` that a coupler does not have yet, each with whether it has another
-    /// setting. It fails if the chip lacks a coupler that is listed here.
+    /// The settings among `wanted` that the chip does not have yet, each with whether it has another.
+    /// It fails if the chip lacks a coupler that is listed here.
+    ///
+    /// A stuck coupler counts like any other, so that it has its setting once it is repaired. One that
+    /// was read back may leak a little, unless its key is among the `newly_passed`.
     pub(crate) fn differing(
         &self,
         graph: &Graph,
         wanted: &[CouplerSetting],
+        newly_passed: &IntSet<ArcId>,
     ) -> Result<Vec<(CouplerSetting, bool)>> {
         let places: IntMap<_, _> = wanted.iter().map(|it| it.coupler).zip(0..).collect();
         let mut present = vec![self.idle; wanted.len()];
@@ -184,13 +211,11 @@ impl ChipState {
             }
         }
         let differs = |&(it, present): &(&CouplerSetting, Option<f64>)| {
-            let error = if self.nets.is_empty() && it.state != CouplerState::Partial {
-                LEAK
-            } else {
-                RATIO_ERROR
-            };
+            let may_leak = self.nets.is_empty()
+                && it.state != CouplerState::Partial
+                && (graph.key_of(it.coupler)).is_ok_and(|key| !newly_passed.contains(&key));
+            let error = if may_leak { LEAK } else { RATIO_ERROR };
             present.is_none_or(|ratio| (ratio - it.ratio).abs() > error)
-                && graph.fault(it.coupler).is_none()
         };
         Ok(wanted
             .iter()
@@ -237,6 +262,11 @@ impl ChipState {
         self.phases.is_some() || !self.heaters.is_empty()
     }
 
+    /// The shifters on waveguides that it lists.
+    pub(crate) fn shifters(&self) -> impl Iterator<Item = PhaseSetting> {
+        self.phases.iter().flatten().map(|&(setting, _)| setting)
+    }
+
     /// What is taken for the phases that it lacks, if that may matter.
     #[cfg(feature = "cli")]
     pub(crate) fn assumed_phases(&self, graph: &Graph) -> Option<String> {
@@ -247,8 +277,7 @@ impl ChipState {
                 format!("the settings give no phases, so all are taken as 0; a table has them under {columns}")
             });
         }
-        let heated: crate::hash::IntSet<_> =
-            self.heaters.iter().map(|&(coupler, ..)| coupler).collect();
+        let heated: IntSet<_> = self.heaters.iter().map(|&(coupler, ..)| coupler).collect();
         let is_blank = |coupler| !heated.contains(&coupler) && graph.fault(coupler).is_none();
         let (coupler, ..) = couplers.find(|it| !heated.is_empty() && is_blank(it.0))?;
         Some(format!(
@@ -285,7 +314,12 @@ impl ChipState {
                     "{found}, not {ratio}; mend one"
                 ))));
             }
-            optics.heaters.insert(key, *heaters);
+            if (optics.heaters.insert(key, *heaters)).is_some_and(|other| other != *heaters) {
+                let name = plain(&coupler.to_string());
+                return Err(placed(Error::new(format!(
+                    "coupler {name} has two pairs of heaters; keep one"
+                ))));
+            }
         }
         for (PhaseSetting { arc, phase }, origin) in self.phases.iter().flatten() {
             let inner = graph.arc(*arc).filter(|&arc| !graph.is_port(arc));

@@ -134,6 +134,10 @@ impl<'a> Reader<'a> {
         reader
     }
 
+    pub(super) fn routing(&self) -> &[Paths] {
+        &self.routing
+    }
+
     pub(super) fn into_routing(self) -> Vec<Paths> {
         self.routing
     }
@@ -186,8 +190,21 @@ impl<'a> Reader<'a> {
     pub(super) fn search(
         &mut self,
         steps: &[Step],
+        ceiling: Misfit,
+        budget: &mut Budget,
+        visit: impl FnMut(Reading, Misfit) -> Misfit,
+    ) {
+        self.search_where(steps, ceiling, budget, |_, _, _| true, visit);
+    }
+
+    /// Searches like `search`, and gives up each reading as soon as `is_promising` denies it. That is
+    /// asked after each step, with the number of steps taken and the paths of all nets so far.
+    pub(super) fn search_where(
+        &mut self,
+        steps: &[Step],
         mut ceiling: Misfit,
         budget: &mut Budget,
+        mut is_promising: impl FnMut(usize, &[Paths], &mut Budget) -> bool,
         mut visit: impl FnMut(Reading, Misfit) -> Misfit,
     ) {
         // For each step that has been taken and the next, its choices that are left, the best last.
@@ -205,7 +222,9 @@ impl<'a> Reader<'a> {
                 continue;
             };
             self.take(steps[level], choice);
-            if let Some(&next) = steps.get(level + 1) {
+            if !is_promising(level + 1, &self.routing, budget) {
+                self.undo(steps[level]);
+            } else if let Some(&next) = steps.get(level + 1) {
                 untried.push(self.choices(next, misfit, budget));
             } else {
                 budget.charge(steps.len() as u64);

@@ -1,0 +1,44 @@
+//! The nets that the user forbids to move, by their own names or by those of their devices.
+
+use crate::error::{Error, Result};
+use crate::hash::IntSet;
+use crate::input::quoted;
+use crate::problem::Instance;
+
+/// The nets that `names` stand for. It fails if one of the names is not in the problem.
+pub(super) fn staying_nets(instance: &Instance, names: &[String]) -> Result<IntSet<usize>> {
+    let mut staying = IntSet::default();
+    for name in names {
+        let named = names_of_nets(instance).filter(|(_, own)| own == name);
+        let nets = Vec::from_iter(named.map(|(net, _)| net));
+        if nets.is_empty() {
+            return Err(unknown_name(instance, name));
+        }
+        staying.extend(nets);
+    }
+    Ok(staying)
+}
+
+/// Each net with its own name, and again with that of its device if it has one.
+fn names_of_nets(instance: &Instance) -> impl Iterator<Item = (usize, &str)> {
+    let devices = &instance.problem().devices;
+    let owners = instance.devices.iter().enumerate();
+    owners.flat_map(move |(net, owner)| {
+        let own_name = instance.schematic.nets[net].name.as_str();
+        let device_name = owner.map(|device| devices[device].name());
+        let names = device_name.into_iter().chain([own_name]);
+        names.map(move |name| (net, name))
+    })
+}
+
+fn unknown_name(instance: &Instance, name: &str) -> Error {
+    let typed = name.trim().to_lowercase();
+    let distance = |known: &&str| strsim::damerau_levenshtein(&typed, &known.to_lowercase());
+    let known = names_of_nets(instance).map(|(_, known)| known);
+    let cure = match known.min_by_key(distance) {
+        Some(nearest) => format!("the nearest name is {}", quoted(nearest)),
+        None => "it has none at all".into(),
+    };
+    let found = format!("the problem has no net or device {}", quoted(name));
+    Error::new(format!("{found}; {cure}")).at("stay")
+}
