@@ -39,7 +39,11 @@ pub fn one_in(rng: &mut ChaCha8Rng, chances: usize) -> bool {
     below(rng, chances) == 0
 }
 
-fn shuffled<T>(mut items: Vec<T>, rng: &mut ChaCha8Rng) -> Vec<T> {
+pub fn one_of<T: Copy>(rng: &mut ChaCha8Rng, choices: &[T]) -> T {
+    choices[below(rng, choices.len())]
+}
+
+pub fn shuffled<T>(mut items: Vec<T>, rng: &mut ChaCha8Rng) -> Vec<T> {
     for last in 1..items.len() {
         items.swap(last, below(rng, last + 1));
     }
@@ -110,6 +114,11 @@ pub fn real(rng: &mut ChaCha8Rng) -> Value {
         8 => json!({"shape": "feed-forward", "modes": 6}),
         _ => random_wiring(8 + below(rng, 12), rng),
     };
+    unplanted(mesh, rng)
+}
+
+/// A problem on `mesh`, whose lengths must be whole numbers.
+pub fn unplanted(mesh: Value, rng: &mut ChaCha8Rng) -> Value {
     problem(
         mesh,
         Size {
@@ -134,7 +143,7 @@ fn unit_of(mesh: &Value) -> usize {
 
 /// Half of these chips join outputs to inputs only, which often gives them a parity. Half have
 /// unequal waveguides.
-fn random_wiring(couplers: usize, rng: &mut ChaCha8Rng) -> Value {
+pub fn random_wiring(couplers: usize, rng: &mut ChaCha8Rng) -> Value {
     let end = |terminals: &'static [&str]| {
         (0..couplers).flat_map(move |coupler| {
             terminals

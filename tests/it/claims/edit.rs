@@ -23,7 +23,7 @@ pub fn pins(net: &Value) -> impl Iterator<Item = &str> {
     [text(&net["source"])].into_iter().chain(sinks)
 }
 
-fn push(list: &mut Value, item: Value) {
+pub fn push(list: &mut Value, item: Value) {
     list.as_array_mut().unwrap().push(item);
 }
 

@@ -1,6 +1,7 @@
 //! A chip that is known only by its settings: nothing that may be in use is cut.
 
 use std::fs;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use lmroute::{Instance, Router, Solution, Status};
 use serde_json::{Value, json};
@@ -51,8 +52,8 @@ fn is_undisturbed(instance: &Instance, old: &Solution, new: &Solution, net: &str
 
 #[test]
 fn an_addition_never_cuts_a_running_mzi() {
-    let routed = std::cell::Cell::new(0);
-    let tried = std::cell::Cell::new(0);
+    let routed = AtomicU32::new(0);
+    let tried = AtomicU32::new(0);
     on_random_cases(300, &["nothing in use is cut"], |rng, findings| {
         let radius = 1 + below(rng, 2);
         let mut port = || Value::from(format!("P{}", below(rng, 12 * (1 + radius))));
@@ -70,17 +71,18 @@ fn an_addition_never_cuts_a_running_mzi() {
         };
         let new = keeping_settings(&instance, &old, false);
         findings.check_legal(&instance, &new);
-        tried.set(tried.get() + 1);
+        tried.fetch_add(1, Relaxed);
         if let Some(changes) = &new.changes {
             let holds = changes.moved.is_empty() && is_undisturbed(&instance, &old, &new, "n");
             findings.check("nothing in use is cut", holds, || {
                 format!("{problem} {} {}", old.to_json(), new.to_json())
             });
-            routed.set(routed.get() + 1);
+            routed.fetch_add(1, Relaxed);
         }
     });
-    println!("{} of {} routed", routed.get(), tried.get());
-    assert!(5 * routed.get() > 2 * tried.get());
+    let [routed, tried] = [routed, tried].map(AtomicU32::into_inner);
+    println!("{routed} of {tried} routed");
+    assert!(5 * routed > 2 * tried);
 }
 
 const MZI: &str = "mesh = { shape = 'hexagon', radius = 2 }

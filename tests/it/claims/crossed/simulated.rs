@@ -1,0 +1,112 @@
+//! A chip that holds each setting until it is told another.
+
+use std::collections::BTreeMap;
+
+use lmroute::chip::{Curve, Spectrum, Sweep, spectrum};
+use lmroute::{CouplerName, CouplerSetting, Graph, PhaseSetting, Solution};
+use num_complex::Complex64;
+
+use super::case::Case;
+use crate::claims::edit::items;
+
+/// Settings that differ by less than a millionth are not listed as changes, and rings magnify that.
+const FIELD_ERROR: f64 = 1e-3;
+
+#[derive(Default)]
+pub struct SimulatedChip {
+    couplers: BTreeMap<CouplerName, CouplerSetting>,
+    /// By the number of the waveguide.
+    phases: BTreeMap<usize, PhaseSetting>,
+}
+
+impl SimulatedChip {
+    /// Takes only the `changes` of `solution`, or all its settings if it kept nothing.
+    pub fn follow(&mut self, solution: &Solution, graph: &Graph) {
+        let (couplers, phases) = match &solution.changes {
+            Some(changes) => (&changes.couplers, &changes.phases[..]),
+            None => (
+                &solution.couplers,
+                solution.phases.as_deref().unwrap_or_default(),
+            ),
+        };
+        let waveguide = |it: &PhaseSetting| graph.arc(it.arc).unwrap().waveguide();
+        self.couplers
+            .extend(couplers.iter().map(|it| (it.coupler, *it)));
+        self.phases
+            .extend(phases.iter().map(|it| (waveguide(it), *it)));
+    }
+
+    /// Where the chip's light is not that of `solution`, if anywhere. The power counts at every end,
+    /// and the phase too at the end of a net that asks for one.
+    pub fn difference(&self, case: &Case, solution: &Solution) -> Option<String> {
+        let [promised, real] =
+            [solution, &self.as_solution(case, solution)].map(|it| swept(case, it));
+        let tuned_ports = tuned_ports(case, solution);
+        promised.curves.iter().find_map(|promise| {
+            let has_same_ends = |it: &&Curve| (&it.from, &it.to) == (&promise.from, &promise.to);
+            let curve = real.curves.iter().find(has_same_ends);
+            let field = |curve: &Curve, point: usize| {
+                let phase = if tuned_ports.contains(&curve.to) {
+                    curve.phase[point]
+                } else {
+                    0.0
+                };
+                Complex64::from_polar(curve.power[point].sqrt(), phase)
+            };
+            let is_off = |point| {
+                let real = curve.map_or(Complex64::ZERO, |curve| field(curve, point));
+                (real - field(promise, point)).norm() > FIELD_ERROR
+            };
+            let mut points = 0..promised.detuning.len();
+            points
+                .any(is_off)
+                .then(|| format!("promised {promise:?}, and got {curve:?}"))
+        })
+    }
+
+    /// `solution` with the chip's settings in place of its own. A stuck coupler ignores its setting.
+    fn as_solution(&self, case: &Case, solution: &Solution) -> Solution {
+        let faults = &case.instance.problem().faults;
+        let is_stuck =
+            |it: &&CouplerSetting| faults.iter().any(|fault| fault.coupler == it.coupler);
+        let healthy = self.couplers.values().filter(|it| !is_stuck(it));
+        let stuck = solution.couplers.iter().filter(is_stuck);
+        let mut real = solution.clone();
+        real.couplers = healthy.chain(stuck).copied().collect();
+        real.phases = (!self.phases.is_empty()).then(|| self.phases.values().copied().collect());
+        real
+    }
+}
+
+/// The light from the sources of the solution's nets, at the centre frequency and to either side.
+fn swept(case: &Case, solution: &Solution) -> Spectrum {
+    let mut sweep = Sweep::default();
+    sweep.points = 3;
+    sweep.span = Some(3.7);
+    let mut spectrum = spectrum(&case.instance, &solution.into(), &[], sweep).unwrap();
+    // Without nets, a spectrum is of every port's light, and the solution promises nothing of that.
+    spectrum.curves.retain(|_| !solution.nets.is_empty());
+    spectrum
+}
+
+/// The ports at which the nets end that run from port to port and have been given their `phase`.
+fn tuned_ports(case: &Case, solution: &Solution) -> Vec<String> {
+    let graph = &case.gauge.graph;
+    let is_tuned = |name: &String| {
+        let is_unset = solution.unset_phases.iter().flatten().any(|it| it == name);
+        let mut specs = items(&case.problem["nets"]).iter();
+        !is_unset && specs.any(|spec| spec["name"] == *name && spec.get("phase").is_some())
+    };
+    let port = |path: &Vec<_>| {
+        let arcs = case.gauge.arcs(path);
+        graph.port_number(arcs[0]).filter(|_| arcs.len() > 1)?;
+        let number = graph.port_number(arcs[arcs.len() - 1])?;
+        // A netlist names its ports, and a lattice numbers them.
+        Some(match graph.cells().is_empty() {
+            true => path[path.len() - 1].to_string(),
+            false => format!("P{number}"),
+        })
+    };
+    let nets = solution.nets.iter().filter(|net| is_tuned(&net.name));
+    nets.flat_map(|net| &net.paths).filter_map(port).collect()
+}
