@@ -1,5 +1,7 @@
 //! Chains of changes to a running chip, each routed with the solution before it kept.
 
+use std::collections::BTreeSet;
+
 use lmroute::Solution;
 use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
@@ -28,7 +30,7 @@ fn a_chip_follows_a_chain_of_changes() {
         "the chip passes what the solution says",
         "the lists of changes",
     ];
-    on_random_cases(60, &claims, |rng, findings| {
+    on_random_cases(80, &claims, |rng, findings| {
         let chip = chip(Waveguides::draw(rng), any_scale(rng), rng);
         let gauge = Gauge::of(&chip).unwrap();
         let mut stock = stock_of_parts(&chip, &gauge, rng);
@@ -39,7 +41,7 @@ fn a_chip_follows_a_chain_of_changes() {
                 break_a_coupler(&mut stock, &gauge, rng);
             }
             let (running, idle): (Vec<_>, Vec<_>) = parts(&stock).partition(|it| chain.has(it));
-            let newcomer = (!idle.is_empty()).then(|| one_of(rng, &idle));
+            let newcomer = chain.newcomer(&idle, rng);
             let staying = running.into_iter().filter(|_| !one_in(rng, 3));
             let wanted = Vec::from_iter(staying.chain(newcomer));
             let case = Case::new(with_parts(&stock, |it| wanted.contains(&it)), &gauge);
@@ -77,7 +79,7 @@ fn retune(problem: &mut Value, rng: &mut ChaCha8Rng) {
     for key in ["nets", "devices"] {
         let specs = problem[key].as_array_mut().unwrap().iter_mut();
         for spec in specs.filter(|spec| spec.get("phase").is_some()) {
-            if one_in(rng, 3) {
+            if one_in(rng, 2) {
                 spec["phase"] = if one_in(rng, 2) { 0.0 } else { phase(rng) }.into();
             }
         }
@@ -98,6 +100,8 @@ fn break_a_coupler(problem: &mut Value, gauge: &Gauge, rng: &mut ChaCha8Rng) {
 struct Chain {
     chip: SimulatedChip,
     last: Option<Solution>,
+    /// The parts that have been on the chip at any time.
+    former_parts: BTreeSet<String>,
     steps: usize,
     /// Every problem so far, with its flags and its solution.
     history: String,
@@ -107,6 +111,18 @@ impl Chain {
     fn has(&self, part: &str) -> bool {
         let mut nets = self.last.iter().flat_map(|solution| &solution.nets);
         nets.any(|net| part_of(&net.name) == part)
+    }
+
+    /// A part that comes back tends to take its old way, and so meets what it has left there.
+    fn newcomer<'a>(&self, idle: &[&'a str], rng: &mut ChaCha8Rng) -> Option<&'a str> {
+        let is_back = |part: &&str| self.former_parts.contains(*part);
+        let returning = Vec::from_iter(idle.iter().copied().filter(is_back));
+        let choices = if returning.is_empty() || one_in(rng, 2) {
+            idle
+        } else {
+            &returning
+        };
+        (!choices.is_empty()).then(|| one_of(rng, choices))
     }
 
     /// Routes `case` and tells the chip. `None` if it does not route.
@@ -131,6 +147,8 @@ impl Chain {
                 || self.history.clone() + &difference.unwrap_or_default(),
             );
         }
+        self.former_parts
+            .extend(parts(&case.problem).map(String::from));
         self.last = Some(answer.solution);
         Some(())
     }
