@@ -45,7 +45,7 @@ pub fn on_random_cases(
             findings.seed = seed;
             let rng = &mut ChaCha8Rng::seed_from_u64(seed);
             if let Err(fault) = caught(|| check(rng, &mut findings)) {
-                findings.fail(fault, String::new());
+                findings.fail(fault, "outside the router; repeat it by its seed".into());
             }
         }
     };

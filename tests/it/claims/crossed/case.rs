@@ -38,7 +38,7 @@ impl<'a> Case<'a> {
         let shown = || format!("{}\n{run}", self.problem);
         let mut router = Router::new(run.options.clone());
         let route = || match &run.kept {
-            Some(kept) => router.route_keeping(&self.instance, &kept.state),
+            Some(kept) => router.route_keeping(&self.instance, &kept.state()?),
             None => Ok(router.route(&self.instance)),
         };
         let result = findings.unless_it_panics(route, shown)?;

@@ -24,11 +24,12 @@ pub fn repeated(
 fn with_one_push_to_spare(case: &Case, first: &Answer, findings: &mut Findings) -> Option<Answer> {
     let pushes = first.solution.stats.pushes + 1;
     let again = case.route(first.run.clone().with_pushes(pushes), findings)?;
-    findings.check(
-        "a limit that is not reached changes nothing",
-        repeatable(&first.solution) == repeatable(&again.solution),
-        || case.with(&[first, &again]),
-    );
+    let claim = match pushes > first.run.options.limits.pushes {
+        true => "a limit that is reached is reported",
+        false => "a limit that is not reached changes nothing",
+    };
+    let is_same = repeatable(&first.solution) == repeatable(&again.solution);
+    findings.check(claim, is_same, || case.with(&[first, &again]));
     Some(again)
 }
 

@@ -28,8 +28,22 @@ pub struct Kept {
     pub solution: Solution,
     /// Whether only its table of settings is handed on, which names no nets.
     pub is_table: bool,
-    pub state: ChipState,
     contents: String,
+}
+
+impl Kept {
+    /// Reads the contents back from a file, as `--keep` does.
+    pub fn state(&self) -> lmroute::Result<ChipState> {
+        let folder = tempfile::tempdir().unwrap();
+        let name = if self.is_table {
+            "kept.csv"
+        } else {
+            "kept.json"
+        };
+        let file = folder.path().join(name);
+        std::fs::write(&file, &self.contents).unwrap();
+        Ok(lmroute::read_states(&file)?.remove(0))
+    }
 }
 
 impl Run {
@@ -65,20 +79,16 @@ impl Run {
         }
     }
 
-    /// Writes `solution` or its table of settings, and reads it back as `--keep` does.
+    /// Keeps `solution` or only its table of settings, with or without `--may-move`.
     pub fn keeping(mut self, solution: &Solution, rng: &mut ChaCha8Rng) -> Self {
         let is_table = one_in(rng, 3);
-        let (name, contents) = match is_table {
-            true => ("settings.csv", settings_csv([solution])),
-            false => ("solution.json", repeatable(solution).to_json()),
+        let contents = match is_table {
+            true => settings_csv([solution]),
+            false => repeatable(solution).to_json(),
         };
-        let folder = tempfile::tempdir().unwrap();
-        let file = folder.path().join(name);
-        std::fs::write(&file, &contents).unwrap();
         self.kept = Some(Kept {
             solution: solution.clone(),
             is_table,
-            state: lmroute::read_states(&file).unwrap().remove(0),
             contents,
         });
         self.options.may_move = one_in(rng, 2);

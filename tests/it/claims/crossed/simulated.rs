@@ -42,25 +42,27 @@ impl SimulatedChip {
         let [promised, real] =
             [solution, &self.as_solution(case, solution)].map(|it| swept(case, it));
         let tuned_ports = tuned_ports(case, solution);
-        promised.curves.iter().find_map(|promise| {
-            let has_same_ends = |it: &&Curve| (&it.from, &it.to) == (&promise.from, &promise.to);
-            let curve = real.curves.iter().find(has_same_ends);
-            let field = |curve: &Curve, point: usize| {
-                let phase = if tuned_ports.contains(&curve.to) {
-                    curve.phase[point]
-                } else {
-                    0.0
-                };
-                Complex64::from_polar(curve.power[point].sqrt(), phase)
-            };
-            let is_off = |point| {
+        let field = |curve: &Curve, point: usize| {
+            let is_tuned = tuned_ports.contains(&curve.to);
+            let phase = if is_tuned { curve.phase[point] } else { 0.0 };
+            Complex64::from_polar(curve.power[point].sqrt(), phase)
+        };
+        // A curve that is absent has no light.
+        let agree = |promise: &Curve, curve: Option<&Curve>| {
+            (0..promised.detuning.len()).all(|point| {
                 let real = curve.map_or(Complex64::ZERO, |curve| field(curve, point));
-                (real - field(promise, point)).norm() > FIELD_ERROR
+                (real - field(promise, point)).norm() <= FIELD_ERROR
+            })
+        };
+        promised.curves.iter().find_map(|promise| {
+            // All ways into one dead coupler have the same name, so there may be several.
+            let has_same_ends = |it: &&Curve| (&it.from, &it.to) == (&promise.from, &promise.to);
+            let curves = Vec::from_iter(real.curves.iter().filter(has_same_ends));
+            let is_kept = match curves.is_empty() {
+                true => agree(promise, None),
+                false => curves.iter().any(|curve| agree(promise, Some(curve))),
             };
-            let mut points = 0..promised.detuning.len();
-            points
-                .any(is_off)
-                .then(|| format!("promised {promise:?}, and got {curve:?}"))
+            (!is_kept).then(|| format!("promised {promise:?}, and got {curves:?}"))
         })
     }
 
