@@ -7,29 +7,41 @@ use super::runs::{optional_stages, repeatable};
 use crate::claims::Findings;
 use crate::claims::draw::{one_in, one_of};
 
-/// Repeats the `first` run with a stage off, or with a limit that it just does not reach.
+/// Repeats the `first` run with a stage off, or with another limit if it reports none.
 pub fn repeated(
     case: &Case,
     first: &Answer,
     rng: &mut ChaCha8Rng,
     findings: &mut Findings,
 ) -> Option<Answer> {
-    if first.solution.limit.is_none() && one_in(rng, 2) {
-        with_one_push_to_spare(case, first, findings)
-    } else {
-        without_a_stage(case, first, rng, findings)
+    let has_used_all_pushes = first.solution.stats.pushes == first.run.options.limits.pushes;
+    match first.solution.limit {
+        None if has_used_all_pushes => with_many_more_pushes(case, first, findings),
+        None if one_in(rng, 2) => with_one_push_to_spare(case, first, findings),
+        _ => without_a_stage(case, first, rng, findings),
     }
 }
 
 fn with_one_push_to_spare(case: &Case, first: &Answer, findings: &mut Findings) -> Option<Answer> {
     let pushes = first.solution.stats.pushes + 1;
     let again = case.route(first.run.clone().with_pushes(pushes), findings)?;
-    let claim = match pushes > first.run.options.limits.pushes {
-        true => "a limit that is reached is reported",
-        false => "a limit that is not reached changes nothing",
-    };
-    let is_same = repeatable(&first.solution) == repeatable(&again.solution);
-    findings.check(claim, is_same, || case.with(&[first, &again]));
+    findings.check(
+        "a limit that is not reached changes nothing",
+        repeatable(&first.solution) == repeatable(&again.solution),
+        || case.with(&[first, &again]),
+    );
+    Some(again)
+}
+
+/// A search may end within its last push. But if it was cut short, it must say so.
+fn with_many_more_pushes(case: &Case, first: &Answer, findings: &mut Findings) -> Option<Answer> {
+    let pushes = 10 * first.solution.stats.pushes;
+    let again = case.route(first.run.clone().with_pushes(pushes), findings)?;
+    findings.check(
+        "a limit that cuts a search short is reported",
+        again.solution.limit.is_none() && again.solution.nets == first.solution.nets,
+        || case.with(&[first, &again]),
+    );
     Some(again)
 }
 
