@@ -208,7 +208,10 @@ fn solve(
     let (solution, pushes) = match (states, &args.search_svg) {
         (Some(states), _) => {
             let state = ChipState::for_problem(states, &entry.name, place.index, place.count)?;
-            (keep::solve(solver, &instance, &state, deadline)?, Vec::new())
+            (
+                keep::solve(solver, &instance, &state, deadline)?,
+                Vec::new(),
+            )
         }
         (None, Some(_)) => solver.solve_counting(&instance, deadline),
         (None, None) => (solver.solve(&instance, deadline), Vec::new()),

@@ -101,14 +101,14 @@ impl<'a> Keeper<'a> {
 
     /// Routes the devices that lack a net anew, or else all that may move.
     fn replace(&mut self, budget: &mut Budget) -> Try<'a> {
-        let new = self.wanted(&[]);
+        let new = IntSet::from_iter(self.wanted(&[]));
         let parts = self.instance.schematic.parts();
         let touched = parts
             .into_iter()
             .filter(|part| part.iter().any(|net| new.contains(net)))
             .flatten();
         let related = merged(
-            &Vec::from_iter(touched.filter(|net| self.movable.contains(net))),
+            &Vec::from_iter(touched.filter(|net| self.movable.binary_search(net).is_ok())),
             &[],
         );
         let all = self.movable.clone();

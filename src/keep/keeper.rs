@@ -284,7 +284,10 @@ impl<'a> Keeper<'a> {
             held: &held,
             wanted: &wanted,
         };
-        let is_open = |sum: &Sum| sum.paths().any(|(net, _)| wanted.contains(&net));
+        let is_open = |sum: &Sum| {
+            sum.paths()
+                .any(|(net, _)| wanted.binary_search(&net).is_ok())
+        };
         let route = |sized: &Schematic, budget: &mut Budget| {
             self.earlier
                 .route(&mut self.solver.meander, sized, roles, effort, budget)

@@ -203,6 +203,9 @@ impl Task<'_> {
         let protected = of_staying(&instance.schematic, rivals, &self.staying);
         let forbidden_cut = first_cut(graph, &protected, ratios, &heedless);
         let mut careful = self.route(&guarded(graph, rivals), budget);
+        if careful.failure.is_some() {
+            return careful;
+        }
         let spares_all = first_cut(graph, rivals, ratios, &careful).is_none();
         let moves_no_more = |own: &Changes| own.moved.len() <= changes.moved.len();
         if let Some(own) = careful
@@ -224,6 +227,7 @@ impl Task<'_> {
             });
             heedless.stats = careful.stats;
             heedless.stages = careful.stages;
+            heedless.limit = careful.limit;
             heedless
                 .warnings
                 .push(format!("{}, and that is cut", cut.wording(instance)));

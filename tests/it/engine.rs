@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use lmroute::{
-    Circuit, CircuitRouter, Connection, Estimator, Failure, Instance, Limit, Mesh, Options, Outcome, Router,
-    Search, Status, Strategy, TieBreak,
+    Circuit, CircuitRouter, Connection, Estimator, Failure, Instance, Limit, Mesh, Options,
+    Outcome, Router, Search, Status, Strategy, TieBreak,
 };
 
 use crate::problems::{generated, suite};

@@ -243,15 +243,14 @@ fn a_match_is_two_percent_unless_it_is_given_like_a_tolerance() {
 }
 
 #[test]
-fn a_target_of_zero_has_no_usual_match() {
+fn the_usual_match_of_a_target_of_zero_allows_no_difference() {
     let lanes = Lanes(vec![vec![[5, 5]], vec![[6, 6]], vec![[5, 5]]]);
-    let status = |keys| route(&lanes.switch(keys).unwrap(), "meander").status;
-    assert_eq!(
-        status(json!({"delay_ps": 0, "tolerance": "1 ps"})),
-        Status::Routed
-    );
-    let matched = json!({"delay_ps": 0, "tolerance": "1 ps", "match": "1 ps"});
-    assert_eq!(status(matched), Status::Infeasible);
+    let solve = |keys| route(&lanes.switch(keys).unwrap(), "meander");
+    let usual = solve(json!({"delay_ps": 0, "tolerance": "1 ps"}));
+    assert_eq!(usual.status, Status::Infeasible);
+    assert!(usual.reason.unwrap().contains("match"));
+    let wide = solve(json!({"delay_ps": 0, "tolerance": "1 ps", "match": "2 ps"}));
+    assert_eq!(wide.status, Status::Routed);
 }
 
 #[test]

@@ -166,7 +166,7 @@ fn make_room(
     open: &[(Part, Misfit)],
     budget: &mut Budget,
 ) -> Option<Misfit> {
-    if open.is_empty() {
+    if open.is_empty() || budget.is_spent() {
         return None;
     }
     let before: Reading = open

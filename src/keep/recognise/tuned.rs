@@ -47,6 +47,9 @@ fn reread_alone(
     optics: &Optics<'_>,
     budget: &mut Budget,
 ) {
+    if !budget.has_time() {
+        return;
+    }
     let instance = reader.instance;
     let judge = |routing: &[Paths], budget: &mut Budget| {
         budget.charge(pushes_to_judge(&part.nets, routing));
@@ -95,7 +98,7 @@ fn reread_together(
         budget.charge(pushes_to_judge(&part.nets, routing));
         !mistuning(instance, &part.nets, routing, optics).needs_turning
     };
-    if is_in_tune(&parts[first].0, reader.routing(), budget) {
+    if !budget.has_time() || is_in_tune(&parts[first].0, reader.routing(), budget) {
         return false;
     }
     // The part is read first, so that the search ends at once if its phases have really changed.
@@ -143,7 +146,8 @@ fn reread_for_shared_heaters(
     };
     let all_nets = Vec::from_iter(parts.iter().flat_map(|(part, _)| &part.nets).copied());
     for (part, misfit) in parts {
-        let is_suspect = needs_turning(&part.nets, reader.routing(), budget)
+        let is_suspect = budget.has_time()
+            && needs_turning(&part.nets, reader.routing(), budget)
             && needs_turning(&all_nets, reader.routing(), budget);
         if !is_suspect {
             continue;

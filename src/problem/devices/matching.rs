@@ -20,19 +20,17 @@ pub(crate) struct Match {
 }
 
 impl Match {
-    /// `None` for a target of 0 without a `stated` match: the usual share of that would allow no
-    /// difference at all, whatever the tolerance.
-    pub(crate) fn new(target: Target, stated: Option<Tolerance>, scale: Scale) -> Option<Self> {
-        (stated.is_some() || target.value != 0.0).then(|| Self {
+    pub(crate) fn new(target: Target, stated: Option<Tolerance>, scale: Scale) -> Self {
+        Self {
             quantity: target.quantity,
             within: stated.unwrap_or(USUAL).around(target.value),
             stated,
             scale,
-        })
+        }
     }
 
     /// The rule that the device would have if its target were the value of this `length`.
-    pub(crate) fn for_target_at(self, length: i64) -> Option<Self> {
+    pub(crate) fn for_target_at(self, length: i64) -> Self {
         let target = Target::new(self.quantity, self.value(length));
         Self::new(target, self.stated, self.scale)
     }

@@ -54,7 +54,7 @@ impl Instance {
             let value = target.quantity.of(scale.amount(length));
             let tolerated = Target { value, ..target }.lengths(scale);
             let rule = size.matching?.for_target_at(length);
-            let is_matched = rule.is_none_or(|rule| rule.allows(shortest, longest));
+            let is_matched = rule.allows(shortest, longest);
             Some(is_matched && tolerated.contains(&shortest) && tolerated.contains(&longest))
         };
         let size = self.sizes.iter().find(|size| size.sums == *sums);

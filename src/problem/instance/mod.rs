@@ -158,7 +158,7 @@ impl Instance {
                 for size in changed.sizes.iter_mut().filter(|size| size.sums == sums) {
                     size.target = None;
                     let middle = least.midpoint(most);
-                    size.matching = size.matching.and_then(|rule| rule.for_target_at(middle));
+                    size.matching = size.matching.map(|rule| rule.for_target_at(middle));
                 }
             }
         }

@@ -199,7 +199,8 @@ impl Sizer<'_> {
         let may_differ = sums.len() > 1 && !self.graph.steps.are_even();
         let matching = target.filter(|_| may_differ).and_then(|target| {
             let scale = self.ruler.scale(target.quantity, 0)?;
-            Match::new(target, problem.devices[size.device].matching(), scale)
+            let stated = problem.devices[size.device].matching();
+            Some(Match::new(target, stated, scale))
         });
         Ok(DeviceSize {
             device: size.device,

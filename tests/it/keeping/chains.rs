@@ -146,7 +146,7 @@ fn next_step(problem: &mut Value, last: &Solution, rng: &mut ChaCha8Rng) -> (Ins
             *problem = changed;
             return (instance, solution);
         };
-        assert!(!reason.contains("verifier"), "{changed}: {reason}");
+        assert_eq!(solution.failure, None, "{changed}: {reason}");
     }
 }
 

@@ -207,6 +207,9 @@ impl<'a> Reader<'a> {
         mut is_promising: impl FnMut(usize, &[Paths], &mut Budget) -> bool,
         mut visit: impl FnMut(Reading, Misfit) -> Misfit,
     ) {
+        if !budget.has_time() {
+            return;
+        }
         // For each step that has been taken and the next, its choices that are left, the best last.
         let mut untried = vec![self.choices(steps[0], Misfit::NONE, budget)];
         while let Some(choices) = untried.last_mut() {
@@ -275,8 +278,10 @@ impl<'a> Reader<'a> {
                 self.sites.forget(splitter);
             }
             Step::Start { net } => self.floods[net] = None,
-            Step::Reach { net, .. } => {
-                self.vacate(net);
+            Step::Reach { net, sink } => {
+                if sink + 1 == self.schematic.nets[net].sinks.len() {
+                    self.vacate(net);
+                }
                 self.routing[net].pop();
             }
         }
