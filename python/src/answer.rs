@@ -12,9 +12,9 @@ use super::options::options_in;
 use super::value::{size, value};
 use crate::chip::{draw_routing, sax_netlist, settings_csv};
 use crate::error::Error;
-use crate::explain::summary::summary;
+use crate::explain::summary::{indented, summary};
 use crate::input::Value;
-use crate::options::Options;
+use crate::options::{Limits, Options};
 use crate::output::write_whole;
 use crate::problem::{
     ChipState, CouplerSetting, CouplerState, Instance, RoutedNet, Solution, read_solution,
@@ -25,6 +25,8 @@ use crate::problem::{
 pub(super) struct Answer {
     instance: Arc<Instance>,
     pub(super) solution: Arc<Solution>,
+    /// Those that it was routed with. They hold for the ways out too.
+    limits: Limits,
 }
 
 /// All but the reading of the arguments runs without the GIL.
@@ -55,6 +57,7 @@ pub(super) fn route(
             .at("stay")
             .into());
     }
+    let limits = options.limits;
     with_router(problem.py(), options, |router| {
         let instance = instance(given, chip, overrides)?;
         let solution = match (earlier, keep) {
@@ -73,6 +76,7 @@ pub(super) fn route(
         Ok(Answer {
             instance: instance.into(),
             solution: solution.into(),
+            limits,
         })
     })
 }
@@ -124,6 +128,7 @@ impl Answer {
         Ok(Self {
             instance: problem.0.clone(),
             solution: solution.into(),
+            limits: Limits::default(),
         })
     }
 
@@ -242,12 +247,16 @@ impl Answer {
     }
 
     fn ways_out(&self, py: Python<'_>) -> PyResult<Vec<String>> {
-        with_router(py, Options::default(), |router| {
+        let options = Options {
+            limits: self.limits,
+            ..Options::default()
+        };
+        with_router(py, options, |router| {
             Ok(router.ways_out(&self.instance, &self.solution))
         })
     }
 
     fn summary(&self, py: Python<'_>) -> PyResult<String> {
-        Ok(summary(&self.instance, &self.solution, self.ways_out(py)?))
+        Ok(summary(&self.instance, &self.solution) + &indented(&self.ways_out(py)?))
     }
 }

@@ -6,6 +6,7 @@ use super::nearest::nearest_lengths;
 use super::trial::try_problem;
 use crate::engine::{Allowance, Answer, Budget};
 use crate::explain::reasons::listed;
+use crate::hash::IntSet;
 use crate::input::quoted;
 use crate::meander::Meander;
 use crate::mesh::{ArcId, Graph, Pin, Waveguides};
@@ -186,7 +187,7 @@ impl Explorer<'_> {
 
     fn other_sizes(&mut self) -> Option<String> {
         let instance = self.instance;
-        let conflict = self.conflict.clone();
+        let conflict = IntSet::from_iter(self.conflict.iter().copied());
         let mut involved = instance
             .sizes
             .iter()
@@ -212,7 +213,7 @@ impl Explorer<'_> {
                 let value = rounded(quantity.of(scale.amount(length)));
                 format!("{value} {} (length {length})", quantity.unit())
             }
-            None => length.to_string(),
+            None => format!("length {length}"),
         };
         let asked = [sum.least.min(capacity), sum.most.max(-capacity)];
         let lengths = self.nearest(Bounded::Sums(size.sums.clone()), asked, in_words)?;

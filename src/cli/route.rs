@@ -12,7 +12,7 @@ use crate::advise::Adviser;
 use crate::chip::{draw_routing, draw_search, sax_netlist, settings_csv};
 use crate::engine::Deadline;
 use crate::error::{Error, Result};
-use crate::explain::summary::summary;
+use crate::explain::summary::{indented, summary};
 use crate::keep;
 use crate::options::{Observer, Options};
 use crate::output::write_whole;
@@ -242,7 +242,7 @@ fn answer(
     let text = if args.json {
         as_line(solution)
     } else {
-        summary(instance, solution, Vec::new()).into_bytes()
+        summary(instance, solution).into_bytes()
     };
     Report::Answer {
         text,
@@ -256,7 +256,7 @@ fn advice(router: &mut Router, solved: &Solved) -> Report {
     if solved.deadline.has_passed() {
         lines.push("the time limit ended the search for ways out".into());
     }
-    Report::Advice(lines.iter().map(|line| format!("  {line}\n")).collect())
+    Report::Advice(indented(&lines))
 }
 
 fn refuse(args: &Args, entry: &Entry, error: Error, report: &mut dyn FnMut(Report)) {

@@ -2,6 +2,7 @@
 
 use super::conflict::{Core, Minimality};
 use crate::engine::{Bottleneck, Measure, Proof, Refutation};
+use crate::hash::IntSet;
 use crate::input::quoted;
 use crate::options::Options;
 use crate::problem::{DeviceSize, Instance, Limit, NetPins, PathId, Quantity, Sum, Target};
@@ -264,7 +265,8 @@ fn searched(instance: &Instance, core: &Core) -> String {
             names(instance, &core.nets)
         )
     };
-    let is_in_conflict = |sum: &Sum| sum.paths().all(|(net, _)| core.nets.contains(&net));
+    let conflict = IntSet::from_iter(&core.nets);
+    let is_in_conflict = |sum: &Sum| sum.paths().all(|(net, _)| conflict.contains(&net));
     match instance
         .sizes
         .iter()

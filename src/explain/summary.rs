@@ -7,11 +7,9 @@ use crate::mesh::{ArcName, Graph, Pin};
 use crate::problem::{Changes, CouplerState, Drain, Instance, Partial, Solution, StageStats};
 use crate::text::{Align, columns, duration, plain, thousands, tidy};
 
-/// The `ways_out` of an impossible problem stand below its reason.
-pub(crate) fn summary(instance: &Instance, solution: &Solution, ways_out: Vec<String>) -> String {
+pub(crate) fn summary(instance: &Instance, solution: &Solution) -> String {
     let graph = instance.graph();
     let mut lines = Vec::from_iter(solution.reason.clone());
-    lines.extend(ways_out);
     lines.extend(solution.partial.iter().flat_map(partial));
     lines.extend(sizes(instance, solution));
     lines.extend(
@@ -57,7 +55,7 @@ pub(crate) fn summary(instance: &Instance, solution: &Solution, ways_out: Vec<St
         stats,
         ..
     } = solution;
-    let mut text = format!(
+    let headline = format!(
         "{}: {status}{} ({} {}, {})\n",
         plain(name),
         cost(instance, solution),
@@ -65,8 +63,15 @@ pub(crate) fn summary(instance: &Instance, solution: &Solution, ways_out: Vec<St
         if stats.pushes == 1 { "push" } else { "pushes" },
         duration(stats.seconds)
     );
-    text.extend(lines.iter().map(|line| format!("  {}\n", plain(line))));
-    text
+    headline + &indented(&lines)
+}
+
+/// Lines as they stand below the first line of a summary.
+pub(crate) fn indented(lines: &[String]) -> String {
+    lines
+        .iter()
+        .map(|line| format!("  {}\n", plain(line)))
+        .collect()
 }
 
 /// The wire length and the loss. What the router kept low comes first, with what is proved of it.

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use super::matching::{hold_matched, route_matched};
 use crate::engine::{Allowance, Budget, Refutation, Verdict};
 use crate::explain::conflict::blamed;
+use crate::hash::IntSet;
 use crate::options::Stage;
 use crate::problem::{DeviceSize, Instance, PathId, Paths, Scale, Schematic, Sum, Target};
 use crate::prove::sum_proof;
@@ -108,6 +109,7 @@ fn nearest_first(
                 routed if instance.graph().steps.are_even() => return Some((routed, sized)),
                 routed => return Some(close_in(instance, choices, (routed, sized), budget, route)),
             };
+        let failed = IntSet::from_iter(failed);
         // Of the sizes that have to do with the failure, the one that loses least by it moves on.
         let involved = choices
             .iter_mut()

@@ -4,6 +4,7 @@ use super::nets::Paths;
 use super::ruler::Ruler;
 use super::schematic::{Schematic, Sum};
 use crate::error::Result;
+use crate::hash::IntSet;
 use crate::mesh::Graph;
 use crate::problem::devices::compound::Size;
 use crate::problem::devices::draft::{Draft, DraftSize, Place, Terms};
@@ -41,7 +42,7 @@ impl DeviceSize {
     }
 
     /// Whether it is the size of a path of one of `nets`.
-    pub(crate) fn concerns(&self, schematic: &Schematic, nets: &[usize]) -> bool {
+    pub(crate) fn concerns(&self, schematic: &Schematic, nets: &IntSet<usize>) -> bool {
         self.nets(schematic).any(|net| nets.contains(&net))
     }
 

@@ -1,8 +1,8 @@
 //! Routing a problem on its own settings changes nothing.
 
-use std::fs;
-
-use lmroute::{ChipState, Instance, Problem, Router, Solution, Status, read_states, verify};
+use lmroute::{
+    ChipState, Instance, Limit, Router, Solution, Status, read_problems, read_states, verify,
+};
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
@@ -81,12 +81,39 @@ fn random_circuits_stay_as_their_solution_and_their_table_set_them() {
     });
 }
 
+/// The problem and the table of this name in `tests/data/keeping`.
+fn stored(name: &str) -> (Instance, ChipState) {
+    let path = |ending| in_repository(&format!("tests/data/keeping/{name}.{ending}"));
+    let instance = read_problems(path("json")).unwrap()[0].instance().unwrap();
+    (instance, read_states(path("csv")).unwrap().remove(0))
+}
+
 #[test]
 fn circuits_that_compete_for_the_heaters_of_one_coupler_are_not_retuned() {
-    let problem = fs::read_to_string(in_repository("tests/data/keeping/shared-heaters.json"));
-    let states = read_states(in_repository("tests/data/keeping/shared-heaters.csv"));
-    let instance = Instance::new(Problem::from_json(&problem.unwrap()).unwrap()).unwrap();
-    assert_eq!(check_unchanged(&instance, &states.unwrap()[0]), Ok(()));
+    let (instance, state) = stored("shared-heaters");
+    assert_eq!(check_unchanged(&instance, &state), Ok(()));
+}
+
+#[test]
+fn a_tree_with_a_phase_and_sinks_on_any_port_is_not_retuned() {
+    let (instance, state) = stored("tree-with-a-phase");
+    assert_eq!(check_unchanged(&instance, &state), Ok(()));
+}
+
+#[test]
+fn a_limit_that_ends_the_try_to_spare_other_light_is_reported() {
+    let (instance, state) = stored("rival-in-the-way");
+    let mut options = options("meander");
+    options.may_move = true;
+    options.seed = 80;
+    options.limits.pushes = 20_000;
+    let solution = Router::new(options)
+        .route_keeping(&instance, &state)
+        .unwrap();
+    assert_eq!(
+        (solution.status, solution.limit),
+        (Status::Routed, Some(Limit::Pushes))
+    );
 }
 
 #[test]
