@@ -45,7 +45,8 @@ impl Router {
 
     /// Routes `instance` on a chip that is in `state`. The routes that are still legal stay, unless
     /// [`Options::may_move`] lets the fewest make room. The solution's `changes` tell what differs.
-    /// It fails if `state` is of another chip, or the strategy is not `meander`.
+    /// It fails if `state` is of another chip, if the strategy is not `meander`, or if
+    /// [`Options::stay`] has a name that the problem lacks.
     pub fn route_keeping(&mut self, instance: &Instance, state: &ChipState) -> Result<Solution> {
         self.solver.ensure_room(instance)?;
         let deadline = self.deadline();
@@ -112,7 +113,8 @@ impl Router {
     pub fn dimacs(&self, instance: &Instance) -> Result<String> {
         // Writing a formula out is no search, so the time limit does not apply.
         let budget = &mut Budget::new(&self.solver.options, Deadline::after(None));
-        let formula = exact_formula(instance.graph(), &instance.schematic, budget);
+        let schematic = instance.schematic_with_matches()?;
+        let formula = exact_formula(instance.graph(), &schematic, budget);
         formula.map(|formula| formula.to_dimacs()).ok_or_else(|| Error::new("the formula is too large for the memory limit; raise --max-memory, or keep only the nets of the conflict"))
     }
 }

@@ -13,7 +13,7 @@ use crate::advise::Adviser;
 use crate::chip::{Export, draw_routing, draw_search, sax_netlist};
 use crate::engine::Deadline;
 use crate::error::{Error, Result};
-use crate::explain::summary::summary;
+use crate::explain::summary::{indented, summary};
 use crate::keep;
 use crate::options::{Observer, Options};
 use crate::output::{takes_several, write_whole};
@@ -207,7 +207,10 @@ fn solve(
         (Some(states), _) => {
             let state = ChipState::for_problem(states, &entry.name, place.index, place.count)?;
             solver.ensure_room(&instance)?;
-            (keep::solve(solver, &instance, state, deadline)?, Vec::new())
+            (
+                keep::solve(solver, &instance, &state, deadline)?,
+                Vec::new(),
+            )
         }
         (None, Some(_)) => solver.solve_counting(&instance, deadline),
         (None, None) => (solver.solve(&instance, deadline), Vec::new()),
@@ -238,7 +241,7 @@ fn answer(
     let text = if args.json {
         as_line(solution)
     } else {
-        summary(instance, solution, Vec::new()).into_bytes()
+        summary(instance, solution).into_bytes()
     };
     Report::Answer {
         text,
@@ -252,7 +255,7 @@ fn advice(router: &mut Router, solved: &Solved) -> Report {
     if solved.deadline.has_passed() {
         lines.push("the time limit ended the search for ways out".into());
     }
-    Report::Advice(lines.iter().map(|line| format!("  {line}\n")).collect())
+    Report::Advice(indented(&lines))
 }
 
 fn refuse(args: &Args, entry: &Entry, error: Error, report: &mut dyn FnMut(Report)) {

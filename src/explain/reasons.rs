@@ -2,10 +2,11 @@
 
 use super::conflict::{Core, Minimality};
 use crate::engine::{Bottleneck, Measure, Proof, Refutation};
+use crate::hash::IntSet;
 use crate::input::quoted;
 use crate::options::Options;
-use crate::problem::{DeviceSize, Instance, Limit, NetPins, PathId, Sum};
-use crate::text::plain;
+use crate::problem::{DeviceSize, Instance, Limit, NetPins, PathId, Quantity, Sum, Target};
+use crate::text::{plain, tidy};
 
 /// A longer conflict is named in part; the solution lists it whole.
 const MOST_NAMES: usize = 8;
@@ -57,7 +58,7 @@ pub(crate) fn infeasible(instance: &Instance, refutation: &Refutation, core: &Co
             let written = |length| instance.written_for_path((net, sink), length);
             let asked = instance.schematic.nets[net].sinks[sink].length;
             let why = asked
-                .and_then(|asked| between_steps(instance, proof, asked.least.into(), written))
+                .and_then(|asked| on_a_layout(instance, proof, asked.least.into(), written))
                 .unwrap_or_else(|| proof.worded(|length| written(length.into())));
             with_conflict(format!("{}: {why}", connection(instance, (net, sink))))
         }
@@ -164,28 +165,64 @@ fn connection(instance: &Instance, (net, sink): PathId) -> String {
     words
 }
 
-/// A residue in the fine unit of a layout would tell its user nothing.
-fn between_steps(
+/// The two lengths between which `proof` leaves none, for a range that starts at `least`.
+fn gap(proof: Proof, least: i64) -> Option<[i64; 2]> {
+    match proof {
+        Proof::Parity { residue, period } => {
+            let above = least + (i64::from(residue) - least).rem_euclid(period.into());
+            Some([(above - i64::from(period)).max(least.min(0)), above])
+        }
+        Proof::Gap { below, above } => Some([below.into(), above.into()]),
+        _ => None,
+    }
+}
+
+/// `proof` for the user of a layout, to whom parities and passes mean nothing.
+fn on_a_layout(
     instance: &Instance,
     proof: Proof,
     least: i64,
     written: impl Fn(i64) -> String,
 ) -> Option<String> {
-    let (Proof::Parity { residue, period }, Some(_)) = (proof, instance.ruler.unit) else {
-        return None;
-    };
-    let above = least + (i64::from(residue) - least).rem_euclid(period.into());
-    let below = (above - i64::from(period)).max(least.min(0));
-    let [below, above] = [below, above].map(written);
+    instance.ruler.unit?;
+    if proof == Proof::NoWholeLength {
+        return Some("nothing on this chip comes that near".into());
+    }
+    let [below, above] = gap(proof, least)?.map(written);
     Some(format!(
-        "wrong parity: on this chip it has no value between {below} and {above}"
+        "on this chip it has no value between {below} and {above}"
     ))
+}
+
+/// `proof` in gigahertz, for a `size` that was asked for by its free spectral range.
+fn in_gigahertz(instance: &Instance, size: &DeviceSize, proof: Proof) -> Option<String> {
+    let (Target { quantity, .. }, scale) = size.scaled_target(instance.ruler)?;
+    if quantity != Quantity::FsrGhz {
+        return None;
+    }
+    let [below, above] = match proof {
+        Proof::Estimate { at_least } => [0, at_least?.into()],
+        _ => gap(proof, size.sums(&instance.schematic)[0].least)?,
+    };
+    let [high, low] = [below, above].map(|length| quantity.of(scale.amount(length)));
+    Some(if below > 0 {
+        format!("on this chip it has no value between {low:.3} and {high:.3} GHz")
+    } else {
+        format!("on this chip it has no value above {low:.3} GHz")
+    })
 }
 
 fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
     let sum = &instance.schematic.relations[relation];
+    let size = instance
+        .sizes
+        .iter()
+        .find(|size| size.sums.contains(&relation));
     let written = |length| instance.written_for_sum(sum, length);
-    let why = between_steps(instance, proof, sum.least, written).unwrap_or_else(|| match proof {
+    let in_own_unit = size
+        .and_then(|size| in_gigahertz(instance, size, proof))
+        .or_else(|| on_a_layout(instance, proof, sum.least, written));
+    let why = in_own_unit.unwrap_or_else(|| match proof {
         Proof::Parity { residue, period: 2 } => {
             format!(
                 "wrong parity: it is {} in every routing",
@@ -197,11 +234,7 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
         }
         _ => proof.worded(|length| written(length.into())),
     });
-    match instance
-        .sizes
-        .iter()
-        .find(|size| size.sums.contains(&relation))
-    {
+    match size {
         Some(size) => format!("{}: {why}", asked(instance, size)),
         // A sink's target that no length comes near stands as a relation.
         None if sum.least > sum.most && relation >= instance.problem().relations.len() => {
@@ -232,25 +265,49 @@ fn searched(instance: &Instance, core: &Core) -> String {
             names(instance, &core.nets)
         )
     };
-    let is_in_conflict = |sum: &Sum| sum.paths().all(|(net, _)| core.nets.contains(&net));
+    let conflict = IntSet::from_iter(&core.nets);
+    let is_in_conflict = |sum: &Sum| sum.paths().all(|(net, _)| conflict.contains(&net));
     match instance
         .sizes
         .iter()
         .find(|size| size.sums(schematic).iter().any(is_in_conflict))
     {
-        Some(size) => format!("{} does not fit: {why}", asked(instance, size)),
+        Some(size) => {
+            let matched = matched(instance, size).unwrap_or_default();
+            format!("{}{matched} does not fit: {why}", asked(instance, size))
+        }
         None => why,
     }
 }
 
-/// `device "f" at 15 GHz within 5%`
+/// `device "f" at 15 GHz within 5%`, or `device "f" with a round trip of length 8`
 fn asked(instance: &Instance, size: &DeviceSize) -> String {
-    let device = quoted(instance.problem().devices[size.device].name());
+    let name = quoted(instance.problem().devices[size.device].name());
     let sum = &size.sums(&instance.schematic)[0];
     match size.target {
-        Some(target) => format!("device {device} at {target}"),
-        None => format!("device {device} with {}", instance.wording(sum)),
+        Some(target) => format!("device {name} at {target}"),
+        None => {
+            let kind = instance.problem().devices[size.device].size_kind();
+            let length = instance.written_for_sum(sum, sum.least);
+            let of_device = instance.sizes.iter().filter(|it| it.device == size.device);
+            let which = match of_device.count() {
+                1 => format!("{} {kind}", kind.article()),
+                _ => format!("{kind} {}", size.number + 1),
+            };
+            format!("device {name} with {which} of length {length}")
+        }
     }
+}
+
+/// `, with round trips that match within 0.3 GHz,`, if that asks more than the tolerance does.
+fn matched(instance: &Instance, size: &DeviceSize) -> Option<String> {
+    let rule = size.binding_match(&instance.schematic)?;
+    let kind = instance.problem().devices[size.device].size_kind();
+    let unit = rule.quantity.unit();
+    Some(format!(
+        ", with {kind}s that match within {} {unit},",
+        tidy(rule.within)
+    ))
 }
 
 /// `a, b and c`

@@ -2,6 +2,7 @@
 
 mod answer;
 mod devices;
+mod matching;
 mod room;
 mod solver;
 mod strategy;

@@ -220,11 +220,15 @@ impl Reader<'_> {
         });
         budget.charge(flood.arcs().len() as u64);
         // If the sinks that are left are alike and need every port, their order makes no
-        // difference.
+        // difference, unless this one is to have a phase.
         let open = || sinks[sink..].iter().filter(|it| it.arc == Anchor::AnyPort);
         let are_alike =
             self.relations_of[net].is_empty() && open().all(|it| it.length == sinks[sink].length);
-        if are_alike && paths.len() <= open().count() {
+        let mut stated_phases = self.instance.phases.iter();
+        if are_alike
+            && (2..=open().count()).contains(&paths.len())
+            && stated_phases.all(|it| it.0 != (net, sink))
+        {
             paths.truncate(1);
         }
         let choice = |path: Vec<ArcId>| {
