@@ -6,14 +6,17 @@ use super::sizes::{DeviceLengths, Size};
 use super::sweep::{Subject, sweep};
 use super::ways_out::ways_out;
 use crate::engine::{Budget, Deadline};
+#[cfg(feature = "cli")]
 use crate::error::{Error, Result};
 use crate::meander::Meander;
 use crate::options::Options;
 use crate::problem::{Instance, Solution};
 use crate::solve::Solver;
+#[cfg(feature = "cli")]
 use crate::text::thousands;
 
 /// More lengths than this take too much memory to list.
+#[cfg(feature = "cli")]
 const MOST_LISTED: u64 = 10_000_000;
 
 /// It always routes with `meander`, whatever strategy the options name.
@@ -57,6 +60,7 @@ impl<'a> Adviser<'a> {
 
     /// The lengths of connections and of devices, which share the limits. It fails if there are too
     /// many to list.
+    #[cfg(feature = "cli")]
     pub(crate) fn all_lengths(
         self,
         instance: &Instance,

@@ -90,6 +90,7 @@ impl<'a> Connection<'a> {
         (0..self.end.min(asked)).step_by(self.graph.steps.resolution() as usize)
     }
 
+    #[cfg(feature = "cli")]
     pub(super) fn length_count(&self) -> u64 {
         self.listed().len() as u64
     }

@@ -69,6 +69,7 @@ impl<'a> Size<'a> {
         self.instance.graph().steps.resolution()
     }
 
+    #[cfg(feature = "cli")]
     pub(super) fn length_count(&self) -> u64 {
         u64::from(self.greatest / self.resolution()) + 1
     }

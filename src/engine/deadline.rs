@@ -25,6 +25,7 @@ impl Deadline {
     }
 
     /// Stops the clock while `write` runs, since a slow reader is no fault of the router's.
+    #[cfg(feature = "cli")]
     pub(crate) fn pause_for(&mut self, write: impl FnOnce()) {
         let paused = Instant::now();
         write();

@@ -1,7 +1,8 @@
 //! The lengths that each path of a schematic may still have, narrowed by its relations.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use crate::hash::IntMap;
 use crate::problem::{PathId, Schematic, Sum};
 
 /// Both ends are included. If `period` is above 1, the length is `least` plus a multiple of it.
@@ -56,25 +57,37 @@ impl Range {
 impl Family {
     /// The families of `schematic`, whose paths have a `number` each. Unrelated paths have none.
     pub(super) fn all(schematic: &Schematic, number: impl Fn(PathId) -> usize) -> Vec<Self> {
-        let mut families: Vec<Self> = Vec::new();
-        for sum in &schematic.relations {
-            let paths: Vec<_> = sum.paths().map(&number).collect();
-            let mut family = Self {
-                paths: paths.clone(),
-                sums: Vec::new(),
-                leeway: 0,
-            };
-            for other in families.extract_if(.., |other| {
-                paths.iter().any(|path| other.paths.contains(path))
-            }) {
-                family.paths.extend(other.paths);
-                family.sums.extend(other.sums);
+        let relations = &schematic.relations;
+        let mut relations_of: IntMap<PathId, Vec<usize>> = IntMap::default();
+        for (relation, sum) in relations.iter().enumerate() {
+            for path in sum.paths() {
+                relations_of.entry(path).or_default().push(relation);
             }
-            family.sums.push(Bound::of(sum, &number));
-            family.paths.sort_unstable();
-            family.paths.dedup();
-            families.push(family);
         }
+        let mut families = Vec::new();
+        for sum in relations.iter().rev() {
+            let mut paths = Vec::new();
+            let mut members = BTreeSet::new();
+            let mut waiting = Vec::from_iter(sum.paths());
+            while let Some(path) = waiting.pop() {
+                let Some(own) = relations_of.remove(&path) else {
+                    continue;
+                };
+                paths.push(number(path));
+                for relation in own.into_iter().filter(|&it| members.insert(it)) {
+                    waiting.extend(relations[relation].paths());
+                }
+            }
+            paths.sort_unstable();
+            let bound = |&relation: &usize| Bound::of(&relations[relation], &number);
+            // No path is left of a relation that is in an earlier family.
+            families.extend((!paths.is_empty()).then(|| Self {
+                paths,
+                sums: members.iter().map(bound).collect(),
+                leeway: 0,
+            }));
+        }
+        families.reverse();
         families
     }
 

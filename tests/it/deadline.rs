@@ -66,15 +66,16 @@ fn improving_stops_at_the_limit() {
 }
 
 #[test]
-fn placing_thousands_of_devices_or_shrinking_their_conflict_stops_at_the_limit() {
+fn thousands_of_splitters_are_placed_or_refuted_within_the_limit() {
     let mzi = |number| format!("{{ type = 'mzi', name = 'd{number}', difference = 2 }}");
-    let devices = Vec::from_iter((0..5000).map(mzi)).join(",");
-    for radius in [20, 70] {
+    let bank = Vec::from_iter((0..5000).map(mzi)).join(",");
+    let chain = "{ type = 'lattice-filter', name = 'f', stages = 9999, difference = 2 }";
+    for (radius, devices) in [(20, &bank[..]), (70, &bank), (70, chain)] {
         let mesh = format!("{{ shape = 'hexagon', radius = {radius} }}");
-        let bank = instance(&format!("mesh = {mesh}\ndevices = [{devices}]"));
-        // The work before the first search must fit, or nothing would be left to stop.
+        let instance = instance(&format!("mesh = {mesh}\ndevices = [{devices}]"));
+        // The limit is longer, so that the stages after the first begin at all.
         let mut router = Router::new(timed("meander", 10 * LIMIT));
-        assert_stopped(&in_time(|| router.route(&bank)));
+        assert_ne!(in_time(|| router.route(&instance)).status, Status::Routed);
     }
 }
 

@@ -102,20 +102,50 @@ fn the_books_add_up_at_any_limit_with_kept_routes_and_for_other_strategies() {
 /// A problem, and what else is asked of the router.
 struct Task {
     instance: Instance,
+    options: Options,
     kept: Option<ChipState>,
-    is_optimal: bool,
 }
 
 impl Task {
-    fn solve(&self, without: Option<&str>) -> Solution {
+    fn new(instance: Instance) -> Self {
         let mut options = counting();
-        options.limits.pushes = 2_000_000;
-        options.optimal = self.is_optimal;
-        options.may_move = self.kept.is_some();
-        if let Some(stage) = without {
-            options.limits.pushes = 300_000;
-            options.tuning.without(stage).unwrap();
+        options.limits.pushes = 1_000_000;
+        Self {
+            instance,
+            options,
+            kept: None,
         }
+    }
+
+    fn optimal(mut self) -> Self {
+        self.options.optimal = true;
+        self
+    }
+
+    fn for_loss(self) -> Self {
+        let mut problem = self.instance.problem().clone();
+        problem.objective = Objective::Loss;
+        problem.coupler_pass = unequal("least-loss-line").problem().coupler_pass;
+        let instance = Instance::new(problem).unwrap();
+        Self { instance, ..self }
+    }
+
+    fn without(mut self, stage: &str) -> Self {
+        self.options.tuning.without(stage).unwrap();
+        self
+    }
+
+    fn half_kept(mut self) -> Self {
+        let mut half = self.instance.problem().clone();
+        half.nets.truncate(half.nets.len() / 2);
+        half.devices.truncate(half.devices.len() / 2);
+        let earlier = Router::new(counting()).route(&Instance::new(half).unwrap());
+        self.kept = Some(ChipState::from(&earlier));
+        self.options.may_move = true;
+        self
+    }
+
+    fn solve(&self, options: Options) -> Solution {
         let mut router = Router::new(options);
         match &self.kept {
             Some(state) => router.route_keeping(&self.instance, state).unwrap(),
@@ -126,40 +156,30 @@ impl Task {
 
 /// Between them, these tasks run every stage.
 fn tasks_for_every_stage() -> Vec<Task> {
-    let task = |instance, is_optimal| Task {
-        instance,
-        kept: None,
-        is_optimal,
-    };
-    let for_loss = |instance: Instance| {
-        let mut problem = instance.problem().clone();
-        problem.objective = Objective::Loss;
-        problem.coupler_pass = unequal("least-loss-line").problem().coupler_pass;
-        task(Instance::new(problem).unwrap(), true)
-    };
-    let half_kept = |instance: Instance| {
-        let mut half = instance.problem().clone();
-        half.nets.truncate(half.nets.len() / 2);
-        half.devices.truncate(half.devices.len() / 2);
-        let earlier = Router::new(counting()).route(&Instance::new(half).unwrap());
-        Task {
-            kept: Some(ChipState::from(&earlier)),
-            ..task(instance, false)
-        }
-    };
-    let mut tasks = Vec::from_iter(some_of_each_kind().into_iter().map(|it| task(it, false)));
-    let tight = suite("tight").into_iter().take(3);
-    tasks.extend(tight.map(|(instance, _)| task(instance, false)));
-    tasks.push(task(example("beamformer"), true));
-    tasks.extend(generated("permutation", "", 1).into_iter().map(for_loss));
-    tasks.extend(generated("mzi", "", 1).into_iter().map(for_loss));
-    tasks.extend(
-        generated("crowded", "fill=0.6", 2)
+    let of_suite = |name, index| Task::new(suite(name).swap_remove(index).0);
+    let of_family = |family, parameters, count| {
+        generated(family, parameters, count)
             .into_iter()
-            .map(half_kept),
+            .map(Task::new)
+    };
+    let mut tasks = Vec::from_iter(some_of_each_kind().into_iter().map(Task::new));
+    tasks.extend([of_suite("odd", 4), of_suite("requests", 13)]);
+    tasks.extend((0..3).map(|index| of_suite("tight", index)));
+    tasks.push(Task::new(example("beamformer")).optimal());
+    // `restart` has its turn only after `least-wire` has had millions of pushes.
+    tasks.push(
+        Task::new(example("beamformer"))
+            .optimal()
+            .without("least-wire"),
     );
-    let filters = generated("filters", "radius=2 devices=4", 3);
-    tasks.extend(filters.into_iter().map(half_kept));
+    tasks.extend(
+        of_family("mixed", "radius=5", 2)
+            .skip(1)
+            .map(Task::for_loss),
+    );
+    tasks.extend(of_family("filters", "radius=1 devices=1", 1).map(|it| it.for_loss().optimal()));
+    tasks.extend(of_family("crowded", "fill=0.6", 2).map(Task::half_kept));
+    tasks.extend(of_family("filters", "radius=2 devices=4", 3).map(Task::half_kept));
     tasks
 }
 
@@ -169,10 +189,13 @@ fn a_stage_that_is_off_never_runs_and_no_verdict_turns() {
     let optional = Vec::from_iter(optional.map(|stage| stage.name));
     let mut never_ran = BTreeSet::from_iter(optional.clone());
     for task in tasks_for_every_stage() {
-        let whole = task.solve(None);
+        let whole = task.solve(task.options.clone());
         for &stage in optional.iter().filter(|it| names(&whole).contains(*it)) {
             never_ran.remove(stage);
-            let solution = task.solve(Some(stage));
+            let mut options = task.options.clone();
+            options.limits.pushes = 300_000;
+            options.tuning.without(stage).unwrap();
+            let solution = task.solve(options);
             assert!(!names(&solution).contains(stage), "{stage}");
             let statuses = [whole.status, solution.status];
             assert!(

@@ -106,6 +106,7 @@ pub(crate) enum SizeKind {
 
 impl SizeKind {
     /// Whether such a size sets the free spectral range of a filter.
+    #[cfg(feature = "cli")]
     pub(crate) fn sets_spectral_range(self) -> bool {
         matches!(self, Self::ArmDifference | Self::RoundTrip)
     }

@@ -259,6 +259,7 @@ impl Instance {
     }
 
     /// A wire length with its name, for people. With a ruler of picoseconds, it is a delay.
+    #[cfg(feature = "cli")]
     pub(crate) fn written_wire(&self, length: u64) -> String {
         let amount = self.ruler.written(length as i64, 0);
         match self.ruler.unit {
