@@ -165,6 +165,7 @@ fn tasks_for_every_stage() -> Vec<Task> {
     let mut tasks = Vec::from_iter(some_of_each_kind().into_iter().map(Task::new));
     tasks.extend([of_suite("odd", 4), of_suite("requests", 13)]);
     tasks.extend((0..3).map(|index| of_suite("tight", index)));
+    tasks.extend(of_family("orr", "", 1));
     tasks.push(Task::new(example("beamformer")).optimal());
     // `restart` has its turn only after `least-wire` has had millions of pushes.
     tasks.push(

@@ -25,6 +25,7 @@ use super::types::{GROUP_INDICES, Length, PHYSICAL, Problem};
 use crate::error::{Error, Result};
 use crate::mesh::{ArcId, Graph, Pin};
 use crate::problem::devices::draft::{Draft, Place};
+#[cfg(feature = "cli")]
 use crate::problem::devices::target::Quantity;
 
 /// A valid problem, ready to be routed any number of times.
