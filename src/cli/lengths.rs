@@ -201,11 +201,14 @@ fn describe_device(
     let written = |length: u32| instance.ruler.written(length.into(), 0);
     let mut routed = runs(&lengths.routed, step, written);
     let scale = instance.ruler.scale(Quantity::DelayPs, 0);
+    let mut devices = instance.problem().devices.iter();
+    let is_filter =
+        devices.any(|it| it.name() == lengths.device && it.size_kind().sets_spectral_range());
     if let Some(scale) = scale.filter(|_| lengths.resolution == 1) {
         let in_units = |&length: &u32| {
             let delay = scale.amount(length.into());
-            let range =
-                (length > 0).then(|| format!(", {} GHz", rounded(Quantity::FsrGhz.of(delay))));
+            let range = (is_filter && length > 0)
+                .then(|| format!(", {} GHz", rounded(Quantity::FsrGhz.of(delay))));
             format!("{length} ({} ps{})", tidy(delay), range.unwrap_or_default())
         };
         routed = lengths.routed.iter().map(in_units).collect();

@@ -93,7 +93,7 @@ fn given_state(path: &Path, chip: &Instance) -> Result<ChipState> {
     let states = read_states(path)?;
     let state = ChipState::for_problem(&states, &chip.problem().name, 0, 1)?;
     let assumed = state.assumed_phases(chip.graph());
-    let doubts = state.unused_rows.clone().into_iter().chain(assumed);
+    let doubts = state.doubt.clone().into_iter().chain(assumed);
     for caveat in chip.caveats().into_iter().chain(doubts) {
         note(format_args!("note: {}", plain(&caveat)));
     }

@@ -76,7 +76,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         for caveat in chip
             .caveats()
             .iter()
-            .chain(&state.unused_rows)
+            .chain(&state.doubt)
             .filter(|_| index == 0 || chips.len() > 1)
         {
             note(format_args!("note: {}", plain(caveat)));

@@ -24,7 +24,7 @@ pub(super) fn compare(
     state: &ChipState,
 ) -> Result<()> {
     let graph = instance.graph();
-    solution.warnings.extend(state.unused_rows.clone());
+    solution.warnings.extend(state.doubt.clone());
     let newly_passed = newly_passed_couplers(graph, solution);
     let differing = state.differing(graph, &solution.couplers, &newly_passed)?;
     let is_overridden =

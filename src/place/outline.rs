@@ -2,7 +2,7 @@
 
 use super::group::{Group, PathEnd};
 use super::ranges::Range;
-use crate::engine::{Ends, least_length};
+use crate::engine::{Budget, Ends, least_length};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::Length;
 
@@ -78,6 +78,7 @@ impl Outline {
         group: &Group,
         splitter: usize,
         site: Site,
+        budget: &mut Budget,
     ) -> bool {
         for (terminal, at) in group.ends_at(splitter) {
             if !self.fix(graph, at, at.end.facing_in(site[terminal].opposite())) {
@@ -90,7 +91,7 @@ impl Outline {
             .filter_map(|(_, at)| group.paths[at.path].family)
         {
             if settled.replace(family) != Some(family)
-                && !group.families[family].settle(&mut self.ranges)
+                && !group.families[family].settle(&mut self.ranges, budget)
             {
                 return false;
             }

@@ -35,7 +35,7 @@ impl Placer<'_, '_> {
     /// Routes the paths whose ends are known, now that so many splitters are `standing`.
     pub(super) fn route_what_is_ready(&mut self, standing: usize, budget: &mut Budget) -> bool {
         let group = self.group;
-        if !self.choose_ports()
+        if !self.choose_ports(budget)
             || !group
                 .families
                 .iter()
@@ -136,7 +136,7 @@ impl Placer<'_, '_> {
         let mut ranges = self.ranges_with_slack(&order, head_start);
         for _ in 0..LENGTHS_TRIED + order.len() {
             self.placed.outline.ranges.clone_from(&ranges);
-            if !family.settle(&mut self.placed.outline.ranges) {
+            if !family.settle(&mut self.placed.outline.ranges, budget) {
                 break;
             }
             let Err(Failure {
@@ -215,7 +215,7 @@ impl Placer<'_, '_> {
         let Range { least, most, .. } = self.placed.outline.ranges[path];
         let is_branch = self.group.paths[path].is_branch;
         if is_branch || graph.steps.are_even() {
-            return match self.fix_length(family, path, least) {
+            return match self.fix_length(family, path, least, budget) {
                 true if is_branch => {
                     self.done.push(path);
                     Answer::Found(())
@@ -232,18 +232,24 @@ impl Placer<'_, '_> {
         match self.route(path, Some(lengths), budget) {
             Answer::Found(()) => {
                 let length = graph.path_length(&self.placed.routes[path]);
-                Answer::found_if(self.fix_length(family, path, length.into()))
+                Answer::found_if(self.fix_length(family, path, length.into(), budget))
             }
             other => other,
         }
     }
 
     /// `false` if that leaves the others no lengths.
-    fn fix_length(&mut self, family: &Family, path: usize, length: i64) -> bool {
+    fn fix_length(
+        &mut self,
+        family: &Family,
+        path: usize,
+        length: i64,
+        budget: &mut Budget,
+    ) -> bool {
         let ranges = &mut self.placed.outline.ranges;
         ranges[path].least = length;
         ranges[path].most = length;
-        family.settle(ranges)
+        family.settle(ranges, budget)
     }
 
     fn route(&mut self, path: usize, length: Option<Length>, budget: &mut Budget) -> Answer {

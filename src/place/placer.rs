@@ -185,7 +185,7 @@ impl Placer<'_, '_> {
         while let Some(site) = level.next_site().filter(|_| !budget.is_spent()) {
             self.placed.outline.copy(&level.outline);
             self.return_to(level.mark);
-            if self.stand(splitter, site) && self.route_what_is_ready(standing, budget) {
+            if self.stand(splitter, site, budget) && self.route_what_is_ready(standing, budget) {
                 level.followed += 1;
                 return true;
             }
@@ -195,12 +195,12 @@ impl Placer<'_, '_> {
 
     /// Puts a splitter on the board. A terminal shares its waveguide only with the other end of its
     /// own path.
-    fn stand(&mut self, splitter: usize, site: Site) -> bool {
+    fn stand(&mut self, splitter: usize, site: Site, budget: &mut Budget) -> bool {
         let group = self.group;
         if !self
             .placed
             .outline
-            .stand(self.space.graph, group, splitter, site)
+            .stand(self.space.graph, group, splitter, site, budget)
         {
             return false;
         }

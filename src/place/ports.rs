@@ -3,6 +3,7 @@
 use super::group::PathEnd;
 use super::outline::Outline;
 use super::placer::{Placer, Use, WIRE_COST};
+use crate::engine::Budget;
 use crate::mesh::ArcId;
 use crate::problem::{Anchor, End};
 use crate::random::Random;
@@ -10,7 +11,7 @@ use crate::random::Random;
 impl Placer<'_, '_> {
     /// Gives each such pin a free port near its path's other end, unless that is at a splitter that
     /// has yet to stand.
-    pub(super) fn choose_ports(&mut self) -> bool {
+    pub(super) fn choose_ports(&mut self, budget: &mut Budget) -> bool {
         let group = self.group;
         for at in group
             .ends()
@@ -19,19 +20,23 @@ impl Placer<'_, '_> {
             let outline = &self.placed.outline;
             let must_wait =
                 group.anchor(at.far()).terminal().is_some() && outline.arc(at.far()).is_none();
-            if outline.arc(at).is_none() && !must_wait && !self.choose_port(at) {
+            if outline.arc(at).is_none() && !must_wait && !self.choose_port(at, budget) {
                 return false;
             }
         }
         true
     }
 
-    fn choose_port(&mut self, at: PathEnd) -> bool {
+    fn choose_port(&mut self, at: PathEnd, budget: &mut Budget) -> bool {
         for port in self.free_ports(at) {
-            if let Some(outline) = self.with_port(at, port) {
+            if let Some(outline) = self.with_port(at, port, budget) {
                 self.placed.outline = outline;
                 self.hold(port, Use::Pin);
                 return true;
+            }
+            // A port that fails costs no push, and a large chip has thousands.
+            if !budget.has_time() {
+                break;
             }
         }
         false
@@ -58,7 +63,7 @@ impl Placer<'_, '_> {
     }
 
     /// The outline with `port` at that end, if the lengths can still be met.
-    fn with_port(&self, at: PathEnd, port: ArcId) -> Option<Outline> {
+    fn with_port(&self, at: PathEnd, port: ArcId, budget: &mut Budget) -> Option<Outline> {
         let paths = &self.group.paths;
         let mut outline = self.placed.outline.clone();
         // All paths of a net share its source.
@@ -67,9 +72,9 @@ impl Placer<'_, '_> {
         };
         let mut sharers = (0..paths.len()).filter(shares_it);
         let fits = sharers.all(|path| outline.fix(self.space.graph, PathEnd { path, ..at }, port))
-            && paths[at.path]
-                .family
-                .is_none_or(|family| self.group.families[family].settle(&mut outline.ranges));
+            && paths[at.path].family.is_none_or(|family| {
+                self.group.families[family].settle(&mut outline.ranges, budget)
+            });
         fits.then_some(outline)
     }
 }

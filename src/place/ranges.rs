@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::engine::Budget;
 use crate::hash::IntMap;
 use crate::problem::{PathId, Schematic, Sum};
 
@@ -107,16 +108,19 @@ impl Family {
         }
     }
 
-    /// Narrows `ranges` by the relations. `false` if one comes out empty, or if they keep chasing
-    /// each other upwards, as they do when their parities clash.
-    pub(super) fn settle(&self, ranges: &mut [Range]) -> bool {
+    /// Narrows `ranges` by the relations. `false` if one comes out empty, if the time runs out, or
+    /// if they keep chasing each other upwards, as they do when their parities clash.
+    pub(super) fn settle(&self, ranges: &mut [Range], budget: &mut Budget) -> bool {
         // A path that a relation both adds and subtracts is in none of the terms below.
         if self.paths.iter().any(|&path| ranges[path].is_empty()) {
             return false;
         }
-        for _ in 0..2 * self.sums.len() + 3 {
+        for round in 0..2 * self.sums.len() + 3 {
             let mut has_changed = false;
-            for sum in &self.sums {
+            for (turn, sum) in (round * self.sums.len()..).zip(&self.sums) {
+                if !budget.has_time_for(turn) {
+                    return false;
+                }
                 let Some(is_narrower) = sum.narrow(ranges) else {
                     return false;
                 };

@@ -47,7 +47,7 @@ impl Placer<'_, '_> {
                     continue;
                 }
                 budget.charge(self.group.paths.len() as u64 / PATHS_PER_PUSH);
-                let Some(wire) = self.least_wire_with(splitter, site, &mut trial) else {
+                let Some(wire) = self.least_wire_with(splitter, site, &mut trial, budget) else {
                     continue;
                 };
                 let distance = pins
@@ -121,7 +121,13 @@ impl Placer<'_, '_> {
 
     /// The wire that the group is known to need with `splitter` on `site`; `None` if its lengths
     /// cannot be met there.
-    fn least_wire_with(&self, splitter: usize, site: Site, trial: &mut Outline) -> Option<i64> {
+    fn least_wire_with(
+        &self,
+        splitter: usize,
+        site: Site,
+        trial: &mut Outline,
+        budget: &mut Budget,
+    ) -> Option<i64> {
         trial.copy(&self.placed.outline);
         for (terminal, at) in self.group.ends_at(splitter) {
             if self.group.anchor(at.far()) == Anchor::AnyPort {
@@ -130,7 +136,7 @@ impl Placer<'_, '_> {
             }
         }
         let fits = trial.ranges.iter().all(|range| !range.is_empty())
-            && trial.stand(self.space.graph, self.group, splitter, site);
+            && trial.stand(self.space.graph, self.group, splitter, site, budget);
         fits.then(|| trial.ranges.iter().map(|range| range.least).sum())
     }
 }

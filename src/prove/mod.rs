@@ -18,3 +18,4 @@ pub(crate) use alone::Doubts;
 pub(crate) use arithmetic::{least_passes, plain_bound, plain_refutation, sum_proof};
 pub(crate) use backjump::Backjump;
 pub(crate) use chain::broken_chain;
+pub(crate) use rings::is_ring;

@@ -20,7 +20,7 @@ pub(super) fn lacks_ring(graph: &Graph, schematic: &Schematic, sum: &Sum) -> boo
 }
 
 /// Whether `sum` is the length of one closed loop through splitters.
-fn is_ring(schematic: &Schematic, sum: &Sum) -> bool {
+pub(crate) fn is_ring(schematic: &Schematic, sum: &Sum) -> bool {
     let nets: IntSet<_> = sum.add.iter().map(|&(net, _)| net).collect();
     if !sum.subtract.is_empty() || nets.len() < sum.add.len() {
         return false;

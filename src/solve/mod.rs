@@ -4,6 +4,7 @@ mod answer;
 mod devices;
 mod matching;
 mod room;
+mod screen;
 mod solver;
 mod strategy;
 pub(crate) mod targets;

@@ -4,7 +4,7 @@
 use super::solver::Solver;
 use crate::error::Result;
 use crate::memory::ROUTING;
-use crate::problem::Instance;
+use crate::problem::{Instance, Shifters};
 
 /// About what the tables take for each arc: those that every search has, and what placing, the
 /// least loss and the published strategies add.
@@ -14,6 +14,8 @@ const LOSS_BYTES: usize = 105;
 const PUBLISHED_BYTES: usize = 72;
 /// About what it takes to grow a path and to hold it, for each of its waveguides.
 const PATH_BYTES: usize = 100;
+/// What the equations for its phase add to that.
+const PHASE_BYTES: usize = 200;
 
 impl Solver {
     /// Refuses `instance` if its tables would not fit.
@@ -26,8 +28,11 @@ impl Solver {
         ];
         let needed = parts.iter().filter(|(_, is_needed)| *is_needed);
         let for_each_arc: usize = needed.map(|(bytes, _)| bytes).sum();
-        let bytes =
-            for_each_arc * instance.graph().arc_count() + PATH_BYTES * asked_waveguides(instance);
+        let has_phases =
+            !instance.phases.is_empty() || instance.problem().shifters == Shifters::Couplers;
+        let for_each_waveguide = PATH_BYTES + PHASE_BYTES * usize::from(has_phases);
+        let bytes = for_each_arc * instance.graph().arc_count()
+            + for_each_waveguide * asked_waveguides(instance);
         // The tables of earlier problems are used again.
         ROUTING.ensure(bytes.saturating_sub(self.table_bytes))?;
         self.table_bytes = self.table_bytes.max(bytes);

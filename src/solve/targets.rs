@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use super::matching::{hold_matched, route_matched};
+use super::screen::Screen;
 use crate::engine::{Allowance, Budget, Refutation, Verdict};
 use crate::explain::conflict::blamed;
 use crate::hash::IntSet;
 use crate::options::Stage;
 use crate::problem::{DeviceSize, Instance, PathId, Paths, Scale, Schematic, Sum, Target};
-use crate::prove::sum_proof;
 
 /// The lengths nearest to a target that are tried one by one. The rest are left to a search over
 /// the whole range.
@@ -71,11 +71,13 @@ fn choose_sizes<'a>(
             .iter()
             .any(|sum| sum.least < sum.most && is_open(sum))
     };
+    let screen = &mut Screen::new(instance);
     let choices: Vec<_> = instance
         .sizes
         .iter()
         .filter(has_a_choice)
-        .map(|size| Choice::new(instance, size))
+        .take_while(|_| budget.has_time())
+        .map(|size| Choice::new(instance, size, screen))
         .collect();
     if !choices.is_empty()
         && let Some((routed, sized)) = budget.count_as(
@@ -184,6 +186,7 @@ fn with_nearest_lengths(whole: &Schematic, choices: &[Choice<'_>]) -> Option<Sch
 pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
     let mut schematic = instance.schematic.clone();
     let mut has_choice = false;
+    let mut screen = Screen::new(instance);
     for size in &instance.sizes {
         let sums = size.sums(&instance.schematic);
         let sum = &sums[0];
@@ -194,15 +197,11 @@ pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
         } else {
             &sums[..1]
         };
-        let is_possible = |&length: &i64| {
-            distinct
-                .iter()
-                .any(|sum| is_possible(instance, sum, length))
-        };
+        let mut is_possible = |&length: &i64| distinct.iter().any(|sum| screen.admits(sum, length));
         let least = lengths
             .clone()
             .take(MOST_CANDIDATES)
-            .find(is_possible)
+            .find(&mut is_possible)
             .unwrap_or(sum.least);
         let most = lengths
             .rev()
@@ -213,19 +212,6 @@ pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
         size.narrow(&mut schematic, least, most);
     }
     has_choice.then_some(schematic)
-}
-
-fn is_possible(instance: &Instance, sum: &Sum, length: i64) -> bool {
-    sum_proof(
-        instance.graph(),
-        &instance.schematic,
-        &Sum {
-            least: length,
-            most: length,
-            ..sum.clone()
-        },
-    )
-    .is_none()
 }
 
 impl Candidate {
@@ -242,7 +228,7 @@ impl Candidate {
 
 impl<'a> Choice<'a> {
     /// With the nearest lengths that are not plainly impossible.
-    fn new(instance: &Instance, size: &'a DeviceSize) -> Self {
+    fn new(instance: &Instance, size: &'a DeviceSize, screen: &mut Screen<'_>) -> Self {
         let Some((target, scale)) = size.scaled_target(instance.ruler) else {
             return Self {
                 size,
@@ -266,7 +252,7 @@ impl<'a> Choice<'a> {
         let reach = MOST_CANDIDATES as i64 * i64::from(graph.lookahead.ring);
         let near = (ideal - reach).max(sum.least)..=(ideal + reach).min(sum.most);
         let mut candidates: Vec<_> = near
-            .filter(|&length| is_possible(instance, sum, length))
+            .filter(|&length| screen.admits(sum, length))
             .map(|length| candidate((length, length)))
             .collect();
         candidates.sort_by(|one, other| other.error.total_cmp(&one.error));

@@ -66,13 +66,27 @@ fn improving_stops_at_the_limit() {
 }
 
 #[test]
-fn thousands_of_splitters_are_placed_or_refuted_within_the_limit() {
+fn very_many_or_very_large_devices_keep_the_limit() {
     let mzi = |number| format!("{{ type = 'mzi', name = 'd{number}', difference = 2 }}");
     let bank = Vec::from_iter((0..5000).map(mzi)).join(",");
     let chain = "{ type = 'lattice-filter', name = 'f', stages = 9999, difference = 2 }";
-    for (radius, devices) in [(20, &bank[..]), (70, &bank), (70, chain)] {
+    let outputs = ["'any'"; 200].join(",");
+    let fan = format!("{{ type = 'beamformer', name = 'b', outputs = [{outputs}], step = 2 }}");
+    let ring = |number| {
+        format!("{{ type = 'ring', name = 'r{number}', fsr_ghz = 10, tolerance = '50%' }}")
+    };
+    let rings = Vec::from_iter((0..2000).map(ring)).join(",");
+    for (radius, devices) in [
+        (20, &bank[..]),
+        (70, &bank),
+        (70, chain),
+        (25, &fan),
+        (40, &rings),
+    ] {
         let mesh = format!("{{ shape = 'hexagon', radius = {radius} }}");
-        let instance = instance(&format!("mesh = {mesh}\ndevices = [{devices}]"));
+        let instance = instance(&format!(
+            "mesh = {mesh}\ncoupler_pass.delay_ps = 11.25\ndevices = [{devices}]"
+        ));
         // The limit is longer, so that the stages after the first begin at all.
         let mut router = Router::new(timed("meander", 10 * LIMIT));
         assert_ne!(in_time(|| router.route(&instance)).status, Status::Routed);

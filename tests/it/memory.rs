@@ -127,6 +127,15 @@ fn a_search_without_room_for_its_tables_is_unknown() {
 }
 
 #[test]
+fn the_equations_for_the_phase_of_a_long_path_count_towards_its_room() {
+    let line = "mesh = { shape = 'hexagon', radius = 150 }
+        nets = [{ name = 'a', source = 'P0', sinks = [{ pin = 'P9', length = 340000 }], phase = 1 }]";
+    let (status, output, _) = starved("route a.toml --json", ("a.toml", line));
+    let solution: Value = serde_json::from_str(&output).unwrap();
+    assert_eq!((status, &solution["limit"]), (1, &json!("memory")));
+}
+
+#[test]
 fn the_limit_on_a_search_is_lowered_to_what_the_system_gives() {
     let net =
         json!({"name": "n", "source": "P0", "sinks": [{"pin": "P120", "length": [300, 3000]}]});

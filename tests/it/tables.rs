@@ -402,3 +402,29 @@ fn a_header_that_was_sorted_in_among_the_rows_is_refused() {
         assert_eq!(listed(&problem.unwrap()), "c3 0.6");
     }
 }
+
+#[test]
+fn a_problem_that_gets_the_routing_of_another_name_is_told_so() {
+    let folder = tempfile::tempdir().unwrap();
+    let problems = |names: [&str; 2]| {
+        let line = |name| {
+            format!(
+                r#"{{"name": "{name}", "mesh": {{"shape": "hexagon", "radius": 1}}, "nets": [{{"name": "a", "source": "P12", "sinks": [{{"pin": "P15"}}]}}]}}"#
+            )
+        };
+        names.map(line).join("\n")
+    };
+    let (_, earlier, _) = lmroute(folder.path(), "route - --json", problems(["one", "two"]));
+    fs::write(folder.path().join("earlier.jsonl"), earlier).unwrap();
+    let (_, text, _) = lmroute(
+        folder.path(),
+        "route - --keep earlier.jsonl",
+        problems(["two", "three"]),
+    );
+    let words =
+        r#"no earlier routing is called "three", so it was given the one in its place, "two""#;
+    assert!(
+        text.contains(words) && text.matches("warning").count() == 1,
+        "{text}"
+    );
+}

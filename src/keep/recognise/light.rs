@@ -36,6 +36,13 @@ impl Light<'_> {
         })
     }
 
+    /// Whether the settings list every coupler that `path` passes.
+    pub(super) fn is_set_along(self, path: &[ArcId]) -> bool {
+        let passing = path.iter().rev().skip(1);
+        let mut keys = passing.filter_map(|&arc| self.graph.coupler_key(arc));
+        keys.all(|key| self.ratios.contains_key(&key))
+    }
+
     /// Follows the light from `start` over the arcs that are `is_free`, and not beyond those that
     /// it `ends_on`.
     pub(super) fn flood(

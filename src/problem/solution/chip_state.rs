@@ -35,8 +35,8 @@ pub struct ChipState {
     file: Option<String>,
     /// Whether it is from a solution that has no routing.
     is_void: bool,
-    /// A warning that the table has rows for more problems than are asked for.
-    pub(crate) unused_rows: Option<String>,
+    /// A warning that this may not be the state that the user meant for the problem, or not all of it.
+    pub(crate) doubt: Option<String>,
 }
 
 /// The share of the power that crosses each coupler that is set, by the coupler's key.
@@ -147,8 +147,17 @@ impl ChipState {
             })?;
         let is_of_a_table = chosen.nets.is_empty() && !chosen.is_void;
         let has_unused_rows = is_of_a_table && states.len() > count;
+        let is_by_place = states.len() > 1 && named().is_none() && !chosen.name.is_empty();
+        let doubt = if is_by_place {
+            let [own, other] = [name, &chosen.name].map(quoted);
+            Some(format!(
+                "no earlier routing is called {own}, so it was given the one in its place, {other}"
+            ))
+        } else {
+            has_unused_rows.then(|| chosen.share_of(states))
+        };
         Ok(Self {
-            unused_rows: has_unused_rows.then(|| chosen.share_of(states)),
+            doubt,
             ..chosen.clone()
         })
     }

@@ -44,11 +44,14 @@ fn verify_of_age(instance: &Instance, solution: &Solution, age: Age) -> Result<(
     );
     let wire_length = verify_routing(instance, solution)?;
     verify_matches(instance, solution, age)?;
+    // A part of a layout whose length is not known leaves the chip without a unit.
+    let caveats = instance.graph().layout.caveats().iter();
     require!(
         solution
             .unit
             .is_none_or(|unit| Some(unit) == Unit::of(instance)),
-        "its unit is not that of the problem's lengths"
+        "its unit is not that of the problem's lengths{}",
+        String::from_iter(caveats.map(|caveat| format!("; {caveat}")))
     );
     let stated = solution
         .wire_length

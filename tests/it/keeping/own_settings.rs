@@ -1,7 +1,8 @@
 //! Routing a problem on its own settings changes nothing.
 
 use lmroute::{
-    ChipState, Instance, Limit, Router, Solution, Status, read_problems, read_states, verify,
+    ChipState, CouplerName, Instance, Limit, Router, Solution, Status, read_problems, read_states,
+    verify,
 };
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
@@ -97,6 +98,20 @@ fn circuits_that_compete_for_the_heaters_of_one_coupler_are_not_retuned() {
 #[test]
 fn a_tree_with_a_phase_and_sinks_on_any_port_is_not_retuned() {
     let (instance, state) = stored("tree-with-a-phase");
+    assert_eq!(check_unchanged(&instance, &state), Ok(()));
+}
+
+#[test]
+fn a_way_through_a_stuck_coupler_is_not_taken_for_the_net_that_the_settings_carry() {
+    let instance = instance(
+        "faults = [{ coupler = 'stuck', state = 'bar' }]
+         nets = [{ name = 'n', source = 'any', sinks = [{ pin = 'any' }] }]
+         [mesh]
+         shape = 'netlist'
+         connections = {}
+         ports = { a = 'stuck,in0', b = 'stuck,out0', c = 'set,in0', d = 'set,out0', e = 'stuck,in1', f = 'stuck,out1' }",
+    );
+    let state = ChipState::from_ratios([(CouplerName::named("set"), 0.0)]);
     assert_eq!(check_unchanged(&instance, &state), Ok(()));
 }
 

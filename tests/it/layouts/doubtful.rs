@@ -157,6 +157,12 @@ fn unequal_arms_are_named_where_heaters_are_set() {
     assert_says(&warnings(&typed(json!({})))[0], &["by 10 µm in \"a\""]);
     assert_eq!(warnings(&typed(json!({"delta_length": 0}))), [""; 0]);
 
+    let meandering = json!({"delta_length": 0, "straight_x_top": "straight_heater_meander"});
+    assert_says(
+        &warnings(&typed(meandering))[0],
+        &["by an unknown length in \"a\""],
+    );
+
     let mut cells = stored_json("doubtful/own-order.json");
     assert_eq!(warnings(&cells), [""; 0]);
     cells["my_unit"]["instances"]["up"]["info"]["length"] = json!(203.5);

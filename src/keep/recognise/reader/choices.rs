@@ -232,10 +232,13 @@ impl Reader<'_> {
             paths.truncate(1);
         }
         let choice = |path: Vec<ArcId>| {
-            (
-                Misfit::of_rules(self.rules_broken_by(net, sink, &path)),
-                Choice::Path(path),
-            )
+            let mut misfit = Misfit::of_rules(self.rules_broken_by(net, sink, &path));
+            // Light passes a stuck coupler whatever the settings were meant for, so a path that they
+            // spell out in full is likelier to be the net.
+            if !self.light.is_set_along(&path) {
+                misfit = misfit + Misfit::SLIGHTEST;
+            }
+            (misfit, Choice::Path(path))
         };
         paths.into_iter().map(choice).collect()
     }

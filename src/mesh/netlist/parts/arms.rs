@@ -4,8 +4,8 @@
 #[derive(Clone, Copy)]
 pub(super) struct Arms {
     pub(super) mean: Option<ArmLength>,
-    /// How much longer one arm is than the other.
-    pub(super) difference: f64,
+    /// How much longer one arm is than the other, if that is known.
+    pub(super) difference: Option<f64>,
 }
 
 /// Only lengths of the same sort can be compared.
@@ -18,10 +18,16 @@ pub(super) enum ArmLength {
 }
 
 impl Arms {
+    /// One arm holds a part of unknown length, such as a meander, that the other lacks.
+    pub(super) const UNLIKE: Self = Self {
+        mean: None,
+        difference: None,
+    };
+
     pub(super) fn of_lengths(one: f64, other: f64) -> Self {
         Self {
             mean: Some(ArmLength::Whole((one + other) / 2.0)),
-            difference: (one - other).abs(),
+            difference: Some((one - other).abs()),
         }
     }
 }

@@ -348,6 +348,15 @@ pub(super) fn mzi_arms(component: &str, entry: Entry, settings: &Settings<'_>) -
     if !matches!(entry.form, Form::Mzi(..)) {
         return None;
     }
+    // A meander is longer than the `length_x` that it spans.
+    let meanders = |key| {
+        settings
+            .component(key)
+            .is_some_and(|it| it.contains("meander"))
+    };
+    if meanders("straight_x_top") != meanders("straight_x_bot") {
+        return Some(Arms::UNLIKE);
+    }
     let usual_difference = if component == "mzi_pin" { 0.0 } else { 10.0 };
     let difference = settings
         .length("delta_length", Some(usual_difference))?
@@ -357,7 +366,7 @@ pub(super) fn mzi_arms(component: &str, entry: Entry, settings: &Settings<'_>) -
     let mean = |(across, upright): (f64, f64)| across + 2.0 * upright + difference / 2.0;
     Some(Arms {
         mean: across.zip(upright).map(mean).map(ArmLength::WithoutBends),
-        difference,
+        difference: Some(difference),
     })
 }
 

@@ -79,11 +79,12 @@ fn interferometer(flat: &Flat<'_>, splitter: u32, end: u32) -> Option<([u32; 4],
         return None;
     }
     let outer = [starts[0], starts[1], one, other].map(|node| beside(node, OTHER_END));
-    let lengths = arms[0].length().zip(arms[1].length());
-    Some((
-        outer,
-        lengths.map(|(one, other)| Arms::of_lengths(one, other)),
-    ))
+    let arms = match (arms[0].length(), arms[1].length()) {
+        (Some(one), Some(other)) => Some(Arms::of_lengths(one, other)),
+        (None, None) => None,
+        _ => Some(Arms::UNLIKE),
+    };
+    Some((outer, arms))
 }
 
 /// A unit stays the same with its sides or its ends exchanged. Of those four orders, this picks the

@@ -95,11 +95,14 @@ fn unbalanced_units(flat: &Flat<'_>) -> Option<String> {
     let unbalanced: Vec<_> = flat
         .units()
         .filter_map(|(unit, _)| Some((unit, flat.arms(unit)?.difference)))
-        .filter(|&(_, difference)| difference >= LEAST_IMBALANCE)
+        .filter(|&(_, difference)| difference.is_none_or(|it| it >= LEAST_IMBALANCE))
         .collect();
     let described = unbalanced.iter().map(|&(unit, difference)| {
         let name = quoted(&flat.name(unit));
-        format!("by {} µm in {name}", to_nanometres(difference))
+        match difference {
+            Some(difference) => format!("by {} µm in {name}", to_nanometres(difference)),
+            None => format!("by an unknown length in {name}"),
+        }
     });
     (!unbalanced.is_empty()).then(|| {
         format!(
