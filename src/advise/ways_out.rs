@@ -5,7 +5,7 @@ use std::collections::{HashSet, VecDeque};
 use super::nearest::nearest_lengths;
 use super::trial::try_problem;
 use crate::engine::{Allowance, Answer, Budget};
-use crate::explain::reasons::listed;
+use crate::explain::reasons::listed_in_full;
 use crate::hash::IntSet;
 use crate::input::quoted;
 use crate::meander::Meander;
@@ -361,7 +361,8 @@ impl Explorer<'_> {
             });
             let blamed = match answer {
                 Answer::Found(_) => {
-                    let names = listed(dropped.iter().map(|name| quoted(name)).collect());
+                    let names =
+                        listed_in_full(&Vec::from_iter(dropped.iter().map(|it| quoted(it))));
                     let kept = total - dropped.len();
                     return Some(format!("{kept} of the {total} route without {names}"));
                 }

@@ -310,7 +310,7 @@ fn matched(instance: &Instance, size: &DeviceSize) -> Option<String> {
     ))
 }
 
-/// `a, b and c`
+/// `a, b and c`, or for a long list `a, b and 20 more`.
 pub(crate) fn listed(mut names: Vec<String>) -> String {
     if names.len() > MOST_NAMES {
         names.splice(
@@ -318,6 +318,11 @@ pub(crate) fn listed(mut names: Vec<String>) -> String {
             [format!("{} more", names.len() + 1 - MOST_NAMES)],
         );
     }
+    listed_in_full(&names)
+}
+
+/// `a, b and c`, however long the list is.
+pub(crate) fn listed_in_full(names: &[String]) -> String {
     match names.split_last() {
         Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
         _ => names.concat(),

@@ -4,7 +4,7 @@
 use lmroute::{Instance, Limit, Router, Status};
 
 use crate::problems::{generated, in_a_fine_unit, suite};
-use crate::support::{check_partial, is_satisfiable, options, route};
+use crate::support::{check_partial, instance, is_satisfiable, options, route};
 
 fn optimiser() -> Router {
     let mut options = options("meander");
@@ -171,4 +171,25 @@ fn a_circuit_that_is_too_hard_stays_within_the_memory_limit_and_keeps_its_best_p
     assert!(usage.peak_bytes < 10 << 20, "{}", usage.peak_bytes);
     assert!(solution.partial.as_ref().unwrap().nets.len() > 30);
     check_partial(&instance, &solution);
+}
+
+#[test]
+fn a_way_out_names_every_net_that_it_leaves_out() {
+    // Only the last ring has a length of the right parity.
+    let ring = |number: i32| {
+        let (cell, length) = (2 * number - 9, if number == 9 { 6 } else { 7 });
+        let sink = format!("{{ pin = '{cell},0,5,ccw', length = {length} }}");
+        format!("{{ name = 'n{number}', source = '{cell},0,0,ccw', sinks = [{sink}] }}")
+    };
+    let nets = Vec::from_iter((0..10).map(ring)).join(",");
+    let rings = instance(&format!(
+        "mesh = {{ shape = 'hexagon', radius = 11 }}\nnets = [{nets}]"
+    ));
+    let mut router = Router::new(options("meander"));
+    let solution = router.route(&rings);
+    let way_out = router.ways_out(&rings, &solution).pop().unwrap();
+    assert!(
+        (0..9).all(|number| way_out.contains(&format!("\"n{number}\""))),
+        "{way_out}"
+    );
 }
