@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::panic::RefUnwindSafe;
 use std::str::FromStr;
 
-use crate::error::{Error, Result};
-use crate::input::{keyword, quoted};
 use crate::problem::Problem;
+use crate::support::error::{Error, Result};
+use crate::support::input::{keyword, quoted};
 
 pub(super) type Make = dyn Fn(&Draw<'_>) -> Result<Problem> + Send + Sync + RefUnwindSafe;
 

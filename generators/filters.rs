@@ -7,7 +7,7 @@ use super::family::{Family, Method};
 use super::parameters::Parameters;
 use crate::mesh::Graph;
 use crate::problem::{Device, Problem};
-use crate::random::Random;
+use crate::support::random::Random;
 
 pub(super) const FAMILY: Family = Family {
     name: "filters",

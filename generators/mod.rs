@@ -40,13 +40,13 @@ pub(crate) use self::parameters::PARAMETERS;
 use self::parameters::Parameters;
 use self::planter::{Effort, Planter};
 use self::refusal::{cure, why_not_planted};
-use crate::error::{Error, Result};
-use crate::input::{keyword, quoted};
-use crate::memory::BUILDING;
 use crate::mesh::{FaultState, Graph, Mesh};
 use crate::problem::{Fault, Length, Problem};
-use crate::random::Random;
-use crate::text::panic_message;
+use crate::support::error::{Error, Result};
+use crate::support::input::{keyword, quoted};
+use crate::support::memory::BUILDING;
+use crate::support::random::Random;
+use crate::support::text::panic_message;
 
 /// About what a broken coupler takes in the problem and in its graph.
 const FAULT_BYTES: usize = 350;

@@ -4,7 +4,7 @@ use super::family::{Family, Method};
 use super::parameters::Parameters;
 use super::planter::Planter;
 use crate::mesh::ArcId;
-use crate::random::Random;
+use crate::support::random::Random;
 
 pub(super) const FAMILY: Family = Family {
     name: "multicast",

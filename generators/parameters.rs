@@ -1,9 +1,9 @@
 //! What can be set on a family.
 
-use crate::error::{Error, Result};
-use crate::input::{Field, Value};
 use crate::mesh::Lattice;
 use crate::problem::MAX_LENGTH;
+use crate::support::error::{Error, Result};
+use crate::support::input::{Field, Value};
 
 /// Every parameter and its meaning.
 pub(crate) const PARAMETERS: [(&str, &str); 15] = [

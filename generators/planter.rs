@@ -6,11 +6,11 @@ use rand_chacha::ChaCha8Rng;
 
 use super::parameters::Parameters;
 use super::sketch::Sketch;
-use crate::error::{Error, Result};
-use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph, LatticeCoupler, Layout, Pin, Tiles, Turn};
 use crate::problem::{Length, Net, NetPins, RoutedNet, Sink, SinkPin, verify_nets};
-use crate::random::Random;
+use crate::support::error::{Error, Result};
+use crate::support::hash::IntSet;
+use crate::support::random::Random;
 
 /// Plants the nets of one problem, or gives up on the pins that it drew.
 pub(super) type Plant = fn(&mut Planter<'_>, &Parameters) -> Option<()>;

@@ -9,7 +9,7 @@ use crate::mesh::{ArcId, Graph};
 use crate::options::Options;
 use crate::problem::{Length, Net, Problem, Sink};
 use crate::prove::room::Room;
-use crate::random::Random;
+use crate::support::random::Random;
 
 /// A length is up to this many above the shortest walk, and one net in `OPEN_ONE_IN` has none.
 const MOST_SLACK: u32 = 12;

@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::engine::Distances;
 use crate::mesh::{ArcId, Graph};
-use crate::random::Random;
+use crate::support::random::Random;
 
 pub(super) struct Sketch<'a> {
     pub(super) graph: &'a Graph,

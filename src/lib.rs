@@ -16,36 +16,28 @@ mod advise;
 pub mod chip;
 mod connect;
 mod engine;
-mod error;
 mod explain;
 #[path = "../generators/mod.rs"]
 pub mod generators;
-mod hash;
-mod input;
-mod interrupt;
 mod keep;
 mod meander;
-mod memory;
 mod mesh;
 mod optimise;
 mod options;
-mod output;
 mod place;
 mod problem;
 mod prove;
 mod published;
-mod random;
 mod route;
 mod router;
 mod schedule;
 mod solve;
 pub mod study;
 mod subproblem;
-mod text;
+mod support;
 
 pub use advise::{DeviceLengths, Lengths};
 pub use engine::{Candidate, Connection, Outcome, Search, Start};
-pub use error::{Error, Result};
 pub use mesh::{
     ArcId, ArcName, CouplerName, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, PartName,
     Pin, Shape, Turn,
@@ -64,6 +56,7 @@ pub use problem::{
 pub use published::{Circuit, CircuitRouter, DsLm, Greedy, HLm, Lemar};
 pub use router::{Router, route};
 pub use solve::Strategy;
+pub use support::error::{Error, Result};
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -2,12 +2,12 @@
 
 use crate::advise::{Adviser, DeviceLengths, Lengths};
 use crate::engine::{Budget, Deadline};
-use crate::error::{Error, Result};
 use crate::keep;
 use crate::options::Options;
 use crate::problem::{ChipState, Instance, Problem, Solution, Stats};
 use crate::prove::sat::exact_formula;
 use crate::solve::Solver;
+use crate::support::error::{Error, Result};
 
 /// Routes one problem. For many, keep a [`Router`].
 pub fn route(problem: &Problem, options: &Options) -> Result<Solution> {

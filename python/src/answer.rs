@@ -11,15 +11,15 @@ use super::instance::{Checked, instance, only, state};
 use super::options::options_in;
 use super::value::{size, value};
 use crate::chip::{draw_routing, sax_netlist, settings_csv};
-use crate::error::Error;
 use crate::explain::summary::{indented, summary};
-use crate::input::Value;
 use crate::options::{Limits, Options};
-use crate::output::write_whole;
 use crate::problem::{
     ChipState, CouplerSetting, CouplerState, Instance, RoutedNet, Solution, read_solution,
     read_solutions, verify,
 };
+use crate::support::error::Error;
+use crate::support::input::Value;
+use crate::support::output::write_whole;
 
 #[pyclass(frozen, module = "lmroute._native")]
 pub(super) struct Answer {

@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 
-use crate::error::Result;
-use crate::interrupt::{Interrupt, STACK_BYTES, abandonable, current, install};
 use crate::options::Options;
 use crate::router::Router;
+use crate::support::error::Result;
+use crate::support::interrupt::{Interrupt, STACK_BYTES, abandonable, current, install};
 
 /// Python runs its signal handlers only when it is asked to.
 const ASK_EVERY: Duration = Duration::from_millis(40);
@@ -188,7 +188,7 @@ pub(super) fn aside<T: Send>(
                     }
                     // The scope passes the panic on.
                     Err(RecvTimeoutError::Disconnected) => {
-                        return Err(crate::error::Error::new("it crashed").into());
+                        return Err(crate::support::error::Error::new("it crashed").into());
                     }
                 }
             }

@@ -11,15 +11,15 @@ use super::detached::{UNKNOWN_SIZE, by_size, stoppable, watched, with_router};
 use super::options::{Overrides, options_in};
 use super::value::{list, size, value};
 use crate::chip::{draw_mesh, mesh_netlist};
-use crate::error::{Error, Result};
-use crate::input::{Field, Value, source_name};
-use crate::interrupt::unless_interrupted;
 use crate::mesh::{ArcId, GraphCache};
 use crate::options::Options;
 use crate::problem::{
     CHIP_KEYS, ChipState, Entry, Instance, Problem, Reader, Unit, read_chips, read_problems,
     read_states,
 };
+use crate::support::error::{Error, Result};
+use crate::support::input::{Field, Value, source_name};
+use crate::support::interrupt::unless_interrupted;
 
 /// Problems that spell out one mesh share its graph, as they do in a file.
 static GRAPHS: LazyLock<GraphCache> = LazyLock::new(GraphCache::default);

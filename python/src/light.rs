@@ -11,9 +11,9 @@ use super::instance::{Checked, state};
 use super::spectrum::{PlainSpectrum, plain, sweep};
 use super::value::{size, value};
 use crate::chip::{Trace, draw_trace, spectrum, traces};
-use crate::error::Result;
 use crate::mesh::Pin;
 use crate::problem::{ChipState, Instance};
+use crate::support::error::Result;
 
 /// The traces themselves can be far larger than this. So they are not kept, and each method follows
 /// the light anew.

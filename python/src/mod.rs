@@ -23,8 +23,8 @@ pyo3::create_exception!(
     "Bad input, or a file that cannot be read or written."
 );
 
-impl From<crate::error::Error> for PyErr {
-    fn from(error: crate::error::Error) -> Self {
+impl From<crate::support::error::Error> for PyErr {
+    fn from(error: crate::support::error::Error) -> Self {
         Error::new_err(error.to_string())
     }
 }

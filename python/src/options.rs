@@ -6,10 +6,10 @@ use pyo3::prelude::*;
 
 use super::detached::stoppable;
 use super::value::{size, value};
-use crate::error::Result;
-use crate::input::{Field, Value};
 use crate::options::{Limits, Observer, Options, Progress, Tuning};
 use crate::problem::{CouplerLoss, GROUP_INDICES, Objective, PHYSICAL, Problem, Reader, Shifters};
+use crate::support::error::Result;
+use crate::support::input::{Field, Value};
 
 const KEYS: [&str; 24] = [
     "strategy",
@@ -72,7 +72,7 @@ fn options(value: &Value) -> Result<(Options, Overrides)> {
     let usual = Options::default();
     let count = |key| table.optional(key, |field| field.integer(0..=u64::MAX));
     let switch = |key, usual| {
-        Ok::<_, crate::error::Error>(
+        Ok::<_, crate::support::error::Error>(
             table
                 .optional(key, |field| field.switch())?
                 .unwrap_or(usual),

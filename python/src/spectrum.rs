@@ -4,8 +4,8 @@ use pyo3::prelude::*;
 
 use super::detached::{UNKNOWN_SIZE, stoppable};
 use crate::chip::{self, Curve, Spectrum, Sweep};
-use crate::error::{Error, Result};
-use crate::input::{Field, Value};
+use crate::support::error::{Error, Result};
+use crate::support::input::{Field, Value};
 
 /// Its source, its end, and the power and the phase at each detuning.
 type PlainCurve = (String, String, Vec<f64>, Vec<f64>);

@@ -9,14 +9,14 @@ use super::answer::Answer;
 use super::detached::{UNKNOWN_SIZE, aside, stoppable};
 use super::instance::Checked;
 use super::value::value;
-use crate::error::{Error, Result};
 use crate::generators::Generator;
-use crate::input::Field;
-use crate::interrupt::unless_interrupted;
 use crate::options::Options;
 use crate::problem::{Instance, Solution, read_solution};
 use crate::solve::Strategy;
 use crate::study::{ReportOptions, Results, RunOptions, Study};
+use crate::support::error::{Error, Result};
+use crate::support::input::Field;
+use crate::support::interrupt::unless_interrupted;
 
 /// The problems as lines of JSON. `keywords` has the count, the seed and the family's parameters.
 #[pyfunction]

@@ -7,8 +7,8 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyMapping, PyString, PyTuple};
 
 use super::detached::UNKNOWN_SIZE;
-use crate::error::Error;
-use crate::input::Value;
+use crate::support::error::Error;
+use crate::support::input::Value;
 
 /// No valid input is nested half as deep, and a list that holds itself is.
 const DEEPEST: u32 = 24;

@@ -6,14 +6,14 @@ use super::sizes::{DeviceLengths, Size};
 use super::sweep::{Subject, sweep};
 use super::ways_out::ways_out;
 use crate::engine::{Budget, Deadline};
-#[cfg(feature = "cli")]
-use crate::error::{Error, Result};
 use crate::meander::Meander;
 use crate::options::Options;
 use crate::problem::{Instance, Solution};
 use crate::solve::Solver;
 #[cfg(feature = "cli")]
-use crate::text::thousands;
+use crate::support::error::{Error, Result};
+#[cfg(feature = "cli")]
+use crate::support::text::thousands;
 
 /// More lengths than this take too much memory to list.
 #[cfg(feature = "cli")]

@@ -6,15 +6,15 @@ use super::nearest::nearest_lengths;
 use super::trial::try_problem;
 use crate::engine::{Allowance, Answer, Budget};
 use crate::explain::reasons::listed_in_full;
-use crate::hash::IntSet;
-use crate::input::quoted;
 use crate::meander::Meander;
 use crate::mesh::{ArcId, Graph, Pin, Waveguides};
 use crate::problem::{
     Anchor, Bounded, DeviceSize, Instance, Length, Net, PathId, Paths, Problem, Sink, Solution,
     Target, Violation,
 };
-use crate::text::{plain, rounded};
+use crate::support::hash::IntSet;
+use crate::support::input::quoted;
+use crate::support::text::{plain, rounded};
 
 /// Pushes for each kind of advice, and for one changed problem. Advice that takes longer is not
 /// worth the wait.

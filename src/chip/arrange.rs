@@ -9,7 +9,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::point::{Point, bounds};
-use crate::random::Random;
+use crate::support::random::Random;
 
 /// How much work each node gets. More untangles better, and costs time.
 #[derive(Clone, Copy)]

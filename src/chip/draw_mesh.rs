@@ -2,9 +2,9 @@
 
 use super::geometry::cell_centre;
 use super::picture::{Picture, shortened};
-use crate::hash::IntMap;
 use crate::mesh::{FaultState, Graph, Layout};
-use crate::text::xml;
+use crate::support::hash::IntMap;
+use crate::support::text::xml;
 
 /// A mesh with its faults, and its cells, couplers and ports labelled as problem files name them.
 pub fn draw_mesh(graph: &Graph) -> String {

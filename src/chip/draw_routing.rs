@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 
 use super::picture::{Entry, PAGE_WIDTH, Picture, badge, colour, cut_short, shortened, stroke};
-use crate::hash::{IntMap, IntSet};
 use crate::mesh::{ArcId, CouplerName, Graph};
 use crate::problem::{
     Anchor, CouplerSetting, CouplerState, Instance, Length, Paths, PlacedSplitter, RoutedNet,
     Solution, settings,
 };
-use crate::text::{plain, wrapped};
+use crate::support::hash::{IntMap, IntSet};
+use crate::support::text::{plain, wrapped};
 
 const REASON_WIDTH: usize = 64;
 const DRAIN: &str = "#777";

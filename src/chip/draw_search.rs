@@ -1,9 +1,9 @@
 //! The picture of a search: how often it pushed each waveguide.
 
 use super::picture::{PAGE_WIDTH, Picture, shortened, stroke};
-use crate::hash::IntMap;
 use crate::problem::{Instance, Solution};
-use crate::text::thousands;
+use crate::support::hash::IntMap;
+use crate::support::text::thousands;
 
 /// The least count of each class, and its colour. They are the same in every picture, so that two
 /// can be compared, and each is darker and wider than the one before.

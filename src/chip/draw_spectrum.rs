@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use super::picture::shortened;
 use super::spectrum::{Curve, Spectrum};
-use crate::text::{COLOURS, tidy, xml};
+use crate::support::text::{COLOURS, tidy, xml};
 
 /// The frame of the curves.
 const LEFT: f64 = 60.0;

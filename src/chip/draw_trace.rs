@@ -6,10 +6,10 @@ use super::export::Export;
 use super::picture::{PAGE_WIDTH, Picture, colour, cut_short, shortened, stroke};
 use super::trace::{EndKind, Trace, percent};
 use super::tracer::onward;
-use crate::error::Result;
-use crate::hash::{IntMap, IntSet};
 use crate::mesh::ArcId;
 use crate::problem::{ChipState, CouplerState, Instance};
+use crate::support::error::Result;
+use crate::support::hash::{IntMap, IntSet};
 
 /// Light is drawn paler the weaker it is, down to this opacity.
 const PALEST: f64 = 0.2;

@@ -5,11 +5,11 @@
 
 use std::path::Path;
 
-use crate::error::Result;
-use crate::memory::EXPORTING;
 use crate::mesh::{Graph, Layout};
-use crate::output::write_whole;
 use crate::problem::Solution;
+use crate::support::error::Result;
+use crate::support::memory::EXPORTING;
+use crate::support::output::write_whole;
 
 /// About what each step takes at its peak, for each arc of the chip.
 const PICTURE_BYTES: usize = 170;

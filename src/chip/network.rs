@@ -10,12 +10,12 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use crate::error::Result;
-use crate::hash::IntMap;
-use crate::interrupt::unless_interrupted;
-use crate::memory::TRACING;
 use crate::mesh::{ArcId, Pass};
 use crate::problem::{Instance, Optics, left_after};
+use crate::support::error::Result;
+use crate::support::hash::IntMap;
+use crate::support::interrupt::unless_interrupted;
+use crate::support::memory::TRACING;
 
 /// For each frequency. A mesh in which hundreds of couplers split may take more.
 pub(super) const MOST_OPERATIONS: usize = 5_000_000;

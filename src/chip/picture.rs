@@ -2,10 +2,10 @@
 
 use super::geometry::{Curve, Geometry, HALF_GAP, HALF_LENGTH};
 use super::point::{Point, bounds};
-use crate::hash::IntMap;
 use crate::mesh::{ArcId, CouplerName, Graph};
 use crate::problem::CouplerState;
-use crate::text::{COLOURS, xml};
+use crate::support::hash::IntMap;
+use crate::support::text::{COLOURS, xml};
 
 const LEGEND_ENTRIES: usize = 48;
 const MARGIN: f64 = 26.0;

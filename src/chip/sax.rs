@@ -7,11 +7,11 @@ use serde_json::{Value, json};
 
 use super::geometry::Geometry;
 use super::sax_names::{instance_names, port_names};
-use crate::hash::{IntMap, IntSet};
 use crate::mesh::{ArcId, CouplerName, Graph, Layout, Netlist, TERMINALS};
 use crate::problem::{
     CouplerSetting, Instance, Optics, Shifters, Solution, Violation, meetings, settings, verify,
 };
+use crate::support::hash::{IntMap, IntSet};
 
 /// The whole mesh as a SAX netlist in JSON, with positions. It is a chip file: rename and extend it
 /// at will. Faults are not part of it.

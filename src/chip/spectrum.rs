@@ -8,12 +8,12 @@ use serde::Serialize;
 use super::network::{MOST_OPERATIONS, Network, Strands};
 use super::trace::place;
 use super::tracer::{end_at, joined_ports};
-use crate::error::{Error, Result};
-use crate::interrupt::unless_interrupted;
-use crate::memory::SWEEPING;
 use crate::mesh::{ArcId, Pin};
 use crate::problem::{ChipState, Instance, Optics, RoutedNet};
-use crate::text::{csv, csv_cell, thousands, tidy};
+use crate::support::error::{Error, Result};
+use crate::support::interrupt::unless_interrupted;
+use crate::support::memory::SWEEPING;
+use crate::support::text::{csv, csv_cell, thousands, tidy};
 
 /// A spectrum has no more values, over all its curves.
 const MOST_VALUES: usize = 20_000_000;

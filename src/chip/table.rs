@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::iter::once;
 
 use crate::problem::{CouplerSetting, HEATER_COLUMNS, PHASE_COLUMNS, PhaseSetting, Solution};
-use crate::text::{csv, csv_cell};
+use crate::support::text::{csv, csv_cell};
 
 /// The settings of `solutions` as CSV: a row for each coupler, with the columns `problem`,
 /// `coupler`, `state` and `ratio`. Where there are heaters, `heater0_rad` and `heater1_rad` follow.

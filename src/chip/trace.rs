@@ -4,9 +4,9 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::input::{keywords, serialize_as_text};
 use crate::mesh::ArcName;
-use crate::text::{plain, rounded, tidy};
+use crate::support::input::{keywords, serialize_as_text};
+use crate::support::text::{plain, rounded, tidy};
 
 /// No echo of an end is listed that is under this share of its strongest.
 pub(super) const FAINTEST_ECHO: f64 = 1e-6;

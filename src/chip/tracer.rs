@@ -4,13 +4,13 @@ use std::mem::take;
 
 use super::network::Strands;
 use super::trace::{Coherent, Echo, EndKind, FAINTEST_ECHO, LitArc, Trace, TraceEnd};
-use crate::error::Result;
-use crate::hash::{IntMap, IntSet};
-use crate::interrupt::unless_interrupted;
-use crate::memory::{Gauge, TRACING};
 use crate::mesh::{ArcId, FaultState, Graph, Pin};
 use crate::problem::{ChipState, Instance, Optics, Ratios, left_after};
-use crate::text::tidy;
+use crate::support::error::Result;
+use crate::support::hash::{IntMap, IntSet};
+use crate::support::interrupt::unless_interrupted;
+use crate::support::memory::{Gauge, TRACING};
+use crate::support::text::tidy;
 
 /// Light is followed until splitting alone has left less of it than this.
 const FAINTEST: f64 = 1e-12;

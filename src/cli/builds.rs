@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use super::exit::note;
 use super::shell::command_line;
 use super::study::progress_bar;
-use crate::error::{Error, Result};
 use crate::history::{Built, Cache, Commit, Repository};
-use crate::input::quoted;
 use crate::study::{Comparison, Rules, Study, on_path};
-use crate::text::plain;
+use crate::support::error::{Error, Result};
+use crate::support::input::quoted;
+use crate::support::text::plain;
 
 pub(super) struct Build {
     pub(super) program: PathBuf,

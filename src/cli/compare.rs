@@ -8,9 +8,9 @@ use super::builds::{self, Build, profile_command, revision};
 use super::exit::{Ended, Exit};
 use super::flags::{GATE, ToleranceFlags};
 use super::outputs::refuse_to_overwrite;
-use crate::error::Result;
-use crate::output::write_whole;
 use crate::study::{Comparison, Results, Study};
+use crate::support::error::Result;
+use crate::support::output::write_whole;
 
 /// List what changed between two revisions, programs or result folders; exit 1 on a regression
 #[derive(clap::Args)]

@@ -8,9 +8,9 @@ use super::exit::{Ended, Exit, note};
 use super::flags::route_flags;
 use super::outputs::refuse_to_overwrite;
 use super::shell::command_line;
-use crate::error::Error;
-use crate::output::write_whole;
 use crate::study::Replay;
+use crate::support::error::Error;
+use crate::support::output::write_whole;
 
 /// Write one run of a study as a problem file, and print the command that repeats it
 #[derive(clap::Args)]

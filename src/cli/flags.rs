@@ -116,7 +116,7 @@ pub(super) struct PhysicsFlags {
 }
 
 impl TaskFlags {
-    pub(super) fn options(&self, options: Options) -> crate::error::Result<Options> {
+    pub(super) fn options(&self, options: Options) -> crate::support::error::Result<Options> {
         options.check(self.keep.is_some())?;
         Ok(Options {
             may_move: self.may_move,
@@ -130,7 +130,7 @@ impl TaskFlags {
         &self,
         file: &Path,
         physics: &PhysicsFlags,
-    ) -> crate::error::Result<Vec<Entry>> {
+    ) -> crate::support::error::Result<Vec<Entry>> {
         let mut entries = read_problems(file)?;
         physics.apply(&mut entries)?;
         for problem in entries.iter_mut().flat_map(|entry| &mut entry.problem) {
@@ -164,7 +164,7 @@ fn percent(text: &str) -> Result<f64, &'static str> {
 }
 
 impl PhysicsFlags {
-    pub(super) fn apply(&self, entries: &mut [Entry]) -> crate::error::Result<()> {
+    pub(super) fn apply(&self, entries: &mut [Entry]) -> crate::support::error::Result<()> {
         let read = |path| read_calibration(path, self.loss_column.as_deref()).map(Arc::from);
         let losses = self.losses.as_deref().map(read).transpose()?;
         for entry in entries {
@@ -207,7 +207,7 @@ fn count(text: &str) -> Result<u64, &'static str> {
         .ok_or("write a whole number, such as 5000000 or 5e6")
 }
 
-fn stage(name: &str) -> crate::error::Result<String> {
+fn stage(name: &str) -> crate::support::error::Result<String> {
     Tuning::default().without(name).map(|_| name.into())
 }
 
@@ -265,7 +265,7 @@ impl LimitFlags {
 }
 
 impl StrategyFlags {
-    pub(super) fn options(&self, limits: Limits) -> crate::error::Result<Options> {
+    pub(super) fn options(&self, limits: Limits) -> crate::support::error::Result<Options> {
         let mut tuning = Tuning::default();
         for stage in &self.without {
             tuning.without(stage)?;

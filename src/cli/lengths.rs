@@ -8,13 +8,13 @@ use serde_json::json;
 use super::exit::{Ended, Exit, complain, note};
 use super::flags::{LimitFlags, group_index, physical, set_pass};
 use crate::advise::{DeviceLengths, Lengths};
-use crate::error::Result;
 use crate::explain::summary::pin_name;
 use crate::mesh::{ArcName, Graph};
 use crate::options::Options;
 use crate::problem::{Entry, Instance, Quantity, Solution, Unit, read_problems};
 use crate::router::Router;
-use crate::text::{plain, rounded, tidy};
+use crate::support::error::Result;
+use crate::support::text::{plain, rounded, tidy};
 
 /// List the lengths that each connection and each device can have on its own
 #[derive(clap::Args)]

@@ -7,9 +7,9 @@ use super::exit::{Ended, Exit};
 use super::outputs::refuse_to_overwrite;
 use crate::chip::{Export, draw_mesh, write_mesh_netlist};
 use crate::mesh::{FeedForward, Graph, Lattice, Layout, Mesh, Shape};
-use crate::output::{write_whole, write_with};
 use crate::problem::{Instance, Problem, read_chips};
-use crate::text::plain;
+use crate::support::output::{write_whole, write_with};
+use crate::support::text::plain;
 
 /// Draw a mesh with its cells, couplers and ports labelled, or write it as a netlist
 #[derive(clap::Args)]

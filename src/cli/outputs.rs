@@ -4,9 +4,9 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
-use crate::output::{destination, takes_several};
 use crate::problem::Entry;
+use crate::support::error::{Error, Result};
+use crate::support::output::{destination, takes_several};
 
 /// Checks `outputs` against each other, the `inputs`, and the files that the `entries` name.
 pub(super) fn refuse_to_overwrite<'a>(

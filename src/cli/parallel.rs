@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Mutex, PoisonError, mpsc};
 
-use crate::memory::Threads;
+use crate::support::memory::Threads;
 
 /// What a thread says of an item.
 enum News<R> {

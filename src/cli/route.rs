@@ -12,14 +12,14 @@ use super::settings_table::SettingsTable;
 use crate::advise::Adviser;
 use crate::chip::{Export, draw_routing, draw_search, sax_netlist};
 use crate::engine::Deadline;
-use crate::error::{Error, Result};
 use crate::explain::summary::{indented, summary};
 use crate::keep;
 use crate::options::{Observer, Options};
-use crate::output::{takes_several, write_whole};
 use crate::problem::{ChipState, Entry, Instance, Solution, Status, read_states};
 use crate::router::Router;
-use crate::text::plain;
+use crate::support::error::{Error, Result};
+use crate::support::output::{takes_several, write_whole};
+use crate::support::text::plain;
 
 /// Route the problems in a file
 #[derive(clap::Args)]

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::exit::note;
 use crate::chip::settings_csv;
-use crate::error::Result;
-use crate::memory::{Gauge, TABULATING};
-use crate::output::write_whole;
 use crate::problem::Solution;
+use crate::support::error::Result;
+use crate::support::memory::{Gauge, TABULATING};
+use crate::support::output::write_whole;
 
 /// About what a solution takes for each coupler that it sets.
 const COUPLER_BYTES: usize = 200;

@@ -7,13 +7,13 @@ use super::exit::{Ended, Exit, note};
 use super::flags::PhysicsFlags;
 use super::outputs::refuse_to_overwrite;
 use crate::chip::{Sweep, draw_spectrum, spectrum};
-use crate::error::{Error, Result};
-use crate::input::source_name;
 use crate::options::Options;
-use crate::output::{write_whole, write_with};
 use crate::problem::{ChipState, Instance, Status, read_chips, read_problems, read_states};
 use crate::router::Router;
-use crate::text::plain;
+use crate::support::error::{Error, Result};
+use crate::support::input::source_name;
+use crate::support::output::{write_whole, write_with};
+use crate::support::text::plain;
 
 /// Tabulate and draw what a programmed chip passes at each frequency
 #[derive(clap::Args)]

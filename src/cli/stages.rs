@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::exit::{Ended, Exit};
 use crate::options::Tuning;
-use crate::text::{Align, columns};
+use crate::support::text::{Align, columns};
 
 /// List meander's stages, for --without, and its parameters, for --set
 #[derive(clap::Args)]

@@ -7,10 +7,10 @@ use super::exit::{Ended, Exit, note};
 use super::flags::PhysicsFlags;
 use super::outputs::{numbered, refuse_to_overwrite};
 use crate::chip::{draw_trace, traces};
-use crate::error::Result;
-use crate::output::write_whole;
 use crate::problem::{ChipState, read_chips, read_states};
-use crate::text::plain;
+use crate::support::error::Result;
+use crate::support::output::write_whole;
+use crate::support::text::plain;
 
 /// Tell where light goes on a chip, from its coupler settings alone
 #[derive(clap::Args)]

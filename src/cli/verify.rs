@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::exit::{Ended, Exit, complain, note};
 use super::flags::PhysicsFlags;
-use crate::error::Error;
-use crate::input::{quoted, source_name};
 use crate::problem::{Instance, Solution, read_problems, read_solutions, verify};
-use crate::text::plain;
+use crate::support::error::Error;
+use crate::support::input::{quoted, source_name};
+use crate::support::text::plain;
 
 /// Check that solutions are legal routings of their problems
 #[derive(clap::Args)]

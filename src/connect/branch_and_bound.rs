@@ -8,7 +8,7 @@ use super::capacity::Network;
 use super::workspace::Workspace;
 use crate::engine::{Answer, Budget, Ends, Proof, Span};
 use crate::mesh::{ArcId, Graph};
-use crate::random::Random;
+use crate::support::random::Random;
 
 const UNREACHED: u32 = u32::MAX / 4;
 

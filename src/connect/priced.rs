@@ -6,9 +6,9 @@ use std::collections::BinaryHeap;
 use super::board::PRICELESS;
 use super::workspace::Workspace;
 use crate::engine::{Budget, Span, Stamped};
-use crate::hash::{IntSet, pair_key};
 use crate::mesh::{ArcId, PerWaveguide};
-use crate::random::Random;
+use crate::support::hash::{IntSet, pair_key};
+use crate::support::random::Random;
 
 /// The other costs are set against this. A random 0 or 1 is added to each arc's, for variety.
 const WIRE_COST: PerWaveguide = PerWaveguide(4);

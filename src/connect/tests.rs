@@ -11,7 +11,7 @@ use super::workspace::{Link, Workspace};
 use crate::engine::{Answer, Budget, Deadline, Proof, Span};
 use crate::mesh::{ArcId, FaultState, Graph, Lattice, Mesh, Shape, random_netlist};
 use crate::options::Options;
-use crate::random::Random;
+use crate::support::random::Random;
 
 #[test]
 fn branch_and_bound_agrees_with_a_full_depth_first_search() {

@@ -5,10 +5,10 @@ use std::time::{Duration, Instant};
 use super::answer::Answer;
 use super::deadline::Deadline;
 use super::ledger::{Ledger, Standing};
-use crate::memory;
 use crate::mesh::ArcId;
 use crate::options::{Options, Stage, Tuning};
 use crate::problem::{Limit, StageStats, Stats};
+use crate::support::memory;
 
 /// The clock is read once in this many pushes.
 const PUSHES_PER_CHECK: u64 = 1024;

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::interrupt::is_interrupted;
+use crate::support::interrupt::is_interrupted;
 
 /// A search leaves this part of its time, up to `LONGEST_MARGIN`, for explaining its answer.
 const MARGIN_ONE_IN: u32 = 50;

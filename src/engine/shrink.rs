@@ -5,7 +5,7 @@ use std::hash::Hash;
 
 use super::answer::Answer;
 use super::budget::Budget;
-use crate::hash::IntSet;
+use crate::support::hash::IntSet;
 
 /// A set that is refuted. Whatever holds a refuted set must be refuted too.
 pub(crate) struct Shrinker<T> {

@@ -4,8 +4,8 @@ use bumpalo::Bump;
 
 use super::stamped::Stamped;
 use super::trail::TrailSpace;
-use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
+use crate::support::hash::IntSet;
 
 /// An arena that has grown past this is given back after its problem.
 /// Fresh pages double the cost of a push.

@@ -2,11 +2,11 @@
 
 use super::conflict::{Core, Minimality};
 use crate::engine::{Bottleneck, Measure, Proof, Refutation};
-use crate::hash::IntSet;
-use crate::input::quoted;
 use crate::options::Options;
 use crate::problem::{DeviceSize, Instance, Limit, NetPins, PathId, Quantity, Sum, Target};
-use crate::text::{plain, tidy};
+use crate::support::hash::IntSet;
+use crate::support::input::quoted;
+use crate::support::text::{plain, tidy};
 
 /// A longer conflict is named in part; the solution lists it whole.
 const MOST_NAMES: usize = 8;

@@ -5,7 +5,7 @@ mod figures;
 use self::figures::{paths, sizes};
 use crate::mesh::{ArcName, Graph, Pin};
 use crate::problem::{Changes, CouplerState, Drain, Instance, Partial, Solution, StageStats};
-use crate::text::{Align, columns, duration, plain, thousands, tidy};
+use crate::support::text::{Align, columns, duration, plain, thousands, tidy};
 
 pub(crate) fn summary(instance: &Instance, solution: &Solution) -> String {
     let graph = instance.graph();

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use super::repository::{Commit, Repository, output};
-use crate::error::{Error, Result, failure};
-use crate::hash::digest;
-use crate::text::plain;
+use crate::support::error::{Error, Result, failure};
+use crate::support::hash::digest;
+use crate::support::text::plain;
 
 /// Variables that begin so can change what is built.
 const BUILD_SETTINGS: [&str; 4] = [

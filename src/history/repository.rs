@@ -5,9 +5,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use crate::error::{Error, Result, failure};
-use crate::input::quoted;
-use crate::text::plain;
+use crate::support::error::{Error, Result, failure};
+use crate::support::input::quoted;
+use crate::support::text::plain;
 
 /// A change within these leaves the program as it is.
 const NOT_BUILT: [&str; 7] = [

@@ -80,7 +80,7 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
-    use crate::random::Random;
+    use crate::support::random::Random;
 
     /// Each commit follows the one before it or, with `merges`, also a random one, or only that.
     fn history(count: usize, merges: bool, rng: &mut ChaCha8Rng) -> Vec<Vec<usize>> {

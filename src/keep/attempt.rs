@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 
 use crate::engine::{Allowance, Best, Budget, Effort, Refutation, Verdict};
-use crate::hash::IntSet;
 use crate::meander::Meander;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Paths, Schematic};
 use crate::subproblem::{Roles, Sites, Subproblem, arcs_of};
+use crate::support::hash::IntSet;
 
 /// The splitters that are tried both ways up.
 const MOST_TURNED: usize = 4;

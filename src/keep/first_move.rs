@@ -5,12 +5,12 @@ use std::borrow::Cow;
 use super::attempt::{Earlier, merged, without};
 use super::keeper::{Found, Keeper, Try, WHOLE_SHARE};
 use crate::engine::{Answer, Budget};
-use crate::hash::IntSet;
 use crate::mesh::ArcId;
 use crate::options::Stage;
 use crate::problem::NetPins;
 use crate::prove::plain_refutation;
 use crate::subproblem::{Roles, Subproblem};
+use crate::support::hash::IntSet;
 
 /// How often negotiation is asked.
 const NEGOTIATIONS: usize = 6;

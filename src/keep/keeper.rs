@@ -6,13 +6,13 @@ use super::attempt::{Earlier, merged, without};
 use super::fewest::Cores;
 use super::legal::drop_illegal;
 use crate::engine::{Allowance, Answer, Best, Budget, Effort, Shrinker, Verdict};
-use crate::hash::IntSet;
 use crate::mesh::Graph;
 use crate::options::Stage;
 use crate::problem::{Instance, Paths, Schematic, Sum};
 use crate::prove::plain_bound;
 use crate::solve::{Finding, Solver, targets};
 use crate::subproblem::{Roles, Sites, Subproblem};
+use crate::support::hash::IntSet;
 
 /// Pushes for finding out whether some nets are in the way, by the nets that are routed meanwhile.
 const TRIAL_PUSHES: Allowance = Allowance {

@@ -3,10 +3,10 @@
 
 use bitvec::vec::BitVec;
 
-use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, NetPins, Paths, Schematic};
 use crate::subproblem::Sites;
+use crate::support::hash::IntMap;
 
 /// What the routes that are legal so far have taken.
 struct Taken {

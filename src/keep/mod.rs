@@ -17,16 +17,16 @@ use self::recognise::Recognised;
 use self::rivals::{Rival, first_cut, guarded, of_staying};
 use self::staying::staying_nets;
 use crate::engine::{Budget, Deadline, Verdict, routed_count};
-use crate::error::Result;
 use crate::explain::reasons::listed;
-use crate::hash::IntSet;
-use crate::input::quoted;
 use crate::mesh::{ArcName, Graph};
 use crate::options::Stage;
 use crate::problem::{
     Anchor, Changes, ChipState, Instance, NetPins, Paths, Ratios, Solution, Status,
 };
 use crate::solve::Solver;
+use crate::support::error::Result;
+use crate::support::hash::IntSet;
+use crate::support::input::quoted;
 
 /// A problem, and the routes that the chip has for it.
 struct Task<'a> {

@@ -2,11 +2,11 @@
 //! light paths of the readings that were not chosen may be the ones in use, so they must not be cut
 //! either.
 
-use crate::hash::IntSet;
-use crate::input::quoted;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{CouplerState, Instance, LEAK, Ratios, Schematic, Solution};
-use crate::text::plain;
+use crate::support::hash::IntSet;
+use crate::support::input::quoted;
+use crate::support::text::plain;
 
 /// What a net has in another reading, and no net in the chosen one.
 #[derive(Clone)]

@@ -6,13 +6,13 @@
 
 use std::collections::HashSet;
 
-use crate::error::Result;
-use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{
     Changes, ChipState, CouplerSetting, Earlier, Instance, Optics, PhaseSetting, RoutedNet,
     Shifters, Solution, Violation, wrapped,
 };
+use crate::support::error::Result;
+use crate::support::hash::IntSet;
 
 /// Two settings of a shifter that differ by less, in radians, are the same.
 const PHASE_ERROR: f64 = 1e-6;

@@ -1,9 +1,9 @@
 //! The nets that the user forbids to move, by their own names or by those of their devices.
 
-use crate::error::{Error, Result};
-use crate::hash::IntSet;
-use crate::input::quoted;
 use crate::problem::Instance;
+use crate::support::error::{Error, Result};
+use crate::support::hash::IntSet;
+use crate::support::input::quoted;
 
 /// The nets that `names` stand for. It fails if one of the names is not in the problem.
 pub(super) fn staying_nets(instance: &Instance, names: &[String]) -> Result<IntSet<usize>> {

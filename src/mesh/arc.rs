@@ -2,7 +2,7 @@
 
 use bitvec::vec::BitVec;
 
-use crate::input::{keywords, serialize_as_text};
+use crate::support::input::{keywords, serialize_as_text};
 
 /// An arc of one [`Graph`](crate::Graph). The two arcs of a waveguide have neighbouring indices.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

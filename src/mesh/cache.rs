@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::graph::Graph;
 use super::shape::Mesh;
-use crate::error::Result;
-use crate::interrupt::abandonable;
+use crate::support::error::Result;
+use crate::support::interrupt::abandonable;
 
 /// The latest graph is always kept, and earlier ones within both of these.
 const MOST_GRAPHS: usize = 16;

@@ -1,6 +1,6 @@
 //! The names of a lattice's parts.
 
-use crate::input::whole_number;
+use crate::support::input::whole_number;
 
 pub(super) const MAX_COORDINATE: i32 = 10_000_000;
 

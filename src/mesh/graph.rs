@@ -12,9 +12,9 @@ use super::names::{ArcName, CouplerName, Pin};
 use super::netlist::Numbering;
 use super::shape::{Blueprint, Mesh};
 use super::steps::Steps;
-use crate::error::{Error, Result};
-use crate::hash::{IntMap, IntSet};
-use crate::text::plain;
+use crate::support::error::{Error, Result};
+use crate::support::hash::{IntMap, IntSet};
+use crate::support::text::plain;
 
 /// The arcs of a mesh and the ways from each to the next.
 #[derive(Debug, Clone)]

@@ -6,7 +6,7 @@ use std::sync::{LazyLock, PoisonError, RwLock};
 
 use indexmap::IndexSet;
 
-use crate::error::Error;
+use crate::support::error::Error;
 
 const MOST_BYTES: usize = 256 << 20;
 /// About what the table and the allocator spend on an entry, beside its text.

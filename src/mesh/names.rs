@@ -10,8 +10,8 @@ use super::coordinates::{LatticeArc, LatticeCoupler, Turn, cell_and_index};
 use super::lexicon::{Lexicon, NOT_STORED, fingerprint};
 use super::terminal::Terminal;
 use super::word::Word;
-use crate::error::{Error, Result};
-use crate::input::{keyword, quoted, serialize_as_text};
+use crate::support::error::{Error, Result};
+use crate::support::input::{keyword, quoted, serialize_as_text};
 
 /// A waveguide with a direction. On a lattice it is written `q,r,k,ccw` or `q,r,k,cw`, and built
 /// with [`str::parse`]. On a netlist it is the terminal that it enters or the port that it leaves

@@ -9,8 +9,8 @@ use super::netlist::{
     read_netlist_file,
 };
 use super::shape::{MAX_CELLS, Mesh, Shape};
-use crate::error::Result;
-use crate::input::{Field, Table, Value, keyword};
+use crate::support::error::Result;
+use crate::support::input::{Field, Table, Value, keyword};
 
 /// Reads the meshes of one problem file, and each chip file that they name only once.
 #[derive(Default)]

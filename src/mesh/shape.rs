@@ -5,9 +5,9 @@ use serde::Serialize;
 use super::coordinates::{Cell, LatticeCoupler, MAX_COORDINATE};
 use super::lattice::Lattice;
 use super::netlist::{FeedForward, Netlist, Warning};
-use crate::error::{Error, Result};
-use crate::hash::IntSet;
-use crate::memory::BUILDING;
+use crate::support::error::{Error, Result};
+use crate::support::hash::IntSet;
+use crate::support::memory::BUILDING;
 
 pub(super) const MAX_CELLS: u32 = 1_000_000;
 /// About what a graph takes while it is built: for each side of a cell, for the ports at a side that

@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use super::{
     ArcId, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, Pass, Shape, TERMINALS,
 };
-use crate::random::Random;
+use crate::support::random::Random;
 
 const LATTICES: [Lattice; 3] = [Lattice::Hexagonal, Lattice::Square, Lattice::Triangular];
 

@@ -10,7 +10,7 @@ pub use self::progress::{Observer, Progress};
 pub(crate) use self::stage::Stage;
 pub use self::stage::StageInfo;
 pub use self::tuning::{Parameter, Tuning};
-use crate::input::keywords;
+use crate::support::input::keywords;
 // The one import that runs upwards: options hold a strategy, and a strategy is handed the options.
 use crate::solve::Strategy;
 

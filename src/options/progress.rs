@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::text::{duration, thousands, tidy};
+use crate::support::text::{duration, thousands, tidy};
 
 /// The state of a search. It prints as a line for a log.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]

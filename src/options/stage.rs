@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::error::Result;
-use crate::input::keyword;
+use crate::support::error::Result;
+use crate::support::input::keyword;
 
 /// One of the techniques that `meander` is made of.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]

@@ -4,8 +4,8 @@
 use serde::Serialize;
 
 use super::stage::{STAGES, Stage, StageInfo};
-use crate::error::{Error, Result};
-use crate::input::{Field, keyword};
+use crate::support::error::{Error, Result};
+use crate::support::input::{Field, keyword};
 
 /// A constant of `meander` that can be set.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]

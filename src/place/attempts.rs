@@ -7,8 +7,8 @@ use crate::connect::Workspace;
 use crate::engine::{Allowance, Budget, PathAllowance};
 use crate::mesh::Waveguides;
 use crate::prove::plain_bound;
-use crate::random::Random;
 use crate::route::Tools;
+use crate::support::random::Random;
 
 /// Attempts go through this many widths in turn: narrow ones are quick and compact, wide ones get
 /// out of corners.

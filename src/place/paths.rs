@@ -6,7 +6,7 @@ use crate::connect::Exit;
 use crate::engine::{Answer, Budget, Ends, PathAllowance, Proof, inner};
 use crate::mesh::{ArcId, Waveguides};
 use crate::problem::Length;
-use crate::random::Random;
+use crate::support::random::Random;
 
 /// Pushes for one path between splitters, by its waveguides.
 /// An outer path, to or from the world, gets more.

@@ -6,7 +6,7 @@ use super::placer::{Placer, Use, WIRE_COST};
 use crate::engine::Budget;
 use crate::mesh::ArcId;
 use crate::problem::{Anchor, End};
-use crate::random::Random;
+use crate::support::random::Random;
 
 impl Placer<'_, '_> {
     /// Gives each such pin a free port near its path's other end, unless that is at a splitter that

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::engine::Budget;
-use crate::hash::IntMap;
 use crate::problem::{PathId, Schematic, Sum};
+use crate::support::hash::IntMap;
 
 /// Both ends are included. If `period` is above 1, the length is `least` plus a multiple of it.
 #[derive(Debug, Clone, Copy)]

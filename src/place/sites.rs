@@ -6,10 +6,10 @@ use super::group::PathEnd;
 use super::outline::{Outline, Site};
 use super::placer::{Placer, Use, WIRE_COST};
 use crate::engine::Budget;
-use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph, PerWaveguide, Spot};
 use crate::problem::Anchor;
-use crate::random::Random;
+use crate::support::hash::IntSet;
+use crate::support::random::Random;
 
 /// The cost of a site for each waveguide from the pins that are still to be reached. More gives shorter
 /// ways out, and crowds the splitters towards the edge.

@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use crate::error::Result;
-use crate::input::{Field, Value, keywords, serialize_as_text};
 use crate::mesh::CouplerName;
 use crate::problem::read::coupler_table::Origin;
+use crate::support::error::Result;
+use crate::support::input::{Field, Value, keywords, serialize_as_text};
 
 pub(super) const MOST_DB: f64 = 1000.0;
 

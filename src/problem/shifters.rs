@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use serde::Serialize;
 
-use crate::input::{keywords, serialize_as_text};
 use crate::mesh::ArcName;
+use crate::support::input::{keywords, serialize_as_text};
 
 /// Beyond this, too few digits of a phase would be left.
 pub(crate) const PHASES: RangeInclusive<f64> = -1e4..=1e4;

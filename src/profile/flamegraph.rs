@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use inferno::flamegraph::{self, Options};
 
 use super::stacks::{PICOSECOND, Profile};
-use crate::error::{Error, Result};
-use crate::text::plain;
+use crate::support::error::{Error, Result};
+use crate::support::text::plain;
 
 /// The whole is at least this many of the unit that is taken, so that rounding loses little.
 const LEAST_UNITS: f64 = 1e5;

@@ -23,14 +23,14 @@ pub enum Sampler {}
 #[cfg(not(can_sample))]
 impl Sampler {
     /// Always fails.
-    pub fn start(_frequency: u16) -> crate::error::Result<Self> {
-        Err(crate::error::Error::new(
+    pub fn start(_frequency: u16) -> crate::support::error::Result<Self> {
+        Err(crate::support::error::Error::new(
             "pprof samples only on Linux and macOS, on x86-64 and ARM64; use `route --stages` here",
         ))
     }
 
     /// No sampler exists to call this on.
-    pub fn finish(self, _passes: u64) -> crate::error::Result<Profile> {
+    pub fn finish(self, _passes: u64) -> crate::support::error::Result<Profile> {
         match self {}
     }
 }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use pprof::{ProfilerGuard, ProfilerGuardBuilder};
 
 use super::stacks::Profile;
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// Only these crates' functions are named. The time of any other, such as the allocator's, counts
 /// for its caller.

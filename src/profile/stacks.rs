@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use crate::error::{Error, Result};
-use crate::input::{decode, quoted, read_bytes, source_name};
-use crate::text::plain;
+use crate::support::error::{Error, Result};
+use crate::support::input::{decode, quoted, read_bytes, source_name};
+use crate::support::text::plain;
 
 pub(super) const PICOSECOND: f64 = 1e-12;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::stacks::{PICOSECOND, Profile};
-use crate::text::{Align, columns, duration};
+use crate::support::text::{Align, columns, duration};
 
 impl Profile {
     /// The `count` functions with the most time of their own.

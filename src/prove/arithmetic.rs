@@ -3,9 +3,9 @@
 use super::parity::residue;
 use super::rings::lacks_ring;
 use crate::engine::{Proof, Refutation, least_length, least_wire_length, plain_proof};
-use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, NetPins, PathId, Schematic, SinkPin, Sum};
+use crate::support::hash::IntSet;
 
 /// A proof that takes no search.
 pub(crate) fn plain_refutation(graph: &Graph, schematic: &Schematic) -> Option<Refutation> {

@@ -4,9 +4,9 @@
 //! splitter, that is the level of the light that enters one end of it. Round a loop, or between two
 //! arms, those cancel and leave the pins'.
 
-use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, PathId, Schematic, Sum, Terminal};
+use crate::support::hash::IntMap;
 
 /// A sum of lengths, in terms of the levels at the ends of its paths.
 #[derive(Default)]

@@ -1,8 +1,8 @@
 //! Short rings that a chip does not have, such as one of length 8 on a hexagonal mesh.
 
-use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{PathId, Schematic, Sum};
+use crate::support::hash::IntSet;
 
 /// Rings of up to this many waveguides are looked for. Longer ones nearly always exist.
 const LONGEST: Waveguides = Waveguides(9);

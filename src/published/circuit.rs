@@ -4,10 +4,10 @@
 use super::sequential::{Failure, Sequential, rejected};
 use crate::engine::connection::Search;
 use crate::engine::{Best, Budget, Verdict, least_wire_length};
-use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
 use crate::options::Options;
 use crate::problem::{Length, NetPins, Paths, Solution, Status};
+use crate::support::hash::IntMap;
 
 /// A way to route all the nets of a problem.
 /// [`Strategy::for_circuits`](crate::Strategy::for_circuits) makes a strategy of it.

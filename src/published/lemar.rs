@@ -3,8 +3,8 @@
 
 use crate::engine::best_first::{Candidate, Frontier, Rule};
 use crate::engine::connection::{Connection, Outcome, Search};
-use crate::hash::{IntSet, pair_key};
 use crate::mesh::{ArcId, Grains};
+use crate::support::hash::{IntSet, pair_key};
 
 /// A key and its control byte, in a table that is at worst half empty and briefly there twice as it
 /// grows.

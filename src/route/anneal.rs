@@ -6,7 +6,7 @@ use super::tree::{Piece, Tree};
 use crate::connect::Workspace;
 use crate::engine::Budget;
 use crate::mesh::Waveguides;
-use crate::random::Random;
+use crate::support::random::Random;
 
 /// Sinks beyond these get no moves of their own: each move costs more on a larger tree already.
 const MOST_SINKS: usize = 24;

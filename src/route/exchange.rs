@@ -10,7 +10,7 @@ use crate::connect::Workspace;
 use crate::engine::{Budget, Ends, Span};
 use crate::mesh::{ArcId, Graph, PerWaveguide, Steps};
 use crate::problem::{Length, NetPins, Paths};
-use crate::random::Random;
+use crate::support::random::Random;
 
 /// Following a strand for this many arcs takes as long as a push.
 const ARCS_PER_PUSH: u32 = 8;

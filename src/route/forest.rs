@@ -7,9 +7,9 @@
 
 use crate::connect::Board;
 use crate::engine::{Ends, Span, inner};
-use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph, Spot};
 use crate::problem::{NetPins, Paths, SinkPin};
+use crate::support::hash::IntMap;
 
 const NO_PARENT: u32 = u32::MAX;
 

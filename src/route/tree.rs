@@ -7,7 +7,7 @@ use crate::engine::{Budget, PathAllowance, Span, inner};
 use crate::mesh::{ArcId, Graph, Spot, Waveguides};
 use crate::options::Stage;
 use crate::problem::NetPins;
-use crate::random::Random;
+use crate::support::random::Random;
 
 /// Up to this many waveguides beyond the distance, a branch is searched for directly, and else grown.
 const DIRECT_SLACK: Waveguides = Waveguides(20);

@@ -2,11 +2,11 @@
 
 use super::solver::{Finding, Solver};
 use crate::engine::{Best, Budget, Deadline, Refutation, Verdict};
-use crate::error::Error;
 use crate::explain::blockers::partial_routing;
 use crate::explain::conflict::{self, Core, Minimality};
 use crate::explain::reasons;
 use crate::problem::{Conflict, Instance, Limit, Paths, Solution, decibels, vetted};
+use crate::support::error::Error;
 
 fn out_of_memory(instance: &Instance, refusal: &Error) -> Solution {
     let mut solution = Solution::unknown(refusal.to_string());

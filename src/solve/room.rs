@@ -2,9 +2,9 @@
 //! search's memory leaves them out.
 
 use super::solver::Solver;
-use crate::error::Result;
-use crate::memory::ROUTING;
 use crate::problem::{Instance, Shifters};
+use crate::support::error::Result;
+use crate::support::memory::ROUTING;
 
 /// About what the tables take for each arc: those that every search has, and what placing, the
 /// least loss and the published strategies add.

@@ -1,9 +1,9 @@
 //! Sorts out the lengths that a device's size plainly cannot have.
 
 use crate::engine::Proof;
-use crate::hash::IntSet;
 use crate::problem::{Instance, Sum};
 use crate::prove::{is_ring, sum_proof};
+use crate::support::hash::IntSet;
 
 pub(super) struct Screen<'a> {
     instance: &'a Instance,

@@ -7,11 +7,11 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use crate::engine::Search;
-use crate::error::{Error, Result};
-use crate::input::keyword;
 use crate::options::{Options, Tuning};
 use crate::problem::{Instance, Solution};
 use crate::published::{CircuitRouter, DsLm, Greedy, HLm, Lemar};
+use crate::support::error::{Error, Result};
+use crate::support::input::keyword;
 
 pub(super) type ProblemRouter = dyn Fn(&Instance, &Options) -> Result<Solution> + Send + Sync;
 

@@ -7,9 +7,9 @@ use super::matching::{hold_matched, route_matched};
 use super::screen::Screen;
 use crate::engine::{Allowance, Budget, Refutation, Verdict};
 use crate::explain::conflict::blamed;
-use crate::hash::IntSet;
 use crate::options::Stage;
 use crate::problem::{DeviceSize, Instance, PathId, Paths, Scale, Schematic, Sum, Target};
+use crate::support::hash::IntSet;
 
 /// The lengths nearest to a target that are tried one by one. The rest are left to a search over
 /// the whole range.

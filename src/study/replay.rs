@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use super::plan::{Contender, Study, Task};
 use super::store::results::{Results, STUDY, grouped};
 use super::store::row::Row;
-use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::problem::{Instance, Solution};
+use crate::support::error::{Error, Result};
 
 /// All that a run's counts depend on.
 pub(crate) struct Replay {

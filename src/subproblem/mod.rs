@@ -3,9 +3,9 @@
 mod sites;
 
 pub(crate) use self::sites::Sites;
-use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Length, MAX_LENGTH, NetPins, PathId, Paths, Schematic, Sum};
+use crate::support::hash::IntSet;
 
 /// Which nets and drains stay and which are routed, each in rising order. Of all others only the
 /// pins are there.

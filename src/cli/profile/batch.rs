@@ -6,15 +6,15 @@ use std::time::{Duration, Instant};
 use indexmap::IndexMap;
 
 use super::Args;
-use crate::error::{Error, Result};
 use crate::explain::summary::stages;
-use crate::input::source_name;
 use crate::options::{Options, Stage};
 use crate::problem::{ChipState, Instance, Solution, StageStats, Status, read_states};
 use crate::profile::{Profile, Sampler};
 use crate::router::Router;
 use crate::study::{Replay, Results};
-use crate::text::{plain, thousands};
+use crate::support::error::{Error, Result};
+use crate::support::input::source_name;
+use crate::support::text::{plain, thousands};
 
 /// Problems that are routed by the same options.
 pub(super) struct Batch {

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::io::Write;
 
 use crate::cli::exit::Ended;
-use crate::error::Error;
+use crate::support::error::Error;
 
 /// Left out of this build
 #[derive(clap::Args)]

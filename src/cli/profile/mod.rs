@@ -11,10 +11,10 @@ use self::batch::Batch;
 use super::exit::{Ended, Exit, note};
 use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags, TaskFlags};
 use super::outputs::refuse_to_overwrite;
-use crate::error::{Error, Result};
-use crate::output::write_whole;
 use crate::profile::{FREQUENCY, Profile};
-use crate::text::{duration, thousands};
+use crate::support::error::{Error, Result};
+use crate::support::output::write_whole;
+use crate::support::text::{duration, thousands};
 
 /// With fewer samples, a function's share can be several points off.
 const FEW_SAMPLES: u64 = 100;

@@ -10,10 +10,10 @@ use super::batch::{Batch, Kept};
 use crate::cli::builds::Build;
 use crate::cli::exit::note;
 use crate::cli::flags::route_flags;
-use crate::error::{Error, Result, failure};
-use crate::output::write_whole;
 use crate::profile::Profile;
-use crate::text::plain;
+use crate::support::error::{Error, Result, failure};
+use crate::support::output::write_whole;
+use crate::support::text::plain;
 
 /// Each build samples for about this many seconds at a turn.
 const TURN_SECONDS: f64 = 0.5;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Achieved, AchievedSize, Anchor, DeviceSize, Instance, Quantity, Solution};
-use crate::text::{rounded, tidy};
+use crate::support::text::{rounded, tidy};
 
 /// A line for each round trip, difference or step. Those of one device that are equal share a line.
 pub(super) fn sizes(instance: &Instance, solution: &Solution) -> Vec<String> {

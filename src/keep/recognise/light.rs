@@ -1,8 +1,8 @@
 //! Where the settings lead light.
 
-use crate::hash::{IntMap, IntSet};
 use crate::mesh::{ArcId, FaultState, Graph};
 use crate::problem::{LEAK, Paths, Ratios};
+use crate::support::hash::{IntMap, IntSet};
 
 #[derive(Clone, Copy)]
 pub(super) struct Light<'a> {

@@ -13,8 +13,8 @@ use self::reader::{Misfit, Reader, Reading};
 use self::steps::{Step, steps};
 use super::rivals::Rival;
 use crate::engine::Budget;
-use crate::hash::IntSet;
 use crate::problem::{Anchor, Instance, LEAK, Optics, Paths, Ratios, Schematic};
+use crate::support::hash::IntSet;
 
 /// Pushes for each search of a part, and for each of its steps.
 const PUSHES: [u64; 2] = [1_000_000, 10_000];

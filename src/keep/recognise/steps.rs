@@ -1,7 +1,7 @@
 //! The order in which a part of a schematic is looked for.
 
-use crate::hash::IntSet;
 use crate::problem::{Anchor, Schematic};
+use crate::support::hash::IntSet;
 
 /// One choice of a reading.
 #[derive(Clone, Copy)]

@@ -1,8 +1,8 @@
 //! The order of the port names `P0`, `P1`, …
 
 use super::tiles::Tiles;
-use crate::hash::IntSet;
 use crate::mesh::arc::{ArcId, Csr, Pass};
+use crate::support::hash::IntSet;
 
 /// The inward arcs of all ports, anticlockwise round the chip from the left end of its lowest row.
 /// The rims of holes and islands follow, each in one piece.

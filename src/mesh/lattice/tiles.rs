@@ -1,9 +1,9 @@
 //! The cells of one mesh, and the numbers of their waveguides.
 
 use super::tiling::{Lattice, Site};
-use crate::hash::IntMap;
 use crate::mesh::arc::{ArcId, Csr};
 use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
+use crate::support::hash::IntMap;
 
 /// Tiles stand in a grid unless it would have more than this many places for each cell.
 const MOST_PLACES_PER_CELL: u64 = 16;

@@ -3,9 +3,9 @@
 //! A coupler lies along an edge of the tiling and a waveguide sits at a vertex, so a path is a walk
 //! on the tiling that turns into a neighbouring edge at every vertex.
 
-use crate::input::{keywords, serialize_as_text};
 use crate::mesh::arc::Pass;
 use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
+use crate::support::input::{keywords, serialize_as_text};
 
 /// The shape of a mesh's cells.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]

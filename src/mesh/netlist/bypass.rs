@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::input::quoted;
 use crate::mesh::word::Word;
-use crate::text::tidy;
+use crate::support::input::quoted;
+use crate::support::text::tidy;
 
 /// A waveguide from a port to another, or to nowhere.
 #[derive(Debug, Clone, Copy, PartialEq)]

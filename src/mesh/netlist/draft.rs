@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::bypass::Bypass;
 use super::chip::{Account, Coupler, Joint, Netlist, Parts, Placement};
 use super::lengths::{GivenLengths, Lengths, in_picometres};
-use crate::error::{Error, Result};
-use crate::hash::IntMap;
-use crate::input::quoted;
 use crate::mesh::lexicon::no_room;
 use crate::mesh::terminal::Terminal;
 use crate::mesh::word::Word;
+use crate::support::error::{Error, Result};
+use crate::support::hash::IntMap;
+use crate::support::input::quoted;
 
 const MAX_COUPLERS: usize = 3_000_000;
 

@@ -2,8 +2,8 @@
 
 use super::chip::{Netlist, Placement};
 use super::draft::Draft;
-use crate::error::{Error, Result};
-use crate::input::{keywords, serialize_as_text};
+use crate::support::error::{Error, Result};
+use crate::support::input::{keywords, serialize_as_text};
 
 /// Half a million couplers.
 const MAX_MODES: u32 = 1000;

@@ -1,9 +1,9 @@
 //! How long a netlist's waveguides are: in whole units, or as measured on a layout.
 
-use crate::error::{Error, Result};
-use crate::hash::IntMap;
 use crate::mesh::steps::MAX_LENGTH;
-use crate::text::thousands;
+use crate::support::error::{Error, Result};
+use crate::support::hash::IntMap;
+use crate::support::text::thousands;
 
 /// Measured lengths are kept in whole picometres, so that their sums are exact.
 const PICOMETRES_PER_UM: f64 = 1e6;

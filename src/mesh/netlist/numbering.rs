@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::chip::{Joint, Netlist, Parts, Placement};
-use crate::hash::IntMap;
 use crate::mesh::arc::{ArcId, Csr, Pass};
 use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName};
 use crate::mesh::word::Word;
+use crate::support::hash::IntMap;
 
 const NONE: u32 = u32::MAX;
 

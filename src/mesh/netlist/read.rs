@@ -9,10 +9,10 @@ use super::parts::{
     Declarations, Document, Folded, Unmeasured, each_link, fold, idle_declarations, in_full,
     is_read, placement, some_of,
 };
-use crate::error::{Error, Result};
-use crate::input::{Field, Value, decode, quoted, read_bytes};
-use crate::memory::BUILDING;
 use crate::mesh::steps::MAX_LENGTH;
+use crate::support::error::{Error, Result};
+use crate::support::input::{Field, Value, decode, quoted, read_bytes};
+use crate::support::memory::BUILDING;
 
 impl Netlist {
     /// Reads a SAX netlist from a JSON, YAML or TOML file. Of a layout from gdsfactory, it keeps

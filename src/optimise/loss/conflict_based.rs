@@ -11,9 +11,9 @@ use std::rc::Rc;
 
 use super::cheapest::{Cheapest, Request, Searched, TwoPin};
 use crate::engine::{Answer, Budget};
-use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::LossTable;
+use crate::support::hash::IntMap;
 
 /// Some lines, and a legal path for each: what is to be bettered.
 pub(super) struct Bundle<'a> {

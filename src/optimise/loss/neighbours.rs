@@ -4,9 +4,9 @@ use super::Lowering;
 use super::cheapest::TwoPin;
 use super::conflict_based::Bundle;
 use crate::engine::Budget;
-use crate::hash::IntSet;
 use crate::mesh::ArcId;
 use crate::subproblem::{Sites, arcs_of};
+use crate::support::hash::IntSet;
 
 /// The most lines that make room for one.
 const MOST_NEIGHBOURS: usize = 3;

@@ -6,10 +6,10 @@ use std::ops::Range;
 use super::cheapest::{Cheapest, TwoPin};
 use super::conflict_based::Bundle;
 use crate::engine::Budget;
-use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Length, LossTable, PathId, Paths, Schematic, Sum};
 use crate::subproblem::Sites;
+use crate::support::hash::IntSet;
 
 /// The arcs of a piece that must keep its length, pass by pass.
 /// Short ones are quick, and long ones find more.

@@ -9,11 +9,11 @@ use std::collections::BinaryHeap;
 
 use super::least_loss::least_loss;
 use crate::engine::{Budget, Dijkstra};
-use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, End, LossTable, Paths, Schematic};
 use crate::prove::sat::Corridors;
 use crate::prove::{least_passes, plain_refutation};
+use crate::support::hash::IntMap;
 
 /// On a larger chip, the tables and the choices are too many.
 const MOST_ARCS: usize = 4_000;

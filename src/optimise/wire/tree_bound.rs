@@ -5,10 +5,10 @@
 //! it stands for.
 
 use crate::engine::Budget;
-use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph, PerWaveguide, Waveguides};
 use crate::problem::{Length, NetPins, SinkPin};
 use crate::prove::sat::{ALL_LENGTHS, Corridors, Feeders, Node, PathRules};
+use crate::support::hash::IntMap;
 
 /// A typical waveguide is charged in this many parts. More let the sinks share it more finely, and take
 /// more rounds.

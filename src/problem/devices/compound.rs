@@ -3,8 +3,8 @@
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::target::{Target, Tolerance};
-use crate::input::keywords;
 use crate::mesh::{CouplerName, Pin};
+use crate::support::input::keywords;
 
 /// A filter, a mirror, a beamformer, a combiner or a switch. Read one with
 /// [`Device::from_json`](crate::Device::from_json).

@@ -3,10 +3,10 @@
 use std::fmt;
 
 use super::compound::Size;
-use crate::error::Error;
 use crate::mesh::{CouplerName, Pin};
 use crate::problem::instance::schematic::{PathId, Terminal};
 use crate::problem::types::Length;
+use crate::support::error::Error;
 
 /// Where in the problem something is written, such as `nets[2].sinks[0].pin`.
 #[derive(Clone, Copy)]
@@ -84,7 +84,7 @@ impl Place {
     }
 
     pub(crate) fn error(self, message: impl AsRef<str>) -> Error {
-        Error::new(crate::text::plain(message.as_ref())).at(self.to_string())
+        Error::new(crate::support::text::plain(message.as_ref())).at(self.to_string())
     }
 }
 

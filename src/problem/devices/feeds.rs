@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::draft::{Draft, DraftNet, End, Place};
-use crate::error::Result;
-use crate::input::quoted;
 use crate::mesh::Pin;
 use crate::problem::instance::schematic::PathId;
+use crate::support::error::Result;
+use crate::support::input::quoted;
 
 /// What has become of a net.
 #[derive(Clone, Copy, PartialEq)]

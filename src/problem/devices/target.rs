@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use crate::text::tidy;
+use crate::support::text::tidy;
 
 /// The tolerance of a target that states none.
 const TOLERANCE: f64 = 0.05;

@@ -5,15 +5,15 @@ use std::collections::HashMap;
 use super::nets::{NetPins, SinkPin};
 use super::pins::{PinChecker, Role};
 use super::schematic::{Anchor, Schematic, Sum};
-use crate::error::Result;
-use crate::input::quoted;
-use crate::memory::CHECKING;
 use crate::mesh::{CouplerName, Graph};
 use crate::problem::devices::draft::{Draft, DraftNet, DraftSplitter, End, Place};
 use crate::problem::devices::expand::{check_size, expand};
 use crate::problem::devices::feeds::join_feeds;
 use crate::problem::shifters::{PHASE_CURE, PHASES};
 use crate::problem::types::{Length, MAX_LENGTH, PathName, Problem, Relation};
+use crate::support::error::Result;
+use crate::support::input::quoted;
+use crate::support::memory::CHECKING;
 
 /// About what a pin takes in the draft, the schematic and the tables that check them.
 const PIN_BYTES: usize = 500;

@@ -2,10 +2,10 @@
 
 use super::nets::{NetPins, Paths};
 use super::schematic::{Anchor, Schematic};
-use crate::error::{Error, Result};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::losses::{CouplerLoss, MOST_DB};
-use crate::text::plain;
+use crate::support::error::{Error, Result};
+use crate::support::text::plain;
 
 /// Losses are added up in whole millionths of a decibel, so that ties and proofs are exact.
 const UNITS_PER_DB: f64 = 1e6;

@@ -7,10 +7,10 @@ use super::Instance;
 use super::nets::Paths;
 use super::schematic::{Schematic, Sum};
 use super::sizes::DeviceSize;
-use crate::error::Result;
 use crate::problem::devices::draft::Place;
 use crate::problem::devices::matching::Match;
 use crate::problem::devices::target::Target;
+use crate::support::error::Result;
 
 /// The most sizes of one device for which a relation between each two is written.
 const MOST_PAIRED: usize = 100;

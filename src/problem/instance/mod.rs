@@ -22,11 +22,11 @@ use self::sizes::{DeviceSize, Sizer};
 use super::losses::Objective;
 use super::solution::Solution;
 use super::types::{GROUP_INDICES, Length, PHYSICAL, Problem};
-use crate::error::{Error, Result};
 use crate::mesh::{ArcId, Graph, Pin};
 use crate::problem::devices::draft::{Draft, Place};
 #[cfg(feature = "cli")]
 use crate::problem::devices::target::Quantity;
+use crate::support::error::{Error, Result};
 
 /// A valid problem, ready to be routed any number of times.
 #[derive(Debug, Clone)]

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 
 use super::schematic::{Anchor, SplitterSpec, Terminal};
-use crate::error::{Error, Result};
-use crate::hash::IntMap;
-use crate::input::quoted;
 use crate::mesh::{ArcId, CouplerName, Graph, Layout, Pin, TERMINALS};
 use crate::problem::devices::draft::{DraftSplitter, End, Place};
+use crate::support::error::{Error, Result};
+use crate::support::hash::IntMap;
+use crate::support::input::quoted;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {

@@ -3,13 +3,13 @@
 //! A search needs one whole number for each waveguide. On a layout that is its length or its delay
 //! in a fine unit, whichever the problem asks for; or 1, if the problem counts waveguides.
 
-use crate::error::{Error, Result};
 use crate::mesh::{ArcId, Graph, MAX_LENGTH};
 use crate::problem::devices::compound::Size;
 use crate::problem::devices::draft::{Draft, Place};
 use crate::problem::devices::target::{Quantity, Scale};
 use crate::problem::types::Problem;
-use crate::text::tidy;
+use crate::support::error::{Error, Result};
+use crate::support::text::tidy;
 
 /// That of a silicon strip waveguide.
 const GROUP_INDEX: f64 = 4.2;

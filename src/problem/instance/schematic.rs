@@ -4,9 +4,9 @@
 use std::collections::HashSet;
 
 use super::nets::{NetPins, Paths, SinkPin};
-use crate::hash::IntSet;
-use crate::input::quoted;
 use crate::mesh::{ArcId, Graph, TERMINALS};
+use crate::support::hash::IntSet;
+use crate::support::input::quoted;
 
 /// Where a path starts or ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -3,14 +3,14 @@
 use super::nets::Paths;
 use super::ruler::Ruler;
 use super::schematic::{Schematic, Sum};
-use crate::error::Result;
-use crate::hash::IntSet;
 use crate::mesh::Graph;
 use crate::problem::devices::compound::Size;
 use crate::problem::devices::draft::{Draft, DraftSize, Place, Terms};
 use crate::problem::devices::matching::Match;
 use crate::problem::devices::target::{Scale, Target};
 use crate::problem::types::{Length, MAX_LENGTH, Problem};
+use crate::support::error::Result;
+use crate::support::hash::IntSet;
 
 /// A length or a difference that a device is given by.
 #[derive(Debug, Clone)]

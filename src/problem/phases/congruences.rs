@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use crate::hash::IntMap;
+use crate::support::hash::IntMap;
 
 /// An equation whose coefficients grow beyond this is given up, since rounding grows with them.
 const GREATEST_COEFFICIENT: i64 = 1 << 16;
@@ -222,7 +222,7 @@ mod tests {
     use rand::rngs::Xoshiro256PlusPlus;
 
     use super::*;
-    use crate::random::Random;
+    use crate::support::random::Random;
 
     fn is_met(equation: &Equation, values: &[f64]) -> bool {
         let part = |&(it, factor): &(Unknown, i64)| factor as f64 * values[it.index()];

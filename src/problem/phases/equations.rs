@@ -10,11 +10,11 @@ use num_complex::Complex64;
 
 use super::congruences::{Cost, Equation, Solved, Unknown, solve};
 use super::optics::Optics;
-use crate::hash::{IntMap, IntSet};
 use crate::mesh::ArcId;
 use crate::problem::instance::Instance;
 use crate::problem::instance::nets::{NetPins, Paths};
 use crate::problem::instance::schematic::{Anchor, PathId, SplitterSpec, Terminal};
+use crate::support::hash::{IntMap, IntSet};
 
 /// What can be turned.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

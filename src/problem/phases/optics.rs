@@ -2,10 +2,10 @@
 
 use num_complex::Complex64;
 
-use crate::hash::IntMap;
 use crate::mesh::{ArcId, FaultState, Graph, Pass};
 use crate::problem::shifters::PhaseSetting;
 use crate::problem::solution::CouplerSetting;
+use crate::support::hash::IntMap;
 
 /// How far the share that heaters send across may be from the ratio beside them. Tables round.
 pub(crate) const HEATER_ERROR: f64 = 1e-4;

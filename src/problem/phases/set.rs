@@ -5,14 +5,14 @@ use std::f64::consts::{PI, TAU};
 use super::congruences::wrapped;
 use super::equations::{Equations, Knob};
 use super::optics::{HEATER_ERROR, Optics, crossing_share};
-use crate::hash::{IntMap, IntSet};
-use crate::input::quoted;
 use crate::mesh::ArcId;
 use crate::problem::instance::Instance;
 use crate::problem::instance::nets::Paths;
 use crate::problem::instance::schematic::PathId;
 use crate::problem::shifters::{PhaseSetting, Shifters};
 use crate::problem::solution::Solution;
+use crate::support::hash::{IntMap, IntSet};
+use crate::support::input::quoted;
 
 /// Less than this is rounding.
 const NOTHING: f64 = 1e-9;

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::coupler_table::{CouplerTable, Origin, Source, decimal};
 use super::headings::{Figure, bare, has_other_unit};
-use crate::error::{Error, Result};
-use crate::input::{quoted, read_bytes, source_name};
 use crate::mesh::CouplerName;
 use crate::problem::losses::CouplerLoss;
+use crate::support::error::{Error, Result};
+use crate::support::input::{quoted, read_bytes, source_name};
 
 const HOW_TO_CHOOSE: &str =
     "head it loss_db, or name it with --loss-column or the problem's loss_column";

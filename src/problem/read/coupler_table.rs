@@ -5,10 +5,10 @@ use std::sync::Arc;
 use csv::StringRecord;
 
 use super::headings::bare;
-use crate::error::{Error, Result};
-use crate::input::{Sheet, decode_sheet, quoted};
 use crate::mesh::CouplerName;
-use crate::text::from_csv_cell;
+use crate::support::error::{Error, Result};
+use crate::support::input::{Sheet, decode_sheet, quoted};
+use crate::support::text::from_csv_cell;
 
 /// What the column of the couplers may be called, likeliest first.
 const COUPLER_COLUMNS: [&[&str]; 3] = [

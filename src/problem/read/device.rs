@@ -2,13 +2,13 @@
 
 use super::names::{Names, phase, share};
 use super::target::{targets, tolerance};
-use crate::error::Result;
-use crate::input::{Field, Table, Value, keyword};
 use crate::mesh::{CouplerName, Pin};
 use crate::problem::devices::compound::{Compound, KINDS, Kind, Size};
 use crate::problem::devices::target::Tolerance;
 use crate::problem::devices::{Arms, Device, Mzi, Ring};
 use crate::problem::types::MAX_LENGTH;
+use crate::support::error::Result;
+use crate::support::input::{Field, Table, Value, keyword};
 
 const MAX_STAGES: u32 = 10_000;
 const SHARED_KEYS: [&str; 6] = [

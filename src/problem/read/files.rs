@@ -7,16 +7,16 @@ use super::problem as read_problem;
 use super::problem::Reader;
 use super::settings::states_of_sheet;
 use super::solution as read_solution;
-use crate::error::{Error, Result};
-use crate::input::{Value, decode, read_bytes, source_name, to_utf8};
-use crate::memory::READING;
 use crate::mesh::{GraphCache, parse_json};
 use crate::problem::instance::Instance;
 use crate::problem::losses::CouplerLoss;
 use crate::problem::solution::Solution;
 use crate::problem::solution::chip_state::ChipState;
 use crate::problem::types::Problem;
-use crate::text::thousands;
+use crate::support::error::{Error, Result};
+use crate::support::input::{Value, decode, read_bytes, source_name, to_utf8};
+use crate::support::memory::READING;
+use crate::support::text::thousands;
 
 /// In a file with one a line.
 const MAX_PROBLEMS: usize = 1_000_000;
@@ -73,17 +73,20 @@ pub fn read_problems(path: impl AsRef<Path>) -> Result<Vec<Entry>> {
 /// A chip file gives one problem.
 #[cfg(feature = "cli")]
 pub(crate) fn read_chips(path: &Path) -> Result<Vec<Entry>> {
-    read_entries(path, |reader, value| {
-        match crate::input::Field::root(value).open_table(&read_problem::CHIP_KEYS) {
+    read_entries(
+        path,
+        |reader, value| match crate::support::input::Field::root(value)
+            .open_table(&read_problem::CHIP_KEYS)
+        {
             Ok(table) if table.get("mesh").is_some() => reader.chip(None, &table),
             _ => Ok(Problem::new(
-                crate::mesh::Mesh::netlist(crate::mesh::read_netlist(crate::input::Field::root(
-                    value,
-                ))?),
+                crate::mesh::Mesh::netlist(crate::mesh::read_netlist(
+                    crate::support::input::Field::root(value),
+                )?),
                 Vec::new(),
             )),
-        }
-    })
+        },
+    )
 }
 
 fn read_entries(

@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use crate::error::Result;
-use crate::input::Field;
 use crate::mesh::{CouplerName, Pin};
 use crate::problem::shifters::PHASES;
+use crate::support::error::Result;
+use crate::support::input::Field;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Names<'a> {

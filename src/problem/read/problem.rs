@@ -7,9 +7,6 @@ use super::calibration::read_calibration;
 use super::device::device;
 use super::names::{Names, phase, share};
 use super::target::one_target;
-use crate::error::{Error, Result};
-use crate::input::{Field, Table, Value, quoted};
-use crate::memory::{Gauge, READING};
 use crate::mesh::{CouplerName, MeshReader};
 use crate::problem::devices::expand::check_size;
 use crate::problem::losses::{CouplerLoss, listed_losses};
@@ -17,6 +14,9 @@ use crate::problem::types::{
     CouplerPass, FORMAT_VERSION, Fault, GROUP_INDICES, Length, MAX_LENGTH, Net, PHYSICAL, PathName,
     Problem, Relation, Sink, Splitter,
 };
+use crate::support::error::{Error, Result};
+use crate::support::input::{Field, Table, Value, quoted};
+use crate::support::memory::{Gauge, READING};
 
 #[cfg(feature = "cli")]
 pub(crate) const CHIP_KEYS: [&str; 7] = [

@@ -7,11 +7,11 @@ use super::coupler_table::{CouplerTable, Origin, Source, decimal, is_blank};
 use super::headings::bare;
 use super::shifter_columns::ShifterColumns;
 use super::solution::{heaters, phase_setting, solution};
-use crate::error::{Error, Result};
-use crate::input::{Field, Value, quoted};
 use crate::mesh::CouplerName;
 use crate::problem::solution::CouplerState;
 use crate::problem::solution::chip_state::{ChipState, WANTED};
+use crate::support::error::{Error, Result};
+use crate::support::input::{Field, Value, quoted};
 
 const STATE_COLUMNS: [&str; 3] = ["state", "setting", "status"];
 const RATIO_COLUMNS: [&str; 4] = ["ratio", "coupling", "couplingratio", "crossratio"];

@@ -3,11 +3,11 @@
 use super::coupler_table::{CouplerRow, CouplerTable, Origin, decimal};
 use super::headings::bare;
 use super::solution::arc_of_any_chip;
-use crate::error::{Error, Result};
-use crate::input::quoted;
 use crate::problem::shifters::{HEATER_COLUMNS, PHASE_COLUMNS, PHASE_CURE, PHASES, PhaseSetting};
 use crate::problem::solution::chip_state::ChipState;
-use crate::text::from_csv_cell;
+use crate::support::error::{Error, Result};
+use crate::support::input::quoted;
+use crate::support::text::from_csv_cell;
 
 pub(super) struct ShifterColumns {
     heaters: [Option<usize>; 2],

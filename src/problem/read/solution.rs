@@ -2,14 +2,14 @@
 
 use super::names::{phase, share};
 use super::problem::check_version;
-use crate::error::Result;
-use crate::input::{Field, Value};
 use crate::mesh::{ArcName, CouplerName};
 use crate::problem::shifters::PhaseSetting;
 use crate::problem::solution::{
     Achieved, AchievedSize, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, Drain, Failure,
     MissingNet, Partial, PlacedSplitter, RoutedNet, Solution, StageStats, Stats, Status, Unit,
 };
+use crate::support::error::Result;
+use crate::support::input::{Field, Value};
 
 impl Solution {
     /// Reads one solution from JSON. Fields that it does not know are skipped.

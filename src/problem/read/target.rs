@@ -1,8 +1,8 @@
 //! From the keys `delay_ps`, `fsr_ghz`, `length_um` and `tolerance` to targets.
 
-use crate::error::Result;
-use crate::input::{Field, Table, Value};
 use crate::problem::devices::target::{Quantity, Target, Tolerance};
+use crate::support::error::Result;
+use crate::support::input::{Field, Table, Value};
 
 const MOST: f64 = 1e9;
 

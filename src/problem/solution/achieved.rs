@@ -6,7 +6,7 @@ use crate::problem::instance::Instance;
 use crate::problem::instance::nets::Paths;
 use crate::problem::instance::schematic::Sum;
 use crate::problem::instance::sizes::DeviceSize;
-use crate::text::tidy;
+use crate::support::text::tidy;
 
 pub(crate) fn achieved(instance: &Instance, size: &DeviceSize, routing: &[Paths]) -> Achieved {
     let sums = size.sums(&instance.schematic).iter();

@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use super::achieved::achieved;
 use super::settings::{arrivals, settings, splitter_settings, stray_light};
 use super::{ChosenPort, Drain, PlacedSplitter, RoutedNet, Solution, Status, Unit};
-use crate::input::quoted;
 use crate::mesh::{ArcId, ArcName};
 use crate::problem::devices::target::Quantity;
 use crate::problem::instance::Instance;
@@ -17,6 +16,7 @@ use crate::problem::verify::paths::{Violation, require};
 use crate::problem::verify::phases::verify_phases;
 use crate::problem::verify::sizes::{Age, verify_matches};
 use crate::problem::verify::verify_routing;
+use crate::support::input::quoted;
 
 impl Unit {
     /// That of the lengths of `instance`; `None` if they count waveguides.

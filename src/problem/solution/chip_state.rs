@@ -2,15 +2,15 @@
 //! tool.
 
 use super::{CouplerSetting, CouplerState, Drain, RoutedNet, Solution, Status};
-use crate::error::{Error, Result};
-use crate::hash::{IntMap, IntSet};
-#[cfg(feature = "cli")]
-use crate::input::quoted;
 use crate::mesh::{ArcId, CouplerName, Graph};
 use crate::problem::phases::{HEATER_ERROR, Optics, crossing_share};
 use crate::problem::read::coupler_table::Origin;
 use crate::problem::shifters::{PhaseSetting, Shifters};
-use crate::text::plain;
+use crate::support::error::{Error, Result};
+use crate::support::hash::{IntMap, IntSet};
+#[cfg(feature = "cli")]
+use crate::support::input::quoted;
+use crate::support::text::plain;
 
 /// Tables round their ratios.
 const RATIO_ERROR: f64 = 5e-7;

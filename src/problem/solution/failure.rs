@@ -1,6 +1,6 @@
 //! The faults of a router, as opposed to its giving up or reaching a limit.
 
-use crate::input::{keywords, serialize_as_text};
+use crate::support::input::{keywords, serialize_as_text};
 
 /// How a router went wrong. An answer with a failure has the status `unknown`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -18,9 +18,9 @@ pub use self::failure::Failure;
 pub use self::stats::{StageStats, Stats};
 use super::shifters::PhaseSetting;
 use super::types::FORMAT_VERSION;
-use crate::error::Error;
-use crate::input::keywords;
 use crate::mesh::{ArcId, ArcName, CouplerName, Graph};
+use crate::support::error::Error;
+use crate::support::input::keywords;
 
 /// The answer to one problem.
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use super::stray::{Fate, Programme};
 use super::{Arrival, CouplerSetting, CouplerState, Drain, RoutedNet};
-use crate::hash::{IntMap, IntSet};
 use crate::mesh::{ArcId, ArcName, CouplerName, Graph, Pass};
 use crate::problem::instance::Instance;
 use crate::problem::instance::nets::NetPins;
 use crate::problem::instance::schematic::Anchor;
+use crate::support::hash::{IntMap, IntSet};
 
 /// The setting of every coupler that `nets` and `drains` use, in the order of their names.
 pub(crate) fn settings(

@@ -1,7 +1,7 @@
 //! Where light goes that no net carries.
 
-use crate::hash::{IntMap, IntSet};
 use crate::mesh::{ArcId, CouplerName, FaultState, Graph, Pass};
+use crate::support::hash::{IntMap, IntSet};
 
 use super::CouplerState;
 

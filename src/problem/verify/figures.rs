@@ -4,8 +4,6 @@
 use std::collections::{HashMap, HashSet};
 
 use super::paths::{Violation, require};
-use crate::hash::IntMap;
-use crate::input::quoted;
 use crate::mesh::{ArcId, CouplerName};
 use crate::problem::instance::Instance;
 use crate::problem::shifters::PhaseSetting;
@@ -14,6 +12,8 @@ use crate::problem::solution::settings::{handovers, left_after, settings};
 use crate::problem::solution::{
     AchievedSize, Arrival, Changes, CouplerSetting, CouplerState, RoutedNet, Solution,
 };
+use crate::support::hash::IntMap;
+use crate::support::input::quoted;
 
 /// How far a figure may be off for each coupler that adds to it. Losses are rounded to this.
 const ROUNDING: f64 = 1e-6;

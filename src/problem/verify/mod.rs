@@ -14,13 +14,13 @@ use self::phases::verify_phases;
 use self::sizes::{Age, verify_matches};
 use super::instance::Instance;
 use super::solution::{CouplerState, RoutedNet, Solution, Status, Unit};
-use crate::hash::{IntMap, IntSet};
-use crate::input::quoted;
 use crate::mesh::{ArcId, ArcName, CouplerName, Graph, TERMINALS};
 use crate::problem::devices::target::Quantity;
 use crate::problem::instance::nets::{NetPins, SinkPin};
 use crate::problem::instance::schematic::{Anchor, PathId, Terminal};
 use crate::problem::solution::stray::{Fate, Programme};
+use crate::support::hash::{IntMap, IntSet};
+use crate::support::input::quoted;
 
 /// How far a splitter's setting may be from its ratio.
 const RATIO_ERROR: f64 = 1e-9;

@@ -5,12 +5,12 @@ use std::fmt;
 
 use bitvec::vec::BitVec;
 
-use crate::hash::{IntMap, IntSet};
-use crate::input::quoted;
 use crate::mesh::{ArcId, ArcName, Graph, Pass};
 use crate::problem::instance::nets::NetPins;
 use crate::problem::solution::RoutedNet;
-use crate::text::plain;
+use crate::support::hash::{IntMap, IntSet};
+use crate::support::input::quoted;
+use crate::support::text::plain;
 
 /// The first rule that a routing breaks.
 #[derive(Debug, Clone, PartialEq, Eq)]

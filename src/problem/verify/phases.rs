@@ -4,12 +4,12 @@
 use std::collections::HashSet;
 
 use super::paths::{Violation, require};
-use crate::hash::IntSet;
-use crate::input::quoted;
 use crate::problem::instance::Instance;
 use crate::problem::phases::{Equations, HEATER_ERROR, Need, Optics, crossing_share};
 use crate::problem::shifters::Shifters;
 use crate::problem::solution::{CouplerSetting, Solution};
+use crate::support::hash::IntSet;
+use crate::support::input::quoted;
 
 /// In radians, round a loop.
 const PHASE_ERROR: f64 = 1e-4;

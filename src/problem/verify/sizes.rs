@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 
 use super::paths::{Violation, named_length};
-use crate::input::quoted;
 use crate::problem::devices::matching::Match;
 use crate::problem::instance::Instance;
 use crate::problem::instance::schematic::{PathId, Sum};
 use crate::problem::instance::sizes::DeviceSize;
 use crate::problem::solution::{RoutedNet, Solution};
-use crate::text::{plain, tidy};
+use crate::support::input::quoted;
+use crate::support::text::{plain, tidy};
 
 /// When a solution was made.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -13,10 +13,10 @@ use self::search::{Case, NODES_PER_PUSH, Search};
 use self::walks::Walks;
 use super::sat::{ALL_LENGTHS, Corridors, PathRules};
 use crate::engine::{Answer, Bottleneck, Budget, Measure, Refutation, least_length};
-use crate::hash::{IntMap, IntSet};
 use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{Length, NetPins, Paths};
-use crate::random::Random;
+use crate::support::hash::{IntMap, IntSet};
+use crate::support::random::Random;
 
 /// The lengths of a net with more waveguides to spare than this are ignored.
 const MOST_SLACK: Waveguides = Waveguides(64);

@@ -3,7 +3,7 @@
 use super::prices::{MOST_COST, Prices};
 use super::walks::{Labels, Node, Walks};
 use crate::engine::{Answer, Budget};
-use crate::random::Random;
+use crate::support::random::Random;
 
 /// Sweeping this many nodes takes as long as a push.
 pub(super) const NODES_PER_PUSH: usize = 10;

@@ -1,9 +1,9 @@
 //! The part of the formula that chooses where splitters stand and which ports are used.
 
 use super::formula::{Formula, Lit};
-use crate::hash::IntMap;
 use crate::mesh::{ArcId, FaultState, Graph};
 use crate::problem::{Anchor, End, Schematic};
+use crate::support::hash::IntMap;
 
 /// Arcs in rising order, each with the literal that holds if a path starts or ends there.
 pub(super) type Choices = Vec<(ArcId, Lit)>;

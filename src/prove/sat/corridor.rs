@@ -9,9 +9,9 @@ use std::collections::BinaryHeap;
 use std::ops::RangeFrom;
 
 use crate::engine::{Budget, Distances, Stamped};
-use crate::memory::ROUTING;
 use crate::mesh::{ArcId, Grain, Graph};
 use crate::problem::Length;
+use crate::support::memory::ROUTING;
 
 /// A slack that no path exceeds.
 pub(crate) const ALL_LENGTHS: u32 = u32::MAX;

@@ -4,8 +4,8 @@
 use super::formula::{Formula, Lit, constant};
 use super::path::{PathEncoding, States};
 use crate::engine::Budget;
-use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
+use crate::support::hash::IntMap;
 
 pub(super) struct Counters {
     width: usize,

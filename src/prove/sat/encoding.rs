@@ -16,9 +16,9 @@ use super::relations::Relation;
 use super::solver::BYTES_PER_LITERAL;
 use super::steps::{Claims, Steps};
 use crate::engine::Budget;
-use crate::hash::IntSet;
 use crate::mesh::{ArcId, Grain, Graph};
 use crate::problem::{Anchor, End, Length, NetPins, PathId, Paths, Schematic, Sum};
+use crate::support::hash::IntSet;
 
 /// The pairs of lengths in a relation whose clauses take as much room as those of a node.
 const PAIRS_PER_NODE: usize = 3;

@@ -4,8 +4,8 @@ use super::anchors::{Choices, literal_of};
 use super::corridor::Node;
 use super::count::Count;
 use super::formula::{Formula, Lit};
-use crate::hash::IntMap;
 use crate::mesh::{ArcId, Graph};
+use crate::support::hash::IntMap;
 
 /// For each coupler, by its key, the literal that holds if it is in cross.
 pub(super) type States = IntMap<ArcId, Lit>;

@@ -6,9 +6,9 @@ use super::corridor::{Feed, Feeders, Node};
 use super::formula::{Formula, Lit};
 use super::path::{PathEncoding, States};
 use crate::engine::Budget;
-use crate::hash::{IntMap, IntSet};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::Schematic;
+use crate::support::hash::{IntMap, IntSet};
 
 /// Everything that needs a waveguide for itself.
 #[derive(Default)]

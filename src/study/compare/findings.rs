@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::text::plain;
+use crate::support::text::plain;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {

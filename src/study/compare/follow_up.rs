@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::findings::{Evidence, Figure, Kind};
 use super::{Comparison, Rules};
-use crate::error::Result;
 use crate::study::plan::Study;
+use crate::support::error::Result;
 
 /// A command that profiles a regression names at most this many of its runs.
 const MOST_PROFILED: usize = 12;

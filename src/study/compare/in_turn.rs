@@ -8,11 +8,11 @@ use super::counts;
 use super::findings::{Evidence, Figure, Findings, Kind};
 use super::moved_stages::MovedStages;
 use super::turns::{Trial, Turns};
-use crate::error::{Error, Result};
 use crate::study::figures::statistics::{median, median_interval};
 use crate::study::plan::Study;
 use crate::study::store::results::grouped;
 use crate::study::store::row::{Row, RunOutcome};
+use crate::support::error::{Error, Result};
 
 /// A change is reported once it is surely beyond the first factor, and ruled out once it is surely
 /// within the second.

@@ -21,10 +21,10 @@ use self::findings::{Findings, Kind};
 pub(crate) use self::follow_up::Slowdown;
 use self::moved_stages::MovedStages;
 use super::plan::Study;
-use crate::error::{Error, Result};
 use crate::problem::Limit;
 use crate::study::store::results::Results;
-use crate::text::plain;
+use crate::support::error::{Error, Result};
+use crate::support::text::plain;
 
 /// What changed between two runs of a study. It prints as a list with a verdict.
 #[derive(Debug, Clone)]

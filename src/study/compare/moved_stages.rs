@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use crate::options::Stage;
 use crate::problem::StageStats;
-use crate::text::{duration, thousands};
+use crate::support::text::{duration, thousands};
 
 const MOST_NAMED: usize = 3;
 /// A stage is named for its time if it has this share of all that the stages gained.

@@ -4,7 +4,6 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use crate::error::Result;
 use crate::problem::{Instance, Solution, StageStats, Status};
 use crate::study::figures::statistics::median;
 use crate::study::plan::{Contender, Task};
@@ -13,6 +12,7 @@ use crate::study::run::pauses::Pauses;
 use crate::study::run::program::{answer, ask};
 use crate::study::run::supervise::Ended;
 use crate::study::store::row::Row;
+use crate::support::error::Result;
 
 /// A turn routes its problem up to this often, within about so many seconds, and gives the median
 /// time.

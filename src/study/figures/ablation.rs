@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::study::plan::contenders::WITHOUT;
 use crate::study::store::results::{Results, grouped};
 use crate::study::store::row::Row;
-use crate::text::rounded;
+use crate::support::text::rounded;
 
 /// Smaller changes are not told.
 const LEAST_TIME_RATIO: f64 = 1.05;

@@ -89,7 +89,7 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
-    use crate::random::Random;
+    use crate::support::random::Random;
 
     const TRIALS: usize = 4000;
 

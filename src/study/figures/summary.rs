@@ -9,7 +9,7 @@ use crate::problem::Status;
 use crate::study::store::results::{Results, grouped};
 use crate::study::store::row::{Clock, OUTCOMES, Row, RunOutcome};
 use crate::study::store::runs_csv::{Settings, or_blank, seconds_cell};
-use crate::text::{csv, csv_cell};
+use crate::support::text::{csv, csv_cell};
 
 /// A figure of a run, if it has one that can be compared.
 pub(crate) type Measure = fn(&Row) -> Option<f64>;

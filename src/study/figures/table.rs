@@ -5,7 +5,7 @@ use super::summary::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
 use crate::study::plan::Headline;
 use crate::study::store::results::{Results, grouped};
 use crate::study::store::row::Row;
-use crate::text::{Align, columns, duration, thousands, wrapped};
+use crate::support::text::{Align, columns, duration, thousands, wrapped};
 
 const WIDTH: usize = 80;
 const COLUMNS: [&str; 4] = ["solved", "time", "pushes", "wire"];

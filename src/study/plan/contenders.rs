@@ -6,11 +6,11 @@ use std::path::Path;
 use super::points::distinct;
 use super::programs::{self, program};
 use super::{Contender, Trust};
-use crate::error::Result;
-use crate::input::{Field, Table, Value, keyword};
 use crate::options::{Options, Tuning};
 use crate::solve::Strategy;
-use crate::text::plain;
+use crate::support::error::Result;
+use crate::support::input::{Field, Table, Value, keyword};
+use crate::support::text::plain;
 
 const SWITCHES: [&str; 6] = [
     "tie_break",

@@ -1,9 +1,9 @@
 //! The limits that a stored study states, whether or not the rest of it can be read.
 
 use super::read::{Settings, settings};
-use crate::error::Result;
-use crate::input::{Field, Value};
-use crate::text::{duration, thousands};
+use crate::support::error::Result;
+use crate::support::input::{Field, Value};
+use crate::support::text::{duration, thousands};
 
 /// The limits of the study in `text`, in words: those of all runs, then of each benchmark that has
 /// its own.

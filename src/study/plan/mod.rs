@@ -17,16 +17,16 @@ use std::time::Duration;
 use serde::Serialize;
 
 use self::variation::Variation;
-use crate::error::{Error, Result};
 use crate::generators::Generator;
-use crate::hash::digest;
-use crate::interrupt::abandonable;
-use crate::memory::STUDYING;
 use crate::options::{Limits, Options};
 use crate::problem::{Entry, Instance, Problem, Status};
 use crate::study::run::program::Program;
 use crate::study::store::row::{Clock, History, Row, Size};
-use crate::text::plain;
+use crate::support::error::{Error, Result};
+use crate::support::hash::digest;
+use crate::support::interrupt::abandonable;
+use crate::support::memory::STUDYING;
+use crate::support::text::plain;
 
 /// Benchmarks, and the strategies to run on them.
 #[derive(Clone)]

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use serde_json::Value as Json;
 
 use super::{Point, Source};
-use crate::error::{Error, Result};
 use crate::generators::Generator;
-use crate::input::{Field, Table, Value, quoted};
 use crate::problem::{Entry, Problem, read_problems};
 use crate::study::store::results::grouped;
 use crate::study::store::row::Size;
-use crate::text::thousands;
+use crate::support::error::{Error, Result};
+use crate::support::input::{Field, Table, Value, quoted};
+use crate::support::text::thousands;
 
 /// These hold for all the benchmarks of a study together.
 const MAX_POINTS: usize = 100_000;
@@ -176,7 +176,7 @@ pub(crate) fn files(field: Field<'_>, folder: &Path) -> Result<Vec<PathBuf>> {
         }
     };
     let paths = field.one_or_each(matches)?.concat();
-    match grouped(paths, |path| crate::output::destination(path)) {
+    match grouped(paths, |path| crate::support::output::destination(path)) {
         none if none.is_empty() => Err(field.error("the list is empty; add to it")),
         groups => Ok(groups
             .into_iter()

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use super::points::files;
-use crate::error::{Error, Result, failure};
-use crate::hash::digest;
-use crate::input::Table;
 use crate::study::run::program::Program;
+use crate::support::error::{Error, Result, failure};
+use crate::support::hash::digest;
+use crate::support::input::Table;
 
 pub(crate) const KEYS: [&str; 4] = ["label", "command", "trust", "files"];
 

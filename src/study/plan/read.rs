@@ -7,14 +7,16 @@ use super::contenders::{contenders, find_all, find_one};
 use super::points::{Tally, distinct, files, of_family, of_files};
 use super::variation::{self, Variation};
 use super::{Benchmark, Contender, Headline, Point, Study};
-use crate::error::{Error, Result};
 use crate::generators::{Generator, PARAMETERS};
-use crate::input::{Field, Table, Value, decode, keyword, quoted, read_bytes, source_name};
 use crate::options::Limits;
-use crate::output::destination;
 use crate::problem::check_version;
 use crate::solve::Strategy;
-use crate::text::plain;
+use crate::support::error::{Error, Result};
+use crate::support::input::{
+    Field, Table, Value, decode, keyword, quoted, read_bytes, source_name,
+};
+use crate::support::output::destination;
+use crate::support::text::plain;
 
 const BUILT_IN: [(&str, &str); 8] = [
     ("paper", include_str!("../../../studies/paper.toml")),

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// Part `I/N` of a study, with `I` from 1 to `N`. Build one with [`str::parse`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

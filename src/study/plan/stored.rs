@@ -7,9 +7,9 @@ use super::contenders::contenders;
 use super::points::Tally;
 use super::read::{Scope, Settings, benchmark, settings};
 use super::{Contender, Study};
-use crate::error::{Error, Result};
-use crate::input::{Field, Value, quoted};
 use crate::solve::Strategy;
+use crate::support::error::{Error, Result};
+use crate::support::input::{Field, Value, quoted};
 
 impl Study {
     /// The part of the study in `text` that is the benchmark `name`. Its files are looked for from

@@ -6,12 +6,12 @@ use std::ops::RangeInclusive;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::error::Result;
-use crate::input::{Field, Table};
 use crate::options::{Limits, Options};
 use crate::problem::{CouplerLoss, Instance, Objective, Solution, Status};
-use crate::random::Random;
 use crate::router::Router;
+use crate::support::error::Result;
+use crate::support::input::{Field, Table};
+use crate::support::random::Random;
 
 pub(crate) const KEYS: [&str; 2] = ["random_losses", "added"];
 /// Losses are drawn in thousandths of a decibel.

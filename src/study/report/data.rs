@@ -2,7 +2,7 @@
 
 use super::document::{Chart, Datum, Kind, Unit};
 use crate::study::store::runs_csv::or_blank;
-use crate::text::{csv, csv_cell};
+use crate::support::text::{csv, csv_cell};
 
 /// Tables and charts share it, so that their files can be stacked.
 const HEADER: [&str; 12] = [

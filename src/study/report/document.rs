@@ -142,7 +142,11 @@ impl Series {
     /// For a bar: its value and its n.
     pub(super) fn figure(&self) -> String {
         self.points.first().map_or("–".into(), |point| {
-            format!("{} (n = {})", crate::text::rounded(point.x), point.samples)
+            format!(
+                "{} (n = {})",
+                crate::support::text::rounded(point.x),
+                point.samples
+            )
         })
     }
 

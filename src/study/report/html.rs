@@ -1,7 +1,7 @@
 //! A report as one page that needs no other file.
 
 use super::document::{Document, Group, Line, Table};
-use crate::text::xml;
+use crate::support::text::xml;
 
 const STYLE: &str = "
 body { font: 15px/1.5 Helvetica, Arial, sans-serif; color: #222; background: #fff; max-width: 980px; margin: 2em auto; padding: 0 1em }

@@ -4,7 +4,7 @@ use super::document::{Chart, Document, Kind, Point, Series, Table};
 use super::scale::Scale;
 use super::tex_table::{SET_BOX, pieces};
 use super::tex_text::latex;
-use crate::text::COLOURS;
+use crate::support::text::COLOURS;
 
 /// A pixel of the SVG, in points.
 const PIXEL: f64 = 0.5;

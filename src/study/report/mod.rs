@@ -21,13 +21,13 @@ use std::path::Path;
 
 use self::cases::Case;
 use self::document::{Document, Section};
-use crate::error::{Error, Result, failure};
-use crate::output::{check_folder, write_whole};
 use crate::study::figures::ablation;
 use crate::study::figures::summary::Totals;
 use crate::study::plan::limits::stated_limits;
 use crate::study::store::results::Results;
 use crate::study::store::row::RunOutcome;
+use crate::support::error::{Error, Result, failure};
+use crate::support::output::{check_folder, write_whole};
 
 const PAGE: &str = "report.html";
 const PAPER: &str = "report.tex";

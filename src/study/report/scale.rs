@@ -1,7 +1,7 @@
 //! The range and the ticks of an axis, shared by the SVG and the LaTeX of a chart.
 
 use super::document::{Chart, Kind, Point, Unit};
-use crate::text::tidy;
+use crate::support::text::tidy;
 
 pub(super) struct Scale {
     pub(super) least: f64,

@@ -1,7 +1,7 @@
 //! How a series looks, in SVG and in pgfplots. Its mark and its dashes tell it from the others
 //! without its colour.
 
-use crate::text::COLOURS;
+use crate::support::text::COLOURS;
 
 /// An SVG outline and the pgfplots options for the same.
 const MARKS: [(&str, &str, &str); 6] = [

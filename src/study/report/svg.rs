@@ -2,7 +2,7 @@
 
 use super::document::{Chart, Kind, Point, Series};
 use super::scale::Scale;
-use crate::text::{wrapped, xml};
+use crate::support::text::{wrapped, xml};
 
 const WIDTH: f64 = 460.0;
 const HEIGHT: f64 = 220.0;

@@ -5,7 +5,7 @@ use super::document::{Datum, Group, Line, Table};
 use crate::study::figures::statistics::Estimate;
 use crate::study::figures::summary::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
 use crate::study::store::row::{OUTCOMES, Row};
-use crate::text::{duration, rounded, thousands};
+use crate::support::text::{duration, rounded, thousands};
 
 const NONE: &str = "–";
 

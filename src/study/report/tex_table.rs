@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::document::{Group, Table};
 use super::tex_text::latex;
-use crate::text::wrapped;
+use crate::support::text::wrapped;
 
 /// A table breaks into pieces of about this many lines, since a `tabular` cannot cross a page.
 const LINES_PER_PIECE: usize = 44;

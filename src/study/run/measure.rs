@@ -8,16 +8,16 @@ use std::time::{Duration, Instant};
 
 use super::milestones::Recorder;
 use super::program::{Program, answer, ask};
-use crate::error::Result;
-use crate::input::quoted;
-use crate::interrupt;
 use crate::options::Options;
 use crate::problem::{ChipState, Failure, Instance, Limit, Solution, Status};
 use crate::router::Router;
 use crate::study::figures::statistics::{median, quantile};
 use crate::study::plan::{Contender, Task, Trust};
 use crate::study::store::row::{Clock, Milestone, Row};
-use crate::text::{duration, panic_message, plain};
+use crate::support::error::Result;
+use crate::support::input::quoted;
+use crate::support::interrupt;
+use crate::support::text::{duration, panic_message, plain};
 
 /// A shorter search is repeated until it has taken about this many seconds, and that batch gives
 /// one time.

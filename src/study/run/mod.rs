@@ -16,9 +16,6 @@ use std::sync::{Arc, Mutex, PoisonError};
 use self::measure::{enter, measure};
 use self::pauses::Pauses;
 use super::plan::{Benchmark, Study, Task};
-use crate::error::{Error, Result};
-use crate::interrupt;
-use crate::memory::Threads;
 use crate::problem::{ChipState, Failure, Solution, Status};
 use crate::study::plan::shard::Shard;
 use crate::study::store::folder::Folder;
@@ -26,6 +23,9 @@ use crate::study::store::origin::{Origin, this_cpu};
 use crate::study::store::proofs::Truth;
 use crate::study::store::results::Results;
 use crate::study::store::row::Row;
+use crate::support::error::{Error, Result};
+use crate::support::interrupt;
+use crate::support::memory::Threads;
 
 /// A run that the study has died in this often counts as crashed.
 /// Once may have been the user's doing.

@@ -4,9 +4,9 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::error::Result;
 use crate::problem::Limit;
 use crate::study::store::row::Row;
+use crate::support::error::Result;
 
 const BEAT: Duration = Duration::from_millis(25);
 /// A longer gap between two beats is a pause. A busy machine makes shorter ones.

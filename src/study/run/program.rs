@@ -6,9 +6,9 @@ use std::process::Command;
 use std::time::Duration;
 
 use super::supervise::{Bounds, Ended, Stop, supervise};
-use crate::error::{Error, Result, failure};
-use crate::input::quoted;
 use crate::problem::{Instance, Limit, Solution, Status, vetted};
+use crate::support::error::{Error, Result, failure};
+use crate::support::input::quoted;
 
 /// A program is stopped this long after its time limit, and a tenth of that limit: it has to start
 /// and to print.

@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use super::processes::{Process, processes};
-use crate::interrupt::is_interrupted;
+use crate::support::interrupt::is_interrupted;
 
 /// The processes are looked over this often, unless that would take over a twentieth of a core.
 const LOOK_EVERY: Duration = Duration::from_millis(50);

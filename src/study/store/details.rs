@@ -3,10 +3,10 @@
 
 use super::row::{Milestone, Row};
 use super::runs_csv::{Cells, places, seconds_cell};
-use crate::error::{Error, Result};
-use crate::input::Sheet;
 use crate::problem::StageStats;
-use crate::text::csv_cell;
+use crate::support::error::{Error, Result};
+use crate::support::input::Sheet;
+use crate::support::text::csv_cell;
 
 /// These repeat what `runs.csv` says of the run, so that each file can be used alone.
 const OF_THE_RUN: [&str; 4] = ["run", "benchmark", "parameters", "strategy"];

@@ -2,8 +2,8 @@
 
 use super::origin::{Origin, is_one_cpu};
 use super::row::{Clock, Row};
-use crate::input::{Field, Value};
-use crate::text::plain;
+use crate::support::input::{Field, Value};
+use crate::support::text::plain;
 
 pub(crate) fn migrate(rows: &mut [Row], origin: &Origin, study_text: &str) {
     let programs = outside_labels(study_text).unwrap_or_default();

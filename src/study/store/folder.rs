@@ -11,9 +11,9 @@ use super::proofs::cross_check;
 use super::results::{RUNS, Results, STUDY, SUMMARY};
 use super::row::Row;
 use super::runs_csv::{Settings, cells, header};
-use crate::error::{Error, Result, failure};
-use crate::output::{check_folder, write_whole};
-use crate::text::csv;
+use crate::support::error::{Error, Result, failure};
+use crate::support::output::{check_folder, write_whole};
+use crate::support::text::csv;
 
 const LOCK: &str = ".lock";
 /// The runs begun that could take the whole process down, a line for each attempt.
@@ -87,8 +87,9 @@ impl Folder {
             .in_file(path.display()));
         }
         let has = |file: &str| path.join(file).exists();
-        let is_own_study = fs::read(path.join(STUDY))
-            .is_ok_and(|bytes| crate::input::decode(&bytes).is_ok_and(|text| text == study_text));
+        let is_own_study = fs::read(path.join(STUDY)).is_ok_and(|bytes| {
+            crate::support::input::decode(&bytes).is_ok_and(|text| text == study_text)
+        });
         let mut results = Results {
             origin,
             rows: Vec::new(),

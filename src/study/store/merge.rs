@@ -6,9 +6,9 @@ use std::path::Path;
 use super::folder::Folder;
 use super::results::{Results, STUDY};
 use super::row::Row;
-use crate::error::{Error, Result};
-use crate::input::{decode, read_bytes};
 use crate::study::plan::shard::Shard;
+use crate::support::error::{Error, Result};
+use crate::support::input::{decode, read_bytes};
 
 /// Joins all the shards of one study and one build into the folder `out`.
 pub fn merge(

@@ -8,13 +8,13 @@ use std::{env, fs};
 use serde::Serialize;
 use sysinfo::{CpuRefreshKind, RefreshKind, System};
 
-use crate::error::{Error, Result};
-use crate::hash::digest;
-use crate::input::{Field, Value, decode, read_bytes};
-use crate::output::{destination, relative};
 use crate::problem::version;
 use crate::study::plan::shard::Shard;
 use crate::study::plan::{Headline, Study};
+use crate::support::error::{Error, Result};
+use crate::support::hash::digest;
+use crate::support::input::{Field, Value, decode, read_bytes};
+use crate::support::output::{destination, relative};
 
 pub(crate) const FILE: &str = "origin.json";
 /// Of a result folder.
@@ -143,7 +143,7 @@ impl Origin {
         if self.study_hash != other.study_hash {
             Some(format!(
                 "a different study ({}, or its files or programs as they were before)",
-                crate::input::quoted(&self.study)
+                crate::support::input::quoted(&self.study)
             ))
         } else {
             (self.build_hash != other.build_hash)

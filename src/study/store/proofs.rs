@@ -3,10 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use super::row::Row;
-use crate::input::quoted;
 use crate::options::{Limits, Options};
 use crate::problem::{Failure, Instance, Status};
 use crate::router::Router;
+use crate::support::input::quoted;
 
 /// What `meander` may spend on checking one problem: about a second.
 const CHECK_PUSHES: u64 = 20_000_000;

@@ -8,10 +8,10 @@ use super::origin::Origin;
 use super::proofs::cross_check;
 use super::row::Row;
 use super::runs_csv::read_rows;
-use crate::error::{Error, Result};
-use crate::input::{decode, read_bytes};
-use crate::memory::STUDYING;
 use crate::problem::Status;
+use crate::support::error::{Error, Result};
+use crate::support::input::{decode, read_bytes};
+use crate::support::memory::STUDYING;
 
 pub(crate) const RUNS: &str = "runs.csv";
 pub(crate) const SUMMARY: &str = "summary.csv";

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::error::Result;
-use crate::input::keywords;
 use crate::problem::{Failure, Instance, Limit, StageStats, Status};
+use crate::support::error::Result;
+use crate::support::input::keywords;
 
 /// One strategy on one problem.
 #[derive(Debug, Clone, PartialEq)]

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::row::{Clock, History, Row, Size};
-use crate::error::{Error, Result};
-use crate::input::{Sheet, quoted, whole_number};
 use crate::problem::Failure;
-use crate::text::{csv_cell, from_csv_cell};
+use crate::support::error::{Error, Result};
+use crate::support::input::{Sheet, quoted, whole_number};
+use crate::support::text::{csv_cell, from_csv_cell};
 
 /// The columns of format 1, which keep their places.
 const FIRST_COLUMNS: &str = "run,benchmark,family,parameters,seed,instance,problem,problem_hash,strategy,status,limit,\

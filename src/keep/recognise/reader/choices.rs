@@ -2,11 +2,11 @@
 
 use super::{Choice, Misfit, Reader};
 use crate::engine::Budget;
-use crate::hash::IntSet;
 use crate::keep::recognise::light::{Flood, Spread};
 use crate::keep::recognise::steps::Step;
 use crate::mesh::ArcId;
 use crate::problem::{Anchor, End, LEAK, demands};
+use crate::support::hash::IntSet;
 
 impl Reader<'_> {
     /// Each with the misfit that the reading then has, the best last.

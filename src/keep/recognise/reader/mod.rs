@@ -7,10 +7,10 @@ use std::ops::Add;
 use super::light::{Flood, Light};
 use super::steps::Step;
 use crate::engine::Budget;
-use crate::hash::IntSet;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Instance, Paths, Ratios, Schematic, Terminal};
 use crate::subproblem::Sites;
+use crate::support::hash::IntSet;
 
 /// Ratios are compared in these parts of 1. Tables round them to less than one.
 const RATIO_PARTS: f64 = 1e6;

@@ -2,9 +2,9 @@
 
 use self::Known::{Absorber, Crossing, Metal, Splitter, TwoPort, Unit, Waveguide};
 use super::arms::{ArmLength, Arms};
-use crate::input::{Field, Table, Value};
 use crate::mesh::netlist::lengths::MAX_UM;
 use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder};
+use crate::support::input::{Field, Table, Value};
 
 /// The two ports of each way through a passive part.
 pub(super) type Guide<'a> = [&'a str; 2];

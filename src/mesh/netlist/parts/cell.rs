@@ -6,8 +6,8 @@ use super::arms::Arms;
 use super::instance::Array;
 use super::kind::Kind;
 use super::links::Gap;
-use crate::input::Field;
 use crate::mesh::netlist::chip::Placement;
+use crate::support::input::Field;
 
 #[derive(Default)]
 pub(super) struct Hierarchy<'a> {

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::error::Result;
-use crate::input::{Field, Table, Value, quoted};
 use crate::mesh::netlist::lengths::MAX_UM;
 use crate::mesh::terminal::NO_PORT;
+use crate::support::error::Result;
+use crate::support::input::{Field, Table, Value, quoted};
 
 pub(in crate::mesh) const DECLARATION_KEYS: [&str; 3] = ["couplers", "passives", "crossings"];
 

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use indexmap::IndexMap;
 
 use super::declared::{Declarations, component};
-use crate::error::Result;
-use crate::input::{Field, Table, quoted};
+use crate::support::error::Result;
+use crate::support::input::{Field, Table, quoted};
 
 /// From `name` on, they are what SAX and gdsfactory write beside the wiring.
 pub(in crate::mesh) const NETLIST_KEYS: [&str; 19] = [

@@ -9,12 +9,12 @@ use super::instance::{moved, nested};
 use super::kind::Kind;
 use super::links::Gap;
 use super::roles::Role;
-use crate::error::Result;
-use crate::input::{Field, quoted};
-use crate::memory::BUILDING;
-use crate::memory::Gauge;
 use crate::mesh::netlist::chip::Placement;
 use crate::mesh::terminal::PortOrder;
+use crate::support::error::Result;
+use crate::support::input::{Field, quoted};
+use crate::support::memory::BUILDING;
+use crate::support::memory::Gauge;
 
 pub(super) struct Flat<'a> {
     pub(super) hierarchy: &'a Hierarchy<'a>,

@@ -15,15 +15,15 @@ use super::report::fates;
 use super::roles::Role;
 use super::warnings::warnings;
 use super::way::{Unknown, Way, WayEnd};
-use crate::error::Result;
-use crate::input::quoted;
-use crate::memory::BUILDING;
-use crate::memory::Gauge;
 use crate::mesh::netlist::bypass::Bypass;
 use crate::mesh::netlist::chip::Coupler;
 use crate::mesh::netlist::draft::Draft;
 use crate::mesh::terminal::PortOrder;
-use crate::text::thousands;
+use crate::support::error::Result;
+use crate::support::input::quoted;
+use crate::support::memory::BUILDING;
+use crate::support::memory::Gauge;
+use crate::support::text::thousands;
 
 /// The limit on the name of a unit within cells, with the names of those cells before it.
 const MAX_JOINED_NAME_BYTES: usize = 1000;

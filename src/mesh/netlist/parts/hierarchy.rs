@@ -10,11 +10,11 @@ use super::document::Document;
 use super::instance::{Description, Origin, placement};
 use super::kind::Kind;
 use super::wiring::no_instance;
-use crate::error::{Error, Result};
-use crate::input::{Field, Table, quoted};
-use crate::memory::BUILDING;
-use crate::memory::Gauge;
-use crate::text::thousands;
+use crate::support::error::{Error, Result};
+use crate::support::input::{Field, Table, quoted};
+use crate::support::memory::BUILDING;
+use crate::support::memory::Gauge;
+use crate::support::text::thousands;
 
 /// Once cells and arrays are spelt out.
 pub(super) const MAX_MEMBERS: u32 = 5_000_000;

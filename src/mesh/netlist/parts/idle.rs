@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::catalogue::{without_number, without_parameters};
 use super::document::Document;
 use super::instance::{Description, Origin};
-use crate::input::{Field, quoted};
+use crate::support::input::{Field, quoted};
 
 /// Beyond so many idle declarations, the rest are only counted.
 const MOST_TOLD: usize = 20;

@@ -2,10 +2,10 @@
 
 use super::catalogue::{Known, LengthIn, Settings};
 use super::declared::component;
-use crate::error::Result;
-use crate::input::{Field, Table, Value};
 use crate::mesh::netlist::chip::Placement;
 use crate::mesh::netlist::lengths::MAX_UM;
+use crate::support::error::Result;
+use crate::support::input::{Field, Table, Value};
 
 /// No picture needs coordinates beyond this.
 const COORDINATES: std::ops::RangeInclusive<f64> = -1e12..=1e12;

@@ -6,8 +6,8 @@ use super::arms::Arms;
 use super::catalogue::{Guide, Known, TWO_PORTS, is_electrical};
 use super::declared::Declared;
 use super::instance::Origin;
-use crate::input::Field;
 use crate::mesh::terminal::{CLOCKWISE, PortOrder, Terminal, place_in};
+use crate::support::input::Field;
 
 pub(super) struct Kind<'a> {
     /// As the netlist writes it.

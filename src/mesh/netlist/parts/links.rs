@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use crate::error::Result;
-use crate::input::{Field, Table, Value};
-use crate::text::thousands;
+use crate::support::error::Result;
+use crate::support::input::{Field, Table, Value};
+use crate::support::text::thousands;
 
 /// What the ranges of one netlist, such as `a,o1-4`, may add to the terminals that it writes out.
 const MAX_IN_RANGES: u32 = 200_000;

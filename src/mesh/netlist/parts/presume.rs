@@ -9,8 +9,8 @@ use super::document::Document;
 use super::instance::{Description, Origin};
 use super::kind::Kind;
 use super::roles::{Doubt, Role};
-use crate::input::{Field, Table};
 use crate::mesh::terminal::CLOCKWISE;
+use crate::support::input::{Field, Table};
 
 /// Parts of the names of components that have the terminals of a coupler, or some of them, and are
 /// none.

@@ -7,8 +7,8 @@ use super::kind::Kind;
 use super::presume::company;
 use super::report::some_of;
 use super::roles::{Doubt, Role};
-use crate::error::Result;
-use crate::input::quoted;
+use crate::support::error::Result;
+use crate::support::input::quoted;
 
 /// A part that is refused.
 struct Suspect<'a> {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::flat::Flat;
 use super::roles::Role;
-use crate::input::quoted;
-use crate::text::thousands;
+use crate::support::input::quoted;
+use crate::support::text::thousands;
 
 /// In a list within a sentence.
 const MOST_NAMED: usize = 6;

@@ -3,9 +3,9 @@
 use super::catalogue::{Guide, Known};
 use super::declared::{Declared, Passage};
 use super::kind::Kind;
-use crate::error::Result;
-use crate::input::quoted;
 use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder, Terminal, place_in};
+use crate::support::error::Result;
+use crate::support::input::quoted;
 
 pub(super) enum Role<'a> {
     Unit(PortOrder<'a>),

@@ -9,8 +9,8 @@ use super::flat::{Far, Flat};
 use super::instance::Origin;
 use super::report::some_of;
 use super::roles::Role;
-use crate::input::quoted;
 use crate::mesh::netlist::chip::{Concern, Warning};
+use crate::support::input::quoted;
 
 /// Arms that differ by less, in µm, are equal but for gdsfactory's grid of a nanometre.
 const LEAST_IMBALANCE: f64 = 0.01;

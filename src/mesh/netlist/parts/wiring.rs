@@ -5,9 +5,9 @@ use super::catalogue::{Known, is_electrical};
 use super::cell::{Cell, Content, End, Hierarchy, Instance};
 use super::instance::{Array, split_member};
 use super::links::{Gap, each_link};
-use crate::error::{Error, Result};
-use crate::input::{Field, Table, quoted};
 use crate::mesh::terminal::Terminal;
+use crate::support::error::{Error, Result};
+use crate::support::input::{Field, Table, quoted};
 
 /// What a terminal of a cell's instance turns out to be.
 enum Target<'t> {

@@ -4,10 +4,10 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::lattice_phases::lattice_phases;
 use super::{Builder, Splitter};
-use crate::error::Result;
 use crate::mesh::{CouplerName, Pin};
 use crate::problem::devices::compound::{Compound, Kind};
 use crate::problem::devices::draft::{End, Terms};
+use crate::support::error::Result;
 
 const RING_RATIO: f64 = 0.2;
 

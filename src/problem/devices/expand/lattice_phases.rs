@@ -71,7 +71,7 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
-    use crate::random::Random;
+    use crate::support::random::Random;
 
     fn passed(ratios: &[f64], phases: &[f64]) -> f64 {
         let start = [Complex64::ONE, Complex64::ZERO];

@@ -8,12 +8,12 @@ use std::f64::consts::PI;
 use super::compound::Size;
 use super::draft::{Draft, DraftNet, DraftSize, DraftSplitter, End, Place, Terms};
 use super::{Arms, Device, Mzi, Ring};
-use crate::error::{Error, Result};
 use crate::mesh::{CouplerName, Pin};
 use crate::problem::instance::schematic::{PathId, Terminal};
 use crate::problem::shifters::{PHASE_CURE, PHASES};
 use crate::problem::types::{Length, MAX_LENGTH};
-use crate::text::thousands;
+use crate::support::error::{Error, Result};
+use crate::support::text::thousands;
 
 /// Over all the devices of a problem.
 const MAX_DEVICE_COUPLERS: usize = 20_000;

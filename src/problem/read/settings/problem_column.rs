@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use crate::error::{Error, Result};
-use crate::input::quoted;
 use crate::problem::read::coupler_table::{CouplerRow, CouplerTable, is_blank};
 use crate::problem::read::headings::bare;
 use crate::problem::solution::chip_state::folded;
+use crate::support::error::{Error, Result};
+use crate::support::input::quoted;
 
 /// A row must not end up under a name that nobody asks for, since it would then go unread. So a name
 /// that is left out or spelt in another way is either plain from the other rows, or refused.

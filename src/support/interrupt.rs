@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 const LOOK_EVERY: Duration = Duration::from_millis(10);
 /// As much as a main thread has.

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use csv::StringRecord;
 
 use super::words::quoted;
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// Of two that split a header into as many cells, the first is taken.
 const SEPARATORS: [u8; 4] = *b",;\t|";

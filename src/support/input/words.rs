@@ -1,6 +1,6 @@
 //! Single words and numbers as people type them.
 
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// Keywords match in any letter case, and `-` stands for `_`.
 pub(super) fn same_word(written: &str, known: &str) -> bool {
@@ -51,10 +51,10 @@ pub(crate) fn keyword<'k, T>(
 macro_rules! keywords {
     ($type:ty, $what:literal, $names:ident) => {
         impl std::str::FromStr for $type {
-            type Err = $crate::error::Error;
+            type Err = $crate::support::error::Error;
 
-            fn from_str(text: &str) -> $crate::error::Result<Self> {
-                $crate::input::keyword($what, text, $names)
+            fn from_str(text: &str) -> $crate::support::error::Result<Self> {
+                $crate::support::input::keyword($what, text, $names)
             }
         }
 

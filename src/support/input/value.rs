@@ -10,9 +10,9 @@ use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqA
 
 use super::text::count_marks;
 use super::yaml::{CommaNumbers, refuse_repeated_anchors, refuse_template};
-use crate::error::{Error, Result};
-use crate::memory::{Gauge, READING};
-use crate::text::thousands;
+use crate::support::error::{Error, Result};
+use crate::support::memory::{Gauge, READING};
+use crate::support::text::thousands;
 
 const TOO_DEEP: &str = "it is nested far deeper than any valid file; flatten it";
 /// What the aliases of a YAML file may add to what a file of its size could hold without them.

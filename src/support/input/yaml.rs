@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::words::quoted;
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// Every `12,5` in a text, with the first line that has it.
 pub(super) struct CommaNumbers<'a>(HashMap<&'a str, usize>);

@@ -2,8 +2,8 @@
 
 use super::share::{room, threads};
 use super::system;
-use crate::error::{Error, Result};
-use crate::text::thousands;
+use crate::support::error::{Error, Result};
+use crate::support::text::thousands;
 
 /// The system is asked only about this many bytes or more.
 const WORTH_ASKING: usize = 4 << 20;

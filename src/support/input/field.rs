@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::value::Value;
 use super::words::{keyword, quoted, same_word, whole_number};
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// A value within a document. The path that leads to it is worked out only for an error.
 #[derive(Clone, Copy)]

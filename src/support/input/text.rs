@@ -5,8 +5,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::error::{Error, Result, failure};
-use crate::memory::READING;
+use crate::support::error::{Error, Result, failure};
+use crate::support::memory::READING;
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 /// A file is read in pieces of this size, so that it can be refused before memory runs out.
