@@ -6,7 +6,7 @@ use super::family::{Family, Method};
 use super::parameters::Parameters;
 use crate::engine::{Budget, Deadline, Distances, Ends};
 use crate::mesh::{ArcId, Graph};
-use crate::options::Options;
+use crate::problem::options::Options;
 use crate::problem::{Length, Net, Problem, Sink};
 use crate::prove::room::Room;
 use crate::support::random::Random;

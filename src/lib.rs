@@ -23,7 +23,6 @@ mod keep;
 mod meander;
 mod mesh;
 mod optimise;
-mod options;
 mod place;
 mod problem;
 mod prove;
@@ -42,7 +41,7 @@ pub use mesh::{
     ArcId, ArcName, CouplerName, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, PartName,
     Pin, Shape, Turn,
 };
-pub use options::{
+pub use problem::options::{
     Estimator, Limits, Observer, Options, Parameter, Progress, StageInfo, TieBreak, Tuning,
 };
 pub use problem::{

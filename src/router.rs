@@ -3,7 +3,7 @@
 use crate::advise::{Adviser, DeviceLengths, Lengths};
 use crate::engine::{Budget, Deadline};
 use crate::keep;
-use crate::options::Options;
+use crate::problem::options::Options;
 use crate::problem::{ChipState, Instance, Problem, Solution, Stats};
 use crate::prove::sat::exact_formula;
 use crate::solve::Solver;

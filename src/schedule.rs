@@ -5,8 +5,8 @@
 //! routing ends with the first answer.
 
 use crate::engine::Schedule;
-use crate::options::Stage::*;
-use crate::options::Tuning;
+use crate::problem::options::Stage::*;
+use crate::problem::options::Tuning;
 
 /// For a stage that ends by itself, after work in proportion to the problem.
 const AS_NEEDED: fn(u64, &Tuning) -> u64 = |_, _| u64::MAX;

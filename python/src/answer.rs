@@ -12,7 +12,7 @@ use super::options::options_in;
 use super::value::{size, value};
 use crate::chip::{draw_routing, sax_netlist, settings_csv};
 use crate::explain::summary::{indented, summary};
-use crate::options::{Limits, Options};
+use crate::problem::options::{Limits, Options};
 use crate::problem::{
     ChipState, CouplerSetting, CouplerState, Instance, RoutedNet, Solution, read_solution,
     read_solutions, verify,

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 
-use crate::options::Options;
+use crate::problem::options::Options;
 use crate::router::Router;
 use crate::support::error::Result;
 use crate::support::interrupt::{Interrupt, STACK_BYTES, abandonable, current, install};

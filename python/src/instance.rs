@@ -12,7 +12,7 @@ use super::options::{Overrides, options_in};
 use super::value::{list, size, value};
 use crate::chip::{draw_mesh, mesh_netlist};
 use crate::mesh::{ArcId, GraphCache};
-use crate::options::Options;
+use crate::problem::options::Options;
 use crate::problem::{
     CHIP_KEYS, ChipState, Entry, Instance, Problem, Reader, Unit, read_chips, read_problems,
     read_states,

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 
 use super::detached::stoppable;
 use super::value::{size, value};
-use crate::options::{Limits, Observer, Options, Progress, Tuning};
+use crate::problem::options::{Limits, Observer, Options, Progress, Tuning};
 use crate::problem::{CouplerLoss, GROUP_INDICES, Objective, PHYSICAL, Problem, Reader, Shifters};
 use crate::support::error::Result;
 use crate::support::input::{Field, Value};

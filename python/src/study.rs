@@ -10,7 +10,7 @@ use super::detached::{UNKNOWN_SIZE, aside, stoppable};
 use super::instance::Checked;
 use super::value::value;
 use crate::generators::Generator;
-use crate::options::Options;
+use crate::problem::options::Options;
 use crate::problem::{Instance, Solution, read_solution};
 use crate::solve::Strategy;
 use crate::study::{ReportOptions, Results, RunOptions, Study};

@@ -7,7 +7,7 @@ use super::sweep::{Subject, sweep};
 use super::ways_out::ways_out;
 use crate::engine::{Budget, Deadline};
 use crate::meander::Meander;
-use crate::options::Options;
+use crate::problem::options::Options;
 use crate::problem::{Instance, Solution};
 use crate::solve::Solver;
 #[cfg(feature = "cli")]

@@ -170,7 +170,7 @@ mod tests {
     use super::*;
     use crate::advise::sweep::sweep;
     use crate::engine::Deadline;
-    use crate::options::Options;
+    use crate::problem::options::Options;
     use crate::problem::{Problem, Violation};
 
     /// Stands in for a router whose route of length 10 is illegal.

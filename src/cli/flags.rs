@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::options::{Estimator, Limits, Options, TieBreak, Tuning};
+use crate::problem::options::{Estimator, Limits, Options, TieBreak, Tuning};
 use crate::problem::{
     Entry, GROUP_INDICES, Objective, PHYSICAL, Shifters, read_calibration, read_problems,
 };

@@ -10,7 +10,7 @@ use super::flags::{LimitFlags, group_index, physical, set_pass};
 use crate::advise::{DeviceLengths, Lengths};
 use crate::explain::summary::pin_name;
 use crate::mesh::{ArcName, Graph};
-use crate::options::Options;
+use crate::problem::options::Options;
 use crate::problem::{Entry, Instance, Quantity, Solution, Unit, read_problems};
 use crate::router::Router;
 use crate::support::error::Result;

@@ -14,7 +14,7 @@ use crate::chip::{Export, draw_routing, draw_search, sax_netlist};
 use crate::engine::Deadline;
 use crate::explain::summary::{indented, summary};
 use crate::keep;
-use crate::options::{Observer, Options};
+use crate::problem::options::{Observer, Options};
 use crate::problem::{ChipState, Entry, Instance, Solution, Status, read_states};
 use crate::router::Router;
 use crate::support::error::{Error, Result};

@@ -7,7 +7,7 @@ use super::exit::{Ended, Exit, note};
 use super::flags::PhysicsFlags;
 use super::outputs::refuse_to_overwrite;
 use crate::chip::{Sweep, draw_spectrum, spectrum};
-use crate::options::Options;
+use crate::problem::options::Options;
 use crate::problem::{ChipState, Instance, Status, read_chips, read_problems, read_states};
 use crate::router::Router;
 use crate::support::error::{Error, Result};

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::exit::{Ended, Exit};
-use crate::options::Tuning;
+use crate::problem::options::Tuning;
 use crate::support::text::{Align, columns};
 
 /// List meander's stages, for --without, and its parameters, for --set

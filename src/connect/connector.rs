@@ -9,7 +9,7 @@ use crate::engine::{
     Answer, Budget, Distances, Job, PathAllowance, Proof, ShortestPath, Turn, inner,
 };
 use crate::mesh::{ArcId, Graph};
-use crate::options::{Stage, Tuning};
+use crate::problem::options::{Stage, Tuning};
 use crate::schedule::CONNECTION;
 
 /// Nodes for a probe, by waveguides. More spare a shortest path now and then, and are lost when it

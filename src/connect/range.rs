@@ -4,7 +4,7 @@ use super::connector::Connector;
 use super::workspace::{Link, Workspace};
 use crate::engine::{Answer, Budget, Ends, PathAllowance, Span, inner};
 use crate::mesh::{ArcId, Graph, Waveguides};
-use crate::options::Stage;
+use crate::problem::options::Stage;
 use crate::problem::{Length, SinkPin};
 
 /// Pushes, by waveguides, for a shorter path than one that is right already.

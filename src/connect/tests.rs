@@ -10,7 +10,7 @@ use super::depth_first::DepthFirst;
 use super::workspace::{Link, Workspace};
 use crate::engine::{Answer, Budget, Deadline, Proof, Span};
 use crate::mesh::{ArcId, FaultState, Graph, Lattice, Mesh, Shape, random_netlist};
-use crate::options::Options;
+use crate::problem::options::Options;
 use crate::support::random::Random;
 
 #[test]

@@ -9,8 +9,8 @@ use super::stamped::Stamped;
 use super::tables::{Exit, Tables, Visits};
 use super::trail::TrailSpace;
 use crate::mesh::{ArcId, Grain, Grains, Waveguides};
-use crate::options::TieBreak;
 use crate::problem::Limit;
+use crate::problem::options::TieBreak;
 
 /// Above every length, yet safe to add one to.
 const OUT_OF_REACH: u32 = u32::MAX / 2;

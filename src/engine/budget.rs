@@ -6,7 +6,7 @@ use super::answer::Answer;
 use super::deadline::Deadline;
 use super::ledger::{Ledger, Standing};
 use crate::mesh::ArcId;
-use crate::options::{Options, Stage, Tuning};
+use crate::problem::options::{Options, Stage, Tuning};
 use crate::problem::{Limit, StageStats, Stats};
 use crate::support::memory;
 

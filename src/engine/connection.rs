@@ -5,8 +5,8 @@ use super::distances::Distances;
 use super::queue::Node;
 use super::tables::Tables;
 use crate::mesh::{ArcId, ArcStates, Graph, HexEstimate};
-use crate::options::Options;
 use crate::problem::Length;
+use crate::problem::options::Options;
 
 /// A way to find one connection of a given length. [`Strategy::new`](crate::Strategy::new) makes a
 /// strategy of it.

@@ -3,7 +3,7 @@
 use super::answer::Answer;
 use super::budget::Budget;
 use super::ledger::Standing;
-use crate::options::{Stage, Tuning};
+use crate::problem::options::{Stage, Tuning};
 
 /// A stage, and its pushes by the work of the round.
 type Slot = (Stage, fn(u64, &Tuning) -> u64);

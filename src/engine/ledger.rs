@@ -3,7 +3,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::options::{Observer, Options, Progress, Stage};
+use crate::problem::options::{Observer, Options, Progress, Stage};
 use crate::problem::{StageStats, decibels};
 
 const BETWEEN_REPORTS: Duration = Duration::from_millis(250);

@@ -3,7 +3,7 @@
 use crate::engine::{Answer, Budget, Effort, Refutation, Shrinker};
 use crate::meander::Meander;
 use crate::mesh::Graph;
-use crate::options::Stage;
+use crate::problem::options::Stage;
 use crate::problem::{Anchor, NetPins, Schematic};
 
 /// At first, each smaller set gets this part of the work. A set that only just fits can be far

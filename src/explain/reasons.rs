@@ -2,7 +2,7 @@
 
 use super::conflict::{Core, Minimality};
 use crate::engine::{Bottleneck, Measure, Proof, Refutation};
-use crate::options::Options;
+use crate::problem::options::Options;
 use crate::problem::{DeviceSize, Instance, Limit, NetPins, PathId, Quantity, Sum, Target};
 use crate::support::hash::IntSet;
 use crate::support::input::quoted;

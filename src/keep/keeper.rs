@@ -7,7 +7,7 @@ use super::fewest::Cores;
 use super::legal::drop_illegal;
 use crate::engine::{Allowance, Answer, Best, Budget, Effort, Shrinker, Verdict};
 use crate::mesh::Graph;
-use crate::options::Stage;
+use crate::problem::options::Stage;
 use crate::problem::{Instance, Paths, Schematic, Sum};
 use crate::prove::plain_bound;
 use crate::solve::{Finding, Solver, targets};

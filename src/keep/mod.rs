@@ -19,7 +19,7 @@ use self::staying::staying_nets;
 use crate::engine::{Budget, Deadline, Verdict, routed_count};
 use crate::explain::reasons::listed;
 use crate::mesh::{ArcName, Graph};
-use crate::options::Stage;
+use crate::problem::options::Stage;
 use crate::problem::{
     Anchor, Changes, ChipState, Instance, NetPins, Paths, Ratios, Solution, Status,
 };

@@ -13,7 +13,7 @@ use crate::engine::{
     least_wire_length,
 };
 use crate::mesh::ArcId;
-use crate::options::{Stage, Tuning};
+use crate::problem::options::{Stage, Tuning};
 use crate::problem::{Length, NetPins, Paths, Schematic};
 use crate::prove::flow::Flow;
 use crate::prove::sat::Prover;

@@ -8,7 +8,7 @@ use crate::engine::{
     least_length, least_wire_length, plain_proof, routed_count,
 };
 use crate::mesh::{ArcId, Waveguides};
-use crate::options::{Stage, Tuning};
+use crate::problem::options::{Stage, Tuning};
 use crate::problem::{NetPins, Paths, Schematic, SinkPin, wire_length};
 use crate::prove::flow::Flow;
 use crate::prove::sat::Prover;

@@ -6,8 +6,8 @@ use super::Bench;
 use crate::engine::{
     Answer, Best, Budget, Effort, Job, Refutation, Standing, Turn, Verdict, routed_count,
 };
-use crate::options::{Stage, Tuning};
 use crate::place::{Floorplan, Planner, Unplaced};
+use crate::problem::options::{Stage, Tuning};
 use crate::problem::{Paths, Schematic};
 use crate::prove::sat::Prover;
 use crate::prove::{broken_chain, plain_bound, plain_refutation, suspects};

@@ -6,9 +6,9 @@ use bitvec::vec::BitVec;
 
 use super::arc::{ArcId, Csr, FaultState};
 use super::lattice::{Tiles, round_the_boundary};
-use super::layout::Layout;
 use super::lookahead::Lookahead;
 use super::names::{ArcName, CouplerName, Pin};
+use super::naming::Layout;
 use super::netlist::Numbering;
 use super::shape::{Blueprint, Mesh};
 use super::steps::Steps;

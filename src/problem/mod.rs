@@ -3,6 +3,7 @@
 mod devices;
 mod instance;
 mod losses;
+pub(crate) mod options;
 mod phases;
 mod read;
 mod shifters;

@@ -5,7 +5,7 @@ use super::sequential::{Failure, Sequential, rejected};
 use crate::engine::connection::Search;
 use crate::engine::{Best, Budget, Verdict, least_wire_length};
 use crate::mesh::{ArcId, Graph};
-use crate::options::Options;
+use crate::problem::options::Options;
 use crate::problem::{Length, NetPins, Paths, Solution, Status};
 use crate::support::hash::IntMap;
 

@@ -8,7 +8,7 @@ use crate::engine::{
     Answer, Best, Budget, Distances, Proof, Refutation, ShortestPath, Verdict, least_wire_length,
 };
 use crate::mesh::{ArcId, ArcStates, Graph};
-use crate::options::{Estimator, Options};
+use crate::problem::options::{Estimator, Options};
 use crate::problem::{Length, NetPins, Paths, SinkPin, Solution, Violation, wire_length};
 
 #[derive(Default)]

@@ -4,7 +4,7 @@
 use crate::connect::{Connector, Workspace};
 use crate::engine::{Budget, Ends, PathAllowance};
 use crate::mesh::Graph;
-use crate::options::Tuning;
+use crate::problem::options::Tuning;
 use crate::problem::{NetPins, Paths};
 
 /// With more lines it mostly fails, and its work is lost.

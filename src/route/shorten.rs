@@ -8,8 +8,8 @@ use super::tighten::tighten;
 use super::tools::Tools;
 use crate::connect::Workspace;
 use crate::engine::{Answer, Budget, Job, Standing, Turn};
-use crate::options::{Stage, Tuning};
 use crate::problem::Paths;
+use crate::problem::options::{Stage, Tuning};
 use crate::schedule::SHORTEN;
 
 struct Shortening<'a, 'w> {

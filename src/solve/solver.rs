@@ -10,7 +10,7 @@ use crate::explain::conflict::{self, Core};
 use crate::meander::Meander;
 use crate::mesh::Graph;
 use crate::optimise::{lower_loss, prove_least_wire};
-use crate::options::{Options, Stage};
+use crate::problem::options::{Options, Stage};
 use crate::problem::{Instance, Limit, LossTable, NetPins, Paths, Schematic, Solution};
 use crate::prove::{least_passes, plain_bound};
 use crate::published::{Scratch, Sequential, route_circuit};

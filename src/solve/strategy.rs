@@ -7,7 +7,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use crate::engine::Search;
-use crate::options::{Options, Tuning};
+use crate::problem::options::{Options, Tuning};
 use crate::problem::{Instance, Solution};
 use crate::published::{CircuitRouter, DsLm, Greedy, HLm, Lemar};
 use crate::support::error::{Error, Result};

@@ -7,7 +7,7 @@ use super::matching::{hold_matched, route_matched};
 use super::screen::Screen;
 use crate::engine::{Allowance, Budget, Refutation, Verdict};
 use crate::explain::conflict::blamed;
-use crate::options::Stage;
+use crate::problem::options::Stage;
 use crate::problem::{DeviceSize, Instance, PathId, Paths, Scale, Schematic, Sum, Target};
 use crate::support::hash::IntSet;
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::plan::{Contender, Study, Task};
 use super::store::results::{Results, STUDY, grouped};
 use super::store::row::Row;
-use crate::options::Options;
+use crate::problem::options::Options;
 use crate::problem::{Instance, Solution};
 use crate::support::error::{Error, Result};
 

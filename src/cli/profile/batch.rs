@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 
 use super::Args;
 use crate::explain::summary::stages;
-use crate::options::{Options, Stage};
+use crate::problem::options::{Options, Stage};
 use crate::problem::{ChipState, Instance, Solution, StageStats, Status, read_states};
 use crate::profile::{Profile, Sampler};
 use crate::router::Router;

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use super::chip::{Coupler, Netlist};
 use super::draft::Draft;
-use super::lengths::MAX_UM;
-use super::parts::{
+use super::gdsfactory::{
     Declarations, Document, Folded, Unmeasured, each_link, fold, idle_declarations, in_full,
     is_read, placement, some_of,
 };
+use super::lengths::MAX_UM;
 use crate::mesh::steps::MAX_LENGTH;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value, decode, quoted, read_bytes};

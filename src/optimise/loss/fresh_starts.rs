@@ -3,7 +3,7 @@
 use super::Lowering;
 use super::pieces::Pieces;
 use crate::engine::{Answer, Best, Budget, Effort};
-use crate::options::Stage;
+use crate::problem::options::Stage;
 use crate::subproblem::{Roles, Sites, Subproblem};
 
 impl Lowering<'_> {

@@ -17,7 +17,7 @@ use self::placements::least_placed_loss;
 use crate::engine::{Answer, Budget, Job, PathAllowance, Standing, Turn};
 use crate::meander::Meander;
 use crate::mesh::{ArcId, Graph};
-use crate::options::{Options, Stage, Tuning};
+use crate::problem::options::{Options, Stage, Tuning};
 use crate::problem::{Anchor, LossTable, NetPins, Paths, Schematic};
 use crate::prove::least_passes;
 use crate::schedule::LEAST_LOSS;

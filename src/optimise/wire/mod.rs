@@ -9,7 +9,7 @@ use self::tree_bound::tree_bound;
 use crate::engine::{Answer, Best, Budget, Effort, Job, Standing, Turn, least_wire_length};
 use crate::meander::Meander;
 use crate::mesh::Graph;
-use crate::options::{Stage, Tuning};
+use crate::problem::options::{Stage, Tuning};
 use crate::problem::{NetPins, Schematic};
 use crate::schedule::LEAST_WIRE;
 

@@ -2,8 +2,8 @@
 
 use indexmap::IndexMap;
 
-use crate::options::Stage;
 use crate::problem::StageStats;
+use crate::problem::options::Stage;
 use crate::support::text::{duration, thousands};
 
 const MOST_NAMED: usize = 3;

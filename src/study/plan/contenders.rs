@@ -6,7 +6,7 @@ use std::path::Path;
 use super::points::distinct;
 use super::programs::{self, program};
 use super::{Contender, Trust};
-use crate::options::{Options, Tuning};
+use crate::problem::options::{Options, Tuning};
 use crate::solve::Strategy;
 use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value, keyword};

@@ -18,7 +18,7 @@ use serde::Serialize;
 
 use self::variation::Variation;
 use crate::generators::Generator;
-use crate::options::{Limits, Options};
+use crate::problem::options::{Limits, Options};
 use crate::problem::{Entry, Instance, Problem, Status};
 use crate::study::run::program::Program;
 use crate::study::store::row::{Clock, History, Row, Size};

@@ -8,8 +8,8 @@ use super::points::{Tally, distinct, files, of_family, of_files};
 use super::variation::{self, Variation};
 use super::{Benchmark, Contender, Headline, Point, Study};
 use crate::generators::{Generator, PARAMETERS};
-use crate::options::Limits;
 use crate::problem::check_version;
+use crate::problem::options::Limits;
 use crate::solve::Strategy;
 use crate::support::error::{Error, Result};
 use crate::support::input::{

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::options::{Limits, Options};
+use crate::problem::options::{Limits, Options};
 use crate::problem::{CouplerLoss, Instance, Objective, Solution, Status};
 use crate::router::Router;
 use crate::support::error::Result;

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::milestones::Recorder;
 use super::program::{Program, answer, ask};
-use crate::options::Options;
+use crate::problem::options::Options;
 use crate::problem::{ChipState, Failure, Instance, Limit, Solution, Status};
 use crate::router::Router;
 use crate::study::figures::statistics::{median, quantile};

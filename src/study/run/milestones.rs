@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::options::Observer;
 use crate::problem::Solution;
+use crate::problem::options::Observer;
 use crate::study::store::row::Milestone;
 
 #[derive(Default)]

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::row::Row;
-use crate::options::{Limits, Options};
+use crate::problem::options::{Limits, Options};
 use crate::problem::{Failure, Instance, Status};
 use crate::router::Router;
 use crate::support::input::quoted;
