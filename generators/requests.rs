@@ -4,11 +4,11 @@ use rand_chacha::ChaCha8Rng;
 
 use super::family::{Family, Method};
 use super::parameters::Parameters;
-use crate::engine::{Budget, Deadline, Distances, Ends};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::options::Options;
 use crate::problem::{Length, Net, Problem, Sink};
 use crate::prove::room::Room;
+use crate::search::{Budget, Deadline, Distances, Ends};
 use crate::support::random::Random;
 
 /// A length is up to this many above the shortest walk, and one net in `OPEN_ONE_IN` has none.

@@ -3,8 +3,8 @@
 
 use rand_chacha::ChaCha8Rng;
 
-use crate::engine::Distances;
 use crate::mesh::{ArcId, Graph};
+use crate::search::Distances;
 use crate::support::random::Random;
 
 pub(super) struct Sketch<'a> {

@@ -30,6 +30,7 @@ mod published;
 mod route;
 mod router;
 mod schedule;
+mod search;
 mod solve;
 pub mod study;
 mod subproblem;

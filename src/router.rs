@@ -1,11 +1,11 @@
 //! The library's way in: a router that is kept from problem to problem.
 
 use crate::advise::{Adviser, DeviceLengths, Lengths};
-use crate::engine::{Budget, Deadline};
 use crate::keep;
 use crate::problem::options::Options;
 use crate::problem::{ChipState, Instance, Problem, Solution, Stats};
 use crate::prove::sat::exact_formula;
+use crate::search::{Budget, Deadline};
 use crate::solve::Solver;
 use crate::support::error::{Error, Result};
 

@@ -4,9 +4,9 @@
 //! work. A stage is passed over if it is off or does not suit the job. A job that looks for a
 //! routing ends with the first answer.
 
-use crate::engine::Schedule;
 use crate::problem::options::Stage::*;
 use crate::problem::options::Tuning;
+use crate::search::Schedule;
 
 /// For a stage that ends by itself, after work in proportion to the problem.
 const AS_NEEDED: fn(u64, &Tuning) -> u64 = |_, _| u64::MAX;

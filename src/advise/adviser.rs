@@ -5,10 +5,10 @@ use super::nearest::nearest_lengths;
 use super::sizes::{DeviceLengths, Size};
 use super::sweep::{Subject, sweep};
 use super::ways_out::ways_out;
-use crate::engine::{Budget, Deadline};
 use crate::meander::Meander;
 use crate::problem::options::Options;
 use crate::problem::{Instance, Solution};
+use crate::search::{Budget, Deadline};
 use crate::solve::Solver;
 #[cfg(feature = "cli")]
 use crate::support::error::{Error, Result};

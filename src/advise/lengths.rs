@@ -6,10 +6,10 @@ use serde::Serialize;
 
 use super::sweep::{Decided, Subject, is_one, rounding_to};
 use super::trial::{Verified, try_connection};
-use crate::engine::{Answer, Budget, Ends, PathAllowance, Proof};
 use crate::meander::Meander;
 use crate::mesh::{ArcName, Graph};
 use crate::problem::{Instance, NetPins};
+use crate::search::{Answer, Budget, Ends, PathAllowance, Proof};
 
 /// Pushes for each length in the first round.
 const FIRST_PUSHES: PathAllowance = PathAllowance {
@@ -169,9 +169,9 @@ impl Subject for Connection<'_> {
 mod tests {
     use super::*;
     use crate::advise::sweep::sweep;
-    use crate::engine::Deadline;
     use crate::problem::options::Options;
     use crate::problem::{Problem, Violation};
+    use crate::search::Deadline;
 
     /// Stands in for a router whose route of length 10 is illegal.
     struct Faulty<'a>(Connection<'a>);

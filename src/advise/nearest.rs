@@ -2,10 +2,10 @@
 
 use super::trial::{Verified, try_connection};
 use crate::connect::least_saving;
-use crate::engine::{Answer, Budget, Ends, PathAllowance, Proof};
 use crate::meander::Meander;
 use crate::mesh::Graph;
 use crate::problem::{Anchor, Instance, Length, MAX_LENGTH, NetPins, PathId, Violation};
+use crate::search::{Answer, Budget, Ends, PathAllowance, Proof};
 
 /// Pushes for each try, by the length that was asked for.
 const PUSHES: PathAllowance = PathAllowance {

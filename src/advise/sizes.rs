@@ -7,10 +7,10 @@ use serde::Serialize;
 
 use super::sweep::{Decided, Subject, is_one, rounding_to};
 use super::trial::{Verified, try_problem};
-use crate::engine::{Answer, Budget};
 use crate::meander::Meander;
 use crate::mesh::{Pin, Waveguides};
 use crate::problem::{Bounded, DeviceSize, Instance, Length};
+use crate::search::{Answer, Budget};
 
 /// The greatest size that is tried unless another is asked for.
 const GREATEST: Waveguides = Waveguides(40);

@@ -4,10 +4,10 @@
 use std::collections::BTreeMap;
 
 use super::trial::Verified;
-use crate::engine::{Answer, Budget};
 use crate::meander::Meander;
 use crate::mesh::Graph;
 use crate::problem::Length;
+use crate::search::{Answer, Budget};
 
 /// Each round has this many times the work of the last.
 const GROWTH: u64 = 4;

@@ -1,12 +1,12 @@
 //! Trying out a piece of advice. Whatever routes goes through the verifier.
 
-use crate::engine::{Answer, Budget, Effort, Ends, Proof, Refutation};
 use crate::explain::conflict::blamed;
 use crate::meander::Meander;
 use crate::mesh::Graph;
 use crate::problem::{
     Instance, Length, NetPins, Paths, RoutedNet, Solution, Violation, verify_nets,
 };
+use crate::search::{Answer, Budget, Effort, Ends, Proof, Refutation};
 use crate::solve::targets;
 
 /// An error means that the verifier rejected a route, which is a fault in the router.

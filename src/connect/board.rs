@@ -1,7 +1,7 @@
 //! Who holds each waveguide, and what it costs to take one from another net.
 
-use crate::engine::{Stamped, zeroed};
 use crate::mesh::{ArcId, Graph};
+use crate::search::{Stamped, zeroed};
 
 /// The history at which a waveguide's price stops rising, which keeps sums from overflowing.
 const MOST_HISTORY: u32 = 1 << 12;

@@ -6,8 +6,8 @@
 
 use super::capacity::Network;
 use super::workspace::Workspace;
-use crate::engine::{Answer, Budget, Ends, Proof, Span};
 use crate::mesh::{ArcId, Graph};
+use crate::search::{Answer, Budget, Ends, Proof, Span};
 use crate::support::random::Random;
 
 const UNREACHED: u32 = u32::MAX / 4;

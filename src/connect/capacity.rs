@@ -8,9 +8,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::engine::{Budget, Ends, Stamped};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::Limit;
+use crate::search::{Budget, Ends, Stamped};
 use crate::support::memory::ROUTING;
 
 /// A waveguide of the network has the edges `2 * index` and `2 * index + 1`.

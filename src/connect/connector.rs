@@ -5,12 +5,12 @@ use super::depth_first::DepthFirst;
 use super::grow::Grower;
 use super::priced::{PricedSearch, Request};
 use super::workspace::{Link, Workspace};
-use crate::engine::{
-    Answer, Budget, Distances, Job, PathAllowance, Proof, ShortestPath, Turn, inner,
-};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::options::{Stage, Tuning};
 use crate::schedule::CONNECTION;
+use crate::search::{
+    Answer, Budget, Distances, Job, PathAllowance, Proof, ShortestPath, Turn, inner,
+};
 
 /// Nodes for a probe, by waveguides. More spare a shortest path now and then, and are lost when it
 /// fails.

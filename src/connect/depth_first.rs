@@ -6,8 +6,8 @@ use rand::Rng;
 
 use super::board::{Board, Holder};
 use super::workspace::{Link, Workspace};
-use crate::engine::{Answer, Budget, Distances, Proof};
 use crate::mesh::ArcId;
+use crate::search::{Answer, Budget, Distances, Proof};
 
 /// A branch not taken yet.
 #[derive(Clone, Copy)]

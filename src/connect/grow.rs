@@ -5,9 +5,9 @@
 
 use super::depth_first::DepthFirst;
 use super::workspace::{Link, Workspace};
-use crate::engine::{Allowance, Budget, Span, inner};
 use crate::mesh::{ArcId, LARGEST_RING, Waveguides};
 use crate::problem::options::Stage;
+use crate::search::{Allowance, Budget, Span, inner};
 use crate::support::random::Random;
 
 /// Each idle sweep widens the edits by a level, up to this many, and then starts over.

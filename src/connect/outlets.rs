@@ -1,8 +1,8 @@
 //! The nearest way off the chip, for drains and for pins that may be any port.
 
 use super::board::Board;
-use crate::engine::{Answer, Budget, Distances, Goal, ShortestPath};
 use crate::mesh::{ArcId, Graph};
+use crate::search::{Answer, Budget, Distances, Goal, ShortestPath};
 
 /// Where a path may leave the chip.
 #[derive(Clone, Copy, PartialEq)]

@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use super::board::PRICELESS;
 use super::workspace::Workspace;
-use crate::engine::{Budget, Span, Stamped};
 use crate::mesh::{ArcId, PerWaveguide};
+use crate::search::{Budget, Span, Stamped};
 use crate::support::hash::{IntSet, pair_key};
 use crate::support::random::Random;
 

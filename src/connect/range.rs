@@ -2,10 +2,10 @@
 
 use super::connector::Connector;
 use super::workspace::{Link, Workspace};
-use crate::engine::{Answer, Budget, Ends, PathAllowance, Span, inner};
 use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::options::Stage;
 use crate::problem::{Length, SinkPin};
+use crate::search::{Answer, Budget, Ends, PathAllowance, Span, inner};
 
 /// Pushes, by waveguides, for a shorter path than one that is right already.
 pub(crate) const IMPROVEMENT: PathAllowance = PathAllowance {

@@ -8,9 +8,9 @@ use super::board::Board;
 use super::branch_and_bound::BranchAndBound;
 use super::depth_first::DepthFirst;
 use super::workspace::{Link, Workspace};
-use crate::engine::{Answer, Budget, Deadline, Proof, Span};
 use crate::mesh::{ArcId, FaultState, Graph, Lattice, Mesh, Shape, random_netlist};
 use crate::problem::options::Options;
+use crate::search::{Answer, Budget, Deadline, Proof, Span};
 use crate::support::random::Random;
 
 #[test]

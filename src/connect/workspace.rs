@@ -3,8 +3,8 @@
 use rand::rngs::Xoshiro256PlusPlus;
 
 use super::board::Board;
-use crate::engine::{Ends, Span, inner};
 use crate::mesh::{ArcId, Graph, Waveguides};
+use crate::search::{Ends, Span, inner};
 
 /// The chip, who holds its waveguides, and the one source of chance. The tools own everything else.
 pub(crate) struct Workspace<'a> {

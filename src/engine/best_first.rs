@@ -2,15 +2,15 @@
 
 use bumpalo::Bump;
 
-use super::budget::Budget;
 use super::connection::{Connection, Outcome, View};
 use super::queue::{Link, List, NODE_BYTES, Node, Queue};
-use super::stamped::Stamped;
 use super::tables::{Exit, Tables, Visits};
 use super::trail::TrailSpace;
 use crate::mesh::{ArcId, Grain, Grains, Waveguides};
 use crate::problem::Limit;
 use crate::problem::options::TieBreak;
+use crate::search::Budget;
+use crate::search::Stamped;
 
 /// Above every length, yet safe to add one to.
 const OUT_OF_REACH: u32 = u32::MAX / 2;

@@ -1,12 +1,12 @@
 //! One connection as a search sees it: the interface between a strategy and the router.
 
-use super::budget::Budget;
-use super::distances::Distances;
 use super::queue::Node;
 use super::tables::Tables;
 use crate::mesh::{ArcId, ArcStates, Graph, HexEstimate};
 use crate::problem::Length;
 use crate::problem::options::Options;
+use crate::search::Budget;
+use crate::search::Distances;
 
 /// A way to find one connection of a given length. [`Strategy::new`](crate::Strategy::new) makes a
 /// strategy of it.

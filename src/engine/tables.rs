@@ -2,9 +2,9 @@
 
 use bumpalo::Bump;
 
-use super::stamped::Stamped;
 use super::trail::TrailSpace;
 use crate::mesh::{ArcId, Graph};
+use crate::search::Stamped;
 use crate::support::hash::IntSet;
 
 /// An arena that has grown past this is given back after its problem.

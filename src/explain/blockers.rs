@@ -3,13 +3,13 @@
 
 use std::collections::BTreeSet;
 
-use crate::engine::{Budget, PathAllowance};
 use crate::meander::Meander;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{
     Anchor, Instance, MissingNet, NetPins, Partial, Paths, RoutedNet, SinkPin, Violation,
     verify_nets,
 };
+use crate::search::{Budget, PathAllowance};
 use crate::support::hash::IntMap;
 
 /// Pushes for finding one connection's own route.

@@ -1,10 +1,10 @@
 //! From a set of nets that cannot go together to one from which none can be dropped.
 
-use crate::engine::{Answer, Budget, Effort, Refutation, Shrinker};
 use crate::meander::Meander;
 use crate::mesh::Graph;
 use crate::problem::options::Stage;
 use crate::problem::{Anchor, NetPins, Schematic};
+use crate::search::{Answer, Budget, Effort, Refutation, Shrinker};
 
 /// At first, each smaller set gets this part of the work. A set that only just fits can be far
 /// harder to route than the whole was to refute, so the easy ones go first. Each round gives four

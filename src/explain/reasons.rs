@@ -1,9 +1,9 @@
 //! Why a problem is not routed, in words.
 
 use super::conflict::{Core, Minimality};
-use crate::engine::{Bottleneck, Measure, Proof, Refutation};
 use crate::problem::options::Options;
 use crate::problem::{DeviceSize, Instance, Limit, NetPins, PathId, Quantity, Sum, Target};
+use crate::search::{Bottleneck, Measure, Proof, Refutation};
 use crate::support::hash::IntSet;
 use crate::support::input::quoted;
 use crate::support::text::{plain, tidy};

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use crate::engine::{Allowance, Best, Budget, Effort, Refutation, Verdict};
 use crate::meander::Meander;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Paths, Schematic};
+use crate::search::{Allowance, Best, Budget, Effort, Refutation, Verdict};
 use crate::subproblem::{Roles, Sites, Subproblem, arcs_of};
 use crate::support::hash::IntSet;
 

@@ -4,7 +4,7 @@
 //! smallest set that meets them all is a lower bound. If moving that set fails, the failure gives
 //! another core.
 
-use crate::engine::Budget;
+use crate::search::Budget;
 
 #[derive(Default)]
 pub(super) struct Cores {

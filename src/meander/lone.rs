@@ -8,16 +8,16 @@ use std::slice;
 
 use super::Bench;
 use crate::connect::{IMPROVEMENT, least_saving};
-use crate::engine::{
-    Answer, Best, Budget, Ends, Job, PathAllowance, Proof, Refutation, Turn, Verdict,
-    least_wire_length,
-};
 use crate::mesh::ArcId;
 use crate::problem::options::{Stage, Tuning};
 use crate::problem::{Length, NetPins, Paths, Schematic};
 use crate::prove::flow::Flow;
 use crate::prove::sat::Prover;
 use crate::schedule::LONE;
+use crate::search::{
+    Answer, Best, Budget, Ends, Job, PathAllowance, Proof, Refutation, Turn, Verdict,
+    least_wire_length,
+};
 
 /// Pushes for the first search, by the connection's length. It also gets one for each arc of the
 /// chip, since a shortest path may have to look at them all.

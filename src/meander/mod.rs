@@ -9,13 +9,13 @@ use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use crate::connect::{Board, Workspace};
-use crate::engine::{Answer, Budget, Effort, Verdict};
 use crate::mesh::{ArcId, Graph};
 use crate::place::{Floorplan, Planner};
 use crate::problem::{NetPins, Paths, Schematic, SinkPin};
 use crate::prove::Backjump;
 use crate::prove::sat::Corridors;
 use crate::route::{Negotiation, Tools};
+use crate::search::{Answer, Budget, Effort, Verdict};
 
 pub(crate) struct Meander {
     board: Board,

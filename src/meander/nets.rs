@@ -3,10 +3,6 @@
 use std::borrow::Cow;
 
 use super::Bench;
-use crate::engine::{
-    Answer, Best, Budget, Effort, Job, PathAllowance, Refutation, Standing, Turn, Verdict,
-    least_length, least_wire_length, plain_proof, routed_count,
-};
 use crate::mesh::{ArcId, Waveguides};
 use crate::problem::options::{Stage, Tuning};
 use crate::problem::{NetPins, Paths, Schematic, SinkPin, wire_length};
@@ -15,6 +11,10 @@ use crate::prove::sat::Prover;
 use crate::prove::{Doubts, room, suspects};
 use crate::route::{Negotiation, direct, exchange, shorten};
 use crate::schedule::NETS;
+use crate::search::{
+    Answer, Best, Budget, Effort, Job, PathAllowance, Refutation, Standing, Turn, Verdict,
+    least_length, least_wire_length, plain_proof, routed_count,
+};
 
 /// The first negotiation pauses once a net has been routed so often.
 const PAUSES: [u32; 2] = [3, 18];

@@ -3,9 +3,6 @@
 use std::borrow::Cow;
 
 use super::Bench;
-use crate::engine::{
-    Answer, Best, Budget, Effort, Job, Refutation, Standing, Turn, Verdict, routed_count,
-};
 use crate::place::{Floorplan, Planner, Unplaced};
 use crate::problem::options::{Stage, Tuning};
 use crate::problem::{Paths, Schematic};
@@ -13,6 +10,9 @@ use crate::prove::sat::Prover;
 use crate::prove::{broken_chain, plain_bound, plain_refutation, suspects};
 use crate::route::{Negotiation, shorten};
 use crate::schedule::SCHEMATIC;
+use crate::search::{
+    Answer, Best, Budget, Effort, Job, Refutation, Standing, Turn, Verdict, routed_count,
+};
 
 /// Pushes for the SAT solver in the first round, unless placing took more.
 const FIRST_WORK: u64 = 200_000;

@@ -4,10 +4,10 @@
 use super::group::Group;
 use super::placer::{Attempt, Placed, try_once};
 use crate::connect::Workspace;
-use crate::engine::{Allowance, Budget, PathAllowance};
 use crate::mesh::Waveguides;
 use crate::prove::plain_bound;
 use crate::route::Tools;
+use crate::search::{Allowance, Budget, PathAllowance};
 use crate::support::random::Random;
 
 /// Attempts go through this many widths in turn: narrow ones are quick and compact, wide ones get

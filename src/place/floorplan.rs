@@ -5,10 +5,10 @@ use super::attempts::Attempts;
 use super::group::Group;
 use super::placer::{Placed, Use};
 use crate::connect::Workspace;
-use crate::engine::Budget;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Length, NetPins, Paths, Schematic, SinkPin, Sum};
 use crate::route::Tools;
+use crate::search::Budget;
 use crate::support::hash::IntSet;
 
 /// A schematic's nets with an arc for every pin.

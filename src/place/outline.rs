@@ -2,9 +2,9 @@
 
 use super::group::{Group, PathEnd};
 use super::ranges::Range;
-use crate::engine::{Budget, Ends, least_length};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::Length;
+use crate::search::{Budget, Ends, least_length};
 
 /// The arcs that enter a splitter's terminals.
 pub(super) type Site = [ArcId; 4];

@@ -3,9 +3,9 @@
 use super::placer::{Placer, Use};
 use super::ranges::{Family, Range};
 use crate::connect::Exit;
-use crate::engine::{Answer, Budget, Ends, PathAllowance, Proof, inner};
 use crate::mesh::{ArcId, Waveguides};
 use crate::problem::Length;
+use crate::search::{Answer, Budget, Ends, PathAllowance, Proof, inner};
 use crate::support::random::Random;
 
 /// Pushes for one path between splitters, by its waveguides.

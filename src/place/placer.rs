@@ -4,9 +4,9 @@
 use super::group::{Group, PathEnd};
 use super::outline::{Outline, Site};
 use crate::connect::{Connector, Outlets, Workspace};
-use crate::engine::Budget;
 use crate::mesh::{ArcId, Graph, PerWaveguide};
 use crate::route::Tools;
+use crate::search::Budget;
 
 /// The cost of a site or a port for each waveguide that it is known to need.
 pub(super) const WIRE_COST: PerWaveguide = PerWaveguide(4);

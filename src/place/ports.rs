@@ -3,9 +3,9 @@
 use super::group::PathEnd;
 use super::outline::Outline;
 use super::placer::{Placer, Use, WIRE_COST};
-use crate::engine::Budget;
 use crate::mesh::ArcId;
 use crate::problem::{Anchor, End};
+use crate::search::Budget;
 use crate::support::random::Random;
 
 impl Placer<'_, '_> {

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::engine::Budget;
 use crate::problem::{PathId, Schematic, Sum};
+use crate::search::Budget;
 use crate::support::hash::IntMap;
 
 /// Both ends are included. If `period` is above 1, the length is `least` plus a multiple of it.

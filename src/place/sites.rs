@@ -5,9 +5,9 @@ use std::cmp::Reverse;
 use super::group::PathEnd;
 use super::outline::{Outline, Site};
 use super::placer::{Placer, Use, WIRE_COST};
-use crate::engine::Budget;
 use crate::mesh::{ArcId, Graph, PerWaveguide, Spot};
 use crate::problem::Anchor;
+use crate::search::Budget;
 use crate::support::hash::IntSet;
 use crate::support::random::Random;
 

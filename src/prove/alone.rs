@@ -1,8 +1,8 @@
 //! Refuting one connection on a chip that holds nothing but the pins of all.
 
 use crate::connect::{Connector, Workspace};
-use crate::engine::{Answer, Budget, Refutation};
 use crate::problem::{NetPins, PathId};
+use crate::search::{Answer, Budget, Refutation};
 
 /// The connections that are not yet known to be possible on their own.
 pub(crate) struct Doubts(Vec<PathId>);

@@ -2,9 +2,9 @@
 
 use super::parity::residue;
 use super::rings::lacks_ring;
-use crate::engine::{Proof, Refutation, least_length, least_wire_length, plain_proof};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, NetPins, PathId, Schematic, SinkPin, Sum};
+use crate::search::{Proof, Refutation, least_length, least_wire_length, plain_proof};
 use crate::support::hash::IntSet;
 
 /// A proof that takes no search.

@@ -2,9 +2,9 @@
 //! end to end.
 
 use crate::connect::{Exit, Workspace};
-use crate::engine::{Allowance, Answer, Budget};
 use crate::problem::{Anchor, NetPins, Schematic, SinkPin};
 use crate::route::Tools;
+use crate::search::{Allowance, Answer, Budget};
 
 /// Pushes, by the arcs of the mesh, to find out whether anything joins the ends of a chain.
 const PUSHES: Allowance = Allowance {

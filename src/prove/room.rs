@@ -4,9 +4,9 @@
 //! as at the other. The capacity bound allows half waveguides too, so a search rules those out.
 
 use crate::connect::{Board, Network};
-use crate::engine::{Answer, Bottleneck, Budget, Ends, Measure, Refutation, least_wire_length};
 use crate::mesh::{ArcId, Graph, Steps};
 use crate::problem::NetPins;
+use crate::search::{Answer, Bottleneck, Budget, Ends, Measure, Refutation, least_wire_length};
 
 /// Whole waveguides lower the bound only a little, so there is no search for nets that need less of
 /// it than this.

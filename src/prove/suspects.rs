@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::sat::{Corridors, Prover};
-use crate::engine::{Answer, Budget};
 use crate::mesh::Graph;
 use crate::problem::{NetPins, Schematic};
+use crate::search::{Answer, Budget};
 
 /// The most contested nets are tried from this many up, while they are at most one in `ONE_IN`.
 const FEWEST: usize = 3;

@@ -3,10 +3,10 @@
 
 use super::sequential::{Failure, Sequential, rejected};
 use crate::engine::connection::Search;
-use crate::engine::{Best, Budget, Verdict, least_wire_length};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::options::Options;
 use crate::problem::{Length, NetPins, Paths, Solution, Status};
+use crate::search::{Best, Budget, Verdict, least_wire_length};
 use crate::support::hash::IntMap;
 
 /// A way to route all the nets of a problem.

@@ -2,10 +2,10 @@
 //! for one connection.
 
 use super::h_lm::HLm;
-use crate::engine::Stamped;
 use crate::engine::best_first::{Candidate, Frontier, Rule};
 use crate::engine::connection::{Connection, Outcome, Search};
 use crate::engine::queue::{List, Node};
+use crate::search::Stamped;
 
 /// The search of `ds-lm`, which makes its detours near the sink.
 #[derive(Debug, Clone, Copy)]

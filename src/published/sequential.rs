@@ -4,12 +4,12 @@ use super::ds_lm::DsLm;
 use super::h_lm::HLm;
 use crate::engine::connection::{Connection, Estimate, Outcome, Search, Start, View};
 use crate::engine::tables::Tables;
-use crate::engine::{
-    Answer, Best, Budget, Distances, Proof, Refutation, ShortestPath, Verdict, least_wire_length,
-};
 use crate::mesh::{ArcId, ArcStates, Graph};
 use crate::problem::options::{Estimator, Options};
 use crate::problem::{Length, NetPins, Paths, SinkPin, Solution, Violation, wire_length};
+use crate::search::{
+    Answer, Best, Budget, Distances, Proof, Refutation, ShortestPath, Verdict, least_wire_length,
+};
 
 #[derive(Default)]
 pub(crate) struct Scratch {

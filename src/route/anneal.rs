@@ -4,8 +4,8 @@
 use super::tools::Tools;
 use super::tree::{Piece, Tree};
 use crate::connect::Workspace;
-use crate::engine::Budget;
 use crate::mesh::Waveguides;
+use crate::search::Budget;
 use crate::support::random::Random;
 
 /// Sinks beyond these get no moves of their own: each move costs more on a larger tree already.

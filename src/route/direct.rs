@@ -2,10 +2,10 @@
 //! to negotiate.
 
 use crate::connect::{Connector, Workspace};
-use crate::engine::{Budget, Ends, PathAllowance};
 use crate::mesh::Graph;
 use crate::problem::options::Tuning;
 use crate::problem::{NetPins, Paths};
+use crate::search::{Budget, Ends, PathAllowance};
 
 /// With more lines it mostly fails, and its work is lost.
 const MOST_LINES: usize = 8;

@@ -7,9 +7,9 @@
 
 use super::{Negotiation, Tools};
 use crate::connect::Workspace;
-use crate::engine::{Budget, Ends, Span};
 use crate::mesh::{ArcId, Graph, PerWaveguide, Steps};
 use crate::problem::{Length, NetPins, Paths};
+use crate::search::{Budget, Ends, Span};
 use crate::support::random::Random;
 
 /// Following a strand for this many arcs takes as long as a push.

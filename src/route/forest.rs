@@ -6,9 +6,9 @@
 //! and by less than its first arc, so that this still holds.
 
 use crate::connect::Board;
-use crate::engine::{Ends, Span, inner};
 use crate::mesh::{ArcId, Graph, Spot};
 use crate::problem::{NetPins, Paths, SinkPin};
+use crate::search::{Ends, Span, inner};
 use crate::support::hash::IntMap;
 
 const NO_PARENT: u32 = u32::MAX;

@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 use super::tools::{State, Tools};
 use crate::connect::{Growth, Link, Request, Workspace};
-use crate::engine::{Budget, Ends, Span, inner};
 use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{Length, SinkPin};
+use crate::search::{Budget, Ends, Span, inner};
 use crate::support::random::Random;
 
 /// A net with no more spare waveguides than this has few routes, so it is always routed whole and at its

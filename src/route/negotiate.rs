@@ -6,9 +6,9 @@ use super::line::Line;
 use super::tools::{State, Tools};
 use super::tree::Tree;
 use crate::connect::{Board, Workspace};
-use crate::engine::{Budget, inner, routed_count};
 use crate::mesh::Graph;
 use crate::problem::{NetPins, Paths};
+use crate::search::{Budget, inner, routed_count};
 
 /// Pushes for the first negotiation, beside those for each waveguide. Most need a fraction.
 const LEAST_WORK: u64 = 20_000;

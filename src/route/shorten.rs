@@ -7,10 +7,10 @@ use super::negotiate::{Negotiation, Wire};
 use super::tighten::tighten;
 use super::tools::Tools;
 use crate::connect::Workspace;
-use crate::engine::{Answer, Budget, Job, Standing, Turn};
 use crate::problem::Paths;
 use crate::problem::options::{Stage, Tuning};
 use crate::schedule::SHORTEN;
+use crate::search::{Answer, Budget, Job, Standing, Turn};
 
 struct Shortening<'a, 'w> {
     routing: &'a mut Negotiation,

@@ -3,7 +3,7 @@
 use super::negotiate::{Negotiation, Wire};
 use super::tools::{State, Tools};
 use crate::connect::{Workspace, least_saving};
-use crate::engine::{Budget, PathAllowance, Span};
+use crate::search::{Budget, PathAllowance, Span};
 
 /// Pushes for one attempt to shorten a net through others, by its waveguides.
 const TRIAL: PathAllowance = PathAllowance {

@@ -2,8 +2,8 @@
 //! Each owns its tables, and keeps them from problem to problem.
 
 use crate::connect::{Connector, DepthFirst, Grower, Outlets, PricedSearch};
-use crate::engine::Distances;
 use crate::mesh::Graph;
+use crate::search::Distances;
 
 /// Where a net stands after its turn.
 #[derive(Clone, Copy, PartialEq, Eq)]

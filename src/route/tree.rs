@@ -3,10 +3,10 @@
 use super::forest::{Forest, Node};
 use super::tools::{State, Tools};
 use crate::connect::{Growth, Link, Request, Workspace};
-use crate::engine::{Budget, PathAllowance, Span, inner};
 use crate::mesh::{ArcId, Graph, Spot, Waveguides};
 use crate::problem::NetPins;
 use crate::problem::options::Stage;
+use crate::search::{Budget, PathAllowance, Span, inner};
 use crate::support::random::Random;
 
 /// Up to this many waveguides beyond the distance, a branch is searched for directly, and else grown.

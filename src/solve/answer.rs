@@ -1,11 +1,11 @@
 //! From what a search came to, to a solution: verified, named and explained.
 
 use super::solver::{Finding, Solver};
-use crate::engine::{Best, Budget, Deadline, Refutation, Verdict};
 use crate::explain::blockers::partial_routing;
 use crate::explain::conflict::{self, Core, Minimality};
 use crate::explain::reasons;
 use crate::problem::{Conflict, Instance, Limit, Paths, Solution, decibels, vetted};
+use crate::search::{Best, Budget, Deadline, Refutation, Verdict};
 use crate::support::error::Error;
 
 fn out_of_memory(instance: &Instance, refusal: &Error) -> Solution {

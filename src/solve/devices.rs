@@ -2,10 +2,10 @@
 //! the couplers.
 
 use super::solver::Solver;
-use crate::engine::{Best, Budget, Verdict, routed_count};
 use crate::place::Planner;
 use crate::problem::{Instance, Paths, Status};
 use crate::prove::{plain_bound, plain_refutation};
+use crate::search::{Best, Budget, Verdict, routed_count};
 
 /// Pushes that the strategy gets for the first placement. They double with each.
 const FIRST_PUSHES: u64 = 200_000;

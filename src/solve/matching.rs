@@ -7,10 +7,10 @@
 
 use std::collections::VecDeque;
 
-use crate::engine::{Allowance, Budget, Refutation, Verdict, routed_count};
 use crate::explain::conflict::blamed;
 use crate::problem::{Instance, Mismatch, Paths, Schematic, Sum};
 use crate::prove::plain_bound;
+use crate::search::{Allowance, Budget, Refutation, Verdict, routed_count};
 
 /// Pushes for the first try at a case while others wait, by the nets. Each further try gets twice
 /// as many.

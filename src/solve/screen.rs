@@ -1,8 +1,8 @@
 //! Sorts out the lengths that a device's size plainly cannot have.
 
-use crate::engine::Proof;
 use crate::problem::{Instance, Sum};
 use crate::prove::{is_ring, sum_proof};
+use crate::search::Proof;
 use crate::support::hash::IntSet;
 
 pub(super) struct Screen<'a> {

@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use super::strategy::{Method, NetRouter, ProblemRouter, Strategy};
 use super::targets;
-use crate::engine::{Best, Budget, Deadline, Effort, Standing, Verdict};
 use crate::explain::conflict::{self, Core};
 use crate::meander::Meander;
 use crate::mesh::Graph;
@@ -14,6 +13,7 @@ use crate::problem::options::{Options, Stage};
 use crate::problem::{Instance, Limit, LossTable, NetPins, Paths, Schematic, Solution};
 use crate::prove::{least_passes, plain_bound};
 use crate::published::{Scratch, Sequential, route_circuit};
+use crate::search::{Best, Budget, Deadline, Effort, Standing, Verdict};
 
 pub(crate) struct Solver {
     pub(crate) options: Options,

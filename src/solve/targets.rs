@@ -5,10 +5,10 @@ use std::ops::RangeInclusive;
 
 use super::matching::{hold_matched, route_matched};
 use super::screen::Screen;
-use crate::engine::{Allowance, Budget, Refutation, Verdict};
 use crate::explain::conflict::blamed;
 use crate::problem::options::Stage;
 use crate::problem::{DeviceSize, Instance, PathId, Paths, Scale, Schematic, Sum, Target};
+use crate::search::{Allowance, Budget, Refutation, Verdict};
 use crate::support::hash::IntSet;
 
 /// The lengths nearest to a target that are tried one by one. The rest are left to a search over

@@ -12,8 +12,8 @@ mod tuned;
 use self::reader::{Misfit, Reader, Reading};
 use self::steps::{Step, steps};
 use super::rivals::Rival;
-use crate::engine::Budget;
 use crate::problem::{Anchor, Instance, LEAK, Optics, Paths, Ratios, Schematic};
+use crate::search::Budget;
 use crate::support::hash::IntSet;
 
 /// Pushes for each search of a part, and for each of its steps.

@@ -6,8 +6,8 @@ use std::ops::Add;
 
 use super::reader::{Misfit, Reader, Reading};
 use super::{Part, pushes};
-use crate::engine::Budget;
 use crate::problem::{Optics, Paths, mistuning};
+use crate::search::Budget;
 use crate::support::hash::IntMap;
 
 /// Each of `parts` has a reading with the misfit beside it. It gets the one that suits `optics` best

@@ -1,10 +1,10 @@
 //! The path of least loss for one connection: A* if it has no length, and else branch and bound
 //! over its corridor.
 
-use crate::engine::{Budget, Dijkstra, Stamped};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, End, Length, LossTable, NetPins};
 use crate::prove::sat::{ALL_LENGTHS, Corridors, Node, PathRules};
+use crate::search::{Budget, Dijkstra, Stamped};
 
 const BYTES_PER_NODE: u64 = 64;
 /// A larger corridor is never searched to its end, and takes longer to lay out than a time limit

@@ -10,9 +10,9 @@ use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use super::cheapest::{Cheapest, Request, Searched, TwoPin};
-use crate::engine::{Answer, Budget};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::LossTable;
+use crate::search::{Answer, Budget};
 use crate::support::hash::IntMap;
 
 /// Some lines, and a legal path for each: what is to be bettered.

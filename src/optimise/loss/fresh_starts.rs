@@ -2,8 +2,8 @@
 
 use super::Lowering;
 use super::pieces::Pieces;
-use crate::engine::{Answer, Best, Budget, Effort};
 use crate::problem::options::Stage;
+use crate::search::{Answer, Best, Budget, Effort};
 use crate::subproblem::{Roles, Sites, Subproblem};
 
 impl Lowering<'_> {

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use crate::engine::Budget;
 use crate::mesh::Graph;
 use crate::problem::{LossTable, Paths, Schematic};
 use crate::prove::sat::{Corridors, Costs, Encoding, Relaxation, Turns, Wanted, minimise};
+use crate::search::Budget;
 
 /// Improves `routing` until its loss is proved least or the budget is spent, and returns a bound on
 /// the loss.

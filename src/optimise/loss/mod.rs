@@ -14,13 +14,13 @@ use self::cheapest::{Cheapest, TwoPin};
 use self::conflict_based::Bundle;
 use self::pieces::Pieces;
 use self::placements::least_placed_loss;
-use crate::engine::{Answer, Budget, Job, PathAllowance, Standing, Turn};
 use crate::meander::Meander;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::options::{Options, Stage, Tuning};
 use crate::problem::{Anchor, LossTable, NetPins, Paths, Schematic};
 use crate::prove::least_passes;
 use crate::schedule::LEAST_LOSS;
+use crate::search::{Answer, Budget, Job, PathAllowance, Standing, Turn};
 
 /// The work of the first round for each unit of effort, by the waveguides in use, up to
 /// `MOST_WORK`.

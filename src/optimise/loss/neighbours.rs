@@ -3,8 +3,8 @@
 use super::Lowering;
 use super::cheapest::TwoPin;
 use super::conflict_based::Bundle;
-use crate::engine::Budget;
 use crate::mesh::ArcId;
+use crate::search::Budget;
 use crate::subproblem::{Sites, arcs_of};
 use crate::support::hash::IntSet;
 

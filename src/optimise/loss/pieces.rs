@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use super::cheapest::{Cheapest, TwoPin};
 use super::conflict_based::Bundle;
-use crate::engine::Budget;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Length, LossTable, PathId, Paths, Schematic, Sum};
+use crate::search::Budget;
 use crate::subproblem::Sites;
 use crate::support::hash::IntSet;
 

@@ -8,11 +8,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::least_loss::least_loss;
-use crate::engine::{Budget, Dijkstra};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, End, LossTable, Paths, Schematic};
 use crate::prove::sat::Corridors;
 use crate::prove::{least_passes, plain_refutation};
+use crate::search::{Budget, Dijkstra};
 use crate::support::hash::IntMap;
 
 /// On a larger chip, the tables and the choices are too many.

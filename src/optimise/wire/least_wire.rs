@@ -3,10 +3,10 @@
 
 use std::borrow::Cow;
 
-use crate::engine::{Best, Budget};
 use crate::mesh::Graph;
 use crate::problem::Schematic;
 use crate::prove::sat::{Corridors, Costs, Encoding, Relaxation, Turns, Wanted, minimise};
+use crate::search::{Best, Budget};
 
 /// Improves `best` and its bound until they meet or the budget is spent.
 pub(super) fn least_wire(

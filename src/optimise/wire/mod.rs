@@ -6,12 +6,12 @@ mod tree_bound;
 
 use self::least_wire::least_wire;
 use self::tree_bound::tree_bound;
-use crate::engine::{Answer, Best, Budget, Effort, Job, Standing, Turn, least_wire_length};
 use crate::meander::Meander;
 use crate::mesh::Graph;
 use crate::problem::options::{Stage, Tuning};
 use crate::problem::{NetPins, Schematic};
 use crate::schedule::LEAST_WIRE;
+use crate::search::{Answer, Best, Budget, Effort, Job, Standing, Turn, least_wire_length};
 
 /// Pushes for the first try at a proof, which settles most small problems.
 const FIRST_WORK: u64 = 8_000_000;

@@ -4,10 +4,10 @@
 //! Each such rim is charged to its nodes, and no node is charged more than the one waveguide that
 //! it stands for.
 
-use crate::engine::Budget;
 use crate::mesh::{ArcId, Graph, PerWaveguide, Waveguides};
 use crate::problem::{Length, NetPins, SinkPin};
 use crate::prove::sat::{ALL_LENGTHS, Corridors, Feeders, Node, PathRules};
+use crate::search::Budget;
 use crate::support::hash::IntMap;
 
 /// A typical waveguide is charged in this many parts. More let the sinks share it more finely, and take

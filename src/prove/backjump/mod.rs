@@ -8,9 +8,9 @@
 mod tips;
 
 use self::tips::{MOST_CHOICES, MOST_NETS, Reason, TipSet, Tips, Ways, tips_of};
-use crate::engine::{Answer, Budget};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{NetPins, Paths};
+use crate::search::{Answer, Budget};
 
 /// Dead ends before the first restart. Each further one allows half as many more.
 const FIRST_RESTART: u32 = 12;

@@ -2,9 +2,9 @@
 
 use std::ops::{BitOr, BitOrAssign};
 
-use crate::engine::{Ends, Span, Stamped};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{NetPins, Paths};
+use crate::search::{Ends, Span, Stamped};
 
 /// A bit for each tip. Net `n` has the tips `2 n`, from its source, and `2 n + 1`, which runs
 /// against the light.

@@ -12,9 +12,9 @@ mod walks;
 use self::search::{Case, NODES_PER_PUSH, Search};
 use self::walks::Walks;
 use super::sat::{ALL_LENGTHS, Corridors, PathRules};
-use crate::engine::{Answer, Bottleneck, Budget, Measure, Refutation, least_length};
 use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{Length, NetPins, Paths};
+use crate::search::{Answer, Bottleneck, Budget, Measure, Refutation, least_length};
 use crate::support::hash::{IntMap, IntSet};
 use crate::support::random::Random;
 

@@ -2,7 +2,7 @@
 
 use super::prices::{MOST_COST, Prices};
 use super::walks::{Labels, Node, Walks};
-use crate::engine::{Answer, Budget};
+use crate::search::{Answer, Budget};
 use crate::support::random::Random;
 
 /// Sweeping this many nodes takes as long as a push.

@@ -8,8 +8,8 @@
 use super::count::{Count, SumLimits};
 use super::formula::{Formula, Lit};
 use super::solver::Solver;
-use crate::engine::{Answer, Budget, Shrinker};
 use crate::mesh::Grain;
+use crate::search::{Answer, Budget, Shrinker};
 
 /// Pushes for a try at refuting a smaller core. Small ones keep the later formulas small.
 const SHRINK_PUSHES: u64 = 200_000;

@@ -8,9 +8,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::RangeFrom;
 
-use crate::engine::{Budget, Distances, Stamped};
 use crate::mesh::{ArcId, Grain, Graph};
 use crate::problem::Length;
+use crate::search::{Budget, Distances, Stamped};
 use crate::support::memory::ROUTING;
 
 /// A slack that no path exceeds.

@@ -1,8 +1,8 @@
 //! Whole numbers in a formula, as a literal for each "at least".
 
 use super::formula::{Formula, Lit};
-use crate::engine::Budget;
 use crate::mesh::Grain;
+use crate::search::Budget;
 
 /// A number that is one of `values`, or up to `spread` more.
 /// If it is open, the last of them stands for anything from there on.

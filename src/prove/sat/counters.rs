@@ -3,8 +3,8 @@
 
 use super::formula::{Formula, Lit, constant};
 use super::path::{PathEncoding, States};
-use crate::engine::Budget;
 use crate::mesh::{ArcId, Graph};
+use crate::search::Budget;
 use crate::support::hash::IntMap;
 
 pub(super) struct Counters {

@@ -15,9 +15,9 @@ use super::path::{PathEncoding, States};
 use super::relations::Relation;
 use super::solver::BYTES_PER_LITERAL;
 use super::steps::{Claims, Steps};
-use crate::engine::Budget;
 use crate::mesh::{ArcId, Grain, Graph};
 use crate::problem::{Anchor, End, Length, NetPins, PathId, Paths, Schematic, Sum};
+use crate::search::Budget;
 use crate::support::hash::IntSet;
 
 /// The pairs of lengths in a relation whose clauses take as much room as those of a node.

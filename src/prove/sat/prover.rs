@@ -8,9 +8,9 @@ use super::encoding::{Encoding, Wanted};
 use super::formula::Lit;
 use super::relaxation::Relaxation;
 use super::solver::Solver;
-use crate::engine::{Answer, Budget};
 use crate::mesh::Graph;
 use crate::problem::{Paths, Schematic};
+use crate::search::{Answer, Budget};
 
 /// It keeps what it has learnt from one call to the next.
 pub(crate) struct Prover<'a> {

@@ -8,9 +8,9 @@ use super::corridor::{ALL_LENGTHS, Corridors};
 use super::encoding::{Detail, Details, Encoding, Wanted};
 use super::formula::Formula;
 use super::solver::{BYTES_PER_LITERAL, BYTES_PER_VARIABLE};
-use crate::engine::{Budget, least_length};
 use crate::mesh::{Grain, Graph, Waveguides};
 use crate::problem::{Length, PathId, Paths, Schematic, Sum};
+use crate::search::{Budget, least_length};
 use crate::support::hash::IntSet;
 
 /// A length with no more waveguides to spare than this is followed in full from the start. A longer

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, lbool};
 
 use super::formula::{Formula, Lit};
-use crate::engine::{Answer, Budget, Deadline};
+use crate::search::{Answer, Budget, Deadline};
 
 /// What the solver holds for a variable and for a literal of a clause, growth of its vectors
 /// included.

@@ -5,9 +5,9 @@ use super::anchors::Anchors;
 use super::corridor::{Feed, Feeders, Node};
 use super::formula::{Formula, Lit};
 use super::path::{PathEncoding, States};
-use crate::engine::Budget;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::Schematic;
+use crate::search::Budget;
 use crate::support::hash::{IntMap, IntSet};
 
 /// Everything that needs a waveguide for itself.

@@ -7,8 +7,8 @@ use super::core_guided::Costs;
 use super::corridor::{Feeders, Node};
 use super::encoding::Encoding;
 use super::formula::Lit;
-use crate::engine::Dijkstra;
 use crate::mesh::{ArcId, Graph};
+use crate::search::Dijkstra;
 
 /// The costs of the paths so far.
 pub(crate) struct Turns<'a, Price> {

@@ -6,9 +6,9 @@ use std::ops::Add;
 
 use super::light::{Flood, Light};
 use super::steps::Step;
-use crate::engine::Budget;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Instance, Paths, Ratios, Schematic, Terminal};
+use crate::search::Budget;
 use crate::subproblem::Sites;
 use crate::support::hash::IntSet;
 

@@ -1,0 +1,35 @@
+//! What every router uses: budgets, answers, proofs, shortest paths and distances.
+//!
+//! Searches count steps, which are what the arcs of a path after its first add to it; `span`
+//! converts from lengths.
+
+mod agenda;
+mod allowance;
+mod answer;
+mod budget;
+mod deadline;
+mod dijkstra;
+mod distances;
+mod job;
+mod ledger;
+mod proof;
+mod shortest;
+mod shrink;
+mod span;
+mod stamped;
+mod verdict;
+
+pub(crate) use allowance::{Allowance, PathAllowance};
+pub(crate) use answer::Answer;
+pub(crate) use budget::Budget;
+pub(crate) use deadline::Deadline;
+pub(crate) use dijkstra::Dijkstra;
+pub(crate) use distances::Distances;
+pub(crate) use job::{Job, Schedule, Turn};
+pub(crate) use ledger::Standing;
+pub(crate) use proof::{Bottleneck, Measure, Proof, Refutation};
+pub(crate) use shortest::{Goal, ShortestPath};
+pub(crate) use shrink::Shrinker;
+pub(crate) use span::{Ends, Span, inner, least_length, least_wire_length, plain_proof};
+pub(crate) use stamped::{Stamped, zeroed};
+pub(crate) use verdict::{Best, Effort, Verdict, routed_count};
