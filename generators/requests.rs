@@ -4,10 +4,10 @@ use rand_chacha::ChaCha8Rng;
 
 use super::family::{Family, Method};
 use super::parameters::Parameters;
+use crate::meander::prove::room::Room;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::options::Options;
 use crate::problem::{Length, Net, Problem, Sink};
-use crate::prove::room::Room;
 use crate::search::{Budget, Deadline, Distances, Ends};
 use crate::support::random::Random;
 

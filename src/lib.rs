@@ -14,7 +14,6 @@
 
 mod advise;
 pub mod chip;
-mod connect;
 mod engine;
 mod explain;
 #[path = "../generators/mod.rs"]
@@ -22,18 +21,12 @@ pub mod generators;
 mod keep;
 mod meander;
 mod mesh;
-mod optimise;
-mod place;
 mod problem;
-mod prove;
 mod published;
-mod route;
 mod router;
-mod schedule;
 mod search;
 mod solve;
 pub mod study;
-mod subproblem;
 mod support;
 
 pub use advise::{DeviceLengths, Lengths};

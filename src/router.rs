@@ -2,9 +2,9 @@
 
 use crate::advise::{Adviser, DeviceLengths, Lengths};
 use crate::keep;
+use crate::meander::prove::sat::exact_formula;
 use crate::problem::options::Options;
 use crate::problem::{ChipState, Instance, Problem, Solution, Stats};
-use crate::prove::sat::exact_formula;
 use crate::search::{Budget, Deadline};
 use crate::solve::Solver;
 use crate::support::error::{Error, Result};

@@ -1,8 +1,8 @@
 //! The lengths nearest to an impossible one at which a connection routes.
 
 use super::trial::{Verified, try_connection};
-use crate::connect::least_saving;
 use crate::meander::Meander;
+use crate::meander::connect::least_saving;
 use crate::mesh::Graph;
 use crate::problem::{Anchor, Instance, Length, MAX_LENGTH, NetPins, PathId, Violation};
 use crate::search::{Answer, Budget, Ends, PathAllowance, Proof};

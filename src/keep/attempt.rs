@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 
 use crate::meander::Meander;
+use crate::meander::subproblem::{Roles, Sites, Subproblem, arcs_of};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Paths, Schematic};
 use crate::search::{Allowance, Best, Budget, Effort, Refutation, Verdict};
-use crate::subproblem::{Roles, Sites, Subproblem, arcs_of};
 use crate::support::hash::IntSet;
 
 /// The splitters that are tried both ways up.

@@ -4,12 +4,12 @@ use std::borrow::Cow;
 
 use super::attempt::{Earlier, merged, without};
 use super::keeper::{Found, Keeper, Try, WHOLE_SHARE};
+use crate::meander::prove::plain_refutation;
+use crate::meander::subproblem::{Roles, Subproblem};
 use crate::mesh::ArcId;
 use crate::problem::NetPins;
 use crate::problem::options::Stage;
-use crate::prove::plain_refutation;
 use crate::search::{Answer, Budget};
-use crate::subproblem::{Roles, Subproblem};
 use crate::support::hash::IntSet;
 
 /// How often negotiation is asked.

@@ -5,13 +5,13 @@ use std::borrow::Cow;
 use super::attempt::{Earlier, merged, without};
 use super::fewest::Cores;
 use super::legal::drop_illegal;
+use crate::meander::prove::plain_bound;
+use crate::meander::subproblem::{Roles, Sites, Subproblem};
 use crate::mesh::Graph;
 use crate::problem::options::Stage;
 use crate::problem::{Instance, Paths, Schematic, Sum};
-use crate::prove::plain_bound;
 use crate::search::{Allowance, Answer, Best, Budget, Effort, Shrinker, Verdict};
 use crate::solve::{Finding, Solver, targets};
-use crate::subproblem::{Roles, Sites, Subproblem};
 use crate::support::hash::IntSet;
 
 /// Pushes for finding out whether some nets are in the way, by the nets that are routed meanwhile.

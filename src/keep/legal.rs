@@ -3,9 +3,9 @@
 
 use bitvec::vec::BitVec;
 
+use crate::meander::subproblem::Sites;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, NetPins, Paths, Schematic};
-use crate::subproblem::Sites;
 use crate::support::hash::IntMap;
 
 /// What the routes that are legal so far have taken.

@@ -1,20 +1,26 @@
 //! Our router: the board and the tools, reused from problem to problem, and the jobs that run the
 //! stages on them.
 
-mod lone;
-mod nets;
-mod schematic;
+pub(crate) mod connect;
+mod jobs;
+pub(crate) mod nets;
+pub(crate) mod optimise;
+pub(crate) mod place;
+pub(crate) mod prove;
+mod schedule;
+pub(crate) mod subproblem;
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use crate::connect::{Board, Workspace};
+use self::jobs::{lone, schematic};
+use crate::meander::connect::{Board, Workspace};
+use crate::meander::nets::{Negotiation, Tools};
+use crate::meander::place::{Floorplan, Planner};
+use crate::meander::prove::Backjump;
+use crate::meander::prove::sat::Corridors;
 use crate::mesh::{ArcId, Graph};
-use crate::place::{Floorplan, Planner};
 use crate::problem::{NetPins, Paths, Schematic, SinkPin};
-use crate::prove::Backjump;
-use crate::prove::sat::Corridors;
-use crate::route::{Negotiation, Tools};
 use crate::search::{Answer, Budget, Effort, Verdict};
 
 pub(crate) struct Meander {
@@ -90,7 +96,7 @@ impl Meander {
     ) -> Verdict {
         match nets {
             [net] if net.sinks.len() == 1 => lone::route(self.on(graph), net, budget),
-            _ => nets::route(self.on(graph), nets, effort, budget),
+            _ => jobs::nets::route(self.on(graph), nets, effort, budget),
         }
     }
 

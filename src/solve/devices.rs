@@ -2,9 +2,9 @@
 //! the couplers.
 
 use super::solver::Solver;
-use crate::place::Planner;
+use crate::meander::place::Planner;
+use crate::meander::prove::{plain_bound, plain_refutation};
 use crate::problem::{Instance, Paths, Status};
-use crate::prove::{plain_bound, plain_refutation};
 use crate::search::{Best, Budget, Verdict, routed_count};
 
 /// Pushes that the strategy gets for the first placement. They double with each.

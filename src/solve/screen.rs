@@ -1,7 +1,7 @@
 //! Sorts out the lengths that a device's size plainly cannot have.
 
+use crate::meander::prove::{is_ring, sum_proof};
 use crate::problem::{Instance, Sum};
-use crate::prove::{is_ring, sum_proof};
 use crate::search::Proof;
 use crate::support::hash::IntSet;
 

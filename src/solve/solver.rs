@@ -7,11 +7,11 @@ use super::strategy::{Method, NetRouter, ProblemRouter, Strategy};
 use super::targets;
 use crate::explain::conflict::{self, Core};
 use crate::meander::Meander;
+use crate::meander::optimise::{lower_loss, prove_least_wire};
+use crate::meander::prove::{least_passes, plain_bound};
 use crate::mesh::Graph;
-use crate::optimise::{lower_loss, prove_least_wire};
 use crate::problem::options::{Options, Stage};
 use crate::problem::{Instance, Limit, LossTable, NetPins, Paths, Schematic, Solution};
-use crate::prove::{least_passes, plain_bound};
 use crate::published::{Scratch, Sequential, route_circuit};
 use crate::search::{Best, Budget, Deadline, Effort, Standing, Verdict};
 

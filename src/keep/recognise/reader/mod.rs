@@ -6,10 +6,10 @@ use std::ops::Add;
 
 use super::light::{Flood, Light};
 use super::steps::Step;
+use crate::meander::subproblem::Sites;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Instance, Paths, Ratios, Schematic, Terminal};
 use crate::search::Budget;
-use crate::subproblem::Sites;
 use crate::support::hash::IntSet;
 
 /// Ratios are compared in these parts of 1. Tables round them to less than one.

@@ -1,0 +1,222 @@
+//! Placing a whole schematic, group by group, which leaves nets whose pins and lengths are all
+//! known.
+
+use super::attempts::Attempts;
+use super::group::Group;
+use super::placer::{Placed, Use};
+use crate::meander::connect::Workspace;
+use crate::meander::nets::Tools;
+use crate::mesh::{ArcId, Graph};
+use crate::problem::{Anchor, Length, NetPins, Paths, Schematic, SinkPin, Sum};
+use crate::search::Budget;
+use crate::support::hash::IntSet;
+
+/// A schematic's nets with an arc for every pin.
+pub(crate) struct Floorplan {
+    /// They go on with a net of one arc for each unused terminal that must be kept clear.
+    pub(crate) nets: Vec<NetPins>,
+    /// For each of those, a route or nothing.
+    pub(crate) routing: Vec<Paths>,
+}
+
+/// A round in which a group found no place.
+pub(crate) struct Unplaced {
+    /// Those of that group.
+    pub(crate) nets: Vec<usize>,
+    /// The routes that the other groups have.
+    pub(crate) routing: Vec<Paths>,
+}
+
+/// The groups of a schematic, and how hard they have been so far.
+pub(crate) struct Planner<'a> {
+    schematic: &'a Schematic,
+    groups: Vec<Group>,
+    rounds: u32,
+}
+
+/// The ends that a path has been given, and the lengths that it must keep to if it is in a relation.
+#[derive(Clone, Copy)]
+struct Pinned {
+    from: ArcId,
+    to: ArcId,
+    length: Length,
+}
+
+impl Floorplan {
+    /// `pinned` has an entry for each path of each net.
+    fn new(
+        graph: &Graph,
+        schematic: &Schematic,
+        routing: Vec<Paths>,
+        pinned: &[Vec<Pinned>],
+    ) -> Self {
+        let fixed = |(net, paths): (&NetPins<Anchor>, &Vec<Pinned>)| {
+            let sinks = net.sinks.iter().zip(paths).map(|(sink, path)| SinkPin {
+                arc: path.to,
+                length: sink.length,
+            });
+            NetPins {
+                name: net.name.clone(),
+                source: paths[0].from,
+                sinks: sinks.collect(),
+            }
+        };
+        let mut plan = Self {
+            nets: schematic.nets.iter().zip(pinned).map(fixed).collect(),
+            routing,
+        };
+        for (net, sink) in schematic.relations.iter().flat_map(Sum::paths) {
+            plan.nets[net].sinks[sink].length = Some(pinned[net][sink].length);
+        }
+        plan.keep_splitters_clear(graph, schematic);
+        plan
+    }
+
+    /// The floorplan that a whole routing of `schematic` has.
+    pub(crate) fn of_routing(graph: &Graph, schematic: &Schematic, routing: Vec<Paths>) -> Self {
+        let pin = |path: &Vec<ArcId>| Pinned {
+            from: path[0],
+            to: path[path.len() - 1],
+            length: Length::exact(graph.path_length(path)),
+        };
+        let pinned: Vec<_> = routing
+            .iter()
+            .map(|paths| paths.iter().map(pin).collect())
+            .collect();
+        Self::new(graph, schematic, routing, &pinned)
+    }
+
+    pub(crate) fn is_routed(&self) -> bool {
+        self.routing.iter().all(|paths| !paths.is_empty())
+    }
+
+    /// Blocks the far end of each splitter that a path could still pass. With three terminals in
+    /// use, none can.
+    fn keep_splitters_clear(&mut self, graph: &Graph, schematic: &Schematic) {
+        let mut entries = vec![Vec::new(); schematic.splitters.len()];
+        for (open, fixed) in schematic.nets.iter().zip(&self.nets) {
+            let facing_out = [fixed.source.opposite()]
+                .into_iter()
+                .chain(fixed.pins().skip(1));
+            for (pin, entry) in open.pins().zip(facing_out) {
+                if let Some(terminal) = pin.terminal() {
+                    entries[terminal.splitter].push(entry);
+                }
+            }
+        }
+        let mut pins: IntSet<_> = self
+            .nets
+            .iter()
+            .flat_map(NetPins::pins)
+            .map(ArcId::waveguide)
+            .collect();
+        for &exit in entries
+            .iter()
+            .filter(|used| used.len() < 3)
+            .flat_map(|used| graph.successors(used[0]))
+        {
+            if pins.insert(exit.waveguide()) {
+                self.nets.push(NetPins::line("", exit, exit, None));
+                self.routing.push(vec![vec![exit]]);
+            }
+        }
+    }
+}
+
+impl<'a> Planner<'a> {
+    pub(crate) fn new(graph: &Graph, schematic: &'a Schematic) -> Self {
+        Self {
+            schematic,
+            groups: Group::all(graph, schematic),
+            rounds: 0,
+        }
+    }
+
+    /// Places every group, each as well as `effort` allows. Each call tries harder than the last.
+    pub(crate) fn plan(
+        &mut self,
+        space: &mut Workspace<'_>,
+        tools: &mut Tools,
+        effort: u32,
+        budget: &mut Budget,
+    ) -> Result<Floorplan, Unplaced> {
+        let graph = space.graph;
+        let nets = &self.schematic.nets;
+        let pins = || nets.iter().flat_map(NetPins::pins);
+        if self.rounds == 0 && pins().any(|pin| matches!(pin, Anchor::AnyPort | Anchor::Outlet)) {
+            tools.outlets.measure(graph);
+        }
+        space
+            .board
+            .clear(graph, Use::COUNT, pins().filter_map(Anchor::arc));
+        let mut pinned: Vec<_> = nets.iter().map(given_pins).collect();
+        let mut routing = vec![Paths::new(); nets.len()];
+        let mut first_failure = None;
+        for (number, group) in self.groups.iter().enumerate() {
+            match (Attempts {
+                space,
+                tools,
+                group,
+                round: self.rounds,
+            })
+            .best(effort, budget)
+            {
+                Some(placed) => adopt(space, group, placed, &mut pinned, &mut routing),
+                None => first_failure = first_failure.or(Some(number)),
+            }
+        }
+        self.rounds += 1;
+        let Some(failure) = first_failure else {
+            return Ok(Floorplan::new(graph, self.schematic, routing, &pinned));
+        };
+        // The group that found no room chooses first next time.
+        self.groups[..=failure].rotate_right(1);
+        Err(Unplaced {
+            nets: self.groups[0].nets.clone(),
+            routing,
+        })
+    }
+}
+
+/// Right for a net that is in no group. The others get theirs as they are placed.
+fn given_pins(net: &NetPins<Anchor>) -> Vec<Pinned> {
+    let arc = |anchor: Anchor| anchor.arc().unwrap_or_default();
+    net.sinks
+        .iter()
+        .map(|sink| Pinned {
+            from: arc(net.source),
+            to: arc(sink.arc),
+            length: Length::exact(0),
+        })
+        .collect()
+}
+
+/// Puts a group on the board for good.
+fn adopt(
+    space: &mut Workspace<'_>,
+    group: &Group,
+    placed: Placed,
+    pinned: &mut [Vec<Pinned>],
+    routing: &mut [Paths],
+) {
+    let Placed {
+        outline,
+        routes,
+        held,
+    } = placed;
+    for (arc, purpose) in held {
+        space.board.take(&[arc], purpose as u32);
+    }
+    for (path, ((net, sink), route)) in group.schematic.paths().zip(routes).enumerate() {
+        let net = group.nets[net];
+        let length = group.allowed(path, outline.ranges[path].least as u32);
+        if let (Some(&from), Some(&to)) = (route.first(), route.last()) {
+            pinned[net][sink] = Pinned { from, to, length };
+            routing[net].push(route);
+        } else {
+            let [from, to] =
+                outline.ends[path].map(|arc| arc.expect("a placed branch has both of its ends"));
+            pinned[net][sink] = Pinned { from, to, length };
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Refuting one connection on a chip that holds nothing but the pins of all.
+
+use crate::meander::connect::{Connector, Workspace};
+use crate::problem::{NetPins, PathId};
+use crate::search::{Answer, Budget, Refutation};
+
+/// The connections that are not yet known to be possible on their own.
+pub(crate) struct Doubts(Vec<PathId>);
+
+impl Doubts {
+    pub(crate) fn about_all(nets: &[NetPins]) -> Self {
+        let paths =
+            |(net, pins): (usize, &NetPins)| (0..pins.sinks.len()).map(move |sink| (net, sink));
+        Self(nets.iter().enumerate().flat_map(paths).collect())
+    }
+
+    pub(crate) fn about(path: PathId) -> Self {
+        Self(vec![path])
+    }
+
+    /// Shares `pushes` among them, and forgets those that route.
+    pub(crate) fn refute_one<T>(
+        &mut self,
+        space: &mut Workspace<'_>,
+        connector: &mut Connector,
+        nets: &[NetPins],
+        pushes: u64,
+        budget: &mut Budget,
+    ) -> Answer<T, Refutation> {
+        space
+            .board
+            .clear(space.graph, 1, nets.iter().flat_map(NetPins::pins));
+        let share = pushes / self.0.len().max(1) as u64;
+        let mut path = Vec::new();
+        for (net, sink) in std::mem::take(&mut self.0) {
+            let NetPins { source, sinks, .. } = &nets[net];
+            match budget.within(share, |budget| {
+                connector.connect_alone(space, *source, sinks[sink], &mut path, budget)
+            }) {
+                Answer::Found(_) => {}
+                Answer::Refuted(proof) => {
+                    return Answer::Refuted(Refutation::Connection { net, sink, proof });
+                }
+                Answer::Open => self.0.push((net, sink)),
+            }
+        }
+        Answer::Open
+    }
+}
