@@ -12,24 +12,19 @@
 //! # Ok::<(), lmroute::Error>(())
 //! ```
 
-mod advise;
 pub mod chip;
 mod engine;
-mod explain;
 #[path = "../generators/mod.rs"]
 pub mod generators;
-mod keep;
 mod meander;
 mod mesh;
 mod problem;
 mod published;
 mod router;
 mod search;
-mod solve;
 pub mod study;
 mod support;
 
-pub use advise::{DeviceLengths, Lengths};
 pub use engine::{Candidate, Connection, Outcome, Search, Start};
 pub use mesh::{
     ArcId, ArcName, CouplerName, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, PartName,
@@ -47,8 +42,9 @@ pub use problem::{
     read_problems, read_solutions, read_states, verify,
 };
 pub use published::{Circuit, CircuitRouter, DsLm, Greedy, HLm, Lemar};
+pub use router::advise::{DeviceLengths, Lengths};
+pub use router::method::Strategy;
 pub use router::{Router, route};
-pub use solve::Strategy;
 pub use support::error::{Error, Result};
 
 #[cfg(feature = "cli")]

@@ -11,12 +11,12 @@ use super::instance::{Checked, instance, only, state};
 use super::options::options_in;
 use super::value::{size, value};
 use crate::chip::{draw_routing, sax_netlist, settings_csv};
-use crate::explain::summary::{indented, summary};
 use crate::problem::options::{Limits, Options};
 use crate::problem::{
     ChipState, CouplerSetting, CouplerState, Instance, RoutedNet, Solution, read_solution,
     read_solutions, verify,
 };
+use crate::router::explain::summary::{indented, summary};
 use crate::support::error::Error;
 use crate::support::input::Value;
 use crate::support::output::write_whole;

@@ -12,7 +12,7 @@ use super::value::value;
 use crate::generators::Generator;
 use crate::problem::options::Options;
 use crate::problem::{Instance, Solution, read_solution};
-use crate::solve::Strategy;
+use crate::router::method::Strategy;
 use crate::study::{ReportOptions, Results, RunOptions, Study};
 use crate::support::error::{Error, Result};
 use crate::support::input::Field;

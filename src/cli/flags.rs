@@ -9,7 +9,7 @@ use crate::problem::options::{Estimator, Limits, Options, TieBreak, Tuning};
 use crate::problem::{
     Entry, GROUP_INDICES, Objective, PHYSICAL, Shifters, read_calibration, read_problems,
 };
-use crate::solve::Strategy;
+use crate::router::method::Strategy;
 use crate::study::{Rules, Tolerance};
 
 /// The study that builds are compared on, unless another is named.

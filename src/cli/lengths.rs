@@ -7,12 +7,12 @@ use serde_json::json;
 
 use super::exit::{Ended, Exit, complain, note};
 use super::flags::{LimitFlags, group_index, physical, set_pass};
-use crate::advise::{DeviceLengths, Lengths};
-use crate::explain::summary::pin_name;
 use crate::mesh::{ArcName, Graph};
 use crate::problem::options::Options;
 use crate::problem::{Entry, Instance, Quantity, Solution, Unit, read_problems};
 use crate::router::Router;
+use crate::router::advise::{DeviceLengths, Lengths};
+use crate::router::explain::summary::pin_name;
 use crate::support::error::Result;
 use crate::support::text::{plain, rounded, tidy};
 

@@ -12,7 +12,7 @@ pub use self::stage::StageInfo;
 pub use self::tuning::{Parameter, Tuning};
 use crate::support::input::keywords;
 // The one import that runs upwards: options hold a strategy, and a strategy is handed the options.
-use crate::solve::Strategy;
+use crate::router::method::Strategy;
 
 /// Everything that steers a [`Router`](crate::Router).
 /// Start from `Options::default()` and set fields.

@@ -7,7 +7,7 @@ use super::points::distinct;
 use super::programs::{self, program};
 use super::{Contender, Trust};
 use crate::problem::options::{Options, Tuning};
-use crate::solve::Strategy;
+use crate::router::method::Strategy;
 use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value, keyword};
 use crate::support::text::plain;

@@ -10,7 +10,7 @@ use super::{Benchmark, Contender, Headline, Point, Study};
 use crate::generators::{Generator, PARAMETERS};
 use crate::problem::check_version;
 use crate::problem::options::Limits;
-use crate::solve::Strategy;
+use crate::router::method::Strategy;
 use crate::support::error::{Error, Result};
 use crate::support::input::{
     Field, Table, Value, decode, keyword, quoted, read_bytes, source_name,

@@ -7,7 +7,7 @@ use super::contenders::contenders;
 use super::points::Tally;
 use super::read::{Scope, Settings, benchmark, settings};
 use super::{Contender, Study};
-use crate::solve::Strategy;
+use crate::router::method::Strategy;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value, quoted};
 

@@ -1,12 +1,16 @@
 //! The library's way in: a router that is kept from problem to problem.
 
-use crate::advise::{Adviser, DeviceLengths, Lengths};
-use crate::keep;
+pub(crate) mod advise;
+pub(crate) mod explain;
+pub(crate) mod keep;
+pub(crate) mod method;
+
 use crate::meander::prove::sat::exact_formula;
 use crate::problem::options::Options;
 use crate::problem::{ChipState, Instance, Problem, Solution, Stats};
+use crate::router::advise::{Adviser, DeviceLengths, Lengths};
+use crate::router::method::Solver;
 use crate::search::{Budget, Deadline};
-use crate::solve::Solver;
 use crate::support::error::{Error, Result};
 
 /// Routes one problem. For many, keep a [`Router`].

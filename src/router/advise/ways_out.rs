@@ -4,13 +4,13 @@ use std::collections::{HashSet, VecDeque};
 
 use super::nearest::nearest_lengths;
 use super::trial::try_problem;
-use crate::explain::reasons::listed_in_full;
 use crate::meander::Meander;
 use crate::mesh::{ArcId, Graph, Pin, Waveguides};
 use crate::problem::{
     Anchor, Bounded, DeviceSize, Instance, Length, Net, PathId, Paths, Problem, Sink, Solution,
     Target, Violation,
 };
+use crate::router::explain::reasons::listed_in_full;
 use crate::search::{Allowance, Answer, Budget};
 use crate::support::hash::IntSet;
 use crate::support::input::quoted;

@@ -16,14 +16,14 @@ use self::keeper::{Keeper, Outcome};
 use self::recognise::Recognised;
 use self::rivals::{Rival, first_cut, guarded, of_staying};
 use self::staying::staying_nets;
-use crate::explain::reasons::listed;
 use crate::mesh::{ArcName, Graph};
 use crate::problem::options::Stage;
 use crate::problem::{
     Anchor, Changes, ChipState, Instance, NetPins, Paths, Ratios, Solution, Status,
 };
+use crate::router::explain::reasons::listed;
+use crate::router::method::Solver;
 use crate::search::{Budget, Deadline, Verdict, routed_count};
-use crate::solve::Solver;
 use crate::support::error::Result;
 use crate::support::hash::IntSet;
 use crate::support::input::quoted;

@@ -1,10 +1,10 @@
 //! From what a search came to, to a solution: verified, named and explained.
 
 use super::solver::{Finding, Solver};
-use crate::explain::blockers::partial_routing;
-use crate::explain::conflict::{self, Core, Minimality};
-use crate::explain::reasons;
 use crate::problem::{Conflict, Instance, Limit, Paths, Solution, decibels, vetted};
+use crate::router::explain::blockers::partial_routing;
+use crate::router::explain::conflict::{self, Core, Minimality};
+use crate::router::explain::reasons;
 use crate::search::{Best, Budget, Deadline, Refutation, Verdict};
 use crate::support::error::Error;
 

@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use super::strategy::{Method, NetRouter, ProblemRouter, Strategy};
 use super::targets;
-use crate::explain::conflict::{self, Core};
 use crate::meander::Meander;
 use crate::meander::optimise::{lower_loss, prove_least_wire};
 use crate::meander::prove::{least_passes, plain_bound};
@@ -13,6 +12,7 @@ use crate::mesh::Graph;
 use crate::problem::options::{Options, Stage};
 use crate::problem::{Instance, Limit, LossTable, NetPins, Paths, Schematic, Solution};
 use crate::published::{Scratch, Sequential, route_circuit};
+use crate::router::explain::conflict::{self, Core};
 use crate::search::{Best, Budget, Deadline, Effort, Standing, Verdict};
 
 pub(crate) struct Solver {

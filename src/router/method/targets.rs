@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 
 use super::matching::{hold_matched, route_matched};
 use super::screen::Screen;
-use crate::explain::conflict::blamed;
 use crate::problem::options::Stage;
 use crate::problem::{DeviceSize, Instance, PathId, Paths, Scale, Schematic, Sum, Target};
+use crate::router::explain::conflict::blamed;
 use crate::search::{Allowance, Budget, Refutation, Verdict};
 use crate::support::hash::IntSet;
 

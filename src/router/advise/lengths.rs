@@ -168,9 +168,9 @@ impl Subject for Connection<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::advise::sweep::sweep;
     use crate::problem::options::Options;
     use crate::problem::{Problem, Violation};
+    use crate::router::advise::sweep::sweep;
     use crate::search::Deadline;
 
     /// Stands in for a router whose route of length 10 is illegal.

@@ -10,8 +10,8 @@ use crate::meander::subproblem::{Roles, Sites, Subproblem};
 use crate::mesh::Graph;
 use crate::problem::options::Stage;
 use crate::problem::{Instance, Paths, Schematic, Sum};
+use crate::router::method::{Finding, Solver, targets};
 use crate::search::{Allowance, Answer, Best, Budget, Effort, Shrinker, Verdict};
-use crate::solve::{Finding, Solver, targets};
 use crate::support::hash::IntSet;
 
 /// Pushes for finding out whether some nets are in the way, by the nets that are routed meanwhile.

@@ -1,10 +1,10 @@
 //! What the settings allow at each step of a reading, and how badly each choice fits.
 
 use super::{Choice, Misfit, Reader};
-use crate::keep::recognise::light::{Flood, Spread};
-use crate::keep::recognise::steps::Step;
 use crate::mesh::ArcId;
 use crate::problem::{Anchor, End, LEAK, demands};
+use crate::router::keep::recognise::light::{Flood, Spread};
+use crate::router::keep::recognise::steps::Step;
 use crate::search::Budget;
 use crate::support::hash::IntSet;
 

@@ -1,13 +1,13 @@
 //! Trying out a piece of advice. Whatever routes goes through the verifier.
 
-use crate::explain::conflict::blamed;
 use crate::meander::Meander;
 use crate::mesh::Graph;
 use crate::problem::{
     Instance, Length, NetPins, Paths, RoutedNet, Solution, Violation, verify_nets,
 };
+use crate::router::explain::conflict::blamed;
+use crate::router::method::targets;
 use crate::search::{Answer, Budget, Effort, Ends, Proof, Refutation};
-use crate::solve::targets;
 
 /// An error means that the verifier rejected a route, which is a fault in the router.
 pub(super) type Verified<T, Why> = Result<Answer<T, Why>, Violation>;

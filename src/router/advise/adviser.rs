@@ -8,8 +8,8 @@ use super::ways_out::ways_out;
 use crate::meander::Meander;
 use crate::problem::options::Options;
 use crate::problem::{Instance, Solution};
+use crate::router::method::Solver;
 use crate::search::{Budget, Deadline};
-use crate::solve::Solver;
 #[cfg(feature = "cli")]
 use crate::support::error::{Error, Result};
 #[cfg(feature = "cli")]

@@ -7,9 +7,9 @@
 
 use std::collections::VecDeque;
 
-use crate::explain::conflict::blamed;
 use crate::meander::prove::plain_bound;
 use crate::problem::{Instance, Mismatch, Paths, Schematic, Sum};
+use crate::router::explain::conflict::blamed;
 use crate::search::{Allowance, Budget, Refutation, Verdict, routed_count};
 
 /// Pushes for the first try at a case while others wait, by the nets. Each further try gets twice
