@@ -12,12 +12,13 @@
 //! # Ok::<(), lmroute::Error>(())
 //! ```
 
-pub mod chip;
 mod engine;
+mod export;
 #[path = "../generators/mod.rs"]
 pub mod generators;
 mod meander;
 mod mesh;
+mod optics;
 mod problem;
 mod published;
 mod router;
@@ -46,6 +47,19 @@ pub use router::advise::{DeviceLengths, Lengths};
 pub use router::method::Strategy;
 pub use router::{Router, route};
 pub use support::error::{Error, Result};
+
+/// What a routing means on a chip: coupler settings, a netlist for simulation, and a picture; and
+/// the way back from settings to light and its spectrum.
+pub mod chip {
+    pub use crate::export::{
+        draw_mesh, draw_routing, draw_search, draw_spectrum, draw_trace, mesh_netlist, sax_netlist,
+        settings_csv,
+    };
+    pub use crate::optics::{
+        Coherent, Curve, Echo, EndKind, LitArc, Spectrum, Sweep, Trace, TraceEnd, spectrum, trace,
+        trace_ports,
+    };
+}
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -10,8 +10,9 @@ use super::detached::{UNKNOWN_SIZE, stoppable};
 use super::instance::{Checked, state};
 use super::spectrum::{PlainSpectrum, plain, sweep};
 use super::value::{size, value};
-use crate::chip::{Trace, draw_trace, spectrum, traces};
+use crate::chip::{draw_trace, spectrum};
 use crate::mesh::Pin;
+use crate::optics::{Trace, traces};
 use crate::problem::{ChipState, Instance};
 use crate::support::error::Result;
 

@@ -3,7 +3,8 @@
 use pyo3::prelude::*;
 
 use super::detached::{UNKNOWN_SIZE, stoppable};
-use crate::chip::{self, Curve, Spectrum, Sweep};
+use crate::chip::{self};
+use crate::optics::{Curve, Spectrum, Sweep};
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value};
 

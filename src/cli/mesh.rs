@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use super::exit::{Ended, Exit};
 use super::outputs::refuse_to_overwrite;
-use crate::chip::{Export, draw_mesh, write_mesh_netlist};
+use crate::chip::draw_mesh;
+use crate::export::{Export, write_mesh_netlist};
 use crate::mesh::{FeedForward, Graph, Lattice, Layout, Mesh, Shape};
 use crate::problem::{Instance, Problem, read_chips};
 use crate::support::output::{write_whole, write_with};

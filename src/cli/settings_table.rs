@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::exit::note;
-use crate::chip::settings_csv;
+use crate::export::settings_csv;
 use crate::problem::Solution;
 use crate::support::error::Result;
 use crate::support::memory::{Gauge, TABULATING};

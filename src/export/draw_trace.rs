@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use super::export::Export;
+use super::memory::Export;
 use super::picture::{PAGE_WIDTH, Picture, colour, cut_short, shortened, stroke};
-use super::trace::{EndKind, Trace, percent};
-use super::tracer::onward;
 use crate::mesh::ArcId;
+use crate::optics::onward;
+use crate::optics::{EndKind, Trace, percent};
 use crate::problem::{ChipState, CouplerState, Instance};
 use crate::support::error::Result;
 use crate::support::hash::{IntMap, IntSet};

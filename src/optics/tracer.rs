@@ -94,7 +94,7 @@ fn ratio_ahead(graph: &Graph, ratios: &Ratios, arc: ArcId) -> std::result::Resul
 }
 
 /// The arcs that get some of the light on `arc`.
-pub(super) fn onward(
+pub(crate) fn onward(
     graph: &Graph,
     ratios: &Ratios,
     arc: ArcId,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::picture::shortened;
-use super::spectrum::{Curve, Spectrum};
+use crate::optics::{Curve, Spectrum};
 use crate::support::text::{COLOURS, tidy, xml};
 
 /// The frame of the curves.

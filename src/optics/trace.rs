@@ -110,7 +110,7 @@ pub struct LitArc {
     pub power: f64,
 }
 
-pub(super) fn percent(share: f64) -> String {
+pub(crate) fn percent(share: f64) -> String {
     format!("{}%", rounded(100.0 * share))
 }
 
@@ -124,13 +124,13 @@ pub(super) fn place(kind: EndKind, at: &str) -> String {
 }
 
 impl TraceEnd {
-    pub(super) fn place(&self) -> String {
+    pub(crate) fn place(&self) -> String {
         place(self.kind, &self.at)
     }
 }
 
 impl Echo {
-    pub(super) fn written_length(&self) -> String {
+    pub(crate) fn written_length(&self) -> String {
         self.length_um
             .map_or(self.length.to_string(), |it| format!("{it} µm"))
     }

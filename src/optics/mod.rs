@@ -1,0 +1,12 @@
+//! What light does on a programmed chip: where it goes, and its spectrum.
+
+mod network;
+mod spectrum;
+mod trace;
+mod tracer;
+
+pub use spectrum::{Curve, Spectrum, Sweep, spectrum};
+pub(crate) use trace::percent;
+pub use trace::{Coherent, Echo, EndKind, LitArc, Trace, TraceEnd};
+pub(crate) use tracer::{onward, traces};
+pub use tracer::{trace, trace_ports};
