@@ -68,7 +68,7 @@ fn prepare_sampling() {
     }
     println!("cargo::rustc-cfg=can_sample");
     if system == "linux" {
-        // src/profile/sampler.rs says why. This reaches no program outside the package.
+        // src/harness/profile/sampler.rs says why. This reaches no program outside the package.
         println!("cargo::rustc-link-arg=-Wl,--wrap=_Unwind_FindEnclosingFunction");
     }
 }

@@ -46,7 +46,7 @@ SLOWED_SEARCH = """
 def build(work: Path) -> dict[str, Path]:
     source = work / "source"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns("target", "results", "out", ".*"))
-    engine = source / "src/solve/solver.rs"
+    engine = source / "src/router/method/solver.rs"
     code = engine.read_text()
     if SEARCH not in code:
         sys.exit(f"{engine} has no search to slow down; update SEARCH in this script")

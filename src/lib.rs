@@ -16,6 +16,7 @@ mod engine;
 mod export;
 #[path = "../generators/mod.rs"]
 pub mod generators;
+mod harness;
 mod meander;
 mod mesh;
 mod optics;
@@ -23,7 +24,6 @@ mod problem;
 mod published;
 mod router;
 mod search;
-pub mod study;
 mod support;
 
 pub use engine::{Candidate, Connection, Outcome, Search, Start};
@@ -61,14 +61,37 @@ pub mod chip {
     };
 }
 
+/// Studies: running many problems with many strategies, and reading what came of it.
+///
+/// ```
+/// use lmroute::study::{RunOptions, Study};
+///
+/// let text = r#"
+///     name = "rings"
+///     strategies = ["h-lm", "meander"]
+///     benchmarks = [{ family = "orr", count = 3, length = [10, 14] }]
+/// "#;
+/// let folder = tempfile::tempdir().unwrap();
+/// let results = Study::from_toml(text, &[])?.run(folder.path(), &RunOptions::default(), |_, _| {})?;
+/// assert_eq!(results.rows().len(), 12);
+/// results.write_report(folder.path())?;
+/// # Ok::<(), lmroute::Error>(())
+/// ```
+pub mod study {
+    pub use crate::harness::{
+        Clock, Comparison, ReportOptions, Results, Row, RunOptions, RunOutcome, Shard, Size, Study,
+        merge,
+    };
+}
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-#[cfg(feature = "cli")]
-mod history;
 #[cfg(feature = "profile")]
 #[doc(hidden)]
-pub mod profile;
+pub mod profile {
+    pub use crate::harness::profile::{FREQUENCY, Profile, Sampler};
+}
 #[cfg(feature = "python")]
 #[path = "../python/src/mod.rs"]
 mod python;

@@ -38,7 +38,7 @@ fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 /// Names this module's file, by which a result folder tells builds apart.
 #[pyfunction]
 fn locate(file: PathBuf) {
-    crate::study::LIBRARY_FILE.get_or_init(|| file);
+    crate::harness::LIBRARY_FILE.get_or_init(|| file);
 }
 
 #[pymodule]

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use super::builds::{self, Build};
 use super::exit::{Ended, Exit, Stop};
 use super::flags::{GATE, ToleranceFlags};
-use crate::history::{Commit, Repository, Suspects};
-use crate::study::{Rules, Slowdown, Study};
+use crate::harness::history::{Commit, Repository, Suspects};
+use crate::harness::{Rules, Slowdown, Study};
 
 /// Find the commit that brought a regression; exit 1 if no single one can be named
 #[derive(clap::Args)]

@@ -8,7 +8,7 @@ use super::builds::{self, Build, profile_command, revision};
 use super::exit::{Ended, Exit};
 use super::flags::{GATE, ToleranceFlags};
 use super::outputs::refuse_to_overwrite;
-use crate::study::{Comparison, Results, Study};
+use crate::harness::{Comparison, Results, Study};
 use crate::support::error::Result;
 use crate::support::output::write_whole;
 

@@ -8,7 +8,7 @@ use super::exit::{Ended, Exit, note};
 use super::flags::route_flags;
 use super::outputs::refuse_to_overwrite;
 use super::shell::command_line;
-use crate::study::Replay;
+use crate::harness::Replay;
 use crate::support::error::Error;
 use crate::support::output::write_whole;
 

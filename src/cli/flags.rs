@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::harness::{Rules, Tolerance};
 use crate::problem::options::{Estimator, Limits, Options, TieBreak, Tuning};
 use crate::problem::{
     Entry, GROUP_INDICES, Objective, PHYSICAL, Shifters, read_calibration, read_problems,
 };
 use crate::router::method::Strategy;
-use crate::study::{Rules, Tolerance};
 
 /// The study that builds are compared on, unless another is named.
 pub(super) const GATE: &str = "gate";

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::exit::Ended;
 use super::study::judge;
-use crate::study::merge;
+use crate::harness::merge;
 
 /// Join the shards of a study into one result folder
 #[derive(clap::Args)]

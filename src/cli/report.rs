@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::exit::{Ended, Exit, note};
-use crate::study::{ReportOptions, Results};
+use crate::harness::{ReportOptions, Results};
 
 /// Write report.html, SVG figures, LaTeX and tidy CSV from a study's stored results
 #[derive(clap::Args)]

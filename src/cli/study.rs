@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::exit::{Ended, Exit, note};
+use crate::harness::{Results, RunOptions, RunOutcome, Shard, Study};
 use crate::problem::Status;
-use crate::study::{Results, RunOptions, RunOutcome, Shard, Study};
 
 /// Run a study and write its results; the same command resumes it
 #[derive(clap::Args)]

@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 use indexmap::IndexMap;
 
 use super::Args;
+use crate::harness::profile::{Profile, Sampler};
+use crate::harness::{Replay, Results};
 use crate::problem::options::{Options, Stage};
 use crate::problem::{ChipState, Instance, Solution, StageStats, Status, read_states};
-use crate::profile::{Profile, Sampler};
 use crate::router::Router;
 use crate::router::explain::summary::stages;
-use crate::study::{Replay, Results};
 use crate::support::error::{Error, Result};
 use crate::support::input::source_name;
 use crate::support::text::{plain, thousands};

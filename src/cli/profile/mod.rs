@@ -11,7 +11,7 @@ use self::batch::Batch;
 use super::exit::{Ended, Exit, note};
 use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags, TaskFlags};
 use super::outputs::refuse_to_overwrite;
-use crate::profile::{FREQUENCY, Profile};
+use crate::harness::profile::{FREQUENCY, Profile};
 use crate::support::error::{Error, Result};
 use crate::support::output::write_whole;
 use crate::support::text::{duration, thousands};

@@ -10,7 +10,7 @@ use super::batch::{Batch, Kept};
 use crate::cli::builds::Build;
 use crate::cli::exit::note;
 use crate::cli::flags::route_flags;
-use crate::profile::Profile;
+use crate::harness::profile::Profile;
 use crate::support::error::{Error, Result, failure};
 use crate::support::output::write_whole;
 use crate::support::text::plain;

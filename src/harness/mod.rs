@@ -1,0 +1,31 @@
+//! The benchmark harness: studies, their reports, and the comparison and profiling of builds.
+
+mod compare;
+#[cfg(feature = "cli")]
+pub(crate) mod history;
+mod plan;
+#[cfg(feature = "profile")]
+pub(crate) mod profile;
+#[cfg(feature = "cli")]
+mod replay;
+mod report;
+mod run;
+mod statistics;
+mod store;
+
+pub use compare::Comparison;
+#[cfg(feature = "cli")]
+pub(crate) use compare::{Rules, Slowdown, Tolerance};
+pub use plan::Study;
+#[cfg(feature = "cli")]
+pub(crate) use plan::programs::on_path;
+pub use plan::shard::Shard;
+#[cfg(feature = "cli")]
+pub(crate) use replay::Replay;
+pub use report::ReportOptions;
+pub use run::RunOptions;
+pub use store::merge::merge;
+#[cfg(feature = "python")]
+pub(crate) use store::origin::LIBRARY_FILE;
+pub use store::results::Results;
+pub use store::row::{Clock, Row, RunOutcome, Size};

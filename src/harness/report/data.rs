@@ -1,0 +1,73 @@
+//! The numbers of a report as tidy CSV: one value a row, in full precision and in base units.
+
+use super::document::{Chart, Datum, Kind, Unit};
+use crate::harness::store::runs_csv::or_blank;
+use crate::support::text::{csv, csv_cell};
+
+/// Tables and charts share it, so that their files can be stacked.
+const HEADER: [&str; 12] = [
+    "id",
+    "benchmark",
+    "series",
+    "baseline",
+    "against",
+    "at",
+    "quantity",
+    "unit",
+    "value",
+    "low",
+    "high",
+    "n",
+];
+
+pub(super) fn to_csv(id: &str, data: &[Datum]) -> String {
+    let line = |datum: &Datum| {
+        let (against, at) = datum.against.clone().unzip();
+        let (low, high) = datum.interval.unzip();
+        let texts = [
+            id,
+            &datum.benchmark,
+            &datum.series,
+            &datum.baseline,
+            &against.unwrap_or_default(),
+        ];
+        let mut cells = Vec::from(texts.map(|text| csv_cell(text).into_owned()));
+        cells.extend([
+            or_blank(at),
+            csv_cell(&datum.quantity).into_owned(),
+            datum.unit.into(),
+        ]);
+        cells.extend([datum.value, low, high].map(or_blank));
+        cells.push(datum.samples.to_string());
+        cells
+    };
+    csv([Vec::from(HEADER.map(String::from))]
+        .into_iter()
+        .chain(data.iter().map(line)))
+}
+
+/// Each point that `chart` draws.
+pub(super) fn of_chart(chart: &Chart) -> Vec<Datum> {
+    let is_bars = chart.kind == Kind::Bars;
+    let axis = if is_bars { &chart.x } else { &chart.y };
+    let mut data = Vec::new();
+    for series in &chart.series {
+        data.extend(series.points.iter().map(|point| Datum {
+            benchmark: chart.title.clone(),
+            series: series.name.clone(),
+            baseline: chart.baseline.clone(),
+            against: (!is_bars).then(|| (chart.x.label.clone(), point.x)),
+            quantity: axis.label.clone(),
+            unit: match axis.unit {
+                Unit::Seconds => "s",
+                Unit::Percent => "%",
+                Unit::Ratio => "ratio",
+                Unit::Parameter | Unit::Count | Unit::Amount => "",
+            },
+            value: Some(if is_bars { point.x } else { point.y }),
+            interval: point.interval,
+            samples: point.samples,
+        }));
+    }
+    data
+}

@@ -1,0 +1,96 @@
+//! Where `meander`'s time went, and what each of its stages gains.
+
+use super::cases::{Case, Entrant, slug};
+use super::document::{Axis, Chart, Datum, Group, Kind, Line, Point, Series, Table, Unit};
+use crate::harness::plan::contenders::WITHOUT;
+use crate::harness::statistics::ablation::HEADER;
+use crate::harness::store::results::{Results, grouped};
+
+/// A stage with a smaller share of the time gets no bar.
+const LEAST_PERCENT: f64 = 0.5;
+
+/// A chart for each strategy that has stages, and all of them on.
+pub(super) fn charts(case: &Case<'_>) -> Vec<Chart> {
+    let has_all_stages = |entrant: &&Entrant<'_>| !entrant.rows[0].settings.contains_key(WITHOUT);
+    let entrants = case
+        .entrants
+        .iter()
+        .enumerate()
+        .filter(|(_, entrant)| has_all_stages(entrant));
+    entrants
+        .filter_map(|(place, entrant)| chart(case, place, entrant))
+        .collect()
+}
+
+fn chart(case: &Case<'_>, place: usize, entrant: &Entrant<'_>) -> Option<Chart> {
+    let counts = || entrant.rows.iter().flat_map(|row| &row.stages);
+    let total =
+        Some(counts().map(|stage| stage.seconds).sum::<f64>()).filter(|&total| total > 0.0)?;
+    let mut series = Vec::new();
+    for (name, runs) in grouped(counts(), |stage| &stage.name) {
+        let percent = 100.0 * runs.iter().map(|stage| stage.seconds).sum::<f64>() / total;
+        if percent >= LEAST_PERCENT {
+            let points = vec![Point {
+                x: percent,
+                samples: runs.len(),
+                ..Point::default()
+            }];
+            series.push(Series {
+                name: name.clone(),
+                style: entrant.style,
+                points,
+            });
+        }
+    }
+    series.sort_by(|one, other| other.points[0].x.total_cmp(&one.points[0].x));
+    Some(Chart {
+        id: slug(&format!("stages-{}-{}", case.id, place + 1)),
+        title: format!("{}: {}", case.name, entrant.name),
+        baseline: String::new(),
+        note: format!(
+            "Bars: each stage's own share of the time of all {} runs, in percent, and the n runs in which it took part. \
+             Shares under {LEAST_PERCENT}% are left out.",
+            entrant.rows.len()
+        ),
+        x: Axis::new("share of the time", Unit::Percent),
+        y: Axis::new("", Unit::Parameter),
+        kind: Kind::Bars,
+        series,
+    })
+}
+
+/// None unless the study turns stages off.
+pub(super) fn tables(results: &Results) -> Vec<Table> {
+    let absences = results.ablation();
+    if absences.is_empty() {
+        return Vec::new();
+    }
+    let mut data = Vec::new();
+    for absence in &absences {
+        data.extend(absence.effects.iter().map(|effect| Datum {
+            benchmark: effect.benchmark.into(),
+            series: format!("without {}", absence.stages),
+            baseline: "all stages".into(),
+            quantity: effect.figure.into(),
+            unit: effect.unit(),
+            value: Some(effect.value),
+            samples: effect.runs,
+            ..Datum::default()
+        }));
+    }
+    let rows = absences.iter().map(|absence| Line {
+        cells: absence.cells().into(),
+        remark: String::new(),
+    });
+    vec![Table {
+        id: "ablation",
+        caption: "What each stage gains",
+        header: HEADER.into(),
+        split: 3,
+        groups: vec![Group {
+            title: String::new(),
+            rows: rows.collect(),
+        }],
+        data,
+    }]
+}

@@ -1,0 +1,6 @@
+//! Figures over many runs: statistics, totals, and the tables for a terminal.
+
+pub(super) mod ablation;
+pub(super) mod quantiles;
+pub(super) mod summary;
+pub(super) mod table;

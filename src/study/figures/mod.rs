@@ -1,6 +1,0 @@
-//! Figures over many runs: statistics, totals, and the tables for a terminal.
-
-pub(super) mod ablation;
-pub(super) mod statistics;
-pub(super) mod summary;
-pub(super) mod table;
