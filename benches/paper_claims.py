@@ -1,4 +1,4 @@
-"""Prints the table of verdicts in docs/paper.md from the runs of `lmroute study radii`."""
+"""Prints the table of verdicts in docs/reference/paper.md from the runs of `lmroute study radii`."""
 
 import argparse
 import csv

@@ -10,7 +10,7 @@ def test_the_packages_own_example_holds():
     assert doctest.testmod(lmroute) == (0, 4)
 
 
-@pytest.mark.parametrize("page", ["README.md", "python/README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "python/README.md", "docs/routing/python.md"])
 def test_the_code_on_a_page_runs(page, root, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(root / "examples")
     monkeypatch.chdir(tmp_path)

@@ -445,7 +445,7 @@ fn a_benchmark_can_draw_losses_and_add_to_a_routing() {
 fn every_stage_is_in_the_ablation_and_in_the_manual() {
     Study::load("ablation", &[]).unwrap();
     let study = fs::read_to_string(in_repository("studies/ablation.toml")).unwrap();
-    let manual = fs::read_to_string(in_repository("docs/stages.md")).unwrap();
+    let manual = fs::read_to_string(in_repository("docs/studying/stages.md")).unwrap();
     for stage in Tuning::stages() {
         assert_eq!(
             study.contains(&format!("\"{}\"", stage.name)),
