@@ -10,6 +10,8 @@
 //! assert_ne!(rings.instance(7, 0)?, rings.instance(7, 1)?);
 //! # Ok::<(), lmroute::Error>(())
 //! ```
+//!
+//! May use: `meander`, `mesh`, `problem`, `search`, `support`.
 
 mod crowded;
 mod custom;

@@ -1,4 +1,7 @@
 //! The command line: one file for each subcommand, and the only place that prints or exits.
+//!
+//! May use: `export`, `generators`, `harness`, `mesh`, `optics`, `problem`, `router`, `search`,
+//! `support`.
 
 mod bisect;
 mod builds;

@@ -1,4 +1,6 @@
 //! The arena search: the best-first loop with its nodes, queue and trail.
+//!
+//! May use: `mesh`, `problem`, `search`, `support`.
 
 pub(crate) mod best_first;
 pub(crate) mod connection;

@@ -1,4 +1,6 @@
 //! Files for people and for other tools: pictures, SAX netlists and tables of settings.
+//!
+//! May use: `mesh`, `optics`, `problem`, `support`.
 
 mod arrange;
 mod draw_mesh;

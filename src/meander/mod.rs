@@ -1,5 +1,7 @@
 //! Our router: the board and the tools, reused from problem to problem, and the jobs that run the
 //! stages on them.
+//!
+//! May use: `mesh`, `problem`, `search`, `support`.
 
 pub(crate) mod connect;
 mod jobs;

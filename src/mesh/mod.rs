@@ -1,5 +1,7 @@
 //! The chip as a graph, and what a search may ask of it.
 //! A lattice and a netlist are two ways to build both.
+//!
+//! May use: `support`.
 
 mod arc;
 mod cache;

@@ -1,4 +1,6 @@
 //! What light does on a programmed chip: where it goes, and its spectrum.
+//!
+//! May use: `mesh`, `problem`, `support`.
 
 mod network;
 mod spectrum;

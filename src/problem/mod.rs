@@ -1,4 +1,6 @@
 //! Problems and solutions: their types, their files, and the check of one against the other.
+//!
+//! May use: `mesh`, `support`.
 
 mod devices;
 mod instance;

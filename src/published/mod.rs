@@ -1,5 +1,7 @@
 //! The method of Wang and Stroobandt (arXiv:2509.23463): each strategy is a rule for the engine's
 //! best-first loop.
+//!
+//! May use: `engine`, `mesh`, `problem`, `search`, `support`.
 
 mod circuit;
 mod ds_lm;

@@ -1,4 +1,6 @@
 //! The library's way in: a router that is kept from problem to problem.
+//!
+//! May use: `engine`, `meander`, `mesh`, `problem`, `published`, `search`, `support`.
 
 pub(crate) mod advise;
 pub(crate) mod explain;

@@ -2,6 +2,8 @@
 //!
 //! Searches count steps, which are what the arcs of a path after its first add to it; `span`
 //! converts from lengths.
+//!
+//! May use: `mesh`, `problem`, `support`.
 
 mod agenda;
 mod allowance;

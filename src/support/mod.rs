@@ -1,5 +1,7 @@
 //! What every other folder needs: errors, hashing, text, random numbers, interrupts, memory checks,
 //! and reading and writing files.
+//!
+//! May use: no other folder.
 
 pub(crate) mod error;
 pub(crate) mod hash;

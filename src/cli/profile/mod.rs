@@ -1,4 +1,6 @@
 //! `lmroute profile`
+//!
+//! May use: what `cli` may use.
 
 mod batch;
 mod other_builds;

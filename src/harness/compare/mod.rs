@@ -1,4 +1,6 @@
 //! What changed between two builds: counts exactly, and times only as far as their noise allows.
+//!
+//! May use: `plan`, `run`, `statistics`, `store`, and what `harness` may use.
 
 mod counts;
 mod findings;

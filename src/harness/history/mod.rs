@@ -1,4 +1,6 @@
 //! Builds of other revisions, and the search among them for the first bad one.
+//!
+//! May use: what `harness` may use.
 
 mod builds;
 mod repository;

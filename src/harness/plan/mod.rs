@@ -1,4 +1,6 @@
 //! What a study consists of.
+//!
+//! May use: `run`, `store`, and what `harness` may use.
 
 pub(super) mod contenders;
 pub(super) mod limits;

@@ -1,6 +1,8 @@
 //! Where the time goes, by function: sampling with pprof, and what is made of the samples.
 //!
 //! The benches use this too. It is no part of the library's interface.
+//!
+//! May use: what `harness` may use.
 
 mod flamegraph;
 mod protobuf;

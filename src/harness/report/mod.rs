@@ -1,5 +1,7 @@
 //! Reports. The results become one document of tables and charts, which is then written as HTML,
 //! SVG and LaTeX.
+//!
+//! May use: `plan`, `statistics`, `store`, and what `harness` may use.
 
 mod anytime;
 mod cases;

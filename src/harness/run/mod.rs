@@ -1,4 +1,6 @@
 //! Running a study.
+//!
+//! May use: `plan`, `statistics`, `store`, and what `harness` may use.
 
 pub(super) mod measure;
 mod milestones;

@@ -1,4 +1,6 @@
 //! Result folders: their rows, their files and their formats.
+//!
+//! May use: `plan`, `report`, and what `harness` may use.
 
 pub(super) mod details;
 pub(super) mod first_format;

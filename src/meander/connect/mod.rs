@@ -1,5 +1,7 @@
 //! One connection through the waveguides that are free: the board that says which those are, and
 //! the searches on it.
+//!
+//! May use: what `meander` may use.
 
 mod board;
 mod branch_and_bound;

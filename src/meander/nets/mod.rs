@@ -1,5 +1,7 @@
 //! Routing many nets between known pins: directly, by negotiation, or by exchanging stretches; and
 //! shortening what that gives.
+//!
+//! May use: `connect`, and what `meander` may use.
 
 mod anneal;
 pub(crate) mod direct;

@@ -1,4 +1,6 @@
 //! Less wire and less loss for a routing that is complete, and bounds on both.
+//!
+//! May use: `prove`, `subproblem`, and what `meander` may use.
 
 mod loss;
 mod wire;

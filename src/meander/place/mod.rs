@@ -2,6 +2,8 @@
 //!
 //! `floorplan` takes the groups of a schematic in turn, `attempts` tries each several times, and
 //! `placer` is one try.
+//!
+//! May use: `connect`, `nets`, `prove`, and what `meander` may use.
 
 mod attempts;
 mod floorplan;

@@ -2,6 +2,8 @@
 //! backjumping, fractional flows and the SAT formula.
 //!
 //! The last three are complete, and so may also come back with a routing.
+//!
+//! May use: `connect`, `nets`, and what `meander` may use.
 
 mod alone;
 mod arithmetic;

@@ -1,4 +1,6 @@
 //! Some nets as a problem of their own, on what the routes of others leave of the chip.
+//!
+//! May use: what `meander` may use.
 
 mod sites;
 

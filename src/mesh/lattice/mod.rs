@@ -1,4 +1,6 @@
 //! Meshes cut from a regular tiling. Only this folder knows what a cell looks like.
+//!
+//! May use: what `mesh` may use.
 
 mod estimate;
 mod ports;

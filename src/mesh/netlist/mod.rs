@@ -1,5 +1,7 @@
 //! Chips given as any wiring of 2×2 couplers.
 //! Nothing here assumes that one is planar, connected or regular.
+//!
+//! May use: what `mesh` may use.
 
 mod bypass;
 mod chip;

@@ -1,4 +1,6 @@
 //! Devices: shorthand for splitters, nets and relations.
+//!
+//! May use: `instance`, and what `problem` may use.
 
 pub(super) mod compound;
 pub(super) mod draft;

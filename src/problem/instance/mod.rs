@@ -1,5 +1,7 @@
 //! A problem checked against its mesh, with its graph built, its devices spelt out and its pins
 //! looked up.
+//!
+//! May use: `devices`, `solution`, and what `problem` may use.
 
 mod build;
 pub(super) mod loss_table;

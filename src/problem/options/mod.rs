@@ -1,4 +1,6 @@
 //! How to route: the strategy, its switches and the limits.
+//!
+//! May use: what `problem` may use.
 
 mod progress;
 mod stage;

@@ -3,6 +3,8 @@
 //!
 //! `optics` is the chip, `equations` says what each path needs, `congruences` solves that, and `set`
 //! turns the result into settings. `mistuning` judges settings that are given.
+//!
+//! May use: `instance`, `solution`, and what `problem` may use.
 
 mod congruences;
 mod equations;

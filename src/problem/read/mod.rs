@@ -1,4 +1,6 @@
 //! From files to problems, solutions, calibrations and settings.
+//!
+//! May use: `devices`, `instance`, `solution`, and what `problem` may use.
 
 pub(super) mod calibration;
 pub(super) mod coupler_table;

@@ -1,4 +1,6 @@
 //! What a router answers.
+//!
+//! May use: `devices`, `instance`, `phases`, `read`, `verify`, and what `problem` may use.
 
 pub(super) mod achieved;
 pub(super) mod build;

@@ -1,5 +1,7 @@
 //! The judge of every result. It follows the rules on arc names and uses neither the CSR arrays nor
 //! any search.
+//!
+//! May use: `devices`, `instance`, `phases`, `solution`, and what `problem` may use.
 
 pub(super) mod figures;
 pub(super) mod paths;

@@ -1,5 +1,7 @@
 //! What would work instead: the lengths that a connection or a device can have, and ways out of an
 //! impossible problem.
+//!
+//! May use: `explain`, `method`, and what `router` may use.
 
 mod adviser;
 mod lengths;

@@ -1,4 +1,6 @@
 //! Routing round what is on the chip already.
+//!
+//! May use: `explain`, `method`, and what `router` may use.
 
 mod attempt;
 mod fewest;

@@ -1,4 +1,6 @@
 //! A whole problem: picks the method, improves what it finds, and checks and explains the answer.
+//!
+//! May use: `explain`, and what `router` may use.
 
 mod answer;
 mod devices;

@@ -1,4 +1,6 @@
 //! Reading files as people save them: one decoder and one checked walk serve every format.
+//!
+//! May use: `memory`, and what `support` may use.
 
 mod field;
 mod sheet;

@@ -3,6 +3,8 @@
 //!
 //! Work of a known size asks once, with [`Task::ensure`]. Work that grows as it goes reports to a
 //! [`Gauge`]. A search has a limit of its own, which [`for_search`] caps.
+//!
+//! May use: what `support` may use.
 
 mod share;
 #[cfg_attr(not(target_os = "linux"), path = "unknown.rs")]

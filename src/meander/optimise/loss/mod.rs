@@ -1,6 +1,8 @@
 //! The job of `schedule::LEAST_LOSS`: lowering the loss of a routing, and bounding it.
 //!
 //! Every step keeps the routing legal, so a limit only ends it early.
+//!
+//! May use: what `optimise` may use.
 
 mod cheapest;
 mod conflict_based;

@@ -1,5 +1,7 @@
 //! The job of `schedule::LEAST_WIRE`: closing the gap between a routing and its bound, from both
 //! sides in turn.
+//!
+//! May use: what `optimise` may use.
 
 mod least_wire;
 mod tree_bound;

@@ -4,6 +4,8 @@
 //! that it follows from. When a net is stuck, the search jumps back to the latest choice in that
 //! reason; if there is none, the nets of those pins cannot go together. Complete for nets with one
 //! sink, as far as `MOST_CHOICES` go.
+//!
+//! May use: what `prove` may use.
 
 mod tips;
 

@@ -4,6 +4,8 @@
 //! together, and each pays at least for its cheapest walk. Prices at which the cheapest walks cost
 //! more are a refutation, and show the bottleneck. Where there are none, a search splits the
 //! problem until there are, or until the cheapest walks are apart and so a routing.
+//!
+//! May use: `sat`, and what `prove` may use.
 
 mod prices;
 mod search;

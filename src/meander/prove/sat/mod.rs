@@ -3,6 +3,8 @@
 //! `corridor` lists where each path can be, `encoding` turns that into clauses, `relaxation`
 //! chooses how much of the lengths to spell out, and `prover` refines that until the solver's
 //! answer stands.
+//!
+//! May use: what `prove` may use.
 
 mod anchors;
 mod core_guided;

@@ -3,6 +3,8 @@
 //! `hierarchy` reads the cells, `roles` settles what each component is, `flat` spells out cells
 //! and arrays, and `fold` follows the light from unit to unit. `interior` looks into a cell that is
 //! one unit.
+//!
+//! May use: what `netlist` may use.
 
 mod arms;
 mod catalogue;

@@ -1,4 +1,6 @@
 //! Each device as splitters, nets, sums of lengths and phases.
+//!
+//! May use: what `devices` may use.
 
 mod compound;
 mod lattice_phases;

@@ -3,6 +3,8 @@
 //! A reading says where each splitter stands and which light path each net is. Each part of the
 //! schematic takes the reading that fits it best, and the parts that fit well choose before those
 //! that fit badly.
+//!
+//! May use: what `keep` may use.
 
 mod light;
 mod reader;

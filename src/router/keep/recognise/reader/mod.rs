@@ -1,4 +1,6 @@
 //! The search through the readings of some nets: depth first, a step at a time, the best fit first.
+//!
+//! May use: what `recognise` may use.
 
 mod choices;
 
