@@ -21,7 +21,7 @@ def test_the_code_on_a_page_runs(page, root, tmp_path, monkeypatch):
 
 
 def test_every_link_and_picture_of_the_manual_is_there(root):
-    for page in [root / "README.md", root / "results/README.md", *(root / "docs").glob("*.md")]:
+    for page in [root / "README.md", root / "results/README.md", *(root / "docs").rglob("*.md")]:
         for target, heading in re.findall(r'(?:\]\(|src=")(?!https:)([^)"#]*)#?([^)"]*)', page.read_text("utf-8")):
             file = page.parent / target if target else page
             assert file.exists(), f"{page.name}: {target}"
