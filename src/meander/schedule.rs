@@ -1,115 +1,401 @@
-//! Which stage runs when, and on how many pushes.
+//! Which stage runs when, on what condition, and on how many pushes.
 //!
-//! A schedule runs its `first` stages once, and then its `rounds` over and over, each time on more
-//! work. A stage is passed over if it is off or does not suit the job. A job that looks for a
-//! routing ends with the first answer.
+//! Each function here is the schedule of one kind of job, and reads from top to bottom. A line
+//! names a stage, its pushes and the method that does the work. The `if` round a line is the
+//! stage's condition. A line that ends in `?` ends the schedule when its stage finds a routing or
+//! a proof. The lines in a `while` run round after round, each time on more work.
+//!
+//! Conditions and pushes only decide how fast an answer comes. So lines may be added, dropped or
+//! reordered freely: a stage that has nothing to work on leaves the job open.
+//!
+//! Work outside every stage is counted as `schedule`. The whole search of a strategy other than
+//! `meander` is counted as `strategy`.
 
+use std::ops::ControlFlow::Continue;
+
+use super::connect::{Joining, Ranging};
+use super::jobs::lone::{Joined, Lone};
+use super::jobs::nets::Nets;
+use super::jobs::schematic::Placing;
+use super::nets::{Branching, Shortening};
+use super::optimise::{LeastLossJob, LeastWireJob};
+use super::place::Floorplan;
+use super::turns::{Decision, ImprovingJob, Turns, stop_if_decided};
+use crate::mesh::Waveguides;
+use crate::problem::Paths;
 use crate::problem::options::Stage::*;
-use crate::problem::options::Tuning;
-use crate::search::Schedule;
+use crate::problem::options::{Options, Tuning};
+use crate::search::{Allowance, Answer, Budget, PathAllowance, Proof, Refutation};
 
-/// For a stage that ends by itself, after work in proportion to the problem.
-const AS_NEEDED: fn(u64, &Tuning) -> u64 = |_, _| u64::MAX;
-const ROUND: fn(u64, &Tuning) -> u64 = |work, _| work;
-/// A large circuit whose negotiation has stalled mostly needs just a little more of it.
-const MOST_FIRST_FLOW: u64 = 400_000;
+/// No limit on pushes, for a stage that ends by itself.
+const AS_NEEDED: u64 = u64::MAX;
 
-/// One connection through the free waveguides. The stages for whole circuits call on this.
-pub(crate) const CONNECTION: Schedule = Schedule {
-    first: &[
-        (DepthFirst, AS_NEEDED),
-        (Shortest, AS_NEEDED),
-        (Grow, AS_NEEDED),
-    ],
-    rounds: &[
-        (BranchAndBound, |work, tuning| {
-            work * tuning.branch_and_bound_share
-        }),
-        (DepthFirst, ROUND),
-        (Grow, ROUND),
-    ],
-    growth: 2,
-};
+// One connection
 
-/// A problem of one connection, once a first search has left it open.
-pub(crate) const LONE: Schedule = Schedule {
-    first: &[],
-    rounds: &[
-        (Flow, ROUND),
-        (Alone, |work, _| work * 4),
-        (Sat, |work, _| work * 2),
-    ],
-    growth: 4,
-};
+/// Joins two arcs through the free waveguides. The stages for whole circuits call on this schedule.
+#[inline]
+pub(super) fn connection(job: &mut Joining<'_>, budget: &mut Budget) -> Decision<(), Proof> {
+    let size = job.size();
+    let probe_nodes = PathAllowance::new(64, 4).at(size);
+    let mut turns = Turns::new(job, budget);
 
-/// Nets whose pins are known. The first negotiation pauses twice, when it stalls, for quick proofs.
-pub(crate) const NETS: Schedule = Schedule {
-    first: &[
-        (Arithmetic, AS_NEEDED),
-        (Direct, AS_NEEDED),
-        (Room, ROUND),
-        (Backjump, |_, tuning| tuning.backjump_pushes / 10),
-        (Negotiate, ROUND),
-        (Backjump, |_, tuning| tuning.backjump_pushes),
-        (Negotiate, ROUND),
-        (Backjump, |_, tuning| tuning.backjump_pushes * 2),
-        (Flow, |work, tuning| {
-            (work * tuning.flow_share).min(MOST_FIRST_FLOW)
-        }),
-    ],
-    rounds: &[
-        (Negotiate, ROUND),
-        (Room, ROUND),
-        (Flow, |work, tuning| work * tuning.flow_share),
-        (Exchange, |work, tuning| work * tuning.exchange_share),
-        (Alone, |work, _| work / 4),
-        (Suspects, |work, tuning| work * tuning.sat_share / 2),
-        (Sat, |work, tuning| work * tuning.sat_share),
-    ],
-    growth: 2,
-};
+    if turns.job.is_within(turns.tuning().probe_slack) {
+        turns.run(DepthFirst, |job, it| job.probe(probe_nodes, it))?;
+    }
+    turns.run(Shortest, Joining::shortest)?;
+    turns.run(Grow, Joining::grow)?;
 
-/// Splitters, open ports and relations.
-/// A proof gets at least as much work as placing has just taken.
-pub(crate) const SCHEMATIC: Schedule = Schedule {
-    first: &[(Arithmetic, AS_NEEDED)],
-    rounds: &[
-        (Place, AS_NEEDED),
-        (Negotiate, AS_NEEDED),
-        (Chain, AS_NEEDED),
-        (Suspects, ROUND),
-        (Sat, ROUND),
-    ],
-    growth: 2,
-};
+    let first_work = 1000 + turns.tuning().connection_work * size.count();
+    while let Some(work) = turns.next_round(first_work, 2) {
+        // The flow bound reads the whole mesh, which a short connection need not pay for.
+        if work >= turns.job.graph.waveguide_count() as u64 {
+            let pushes = work * turns.tuning().branch_and_bound_share;
+            turns.run(BranchAndBound, |job, it| job.branch_and_bound(pushes, it))?;
+        }
+        turns.run(DepthFirst, |job, it| job.depth_first(work, it))?;
+        turns.run(Grow, |job, it| job.grow_again(work, it))?;
+    }
+    Continue(())
+}
 
-/// Less wire, within `--effort`. Shorter trees leave room for the other nets.
-pub(crate) const SHORTEN: Schedule = Schedule {
-    first: &[
-        (Tighten, AS_NEEDED),
-        (Anneal, AS_NEEDED),
-        (Tighten, AS_NEEDED),
-    ],
-    rounds: &[],
-    growth: 1,
-};
+/// The pushes for finding a shorter path than one that has an allowed length already.
+const SHORTER_PATH_PUSHES: PathAllowance = PathAllowance::new(200_000, 50);
 
-/// The least wire, with `--optimal`.
-pub(crate) const LEAST_WIRE: Schedule = Schedule {
-    first: &[(TreeBound, AS_NEEDED)],
-    rounds: &[(LeastWire, ROUND), (Restart, ROUND)],
-    growth: 4,
-};
+/// Joins two arcs by a path that is as short as its range of lengths allows. The answer is a
+/// proved lower bound on the steps of such a path.
+pub(super) fn range(job: &mut Ranging<'_>, budget: &mut Budget) -> Decision<u32, Proof> {
+    let pushes = SHORTER_PATH_PUSHES.at(job.size());
 
-/// Less loss: one round, or with `--optimal` as many as it takes.
-pub(crate) const LEAST_LOSS: Schedule = Schedule {
-    first: &[],
-    rounds: &[
-        (Pieces, ROUND),
-        (ConflictBased, ROUND),
-        (Neighbours, ROUND),
-        (FreshStarts, ROUND),
-        (LeastLoss, |work, _| work * 16),
-    ],
-    growth: 4,
-};
+    if job.may_be_shortest() {
+        stop_if_decided(budget.stage(Shortest, |it| job.shortest(it)))?;
+        if budget.is_spent() {
+            return Continue(());
+        }
+    }
+    if job.is_narrow() {
+        return stop_if_decided(job.join(budget));
+    }
+    stop_if_decided(budget.stage(Range, |it| it.within(pushes, |it| job.join_lowest(it))))?;
+    stop_if_decided(job.join(budget).map(|least| {
+        let trimmed = budget.stage(Range, |it| it.within(pushes, |it| job.trim(it)));
+        trimmed.found().unwrap_or(least)
+    }))
+}
+
+/// Decides a problem that is one connection. The first search nearly always does.
+pub(super) fn lone(job: &mut Lone<'_>, budget: &mut Budget) -> Decision<Joined, Proof> {
+    // A shortest path may have to look at every arc of the chip.
+    let first_work = PathAllowance::new(20_000, 150).at(job.size()) + job.graph.arc_count() as u64;
+    stop_if_decided(budget.within(first_work, |it| job.search(it)))?;
+
+    let mut turns = Turns::new(job, budget);
+    while let Some(work) = turns.next_round(first_work, 4) {
+        turns.run_within(Flow, work, Lone::flow)?;
+        turns.run_within(Alone, work * 4, Lone::search)?;
+        turns.run_within(Sat, work * 2, Lone::sat)?;
+    }
+    Continue(())
+}
+
+/// The pushes for shortening a lone connection that a prover has routed. Half is for the lower end
+/// of its range, which is tried first, and half is for the rest of the range.
+pub(super) fn lone_shortening_pushes(size: Waveguides) -> u64 {
+    2 * SHORTER_PATH_PUSHES.at(size)
+}
+
+// Many nets
+
+/// Routes or refutes nets whose pins are all known.
+pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Paths>, Refutation> {
+    /// The share of the chip's room, in percent, from which nets count as filling the chip.
+    const FULL: u64 = 75;
+    /// A net that must run this far beyond its distance makes a circuit one of long detours.
+    const LONG_DETOUR: Waveguides = Waveguides(20);
+
+    let tuning = budget.tuning;
+    let first_work = negotiation_pushes(job.size(), &tuning);
+    let backjumping = tuning.backjump_pushes;
+    let mut turns = Turns::new(job, budget);
+
+    turns.run(Arithmetic, |job, it| arithmetic(job, first_work, it))?;
+    if turns.job.count() <= 8 && turns.job.are_lines() && turns.job.fit(tuning.direct_room) {
+        turns.run(Direct, Nets::direct)?;
+    }
+    if turns.job.fill(FULL) {
+        turns.run_within(Room, first_work, Nets::room)?;
+    }
+    // Long detours fail for lack of room, not in knots, and the quick proofs find only knots.
+    let may_knot = !turns.job.have_detour_beyond(LONG_DETOUR);
+    if turns.job.is_trial() {
+        let pushes = backjumping / 10 + 100 * turns.job.count() as u64;
+        turns.run_within(Backjump, pushes, Nets::backjump)?;
+    } else if may_knot {
+        turns.run_within(Backjump, backjumping / 10, Nets::backjump_to_refute)?;
+    }
+    if may_knot {
+        turns.run_within(Negotiate, first_work, |job, it| job.negotiate_until(3, it))?;
+        turns.run_within(Backjump, backjumping, Nets::backjump)?;
+        turns.run_within(Negotiate, first_work, |job, it| job.negotiate_until(18, it))?;
+        turns.run_within(Backjump, backjumping * 2, Nets::backjump)?;
+        // The cap is for large circuits, which mostly need just a little more negotiation.
+        let pushes = (first_work * tuning.flow_share).min(400_000);
+        turns.run_within(Flow, pushes, Nets::quick_flow)?;
+    }
+
+    while let Some(work) = turns.next_round(first_work, 2) {
+        turns.run(Negotiate, |job, it| job.negotiate(work, work / 4, it))?;
+        if !turns.job.has_measured_room() {
+            turns.run_within(Room, work, Nets::room)?;
+        }
+        turns.run_within(Flow, work * tuning.flow_share, Nets::flow)?;
+        if turns.job.fill(FULL) && turns.job.are_lines() {
+            turns.run_within(Exchange, work * tuning.exchange_share, Nets::exchange)?;
+        }
+        turns.run(Alone, |job, it| job.alone(work / 4, it))?;
+        // The SAT solver counts badly, so long detours on a full chip go without it at first.
+        if may_knot || !turns.job.fill(FULL) || turns.round > 5 {
+            if turns.job.has_suspects() {
+                turns.run_within(Suspects, work * tuning.sat_share / 2, Nets::suspects)?;
+            }
+            turns.run_within(Sat, work * tuning.sat_share, Nets::sat)?;
+        }
+    }
+    Continue(())
+}
+
+/// The pushes for the first negotiation of nets of this `size`. Most need a small part of them.
+fn negotiation_pushes(size: u64, tuning: &Tuning) -> u64 {
+    20_000 + tuning.negotiation_work * size
+}
+
+/// Refutes nets without a search. A search then tries for a more useful reason, such as the length
+/// of the shortest path.
+fn arithmetic(
+    job: &mut Nets<'_>,
+    work: u64,
+    budget: &mut Budget,
+) -> Answer<Vec<Paths>, Refutation> {
+    let Some(refutation) = job.arithmetic() else {
+        return Answer::Open;
+    };
+    let pushes = match refutation {
+        Refutation::Overfull { .. } => work / 4,
+        _ => work,
+    };
+    let by_search = budget.stage(Alone, |it| job.alone(pushes, it));
+    by_search.or_else(|| Answer::Refuted(refutation))
+}
+
+/// Lengthens a path through other nets, when it cannot grow in the free space. `edit` tries once,
+/// and may pay the price that it is given. The price doubles until an edit succeeds.
+pub(super) fn encroach(
+    mut edit: impl FnMut(u32, &mut Budget) -> bool,
+    budget: &mut Budget,
+) -> bool {
+    budget.attempt(Encroach, |it| (1..=10).any(|power| edit(1 << power, it)))
+}
+
+/// Keeps the way to a tree's loose pieces clear, before every repair of the tree. It costs no push.
+pub(super) fn pin_access(reserve: impl FnOnce() -> bool, budget: &mut Budget) {
+    budget.attempt(PinAccess, |_| reserve());
+}
+
+/// Joins one loose piece to its tree, and says whether that succeeded.
+pub(super) fn branch(job: &mut Branching<'_>, may_rip_up: bool, budget: &mut Budget) -> bool {
+    job.join_directly(u32::MAX, budget)
+        || budget.attempt(RoundWalls, |it| job.join_round_walls(it))
+        || may_rip_up && budget.attempt(TreeRipUp, |it| job.join_through_nets(50_000, it))
+}
+
+// Placing
+
+/// Places and routes a schematic that has splitters, open ports or relations, or refutes it.
+pub(super) fn schematic(
+    job: &mut Placing<'_>,
+    budget: &mut Budget,
+) -> Decision<Floorplan, Refutation> {
+    let pushes_per_chain = Allowance::new(10_000, 4).at(job.graph.arc_count());
+    let mut turns = Turns::new(job, budget);
+
+    turns.run(Arithmetic, Placing::arithmetic)?;
+
+    while let Some(work) = turns.next_round(200_000, 2) {
+        turns.run(Place, Placing::place)?;
+        if let Some(size) = turns.job.size_to_negotiate() {
+            // A new placement is often the better cure, so the pushes double only every other round.
+            let doublings = ((turns.round - 1) / 2).min(20);
+            let pushes = negotiation_pushes(size, turns.tuning()).saturating_mul(1 << doublings);
+            turns.run_within(Negotiate, pushes, Placing::negotiate)?;
+        }
+        if turns.round == 1 {
+            turns.run(Chain, |job, it| job.chain(pushes_per_chain, it))?;
+        }
+        // A proof gets at least as much work as the attempt at a routing has just taken.
+        let pushes = work.max(turns.job.routing_pushes);
+        if turns.job.has_suspects() {
+            turns.run_within(Suspects, pushes, Placing::suspects)?;
+        }
+        turns.run_within(Sat, pushes, Placing::sat)?;
+    }
+    Continue(())
+}
+
+// Improving a routing
+
+/// Shortens a routing, with as much work as `--effort` gives each stage.
+pub(super) fn shorten(job: &mut Shortening<'_>, budget: &mut Budget) {
+    let mut turns = Turns::new(job, budget);
+
+    if turns.job.has_excess() {
+        turns.improve(Tighten, AS_NEEDED, Shortening::tighten);
+    }
+    if turns.job.has_trees() {
+        turns.improve(Anneal, AS_NEEDED, Shortening::anneal);
+        // Shorter trees leave room for the other nets.
+        if turns.job.has_excess() {
+            turns.improve(Tighten, AS_NEEDED, Shortening::tighten);
+        }
+    }
+}
+
+/// Raises the bound on the wire of nets that have been shortened, and returns the new bound.
+pub(super) fn net_bound(job: &mut Nets<'_>, routing: &[Paths], budget: &mut Budget) -> Option<u64> {
+    let per_net = PathAllowance::new(1500, 30);
+    let bound = budget.stage(NetBound, |it| job.bound_by_nets(routing, per_net, it));
+    bound.found()
+}
+
+/// Goes on until a routing is proved to have the least wire. It runs only with `--optimal`.
+pub(super) fn least_wire(job: &mut LeastWireJob<'_>, budget: &mut Budget) {
+    let mut turns = Turns::new(job, budget);
+
+    if turns.job.has_trees() {
+        turns.improve(TreeBound, AS_NEEDED, LeastWireJob::bound_trees);
+    }
+    // The first round settles most small problems.
+    while turns.job.gap() > 0
+        && let Some(work) = turns.next_round(8_000_000, 4)
+    {
+        turns.improve(LeastWire, work, LeastWireJob::minimise);
+    }
+}
+
+/// Lowers the loss of a routing: for one round, or with `--optimal` until the loss is proved least.
+pub(super) fn least_loss(job: &mut LeastLossJob<'_>, options: &Options, budget: &mut Budget) {
+    let effort = options.effort.max(options.optimal.into());
+    let work_per_effort = PathAllowance::new(500_000, 4000).at(job.size());
+    let work_per_effort = work_per_effort.min(8_000_000);
+
+    // One connection without a length gets its least loss whatever the effort.
+    if job.is_one_open_line() {
+        _ = budget.stage(ConflictBased, |it| job.narrow(LeastLossJob::all_lines, it));
+    }
+    let mut turns = Turns::new(job, budget);
+    while turns.job.gap() > 0
+        && (options.optimal || effort > 0 && turns.round == 0)
+        && let Some(work) = turns.next_round(work_per_effort * u64::from(effort), 4)
+    {
+        turns.improve(Pieces, work, LeastLossJob::pieces);
+        if turns.job.has_lines() {
+            turns.improve(ConflictBased, work, LeastLossJob::all_lines);
+        }
+        let starts = (work / work_per_effort).saturating_mul(turns.tuning().fresh_starts);
+        turns.improve(FreshStarts, work, |job, it| job.fresh_starts(starts, it));
+        if options.optimal {
+            turns.improve(LeastLoss, work * 16, LeastLossJob::minimise);
+        }
+    }
+}
+
+/// Lowers the loss of each routing that `fresh-starts` finds, before that routing is judged.
+pub(super) fn after_fresh_start(pieces: impl FnOnce(&mut Budget) -> bool, budget: &mut Budget) {
+    budget.attempt(Pieces, pieces);
+}
+
+// Kept routes
+
+/// The job of choosing kept nets to move, when the new nets do not fit among them.
+pub(crate) trait Moving {
+    /// A routing of the whole problem, with the kept nets that it moves.
+    type Move;
+
+    /// Whether every pin of the problem is known, so that nothing has to be placed.
+    fn has_known_pins(&self) -> bool;
+
+    /// The number of arcs in the kept routes.
+    fn kept_arcs(&self) -> usize;
+
+    /// Whether it is proved that no routing moves fewer nets than `found`.
+    fn is_fewest(&self, found: &Self::Move) -> bool;
+
+    /// Negotiates from the kept routes several times, and returns the smallest move.
+    fn displace(&mut self, pushes: u64, budget: &mut Budget) -> Answer<Self::Move, ()>;
+
+    /// Routes whole devices anew. A refutation means that no move helps.
+    fn replace(&mut self, budget: &mut Budget) -> Answer<Self::Move, ()>;
+
+    /// Searches for the smallest move. It takes the move `in_hand` once that is known to be one.
+    fn move_fewest(
+        &mut self,
+        in_hand: &mut Option<Self::Move>,
+        budget: &mut Budget,
+    ) -> Answer<Self::Move, ()>;
+
+    /// Routes anew every net that may move.
+    fn move_all(&mut self, budget: &mut Budget) -> Answer<Self::Move, ()>;
+}
+
+/// Moves as few kept nets as it can. Without `--may-move`, only nets that break a relation move.
+pub(crate) fn moving<J: Moving>(
+    job: &mut J,
+    options: &Options,
+    budget: &mut Budget,
+) -> Answer<J::Move, ()> {
+    let patience = moving_pushes(job.kept_arcs(), options);
+
+    let mut first = Answer::Open;
+    if options.may_move && job.has_known_pins() {
+        first = budget.stage(Displace, |it| job.displace(patience, it));
+    }
+    if options.may_move {
+        first = first.or_else(|| budget.stage(Replace, |it| job.replace(it)));
+    }
+    let mut in_hand = match first {
+        Answer::Found(found) if !job.is_fewest(&found) => Some(found),
+        Answer::Open => None,
+        decided => return decided,
+    };
+    let pushes = match in_hand {
+        Some(_) if !options.optimal && options.effort == 0 => 0,
+        Some(_) if !options.optimal => patience,
+        _ => AS_NEEDED,
+    };
+    let fewest = |it: &mut Budget| it.within(pushes, |it| job.move_fewest(&mut in_hand, it));
+    budget
+        .stage(Fewest, fewest)
+        .or_else(|| in_hand.into())
+        .or_else(|| job.move_all(budget))
+}
+
+/// The pushes for each way of moving fewer nets: about what it takes to route all kept nets anew.
+pub(crate) fn moving_pushes(kept_arcs: usize, options: &Options) -> u64 {
+    let per_effort = Allowance::new(20_000, options.tuning.move_work).at(kept_arcs);
+    per_effort.saturating_mul(options.effort.max(1).into())
+}
+
+/// The pushes for finding out whether some kept nets are in the way of `nets_to_route` others.
+pub(crate) fn trial_pushes(nets_to_route: usize) -> u64 {
+    Allowance::new(200_000, 50_000).at(nets_to_route)
+}
+
+/// Tries to return one moved net to its earlier route, while the move is not known to be the
+/// smallest. `route` routes the other `nets_to_route` round it, on the pushes that it is given.
+pub(crate) fn give_back<Move>(
+    nets_to_route: usize,
+    route: impl FnOnce(u64, &mut Budget) -> Option<Move>,
+    budget: &mut Budget,
+) -> Option<Move> {
+    let pushes = trial_pushes(nets_to_route);
+    let answer: Answer<Move> = budget.stage(GiveBack, |it| route(pushes, it).into());
+    answer.found()
+}

@@ -10,6 +10,10 @@ pub(crate) struct Allowance {
 }
 
 impl Allowance {
+    pub(crate) const fn new(base: u64, per_unit: u64) -> Self {
+        Self { base, per_unit }
+    }
+
     /// Lengths are `u32` or `u64`, so none can be passed here by mistake.
     #[inline]
     pub(crate) fn at(self, count: usize) -> u64 {
@@ -25,6 +29,13 @@ pub(crate) struct PathAllowance {
 }
 
 impl PathAllowance {
+    pub(crate) const fn new(base: u64, per_waveguide: u64) -> Self {
+        Self {
+            base,
+            per_waveguide,
+        }
+    }
+
     #[inline]
     pub(crate) fn at(self, size: Waveguides) -> u64 {
         self.base + self.per_waveguide * size.count()

@@ -1,10 +1,10 @@
-//! The numbers of steps that a connection may have, and what the lookahead alone proves about them.
+//! The numbers of steps that a connection may have, and the proofs that need no search.
 
 use super::proof::Proof;
 use crate::mesh::{ArcId, Graph, Reach, Steps};
 use crate::problem::{Length, NetPins, SinkPin};
 
-/// The allowed numbers of steps, both ends included.
+/// The numbers of steps that a path may have: from `least` to `most`, both included.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Span {
     pub(crate) least: u32,
@@ -19,7 +19,7 @@ pub(crate) struct Ends {
 }
 
 impl Span {
-    /// Longer than any path, yet safe to add to.
+    /// Any number of steps. Its upper end exceeds every path, but adding to it does not overflow.
     pub(crate) const ANY: Self = Self {
         least: 0,
         most: u32::MAX / 4,
@@ -37,18 +37,19 @@ impl Span {
         (self.least..=self.most).contains(&steps)
     }
 
-    /// How far `steps` lies outside it.
+    /// How far `steps` lies outside the span; 0 if it lies inside.
     #[inline]
     pub(crate) fn miss(self, steps: u32) -> u32 {
         self.least.saturating_sub(steps) + steps.saturating_sub(self.most)
     }
 
-    /// Whether no length bounds it from above.
+    /// Whether the span belongs to a connection without a length, and so has no real upper end.
     pub(crate) fn is_open(self) -> bool {
         self.most > Self::ANY.most / 2
     }
 
-    /// Narrowed to ends that are `residue` modulo `period`, if it holds any such number.
+    /// The span narrowed so that both of its ends are `residue` modulo `period`, or `None` if it holds
+    /// no such number.
     fn aligned(self, residue: u32, period: u32) -> Option<Self> {
         let least = self.least + (residue + period - self.least % period) % period;
         (least <= self.most).then(|| Self {
@@ -59,7 +60,17 @@ impl Span {
 }
 
 impl Ends {
-    /// The steps that give `length` and that the parity allows, or the proof that none do.
+    pub(crate) fn new(from: ArcId, to: ArcId) -> Self {
+        Self { from, to }
+    }
+
+    /// The source and the first sink of `net`.
+    pub(crate) fn of_line(net: &NetPins) -> Self {
+        Self::new(net.source, net.sinks[0].arc)
+    }
+
+    /// The steps that give a path between these ends its `length`, as far as the parity allows them.
+    /// If there are no such steps, the error is the proof.
     pub(crate) fn steps(self, graph: &Graph, length: Option<Length>) -> Result<Span, Proof> {
         if self.from == self.to {
             // A path cannot come back to its first arc, so it is that arc alone.
@@ -99,8 +110,8 @@ impl Ends {
         }
     }
 
-    /// The number of waveguides on a path has a parity too. Where they are nearly equal, that
-    /// leaves gaps between the lengths, and `steps` may lie in one.
+    /// The proof that `steps` lies in a gap between the possible lengths, if it does. The number of
+    /// waveguides on a path has a parity, so nearly equal waveguides leave such gaps.
     fn gap_round(self, graph: &Graph, steps: Span) -> Option<Proof> {
         let (passes, period) = graph.lookahead.passes_modulo(self.from, self.to)?;
         let Steps {
@@ -122,23 +133,23 @@ impl Ends {
         })
     }
 
-    /// The length of a path of `steps`.
+    /// The length of a path between these ends that has `steps`.
     pub(crate) fn length(self, graph: &Graph, steps: u32) -> u32 {
         (steps + graph.length(self.from)).saturating_sub(graph.uncounted(self.to))
     }
 }
 
-/// A path without its ends.
+/// The arcs of `path` without its first and its last.
 #[inline]
 pub(crate) fn inner(path: &[ArcId]) -> &[ArcId] {
     path.get(1..path.len().saturating_sub(1))
         .unwrap_or_default()
 }
 
-/// No path is shorter than this, and it has the parity of all.
+/// A lower bound on the length of a path from `from` to `to`. The bound has the right parity.
 pub(crate) fn least_length(graph: &Graph, from: ArcId, to: ArcId) -> u32 {
     let lookahead = &graph.lookahead;
-    // Between two ports no step at all would be the length −1, which has not the parity of 0.
+    // Between two ports, 0 steps would mean the length −1. So count at least the last arc.
     let last = if from == to { 0 } else { graph.steps.of(to) };
     let steps = Span {
         least: lookahead.least_steps(from, to).max(last),
@@ -147,16 +158,13 @@ pub(crate) fn least_length(graph: &Graph, from: ArcId, to: ArcId) -> u32 {
     let aligned = lookahead
         .residue(from, to)
         .and_then(|residue| steps.aligned(residue, lookahead.period));
-    Ends { from, to }.length(graph, aligned.unwrap_or(steps).least)
+    Ends::new(from, to).length(graph, aligned.unwrap_or(steps).least)
 }
 
-/// A net uses at least the waveguides of its longest path, and those of its other sinks.
+/// A lower bound on the wire of `net`: its longest path, plus the waveguides of its other sinks.
 pub(crate) fn least_wire_length(graph: &Graph, net: &NetPins) -> u64 {
     let beside_sink = |sink: &SinkPin| {
-        let ends = Ends {
-            from: net.source,
-            to: sink.arc,
-        };
+        let ends = Ends::new(net.source, sink.arc);
         let asked = ends
             .steps(graph, sink.length)
             .map_or(0, |steps| ends.length(graph, steps.least));
@@ -169,14 +177,9 @@ pub(crate) fn least_wire_length(graph: &Graph, net: &NetPins) -> u64 {
     u64::from(net.sinks.iter().map(beside_sink).max().unwrap_or(0) + sinks)
 }
 
-/// A proof that takes no search: from the parity, or from the lookahead's distance.
+/// Proves a connection impossible without a search, if its parity or its distance rules it out.
 pub(crate) fn plain_proof(graph: &Graph, source: ArcId, sink: SinkPin) -> Option<Proof> {
-    match (Ends {
-        from: source,
-        to: sink.arc,
-    })
-    .steps(graph, sink.length)
-    {
+    match Ends::new(source, sink.arc).steps(graph, sink.length) {
         Ok(steps) => {
             (graph.lookahead.least_steps(source, sink.arc) > steps.most).then(|| Proof::Estimate {
                 at_least: Some(least_length(graph, source, sink.arc)),

@@ -3,25 +3,28 @@
 use crate::mesh::{ArcId, Graph};
 use crate::search::{Stamped, zeroed};
 
-/// The history at which a waveguide's price stops rising, which keeps sums from overflowing.
+/// A waveguide's price stops rising after this many fights, so that sums of prices cannot overflow.
 const MOST_HISTORY: u32 = 1 << 12;
 
-/// The price of a pin or of a net's own waveguide: beyond every allowance, yet safe to add.
+/// The price of a pin, or of a waveguide that the net holds already. No search may pay that much,
+/// but adding to it does not overflow.
 pub(crate) const PRICELESS: u32 = u32::MAX / 4;
 
-/// A waveguide's entry as it was, to put back.
+/// Whoever held a waveguide before it was borrowed, so that it can be given back.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Holder(u32);
 
+/// The state of every waveguide: free, reserved as a pin, or held by a net.
 #[derive(Default)]
 pub(crate) struct Board {
-    /// Below `pin` is free and above it is a net, so raising `pin` clears the board.
+    /// An entry for each waveguide. Any value below `pin` means free, and `pin + 1 + n` means net n.
     holders: Vec<u32>,
+    /// The entry of a pin. Raising it above every net frees all waveguides in constant time.
     pin: u32,
     nets: u32,
     /// How often each waveguide has been fought over.
     history: Stamped<u32>,
-    /// The nets that lost a waveguide since this was last drained.
+    /// The nets that have lost a waveguide to another net. Negotiation empties the list.
     pub(crate) ripped_up: Vec<u32>,
 }
 
@@ -33,7 +36,8 @@ impl Board {
         self.forget_history();
     }
 
-    /// Frees every waveguide, and then reserves `pins` and those that the graph holds.
+    /// Frees every waveguide for a routing of `nets` nets. Then it reserves the waveguides of `pins`,
+    /// and the waveguides that the graph marks as held.
     pub(crate) fn clear(&mut self, graph: &Graph, nets: usize, pins: impl Iterator<Item = ArcId>) {
         if u64::from(self.pin) + u64::from(self.nets) + nets as u64 + 2 > u32::MAX.into() {
             self.holders.fill(0);
@@ -43,9 +47,8 @@ impl Board {
         self.pin += self.nets + 1;
         self.nets = nets as u32;
         self.ripped_up.clear();
-        pins.map(ArcId::waveguide)
-            .chain(graph.held_waveguides())
-            .for_each(|it| self.holders[it] = self.pin);
+        let reserved = pins.map(ArcId::waveguide).chain(graph.held_waveguides());
+        reserved.for_each(|waveguide| self.holders[waveguide] = self.pin);
     }
 
     pub(crate) fn forget_history(&mut self) {
@@ -57,7 +60,7 @@ impl Board {
         self.holders[arc.waveguide()] < self.pin
     }
 
-    /// The net on `arc`'s waveguide; pins have none.
+    /// The net that holds the waveguide of `arc`, or `None` if the waveguide is free or a pin.
     #[inline]
     pub(crate) fn net_on(&self, arc: ArcId) -> Option<u32> {
         self.holders[arc.waveguide()].checked_sub(self.pin + 1)
@@ -68,8 +71,8 @@ impl Board {
         self.history.get(arc.waveguide()).unwrap_or(0)
     }
 
-    /// What `net` must pay for `arc`: nothing if it is free, and more the more it has been fought
-    /// over.
+    /// What `net` must pay for `arc`. A free arc costs nothing. The price of another net's arc rises
+    /// with each fight over it.
     #[inline]
     pub(crate) fn price(&self, arc: ArcId, net: u32) -> u32 {
         match self.net_on(arc) {
@@ -79,7 +82,7 @@ impl Board {
         }
     }
 
-    /// Puts `net` on `arc` for now.
+    /// Puts `net` on `arc` during a search. The search must then `give_back` or `keep` the arc.
     #[inline]
     pub(crate) fn borrow(&mut self, arc: ArcId, net: u32) -> Holder {
         Holder(std::mem::replace(
@@ -93,7 +96,7 @@ impl Board {
         self.holders[arc.waveguide()] = holder.0;
     }
 
-    /// Keeps a borrowed arc for good.
+    /// Keeps a borrowed arc. If another net held it, that net is ripped up and the fight is counted.
     #[inline]
     pub(crate) fn keep(&mut self, arc: ArcId, Holder(holder): Holder) {
         if holder > self.pin {
@@ -103,7 +106,7 @@ impl Board {
         }
     }
 
-    /// Puts `net` on `arcs`, none of them a pin or its own, ripping up whoever is there.
+    /// Puts `net` on `arcs`, and rips up any net that is there. No arc may be a pin or the net's own.
     #[inline]
     pub(crate) fn take(&mut self, arcs: &[ArcId], net: u32) {
         for &arc in arcs {
@@ -116,7 +119,7 @@ impl Board {
         }
     }
 
-    /// Frees those of `arcs` that `net` still holds.
+    /// Frees each arc in `arcs` that `net` still holds.
     #[inline]
     pub(crate) fn release(&mut self, arcs: &[ArcId], net: u32) {
         for arc in arcs {

@@ -1,115 +1,132 @@
-//! Branch and bound over the waveguides, for lengths near the most that fits. Complete.
+//! Branch and bound over the waveguides, for lengths near the most that fits. The search is complete.
 //!
-//! A set of waveguides that is balanced at every coupler and hangs together is one path: where two
-//! of its loops meet, switching the coupler joins them. So the search decides only which waveguides
-//! are used, and the capacity bound prunes it.
+//! A connected set of waveguides that is balanced at every coupler can be made into one path: where
+//! two of its loops meet, switching the coupler joins them. So the search decides only which
+//! waveguides are used, and the capacity bound prunes it.
 
-use super::capacity::Network;
-use super::workspace::Workspace;
+use std::ops::Range;
+
+use super::capacity::{FlowEdge, FlowNetwork};
+use super::link::Link;
 use crate::mesh::{ArcId, Graph};
 use crate::search::{Answer, Budget, Ends, Proof, Span};
 use crate::support::random::Random;
 
 const UNREACHED: u32 = u32::MAX / 4;
+/// The piece number of a waveguide that carries no flow, or has not been walked yet.
+const NO_PIECE: u32 = 0;
+/// The number of the piece of the flow that joins the link's ends. Loose rings have higher numbers.
+const PATH_PIECE: u32 = 1;
 
+/// A waveguide of the network, and whether the path is to use it.
 #[derive(Clone, Copy)]
-struct Decision {
+struct Branch {
     waveguide: usize,
     is_used: bool,
+}
+
+/// A branch that the search has taken.
+#[derive(Clone, Copy)]
+struct Decision {
+    branch: Branch,
+    /// Whether the opposite branch has been searched already.
     is_second_choice: bool,
-    /// The length of the trail before it.
+    /// The length that the trail had before the decision.
     mark: usize,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    FromSource,
+    ToSink,
+}
+
 #[derive(Default)]
-pub(crate) struct BranchAndBound {
-    network: Network,
+pub(in crate::meander) struct BranchAndBound {
+    network: FlowNetwork,
     /// The steps of the path's last arc, which is no part of the network.
-    last: u32,
-    /// The fixed waveguides, in order.
+    last_steps: u32,
+    /// The waveguides that are fixed as used or unused, in the order in which they were fixed.
     trail: Vec<usize>,
     decisions: Vec<Decision>,
-    /// Whether the current flow has been traced, and is yet to be branched on.
-    is_paused: bool,
-    /// For each junction, its distance from the source and to the sink.
+    /// Whether the current flow has been traced as a path, and is yet to be branched on.
+    is_traced: bool,
+    /// The distance of each junction, in steps, for each `Direction`.
     distances: [Vec<u32>; 2],
     queue: Vec<u32>,
-    /// For each waveguide, the piece of the current flow that it belongs to, or 0.
+    /// For each waveguide, the connected piece of the current flow that it belongs to.
     pieces: Vec<u32>,
     stack: Vec<usize>,
 }
 
 impl BranchAndBound {
-    /// Starts a search between `ends`, which some walk must join. What it finds is the capacity
-    /// bound, in steps.
-    pub(crate) fn start(
+    /// Starts a search between `ends`. The answer is the capacity bound: no path has more steps.
+    pub(super) fn start(
         &mut self,
         graph: &Graph,
         ends: Ends,
         is_free: impl Fn(ArcId) -> bool,
         budget: &mut Budget,
     ) -> Answer<u32> {
+        if graph.successors(ends.from).is_empty() || graph.predecessors(ends.to).next().is_none() {
+            return Answer::Refuted(Proof::CutOff);
+        }
         self.trail.clear();
         self.decisions.clear();
-        self.is_paused = false;
-        self.last = graph.steps.of(ends.to);
-        let flows = self.network.build(graph, &[ends], is_free, budget)
+        self.is_traced = false;
+        self.last_steps = graph.steps.of(ends.to);
+        let has_flow = self.network.build(graph, &[ends], is_free, budget)
             && self.drop_unreachable(Span::ANY, budget)
             && self.network.balance(budget);
-        match flows {
-            _ if budget.is_spent() => Answer::Open,
-            true => Answer::Found(self.network.flow / 2 + self.last),
-            false => Answer::Refuted(Proof::CutOff),
+        if budget.is_spent() {
+            Answer::Open
+        } else if has_flow {
+            Answer::Found(self.network.flow / 2 + self.last_steps)
+        } else {
+            Answer::Refuted(Proof::CutOff)
         }
     }
 
-    /// Goes on to the next path that has `steps`, or that comes from a flow not seen before, and
-    /// leaves it in `path`. If its length is wrong, it may be worth mending.
-    pub(crate) fn next(
+    /// Searches on to the next candidate, and leaves it in `path`. A candidate is a path that has
+    /// the link's steps, or a path from a new flow, which may be worth growing to those steps.
+    pub(super) fn next(
         &mut self,
-        Workspace { graph, rng, .. }: &mut Workspace<'_>,
-        ends: Ends,
-        steps: Span,
+        graph: &Graph,
+        link: Link,
+        rng: &mut impl Random,
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> Answer {
         loop {
-            let mut choice = None;
-            if std::mem::take(&mut self.is_paused) {
-                choice = self.bridge().or_else(|| self.undecided());
-            } else if self.tighten(steps, budget) {
-                choice = self
-                    .network
-                    .half_used()
-                    .map(|waveguide| (waveguide, rng.one_in(2)));
-                if choice.is_none() {
-                    self.trace(ends, path);
-                    self.is_paused = true;
-                    if steps.contains(graph.steps.along(path))
-                        || self
-                            .decisions
-                            .last()
-                            .is_none_or(|last| !last.is_second_choice)
-                    {
-                        return Answer::Found(());
-                    }
-                    continue;
+            let branch = if std::mem::take(&mut self.is_traced) {
+                self.bridge().or_else(|| self.against_the_flow())
+            } else if !self.propagate(link.steps, budget) {
+                None
+            } else if let Some(waveguide) = self.network.half_used() {
+                let is_used = rng.one_in(2);
+                Some(Branch { waveguide, is_used })
+            } else {
+                self.trace(link.ends(), path);
+                // A second choice follows the flow that was traced before, so its path is not new.
+                let is_new = self.decisions.last().is_none_or(|it| !it.is_second_choice);
+                if is_new || link.steps.contains(graph.steps.along(path)) {
+                    return Answer::Found(());
                 }
-            }
+                continue;
+            };
             if budget.is_spent() {
                 return Answer::Open;
             }
-            let first = |(waveguide, is_used)| Decision {
-                waveguide,
-                is_used,
+            let first_choice = branch.map(|branch| Decision {
+                branch,
                 is_second_choice: false,
                 mark: self.trail.len(),
-            };
-            let Some(decision) = choice.map(first).or_else(|| self.backtrack()) else {
+            });
+            let Some(decision) = first_choice.or_else(|| self.backtrack()) else {
                 return Answer::Refuted(Proof::Exhausted);
             };
             self.decisions.push(decision);
-            self.fix(decision.waveguide, decision.is_used);
+            self.fix(decision.branch.waveguide, decision.branch.is_used);
         }
     }
 
@@ -118,28 +135,29 @@ impl BranchAndBound {
         self.trail.push(waveguide);
     }
 
-    /// Undoes decisions back to one with a choice left, and returns that choice.
+    /// Undoes decisions back to the last first choice, and returns its second choice.
     fn backtrack(&mut self) -> Option<Decision> {
-        let last = std::iter::from_fn(|| self.decisions.pop())
-            .find(|decision| !decision.is_second_choice)?;
-        self.trail
-            .drain(last.mark..)
-            .for_each(|waveguide| self.network.unfix(waveguide));
-        Some(Decision {
-            is_used: !last.is_used,
-            is_second_choice: true,
-            ..last
-        })
+        let mut last = self.decisions.pop()?;
+        while last.is_second_choice {
+            last = self.decisions.pop()?;
+        }
+        for waveguide in self.trail.drain(last.mark..) {
+            self.network.unfix(waveguide);
+        }
+        last.branch.is_used = !last.branch.is_used;
+        last.is_second_choice = true;
+        Some(last)
     }
 
-    fn waveguides(&self) -> std::ops::Range<usize> {
+    fn waveguides(&self) -> Range<usize> {
         0..self.network.edges.len() / 2
     }
 
-    /// Fixes what the decisions imply. `false` if they leave no path of `steps`.
-    fn tighten(&mut self, steps: Span, budget: &mut Budget) -> bool {
-        let needed = 2 * steps.least.saturating_sub(self.last);
-        let holds_enough = |network: &mut Network, budget: &mut Budget| {
+    /// Fixes the waveguides that the decisions imply. Returns `false` if the decisions leave no path
+    /// with `steps`.
+    fn propagate(&mut self, steps: Span, budget: &mut Budget) -> bool {
+        let needed = 2 * steps.least.saturating_sub(self.last_steps);
+        let holds_enough = |network: &mut FlowNetwork, budget: &mut Budget| {
             network.balance(budget) && network.flow >= needed
         };
         if !(holds_enough(&mut self.network, budget)
@@ -148,14 +166,14 @@ impl BranchAndBound {
         {
             return false;
         }
-        let slack = i64::from(self.network.flow - needed);
-        let mut fixed_steps = self.last;
+        let spare_flow = i64::from(self.network.flow - needed);
+        let mut fixed_steps = self.last_steps;
         for waveguide in self.waveguides() {
-            let [there, back] = [0, 1].map(|side| self.network.edges[2 * waveguide + side]);
-            let loss = (self.network.reduced_cost(2 * waveguide)
-                + self.network.reduced_cost(2 * waveguide + 1))
-            .abs();
-            if !there.is_fixed && there.flows == back.flows && loss > slack {
+            let [there, back] = self.network.edges_of(waveguide);
+            // Changing the waveguide would lose at least this much flow.
+            let loss = self.network.reduced_cost(2 * waveguide)
+                + self.network.reduced_cost(2 * waveguide + 1);
+            if !there.is_fixed && there.flows == back.flows && loss.abs() > spare_flow {
                 self.fix(waveguide, there.flows);
             }
             fixed_steps += there.steps * u32::from(there.is_fixed && there.flows);
@@ -163,93 +181,96 @@ impl BranchAndBound {
         fixed_steps <= steps.most
     }
 
-    /// Rules out the waveguides that lie on no walk of `steps`.
-    /// `false` if one of them must be used.
+    /// Rules out the waveguides that lie on no walk with `steps`. Returns `false` if one of them is
+    /// fixed as used, or if a limit is reached.
     fn drop_unreachable(&mut self, steps: Span, budget: &mut Budget) -> bool {
-        let Network {
-            edges,
-            junctions,
-            ends,
-            ..
-        } = &self.network;
-        for (distances, (start, forward)) in self
-            .distances
-            .iter_mut()
-            .zip([(ends.0, true), (ends.1, false)])
+        if !self.measure(Direction::FromSource, budget) || !self.measure(Direction::ToSink, budget)
         {
-            distances.clear();
-            distances.resize(junctions.len(), UNREACHED);
-            distances[start as usize] = 0;
-            self.queue.clear();
-            self.queue.push(start);
-            let mut next = 0;
-            while let Some(&at) = self.queue.get(next) {
-                if !budget.push() {
-                    return false;
-                }
-                next += 1;
-                let junction = &junctions[at as usize];
-                for edge in if forward {
-                    junction.leaving
-                } else {
-                    junction.entering
-                }
-                .iter()
-                .map(|edge| edges[edge])
-                {
-                    let beyond = if forward { edge.head } else { edge.tail };
-                    let distance = distances[at as usize] + edge.steps;
-                    if (edge.flows || !edge.is_fixed) && distance < distances[beyond as usize] {
-                        distances[beyond as usize] = distance;
-                        self.queue.push(beyond);
-                    }
-                }
-            }
+            return false;
         }
         for waveguide in self.waveguides() {
-            let both = [0, 1].map(|side| self.network.edges[2 * waveguide + side]);
-            let via = both.map(|edge| {
-                let round_it =
-                    self.distances[0][edge.tail as usize] + self.distances[1][edge.head as usize];
-                round_it + edge.steps + self.last
-            });
-            if via[0].min(via[1]) > steps.most {
-                if !both[0].is_fixed {
-                    self.fix(waveguide, false);
-                } else if both[0].flows {
-                    return false;
+            let [there, back] = self.network.edges_of(waveguide);
+            if self.steps_through(there).min(self.steps_through(back)) <= steps.most {
+                continue;
+            }
+            if !there.is_fixed {
+                self.fix(waveguide, false);
+            } else if there.flows {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// The steps of the shortest walk from the source to the sink that uses `edge`.
+    fn steps_through(&self, edge: FlowEdge) -> u32 {
+        let [from_source, to_sink] = &self.distances;
+        from_source[edge.tail as usize] + edge.steps + to_sink[edge.head as usize] + self.last_steps
+    }
+
+    /// Works out each junction's distance over the edges that are not ruled out. Returns `false` if a
+    /// limit is reached.
+    fn measure(&mut self, direction: Direction, budget: &mut Budget) -> bool {
+        let network = &self.network;
+        let is_forward = direction == Direction::FromSource;
+        let start = if is_forward {
+            network.source
+        } else {
+            network.sink
+        };
+        let distances = &mut self.distances[direction as usize];
+        distances.clear();
+        distances.resize(network.junctions.len(), UNREACHED);
+        distances[start as usize] = 0;
+        self.queue.clear();
+        self.queue.push(start);
+        let mut next = 0;
+        while let Some(&at) = self.queue.get(next) {
+            if !budget.push() {
+                return false;
+            }
+            next += 1;
+            let junction = &network.junctions[at as usize];
+            let edges = if is_forward {
+                junction.leaving
+            } else {
+                junction.entering
+            };
+            for edge in edges.iter().map(|edge| network.edges[edge]) {
+                let beyond = if is_forward { edge.head } else { edge.tail };
+                let distance = distances[at as usize] + edge.steps;
+                if (edge.flows || !edge.is_fixed) && distance < distances[beyond as usize] {
+                    distances[beyond as usize] = distance;
+                    self.queue.push(beyond);
                 }
             }
         }
         true
     }
 
-    /// Strings the piece of the flow that touches the link's ends into one path (Hierholzer's
-    /// method).
-    fn trace(&mut self, link: Ends, path: &mut Vec<ArcId>) {
+    /// Strings the piece of the flow that touches `ends` into one path, by Hierholzer's method.
+    fn trace(&mut self, ends: Ends, path: &mut Vec<ArcId>) {
         self.pieces.clear();
-        self.pieces.resize(self.waveguides().len(), 0);
+        self.pieces.resize(self.waveguides().len(), NO_PIECE);
         path.clear();
-        path.push(link.to);
-        self.walk_piece(1, self.network.ends.0, |arc| path.push(arc));
-        path.push(link.from);
+        path.push(ends.to);
+        self.walk_piece(PATH_PIECE, self.network.source, |arc| path.push(arc));
+        path.push(ends.from);
         path.reverse();
+        self.is_traced = true;
     }
 
-    /// Marks the used waveguides that hang together with `start`, and reports their arcs last to
-    /// first.
+    /// Gives the number `piece` to the used waveguides that are connected to the junction `start`.
+    /// Their arcs are reported from the last to the first.
     fn walk_piece(&mut self, piece: u32, start: u32, mut report: impl FnMut(ArcId)) {
-        let Network {
-            edges, junctions, ..
-        } = &self.network;
+        let edges = &self.network.edges;
         self.stack.clear();
         loop {
             let at = self.stack.last().map_or(start, |&edge| edges[edge].head);
-            if let Some(edge) = junctions[at as usize]
-                .leaving
-                .iter()
-                .find(|&edge| edges[edge].flows && self.pieces[edge / 2] == 0)
-            {
+            let leaving = self.network.junctions[at as usize].leaving;
+            let is_unwalked =
+                |&edge: &usize| edges[edge].flows && self.pieces[edge / 2] == NO_PIECE;
+            if let Some(edge) = leaving.iter().find(is_unwalked) {
                 self.pieces[edge / 2] = piece;
                 self.stack.push(edge);
             } else if let Some(edge) = self.stack.pop() {
@@ -260,56 +281,60 @@ impl BranchAndBound {
         }
     }
 
-    /// If the flow falls into pieces, a waveguide that could tie in the piece with the fewest such.
-    fn bridge(&mut self) -> Option<(usize, bool)> {
-        let mut count = 1;
+    /// Numbers the loose rings of the traced flow, and returns the highest number of any piece.
+    fn number_loose_pieces(&mut self) -> u32 {
+        let mut last_piece = PATH_PIECE;
         for waveguide in self.waveguides() {
-            if self.network.edges[2 * waveguide].flows && self.pieces[waveguide] == 0 {
-                count += 1;
-                self.walk_piece(count, self.network.edges[2 * waveguide].tail, |_| {});
+            let [edge, _] = self.network.edges_of(waveguide);
+            if edge.flows && self.pieces[waveguide] == NO_PIECE {
+                last_piece += 1;
+                self.walk_piece(last_piece, edge.tail, |_| {});
             }
         }
-        let Network {
-            edges, junctions, ..
-        } = &self.network;
-        let mut bridges = vec![
-            (0, 0);
-            if count > 1 {
-                count as usize + 1
-            } else {
-                return None;
-            }
-        ];
-        for (index, edge) in edges
-            .iter()
-            .enumerate()
-            .filter(|(_, edge)| !edge.flows && !edge.is_fixed)
-        {
-            for piece in junctions[edge.tail as usize]
-                .leaving
-                .iter()
-                .map(|beside| self.pieces[beside / 2] as usize)
-            {
-                bridges[piece] = (bridges[piece].0 + 1, index / 2);
-            }
-        }
-        bridges[1..]
-            .iter()
-            .filter(|(ways, _)| *ways > 0)
-            .min()
-            .map(|&(_, waveguide)| (waveguide, true))
+        last_piece
     }
 
-    /// Any open waveguide, to be set against the current flow first.
-    fn undecided(&self) -> Option<(usize, bool)> {
-        let open = |flows: bool| {
-            self.network
-                .edges
-                .chunks(2)
-                .position(|both| !both[0].is_fixed && both[0].flows == flows)
+    /// If the traced flow is in several pieces, chooses an unused waveguide that could tie one piece
+    /// to the others. It takes the piece that has the fewest such waveguides.
+    fn bridge(&mut self) -> Option<Branch> {
+        /// How many open waveguides leave a piece, and the last of them.
+        #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+        struct Bridges {
+            count: u32,
+            waveguide: usize,
+        }
+
+        let last_piece = self.number_loose_pieces();
+        if last_piece == PATH_PIECE {
+            return None;
+        }
+        let mut bridges = vec![Bridges::default(); last_piece as usize + 1];
+        for (index, edge) in self.network.edges.iter().enumerate() {
+            if edge.flows || edge.is_fixed {
+                continue;
+            }
+            for beside in self.network.junctions[edge.tail as usize].leaving.iter() {
+                let of_piece = &mut bridges[self.pieces[beside / 2] as usize];
+                of_piece.count += 1;
+                of_piece.waveguide = index / 2;
+            }
+        }
+        let of_pieces = bridges[PATH_PIECE as usize..].iter();
+        let fewest = of_pieces.filter(|it| it.count > 0).min()?;
+        Some(Branch {
+            waveguide: fewest.waveguide,
+            is_used: true,
+        })
+    }
+
+    /// Chooses any open waveguide, to be set the other way than the current flow has it.
+    fn against_the_flow(&self) -> Option<Branch> {
+        let flip_one_that = |flows: bool| {
+            let mut waveguides = self.network.edges.chunks(2);
+            let waveguide = waveguides.position(|it| !it[0].is_fixed && it[0].flows == flows)?;
+            let is_used = !flows;
+            Some(Branch { waveguide, is_used })
         };
-        open(true)
-            .map(|waveguide| (waveguide, false))
-            .or_else(|| open(false).map(|waveguide| (waveguide, true)))
+        flip_one_that(true).or_else(|| flip_one_that(false))
     }
 }

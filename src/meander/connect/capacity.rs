@@ -1,21 +1,23 @@
-//! The capacity bound: how long some paths between given arcs can be at most, together.
+//! The capacity bound: the greatest total length that paths between given arcs can have.
 //!
-//! Legal paths together with their reverses are a flow of one unit on each of their arcs. So the
-//! longest such flow, loose rings allowed, has at least twice their length. It is a minimum-cost
-//! flow, kept optimal by shortest augmenting paths while the search above it fixes and frees
-//! waveguides.
+//! Legal paths, together with their reverses, form a flow of one unit on each of their arcs. So the
+//! longest such flow has at least twice their length, even though it may also hold loose rings. That
+//! flow is a minimum-cost flow. Shortest augmenting paths keep it optimal while the branch and bound
+//! fixes and frees waveguides.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::ranked::Ranked;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::Limit;
 use crate::search::{Budget, Ends, Stamped};
 use crate::support::memory::ROUTING;
 
-/// A waveguide of the network has the edges `2 * index` and `2 * index + 1`.
+/// An arc as an edge between two junctions. The network numbers its waveguides, and waveguide `w`
+/// has the edges `2 * w` and `2 * w + 1`.
 #[derive(Clone, Copy)]
-pub(super) struct Edge {
+pub(super) struct FlowEdge {
     pub(super) arc: ArcId,
     pub(super) tail: u32,
     pub(super) head: u32,
@@ -24,41 +26,54 @@ pub(super) struct Edge {
     pub(super) is_fixed: bool,
 }
 
-/// At most two edges.
+/// The numbers of the edges, at most two, that leave or enter a junction.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Pair {
+pub(super) struct EdgePair {
     edges: [u32; 2],
     len: u32,
 }
 
-/// One direction through a coupler, or through one half of a stuck one.
+/// A node of the network: one direction through a coupler, or through one half of a stuck coupler.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Junction {
-    pub(super) leaving: Pair,
-    pub(super) entering: Pair,
+    pub(super) leaving: EdgePair,
+    pub(super) entering: EdgePair,
+    /// The units of flow that enter the junction, minus those that leave it.
     excess: i32,
+    /// The junction's price in the dual of the flow problem.
     potential: i64,
 }
 
+/// How the search for an augmenting path has reached a junction.
+#[derive(Clone, Copy, Default)]
+struct Reached {
+    distance: u32,
+    by_edge: u32,
+}
+
 #[derive(Default)]
-pub(crate) struct Network {
-    pub(super) edges: Vec<Edge>,
+pub(crate) struct FlowNetwork {
+    pub(super) edges: Vec<FlowEdge>,
     pub(super) junctions: Vec<Junction>,
-    /// The junctions after the first link's first arc and before its last.
-    pub(super) ends: (u32, u32),
-    /// The steps of the edges with flow.
+    /// The junction after the first arc of the first link.
+    pub(super) source: u32,
+    /// The junction before the last arc of the first link.
+    pub(super) sink: u32,
+    /// The total steps of the edges that carry flow.
     pub(crate) flow: u32,
+    /// The junctions that may have more flow entering than leaving.
     unbalanced: Vec<u32>,
     junction_of: Stamped<u32>,
     seen: Stamped<bool>,
-    /// The distance of each junction in the current augmentation, and the edge that reached it.
-    labels: Stamped<(u32, u32)>,
-    heap: BinaryHeap<Reverse<u64>>,
+    reached: Stamped<Reached>,
+    /// The open junctions, ranked by distance. A ticket is a place in `queued`.
+    heap: BinaryHeap<Reverse<Ranked>>,
     queued: Vec<u32>,
+    /// The junctions that the current search has expanded, each with its distance.
     settled: Vec<(u32, u32)>,
 }
 
-impl Pair {
+impl EdgePair {
     fn add(&mut self, edge: usize) {
         self.edges[self.len as usize] = edge as u32;
         self.len += 1;
@@ -73,10 +88,10 @@ impl Pair {
     }
 }
 
-impl Network {
-    /// Takes in the free waveguides that hang together with `links`, all of them flowing. Light
-    /// must be able to leave each link's first arc, and to enter its last. `false` if a limit is
-    /// reached.
+impl FlowNetwork {
+    /// Builds the network of the free waveguides that are connected to `links`, with flow on every
+    /// edge. Light must be able to leave each link's first arc, and to enter its last. Returns
+    /// `false` if a limit is reached.
     pub(crate) fn build(
         &mut self,
         graph: &Graph,
@@ -88,10 +103,8 @@ impl Network {
         self.junctions.clear();
         self.junction_of.reset(graph.arc_count());
         self.seen.reset(graph.arc_count() / 2);
-        self.ends = (
-            self.junction_after(graph, links[0].from),
-            self.junction_before(graph, links[0].to),
-        );
+        self.source = self.junction_after(graph, links[0].from);
+        self.sink = self.junction_before(graph, links[0].to);
         for &Ends { from, to } in links {
             for (first, last) in [(from, to), (to.opposite(), from.opposite())] {
                 let source = self.junction_after(graph, first);
@@ -100,37 +113,51 @@ impl Network {
                 self.junctions[sink as usize].excess -= 1;
             }
         }
-        let mut sources = links.iter().map(|link| link.from);
-        let mut next = 0;
-        while let Some(arc) = sources.next().or_else(|| {
-            next += 1;
-            self.edges.get(next - 1).map(|edge| edge.arc)
-        }) {
-            for &arc in graph.successors(arc) {
-                let leads_on = !graph.successors(arc).is_empty();
-                if leads_on && is_free(arc) && self.seen.insert(arc.waveguide(), true) {
-                    if !self.can_grow(budget) || !budget.push_at(arc) {
-                        return false;
-                    }
-                    self.add_edge(graph, arc);
-                    self.add_edge(graph, arc.opposite());
-                }
+        for link in links {
+            if !self.add_successors(graph, link.from, &is_free, budget) {
+                return false;
             }
         }
+        let mut next = 0;
+        while let Some(edge) = self.edges.get(next) {
+            if !self.add_successors(graph, edge.arc, &is_free, budget) {
+                return false;
+            }
+            next += 1;
+        }
         self.flow = self.edges.iter().map(|edge| edge.steps).sum();
+        let has_excess = |&junction: &u32| self.junctions[junction as usize].excess > 0;
         self.unbalanced.clear();
-        self.unbalanced.extend(
-            (0..)
-                .zip(&self.junctions)
-                .filter(|(_, at)| at.excess > 0)
-                .map(|(index, _)| index),
-        );
+        self.unbalanced
+            .extend((0..self.junctions.len() as u32).filter(has_excess));
         true
     }
 
-    /// Stops the search if the network is about to double, and the system has no memory for that.
+    /// Adds the free waveguides that follow `arc`. Returns `false` if a limit is reached.
+    #[inline]
+    fn add_successors(
+        &mut self,
+        graph: &Graph,
+        arc: ArcId,
+        is_free: impl Fn(ArcId) -> bool,
+        budget: &mut Budget,
+    ) -> bool {
+        for &next in graph.successors(arc) {
+            let leads_on = !graph.successors(next).is_empty();
+            if leads_on && is_free(next) && self.seen.insert(next.waveguide(), true) {
+                if !self.can_grow(budget) || !budget.push_at(next) {
+                    return false;
+                }
+                self.add_edge(graph, next);
+                self.add_edge(graph, next.opposite());
+            }
+        }
+        true
+    }
+
+    /// Whether there is memory for more edges. If there is none, this also stops the search.
     fn can_grow(&self, budget: &mut Budget) -> bool {
-        /// About what an edge takes, with its share of the junctions and of the searches for flow.
+        /// The memory for one edge, roughly, with its share of the junctions and the search's tables.
         const EDGE_BYTES: usize = 120;
         let count = self.edges.len();
         let fits = count < self.edges.capacity() || ROUTING.ensure(EDGE_BYTES * count).is_ok();
@@ -140,7 +167,8 @@ impl Network {
         fits
     }
 
-    /// Arcs with the same successors share a junction, and the lesser successor names it.
+    /// The junction that `arc` leads into, which is added if it is new. Arcs that have the same
+    /// successors share a junction.
     fn junction_after(&mut self, graph: &Graph, arc: ArcId) -> u32 {
         let name = graph
             .successors(arc)
@@ -155,13 +183,8 @@ impl Network {
     }
 
     fn junction_before(&mut self, graph: &Graph, arc: ArcId) -> u32 {
-        self.junction_after(
-            graph,
-            graph
-                .predecessors(arc)
-                .next()
-                .expect("only arcs that are fed are added"),
-        )
+        let before = graph.predecessors(arc).next();
+        self.junction_after(graph, before.expect("only arcs that are fed are added"))
     }
 
     fn add_edge(&mut self, graph: &Graph, arc: ArcId) {
@@ -171,7 +194,7 @@ impl Network {
         self.junctions[tail as usize].excess -= 1;
         self.junctions[head as usize].entering.add(self.edges.len());
         self.junctions[head as usize].excess += 1;
-        self.edges.push(Edge {
+        self.edges.push(FlowEdge {
             arc,
             tail,
             head,
@@ -181,25 +204,31 @@ impl Network {
         });
     }
 
-    /// What a unit on this edge costs at the current prices: never above 0 if it flows, never below
-    /// if not.
+    /// The two edges of a waveguide of the network.
+    #[inline]
+    pub(super) fn edges_of(&self, waveguide: usize) -> [FlowEdge; 2] {
+        [self.edges[2 * waveguide], self.edges[2 * waveguide + 1]]
+    }
+
+    /// What one unit of flow on `edge` costs at the junctions' current prices. The cost is at most 0
+    /// for an edge with flow, and at least 0 for an edge without.
     #[inline]
     pub(super) fn reduced_cost(&self, edge: usize) -> i64 {
-        let Edge {
+        let FlowEdge {
             tail, head, steps, ..
         } = self.edges[edge];
         let potential = |junction: u32| self.junctions[junction as usize].potential;
         potential(tail) - potential(head) - i64::from(steps)
     }
 
-    /// A waveguide with flow in one direction only.
+    /// Finds a waveguide that carries flow in one direction only.
     pub(crate) fn half_used(&self) -> Option<usize> {
         self.edges
             .chunks(2)
             .position(|both| both[0].flows != both[1].flows)
     }
 
-    /// The arcs with flow.
+    /// The arcs that carry flow.
     pub(crate) fn used(&self) -> impl Iterator<Item = ArcId> {
         self.edges
             .iter()
@@ -207,7 +236,7 @@ impl Network {
             .map(|edge| edge.arc)
     }
 
-    /// An arc of each.
+    /// One arc of each waveguide in the network.
     pub(crate) fn waveguides(&self) -> impl Iterator<Item = ArcId> {
         self.edges.iter().step_by(2).map(|edge| edge.arc)
     }
@@ -230,7 +259,7 @@ impl Network {
     }
 
     fn set_flow(&mut self, edge: usize, flows: bool) {
-        let Edge {
+        let FlowEdge {
             tail,
             head,
             steps,
@@ -253,7 +282,8 @@ impl Network {
         }
     }
 
-    /// Makes the flow balanced and largest. `false` if there is none, or if a limit is reached.
+    /// Makes the flow balanced, and as large as it can be. Returns `false` if no balanced flow exists,
+    /// or if a limit is reached.
     pub(crate) fn balance(&mut self, budget: &mut Budget) -> bool {
         while let Some(&junction) = self.unbalanced.last() {
             if self.junctions[junction as usize].excess <= 0 {
@@ -265,76 +295,74 @@ impl Network {
         true
     }
 
-    /// Moves one unit from `start` to the nearest junction that lacks one.
+    /// Moves one unit of flow from `start` to the nearest junction that lacks one, by Dijkstra's
+    /// method. Returns `false` if there is no such junction, or if a limit is reached.
     fn augment(&mut self, start: u32, budget: &mut Budget) -> bool {
-        self.labels.reset(self.junctions.len());
-        self.labels.set(start as usize, (0, 0));
+        self.reached.reset(self.junctions.len());
         self.settled.clear();
         self.queued.clear();
-        self.queued.push(start);
         self.heap.clear();
-        self.heap.push(Reverse(0));
-        // Equal distances go first in, first out, which keeps the search near its start.
+        self.reach(start, Reached::default());
         while let Some(Reverse(entry)) = self.heap.pop() {
-            let distance = (entry >> 32) as u32;
-            let at = self.queued[entry as u32 as usize];
-            if self
-                .labels
-                .get(at as usize)
-                .is_some_and(|(best, _)| best < distance)
-            {
+            let distance = entry.rank();
+            let at = self.queued[entry.ticket() as usize];
+            let best = self.reached.get(at as usize);
+            if best.is_some_and(|best| best.distance < distance) {
                 continue;
             }
             if !budget.push() {
                 return false;
             }
-            let Junction {
-                leaving,
-                entering,
-                excess,
-                ..
-            } = self.junctions[at as usize];
-            if excess < 0 {
+            let junction = self.junctions[at as usize];
+            if junction.excess < 0 {
                 self.shift(start, at, distance);
                 return true;
             }
             self.settled.push((at, distance));
-            for (edges, flowing) in [(leaving, false), (entering, true)] {
+            // A unit moves on along an empty edge, or back along an edge that carries flow.
+            for (edges, flows) in [(junction.leaving, false), (junction.entering, true)] {
                 for index in edges.iter() {
                     let edge = self.edges[index];
-                    if edge.is_fixed || edge.flows != flowing {
+                    if edge.is_fixed || edge.flows != flows {
                         continue;
                     }
-                    let next = if flowing { edge.tail } else { edge.head };
                     let cost = self.reduced_cost(index).unsigned_abs() as u32;
-                    let distance = distance.saturating_add(cost);
-                    if self
-                        .labels
-                        .get(next as usize)
-                        .is_none_or(|(best, _)| distance < best)
-                    {
-                        self.labels.set(next as usize, (distance, index as u32));
-                        self.heap.push(Reverse(
-                            u64::from(distance) << 32 | self.queued.len() as u64,
-                        ));
-                        self.queued.push(next);
-                    }
+                    let reached = Reached {
+                        distance: distance.saturating_add(cost),
+                        by_edge: index as u32,
+                    };
+                    self.reach(if flows { edge.tail } else { edge.head }, reached);
                 }
             }
         }
         false
     }
 
-    fn shift(&mut self, start: u32, mut at: u32, distance: u32) {
+    /// Queues `junction`, unless it has been reached at no greater a distance before.
+    #[inline]
+    fn reach(&mut self, junction: u32, how: Reached) {
+        let best = self.reached.get(junction as usize);
+        if best.is_none_or(|best| how.distance < best.distance) {
+            self.reached.set(junction as usize, how);
+            // Equal distances go first in, first out, which keeps the search near its start.
+            let ticket = self.queued.len() as u32;
+            self.heap.push(Reverse(Ranked::new(how.distance, ticket)));
+            self.queued.push(junction);
+        }
+    }
+
+    /// Sends one unit along the path that was found from `start` to `end`, and updates the prices.
+    fn shift(&mut self, start: u32, end: u32, distance: u32) {
         for &(junction, nearer) in &self.settled {
             self.junctions[junction as usize].potential -= i64::from(distance - nearer);
         }
-        while let Some((_, edge)) = self.labels.get(at as usize).filter(|_| at != start) {
-            let Edge {
-                tail, head, flows, ..
-            } = self.edges[edge as usize];
-            self.set_flow(edge as usize, !flows);
-            at = if flows { head } else { tail };
+        let mut at = end;
+        while at != start
+            && let Some(Reached { by_edge, .. }) = self.reached.get(at as usize)
+        {
+            let edge = self.edges[by_edge as usize];
+            self.set_flow(by_edge as usize, !edge.flows);
+            at = if edge.flows { edge.head } else { edge.tail };
         }
     }
 }

@@ -1,80 +1,116 @@
-//! Depth-first search for a path of a given number of steps, in random order.
+//! Depth-first search, in random order, for a path with a given number of steps.
 //!
-//! A path that it finds is on the board. A refutation holds for the paths within its allowance.
+//! A path that the search finds is left on the board. A refutation covers only the paths that pay
+//! no more for other nets' waveguides than the search was allowed to.
 
 use rand::Rng;
 
 use super::board::{Board, Holder};
-use super::workspace::{Link, Workspace};
-use crate::mesh::ArcId;
-use crate::search::{Answer, Budget, Distances, Proof};
+use super::link::Link;
+use crate::meander::context::Context;
+use crate::mesh::{ArcId, Graph};
+use crate::search::{Answer, Budget, Proof};
 
-/// A branch not taken yet.
+/// The limits and the random choices of one search.
+#[derive(Clone, Copy)]
+struct Probe {
+    link: Link,
+    /// The most nodes that the search may enter.
+    nodes: u64,
+    /// The most that a path may pay for other nets' waveguides.
+    most_price: u32,
+    /// Random bits, which decide the order of the two ways through each coupler.
+    coins: u64,
+}
+
+/// An arc that the search can go on to, with the path that leads there.
 #[derive(Clone, Copy)]
 struct Fork {
     arc: ArcId,
-    /// The arcs after the first, and their steps.
+    /// The number of arcs on the path after its first.
     depth: u32,
     steps: u32,
+    /// What the path has paid for other nets' waveguides.
     paid: u32,
 }
 
+/// The stacks of the search.
 #[derive(Default)]
-pub(crate) struct DepthFirst {
+pub(in crate::meander) struct DepthFirst {
+    /// The arcs of the current path between its ends, each with the holder that it was taken from.
     path: Vec<(ArcId, Holder)>,
+    /// The branches that have not been taken yet.
     forks: Vec<Fork>,
 }
 
-impl DepthFirst {
-    /// Enters at most `nodes` under the lookahead's bound, which costs nothing to set up. A path
-    /// may pay up to `allowance` for other nets' waveguides.
+impl Context {
+    /// Searches depth first under the lookahead's bound, which costs nothing to set up. The search
+    /// enters at most `nodes`, and a path may pay up to `most_price` for other nets' waveguides.
     #[inline]
-    pub(crate) fn probe(
+    pub(in crate::meander) fn probe(
         &mut self,
-        space: &mut Workspace<'_>,
+        graph: &Graph,
         link: Link,
         nodes: u64,
-        allowance: u32,
+        most_price: u32,
         budget: &mut Budget,
     ) -> Answer {
-        let goal = space.graph.lookahead.goal(link.to);
-        self.search(
-            space,
+        let goal = graph.lookahead.goal(link.to);
+        let probe = Probe {
             link,
             nodes,
-            allowance,
-            |arc| goal.steps_from(arc),
-            budget,
-        )
+            most_price,
+            coins: self.rng.next_u64(),
+        };
+        let bound = |arc| goal.steps_from(arc);
+        self.depth_first
+            .search(graph, &mut self.board, probe, bound, budget)
     }
 
-    /// Searches the free space under the true `distances` to the link's end, which see faults and
-    /// other nets.
-    pub(crate) fn probe_aimed(
+    /// Works out the true distances to `to` through the free waveguides, as far as `most_steps`.
+    /// Returns the number of arcs that were reached.
+    pub(in crate::meander) fn measure_distances(
         &mut self,
-        space: &mut Workspace<'_>,
+        graph: &Graph,
+        to: ArcId,
+        most_steps: u32,
+        budget: &mut Budget,
+    ) -> usize {
+        let is_free = |arc| self.board.is_free(arc);
+        let reached = self.distances.fill(graph, to, most_steps, is_free);
+        budget.charge_at(reached);
+        reached.len()
+    }
+
+    /// Searches the free space depth first, under the distances that `measure_distances` has found
+    /// to the link's end. Unlike the lookahead, those distances see faults and other nets.
+    pub(in crate::meander) fn probe_aimed(
+        &mut self,
+        graph: &Graph,
         link: Link,
-        distances: &Distances,
         nodes: u64,
         budget: &mut Budget,
     ) -> Answer {
-        self.search(
-            space,
+        let probe = Probe {
             link,
             nodes,
-            0,
-            |arc| distances.steps_from(arc).unwrap_or(u32::MAX / 2),
-            budget,
-        )
+            most_price: 0,
+            coins: self.rng.next_u64(),
+        };
+        let bound = |arc| self.distances.steps_from(arc).unwrap_or(u32::MAX / 2);
+        self.depth_first
+            .search(graph, &mut self.board, probe, bound, budget)
     }
+}
 
-    /// The arcs between the ends of the link that the last probe found.
-    pub(crate) fn found(&self) -> impl DoubleEndedIterator<Item = ArcId> + '_ {
+impl DepthFirst {
+    /// The arcs of the path that the last search found, without its two ends.
+    pub(super) fn found(&self) -> impl DoubleEndedIterator<Item = ArcId> + '_ {
         self.path.iter().map(|&(arc, _)| arc)
     }
 
-    /// The same with the ends.
-    pub(crate) fn copy_path(&self, link: Link, path: &mut Vec<ArcId>) {
+    /// Copies the path that the last search found into `path`, with the link's two ends.
+    pub(in crate::meander) fn copy_path(&self, link: Link, path: &mut Vec<ArcId>) {
         path.clear();
         path.reserve(self.path.len() + 2);
         path.push(link.from);
@@ -82,78 +118,80 @@ impl DepthFirst {
         path.push(link.to);
     }
 
+    /// Runs one search. `bound` is a lower bound on the steps from an arc to the link's end.
     fn search(
         &mut self,
-        space: &mut Workspace<'_>,
-        Link {
-            net,
-            from,
-            to,
-            steps: wanted,
-        }: Link,
-        mut nodes: u64,
-        allowance: u32,
+        graph: &Graph,
+        board: &mut Board,
+        mut probe: Probe,
         bound: impl Fn(ArcId) -> u32,
         budget: &mut Budget,
     ) -> Answer {
-        let graph = space.graph;
-        let board = &mut *space.board;
+        let link = probe.link;
         self.path.clear();
         self.forks.clear();
-        let mut coins = space.rng.next_u64();
         let mut at = Fork {
-            arc: from,
+            arc: link.from,
             depth: 0,
             steps: 0,
             paid: 0,
         };
-        let outcome = loop {
-            let depth = at.depth + 1;
+        let answer = loop {
             let mut chosen = None;
             for &arc in graph.successors(at.arc) {
                 let steps = at.steps + graph.steps.of(arc);
-                if arc == to && wanted.contains(steps) {
-                    self.path
-                        .iter()
-                        .for_each(|&(arc, holder)| board.keep(arc, holder));
+                if arc == link.to && link.steps.contains(steps) {
+                    for &(arc, holder) in &self.path {
+                        board.keep(arc, holder);
+                    }
                     return Answer::Found(());
                 }
-                let paid = at.paid + board.price(arc, net);
-                if paid <= allowance && steps + bound(arc) <= wanted.most {
-                    let mut fork = Fork {
+                let paid = at.paid + board.price(arc, link.net);
+                if paid <= probe.most_price && steps + bound(arc) <= link.steps.most {
+                    let depth = at.depth + 1;
+                    let fork = Fork {
                         arc,
                         depth,
                         steps,
                         paid,
                     };
-                    if let Some(other) = &mut chosen {
-                        coins = coins.rotate_right(1);
-                        if coins & 1 == 1 {
-                            std::mem::swap(other, &mut fork);
-                        }
-                        self.forks.push(fork);
-                    } else {
-                        chosen = Some(fork);
-                    }
+                    chosen = Some(match chosen {
+                        Some(first) => self.choose(first, fork, &mut probe.coins),
+                        None => fork,
+                    });
                 }
             }
-            at = match chosen.or_else(|| self.forks.pop()) {
-                None => break Answer::Refuted(Proof::Exhausted),
-                Some(next) if nodes == 0 || !budget.push_at(next.arc) => break Answer::Open,
-                Some(next) => next,
+            let Some(next) = chosen.or_else(|| self.forks.pop()) else {
+                break Answer::Refuted(Proof::Exhausted);
             };
-            nodes -= 1;
+            if probe.nodes == 0 || !budget.push_at(next.arc) {
+                break Answer::Open;
+            }
+            probe.nodes -= 1;
+            at = next;
             self.retreat(board, at.depth as usize - 1);
-            self.path.push((at.arc, board.borrow(at.arc, net)));
+            self.path.push((at.arc, board.borrow(at.arc, link.net)));
         };
         self.retreat(board, 0);
-        outcome
+        answer
     }
 
+    /// Returns one of two forks by the toss of a coin, and saves the other for later.
+    #[inline]
+    fn choose(&mut self, mut now: Fork, mut later: Fork, coins: &mut u64) -> Fork {
+        *coins = coins.rotate_right(1);
+        if *coins & 1 == 1 {
+            std::mem::swap(&mut now, &mut later);
+        }
+        self.forks.push(later);
+        now
+    }
+
+    /// Shortens the current path to `len` arcs, and gives the other arcs back to their holders.
     #[inline]
     fn retreat(&mut self, board: &mut Board, len: usize) {
-        self.path
-            .drain(len..)
-            .for_each(|(arc, holder)| board.give_back(arc, holder));
+        for (arc, holder) in self.path.drain(len..) {
+            board.give_back(arc, holder);
+        }
     }
 }

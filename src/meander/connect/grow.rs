@@ -1,41 +1,35 @@
-//! Changing the length of a path that stays legal throughout.
+//! Changing the length of a path by local edits, while the path stays legal.
 //!
-//! A cursor sweeps along the path. Behind it lies one stack and ahead of it another, so every edit
-//! is local and a sweep costs time linear in the length.
+//! A cursor sweeps along the path. The arcs behind the cursor are on one stack and the arcs ahead of
+//! it on another. So every edit is cheap, and a sweep takes time linear in the path's length.
 
-use super::depth_first::DepthFirst;
-use super::workspace::{Link, Workspace};
-use crate::mesh::{ArcId, LARGEST_RING, Waveguides};
-use crate::problem::options::Stage;
-use crate::search::{Allowance, Budget, Span, inner};
+use std::mem;
+
+use super::link::Link;
+use crate::meander::context::Context;
+use crate::meander::schedule;
+use crate::mesh::{ArcId, Graph, LARGEST_RING, Waveguides};
+use crate::search::{Allowance, Budget, Ends, Span, inner};
 use crate::support::random::Random;
 
-/// Each idle sweep widens the edits by a level, up to this many, and then starts over.
-/// Wide ones are slow.
+/// The number of levels of edits. Each sweep without progress moves up to wider and slower edits,
+/// and after the last level comes the first again.
 const LEVELS: u32 = 8;
-/// The arcs that a level adds to the widest window.
+/// Each level lets an edit free this many more arcs.
 const WINDOW_PER_LEVEL: usize = 3;
-/// The waveguides that one edit may add, by level.
-/// Larger gains take longer to find than several small ones.
-const GAIN: Allowance = Allowance {
-    base: 8,
-    per_unit: 2,
-};
-/// Nodes for one edit, by level. Moving on beats insisting.
-const NODES: Allowance = Allowance {
-    base: 60,
-    per_unit: 20,
-};
-/// The waveguides that a stuck path gives up now and then to change its shape.
+/// The waveguides that one edit may add at each level. One large gain takes longer to find than
+/// several small gains.
+const GAIN: Allowance = Allowance::new(8, 2);
+/// The search nodes for one edit at each level. Trying the next place pays more than a deeper search.
+const NODES: Allowance = Allowance::new(60, 20);
+/// The waveguides of progress that a stuck path gives up now and then, to change its shape.
 const SETBACK: Waveguides = Waveguides(6);
-/// It does so once in about this many arcs' worth of edits, or in `RAREST_SETBACK`: more undo the
-/// progress.
-const ARCS_PER_SETBACK_CHANCE: u32 = 4;
-const RAREST_SETBACK: u32 = 8;
-/// How often the price that an edit may pay for other nets' waveguides doubles before the net is
-/// rerouted.
-const PRICE_DOUBLINGS: u32 = 10;
-/// The widest level of such edits.
+/// A stuck path of n arcs takes a setback with a chance of this number in n. More frequent setbacks
+/// undo the progress.
+const SETBACKS_PER_PATH: u32 = 4;
+/// However short a stuck path is, at most one edit in this many is a setback.
+const EDITS_PER_SETBACK: u32 = 8;
+/// The highest level of the edits that take other nets' waveguides.
 const PAID_LEVEL: u32 = 3;
 
 /// A net, and the steps that its path is to have.
@@ -50,166 +44,188 @@ pub(crate) struct Growth {
 struct Edits {
     /// How many sweeps in a row have brought no progress.
     stalls: u32,
-    /// The price that one edit may pay for other nets' waveguides.
-    /// The first such edit ends the sweep.
-    allowance: u32,
+    /// The most that one edit may pay for other nets' waveguides. The first edit that pays anything
+    /// ends the sweep.
+    most_price: u32,
 }
 
-#[derive(Default)]
-pub(crate) struct Grower {
-    /// The part of the path ahead of the cursor, last arc first.
+/// What one edit must achieve.
+#[derive(Clone, Copy, PartialEq)]
+enum EditGoal {
+    /// The path must come nearer to the steps that it is to have.
+    Progress,
+    /// The path only changes its shape, and may move away from its goal by up to `tolerance` steps.
+    Shake { tolerance: u32 },
+}
+
+/// A cursor on a path that is on the board.
+struct Cursor<'a> {
+    context: &'a mut Context,
+    graph: &'a Graph,
+    growth: Growth,
+    /// The arcs from the path's start up to the cursor.
+    behind: &'a mut Vec<ArcId>,
+    /// The arcs ahead of the cursor, the path's last arc first.
     ahead: Vec<ArcId>,
-    /// Those of the whole path, during a sweep.
+    /// The steps of the whole path.
     steps: u32,
-    depth_first: DepthFirst,
 }
 
-impl Grower {
-    /// Reshapes `path`, which is on the board, within the free space until it has the steps or
-    /// `patience` sweeps in a row bring no progress. Says whether it got there.
-    pub(crate) fn grow(
+impl Context {
+    /// Reshapes `path`, which is on the board, within the free space. It stops when the path has its
+    /// steps, or when `patience` sweeps in a row bring no progress. Says whether it has its steps.
+    pub(in crate::meander) fn grow(
         &mut self,
-        space: &mut Workspace<'_>,
+        graph: &Graph,
         path: &mut Vec<ArcId>,
         growth: Growth,
         patience: u32,
         budget: &mut Budget,
     ) -> bool {
-        let graph = space.graph;
-        let miss = |path: &[ArcId]| growth.steps.miss(graph.steps.along(path));
-        if miss(path) > 0 {
-            self.sweep(space, path, growth, None, budget);
+        let mut miss = growth.steps.miss(graph.steps.along(path));
+        if miss > 0 {
+            miss = growth
+                .steps
+                .miss(self.sweep(graph, path, growth, None, budget));
         }
-        let mut best = miss(path);
+        let mut least_miss = miss;
         let mut stalls = 0;
-        while miss(path) > 0 && stalls < patience && !budget.is_spent() {
-            self.sweep(
-                space,
-                path,
-                growth,
-                Some(Edits {
-                    stalls,
-                    allowance: 0,
-                }),
-                budget,
-            );
-            stalls = if miss(path) < best { 0 } else { stalls + 1 };
-            best = best.min(miss(path));
+        while miss > 0 && stalls < patience && !budget.is_spent() {
+            let edits = Edits {
+                stalls,
+                most_price: 0,
+            };
+            let steps = self.sweep(graph, path, growth, Some(edits), budget);
+            miss = growth.steps.miss(steps);
+            stalls = if miss < least_miss { 0 } else { stalls + 1 };
+            least_miss = least_miss.min(miss);
         }
-        miss(path) == 0
+        miss == 0
     }
 
-    /// The same for a path that is not on the board. It is left there only if that succeeds.
+    /// Puts `path` on the board and grows it to the link's steps. If that fails, the path is taken
+    /// off the board again. Says whether it succeeded.
     pub(super) fn grow_from(
         &mut self,
-        space: &mut Workspace<'_>,
-        link: Link,
+        graph: &Graph,
+        Link { net, steps, .. }: Link,
         path: &mut Vec<ArcId>,
         patience: u32,
         budget: &mut Budget,
     ) -> bool {
-        space.board.take(inner(path), link.net);
-        let is_grown = self.grow(
-            space,
-            path,
-            Growth {
-                net: link.net,
-                steps: link.steps,
-            },
-            patience,
-            budget,
-        );
+        self.board.take(inner(path), net);
+        let is_grown = self.grow(graph, path, Growth { net, steps }, patience, budget);
         if !is_grown {
-            space.board.release(inner(path), link.net);
+            self.board.release(inner(path), net);
         }
         is_grown
     }
 
     /// Makes `path` longer by one edit through other nets, at the lowest price that it can find.
-    /// Says whether it did.
-    pub(crate) fn encroach(
+    /// Says whether the path became longer.
+    pub(in crate::meander) fn encroach(
         &mut self,
-        space: &mut Workspace<'_>,
+        graph: &Graph,
         path: &mut Vec<ArcId>,
         growth: Growth,
         budget: &mut Budget,
     ) -> bool {
-        let before = space.graph.steps.along(path);
-        budget.attempt(Stage::Encroach, |budget| {
-            (0..PRICE_DOUBLINGS).any(|round| {
-                let edits = Edits {
-                    stalls: round.min(PAID_LEVEL),
-                    allowance: 2 << round,
-                };
-                self.sweep(space, path, growth, Some(edits), budget);
-                self.steps > before
-            })
-        })
+        let before = graph.steps.along(path);
+        let mut stalls = 0;
+        let edit = |most_price, budget: &mut Budget| {
+            let edits = Edits { stalls, most_price };
+            stalls = (stalls + 1).min(PAID_LEVEL);
+            self.sweep(graph, path, growth, Some(edits), budget) > before
+        };
+        schedule::encroach(edit, budget)
     }
 
-    /// One turn round the path from a random place. Without `edits` it only takes in rings.
+    /// Sweeps once over the whole path from a random place, and returns the path's new steps.
+    /// Without `edits`, the sweep only absorbs the free rings beside the path.
     fn sweep(
         &mut self,
-        space: &mut Workspace<'_>,
+        graph: &Graph,
         path: &mut Vec<ArcId>,
         growth: Growth,
         edits: Option<Edits>,
         budget: &mut Budget,
-    ) {
-        let start = 1 + space.rng.below(path.len() - 1);
-        let ring = space
-            .graph
-            .lookahead
-            .ring
-            .saturating_mul(space.graph.steps.shortest);
-        let ripped_up = space.board.ripped_up.len();
-        self.ahead.clear();
-        self.steps = space.graph.steps.along(path);
+    ) -> u32 {
+        let start = 1 + self.rng.below(path.len() - 1);
+        let victims = self.board.ripped_up.len();
+        let mut cursor = Cursor {
+            ahead: mem::take(&mut self.growth_buffer),
+            context: self,
+            graph,
+            growth,
+            steps: graph.steps.along(path),
+            behind: path,
+        };
         for (from, until) in [(start, usize::MAX), (1, start)] {
-            let behind = path.len().saturating_sub(until);
-            self.ahead
-                .extend(path.drain(from.min(path.len() - 1)..).rev());
-            while self.ahead.len() > behind
-                && space.board.ripped_up.len() == ripped_up
-                && budget.push_at(path[path.len() - 1])
-            {
-                let steps = self.steps;
-                let ring_fits = steps < growth.steps.least && ring <= growth.steps.most - steps;
-                if growth.steps.contains(steps) || !ring_fits && edits.is_none() {
-                    break;
-                }
-                let grew = ring_fits && self.absorb_ring(space, path[path.len() - 1], growth)
-                    || edits.is_some_and(|edits| {
-                        self.reroute_window(space, path, growth, edits, budget)
-                    });
-                if !grew {
-                    let advance = if edits.is_some() {
-                        budget.tuning.growth_window as usize / 2
-                    } else {
-                        1
-                    };
-                    path.extend(
-                        self.ahead
-                            .drain(self.ahead.len().saturating_sub(advance)..)
-                            .rev(),
-                    );
-                }
-            }
-            path.extend(self.ahead.drain(..).rev());
+            let untouched = cursor.behind.len().saturating_sub(until);
+            cursor.move_back_to(from);
+            while cursor.ahead.len() > untouched
+                && cursor.context.board.ripped_up.len() == victims
+                && budget.push_at(cursor.arc())
+                && cursor.edit_or_advance(edits, budget)
+            {}
+            cursor.advance(usize::MAX);
         }
+        let Cursor { ahead, steps, .. } = cursor;
+        self.growth_buffer = ahead;
+        steps
+    }
+}
+
+impl Cursor<'_> {
+    /// The arc that the cursor is on.
+    #[inline]
+    fn arc(&self) -> ArcId {
+        self.behind[self.behind.len() - 1]
     }
 
-    /// Switches the coupler after `at` so that the path first runs round the free cell beside it.
+    /// Moves the cursor from the path's end to where `arcs` lie behind it, and at least one ahead.
+    fn move_back_to(&mut self, arcs: usize) {
+        let first_ahead = arcs.min(self.behind.len() - 1);
+        self.ahead.extend(self.behind.drain(first_ahead..).rev());
+    }
+
     #[inline]
-    fn absorb_ring(
-        &mut self,
-        Workspace { graph, board, .. }: &mut Workspace<'_>,
-        at: ArcId,
-        growth: Growth,
-    ) -> bool {
-        let (&[_, mut arc], Some(&next)) = (graph.successors(at), self.ahead.last()) else {
+    fn advance(&mut self, arcs: usize) {
+        let passed = self.ahead.len().saturating_sub(arcs);
+        self.behind.extend(self.ahead.drain(passed..).rev());
+    }
+
+    /// Tries an edit at the cursor, and moves on if the edit brings no progress. Returns `false` if
+    /// the sweep has nothing more to do.
+    #[inline]
+    fn edit_or_advance(&mut self, edits: Option<Edits>, budget: &mut Budget) -> bool {
+        let wanted = self.growth.steps;
+        let ring_arcs = self.graph.lookahead.ring;
+        let ring_steps = ring_arcs.saturating_mul(self.graph.steps.shortest);
+        let ring_fits = self.steps < wanted.least && ring_steps <= wanted.most - self.steps;
+        if wanted.contains(self.steps) || !ring_fits && edits.is_none() {
+            return false;
+        }
+        if ring_fits && self.absorb_ring() {
+            return true;
+        }
+        match edits {
+            Some(edits) if self.reroute_window(edits, budget) => {}
+            Some(_) => self.advance(budget.tuning.growth_window as usize / 2),
+            None => self.advance(1),
+        }
+        true
+    }
+
+    /// Switches the coupler ahead of the cursor, so that the path first runs round the free cell
+    /// beside it. Says whether there is such a cell, and its ring fits the steps wanted.
+    #[inline]
+    fn absorb_ring(&mut self) -> bool {
+        let graph = self.graph;
+        let (&[_, mut arc], Some(&next)) = (graph.successors(self.arc()), self.ahead.last()) else {
             return false;
         };
+        let board = &mut self.context.board;
         let mut cell = [arc; LARGEST_RING];
         for slot in (LARGEST_RING - graph.lookahead.ring as usize..LARGEST_RING).rev() {
             let exits = graph.successors(arc);
@@ -219,84 +235,86 @@ impl Grower {
             cell[slot] = arc;
             arc = exits[0];
             if exits.contains(&next) {
-                let steps = self.steps + graph.steps.over(&cell[slot..]);
-                if steps > growth.steps.most {
+                let ring = &cell[slot..];
+                let steps = self.steps + graph.steps.over(ring);
+                if steps > self.growth.steps.most {
                     return false;
                 }
                 self.steps = steps;
-                board.take(&cell[slot..], growth.net);
-                self.ahead.extend_from_slice(&cell[slot..]);
+                board.take(ring, self.growth.net);
+                self.ahead.extend_from_slice(ring);
                 return true;
             }
         }
         false
     }
 
-    /// Frees a few arcs after those `behind` and looks for others in their place. Says whether the
-    /// goal came nearer.
-    fn reroute_window(
-        &mut self,
-        space: &mut Workspace<'_>,
-        behind: &[ArcId],
-        Growth { net, steps: wanted }: Growth,
-        Edits { stalls, allowance }: Edits,
-        budget: &mut Budget,
-    ) -> bool {
-        let level = (stalls % LEVELS) as usize;
-        let scale = &space.graph.steps;
-        let typical = scale.for_waveguides(Waveguides::ONE);
-        let steps = self.steps;
-        let arcs = (behind.len() - 1 + self.ahead.len()) as u32;
-        let window = budget.tuning.growth_window as usize;
-        let size =
-            (window + space.rng.below(window + WINDOW_PER_LEVEL * level)).min(self.ahead.len() - 1);
-        let first = self.ahead.len() - size;
-        let old = scale.over(&self.ahead[first - 1..]);
-        // A path that is stuck is shaken by edits that keep its length, and now and then lose a
-        // little.
-        let setback = match stalls {
-            0 => None,
-            _ if space.rng.one_in(2) || allowance > 0 => None,
-            _ if space
-                .rng
-                .one_in((arcs / ARCS_PER_SETBACK_CHANCE).max(RAREST_SETBACK) as usize) =>
-            {
-                Some(scale.for_waveguides(SETBACK))
-            }
-            _ => Some(typical / 2),
-        };
-        // A change of much less than a waveguide is worth an edit only if it is all that is missing.
-        let progress = wanted.miss(steps).min(typical.div_ceil(2));
-        let span = if steps < wanted.least {
-            let gain = scale.for_waveguides(Waveguides(GAIN.at(level) as u32));
-            Span {
-                least: setback.map_or(old + progress, |loss| old.saturating_sub(loss)),
-                most: old + gain.min(wanted.most - steps),
-            }
-        } else {
-            Span {
-                least: old.saturating_sub(steps - wanted.least),
-                most: setback.map_or(old.saturating_sub(progress), |gain| old + gain),
-            }
-        };
-        space.board.release(&self.ahead[first..], net);
-        let link = Link {
-            net,
-            from: behind[behind.len() - 1],
-            to: self.ahead[first - 1],
-            steps: span,
-        };
-        if !self
-            .depth_first
-            .probe(space, link, NODES.at(level), allowance, budget)
-            .is_found()
-        {
-            space.board.take(&self.ahead[first..], net);
+    /// Frees a window of arcs ahead of the cursor, and searches for other arcs in their place. Says
+    /// whether the path came nearer to the steps wanted.
+    fn reroute_window(&mut self, edits: Edits, budget: &mut Budget) -> bool {
+        let graph = self.graph;
+        let net = self.growth.net;
+        let level = (edits.stalls % LEVELS) as usize;
+        let narrowest = budget.tuning.growth_window as usize;
+        let width = narrowest + self.context.rng.below(narrowest + WINDOW_PER_LEVEL * level);
+        // The window is `ahead[window..]`, and the new arcs lead to `ahead[window - 1]`.
+        let window = self.ahead.len().saturating_sub(width).max(1);
+        let old_steps = graph.steps.over(&self.ahead[window - 1..]);
+        let goal = self.choose_goal(edits);
+        let ends = Ends::new(self.arc(), self.ahead[window - 1]);
+        let link = Link::new(net, ends, self.window_span(old_steps, goal, level));
+
+        let context = &mut *self.context;
+        context.board.release(&self.ahead[window..], net);
+        let answer = context.probe(graph, link, NODES.at(level), edits.most_price, budget);
+        if !answer.is_found() {
+            context.board.take(&self.ahead[window..], net);
             return false;
         }
-        self.ahead.truncate(first);
-        self.ahead.extend(self.depth_first.found().rev());
-        self.steps = steps - old + scale.over(&self.ahead[first - 1..]);
-        setback.is_none()
+        self.ahead.truncate(window);
+        self.ahead.extend(context.depth_first.found().rev());
+        self.steps = self.steps - old_steps + graph.steps.over(&self.ahead[window - 1..]);
+        goal == EditGoal::Progress
+    }
+
+    /// Chooses what the next edit must achieve. Half of the edits of a stuck path only shake it.
+    /// Most of those keep its length, and a few are setbacks.
+    fn choose_goal(&mut self, edits: Edits) -> EditGoal {
+        let rng = &mut self.context.rng;
+        if edits.stalls == 0 || rng.one_in(2) || edits.most_price > 0 {
+            return EditGoal::Progress;
+        }
+        let arcs = (self.behind.len() - 1 + self.ahead.len()) as u32;
+        let tolerance = if rng.one_in((arcs / SETBACKS_PER_PATH).max(EDITS_PER_SETBACK) as usize) {
+            self.graph.steps.for_waveguides(SETBACK)
+        } else {
+            self.graph.steps.for_waveguides(Waveguides::ONE) / 2
+        };
+        EditGoal::Shake { tolerance }
+    }
+
+    /// The steps that may replace a window of `old_steps`, in an edit with this `goal`.
+    fn window_span(&self, old_steps: u32, goal: EditGoal, level: usize) -> Span {
+        let scale = &self.graph.steps;
+        let wanted = self.growth.steps;
+        // A change of much less than a waveguide is worth an edit only if it is all that is missing.
+        let half_a_waveguide = scale.for_waveguides(Waveguides::ONE).div_ceil(2);
+        let progress = wanted.miss(self.steps).min(half_a_waveguide);
+        if self.steps < wanted.least {
+            let gain = scale.for_waveguides(Waveguides(GAIN.at(level) as u32));
+            let least = match goal {
+                EditGoal::Progress => old_steps + progress,
+                EditGoal::Shake { tolerance } => old_steps.saturating_sub(tolerance),
+            };
+            let most = old_steps + gain.min(wanted.most - self.steps);
+            Span { least, most }
+        } else {
+            let least = old_steps.saturating_sub(self.steps - wanted.least);
+            let most = match goal {
+                EditGoal::Progress => old_steps.saturating_sub(progress),
+                EditGoal::Shake { tolerance } => old_steps + tolerance,
+            };
+            Span { least, most }
+        }
     }
 }

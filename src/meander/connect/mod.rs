@@ -1,27 +1,33 @@
-//! One connection through the waveguides that are free: the board that says which those are, and
-//! the searches on it.
+//! The stages that route one connection through the free waveguides.
+//!
+//! `board.rs` says which waveguides are free. `range.rs` is the way in, and `joining.rs` is the job
+//! that runs the searches. The other files are one search each. The searches are methods of the
+//! router's `Context`, which holds their tables.
 //!
 //! May use: what `meander` may use.
 
 mod board;
 mod branch_and_bound;
 mod capacity;
-mod connector;
 mod depth_first;
 mod grow;
+mod joining;
+mod link;
 mod outlets;
 mod priced;
 mod range;
+mod ranked;
 #[cfg(test)]
 mod tests;
-mod workspace;
 
 pub(crate) use board::Board;
-pub(crate) use capacity::Network;
-pub(crate) use connector::Connector;
-pub(crate) use depth_first::DepthFirst;
-pub(crate) use grow::{Grower, Growth};
-pub(crate) use outlets::{Exit, Outlets};
-pub(crate) use priced::{PricedSearch, Request};
-pub(crate) use range::{IMPROVEMENT, least_saving};
-pub(crate) use workspace::{Link, Workspace};
+pub(super) use branch_and_bound::BranchAndBound;
+pub(super) use capacity::FlowNetwork as Network;
+pub(super) use depth_first::DepthFirst;
+pub(super) use grow::Growth;
+pub(super) use joining::Joining;
+pub(super) use link::Link;
+pub(super) use outlets::{Outlets, WayOut};
+pub(super) use priced::{PricedRequest, PricedTables};
+pub(super) use range::Ranging;
+pub(crate) use range::least_saving;

@@ -1,26 +1,28 @@
 //! The nearest way off the chip, for drains and for pins that may be any port.
 
-use super::board::Board;
+use crate::meander::context::Context;
 use crate::mesh::{ArcId, Graph};
 use crate::search::{Answer, Budget, Distances, Goal, ShortestPath};
 
 /// Where a path may leave the chip.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Exit {
+pub(crate) enum WayOut {
+    /// Only by a port that has a name.
     NamedPort,
-    /// Also a blind port or a dead coupler.
+    /// By any arc that leads nowhere: a named port, a blind port or an arc into a dead coupler.
     AnyOutlet,
 }
 
+/// The tables for finding the nearest outlet, which is an arc that leads nowhere.
 #[derive(Default)]
 pub(crate) struct Outlets {
-    /// To the nearest outlet on the empty chip.
+    /// The steps from each arc to the nearest outlet, on the empty chip.
     distances: Distances,
     shortest: ShortestPath,
 }
 
 impl Outlets {
-    /// Works out the distances, which costs one sweep of the mesh.
+    /// Works out every arc's distance to the nearest outlet, in one sweep of the mesh.
     pub(crate) fn measure(&mut self, graph: &Graph) {
         let outlets = graph.arcs().filter(|&arc| graph.successors(arc).is_empty());
         self.distances
@@ -30,28 +32,30 @@ impl Outlets {
     pub(crate) fn steps_from(&self, arc: ArcId) -> Option<u32> {
         self.distances.steps_from(arc)
     }
+}
 
-    /// Finds a shortest path from `from` through the free waveguides to an `exit`.
-    pub(crate) fn way_out(
+impl Context {
+    /// Finds a shortest path from `from` off the chip, through the free waveguides. The outlets must
+    /// have been measured.
+    pub(in crate::meander) fn leave_chip(
         &mut self,
         graph: &Graph,
-        board: &Board,
         from: ArcId,
-        exit: Exit,
+        way_out: WayOut,
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> Answer {
-        let Self {
+        let Outlets {
             distances,
             shortest,
-        } = self;
+        } = &mut self.outlets;
         let goal = Goal {
             is_end: |arc| {
                 graph.successors(arc).is_empty()
-                    && (exit == Exit::AnyOutlet || graph.is_way_out(arc))
+                    && (way_out == WayOut::AnyOutlet || graph.is_way_out(arc))
             },
             steps_from: |arc| distances.steps_from(arc).unwrap_or(0),
-            may_enter: |arc| board.is_free(arc) && distances.steps_from(arc).is_some(),
+            may_enter: |arc| self.board.is_free(arc) && distances.steps_from(arc).is_some(),
         };
         shortest.find_any(graph, &[from], &goal, budget, path)
     }

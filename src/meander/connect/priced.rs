@@ -1,216 +1,304 @@
-//! The cheapest way between two arcs when other nets' waveguides can be bought.
+//! A* search for the cheapest path between two arcs, when other nets' waveguides can be bought.
+//!
+//! Paths that reach the same arc are merged, so a search that finds no path proves nothing.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::board::PRICELESS;
-use super::workspace::Workspace;
-use crate::mesh::{ArcId, PerWaveguide};
+use rand::rngs::Xoshiro256PlusPlus;
+
+use super::board::{Board, PRICELESS};
+use super::ranked::Ranked;
+use crate::meander::context::Context;
+use crate::mesh::{ArcId, Graph, PerWaveguide};
 use crate::search::{Budget, Span, Stamped};
 use crate::support::hash::{IntSet, pair_key};
 use crate::support::random::Random;
 
-/// The other costs are set against this. A random 0 or 1 is added to each arc's, for variety.
+/// The cost of one waveguide of wire. The costs of history and rip-ups are set against it.
 const WIRE_COST: PerWaveguide = PerWaveguide(4);
 const NO_PARENT: u32 = u32::MAX;
 
+/// What a priced search is asked to find.
 #[derive(Clone, Copy)]
-struct Node {
+pub(crate) struct PricedRequest<'a> {
+    pub(crate) net: u32,
+    /// The arcs that the path may start from, each with the steps that lie before it in the net.
+    pub(crate) starts: &'a [(ArcId, u32)],
+    pub(crate) to: ArcId,
+    /// The steps that the path may have, counted with those that lie before its start.
+    pub(crate) steps: Span,
+    pub(crate) may_rip_up: bool,
+}
+
+/// By how much a path may fall short of the steps that the request asks for.
+#[derive(Clone, Copy)]
+enum Shortfall {
+    /// The path must have the steps.
+    None,
+    /// The path may lack a whole number of rings, each of this many steps.
+    Rings(u32),
+    /// The path may be short by any amount.
+    Any,
+}
+
+/// The end of a path in the search.
+#[derive(Clone, Copy)]
+struct PricedNode {
     arc: ArcId,
     steps: u32,
     cost: u32,
     parent: u32,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
-    pub(crate) net: u32,
-    /// The arcs to set out from, each with the steps behind it.
-    pub(crate) starts: &'a [(ArcId, u32)],
-    pub(crate) to: ArcId,
-    /// In all, those behind a start included.
-    pub(crate) steps: Span,
-    pub(crate) may_rip_up: bool,
-}
-
+/// The tables of the search, which are kept for the next search.
 #[derive(Default)]
-pub(crate) struct PricedSearch {
-    nodes: Vec<Node>,
-    /// Keys in the high half; in the low half the newest node comes first.
-    heap: BinaryHeap<Reverse<u64>>,
-    /// For each waveguide, the fewest steps at which each of its arcs was expanded.
+pub(in crate::meander) struct PricedTables {
+    nodes: Vec<PricedNode>,
+    /// The open nodes, ranked by their estimated total cost. A ticket is a node's index with all
+    /// bits flipped, so that the newest node wins a tie.
+    open: BinaryHeap<Reverse<Ranked>>,
+    /// For each waveguide, the fewest steps at which each of its two arcs was expanded.
     fewest_steps: Stamped<[u32; 2]>,
-    arcs_at_steps: IntSet<u64>,
+    /// The arcs that were expanded, each paired with the class of the steps that it was reached at.
+    expanded: IntSet<u64>,
 }
 
-impl PricedSearch {
-    /// Whether the path to `node` uses `arc`'s waveguide.
-    /// It is walked only as far back as that could be.
-    fn is_on_path(&self, mut node: u32, arc: ArcId) -> bool {
-        let Some([there, back]) = self.fewest_steps.get(arc.waveguide()) else {
-            return false;
-        };
-        while let Some(at) = self
-            .nodes
-            .get(node as usize)
-            .filter(|at| at.steps >= there.min(back))
-        {
-            if at.arc.waveguide() == arc.waveguide() {
-                return true;
-            }
-            node = at.parent;
-        }
-        false
-    }
+/// One search in progress.
+struct PricedSearch<'a> {
+    tables: &'a mut PricedTables,
+    graph: &'a Graph,
+    board: &'a Board,
+    rng: &'a mut Xoshiro256PlusPlus,
+    request: PricedRequest<'a>,
+    shortfall: Shortfall,
+}
 
-    fn queue(&mut self, node: Node, key: u32) {
-        self.heap.push(Reverse(
-            u64::from(key) << 32 | u64::from(!(self.nodes.len() as u32)),
-        ));
-        self.nodes.push(node);
-    }
-
-    /// Finds a cheap legal path with the steps asked for. It goes into `path` and not on the board.
-    /// Paths are merged, so finding none proves nothing.
-    pub(crate) fn cheapest(
+impl Context {
+    /// Finds a cheap legal path with the steps that `request` asks for, and says whether it did. The
+    /// path goes into `path`, and not on the board.
+    pub(in crate::meander) fn cheapest(
         &mut self,
-        space: &mut Workspace<'_>,
-        request: Request<'_>,
+        graph: &Graph,
+        request: PricedRequest<'_>,
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> bool {
-        self.search(space, request, None, path, budget)
+        self.priced_search(graph, request, Shortfall::None)
+            .run(path, budget)
     }
 
-    /// The same for a path that may be too short. On a chip without a parity it is short by whole
-    /// rings if it can be, because the edits that will lengthen it may well have one.
-    pub(crate) fn seed_path(
+    /// Finds a cheap legal path that may be too short, as the seed for growth. Says whether it did.
+    pub(in crate::meander) fn cheapest_seed(
         &mut self,
-        space: &mut Workspace<'_>,
-        request: Request<'_>,
+        graph: &Graph,
+        request: PricedRequest<'_>,
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> bool {
-        let lookahead = &space.graph.lookahead;
+        let ring = graph.lookahead.ring;
         let Span { least, most } = request.steps;
-        let lacks_parity = lookahead.period == 1 && space.graph.steps.are_even();
-        let is_narrow = lacks_parity && least > 0 && most - least + 1 < lookahead.ring;
-        is_narrow && self.search(space, request, Some(lookahead.ring), path, budget)
-            || self.search(space, request, Some(1), path, budget)
+        let lacks_parity = graph.lookahead.period == 1 && graph.steps.are_even();
+        let mut search = |shortfall| {
+            self.priced_search(graph, request, shortfall)
+                .run(path, budget)
+        };
+        // Even where the chip has no parity, local edits may only be able to add whole rings.
+        let needs_whole_rings = lacks_parity && least > 0 && most - least + 1 < ring;
+        needs_whole_rings && search(Shortfall::Rings(ring)) || search(Shortfall::Any)
     }
 
-    /// With a `stride`, the path may fall short by any multiple of it.
-    fn search(
-        &mut self,
-        Workspace { graph, board, rng }: &mut Workspace<'_>,
-        Request {
-            net,
-            starts,
-            to,
-            steps,
-            may_rip_up,
-        }: Request<'_>,
-        stride: Option<u32>,
-        path: &mut Vec<ArcId>,
-        budget: &mut Budget,
-    ) -> bool {
-        let goal = graph.lookahead.goal(to);
-        let least = if stride.is_some() { 0 } else { steps.least };
-        let may_end = |at: u32| {
-            at >= steps.least
-                || stride.is_some_and(|stride| (steps.least - at).is_multiple_of(stride))
-        };
-        let cost_of = |steps: u32| {
-            u32::try_from(graph.steps.cost(steps.into(), WIRE_COST)).unwrap_or(u32::MAX)
-        };
-        let grain = graph.steps.grain();
-        let history_cost = budget.tuning.history_cost as u32;
-        let rip_up_cost = budget.tuning.rip_up_cost as u32;
-        self.nodes.clear();
-        self.heap.clear();
-        self.arcs_at_steps.clear();
-        self.fewest_steps.reset(graph.arc_count() / 2);
-        let key = |node: Node| {
-            let total = node.steps + goal.steps_from(node.arc);
-            (total <= steps.most).then(|| {
-                node.cost
-                    .saturating_add(cost_of(total.max(least) - node.steps))
-            })
-        };
-        for &(arc, steps) in starts {
-            let node = Node {
+    fn priced_search<'a>(
+        &'a mut self,
+        graph: &'a Graph,
+        request: PricedRequest<'a>,
+        shortfall: Shortfall,
+    ) -> PricedSearch<'a> {
+        self.priced.reset(graph);
+        PricedSearch {
+            tables: &mut self.priced,
+            graph,
+            board: &self.board,
+            rng: &mut self.rng,
+            request,
+            shortfall,
+        }
+    }
+}
+
+impl PricedSearch<'_> {
+    fn run(mut self, path: &mut Vec<ArcId>, budget: &mut Budget) -> bool {
+        let graph = self.graph;
+        let goal = graph.lookahead.goal(self.request.to);
+        for &(arc, steps) in self.request.starts {
+            let start = PricedNode {
                 arc,
                 steps,
                 cost: 0,
                 parent: NO_PARENT,
             };
-            key(node).into_iter().for_each(|key| self.queue(node, key));
+            if let Some(estimate) = self.estimate(start, goal.steps_from(arc)) {
+                self.tables.push(start, estimate);
+            }
         }
-        while let Some(Reverse(entry)) = self.heap.pop() {
+        while let Some((index, at)) = self.tables.pop() {
             budget.pops += 1;
-            let index = !(entry as u32);
-            let at = self.nodes[index as usize];
-            if at.arc == to {
-                path.clear();
-                let nodes =
-                    std::iter::successors(Some(&at), |node| self.nodes.get(node.parent as usize));
-                path.extend(nodes.map(|node| node.arc));
-                path.reverse();
+            if at.arc == self.request.to {
+                self.tables.copy_path(at, path);
                 return true;
             }
-            let mut both = self
-                .fewest_steps
-                .get(at.arc.waveguide())
-                .unwrap_or([u32::MAX; 2]);
-            let fewest = &mut both[at.arc.index() % 2];
-            // A dearer arrival is of use if it is shorter, or if it has a length or a phase still
-            // to be made up.
-            let is_of_use = match stride {
-                None if least > 0 => {
-                    let grains = graph.steps.in_grains(at.steps);
-                    self.arcs_at_steps
-                        .insert(pair_key(grains.entry(), at.arc.0))
-                }
-                Some(stride @ 2..) => {
-                    self.arcs_at_steps
-                        .insert(pair_key(at.steps % stride, at.arc.0))
-                        || at.steps < *fewest
-                }
-                _ => at.steps + grain.steps() <= *fewest,
-            };
-            if !is_of_use {
+            if !self.mark_expanded(at) {
                 continue;
             }
-            *fewest = at.steps.min(*fewest);
-            self.fewest_steps.set(at.arc.waveguide(), both);
             for &arc in graph.successors(at.arc) {
-                let own_steps = graph.steps.of(arc);
-                let price = if arc == to && may_end(at.steps + own_steps) {
-                    0
-                } else {
-                    board.price(arc, net)
-                };
-                if price == PRICELESS || price > 0 && !may_rip_up {
-                    continue;
-                }
-                let cost = cost_of(own_steps)
-                    + history_cost * board.history(arc)
-                    + rip_up_cost * price
-                    + rng.below(2) as u32;
-                let node = Node {
-                    arc,
-                    steps: at.steps + own_steps,
-                    cost: at.cost.saturating_add(cost),
-                    parent: index,
-                };
-                if let Some(key) = key(node).filter(|_| !self.is_on_path(index, arc)) {
+                if let Some(node) = self.step(index, at, arc, budget)
+                    && let Some(estimate) = self.estimate(node, goal.steps_from(arc))
+                    && !self.tables.is_on_path(index, arc)
+                {
                     if !budget.push_at(arc) {
                         return false;
                     }
-                    self.queue(node, key);
+                    self.tables.push(node, estimate);
                 }
             }
         }
         false
+    }
+
+    /// The node that goes on from the node `at` to `arc`, unless the net may not take `arc`.
+    #[inline]
+    fn step(
+        &mut self,
+        parent: u32,
+        at: PricedNode,
+        arc: ArcId,
+        budget: &Budget,
+    ) -> Option<PricedNode> {
+        let own_steps = self.graph.steps.of(arc);
+        let steps = at.steps + own_steps;
+        let price = if arc == self.request.to && self.may_end_at(steps) {
+            0
+        } else {
+            self.board.price(arc, self.request.net)
+        };
+        if price == PRICELESS || price > 0 && !self.request.may_rip_up {
+            return None;
+        }
+        // The random part makes a net try another path when it is rerouted.
+        let cost = self.wire_cost(own_steps)
+            + budget.tuning.history_cost as u32 * self.board.history(arc)
+            + budget.tuning.rip_up_cost as u32 * price
+            + self.rng.below(2) as u32;
+        Some(PricedNode {
+            arc,
+            steps,
+            cost: at.cost.saturating_add(cost),
+            parent,
+        })
+    }
+
+    /// A lower bound on the cost of a whole path through `node`, which is at least `distance` steps
+    /// from the end. Returns `None` if every such path is too long.
+    #[inline]
+    fn estimate(&self, node: PricedNode, distance: u32) -> Option<u32> {
+        let Span { least, most } = self.request.steps;
+        if node.steps + distance > most {
+            return None;
+        }
+        let to_go = match self.shortfall {
+            Shortfall::None => distance.max(least.saturating_sub(node.steps)),
+            Shortfall::Rings(_) | Shortfall::Any => distance,
+        };
+        Some(node.cost.saturating_add(self.wire_cost(to_go)))
+    }
+
+    #[inline]
+    fn may_end_at(&self, steps: u32) -> bool {
+        let missing = self.request.steps.least.saturating_sub(steps);
+        match self.shortfall {
+            Shortfall::None => missing == 0,
+            Shortfall::Rings(ring) => missing.is_multiple_of(ring),
+            Shortfall::Any => true,
+        }
+    }
+
+    /// Records that `node` is expanded, and returns `true`. Returns `false` if a cheaper node on the
+    /// same arc serves as well.
+    #[inline]
+    fn mark_expanded(&mut self, node: PricedNode) -> bool {
+        let PricedNode { arc, steps, .. } = node;
+        let scale = &self.graph.steps;
+        let tables = &mut *self.tables;
+        let both_arcs = tables.fewest_steps.get(arc.waveguide());
+        let mut both_arcs = both_arcs.unwrap_or([u32::MAX; 2]);
+        let fewest = &mut both_arcs[arc.index() % 2];
+        let mut is_first_with = |class: u32| tables.expanded.insert(pair_key(class, arc.0));
+        let is_of_use = match self.shortfall {
+            // A path that must reach a length needs a node for every length on the way.
+            Shortfall::None if self.request.steps.least > 0 => {
+                is_first_with(scale.in_grains(steps).entry())
+            }
+            Shortfall::Rings(ring) => is_first_with(steps % ring) || steps < *fewest,
+            Shortfall::None | Shortfall::Any => steps + scale.grain().steps() <= *fewest,
+        };
+        if is_of_use {
+            *fewest = steps.min(*fewest);
+            tables.fewest_steps.set(arc.waveguide(), both_arcs);
+        }
+        is_of_use
+    }
+
+    #[inline]
+    fn wire_cost(&self, steps: u32) -> u32 {
+        u32::try_from(self.graph.steps.cost(steps.into(), WIRE_COST)).unwrap_or(u32::MAX)
+    }
+}
+
+impl PricedTables {
+    fn reset(&mut self, graph: &Graph) {
+        self.nodes.clear();
+        self.open.clear();
+        self.expanded.clear();
+        self.fewest_steps.reset(graph.arc_count() / 2);
+    }
+
+    #[inline]
+    fn push(&mut self, node: PricedNode, estimate: u32) {
+        let index = self.nodes.len() as u32;
+        self.open.push(Reverse(Ranked::new(estimate, !index)));
+        self.nodes.push(node);
+    }
+
+    /// Takes the open node with the lowest estimate, and returns it after its index.
+    #[inline]
+    fn pop(&mut self) -> Option<(u32, PricedNode)> {
+        let Reverse(entry) = self.open.pop()?;
+        let index = !entry.ticket();
+        Some((index, self.nodes[index as usize]))
+    }
+
+    /// Whether the path to the node at `index` uses the waveguide of `arc`. The path is walked back
+    /// only as far as the fewest steps at which that waveguide was expanded.
+    fn is_on_path(&self, mut index: u32, arc: ArcId) -> bool {
+        let Some([there, back]) = self.fewest_steps.get(arc.waveguide()) else {
+            return false;
+        };
+        while let Some(node) = self.nodes.get(index as usize)
+            && node.steps >= there.min(back)
+        {
+            if node.arc.waveguide() == arc.waveguide() {
+                return true;
+            }
+            index = node.parent;
+        }
+        false
+    }
+
+    /// Copies the path that ends at `last` into `path`.
+    fn copy_path(&self, last: PricedNode, path: &mut Vec<ArcId>) {
+        let parent = |node: &PricedNode| self.nodes.get(node.parent as usize).copied();
+        path.clear();
+        path.extend(std::iter::successors(Some(last), parent).map(|node| node.arc));
+        path.reverse();
     }
 }

@@ -1,158 +1,159 @@
-//! From a connection's length, range or lack of one to a path that is as short as can be found.
+//! Routing a connection that has one length, a range of lengths or no length. Within a range, the
+//! path is made as short as possible; that is the job of `schedule::range`.
 
-use super::connector::Connector;
-use super::workspace::{Link, Workspace};
+use super::link::Link;
+use crate::meander::context::Context;
+use crate::meander::schedule;
 use crate::mesh::{ArcId, Graph, Waveguides};
-use crate::problem::options::Stage;
 use crate::problem::{Length, SinkPin};
-use crate::search::{Answer, Budget, Ends, PathAllowance, Span, inner};
+use crate::search::{Answer, Budget, Ends, Span, inner};
 
-/// Pushes, by waveguides, for a shorter path than one that is right already.
-pub(crate) const IMPROVEMENT: PathAllowance = PathAllowance {
-    base: 200_000,
-    per_waveguide: 50,
-};
+/// A link with a range of steps, which is being joined by as few steps as possible. Each method
+/// that finds a path answers with a proved lower bound on the steps.
+pub(in crate::meander) struct Ranging<'a> {
+    context: &'a mut Context,
+    graph: &'a Graph,
+    link: Link,
+    takes_any_length: bool,
+    path: &'a mut Vec<ArcId>,
+}
 
-/// No less is worth looking for within a range: a typical waveguide, as far as the parity allows.
+/// The smallest saving that is worth a search within a range: one typical waveguide, rounded up to
+/// a number of steps that the parity allows.
 pub(crate) fn least_saving(graph: &Graph) -> u32 {
     let typical = graph.steps.for_waveguides(Waveguides::ONE);
     typical.next_multiple_of(graph.lookahead.period)
 }
 
-impl Connector {
+impl Context {
     /// Joins two reserved pins through the free waveguides, and leaves the path on the board and in
-    /// `path`. What it finds is the least length that it has not proved impossible.
-    pub(crate) fn connect(
+    /// `path`. The answer is a proved lower bound on the length of any allowed path.
+    pub(in crate::meander) fn connect(
         &mut self,
-        space: &mut Workspace<'_>,
+        graph: &Graph,
         net: u32,
         ends: Ends,
         length: Option<Length>,
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> Answer<u32> {
-        let graph = space.graph;
         let link = match ends.steps(graph, length) {
-            Ok(steps) => Link {
-                net,
-                from: ends.from,
-                to: ends.to,
-                steps,
-            },
+            Ok(steps) => Link::new(net, ends, steps),
             Err(proof) => return Answer::Refuted(proof),
         };
+        let Span { least, most } = link.steps;
         let least_steps = if ends.from == ends.to {
             path.clear();
             path.push(ends.from);
             Answer::Found(0)
-        } else if link.steps.least == link.steps.most {
-            self.join(space, link, path, budget)
-                .map(|()| link.steps.least)
+        } else if least == most {
+            self.join(graph, link, path, budget).map(|()| least)
         } else {
-            self.join_within_range(space, link, length.is_none(), path, budget)
+            let mut job = Ranging {
+                context: self,
+                graph,
+                link,
+                takes_any_length: length.is_none(),
+                path,
+            };
+            schedule::range(&mut job, budget).into()
         };
         least_steps.map(|steps| ends.length(graph, steps))
     }
 
-    /// The same for a connection on its own. It leaves the board as it was.
+    /// Routes one connection between reserved pins into `path`, and leaves the board as it was. The
+    /// answer is a proved lower bound on the length of any allowed path.
     pub(crate) fn connect_alone(
         &mut self,
-        space: &mut Workspace<'_>,
-        from: ArcId,
+        graph: &Graph,
+        source: ArcId,
         sink: SinkPin,
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> Answer<u32> {
-        let answer = self.connect(
-            space,
-            0,
-            Ends { from, to: sink.arc },
-            sink.length,
-            path,
-            budget,
-        );
+        let ends = Ends::new(source, sink.arc);
+        let answer = self.connect(graph, 0, ends, sink.length, path, budget);
         if answer.is_found() {
-            space.board.release(inner(path), 0);
+            self.board.release(inner(path), 0);
         }
         answer
     }
+}
 
-    fn join_within_range(
-        &mut self,
-        space: &mut Workspace<'_>,
-        link: Link,
-        takes_any_length: bool,
-        path: &mut Vec<ArcId>,
-        budget: &mut Budget,
-    ) -> Answer<u32> {
-        let graph = space.graph;
-        let Span { least, most } = link.steps;
-        if takes_any_length || least <= link.distance(graph) {
-            let shortest = budget.stage(Stage::Shortest, |budget| {
-                self.shortest(space, link, path, budget)
-            });
-            if !shortest.is_open() || budget.is_spent() {
-                return shortest.map(|()| graph.steps.along(path));
-            }
-        }
-        let pushes = IMPROVEMENT.at(link.size(graph));
-        // Among unequal waveguides, no one length is likely to have a path.
-        let leeway = match graph.steps.are_even() {
-            true => 0,
-            false => graph.steps.for_waveguides(Waveguides(2)) - 1,
-        };
-        if most - least <= leeway {
-            return self.join(space, link, path, budget).map(|()| least);
-        }
-        let lowest = Link {
-            steps: Span {
-                least,
-                most: least + leeway,
-            },
-            ..link
-        };
-        if budget.attempt(Stage::Range, |it| {
-            it.within(pushes, |it| self.join(space, lowest, path, it))
-                .is_found()
-        }) {
-            return Answer::Found(least);
-        }
-        self.join(space, link, path, budget).map(|()| {
-            let is_trimmed = budget.attempt(Stage::Range, |it| {
-                it.within(pushes, |it| self.trim(space, link, path, it))
-            });
-            let steps = graph.steps.along(path) + graph.lookahead.period;
-            match is_trimmed {
-                true => least.max(steps.saturating_sub(least_saving(graph))),
-                false => least,
-            }
-        })
+impl Ranging<'_> {
+    /// About how many waveguides the path needs.
+    pub(in crate::meander) fn size(&self) -> Waveguides {
+        self.link.size(self.graph)
     }
 
-    /// Replaces `path` by shorter ones within the link's span for as long as they can be found.
-    /// Says whether there is none shorter still by the least saving.
-    fn trim(
-        &mut self,
-        space: &mut Workspace<'_>,
-        link: Link,
-        path: &mut Vec<ArcId>,
-        budget: &mut Budget,
-    ) -> bool {
-        let graph = space.graph;
+    /// Whether the shortest path is sure to be long enough.
+    pub(in crate::meander) fn may_be_shortest(&self) -> bool {
+        self.takes_any_length || self.link.steps.least <= self.link.distance(self.graph)
+    }
+
+    /// Whether the whole range is no wider than its lowest part, so that any path will do.
+    pub(in crate::meander) fn is_narrow(&self) -> bool {
+        self.link.steps.most <= self.lowest_part().most
+    }
+
+    /// Finds the shortest path, if that is within the range.
+    pub(in crate::meander) fn shortest(&mut self, budget: &mut Budget) -> Answer<u32> {
+        let Self { graph, link, .. } = *self;
+        let answer = self.context.join_shortest(graph, link, self.path, budget);
+        answer.map(|()| graph.steps.along(self.path))
+    }
+
+    /// Finds any path within the range.
+    pub(in crate::meander) fn join(&mut self, budget: &mut Budget) -> Answer<u32> {
+        let answer = self.context.join(self.graph, self.link, self.path, budget);
+        answer.map(|()| self.link.steps.least)
+    }
+
+    /// Finds a path in the lowest part of the range. A failure leaves the rest of the range open.
+    pub(in crate::meander) fn join_lowest(&mut self, budget: &mut Budget) -> Answer<u32> {
+        let steps = self.lowest_part();
+        let lowest = Link { steps, ..self.link };
+        let answer = self.context.join(self.graph, lowest, self.path, budget);
+        answer.found().map(|()| steps.least).into()
+    }
+
+    /// Replaces the path that was found by ever shorter ones. The answer is open unless it is proved
+    /// that no path is shorter again by `least_saving`.
+    pub(in crate::meander) fn trim(&mut self, budget: &mut Budget) -> Answer<u32> {
+        let Self { graph, link, .. } = *self;
+        let Self { context, path, .. } = self;
+        let saving = least_saving(graph);
         let mut shorter = Vec::new();
-        while graph.steps.along(path) >= link.steps.least + least_saving(graph) {
+        while graph.steps.along(path) >= link.steps.least + saving {
             let steps = Span {
-                most: graph.steps.along(path) - least_saving(graph),
+                most: graph.steps.along(path) - saving,
                 ..link.steps
             };
-            space.board.release(inner(path), link.net);
-            let answer = self.join(space, Link { steps, ..link }, &mut shorter, budget);
-            if !answer.is_found() {
-                space.board.take(inner(path), link.net);
-                return answer.is_refuted();
+            context.board.release(inner(path), link.net);
+            let answer = context.join(graph, Link { steps, ..link }, &mut shorter, budget);
+            if answer.is_found() {
+                std::mem::swap(*path, &mut shorter);
+                continue;
             }
-            std::mem::swap(path, &mut shorter);
+            context.board.take(inner(path), link.net);
+            if answer.is_open() {
+                return Answer::Open;
+            }
+            break;
         }
-        true
+        let above_refuted =
+            (graph.steps.along(path) + graph.lookahead.period).saturating_sub(saving);
+        Answer::Found(link.steps.least.max(above_refuted))
+    }
+
+    /// The steps that are tried first. Among unequal waveguides no single length is likely to have a
+    /// path, so there this part is nearly two waveguides wide.
+    fn lowest_part(&self) -> Span {
+        let least = self.link.steps.least;
+        if self.graph.steps.are_even() {
+            return Span::exactly(least);
+        }
+        let most = least + self.graph.steps.for_waveguides(Waveguides(2)) - 1;
+        Span { least, most }
     }
 }

@@ -1,13 +1,12 @@
-//! On meshes small enough for a full search the other methods nearly always answer before branch
-//! and bound does, so it is checked here on its own, against the depth-first search.
+//! Checks branch and bound on its own, against the depth-first search. In the whole router, other
+//! stages nearly always answer first on a mesh that is small enough for such a check.
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use super::board::Board;
 use super::branch_and_bound::BranchAndBound;
-use super::depth_first::DepthFirst;
-use super::workspace::{Link, Workspace};
+use super::link::Link;
+use crate::meander::context::Context;
 use crate::mesh::{ArcId, FaultState, Graph, Lattice, Mesh, Shape, random_netlist};
 use crate::problem::options::Options;
 use crate::search::{Answer, Budget, Deadline, Proof, Span};
@@ -16,7 +15,7 @@ use crate::support::random::Random;
 #[test]
 fn branch_and_bound_agrees_with_a_full_depth_first_search() {
     let rng = &mut Xoshiro256PlusPlus::seed_from_u64(1);
-    let board = &mut Board::default();
+    let mut context = Context::default();
     let mut answers = [0; 2];
     let mut search = BranchAndBound::default();
     let mut path = Vec::new();
@@ -62,7 +61,7 @@ fn branch_and_bound_agrees_with_a_full_depth_first_search() {
         {
             continue;
         }
-        board.prepare(graph);
+        context.prepare(graph, round as u64);
         let has_parity =
             |steps: &u32| graph.lookahead.residue(from, to) == Some(steps % graph.lookahead.period);
         for steps in (1..=graph.capacity() as u32 + 1).filter(has_parity) {
@@ -73,25 +72,18 @@ fn branch_and_bound_agrees_with_a_full_depth_first_search() {
                 steps: Span::exactly(steps),
             };
             let budget = &mut Budget::new(&Options::default(), Deadline::default());
-            board.clear(graph, 1, [from, to].into_iter());
-            let expected = DepthFirst::default().probe(
-                &mut Workspace { graph, board, rng },
-                link,
-                u64::MAX,
-                0,
-                budget,
-            );
-            board.clear(graph, 1, [from, to].into_iter());
-            let space = &mut Workspace { graph, board, rng };
-            let mut answer =
-                match search.start(graph, link.ends(), |arc| space.board.is_free(arc), budget) {
-                    Answer::Found(most) if most >= steps => {
-                        search.next(space, link.ends(), link.steps, &mut path, budget)
-                    }
-                    _ => Answer::Refuted(Proof::Exhausted),
-                };
+            context.reserve(graph, [from, to].into_iter());
+            let expected = context.probe(graph, link, u64::MAX, 0, budget);
+            context.reserve(graph, [from, to].into_iter());
+            let is_free = |arc| context.board.is_free(arc);
+            let mut answer = match search.start(graph, link.ends(), is_free, budget) {
+                Answer::Found(most) if most >= steps => {
+                    search.next(graph, link, rng, &mut path, budget)
+                }
+                _ => Answer::Refuted(Proof::Exhausted),
+            };
             while answer.is_found() && graph.steps.along(&path) != steps {
-                answer = search.next(space, link.ends(), link.steps, &mut path, budget);
+                answer = search.next(graph, link, rng, &mut path, budget);
             }
             assert_eq!(answer, expected, "round {round}, {steps} steps");
             answers[usize::from(expected.is_found())] += 1;

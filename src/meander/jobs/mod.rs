@@ -1,7 +1,45 @@
-//! The jobs that run the stages on one connection, on nets and on a schematic.
+//! The three kinds of whole problem, each as a job for its schedule: one connection, nets with
+//! known pins, and a schematic that must be placed.
+//!
+//! A job has a method for each of its stages, and keeps what one stage leaves for the next.
 //!
 //! May use: `connect`, `nets`, `place`, `prove`, and what `meander` may use.
 
 pub(super) mod lone;
 pub(super) mod nets;
 pub(super) mod schematic;
+
+use super::context::Context;
+use crate::mesh::Graph;
+use crate::problem::{NetPins, Schematic};
+use crate::search::{Budget, Effort, Verdict};
+
+impl Context {
+    /// Routes `schematic`, or proves that it has no routing. It is placed first if it needs to be.
+    pub(crate) fn route(
+        &mut self,
+        graph: &Graph,
+        schematic: &Schematic,
+        effort: Effort,
+        budget: &mut Budget,
+    ) -> Verdict {
+        match schematic.fixed_nets() {
+            Some(nets) => self.route_nets(graph, &nets, effort, budget),
+            None => schematic::route(self, graph, schematic, effort, budget),
+        }
+    }
+
+    /// Routes `nets`, whose pins are all known, or proves that they have no routing.
+    pub(crate) fn route_nets(
+        &mut self,
+        graph: &Graph,
+        nets: &[NetPins],
+        effort: Effort,
+        budget: &mut Budget,
+    ) -> Verdict {
+        match nets {
+            [net] if net.is_line() => lone::route(self, graph, net, budget),
+            _ => nets::route(self, graph, nets, effort, budget),
+        }
+    }
+}

@@ -1,246 +1,299 @@
-//! The job of `schedule::NETS`: nets whose pins are known.
+//! The job of `schedule::nets`: nets whose pins are all known.
 
 use std::borrow::Cow;
+use std::mem;
 
-use crate::meander::Bench;
+use crate::meander::context::Context;
 use crate::meander::nets::{Negotiation, direct, exchange, shorten};
 use crate::meander::prove::flow::Flow;
 use crate::meander::prove::sat::Prover;
 use crate::meander::prove::{Doubts, room, suspects};
-use crate::meander::schedule::NETS;
-use crate::mesh::{ArcId, Waveguides};
-use crate::problem::options::{Stage, Tuning};
+use crate::meander::schedule;
+use crate::meander::turns::Job;
+use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{NetPins, Paths, Schematic, SinkPin, wire_length};
 use crate::search::{
-    Answer, Best, Budget, Effort, Job, PathAllowance, Refutation, Standing, Turn, Verdict,
-    least_length, least_wire_length, plain_proof, routed_count,
+    Answer, Best, Budget, Effort, PathAllowance, Refutation, Standing, Verdict, least_length,
+    least_wire_length, plain_proof, routed_count,
 };
 
-/// The first negotiation pauses once a net has been routed so often.
-const PAUSES: [u32; 2] = [3, 18];
-/// A circuit in which a net has more waveguides than this to spare is full rather than knotted. It gets
-/// no quick proofs but the room bound.
-const ROOMY: Waveguides = Waveguides(20);
-/// Nets that need this share of the chip's waveguides have their room measured first. Nets that
-/// need this share of their room are exchanged.
-const FULL_PERCENT: u64 = 75;
-/// Clause learning counts badly, so long nets on a full chip go this many rounds without it.
-const COUNTING_ROUNDS: u32 = 5;
-/// The flow takes on no more nets than its pushes can sweep this often. At first it must be cheap.
+/// The flow takes on only as many nets as its pushes suffice to sweep this many times.
 const FLOW_SWEEPS: u64 = 40;
-const FIRST_FLOW_SWEEPS: u64 = 300;
-/// After a failed negotiation, its unfinished nets get one part in this many of its pushes more.
-const FILL_IN_SHARE: u64 = 4;
-/// Where a conflict is likely, the first backjumping gets this many pushes more for each net.
-const TRIAL_PUSHES_PER_NET: u64 = 100;
-/// Pushes, by its waveguides, to find out how short a net is alone.
-const BOUND_PUSHES: PathAllowance = PathAllowance {
-    base: 1500,
-    per_waveguide: 30,
-};
+/// The quick flow asks for more sweeps, so it takes on fewer nets and stays cheap.
+const QUICK_FLOW_SWEEPS: u64 = 300;
 
-type Outcome = Answer<Vec<Paths>, Refutation>;
+type NetsAnswer = Answer<Vec<Paths>, Refutation>;
 
-struct Routing<'a> {
-    bench: Bench<'a>,
+pub(in crate::meander) struct Nets<'a> {
+    context: &'a mut Context,
+    graph: &'a Graph,
     nets: &'a [NetPins],
     effort: Effort,
-    /// No routing has less wire.
+    /// A lower bound on the wire of every routing.
     needed: u64,
-    /// The work of the first round.
-    work: u64,
-    /// The most nets that have been complete at once.
+    /// The partial routing with the most complete nets so far.
     partial: Vec<Paths>,
-    /// While its nets are on the board.
+    /// The last negotiation, for as long as its nets are on the board.
     negotiation: Option<Negotiation>,
-    /// How often the first negotiation has paused, and how often backjumping has run.
-    pauses: usize,
-    backjumps: usize,
-    /// The nets as the last negotiation left them, the most contested first; empty until then.
+    /// All nets, the most contested first. It is empty until a full negotiation has failed.
     contested: Vec<usize>,
-    /// A way to use as much of the chip as can be, once the room has been measured.
+    /// The arcs of a way to use as much of the chip as possible, once the room has been measured.
     fullest: Option<Vec<ArcId>>,
     flow: Option<Box<Flow>>,
     doubts: Option<Doubts>,
     prover: Option<Box<Prover<'a>>>,
 }
 
-pub(in crate::meander) fn route<'a>(
-    bench: Bench<'a>,
-    nets: &'a [NetPins],
+/// Routes and shortens `nets`, or refutes them.
+pub(super) fn route(
+    context: &mut Context,
+    graph: &Graph,
+    nets: &[NetPins],
     effort: Effort,
     budget: &mut Budget,
 ) -> Verdict {
-    let graph = bench.space.graph;
-    let needed = nets.iter().map(|net| least_wire_length(graph, net)).sum();
-    let work = Negotiation::first_work(graph, nets, needed, budget);
-    let mut job = Routing {
-        bench,
+    let mut job = Nets {
+        context,
+        graph,
         nets,
         effort,
-        needed,
-        work,
+        needed: nets.iter().map(|net| least_wire_length(graph, net)).sum(),
         partial: vec![Paths::new(); nets.len()],
         negotiation: None,
-        pauses: 0,
-        backjumps: 0,
         contested: Vec::new(),
         fullest: None,
         flow: None,
         doubts: None,
         prover: None,
     };
-    match NETS.run(&mut job, work, budget) {
+    match schedule::nets(&mut job, budget).into() {
         Answer::Found(routing) => Verdict::Routed(job.finish(routing, budget)),
         Answer::Refuted(refutation) => Verdict::Refuted(refutation),
         Answer::Open => Verdict::unknown(job.partial),
     }
 }
 
-impl Job for Routing<'_> {
-    type Found = Vec<Paths>;
-    type Why = Refutation;
-
-    fn suits(&self, turn: Turn, tuning: &Tuning) -> bool {
-        match turn.stage {
-            Stage::Direct => direct::suits(self.bench.space.graph, self.nets, self.needed, tuning),
-            Stage::Backjump if self.effort == Effort::Trial && self.backjumps == 0 => true,
-            Stage::Backjump | Stage::Negotiate | Stage::Flow if turn.round == 0 => !self.is_roomy(),
-            Stage::Room if turn.round == 0 => self.is_full(),
-            Stage::Room => self.fullest.is_none(),
-            Stage::Exchange => self.is_full() && exchange::suits(self.nets),
-            Stage::Suspects | Stage::Sat
-                if turn.round <= COUNTING_ROUNDS && self.is_full() && self.is_roomy() =>
-            {
-                false
-            }
-            Stage::Suspects => suspects::suits(self.contested.len()),
-            _ => true,
-        }
-    }
-
-    fn run(&mut self, turn: Turn, budget: &mut Budget) -> Outcome {
-        let Bench {
-            space,
-            tools,
-            corridors,
-            ..
-        } = &mut self.bench;
-        let graph = space.graph;
-        match turn.stage {
-            Stage::Arithmetic => self.arithmetic(budget),
-            Stage::Direct => {
-                direct::route(space, &mut tools.connector, self.nets, self.needed, budget).into()
-            }
-            Stage::Backjump => self.backjump(turn.pushes, budget),
-            Stage::Negotiate => self.negotiate(turn, budget),
-            Stage::Room => {
-                self.negotiation = None;
-                let answer = budget.within(turn.pushes, |budget| {
-                    room::measure(graph, space.board, self.nets, budget)
-                });
-                answer
-                    .map(|fullest| self.fullest = Some(fullest))
-                    .of_a_part()
-            }
-            Stage::Flow => budget.within(turn.pushes, |budget| self.flow(turn, budget)),
-            Stage::Exchange => {
-                self.negotiation = None;
-                let fullest = self.fullest.as_deref().unwrap_or_default();
-                budget
-                    .within(turn.pushes, |budget| {
-                        exchange::route(space, tools, self.nets, fullest, budget)
-                    })
-                    .into()
-            }
-            Stage::Alone => self.alone(turn.pushes, budget),
-            Stage::Suspects => budget.within(turn.pushes, |budget| {
-                let answer = suspects::refute_most_contested(
-                    graph,
-                    self.nets,
-                    &self.contested,
-                    corridors,
-                    budget,
-                );
-                answer.of_a_part().map_why(Refutation::Nets)
-            }),
-            Stage::Sat => {
-                let new = || Prover::new(graph, Cow::Owned(Schematic::of_fixed(self.nets))).into();
-                let prover = self.prover.get_or_insert_with(new);
-                budget
-                    .within(turn.pushes, |budget| prover.decide(corridors, budget))
-                    .map_why(Refutation::Nets)
-            }
-            other => unreachable!("{other:?} does not work on nets"),
-        }
-    }
-
+impl Job for Nets<'_> {
     fn standing(&self) -> Option<Standing> {
         Some(Standing::Nets(routed_count(&self.partial)))
     }
 }
 
-impl Routing<'_> {
-    fn is_full(&self) -> bool {
-        let graph = self.bench.space.graph;
-        let room = match &self.fullest {
-            Some(arcs) => graph.steps.over(arcs) as usize / 2,
-            None => graph.capacity(),
-        };
-        100 * self.needed >= FULL_PERCENT * room as u64
+/// What the schedule's conditions ask about the nets.
+impl Nets<'_> {
+    pub(in crate::meander) fn count(&self) -> usize {
+        self.nets.len()
     }
 
-    fn is_roomy(&self) -> bool {
-        let graph = self.bench.space.graph;
-        let roomy = graph.steps.for_waveguides(ROOMY);
-        let has_room = |net: &NetPins, sink: &SinkPin| {
-            sink.length
-                .is_some_and(|it| it.least > roomy + least_length(graph, net.source, sink.arc))
+    /// The size of the nets in waveguides, by which their negotiation is given pushes.
+    pub(in crate::meander) fn size(&self) -> u64 {
+        Negotiation::size(self.graph, self.nets, self.needed)
+    }
+
+    /// Whether every net has just one sink.
+    pub(in crate::meander) fn are_lines(&self) -> bool {
+        self.nets.iter().all(NetPins::is_line)
+    }
+
+    /// Whether the chip has room for the nets' wire `times` over.
+    pub(in crate::meander) fn fit(&self, times: u64) -> bool {
+        self.needed * times <= self.graph.capacity() as u64
+    }
+
+    /// Whether the nets need at least `percent` of the chip's room. Until the room has been
+    /// measured, all waveguides count as room.
+    pub(in crate::meander) fn fill(&self, percent: u64) -> bool {
+        let room = match &self.fullest {
+            Some(arcs) => self.graph.steps.over(arcs) as usize / 2,
+            None => self.graph.capacity(),
+        };
+        100 * self.needed >= percent * room as u64
+    }
+
+    /// Whether some connection must be longer than its distance by more than `detour`.
+    pub(in crate::meander) fn have_detour_beyond(&self, detour: Waveguides) -> bool {
+        let detour = self.graph.steps.for_waveguides(detour);
+        let has_detour = |net: &NetPins, sink: &SinkPin| {
+            sink.length.is_some_and(|it| {
+                it.least > detour + least_length(self.graph, net.source, sink.arc)
+            })
         };
         self.nets
             .iter()
-            .any(|net| net.sinks.iter().any(|sink| has_room(net, sink)))
+            .any(|net| net.sinks.iter().any(|sink| has_detour(net, sink)))
     }
 
-    fn arithmetic(&mut self, budget: &mut Budget) -> Outcome {
-        let graph = self.bench.space.graph;
+    /// Whether the caller only asks if there is a routing, and expects a conflict.
+    pub(in crate::meander) fn is_trial(&self) -> bool {
+        self.effort == Effort::Trial
+    }
+
+    pub(in crate::meander) fn has_measured_room(&self) -> bool {
+        self.fullest.is_some()
+    }
+
+    /// Whether negotiation has ranked enough nets for the most contested few to be tried apart.
+    pub(in crate::meander) fn has_suspects(&self) -> bool {
+        suspects::can_pick_from(self.contested.len())
+    }
+}
+
+/// The stages. A stage that uses the board first drops the negotiation whose nets are on it.
+impl Nets<'_> {
+    /// Looks for a connection that its parity or its distance rules out, and for too much wire.
+    pub(in crate::meander) fn arithmetic(&mut self) -> Option<Refutation> {
         for (net, pins) in self.nets.iter().enumerate() {
             for (sink, &pin) in pins.sinks.iter().enumerate() {
-                if let Some(proof) = plain_proof(graph, pins.source, pin) {
+                if let Some(proof) = plain_proof(self.graph, pins.source, pin) {
                     self.doubts = Some(Doubts::about((net, sink)));
-                    return self.in_plainer_words(
-                        Refutation::Connection { net, sink, proof },
-                        self.work,
-                        budget,
-                    );
+                    return Some(Refutation::Connection { net, sink, proof });
                 }
             }
         }
-        if self.needed > graph.capacity() as u64 {
-            return self.in_plainer_words(
-                Refutation::Overfull {
-                    needed: self.needed,
-                },
-                self.work / 4,
-                budget,
-            );
-        }
-        Answer::Open
+        let needed = self.needed;
+        (!self.fit(1)).then_some(Refutation::Overfull { needed })
     }
 
-    /// A search can often say more than arithmetic, such as how long the shortest path is.
-    fn in_plainer_words(
+    /// Routes the nets one after another, with no rip-up.
+    pub(in crate::meander) fn direct(&mut self, budget: &mut Budget) -> NetsAnswer {
+        self.negotiation = None;
+        direct::route(self.context, self.graph, self.nets, self.needed, budget).into()
+    }
+
+    /// Measures how much wire the chip can hold between these pins, and refutes nets that need more.
+    pub(in crate::meander) fn room(&mut self, budget: &mut Budget) -> NetsAnswer {
+        self.negotiation = None;
+        room::measure(self.graph, &mut self.context.board, self.nets, budget)
+            .map(|fullest| self.fullest = Some(fullest))
+            .of_a_part()
+    }
+
+    /// Grows all nets from their pins, and backjumps from each conflict.
+    pub(in crate::meander) fn backjump(&mut self, budget: &mut Budget) -> NetsAnswer {
+        let order = self.most_contested().into_iter();
+        let backjump = &mut self.context.backjump;
+        backjump
+            .decide(self.graph, self.nets, order, budget)
+            .map_why(Refutation::Nets)
+    }
+
+    /// Backjumps, but throws away a routing that is found: negotiation finds one with less wire.
+    pub(in crate::meander) fn backjump_to_refute(&mut self, budget: &mut Budget) -> NetsAnswer {
+        self.backjump(budget).of_a_part()
+    }
+
+    /// Negotiates, and pauses when a net has been repaired `most_repairs` times. It goes on with a
+    /// paused negotiation if there is one.
+    pub(in crate::meander) fn negotiate_until(
         &mut self,
-        refutation: Refutation,
-        pushes: u64,
+        most_repairs: u32,
         budget: &mut Budget,
-    ) -> Outcome {
-        budget
-            .stage(Stage::Alone, |budget| self.alone(pushes, budget))
-            .or_else(|| Answer::Refuted(refutation))
+    ) -> NetsAnswer {
+        let Self { graph, nets, .. } = *self;
+        self.negotiation.take_if(|it| it.is_given_up());
+        let new = || Negotiation::new(self.context, graph, nets, Vec::new());
+        let negotiation = self.negotiation.get_or_insert_with(new);
+        let is_done =
+            negotiation.negotiate(self.context, graph, &mut self.partial, most_repairs, budget);
+        is_done.then(|| mem::take(&mut self.partial)).into()
     }
 
-    /// All nets, the most contested first.
+    /// Negotiates for `pushes`. If that fails, the unfinished nets share `fill_in_pushes` to find
+    /// routes in the space that is left, which makes the most of a partial routing.
+    pub(in crate::meander) fn negotiate(
+        &mut self,
+        pushes: u64,
+        fill_in_pushes: u64,
+        budget: &mut Budget,
+    ) -> NetsAnswer {
+        let answer = budget.within(pushes, |it| self.negotiate_until(u32::MAX, it));
+        answer.or_else(|| budget.within(fill_in_pushes, |it| self.fill_in(it)))
+    }
+
+    /// Prices the waveguides, and searches under the prices.
+    pub(in crate::meander) fn flow(&mut self, budget: &mut Budget) -> NetsAnswer {
+        self.price(FLOW_SWEEPS, budget)
+            .or_else(|| self.search_under_prices(budget))
+    }
+
+    /// Prices the waveguides for a few nets, and searches only if the prices nearly refute them.
+    pub(in crate::meander) fn quick_flow(&mut self, budget: &mut Budget) -> NetsAnswer {
+        self.price(QUICK_FLOW_SWEEPS, budget).or_else(|| {
+            if self.flow.get_or_insert_default().nearly_refutes() {
+                self.search_under_prices(budget)
+            } else {
+                Answer::Open
+            }
+        })
+    }
+
+    /// Joins the nets at any length, and lets them trade stretches until each has its length.
+    pub(in crate::meander) fn exchange(&mut self, budget: &mut Budget) -> NetsAnswer {
+        self.negotiation = None;
+        let fullest = self.fullest.as_deref().unwrap_or_default();
+        exchange::route(self.context, self.graph, self.nets, fullest, budget).into()
+    }
+
+    /// Searches for each connection on its own, to refute one. The connections share `pushes`.
+    pub(in crate::meander) fn alone(&mut self, pushes: u64, budget: &mut Budget) -> NetsAnswer {
+        self.negotiation = None;
+        let all = || Doubts::about_all(self.nets);
+        let doubts = self.doubts.get_or_insert_with(all);
+        doubts.refute_one(self.context, self.graph, self.nets, pushes, budget)
+    }
+
+    /// Gives the few most contested nets to the SAT solver.
+    pub(in crate::meander) fn suspects(&mut self, budget: &mut Budget) -> NetsAnswer {
+        let corridors = &mut self.context.corridors;
+        suspects::refute_most_contested(self.graph, self.nets, &self.contested, corridors, budget)
+            .of_a_part()
+            .map_why(Refutation::Nets)
+    }
+
+    /// Gives all nets to the SAT solver, which goes on from where its last turn ended.
+    pub(in crate::meander) fn sat(&mut self, budget: &mut Budget) -> NetsAnswer {
+        let new = || Prover::new(self.graph, Cow::Owned(Schematic::of_fixed(self.nets))).into();
+        let prover = self.prover.get_or_insert_with(new);
+        prover
+            .decide(&mut self.context.corridors, budget)
+            .map_why(Refutation::Nets)
+    }
+
+    /// Bounds the wire by the shortest route of each line on its own. The answer is open unless
+    /// that raises the bound.
+    pub(in crate::meander) fn bound_by_nets(
+        &mut self,
+        routing: &[Paths],
+        per_net: PathAllowance,
+        budget: &mut Budget,
+    ) -> Answer<u64> {
+        let Self { graph, nets, .. } = *self;
+        self.negotiation = None;
+        self.context
+            .reserve(graph, nets.iter().flat_map(NetPins::pins));
+        let mut path = Vec::new();
+        let mut bound = self.needed;
+        // Within a range of lengths, no search looks for a saving of less than one waveguide.
+        let under_a_waveguide = u64::from(graph.steps.for_waveguides(Waveguides::ONE) - 1);
+        let ignored_saving = |sink: SinkPin| sink.length.map_or(0, |_| under_a_waveguide);
+        for (net, paths) in nets.iter().zip(routing) {
+            let least = least_wire_length(graph, net);
+            if let [sink] = net.sinks[..]
+                && least + ignored_saving(sink) < wire_length(graph, paths)
+            {
+                let alone = budget.within(per_net.at(Waveguides::of(&paths[0])), |it| {
+                    self.context
+                        .connect_alone(graph, net.source, sink, &mut path, it)
+                });
+                bound += alone.found().map_or(0, u64::from).saturating_sub(least);
+            }
+        }
+        (bound > self.needed).then_some(bound).into()
+    }
+}
+
+impl Nets<'_> {
+    /// All nets, the most contested first. Before any negotiation they are in their given order.
     fn most_contested(&self) -> Vec<usize> {
         match &self.negotiation {
             Some(negotiation) => negotiation.most_contested(),
@@ -249,156 +302,46 @@ impl Routing<'_> {
         }
     }
 
-    /// At first, the search waits for more negotiation unless the prices nearly refute the nets.
-    fn flow(&mut self, turn: Turn, budget: &mut Budget) -> Outcome {
-        let order = self.most_contested();
-        let Bench {
-            space, corridors, ..
-        } = &mut self.bench;
-        let flow = self.flow.get_or_insert_default();
-        let sweeps = if turn.round == 0 {
-            FIRST_FLOW_SWEEPS
-        } else {
-            FLOW_SWEEPS
-        };
-        flow.price(space.graph, self.nets, &order, sweeps, corridors, budget)
-            .or_else(|| {
-                if turn.round == 0 && !flow.nearly_refutes() {
-                    return Answer::Open;
-                }
-                flow.search(space.graph, self.nets, space.rng, budget)
-            })
-    }
-
-    fn backjump(&mut self, pushes: u64, budget: &mut Budget) -> Outcome {
-        let nets = self.nets;
-        let is_first = self.backjumps == 0;
-        self.backjumps += 1;
-        let is_trial = self.effort == Effort::Trial;
-        let more = if is_first && is_trial {
-            TRIAL_PUSHES_PER_NET * nets.len() as u64
-        } else {
-            0
-        };
-        let order = self.most_contested();
-        let Bench {
-            space, backjump, ..
-        } = &mut self.bench;
-        let answer = budget.within(pushes + more, |budget| {
-            backjump.decide(space.graph, nets, order.into_iter(), budget)
-        });
-        // Its routes take no care over wire, so negotiation has the first try at those that are to
-        // be kept.
-        let answer = if is_first && !is_trial {
-            answer.of_a_part()
-        } else {
-            answer
-        };
-        answer.map_why(Refutation::Nets)
-    }
-
-    /// The first round goes on with the negotiation that has paused. Each later one starts afresh.
-    fn negotiate(&mut self, turn: Turn, budget: &mut Budget) -> Outcome {
-        let Bench { space, tools, .. } = &mut self.bench;
-        self.negotiation.take_if(|_| turn.round > 1);
-        let new = || Negotiation::new(space, self.nets, Vec::new());
-        let negotiation = self.negotiation.get_or_insert_with(new);
-        let most_repairs = if turn.round == 0 {
-            PAUSES[self.pauses]
-        } else {
-            u32::MAX
-        };
-        self.pauses += usize::from(turn.round == 0);
-        if budget.within(turn.pushes, |it| {
-            negotiation.negotiate(space, tools, &mut self.partial, most_repairs, it)
-        }) {
-            return Answer::Found(std::mem::take(&mut self.partial));
-        }
-        if turn.round == 0 {
+    /// Gives up the negotiation, and routes its unfinished nets in the space that is left.
+    fn fill_in(&mut self, budget: &mut Budget) -> NetsAnswer {
+        let Some(negotiation) = &mut self.negotiation else {
             return Answer::Open;
-        }
-        self.contested = negotiation.most_contested();
-        // That seldom completes the routing, but makes the most of a partial one.
-        let is_done = budget.within(turn.pushes / FILL_IN_SHARE, |it| {
-            negotiation.fill_in(space, tools, &mut self.partial, it)
-        });
-        is_done.then(|| std::mem::take(&mut self.partial)).into()
-    }
-
-    fn alone(&mut self, pushes: u64, budget: &mut Budget) -> Outcome {
-        let Bench { space, tools, .. } = &mut self.bench;
-        self.negotiation = None;
-        let doubts = self
-            .doubts
-            .get_or_insert_with(|| Doubts::about_all(self.nets));
-        doubts.refute_one(space, &mut tools.connector, self.nets, pushes, budget)
-    }
-
-    /// Shortens a routing as far as the effort goes.
-    fn finish(mut self, routing: Vec<Paths>, budget: &mut Budget) -> Best {
-        let graph = self.bench.space.graph;
-        let needed = self.needed;
-        let wire = |routing: &[Paths]| {
-            routing
-                .iter()
-                .map(|paths| wire_length(graph, paths))
-                .sum::<u64>()
         };
-        if self.effort.units() == 0 || wire(&routing) == needed {
+        self.contested = negotiation.most_contested();
+        let is_done = negotiation.fill_in(self.context, self.graph, &mut self.partial, budget);
+        is_done.then(|| mem::take(&mut self.partial)).into()
+    }
+
+    fn price(&mut self, sweeps: u64, budget: &mut Budget) -> NetsAnswer {
+        let order = self.most_contested();
+        let corridors = &mut self.context.corridors;
+        let flow = self.flow.get_or_insert_default();
+        flow.price(self.graph, self.nets, &order, sweeps, corridors, budget)
+    }
+
+    fn search_under_prices(&mut self, budget: &mut Budget) -> NetsAnswer {
+        let flow = self.flow.get_or_insert_default();
+        flow.search(self.graph, self.nets, &mut self.context.rng, budget)
+    }
+
+    /// Shortens a routing as far as the effort goes, and bounds its wire.
+    fn finish(mut self, routing: Vec<Paths>, budget: &mut Budget) -> Best {
+        let Self { graph, needed, .. } = self;
+        let effort = self.effort.units();
+        let wire = |routing: &[Paths]| routing.iter().map(|it| wire_length(graph, it)).sum();
+        if effort == 0 || needed == wire(&routing) {
             return Best {
                 routing,
                 bound: needed,
             };
         }
-        let Bench { space, tools, .. } = &mut self.bench;
-        let mut negotiation = match self.negotiation.take() {
+        let negotiation = match self.negotiation.take() {
             Some(negotiation) if negotiation.is_finished() => negotiation,
-            _ => Negotiation::new(space, self.nets, routing),
+            _ => Negotiation::new(self.context, graph, self.nets, routing),
         };
         let standing = |routing: &[Paths]| Standing::wire(wire(routing), needed);
-        let routing = shorten(
-            &mut negotiation,
-            space,
-            tools,
-            self.effort.units(),
-            &standing,
-            budget,
-        );
-        let closer = budget.stage(Stage::NetBound, |budget| {
-            self.bound_by_nets(&routing, budget)
-        });
-        Best {
-            routing,
-            bound: closer.found().unwrap_or(needed),
-        }
-    }
-
-    /// The wire that the nets need each on its own, if that is more than the lookahead shows.
-    fn bound_by_nets(&mut self, routing: &[Paths], budget: &mut Budget) -> Answer<u64> {
-        let Bench { space, tools, .. } = &mut self.bench;
-        let graph = space.graph;
-        space
-            .board
-            .clear(graph, 1, self.nets.iter().flat_map(NetPins::pins));
-        let mut path = Vec::new();
-        let mut bound = self.needed;
-        // No search looks for so small a saving within a range.
-        let under_a_waveguide = u64::from(graph.steps.for_waveguides(Waveguides::ONE) - 1);
-        let slight = |sink: SinkPin| sink.length.map_or(0, |_| under_a_waveguide);
-        for (net, paths) in self.nets.iter().zip(routing) {
-            let least = least_wire_length(graph, net);
-            if let [sink] = net.sinks[..]
-                && least + slight(sink) < wire_length(graph, paths)
-            {
-                let pushes = BOUND_PUSHES.at(Waveguides::of(&paths[0]));
-                let alone = budget.within(pushes, |it| {
-                    tools
-                        .connector
-                        .connect_alone(space, net.source, sink, &mut path, it)
-                });
-                bound += alone.found().map_or(0, u64::from).saturating_sub(least);
-            }
-        }
-        (bound > self.needed).then_some(bound).into()
+        let routing = shorten(self.context, graph, negotiation, effort, &standing, budget);
+        let bound = schedule::net_bound(&mut self, &routing, budget).unwrap_or(needed);
+        Best { routing, bound }
     }
 }

@@ -1,55 +1,53 @@
-//! The job of `schedule::SCHEMATIC`: splitters, open ports and relations.
+//! The job of `schedule::schematic`: a problem with splitters, open ports or relations.
 
 use std::borrow::Cow;
 
-use crate::meander::Bench;
+use crate::meander::context::Context;
 use crate::meander::nets::{Negotiation, shorten};
 use crate::meander::place::{Floorplan, Planner, Unplaced};
 use crate::meander::prove::sat::Prover;
 use crate::meander::prove::{broken_chain, plain_bound, plain_refutation, suspects};
-use crate::meander::schedule::SCHEMATIC;
-use crate::problem::options::{Stage, Tuning};
+use crate::meander::schedule;
+use crate::meander::turns::Job;
+use crate::mesh::Graph;
 use crate::problem::{Paths, Schematic};
-use crate::search::{
-    Answer, Best, Budget, Effort, Job, Refutation, Standing, Turn, Verdict, routed_count,
-};
+use crate::search::{Answer, Best, Budget, Effort, Refutation, Standing, Verdict, routed_count};
 
-/// Pushes for the SAT solver in the first round, unless placing took more.
-const FIRST_WORK: u64 = 200_000;
-/// Each second round doubles the pushes for negotiation, up to this often.
-const MOST_DOUBLINGS: u32 = 20;
+type PlacingAnswer = Answer<Floorplan, Refutation>;
 
-type Outcome = Answer<Floorplan, Refutation>;
-
-struct Placing<'a> {
-    bench: Bench<'a>,
+pub(in crate::meander) struct Placing<'a> {
+    context: &'a mut Context,
+    pub(in crate::meander) graph: &'a Graph,
     schematic: &'a Schematic,
     effort: Effort,
-    /// No routing has less wire.
+    /// A lower bound on the wire of every routing.
     needed: u64,
-    /// The most nets that have been complete at once.
+    /// The partial routing with the most complete nets so far.
     partial: Vec<Paths>,
     planner: Option<Planner<'a>>,
-    /// This round's placement, with the routes that it has.
+    /// The last placement, if it has nets that are yet to be routed.
     plan: Option<Floorplan>,
-    /// The nets of the group that found no place in this round.
+    /// The nets of the group that found no place in the last placement.
     unplaced: Vec<usize>,
-    /// What placing and negotiating have taken in this round.
-    routing_pushes: u64,
+    /// The pushes that the last placement and its negotiation took.
+    pub(in crate::meander) routing_pushes: u64,
     prover: Option<Prover<'a>>,
 }
 
-pub(in crate::meander) fn route<'a>(
-    bench: Bench<'a>,
-    schematic: &'a Schematic,
+/// Places, routes and shortens `schematic`, or refutes it.
+pub(super) fn route(
+    context: &mut Context,
+    graph: &Graph,
+    schematic: &Schematic,
     effort: Effort,
     budget: &mut Budget,
 ) -> Verdict {
     let mut job = Placing {
-        needed: plain_bound(bench.space.graph, schematic),
-        bench,
+        context,
+        graph,
         schematic,
         effort,
+        needed: plain_bound(graph, schematic),
         partial: vec![Paths::new(); schematic.nets.len()],
         planner: None,
         plan: None,
@@ -57,7 +55,7 @@ pub(in crate::meander) fn route<'a>(
         routing_pushes: 0,
         prover: None,
     };
-    match SCHEMATIC.run(&mut job, FIRST_WORK, budget) {
+    match schedule::schematic(&mut job, budget).into() {
         Answer::Found(plan) => Verdict::Routed(job.finish(plan, budget)),
         Answer::Refuted(refutation) => Verdict::Refuted(refutation),
         Answer::Open => Verdict::unknown(job.partial),
@@ -65,82 +63,38 @@ pub(in crate::meander) fn route<'a>(
 }
 
 impl Job for Placing<'_> {
-    type Found = Floorplan;
-    type Why = Refutation;
-
-    fn suits(&self, turn: Turn, _: &Tuning) -> bool {
-        match turn.stage {
-            Stage::Negotiate => self.plan.is_some(),
-            Stage::Chain => turn.round == 1,
-            Stage::Suspects => (1..self.schematic.nets.len()).contains(&self.unplaced.len()),
-            _ => true,
-        }
-    }
-
-    fn run(&mut self, turn: Turn, budget: &mut Budget) -> Outcome {
-        let Bench {
-            space,
-            tools,
-            corridors,
-            ..
-        } = &mut self.bench;
-        let graph = space.graph;
-        let schematic = self.schematic;
-        let proof_pushes = turn.pushes.max(self.routing_pushes);
-        match turn.stage {
-            Stage::Arithmetic => {
-                plain_refutation(graph, schematic).map_or(Answer::Open, Answer::Refuted)
-            }
-            Stage::Place => self.place(budget),
-            Stage::Negotiate => self.negotiate(turn.round, budget),
-            Stage::Chain => broken_chain(space, tools, schematic, budget).map_why(Refutation::Nets),
-            Stage::Suspects => budget.within(proof_pushes, |budget| {
-                let answer = suspects::decide(
-                    graph,
-                    schematic.selected(&self.unplaced),
-                    &self.unplaced,
-                    corridors,
-                    budget,
-                );
-                answer.of_a_part().map_why(Refutation::Nets)
-            }),
-            Stage::Sat => {
-                let prover = self
-                    .prover
-                    .get_or_insert_with(|| Prover::new(graph, Cow::Borrowed(schematic)));
-                let answer = budget.within(proof_pushes, |budget| prover.decide(corridors, budget));
-                answer
-                    .map(|routing| Floorplan::of_routing(graph, schematic, routing))
-                    .map_why(Refutation::Nets)
-            }
-            other => unreachable!("{other:?} does not work on a schematic"),
-        }
-    }
-
     fn standing(&self) -> Option<Standing> {
-        Some(Standing::Nets(self.count(&self.partial)))
+        Some(Standing::Nets(self.routed_nets(&self.partial)))
     }
 }
 
+/// What the schedule's conditions ask about the schematic.
 impl Placing<'_> {
-    /// The nets that have paths, drains aside.
-    fn count(&self, routing: &[Paths]) -> usize {
-        routed_count(&routing[..self.schematic.net_count()])
+    /// The size of the placed nets in waveguides, if placing has left some of them unrouted.
+    pub(in crate::meander) fn size_to_negotiate(&self) -> Option<u64> {
+        let plan = self.plan.as_ref()?;
+        Some(Negotiation::size(self.graph, &plan.nets, self.needed))
     }
 
-    fn remember(&mut self, routing: &[Paths]) {
-        if self.count(routing) > self.count(&self.partial) {
-            self.partial = routing[..self.schematic.nets.len()].to_vec();
-        }
+    /// Whether a group found no place, and is only a part of the schematic.
+    pub(in crate::meander) fn has_suspects(&self) -> bool {
+        (1..self.schematic.nets.len()).contains(&self.unplaced.len())
+    }
+}
+
+/// The stages.
+impl Placing<'_> {
+    /// Refutes the schematic by parity, distance or the size of the chip, without a search.
+    pub(in crate::meander) fn arithmetic(&mut self, _: &mut Budget) -> PlacingAnswer {
+        plain_refutation(self.graph, self.schematic).map_or(Answer::Open, Answer::Refuted)
     }
 
-    fn place(&mut self, budget: &mut Budget) -> Outcome {
-        let Bench { space, tools, .. } = &mut self.bench;
+    /// Places every group of splitters. Each call tries harder than the call before.
+    pub(in crate::meander) fn place(&mut self, budget: &mut Budget) -> PlacingAnswer {
         let before = budget.pushes();
-        let planner = self
-            .planner
-            .get_or_insert_with(|| Planner::new(space.graph, self.schematic));
-        let plan = planner.plan(space, tools, self.effort.units(), budget);
+        let new = || Planner::new(self.graph, self.schematic);
+        let planner = self.planner.get_or_insert_with(new);
+        let plan = planner.plan(self.context, self.graph, self.effort.units(), budget);
         self.routing_pushes = budget.pushes() - before;
         self.unplaced.clear();
         match plan {
@@ -155,20 +109,14 @@ impl Placing<'_> {
     }
 
     /// Routes what placing has left: trees, and the nets that meet no splitter.
-    fn negotiate(&mut self, round: u32, budget: &mut Budget) -> Outcome {
-        let Bench { space, tools, .. } = &mut self.bench;
+    pub(in crate::meander) fn negotiate(&mut self, budget: &mut Budget) -> PlacingAnswer {
         let Some(Floorplan { nets, routing }) = self.plan.take() else {
             return Answer::Open;
         };
         let before = budget.pushes();
-        let doublings = ((round - 1) / 2).min(MOST_DOUBLINGS);
-        let pushes = Negotiation::first_work(space.graph, &nets, self.needed, budget)
-            .saturating_mul(1 << doublings);
-        let mut negotiation = Negotiation::new(space, &nets, routing);
+        let mut negotiation = Negotiation::new(self.context, self.graph, &nets, routing);
         let mut routing = vec![Paths::new(); nets.len()];
-        if budget.within(pushes, |budget| {
-            negotiation.negotiate(space, tools, &mut routing, u32::MAX, budget)
-        }) {
+        if negotiation.negotiate(self.context, self.graph, &mut routing, u32::MAX, budget) {
             return Answer::Found(Floorplan { nets, routing });
         }
         self.routing_pushes += budget.pushes() - before;
@@ -176,28 +124,57 @@ impl Placing<'_> {
         Answer::Open
     }
 
+    /// Refutes a chain of splitters whose outer pins no path joins. Each chain gets `pushes`.
+    pub(in crate::meander) fn chain(&mut self, pushes: u64, budget: &mut Budget) -> PlacingAnswer {
+        broken_chain(self.context, self.graph, self.schematic, pushes, budget)
+            .map_why(Refutation::Nets)
+    }
+
+    /// Gives the group that found no place to the SAT solver.
+    pub(in crate::meander) fn suspects(&mut self, budget: &mut Budget) -> PlacingAnswer {
+        let group = self.schematic.selected(&self.unplaced);
+        let corridors = &mut self.context.corridors;
+        suspects::decide(self.graph, group, &self.unplaced, corridors, budget)
+            .of_a_part()
+            .map_why(Refutation::Nets)
+    }
+
+    /// Gives the whole schematic to the SAT solver, which goes on from where its last turn ended.
+    pub(in crate::meander) fn sat(&mut self, budget: &mut Budget) -> PlacingAnswer {
+        let new = || Prover::new(self.graph, Cow::Borrowed(self.schematic));
+        let prover = self.prover.get_or_insert_with(new);
+        prover
+            .decide(&mut self.context.corridors, budget)
+            .map(|routing| Floorplan::of_routing(self.graph, self.schematic, routing))
+            .map_why(Refutation::Nets)
+    }
+}
+
+impl Placing<'_> {
+    /// The number of nets that have paths in `routing`. Drains do not count.
+    fn routed_nets(&self, routing: &[Paths]) -> usize {
+        routed_count(&routing[..self.schematic.net_count()])
+    }
+
+    /// Keeps `routing` as the partial routing if it has the most complete nets so far.
+    fn remember(&mut self, routing: &[Paths]) {
+        if self.routed_nets(routing) > self.routed_nets(&self.partial) {
+            self.partial = routing[..self.schematic.nets.len()].to_vec();
+        }
+    }
+
     /// Shortens a routing as far as the effort goes.
-    fn finish(mut self, Floorplan { nets, mut routing }: Floorplan, budget: &mut Budget) -> Best {
-        let Bench { space, tools, .. } = &mut self.bench;
-        let graph = space.graph;
-        if self.effort.units() > 0 {
-            let mut negotiation = Negotiation::new(space, &nets, routing);
+    fn finish(self, Floorplan { nets, mut routing }: Floorplan, budget: &mut Budget) -> Best {
+        let (graph, bound) = (self.graph, self.needed);
+        let effort = self.effort.units();
+        if effort > 0 {
+            let negotiation = Negotiation::new(self.context, graph, &nets, routing);
             let standing = |routing: &[Paths]| {
-                Standing::wire(self.schematic.wire_length(graph, routing), self.needed)
+                Standing::wire(self.schematic.wire_length(graph, routing), bound)
             };
-            routing = shorten(
-                &mut negotiation,
-                space,
-                tools,
-                self.effort.units(),
-                &standing,
-                budget,
-            );
+            routing = shorten(self.context, graph, negotiation, effort, &standing, budget);
         }
         routing.truncate(self.schematic.nets.len());
-        Best {
-            routing,
-            bound: self.needed,
-        }
+        Best { routing, bound }
     }
 }

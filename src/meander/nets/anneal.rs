@@ -1,36 +1,38 @@
-//! Shortening a tree by simulated annealing.
-//! A move rips up a part of it and joins what comes loose.
+//! Shortening a tree by simulated annealing. A move rips up a part of the tree, and joins the pieces
+//! that come loose.
 
-use super::tools::Tools;
-use super::tree::{Piece, Tree};
-use crate::meander::connect::Workspace;
-use crate::mesh::Waveguides;
+use super::branching::Branching;
+use super::tree::Tree;
+use crate::meander::context::Context;
+use crate::mesh::{Graph, Waveguides};
 use crate::search::Budget;
 use crate::support::random::Random;
 
-/// Sinks beyond these get no moves of their own: each move costs more on a larger tree already.
+/// The number of moves grows with the sinks, up to this many sinks. Beyond that, a large tree takes
+/// long enough because each move costs more.
 const MOST_SINKS: usize = 24;
-/// The chance in percent of allowing each further arc, at the first move and the last. Heat escapes
-/// a poor shape.
+/// The heat of the first move: the chance, in percent, that a move may make the tree one more
+/// waveguide longer. Heat lets the tree escape from a poor shape.
 const FIRST_HEAT: u64 = 50;
+/// The heat falls evenly to this chance, in percent, at the last move.
 const LAST_HEAT: u64 = 5;
-/// A move rips up everything within up to this many waveguides. Wider ones seldom come out shorter.
+/// The greatest radius of a move's rip-up, in waveguides. Wider moves seldom give a shorter tree.
 const RADIUS: usize = 7;
-/// Pieces rejoin in the order of their steps, give or take this many waveguides.
+/// Chance moves a loose piece by up to this many waveguides in the order of joining.
 const ORDER_NOISE: usize = 8;
-/// One branch in `SKIP_ONE_IN` passes over fewer than this many forks, for variety.
-const MOST_SKIPPED: usize = 6;
+/// One branch in this many passes over some of the cheapest forks, for variety.
 const SKIP_ONE_IN: usize = 4;
-/// The arcs of a tree that reading it costs one push for.
+/// A branch that passes over forks skips a random number of them below this.
+const MOST_SKIPPED: usize = 6;
+/// Reading this many arcs of a tree takes as long as one push.
 const ARCS_PER_PUSH: u64 = 4;
 
 impl Tree {
-    /// Shortens a finished tree in the free space by annealing, for a number of moves that `effort`
-    /// multiplies.
+    /// Shortens a finished tree within the free space. The number of moves grows with `effort`.
     pub(super) fn anneal(
         &mut self,
-        space: &mut Workspace<'_>,
-        tools: &mut Tools,
+        context: &mut Context,
+        graph: &Graph,
         effort: u32,
         budget: &mut Budget,
     ) {
@@ -39,7 +41,6 @@ impl Tree {
             * self.forest.sink_count().min(MOST_SINKS) as u64;
         let mut best = self.forest.nodes.clone();
         let mut current = self.forest.nodes.clone();
-        let graph = space.graph;
         let mut best_steps = self.forest.steps(graph);
         let mut steps = best_steps;
         for done in 0..moves {
@@ -49,12 +50,12 @@ impl Tree {
             // A move reads the whole tree, however little it searches.
             budget.charge(current.len() as u64 / ARCS_PER_PUSH);
             let heat = FIRST_HEAT - (FIRST_HEAT - LAST_HEAT) * done / moves;
-            let further = (0..).take_while(|_| (space.rng.below(100) as u64) < heat);
-            let most = steps
-                + graph
-                    .steps
-                    .for_waveguides(Waveguides(further.count() as u32));
-            if self.rebuild_a_part(space, tools, most, budget) {
+            let mut extra = 0;
+            while (context.rng.below(100) as u64) < heat {
+                extra += 1;
+            }
+            let most = steps + graph.steps.for_waveguides(Waveguides(extra));
+            if self.rebuild_a_part(context, graph, most, budget) {
                 current.clone_from(&self.forest.nodes);
                 steps = self.forest.steps(graph);
                 if steps < best_steps {
@@ -63,43 +64,45 @@ impl Tree {
                     best.clone_from(&current);
                 }
             } else {
-                self.forest.return_to(&current, space.board);
+                self.forest.return_to(&current, &mut context.board);
             }
         }
-        self.forest.return_to(&best, space.board);
+        self.forest.return_to(&best, &mut context.board);
     }
 
-    /// One move. Says whether it ended in a whole tree of at most `most` steps.
+    /// Makes one move, and says whether the result is a whole tree of at most `most` steps.
     fn rebuild_a_part(
         &mut self,
-        space: &mut Workspace<'_>,
-        tools: &mut Tools,
+        context: &mut Context,
+        graph: &Graph,
         most: u32,
         budget: &mut Budget,
     ) -> bool {
-        let among = if space.rng.one_in(2) {
+        // Half of the moves are centred on a sink, and the others on any arc.
+        let among = if context.rng.one_in(2) {
             self.forest.nodes.len()
         } else {
             1 + self.forest.sink_count()
         };
-        let centre = self.forest.nodes[1 + space.rng.below(among - 1)].spot;
-        let radius = Waveguides(1 + space.rng.below(RADIUS) as u32);
-        self.rip_up_round(space, centre, radius);
-        self.order_roots(space, ORDER_NOISE);
+        let centre = self.forest.nodes[1 + context.rng.below(among - 1)].spot;
+        let radius = Waveguides(1 + context.rng.below(RADIUS) as u32);
+        self.rip_up_round(context, centre, radius);
+        self.order_roots(context, graph, ORDER_NOISE);
         while let Some((_, root)) = self.roots.pop() {
-            let own = space.graph.steps.of(self.forest.nodes[root].arc);
-            let Some(room) = (most + own).checked_sub(self.forest.steps(space.graph)) else {
+            let own = graph.steps.of(self.forest.nodes[root].arc);
+            let Some(room) = (most + own).checked_sub(self.forest.steps(graph)) else {
                 return false;
             };
-            let skip = if space.rng.one_in(SKIP_ONE_IN) {
-                space.rng.below(MOST_SKIPPED)
+            let skip = if context.rng.one_in(SKIP_ONE_IN) {
+                context.rng.below(MOST_SKIPPED)
             } else {
                 0
             };
-            if !self.join(space, tools, Piece { root, skip }, room, budget) {
+            let mut branching = Branching::new(context, graph, &mut self.forest, root, skip);
+            if !branching.join_directly(room, budget) {
                 return false;
             }
         }
-        self.forest.steps(space.graph) <= most
+        self.forest.steps(graph) <= most
     }
 }

@@ -1,71 +1,64 @@
-//! A few lines on a roomy chip seldom meet, so they are first tried one after another, with nothing
-//! to negotiate.
+//! Routing lines one after another, with no rip-up. A few lines on a nearly empty chip seldom meet,
+//! so this is tried before negotiation.
 
-use crate::meander::connect::{Connector, Workspace};
+use crate::meander::context::Context;
 use crate::mesh::Graph;
-use crate::problem::options::Tuning;
 use crate::problem::{NetPins, Paths};
 use crate::search::{Budget, Ends, PathAllowance};
 
-/// With more lines it mostly fails, and its work is lost.
-const MOST_LINES: usize = 8;
-/// Pushes for a line with a length, by that length. If it needs more, another line is in its way.
-const EXACT_PUSHES: PathAllowance = PathAllowance {
-    base: 40,
-    per_waveguide: 4,
-};
-/// Pushes for one without, by the wire of all.
-const OPEN_PUSHES: PathAllowance = PathAllowance {
-    base: 200,
-    per_waveguide: 20,
-};
+/// The pushes for a line that has a length, which grow with that length. A line that needs more
+/// has another line in its way.
+const EXACT_PUSHES: PathAllowance = PathAllowance::new(40, 4);
+/// The pushes for a line without a length, which grow with the wire of all lines.
+const OPEN_PUSHES: PathAllowance = PathAllowance::new(200, 20);
 
-/// `nets` need at least `wire`.
-pub(crate) fn suits(graph: &Graph, nets: &[NetPins], wire: u64, tuning: &Tuning) -> bool {
-    nets.len() <= MOST_LINES
-        && wire * tuning.direct_room <= graph.capacity() as u64
-        && nets.iter().all(|net| net.sinks.len() == 1)
-}
-
-/// A routing, if that is quickly found.
+/// Returns a routing of `nets` if all are lines and one is found quickly. `wire` is a lower bound
+/// on their wire.
 pub(crate) fn route(
-    space: &mut Workspace<'_>,
-    connector: &mut Connector,
+    context: &mut Context,
+    graph: &Graph,
     nets: &[NetPins],
     wire: u64,
     budget: &mut Budget,
 ) -> Option<Vec<Paths>> {
-    // A line with a length takes the same wire wherever it runs, so those without one choose first
-    // if they can.
+    if !nets.iter().all(NetPins::is_line) {
+        return None;
+    }
+    let lines = |is_open: bool| {
+        (0..nets.len()).filter(move |&net| nets[net].sinks[0].length.is_none() == is_open)
+    };
+    // A line with a length takes the same wire wherever it runs. So the lines without a length choose
+    // first, unless that leaves no room for the others.
     [true, false].into_iter().find_map(|open_first| {
-        space
-            .board
-            .clear(space.graph, nets.len(), nets.iter().flat_map(NetPins::pins));
-        let mut routing = vec![Paths::new(); nets.len()];
-        let lines = |is_open| {
-            (0..)
-                .zip(nets)
-                .filter(move |(_, net)| net.sinks[0].length.is_none() == is_open)
-        };
-        for (number, net) in lines(open_first).chain(lines(!open_first)) {
-            let sink = net.sinks[0];
-            let ends = Ends {
-                from: net.source,
-                to: sink.arc,
-            };
-            let steps = &space.graph.steps;
-            let pushes = match sink.length {
-                Some(length) => EXACT_PUSHES.at(steps.in_waveguides(length.least)),
-                None => OPEN_PUSHES.at(steps.in_waveguides(wire)),
-            };
-            let mut path = Vec::new();
-            budget
-                .within(pushes, |budget| {
-                    connector.connect(space, number, ends, sink.length, &mut path, budget)
-                })
-                .found()?;
-            routing[number as usize] = vec![path];
-        }
-        Some(routing)
+        let order = lines(open_first).chain(lines(!open_first));
+        route_in_order(context, graph, nets, order, wire, budget)
     })
+}
+
+fn route_in_order(
+    context: &mut Context,
+    graph: &Graph,
+    nets: &[NetPins],
+    order: impl Iterator<Item = usize>,
+    wire: u64,
+    budget: &mut Budget,
+) -> Option<Vec<Paths>> {
+    let pins = nets.iter().flat_map(NetPins::pins);
+    context.board.clear(graph, nets.len(), pins);
+    let mut routing = vec![Paths::new(); nets.len()];
+    for net in order {
+        let ends = Ends::of_line(&nets[net]);
+        let length = nets[net].sinks[0].length;
+        let pushes = match length {
+            Some(length) => EXACT_PUSHES.at(graph.steps.in_waveguides(length.least)),
+            None => OPEN_PUSHES.at(graph.steps.in_waveguides(wire)),
+        };
+        let mut path = Vec::new();
+        let answer = budget.within(pushes, |budget| {
+            context.connect(graph, net as u32, ends, length, &mut path, budget)
+        });
+        answer.found()?;
+        routing[net] = vec![path];
+    }
+    Some(routing)
 }

@@ -1,12 +1,12 @@
 //! Simulated annealing on the couplers' states, for nets that only just fit.
 //!
-//! The states cut the whole chip into strands: the nets, and idle ones. Switching a coupler that a
-//! net passes takes a ring into the net, or drops one. Switching two that it shares with another
-//! strand exchanges the stretches between them. So the nets stay joined and apart, and no free
-//! space is needed: what changes is how far each is from its length.
+//! The couplers' states cut the whole chip into strands: the nets, and idle strands. Switching a
+//! coupler that a net passes adds a ring to the net, or drops one. Switching two couplers that a net
+//! shares with another strand exchanges the stretches between them. So the nets stay joined and
+//! apart, and no free space is needed. A move only changes how far each net is from its length.
 
-use super::{Negotiation, Tools};
-use crate::meander::connect::Workspace;
+use super::negotiate::Negotiation;
+use crate::meander::context::Context;
 use crate::mesh::{ArcId, Graph, PerWaveguide, Steps};
 use crate::problem::{Length, NetPins, Paths};
 use crate::search::{Budget, Ends, Span};
@@ -14,82 +14,83 @@ use crate::support::random::Random;
 
 /// Following a strand for this many arcs takes as long as a push.
 const ARCS_PER_PUSH: u32 = 8;
-/// Picking a coupler takes as long as this many arcs.
+/// Picking a coupler takes as long as following a strand for this many arcs.
 const ARCS_PER_PICK: u32 = 3;
-/// The budget is looked at after this many arcs.
+/// The budget is charged each time that this many arcs have been followed.
 const ARCS_PER_CHECK: u32 = 64 * ARCS_PER_PUSH;
-/// The longest stretch that a net takes over at once.
+/// The most arcs that a net takes over from another strand in one move.
 const MOST_TAKEN: i32 = 30;
-/// The cost of each waveguide that a net is from its length. A move of this cost is taken half as often
-/// as a free one.
+/// The cost of each waveguide by which a net misses its length. A move with this cost is taken half
+/// as often as a move that costs nothing.
 const MISS: PerWaveguide = PerWaveguide(16);
-/// What a net pays for a waveguide outside the fullest use of the chip, and gains for one inside.
-/// More traps it where that use cannot be had.
+/// The toll for a waveguide that the fullest use of the chip leaves out; the waveguides of that use
+/// are free. A higher toll traps the nets if that use cannot be reached.
 const TOLL: i32 = 6;
 
 /// What the annealing knows of an arc.
 #[derive(Clone, Copy)]
-struct Slot {
-    /// Where its light goes on to.
+struct ArcSlot {
+    /// The arc that light on this arc goes on to, in the couplers' current states.
     next: Option<ArcId>,
-    /// The other arc into the same end of the coupler ahead, if that can be switched.
+    /// The other arc into the same end of the coupler ahead, if that coupler can be switched.
     twin: Option<ArcId>,
-    /// The net that runs along it, and how many arcs from the source it is.
+    /// The net that runs along the arc, and the arc's place on that net's path.
     holder: Option<(u32, u32)>,
-    /// A pin, or held: no stretch may include it.
+    /// Whether the arc is a pin or is held, so that no move may take it.
     is_fixed: bool,
-    /// What a net pays for using it.
+    /// What a net pays for using the arc.
     toll: i32,
 }
 
+/// The whole chip, cut into strands by the couplers' current states.
 struct Strands<'a> {
     scale: &'a Steps,
-    slots: Vec<Slot>,
+    slots: Vec<ArcSlot>,
     paths: Vec<Vec<ArcId>>,
-    /// The steps that each net has, and those that it is to have.
+    /// The steps that each net has.
     steps: Vec<u32>,
+    /// The steps that each net is to have.
     spans: Vec<Span>,
-    /// The arcs followed that are yet to be counted as pushes.
+    /// How many arcs have been followed since the budget was last charged.
     followed: u32,
 }
 
-/// The couplers to switch, each by an arc that enters it.
+/// The one or two couplers that a move switches. Each is named by an arc that enters it.
 enum Move {
     One(ArcId),
     Two(ArcId, ArcId),
 }
 
-pub(crate) fn suits(nets: &[NetPins]) -> bool {
-    nets.iter().all(|net| net.sinks.len() == 1)
-}
-
-/// Joins the nets at any length, and anneals them. They are drawn to the arcs of `fullest`, which
-/// is a way to use as much of the chip as can be.
+/// Joins the nets at any length, and anneals them to their lengths. All nets must be lines, or the
+/// result is `None`. Tolls draw the nets to `fullest`: the arcs of a way to use most of the chip.
 pub(crate) fn route(
-    space: &mut Workspace<'_>,
-    tools: &mut Tools,
+    context: &mut Context,
+    graph: &Graph,
     nets: &[NetPins],
     fullest: &[ArcId],
     budget: &mut Budget,
 ) -> Option<Vec<Paths>> {
+    if !nets.iter().all(NetPins::is_line) {
+        return None;
+    }
     let mut loose = nets.to_vec();
     for sink in loose.iter_mut().flat_map(|net| &mut net.sinks) {
         sink.length = sink.length.map(|length| Length { least: 0, ..length });
     }
     let mut start = vec![Paths::new(); nets.len()];
-    let mut negotiation = Negotiation::new(space, &loose, Vec::new());
-    let join = |it: &mut Budget| negotiation.negotiate(space, tools, &mut start, u32::MAX, it);
+    let mut negotiation = Negotiation::new(context, graph, &loose, Vec::new());
+    let join = |it: &mut Budget| negotiation.negotiate(context, graph, &mut start, u32::MAX, it);
     if !budget.within(budget.allotment() / 4, join) {
         return None;
     }
-    let mut strands = Strands::new(space.graph, nets, start.concat(), fullest);
-    let is_done = strands.anneal(space.graph, space.rng, budget);
+    let mut strands = Strands::new(graph, nets, start.concat(), fullest);
+    let is_done = strands.anneal(graph, &mut context.rng, budget);
     is_done.then(|| strands.paths.into_iter().map(|path| vec![path]).collect())
 }
 
-/// The most that the next move may cost: about `MISS` times -log2 of an even draw from 0 to 1. The
-/// bits of a float are its logarithm, near enough, and the same on every platform.
-fn allowance(rng: &mut impl Random) -> i32 {
+/// Draws the most that the next move may cost: about `MISS` times -log2(x), for a random x from 0
+/// to 1. A float's bits approximate its logarithm, and do so in the same way on every platform.
+fn most_cost(rng: &mut impl Random) -> i32 {
     let bits = |number: u32| (number as f32).to_bits();
     let halving = 1 << (f32::MANTISSA_DIGITS - 1);
     ((bits(u32::MAX) - bits(rng.next_u32())) / (halving / MISS.0 as u32)) as i32
@@ -97,7 +98,7 @@ fn allowance(rng: &mut impl Random) -> i32 {
 
 impl<'a> Strands<'a> {
     fn new(graph: &'a Graph, nets: &[NetPins], paths: Vec<Vec<ArcId>>, fullest: &[ArcId]) -> Self {
-        let slot = |arc: ArcId| Slot {
+        let slot = |arc: ArcId| ArcSlot {
             next: graph.successors(arc).first().copied(),
             twin: graph.twin(arc).filter(|_| graph.successors(arc).len() == 2),
             holder: None,
@@ -105,11 +106,8 @@ impl<'a> Strands<'a> {
             toll: if fullest.is_empty() { 0 } else { TOLL },
         };
         let span = |net: &NetPins| {
-            let ends = Ends {
-                from: net.source,
-                to: net.sinks[0].arc,
-            };
-            ends.steps(graph, net.sinks[0].length).unwrap_or(Span::ANY)
+            let steps = Ends::of_line(net).steps(graph, net.sinks[0].length);
+            steps.unwrap_or(Span::ANY)
         };
         let mut strands = Self {
             slots: graph.arcs().map(slot).collect(),
@@ -140,7 +138,8 @@ impl<'a> Strands<'a> {
         strands
     }
 
-    /// Goes on until every net has its length, or the budget is spent.
+    /// Makes random moves until every net has its length or the budget is spent. Says whether every
+    /// net has its length.
     fn anneal(&mut self, graph: &Graph, rng: &mut impl Random, budget: &mut Budget) -> bool {
         let entries: Vec<_> = graph
             .arcs()
@@ -166,32 +165,40 @@ impl<'a> Strands<'a> {
                 }
                 continue;
             };
-            let Some(chosen) = self.find_move(arc, net, other, allowance(rng)) else {
-                continue;
-            };
-            match chosen {
-                Move::One(arc) => self.switch(arc),
-                Move::Two(first, second) => {
-                    [first, second].into_iter().for_each(|arc| self.switch(arc))
-                }
-            }
-            let changed = [own, other.filter(|_| other != own)].into_iter().flatten();
-            for net in changed.clone() {
-                missing -= self.miss(net, 0);
-                self.paths[net]
-                    .iter()
-                    .for_each(|arc| self.slots[arc.index()].holder = None);
-            }
-            for net in changed {
-                self.lay(net);
-                missing += self.miss(net, 0);
+            if let Some(chosen) = self.find_move(arc, net, other, most_cost(rng)) {
+                missing += self.make_move(chosen, net, other.filter(|&other| other != net));
             }
         }
         true
     }
 
-    /// A move by which `net` turns off at the end of `arc`, onto the strand of the `other` net or
-    /// an idle one, and which costs no more than `allowed`.
+    /// Makes a move that changes `net`, and perhaps an `other` net. Returns the change in the total
+    /// steps by which the nets miss their lengths.
+    fn make_move(&mut self, chosen: Move, net: usize, other: Option<usize>) -> i64 {
+        match chosen {
+            Move::One(arc) => self.switch(arc),
+            Move::Two(first, second) => {
+                self.switch(first);
+                self.switch(second);
+            }
+        }
+        let changed = [Some(net), other].into_iter().flatten();
+        let mut change = 0;
+        for net in changed.clone() {
+            change -= self.miss(net, 0);
+            for arc in &self.paths[net] {
+                self.slots[arc.index()].holder = None;
+            }
+        }
+        for net in changed {
+            self.lay(net);
+            change += self.miss(net, 0);
+        }
+        change
+    }
+
+    /// Finds a move that costs at most `allowed`, and turns `net` off its path at the end of `arc`.
+    /// The net then follows the `other` net's strand, or an idle strand if `other` is `None`.
     fn find_move(
         &mut self,
         arc: ArcId,
@@ -203,7 +210,8 @@ impl<'a> Strands<'a> {
         let twin = self.slot(arc).twin?;
         let mut at = self.slot(twin).next?;
         if other == Some(net) {
-            // Against its own direction, the net only runs round the ring the other way.
+            // The net meets itself here. In the same direction, the move drops the ring between the
+            // two passes. In opposite directions, the net only runs round that ring the other way.
             let ring = match self.place_on(net, twin) {
                 Some(end) => &self.paths[net][start.min(end) + 1..=start.max(end)],
                 None if self.slot(at).is_fixed || self.slot(at).holder.is_some() => return None,
@@ -247,7 +255,7 @@ impl<'a> Strands<'a> {
     }
 
     #[inline]
-    fn slot(&self, arc: ArcId) -> Slot {
+    fn slot(&self, arc: ArcId) -> ArcSlot {
         self.slots[arc.index()]
     }
 
@@ -262,7 +270,7 @@ impl<'a> Strands<'a> {
         Some(net as usize)
     }
 
-    /// Where `arc` is on the path of `net`, if that goes on from it.
+    /// The place of `arc` on the path of `net`, unless the arc is not on that path or is its last.
     #[inline]
     fn place_on(&self, net: usize, arc: ArcId) -> Option<usize> {
         let (holder, place) = self.slot(arc).holder?;
@@ -270,7 +278,7 @@ impl<'a> Strands<'a> {
             .then_some(place as usize)
     }
 
-    /// How many steps `net` would be from its length with `gain` more.
+    /// By how many steps `net` would miss its length if it became `gain` steps longer.
     #[inline]
     fn miss(&self, net: usize, gain: i64) -> i64 {
         let steps = i64::from(self.steps[net]) + gain;
@@ -286,7 +294,7 @@ impl<'a> Strands<'a> {
         self.scale.cost(further_off, MISS) as i32
     }
 
-    /// Switches the coupler ahead of `arc`, which must be able to.
+    /// Switches the coupler ahead of `arc` to its other state. The coupler must not be stuck.
     fn switch(&mut self, arc: ArcId) {
         let twin = self.slot(arc).twin.expect("the coupler can be switched");
         let exits = [twin, arc].map(|it| self.slot(it).next.expect("the coupler passes light"));
@@ -296,7 +304,7 @@ impl<'a> Strands<'a> {
         }
     }
 
-    /// Follows the light of `net` from its source to its sink.
+    /// Rebuilds the path of `net` by following its light from the source to the sink.
     fn lay(&mut self, net: usize) {
         let path = &mut self.paths[net];
         let mut at = path[0];

@@ -1,9 +1,11 @@
 //! A multicast tree that may be in pieces.
 //!
-//! Every arc carries its number of steps from the source, also while its piece is cut off. Joining
-//! a piece to any arc at just the missing number of steps keeps all its sinks right, and cannot
-//! close a loop. Among unequal waveguides a piece may be early or late by as much as its sinks allow,
-//! and by less than its first arc, so that this still holds.
+//! Every node knows its steps from the source, even while its piece is cut off. A loose piece is
+//! joined by a branch that has just the missing steps. That keeps the lengths of all sinks in the
+//! piece right, and cannot close a loop.
+//!
+//! Among unequal waveguides, a branch may be a little off: by as much as the piece's sinks allow,
+//! and by less than the piece's first arc, so that it still cannot close a loop.
 
 use crate::meander::connect::Board;
 use crate::mesh::{ArcId, Graph, Spot};
@@ -11,41 +13,56 @@ use crate::problem::{NetPins, Paths, SinkPin};
 use crate::search::{Ends, Span, inner};
 use crate::support::hash::IntMap;
 
+/// The index of the source's node.
+const SOURCE: usize = 0;
 const NO_PARENT: u32 = u32::MAX;
 
+/// An arc of the tree.
 #[derive(Clone, Copy)]
-pub(super) struct Node {
+pub(super) struct TreeNode {
     pub(super) arc: ArcId,
     pub(super) spot: Spot,
+    /// The steps from the source to this arc.
     pub(super) steps: u32,
+    /// The index of the node before this one. The source and the root of a loose piece have none.
     pub(super) parent: u32,
+}
+
+/// A node from which a new branch could leave.
+#[derive(Clone, Copy)]
+pub(super) struct Fork {
+    pub(super) node: u32,
+    /// The fewest steps that the branch could have.
+    pub(super) least: u32,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Forest {
     pub(super) net: u32,
-    /// The source, then the sinks in their order, then the rest.
-    pub(super) nodes: Vec<Node>,
+    /// The nodes of all pieces: first the source, then the sinks in their order, then the other arcs.
+    pub(super) nodes: Vec<TreeNode>,
     /// The steps that each sink may have.
     spans: Vec<Span>,
-    /// For each node during a cut: how many children it keeps, then its new index.
-    tally: Vec<u32>,
+    /// The forks that `list_forks` found, less those that have been taken.
+    pub(super) forks: Vec<Fork>,
+    /// A buffer for a new branch, from its fork to the root of the piece that it joins.
+    pub(super) branch: Vec<ArcId>,
+    /// During a cut, how many children each node keeps. A node without any is removed.
+    children: Vec<u32>,
+    /// During a cut, the index that each node has afterwards.
+    new_indices: Vec<u32>,
 }
 
 impl Forest {
     pub(super) fn new(graph: &Graph, net: u32, pins: &NetPins) -> Self {
         // No branch has 0 steps, so a sink whose length is impossible stays loose.
         let span = |sink: &SinkPin| {
-            Ends {
-                from: pins.source,
-                to: sink.arc,
-            }
-            .steps(graph, sink.length)
-            .unwrap_or(Span::exactly(0))
+            let steps = Ends::new(pins.source, sink.arc).steps(graph, sink.length);
+            steps.unwrap_or(Span::exactly(0))
         };
         let nodes = pins
             .pins()
-            .map(|arc| Node {
+            .map(|arc| TreeNode {
                 arc,
                 spot: graph.lookahead.spot(arc),
                 steps: 0,
@@ -56,7 +73,7 @@ impl Forest {
             net,
             nodes,
             spans: pins.sinks.iter().map(span).collect(),
-            tally: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -69,12 +86,12 @@ impl Forest {
         (1..=self.sink_count()).contains(&node)
     }
 
-    /// The steps at which the first node of a loose piece must be reached.
+    /// The steps from the source at which `root`, the first node of a loose piece, must be reached.
     pub(super) fn span(&self, graph: &Graph, root: usize) -> Span {
         if self.is_sink(root) {
             return self.spans[root - 1];
         }
-        let Node { arc, steps, .. } = self.nodes[root];
+        let TreeNode { arc, steps, .. } = self.nodes[root];
         let mut early = graph.steps.of(arc) - 1;
         let mut late = early;
         if early > 0 {
@@ -90,7 +107,7 @@ impl Forest {
         }
     }
 
-    /// `node`, and those above it in its piece.
+    /// The nodes from `node` up to the root of its piece.
     fn upward(&self, node: usize) -> impl Iterator<Item = usize> {
         let parent = |&node: &usize| {
             Some(self.nodes[node].parent as usize).filter(|&it| it < self.nodes.len())
@@ -102,7 +119,7 @@ impl Forest {
         (1..=self.sink_count()).filter(move |&sink| self.upward(sink).last() == Some(root))
     }
 
-    /// Gives the first node of a loose piece these `steps`, and moves the others with it.
+    /// Sets the steps of `root`, and changes the steps of the other nodes in its piece by as much.
     fn shift(&mut self, root: usize, steps: u32) {
         let before = self.nodes[root].steps;
         let mut piece = vec![root];
@@ -119,7 +136,7 @@ impl Forest {
         (1..self.nodes.len()).filter(|&node| self.nodes[node].parent == NO_PARENT)
     }
 
-    /// Those of all its arcs.
+    /// The total steps of all arcs in all pieces.
     #[inline]
     pub(super) fn steps(&self, graph: &Graph) -> u32 {
         if graph.steps.are_even() {
@@ -128,7 +145,7 @@ impl Forest {
         self.nodes.iter().map(|node| graph.steps.of(node.arc)).sum()
     }
 
-    /// No tree has fewer: its longest path, and the other pins.
+    /// A lower bound on the steps of any tree for this net: its longest path, plus its other pins.
     pub(super) fn least_steps(&self, graph: &Graph) -> u32 {
         let own = |pin: usize| graph.steps.of(self.nodes[pin].arc);
         let pins: u32 = (0..=self.sink_count()).map(own).sum();
@@ -136,10 +153,55 @@ impl Forest {
         (1..=self.sink_count()).map(by_way_of).max().unwrap_or(0)
     }
 
-    /// Joins `root` to `parent` by `arcs`.
+    /// Lists in `forks` the nodes from which a branch of at most `most_steps` could reach `root` in
+    /// time. `distance` is a lower bound on the steps from an arc to the root.
+    pub(super) fn list_forks(
+        &mut self,
+        graph: &Graph,
+        root: usize,
+        most_steps: u32,
+        distance: impl Fn(ArcId) -> Option<u32>,
+    ) {
+        let TreeNode { arc, spot, .. } = self.nodes[root];
+        let span = self.span(graph, root);
+        // A branch ends on the root's own arc, so the root is no fork for itself.
+        let shortest = graph.steps.of(arc);
+        self.forks.clear();
+        for (index, node) in self.nodes.iter().enumerate() {
+            let missing = span.least.saturating_sub(node.steps);
+            let most = most_steps.min(span.most.saturating_sub(node.steps));
+            if missing.max(shortest) <= most
+                && node.spot.spacing(spot).fewest_steps() <= most
+                && !self.is_sink(index)
+                && let Some(distance) = distance(node.arc)
+                && distance <= most
+            {
+                self.forks.push(Fork {
+                    node: index as u32,
+                    least: distance.max(missing),
+                });
+            }
+        }
+    }
+
+    /// Removes the listed fork that promises the shortest branch, and returns it.
+    pub(super) fn take_cheapest_fork(&mut self) -> Option<Fork> {
+        let forks = self.forks.iter().enumerate();
+        let (place, _) = forks.min_by_key(|(_, fork)| fork.least)?;
+        Some(self.forks.swap_remove(place))
+    }
+
+    /// Joins the piece at `root` to the node `fork` by the path in `branch`.
+    pub(super) fn join_by_branch(&mut self, graph: &Graph, fork: usize, root: usize) {
+        let branch = std::mem::take(&mut self.branch);
+        self.join(graph, fork, inner(&branch), root);
+        self.branch = branch;
+    }
+
+    /// Joins the piece at `root` to the node `parent`, by new nodes for `arcs`.
     pub(super) fn join(&mut self, graph: &Graph, mut parent: usize, arcs: &[ArcId], root: usize) {
         for &arc in arcs {
-            self.nodes.push(Node {
+            self.nodes.push(TreeNode {
                 arc,
                 spot: graph.lookahead.spot(arc),
                 steps: self.nodes[parent].steps + graph.steps.of(arc),
@@ -156,7 +218,7 @@ impl Forest {
         self.nodes[root].parent = parent as u32;
     }
 
-    /// Makes a forest of loose sinks the tree of `paths`.
+    /// Builds the tree that `paths` form. Before the call, every sink must be loose.
     pub(super) fn adopt(&mut self, graph: &Graph, paths: &Paths) {
         let mut node_on = IntMap::default();
         for (sink, path) in paths.iter().enumerate() {
@@ -169,95 +231,119 @@ impl Forest {
         }
     }
 
-    /// Removes the nodes that `is_cut` names, pins aside, and then all that lead to no sink. The
-    /// arcs that lead into a loose piece go too, down to its first fork or to the last `stub`
-    /// before it.
+    /// Removes the nodes for which `is_cut` holds, except pins, and then all nodes that lead to no
+    /// sink. Each loose piece keeps a stub of at most `stub` arcs above its first fork or sink.
     pub(super) fn cut(
         &mut self,
         board: &mut Board,
         stub: u32,
-        is_cut: impl Fn(&Node, &Board) -> bool,
+        is_cut: impl Fn(&TreeNode, &Board) -> bool,
     ) {
-        let pins = 1 + self.sink_count();
-        let Self {
-            nodes, tally, net, ..
-        } = self;
-        tally.clear();
-        tally.resize(nodes.len(), 0);
-        let is_gone = |node: u32, nodes: &[Node]| {
-            node == NO_PARENT || node as usize >= pins && is_cut(&nodes[node as usize], board)
-        };
+        self.count_children(|node| is_cut(node, board));
+        self.trim_stubs(stub as usize);
+        self.remove_childless(board);
+    }
+
+    fn pin_count(&self) -> usize {
+        1 + self.sink_count()
+    }
+
+    /// Counts, for each node, the children that lead to a sink without passing a node that `is_cut`.
+    fn count_children(&mut self, is_cut: impl Fn(&TreeNode) -> bool) {
+        let pins = self.pin_count();
+        self.children.clear();
+        self.children.resize(self.nodes.len(), 0);
         for sink in 1..pins {
-            let mut at = sink;
-            while !is_gone(nodes[at].parent, nodes) {
-                at = nodes[at].parent as usize;
-                tally[at] += 1;
-                if tally[at] > 1 {
+            let mut at = self.nodes[sink].parent as usize;
+            while let Some(node) = self.nodes.get(at)
+                && (at < pins || !is_cut(node))
+            {
+                self.children[at] += 1;
+                // The nodes above a fork were counted from its first child.
+                if self.children[at] > 1 {
                     break;
                 }
+                at = node.parent as usize;
             }
         }
-        // From each fork or sink, a chain of single children that ends in the void is a stub.
+    }
+
+    /// Shortens the chain of single children at the top of each loose piece to `stub` nodes.
+    fn trim_stubs(&mut self, stub: usize) {
+        let pins = self.pin_count();
+        let Self {
+            nodes, children, ..
+        } = self;
+        let parent = |node: usize| nodes[node].parent as usize;
         for foot in 1..nodes.len() {
-            if foot >= pins && tally[foot] < 2 {
+            let is_fork_or_sink = foot < pins || children[foot] > 1;
+            if !is_fork_or_sink {
                 continue;
             }
-            let is_single = |node: &u32| *node != 0 && tally.get(*node as usize) == Some(&1);
-            let above = |node: &u32| Some(nodes[*node as usize].parent).filter(is_single);
-            let (len, top) = std::iter::successors(Some(foot as u32), above)
-                .enumerate()
-                .last()
-                .unwrap_or_default();
-            if tally
-                .get(nodes[top as usize].parent as usize)
-                .is_none_or(|&children| children == 0)
-            {
+            let mut chain_len = 0;
+            let mut above = parent(foot);
+            while above != SOURCE && children.get(above) == Some(&1) {
+                chain_len += 1;
+                above = parent(above);
+            }
+            let is_loose = children.get(above).is_none_or(|&count| count == 0);
+            if is_loose {
                 let mut at = foot;
-                for height in 1..=len {
-                    at = nodes[at].parent as usize;
-                    tally[at] = u32::from(height <= stub as usize);
+                for height in 1..=chain_len {
+                    at = parent(at);
+                    if height > stub {
+                        children[at] = 0;
+                    }
                 }
             }
         }
+    }
+
+    /// Removes the nodes without children, except pins, and frees their arcs on the board.
+    fn remove_childless(&mut self, board: &mut Board) {
+        let pins = self.pin_count();
         let mut kept = 0;
-        for (index, node) in nodes.iter().enumerate() {
-            let stays = index < pins || tally[index] > 0;
-            tally[index] = if stays { kept } else { NO_PARENT };
-            kept += u32::from(stays);
-            if !stays {
-                board.release(&[node.arc], *net);
+        self.new_indices.clear();
+        for index in 0..self.nodes.len() {
+            let node = self.nodes[index];
+            if index < pins || self.children[index] > 0 {
+                self.new_indices.push(kept as u32);
+                self.nodes[kept] = node;
+                kept += 1;
+            } else {
+                self.new_indices.push(NO_PARENT);
+                board.release(&[node.arc], self.net);
             }
         }
-        let mut indices = tally.iter();
-        nodes.retain_mut(|node| {
-            node.parent = tally
-                .get(node.parent as usize)
-                .copied()
-                .unwrap_or(NO_PARENT);
-            indices.next() != Some(&NO_PARENT)
-        });
+        self.nodes.truncate(kept);
+        for node in &mut self.nodes {
+            let parent = self.new_indices.get(node.parent as usize);
+            node.parent = parent.copied().unwrap_or(NO_PARENT);
+        }
     }
 
+    /// Takes all pieces off the board.
     pub(super) fn lift(&self, board: &mut Board) {
-        self.nodes
-            .iter()
-            .for_each(|node| board.release(&[node.arc], self.net));
+        for node in &self.nodes {
+            board.release(&[node.arc], self.net);
+        }
     }
 
+    /// Puts all pieces on the board. The pins are reserved there already.
     pub(super) fn lay(&self, board: &mut Board) {
-        self.nodes[1 + self.sink_count()..]
-            .iter()
-            .for_each(|node| board.take(&[node.arc], self.net));
+        for node in &self.nodes[self.pin_count()..] {
+            board.take(&[node.arc], self.net);
+        }
     }
 
-    /// Replaces the nodes, on the board too.
-    pub(super) fn return_to(&mut self, nodes: &[Node], board: &mut Board) {
+    /// Replaces the nodes by an earlier copy of them, on the board too.
+    pub(super) fn return_to(&mut self, nodes: &[TreeNode], board: &mut Board) {
         self.lift(board);
         nodes.clone_into(&mut self.nodes);
         self.lay(board);
     }
 
-    /// The path to each sink of a forest that is one tree.
+    /// The path from the source to each sink. The forest must have no loose piece.
     pub(super) fn paths(&self) -> Paths {
         let path_to = |sink| {
             let mut path: Vec<_> = self.upward(sink).map(|node| self.nodes[node].arc).collect();

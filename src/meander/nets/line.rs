@@ -2,61 +2,59 @@
 
 use std::ops::RangeInclusive;
 
-use super::tools::{State, Tools};
-use crate::meander::connect::{Growth, Link, Request, Workspace};
+use super::state::NetState;
+use crate::meander::connect::{Growth, Link, PricedRequest};
+use crate::meander::context::Context;
 use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{Length, SinkPin};
 use crate::search::{Budget, Ends, Span, inner};
 use crate::support::random::Random;
 
-/// A net with no more spare waveguides than this has few routes, so it is always routed whole and at its
-/// length.
+/// A line with at most this much slack has few routes, so it is always routed whole and at its length.
 const TIGHT: Waveguides = Waveguides(6);
-/// One repair in this many reroutes the whole net, which gets it out of a corner but loses its
-/// growth.
+/// One repair in this many reroutes the whole line. That gets the line out of a corner, but loses
+/// its growth.
 const REROUTE_ONE_IN: usize = 64;
-/// The most arcs freed on each side of a lost stretch; one is drawn.
-/// Wide margins find more and keep less.
+/// A repair frees a random margin of arcs on each side of the lost stretch, up to one of these
+/// widths. A wide margin finds more ways, but keeps less of the path.
 const MARGINS: [usize; 3] = [4, 8, 16];
-/// A turn adds this share of what is missing, or `LEAST_GROWTH` waveguides.
-/// Larger ones let a net wall in the others.
+/// One turn adds the missing length divided by this number. Faster growth lets a line wall in the
+/// others.
 const GROWTH_SHARE: u32 = 8;
+/// One turn tries to add at least this much length, unless less is missing.
 const LEAST_GROWTH: Waveguides = Waveguides(12);
 
 #[derive(Clone)]
 pub(super) struct Line {
     pub(super) link: Link,
     length: Option<Length>,
-    /// Empty until its first turn. Other nets may have taken some of it since the last.
+    /// The path as the line's last turn left it; other nets may have taken some of its arcs since.
+    /// It is empty before the first turn.
     pub(super) path: Vec<ArcId>,
 }
 
-/// The steps that a new stretch of a path is searched for.
+/// How long a new stretch of a path is to be.
 #[derive(Clone, Copy, PartialEq)]
 enum Aim {
-    /// As many as the net needs.
+    /// The stretch gives the line its full length.
     Length,
-    /// Few, from which it can grow to those.
+    /// The stretch may be too short, and is grown in later turns.
     Growth,
 }
 
 impl Line {
     pub(super) fn new(graph: &Graph, net: u32, from: ArcId, sink: SinkPin) -> Self {
-        let steps = Ends { from, to: sink.arc }.steps(graph, sink.length);
-        let link = Link {
-            net,
-            from,
-            to: sink.arc,
-            steps: steps.unwrap_or(Span::exactly(0)),
-        };
+        let ends = Ends::new(from, sink.arc);
+        // No path has 0 steps, so a line whose length is impossible stays broken.
+        let steps = ends.steps(graph, sink.length).unwrap_or(Span::exactly(0));
         Self {
-            link,
+            link: Link::new(net, ends, steps),
             length: sink.length,
             path: Vec::new(),
         }
     }
 
-    /// How many waveguides it may take beyond the lookahead's distance.
+    /// How many waveguides the line may take beyond the lookahead's distance.
     pub(super) fn slack(&self, graph: &Graph) -> Waveguides {
         let steps = self
             .link
@@ -66,8 +64,8 @@ impl Line {
         graph.steps.in_waveguides(steps)
     }
 
-    /// The steps that a finished line might save. One that has to make a detour for its length
-    /// does not try for less than a waveguide.
+    /// The steps that a finished line might save. For a line with a range of lengths, a saving of less
+    /// than one waveguide counts as 0.
     pub(super) fn excess(&self, graph: &Graph) -> u32 {
         let least = self.link.steps.least;
         let distance = self.link.distance(graph);
@@ -80,80 +78,82 @@ impl Line {
         if is_slight { 0 } else { excess }
     }
 
-    fn state(&self, graph: &Graph) -> State {
+    fn state(&self, graph: &Graph) -> NetState {
         if self.link.steps.contains(graph.steps.along(&self.path)) {
-            State::Done
+            NetState::Done
         } else {
-            State::Short
+            NetState::Short
         }
     }
 
-    /// Reroutes the stretch that other nets took, and a random margin round it, as cheaply as it
-    /// can.
+    /// Mends a broken line as cheaply as possible. Mostly it reroutes only the stretch that other nets
+    /// took, with a random margin.
     pub(super) fn repair(
         &mut self,
-        space: &mut Workspace<'_>,
-        tools: &mut Tools,
+        context: &mut Context,
+        graph: &Graph,
         budget: &mut Budget,
-    ) -> State {
-        let is_lost = |arc: &ArcId| space.board.net_on(*arc) != Some(self.link.net);
+    ) -> NetState {
+        let is_lost = |arc: &ArcId| context.board.net_on(*arc) != Some(self.link.net);
         let lost = inner(&self.path)
             .iter()
             .position(is_lost)
             .zip(inner(&self.path).iter().rposition(is_lost));
-        if let Some((first, last)) =
-            lost.filter(|_| self.slack(space.graph) > TIGHT && !space.rng.one_in(REROUTE_ONE_IN))
+        if let Some((first, last)) = lost
+            && self.slack(graph) > TIGHT
+            && !context.rng.one_in(REROUTE_ONE_IN)
         {
             let mut margin = || {
-                let widest = MARGINS[space.rng.below(MARGINS.len())];
-                1 + space.rng.below(widest)
+                let widest = MARGINS[context.rng.below(MARGINS.len())];
+                1 + context.rng.below(widest)
             };
             let stretch =
                 first.saturating_sub(margin())..=(last + 2 + margin()).min(self.path.len() - 1);
-            if self.replace(space, tools, stretch, Aim::Growth, budget) {
-                return self.state(space.graph);
+            if self.replace(context, graph, stretch, Aim::Growth, budget) {
+                return self.state(graph);
             }
         }
-        self.reroute(space, tools, budget)
+        self.reroute(context, graph, budget)
     }
 
-    /// Routes the whole net anew: at its length if it has little room for detours, or else short.
+    /// Routes the whole line anew. A line with a short detour is routed at its length, and any other
+    /// is routed short, to be grown later.
     pub(super) fn reroute(
         &mut self,
-        space: &mut Workspace<'_>,
-        tools: &mut Tools,
+        context: &mut Context,
+        graph: &Graph,
         budget: &mut Budget,
-    ) -> State {
+    ) -> NetState {
         let Link {
             net,
             from,
             to,
             steps,
         } = self.link;
-        space.board.release(inner(&self.path), net);
+        context.board.release(inner(&self.path), net);
         self.path = if from == to {
             vec![from]
         } else {
             vec![from, to]
         };
-        let detour = steps.least.saturating_sub(self.link.distance(space.graph));
-        let is_tight = (1..=space.graph.steps.for_waveguides(TIGHT)).contains(&detour);
+        let detour = steps.least.saturating_sub(self.link.distance(graph));
+        let is_tight = (1..=graph.steps.for_waveguides(TIGHT)).contains(&detour);
         if from == to
-            || is_tight && self.replace(space, tools, 0..=1, Aim::Length, budget)
-            || self.replace(space, tools, 0..=1, Aim::Growth, budget)
+            || is_tight && self.replace(context, graph, 0..=1, Aim::Length, budget)
+            || self.replace(context, graph, 0..=1, Aim::Growth, budget)
         {
-            return self.state(space.graph);
+            return self.state(graph);
         }
         self.path.clear();
-        State::Broken
+        NetState::Broken
     }
 
-    /// Puts the cheapest way between two places on the path. If there is none, what lay between is
-    /// off the board.
+    /// Replaces a `stretch` of the path by the cheapest way between its ends, and says whether there
+    /// is one. If there is none, the old stretch stays off the board.
     fn replace(
         &mut self,
-        space: &mut Workspace<'_>,
-        tools: &mut Tools,
+        context: &mut Context,
+        graph: &Graph,
         stretch: RangeInclusive<usize>,
         aim: Aim,
         budget: &mut Budget,
@@ -161,14 +161,14 @@ impl Line {
         let Link { net, steps, .. } = self.link;
         let before = *stretch.start();
         let after = *stretch.end();
-        space.board.release(&self.path[before + 1..after], net);
-        let scale = &space.graph.steps;
+        context.board.release(&self.path[before + 1..after], net);
+        let scale = &graph.steps;
         let kept = scale.along(&self.path) - scale.along(&self.path[stretch.clone()]);
         let steps = Span {
             least: steps.least.saturating_sub(kept),
             most: steps.most - kept,
         };
-        let request = Request {
+        let request = PricedRequest {
             net,
             starts: &[(self.path[before], 0)],
             to: self.path[after],
@@ -177,25 +177,25 @@ impl Line {
         };
         let mut way = Vec::new();
         let found = match aim {
-            Aim::Length => tools.priced.cheapest(space, request, &mut way, budget),
-            Aim::Growth => tools.priced.seed_path(space, request, &mut way, budget),
+            Aim::Length => context.cheapest(graph, request, &mut way, budget),
+            Aim::Growth => context.cheapest_seed(graph, request, &mut way, budget),
         };
         if found {
-            space.board.take(inner(&way), net);
+            context.board.take(inner(&way), net);
             self.path.splice(stretch, way);
         }
         found
     }
 
-    /// Grows into free space, and if there is none, into other nets.
+    /// Makes a short line longer: in the free space if it can, and otherwise through other nets.
     pub(super) fn lengthen(
         &mut self,
-        space: &mut Workspace<'_>,
-        tools: &mut Tools,
+        context: &mut Context,
+        graph: &Graph,
         budget: &mut Budget,
-    ) -> State {
+    ) -> NetState {
         let Link { net, steps, .. } = self.link;
-        let scale = &space.graph.steps;
+        let scale = &graph.steps;
         let before = scale.along(&self.path);
         let share = steps.least.saturating_sub(before) / GROWTH_SHARE;
         let gain = share.max(scale.for_waveguides(LEAST_GROWTH));
@@ -206,26 +206,25 @@ impl Line {
                 ..steps
             },
         };
-        if tools.grower.grow(space, &mut self.path, growth, 1, budget)
+        if context.grow(graph, &mut self.path, growth, 1, budget)
             || scale.along(&self.path) > before
-            || tools.grower.encroach(space, &mut self.path, growth, budget)
+            || context.encroach(graph, &mut self.path, growth, budget)
         {
-            return self.state(space.graph);
+            return self.state(graph);
         }
-        self.reroute(space, tools, budget)
+        self.reroute(context, graph, budget)
     }
 
-    /// Routes the net, which is off the board, without touching any other.
+    /// Routes a line that is off the board, without ripping up any other net. Says whether it succeeded.
     pub(super) fn route_in_free_space(
         &mut self,
-        space: &mut Workspace<'_>,
-        tools: &mut Tools,
+        context: &mut Context,
+        graph: &Graph,
         budget: &mut Budget,
     ) -> bool {
         let Self { link, length, path } = self;
-        let is_routed = tools
-            .connector
-            .connect(space, link.net, link.ends(), *length, path, budget)
+        let is_routed = context
+            .connect(graph, link.net, link.ends(), *length, path, budget)
             .is_found();
         if !is_routed {
             path.clear();

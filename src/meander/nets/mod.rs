@@ -1,19 +1,24 @@
-//! Routing many nets between known pins: directly, by negotiation, or by exchanging stretches; and
-//! shortening what that gives.
+//! The stages that route many nets between known pins, and shorten the routes.
+//!
+//! `direct` routes a few nets one after another, and `exchange` is for nets that only just fit.
+//! Everything else belongs to negotiation, so begin with `negotiate.rs`. A net with one sink is a
+//! `line`, and a net with several is a `tree`. `shorten` runs `tighten` and `anneal` on the result.
 //!
 //! May use: `connect`, and what `meander` may use.
 
 mod anneal;
-pub(crate) mod direct;
-pub(crate) mod exchange;
+mod branching;
+pub(super) mod direct;
+pub(super) mod exchange;
 mod forest;
 mod line;
 mod negotiate;
 mod shorten;
+mod state;
 mod tighten;
-mod tools;
 mod tree;
+mod wire;
 
-pub(crate) use negotiate::Negotiation;
-pub(crate) use shorten::shorten;
-pub(crate) use tools::Tools;
+pub(super) use branching::Branching;
+pub(super) use negotiate::Negotiation;
+pub(super) use shorten::{Shortening, shorten};

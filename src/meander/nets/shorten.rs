@@ -1,94 +1,84 @@
-//! Less wire for a finished routing, in the order of `schedule::SHORTEN`.
+//! The job of `schedule::shorten`: less wire for a finished routing.
 //!
-//! The work is fixed by the effort, and every step keeps the routing legal, so a limit only ends it
-//! early.
+//! The effort fixes the work. Every step keeps the routing legal, so a limit only ends the job early.
 
-use super::negotiate::{Negotiation, Wire};
+use super::negotiate::Negotiation;
 use super::tighten::tighten;
-use super::tools::Tools;
-use crate::meander::connect::Workspace;
-use crate::meander::schedule::SHORTEN;
+use super::wire::Wire;
+use crate::meander::context::Context;
+use crate::meander::schedule;
+use crate::meander::turns::{ImprovingJob, Job};
+use crate::mesh::Graph;
 use crate::problem::Paths;
-use crate::problem::options::{Stage, Tuning};
-use crate::search::{Answer, Budget, Job, Standing, Turn};
+use crate::search::{Budget, Standing};
 
-struct Shortening<'a, 'w> {
-    routing: &'a mut Negotiation,
-    space: &'a mut Workspace<'w>,
-    tools: &'a mut Tools,
+pub(in crate::meander) struct Shortening<'a> {
+    context: &'a mut Context,
+    graph: &'a Graph,
+    routing: Negotiation,
     effort: u32,
     standing: &'a dyn Fn(&[Paths]) -> Standing,
-    has_trees: bool,
-    /// Without trees, nothing changes after the first turn.
-    has_begun: bool,
 }
 
-/// `standing` is for an observer.
-pub(crate) fn shorten(
-    routing: &mut Negotiation,
-    space: &mut Workspace<'_>,
-    tools: &mut Tools,
+/// Shortens the nets of a finished negotiation, and returns their routes. `standing` describes a
+/// routing to an observer of the search.
+pub(in crate::meander) fn shorten(
+    context: &mut Context,
+    graph: &Graph,
+    routing: Negotiation,
     effort: u32,
     standing: &dyn Fn(&[Paths]) -> Standing,
     budget: &mut Budget,
 ) -> Vec<Paths> {
-    let has_trees = routing
-        .wires
-        .iter()
-        .any(|wire| matches!(wire, Wire::Tree(_)));
-    _ = SHORTEN.run(
-        &mut Shortening {
-            routing,
-            space,
-            tools,
-            effort,
-            standing,
-            has_trees,
-            has_begun: false,
-        },
-        0,
-        budget,
-    );
-    routing.all_paths()
+    let mut job = Shortening {
+        context,
+        graph,
+        routing,
+        effort,
+        standing,
+    };
+    schedule::shorten(&mut job, budget);
+    job.routing.all_paths()
 }
 
-impl Job for Shortening<'_, '_> {
-    type Found = ();
-    type Why = ();
-    const IMPROVES: bool = true;
-
-    fn suits(&self, turn: Turn, _: &Tuning) -> bool {
-        match turn.stage {
-            Stage::Anneal => self.has_trees,
-            _ => (self.has_trees || !self.has_begun) && self.routing.has_slack(self.space.graph),
-        }
-    }
-
-    fn run(&mut self, turn: Turn, budget: &mut Budget) -> Answer<(), ()> {
-        let Self {
-            routing,
-            space,
-            tools,
-            effort,
-            ..
-        } = self;
-        let before = routing.steps(space.graph);
-        match turn.stage {
-            Stage::Tighten => tighten(routing, space, tools, *effort, budget),
-            _ => {
-                for wire in &mut routing.wires {
-                    if let Wire::Tree(tree) = wire {
-                        tree.anneal(space, tools, *effort, budget);
-                    }
-                }
-            }
-        }
-        self.has_begun = true;
-        debug_assert!(routing.steps(space.graph) <= before);
-        Answer::found_if(routing.steps(space.graph) < before)
-    }
-
+impl Job for Shortening<'_> {
     fn standing(&self) -> Option<Standing> {
         Some((self.standing)(&self.routing.all_paths()))
+    }
+}
+
+impl ImprovingJob for Shortening<'_> {
+    /// Shortening proves no bound, so the gap is all the steps of the routing.
+    fn gap(&self) -> u64 {
+        let wires = self.routing.wires.iter();
+        wires.map(|wire| wire.steps(self.graph)).sum()
+    }
+}
+
+impl Shortening<'_> {
+    /// Whether some line is longer than its length and its distance demand.
+    pub(in crate::meander) fn has_excess(&self) -> bool {
+        let mut wires = self.routing.wires.iter();
+        wires.any(|wire| wire.excess(self.graph) > 0)
+    }
+
+    pub(in crate::meander) fn has_trees(&self) -> bool {
+        let mut wires = self.routing.wires.iter();
+        wires.any(|wire| matches!(wire, Wire::Tree(_)))
+    }
+
+    /// Pulls the lines tight.
+    pub(in crate::meander) fn tighten(&mut self, budget: &mut Budget) {
+        let Self { graph, effort, .. } = *self;
+        tighten(&mut self.routing, self.context, graph, effort, budget);
+    }
+
+    /// Anneals each tree in turn.
+    pub(in crate::meander) fn anneal(&mut self, budget: &mut Budget) {
+        for wire in &mut self.routing.wires {
+            if let Wire::Tree(tree) = wire {
+                tree.anneal(self.context, self.graph, self.effort, budget);
+            }
+        }
     }
 }

@@ -1,40 +1,40 @@
-//! Placing a whole schematic, group by group, which leaves nets whose pins and lengths are all
-//! known.
+//! Placing a whole schematic, group by group. The result is nets whose pins and lengths are all known.
 
 use super::attempts::Attempts;
 use super::group::Group;
 use super::placer::{Placed, Use};
-use crate::meander::connect::Workspace;
-use crate::meander::nets::Tools;
+use crate::meander::connect::Board;
+use crate::meander::context::Context;
 use crate::mesh::{ArcId, Graph};
-use crate::problem::{Anchor, Length, NetPins, Paths, Schematic, SinkPin, Sum};
+use crate::problem::{Anchor, Length, NetPins, Paths, Schematic, Sum};
 use crate::search::Budget;
 use crate::support::hash::IntSet;
 
 /// A schematic's nets with an arc for every pin.
 pub(crate) struct Floorplan {
-    /// They go on with a net of one arc for each unused terminal that must be kept clear.
+    /// The schematic's nets, followed by a net of one arc for each unused terminal that other paths
+    /// must keep out of.
     pub(crate) nets: Vec<NetPins>,
-    /// For each of those, a route or nothing.
+    /// The route of each net. It is empty for a net that is left to negotiation.
     pub(crate) routing: Vec<Paths>,
 }
 
-/// A round in which a group found no place.
+/// The result of a round in which some group found no place.
 pub(crate) struct Unplaced {
-    /// Those of that group.
+    /// The nets of the first group that found no place.
     pub(crate) nets: Vec<usize>,
     /// The routes that the other groups have.
     pub(crate) routing: Vec<Paths>,
 }
 
-/// The groups of a schematic, and how hard they have been so far.
+/// Places a schematic round after round, and remembers which groups were hard to place.
 pub(crate) struct Planner<'a> {
     schematic: &'a Schematic,
     groups: Vec<Group>,
     rounds: u32,
 }
 
-/// The ends that a path has been given, and the lengths that it must keep to if it is in a relation.
+/// The ends that placing has given a path. `length` binds the path only if it is in a relation.
 #[derive(Clone, Copy)]
 struct Pinned {
     from: ArcId,
@@ -43,7 +43,7 @@ struct Pinned {
 }
 
 impl Floorplan {
-    /// `pinned` has an entry for each path of each net.
+    /// The floorplan in which each path of each net has the ends that `pinned` gives it.
     fn new(
         graph: &Graph,
         schematic: &Schematic,
@@ -51,15 +51,7 @@ impl Floorplan {
         pinned: &[Vec<Pinned>],
     ) -> Self {
         let fixed = |(net, paths): (&NetPins<Anchor>, &Vec<Pinned>)| {
-            let sinks = net.sinks.iter().zip(paths).map(|(sink, path)| SinkPin {
-                arc: path.to,
-                length: sink.length,
-            });
-            NetPins {
-                name: net.name.clone(),
-                source: paths[0].from,
-                sinks: sinks.collect(),
-            }
+            net.moved_to(paths[0].from, paths.iter().map(|path| path.to))
         };
         let mut plan = Self {
             nets: schematic.nets.iter().zip(pinned).map(fixed).collect(),
@@ -72,7 +64,7 @@ impl Floorplan {
         plan
     }
 
-    /// The floorplan that a whole routing of `schematic` has.
+    /// The floorplan that a complete routing of `schematic` implies.
     pub(crate) fn of_routing(graph: &Graph, schematic: &Schematic, routing: Vec<Paths>) -> Self {
         let pin = |path: &Vec<ArcId>| Pinned {
             from: path[0],
@@ -90,8 +82,8 @@ impl Floorplan {
         self.routing.iter().all(|paths| !paths.is_empty())
     }
 
-    /// Blocks the far end of each splitter that a path could still pass. With three terminals in
-    /// use, none can.
+    /// Blocks the far end of each splitter that another path could still pass through. No path can
+    /// pass a splitter that has three terminals in use.
     fn keep_splitters_clear(&mut self, graph: &Graph, schematic: &Schematic) {
         let mut entries = vec![Vec::new(); schematic.splitters.len()];
         for (open, fixed) in schematic.nets.iter().zip(&self.nets) {
@@ -135,33 +127,31 @@ impl<'a> Planner<'a> {
     /// Places every group, each as well as `effort` allows. Each call tries harder than the last.
     pub(crate) fn plan(
         &mut self,
-        space: &mut Workspace<'_>,
-        tools: &mut Tools,
+        context: &mut Context,
+        graph: &Graph,
         effort: u32,
         budget: &mut Budget,
     ) -> Result<Floorplan, Unplaced> {
-        let graph = space.graph;
         let nets = &self.schematic.nets;
         let pins = || nets.iter().flat_map(NetPins::pins);
         if self.rounds == 0 && pins().any(|pin| matches!(pin, Anchor::AnyPort | Anchor::Outlet)) {
-            tools.outlets.measure(graph);
+            context.outlets.measure(graph);
         }
-        space
+        context
             .board
             .clear(graph, Use::COUNT, pins().filter_map(Anchor::arc));
         let mut pinned: Vec<_> = nets.iter().map(given_pins).collect();
         let mut routing = vec![Paths::new(); nets.len()];
         let mut first_failure = None;
         for (number, group) in self.groups.iter().enumerate() {
-            match (Attempts {
-                space,
-                tools,
+            let mut attempts = Attempts {
+                context,
+                graph,
                 group,
                 round: self.rounds,
-            })
-            .best(effort, budget)
-            {
-                Some(placed) => adopt(space, group, placed, &mut pinned, &mut routing),
+            };
+            match attempts.best(effort, budget) {
+                Some(placed) => adopt(&mut context.board, group, placed, &mut pinned, &mut routing),
                 None => first_failure = first_failure.or(Some(number)),
             }
         }
@@ -178,7 +168,8 @@ impl<'a> Planner<'a> {
     }
 }
 
-/// Right for a net that is in no group. The others get theirs as they are placed.
+/// The ends of each path of `net`, as far as the problem gives them. Placing a net's group
+/// overwrites them.
 fn given_pins(net: &NetPins<Anchor>) -> Vec<Pinned> {
     let arc = |anchor: Anchor| anchor.arc().unwrap_or_default();
     net.sinks
@@ -191,9 +182,9 @@ fn given_pins(net: &NetPins<Anchor>) -> Vec<Pinned> {
         .collect()
 }
 
-/// Puts a group on the board for good.
+/// Puts a placed group on the board for good, and records its paths' ends and routes.
 fn adopt(
-    space: &mut Workspace<'_>,
+    board: &mut Board,
     group: &Group,
     placed: Placed,
     pinned: &mut [Vec<Pinned>],
@@ -205,7 +196,7 @@ fn adopt(
         held,
     } = placed;
     for (arc, purpose) in held {
-        space.board.take(&[arc], purpose as u32);
+        board.take(&[arc], purpose as u32);
     }
     for (path, ((net, sink), route)) in group.schematic.paths().zip(routes).enumerate() {
         let net = group.nets[net];

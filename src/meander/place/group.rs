@@ -1,16 +1,17 @@
-//! A part of a schematic that hangs together by splitters and relations, laid out for the placer.
+//! A group: the nets of a schematic that splitters and relations tie together, arranged for placing.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use super::ranges::{Family, Range};
+use super::ranges::{LengthRange, RelatedPaths};
 use crate::mesh::Graph;
 use crate::problem::{Anchor, End, Length, MAX_LENGTH, PathId, Schematic, Terminal};
 
-/// How closely a splitter is tied to what is known: by a coupler of its own, by each path from a
-/// splitter that stands, and by a pin.
+/// The tie of a splitter whose coupler is named. The most closely tied splitter is placed next.
 const NAMED_TIE: u32 = 100;
+/// The tie that a splitter gains from each path to a splitter that is placed before it.
 const SPLITTER_TIE: u32 = 2;
+/// The tie of a splitter that has a path to a known pin.
 const PIN_TIE: u32 = 1;
 
 /// One path of a group.
@@ -18,11 +19,13 @@ pub(super) struct Path {
     pub(super) net: usize,
     pub(super) anchors: [Anchor; 2],
     pub(super) length: Option<Length>,
+    /// The set of related paths that this path is in, as an index into `Group::families`.
     pub(super) family: Option<usize>,
-    /// Trees are left to negotiation.
+    /// Whether the path is a branch of a tree. Placing leaves the routes of trees to negotiation.
     pub(super) is_branch: bool,
 }
 
+/// One end of one path of a group.
 #[derive(Clone, Copy)]
 pub(super) struct PathEnd {
     pub(super) path: usize,
@@ -30,19 +33,19 @@ pub(super) struct PathEnd {
 }
 
 pub(super) struct Group {
-    /// The numbers of its nets in the whole schematic, drains included.
+    /// The numbers that the group's nets and drains have in the whole schematic.
     pub(super) nets: Vec<usize>,
     pub(super) schematic: Schematic,
     pub(super) paths: Vec<Path>,
-    pub(super) families: Vec<Family>,
+    pub(super) families: Vec<RelatedPaths>,
     /// For each terminal of each splitter, the paths that start or end there.
     pub(super) at_terminals: Vec<[Vec<PathEnd>; 4]>,
-    /// The splitters in the order of placing: each as closely tied as can be to those before it.
+    /// The splitters in the order of placing. Each is tied as closely as possible to the earlier ones.
     pub(super) order: Vec<usize>,
 }
 
 impl Path {
-    /// Whether it may go to whichever outlet or port is nearest.
+    /// Whether the path may simply take the nearest way off the chip.
     pub(super) fn is_escape(&self) -> bool {
         let is_free = self.length.is_none() && self.family.is_none() && !self.is_branch;
         is_free
@@ -54,7 +57,7 @@ impl Path {
                 == 1
     }
 
-    /// Whether it joins two splitters.
+    /// Whether the path joins two splitters.
     pub(super) fn is_inner(&self) -> bool {
         self.anchors
             .iter()
@@ -77,7 +80,8 @@ impl PathEnd {
 }
 
 impl Group {
-    /// The groups that have something to place or to relate, those with the least choice first.
+    /// The groups of `whole` that have something to place or to relate. The groups with the least
+    /// choice come first.
     pub(super) fn all(graph: &Graph, whole: &Schematic) -> Vec<Self> {
         let mut groups: Vec<_> = whole
             .split()
@@ -113,18 +117,17 @@ impl Group {
             }
         };
         let mut paths: Vec<_> = schematic.paths().map(path).collect();
-        let mut families = Family::all(&schematic, |(net, sink)| {
+        let mut families = RelatedPaths::all(&schematic, |(net, sink)| {
             paths.partition_point(|path| path.net < net) + sink
         });
         for (number, family) in families.iter_mut().enumerate() {
-            // Among unequal waveguides, a branch is unlikely to hit one length.
+            // Among unequal waveguides, a branch is unlikely to hit one exact length.
             if !graph.steps.are_even() {
                 family.leave_leeway(graph.lookahead.period.into(), |path| paths[path].is_branch);
             }
-            family
-                .paths
-                .iter()
-                .for_each(|&path| paths[path].family = Some(number));
+            for &path in &family.paths {
+                paths[path].family = Some(number);
+            }
         }
         let mut group = Self {
             nets,
@@ -177,7 +180,7 @@ impl Group {
         (0..self.paths.len()).flat_map(|path| End::BOTH.map(|end| PathEnd { path, end }))
     }
 
-    /// The paths that start or end at `splitter`, each after the number of its terminal.
+    /// The path ends that lie at `splitter`, each paired with the number of its terminal.
     pub(super) fn ends_at(&self, splitter: usize) -> impl Iterator<Item = (usize, PathEnd)> {
         let terminals = self.at_terminals[splitter].iter().enumerate();
         terminals.flat_map(|(terminal, ends)| ends.iter().map(move |&at| (terminal, at)))
@@ -199,14 +202,14 @@ impl Group {
         }
     }
 
-    /// What each path's length may be before anything is placed.
-    pub(super) fn ranges(&self, graph: &Graph) -> Vec<Range> {
+    /// The lengths that each path may have before anything is placed.
+    pub(super) fn ranges(&self, graph: &Graph) -> Vec<LengthRange> {
         let range = |path: &Path| {
             let Length { least, most } = path.length.unwrap_or(Length {
                 least: 0,
                 most: u32::MAX,
             });
-            Range {
+            LengthRange {
                 least: least
                     .max(graph.steps.shortest * u32::from(path.is_inner()))
                     .into(),

@@ -1,9 +1,9 @@
-//! Finding sites for splitters, ports for open pins, and lengths for related paths.
+//! The stage `place`: it finds sites for splitters, ports for open pins, and lengths for related paths.
 //!
-//! `floorplan` takes the groups of a schematic in turn, `attempts` tries each several times, and
-//! `placer` is one try.
+//! Begin with `floorplan.rs`, which places the groups of a schematic in turn. `attempts.rs` tries each
+//! group several times, and `placer.rs` makes one try.
 //!
-//! May use: `connect`, `nets`, `prove`, and what `meander` may use.
+//! May use: `connect`, `prove`, and what `meander` may use.
 
 mod attempts;
 mod floorplan;

@@ -1,7 +1,7 @@
-//! What is known of a group's paths as its splitters come to stand.
+//! What is known of the ends and lengths of a group's paths, while its splitters are being placed.
 
 use super::group::{Group, PathEnd};
-use super::ranges::Range;
+use super::ranges::LengthRange;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::Length;
 use crate::search::{Budget, Ends, least_length};
@@ -11,13 +11,14 @@ pub(super) type Site = [ArcId; 4];
 
 #[derive(Clone)]
 pub(super) struct Outline {
-    /// The first and the last arc of each path.
+    /// The first and the last arc of each path, where they are known.
     pub(super) ends: Vec<[Option<ArcId>; 2]>,
-    pub(super) ranges: Vec<Range>,
+    /// The lengths that each path may still have.
+    pub(super) ranges: Vec<LengthRange>,
 }
 
 impl Outline {
-    /// Before anything is placed.
+    /// The outline of a group in which nothing is placed yet.
     pub(super) fn new(graph: &Graph, group: &Group) -> Self {
         Self {
             ends: vec![[None; 2]; group.paths.len()],
@@ -25,7 +26,7 @@ impl Outline {
         }
     }
 
-    /// The same as `clone_from`, which the derived `Clone` would do by allocating.
+    /// Makes this outline a copy of `other`. Unlike the derived `clone_from`, it does not allocate.
     pub(super) fn copy(&mut self, other: &Self) {
         self.ends.clone_from(&other.ends);
         self.ranges.clone_from(&other.ranges);
@@ -39,8 +40,8 @@ impl Outline {
         self.ends[path].iter().all(Option::is_some)
     }
 
-    /// Gives an end of a path its arc. Once it has both, its range takes in their distance and
-    /// parity. `false` if no length is left.
+    /// Puts the path end `at` on `arc`. Once a path has both ends, their distance and parity narrow
+    /// its lengths. Returns `false` if no length is left.
     pub(super) fn fix(&mut self, graph: &Graph, at: PathEnd, arc: ArcId) -> bool {
         self.ends[at.path][at.end] = Some(arc);
         let [Some(from), Some(to)] = self.ends[at.path] else {
@@ -51,7 +52,7 @@ impl Outline {
             least: asked.least as u32,
             most: asked.most as u32,
         };
-        if (Ends { from, to }).steps(graph, Some(lengths)).is_err() {
+        if Ends::new(from, to).steps(graph, Some(lengths)).is_err() {
             return false;
         }
         let least = least_length(graph, from, to).into();
@@ -62,7 +63,7 @@ impl Outline {
             least + period * graph.capacity() as i64
         };
         let range = &mut self.ranges[at.path];
-        *range = Range {
+        *range = LengthRange {
             least,
             most,
             period,
@@ -71,7 +72,8 @@ impl Outline {
         !range.is_empty()
     }
 
-    /// Puts `splitter` on `site`, and narrows the lengths. `false` if they cannot be met.
+    /// Puts `splitter` on `site`, and narrows the lengths of its paths. Returns `false` if the lengths
+    /// cannot be met there.
     pub(super) fn stand(
         &mut self,
         graph: &Graph,

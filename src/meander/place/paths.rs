@@ -1,38 +1,36 @@
 //! Routing the paths of a group as their ends become known.
 
 use super::placer::{Placer, Use};
-use super::ranges::{Family, Range};
-use crate::meander::connect::Exit;
+use super::ranges::{LengthRange, RelatedPaths};
+use crate::meander::connect::WayOut;
 use crate::mesh::{ArcId, Waveguides};
 use crate::problem::Length;
 use crate::search::{Answer, Budget, Ends, PathAllowance, Proof, inner};
 use crate::support::random::Random;
 
-/// Pushes for one path between splitters, by its waveguides.
-/// An outer path, to or from the world, gets more.
-const PUSHES: PathAllowance = PathAllowance {
-    base: 150,
-    per_waveguide: 25,
-};
+/// The pushes for a path between two splitters. They grow with the path's length.
+const PUSHES: PathAllowance = PathAllowance::new(150, 25);
+/// An outer path, which joins a splitter to a pin or a port, gets this many times `PUSHES`.
 const OUTER_SHARE: u64 = 8;
-/// Sets of lengths that are tried for related paths, beside one for each path.
+/// Related paths are tried at one set of lengths for each path, and at this many more sets.
 const LENGTHS_TRIED: usize = 2;
-/// Orders that are tried for the outer paths.
+/// The outer paths are routed in up to this many orders.
 const ORDERS_TRIED: usize = 3;
-/// The outer paths that stay open to change.
-/// More leave later splitters more room, and are tried more often.
+/// This many of the latest outer paths are routed only on trial while splitters are yet to be
+/// placed. More of them leave later splitters more room, but cost more searches.
 const OUTER_PATHS_PENDING: usize = 6;
 
 /// A related path that did not route at its length.
-struct Failure {
-    /// In the order of routing.
+struct UnroutedPath {
+    /// The path's place in the order of routing.
     place: usize,
     length: i64,
     proof: Option<Proof>,
 }
 
-impl Placer<'_, '_> {
-    /// Routes the paths whose ends are known, now that so many splitters are `standing`.
+impl Placer<'_> {
+    /// Routes the paths whose ends are known, and says whether all of them route. `standing` is the
+    /// number of splitters that have been placed.
     pub(super) fn route_what_is_ready(&mut self, standing: usize, budget: &mut Budget) -> bool {
         let group = self.group;
         if !self.choose_ports(budget)
@@ -64,9 +62,8 @@ impl Placer<'_, '_> {
         self.route_outer(&mut outer, standing == group.order.len(), budget)
     }
 
-    /// Until the last splitter stands, the latest outer paths are only tried: they can go round
-    /// what is placed later, and it need not go round them. A long chain cannot try all that it has
-    /// passed again and again.
+    /// Routes outer paths, and says whether all of them route. Until the last splitter stands, the
+    /// latest few are taken up again at once, so that later splitters need not go round them.
     fn route_outer(&mut self, paths: &mut [usize], is_last: bool, budget: &mut Budget) -> bool {
         let pending = if is_last {
             0
@@ -83,15 +80,15 @@ impl Placer<'_, '_> {
         is_routed
     }
 
-    /// A path that fails goes first in the next try.
+    /// Routes all `paths`, and says whether that succeeded. A path that fails goes first in the next try.
     fn route_in_some_order(&mut self, paths: &mut [usize], budget: &mut Budget) -> bool {
         let mark = self.mark();
         for _ in 0..ORDERS_TRIED {
-            match paths.iter().position(|&path| {
-                !self
-                    .route(path, self.group.paths[path].length, budget)
-                    .is_found()
-            }) {
+            let fails = |&path: &usize| {
+                let length = self.group.paths[path].length;
+                !self.route(path, length, budget).is_found()
+            };
+            match paths.iter().position(fails) {
                 None => return true,
                 Some(0) => break,
                 Some(failed) => paths[..=failed].rotate_right(1),
@@ -101,8 +98,9 @@ impl Placer<'_, '_> {
         false
     }
 
-    /// Routes those of its paths that have become ready, unless they are to wait for the others.
-    fn route_family(&mut self, family: &Family, budget: &mut Budget) -> bool {
+    /// Routes the paths of `family` that have both their ends, unless this attempt makes them wait for
+    /// the rest of the family. Returns `false` if they do not route.
+    fn route_family(&mut self, family: &RelatedPaths, budget: &mut Budget) -> bool {
         let is_ready = |path: &usize| self.placed.outline.has_both_ends(*path);
         let due: Vec<_> = family
             .paths
@@ -123,11 +121,11 @@ impl Placer<'_, '_> {
         }
     }
 
-    /// Gives related paths the least lengths that suit them all, and longer ones to those that do
-    /// not route.
+    /// Routes related paths at the least lengths that satisfy their relations, and says whether that
+    /// succeeded. A path that does not route is tried again at a greater length, or earlier.
     fn route_related(
         &mut self,
-        family: &Family,
+        family: &RelatedPaths,
         mut order: Vec<usize>,
         head_start: i64,
         budget: &mut Budget,
@@ -139,7 +137,7 @@ impl Placer<'_, '_> {
             if !family.settle(&mut self.placed.outline.ranges, budget) {
                 break;
             }
-            let Err(Failure {
+            let Err(UnroutedPath {
                 place,
                 length,
                 proof,
@@ -148,12 +146,12 @@ impl Placer<'_, '_> {
                 return true;
             };
             self.return_to(mark);
-            // Only the first path has had the chip to itself. Another may just need to go first.
+            // Only the first path had the chip to itself. A later path may just need to go first.
             let least = match proof {
                 Some(Proof::CutOff) if place == 0 => break,
                 Some(Proof::TooShort { shortest }) if place == 0 => shortest.into(),
-                _ if place == 0 || self.space.rng.one_in(2) => {
-                    length + i64::from(self.space.graph.steps.for_waveguides(Waveguides::ONE))
+                _ if place == 0 || self.context.rng.one_in(2) => {
+                    length + i64::from(self.graph.steps.for_waveguides(Waveguides::ONE))
                 }
                 _ => 0,
             };
@@ -163,8 +161,8 @@ impl Placer<'_, '_> {
         false
     }
 
-    /// The ranges, with those of the outer `paths` raised.
-    fn ranges_with_slack(&self, paths: &[usize], head_start: i64) -> Vec<Range> {
+    /// The current ranges of length, with slack added to the least length of each outer path in `paths`.
+    fn ranges_with_slack(&self, paths: &[usize], head_start: i64) -> Vec<LengthRange> {
         let mut ranges = self.placed.outline.ranges.clone();
         for &path in paths
             .iter()
@@ -175,20 +173,20 @@ impl Placer<'_, '_> {
             } else {
                 head_start
             };
-            let Range { least, most, .. } = ranges[path];
+            let LengthRange { least, most, .. } = ranges[path];
             ranges[path].narrow((least + slack).min(most), most);
         }
         ranges
     }
 
-    /// Gives each path in turn the least length that the others leave it, and routes it unless it
-    /// is a branch.
+    /// Gives each path in turn the least length that its relations allow, and routes it. A branch of a
+    /// tree only gets its length.
     fn route_at_least_lengths(
         &mut self,
-        family: &Family,
+        family: &RelatedPaths,
         order: &[usize],
         budget: &mut Budget,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), UnroutedPath> {
         for (place, &path) in order.iter().enumerate() {
             let length = self.placed.outline.ranges[path].least;
             let proof = match self.route_at_least_length(family, path, budget) {
@@ -196,7 +194,7 @@ impl Placer<'_, '_> {
                 Answer::Refuted(proof) => Some(proof),
                 Answer::Open => None,
             };
-            return Err(Failure {
+            return Err(UnroutedPath {
                 place,
                 length,
                 proof,
@@ -207,12 +205,12 @@ impl Placer<'_, '_> {
 
     fn route_at_least_length(
         &mut self,
-        family: &Family,
+        family: &RelatedPaths,
         path: usize,
         budget: &mut Budget,
     ) -> Answer {
-        let graph = self.space.graph;
-        let Range { least, most, .. } = self.placed.outline.ranges[path];
+        let graph = self.graph;
+        let LengthRange { least, most, .. } = self.placed.outline.ranges[path];
         let is_branch = self.group.paths[path].is_branch;
         if is_branch || graph.steps.are_even() {
             return match self.fix_length(family, path, least, budget) {
@@ -238,10 +236,10 @@ impl Placer<'_, '_> {
         }
     }
 
-    /// `false` if that leaves the others no lengths.
+    /// Gives `path` one exact length. Returns `false` if that leaves a related path no length.
     fn fix_length(
         &mut self,
-        family: &Family,
+        family: &RelatedPaths,
         path: usize,
         length: i64,
         budget: &mut Budget,
@@ -256,7 +254,7 @@ impl Placer<'_, '_> {
         let mut route = Vec::new();
         let answer = match self.placed.outline.ends[path] {
             [Some(from), Some(to)] => {
-                self.join(path, Ends { from, to }, length, &mut route, budget)
+                self.join(path, Ends::new(from, to), length, &mut route, budget)
             }
             [Some(from), None] => self.escape(path, from, &mut route, budget),
             [None, Some(to)] => self
@@ -287,10 +285,10 @@ impl Placer<'_, '_> {
             OUTER_SHARE
         };
         let least = self.placed.outline.ranges[path].least as u32;
-        let pushes = share * PUSHES.at(self.space.graph.steps.in_waveguides(least));
+        let pushes = share * PUSHES.at(self.graph.steps.in_waveguides(least));
         let answer = budget.within(pushes, |it| {
-            self.connector
-                .connect(self.space, Use::Route as u32, ends, length, route, it)
+            self.context
+                .connect(self.graph, Use::Route as u32, ends, length, route, it)
         });
         answer.map(|_| {
             self.placed
@@ -308,22 +306,17 @@ impl Placer<'_, '_> {
         budget: &mut Budget,
     ) -> Answer {
         let exit = if self.group.paths[path].is_drain() {
-            Exit::AnyOutlet
+            WayOut::AnyOutlet
         } else {
-            Exit::NamedPort
+            WayOut::NamedPort
         };
-        let answer = self.outlets.way_out(
-            self.space.graph,
-            self.space.board,
-            start,
-            exit,
-            route,
-            budget,
-        );
+        let answer = self
+            .context
+            .leave_chip(self.graph, start, exit, route, budget);
         answer.map(|()| {
-            route[1..]
-                .iter()
-                .for_each(|&arc| self.hold(arc, Use::Route))
+            for &arc in &route[1..] {
+                self.occupy(arc, Use::Route);
+            }
         })
     }
 }

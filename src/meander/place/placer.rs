@@ -1,27 +1,27 @@
-//! One try at a group: a splitter at a time, each with the paths that it completes, and back a step
-//! where that fails.
+//! One try at placing a group. The splitters are placed one at a time, each with the paths that it
+//! completes. Where a splitter finds no site, the search backtracks.
 
 use super::group::{Group, PathEnd};
 use super::outline::{Outline, Site};
-use crate::meander::connect::{Connector, Outlets, Workspace};
-use crate::meander::nets::Tools;
+use crate::meander::context::Context;
 use crate::mesh::{ArcId, Graph, PerWaveguide};
 use crate::search::Budget;
 
-/// The cost of a site or a port for each waveguide that it is known to need.
+/// What each waveguide of wire adds to the cost of a site or a port.
 pub(super) const WIRE_COST: PerWaveguide = PerWaveguide(4);
-/// Of a splitter's sites, how many are tried, and from how many the next splitter is. More dig
-/// deeper under a poor start, where a fresh attempt would do better.
+/// The most sites that are tried for one splitter.
 const SITES_TRIED: u32 = 12;
+/// The most sites of one splitter from which the search goes on to the next splitter. With more, it
+/// digs deeper under a poor start, where a fresh attempt would do better.
 const SITES_FOLLOWED: u32 = 3;
 
-/// What the placer puts a waveguide on the board for. The board knows each as a net.
+/// Why the placer has taken a waveguide. On the board, each of these uses counts as one net.
 #[derive(Clone, Copy)]
 pub(super) enum Use {
     Route,
     /// A port or a terminal at which a path starts or ends.
     Pin,
-    /// A terminal without a net. Paths must keep out of it, and two splitters may share it.
+    /// A splitter's terminal that has no net. Paths must keep out of it, but two splitters may share it.
     Spare,
 }
 
@@ -29,42 +29,41 @@ impl Use {
     pub(super) const COUNT: usize = 3;
 }
 
-/// How one try goes about it.
+/// The settings of one try.
 #[derive(Clone, Copy)]
 pub(super) struct Attempt {
-    /// The arcs to try a splitter at.
+    /// The number of arcs at which a splitter is tried.
     pub(super) arcs: usize,
     /// The most that chance adds to a site's cost.
     pub(super) noise: usize,
-    /// Related paths are routed as soon as each can be, those to the world longer by this much than
-    /// they need be. With `None` they wait for each other, which finds the least lengths, and
-    /// leaves them less room.
+    /// With `Some`, each related path is routed as soon as it has its ends, and an outer path is
+    /// made this much longer than necessary. With `None`, related paths wait for each other. Waiting
+    /// finds the least lengths, but leaves the paths less room.
     pub(super) head_start: Option<i64>,
-    /// What is added to the least length of each related branch: a tree needs room to fan out.
+    /// The length that is added to each related branch, because a tree needs room to fan out.
     pub(super) branch_slack: i64,
 }
 
-/// A group with all its ends chosen.
+/// A group's placement: the ends of its paths, their routes, and the waveguides that it takes.
 #[derive(Clone)]
 pub(super) struct Placed {
     pub(super) outline: Outline,
-    /// For each path; empty for the branches of trees.
+    /// The route of each path. It is empty for a branch of a tree.
     pub(super) routes: Vec<Vec<ArcId>>,
     pub(super) held: Vec<(ArcId, Use)>,
 }
 
-pub(super) struct Placer<'a, 'w> {
-    pub(super) space: &'a mut Workspace<'w>,
-    pub(super) connector: &'a mut Connector,
-    pub(super) outlets: &'a mut Outlets,
+pub(super) struct Placer<'a> {
+    pub(super) context: &'a mut Context,
+    pub(super) graph: &'a Graph,
     pub(super) group: &'a Group,
     pub(super) attempt: Attempt,
     pub(super) placed: Placed,
-    /// The paths that are routed, in that order.
+    /// The paths that have been routed, in the order of routing.
     pub(super) done: Vec<usize>,
 }
 
-/// A point to return to.
+/// A state of the placer that it can backtrack to.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Mark {
     held: usize,
@@ -73,9 +72,9 @@ pub(super) struct Mark {
 
 /// The choice of a site for one splitter.
 struct Level {
-    /// The cheapest last.
+    /// The sites that are left to try, with the cheapest at the end.
     untried: Vec<Site>,
-    /// How things were before the splitter stood.
+    /// The outline as it was before the splitter was placed.
     outline: Outline,
     mark: Mark,
     tried: u32,
@@ -92,7 +91,7 @@ impl Level {
 }
 
 impl Placed {
-    /// Its wire length, with each tree at the least that it can have.
+    /// The placement's wire length. Each branch of a tree counts with the least length that it can have.
     pub(super) fn cost(&self, graph: &Graph, group: &Group) -> u64 {
         let length = |path: usize| {
             (self.outline.ranges[path].least as u64)
@@ -105,27 +104,23 @@ impl Placed {
     }
 }
 
-/// It leaves the board as it was.
+/// Tries once to place `group`, and leaves the board as it was.
 pub(super) fn try_once(
-    space: &mut Workspace<'_>,
-    tools: &mut Tools,
+    context: &mut Context,
+    graph: &Graph,
     group: &Group,
     attempt: Attempt,
     budget: &mut Budget,
 ) -> Option<Placed> {
-    let outline = Outline::new(space.graph, group);
+    let outline = Outline::new(graph, group);
     let placed = Placed {
         outline,
         routes: vec![Vec::new(); group.paths.len()],
         held: Vec::new(),
     };
-    let Tools {
-        connector, outlets, ..
-    } = tools;
     let mut placer = Placer {
-        space,
-        connector,
-        outlets,
+        context,
+        graph,
         group,
         attempt,
         placed,
@@ -138,17 +133,17 @@ pub(super) fn try_once(
     placed
 }
 
-impl Placer<'_, '_> {
+impl Placer<'_> {
     fn fix_the_pins(&mut self) -> bool {
         let mut pins = self
             .group
             .ends()
             .filter_map(|at| Some((at, self.group.anchor(at).arc()?)));
-        pins.all(|(at, pin)| self.placed.outline.fix(self.space.graph, at, pin))
+        pins.all(|(at, pin)| self.placed.outline.fix(self.graph, at, pin))
     }
 
-    /// A depth-first search over the sites. Its stack is its own, since a filter may have thousands
-    /// of splitters.
+    /// Searches the sites depth first, and says whether every splitter found one. The search keeps an
+    /// explicit stack, since a filter may have thousands of splitters.
     fn place(&mut self, budget: &mut Budget) -> bool {
         let mut levels: Vec<Level> = Vec::new();
         while let Some(&splitter) = self.group.order.get(levels.len()) {
@@ -173,8 +168,8 @@ impl Placer<'_, '_> {
         true
     }
 
-    /// Finds the next site of `level` on which all that is ready routes.
-    /// Then so many splitters are `standing`.
+    /// Puts the splitter of `level` on its next site where all paths with known ends route, and says
+    /// whether there is such a site. `standing` counts the placed splitters, this one included.
     fn stand_on_next_site(
         &mut self,
         level: &mut Level,
@@ -193,27 +188,25 @@ impl Placer<'_, '_> {
         false
     }
 
-    /// Puts a splitter on the board. A terminal shares its waveguide only with the other end of its
-    /// own path.
+    /// Puts `splitter` on `site`, and says whether it fits. A terminal in use may share its waveguide
+    /// only with the other end of its own path.
     fn stand(&mut self, splitter: usize, site: Site, budget: &mut Budget) -> bool {
         let group = self.group;
         if !self
             .placed
             .outline
-            .stand(self.space.graph, group, splitter, site, budget)
+            .stand(self.graph, group, splitter, site, budget)
         {
             return false;
         }
         for (ends, entry) in group.at_terminals[splitter].iter().zip(site) {
-            if self.space.board.is_free(entry) {
-                self.hold(
-                    entry,
-                    if ends.is_empty() {
-                        Use::Spare
-                    } else {
-                        Use::Pin
-                    },
-                );
+            if self.context.board.is_free(entry) {
+                let purpose = if ends.is_empty() {
+                    Use::Spare
+                } else {
+                    Use::Pin
+                };
+                self.occupy(entry, purpose);
                 continue;
             }
             let is_one_arc = |&at: &PathEnd| {
@@ -221,7 +214,7 @@ impl Placer<'_, '_> {
                     && !group.paths[at.path].is_branch
             };
             let may_share = if ends.is_empty() {
-                self.holds_as(entry, Use::Spare)
+                self.is_occupied_as(entry, Use::Spare)
             } else {
                 ends.iter().all(is_one_arc)
             };
@@ -232,13 +225,13 @@ impl Placer<'_, '_> {
         true
     }
 
-    pub(super) fn hold(&mut self, arc: ArcId, purpose: Use) {
-        self.space.board.take(&[arc], purpose as u32);
+    pub(super) fn occupy(&mut self, arc: ArcId, purpose: Use) {
+        self.context.board.take(&[arc], purpose as u32);
         self.placed.held.push((arc, purpose));
     }
 
-    pub(super) fn holds_as(&self, arc: ArcId, purpose: Use) -> bool {
-        self.space.board.net_on(arc) == Some(purpose as u32)
+    pub(super) fn is_occupied_as(&self, arc: ArcId, purpose: Use) -> bool {
+        self.context.board.net_on(arc) == Some(purpose as u32)
     }
 
     pub(super) fn mark(&self) -> Mark {
@@ -250,7 +243,7 @@ impl Placer<'_, '_> {
 
     pub(super) fn return_to(&mut self, mark: Mark) {
         for (arc, purpose) in self.placed.held.drain(mark.held..) {
-            self.space.board.release(&[arc], purpose as u32);
+            self.context.board.release(&[arc], purpose as u32);
         }
         for path in self.done.drain(mark.done..) {
             self.placed.routes[path].clear();

@@ -1,4 +1,4 @@
-//! Ports for the open pins of paths that cannot just take the nearest way out.
+//! Choosing ports for open pins, where the path cannot simply take the nearest way off the chip.
 
 use super::group::PathEnd;
 use super::outline::Outline;
@@ -8,9 +8,9 @@ use crate::problem::{Anchor, End};
 use crate::search::Budget;
 use crate::support::random::Random;
 
-impl Placer<'_, '_> {
-    /// Gives each such pin a free port near its path's other end, unless that is at a splitter that
-    /// has yet to stand.
+impl Placer<'_> {
+    /// Gives each open pin a free port near the other end of its path, and says whether all found one.
+    /// A pin waits if that other end is at a splitter that is not placed yet.
     pub(super) fn choose_ports(&mut self, budget: &mut Budget) -> bool {
         let group = self.group;
         for at in group
@@ -31,10 +31,10 @@ impl Placer<'_, '_> {
         for port in self.free_ports(at) {
             if let Some(outline) = self.with_port(at, port, budget) {
                 self.placed.outline = outline;
-                self.hold(port, Use::Pin);
+                self.occupy(port, Use::Pin);
                 return true;
             }
-            // A port that fails costs no push, and a large chip has thousands.
+            // Read the clock here: a port that fails costs no push, and a large chip has thousands.
             if !budget.has_time() {
                 break;
             }
@@ -42,9 +42,9 @@ impl Placer<'_, '_> {
         false
     }
 
-    /// The nearest to the path's other end first, give or take some chance.
+    /// The free ports for the path end `at`, roughly in order of their distance from its other end.
     fn free_ports(&mut self, at: PathEnd) -> Vec<ArcId> {
-        let graph = self.space.graph;
+        let graph = self.graph;
         let far_end = self
             .placed
             .outline
@@ -52,9 +52,9 @@ impl Placer<'_, '_> {
             .map(|arc| graph.lookahead.spot(arc));
         let mut ports = Vec::new();
         for port in graph.ports().iter().map(|&port| at.end.facing_in(port)) {
-            if self.space.board.is_free(port) {
+            if self.context.board.is_free(port) {
                 let distance = far_end.map(|far_end| far_end.spacing(graph.lookahead.spot(port)));
-                let noise = self.space.rng.below(self.attempt.noise + 2) as i64;
+                let noise = self.context.rng.below(self.attempt.noise + 2) as i64;
                 ports.push((WIRE_COST.times(distance.unwrap_or_default()) + noise, port));
             }
         }
@@ -62,7 +62,7 @@ impl Placer<'_, '_> {
         ports.into_iter().map(|(_, port)| port).collect()
     }
 
-    /// The outline with `port` at that end, if the lengths can still be met.
+    /// The outline in which the path end `at` lies on `port`, if the lengths can still be met then.
     fn with_port(&self, at: PathEnd, port: ArcId, budget: &mut Budget) -> Option<Outline> {
         let paths = &self.group.paths;
         let mut outline = self.placed.outline.clone();
@@ -71,7 +71,7 @@ impl Placer<'_, '_> {
             path == at.path || at.end == End::Source && paths[path].net == paths[at.path].net
         };
         let mut sharers = (0..paths.len()).filter(shares_it);
-        let fits = sharers.all(|path| outline.fix(self.space.graph, PathEnd { path, ..at }, port))
+        let fits = sharers.all(|path| outline.fix(self.graph, PathEnd { path, ..at }, port))
             && paths[at.path].family.is_none_or(|family| {
                 self.group.families[family].settle(&mut outline.ranges, budget)
             });

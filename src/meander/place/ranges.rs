@@ -6,31 +6,32 @@ use crate::problem::{PathId, Schematic, Sum};
 use crate::search::Budget;
 use crate::support::hash::IntMap;
 
-/// Both ends are included. If `period` is above 1, the length is `least` plus a multiple of it.
+/// The lengths from `least` to `most`, both included, in steps of `period`.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Range {
+pub(super) struct LengthRange {
     pub(super) least: i64,
     pub(super) most: i64,
     pub(super) period: i64,
 }
 
-/// A relation: paths, each once and with how often it counts, and the bounds on their sum.
-struct Bound {
+/// A relation: the bounds on a weighted sum of lengths.
+struct SumBound {
+    /// Each path of the sum, paired with the factor by which its length counts.
     terms: Vec<(usize, i64)>,
     least: i64,
     most: i64,
 }
 
-/// Paths whose lengths hang together, with the relations that tie them.
-pub(super) struct Family {
+/// A family of paths whose lengths depend on each other, with the relations that tie them.
+pub(super) struct RelatedPaths {
     pub(super) paths: Vec<usize>,
-    sums: Vec<Bound>,
+    sums: Vec<SumBound>,
     /// How much longer than planned each branch of a tree may be.
     pub(super) leeway: i64,
 }
 
-impl Range {
-    /// Narrows it, and says whether that changed anything.
+impl LengthRange {
+    /// Keeps only the lengths from `least` to `most`, and says whether the range changed.
     pub(super) fn narrow(&mut self, least: i64, most: i64) -> bool {
         if least <= self.least && self.most <= most {
             return false;
@@ -41,7 +42,7 @@ impl Range {
         true
     }
 
-    /// The least and the greatest of its lengths times `factor`.
+    /// The least and the greatest value of `factor` times a length of the range.
     fn times(self, factor: i64) -> [i64; 2] {
         if factor < 0 {
             [factor * self.most, factor * self.least]
@@ -55,8 +56,8 @@ impl Range {
     }
 }
 
-impl Family {
-    /// The families of `schematic`, whose paths have a `number` each. Unrelated paths have none.
+impl RelatedPaths {
+    /// The families of related paths in `schematic`. `number` gives each path its index in the group.
     pub(super) fn all(schematic: &Schematic, number: impl Fn(PathId) -> usize) -> Vec<Self> {
         let relations = &schematic.relations;
         let mut relations_of: IntMap<PathId, Vec<usize>> = IntMap::default();
@@ -80,8 +81,8 @@ impl Family {
                 }
             }
             paths.sort_unstable();
-            let bound = |&relation: &usize| Bound::of(&relations[relation], &number);
-            // No path is left of a relation that is in an earlier family.
+            let bound = |&relation: &usize| SumBound::of(&relations[relation], &number);
+            // If the relation belongs to an earlier family, that family has taken all its paths.
             families.extend((!paths.is_empty()).then(|| Self {
                 paths,
                 sums: members.iter().map(bound).collect(),
@@ -92,10 +93,10 @@ impl Family {
         families
     }
 
-    /// Narrows the relations, so that they still hold if each path that `is_loose` comes out longer
-    /// by the leeway. Lengths differ by multiples of `period`.
+    /// Chooses the leeway, and narrows the relations by it. They then still hold if every path that
+    /// `is_loose` is longer than planned by the leeway. Lengths differ by multiples of `period`.
     pub(super) fn leave_leeway(&mut self, period: i64, is_loose: impl Fn(usize) -> bool) {
-        let share = |sum: &Bound| {
+        let share = |sum: &SumBound| {
             let weight = sum.terms.iter().map(|&(_, factor)| factor.abs()).sum();
             (sum.most - sum.least + 1 - period).checked_div(weight)
         };
@@ -108,10 +109,11 @@ impl Family {
         }
     }
 
-    /// Narrows `ranges` by the relations. `false` if one comes out empty, if the time runs out, or
-    /// if they keep chasing each other upwards, as they do when their parities clash.
-    pub(super) fn settle(&self, ranges: &mut [Range], budget: &mut Budget) -> bool {
-        // A path that a relation both adds and subtracts is in none of the terms below.
+    /// Narrows `ranges` by the relations until nothing changes. Returns `false` if a range becomes
+    /// empty, or if the time runs out. It also does so if the ranges keep rising, which happens when
+    /// their parities clash.
+    pub(super) fn settle(&self, ranges: &mut [LengthRange], budget: &mut Budget) -> bool {
+        // Check every path here: one that a relation both adds and subtracts is in no term.
         if self.paths.iter().any(|&path| ranges[path].is_empty()) {
             return false;
         }
@@ -134,13 +136,13 @@ impl Family {
     }
 }
 
-impl Bound {
+impl SumBound {
     fn of(sum: &Sum, number: impl Fn(PathId) -> usize) -> Self {
         let mut factors = BTreeMap::new();
         for (paths, sign) in [(&sum.add, 1), (&sum.subtract, -1)] {
-            paths
-                .iter()
-                .for_each(|&path| *factors.entry(number(path)).or_insert(0) += sign);
+            for &path in paths {
+                *factors.entry(number(path)).or_insert(0) += sign;
+            }
         }
         let terms = factors
             .into_iter()
@@ -153,9 +155,9 @@ impl Bound {
         }
     }
 
-    /// Narrows each path to what the others leave it, and says whether that changed anything.
-    /// `None` if it cannot hold.
-    fn narrow(&self, ranges: &mut [Range]) -> Option<bool> {
+    /// Narrows the range of each path to the lengths that the other paths of the sum allow, and says
+    /// whether any range changed. Returns `None` if the relation cannot hold.
+    fn narrow(&self, ranges: &mut [LengthRange]) -> Option<bool> {
         let mut low = 0;
         let mut high = 0;
         for &(path, factor) in &self.terms {
@@ -169,7 +171,7 @@ impl Bound {
         let mut has_changed = false;
         for &(path, factor) in &self.terms {
             let [own_low, own_high] = ranges[path].times(factor);
-            let left = Range {
+            let left = LengthRange {
                 least: self.least - (high - own_high),
                 most: self.most - (low - own_low),
                 period: 1,

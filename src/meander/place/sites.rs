@@ -11,16 +11,16 @@ use crate::search::Budget;
 use crate::support::hash::IntSet;
 use crate::support::random::Random;
 
-/// The cost of a site for each waveguide from the pins that are still to be reached. More gives shorter
-/// ways out, and crowds the splitters towards the edge.
+/// What a site costs for each waveguide of distance from the nearest pin that is yet to be reached. A
+/// higher cost gives shorter ways out, but crowds the splitters towards the edge.
 const PULL: PerWaveguide = PerWaveguide(2);
-/// The paths of an outline that copying it costs one push for.
+/// Copying this many paths of an outline takes as long as one push.
 const PATHS_PER_PUSH: u64 = 4;
 
-impl Placer<'_, '_> {
-    /// The sites for `splitter`, the cheapest last.
+impl Placer<'_> {
+    /// The possible sites for `splitter`, sorted so that the cheapest is at the end.
     pub(super) fn sites(&mut self, splitter: usize, budget: &mut Budget) -> Vec<Site> {
-        let graph = self.space.graph;
+        let graph = self.graph;
         let (terminal, entries) = self.entries_to_try(splitter);
         budget.charge(entries.len() as u64);
         let outline = &self.placed.outline;
@@ -39,9 +39,9 @@ impl Placer<'_, '_> {
                 .flatten()
             {
                 let is_available = |&arc: &ArcId| {
-                    self.space.board.is_free(arc)
+                    self.context.board.is_free(arc)
                         || shared.contains(&arc.waveguide())
-                        || self.holds_as(arc, Use::Spare)
+                        || self.is_occupied_as(arc, Use::Spare)
                 };
                 if !site.iter().all(is_available) || !budget.push() {
                     continue;
@@ -55,7 +55,7 @@ impl Placer<'_, '_> {
                     .map(|pin| pin.spacing(graph.lookahead.spot(entry)))
                     .min()
                     .unwrap_or_default();
-                let noise = self.space.rng.below(self.attempt.noise + 1) as i64;
+                let noise = self.context.rng.below(self.attempt.noise + 1) as i64;
                 let wire = graph.steps.cost(wire, WIRE_COST);
                 found.push((wire + PULL.times(distance) + noise, site));
             }
@@ -64,10 +64,10 @@ impl Placer<'_, '_> {
         found.into_iter().map(|(_, site)| site).collect()
     }
 
-    /// A terminal of `splitter`, and the arcs that might enter it. They lie along a path from a
-    /// splitter that stands, or else from a pin, or else from any port.
+    /// Picks a terminal of `splitter`, and lists the arcs that might enter it. The arcs lie near a
+    /// placed splitter that it has a path to, or else near one of its pins, or else near any port.
     fn entries_to_try(&mut self, splitter: usize) -> (usize, Vec<ArcId>) {
-        let graph = self.space.graph;
+        let graph = self.graph;
         if let Some(entries) = self.group.schematic.splitters[splitter].at {
             return (0, entries.to_vec());
         }
@@ -84,43 +84,43 @@ impl Placer<'_, '_> {
             );
         }
         let port = self
-            .space
+            .context
             .rng
             .pick(graph.ports())
-            .filter(|&port| self.space.board.is_free(port));
-        let start = port.unwrap_or_else(|| ArcId(self.space.rng.below(graph.arc_count()) as u32));
+            .filter(|&port| self.context.board.is_free(port));
+        let start = port.unwrap_or_else(|| ArcId(self.context.rng.below(graph.arc_count()) as u32));
         (0, self.arcs_beyond(start))
     }
 
-    /// `start` and the nearest arcs that light gets to from it through the free space.
+    /// The arc `start`, and the nearest arcs that light can reach from there through the free space.
     fn arcs_beyond(&self, start: ArcId) -> Vec<ArcId> {
         let mut arcs = vec![start];
         let mut seen = IntSet::default();
         let mut next = 0;
         while let Some(&arc) = arcs.get(next).filter(|_| arcs.len() < self.attempt.arcs) {
-            let successors = self.space.graph.successors(arc).iter();
+            let successors = self.graph.successors(arc).iter();
             arcs.extend(
-                successors.filter(|&&arc| self.space.board.is_free(arc) && seen.insert(arc)),
+                successors.filter(|&&arc| self.context.board.is_free(arc) && seen.insert(arc)),
             );
             next += 1;
         }
         arcs
     }
 
-    /// The pins that later splitters must reach. They pull this one their way.
+    /// The spots of the pins that later splitters must reach. Sites near those pins are preferred.
     fn pins_ahead(&self, splitter: usize) -> Vec<Spot> {
         let pending_pin = |at: PathEnd| {
             let pin = self.group.anchor(at).arc()?;
             let terminal = self.group.anchor(at.far()).terminal()?;
             let is_pending =
                 terminal.splitter != splitter && self.placed.outline.arc(at.far()).is_none();
-            is_pending.then(|| self.space.graph.lookahead.spot(pin))
+            is_pending.then(|| self.graph.lookahead.spot(pin))
         };
         self.group.ends().filter_map(pending_pin).collect()
     }
 
-    /// The wire that the group is known to need with `splitter` on `site`; `None` if its lengths
-    /// cannot be met there.
+    /// A lower bound on the group's wire with `splitter` on `site`, or `None` if the lengths cannot be
+    /// met there.
     fn least_wire_with(
         &self,
         splitter: usize,
@@ -131,12 +131,12 @@ impl Placer<'_, '_> {
         trial.copy(&self.placed.outline);
         for (terminal, at) in self.group.ends_at(splitter) {
             if self.group.anchor(at.far()) == Anchor::AnyPort {
-                let steps = self.outlets.steps_from(site[terminal].opposite())?;
+                let steps = self.context.outlets.steps_from(site[terminal].opposite())?;
                 trial.ranges[at.path].narrow(steps.into(), i64::MAX);
             }
         }
         let fits = trial.ranges.iter().all(|range| !range.is_empty())
-            && trial.stand(self.space.graph, self.group, splitter, site, budget);
+            && trial.stand(self.graph, self.group, splitter, site, budget);
         fits.then(|| trial.ranges.iter().map(|range| range.least).sum())
     }
 }

@@ -1,6 +1,7 @@
-//! Refuting one connection on a chip that holds nothing but the pins of all.
+//! Refuting one connection on its own, on a chip that holds only the pins of all nets.
 
-use crate::meander::connect::{Connector, Workspace};
+use crate::meander::context::Context;
+use crate::mesh::Graph;
 use crate::problem::{NetPins, PathId};
 use crate::search::{Answer, Budget, Refutation};
 
@@ -18,24 +19,23 @@ impl Doubts {
         Self(vec![path])
     }
 
-    /// Shares `pushes` among them, and forgets those that route.
+    /// Searches for each doubtful connection until one is refuted. The connections share `pushes`,
+    /// and a connection that routes is no longer in doubt.
     pub(crate) fn refute_one<T>(
         &mut self,
-        space: &mut Workspace<'_>,
-        connector: &mut Connector,
+        context: &mut Context,
+        graph: &Graph,
         nets: &[NetPins],
         pushes: u64,
         budget: &mut Budget,
     ) -> Answer<T, Refutation> {
-        space
-            .board
-            .clear(space.graph, 1, nets.iter().flat_map(NetPins::pins));
+        context.reserve(graph, nets.iter().flat_map(NetPins::pins));
         let share = pushes / self.0.len().max(1) as u64;
         let mut path = Vec::new();
         for (net, sink) in std::mem::take(&mut self.0) {
             let NetPins { source, sinks, .. } = &nets[net];
             match budget.within(share, |budget| {
-                connector.connect_alone(space, *source, sinks[sink], &mut path, budget)
+                context.connect_alone(graph, *source, sinks[sink], &mut path, budget)
             }) {
                 Answer::Found(_) => {}
                 Answer::Refuted(proof) => {

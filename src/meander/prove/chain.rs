@@ -1,34 +1,30 @@
-//! A proof that needs no placement: light that passes a chain of splitters takes a legal path from
-//! end to end.
+//! A proof that needs no placement. Light that passes a chain of splitters takes one legal path from
+//! end to end. So if no path joins the chain's outer pins, the chain has no routing.
 
-use crate::meander::connect::{Exit, Workspace};
-use crate::meander::nets::Tools;
+use crate::meander::connect::WayOut;
+use crate::meander::context::Context;
+use crate::mesh::Graph;
 use crate::problem::{Anchor, NetPins, Schematic, SinkPin};
-use crate::search::{Allowance, Answer, Budget};
+use crate::search::{Answer, Budget};
 
-/// Pushes, by the arcs of the mesh, to find out whether anything joins the ends of a chain.
-const PUSHES: Allowance = Allowance {
-    base: 10_000,
-    per_unit: 4,
-};
-
-/// A net that the light gets to.
-struct Reached {
+/// A net that the light of a chain's first net reaches.
+struct ReachedNet {
     net: usize,
-    /// The place of the net that the light came by.
+    /// The net before this one in the chain, as a place in the list of reached nets.
     before: Option<usize>,
 }
 
-/// Refutes a chain of nets whose outer ends no path joins, even on an empty chip.
+/// Refutes a chain of nets whose outer pins no path joins, even on an empty chip, and names the
+/// chain's nets. The search for each chain gets `pushes`.
 pub(crate) fn broken_chain<T>(
-    space: &mut Workspace<'_>,
-    tools: &mut Tools,
+    context: &mut Context,
+    graph: &Graph,
     schematic: &Schematic,
+    pushes: u64,
     budget: &mut Budget,
 ) -> Answer<T, Vec<usize>> {
     let nets = &schematic.nets[..schematic.net_count()];
-    let pushes = PUSHES.at(space.graph.arc_count());
-    tools.outlets.measure(space.graph);
+    context.outlets.measure(graph);
     for first in (0..nets.len()).filter(|&net| nets[net].source.terminal().is_none()) {
         let reached = reached_from(nets, first);
         for (place, last) in reached.iter().enumerate() {
@@ -37,7 +33,7 @@ pub(crate) fn broken_chain<T>(
             }
             let mut is_cut_off = |end| {
                 budget.within(pushes, |it| {
-                    are_apart(space, tools, nets[first].source, end, it)
+                    are_apart(context, graph, nets[first].source, end, it)
                 })
             };
             if nets[last.net].sinks.iter().any(|sink| is_cut_off(sink.arc)) {
@@ -49,15 +45,15 @@ pub(crate) fn broken_chain<T>(
     Answer::Open
 }
 
-/// The nets that the light of `first` gets to, the nearest first.
-fn reached_from(nets: &[NetPins<Anchor>], first: usize) -> Vec<Reached> {
-    let mut reached = vec![Reached {
+/// The nets that the light of the net `first` reaches through splitters, the nearest first.
+fn reached_from(nets: &[NetPins<Anchor>], first: usize) -> Vec<ReachedNet> {
+    let mut reached = vec![ReachedNet {
         net: first,
         before: None,
     }];
     let mut is_reached = vec![false; nets.len()];
     let mut place = 0;
-    while let Some(&Reached { net, .. }) = reached.get(place) {
+    while let Some(&ReachedNet { net, .. }) = reached.get(place) {
         for end in nets[net]
             .sinks
             .iter()
@@ -66,7 +62,7 @@ fn reached_from(nets: &[NetPins<Anchor>], first: usize) -> Vec<Reached> {
             for (other, pins) in nets.iter().enumerate() {
                 let goes_on = pins.source.terminal().is_some_and(|start| end.faces(start));
                 if goes_on && !std::mem::replace(&mut is_reached[other], true) {
-                    reached.push(Reached {
+                    reached.push(ReachedNet {
                         net: other,
                         before: Some(place),
                     });
@@ -80,37 +76,26 @@ fn reached_from(nets: &[NetPins<Anchor>], first: usize) -> Vec<Reached> {
 
 /// Whether it is proved that no path joins two outer pins.
 fn are_apart(
-    space: &mut Workspace<'_>,
-    tools: &mut Tools,
+    context: &mut Context,
+    graph: &Graph,
     from: Anchor,
     to: Anchor,
     budget: &mut Budget,
 ) -> bool {
-    let graph = space.graph;
     let mut path = Vec::new();
     let start = match (from, to) {
         (Anchor::Arc(from), Anchor::Arc(arc)) => {
-            space.board.clear(graph, 1, [from, arc].into_iter());
+            context.reserve(graph, [from, arc].into_iter());
             let sink = SinkPin { arc, length: None };
-            return tools
-                .connector
-                .connect_alone(space, from, sink, &mut path, budget)
+            return context
+                .connect_alone(graph, from, sink, &mut path, budget)
                 .is_refuted();
         }
         (Anchor::Arc(source), Anchor::AnyPort) => source,
         (Anchor::AnyPort, Anchor::Arc(sink)) => sink.opposite(),
         _ => return false,
     };
-    space.board.clear(graph, 1, [start].into_iter());
-    tools
-        .outlets
-        .way_out(
-            graph,
-            space.board,
-            start,
-            Exit::NamedPort,
-            &mut path,
-            budget,
-        )
-        .is_refuted()
+    context.reserve(graph, [start].into_iter());
+    let answer = context.leave_chip(graph, start, WayOut::NamedPort, &mut path, budget);
+    answer.is_refuted()
 }

@@ -1,4 +1,4 @@
-//! The SAT solver on a few nets. Conflicts are small as a rule, and a small formula is quick.
+//! The SAT solver on a few suspect nets. Most conflicts are small, and a small formula is quick.
 
 use std::borrow::Cow;
 
@@ -7,15 +7,18 @@ use crate::mesh::Graph;
 use crate::problem::{NetPins, Schematic};
 use crate::search::{Answer, Budget};
 
-/// The most contested nets are tried from this many up, while they are at most one in `ONE_IN`.
+/// The first try takes this many of the most contested nets. Each later try takes twice as many.
 const FEWEST: usize = 3;
+/// At most one net in this many is a suspect. For more, the formula of all nets is the better bet.
 const ONE_IN: usize = 5;
 
-pub(crate) fn suits(net_count: usize) -> bool {
+/// Whether `net_count` nets are enough to pick a few suspects from.
+pub(crate) fn can_pick_from(net_count: usize) -> bool {
     net_count >= FEWEST * ONE_IN
 }
 
-/// Tries ever more of `contested`, which lists all `nets`, the most contested first.
+/// Tries to refute ever more of the most contested nets. `contested` lists all `nets`, the most
+/// contested first.
 pub(crate) fn refute_most_contested(
     graph: &Graph,
     nets: &[NetPins],
@@ -41,8 +44,8 @@ pub(crate) fn refute_most_contested(
     Answer::Open
 }
 
-/// Decides `part`, whose nets are the `suspects` of some whole.
-/// A refutation names them as the whole does.
+/// Decides `part`, which is some nets of a larger problem. `suspects` has their numbers in that
+/// problem, and a refutation names them by those numbers.
 pub(crate) fn decide(
     graph: &Graph,
     part: Schematic,

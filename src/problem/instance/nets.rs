@@ -5,10 +5,10 @@ use std::ops::{Index, IndexMut};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::types::Length;
 
-/// A net's path to each of its sinks.
+/// The route of a net: one path for each of its sinks.
 pub(crate) type Paths = Vec<Vec<ArcId>>;
 
-/// A net whose pins are arcs, or else places that the router has yet to choose arcs for.
+/// The pins of a net. A `Place` is an arc, or an anchor for which the router has yet to choose one.
 #[derive(Debug, Clone)]
 pub(crate) struct NetPins<Place = ArcId> {
     pub(crate) name: String,
@@ -16,13 +16,14 @@ pub(crate) struct NetPins<Place = ArcId> {
     pub(crate) sinks: Vec<SinkPin<Place>>,
 }
 
+/// A sink of a net, with the lengths that the path to it may have.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct SinkPin<Place = ArcId> {
     pub(crate) arc: Place,
     pub(crate) length: Option<Length>,
 }
 
-/// An end of a path. It indexes a pair of values, the source's first.
+/// One of the two ends of a path. It can index a pair of values, in which the source comes first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum End {
     Source,
@@ -40,8 +41,8 @@ impl End {
         }
     }
 
-    /// Turns a path's arc at this end into the arc on that waveguide which faces into the path, and
-    /// back again.
+    /// The arc that points into the path, on the waveguide of the path's `arc` at this end. Applied
+    /// twice, it gives `arc` again.
     pub(crate) fn facing_in(self, arc: ArcId) -> ArcId {
         if self == Self::Source {
             arc
@@ -66,6 +67,7 @@ impl<T> IndexMut<End> for [T; 2] {
 }
 
 impl<Place: Copy> NetPins<Place> {
+    /// A net with one sink.
     pub(crate) fn line(name: &str, source: Place, sink: Place, length: Option<Length>) -> Self {
         Self {
             name: name.into(),
@@ -74,6 +76,29 @@ impl<Place: Copy> NetPins<Place> {
         }
     }
 
+    /// Whether the net has just one sink.
+    pub(crate) fn is_line(&self) -> bool {
+        self.sinks.len() == 1
+    }
+
+    /// A copy of the net with the same name and lengths, at another `source` and other `sinks`.
+    pub(crate) fn moved_to<Other>(
+        &self,
+        source: Other,
+        sinks: impl IntoIterator<Item = Other>,
+    ) -> NetPins<Other> {
+        let moved = |(sink, arc): (&SinkPin<Place>, Other)| SinkPin {
+            arc,
+            length: sink.length,
+        };
+        NetPins {
+            name: self.name.clone(),
+            source,
+            sinks: self.sinks.iter().zip(sinks).map(moved).collect(),
+        }
+    }
+
+    /// The source, and then each sink.
     pub(crate) fn pins(&self) -> impl Iterator<Item = Place> + '_ {
         std::iter::once(self.source).chain(self.sinks.iter().map(|sink| sink.arc))
     }

@@ -9,11 +9,11 @@ use crate::support::input::keyword;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct StageInfo {
-    /// What flags, study files and counts call it.
+    /// The stage's name in flags, study files and counts.
     pub name: &'static str,
-    /// What it does, in a line.
+    /// What the stage does, in one line.
     pub purpose: &'static str,
-    /// Whether [`Tuning::without`](crate::Tuning::without) can turn it off.
+    /// Whether [`Tuning::without`](crate::Tuning::without) can turn the stage off.
     #[serde(rename = "optional")]
     pub is_optional: bool,
 }
@@ -21,9 +21,15 @@ pub struct StageInfo {
 const OPTIONAL: bool = true;
 const NEEDED: bool = false;
 
-/// Techniques that are no stages of their own any more.
-/// Turning one off is accepted, and changes nothing.
-const RETIRED: &[&str] = &["probe", "parity-seed", "fill-in", "reroute"];
+/// The names of stages that earlier releases had. Turning one off is accepted, and changes nothing.
+const RETIRED: &[&str] = &[
+    "probe",
+    "parity-seed",
+    "fill-in",
+    "reroute",
+    "restart",
+    "neighbours",
+];
 
 macro_rules! stages {
     ($($stage:ident $name:literal $is_optional:ident $purpose:literal)*) => {
@@ -41,55 +47,53 @@ macro_rules! stages {
 }
 
 stages! {
-    Schedule       "schedule"         NEEDED   "Whatever lies between the other stages"
-    Strategy       "strategy"         NEEDED   "A strategy other than meander, as a whole"
+    Schedule       "schedule"         NEEDED   "The work that is done between the other stages"
+    Strategy       "strategy"         NEEDED   "The whole search of a strategy other than meander"
     Sizes          "sizes"            NEEDED   "Tries the sizes within a device's tolerance, the nearest first"
 
-    DepthFirst     "depth-first"      OPTIONAL "Depth-first search for a connection: briefly at first, and in full later"
-    Shortest       "shortest"         NEEDED   "The shortest legal path, by A*"
+    DepthFirst     "depth-first"      OPTIONAL "Searches depth first for one connection: briefly at first, and in full later"
+    Shortest       "shortest"         NEEDED   "Finds the shortest legal path of a connection, by A*"
     Grow           "grow"             OPTIONAL "Lengthens the shortest path of a connection by local edits"
     BranchAndBound "branch-and-bound" OPTIONAL "Decides which waveguides a long connection uses, under a flow bound"
     Range          "range"            OPTIONAL "Looks for the least length within a connection's range"
 
     Direct         "direct"           OPTIONAL "Routes a few nets one after another, on a chip with room to spare"
-    Negotiate      "negotiate"        OPTIONAL "Rip-up and reroute, with a history cost on contested waveguides"
+    Negotiate      "negotiate"        OPTIONAL "Rips up and reroutes nets, with a history cost on contested waveguides"
     Encroach       "encroach"         OPTIONAL "Lets a net that is walled in grow through its neighbours"
-    PinAccess      "pin-access"       OPTIONAL "Keeps the way to a tree's later sinks clear"
-    RoundWalls     "round-walls"      OPTIONAL "Joins a branch of a tree by the true distances round what is in its way"
+    PinAccess      "pin-access"       OPTIONAL "Keeps the way clear to the sinks that a tree has yet to reach"
+    RoundWalls     "round-walls"      OPTIONAL "Joins a branch of a tree round obstacles, by the true distances"
     TreeRipUp      "tree-rip-up"      OPTIONAL "Joins a branch of a tree through other nets"
-    Exchange       "exchange"         OPTIONAL "Lets nets that only just fit trade stretches, by simulated annealing"
-    Place          "place"            OPTIONAL "Places splitters one at a time, each with the paths that it completes"
+    Exchange       "exchange"         OPTIONAL "Exchanges stretches between nets that only just fit, by simulated annealing"
+    Place          "place"            OPTIONAL "Places splitters one at a time, and routes each path once both its ends are known"
 
     Arithmetic     "arithmetic"       NEEDED   "Refutes by parity, distance and the size of the chip, without a search"
     Room           "room"             OPTIONAL "Refutes nets that need more waveguides than can be in use at once"
-    Flow           "flow"             OPTIONAL "Finds bottlenecks by prices on the waveguides, and searches under those"
-    Backjump       "backjump"         OPTIONAL "Grows all nets from their pins, and finds conflicts near those"
+    Flow           "flow"             OPTIONAL "Finds bottlenecks by pricing the waveguides, and searches under those prices"
+    Backjump       "backjump"         OPTIONAL "Grows all nets from their pins, and finds the conflicts near the pins"
     Alone          "alone"            OPTIONAL "Searches for one connection on a chip that holds only pins, mostly to refute it"
     Chain          "chain"            OPTIONAL "Refutes a chain of splitters whose outer pins no path joins"
-    Suspects       "suspects"         OPTIONAL "The SAT solver, on the few nets that are most contested"
-    Sat            "sat"              OPTIONAL "The SAT solver, on the whole problem"
+    Suspects       "suspects"         OPTIONAL "Runs the SAT solver on the few nets that are most contested"
+    Sat            "sat"              OPTIONAL "Runs the SAT solver on the whole problem"
 
-    Tighten        "tighten"          OPTIONAL "Shortens each net that has no exact length, ripping up others if the total gains"
+    Tighten        "tighten"          OPTIONAL "Shortens each net that has no exact length, and rips up others if that saves wire"
     Anneal         "anneal"           OPTIONAL "Shortens a tree by simulated annealing"
     NetBound       "net-bound"        OPTIONAL "Bounds the wire by the shortest route of each net alone"
     TreeBound      "tree-bound"       OPTIONAL "With --optimal: bounds the wire of a tree, by dual ascent"
     LeastWire      "least-wire"       OPTIONAL "With --optimal: proves the least wire, by unsatisfiable cores"
-    Restart        "restart"          OPTIONAL "With --optimal: routes anew with more effort"
 
     Pieces         "pieces"           OPTIONAL "Gives each stretch of a net the way of least loss"
-    ConflictBased  "conflict-based"   OPTIONAL "The least loss of all connections together, by conflict-based search"
-    Neighbours     "neighbours"       OPTIONAL "The least loss of a connection and the few that are in its way"
-    FreshStarts    "fresh-starts"     OPTIONAL "Routes each part anew, and keeps what loses less"
+    ConflictBased  "conflict-based"   OPTIONAL "Finds the least loss of all connections together, by conflict-based search"
+    FreshStarts    "fresh-starts"     OPTIONAL "Routes each device or net anew, and keeps the routing that loses less"
     LeastLoss      "least-loss"       OPTIONAL "With --optimal: proves the least loss, by unsatisfiable cores"
 
     Recognise      "recognise"        NEEDED   "Finds the problem's nets in bare coupler settings"
-    Keep           "keep"             NEEDED   "Routes the other nets round the kept ones"
-    Displace       "displace"         OPTIONAL "With --may-move: negotiates from the kept routes for a first move"
-    Replace        "replace"          OPTIONAL "With --may-move: routes whole devices anew for a first move"
-    GiveBack       "give-back"        OPTIONAL "With --may-move: returns each moved net to its route if it can"
+    Keep           "keep"             NEEDED   "Routes the new nets round the kept ones"
+    Displace       "displace"         OPTIONAL "With --may-move: negotiates from the kept routes, to find some nets to move"
+    Replace        "replace"          OPTIONAL "With --may-move: routes whole devices anew, to find some nets to move"
+    GiveBack       "give-back"        OPTIONAL "With --may-move: returns each moved net to its earlier route if it can"
     Fewest         "fewest"           OPTIONAL "With --may-move: finds the fewest nets to move, by hitting sets"
 
-    Shrink         "shrink"           OPTIONAL "Drops nets from a conflict until each one is needed"
+    Shrink         "shrink"           OPTIONAL "Drops nets from a conflict until every net that is left is needed"
 }
 
 impl Stage {
@@ -97,7 +101,7 @@ impl Stage {
         STAGES[self as usize]
     }
 
-    /// `None` for a stage that is retired.
+    /// The stage called `name`, or `None` if that stage is retired. An unknown name is an error.
     pub(super) fn named(name: &str) -> Result<Option<Self>> {
         if RETIRED
             .iter()

@@ -1,4 +1,4 @@
-//! Routes what is not kept, and moves kept nets where that is needed and allowed.
+//! Routing the new nets round the kept nets. If they do not fit, `moving.rs` chooses kept nets to move.
 
 use std::borrow::Cow;
 
@@ -6,69 +6,67 @@ use super::attempt::{Earlier, merged, without};
 use super::fewest::Cores;
 use super::legal::drop_illegal;
 use crate::meander::prove::plain_bound;
+use crate::meander::schedule;
 use crate::meander::subproblem::{Roles, Sites, Subproblem};
 use crate::mesh::Graph;
-use crate::problem::options::Stage;
 use crate::problem::{Instance, Paths, Schematic, Sum};
 use crate::router::method::{Finding, Solver, targets};
-use crate::search::{Allowance, Answer, Best, Budget, Effort, Shrinker, Verdict};
+use crate::search::{Answer, Best, Budget, Effort, Shrinker, Verdict};
 use crate::support::hash::IntSet;
 
-/// Pushes for finding out whether some nets are in the way, by the nets that are routed meanwhile.
-const TRIAL_PUSHES: Allowance = Allowance {
-    base: 200_000,
-    per_unit: 50_000,
-};
-/// A try at the whole routing gets this many times as much. Without `--may-move`, the one that moves
-/// nothing gets that many times again.
+/// A try at routing the whole problem gets this many times the pushes of a trial.
 pub(super) const WHOLE_SHARE: u64 = 8;
-/// On a small chip, this is mostly enough to prove a move the fewest.
-const LEAST_PATIENCE: u64 = 20_000;
-/// With no move in hand, the choice of nets turns greedy after this many pushes.
-const GREEDY_AFTER: u64 = 20_000_000;
+/// Without `--may-move`, the try that moves no net gets this many times the pushes of a trial.
+const UNMOVED_SHARE: u64 = 64;
 
+/// A problem that is being routed round the routes that the chip has already.
 pub(super) struct Keeper<'a> {
     pub(super) solver: &'a mut Solver,
     pub(super) instance: &'a Instance,
     pub(super) earlier: Earlier<'a>,
-    /// The nets that have a legal route, drains aside.
+    /// The nets that have a legal route already. Drains are not listed.
     pub(super) kept: Vec<usize>,
-    /// The kept nets that are in a relation that no longer holds. They need no leave to move.
+    /// The kept nets in a relation that no longer holds. They may move even without `--may-move`.
     doubtful: IntSet<usize>,
     /// The kept nets that may move.
     pub(super) movable: Vec<usize>,
-    /// What is known of the nets that must.
+    /// The sets of kept nets that are known not to fit all together with the new nets.
     pub(super) cores: Cores,
-    /// What the last try that was left open had routed.
+    /// Whether the last try at a routing of the whole problem ended in a proof that there is none.
+    pub(super) is_last_try_refuted: bool,
+    /// The partial routing of the last try that was left open.
     partial: Vec<Paths>,
 }
 
+/// How routing round the kept nets has ended.
 pub(super) enum Outcome {
     Routed {
         best: Best,
         is_fewest: bool,
     },
-    /// Proved: one of these nets would have to move.
+    /// It is proved that there is no routing unless one of the nets in `by` moves.
     Blocked {
         by: Vec<usize>,
         partial: Vec<Paths>,
     },
+    /// The problem is undecided, or has no routing even on an empty chip.
     Other(Finding),
 }
 
-/// A routing of the whole.
+/// A routing of the whole problem, with the kept nets that it moves.
 pub(super) struct Found<'a> {
     routing: Vec<Paths>,
-    /// With the lengths that were taken for sizes in physical units.
+    /// The schematic, with the lengths that the routing chose for sizes in physical units.
     schematic: Cow<'a, Schematic>,
     pub(super) moved: Vec<usize>,
 }
 
-/// A refutation holds for as long as the nets stay that were not allowed to move.
+/// The answer of one try. A refutation holds only while the nets stay that the try could not move.
 pub(super) type Try<'a> = Answer<Found<'a>, ()>;
 
 impl<'a> Keeper<'a> {
-    /// `graph` is the instance's, perhaps with waveguides held. The `staying` nets never move.
+    /// Keeps the routes in `routing` that are still legal. `graph` is the instance's graph, perhaps with
+    /// some waveguides held. The `staying` nets never move.
     pub(super) fn new(
         solver: &'a mut Solver,
         instance: &'a Instance,
@@ -110,6 +108,7 @@ impl<'a> Keeper<'a> {
             doubtful,
             movable,
             cores: Cores::default(),
+            is_last_try_refuted: false,
             partial,
         }
     }
@@ -123,16 +122,21 @@ impl<'a> Keeper<'a> {
         !self.earlier.routing[net].is_empty() && !self.doubtful.contains(&net)
     }
 
+    /// Routes the problem, with as few moves of kept nets as the options allow and the effort finds.
     pub(super) fn route(&mut self, budget: &mut Budget) -> Outcome {
         let unmoved = if self.solver.options.may_move && !self.movable.is_empty() {
             self.route_all_but_kept(&[], self.effort(), self.patience(), budget)
         } else {
-            self.try_moving(&[], WHOLE_SHARE * WHOLE_SHARE, budget)
+            self.try_moving(&[], UNMOVED_SHARE, budget)
         };
         let answer = match unmoved {
             Answer::Found(found) => Answer::Found(found),
             failure if self.movable.is_empty() => failure,
-            failure => self.move_some(failure.is_refuted(), budget),
+            failure => {
+                self.note_failure(&failure);
+                let options = self.solver.options.clone();
+                schedule::moving(self, &options, budget)
+            }
         };
         match answer {
             Answer::Found(found) => self.finish(found, budget),
@@ -143,87 +147,20 @@ impl<'a> Keeper<'a> {
         }
     }
 
-    /// No routing was found while all nets stay; perhaps it `is_refuted` that there is one.
-    fn move_some(&mut self, is_refuted: bool, budget: &mut Budget) -> Try<'a> {
-        self.cores.note_failure(is_refuted);
-        let first = if self.solver.options.may_move {
-            self.first_move(budget)
-        } else {
-            Answer::Open
-        };
-        let mut in_hand = match first {
-            Answer::Found(found) if found.moved.len() <= self.cores.least() => {
-                return Answer::Found(found);
-            }
-            Answer::Refuted(()) => return Answer::Refuted(()),
-            other => other.found(),
-        };
-        let options = &self.solver.options;
-        let pushes = match in_hand {
-            Some(_) if !options.optimal && options.effort == 0 => 0,
-            Some(_) if !options.optimal => self.patience(),
-            _ => u64::MAX,
-        };
-        budget
-            .stage(Stage::Fewest, |budget| {
-                budget.within(pushes, |it| self.move_fewest(&mut in_hand, is_refuted, it))
-            })
-            .or_else(|| in_hand.into())
-            .or_else(|| self.try_moving(&self.movable.clone(), WHOLE_SHARE, budget))
+    /// Records that a try at routing the whole problem has failed, with or without a proof.
+    pub(super) fn note_failure(&mut self, failure: &Try<'a>) {
+        self.is_last_try_refuted = failure.is_refuted();
+        self.cores.note_failure(self.is_last_try_refuted);
     }
 
-    /// Each failure shows nets that cannot all stay, and the next try moves one of each such set.
-    fn move_fewest(
+    /// Routes the new nets and the `moved` nets, on `share` times the pushes of a trial. If no other
+    /// net may move, this is the last try, and it gets all the pushes that are left.
+    pub(super) fn try_moving(
         &mut self,
-        in_hand: &mut Option<Found<'a>>,
-        mut is_refuted: bool,
+        moved: &[usize],
+        share: u64,
         budget: &mut Budget,
     ) -> Try<'a> {
-        let fixed = self.fixed();
-        let mut moved = Vec::new();
-        while budget.push() {
-            let mut core = self.in_the_way(
-                &fixed,
-                without(&self.movable, &moved),
-                &moved,
-                is_refuted,
-                budget,
-            );
-            if core.is_empty() && is_refuted {
-                return Answer::Refuted(());
-            }
-            core.sort_by_key(|&net| {
-                self.earlier.routing[net]
-                    .iter()
-                    .map(Vec::len)
-                    .sum::<usize>()
-            });
-            let greedy = core.first().map_or(self.movable.clone(), |&shortest| {
-                merged(&moved, &[shortest])
-            });
-            let pushes = match in_hand {
-                Some(_) => u64::MAX,
-                None => GREEDY_AFTER.saturating_sub(budget.pushes()),
-            };
-            moved = budget
-                .within(pushes, |budget| self.cores.add_and_meet(core, budget))
-                .unwrap_or(greedy);
-            if let Some(found) = in_hand.take_if(|found| found.moved.len() <= moved.len()) {
-                return Answer::Found(found);
-            }
-            match self.try_moving(&moved, WHOLE_SHARE, budget) {
-                Answer::Found(found) => return Answer::Found(found),
-                failure if moved.len() == self.movable.len() => return failure,
-                failure => is_refuted = failure.is_refuted(),
-            }
-            self.cores.note_failure(is_refuted);
-        }
-        Answer::Open
-    }
-
-    /// The same as `route_all_but_kept`, on so many times the pushes of a trial. If nothing more
-    /// may move, on all.
-    fn try_moving(&mut self, moved: &[usize], share: u64, budget: &mut Budget) -> Try<'a> {
         let pushes = if moved.len() == self.movable.len() {
             u64::MAX
         } else {
@@ -232,24 +169,31 @@ impl<'a> Keeper<'a> {
         self.route_all_but_kept(moved, self.effort(), pushes, budget)
     }
 
-    /// The pushes for each way of moving fewer nets: about what it takes to route them all anew.
-    pub(super) fn patience(&self) -> u64 {
-        let options = &self.solver.options;
-        let arcs: usize = self.earlier.routing.iter().flatten().map(Vec::len).sum();
-        let for_each_unit = LEAST_PATIENCE + options.tuning.move_work * arcs as u64;
-        for_each_unit.saturating_mul(options.effort.max(1).into())
+    /// The number of arcs in the routes that are still legal.
+    pub(super) fn earlier_arcs(&self) -> usize {
+        self.earlier.routing.iter().flatten().map(Vec::len).sum()
+    }
+
+    /// The pushes for each way of moving fewer nets.
+    fn patience(&self) -> u64 {
+        schedule::moving_pushes(self.earlier_arcs(), &self.solver.options)
     }
 
     pub(super) fn effort(&self) -> Effort {
         Effort::Shorten(self.solver.options.effort)
     }
 
+    /// The pushes for a trial that routes the new nets and the `moved` nets.
     pub(super) fn trial_pushes(&self, moved: &[usize]) -> u64 {
-        let routed = self.instance.schematic.net_count() - self.kept.len() + moved.len();
-        TRIAL_PUSHES.at(routed)
+        schedule::trial_pushes(self.wanted_count(moved))
     }
 
-    /// The nets that are not kept, and those that are `moved`.
+    /// The number of nets that a try must route if the `moved` nets move.
+    pub(super) fn wanted_count(&self, moved: &[usize]) -> usize {
+        self.instance.schematic.net_count() - self.kept.len() + moved.len()
+    }
+
+    /// The nets that a try must route: the new nets and the `moved` nets, in rising order.
     pub(super) fn wanted(&self, moved: &[usize]) -> Vec<usize> {
         let new = (0..self.instance.schematic.net_count())
             .filter(|&net| self.earlier.routing[net].is_empty());
@@ -270,7 +214,7 @@ impl<'a> Keeper<'a> {
         }
     }
 
-    /// Routes the nets that are not kept, and the `moved` ones, round the others.
+    /// Routes the new nets and the `moved` nets round the other kept nets, on at most `pushes`.
     pub(super) fn route_all_but_kept(
         &mut self,
         moved: &[usize],
@@ -305,9 +249,10 @@ impl<'a> Keeper<'a> {
             .map_why(drop)
     }
 
-    /// A few of `suspects` that, with the `fixed` nets, leave no room for the new and the `moved`
-    /// ones. Unless it `is_refuted` that there is room among all suspects, that is only a guess.
-    fn in_the_way(
+    /// Narrows `suspects` down to a few nets that, together with the `fixed` nets, leave no room for
+    /// the new and the `moved` nets. `is_refuted` says whether that is proved for all suspects
+    /// together; if it is not, the result is only a guess.
+    pub(super) fn in_the_way(
         &mut self,
         fixed: &[usize],
         suspects: Vec<usize>,
@@ -328,13 +273,11 @@ impl<'a> Keeper<'a> {
                 wanted: &wanted,
             };
             let meander = &mut self.solver.meander;
-            match budget
-                .within(pushes, |it| {
-                    self.earlier
-                        .route(meander, schematic, roles, Effort::Trial, it)
-                })
-                .into_answer()
-            {
+            let verdict = budget.within(pushes, |it| {
+                self.earlier
+                    .route(meander, schematic, roles, Effort::Trial, it)
+            });
+            match verdict.into_answer() {
                 Answer::Open if !is_refuted => Answer::Refuted(staying.to_vec()),
                 answer => answer.map(drop).map_why(|_| staying.to_vec()),
             }
@@ -342,8 +285,8 @@ impl<'a> Keeper<'a> {
         core.set
     }
 
-    /// No choice of the nets that may move helps: some others are in the way, or else the problem
-    /// has no routing.
+    /// Finds out why there is no routing even when every net moves that may. Either nets that must
+    /// stay are in the way, or the problem has no routing at all.
     fn explain(&mut self, budget: &mut Budget) -> Outcome {
         let fixed = self.fixed();
         let partial = self.earlier.only(&fixed);
@@ -366,7 +309,7 @@ impl<'a> Keeper<'a> {
         })
     }
 
-    /// Moves no net in vain, and improves the new routes.
+    /// Returns moved nets to their earlier routes where possible, and improves the new routes.
     fn finish(&mut self, found: Found<'a>, budget: &mut Budget) -> Outcome {
         let Found {
             mut routing,
@@ -384,46 +327,36 @@ impl<'a> Keeper<'a> {
             routing,
             bound: plain_bound(self.earlier.graph, &self.instance.schematic),
         };
-        // A net that had to go in any case counts for the bound, and is not listed as moved.
+        // The bound counts doubtful nets too, but the answer does not list them as moved. So with
+        // doubtful nets, the bound proves nothing about the list.
         Outcome::Routed {
             best,
             is_fewest: moved.len() <= self.cores.least() && self.doubtful.is_empty(),
         }
     }
 
-    /// Lowers the wire or the loss of the routes that are not the earlier ones.
+    /// Lowers the wire or the loss of the new and the moved routes.
     fn improve(&mut self, schematic: &Schematic, routing: &mut [Paths], budget: &mut Budget) {
         let graph = self.earlier.graph;
         let (held, wanted): (Vec<_>, Vec<_>) =
             (0..routing.len()).partition(|&net| routing[net] == self.earlier.routing[net]);
         let all = Sites::of(graph, schematic, routing, 0..routing.len());
-        let sites = Sites::of(graph, schematic, routing, held.iter().copied()).completed(
-            graph,
-            &all,
-            |_| false,
-        );
-        if let Some(part) = Subproblem::new(
-            graph,
-            schematic,
-            routing,
-            Roles {
-                held: &held,
-                wanted: &wanted,
-            },
-            &sites,
-        ) {
-            let mut best = Best {
-                routing: part.take(routing),
-                bound: 0,
-            };
-            self.solver.improve(
-                &part.graph,
-                &part.schematic,
-                self.instance.losses_to_lower(),
-                &mut best,
-                budget,
-            );
-            part.put(best.routing, routing);
-        }
+        let of_held = Sites::of(graph, schematic, routing, held.iter().copied());
+        let sites = of_held.completed(graph, &all, |_| false);
+        let roles = Roles {
+            held: &held,
+            wanted: &wanted,
+        };
+        let Some(part) = Subproblem::new(graph, schematic, routing, roles, &sites) else {
+            return;
+        };
+        let mut best = Best {
+            routing: part.take(routing),
+            bound: 0,
+        };
+        let losses = self.instance.losses_to_lower();
+        self.solver
+            .improve(&part.graph, &part.schematic, losses, &mut best, budget);
+        part.put(best.routing, routing);
     }
 }

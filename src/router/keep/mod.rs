@@ -4,9 +4,9 @@
 
 mod attempt;
 mod fewest;
-mod first_move;
 mod keeper;
 mod legal;
+mod moving;
 mod recognise;
 mod rivals;
 mod settings;

@@ -24,7 +24,7 @@ impl Solver {
         let mut pushes = FIRST_PUSHES;
         let mut best = vec![Paths::new(); schematic.nets.len()];
         while budget.push() && budget.has_time() {
-            let Some(plan) = self.meander.plan(graph, &mut planner, budget) else {
+            let Ok(plan) = planner.plan(&mut self.meander, graph, 0, budget) else {
                 continue;
             };
             match budget.within(pushes, |budget| self.in_sequence(graph, &plan.nets, budget)) {

@@ -174,7 +174,7 @@ impl Solver {
             options, meander, ..
         } = self;
         if losses.is_none() && options.optimal {
-            prove_least_wire(meander, graph, schematic, best, options.effort, budget);
+            prove_least_wire(meander, graph, schematic, best, budget);
         }
         losses.map(|losses| {
             lower_loss(

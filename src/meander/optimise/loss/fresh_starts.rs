@@ -1,17 +1,18 @@
-//! Routing each part anew among the others, splitters and all, and keeping what loses less.
+//! The stage `fresh-starts`. Each part of the schematic is placed and routed anew among the other
+//! parts, and keeps whichever routing loses least.
 
-use super::Lowering;
+use super::LeastLossJob;
 use super::pieces::Pieces;
+use crate::meander::schedule;
 use crate::meander::subproblem::{Roles, Sites, Subproblem};
-use crate::problem::options::Stage;
 use crate::search::{Answer, Best, Budget, Effort};
 
-impl Lowering<'_> {
-    /// Each part gets `count` starts, as far as its share of the budget goes.
-    pub(super) fn start_afresh(&mut self, count: u64, budget: &mut Budget) {
+impl LeastLossJob<'_> {
+    /// Routes each part anew `count` times, or until the part's share of the budget is spent.
+    pub(in crate::meander) fn fresh_starts(&mut self, count: u64, budget: &mut Budget) {
         let schematic = self.schematic;
         let mut parts = schematic.parts();
-        // These have their cheapest path already.
+        // A line without a length has its cheapest path already.
         parts.retain(|part| !self.is_open_line(part[0]));
         for (done, wanted) in parts.iter().enumerate() {
             if !budget.push() || !budget.has_time() {
@@ -21,16 +22,12 @@ impl Lowering<'_> {
                 .filter(|net| wanted.binary_search(net).is_err())
                 .collect();
             let sites = Sites::of(&self.graph, schematic, self.routing, held.iter().copied());
-            if let Some(part) = Subproblem::new(
-                &self.graph,
-                schematic,
-                self.routing,
-                Roles {
-                    held: &held,
-                    wanted,
-                },
-                &sites,
-            ) {
+            let roles = Roles {
+                held: &held,
+                wanted,
+            };
+            if let Some(part) = Subproblem::new(&self.graph, schematic, self.routing, roles, &sites)
+            {
                 let share = budget.allotment() / (parts.len() - done) as u64;
                 budget.within(share, |budget| self.restart_part(&part, count, budget));
             }
@@ -47,15 +44,16 @@ impl Lowering<'_> {
                 break;
             }
             let verdict = self
-                .meander
+                .context
                 .route(graph, schematic, Effort::Shorten(0), budget);
             let Answer::Found(Best { mut routing, .. }) = verdict.into_answer() else {
                 break;
             };
-            budget.attempt(Stage::Pieces, |budget| {
+            let pieces = |budget: &mut Budget| {
                 Pieces::new(graph, schematic, self.losses, &mut routing)
                     .lower(&mut self.cheapest, budget)
-            });
+            };
+            schedule::after_fresh_start(pieces, budget);
             if self.losses.total(schematic, &routing) < self.losses.total(schematic, &best) {
                 best = routing;
             }

@@ -1,0 +1,54 @@
+//! What a search for one connection is asked to find.
+
+use super::board::Board;
+use crate::mesh::{ArcId, Graph, Waveguides};
+use crate::search::{Ends, Span, inner};
+
+/// Two different arcs of a net that are to be joined, and the steps that the path may have. Both
+/// arcs are taken on the board already.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Link {
+    pub(crate) net: u32,
+    pub(crate) from: ArcId,
+    pub(crate) to: ArcId,
+    pub(crate) steps: Span,
+}
+
+impl Link {
+    pub(crate) fn new(net: u32, Ends { from, to }: Ends, steps: Span) -> Self {
+        Self {
+            net,
+            from,
+            to,
+            steps,
+        }
+    }
+
+    pub(crate) fn ends(self) -> Ends {
+        Ends::new(self.from, self.to)
+    }
+
+    /// Whether `path` joins the link's ends in the steps allowed, and is on the board for its net.
+    pub(super) fn is_joined_by(self, graph: &Graph, board: &Board, path: &[ArcId]) -> bool {
+        [path[0], path[path.len() - 1]] == [self.from, self.to]
+            && self.steps.contains(graph.steps.along(path))
+            && path
+                .windows(2)
+                .all(|step| graph.successors(step[0]).contains(&step[1]))
+            && inner(path)
+                .iter()
+                .all(|&arc| board.net_on(arc) == Some(self.net))
+    }
+
+    /// About how many waveguides the link's path needs.
+    #[inline]
+    pub(crate) fn size(self, graph: &Graph) -> Waveguides {
+        graph.steps.in_waveguides(self.steps.least)
+    }
+
+    /// The lookahead's lower bound on the steps between the link's ends.
+    #[inline]
+    pub(crate) fn distance(self, graph: &Graph) -> u32 {
+        graph.lookahead.least_steps(self.from, self.to)
+    }
+}

@@ -1,0 +1,229 @@
+//! The job of `schedule::branch`: joining one loose piece to its tree by a new branch.
+
+use super::forest::{Forest, Fork, TreeNode};
+use crate::meander::connect::{Growth, Link, PricedRequest};
+use crate::meander::context::Context;
+use crate::mesh::{ArcId, Graph, Waveguides};
+use crate::search::{Budget, Ends, PathAllowance, Span, inner};
+
+/// A branch whose detour is at most this long is searched for at its length. A branch with a longer
+/// detour is routed short, and then grown.
+const DIRECT_SLACK: Waveguides = Waveguides(20);
+/// How many forks are tried for one branch, the cheapest first. More rarely succeed where these fail.
+const FORKS_TRIED: usize = 10;
+/// How much longer a branch may be than the least that its fork allows. More slack gives longer trees.
+const BRANCH_SLACK: Waveguides = Waveguides(6);
+/// The search nodes for one fork, which grow with the waveguides of the branch. Trying another fork
+/// pays more than a deeper search.
+const BRANCH_NODES: PathAllowance = PathAllowance::new(20, 2);
+/// A search under the true distances gets this many times `BRANCH_NODES`.
+const AIMED_SHARE: u64 = 2;
+/// A branch that is grown gets this many times `BRANCH_NODES`, as pushes.
+const GROWN_SHARE: u64 = 20;
+/// The true distances are first worked out this far from the loose piece. The reach then doubles.
+const FIRST_REACH: Waveguides = Waveguides(16);
+
+/// A loose piece of a tree that is being joined. Each way to join it says whether it succeeded.
+pub(in crate::meander) struct Branching<'a> {
+    context: &'a mut Context,
+    graph: &'a Graph,
+    forest: &'a mut Forest,
+    /// The first node of the loose piece.
+    root: usize,
+    /// How many of the cheapest forks to pass over.
+    skip: usize,
+}
+
+impl<'a> Branching<'a> {
+    pub(super) fn new(
+        context: &'a mut Context,
+        graph: &'a Graph,
+        forest: &'a mut Forest,
+        root: usize,
+        skip: usize,
+    ) -> Self {
+        Self {
+            context,
+            graph,
+            forest,
+            root,
+            skip,
+        }
+    }
+
+    /// Joins the piece through the free space by at most `most_steps`, trusting the lookahead's
+    /// distances.
+    pub(in crate::meander) fn join_directly(
+        &mut self,
+        most_steps: u32,
+        budget: &mut Budget,
+    ) -> bool {
+        let graph = self.graph;
+        let to = self.root_arc();
+        let goal = graph.lookahead.goal(to);
+        let is_open = |&next: &ArcId| next == to || self.context.board.is_free(next);
+        let distance = |arc| {
+            let has_way_out = graph.successors(arc).iter().any(is_open);
+            has_way_out.then(|| goal.steps_from(arc))
+        };
+        self.forest
+            .list_forks(graph, self.root, most_steps, distance);
+        self.try_forks(|context, link, nodes, branch| {
+            let answer = context.probe(graph, link, nodes, 0, budget);
+            context.depth_first.copy_path(link, branch);
+            answer.is_found()
+        })
+    }
+
+    /// Joins the piece by the true distances through the free space. After each failure, the
+    /// distances are worked out twice as far.
+    pub(in crate::meander) fn join_round_walls(&mut self, budget: &mut Budget) -> bool {
+        let graph = self.graph;
+        let to = self.root_arc();
+        let most = self.forest.span(graph, self.root).most;
+        let mut reach = graph.steps.for_waveguides(FIRST_REACH);
+        let mut reached_before = 0;
+        while reach < 4 * most.min(graph.capacity() as u32) && !budget.is_spent() {
+            let reached = self.context.measure_distances(graph, to, reach, budget);
+            let distance = |arc| self.context.distances.steps_from(arc);
+            self.forest.list_forks(graph, self.root, reach, distance);
+            if self.try_forks(|context, link, nodes, branch| {
+                aim_or_grow(context, graph, link, nodes, branch, budget)
+            }) {
+                return true;
+            }
+            let is_walled_in = reached == reached_before
+                && Waveguides(reached as u32) < graph.steps.in_waveguides(reach);
+            if is_walled_in {
+                break;
+            }
+            reached_before = reached;
+            reach *= 2;
+        }
+        false
+    }
+
+    /// Joins the piece by the cheapest way through other nets. The search for that way gets `pushes`.
+    pub(in crate::meander) fn join_through_nets(
+        &mut self,
+        pushes: u64,
+        budget: &mut Budget,
+    ) -> bool {
+        let graph = self.graph;
+        let net = self.forest.net;
+        let mut path = Vec::new();
+        let Some(fork) = budget.within(pushes, |it| self.cheapest_branch(&mut path, it)) else {
+            return false;
+        };
+        let span = self.forest.span(graph, self.root);
+        let behind = self.forest.nodes[fork].steps;
+        let steps = Span {
+            least: span.least.saturating_sub(behind),
+            most: span.most - behind,
+        };
+        let growth = Growth { net, steps };
+        let context = &mut *self.context;
+        context.board.take(inner(&path), net);
+        while !context.grow(graph, &mut path, growth, 1, budget)
+            && context.encroach(graph, &mut path, growth, budget)
+        {}
+        let fits = steps.contains(graph.steps.along(&path));
+        if fits {
+            self.forest.join(graph, fork, inner(&path), self.root);
+        } else {
+            context.board.release(inner(&path), net);
+        }
+        fits
+    }
+
+    fn root_arc(&self) -> ArcId {
+        self.forest.nodes[self.root].arc
+    }
+
+    /// Finds the cheapest path from any fork to the piece, and returns that fork's node. The path
+    /// goes into `path`, and may be too short.
+    fn cheapest_branch(&mut self, path: &mut Vec<ArcId>, budget: &mut Budget) -> Option<usize> {
+        let graph = self.graph;
+        let to = self.root_arc();
+        let span = self.forest.span(graph, self.root);
+        let goal = graph.lookahead.goal(to);
+        let distance = |arc| Some(goal.steps_from(arc));
+        self.forest.list_forks(graph, self.root, u32::MAX, distance);
+        let Forest { nodes, forks, .. } = &*self.forest;
+        let start = |fork: &Fork| {
+            let TreeNode { arc, steps, .. } = nodes[fork.node as usize];
+            (arc, steps)
+        };
+        let starts: Vec<_> = forks.iter().map(start).collect();
+        let detour = |&(arc, steps): &_| span.least.saturating_sub(steps + goal.steps_from(arc));
+        let least_detour = starts.iter().map(detour).min();
+        let request = PricedRequest {
+            net: self.forest.net,
+            starts: &starts,
+            to,
+            steps: span,
+            may_rip_up: true,
+        };
+        let is_found = match least_detour {
+            Some(steps) if graph.steps.in_waveguides(steps) <= DIRECT_SLACK => {
+                self.context.cheapest(graph, request, path, budget)
+            }
+            _ => self.context.cheapest_seed(graph, request, path, budget),
+        };
+        if !is_found {
+            return None;
+        }
+        let place = starts.iter().position(|&(arc, _)| arc == path[0])?;
+        Some(forks[place].node as usize)
+    }
+
+    /// Runs `search` from the cheapest of the listed forks in turn, and keeps the first branch that
+    /// it puts on the board. `search` is given a link, its nodes, and a buffer for the branch.
+    fn try_forks(
+        &mut self,
+        mut search: impl FnMut(&mut Context, Link, u64, &mut Vec<ArcId>) -> bool,
+    ) -> bool {
+        let graph = self.graph;
+        let to = self.root_arc();
+        let span = self.forest.span(graph, self.root);
+        let slack = graph.steps.for_waveguides(BRANCH_SLACK);
+        let skip = self.skip.min(self.forest.forks.len() / 2);
+        for turn in 0..skip + FORKS_TRIED {
+            let Some(Fork { node, least }) = self.forest.take_cheapest_fork() else {
+                break;
+            };
+            let fork = self.forest.nodes[node as usize];
+            let most = (span.most - fork.steps).min(least + slack);
+            let ends = Ends::new(fork.arc, to);
+            let link = Link::new(self.forest.net, ends, Span { least, most });
+            let nodes = BRANCH_NODES.at(link.size(graph));
+            if turn >= skip && search(self.context, link, nodes, &mut self.forest.branch) {
+                self.forest.join_by_branch(graph, node as usize, self.root);
+                return true;
+            }
+        }
+        false
+    }
+}
+
+/// Finds a branch under the true distances: by a search at its length if its detour is short, and
+/// otherwise by growth. Says whether it succeeded.
+fn aim_or_grow(
+    context: &mut Context,
+    graph: &Graph,
+    link: Link,
+    nodes: u64,
+    branch: &mut Vec<ArcId>,
+    budget: &mut Budget,
+) -> bool {
+    let slack = graph.steps.for_waveguides(DIRECT_SLACK);
+    let distance = context.distances.steps_from(link.from);
+    if distance.is_some_and(|distance| link.steps.least <= distance + slack) {
+        let answer = context.probe_aimed(graph, link, AIMED_SHARE * nodes, budget);
+        context.depth_first.copy_path(link, branch);
+        return answer.is_found();
+    }
+    budget.within(GROWN_SHARE * nodes, |budget| {
+        context.route_and_grow(graph, link, branch, budget)
+    })
+}

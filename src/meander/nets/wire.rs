@@ -1,0 +1,85 @@
+//! The route of one net during negotiation, whether the net is a line or a tree.
+
+use super::line::Line;
+use super::tree::Tree;
+use crate::meander::connect::Board;
+use crate::meander::context::Context;
+use crate::mesh::Graph;
+use crate::problem::{NetPins, Paths};
+use crate::search::{Budget, inner};
+
+/// The route of one net, finished or not.
+#[derive(Clone)]
+pub(super) enum Wire {
+    Line(Line),
+    Tree(Tree),
+}
+
+impl Wire {
+    pub(super) fn new(graph: &Graph, net: u32, pins: &NetPins) -> Self {
+        match pins.sinks[..] {
+            [sink] => Self::Line(Line::new(graph, net, pins.source, sink)),
+            _ => Self::Tree(Tree::new(graph, net, pins)),
+        }
+    }
+
+    /// Gives a net that has no route yet the finished route `paths`.
+    pub(super) fn adopt(&mut self, graph: &Graph, mut paths: Paths) {
+        match self {
+            Self::Line(line) => line.path = paths.swap_remove(0),
+            Self::Tree(tree) => tree.forest.adopt(graph, &paths),
+        }
+    }
+
+    pub(super) fn paths(&self) -> Paths {
+        match self {
+            Self::Line(line) => vec![line.path.clone()],
+            Self::Tree(tree) => tree.forest.paths(),
+        }
+    }
+
+    /// The total steps of all arcs of the route.
+    pub(super) fn steps(&self, graph: &Graph) -> u64 {
+        match self {
+            Self::Line(line) => graph.steps.over(&line.path).into(),
+            Self::Tree(tree) => tree.forest.steps(graph).into(),
+        }
+    }
+
+    /// The steps that tightening might save. It is 0 for a tree, which is annealed instead.
+    pub(super) fn excess(&self, graph: &Graph) -> u32 {
+        match self {
+            Self::Line(line) => line.excess(graph),
+            Self::Tree(_) => 0,
+        }
+    }
+
+    /// Takes the route off the board.
+    pub(super) fn lift(&self, board: &mut Board) {
+        match self {
+            Self::Line(line) => board.release(inner(&line.path), line.link.net),
+            Self::Tree(tree) => tree.forest.lift(board),
+        }
+    }
+
+    /// Puts the route on the board.
+    pub(super) fn lay(&self, board: &mut Board) {
+        match self {
+            Self::Line(line) => board.take(inner(&line.path), line.link.net),
+            Self::Tree(tree) => tree.forest.lay(board),
+        }
+    }
+
+    /// Routes a net that is off the board, without ripping up any other. Says whether it succeeded.
+    pub(super) fn route_in_free_space(
+        &mut self,
+        context: &mut Context,
+        graph: &Graph,
+        budget: &mut Budget,
+    ) -> bool {
+        match self {
+            Self::Line(line) => line.route_in_free_space(context, graph, budget),
+            Self::Tree(tree) => tree.route_in_free_space(context, graph, budget),
+        }
+    }
+}

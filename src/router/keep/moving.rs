@@ -1,0 +1,234 @@
+//! The job of `schedule::moving`: choosing kept nets to move, when the new nets do not fit among them.
+
+use std::borrow::Cow;
+
+use super::attempt::{merged, without};
+use super::keeper::{Found, Keeper, Try, WHOLE_SHARE};
+use crate::meander::prove::plain_refutation;
+use crate::meander::schedule::{self, Moving};
+use crate::meander::subproblem::{Roles, Subproblem};
+use crate::mesh::ArcId;
+use crate::problem::NetPins;
+use crate::search::{Answer, Budget};
+use crate::support::hash::IntSet;
+
+/// `displace` negotiates up to this many times, and keeps the result that moves the fewest nets.
+const NEGOTIATIONS: usize = 6;
+/// If no routing has been found after this many pushes, the nets to move are chosen greedily.
+const GREEDY_AFTER: u64 = 20_000_000;
+
+impl<'a> Moving for Keeper<'a> {
+    type Move = Found<'a>;
+
+    fn has_known_pins(&self) -> bool {
+        self.instance.fixed.is_some()
+    }
+
+    fn kept_arcs(&self) -> usize {
+        self.earlier_arcs()
+    }
+
+    fn is_fewest(&self, found: &Found<'a>) -> bool {
+        found.moved.len() <= self.cores.least()
+    }
+
+    fn displace(&mut self, pushes: u64, budget: &mut Budget) -> Try<'a> {
+        let Some(nets) = &self.instance.fixed else {
+            return Answer::Open;
+        };
+        let Some(best) = self.negotiate_from_kept(nets, pushes, budget) else {
+            return Answer::Open;
+        };
+        let is_exact = |net: usize| match nets[net].sinks[..] {
+            [sink] => sink.length.is_some_and(|it| it.least == it.most),
+            _ => false,
+        };
+        if self.wanted(&best.moved).into_iter().all(is_exact) {
+            return Answer::Found(best);
+        }
+        // Negotiation does not shorten its routes, so route the same nets once more with care.
+        let shortened = self.route_all_but_kept(&best.moved, self.effort(), pushes, budget);
+        Answer::Found(shortened.found().unwrap_or(best))
+    }
+
+    fn replace(&mut self, budget: &mut Budget) -> Try<'a> {
+        let of_changed_devices = self.movable_beside_new_nets();
+        let all = self.movable.clone();
+        let mut route = |moved: &[usize]| {
+            let pushes = WHOLE_SHARE * self.trial_pushes(moved);
+            self.route_all_but_kept(moved, self.effort(), pushes, budget)
+        };
+        let devices_anew = if of_changed_devices.is_empty() {
+            None
+        } else {
+            route(&of_changed_devices).found()
+        };
+        Answer::from(devices_anew)
+            .or_else(|| route(&all))
+            .map(|found| self.give_back(found, budget))
+    }
+
+    /// Each failure shows a core: kept nets that cannot all stay. The next try moves a smallest set
+    /// that has a net of every core.
+    fn move_fewest(&mut self, in_hand: &mut Option<Found<'a>>, budget: &mut Budget) -> Try<'a> {
+        let mut moved = Vec::new();
+        while budget.push() {
+            let core = self.core_without(&moved, budget);
+            if core.is_empty() && self.is_last_try_refuted {
+                return Answer::Refuted(());
+            }
+            moved = self.next_move(&moved, core, in_hand.is_some(), budget);
+            if let Some(found) = in_hand.take_if(|found| found.moved.len() <= moved.len()) {
+                return Answer::Found(found);
+            }
+            let answer = self.try_moving(&moved, WHOLE_SHARE, budget);
+            if answer.is_found() || moved.len() == self.movable.len() {
+                return answer;
+            }
+            self.note_failure(&answer);
+        }
+        Answer::Open
+    }
+
+    fn move_all(&mut self, budget: &mut Budget) -> Try<'a> {
+        self.try_moving(&self.movable.clone(), WHOLE_SHARE, budget)
+    }
+}
+
+impl<'a> Keeper<'a> {
+    /// Returns each moved net to its earlier route, if the other nets can be routed round it.
+    pub(super) fn give_back(&mut self, mut found: Found<'a>, budget: &mut Budget) -> Found<'a> {
+        for net in found.moved.clone() {
+            if self.is_fewest(&found) || !budget.push() || !budget.has_time() {
+                break;
+            }
+            if found.moved.contains(&net) {
+                let fewer = without(&found.moved, &[net]);
+                let wanted = self.wanted_count(&fewer);
+                let route = |pushes, budget: &mut Budget| {
+                    self.route_all_but_kept(&fewer, self.effort(), pushes, budget)
+                        .found()
+                };
+                found = schedule::give_back(wanted, route, budget).unwrap_or(found);
+            }
+        }
+        found
+    }
+
+    /// Finds the nets that are to blame for the failure of the try that moved the `moved` nets. The
+    /// net with the shortest route comes first.
+    fn core_without(&mut self, moved: &[usize], budget: &mut Budget) -> Vec<usize> {
+        let suspects = without(&self.movable, moved);
+        let is_refuted = self.is_last_try_refuted;
+        let mut core = self.in_the_way(&self.fixed(), suspects, moved, is_refuted, budget);
+        let arcs = |&net: &usize| {
+            self.earlier.routing[net]
+                .iter()
+                .map(Vec::len)
+                .sum::<usize>()
+        };
+        core.sort_by_key(arcs);
+        core
+    }
+
+    /// The nets to move in the next try: a smallest set that meets `core` and every earlier core. If
+    /// that takes too long to find, the core's first net is added to the nets that were `moved`.
+    fn next_move(
+        &mut self,
+        moved: &[usize],
+        core: Vec<usize>,
+        has_a_routing: bool,
+        budget: &mut Budget,
+    ) -> Vec<usize> {
+        let greedy = match core.first() {
+            Some(&shortest) => merged(moved, &[shortest]),
+            None => self.movable.clone(),
+        };
+        let pushes = if has_a_routing {
+            u64::MAX
+        } else {
+            GREEDY_AFTER.saturating_sub(budget.pushes())
+        };
+        let smallest = budget.within(pushes, |budget| self.cores.add_and_meet(core, budget));
+        smallest.unwrap_or(greedy)
+    }
+
+    /// Negotiates from the earlier routes several times within about `pushes`, and returns the routing
+    /// that moves the fewest nets. Such a negotiation seldom moves more nets than it must.
+    fn negotiate_from_kept(
+        &mut self,
+        nets: &[NetPins],
+        pushes: u64,
+        budget: &mut Budget,
+    ) -> Option<Found<'a>> {
+        let schematic = &self.instance.schematic;
+        if plain_refutation(self.instance.graph(), schematic).is_some() {
+            return None;
+        }
+        let (held, wanted) = (self.fixed(), self.wanted(&self.movable));
+        let roles = Roles {
+            held: &held,
+            wanted: &wanted,
+        };
+        let earlier = &self.earlier;
+        let part = Subproblem::new(
+            earlier.graph,
+            schematic,
+            &earlier.routing,
+            roles,
+            &earlier.sites,
+        )?;
+        let negotiable = part.schematic.fixed_nets()?;
+        let start = part.take(&earlier.only(&self.clear_of_pins(nets)));
+        let end = budget.pushes().saturating_add(pushes);
+        let mut best: Option<Found<'_>> = None;
+        for _ in 0..NEGOTIATIONS {
+            let pushes = match best {
+                Some(_) => end.saturating_sub(budget.pushes()),
+                None => self.trial_pushes(&[]).max(pushes),
+            };
+            let meander = &mut self.solver.meander;
+            let negotiate =
+                |it: &mut Budget| meander.complete(&part.graph, &negotiable, start.clone(), it);
+            let Some(negotiated) = budget.within(pushes, negotiate) else {
+                break;
+            };
+            let mut routing = self.earlier.only(&held);
+            part.put(negotiated, &mut routing);
+            let found = self.found(routing, Cow::Borrowed(schematic));
+            if self.is_fewest(&found) {
+                return Some(found);
+            }
+            if best
+                .as_ref()
+                .is_none_or(|best| found.moved.len() < best.moved.len())
+            {
+                best = Some(found);
+            }
+        }
+        best
+    }
+
+    /// The kept nets that do not run over a pin of another net.
+    fn clear_of_pins(&self, nets: &[NetPins]) -> Vec<usize> {
+        let pins = nets.iter().flat_map(NetPins::pins);
+        let pins: IntSet<_> = pins.map(ArcId::waveguide).collect();
+        let is_clear = |&net: &usize| {
+            let is_own_pin = |arc| nets[net].pins().any(|own| own == arc);
+            let mut arcs = self.earlier.routing[net].iter().flatten();
+            arcs.all(|&arc| !pins.contains(&arc.waveguide()) || is_own_pin(arc))
+        };
+        self.kept.iter().copied().filter(is_clear).collect()
+    }
+
+    /// The movable nets of each device that has a net without a route, in rising order.
+    fn movable_beside_new_nets(&self) -> Vec<usize> {
+        let new = IntSet::from_iter(self.wanted(&[]));
+        let parts = self.instance.schematic.parts().into_iter();
+        let changed = parts.filter(|part| part.iter().any(|net| new.contains(net)));
+        let mut nets: Vec<_> = changed.flatten().collect();
+        nets.retain(|net| self.movable.binary_search(net).is_ok());
+        nets.sort_unstable();
+        nets
+    }
+}
