@@ -1,5 +1,5 @@
-//! The source keeps its order: a folder imports only from those before it, and no files import each
-//! other in a circle.
+//! The source keeps its order. Every folder says what it may use and uses just that, and neither
+//! folders nor files import each other in a circle.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -7,75 +7,159 @@ use std::path::Path;
 
 use crate::support::in_repository;
 
-/// As in docs/development.md.
-const LAYERS: [&str; 32] = [
-    "error",
-    "hash",
-    "text",
-    "random",
-    "interrupt",
-    "memory",
-    "output",
-    "input",
-    "mesh",
-    "problem",
-    "options",
-    "engine",
-    "schedule",
-    "published",
-    "connect",
-    "route",
-    "prove",
-    "place",
-    "meander",
-    "subproblem",
-    "optimise",
-    "explain",
-    "solve",
-    "keep",
-    "advise",
-    "router",
-    "chip",
-    "generators",
-    "study",
-    "profile",
-    "history",
-    "cli",
-];
+/// A module's path from the crate root, such as `meander/prove/sat`.
+type ModulePath = Vec<String>;
+/// The modules that each module imports from.
+type Imports = BTreeMap<ModulePath, BTreeSet<ModulePath>>;
 
-/// The code of each module under `folder`, by its path, without comments and unit tests.
-fn modules(folder: &Path, path: &[String], found: &mut BTreeMap<Vec<String>, String>) {
-    for file in fs::read_dir(folder)
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-    {
-        let name = file.file_stem().unwrap().to_str().unwrap().to_owned();
-        let own = [
-            path,
-            if name == "mod" {
-                &[]
-            } else {
-                std::slice::from_ref(&name)
-            },
-        ]
-        .concat();
-        if file.is_dir() {
-            modules(&file, &own, found);
-        } else if !["lib", "main", "tests"].contains(&name.as_str()) {
-            let text = fs::read_to_string(&file).unwrap();
-            let lines = text
-                .split("#[cfg(test)]\nmod tests {")
-                .next()
-                .unwrap()
-                .lines();
-            found.insert(
-                own,
-                lines
-                    .filter(|line| !line.trim_start().starts_with("//"))
-                    .collect::<Vec<_>>()
-                    .join("\n"),
-            );
+/// The files that name every stage of `meander`, and that every stage uses in turn. They are left
+/// out of the check for circles among files.
+const HUBS: [&str; 2] = ["meander/context", "meander/schedule"];
+
+struct Module {
+    is_folder: bool,
+    /// The `//!` comment, as one line.
+    header: String,
+    /// The source without its comments and unit tests.
+    code: String,
+}
+
+/// Every module of the library.
+struct Source(BTreeMap<ModulePath, Module>);
+
+impl Source {
+    fn read() -> Self {
+        let mut source = Self(BTreeMap::new());
+        source.add_folder(&in_repository("src"), &[]);
+        source.add_folder(&in_repository("generators"), &["generators".into()]);
+        source
+    }
+
+    fn add_folder(&mut self, folder: &Path, path: &[String]) {
+        for entry in fs::read_dir(folder).unwrap() {
+            let file = entry.unwrap().path();
+            let name = file.file_stem().unwrap().to_str().unwrap();
+            let inner = [path, &[name.into()]].concat();
+            match name {
+                _ if file.is_dir() => {
+                    assert!(file.join("mod.rs").exists(), "{file:?} has no mod.rs");
+                    self.add_folder(&file, &inner);
+                }
+                "lib" | "main" | "tests" => {}
+                "mod" => _ = self.0.insert(path.into(), Module::read(&file, true)),
+                _ => _ = self.0.insert(inner, Module::read(&file, false)),
+            }
         }
+    }
+
+    fn is_folder(&self, path: &[String]) -> bool {
+        self.0.get(path).is_some_and(|module| module.is_folder)
+    }
+
+    /// For each file, the files that define what it imports.
+    fn imports(&self) -> Imports {
+        let of_file = |path: &ModulePath| (path.clone(), self.imports_of(path));
+        self.0.keys().map(of_file).collect()
+    }
+
+    fn imports_of(&self, file: &ModulePath) -> BTreeSet<ModulePath> {
+        let code = &self.0[file].code;
+        let parent = &file[..file.len() - 1];
+        let mut found = BTreeSet::new();
+        for (prefix, root) in [("crate::", &[][..]), ("super::", parent)] {
+            for (at, _) in code.match_indices(prefix) {
+                // `pub(in crate::x)` imports nothing.
+                if !code[..at].ends_with("(in ") {
+                    found.extend(self.resolve(file, root, &code[at + prefix.len()..]));
+                }
+            }
+        }
+        found.remove(file);
+        found
+    }
+
+    /// The files that a path such as `a::b::{C, D}` leads to. `text` begins with that path.
+    fn resolve(&self, file: &ModulePath, root: &[String], text: &str) -> Vec<ModulePath> {
+        let is_past_path = |c: char| !c.is_alphanumeric() && !"_:".contains(c);
+        let (path, rest) = text.split_at(text.find(is_past_path).unwrap());
+        let list = rest.strip_prefix('{').and_then(|rest| rest.split_once('}'));
+        let mut scope = root.to_vec();
+        let mut names = Vec::from_iter(words(list.map_or("", |(list, _)| list)));
+        for name in words(path) {
+            let inner = [&scope[..], &[name.into()]].concat();
+            if !self.0.contains_key(&inner) {
+                names = vec![name];
+                break;
+            }
+            scope = inner;
+        }
+        assert!(!scope.is_empty(), "{file:?} imports through lib.rs");
+        if names.is_empty() {
+            return vec![scope];
+        }
+        // The public types form a circle: options hold a strategy, which is handed the options.
+        names.retain(|&name| file[..] != ["problem", "options"] || name != "Strategy");
+        names.iter().map(|name| self.owner(&scope, name)).collect()
+    }
+
+    /// The file in or below `scope` that defines `name`.
+    fn owner(&self, scope: &[String], name: &str) -> ModulePath {
+        let submodule = [scope, &[name.into()]].concat();
+        let mut below = self.0.iter().filter(|(path, _)| path.starts_with(scope));
+        match below.find(|(_, module)| module.defines(name)) {
+            Some((path, _)) => path.clone(),
+            None if self.0.contains_key(&submodule) => submodule,
+            None => scope.into(),
+        }
+    }
+
+    /// For each folder, the folders beside it that any of its files imports from.
+    fn folder_imports(&self) -> Imports {
+        let folders = self.0.keys().filter(|path| self.is_folder(path));
+        let mut of_folders: Imports = folders.map(|it| (it.clone(), BTreeSet::new())).collect();
+        for (file, imported) in self.imports() {
+            for other in imported {
+                let shared = file.iter().zip(&other).take_while(|(a, b)| a == b).count();
+                if let (Some(user), Some(used)) = (file.get(..=shared), other.get(..=shared))
+                    && self.is_folder(user)
+                    && self.is_folder(used)
+                {
+                    of_folders.get_mut(user).unwrap().insert(used.into());
+                }
+            }
+        }
+        of_folders
+    }
+}
+
+impl Module {
+    fn read(file: &Path, is_folder: bool) -> Self {
+        let text = fs::read_to_string(file).unwrap();
+        let lines = || text.lines().take_while(|&line| line != "mod tests {");
+        let header = lines().filter_map(|line| line.strip_prefix("//! "));
+        let code = lines().filter(|line| !line.trim_start().starts_with("//"));
+        Self {
+            is_folder,
+            header: Vec::from_iter(header).join(" "),
+            code: Vec::from_iter(code).join("\n") + "\n",
+        }
+    }
+
+    fn defines(&self, name: &str) -> bool {
+        let kinds = [
+            "struct",
+            "enum",
+            "trait",
+            "type",
+            "fn",
+            "const",
+            "macro_rules",
+        ];
+        let mut items = self.code.lines().filter(|line| !line.starts_with(' '));
+        items.any(|line| {
+            let mut pairs = words(line).zip(words(line).skip(1));
+            pairs.any(|(kind, next)| kinds.contains(&kind) && next == name)
+        })
     }
 }
 
@@ -84,107 +168,103 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
         .filter(|word| !word.is_empty())
 }
 
-fn defines(code: &str, name: &str) -> bool {
-    let items = code
-        .lines()
-        .filter(|line| !line.starts_with(' '))
-        .map(|line| words(line).collect::<Vec<_>>());
-    let kinds = [
-        "struct",
-        "enum",
-        "trait",
-        "type",
-        "fn",
-        "const",
-        "macro_rules",
-    ];
-    items.into_iter().any(|line| {
-        line.windows(2)
-            .any(|pair| kinds.contains(&pair[0]) && pair[1] == name)
-    })
+/// A chain of imports that returns to its start, if there is one.
+fn circle(mut imports: Imports) -> Option<Vec<String>> {
+    loop {
+        let leaves = imports.iter().filter(|(_, used)| used.is_empty());
+        let leaves: BTreeSet<_> = leaves.map(|(path, _)| path.clone()).collect();
+        if leaves.is_empty() {
+            break;
+        }
+        imports.retain(|path, _| !leaves.contains(path));
+        for used in imports.values_mut() {
+            used.retain(|path| !leaves.contains(path));
+        }
+    }
+    // Every module that is left imports another such module, so a walk must come round.
+    let mut walk = Vec::new();
+    let mut at = imports.keys().next()?;
+    while !walk.contains(&at) {
+        walk.push(at);
+        at = imports[at].first()?;
+    }
+    let round = walk.iter().skip_while(|&&path| path != at);
+    Some(round.map(|path| path.join("/")).collect())
 }
 
 #[test]
-fn imports_run_one_way() {
-    let mut code = BTreeMap::new();
-    modules(&in_repository("src"), &[], &mut code);
-    modules(
-        &in_repository("generators"),
-        &["generators".into()],
-        &mut code,
-    );
-    let mut imports: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
-    for (module, text) in &code {
-        let layer = |name: &str| LAYERS.iter().position(|&layer| layer == name);
-        let used = imports.entry(module).or_default();
-        for (at, start) in text
-            .match_indices("crate::")
-            .chain(text.match_indices("super::"))
-        {
-            let rest = &text[at + start.len()..];
-            let path_end = rest
-                .find(|c: char| !c.is_alphanumeric() && !"_:".contains(c))
-                .unwrap();
-            let end = if rest[path_end..].starts_with('{') {
-                rest.find('}').unwrap()
-            } else {
-                path_end
-            };
-            let mut scope = if start == "super::" {
-                module[..module.len() - 1].to_vec()
-            } else {
-                Vec::new()
-            };
-            for name in words(&rest[..end]) {
-                let inner = [&scope[..], &[name.into()]].concat();
-                if code.contains_key(&inner) {
-                    scope = inner;
-                    continue;
-                }
-                // The public types are in a circle: options hold a strategy, and a strategy is
-                // handed the options.
-                if module[..] == ["options"] && name == "Strategy" {
-                    continue;
-                }
-                assert!(
-                    !scope.is_empty(),
-                    "{module:?} imports {name} through lib.rs"
-                );
-                assert!(
-                    layer(&scope[0]).unwrap() <= layer(&module[0]).unwrap(),
-                    "{module:?} imports from {scope:?}"
-                );
-                let owners = code
-                    .iter()
-                    .filter(|(path, code)| path.starts_with(&scope) && defines(code, name));
-                used.extend(
-                    owners
-                        .map(|(path, _)| path)
-                        .filter(|&path| path != module)
-                        .take(1),
-                );
-            }
+fn every_folder_says_what_it_may_use() {
+    let source = Source::read();
+    let mut wrong = Vec::new();
+    for (folder, used) in source.folder_imports() {
+        let name = |path: &ModulePath| format!("`{}`", path[path.len() - 1]);
+        let beside = Vec::from_iter(used.iter().map(name)).join(", ");
+        let allowed = match (&folder[..], &beside[..]) {
+            ([_], "") => "no other folder".into(),
+            ([.., parent, _], "") => format!("what `{parent}` may use"),
+            ([.., parent, _], _) => format!("{beside}, and what `{parent}` may use"),
+            _ => beside,
+        };
+        let expected = format!(" May use: {allowed}.");
+        if !source.0[&folder].header.ends_with(&expected) {
+            wrong.push(format!("{}:{expected}", folder.join("/")));
         }
     }
-    assert!(imports.values().map(BTreeSet::len).sum::<usize>() > 400);
-    while let Some(leaf) = imports
-        .iter()
-        .find(|(_, used)| used.is_empty())
-        .map(|(&module, _)| module)
-    {
-        imports.remove(leaf);
-        imports.values_mut().for_each(|used| _ = used.remove(leaf));
-    }
     assert!(
-        imports.is_empty(),
-        "these import each other, or modules that do: {imports:#?}"
+        wrong.is_empty(),
+        "these folders do not end their headers with what they import: {wrong:#?}"
+    );
+}
+
+#[test]
+fn no_folders_import_each_other_in_a_circle() {
+    let imports = Source::read().folder_imports();
+    assert!(imports.values().flatten().count() > 60);
+    assert_eq!(circle(imports), None);
+}
+
+#[test]
+fn no_files_import_each_other_in_a_circle() {
+    let mut imports = Source::read().imports();
+    for hub in HUBS {
+        let hub = Vec::from_iter(hub.split('/').map(String::from));
+        imports.get_mut(&hub).unwrap().clear();
+    }
+    assert!(imports.values().flatten().count() > 1000);
+    assert_eq!(circle(imports), None);
+}
+
+#[test]
+fn a_circle_is_found_behind_other_imports() {
+    let path = |name: &str| vec![name.to_owned()];
+    let edges = [("a", "b"), ("b", "c"), ("c", "b")];
+    let imports = edges.map(|(user, used)| (path(user), BTreeSet::from([path(used)])));
+    assert_eq!(circle(imports.into()).unwrap(), ["b", "c"]);
+}
+
+#[test]
+fn the_schedule_runs_every_stage_and_nothing_else_does() {
+    let Source(modules) = Source::read();
+    let schedule = &modules[&["meander", "schedule"].map(String::from)[..]];
+    let named = BTreeSet::from_iter(words(&schedule.code).map(str::to_lowercase));
+    for stage in lmroute::Tuning::stages() {
+        let is_named = named.contains(&stage.name.replace('-', ""));
+        assert!(is_named || stage.name == "schedule", "{}", stage.name);
+    }
+    let starts = [".stage(", ".attempt(Stage", ".count_as("];
+    let starters = modules
+        .iter()
+        .filter(|(_, module)| starts.iter().any(|start| module.code.contains(start)));
+    assert_eq!(
+        Vec::from_iter(starters.map(|(path, _)| path.join("/"))),
+        ["meander/schedule", "meander/turns", "search/budget"]
     );
 }
 
 #[test]
 fn only_a_request_of_the_user_starts_a_deadline() {
-    let mut code = BTreeMap::new();
-    modules(&in_repository("src"), &[], &mut code);
-    code.retain(|_, text| text.contains("Deadline::after") || text.contains("Deadline::default"));
-    assert_eq!(Vec::from_iter(code.into_keys()), [["router"]]);
+    let Source(mut modules) = Source::read();
+    let starts = ["Deadline::after", "Deadline::default"];
+    modules.retain(|_, module| starts.iter().any(|start| module.code.contains(start)));
+    assert_eq!(Vec::from_iter(modules.into_keys()), [["router"]]);
 }

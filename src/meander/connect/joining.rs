@@ -39,14 +39,7 @@ impl Context {
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> Answer {
-        let mut job = Joining {
-            context: self,
-            graph,
-            link,
-            path,
-            is_too_short: false,
-            grown: Vec::new(),
-        };
+        let mut job = Joining::new(self, graph, link, path);
         let answer = Answer::from(schedule::connection(&mut job, budget));
         debug_assert!(!answer.is_found() || link.is_joined_by(graph, &self.board, path));
         answer
@@ -89,6 +82,25 @@ impl Context {
                 Answer::Found(())
             }
             other => other,
+        }
+    }
+}
+
+impl<'a> Joining<'a> {
+    #[inline]
+    pub(in crate::meander) fn new(
+        context: &'a mut Context,
+        graph: &'a Graph,
+        link: Link,
+        path: &'a mut Vec<ArcId>,
+    ) -> Self {
+        Self {
+            context,
+            graph,
+            link,
+            path,
+            is_too_short: false,
+            grown: Vec::new(),
         }
     }
 }

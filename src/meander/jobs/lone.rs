@@ -21,7 +21,7 @@ const FLOW_SWEEPS: u64 = 10;
 
 /// A path for the connection, with a bound on how short a path could be.
 pub(in crate::meander) struct Joined {
-    path: Vec<ArcId>,
+    pub(super) path: Vec<ArcId>,
     /// No allowed path is shorter than this length.
     bound: u32,
     /// Whether the search for a shorter path within the range has had all its pushes.
@@ -43,13 +43,7 @@ pub(super) fn route(
     net: &NetPins,
     budget: &mut Budget,
 ) -> Verdict {
-    let mut job = Lone {
-        context,
-        graph,
-        net,
-        flow: None,
-        prover: None,
-    };
+    let mut job = Lone::new(context, graph, net);
     match schedule::lone(&mut job, budget).into() {
         Answer::Found(joined) => {
             let Joined { path, bound, .. } = job.shortened(joined, budget);
@@ -64,6 +58,22 @@ pub(super) fn route(
             proof,
         }),
         Answer::Open => Verdict::unknown(vec![Paths::new()]),
+    }
+}
+
+impl<'a> Lone<'a> {
+    pub(in crate::meander) fn new(
+        context: &'a mut Context,
+        graph: &'a Graph,
+        net: &'a NetPins,
+    ) -> Self {
+        Self {
+            context,
+            graph,
+            net,
+            flow: None,
+            prover: None,
+        }
     }
 }
 

@@ -8,6 +8,8 @@
 pub(super) mod lone;
 pub(super) mod nets;
 pub(super) mod schematic;
+#[cfg(test)]
+mod tests;
 
 use super::context::Context;
 use crate::mesh::Graph;

@@ -52,24 +52,35 @@ pub(super) fn route(
     effort: Effort,
     budget: &mut Budget,
 ) -> Verdict {
-    let mut job = Nets {
-        context,
-        graph,
-        nets,
-        effort,
-        needed: nets.iter().map(|net| least_wire_length(graph, net)).sum(),
-        partial: vec![Paths::new(); nets.len()],
-        negotiation: None,
-        contested: Vec::new(),
-        fullest: None,
-        flow: None,
-        doubts: None,
-        prover: None,
-    };
+    let mut job = Nets::new(context, graph, nets, effort);
     match schedule::nets(&mut job, budget).into() {
         Answer::Found(routing) => Verdict::Routed(job.finish(routing, budget)),
         Answer::Refuted(refutation) => Verdict::Refuted(refutation),
         Answer::Open => Verdict::unknown(job.partial),
+    }
+}
+
+impl<'a> Nets<'a> {
+    pub(in crate::meander) fn new(
+        context: &'a mut Context,
+        graph: &'a Graph,
+        nets: &'a [NetPins],
+        effort: Effort,
+    ) -> Self {
+        Self {
+            context,
+            graph,
+            nets,
+            effort,
+            needed: nets.iter().map(|net| least_wire_length(graph, net)).sum(),
+            partial: vec![Paths::new(); nets.len()],
+            negotiation: None,
+            contested: Vec::new(),
+            fullest: None,
+            flow: None,
+            doubts: None,
+            prover: None,
+        }
     }
 }
 

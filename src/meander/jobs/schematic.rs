@@ -42,23 +42,34 @@ pub(super) fn route(
     effort: Effort,
     budget: &mut Budget,
 ) -> Verdict {
-    let mut job = Placing {
-        context,
-        graph,
-        schematic,
-        effort,
-        needed: plain_bound(graph, schematic),
-        partial: vec![Paths::new(); schematic.nets.len()],
-        planner: None,
-        plan: None,
-        unplaced: Vec::new(),
-        routing_pushes: 0,
-        prover: None,
-    };
+    let mut job = Placing::new(context, graph, schematic, effort);
     match schedule::schematic(&mut job, budget).into() {
         Answer::Found(plan) => Verdict::Routed(job.finish(plan, budget)),
         Answer::Refuted(refutation) => Verdict::Refuted(refutation),
         Answer::Open => Verdict::unknown(job.partial),
+    }
+}
+
+impl<'a> Placing<'a> {
+    pub(in crate::meander) fn new(
+        context: &'a mut Context,
+        graph: &'a Graph,
+        schematic: &'a Schematic,
+        effort: Effort,
+    ) -> Self {
+        Self {
+            context,
+            graph,
+            schematic,
+            effort,
+            needed: plain_bound(graph, schematic),
+            partial: vec![Paths::new(); schematic.nets.len()],
+            planner: None,
+            plan: None,
+            unplaced: Vec::new(),
+            routing_pushes: 0,
+            prover: None,
+        }
     }
 }
 
