@@ -112,36 +112,33 @@ impl Csr {
         }
     }
 
-    /// A copy in which the arcs of `faults`, in rising order, have only the successors that their
-    /// state allows.
+    /// A copy without the successors that faults block. `faults` lists each arc that enters a
+    /// broken coupler, sorted by arc.
     pub(super) fn with_faults(&self, faults: &[(ArcId, FaultState)]) -> Self {
         let mut offsets = self.offsets.clone();
         let mut targets = Vec::with_capacity(self.targets.len());
+        // The old targets before this index have been copied or dropped.
+        let mut done = 0;
         for (index, &(arc, state)) in faults.iter().enumerate() {
-            let copied = index
-                .checked_sub(1)
-                .map_or(0, |last| self.offsets[faults[last].0.index() + 1]);
-            targets.extend_from_slice(
-                &self.targets[copied as usize..self.offsets[arc.index()] as usize],
-            );
-            let exits = self.successors(arc).iter().zip(Pass::BOTH);
-            targets.extend(
-                exits
-                    .filter(|&(_, pass)| state.allows(pass))
-                    .map(|(&exit, _)| exit),
-            );
-            let removed = self.offsets[arc.index() + 1] - targets.len() as u32;
-            let until = faults
+            let row_start = self.offsets[arc.index()] as usize;
+            targets.extend_from_slice(&self.targets[done..row_start]);
+            for (&exit, pass) in self.successors(arc).iter().zip(Pass::BOTH) {
+                if state.allows(pass) {
+                    targets.push(exit);
+                }
+            }
+            done = self.offsets[arc.index() + 1] as usize;
+
+            // The rows up to the next fault move forward by the number of targets dropped so far.
+            let dropped = (done - targets.len()) as u32;
+            let next_fault = faults
                 .get(index + 1)
                 .map_or(self.arc_count(), |(next, _)| next.index());
-            offsets[arc.index() + 1..=until]
-                .iter_mut()
-                .for_each(|offset| *offset -= removed);
+            for offset in &mut offsets[arc.index() + 1..=next_fault] {
+                *offset -= dropped;
+            }
         }
-        let copied = faults
-            .last()
-            .map_or(0, |(last, _)| self.offsets[last.index() + 1]);
-        targets.extend_from_slice(&self.targets[copied as usize..]);
+        targets.extend_from_slice(&self.targets[done..]);
         Self {
             offsets,
             targets,

@@ -21,8 +21,10 @@ impl GraphCache {
         let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let mut kept = lock();
         if let Some(place) = kept.iter().position(|(known, _)| known == mesh) {
+            let (_, graph) = &kept[place];
+            let graph = graph.clone();
             kept[..=place].rotate_right(1);
-            return Ok(kept[0].1.clone());
+            return Ok(graph);
         }
         let mut arcs = 0;
         kept.truncate(MOST_GRAPHS - 1);

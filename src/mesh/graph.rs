@@ -47,55 +47,51 @@ impl Graph {
     /// The graph of a mesh without faults. [`Instance::graph`](crate::Instance::graph) has a
     /// problem's faults too.
     pub fn new(mesh: &Mesh) -> Result<Self> {
-        let (arcs, lookahead, layout, csr) =
-            match mesh.blueprint().map_err(|error| error.at("mesh"))? {
-                Blueprint::Cells(cells) => {
-                    let tiles = Arc::new(Tiles::new(mesh.lattice, cells));
-                    let csr = tiles.link_arcs();
-                    (
-                        round_the_boundary(&tiles, &csr),
-                        Lookahead::of_lattice(tiles.clone(), &csr),
-                        Layout::Lattice(tiles),
-                        csr,
-                    )
-                }
-                Blueprint::Netlist(netlist) => {
-                    let numbering = Arc::new(Numbering::new(netlist));
-                    let csr = numbering.link_arcs();
-                    (
-                        numbering.ports(),
-                        Lookahead::of_graph(&csr, &numbering.pieces),
-                        Layout::Netlist(numbering),
-                        csr,
-                    )
-                }
-            };
-        let ports = Arc::new(Ports {
-            numbers: arcs.iter().map(|port| port.waveguide()).zip(0..).collect(),
-            arcs,
-        });
-        let (faults, held, occupied) = Default::default();
-        let lengths = match &layout {
-            Layout::Lattice(_) => None,
-            Layout::Netlist(numbering) => numbering.lengths(),
+        Ok(match mesh.blueprint().map_err(|error| error.at("mesh"))? {
+            Blueprint::Cells(cells) => Self::of_lattice(Tiles::new(mesh.lattice, cells)),
+            Blueprint::Netlist(netlist) => Self::of_netlist(Numbering::new(netlist)),
+        })
+    }
+
+    fn of_lattice(tiles: Tiles) -> Self {
+        let tiles = Arc::new(tiles);
+        let csr = tiles.link_arcs();
+        let ports = round_the_boundary(&tiles, &csr);
+        let lookahead = Lookahead::of_lattice(tiles.clone(), &csr);
+        Self::even(csr, ports, Layout::Lattice(tiles), lookahead)
+    }
+
+    fn of_netlist(numbering: Numbering) -> Self {
+        let csr = numbering.link_arcs();
+        let ports = numbering.ports();
+        let lookahead = Lookahead::of_graph(&csr, &numbering.pieces);
+        let lengths = numbering.lengths();
+        let even = Self::even(csr, ports, Layout::Netlist(numbering.into()), lookahead);
+        match lengths {
+            Some(lengths) => even.with_lengths(&lengths),
+            None => even,
+        }
+    }
+
+    /// A graph without faults, in which every waveguide between couplers has the length 1.
+    fn even(csr: Csr, ports: Vec<ArcId>, scheme: Layout, lookahead: Lookahead) -> Self {
+        let ports = Ports {
+            numbers: ports.iter().map(|port| port.waveguide()).zip(0..).collect(),
+            arcs: ports,
         };
         let waveguide_count = csr.is_port.count_zeros();
-        let even = Self {
+        Self {
+            csr,
             steps: Steps::even(),
             waveguide_count,
             capacity: waveguide_count,
-            csr,
-            ports,
-            faults,
-            held,
-            occupied,
-            layout,
+            ports: Arc::new(ports),
+            faults: IntMap::default(),
+            held: BitVec::new(),
+            occupied: IntSet::default(),
+            layout: scheme,
             lookahead,
-        };
-        Ok(match lengths {
-            Some(lengths) => even.with_lengths(&lengths),
-            None => even,
-        })
+        }
     }
 
     /// This graph, which must be an intact netlist's, with a length for each waveguide.
@@ -119,9 +115,8 @@ impl Graph {
             let placed = |error: Error| error.at(format!("faults[{index}].coupler"));
             for arc in self.entries(coupler).map_err(placed)? {
                 let exits = self.exits(arc).unwrap_or_default();
-                if let Some((other, _)) = broken
-                    .insert(arc, (state, exits))
-                    .filter(|&(other, _)| other != state)
+                if let Some((other, _)) = broken.insert(arc, (state, exits))
+                    && other != state
                 {
                     let coupler = plain(&coupler.to_string());
                     let message = format!(
@@ -137,29 +132,26 @@ impl Graph {
             .collect();
         arcs.sort_unstable_by_key(|&(arc, _)| arc);
         let csr = self.csr.with_faults(&arcs);
-        let ports = self.ports.clone();
-        let layout = self.layout.clone();
-        let lookahead = self.lookahead.with_faults(&csr, &self.steps);
-        let (held, occupied) = Default::default();
         Ok(Self {
+            lookahead: self.lookahead.with_faults(&csr, &self.steps),
             csr,
             steps: self.steps.clone(),
             waveguide_count: self.waveguide_count,
             capacity: self.capacity,
-            ports,
+            ports: self.ports.clone(),
             faults: broken,
-            held,
-            occupied,
-            layout,
-            lookahead,
+            held: BitVec::new(),
+            occupied: IntSet::default(),
+            layout: self.layout.clone(),
         })
     }
 
     /// Takes the waveguides of `arcs` from `meander` and the complete methods, or gives them back.
     pub(crate) fn set_held(&mut self, arcs: impl IntoIterator<Item = ArcId>, is_held: bool) {
         self.held.resize(self.arc_count() / 2, false);
-        arcs.into_iter()
-            .for_each(|arc| self.held.set(arc.waveguide(), is_held));
+        for arc in arcs {
+            self.held.set(arc.waveguide(), is_held);
+        }
     }
 
     #[inline]

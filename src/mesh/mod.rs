@@ -1,5 +1,22 @@
-//! The chip as a graph, and what a search may ask of it.
-//! A lattice and a netlist are two ways to build both.
+//! The chip as a graph: a node for each arc, and an edge for each way through a coupler.
+//!
+//! Begin with `graph.rs`, whose [`Graph`] is what every router searches. Then:
+//!
+//! | for | read |
+//! |---|---|
+//! | The numbers of arcs, and the CSR arrays of their successors | `arc.rs`, `csr.rs` |
+//! | The bitset arc states, which the arena engine uses and `meander` does not | `states.rs` |
+//! | Waveguides of unequal length, and the units of a search | `steps.rs`, `units.rs` |
+//! | Lower bounds on distance, and parity | `lookahead.rs`, `spot.rs` |
+//! | What a problem says of its mesh | `shape.rs`, `read.rs` |
+//! | The two ways to build a graph | `lattice/`, `netlist/` |
+//! | Names as files write them | `names.rs`, `coordinates.rs`, `terminal.rs` |
+//! | How a name is stored in 16 bytes | `word.rs`, `lexicon.rs` |
+//! | From names to numbers and back | `naming.rs` |
+//! | Reusing a graph for the next problem | `cache.rs` |
+//!
+//! A coupler has four terminals, at which its waveguides end. A pass is one way through a coupler.
+//! The coupler ahead of an arc is the coupler that the arc enters.
 //!
 //! May use: `support`.
 

@@ -94,7 +94,9 @@ impl Layout {
             Self::Lattice(tiles) => {
                 let LatticeCoupler { cell: (q, r), side } =
                     tiles.usual_name(tiles.lattice.head(tiles.name(arc)));
-                ((i64::from(q) << 32) + (i64::from(r) << 3) + i64::from(side)) as u64 ^ 1 << 63
+                let signed = (i64::from(q) << 32) + (i64::from(r) << 3) + i64::from(side);
+                // Flipping the sign bit keeps the order when the number becomes unsigned.
+                signed as u64 ^ (1 << 63)
             }
             Self::Netlist(numbering) => numbering.number_ahead(arc).into(),
         }

@@ -12,6 +12,33 @@ use super::shape::{MAX_CELLS, Mesh, Shape};
 use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value, keyword};
 
+/// The keys that one shape takes, and the function that reads them.
+#[derive(Clone, Copy)]
+struct ShapeSyntax {
+    keys: &'static [&'static str],
+    read: fn(&Table<'_>) -> Result<Shape>,
+}
+
+impl ShapeSyntax {
+    const fn new(keys: &'static [&'static str], read: fn(&Table<'_>) -> Result<Shape>) -> Self {
+        Self { keys, read }
+    }
+}
+
+const HEXAGON: ShapeSyntax = ShapeSyntax::new(&["lattice", "radius"], hexagon);
+const RECTANGLE: ShapeSyntax = ShapeSyntax::new(&["lattice", "rows", "cols"], rectangle);
+const CELLS: ShapeSyntax = ShapeSyntax::new(&["lattice", "cells"], cells);
+const FEED_FORWARD: ShapeSyntax = ShapeSyntax::new(&["modes", "form"], feed_forward);
+const NETLIST: ShapeSyntax = ShapeSyntax::new(&NETLIST_KEYS, netlist);
+
+const SHAPES: [(&str, ShapeSyntax); 5] = [
+    ("hexagon", HEXAGON),
+    ("rectangle", RECTANGLE),
+    ("cells", CELLS),
+    ("feed-forward", FEED_FORWARD),
+    ("netlist", NETLIST),
+];
+
 /// Reads the meshes of one problem file, and each chip file that they name only once.
 #[derive(Default)]
 pub(crate) struct MeshReader {
@@ -30,91 +57,31 @@ impl MeshReader {
         }
     }
 
+    /// Reads a mesh in any of its forms: the name of a chip file, a table that names such a file, a
+    /// table with a `shape`, or a netlist.
     pub(crate) fn mesh(&mut self, field: Field<'_>) -> Result<Mesh> {
-        type ReadShape = fn(&Table<'_>) -> Result<Shape>;
-        let shapes: [(&str, (&[&str], ReadShape)); 5] = [
-            (
-                "hexagon",
-                (&["lattice", "radius"], |table| {
-                    Ok(Shape::Hexagon {
-                        radius: size(table, "radius", 0)?,
-                    })
-                }),
-            ),
-            (
-                "rectangle",
-                (&["lattice", "rows", "cols"], |table| {
-                    Ok(Shape::Rectangle {
-                        rows: size(table, "rows", 1)?,
-                        cols: size(table, "cols", 1)?,
-                    })
-                }),
-            ),
-            (
-                "cells",
-                (&["lattice", "cells"], |table| {
-                    Ok(Shape::Cells {
-                        cells: table.require("cells")?.each(cell)?,
-                    })
-                }),
-            ),
-            (
-                "feed-forward",
-                (&["modes", "form"], |table| {
-                    let form = table
-                        .optional("form", |field| field.parse())?
-                        .unwrap_or_default();
-                    Ok(Shape::FeedForward {
-                        modes: size(table, "modes", 2)?,
-                        form,
-                    })
-                }),
-            ),
-            (
-                "netlist",
-                (&NETLIST_KEYS, |table| {
-                    read_netlist(table.field()).map(Shape::Netlist)
-                }),
-            ),
-        ];
         if let Value::Text(_) = field.value {
             return self.read_chip(field, &Declarations::default());
         }
         let table = field.open_table(&["shape", "file"])?;
         if let Some(file) = table.get("file") {
-            let table = field.table(&[&["shape", "file"], &DECLARATION_KEYS[..]].concat())?;
-            table.optional("shape", |shape| {
-                shape.place(keyword(
-                    "shape for a file",
-                    shape.text()?,
-                    [("netlist", ())],
-                ))
-            })?;
-            return self.read_chip(file, &Declarations::read(&table)?);
+            return self.read_chip(file, &declarations_beside_file(field)?);
         }
-        let (keys, read_shape) = match table.get("shape") {
-            Some(shape) => shape.place(keyword("shape", shape.text()?, shapes))?,
-            // A SAX netlist pasted in as it is.
-            None if table.get("ports").or(table.get("connections")).is_some() => shapes[4].1,
+        let syntax = match table.get("shape") {
+            Some(shape) => shape.place(keyword("shape", shape.text()?, SHAPES))?,
+            // A SAX netlist may be pasted in without a `shape`.
+            None if table.get("ports").or(table.get("connections")).is_some() => NETLIST,
             None if is_recursive(field) => return read_netlist(field).map(Mesh::netlist),
             None => {
-                field.table(
-                    &shapes
-                        .iter()
-                        .flat_map(|it| it.1.0)
-                        .chain(&["shape", "file"])
-                        .copied()
-                        .collect::<Vec<_>>(),
-                )?;
+                refuse_unknown_keys(field)?;
                 return Err(table.missing("shape"));
             }
         };
-        let table = field.table(&[&["shape"], keys].concat())?;
+        let table = field.table(&[&["shape"], syntax.keys].concat())?;
+        let lattice = table.optional("lattice", |field| field.parse())?;
         Ok(Mesh::new(
-            table
-                .optional("lattice", |field| field.parse())?
-                .unwrap_or_default(),
-            read_shape(&table)?,
+            lattice.unwrap_or_default(),
+            (syntax.read)(&table)?,
         ))
     }
 
@@ -141,6 +108,55 @@ impl MeshReader {
             .map(Mesh::netlist)
             .map_err(|error| name.error(error.to_string()))
     }
+}
+
+/// Checks a mesh table that has the key `file`, and reads the declarations of components in it.
+fn declarations_beside_file(mesh: Field<'_>) -> Result<Declarations> {
+    let table = mesh.table(&[&["shape", "file"], &DECLARATION_KEYS[..]].concat())?;
+    if let Some(shape) = table.get("shape") {
+        shape.place(keyword(
+            "shape for a file",
+            shape.text()?,
+            [("netlist", ())],
+        ))?;
+    }
+    Declarations::read(&table)
+}
+
+/// Refuses a key that no shape takes. Such a key may be a misspelt `shape`.
+fn refuse_unknown_keys(mesh: Field<'_>) -> Result<()> {
+    let of_shapes = SHAPES.iter().flat_map(|(_, syntax)| syntax.keys);
+    let keys: Vec<_> = of_shapes.chain(&["shape", "file"]).copied().collect();
+    mesh.table(&keys)?;
+    Ok(())
+}
+
+fn hexagon(table: &Table<'_>) -> Result<Shape> {
+    let radius = size(table, "radius", 0)?;
+    Ok(Shape::Hexagon { radius })
+}
+
+fn rectangle(table: &Table<'_>) -> Result<Shape> {
+    let rows = size(table, "rows", 1)?;
+    let cols = size(table, "cols", 1)?;
+    Ok(Shape::Rectangle { rows, cols })
+}
+
+fn cells(table: &Table<'_>) -> Result<Shape> {
+    let cells = table.require("cells")?.each(cell)?;
+    Ok(Shape::Cells { cells })
+}
+
+fn feed_forward(table: &Table<'_>) -> Result<Shape> {
+    let form = table.optional("form", |field| field.parse())?;
+    Ok(Shape::FeedForward {
+        modes: size(table, "modes", 2)?,
+        form: form.unwrap_or_default(),
+    })
+}
+
+fn netlist(table: &Table<'_>) -> Result<Shape> {
+    read_netlist(table.field()).map(Shape::Netlist)
 }
 
 fn size(table: &Table<'_>, key: &str, least: u32) -> Result<u32> {

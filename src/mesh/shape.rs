@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::coordinates::{Cell, LatticeCoupler, MAX_COORDINATE};
+use super::coordinates::{Cell, MAX_COORDINATE};
 use super::lattice::Lattice;
 use super::netlist::{FeedForward, Netlist, Warning};
 use crate::support::error::{Error, Result};
@@ -128,54 +128,57 @@ impl Mesh {
         Ok(blueprint)
     }
 
-    /// The size is checked before anything is allocated.
+    /// Lists the cells of the shape, or makes its netlist. A shape that is too large is refused
+    /// before anything is allocated.
     fn spelt_out(&self) -> Result<Blueprint> {
-        let check = |count: u128| match count {
-            1.. if count <= MAX_CELLS.into() => Ok(()),
-            _ => Err(Error::new(format!(
-                "it has {count} cells; choose a mesh of 1 to {MAX_CELLS} cells"
-            ))),
-        };
-        let cells = match self.shape {
-            Shape::Netlist(ref netlist) => return Ok(Blueprint::Netlist(netlist.clone())),
-            Shape::FeedForward { modes, form } => {
-                return form.netlist(modes).map(Blueprint::Netlist);
-            }
+        Ok(match self.shape {
+            Shape::Netlist(ref netlist) => Blueprint::Netlist(netlist.clone()),
+            Shape::FeedForward { modes, form } => Blueprint::Netlist(form.netlist(modes)?),
             Shape::Hexagon { radius } => {
-                let rings = u128::from(radius);
-                check(match self.lattice {
-                    Lattice::Hexagonal => 3 * rings * (rings + 1) + 1,
-                    Lattice::Triangular => 6 * (rings + 1).pow(2),
-                    Lattice::Square => {
-                        let cure = "use the shape \"rectangle\" or \"cells\"";
-                        return Err(Error::new(format!(
-                            "square cells do not form a hexagon; {cure}"
-                        )));
-                    }
-                })?;
-                self.lattice.hexagon(radius as i32)
+                check_cell_count(cells_in_hexagon(self.lattice, radius)?)?;
+                Blueprint::Cells(self.lattice.hexagon(radius as i32))
             }
             Shape::Rectangle { rows, cols } => {
-                check(u128::from(rows) * u128::from(cols))?;
-                self.lattice.rectangle(rows as i32, cols as i32)
+                check_cell_count(u128::from(rows) * u128::from(cols))?;
+                Blueprint::Cells(self.lattice.rectangle(rows as i32, cols as i32))
             }
-            Shape::Cells { ref cells } => {
-                check(cells.len() as u128)?;
-                if cells
-                    .iter()
-                    .any(|(q, r)| q.unsigned_abs().max(r.unsigned_abs()) > MAX_COORDINATE as u32)
-                {
-                    let cure = format!("keep coordinates within ±{MAX_COORDINATE}");
-                    return Err(Error::new(format!("a cell lies too far out; {cure}")));
-                }
-                let mut cells = cells.clone();
-                cells.sort_unstable_by_key(|&(q, r)| (r, q));
-                cells.dedup();
-                cells
-            }
-        };
-        Ok(Blueprint::Cells(cells))
+            Shape::Cells { ref cells } => Blueprint::Cells(checked_and_sorted(cells)?),
+        })
     }
+}
+
+fn check_cell_count(count: u128) -> Result<()> {
+    if (1..=MAX_CELLS.into()).contains(&count) {
+        return Ok(());
+    }
+    Err(Error::new(format!(
+        "it has {count} cells; choose a mesh of 1 to {MAX_CELLS} cells"
+    )))
+}
+
+fn cells_in_hexagon(lattice: Lattice, radius: u32) -> Result<u128> {
+    let rings = u128::from(radius);
+    match lattice {
+        Lattice::Hexagonal => Ok(3 * rings * (rings + 1) + 1),
+        Lattice::Triangular => Ok(6 * (rings + 1).pow(2)),
+        Lattice::Square => Err(Error::new(
+            "square cells do not form a hexagon; use the shape \"rectangle\" or \"cells\"",
+        )),
+    }
+}
+
+/// Checks the cells that a user has listed, and sorts them row by row without repeats.
+fn checked_and_sorted(cells: &[Cell]) -> Result<Vec<Cell>> {
+    check_cell_count(cells.len() as u128)?;
+    let is_too_far = |(q, r): &Cell| q.unsigned_abs().max(r.unsigned_abs()) > MAX_COORDINATE as u32;
+    if cells.iter().any(is_too_far) {
+        let cure = format!("keep coordinates within ±{MAX_COORDINATE}");
+        return Err(Error::new(format!("a cell lies too far out; {cure}")));
+    }
+    let mut cells = cells.to_vec();
+    cells.sort_unstable_by_key(|&(q, r)| (r, q));
+    cells.dedup();
+    Ok(cells)
 }
 
 /// Scattered cells take several times the memory of a solid mesh. Their open sides are counted only
@@ -190,9 +193,7 @@ fn ensure_room(lattice: Lattice, cells: &[Cell]) -> Result<()> {
     }
     BUILDING.ensure(SIDE_BYTES * sides)?;
     let inside: IntSet<_> = cells.iter().copied().collect();
-    let neighbours = cells.iter().flat_map(|&cell| {
-        (0..lattice.sides()).map(move |side| lattice.across(LatticeCoupler { cell, side }).cell)
-    });
+    let neighbours = cells.iter().flat_map(|&cell| lattice.neighbours(cell));
     let open_sides = neighbours.filter(|cell| !inside.contains(cell)).count();
     drop(inside);
     BUILDING.ensure(SIDE_BYTES * sides + OPEN_SIDE_BYTES * open_sides)

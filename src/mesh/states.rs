@@ -37,24 +37,24 @@ impl ArcStates {
 
     /// Keeps both arcs of a pin's waveguide from every search that does not end there.
     pub(crate) fn reserve(&mut self, pin: ArcId) {
-        self.take(pin, false);
+        self.take(pin, ArcState::Forbidden);
     }
 
     /// Puts a net on `arc` and forbids its opposite.
     pub(crate) fn activate(&mut self, arc: ArcId) {
-        self.take(arc, true);
+        self.take(arc, ArcState::Activated);
     }
 
     /// Frees the waveguide of `arc`.
     pub(crate) fn release(&mut self, arc: ArcId) {
-        self.set(arc, false, false);
-        self.set(arc.opposite(), false, false);
+        self.set(arc, ArcState::Free);
+        self.set(arc.opposite(), ArcState::Free);
     }
 
-    fn take(&mut self, arc: ArcId, activated: bool) {
+    fn take(&mut self, arc: ArcId, state: ArcState) {
         self.journal.push(arc);
-        self.set(arc, activated, !activated);
-        self.set(arc.opposite(), false, true);
+        self.set(arc, state);
+        self.set(arc.opposite(), ArcState::Forbidden);
     }
 
     /// A point to return to with [`Self::undo_to`].
@@ -70,9 +70,17 @@ impl ArcStates {
         self.journal.truncate(mark);
     }
 
-    fn set(&mut self, arc: ArcId, activated: bool, forbidden: bool) {
-        self.activated.set(arc.index(), activated);
-        self.forbidden.set(arc.index(), forbidden);
-        self.free.set(arc.index(), !(activated || forbidden));
+    fn set(&mut self, arc: ArcId, state: ArcState) {
+        let index = arc.index();
+        self.free.set(index, state == ArcState::Free);
+        self.activated.set(index, state == ArcState::Activated);
+        self.forbidden.set(index, state == ArcState::Forbidden);
     }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum ArcState {
+    Free,
+    Activated,
+    Forbidden,
 }

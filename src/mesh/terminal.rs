@@ -62,10 +62,11 @@ impl Terminal {
     }
 
     pub(super) fn as_str(self) -> &'static str {
-        (if self.is_clockwise() {
+        let names = if self.is_clockwise() {
             CLOCKWISE
         } else {
             TERMINALS
-        })[self.number() as usize]
+        };
+        names[self.number() as usize]
     }
 }

@@ -157,7 +157,7 @@ fn the_bounds_hold_on_any_chip() {
 }
 
 #[test]
-fn every_step_follows_the_rules_on_names_and_raises_the_phase_by_one() {
+fn every_step_follows_the_rules_on_names_and_raises_the_level_by_one() {
     let mut periods = Vec::new();
     for graph in many_graphs() {
         periods.push(graph.lookahead.period);

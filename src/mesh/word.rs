@@ -177,18 +177,14 @@ impl Hash for Word {
 /// `c2` comes before `c10`.
 impl Ord for Word {
     fn cmp(&self, other: &Self) -> Ordering {
+        /// Splits `text` into runs of digits and runs of other characters, each with a rank. Short
+        /// numbers rank first, then longer numbers, and then all other runs.
         fn runs(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
-            let runs = text.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-            runs.map(|run| {
-                (
-                    if run[0].is_ascii_digit() {
-                        run.len()
-                    } else {
-                        usize::MAX
-                    },
-                    run,
-                )
-            })
+            text.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
+                .map(|run| match run[0] {
+                    b'0'..=b'9' => (run.len(), run),
+                    _ => (usize::MAX, run),
+                })
         }
         self.with_text(|one| other.with_text(|other| runs(one).cmp(runs(other))))
     }

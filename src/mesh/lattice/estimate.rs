@@ -1,6 +1,8 @@
 //! Lower bounds on distance that come from the lattice alone, so faults and other nets only make
 //! them safer.
 
+use std::array::from_fn;
+use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
 use super::tiles::{Tiles, turn_of};
@@ -42,68 +44,82 @@ fn position_ahead(sites: &[Site], arc: ArcId) -> Cell {
     (2 * q + dq, 2 * r + dr)
 }
 
-/// The table covers this many units each way.
+/// How far the table of exact distances extends from its target, in unit cells each way. Beyond
+/// that, a weaker formula gives the bound.
 const NEAR: i32 = 8;
 const WIDTH: usize = 2 * NEAR as usize + 1;
-/// No shortest walk between two tabulated arcs strays further than this from the table.
-const MARGIN: i32 = 3;
-/// Arcs in a unit of the lattice, at most.
+/// How far the search that fills the table extends, in unit cells each way. A shortest path between
+/// two arcs of the table leaves the table by at most three unit cells.
+const SEARCHED: i32 = NEAR + 3;
+/// The most arcs that a unit cell has. An arc's index within its unit cell is called its kind.
 const KINDS: usize = 12;
 
-type Steps = [[[u8; KINDS]; WIDTH]; WIDTH];
+/// The steps to one target arc from the arcs near it, indexed by row, column and kind.
+type NearDistances = [[[u8; KINDS]; WIDTH]; WIDTH];
 
-/// For each kind of arc, the directed distance to it from the arcs round it on the endless,
-/// faultless lattice.
+/// The exact distances between nearby arcs on the endless lattice without faults. It has one table
+/// for each kind of target arc.
 #[derive(Debug)]
-struct NearTable(Vec<Steps>);
+struct NearTable(Vec<NearDistances>);
+
+/// An arc that feeds another: the offset between their unit cells, and the feeding arc's kind.
+type Feeder = (Cell, usize);
+
+/// The index of an arc within its unit cell.
+#[inline]
+fn kind_of(site: Site, turn: Turn) -> usize {
+    2 * usize::from(site.slot()) + turn as usize
+}
 
 impl NearTable {
+    /// The table of `lattice`, which is built on first use.
     fn of(lattice: Lattice) -> &'static Self {
         static TABLES: [OnceLock<NearTable>; 3] = [const { OnceLock::new() }; 3];
         TABLES[lattice as usize].get_or_init(|| Self::build(lattice))
     }
 
     fn build(lattice: Lattice) -> Self {
-        const REACH: i32 = NEAR + MARGIN;
-        let index = |(u, v): Cell, kind: usize| {
-            ((v + REACH) * (2 * REACH + 1) + u + REACH) as usize * KINDS + kind
-        };
-        let kinds = 2 * usize::from(lattice.slots());
-        let feeders_of = |kind: usize| {
-            let site = Site::new((0, 0), kind as u8 / 2);
-            let arc = lattice.arc_at(site, [Turn::Ccw, Turn::Cw][kind % 2]);
-            Pass::BOTH.map(|pass| {
-                let feeder = lattice.step(arc.opposite(), pass).opposite();
-                let site = lattice.site(feeder.cell, feeder.corner);
-                (
-                    site.unit(),
-                    2 * usize::from(site.slot()) + feeder.turn as usize,
-                )
-            })
-        };
-        let feeders: Vec<_> = (0..kinds).map(feeders_of).collect();
-        let steps_to = |target: usize| {
-            let mut steps = vec![u8::MAX; index((REACH, REACH), KINDS)];
-            steps[index((0, 0), target)] = 0;
-            let mut queue = std::collections::VecDeque::from([((0, 0), target, 0)]);
-            while let Some(((u, v), kind, so_far)) = queue.pop_front() {
-                for ((du, dv), kind) in feeders[kind] {
-                    let unit: Cell = (u + du, v + dv);
-                    if unit.0.abs().max(unit.1.abs()) <= REACH
-                        && steps[index(unit, kind)] == u8::MAX
-                    {
-                        steps[index(unit, kind)] = so_far + 1;
-                        queue.push_back((unit, kind, so_far + 1));
-                    }
-                }
-            }
-            use std::array::from_fn;
-            from_fn(|v| {
-                from_fn(|u| from_fn(|kind| steps[index((u as i32 - NEAR, v as i32 - NEAR), kind)]))
-            })
-        };
-        Self((0..kinds).map(steps_to).collect())
+        let kinds = 0..2 * usize::from(lattice.slots());
+        let feeders: Vec<_> = kinds
+            .clone()
+            .map(|kind| feeders_of(lattice, kind))
+            .collect();
+        Self(kinds.map(|kind| distances_to(kind, &feeders)).collect())
     }
+}
+
+/// The two arcs that feed an arc of the given kind.
+fn feeders_of(lattice: Lattice, kind: usize) -> [Feeder; 2] {
+    let site = Site::new((0, 0), kind as u8 / 2);
+    let arc = lattice.arc_at(site, [Turn::Ccw, Turn::Cw][kind % 2]);
+    Pass::BOTH.map(|pass| {
+        let feeder = lattice.step(arc.opposite(), pass).opposite();
+        let site = lattice.site(feeder.cell, feeder.corner);
+        (site.unit(), kind_of(site, feeder.turn))
+    })
+}
+
+/// Searches backwards, breadth first, from the arc of kind `target` at the origin. `feeders` lists
+/// the arcs that feed each kind.
+fn distances_to(target: usize, feeders: &[[Feeder; 2]]) -> NearDistances {
+    const UNREACHED: u8 = u8::MAX;
+    let index = |(u, v): Cell, kind: usize| {
+        ((v + SEARCHED) * (2 * SEARCHED + 1) + u + SEARCHED) as usize * KINDS + kind
+    };
+    let mut steps = vec![UNREACHED; index((SEARCHED, SEARCHED), KINDS)];
+    steps[index((0, 0), target)] = 0;
+    let mut queue = VecDeque::from([((0, 0), target, 0)]);
+    while let Some(((u, v), kind, so_far)) = queue.pop_front() {
+        for ((du, dv), kind) in feeders[kind] {
+            let (u, v): Cell = (u + du, v + dv);
+            if u.abs().max(v.abs()) <= SEARCHED && steps[index((u, v), kind)] == UNREACHED {
+                steps[index((u, v), kind)] = so_far + 1;
+                queue.push_back(((u, v), kind, so_far + 1));
+            }
+        }
+    }
+    let unit = |column: usize, row: usize| (column as i32 - NEAR, row as i32 - NEAR);
+    from_fn(|row| from_fn(|column| from_fn(|kind| steps[index(unit(column, row), kind)])))
 }
 
 /// A lattice's lookahead: nothing in it is computed for the mesh.
@@ -119,7 +135,7 @@ pub(in crate::mesh) struct Formulas {
 pub(in crate::mesh) struct FormulaGoal<'a> {
     lattice: Lattice,
     sites: &'a [Site],
-    near: &'a Steps,
+    near: &'a NearDistances,
     corner: Cell,
     arc: ArcId,
 }
@@ -139,7 +155,7 @@ impl Formulas {
         } = *self.tiles;
         let site = sites[arc.waveguide()];
         let (u, v) = site.unit();
-        let near = &self.near.0[2 * usize::from(site.slot()) + arc.index() % 2];
+        let near = &self.near.0[kind_of(site, turn_of(arc))];
         FormulaGoal {
             lattice,
             sites,
@@ -188,12 +204,9 @@ impl FormulaGoal<'_> {
     pub(in crate::mesh) fn steps_from(&self, arc: ArcId) -> u32 {
         let site = self.sites[arc.waveguide()];
         let (u, v) = site.unit();
-        match self
-            .near
-            .get((v - self.corner.1) as usize)
-            .and_then(|row| row.get((u - self.corner.0) as usize))
-        {
-            Some(kinds) => kinds[2 * usize::from(site.slot()) + arc.index() % 2].into(),
+        let (column, row) = ((u - self.corner.0) as usize, (v - self.corner.1) as usize);
+        match self.near.get(row).and_then(|row| row.get(column)) {
+            Some(kinds) => kinds[kind_of(site, turn_of(arc))].into(),
             None => {
                 let name = |arc: ArcId| {
                     self.lattice
@@ -226,11 +239,8 @@ fn far_steps(lattice: Lattice, from: LatticeArc, to: LatticeArc) -> u32 {
         Lattice::Square => 2 * dx.abs().max(dy.abs()) - ((dx + dy) & 1),
         // Only three of the six directions are open to light of one sense.
         Lattice::Triangular => {
-            let (dx, dy) = if lattice.sense_and_phase(to).0 {
-                (dx, dy)
-            } else {
-                (-dx, -dy)
-            };
+            let (sense, _) = lattice.sense_and_level(to);
+            let (dx, dy) = if sense { (dx, dy) } else { (-dx, -dy) };
             let second = dy.max(-dx).max(0);
             let sum = 3 * second + dx - dy;
             let most = second + dx.max(-dy).max(0);

@@ -1,4 +1,7 @@
-//! Meshes cut from a regular tiling. Only this folder knows what a cell looks like.
+//! Meshes that are cut from a regular tiling of hexagons, squares or triangles.
+//!
+//! Begin with `tiling.rs`, which has the geometry of the endless lattice. `tiles.rs` numbers the
+//! waveguides of one mesh, `ports.rs` numbers its ports, and `estimate.rs` bounds its distances.
 //!
 //! May use: what `mesh` may use.
 

@@ -10,12 +10,9 @@ pub(in crate::mesh) fn round_the_boundary(tiles: &Tiles, csr: &Csr) -> Vec<ArcId
     let lattice = tiles.lattice;
     let mut ports = Vec::new();
     let mut named = IntSet::default();
-    // Clockwise inside a cell next to the chip is anticlockwise round the chip.
-    for start in csr
-        .is_port
-        .iter_ones()
-        .map(|waveguide| tiles.name(ArcId(2 * waveguide as u32 + 1)))
-    {
+    // An arc that runs clockwise in a cell just outside the chip runs anticlockwise round the chip.
+    let clockwise_arc = |waveguide: usize| tiles.name(ArcId(2 * waveguide as u32 + 1));
+    for start in csr.is_port.iter_ones().map(clockwise_arc) {
         if !tiles.has_coupler(lattice.head(start)) {
             continue;
         }

@@ -62,6 +62,16 @@ impl Tile {
         let before = BITS_SET[usize::from(self.waveguides & ((1 << corner) - 1) & 31)];
         ArcId(2 * (self.first_waveguide + u32::from(before)) + turn as u32)
     }
+
+    #[inline]
+    fn has_coupler(self, side: u8) -> bool {
+        self.couplers >> side & 1 == 1
+    }
+
+    #[inline]
+    fn has_waveguide(self, corner: u8) -> bool {
+        self.waveguides >> corner & 1 == 1
+    }
 }
 
 impl Places {
@@ -82,12 +92,9 @@ impl Places {
                 height,
             };
         }
-        let round = |&cell: &Cell| {
-            (0..lattice.sides()).map(move |side| lattice.across(LatticeCoupler { cell, side }).cell)
-        };
         let mut cells: Vec<_> = cells
             .iter()
-            .flat_map(round)
+            .flat_map(|&cell| lattice.neighbours(cell))
             .chain(cells.iter().copied())
             .collect();
         cells.sort_unstable_by_key(|&(q, r)| (r, q));
@@ -133,44 +140,57 @@ impl Places {
     }
 }
 
-impl Tiles {
-    /// `cells` must not be empty.
-    pub(in crate::mesh) fn new(lattice: Lattice, cells: Vec<Cell>) -> Self {
-        let sides = lattice.sides();
-        let places = Places::of(lattice, &cells);
-        let mut tiles = vec![Tile::default(); places.len()];
-        let all_sides = (1 << sides) - 1;
-        let place = |cell| {
-            places
-                .place(cell)
-                .expect("every cell and its neighbours have a place")
+/// Makes the tile at each place, with a coupler on every side of `cells`, and numbers the
+/// waveguides.
+fn lay_tiles(lattice: Lattice, cells: &[Cell], places: &Places) -> Vec<Tile> {
+    let sides = lattice.sides();
+    let all_sides = (1 << sides) - 1;
+    let place = |cell| {
+        places
+            .place(cell)
+            .expect("every cell and its neighbours have a place")
+    };
+    let mut tiles = vec![Tile::default(); places.len()];
+    for &cell in cells {
+        tiles[place(cell)] = Tile {
+            inside: true,
+            couplers: all_sides,
+            ..Tile::default()
         };
-        for &cell in &cells {
-            tiles[place(cell)] = Tile {
-                inside: true,
-                couplers: all_sides,
-                ..Tile::default()
-            };
-            for other in (0..sides).map(|side| lattice.across(LatticeCoupler { cell, side })) {
-                tiles[place(other.cell)].couplers |= 1 << other.side;
-            }
+        for other in (0..sides).map(|side| lattice.across(LatticeCoupler { cell, side })) {
+            tiles[place(other.cell)].couplers |= 1 << other.side;
         }
-        let mut count = 0;
-        for tile in &mut tiles {
-            // Corner `k` joins the sides `k` and `k + 1`.
-            tile.waveguides =
-                (tile.couplers | tile.couplers >> 1 | tile.couplers << (sides - 1)) & all_sides;
-            tile.first_waveguide = count;
-            count += tile.waveguides.count_ones();
-        }
-        let mut sites = Vec::with_capacity(count as usize);
-        for (place, tile) in tiles
-            .iter()
-            .enumerate()
-            .filter(|(_, tile)| tile.waveguides != 0)
-        {
-            let cell = places.cell(place);
-            let corners = (0..sides).filter(|corner| tile.waveguides >> corner & 1 == 1);
+    }
+    let mut count = 0;
+    for tile in &mut tiles {
+        // Corner `k` has a waveguide if side `k` or side `k + 1` has a coupler.
+        let next_sides = tile.couplers >> 1 | tile.couplers << (sides - 1);
+        tile.waveguides = (tile.couplers | next_sides) & all_sides;
+        tile.first_waveguide = count;
+        count += tile.waveguides.count_ones();
+    }
+    tiles
+}
+
+/// The tiles that have waveguides, each with its cell, in the order of the waveguides' numbers.
+fn tiles_in_use<'a>(tiles: &'a [Tile], places: &'a Places) -> impl Iterator<Item = (Cell, Tile)> {
+    tiles
+        .iter()
+        .enumerate()
+        .filter(|(_, tile)| tile.waveguides != 0)
+        .map(|(place, &tile)| (places.cell(place), tile))
+}
+
+impl Tiles {
+    /// Numbers the waveguides of the mesh that consists of `cells`, which must not be empty.
+    pub(in crate::mesh) fn new(lattice: Lattice, cells: Vec<Cell>) -> Self {
+        let places = Places::of(lattice, &cells);
+        let tiles = lay_tiles(lattice, &cells, &places);
+        let last = tiles.last().copied().unwrap_or_default();
+        let waveguide_count = last.first_waveguide + last.waveguides.count_ones();
+        let mut sites = Vec::with_capacity(waveguide_count as usize);
+        for (cell, tile) in tiles_in_use(&tiles, &places) {
+            let corners = (0..lattice.sides()).filter(|&corner| tile.has_waveguide(corner));
             sites.extend(corners.map(|corner| lattice.site(cell, corner)));
         }
         Self {
@@ -182,49 +202,39 @@ impl Tiles {
         }
     }
 
+    /// Builds the CSR arrays of the mesh.
     pub(in crate::mesh) fn link_arcs(&self) -> Csr {
-        let lattice = self.lattice;
         let sides = self.lattice.sides();
         let mut csr = Csr::with_room(self.sites.len());
-        for (place, &tile) in self
-            .tiles
-            .iter()
-            .enumerate()
-            .filter(|(_, tile)| tile.waveguides != 0)
-        {
+        for (cell, tile) in tiles_in_use(&self.tiles, &self.places) {
             // For each side, the exits of the arcs that run into it anticlockwise and clockwise.
-            let cell = self.places.cell(place);
             let mut exits = [[None; 2]; 6];
-            for side in (0..sides).filter(|side| tile.couplers >> side & 1 == 1) {
-                let own = LatticeCoupler { cell, side };
-                let other = lattice.across(LatticeCoupler { cell, side });
-                let beyond = self.tile(other.cell);
-                let leaving = |tile: Tile, coupler, turn| {
-                    tile.arc(lattice.leaving(coupler, turn).corner, turn)
-                };
-                exits[usize::from(side)] = [
-                    Some([
-                        leaving(tile, own, Turn::Ccw),
-                        leaving(beyond, other, Turn::Cw),
-                    ]),
-                    Some([
-                        leaving(tile, own, Turn::Cw),
-                        leaving(beyond, other, Turn::Ccw),
-                    ]),
-                ];
+            for side in (0..sides).filter(|&side| tile.has_coupler(side)) {
+                let [ccw, cw] = self.exits_at(tile, LatticeCoupler { cell, side });
+                exits[usize::from(side)] = [Some(ccw), Some(cw)];
             }
-            for corner in
-                (0..usize::from(sides)).filter(|corner| tile.waveguides >> corner & 1 == 1)
-            {
-                let next = if corner + 1 == usize::from(sides) {
-                    0
-                } else {
-                    corner + 1
-                };
-                csr.push([exits[next][0], exits[corner][1]]);
+            for corner in (0..sides).filter(|&corner| tile.has_waveguide(corner)) {
+                let next = if corner + 1 == sides { 0 } else { corner + 1 };
+                let [ccw_exits, _] = exits[usize::from(next)];
+                let [_, cw_exits] = exits[usize::from(corner)];
+                csr.push([ccw_exits, cw_exits]);
             }
         }
         csr
+    }
+
+    /// The bar and cross exits of `coupler` for the two arcs that enter it from `tile`: first the
+    /// anticlockwise arc, and then the clockwise arc.
+    #[inline]
+    fn exits_at(&self, tile: Tile, coupler: LatticeCoupler) -> [[ArcId; 2]; 2] {
+        let other = self.lattice.across(coupler);
+        let beyond = self.tile(other.cell);
+        let bar = |turn| tile.arc(self.lattice.leaving(coupler, turn).corner, turn);
+        let cross = |turn| beyond.arc(self.lattice.leaving(other, turn).corner, turn);
+        [
+            [bar(Turn::Ccw), cross(Turn::Cw)],
+            [bar(Turn::Cw), cross(Turn::Ccw)],
+        ]
     }
 
     /// An empty tile for a cell far from the mesh.
@@ -244,12 +254,13 @@ impl Tiles {
     #[inline]
     pub(crate) fn arc(&self, name: LatticeArc) -> Option<ArcId> {
         let tile = self.tile(name.cell);
-        (tile.waveguides >> name.corner & 1 == 1).then(|| tile.arc(name.corner, name.turn))
+        tile.has_waveguide(name.corner)
+            .then(|| tile.arc(name.corner, name.turn))
     }
 
     #[inline]
     pub(crate) fn has_coupler(&self, coupler: LatticeCoupler) -> bool {
-        self.tile(coupler.cell).couplers >> coupler.side & 1 == 1
+        self.tile(coupler.cell).has_coupler(coupler.side)
     }
 
     /// The name that output uses for a coupler: after a cell of the mesh, and of two such the
@@ -285,7 +296,9 @@ impl Tiles {
     /// The arcs that enter a coupler, by terminal. Side 0 lies in the cell that it is named after,
     /// and runs anticlockwise from `in0` to `out0`.
     pub(in crate::mesh) fn entries(&self, coupler: LatticeCoupler) -> Option<[ArcId; 4]> {
-        self.has_coupler(coupler).then_some(())?;
+        if !self.has_coupler(coupler) {
+            return None;
+        }
         let other = self.lattice.across(coupler);
         let entry = |coupler, leaving| self.arc(self.lattice.leaving(coupler, leaving).opposite());
         Some([

@@ -86,6 +86,12 @@ impl Lattice {
         }
     }
 
+    /// The cells that share a side with `cell`.
+    #[inline]
+    pub(in crate::mesh) fn neighbours(self, cell: Cell) -> impl Iterator<Item = Cell> {
+        (0..self.sides()).map(move |side| self.across(LatticeCoupler { cell, side }).cell)
+    }
+
     /// The arm of `coupler`, 0 or 1, that lies in the cell which it is named after. Arm 0 is in the
     /// cell that has it on one of the first half of its sides, or in the triangle that points up.
     pub(crate) fn arm(self, coupler: LatticeCoupler) -> usize {
@@ -189,9 +195,9 @@ impl Lattice {
     }
 
     /// A sense that no step changes, and a phase that every step raises by one, modulo the period.
-    pub(super) fn sense_and_phase(self, arc: LatticeArc) -> (bool, i32) {
+    pub(super) fn sense_and_level(self, arc: LatticeArc) -> (bool, i32) {
         let (x, y) = self.vertex(arc.cell, arc.corner);
-        let (sense, phase) = match self {
+        let (sense, level) = match self {
             Self::Hexagonal => (true, i32::from(arc.corner)),
             Self::Square => {
                 let runs_along_x = self.head(arc).side & 1 == 1;
@@ -202,16 +208,16 @@ impl Lattice {
             }
             Self::Triangular => ((arc.cell.0 & 1 == 0) == (arc.turn == Turn::Ccw), x - y),
         };
-        (sense, if sense { phase } else { -phase })
+        (sense, if sense { level } else { -level })
     }
 
     /// The number of steps from one arc to another modulo the period, or `None` if light never gets
     /// there.
     pub(crate) fn residue(self, from: LatticeArc, to: LatticeArc) -> Option<u32> {
-        let (from_sense, from_phase) = self.sense_and_phase(from);
-        let (to_sense, to_phase) = self.sense_and_phase(to);
+        let (from_sense, from_level) = self.sense_and_level(from);
+        let (to_sense, to_level) = self.sense_and_level(to);
         (from_sense == to_sense)
-            .then(|| (to_phase - from_phase).rem_euclid(self.period() as i32) as u32)
+            .then(|| (to_level - from_level).rem_euclid(self.period() as i32) as u32)
     }
 
     /// The cells of a hexagon with `radius` rings round its centre, row by row.
