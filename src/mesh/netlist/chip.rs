@@ -8,8 +8,8 @@ use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName};
 use crate::mesh::terminal::{CLOCKWISE, PortOrder, Terminal, place_in};
 use crate::mesh::word::Word;
 
-/// Any chip of 2×2 couplers, under its own names.
-/// The order in which its parts were listed makes no difference.
+/// A chip of 2×2 couplers with any wiring, under the chip's own names. The order in which its
+/// parts were listed makes no difference.
 ///
 /// ```
 /// use lmroute::{Mesh, Net, Netlist, Options, Pin, Problem, Sink};

@@ -42,15 +42,15 @@ impl Netlist {
         placements: impl IntoIterator<Item = (&'a str, Placement)>,
     ) -> Result<Self> {
         let mut draft = Draft::default();
-        placements
-            .into_iter()
-            .for_each(|(coupler, placement)| draft.coupler(coupler).placement = Some(placement));
-        connections
-            .into_iter()
-            .try_for_each(|(one, other)| draft.connect(one, other))?;
-        ports
-            .into_iter()
-            .try_for_each(|(name, terminal)| draft.add_port(name, terminal))?;
+        for (coupler, placement) in placements {
+            draft.coupler(coupler).placement = Some(placement);
+        }
+        for (one, other) in connections {
+            draft.connect(one, other)?;
+        }
+        for (name, terminal) in ports {
+            draft.add_port(name, terminal)?;
+        }
         draft.finish()
     }
 }
@@ -108,11 +108,8 @@ impl Draft {
                 quoted(terminal)
             )));
         }
-        once(
-            terminal,
-            length,
-            self.lengths.units.insert(waveguide, length),
-        )
+        let before = self.lengths.units.insert(waveguide, length);
+        check_same_length(terminal, length, before)
     }
 
     /// Gives the connection or the port at `terminal` its measured length. Once one has that, the
@@ -121,7 +118,7 @@ impl Draft {
         let (waveguide, _) = self.waveguide(terminal)?;
         let length = in_picometres(length);
         let before = self.lengths.picometres.insert(waveguide, length);
-        once(terminal, length, before)
+        check_same_length(terminal, length, before)
     }
 
     pub(super) fn has_micrometres(&self, terminal: &str) -> bool {
@@ -176,11 +173,9 @@ impl Draft {
         Ok(4 * number + terminal.ok_or_else(not_a_terminal)?)
     }
 
+    /// Joins `terminal`, which must be free, to `joint`. `text` is its name, for the error.
     fn join(&mut self, text: &str, terminal: u32, joint: Joint) -> Result<()> {
-        match std::mem::replace(
-            &mut self.couplers[terminal as usize / 4].joints[terminal as usize % 4],
-            joint,
-        ) {
+        match std::mem::replace(joint_mut(&mut self.couplers, terminal), joint) {
             Joint::Blind => Ok(()),
             _ => Err(Error::new(format!(
                 "terminal {} is used twice; give it one connection or port",
@@ -189,66 +184,82 @@ impl Draft {
         }
     }
 
-    pub(super) fn finish(self) -> Result<Netlist> {
-        let Self {
-            mut couplers,
-            numbers,
-            mut ports,
-            lengths,
-            mut bypasses,
-            caveats,
-            account,
-        } = self;
-        if !(1..=MAX_COUPLERS).contains(&couplers.len()) {
-            let cure = format!("list \"connections\" and \"ports\" of 1 to {MAX_COUPLERS}");
-            return Err(Error::new(format!(
-                "the netlist has {} couplers; {cure}",
-                couplers.len()
-            )));
-        }
-        if !numbers
-            .keys()
-            .chain(ports.iter().map(|(name, _)| name))
-            .all(|name| name.is_stored())
-        {
-            return Err(no_room());
-        }
-        couplers.sort_unstable_by_key(|coupler| coupler.name);
-        let mut ranks = vec![0; couplers.len()];
-        (0..)
-            .zip(&couplers)
-            .for_each(|(rank, coupler)| ranks[numbers[&coupler.name] as usize] = rank);
-        let renumbered = |terminal: u32| 4 * ranks[terminal as usize / 4] + terminal % 4;
-        for joint in couplers.iter_mut().flat_map(|coupler| &mut coupler.joints) {
+    /// Checks the chip as a whole, and sorts its parts by name, so that the order in which they
+    /// were added makes no difference.
+    pub(super) fn finish(mut self) -> Result<Netlist> {
+        self.check_size()?;
+        let new_numbers = self.sort_couplers();
+        let renumbered = |terminal: u32| 4 * new_numbers[terminal as usize / 4] + terminal % 4;
+        for joint in self.couplers.iter_mut().flat_map(|it| &mut it.joints) {
             if let Joint::Terminal(other) = joint {
                 *other = renumbered(*other);
             }
         }
-        ports.sort_unstable();
-        if let Some(pair) = ports.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        self.sort_ports()?;
+        for (port, (_, terminal)) in (0..).zip(&mut self.ports) {
+            *terminal = renumbered(*terminal);
+            *joint_mut(&mut self.couplers, *terminal) = Joint::Port(port);
+        }
+        self.bypasses.sort_unstable_by_key(|bypass| bypass.from);
+        let joints = self.couplers.iter().flat_map(|coupler| coupler.joints);
+        let far_ends: Vec<_> = joints.map(Joint::terminal).collect();
+        Ok(Netlist(Arc::new(Parts {
+            lengths: Lengths::new(self.lengths, &far_ends, renumbered)?,
+            couplers: self.couplers,
+            ports: self.ports,
+            caveats: self.caveats,
+            bypasses: self.bypasses,
+            account: self.account,
+        })))
+    }
+
+    /// Refuses a chip with no couplers or too many, or with a name that the lexicon had no room
+    /// for.
+    fn check_size(&self) -> Result<()> {
+        let count = self.couplers.len();
+        if !(1..=MAX_COUPLERS).contains(&count) {
+            let cure = format!("list \"connections\" and \"ports\" of 1 to {MAX_COUPLERS}");
             return Err(Error::new(format!(
-                "two ports are called {}; rename one",
-                quoted(&pair[0].0.to_string())
+                "the netlist has {count} couplers; {cure}"
             )));
         }
-        for (port, (_, terminal)) in (0..).zip(&mut ports) {
-            *terminal = renumbered(*terminal);
-            couplers[*terminal as usize / 4].joints[*terminal as usize % 4] = Joint::Port(port);
+        let port_names = self.ports.iter().map(|(name, _)| name);
+        let mut names = self.numbers.keys().chain(port_names);
+        if !names.all(|name| name.is_stored()) {
+            return Err(no_room());
         }
-        bypasses.sort_unstable_by_key(|bypass| bypass.from);
-        let mut parts = Parts {
-            couplers,
-            ports,
-            lengths: Lengths::default(),
-            caveats,
-            bypasses,
-            account,
-        };
-        let joints = parts.couplers.iter().flat_map(|coupler| coupler.joints);
-        let far_ends: Vec<_> = joints.map(Joint::terminal).collect();
-        parts.lengths = Lengths::new(lengths, &far_ends, renumbered)?;
-        Ok(Netlist(Arc::new(parts)))
+        Ok(())
     }
+
+    /// Sorts the couplers by name, and returns the new index for each old index.
+    fn sort_couplers(&mut self) -> Vec<u32> {
+        self.couplers.sort_unstable_by_key(|coupler| coupler.name);
+        let mut new_numbers = vec![0; self.couplers.len()];
+        for (new, coupler) in (0..).zip(&self.couplers) {
+            new_numbers[self.numbers[&coupler.name] as usize] = new;
+        }
+        new_numbers
+    }
+
+    /// Sorts the ports by name, and refuses two with the same name.
+    fn sort_ports(&mut self) -> Result<()> {
+        self.ports.sort_unstable();
+        for pair in self.ports.windows(2) {
+            if let [(name, _), (next, _)] = pair
+                && name == next
+            {
+                let name = quoted(&name.to_string());
+                return Err(Error::new(format!(
+                    "two ports are called {name}; rename one"
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn joint_mut(couplers: &mut [Coupler], terminal: u32) -> &mut Joint {
+    &mut couplers[terminal as usize / 4].joints[terminal as usize % 4]
 }
 
 fn check_port_name(name: &str) -> Result<()> {
@@ -263,7 +274,7 @@ fn check_port_name(name: &str) -> Result<()> {
 }
 
 /// Both terminals of a waveguide may give its length, if they agree.
-fn once<T: PartialEq>(terminal: &str, length: T, before: Option<T>) -> Result<()> {
+fn check_same_length<T: PartialEq>(terminal: &str, length: T, before: Option<T>) -> Result<()> {
     match before.filter(|before| *before != length) {
         Some(_) => Err(Error::new(format!(
             "the waveguide at {} has two different lengths; keep one",

@@ -31,40 +31,22 @@ impl FeedForward {
                 "it has {modes} modes; choose 2 to {MAX_MODES}"
             )));
         }
-        let columns = if self == Self::Rectangular {
-            modes
-        } else {
-            2 * modes - 3
-        };
         let mut draft = Draft::default();
-        // The terminal by which each mode has left a coupler last.
+        // For each mode, the output terminal of the last coupler that it has passed so far.
         let mut ends: Vec<Option<String>> = vec![None; modes as usize];
-        for column in 0..columns {
-            let highest = if self == Self::Rectangular {
-                modes - 2
-            } else {
-                column.min(columns - 1 - column)
-            };
-            for mode in (column % 2..=highest).step_by(2) {
-                let mode = match self {
-                    Self::MirroredTriangular => modes - 2 - mode,
-                    Self::Rectangular | Self::Triangular => mode,
-                };
-                let name = format!("c{column}_{mode}");
-                let x = f64::from(column);
-                let y = -0.5 * f64::from(mode);
-                draft.coupler(&name).placement = Some(Placement {
-                    x,
-                    y,
-                    rotation: Some(0.0),
-                    mirror: true,
-                });
-                for side in 0..2 {
-                    let input = format!("{name},in{side}");
-                    match ends[(mode + side) as usize].replace(format!("{name},out{side}")) {
-                        Some(before) => draft.connect(&before, &input)?,
-                        None => draft.add_port(&format!("in{}", mode + side), &input)?,
-                    }
+        for (column, mode) in self.couplers(modes) {
+            let name = format!("c{column}_{mode}");
+            draft.coupler(&name).placement = Some(Placement {
+                x: f64::from(column),
+                y: -0.5 * f64::from(mode),
+                rotation: Some(0.0),
+                mirror: true,
+            });
+            for side in 0..2 {
+                let input = format!("{name},in{side}");
+                match ends[(mode + side) as usize].replace(format!("{name},out{side}")) {
+                    Some(before) => draft.connect(&before, &input)?,
+                    None => draft.add_port(&format!("in{}", mode + side), &input)?,
                 }
             }
         }
@@ -72,6 +54,28 @@ impl FeedForward {
             draft.add_port(&format!("out{mode}"), end)?;
         }
         draft.finish()
+    }
+
+    /// The column and the lower mode of each coupler, column by column.
+    fn couplers(self, modes: u32) -> Vec<(u32, u32)> {
+        let columns = match self {
+            Self::Rectangular => modes,
+            Self::Triangular | Self::MirroredTriangular => 2 * modes - 3,
+        };
+        let mut couplers = Vec::new();
+        for column in 0..columns {
+            let highest = match self {
+                Self::Rectangular => modes - 2,
+                Self::Triangular | Self::MirroredTriangular => column.min(columns - 1 - column),
+            };
+            for mode in (column % 2..=highest).step_by(2) {
+                couplers.push(match self {
+                    Self::Rectangular | Self::Triangular => (column, mode),
+                    Self::MirroredTriangular => (column, modes - 2 - mode),
+                });
+            }
+        }
+        couplers
     }
 }
 

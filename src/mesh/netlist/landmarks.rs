@@ -13,24 +13,29 @@ use crate::mesh::spot::Spot;
 /// As many as one vector register holds.
 pub(super) const LANDMARKS: usize = 8;
 
-type Steps = [i16; LANDMARKS];
+/// The steps from each landmark to one arc.
+type LandmarkDistances = [i16; LANDMARKS];
 
+/// The distances from the landmarks to every arc and waveguide of a chip.
 #[derive(Debug)]
 pub(in crate::mesh) struct Landmarks {
-    /// For each arc of each waveguide, the steps from each landmark, cut off at a length that no
-    /// path has.
-    directed: Vec<[Steps; 2]>,
-    /// The same for each waveguide, whichever way light runs.
+    /// For both arcs of each waveguide, the steps from each landmark. An arc that is out of reach
+    /// gets one fixed, large distance.
+    directed: Vec<[LandmarkDistances; 2]>,
+    /// For each waveguide, the steps from each landmark if a path may reverse on any waveguide.
     spots: Vec<Spot>,
-    /// The waveguide of the largest piece that is nearest to all its landmarks.
+    /// An arc in the middle of the chip's largest piece: its furthest landmark is the nearest.
     pub(in crate::mesh) centre: ArcId,
 }
 
+/// Gives lower bounds on the steps to one target arc, from the distances to the landmarks.
 #[derive(Clone, Copy)]
 pub(in crate::mesh) struct LandmarkGoal<'a> {
-    directed: &'a [[Steps; 2]],
-    there: Steps,
-    back: Steps,
+    directed: &'a [[LandmarkDistances; 2]],
+    /// The steps from each landmark to the target.
+    there: LandmarkDistances,
+    /// The steps from the target back to each landmark.
+    back: LandmarkDistances,
 }
 
 impl Landmarks {
@@ -52,13 +57,15 @@ impl Landmarks {
                 let arcs = [0, 1].map(|direction| ArcId(2 * landmark as u32 + direction));
                 spread(csr, arcs, far, &mut queue, |arc, steps, queue| {
                     let known = &mut directed[arc.waveguide()][arc.index() % 2][lane];
-                    queue.extend(
-                        (std::mem::replace(known, steps.min(*known)) > steps).then_some(arc),
-                    );
+                    if steps < *known {
+                        *known = steps;
+                        queue.push(arc);
+                    }
                 });
                 spread(csr, arcs, far, &mut queue, |arc, steps, queue| {
                     let known = &mut spots[arc.waveguide()].0[lane];
-                    if std::mem::replace(known, steps.min(*known)) > steps {
+                    if steps < *known {
+                        *known = steps;
                         queue.extend([arc, arc.opposite()]);
                     }
                 });
@@ -113,14 +120,16 @@ fn spread(
     mut reach: impl FnMut(ArcId, i16, &mut Vec<ArcId>),
 ) {
     queue.clear();
-    starts.into_iter().for_each(|arc| reach(arc, 0, queue));
+    for arc in starts {
+        reach(arc, 0, queue);
+    }
     let mut level = 0..queue.len();
     let mut steps = 1;
     while !level.is_empty() && steps < far {
         for index in level.clone() {
-            csr.successors(queue[index])
-                .iter()
-                .for_each(|&next| reach(next, steps, queue));
+            for &next in csr.successors(queue[index]) {
+                reach(next, steps, queue);
+            }
         }
         level = level.end..queue.len();
         steps += 1;

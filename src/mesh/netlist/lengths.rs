@@ -45,8 +45,8 @@ impl Lengths {
         }
         let unequal = given.units.into_iter().filter(|&(_, length)| length != 1);
         let lengths = Self {
-            units: spread(unequal, 1, far_ends, &renumbered),
-            picometres: spread(given.picometres.into_iter(), 0, far_ends, &renumbered),
+            units: by_terminal(unequal, 1, far_ends, &renumbered),
+            picometres: by_terminal(given.picometres.into_iter(), 0, far_ends, &renumbered),
         };
         let total: u64 = (0..)
             .zip(far_ends)
@@ -78,7 +78,7 @@ impl Lengths {
 
 /// Each of `values` at both terminals of its waveguide, and `usual` at all others. It is empty if
 /// there are no values.
-fn spread<T: Copy>(
+fn by_terminal<T: Copy>(
     values: impl Iterator<Item = (u32, T)>,
     usual: T,
     far_ends: &[Option<u32>],

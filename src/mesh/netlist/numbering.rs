@@ -1,8 +1,9 @@
 //! The arcs of a netlist by number, and their names.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::chip::{Joint, Netlist, Parts, Placement};
+use super::chip::{Netlist, Parts, Placement};
 use crate::mesh::arc::{ArcId, Csr, Pass};
 use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName};
 use crate::mesh::word::Word;
@@ -27,42 +28,77 @@ pub(crate) struct Numbering {
     own_terminals: IntMap<ArcName, u32>,
 }
 
+/// Numbers the waveguides of a netlist, breadth first through one connected piece after another.
+struct BreadthFirst<'a> {
+    parts: &'a Parts,
+    /// The arc that enters each terminal.
+    entries: Vec<ArcId>,
+    /// The terminal that each arc enters; `NONE` if the arc leaves the chip.
+    terminals: Vec<u32>,
+    /// For each coupler, whether the search has found it.
+    is_found: Vec<bool>,
+    /// The couplers that are found, and whose waveguides are still to be numbered.
+    queue: VecDeque<u32>,
+}
+
+impl<'a> BreadthFirst<'a> {
+    fn new(parts: &'a Parts) -> Self {
+        Self {
+            parts,
+            entries: vec![ArcId(NONE); 4 * parts.couplers.len()],
+            terminals: Vec::new(),
+            is_found: vec![false; parts.couplers.len()],
+            queue: VecDeque::new(),
+        }
+    }
+
+    /// Numbers the connected piece that holds the coupler `start`, and returns its waveguides.
+    fn number_piece(&mut self, start: u32) -> Range<usize> {
+        let first = self.terminals.len() / 2;
+        self.enqueue(start);
+        while let Some(coupler) = self.queue.pop_front() {
+            for terminal in 4 * coupler..4 * coupler + 4 {
+                if self.entries[terminal as usize] == ArcId(NONE) {
+                    self.number_waveguide(terminal);
+                }
+            }
+        }
+        first..self.terminals.len() / 2
+    }
+
+    /// Gives the next number to the waveguide at `terminal`, and queues the coupler at its far end.
+    fn number_waveguide(&mut self, terminal: u32) {
+        let arc = ArcId(self.terminals.len() as u32);
+        let far_end = self.parts.joint(terminal).terminal();
+        self.terminals.extend([terminal, far_end.unwrap_or(NONE)]);
+        self.entries[terminal as usize] = arc;
+        if let Some(other) = far_end {
+            self.entries[other as usize] = arc.opposite();
+            self.enqueue(other / 4);
+        }
+    }
+
+    fn enqueue(&mut self, coupler: u32) {
+        if !self.is_found[coupler as usize] {
+            self.is_found[coupler as usize] = true;
+            self.queue.push_back(coupler);
+        }
+    }
+}
+
 impl Numbering {
     pub(in crate::mesh) fn new(netlist: Netlist) -> Self {
         let parts = &*netlist.0;
-        let mut entries = vec![ArcId(NONE); 4 * parts.couplers.len()];
-        let mut terminals = Vec::new();
-        let mut is_queued = vec![false; parts.couplers.len()];
-        let mut queue = Vec::new();
+        let mut search = BreadthFirst::new(parts);
         let mut pieces = Vec::new();
-        for start in 0..parts.couplers.len() as u32 {
-            if std::mem::replace(&mut is_queued[start as usize], true) {
-                continue;
+        for coupler in 0..parts.couplers.len() as u32 {
+            if !search.is_found[coupler as usize] {
+                pieces.push(search.number_piece(coupler));
             }
-            let first = terminals.len() / 2;
-            let mut next = queue.len();
-            queue.push(start);
-            while let Some(&coupler) = queue.get(next) {
-                next += 1;
-                for terminal in 4 * coupler..4 * coupler + 4 {
-                    if entries[terminal as usize].0 != NONE {
-                        continue;
-                    }
-                    let arc = ArcId(terminals.len() as u32);
-                    let mut far = NONE;
-                    entries[terminal as usize] = arc;
-                    if let Joint::Terminal(other) = parts.joint(terminal) {
-                        entries[other as usize] = arc.opposite();
-                        far = other;
-                        if !std::mem::replace(&mut is_queued[other as usize / 4], true) {
-                            queue.push(other / 4);
-                        }
-                    }
-                    terminals.extend([terminal, far]);
-                }
-            }
-            pieces.push(first..terminals.len() / 2);
         }
+        let BreadthFirst {
+            entries, terminals, ..
+        } = search;
         let couplers = parts
             .couplers
             .iter()
@@ -96,9 +132,9 @@ impl Numbering {
                 Pass::BOTH.map(|pass| self.entries[pass.exit(terminal as usize)].opposite())
             })
         };
-        self.terminals
-            .chunks(2)
-            .for_each(|arcs| csr.push([exits(arcs[0]), exits(arcs[1])]));
+        for arcs in self.terminals.chunks(2) {
+            csr.push([exits(arcs[0]), exits(arcs[1])]);
+        }
         csr
     }
 

@@ -29,11 +29,10 @@ pub(in crate::mesh) fn read_netlist_file(
 ) -> Result<Netlist> {
     let read = || {
         let text = decode(&read_bytes(path)?)?;
-        let value = match path
+        let extension = path
             .extension()
-            .map(|it| it.to_string_lossy().to_lowercase())
-            .as_deref()
-        {
+            .map(|it| it.to_string_lossy().to_lowercase());
+        let value = match extension.as_deref() {
             Some("yml" | "yaml") => Value::from_yaml(&text)?,
             Some("toml") => Value::from_toml(&text)?,
             _ => parse_json(&text)?,
@@ -81,10 +80,12 @@ fn read_couplers(document: &Document<'_>, draft: &mut Draft) -> Result<Folded> {
     draft.account.warn_of_wiring(idle_declarations(document));
     each_link(table, |field, [one, other], gap| {
         memory.add(2 * size_of::<Coupler>())?;
-        folded.unmeasured.extend(gap.is_route().then(|| Unmeasured {
-            terminal: one.into(),
-            component: None,
-        }));
+        if gap.is_route() {
+            folded.unmeasured.push(Unmeasured {
+                terminal: one.into(),
+                component: None,
+            });
+        }
         field.place(draft.connect(one, other))
     })?;
     for (name, field) in table.entries("ports")? {

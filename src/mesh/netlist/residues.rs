@@ -7,42 +7,52 @@
 use crate::mesh::arc::{ArcId, Csr};
 use crate::mesh::steps::Steps;
 
+/// The steps modulo the period of the paths between any two arcs.
 #[derive(Debug)]
 pub(in crate::mesh) struct Residues {
-    /// For each arc: its class, which no step changes and which is never 0, and its level.
-    labels: Vec<(u32, i32)>,
+    labels: Vec<ArcLabel>,
+    /// The steps of any two paths between the same arcs differ by a multiple of this period.
     pub(in crate::mesh) period: u32,
+}
+
+/// Where an arc lies in the spanning forest.
+#[derive(Debug, Clone, Copy, Default)]
+struct ArcLabel {
+    /// The number of the arc's tree, or 0 until the arc is reached. No path leads between trees.
+    tree: u32,
+    /// The steps from the tree's root to the arc. Steps against the light count as negative.
+    level: i32,
 }
 
 impl Residues {
     pub(in crate::mesh) fn new(csr: &Csr, steps: &Steps) -> Self {
-        let mut labels = vec![(0, 0i32); csr.arc_count()];
+        let mut labels = vec![ArcLabel::default(); csr.arc_count()];
         let mut period = 0;
         let mut open = Vec::new();
-        for start in (0..csr.arc_count() as u32).map(ArcId) {
-            if labels[start.index()].0 == 0 {
-                labels[start.index()].0 = start.0 + 1;
-                open.push(start);
+        for root in (0..csr.arc_count() as u32).map(ArcId) {
+            if labels[root.index()].tree != 0 {
+                continue;
             }
+            let tree = root.0 + 1;
+            labels[root.index()].tree = tree;
+            open.push(root);
             while let Some(arc) = open.pop() {
-                let (class, level) = labels[arc.index()];
+                let level = labels[arc.index()].level;
                 let after = |&next| (next, level + steps.of(next) as i32);
                 let before = |feeder| (feeder, level - steps.of(arc) as i32);
                 let successors = csr.successors(arc).iter().map(after);
                 for (other, level) in successors.chain(csr.predecessors(arc).map(before)) {
-                    match &mut labels[other.index()] {
-                        label @ (0, _) => {
-                            *label = (class, level);
-                            open.push(other);
-                        }
-                        (_, known) => {
-                            period = greatest_common_divisor(level.abs_diff(*known), period)
-                        }
+                    let label = &mut labels[other.index()];
+                    if label.tree == 0 {
+                        *label = ArcLabel { tree, level };
+                        open.push(other);
+                    } else {
+                        period = greatest_common_divisor(level.abs_diff(label.level), period);
                     }
                 }
             }
         }
-        // If no step is off, any period is true.
+        // If all edges agree with the levels, every period is valid, and 2 is as good as any.
         Self {
             labels,
             period: if period == 0 { 2 } else { period },
@@ -51,10 +61,9 @@ impl Residues {
 
     /// The steps from one arc to another modulo the period, or `None` if light never gets there.
     pub(in crate::mesh) fn residue(&self, from: ArcId, to: ArcId) -> Option<u32> {
-        let (from_class, from) = self.labels[from.index()];
-        let (to_class, to) = self.labels[to.index()];
-        let rise = i64::from(to) - i64::from(from);
-        (from_class == to_class).then(|| rise.rem_euclid(self.period.into()) as u32)
+        let (from, to) = (self.labels[from.index()], self.labels[to.index()]);
+        let rise = i64::from(to.level) - i64::from(from.level);
+        (from.tree == to.tree).then(|| rise.rem_euclid(self.period.into()) as u32)
     }
 }
 

@@ -11,59 +11,72 @@ use crate::mesh::steps::{MAX_LENGTH, Steps};
 /// No path has as many steps.
 const FAR: i32 = MAX_LENGTH as i32 + 2;
 
-/// For each arc, the steps from each landmark up to its end, and those up to the start of its
-/// opposite.
-type Entry = [[i32; LANDMARKS]; 2];
-
+/// The steps between the end of one arc and each landmark.
 #[derive(Debug)]
-pub(in crate::mesh) struct UnevenLandmarks(Vec<Entry>);
+struct ArcDistances {
+    /// The steps from each landmark to the end of the arc.
+    there: [i32; LANDMARKS],
+    /// The steps from the end of the arc back to each landmark.
+    back: [i32; LANDMARKS],
+}
 
+/// The steps between every arc and the landmarks, indexed by arc.
+#[derive(Debug)]
+pub(in crate::mesh) struct UnevenLandmarks(Vec<ArcDistances>);
+
+/// Gives lower bounds on the steps to one target arc, on a chip with unequal waveguides.
 #[derive(Clone, Copy)]
 pub(in crate::mesh) struct UnevenGoal<'a> {
-    entries: &'a [Entry],
-    own: &'a Entry,
+    distances: &'a [ArcDistances],
+    target: &'a ArcDistances,
 }
 
 impl UnevenLandmarks {
     pub(in crate::mesh) fn new(csr: &Csr, steps: &Steps, landmarks: &Landmarks) -> Self {
         let arcs = (0..csr.arc_count() as u32).map(ArcId);
-        let distances: [_; LANDMARKS] = std::array::from_fn(|lane| {
-            let mut distances = vec![FAR; csr.arc_count()];
+        let by_lane: [_; LANDMARKS] = std::array::from_fn(|lane| {
             let starts = arcs.clone().filter(|&arc| landmarks.is_at(lane, arc));
-            let mut queue: BinaryHeap<_> = starts.map(|arc| (Reverse(0), arc)).collect();
-            while let Some((Reverse(distance), arc)) = queue.pop() {
-                let known = &mut distances[arc.index()];
-                if distance < *known {
-                    *known = distance;
-                    let after = |&next| (Reverse(distance + steps.of(next) as i32), next);
-                    queue.extend(csr.successors(arc).iter().map(after));
-                }
-            }
-            distances
+            distances_from(csr, steps, starts)
         });
-        let to_end = |arc: ArcId| distances.each_ref().map(|lane| lane[arc.index()]);
-        let entry = |arc: ArcId| {
-            let back = to_end(arc.opposite()).map(|distance| distance - steps.of(arc) as i32);
-            [to_end(arc), back]
-        };
-        Self(arcs.map(entry).collect())
+        let to_end = |arc: ArcId| by_lane.each_ref().map(|lane| lane[arc.index()]);
+        let distances = arcs.map(|arc| ArcDistances {
+            there: to_end(arc),
+            back: to_end(arc.opposite()).map(|distance| distance - steps.of(arc) as i32),
+        });
+        Self(distances.collect())
     }
 
+    /// Prepares lower bounds on the steps to `arc`.
     #[inline]
     pub(in crate::mesh) fn goal(&self, arc: ArcId) -> UnevenGoal<'_> {
         UnevenGoal {
-            entries: &self.0,
-            own: &self.0[arc.index()],
+            distances: &self.0,
+            target: &self.0[arc.index()],
         }
     }
 }
 
+/// The steps from the nearest of `starts` to each arc, by Dijkstra's algorithm.
+fn distances_from(csr: &Csr, steps: &Steps, starts: impl Iterator<Item = ArcId>) -> Vec<i32> {
+    let mut distances = vec![FAR; csr.arc_count()];
+    let mut queue: BinaryHeap<_> = starts.map(|arc| (Reverse(0), arc)).collect();
+    while let Some((Reverse(distance), arc)) = queue.pop() {
+        let known = &mut distances[arc.index()];
+        if distance < *known {
+            *known = distance;
+            let after = |&next| (Reverse(distance + steps.of(next) as i32), next);
+            queue.extend(csr.successors(arc).iter().map(after));
+        }
+    }
+    distances
+}
+
 impl UnevenGoal<'_> {
+    /// A lower bound on the steps from `arc` to the target.
     pub(in crate::mesh) fn steps_from(&self, arc: ArcId) -> u32 {
-        let [there, back] = &self.entries[arc.index()];
-        let [own_there, own_back] = self.own;
+        let (from, to) = (&self.distances[arc.index()], self.target);
         let bounds = (0..LANDMARKS)
-            .map(|lane| (own_there[lane] - there[lane]).max(back[lane] - own_back[lane]));
+            .map(|lane| (to.there[lane] - from.there[lane]).max(from.back[lane] - to.back[lane]));
         bounds.fold(0, i32::max).min(FAR) as u32
     }
 }

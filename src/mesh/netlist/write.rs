@@ -26,11 +26,11 @@ impl Serialize for Netlist {
         let mut map = serializer.serialize_map(None)?;
         write_wiring(&mut map, parts, &components)?;
         if !components.is_empty() {
-            let declaration = |(ports, name): (&&[String; 4], &String)| json!({"component": name, "inputs": ports[..2], "outputs": ports[2..]});
-            map.serialize_entry(
-                "couplers",
-                &Vec::from_iter(components.iter().map(declaration)),
-            )?;
+            let declarations: Vec<_> = components
+                .iter()
+                .map(|(ports, component)| declaration(component, ports))
+                .collect();
+            map.serialize_entry("couplers", &declarations)?;
         }
         write_lengths(&mut map, parts)?;
         let placements = parts.couplers.iter();
@@ -40,6 +40,11 @@ impl Serialize for Netlist {
         }
         map.end()
     }
+}
+
+/// The entry of `couplers` that declares `component` a coupler with the given `ports`.
+fn declaration(component: &str, ports: &[String; 4]) -> Value {
+    json!({"component": component, "inputs": ports[..2], "outputs": ports[2..]})
 }
 
 /// A component for each order of ports other than the usual.

@@ -290,7 +290,7 @@ impl Entry {
     }
 
     /// Whether `settings` are such as gdsfactory writes for it, and not those of a namesake.
-    pub(super) fn wrote(self, settings: &Settings<'_>) -> bool {
+    pub(super) fn has_signature_in(self, settings: &Settings<'_>) -> bool {
         self.signature.is_none_or(|key| settings.get(key).is_some())
     }
 

@@ -20,13 +20,21 @@ pub(super) struct Hierarchy<'a> {
 pub(super) struct Cell<'a> {
     pub(super) instances: IndexMap<&'a str, Instance<'a>>,
     /// The optical ones.
-    pub(super) links: Vec<(Field<'a>, [End; 2], Gap)>,
+    pub(super) links: Vec<CellLink<'a>>,
     /// An electrical port has no end.
     pub(super) ports: IndexMap<&'a str, (Field<'a>, Option<End>)>,
     /// Its members, and theirs.
     pub(super) size: u32,
     /// The levels of cells within it.
     pub(super) depth: usize,
+}
+
+/// An optical link between two parts within a cell.
+pub(super) struct CellLink<'a> {
+    /// The link's place in the file, for errors.
+    pub(super) field: Field<'a>,
+    pub(super) ends: [End; 2],
+    pub(super) gap: Gap,
 }
 
 pub(super) struct Instance<'a> {

@@ -110,7 +110,7 @@ fn top_cell<'a>(root: Field<'a>, cells: &IndexMap<&'a str, Field<'a>>) -> Result
         let components = instances
             .into_iter()
             .flatten()
-            .flat_map(|it| component(it.1));
+            .flat_map(|(_, instance)| component(instance));
         used.extend(components.filter(|&it| it != name && cells.contains_key(it)));
     }
     let unused: Vec<_> = cells.keys().filter(|name| !used.contains(*name)).collect();

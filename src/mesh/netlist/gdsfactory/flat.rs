@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::arms::Arms;
-use super::cell::{Cell, Content, End, Hierarchy, Instance};
+use super::cell::{Cell, CellLink, Content, End, Hierarchy, Instance};
 use super::hierarchy::{MAX_MEMBERS, too_large};
 use super::instance::{moved, nested};
 use super::kind::Kind;
@@ -13,8 +13,7 @@ use crate::mesh::netlist::chip::Placement;
 use crate::mesh::terminal::PortOrder;
 use crate::support::error::Result;
 use crate::support::input::{Field, quoted};
-use crate::support::memory::BUILDING;
-use crate::support::memory::Gauge;
+use crate::support::memory::{BUILDING, Gauge};
 
 pub(super) struct Flat<'a> {
     pub(super) hierarchy: &'a Hierarchy<'a>,
@@ -24,10 +23,20 @@ pub(super) struct Flat<'a> {
     pub(super) members: Vec<Member<'a>>,
     pub(super) nodes: Vec<Node>,
     /// The chip's optical ports, each with its node.
-    pub(super) ports: Vec<(&'a str, Field<'a>, u32)>,
+    pub(super) ports: Vec<ChipPort<'a>>,
     /// The links of parts whose length is 0, until all others are made.
     put_off: Vec<([u32; 2], Gap)>,
     memory: Gauge,
+}
+
+/// An optical port of the whole chip.
+#[derive(Clone, Copy)]
+pub(super) struct ChipPort<'a> {
+    pub(super) name: &'a str,
+    /// The port's place in the file, for errors.
+    pub(super) field: Field<'a>,
+    /// The node that the port is joined to.
+    pub(super) node: u32,
 }
 
 /// An instance, or one member of an array.
@@ -77,7 +86,7 @@ impl<'a> Flat<'a> {
         for (&name, &(field, end)) in &hierarchy.top().ports {
             if let Some(node) = end.map(|end| flat.node(0, end)) {
                 flat.join(field, node, Far::Port(flat.ports.len() as u32))?;
-                flat.ports.push((name, field, node));
+                flat.ports.push(ChipPort { name, field, node });
             }
         }
         flat.join_points();
@@ -109,7 +118,7 @@ impl<'a> Flat<'a> {
                 self.add(instance, index, parent)?;
             }
         }
-        for &(field, ends, gap) in &cell.links {
+        for &CellLink { field, ends, gap } in &cell.links {
             let nodes = ends.map(|end| self.node(first, end));
             self.link(field, nodes, gap)?;
         }
@@ -215,7 +224,10 @@ impl<'a> Flat<'a> {
 
     /// The arms of a unit, as far as its settings or its cell tell them.
     pub(super) fn arms(&self, member: u32) -> Option<Arms> {
-        let in_cell = || self.part(member)?.0.interior.as_ref()?.arms;
+        let in_cell = || {
+            let (kind, _) = self.part(member)?;
+            kind.interior.as_ref()?.arms
+        };
         self.member(member).instance.arms.or_else(in_cell)
     }
 
@@ -265,7 +277,10 @@ impl<'a> Flat<'a> {
     /// Whether each member is joined to a unit or a port of the chip, however indirectly.
     pub(super) fn in_the_light(&self) -> Vec<bool> {
         let units = self.units().map(|(member, _)| member);
-        let at_ports = self.ports.iter().map(|it| self.nodes[it.2 as usize].member);
+        let at_ports = self
+            .ports
+            .iter()
+            .map(|port| self.nodes[port.node as usize].member);
         let mut open: Vec<_> = units.chain(at_ports).collect();
         let mut is_lit = vec![false; self.members.len()];
         while let Some(member) = open.pop() {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::cell::Hierarchy;
 use super::document::Document;
-use super::flat::{Far, Flat};
+use super::flat::{ChipPort, Far, Flat};
 use super::hierarchy::Cells;
 use super::idle::idle_declarations;
 use super::interior::interior;
@@ -21,8 +21,7 @@ use crate::mesh::netlist::draft::Draft;
 use crate::mesh::terminal::PortOrder;
 use crate::support::error::Result;
 use crate::support::input::quoted;
-use crate::support::memory::BUILDING;
-use crate::support::memory::Gauge;
+use crate::support::memory::{BUILDING, Gauge};
 use crate::support::text::thousands;
 
 /// The limit on the name of a unit within cells, with the names of those cells before it.
@@ -181,7 +180,7 @@ impl Folder<'_> {
             }
             WayEnd::Port(port) => {
                 let terminal = flat.terminal(node);
-                let (name, field, _) = flat.ports[port as usize];
+                let ChipPort { name, field, .. } = flat.ports[port as usize];
                 field.place(self.draft.add_port(name, &terminal))?;
                 terminal
             }
@@ -219,12 +218,12 @@ impl Folder<'_> {
     /// Adds the way from a port of the chip if it meets no unit.
     fn add_bypass(&mut self, port: usize) -> Result<()> {
         let flat = self.flat;
-        let (name, field, node) = flat.ports[port];
+        let ChipPort { name, field, node } = flat.ports[port];
         let way = Way::entering(flat, node);
         let other = match way.end {
             WayEnd::Unit(_) => return Ok(()),
             WayEnd::Port(other) if (other as usize) < port => return Ok(()),
-            WayEnd::Port(other) => Some(flat.ports[other as usize].0),
+            WayEnd::Port(other) => Some(flat.ports[other as usize].name),
             WayEnd::Absorbed | WayEnd::Loose(_) => None,
         };
         field.place(

@@ -6,14 +6,14 @@ use indexmap::IndexMap;
 
 use super::catalogue::{Entry, Known, half_length, mzi_arms, without_number, without_parameters};
 use super::cell::{Cell, Content, Hierarchy, Instance};
+use super::declared::Declared;
 use super::document::Document;
 use super::instance::{Description, Origin, placement};
 use super::kind::Kind;
 use super::wiring::no_instance;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Table, quoted};
-use crate::support::memory::BUILDING;
-use crate::support::memory::Gauge;
+use crate::support::memory::{BUILDING, Gauge};
 use crate::support::text::thousands;
 
 /// Once cells and arrays are spelt out.
@@ -114,18 +114,13 @@ impl<'a> Reader<'a> {
 
     fn instance(&mut self, name: &'a str, field: Field<'a>, level: usize) -> Result<Instance<'a>> {
         let description = Description::read(field)?;
-        let Description {
-            component,
-            origin,
-            array,
-            ..
-        } = description;
+        let component = description.component;
         let function = self.function(&description);
         let declarations = &self.document.declarations;
         let declared = declarations.get(component).or(declarations.get(function));
         let known = self.known(function, &description);
         let micrometres = description.length(known)?;
-        // A cell's parts tell a length that it does not state.
+        // A waveguide that states no length is opened if it is a cell, since its parts have lengths.
         let is_settled = match known {
             Some(Known::Waveguide(_)) => micrometres.is_some(),
             known => known.is_some(),
@@ -134,20 +129,7 @@ impl<'a> Reader<'a> {
         let content = if is_opened && self.is_inner_cell(component, function) {
             Content::Cell(self.inner_cell(component, field, level + 1)?)
         } else {
-            let kinds = &mut self.hierarchy.kinds;
-            let number = self.kind_numbers.entry((component, origin, known));
-            Content::Part(*number.or_insert_with(|| {
-                let ports = IndexMap::new();
-                kinds.push(Kind {
-                    component,
-                    origin,
-                    known,
-                    declared,
-                    interior: None,
-                    ports,
-                });
-                kinds.len() - 1
-            }))
+            Content::Part(self.kind_number(&description, known, declared))
         };
         let entry = known.and(self.entry(function));
         Ok(Instance {
@@ -155,13 +137,36 @@ impl<'a> Reader<'a> {
             field,
             component,
             content,
-            array,
+            array: description.array,
             placement: None,
             half_length: half_length(&description.settings),
             micrometres,
             arms: entry.and_then(|entry| mzi_arms(function, entry, &description.settings)),
             has_metal: false,
             first: 0,
+        })
+    }
+
+    /// The index of the kind that the described instance belongs to. The kind is added if it is new.
+    fn kind_number(
+        &mut self,
+        description: &Description<'a>,
+        known: Option<Known>,
+        declared: Option<&'a Declared>,
+    ) -> usize {
+        let (component, origin) = (description.component, description.origin);
+        let kinds = &mut self.hierarchy.kinds;
+        let number = self.kind_numbers.entry((component, origin, known));
+        *number.or_insert_with(|| {
+            kinds.push(Kind {
+                component,
+                origin,
+                known,
+                declared,
+                interior: None,
+                ports: IndexMap::new(),
+            });
+            kinds.len() - 1
         })
     }
 
@@ -194,7 +199,7 @@ impl<'a> Reader<'a> {
             ..
         } = *description;
         let entry = self.entry(function)?;
-        let is_gdsfactorys = origin == Origin::Layout && entry.wrote(settings);
+        let is_gdsfactorys = origin == Origin::Layout && entry.has_signature_in(settings);
         entry
             .with(settings)
             .filter(|_| is_gdsfactorys || !self.is_inner_cell(component, function))

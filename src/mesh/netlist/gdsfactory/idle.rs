@@ -40,14 +40,16 @@ fn component_names<'a>(document: &Document<'a>) -> BTreeSet<&'a str> {
     let cells = document.cells.values().copied();
     let instances = cells.chain([document.top.field()]).flat_map(instances_of);
     let mut names = BTreeSet::new();
-    for Description {
-        component, origin, ..
-    } in instances.flatten()
-    {
+    for instance in instances.flatten() {
+        let Description {
+            component, origin, ..
+        } = instance;
         names.insert(component);
         if origin == Origin::Layout {
             let stem = without_number(component);
-            names.extend(document.cells.contains_key(stem).then_some(stem));
+            if document.cells.contains_key(stem) {
+                names.insert(stem);
+            }
             names.insert(without_parameters(component));
         }
     }

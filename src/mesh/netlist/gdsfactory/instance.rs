@@ -160,20 +160,20 @@ fn coordinate(field: Field<'_>) -> Option<f64> {
 /// `None` for a placement that is relative to another instance, or has no position.
 pub(in crate::mesh::netlist) fn placement(field: Field<'_>) -> Result<Option<Placement>> {
     let table = field.open_table(&["x", "y", "dx", "dy", "rotation", "mirror"])?;
-    let number = |key| table.get(key).map(coordinate);
-    let sum = |key, offset| {
-        Some(number(key).unwrap_or(Some(0.0))? + number(offset).unwrap_or(Some(0.0))?)
+    // An absent key counts as 0. A value that is no number refers to another instance.
+    let number = |key| table.get(key).map_or(Some(0.0), coordinate);
+    let sum = |key, offset| Some(number(key)? + number(offset)?);
+    let (Some(x), Some(y)) = (sum("x", "dx"), sum("y", "dy")) else {
+        return Ok(None);
     };
-    let mirror = table
-        .get("mirror")
-        .is_some_and(|field| matches!(field.value, Value::Bool(true) | Value::Integer(1)));
-    let position = sum("x", "dx")
-        .zip(sum("y", "dy"))
-        .filter(|_| number("x").or(number("y")).is_some());
-    Ok(position.map(|(x, y)| Placement {
+    if table.get("x").or(table.get("y")).is_none() {
+        return Ok(None);
+    }
+    let is_true = |field: Field<'_>| matches!(field.value, Value::Bool(true) | Value::Integer(1));
+    Ok(Some(Placement {
         x,
         y,
-        rotation: number("rotation").flatten(),
-        mirror,
+        rotation: table.get("rotation").and_then(coordinate),
+        mirror: table.get("mirror").is_some_and(is_true),
     }))
 }

@@ -37,7 +37,7 @@ pub(super) fn interior(document: &Document<'_>, cell: &str) -> Option<Interior> 
         _ => return None,
     };
     let port_beyond = |node| match Way::leaving(&flat, node).end {
-        WayEnd::Port(port) => flat.ports[port as usize].0,
+        WayEnd::Port(port) => flat.ports[port as usize].name,
         _ => NO_PORT,
     };
     let ports = plainest(terminals.map(port_beyond))?;

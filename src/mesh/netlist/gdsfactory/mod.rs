@@ -1,8 +1,23 @@
-//! Netlists that list their instances, as gdsfactory writes them.
+//! Reduces a netlist that lists instances, as gdsfactory writes it, to couplers and waveguides.
 //!
-//! `hierarchy` reads the cells, `roles` settles what each component is, `flat` spells out cells
-//! and arrays, and `fold` follows the light from unit to unit. `interior` looks into a cell that is
-//! one unit.
+//! Begin with `fold.rs`, which runs these steps:
+//!
+//! 1. `document.rs` finds the top cell, and `hierarchy.rs` reads the cells and their links.
+//! 2. `roles.rs` decides what each kind of part does, from `declared.rs` and `catalogue.rs`.
+//! 3. `flat.rs` flattens the cells and arrays.
+//! 4. `way.rs` follows the light from each unit to the next.
+//!
+//! | word | meaning |
+//! |---|---|
+//! | component | The name of a design, such as `straight` |
+//! | cell | A component that the netlist defines by its own instances and links |
+//! | part | A component that is not opened into smaller pieces |
+//! | unit | A part that is a tunable coupler |
+//! | instance | One use of a component in a cell, perhaps as an array |
+//! | member | One copy of an instance on the flattened chip |
+//! | node | One optical port of a member |
+//! | kind | All instances that are the same sort of part |
+//! | guide | One way through a passive part |
 //!
 //! May use: what `netlist` may use.
 

@@ -62,7 +62,7 @@ pub(super) fn presume_units<'a>(hierarchy: &'a Hierarchy<'a>, roles: &mut [Role<
         },
         _ => false,
     };
-    if kinds.iter().zip(&*roles).all(passes) && links.all(|link| !link.2.is_route()) {
+    if kinds.iter().zip(&*roles).all(passes) && links.all(|link| !link.gap.is_route()) {
         for (kind, role) in kinds.iter().zip(roles) {
             if let Role::Unclear(_) = role {
                 *role = Role::PresumedUnit(kind.wired_order().unwrap_or(CLOCKWISE));
@@ -136,7 +136,7 @@ fn known(part: &Description<'_>) -> Option<Known> {
 
 fn is_gdsfactorys(part: &Description<'_>) -> bool {
     part.origin == Origin::Layout
-        && Entry::of(part.component).is_some_and(|it| it.wrote(&part.settings))
+        && Entry::of(part.component).is_some_and(|it| it.has_signature_in(&part.settings))
 }
 
 /// Whether the cell is the unit `part` under another name, with the same ports.

@@ -32,12 +32,15 @@ pub(super) fn refuse_unclear_parts(
         _ => None,
     };
     let mut suspects: Vec<_> = flat.numbers().filter_map(suspect).collect();
-    // First the part that keeps the others from passing for units.
-    let worst = suspects.iter().position(|it| company(it.kind).is_none());
-    let Some(doubt) = suspects.get(worst.unwrap_or(0)).map(|it| it.doubt) else {
+    if suspects.is_empty() {
         return Ok(());
-    };
-    suspects.swap(0, worst.unwrap_or(0));
+    }
+    // A part that can never be a unit is reported first. Without it, the others might have been
+    // taken for units.
+    if let Some(worst) = suspects.iter().position(|it| company(it.kind).is_none()) {
+        suspects.swap(0, worst);
+    }
+    let doubt = suspects[0].doubt;
     suspects.retain(|it| it.doubt == doubt);
     let first = &suspects[0];
     let message = match doubt {

@@ -63,31 +63,42 @@ fn is_open_waveguide(flat: &Flat<'_>, member: u32) -> bool {
         && nodes.any(|node| flat.nodes[node as usize].far == Far::Nothing)
 }
 
-/// Names the shortest unit and the longest, among those whose lengths can be compared.
+/// A unit, with the mean length of its arms.
+#[derive(Clone, Copy)]
+struct UnitLength {
+    unit: u32,
+    micrometres: f64,
+}
+
+/// A warning that names the shortest and the longest unit, if their lengths differ enough to matter.
 fn unequal_units(flat: &Flat<'_>) -> Option<String> {
-    // For each sort of length: the least and the greatest, each with its unit.
+    // The shortest and the longest unit, for each way in which lengths were found.
     let mut extremes = IndexMap::new();
     for (unit, _) in flat.units() {
         let Some(mean) = flat.arms(unit).and_then(|arms| arms.mean) else {
             continue;
         };
-        let own = (mean.micrometres(), unit);
-        let [least, most] = extremes.entry(discriminant(&mean)).or_insert([own; 2]);
-        if own.0 < least.0 {
-            *least = own;
-        } else if own.0 > most.0 {
-            *most = own;
+        let own = UnitLength {
+            unit,
+            micrometres: mean.micrometres(),
+        };
+        let [shortest, longest] = extremes.entry(discriminant(&mean)).or_insert([own; 2]);
+        if own.micrometres < shortest.micrometres {
+            *shortest = own;
+        } else if own.micrometres > longest.micrometres {
+            *longest = own;
         }
     }
-    let [(least, shortest), (most, longest)] = extremes
+    let [shortest, longest] = extremes
         .into_values()
-        .find(|[least, most]| most.0 - least.0 >= LEAST_SPREAD)?;
-    let [shortest, longest] = [shortest, longest].map(|unit| quoted(&flat.name(unit)));
+        .find(|[shortest, longest]| longest.micrometres - shortest.micrometres >= LEAST_SPREAD)?;
+    let spread = longest.micrometres - shortest.micrometres;
+    let [shortest, longest] = [shortest, longest].map(|it| quoted(&flat.name(it.unit)));
     Some(format!(
         "every unit is given the one delay of coupler_pass, but the arms of {longest} are {} µm \
          longer than those of {shortest}; draw the units alike, or correct each delay for the units \
          that its path passes",
-        to_nanometres(most - least)
+        to_nanometres(spread)
     ))
 }
 

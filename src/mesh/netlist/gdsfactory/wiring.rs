@@ -2,7 +2,7 @@
 //! here.
 
 use super::catalogue::{Known, is_electrical};
-use super::cell::{Cell, Content, End, Hierarchy, Instance};
+use super::cell::{Cell, CellLink, Content, End, Hierarchy, Instance};
 use super::instance::{Array, split_member};
 use super::links::{Gap, each_link};
 use crate::mesh::terminal::Terminal;
@@ -47,11 +47,12 @@ impl<'a> Hierarchy<'a> {
             }
             (Target::Metal, _) | (_, Target::Metal) => Ok(()),
             (one, other) => {
-                let ends = self
-                    .end(one, field, ends[0])
-                    .zip(self.end(other, field, ends[1]));
-                cell.links
-                    .extend(ends.map(|ends| (field, ends.into(), gap)));
+                let one = self.end(one, field, ends[0]);
+                let other = self.end(other, field, ends[1]);
+                if let (Some(one), Some(other)) = (one, other) {
+                    let ends = [one, other];
+                    cell.links.push(CellLink { field, ends, gap });
+                }
                 Ok(())
             }
         }
