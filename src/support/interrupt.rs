@@ -70,7 +70,10 @@ pub(crate) fn abandonable<T: Send + 'static>(
         ))
     })?;
     while ended.recv_timeout(LOOK_EVERY) == Err(RecvTimeoutError::Timeout) {
-        unless_interrupted().inspect_err(|_| abandoned.store(true, Ordering::Relaxed))?;
+        if let Err(interrupted) = unless_interrupted() {
+            abandoned.store(true, Ordering::Relaxed);
+            return Err(interrupted);
+        }
     }
     worker.join().unwrap_or_else(|panic| resume_unwind(panic))
 }

@@ -26,11 +26,11 @@ pub(crate) fn csv<Row: IntoIterator<Item: AsRef<[u8]>>>(
     rows: impl IntoIterator<Item = Row>,
 ) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.into_iter().for_each(|row| {
+    for row in rows {
         writer
             .write_record(row)
-            .expect("rows of one length, written to memory")
-    });
+            .expect("rows of one length, written to memory");
+    }
     String::from_utf8(writer.into_inner().expect("written to memory")).expect("every cell is text")
 }
 
@@ -99,18 +99,19 @@ pub(crate) fn columns<const N: usize>(
             .map(|row| row[column].chars().count())
             .fold(0, usize::max)
     });
-    let line = |row: &[String; N]| {
-        let cells =
-            row.iter()
-                .zip(widths)
-                .zip(header)
-                .map(|((cell, width), (_, align))| match align {
-                    Align::Left => format!("{cell:<width$}"),
-                    Align::Right => format!("{cell:>width$}"),
-                });
-        Vec::from_iter(cells).join("  ").trim_end().to_owned() + "\n"
-    };
-    rows.iter().map(line).collect()
+    let mut table = String::new();
+    for row in &rows {
+        let padded: [_; N] = std::array::from_fn(|column| {
+            let (cell, width) = (&row[column], widths[column]);
+            match header[column] {
+                (_, Align::Left) => format!("{cell:<width$}"),
+                (_, Align::Right) => format!("{cell:>width$}"),
+            }
+        });
+        table += padded.join("  ").trim_end();
+        table.push('\n');
+    }
+    table
 }
 
 /// What a panic said.

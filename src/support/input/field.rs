@@ -32,10 +32,8 @@ fn path_to(wanted: &Value, value: &Value) -> Option<String> {
             let rest = path_to(wanted, item)?;
             let is_word =
                 key.len() <= 60 && key.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
-            Some(format!(
-                ".{}{rest}",
-                if is_word { key.clone() } else { quoted(key) }
-            ))
+            let key = if is_word { key.clone() } else { quoted(key) };
+            Some(format!(".{key}{rest}"))
         }),
         _ => None,
     }
@@ -46,10 +44,10 @@ impl<'a> Field<'a> {
         Self { value, root: value }
     }
 
+    /// Returns `error` with the path of this field.
     fn placed(&self, error: Error) -> Error {
-        error.at(path_to(self.value, self.root)
-            .unwrap_or_default()
-            .trim_start_matches('.'))
+        let path = path_to(self.value, self.root).unwrap_or_default();
+        error.at(path.trim_start_matches('.'))
     }
 
     pub(crate) fn error(&self, message: impl Into<String>) -> Error {
@@ -95,13 +93,11 @@ impl<'a> Field<'a> {
         let Value::Table(entries) = self.value else {
             return Err(self.expected(&format!("a table with the keys {}", keys.join(", "))));
         };
-        match keys.iter().find(|known| {
-            entries
-                .iter()
-                .filter(|(key, _)| same_word(key, known))
-                .count()
-                > 1
-        }) {
+        let is_repeated = |known: &&&str| {
+            let matching = entries.iter().filter(|(key, _)| same_word(key, known));
+            matching.count() > 1
+        };
+        match keys.iter().find(is_repeated) {
             Some(key) => Err(self.error(format!("the key \"{key}\" stands twice; keep one"))),
             None => Ok(Table {
                 entries,

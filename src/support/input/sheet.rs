@@ -113,6 +113,24 @@ fn find_header(
     }
 }
 
+impl Record {
+    /// Refuses a row that has a stray quote, or more filled cells than the header has `columns`.
+    fn check(&self, columns: usize, separator: u8) -> Result<()> {
+        let refuse = |message: &str| Err(Error::new(message).on_line(self.line));
+        if self.runs_on || self.is_left_open && self.cells.len() < columns {
+            return refuse("a quote opens here and takes in what follows; close it, or remove it");
+        }
+        if self.cells.iter().skip(columns).any(|cell| !cell.is_empty()) {
+            let cure = match separator {
+                b',' => "quote the cells that hold a comma, and write a decimal comma as a point",
+                _ => "quote the cells that hold a separator",
+            };
+            return refuse(&format!("it has more cells than the header; {cure}"));
+        }
+        Ok(())
+    }
+}
+
 impl Sheet {
     /// The table below the first line that `is_header`.
     pub(crate) fn below(
@@ -128,27 +146,8 @@ impl Sheet {
         };
         let mut rows = Vec::new();
         for record in records(after_lines(text, header.line - 1), separator, header.line).skip(1) {
-            if record.runs_on || record.is_left_open && record.cells.len() < header.cells.len() {
-                let message =
-                    "a quote opens here and takes in what follows; close it, or remove it";
-                return Err(Error::new(message).on_line(record.line));
-            } else if record
-                .cells
-                .iter()
-                .skip(header.cells.len())
-                .any(|cell| !cell.is_empty())
-            {
-                let cure = match separator {
-                    b',' => {
-                        "quote the cells that hold a comma, and write a decimal comma as a point"
-                    }
-                    _ => "quote the cells that hold a separator",
-                };
-                return Err(
-                    Error::new(format!("it has more cells than the header; {cure}"))
-                        .on_line(record.line),
-                );
-            } else if record.cells.iter().any(|cell| !cell.is_empty()) {
+            record.check(header.cells.len(), separator)?;
+            if record.cells.iter().any(|cell| !cell.is_empty()) {
                 rows.push((record.line, record.cells));
             }
         }

@@ -135,12 +135,7 @@ pub(crate) fn decode_sheet(bytes: &[u8]) -> Result<String> {
     let cells = count_marks(&bytes, b",;\t|");
     READING.ensure(4 * bytes.len() + rows * ROW_BYTES + cells * CELL_BYTES)?;
     decode(&bytes).or_else(|_| {
-        decode(
-            bytes
-                .iter()
-                .map(|&byte| char::from(byte))
-                .collect::<String>()
-                .as_bytes(),
-        )
+        let latin1: String = bytes.iter().map(|&byte| char::from(byte)).collect();
+        decode(latin1.as_bytes())
     })
 }

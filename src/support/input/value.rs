@@ -47,20 +47,14 @@ impl Value {
     /// Only the entries that are kept take time and memory, though all must be valid JSON.
     pub(crate) fn from_json_keeping(text: &str, keeps: Keeps) -> Result<Self> {
         let mut parser = serde_json::Deserializer::from_str(text);
-        let builder = Builder {
-            keeps,
-            ..Builder::for_text(text)
-        };
+        let builder = Builder::for_text(text).keeping(keeps);
         let value = builder.root().deserialize(&mut parser);
         value
             .and_then(|value| parser.end().map(|()| value))
             .map_err(|cause| {
-                if let Some(refusal) = builder.refusal.take() {
-                    return refusal;
-                }
-                let full = cause.to_string();
-                let what = full.split(" at line ").next().unwrap_or(&full);
-                syntax_error("JSON", text, what, cause.line().max(1), cause.column())
+                builder
+                    .take_refusal()
+                    .unwrap_or_else(|| json_error(text, &cause))
             })
     }
 
@@ -72,27 +66,12 @@ impl Value {
             refuse_repeated_anchors(text)?;
         }
         let builder = Builder::for_text(text);
-        let mut value = builder
-            .root()
-            .deserialize(serde_norway::Deserializer::from_str(text))
-            .map_err(|cause| {
-                let full = cause.to_string();
-                if let Some(refusal) = builder.refusal.take() {
-                    return refusal;
-                } else if full.starts_with("repetition limit") {
-                    return too_many_aliases();
-                }
-                let (line, column) = cause
-                    .location()
-                    .map_or((1, 1), |place| (place.line(), place.column()));
-                syntax_error(
-                    "YAML",
-                    text,
-                    full.split(" at line ").next().unwrap_or(&full),
-                    line,
-                    column,
-                )
-            })?;
+        let parser = serde_norway::Deserializer::from_str(text);
+        let mut value = builder.root().deserialize(parser).map_err(|cause| {
+            builder
+                .take_refusal()
+                .unwrap_or_else(|| yaml_error(text, &cause))
+        })?;
         let numbers = LazyCell::new(|| CommaNumbers::of(text));
         value.each_table(&mut |entries| {
             for pair in entries.windows(2) {
@@ -112,21 +91,9 @@ impl Value {
         let value =
             toml::Deserializer::parse(text).and_then(|parser| builder.root().deserialize(parser));
         value.map_err(|cause| {
-            if let Some(refusal) = builder.refusal.take() {
-                return refusal;
-            }
-            let before = cause
-                .span()
-                .and_then(|span| text.get(..span.start))
-                .unwrap_or("");
-            let column = 1 + before.chars().rev().take_while(|&c| c != '\n').count();
-            syntax_error(
-                "TOML",
-                text,
-                cause.message(),
-                1 + before.matches('\n').count(),
-                column,
-            )
+            builder
+                .take_refusal()
+                .unwrap_or_else(|| toml_error(text, &cause))
         })
     }
 
@@ -191,6 +158,8 @@ fn too_many_aliases() -> Error {
 /// The parsers have limits of their own, but meet them only after much work for each bracket.
 /// TOML's also counts brackets and dotted keys apart, and both together overflow the stack.
 fn refuse_deep_nesting(text: &str) -> Result<()> {
+    const MOST_BRACKETS: usize = 10_000;
+    const MOST_DOTS: usize = 200;
     // For each open bracket, the dots in all the keys that lead to it.
     let mut open = Vec::new();
     let mut dots = 0;
@@ -199,11 +168,14 @@ fn refuse_deep_nesting(text: &str) -> Result<()> {
             match byte {
                 b'.' => dots += 1,
                 b'[' | b'{' => open.push(open.last().unwrap_or(&0) + std::mem::take(&mut dots)),
-                b']' | b'}' => (_, dots) = (open.pop(), 0),
+                b']' | b'}' => {
+                    open.pop();
+                    dots = 0;
+                }
                 b',' => dots = 0,
                 _ => {}
             }
-            if open.len() > 10_000 || open.len() > 2 && open.last() > Some(&200) {
+            if open.len() > MOST_BRACKETS || open.len() > 2 && open.last() > Some(&MOST_DOTS) {
                 return Err(Error::new(TOO_DEEP).on_line(number));
             }
         }
@@ -217,46 +189,85 @@ fn ensure_room_to_parse(text: &str) -> Result<()> {
     READING.ensure(2 * text.len() + openings * OPENING_BYTES + partings * PARTING_BYTES)
 }
 
+fn json_error(text: &str, cause: &serde_json::Error) -> Error {
+    let message = cause.to_string();
+    let line = cause.line().max(1);
+    syntax_error(
+        "JSON",
+        text,
+        without_position(&message),
+        line,
+        cause.column(),
+    )
+}
+
+fn yaml_error(text: &str, cause: &serde_norway::Error) -> Error {
+    let message = cause.to_string();
+    if message.starts_with("repetition limit") {
+        return too_many_aliases();
+    }
+    let (line, column) = cause
+        .location()
+        .map_or((1, 1), |place| (place.line(), place.column()));
+    syntax_error("YAML", text, without_position(&message), line, column)
+}
+
+fn toml_error(text: &str, cause: &toml::de::Error) -> Error {
+    let before = cause
+        .span()
+        .and_then(|span| text.get(..span.start))
+        .unwrap_or("");
+    let line = 1 + before.matches('\n').count();
+    let column = 1 + before.chars().rev().take_while(|&c| c != '\n').count();
+    syntax_error("TOML", text, cause.message(), line, column)
+}
+
+/// A parser's `message` without the line and column at its end.
+fn without_position(message: &str) -> &str {
+    message.split(" at line ").next().unwrap_or(message)
+}
+
+/// The error for invalid syntax, with advice on its most likely cause. `what` is the parser's own
+/// message.
 fn syntax_error(format: &str, text: &str, what: &str, line: usize, column: usize) -> Error {
     let written = text.lines().nth(line - 1).unwrap_or("");
-    // The parser stops at the comma, or within a few digits after it.
-    let near: Vec<_> = written
-        .chars()
-        .take(column + 1)
-        .skip(column.saturating_sub(8))
-        .collect();
-    let is_decimal_comma =
-        |it: &[char]| it[0].is_ascii_digit() && it[1] == ',' && it[2].is_ascii_digit();
+    let is_comment = ["#", "//", "/*"]
+        .iter()
+        .any(|mark| written.trim_start().starts_with(mark));
     let cure = if what.contains("recurs") {
         TOO_DEEP
     } else if text.contains('\u{a0}') {
         "the file holds non-breaking spaces; replace them with plain ones"
     } else if written.starts_with("```") {
         "remove the Markdown fence"
-    } else if format == "JSON"
-        && ["#", "//", "/*"]
-            .iter()
-            .any(|mark| written.trim_start().starts_with(mark))
-    {
+    } else if format == "JSON" && is_comment {
         "JSON has no comments; remove it"
-    } else if format == "JSON"
-        && ["NaN", "Infinity"]
-            .iter()
-            .any(|word| written.contains(word))
-    {
+    } else if format == "JSON" && (written.contains("NaN") || written.contains("Infinity")) {
         "JSON has no NaN or Infinity; write a number, or null"
     } else if format == "YAML" && written.trim_start_matches(' ').starts_with('\t') {
         "indent with spaces, not tabs"
-    } else if near.windows(3).any(is_decimal_comma) {
+    } else if has_decimal_comma_near(written, column) {
         "write a decimal comma as a point, and check the brackets and straight quotes there"
     } else {
         "check the commas, brackets and straight quotes there"
     };
+    let what = what.trim();
     Error::new(format!(
-        "not valid {format} at column {column} ({}); {cure}",
-        what.trim()
+        "not valid {format} at column {column} ({what}); {cure}"
     ))
     .on_line(line)
+}
+
+/// Whether `line` has a comma between two digits at `column` or shortly before it. A parser stops
+/// at such a comma, or within a few digits after it.
+fn has_decimal_comma_near(line: &str, column: usize) -> bool {
+    let near: Vec<_> = line
+        .chars()
+        .take(column + 1)
+        .skip(column.saturating_sub(8))
+        .collect();
+    near.windows(3)
+        .any(|it| it[0].is_ascii_digit() && it[1] == ',' && it[2].is_ascii_digit())
 }
 
 #[derive(Clone, Copy)]
@@ -302,6 +313,16 @@ impl Builder {
             refusal: Cell::new(None),
             keeps: |_, _| true,
         }
+    }
+
+    /// Makes the builder skip the entries that `keeps` rejects.
+    fn keeping(self, keeps: Keeps) -> Self {
+        Self { keeps, ..self }
+    }
+
+    /// The error for which the builder stopped the parser, if it did.
+    fn take_refusal(&self) -> Option<Error> {
+        self.refusal.take()
     }
 
     fn root(&self) -> Seed<'_> {

@@ -13,13 +13,11 @@ impl<'a> CommaNumbers<'a> {
         let mut found = HashMap::new();
         for (number, line) in (1..).zip(text.lines()) {
             for (comma, _) in line.match_indices(',') {
-                let start = line[..comma]
-                    .trim_end_matches(|c: char| c.is_ascii_digit())
-                    .len();
-                let end = line.len()
-                    - line[comma + 1..]
-                        .trim_start_matches(|c: char| c.is_ascii_digit())
-                        .len();
+                let before = line[..comma].trim_end_matches(|c: char| c.is_ascii_digit());
+                let (start, end) = (
+                    before.len(),
+                    comma + 1 + leading_digits(&line[comma + 1..]).len(),
+                );
                 if start < comma && comma + 1 < end {
                     found.entry(&line[start..end]).or_insert(number);
                 }
@@ -31,9 +29,7 @@ impl<'a> CommaNumbers<'a> {
     /// Within braces, `a: 0,45` is `a: 0` and a key `45` with no value.
     /// This refuses such a `whole` and `key`.
     pub(super) fn refuse_split(&self, whole: u128, key: &str) -> Result<()> {
-        let decimals =
-            &key[..key.len() - key.trim_start_matches(|c: char| c.is_ascii_digit()).len()];
-        let written = format!("{whole},{decimals}");
+        let written = format!("{whole},{}", leading_digits(key));
         let Some(&line) = self.0.get(written.as_str()) else {
             return Ok(());
         };
@@ -44,6 +40,10 @@ impl<'a> CommaNumbers<'a> {
         ))
         .on_line(line))
     }
+}
+
+fn leading_digits(text: &str) -> &str {
+    &text[..text.bytes().take_while(u8::is_ascii_digit).count()]
 }
 
 /// Once an anchor is set twice, the parser can take one anchor for another.
