@@ -1,4 +1,4 @@
-//! Arcs by number, the ways through a coupler, and the CSR arrays that hold both.
+//! The numbers of arcs, the ways through a coupler, and the faults that block those ways.
 
 use bitvec::vec::BitVec;
 
@@ -9,20 +9,20 @@ use crate::support::input::{keywords, serialize_as_text};
 pub struct ArcId(pub(crate) u32);
 
 impl ArcId {
-    /// An index below [`Graph::arc_count`](crate::Graph::arc_count).
+    /// The arc's index, which is below [`Graph::arc_count`](crate::Graph::arc_count).
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 
-    /// An index below half of [`Graph::arc_count`](crate::Graph::arc_count), shared with the
-    /// opposite arc.
+    /// The index of the arc's waveguide, which the opposite arc shares. It is below half of
+    /// [`Graph::arc_count`](crate::Graph::arc_count).
     #[inline]
     pub fn waveguide(self) -> usize {
         (self.0 >> 1) as usize
     }
 
-    /// The same waveguide, the other way.
+    /// The arc that runs the other way on the same waveguide.
     #[inline]
     #[must_use]
     pub fn opposite(self) -> Self {
@@ -30,7 +30,8 @@ impl ArcId {
     }
 }
 
-/// A coupler's terminals by number. Bit 1 of the number is the end, and bit 0 the side.
+/// The names of a coupler's four terminals, by number. Bit 1 of a number tells the end of the
+/// coupler, in or out. Bit 0 tells the side, 0 or 1.
 pub(crate) const TERMINALS: [&str; 4] = ["in0", "in1", "out0", "out1"];
 
 /// The two ways through a coupler.
@@ -53,15 +54,16 @@ impl Pass {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum FaultState {
-    /// Stuck in bar.
+    /// The coupler is stuck in bar.
     Bar,
-    /// Stuck in cross.
+    /// The coupler is stuck in cross.
     Cross,
-    /// Passes nothing.
+    /// The coupler passes no light.
     Dead,
 }
 
 impl FaultState {
+    /// Whether light can still take `pass` through a coupler with this fault.
     pub(crate) fn allows(self, pass: Pass) -> bool {
         matches!(
             (self, pass),
@@ -79,15 +81,19 @@ const FAULT_STATES: [(&str, FaultState); 3] = [
 keywords!(FaultState, "fault state", FAULT_STATES);
 serialize_as_text!(FaultState);
 
-/// The successors of every arc in compressed sparse rows, and which waveguides are ports.
+/// The successors of every arc in compressed sparse rows, and a flag for each port.
 #[derive(Debug, Clone)]
 pub(super) struct Csr {
+    /// The successors of arc `a` are `targets[offsets[a]..offsets[a + 1]]`.
     offsets: Vec<u32>,
+    /// The successors of all arcs, one row after another. In a row, bar comes before cross.
     targets: Vec<ArcId>,
+    /// For each waveguide, whether it is a port.
     pub(super) is_port: BitVec,
 }
 
 impl Csr {
+    /// Empty arrays with the capacity for the given number of waveguides.
     pub(super) fn with_room(waveguides: usize) -> Self {
         let mut offsets = Vec::with_capacity(2 * waveguides + 1);
         offsets.push(0);
@@ -98,8 +104,8 @@ impl Csr {
         }
     }
 
-    /// Adds the next waveguide: the bar and cross exits of each of its arcs, or `None` for one that
-    /// leaves the chip.
+    /// Adds the next waveguide. For each of its two arcs, `arcs` holds the bar and cross exits, or
+    /// `None` if the arc leaves the chip.
     #[inline]
     pub(super) fn push(&mut self, arcs: [Option<[ArcId; 2]>; 2]) {
         let waveguide = self.arc_count() / 2;
@@ -152,7 +158,8 @@ impl Csr {
         &self.targets[range[0] as usize..range[1] as usize]
     }
 
-    /// Couplers are reciprocal, so no second set of arrays is needed.
+    /// The arcs that can feed `arc`. Light can run every pass backwards, so the predecessors follow
+    /// from the successors of the opposite arc, and need no arrays of their own.
     #[inline]
     pub(super) fn predecessors(&self, arc: ArcId) -> impl Iterator<Item = ArcId> + '_ {
         self.successors(arc.opposite())

@@ -1,4 +1,4 @@
-//! Graphs kept for the next problem on the same mesh.
+//! Keeps recent graphs, so that the next problem on the same mesh need not build one.
 
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -8,15 +8,18 @@ use super::shape::Mesh;
 use crate::support::error::Result;
 use crate::support::interrupt::abandonable;
 
-/// The latest graph is always kept, and earlier ones within both of these.
+/// The most graphs that the cache keeps.
 const MOST_GRAPHS: usize = 16;
+/// The most arcs that the cached graphs may have together. The newest graph is kept whatever its
+/// size, and does not count.
 const MOST_ARCS: usize = 1 << 20;
 
-/// The intact graphs of the meshes that were asked for last, latest first.
+/// The graphs of the most recently used meshes, without faults. The most recent comes first.
 #[derive(Default)]
 pub(crate) struct GraphCache(Mutex<Vec<(Mesh, Arc<Graph>)>>);
 
 impl GraphCache {
+    /// The graph of `mesh`, from the cache or newly built.
     pub(crate) fn graph(&self, mesh: &Mesh) -> Result<Arc<Graph>> {
         let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let mut kept = lock();
@@ -32,7 +35,7 @@ impl GraphCache {
             arcs += graph.arc_count();
             arcs <= MOST_ARCS
         });
-        // Other threads go on while this one builds.
+        // Release the lock, so that other threads can use the cache while this one builds.
         drop(kept);
         let own = mesh.clone();
         let graph = Arc::new(abandonable(move || Graph::new(&own))?);

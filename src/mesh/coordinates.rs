@@ -1,7 +1,8 @@
-//! The names of a lattice's parts.
+//! The coordinates of a lattice's cells, arcs and couplers, and how they are written.
 
 use crate::support::input::whole_number;
 
+/// The limit on the absolute value of a cell's coordinates. It keeps sums of them within an `i32`.
 pub(super) const MAX_COORDINATE: i32 = 10_000_000;
 
 /// A cell's coordinates `(q, r)`.
@@ -10,12 +11,13 @@ pub(crate) type Cell = (i32, i32);
 /// The sense in which an arc runs round its cell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Turn {
-    /// From side `k` to side `k + 1`.
+    /// Anticlockwise, from side `k` to side `k + 1`.
     Ccw,
-    /// From side `k + 1` to side `k`.
+    /// Clockwise, from side `k + 1` to side `k`.
     Cw,
 }
 
+/// The arc `q,r,k,ccw` or `q,r,k,cw`, which lies in corner `k` of a cell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct LatticeArc {
     pub(crate) cell: Cell,
@@ -23,6 +25,7 @@ pub(crate) struct LatticeArc {
     pub(crate) turn: Turn,
 }
 
+/// The coupler `q,r,k`, which lies on side `k` of a cell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct LatticeCoupler {
     pub(crate) cell: Cell,
@@ -30,7 +33,8 @@ pub(crate) struct LatticeCoupler {
 }
 
 impl LatticeCoupler {
-    /// Appends the name. A solution is mostly such names, and `write!` would double its cost.
+    /// Appends the coupler's name to `text`. This avoids `write!`, which would double the time to
+    /// write a solution.
     #[inline]
     pub(crate) fn spell(self, text: &mut Vec<u8>) {
         for number in [self.cell.0, self.cell.1] {
@@ -45,6 +49,7 @@ impl LatticeCoupler {
 }
 
 impl LatticeArc {
+    /// Appends the arc's name to `text`.
     #[inline]
     pub(crate) fn spell(self, text: &mut Vec<u8>) {
         LatticeCoupler {
@@ -71,7 +76,7 @@ impl LatticeArc {
     }
 }
 
-/// Reads `q,r,k`.
+/// Parses `q,r,k` into the cell and the number of its side or corner.
 pub(super) fn cell_and_index(text: &str) -> Option<(Cell, u8)> {
     let mut numbers = text.splitn(3, ',').map(whole_number);
     let mut coordinate = || {

@@ -1,4 +1,5 @@
-//! The routing resource graph: a node for each arc, its successors in CSR arrays, faults built in.
+//! The routing resource graph. It has a node for each arc, and keeps the successors in CSR arrays.
+//! A pass that a fault blocks is left out of those arrays.
 
 use std::sync::Arc;
 
@@ -20,32 +21,39 @@ use crate::support::text::plain;
 #[derive(Debug, Clone)]
 pub struct Graph {
     csr: Csr,
+    /// The steps of each waveguide, which is what searches count.
     pub(crate) steps: Steps,
-    /// Of those between couplers.
+    /// The number of waveguides between couplers.
     waveguide_count: usize,
+    /// The sum of the lengths of all waveguides.
     capacity: usize,
     ports: Arc<Ports>,
-    /// For each arc that enters a broken coupler: the fault, and the bar and cross exits that it
-    /// would have.
+    /// For each arc that enters a broken coupler: the fault, and the bar and cross exits that the
+    /// arc would have without the fault.
     faults: IntMap<ArcId, (FaultState, [ArcId; 2])>,
-    /// The waveguides of routes that stay put; empty if there are none. Only a pin may lie on one.
+    /// A flag for each waveguide that a fixed route holds. A new route may use a held waveguide
+    /// only as a pin. The bitset is empty until a route is held.
     held: BitVec,
-    /// By their keys, the couplers that those routes pass or split at.
+    /// The keys of the couplers that fixed routes pass or split at. No splitter may be placed
+    /// there.
     occupied: IntSet<ArcId>,
+    /// The names of the arcs and couplers.
     pub(crate) layout: Layout,
     pub(crate) lookahead: Lookahead,
 }
 
+/// The ports that nets may use, which are all but the blind ones.
 #[derive(Debug)]
 struct Ports {
-    /// The inward arc of each port that is not blind, in the order of their names.
+    /// The inward arc of each port, in the order of the ports' names.
     arcs: Vec<ArcId>,
+    /// Maps the waveguide of a port to the port's index in `arcs`.
     numbers: IntMap<usize, u32>,
 }
 
 impl Graph {
-    /// The graph of a mesh without faults. [`Instance::graph`](crate::Instance::graph) has a
-    /// problem's faults too.
+    /// Builds the graph of a mesh without faults. For the graph with a problem's faults, see
+    /// [`Instance::graph`](crate::Instance::graph).
     pub fn new(mesh: &Mesh) -> Result<Self> {
         Ok(match mesh.blueprint().map_err(|error| error.at("mesh"))? {
             Blueprint::Cells(cells) => Self::of_lattice(Tiles::new(mesh.lattice, cells)),
@@ -94,7 +102,8 @@ impl Graph {
         }
     }
 
-    /// This graph, which must be an intact netlist's, with a length for each waveguide.
+    /// Gives each waveguide its length from `lengths`. The graph must come from a netlist, and have
+    /// no faults.
     pub(crate) fn with_lengths(self, lengths: &[u32]) -> Self {
         let steps = Steps::of_lengths(&self.csr, lengths);
         Self {
@@ -105,7 +114,7 @@ impl Graph {
         }
     }
 
-    /// This graph, which must be intact, with `faults`.
+    /// A copy of this graph with `faults` built in. This graph must have no faults itself.
     pub(crate) fn with_faults(
         &self,
         faults: impl IntoIterator<Item = (CouplerName, FaultState)>,
@@ -146,7 +155,8 @@ impl Graph {
         })
     }
 
-    /// Takes the waveguides of `arcs` from `meander` and the complete methods, or gives them back.
+    /// Marks the waveguides of `arcs` as held by a fixed route, or as free again. `meander` routes
+    /// round held waveguides.
     pub(crate) fn set_held(&mut self, arcs: impl IntoIterator<Item = ArcId>, is_held: bool) {
         self.held.resize(self.arc_count() / 2, false);
         for arc in arcs {
@@ -154,13 +164,14 @@ impl Graph {
         }
     }
 
+    /// Whether a fixed route holds the waveguide of `arc`.
     #[inline]
     pub(crate) fn is_held(&self, arc: ArcId) -> bool {
         self.held.get(arc.waveguide()).is_some_and(|bit| *bit)
     }
 
-    /// Keeps splitters off the couplers ahead of `arcs`. Held waveguides do not: a pin beside a
-    /// splitter is held too.
+    /// Keeps splitters off the couplers that `arcs` enter. Holding a waveguide cannot do that,
+    /// because a pin next to a splitter is held too.
     pub(crate) fn occupy(&mut self, arcs: impl IntoIterator<Item = ArcId>) {
         for arc in arcs {
             let key = self.coupler_key(arc);
@@ -168,7 +179,7 @@ impl Graph {
         }
     }
 
-    /// Whether a splitter may stand on the coupler ahead of `arc`.
+    /// Whether a splitter may stand on the coupler that `arc` enters.
     #[inline]
     pub(crate) fn can_split(&self, arc: ArcId) -> bool {
         let is_occupied = || {
@@ -178,6 +189,7 @@ impl Graph {
         self.successors(arc).len() == 2 && (self.occupied.is_empty() || !is_occupied())
     }
 
+    /// The indices of the waveguides that fixed routes hold.
     pub(crate) fn held_waveguides(&self) -> impl Iterator<Item = usize> + '_ {
         self.held.iter_ones()
     }
@@ -199,7 +211,7 @@ impl Graph {
         self.csr.arc_count()
     }
 
-    /// Every arc, by rising index.
+    /// Every arc, in the order of the indices.
     pub fn arcs(&self) -> impl Iterator<Item = ArcId> + use<> {
         (0..self.arc_count() as u32).map(ArcId)
     }
@@ -210,14 +222,16 @@ impl Graph {
         self.csr.is_port[arc.waveguide()]
     }
 
-    /// What `arc` adds to the length of a path: 0 for a port and else 1, unless the chip gives its
-    /// waveguides other lengths. On a layout, a port has the length of its lead.
+    /// What `arc` adds to the length of a path. That is 1, or 0 for a port, unless the chip gives
+    /// its waveguides other lengths. On a layout, a port is as long as the waveguide that leads to
+    /// it.
     #[inline]
     pub fn length(&self, arc: ArcId) -> u32 {
         self.steps.of(arc) - self.uncounted(arc)
     }
 
-    /// The steps of `arc` that are no length: the one of a port.
+    /// The steps of `arc` that do not count towards a path's length: 1 for a port without a length,
+    /// and otherwise 0.
     #[inline]
     pub(crate) fn uncounted(&self, arc: ArcId) -> u32 {
         u32::from(self.is_port(arc) && !self.steps.counts(arc))
@@ -229,13 +243,14 @@ impl Graph {
         &self.ports.arcs
     }
 
-    /// The place in [`Self::ports`] of the port that `arc` enters or leaves by, if it is one.
+    /// The index in [`Self::ports`] of the port that `arc` lies on, or `None` if it lies on no such
+    /// port.
     pub fn port_number(&self, arc: ArcId) -> Option<u32> {
         self.ports.numbers.get(&arc.waveguide()).copied()
     }
 
-    /// The lengths of all waveguides together: no routing has a greater wire length. Where each has
-    /// 1, it is the number of those between couplers.
+    /// The sum of the lengths of all waveguides. No routing has a greater wire length. On a
+    /// lattice, it is the number of waveguides between couplers.
     pub fn capacity(&self) -> usize {
         self.capacity
     }
@@ -245,19 +260,19 @@ impl Graph {
         self.waveguide_count
     }
 
-    /// How files write `arc`.
+    /// The name by which files refer to `arc`.
     #[inline]
     pub fn name(&self, arc: ArcId) -> ArcName {
         self.layout.name(arc)
     }
 
-    /// The arc of that name, if the mesh has it.
+    /// The arc called `name`, if the mesh has one.
     #[inline]
     pub fn arc(&self, name: ArcName) -> Option<ArcId> {
         self.layout.arc(name)
     }
 
-    /// The cells `(q, r)`, row by row. A netlist has none.
+    /// The coordinates `(q, r)` of the cells, row by row. A netlist has no cells.
     pub fn cells(&self) -> &[(i32, i32)] {
         match &self.layout {
             Layout::Lattice(tiles) => &tiles.cells,
@@ -270,8 +285,8 @@ impl Graph {
         self.layout.couplers()
     }
 
-    /// The name that output uses for a coupler: on a lattice, after a cell of the mesh, and of two
-    /// such the lesser.
+    /// The name that output uses for `coupler`. On a lattice, a coupler is named after one of its
+    /// two cells: the cell that is in the mesh, or the lesser cell if both are.
     pub fn coupler_name(&self, coupler: CouplerName) -> CouplerName {
         self.layout.usual_name(coupler).unwrap_or(coupler)
     }
@@ -286,8 +301,8 @@ impl Graph {
         })
     }
 
-    /// The bar and cross exits of the coupler ahead, broken or not; `None` if `arc` leaves the
-    /// chip.
+    /// The bar and cross exits of the coupler that `arc` enters, even if a fault blocks them.
+    /// `None` if `arc` leaves the chip.
     #[inline]
     pub(crate) fn exits(&self, arc: ArcId) -> Option<[ArcId; 2]> {
         self.successors(arc)
@@ -296,13 +311,14 @@ impl Graph {
             .or_else(|| self.faults.get(&arc).map(|&(_, exits)| exits))
     }
 
-    /// The other arc that enters the same end of the coupler ahead.
+    /// The other arc that enters the same end of the same coupler as `arc`.
     #[inline]
     pub(crate) fn twin(&self, arc: ArcId) -> Option<ArcId> {
         Some(self.exits(self.exits(arc)?[0].opposite())?[1].opposite())
     }
 
-    /// The least of the four arcs that enter the coupler ahead, which can stand for it in a table.
+    /// The key of the coupler that `arc` enters: the least of the coupler's four entering arcs. The
+    /// key stands for the coupler in tables.
     #[inline]
     pub(crate) fn coupler_key(&self, arc: ArcId) -> Option<ArcId> {
         let [bar, cross] = self.exits(arc)?;
@@ -313,12 +329,13 @@ impl Graph {
         )
     }
 
-    /// The same by the coupler's name.
+    /// The key of `coupler`: the least of the four arcs that enter it.
     pub(crate) fn key_of(&self, coupler: CouplerName) -> Result<ArcId> {
         let [first, others @ ..] = self.entries(coupler)?;
         Ok(others.into_iter().fold(first, ArcId::min))
     }
 
+    /// The fault of the coupler that `arc` enters, if that coupler is broken.
     #[inline]
     pub(crate) fn fault_ahead(&self, arc: ArcId) -> Option<FaultState> {
         if self.faults.is_empty() {
@@ -332,7 +349,7 @@ impl Graph {
         self.fault_ahead(self.layout.entries(coupler)?[0])
     }
 
-    /// Whether `arc` lies on a terminal that is joined to nothing.
+    /// Whether `arc` lies on a blind port, which is a terminal that is joined to nothing.
     pub(crate) fn is_blind(&self, arc: ArcId) -> bool {
         self.is_port(arc) && self.port_number(arc).is_none()
     }
@@ -343,7 +360,8 @@ impl Graph {
         self.exits(arc).is_none() && self.port_number(arc).is_some()
     }
 
-    /// A port by its own name, and any other arc in full.
+    /// The pin by which a file would refer to `arc`: the port's name if `arc` lies on a port, and
+    /// otherwise the arc's name.
     pub(crate) fn pin(&self, arc: ArcId) -> Pin {
         match (self.port_number(arc), &self.layout) {
             (Some(number), Layout::Lattice(_)) => Pin::Port(number),
@@ -358,7 +376,7 @@ impl Graph {
         path.iter().map(|&arc| self.length(arc)).sum()
     }
 
-    /// The arcs of a path, or `None` if the mesh lacks one.
+    /// The arcs called `names`, or `None` if the mesh lacks any of them.
     pub(crate) fn path(&self, names: &[ArcName]) -> Option<Vec<ArcId>> {
         let mut arcs = Vec::with_capacity(names.len());
         arcs.extend(names.iter().map_while(|&name| self.arc(name)));

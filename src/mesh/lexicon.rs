@@ -1,5 +1,6 @@
-//! The text that does not fit into a name's own value.
-//! It stays until the process ends, and so it is bounded.
+//! Interns the text of names that are too long to be packed into a value.
+//!
+//! The text stays until the process ends, so its total size is limited.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::{LazyLock, PoisonError, RwLock};
@@ -8,14 +9,16 @@ use indexmap::IndexSet;
 
 use crate::support::error::Error;
 
+/// The limit on the bytes of all interned text, overhead included.
 const MOST_BYTES: usize = 256 << 20;
-/// About what the table and the allocator spend on an entry, beside its text.
+/// The approximate bytes that the table and the allocator need for each entry, apart from its text.
 const ENTRY_BYTES: usize = 48;
 pub(super) const MOST_ENTRIES: usize = MOST_BYTES / ENTRY_BYTES;
 
-/// How a name is shown for which there was no room.
+/// The text that is shown in place of a name that the lexicon had no room for.
 pub(super) const NOT_STORED: &str = "(a name past the memory limit for long names)";
 
+/// A set of interned texts, each with a number. Threads can share it.
 pub(super) struct Lexicon(RwLock<Entries>);
 
 struct Entries {
@@ -24,6 +27,7 @@ struct Entries {
 }
 
 impl Lexicon {
+    /// The lexicon of the whole process.
     pub(super) fn shared() -> &'static Self {
         static SHARED: LazyLock<Lexicon> = LazyLock::new(|| Lexicon::with_room(MOST_BYTES));
         &SHARED
@@ -59,7 +63,7 @@ impl Lexicon {
 
 impl Entries {
     fn add(&mut self, text: &str) -> Option<usize> {
-        // Another thread may have come first.
+        // Another thread may have added the text since this thread looked for it.
         if let Some(number) = self.texts.get_index_of(text) {
             return Some(number);
         }
@@ -68,11 +72,12 @@ impl Entries {
     }
 }
 
-/// Tells apart the texts for which there was no room.
+/// A hash that tells apart the texts that the lexicon had no room for.
 pub(super) fn fingerprint(text: &str) -> u64 {
     BuildHasherDefault::<DefaultHasher>::new().hash_one(text)
 }
 
+/// The error for a name that the lexicon had no room for.
 pub(super) fn no_room() -> Error {
     Error::new(format!(
         "the long names that this process has read fill their limit of {} MiB; \

@@ -1,5 +1,5 @@
-//! What a search may know of a chip beyond its arcs. A lattice answers by formulas, and a netlist
-//! from tables.
+//! What a search can know of a path before it finds one: a lower bound on its steps, and their
+//! parity. A lattice computes these with formulas, and a netlist looks them up in tables.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,21 +10,23 @@ use super::netlist::{LandmarkGoal, Landmarks, Residues, UnevenGoal, UnevenLandma
 use super::spot::Spot;
 use super::steps::Steps;
 
-/// Longer rings do not count as cells.
+/// The most waveguides that a ring may have to count as a cell of the chip.
 pub(crate) const LARGEST_RING: usize = 8;
 
+/// The lower bounds and the parity of the paths on one chip.
 #[derive(Debug, Clone)]
 pub(crate) struct Lookahead {
     source: Source,
-    /// The numbers of steps of all paths between two arcs differ by multiples of this.
+    /// The steps of any two paths between the same arcs differ by a multiple of this period.
     pub(crate) period: u32,
-    /// The waveguides of the ring round a typical cell: the one that light takes if every coupler
-    /// is in bar.
+    /// The number of waveguides round a typical cell. Light circles such a ring if every coupler is
+    /// in bar.
     pub(crate) ring: u32,
     /// An arc near the middle of the chip.
     pub(crate) centre: ArcId,
 }
 
+/// Where the lookahead gets its answers: formulas for a lattice, and tables for a netlist.
 #[derive(Debug, Clone)]
 enum Source {
     Formulas(Formulas),
@@ -33,15 +35,17 @@ enum Source {
 
 #[derive(Debug, Clone)]
 struct Tables {
-    /// These count each waveguide as one.
+    /// The distance bounds, with each waveguide counted as one step.
     landmarks: Arc<Landmarks>,
+    /// The parity of paths, with each waveguide counted as one step.
     by_passes: Arc<Residues>,
-    /// Where waveguides differ in length, the same in steps.
+    /// The distance bounds in true steps. `None` if all waveguides are equally long.
     uneven: Option<Arc<UnevenLandmarks>>,
+    /// The parity of paths in true steps.
     by_steps: Arc<Residues>,
 }
 
-/// A lower bound on the number of steps to one arc.
+/// A target arc, prepared so that it gives a lower bound on the steps to it from any arc.
 #[derive(Clone, Copy)]
 pub(crate) struct Goal<'a>(GoalSource<'a>);
 
@@ -52,14 +56,14 @@ enum GoalSource<'a> {
     Uneven(UnevenGoal<'a>),
 }
 
-/// What holds for every path from one arc to another.
+/// Whether light can get from one arc to another, and with which parity.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reach {
-    /// Its steps modulo the period.
+    /// If a path exists, its steps modulo the period equal this number.
     Residue(u32),
-    /// There is none, because light keeps the sense in which it circles each cell.
+    /// No path exists, because on this lattice light keeps the sense in which it circles each cell.
     WrongSense,
-    /// There is none.
+    /// No path exists, because no chain of passes links the two arcs.
     Apart,
 }
 
@@ -75,6 +79,8 @@ impl Lookahead {
         }
     }
 
+    /// The lookahead of a netlist. `pieces` holds the waveguides of each connected piece of the
+    /// chip.
     pub(super) fn of_graph(csr: &Csr, pieces: &[Range<usize>]) -> Self {
         let landmarks = Landmarks::new(csr, pieces);
         let residues = Arc::new(Residues::new(csr, &Steps::even()));
@@ -91,7 +97,7 @@ impl Lookahead {
         }
     }
 
-    /// For the same netlist with other `steps`.
+    /// The lookahead of the same netlist, once its waveguides have the given `steps`.
     pub(super) fn with_steps(mut self, csr: &Csr, steps: &Steps) -> Self {
         if let Source::Tables(tables) = &mut self.source {
             tables.uneven = Some(UnevenLandmarks::new(csr, steps, &tables.landmarks).into());
@@ -101,8 +107,8 @@ impl Lookahead {
         self
     }
 
-    /// For the same chip with faults. The bounds still hold, and a broken loop-back may give the
-    /// parity back.
+    /// The lookahead of the same chip with faults. The distance bounds still hold. The parity is
+    /// computed again, since a fault may break the very loop that spoilt it.
     pub(super) fn with_faults(&self, csr: &Csr, steps: &Steps) -> Self {
         let mut faulty = self.clone();
         if let Source::Tables(tables) = &mut faulty.source {
@@ -116,6 +122,7 @@ impl Lookahead {
         faulty
     }
 
+    /// Prepares lower bounds on the steps to `arc`.
     #[inline]
     pub(crate) fn goal(&self, arc: ArcId) -> Goal<'_> {
         match &self.source {
@@ -127,7 +134,7 @@ impl Lookahead {
         }
     }
 
-    /// The same with one step for each arc, however long.
+    /// Prepares lower bounds on the number of passes to `arc`, whatever the waveguides' lengths.
     #[inline]
     pub(crate) fn goal_in_passes(&self, arc: ArcId) -> Goal<'_> {
         Goal(match &self.source {
@@ -136,12 +143,13 @@ impl Lookahead {
         })
     }
 
-    /// No path from one arc to the other has fewer steps.
+    /// A lower bound on the steps of any path from `from` to `to`.
     #[inline]
     pub(crate) fn least_steps(&self, from: ArcId, to: ArcId) -> u32 {
         self.goal(to).steps_from(from)
     }
 
+    /// The position of the waveguide of `arc`.
     #[inline]
     pub(crate) fn spot(&self, arc: ArcId) -> Spot {
         match &self.source {
@@ -170,8 +178,8 @@ impl Lookahead {
         }
     }
 
-    /// Where waveguides differ in length: the passes of every path from one arc to another modulo
-    /// some period, and that period.
+    /// The number of passes of every path from `from` to `to`, as a residue and its period. Unlike
+    /// steps, passes ignore the waveguides' lengths. `None` on a lattice, or if no path exists.
     pub(crate) fn passes_modulo(&self, from: ArcId, to: ArcId) -> Option<(u32, u32)> {
         let Source::Tables(Tables { by_passes, .. }) = &self.source else {
             return None;
@@ -179,7 +187,8 @@ impl Lookahead {
         Some((by_passes.residue(from, to)?, by_passes.period))
     }
 
-    /// The paper's estimate towards `sink`, on the one lattice for which it holds.
+    /// The paper's estimate of the distance to `sink`. `None` unless the mesh is a hexagonal
+    /// lattice.
     pub(crate) fn paper_estimate(&self, sink: ArcId) -> Option<HexEstimate<'_>> {
         match &self.source {
             Source::Formulas(formulas) => formulas.hex_estimate(sink),
@@ -189,6 +198,7 @@ impl Lookahead {
 }
 
 impl Goal<'_> {
+    /// A lower bound on the steps from `arc` to the target.
     #[inline]
     pub(crate) fn steps_from(&self, arc: ArcId) -> u32 {
         match &self.0 {
@@ -199,6 +209,7 @@ impl Goal<'_> {
     }
 }
 
+/// The most common size, in waveguides, of the rings that light circles if every coupler is in bar.
 fn commonest_ring(csr: &Csr) -> u32 {
     let mut counts = [0u32; LARGEST_RING];
     for start in (0..csr.arc_count() as u32).step_by(2).map(ArcId) {

@@ -1,4 +1,4 @@
-//! How files name arcs, couplers and pins: by coordinates on a lattice, and by the chip's own words
+//! How files name arcs, couplers and pins: by coordinates on a lattice, and by the chip's own names
 //! on a netlist.
 
 use std::fmt;
@@ -13,29 +13,36 @@ use super::word::Word;
 use crate::support::error::{Error, Result};
 use crate::support::input::{keyword, quoted, serialize_as_text};
 
-/// A waveguide with a direction. On a lattice it is written `q,r,k,ccw` or `q,r,k,cw`, and built
-/// with [`str::parse`]. On a netlist it is the terminal that it enters or the port that it leaves
-/// by: [`Self::named`].
+/// The name of an arc, which is a waveguide with a direction.
+///
+/// On a lattice, the name is written `q,r,k,ccw` or `q,r,k,cw`, and built with [`str::parse`]. On a
+/// netlist, an arc is named after the terminal that it enters or the port that it leaves by, and
+/// the name is built with [`Self::named`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ArcName(pub(super) ArcForm);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum ArcForm {
     Lattice(LatticeArc),
-    /// A coupler's terminal, or else a port. A terminal with an unusual name is held like a port,
-    /// as one word. Reversed, it is the other arc of that waveguide.
+    /// The arc that enters a coupler's terminal, or that leaves the chip by a port.
     Netlist {
+        /// The name of the coupler or the port. If a terminal has an unusual name, this holds the
+        /// whole text `coupler,terminal`.
         owner: Word,
+        /// The coupler's terminal. `None` for a port, and for a terminal with an unusual name.
         terminal: Option<Terminal>,
+        /// Whether the name means the opposite arc of the same waveguide.
         is_reversed: bool,
     },
 }
 
-// A solution is mostly such names, so their size is felt on lattices too.
+// A solution consists mostly of these names, so their size matters even on lattices.
 const _: () = assert!(size_of::<ArcName>() <= 16 && size_of::<CouplerName>() <= 16);
 
-/// A coupler. On a lattice it is written `q,r,k` after either of its two cells, and built with
-/// [`str::parse`]. On a netlist it has a name of its own: [`Self::named`].
+/// The name of a coupler.
+///
+/// On a lattice, the name is written `q,r,k` after either of the coupler's two cells, and built
+/// with [`str::parse`]. On a netlist, it is the chip's own name, and built with [`Self::named`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct CouplerName(pub(super) CouplerForm);
 
@@ -50,14 +57,14 @@ pub(super) enum CouplerForm {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Pin {
-    /// Any arc of the mesh. A netlist's port stands for its inward arc as a source.
+    /// Any arc of the mesh. On a netlist, a source that names a port means the port's inward arc.
     Arc(ArcName),
     /// The port called `P0`, `P1`, …: inward as a source, outward as a sink.
     Port(u32),
     /// A port of the router's choice, written `any`.
     Any,
-    /// A splitter's terminal such as `s.out1`; or a device, or one of its nets such as
-    /// `filter.drop`, that light is taken from or given to. Build one with [`Self::part`].
+    /// A part of the circuit that gives or takes the light: a splitter's terminal such as `s.out1`,
+    /// a device, or a device's net such as `filter.drop`. Build one with [`Self::part`].
     Part(PartName),
 }
 
@@ -65,12 +72,13 @@ pub enum Pin {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct PartName(PartForm);
 
-/// Unlike a [`Word`], it lends its text out, and so cannot be packed.
+/// How the text of a part's name is stored. `as_str` lends the text out, so it cannot be packed as
+/// a [`Word`] is.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum PartForm {
     Short(ArrayString<40>),
     Long(&'static str),
-    /// The lexicon was full. Only a hash of the text is left, and it names no part.
+    /// The lexicon had no room for the text. Only its hash is left, so the name matches no part.
     NotStored(u64),
 }
 
@@ -109,8 +117,8 @@ impl fmt::Display for PartName {
 }
 
 impl ArcName {
-    /// An arc of a netlist: the terminal that it enters, such as `c1,in0`, or the port that it
-    /// leaves by.
+    /// Names an arc of a netlist. `text` is the terminal that the arc enters, such as `c1,in0`, or
+    /// the port that it leaves by.
     pub fn named(text: &str) -> Self {
         let (owner, terminal) =
             Terminal::split(text).map_or((text, None), |(coupler, it)| (coupler, Some(it)));
@@ -126,7 +134,7 @@ impl ArcName {
         self.on_lattice().map_or((0, 0), |arc| arc.cell)
     }
 
-    /// The corner `k` of that cell; 0 on a netlist.
+    /// The corner `k` of the arc's cell; 0 on a netlist.
     pub fn corner(self) -> u8 {
         self.on_lattice().map_or(0, |arc| arc.corner)
     }
@@ -136,9 +144,10 @@ impl ArcName {
         self.on_lattice().map_or(Turn::Ccw, |arc| arc.turn)
     }
 
-    /// The same waveguide, the other way. Only a netlist's [`Graph`](crate::Graph) knows what files
-    /// call that arc: [`arc`](crate::Graph::arc) finds it, and [`name`](crate::Graph::name) names
-    /// it.
+    /// The name of the arc that runs the other way on the same waveguide.
+    ///
+    /// On a netlist, the result is not the name that files use. To get that name, pass the result
+    /// to [`Graph::arc`](crate::Graph::arc), and the arc to [`Graph::name`](crate::Graph::name).
     #[must_use]
     pub fn opposite(self) -> Self {
         Self(match self.0 {
@@ -168,13 +177,13 @@ impl CouplerName {
     /// Leaves the choice of a device's coupler to the router.
     pub const ANY: Self = Self(CouplerForm::Any);
 
-    /// A coupler of a netlist.
+    /// Names a coupler of a netlist.
     pub fn named(text: &str) -> Self {
         Self(CouplerForm::Netlist(Word::new(text)))
     }
 
-    /// For a file that does not say what its chip is: whatever is not coordinates is a netlist's
-    /// name.
+    /// Reads a coupler's name from a file that does not say what its chip is. Any text that is not
+    /// coordinates is taken for a name in a netlist.
     pub(crate) fn of_any_chip(text: &str) -> Self {
         text.parse().unwrap_or_else(|_| Self::named(text))
     }
@@ -189,12 +198,12 @@ impl CouplerName {
 }
 
 impl Pin {
-    /// A port or a terminal of a netlist.
+    /// The pin at a port or a terminal of a netlist.
     pub fn named(text: &str) -> Self {
         Self::Arc(ArcName::named(text))
     }
 
-    /// A splitter's terminal, a device, or a device's net.
+    /// The pin at a splitter's terminal, a device, or a device's net.
     pub fn part(text: &str) -> Self {
         Self::Part(PartName::new(text.trim()))
     }
@@ -268,6 +277,7 @@ impl FromStr for Pin {
     }
 }
 
+/// Writes to `f` the text that `spell` appends to a buffer.
 fn write_spelt(f: &mut fmt::Formatter<'_>, spell: impl FnOnce(&mut Vec<u8>)) -> fmt::Result {
     let mut text = Vec::with_capacity(32);
     spell(&mut text);

@@ -1,4 +1,4 @@
-//! What the arcs and couplers of a graph are called, and how the chip's own rules join them.
+//! Translates between the numbers and the names of arcs and couplers, on a lattice or a netlist.
 
 use std::sync::Arc;
 
@@ -8,6 +8,7 @@ use super::lattice::Tiles;
 use super::names::{ArcName, CouplerName};
 use super::netlist::Numbering;
 
+/// The naming scheme of a graph: coordinates on a lattice, and the chip's own names on a netlist.
 #[derive(Debug, Clone)]
 pub(crate) enum Layout {
     Lattice(Arc<Tiles>),
@@ -31,6 +32,7 @@ impl Layout {
         }
     }
 
+    /// Every coupler once, under the name that output uses.
     pub(super) fn couplers(&self) -> impl Iterator<Item = CouplerName> + '_ {
         let (of_lattice, of_netlist) = match self {
             Self::Lattice(tiles) => (Some(tiles.couplers().map(CouplerName::from)), None),
@@ -42,6 +44,7 @@ impl Layout {
             .chain(of_netlist.into_iter().flatten())
     }
 
+    /// The name that output uses for `coupler`, which may have several.
     pub(super) fn usual_name(&self, coupler: CouplerName) -> Option<CouplerName> {
         match self {
             Self::Lattice(tiles) => Some(tiles.usual_name(coupler.on_lattice()?).into()),
@@ -49,7 +52,8 @@ impl Layout {
         }
     }
 
-    /// The coupler that `arc` runs into, under its usual name; `None` if it leaves the chip.
+    /// The coupler that `arc` enters, under the name that output uses. `None` if `arc` leaves the
+    /// chip.
     #[inline]
     pub(crate) fn coupler_ahead(&self, arc: ArcId) -> Option<CouplerName> {
         match self {
@@ -63,7 +67,7 @@ impl Layout {
         }
     }
 
-    /// The arm of the coupler ahead, 0 or 1, on whose side `arc` arrives.
+    /// The arm, 0 or 1, at which `arc` arrives in the coupler that it enters.
     pub(crate) fn arm_ahead(&self, arc: ArcId) -> usize {
         match self {
             Self::Lattice(tiles) => tiles.lattice.arm(tiles.lattice.head(tiles.name(arc))),
@@ -71,7 +75,7 @@ impl Layout {
         }
     }
 
-    /// The length of the waveguide of `arc`, if the chip is measured.
+    /// The length of the waveguide of `arc` in µm, if the chip has measured lengths.
     pub(crate) fn micrometres(&self, arc: ArcId) -> Option<f64> {
         match self {
             Self::Lattice(_) => None,
@@ -79,7 +83,7 @@ impl Layout {
         }
     }
 
-    /// What the chip's lengths and delays leave out.
+    /// Sentences for the user on what the chip's lengths and delays leave out.
     pub(crate) fn caveats(&self) -> &[String] {
         match self {
             Self::Lattice(_) => &[],
@@ -87,7 +91,8 @@ impl Layout {
         }
     }
 
-    /// A number for the coupler that `arc` runs into, which sorts as the names do and far faster.
+    /// A sort key for the coupler that `arc` enters. The keys sort in the same order as the
+    /// couplers' names, and are much faster to compare.
     #[inline]
     pub(crate) fn rank_ahead(&self, arc: ArcId) -> u64 {
         match self {
@@ -111,9 +116,11 @@ impl Layout {
         }
     }
 
-    /// The arcs on which light from `arc` leaves the next coupler in bar and cross, if there is
-    /// one, faults aside. This goes by the names alone, so that the verifier shares nothing with a
-    /// search.
+    /// The arcs on which light from `arc` leaves the next coupler, in bar and in cross, ignoring
+    /// faults. `None` if `arc` enters no coupler.
+    ///
+    /// The answer comes from the names alone, so that the verifier does not rely on the CSR arrays
+    /// that the searches use.
     #[inline(always)]
     pub(crate) fn exits(&self, arc: ArcName) -> Option<[ArcName; 2]> {
         match self {

@@ -1,4 +1,4 @@
-//! From the `mesh` of a problem file to a mesh.
+//! Reads the `mesh` field of a problem file.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -39,17 +39,19 @@ const SHAPES: [(&str, ShapeSyntax); 5] = [
     ("netlist", NETLIST),
 ];
 
-/// Reads the meshes of one problem file, and each chip file that they name only once.
+/// Reads the meshes of one problem file. A chip file that several of them name is read only once.
 #[derive(Default)]
 pub(crate) struct MeshReader {
-    /// Where the paths of chip files start.
+    /// The folder that the paths of chip files are relative to.
     folder: PathBuf,
+    /// The chips read so far, by their path and by the declarations given beside the path.
     chips: HashMap<(PathBuf, String), Result<Netlist>>,
-    /// The files that were named since this was last emptied.
+    /// The paths of the files that problems have named. The caller takes them after each problem.
     pub(crate) named_files: Vec<PathBuf>,
 }
 
 impl MeshReader {
+    /// A reader for which paths are relative to the folder of `problem_file`.
     pub(crate) fn beside(problem_file: &Path) -> Self {
         Self {
             folder: problem_file.parent().unwrap_or(Path::new("")).into(),
@@ -85,9 +87,9 @@ impl MeshReader {
         ))
     }
 
-    /// Where the file is that `name` names.
+    /// The path of the file that `name` refers to. The path is also recorded in `named_files`.
     pub(crate) fn path(&mut self, name: Field<'_>) -> Result<PathBuf> {
-        // Joined to a folder, even `-` is a file and not standard input.
+        // Here `-` is a file and not standard input, so it becomes `./-`.
         let folder = if name.text()? == "-" {
             self.folder.join(".")
         } else {

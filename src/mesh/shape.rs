@@ -9,11 +9,13 @@ use crate::support::error::{Error, Result};
 use crate::support::hash::IntSet;
 use crate::support::memory::BUILDING;
 
+/// The most cells that a lattice mesh may have.
 pub(super) const MAX_CELLS: u32 = 1_000_000;
-/// About what a graph takes while it is built: for each side of a cell, for the ports at a side that
-/// faces no other cell, and for each coupler of a netlist.
+/// The approximate bytes needed to build a graph, for each side of a cell.
 const SIDE_BYTES: usize = 45;
+/// The extra bytes for the ports at each open side, which is a side that faces no other cell.
 const OPEN_SIDE_BYTES: usize = 200;
+/// The approximate bytes needed to build a graph, for each coupler of a netlist.
 const COUPLER_BYTES: usize = 400;
 
 /// The outline of a mesh, or its whole wiring.
@@ -23,10 +25,10 @@ const COUPLER_BYTES: usize = 400;
 pub enum Shape {
     /// The cells within `radius` of the origin.
     Hexagon {
-        /// Rings of cells round the centre.
+        /// The number of rings of cells round the centre.
         radius: u32,
     },
-    /// Rows of cells, stacked upright.
+    /// A rectangle of cells, whose rows are stacked straight above each other.
     Rectangle {
         /// The number of rows.
         rows: u32,
@@ -35,32 +37,32 @@ pub enum Shape {
     },
     /// Any set of cells.
     Cells {
-        /// Their coordinates `(q, r)`.
+        /// The coordinates `(q, r)` of the cells.
         cells: Vec<(i32, i32)>,
     },
     /// A mesh without loops, from the ports `in0`, `in1`, … to `out0`, `out1`, …
     FeedForward {
         /// The number of inputs, and of outputs.
         modes: u32,
-        /// How its couplers are arranged.
+        /// How the couplers are arranged.
         form: FeedForward,
     },
-    /// Any chip.
+    /// A chip with any wiring, given as a netlist.
     Netlist(Netlist),
 }
 
 /// What a graph is built from.
 pub(super) enum Blueprint {
-    /// Row by row.
+    /// The cells of a lattice, sorted row by row.
     Cells(Vec<Cell>),
     Netlist(Netlist),
 }
 
-/// A lattice cut to a shape, or any other chip.
+/// The description of a chip: a lattice cut to a shape, or a netlist.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Mesh {
-    /// The outline.
+    /// The outline of the mesh, or its whole wiring.
     #[serde(flatten)]
     pub shape: Shape,
     /// The kind of cell, for the shapes that have cells.
@@ -78,7 +80,7 @@ impl Mesh {
         Self { shape, lattice }
     }
 
-    /// The hexagonal cells within `radius` of the origin.
+    /// The mesh of the hexagonal cells within `radius` of the origin.
     pub fn hexagon(radius: u32) -> Self {
         Self::new(Lattice::Hexagonal, Shape::Hexagon { radius })
     }
@@ -100,17 +102,18 @@ impl Mesh {
         )
     }
 
-    /// Any chip.
+    /// The mesh that is wired as `netlist` says.
     pub fn netlist(netlist: Netlist) -> Self {
         Self::new(Lattice::default(), Shape::Netlist(netlist))
     }
 
-    /// Whether its parts are named by coordinates.
+    /// Whether the mesh is cut from a lattice, so that its parts are named by coordinates.
     pub(crate) fn is_lattice(&self) -> bool {
         !matches!(self.shape, Shape::FeedForward { .. } | Shape::Netlist(_))
     }
 
-    /// The warnings from reading its layout, whether or not they concern the problem at hand.
+    /// All warnings from reading the chip's layout, even those that do not concern the present
+    /// problem.
     pub(crate) fn warnings(&self) -> &[Warning] {
         match &self.shape {
             Shape::Netlist(netlist) => netlist.warnings(),
@@ -118,7 +121,8 @@ impl Mesh {
         }
     }
 
-    /// Refuses a mesh whose graph would not fit into memory.
+    /// The cells or the netlist to build the graph from. It fails if the graph would not fit into
+    /// memory.
     pub(super) fn blueprint(&self) -> Result<Blueprint> {
         let blueprint = self.spelt_out()?;
         match &blueprint {
@@ -181,8 +185,9 @@ fn checked_and_sorted(cells: &[Cell]) -> Result<Vec<Cell>> {
     Ok(cells)
 }
 
-/// Scattered cells take several times the memory of a solid mesh. Their open sides are counted only
-/// if the worst case would not fit.
+/// Refuses `cells` if their graph would not fit into memory. Scattered cells need several times the
+/// memory of a solid mesh, because of their open sides. Counting those takes time, so it is done
+/// only if the worst case would not fit.
 fn ensure_room(lattice: Lattice, cells: &[Cell]) -> Result<()> {
     let sides = cells.len() * usize::from(lattice.sides());
     if BUILDING

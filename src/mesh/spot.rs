@@ -1,14 +1,14 @@
-//! Where a waveguide lies, in terms that hold on any chip.
+//! Positions of waveguides, in coordinates that work on any chip.
 
 use super::units::Waveguides;
 
-/// Numbers that no pass through a coupler changes by more than 1.
-/// They wrap round, which can only make two spots seem nearer.
+/// The position of a waveguide, as eight coordinates. A pass through a coupler changes each of them
+/// by at most 1. The coordinates may wrap round, which can only make two spots seem nearer.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Spot(pub(super) [i16; 8]);
 
 impl Spot {
-    /// No path between the two waveguides has fewer passes, in either direction.
+    /// A lower bound on the passes of any path between the two spots, in either direction.
     #[inline]
     pub(crate) fn spacing(self, other: Self) -> Waveguides {
         let gaps = self

@@ -1,22 +1,26 @@
-//! Which arcs a search may use.
+//! The bitset arc states, which tell the arena engine which arcs it may use.
+//!
+//! The published strategies keep these states up to date. `meander` has boards of its own instead.
 
 use bitvec::vec::BitVec;
 
 use super::arc::ArcId;
 
-/// Every arc is free, activated (it carries a net) or forbidden (its opposite does, or it is a
-/// reserved pin).
+/// The state of every arc, in three bitsets. An arc is in exactly one of them.
 #[derive(Default)]
 pub(crate) struct ArcStates {
+    /// The arcs that a search may use.
     free: BitVec,
+    /// The arcs that carry a net.
     activated: BitVec,
+    /// The opposites of the activated arcs, and both arcs of each reserved pin.
     forbidden: BitVec,
-    /// The arcs changed so far, so that undoing costs no more than doing.
+    /// The arcs taken so far, in order. Undoing visits only these arcs.
     journal: Vec<ArcId>,
 }
 
 impl ArcStates {
-    /// Frees everything and makes room for `arcs` arcs.
+    /// Frees every arc, and makes room for a graph with the given number of arcs.
     pub(crate) fn reset(&mut self, arcs: usize) {
         self.undo_to(0);
         if self.free.len() < arcs {
@@ -35,7 +39,7 @@ impl ArcStates {
         self.activated[arc.index()]
     }
 
-    /// Keeps both arcs of a pin's waveguide from every search that does not end there.
+    /// Forbids both arcs of a pin's waveguide, so that only a search for that pin can use it.
     pub(crate) fn reserve(&mut self, pin: ArcId) {
         self.take(pin, ArcState::Forbidden);
     }
@@ -62,7 +66,7 @@ impl ArcStates {
         self.journal.len()
     }
 
-    /// Frees every waveguide taken since `mark`, pins too.
+    /// Frees every waveguide that was activated or reserved since `mark`.
     pub(crate) fn undo_to(&mut self, mark: usize) {
         for i in mark..self.journal.len() {
             self.release(self.journal[i]);

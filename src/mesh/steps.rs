@@ -1,33 +1,37 @@
-//! What each waveguide adds to a path, where they are not all equal.
+//! The steps of each waveguide, and the conversions between steps and other units.
 
 use std::sync::Arc;
 
 use super::arc::{ArcId, Csr};
 use super::units::{Grain, Grains, PerWaveguide, Waveguides};
 
-/// No length is greater, nor all of a chip's together. A search may add up a few such in a `u32`.
+/// The limit on any length, and on the sum of all lengths of a chip. It lets a search add a few
+/// lengths in a `u32` without overflow.
 pub(crate) const MAX_LENGTH: u32 = 500_000_000;
-/// Lengths that differ by less than one part in this many of a typical waveguide are nearly equal.
+/// The number of grains in a typical waveguide. More grains tell lengths apart more finely, and
+/// make the searches' tables larger.
 const PARTS_TOLD_APART: u32 = 16;
 
-/// Searches count steps. A waveguide has as many as it is long, and a port without a length has
-/// one.
+/// The steps of each waveguide, which are what searches count. A waveguide has as many steps as it
+/// is long. A port without a length has one step.
 #[derive(Debug, Clone)]
 pub(crate) struct Steps {
-    /// For each waveguide. It is empty if each has one.
+    /// The steps of each waveguide. The list is empty if every waveguide has one step.
     each: Arc<[u32]>,
-    /// For each waveguide, whether it has a length. Of the ports, only the leads of a layout do.
+    /// For each waveguide, whether it has a length. A port has a length only on a layout.
     has_length: Arc<[bool]>,
-    /// The mean of the waveguides that have a length.
+    /// The mean length of the waveguides that have a length.
     typical: u32,
-    /// Of those between couplers.
+    /// The steps of the shortest waveguide between couplers.
     pub(crate) shortest: u32,
+    /// The steps of the longest waveguide between couplers.
     pub(crate) longest: u32,
-    /// Ports included.
+    /// The steps of the longest waveguide, ports included.
     pub(crate) longest_of_all: u32,
 }
 
 impl Steps {
+    /// The steps of a chip on which every waveguide has one step.
     pub(super) fn even() -> Self {
         Self {
             each: Arc::default(),
@@ -39,7 +43,7 @@ impl Steps {
         }
     }
 
-    /// From the length of each waveguide. Only that of a port may be 0.
+    /// The steps for the given length of each waveguide. Only a port may have the length 0.
     pub(super) fn of_lengths(csr: &Csr, lengths: &[u32]) -> Self {
         let inner = || csr.is_port.iter_zeros().map(|waveguide| lengths[waveguide]);
         let counted = || lengths.iter().copied().filter(|&length| length > 0);
@@ -62,17 +66,19 @@ impl Steps {
         self.each.is_empty()
     }
 
+    /// The steps of one arc.
     #[inline]
     pub(crate) fn of(&self, arc: ArcId) -> u32 {
         self.each.get(arc.waveguide()).copied().unwrap_or(1)
     }
 
-    /// Whether the step of `port` is part of a path's length.
+    /// Whether `port` has a length, so that its steps count towards the length of a path.
     #[inline]
     pub(crate) fn counts(&self, port: ArcId) -> bool {
         self.has_length.get(port.waveguide()) == Some(&true)
     }
 
+    /// The sum of the steps of all `arcs`.
     #[inline]
     pub(crate) fn over(&self, arcs: &[ArcId]) -> u32 {
         if self.are_even() {
@@ -82,20 +88,20 @@ impl Steps {
         }
     }
 
-    /// The steps of a path: those of its arcs after the first.
+    /// The steps of a path. The first arc does not count.
     #[inline]
     pub(crate) fn along(&self, path: &[ArcId]) -> u32 {
         self.over(&path[1..])
     }
 
-    /// The steps of so many typical waveguides. The searches' constants count waveguides, so that
-    /// the unit of length makes no difference.
+    /// Converts a number of typical waveguides to steps. The searches' constants count waveguides,
+    /// so that they work in any unit of length.
     #[inline]
     pub(crate) fn for_waveguides(&self, Waveguides(count): Waveguides) -> u32 {
         count.saturating_mul(self.typical).min(MAX_LENGTH)
     }
 
-    /// About how many waveguides have so many `steps`.
+    /// Converts `steps` to a number of typical waveguides, rounding down.
     #[inline]
     pub(crate) fn in_waveguides(&self, steps: impl Into<u64>) -> Waveguides {
         let steps = u32::try_from(steps.into()).unwrap_or(u32::MAX);
@@ -106,7 +112,8 @@ impl Steps {
         })
     }
 
-    /// What so many `steps` cost. Fewer than none are a gain.
+    /// The cost of `steps` at a rate for each typical waveguide. Negative steps give a negative
+    /// cost.
     #[inline]
     pub(crate) fn cost(&self, steps: i64, PerWaveguide(rate): PerWaveguide) -> i64 {
         match self.typical {
@@ -115,11 +122,13 @@ impl Steps {
         }
     }
 
-    /// Whether a typical waveguide has so many steps that searches cannot tell all lengths apart.
+    /// Whether the unit of length is so fine that a grain has more than one step. Searches then
+    /// cannot tell all lengths apart.
     pub(crate) fn are_fine(&self) -> bool {
         self.grain() != Grain::FINEST
     }
 
+    /// The grain of this chip: a sixteenth of a typical waveguide, and at least one step.
     #[inline]
     pub(crate) fn grain(&self) -> Grain {
         Grain((self.typical / PARTS_TOLD_APART).max(1))
@@ -134,8 +143,8 @@ impl Steps {
         }
     }
 
-    /// A list of lengths gives each to the nearest multiple of this. It is 1 unless the steps are
-    /// fine.
+    /// The power of ten to which lengths are rounded when they are listed for the user. It is 1
+    /// unless a grain has more than one step.
     pub(crate) fn resolution(&self) -> u32 {
         if self.are_fine() {
             10u32.pow((self.typical / 2).ilog10())

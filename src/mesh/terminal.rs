@@ -2,15 +2,16 @@
 
 use super::arc::TERMINALS;
 
-/// The names of a unit's ports, in the order of `TERMINALS`.
+/// The names that a component gives its four ports, in the order `in0`, `in1`, `out0`, `out1`.
 pub(super) type PortOrder<'a> = [&'a str; 4];
 
-/// gdsfactory's usual order. It counts clockwise from the lower left.
+/// The usual port names of gdsfactory, which counts clockwise from the lower left.
 pub(super) const CLOCKWISE: PortOrder<'static> = ["o1", "o2", "o4", "o3"];
-/// What the terminal is called that a unit with three ports lacks. It is always blind.
+/// The name of the missing fourth terminal of a coupler that has only three ports. That terminal is
+/// always a blind port.
 pub(super) const NO_PORT: &str = "none";
 
-/// Where `port` stands among a part's `ports`.
+/// The index of `port` in `ports`, ignoring letter case. `NO_PORT` matches nothing.
 pub(super) fn place_in(ports: &[impl AsRef<str>], port: &str) -> Option<usize> {
     let is_it = |name: &str| name != NO_PORT && name.eq_ignore_ascii_case(port.trim());
     ports.iter().position(|name| is_it(name.as_ref()))
@@ -31,6 +32,7 @@ pub(super) enum Terminal {
 }
 
 impl Terminal {
+    /// The terminal with the given number, spelt as `in0` to `out1`, or clockwise as `o1` to `o4`.
     pub(super) fn new(number: usize, is_clockwise: bool) -> Self {
         let spellings = [
             [Self::In0, Self::O1],
@@ -41,7 +43,7 @@ impl Terminal {
         spellings[number][usize::from(is_clockwise)]
     }
 
-    /// Reads `coupler,terminal`.
+    /// Parses `coupler,terminal` into the coupler's name and the terminal.
     pub(super) fn split(text: &str) -> Option<(&str, Self)> {
         let (coupler, spelt) = text.rsplit_once(',')?;
         Some((coupler.trim(), Self::parse(spelt)?))
@@ -52,11 +54,12 @@ impl Terminal {
         usual.or_else(|| Some(Self::new(place_in(&CLOCKWISE, spelt)?, true)))
     }
 
-    /// Its place in `TERMINALS`.
+    /// The terminal's number, which is its index in `TERMINALS`.
     pub(super) fn number(self) -> u32 {
         self as u32 / 2
     }
 
+    /// Whether the terminal is spelt as gdsfactory does, `o1` to `o4`.
     pub(super) fn is_clockwise(self) -> bool {
         self as u32 % 2 == 1
     }

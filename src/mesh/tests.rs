@@ -1,4 +1,4 @@
-//! The lookahead's bounds and invariants against distances found by plain search.
+//! Checks the lookahead's bounds and parity against distances from a breadth-first search.
 
 use std::collections::{HashMap, VecDeque};
 
@@ -12,7 +12,8 @@ use crate::support::random::Random;
 
 const LATTICES: [Lattice; 3] = [Lattice::Hexagonal, Lattice::Square, Lattice::Triangular];
 
-/// Couplers wired at random, also to themselves, with a few ports and blind ports.
+/// A chip whose couplers are wired at random, even to themselves. It has a few ports, and one blind
+/// port.
 pub(crate) fn random_netlist(couplers: usize, rng: &mut impl Random) -> Mesh {
     let of = |coupler| TERMINALS.map(|terminal| format!("c{coupler},{terminal}"));
     let mut terminals: Vec<_> = (0..couplers).flat_map(of).collect();
@@ -32,6 +33,7 @@ pub(crate) fn random_netlist(couplers: usize, rng: &mut impl Random) -> Mesh {
     )
 }
 
+/// The distance from `start` to everything that `next` leads to, by breadth-first search.
 fn distances<T: Copy + Eq + std::hash::Hash>(
     start: T,
     next: impl Fn(T) -> Vec<T>,
@@ -77,8 +79,8 @@ fn the_corrected_formula_is_the_coupler_distance_for_every_pair() {
     assert_eq!(pairs, 492_804);
 }
 
-/// Checks everything that the lookahead says of the paths to `target`. `slack` is how far short its
-/// bound may fall.
+/// Checks everything that the lookahead says of the paths to `target`. `slack` gives the steps by
+/// which the bound from an arc may be too low.
 fn check_bounds(graph: &Graph, target: ArcId, slack: impl Fn(ArcId) -> u32) {
     let lookahead = &graph.lookahead;
     for (arc, steps) in distances(target, |arc| graph.predecessors(arc).collect()) {
@@ -121,6 +123,7 @@ fn the_lattice_bounds_never_overestimate_and_are_exact_nearby() {
     }
 }
 
+/// Lattices, feed-forward meshes and random netlists, with up to three faults each.
 fn many_graphs() -> Vec<Graph> {
     let rng = &mut ChaCha8Rng::seed_from_u64(1);
     let scattered = Shape::Cells {

@@ -1,8 +1,9 @@
 //! The units of a search's constants, budgets and tables.
 //!
-//! A length in the chip's own unit is a plain integer, and so are steps. On a layout a waveguide
-//! has some 100,000 of those, so a figure that means anything else has a type of its own. Only
-//! [`Steps`](super::Steps) converts between the two.
+//! Lengths and steps are plain integers in the chip's own unit. On a layout, one waveguide can be
+//! 100,000 such units long, so mixing up steps and waveguides is a large error. Every other
+//! quantity therefore has a type of its own, and only [`Steps`](super::Steps) converts between
+//! them.
 
 use super::arc::ArcId;
 
@@ -22,14 +23,15 @@ impl Waveguides {
         self.0.into()
     }
 
-    /// So many waveguides have at least these steps on any chip, since each has one or more.
+    /// A lower bound on the steps of this many waveguides. It holds on any chip, since every
+    /// waveguide has at least one step.
     #[inline]
     pub(crate) fn fewest_steps(self) -> u32 {
         self.0
     }
 }
 
-/// What a typical waveguide costs. A longer one costs more, in proportion.
+/// A cost for each waveguide of typical length. A longer waveguide costs more, in proportion.
 #[derive(Clone, Copy)]
 pub(crate) struct PerWaveguide(pub(crate) i64);
 
@@ -40,8 +42,8 @@ impl PerWaveguide {
     }
 }
 
-/// Lengths that are less than a grain apart may share one entry of a search's tables. That keeps the
-/// tables as small on a layout as on a lattice.
+/// The resolution of a search's tables, in steps. Lengths that are less than a grain apart may
+/// share one entry. That keeps the tables as small on a layout as on a lattice.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Grain(pub(super) u32);
 
@@ -50,7 +52,7 @@ pub(crate) struct Grain(pub(super) u32);
 pub(crate) struct Grains(u32);
 
 impl Grain {
-    /// Tells all lengths apart.
+    /// A grain of one step, which tells all lengths apart.
     pub(crate) const FINEST: Self = Self(1);
 
     #[inline]
@@ -58,12 +60,13 @@ impl Grain {
         self.0
     }
 
+    /// Rounds `steps` down to whole grains.
     #[inline]
     pub(crate) fn measure(self, steps: u32) -> Grains {
         Grains(steps / self.0)
     }
 
-    /// Whether two lengths that are so many steps apart may share an entry.
+    /// Whether two lengths that are `difference` steps apart may share a table entry.
     #[inline]
     pub(crate) fn blurs(self, difference: impl Into<i64>) -> bool {
         difference.into() < self.0.into()
@@ -75,7 +78,7 @@ impl Grain {
 }
 
 impl Grains {
-    /// The number of the table's entry for this length.
+    /// The index of this length in a table that has one entry for each grain.
     #[inline]
     pub(crate) fn entry(self) -> u32 {
         self.0

@@ -1,8 +1,8 @@
 //! The names of a netlist's parts, as small `Copy` values.
 //!
-//! A `Copy` value has no last owner who could free its text. So a short name is packed into the
-//! value. Of a longer one the value holds the digits, and the rest is a pattern in the [`Lexicon`],
-//! which all names share that differ only in their numbers.
+//! A `Copy` value has no owner that could free its text, so a short name is packed into the value.
+//! A long name is split: the value holds its digits, and the [`Lexicon`] holds the rest as a
+//! pattern. Names that differ only in their digits share one pattern.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -10,29 +10,33 @@ use std::hash::{Hash, Hasher};
 
 use super::lexicon::{self, Lexicon, NOT_STORED, fingerprint};
 
+/// The size of a word. It leaves two of an arc name's 16 bytes for the other fields.
 const BYTES: usize = 14;
 
-/// The letters of a short name. Each is packed as its place here, counted from 1.
+/// The characters that a short name may have. Each is packed as its position here, counted from 1.
 const LETTERS: &[u8; 63] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz";
 const LETTER_BITS: usize = 6;
 const MOST_LETTERS: usize = 18;
 
-/// Hexadecimal, since layout tools put hashes into names.
+/// The characters that count as digits in a long name. They are hexadecimal, because layout tools
+/// put hashes into names.
 const DIGITS: &[u8; 16] = b"0123456789abcdef";
 const MOST_DIGITS: usize = 22;
 const DIGITS_BITS: usize = 4 * MOST_DIGITS;
 
-/// The top bit. Below it stand the number of the pattern, and then the digits.
+/// The top bit of a word, which marks a long name. Below it come the pattern's number and then the
+/// digits.
 const IS_LONG: u128 = 1 << (8 * BYTES - 1);
-/// In place of a pattern's number.
+/// The pattern number of a name that the lexicon had no room for.
 const NO_PATTERN: usize = (IS_LONG >> DIGITS_BITS) as usize - 1;
 const _: () = assert!(lexicon::MOST_ENTRIES < NO_PATTERN);
 
-/// A user's name for something. Each text has one packing, so two words are equal exactly if their
-/// texts are.
+/// The name of a coupler or a port, packed into 14 bytes. Each text has one packing, so two words
+/// are equal exactly if their texts are.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Word([u8; BYTES]);
 
+/// The fields of a word, unpacked.
 enum Form {
     Short {
         letters: u128,
@@ -41,7 +45,8 @@ enum Form {
         pattern: usize,
         digits: u128,
     },
-    /// The lexicon was full. No netlist takes such a name, so it never stands for a part of one.
+    /// The lexicon had no room for the name. A netlist with such a name is refused, so the word
+    /// never refers to a real part.
     NotStored {
         hash: u64,
     },
@@ -90,7 +95,7 @@ impl Word {
         }
     }
 
-    /// Lends out its text, in UTF-8.
+    /// Calls `read` with the word's text, in UTF-8.
     fn with_text<T>(self, read: impl FnOnce(&[u8]) -> T) -> T {
         match self.form() {
             Form::Short { mut letters } => {
@@ -119,6 +124,7 @@ impl Word {
     }
 }
 
+/// Packs `text` as a short name, or returns `None` if it is too long or has other characters.
 fn short(text: &str) -> Option<Form> {
     if text.len() > MOST_LETTERS {
         return None;
@@ -137,6 +143,7 @@ fn short(text: &str) -> Option<Form> {
     Some(Form::Short { letters })
 }
 
+/// Splits `text` into its digits and a pattern, and interns the pattern in `lexicon`.
 fn long(text: &str, lexicon: &Lexicon) -> Form {
     let mut pattern = text.as_bytes().to_vec();
     let mut digits = 0;
@@ -153,7 +160,8 @@ fn long(text: &str, lexicon: &Lexicon) -> Form {
     }
 }
 
-/// The digits that a word holds itself, from the last back. Its pattern has zeros in their places.
+/// The digits of `text` that a long word stores in its own bits, last first. The word's pattern has
+/// zeros in their places.
 fn last_digits(text: &mut [u8]) -> impl Iterator<Item = &mut u8> {
     text.iter_mut()
         .rev()
@@ -161,8 +169,8 @@ fn last_digits(text: &mut [u8]) -> impl Iterator<Item = &mut u8> {
         .take(MOST_DIGITS)
 }
 
-/// The tables for integer keys go by the low bits, which names with one beginning share. So all
-/// bits are mixed first.
+/// Mixes all bits of the word before hashing. `IntMap` indexes by the low bits, and names with the
+/// same prefix share those.
 impl Hash for Word {
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
@@ -174,7 +182,7 @@ impl Hash for Word {
     }
 }
 
-/// `c2` comes before `c10`.
+/// Words sort in natural order: `c2` comes before `c10`.
 impl Ord for Word {
     fn cmp(&self, other: &Self) -> Ordering {
         /// Splits `text` into runs of digits and runs of other characters, each with a rank. Short

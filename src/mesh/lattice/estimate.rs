@@ -1,5 +1,5 @@
-//! Lower bounds on distance that come from the lattice alone, so faults and other nets only make
-//! them safer.
+//! Lower bounds on distance that follow from the lattice alone. Faults and other nets only make
+//! paths longer, so the bounds always hold.
 
 use std::array::from_fn;
 use std::collections::VecDeque;
@@ -16,19 +16,20 @@ use crate::mesh::spot::Spot;
 #[derive(Clone, Copy)]
 pub(crate) struct HexEstimate<'a> {
     sites: &'a [Site],
+    /// The position of the coupler that feeds the sink.
     target: Cell,
 }
 
 impl HexEstimate<'_> {
-    /// From the coupler that `arc` enters to the one that the sink leaves.
+    /// The distance from the coupler that `arc` enters to the coupler that feeds the sink.
     #[inline]
     pub(crate) fn distance(self, arc: ArcId) -> u32 {
         let (x, y) = position_ahead(self.sites, arc);
         let dx = x - self.target.0;
         let dy = y - self.target.1;
         let span = dx.abs().max(dy.abs()).max((dx + dy).abs());
-        // A line with an even coordinate runs through cell centres, and the way round them is one
-        // longer.
+        // A straight line with an even coordinate runs through cell centres. The way round the
+        // centres takes one more step.
         let through_centres = |difference: i32, coordinate: i32| (difference | coordinate & 1) == 0;
         let blocked =
             through_centres(dx, x) | through_centres(dy, y) | through_centres(dx + dy, x + y);
@@ -36,6 +37,8 @@ impl HexEstimate<'_> {
     }
 }
 
+/// The position of the coupler that `arc` enters on the hexagonal lattice, in cell coordinates
+/// times two.
 #[inline]
 fn position_ahead(sites: &[Site], arc: ArcId) -> Cell {
     let name = Lattice::Hexagonal.arc_at(sites[arc.waveguide()], turn_of(arc));
@@ -122,20 +125,22 @@ fn distances_to(target: usize, feeders: &[[Feeder; 2]]) -> NearDistances {
     from_fn(|row| from_fn(|column| from_fn(|kind| steps[index(unit(column, row), kind)])))
 }
 
-/// A lattice's lookahead: nothing in it is computed for the mesh.
+/// The lookahead of a lattice. It depends only on the tiling, so a new mesh needs no tables of its
+/// own.
 #[derive(Debug, Clone)]
 pub(in crate::mesh) struct Formulas {
     tiles: Arc<Tiles>,
     near: &'static NearTable,
 }
 
-/// A lower bound on the number of steps to one arc: exact nearby on a free mesh, and by a formula
-/// further off.
+/// Gives lower bounds on the steps to one target arc of a lattice. Near the target, a table gives
+/// the exact distance on an empty, endless lattice. Further away, a formula gives the bound.
 #[derive(Clone, Copy)]
 pub(in crate::mesh) struct FormulaGoal<'a> {
     lattice: Lattice,
     sites: &'a [Site],
     near: &'a NearDistances,
+    /// The unit cell in the first row and column of `near`.
     corner: Cell,
     arc: ArcId,
 }
@@ -165,7 +170,7 @@ impl Formulas {
         }
     }
 
-    /// `None` on the lattices that the paper does not treat.
+    /// The paper's estimate of the distance to `sink`, or `None` unless the lattice is hexagonal.
     pub(in crate::mesh) fn hex_estimate(&self, sink: ArcId) -> Option<HexEstimate<'_>> {
         let sites = &self.tiles.sites[..];
         (self.tiles.lattice == Lattice::Hexagonal).then(|| HexEstimate {
@@ -174,8 +179,8 @@ impl Formulas {
         })
     }
 
-    /// Two spots are as far apart as the vertices of their waveguides are along the edges of the
-    /// tiling.
+    /// The position of the waveguide of `arc`. The spacing of two such spots is the distance
+    /// between their vertices, along the edges of the tiling.
     #[inline]
     pub(in crate::mesh) fn spot(&self, arc: ArcId) -> Spot {
         let lattice = self.tiles.lattice;
@@ -218,8 +223,9 @@ impl FormulaGoal<'_> {
     }
 }
 
-/// The first and last steps are forced; between them lies the distance of two vertices of the
-/// tiling.
+/// A lower bound on the steps between two arcs that are far apart. The first and the last step lead
+/// to fixed vertices of the tiling. The bound is those two steps plus the distance between the
+/// vertices.
 #[inline(never)]
 fn far_steps(lattice: Lattice, from: LatticeArc, to: LatticeArc) -> u32 {
     let after = |arc| {
@@ -237,15 +243,15 @@ fn far_steps(lattice: Lattice, from: LatticeArc, to: LatticeArc) -> u32 {
         }
         // Steps along x and y alternate.
         Lattice::Square => 2 * dx.abs().max(dy.abs()) - ((dx + dy) & 1),
-        // Only three of the six directions are open to light of one sense.
+        // Light of one sense can travel in only three of the six directions.
         Lattice::Triangular => {
             let (sense, _) = lattice.sense_and_level(to);
             let (dx, dy) = if sense { (dx, dy) } else { (-dx, -dy) };
             let second = dy.max(-dx).max(0);
             let sum = 3 * second + dx - dy;
             let most = second + dx.max(-dy).max(0);
-            // No direction comes twice in a row, so a surplus of one takes whole rounds of the
-            // three.
+            // A path never takes the same direction twice in a row. If one direction is needed too
+            // often, each surplus step costs an extra round of all three directions.
             sum + 3 * (2 * most - sum - 1).max(0)
         }
     };

@@ -1,11 +1,11 @@
-//! The order of the port names `P0`, `P1`, …
+//! Puts the ports of a lattice mesh in the order of their names `P0`, `P1`, …
 
 use super::tiles::Tiles;
 use crate::mesh::arc::{ArcId, Csr, Pass};
 use crate::support::hash::IntSet;
 
 /// The inward arcs of all ports, anticlockwise round the chip from the left end of its lowest row.
-/// The rims of holes and islands follow, each in one piece.
+/// The ports of holes and islands follow, one rim after another.
 pub(in crate::mesh) fn round_the_boundary(tiles: &Tiles, csr: &Csr) -> Vec<ArcId> {
     let lattice = tiles.lattice;
     let mut ports = Vec::new();

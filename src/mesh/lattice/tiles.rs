@@ -5,49 +5,59 @@ use crate::mesh::arc::{ArcId, Csr};
 use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
 use crate::support::hash::IntMap;
 
-/// Tiles stand in a grid unless it would have more than this many places for each cell.
+/// The limit on the size of the grid of tiles, in places for each cell of the mesh. A sparser mesh
+/// uses a hash map instead, which is slower but smaller.
 const MOST_PLACES_PER_CELL: u64 = 16;
 
-/// A cell of the mesh or next to it. Bit `k` of a mask stands for side or corner `k`.
+/// A cell that is in the mesh or next to it.
 #[derive(Debug, Clone, Copy, Default)]
 struct Tile {
+    /// Whether the cell belongs to the mesh.
     inside: bool,
+    /// Bit `k` is set if side `k` has a coupler.
     couplers: u8,
+    /// Bit `k` is set if corner `k` has a waveguide.
     waveguides: u8,
+    /// The index of the cell's first waveguide. The others follow in the order of their corners.
     first_waveguide: u32,
 }
 
-/// Where the tile of a cell is kept. Either way the places run row by row.
+/// Maps each cell to its place, which is its index in the list of tiles. The places run row by row.
 #[derive(Debug)]
 enum Places {
+    /// Every cell of a bounding rectangle has a place.
     Grid {
         origin: Cell,
         width: u32,
         height: u32,
     },
+    /// Only the cells of the mesh and their neighbours have places.
     Scattered {
         cells: Vec<Cell>,
         places: IntMap<Cell, u32>,
     },
 }
 
-/// The waveguides are numbered row by row, so that neighbours on the chip are near in memory.
+/// The cells of a lattice mesh, and the numbers of their waveguides. The waveguides are numbered
+/// row by row, so that neighbours on the chip are near in memory.
 #[derive(Debug)]
 pub(crate) struct Tiles {
     pub(crate) lattice: Lattice,
     pub(crate) cells: Vec<Cell>,
     places: Places,
     tiles: Vec<Tile>,
+    /// The position of each waveguide on the lattice.
     pub(super) sites: Vec<Site>,
 }
 
+/// The sense of a lattice's arc. The even arc of each waveguide runs anticlockwise.
 #[inline]
 pub(super) fn turn_of(arc: ArcId) -> Turn {
     if arc.0 & 1 == 0 { Turn::Ccw } else { Turn::Cw }
 }
 
 impl Tile {
-    /// The arc at a corner that has a waveguide.
+    /// The arc in `corner`, which must have a waveguide.
     #[inline]
     fn arc(self, corner: u8, turn: Turn) -> ArcId {
         const BITS_SET: [u8; 32] = {
@@ -76,6 +86,7 @@ impl Tile {
 
 impl Places {
     fn of(lattice: Lattice, cells: &[Cell]) -> Self {
+        // The first value and the number of values of one coordinate, with a margin of one cell.
         let range = |of: fn(&Cell) -> i32| {
             let (least, most) = cells
                 .iter()
@@ -237,7 +248,7 @@ impl Tiles {
         ]
     }
 
-    /// An empty tile for a cell far from the mesh.
+    /// The tile of `cell`. A cell far from the mesh gets an empty tile.
     #[inline]
     fn tile(&self, cell: Cell) -> Tile {
         self.places
@@ -263,8 +274,8 @@ impl Tiles {
         self.tile(coupler.cell).has_coupler(coupler.side)
     }
 
-    /// The name that output uses for a coupler: after a cell of the mesh, and of two such the
-    /// lesser.
+    /// The name that output uses for `coupler`. The coupler is named after the one of its two cells
+    /// that is in the mesh, or after the lesser cell if both are.
     #[inline(always)]
     pub(in crate::mesh) fn usual_name(&self, coupler: LatticeCoupler) -> LatticeCoupler {
         if coupler.side >= self.lattice.sides() {
@@ -283,7 +294,7 @@ impl Tiles {
         }
     }
 
-    /// Every coupler once, under its usual name.
+    /// Every coupler once, under the name that output uses.
     pub(in crate::mesh) fn couplers(&self) -> impl Iterator<Item = LatticeCoupler> + '_ {
         let of_cell =
             |&cell| (0..self.lattice.sides()).map(move |side| LatticeCoupler { cell, side });
@@ -293,8 +304,9 @@ impl Tiles {
             .filter(|&coupler| self.usual_name(coupler) == coupler)
     }
 
-    /// The arcs that enter a coupler, by terminal. Side 0 lies in the cell that it is named after,
-    /// and runs anticlockwise from `in0` to `out0`.
+    /// The arcs that enter `coupler`, in the order of `TERMINALS`. The terminals `in0` and `out0`
+    /// lie in the cell that the coupler is named after, and light runs anticlockwise from `in0` to
+    /// `out0`.
     pub(in crate::mesh) fn entries(&self, coupler: LatticeCoupler) -> Option<[ArcId; 4]> {
         if !self.has_coupler(coupler) {
             return None;

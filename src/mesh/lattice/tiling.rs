@@ -1,7 +1,8 @@
-//! The three tilings: which cell lies across which side, and what follows for every path.
+//! The geometry of the three endless tilings: which cell lies across which side, and which parity
+//! paths have.
 //!
-//! A coupler lies along an edge of the tiling and a waveguide sits at a vertex, so a path is a walk
-//! on the tiling that turns into a neighbouring edge at every vertex.
+//! A coupler lies along an edge of the tiling, and a waveguide sits at a vertex. So a path is a
+//! walk on the tiling that turns into a neighbouring edge at every vertex.
 
 use crate::mesh::arc::Pass;
 use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
@@ -20,17 +21,21 @@ pub enum Lattice {
     Triangular,
 }
 
+/// The offset of the cell beyond each side of a hexagon.
 pub(super) const HEXAGON_NEIGHBOURS: [Cell; 6] =
     [(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)];
 const SQUARE_NEIGHBOURS: [Cell; 4] = [(1, 0), (0, 1), (-1, 0), (0, -1)];
 const UPWARD_TRIANGLE_NEIGHBOURS: [Cell; 3] = [(1, -1), (1, 0), (-1, 0)];
 
-/// A waveguide's place in the repeating unit of the lattice: equal slots are translates of each
-/// other.
+/// The position of a waveguide on the lattice: a unit cell `(u, v)`, and a slot within it.
+///
+/// The unit cell is the piece that repeats: one hexagon, one square, or two triangles. The lattice
+/// looks the same from all waveguides that have the same slot.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Site {
     u: i32,
-    /// The slot is in the low three bits: a large mesh has millions of these.
+    /// `v` in the high bits, and the slot in the low three. They are packed because a large mesh
+    /// has millions of sites.
     v_and_slot: i32,
 }
 
@@ -43,6 +48,7 @@ impl Site {
         }
     }
 
+    /// The coordinates `(u, v)` of the unit cell.
     #[inline]
     pub(super) fn unit(self) -> Cell {
         (self.u, self.v_and_slot >> 3)
@@ -64,7 +70,7 @@ impl Lattice {
         }
     }
 
-    /// The same coupler, named after its other cell.
+    /// Returns the other name of a coupler, after the cell on its other side.
     #[inline]
     pub(crate) fn across(
         self,
@@ -92,8 +98,8 @@ impl Lattice {
         (0..self.sides()).map(move |side| self.across(LatticeCoupler { cell, side }).cell)
     }
 
-    /// The arm of `coupler`, 0 or 1, that lies in the cell which it is named after. Arm 0 is in the
-    /// cell that has it on one of the first half of its sides, or in the triangle that points up.
+    /// Which arm of `coupler`, 0 or 1, lies in the cell that the coupler is named after. A hexagon
+    /// or a square has arm 0 on the first half of its sides. A triangle has arm 0 if it points up.
     pub(crate) fn arm(self, coupler: LatticeCoupler) -> usize {
         match self {
             Self::Triangular => (coupler.cell.0 & 1) as usize,
@@ -101,7 +107,7 @@ impl Lattice {
         }
     }
 
-    /// One of a coupler's two names, the same from either.
+    /// The lesser of a coupler's two names. Both names give the same result.
     #[inline]
     pub(crate) fn canonical(self, coupler: LatticeCoupler) -> LatticeCoupler {
         coupler.min(self.across(coupler))
@@ -126,7 +132,8 @@ impl Lattice {
         self.head(arc.opposite())
     }
 
-    /// The arc that leaves `coupler` inside the cell that it is named after.
+    /// The arc that leaves `coupler` in the sense `turn`, within the cell that the coupler is named
+    /// after.
     #[inline]
     pub(crate) fn leaving(
         self,
@@ -150,14 +157,14 @@ impl Lattice {
         }
     }
 
-    /// The other arc that enters the same end of the same coupler.
+    /// The other arc that enters the same end of the same coupler as `arc`.
     pub(crate) fn twin(self, arc: LatticeArc) -> LatticeArc {
         self.leaving(self.across(self.head(arc)), arc.turn)
             .opposite()
     }
 
-    /// The vertex at a corner, in whole coordinates of the tiling's two axes (thirds of them for
-    /// hexagons).
+    /// The vertex at a cell's corner, in integer coordinates along the tiling's two axes. On
+    /// hexagons, the unit is a third of the distance between cells.
     pub(crate) fn vertex(self, (q, r): Cell, corner: u8) -> (i32, i32) {
         let k = usize::from(corner);
         let ((x, y), (dx, dy)) = match self {
@@ -172,7 +179,7 @@ impl Lattice {
         (x + dx, y + dy)
     }
 
-    /// Where a corner is drawn, y up, with couplers of length 1.
+    /// Where a cell's corner is drawn. The y axis points up, and a coupler has the length 1.
     pub(crate) fn point(self, cell: Cell, corner: u8) -> (f64, f64) {
         let (x, y) = self.vertex(cell, corner);
         let x = f64::from(x);
@@ -185,7 +192,8 @@ impl Lattice {
         }
     }
 
-    /// The lengths of all paths between two arcs differ by multiples of this.
+    /// The period of the lattice. The lengths of any two paths between the same arcs differ by a
+    /// multiple of it.
     pub(crate) fn period(self) -> u32 {
         match self {
             Self::Hexagonal => 2,
@@ -194,7 +202,8 @@ impl Lattice {
         }
     }
 
-    /// A sense that no step changes, and a phase that every step raises by one, modulo the period.
+    /// The two invariants of `arc` that give paths their parity. No step changes the sense. Every
+    /// step raises the level by one, modulo the period.
     pub(super) fn sense_and_level(self, arc: LatticeArc) -> (bool, i32) {
         let (x, y) = self.vertex(arc.cell, arc.corner);
         let (sense, level) = match self {
@@ -247,10 +256,12 @@ impl Lattice {
             .collect()
     }
 
+    /// The number of waveguides in a unit cell, which is the piece of the lattice that repeats.
     pub(super) fn slots(self) -> u8 {
         if self == Self::Square { 4 } else { 6 }
     }
 
+    /// The position of the waveguide in a cell's corner.
     #[inline]
     pub(super) fn site(self, (q, r): Cell, corner: u8) -> Site {
         match self {
@@ -259,6 +270,7 @@ impl Lattice {
         }
     }
 
+    /// The arc that runs in the sense `turn` on the waveguide at `site`.
     #[inline]
     pub(super) fn arc_at(self, site: Site, turn: Turn) -> LatticeArc {
         let (u, v) = site.unit();

@@ -1,4 +1,4 @@
-//! Ports of a layout whose light meets no coupler, so that there is nothing to set.
+//! Ports of a layout whose light meets no coupler. No net can use them, but messages name them.
 
 use std::fmt;
 
@@ -6,17 +6,18 @@ use crate::mesh::word::Word;
 use crate::support::input::quoted;
 use crate::support::text::tidy;
 
-/// A waveguide from a port to another, or to nowhere.
+/// A waveguide that leads from a port to another port, or to nowhere, without meeting a coupler.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Bypass {
-    /// The lesser of two ports.
+    /// The port at one end. Between two ports, this is the one whose name sorts first.
     pub(super) from: Word,
+    /// The port at the other end, or `None` if the waveguide leads nowhere.
     pub(super) to: Option<Word>,
-    /// Of a waveguide between two ports, if it is known.
+    /// The length in µm, if it is known and the waveguide joins two ports.
     pub(super) micrometres: Option<f64>,
 }
 
-/// Its length is finite.
+/// Equality is total, because the length is never NaN.
 impl Eq for Bypass {}
 
 impl Bypass {

@@ -33,30 +33,31 @@ impl Netlist {
     }
 }
 
-/// Both lists are in the order of their names. Terminal `t` of coupler `c` has the number
-/// `4 * c + t`.
+/// The contents of a netlist. The couplers and the ports are sorted by name. Terminal `t` of
+/// coupler `c` has the number `4 * c + t`.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Parts {
     pub(super) couplers: Vec<Coupler>,
-    /// Each port's name and terminal.
+    /// The name of each port, and the number of the terminal that it is joined to.
     pub(super) ports: Vec<(Word, u32)>,
     pub(super) lengths: Lengths,
-    /// What its lengths and delays leave out, for whoever is told any.
+    /// Sentences on what the chip's lengths and delays leave out. They are shown with any answer
+    /// that reports lengths or delays.
     pub(super) caveats: Vec<String>,
-    /// In the order of their names.
+    /// The waveguides from ports that meet no coupler, sorted by the name of the first port.
     pub(super) bypasses: Vec<Bypass>,
     pub(super) account: Account,
 }
 
-/// What came to light in reading a netlist.
+/// What the reader of a netlist has to tell the user.
 #[derive(Debug, Default)]
 pub(super) struct Account {
-    /// What its instances were taken for.
+    /// Lines that say what each component of the netlist was taken for.
     pub(super) lines: Vec<String>,
     pub(super) warnings: Vec<Warning>,
 }
 
-/// Where a layout may not be what its user takes it for.
+/// A warning that a layout may differ from the chip that its user has in mind.
 #[derive(Debug)]
 pub(crate) struct Warning {
     pub(crate) concern: Concern,
@@ -80,7 +81,7 @@ impl Account {
     }
 }
 
-/// A chip is the same however it was arrived at.
+/// All accounts are equal, so that two chips with the same wiring are equal however they were read.
 impl PartialEq for Account {
     fn eq(&self, _: &Self) -> bool {
         true
@@ -92,25 +93,32 @@ impl Eq for Account {}
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Coupler {
     pub(super) name: Word,
+    /// What each terminal is joined to, in the order of `TERMINALS`.
     pub(super) joints: [Joint; 4],
     spelling: Spelling,
     pub(super) placement: Option<Placement>,
 }
 
-/// What a coupler's terminals are called. The first two are read in place of each other.
+/// What a coupler's terminals are called in output. Input may use `InAndOut` and `Clockwise` names
+/// in place of each other.
 #[derive(Debug, PartialEq, Eq)]
 enum Spelling {
+    /// `in0`, `in1`, `out0` and `out1`.
     InAndOut,
+    /// gdsfactory's `o1` to `o4`.
     Clockwise,
-    /// In the order of `TERMINALS`.
+    /// The component's own port names, in the order of `TERMINALS`.
     Own(Box<[String; 4]>),
 }
 
 /// What lies at the far end of a terminal's waveguide.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Joint {
+    /// Nothing: the terminal is a blind port.
     Blind,
+    /// The terminal with this number.
     Terminal(u32),
+    /// The port with this index.
     Port(u32),
 }
 
@@ -123,20 +131,20 @@ impl Joint {
     }
 }
 
-/// Where a coupler is drawn, y up. Unturned, its inputs are on the left, and side 0 is below unless
-/// it is mirrored.
+/// Where a coupler is drawn, with the y axis pointing up. Without rotation, the inputs are on the
+/// left. Side 0 is the lower side, or the upper side if the coupler is mirrored.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 pub(crate) struct Placement {
     pub(crate) x: f64,
     pub(crate) y: f64,
-    /// Anticlockwise, in degrees.
+    /// The rotation in degrees, anticlockwise.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) rotation: Option<f64>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(crate) mirror: bool,
 }
 
-/// The numbers of a placement are finite.
+/// Equality is total, because the numbers of a placement are never NaN.
 impl Eq for Placement {}
 
 impl Coupler {
@@ -149,6 +157,7 @@ impl Coupler {
         }
     }
 
+    /// The name of the arc that enters the terminal with the given number.
     fn terminal(&self, number: u32) -> ArcName {
         let number = number as usize % 4;
         if let Some(ports) = self.own_ports() {
@@ -162,7 +171,7 @@ impl Coupler {
         })
     }
 
-    /// The names of its terminals, unless they are the usual ones.
+    /// The names of the coupler's terminals, or `None` if they are the usual ones.
     pub(super) fn own_ports(&self) -> Option<&[String; 4]> {
         match &self.spelling {
             Spelling::Own(ports) => Some(ports),
@@ -170,6 +179,7 @@ impl Coupler {
         }
     }
 
+    /// Gives the terminals the names in `order`, unless those are gdsfactory's usual names.
     pub(super) fn spell_as(&mut self, order: PortOrder<'_>) {
         if order != CLOCKWISE {
             self.spelling = Spelling::Own(Box::new(order.map(String::from)));
@@ -184,7 +194,8 @@ impl Coupler {
         }
     }
 
-    /// The same, and from now on it is spelt clockwise if `port` is.
+    /// The number of the terminal called `port`. If `port` is one of gdsfactory's names `o1` to
+    /// `o4`, the coupler uses those names in output from now on.
     pub(super) fn use_terminal(&mut self, port: &str) -> Option<u32> {
         if self.spelling == Spelling::InAndOut && Terminal::parse(port)?.is_clockwise() {
             self.spelling = Spelling::Clockwise;
@@ -202,7 +213,7 @@ impl Parts {
         self.couplers[terminal as usize / 4].joints[terminal as usize % 4]
     }
 
-    /// The lesser terminal of each waveguide between couplers.
+    /// Each waveguide between couplers once, as the lesser of its two terminal numbers.
     pub(super) fn connections(&self) -> impl Iterator<Item = u32> + Clone {
         let is_lesser = |&terminal: &u32| Some(terminal) < self.joint(terminal).terminal();
         (0..4 * self.couplers.len() as u32).filter(is_lesser)

@@ -1,4 +1,4 @@
-//! Puts a netlist together, and checks it on the way.
+//! Builds a netlist part by part, and checks each part as it is added.
 
 use std::sync::Arc;
 
@@ -14,11 +14,13 @@ use crate::support::input::quoted;
 
 const MAX_COUPLERS: usize = 3_000_000;
 
-/// A netlist being put together.
+/// A netlist that is being built. Its couplers are numbered in the order in which they were added.
 #[derive(Default)]
 pub(super) struct Draft {
     couplers: Vec<Coupler>,
+    /// Maps a coupler's name to its index in `couplers`.
     numbers: IntMap<Word, u32>,
+    /// The name of each port, and the number of the terminal that it is joined to.
     ports: Vec<(Word, u32)>,
     lengths: GivenLengths,
     bypasses: Vec<Bypass>,
@@ -27,8 +29,9 @@ pub(super) struct Draft {
 }
 
 impl Netlist {
-    /// A chip from its waveguides, each a pair of terminals such as `("c0,out0", "c1,in1")`, and
-    /// its ports, each a name and a terminal. A terminal that is not listed is a blind port.
+    /// Builds a chip from its waveguides and its ports. A waveguide is a pair of terminals, such as
+    /// `("c0,out0", "c1,in1")`. A port is a name and a terminal. A terminal that is not listed is a
+    /// blind port.
     pub fn new<'a>(
         connections: impl IntoIterator<Item = (&'a str, &'a str)>,
         ports: impl IntoIterator<Item = (&'a str, &'a str)>,
@@ -36,6 +39,8 @@ impl Netlist {
         Self::placed(connections, ports, [])
     }
 
+    /// Builds a chip from its waveguides and ports, with the places at which its couplers are
+    /// drawn.
     pub(crate) fn placed<'a>(
         connections: impl IntoIterator<Item = (&'a str, &'a str)>,
         ports: impl IntoIterator<Item = (&'a str, &'a str)>,
@@ -56,7 +61,7 @@ impl Netlist {
 }
 
 impl Draft {
-    /// The coupler of that name, added if it is new.
+    /// The coupler called `name`, which is added if it is new.
     pub(super) fn coupler(&mut self, name: &str) -> &mut Coupler {
         let number = self.number(name);
         &mut self.couplers[number as usize]
@@ -68,6 +73,7 @@ impl Draft {
             .map(|&number| &mut self.couplers[number as usize])
     }
 
+    /// The index of the coupler called `name`, which is added if it is new.
     fn number(&mut self, name: &str) -> u32 {
         let name = Word::new(name);
         *self.numbers.entry(name).or_insert_with(|| {
@@ -86,6 +92,7 @@ impl Draft {
     pub(super) fn add_port(&mut self, name: &str, terminal: &str) -> Result<()> {
         check_port_name(name)?;
         let number = self.terminal(terminal)?;
+        // The port gets its real index in `finish`, once the ports are sorted.
         self.join(terminal, number, Joint::Port(0))?;
         self.ports.push((Word::new(name), number));
         Ok(())
@@ -99,7 +106,7 @@ impl Draft {
         Ok(())
     }
 
-    /// Gives the connection at `terminal` a length in whole units.
+    /// Gives the waveguide at `terminal` a length in whole units.
     pub(super) fn set_length(&mut self, terminal: &str, length: u32) -> Result<()> {
         let (waveguide, joint) = self.waveguide(terminal)?;
         if let Joint::Port(_) = joint {
@@ -112,8 +119,8 @@ impl Draft {
         check_same_length(terminal, length, before)
     }
 
-    /// Gives the connection or the port at `terminal` its measured length. Once one has that, the
-    /// others count as 0 µm.
+    /// Gives the waveguide or the port at `terminal` its measured length in µm. Once any waveguide
+    /// is measured, those that are not count as 0 µm.
     pub(super) fn set_micrometres(&mut self, terminal: &str, length: f64) -> Result<()> {
         let (waveguide, _) = self.waveguide(terminal)?;
         let length = in_picometres(length);
@@ -133,7 +140,8 @@ impl Draft {
         self.lengths.picometres.clear();
     }
 
-    /// The lesser terminal of the waveguide at `text`, and what that is joined to.
+    /// Finds the waveguide at the terminal called `text`. Returns the lesser of the waveguide's
+    /// terminal numbers, and what the named terminal is joined to.
     fn waveguide(&self, text: &str) -> Result<(u32, Joint)> {
         let look_up = || {
             let (coupler, port) = text.rsplit_once(',')?;
@@ -155,6 +163,7 @@ impl Draft {
         })
     }
 
+    /// The number of the terminal called `text`. Its coupler is added if it is new.
     fn terminal(&mut self, text: &str) -> Result<u32> {
         let not_a_terminal = || {
             let cure =
@@ -273,7 +282,8 @@ fn check_port_name(name: &str) -> Result<()> {
     Ok(())
 }
 
-/// Both terminals of a waveguide may give its length, if they agree.
+/// Refuses `length` if the waveguide was given another length `before`. Both terminals of a
+/// waveguide may give its length, as long as they agree.
 fn check_same_length<T: PartialEq>(terminal: &str, length: T, before: Option<T>) -> Result<()> {
     match before.filter(|before| *before != length) {
         Some(_) => Err(Error::new(format!(

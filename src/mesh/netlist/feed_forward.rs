@@ -5,26 +5,26 @@ use super::draft::Draft;
 use crate::support::error::{Error, Result};
 use crate::support::input::{keywords, serialize_as_text};
 
-/// Half a million couplers.
+/// The most modes that a feed-forward mesh may have. That makes about half a million couplers.
 const MAX_MODES: u32 = 1000;
 
 /// How the `N (N − 1) / 2` couplers of a feed-forward mesh of `N` modes are arranged.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum FeedForward {
-    /// `N` columns, like bricks (Clements).
+    /// `N` columns, staggered like bricks (Clements).
     #[default]
     Rectangular,
     /// `2 N − 3` columns that form a triangle (Reck).
     Triangular,
-    /// The same triangle with the modes in reverse, so that its first coupler joins the last two.
-    /// The Python package `interferometer` decomposes into this one.
+    /// Reck's triangle with the modes in reverse order, so that its first coupler joins the last
+    /// two modes. The Python package `interferometer` uses this form.
     MirroredTriangular,
 }
 
 impl FeedForward {
-    /// Coupler `cC_M` stands in column `C` and joins the modes `M` and `M + 1`.
-    /// The ports are `inM` and `outM`.
+    /// Builds the netlist of the mesh. Coupler `cC_M` stands in column `C` and joins the modes `M`
+    /// and `M + 1`. The ports of mode `M` are `inM` and `outM`.
     pub(in crate::mesh) fn netlist(self, modes: u32) -> Result<Netlist> {
         if !(2..=MAX_MODES).contains(&modes) {
             return Err(Error::new(format!(

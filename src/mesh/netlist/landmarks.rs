@@ -1,16 +1,17 @@
 //! Lower bounds on distance for any graph, from the distances to a few landmarks and the triangle
-//! inequality.
+//! inequality. Every waveguide counts as one step here.
 //!
-//! If light needs `a` steps from a landmark to one arc and `b` to another, it needs at least
-//! `b − a` from the first to the second. Faults and other nets only make paths longer, so the
-//! tables of the intact chip hold for all.
+//! If light needs `a` steps from a landmark to one arc and `b` to another, it needs at least `b −
+//! a` from the first arc to the second. Faults and other nets only make paths longer, so the tables
+//! of the intact chip always hold.
 
 use std::ops::Range;
 
 use crate::mesh::arc::{ArcId, Csr};
 use crate::mesh::spot::Spot;
 
-/// As many as one vector register holds.
+/// The number of landmarks in each connected piece of a chip. Eight distances fill one vector
+/// register, with one landmark in each lane.
 pub(super) const LANDMARKS: usize = 8;
 
 /// The steps from each landmark to one arc.
@@ -39,8 +40,8 @@ pub(in crate::mesh) struct LandmarkGoal<'a> {
 }
 
 impl Landmarks {
-    /// Each of the chip's `pieces` gets landmarks of its own, each as far as it can be from those
-    /// before.
+    /// Chooses landmarks in each of the chip's connected `pieces`, and measures the distances from
+    /// them. Each new landmark is the waveguide that is furthest from the earlier landmarks.
     pub(in crate::mesh) fn new(csr: &Csr, pieces: &[Range<usize>]) -> Self {
         let waveguides = csr.arc_count() / 2;
         let far = i16::try_from(waveguides + 1).unwrap_or(i16::MAX);
@@ -89,6 +90,7 @@ impl Landmarks {
         }
     }
 
+    /// Prepares lower bounds on the steps to `arc`.
     #[inline]
     pub(in crate::mesh) fn goal(&self, arc: ArcId) -> LandmarkGoal<'_> {
         let both = &self.directed[arc.waveguide()];
@@ -99,7 +101,7 @@ impl Landmarks {
         }
     }
 
-    /// Whether `arc` lies on a landmark of that `lane`.
+    /// Whether `arc` lies on the landmark with the index `lane`.
     pub(super) fn is_at(&self, lane: usize, arc: ArcId) -> bool {
         self.spot(arc).0[lane] == 0
     }
@@ -110,8 +112,9 @@ impl Landmarks {
     }
 }
 
-/// A breadth-first search of under `far` steps, in which `reach` hears of each arrival and queues
-/// what goes on.
+/// Searches breadth first from `starts`, up to but not including `far` steps. It calls `reach` with
+/// each arc that it arrives at and the steps taken. `reach` must add the arcs to continue from to
+/// the queue.
 fn spread(
     csr: &Csr,
     starts: [ArcId; 2],
@@ -137,7 +140,8 @@ fn spread(
 }
 
 impl LandmarkGoal<'_> {
-    /// A path run backwards is a path too, which gives each landmark a second bound.
+    /// A lower bound on the steps from `arc` to the target. Light can run any path backwards, so
+    /// each landmark gives two bounds: one from the distances out, and one from the distances back.
     #[inline]
     pub(in crate::mesh) fn steps_from(&self, arc: ArcId) -> u32 {
         let both = &self.directed[arc.waveguide()];

@@ -7,19 +7,20 @@ use crate::support::text::thousands;
 
 /// Measured lengths are kept in whole picometres, so that their sums are exact.
 const PICOMETRES_PER_UM: f64 = 1e6;
-/// A kilometre.
+/// The limit on the length of one waveguide, in µm. It is a kilometre.
 pub(super) const MAX_UM: f64 = 1e9;
 
-/// A value for the waveguide at each terminal. Each list is empty unless the netlist gives it.
+/// The lengths of a netlist's waveguides, indexed by terminal. Each list is empty unless the
+/// netlist gives lengths of that sort.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct Lengths {
-    /// What a port has here does not count.
+    /// The lengths in whole units. The entries of ports are ignored.
     units: Vec<u32>,
-    /// A port has the length of its lead.
+    /// The measured lengths. A port is as long as the waveguide that leads to it.
     picometres: Vec<u64>,
 }
 
-/// The lengths that have been given so far, each by the lesser terminal of its waveguide.
+/// The lengths that a netlist has given so far. The key is the lesser terminal of the waveguide.
 #[derive(Default)]
 pub(super) struct GivenLengths {
     pub(super) units: IntMap<u32, u32>,
@@ -31,8 +32,9 @@ pub(super) fn in_picometres(micrometres: f64) -> u64 {
 }
 
 impl Lengths {
-    /// `far_ends` has the terminal that each is joined to, if any. `renumbered` turns a terminal of
-    /// `given` into one of those.
+    /// Builds the tables from the `given` lengths, and checks their sum. `renumbered` maps a
+    /// terminal's number in `given` to its final number. `far_ends` lists, by final number, the
+    /// terminal that each terminal is joined to.
     pub(super) fn new(
         given: GivenLengths,
         far_ends: &[Option<u32>],
@@ -62,6 +64,7 @@ impl Lengths {
         Ok(lengths)
     }
 
+    /// Whether every waveguide between couplers is one unit long.
     pub(super) fn are_equal(&self) -> bool {
         self.units.is_empty()
     }
@@ -70,14 +73,15 @@ impl Lengths {
         self.units.get(terminal as usize).copied().unwrap_or(1)
     }
 
-    /// `None` unless the chip is measured.
+    /// The length in µm of the waveguide at `terminal`, or `None` if the chip has no measured
+    /// lengths.
     pub(super) fn micrometres(&self, terminal: u32) -> Option<f64> {
         Some(*self.picometres.get(terminal as usize)? as f64 / PICOMETRES_PER_UM)
     }
 }
 
-/// Each of `values` at both terminals of its waveguide, and `usual` at all others. It is empty if
-/// there are no values.
+/// A table that has each of `values` at both terminals of its waveguide, and `usual` at all other
+/// terminals. The table is empty if there are no values.
 fn by_terminal<T: Copy>(
     values: impl Iterator<Item = (u32, T)>,
     usual: T,

@@ -1,4 +1,4 @@
-//! The arcs of a netlist by number, and their names.
+//! Numbers the arcs of a netlist, and translates between those numbers and the arcs' names.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -9,9 +9,11 @@ use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName};
 use crate::mesh::word::Word;
 use crate::support::hash::IntMap;
 
+/// Stands for no terminal, or for an arc that has no number yet.
 const NONE: u32 = u32::MAX;
 
-/// The waveguides are numbered breadth first, so that neighbours on the chip are near in memory.
+/// A netlist with a number for each arc. The waveguides are numbered breadth first, so that
+/// neighbours on the chip are near in memory.
 #[derive(Debug)]
 pub(crate) struct Numbering {
     pub(crate) netlist: Netlist,
@@ -21,10 +23,12 @@ pub(crate) struct Numbering {
     terminals: Vec<u32>,
     /// The waveguides of each connected piece of the chip.
     pub(in crate::mesh) pieces: Vec<Range<usize>>,
+    /// Maps a coupler's name to its index.
     couplers: IntMap<Word, u32>,
-    /// The terminal of each port.
+    /// Maps a port's name to the terminal that it is joined to.
     ports: IntMap<Word, u32>,
-    /// The terminals of the couplers that have their own names for them, by the arcs that enter.
+    /// Maps the name of an arc to the terminal that it enters, for couplers whose terminals have
+    /// unusual names.
     own_terminals: IntMap<ArcName, u32>,
 }
 
@@ -125,6 +129,7 @@ impl Numbering {
         &self.netlist.0
     }
 
+    /// Builds the CSR arrays of the chip.
     pub(in crate::mesh) fn link_arcs(&self) -> Csr {
         let mut csr = Csr::with_room(self.terminals.len() / 2);
         let exits = |terminal: u32| {
@@ -154,7 +159,8 @@ impl Numbering {
         }
     }
 
-    /// The terminal at which the name places an arc, and whether the arc leaves it.
+    /// Finds the arc called `name`. Returns a terminal of its waveguide, and whether the arc leaves
+    /// that terminal instead of entering it.
     fn locate(&self, name: ArcName) -> Option<(u32, bool)> {
         let ArcForm::Netlist {
             owner,
@@ -162,7 +168,8 @@ impl Numbering {
             is_reversed,
         } = name.0
         else {
-            // Read without its chip, a name that looks like coordinates is taken for them.
+            // A name such as `1,2,3,cw` is parsed as coordinates if the chip is not known yet. Here
+            // it is the netlist's own name.
             return self.locate(ArcName::named(&name.to_string()));
         };
         let entering = if is_reversed { name.opposite() } else { name };
@@ -184,7 +191,8 @@ impl Numbering {
         Some(ArcId(self.entries[terminal as usize].0 ^ u32::from(leaves)))
     }
 
-    /// The arcs that follow, read off the netlist itself and not off the numbers.
+    /// The bar and cross exits after the arc called `name`. They come from the netlist's wiring,
+    /// and not from the arcs' numbers.
     pub(in crate::mesh) fn exits(&self, name: ArcName) -> Option<[ArcName; 2]> {
         let entered = match self.locate(name)? {
             (terminal, false) => terminal,
@@ -193,6 +201,7 @@ impl Numbering {
         Some(Pass::BOTH.map(|pass| self.parts().leaving(pass.exit(entered as usize) as u32)))
     }
 
+    /// The index of `coupler` among the netlist's couplers.
     fn number(&self, coupler: CouplerName) -> Option<usize> {
         let name = match coupler.0 {
             CouplerForm::Lattice(_) => Word::new(&coupler.to_string()),
@@ -210,6 +219,7 @@ impl Numbering {
         Some(self.parts().couplers[self.number(coupler)?].name())
     }
 
+    /// The index of the coupler that `arc` enters. It is out of range if `arc` leaves the chip.
     pub(in crate::mesh) fn number_ahead(&self, arc: ArcId) -> u32 {
         self.terminals[arc.index()] / 4
     }
@@ -227,7 +237,7 @@ impl Numbering {
             .copied()
     }
 
-    /// The digit of the terminal that `arc` enters.
+    /// The side, 0 or 1, of the terminal that `arc` enters.
     pub(in crate::mesh) fn side_ahead(&self, arc: ArcId) -> usize {
         self.terminals[arc.index()] as usize % 2
     }
@@ -237,7 +247,8 @@ impl Numbering {
         self.terminals[2 * arc.waveguide()]
     }
 
-    /// The length of each waveguide, unless all between couplers have 1.
+    /// The length of each waveguide in whole units, or `None` if all waveguides between couplers
+    /// have the length 1.
     pub(in crate::mesh) fn lengths(&self) -> Option<Vec<u32>> {
         let lengths = &self.parts().lengths;
         let length = |ends: &[u32]| match ends[1] {
@@ -247,24 +258,25 @@ impl Numbering {
         (!lengths.are_equal()).then(|| self.terminals.chunks(2).map(length).collect())
     }
 
-    /// The length of the waveguide of `arc`, if the chip is measured.
+    /// The length of the waveguide of `arc` in µm, if the chip has measured lengths.
     pub(in crate::mesh) fn micrometres(&self, arc: ArcId) -> Option<f64> {
         self.parts().lengths.micrometres(self.terminal_on(arc))
     }
 
-    /// What the netlist's instances were taken for, a line for each sort.
+    /// Lines that tell the user what each component of the netlist was taken for.
     #[cfg(feature = "cli")]
     pub(crate) fn account(&self) -> &[String] {
         &self.parts().account.lines
     }
 
-    /// A sentence on each waveguide from a port that meets no coupler. The graph lacks such ports.
+    /// A sentence on each waveguide that starts at a port and meets no coupler. The graph leaves
+    /// out such ports.
     #[cfg(feature = "cli")]
     pub(crate) fn bypasses(&self) -> impl Iterator<Item = String> + '_ {
         self.parts().bypasses.iter().map(ToString::to_string)
     }
 
-    /// That sentence for the port `name`, if it is such a one.
+    /// If `name` is a port whose light meets no coupler, a sentence that says where the light goes.
     pub(crate) fn bypass_at(&self, name: ArcName) -> Option<String> {
         let port = Word::new(&name.to_string());
         let mut bypasses = self.parts().bypasses.iter();

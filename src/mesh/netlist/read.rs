@@ -1,4 +1,4 @@
-//! From a SAX netlist, in a problem or in a file of its own, to a chip.
+//! Reads a chip from a SAX netlist, which stands in a problem or in a file of its own.
 
 use std::path::Path;
 
@@ -15,14 +15,15 @@ use crate::support::input::{Field, Value, decode, quoted, read_bytes};
 use crate::support::memory::BUILDING;
 
 impl Netlist {
-    /// Reads a SAX netlist from a JSON, YAML or TOML file. Of a layout from gdsfactory, it keeps
-    /// the tunable units, and folds the passive parts into the waveguides between them.
+    /// Reads a SAX netlist from a JSON, YAML or TOML file. In a layout from gdsfactory, the tunable
+    /// units become couplers, and the passive parts between them become waveguides.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         read_netlist_file(path.as_ref(), &Declarations::default())
     }
 }
 
-/// `declarations` stand beside the file's name.
+/// Reads the netlist in the file at `path`. `declarations` come from the problem that names the
+/// file, and override the file's own.
 pub(in crate::mesh) fn read_netlist_file(
     path: &Path,
     declarations: &Declarations,
@@ -42,12 +43,13 @@ pub(in crate::mesh) fn read_netlist_file(
     read().map_err(|error| error.in_file(path.display()))
 }
 
-/// Any JSON document, less the settings and figures of a layout's parts that nothing reads.
+/// Parses any JSON document. If it holds a layout, the unused `settings` and `info` of the
+/// instances are skipped, to save time and memory.
 pub(crate) fn parse_json(text: &str) -> Result<Value> {
     Value::from_json_keeping(text, is_read)
 }
 
-/// A netlist, recursive or not.
+/// Reads the netlist in `field`. It may be recursive, which means a table of cells.
 pub(crate) fn read_netlist(field: Field<'_>) -> Result<Netlist> {
     read_document(&Document::read(field, &Declarations::default())?)
 }
@@ -72,7 +74,7 @@ fn read_document(document: &Document<'_>) -> Result<Netlist> {
     table.place(draft.finish())
 }
 
-/// A netlist without instances, in which every name is that of a coupler.
+/// Reads a netlist that lists no instances. Every name in its connections is taken for a coupler.
 fn read_couplers(document: &Document<'_>, draft: &mut Draft) -> Result<Folded> {
     let table = &document.top;
     let mut folded = Folded::default();
@@ -102,8 +104,9 @@ fn read_couplers(document: &Document<'_>, draft: &mut Draft) -> Result<Folded> {
     Ok(folded)
 }
 
-/// Gives the waveguides the lengths of their parts, where the netlist itself gave none. Sums that
-/// leave out a waveguide would mislead, so one unknown length leaves the whole chip unmeasured.
+/// Gives each waveguide the summed length of its parts, unless the netlist states the waveguide's
+/// length itself. If any length is unknown, the whole chip stays unmeasured, because sums that
+/// leave out a waveguide would mislead.
 fn measure(draft: &mut Draft, mut folded: Folded) -> Result<()> {
     folded
         .unmeasured
@@ -141,6 +144,7 @@ fn measure(draft: &mut Draft, mut folded: Folded) -> Result<()> {
     Ok(())
 }
 
+/// The caveat for a chip on which `count` waveguides have unknown lengths. It names the `first`.
 fn unknown_lengths(first: &Unmeasured, count: usize) -> String {
     let others = match count - 1 {
         0 => String::new(),

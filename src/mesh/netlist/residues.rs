@@ -1,8 +1,9 @@
-//! The parity of a graph's paths, found rather than assumed: one loop-back can break it.
+//! Computes the parity of a graph's paths. It cannot be assumed, since one waveguide that loops
+//! back can change it.
 //!
-//! Every arc gets a level, which rises by its steps along a spanning tree. The period is the
-//! greatest common divisor of how far each other way is off. So every path raises the level by its
-//! steps, modulo the period.
+//! Each arc gets a level: its steps from the root, along a spanning tree. An edge outside the tree
+//! may disagree with the levels of its two arcs. The period is the greatest common divisor of all
+//! those disagreements. So every path raises the level by its steps, modulo the period.
 
 use crate::mesh::arc::{ArcId, Csr};
 use crate::mesh::steps::Steps;

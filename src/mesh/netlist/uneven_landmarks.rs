@@ -1,5 +1,5 @@
-//! The bounds of `landmarks` where waveguides differ in length: the same landmarks, with the steps
-//! from them in full.
+//! Lower bounds on distance for a chip whose waveguides differ in length. They use the landmarks
+//! that `landmarks.rs` chose, but measure the distances in true steps.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -8,7 +8,7 @@ use super::landmarks::{LANDMARKS, Landmarks};
 use crate::mesh::arc::{ArcId, Csr};
 use crate::mesh::steps::{MAX_LENGTH, Steps};
 
-/// No path has as many steps.
+/// The distance of an arc that is out of reach. Every path has fewer steps.
 const FAR: i32 = MAX_LENGTH as i32 + 2;
 
 /// The steps between the end of one arc and each landmark.

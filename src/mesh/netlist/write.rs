@@ -1,4 +1,4 @@
-//! A chip as a SAX netlist, which reads back as the same chip.
+//! Writes a chip as a SAX netlist, which reads back as the same chip.
 
 use indexmap::IndexMap;
 use serde::ser::{Serialize, SerializeMap, Serializer};
@@ -7,9 +7,10 @@ use serde_json::{Value, json};
 use super::bypass::Bypass;
 use super::chip::{Coupler, Netlist, Parts};
 
+/// The component that a coupler is written as.
 const UNIT: &str = "tunable_coupler";
 
-/// Pairs that are written as a map, in their order.
+/// Serializes an iterator of pairs as a map, in the iterator's order.
 struct Entries<I>(I);
 
 impl<K: Serialize, V: Serialize, I: Iterator<Item = (K, V)> + Clone> Serialize for Entries<I> {
@@ -18,7 +19,7 @@ impl<K: Serialize, V: Serialize, I: Iterator<Item = (K, V)> + Clone> Serialize f
     }
 }
 
-/// As a SAX netlist.
+/// A chip is serialized as a SAX netlist.
 impl Serialize for Netlist {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let parts = &*self.0;
@@ -47,7 +48,7 @@ fn declaration(component: &str, ports: &[String; 4]) -> Value {
     json!({"component": component, "inputs": ports[..2], "outputs": ports[2..]})
 }
 
-/// A component for each order of ports other than the usual.
+/// Makes up a component name for each unusual list of port names that the couplers have.
 fn own_components(parts: &Parts) -> IndexMap<&[String; 4], String> {
     let mut components = IndexMap::new();
     for ports in parts.couplers.iter().filter_map(Coupler::own_ports) {
@@ -85,10 +86,13 @@ fn write_wiring<M: SerializeMap>(
     map.serialize_entry("ports", &Entries(at_units.chain(at_bypasses)))
 }
 
+/// The name of the instance that stands for `bypass`.
 fn part_name(bypass: &Bypass) -> String {
     format!("waveguide from {}", bypass.from)
 }
 
+/// The instance that stands for `bypass`: a straight waveguide, or a terminator if it leads
+/// nowhere.
 fn part(bypass: &Bypass) -> Value {
     match (bypass.to, bypass.micrometres) {
         (None, _) => json!("terminator"),

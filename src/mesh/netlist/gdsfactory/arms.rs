@@ -1,24 +1,28 @@
-//! What a layout tells of the two arms of a unit.
+//! The lengths of the two arms inside a tunable unit, as far as a layout tells them.
 
-/// Lengths are in µm.
+/// The lengths of a unit's two arms, in µm.
 #[derive(Clone, Copy)]
 pub(super) struct Arms {
+    /// The mean length of the two arms, if it is known.
     pub(super) mean: Option<ArmLength>,
     /// How much longer one arm is than the other, if that is known.
     pub(super) difference: Option<f64>,
 }
 
-/// Only lengths of the same sort can be compared.
+/// The length of an arm in µm, with how it was found. Only lengths that were found in the same way
+/// can be compared.
 #[derive(Clone, Copy)]
 pub(super) enum ArmLength {
-    /// The sum of the parts in a cell.
+    /// The sum of the lengths of all parts on the arm.
     Whole(f64),
-    /// The straights of gdsfactory's MZI, whose settings do not tell the length of its bends.
+    /// The length of the straight pieces alone. The settings of gdsfactory's MZI do not tell the
+    /// length of its bends.
     WithoutBends(f64),
 }
 
 impl Arms {
-    /// One arm holds a part of unknown length, such as a meander, that the other lacks.
+    /// Arms that differ by an unknown length, because only one of them holds a part such as a
+    /// meander.
     pub(super) const UNLIKE: Self = Self {
         mean: None,
         difference: None,

@@ -1,4 +1,4 @@
-//! What gdsfactory's components do to light, as of version 9.45.
+//! The catalogue of gdsfactory's components and what each does to light, as of version 9.45.
 
 use self::Known::{Absorber, Crossing, Metal, Splitter, TwoPort, Unit, Waveguide};
 use super::arms::{ArmLength, Arms};
@@ -6,39 +6,46 @@ use crate::mesh::netlist::lengths::MAX_UM;
 use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder};
 use crate::support::input::{Field, Table, Value};
 
-/// The two ports of each way through a passive part.
+/// One way through a passive part, given by the names of the two ports that it joins.
 pub(super) type Guide<'a> = [&'a str; 2];
 
+/// What a component of the catalogue does to light.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Known {
-    /// A tunable coupler.
+    /// A tunable coupler, with the order of its ports.
     Unit(&'static PortOrder<'static>),
-    /// It divides light, and cannot be set. Not all have two ends with ports in a known order.
+    /// A fixed splitter, which divides light and cannot be tuned. It comes with the order of its
+    /// ports, if it has two ends and that order is known.
     Splitter(Option<&'static PortOrder<'static>>),
-    /// It has two ports, and a length that counts.
+    /// A part with two ports, whose length counts towards its waveguide.
     Waveguide(LengthIn),
-    /// It has two ports, and gdsfactory gives it no length.
+    /// A part with two ports, to which gdsfactory gives no length.
     TwoPort,
+    /// A crossing, with its two ways through.
     Crossing(&'static [Guide<'static>; 2]),
-    /// Light ends in it.
+    /// A part in which light ends, such as a detector.
     Absorber,
+    /// An electrical part, which carries no light.
     Metal,
 }
 
 /// Where an instance states its length.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum LengthIn {
+    /// The length is in `info.length`.
     Info,
-    /// Its setting `length` is that of the light's way too.
+    /// The length is in `info.length`, or else in the setting `length`.
     InfoOrSettings,
-    /// What it states is not the length that gdsfactory draws.
+    /// The length is unknown: the one that the instance states is not the one that gdsfactory
+    /// draws.
     Nowhere,
 }
 
 const ONE_BY_TWO: PortOrder<'static> = ["o1", NO_PORT, "o3", "o2"];
 const TWO_BY_ONE: PortOrder<'static> = ["o1", "o2", "o3", NO_PORT];
 
-/// Each kind of part, with the names of its components. MZIs go by their settings: see `MZIS`.
+/// Each sort of part, with the names of its components, separated by spaces. MZIs are listed in
+/// `MZIS` instead, because their settings decide what they are.
 const PARTS: [(Known, &str); 14] = [
     (Unit(&CLOCKWISE), "tunable_coupler"),
     (
@@ -113,8 +120,9 @@ const PARTS: [(Known, &str); 14] = [
     ),
 ];
 
-/// An MZI before its settings: the ports at its two ends, and whether an arm can be tuned.
-/// A netlist from a layout calls every one `mzi`.
+/// The names of gdsfactory's MZIs, each with its defaults: the ports at its input and output ends,
+/// and whether an arm can be tuned. Settings can override these. A netlist that comes from a layout
+/// calls all of them `mzi`.
 const MZIS: [(&str, [Option<Ports>; 2], Tuning); 4] = [
     ("mzi mzi1x2", [None, None], Tuning::Fixed),
     ("mzi1x2_2x2", [None, Some(Ports::Two)], Tuning::Fixed),
@@ -129,9 +137,10 @@ const MZIS: [(&str, [Option<Ports>; 2], Tuning); 4] = [
         Tuning::Tunable,
     ),
 ];
-/// These are `mzi` with a tunable arm.
+/// The names of gdsfactory's components that are an `mzi` with a tunable arm.
 const MODULATORS: &str = "mzi_phase_shifter mzi_phase_shifter_top_heater_metal mzi_pin mzm";
 
+/// The number of ports at one end of an MZI.
 #[derive(Clone, Copy)]
 enum Ports {
     One,
@@ -154,6 +163,7 @@ const ARM_SETTINGS: [&str; 7] = [
     "cross_section_x_top",
     "cross_section_x_bot",
 ];
+/// The settings that the reader uses, apart from `ARM_SETTINGS`. All others are skipped in parsing.
 const OTHER_SETTINGS: [&str; 14] = [
     "arm",
     "delta_length",
@@ -171,13 +181,14 @@ const OTHER_SETTINGS: [&str; 14] = [
     "auto_rename_ports",
 ];
 
-/// What the ports of a part with two may be called: by gdsfactory, by SAX, and by an MZI that has
-/// not renamed them.
+/// The names that the ports of a two-port part may have: gdsfactory's, SAX's, and those of an MZI
+/// that has not renamed its ports.
 pub(super) const TWO_PORTS: [Guide<'static>; 3] =
     [["o1", "o2"], ["in0", "out0"], ["in_o1", "ou_o1"]];
 
-/// Whether anything reads `key`, in a table that lies under the three keys `above`. Most of a
-/// layout's netlist is settings and figures that say nothing about the way of light.
+/// Whether the reader needs the entry `key` of a table. `above` holds the last three keys that lead
+/// to the table. Most of a layout's netlist is settings and figures that do not affect where light
+/// goes.
 pub(crate) fn is_read(above: [&str; 3], key: &str) -> bool {
     match above {
         ["instances", _, "settings"] => {
@@ -196,18 +207,21 @@ impl<'a> Settings<'a> {
         self.0.as_ref()?.get(key)
     }
 
+    /// Whether the setting `key` is present and has the value `switch`.
     fn is(&self, key: &str, switch: bool) -> bool {
         self.get(key)
             .is_some_and(|field| *field.value == Value::Bool(switch))
     }
 
-    /// A length in µm, or `default` if it is not set. Text such as `${settings.arm}` gives `None`.
+    /// The setting `key` as a length in µm, or `default` if it is not set. Text such as
+    /// `${settings.arm}` gives `None`.
     fn length(&self, key: &str, default: Option<f64>) -> Option<f64> {
         let written = |field: Field<'_>| field.number(-MAX_UM..=MAX_UM).ok();
         self.get(key).map_or(default, written)
     }
 
-    /// A setting that names a component: as text, or as a table with settings of its own.
+    /// The component that the setting `key` names. The setting may be text, or a table with
+    /// settings of its own.
     fn component(&self, key: &str) -> Option<&'a str> {
         let field = self.get(key)?;
         let name = match field.value {
@@ -218,13 +232,14 @@ impl<'a> Settings<'a> {
             _ => Some(field),
         };
         let name = name.and_then(|name| name.text().ok()).unwrap_or_default();
-        // A partial function is written `F`, its name, `_M` and its module.
+        // gdsfactory writes a partial function as `F`, the function's name, `_M` and its module.
         let partial = name.strip_prefix('F').filter(|it| it.contains("_M"));
         Some(without_parameters(partial.unwrap_or(name)))
     }
 }
 
-/// The name of a cell goes on after its function's: `mmi2x2_gdsfactorypcomponents…`, `straight_L5`.
+/// Strips the parameters that gdsfactory appends to a cell's name. `straight_L5` becomes
+/// `straight`, and `mmi2x2_gdsfactorypcomponents…` becomes `mmi2x2`.
 pub(super) fn without_parameters(name: &str) -> &str {
     let starts_parameters = |&place: &usize| {
         let rest = &name[place + 1..];
@@ -234,33 +249,40 @@ pub(super) fn without_parameters(name: &str) -> &str {
     &name[..places.find(starts_parameters).unwrap_or(name.len())]
 }
 
-/// A recursive netlist numbers the variants of a component: `mzi2`, `crossing45_2`.
+/// Strips the number that a recursive netlist appends to each variant of a component. `mzi2`
+/// becomes `mzi`, and `crossing45_2` becomes `crossing45`.
 pub(super) fn without_number(name: &str) -> &str {
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
     stem.strip_suffix('_').unwrap_or(stem)
 }
 
+/// Whether `component` is among `names`, which are separated by spaces.
 fn lists(names: &str, component: &str) -> bool {
     names.split(' ').any(|name| name == component)
 }
 
-/// What a component's name alone says.
+/// What the catalogue knows of a component from its name alone, before any settings are read.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
     form: Form,
-    /// A setting that gdsfactory's part has, where users may well give a cell the same name.
+    /// A setting that gdsfactory always writes for this component. It tells the real component from
+    /// a user's cell with the same name. Only components with common names have one.
     signature: Option<&'static str>,
 }
 
+/// How the settings of an instance change what its component does.
 #[derive(Clone, Copy)]
 enum Form {
+    /// The settings make no difference.
     Plain(Known),
-    /// `with_drop` says whether it has four ports or two.
+    /// A heated ring. Its setting `with_drop` says whether it has four ports or two.
     HeatedRing(Known),
-    /// With `extra_90_deg_bend`, the length that it states leaves that bend out.
+    /// A racetrack spiral. If `extra_90_deg_bend` is set, its stated length leaves out that bend.
     Racetrack(Known),
-    /// With a `length0`, it is drawn shorter than it states, by twice that.
+    /// A delay snake. If `length0` is set, it is drawn shorter than its stated length, by twice
+    /// `length0`.
     Snake(Known),
+    /// An MZI, with the default ports at its two ends and its default tuning.
     Mzi([Option<Ports>; 2], Tuning),
 }
 
@@ -289,12 +311,14 @@ impl Entry {
         Some(Self { form, signature })
     }
 
-    /// Whether `settings` are such as gdsfactory writes for it, and not those of a namesake.
+    /// Whether `settings` are those that gdsfactory writes for this component. If not, the instance
+    /// is a user's cell with the same name.
     pub(super) fn has_signature_in(self, settings: &Settings<'_>) -> bool {
         self.signature.is_none_or(|key| settings.get(key).is_some())
     }
 
-    /// `None` for an MZI whose ports its settings do not tell.
+    /// What the component does with the given `settings`. `None` for an MZI whose ports cannot be
+    /// told from its settings.
     pub(super) fn with(self, settings: &Settings<'_>) -> Option<Known> {
         match self.form {
             Form::HeatedRing(_) if settings.is("with_drop", false) => Some(TwoPort),
@@ -313,6 +337,7 @@ impl Entry {
     }
 }
 
+/// What an MZI does, given its defaults and its `settings`. `None` if its ports cannot be told.
 fn mzi(
     [input, output]: [Option<Ports>; 2],
     tuning: Tuning,
@@ -343,7 +368,8 @@ fn mzi(
     })
 }
 
-/// The arms of `component`, if it is one of gdsfactory's MZIs.
+/// The lengths of the arms of `component`, from its settings. `None` unless it is one of
+/// gdsfactory's MZIs.
 pub(super) fn mzi_arms(component: &str, entry: Entry, settings: &Settings<'_>) -> Option<Arms> {
     if !matches!(entry.form, Form::Mzi(..)) {
         return None;
@@ -370,7 +396,7 @@ pub(super) fn mzi_arms(component: &str, entry: Entry, settings: &Settings<'_>) -
     })
 }
 
-/// The ports that an MZI has at the end where `splitter` stands.
+/// The number of ports at the end of an MZI that is made of the component `splitter`.
 fn outer_ports(splitter: &str) -> Option<Ports> {
     match Entry::of(splitter)?.form {
         Form::Plain(Splitter(Some(&ONE_BY_TWO))) => Some(Ports::One),
@@ -379,13 +405,15 @@ fn outer_ports(splitter: &str) -> Option<Ports> {
     }
 }
 
-/// Whether a component or a cross-section has a heater or a junction.
+/// Whether the name of a component or a cross-section mentions a heater, a junction or a phase
+/// shifter.
 pub(super) fn shifts_phase(name: &str) -> bool {
     name.split('_')
         .any(|word| ["heater", "pin", "pn", "shifter"].contains(&word))
 }
 
-/// How far an instance's middle lies from its origin, along its axis, in µm. It is for pictures.
+/// The distance in µm from an instance's origin to its middle, along its axis. It is a rough
+/// figure, used only for pictures.
 pub(super) fn half_length(settings: &Settings<'_>) -> f64 {
     // An MZI's origin is at its splitter, and its bends and splitters take about 70 µm.
     let arm = settings.get("splitter").and(settings.get("length_x"));
@@ -393,7 +421,8 @@ pub(super) fn half_length(settings: &Settings<'_>) -> f64 {
         .map_or(0.0, |arm| (arm + 70.0) / 2.0)
 }
 
-/// Whether a port is named as electrical ones are: `e1`, `l_e2`, `e1_0_3`, `pad`, `heater_gnd`.
+/// Whether `port` has the name of an electrical port, such as `e1`, `l_e2`, `e1_0_3`, `pad` or
+/// `heater_gnd`.
 pub(super) fn is_electrical(port: &str) -> bool {
     port.split('_').any(|word| match word.strip_prefix('e') {
         Some(number) => !number.is_empty() && number.bytes().all(|it| it.is_ascii_digit()),

@@ -1,4 +1,4 @@
-//! A chip's cells before they are spelt out, with their links traced down to single parts.
+//! The cells of a chip before they are flattened. Each link is already traced down to single parts.
 
 use indexmap::IndexMap;
 
@@ -9,23 +9,26 @@ use super::links::Gap;
 use crate::mesh::netlist::chip::Placement;
 use crate::support::input::Field;
 
+/// All cells of a chip, and the kinds of part in them.
 #[derive(Default)]
 pub(super) struct Hierarchy<'a> {
-    /// Each comes after those that it uses, so the chip is the last.
+    /// The cells. Each comes after the cells that it uses, so the chip itself is last.
     pub(super) cells: Vec<Cell<'a>>,
     pub(super) kinds: Vec<Kind<'a>>,
 }
 
+/// One cell of a layout: its instances, and how they are wired.
 #[derive(Default)]
 pub(super) struct Cell<'a> {
     pub(super) instances: IndexMap<&'a str, Instance<'a>>,
-    /// The optical ones.
+    /// The optical links between the cell's instances.
     pub(super) links: Vec<CellLink<'a>>,
-    /// An electrical port has no end.
+    /// The cell's ports by name, each with its place in the file and the part's port behind it. An
+    /// electrical port has `None` instead.
     pub(super) ports: IndexMap<&'a str, (Field<'a>, Option<End>)>,
-    /// Its members, and theirs.
+    /// The number of members that the cell has once it is flattened, at all levels.
     pub(super) size: u32,
-    /// The levels of cells within it.
+    /// The number of levels of cells within this cell.
     pub(super) depth: usize,
 }
 
@@ -37,6 +40,7 @@ pub(super) struct CellLink<'a> {
     pub(super) gap: Gap,
 }
 
+/// One use of a component within a cell. It may be an array of several members.
 pub(super) struct Instance<'a> {
     pub(super) name: &'a str,
     pub(super) field: Field<'a>,
@@ -44,29 +48,34 @@ pub(super) struct Instance<'a> {
     pub(super) content: Content,
     pub(super) array: Array,
     pub(super) placement: Option<Placement>,
+    /// The distance in µm from the instance's origin to its middle.
     pub(super) half_length: f64,
+    /// The length that the instance states, if any.
     pub(super) micrometres: Option<f64>,
-    /// Set if it is one of gdsfactory's MZIs.
+    /// The lengths of the instance's arms, if it is one of gdsfactory's MZIs.
     pub(super) arms: Option<Arms>,
+    /// Whether any electrical port of the instance is in use.
     pub(super) has_metal: bool,
-    /// The number of its first member within the cell. A member that is a cell is followed by its
-    /// own.
+    /// The number of the instance's first member within its cell. If a member is itself a cell, the
+    /// members inside it get the numbers right after its own.
     pub(super) first: u32,
 }
 
+/// What an instance is made of.
 #[derive(Clone, Copy)]
 pub(super) enum Content {
+    /// A cell that will be flattened, by its index in the hierarchy.
     Cell(usize),
-    /// With the number of its kind.
+    /// A single part, by the index of its kind.
     Part(usize),
 }
 
-/// An optical port of a part.
+/// An optical port of a part, at which a link ends.
 #[derive(Clone, Copy)]
 pub(super) struct End {
-    /// Counted from the start of the cell.
+    /// The part's member number, counted from the start of the cell.
     pub(super) member: u32,
-    /// Its place among the ports of the part's kind.
+    /// The index of the port among those that the part's kind uses.
     pub(super) port: u32,
 }
 
@@ -75,7 +84,8 @@ impl<'a> Hierarchy<'a> {
         &self.cells[self.cells.len() - 1]
     }
 
-    /// An array of metal is not spelt out.
+    /// The number of members that `instance` becomes. An array of metal parts counts as one,
+    /// because it is not expanded.
     pub(super) fn members_of(&self, instance: &Instance<'_>) -> u64 {
         match instance.content {
             Content::Part(kind) if self.kinds[kind].is_metal() => 1,
@@ -83,7 +93,8 @@ impl<'a> Hierarchy<'a> {
         }
     }
 
-    /// The numbers that one member takes up.
+    /// How many member numbers one copy of `content` takes: one for itself, and one for each member
+    /// inside it.
     pub(super) fn stride(&self, content: Content) -> u32 {
         match content {
             Content::Cell(cell) => 1 + self.cells[cell].size,

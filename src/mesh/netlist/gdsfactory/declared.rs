@@ -1,4 +1,5 @@
-//! What the user says that components are, in a netlist or beside the name of its file.
+//! The user's declarations, which say what a component is. They stand in the netlist, or in the
+//! problem next to the name of the netlist's file.
 
 use std::collections::BTreeMap;
 
@@ -9,25 +10,27 @@ use crate::support::input::{Field, Table, Value, quoted};
 
 pub(in crate::mesh) const DECLARATION_KEYS: [&str; 3] = ["couplers", "passives", "crossings"];
 
+/// The most ways through that one declared part may have.
 const MAX_JOINS: usize = 1000;
 const MAX_PORT_BYTES: usize = 100;
 
-/// By component.
+/// The declaration of each declared component, by the component's name.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(in crate::mesh) struct Declarations(BTreeMap<String, Declared>);
 
+/// What the user has declared a component to be.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Declared {
-    /// With its ports in the order of `TERMINALS`, if they are given.
+    /// A tunable unit. If its ports are given, they are in the order of `TERMINALS`.
     Unit(Option<[String; 4]>),
     Passive(Passage),
     Crossing(Passage),
 }
 
-/// How light passes a part that has no setting.
+/// How light goes through a declared passive part or crossing.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Passage {
-    /// Empty unless given.
+    /// The pairs of ports that the part joins. The list is empty if the user gave none.
     pub(super) joins: Vec<[String; 2]>,
     pub(super) micrometres: Option<f64>,
 }
@@ -58,7 +61,7 @@ impl Declarations {
         }
     }
 
-    /// Where both speak of a component, `others` win.
+    /// Merges `others` into these declarations. If both declare a component, `others` wins.
     pub(in crate::mesh) fn overridden_by(mut self, others: &Self) -> Self {
         self.0.extend(others.0.clone());
         self
@@ -84,7 +87,8 @@ impl Declared {
     }
 }
 
-/// Of an instance or a declaration: a name alone, or a table that holds one.
+/// The component that an instance or a declaration names. `field` is either the name alone, or a
+/// table with the key `component`.
 pub(super) fn component(field: Field<'_>) -> Result<&str> {
     match field.value {
         Value::Text(component) => Ok(component),
@@ -95,6 +99,8 @@ pub(super) fn component(field: Field<'_>) -> Result<&str> {
     }
 }
 
+/// The ports that the declaration of a unit lists, in the order of `TERMINALS`. `None` if it lists
+/// none.
 fn port_order(field: Field<'_>) -> Result<Option<[String; 4]>> {
     if let Value::Text(_) = field.value {
         return Ok(None);
@@ -113,6 +119,7 @@ fn port_order(field: Field<'_>) -> Result<Option<[String; 4]>> {
     Ok(Some(order))
 }
 
+/// The names of the two ports at one end of a unit. If only one is given, the second is `NO_PORT`.
 fn end_of_unit(field: Field<'_>) -> Result<[String; 2]> {
     match &field.each(port)?[..] {
         [only] => Ok([only.clone(), NO_PORT.into()]),

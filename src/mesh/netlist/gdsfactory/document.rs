@@ -1,4 +1,5 @@
-//! A netlist alone, or the cells of a recursive one, and which of them is the chip.
+//! The top level of a netlist file. A recursive netlist is a table of cells, and one of them is the
+//! chip.
 
 use std::collections::HashSet;
 
@@ -8,7 +9,8 @@ use super::declared::{Declarations, component};
 use crate::support::error::Result;
 use crate::support::input::{Field, Table, quoted};
 
-/// From `name` on, they are what SAX and gdsfactory write beside the wiring.
+/// The keys that a netlist may have. Those from `name` onwards are metadata that SAX and gdsfactory
+/// write, and are ignored.
 pub(in crate::mesh) const NETLIST_KEYS: [&str; 19] = [
     "connections",
     "ports",
@@ -30,20 +32,25 @@ pub(in crate::mesh) const NETLIST_KEYS: [&str; 19] = [
     "schema",
     "schema_version",
 ];
+/// A table with any of these keys is taken for a netlist.
 const WIRING_KEYS: [&str; 4] = ["connections", "ports", "nets", "instances"];
-/// What only the chip as a whole can have.
+/// The keys that only the top cell may have.
 const CHIP_KEYS: [&str; 5] = ["couplers", "passives", "crossings", "lengths", "lengths_um"];
 
+/// A netlist, split into its cells and its declarations.
 pub(in crate::mesh) struct Document<'a> {
+    /// The cell that is the whole chip.
     pub(in crate::mesh) top: Table<'a>,
-    /// `None` unless the netlist is recursive.
+    /// The name of the top cell, or `None` if the netlist is not recursive.
     pub(super) top_name: Option<&'a str>,
+    /// All cells by name, the top cell included. It is empty if the netlist is not recursive.
     pub(super) cells: IndexMap<&'a str, Field<'a>>,
     pub(super) declarations: Declarations,
 }
 
 impl<'a> Document<'a> {
-    /// The declarations `beside` the netlist override its own.
+    /// Finds the cells and the declarations of the netlist at `root`. The declarations in `beside`
+    /// come from the problem, and override the netlist's own.
     pub(in crate::mesh) fn read(root: Field<'a>, beside: &Declarations) -> Result<Self> {
         let mut cells = IndexMap::new();
         let mut among_cells = Declarations::default();
@@ -71,7 +78,8 @@ impl<'a> Document<'a> {
         })
     }
 
-    /// The cell of that name, as a part of the chip.
+    /// The table of the cell called `name`. It fails if the cell has a key that only the top cell
+    /// may have.
     pub(super) fn inner_cell(&self, name: &str) -> Result<Table<'a>> {
         let table = netlist_table(self.cells[name])?;
         match CHIP_KEYS.iter().find_map(|key| table.get(key)) {
@@ -91,13 +99,14 @@ fn has_wiring(field: Field<'_>) -> bool {
         .is_ok_and(|table| WIRING_KEYS.iter().any(|key| table.get(key).is_some()))
 }
 
-/// Whether it is a table of netlists.
+/// Whether `field` is a recursive netlist, which is a table of cells that are netlists themselves.
 pub(in crate::mesh) fn is_recursive(field: Field<'_>) -> bool {
     let mut entries = field.entries().into_iter().flatten();
     !has_wiring(field) && entries.any(|(_, cell)| has_wiring(cell))
 }
 
-/// The cell that no other uses. Among several, SAX's rule holds: the chip stands first.
+/// The name of the cell that is the chip, which is the one that no other cell uses. If several are
+/// unused, the chip must come first in the file, as in SAX.
 fn top_cell<'a>(root: Field<'a>, cells: &IndexMap<&'a str, Field<'a>>) -> Result<Option<&'a str>> {
     let Some((&first, _)) = cells.first() else {
         return Ok(None);

@@ -1,4 +1,7 @@
-//! A chip with its cells and arrays spelt out: every part, and what each of its ports is joined to.
+//! A chip with its cells and arrays flattened: every single part, and what each of its ports is
+//! joined to.
+//!
+//! A member is one copy of an instance. A node is one optical port of a member.
 
 use std::ops::Range;
 
@@ -15,16 +18,19 @@ use crate::support::error::Result;
 use crate::support::input::{Field, quoted};
 use crate::support::memory::{BUILDING, Gauge};
 
+/// A flattened chip. Members and nodes are referred to by their indices in its lists.
 pub(super) struct Flat<'a> {
     pub(super) hierarchy: &'a Hierarchy<'a>,
-    /// By kind, as are `slots`.
+    /// The role of each kind of part.
     roles: &'a [Role<'a>],
+    /// For each kind of part and each port that it uses, the port's index among a member's nodes.
     slots: Vec<Vec<u32>>,
     pub(super) members: Vec<Member<'a>>,
     pub(super) nodes: Vec<Node>,
-    /// The chip's optical ports, each with its node.
+    /// The chip's optical ports.
     pub(super) ports: Vec<ChipPort<'a>>,
-    /// The links of parts whose length is 0, until all others are made.
+    /// The links to parts of length 0. They are made last, and only where both nodes are still
+    /// free.
     put_off: Vec<([u32; 2], Gap)>,
     memory: Gauge,
 }
@@ -39,21 +45,23 @@ pub(super) struct ChipPort<'a> {
     pub(super) node: u32,
 }
 
-/// An instance, or one member of an array.
+/// One copy of an instance on the flattened chip. An array has a member for each of its elements.
 pub(super) struct Member<'a> {
     pub(super) instance: &'a Instance<'a>,
-    /// Within its array.
+    /// The member's index within its array.
     index: u32,
-    /// The member that is its cell.
+    /// The member for the cell that holds this member, or `None` at the top level.
     pub(super) parent: Option<u32>,
+    /// The nodes that are this member's ports. A cell has none.
     pub(super) nodes: Range<u32>,
 }
 
-/// A port of a part.
+/// An optical port of one part on the flattened chip.
 #[derive(Clone, Copy)]
 pub(super) struct Node {
     pub(super) member: u32,
-    /// Its place among the ports of the part's kind, once it is joined.
+    /// The index of the port among those that the part's kind uses. It is set when the node is
+    /// joined.
     port: u32,
     pub(super) far: Far,
 }
@@ -62,8 +70,9 @@ pub(super) struct Node {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Far {
     Nothing,
+    /// Another node, and what lies between the two.
     Node(u32, Gap),
-    /// A port of the chip.
+    /// The chip's port with this index.
     Port(u32),
 }
 
@@ -93,8 +102,9 @@ impl<'a> Flat<'a> {
         Ok(flat)
     }
 
-    /// Both ports of a waveguide of length 0 lie on one spot with those of its neighbours, and
-    /// gdsfactory links all that face each other. Of these links, only those that fill a gap count.
+    /// Makes the links to waveguides of length 0. Both ports of such a waveguide lie on the same
+    /// spot as its neighbours' ports, and gdsfactory links every pair that face each other. So a
+    /// link is made only if both of its nodes are still free.
     fn join_points(&mut self) {
         for (nodes, gap) in std::mem::take(&mut self.put_off) {
             let [one, other] = nodes.map(|node| self.nodes[node as usize]);
@@ -105,12 +115,14 @@ impl<'a> Flat<'a> {
         }
     }
 
+    /// Whether `node` belongs to a waveguide of length 0.
     fn is_point(&self, node: u32) -> bool {
         let member = self.nodes[node as usize].member;
         self.member(member).instance.micrometres == Some(0.0)
             && matches!(self.role(member), Some(Role::Passive(it)) if it.guides.len() == 1)
     }
 
+    /// Adds the members and the links of `cell`, and of all cells within it.
     fn spell_out(&mut self, cell: &'a Cell<'a>, parent: Option<u32>) -> Result<()> {
         let first = self.members.len() as u32;
         for instance in cell.instances.values() {
@@ -126,13 +138,15 @@ impl<'a> Flat<'a> {
     }
 
     fn link(&mut self, field: Field<'_>, [one, other]: [u32; 2], gap: Gap) -> Result<()> {
-        // Beyond a few for each port, they are refused like any other repeated link.
+        // At most two links for each node are put off. Any more are made at once, and refused if
+        // they repeat a link.
         let has_room = self.put_off.len() < 2 * self.nodes.len();
         if has_room && (self.is_point(one) || self.is_point(other)) {
             self.put_off.push(([one, other], gap));
             return Ok(());
         }
-        // gdsfactory's schematics list a link both as a net and as a route.
+        // gdsfactory's schematics list a link both as a net and as a route. The route replaces the
+        // net.
         if gap.is_route() && self.nodes[one as usize].far == Far::Node(other, Gap::Nothing) {
             self.nodes[one as usize].far = Far::Nothing;
             self.nodes[other as usize].far = Far::Nothing;
@@ -141,6 +155,8 @@ impl<'a> Flat<'a> {
         self.join(field, other, Far::Node(one, gap))
     }
 
+    /// Adds the member of `instance` that has the given `index` in its array, with everything
+    /// inside it.
     fn add(&mut self, instance: &'a Instance<'a>, index: u32, parent: Option<u32>) -> Result<()> {
         let member = self.members.len() as u32;
         let start = self.nodes.len();
@@ -174,7 +190,8 @@ impl<'a> Flat<'a> {
         }
     }
 
-    /// The node at `end`, in the cell whose members start at `first`.
+    /// The node at `end`, in the cell whose first member has the number `first`. It also records
+    /// which port the node stands for.
     fn node(&mut self, first: u32, end: End) -> u32 {
         let member = &self.members[(first + end.member) as usize];
         let Content::Part(kind) = member.instance.content else {
@@ -195,6 +212,7 @@ impl<'a> Flat<'a> {
         }
     }
 
+    /// The numbers of all members.
     pub(super) fn numbers(&self) -> Range<u32> {
         0..self.members.len() as u32
     }
@@ -203,7 +221,7 @@ impl<'a> Flat<'a> {
         &self.members[member as usize]
     }
 
-    /// `None` for a cell.
+    /// The kind and the role of `member`, or `None` if the member is a cell.
     pub(super) fn part(&self, member: u32) -> Option<(&'a Kind<'a>, &'a Role<'a>)> {
         match self.member(member).instance.content {
             Content::Part(kind) => Some((&self.hierarchy.kinds[kind], &self.roles[kind])),
@@ -211,7 +229,7 @@ impl<'a> Flat<'a> {
         }
     }
 
-    /// `None` for a cell.
+    /// The role of `member`, or `None` if the member is a cell.
     pub(super) fn role(&self, member: u32) -> Option<&'a Role<'a>> {
         self.part(member).map(|(_, role)| role)
     }
@@ -222,7 +240,7 @@ impl<'a> Flat<'a> {
             .filter_map(|member| Some((member, self.role(member)?.order()?)))
     }
 
-    /// The arms of a unit, as far as its settings or its cell tell them.
+    /// The lengths of a unit's arms, as far as its settings or the wiring of its cell tell them.
     pub(super) fn arms(&self, member: u32) -> Option<Arms> {
         let in_cell = || {
             let (kind, _) = self.part(member)?;
@@ -231,7 +249,7 @@ impl<'a> Flat<'a> {
         self.member(member).instance.arms.or_else(in_cell)
     }
 
-    /// Such as `row<2.0>/left`.
+    /// The full name of `member`, with its cells and its array position, such as `row<2.0>/left`.
     pub(super) fn name(&self, member: u32) -> String {
         let Member {
             instance,
@@ -248,7 +266,7 @@ impl<'a> Flat<'a> {
         name
     }
 
-    /// The name of a node that is joined, such as `row<2.0>/left,o3`.
+    /// The full name of `node`, such as `row<2.0>/left,o3`. The node must be joined to something.
     pub(super) fn terminal(&self, node: u32) -> String {
         let Node { member, port, .. } = self.nodes[node as usize];
         let port = self
@@ -263,6 +281,7 @@ impl<'a> Flat<'a> {
         Some(moved(self.origin(member)?, [half_length, 0.0]))
     }
 
+    /// Where the origin of `member` lies on the chip.
     fn origin(&self, member: u32) -> Option<Placement> {
         let Member {
             instance,
@@ -274,7 +293,8 @@ impl<'a> Flat<'a> {
         parent.map_or(Some(own), |parent| Some(nested(self.origin(parent)?, own)))
     }
 
-    /// Whether each member is joined to a unit or a port of the chip, however indirectly.
+    /// For each member, whether light can reach it: whether some chain of links joins it to a unit
+    /// or to a port of the chip.
     pub(super) fn in_the_light(&self) -> Vec<bool> {
         let units = self.units().map(|(member, _)| member);
         let at_ports = self

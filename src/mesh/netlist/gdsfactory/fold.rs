@@ -1,4 +1,5 @@
-//! Follows the light from each unit through the passive parts, and makes one waveguide of each way.
+//! Reduces a layout to couplers and waveguides. It follows the light from each unit through the
+//! passive parts, and folds each such chain of parts into one waveguide.
 
 use std::collections::BTreeSet;
 
@@ -24,32 +25,34 @@ use crate::support::input::quoted;
 use crate::support::memory::{BUILDING, Gauge};
 use crate::support::text::thousands;
 
-/// The limit on the name of a unit within cells, with the names of those cells before it.
+/// The limit on the bytes in a unit's full name, which includes the names of the cells round it.
 const MAX_JOINED_NAME_BYTES: usize = 1000;
 
-/// What the parts tell of the waveguides' lengths.
+/// What folding has found out about the lengths of the waveguides.
 #[derive(Default)]
 pub(in crate::mesh::netlist) struct Folded {
-    /// Each waveguide that holds a part with a length: a unit's terminal on it, and its µm.
+    /// The waveguides whose length is known. Each is given by a terminal at one end, with its
+    /// length in µm.
     pub(in crate::mesh::netlist) measured: Vec<(String, f64)>,
     pub(in crate::mesh::netlist) unmeasured: Vec<Unmeasured>,
-    /// The components that have no length, and count 0.
+    /// The components that were passed and have no length. They count as 0 µm.
     pub(in crate::mesh::netlist) uncounted: BTreeSet<String>,
 }
 
 /// A waveguide whose length is not known.
 pub(in crate::mesh::netlist) struct Unmeasured {
-    /// A unit's terminal on it.
+    /// The name of a unit's terminal at one end of the waveguide.
     pub(in crate::mesh::netlist) terminal: String,
-    /// The component that lacks a length; `None` if a route has yet to be drawn.
+    /// The component that lacks a length, or `None` if the cause is a route that is not drawn yet.
     pub(in crate::mesh::netlist) component: Option<String>,
 }
 
+/// The state of folding a flattened chip into a draft netlist.
 struct Folder<'a> {
     flat: &'a Flat<'a>,
     draft: &'a mut Draft,
     folded: Folded,
-    /// The parts at which a waveguide from a unit breaks off.
+    /// The members at which a waveguide from a unit ends without reaching anything.
     loose_ends: Vec<u32>,
     memory: Gauge,
 }
@@ -89,6 +92,8 @@ pub(in crate::mesh::netlist) fn fold(document: &Document<'_>, draft: &mut Draft)
     Ok(folder.folded)
 }
 
+/// Reads the chip's cells. If each inner cell is exactly one unit, the cells are kept whole.
+/// Otherwise they are opened, to be flattened later.
 fn read_cells<'a>(document: &'a Document<'a>) -> Result<Hierarchy<'a>> {
     if document.top_name.is_some()
         && cells_may_be_units(document)
@@ -100,7 +105,7 @@ fn read_cells<'a>(document: &'a Document<'a>) -> Result<Hierarchy<'a>> {
     read_hierarchy(document, Cells::Opened)
 }
 
-/// Reads the cells, and looks into each one that stays whole.
+/// Reads the cells, and works out the inner wiring of each cell that is kept whole.
 fn read_hierarchy<'a>(document: &'a Document<'a>, treatment: Cells) -> Result<Hierarchy<'a>> {
     let mut hierarchy = Hierarchy::read(document, treatment)?;
     for kind in &mut hierarchy.kinds {
@@ -111,11 +116,13 @@ fn read_hierarchy<'a>(document: &'a Document<'a>, treatment: Cells) -> Result<Hi
     Ok(hierarchy)
 }
 
+/// Whether `kind` is a cell that the netlist defines, and not a component of the catalogue.
 fn is_own_cell(document: &Document<'_>, kind: &Kind<'_>) -> bool {
     kind.known.is_none() && document.cells.contains_key(kind.component)
 }
 
-/// A cell passes for a unit only if it is declared one, or its wiring bears that out.
+/// Whether every kind of part is a unit. A cell counts as a unit only if it is declared as one, or
+/// if its inner wiring is that of a unit.
 fn has_only_units(document: &Document<'_>, hierarchy: &Hierarchy<'_>) -> bool {
     let is_unit = |(kind, role): (&Kind<'_>, Role<'_>)| match role {
         Role::Unit(_) => true,
@@ -125,6 +132,7 @@ fn has_only_units(document: &Document<'_>, hierarchy: &Hierarchy<'_>) -> bool {
     hierarchy.kinds.iter().zip(roles(hierarchy)).all(is_unit)
 }
 
+/// The role of each kind of part.
 fn roles<'a>(hierarchy: &'a Hierarchy<'a>) -> Vec<Role<'a>> {
     let mut roles: Vec<_> = hierarchy.kinds.iter().map(Role::of).collect();
     presume_units(hierarchy, &mut roles);
@@ -166,7 +174,7 @@ impl Folder<'_> {
         Ok(())
     }
 
-    /// Adds the waveguide at a unit's node, unless it was added from its other end.
+    /// Adds the waveguide that starts at `node` of a unit, unless it was added from its other end.
     fn add_waveguide(&mut self, node: u32) -> Result<()> {
         let flat = self.flat;
         let start = flat.nodes[node as usize];
@@ -195,6 +203,7 @@ impl Folder<'_> {
         Ok(())
     }
 
+    /// Records the length of the waveguide at `terminal`, or why it is unknown.
     fn note_length(&mut self, terminal: String, way: &Way<'_>) {
         for &component in &way.uncounted {
             if !self.folded.uncounted.contains(component) {
@@ -215,7 +224,7 @@ impl Folder<'_> {
         }
     }
 
-    /// Adds the way from a port of the chip if it meets no unit.
+    /// Adds the waveguide from the chip's `port` as a bypass, if its light meets no unit.
     fn add_bypass(&mut self, port: usize) -> Result<()> {
         let flat = self.flat;
         let ChipPort { name, field, node } = flat.ports[port];

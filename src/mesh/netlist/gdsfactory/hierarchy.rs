@@ -16,16 +16,20 @@ use crate::support::input::{Field, Table, quoted};
 use crate::support::memory::{BUILDING, Gauge};
 use crate::support::text::thousands;
 
-/// Once cells and arrays are spelt out.
+/// The most members that a chip may have once its cells and arrays are flattened.
 pub(super) const MAX_MEMBERS: u32 = 5_000_000;
+/// The most levels of cells within cells.
 const MAX_DEPTH: usize = 50;
-/// Of a name that many members may repeat.
+/// The limit on the bytes in the name of an instance that is an array or a cell, or lies in an
+/// inner cell. Many members may repeat such a name.
 const MAX_NAME_BYTES: usize = 250;
 
-/// What becomes of the instances of cells.
+/// How the reader treats an instance whose component is a cell of the netlist.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Cells {
+    /// The cell's contents are read, to be flattened later.
     Opened,
+    /// The cell is treated as a single part.
     TakenWhole,
 }
 
@@ -33,9 +37,11 @@ struct Reader<'a> {
     document: &'a Document<'a>,
     treatment: Cells,
     hierarchy: Hierarchy<'a>,
-    /// A cell has no number while it is being read.
+    /// The index of each cell in the hierarchy. It is `None` while the cell is still being read,
+    /// which reveals a cell that holds itself.
     cell_numbers: HashMap<&'a str, Option<usize>>,
     kind_numbers: HashMap<(&'a str, Origin, Option<Known>), usize>,
+    /// A cache of look-ups in the catalogue, by function name.
     entries: HashMap<&'a str, Option<Entry>>,
     memory: Gauge,
 }
@@ -68,6 +74,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Reads the cell in `table`, which lies `level` cells deep, and returns its index.
     fn cell(&mut self, table: &Table<'a>, level: usize) -> Result<usize> {
         let mut cell = Cell::default();
         for (name, field) in table.entries("instances")? {
@@ -86,6 +93,7 @@ impl<'a> Reader<'a> {
         Ok(self.hierarchy.cells.len() - 1)
     }
 
+    /// Adds `instance` to `cell`, and checks the limits on depth, size and names.
     fn add(&self, cell: &mut Cell<'a>, mut instance: Instance<'a>, level: usize) -> Result<()> {
         let Instance { name, field, .. } = instance;
         let stride = self.hierarchy.stride(instance.content);
@@ -170,7 +178,8 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// The component's name without what gdsfactory adds to it.
+    /// The name of the gdsfactory function that made the component. It is the component's name
+    /// without the number or the parameters that gdsfactory appends.
     fn function(&mut self, description: &Description<'a>) -> &'a str {
         let component = description.component;
         if description.origin == Origin::Typed || self.entry(component).is_some() {
@@ -190,7 +199,8 @@ impl<'a> Reader<'a> {
             .or_insert_with(|| Entry::of(function))
     }
 
-    /// A cell of the user's own goes before a part of gdsfactory's with the same name.
+    /// What the catalogue says that the described instance is. `None` if the catalogue does not
+    /// know it, or if the user has defined a cell with the same name.
     fn known(&mut self, function: &'a str, description: &Description<'a>) -> Option<Known> {
         let Description {
             component,
@@ -205,13 +215,16 @@ impl<'a> Reader<'a> {
             .filter(|_| is_gdsfactorys || !self.is_inner_cell(component, function))
     }
 
-    /// A chip may be called after a part that it holds.
+    /// Whether `component` is a cell of this netlist. If the top cell shares its name with a part
+    /// in the catalogue, the name means that part.
     fn is_inner_cell(&mut self, component: &'a str, function: &'a str) -> bool {
         let is_namesake =
             self.document.top_name == Some(component) && self.entry(function).is_some();
         self.document.cells.contains_key(component) && !is_namesake
     }
 
+    /// The index of the cell called `name`, which is read on first use. `user` is the instance that
+    /// needs the cell.
     fn inner_cell(&mut self, name: &'a str, user: Field<'a>, level: usize) -> Result<usize> {
         match self.cell_numbers.get(name) {
             Some(&Some(number)) => Ok(number),

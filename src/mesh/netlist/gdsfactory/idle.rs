@@ -1,4 +1,4 @@
-//! Declarations that match no component, which are most often misspelt.
+//! Finds the idle declarations, which match no component. Most of them are misspelt.
 
 use std::collections::BTreeSet;
 
@@ -7,12 +7,13 @@ use super::document::Document;
 use super::instance::{Description, Origin};
 use crate::support::input::{Field, quoted};
 
-/// Beyond so many idle declarations, the rest are only counted.
+/// The most idle declarations that get a warning each. The rest are only counted.
 const MOST_TOLD: usize = 20;
-/// Names are compared by so many of their first characters.
+/// The number of leading characters that are compared in looking for the nearest name. It bounds
+/// the time spent on long names.
 const COMPARED_CHARACTERS: usize = 60;
 
-/// A sentence on each declaration that no instance in any cell answers to.
+/// A warning for each declaration that matches no instance in any cell.
 pub(in crate::mesh::netlist) fn idle_declarations(document: &Document<'_>) -> Vec<String> {
     let mut idle: Vec<_> = document.declarations.components().collect();
     if idle.is_empty() {
@@ -35,7 +36,7 @@ pub(in crate::mesh::netlist) fn idle_declarations(document: &Document<'_>) -> Ve
     sentences
 }
 
-/// Every name under which some instance can be declared.
+/// Every name by which a declaration can refer to some instance of the netlist.
 fn component_names<'a>(document: &Document<'a>) -> BTreeSet<&'a str> {
     let cells = document.cells.values().copied();
     let instances = cells.chain([document.top.field()]).flat_map(instances_of);
@@ -66,6 +67,7 @@ fn instances_of(cell: Field<'_>) -> Option<impl Iterator<Item = Description<'_>>
     Some(instances.filter_map(|(_, field)| Description::read(field).ok()))
 }
 
+/// The name among `names` that has the least edit distance to `declared`.
 fn nearest<'a>(declared: &str, names: &BTreeSet<&'a str>) -> Option<&'a str> {
     let start = |name: &str| {
         let first: String = name.chars().take(COMPARED_CHARACTERS).collect();

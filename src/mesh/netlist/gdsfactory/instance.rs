@@ -7,11 +7,12 @@ use crate::mesh::netlist::lengths::MAX_UM;
 use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value};
 
-/// No picture needs coordinates beyond this.
+/// The range of coordinates that are accepted in placements. No picture needs more.
 const COORDINATES: std::ops::RangeInclusive<f64> = -1e12..=1e12;
+/// The most columns, and the most rows, that an array may have.
 const MAX_ARRAY_SIDE: u32 = 1_000_000;
 
-/// An entry of `instances`.
+/// One entry of a netlist's `instances`, as it is written.
 pub(super) struct Description<'a> {
     pub(super) component: &'a str,
     pub(super) settings: Settings<'a>,
@@ -20,11 +21,12 @@ pub(super) struct Description<'a> {
     info: Option<Table<'a>>,
 }
 
+/// Whether an instance comes from a drawn layout or was written by hand.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Origin {
-    /// `get_netlist()` wrote it, so it stands for real geometry.
+    /// gdsfactory's `get_netlist()` wrote the instance, so it stands for real geometry.
     Layout,
-    /// Its component may be only a name for a model.
+    /// The instance was written by hand, so its component may be just the name of a model.
     Typed,
 }
 
@@ -50,7 +52,8 @@ impl<'a> Description<'a> {
         })
     }
 
-    /// The length that it states, in µm. Text such as `${settings.length}` states none.
+    /// The length in µm that the instance states, if any. Text such as `${settings.length}` counts
+    /// as no length.
     pub(super) fn length(&self, known: Option<Known>) -> Result<Option<f64>> {
         if known == Some(Known::Waveguide(LengthIn::Nowhere)) {
             return Ok(None);
@@ -65,12 +68,12 @@ impl<'a> Description<'a> {
     }
 }
 
-/// Its members are numbered row by row.
+/// The grid of copies that an instance stands for. The copies, or members, are numbered row by row.
 #[derive(Clone, Copy)]
 pub(super) struct Array {
     pub(super) columns: u32,
     pub(super) rows: u32,
-    /// From one column to the next, and from one row to the next.
+    /// The offset `[x, y]` from one column to the next, and the offset from one row to the next.
     pitches: [[f64; 2]; 2],
 }
 
@@ -112,8 +115,9 @@ impl Array {
         [member % self.columns, member / self.columns]
     }
 
-    /// Where a member stands, if the first stands at `first`. The pitches are turned with the
-    /// array, but gdsfactory has mirrored them already.
+    /// Where `member` stands, if the array's first member stands at `first`. The pitches are
+    /// rotated with the array. They are not mirrored here, because gdsfactory has done that
+    /// already.
     pub(super) fn place(&self, member: u32, first: Placement) -> Placement {
         let [column, row] = self.position(member).map(f64::from);
         let [across, up] = self.pitches;
@@ -128,12 +132,13 @@ pub(super) fn split_member(name: &str) -> Option<(&str, [u32; 2])> {
     Some((array, [column.parse().ok()?, row.parse().ok()?]))
 }
 
-/// `placement`, moved along its own turned axes.
+/// Moves `placement` by `[x, y]` along its own rotated axes.
 pub(super) fn moved(placement: Placement, [x, y]: [f64; 2]) -> Placement {
     if [x, y] == [0.0; 2] {
         return placement;
     }
     let (sin, cos) = placement.rotation.unwrap_or(0.0).to_radians().sin_cos();
+    // Adding 0.0 turns a negative zero into a plain zero.
     let to_nanometres = |value: f64| (value * 1e3).round() / 1e3 + 0.0;
     Placement {
         x: to_nanometres(placement.x + x * cos - y * sin),
@@ -157,7 +162,8 @@ fn coordinate(field: Field<'_>) -> Option<f64> {
     field.as_number().filter(|it| COORDINATES.contains(it))
 }
 
-/// `None` for a placement that is relative to another instance, or has no position.
+/// Reads an entry of `placements`. `None` if it has no position, or one that is relative to another
+/// instance.
 pub(in crate::mesh::netlist) fn placement(field: Field<'_>) -> Result<Option<Placement>> {
     let table = field.open_table(&["x", "y", "dx", "dy", "rotation", "mirror"])?;
     // An absent key counts as 0. A value that is no number refers to another instance.

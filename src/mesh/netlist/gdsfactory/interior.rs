@@ -1,4 +1,5 @@
-//! Reads from a cell's own wiring which of its ports bar joins, since their names do not tell.
+//! Looks inside a cell that is one unit, to find which of its ports are joined in the bar state.
+//! The ports' names do not tell that.
 
 use super::arms::Arms;
 use super::catalogue::Known;
@@ -10,15 +11,18 @@ use super::roles::{Doubt, Length, Passive, Role, two_ports};
 use super::way::{Way, WayEnd};
 use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder, Terminal};
 
-/// A cell of more parts than this is no single unit.
+/// The most parts that a cell may have to be examined as a single unit.
 const MOST_PARTS: u32 = 10_000;
 
-/// The nodes of a 2×2 part are in the order of `TERMINALS`, so these bits of their places lead from
-/// one terminal to another.
+/// XOR with this bit turns the number of a coupler's terminal into that of the other terminal at
+/// the same end.
 const OTHER_SIDE: u32 = 1;
+/// XOR with this bit turns the number of a coupler's terminal into that of the terminal at the
+/// other end of the same side.
 const OTHER_END: u32 = 2;
 
-/// `None` unless the cell holds one unit, or two splitters that two arms join.
+/// The order of the ports of `cell`, and the lengths of its arms. `None` unless the cell holds one
+/// unit, or two splitters that are joined by two arms.
 pub(super) fn interior(document: &Document<'_>, cell: &str) -> Option<Interior> {
     let hierarchy = Hierarchy::of_cell(document, cell).ok()?;
     if hierarchy.top().size > MOST_PARTS {
@@ -47,7 +51,8 @@ pub(super) fn interior(document: &Document<'_>, cell: &str) -> Option<Interior> 
     })
 }
 
-/// Within a unit, ways end at its splitters, and lead through any heater of the user's own.
+/// The role of a part inside a unit. A 2×2 splitter counts as a unit here, so that tracing stops at
+/// it. An unknown part with two ports, such as the user's own heater, counts as a waveguide.
 fn role_within_unit<'a>(kind: &'a Kind<'a>) -> Role<'a> {
     match (Role::of(kind), kind.confirmed(), two_ports(kind)) {
         (_, Some(Known::Splitter(Some(order))), _) if !order.contains(&NO_PORT) => {
@@ -61,8 +66,11 @@ fn role_within_unit<'a>(kind: &'a Kind<'a>) -> Role<'a> {
     }
 }
 
-/// The four outer nodes in the order of `TERMINALS`, and the arms, if two arms lead from that `end`
-/// of `splitter` to one end of another. Bar keeps to the side of one arm.
+/// Recognises an MZI: two arms that lead from the given `end` of `splitter` to one end of another
+/// splitter.
+///
+/// Returns the MZI's four outer nodes in the order of `TERMINALS`, and the lengths of its arms. The
+/// bar state is taken to join the two outer nodes on the side of the same arm.
 fn interferometer(flat: &Flat<'_>, splitter: u32, end: u32) -> Option<([u32; 4], Option<Arms>)> {
     let member_of = |node: u32| flat.nodes[node as usize].member;
     let beside = |node: u32, bit: u32| {
@@ -87,8 +95,10 @@ fn interferometer(flat: &Flat<'_>, splitter: u32, end: u32) -> Option<([u32; 4],
     Some((outer, arms))
 }
 
-/// A unit stays the same with its sides or its ends exchanged. Of those four orders, this picks the
-/// usual one, or else the first by name. `None` if it has neither the usual order nor three ports.
+/// Chooses the standard order for a unit's `ports`. Exchanging the unit's sides or ends gives four
+/// orders that all describe the same unit. This picks gdsfactory's usual order if it is among them,
+/// and otherwise the first by name. `None` if no order is the usual one and the unit has fewer than
+/// three ports.
 fn plainest(ports: PortOrder<'_>) -> Option<PortOrder<'_>> {
     let exchanged = |bits: usize| [0, 1, 2, 3].map(|place| ports[place ^ bits]);
     let orders = [0, 1, 2, 3].map(exchanged);

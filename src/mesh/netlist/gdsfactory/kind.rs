@@ -1,4 +1,5 @@
-//! The instances that are the same sort of part, and the ports that they use between them.
+//! Kinds of part. A kind stands for all instances that are the same sort of part, so that their
+//! role is decided once.
 
 use indexmap::IndexMap;
 
@@ -9,20 +10,24 @@ use super::instance::Origin;
 use crate::mesh::terminal::{CLOCKWISE, PortOrder, Terminal, place_in};
 use crate::support::input::Field;
 
+/// All instances that have the same component, the same origin and the same meaning in the
+/// catalogue.
 pub(super) struct Kind<'a> {
-    /// As the netlist writes it.
+    /// The name of the component, as the netlist writes it.
     pub(super) component: &'a str,
     pub(super) origin: Origin,
-    /// What gdsfactory's part of that name and those settings is.
+    /// What the catalogue says of a component with this name and these settings.
     pub(super) known: Option<Known>,
     pub(super) declared: Option<&'a Declared>,
-    /// Set if it is a cell that is taken whole, and whose wiring is that of one unit.
+    /// What the inner wiring shows, if the component is a cell that is kept whole and is wired as
+    /// one unit.
     pub(super) interior: Option<Interior>,
-    /// The optical ports in use, each with the first place that uses it and the text there.
+    /// The optical ports that any instance of this kind uses. For errors, each comes with the first
+    /// field that names it, and the text of that field.
     pub(super) ports: IndexMap<String, (Field<'a>, String)>,
 }
 
-/// What the wiring within a cell shows of the unit that the cell is.
+/// What the inner wiring of a cell shows, if the cell is one unit.
 pub(super) struct Interior {
     /// The cell's ports, in the order of `TERMINALS`.
     pub(super) ports: [String; 4],
@@ -30,7 +35,7 @@ pub(super) struct Interior {
 }
 
 impl Kind<'_> {
-    /// The order of its ports, if it is a unit and its wiring shows that order.
+    /// The order of the part's ports, if it is a cell whose inner wiring shows that order.
     pub(super) fn wired_order(&self) -> Option<PortOrder<'_>> {
         Some(self.interior.as_ref()?.ports.each_ref().map(String::as_str))
     }
@@ -39,6 +44,7 @@ impl Kind<'_> {
         self.known == Some(Known::Metal) && self.declared.is_none()
     }
 
+    /// Whether `port` of this part is electrical.
     pub(super) fn is_metal_at(&self, port: &str) -> bool {
         match self.declared {
             Some(declared) => is_electrical(port) && !declared.names_port(port),
@@ -51,25 +57,28 @@ impl Kind<'_> {
         self.ports.keys().map(String::as_str)
     }
 
-    /// Whether it uses no port but these.
+    /// Whether every port that this kind uses is among `ports`.
     pub(super) fn keeps_to(&self, ports: &[&str]) -> bool {
         self.used_ports()
             .all(|port| place_in(ports, port).is_some())
     }
 
-    /// Its two ports, if they have usual names.
+    /// The way through the part, if the ports in use have the usual names for a part with two
+    /// ports.
     pub(super) fn usual_guide(&self) -> Option<Guide<'static>> {
         TWO_PORTS.into_iter().find(|guide| self.keeps_to(guide))
     }
 
-    /// What the catalogue says, unless the ports in use show that it only shares the name.
+    /// What the catalogue says of this kind. `None` if the ports in use show that it is a different
+    /// part with the same name.
     pub(super) fn confirmed(&self) -> Option<Known> {
         self.known.filter(|&known| match known {
             Known::Splitter(Some(&CLOCKWISE)) => self.has_only_terminals(),
             Known::Splitter(Some(order)) => self.keeps_to(order),
             Known::Splitter(None) => !self.has_only_terminals() || self.keeps_to(&CLOCKWISE),
             Known::Waveguide(_) => self.usual_guide().is_some(),
-            // A typed `mzi` with `in0` and `out0` is the user's own.
+            // An `mzi` with the ports `in0` and `out0` is the user's own model, and not
+            // gdsfactory's.
             Known::TwoPort => self.usual_guide().is_some_and(|it| it[0] != "in0"),
             Known::Crossing(guides) => self.keeps_to(guides.as_flattened()),
             Known::Absorber => self.keeps_to(&["o1"]),
@@ -77,12 +86,14 @@ impl Kind<'_> {
         })
     }
 
+    /// Whether every port in use is named like a coupler's terminal.
     fn has_only_terminals(&self) -> bool {
         self.used_ports()
             .all(|port| Terminal::parse(port).is_some())
     }
 
-    /// Which of `in0`, `in1`, `out0` and `out1` it uses, in either spelling.
+    /// For each of `in0`, `in1`, `out0` and `out1`, whether this kind uses that terminal, in either
+    /// spelling.
     pub(super) fn used_terminals(&self) -> [bool; 4] {
         let mut used = [false; 4];
         for terminal in self.used_ports().filter_map(Terminal::parse) {
@@ -91,14 +102,14 @@ impl Kind<'_> {
         used
     }
 
-    /// Whether the ports in use suggest fewer than four, which gdsfactory numbers differently:
-    /// `o2` of a part with two or three ports lies at the far end from `o1`.
+    /// Whether the ports in use suggest a part with fewer than four ports. gdsfactory numbers such
+    /// parts differently: `o2` then lies at the opposite end from `o1`.
     pub(super) fn seems_smaller(&self) -> bool {
         let uses_just = |ports: &[&str]| self.ports.len() == ports.len() && self.keeps_to(ports);
         uses_just(&["o1", "o2"]) || self.origin == Origin::Layout && uses_just(&["o1", "o2", "o3"])
     }
 
-    /// Whether its ports can be read in the usual order.
+    /// Whether the ports in use can be read as those of a 2×2 coupler in the usual order.
     pub(super) fn fits_a_coupler(&self) -> bool {
         self.has_only_terminals() && !self.seems_smaller()
     }

@@ -6,14 +6,15 @@ use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value};
 use crate::support::text::thousands;
 
-/// What the ranges of one netlist, such as `a,o1-4`, may add to the terminals that it writes out.
+/// The most terminals that ranges such as `a,o1-4` may add to one netlist.
 const MAX_IN_RANGES: u32 = 200_000;
 
 /// What lies between two joined terminals.
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::mesh::netlist) enum Gap {
+    /// The two terminals touch.
     Nothing,
-    /// A waveguide that gdsfactory has yet to draw, so that its length is not known.
+    /// A waveguide that gdsfactory has not drawn yet, so its length is unknown.
     Route,
 }
 
@@ -23,6 +24,8 @@ impl Gap {
     }
 }
 
+/// Calls `visit` for each link of `netlist`, with its field, its two terminals and what lies
+/// between them.
 pub(in crate::mesh::netlist) fn each_link<'a>(
     netlist: &Table<'a>,
     mut visit: impl FnMut(Field<'a>, [&str; 2], Gap) -> Result<()>,
@@ -44,6 +47,8 @@ pub(in crate::mesh::netlist) fn each_link<'a>(
     Ok(())
 }
 
+/// Calls `visit` for each link of one entry of `routes`. `room` is the number of terminals that
+/// ranges may still add.
 fn each_link_of_route<'a>(
     route: Field<'a>,
     room: &mut u32,
@@ -76,7 +81,9 @@ fn each_link_of_route<'a>(
     }
 }
 
-/// Spells out a range: `a,o3-4`, `a1-3,o1` or `grid<0-2.1>,o1`. It may run backwards.
+/// The terminals that `text` names. It may hold a range, as in `a,o3-4`, `a1-3,o1` or
+/// `grid<0-2.1>,o1`, and the range may run backwards. The terminals that a range adds are
+/// subtracted from `room`.
 fn terminals(field: Field<'_>, text: &str, room: &mut u32) -> Result<Vec<String>> {
     let Some((before, range, after)) = split_at_range(text) else {
         return Ok(vec![text.into()]);
@@ -96,6 +103,7 @@ fn terminals(field: Field<'_>, text: &str, room: &mut u32) -> Result<Vec<String>
     Ok(all)
 }
 
+/// Splits `text` into what stands before its range, the range, and what stands after it.
 fn split_at_range(text: &str) -> Option<(&str, RangeInclusive<u32>, &str)> {
     let (left, right) = text.split_once('-').filter(|_| text.len() <= 1000)?;
     let before = left.trim_end_matches(|c: char| c.is_ascii_digit());

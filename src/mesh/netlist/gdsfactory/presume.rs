@@ -1,7 +1,7 @@
-//! Netlists of nothing but couplers, which need no declarations.
+//! Recognises netlists that hold nothing but couplers, so that they need no declarations.
 //!
-//! A schematic may call its units anything, even `coupler`. Beside a waveguide or a grating, such a
-//! name proves nothing, so nothing is presumed there.
+//! A schematic may call its tunable units anything, even `coupler`. In a netlist that also has
+//! waveguides or gratings, such a name could mean a fixed splitter, so nothing is presumed there.
 
 use super::catalogue::{Entry, Known, shifts_phase};
 use super::cell::Hierarchy;
@@ -12,8 +12,8 @@ use super::roles::{Doubt, Role};
 use crate::mesh::terminal::CLOCKWISE;
 use crate::support::input::{Field, Table};
 
-/// Parts of the names of components that have the terminals of a coupler, or some of them, and are
-/// none.
+/// Words that mark a component as something other than a tunable coupler, even if its ports are
+/// named like a coupler's. If the name also holds `2x2`, only the first two words count.
 const OTHERS: [&str; 15] = [
     "1x2",
     "2x1",
@@ -31,22 +31,26 @@ const OTHERS: [&str; 15] = [
     "ring",
     "detector",
 ];
-/// Parts of names that say that a coupler is tunable.
+/// Words in a component's name that mark it as a tunable coupler.
 const TUNABLE: [&str; 5] = ["switch", "tbu", "btu", "puc", "tunable"];
-/// Parts of names that fixed splitters have too.
+/// Words in a component's name that mark it as a coupler, which may be tunable or fixed.
 const COUPLERS: [&str; 3] = ["coupler", "mzi", "2x2"];
 
-/// Beside what a kind of part still passes for a unit.
+/// Which other parts a netlist may hold, if an undeclared kind of part is to be taken for a unit.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Company {
+    /// The netlist may hold any other units.
     AnyUnits,
-    /// Beside a unit from the catalogue, it is likely to be fixed.
+    /// The netlist must hold no unit from the catalogue. Next to one, this part is probably a fixed
+    /// splitter.
     NoKnownUnits,
-    /// gdsfactory's `coupler`, drawn in place of every unit.
+    /// The netlist must hold no other component. This is for layouts in which gdsfactory's
+    /// `coupler` stands in for every unit.
     Alone,
 }
 
-/// Makes units of all unclear kinds, if that leaves nothing but units.
+/// Takes every unclear kind of part for a unit, provided that the chip then holds nothing but
+/// units.
 pub(super) fn presume_units<'a>(hierarchy: &'a Hierarchy<'a>, roles: &mut [Role<'a>]) {
     let kinds = &hierarchy.kinds;
     let mut links = hierarchy.cells.iter().flat_map(|cell| &cell.links);
@@ -71,7 +75,8 @@ pub(super) fn presume_units<'a>(hierarchy: &'a Hierarchy<'a>, roles: &mut [Role<
     }
 }
 
-/// `None` if it never passes for a unit.
+/// Which other parts the netlist may hold if `kind` is to be taken for a unit. `None` if it is
+/// never taken for one.
 pub(super) fn company(kind: &Kind<'_>) -> Option<Company> {
     let name = kind.component.to_ascii_lowercase();
     let mentions = |parts: &[&str]| parts.iter().any(|part| name.contains(part));
@@ -88,7 +93,7 @@ pub(super) fn company(kind: &Kind<'_>) -> Option<Company> {
         (Some(Known::Splitter(_)), Origin::Layout) if name == "coupler" => Some(Company::Alone),
         (Some(_), _) => None,
         (None, _) if !kind.fits_a_coupler() => None,
-        // gdsfactory's own part, in a form that the catalogue lacks.
+        // This is one of gdsfactory's components, with settings that the catalogue does not cover.
         (None, Origin::Layout) if Entry::of(&name).is_some() => None,
         (None, _) if mentions(&TUNABLE) => Some(Company::AnyUnits),
         (None, Origin::Typed) if mentions(&["mzi"]) => Some(Company::AnyUnits),
@@ -97,8 +102,8 @@ pub(super) fn company(kind: &Kind<'_>) -> Option<Company> {
     }
 }
 
-/// Whether the chip holds cells, and each of them is one unit and no more. They can then be taken
-/// whole, and keep the names of their instances.
+/// Whether the chip holds inner cells, and each of them seems to be exactly one unit. Such cells
+/// can be kept whole, so that each unit has the name of its cell's instance.
 pub(super) fn cells_may_be_units(document: &Document<'_>) -> bool {
     let Some(instances) = descriptions(&document.top) else {
         return false;
@@ -123,6 +128,7 @@ pub(super) fn cells_may_be_units(document: &Document<'_>) -> bool {
     !cells.is_empty() && cells.iter().all(may_be_unit)
 }
 
+/// The instances of `cell`, or `None` if any of them cannot be read.
 fn descriptions<'a>(cell: &Table<'a>) -> Option<Vec<Description<'a>>> {
     let instances = cell.entries("instances").ok()?;
     instances
@@ -134,12 +140,13 @@ fn known(part: &Description<'_>) -> Option<Known> {
     Entry::of(part.component)?.with(&part.settings)
 }
 
+/// Whether `part` is a component of the catalogue that gdsfactory itself has drawn.
 fn is_gdsfactorys(part: &Description<'_>) -> bool {
     part.origin == Origin::Layout
         && Entry::of(part.component).is_some_and(|it| it.has_signature_in(&part.settings))
 }
 
-/// Whether the cell is the unit `part` under another name, with the same ports.
+/// Whether `cell` only wraps the unit `part`, and keeps the names of its ports.
 fn only_wraps(cell: &Table<'_>, part: &Description<'_>) -> bool {
     let keeps_its_name = |(name, field): (&str, Field<'_>)| {
         let terminal = field.text().ok().and_then(|text| text.rsplit_once(','));
@@ -153,8 +160,8 @@ fn only_wraps(cell: &Table<'_>, part: &Description<'_>) -> bool {
     is_unit && part.array.count() == 1 && ports.all(keeps_its_name)
 }
 
-/// Whether the parts are two fixed splitters and the arms between them. An arm from a layout must
-/// show that it can be tuned.
+/// Whether `parts` look like a tunable MZI: two fixed splitters, and other parts for the arms. In a
+/// drawn layout, one of the other parts must be a phase shifter.
 fn is_interferometer(document: &Document<'_>, parts: &[Description<'_>]) -> bool {
     let (splitters, others): (Vec<_>, Vec<_>) = parts
         .iter()

@@ -1,4 +1,5 @@
-//! Refuses a part that light can get to and that is not understood, with the line that cures it.
+//! Refuses a layout in which light can reach a part that is not understood. The error shows the
+//! declaration that would solve it.
 
 use indexmap::IndexSet;
 
@@ -10,14 +11,15 @@ use super::roles::{Doubt, Role};
 use crate::support::error::Result;
 use crate::support::input::quoted;
 
-/// A part that is refused.
+/// A member that light can reach and whose role is unclear.
 struct Suspect<'a> {
     member: u32,
     kind: &'a Kind<'a>,
     doubt: Doubt,
 }
 
-/// The message ends with the sentences on `idle` declarations, since one may be meant for the part.
+/// Fails if light can reach a part whose role is unclear. The error ends with the warnings in
+/// `idle`, since a misspelt declaration may have been meant for that part.
 pub(super) fn refuse_unclear_parts(
     flat: &Flat<'_>,
     is_lit: &[bool],
@@ -54,12 +56,13 @@ pub(super) fn refuse_unclear_parts(
 }
 
 impl Suspect<'_> {
+    /// The words with which a message introduces the part: its name and its component.
     fn introduced(&self, flat: &Flat<'_>) -> String {
         let name = quoted(&flat.name(self.member));
         format!("{name} is a {}", quoted(self.kind.component))
     }
 
-    /// The component of the cell that it stands in.
+    /// The name of the cell that holds the part, or `None` at the top level.
     fn cell<'a>(&self, flat: &Flat<'a>) -> Option<&'a str> {
         let parent = flat.member(self.member).parent?;
         Some(flat.member(parent).instance.component)
@@ -72,7 +75,8 @@ impl Suspect<'_> {
     }
 }
 
-/// For a line that is to be copied, in which a long name of gdsfactory's must stay whole.
+/// Quotes `component` for a line that the user will copy. Unlike `quoted`, it keeps gdsfactory's
+/// long names whole, up to 200 bytes.
 pub(in crate::mesh::netlist) fn in_full(component: &str) -> String {
     match component.len() {
         ..=200 => format!("{component:?}"),

@@ -1,4 +1,4 @@
-//! Tells what a layout's parts were taken for.
+//! Writes the lines that tell the user what a layout's parts were taken for.
 
 use std::collections::BTreeMap;
 
@@ -7,12 +7,12 @@ use super::roles::Role;
 use crate::support::input::quoted;
 use crate::support::text::thousands;
 
-/// In a list within a sentence.
+/// The most items that a list within a sentence names. The rest are only counted.
 const MOST_NAMED: usize = 6;
-/// In a line of the account.
+/// The most components that one line of the report lists. The rest are only counted.
 const MOST_COUNTED: usize = 20;
 
-/// In the order of the account's lines.
+/// What became of a member of the layout. The report has a line for each fate, in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fate {
     Opened,
@@ -54,7 +54,7 @@ impl Fate {
     }
 }
 
-/// A line for each fate that some part met, which counts them by component.
+/// The lines of the report. Each names a fate, and counts the parts with that fate by component.
 pub(super) fn fates(flat: &Flat<'_>, is_lit: &[bool]) -> Vec<String> {
     let mut counts: BTreeMap<Fate, BTreeMap<&str, u64>> = BTreeMap::new();
     for member in flat.numbers() {
@@ -74,13 +74,13 @@ pub(super) fn fates(flat: &Flat<'_>, is_lit: &[bool]) -> Vec<String> {
     counts.into_iter().map(line).collect()
 }
 
-/// A name, in quotes only if it needs them.
+/// Returns `name` as it is if it is a short, plain word, and otherwise in quotes.
 fn bare(name: &str) -> String {
     let is_word = name.len() <= 60 && name.chars().all(|c| c.is_alphanumeric() || c == '_');
     if is_word { name.into() } else { quoted(name) }
 }
 
-/// The first few items, and how many more there are.
+/// Lists the first few `items`, and says how many more there are.
 pub(in crate::mesh::netlist) fn some_of(items: impl ExactSizeIterator<Item = String>) -> String {
     at_most(MOST_NAMED, items)
 }

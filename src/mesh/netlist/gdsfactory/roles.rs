@@ -1,4 +1,5 @@
-//! What each kind of part does on the chip, by the user's word or else by the catalogue.
+//! Decides what each kind of part does on the chip: from the user's declaration if there is one,
+//! and otherwise from the catalogue.
 
 use super::catalogue::{Guide, Known};
 use super::declared::{Declared, Passage};
@@ -7,40 +8,48 @@ use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder, Terminal, place_in};
 use crate::support::error::Result;
 use crate::support::input::quoted;
 
+/// What a kind of part does on the chip.
 pub(super) enum Role<'a> {
+    /// A tunable coupler, with the order of its ports.
     Unit(PortOrder<'a>),
-    /// A unit by its name or its terminals alone.
+    /// A part that is taken for a tunable coupler only because of its name or its ports.
     PresumedUnit(PortOrder<'a>),
     Passive(Passive<'a>),
     Absorber,
     Metal,
-    /// It is refused if light can get to it.
+    /// A part that is not understood. The layout is refused if light can reach it.
     Unclear(Doubt),
 }
 
+/// A part that light passes through and that has nothing to set.
 pub(super) struct Passive<'a> {
+    /// The ways through the part: one for a waveguide, and two for a crossing.
     pub(super) guides: Vec<Guide<'a>>,
     pub(super) length: Length,
 }
 
-/// The length of a passive part.
+/// Where the length of a passive part comes from.
 #[derive(Clone, Copy)]
 pub(super) enum Length {
-    /// In µm, whatever an instance states.
+    /// The user declared this length in µm. It overrides what an instance states.
     Declared(f64),
-    /// An instance that states none leaves its waveguide's length unknown.
+    /// Each instance must state its length. If one does not, the length of its waveguide is
+    /// unknown.
     Needed,
-    /// An instance that states none counts 0.
+    /// An instance may state its length. If it does not, it counts as 0 µm.
     Optional,
 }
 
+/// Why the role of a part is unclear.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Doubt {
+    /// The part is neither declared nor in the catalogue.
     Unknown,
+    /// The part divides light, and cannot be tuned.
     FixedSplitter,
-    /// It is declared a unit.
+    /// The part is declared as a unit, but the order of its ports is unknown.
     PortOrder,
-    /// It is declared a passive part or a crossing.
+    /// The part is declared as passive or as a crossing, but which ports it joins is unknown.
     Guides,
 }
 
@@ -57,6 +66,7 @@ impl<'a> Role<'a> {
         }
     }
 
+    /// The role of `kind` according to the catalogue alone.
     fn catalogued(kind: &Kind<'_>) -> Self {
         let passive = |guides, length| Self::Passive(Passive { guides, length });
         let guide = || Vec::from_iter(kind.usual_guide());
@@ -72,6 +82,7 @@ impl<'a> Role<'a> {
         }
     }
 
+    /// The role of a kind that is declared as a unit without a list of its ports.
     fn declared_unit(kind: &'a Kind<'a>) -> Self {
         if let Some(order) = kind.wired_order() {
             return Self::Unit(order);
@@ -84,6 +95,8 @@ impl<'a> Role<'a> {
         }
     }
 
+    /// The role of a kind that is declared as passive or as a crossing. `guide` is the way through
+    /// it to assume if neither the declaration nor the catalogue gives one.
     fn declared_passive(
         kind: &'a Kind<'a>,
         passage: &'a Passage,
@@ -103,7 +116,7 @@ impl<'a> Role<'a> {
         Self::Passive(Passive { guides, length })
     }
 
-    /// The ports of a unit.
+    /// The order of the part's ports, or `None` if it is not a unit.
     pub(super) fn order(&self) -> Option<PortOrder<'a>> {
         match *self {
             Self::Unit(order) | Self::PresumedUnit(order) => Some(order),
@@ -111,7 +124,7 @@ impl<'a> Role<'a> {
         }
     }
 
-    /// The number of places for a link that each such part has.
+    /// The number of nodes, or optical ports, that each member of `kind` gets.
     pub(super) fn slot_count(&self, kind: &Kind<'_>) -> usize {
         match self {
             Self::Unit(_) | Self::PresumedUnit(_) => 4,
@@ -120,7 +133,8 @@ impl<'a> Role<'a> {
         }
     }
 
-    /// The slot of each port that `kind` uses. Those of a guide differ in their last bit.
+    /// For each port that `kind` uses, its index among a member's nodes. In a passive part, the
+    /// indices of the two ports of one way through differ only in the lowest bit.
     pub(super) fn slots(&self, kind: &Kind<'_>) -> Result<Vec<u32>> {
         let own: &[&str] = match self {
             Self::Unit(order) | Self::PresumedUnit(order) => order,
@@ -139,14 +153,16 @@ impl<'a> Role<'a> {
     }
 }
 
-/// One name, such as `mzi`, stands for units and passive parts with two to four ports. So a
-/// declaration passes over those that are known to be something else.
+/// Whether the declaration applies to `kind`. One name, such as `mzi`, can stand for both units and
+/// passive parts, with two to four ports. So a declaration skips the kinds that are known to be
+/// something else.
 fn concerns(declared: &Declared, kind: &Kind<'_>) -> bool {
     match (declared, kind.confirmed()) {
         (Declared::Unit(Some(given)), Some(Known::Unit(order) | Known::Splitter(Some(order)))) => {
             given.iter().any(|port| port == NO_PORT) == order.contains(&NO_PORT)
         }
-        // As SAX spells them, a waveguide's ports are those of a coupler too.
+        // SAX calls a waveguide's ports `in0` and `out0`, so a part that uses those may be a
+        // coupler after all.
         (Declared::Unit(_), Some(Known::Waveguide(_) | Known::TwoPort | Known::Absorber)) => kind
             .used_ports()
             .any(|port| port == "in0" || port == "out0"),
@@ -158,7 +174,7 @@ fn concerns(declared: &Declared, kind: &Kind<'_>) -> bool {
     }
 }
 
-/// The way through a part that uses two ports at most.
+/// The only possible way through a part that uses at most two ports. `None` if it uses more.
 pub(super) fn two_ports<'a>(kind: &'a Kind<'a>) -> Option<Guide<'a>> {
     match Vec::from_iter(kind.used_ports().take(3))[..] {
         [] => Some([NO_PORT; 2]),

@@ -1,4 +1,5 @@
-//! Finds where a layout is not the chip that its user, or the model of a unit, takes it for.
+//! Warns of faults in a layout: waveguides that lead nowhere, and units that differ from the model
+//! of a coupler.
 
 use std::mem::discriminant;
 
@@ -12,12 +13,15 @@ use super::roles::Role;
 use crate::mesh::netlist::chip::{Concern, Warning};
 use crate::support::input::quoted;
 
-/// Arms that differ by less, in µm, are equal but for gdsfactory's grid of a nanometre.
+/// The least difference between a unit's two arms that gets a warning, in µm. A smaller one comes
+/// from gdsfactory's nanometre grid.
 const LEAST_IMBALANCE: f64 = 0.01;
-/// Units that differ by less, in µm, have the same delay to about 0.01 ps.
+/// The least difference between the lengths of two units that gets a warning, in µm. It is a delay
+/// of about 0.01 ps.
 const LEAST_SPREAD: f64 = 1.0;
 
-/// `loose_ends` are the parts at which a waveguide from a unit breaks off.
+/// All warnings about the layout. `loose_ends` are the members at which a waveguide from a unit
+/// ends without reaching anything.
 pub(super) fn warnings(flat: &Flat<'_>, is_lit: &[bool], loose_ends: &[u32]) -> Vec<Warning> {
     let found = [
         (Concern::Wiring, broken_waveguides(flat, is_lit, loose_ends)),
@@ -35,6 +39,7 @@ pub(super) fn warnings(flat: &Flat<'_>, is_lit: &[bool], loose_ends: &[u32]) -> 
         .collect()
 }
 
+/// A warning that names the parts at which waveguides end without a port, if there are any.
 fn broken_waveguides(flat: &Flat<'_>, is_lit: &[bool], loose_ends: &[u32]) -> Option<String> {
     let dark = flat.numbers().filter(|&member| !is_lit[member as usize]);
     let cut_off = dark.filter(|&member| is_open_waveguide(flat, member));
@@ -102,6 +107,7 @@ fn unequal_units(flat: &Flat<'_>) -> Option<String> {
     ))
 }
 
+/// A warning that names the units whose two arms differ in length, if there are any.
 fn unbalanced_units(flat: &Flat<'_>) -> Option<String> {
     let unbalanced: Vec<_> = flat
         .units()
@@ -125,6 +131,7 @@ fn unbalanced_units(flat: &Flat<'_>) -> Option<String> {
     })
 }
 
+/// Rounds a length in µm to whole nanometres. The result is still in µm.
 fn to_nanometres(micrometres: f64) -> f64 {
     (micrometres * 1e3).round() / 1e3
 }

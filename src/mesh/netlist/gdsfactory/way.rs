@@ -4,32 +4,36 @@ use super::flat::{Far, Flat};
 use super::links::Gap;
 use super::roles::{Length, Passive, Role};
 
-/// The way of light from a node.
+/// The way that light takes from one node through passive parts, with its length.
 pub(super) struct Way<'a> {
     pub(super) end: WayEnd,
-    /// The sum over the parts that have a length; `None` if none has.
+    /// The summed length of the parts that have one, or `None` if no part has a length.
     micrometres: Option<f64>,
-    /// What first keeps its length from being known.
+    /// The first stretch of the way whose length is unknown, if there is one.
     pub(super) unknown: Option<Unknown<'a>>,
-    /// The components on it that have no length, and count 0.
+    /// The components on the way that have no length, and count as 0 µm.
     pub(super) uncounted: Vec<&'a str>,
 }
 
+/// Where the way of light through passive parts ends.
 #[derive(Clone, Copy)]
 pub(super) enum WayEnd {
-    /// At the node of a unit.
+    /// The light enters a unit by this node.
     Unit(u32),
+    /// The light leaves the chip by the port with this index.
     Port(u32),
+    /// The light ends in a part, such as a detector.
     Absorbed,
-    /// At a port that is joined to nothing, of this member.
+    /// The light leaves this member by a port that is joined to nothing.
     Loose(u32),
 }
 
 /// A stretch of a way whose length the netlist does not hold.
 #[derive(Clone, Copy)]
 pub(super) enum Unknown<'a> {
+    /// A route that gdsfactory has not drawn yet.
     Route,
-    /// A part, by its component.
+    /// A part that states no length, with the name of its component.
     Part(&'a str),
 }
 
@@ -46,12 +50,14 @@ impl<'a> Way<'a> {
         Self::over(flat, member, Far::Node(node, Gap::Nothing))
     }
 
-    /// Its length in µm, if that is known and some part on it has one.
+    /// The length of the way in µm. `None` if any stretch is unknown, or if no part on the way has
+    /// a length.
     pub(super) fn length(&self) -> Option<f64> {
         self.micrometres.filter(|_| self.unknown.is_none())
     }
 
-    /// Each node has one link, so the way cannot run in a circle.
+    /// Follows the light that leaves `member` towards `far`. The loop always ends, because each
+    /// node has only one link, so the light cannot join a circle.
     fn over(flat: &Flat<'a>, mut member: u32, mut far: Far) -> Self {
         let mut way = Self {
             end: WayEnd::Absorbed,
@@ -74,12 +80,14 @@ impl<'a> Way<'a> {
                 Some(Role::Unit(_) | Role::PresumedUnit(_)) => break WayEnd::Unit(node),
                 _ => break WayEnd::Absorbed,
             }
+            // The two nodes of one way through a part differ in the lowest bit of their index.
             let first = flat.member(member).nodes.start;
             far = flat.nodes[(first + ((node - first) ^ 1)) as usize].far;
         };
         way
     }
 
+    /// Adds the length of the passive `member` to the way.
     fn pass(&mut self, flat: &Flat<'a>, member: u32, passive: &Passive<'_>) {
         let instance = flat.member(member).instance;
         match (passive.length, instance.micrometres) {

@@ -1,5 +1,5 @@
-//! From the terminals that a cell's links and ports name to the parts behind them. Metal drops out
-//! here.
+//! Traces each terminal that a cell's links and ports name down to a single part. Electrical links
+//! are dropped here.
 
 use super::catalogue::{Known, is_electrical};
 use super::cell::{Cell, CellLink, Content, End, Hierarchy, Instance};
@@ -11,18 +11,21 @@ use crate::support::input::{Field, Table, quoted};
 
 /// What a terminal of a cell's instance turns out to be.
 enum Target<'t> {
+    /// An electrical port.
     Metal,
-    /// A part of this cell. Its port counts as used only once the link proves optical.
+    /// A port of a part in this cell. The port is recorded as used only if the other end of the
+    /// link is optical too.
     Part {
         member: u32,
         kind: usize,
         port: &'t str,
     },
+    /// A port of a part that lies within an inner cell.
     WithinCell(End),
 }
 
 impl<'a> Hierarchy<'a> {
-    /// Gives `cell` the links and ports of `table`. Its instances must be there.
+    /// Reads the links and ports in `table` into `cell`, which must already have its instances.
     pub(super) fn wire(&mut self, cell: &mut Cell<'a>, table: &Table<'a>) -> Result<()> {
         each_link(table, |field, ends, gap| self.link(cell, field, ends, gap))?;
         table
@@ -58,7 +61,8 @@ impl<'a> Hierarchy<'a> {
         }
     }
 
-    /// Only a unit is beyond doubt: metal reuses other parts, and need not rename their ports.
+    /// Whether `target` is certainly an optical port. Only a unit's terminals are certain, because
+    /// electrical wiring may reuse other components without renaming their ports.
     fn takes_light(&self, target: &Target<'_>) -> bool {
         matches!(*target, Target::Part { kind, port, .. }
             if Terminal::parse(port).is_some()
@@ -76,6 +80,8 @@ impl<'a> Hierarchy<'a> {
         }
     }
 
+    /// Turns `target` into the end of an optical link, and records its port as used. `None` for an
+    /// electrical port.
     fn end(&mut self, target: Target<'_>, field: Field<'a>, text: &str) -> Option<End> {
         match target {
             Target::Metal => None,
@@ -93,6 +99,8 @@ impl<'a> Hierarchy<'a> {
         }
     }
 
+    /// Finds the port that the terminal `text` names. If the port is electrical, its instance is
+    /// marked as having metal.
     fn target<'t>(
         &self,
         cell: &mut Cell<'a>,
@@ -127,8 +135,8 @@ impl<'a> Hierarchy<'a> {
     }
 }
 
-/// The instance of that name, and which of its members is meant. As in gdsfactory, an array's bare
-/// name means its first.
+/// Finds the instance that `name` refers to, and the index of the member within its array. As in
+/// gdsfactory, the bare name of an array means its first member.
 fn member<'c, 'a>(
     cell: &'c mut Cell<'a>,
     field: Field<'_>,
