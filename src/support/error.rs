@@ -1,4 +1,4 @@
-//! The one error type: what is wrong, where, and what to do about it.
+//! The crate's one error type. It says what is wrong, where, and what to do about it.
 
 use std::fmt;
 
@@ -15,7 +15,7 @@ pub struct Error {
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
-    /// An error that has no place yet.
+    /// An error that names no file, line or field yet.
     pub fn new(message: impl Into<String>) -> Self {
         Self {
             file: None,
@@ -25,7 +25,7 @@ impl Error {
         }
     }
 
-    /// Names the file, unless one is named already.
+    /// Sets the file that the error is about, unless the error already names one.
     #[must_use]
     pub fn in_file(mut self, file: impl fmt::Display) -> Self {
         self.file.get_or_insert_with(|| file.to_string());
@@ -41,6 +41,7 @@ impl Error {
         self
     }
 
+    /// Sets the field that the error is about, such as `nets[0].source`.
     pub(crate) fn at(mut self, field: impl Into<String>) -> Self {
         self.field = field.into();
         self

@@ -1,4 +1,5 @@
-//! Hash tables for integer keys, and digests. This is the only place that names `fxhash`.
+//! Fast hash tables for integer keys, and stable digests. No other file names `fxhash`, so it can
+//! be replaced here.
 
 use std::hash::Hasher as _;
 
@@ -9,15 +10,15 @@ type Hasher = fxhash::FxBuildHasher;
 pub(crate) type IntMap<K, V> = std::collections::HashMap<K, V, Hasher>;
 pub(crate) type IntSet<K> = std::collections::HashSet<K, Hasher>;
 
-/// One key for two numbers. A table's index comes from the low bits of a product, so both must
-/// reach those.
+/// Packs two numbers into one key for an `IntMap` or an `IntSet`. Those tables index by the low
+/// bits of the key, so `high` is mixed into the low half too.
 #[inline]
 pub(crate) fn pair_key(high: u32, low: u32) -> u64 {
     u64::from(high) << 32 | u64::from(low ^ high.wrapping_mul(0x9E37_79B9))
 }
 
-/// A short hash that stays the same from release to release. The letter keeps spreadsheets from
-/// reading a number.
+/// A short hash of `bytes` that stays the same from release to release. It starts with the letter
+/// `h`, so that spreadsheets do not take it for a number.
 pub(crate) fn digest(bytes: &[u8]) -> String {
     let mut hasher = FnvHasher::default();
     hasher.write(bytes);

@@ -1,4 +1,4 @@
-//! A way for a host that handles Ctrl-C itself, as Python does, to stop the work on a thread.
+//! Lets a host that handles Ctrl-C itself, as Python does, stop the work on a thread.
 
 use std::cell::RefCell;
 use std::panic::resume_unwind;
@@ -9,24 +9,25 @@ use std::time::Duration;
 
 use crate::support::error::{Error, Result};
 
+/// How often a thread that waits for abandonable work checks for an interrupt.
 const LOOK_EVERY: Duration = Duration::from_millis(10);
-/// As much as a main thread has.
+/// The stack size of worker threads, in bytes. It equals the usual stack of a main thread.
 pub(crate) const STACK_BYTES: usize = 8 << 20;
 
-/// Says whether to stop. It is asked every few thousand pushes, and once it says yes it must go on
-/// saying so.
+/// A callback that says whether the work should stop. It is called every few thousand pushes. Once
+/// it has returned true, it must keep doing so.
 pub(crate) type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
 
 thread_local! {
     static INTERRUPT: RefCell<Option<Interrupt>> = const { RefCell::new(None) };
 }
 
-/// This thread's, for a thread that it starts.
+/// The interrupt callback of this thread. Pass it to `install` in any thread that this one starts.
 pub(crate) fn current() -> Option<Interrupt> {
     INTERRUPT.with_borrow(Clone::clone)
 }
 
-/// Gives this thread `interrupt`, and returns the one that it had.
+/// Makes `interrupt` the callback of this thread, and returns the previous callback.
 pub(crate) fn install(interrupt: Option<Interrupt>) -> Option<Interrupt> {
     INTERRUPT.replace(interrupt)
 }
@@ -35,7 +36,8 @@ pub(crate) fn is_interrupted() -> bool {
     current().is_some_and(|interrupt| interrupt())
 }
 
-/// For work whose result must not be kept if it was cut short.
+/// Fails if this thread has been interrupted. Call it before keeping a result that an interrupt may
+/// have cut short.
 pub(crate) fn unless_interrupted() -> Result<()> {
     if is_interrupted() {
         Err(Error::new("interrupted"))
@@ -44,8 +46,10 @@ pub(crate) fn unless_interrupted() -> Result<()> {
     }
 }
 
-/// For long work that seldom or never looks for an interrupt. If this thread has one, `work` runs
-/// on another, and an interrupt leaves it to end there by itself. So it must be work that does no
+/// Runs long `work` that seldom or never checks for an interrupt.
+///
+/// If this thread can be interrupted, `work` runs on another thread. After an interrupt this
+/// function returns at once, and leaves the other thread to finish by itself. So `work` must do no
 /// harm when nobody waits for it.
 pub(crate) fn abandonable<T: Send + 'static>(
     work: impl FnOnce() -> Result<T> + Send + 'static,
@@ -55,7 +59,7 @@ pub(crate) fn abandonable<T: Send + 'static>(
     }
     let abandoned = Arc::new(AtomicBool::new(false));
     let is_abandoned = abandoned.clone();
-    // Nothing is sent: the channel closes when the work ends, by a panic too.
+    // Nothing is sent on this channel. It closes when the work ends, even by a panic.
     let (alive, ended) = channel::<()>();
     let worker = std::thread::Builder::new()
         .stack_size(STACK_BYTES)

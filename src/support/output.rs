@@ -1,5 +1,5 @@
-//! Writing files so that a reader sees the old content or the new, never a part. A stream, such as
-//! `/dev/stdout` or a pipe, is added to instead.
+//! Writes files atomically, so that a reader sees either the old content or all of the new. A
+//! stream, such as `/dev/stdout` or a pipe, is appended to instead.
 
 use std::fs;
 use std::io::{self, BufWriter, Write};
@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 
 use crate::support::error::{Error, Result, failure};
 
-/// Replaces the file at `path` whole, or leaves it as it was.
+/// Replaces the file at `path` with `content`. If that fails, the file is left as it was.
 pub fn write_whole(path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<()> {
     write_with(path.as_ref(), |out| out.write_all(content.as_ref()))
 }
 
-/// Does what [`write_whole`] does, with content that `write` makes piece by piece.
+/// Replaces the file at `path` atomically with the content that `write` produces piece by piece. A
+/// stream is appended to instead.
 pub(crate) fn write_with(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -36,15 +37,16 @@ fn is_stream(path: &Path) -> bool {
     descriptor(path).is_some() || fs::metadata(path).is_ok_and(|file| !file.is_file())
 }
 
-/// Whether one output after another can be written to `path`: it is an open descriptor or a device.
-/// The reader of a named pipe leaves after the first.
+/// Whether several outputs can be written to `path`, one after another. That holds for an open
+/// descriptor or a device. It does not for a named pipe, whose reader leaves after the first
+/// output.
 #[cfg(feature = "cli")]
 pub(crate) fn takes_several(path: &Path) -> bool {
     descriptor(path).is_some() || is_stream(path) && destination(path).starts_with("/dev")
 }
 
-/// The entry for an open descriptor that `path` leads through, as `/dev/stdout` does through
-/// `/proc/self/fd/1`.
+/// If `path` leads to an open file descriptor, the link for that descriptor. For example,
+/// `/dev/stdout` leads to `/proc/self/fd/1`.
 fn descriptor(path: &Path) -> Option<PathBuf> {
     links(path).find(|link| {
         folder_of(link).canonicalize().is_ok_and(|folder| {
@@ -60,8 +62,8 @@ fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
     std::iter::successors(Some(path.to_owned()), target).take(MOST_LINKS)
 }
 
-/// Where writing to `path` ends up: the same for every way to name a file, whether or not it exists
-/// yet.
+/// The canonical path of the file that writing to `path` would change. All names of one file give
+/// the same result, whether or not the file exists yet.
 pub(crate) fn destination(path: &Path) -> PathBuf {
     let last = links(path).last().unwrap_or_default();
     let in_real_folder = || {
@@ -78,7 +80,7 @@ pub(crate) fn destination(path: &Path) -> PathBuf {
         .unwrap_or(last)
 }
 
-/// The way from `folder` to `path`.
+/// The relative path from `folder` to `path`.
 pub(crate) fn relative(path: &Path, folder: &Path) -> PathBuf {
     let [path, folder] = [path, folder].map(destination);
     let shared = folder
@@ -92,7 +94,7 @@ pub(crate) fn relative(path: &Path, folder: &Path) -> PathBuf {
     }
 }
 
-/// Refuses `-`, which stands for standard input elsewhere, as the name of a folder to write.
+/// Refuses `-` as the name of an output folder, since elsewhere it means a standard stream.
 pub(crate) fn check_folder(folder: &Path) -> Result<()> {
     if folder.as_os_str() == "-" {
         return Err(Error::new("an output cannot be -; name a folder"));
@@ -116,7 +118,7 @@ fn buffered(
 }
 
 fn append(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    // Opened anew, a descriptor that is only for reading would let its file be written.
+    // Opening a read-only descriptor again would allow writing to its file, so that is refused.
     if let Some(entry) = descriptor(path)
         && entry.symlink_metadata()?.permissions().readonly()
     {
@@ -129,8 +131,8 @@ fn append(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
     buffered(&file, write)
 }
 
-/// Standard output or standard error, if `path` leads to the same file. A copy of the descriptor
-/// shares its position, so that what is printed later does not overwrite what is written to it.
+/// A duplicate of standard output or standard error, if `path` leads to the same file. The
+/// duplicate shares the stream's position, so later printing does not overwrite what was written.
 #[cfg(unix)]
 fn standard_stream(path: &Path) -> Option<fs::File> {
     use std::os::fd::AsFd;
@@ -149,13 +151,14 @@ fn standard_stream(_: &Path) -> Option<fs::File> {
     None
 }
 
+/// Writes a temporary file next to `path`, and then renames it to `path`.
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let old = fs::metadata(path).ok();
     if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
         return Err(io::ErrorKind::PermissionDenied.into());
     }
     let path = destination(path);
-    // Opened the ordinary way, so that a new file gets the user's usual permissions.
+    // The file is created the ordinary way, so that it gets the user's usual permissions.
     let draft =
         tempfile::Builder::new().make_in(folder_of(&path), |name| fs::File::create_new(name))?;
     if let Some(old) = old {

@@ -1,16 +1,17 @@
-//! Random choices whose outcome for a seed is fixed here, not by the sampling code of a `rand`
-//! release.
+//! Random choices that stay the same for a seed. They use only a generator's raw bits, because
+//! `rand` may change its sampling between releases.
 
 use rand::Rng;
 
 pub(crate) trait Random: Rng {
-    /// A number below `bound`, or 0 if that is 0.
-    /// The bias, at most `bound` in 2³², does not matter here.
+    /// A random number below `bound`, or 0 if `bound` is 0. It has a bias of at most `bound` in
+    /// 2³², which does not matter here.
     #[inline]
     fn below(&mut self, bound: usize) -> usize {
         ((u64::from(self.next_u32()) * bound as u64) >> 32) as usize
     }
 
+    /// A random number from `least` to `most`, both included.
     #[inline]
     fn between(&mut self, least: u32, most: u32) -> u32 {
         least + self.below((most - least) as usize + 1) as u32
@@ -21,6 +22,7 @@ pub(crate) trait Random: Rng {
         self.below(chances) == 0
     }
 
+    /// A random one of `items`, or `None` if there are none.
     fn pick<T: Copy>(&mut self, items: &[T]) -> Option<T> {
         items.get(self.below(items.len())).copied()
     }

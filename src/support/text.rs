@@ -1,11 +1,14 @@
-//! Users' text, made to stay text in each format that is written.
+//! Formats text and numbers for output. Users' text is escaped for each format, so that it is never
+//! read as markup or as a formula.
 
 use std::borrow::Cow;
 
-/// What makes a spreadsheet read a cell as a formula, and the mark that prevents it.
+/// The first characters that make a spreadsheet read a cell as a formula. The list includes the
+/// apostrophe that escapes them, so that escaping can be undone.
 const FORMULA_STARTS: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
 
-/// For a CSV cell; the writer does the quoting.
+/// Escapes `text` so that a spreadsheet does not read it as a formula. The CSV writer adds any
+/// quotes.
 pub(crate) fn csv_cell(text: &str) -> Cow<'_, str> {
     if text.starts_with(FORMULA_STARTS) {
         format!("'{text}").into()
@@ -14,14 +17,14 @@ pub(crate) fn csv_cell(text: &str) -> Cow<'_, str> {
     }
 }
 
-/// Undoes `csv_cell`.
+/// Removes the apostrophe that `csv_cell` puts before text that looks like a formula.
 pub(crate) fn from_csv_cell(cell: &str) -> &str {
     cell.strip_prefix('\'')
         .filter(|text| text.starts_with(FORMULA_STARTS))
         .unwrap_or(cell)
 }
 
-/// Rows as CSV.
+/// Formats `rows` as CSV. All rows must have the same number of cells.
 pub(crate) fn csv<Row: IntoIterator<Item: AsRef<[u8]>>>(
     rows: impl IntoIterator<Item = Row>,
 ) -> String {
@@ -34,7 +37,7 @@ pub(crate) fn csv<Row: IntoIterator<Item: AsRef<[u8]>>>(
     String::from_utf8(writer.into_inner().expect("written to memory")).expect("every cell is text")
 }
 
-/// For SVG and HTML, in content and in attributes.
+/// Escapes `text` for SVG and HTML, both in content and in attributes.
 pub(crate) fn xml(text: &str) -> String {
     let mut escaped = String::new();
     for c in text.chars() {
@@ -47,7 +50,7 @@ pub(crate) fn xml(text: &str) -> String {
     escaped
 }
 
-/// For a terminal: no control character gets through.
+/// Escapes the control characters in `text`, so that it is safe to print on a terminal.
 pub(crate) fn plain(text: &str) -> String {
     text.chars()
         .map(|c| {
@@ -60,7 +63,7 @@ pub(crate) fn plain(text: &str) -> String {
         .collect()
 }
 
-/// `text` in lines of at most `width` characters, as far as its words allow.
+/// Wraps `text` into lines of at most `width` characters. A longer word gets a line of its own.
 pub(crate) fn wrapped(text: &str, width: usize) -> Vec<String> {
     let mut lines = Vec::<String>::new();
     for word in text.split_whitespace() {
@@ -85,7 +88,7 @@ pub(crate) enum Align {
     Right,
 }
 
-/// A table for a terminal.
+/// Formats a table with aligned columns, for a terminal.
 pub(crate) fn columns<const N: usize>(
     header: [(&str, Align); N],
     rows: impl Iterator<Item = [String; N]>,
@@ -114,7 +117,7 @@ pub(crate) fn columns<const N: usize>(
     table
 }
 
-/// What a panic said.
+/// The message of a caught panic.
 pub(crate) fn panic_message(panic: &dyn std::any::Any) -> &str {
     panic
         .downcast_ref::<String>()
@@ -123,7 +126,7 @@ pub(crate) fn panic_message(panic: &dyn std::any::Any) -> &str {
         .unwrap_or("nothing")
 }
 
-/// A number with about three significant digits and no exponent.
+/// Formats `value` with about three significant digits and no exponent.
 pub(crate) fn rounded(value: f64) -> String {
     let decimals = if value == 0.0 {
         0.0
@@ -133,12 +136,12 @@ pub(crate) fn rounded(value: f64) -> String {
     format!("{value:.*}", decimals.clamp(0.0, 12.0) as usize)
 }
 
-/// Without the stray digits that multiplying leaves.
+/// Rounds `value` to six decimals, which removes the noise of floating-point arithmetic.
 pub(crate) fn tidy(value: f64) -> f64 {
     (value * 1e6).round() / 1e6
 }
 
-/// `1,234,567`
+/// Formats `number` with commas between the thousands, as in `1,234,567`.
 pub(crate) fn thousands(number: u64) -> String {
     if number < 1000 {
         number.to_string()
@@ -147,7 +150,7 @@ pub(crate) fn thousands(number: u64) -> String {
     }
 }
 
-/// A time in the unit that suits it.
+/// Formats a time in seconds, milliseconds or microseconds, whichever suits it.
 pub(crate) fn duration(seconds: f64) -> String {
     let (scale, unit) = [(1.0, "s"), (1e3, "ms")]
         .into_iter()
@@ -156,8 +159,8 @@ pub(crate) fn duration(seconds: f64) -> String {
     format!("{} {unit}", rounded(seconds * scale))
 }
 
-/// Colours that stay apart under colour blindness: Okabe and Ito's, less their yellow, and two of
-/// Paul Tol's.
+/// A palette that colour-blind readers can tell apart. It has Okabe and Ito's colours without their
+/// yellow, and two of Paul Tol's.
 pub(crate) const COLOURS: [&str; 9] = [
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255",
     "#332288",

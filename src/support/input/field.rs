@@ -1,4 +1,4 @@
-//! A walk over a [`Value`] in which every error names its field and no key goes unread.
+//! Reads typed data from a [`Value`]. Every error names its field, and unknown keys can be refused.
 
 use std::ops::RangeInclusive;
 use std::str::FromStr;
@@ -7,14 +7,16 @@ use super::value::Value;
 use super::words::{keyword, quoted, same_word, whole_number};
 use crate::support::error::{Error, Result};
 
-/// A value within a document. The path that leads to it is worked out only for an error.
+/// A value within a document. Its path, such as `nets[0].source`, is worked out only when an error
+/// needs it.
 #[derive(Clone, Copy)]
 pub(crate) struct Field<'a> {
     pub(crate) value: &'a Value,
     root: &'a Value,
 }
 
-/// A table whose keys are all known and distinct.
+/// A field that is a table, and whose expected keys have been checked for repeats. Keys match in
+/// any letter case.
 pub(crate) struct Table<'a> {
     entries: &'a [(String, Value)],
     field: Field<'a>,
@@ -50,15 +52,17 @@ impl<'a> Field<'a> {
         error.at(path.trim_start_matches('.'))
     }
 
+    /// An error about this field.
     pub(crate) fn error(&self, message: impl Into<String>) -> Error {
         self.placed(Error::new(message))
     }
 
-    /// Gives an error from elsewhere this field as its place.
+    /// Adds the path of this field to the error in `result`, if there is one.
     pub(crate) fn place<T>(&self, result: Result<T>) -> Result<T> {
         result.map_err(|error| self.placed(error))
     }
 
+    /// An error that says what this field holds, and that the user should write `wanted` instead.
     fn expected(&self, wanted: &str) -> Error {
         let found = match self.value {
             Value::Null => "null".into(),
@@ -79,7 +83,7 @@ impl<'a> Field<'a> {
         self.error(format!("found {found}; write {wanted}{hint}"))
     }
 
-    /// A table that may hold only `keys`.
+    /// Reads this field as a table that may hold only `keys`.
     pub(crate) fn table(&self, keys: &[&str]) -> Result<Table<'a>> {
         let table = self.open_table(keys)?;
         for (key, _) in table.entries {
@@ -88,7 +92,8 @@ impl<'a> Field<'a> {
         Ok(table)
     }
 
-    /// A table that may hold more than `keys`, for formats that later releases add to.
+    /// Reads this field as a table that may hold other keys besides `keys`. This suits formats that
+    /// later releases may extend.
     pub(crate) fn open_table(&self, keys: &[&str]) -> Result<Table<'a>> {
         let Value::Table(entries) = self.value else {
             return Err(self.expected(&format!("a table with the keys {}", keys.join(", "))));
@@ -106,7 +111,8 @@ impl<'a> Field<'a> {
         }
     }
 
-    /// The entries of a table whose keys are the user's own names; null counts as absent.
+    /// The entries of a table whose keys are the user's own names. Entries that are null are
+    /// skipped.
     pub(crate) fn entries(self) -> Result<impl Iterator<Item = (&'a str, Field<'a>)>> {
         let Value::Table(entries) = self.value else {
             return Err(self.expected("a table, in { }"));
@@ -138,7 +144,8 @@ impl<'a> Field<'a> {
         }
     }
 
-    /// A word, a number or a switch, spelt one way however it was written.
+    /// Reads a word, a number or a boolean as normalised text. Words are trimmed and put in lower
+    /// case, and `12.0` becomes `12`.
     pub(crate) fn scalar(&self) -> Result<String> {
         match self.value {
             Value::Bool(value) => Ok(value.to_string()),
@@ -150,7 +157,7 @@ impl<'a> Field<'a> {
         }
     }
 
-    /// The same, but text stays as it is.
+    /// Reads a word, a number or a boolean as text. Text is returned exactly as it was written.
     pub(crate) fn as_written(&self) -> Result<String> {
         if let Value::Text(text) = self.value {
             Ok(text.clone())
@@ -159,6 +166,7 @@ impl<'a> Field<'a> {
         }
     }
 
+    /// Reads `true` or `false`.
     pub(crate) fn switch(&self) -> Result<bool> {
         self.scalar()?
             .parse()
@@ -172,7 +180,7 @@ impl<'a> Field<'a> {
         }
     }
 
-    /// A name of the user's own, which may be a bare number.
+    /// Reads a name that the user chose. It may be written as text or as a whole number.
     pub(crate) fn name(self) -> Result<String> {
         match self.value {
             Value::Integer(number) => Ok(number.to_string()),
@@ -184,6 +192,7 @@ impl<'a> Field<'a> {
         self.place(self.text()?.parse())
     }
 
+    /// Reads a whole number within `range`. It may also be written as text, or as `12.0`.
     pub(crate) fn integer<T: TryFrom<i128> + Into<i128> + Copy>(
         &self,
         range: RangeInclusive<T>,
@@ -202,6 +211,7 @@ impl<'a> Field<'a> {
             .ok_or_else(|| self.expected(&format!("a whole number from {least} to {most}")))
     }
 
+    /// The number that this field holds, even if it is written as text.
     pub(crate) fn as_number(&self) -> Option<f64> {
         match self.value {
             Value::Integer(number) => Some(*number as f64),
@@ -229,7 +239,7 @@ impl<'a> Table<'a> {
         self.field
     }
 
-    /// The field under `key`; null counts as absent.
+    /// The field under `key`, or `None` if it is absent or null.
     pub(crate) fn get(&self, key: &str) -> Option<Field<'a>> {
         let (_, value) = self
             .entries
@@ -249,12 +259,13 @@ impl<'a> Table<'a> {
         self.field.error(message)
     }
 
+    /// The error for a required `key` that this table lacks.
     pub(crate) fn missing(&self, key: &str) -> Error {
         self.field
             .error(format!("the key \"{key}\" is missing; add it"))
     }
 
-    /// Gives an error from elsewhere this table as its place.
+    /// Adds the path of this table to the error in `result`, if there is one.
     pub(crate) fn place<T>(&self, result: Result<T>) -> Result<T> {
         self.field.place(result)
     }

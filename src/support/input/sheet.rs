@@ -1,4 +1,5 @@
-//! A CSV file as a spreadsheet saves it: any usual separator, and perhaps a title above the header.
+//! Reads a CSV file as a spreadsheet saves it: with any usual separator, and perhaps with a title
+//! above the header.
 
 use std::cmp::Reverse;
 
@@ -7,25 +8,29 @@ use csv::StringRecord;
 use super::words::quoted;
 use crate::support::error::{Error, Result};
 
-/// Of two that split a header into as many cells, the first is taken.
+/// The separators to try. If two of them split the header into equally many cells, the earlier one
+/// is used.
 const SEPARATORS: [u8; 4] = *b",;\t|";
-/// The header is looked for in this many lines.
+/// The number of lines at the start of a file that are searched for the header.
 const HEAD_LINES: usize = 10_000;
 
+/// The header and the rows of a CSV file.
 pub(crate) struct Sheet {
     pub(crate) header: StringRecord,
+    /// The line number of the header, counted from 1.
     pub(crate) header_line: usize,
     pub(crate) separator: u8,
-    /// The rows that are not blank, with their lines.
-    /// Their cells are trimmed, and none lies beyond the header.
+    /// The rows that are not blank, each with its line number. The cells are trimmed, and any cell
+    /// beyond the header's last column is empty.
     pub(crate) rows: Vec<(usize, StringRecord)>,
 }
 
-/// A row of the file, which has several lines if a quoted cell does.
+/// One row of a CSV file. It spans several lines if a quoted cell does.
 struct Record {
     cells: StringRecord,
+    /// The number of the row's first line, counted from 1.
     line: usize,
-    /// Whether a quote that is never closed has run on into the next line.
+    /// Whether a stray quote has made this row swallow the next line.
     runs_on: bool,
     /// Whether the file ends before a quote of this row is closed.
     is_left_open: bool,
@@ -41,14 +46,13 @@ fn reader(text: &[u8], separator: u8) -> csv::Reader<&[u8]> {
         .from_reader(text)
 }
 
-/// The records of `text`, which starts at `first_line` of its file.
+/// The rows of `text`. `first_line` is the line number in the file at which `text` starts.
 fn records(text: &str, separator: u8, first_line: usize) -> impl Iterator<Item = Record> {
     let mut reader = reader(text.as_bytes(), separator);
     std::iter::from_fn(move || {
         let start = reader.position().clone();
         let mut cells = StringRecord::new();
-        // Text in memory, cut at ASCII separators into rows of any length, gives the reader nothing
-        // to fail on.
+        // The reader cannot fail: the text is valid UTF-8 in memory, and rows may have any length.
         reader
             .read_record(&mut cells)
             .ok()
@@ -67,7 +71,8 @@ fn records(text: &str, separator: u8, first_line: usize) -> impl Iterator<Item =
     })
 }
 
-/// Whether each quoted cell ends with its closing quote. The reader itself takes any quoting.
+/// Whether each quoted cell of `record` ends at its closing quote. The CSV reader does not check
+/// that.
 fn is_well_quoted(record: &[u8], separator: u8) -> bool {
     let pieces: Vec<_> = record.split(|&byte| byte == b'"').collect();
     let ends_cell = |after: &&[u8]| {
@@ -79,7 +84,7 @@ fn is_well_quoted(record: &[u8], separator: u8) -> bool {
     pieces.len() % 2 == 1 && pieces.iter().step_by(2).skip(1).all(ends_cell)
 }
 
-/// Whether one more line would become a part of `record`.
+/// Whether `record` ends inside an open quote, so that another line would become part of it.
 fn ends_in_quotes(record: &[u8], separator: u8) -> bool {
     reader(&[record, b"\nmore"].concat(), separator)
         .byte_records()
@@ -92,7 +97,7 @@ fn after_lines(text: &str, count: usize) -> &str {
     text.splitn(count + 1, '\n').nth(count).unwrap_or("")
 }
 
-/// The first record that `is_header`.
+/// The first row that has several cells and satisfies `is_header`.
 fn find_header(
     text: &str,
     separator: u8,
@@ -132,7 +137,8 @@ impl Record {
 }
 
 impl Sheet {
-    /// The table below the first line that `is_header`.
+    /// Reads the table whose header is the first row that satisfies `is_header`. `None` if there is
+    /// no such row.
     pub(crate) fn below(
         text: &str,
         is_header: impl Fn(&StringRecord) -> bool,
@@ -166,7 +172,8 @@ impl Sheet {
         Some(record.cells)
     }
 
-    /// The place of the column whose name `fits`. Two of them are an error.
+    /// The index of the column whose name satisfies `fits`, if there is one. It is an error if two
+    /// columns do.
     pub(crate) fn column(&self, fits: impl Fn(&str) -> bool) -> Result<Option<usize>> {
         let mut found = self
             .header

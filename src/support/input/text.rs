@@ -1,4 +1,4 @@
-//! From a file's bytes to text.
+//! Reads a file's bytes and decodes them to text.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -9,13 +9,15 @@ use crate::support::error::{Error, Result, failure};
 use crate::support::memory::READING;
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
-/// A file is read in pieces of this size, so that it can be refused before memory runs out.
+/// The bytes that are read at a time. Memory is checked between pieces, so that a file can be
+/// refused before memory runs out.
 const PIECE_BYTES: u64 = 16 << 20;
-/// About what a row of a table takes once it is read, and a cell beside its text.
+/// The approximate bytes that one row of a CSV table takes in memory, apart from its cells.
 const ROW_BYTES: usize = 500;
+/// The approximate bytes that one cell of a CSV table takes in memory, apart from its text.
 const CELL_BYTES: usize = 24;
 
-/// What messages call the input at `path`.
+/// The name by which messages refer to the input at `path`.
 pub(crate) fn source_name(path: &Path) -> String {
     if path == Path::new("-") {
         "standard input".into()
@@ -68,7 +70,8 @@ fn unreadable(cause: io::Error) -> Error {
 
 /// Drops a byte-order mark and turns UTF-16 into UTF-8. Other bytes pass unchecked.
 pub(crate) fn to_utf8(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
-    // Every format read here starts with ASCII, so a zero byte gives unmarked UTF-16 away.
+    // Every format read here starts with an ASCII character. So a zero among the first two bytes
+    // reveals UTF-16 without a byte-order mark.
     let (units, unit): (_, fn([u8; 2]) -> u16) = match bytes {
         [0xEF, 0xBB, 0xBF, rest @ ..] => return Ok(rest.into()),
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
@@ -80,7 +83,7 @@ pub(crate) fn to_utf8(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
         [0, 1..=127, ..] => (bytes, u16::from_be_bytes),
         _ => return Ok(bytes.into()),
     };
-    // A character grows by half at most, and the text doubles its room as it grows.
+    // In UTF-8 the text is at most half as long again, and its buffer grows by doubling.
     READING.ensure(2 * units.len())?;
     let (pairs, odd_byte) = units.as_chunks();
     match char::decode_utf16(pairs.iter().copied().map(unit))
@@ -111,6 +114,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     }
 }
 
+/// Turns the line endings `\r\n` and `\r` into `\n`.
 fn with_plain_line_ends(text: &str) -> String {
     let mut plain = String::with_capacity(text.len());
     let mut pieces = text.split('\r');
@@ -122,13 +126,13 @@ fn with_plain_line_ends(text: &str) -> String {
     plain
 }
 
-/// How many of `bytes` are among the `marks`.
+/// Counts the `bytes` that are among `marks`.
 pub(super) fn count_marks(bytes: &[u8], marks: &[u8]) -> usize {
     bytes.iter().filter(|byte| marks.contains(byte)).count()
 }
 
-/// Decodes a table of names that are then looked up on a chip. A spreadsheet's legacy code
-/// page is read as Latin-1: a wrong guess can spoil a title or a name, and never a figure.
+/// Decodes a CSV table. If it is not UTF-8, it is read as Latin-1, since spreadsheets often use a
+/// legacy code page. A wrong guess can garble a title or a name, but never a number.
 pub(crate) fn decode_sheet(bytes: &[u8]) -> Result<String> {
     let bytes = to_utf8(bytes)?;
     let rows = count_marks(&bytes, b"\n").max(count_marks(&bytes, b"\r"));

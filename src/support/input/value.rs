@@ -1,5 +1,5 @@
-//! One tree for JSON, TOML and YAML.
-//! Unlike theirs it keeps repeated keys, so that they can be refused.
+//! One tree for JSON, TOML and YAML. Unlike the parsers' own trees, it keeps repeated keys, so that
+//! they can be refused.
 
 use std::borrow::Cow;
 use std::cell::{Cell, LazyCell, RefCell};
@@ -14,20 +14,25 @@ use crate::support::error::{Error, Result};
 use crate::support::memory::{Gauge, READING};
 use crate::support::text::thousands;
 
+/// The advice for a file that is nested too deeply.
 const TOO_DEEP: &str = "it is nested far deeper than any valid file; flatten it";
-/// What the aliases of a YAML file may add to what a file of its size could hold without them.
+/// The most that the aliases of a YAML file may add to its tree, beyond what a file of its size
+/// could hold without aliases.
 const MAX_ALIASED: Size = Size {
     values: 1_000_000,
     text_bytes: 100_000_000,
 };
-/// The only key of the table that the TOML parser makes of a date or a time.
+/// The TOML parser reports a date or a time as a table with this one key.
 const TOML_DATE: &str = "$__toml_private_datetime";
 const YAML_MERGE: &str = "<<";
-/// The parsers of TOML and YAML hold a whole file in a form of their own. It takes about so many
-/// bytes for each mark that opens a table or a list, and for each that parts two values.
+/// The approximate bytes that the TOML and YAML parsers need for each bracket that opens a table or
+/// a list. Both hold the whole file in a form of their own.
 const OPENING_BYTES: usize = 1000;
+/// The approximate bytes that the TOML and YAML parsers need for each mark that separates two
+/// values.
 const PARTING_BYTES: usize = 300;
 
+/// A JSON, TOML or YAML document, or a value within one.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Value {
     Null,
@@ -44,7 +49,8 @@ impl Value {
         Self::from_json_keeping(text, |_, _| true)
     }
 
-    /// Only the entries that are kept take time and memory, though all must be valid JSON.
+    /// Parses JSON, and keeps only the entries that `keeps` accepts. The others must be valid JSON
+    /// too, but take no memory and little time.
     pub(crate) fn from_json_keeping(text: &str, keeps: Keeps) -> Result<Self> {
         let mut parser = serde_json::Deserializer::from_str(text);
         let builder = Builder::for_text(text).keeping(keeps);
@@ -97,7 +103,7 @@ impl Value {
         })
     }
 
-    /// Visits the entries of each table, inner tables first.
+    /// Calls `visit` with the entries of each table, inner tables first.
     fn each_table(
         &mut self,
         visit: &mut impl FnMut(&mut Vec<(String, Self)>) -> Result<()>,
@@ -115,8 +121,8 @@ impl Value {
     }
 }
 
-/// Spells out YAML's key `<<`. A table's own keys win, and then those of the earlier table in a
-/// list.
+/// Applies YAML's merge key `<<` to the `entries` of one table. The table's own keys win over
+/// merged keys. Among several merged tables, the earlier one wins.
 fn merge(entries: &mut Vec<(String, Value)>) -> Result<()> {
     let Some(place) = entries.iter().position(|(key, _)| key == YAML_MERGE) else {
         return Ok(());
@@ -155,12 +161,13 @@ fn too_many_aliases() -> Error {
     ))
 }
 
-/// The parsers have limits of their own, but meet them only after much work for each bracket.
-/// TOML's also counts brackets and dotted keys apart, and both together overflow the stack.
+/// Refuses text that is nested far too deeply. The parsers have limits of their own, but reach them
+/// only after much work. The TOML parser also counts brackets and dotted keys separately, and the
+/// two together can overflow the stack.
 fn refuse_deep_nesting(text: &str) -> Result<()> {
     const MOST_BRACKETS: usize = 10_000;
     const MOST_DOTS: usize = 200;
-    // For each open bracket, the dots in all the keys that lead to it.
+    // For each open bracket, the number of dots in all the keys that lead to it.
     let mut open = Vec::new();
     let mut dots = 0;
     for (number, line) in (1..).zip(text.lines()) {
@@ -183,6 +190,7 @@ fn refuse_deep_nesting(text: &str) -> Result<()> {
     Ok(())
 }
 
+/// Refuses `text` if the TOML or YAML parser would run out of memory on it.
 fn ensure_room_to_parse(text: &str) -> Result<()> {
     let openings = count_marks(text.as_bytes(), b"[{");
     let partings = count_marks(text.as_bytes(), b",.:=\n");
@@ -270,39 +278,45 @@ fn has_decimal_comma_near(line: &str, column: usize) -> bool {
         .any(|it| it[0].is_ascii_digit() && it[1] == ',' && it[2].is_ascii_digit())
 }
 
+/// The size of a tree of values.
 #[derive(Clone, Copy)]
 struct Size {
     values: usize,
     text_bytes: usize,
 }
 
-/// Builds a `Value`, and stops where aliases would make it too large or memory runs short.
+/// Builds a `Value` from a parser's events. It stops the parser if aliases make the tree too large,
+/// or if memory runs short.
 struct Builder {
+    /// How much the tree may still grow.
     left: Cell<Size>,
     memory: RefCell<Gauge>,
-    /// Why it stopped the parser, whose own errors can hold only text.
+    /// The error for which the builder stopped the parser. It is kept here because a parser's own
+    /// errors can hold only text.
     refusal: Cell<Option<Error>>,
     keeps: Keeps,
 }
 
-/// Whether to keep an entry, by the last three keys that lead to its table and by its own.
+/// Decides whether to keep an entry of a table. The arguments are the last three keys that lead to
+/// the table, and the entry's own key.
 type Keeps = fn([&str; 3], &str) -> bool;
 
-/// Builds the value under the keys `above`.
+/// Builds one value of the tree. `above` holds the last three keys that lead to the value.
 #[derive(Clone, Copy)]
 struct Seed<'a> {
     builder: &'a Builder,
     above: [&'a str; 3],
 }
 
-/// A key, which is copied only if it must be.
+/// The key of a table's entry. It borrows from the parsed text where it can.
 #[derive(serde::Deserialize)]
 #[serde(transparent)]
 struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
 
 impl Builder {
     fn for_text(text: &str) -> Self {
-        // Without aliases a value takes a byte of the file at least, and no escape doubles in size.
+        // Without aliases, each value takes at least one byte of the file, and unescaping cannot
+        // double the size of a text.
         let values = MAX_ALIASED.values.saturating_add(text.len());
         let text_bytes = MAX_ALIASED
             .text_bytes
@@ -325,6 +339,7 @@ impl Builder {
         self.refusal.take()
     }
 
+    /// The seed that builds the whole document.
     fn root(&self) -> Seed<'_> {
         Seed {
             builder: self,
@@ -332,6 +347,8 @@ impl Builder {
         }
     }
 
+    /// Counts new values and bytes of text towards the limits. Past a limit, it records the refusal
+    /// and returns an error that stops the parser.
     fn spend<E: de::Error>(&self, values: usize, text_bytes: usize) -> std::result::Result<(), E> {
         self.take(values, text_bytes).map_err(|refusal| {
             self.refusal.set(Some(refusal));

@@ -1,8 +1,8 @@
-//! Single words and numbers as people type them.
+//! Parses single words and numbers as people type them.
 
 use crate::support::error::{Error, Result};
 
-/// Keywords match in any letter case, and `-` stands for `_`.
+/// Whether `written` is the keyword `known`. Letter case does not matter, and `-` matches `_`.
 pub(super) fn same_word(written: &str, known: &str) -> bool {
     let fold = |byte: u8| {
         if byte == b'-' {
@@ -19,7 +19,8 @@ pub(super) fn same_word(written: &str, known: &str) -> bool {
     written.len() == known.len() && written.bytes().map(fold).eq(known.bytes().map(fold))
 }
 
-/// The choice that `written` names, or an error that suggests the nearest.
+/// The choice that `written` names. If there is none, the error suggests the nearest name. `what`
+/// is the noun for the choices in that error.
 pub(crate) fn keyword<'k, T>(
     what: &str,
     written: &str,
@@ -47,7 +48,8 @@ pub(crate) fn keyword<'k, T>(
     )))
 }
 
-/// Makes an enum read and print as the words in `$names`, which lists its variants in order.
+/// Implements `FromStr` and `Display` for an enum. `$names` pairs each keyword with its variant, in
+/// the order of the variants.
 macro_rules! keywords {
     ($type:ty, $what:literal, $names:ident) => {
         impl std::str::FromStr for $type {
@@ -67,7 +69,7 @@ macro_rules! keywords {
 }
 pub(crate) use keywords;
 
-/// Makes a type that prints as a word be written to JSON as that word.
+/// Implements `Serialize` for a type, as the text that its `Display` writes.
 macro_rules! serialize_as_text {
     ($type:ty) => {
         impl serde::Serialize for $type {
@@ -82,7 +84,8 @@ macro_rules! serialize_as_text {
 }
 pub(crate) use serialize_as_text;
 
-/// `12` or `12.0`, but not `12.000`, which is twelve thousand in much of the world.
+/// Parses a whole number such as `12` or `12.0`. It rejects `12.000`, which means twelve thousand
+/// in much of the world.
 pub(crate) fn whole_number(text: &str) -> Option<i128> {
     let text = text.trim();
     text.strip_suffix(".0")
@@ -92,7 +95,7 @@ pub(crate) fn whole_number(text: &str) -> Option<i128> {
         .ok()
 }
 
-/// A user's text for a message: escaped, and cut short if it is long.
+/// Quotes a user's text for a message. The text is escaped, and cut short if it is long.
 pub(crate) fn quoted(text: &str) -> String {
     match text.char_indices().nth(60) {
         Some((end, _)) => format!("{:?}…", &text[..end]),

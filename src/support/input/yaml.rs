@@ -1,11 +1,11 @@
-//! YAML that is valid, and would be read as something else than it seems to say.
+//! Refuses YAML that is valid, but would be read differently from what its author meant.
 
 use std::collections::{HashMap, HashSet};
 
 use super::words::quoted;
 use crate::support::error::{Error, Result};
 
-/// Every `12,5` in a text, with the first line that has it.
+/// Every comma between digits in a text, such as `12,5`, with the first line that it appears on.
 pub(super) struct CommaNumbers<'a>(HashMap<&'a str, usize>);
 
 impl<'a> CommaNumbers<'a> {
@@ -26,8 +26,8 @@ impl<'a> CommaNumbers<'a> {
         Self(found)
     }
 
-    /// Within braces, `a: 0,45` is `a: 0` and a key `45` with no value.
-    /// This refuses such a `whole` and `key`.
+    /// Refuses a number that a decimal comma has split in two. Within braces, YAML reads `a: 0,45`
+    /// as `a: 0` and a key `45` without a value. Here `whole` would be 0, and `key` would be `45`.
     pub(super) fn refuse_split(&self, whole: u128, key: &str) -> Result<()> {
         let written = format!("{whole},{}", leading_digits(key));
         let Some(&line) = self.0.get(written.as_str()) else {
@@ -46,7 +46,7 @@ fn leading_digits(text: &str) -> &str {
     &text[..text.bytes().take_while(u8::is_ascii_digit).count()]
 }
 
-/// Once an anchor is set twice, the parser can take one anchor for another.
+/// Refuses a file that sets the same anchor twice, because the parser may then confuse its anchors.
 /// PyYAML refuses such a file too.
 pub(super) fn refuse_repeated_anchors(text: &str) -> Result<()> {
     let mut anchors = HashSet::new();
@@ -80,7 +80,8 @@ pub(super) fn refuse_repeated_anchors(text: &str) -> Result<()> {
     Ok(())
 }
 
-/// gdsfactory fills in a template with Jinja before it reads the YAML.
+/// Refuses a Jinja template. gdsfactory fills those in before it reads the YAML, and lmroute
+/// cannot.
 pub(super) fn refuse_template(text: &str) -> Result<()> {
     let is_of_template = |line: &str| {
         // Braces in a comment or after a quote may be plain text.

@@ -1,8 +1,9 @@
-//! Keeps work within the memory that the system gives, since an allocation that fails aborts the
+//! Keeps work within the memory that the system allows, since a failed allocation aborts the
 //! process.
 //!
-//! Work of a known size asks once, with [`Task::ensure`]. Work that grows as it goes reports to a
-//! [`Gauge`]. A search has a limit of its own, which [`for_search`] caps.
+//! Begin with `task.rs`. Work of a known size checks once, with [`Task::ensure`]. Work that grows
+//! as it goes reports to a [`Gauge`]. A search has its own limit, which [`for_search`] lowers to
+//! what is available.
 //!
 //! May use: what `support` may use.
 

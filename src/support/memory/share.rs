@@ -6,21 +6,26 @@ use std::time::{Duration, Instant};
 
 use super::system::{free_on_machine, left_within_limits};
 
-/// The least that makes a thread worth starting. The allocator alone reserves up to half of this.
+/// The bytes that must be available for each thread. The allocator alone reserves up to half of
+/// this for a new thread.
 const THREAD_BYTES: u64 = 256 << 20;
-/// A search takes up to so many times the bytes that it counts, since its tables grow by doubling.
+/// The ratio of the bytes that a search may really take to the bytes that it counts. Its tables
+/// grow by doubling.
 const SEARCH_OVERHEAD: u64 = 2;
-/// Asking the system takes longer than a small search, so its answer serves for this long.
+/// How long a reading of the free memory is reused. Asking the system takes longer than a small
+/// search.
 const FRESH_FOR: Duration = Duration::from_millis(100);
 
-/// The threads that work beside the first.
+/// The number of threads that are working now, apart from the first.
 static OTHER_THREADS: AtomicU64 = AtomicU64::new(0);
 
-/// A number of threads that work at once. While it lives, each gets an equal share of the memory.
+/// A number of threads that work at once. While this value lives, each of them gets an equal share
+/// of the memory.
 pub(crate) struct Threads(usize);
 
 impl Threads {
-    /// As many of the `wanted` threads as the limits of the process have room for, and at least one.
+    /// Reserves as many of the `wanted` threads as the memory limits of the process allow, and at
+    /// least one.
     pub(crate) fn up_to(wanted: usize) -> Self {
         let affordable = left_within_limits().map_or(u64::MAX, |left| left / THREAD_BYTES);
         let count = affordable.min(wanted as u64).max(1);
@@ -39,20 +44,22 @@ impl Drop for Threads {
     }
 }
 
+/// The number of threads that share the memory now.
 pub(super) fn threads() -> u64 {
     1 + OTHER_THREADS.load(Ordering::Relaxed)
 }
 
-/// The bytes that this thread may still take; `None` if the system does not tell.
+/// The bytes that this thread may still take, or `None` if the system does not tell.
 ///
-/// The machine's free memory is not shared out. Threads seldom all need theirs, and on an ordinary
-/// machine their number must not change an answer.
+/// The limits of the process are divided among its threads, but the machine's free memory is not.
+/// Threads seldom all need their share at once, and on an ordinary machine the number of threads
+/// must not change an answer.
 pub(super) fn room() -> Option<u64> {
     let share = left_within_limits().map(|left| left / threads());
     share.into_iter().chain(free_on_machine()).min()
 }
 
-/// The bytes that a search may count: `limit`, or less if the system would not give that much.
+/// The memory limit for a search, in bytes: `limit`, or less if the system cannot give that much.
 pub(crate) fn for_search(limit: u64) -> u64 {
     thread_local! {
         static LAST_ANSWER: Cell<Option<(Instant, u64)>> = const { Cell::new(None) };

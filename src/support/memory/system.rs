@@ -1,4 +1,4 @@
-//! What Linux says of this process's memory.
+//! Asks Linux about this process's memory.
 
 use std::path::Path;
 use std::sync::LazyLock;
@@ -6,14 +6,15 @@ use std::sync::LazyLock;
 use procfs::process::{Limit, LimitValue, Process};
 use procfs::{Current, Meminfo};
 
-/// Where versions 2 and 1 of control groups are mounted, and the file that holds a group's limit.
+/// For versions 2 and 1 of control groups: the mount point, and the file that holds a group's
+/// memory limit.
 const GROUP_FILES: [(&str, &str); 2] = [
     ("/sys/fs/cgroup", "memory.max"),
     ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
 ];
 
-/// The bytes that this process may still take: the least that `ulimit -v`, `ulimit -d` and its
-/// control group leave it. `None` if it has no such limit.
+/// The bytes that this process may still take under `ulimit -v`, `ulimit -d` and its control group.
+/// `None` if it has no such limit.
 pub(super) fn left_within_limits() -> Option<u64> {
     static GROUP_LIMIT: LazyLock<Option<u64>> = LazyLock::new(group_limit);
     let process = Process::myself().ok()?;
@@ -24,7 +25,8 @@ pub(super) fn left_within_limits() -> Option<u64> {
     let rooms = [
         left(soft(limits.max_address_space), status.vmsize),
         left(soft(limits.max_data_size), status.vmdata),
-        // The group's own count includes cached files, which give way when memory is needed.
+        // The group's own count of used memory is no guide, because it includes cached files that
+        // the kernel can drop.
         left(*GROUP_LIMIT, status.rssanon),
     ];
     rooms.into_iter().flatten().min()
@@ -42,12 +44,13 @@ fn soft(limit: Limit) -> Option<u64> {
     }
 }
 
+/// The bytes of memory and swap that are available on the whole machine.
 pub(super) fn free_on_machine() -> Option<u64> {
     let memory = Meminfo::current().ok()?;
     Some(memory.mem_available? + memory.swap_free)
 }
 
-/// The least limit of the process's control group and of those above it.
+/// The lowest memory limit among the process's control group and that group's ancestors.
 fn group_limit() -> Option<u64> {
     let groups = Process::myself().ok()?.cgroups().ok()?.0;
     let of_memory = groups.iter().filter(|group| {

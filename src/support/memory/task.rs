@@ -1,19 +1,22 @@
-//! Refuses work for which there is too little memory. Small work asks the system nothing.
+//! Refuses work for which there is too little memory. The system is not asked about small amounts.
 
 use super::share::{room, threads};
 use super::system;
 use crate::support::error::{Error, Result};
 use crate::support::text::thousands;
 
-/// The system is asked only about this many bytes or more.
+/// The fewest bytes for which the system is asked. Smaller requests are granted unchecked, because
+/// asking is slow.
 const WORTH_ASKING: usize = 4 << 20;
-/// What must stay free, for all the allocations that nobody asks about.
+/// The bytes that must stay free for all the allocations that are not checked.
 const RESERVE: u64 = 32 << 20;
 
-/// Work that may need much memory, in the words of its refusal.
+/// A kind of work that may need much memory, with the words for the error if it does not fit.
 #[derive(Clone, Copy)]
 pub(crate) struct Task {
+    /// What could not be done, such as "build the chip".
     action: &'static str,
+    /// The advice to the user, such as "use a smaller one".
     cure: &'static str,
 }
 
@@ -22,7 +25,7 @@ impl Task {
         Self { action, cure }
     }
 
-    /// Refuses the task unless this thread may take `bytes` more.
+    /// Fails unless this thread can take another `bytes` of memory.
     pub(crate) fn ensure(self, bytes: usize) -> Result<()> {
         if bytes < WORTH_ASKING {
             return Ok(());
@@ -40,6 +43,7 @@ impl Task {
         )))
     }
 
+    /// Starts to watch the memory of a task that grows as it goes.
     pub(crate) fn gauge(self) -> Gauge {
         Gauge {
             task: self,
@@ -49,19 +53,19 @@ impl Task {
     }
 }
 
-/// Stops a growing task once it has taken more memory than is left. The half that stays free lets
-/// its tables double, and lets the next step make something of them.
+/// Stops a growing task once it has taken more memory than is left. So about half of the memory
+/// stays free, for the task's tables to double and for the next step to use them.
 pub(crate) struct Gauge {
     task: Task,
     /// The bytes that were added since the system was last asked.
     unasked: usize,
-    /// What the process held when the system was first asked.
+    /// The bytes that the process held when this gauge first asked the system.
     held_before: Option<u64>,
 }
 
 impl Gauge {
-    /// Call this before the task takes about `bytes` more. The figure may be rough, since what the
-    /// task has taken so far is measured.
+    /// Reports that the task is about to take another `bytes`. The figure may be rough, because the
+    /// memory that the task has really taken is measured.
     #[inline]
     pub(crate) fn add(&mut self, bytes: usize) -> Result<()> {
         self.unasked += bytes;

@@ -1,4 +1,5 @@
-//! Only Linux is asked about memory. On other systems, no work is refused for the lack of it.
+//! The stand-in for `system.rs` on systems other than Linux. It knows no limits, so no work is
+//! refused for lack of memory.
 
 pub(super) fn left_within_limits() -> Option<u64> {
     None
