@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use bitvec::vec::BitVec;
 
-use super::arc::{ArcId, Csr, FaultState};
+use super::arc::{ArcId, FaultState};
+use super::csr::Csr;
 use super::lattice::{Tiles, round_the_boundary};
 use super::lookahead::Lookahead;
 use super::names::{ArcName, CouplerName, Pin};

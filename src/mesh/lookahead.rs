@@ -4,7 +4,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::arc::{ArcId, Csr};
+use super::arc::ArcId;
+use super::csr::Csr;
 use super::lattice::{FormulaGoal, Formulas, HexEstimate, Tiles};
 use super::netlist::{LandmarkGoal, Landmarks, Residues, UnevenGoal, UnevenLandmarks};
 use super::spot::Spot;

@@ -23,6 +23,7 @@
 mod arc;
 mod cache;
 mod coordinates;
+mod csr;
 mod graph;
 mod lattice;
 mod lexicon;

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::arc::{ArcId, Csr};
+use super::arc::ArcId;
+use super::csr::Csr;
 use super::units::{Grain, Grains, PerWaveguide, Waveguides};
 
 /// The limit on any length, and on the sum of all lengths of a chip. It lets a search add a few

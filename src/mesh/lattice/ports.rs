@@ -1,7 +1,8 @@
 //! Puts the ports of a lattice mesh in the order of their names `P0`, `P1`, …
 
 use super::tiles::Tiles;
-use crate::mesh::arc::{ArcId, Csr, Pass};
+use crate::mesh::arc::{ArcId, Pass};
+use crate::mesh::csr::Csr;
 use crate::support::hash::IntSet;
 
 /// The inward arcs of all ports, anticlockwise round the chip from the left end of its lowest row.

@@ -1,8 +1,9 @@
 //! The cells of one mesh, and the numbers of their waveguides.
 
 use super::tiling::{Lattice, Site};
-use crate::mesh::arc::{ArcId, Csr};
+use crate::mesh::arc::ArcId;
 use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
+use crate::mesh::csr::Csr;
 use crate::support::hash::IntMap;
 
 /// The limit on the size of the grid of tiles, in places for each cell of the mesh. A sparser mesh

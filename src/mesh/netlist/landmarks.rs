@@ -7,7 +7,8 @@
 
 use std::ops::Range;
 
-use crate::mesh::arc::{ArcId, Csr};
+use crate::mesh::arc::ArcId;
+use crate::mesh::csr::Csr;
 use crate::mesh::spot::Spot;
 
 /// The number of landmarks in each connected piece of a chip. Eight distances fill one vector

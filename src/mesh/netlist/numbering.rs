@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::chip::{Netlist, Parts, Placement};
-use crate::mesh::arc::{ArcId, Csr, Pass};
+use crate::mesh::arc::{ArcId, Pass};
+use crate::mesh::csr::Csr;
 use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName};
 use crate::mesh::word::Word;
 use crate::support::hash::IntMap;

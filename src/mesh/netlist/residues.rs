@@ -5,7 +5,8 @@
 //! may disagree with the levels of its two arcs. The period is the greatest common divisor of all
 //! those disagreements. So every path raises the level by its steps, modulo the period.
 
-use crate::mesh::arc::{ArcId, Csr};
+use crate::mesh::arc::ArcId;
+use crate::mesh::csr::Csr;
 use crate::mesh::steps::Steps;
 
 /// The steps modulo the period of the paths between any two arcs.

@@ -5,7 +5,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::landmarks::{LANDMARKS, Landmarks};
-use crate::mesh::arc::{ArcId, Csr};
+use crate::mesh::arc::ArcId;
+use crate::mesh::csr::Csr;
 use crate::mesh::steps::{MAX_LENGTH, Steps};
 
 /// The distance of an arc that is out of reach. Every path has fewer steps.
