@@ -5,8 +5,11 @@
 //!
 //! May use: `memory`, and what `support` may use.
 
+mod builder;
 mod field;
+mod parse;
 mod sheet;
+mod syntax;
 mod text;
 mod value;
 mod words;

@@ -1,9 +1,13 @@
-//! Refuses YAML that is valid, but would be read differently from what its author meant.
+//! What only YAML needs: its merge key, and checks for valid files that would be read differently
+//! from what their authors meant.
 
 use std::collections::{HashMap, HashSet};
 
+use super::value::Value;
 use super::words::quoted;
 use crate::support::error::{Error, Result};
+
+const YAML_MERGE: &str = "<<";
 
 /// Every comma between digits in a text, such as `12,5`, with the first line that it appears on.
 pub(super) struct CommaNumbers<'a>(HashMap<&'a str, usize>);
@@ -95,4 +99,33 @@ pub(super) fn refuse_template(text: &str) -> Result<()> {
         with json.dumps(gf.read.cell_from_yaml_template(FILE, name=\"chip\")().get_netlist()), \
         and use that file";
     Err(Error::new(message).on_line(index + 1))
+}
+
+/// Applies YAML's merge key `<<` to the `entries` of one table. The table's own keys win over
+/// merged keys. Among several merged tables, the earlier one wins.
+pub(super) fn merge(entries: &mut Vec<(String, Value)>) -> Result<()> {
+    let Some(place) = entries.iter().position(|(key, _)| key == YAML_MERGE) else {
+        return Ok(());
+    };
+    let sources = match entries.remove(place).1 {
+        Value::List(tables) => tables,
+        table => vec![table],
+    };
+    let mut known: HashSet<_> = entries.iter().map(|(key, _)| key.clone()).collect();
+    if known.contains(YAML_MERGE) {
+        return Err(Error::new(
+            "the key << stands twice in one table; write <<: [*first, *second]",
+        ));
+    }
+    for source in sources {
+        let Value::Table(mut merged) = source else {
+            return Err(Error::new(
+                "the key << merges only tables; give it the alias of one, or a list of those",
+            ));
+        };
+        merged.retain(|(key, _)| !known.contains(key));
+        known.extend(merged.iter().map(|(key, _)| key.clone()));
+        entries.append(&mut merged);
+    }
+    Ok(())
 }
