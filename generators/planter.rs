@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::parameters::Parameters;
 use super::sketch::Sketch;
-use crate::mesh::{ArcId, Graph, LatticeCoupler, Layout, Pin, Tiles, Turn};
+use crate::mesh::{ArcId, Graph, LatticeCoupler, Naming, Pin, Tiles, Turn};
 use crate::problem::{Length, Net, NetPins, RoutedNet, Sink, SinkPin, verify_nets};
 use crate::support::error::{Error, Result};
 use crate::support::hash::IntSet;
@@ -107,8 +107,8 @@ impl<'a> Planter<'a> {
 
     fn tiles(&self) -> Option<&'a Tiles> {
         match &self.graph.layout {
-            Layout::Lattice(tiles) => Some(tiles),
-            Layout::Netlist(_) => None,
+            Naming::Lattice(tiles) => Some(tiles),
+            Naming::Netlist(_) => None,
         }
     }
 

@@ -7,7 +7,7 @@ use super::exit::{Ended, Exit};
 use super::outputs::refuse_to_overwrite;
 use crate::chip::draw_mesh;
 use crate::export::{Export, write_mesh_netlist};
-use crate::mesh::{FeedForward, Graph, Lattice, Layout, Mesh, Shape};
+use crate::mesh::{FeedForward, Graph, Lattice, Mesh, Naming, Shape};
 use crate::problem::{Instance, Problem, read_chips};
 use crate::support::output::{write_whole, write_with};
 use crate::support::text::plain;
@@ -144,7 +144,7 @@ fn counts(graph: &Graph) -> String {
 
 /// What the instances of a netlist were taken for, and what its lengths leave out.
 fn understood(graph: &Graph) -> String {
-    let Layout::Netlist(numbering) = &graph.layout else {
+    let Naming::Netlist(numbering) = &graph.layout else {
         return String::new();
     };
     let bypasses = numbering

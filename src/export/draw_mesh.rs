@@ -2,7 +2,7 @@
 
 use super::geometry::cell_centre;
 use super::picture::{Picture, shortened};
-use crate::mesh::{FaultState, Graph, Layout};
+use crate::mesh::{FaultState, Graph, Naming};
 use crate::support::hash::IntMap;
 use crate::support::text::xml;
 
@@ -14,7 +14,7 @@ pub fn draw_mesh(graph: &Graph) -> String {
         ("coupler, with a dot at its terminal in0 or o1", "#222"),
         ("port", "#d55e00"),
     ];
-    if let Layout::Lattice(tiles) = &graph.layout {
+    if let Naming::Lattice(tiles) = &graph.layout {
         key.splice(..1, [("cell q,r", "#0072b2"), ("coupler q,r,k", "#222")]);
         let size = if tiles.lattice.sides() == 3 { 7.5 } else { 9.0 };
         for &(q, r) in graph.cells() {

@@ -2,7 +2,7 @@
 
 use super::arrange::arrange;
 use super::point::Point;
-use crate::mesh::{ArcId, Cell, Graph, Lattice, LatticeCoupler, Layout, Placement};
+use crate::mesh::{ArcId, Cell, Graph, Lattice, LatticeCoupler, Naming, Placement};
 
 /// Half the length of a coupler, and half the gap between its two sides.
 pub(super) const HALF_LENGTH: f64 = 8.0;
@@ -76,11 +76,11 @@ impl<'a> Geometry<'a> {
                 .for_each(|(terminal, arc)| terminals[arc.index()] = Some((coupler, terminal)));
         }
         let frames = match &graph.layout {
-            Layout::Lattice(tiles) => graph
+            Naming::Lattice(tiles) => graph
                 .couplers()
                 .filter_map(|name| Some(lattice_frame(tiles.lattice, name.on_lattice()?)))
                 .collect(),
-            Layout::Netlist(numbering) => {
+            Naming::Netlist(numbering) => {
                 let beyond = |arcs: &[ArcId; 4]| arcs.map(|arc| terminals[arc.opposite().index()]);
                 netlist_frames(
                     &entries.iter().map(beyond).collect::<Vec<_>>(),

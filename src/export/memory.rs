@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use crate::mesh::{Graph, Layout};
+use crate::mesh::{Graph, Naming};
 use crate::problem::Solution;
 use crate::support::error::Result;
 use crate::support::memory::EXPORTING;
@@ -67,8 +67,8 @@ impl Export {
     pub(crate) fn ensure_room(self, graph: &Graph) -> Result<()> {
         let arcs = graph.arc_count();
         let (is_lattice, is_placed) = match &graph.layout {
-            Layout::Lattice(_) => (true, true),
-            Layout::Netlist(numbering) => (false, numbering.placements().all(|it| it.is_some())),
+            Naming::Lattice(_) => (true, true),
+            Naming::Netlist(numbering) => (false, numbering.placements().all(|it| it.is_some())),
         };
         // Arranging is over, and its memory free, before anything is drawn.
         let arranging = if is_placed { 0 } else { ARRANGING_BYTES * arcs };

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::geometry::Geometry;
 use super::sax_names::{instance_names, port_names};
-use crate::mesh::{ArcId, CouplerName, Graph, Layout, Netlist, TERMINALS};
+use crate::mesh::{ArcId, CouplerName, Graph, Naming, Netlist, TERMINALS};
 use crate::problem::{
     CouplerSetting, Instance, Optics, Shifters, Solution, Violation, meetings, settings, verify,
 };
@@ -24,8 +24,8 @@ pub fn mesh_netlist(graph: &Graph) -> String {
 /// Writes the text of [`mesh_netlist`] piece by piece.
 pub(crate) fn write_mesh_netlist(graph: &Graph, out: &mut dyn Write) -> io::Result<()> {
     let netlist = match &graph.layout {
-        Layout::Netlist(numbering) => numbering.netlist.clone(),
-        Layout::Lattice(_) => {
+        Naming::Netlist(numbering) => numbering.netlist.clone(),
+        Naming::Lattice(_) => {
             let (names, terminals) = terminal_names(graph, graph.couplers(), &[]);
             let terminal = |arc: ArcId| terminals.get(&arc).map(String::as_str);
             let connections = graph

@@ -10,7 +10,7 @@ use super::csr::Csr;
 use super::lattice::{Tiles, round_the_boundary};
 use super::lookahead::Lookahead;
 use super::names::{ArcName, CouplerName, Pin};
-use super::naming::Layout;
+use super::naming::Naming;
 use super::netlist::Numbering;
 use super::shape::{Blueprint, Mesh};
 use super::steps::Steps;
@@ -39,7 +39,7 @@ pub struct Graph {
     /// there.
     occupied: IntSet<ArcId>,
     /// The names of the arcs and couplers.
-    pub(crate) layout: Layout,
+    pub(crate) layout: Naming,
     pub(crate) lookahead: Lookahead,
 }
 
@@ -67,7 +67,7 @@ impl Graph {
         let csr = tiles.link_arcs();
         let ports = round_the_boundary(&tiles, &csr);
         let lookahead = Lookahead::of_lattice(tiles.clone(), &csr);
-        Self::even(csr, ports, Layout::Lattice(tiles), lookahead)
+        Self::even(csr, ports, Naming::Lattice(tiles), lookahead)
     }
 
     fn of_netlist(numbering: Numbering) -> Self {
@@ -75,7 +75,7 @@ impl Graph {
         let ports = numbering.ports();
         let lookahead = Lookahead::of_graph(&csr, &numbering.pieces);
         let lengths = numbering.lengths();
-        let even = Self::even(csr, ports, Layout::Netlist(numbering.into()), lookahead);
+        let even = Self::even(csr, ports, Naming::Netlist(numbering.into()), lookahead);
         match lengths {
             Some(lengths) => even.with_lengths(&lengths),
             None => even,
@@ -83,7 +83,7 @@ impl Graph {
     }
 
     /// A graph without faults, in which every waveguide between couplers has the length 1.
-    fn even(csr: Csr, ports: Vec<ArcId>, scheme: Layout, lookahead: Lookahead) -> Self {
+    fn even(csr: Csr, ports: Vec<ArcId>, scheme: Naming, lookahead: Lookahead) -> Self {
         let ports = Ports {
             numbers: ports.iter().map(|port| port.waveguide()).zip(0..).collect(),
             arcs: ports,
@@ -276,8 +276,8 @@ impl Graph {
     /// The coordinates `(q, r)` of the cells, row by row. A netlist has no cells.
     pub fn cells(&self) -> &[(i32, i32)] {
         match &self.layout {
-            Layout::Lattice(tiles) => &tiles.cells,
-            Layout::Netlist(_) => &[],
+            Naming::Lattice(tiles) => &tiles.cells,
+            Naming::Netlist(_) => &[],
         }
     }
 
@@ -365,8 +365,8 @@ impl Graph {
     /// otherwise the arc's name.
     pub(crate) fn pin(&self, arc: ArcId) -> Pin {
         match (self.port_number(arc), &self.layout) {
-            (Some(number), Layout::Lattice(_)) => Pin::Port(number),
-            (Some(number), Layout::Netlist(_)) => {
+            (Some(number), Naming::Lattice(_)) => Pin::Port(number),
+            (Some(number), Naming::Netlist(_)) => {
                 Pin::Arc(self.name(self.ports()[number as usize].opposite()))
             }
             (None, _) => Pin::Arc(self.name(arc)),

@@ -52,7 +52,7 @@ pub use lattice::Lattice;
 pub(crate) use lattice::{HexEstimate, Tiles};
 pub(crate) use lookahead::{LARGEST_RING, Reach};
 pub use names::{ArcName, CouplerName, PartName, Pin};
-pub(crate) use naming::Layout;
+pub(crate) use naming::Naming;
 #[cfg(feature = "cli")]
 pub(crate) use netlist::read_netlist;
 pub(crate) use netlist::{Concern, Placement, parse_json};

@@ -10,12 +10,12 @@ use super::netlist::Numbering;
 
 /// The naming scheme of a graph: coordinates on a lattice, and the chip's own names on a netlist.
 #[derive(Debug, Clone)]
-pub(crate) enum Layout {
+pub(crate) enum Naming {
     Lattice(Arc<Tiles>),
     Netlist(Arc<Numbering>),
 }
 
-impl Layout {
+impl Naming {
     #[inline]
     pub(super) fn name(&self, arc: ArcId) -> ArcName {
         match self {

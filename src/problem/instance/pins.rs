@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::schematic::{Anchor, SplitterSpec, Terminal};
-use crate::mesh::{ArcId, CouplerName, Graph, Layout, Pin, TERMINALS};
+use crate::mesh::{ArcId, CouplerName, Graph, Naming, Pin, TERMINALS};
 use crate::problem::devices::draft::{DraftSplitter, End, Place};
 use crate::support::error::{Error, Result};
 use crate::support::hash::IntMap;
@@ -64,23 +64,23 @@ impl<'a> PinChecker<'a> {
                     }),
                 }
             }
-            (Pin::Arc(name), Layout::Lattice(_)) => match graph.arc(name) {
+            (Pin::Arc(name), Naming::Lattice(_)) => match graph.arc(name) {
                 Some(arc) => Ok(Anchor::Arc(arc)),
                 None => missing(format!(
                     "the mesh has no arc {name}; `lmroute mesh` shows its cells and ports"
                 )),
             },
-            (Pin::Port(number), Layout::Lattice(_)) => match ports.get(number as usize) {
+            (Pin::Port(number), Naming::Lattice(_)) => match ports.get(number as usize) {
                 Some(&inward) => Ok(directed(inward)),
                 None => missing(format!(
                     "the mesh has no port {pin}; use P0 to P{}",
                     ports.len() - 1
                 )),
             },
-            (Pin::Port(_), Layout::Netlist(_)) => {
+            (Pin::Port(_), Naming::Netlist(_)) => {
                 self.look_up(Pin::named(&pin.to_string()), role, place)
             }
-            (Pin::Arc(name), Layout::Netlist(chip)) => match graph.arc(name) {
+            (Pin::Arc(name), Naming::Netlist(chip)) => match graph.arc(name) {
                 Some(arc) if graph.is_blind(arc) => missing(format!(
                     "{name} is a blind port; list it under \"ports\", or choose another pin"
                 )),
