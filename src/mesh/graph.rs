@@ -28,7 +28,7 @@ pub struct Graph {
     waveguide_count: usize,
     /// The sum of the lengths of all waveguides.
     capacity: usize,
-    ports: Arc<Ports>,
+    ports: Arc<NamedPorts>,
     /// For each arc that enters a broken coupler: the fault, and the bar and cross exits that the
     /// arc would have without the fault.
     faults: IntMap<ArcId, (FaultState, [ArcId; 2])>,
@@ -45,7 +45,7 @@ pub struct Graph {
 
 /// The ports that nets may use, which are all but the blind ones.
 #[derive(Debug)]
-struct Ports {
+struct NamedPorts {
     /// The inward arc of each port, in the order of the ports' names.
     arcs: Vec<ArcId>,
     /// Maps the waveguide of a port to the port's index in `arcs`.
@@ -84,7 +84,7 @@ impl Graph {
 
     /// A graph without faults, in which every waveguide between couplers has the length 1.
     fn even(csr: Csr, ports: Vec<ArcId>, scheme: Naming, lookahead: Lookahead) -> Self {
-        let ports = Ports {
+        let ports = NamedPorts {
             numbers: ports.iter().map(|port| port.waveguide()).zip(0..).collect(),
             arcs: ports,
         };

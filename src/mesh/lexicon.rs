@@ -19,9 +19,9 @@ pub(super) const MOST_ENTRIES: usize = MOST_BYTES / ENTRY_BYTES;
 pub(super) const NOT_STORED: &str = "(a name past the memory limit for long names)";
 
 /// A set of interned texts, each with a number. Threads can share it.
-pub(super) struct Lexicon(RwLock<Entries>);
+pub(super) struct Lexicon(RwLock<Interned>);
 
-struct Entries {
+struct Interned {
     texts: IndexSet<&'static str>,
     bytes_left: usize,
 }
@@ -34,7 +34,7 @@ impl Lexicon {
     }
 
     pub(super) fn with_room(bytes: usize) -> Self {
-        Self(RwLock::new(Entries {
+        Self(RwLock::new(Interned {
             texts: IndexSet::new(),
             bytes_left: bytes,
         }))
@@ -61,7 +61,7 @@ impl Lexicon {
     }
 }
 
-impl Entries {
+impl Interned {
     fn add(&mut self, text: &str) -> Option<usize> {
         // Another thread may have added the text since this thread looked for it.
         if let Some(number) = self.texts.get_index_of(text) {

@@ -17,7 +17,7 @@ pub(crate) const LARGEST_RING: usize = 8;
 /// The lower bounds and the parity of the paths on one chip.
 #[derive(Debug, Clone)]
 pub(crate) struct Lookahead {
-    source: Source,
+    source: LookaheadSource,
     /// The steps of any two paths between the same arcs differ by a multiple of this period.
     pub(crate) period: u32,
     /// The number of waveguides round a typical cell. Light circles such a ring if every coupler is
@@ -29,13 +29,13 @@ pub(crate) struct Lookahead {
 
 /// Where the lookahead gets its answers: formulas for a lattice, and tables for a netlist.
 #[derive(Debug, Clone)]
-enum Source {
+enum LookaheadSource {
     Formulas(Formulas),
-    Tables(Tables),
+    Tables(NetlistTables),
 }
 
 #[derive(Debug, Clone)]
-struct Tables {
+struct NetlistTables {
     /// The distance bounds, with each waveguide counted as one step.
     landmarks: Arc<Landmarks>,
     /// The parity of paths, with each waveguide counted as one step.
@@ -48,7 +48,7 @@ struct Tables {
 
 /// A target arc, prepared so that it gives a lower bound on the steps to it from any arc.
 #[derive(Clone, Copy)]
-pub(crate) struct Goal<'a>(GoalSource<'a>);
+pub(crate) struct LookaheadGoal<'a>(GoalSource<'a>);
 
 #[derive(Clone, Copy)]
 enum GoalSource<'a> {
@@ -73,7 +73,7 @@ impl Lookahead {
         let period = tiles.lattice.period();
         let ring = tiles.lattice.sides().into();
         Self {
-            source: Source::Formulas(Formulas::new(tiles)),
+            source: LookaheadSource::Formulas(Formulas::new(tiles)),
             period,
             ring,
             centre: ArcId(csr.arc_count() as u32 / 2),
@@ -89,7 +89,7 @@ impl Lookahead {
             period: residues.period,
             ring: commonest_ring(csr),
             centre: landmarks.centre,
-            source: Source::Tables(Tables {
+            source: LookaheadSource::Tables(NetlistTables {
                 landmarks: landmarks.into(),
                 by_passes: residues.clone(),
                 uneven: None,
@@ -100,7 +100,7 @@ impl Lookahead {
 
     /// The lookahead of the same netlist, once its waveguides have the given `steps`.
     pub(super) fn with_steps(mut self, csr: &Csr, steps: &Steps) -> Self {
-        if let Source::Tables(tables) = &mut self.source {
+        if let LookaheadSource::Tables(tables) = &mut self.source {
             tables.uneven = Some(UnevenLandmarks::new(csr, steps, &tables.landmarks).into());
             tables.by_steps = Residues::new(csr, steps).into();
             self.period = tables.by_steps.period;
@@ -112,7 +112,7 @@ impl Lookahead {
     /// computed again, since a fault may break the very loop that spoilt it.
     pub(super) fn with_faults(&self, csr: &Csr, steps: &Steps) -> Self {
         let mut faulty = self.clone();
-        if let Source::Tables(tables) = &mut faulty.source {
+        if let LookaheadSource::Tables(tables) = &mut faulty.source {
             tables.by_steps = Residues::new(csr, steps).into();
             tables.by_passes = match tables.uneven {
                 Some(_) => Residues::new(csr, &Steps::even()).into(),
@@ -125,22 +125,22 @@ impl Lookahead {
 
     /// Prepares lower bounds on the steps to `arc`.
     #[inline]
-    pub(crate) fn goal(&self, arc: ArcId) -> Goal<'_> {
+    pub(crate) fn goal(&self, arc: ArcId) -> LookaheadGoal<'_> {
         match &self.source {
-            Source::Tables(Tables {
+            LookaheadSource::Tables(NetlistTables {
                 uneven: Some(landmarks),
                 ..
-            }) => Goal(GoalSource::Uneven(landmarks.goal(arc))),
+            }) => LookaheadGoal(GoalSource::Uneven(landmarks.goal(arc))),
             _ => self.goal_in_passes(arc),
         }
     }
 
     /// Prepares lower bounds on the number of passes to `arc`, whatever the waveguides' lengths.
     #[inline]
-    pub(crate) fn goal_in_passes(&self, arc: ArcId) -> Goal<'_> {
-        Goal(match &self.source {
-            Source::Formulas(formulas) => GoalSource::Formula(formulas.goal(arc)),
-            Source::Tables(tables) => GoalSource::Landmarks(tables.landmarks.goal(arc)),
+    pub(crate) fn goal_in_passes(&self, arc: ArcId) -> LookaheadGoal<'_> {
+        LookaheadGoal(match &self.source {
+            LookaheadSource::Formulas(formulas) => GoalSource::Formula(formulas.goal(arc)),
+            LookaheadSource::Tables(tables) => GoalSource::Landmarks(tables.landmarks.goal(arc)),
         })
     }
 
@@ -154,17 +154,17 @@ impl Lookahead {
     #[inline]
     pub(crate) fn spot(&self, arc: ArcId) -> Spot {
         match &self.source {
-            Source::Formulas(formulas) => formulas.spot(arc),
-            Source::Tables(tables) => tables.landmarks.spot(arc),
+            LookaheadSource::Formulas(formulas) => formulas.spot(arc),
+            LookaheadSource::Tables(tables) => tables.landmarks.spot(arc),
         }
     }
 
     pub(crate) fn reach(&self, from: ArcId, to: ArcId) -> Reach {
         match &self.source {
-            Source::Formulas(formulas) => formulas
+            LookaheadSource::Formulas(formulas) => formulas
                 .residue(from, to)
                 .map_or(Reach::WrongSense, Reach::Residue),
-            Source::Tables(tables) => tables
+            LookaheadSource::Tables(tables) => tables
                 .by_steps
                 .residue(from, to)
                 .map_or(Reach::Apart, Reach::Residue),
@@ -182,7 +182,7 @@ impl Lookahead {
     /// The number of passes of every path from `from` to `to`, as a residue and its period. Unlike
     /// steps, passes ignore the waveguides' lengths. `None` on a lattice, or if no path exists.
     pub(crate) fn passes_modulo(&self, from: ArcId, to: ArcId) -> Option<(u32, u32)> {
-        let Source::Tables(Tables { by_passes, .. }) = &self.source else {
+        let LookaheadSource::Tables(NetlistTables { by_passes, .. }) = &self.source else {
             return None;
         };
         Some((by_passes.residue(from, to)?, by_passes.period))
@@ -192,13 +192,13 @@ impl Lookahead {
     /// lattice.
     pub(crate) fn paper_estimate(&self, sink: ArcId) -> Option<HexEstimate<'_>> {
         match &self.source {
-            Source::Formulas(formulas) => formulas.hex_estimate(sink),
-            Source::Tables(..) => None,
+            LookaheadSource::Formulas(formulas) => formulas.hex_estimate(sink),
+            LookaheadSource::Tables(..) => None,
         }
     }
 }
 
-impl Goal<'_> {
+impl LookaheadGoal<'_> {
     /// A lower bound on the steps from `arc` to the target.
     #[inline]
     pub(crate) fn steps_from(&self, arc: ArcId) -> u32 {

@@ -8,7 +8,7 @@ use arrayvec::ArrayString;
 
 use super::coordinates::{LatticeArc, LatticeCoupler, Turn, cell_and_index};
 use super::lexicon::{Lexicon, NOT_STORED, fingerprint};
-use super::terminal::Terminal;
+use super::terminal::TerminalName;
 use super::word::Word;
 use crate::support::error::{Error, Result};
 use crate::support::input::{keyword, quoted, serialize_as_text};
@@ -30,7 +30,7 @@ pub(super) enum ArcForm {
         /// whole text `coupler,terminal`.
         owner: Word,
         /// The coupler's terminal. `None` for a port, and for a terminal with an unusual name.
-        terminal: Option<Terminal>,
+        terminal: Option<TerminalName>,
         /// Whether the name means the opposite arc of the same waveguide.
         is_reversed: bool,
     },
@@ -121,7 +121,7 @@ impl ArcName {
     /// the port that it leaves by.
     pub fn named(text: &str) -> Self {
         let (owner, terminal) =
-            Terminal::split(text).map_or((text, None), |(coupler, it)| (coupler, Some(it)));
+            TerminalName::split(text).map_or((text, None), |(coupler, it)| (coupler, Some(it)));
         Self(ArcForm::Netlist {
             owner: Word::new(owner),
             terminal,

@@ -20,7 +20,7 @@ pub(super) fn place_in(ports: &[impl AsRef<str>], port: &str) -> Option<usize> {
 /// One of a coupler's four terminals, as a file spells it. It takes one byte, which keeps the name
 /// of an arc small.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Terminal {
+pub(super) enum TerminalName {
     In0,
     O1,
     In1,
@@ -31,7 +31,7 @@ pub(super) enum Terminal {
     O3,
 }
 
-impl Terminal {
+impl TerminalName {
     /// The terminal with the given number, spelt as `in0` to `out1`, or clockwise as `o1` to `o4`.
     pub(super) fn new(number: usize, is_clockwise: bool) -> Self {
         let spellings = [

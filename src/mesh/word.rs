@@ -37,7 +37,7 @@ const _: () = assert!(lexicon::MOST_ENTRIES < NO_PATTERN);
 pub(crate) struct Word([u8; BYTES]);
 
 /// The fields of a word, unpacked.
-enum Form {
+enum WordForm {
     Short {
         letters: u128,
     },
@@ -59,14 +59,16 @@ impl Word {
     }
 
     pub(super) fn is_stored(self) -> bool {
-        !matches!(self.form(), Form::NotStored { .. })
+        !matches!(self.form(), WordForm::NotStored { .. })
     }
 
-    fn packed(form: Form) -> Self {
+    fn packed(form: WordForm) -> Self {
         let bits = match form {
-            Form::Short { letters } => letters,
-            Form::Long { pattern, digits } => IS_LONG | (pattern as u128) << DIGITS_BITS | digits,
-            Form::NotStored { hash } => {
+            WordForm::Short { letters } => letters,
+            WordForm::Long { pattern, digits } => {
+                IS_LONG | (pattern as u128) << DIGITS_BITS | digits
+            }
+            WordForm::NotStored { hash } => {
                 IS_LONG | (NO_PATTERN as u128) << DIGITS_BITS | u128::from(hash)
             }
         };
@@ -81,14 +83,14 @@ impl Word {
         u128::from_le_bytes(bytes)
     }
 
-    fn form(self) -> Form {
+    fn form(self) -> WordForm {
         let bits = self.bits();
         if bits & IS_LONG == 0 {
-            return Form::Short { letters: bits };
+            return WordForm::Short { letters: bits };
         }
         match ((bits ^ IS_LONG) >> DIGITS_BITS) as usize {
-            NO_PATTERN => Form::NotStored { hash: bits as u64 },
-            pattern => Form::Long {
+            NO_PATTERN => WordForm::NotStored { hash: bits as u64 },
+            pattern => WordForm::Long {
                 pattern,
                 digits: bits % (1 << DIGITS_BITS),
             },
@@ -98,7 +100,7 @@ impl Word {
     /// Calls `read` with the word's text, in UTF-8.
     fn with_text<T>(self, read: impl FnOnce(&[u8]) -> T) -> T {
         match self.form() {
-            Form::Short { mut letters } => {
+            WordForm::Short { mut letters } => {
                 let mut text = [0; MOST_LETTERS];
                 let mut length = 0;
                 while letters != 0 {
@@ -108,7 +110,7 @@ impl Word {
                 }
                 read(&text[..length])
             }
-            Form::Long {
+            WordForm::Long {
                 pattern,
                 mut digits,
             } => {
@@ -119,13 +121,13 @@ impl Word {
                 }
                 read(&text)
             }
-            Form::NotStored { hash } => read(format!("{NOT_STORED} #{hash:x}").as_bytes()),
+            WordForm::NotStored { hash } => read(format!("{NOT_STORED} #{hash:x}").as_bytes()),
         }
     }
 }
 
 /// Packs `text` as a short name, or returns `None` if it is too long or has other characters.
-fn short(text: &str) -> Option<Form> {
+fn short(text: &str) -> Option<WordForm> {
     if text.len() > MOST_LETTERS {
         return None;
     }
@@ -140,11 +142,11 @@ fn short(text: &str) -> Option<Form> {
         };
         letters = letters << LETTER_BITS | u128::from(place + 1);
     }
-    Some(Form::Short { letters })
+    Some(WordForm::Short { letters })
 }
 
 /// Splits `text` into its digits and a pattern, and interns the pattern in `lexicon`.
-fn long(text: &str, lexicon: &Lexicon) -> Form {
+fn long(text: &str, lexicon: &Lexicon) -> WordForm {
     let mut pattern = text.as_bytes().to_vec();
     let mut digits = 0;
     for (place, digit) in last_digits(&mut pattern).enumerate() {
@@ -153,8 +155,8 @@ fn long(text: &str, lexicon: &Lexicon) -> Form {
         *digit = b'0';
     }
     match lexicon.number(&String::from_utf8_lossy(&pattern)) {
-        Some(pattern) => Form::Long { pattern, digits },
-        None => Form::NotStored {
+        Some(pattern) => WordForm::Long { pattern, digits },
+        None => WordForm::NotStored {
             hash: fingerprint(text),
         },
     }
@@ -237,7 +239,7 @@ mod tests {
             assert!(
                 names
                     .iter()
-                    .all(|name| matches!(long(name, &lexicon), Form::Long { .. })),
+                    .all(|name| matches!(long(name, &lexicon), WordForm::Long { .. })),
                 "{names:?}"
             );
         }

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
 use super::tiles::{Tiles, turn_of};
-use super::tiling::{HEXAGON_NEIGHBOURS, Lattice, Site};
+use super::tiling::{HEXAGON_NEIGHBOURS, Lattice, LatticeSite};
 use crate::mesh::arc::{ArcId, Pass};
 use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
 use crate::mesh::spot::Spot;
@@ -15,7 +15,7 @@ use crate::mesh::spot::Spot;
 /// lattice.
 #[derive(Clone, Copy)]
 pub(crate) struct HexEstimate<'a> {
-    sites: &'a [Site],
+    sites: &'a [LatticeSite],
     /// The position of the coupler that feeds the sink.
     target: Cell,
 }
@@ -40,7 +40,7 @@ impl HexEstimate<'_> {
 /// The position of the coupler that `arc` enters on the hexagonal lattice, in cell coordinates
 /// times two.
 #[inline]
-fn position_ahead(sites: &[Site], arc: ArcId) -> Cell {
+fn position_ahead(sites: &[LatticeSite], arc: ArcId) -> Cell {
     let name = Lattice::Hexagonal.arc_at(sites[arc.waveguide()], turn_of(arc));
     let LatticeCoupler { cell: (q, r), side } = Lattice::Hexagonal.head(name);
     let (dq, dr) = HEXAGON_NEIGHBOURS[usize::from(side)];
@@ -70,7 +70,7 @@ type Feeder = (Cell, usize);
 
 /// The index of an arc within its unit cell.
 #[inline]
-fn kind_of(site: Site, turn: Turn) -> usize {
+fn kind_of(site: LatticeSite, turn: Turn) -> usize {
     2 * usize::from(site.slot()) + turn as usize
 }
 
@@ -93,7 +93,7 @@ impl NearTable {
 
 /// The two arcs that feed an arc of the given kind.
 fn feeders_of(lattice: Lattice, kind: usize) -> [Feeder; 2] {
-    let site = Site::new((0, 0), kind as u8 / 2);
+    let site = LatticeSite::new((0, 0), kind as u8 / 2);
     let arc = lattice.arc_at(site, [Turn::Ccw, Turn::Cw][kind % 2]);
     Pass::BOTH.map(|pass| {
         let feeder = lattice.step(arc.opposite(), pass).opposite();
@@ -138,7 +138,7 @@ pub(in crate::mesh) struct Formulas {
 #[derive(Clone, Copy)]
 pub(in crate::mesh) struct FormulaGoal<'a> {
     lattice: Lattice,
-    sites: &'a [Site],
+    sites: &'a [LatticeSite],
     near: &'a NearDistances,
     /// The unit cell in the first row and column of `near`.
     corner: Cell,

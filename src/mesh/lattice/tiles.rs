@@ -1,6 +1,6 @@
 //! The cells of one mesh, and the numbers of their waveguides.
 
-use super::tiling::{Lattice, Site};
+use super::tiling::{Lattice, LatticeSite};
 use crate::mesh::arc::ArcId;
 use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
 use crate::mesh::csr::Csr;
@@ -48,7 +48,7 @@ pub(crate) struct Tiles {
     places: Places,
     tiles: Vec<Tile>,
     /// The position of each waveguide on the lattice.
-    pub(super) sites: Vec<Site>,
+    pub(super) sites: Vec<LatticeSite>,
 }
 
 /// The sense of a lattice's arc. The even arc of each waveguide runs anticlockwise.

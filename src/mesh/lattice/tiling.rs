@@ -32,14 +32,14 @@ const UPWARD_TRIANGLE_NEIGHBOURS: [Cell; 3] = [(1, -1), (1, 0), (-1, 0)];
 /// The unit cell is the piece that repeats: one hexagon, one square, or two triangles. The lattice
 /// looks the same from all waveguides that have the same slot.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Site {
+pub(super) struct LatticeSite {
     u: i32,
     /// `v` in the high bits, and the slot in the low three. They are packed because a large mesh
     /// has millions of sites.
     v_and_slot: i32,
 }
 
-impl Site {
+impl LatticeSite {
     #[inline]
     pub(super) fn new((u, v): Cell, slot: u8) -> Self {
         Self {
@@ -263,16 +263,16 @@ impl Lattice {
 
     /// The position of the waveguide in a cell's corner.
     #[inline]
-    pub(super) fn site(self, (q, r): Cell, corner: u8) -> Site {
+    pub(super) fn site(self, (q, r): Cell, corner: u8) -> LatticeSite {
         match self {
-            Self::Triangular => Site::new((q >> 1, r), corner + 3 * (q & 1) as u8),
-            _ => Site::new((q, r), corner),
+            Self::Triangular => LatticeSite::new((q >> 1, r), corner + 3 * (q & 1) as u8),
+            _ => LatticeSite::new((q, r), corner),
         }
     }
 
     /// The arc that runs in the sense `turn` on the waveguide at `site`.
     #[inline]
-    pub(super) fn arc_at(self, site: Site, turn: Turn) -> LatticeArc {
+    pub(super) fn arc_at(self, site: LatticeSite, turn: Turn) -> LatticeArc {
         let (u, v) = site.unit();
         let slot = site.slot();
         match self {

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::bypass::Bypass;
-use super::lengths::Lengths;
+use super::lengths::WaveguideLengths;
 use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName};
-use crate::mesh::terminal::{CLOCKWISE, PortOrder, Terminal, place_in};
+use crate::mesh::terminal::{CLOCKWISE, PortOrder, TerminalName, place_in};
 use crate::mesh::word::Word;
 
 /// A chip of 2×2 couplers with any wiring, under the chip's own names. The order in which its
@@ -40,7 +40,7 @@ pub(super) struct Parts {
     pub(super) couplers: Vec<Coupler>,
     /// The name of each port, and the number of the terminal that it is joined to.
     pub(super) ports: Vec<(Word, u32)>,
-    pub(super) lengths: Lengths,
+    pub(super) lengths: WaveguideLengths,
     /// Sentences on what the chip's lengths and delays leave out. They are shown with any answer
     /// that reports lengths or delays.
     pub(super) caveats: Vec<String>,
@@ -163,7 +163,10 @@ impl Coupler {
         if let Some(ports) = self.own_ports() {
             return ArcName::named(&format!("{},{}", self.name, ports[number]));
         }
-        let terminal = Some(Terminal::new(number, self.spelling == Spelling::Clockwise));
+        let terminal = Some(TerminalName::new(
+            number,
+            self.spelling == Spelling::Clockwise,
+        ));
         ArcName(ArcForm::Netlist {
             owner: self.name,
             terminal,
@@ -190,14 +193,14 @@ impl Coupler {
     pub(super) fn number_of(&self, port: &str) -> Option<u32> {
         match self.own_ports() {
             Some(ports) => Some(place_in(ports, port)? as u32),
-            None => Terminal::parse(port).map(Terminal::number),
+            None => TerminalName::parse(port).map(TerminalName::number),
         }
     }
 
     /// The number of the terminal called `port`. If `port` is one of gdsfactory's names `o1` to
     /// `o4`, the coupler uses those names in output from now on.
     pub(super) fn use_terminal(&mut self, port: &str) -> Option<u32> {
-        if self.spelling == Spelling::InAndOut && Terminal::parse(port)?.is_clockwise() {
+        if self.spelling == Spelling::InAndOut && TerminalName::parse(port)?.is_clockwise() {
             self.spelling = Spelling::Clockwise;
         }
         self.number_of(port)

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::bypass::Bypass;
 use super::chip::{Account, Coupler, Joint, Netlist, Parts, Placement};
-use super::lengths::{GivenLengths, Lengths, in_picometres};
+use super::lengths::{GivenLengths, WaveguideLengths, in_picometres};
 use crate::mesh::lexicon::no_room;
-use crate::mesh::terminal::Terminal;
+use crate::mesh::terminal::TerminalName;
 use crate::mesh::word::Word;
 use crate::support::error::{Error, Result};
 use crate::support::hash::IntMap;
@@ -16,7 +16,7 @@ const MAX_COUPLERS: usize = 3_000_000;
 
 /// A netlist that is being built. Its couplers are numbered in the order in which they were added.
 #[derive(Default)]
-pub(super) struct Draft {
+pub(super) struct NetlistDraft {
     couplers: Vec<Coupler>,
     /// Maps a coupler's name to its index in `couplers`.
     numbers: IntMap<Word, u32>,
@@ -46,7 +46,7 @@ impl Netlist {
         ports: impl IntoIterator<Item = (&'a str, &'a str)>,
         placements: impl IntoIterator<Item = (&'a str, Placement)>,
     ) -> Result<Self> {
-        let mut draft = Draft::default();
+        let mut draft = NetlistDraft::default();
         for (coupler, placement) in placements {
             draft.coupler(coupler).placement = Some(placement);
         }
@@ -60,7 +60,7 @@ impl Netlist {
     }
 }
 
-impl Draft {
+impl NetlistDraft {
     /// The coupler called `name`, which is added if it is new.
     pub(super) fn coupler(&mut self, name: &str) -> &mut Coupler {
         let number = self.number(name);
@@ -213,7 +213,7 @@ impl Draft {
         let joints = self.couplers.iter().flat_map(|coupler| coupler.joints);
         let far_ends: Vec<_> = joints.map(Joint::terminal).collect();
         Ok(Netlist(Arc::new(Parts {
-            lengths: Lengths::new(self.lengths, &far_ends, renumbered)?,
+            lengths: WaveguideLengths::new(self.lengths, &far_ends, renumbered)?,
             couplers: self.couplers,
             ports: self.ports,
             caveats: self.caveats,
@@ -272,7 +272,7 @@ fn joint_mut(couplers: &mut [Coupler], terminal: u32) -> &mut Joint {
 }
 
 fn check_port_name(name: &str) -> Result<()> {
-    if name.trim().is_empty() || Terminal::split(name).is_some() {
+    if name.trim().is_empty() || TerminalName::split(name).is_some() {
         let cure = "write the port's name first, and its terminal second";
         return Err(Error::new(format!(
             "{} cannot be the name of a port; {cure}",

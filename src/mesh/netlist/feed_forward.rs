@@ -1,7 +1,7 @@
 //! Meshes in which light runs one way, from a row of inputs to a row of outputs.
 
 use super::chip::{Netlist, Placement};
-use super::draft::Draft;
+use super::draft::NetlistDraft;
 use crate::support::error::{Error, Result};
 use crate::support::input::{keywords, serialize_as_text};
 
@@ -31,7 +31,7 @@ impl FeedForward {
                 "it has {modes} modes; choose 2 to {MAX_MODES}"
             )));
         }
-        let mut draft = Draft::default();
+        let mut draft = NetlistDraft::default();
         // For each mode, the output terminal of the last coupler that it has passed so far.
         let mut ends: Vec<Option<String>> = vec![None; modes as usize];
         for (column, mode) in self.couplers(modes) {

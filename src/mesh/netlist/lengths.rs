@@ -13,7 +13,7 @@ pub(super) const MAX_UM: f64 = 1e9;
 /// The lengths of a netlist's waveguides, indexed by terminal. Each list is empty unless the
 /// netlist gives lengths of that sort.
 #[derive(Debug, Default, PartialEq, Eq)]
-pub(super) struct Lengths {
+pub(super) struct WaveguideLengths {
     /// The lengths in whole units. The entries of ports are ignored.
     units: Vec<u32>,
     /// The measured lengths. A port is as long as the waveguide that leads to it.
@@ -31,7 +31,7 @@ pub(super) fn in_picometres(micrometres: f64) -> u64 {
     (micrometres * PICOMETRES_PER_UM).round() as u64
 }
 
-impl Lengths {
+impl WaveguideLengths {
     /// Builds the tables from the `given` lengths, and checks their sum. `renumbered` maps a
     /// terminal's number in `given` to its final number. `far_ends` lists, by final number, the
     /// terminal that each terminal is joined to.

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::chip::{Coupler, Netlist};
-use super::draft::Draft;
+use super::draft::NetlistDraft;
 use super::gdsfactory::{
-    Declarations, Document, Folded, Unmeasured, each_link, fold, idle_declarations, in_full,
+    Declarations, Folded, NetlistDocument, Unmeasured, each_link, fold, idle_declarations, in_full,
     is_read, placement, some_of,
 };
 use super::lengths::MAX_UM;
@@ -38,7 +38,7 @@ pub(in crate::mesh) fn read_netlist_file(
             Some("toml") => Value::from_toml(&text)?,
             _ => parse_json(&text)?,
         };
-        read_document(&Document::read(Field::root(&value), declarations)?)
+        read_document(&NetlistDocument::read(Field::root(&value), declarations)?)
     };
     read().map_err(|error| error.in_file(path.display()))
 }
@@ -51,12 +51,12 @@ pub(crate) fn parse_json(text: &str) -> Result<Value> {
 
 /// Reads the netlist in `field`. It may be recursive, which means a table of cells.
 pub(crate) fn read_netlist(field: Field<'_>) -> Result<Netlist> {
-    read_document(&Document::read(field, &Declarations::default())?)
+    read_document(&NetlistDocument::read(field, &Declarations::default())?)
 }
 
-fn read_document(document: &Document<'_>) -> Result<Netlist> {
+fn read_document(document: &NetlistDocument<'_>) -> Result<Netlist> {
     let table = &document.top;
-    let mut draft = Draft::default();
+    let mut draft = NetlistDraft::default();
     let folded = match table.entries("instances")?.next() {
         Some(_) => fold(document, &mut draft)?,
         None => read_couplers(document, &mut draft)?,
@@ -75,7 +75,7 @@ fn read_document(document: &Document<'_>) -> Result<Netlist> {
 }
 
 /// Reads a netlist that lists no instances. Every name in its connections is taken for a coupler.
-fn read_couplers(document: &Document<'_>, draft: &mut Draft) -> Result<Folded> {
+fn read_couplers(document: &NetlistDocument<'_>, draft: &mut NetlistDraft) -> Result<Folded> {
     let table = &document.top;
     let mut folded = Folded::default();
     let mut memory = BUILDING.gauge();
@@ -107,7 +107,7 @@ fn read_couplers(document: &Document<'_>, draft: &mut Draft) -> Result<Folded> {
 /// Gives each waveguide the summed length of its parts, unless the netlist states the waveguide's
 /// length itself. If any length is unknown, the whole chip stays unmeasured, because sums that
 /// leave out a waveguide would mislead.
-fn measure(draft: &mut Draft, mut folded: Folded) -> Result<()> {
+fn measure(draft: &mut NetlistDraft, mut folded: Folded) -> Result<()> {
     folded
         .unmeasured
         .retain(|waveguide| !draft.has_micrometres(&waveguide.terminal));

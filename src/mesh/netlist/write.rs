@@ -11,9 +11,9 @@ use super::chip::{Coupler, Netlist, Parts};
 const UNIT: &str = "tunable_coupler";
 
 /// Serializes an iterator of pairs as a map, in the iterator's order.
-struct Entries<I>(I);
+struct AsMap<I>(I);
 
-impl<K: Serialize, V: Serialize, I: Iterator<Item = (K, V)> + Clone> Serialize for Entries<I> {
+impl<K: Serialize, V: Serialize, I: Iterator<Item = (K, V)> + Clone> Serialize for AsMap<I> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.0.clone())
     }
@@ -37,7 +37,7 @@ impl Serialize for Netlist {
         let placements = parts.couplers.iter();
         let placements = placements.filter_map(|it| Some((it.name(), it.placement?)));
         if placements.clone().next().is_some() {
-            map.serialize_entry("placements", &Entries(placements))?;
+            map.serialize_entry("placements", &AsMap(placements))?;
         }
         map.end()
     }
@@ -70,11 +70,11 @@ fn write_wiring<M: SerializeMap>(
         (coupler.name().to_string(), component.into())
     });
     let bypasses = parts.bypasses.iter().map(|it| (part_name(it), part(it)));
-    map.serialize_entry("instances", &Entries(units.chain(bypasses)))?;
+    map.serialize_entry("instances", &AsMap(units.chain(bypasses)))?;
     let connections = parts
         .connections()
         .map(|it| (parts.entering(it), parts.leaving(it)));
-    map.serialize_entry("connections", &Entries(connections))?;
+    map.serialize_entry("connections", &AsMap(connections))?;
     let at_units = parts
         .ports
         .iter()
@@ -83,7 +83,7 @@ fn write_wiring<M: SerializeMap>(
         let ports = bypass.ports().zip(["o1", "o2"]);
         ports.map(|(name, port)| (name.to_string(), format!("{},{port}", part_name(bypass))))
     });
-    map.serialize_entry("ports", &Entries(at_units.chain(at_bypasses)))
+    map.serialize_entry("ports", &AsMap(at_units.chain(at_bypasses)))
 }
 
 /// The name of the instance that stands for `bypass`.
@@ -109,14 +109,14 @@ fn write_lengths<M: SerializeMap>(map: &mut M, parts: &Parts) -> Result<(), M::E
         .map(|it| (parts.entering(it), parts.lengths.units(it)))
         .filter(|&(_, length)| length != 1);
     if !parts.lengths.are_equal() {
-        map.serialize_entry("lengths", &Entries(units))?;
+        map.serialize_entry("lengths", &AsMap(units))?;
     }
     let measured = parts
         .connections()
         .chain(parts.ports.iter().map(|&(_, terminal)| terminal))
         .filter_map(|it| Some((parts.entering(it), parts.lengths.micrometres(it)?)));
     if measured.clone().next().is_some() {
-        map.serialize_entry("lengths_um", &Entries(measured))?;
+        map.serialize_entry("lengths_um", &AsMap(measured))?;
     }
     if !parts.caveats.is_empty() {
         map.serialize_entry("caveats", &parts.caveats)?;

@@ -13,7 +13,7 @@ use crate::support::text::thousands;
 
 /// The most that the aliases of a YAML file may add to its tree, beyond what a file of its size
 /// could hold without aliases.
-const MAX_ALIASED: Size = Size {
+const MAX_ALIASED: TreeSize = TreeSize {
     values: 1_000_000,
     text_bytes: 100_000_000,
 };
@@ -22,16 +22,16 @@ const TOML_DATE: &str = "$__toml_private_datetime";
 
 /// The size of a tree of values.
 #[derive(Clone, Copy)]
-struct Size {
+struct TreeSize {
     values: usize,
     text_bytes: usize,
 }
 
 /// Builds a `Value` from a parser's events. It stops the parser if aliases make the tree too large,
 /// or if memory runs short.
-pub(super) struct Builder {
+pub(super) struct TreeBuilder {
     /// How much the tree may still grow.
-    left: Cell<Size>,
+    left: Cell<TreeSize>,
     memory: RefCell<Gauge>,
     /// The error for which the builder stopped the parser. It is kept here because a parser's own
     /// errors can hold only text.
@@ -46,7 +46,7 @@ pub(super) type Keeps = fn([&str; 3], &str) -> bool;
 /// Builds one value of the tree. `above` holds the last three keys that lead to the value.
 #[derive(Clone, Copy)]
 pub(super) struct Seed<'a> {
-    builder: &'a Builder,
+    builder: &'a TreeBuilder,
     above: [&'a str; 3],
 }
 
@@ -55,7 +55,7 @@ pub(super) struct Seed<'a> {
 #[serde(transparent)]
 struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
 
-impl Builder {
+impl TreeBuilder {
     pub(super) fn for_text(text: &str) -> Self {
         // Without aliases, each value takes at least one byte of the file, and unescaping cannot
         // double the size of a text.
@@ -64,7 +64,7 @@ impl Builder {
             .text_bytes
             .saturating_add(text.len().saturating_mul(2));
         Self {
-            left: Cell::new(Size { values, text_bytes }),
+            left: Cell::new(TreeSize { values, text_bytes }),
             memory: READING.gauge().into(),
             refusal: Cell::new(None),
             keeps: |_, _| true,
@@ -103,7 +103,7 @@ impl Builder {
         if values > left.values || text_bytes > left.text_bytes {
             return Err(too_many_aliases());
         }
-        self.left.set(Size {
+        self.left.set(TreeSize {
             values: left.values - values,
             text_bytes: left.text_bytes - text_bytes,
         });

@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use serde::de::DeserializeSeed;
 
-use super::builder::{Builder, Keeps};
+use super::builder::{Keeps, TreeBuilder};
 use super::syntax::{TOO_DEEP, json_error, toml_error, yaml_error};
 use super::text::count_marks;
 use super::value::Value;
@@ -28,7 +28,7 @@ impl Value {
     /// too, but take no memory and little time.
     pub(crate) fn from_json_keeping(text: &str, keeps: Keeps) -> Result<Self> {
         let mut parser = serde_json::Deserializer::from_str(text);
-        let builder = Builder::for_text(text).keeping(keeps);
+        let builder = TreeBuilder::for_text(text).keeping(keeps);
         let value = builder.root().deserialize(&mut parser);
         value
             .and_then(|value| parser.end().map(|()| value))
@@ -46,7 +46,7 @@ impl Value {
         if text.contains('*') {
             refuse_repeated_anchors(text)?;
         }
-        let builder = Builder::for_text(text);
+        let builder = TreeBuilder::for_text(text);
         let parser = serde_norway::Deserializer::from_str(text);
         let mut value = builder.root().deserialize(parser).map_err(|cause| {
             builder
@@ -68,7 +68,7 @@ impl Value {
     pub(crate) fn from_toml(text: &str) -> Result<Self> {
         refuse_deep_nesting(text)?;
         ensure_room_to_parse(text)?;
-        let builder = Builder::for_text(text);
+        let builder = TreeBuilder::for_text(text);
         let value =
             toml::Deserializer::parse(text).and_then(|parser| builder.root().deserialize(parser));
         value.map_err(|cause| {

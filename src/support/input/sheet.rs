@@ -26,7 +26,7 @@ pub(crate) struct Sheet {
 }
 
 /// One row of a CSV file. It spans several lines if a quoted cell does.
-struct Record {
+struct CsvRow {
     cells: StringRecord,
     /// The number of the row's first line, counted from 1.
     line: usize,
@@ -47,7 +47,7 @@ fn reader(text: &[u8], separator: u8) -> csv::Reader<&[u8]> {
 }
 
 /// The rows of `text`. `first_line` is the line number in the file at which `text` starts.
-fn records(text: &str, separator: u8, first_line: usize) -> impl Iterator<Item = Record> {
+fn records(text: &str, separator: u8, first_line: usize) -> impl Iterator<Item = CsvRow> {
     let mut reader = reader(text.as_bytes(), separator);
     std::iter::from_fn(move || {
         let start = reader.position().clone();
@@ -62,7 +62,7 @@ fn records(text: &str, separator: u8, first_line: usize) -> impl Iterator<Item =
         let blank_lines = written.iter().take_while(|&&byte| byte == b'\n').count();
         let runs_on = written.trim_ascii().contains(&b'\n') && !is_well_quoted(written, separator);
         let is_left_open = end == text.len() && ends_in_quotes(written, separator);
-        Some(Record {
+        Some(CsvRow {
             cells,
             line: first_line + start.line() as usize - 1 + blank_lines,
             runs_on,
@@ -102,11 +102,11 @@ fn find_header(
     text: &str,
     separator: u8,
     is_header: impl Fn(&StringRecord) -> bool,
-) -> Option<Record> {
+) -> Option<CsvRow> {
     let mut rest = &text[..text.len() - after_lines(text, HEAD_LINES).len()];
     let mut first_line = 1;
     loop {
-        let is_found = |record: &Record| record.cells.len() > 1 && is_header(&record.cells);
+        let is_found = |record: &CsvRow| record.cells.len() > 1 && is_header(&record.cells);
         let record = records(rest, separator, first_line)
             .find(|record| record.runs_on || is_found(record))?;
         if !record.runs_on {
@@ -118,7 +118,7 @@ fn find_header(
     }
 }
 
-impl Record {
+impl CsvRow {
     /// Refuses a row that has a stray quote, or more filled cells than the header has `columns`.
     fn check(&self, columns: usize, separator: u8) -> Result<()> {
         let refuse = |message: &str| Err(Error::new(message).on_line(self.line));

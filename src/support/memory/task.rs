@@ -13,14 +13,14 @@ const RESERVE: u64 = 32 << 20;
 
 /// A kind of work that may need much memory, with the words for the error if it does not fit.
 #[derive(Clone, Copy)]
-pub(crate) struct Task {
+pub(crate) struct MemoryTask {
     /// What could not be done, such as "build the chip".
     action: &'static str,
     /// The advice to the user, such as "use a smaller one".
     cure: &'static str,
 }
 
-impl Task {
+impl MemoryTask {
     pub(super) const fn new(action: &'static str, cure: &'static str) -> Self {
         Self { action, cure }
     }
@@ -56,7 +56,7 @@ impl Task {
 /// Stops a growing task once it has taken more memory than is left. So about half of the memory
 /// stays free, for the task's tables to double and for the next step to use them.
 pub(crate) struct Gauge {
-    task: Task,
+    task: MemoryTask,
     /// The bytes that were added since the system was last asked.
     unasked: usize,
     /// The bytes that the process held when this gauge first asked the system.

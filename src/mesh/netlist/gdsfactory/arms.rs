@@ -2,7 +2,7 @@
 
 /// The lengths of a unit's two arms, in µm.
 #[derive(Clone, Copy)]
-pub(super) struct Arms {
+pub(super) struct UnitArms {
     /// The mean length of the two arms, if it is known.
     pub(super) mean: Option<ArmLength>,
     /// How much longer one arm is than the other, if that is known.
@@ -20,7 +20,7 @@ pub(super) enum ArmLength {
     WithoutBends(f64),
 }
 
-impl Arms {
+impl UnitArms {
     /// Arms that differ by an unknown length, because only one of them holds a part such as a
     /// meander.
     pub(super) const UNLIKE: Self = Self {

@@ -1,7 +1,7 @@
 //! The catalogue of gdsfactory's components and what each does to light, as of version 9.45.
 
 use self::Known::{Absorber, Crossing, Metal, Splitter, TwoPort, Unit, Waveguide};
-use super::arms::{ArmLength, Arms};
+use super::arms::{ArmLength, UnitArms};
 use crate::mesh::netlist::lengths::MAX_UM;
 use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder};
 use crate::support::input::{Field, Table, Value};
@@ -123,17 +123,17 @@ const PARTS: [(Known, &str); 14] = [
 /// The names of gdsfactory's MZIs, each with its defaults: the ports at its input and output ends,
 /// and whether an arm can be tuned. Settings can override these. A netlist that comes from a layout
 /// calls all of them `mzi`.
-const MZIS: [(&str, [Option<Ports>; 2], Tuning); 4] = [
+const MZIS: [(&str, [Option<EndPorts>; 2], Tuning); 4] = [
     ("mzi mzi1x2", [None, None], Tuning::Fixed),
-    ("mzi1x2_2x2", [None, Some(Ports::Two)], Tuning::Fixed),
+    ("mzi1x2_2x2", [None, Some(EndPorts::Two)], Tuning::Fixed),
     (
         "mzi2x2_2x2 mzi_coupler",
-        [Some(Ports::Two); 2],
+        [Some(EndPorts::Two); 2],
         Tuning::Fixed,
     ),
     (
         "mzi2x2_2x2_phase_shifter",
-        [Some(Ports::Two); 2],
+        [Some(EndPorts::Two); 2],
         Tuning::Tunable,
     ),
 ];
@@ -142,7 +142,7 @@ const MODULATORS: &str = "mzi_phase_shifter mzi_phase_shifter_top_heater_metal m
 
 /// The number of ports at one end of an MZI.
 #[derive(Clone, Copy)]
-enum Ports {
+enum EndPorts {
     One,
     Two,
 }
@@ -200,9 +200,9 @@ pub(crate) fn is_read(above: [&str; 3], key: &str) -> bool {
 }
 
 /// The settings of an instance.
-pub(super) struct Settings<'a>(pub(super) Option<Table<'a>>);
+pub(super) struct InstanceSettings<'a>(pub(super) Option<Table<'a>>);
 
-impl<'a> Settings<'a> {
+impl<'a> InstanceSettings<'a> {
     pub(super) fn get(&self, key: &str) -> Option<Field<'a>> {
         self.0.as_ref()?.get(key)
     }
@@ -263,8 +263,8 @@ fn lists(names: &str, component: &str) -> bool {
 
 /// What the catalogue knows of a component from its name alone, before any settings are read.
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
-    form: Form,
+pub(super) struct CatalogueEntry {
+    form: EntryForm,
     /// A setting that gdsfactory always writes for this component. It tells the real component from
     /// a user's cell with the same name. Only components with common names have one.
     signature: Option<&'static str>,
@@ -272,7 +272,7 @@ pub(super) struct Entry {
 
 /// How the settings of an instance change what its component does.
 #[derive(Clone, Copy)]
-enum Form {
+enum EntryForm {
     /// The settings make no difference.
     Plain(Known),
     /// A heated ring. Its setting `with_drop` says whether it has four ports or two.
@@ -283,17 +283,17 @@ enum Form {
     /// `length0`.
     Snake(Known),
     /// An MZI, with the default ports at its two ends and its default tuning.
-    Mzi([Option<Ports>; 2], Tuning),
+    Mzi([Option<EndPorts>; 2], Tuning),
 }
 
-impl Entry {
+impl CatalogueEntry {
     pub(super) fn of(component: &str) -> Option<Self> {
         let mut mzis = MZIS
             .into_iter()
             .chain([(MODULATORS, [None; 2], Tuning::Tunable)]);
         if let Some((_, ends, tuning)) = mzis.find(|(names, ..)| lists(names, component)) {
             return Some(Self {
-                form: Form::Mzi(ends, tuning),
+                form: EntryForm::Mzi(ends, tuning),
                 signature: Some("splitter"),
             });
         }
@@ -301,50 +301,50 @@ impl Entry {
             .into_iter()
             .find(|(_, names)| lists(names, component))?;
         let (form, signature) = match component {
-            "ring_double_heater" => (Form::HeatedRing(known), None),
-            "spiral_racetrack" => (Form::Racetrack(known), None),
-            "delay_snake2" => (Form::Snake(known), None),
-            "coupler" => (Form::Plain(known), Some("gap")),
-            "crossing" => (Form::Plain(known), Some("arm")),
-            _ => (Form::Plain(known), None),
+            "ring_double_heater" => (EntryForm::HeatedRing(known), None),
+            "spiral_racetrack" => (EntryForm::Racetrack(known), None),
+            "delay_snake2" => (EntryForm::Snake(known), None),
+            "coupler" => (EntryForm::Plain(known), Some("gap")),
+            "crossing" => (EntryForm::Plain(known), Some("arm")),
+            _ => (EntryForm::Plain(known), None),
         };
         Some(Self { form, signature })
     }
 
     /// Whether `settings` are those that gdsfactory writes for this component. If not, the instance
     /// is a user's cell with the same name.
-    pub(super) fn has_signature_in(self, settings: &Settings<'_>) -> bool {
+    pub(super) fn has_signature_in(self, settings: &InstanceSettings<'_>) -> bool {
         self.signature.is_none_or(|key| settings.get(key).is_some())
     }
 
     /// What the component does with the given `settings`. `None` for an MZI whose ports cannot be
     /// told from its settings.
-    pub(super) fn with(self, settings: &Settings<'_>) -> Option<Known> {
+    pub(super) fn with(self, settings: &InstanceSettings<'_>) -> Option<Known> {
         match self.form {
-            Form::HeatedRing(_) if settings.is("with_drop", false) => Some(TwoPort),
-            Form::Racetrack(_) if settings.is("extra_90_deg_bend", true) => {
+            EntryForm::HeatedRing(_) if settings.is("with_drop", false) => Some(TwoPort),
+            EntryForm::Racetrack(_) if settings.is("extra_90_deg_bend", true) => {
                 Some(Waveguide(LengthIn::Nowhere))
             }
-            Form::Snake(_) if settings.length("length0", Some(0.0)) != Some(0.0) => {
+            EntryForm::Snake(_) if settings.length("length0", Some(0.0)) != Some(0.0) => {
                 Some(Waveguide(LengthIn::Nowhere))
             }
-            Form::Plain(known)
-            | Form::HeatedRing(known)
-            | Form::Racetrack(known)
-            | Form::Snake(known) => Some(known),
-            Form::Mzi(ends, tuning) => mzi(ends, tuning, settings),
+            EntryForm::Plain(known)
+            | EntryForm::HeatedRing(known)
+            | EntryForm::Racetrack(known)
+            | EntryForm::Snake(known) => Some(known),
+            EntryForm::Mzi(ends, tuning) => mzi(ends, tuning, settings),
         }
     }
 }
 
 /// What an MZI does, given its defaults and its `settings`. `None` if its ports cannot be told.
 fn mzi(
-    [input, output]: [Option<Ports>; 2],
+    [input, output]: [Option<EndPorts>; 2],
     tuning: Tuning,
-    settings: &Settings<'_>,
+    settings: &InstanceSettings<'_>,
 ) -> Option<Known> {
     let end = |key, usual| settings.component(key).map_or(Some(usual), outer_ports);
-    let input = end("splitter", input.unwrap_or(Ports::One))?;
+    let input = end("splitter", input.unwrap_or(EndPorts::One))?;
     let output = end("combiner", output.unwrap_or(input))?;
     if settings.is("with_splitter", false) {
         return Some(Splitter(None));
@@ -352,11 +352,11 @@ fn mzi(
         return None;
     }
     let order = match (input, output) {
-        (Ports::One, Ports::One) => return Some(TwoPort),
+        (EndPorts::One, EndPorts::One) => return Some(TwoPort),
         _ if settings.is("auto_rename_ports", false) => return None,
-        (Ports::One, Ports::Two) => &ONE_BY_TWO,
-        (Ports::Two, Ports::One) => &TWO_BY_ONE,
-        (Ports::Two, Ports::Two) => &CLOCKWISE,
+        (EndPorts::One, EndPorts::Two) => &ONE_BY_TWO,
+        (EndPorts::Two, EndPorts::One) => &TWO_BY_ONE,
+        (EndPorts::Two, EndPorts::Two) => &CLOCKWISE,
     };
     let mut pieces = ARM_SETTINGS
         .iter()
@@ -370,8 +370,12 @@ fn mzi(
 
 /// The lengths of the arms of `component`, from its settings. `None` unless it is one of
 /// gdsfactory's MZIs.
-pub(super) fn mzi_arms(component: &str, entry: Entry, settings: &Settings<'_>) -> Option<Arms> {
-    if !matches!(entry.form, Form::Mzi(..)) {
+pub(super) fn mzi_arms(
+    component: &str,
+    entry: CatalogueEntry,
+    settings: &InstanceSettings<'_>,
+) -> Option<UnitArms> {
+    if !matches!(entry.form, EntryForm::Mzi(..)) {
         return None;
     }
     // A meander is longer than the `length_x` that it spans.
@@ -381,7 +385,7 @@ pub(super) fn mzi_arms(component: &str, entry: Entry, settings: &Settings<'_>) -
             .is_some_and(|it| it.contains("meander"))
     };
     if meanders("straight_x_top") != meanders("straight_x_bot") {
-        return Some(Arms::UNLIKE);
+        return Some(UnitArms::UNLIKE);
     }
     let usual_difference = if component == "mzi_pin" { 0.0 } else { 10.0 };
     let difference = settings
@@ -390,17 +394,17 @@ pub(super) fn mzi_arms(component: &str, entry: Entry, settings: &Settings<'_>) -
     let across = settings.length("length_x", None);
     let upright = settings.length("length_y", Some(2.0));
     let mean = |(across, upright): (f64, f64)| across + 2.0 * upright + difference / 2.0;
-    Some(Arms {
+    Some(UnitArms {
         mean: across.zip(upright).map(mean).map(ArmLength::WithoutBends),
         difference: Some(difference),
     })
 }
 
 /// The number of ports at the end of an MZI that is made of the component `splitter`.
-fn outer_ports(splitter: &str) -> Option<Ports> {
-    match Entry::of(splitter)?.form {
-        Form::Plain(Splitter(Some(&ONE_BY_TWO))) => Some(Ports::One),
-        Form::Plain(Splitter(Some(order))) if !order.contains(&NO_PORT) => Some(Ports::Two),
+fn outer_ports(splitter: &str) -> Option<EndPorts> {
+    match CatalogueEntry::of(splitter)?.form {
+        EntryForm::Plain(Splitter(Some(&ONE_BY_TWO))) => Some(EndPorts::One),
+        EntryForm::Plain(Splitter(Some(order))) if !order.contains(&NO_PORT) => Some(EndPorts::Two),
         _ => None,
     }
 }
@@ -414,7 +418,7 @@ pub(super) fn shifts_phase(name: &str) -> bool {
 
 /// The distance in µm from an instance's origin to its middle, along its axis. It is a rough
 /// figure, used only for pictures.
-pub(super) fn half_length(settings: &Settings<'_>) -> f64 {
+pub(super) fn half_length(settings: &InstanceSettings<'_>) -> f64 {
     // An MZI's origin is at its splitter, and its bends and splitters take about 70 µm.
     let arm = settings.get("splitter").and(settings.get("length_x"));
     arm.and_then(|arm| arm.number(0.0..=1e6).ok())

@@ -2,9 +2,9 @@
 
 use indexmap::IndexMap;
 
-use super::arms::Arms;
+use super::arms::UnitArms;
 use super::instance::Array;
-use super::kind::Kind;
+use super::kind::PartKind;
 use super::links::Gap;
 use crate::mesh::netlist::chip::Placement;
 use crate::support::input::Field;
@@ -13,19 +13,19 @@ use crate::support::input::Field;
 #[derive(Default)]
 pub(super) struct Hierarchy<'a> {
     /// The cells. Each comes after the cells that it uses, so the chip itself is last.
-    pub(super) cells: Vec<Cell<'a>>,
-    pub(super) kinds: Vec<Kind<'a>>,
+    pub(super) cells: Vec<NetlistCell<'a>>,
+    pub(super) kinds: Vec<PartKind<'a>>,
 }
 
 /// One cell of a layout: its instances, and how they are wired.
 #[derive(Default)]
-pub(super) struct Cell<'a> {
-    pub(super) instances: IndexMap<&'a str, Instance<'a>>,
+pub(super) struct NetlistCell<'a> {
+    pub(super) instances: IndexMap<&'a str, CellInstance<'a>>,
     /// The optical links between the cell's instances.
     pub(super) links: Vec<CellLink<'a>>,
     /// The cell's ports by name, each with its place in the file and the part's port behind it. An
     /// electrical port has `None` instead.
-    pub(super) ports: IndexMap<&'a str, (Field<'a>, Option<End>)>,
+    pub(super) ports: IndexMap<&'a str, (Field<'a>, Option<LinkEnd>)>,
     /// The number of members that the cell has once it is flattened, at all levels.
     pub(super) size: u32,
     /// The number of levels of cells within this cell.
@@ -36,12 +36,12 @@ pub(super) struct Cell<'a> {
 pub(super) struct CellLink<'a> {
     /// The link's place in the file, for errors.
     pub(super) field: Field<'a>,
-    pub(super) ends: [End; 2],
+    pub(super) ends: [LinkEnd; 2],
     pub(super) gap: Gap,
 }
 
 /// One use of a component within a cell. It may be an array of several members.
-pub(super) struct Instance<'a> {
+pub(super) struct CellInstance<'a> {
     pub(super) name: &'a str,
     pub(super) field: Field<'a>,
     pub(super) component: &'a str,
@@ -53,7 +53,7 @@ pub(super) struct Instance<'a> {
     /// The length that the instance states, if any.
     pub(super) micrometres: Option<f64>,
     /// The lengths of the instance's arms, if it is one of gdsfactory's MZIs.
-    pub(super) arms: Option<Arms>,
+    pub(super) arms: Option<UnitArms>,
     /// Whether any electrical port of the instance is in use.
     pub(super) has_metal: bool,
     /// The number of the instance's first member within its cell. If a member is itself a cell, the
@@ -72,7 +72,7 @@ pub(super) enum Content {
 
 /// An optical port of a part, at which a link ends.
 #[derive(Clone, Copy)]
-pub(super) struct End {
+pub(super) struct LinkEnd {
     /// The part's member number, counted from the start of the cell.
     pub(super) member: u32,
     /// The index of the port among those that the part's kind uses.
@@ -80,13 +80,13 @@ pub(super) struct End {
 }
 
 impl<'a> Hierarchy<'a> {
-    pub(super) fn top(&self) -> &Cell<'a> {
+    pub(super) fn top(&self) -> &NetlistCell<'a> {
         &self.cells[self.cells.len() - 1]
     }
 
     /// The number of members that `instance` becomes. An array of metal parts counts as one,
     /// because it is not expanded.
-    pub(super) fn members_of(&self, instance: &Instance<'_>) -> u64 {
+    pub(super) fn members_of(&self, instance: &CellInstance<'_>) -> u64 {
         match instance.content {
             Content::Part(kind) if self.kinds[kind].is_metal() => 1,
             _ => instance.array.count(),

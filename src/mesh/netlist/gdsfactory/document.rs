@@ -38,7 +38,7 @@ const WIRING_KEYS: [&str; 4] = ["connections", "ports", "nets", "instances"];
 const CHIP_KEYS: [&str; 5] = ["couplers", "passives", "crossings", "lengths", "lengths_um"];
 
 /// A netlist, split into its cells and its declarations.
-pub(in crate::mesh) struct Document<'a> {
+pub(in crate::mesh) struct NetlistDocument<'a> {
     /// The cell that is the whole chip.
     pub(in crate::mesh) top: Table<'a>,
     /// The name of the top cell, or `None` if the netlist is not recursive.
@@ -48,7 +48,7 @@ pub(in crate::mesh) struct Document<'a> {
     pub(super) declarations: Declarations,
 }
 
-impl<'a> Document<'a> {
+impl<'a> NetlistDocument<'a> {
     /// Finds the cells and the declarations of the netlist at `root`. The declarations in `beside`
     /// come from the problem, and override the netlist's own.
     pub(in crate::mesh) fn read(root: Field<'a>, beside: &Declarations) -> Result<Self> {

@@ -5,13 +5,13 @@
 
 use std::ops::Range;
 
-use super::arms::Arms;
-use super::cell::{Cell, CellLink, Content, End, Hierarchy, Instance};
+use super::arms::UnitArms;
+use super::cell::{CellInstance, CellLink, Content, Hierarchy, LinkEnd, NetlistCell};
 use super::hierarchy::{MAX_MEMBERS, too_large};
 use super::instance::{moved, nested};
-use super::kind::Kind;
+use super::kind::PartKind;
 use super::links::Gap;
-use super::roles::Role;
+use super::roles::PartRole;
 use crate::mesh::netlist::chip::Placement;
 use crate::mesh::terminal::PortOrder;
 use crate::support::error::Result;
@@ -22,11 +22,11 @@ use crate::support::memory::{BUILDING, Gauge};
 pub(super) struct Flat<'a> {
     pub(super) hierarchy: &'a Hierarchy<'a>,
     /// The role of each kind of part.
-    roles: &'a [Role<'a>],
+    roles: &'a [PartRole<'a>],
     /// For each kind of part and each port that it uses, the port's index among a member's nodes.
     slots: Vec<Vec<u32>>,
     pub(super) members: Vec<Member<'a>>,
-    pub(super) nodes: Vec<Node>,
+    pub(super) nodes: Vec<PortNode>,
     /// The chip's optical ports.
     pub(super) ports: Vec<ChipPort<'a>>,
     /// The links to parts of length 0. They are made last, and only where both nodes are still
@@ -47,7 +47,7 @@ pub(super) struct ChipPort<'a> {
 
 /// One copy of an instance on the flattened chip. An array has a member for each of its elements.
 pub(super) struct Member<'a> {
-    pub(super) instance: &'a Instance<'a>,
+    pub(super) instance: &'a CellInstance<'a>,
     /// The member's index within its array.
     index: u32,
     /// The member for the cell that holds this member, or `None` at the top level.
@@ -58,7 +58,7 @@ pub(super) struct Member<'a> {
 
 /// An optical port of one part on the flattened chip.
 #[derive(Clone, Copy)]
-pub(super) struct Node {
+pub(super) struct PortNode {
     pub(super) member: u32,
     /// The index of the port among those that the part's kind uses. It is set when the node is
     /// joined.
@@ -77,7 +77,7 @@ pub(super) enum Far {
 }
 
 impl<'a> Flat<'a> {
-    pub(super) fn new(hierarchy: &'a Hierarchy<'a>, roles: &'a [Role<'a>]) -> Result<Self> {
+    pub(super) fn new(hierarchy: &'a Hierarchy<'a>, roles: &'a [PartRole<'a>]) -> Result<Self> {
         let slots = roles.iter().zip(&hierarchy.kinds);
         let mut flat = Self {
             hierarchy,
@@ -119,11 +119,11 @@ impl<'a> Flat<'a> {
     fn is_point(&self, node: u32) -> bool {
         let member = self.nodes[node as usize].member;
         self.member(member).instance.micrometres == Some(0.0)
-            && matches!(self.role(member), Some(Role::Passive(it)) if it.guides.len() == 1)
+            && matches!(self.role(member), Some(PartRole::Passive(it)) if it.guides.len() == 1)
     }
 
     /// Adds the members and the links of `cell`, and of all cells within it.
-    fn spell_out(&mut self, cell: &'a Cell<'a>, parent: Option<u32>) -> Result<()> {
+    fn spell_out(&mut self, cell: &'a NetlistCell<'a>, parent: Option<u32>) -> Result<()> {
         let first = self.members.len() as u32;
         for instance in cell.instances.values() {
             for index in 0..self.hierarchy.members_of(instance) as u32 {
@@ -157,7 +157,12 @@ impl<'a> Flat<'a> {
 
     /// Adds the member of `instance` that has the given `index` in its array, with everything
     /// inside it.
-    fn add(&mut self, instance: &'a Instance<'a>, index: u32, parent: Option<u32>) -> Result<()> {
+    fn add(
+        &mut self,
+        instance: &'a CellInstance<'a>,
+        index: u32,
+        parent: Option<u32>,
+    ) -> Result<()> {
         let member = self.members.len() as u32;
         let start = self.nodes.len();
         let end = match instance.content {
@@ -167,7 +172,7 @@ impl<'a> Flat<'a> {
         if end > 4 * MAX_MEMBERS as usize {
             return Err(too_large(instance.field));
         }
-        let bytes = size_of::<Member<'_>>() + (end - start) * size_of::<Node>();
+        let bytes = size_of::<Member<'_>>() + (end - start) * size_of::<PortNode>();
         self.memory.add(bytes)?;
         let nodes = start as u32..end as u32;
         self.members.push(Member {
@@ -178,7 +183,7 @@ impl<'a> Flat<'a> {
         });
         self.nodes.resize(
             end,
-            Node {
+            PortNode {
                 member,
                 port: 0,
                 far: Far::Nothing,
@@ -192,7 +197,7 @@ impl<'a> Flat<'a> {
 
     /// The node at `end`, in the cell whose first member has the number `first`. It also records
     /// which port the node stands for.
-    fn node(&mut self, first: u32, end: End) -> u32 {
+    fn node(&mut self, first: u32, end: LinkEnd) -> u32 {
         let member = &self.members[(first + end.member) as usize];
         let Content::Part(kind) = member.instance.content else {
             unreachable!("a link is traced down to a part")
@@ -222,7 +227,7 @@ impl<'a> Flat<'a> {
     }
 
     /// The kind and the role of `member`, or `None` if the member is a cell.
-    pub(super) fn part(&self, member: u32) -> Option<(&'a Kind<'a>, &'a Role<'a>)> {
+    pub(super) fn part(&self, member: u32) -> Option<(&'a PartKind<'a>, &'a PartRole<'a>)> {
         match self.member(member).instance.content {
             Content::Part(kind) => Some((&self.hierarchy.kinds[kind], &self.roles[kind])),
             Content::Cell(_) => None,
@@ -230,7 +235,7 @@ impl<'a> Flat<'a> {
     }
 
     /// The role of `member`, or `None` if the member is a cell.
-    pub(super) fn role(&self, member: u32) -> Option<&'a Role<'a>> {
+    pub(super) fn role(&self, member: u32) -> Option<&'a PartRole<'a>> {
         self.part(member).map(|(_, role)| role)
     }
 
@@ -241,7 +246,7 @@ impl<'a> Flat<'a> {
     }
 
     /// The lengths of a unit's arms, as far as its settings or the wiring of its cell tell them.
-    pub(super) fn arms(&self, member: u32) -> Option<Arms> {
+    pub(super) fn arms(&self, member: u32) -> Option<UnitArms> {
         let in_cell = || {
             let (kind, _) = self.part(member)?;
             kind.interior.as_ref()?.arms
@@ -268,7 +273,7 @@ impl<'a> Flat<'a> {
 
     /// The full name of `node`, such as `row<2.0>/left,o3`. The node must be joined to something.
     pub(super) fn terminal(&self, node: u32) -> String {
-        let Node { member, port, .. } = self.nodes[node as usize];
+        let PortNode { member, port, .. } = self.nodes[node as usize];
         let port = self
             .part(member)
             .and_then(|(kind, _)| kind.ports.get_index(port as usize));

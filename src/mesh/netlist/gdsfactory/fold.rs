@@ -4,21 +4,21 @@
 use std::collections::BTreeSet;
 
 use super::cell::Hierarchy;
-use super::document::Document;
+use super::document::NetlistDocument;
 use super::flat::{ChipPort, Far, Flat};
-use super::hierarchy::Cells;
+use super::hierarchy::CellTreatment;
 use super::idle::idle_declarations;
 use super::interior::interior;
-use super::kind::Kind;
+use super::kind::PartKind;
 use super::presume::{cells_may_be_units, presume_units};
 use super::refusal::refuse_unclear_parts;
 use super::report::fates;
-use super::roles::Role;
+use super::roles::PartRole;
 use super::warnings::warnings;
-use super::way::{Unknown, Way, WayEnd};
+use super::way::{UnknownStretch, Way, WayEnd};
 use crate::mesh::netlist::bypass::Bypass;
 use crate::mesh::netlist::chip::Coupler;
-use crate::mesh::netlist::draft::Draft;
+use crate::mesh::netlist::draft::NetlistDraft;
 use crate::mesh::terminal::PortOrder;
 use crate::support::error::Result;
 use crate::support::input::quoted;
@@ -48,9 +48,9 @@ pub(in crate::mesh::netlist) struct Unmeasured {
 }
 
 /// The state of folding a flattened chip into a draft netlist.
-struct Folder<'a> {
+struct Folding<'a> {
     flat: &'a Flat<'a>,
-    draft: &'a mut Draft,
+    draft: &'a mut NetlistDraft,
     folded: Folded,
     /// The members at which a waveguide from a unit ends without reaching anything.
     loose_ends: Vec<u32>,
@@ -58,7 +58,10 @@ struct Folder<'a> {
 }
 
 /// Puts the units of `document` and the waveguides between them into `draft`.
-pub(in crate::mesh::netlist) fn fold(document: &Document<'_>, draft: &mut Draft) -> Result<Folded> {
+pub(in crate::mesh::netlist) fn fold(
+    document: &NetlistDocument<'_>,
+    draft: &mut NetlistDraft,
+) -> Result<Folded> {
     let hierarchy = read_cells(document)?;
     let roles = roles(&hierarchy);
     let flat = Flat::new(&hierarchy, &roles)?;
@@ -78,7 +81,7 @@ pub(in crate::mesh::netlist) fn fold(document: &Document<'_>, draft: &mut Draft)
         .account
         .lines
         .extend(top.into_iter().chain(fates(&flat, &is_lit)));
-    let mut folder = Folder {
+    let mut folder = Folding {
         flat: &flat,
         draft,
         folded: Folded::default(),
@@ -94,19 +97,22 @@ pub(in crate::mesh::netlist) fn fold(document: &Document<'_>, draft: &mut Draft)
 
 /// Reads the chip's cells. If each inner cell is exactly one unit, the cells are kept whole.
 /// Otherwise they are opened, to be flattened later.
-fn read_cells<'a>(document: &'a Document<'a>) -> Result<Hierarchy<'a>> {
+fn read_cells<'a>(document: &'a NetlistDocument<'a>) -> Result<Hierarchy<'a>> {
     if document.top_name.is_some()
         && cells_may_be_units(document)
-        && let Ok(whole) = read_hierarchy(document, Cells::TakenWhole)
+        && let Ok(whole) = read_hierarchy(document, CellTreatment::TakenWhole)
         && has_only_units(document, &whole)
     {
         return Ok(whole);
     }
-    read_hierarchy(document, Cells::Opened)
+    read_hierarchy(document, CellTreatment::Opened)
 }
 
 /// Reads the cells, and works out the inner wiring of each cell that is kept whole.
-fn read_hierarchy<'a>(document: &'a Document<'a>, treatment: Cells) -> Result<Hierarchy<'a>> {
+fn read_hierarchy<'a>(
+    document: &'a NetlistDocument<'a>,
+    treatment: CellTreatment,
+) -> Result<Hierarchy<'a>> {
     let mut hierarchy = Hierarchy::read(document, treatment)?;
     for kind in &mut hierarchy.kinds {
         if is_own_cell(document, kind) {
@@ -117,29 +123,29 @@ fn read_hierarchy<'a>(document: &'a Document<'a>, treatment: Cells) -> Result<Hi
 }
 
 /// Whether `kind` is a cell that the netlist defines, and not a component of the catalogue.
-fn is_own_cell(document: &Document<'_>, kind: &Kind<'_>) -> bool {
+fn is_own_cell(document: &NetlistDocument<'_>, kind: &PartKind<'_>) -> bool {
     kind.known.is_none() && document.cells.contains_key(kind.component)
 }
 
 /// Whether every kind of part is a unit. A cell counts as a unit only if it is declared as one, or
 /// if its inner wiring is that of a unit.
-fn has_only_units(document: &Document<'_>, hierarchy: &Hierarchy<'_>) -> bool {
-    let is_unit = |(kind, role): (&Kind<'_>, Role<'_>)| match role {
-        Role::Unit(_) => true,
-        Role::PresumedUnit(_) => kind.interior.is_some() || !is_own_cell(document, kind),
+fn has_only_units(document: &NetlistDocument<'_>, hierarchy: &Hierarchy<'_>) -> bool {
+    let is_unit = |(kind, role): (&PartKind<'_>, PartRole<'_>)| match role {
+        PartRole::Unit(_) => true,
+        PartRole::PresumedUnit(_) => kind.interior.is_some() || !is_own_cell(document, kind),
         _ => false,
     };
     hierarchy.kinds.iter().zip(roles(hierarchy)).all(is_unit)
 }
 
 /// The role of each kind of part.
-fn roles<'a>(hierarchy: &'a Hierarchy<'a>) -> Vec<Role<'a>> {
-    let mut roles: Vec<_> = hierarchy.kinds.iter().map(Role::of).collect();
+fn roles<'a>(hierarchy: &'a Hierarchy<'a>) -> Vec<PartRole<'a>> {
+    let mut roles: Vec<_> = hierarchy.kinds.iter().map(PartRole::of).collect();
     presume_units(hierarchy, &mut roles);
     roles
 }
 
-impl Folder<'_> {
+impl Folding<'_> {
     fn add_all(&mut self) -> Result<()> {
         let flat = self.flat;
         let units = flat.units();
@@ -212,8 +218,8 @@ impl Folder<'_> {
         }
         if let Some(unknown) = way.unknown {
             let component = match unknown {
-                Unknown::Part(component) => Some(component.into()),
-                Unknown::Route => None,
+                UnknownStretch::Part(component) => Some(component.into()),
+                UnknownStretch::Route => None,
             };
             self.folded.unmeasured.push(Unmeasured {
                 terminal,

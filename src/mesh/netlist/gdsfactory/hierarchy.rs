@@ -4,12 +4,14 @@ use std::collections::HashMap;
 
 use indexmap::IndexMap;
 
-use super::catalogue::{Entry, Known, half_length, mzi_arms, without_number, without_parameters};
-use super::cell::{Cell, Content, Hierarchy, Instance};
+use super::catalogue::{
+    CatalogueEntry, Known, half_length, mzi_arms, without_number, without_parameters,
+};
+use super::cell::{CellInstance, Content, Hierarchy, NetlistCell};
 use super::declared::Declared;
-use super::document::Document;
-use super::instance::{Description, Origin, placement};
-use super::kind::Kind;
+use super::document::NetlistDocument;
+use super::instance::{Description, InstanceOrigin, placement};
+use super::kind::PartKind;
 use super::wiring::no_instance;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Table, quoted};
@@ -26,43 +28,46 @@ const MAX_NAME_BYTES: usize = 250;
 
 /// How the reader treats an instance whose component is a cell of the netlist.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Cells {
+pub(super) enum CellTreatment {
     /// The cell's contents are read, to be flattened later.
     Opened,
     /// The cell is treated as a single part.
     TakenWhole,
 }
 
-struct Reader<'a> {
-    document: &'a Document<'a>,
-    treatment: Cells,
+struct HierarchyReader<'a> {
+    document: &'a NetlistDocument<'a>,
+    treatment: CellTreatment,
     hierarchy: Hierarchy<'a>,
     /// The index of each cell in the hierarchy. It is `None` while the cell is still being read,
     /// which reveals a cell that holds itself.
     cell_numbers: HashMap<&'a str, Option<usize>>,
-    kind_numbers: HashMap<(&'a str, Origin, Option<Known>), usize>,
+    kind_numbers: HashMap<(&'a str, InstanceOrigin, Option<Known>), usize>,
     /// A cache of look-ups in the catalogue, by function name.
-    entries: HashMap<&'a str, Option<Entry>>,
+    entries: HashMap<&'a str, Option<CatalogueEntry>>,
     memory: Gauge,
 }
 
 impl<'a> Hierarchy<'a> {
-    pub(super) fn read(document: &'a Document<'a>, treatment: Cells) -> Result<Self> {
-        let mut reader = Reader::new(document, treatment);
+    pub(super) fn read(
+        document: &'a NetlistDocument<'a>,
+        treatment: CellTreatment,
+    ) -> Result<Self> {
+        let mut reader = HierarchyReader::new(document, treatment);
         reader.cell(&document.top, 0)?;
         Ok(reader.hierarchy)
     }
 
     /// Reads the inner cell `name` as if it were the whole chip.
-    pub(super) fn of_cell(document: &'a Document<'a>, name: &'a str) -> Result<Self> {
-        let mut reader = Reader::new(document, Cells::Opened);
+    pub(super) fn of_cell(document: &'a NetlistDocument<'a>, name: &'a str) -> Result<Self> {
+        let mut reader = HierarchyReader::new(document, CellTreatment::Opened);
         reader.inner_cell(name, document.top.field(), 1)?;
         Ok(reader.hierarchy)
     }
 }
 
-impl<'a> Reader<'a> {
-    fn new(document: &'a Document<'a>, treatment: Cells) -> Self {
+impl<'a> HierarchyReader<'a> {
+    fn new(document: &'a NetlistDocument<'a>, treatment: CellTreatment) -> Self {
         Self {
             document,
             treatment,
@@ -76,9 +81,9 @@ impl<'a> Reader<'a> {
 
     /// Reads the cell in `table`, which lies `level` cells deep, and returns its index.
     fn cell(&mut self, table: &Table<'a>, level: usize) -> Result<usize> {
-        let mut cell = Cell::default();
+        let mut cell = NetlistCell::default();
         for (name, field) in table.entries("instances")? {
-            self.memory.add(size_of::<Instance<'_>>())?;
+            self.memory.add(size_of::<CellInstance<'_>>())?;
             let instance = self.instance(name.trim(), field, level)?;
             self.add(&mut cell, instance, level)?;
         }
@@ -94,8 +99,13 @@ impl<'a> Reader<'a> {
     }
 
     /// Adds `instance` to `cell`, and checks the limits on depth, size and names.
-    fn add(&self, cell: &mut Cell<'a>, mut instance: Instance<'a>, level: usize) -> Result<()> {
-        let Instance { name, field, .. } = instance;
+    fn add(
+        &self,
+        cell: &mut NetlistCell<'a>,
+        mut instance: CellInstance<'a>,
+        level: usize,
+    ) -> Result<()> {
+        let CellInstance { name, field, .. } = instance;
         let stride = self.hierarchy.stride(instance.content);
         let size = self.hierarchy.members_of(&instance) * u64::from(stride);
         if let Content::Cell(inner) = instance.content {
@@ -120,7 +130,12 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn instance(&mut self, name: &'a str, field: Field<'a>, level: usize) -> Result<Instance<'a>> {
+    fn instance(
+        &mut self,
+        name: &'a str,
+        field: Field<'a>,
+        level: usize,
+    ) -> Result<CellInstance<'a>> {
         let description = Description::read(field)?;
         let component = description.component;
         let function = self.function(&description);
@@ -133,14 +148,15 @@ impl<'a> Reader<'a> {
             Some(Known::Waveguide(_)) => micrometres.is_some(),
             known => known.is_some(),
         };
-        let is_opened = !is_settled && declared.is_none() && self.treatment == Cells::Opened;
+        let is_opened =
+            !is_settled && declared.is_none() && self.treatment == CellTreatment::Opened;
         let content = if is_opened && self.is_inner_cell(component, function) {
             Content::Cell(self.inner_cell(component, field, level + 1)?)
         } else {
             Content::Part(self.kind_number(&description, known, declared))
         };
         let entry = known.and(self.entry(function));
-        Ok(Instance {
+        Ok(CellInstance {
             name,
             field,
             component,
@@ -166,7 +182,7 @@ impl<'a> Reader<'a> {
         let kinds = &mut self.hierarchy.kinds;
         let number = self.kind_numbers.entry((component, origin, known));
         *number.or_insert_with(|| {
-            kinds.push(Kind {
+            kinds.push(PartKind {
                 component,
                 origin,
                 known,
@@ -182,7 +198,7 @@ impl<'a> Reader<'a> {
     /// without the number or the parameters that gdsfactory appends.
     fn function(&mut self, description: &Description<'a>) -> &'a str {
         let component = description.component;
-        if description.origin == Origin::Typed || self.entry(component).is_some() {
+        if description.origin == InstanceOrigin::Typed || self.entry(component).is_some() {
             return component;
         }
         let cells = &self.document.cells;
@@ -192,11 +208,11 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn entry(&mut self, function: &'a str) -> Option<Entry> {
+    fn entry(&mut self, function: &'a str) -> Option<CatalogueEntry> {
         *self
             .entries
             .entry(function)
-            .or_insert_with(|| Entry::of(function))
+            .or_insert_with(|| CatalogueEntry::of(function))
     }
 
     /// What the catalogue says that the described instance is. `None` if the catalogue does not
@@ -209,7 +225,7 @@ impl<'a> Reader<'a> {
             ..
         } = *description;
         let entry = self.entry(function)?;
-        let is_gdsfactorys = origin == Origin::Layout && entry.has_signature_in(settings);
+        let is_gdsfactorys = origin == InstanceOrigin::Layout && entry.has_signature_in(settings);
         entry
             .with(settings)
             .filter(|_| is_gdsfactorys || !self.is_inner_cell(component, function))

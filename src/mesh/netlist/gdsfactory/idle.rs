@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::catalogue::{without_number, without_parameters};
-use super::document::Document;
-use super::instance::{Description, Origin};
+use super::document::NetlistDocument;
+use super::instance::{Description, InstanceOrigin};
 use crate::support::input::{Field, quoted};
 
 /// The most idle declarations that get a warning each. The rest are only counted.
@@ -14,7 +14,7 @@ const MOST_TOLD: usize = 20;
 const COMPARED_CHARACTERS: usize = 60;
 
 /// A warning for each declaration that matches no instance in any cell.
-pub(in crate::mesh::netlist) fn idle_declarations(document: &Document<'_>) -> Vec<String> {
+pub(in crate::mesh::netlist) fn idle_declarations(document: &NetlistDocument<'_>) -> Vec<String> {
     let mut idle: Vec<_> = document.declarations.components().collect();
     if idle.is_empty() {
         return Vec::new();
@@ -37,7 +37,7 @@ pub(in crate::mesh::netlist) fn idle_declarations(document: &Document<'_>) -> Ve
 }
 
 /// Every name by which a declaration can refer to some instance of the netlist.
-fn component_names<'a>(document: &Document<'a>) -> BTreeSet<&'a str> {
+fn component_names<'a>(document: &NetlistDocument<'a>) -> BTreeSet<&'a str> {
     let cells = document.cells.values().copied();
     let instances = cells.chain([document.top.field()]).flat_map(instances_of);
     let mut names = BTreeSet::new();
@@ -46,7 +46,7 @@ fn component_names<'a>(document: &Document<'a>) -> BTreeSet<&'a str> {
             component, origin, ..
         } = instance;
         names.insert(component);
-        if origin == Origin::Layout {
+        if origin == InstanceOrigin::Layout {
             let stem = without_number(component);
             if document.cells.contains_key(stem) {
                 names.insert(stem);

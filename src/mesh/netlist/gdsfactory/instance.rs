@@ -1,6 +1,6 @@
 //! What a netlist says of one instance: its component, its array, and where it stands.
 
-use super::catalogue::{Known, LengthIn, Settings};
+use super::catalogue::{InstanceSettings, Known, LengthIn};
 use super::declared::component;
 use crate::mesh::netlist::chip::Placement;
 use crate::mesh::netlist::lengths::MAX_UM;
@@ -15,15 +15,15 @@ const MAX_ARRAY_SIDE: u32 = 1_000_000;
 /// One entry of a netlist's `instances`, as it is written.
 pub(super) struct Description<'a> {
     pub(super) component: &'a str,
-    pub(super) settings: Settings<'a>,
-    pub(super) origin: Origin,
+    pub(super) settings: InstanceSettings<'a>,
+    pub(super) origin: InstanceOrigin,
     pub(super) array: Array,
     info: Option<Table<'a>>,
 }
 
 /// Whether an instance comes from a drawn layout or was written by hand.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Origin {
+pub(super) enum InstanceOrigin {
     /// gdsfactory's `get_netlist()` wrote the instance, so it stands for real geometry.
     Layout,
     /// The instance was written by hand, so its component may be just the name of a model.
@@ -43,11 +43,11 @@ impl<'a> Description<'a> {
         Ok(Self {
             component,
             origin: match (&settings, &info) {
-                (Some(_), Some(_)) => Origin::Layout,
-                _ => Origin::Typed,
+                (Some(_), Some(_)) => InstanceOrigin::Layout,
+                _ => InstanceOrigin::Typed,
             },
             array: get("array").map_or(Ok(Array::SINGLE), Array::read)?,
-            settings: Settings(settings),
+            settings: InstanceSettings(settings),
             info,
         })
     }

@@ -1,15 +1,15 @@
 //! Looks inside a cell that is one unit, to find which of its ports are joined in the bar state.
 //! The ports' names do not tell that.
 
-use super::arms::Arms;
+use super::arms::UnitArms;
 use super::catalogue::Known;
 use super::cell::Hierarchy;
-use super::document::Document;
+use super::document::NetlistDocument;
 use super::flat::Flat;
-use super::kind::{Interior, Kind};
-use super::roles::{Doubt, Length, Passive, Role, two_ports};
+use super::kind::{Interior, PartKind};
+use super::roles::{Doubt, PartRole, Passive, PassiveLength, two_ports};
 use super::way::{Way, WayEnd};
-use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder, Terminal};
+use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder, TerminalName};
 
 /// The most parts that a cell may have to be examined as a single unit.
 const MOST_PARTS: u32 = 10_000;
@@ -23,7 +23,7 @@ const OTHER_END: u32 = 2;
 
 /// The order of the ports of `cell`, and the lengths of its arms. `None` unless the cell holds one
 /// unit, or two splitters that are joined by two arms.
-pub(super) fn interior(document: &Document<'_>, cell: &str) -> Option<Interior> {
+pub(super) fn interior(document: &NetlistDocument<'_>, cell: &str) -> Option<Interior> {
     let hierarchy = Hierarchy::of_cell(document, cell).ok()?;
     if hierarchy.top().size > MOST_PARTS {
         return None;
@@ -53,14 +53,14 @@ pub(super) fn interior(document: &Document<'_>, cell: &str) -> Option<Interior> 
 
 /// The role of a part inside a unit. A 2×2 splitter counts as a unit here, so that tracing stops at
 /// it. An unknown part with two ports, such as the user's own heater, counts as a waveguide.
-fn role_within_unit<'a>(kind: &'a Kind<'a>) -> Role<'a> {
-    match (Role::of(kind), kind.confirmed(), two_ports(kind)) {
+fn role_within_unit<'a>(kind: &'a PartKind<'a>) -> PartRole<'a> {
+    match (PartRole::of(kind), kind.confirmed(), two_ports(kind)) {
         (_, Some(Known::Splitter(Some(order))), _) if !order.contains(&NO_PORT) => {
-            Role::Unit(*order)
+            PartRole::Unit(*order)
         }
-        (Role::Unclear(Doubt::Unknown), _, Some(guide)) => Role::Passive(Passive {
+        (PartRole::Unclear(Doubt::Unknown), _, Some(guide)) => PartRole::Passive(Passive {
             guides: vec![guide],
-            length: Length::Needed,
+            length: PassiveLength::Needed,
         }),
         (role, ..) => role,
     }
@@ -71,7 +71,11 @@ fn role_within_unit<'a>(kind: &'a Kind<'a>) -> Role<'a> {
 ///
 /// Returns the MZI's four outer nodes in the order of `TERMINALS`, and the lengths of its arms. The
 /// bar state is taken to join the two outer nodes on the side of the same arm.
-fn interferometer(flat: &Flat<'_>, splitter: u32, end: u32) -> Option<([u32; 4], Option<Arms>)> {
+fn interferometer(
+    flat: &Flat<'_>,
+    splitter: u32,
+    end: u32,
+) -> Option<([u32; 4], Option<UnitArms>)> {
     let member_of = |node: u32| flat.nodes[node as usize].member;
     let beside = |node: u32, bit: u32| {
         let first = flat.member(member_of(node)).nodes.start;
@@ -88,9 +92,9 @@ fn interferometer(flat: &Flat<'_>, splitter: u32, end: u32) -> Option<([u32; 4],
     }
     let outer = [starts[0], starts[1], one, other].map(|node| beside(node, OTHER_END));
     let arms = match (arms[0].length(), arms[1].length()) {
-        (Some(one), Some(other)) => Some(Arms::of_lengths(one, other)),
+        (Some(one), Some(other)) => Some(UnitArms::of_lengths(one, other)),
         (None, None) => None,
-        _ => Some(Arms::UNLIKE),
+        _ => Some(UnitArms::UNLIKE),
     };
     Some((outer, arms))
 }
@@ -104,7 +108,7 @@ fn plainest(ports: PortOrder<'_>) -> Option<PortOrder<'_>> {
     let orders = [0, 1, 2, 3].map(exchanged);
     let is_usual = |order: &PortOrder<'_>| {
         (0..).zip(order).all(|(place, &port)| {
-            port == NO_PORT || Terminal::parse(port).is_some_and(|it| it.number() == place)
+            port == NO_PORT || TerminalName::parse(port).is_some_and(|it| it.number() == place)
         })
     };
     let missing = ports.iter().filter(|&&port| port == NO_PORT).count();

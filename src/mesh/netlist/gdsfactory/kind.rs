@@ -3,19 +3,19 @@
 
 use indexmap::IndexMap;
 
-use super::arms::Arms;
+use super::arms::UnitArms;
 use super::catalogue::{Guide, Known, TWO_PORTS, is_electrical};
 use super::declared::Declared;
-use super::instance::Origin;
-use crate::mesh::terminal::{CLOCKWISE, PortOrder, Terminal, place_in};
+use super::instance::InstanceOrigin;
+use crate::mesh::terminal::{CLOCKWISE, PortOrder, TerminalName, place_in};
 use crate::support::input::Field;
 
 /// All instances that have the same component, the same origin and the same meaning in the
 /// catalogue.
-pub(super) struct Kind<'a> {
+pub(super) struct PartKind<'a> {
     /// The name of the component, as the netlist writes it.
     pub(super) component: &'a str,
-    pub(super) origin: Origin,
+    pub(super) origin: InstanceOrigin,
     /// What the catalogue says of a component with this name and these settings.
     pub(super) known: Option<Known>,
     pub(super) declared: Option<&'a Declared>,
@@ -31,10 +31,10 @@ pub(super) struct Kind<'a> {
 pub(super) struct Interior {
     /// The cell's ports, in the order of `TERMINALS`.
     pub(super) ports: [String; 4],
-    pub(super) arms: Option<Arms>,
+    pub(super) arms: Option<UnitArms>,
 }
 
-impl Kind<'_> {
+impl PartKind<'_> {
     /// The order of the part's ports, if it is a cell whose inner wiring shows that order.
     pub(super) fn wired_order(&self) -> Option<PortOrder<'_>> {
         Some(self.interior.as_ref()?.ports.each_ref().map(String::as_str))
@@ -48,7 +48,7 @@ impl Kind<'_> {
     pub(super) fn is_metal_at(&self, port: &str) -> bool {
         match self.declared {
             Some(declared) => is_electrical(port) && !declared.names_port(port),
-            None if self.known == Some(Known::Absorber) => Terminal::parse(port).is_none(),
+            None if self.known == Some(Known::Absorber) => TerminalName::parse(port).is_none(),
             None => self.is_metal() || is_electrical(port),
         }
     }
@@ -89,14 +89,14 @@ impl Kind<'_> {
     /// Whether every port in use is named like a coupler's terminal.
     fn has_only_terminals(&self) -> bool {
         self.used_ports()
-            .all(|port| Terminal::parse(port).is_some())
+            .all(|port| TerminalName::parse(port).is_some())
     }
 
     /// For each of `in0`, `in1`, `out0` and `out1`, whether this kind uses that terminal, in either
     /// spelling.
     pub(super) fn used_terminals(&self) -> [bool; 4] {
         let mut used = [false; 4];
-        for terminal in self.used_ports().filter_map(Terminal::parse) {
+        for terminal in self.used_ports().filter_map(TerminalName::parse) {
             used[terminal.number() as usize] = true;
         }
         used
@@ -106,7 +106,8 @@ impl Kind<'_> {
     /// parts differently: `o2` then lies at the opposite end from `o1`.
     pub(super) fn seems_smaller(&self) -> bool {
         let uses_just = |ports: &[&str]| self.ports.len() == ports.len() && self.keeps_to(ports);
-        uses_just(&["o1", "o2"]) || self.origin == Origin::Layout && uses_just(&["o1", "o2", "o3"])
+        uses_just(&["o1", "o2"])
+            || self.origin == InstanceOrigin::Layout && uses_just(&["o1", "o2", "o3"])
     }
 
     /// Whether the ports in use can be read as those of a 2×2 coupler in the usual order.

@@ -44,7 +44,7 @@ mod wiring;
 
 pub(crate) use catalogue::is_read;
 pub(in crate::mesh) use declared::{DECLARATION_KEYS, Declarations};
-pub(in crate::mesh) use document::{Document, NETLIST_KEYS, is_recursive};
+pub(in crate::mesh) use document::{NETLIST_KEYS, NetlistDocument, is_recursive};
 pub(super) use fold::{Folded, Unmeasured, fold};
 pub(super) use idle::idle_declarations;
 pub(super) use instance::placement;

@@ -3,12 +3,12 @@
 //! A schematic may call its tunable units anything, even `coupler`. In a netlist that also has
 //! waveguides or gratings, such a name could mean a fixed splitter, so nothing is presumed there.
 
-use super::catalogue::{Entry, Known, shifts_phase};
+use super::catalogue::{CatalogueEntry, Known, shifts_phase};
 use super::cell::Hierarchy;
-use super::document::Document;
-use super::instance::{Description, Origin};
-use super::kind::Kind;
-use super::roles::{Doubt, Role};
+use super::document::NetlistDocument;
+use super::instance::{Description, InstanceOrigin};
+use super::kind::PartKind;
+use super::roles::{Doubt, PartRole};
 use crate::mesh::terminal::CLOCKWISE;
 use crate::support::input::{Field, Table};
 
@@ -51,25 +51,27 @@ pub(super) enum Company {
 
 /// Takes every unclear kind of part for a unit, provided that the chip then holds nothing but
 /// units.
-pub(super) fn presume_units<'a>(hierarchy: &'a Hierarchy<'a>, roles: &mut [Role<'a>]) {
+pub(super) fn presume_units<'a>(hierarchy: &'a Hierarchy<'a>, roles: &mut [PartRole<'a>]) {
     let kinds = &hierarchy.kinds;
     let mut links = hierarchy.cells.iter().flat_map(|cell| &cell.links);
     let has_known_unit = kinds
         .iter()
         .any(|it| matches!(it.known, Some(Known::Unit(_))));
-    let passes = |(kind, role): (&Kind<'_>, &Role<'_>)| match (role, company(kind)) {
-        (Role::Unit(_), _) => true,
-        (Role::Unclear(Doubt::Unknown | Doubt::FixedSplitter), Some(company)) => match company {
-            Company::AnyUnits => true,
-            Company::NoKnownUnits => !has_known_unit,
-            Company::Alone => kinds.iter().all(|other| other.component == kind.component),
-        },
+    let passes = |(kind, role): (&PartKind<'_>, &PartRole<'_>)| match (role, company(kind)) {
+        (PartRole::Unit(_), _) => true,
+        (PartRole::Unclear(Doubt::Unknown | Doubt::FixedSplitter), Some(company)) => {
+            match company {
+                Company::AnyUnits => true,
+                Company::NoKnownUnits => !has_known_unit,
+                Company::Alone => kinds.iter().all(|other| other.component == kind.component),
+            }
+        }
         _ => false,
     };
     if kinds.iter().zip(&*roles).all(passes) && links.all(|link| !link.gap.is_route()) {
         for (kind, role) in kinds.iter().zip(roles) {
-            if let Role::Unclear(_) = role {
-                *role = Role::PresumedUnit(kind.wired_order().unwrap_or(CLOCKWISE));
+            if let PartRole::Unclear(_) = role {
+                *role = PartRole::PresumedUnit(kind.wired_order().unwrap_or(CLOCKWISE));
             }
         }
     }
@@ -77,7 +79,7 @@ pub(super) fn presume_units<'a>(hierarchy: &'a Hierarchy<'a>, roles: &mut [Role<
 
 /// Which other parts the netlist may hold if `kind` is to be taken for a unit. `None` if it is
 /// never taken for one.
-pub(super) fn company(kind: &Kind<'_>) -> Option<Company> {
+pub(super) fn company(kind: &PartKind<'_>) -> Option<Company> {
     let name = kind.component.to_ascii_lowercase();
     let mentions = |parts: &[&str]| parts.iter().any(|part| name.contains(part));
     let others = if mentions(&["2x2"]) {
@@ -89,14 +91,18 @@ pub(super) fn company(kind: &Kind<'_>) -> Option<Company> {
         return None;
     }
     match (kind.confirmed(), kind.origin) {
-        (Some(Known::Splitter(Some(&CLOCKWISE))), Origin::Typed) => Some(Company::NoKnownUnits),
-        (Some(Known::Splitter(_)), Origin::Layout) if name == "coupler" => Some(Company::Alone),
+        (Some(Known::Splitter(Some(&CLOCKWISE))), InstanceOrigin::Typed) => {
+            Some(Company::NoKnownUnits)
+        }
+        (Some(Known::Splitter(_)), InstanceOrigin::Layout) if name == "coupler" => {
+            Some(Company::Alone)
+        }
         (Some(_), _) => None,
         (None, _) if !kind.fits_a_coupler() => None,
         // This is one of gdsfactory's components, with settings that the catalogue does not cover.
-        (None, Origin::Layout) if Entry::of(&name).is_some() => None,
+        (None, InstanceOrigin::Layout) if CatalogueEntry::of(&name).is_some() => None,
         (None, _) if mentions(&TUNABLE) => Some(Company::AnyUnits),
-        (None, Origin::Typed) if mentions(&["mzi"]) => Some(Company::AnyUnits),
+        (None, InstanceOrigin::Typed) if mentions(&["mzi"]) => Some(Company::AnyUnits),
         (None, _) => (mentions(&COUPLERS) || kind.used_terminals() == [true; 4])
             .then_some(Company::NoKnownUnits),
     }
@@ -104,7 +110,7 @@ pub(super) fn company(kind: &Kind<'_>) -> Option<Company> {
 
 /// Whether the chip holds inner cells, and each of them seems to be exactly one unit. Such cells
 /// can be kept whole, so that each unit has the name of its cell's instance.
-pub(super) fn cells_may_be_units(document: &Document<'_>) -> bool {
+pub(super) fn cells_may_be_units(document: &NetlistDocument<'_>) -> bool {
     let Some(instances) = descriptions(&document.top) else {
         return false;
     };
@@ -137,13 +143,13 @@ fn descriptions<'a>(cell: &Table<'a>) -> Option<Vec<Description<'a>>> {
 }
 
 fn known(part: &Description<'_>) -> Option<Known> {
-    Entry::of(part.component)?.with(&part.settings)
+    CatalogueEntry::of(part.component)?.with(&part.settings)
 }
 
 /// Whether `part` is a component of the catalogue that gdsfactory itself has drawn.
 fn is_gdsfactorys(part: &Description<'_>) -> bool {
-    part.origin == Origin::Layout
-        && Entry::of(part.component).is_some_and(|it| it.has_signature_in(&part.settings))
+    part.origin == InstanceOrigin::Layout
+        && CatalogueEntry::of(part.component).is_some_and(|it| it.has_signature_in(&part.settings))
 }
 
 /// Whether `cell` only wraps the unit `part`, and keeps the names of its ports.
@@ -153,7 +159,7 @@ fn only_wraps(cell: &Table<'_>, part: &Description<'_>) -> bool {
         terminal.is_some_and(|(_, port)| port.trim() == name)
     };
     let is_unit = match known(part) {
-        Some(Known::Splitter(Some(&CLOCKWISE))) => part.origin == Origin::Typed,
+        Some(Known::Splitter(Some(&CLOCKWISE))) => part.origin == InstanceOrigin::Typed,
         known => known == Some(Known::Unit(&CLOCKWISE)),
     };
     let mut ports = cell.entries("ports").into_iter().flatten();
@@ -162,7 +168,7 @@ fn only_wraps(cell: &Table<'_>, part: &Description<'_>) -> bool {
 
 /// Whether `parts` look like a tunable MZI: two fixed splitters, and other parts for the arms. In a
 /// drawn layout, one of the other parts must be a phase shifter.
-fn is_interferometer(document: &Document<'_>, parts: &[Description<'_>]) -> bool {
+fn is_interferometer(document: &NetlistDocument<'_>, parts: &[Description<'_>]) -> bool {
     let (splitters, others): (Vec<_>, Vec<_>) = parts
         .iter()
         .partition(|it| matches!(known(it), Some(Known::Splitter(Some(&CLOCKWISE)))));
@@ -175,6 +181,6 @@ fn is_interferometer(document: &Document<'_>, parts: &[Description<'_>]) -> bool
         }
     };
     let may_be_tuned =
-        |it: &&Description<'_>| it.origin == Origin::Typed || shifts_phase(it.component);
+        |it: &&Description<'_>| it.origin == InstanceOrigin::Typed || shifts_phase(it.component);
     splitters.len() == 2 && others.iter().any(may_be_tuned) && !others.iter().any(may_hold_a_unit)
 }

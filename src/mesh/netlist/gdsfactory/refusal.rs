@@ -4,17 +4,17 @@
 use indexmap::IndexSet;
 
 use super::flat::Flat;
-use super::kind::Kind;
+use super::kind::PartKind;
 use super::presume::company;
 use super::report::some_of;
-use super::roles::{Doubt, Role};
+use super::roles::{Doubt, PartRole};
 use crate::support::error::Result;
 use crate::support::input::quoted;
 
 /// A member that light can reach and whose role is unclear.
 struct Suspect<'a> {
     member: u32,
-    kind: &'a Kind<'a>,
+    kind: &'a PartKind<'a>,
     doubt: Doubt,
 }
 
@@ -26,7 +26,7 @@ pub(super) fn refuse_unclear_parts(
     idle: &[String],
 ) -> Result<()> {
     let suspect = |member| match flat.part(member)? {
-        (kind, &Role::Unclear(doubt)) if is_lit[member as usize] => Some(Suspect {
+        (kind, &PartRole::Unclear(doubt)) if is_lit[member as usize] => Some(Suspect {
             member,
             kind,
             doubt,

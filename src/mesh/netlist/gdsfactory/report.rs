@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::flat::Flat;
-use super::roles::Role;
+use super::roles::PartRole;
 use crate::support::input::quoted;
 use crate::support::text::thousands;
 
@@ -14,7 +14,7 @@ const MOST_COUNTED: usize = 20;
 
 /// What became of a member of the layout. The report has a line for each fate, in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fate {
+enum PartFate {
     Opened,
     Unit,
     PresumedUnit,
@@ -25,16 +25,16 @@ enum Fate {
     Dark,
 }
 
-impl Fate {
+impl PartFate {
     fn of(flat: &Flat<'_>, member: u32, is_lit: bool) -> Self {
         match flat.role(member) {
             None => Self::Opened,
-            Some(Role::Unit(_)) => Self::Unit,
-            Some(Role::PresumedUnit(_)) => Self::PresumedUnit,
-            Some(Role::Passive(passive)) if is_lit && passive.guides.len() > 1 => Self::Crossed,
-            Some(Role::Passive(_)) if is_lit => Self::Folded,
-            Some(Role::Absorber) if is_lit => Self::Absorbs,
-            Some(Role::Metal) => Self::Metal,
+            Some(PartRole::Unit(_)) => Self::Unit,
+            Some(PartRole::PresumedUnit(_)) => Self::PresumedUnit,
+            Some(PartRole::Passive(passive)) if is_lit && passive.guides.len() > 1 => Self::Crossed,
+            Some(PartRole::Passive(_)) if is_lit => Self::Folded,
+            Some(PartRole::Absorber) if is_lit => Self::Absorbs,
+            Some(PartRole::Metal) => Self::Metal,
             Some(_) if flat.member(member).instance.has_metal => Self::Metal,
             Some(_) => Self::Dark,
         }
@@ -56,14 +56,14 @@ impl Fate {
 
 /// The lines of the report. Each names a fate, and counts the parts with that fate by component.
 pub(super) fn fates(flat: &Flat<'_>, is_lit: &[bool]) -> Vec<String> {
-    let mut counts: BTreeMap<Fate, BTreeMap<&str, u64>> = BTreeMap::new();
+    let mut counts: BTreeMap<PartFate, BTreeMap<&str, u64>> = BTreeMap::new();
     for member in flat.numbers() {
         let instance = flat.member(member).instance;
-        let fate = Fate::of(flat, member, is_lit[member as usize]);
+        let fate = PartFate::of(flat, member, is_lit[member as usize]);
         let count = counts.entry(fate).or_default().entry(instance.component);
         *count.or_default() += instance.array.count() / flat.hierarchy.members_of(instance);
     }
-    let line = |(fate, counts): (Fate, BTreeMap<&str, u64>)| {
+    let line = |(fate, counts): (PartFate, BTreeMap<&str, u64>)| {
         let mut counts = Vec::from_iter(counts);
         counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
         let counted = counts

@@ -3,13 +3,13 @@
 
 use super::catalogue::{Guide, Known};
 use super::declared::{Declared, Passage};
-use super::kind::Kind;
-use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder, Terminal, place_in};
+use super::kind::PartKind;
+use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder, TerminalName, place_in};
 use crate::support::error::Result;
 use crate::support::input::quoted;
 
 /// What a kind of part does on the chip.
-pub(super) enum Role<'a> {
+pub(super) enum PartRole<'a> {
     /// A tunable coupler, with the order of its ports.
     Unit(PortOrder<'a>),
     /// A part that is taken for a tunable coupler only because of its name or its ports.
@@ -25,12 +25,12 @@ pub(super) enum Role<'a> {
 pub(super) struct Passive<'a> {
     /// The ways through the part: one for a waveguide, and two for a crossing.
     pub(super) guides: Vec<Guide<'a>>,
-    pub(super) length: Length,
+    pub(super) length: PassiveLength,
 }
 
 /// Where the length of a passive part comes from.
 #[derive(Clone, Copy)]
-pub(super) enum Length {
+pub(super) enum PassiveLength {
     /// The user declared this length in µm. It overrides what an instance states.
     Declared(f64),
     /// Each instance must state its length. If one does not, the length of its waveguide is
@@ -53,8 +53,8 @@ pub(super) enum Doubt {
     Guides,
 }
 
-impl<'a> Role<'a> {
-    pub(super) fn of(kind: &'a Kind<'a>) -> Self {
+impl<'a> PartRole<'a> {
+    pub(super) fn of(kind: &'a PartKind<'a>) -> Self {
         match kind.declared.filter(|declared| concerns(declared, kind)) {
             None => Self::catalogued(kind),
             Some(Declared::Unit(Some(order))) => Self::Unit(order.each_ref().map(String::as_str)),
@@ -67,15 +67,15 @@ impl<'a> Role<'a> {
     }
 
     /// The role of `kind` according to the catalogue alone.
-    fn catalogued(kind: &Kind<'_>) -> Self {
+    fn catalogued(kind: &PartKind<'_>) -> Self {
         let passive = |guides, length| Self::Passive(Passive { guides, length });
         let guide = || Vec::from_iter(kind.usual_guide());
         match kind.confirmed() {
             Some(Known::Unit(order)) => Self::Unit(*order),
             Some(Known::Splitter(_)) => Self::Unclear(Doubt::FixedSplitter),
-            Some(Known::Waveguide(_)) => passive(guide(), Length::Needed),
-            Some(Known::TwoPort) => passive(guide(), Length::Optional),
-            Some(Known::Crossing(guides)) => passive(guides.to_vec(), Length::Optional),
+            Some(Known::Waveguide(_)) => passive(guide(), PassiveLength::Needed),
+            Some(Known::TwoPort) => passive(guide(), PassiveLength::Optional),
+            Some(Known::Crossing(guides)) => passive(guides.to_vec(), PassiveLength::Optional),
             Some(Known::Absorber) => Self::Absorber,
             Some(Known::Metal) => Self::Metal,
             None => Self::Unclear(Doubt::Unknown),
@@ -83,7 +83,7 @@ impl<'a> Role<'a> {
     }
 
     /// The role of a kind that is declared as a unit without a list of its ports.
-    fn declared_unit(kind: &'a Kind<'a>) -> Self {
+    fn declared_unit(kind: &'a PartKind<'a>) -> Self {
         if let Some(order) = kind.wired_order() {
             return Self::Unit(order);
         }
@@ -98,7 +98,7 @@ impl<'a> Role<'a> {
     /// The role of a kind that is declared as passive or as a crossing. `guide` is the way through
     /// it to assume if neither the declaration nor the catalogue gives one.
     fn declared_passive(
-        kind: &'a Kind<'a>,
+        kind: &'a PartKind<'a>,
         passage: &'a Passage,
         guide: Option<Guide<'a>>,
     ) -> Self {
@@ -106,13 +106,13 @@ impl<'a> Role<'a> {
         let given: Vec<_> = pairs.map(|it| it.each_ref().map(String::as_str)).collect();
         let (guides, length) = match (Self::catalogued(kind), guide) {
             (Self::Passive(known), _) if given.is_empty() => (known.guides, known.length),
-            _ if !given.is_empty() => (given, Length::Optional),
+            _ if !given.is_empty() => (given, PassiveLength::Optional),
             (Self::Unclear(Doubt::FixedSplitter), _) | (_, None) => {
                 return Self::Unclear(Doubt::Guides);
             }
-            (_, Some(guide)) => (vec![guide], Length::Optional),
+            (_, Some(guide)) => (vec![guide], PassiveLength::Optional),
         };
-        let length = passage.micrometres.map_or(length, Length::Declared);
+        let length = passage.micrometres.map_or(length, PassiveLength::Declared);
         Self::Passive(Passive { guides, length })
     }
 
@@ -125,7 +125,7 @@ impl<'a> Role<'a> {
     }
 
     /// The number of nodes, or optical ports, that each member of `kind` gets.
-    pub(super) fn slot_count(&self, kind: &Kind<'_>) -> usize {
+    pub(super) fn slot_count(&self, kind: &PartKind<'_>) -> usize {
         match self {
             Self::Unit(_) | Self::PresumedUnit(_) => 4,
             Self::Passive(passive) => 2 * passive.guides.len(),
@@ -135,14 +135,14 @@ impl<'a> Role<'a> {
 
     /// For each port that `kind` uses, its index among a member's nodes. In a passive part, the
     /// indices of the two ports of one way through differ only in the lowest bit.
-    pub(super) fn slots(&self, kind: &Kind<'_>) -> Result<Vec<u32>> {
+    pub(super) fn slots(&self, kind: &PartKind<'_>) -> Result<Vec<u32>> {
         let own: &[&str] = match self {
             Self::Unit(order) | Self::PresumedUnit(order) => order,
             Self::Passive(passive) => passive.guides.as_flattened(),
             _ => return Ok((0..kind.ports.len() as u32).collect()),
         };
         let is_usual = self.order() == Some(CLOCKWISE);
-        let slot = |port: &str| match Terminal::parse(port) {
+        let slot = |port: &str| match TerminalName::parse(port) {
             Some(terminal) if is_usual => Some(terminal.number()),
             _ => place_in(own, port).map(|place| place as u32),
         };
@@ -156,7 +156,7 @@ impl<'a> Role<'a> {
 /// Whether the declaration applies to `kind`. One name, such as `mzi`, can stand for both units and
 /// passive parts, with two to four ports. So a declaration skips the kinds that are known to be
 /// something else.
-fn concerns(declared: &Declared, kind: &Kind<'_>) -> bool {
+fn concerns(declared: &Declared, kind: &PartKind<'_>) -> bool {
     match (declared, kind.confirmed()) {
         (Declared::Unit(Some(given)), Some(Known::Unit(order) | Known::Splitter(Some(order)))) => {
             given.iter().any(|port| port == NO_PORT) == order.contains(&NO_PORT)
@@ -175,7 +175,7 @@ fn concerns(declared: &Declared, kind: &Kind<'_>) -> bool {
 }
 
 /// The only possible way through a part that uses at most two ports. `None` if it uses more.
-pub(super) fn two_ports<'a>(kind: &'a Kind<'a>) -> Option<Guide<'a>> {
+pub(super) fn two_ports<'a>(kind: &'a PartKind<'a>) -> Option<Guide<'a>> {
     match Vec::from_iter(kind.used_ports().take(3))[..] {
         [] => Some([NO_PORT; 2]),
         [only] => Some([only, NO_PORT]),
@@ -184,7 +184,7 @@ pub(super) fn two_ports<'a>(kind: &'a Kind<'a>) -> Option<Guide<'a>> {
     }
 }
 
-fn not_a_port(terminal: &str, kind: &Kind<'_>, own: &[&str]) -> String {
+fn not_a_port(terminal: &str, kind: &PartKind<'_>, own: &[&str]) -> String {
     let real = own.iter().filter(|&&port| port != NO_PORT).take(8);
     let mut ports: Vec<_> = real.map(|port| quoted(port)).collect();
     ports.sort_unstable();

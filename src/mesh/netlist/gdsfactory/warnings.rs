@@ -7,9 +7,9 @@ use indexmap::IndexMap;
 
 use super::catalogue::Known;
 use super::flat::{Far, Flat};
-use super::instance::Origin;
+use super::instance::InstanceOrigin;
 use super::report::some_of;
-use super::roles::Role;
+use super::roles::PartRole;
 use crate::mesh::netlist::chip::{Concern, Warning};
 use crate::support::input::quoted;
 
@@ -57,12 +57,12 @@ fn broken_waveguides(flat: &Flat<'_>, is_lit: &[bool], loose_ends: &[u32]) -> Op
 
 /// Whether `member` is a drawn piece of waveguide with an end that is joined to nothing.
 fn is_open_waveguide(flat: &Flat<'_>, member: u32) -> bool {
-    let Some((kind, Role::Passive(_))) = flat.part(member) else {
+    let Some((kind, PartRole::Passive(_))) = flat.part(member) else {
         return false;
     };
     let member = flat.member(member);
     let mut nodes = member.nodes.clone();
-    kind.origin == Origin::Layout
+    kind.origin == InstanceOrigin::Layout
         && matches!(kind.known, Some(Known::Waveguide(_)))
         && !member.instance.has_metal
         && nodes.any(|node| flat.nodes[node as usize].far == Far::Nothing)

@@ -2,7 +2,7 @@
 
 use super::flat::{Far, Flat};
 use super::links::Gap;
-use super::roles::{Length, Passive, Role};
+use super::roles::{PartRole, Passive, PassiveLength};
 
 /// The way that light takes from one node through passive parts, with its length.
 pub(super) struct Way<'a> {
@@ -10,7 +10,7 @@ pub(super) struct Way<'a> {
     /// The summed length of the parts that have one, or `None` if no part has a length.
     micrometres: Option<f64>,
     /// The first stretch of the way whose length is unknown, if there is one.
-    pub(super) unknown: Option<Unknown<'a>>,
+    pub(super) unknown: Option<UnknownStretch<'a>>,
     /// The components on the way that have no length, and count as 0 µm.
     pub(super) uncounted: Vec<&'a str>,
 }
@@ -30,7 +30,7 @@ pub(super) enum WayEnd {
 
 /// A stretch of a way whose length the netlist does not hold.
 #[derive(Clone, Copy)]
-pub(super) enum Unknown<'a> {
+pub(super) enum UnknownStretch<'a> {
     /// A route that gdsfactory has not drawn yet.
     Route,
     /// A part that states no length, with the name of its component.
@@ -72,12 +72,12 @@ impl<'a> Way<'a> {
                 Far::Node(node, gap) => (node, gap),
             };
             if gap.is_route() {
-                way.unknown.get_or_insert(Unknown::Route);
+                way.unknown.get_or_insert(UnknownStretch::Route);
             }
             member = flat.nodes[node as usize].member;
             match flat.role(member) {
-                Some(Role::Passive(passive)) => way.pass(flat, member, passive),
-                Some(Role::Unit(_) | Role::PresumedUnit(_)) => break WayEnd::Unit(node),
+                Some(PartRole::Passive(passive)) => way.pass(flat, member, passive),
+                Some(PartRole::Unit(_) | PartRole::PresumedUnit(_)) => break WayEnd::Unit(node),
                 _ => break WayEnd::Absorbed,
             }
             // The two nodes of one way through a part differ in the lowest bit of their index.
@@ -91,14 +91,14 @@ impl<'a> Way<'a> {
     fn pass(&mut self, flat: &Flat<'a>, member: u32, passive: &Passive<'_>) {
         let instance = flat.member(member).instance;
         match (passive.length, instance.micrometres) {
-            (Length::Declared(length), _) | (_, Some(length)) => {
+            (PassiveLength::Declared(length), _) | (_, Some(length)) => {
                 self.micrometres = Some(self.micrometres.unwrap_or(0.0) + length);
             }
-            (Length::Needed, None) => {
+            (PassiveLength::Needed, None) => {
                 self.unknown
-                    .get_or_insert(Unknown::Part(instance.component));
+                    .get_or_insert(UnknownStretch::Part(instance.component));
             }
-            (Length::Optional, None) => self.uncounted.push(instance.component),
+            (PassiveLength::Optional, None) => self.uncounted.push(instance.component),
         }
     }
 }

@@ -2,15 +2,15 @@
 //! are dropped here.
 
 use super::catalogue::{Known, is_electrical};
-use super::cell::{Cell, CellLink, Content, End, Hierarchy, Instance};
+use super::cell::{CellInstance, CellLink, Content, Hierarchy, LinkEnd, NetlistCell};
 use super::instance::{Array, split_member};
 use super::links::{Gap, each_link};
-use crate::mesh::terminal::Terminal;
+use crate::mesh::terminal::TerminalName;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Table, quoted};
 
 /// What a terminal of a cell's instance turns out to be.
-enum Target<'t> {
+enum LinkTarget<'t> {
     /// An electrical port.
     Metal,
     /// A port of a part in this cell. The port is recorded as used only if the other end of the
@@ -21,12 +21,12 @@ enum Target<'t> {
         port: &'t str,
     },
     /// A port of a part that lies within an inner cell.
-    WithinCell(End),
+    WithinCell(LinkEnd),
 }
 
 impl<'a> Hierarchy<'a> {
     /// Reads the links and ports in `table` into `cell`, which must already have its instances.
-    pub(super) fn wire(&mut self, cell: &mut Cell<'a>, table: &Table<'a>) -> Result<()> {
+    pub(super) fn wire(&mut self, cell: &mut NetlistCell<'a>, table: &Table<'a>) -> Result<()> {
         each_link(table, |field, ends, gap| self.link(cell, field, ends, gap))?;
         table
             .entries("ports")?
@@ -35,7 +35,7 @@ impl<'a> Hierarchy<'a> {
 
     fn link(
         &mut self,
-        cell: &mut Cell<'a>,
+        cell: &mut NetlistCell<'a>,
         field: Field<'a>,
         ends: [&str; 2],
         gap: Gap,
@@ -43,12 +43,14 @@ impl<'a> Hierarchy<'a> {
         let one = self.target(cell, field, ends[0])?;
         let other = self.target(cell, field, ends[1])?;
         match (one, other) {
-            (Target::Metal, target) | (target, Target::Metal) if self.takes_light(&target) => {
+            (LinkTarget::Metal, target) | (target, LinkTarget::Metal)
+                if self.takes_light(&target) =>
+            {
                 let [one, other] = ends.map(quoted);
                 let found = format!("of {one} and {other}, one is optical and one electrical");
                 Err(field.error(format!("{found}; check the ports' names")))
             }
-            (Target::Metal, _) | (_, Target::Metal) => Ok(()),
+            (LinkTarget::Metal, _) | (_, LinkTarget::Metal) => Ok(()),
             (one, other) => {
                 let one = self.end(one, field, ends[0]);
                 let other = self.end(other, field, ends[1]);
@@ -63,13 +65,13 @@ impl<'a> Hierarchy<'a> {
 
     /// Whether `target` is certainly an optical port. Only a unit's terminals are certain, because
     /// electrical wiring may reuse other components without renaming their ports.
-    fn takes_light(&self, target: &Target<'_>) -> bool {
-        matches!(*target, Target::Part { kind, port, .. }
-            if Terminal::parse(port).is_some()
+    fn takes_light(&self, target: &LinkTarget<'_>) -> bool {
+        matches!(*target, LinkTarget::Part { kind, port, .. }
+            if TerminalName::parse(port).is_some()
                 && matches!(self.kinds[kind].known, Some(Known::Unit(_))))
     }
 
-    fn port(&mut self, cell: &mut Cell<'a>, name: &'a str, field: Field<'a>) -> Result<()> {
+    fn port(&mut self, cell: &mut NetlistCell<'a>, name: &'a str, field: Field<'a>) -> Result<()> {
         let target = self.target(cell, field, field.text()?)?;
         let end = self.end(target, field, field.text()?);
         match cell.ports.insert(name, (field, end)) {
@@ -82,16 +84,16 @@ impl<'a> Hierarchy<'a> {
 
     /// Turns `target` into the end of an optical link, and records its port as used. `None` for an
     /// electrical port.
-    fn end(&mut self, target: Target<'_>, field: Field<'a>, text: &str) -> Option<End> {
+    fn end(&mut self, target: LinkTarget<'_>, field: Field<'a>, text: &str) -> Option<LinkEnd> {
         match target {
-            Target::Metal => None,
-            Target::WithinCell(end) => Some(end),
-            Target::Part { member, kind, port } => {
+            LinkTarget::Metal => None,
+            LinkTarget::WithinCell(end) => Some(end),
+            LinkTarget::Part { member, kind, port } => {
                 let ports = &mut self.kinds[kind].ports;
                 let place = ports
                     .get_index_of(port)
                     .unwrap_or_else(|| ports.insert_full(port.into(), (field, text.into())).0);
-                Some(End {
+                Some(LinkEnd {
                     member,
                     port: place as u32,
                 })
@@ -103,10 +105,10 @@ impl<'a> Hierarchy<'a> {
     /// marked as having metal.
     fn target<'t>(
         &self,
-        cell: &mut Cell<'a>,
+        cell: &mut NetlistCell<'a>,
         field: Field<'a>,
         text: &'t str,
-    ) -> Result<Target<'t>> {
+    ) -> Result<LinkTarget<'t>> {
         let Some((name, port)) = text.rsplit_once(',') else {
             let cure = "write an instance's name, a comma and its port, such as \"a,o1\"";
             return Err(field.error(format!("{} is not a terminal; {cure}", quoted(text))));
@@ -115,22 +117,22 @@ impl<'a> Hierarchy<'a> {
         let port = port.trim();
         let member = || instance.first + index as u32 * self.stride(instance.content);
         let target = match instance.content {
-            Content::Part(kind) if self.kinds[kind].is_metal_at(port) => Target::Metal,
-            Content::Part(kind) => Target::Part {
+            Content::Part(kind) if self.kinds[kind].is_metal_at(port) => LinkTarget::Metal,
+            Content::Part(kind) => LinkTarget::Part {
                 member: member(),
                 kind,
                 port,
             },
             Content::Cell(inner) => match self.cells[inner].ports.get(port) {
-                Some(&(_, Some(end))) => Target::WithinCell(End {
+                Some(&(_, Some(end))) => LinkTarget::WithinCell(LinkEnd {
                     member: member() + 1 + end.member,
                     ..end
                 }),
                 None if !is_electrical(port) => return Err(no_port(field, instance, port)),
-                _ => Target::Metal,
+                _ => LinkTarget::Metal,
             },
         };
-        instance.has_metal |= matches!(target, Target::Metal);
+        instance.has_metal |= matches!(target, LinkTarget::Metal);
         Ok(target)
     }
 }
@@ -138,10 +140,10 @@ impl<'a> Hierarchy<'a> {
 /// Finds the instance that `name` refers to, and the index of the member within its array. As in
 /// gdsfactory, the bare name of an array means its first member.
 fn member<'c, 'a>(
-    cell: &'c mut Cell<'a>,
+    cell: &'c mut NetlistCell<'a>,
     field: Field<'_>,
     name: &str,
-) -> Result<(&'c mut Instance<'a>, u64)> {
+) -> Result<(&'c mut CellInstance<'a>, u64)> {
     let plain = cell.instances.get_index_of(name).map(|it| (it, [0, 0]));
     let found = plain.or_else(|| {
         let (array, position) = split_member(name)?;
@@ -170,7 +172,7 @@ pub(super) fn no_instance(field: Field<'_>, name: &str, cure: &str) -> Error {
     ))
 }
 
-fn no_port(field: Field<'_>, instance: &Instance<'_>, port: &str) -> Error {
+fn no_port(field: Field<'_>, instance: &CellInstance<'_>, port: &str) -> Error {
     let [cell, port] = [instance.component, port].map(quoted);
     field.error(format!(
         "the cell {cell} has no port {port} on any of its instances; check the name, \
