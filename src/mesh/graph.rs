@@ -18,7 +18,7 @@ use crate::support::error::{Error, Result};
 use crate::support::hash::{IntMap, IntSet};
 use crate::support::text::plain;
 
-/// The arcs of a mesh and the ways from each to the next.
+/// A mesh as a directed graph: its arcs, and which arcs can follow each one.
 #[derive(Debug, Clone)]
 pub struct Graph {
     csr: Csr,
@@ -292,7 +292,7 @@ impl Graph {
         self.layout.usual_name(coupler).unwrap_or(coupler)
     }
 
-    /// The arcs that enter `coupler`, in the order of `TERMINALS`.
+    /// The arcs that enter `coupler`, in the order `in0`, `in1`, `out0`, `out1`.
     pub(crate) fn entries(&self, coupler: CouplerName) -> Result<[ArcId; 4]> {
         self.layout.entries(coupler).ok_or_else(|| {
             let coupler = plain(&coupler.to_string());

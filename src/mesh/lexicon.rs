@@ -40,7 +40,8 @@ impl Lexicon {
         }))
     }
 
-    /// The number of `text`, which is added if it is new; `None` if there is no room for it.
+    /// The number of `text` in the lexicon. A new text is added, and gives `None` if there is no
+    /// room for it.
     pub(super) fn number(&self, text: &str) -> Option<usize> {
         let known = self
             .0

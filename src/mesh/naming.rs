@@ -107,8 +107,8 @@ impl Naming {
         }
     }
 
-    /// The arcs that enter a coupler, in the order of `TERMINALS`; `None` if the chip has no such
-    /// coupler.
+    /// The arcs that enter a coupler, in the order `in0`, `in1`, `out0`, `out1`; `None` if the chip
+    /// has no such coupler.
     pub(crate) fn entries(&self, coupler: CouplerName) -> Option<[ArcId; 4]> {
         match self {
             Self::Lattice(tiles) => tiles.entries(tiles.usual_name(coupler.on_lattice()?)),

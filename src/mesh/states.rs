@@ -61,7 +61,7 @@ impl ArcStates {
         self.set(arc.opposite(), ArcState::Forbidden);
     }
 
-    /// A point to return to with [`Self::undo_to`].
+    /// Marks the present states, so that the caller can return to them with [`Self::undo_to`].
     pub(crate) fn mark(&self) -> usize {
         self.journal.len()
     }

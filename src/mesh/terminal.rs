@@ -54,7 +54,7 @@ impl TerminalName {
         usual.or_else(|| Some(Self::new(place_in(&CLOCKWISE, spelt)?, true)))
     }
 
-    /// The terminal's number, which is its index in `TERMINALS`.
+    /// The terminal's number: 0 to 3 for `in0`, `in1`, `out0` and `out1`.
     pub(super) fn number(self) -> u32 {
         self as u32 / 2
     }

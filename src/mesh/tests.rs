@@ -113,7 +113,8 @@ fn the_lattice_bounds_never_overestimate_and_are_exact_nearby() {
             ((q, r), _) => q.abs().max(r.abs()),
         };
         for target in graph.arcs().filter(|&arc| reach(arc) == 0) {
-            // Further out, the edge of this mesh makes paths longer than on the endless lattice.
+            // Far from the centre, the edge of this mesh makes paths longer than on the endless
+            // lattice.
             check_bounds(&graph, target, |arc| match reach(arc) {
                 ..=8 => 0,
                 9..=11 => 12,

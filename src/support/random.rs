@@ -22,7 +22,7 @@ pub(crate) trait Random: Rng {
         self.below(chances) == 0
     }
 
-    /// A random one of `items`, or `None` if there are none.
+    /// A random element of `items`, or `None` if there are none.
     fn pick<T: Copy>(&mut self, items: &[T]) -> Option<T> {
         items.get(self.below(items.len())).copied()
     }

@@ -11,8 +11,8 @@ use crate::mesh::arc::{ArcId, Pass};
 use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
 use crate::mesh::spot::Spot;
 
-/// The paper's estimate, corrected: the undirected distance between two couplers of the hexagonal
-/// lattice.
+/// The distance estimate of the published strategies, with the paper's formula corrected. It is the
+/// undirected distance between two couplers of the hexagonal lattice.
 #[derive(Clone, Copy)]
 pub(crate) struct HexEstimate<'a> {
     sites: &'a [LatticeSite],

@@ -305,9 +305,9 @@ impl Tiles {
             .filter(|&coupler| self.usual_name(coupler) == coupler)
     }
 
-    /// The arcs that enter `coupler`, in the order of `TERMINALS`. The terminals `in0` and `out0`
-    /// lie in the cell that the coupler is named after, and light runs anticlockwise from `in0` to
-    /// `out0`.
+    /// The arcs that enter `coupler`, in the order `in0`, `in1`, `out0`, `out1`. The terminals
+    /// `in0` and `out0` lie in the cell that the coupler is named after, and light runs
+    /// anticlockwise from `in0` to `out0`.
     pub(in crate::mesh) fn entries(&self, coupler: LatticeCoupler) -> Option<[ArcId; 4]> {
         if !self.has_coupler(coupler) {
             return None;

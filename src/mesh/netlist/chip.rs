@@ -93,7 +93,7 @@ impl Eq for Account {}
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Coupler {
     pub(super) name: Word,
-    /// What each terminal is joined to, in the order of `TERMINALS`.
+    /// What each terminal is joined to, in the order `in0`, `in1`, `out0`, `out1`.
     pub(super) joints: [Joint; 4],
     spelling: Spelling,
     pub(super) placement: Option<Placement>,
@@ -107,7 +107,7 @@ enum Spelling {
     InAndOut,
     /// gdsfactory's `o1` to `o4`.
     Clockwise,
-    /// The component's own port names, in the order of `TERMINALS`.
+    /// The component's own port names, in the order `in0`, `in1`, `out0`, `out1`.
     Own(Box<[String; 4]>),
 }
 

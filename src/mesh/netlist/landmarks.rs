@@ -26,7 +26,8 @@ pub(in crate::mesh) struct Landmarks {
     directed: Vec<[LandmarkDistances; 2]>,
     /// For each waveguide, the steps from each landmark if a path may reverse on any waveguide.
     spots: Vec<Spot>,
-    /// An arc in the middle of the chip's largest piece: its furthest landmark is the nearest.
+    /// An arc in the middle of the chip's largest piece. It has the least distance to its furthest
+    /// landmark.
     pub(in crate::mesh) centre: ArcId,
 }
 

@@ -289,7 +289,7 @@ impl Numbering {
         &self.parts().caveats
     }
 
-    /// Where the netlist puts each coupler, in the order of their names.
+    /// The placement of each coupler, if the netlist gives one. The couplers are sorted by name.
     pub(crate) fn placements(&self) -> impl Iterator<Item = Option<Placement>> + '_ {
         self.parts()
             .couplers

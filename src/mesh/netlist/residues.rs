@@ -9,7 +9,7 @@ use crate::mesh::arc::ArcId;
 use crate::mesh::csr::Csr;
 use crate::mesh::steps::Steps;
 
-/// The steps modulo the period of the paths between any two arcs.
+/// The parity of a graph. For any two arcs, it gives the steps between them modulo the period.
 #[derive(Debug)]
 pub(in crate::mesh) struct Residues {
     labels: Vec<ArcLabel>,

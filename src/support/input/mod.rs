@@ -1,7 +1,8 @@
 //! Reads files as people save them, in any usual encoding and with errors that say what to change.
 //!
-//! `text.rs` decodes the bytes. `parse.rs` turns JSON, TOML or YAML into the one tree of `value.rs`.
-//! Begin with `field.rs`, through which the rest of the crate reads that tree. `sheet.rs` reads CSV.
+//! `text.rs` decodes the bytes. `parse.rs` turns JSON, TOML or YAML into the one tree of
+//! `value.rs`. Begin with `field.rs`, through which the rest of the crate reads that tree.
+//! `sheet.rs` reads CSV.
 //!
 //! May use: `memory`, and what `support` may use.
 

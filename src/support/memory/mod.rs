@@ -1,9 +1,9 @@
 //! Keeps work within the memory that the system allows, since a failed allocation aborts the
 //! process.
 //!
-//! Begin with `task.rs`. Work of a known size checks once, with [`MemoryTask::ensure`]. Work that grows
-//! as it goes reports to a [`Gauge`]. A search has its own limit, which [`for_search`] lowers to
-//! what is available.
+//! Begin with `task.rs`. Work of a known size checks once, with [`MemoryTask::ensure`]. Work that
+//! grows as it goes reports to a [`Gauge`]. A search has its own limit, which [`for_search`] lowers
+//! to what is available.
 //!
 //! May use: what `support` may use.
 

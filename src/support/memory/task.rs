@@ -57,7 +57,7 @@ impl MemoryTask {
 /// stays free, for the task's tables to double and for the next step to use them.
 pub(crate) struct Gauge {
     task: MemoryTask,
-    /// The bytes that were added since the system was last asked.
+    /// The bytes that the task has reported since the free memory was last checked.
     unasked: usize,
     /// The bytes that the process held when this gauge first asked the system.
     held_before: Option<u64>,

@@ -21,7 +21,7 @@ pub(in crate::mesh) struct Declarations(BTreeMap<String, Declared>);
 /// What the user has declared a component to be.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Declared {
-    /// A tunable unit. If its ports are given, they are in the order of `TERMINALS`.
+    /// A tunable unit. If its ports are given, they are in the order `in0`, `in1`, `out0`, `out1`.
     Unit(Option<[String; 4]>),
     Passive(Passage),
     Crossing(Passage),
@@ -99,8 +99,8 @@ pub(super) fn component(field: Field<'_>) -> Result<&str> {
     }
 }
 
-/// The ports that the declaration of a unit lists, in the order of `TERMINALS`. `None` if it lists
-/// none.
+/// The ports that the declaration of a unit lists, in the order `in0`, `in1`, `out0`, `out1`.
+/// `None` if it lists none.
 fn port_order(field: Field<'_>) -> Result<Option<[String; 4]>> {
     if let Value::Text(_) = field.value {
         return Ok(None);

@@ -143,7 +143,8 @@ impl<'a> HierarchyReader<'a> {
         let declared = declarations.get(component).or(declarations.get(function));
         let known = self.known(function, &description);
         let micrometres = description.length(known)?;
-        // A waveguide that states no length is opened if it is a cell, since its parts have lengths.
+        // A waveguide that states no length is opened if it is a cell, since its parts have
+        // lengths.
         let is_settled = match known {
             Some(Known::Waveguide(_)) => micrometres.is_some(),
             known => known.is_some(),
@@ -171,7 +172,8 @@ impl<'a> HierarchyReader<'a> {
         })
     }
 
-    /// The index of the kind that the described instance belongs to. The kind is added if it is new.
+    /// The index of the kind that the described instance belongs to. The kind is added if it is
+    /// new.
     fn kind_number(
         &mut self,
         description: &Description<'a>,

@@ -125,7 +125,7 @@ impl Array {
     }
 }
 
-/// Splits `grid<2.1>` into the array's name, and the column and the row.
+/// Splits a name such as `grid<2.1>` into the array's name and `[column, row]`.
 pub(super) fn split_member(name: &str) -> Option<(&str, [u32; 2])> {
     let (array, position) = name.strip_suffix('>')?.rsplit_once('<')?;
     let (column, row) = position.split_once('.')?;

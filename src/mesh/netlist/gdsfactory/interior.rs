@@ -69,8 +69,8 @@ fn role_within_unit<'a>(kind: &'a PartKind<'a>) -> PartRole<'a> {
 /// Recognises an MZI: two arms that lead from the given `end` of `splitter` to one end of another
 /// splitter.
 ///
-/// Returns the MZI's four outer nodes in the order of `TERMINALS`, and the lengths of its arms. The
-/// bar state is taken to join the two outer nodes on the side of the same arm.
+/// Returns the MZI's four outer nodes in the order `in0`, `in1`, `out0`, `out1`, and the lengths of
+/// its arms. The bar state is taken to join the two outer nodes on the side of the same arm.
 fn interferometer(
     flat: &Flat<'_>,
     splitter: u32,

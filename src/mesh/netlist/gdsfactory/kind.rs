@@ -29,7 +29,7 @@ pub(super) struct PartKind<'a> {
 
 /// What the inner wiring of a cell shows, if the cell is one unit.
 pub(super) struct Interior {
-    /// The cell's ports, in the order of `TERMINALS`.
+    /// The cell's ports, in the order `in0`, `in1`, `out0`, `out1`.
     pub(super) ports: [String; 4],
     pub(super) arms: Option<UnitArms>,
 }

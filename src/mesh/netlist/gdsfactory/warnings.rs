@@ -75,7 +75,8 @@ struct UnitLength {
     micrometres: f64,
 }
 
-/// A warning that names the shortest and the longest unit, if their lengths differ enough to matter.
+/// A warning that names the shortest and the longest unit, if their lengths differ enough to
+/// matter.
 fn unequal_units(flat: &Flat<'_>) -> Option<String> {
     // The shortest and the longest unit, for each way in which lengths were found.
     let mut extremes = IndexMap::new();

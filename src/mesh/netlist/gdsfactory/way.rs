@@ -28,7 +28,7 @@ pub(super) enum WayEnd {
     Loose(u32),
 }
 
-/// A stretch of a way whose length the netlist does not hold.
+/// A stretch of waveguide whose length the netlist does not state.
 #[derive(Clone, Copy)]
 pub(super) enum UnknownStretch<'a> {
     /// A route that gdsfactory has not drawn yet.
@@ -38,13 +38,13 @@ pub(super) enum UnknownStretch<'a> {
 }
 
 impl<'a> Way<'a> {
-    /// The way of the light that leaves a part by `node`.
+    /// Follows the light that leaves a part by `node`.
     pub(super) fn leaving(flat: &Flat<'a>, node: u32) -> Self {
         let start = flat.nodes[node as usize];
         Self::over(flat, start.member, start.far)
     }
 
-    /// The way of the light that enters a part by `node`.
+    /// Follows the light that enters a part by `node`.
     pub(super) fn entering(flat: &Flat<'a>, node: u32) -> Self {
         let member = flat.nodes[node as usize].member;
         Self::over(flat, member, Far::Node(node, Gap::Nothing))
