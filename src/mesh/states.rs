@@ -1,22 +1,26 @@
-//! Which arcs a search may use.
+//! The bitset arc states, which tell the arena engine which arcs it may use.
+//!
+//! The published strategies keep these states up to date. `meander` has boards of its own instead.
 
 use bitvec::vec::BitVec;
 
 use super::arc::ArcId;
 
-/// Every arc is free, activated (it carries a net) or forbidden (its opposite does, or it is a
-/// reserved pin).
+/// The state of every arc, in three bitsets. An arc is in exactly one of them.
 #[derive(Default)]
 pub(crate) struct ArcStates {
+    /// The arcs that a search may use.
     free: BitVec,
+    /// The arcs that carry a net.
     activated: BitVec,
+    /// The opposites of the activated arcs, and both arcs of each reserved pin.
     forbidden: BitVec,
-    /// The arcs changed so far, so that undoing costs no more than doing.
+    /// The arcs taken so far, in order. Undoing visits only these arcs.
     journal: Vec<ArcId>,
 }
 
 impl ArcStates {
-    /// Frees everything and makes room for `arcs` arcs.
+    /// Frees every arc, and makes room for a graph with the given number of arcs.
     pub(crate) fn reset(&mut self, arcs: usize) {
         self.undo_to(0);
         if self.free.len() < arcs {
@@ -35,34 +39,34 @@ impl ArcStates {
         self.activated[arc.index()]
     }
 
-    /// Keeps both arcs of a pin's waveguide from every search that does not end there.
+    /// Forbids both arcs of a pin's waveguide, so that only a search for that pin can use it.
     pub(crate) fn reserve(&mut self, pin: ArcId) {
-        self.take(pin, false);
+        self.take(pin, ArcState::Forbidden);
     }
 
     /// Puts a net on `arc` and forbids its opposite.
     pub(crate) fn activate(&mut self, arc: ArcId) {
-        self.take(arc, true);
+        self.take(arc, ArcState::Activated);
     }
 
     /// Frees the waveguide of `arc`.
     pub(crate) fn release(&mut self, arc: ArcId) {
-        self.set(arc, false, false);
-        self.set(arc.opposite(), false, false);
+        self.set(arc, ArcState::Free);
+        self.set(arc.opposite(), ArcState::Free);
     }
 
-    fn take(&mut self, arc: ArcId, activated: bool) {
+    fn take(&mut self, arc: ArcId, state: ArcState) {
         self.journal.push(arc);
-        self.set(arc, activated, !activated);
-        self.set(arc.opposite(), false, true);
+        self.set(arc, state);
+        self.set(arc.opposite(), ArcState::Forbidden);
     }
 
-    /// A point to return to with [`Self::undo_to`].
+    /// Marks the present states, so that the caller can return to them with [`Self::undo_to`].
     pub(crate) fn mark(&self) -> usize {
         self.journal.len()
     }
 
-    /// Frees every waveguide taken since `mark`, pins too.
+    /// Frees every waveguide that was activated or reserved since `mark`.
     pub(crate) fn undo_to(&mut self, mark: usize) {
         for i in mark..self.journal.len() {
             self.release(self.journal[i]);
@@ -70,9 +74,17 @@ impl ArcStates {
         self.journal.truncate(mark);
     }
 
-    fn set(&mut self, arc: ArcId, activated: bool, forbidden: bool) {
-        self.activated.set(arc.index(), activated);
-        self.forbidden.set(arc.index(), forbidden);
-        self.free.set(arc.index(), !(activated || forbidden));
+    fn set(&mut self, arc: ArcId, state: ArcState) {
+        let index = arc.index();
+        self.free.set(index, state == ArcState::Free);
+        self.activated.set(index, state == ArcState::Activated);
+        self.forbidden.set(index, state == ArcState::Forbidden);
     }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum ArcState {
+    Free,
+    Activated,
+    Forbidden,
 }

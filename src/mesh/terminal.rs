@@ -2,15 +2,16 @@
 
 use super::arc::TERMINALS;
 
-/// The names of a unit's ports, in the order of `TERMINALS`.
+/// The names that a component gives its four ports, in the order `in0`, `in1`, `out0`, `out1`.
 pub(super) type PortOrder<'a> = [&'a str; 4];
 
-/// gdsfactory's usual order. It counts clockwise from the lower left.
+/// The usual port names of gdsfactory, which counts clockwise from the lower left.
 pub(super) const CLOCKWISE: PortOrder<'static> = ["o1", "o2", "o4", "o3"];
-/// What the terminal is called that a unit with three ports lacks. It is always blind.
+/// The name of the missing fourth terminal of a coupler that has only three ports. That terminal is
+/// always a blind port.
 pub(super) const NO_PORT: &str = "none";
 
-/// Where `port` stands among a part's `ports`.
+/// The index of `port` in `ports`, ignoring letter case. `NO_PORT` matches nothing.
 pub(super) fn place_in(ports: &[impl AsRef<str>], port: &str) -> Option<usize> {
     let is_it = |name: &str| name != NO_PORT && name.eq_ignore_ascii_case(port.trim());
     ports.iter().position(|name| is_it(name.as_ref()))
@@ -19,7 +20,7 @@ pub(super) fn place_in(ports: &[impl AsRef<str>], port: &str) -> Option<usize> {
 /// One of a coupler's four terminals, as a file spells it. It takes one byte, which keeps the name
 /// of an arc small.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Terminal {
+pub(super) enum TerminalName {
     In0,
     O1,
     In1,
@@ -30,7 +31,8 @@ pub(super) enum Terminal {
     O3,
 }
 
-impl Terminal {
+impl TerminalName {
+    /// The terminal with the given number, spelt as `in0` to `out1`, or clockwise as `o1` to `o4`.
     pub(super) fn new(number: usize, is_clockwise: bool) -> Self {
         let spellings = [
             [Self::In0, Self::O1],
@@ -41,7 +43,7 @@ impl Terminal {
         spellings[number][usize::from(is_clockwise)]
     }
 
-    /// Reads `coupler,terminal`.
+    /// Parses `coupler,terminal` into the coupler's name and the terminal.
     pub(super) fn split(text: &str) -> Option<(&str, Self)> {
         let (coupler, spelt) = text.rsplit_once(',')?;
         Some((coupler.trim(), Self::parse(spelt)?))
@@ -52,20 +54,22 @@ impl Terminal {
         usual.or_else(|| Some(Self::new(place_in(&CLOCKWISE, spelt)?, true)))
     }
 
-    /// Its place in `TERMINALS`.
+    /// The terminal's number: 0 to 3 for `in0`, `in1`, `out0` and `out1`.
     pub(super) fn number(self) -> u32 {
         self as u32 / 2
     }
 
+    /// Whether the terminal is spelt as gdsfactory does, `o1` to `o4`.
     pub(super) fn is_clockwise(self) -> bool {
         self as u32 % 2 == 1
     }
 
     pub(super) fn as_str(self) -> &'static str {
-        (if self.is_clockwise() {
+        let names = if self.is_clockwise() {
             CLOCKWISE
         } else {
             TERMINALS
-        })[self.number() as usize]
+        };
+        names[self.number() as usize]
     }
 }

@@ -1,8 +1,8 @@
 //! The names of a netlist's parts, as small `Copy` values.
 //!
-//! A `Copy` value has no last owner who could free its text. So a short name is packed into the
-//! value. Of a longer one the value holds the digits, and the rest is a pattern in the [`Lexicon`],
-//! which all names share that differ only in their numbers.
+//! A `Copy` value has no owner that could free its text, so a short name is packed into the value.
+//! A long name is split: the value holds its digits, and the [`Lexicon`] holds the rest as a
+//! pattern. Names that differ only in their digits share one pattern.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -10,30 +10,34 @@ use std::hash::{Hash, Hasher};
 
 use super::lexicon::{self, Lexicon, NOT_STORED, fingerprint};
 
+/// The size of a word. It leaves two of an arc name's 16 bytes for the other fields.
 const BYTES: usize = 14;
 
-/// The letters of a short name. Each is packed as its place here, counted from 1.
+/// The characters that a short name may have. Each is packed as its position here, counted from 1.
 const LETTERS: &[u8; 63] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz";
 const LETTER_BITS: usize = 6;
 const MOST_LETTERS: usize = 18;
 
-/// Hexadecimal, since layout tools put hashes into names.
+/// The characters that count as digits in a long name. They are hexadecimal, because layout tools
+/// put hashes into names.
 const DIGITS: &[u8; 16] = b"0123456789abcdef";
 const MOST_DIGITS: usize = 22;
 const DIGITS_BITS: usize = 4 * MOST_DIGITS;
 
-/// The top bit. Below it stand the number of the pattern, and then the digits.
+/// The top bit of a word, which marks a long name. Below it come the pattern's number and then the
+/// digits.
 const IS_LONG: u128 = 1 << (8 * BYTES - 1);
-/// In place of a pattern's number.
+/// The pattern number of a name that the lexicon had no room for.
 const NO_PATTERN: usize = (IS_LONG >> DIGITS_BITS) as usize - 1;
 const _: () = assert!(lexicon::MOST_ENTRIES < NO_PATTERN);
 
-/// A user's name for something. Each text has one packing, so two words are equal exactly if their
-/// texts are.
+/// The name of a coupler or a port, packed into 14 bytes. Each text has one packing, so two words
+/// are equal exactly if their texts are.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Word([u8; BYTES]);
 
-enum Form {
+/// The fields of a word, unpacked.
+enum WordForm {
     Short {
         letters: u128,
     },
@@ -41,7 +45,8 @@ enum Form {
         pattern: usize,
         digits: u128,
     },
-    /// The lexicon was full. No netlist takes such a name, so it never stands for a part of one.
+    /// The lexicon had no room for the name. A netlist with such a name is refused, so the word
+    /// never refers to a real part.
     NotStored {
         hash: u64,
     },
@@ -54,14 +59,16 @@ impl Word {
     }
 
     pub(super) fn is_stored(self) -> bool {
-        !matches!(self.form(), Form::NotStored { .. })
+        !matches!(self.form(), WordForm::NotStored { .. })
     }
 
-    fn packed(form: Form) -> Self {
+    fn packed(form: WordForm) -> Self {
         let bits = match form {
-            Form::Short { letters } => letters,
-            Form::Long { pattern, digits } => IS_LONG | (pattern as u128) << DIGITS_BITS | digits,
-            Form::NotStored { hash } => {
+            WordForm::Short { letters } => letters,
+            WordForm::Long { pattern, digits } => {
+                IS_LONG | (pattern as u128) << DIGITS_BITS | digits
+            }
+            WordForm::NotStored { hash } => {
                 IS_LONG | (NO_PATTERN as u128) << DIGITS_BITS | u128::from(hash)
             }
         };
@@ -76,24 +83,24 @@ impl Word {
         u128::from_le_bytes(bytes)
     }
 
-    fn form(self) -> Form {
+    fn form(self) -> WordForm {
         let bits = self.bits();
         if bits & IS_LONG == 0 {
-            return Form::Short { letters: bits };
+            return WordForm::Short { letters: bits };
         }
         match ((bits ^ IS_LONG) >> DIGITS_BITS) as usize {
-            NO_PATTERN => Form::NotStored { hash: bits as u64 },
-            pattern => Form::Long {
+            NO_PATTERN => WordForm::NotStored { hash: bits as u64 },
+            pattern => WordForm::Long {
                 pattern,
                 digits: bits % (1 << DIGITS_BITS),
             },
         }
     }
 
-    /// Lends out its text, in UTF-8.
+    /// Calls `read` with the word's text, in UTF-8.
     fn with_text<T>(self, read: impl FnOnce(&[u8]) -> T) -> T {
         match self.form() {
-            Form::Short { mut letters } => {
+            WordForm::Short { mut letters } => {
                 let mut text = [0; MOST_LETTERS];
                 let mut length = 0;
                 while letters != 0 {
@@ -103,7 +110,7 @@ impl Word {
                 }
                 read(&text[..length])
             }
-            Form::Long {
+            WordForm::Long {
                 pattern,
                 mut digits,
             } => {
@@ -114,12 +121,13 @@ impl Word {
                 }
                 read(&text)
             }
-            Form::NotStored { hash } => read(format!("{NOT_STORED} #{hash:x}").as_bytes()),
+            WordForm::NotStored { hash } => read(format!("{NOT_STORED} #{hash:x}").as_bytes()),
         }
     }
 }
 
-fn short(text: &str) -> Option<Form> {
+/// Packs `text` as a short name, or returns `None` if it is too long or has other characters.
+fn short(text: &str) -> Option<WordForm> {
     if text.len() > MOST_LETTERS {
         return None;
     }
@@ -134,10 +142,11 @@ fn short(text: &str) -> Option<Form> {
         };
         letters = letters << LETTER_BITS | u128::from(place + 1);
     }
-    Some(Form::Short { letters })
+    Some(WordForm::Short { letters })
 }
 
-fn long(text: &str, lexicon: &Lexicon) -> Form {
+/// Splits `text` into its digits and a pattern, and interns the pattern in `lexicon`.
+fn long(text: &str, lexicon: &Lexicon) -> WordForm {
     let mut pattern = text.as_bytes().to_vec();
     let mut digits = 0;
     for (place, digit) in last_digits(&mut pattern).enumerate() {
@@ -146,14 +155,15 @@ fn long(text: &str, lexicon: &Lexicon) -> Form {
         *digit = b'0';
     }
     match lexicon.number(&String::from_utf8_lossy(&pattern)) {
-        Some(pattern) => Form::Long { pattern, digits },
-        None => Form::NotStored {
+        Some(pattern) => WordForm::Long { pattern, digits },
+        None => WordForm::NotStored {
             hash: fingerprint(text),
         },
     }
 }
 
-/// The digits that a word holds itself, from the last back. Its pattern has zeros in their places.
+/// The digits of `text` that a long word stores in its own bits, last first. The word's pattern has
+/// zeros in their places.
 fn last_digits(text: &mut [u8]) -> impl Iterator<Item = &mut u8> {
     text.iter_mut()
         .rev()
@@ -161,8 +171,8 @@ fn last_digits(text: &mut [u8]) -> impl Iterator<Item = &mut u8> {
         .take(MOST_DIGITS)
 }
 
-/// The tables for integer keys go by the low bits, which names with one beginning share. So all
-/// bits are mixed first.
+/// Mixes all bits of the word before hashing. `IntMap` indexes by the low bits, and names with the
+/// same prefix share those.
 impl Hash for Word {
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
@@ -174,21 +184,17 @@ impl Hash for Word {
     }
 }
 
-/// `c2` comes before `c10`.
+/// Words sort in natural order: `c2` comes before `c10`.
 impl Ord for Word {
     fn cmp(&self, other: &Self) -> Ordering {
+        /// Splits `text` into runs of digits and runs of other characters, each with a rank. Short
+        /// numbers rank first, then longer numbers, and then all other runs.
         fn runs(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
-            let runs = text.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-            runs.map(|run| {
-                (
-                    if run[0].is_ascii_digit() {
-                        run.len()
-                    } else {
-                        usize::MAX
-                    },
-                    run,
-                )
-            })
+            text.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
+                .map(|run| match run[0] {
+                    b'0'..=b'9' => (run.len(), run),
+                    _ => (usize::MAX, run),
+                })
         }
         self.with_text(|one| other.with_text(|other| runs(one).cmp(runs(other))))
     }
@@ -233,7 +239,7 @@ mod tests {
             assert!(
                 names
                     .iter()
-                    .all(|name| matches!(long(name, &lexicon), Form::Long { .. })),
+                    .all(|name| matches!(long(name, &lexicon), WordForm::Long { .. })),
                 "{names:?}"
             );
         }

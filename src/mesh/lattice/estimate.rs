@@ -1,32 +1,35 @@
-//! Lower bounds on distance that come from the lattice alone, so faults and other nets only make
-//! them safer.
+//! Lower bounds on distance that follow from the lattice alone. Faults and other nets only make
+//! paths longer, so the bounds always hold.
 
+use std::array::from_fn;
+use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
 use super::tiles::{Tiles, turn_of};
-use super::tiling::{HEXAGON_NEIGHBOURS, Lattice, Site};
+use super::tiling::{HEXAGON_NEIGHBOURS, Lattice, LatticeSite};
 use crate::mesh::arc::{ArcId, Pass};
 use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
 use crate::mesh::spot::Spot;
 
-/// The paper's estimate, corrected: the undirected distance between two couplers of the hexagonal
-/// lattice.
+/// The distance estimate of the published strategies, with the paper's formula corrected. It is the
+/// undirected distance between two couplers of the hexagonal lattice.
 #[derive(Clone, Copy)]
 pub(crate) struct HexEstimate<'a> {
-    sites: &'a [Site],
+    sites: &'a [LatticeSite],
+    /// The position of the coupler that feeds the sink.
     target: Cell,
 }
 
 impl HexEstimate<'_> {
-    /// From the coupler that `arc` enters to the one that the sink leaves.
+    /// The distance from the coupler that `arc` enters to the coupler that feeds the sink.
     #[inline]
     pub(crate) fn distance(self, arc: ArcId) -> u32 {
         let (x, y) = position_ahead(self.sites, arc);
         let dx = x - self.target.0;
         let dy = y - self.target.1;
         let span = dx.abs().max(dy.abs()).max((dx + dy).abs());
-        // A line with an even coordinate runs through cell centres, and the way round them is one
-        // longer.
+        // A straight line with an even coordinate runs through cell centres. The way round the
+        // centres takes one more step.
         let through_centres = |difference: i32, coordinate: i32| (difference | coordinate & 1) == 0;
         let blocked =
             through_centres(dx, x) | through_centres(dy, y) | through_centres(dx + dy, x + y);
@@ -34,92 +37,110 @@ impl HexEstimate<'_> {
     }
 }
 
+/// The position of the coupler that `arc` enters on the hexagonal lattice, in cell coordinates
+/// times two.
 #[inline]
-fn position_ahead(sites: &[Site], arc: ArcId) -> Cell {
+fn position_ahead(sites: &[LatticeSite], arc: ArcId) -> Cell {
     let name = Lattice::Hexagonal.arc_at(sites[arc.waveguide()], turn_of(arc));
     let LatticeCoupler { cell: (q, r), side } = Lattice::Hexagonal.head(name);
     let (dq, dr) = HEXAGON_NEIGHBOURS[usize::from(side)];
     (2 * q + dq, 2 * r + dr)
 }
 
-/// The table covers this many units each way.
+/// How far the table of exact distances extends from its target, in unit cells each way. Beyond
+/// that, a weaker formula gives the bound.
 const NEAR: i32 = 8;
 const WIDTH: usize = 2 * NEAR as usize + 1;
-/// No shortest walk between two tabulated arcs strays further than this from the table.
-const MARGIN: i32 = 3;
-/// Arcs in a unit of the lattice, at most.
+/// How far the search that fills the table extends, in unit cells each way. A shortest path between
+/// two arcs of the table leaves the table by at most three unit cells.
+const SEARCHED: i32 = NEAR + 3;
+/// The most arcs that a unit cell has. An arc's index within its unit cell is called its kind.
 const KINDS: usize = 12;
 
-type Steps = [[[u8; KINDS]; WIDTH]; WIDTH];
+/// The steps to one target arc from the arcs near it, indexed by row, column and kind.
+type NearDistances = [[[u8; KINDS]; WIDTH]; WIDTH];
 
-/// For each kind of arc, the directed distance to it from the arcs round it on the endless,
-/// faultless lattice.
+/// The exact distances between nearby arcs on the endless lattice without faults. It has one table
+/// for each kind of target arc.
 #[derive(Debug)]
-struct NearTable(Vec<Steps>);
+struct NearTable(Vec<NearDistances>);
+
+/// An arc that feeds another: the offset between their unit cells, and the feeding arc's kind.
+type Feeder = (Cell, usize);
+
+/// The index of an arc within its unit cell.
+#[inline]
+fn kind_of(site: LatticeSite, turn: Turn) -> usize {
+    2 * usize::from(site.slot()) + turn as usize
+}
 
 impl NearTable {
+    /// The table of `lattice`, which is built on first use.
     fn of(lattice: Lattice) -> &'static Self {
         static TABLES: [OnceLock<NearTable>; 3] = [const { OnceLock::new() }; 3];
         TABLES[lattice as usize].get_or_init(|| Self::build(lattice))
     }
 
     fn build(lattice: Lattice) -> Self {
-        const REACH: i32 = NEAR + MARGIN;
-        let index = |(u, v): Cell, kind: usize| {
-            ((v + REACH) * (2 * REACH + 1) + u + REACH) as usize * KINDS + kind
-        };
-        let kinds = 2 * usize::from(lattice.slots());
-        let feeders_of = |kind: usize| {
-            let site = Site::new((0, 0), kind as u8 / 2);
-            let arc = lattice.arc_at(site, [Turn::Ccw, Turn::Cw][kind % 2]);
-            Pass::BOTH.map(|pass| {
-                let feeder = lattice.step(arc.opposite(), pass).opposite();
-                let site = lattice.site(feeder.cell, feeder.corner);
-                (
-                    site.unit(),
-                    2 * usize::from(site.slot()) + feeder.turn as usize,
-                )
-            })
-        };
-        let feeders: Vec<_> = (0..kinds).map(feeders_of).collect();
-        let steps_to = |target: usize| {
-            let mut steps = vec![u8::MAX; index((REACH, REACH), KINDS)];
-            steps[index((0, 0), target)] = 0;
-            let mut queue = std::collections::VecDeque::from([((0, 0), target, 0)]);
-            while let Some(((u, v), kind, so_far)) = queue.pop_front() {
-                for ((du, dv), kind) in feeders[kind] {
-                    let unit: Cell = (u + du, v + dv);
-                    if unit.0.abs().max(unit.1.abs()) <= REACH
-                        && steps[index(unit, kind)] == u8::MAX
-                    {
-                        steps[index(unit, kind)] = so_far + 1;
-                        queue.push_back((unit, kind, so_far + 1));
-                    }
-                }
-            }
-            use std::array::from_fn;
-            from_fn(|v| {
-                from_fn(|u| from_fn(|kind| steps[index((u as i32 - NEAR, v as i32 - NEAR), kind)]))
-            })
-        };
-        Self((0..kinds).map(steps_to).collect())
+        let kinds = 0..2 * usize::from(lattice.slots());
+        let feeders: Vec<_> = kinds
+            .clone()
+            .map(|kind| feeders_of(lattice, kind))
+            .collect();
+        Self(kinds.map(|kind| distances_to(kind, &feeders)).collect())
     }
 }
 
-/// A lattice's lookahead: nothing in it is computed for the mesh.
+/// The two arcs that feed an arc of the given kind.
+fn feeders_of(lattice: Lattice, kind: usize) -> [Feeder; 2] {
+    let site = LatticeSite::new((0, 0), kind as u8 / 2);
+    let arc = lattice.arc_at(site, [Turn::Ccw, Turn::Cw][kind % 2]);
+    Pass::BOTH.map(|pass| {
+        let feeder = lattice.step(arc.opposite(), pass).opposite();
+        let site = lattice.site(feeder.cell, feeder.corner);
+        (site.unit(), kind_of(site, feeder.turn))
+    })
+}
+
+/// Searches backwards, breadth first, from the arc of kind `target` at the origin. `feeders` lists
+/// the arcs that feed each kind.
+fn distances_to(target: usize, feeders: &[[Feeder; 2]]) -> NearDistances {
+    const UNREACHED: u8 = u8::MAX;
+    let index = |(u, v): Cell, kind: usize| {
+        ((v + SEARCHED) * (2 * SEARCHED + 1) + u + SEARCHED) as usize * KINDS + kind
+    };
+    let mut steps = vec![UNREACHED; index((SEARCHED, SEARCHED), KINDS)];
+    steps[index((0, 0), target)] = 0;
+    let mut queue = VecDeque::from([((0, 0), target, 0)]);
+    while let Some(((u, v), kind, so_far)) = queue.pop_front() {
+        for ((du, dv), kind) in feeders[kind] {
+            let (u, v): Cell = (u + du, v + dv);
+            if u.abs().max(v.abs()) <= SEARCHED && steps[index((u, v), kind)] == UNREACHED {
+                steps[index((u, v), kind)] = so_far + 1;
+                queue.push_back(((u, v), kind, so_far + 1));
+            }
+        }
+    }
+    let unit = |column: usize, row: usize| (column as i32 - NEAR, row as i32 - NEAR);
+    from_fn(|row| from_fn(|column| from_fn(|kind| steps[index(unit(column, row), kind)])))
+}
+
+/// The lookahead of a lattice. It depends only on the tiling, so a new mesh needs no tables of its
+/// own.
 #[derive(Debug, Clone)]
 pub(in crate::mesh) struct Formulas {
     tiles: Arc<Tiles>,
     near: &'static NearTable,
 }
 
-/// A lower bound on the number of steps to one arc: exact nearby on a free mesh, and by a formula
-/// further off.
+/// Gives lower bounds on the steps to one target arc of a lattice. Near the target, a table gives
+/// the exact distance on an empty, endless lattice. Further away, a formula gives the bound.
 #[derive(Clone, Copy)]
 pub(in crate::mesh) struct FormulaGoal<'a> {
     lattice: Lattice,
-    sites: &'a [Site],
-    near: &'a Steps,
+    sites: &'a [LatticeSite],
+    near: &'a NearDistances,
+    /// The unit cell in the first row and column of `near`.
     corner: Cell,
     arc: ArcId,
 }
@@ -139,7 +160,7 @@ impl Formulas {
         } = *self.tiles;
         let site = sites[arc.waveguide()];
         let (u, v) = site.unit();
-        let near = &self.near.0[2 * usize::from(site.slot()) + arc.index() % 2];
+        let near = &self.near.0[kind_of(site, turn_of(arc))];
         FormulaGoal {
             lattice,
             sites,
@@ -149,7 +170,7 @@ impl Formulas {
         }
     }
 
-    /// `None` on the lattices that the paper does not treat.
+    /// The paper's estimate of the distance to `sink`, or `None` unless the lattice is hexagonal.
     pub(in crate::mesh) fn hex_estimate(&self, sink: ArcId) -> Option<HexEstimate<'_>> {
         let sites = &self.tiles.sites[..];
         (self.tiles.lattice == Lattice::Hexagonal).then(|| HexEstimate {
@@ -158,8 +179,8 @@ impl Formulas {
         })
     }
 
-    /// Two spots are as far apart as the vertices of their waveguides are along the edges of the
-    /// tiling.
+    /// The position of the waveguide of `arc`. The spacing of two such spots is the distance
+    /// between their vertices, along the edges of the tiling.
     #[inline]
     pub(in crate::mesh) fn spot(&self, arc: ArcId) -> Spot {
         let lattice = self.tiles.lattice;
@@ -188,12 +209,9 @@ impl FormulaGoal<'_> {
     pub(in crate::mesh) fn steps_from(&self, arc: ArcId) -> u32 {
         let site = self.sites[arc.waveguide()];
         let (u, v) = site.unit();
-        match self
-            .near
-            .get((v - self.corner.1) as usize)
-            .and_then(|row| row.get((u - self.corner.0) as usize))
-        {
-            Some(kinds) => kinds[2 * usize::from(site.slot()) + arc.index() % 2].into(),
+        let (column, row) = ((u - self.corner.0) as usize, (v - self.corner.1) as usize);
+        match self.near.get(row).and_then(|row| row.get(column)) {
+            Some(kinds) => kinds[kind_of(site, turn_of(arc))].into(),
             None => {
                 let name = |arc: ArcId| {
                     self.lattice
@@ -205,8 +223,9 @@ impl FormulaGoal<'_> {
     }
 }
 
-/// The first and last steps are forced; between them lies the distance of two vertices of the
-/// tiling.
+/// A lower bound on the steps between two arcs that are far apart. The first and the last step lead
+/// to fixed vertices of the tiling. The bound is those two steps plus the distance between the
+/// vertices.
 #[inline(never)]
 fn far_steps(lattice: Lattice, from: LatticeArc, to: LatticeArc) -> u32 {
     let after = |arc| {
@@ -224,18 +243,15 @@ fn far_steps(lattice: Lattice, from: LatticeArc, to: LatticeArc) -> u32 {
         }
         // Steps along x and y alternate.
         Lattice::Square => 2 * dx.abs().max(dy.abs()) - ((dx + dy) & 1),
-        // Only three of the six directions are open to light of one sense.
+        // Light of one sense can travel in only three of the six directions.
         Lattice::Triangular => {
-            let (dx, dy) = if lattice.sense_and_phase(to).0 {
-                (dx, dy)
-            } else {
-                (-dx, -dy)
-            };
+            let (sense, _) = lattice.sense_and_level(to);
+            let (dx, dy) = if sense { (dx, dy) } else { (-dx, -dy) };
             let second = dy.max(-dx).max(0);
             let sum = 3 * second + dx - dy;
             let most = second + dx.max(-dy).max(0);
-            // No direction comes twice in a row, so a surplus of one takes whole rounds of the
-            // three.
+            // A path never takes the same direction twice in a row. If one direction is needed too
+            // often, each surplus step costs an extra round of all three directions.
             sum + 3 * (2 * most - sum - 1).max(0)
         }
     };

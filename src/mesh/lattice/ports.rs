@@ -1,21 +1,19 @@
-//! The order of the port names `P0`, `P1`, …
+//! Puts the ports of a lattice mesh in the order of their names `P0`, `P1`, …
 
 use super::tiles::Tiles;
-use crate::mesh::arc::{ArcId, Csr, Pass};
+use crate::mesh::arc::{ArcId, Pass};
+use crate::mesh::csr::Csr;
 use crate::support::hash::IntSet;
 
 /// The inward arcs of all ports, anticlockwise round the chip from the left end of its lowest row.
-/// The rims of holes and islands follow, each in one piece.
+/// The ports of holes and islands follow, one rim after another.
 pub(in crate::mesh) fn round_the_boundary(tiles: &Tiles, csr: &Csr) -> Vec<ArcId> {
     let lattice = tiles.lattice;
     let mut ports = Vec::new();
     let mut named = IntSet::default();
-    // Clockwise inside a cell next to the chip is anticlockwise round the chip.
-    for start in csr
-        .is_port
-        .iter_ones()
-        .map(|waveguide| tiles.name(ArcId(2 * waveguide as u32 + 1)))
-    {
+    // An arc that runs clockwise in a cell just outside the chip runs anticlockwise round the chip.
+    let clockwise_arc = |waveguide: usize| tiles.name(ArcId(2 * waveguide as u32 + 1));
+    for start in csr.is_port.iter_ones().map(clockwise_arc) {
         if !tiles.has_coupler(lattice.head(start)) {
             continue;
         }

@@ -1,53 +1,64 @@
 //! The cells of one mesh, and the numbers of their waveguides.
 
-use super::tiling::{Lattice, Site};
-use crate::mesh::arc::{ArcId, Csr};
+use super::tiling::{Lattice, LatticeSite};
+use crate::mesh::arc::ArcId;
 use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
+use crate::mesh::csr::Csr;
 use crate::support::hash::IntMap;
 
-/// Tiles stand in a grid unless it would have more than this many places for each cell.
+/// The limit on the size of the grid of tiles, in places for each cell of the mesh. A sparser mesh
+/// uses a hash map instead, which is slower but smaller.
 const MOST_PLACES_PER_CELL: u64 = 16;
 
-/// A cell of the mesh or next to it. Bit `k` of a mask stands for side or corner `k`.
+/// A cell that is in the mesh or next to it.
 #[derive(Debug, Clone, Copy, Default)]
 struct Tile {
+    /// Whether the cell belongs to the mesh.
     inside: bool,
+    /// Bit `k` is set if side `k` has a coupler.
     couplers: u8,
+    /// Bit `k` is set if corner `k` has a waveguide.
     waveguides: u8,
+    /// The index of the cell's first waveguide. The others follow in the order of their corners.
     first_waveguide: u32,
 }
 
-/// Where the tile of a cell is kept. Either way the places run row by row.
+/// Maps each cell to its place, which is its index in the list of tiles. The places run row by row.
 #[derive(Debug)]
 enum Places {
+    /// Every cell of a bounding rectangle has a place.
     Grid {
         origin: Cell,
         width: u32,
         height: u32,
     },
+    /// Only the cells of the mesh and their neighbours have places.
     Scattered {
         cells: Vec<Cell>,
         places: IntMap<Cell, u32>,
     },
 }
 
-/// The waveguides are numbered row by row, so that neighbours on the chip are near in memory.
+/// The cells of a lattice mesh, and the numbers of their waveguides. The waveguides are numbered
+/// row by row, so that neighbours on the chip are near in memory.
 #[derive(Debug)]
 pub(crate) struct Tiles {
     pub(crate) lattice: Lattice,
     pub(crate) cells: Vec<Cell>,
     places: Places,
     tiles: Vec<Tile>,
-    pub(super) sites: Vec<Site>,
+    /// The position of each waveguide on the lattice.
+    pub(super) sites: Vec<LatticeSite>,
 }
 
+/// The sense of a lattice's arc. The even arc of each waveguide runs anticlockwise.
 #[inline]
 pub(super) fn turn_of(arc: ArcId) -> Turn {
     if arc.0 & 1 == 0 { Turn::Ccw } else { Turn::Cw }
 }
 
 impl Tile {
-    /// The arc at a corner that has a waveguide.
+    /// The arc in `corner`, which must have a waveguide.
     #[inline]
     fn arc(self, corner: u8, turn: Turn) -> ArcId {
         const BITS_SET: [u8; 32] = {
@@ -62,10 +73,21 @@ impl Tile {
         let before = BITS_SET[usize::from(self.waveguides & ((1 << corner) - 1) & 31)];
         ArcId(2 * (self.first_waveguide + u32::from(before)) + turn as u32)
     }
+
+    #[inline]
+    fn has_coupler(self, side: u8) -> bool {
+        self.couplers >> side & 1 == 1
+    }
+
+    #[inline]
+    fn has_waveguide(self, corner: u8) -> bool {
+        self.waveguides >> corner & 1 == 1
+    }
 }
 
 impl Places {
     fn of(lattice: Lattice, cells: &[Cell]) -> Self {
+        // The first value and the number of values of one coordinate, with a margin of one cell.
         let range = |of: fn(&Cell) -> i32| {
             let (least, most) = cells
                 .iter()
@@ -82,12 +104,9 @@ impl Places {
                 height,
             };
         }
-        let round = |&cell: &Cell| {
-            (0..lattice.sides()).map(move |side| lattice.across(LatticeCoupler { cell, side }).cell)
-        };
         let mut cells: Vec<_> = cells
             .iter()
-            .flat_map(round)
+            .flat_map(|&cell| lattice.neighbours(cell))
             .chain(cells.iter().copied())
             .collect();
         cells.sort_unstable_by_key(|&(q, r)| (r, q));
@@ -133,44 +152,57 @@ impl Places {
     }
 }
 
-impl Tiles {
-    /// `cells` must not be empty.
-    pub(in crate::mesh) fn new(lattice: Lattice, cells: Vec<Cell>) -> Self {
-        let sides = lattice.sides();
-        let places = Places::of(lattice, &cells);
-        let mut tiles = vec![Tile::default(); places.len()];
-        let all_sides = (1 << sides) - 1;
-        let place = |cell| {
-            places
-                .place(cell)
-                .expect("every cell and its neighbours have a place")
+/// Makes the tile at each place, with a coupler on every side of `cells`, and numbers the
+/// waveguides.
+fn lay_tiles(lattice: Lattice, cells: &[Cell], places: &Places) -> Vec<Tile> {
+    let sides = lattice.sides();
+    let all_sides = (1 << sides) - 1;
+    let place = |cell| {
+        places
+            .place(cell)
+            .expect("every cell and its neighbours have a place")
+    };
+    let mut tiles = vec![Tile::default(); places.len()];
+    for &cell in cells {
+        tiles[place(cell)] = Tile {
+            inside: true,
+            couplers: all_sides,
+            ..Tile::default()
         };
-        for &cell in &cells {
-            tiles[place(cell)] = Tile {
-                inside: true,
-                couplers: all_sides,
-                ..Tile::default()
-            };
-            for other in (0..sides).map(|side| lattice.across(LatticeCoupler { cell, side })) {
-                tiles[place(other.cell)].couplers |= 1 << other.side;
-            }
+        for other in (0..sides).map(|side| lattice.across(LatticeCoupler { cell, side })) {
+            tiles[place(other.cell)].couplers |= 1 << other.side;
         }
-        let mut count = 0;
-        for tile in &mut tiles {
-            // Corner `k` joins the sides `k` and `k + 1`.
-            tile.waveguides =
-                (tile.couplers | tile.couplers >> 1 | tile.couplers << (sides - 1)) & all_sides;
-            tile.first_waveguide = count;
-            count += tile.waveguides.count_ones();
-        }
-        let mut sites = Vec::with_capacity(count as usize);
-        for (place, tile) in tiles
-            .iter()
-            .enumerate()
-            .filter(|(_, tile)| tile.waveguides != 0)
-        {
-            let cell = places.cell(place);
-            let corners = (0..sides).filter(|corner| tile.waveguides >> corner & 1 == 1);
+    }
+    let mut count = 0;
+    for tile in &mut tiles {
+        // Corner `k` has a waveguide if side `k` or side `k + 1` has a coupler.
+        let next_sides = tile.couplers >> 1 | tile.couplers << (sides - 1);
+        tile.waveguides = (tile.couplers | next_sides) & all_sides;
+        tile.first_waveguide = count;
+        count += tile.waveguides.count_ones();
+    }
+    tiles
+}
+
+/// The tiles that have waveguides, each with its cell, in the order of the waveguides' numbers.
+fn tiles_in_use<'a>(tiles: &'a [Tile], places: &'a Places) -> impl Iterator<Item = (Cell, Tile)> {
+    tiles
+        .iter()
+        .enumerate()
+        .filter(|(_, tile)| tile.waveguides != 0)
+        .map(|(place, &tile)| (places.cell(place), tile))
+}
+
+impl Tiles {
+    /// Numbers the waveguides of the mesh that consists of `cells`, which must not be empty.
+    pub(in crate::mesh) fn new(lattice: Lattice, cells: Vec<Cell>) -> Self {
+        let places = Places::of(lattice, &cells);
+        let tiles = lay_tiles(lattice, &cells, &places);
+        let last = tiles.last().copied().unwrap_or_default();
+        let waveguide_count = last.first_waveguide + last.waveguides.count_ones();
+        let mut sites = Vec::with_capacity(waveguide_count as usize);
+        for (cell, tile) in tiles_in_use(&tiles, &places) {
+            let corners = (0..lattice.sides()).filter(|&corner| tile.has_waveguide(corner));
             sites.extend(corners.map(|corner| lattice.site(cell, corner)));
         }
         Self {
@@ -182,52 +214,42 @@ impl Tiles {
         }
     }
 
+    /// Builds the CSR arrays of the mesh.
     pub(in crate::mesh) fn link_arcs(&self) -> Csr {
-        let lattice = self.lattice;
         let sides = self.lattice.sides();
         let mut csr = Csr::with_room(self.sites.len());
-        for (place, &tile) in self
-            .tiles
-            .iter()
-            .enumerate()
-            .filter(|(_, tile)| tile.waveguides != 0)
-        {
+        for (cell, tile) in tiles_in_use(&self.tiles, &self.places) {
             // For each side, the exits of the arcs that run into it anticlockwise and clockwise.
-            let cell = self.places.cell(place);
             let mut exits = [[None; 2]; 6];
-            for side in (0..sides).filter(|side| tile.couplers >> side & 1 == 1) {
-                let own = LatticeCoupler { cell, side };
-                let other = lattice.across(LatticeCoupler { cell, side });
-                let beyond = self.tile(other.cell);
-                let leaving = |tile: Tile, coupler, turn| {
-                    tile.arc(lattice.leaving(coupler, turn).corner, turn)
-                };
-                exits[usize::from(side)] = [
-                    Some([
-                        leaving(tile, own, Turn::Ccw),
-                        leaving(beyond, other, Turn::Cw),
-                    ]),
-                    Some([
-                        leaving(tile, own, Turn::Cw),
-                        leaving(beyond, other, Turn::Ccw),
-                    ]),
-                ];
+            for side in (0..sides).filter(|&side| tile.has_coupler(side)) {
+                let [ccw, cw] = self.exits_at(tile, LatticeCoupler { cell, side });
+                exits[usize::from(side)] = [Some(ccw), Some(cw)];
             }
-            for corner in
-                (0..usize::from(sides)).filter(|corner| tile.waveguides >> corner & 1 == 1)
-            {
-                let next = if corner + 1 == usize::from(sides) {
-                    0
-                } else {
-                    corner + 1
-                };
-                csr.push([exits[next][0], exits[corner][1]]);
+            for corner in (0..sides).filter(|&corner| tile.has_waveguide(corner)) {
+                let next = if corner + 1 == sides { 0 } else { corner + 1 };
+                let [ccw_exits, _] = exits[usize::from(next)];
+                let [_, cw_exits] = exits[usize::from(corner)];
+                csr.push([ccw_exits, cw_exits]);
             }
         }
         csr
     }
 
-    /// An empty tile for a cell far from the mesh.
+    /// The bar and cross exits of `coupler` for the two arcs that enter it from `tile`: first the
+    /// anticlockwise arc, and then the clockwise arc.
+    #[inline]
+    fn exits_at(&self, tile: Tile, coupler: LatticeCoupler) -> [[ArcId; 2]; 2] {
+        let other = self.lattice.across(coupler);
+        let beyond = self.tile(other.cell);
+        let bar = |turn| tile.arc(self.lattice.leaving(coupler, turn).corner, turn);
+        let cross = |turn| beyond.arc(self.lattice.leaving(other, turn).corner, turn);
+        [
+            [bar(Turn::Ccw), cross(Turn::Cw)],
+            [bar(Turn::Cw), cross(Turn::Ccw)],
+        ]
+    }
+
+    /// The tile of `cell`. A cell far from the mesh gets an empty tile.
     #[inline]
     fn tile(&self, cell: Cell) -> Tile {
         self.places
@@ -244,16 +266,17 @@ impl Tiles {
     #[inline]
     pub(crate) fn arc(&self, name: LatticeArc) -> Option<ArcId> {
         let tile = self.tile(name.cell);
-        (tile.waveguides >> name.corner & 1 == 1).then(|| tile.arc(name.corner, name.turn))
+        tile.has_waveguide(name.corner)
+            .then(|| tile.arc(name.corner, name.turn))
     }
 
     #[inline]
     pub(crate) fn has_coupler(&self, coupler: LatticeCoupler) -> bool {
-        self.tile(coupler.cell).couplers >> coupler.side & 1 == 1
+        self.tile(coupler.cell).has_coupler(coupler.side)
     }
 
-    /// The name that output uses for a coupler: after a cell of the mesh, and of two such the
-    /// lesser.
+    /// The name that output uses for `coupler`. The coupler is named after the one of its two cells
+    /// that is in the mesh, or after the lesser cell if both are.
     #[inline(always)]
     pub(in crate::mesh) fn usual_name(&self, coupler: LatticeCoupler) -> LatticeCoupler {
         if coupler.side >= self.lattice.sides() {
@@ -272,7 +295,7 @@ impl Tiles {
         }
     }
 
-    /// Every coupler once, under its usual name.
+    /// Every coupler once, under the name that output uses.
     pub(in crate::mesh) fn couplers(&self) -> impl Iterator<Item = LatticeCoupler> + '_ {
         let of_cell =
             |&cell| (0..self.lattice.sides()).map(move |side| LatticeCoupler { cell, side });
@@ -282,10 +305,13 @@ impl Tiles {
             .filter(|&coupler| self.usual_name(coupler) == coupler)
     }
 
-    /// The arcs that enter a coupler, by terminal. Side 0 lies in the cell that it is named after,
-    /// and runs anticlockwise from `in0` to `out0`.
+    /// The arcs that enter `coupler`, in the order `in0`, `in1`, `out0`, `out1`. The terminals
+    /// `in0` and `out0` lie in the cell that the coupler is named after, and light runs
+    /// anticlockwise from `in0` to `out0`.
     pub(in crate::mesh) fn entries(&self, coupler: LatticeCoupler) -> Option<[ArcId; 4]> {
-        self.has_coupler(coupler).then_some(())?;
+        if !self.has_coupler(coupler) {
+            return None;
+        }
         let other = self.lattice.across(coupler);
         let entry = |coupler, leaving| self.arc(self.lattice.leaving(coupler, leaving).opposite());
         Some([

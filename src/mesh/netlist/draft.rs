@@ -1,12 +1,12 @@
-//! Puts a netlist together, and checks it on the way.
+//! Builds a netlist part by part, and checks each part as it is added.
 
 use std::sync::Arc;
 
 use super::bypass::Bypass;
 use super::chip::{Account, Coupler, Joint, Netlist, Parts, Placement};
-use super::lengths::{GivenLengths, Lengths, in_picometres};
+use super::lengths::{GivenLengths, WaveguideLengths, in_picometres};
 use crate::mesh::lexicon::no_room;
-use crate::mesh::terminal::Terminal;
+use crate::mesh::terminal::TerminalName;
 use crate::mesh::word::Word;
 use crate::support::error::{Error, Result};
 use crate::support::hash::IntMap;
@@ -14,11 +14,13 @@ use crate::support::input::quoted;
 
 const MAX_COUPLERS: usize = 3_000_000;
 
-/// A netlist being put together.
+/// A netlist that is being built. Its couplers are numbered in the order in which they were added.
 #[derive(Default)]
-pub(super) struct Draft {
+pub(super) struct NetlistDraft {
     couplers: Vec<Coupler>,
+    /// Maps a coupler's name to its index in `couplers`.
     numbers: IntMap<Word, u32>,
+    /// The name of each port, and the number of the terminal that it is joined to.
     ports: Vec<(Word, u32)>,
     lengths: GivenLengths,
     bypasses: Vec<Bypass>,
@@ -27,8 +29,9 @@ pub(super) struct Draft {
 }
 
 impl Netlist {
-    /// A chip from its waveguides, each a pair of terminals such as `("c0,out0", "c1,in1")`, and
-    /// its ports, each a name and a terminal. A terminal that is not listed is a blind port.
+    /// Builds a chip from its waveguides and its ports. A waveguide is a pair of terminals, such as
+    /// `("c0,out0", "c1,in1")`. A port is a name and a terminal. A terminal that is not listed is a
+    /// blind port.
     pub fn new<'a>(
         connections: impl IntoIterator<Item = (&'a str, &'a str)>,
         ports: impl IntoIterator<Item = (&'a str, &'a str)>,
@@ -36,27 +39,29 @@ impl Netlist {
         Self::placed(connections, ports, [])
     }
 
+    /// Builds a chip from its waveguides and ports, with the places at which its couplers are
+    /// drawn.
     pub(crate) fn placed<'a>(
         connections: impl IntoIterator<Item = (&'a str, &'a str)>,
         ports: impl IntoIterator<Item = (&'a str, &'a str)>,
         placements: impl IntoIterator<Item = (&'a str, Placement)>,
     ) -> Result<Self> {
-        let mut draft = Draft::default();
-        placements
-            .into_iter()
-            .for_each(|(coupler, placement)| draft.coupler(coupler).placement = Some(placement));
-        connections
-            .into_iter()
-            .try_for_each(|(one, other)| draft.connect(one, other))?;
-        ports
-            .into_iter()
-            .try_for_each(|(name, terminal)| draft.add_port(name, terminal))?;
+        let mut draft = NetlistDraft::default();
+        for (coupler, placement) in placements {
+            draft.coupler(coupler).placement = Some(placement);
+        }
+        for (one, other) in connections {
+            draft.connect(one, other)?;
+        }
+        for (name, terminal) in ports {
+            draft.add_port(name, terminal)?;
+        }
         draft.finish()
     }
 }
 
-impl Draft {
-    /// The coupler of that name, added if it is new.
+impl NetlistDraft {
+    /// The coupler called `name`, which is added if it is new.
     pub(super) fn coupler(&mut self, name: &str) -> &mut Coupler {
         let number = self.number(name);
         &mut self.couplers[number as usize]
@@ -68,6 +73,7 @@ impl Draft {
             .map(|&number| &mut self.couplers[number as usize])
     }
 
+    /// The index of the coupler called `name`, which is added if it is new.
     fn number(&mut self, name: &str) -> u32 {
         let name = Word::new(name);
         *self.numbers.entry(name).or_insert_with(|| {
@@ -86,6 +92,7 @@ impl Draft {
     pub(super) fn add_port(&mut self, name: &str, terminal: &str) -> Result<()> {
         check_port_name(name)?;
         let number = self.terminal(terminal)?;
+        // The port gets its real index in `finish`, once the ports are sorted.
         self.join(terminal, number, Joint::Port(0))?;
         self.ports.push((Word::new(name), number));
         Ok(())
@@ -99,7 +106,7 @@ impl Draft {
         Ok(())
     }
 
-    /// Gives the connection at `terminal` a length in whole units.
+    /// Gives the waveguide at `terminal` a length in whole units.
     pub(super) fn set_length(&mut self, terminal: &str, length: u32) -> Result<()> {
         let (waveguide, joint) = self.waveguide(terminal)?;
         if let Joint::Port(_) = joint {
@@ -108,20 +115,17 @@ impl Draft {
                 quoted(terminal)
             )));
         }
-        once(
-            terminal,
-            length,
-            self.lengths.units.insert(waveguide, length),
-        )
+        let before = self.lengths.units.insert(waveguide, length);
+        check_same_length(terminal, length, before)
     }
 
-    /// Gives the connection or the port at `terminal` its measured length. Once one has that, the
-    /// others count as 0 µm.
+    /// Gives the waveguide or the port at `terminal` its measured length in µm. Once any waveguide
+    /// is measured, those that are not count as 0 µm.
     pub(super) fn set_micrometres(&mut self, terminal: &str, length: f64) -> Result<()> {
         let (waveguide, _) = self.waveguide(terminal)?;
         let length = in_picometres(length);
         let before = self.lengths.picometres.insert(waveguide, length);
-        once(terminal, length, before)
+        check_same_length(terminal, length, before)
     }
 
     pub(super) fn has_micrometres(&self, terminal: &str) -> bool {
@@ -136,7 +140,8 @@ impl Draft {
         self.lengths.picometres.clear();
     }
 
-    /// The lesser terminal of the waveguide at `text`, and what that is joined to.
+    /// Finds the waveguide at the terminal called `text`. Returns the lesser of the waveguide's
+    /// terminal numbers, and what the named terminal is joined to.
     fn waveguide(&self, text: &str) -> Result<(u32, Joint)> {
         let look_up = || {
             let (coupler, port) = text.rsplit_once(',')?;
@@ -158,6 +163,7 @@ impl Draft {
         })
     }
 
+    /// The number of the terminal called `text`. Its coupler is added if it is new.
     fn terminal(&mut self, text: &str) -> Result<u32> {
         let not_a_terminal = || {
             let cure =
@@ -176,11 +182,9 @@ impl Draft {
         Ok(4 * number + terminal.ok_or_else(not_a_terminal)?)
     }
 
+    /// Joins `terminal`, which must be free, to `joint`. `text` is its name, for the error.
     fn join(&mut self, text: &str, terminal: u32, joint: Joint) -> Result<()> {
-        match std::mem::replace(
-            &mut self.couplers[terminal as usize / 4].joints[terminal as usize % 4],
-            joint,
-        ) {
+        match std::mem::replace(joint_mut(&mut self.couplers, terminal), joint) {
             Joint::Blind => Ok(()),
             _ => Err(Error::new(format!(
                 "terminal {} is used twice; give it one connection or port",
@@ -189,70 +193,86 @@ impl Draft {
         }
     }
 
-    pub(super) fn finish(self) -> Result<Netlist> {
-        let Self {
-            mut couplers,
-            numbers,
-            mut ports,
-            lengths,
-            mut bypasses,
-            caveats,
-            account,
-        } = self;
-        if !(1..=MAX_COUPLERS).contains(&couplers.len()) {
-            let cure = format!("list \"connections\" and \"ports\" of 1 to {MAX_COUPLERS}");
-            return Err(Error::new(format!(
-                "the netlist has {} couplers; {cure}",
-                couplers.len()
-            )));
-        }
-        if !numbers
-            .keys()
-            .chain(ports.iter().map(|(name, _)| name))
-            .all(|name| name.is_stored())
-        {
-            return Err(no_room());
-        }
-        couplers.sort_unstable_by_key(|coupler| coupler.name);
-        let mut ranks = vec![0; couplers.len()];
-        (0..)
-            .zip(&couplers)
-            .for_each(|(rank, coupler)| ranks[numbers[&coupler.name] as usize] = rank);
-        let renumbered = |terminal: u32| 4 * ranks[terminal as usize / 4] + terminal % 4;
-        for joint in couplers.iter_mut().flat_map(|coupler| &mut coupler.joints) {
+    /// Checks the chip as a whole, and sorts its parts by name, so that the order in which they
+    /// were added makes no difference.
+    pub(super) fn finish(mut self) -> Result<Netlist> {
+        self.check_size()?;
+        let new_numbers = self.sort_couplers();
+        let renumbered = |terminal: u32| 4 * new_numbers[terminal as usize / 4] + terminal % 4;
+        for joint in self.couplers.iter_mut().flat_map(|it| &mut it.joints) {
             if let Joint::Terminal(other) = joint {
                 *other = renumbered(*other);
             }
         }
-        ports.sort_unstable();
-        if let Some(pair) = ports.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        self.sort_ports()?;
+        for (port, (_, terminal)) in (0..).zip(&mut self.ports) {
+            *terminal = renumbered(*terminal);
+            *joint_mut(&mut self.couplers, *terminal) = Joint::Port(port);
+        }
+        self.bypasses.sort_unstable_by_key(|bypass| bypass.from);
+        let joints = self.couplers.iter().flat_map(|coupler| coupler.joints);
+        let far_ends: Vec<_> = joints.map(Joint::terminal).collect();
+        Ok(Netlist(Arc::new(Parts {
+            lengths: WaveguideLengths::new(self.lengths, &far_ends, renumbered)?,
+            couplers: self.couplers,
+            ports: self.ports,
+            caveats: self.caveats,
+            bypasses: self.bypasses,
+            account: self.account,
+        })))
+    }
+
+    /// Refuses a chip with no couplers or too many, or with a name that the lexicon had no room
+    /// for.
+    fn check_size(&self) -> Result<()> {
+        let count = self.couplers.len();
+        if !(1..=MAX_COUPLERS).contains(&count) {
+            let cure = format!("list \"connections\" and \"ports\" of 1 to {MAX_COUPLERS}");
             return Err(Error::new(format!(
-                "two ports are called {}; rename one",
-                quoted(&pair[0].0.to_string())
+                "the netlist has {count} couplers; {cure}"
             )));
         }
-        for (port, (_, terminal)) in (0..).zip(&mut ports) {
-            *terminal = renumbered(*terminal);
-            couplers[*terminal as usize / 4].joints[*terminal as usize % 4] = Joint::Port(port);
+        let port_names = self.ports.iter().map(|(name, _)| name);
+        let mut names = self.numbers.keys().chain(port_names);
+        if !names.all(|name| name.is_stored()) {
+            return Err(no_room());
         }
-        bypasses.sort_unstable_by_key(|bypass| bypass.from);
-        let mut parts = Parts {
-            couplers,
-            ports,
-            lengths: Lengths::default(),
-            caveats,
-            bypasses,
-            account,
-        };
-        let joints = parts.couplers.iter().flat_map(|coupler| coupler.joints);
-        let far_ends: Vec<_> = joints.map(Joint::terminal).collect();
-        parts.lengths = Lengths::new(lengths, &far_ends, renumbered)?;
-        Ok(Netlist(Arc::new(parts)))
+        Ok(())
+    }
+
+    /// Sorts the couplers by name, and returns the new index for each old index.
+    fn sort_couplers(&mut self) -> Vec<u32> {
+        self.couplers.sort_unstable_by_key(|coupler| coupler.name);
+        let mut new_numbers = vec![0; self.couplers.len()];
+        for (new, coupler) in (0..).zip(&self.couplers) {
+            new_numbers[self.numbers[&coupler.name] as usize] = new;
+        }
+        new_numbers
+    }
+
+    /// Sorts the ports by name, and refuses two with the same name.
+    fn sort_ports(&mut self) -> Result<()> {
+        self.ports.sort_unstable();
+        for pair in self.ports.windows(2) {
+            if let [(name, _), (next, _)] = pair
+                && name == next
+            {
+                let name = quoted(&name.to_string());
+                return Err(Error::new(format!(
+                    "two ports are called {name}; rename one"
+                )));
+            }
+        }
+        Ok(())
     }
 }
 
+fn joint_mut(couplers: &mut [Coupler], terminal: u32) -> &mut Joint {
+    &mut couplers[terminal as usize / 4].joints[terminal as usize % 4]
+}
+
 fn check_port_name(name: &str) -> Result<()> {
-    if name.trim().is_empty() || Terminal::split(name).is_some() {
+    if name.trim().is_empty() || TerminalName::split(name).is_some() {
         let cure = "write the port's name first, and its terminal second";
         return Err(Error::new(format!(
             "{} cannot be the name of a port; {cure}",
@@ -262,8 +282,9 @@ fn check_port_name(name: &str) -> Result<()> {
     Ok(())
 }
 
-/// Both terminals of a waveguide may give its length, if they agree.
-fn once<T: PartialEq>(terminal: &str, length: T, before: Option<T>) -> Result<()> {
+/// Refuses `length` if the waveguide was given another length `before`. Both terminals of a
+/// waveguide may give its length, as long as they agree.
+fn check_same_length<T: PartialEq>(terminal: &str, length: T, before: Option<T>) -> Result<()> {
     match before.filter(|before| *before != length) {
         Some(_) => Err(Error::new(format!(
             "the waveguide at {} has two different lengths; keep one",

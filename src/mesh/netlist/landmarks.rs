@@ -1,41 +1,49 @@
 //! Lower bounds on distance for any graph, from the distances to a few landmarks and the triangle
-//! inequality.
+//! inequality. Every waveguide counts as one step here.
 //!
-//! If light needs `a` steps from a landmark to one arc and `b` to another, it needs at least
-//! `b − a` from the first to the second. Faults and other nets only make paths longer, so the
-//! tables of the intact chip hold for all.
+//! If light needs `a` steps from a landmark to one arc and `b` to another, it needs at least `b −
+//! a` from the first arc to the second. Faults and other nets only make paths longer, so the tables
+//! of the intact chip always hold.
 
 use std::ops::Range;
 
-use crate::mesh::arc::{ArcId, Csr};
+use crate::mesh::arc::ArcId;
+use crate::mesh::csr::Csr;
 use crate::mesh::spot::Spot;
 
-/// As many as one vector register holds.
+/// The number of landmarks in each connected piece of a chip. Eight distances fill one vector
+/// register, with one landmark in each lane.
 pub(super) const LANDMARKS: usize = 8;
 
-type Steps = [i16; LANDMARKS];
+/// The steps from each landmark to one arc.
+type LandmarkDistances = [i16; LANDMARKS];
 
+/// The distances from the landmarks to every arc and waveguide of a chip.
 #[derive(Debug)]
 pub(in crate::mesh) struct Landmarks {
-    /// For each arc of each waveguide, the steps from each landmark, cut off at a length that no
-    /// path has.
-    directed: Vec<[Steps; 2]>,
-    /// The same for each waveguide, whichever way light runs.
+    /// For both arcs of each waveguide, the steps from each landmark. An arc that is out of reach
+    /// gets one fixed, large distance.
+    directed: Vec<[LandmarkDistances; 2]>,
+    /// For each waveguide, the steps from each landmark if a path may reverse on any waveguide.
     spots: Vec<Spot>,
-    /// The waveguide of the largest piece that is nearest to all its landmarks.
+    /// An arc in the middle of the chip's largest piece. It has the least distance to its furthest
+    /// landmark.
     pub(in crate::mesh) centre: ArcId,
 }
 
+/// Gives lower bounds on the steps to one target arc, from the distances to the landmarks.
 #[derive(Clone, Copy)]
 pub(in crate::mesh) struct LandmarkGoal<'a> {
-    directed: &'a [[Steps; 2]],
-    there: Steps,
-    back: Steps,
+    directed: &'a [[LandmarkDistances; 2]],
+    /// The steps from each landmark to the target.
+    there: LandmarkDistances,
+    /// The steps from the target back to each landmark.
+    back: LandmarkDistances,
 }
 
 impl Landmarks {
-    /// Each of the chip's `pieces` gets landmarks of its own, each as far as it can be from those
-    /// before.
+    /// Chooses landmarks in each of the chip's connected `pieces`, and measures the distances from
+    /// them. Each new landmark is the waveguide that is furthest from the earlier landmarks.
     pub(in crate::mesh) fn new(csr: &Csr, pieces: &[Range<usize>]) -> Self {
         let waveguides = csr.arc_count() / 2;
         let far = i16::try_from(waveguides + 1).unwrap_or(i16::MAX);
@@ -52,13 +60,15 @@ impl Landmarks {
                 let arcs = [0, 1].map(|direction| ArcId(2 * landmark as u32 + direction));
                 spread(csr, arcs, far, &mut queue, |arc, steps, queue| {
                     let known = &mut directed[arc.waveguide()][arc.index() % 2][lane];
-                    queue.extend(
-                        (std::mem::replace(known, steps.min(*known)) > steps).then_some(arc),
-                    );
+                    if steps < *known {
+                        *known = steps;
+                        queue.push(arc);
+                    }
                 });
                 spread(csr, arcs, far, &mut queue, |arc, steps, queue| {
                     let known = &mut spots[arc.waveguide()].0[lane];
-                    if std::mem::replace(known, steps.min(*known)) > steps {
+                    if steps < *known {
+                        *known = steps;
                         queue.extend([arc, arc.opposite()]);
                     }
                 });
@@ -82,6 +92,7 @@ impl Landmarks {
         }
     }
 
+    /// Prepares lower bounds on the steps to `arc`.
     #[inline]
     pub(in crate::mesh) fn goal(&self, arc: ArcId) -> LandmarkGoal<'_> {
         let both = &self.directed[arc.waveguide()];
@@ -92,7 +103,7 @@ impl Landmarks {
         }
     }
 
-    /// Whether `arc` lies on a landmark of that `lane`.
+    /// Whether `arc` lies on the landmark with the index `lane`.
     pub(super) fn is_at(&self, lane: usize, arc: ArcId) -> bool {
         self.spot(arc).0[lane] == 0
     }
@@ -103,8 +114,9 @@ impl Landmarks {
     }
 }
 
-/// A breadth-first search of under `far` steps, in which `reach` hears of each arrival and queues
-/// what goes on.
+/// Searches breadth first from `starts`, up to but not including `far` steps. It calls `reach` with
+/// each arc that it arrives at and the steps taken. `reach` must add the arcs to continue from to
+/// the queue.
 fn spread(
     csr: &Csr,
     starts: [ArcId; 2],
@@ -113,14 +125,16 @@ fn spread(
     mut reach: impl FnMut(ArcId, i16, &mut Vec<ArcId>),
 ) {
     queue.clear();
-    starts.into_iter().for_each(|arc| reach(arc, 0, queue));
+    for arc in starts {
+        reach(arc, 0, queue);
+    }
     let mut level = 0..queue.len();
     let mut steps = 1;
     while !level.is_empty() && steps < far {
         for index in level.clone() {
-            csr.successors(queue[index])
-                .iter()
-                .for_each(|&next| reach(next, steps, queue));
+            for &next in csr.successors(queue[index]) {
+                reach(next, steps, queue);
+            }
         }
         level = level.end..queue.len();
         steps += 1;
@@ -128,7 +142,8 @@ fn spread(
 }
 
 impl LandmarkGoal<'_> {
-    /// A path run backwards is a path too, which gives each landmark a second bound.
+    /// A lower bound on the steps from `arc` to the target. Light can run any path backwards, so
+    /// each landmark gives two bounds: one from the distances out, and one from the distances back.
     #[inline]
     pub(in crate::mesh) fn steps_from(&self, arc: ArcId) -> u32 {
         let both = &self.directed[arc.waveguide()];

@@ -1,16 +1,20 @@
-//! The arcs of a netlist by number, and their names.
+//! Numbers the arcs of a netlist, and translates between those numbers and the arcs' names.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::chip::{Joint, Netlist, Parts, Placement};
-use crate::mesh::arc::{ArcId, Csr, Pass};
+use super::chip::{Netlist, Parts, Placement};
+use crate::mesh::arc::{ArcId, Pass};
+use crate::mesh::csr::Csr;
 use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName};
 use crate::mesh::word::Word;
 use crate::support::hash::IntMap;
 
+/// Stands for no terminal, or for an arc that has no number yet.
 const NONE: u32 = u32::MAX;
 
-/// The waveguides are numbered breadth first, so that neighbours on the chip are near in memory.
+/// A netlist with a number for each arc. The waveguides are numbered breadth first, so that
+/// neighbours on the chip are near in memory.
 #[derive(Debug)]
 pub(crate) struct Numbering {
     pub(crate) netlist: Netlist,
@@ -20,49 +24,86 @@ pub(crate) struct Numbering {
     terminals: Vec<u32>,
     /// The waveguides of each connected piece of the chip.
     pub(in crate::mesh) pieces: Vec<Range<usize>>,
+    /// Maps a coupler's name to its index.
     couplers: IntMap<Word, u32>,
-    /// The terminal of each port.
+    /// Maps a port's name to the terminal that it is joined to.
     ports: IntMap<Word, u32>,
-    /// The terminals of the couplers that have their own names for them, by the arcs that enter.
+    /// Maps the name of an arc to the terminal that it enters, for couplers whose terminals have
+    /// unusual names.
     own_terminals: IntMap<ArcName, u32>,
+}
+
+/// Numbers the waveguides of a netlist, breadth first through one connected piece after another.
+struct BreadthFirst<'a> {
+    parts: &'a Parts,
+    /// The arc that enters each terminal.
+    entries: Vec<ArcId>,
+    /// The terminal that each arc enters; `NONE` if the arc leaves the chip.
+    terminals: Vec<u32>,
+    /// For each coupler, whether the search has found it.
+    is_found: Vec<bool>,
+    /// The couplers that are found, and whose waveguides are still to be numbered.
+    queue: VecDeque<u32>,
+}
+
+impl<'a> BreadthFirst<'a> {
+    fn new(parts: &'a Parts) -> Self {
+        Self {
+            parts,
+            entries: vec![ArcId(NONE); 4 * parts.couplers.len()],
+            terminals: Vec::new(),
+            is_found: vec![false; parts.couplers.len()],
+            queue: VecDeque::new(),
+        }
+    }
+
+    /// Numbers the connected piece that holds the coupler `start`, and returns its waveguides.
+    fn number_piece(&mut self, start: u32) -> Range<usize> {
+        let first = self.terminals.len() / 2;
+        self.enqueue(start);
+        while let Some(coupler) = self.queue.pop_front() {
+            for terminal in 4 * coupler..4 * coupler + 4 {
+                if self.entries[terminal as usize] == ArcId(NONE) {
+                    self.number_waveguide(terminal);
+                }
+            }
+        }
+        first..self.terminals.len() / 2
+    }
+
+    /// Gives the next number to the waveguide at `terminal`, and queues the coupler at its far end.
+    fn number_waveguide(&mut self, terminal: u32) {
+        let arc = ArcId(self.terminals.len() as u32);
+        let far_end = self.parts.joint(terminal).terminal();
+        self.terminals.extend([terminal, far_end.unwrap_or(NONE)]);
+        self.entries[terminal as usize] = arc;
+        if let Some(other) = far_end {
+            self.entries[other as usize] = arc.opposite();
+            self.enqueue(other / 4);
+        }
+    }
+
+    fn enqueue(&mut self, coupler: u32) {
+        if !self.is_found[coupler as usize] {
+            self.is_found[coupler as usize] = true;
+            self.queue.push_back(coupler);
+        }
+    }
 }
 
 impl Numbering {
     pub(in crate::mesh) fn new(netlist: Netlist) -> Self {
         let parts = &*netlist.0;
-        let mut entries = vec![ArcId(NONE); 4 * parts.couplers.len()];
-        let mut terminals = Vec::new();
-        let mut is_queued = vec![false; parts.couplers.len()];
-        let mut queue = Vec::new();
+        let mut search = BreadthFirst::new(parts);
         let mut pieces = Vec::new();
-        for start in 0..parts.couplers.len() as u32 {
-            if std::mem::replace(&mut is_queued[start as usize], true) {
-                continue;
+        for coupler in 0..parts.couplers.len() as u32 {
+            if !search.is_found[coupler as usize] {
+                pieces.push(search.number_piece(coupler));
             }
-            let first = terminals.len() / 2;
-            let mut next = queue.len();
-            queue.push(start);
-            while let Some(&coupler) = queue.get(next) {
-                next += 1;
-                for terminal in 4 * coupler..4 * coupler + 4 {
-                    if entries[terminal as usize].0 != NONE {
-                        continue;
-                    }
-                    let arc = ArcId(terminals.len() as u32);
-                    let mut far = NONE;
-                    entries[terminal as usize] = arc;
-                    if let Joint::Terminal(other) = parts.joint(terminal) {
-                        entries[other as usize] = arc.opposite();
-                        far = other;
-                        if !std::mem::replace(&mut is_queued[other as usize / 4], true) {
-                            queue.push(other / 4);
-                        }
-                    }
-                    terminals.extend([terminal, far]);
-                }
-            }
-            pieces.push(first..terminals.len() / 2);
         }
+        let BreadthFirst {
+            entries, terminals, ..
+        } = search;
         let couplers = parts
             .couplers
             .iter()
@@ -89,6 +130,7 @@ impl Numbering {
         &self.netlist.0
     }
 
+    /// Builds the CSR arrays of the chip.
     pub(in crate::mesh) fn link_arcs(&self) -> Csr {
         let mut csr = Csr::with_room(self.terminals.len() / 2);
         let exits = |terminal: u32| {
@@ -96,9 +138,9 @@ impl Numbering {
                 Pass::BOTH.map(|pass| self.entries[pass.exit(terminal as usize)].opposite())
             })
         };
-        self.terminals
-            .chunks(2)
-            .for_each(|arcs| csr.push([exits(arcs[0]), exits(arcs[1])]));
+        for arcs in self.terminals.chunks(2) {
+            csr.push([exits(arcs[0]), exits(arcs[1])]);
+        }
         csr
     }
 
@@ -118,7 +160,8 @@ impl Numbering {
         }
     }
 
-    /// The terminal at which the name places an arc, and whether the arc leaves it.
+    /// Finds the arc called `name`. Returns a terminal of its waveguide, and whether the arc leaves
+    /// that terminal instead of entering it.
     fn locate(&self, name: ArcName) -> Option<(u32, bool)> {
         let ArcForm::Netlist {
             owner,
@@ -126,7 +169,8 @@ impl Numbering {
             is_reversed,
         } = name.0
         else {
-            // Read without its chip, a name that looks like coordinates is taken for them.
+            // A name such as `1,2,3,cw` is parsed as coordinates if the chip is not known yet. Here
+            // it is the netlist's own name.
             return self.locate(ArcName::named(&name.to_string()));
         };
         let entering = if is_reversed { name.opposite() } else { name };
@@ -148,7 +192,8 @@ impl Numbering {
         Some(ArcId(self.entries[terminal as usize].0 ^ u32::from(leaves)))
     }
 
-    /// The arcs that follow, read off the netlist itself and not off the numbers.
+    /// The bar and cross exits after the arc called `name`. They come from the netlist's wiring,
+    /// and not from the arcs' numbers.
     pub(in crate::mesh) fn exits(&self, name: ArcName) -> Option<[ArcName; 2]> {
         let entered = match self.locate(name)? {
             (terminal, false) => terminal,
@@ -157,6 +202,7 @@ impl Numbering {
         Some(Pass::BOTH.map(|pass| self.parts().leaving(pass.exit(entered as usize) as u32)))
     }
 
+    /// The index of `coupler` among the netlist's couplers.
     fn number(&self, coupler: CouplerName) -> Option<usize> {
         let name = match coupler.0 {
             CouplerForm::Lattice(_) => Word::new(&coupler.to_string()),
@@ -174,6 +220,7 @@ impl Numbering {
         Some(self.parts().couplers[self.number(coupler)?].name())
     }
 
+    /// The index of the coupler that `arc` enters. It is out of range if `arc` leaves the chip.
     pub(in crate::mesh) fn number_ahead(&self, arc: ArcId) -> u32 {
         self.terminals[arc.index()] / 4
     }
@@ -191,7 +238,7 @@ impl Numbering {
             .copied()
     }
 
-    /// The digit of the terminal that `arc` enters.
+    /// The side, 0 or 1, of the terminal that `arc` enters.
     pub(in crate::mesh) fn side_ahead(&self, arc: ArcId) -> usize {
         self.terminals[arc.index()] as usize % 2
     }
@@ -201,7 +248,8 @@ impl Numbering {
         self.terminals[2 * arc.waveguide()]
     }
 
-    /// The length of each waveguide, unless all between couplers have 1.
+    /// The length of each waveguide in whole units, or `None` if all waveguides between couplers
+    /// have the length 1.
     pub(in crate::mesh) fn lengths(&self) -> Option<Vec<u32>> {
         let lengths = &self.parts().lengths;
         let length = |ends: &[u32]| match ends[1] {
@@ -211,24 +259,25 @@ impl Numbering {
         (!lengths.are_equal()).then(|| self.terminals.chunks(2).map(length).collect())
     }
 
-    /// The length of the waveguide of `arc`, if the chip is measured.
+    /// The length of the waveguide of `arc` in µm, if the chip has measured lengths.
     pub(in crate::mesh) fn micrometres(&self, arc: ArcId) -> Option<f64> {
         self.parts().lengths.micrometres(self.terminal_on(arc))
     }
 
-    /// What the netlist's instances were taken for, a line for each sort.
+    /// Lines that tell the user what each component of the netlist was taken for.
     #[cfg(feature = "cli")]
     pub(crate) fn account(&self) -> &[String] {
         &self.parts().account.lines
     }
 
-    /// A sentence on each waveguide from a port that meets no coupler. The graph lacks such ports.
+    /// A sentence on each waveguide that starts at a port and meets no coupler. The graph leaves
+    /// out such ports.
     #[cfg(feature = "cli")]
     pub(crate) fn bypasses(&self) -> impl Iterator<Item = String> + '_ {
         self.parts().bypasses.iter().map(ToString::to_string)
     }
 
-    /// That sentence for the port `name`, if it is such a one.
+    /// If `name` is a port whose light meets no coupler, a sentence that says where the light goes.
     pub(crate) fn bypass_at(&self, name: ArcName) -> Option<String> {
         let port = Word::new(&name.to_string());
         let mut bypasses = self.parts().bypasses.iter();
@@ -240,7 +289,7 @@ impl Numbering {
         &self.parts().caveats
     }
 
-    /// Where the netlist puts each coupler, in the order of their names.
+    /// The placement of each coupler, if the netlist gives one. The couplers are sorted by name.
     pub(crate) fn placements(&self) -> impl Iterator<Item = Option<Placement>> + '_ {
         self.parts()
             .couplers

@@ -1,11 +1,11 @@
-//! From a SAX netlist, in a problem or in a file of its own, to a chip.
+//! Reads a chip from a SAX netlist, which stands in a problem or in a file of its own.
 
 use std::path::Path;
 
 use super::chip::{Coupler, Netlist};
-use super::draft::Draft;
+use super::draft::NetlistDraft;
 use super::gdsfactory::{
-    Declarations, Document, Folded, Unmeasured, each_link, fold, idle_declarations, in_full,
+    Declarations, Folded, NetlistDocument, Unmeasured, each_link, fold, idle_declarations, in_full,
     is_read, placement, some_of,
 };
 use super::lengths::MAX_UM;
@@ -15,47 +15,48 @@ use crate::support::input::{Field, Value, decode, quoted, read_bytes};
 use crate::support::memory::BUILDING;
 
 impl Netlist {
-    /// Reads a SAX netlist from a JSON, YAML or TOML file. Of a layout from gdsfactory, it keeps
-    /// the tunable units, and folds the passive parts into the waveguides between them.
+    /// Reads a SAX netlist from a JSON, YAML or TOML file. In a layout from gdsfactory, the tunable
+    /// units become couplers, and the passive parts between them become waveguides.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         read_netlist_file(path.as_ref(), &Declarations::default())
     }
 }
 
-/// `declarations` stand beside the file's name.
+/// Reads the netlist in the file at `path`. `declarations` come from the problem that names the
+/// file, and override the file's own.
 pub(in crate::mesh) fn read_netlist_file(
     path: &Path,
     declarations: &Declarations,
 ) -> Result<Netlist> {
     let read = || {
         let text = decode(&read_bytes(path)?)?;
-        let value = match path
+        let extension = path
             .extension()
-            .map(|it| it.to_string_lossy().to_lowercase())
-            .as_deref()
-        {
+            .map(|it| it.to_string_lossy().to_lowercase());
+        let value = match extension.as_deref() {
             Some("yml" | "yaml") => Value::from_yaml(&text)?,
             Some("toml") => Value::from_toml(&text)?,
             _ => parse_json(&text)?,
         };
-        read_document(&Document::read(Field::root(&value), declarations)?)
+        read_document(&NetlistDocument::read(Field::root(&value), declarations)?)
     };
     read().map_err(|error| error.in_file(path.display()))
 }
 
-/// Any JSON document, less the settings and figures of a layout's parts that nothing reads.
+/// Parses any JSON document. If it holds a layout, the unused `settings` and `info` of the
+/// instances are skipped, to save time and memory.
 pub(crate) fn parse_json(text: &str) -> Result<Value> {
     Value::from_json_keeping(text, is_read)
 }
 
-/// A netlist, recursive or not.
+/// Reads the netlist in `field`. It may be recursive, which means a table of cells.
 pub(crate) fn read_netlist(field: Field<'_>) -> Result<Netlist> {
-    read_document(&Document::read(field, &Declarations::default())?)
+    read_document(&NetlistDocument::read(field, &Declarations::default())?)
 }
 
-fn read_document(document: &Document<'_>) -> Result<Netlist> {
+fn read_document(document: &NetlistDocument<'_>) -> Result<Netlist> {
     let table = &document.top;
-    let mut draft = Draft::default();
+    let mut draft = NetlistDraft::default();
     let folded = match table.entries("instances")?.next() {
         Some(_) => fold(document, &mut draft)?,
         None => read_couplers(document, &mut draft)?,
@@ -73,18 +74,20 @@ fn read_document(document: &Document<'_>) -> Result<Netlist> {
     table.place(draft.finish())
 }
 
-/// A netlist without instances, in which every name is that of a coupler.
-fn read_couplers(document: &Document<'_>, draft: &mut Draft) -> Result<Folded> {
+/// Reads a netlist that lists no instances. Every name in its connections is taken for a coupler.
+fn read_couplers(document: &NetlistDocument<'_>, draft: &mut NetlistDraft) -> Result<Folded> {
     let table = &document.top;
     let mut folded = Folded::default();
     let mut memory = BUILDING.gauge();
     draft.account.warn_of_wiring(idle_declarations(document));
     each_link(table, |field, [one, other], gap| {
         memory.add(2 * size_of::<Coupler>())?;
-        folded.unmeasured.extend(gap.is_route().then(|| Unmeasured {
-            terminal: one.into(),
-            component: None,
-        }));
+        if gap.is_route() {
+            folded.unmeasured.push(Unmeasured {
+                terminal: one.into(),
+                component: None,
+            });
+        }
         field.place(draft.connect(one, other))
     })?;
     for (name, field) in table.entries("ports")? {
@@ -101,9 +104,10 @@ fn read_couplers(document: &Document<'_>, draft: &mut Draft) -> Result<Folded> {
     Ok(folded)
 }
 
-/// Gives the waveguides the lengths of their parts, where the netlist itself gave none. Sums that
-/// leave out a waveguide would mislead, so one unknown length leaves the whole chip unmeasured.
-fn measure(draft: &mut Draft, mut folded: Folded) -> Result<()> {
+/// Gives each waveguide the summed length of its parts, unless the netlist states the waveguide's
+/// length itself. If any length is unknown, the whole chip stays unmeasured, because sums that
+/// leave out a waveguide would mislead.
+fn measure(draft: &mut NetlistDraft, mut folded: Folded) -> Result<()> {
     folded
         .unmeasured
         .retain(|waveguide| !draft.has_micrometres(&waveguide.terminal));
@@ -140,6 +144,7 @@ fn measure(draft: &mut Draft, mut folded: Folded) -> Result<()> {
     Ok(())
 }
 
+/// The caveat for a chip on which `count` waveguides have unknown lengths. It names the `first`.
 fn unknown_lengths(first: &Unmeasured, count: usize) -> String {
     let others = match count - 1 {
         0 => String::new(),

@@ -1,4 +1,4 @@
-//! A chip as a SAX netlist, which reads back as the same chip.
+//! Writes a chip as a SAX netlist, which reads back as the same chip.
 
 use indexmap::IndexMap;
 use serde::ser::{Serialize, SerializeMap, Serializer};
@@ -7,18 +7,19 @@ use serde_json::{Value, json};
 use super::bypass::Bypass;
 use super::chip::{Coupler, Netlist, Parts};
 
+/// The component that a coupler is written as.
 const UNIT: &str = "tunable_coupler";
 
-/// Pairs that are written as a map, in their order.
-struct Entries<I>(I);
+/// Serializes an iterator of pairs as a map, in the iterator's order.
+struct AsMap<I>(I);
 
-impl<K: Serialize, V: Serialize, I: Iterator<Item = (K, V)> + Clone> Serialize for Entries<I> {
+impl<K: Serialize, V: Serialize, I: Iterator<Item = (K, V)> + Clone> Serialize for AsMap<I> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.0.clone())
     }
 }
 
-/// As a SAX netlist.
+/// A chip is serialized as a SAX netlist.
 impl Serialize for Netlist {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let parts = &*self.0;
@@ -26,23 +27,28 @@ impl Serialize for Netlist {
         let mut map = serializer.serialize_map(None)?;
         write_wiring(&mut map, parts, &components)?;
         if !components.is_empty() {
-            let declaration = |(ports, name): (&&[String; 4], &String)| json!({"component": name, "inputs": ports[..2], "outputs": ports[2..]});
-            map.serialize_entry(
-                "couplers",
-                &Vec::from_iter(components.iter().map(declaration)),
-            )?;
+            let declarations: Vec<_> = components
+                .iter()
+                .map(|(ports, component)| declaration(component, ports))
+                .collect();
+            map.serialize_entry("couplers", &declarations)?;
         }
         write_lengths(&mut map, parts)?;
         let placements = parts.couplers.iter();
         let placements = placements.filter_map(|it| Some((it.name(), it.placement?)));
         if placements.clone().next().is_some() {
-            map.serialize_entry("placements", &Entries(placements))?;
+            map.serialize_entry("placements", &AsMap(placements))?;
         }
         map.end()
     }
 }
 
-/// A component for each order of ports other than the usual.
+/// The entry of `couplers` that declares `component` a coupler with the given `ports`.
+fn declaration(component: &str, ports: &[String; 4]) -> Value {
+    json!({"component": component, "inputs": ports[..2], "outputs": ports[2..]})
+}
+
+/// Makes up a component name for each unusual list of port names that the couplers have.
 fn own_components(parts: &Parts) -> IndexMap<&[String; 4], String> {
     let mut components = IndexMap::new();
     for ports in parts.couplers.iter().filter_map(Coupler::own_ports) {
@@ -64,11 +70,11 @@ fn write_wiring<M: SerializeMap>(
         (coupler.name().to_string(), component.into())
     });
     let bypasses = parts.bypasses.iter().map(|it| (part_name(it), part(it)));
-    map.serialize_entry("instances", &Entries(units.chain(bypasses)))?;
+    map.serialize_entry("instances", &AsMap(units.chain(bypasses)))?;
     let connections = parts
         .connections()
         .map(|it| (parts.entering(it), parts.leaving(it)));
-    map.serialize_entry("connections", &Entries(connections))?;
+    map.serialize_entry("connections", &AsMap(connections))?;
     let at_units = parts
         .ports
         .iter()
@@ -77,13 +83,16 @@ fn write_wiring<M: SerializeMap>(
         let ports = bypass.ports().zip(["o1", "o2"]);
         ports.map(|(name, port)| (name.to_string(), format!("{},{port}", part_name(bypass))))
     });
-    map.serialize_entry("ports", &Entries(at_units.chain(at_bypasses)))
+    map.serialize_entry("ports", &AsMap(at_units.chain(at_bypasses)))
 }
 
+/// The name of the instance that stands for `bypass`.
 fn part_name(bypass: &Bypass) -> String {
     format!("waveguide from {}", bypass.from)
 }
 
+/// The instance that stands for `bypass`: a straight waveguide, or a terminator if it leads
+/// nowhere.
 fn part(bypass: &Bypass) -> Value {
     match (bypass.to, bypass.micrometres) {
         (None, _) => json!("terminator"),
@@ -100,14 +109,14 @@ fn write_lengths<M: SerializeMap>(map: &mut M, parts: &Parts) -> Result<(), M::E
         .map(|it| (parts.entering(it), parts.lengths.units(it)))
         .filter(|&(_, length)| length != 1);
     if !parts.lengths.are_equal() {
-        map.serialize_entry("lengths", &Entries(units))?;
+        map.serialize_entry("lengths", &AsMap(units))?;
     }
     let measured = parts
         .connections()
         .chain(parts.ports.iter().map(|&(_, terminal)| terminal))
         .filter_map(|it| Some((parts.entering(it), parts.lengths.micrometres(it)?)));
     if measured.clone().next().is_some() {
-        map.serialize_entry("lengths_um", &Entries(measured))?;
+        map.serialize_entry("lengths_um", &AsMap(measured))?;
     }
     if !parts.caveats.is_empty() {
         map.serialize_entry("caveats", &parts.caveats)?;

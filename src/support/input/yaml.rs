@@ -1,11 +1,15 @@
-//! YAML that is valid, and would be read as something else than it seems to say.
+//! What only YAML needs: its merge key, and checks for valid files that would be read differently
+//! from what their authors meant.
 
 use std::collections::{HashMap, HashSet};
 
+use super::value::Value;
 use super::words::quoted;
 use crate::support::error::{Error, Result};
 
-/// Every `12,5` in a text, with the first line that has it.
+const YAML_MERGE: &str = "<<";
+
+/// Every comma between digits in a text, such as `12,5`, with the first line that it appears on.
 pub(super) struct CommaNumbers<'a>(HashMap<&'a str, usize>);
 
 impl<'a> CommaNumbers<'a> {
@@ -13,13 +17,11 @@ impl<'a> CommaNumbers<'a> {
         let mut found = HashMap::new();
         for (number, line) in (1..).zip(text.lines()) {
             for (comma, _) in line.match_indices(',') {
-                let start = line[..comma]
-                    .trim_end_matches(|c: char| c.is_ascii_digit())
-                    .len();
-                let end = line.len()
-                    - line[comma + 1..]
-                        .trim_start_matches(|c: char| c.is_ascii_digit())
-                        .len();
+                let before = line[..comma].trim_end_matches(|c: char| c.is_ascii_digit());
+                let (start, end) = (
+                    before.len(),
+                    comma + 1 + leading_digits(&line[comma + 1..]).len(),
+                );
                 if start < comma && comma + 1 < end {
                     found.entry(&line[start..end]).or_insert(number);
                 }
@@ -28,12 +30,10 @@ impl<'a> CommaNumbers<'a> {
         Self(found)
     }
 
-    /// Within braces, `a: 0,45` is `a: 0` and a key `45` with no value.
-    /// This refuses such a `whole` and `key`.
+    /// Refuses a number that a decimal comma has split in two. Within braces, YAML reads `a: 0,45`
+    /// as `a: 0` and a key `45` without a value. Here `whole` would be 0, and `key` would be `45`.
     pub(super) fn refuse_split(&self, whole: u128, key: &str) -> Result<()> {
-        let decimals =
-            &key[..key.len() - key.trim_start_matches(|c: char| c.is_ascii_digit()).len()];
-        let written = format!("{whole},{decimals}");
+        let written = format!("{whole},{}", leading_digits(key));
         let Some(&line) = self.0.get(written.as_str()) else {
             return Ok(());
         };
@@ -46,7 +46,11 @@ impl<'a> CommaNumbers<'a> {
     }
 }
 
-/// Once an anchor is set twice, the parser can take one anchor for another.
+fn leading_digits(text: &str) -> &str {
+    &text[..text.bytes().take_while(u8::is_ascii_digit).count()]
+}
+
+/// Refuses a file that sets the same anchor twice, because the parser may then confuse its anchors.
 /// PyYAML refuses such a file too.
 pub(super) fn refuse_repeated_anchors(text: &str) -> Result<()> {
     let mut anchors = HashSet::new();
@@ -80,7 +84,8 @@ pub(super) fn refuse_repeated_anchors(text: &str) -> Result<()> {
     Ok(())
 }
 
-/// gdsfactory fills in a template with Jinja before it reads the YAML.
+/// Refuses a Jinja template. gdsfactory fills those in before it reads the YAML, and lmroute
+/// cannot.
 pub(super) fn refuse_template(text: &str) -> Result<()> {
     let is_of_template = |line: &str| {
         // Braces in a comment or after a quote may be plain text.
@@ -94,4 +99,33 @@ pub(super) fn refuse_template(text: &str) -> Result<()> {
         with json.dumps(gf.read.cell_from_yaml_template(FILE, name=\"chip\")().get_netlist()), \
         and use that file";
     Err(Error::new(message).on_line(index + 1))
+}
+
+/// Applies YAML's merge key `<<` to the `entries` of one table. The table's own keys win over
+/// merged keys. Among several merged tables, the earlier one wins.
+pub(super) fn merge(entries: &mut Vec<(String, Value)>) -> Result<()> {
+    let Some(place) = entries.iter().position(|(key, _)| key == YAML_MERGE) else {
+        return Ok(());
+    };
+    let sources = match entries.remove(place).1 {
+        Value::List(tables) => tables,
+        table => vec![table],
+    };
+    let mut known: HashSet<_> = entries.iter().map(|(key, _)| key.clone()).collect();
+    if known.contains(YAML_MERGE) {
+        return Err(Error::new(
+            "the key << stands twice in one table; write <<: [*first, *second]",
+        ));
+    }
+    for source in sources {
+        let Value::Table(mut merged) = source else {
+            return Err(Error::new(
+                "the key << merges only tables; give it the alias of one, or a list of those",
+            ));
+        };
+        merged.retain(|(key, _)| !known.contains(key));
+        known.extend(merged.iter().map(|(key, _)| key.clone()));
+        entries.append(&mut merged);
+    }
+    Ok(())
 }

@@ -1,44 +1,51 @@
-//! What gdsfactory's components do to light, as of version 9.45.
+//! The catalogue of gdsfactory's components and what each does to light, as of version 9.45.
 
 use self::Known::{Absorber, Crossing, Metal, Splitter, TwoPort, Unit, Waveguide};
-use super::arms::{ArmLength, Arms};
+use super::arms::{ArmLength, UnitArms};
 use crate::mesh::netlist::lengths::MAX_UM;
 use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder};
 use crate::support::input::{Field, Table, Value};
 
-/// The two ports of each way through a passive part.
+/// One way through a passive part, given by the names of the two ports that it joins.
 pub(super) type Guide<'a> = [&'a str; 2];
 
+/// What a component of the catalogue does to light.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Known {
-    /// A tunable coupler.
+    /// A tunable coupler, with the order of its ports.
     Unit(&'static PortOrder<'static>),
-    /// It divides light, and cannot be set. Not all have two ends with ports in a known order.
+    /// A fixed splitter, which divides light and cannot be tuned. It comes with the order of its
+    /// ports, if it has two ends and that order is known.
     Splitter(Option<&'static PortOrder<'static>>),
-    /// It has two ports, and a length that counts.
+    /// A part with two ports, whose length counts towards its waveguide.
     Waveguide(LengthIn),
-    /// It has two ports, and gdsfactory gives it no length.
+    /// A part with two ports, to which gdsfactory gives no length.
     TwoPort,
+    /// A crossing, with its two ways through.
     Crossing(&'static [Guide<'static>; 2]),
-    /// Light ends in it.
+    /// A part in which light ends, such as a detector.
     Absorber,
+    /// An electrical part, which carries no light.
     Metal,
 }
 
 /// Where an instance states its length.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum LengthIn {
+    /// The length is in `info.length`.
     Info,
-    /// Its setting `length` is that of the light's way too.
+    /// The length is in `info.length`, or else in the setting `length`.
     InfoOrSettings,
-    /// What it states is not the length that gdsfactory draws.
+    /// The length is unknown: the one that the instance states is not the one that gdsfactory
+    /// draws.
     Nowhere,
 }
 
 const ONE_BY_TWO: PortOrder<'static> = ["o1", NO_PORT, "o3", "o2"];
 const TWO_BY_ONE: PortOrder<'static> = ["o1", "o2", "o3", NO_PORT];
 
-/// Each kind of part, with the names of its components. MZIs go by their settings: see `MZIS`.
+/// Each sort of part, with the names of its components, separated by spaces. MZIs are listed in
+/// `MZIS` instead, because their settings decide what they are.
 const PARTS: [(Known, &str); 14] = [
     (Unit(&CLOCKWISE), "tunable_coupler"),
     (
@@ -113,27 +120,29 @@ const PARTS: [(Known, &str); 14] = [
     ),
 ];
 
-/// An MZI before its settings: the ports at its two ends, and whether an arm can be tuned.
-/// A netlist from a layout calls every one `mzi`.
-const MZIS: [(&str, [Option<Ports>; 2], Tuning); 4] = [
+/// The names of gdsfactory's MZIs, each with its defaults: the ports at its input and output ends,
+/// and whether an arm can be tuned. Settings can override these. A netlist that comes from a layout
+/// calls all of them `mzi`.
+const MZIS: [(&str, [Option<EndPorts>; 2], Tuning); 4] = [
     ("mzi mzi1x2", [None, None], Tuning::Fixed),
-    ("mzi1x2_2x2", [None, Some(Ports::Two)], Tuning::Fixed),
+    ("mzi1x2_2x2", [None, Some(EndPorts::Two)], Tuning::Fixed),
     (
         "mzi2x2_2x2 mzi_coupler",
-        [Some(Ports::Two); 2],
+        [Some(EndPorts::Two); 2],
         Tuning::Fixed,
     ),
     (
         "mzi2x2_2x2_phase_shifter",
-        [Some(Ports::Two); 2],
+        [Some(EndPorts::Two); 2],
         Tuning::Tunable,
     ),
 ];
-/// These are `mzi` with a tunable arm.
+/// The names of gdsfactory's components that are an `mzi` with a tunable arm.
 const MODULATORS: &str = "mzi_phase_shifter mzi_phase_shifter_top_heater_metal mzi_pin mzm";
 
+/// The number of ports at one end of an MZI.
 #[derive(Clone, Copy)]
-enum Ports {
+enum EndPorts {
     One,
     Two,
 }
@@ -154,6 +163,7 @@ const ARM_SETTINGS: [&str; 7] = [
     "cross_section_x_top",
     "cross_section_x_bot",
 ];
+/// The settings that the reader uses, apart from `ARM_SETTINGS`. All others are skipped in parsing.
 const OTHER_SETTINGS: [&str; 14] = [
     "arm",
     "delta_length",
@@ -171,13 +181,14 @@ const OTHER_SETTINGS: [&str; 14] = [
     "auto_rename_ports",
 ];
 
-/// What the ports of a part with two may be called: by gdsfactory, by SAX, and by an MZI that has
-/// not renamed them.
+/// The names that the ports of a two-port part may have: gdsfactory's, SAX's, and those of an MZI
+/// that has not renamed its ports.
 pub(super) const TWO_PORTS: [Guide<'static>; 3] =
     [["o1", "o2"], ["in0", "out0"], ["in_o1", "ou_o1"]];
 
-/// Whether anything reads `key`, in a table that lies under the three keys `above`. Most of a
-/// layout's netlist is settings and figures that say nothing about the way of light.
+/// Whether the reader needs the entry `key` of a table. `above` holds the last three keys that lead
+/// to the table. Most of a layout's netlist is settings and figures that do not affect where light
+/// goes.
 pub(crate) fn is_read(above: [&str; 3], key: &str) -> bool {
     match above {
         ["instances", _, "settings"] => {
@@ -189,25 +200,28 @@ pub(crate) fn is_read(above: [&str; 3], key: &str) -> bool {
 }
 
 /// The settings of an instance.
-pub(super) struct Settings<'a>(pub(super) Option<Table<'a>>);
+pub(super) struct InstanceSettings<'a>(pub(super) Option<Table<'a>>);
 
-impl<'a> Settings<'a> {
+impl<'a> InstanceSettings<'a> {
     pub(super) fn get(&self, key: &str) -> Option<Field<'a>> {
         self.0.as_ref()?.get(key)
     }
 
+    /// Whether the setting `key` is present and has the value `switch`.
     fn is(&self, key: &str, switch: bool) -> bool {
         self.get(key)
             .is_some_and(|field| *field.value == Value::Bool(switch))
     }
 
-    /// A length in µm, or `default` if it is not set. Text such as `${settings.arm}` gives `None`.
+    /// The setting `key` as a length in µm, or `default` if it is not set. Text such as
+    /// `${settings.arm}` gives `None`.
     fn length(&self, key: &str, default: Option<f64>) -> Option<f64> {
         let written = |field: Field<'_>| field.number(-MAX_UM..=MAX_UM).ok();
         self.get(key).map_or(default, written)
     }
 
-    /// A setting that names a component: as text, or as a table with settings of its own.
+    /// The component that the setting `key` names. The setting may be text, or a table with
+    /// settings of its own.
     fn component(&self, key: &str) -> Option<&'a str> {
         let field = self.get(key)?;
         let name = match field.value {
@@ -218,13 +232,14 @@ impl<'a> Settings<'a> {
             _ => Some(field),
         };
         let name = name.and_then(|name| name.text().ok()).unwrap_or_default();
-        // A partial function is written `F`, its name, `_M` and its module.
+        // gdsfactory writes a partial function as `F`, the function's name, `_M` and its module.
         let partial = name.strip_prefix('F').filter(|it| it.contains("_M"));
         Some(without_parameters(partial.unwrap_or(name)))
     }
 }
 
-/// The name of a cell goes on after its function's: `mmi2x2_gdsfactorypcomponents…`, `straight_L5`.
+/// Strips the parameters that gdsfactory appends to a cell's name. `straight_L5` becomes
+/// `straight`, and `mmi2x2_gdsfactorypcomponents…` becomes `mmi2x2`.
 pub(super) fn without_parameters(name: &str) -> &str {
     let starts_parameters = |&place: &usize| {
         let rest = &name[place + 1..];
@@ -234,44 +249,51 @@ pub(super) fn without_parameters(name: &str) -> &str {
     &name[..places.find(starts_parameters).unwrap_or(name.len())]
 }
 
-/// A recursive netlist numbers the variants of a component: `mzi2`, `crossing45_2`.
+/// Strips the number that a recursive netlist appends to each variant of a component. `mzi2`
+/// becomes `mzi`, and `crossing45_2` becomes `crossing45`.
 pub(super) fn without_number(name: &str) -> &str {
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
     stem.strip_suffix('_').unwrap_or(stem)
 }
 
+/// Whether `component` is among `names`, which are separated by spaces.
 fn lists(names: &str, component: &str) -> bool {
     names.split(' ').any(|name| name == component)
 }
 
-/// What a component's name alone says.
+/// What the catalogue knows of a component from its name alone, before any settings are read.
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
-    form: Form,
-    /// A setting that gdsfactory's part has, where users may well give a cell the same name.
+pub(super) struct CatalogueEntry {
+    form: EntryForm,
+    /// A setting that gdsfactory always writes for this component. It tells the real component from
+    /// a user's cell with the same name. Only components with common names have one.
     signature: Option<&'static str>,
 }
 
+/// How the settings of an instance change what its component does.
 #[derive(Clone, Copy)]
-enum Form {
+enum EntryForm {
+    /// The settings make no difference.
     Plain(Known),
-    /// `with_drop` says whether it has four ports or two.
+    /// A heated ring. Its setting `with_drop` says whether it has four ports or two.
     HeatedRing(Known),
-    /// With `extra_90_deg_bend`, the length that it states leaves that bend out.
+    /// A racetrack spiral. If `extra_90_deg_bend` is set, its stated length leaves out that bend.
     Racetrack(Known),
-    /// With a `length0`, it is drawn shorter than it states, by twice that.
+    /// A delay snake. If `length0` is set, it is drawn shorter than its stated length, by twice
+    /// `length0`.
     Snake(Known),
-    Mzi([Option<Ports>; 2], Tuning),
+    /// An MZI, with the default ports at its two ends and its default tuning.
+    Mzi([Option<EndPorts>; 2], Tuning),
 }
 
-impl Entry {
+impl CatalogueEntry {
     pub(super) fn of(component: &str) -> Option<Self> {
         let mut mzis = MZIS
             .into_iter()
             .chain([(MODULATORS, [None; 2], Tuning::Tunable)]);
         if let Some((_, ends, tuning)) = mzis.find(|(names, ..)| lists(names, component)) {
             return Some(Self {
-                form: Form::Mzi(ends, tuning),
+                form: EntryForm::Mzi(ends, tuning),
                 signature: Some("splitter"),
             });
         }
@@ -279,47 +301,50 @@ impl Entry {
             .into_iter()
             .find(|(_, names)| lists(names, component))?;
         let (form, signature) = match component {
-            "ring_double_heater" => (Form::HeatedRing(known), None),
-            "spiral_racetrack" => (Form::Racetrack(known), None),
-            "delay_snake2" => (Form::Snake(known), None),
-            "coupler" => (Form::Plain(known), Some("gap")),
-            "crossing" => (Form::Plain(known), Some("arm")),
-            _ => (Form::Plain(known), None),
+            "ring_double_heater" => (EntryForm::HeatedRing(known), None),
+            "spiral_racetrack" => (EntryForm::Racetrack(known), None),
+            "delay_snake2" => (EntryForm::Snake(known), None),
+            "coupler" => (EntryForm::Plain(known), Some("gap")),
+            "crossing" => (EntryForm::Plain(known), Some("arm")),
+            _ => (EntryForm::Plain(known), None),
         };
         Some(Self { form, signature })
     }
 
-    /// Whether `settings` are such as gdsfactory writes for it, and not those of a namesake.
-    pub(super) fn wrote(self, settings: &Settings<'_>) -> bool {
+    /// Whether `settings` are those that gdsfactory writes for this component. If not, the instance
+    /// is a user's cell with the same name.
+    pub(super) fn has_signature_in(self, settings: &InstanceSettings<'_>) -> bool {
         self.signature.is_none_or(|key| settings.get(key).is_some())
     }
 
-    /// `None` for an MZI whose ports its settings do not tell.
-    pub(super) fn with(self, settings: &Settings<'_>) -> Option<Known> {
+    /// What the component does with the given `settings`. `None` for an MZI whose ports cannot be
+    /// told from its settings.
+    pub(super) fn with(self, settings: &InstanceSettings<'_>) -> Option<Known> {
         match self.form {
-            Form::HeatedRing(_) if settings.is("with_drop", false) => Some(TwoPort),
-            Form::Racetrack(_) if settings.is("extra_90_deg_bend", true) => {
+            EntryForm::HeatedRing(_) if settings.is("with_drop", false) => Some(TwoPort),
+            EntryForm::Racetrack(_) if settings.is("extra_90_deg_bend", true) => {
                 Some(Waveguide(LengthIn::Nowhere))
             }
-            Form::Snake(_) if settings.length("length0", Some(0.0)) != Some(0.0) => {
+            EntryForm::Snake(_) if settings.length("length0", Some(0.0)) != Some(0.0) => {
                 Some(Waveguide(LengthIn::Nowhere))
             }
-            Form::Plain(known)
-            | Form::HeatedRing(known)
-            | Form::Racetrack(known)
-            | Form::Snake(known) => Some(known),
-            Form::Mzi(ends, tuning) => mzi(ends, tuning, settings),
+            EntryForm::Plain(known)
+            | EntryForm::HeatedRing(known)
+            | EntryForm::Racetrack(known)
+            | EntryForm::Snake(known) => Some(known),
+            EntryForm::Mzi(ends, tuning) => mzi(ends, tuning, settings),
         }
     }
 }
 
+/// What an MZI does, given its defaults and its `settings`. `None` if its ports cannot be told.
 fn mzi(
-    [input, output]: [Option<Ports>; 2],
+    [input, output]: [Option<EndPorts>; 2],
     tuning: Tuning,
-    settings: &Settings<'_>,
+    settings: &InstanceSettings<'_>,
 ) -> Option<Known> {
     let end = |key, usual| settings.component(key).map_or(Some(usual), outer_ports);
-    let input = end("splitter", input.unwrap_or(Ports::One))?;
+    let input = end("splitter", input.unwrap_or(EndPorts::One))?;
     let output = end("combiner", output.unwrap_or(input))?;
     if settings.is("with_splitter", false) {
         return Some(Splitter(None));
@@ -327,11 +352,11 @@ fn mzi(
         return None;
     }
     let order = match (input, output) {
-        (Ports::One, Ports::One) => return Some(TwoPort),
+        (EndPorts::One, EndPorts::One) => return Some(TwoPort),
         _ if settings.is("auto_rename_ports", false) => return None,
-        (Ports::One, Ports::Two) => &ONE_BY_TWO,
-        (Ports::Two, Ports::One) => &TWO_BY_ONE,
-        (Ports::Two, Ports::Two) => &CLOCKWISE,
+        (EndPorts::One, EndPorts::Two) => &ONE_BY_TWO,
+        (EndPorts::Two, EndPorts::One) => &TWO_BY_ONE,
+        (EndPorts::Two, EndPorts::Two) => &CLOCKWISE,
     };
     let mut pieces = ARM_SETTINGS
         .iter()
@@ -343,9 +368,14 @@ fn mzi(
     })
 }
 
-/// The arms of `component`, if it is one of gdsfactory's MZIs.
-pub(super) fn mzi_arms(component: &str, entry: Entry, settings: &Settings<'_>) -> Option<Arms> {
-    if !matches!(entry.form, Form::Mzi(..)) {
+/// The lengths of the arms of `component`, from its settings. `None` unless it is one of
+/// gdsfactory's MZIs.
+pub(super) fn mzi_arms(
+    component: &str,
+    entry: CatalogueEntry,
+    settings: &InstanceSettings<'_>,
+) -> Option<UnitArms> {
+    if !matches!(entry.form, EntryForm::Mzi(..)) {
         return None;
     }
     // A meander is longer than the `length_x` that it spans.
@@ -355,7 +385,7 @@ pub(super) fn mzi_arms(component: &str, entry: Entry, settings: &Settings<'_>) -
             .is_some_and(|it| it.contains("meander"))
     };
     if meanders("straight_x_top") != meanders("straight_x_bot") {
-        return Some(Arms::UNLIKE);
+        return Some(UnitArms::UNLIKE);
     }
     let usual_difference = if component == "mzi_pin" { 0.0 } else { 10.0 };
     let difference = settings
@@ -364,36 +394,39 @@ pub(super) fn mzi_arms(component: &str, entry: Entry, settings: &Settings<'_>) -
     let across = settings.length("length_x", None);
     let upright = settings.length("length_y", Some(2.0));
     let mean = |(across, upright): (f64, f64)| across + 2.0 * upright + difference / 2.0;
-    Some(Arms {
+    Some(UnitArms {
         mean: across.zip(upright).map(mean).map(ArmLength::WithoutBends),
         difference: Some(difference),
     })
 }
 
-/// The ports that an MZI has at the end where `splitter` stands.
-fn outer_ports(splitter: &str) -> Option<Ports> {
-    match Entry::of(splitter)?.form {
-        Form::Plain(Splitter(Some(&ONE_BY_TWO))) => Some(Ports::One),
-        Form::Plain(Splitter(Some(order))) if !order.contains(&NO_PORT) => Some(Ports::Two),
+/// The number of ports at the end of an MZI that is made of the component `splitter`.
+fn outer_ports(splitter: &str) -> Option<EndPorts> {
+    match CatalogueEntry::of(splitter)?.form {
+        EntryForm::Plain(Splitter(Some(&ONE_BY_TWO))) => Some(EndPorts::One),
+        EntryForm::Plain(Splitter(Some(order))) if !order.contains(&NO_PORT) => Some(EndPorts::Two),
         _ => None,
     }
 }
 
-/// Whether a component or a cross-section has a heater or a junction.
+/// Whether the name of a component or a cross-section mentions a heater, a junction or a phase
+/// shifter.
 pub(super) fn shifts_phase(name: &str) -> bool {
     name.split('_')
         .any(|word| ["heater", "pin", "pn", "shifter"].contains(&word))
 }
 
-/// How far an instance's middle lies from its origin, along its axis, in µm. It is for pictures.
-pub(super) fn half_length(settings: &Settings<'_>) -> f64 {
+/// The distance in µm from an instance's origin to its middle, along its axis. It is a rough
+/// figure, used only for pictures.
+pub(super) fn half_length(settings: &InstanceSettings<'_>) -> f64 {
     // An MZI's origin is at its splitter, and its bends and splitters take about 70 µm.
     let arm = settings.get("splitter").and(settings.get("length_x"));
     arm.and_then(|arm| arm.number(0.0..=1e6).ok())
         .map_or(0.0, |arm| (arm + 70.0) / 2.0)
 }
 
-/// Whether a port is named as electrical ones are: `e1`, `l_e2`, `e1_0_3`, `pad`, `heater_gnd`.
+/// Whether `port` has the name of an electrical port, such as `e1`, `l_e2`, `e1_0_3`, `pad` or
+/// `heater_gnd`.
 pub(super) fn is_electrical(port: &str) -> bool {
     port.split('_').any(|word| match word.strip_prefix('e') {
         Some(number) => !number.is_empty() && number.bytes().all(|it| it.is_ascii_digit()),

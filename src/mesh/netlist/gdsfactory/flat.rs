@@ -1,50 +1,67 @@
-//! A chip with its cells and arrays spelt out: every part, and what each of its ports is joined to.
+//! A chip with its cells and arrays flattened: every single part, and what each of its ports is
+//! joined to.
+//!
+//! A member is one copy of an instance. A node is one optical port of a member.
 
 use std::ops::Range;
 
-use super::arms::Arms;
-use super::cell::{Cell, Content, End, Hierarchy, Instance};
+use super::arms::UnitArms;
+use super::cell::{CellInstance, CellLink, Content, Hierarchy, LinkEnd, NetlistCell};
 use super::hierarchy::{MAX_MEMBERS, too_large};
 use super::instance::{moved, nested};
-use super::kind::Kind;
+use super::kind::PartKind;
 use super::links::Gap;
-use super::roles::Role;
+use super::roles::PartRole;
 use crate::mesh::netlist::chip::Placement;
 use crate::mesh::terminal::PortOrder;
 use crate::support::error::Result;
 use crate::support::input::{Field, quoted};
-use crate::support::memory::BUILDING;
-use crate::support::memory::Gauge;
+use crate::support::memory::{BUILDING, Gauge};
 
+/// A flattened chip. Members and nodes are referred to by their indices in its lists.
 pub(super) struct Flat<'a> {
     pub(super) hierarchy: &'a Hierarchy<'a>,
-    /// By kind, as are `slots`.
-    roles: &'a [Role<'a>],
+    /// The role of each kind of part.
+    roles: &'a [PartRole<'a>],
+    /// For each kind of part and each port that it uses, the port's index among a member's nodes.
     slots: Vec<Vec<u32>>,
     pub(super) members: Vec<Member<'a>>,
-    pub(super) nodes: Vec<Node>,
-    /// The chip's optical ports, each with its node.
-    pub(super) ports: Vec<(&'a str, Field<'a>, u32)>,
-    /// The links of parts whose length is 0, until all others are made.
+    pub(super) nodes: Vec<PortNode>,
+    /// The chip's optical ports.
+    pub(super) ports: Vec<ChipPort<'a>>,
+    /// The links to parts of length 0. They are made last, and only where both nodes are still
+    /// free.
     put_off: Vec<([u32; 2], Gap)>,
     memory: Gauge,
 }
 
-/// An instance, or one member of an array.
+/// An optical port of the whole chip.
+#[derive(Clone, Copy)]
+pub(super) struct ChipPort<'a> {
+    pub(super) name: &'a str,
+    /// The port's place in the file, for errors.
+    pub(super) field: Field<'a>,
+    /// The node that the port is joined to.
+    pub(super) node: u32,
+}
+
+/// One copy of an instance on the flattened chip. An array has a member for each of its elements.
 pub(super) struct Member<'a> {
-    pub(super) instance: &'a Instance<'a>,
-    /// Within its array.
+    pub(super) instance: &'a CellInstance<'a>,
+    /// The member's index within its array.
     index: u32,
-    /// The member that is its cell.
+    /// The member for the cell that holds this member, or `None` at the top level.
     pub(super) parent: Option<u32>,
+    /// The nodes that are this member's ports. A cell has none.
     pub(super) nodes: Range<u32>,
 }
 
-/// A port of a part.
+/// An optical port of one part on the flattened chip.
 #[derive(Clone, Copy)]
-pub(super) struct Node {
+pub(super) struct PortNode {
     pub(super) member: u32,
-    /// Its place among the ports of the part's kind, once it is joined.
+    /// The index of the port among those that the part's kind uses. It is set when the node is
+    /// joined.
     port: u32,
     pub(super) far: Far,
 }
@@ -53,13 +70,14 @@ pub(super) struct Node {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Far {
     Nothing,
+    /// Another node, and what lies between the two.
     Node(u32, Gap),
-    /// A port of the chip.
+    /// The chip's port with this index.
     Port(u32),
 }
 
 impl<'a> Flat<'a> {
-    pub(super) fn new(hierarchy: &'a Hierarchy<'a>, roles: &'a [Role<'a>]) -> Result<Self> {
+    pub(super) fn new(hierarchy: &'a Hierarchy<'a>, roles: &'a [PartRole<'a>]) -> Result<Self> {
         let slots = roles.iter().zip(&hierarchy.kinds);
         let mut flat = Self {
             hierarchy,
@@ -77,15 +95,16 @@ impl<'a> Flat<'a> {
         for (&name, &(field, end)) in &hierarchy.top().ports {
             if let Some(node) = end.map(|end| flat.node(0, end)) {
                 flat.join(field, node, Far::Port(flat.ports.len() as u32))?;
-                flat.ports.push((name, field, node));
+                flat.ports.push(ChipPort { name, field, node });
             }
         }
         flat.join_points();
         Ok(flat)
     }
 
-    /// Both ports of a waveguide of length 0 lie on one spot with those of its neighbours, and
-    /// gdsfactory links all that face each other. Of these links, only those that fill a gap count.
+    /// Makes the links to waveguides of length 0. Both ports of such a waveguide lie on the same
+    /// spot as its neighbours' ports, and gdsfactory links every pair that face each other. So a
+    /// link is made only if both of its nodes are still free.
     fn join_points(&mut self) {
         for (nodes, gap) in std::mem::take(&mut self.put_off) {
             let [one, other] = nodes.map(|node| self.nodes[node as usize]);
@@ -96,20 +115,22 @@ impl<'a> Flat<'a> {
         }
     }
 
+    /// Whether `node` belongs to a waveguide of length 0.
     fn is_point(&self, node: u32) -> bool {
         let member = self.nodes[node as usize].member;
         self.member(member).instance.micrometres == Some(0.0)
-            && matches!(self.role(member), Some(Role::Passive(it)) if it.guides.len() == 1)
+            && matches!(self.role(member), Some(PartRole::Passive(it)) if it.guides.len() == 1)
     }
 
-    fn spell_out(&mut self, cell: &'a Cell<'a>, parent: Option<u32>) -> Result<()> {
+    /// Adds the members and the links of `cell`, and of all cells within it.
+    fn spell_out(&mut self, cell: &'a NetlistCell<'a>, parent: Option<u32>) -> Result<()> {
         let first = self.members.len() as u32;
         for instance in cell.instances.values() {
             for index in 0..self.hierarchy.members_of(instance) as u32 {
                 self.add(instance, index, parent)?;
             }
         }
-        for &(field, ends, gap) in &cell.links {
+        for &CellLink { field, ends, gap } in &cell.links {
             let nodes = ends.map(|end| self.node(first, end));
             self.link(field, nodes, gap)?;
         }
@@ -117,13 +138,15 @@ impl<'a> Flat<'a> {
     }
 
     fn link(&mut self, field: Field<'_>, [one, other]: [u32; 2], gap: Gap) -> Result<()> {
-        // Beyond a few for each port, they are refused like any other repeated link.
+        // At most two links for each node are put off. Any more are made at once, and refused if
+        // they repeat a link.
         let has_room = self.put_off.len() < 2 * self.nodes.len();
         if has_room && (self.is_point(one) || self.is_point(other)) {
             self.put_off.push(([one, other], gap));
             return Ok(());
         }
-        // gdsfactory's schematics list a link both as a net and as a route.
+        // gdsfactory's schematics list a link both as a net and as a route. The route replaces the
+        // net.
         if gap.is_route() && self.nodes[one as usize].far == Far::Node(other, Gap::Nothing) {
             self.nodes[one as usize].far = Far::Nothing;
             self.nodes[other as usize].far = Far::Nothing;
@@ -132,7 +155,14 @@ impl<'a> Flat<'a> {
         self.join(field, other, Far::Node(one, gap))
     }
 
-    fn add(&mut self, instance: &'a Instance<'a>, index: u32, parent: Option<u32>) -> Result<()> {
+    /// Adds the member of `instance` that has the given `index` in its array, with everything
+    /// inside it.
+    fn add(
+        &mut self,
+        instance: &'a CellInstance<'a>,
+        index: u32,
+        parent: Option<u32>,
+    ) -> Result<()> {
         let member = self.members.len() as u32;
         let start = self.nodes.len();
         let end = match instance.content {
@@ -142,7 +172,7 @@ impl<'a> Flat<'a> {
         if end > 4 * MAX_MEMBERS as usize {
             return Err(too_large(instance.field));
         }
-        let bytes = size_of::<Member<'_>>() + (end - start) * size_of::<Node>();
+        let bytes = size_of::<Member<'_>>() + (end - start) * size_of::<PortNode>();
         self.memory.add(bytes)?;
         let nodes = start as u32..end as u32;
         self.members.push(Member {
@@ -153,7 +183,7 @@ impl<'a> Flat<'a> {
         });
         self.nodes.resize(
             end,
-            Node {
+            PortNode {
                 member,
                 port: 0,
                 far: Far::Nothing,
@@ -165,8 +195,9 @@ impl<'a> Flat<'a> {
         }
     }
 
-    /// The node at `end`, in the cell whose members start at `first`.
-    fn node(&mut self, first: u32, end: End) -> u32 {
+    /// The node at `end`, in the cell whose first member has the number `first`. It also records
+    /// which port the node stands for.
+    fn node(&mut self, first: u32, end: LinkEnd) -> u32 {
         let member = &self.members[(first + end.member) as usize];
         let Content::Part(kind) = member.instance.content else {
             unreachable!("a link is traced down to a part")
@@ -186,6 +217,7 @@ impl<'a> Flat<'a> {
         }
     }
 
+    /// The numbers of all members.
     pub(super) fn numbers(&self) -> Range<u32> {
         0..self.members.len() as u32
     }
@@ -194,16 +226,16 @@ impl<'a> Flat<'a> {
         &self.members[member as usize]
     }
 
-    /// `None` for a cell.
-    pub(super) fn part(&self, member: u32) -> Option<(&'a Kind<'a>, &'a Role<'a>)> {
+    /// The kind and the role of `member`, or `None` if the member is a cell.
+    pub(super) fn part(&self, member: u32) -> Option<(&'a PartKind<'a>, &'a PartRole<'a>)> {
         match self.member(member).instance.content {
             Content::Part(kind) => Some((&self.hierarchy.kinds[kind], &self.roles[kind])),
             Content::Cell(_) => None,
         }
     }
 
-    /// `None` for a cell.
-    pub(super) fn role(&self, member: u32) -> Option<&'a Role<'a>> {
+    /// The role of `member`, or `None` if the member is a cell.
+    pub(super) fn role(&self, member: u32) -> Option<&'a PartRole<'a>> {
         self.part(member).map(|(_, role)| role)
     }
 
@@ -213,13 +245,16 @@ impl<'a> Flat<'a> {
             .filter_map(|member| Some((member, self.role(member)?.order()?)))
     }
 
-    /// The arms of a unit, as far as its settings or its cell tell them.
-    pub(super) fn arms(&self, member: u32) -> Option<Arms> {
-        let in_cell = || self.part(member)?.0.interior.as_ref()?.arms;
+    /// The lengths of a unit's arms, as far as its settings or the wiring of its cell tell them.
+    pub(super) fn arms(&self, member: u32) -> Option<UnitArms> {
+        let in_cell = || {
+            let (kind, _) = self.part(member)?;
+            kind.interior.as_ref()?.arms
+        };
         self.member(member).instance.arms.or_else(in_cell)
     }
 
-    /// Such as `row<2.0>/left`.
+    /// The full name of `member`, with its cells and its array position, such as `row<2.0>/left`.
     pub(super) fn name(&self, member: u32) -> String {
         let Member {
             instance,
@@ -236,9 +271,9 @@ impl<'a> Flat<'a> {
         name
     }
 
-    /// The name of a node that is joined, such as `row<2.0>/left,o3`.
+    /// The full name of `node`, such as `row<2.0>/left,o3`. The node must be joined to something.
     pub(super) fn terminal(&self, node: u32) -> String {
-        let Node { member, port, .. } = self.nodes[node as usize];
+        let PortNode { member, port, .. } = self.nodes[node as usize];
         let port = self
             .part(member)
             .and_then(|(kind, _)| kind.ports.get_index(port as usize));
@@ -251,6 +286,7 @@ impl<'a> Flat<'a> {
         Some(moved(self.origin(member)?, [half_length, 0.0]))
     }
 
+    /// Where the origin of `member` lies on the chip.
     fn origin(&self, member: u32) -> Option<Placement> {
         let Member {
             instance,
@@ -262,10 +298,14 @@ impl<'a> Flat<'a> {
         parent.map_or(Some(own), |parent| Some(nested(self.origin(parent)?, own)))
     }
 
-    /// Whether each member is joined to a unit or a port of the chip, however indirectly.
+    /// For each member, whether light can reach it: whether some chain of links joins it to a unit
+    /// or to a port of the chip.
     pub(super) fn in_the_light(&self) -> Vec<bool> {
         let units = self.units().map(|(member, _)| member);
-        let at_ports = self.ports.iter().map(|it| self.nodes[it.2 as usize].member);
+        let at_ports = self
+            .ports
+            .iter()
+            .map(|port| self.nodes[port.node as usize].member);
         let mut open: Vec<_> = units.chain(at_ports).collect();
         let mut is_lit = vec![false; self.members.len()];
         while let Some(member) = open.pop() {

@@ -1,62 +1,67 @@
-//! Follows the light from each unit through the passive parts, and makes one waveguide of each way.
+//! Reduces a layout to couplers and waveguides. It follows the light from each unit through the
+//! passive parts, and folds each such chain of parts into one waveguide.
 
 use std::collections::BTreeSet;
 
 use super::cell::Hierarchy;
-use super::document::Document;
-use super::flat::{Far, Flat};
-use super::hierarchy::Cells;
+use super::document::NetlistDocument;
+use super::flat::{ChipPort, Far, Flat};
+use super::hierarchy::CellTreatment;
 use super::idle::idle_declarations;
 use super::interior::interior;
-use super::kind::Kind;
+use super::kind::PartKind;
 use super::presume::{cells_may_be_units, presume_units};
 use super::refusal::refuse_unclear_parts;
 use super::report::fates;
-use super::roles::Role;
+use super::roles::PartRole;
 use super::warnings::warnings;
-use super::way::{Unknown, Way, WayEnd};
+use super::way::{UnknownStretch, Way, WayEnd};
 use crate::mesh::netlist::bypass::Bypass;
 use crate::mesh::netlist::chip::Coupler;
-use crate::mesh::netlist::draft::Draft;
+use crate::mesh::netlist::draft::NetlistDraft;
 use crate::mesh::terminal::PortOrder;
 use crate::support::error::Result;
 use crate::support::input::quoted;
-use crate::support::memory::BUILDING;
-use crate::support::memory::Gauge;
+use crate::support::memory::{BUILDING, Gauge};
 use crate::support::text::thousands;
 
-/// The limit on the name of a unit within cells, with the names of those cells before it.
+/// The limit on the bytes in a unit's full name, which includes the names of the cells round it.
 const MAX_JOINED_NAME_BYTES: usize = 1000;
 
-/// What the parts tell of the waveguides' lengths.
+/// What folding has found out about the lengths of the waveguides.
 #[derive(Default)]
 pub(in crate::mesh::netlist) struct Folded {
-    /// Each waveguide that holds a part with a length: a unit's terminal on it, and its µm.
+    /// The waveguides whose length is known. Each is given by a terminal at one end, with its
+    /// length in µm.
     pub(in crate::mesh::netlist) measured: Vec<(String, f64)>,
     pub(in crate::mesh::netlist) unmeasured: Vec<Unmeasured>,
-    /// The components that have no length, and count 0.
+    /// The components that were passed and have no length. They count as 0 µm.
     pub(in crate::mesh::netlist) uncounted: BTreeSet<String>,
 }
 
 /// A waveguide whose length is not known.
 pub(in crate::mesh::netlist) struct Unmeasured {
-    /// A unit's terminal on it.
+    /// The name of a unit's terminal at one end of the waveguide.
     pub(in crate::mesh::netlist) terminal: String,
-    /// The component that lacks a length; `None` if a route has yet to be drawn.
+    /// The component that lacks a length, or `None` if the cause is a route that is not drawn yet.
     pub(in crate::mesh::netlist) component: Option<String>,
 }
 
-struct Folder<'a> {
+/// The state of folding a flattened chip into a draft netlist.
+struct Folding<'a> {
     flat: &'a Flat<'a>,
-    draft: &'a mut Draft,
+    draft: &'a mut NetlistDraft,
     folded: Folded,
-    /// The parts at which a waveguide from a unit breaks off.
+    /// The members at which a waveguide from a unit ends without reaching anything.
     loose_ends: Vec<u32>,
     memory: Gauge,
 }
 
 /// Puts the units of `document` and the waveguides between them into `draft`.
-pub(in crate::mesh::netlist) fn fold(document: &Document<'_>, draft: &mut Draft) -> Result<Folded> {
+pub(in crate::mesh::netlist) fn fold(
+    document: &NetlistDocument<'_>,
+    draft: &mut NetlistDraft,
+) -> Result<Folded> {
     let hierarchy = read_cells(document)?;
     let roles = roles(&hierarchy);
     let flat = Flat::new(&hierarchy, &roles)?;
@@ -76,7 +81,7 @@ pub(in crate::mesh::netlist) fn fold(document: &Document<'_>, draft: &mut Draft)
         .account
         .lines
         .extend(top.into_iter().chain(fates(&flat, &is_lit)));
-    let mut folder = Folder {
+    let mut folder = Folding {
         flat: &flat,
         draft,
         folded: Folded::default(),
@@ -90,19 +95,24 @@ pub(in crate::mesh::netlist) fn fold(document: &Document<'_>, draft: &mut Draft)
     Ok(folder.folded)
 }
 
-fn read_cells<'a>(document: &'a Document<'a>) -> Result<Hierarchy<'a>> {
+/// Reads the chip's cells. If each inner cell is exactly one unit, the cells are kept whole.
+/// Otherwise they are opened, to be flattened later.
+fn read_cells<'a>(document: &'a NetlistDocument<'a>) -> Result<Hierarchy<'a>> {
     if document.top_name.is_some()
         && cells_may_be_units(document)
-        && let Ok(whole) = read_hierarchy(document, Cells::TakenWhole)
+        && let Ok(whole) = read_hierarchy(document, CellTreatment::TakenWhole)
         && has_only_units(document, &whole)
     {
         return Ok(whole);
     }
-    read_hierarchy(document, Cells::Opened)
+    read_hierarchy(document, CellTreatment::Opened)
 }
 
-/// Reads the cells, and looks into each one that stays whole.
-fn read_hierarchy<'a>(document: &'a Document<'a>, treatment: Cells) -> Result<Hierarchy<'a>> {
+/// Reads the cells, and works out the inner wiring of each cell that is kept whole.
+fn read_hierarchy<'a>(
+    document: &'a NetlistDocument<'a>,
+    treatment: CellTreatment,
+) -> Result<Hierarchy<'a>> {
     let mut hierarchy = Hierarchy::read(document, treatment)?;
     for kind in &mut hierarchy.kinds {
         if is_own_cell(document, kind) {
@@ -112,27 +122,30 @@ fn read_hierarchy<'a>(document: &'a Document<'a>, treatment: Cells) -> Result<Hi
     Ok(hierarchy)
 }
 
-fn is_own_cell(document: &Document<'_>, kind: &Kind<'_>) -> bool {
+/// Whether `kind` is a cell that the netlist defines, and not a component of the catalogue.
+fn is_own_cell(document: &NetlistDocument<'_>, kind: &PartKind<'_>) -> bool {
     kind.known.is_none() && document.cells.contains_key(kind.component)
 }
 
-/// A cell passes for a unit only if it is declared one, or its wiring bears that out.
-fn has_only_units(document: &Document<'_>, hierarchy: &Hierarchy<'_>) -> bool {
-    let is_unit = |(kind, role): (&Kind<'_>, Role<'_>)| match role {
-        Role::Unit(_) => true,
-        Role::PresumedUnit(_) => kind.interior.is_some() || !is_own_cell(document, kind),
+/// Whether every kind of part is a unit. A cell counts as a unit only if it is declared as one, or
+/// if its inner wiring is that of a unit.
+fn has_only_units(document: &NetlistDocument<'_>, hierarchy: &Hierarchy<'_>) -> bool {
+    let is_unit = |(kind, role): (&PartKind<'_>, PartRole<'_>)| match role {
+        PartRole::Unit(_) => true,
+        PartRole::PresumedUnit(_) => kind.interior.is_some() || !is_own_cell(document, kind),
         _ => false,
     };
     hierarchy.kinds.iter().zip(roles(hierarchy)).all(is_unit)
 }
 
-fn roles<'a>(hierarchy: &'a Hierarchy<'a>) -> Vec<Role<'a>> {
-    let mut roles: Vec<_> = hierarchy.kinds.iter().map(Role::of).collect();
+/// The role of each kind of part.
+fn roles<'a>(hierarchy: &'a Hierarchy<'a>) -> Vec<PartRole<'a>> {
+    let mut roles: Vec<_> = hierarchy.kinds.iter().map(PartRole::of).collect();
     presume_units(hierarchy, &mut roles);
     roles
 }
 
-impl Folder<'_> {
+impl Folding<'_> {
     fn add_all(&mut self) -> Result<()> {
         let flat = self.flat;
         let units = flat.units();
@@ -167,7 +180,7 @@ impl Folder<'_> {
         Ok(())
     }
 
-    /// Adds the waveguide at a unit's node, unless it was added from its other end.
+    /// Adds the waveguide that starts at `node` of a unit, unless it was added from its other end.
     fn add_waveguide(&mut self, node: u32) -> Result<()> {
         let flat = self.flat;
         let start = flat.nodes[node as usize];
@@ -181,7 +194,7 @@ impl Folder<'_> {
             }
             WayEnd::Port(port) => {
                 let terminal = flat.terminal(node);
-                let (name, field, _) = flat.ports[port as usize];
+                let ChipPort { name, field, .. } = flat.ports[port as usize];
                 field.place(self.draft.add_port(name, &terminal))?;
                 terminal
             }
@@ -196,6 +209,7 @@ impl Folder<'_> {
         Ok(())
     }
 
+    /// Records the length of the waveguide at `terminal`, or why it is unknown.
     fn note_length(&mut self, terminal: String, way: &Way<'_>) {
         for &component in &way.uncounted {
             if !self.folded.uncounted.contains(component) {
@@ -204,8 +218,8 @@ impl Folder<'_> {
         }
         if let Some(unknown) = way.unknown {
             let component = match unknown {
-                Unknown::Part(component) => Some(component.into()),
-                Unknown::Route => None,
+                UnknownStretch::Part(component) => Some(component.into()),
+                UnknownStretch::Route => None,
             };
             self.folded.unmeasured.push(Unmeasured {
                 terminal,
@@ -216,15 +230,15 @@ impl Folder<'_> {
         }
     }
 
-    /// Adds the way from a port of the chip if it meets no unit.
+    /// Adds the waveguide from the chip's `port` as a bypass, if its light meets no unit.
     fn add_bypass(&mut self, port: usize) -> Result<()> {
         let flat = self.flat;
-        let (name, field, node) = flat.ports[port];
+        let ChipPort { name, field, node } = flat.ports[port];
         let way = Way::entering(flat, node);
         let other = match way.end {
             WayEnd::Unit(_) => return Ok(()),
             WayEnd::Port(other) if (other as usize) < port => return Ok(()),
-            WayEnd::Port(other) => Some(flat.ports[other as usize].0),
+            WayEnd::Port(other) => Some(flat.ports[other as usize].name),
             WayEnd::Absorbed | WayEnd::Loose(_) => None,
         };
         field.place(

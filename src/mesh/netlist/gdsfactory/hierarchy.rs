@@ -4,59 +4,70 @@ use std::collections::HashMap;
 
 use indexmap::IndexMap;
 
-use super::catalogue::{Entry, Known, half_length, mzi_arms, without_number, without_parameters};
-use super::cell::{Cell, Content, Hierarchy, Instance};
-use super::document::Document;
-use super::instance::{Description, Origin, placement};
-use super::kind::Kind;
+use super::catalogue::{
+    CatalogueEntry, Known, half_length, mzi_arms, without_number, without_parameters,
+};
+use super::cell::{CellInstance, Content, Hierarchy, NetlistCell};
+use super::declared::Declared;
+use super::document::NetlistDocument;
+use super::instance::{Description, InstanceOrigin, placement};
+use super::kind::PartKind;
 use super::wiring::no_instance;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Table, quoted};
-use crate::support::memory::BUILDING;
-use crate::support::memory::Gauge;
+use crate::support::memory::{BUILDING, Gauge};
 use crate::support::text::thousands;
 
-/// Once cells and arrays are spelt out.
+/// The most members that a chip may have once its cells and arrays are flattened.
 pub(super) const MAX_MEMBERS: u32 = 5_000_000;
+/// The most levels of cells within cells.
 const MAX_DEPTH: usize = 50;
-/// Of a name that many members may repeat.
+/// The limit on the bytes in the name of an instance that is an array or a cell, or lies in an
+/// inner cell. Many members may repeat such a name.
 const MAX_NAME_BYTES: usize = 250;
 
-/// What becomes of the instances of cells.
+/// How the reader treats an instance whose component is a cell of the netlist.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Cells {
+pub(super) enum CellTreatment {
+    /// The cell's contents are read, to be flattened later.
     Opened,
+    /// The cell is treated as a single part.
     TakenWhole,
 }
 
-struct Reader<'a> {
-    document: &'a Document<'a>,
-    treatment: Cells,
+struct HierarchyReader<'a> {
+    document: &'a NetlistDocument<'a>,
+    treatment: CellTreatment,
     hierarchy: Hierarchy<'a>,
-    /// A cell has no number while it is being read.
+    /// The index of each cell in the hierarchy. It is `None` while the cell is still being read,
+    /// which reveals a cell that holds itself.
     cell_numbers: HashMap<&'a str, Option<usize>>,
-    kind_numbers: HashMap<(&'a str, Origin, Option<Known>), usize>,
-    entries: HashMap<&'a str, Option<Entry>>,
+    kind_numbers: HashMap<(&'a str, InstanceOrigin, Option<Known>), usize>,
+    /// A cache of look-ups in the catalogue, by function name.
+    entries: HashMap<&'a str, Option<CatalogueEntry>>,
     memory: Gauge,
 }
 
 impl<'a> Hierarchy<'a> {
-    pub(super) fn read(document: &'a Document<'a>, treatment: Cells) -> Result<Self> {
-        let mut reader = Reader::new(document, treatment);
+    pub(super) fn read(
+        document: &'a NetlistDocument<'a>,
+        treatment: CellTreatment,
+    ) -> Result<Self> {
+        let mut reader = HierarchyReader::new(document, treatment);
         reader.cell(&document.top, 0)?;
         Ok(reader.hierarchy)
     }
 
     /// Reads the inner cell `name` as if it were the whole chip.
-    pub(super) fn of_cell(document: &'a Document<'a>, name: &'a str) -> Result<Self> {
-        let mut reader = Reader::new(document, Cells::Opened);
+    pub(super) fn of_cell(document: &'a NetlistDocument<'a>, name: &'a str) -> Result<Self> {
+        let mut reader = HierarchyReader::new(document, CellTreatment::Opened);
         reader.inner_cell(name, document.top.field(), 1)?;
         Ok(reader.hierarchy)
     }
 }
 
-impl<'a> Reader<'a> {
-    fn new(document: &'a Document<'a>, treatment: Cells) -> Self {
+impl<'a> HierarchyReader<'a> {
+    fn new(document: &'a NetlistDocument<'a>, treatment: CellTreatment) -> Self {
         Self {
             document,
             treatment,
@@ -68,10 +79,11 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Reads the cell in `table`, which lies `level` cells deep, and returns its index.
     fn cell(&mut self, table: &Table<'a>, level: usize) -> Result<usize> {
-        let mut cell = Cell::default();
+        let mut cell = NetlistCell::default();
         for (name, field) in table.entries("instances")? {
-            self.memory.add(size_of::<Instance<'_>>())?;
+            self.memory.add(size_of::<CellInstance<'_>>())?;
             let instance = self.instance(name.trim(), field, level)?;
             self.add(&mut cell, instance, level)?;
         }
@@ -86,8 +98,14 @@ impl<'a> Reader<'a> {
         Ok(self.hierarchy.cells.len() - 1)
     }
 
-    fn add(&self, cell: &mut Cell<'a>, mut instance: Instance<'a>, level: usize) -> Result<()> {
-        let Instance { name, field, .. } = instance;
+    /// Adds `instance` to `cell`, and checks the limits on depth, size and names.
+    fn add(
+        &self,
+        cell: &mut NetlistCell<'a>,
+        mut instance: CellInstance<'a>,
+        level: usize,
+    ) -> Result<()> {
+        let CellInstance { name, field, .. } = instance;
         let stride = self.hierarchy.stride(instance.content);
         let size = self.hierarchy.members_of(&instance) * u64::from(stride);
         if let Content::Cell(inner) = instance.content {
@@ -112,50 +130,39 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn instance(&mut self, name: &'a str, field: Field<'a>, level: usize) -> Result<Instance<'a>> {
+    fn instance(
+        &mut self,
+        name: &'a str,
+        field: Field<'a>,
+        level: usize,
+    ) -> Result<CellInstance<'a>> {
         let description = Description::read(field)?;
-        let Description {
-            component,
-            origin,
-            array,
-            ..
-        } = description;
+        let component = description.component;
         let function = self.function(&description);
         let declarations = &self.document.declarations;
         let declared = declarations.get(component).or(declarations.get(function));
         let known = self.known(function, &description);
         let micrometres = description.length(known)?;
-        // A cell's parts tell a length that it does not state.
+        // A waveguide that states no length is opened if it is a cell, since its parts have
+        // lengths.
         let is_settled = match known {
             Some(Known::Waveguide(_)) => micrometres.is_some(),
             known => known.is_some(),
         };
-        let is_opened = !is_settled && declared.is_none() && self.treatment == Cells::Opened;
+        let is_opened =
+            !is_settled && declared.is_none() && self.treatment == CellTreatment::Opened;
         let content = if is_opened && self.is_inner_cell(component, function) {
             Content::Cell(self.inner_cell(component, field, level + 1)?)
         } else {
-            let kinds = &mut self.hierarchy.kinds;
-            let number = self.kind_numbers.entry((component, origin, known));
-            Content::Part(*number.or_insert_with(|| {
-                let ports = IndexMap::new();
-                kinds.push(Kind {
-                    component,
-                    origin,
-                    known,
-                    declared,
-                    interior: None,
-                    ports,
-                });
-                kinds.len() - 1
-            }))
+            Content::Part(self.kind_number(&description, known, declared))
         };
         let entry = known.and(self.entry(function));
-        Ok(Instance {
+        Ok(CellInstance {
             name,
             field,
             component,
             content,
-            array,
+            array: description.array,
             placement: None,
             half_length: half_length(&description.settings),
             micrometres,
@@ -165,10 +172,35 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// The component's name without what gdsfactory adds to it.
+    /// The index of the kind that the described instance belongs to. The kind is added if it is
+    /// new.
+    fn kind_number(
+        &mut self,
+        description: &Description<'a>,
+        known: Option<Known>,
+        declared: Option<&'a Declared>,
+    ) -> usize {
+        let (component, origin) = (description.component, description.origin);
+        let kinds = &mut self.hierarchy.kinds;
+        let number = self.kind_numbers.entry((component, origin, known));
+        *number.or_insert_with(|| {
+            kinds.push(PartKind {
+                component,
+                origin,
+                known,
+                declared,
+                interior: None,
+                ports: IndexMap::new(),
+            });
+            kinds.len() - 1
+        })
+    }
+
+    /// The name of the gdsfactory function that made the component. It is the component's name
+    /// without the number or the parameters that gdsfactory appends.
     fn function(&mut self, description: &Description<'a>) -> &'a str {
         let component = description.component;
-        if description.origin == Origin::Typed || self.entry(component).is_some() {
+        if description.origin == InstanceOrigin::Typed || self.entry(component).is_some() {
             return component;
         }
         let cells = &self.document.cells;
@@ -178,14 +210,15 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn entry(&mut self, function: &'a str) -> Option<Entry> {
+    fn entry(&mut self, function: &'a str) -> Option<CatalogueEntry> {
         *self
             .entries
             .entry(function)
-            .or_insert_with(|| Entry::of(function))
+            .or_insert_with(|| CatalogueEntry::of(function))
     }
 
-    /// A cell of the user's own goes before a part of gdsfactory's with the same name.
+    /// What the catalogue says that the described instance is. `None` if the catalogue does not
+    /// know it, or if the user has defined a cell with the same name.
     fn known(&mut self, function: &'a str, description: &Description<'a>) -> Option<Known> {
         let Description {
             component,
@@ -194,19 +227,22 @@ impl<'a> Reader<'a> {
             ..
         } = *description;
         let entry = self.entry(function)?;
-        let is_gdsfactorys = origin == Origin::Layout && entry.wrote(settings);
+        let is_gdsfactorys = origin == InstanceOrigin::Layout && entry.has_signature_in(settings);
         entry
             .with(settings)
             .filter(|_| is_gdsfactorys || !self.is_inner_cell(component, function))
     }
 
-    /// A chip may be called after a part that it holds.
+    /// Whether `component` is a cell of this netlist. If the top cell shares its name with a part
+    /// in the catalogue, the name means that part.
     fn is_inner_cell(&mut self, component: &'a str, function: &'a str) -> bool {
         let is_namesake =
             self.document.top_name == Some(component) && self.entry(function).is_some();
         self.document.cells.contains_key(component) && !is_namesake
     }
 
+    /// The index of the cell called `name`, which is read on first use. `user` is the instance that
+    /// needs the cell.
     fn inner_cell(&mut self, name: &'a str, user: Field<'a>, level: usize) -> Result<usize> {
         match self.cell_numbers.get(name) {
             Some(&Some(number)) => Ok(number),

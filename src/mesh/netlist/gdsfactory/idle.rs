@@ -1,19 +1,20 @@
-//! Declarations that match no component, which are most often misspelt.
+//! Finds the idle declarations, which match no component. Most of them are misspelt.
 
 use std::collections::BTreeSet;
 
 use super::catalogue::{without_number, without_parameters};
-use super::document::Document;
-use super::instance::{Description, Origin};
+use super::document::NetlistDocument;
+use super::instance::{Description, InstanceOrigin};
 use crate::support::input::{Field, quoted};
 
-/// Beyond so many idle declarations, the rest are only counted.
+/// The most idle declarations that get a warning each. The rest are only counted.
 const MOST_TOLD: usize = 20;
-/// Names are compared by so many of their first characters.
+/// The number of leading characters that are compared in looking for the nearest name. It bounds
+/// the time spent on long names.
 const COMPARED_CHARACTERS: usize = 60;
 
-/// A sentence on each declaration that no instance in any cell answers to.
-pub(in crate::mesh::netlist) fn idle_declarations(document: &Document<'_>) -> Vec<String> {
+/// A warning for each declaration that matches no instance in any cell.
+pub(in crate::mesh::netlist) fn idle_declarations(document: &NetlistDocument<'_>) -> Vec<String> {
     let mut idle: Vec<_> = document.declarations.components().collect();
     if idle.is_empty() {
         return Vec::new();
@@ -35,19 +36,21 @@ pub(in crate::mesh::netlist) fn idle_declarations(document: &Document<'_>) -> Ve
     sentences
 }
 
-/// Every name under which some instance can be declared.
-fn component_names<'a>(document: &Document<'a>) -> BTreeSet<&'a str> {
+/// Every name by which a declaration can refer to some instance of the netlist.
+fn component_names<'a>(document: &NetlistDocument<'a>) -> BTreeSet<&'a str> {
     let cells = document.cells.values().copied();
     let instances = cells.chain([document.top.field()]).flat_map(instances_of);
     let mut names = BTreeSet::new();
-    for Description {
-        component, origin, ..
-    } in instances.flatten()
-    {
+    for instance in instances.flatten() {
+        let Description {
+            component, origin, ..
+        } = instance;
         names.insert(component);
-        if origin == Origin::Layout {
+        if origin == InstanceOrigin::Layout {
             let stem = without_number(component);
-            names.extend(document.cells.contains_key(stem).then_some(stem));
+            if document.cells.contains_key(stem) {
+                names.insert(stem);
+            }
             names.insert(without_parameters(component));
         }
     }
@@ -64,6 +67,7 @@ fn instances_of(cell: Field<'_>) -> Option<impl Iterator<Item = Description<'_>>
     Some(instances.filter_map(|(_, field)| Description::read(field).ok()))
 }
 
+/// The name among `names` that has the least edit distance to `declared`.
 fn nearest<'a>(declared: &str, names: &BTreeSet<&'a str>) -> Option<&'a str> {
     let start = |name: &str| {
         let first: String = name.chars().take(COMPARED_CHARACTERS).collect();

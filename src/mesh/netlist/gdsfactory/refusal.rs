@@ -1,30 +1,32 @@
-//! Refuses a part that light can get to and that is not understood, with the line that cures it.
+//! Refuses a layout in which light can reach a part that is not understood. The error shows the
+//! declaration that would solve it.
 
 use indexmap::IndexSet;
 
 use super::flat::Flat;
-use super::kind::Kind;
+use super::kind::PartKind;
 use super::presume::company;
 use super::report::some_of;
-use super::roles::{Doubt, Role};
+use super::roles::{Doubt, PartRole};
 use crate::support::error::Result;
 use crate::support::input::quoted;
 
-/// A part that is refused.
+/// A member that light can reach and whose role is unclear.
 struct Suspect<'a> {
     member: u32,
-    kind: &'a Kind<'a>,
+    kind: &'a PartKind<'a>,
     doubt: Doubt,
 }
 
-/// The message ends with the sentences on `idle` declarations, since one may be meant for the part.
+/// Fails if light can reach a part whose role is unclear. The error ends with the warnings in
+/// `idle`, since a misspelt declaration may have been meant for that part.
 pub(super) fn refuse_unclear_parts(
     flat: &Flat<'_>,
     is_lit: &[bool],
     idle: &[String],
 ) -> Result<()> {
     let suspect = |member| match flat.part(member)? {
-        (kind, &Role::Unclear(doubt)) if is_lit[member as usize] => Some(Suspect {
+        (kind, &PartRole::Unclear(doubt)) if is_lit[member as usize] => Some(Suspect {
             member,
             kind,
             doubt,
@@ -32,12 +34,15 @@ pub(super) fn refuse_unclear_parts(
         _ => None,
     };
     let mut suspects: Vec<_> = flat.numbers().filter_map(suspect).collect();
-    // First the part that keeps the others from passing for units.
-    let worst = suspects.iter().position(|it| company(it.kind).is_none());
-    let Some(doubt) = suspects.get(worst.unwrap_or(0)).map(|it| it.doubt) else {
+    if suspects.is_empty() {
         return Ok(());
-    };
-    suspects.swap(0, worst.unwrap_or(0));
+    }
+    // A part that can never be a unit is reported first. Without it, the others might have been
+    // taken for units.
+    if let Some(worst) = suspects.iter().position(|it| company(it.kind).is_none()) {
+        suspects.swap(0, worst);
+    }
+    let doubt = suspects[0].doubt;
     suspects.retain(|it| it.doubt == doubt);
     let first = &suspects[0];
     let message = match doubt {
@@ -51,12 +56,13 @@ pub(super) fn refuse_unclear_parts(
 }
 
 impl Suspect<'_> {
+    /// The words with which a message introduces the part: its name and its component.
     fn introduced(&self, flat: &Flat<'_>) -> String {
         let name = quoted(&flat.name(self.member));
         format!("{name} is a {}", quoted(self.kind.component))
     }
 
-    /// The component of the cell that it stands in.
+    /// The name of the cell that holds the part, or `None` at the top level.
     fn cell<'a>(&self, flat: &Flat<'a>) -> Option<&'a str> {
         let parent = flat.member(self.member).parent?;
         Some(flat.member(parent).instance.component)
@@ -69,7 +75,8 @@ impl Suspect<'_> {
     }
 }
 
-/// For a line that is to be copied, in which a long name of gdsfactory's must stay whole.
+/// Quotes `component` for a line that the user will copy. Unlike `quoted`, it keeps gdsfactory's
+/// long names whole, up to 200 bytes.
 pub(in crate::mesh::netlist) fn in_full(component: &str) -> String {
     match component.len() {
         ..=200 => format!("{component:?}"),

@@ -1,20 +1,20 @@
-//! Tells what a layout's parts were taken for.
+//! Writes the lines that tell the user what a layout's parts were taken for.
 
 use std::collections::BTreeMap;
 
 use super::flat::Flat;
-use super::roles::Role;
+use super::roles::PartRole;
 use crate::support::input::quoted;
 use crate::support::text::thousands;
 
-/// In a list within a sentence.
+/// The most items that a list within a sentence names. The rest are only counted.
 const MOST_NAMED: usize = 6;
-/// In a line of the account.
+/// The most components that one line of the report lists. The rest are only counted.
 const MOST_COUNTED: usize = 20;
 
-/// In the order of the account's lines.
+/// What became of a member of the layout. The report has a line for each fate, in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fate {
+enum PartFate {
     Opened,
     Unit,
     PresumedUnit,
@@ -25,16 +25,16 @@ enum Fate {
     Dark,
 }
 
-impl Fate {
+impl PartFate {
     fn of(flat: &Flat<'_>, member: u32, is_lit: bool) -> Self {
         match flat.role(member) {
             None => Self::Opened,
-            Some(Role::Unit(_)) => Self::Unit,
-            Some(Role::PresumedUnit(_)) => Self::PresumedUnit,
-            Some(Role::Passive(passive)) if is_lit && passive.guides.len() > 1 => Self::Crossed,
-            Some(Role::Passive(_)) if is_lit => Self::Folded,
-            Some(Role::Absorber) if is_lit => Self::Absorbs,
-            Some(Role::Metal) => Self::Metal,
+            Some(PartRole::Unit(_)) => Self::Unit,
+            Some(PartRole::PresumedUnit(_)) => Self::PresumedUnit,
+            Some(PartRole::Passive(passive)) if is_lit && passive.guides.len() > 1 => Self::Crossed,
+            Some(PartRole::Passive(_)) if is_lit => Self::Folded,
+            Some(PartRole::Absorber) if is_lit => Self::Absorbs,
+            Some(PartRole::Metal) => Self::Metal,
             Some(_) if flat.member(member).instance.has_metal => Self::Metal,
             Some(_) => Self::Dark,
         }
@@ -54,16 +54,16 @@ impl Fate {
     }
 }
 
-/// A line for each fate that some part met, which counts them by component.
+/// The lines of the report. Each names a fate, and counts the parts with that fate by component.
 pub(super) fn fates(flat: &Flat<'_>, is_lit: &[bool]) -> Vec<String> {
-    let mut counts: BTreeMap<Fate, BTreeMap<&str, u64>> = BTreeMap::new();
+    let mut counts: BTreeMap<PartFate, BTreeMap<&str, u64>> = BTreeMap::new();
     for member in flat.numbers() {
         let instance = flat.member(member).instance;
-        let fate = Fate::of(flat, member, is_lit[member as usize]);
+        let fate = PartFate::of(flat, member, is_lit[member as usize]);
         let count = counts.entry(fate).or_default().entry(instance.component);
         *count.or_default() += instance.array.count() / flat.hierarchy.members_of(instance);
     }
-    let line = |(fate, counts): (Fate, BTreeMap<&str, u64>)| {
+    let line = |(fate, counts): (PartFate, BTreeMap<&str, u64>)| {
         let mut counts = Vec::from_iter(counts);
         counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
         let counted = counts
@@ -74,13 +74,13 @@ pub(super) fn fates(flat: &Flat<'_>, is_lit: &[bool]) -> Vec<String> {
     counts.into_iter().map(line).collect()
 }
 
-/// A name, in quotes only if it needs them.
+/// Returns `name` as it is if it is a short, plain word, and otherwise in quotes.
 fn bare(name: &str) -> String {
     let is_word = name.len() <= 60 && name.chars().all(|c| c.is_alphanumeric() || c == '_');
     if is_word { name.into() } else { quoted(name) }
 }
 
-/// The first few items, and how many more there are.
+/// Lists the first few `items`, and says how many more there are.
 pub(in crate::mesh::netlist) fn some_of(items: impl ExactSizeIterator<Item = String>) -> String {
     at_most(MOST_NAMED, items)
 }

@@ -1,4 +1,5 @@
-//! Finds where a layout is not the chip that its user, or the model of a unit, takes it for.
+//! Warns of faults in a layout: waveguides that lead nowhere, and units that differ from the model
+//! of a coupler.
 
 use std::mem::discriminant;
 
@@ -6,18 +7,21 @@ use indexmap::IndexMap;
 
 use super::catalogue::Known;
 use super::flat::{Far, Flat};
-use super::instance::Origin;
+use super::instance::InstanceOrigin;
 use super::report::some_of;
-use super::roles::Role;
+use super::roles::PartRole;
 use crate::mesh::netlist::chip::{Concern, Warning};
 use crate::support::input::quoted;
 
-/// Arms that differ by less, in µm, are equal but for gdsfactory's grid of a nanometre.
+/// The least difference between a unit's two arms that gets a warning, in µm. A smaller one comes
+/// from gdsfactory's nanometre grid.
 const LEAST_IMBALANCE: f64 = 0.01;
-/// Units that differ by less, in µm, have the same delay to about 0.01 ps.
+/// The least difference between the lengths of two units that gets a warning, in µm. It is a delay
+/// of about 0.01 ps.
 const LEAST_SPREAD: f64 = 1.0;
 
-/// `loose_ends` are the parts at which a waveguide from a unit breaks off.
+/// All warnings about the layout. `loose_ends` are the members at which a waveguide from a unit
+/// ends without reaching anything.
 pub(super) fn warnings(flat: &Flat<'_>, is_lit: &[bool], loose_ends: &[u32]) -> Vec<Warning> {
     let found = [
         (Concern::Wiring, broken_waveguides(flat, is_lit, loose_ends)),
@@ -35,6 +39,7 @@ pub(super) fn warnings(flat: &Flat<'_>, is_lit: &[bool], loose_ends: &[u32]) -> 
         .collect()
 }
 
+/// A warning that names the parts at which waveguides end without a port, if there are any.
 fn broken_waveguides(flat: &Flat<'_>, is_lit: &[bool], loose_ends: &[u32]) -> Option<String> {
     let dark = flat.numbers().filter(|&member| !is_lit[member as usize]);
     let cut_off = dark.filter(|&member| is_open_waveguide(flat, member));
@@ -52,45 +57,58 @@ fn broken_waveguides(flat: &Flat<'_>, is_lit: &[bool], loose_ends: &[u32]) -> Op
 
 /// Whether `member` is a drawn piece of waveguide with an end that is joined to nothing.
 fn is_open_waveguide(flat: &Flat<'_>, member: u32) -> bool {
-    let Some((kind, Role::Passive(_))) = flat.part(member) else {
+    let Some((kind, PartRole::Passive(_))) = flat.part(member) else {
         return false;
     };
     let member = flat.member(member);
     let mut nodes = member.nodes.clone();
-    kind.origin == Origin::Layout
+    kind.origin == InstanceOrigin::Layout
         && matches!(kind.known, Some(Known::Waveguide(_)))
         && !member.instance.has_metal
         && nodes.any(|node| flat.nodes[node as usize].far == Far::Nothing)
 }
 
-/// Names the shortest unit and the longest, among those whose lengths can be compared.
+/// A unit, with the mean length of its arms.
+#[derive(Clone, Copy)]
+struct UnitLength {
+    unit: u32,
+    micrometres: f64,
+}
+
+/// A warning that names the shortest and the longest unit, if their lengths differ enough to
+/// matter.
 fn unequal_units(flat: &Flat<'_>) -> Option<String> {
-    // For each sort of length: the least and the greatest, each with its unit.
+    // The shortest and the longest unit, for each way in which lengths were found.
     let mut extremes = IndexMap::new();
     for (unit, _) in flat.units() {
         let Some(mean) = flat.arms(unit).and_then(|arms| arms.mean) else {
             continue;
         };
-        let own = (mean.micrometres(), unit);
-        let [least, most] = extremes.entry(discriminant(&mean)).or_insert([own; 2]);
-        if own.0 < least.0 {
-            *least = own;
-        } else if own.0 > most.0 {
-            *most = own;
+        let own = UnitLength {
+            unit,
+            micrometres: mean.micrometres(),
+        };
+        let [shortest, longest] = extremes.entry(discriminant(&mean)).or_insert([own; 2]);
+        if own.micrometres < shortest.micrometres {
+            *shortest = own;
+        } else if own.micrometres > longest.micrometres {
+            *longest = own;
         }
     }
-    let [(least, shortest), (most, longest)] = extremes
+    let [shortest, longest] = extremes
         .into_values()
-        .find(|[least, most]| most.0 - least.0 >= LEAST_SPREAD)?;
-    let [shortest, longest] = [shortest, longest].map(|unit| quoted(&flat.name(unit)));
+        .find(|[shortest, longest]| longest.micrometres - shortest.micrometres >= LEAST_SPREAD)?;
+    let spread = longest.micrometres - shortest.micrometres;
+    let [shortest, longest] = [shortest, longest].map(|it| quoted(&flat.name(it.unit)));
     Some(format!(
         "every unit is given the one delay of coupler_pass, but the arms of {longest} are {} µm \
          longer than those of {shortest}; draw the units alike, or correct each delay for the units \
          that its path passes",
-        to_nanometres(most - least)
+        to_nanometres(spread)
     ))
 }
 
+/// A warning that names the units whose two arms differ in length, if there are any.
 fn unbalanced_units(flat: &Flat<'_>) -> Option<String> {
     let unbalanced: Vec<_> = flat
         .units()
@@ -114,6 +132,7 @@ fn unbalanced_units(flat: &Flat<'_>) -> Option<String> {
     })
 }
 
+/// Rounds a length in µm to whole nanometres. The result is still in µm.
 fn to_nanometres(micrometres: f64) -> f64 {
     (micrometres * 1e3).round() / 1e3
 }
