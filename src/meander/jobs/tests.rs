@@ -56,7 +56,8 @@ impl Referee<'_> {
     }
 
     fn verify(&mut self, nets: &[NetPins], routing: &[Paths]) {
-        let named = |(net, paths): (&NetPins, _)| RoutedNet::named(self.graph, &net.name, paths);
+        let named =
+            |(net, paths): (&NetPins, &Paths)| RoutedNet::named(self.graph, &net.name, paths);
         let routed: Vec<_> = nets.iter().zip(routing).map(named).collect();
         let verdict = verify_nets(self.graph, nets.iter(), &routed);
         assert!(verdict.is_ok(), "{}: {verdict:?}", self.name);

@@ -73,6 +73,8 @@ pub(crate) fn route(
     if !nets.iter().all(NetPins::is_line) {
         return None;
     }
+    let span = |net: &NetPins| Ends::of_line(net).steps(graph, net.sinks[0].length).ok();
+    let spans = nets.iter().map(span).collect::<Option<_>>()?;
     let mut loose = nets.to_vec();
     for sink in loose.iter_mut().flat_map(|net| &mut net.sinks) {
         sink.length = sink.length.map(|length| Length { least: 0, ..length });
@@ -83,7 +85,7 @@ pub(crate) fn route(
     if !budget.within(budget.allotment() / 4, join) {
         return None;
     }
-    let mut strands = Strands::new(graph, nets, start.concat(), fullest);
+    let mut strands = Strands::new(graph, nets, spans, start.concat(), fullest);
     let is_done = strands.anneal(graph, &mut context.rng, budget);
     is_done.then(|| strands.paths.into_iter().map(|path| vec![path]).collect())
 }
@@ -97,7 +99,13 @@ fn most_cost(rng: &mut impl Random) -> i32 {
 }
 
 impl<'a> Strands<'a> {
-    fn new(graph: &'a Graph, nets: &[NetPins], paths: Vec<Vec<ArcId>>, fullest: &[ArcId]) -> Self {
+    fn new(
+        graph: &'a Graph,
+        nets: &[NetPins],
+        spans: Vec<Span>,
+        paths: Vec<Vec<ArcId>>,
+        fullest: &[ArcId],
+    ) -> Self {
         let slot = |arc: ArcId| ArcSlot {
             next: graph.successors(arc).first().copied(),
             twin: graph.twin(arc).filter(|_| graph.successors(arc).len() == 2),
@@ -105,16 +113,12 @@ impl<'a> Strands<'a> {
             is_fixed: graph.is_held(arc),
             toll: if fullest.is_empty() { 0 } else { TOLL },
         };
-        let span = |net: &NetPins| {
-            let steps = Ends::of_line(net).steps(graph, net.sinks[0].length);
-            steps.unwrap_or(Span::ANY)
-        };
         let mut strands = Self {
             slots: graph.arcs().map(slot).collect(),
             scale: &graph.steps,
             paths,
             steps: vec![0; nets.len()],
-            spans: nets.iter().map(span).collect(),
+            spans,
             followed: graph.arc_count() as u32,
         };
         for arc in fullest.iter().flat_map(|&arc| [arc, arc.opposite()]) {
