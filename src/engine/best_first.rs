@@ -2,9 +2,9 @@
 
 use bumpalo::Bump;
 
+use super::buffers::{Exit, Tables, Visits};
 use super::connection::{Connection, Outcome, View};
 use super::queue::{Link, List, NODE_BYTES, Node, Queue};
-use super::tables::{Exit, Tables, Visits};
 use super::trail::TrailSpace;
 use crate::mesh::{ArcId, Grain, Grains, Waveguides};
 use crate::problem::Limit;

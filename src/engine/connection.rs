@@ -1,7 +1,7 @@
 //! One connection as a search sees it: the interface between a strategy and the router.
 
+use super::buffers::Tables;
 use super::queue::Node;
-use super::tables::Tables;
 use crate::mesh::{ArcId, ArcStates, Graph, HexEstimate};
 use crate::problem::Length;
 use crate::problem::options::Options;

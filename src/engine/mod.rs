@@ -3,10 +3,10 @@
 //! May use: `mesh`, `problem`, `search`, `support`.
 
 pub(crate) mod best_first;
+pub(crate) mod buffers;
 pub(crate) mod connection;
 mod key;
 pub(crate) mod queue;
-pub(crate) mod tables;
 mod trail;
 
 pub use best_first::Candidate;

@@ -2,8 +2,8 @@
 
 use super::ds_lm::DsLm;
 use super::h_lm::HLm;
+use crate::engine::buffers::Tables;
 use crate::engine::connection::{Connection, Estimate, Outcome, Search, Start, View};
-use crate::engine::tables::Tables;
 use crate::mesh::{ArcId, ArcStates, Graph};
 use crate::problem::options::{Estimator, Options};
 use crate::problem::{Length, NetPins, Paths, SinkPin, Solution, Violation, wire_length};
