@@ -1,106 +1,61 @@
-//! The one best-first loop behind every published strategy.
+//! The best-first loop, on which every published strategy runs.
 
 use bumpalo::Bump;
 
-use super::buffers::{Exit, Tables, Visits};
+use super::buffers::{ArcExit, SearchBuffers, Visits};
 use super::connection::{Connection, Outcome, View};
-use super::queue::{Link, List, NODE_BYTES, Node, Queue};
+use super::meter::PushMeter;
+use super::node::Node;
+use super::queue::{List, Queue};
+use super::rule::{Candidate, Rule};
 use super::trail::TrailSpace;
-use crate::mesh::{ArcId, Grain, Grains, Waveguides};
-use crate::problem::Limit;
+use crate::mesh::{ArcId, Grain};
 use crate::problem::options::TieBreak;
-use crate::search::Budget;
 use crate::search::Stamped;
 
-/// Above every length, yet safe to add one to.
+/// The estimate for an arc from which the sink cannot be reached. It is above every length, but
+/// adding a length to it cannot overflow.
 const OUT_OF_REACH: u32 = u32::MAX / 2;
 
-/// A partial path that is about to be queued by [`Connection::best_first`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Candidate {
-    /// Its last arc.
-    pub arc: ArcId,
-    /// Its length from the net's source, that arc included: the paper's g.
-    pub length: u32,
-    /// A lower bound on the length that must follow: h.
-    pub estimate: u32,
-    /// The length that is asked for, or the lower end of a range: L.
-    pub target: u32,
-}
-
-impl Candidate {
-    /// g + h
-    #[inline]
-    pub(crate) fn total(self) -> u32 {
-        self.length + self.estimate
-    }
-}
-
-/// What sets one strategy, or one phase of it, apart.
-pub(crate) trait Rule<'a> {
-    /// Whether h is the estimate, or else 0.
-    const ESTIMATES: bool = true;
-    /// Whether the first arrival at the sink ends the phase, whatever its length.
-    const ENDS_AT_SINK: bool = false;
-
-    /// The least key is taken first.
-    fn key(&self, candidate: Candidate) -> u32;
-
-    /// Whether an arrival at `arc` is queued. Its depth is in grains.
-    fn admits(&mut self, _arc: ArcId, _depth: Grains) -> bool {
-        true
-    }
-
-    /// Whether a node taken from the queue is expanded.
-    fn expands(&mut self, _node: &'a Node<'a>) -> bool {
-        true
-    }
-
-    /// The bytes that the rule's own tables take.
-    fn bytes(&self) -> u64 {
-        0
-    }
-}
-
-/// The open nodes of one search.
+/// One best-first search: its queue of partial paths, and all that it needs to extend them.
 pub(crate) struct Frontier<'a> {
     view: View<'a>,
-    meter: Meter<'a>,
+    meter: PushMeter<'a>,
     arena: &'a Bump,
-    exits: &'a mut Stamped<[Exit; 2]>,
+    exits: &'a mut Stamped<[ArcExit; 2]>,
     trail: &'a mut TrailSpace,
     queue: Queue<'a>,
+    /// Whether the node queued last goes first among nodes with equal keys.
     last_in_first: bool,
 }
 
 impl<'a> Frontier<'a> {
+    /// Begins a search for `connection` with an empty queue. This frees the nodes of the previous
+    /// search.
     pub(crate) fn new(connection: &'a mut Connection<'_>) -> Self {
         Self::with_visits(connection).0
     }
 
-    /// A frontier, and the tables for a rule that remembers where it has been.
+    /// Begins a search for `connection`, and also lends out the tables in which a rule can remember
+    /// the arcs that it has visited.
     pub(crate) fn with_visits(connection: &'a mut Connection<'_>) -> (Self, &'a mut Visits) {
         let Connection {
             view,
             options,
             budget,
-            tables,
+            buffers,
         } = connection;
-        let Tables {
+        let SearchBuffers {
             arena,
             exits,
             trail,
             visits,
-        } = tables;
+        } = buffers;
         arena.reset();
         exits.reset(view.graph.arc_count());
         let frontier = Self {
             view: *view,
-            meter: Meter {
-                pushes_before: budget.pushes(),
-                budget,
-            },
+            meter: PushMeter::new(budget),
             arena,
             exits,
             trail,
@@ -110,7 +65,7 @@ impl<'a> Frontier<'a> {
         (frontier, visits)
     }
 
-    /// Queues the starts and runs `rule` on them.
+    /// Queues the connection's starts, and runs the loop under `rule`.
     pub(crate) fn search<R: Rule<'a>>(&mut self, rule: &mut R) -> Outcome {
         let steps = &self.view.graph.steps;
         for start in self.view.starts {
@@ -121,12 +76,7 @@ impl<'a> Frontier<'a> {
                 if !self.meter.budget.push_at(start.arc) {
                     return Outcome::GaveUp;
                 }
-                let node = self.arena.alloc(Node {
-                    parent: None,
-                    next: Link::new(None),
-                    arc: start.arc,
-                    depth: start.length,
-                });
+                let node = self.arena.alloc(Node::new(None, start.arc, start.length));
                 let key = steps.in_grains(rule.key(candidate));
                 self.queue.push(key, node, self.last_in_first);
             }
@@ -143,7 +93,10 @@ impl<'a> Frontier<'a> {
         }
     }
 
-    /// Expands nodes until one is a solution. `Impossible` means that the phase ended without one.
+    /// Runs the loop under `rule` on the nodes that are queued now.
+    ///
+    /// The outcome is `Impossible` if the queue runs empty, or if the rule ends the loop at the
+    /// sink. Only the caller knows whether that is a proof.
     pub(crate) fn resume<R: Rule<'a>>(&mut self, rule: &mut R) -> Outcome {
         match (self.last_in_first, self.view.graph.steps.are_even()) {
             (true, true) => self.expand::<R, true, true>(rule),
@@ -153,12 +106,15 @@ impl<'a> Frontier<'a> {
         }
     }
 
+    /// The best-first loop. It is compiled separately for each tie-break, and for graphs whose
+    /// waveguides all have the length 1 (`IS_EVEN`).
     #[inline(never)]
     fn expand<R: Rule<'a>, const LAST_IN_FIRST: bool, const IS_EVEN: bool>(
         &mut self,
         rule: &mut R,
     ) -> Outcome {
-        // The loop's state is kept in locals, where no store to a node can be thought to change it.
+        // The loop's state is copied into locals. The compiler then knows that writing a node
+        // cannot change that state, and keeps it in registers.
         let target = self.view.length.least;
         let arena = self.arena;
         let sink = self.view.sink;
@@ -171,6 +127,8 @@ impl<'a> Frontier<'a> {
         };
         let mut queue = self.queue;
         let mut trail = self.trail.empty_trail();
+        // The meter grants pushes in batches. These are the size of the current batch, and the
+        // pushes that are left of it.
         let mut granted = 0;
         let mut left = 0;
         let mut pops = 0;
@@ -179,21 +137,21 @@ impl<'a> Frontier<'a> {
                 break Outcome::Impossible;
             };
             pops += 1;
-            // The sink never gets exits, so the common case does not have to ask for it.
+            // The sink's exits are never cached, so only a cache miss has to test for the sink.
             let [first, second] = match self.exits.get_ref(node.arc.index()) {
                 Some(exits) => exits,
                 None if node.arc != self.view.sink => self
                     .exits
                     .put(node.arc.index(), find_exits::<R>(&self.view, node.arc)),
                 None if self.view.length.contains(self.view.length_of(node)) => {
-                    break Outcome::Found(path_to(node, steps.in_waveguides(node.depth)));
+                    break Outcome::Found(node.path(steps.in_waveguides(node.depth)));
                 }
                 None if R::ENDS_AT_SINK => break Outcome::Impossible,
                 None => continue,
             };
-            let least_depth = node.depth + 1;
-            // Up to half of all nodes are leaves, which need not know their path.
-            if !rule.expands(node) || least_depth > first.deepest.max(second.deepest) {
+            // Up to half of all nodes have no usable exit. They are dropped before the trail is
+            // moved.
+            if !rule.expands(node) || node.depth >= first.depth_limit.max(second.depth_limit) {
                 continue;
             }
             let place = if IS_EVEN {
@@ -202,12 +160,13 @@ impl<'a> Frontier<'a> {
                 trail.place_of(node)
             };
             trail.move_to(node, place);
-            // Written out twice: as a loop or a closure it costs a quarter more.
+            // Queues the child that takes one exit, if the path may go there. This is a macro
+            // because a loop or a closure over the two exits costs a quarter more time.
             macro_rules! offer {
                 ($exit:ident) => {
                     let own_steps = if IS_EVEN { 1 } else { steps.of($exit.arc) };
                     let depth = node.depth + own_steps;
-                    if least_depth <= $exit.deepest
+                    if node.depth < $exit.depth_limit
                         && !trail.contains($exit.arc)
                         && rule.admits($exit.arc, grain.measure(depth))
                     {
@@ -224,21 +183,16 @@ impl<'a> Frontier<'a> {
                             }
                         }
                         left -= 1;
-                        let child = arena.alloc(Node {
-                            parent: Some(node),
-                            next: Link::new(None),
-                            arc: $exit.arc,
-                            depth,
-                        });
-                        let own = if $exit.arc == sink {
+                        let child = arena.alloc(Node::new(Some(node), $exit.arc, depth));
+                        let own_length = if $exit.arc == sink {
                             sink_length
                         } else {
                             own_steps
                         };
                         let candidate = Candidate {
                             arc: $exit.arc,
-                            length: node.depth + own,
-                            estimate: $exit.ahead - own,
+                            length: node.depth + own_length,
+                            estimate: $exit.ahead - own_length,
                             target,
                         };
                         let key = grain.measure(rule.key(candidate));
@@ -260,10 +214,11 @@ impl<'a> Frontier<'a> {
         self.arena.alloc(List::new())
     }
 
-    /// Keys `first` and then the queue anew. Among equal keys they keep the order that they had.
-    pub(crate) fn rekey<R: Rule<'a>>(&mut self, rule: &R, first: &'a List<'a>) {
+    /// Builds the queue anew with the keys of `rule`, from the nodes in `set_aside` and then those
+    /// in the old queue. Nodes with equal new keys stay in that order.
+    pub(crate) fn rekey<R: Rule<'a>>(&mut self, rule: &R, set_aside: &'a List<'a>) {
         let mut old = std::mem::replace(&mut self.queue, Queue::new(self.arena));
-        while let Some(node) = first.pop_front().or_else(|| old.pop()) {
+        while let Some(node) = set_aside.pop_front().or_else(|| old.pop()) {
             let key = rule.key(self.candidate::<R>(node.arc, self.view.length_of(node)));
             let key = self.view.graph.steps.in_grains(key);
             self.queue.push(key, node, false);
@@ -271,71 +226,25 @@ impl<'a> Frontier<'a> {
     }
 }
 
-/// Hands out pushes in batches, so that the loop counts in a register and looks at the limits only
-/// now and then.
-struct Meter<'a> {
-    budget: &'a mut Budget,
-    pushes_before: u64,
-}
-
-impl Meter<'_> {
-    fn node_bytes(&self) -> u64 {
-        (self.budget.pushes() - self.pushes_before) * NODE_BYTES
-    }
-
-    /// Grants the next batch, which begins at `arc`.
-    #[cold]
-    fn renew(&mut self, spent: u64, other_bytes: u64, arena: &Bump, arc: ArcId) -> u64 {
-        self.budget.spend(spent);
-        let room = self
-            .budget
-            .max_bytes()
-            .saturating_sub(self.node_bytes() + other_bytes)
-            / NODE_BYTES;
-        if room == 0 || !can_grow(arena) {
-            self.budget.stop(Limit::Memory);
-        }
-        let granted = self.budget.grant().min(room);
-        if granted > 0 {
-            self.budget.locate(arc);
-        }
-        granted
-    }
-
-    fn settle(&mut self, spent: u64, pops: u64, other_bytes: u64) {
-        self.budget.spend(spent);
-        self.budget.pops += pops;
-        self.budget.hold(self.node_bytes() + other_bytes);
-    }
-}
-
-/// Whether the system has room for the arena's next chunk, if that is large and due. The arena
-/// panics if it has not.
-fn can_grow(arena: &Bump) -> bool {
-    const MARGIN: usize = 1 << 20;
-    let is_due = arena.chunk_capacity() < MARGIN / 4 && arena.allocated_bytes() > MARGIN;
-    !is_due
-        || std::hint::black_box(&mut Vec::<u8>::new())
-            .try_reserve_exact(arena.allocated_bytes() + 4 * MARGIN)
-            .is_ok()
-}
-
+/// Works out the two exits of the arc `from`. An exit that is missing or taken gets a depth limit
+/// of 0.
 #[inline(never)]
-fn find_exits<'a, R: Rule<'a>>(view: &View<'_>, from: ArcId) -> [Exit; 2] {
-    let mut exits = [Exit::default(); 2];
+fn find_exits<'a, R: Rule<'a>>(view: &View<'_>, from: ArcId) -> [ArcExit; 2] {
+    let mut exits = [ArcExit::default(); 2];
     for (exit, &arc) in exits.iter_mut().zip(view.graph.successors(from)) {
         if view.is_open(arc) {
             let ahead = view.graph.length(arc) + estimate::<R>(view, arc);
-            *exit = Exit {
+            *exit = ArcExit {
                 arc,
                 ahead,
-                deepest: (view.length.most + 1).saturating_sub(ahead),
+                depth_limit: (view.length.most + 1).saturating_sub(ahead),
             };
         }
     }
     exits
 }
 
+/// The estimate from `arc` to the sink, or 0 if the rule `R` uses no estimates.
 #[inline]
 fn estimate<'a, R: Rule<'a>>(view: &View<'_>, arc: ArcId) -> u32 {
     if R::ESTIMATES {
@@ -343,11 +252,4 @@ fn estimate<'a, R: Rule<'a>>(view: &View<'_>, arc: ArcId) -> u32 {
     } else {
         0
     }
-}
-
-fn path_to(last: &Node<'_>, likely_size: Waveguides) -> Vec<ArcId> {
-    let mut path = Vec::with_capacity(likely_size.count() as usize + 1);
-    path.extend(std::iter::successors(Some(last), |node| node.parent).map(|node| node.arc));
-    path.reverse();
-    path
 }

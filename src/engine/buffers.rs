@@ -1,4 +1,4 @@
-//! The buffers that outlive a best-first search, so that the next one allocates nothing.
+//! The buffers that outlive a best-first search, so that the next search can reuse their memory.
 
 use bumpalo::Bump;
 
@@ -7,43 +7,51 @@ use crate::mesh::{ArcId, Graph};
 use crate::search::Stamped;
 use crate::support::hash::IntSet;
 
-/// An arena that has grown past this is given back after its problem.
-/// Fresh pages double the cost of a push.
+/// The largest arena, in bytes, that is kept from one problem to the next. Keeping an arena ties up
+/// memory, but a push into fresh pages costs twice as much.
 const KEPT_ARENA_BYTES: usize = 512 << 20;
 
-/// A successor of an arc, and what going there adds to g + h.
+/// One successor of an arc, with the figures that the loop needs to queue it.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Exit {
-    pub(crate) arc: ArcId,
-    pub(crate) ahead: u32,
-    /// From a depth below this, g + h is still within the length; 0 if the arc is closed.
-    pub(crate) deepest: u32,
+pub(super) struct ArcExit {
+    pub(super) arc: ArcId,
+    /// The successor's own length, plus the estimate from the successor to the sink.
+    pub(super) ahead: u32,
+    /// A node may take this exit only if its depth is below this limit. A deeper node would reach
+    /// the sink with too long a path. The limit is 0 if the exit is closed.
+    pub(super) depth_limit: u32,
 }
 
+/// The memory that a best-first search works in.
 #[derive(Default)]
-pub(crate) struct Tables {
-    pub(crate) arena: Bump,
-    /// Worked out when an arc is first expanded: a long search meets the same arcs again and again.
-    pub(crate) exits: Stamped<[Exit; 2]>,
+pub(crate) struct SearchBuffers {
+    /// Holds the nodes and the queue's buckets.
+    pub(super) arena: Bump,
+    /// The exits of each arc, cached when the arc is first expanded. A long search expands the same
+    /// arcs many times.
+    pub(super) exits: Stamped<[ArcExit; 2]>,
     pub(super) trail: TrailSpace,
-    pub(crate) visits: Visits,
+    pub(super) visits: Visits,
 }
 
-/// For a rule that remembers where it has been.
+/// Tables in which a rule can remember where the search has been. The rule must clear them itself.
 #[derive(Default)]
 pub(crate) struct Visits {
+    /// A set of arcs, by their indices.
     pub(crate) arcs: Stamped<bool>,
+    /// A set of pairs of a length and an arc, each packed by `pair_key`.
     pub(crate) arcs_at_length: IntSet<u64>,
 }
 
-impl Tables {
+impl SearchBuffers {
+    /// Sizes the buffers for `graph`.
     pub(crate) fn prepare(&mut self, graph: &Graph) {
         self.exits.reset(graph.arc_count());
         self.trail.prepare(graph);
         self.visits.arcs.reset(graph.arc_count());
     }
 
-    /// Gives back what an unusually large search took.
+    /// Frees the arena if a search has made it unusually large.
     pub(crate) fn trim(&mut self) {
         if self.arena.allocated_bytes() > KEPT_ARENA_BYTES {
             self.arena = Bump::new();

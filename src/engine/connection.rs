@@ -1,17 +1,18 @@
 //! One connection as a search sees it: the interface between a strategy and the router.
 
-use super::buffers::Tables;
-use super::queue::Node;
+use super::buffers::SearchBuffers;
+use super::node::Node;
 use crate::mesh::{ArcId, ArcStates, Graph, HexEstimate};
 use crate::problem::Length;
 use crate::problem::options::Options;
 use crate::search::Budget;
 use crate::search::Distances;
 
-/// A way to find one connection of a given length. [`Strategy::new`](crate::Strategy::new) makes a
-/// strategy of it.
+/// A way to find one connection of a given length. [`Strategy::new`](crate::Strategy::new) turns a
+/// search into a strategy.
 ///
-/// The router orders nets and sinks, routes those without a length, and verifies what comes back.
+/// The router does the rest: it orders the nets and sinks, routes the sinks that have no length,
+/// and verifies the paths that the search returns.
 pub trait Search: Send + Sync {
     /// Looks for a path from one of the connection's starts to its sink.
     fn connect(&self, connection: &mut Connection<'_>) -> Outcome;
@@ -23,19 +24,21 @@ pub trait Search: Send + Sync {
 pub enum Outcome {
     /// The arcs from one of the starts to the sink, both included.
     Found(Vec<ArcId>),
-    /// Proved: there is no such path. It is not believed once a limit has been reached.
+    /// The search has proved that there is no such path. The router ignores this claim if a limit
+    /// has been reached.
     Impossible,
     /// A limit was reached, or the method is incomplete.
     GaveUp,
 }
 
-/// An arc from which a path may set out: the source, or an arc of the net's tree so far.
+/// An arc at which a path may begin: the net's source, or an arc of the paths that the net already
+/// has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Start {
-    /// The arc.
+    /// The arc at which the path begins.
     pub arc: ArcId,
-    /// The length from the source up to and including it.
+    /// The length from the net's source up to and including the arc.
     pub length: u32,
 }
 
@@ -46,15 +49,21 @@ pub(crate) struct View<'a> {
     pub(crate) states: &'a ArcStates,
     pub(crate) starts: &'a [Start],
     pub(crate) sink: ArcId,
+    /// What the sink's own arc adds to the length of a path. On a lattice, a port adds 0.
     pub(crate) sink_length: u32,
+    /// What the sink's own arc adds to the depth of a node. This is at least 1, even for a port.
     pub(crate) sink_steps: u32,
+    /// The length that the path must have, counted from the net's source.
     pub(crate) length: Length,
-    pub(crate) estimate: Estimate<'a>,
+    pub(crate) estimate: EstimateSource<'a>,
 }
 
+/// Where the estimates of the length that is left to the sink come from.
 #[derive(Clone, Copy)]
-pub(crate) enum Estimate<'a> {
+pub(crate) enum EstimateSource<'a> {
+    /// The paper's formula for the hexagonal lattice.
     Formula(HexEstimate<'a>),
+    /// The distances to the sink through the free waveguides.
     Exact(&'a Distances),
 }
 
@@ -63,37 +72,37 @@ pub struct Connection<'a> {
     pub(crate) view: View<'a>,
     pub(crate) options: &'a Options,
     pub(crate) budget: &'a mut Budget,
-    pub(crate) tables: &'a mut Tables,
+    pub(crate) buffers: &'a mut SearchBuffers,
 }
 
 impl<'a> Connection<'a> {
-    /// The mesh.
+    /// The graph of the chip.
     pub fn graph(&self) -> &'a Graph {
         self.view.graph
     }
 
-    /// Where the path may begin.
+    /// The arcs at which the path may begin.
     pub fn starts(&self) -> &'a [Start] {
         self.view.starts
     }
 
-    /// Where it must end. No start is the sink.
+    /// The arc at which the path must end. It is never one of the starts.
     pub fn sink(&self) -> ArcId {
         self.view.sink
     }
 
-    /// The length that it must have, counted from the net's source.
+    /// The length that the path must have, counted from the net's source.
     pub fn length(&self) -> Length {
         self.view.length
     }
 
-    /// The switches and the seed.
+    /// The options of this run, such as the tie-break and the seed.
     pub fn options(&self) -> &'a Options {
         self.options
     }
 
-    /// The arcs that may follow `arc`, bar first: the sink, or free ones that are not ports.
-    /// Keeping a path off its own waveguides is the search's job.
+    /// The arcs that may follow `arc`, with the bar exit first. Each is either the sink, or a free
+    /// arc that is not a port. The search itself must keep a path from using a waveguide twice.
     #[inline]
     pub fn successors(&self, arc: ArcId) -> impl Iterator<Item = ArcId> + use<'a> {
         let view = self.view;
@@ -104,13 +113,14 @@ impl<'a> Connection<'a> {
             .filter(move |&next| view.is_open(next))
     }
 
-    /// A lower bound on the length that follows `arc`, or `None` if the sink is out of its reach.
+    /// A lower bound on the length from the end of `arc` to the end of the sink, or `None` if the
+    /// sink is out of reach.
     #[inline]
     pub fn estimate(&self, arc: ArcId) -> Option<u32> {
         self.view.estimate(arc)
     }
 
-    /// Counts one search node. Once this is `false` a limit is reached, and the search must give
+    /// Counts one search node. Returns `false` if a limit is reached, and the search must then give
     /// up.
     #[inline]
     #[must_use]
@@ -118,7 +128,8 @@ impl<'a> Connection<'a> {
         self.budget.push()
     }
 
-    /// The same for a node at `arc`, which then shows in a picture of the search.
+    /// Counts one search node as [`Self::push`] does, and records that it lies at `arc`, for a
+    /// picture of the search.
     #[inline]
     #[must_use]
     pub fn push_at(&mut self, arc: ArcId) -> bool {
@@ -131,16 +142,17 @@ impl<'a> Connection<'a> {
         self.budget.pops += 1;
     }
 
-    /// Reports the bytes that the search's nodes take now.
-    /// If this is `false` the search must give up.
+    /// Reports the bytes that the search's nodes take now. Returns `false` if that is over the
+    /// memory limit, and the search must then give up.
     #[inline]
     #[must_use]
     pub fn hold(&mut self, bytes: u64) -> bool {
-        self.budget.hold(bytes)
+        self.budget.note_memory(bytes)
     }
 }
 
 impl View<'_> {
+    /// Whether a path may enter `arc`.
     #[inline]
     pub(crate) fn is_open(&self, arc: ArcId) -> bool {
         arc == self.sink || self.states.is_free(arc) && !self.graph.is_port(arc)
@@ -155,14 +167,16 @@ impl View<'_> {
         }
     }
 
+    /// A lower bound on the length from the end of `arc` to the end of the sink, or `None` if the
+    /// sink is out of reach.
     #[inline]
     pub(crate) fn estimate(&self, arc: ArcId) -> Option<u32> {
         if arc == self.sink {
             return Some(0);
         }
         let to_last_coupler = match self.estimate {
-            Estimate::Formula(formula) => formula.distance(arc),
-            Estimate::Exact(distances) => distances.steps_from(arc)? - self.sink_steps,
+            EstimateSource::Formula(formula) => formula.distance(arc),
+            EstimateSource::Exact(distances) => distances.steps_from(arc)? - self.sink_steps,
         };
         Some(to_last_coupler + self.sink_length)
     }

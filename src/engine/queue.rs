@@ -1,42 +1,28 @@
-//! Search nodes, and the bucket queue that runs through them.
+//! The bucket queue. Its buckets are lists that are linked through the nodes themselves.
 
 use std::cell::Cell;
 
 use bumpalo::Bump;
 
-use crate::mesh::{ArcId, Grains};
+use super::node::{ListLink, Node};
+use crate::mesh::Grains;
 
-pub(crate) type Link<'a> = Cell<Option<&'a Node<'a>>>;
-
-/// A partial path: its last arc and a link to the rest. It is its own queue entry.
-pub(crate) struct Node<'a> {
-    pub(crate) parent: Option<&'a Node<'a>>,
-    pub(crate) next: Link<'a>,
-    pub(crate) arc: ArcId,
-    /// The length so far. A sink that is a port counts too, so that a child is always above its
-    /// parent by its steps.
-    pub(crate) depth: u32,
-}
-
-pub(crate) const NODE_BYTES: u64 = size_of::<Node<'_>>() as u64;
-const _: () = assert!(NODE_BYTES <= 24);
-
-/// A list of nodes. `end` points at the link to fill next, so appending never asks whether it is
-/// empty.
+/// A singly linked list of nodes. A node can be in only one list at a time.
 pub(crate) struct List<'a> {
-    first: Link<'a>,
-    end: Cell<Option<&'a Link<'a>>>,
+    first: ListLink<'a>,
+    /// The link of the last node, which `push_back` fills next. `None` stands for the link `first`.
+    end: Cell<Option<&'a ListLink<'a>>>,
 }
 
 impl<'a> List<'a> {
-    pub(crate) fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self {
             first: Cell::new(None),
             end: Cell::new(None),
         }
     }
 
-    /// `node` must be in no list.
+    /// Appends `node`, which must not be in any list.
     #[inline]
     pub(crate) fn push_back(&'a self, node: &'a Node<'a>) {
         self.end
@@ -45,16 +31,19 @@ impl<'a> List<'a> {
             .set(Some(node));
     }
 
+    /// Prepends `node`. This does not update `end`, so `push_back` must not be used on the list
+    /// afterwards.
     #[inline]
     fn push_front(&self, node: &'a Node<'a>) {
         node.next.set(self.first.replace(Some(node)));
     }
 
     #[inline]
-    pub(crate) fn pop_front(&self) -> Option<&'a Node<'a>> {
+    pub(super) fn pop_front(&self) -> Option<&'a Node<'a>> {
         let node = self.first.get()?;
         let next = node.next.take();
         self.first.set(next);
+        // The processor cannot predict whether the list is now empty, so this avoids a branch.
         self.end.set(std::hint::select_unpredictable(
             next.is_none(),
             None,
@@ -64,18 +53,19 @@ impl<'a> List<'a> {
     }
 }
 
-/// Keys are small integers, so each has a list of its own.
+/// A priority queue of nodes, with a bucket for each key up to the greatest in use. The buckets
+/// live in the arena.
 #[derive(Clone, Copy)]
-pub(crate) struct Queue<'a> {
+pub(super) struct Queue<'a> {
     arena: &'a Bump,
     buckets: &'a [List<'a>],
-    /// No bucket below this holds a node.
+    /// The lowest bucket that may hold a node.
     least: usize,
     bytes: u64,
 }
 
 impl<'a> Queue<'a> {
-    pub(crate) fn new(arena: &'a Bump) -> Self {
+    pub(super) fn new(arena: &'a Bump) -> Self {
         Self {
             arena,
             buckets: &[],
@@ -84,16 +74,16 @@ impl<'a> Queue<'a> {
         }
     }
 
-    /// Queues `node` before or behind those with the same key.
-    /// Once one went before, all later ones must.
+    /// Queues `node` at the front or at the back of the bucket for `key`. After one push at the
+    /// front, all later pushes must be at the front too.
     #[inline]
-    pub(crate) fn push(&mut self, key: Grains, node: &'a Node<'a>, before: bool) {
+    pub(super) fn push(&mut self, key: Grains, node: &'a Node<'a>, at_front: bool) {
         let key = key.entry() as usize;
         if key >= self.buckets.len() {
             self.buckets = with_room_for(key, self.buckets, self.arena);
             self.bytes += size_of_val(self.buckets) as u64;
         }
-        if before {
+        if at_front {
             self.buckets[key].push_front(node);
         } else {
             self.buckets[key].push_back(node);
@@ -101,8 +91,9 @@ impl<'a> Queue<'a> {
         self.least = self.least.min(key);
     }
 
+    /// Takes the first node of the lowest bucket that has one.
     #[inline]
-    pub(crate) fn pop(&mut self) -> Option<&'a Node<'a>> {
+    pub(super) fn pop(&mut self) -> Option<&'a Node<'a>> {
         loop {
             if let Some(node) = self.buckets.get(self.least)?.pop_front() {
                 return Some(node);
@@ -111,13 +102,14 @@ impl<'a> Queue<'a> {
         }
     }
 
-    /// The arena bytes that the buckets took.
+    /// The bytes of the arena that the buckets take, outgrown arrays included.
     #[inline]
-    pub(crate) fn bytes(&self) -> u64 {
+    pub(super) fn bytes(&self) -> u64 {
         self.bytes
     }
 }
 
+/// Copies the `old` buckets into a larger array, which has a bucket for `key`.
 #[cold]
 fn with_room_for<'a>(key: usize, old: &[List<'a>], arena: &'a Bump) -> &'a [List<'a>] {
     arena.alloc_slice_fill_with((key + 1).max(2 * old.len()).max(32), |key| {

@@ -1,59 +1,76 @@
-//! "Is this waveguide on my path?" in constant time, however long the path.
+//! The trail: the path that is being extended, kept so that testing whether it uses a waveguide
+//! takes constant time.
+//!
+//! Each arc of the path has a place, which is one above that of the arc before it. One array holds
+//! the arc at each place, and another the place at which each waveguide was last written. Old
+//! entries need not be erased: a waveguide is on the path only if the two arrays agree about it,
+//! and its place is before the path's end.
 
-use super::queue::Node;
+use super::node::Node;
 use crate::mesh::{ArcId, Graph};
 
+/// The node at one place of the trail, and the waveguide of that node's arc.
 #[derive(Clone, Copy, Default)]
-struct Step {
-    /// The node's address, only ever compared.
+struct TrailEntry {
+    /// The node's address. It is only compared, and never followed.
     node: usize,
     waveguide: usize,
 }
 
-/// The path of the node being expanded, by depth, and the depth at which each waveguide was last
-/// put on it.
-///
-/// Moving to another node rewrites only the part below their common ancestor. Nothing is ever
-/// erased: a waveguide is on the path if its depth is in range and the step at that depth names it.
-#[derive(Default)]
-pub(super) struct TrailSpace {
-    steps: Vec<Step>,
-    depths: Vec<u32>,
+impl TrailEntry {
+    /// An entry that matches no node and no waveguide.
+    const NONE: Self = Self {
+        node: 0,
+        waveguide: usize::MAX,
+    };
 }
 
+/// The arrays behind a `Trail`, which are kept from one search to the next.
+#[derive(Default)]
+pub(super) struct TrailSpace {
+    entries: Vec<TrailEntry>,
+    places: Vec<u32>,
+}
+
+/// The path of the node that is being expanded.
 pub(super) struct Trail<'a> {
-    steps: &'a mut [Step],
-    depths: &'a mut [u32],
-    root: usize,
+    /// The entry at each place.
+    entries: &'a mut [TrailEntry],
+    /// For each waveguide, the place at which it was last written.
+    places: &'a mut [u32],
+    /// The place of the path's first arc.
+    start: usize,
+    /// The place after the path's last arc.
     end: usize,
 }
 
 impl TrailSpace {
     pub(super) fn prepare(&mut self, graph: &Graph) {
         let waveguides = graph.arc_count() / 2;
-        if self.depths.len() < waveguides {
-            self.depths.resize(waveguides, 0);
-            self.steps.resize(waveguides + 1, Step::default());
+        if self.places.len() < waveguides {
+            self.places.resize(waveguides, 0);
+            self.entries.resize(waveguides + 1, TrailEntry::default());
         }
     }
 
     pub(super) fn empty_trail(&mut self) -> Trail<'_> {
         Trail {
-            steps: &mut self.steps,
-            depths: &mut self.depths,
-            root: 0,
+            entries: &mut self.entries,
+            places: &mut self.places,
+            start: 0,
             end: 0,
         }
     }
 }
 
 impl Trail<'_> {
-    /// The number of arcs before `last`, for where a node's depth does not tell.
+    /// The place that the node `last` will have on the trail: the number of arcs before it. This is
+    /// needed on graphs with unequal waveguides, where a node's depth cannot serve as its place.
     pub(super) fn place_of(&self, last: &Node<'_>) -> usize {
         let mut node = last;
         let mut after = 0;
         loop {
-            let place = self.depths[node.arc.waveguide()] as usize;
+            let place = self.places[node.arc.waveguide()] as usize;
             if self.has_at(place, node) {
                 return place + after;
             }
@@ -65,56 +82,57 @@ impl Trail<'_> {
         }
     }
 
+    /// Whether `node` is on the current path, at `place`.
     #[inline]
-    fn has_at(&self, depth: usize, node: &Node<'_>) -> bool {
-        self.steps[depth].node == std::ptr::from_ref(node).addr() && depth < self.end
+    fn has_at(&self, place: usize, node: &Node<'_>) -> bool {
+        self.entries[place].node == std::ptr::from_ref(node).addr() && place < self.end
     }
 
-    /// Each node's `place` must be one above its parent's.
+    /// Makes the trail hold the path of `last`, which ends at `last_place`. The path is written
+    /// backwards, until it meets a node that the trail already has.
     #[inline]
-    pub(super) fn move_to(&mut self, last: &Node<'_>, place: usize) {
+    pub(super) fn move_to(&mut self, last: &Node<'_>, last_place: usize) {
         let mut node = last;
-        let mut depth = place;
-        // Most moves are this short. Rewriting a step does no harm, and costs less than a
-        // mispredicted test.
+        let mut place = last_place;
+        // Most moves change only the last few entries, so those are written without a test.
+        // Rewriting an entry does no harm, and costs less than a mispredicted branch.
         for _ in 0..2 {
             let Some(parent) = node.parent else { break };
-            self.write(depth, node);
+            self.write(place, node);
             node = parent;
-            depth -= 1;
+            place -= 1;
         }
         loop {
-            self.write(depth, node);
+            self.write(place, node);
             let Some(parent) = node.parent else {
-                // What an earlier start left above this one is no part of the path.
-                self.steps[self.root.min(depth)..depth].fill(Step {
-                    node: 0,
-                    waveguide: usize::MAX,
-                });
-                self.root = depth;
+                // The previous path may have started at a lower place. Its entries there are not
+                // part of this path.
+                self.entries[self.start.min(place)..place].fill(TrailEntry::NONE);
+                self.start = place;
                 break;
             };
             node = parent;
-            depth -= 1;
-            if self.has_at(depth, node) {
+            place -= 1;
+            if self.has_at(place, node) {
                 break;
             }
         }
-        self.end = place + 1;
+        self.end = last_place + 1;
     }
 
     #[inline]
-    fn write(&mut self, depth: usize, node: &Node<'_>) {
-        self.steps[depth] = Step {
+    fn write(&mut self, place: usize, node: &Node<'_>) {
+        self.entries[place] = TrailEntry {
             node: std::ptr::from_ref(node).addr(),
             waveguide: node.arc.waveguide(),
         };
-        self.depths[node.arc.waveguide()] = depth as u32;
+        self.places[node.arc.waveguide()] = place as u32;
     }
 
+    /// Whether the path uses the waveguide of `arc`, in either direction.
     #[inline]
     pub(super) fn contains(&self, arc: ArcId) -> bool {
-        let depth = self.depths[arc.waveguide()] as usize;
-        self.steps[depth].waveguide == arc.waveguide() && depth < self.end
+        let place = self.places[arc.waveguide()] as usize;
+        self.entries[place].waveguide == arc.waveguide() && place < self.end
     }
 }

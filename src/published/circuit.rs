@@ -1,8 +1,8 @@
-//! A whole problem as somebody's own router sees it: nets to connect, rip up and connect again, in
-//! any order.
+//! A whole problem as a user's own router sees it: nets that it can connect, rip up and connect
+//! again, in any order.
 
-use super::sequential::{Failure, Sequential, rejected};
-use crate::engine::connection::Search;
+use super::sequential::{NetFailure, Sequential, bad_path_verdict};
+use crate::engine::Search;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::options::Options;
 use crate::problem::{Length, NetPins, Paths, Solution, Status};
@@ -10,26 +10,29 @@ use crate::search::{Best, Budget, Verdict, least_wire_length};
 use crate::support::hash::IntMap;
 
 /// A way to route all the nets of a problem.
-/// [`Strategy::for_circuits`](crate::Strategy::for_circuits) makes a strategy of it.
+/// [`Strategy::for_circuits`](crate::Strategy::for_circuits) turns such a router into a strategy.
 pub trait CircuitRouter: Send + Sync {
-    /// Routes what it can. If every net has paths at the end, they go to the verifier.
+    /// Routes as many nets of `circuit` as it can. If every net has paths at the end, the routing
+    /// goes to the verifier.
     fn route(&self, circuit: &mut Circuit<'_>);
 }
 
-/// Nets between known pins, numbered from 0, and the paths that they have so far.
-/// All pins are reserved.
+/// The nets of a problem, numbered from 0, and the paths that they have so far. All pins are known
+/// and reserved.
 ///
-/// A method panics if it is given the number of no net.
+/// A method panics if it is given a net's number that is out of range.
 pub struct Circuit<'a> {
     router: Sequential<'a>,
     budget: &'a mut Budget,
     routing: Vec<Paths>,
-    /// The net on each waveguide that carries one.
+    /// The number of the net on each waveguide that is in use.
     holders: IntMap<usize, usize>,
-    /// An answer that stands, whatever is routed.
+    /// A verdict that overrides the routing: the user's refutation, or the rejection of an illegal
+    /// path.
     claim: Option<Verdict>,
 }
 
+/// Runs a user's `own` router, and turns the routing that it leaves into a verdict.
 pub(crate) fn route_circuit<'a>(
     mut router: Sequential<'a>,
     own: &dyn CircuitRouter,
@@ -47,13 +50,11 @@ pub(crate) fn route_circuit<'a>(
         claim: None,
     };
     own.route(&mut circuit);
-    match circuit {
-        Circuit {
-            claim: Some(verdict),
-            ..
-        } => verdict,
-        Circuit { routing, .. } if routing.iter().any(Vec::is_empty) => Verdict::unknown(routing),
-        Circuit { routing, .. } => Verdict::Routed(Best {
+    let Circuit { claim, routing, .. } = circuit;
+    match claim {
+        Some(verdict) => verdict,
+        None if routing.iter().any(Vec::is_empty) => Verdict::unknown(routing),
+        None => Verdict::Routed(Best {
             routing,
             bound: nets.iter().map(|net| least_wire_length(graph, net)).sum(),
         }),
@@ -61,12 +62,12 @@ pub(crate) fn route_circuit<'a>(
 }
 
 impl<'a> Circuit<'a> {
-    /// The mesh.
+    /// The graph of the chip.
     pub fn graph(&self) -> &'a Graph {
         self.router.graph
     }
 
-    /// The switches and the seed.
+    /// The options of this run, such as the tie-break and the seed.
     pub fn options(&self) -> &'a Options {
         self.router.options
     }
@@ -89,7 +90,7 @@ impl<'a> Circuit<'a> {
             .map(|sink| (sink.arc, sink.length))
     }
 
-    /// The paths that `net` has now: one for each sink, or none.
+    /// The paths that `net` has now: one for each sink, or none if the net is not routed.
     pub fn paths(&self, net: usize) -> &[Vec<ArcId>] {
         &self.routing[net]
     }
@@ -104,27 +105,30 @@ impl<'a> Circuit<'a> {
         self.holders.get(&arc.waveguide()).copied()
     }
 
-    /// Routes `net` anew through the free waveguides, by `search` and in at most `pushes`. If that
-    /// fails, it has no paths.
+    /// Rips up `net`, and routes it through the free waveguides with `search`, in at most `pushes`
+    /// pushes. Returns whether that succeeded. After a failure, the net has no paths.
     pub fn connect(&mut self, net: usize, search: &dyn Search, pushes: u64) -> bool {
         self.rip_up(net);
         let pins = self.pins(net);
         let router = &mut self.router;
-        // The attempt itself counts, so that a loop of hopeless ones ends at the limit.
-        let attempt = self.budget.push().then(|| {
-            self.budget
-                .within(pushes, |budget| router.try_net(pins, search, budget))
-        });
-        match attempt {
-            Some(Ok(paths)) => self.hold(net, paths),
-            Some(Err(Failure::Nonsense)) => self.claim = Some(rejected()),
-            _ => {}
+        // The attempt itself costs a push, so that a loop of hopeless attempts ends at the limit.
+        if !self.budget.push() {
+            return false;
+        }
+        match self
+            .budget
+            .within(pushes, |budget| router.try_net(pins, search, budget))
+        {
+            Ok(paths) => self.record(net, paths),
+            Err(NetFailure::BadPath) => self.claim = Some(bad_path_verdict()),
+            Err(NetFailure::FirstSink { .. } | NetFailure::Unproved) => {}
         }
         !self.routing[net].is_empty()
     }
 
-    /// Gives `net` paths that you have found, one for each sink, pins included. If they need a
-    /// waveguide that is taken, it has no paths.
+    /// Rips up `net`, and gives it `paths` that you have found: one for each sink, pins included.
+    /// Returns `false`, and leaves the net without paths, if a path is missing or needs a waveguide
+    /// that is taken.
     pub fn lay(&mut self, net: usize, paths: Vec<Vec<ArcId>>) -> bool {
         self.rip_up(net);
         let pins = self.pins(net);
@@ -137,11 +141,10 @@ impl<'a> Circuit<'a> {
                 .iter()
                 .all(|it| !it.is_empty() && it.iter().all(is_open));
         if fits {
-            paths
-                .iter()
-                .flatten()
-                .for_each(|&arc| self.router.scratch.states.activate(arc));
-            self.hold(net, paths);
+            for &arc in paths.iter().flatten() {
+                self.router.scratch.states.activate(arc);
+            }
+            self.record(net, paths);
         }
         fits
     }
@@ -154,24 +157,26 @@ impl<'a> Circuit<'a> {
             states.release(arc);
             self.holders.remove(&arc.waveguide());
         }
-        pins.pins().for_each(|pin| states.reserve(pin));
+        for pin in pins.pins() {
+            states.reserve(pin);
+        }
     }
 
-    /// Counts one node of a search of your own. Once this is `false` a limit is reached, and you
-    /// must return.
+    /// Counts one node, at `arc`, of a search of your own. Returns `false` if a limit is reached,
+    /// and your router must then return.
     #[inline]
     #[must_use]
     pub fn push_at(&mut self, arc: ArcId) -> bool {
         self.budget.push_at(arc)
     }
 
-    /// Whether a limit is reached, so that you must return.
+    /// Whether a limit has been reached. If so, your router must return.
     pub fn is_spent(&self) -> bool {
         self.budget.is_spent()
     }
 
-    /// States that you have proved that no routing exists.
-    /// It is not believed once a limit has been reached.
+    /// Declares that you have proved that no routing exists. The claim is ignored if a limit has
+    /// already been reached.
     pub fn refute(&mut self) {
         if !self.is_spent() {
             self.claim
@@ -183,7 +188,8 @@ impl<'a> Circuit<'a> {
         &self.router.nets[net]
     }
 
-    fn hold(&mut self, net: usize, paths: Paths) {
+    /// Stores the `paths` of `net`. Their arcs must be activated already.
+    fn record(&mut self, net: usize, paths: Paths) {
         self.holders
             .extend(paths.iter().flatten().map(|arc| (arc.waveguide(), net)));
         self.routing[net] = paths;

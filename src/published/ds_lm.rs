@@ -1,19 +1,19 @@
-//! `ds-lm`: A* to the sink, then `h-lm` on what is left, so detours come near the sink. Complete
-//! for one connection.
+//! `ds-lm` runs A* to the sink, and then `h-lm` on the paths that A* left unfinished, so its
+//! detours come near the sink. It is complete for one connection.
 
 use super::h_lm::HLm;
-use crate::engine::best_first::{Candidate, Frontier, Rule};
-use crate::engine::connection::{Connection, Outcome, Search};
-use crate::engine::queue::{List, Node};
+use crate::engine::{Candidate, Connection, Frontier, List, Node, Outcome, Rule, Search};
 use crate::search::Stamped;
 
 /// The search of `ds-lm`, which makes its detours near the sink.
 #[derive(Debug, Clone, Copy)]
 pub struct DsLm;
 
+/// The rule of the first phase: A*, which expands each arc only once.
 struct ShortestFirst<'a> {
     expanded: &'a mut Stamped<bool>,
-    /// Later arrivals at an expanded arc: one of them may be the only prefix of a solution.
+    /// The nodes that reached an arc after it had been expanded. They are kept for the second
+    /// phase, since every solution may begin with one of them.
     set_aside: &'a List<'a>,
 }
 
@@ -39,10 +39,11 @@ impl Search for DsLm {
         let (mut frontier, visits) = Frontier::with_visits(connection);
         visits.arcs.reset(arcs);
         let set_aside = frontier.new_list();
-        match frontier.search(&mut ShortestFirst {
+        let mut first_phase = ShortestFirst {
             expanded: &mut visits.arcs,
             set_aside,
-        }) {
+        };
+        match frontier.search(&mut first_phase) {
             Outcome::Impossible => {
                 frontier.rekey(&HLm, set_aside);
                 frontier.resume(&mut HLm)

@@ -1,7 +1,7 @@
-//! `greedy`: the longest partial path first, with no estimate. Complete for one connection.
+//! `greedy` first extends the longest partial path, and uses no estimate. It is complete for one
+//! connection.
 
-use crate::engine::best_first::{Candidate, Frontier, Rule};
-use crate::engine::connection::{Connection, Outcome, Search};
+use crate::engine::{Candidate, Connection, Frontier, Outcome, Rule, Search};
 
 /// The search of `greedy`, which has no estimate.
 #[derive(Debug, Clone, Copy)]

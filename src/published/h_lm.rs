@@ -1,8 +1,7 @@
-//! `h-lm`: the least slack L − g − h first, so detours come near the source.
-//! Complete for one connection.
+//! `h-lm` first extends the path with the least slack, L − g − h, so its detours come near the
+//! source. It is complete for one connection.
 
-use crate::engine::best_first::{Candidate, Frontier, Rule};
-use crate::engine::connection::{Connection, Outcome, Search};
+use crate::engine::{Candidate, Connection, Frontier, Outcome, Rule, Search};
 
 /// The search of `h-lm`, which makes its detours near the source.
 #[derive(Debug, Clone, Copy)]

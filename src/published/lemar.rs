@@ -1,15 +1,15 @@
-//! `lemar`: an A* wavefront that queues an arc once for each length.
-//! Merging paths makes it incomplete.
+//! `lemar` is an A* wavefront that queues each arc only once for each length. It is incomplete,
+//! because it may drop the only path that can be finished.
 
-use crate::engine::best_first::{Candidate, Frontier, Rule};
-use crate::engine::connection::{Connection, Outcome, Search};
+use crate::engine::{Candidate, Connection, Frontier, Outcome, Rule, Search};
 use crate::mesh::{ArcId, Grains};
 use crate::support::hash::{IntSet, pair_key};
 
-/// A key and its control byte, in a table that is at worst half empty and briefly there twice as it
-/// grows.
+/// The bytes counted for each entry in the set of visits. This allows for a table that is half
+/// empty, and that exists twice while it grows.
 const BYTES_PER_VISIT: u64 = 32;
-/// Emptying a table costs its capacity, which a later short search must not pay for.
+/// The capacity, in entries, that the set of visits keeps between searches. Clearing a set takes
+/// time in proportion to its capacity, so a large set would slow down later short searches.
 const KEPT_VISITS: usize = 1 << 14;
 
 /// The search of `lemar`, an incomplete wavefront.
@@ -17,8 +17,10 @@ const KEPT_VISITS: usize = 1 << 14;
 pub struct Lemar;
 
 struct Wavefront<'a> {
-    /// `None` if arcs may be queued again.
+    /// The pairs of a length and an arc that have been queued, or `None` if the options allow
+    /// revisits.
     queued: Option<&'a mut IntSet<u64>>,
+    /// Whether a path has been dropped as a revisit. If so, an empty queue proves nothing.
     merged: bool,
 }
 

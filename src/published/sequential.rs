@@ -1,9 +1,10 @@
-//! The paper's router: one connection after another, each fixed before the next.
+//! The paper's router. It routes one connection after another, and fixes each path before it
+//! searches for the next.
 
 use super::ds_lm::DsLm;
 use super::h_lm::HLm;
-use crate::engine::buffers::Tables;
-use crate::engine::connection::{Connection, Estimate, Outcome, Search, Start, View};
+use super::tree::NetTree;
+use crate::engine::{Connection, EstimateSource, Outcome, Search, SearchBuffers, Start, View};
 use crate::mesh::{ArcId, ArcStates, Graph};
 use crate::problem::options::{Estimator, Options};
 use crate::problem::{Length, NetPins, Paths, SinkPin, Solution, Violation, wire_length};
@@ -11,47 +12,56 @@ use crate::search::{
     Answer, Best, Budget, Distances, Proof, Refutation, ShortestPath, Verdict, least_wire_length,
 };
 
+/// The memory that the sequential router reuses from one problem to the next.
 #[derive(Default)]
 pub(crate) struct Scratch {
-    tables: Tables,
+    buffers: SearchBuffers,
     distances: Distances,
     shortest: ShortestPath,
     pub(super) states: ArcStates,
+    /// The arcs at which the current connection may begin.
     starts: Vec<Start>,
+    /// The numbers of the nets, in the order in which they are routed.
     net_order: Vec<usize>,
+    /// The detour margin and the number of each sink of the current net, in the order in which the
+    /// sinks are routed.
     sink_order: Vec<(i64, usize)>,
-    /// The arcs of the net being routed: where each stands in the net's paths.
-    tree: Vec<(Start, usize, usize)>,
+    tree: NetTree,
 }
 
 impl Scratch {
+    /// Sizes the buffers for `graph`, and frees every arc.
     pub(crate) fn prepare(&mut self, graph: &Graph) {
-        self.tables.prepare(graph);
+        self.buffers.prepare(graph);
         self.distances.prepare(graph);
         self.shortest.prepare(graph);
         self.states.reset(graph.arc_count());
     }
 
+    /// Frees the memory that an unusually large search took.
     pub(crate) fn trim(&mut self) {
-        self.tables.trim();
+        self.buffers.trim();
     }
 }
 
 /// Why a net was not routed.
-pub(super) enum Failure {
-    /// Nothing of this net was fixed yet.
-    FirstSink(usize, Proof),
+pub(super) enum NetFailure {
+    /// The first sink to be tried is proved unreachable, past the nets that were routed before.
+    FirstSink { sink: usize, proof: Proof },
+    /// The router gave up, or the net's own earlier branches may be what blocks a sink.
     Unproved,
-    /// The search returned a path that is none.
-    Nonsense,
+    /// The search returned a list of arcs that is not a legal branch.
+    BadPath,
 }
 
-pub(super) fn rejected() -> Verdict {
+/// The verdict on a search that has returned an illegal branch.
+pub(super) fn bad_path_verdict() -> Verdict {
     let violation =
         Violation::new("a path begins at none of its starts, leaves the mesh or uses an arc twice");
     Verdict::Given(Solution::rejected(&violation).into())
 }
 
+/// The sequential router, set up for one problem.
 pub(crate) struct Sequential<'a> {
     pub(crate) graph: &'a Graph,
     pub(crate) nets: &'a [NetPins],
@@ -60,51 +70,28 @@ pub(crate) struct Sequential<'a> {
 }
 
 impl Sequential<'_> {
-    /// Routes every net with `search`, or without one in the paper's two stages.
+    /// Routes every net with `search`. If `search` is `None`, this runs the strategy `staged`.
     pub(crate) fn route(&mut self, search: Option<&dyn Search>, budget: &mut Budget) -> Verdict {
         let nets = self.nets;
         self.reserve_pins();
-        // A lone connection consults the estimate when its turn comes, which is at once.
-        if nets.iter().map(|net| net.sinks.len()).sum::<usize>() > 1 {
-            for (net, pins) in nets.iter().enumerate() {
-                let too_far = |&sink: &SinkPin| {
-                    sink.length.is_some() && self.margin(pins.source, sink, budget).is_none()
-                };
-                if let Some(sink) = pins
-                    .sinks
-                    .iter()
-                    .position(too_far)
-                    .filter(|_| !budget.is_spent())
-                {
-                    let proof = Proof::Estimate { at_least: None };
-                    return Verdict::Refuted(Refutation::Connection { net, sink, proof });
-                }
-            }
+        if let Some(refutation) = self.refute_by_estimates(budget) {
+            return Verdict::Refuted(refutation);
         }
-        let has_length = |&net: &usize| nets[net].sinks.iter().any(|sink| sink.length.is_some());
-        self.scratch.net_order.clear();
-        self.scratch
-            .net_order
-            .extend((0..nets.len()).filter(has_length));
-        let with_length = self.scratch.net_order.len();
-        self.scratch
-            .net_order
-            .extend((0..nets.len()).filter(|net| !has_length(net)));
-
+        let with_length = self.order_nets();
         let mut routed = vec![Paths::new(); nets.len()];
         for turn in 0..nets.len() {
             let net = self.scratch.net_order[turn];
             let attempt = match search {
-                Some(search) => self.net(&nets[net], search, budget),
+                Some(search) => self.route_net(&nets[net], search, budget),
                 None if turn < with_length => self.staged(&nets[net], with_length - turn, budget),
-                None => self.net(&nets[net], &HLm, budget),
+                None => self.route_net(&nets[net], &HLm, budget),
             };
             match attempt {
                 Ok(paths) => routed[net] = paths,
-                Err(Failure::FirstSink(sink, proof)) if turn == 0 => {
+                Err(NetFailure::FirstSink { sink, proof }) if turn == 0 => {
                     return Verdict::Refuted(Refutation::Connection { net, sink, proof });
                 }
-                Err(Failure::Nonsense) => return rejected(),
+                Err(NetFailure::BadPath) => return bad_path_verdict(),
                 Err(_) => {
                     return Verdict::Unknown {
                         partial: routed,
@@ -113,59 +100,101 @@ impl Sequential<'_> {
                 }
             }
         }
-        let bound = match nets {
-            [net] if net.sinks.len() == 1 && net.sinks[0].length.is_none() => {
-                wire_length(self.graph, &routed[0])
-            }
-            _ => nets
-                .iter()
-                .map(|net| least_wire_length(self.graph, net))
-                .sum(),
-        };
         Verdict::Routed(Best {
+            bound: self.wire_bound(&routed),
             routing: routed,
-            bound,
         })
     }
 
-    pub(super) fn reserve_pins(&mut self) {
-        self.scratch.states.reset(self.graph.arc_count());
-        self.nets
-            .iter()
-            .flat_map(NetPins::pins)
-            .for_each(|pin| self.scratch.states.reserve(pin));
+    /// Looks for a sink whose length is below the estimate from its source, before any net is
+    /// routed.
+    fn refute_by_estimates(&mut self, budget: &mut Budget) -> Option<Refutation> {
+        let nets = self.nets;
+        // A problem of one connection gets the same test from `connect`, before its search.
+        if nets.iter().map(|net| net.sinks.len()).sum::<usize>() <= 1 {
+            return None;
+        }
+        for (net, pins) in nets.iter().enumerate() {
+            for (sink, &pin) in pins.sinks.iter().enumerate() {
+                if pin.length.is_some() && self.margin(pins.source, pin, budget).is_none() {
+                    let proof = Proof::Estimate { at_least: None };
+                    let refutation = Refutation::Connection { net, sink, proof };
+                    return (!budget.is_spent()).then_some(refutation);
+                }
+            }
+        }
+        None
     }
 
-    /// `h-lm` nearly always fails by running out of budget, so it gets half of this net's share.
+    /// Fills `net_order`, with the nets that have a length first. Returns how many nets have one.
+    fn order_nets(&mut self) -> usize {
+        let nets = self.nets;
+        let has_length = |&net: &usize| nets[net].sinks.iter().any(|sink| sink.length.is_some());
+        let order = &mut self.scratch.net_order;
+        order.clear();
+        order.extend((0..nets.len()).filter(has_length));
+        let with_length = order.len();
+        order.extend((0..nets.len()).filter(|net| !has_length(net)));
+        with_length
+    }
+
+    /// A lower bound on the wire length of any routing, given the complete routing `routed`.
+    fn wire_bound(&self, routed: &[Paths]) -> u64 {
+        match self.nets {
+            // A lone connection without a length has been given a shortest path.
+            [net] if net.sinks.len() == 1 && net.sinks[0].length.is_none() => {
+                wire_length(self.graph, &routed[0])
+            }
+            nets => nets
+                .iter()
+                .map(|net| least_wire_length(self.graph, net))
+                .sum(),
+        }
+    }
+
+    /// Clears the chip, and reserves the pins of all nets.
+    pub(super) fn reserve_pins(&mut self) {
+        self.scratch.states.reset(self.graph.arc_count());
+        for pin in self.nets.iter().flat_map(NetPins::pins) {
+            self.scratch.states.reserve(pin);
+        }
+    }
+
+    /// Routes `net` with `h-lm`, and with `ds-lm` if that fails. `h-lm` nearly always fails by
+    /// running out of budget, so it gets only half of this net's share of the budget.
     fn staged(
         &mut self,
         net: &NetPins,
         nets_left: usize,
         budget: &mut Budget,
-    ) -> Result<Paths, Failure> {
-        match budget.share(2 * nets_left as u32, |budget| {
-            self.try_net(net, &HLm, budget)
-        }) {
-            Err(Failure::Unproved) => self.net(net, &DsLm, budget),
+    ) -> Result<Paths, NetFailure> {
+        let parts = 2 * nets_left as u32;
+        match budget.share(parts, |budget| self.try_net(net, &HLm, budget)) {
+            Err(NetFailure::Unproved) => self.route_net(net, &DsLm, budget),
             decided => decided,
         }
     }
 
-    /// Routes `net`, or leaves nothing of it on the chip but its pins.
+    /// Routes `net`. After a failure, only the net's pins stay on the chip.
     pub(super) fn try_net(
         &mut self,
         net: &NetPins,
         search: &dyn Search,
         budget: &mut Budget,
-    ) -> Result<Paths, Failure> {
+    ) -> Result<Paths, NetFailure> {
         let mark = self.scratch.states.mark();
-        self.net(net, search, budget).inspect_err(|_| {
+        let attempt = self.route_net(net, search, budget);
+        if attempt.is_err() {
             self.scratch.states.undo_to(mark);
-            net.pins().for_each(|pin| self.scratch.states.reserve(pin));
-        })
+            for pin in net.pins() {
+                self.scratch.states.reserve(pin);
+            }
+        }
+        attempt
     }
 
-    /// L minus the estimate from the source, or `None` if the estimate is above L.
+    /// The detour margin of `sink`: its length minus the estimate from `source`. Returns `None` if
+    /// the sink has no length, the estimate is above the length, or the budget is spent.
     fn margin(&mut self, source: ArcId, sink: SinkPin, budget: &mut Budget) -> Option<i64> {
         let length = sink.length.filter(|_| !budget.is_spent())?;
         let estimate = self.graph.length(source)
@@ -183,7 +212,7 @@ impl Sequential<'_> {
         let graph = self.graph;
         let options = self.options;
         let Scratch {
-            tables,
+            buffers,
             distances,
             states,
             starts,
@@ -194,11 +223,13 @@ impl Sequential<'_> {
             .paper_estimate(sink)
             .filter(|_| options.estimator == Estimator::Formula)
         {
-            Some(formula) => Estimate::Formula(formula),
+            Some(formula) => EstimateSource::Formula(formula),
             None => {
                 distances.fill(graph, sink, length.most + 1, |arc| states.is_free(arc));
+                // Finding the distances takes time but no pushes, so let the budget check the
+                // clock.
                 budget.has_time();
-                Estimate::Exact(distances)
+                EstimateSource::Exact(distances)
             }
         };
         let view = View {
@@ -215,16 +246,13 @@ impl Sequential<'_> {
             view,
             options,
             budget,
-            tables,
+            buffers,
         }
     }
 
-    fn net(
-        &mut self,
-        net: &NetPins,
-        search: &dyn Search,
-        budget: &mut Budget,
-    ) -> Result<Paths, Failure> {
+    /// Fills `sink_order`. If the options ask for it, the sinks of `net` go by rising detour
+    /// margin. Sinks without a length always go last.
+    fn order_sinks(&mut self, net: &NetPins, budget: &mut Budget) {
         self.scratch.sink_order.clear();
         for (index, &sink) in net.sinks.iter().enumerate() {
             let margin = match sink.length {
@@ -235,52 +263,49 @@ impl Sequential<'_> {
             self.scratch.sink_order.push((margin, index));
         }
         self.scratch.sink_order.sort_unstable();
-        self.scratch.states.activate(net.source);
-        self.scratch.tree.clear();
-        self.scratch.tree.push((
-            Start {
-                arc: net.source,
-                length: self.graph.length(net.source),
-            },
-            0,
-            0,
-        ));
+    }
 
+    /// Connects the sinks of `net` one after another. After a failure, the branches that were
+    /// found stay on the chip.
+    fn route_net(
+        &mut self,
+        net: &NetPins,
+        search: &dyn Search,
+        budget: &mut Budget,
+    ) -> Result<Paths, NetFailure> {
+        self.order_sinks(net, budget);
+        self.scratch.states.activate(net.source);
+        self.scratch.tree.reset(self.graph, net.source);
         let mut paths = vec![Vec::new(); net.sinks.len()];
         for turn in 0..paths.len() {
-            // Each later sink reads the whole tree, however few pushes it then takes.
+            // Each sink reads the whole tree. That takes time but no pushes, so check the clock.
             if turn > 0 && !budget.has_time() {
-                return Err(Failure::Unproved);
+                return Err(NetFailure::Unproved);
             }
-            let index = self.scratch.sink_order[turn].1;
-            let branch = match self.connect(net.sinks[index], search, budget) {
+            let (_, sink) = self.scratch.sink_order[turn];
+            let branch = match self.connect(net.sinks[sink], search, budget) {
                 Answer::Found(branch) => branch,
                 Answer::Refuted(proof) if turn == 0 && !budget.is_spent() => {
-                    return Err(Failure::FirstSink(index, proof));
+                    return Err(NetFailure::FirstSink { sink, proof });
                 }
-                Answer::Refuted(_) | Answer::Open => return Err(Failure::Unproved),
+                Answer::Refuted(_) | Answer::Open => return Err(NetFailure::Unproved),
             };
-            paths[index] = self.graft(branch, index, &paths).ok_or(Failure::Nonsense)?;
+            let Scratch { states, tree, .. } = &mut *self.scratch;
+            paths[sink] = tree
+                .graft(self.graph, states, branch, sink, &paths)
+                .ok_or(NetFailure::BadPath)?;
         }
         Ok(paths)
     }
 
-    /// A branch from the tree to `sink`.
+    /// Finds a branch from the tree of the current net to `sink`.
     fn connect(
         &mut self,
         sink: SinkPin,
         search: &dyn Search,
         budget: &mut Budget,
     ) -> Answer<Vec<ArcId>> {
-        let graph = self.graph;
-        let Scratch {
-            shortest,
-            states,
-            starts,
-            tree,
-            ..
-        } = &mut *self.scratch;
-        let source = tree[0].0;
+        let source = self.scratch.tree.source();
         if source.arc == sink.arc {
             let fits = sink
                 .length
@@ -293,38 +318,61 @@ impl Sequential<'_> {
         } else if source.arc == sink.arc.opposite() {
             return Answer::Refuted(Proof::SamePort);
         }
-        let has_way_out = |arc| {
-            graph
-                .successors(arc)
-                .iter()
-                .any(|&next| next == sink.arc || states.is_free(next))
+        self.collect_starts(sink.arc);
+        match sink.length {
+            Some(length) => self.branch_of_length(sink.arc, length, search, budget),
+            None => self.shortest_branch(sink.arc, budget),
+        }
+    }
+
+    /// Fills `starts` with the arcs of the tree that lead to a free arc, or straight to `sink`.
+    fn collect_starts(&mut self, sink: ArcId) {
+        let Scratch {
+            states,
+            starts,
+            tree,
+            ..
+        } = &mut *self.scratch;
+        let has_way_out = |start: &Start| {
+            let mut successors = self.graph.successors(start.arc).iter();
+            successors.any(|&next| next == sink || states.is_free(next))
         };
         starts.clear();
-        starts.extend(
-            tree.iter()
-                .map(|&(start, ..)| start)
-                .filter(|start| has_way_out(start.arc)),
-        );
-        let Some(length) = sink.length else {
-            let arcs: Vec<_> = starts.iter().map(|start| start.arc).collect();
-            let mut branch = Vec::new();
-            return shortest
-                .find(
-                    graph,
-                    &arcs,
-                    sink.arc,
-                    |arc| states.is_free(arc),
-                    budget,
-                    &mut branch,
-                )
-                .map(|()| branch);
-        };
+        starts.extend(tree.starts().filter(has_way_out));
+    }
+
+    /// Finds the shortest branch from any of the current starts to `sink`.
+    fn shortest_branch(&mut self, sink: ArcId, budget: &mut Budget) -> Answer<Vec<ArcId>> {
+        let Scratch {
+            shortest,
+            states,
+            starts,
+            ..
+        } = &mut *self.scratch;
+        let starts: Vec<_> = starts.iter().map(|start| start.arc).collect();
+        let is_free = |arc| states.is_free(arc);
+        let mut branch = Vec::new();
+        shortest
+            .find(self.graph, &starts, sink, is_free, budget, &mut branch)
+            .map(|()| branch)
+    }
+
+    /// Runs `search` from the current starts to `sink`, unless `length` is plainly too long or too
+    /// short.
+    fn branch_of_length(
+        &mut self,
+        sink: ArcId,
+        length: Length,
+        search: &dyn Search,
+        budget: &mut Budget,
+    ) -> Answer<Vec<ArcId>> {
+        let graph = self.graph;
         if length.least as usize > graph.capacity() {
             return Answer::Refuted(Proof::TooLong {
                 at_most: graph.capacity() as u32,
             });
         }
-        let mut connection = self.connection(sink.arc, length, budget);
+        let mut connection = self.connection(sink, length, budget);
         let at_least = connection
             .starts()
             .iter()
@@ -338,34 +386,5 @@ impl Sequential<'_> {
             Outcome::Impossible => Answer::Refuted(Proof::Exhausted),
             Outcome::GaveUp => Answer::Open,
         }
-    }
-
-    /// Fixes `branch` and returns the whole path from the source; `None` if a search returned
-    /// nonsense.
-    fn graft(
-        &mut self,
-        mut branch: Vec<ArcId>,
-        sink: usize,
-        paths: &[Vec<ArcId>],
-    ) -> Option<Vec<ArcId>> {
-        let Scratch { states, tree, .. } = &mut *self.scratch;
-        let &(mut start, path, position) = tree
-            .iter()
-            .find(|(start, ..)| Some(&start.arc) == branch.first())?;
-        for (offset, &arc) in branch.iter().enumerate().skip(1) {
-            if arc.index() >= self.graph.arc_count() || states.is_activated(arc) {
-                return None;
-            }
-            states.activate(arc);
-            start = Start {
-                arc,
-                length: start.length + self.graph.length(arc),
-            };
-            if paths.len() > 1 && offset + 1 < branch.len() {
-                tree.push((start, sink, position + offset));
-            }
-        }
-        branch.splice(..0, paths[path][..position].iter().copied());
-        Some(branch)
     }
 }

@@ -257,7 +257,7 @@ impl Budget {
 
     /// Notes that search nodes now take `bytes`, and says whether they may.
     #[inline]
-    pub(crate) fn hold(&mut self, bytes: u64) -> bool {
+    pub(crate) fn note_memory(&mut self, bytes: u64) -> bool {
         self.peak_bytes = self.peak_bytes.max(bytes);
         if bytes > self.max_bytes {
             self.stop(Limit::Memory);

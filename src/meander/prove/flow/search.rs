@@ -152,7 +152,7 @@ impl Search {
                 Answer::Open => {}
             }
             let held = bytes * (cases.len() as u64 + 2);
-            if budget.is_spent() || held > budget.max_bytes() || !budget.hold(held) {
+            if budget.is_spent() || held > budget.max_bytes() || !budget.note_memory(held) {
                 cases.push(case);
                 return Answer::Open;
             }

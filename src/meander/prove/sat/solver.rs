@@ -132,7 +132,7 @@ impl Solver {
             ..
         } = *self.inner.cb();
         budget.charge((conflicts - conflicts_left + 1).saturating_mul(cost));
-        budget.hold(
+        budget.note_memory(
             (BYTES_PER_VARIABLE * variables + BYTES_PER_LITERAL * literals).min(budget.max_bytes()),
         );
         if answer == lbool::TRUE {

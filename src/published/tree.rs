@@ -1,0 +1,79 @@
+//! The tree of the net that is being routed: the arcs from which its next branch may start.
+
+use crate::engine::Start;
+use crate::mesh::{ArcId, ArcStates, Graph};
+
+/// An arc of the tree, and where it lies in the net's paths.
+#[derive(Clone, Copy)]
+struct TreeArc {
+    start: Start,
+    /// The number of the sink whose path first used the arc.
+    sink: usize,
+    /// The index of the arc in the path to `sink`.
+    position: usize,
+}
+
+/// The arcs that a net has so far, without its sinks. The source comes first.
+#[derive(Default)]
+pub(super) struct NetTree {
+    arcs: Vec<TreeArc>,
+}
+
+impl NetTree {
+    /// Begins the tree of a new net, which has only its `source`.
+    pub(super) fn reset(&mut self, graph: &Graph, source: ArcId) {
+        let start = Start {
+            arc: source,
+            length: graph.length(source),
+        };
+        self.arcs.clear();
+        self.arcs.push(TreeArc {
+            start,
+            sink: 0,
+            position: 0,
+        });
+    }
+
+    pub(super) fn source(&self) -> Start {
+        self.arcs[0].start
+    }
+
+    pub(super) fn starts(&self) -> impl Iterator<Item = Start> {
+        self.arcs.iter().map(|arc| arc.start)
+    }
+
+    /// Adds `branch` to the tree, activates its arcs, and returns the whole path from the source to
+    /// the sink numbered `sink`. `paths` are the net's paths so far.
+    ///
+    /// Returns `None` if the branch does not begin on the tree, leaves the mesh, or uses an arc that
+    /// already carries a net.
+    pub(super) fn graft(
+        &mut self,
+        graph: &Graph,
+        states: &mut ArcStates,
+        mut branch: Vec<ArcId>,
+        sink: usize,
+        paths: &[Vec<ArcId>],
+    ) -> Option<Vec<ArcId>> {
+        let first = *branch.first()?;
+        let fork = *self.arcs.iter().find(|it| it.start.arc == first)?;
+        let mut length = fork.start.length;
+        for (offset, &arc) in branch.iter().enumerate().skip(1) {
+            if arc.index() >= graph.arc_count() || states.is_activated(arc) {
+                return None;
+            }
+            states.activate(arc);
+            length += graph.length(arc);
+            // A net with one sink needs no more starts, and no branch may start at a sink.
+            if paths.len() > 1 && offset + 1 < branch.len() {
+                self.arcs.push(TreeArc {
+                    start: Start { arc, length },
+                    sink,
+                    position: fork.position + offset,
+                });
+            }
+        }
+        branch.splice(..0, paths[fork.sink][..fork.position].iter().copied());
+        Some(branch)
+    }
+}
