@@ -1,11 +1,12 @@
-//! The arcs that a search for the shortest path has yet to expand.
+//! Two priority queues for the search for a shortest path.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::mesh::ArcId;
 
-/// The least key goes first.
+/// A priority queue of the arcs that a search has yet to expand, each with the steps that led to
+/// it. The arc with the least key goes first.
 pub(super) trait Agenda {
     fn clear(&mut self);
 
@@ -14,13 +15,14 @@ pub(super) trait Agenda {
     fn pop(&mut self) -> Option<(ArcId, u32)>;
 }
 
-/// A stack for each key, which suits small ones.
+/// An agenda with a stack for each key. It is the faster agenda when keys are small.
 #[derive(Default)]
 pub(super) struct Stacks {
     stacks: Vec<Vec<(ArcId, u32)>>,
-    /// No stack below this holds an arc.
+    /// The lowest stack that may hold an arc.
     least: usize,
-    /// The stacks from here on hold what an earlier search has left.
+    /// The number of stacks that this search uses. Any higher stacks hold stale entries of an
+    /// earlier search.
     in_use: usize,
 }
 
@@ -37,13 +39,14 @@ impl Agenda for Stacks {
         if key >= self.in_use {
             let count = self.stacks.len().max(key + 1);
             self.stacks.resize_with(count, Vec::new);
-            self.stacks[self.in_use..=key]
-                .iter_mut()
-                .for_each(Vec::clear);
+            for stale in &mut self.stacks[self.in_use..=key] {
+                stale.clear();
+            }
             self.in_use = key + 1;
         }
         self.stacks[key].push((arc, steps));
-        // The bound drops where its table ends, so a key can lie below the current one.
+        // The lookahead is weaker beyond the end of its table, so a new key can be below the last
+        // key that was popped.
         self.least = self.least.min(key);
     }
 
@@ -59,7 +62,7 @@ impl Agenda for Stacks {
     }
 }
 
-/// For keys of any size. Of equal ones, the most steps go first.
+/// An agenda for keys of any size. Among equal keys, the arc with the most steps goes first.
 #[derive(Default)]
 pub(super) struct Heap(BinaryHeap<(Reverse<u32>, u32, ArcId)>);
 

@@ -2,7 +2,7 @@
 
 use crate::mesh::Waveguides;
 
-/// Grows with a number of things, such as nets or the chip's arcs.
+/// An amount of work that grows with a count, such as the number of nets or of arcs.
 #[derive(Clone, Copy)]
 pub(crate) struct Allowance {
     pub(crate) base: u64,
@@ -10,14 +10,15 @@ pub(crate) struct Allowance {
 }
 
 impl Allowance {
-    /// Lengths are `u32` or `u64`, so none can be passed here by mistake.
+    /// The work allowed for `count` things. The count is a `usize`, so that a length cannot be
+    /// passed by mistake.
     #[inline]
     pub(crate) fn at(self, count: usize) -> u64 {
         self.base + self.per_unit * count as u64
     }
 }
 
-/// Grows with the waveguides of a path or a routing.
+/// An amount of work that grows with the number of waveguides in a path or a routing.
 #[derive(Clone, Copy)]
 pub(crate) struct PathAllowance {
     pub(crate) base: u64,
@@ -25,6 +26,7 @@ pub(crate) struct PathAllowance {
 }
 
 impl PathAllowance {
+    /// The work allowed for a path or a routing of `size` waveguides.
     #[inline]
     pub(crate) fn at(self, size: Waveguides) -> u64 {
         self.base + self.per_waveguide * size.count()

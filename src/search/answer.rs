@@ -6,15 +6,19 @@ use super::proof::Proof;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[must_use]
 pub(crate) enum Answer<T = (), Why = Proof> {
-    /// What was looked for. For a stage that improves a routing or a bound: it did.
+    /// The search found what it looked for. For a stage that improves a routing or a bound, this
+    /// means that it made an improvement.
     Found(T),
-    /// Proved: there is no such thing. A search that a limit has cut short never says so.
+    /// The search proved that nothing can be found. A search that a limit has cut short never gives
+    /// this answer.
     Refuted(Why),
-    /// A limit was reached, the method is incomplete, or its stage is off.
+    /// The question is undecided: a limit was reached, the method is incomplete, or the stage is
+    /// turned off.
     Open,
 }
 
 impl<Why> Answer<(), Why> {
+    /// `Found` if `is_found` is true, and `Open` if not.
     #[inline]
     pub(crate) fn found_if(is_found: bool) -> Self {
         if is_found {
@@ -68,8 +72,8 @@ impl<T, Why> Answer<T, Why> {
         }
     }
 
-    /// For a search of a part of the problem: a refutation holds for the whole, and a routing says
-    /// nothing of it.
+    /// Turns the answer for a part of a problem into an answer for the whole. A refuted part
+    /// refutes the whole, but a routed part leaves the whole open.
     #[inline]
     pub(crate) fn of_a_part<U>(self) -> Answer<U, Why> {
         if let Self::Refuted(why) = self {
@@ -79,6 +83,7 @@ impl<T, Why> Answer<T, Why> {
         }
     }
 
+    /// Returns this answer if it is decided, and otherwise runs `next`.
     #[inline]
     pub(crate) fn or_else(self, next: impl FnOnce() -> Self) -> Self {
         if self.is_open() { next() } else { self }

@@ -1,4 +1,5 @@
-//! Counting work against the limits, and against the stage that does it.
+//! The budget of a search. It counts pushes, time and memory against the limits, and records which
+//! stage did the work.
 
 use std::time::{Duration, Instant};
 
@@ -10,44 +11,57 @@ use crate::problem::options::{Options, Stage, Tuning};
 use crate::problem::{Limit, StageStats, Stats};
 use crate::support::memory;
 
-/// The clock is read once in this many pushes.
+/// The pushes between two readings of the clock. More make a push cheaper, but let a search overrun
+/// its time limit further.
 const PUSHES_PER_CHECK: u64 = 1024;
-/// A loop that makes no pushes reads it once in this many turns.
+/// The turns between two readings of the clock, in a loop that makes no pushes.
 const TURNS_PER_CHECK: usize = 1024;
 
+/// The work that a search has done, and the work that it may still do. Once a limit is reached, the
+/// budget refuses further pushes.
 pub(crate) struct Budget {
+    /// Which stages are turned on, and the values of their parameters.
     pub(crate) tuning: Tuning,
+    /// The work of each stage. It is kept only if the options ask for counts or name an observer.
     ledger: Option<Box<Ledger>>,
+    /// The pushes made so far.
     pushes: u64,
+    /// The nodes taken from queues so far.
     pub(crate) pops: u64,
-    /// `push` is a bare increment until the count gets here.
+    /// The count of pushes at which the limits are next checked. Until then, a push is only an
+    /// increment.
     checkpoint: u64,
-    /// The count at which the present work stops: its allotment's end, or else the user's limit.
+    /// The count of pushes at which the current work must stop: the end of its allotment, or the
+    /// user's limit if that comes first.
     max_pushes: u64,
-    /// The count at which the innermost call of `within` ends, whatever the user's limit.
+    /// The count of pushes at which the allotment of the innermost `within` ends. It ignores the
+    /// user's limit.
     allotted_until: u64,
     max_bytes: u64,
     peak_bytes: u64,
     started: Instant,
-    /// When the present work stops.
+    /// When the current work must stop.
     deadline: Deadline,
-    /// When all work on the problem stops.
+    /// When all work on the problem must stop.
     last_deadline: Deadline,
+    /// The limit that has stopped the current work, if any has.
     reached: Option<Limit>,
-    /// The pushes on each waveguide, or empty. While they are counted, every push is a checkpoint.
+    /// The pushes on each waveguide, for a picture of the search. It is empty unless `start_tally`
+    /// was called. With a tally, every push is a checkpoint.
     tally: Vec<u64>,
 }
 
 impl Budget {
-    /// A budget with the tuning of `options`, and its limits on pushes and memory.
+    /// A budget with the tuning of `options`, and with the limits on pushes and memory that they
+    /// set.
     pub(crate) fn new(options: &Options, deadline: Deadline) -> Self {
         let limits = options.limits;
         let max_bytes = memory::for_search(limits.memory);
         Self::with_limits(options.tuning, limits.pushes, max_bytes, deadline)
     }
 
-    /// The budget of the search for a routing. It keeps the books that `options` ask for, and
-    /// leaves a little time for a `follow_up`.
+    /// The budget for the main search for a routing. It counts the work of each stage if `options`
+    /// ask for that. It stops a little before `deadline`, to leave time for a `follow_up`.
     pub(crate) fn for_search(options: &Options, deadline: Deadline) -> Self {
         let mut budget = Self::new(options, deadline);
         budget.deadline = deadline.less_a_margin(budget.started);
@@ -57,8 +71,8 @@ impl Budget {
         budget
     }
 
-    /// A budget of `pushes` for explaining an answer. Its pushes are no part of the search's
-    /// figures, but its deadline is the problem's.
+    /// A separate budget of `pushes` for explaining an answer. Its pushes do not count in the
+    /// search's statistics, but it must keep to the problem's deadline.
     pub(crate) fn follow_up(&self, pushes: u64) -> Self {
         Self::with_limits(self.tuning, pushes, self.max_bytes, self.last_deadline)
     }
@@ -82,7 +96,8 @@ impl Budget {
         }
     }
 
-    /// Runs `work` as `stage`, unless that is off.
+    /// Runs `work`, and counts it as the work of `stage`. If the stage is turned off, this runs
+    /// nothing and returns `Open`.
     #[inline]
     pub(crate) fn stage<T, Why>(
         &mut self,
@@ -95,13 +110,15 @@ impl Budget {
         self.count_as(stage, work, |answer| !answer.is_open())
     }
 
-    /// The same for a stage that only succeeds or fails.
+    /// Runs `work`, which only succeeds or fails, and counts it as the work of `stage`. If the
+    /// stage is turned off, this runs nothing and returns `false`.
     #[inline]
     pub(crate) fn attempt(&mut self, stage: Stage, work: impl FnOnce(&mut Self) -> bool) -> bool {
         self.tuning.is_on(stage) && self.count_as(stage, work, |&has_succeeded| has_succeeded)
     }
 
-    /// Books `work` on `stage`, whether that is on or not.
+    /// Runs `work` and counts it as the work of `stage`, even if that stage is turned off.
+    /// `is_answer` says whether the result counts as an answer of the stage.
     #[inline]
     pub(crate) fn count_as<T>(
         &mut self,
@@ -119,8 +136,8 @@ impl Budget {
         result
     }
 
-    /// Tells an observer, if there is one, how far the search is.
-    /// Without a `round`, that stays as it was.
+    /// Tells the observer, if there is one, how far the search has got. If `round` is `None`, the
+    /// round that was last reported stays.
     #[inline]
     pub(crate) fn note(&mut self, round: Option<u32>, standing: impl FnOnce() -> Option<Standing>) {
         if let Some(ledger) = &mut self.ledger {
@@ -128,45 +145,49 @@ impl Budget {
         }
     }
 
-    /// The same for a stage that has just made the best routing so much shorter.
+    /// Tells the observer, if there is one, that a stage has just shortened the best routing by
+    /// `length`.
     pub(crate) fn note_saving(&mut self, length: u32) {
         if let Some(ledger) = &mut self.ledger {
             ledger.note_saving(length, self.pushes);
         }
     }
 
-    /// Keeps wire lengths from the observer, who would take them for losses.
+    /// Makes the observer hear only of losses from now on. It would mistake a wire length for a
+    /// loss.
     pub(crate) fn note_only_loss(&mut self) {
         if let Some(ledger) = &mut self.ledger {
             ledger.is_about_loss = true;
         }
     }
 
-    /// The work of each stage so far, if that is counted.
+    /// The work of each stage so far. The list is empty unless the options ask for these counts.
     pub(crate) fn stages(&mut self) -> Vec<StageStats> {
         self.ledger
             .as_mut()
             .map_or_else(Vec::new, |ledger| ledger.close(self.pushes))
     }
 
-    /// From now on, counts the pushes on each of so many waveguides.
+    /// Starts to count the pushes on each waveguide, for a chip with that many `waveguides`.
     pub(crate) fn start_tally(&mut self, waveguides: usize) {
         self.tally = vec![0; waveguides];
         self.checkpoint = 0;
     }
 
+    /// The pushes on each waveguide since `start_tally`.
     pub(crate) fn into_tally(self) -> Vec<u64> {
         self.tally
     }
 
-    /// Says where a push that is counted anyway took place.
+    /// Adds a push at `arc` to the tally for the picture of the search. This does not count the
+    /// push against the limits.
     pub(crate) fn locate(&mut self, arc: ArcId) {
         if let Some(count) = self.tally.get_mut(arc.waveguide()) {
             *count += 1;
         }
     }
 
-    /// The same as `push`, for a node at `arc`.
+    /// Counts one search node at `arc`. Returns `false`, and counts nothing, if a limit is reached.
     #[inline]
     pub(crate) fn push_at(&mut self, arc: ArcId) -> bool {
         let allowed = self.pushes < self.checkpoint || self.renew_at(arc);
@@ -176,10 +197,14 @@ impl Budget {
 
     #[cold]
     fn renew_at(&mut self, arc: ArcId) -> bool {
-        self.renew().then(|| self.locate(arc)).is_some()
+        let allowed = self.renew();
+        if allowed {
+            self.locate(arc);
+        }
+        allowed
     }
 
-    /// Counts a search node, or refuses it if a limit is reached.
+    /// Counts one search node. Returns `false`, and counts nothing, if a limit is reached.
     #[inline]
     pub(crate) fn push(&mut self) -> bool {
         let allowed = self.pushes < self.checkpoint || self.renew();
@@ -187,6 +212,8 @@ impl Budget {
         allowed
     }
 
+    /// Checks the limits at a checkpoint. If the work may go on, this sets the next checkpoint and
+    /// returns `true`.
     #[cold]
     fn renew(&mut self) -> bool {
         if self.pushes >= self.max_pushes {
@@ -197,20 +224,18 @@ impl Budget {
         }
         let goes_on = self.has_time();
         if goes_on {
-            self.checkpoint = self.max_pushes.min(
-                self.pushes
-                    + if self.tally.is_empty() {
-                        PUSHES_PER_CHECK
-                    } else {
-                        1
-                    },
-            );
+            let batch = if self.tally.is_empty() {
+                PUSHES_PER_CHECK
+            } else {
+                1
+            };
+            self.checkpoint = self.max_pushes.min(self.pushes + batch);
         }
         goes_on
     }
 
-    /// How many pushes are certain to be allowed, for a loop that counts in a register and then
-    /// calls `spend`.
+    /// The number of pushes that may be made before the next check of the limits, or 0 if a limit
+    /// is reached. A hot loop counts these down itself, and then calls `spend`.
     #[inline]
     pub(crate) fn grant(&mut self) -> u64 {
         if self.pushes < self.checkpoint || self.renew() {
@@ -220,28 +245,32 @@ impl Budget {
         }
     }
 
-    /// Counts up to as many pushes as were granted.
+    /// Counts `pushes` that have been made. They must not be more than `grant` allowed.
     #[inline]
     pub(crate) fn spend(&mut self, pushes: u64) {
         self.pushes += pushes;
     }
 
-    /// Counts a sweep that could not be cut short, as far as the limit on pushes goes.
+    /// Counts `pushes` for work that is already done, such as a sweep over the graph. The count
+    /// never goes past the limit on pushes.
     pub(crate) fn charge(&mut self, pushes: u64) {
         self.pushes += pushes.min(self.pushes_left());
     }
 
-    /// The same for a sweep over `arcs`.
+    /// Counts one push at each of `arcs`, for work that is already done. The count never goes past
+    /// the limit on pushes.
     pub(crate) fn charge_at(&mut self, arcs: &[ArcId]) {
         if !self.tally.is_empty() {
-            arcs.iter()
-                .take(self.pushes_left().try_into().unwrap_or(usize::MAX))
-                .for_each(|&arc| self.locate(arc));
+            let counted = self.pushes_left().try_into().unwrap_or(usize::MAX);
+            for &arc in arcs.iter().take(counted) {
+                self.locate(arc);
+            }
         }
         self.charge(arcs.len() as u64);
     }
 
-    /// Reads the clock now, for use after work that pushes nothing.
+    /// Reads the clock, and returns whether the work may go on: no limit of any kind is reached.
+    /// Call it after work that makes no pushes.
     pub(crate) fn has_time(&mut self) -> bool {
         if self.reached.is_none() && self.deadline.has_passed() {
             self.stop(Limit::Time);
@@ -249,13 +278,15 @@ impl Budget {
         self.reached.is_none()
     }
 
-    /// For a long loop that makes no pushes: whether it may take the `turn` of this number.
+    /// Whether a long loop that makes no pushes may take its turn number `turn`. Only one turn in
+    /// `TURNS_PER_CHECK` checks the limits.
     #[inline]
     pub(crate) fn has_time_for(&mut self, turn: usize) -> bool {
         !(turn + 1).is_multiple_of(TURNS_PER_CHECK) || self.has_time()
     }
 
-    /// Notes that search nodes now take `bytes`, and says whether they may.
+    /// Records that the search now takes `bytes` of memory. If that is over the limit, this stops
+    /// the work and returns `false`.
     #[inline]
     pub(crate) fn note_memory(&mut self, bytes: u64) -> bool {
         self.peak_bytes = self.peak_bytes.max(bytes);
@@ -273,6 +304,8 @@ impl Budget {
         self.max_bytes
     }
 
+    /// Stops the current work because it has reached `limit`. If another limit was reached first,
+    /// that one stays on record.
     pub(crate) fn stop(&mut self, limit: Limit) {
         self.reached.get_or_insert(limit);
         self.checkpoint = 0;
@@ -283,6 +316,7 @@ impl Budget {
         self.reached
     }
 
+    /// Whether a limit has stopped the current work. This does not read the clock.
     #[inline]
     pub(crate) fn is_spent(&self) -> bool {
         self.reached.is_some()
@@ -292,37 +326,41 @@ impl Budget {
         self.pushes
     }
 
-    /// The pushes until the present work is stopped. Use it only to stop in time.
+    /// The pushes that are left before the current work is stopped. Use this only to stop in time,
+    /// and plan by `allotment`.
     pub(crate) fn pushes_left(&self) -> u64 {
         self.max_pushes - self.pushes
     }
 
-    /// The pushes that are left of the present work's allotment. Plan and share out by this
-    /// figure: it ignores the user's limit, so a limit that is not reached changes nothing.
+    /// The pushes that are left of what `within` allotted to the current work. Plan and share out
+    /// work by this figure. It ignores the user's limit, so a limit that is not reached cannot
+    /// change a result.
     pub(crate) fn allotment(&self) -> u64 {
         self.allotted_until - self.pushes
     }
 
-    /// Runs `work` on at most `pushes` more. Only the limits of the whole outlast it.
+    /// Runs `work` with an allotment of at most `pushes`. If `work` uses up only its allotment, the
+    /// budget can be used again afterwards. Any other limit that it reaches stays reached.
     #[inline]
     pub(crate) fn within<T>(&mut self, pushes: u64, work: impl FnOnce(&mut Self) -> T) -> T {
-        let whole = self.max_pushes;
-        let whole_allotment = self.allotted_until;
-        self.allotted_until = whole_allotment.min(self.pushes.saturating_add(pushes));
-        self.max_pushes = whole.min(self.allotted_until);
+        let outer_max = self.max_pushes;
+        let outer_allotment = self.allotted_until;
+        self.allotted_until = outer_allotment.min(self.pushes.saturating_add(pushes));
+        self.max_pushes = outer_max.min(self.allotted_until);
         self.checkpoint = self.checkpoint.min(self.max_pushes);
         let result = work(self);
         debug_assert!(self.pushes <= self.max_pushes);
-        self.max_pushes = whole;
-        self.allotted_until = whole_allotment;
-        if self.reached == Some(Limit::Pushes) && self.pushes < whole {
+        self.max_pushes = outer_max;
+        self.allotted_until = outer_allotment;
+        if self.reached == Some(Limit::Pushes) && self.pushes < outer_max {
             self.reached = None;
         }
         result
     }
 
-    /// Runs `work` on one in `parts` of the pushes and the time that are left, as the published
-    /// `staged` does. Its memory is free again after it.
+    /// Runs `work` with the remaining pushes and time divided by `parts`, for the published
+    /// strategy `staged`. If `work` runs out of its share, or of memory, the budget can be used
+    /// again afterwards.
     pub(crate) fn share<T>(&mut self, parts: u32, work: impl FnOnce(&mut Self) -> T) -> T {
         let whole = self.deadline;
         self.deadline = whole.share(parts);
@@ -335,7 +373,7 @@ impl Budget {
         result
     }
 
-    /// Makes the time so far `elapsed`. The deadline stays.
+    /// Sets the time that the statistics report so far to `elapsed`. The deadline does not move.
     pub(crate) fn set_elapsed(&mut self, elapsed: Duration) {
         self.started = Instant::now().checked_sub(elapsed).unwrap_or(self.started);
     }

@@ -4,12 +4,16 @@ use std::time::{Duration, Instant};
 
 use crate::support::interrupt::is_interrupted;
 
-/// A search leaves this part of its time, up to `LONGEST_MARGIN`, for explaining its answer.
+/// A search leaves its time divided by this number for explaining its answer, but no more than
+/// `LONGEST_MARGIN`.
 const MARGIN_ONE_IN: u32 = 50;
+/// The most time that a search leaves for explaining its answer.
 const LONGEST_MARGIN: Duration = Duration::from_millis(50);
 
-/// Every budget needs a deadline, and only the code that takes a user's request may set one.
-/// So the search, its conflict, its partial routing and the advice all share one time limit.
+/// The moment at which work must end, or none if there is no time limit.
+///
+/// Only the code that takes a user's request starts a deadline, and every budget is made from it.
+/// So the search, the explanation of its answer and the advice all share one time limit.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Deadline(Option<Instant>);
 
@@ -19,12 +23,13 @@ impl Deadline {
         Self(limit.and_then(|limit| Instant::now().checked_add(limit)))
     }
 
-    /// An interrupt counts as the end of the time.
+    /// Whether the time is up, or the user has interrupted the work.
     pub(crate) fn has_passed(self) -> bool {
         self.0.is_some_and(|end| Instant::now() >= end) || is_interrupted()
     }
 
-    /// Stops the clock while `write` runs, since a slow reader is no fault of the router's.
+    /// Runs `write`, and postpones the deadline by the time that it took. Waiting for a slow reader
+    /// of the output must not count against the router.
     #[cfg(feature = "cli")]
     pub(crate) fn pause_for(&mut self, write: impl FnOnce()) {
         let paused = Instant::now();
@@ -32,13 +37,14 @@ impl Deadline {
         self.0 = self.0.and_then(|end| end.checked_add(paused.elapsed()));
     }
 
-    /// The deadline for a search that starts `now`.
+    /// A slightly earlier deadline, for a search that starts `now`. The margin is left for
+    /// explaining the search's answer.
     pub(super) fn less_a_margin(self, now: Instant) -> Self {
         let margin = |end: Instant| ((end - now) / MARGIN_ONE_IN).min(LONGEST_MARGIN);
         Self(self.0.map(|end| end - margin(end)))
     }
 
-    /// The deadline for work that gets one in `parts` of the time that is left.
+    /// An earlier deadline, for work that gets the remaining time divided by `parts`.
     pub(super) fn share(self, parts: u32) -> Self {
         let now = Instant::now();
         Self(self.0.map(|end| now + (end - now) / parts))

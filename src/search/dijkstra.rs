@@ -6,26 +6,38 @@ use std::collections::BinaryHeap;
 
 use super::stamped::Stamped;
 
+/// A search that its caller drives: `start`, then `settle` a node and `offer` its edges, in turn.
 #[derive(Default)]
 pub(crate) struct Dijkstra {
-    /// For each node, its least cost so far, and the node before it then.
+    /// For each node, its least cost so far, and the node before it on that cheapest way.
     labels: Stamped<(u64, u32)>,
-    /// The key, the steps, the cost and the node. Of equal keys, the fewest steps go first.
-    queue: BinaryHeap<Reverse<(u64, u32, u64, u32)>>,
+    queue: BinaryHeap<Reverse<QueuedNode>>,
+}
+
+/// An entry of the queue. Entries compare field by field, so among equal keys the way with the
+/// fewest edges goes first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct QueuedNode {
+    key: u64,
+    edges: u32,
+    cost: u64,
+    node: u32,
 }
 
 /// A node whose least cost is known.
 #[derive(Clone, Copy)]
 pub(crate) struct Settled {
     pub(crate) node: usize,
-    /// Its cost and its estimate.
+    /// The cost of reaching the node, plus the estimate of the rest.
     pub(crate) key: u64,
     cost: u64,
-    steps: u32,
+    /// The number of edges on the cheapest way to the node.
+    edges: u32,
 }
 
 impl Dijkstra {
-    /// The least cost of each of `count` nodes; `None` for those that cannot be reached.
+    /// The least cost from any of `starts` to each of `count` nodes, or `None` for a node that
+    /// cannot be reached. `edges_from` gives a node's successors, each with the cost of the edge.
     pub(crate) fn all_costs<Edges: IntoIterator<Item = (usize, u64)>>(
         count: usize,
         starts: impl IntoIterator<Item = usize>,
@@ -38,9 +50,7 @@ impl Dijkstra {
                 search.offer(at, next, cost, 0);
             }
         }
-        (0..count)
-            .map(|node| Some(search.labels.get(node)?.0))
-            .collect()
+        (0..count).map(|node| search.least_cost(node)).collect()
     }
 
     /// Begins a search among `count` nodes. Each start comes with its estimate.
@@ -49,49 +59,64 @@ impl Dijkstra {
         self.queue.clear();
         for (start, estimate) in starts {
             self.labels.set(start, (0, start as u32));
-            self.queue.push(Reverse((estimate, 0, 0, start as u32)));
+            self.queue.push(Reverse(QueuedNode {
+                key: estimate,
+                edges: 0,
+                cost: 0,
+                node: start as u32,
+            }));
         }
     }
 
-    /// The next node, by rising key.
+    /// Takes the queued node with the least key. Returns `None` if no node is left.
     pub(crate) fn settle(&mut self) -> Option<Settled> {
         loop {
-            let Reverse((key, steps, cost, node)) = self.queue.pop()?;
-            if self
-                .labels
-                .get(node as usize)
-                .is_some_and(|(least, _)| least == cost)
-            {
+            let Reverse(QueuedNode {
+                key,
+                edges,
+                cost,
+                node,
+            }) = self.queue.pop()?;
+            let node = node as usize;
+            // An entry is stale if a cheaper way to its node has been found since.
+            if self.least_cost(node) == Some(cost) {
                 return Some(Settled {
-                    node: node as usize,
+                    node,
                     key,
                     cost,
-                    steps,
+                    edges,
                 });
             }
         }
     }
 
-    /// Tries the edge from `at` to `next`, and says whether that is the cheapest way there so far.
+    fn least_cost(&self, node: usize) -> Option<u64> {
+        self.labels.get(node).map(|(cost, _)| cost)
+    }
+
+    /// Relaxes the edge from `at` to `next`, which has the given `cost`. `estimate` bounds the cost
+    /// after `next`. Returns whether this is the cheapest way to `next` so far.
     pub(crate) fn offer(&mut self, at: Settled, next: usize, cost: u64, estimate: u64) -> bool {
         let cost = at.cost + cost;
-        let is_cheapest = self.labels.get(next).is_none_or(|(least, _)| cost < least);
+        let is_cheapest = self.least_cost(next).is_none_or(|least| cost < least);
         if is_cheapest {
             self.labels.set(next, (cost, at.node as u32));
-            self.queue.push(Reverse((
-                cost.saturating_add(estimate),
-                at.steps + 1,
+            self.queue.push(Reverse(QueuedNode {
+                key: cost.saturating_add(estimate),
+                edges: at.edges + 1,
                 cost,
-                next as u32,
-            )));
+                node: next as u32,
+            }));
         }
         is_cheapest
     }
 
-    /// The nodes from a start to `last`.
+    /// The nodes of the cheapest known way from a start to `last`.
     pub(crate) fn path_to(&self, last: usize) -> Vec<usize> {
         let before = |&node: &usize| {
-            Some(self.labels.get(node)?.1 as usize).filter(|&before| before != node)
+            let (_, before) = self.labels.get(node)?;
+            // A start is labelled with itself as the node before.
+            (before as usize != node).then_some(before as usize)
         };
         let mut path: Vec<_> = std::iter::successors(Some(last), before).collect();
         path.reverse();

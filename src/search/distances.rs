@@ -1,5 +1,5 @@
-//! Exact directed distances to some arcs, by a backward search: breadth first, or where waveguides
-//! differ in length, nearest first.
+//! Exact distances from every arc to a set of ends, by a backward search. The search is breadth
+//! first, or Dijkstra's if waveguides differ in length.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,9 +7,11 @@ use std::collections::BinaryHeap;
 use super::stamped::Stamped;
 use crate::mesh::{ArcId, Graph};
 
+/// The distances that the latest `fill` found, and the buffers for finding them.
 #[derive(Default)]
 pub(crate) struct Distances {
     steps: Stamped<u32>,
+    /// The ends, and then the free arcs in the order in which the search reached them.
     queue: Vec<ArcId>,
     heap: BinaryHeap<Reverse<(u32, ArcId)>>,
 }
@@ -19,8 +21,8 @@ impl Distances {
         self.steps.reset(graph.arc_count());
     }
 
-    /// Finds every arc within `most` steps of `sink` by way of free arcs; the arc itself need not
-    /// be free. Returns the arcs that it went through.
+    /// Finds the distance to `sink` from every arc within `most` steps of it. A way may begin on
+    /// any arc, but passes only free ones. Returns the sink and the free arcs that were reached.
     pub(crate) fn fill(
         &mut self,
         graph: &Graph,
@@ -31,7 +33,9 @@ impl Distances {
         self.fill_to_any(graph, [sink], [], most, is_free)
     }
 
-    /// The same to the nearest of `ends`, or of `far_ends`, which count one step more.
+    /// Finds the distance to the nearest end from every arc within `most` steps of one. The way to
+    /// one of `far_ends` counts one step more than the way to one of `ends`. A way may begin on any
+    /// arc, but passes only free ones. Returns the ends and the free arcs that were reached.
     pub(crate) fn fill_to_any(
         &mut self,
         graph: &Graph,
@@ -42,39 +46,43 @@ impl Distances {
     ) -> &[ArcId] {
         self.prepare(graph);
         self.queue.clear();
-        self.queue.extend(
-            ends.into_iter()
-                .filter(|end| self.steps.insert(end.index(), 0)),
-        );
-        let ends = self.queue.len();
-        self.queue.extend(
-            far_ends
-                .into_iter()
-                .filter(|end| self.steps.insert(end.index(), 1)),
-        );
+        self.add_ends(ends, 0);
+        let near_ends = self.queue.len();
+        self.add_ends(far_ends, 1);
         if graph.steps.are_even() {
-            self.spread_by_levels(graph, ends, most, is_free);
+            self.spread_by_levels(graph, near_ends, most, is_free);
         } else {
             self.spread_nearest_first(graph, most, is_free);
         }
         &self.queue
     }
 
-    /// The first `ends` arcs of the queue have no steps, and the others one.
+    /// Queues each of `ends` that has no distance yet, with the distance `steps`.
+    #[inline]
+    fn add_ends(&mut self, ends: impl IntoIterator<Item = ArcId>, steps: u32) {
+        for end in ends {
+            if self.steps.insert(end.index(), steps) {
+                self.queue.push(end);
+            }
+        }
+    }
+
+    /// Searches breadth first. At the call, the first `near_ends` arcs of the queue have the
+    /// distance 0, and the rest the distance 1.
     #[inline]
     fn spread_by_levels(
         &mut self,
         graph: &Graph,
-        ends: usize,
+        near_ends: usize,
         most: u32,
         is_free: impl Fn(ArcId) -> bool,
     ) {
-        let mut level = 0..ends;
+        let mut level = 0..near_ends;
         for steps in 1..=most {
             for place in level.clone() {
-                for feeder in graph.predecessors(self.queue[place]) {
-                    if self.steps.insert(feeder.index(), steps) && is_free(feeder) {
-                        self.queue.push(feeder);
+                for predecessor in graph.predecessors(self.queue[place]) {
+                    if self.steps.insert(predecessor.index(), steps) && is_free(predecessor) {
+                        self.queue.push(predecessor);
                     }
                 }
             }
@@ -85,24 +93,27 @@ impl Distances {
         }
     }
 
-    /// The arcs leave the heap by the steps that their feeders have, so the first to get to a
-    /// feeder is the best.
+    /// Searches by Dijkstra's method. An arc's key in the heap is the distance that it gives to its
+    /// predecessors, so the first distance that an arc is given is final.
     fn spread_nearest_first(&mut self, graph: &Graph, most: u32, is_free: impl Fn(ArcId) -> bool) {
         let entry = |steps: u32, arc| Reverse((steps + graph.steps.of(arc), arc));
         let of_end = |&end: &ArcId| Some(entry(self.steps.get(end.index())?, end));
         self.heap.clear();
         self.heap.extend(self.queue.iter().filter_map(of_end));
-        while let Some(Reverse((steps, arc))) = self.heap.pop().filter(|it| it.0.0 <= most) {
-            for feeder in graph.predecessors(arc) {
-                if self.steps.insert(feeder.index(), steps) && is_free(feeder) {
-                    self.queue.push(feeder);
-                    self.heap.push(entry(steps, feeder));
+        while let Some(Reverse((steps, arc))) = self.heap.pop()
+            && steps <= most
+        {
+            for predecessor in graph.predecessors(arc) {
+                if self.steps.insert(predecessor.index(), steps) && is_free(predecessor) {
+                    self.queue.push(predecessor);
+                    self.heap.push(entry(steps, predecessor));
                 }
             }
         }
     }
 
-    /// The least steps after `arc`, those of the end included.
+    /// The fewest steps after `arc` to an end, the end's own steps included. Returns `None` if the
+    /// search did not reach `arc`.
     #[inline]
     pub(crate) fn steps_from(&self, arc: ArcId) -> Option<u32> {
         self.steps.get(arc.index())

@@ -1,19 +1,21 @@
-//! The books on the stages: what each has cost, and the reports to an observer.
-//! They are kept only on request.
+//! Counting the work of each stage, and reporting progress to an observer. A search keeps a ledger
+//! only if its options ask for one of the two.
 
 use std::time::{Duration, Instant};
 
 use crate::problem::options::{Observer, Options, Progress, Stage};
 use crate::problem::{StageStats, decibels};
 
+/// The time between two routine reports to the observer. A better routing or bound is reported at
+/// once.
 const BETWEEN_REPORTS: Duration = Duration::from_millis(250);
 
-/// How far a job has got.
+/// How far the search for a routing has got.
 #[derive(Clone, Copy)]
 pub(crate) enum Standing {
-    /// So many nets have been complete at once.
+    /// The most nets that have been routed at the same time.
     Nets(usize),
-    /// The best routing's wire or loss, and a bound on that.
+    /// The wire length or the loss of the best routing, and a lower bound on that cost.
     Cost {
         best: f64,
         bound: f64,
@@ -39,24 +41,31 @@ impl Standing {
     }
 }
 
+/// The work of each stage of one search, and the progress that its observer is told of.
 pub(super) struct Ledger {
-    /// For each stage.
+    /// The work of each stage, indexed by `Stage`.
     counts: Vec<StageStats>,
     /// The stages that are running, the innermost last.
-    open: Vec<Stage>,
-    /// The pushes and the time up to which all is booked.
-    booked: (u64, Instant),
+    running: Vec<Stage>,
+    /// The count of pushes up to which the work has been given to stages.
+    booked_pushes: u64,
+    /// The moment up to which the time has been given to stages.
+    booked_until: Instant,
     started: Instant,
     are_counts_wanted: bool,
+    /// Whether the observer is told of losses, and not of wire lengths.
     pub(super) is_about_loss: bool,
     observer: Option<Observer>,
     progress: Progress,
+    /// When the observer was last called.
     reported: Option<Instant>,
 }
 
-/// Whether the stages that are `open` only pass the whole problem on to a schedule.
-fn is_at_top(open: &[Stage]) -> bool {
-    open.iter()
+/// Whether the search is at its top level: every `running` stage only hands the whole problem on to
+/// a schedule.
+fn is_at_top(running: &[Stage]) -> bool {
+    running
+        .iter()
         .all(|stage| [Stage::Schedule, Stage::Sizes].contains(stage))
 }
 
@@ -73,8 +82,9 @@ impl Ledger {
         };
         Self {
             counts,
-            open: vec![Stage::Schedule],
-            booked: (0, started),
+            running: vec![Stage::Schedule],
+            booked_pushes: 0,
+            booked_until: started,
             started,
             are_counts_wanted: options.count_stages,
             is_about_loss: false,
@@ -84,32 +94,35 @@ impl Ledger {
         }
     }
 
-    /// Gives the stage that is running all the work since the last booking.
+    /// Adds the work since the last call to the innermost stage's own count, and to the total of
+    /// every running stage.
     fn book(&mut self, pushes: u64) {
         let now = Instant::now();
-        let (pushes_before, then) = std::mem::replace(&mut self.booked, (pushes, now));
-        let more_pushes = pushes - pushes_before;
-        let more_seconds = (now - then).as_secs_f64();
-        for (depth, &stage) in self.open.iter().enumerate() {
+        let more_pushes = pushes - self.booked_pushes;
+        let more_seconds = (now - self.booked_until).as_secs_f64();
+        self.booked_pushes = pushes;
+        self.booked_until = now;
+        for (depth, &stage) in self.running.iter().enumerate() {
             let count = &mut self.counts[stage as usize];
-            if depth + 1 == self.open.len() {
+            if depth + 1 == self.running.len() {
                 count.pushes += more_pushes;
                 count.seconds += more_seconds;
             }
-            // A stage may come to call itself.
-            if !self.open[..depth].contains(&stage) {
+            // A stage may run inside itself, and its total must count the work only once.
+            if !self.running[..depth].contains(&stage) {
                 count.total_pushes += more_pushes;
                 count.total_seconds += more_seconds;
             }
         }
     }
 
+    /// Records that `stage` begins. `pushes` is the budget's count so far.
     pub(super) fn enter(&mut self, stage: Stage, pushes: u64) {
         self.book(pushes);
-        if is_at_top(&self.open) {
+        if is_at_top(&self.running) {
             self.progress.stage = stage.info().name;
         }
-        self.open.push(stage);
+        self.running.push(stage);
         self.counts[stage as usize].calls += 1;
         self.report_if_due(pushes);
     }
@@ -124,6 +137,7 @@ impl Ledger {
         }
     }
 
+    /// Records that the innermost stage ends. `pushes` is the budget's count so far.
     pub(super) fn leave(&mut self, has_answered: bool, pushes: u64) {
         self.book(pushes);
         let stage = self
@@ -133,15 +147,16 @@ impl Ledger {
         self.counts[stage as usize].answers += u64::from(has_answered);
     }
 
-    /// A job inside a stage works on a part of the problem or on a changed one, so its standing is
-    /// not the search's.
+    /// Updates the progress, and reports it if the best cost or the bound has changed. Notes from
+    /// inside a stage are ignored, since they are about a part of the problem, or about a changed
+    /// problem.
     pub(super) fn note(
         &mut self,
         round: Option<u32>,
         standing: impl FnOnce() -> Option<Standing>,
         pushes: u64,
     ) {
-        if self.observer.is_none() || !is_at_top(&self.open) {
+        if self.observer.is_none() || !is_at_top(&self.running) {
             return;
         }
         self.progress.round = round.unwrap_or(self.progress.round);
@@ -163,8 +178,10 @@ impl Ledger {
         }
     }
 
+    /// Reports that the best routing has become shorter by `length`, if the stage that shortened it
+    /// runs at the top level.
     pub(super) fn note_saving(&mut self, length: u32, pushes: u64) {
-        let callers = &self.open[..self.open.len() - 1];
+        let callers = &self.running[..self.running.len() - 1];
         if let Some(best) = &mut self.progress.best
             && is_at_top(callers)
             && !self.is_about_loss
@@ -185,7 +202,8 @@ impl Ledger {
         observe(&self.progress);
     }
 
-    /// The stages that have run, if the options ask for them. Their pushes add up to `pushes`.
+    /// Makes a last report, and returns the work of each stage that has run, if the options ask for
+    /// these counts. The stages' pushes add up to `pushes`.
     pub(super) fn close(&mut self, pushes: u64) -> Vec<StageStats> {
         self.book(pushes);
         if self.reported.is_none() || self.progress.pushes < pushes {

@@ -1,7 +1,10 @@
 //! What every router uses: budgets, answers, proofs, shortest paths and distances.
 //!
-//! Searches count steps, which are what the arcs of a path after its first add to it; `span`
-//! converts from lengths.
+//! Begin with `answer.rs`, which has the three ways that a search can end, and `budget.rs`, which
+//! counts a search's work against its limits.
+//!
+//! Searches count steps. The steps of a path are the lengths of its arcs after the first, where a
+//! port without a length counts 1. `span.rs` converts between lengths and steps.
 //!
 //! May use: `mesh`, `problem`, `support`.
 

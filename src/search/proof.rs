@@ -2,36 +2,33 @@
 
 use crate::mesh::ArcId;
 
-/// Every number is a length.
+/// Why one connection, or one relation between lengths, is impossible. The numbers are lengths, not
+/// steps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Proof {
-    Parity {
-        residue: u32,
-        period: u32,
-    },
+    /// Every path has a length of `residue` modulo `period`, and no allowed length has.
+    Parity { residue: u32, period: u32 },
     /// No path is longer than `below` and shorter than `above`.
-    Gap {
-        below: u32,
-        above: u32,
-    },
-    /// On square and triangular lattices light keeps the sense in which it circles each cell.
+    Gap { below: u32, above: u32 },
+    /// Light from the source can pass the sink's waveguide only in the wrong direction. This
+    /// happens on square and triangular lattices, where light circles each cell in one sense only.
     WrongSense,
+    /// No path of any length leads from the source to the sink.
     CutOff,
-    /// In and out by one port.
+    /// The light would have to leave by the waveguide that it came in on.
     SamePort,
-    TooShort {
-        shortest: u32,
-    },
-    /// The estimate alone is above the length; `None` if the sink lies beyond where it looked.
-    Estimate {
-        at_least: Option<u32>,
-    },
-    TooLong {
-        at_most: u32,
-    },
+    /// The allowed lengths are all below that of the `shortest` path.
+    TooShort { shortest: u32 },
+    /// The allowed lengths are all below the lower bound `at_least`. That is `None` if the bound
+    /// was not worked out exactly.
+    Estimate { at_least: Option<u32> },
+    /// The allowed lengths are all above `at_most`, and no path is longer than that.
+    TooLong { at_most: u32 },
+    /// A complete search found no path.
     Exhausted,
-    /// A target in physical units lies between two lengths.
+    /// No whole length is within the tolerance of a target in physical units.
     NoWholeLength,
+    /// The chip has no ring of an allowed length.
     NoRing,
 }
 
@@ -44,17 +41,20 @@ pub(crate) enum Refutation {
         sink: usize,
         proof: Proof,
     },
-    /// A relation cannot hold.
+    /// A relation between the lengths of nets cannot hold.
     Relation { relation: usize, proof: Proof },
     /// Together the nets need more waveguides than the mesh has.
     Overfull { needed: u64 },
-    /// Some nets need more of some waveguides than those can give, among the pins of all.
+    /// Some nets need more room on a set of waveguides than the set has, while the pins of all nets
+    /// are reserved.
     Bottleneck(Box<Bottleneck>),
-    /// These nets cannot go together among the pins of all, by a full search.
+    /// A complete search found that these nets cannot be routed together, while the pins of all
+    /// nets are reserved.
     Nets(Vec<usize>),
 }
 
-/// However they run, `nets` take `needed` of `waveguides`, which have only `room`.
+/// A set of `waveguides` that is too small for some `nets`. Any routing of the nets takes at least
+/// `needed` of the set, which offers only `room`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Bottleneck {
     pub(crate) nets: Vec<usize>,
@@ -64,16 +64,17 @@ pub(crate) struct Bottleneck {
     pub(crate) measure: Measure,
 }
 
-/// What a bottleneck's figures count.
+/// The unit in which a bottleneck counts what is needed and what is offered.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Measure {
+    /// Each waveguide counts with its length.
     Waveguides,
-    /// Each waveguide has a price of its own.
+    /// Each waveguide counts with a price that the prover gave it.
     Prices,
 }
 
 impl Proof {
-    /// In words, with each length as `written`.
+    /// The proof as a phrase for the user. `written` formats each length.
     pub(crate) fn worded(self, written: impl Fn(u32) -> String) -> String {
         match self {
             Self::Parity { residue, period: 2 } => {
@@ -81,31 +82,43 @@ impl Proof {
                 format!("wrong parity: every path between these pins has an {parity} length")
             }
             Self::Parity { residue, period } => format!(
-                "wrong parity: every path between these pins has a length of {residue} modulo {period}"
+                "wrong parity: every path between these pins has a length of {residue} \
+                 modulo {period}"
             ),
             Self::Gap { below, above } => format!(
                 "wrong parity: no path between these pins is longer than {} and shorter than {}",
                 written(below),
                 written(above)
             ),
-            Self::WrongSense => {
-                "on this lattice light from the source only ever passes the sink's waveguide the other way; \
-                 only half of all pins can be reached, so try a neighbouring one"
-                    .into()
+            Self::WrongSense => String::from(
+                "on this lattice light from the source only ever passes the sink's waveguide the \
+                 other way; only half of all pins can be reached, so try a neighbouring one",
+            ),
+            Self::CutOff => {
+                "cut off by faults, pins or the edge of the mesh: no path of any length".into()
             }
-            Self::CutOff => "cut off by faults, pins or the edge of the mesh: no path of any length".into(),
             Self::SamePort => {
                 "light cannot leave by the waveguide that it came in on; choose another port".into()
             }
             Self::TooShort { shortest } => {
-                format!("shorter than the shortest path, which is {}", written(shortest))
+                format!(
+                    "shorter than the shortest path, which is {}",
+                    written(shortest)
+                )
             }
-            Self::Estimate { at_least: Some(length) } => {
-                format!("shorter than the shortest path, which is at least {}", written(length))
+            Self::Estimate {
+                at_least: Some(length),
+            } => {
+                format!(
+                    "shorter than the shortest path, which is at least {}",
+                    written(length)
+                )
             }
             Self::Estimate { at_least: None } => "no path is that short".into(),
             Self::TooLong { at_most } => format!("more than fits (at most {})", written(at_most)),
-            Self::NoRing => "no such path after a full search: the chip has no ring of that length".into(),
+            Self::NoRing => {
+                "no such path after a full search: the chip has no ring of that length".into()
+            }
             Self::NoWholeLength => "no whole number of passes comes that near".into(),
             Self::Exhausted => "no such path after a full search".into(),
         }

@@ -1,8 +1,8 @@
 //! The shortest legal path.
 //!
 //! A* finds a shortest walk, which may turn round and come back along its own waveguide. A legal
-//! path uses at most one of those two arcs, so the search splits in two, with one banned in each,
-//! and the shorter case goes first.
+//! path uses at most one of that waveguide's two arcs. So the search splits into two cases, each of
+//! which bans one of the arcs, and runs A* again. The case with the least lower bound goes first.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -14,30 +14,37 @@ use super::proof::Proof;
 use super::stamped::Stamped;
 use crate::mesh::{ArcId, Graph};
 
-/// Where a search may go and end, with a lower bound on the steps that are left.
+/// What a search for a shortest path is looking for, as three functions of an arc.
 pub(crate) struct Goal<E, S, M> {
+    /// Whether a path may end at the arc.
     pub(crate) is_end: E,
+    /// A lower bound on the steps from the arc to an end.
     pub(crate) steps_from: S,
+    /// Whether a path may use the arc.
     pub(crate) may_enter: M,
 }
 
-/// One more banned arc on top of an earlier case.
+/// A set of banned arcs: one arc, and all that the `earlier` case bans.
 #[derive(Clone, Copy)]
-struct Case {
+struct BanCase {
     banned: ArcId,
     earlier: Option<usize>,
 }
 
-/// The steps to each arc, and the index of the arc before it.
-type Labels = Stamped<(u32, u32)>;
+/// For each arc, the fewest steps to it so far, and the index of the arc before it.
+type ArcLabels = Stamped<(u32, u32)>;
 
+/// The search for a shortest legal path, with the buffers that it reuses.
 #[derive(Default)]
 pub(crate) struct ShortestPath {
-    labels: Labels,
+    labels: ArcLabels,
     stacks: Stacks,
     heap: Heap,
+    /// The waveguides of the walk that is being checked for repeats.
     used: Stamped<bool>,
-    cases: Vec<Case>,
+    cases: Vec<BanCase>,
+    /// The cases still to search: a lower bound on the steps, and an index into `cases`. `None` is
+    /// the first case, which bans nothing.
     open: BinaryHeap<(Reverse<u32>, Option<usize>)>,
 }
 
@@ -47,8 +54,8 @@ impl ShortestPath {
         self.used.reset(graph.arc_count() / 2);
     }
 
-    /// Leaves in `path` a legal path of free arcs, with the fewest steps, from one of `starts` to `sink`, both
-    /// included.
+    /// Finds a legal path with the fewest steps from any of `starts` to `sink`, through free arcs.
+    /// Leaves it in `path`, with both ends included.
     pub(crate) fn find(
         &mut self,
         graph: &Graph,
@@ -67,7 +74,8 @@ impl ShortestPath {
         self.find_any(graph, starts, &goal, budget, path)
     }
 
-    /// The same to the nearest of several ends.
+    /// Finds a legal path with the fewest steps from any of `starts` to any end of `goal`. Leaves
+    /// it in `path`, with both ends included.
     pub(crate) fn find_any(
         &mut self,
         graph: &Graph,
@@ -86,39 +94,55 @@ impl ShortestPath {
                 break;
             }
             match self.walk(graph, starts, goal, case, budget, path) {
-                Answer::Found(()) if best.as_ref().is_none_or(|best| steps(path) < steps(best)) => {
-                }
+                Answer::Found(()) => {}
+                Answer::Refuted(_) => continue,
                 Answer::Open => return Answer::Open,
-                _ => continue,
             }
-            self.used.reset(graph.arc_count() / 2);
-            // Read backwards, the last clash is the outermost: the mouth of the blind alley.
-            match path
-                .iter()
-                .rev()
-                .filter(|arc| !self.used.insert(arc.waveguide(), true))
-                .last()
-            {
+            if best.as_ref().is_some_and(|best| steps(best) <= steps(path)) {
+                continue;
+            }
+            match self.outermost_clash(graph, path) {
+                // With no arc banned, a legal walk is the shortest path of all.
                 None if case.is_none() => return Answer::Found(()),
                 None => best = Some(path.clone()),
-                Some(&clash) => {
-                    for banned in [clash, clash.opposite()] {
-                        self.open
-                            .push((Reverse(steps(path)), Some(self.cases.len())));
-                        self.cases.push(Case {
-                            banned,
-                            earlier: case,
-                        });
-                    }
-                }
+                Some(clash) => self.split(case, clash, steps(path)),
             }
         }
-        best.map_or(Answer::Refuted(Proof::CutOff), |best| {
-            *path = best;
-            Answer::Found(())
-        })
+        match best {
+            Some(best) => {
+                *path = best;
+                Answer::Found(())
+            }
+            None => Answer::Refuted(Proof::CutOff),
+        }
     }
 
+    /// The first arc of `walk` whose waveguide the walk uses again later. This is where the walk
+    /// enters the blind alley that it comes back from.
+    fn outermost_clash(&mut self, graph: &Graph, walk: &[ArcId]) -> Option<ArcId> {
+        self.used.reset(graph.arc_count() / 2);
+        let mut clash = None;
+        for &arc in walk.iter().rev() {
+            if !self.used.insert(arc.waveguide(), true) {
+                clash = Some(arc);
+            }
+        }
+        clash
+    }
+
+    /// Queues two cases on top of `case`, each of which bans one direction of the waveguide of
+    /// `clash`. No walk in either case has fewer steps than `bound`.
+    fn split(&mut self, case: Option<usize>, clash: ArcId, bound: u32) {
+        for banned in [clash, clash.opposite()] {
+            self.open.push((Reverse(bound), Some(self.cases.len())));
+            self.cases.push(BanCase {
+                banned,
+                earlier: case,
+            });
+        }
+    }
+
+    /// Leaves in `path` the shortest walk that avoids the arcs that `case` bans.
     fn walk(
         &mut self,
         graph: &Graph,
@@ -130,7 +154,8 @@ impl ShortestPath {
     ) -> Answer {
         let labels = &mut self.labels;
         labels.reset(graph.arc_count());
-        // An arc that is already labelled with no steps is never entered.
+        // Label each banned arc with 0 steps. No way can improve on that, so A* never enters the
+        // arc.
         for case in std::iter::successors(case, |&case| self.cases[case].earlier) {
             labels.set(self.cases[case].banned.index(), (0, 0));
         }
@@ -153,13 +178,14 @@ impl ShortestPath {
     }
 }
 
-/// Labels arcs until it gets to an end, which is what it finds.
+/// Runs A* from `starts`, and returns the first end that it reaches. The walk to that end can be
+/// read backwards from `labels`.
 #[inline]
 fn a_star(
     graph: &Graph,
     starts: &[ArcId],
     goal: &Goal<impl Fn(ArcId) -> bool, impl Fn(ArcId) -> u32, impl Fn(ArcId) -> bool>,
-    labels: &mut Labels,
+    labels: &mut ArcLabels,
     agenda: &mut impl Agenda,
     budget: &mut Budget,
 ) -> Answer<ArcId> {
@@ -168,6 +194,7 @@ fn a_star(
         steps_from,
         may_enter,
     } = goal;
+    // Keys count from the least estimate of any start, which keeps them small.
     let floor = starts.iter().map(|&arc| steps_from(arc)).min().unwrap_or(0);
     let key = |arc, steps: u32| (steps + steps_from(arc)).saturating_sub(floor);
     agenda.clear();
@@ -177,7 +204,8 @@ fn a_star(
     }
     while let Some((arc, steps)) = agenda.pop() {
         budget.pops += 1;
-        let least = |labels: &Labels, arc: ArcId| labels.get(arc.index()).map(|(least, _)| least);
+        let least =
+            |labels: &ArcLabels, arc: ArcId| labels.get(arc.index()).map(|(least, _)| least);
         if least(labels, arc).is_some_and(|least| least < steps) {
             continue;
         }

@@ -1,5 +1,5 @@
-//! Making a refuted set smaller: nets that conflict, kept nets that are in the way, or a solver's
-//! assumptions.
+//! Shrinking a set that is proved impossible, such as nets that conflict, kept routes that are in
+//! the way, or a SAT solver's assumptions.
 
 use std::hash::Hash;
 
@@ -7,11 +7,12 @@ use super::answer::Answer;
 use super::budget::Budget;
 use crate::support::hash::IntSet;
 
-/// A set that is refuted. Whatever holds a refuted set must be refuted too.
+/// A refuted set that is being made smaller. Shrinking assumes that every superset of a refuted set
+/// is impossible too.
 pub(crate) struct Shrinker<T> {
     pub(crate) set: Vec<T>,
-    /// The members without which the rest are known to be possible.
-    /// They stay needed in any smaller set.
+    /// The members that cannot be dropped, because the set is known to be possible without any one
+    /// of them. They stay needed as the set shrinks.
     needed: IntSet<T>,
 }
 
@@ -23,13 +24,14 @@ impl<T: Copy + Eq + Hash> Shrinker<T> {
         }
     }
 
-    /// Whether it is proved that no member can go.
+    /// Whether every member is proved to be needed.
     pub(crate) fn is_minimal(&self) -> bool {
         self.set.iter().all(|member| self.needed.contains(member))
     }
 
-    /// Tries the set without `batch` of its members at a time, then half as many, and at last
-    /// without each one. When `test` refutes a set, it says which of the members that rests on.
+    /// Tries to drop `batch` members at a time, then half as many, and at last one at a time.
+    /// `test` decides whether a subset is possible. When it refutes a subset, it returns the
+    /// members that the refutation needs.
     pub(crate) fn shrink(
         &mut self,
         mut batch: usize,
@@ -37,23 +39,13 @@ impl<T: Copy + Eq + Hash> Shrinker<T> {
         mut test: impl FnMut(&[T], &mut Budget) -> Answer<(), Vec<T>>,
     ) {
         while batch > 0 {
-            let doubtful: Vec<_> = self
-                .set
-                .iter()
-                .copied()
-                .filter(|member| !self.needed.contains(member))
-                .collect();
+            let doubtful = self.without(&self.needed);
             for dropped in doubtful.chunks(batch) {
                 if !budget.has_time() {
                     return;
                 }
                 let dropped = IntSet::from_iter(dropped.iter().copied());
-                let rest: Vec<_> = self
-                    .set
-                    .iter()
-                    .copied()
-                    .filter(|member| !dropped.contains(member))
-                    .collect();
+                let rest = self.without(&dropped);
                 if rest.len() == self.set.len() {
                     continue;
                 }
@@ -74,5 +66,13 @@ impl<T: Copy + Eq + Hash> Shrinker<T> {
                 0
             };
         }
+    }
+
+    /// The members of the set that are not in `left_out`.
+    fn without(&self, left_out: &IntSet<T>) -> Vec<T> {
+        let members = self.set.iter().copied();
+        members
+            .filter(|member| !left_out.contains(member))
+            .collect()
     }
 }

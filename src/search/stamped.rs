@@ -1,11 +1,11 @@
 //! A table over arcs or waveguides that is emptied in constant time.
 
-/// Up to this size, a table's pages are touched as it is made, and not in the middle of a timed
-/// search.
+/// The largest table, in bytes, whose pages are all touched when it is made. That keeps page faults
+/// out of a timed search. A larger table takes memory only where it is used.
 const TOUCHED_BYTES: usize = 8 << 20;
 
-/// `len` default values. For plain numbers the system hands out the pages of a large table only as
-/// they are used.
+/// A table of `len` default values. If these are plain numbers or tuples of them, the system
+/// provides the pages of a large table only when they are first used.
 #[cold]
 pub(crate) fn zeroed<T: Copy + Default>(len: usize) -> Vec<T> {
     let mut table = vec![T::default(); len];
@@ -15,8 +15,9 @@ pub(crate) fn zeroed<T: Copy + Default>(len: usize) -> Vec<T> {
     table
 }
 
-/// An entry counts only while it carries the table's current stamp, so a short search never pays
-/// for the mesh.
+/// A table whose entries each carry a stamp. An entry counts only while its stamp is the table's
+/// current one, so a new stamp empties the table. A short search thus never pays for clearing a
+/// large mesh.
 #[derive(Default)]
 pub(crate) struct Stamped<T> {
     entries: Vec<(u32, T)>,
@@ -54,17 +55,19 @@ impl<T: Copy + Default> Stamped<T> {
         (*stamp == self.stamp).then_some(value)
     }
 
-    /// Sets an entry and lends it back.
+    /// Sets the entry at `index`, and returns a reference to it.
     #[inline]
     pub(crate) fn put(&mut self, index: usize, value: T) -> &T {
         self.set(index, value);
-        &self.entries[index].1
+        let (_, stored) = &self.entries[index];
+        stored
     }
 
-    /// Sets an entry that is empty, and says whether it was.
+    /// Sets the entry at `index` if it is empty. Returns whether it was empty.
     #[inline]
     pub(crate) fn insert(&mut self, index: usize, value: T) -> bool {
-        let is_new = self.entries[index].0 != self.stamp;
+        let (stamp, _) = self.entries[index];
+        let is_new = stamp != self.stamp;
         if is_new {
             self.set(index, value);
         }

@@ -1,41 +1,47 @@
-//! What a strategy is asked, and what it concludes, before it is verified and put into words.
+//! What a strategy is asked for, and what it concludes. A verdict has not yet been verified or put
+//! into words.
 
 use super::answer::Answer;
 use super::proof::Refutation;
 use crate::problem::{Paths, Solution, Status};
 
-/// What is wanted of a routing.
+/// How good a routing the caller wants.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Effort {
-    /// Only whether there is one, which is in doubt.
+    /// Any routing will do. The caller only wants to know whether one exists, and expects that it
+    /// may not.
     Trial,
-    /// A short one, as by `Options::effort`.
+    /// A short routing is wanted. The number multiplies the work spent on shortening, as
+    /// `Options::effort` does.
     Shorten(u32),
 }
 
 /// The shortest routing known, and how short one could be.
 pub(crate) struct Best {
     pub(crate) routing: Vec<Paths>,
-    /// Proved: no routing has less wire.
+    /// A proved lower bound on the wire length of any routing.
     pub(crate) bound: u64,
 }
 
+/// What a strategy concludes about a whole problem.
 pub(crate) enum Verdict {
     Routed(Best),
     Refuted(Refutation),
-    /// The nets that were routed, the rest left empty; and the net at which the strategy stopped.
+    /// The strategy neither routed nor refuted the problem.
     Unknown {
+        /// The paths of each net. They are empty for a net that was not routed.
         partial: Vec<Paths>,
+        /// The net at which the strategy stopped, if it can name one.
         stuck: Option<usize>,
     },
-    /// The strategy cannot take on such a problem.
+    /// The strategy does not handle this kind of problem.
     Unsuited,
-    /// What a router from outside the crate says, not yet checked.
+    /// The answer of a router from outside the crate, which has not been checked yet.
     Given(Box<Solution>),
 }
 
 impl Effort {
-    /// The units of effort that go into less wire.
+    /// The multiplier for the work spent on shortening a routing. It is 0 for a trial.
     pub(crate) fn units(self) -> u32 {
         if let Self::Shorten(units) = self {
             units
@@ -53,6 +59,7 @@ impl Verdict {
         }
     }
 
+    /// Whether the verdict says that the problem is routed, or that it is impossible.
     pub(crate) fn is_decided(&self) -> bool {
         match self {
             Self::Routed(_) | Self::Refuted(_) => true,
@@ -61,7 +68,8 @@ impl Verdict {
         }
     }
 
-    /// Without the partial routing.
+    /// Converts the verdict to an `Answer`. A partial routing is dropped, and the answer of an
+    /// outside router becomes `Open`.
     pub(crate) fn into_answer(self) -> Answer<Best, Refutation> {
         match self {
             Self::Routed(best) => Answer::Found(best),
@@ -71,7 +79,7 @@ impl Verdict {
     }
 }
 
-/// The nets that have paths.
+/// The number of nets in `routing` that have paths.
 pub(crate) fn routed_count(routing: &[Paths]) -> usize {
     routing.iter().filter(|paths| !paths.is_empty()).count()
 }
