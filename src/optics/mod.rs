@@ -1,5 +1,9 @@
 //! What light does on a programmed chip: where it goes, and its spectrum.
 //!
+//! Begin with `trace.rs`, which describes where light ends up. `tracer.rs` works that out by adding
+//! powers. `spectrum.rs` adds fields instead, so that light interferes, and leaves the sums to
+//! `network.rs`.
+//!
 //! May use: `mesh`, `problem`, `support`.
 
 mod network;

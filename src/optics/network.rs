@@ -1,8 +1,9 @@
-//! The field that light from one source has at each of its ends, at any frequency.
+//! The field that light from one source has at each place where it ends, at any frequency.
 //!
 //! Between the couplers that split, light runs along strands, each with a gain and a delay. The
-//! strands are eliminated one by one, which sums up all rounds of every loop exactly. The order of
-//! that is worked out once, and replayed for each frequency.
+//! strands are the edges of a graph. Its inner nodes are eliminated one by one, until only edges
+//! from the source to the ends are left. That sums all round trips of every loop exactly. The order
+//! of the operations is worked out once, and replayed for each frequency.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
@@ -17,79 +18,107 @@ use crate::support::hash::IntMap;
 use crate::support::interrupt::unless_interrupted;
 use crate::support::memory::TRACING;
 
-/// For each frequency. A mesh in which hundreds of couplers split may take more.
+/// The most operations that the fields at one frequency may take. It bounds time and memory. A mesh
+/// in which hundreds of couplers split may need more, and is then refused.
 pub(super) const MOST_OPERATIONS: usize = 5_000_000;
-/// About what a node takes with its edges, and what an operation takes with the edge that it adds.
+/// About how many bytes a node takes, with its edges.
 const NODE_BYTES: usize = 600;
+/// About how many bytes an operation takes, with the edge that it adds.
 const OPERATION_BYTES: usize = 64;
-/// The strand that starts at the source.
-const LASER: usize = 0;
+/// The number of the node at which the light enters.
+const SOURCE: usize = 0;
 
-/// From the start of one strand to the start of another, or to an end.
-struct Edge {
+/// An edge of the strand graph: the way that light takes from one node to the next, without
+/// splitting.
+struct Strand {
     from: usize,
     to: usize,
+    /// The factor by which the strand multiplies the field at the centre frequency.
     gain: Complex64,
     delay_ps: f64,
 }
 
-/// On the gains of the edges, by their places.
+/// One step of the elimination. It updates the gain of one edge, and names edges by their numbers.
 #[derive(Clone, Copy)]
 enum Operation {
-    /// Sums up the rounds of a loop that lies before an edge.
+    /// Multiplies `edge` by the sum over all round trips of a loop at its start. `round_trip` is
+    /// the loop's edge.
     Echo { edge: u32, round_trip: u32 },
-    /// Adds a way along two edges to a third.
+    /// Adds to `edge` the gain of the way along `first` and then `second`.
     Bypass { edge: u32, first: u32, second: u32 },
 }
 
-/// The strands that the light from one source runs along.
-pub(super) struct Strands {
-    nodes: Nodes,
-    edges: Vec<Edge>,
+/// The strands that the light from one source runs along, and the nodes between them.
+pub(super) struct StrandGraph {
+    nodes: StrandNodes,
+    edges: Vec<Strand>,
 }
 
-pub(super) struct Network {
-    edges: Vec<Edge>,
+/// The recorded elimination of a strand graph. Replaying it gives the fields at the ends for one
+/// frequency.
+pub(super) struct TransferPlan {
+    edges: Vec<Strand>,
     operations: Vec<Operation>,
-    /// Of the edges, with those that eliminating adds.
-    places: usize,
-    /// The last arc of each way, and the edge from the source to it.
+    /// The number of edges, including those that the elimination adds.
+    edge_count: usize,
+    /// The arcs at which the light ends.
     pub(super) ends: Vec<ArcId>,
-    answers: Vec<u32>,
+    /// For each end, the number of the edge from the source to it.
+    edges_to_ends: Vec<u32>,
 }
 
-/// The nodes that light has got to: the source, the exits of couplers that split, and the ends.
+/// A node of the strand graph: the source, an exit of a coupler that splits, or an end.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct StrandNode {
+    arc: ArcId,
+    /// Whether the light goes no further than `arc`. If not, a strand begins at `arc`.
+    is_end: bool,
+}
+
+impl StrandNode {
+    fn start(arc: ArcId) -> Self {
+        Self { arc, is_end: false }
+    }
+
+    fn end(arc: ArcId) -> Self {
+        Self { arc, is_end: true }
+    }
+}
+
+/// The nodes that the light has reached, numbered in the order in which it reached them.
 #[derive(Default)]
-struct Nodes {
-    /// The arc of each, and whether it is an end.
-    list: Vec<(ArcId, bool)>,
-    numbers: IntMap<(ArcId, bool), usize>,
+struct StrandNodes {
+    list: Vec<StrandNode>,
+    numbers: IntMap<StrandNode, usize>,
 }
 
-impl Nodes {
-    fn number(&mut self, arc: ArcId, is_end: bool) -> usize {
-        *self.numbers.entry((arc, is_end)).or_insert_with(|| {
-            self.list.push((arc, is_end));
+impl StrandNodes {
+    /// The number of `node`, which is added if it is new.
+    fn number(&mut self, node: StrandNode) -> usize {
+        *self.numbers.entry(node).or_insert_with(|| {
+            self.list.push(node);
             self.list.len() - 1
         })
     }
 }
 
-impl Strands {
-    /// Where the chip has no delays, a pass counts as a nanosecond.
+impl StrandGraph {
+    /// Follows the light from `source` to all its ends. On a chip without delays, one pass through
+    /// a coupler counts as a nanosecond.
     pub(super) fn new(chip: &Instance, optics: &Optics<'_>, source: ArcId) -> Result<Self> {
-        // The source's own arc may be lit again from behind, and is then a node of its own.
-        let mut nodes = Nodes::default();
-        nodes.list.push((source, false));
+        // The source is left out of `numbers`. If light comes round to its arc again, the arc gets
+        // a second node.
+        let mut nodes = StrandNodes::default();
+        nodes.list.push(StrandNode::start(source));
         let mut edges = Vec::new();
-        let mut from = LASER;
+        let mut from = SOURCE;
         let mut memory = TRACING.gauge();
-        while let Some(&(start, is_end)) = nodes.list.get(from) {
+        while let Some(&StrandNode { arc, is_end }) = nodes.list.get(from) {
             memory.add(NODE_BYTES)?;
             if !is_end {
-                follow(chip, optics, start, |arc, is_end, gain, delay_ps| {
-                    let to = nodes.number(arc, is_end);
-                    edges.push(Edge {
+                follow(chip, optics, arc, |node, gain, delay_ps| {
+                    let to = nodes.number(node);
+                    edges.push(Strand {
                         from,
                         to,
                         gain,
@@ -103,60 +132,60 @@ impl Strands {
     }
 
     pub(super) fn end_count(&self) -> usize {
-        self.nodes
-            .list
-            .iter()
-            .filter(|&&(_, is_end)| is_end)
-            .count()
+        self.nodes.list.iter().filter(|node| node.is_end).count()
     }
 
-    /// The delays by which ways differ that meet again: round trips, and differences of arms.
+    /// The beats of the graph, in picoseconds. A beat is the difference in delay between two ways
+    /// that meet, such as a ring's round trip or the difference of two arms.
     pub(super) fn beats_ps(&self) -> Vec<f64> {
-        let mut arrivals = IntMap::from_iter([(LASER, 0.0)]);
-        let beat = |edge: &Edge| {
+        let mut arrivals = IntMap::from_iter([(SOURCE, 0.0)]);
+        let mut beats = Vec::new();
+        for edge in &self.edges {
             let arrival = arrivals[&edge.from] + edge.delay_ps;
-            (arrival - *arrivals.entry(edge.to).or_insert(arrival)).abs()
-        };
-        self.edges
-            .iter()
-            .map(beat)
-            .filter(|&beat| beat > 1e-6)
-            .collect()
+            let first_arrival = *arrivals.entry(edge.to).or_insert(arrival);
+            let beat = (arrival - first_arrival).abs();
+            if beat > 1e-6 {
+                beats.push(beat);
+            }
+        }
+        beats
     }
 
-    /// Works out the order of eliminating; `None` if that takes over `MOST_OPERATIONS`.
-    pub(super) fn eliminated(self) -> Result<Option<Network>> {
+    /// Works out the operations that eliminate all inner nodes. Returns `None` if they would be
+    /// more than `MOST_OPERATIONS`.
+    pub(super) fn eliminated(self) -> Result<Option<TransferPlan>> {
         let nodes = self.nodes.list;
         TRACING.ensure(NODE_BYTES * nodes.len())?;
         let mut elimination = Elimination::new(nodes.len(), &self.edges);
-        if !elimination.run((1..nodes.len()).filter(|&node| !nodes[node].1))? {
+        if !elimination.run((1..nodes.len()).filter(|&node| !nodes[node].is_end))? {
             return Ok(None);
         }
-        let answers = &elimination.leaving[LASER];
-        Ok(Some(Network {
+        let edges_to_ends = &elimination.leaving[SOURCE];
+        Ok(Some(TransferPlan {
             edges: self.edges,
-            ends: answers.keys().map(|&end| nodes[end].0).collect(),
-            answers: answers.values().copied().collect(),
+            ends: edges_to_ends.keys().map(|&end| nodes[end].arc).collect(),
+            edges_to_ends: edges_to_ends.values().copied().collect(),
             operations: elimination.operations,
-            places: elimination.places as usize,
+            edge_count: elimination.edge_count as usize,
         }))
     }
 }
 
-impl Network {
-    /// At each of its ends.
+impl TransferPlan {
+    /// The field at each of the `ends`, at `detuning_ghz` from the centre frequency.
     pub(super) fn fields(&self, detuning_ghz: f64) -> Vec<Complex64> {
-        let turn = |edge: &Edge| Complex64::cis(-TAU * detuning_ghz * edge.delay_ps / 1000.0);
+        let turn = |edge: &Strand| Complex64::cis(-TAU * detuning_ghz * edge.delay_ps / 1000.0);
         let mut gains: Vec<_> = self
             .edges
             .iter()
             .map(|edge| edge.gain * turn(edge))
             .collect();
-        gains.resize(self.places, Complex64::ZERO);
+        gains.resize(self.edge_count, Complex64::ZERO);
         for &operation in &self.operations {
             match operation {
                 Operation::Echo { edge, round_trip } => {
-                    // A loop that loses nothing lets nothing out either.
+                    // The sum is infinite only for a loop that loses no light, and such a loop lets
+                    // no light out.
                     let echoes = (1.0 - gains[round_trip as usize]).inv();
                     gains[edge as usize] *= if echoes.is_finite() {
                         echoes
@@ -174,20 +203,20 @@ impl Network {
                 }
             }
         }
-        self.answers
+        self.edges_to_ends
             .iter()
             .map(|&edge| gains[edge as usize])
             .collect()
     }
 }
 
-/// Follows the strand from `start`, and reports each arc that it `leads_to`: whether that is an
-/// end, and the gain and the delay up to it.
+/// Follows the light from `start` until it splits or ends. Calls `leads_to` with each node that it
+/// reaches, and with the gain and the delay on the way there.
 fn follow(
     chip: &Instance,
     optics: &Optics<'_>,
     start: ArcId,
-    mut leads_to: impl FnMut(ArcId, bool, Complex64, f64),
+    mut leads_to: impl FnMut(StrandNode, Complex64, f64),
 ) {
     let graph = chip.graph();
     let delay_ps = |passes: u32, extra: f64| {
@@ -204,7 +233,7 @@ fn follow(
         gain *= Complex64::cis(optics.along(arc));
         extra += chip.ruler.extra(graph, arc);
         let Some((exits, ratio)) = graph.exits(arc).zip(optics.ratio_ahead(arc)) else {
-            return leads_to(arc, true, gain, delay_ps(passes, extra));
+            return leads_to(StrandNode::end(arc), gain, delay_ps(passes, extra));
         };
         gain *= chip
             .loss_db_behind(&exits[..1])
@@ -216,35 +245,40 @@ fn follow(
             _ => {
                 for (exit, pass) in exits.into_iter().zip(Pass::BOTH) {
                     let gain = gain * optics.through(arc, pass);
-                    leads_to(exit, false, gain, delay_ps(passes + 1, extra));
+                    leads_to(StrandNode::start(exit), gain, delay_ps(passes + 1, extra));
                 }
                 return;
             }
         };
         gain *= optics.through(arc, pass);
         arc = exits[pass as usize];
-        // Only a source can lie on a closed ring, and its light never leaves.
+        // The light is on a closed ring, and never leaves. That can happen only if the source
+        // itself lies on the ring.
         if arc == start {
             return;
         }
     }
 }
 
-/// For each node, the places of the edges that leave it and enter it, by the node at their far end.
+/// A graph whose nodes are being eliminated, and the operations recorded so far.
 struct Elimination {
+    /// For each node, the numbers of the edges that leave it, keyed by the node that they lead to.
     leaving: Vec<BTreeMap<usize, u32>>,
+    /// For each node, the numbers of the edges that enter it, keyed by the node that they come
+    /// from.
     entering: Vec<BTreeMap<usize, u32>>,
-    places: u32,
+    edge_count: u32,
     operations: Vec<Operation>,
 }
 
 impl Elimination {
-    /// No two of `edges` join the same nodes.
-    fn new(nodes: usize, edges: &[Edge]) -> Self {
+    /// Numbers the `edges` in their order. No two of them may lead from the same node to the same
+    /// node.
+    fn new(nodes: usize, edges: &[Strand]) -> Self {
         let mut elimination = Self {
             leaving: vec![BTreeMap::new(); nodes],
             entering: vec![BTreeMap::new(); nodes],
-            places: 0,
+            edge_count: 0,
             operations: Vec::new(),
         };
         for edge in edges {
@@ -253,29 +287,25 @@ impl Elimination {
         elimination
     }
 
-    /// The place of an edge, which is added if it is new.
+    /// The number of the edge between two nodes. The edge is added if it is new.
     fn edge(&mut self, from: usize, to: usize) -> u32 {
         *self.leaving[from].entry(to).or_insert_with(|| {
-            self.entering[to].insert(from, self.places);
-            self.places += 1;
-            self.places - 1
+            self.entering[to].insert(from, self.edge_count);
+            self.edge_count += 1;
+            self.edge_count - 1
         })
     }
 
-    /// Eliminates `nodes`, always the one that adds the fewest edges (Markowitz). Says whether it
-    /// got through within `MOST_OPERATIONS`.
+    /// Eliminates `nodes`, preferring those that add the fewest edges (Markowitz's rule). Returns
+    /// `false` if that takes more than `MOST_OPERATIONS`.
     fn run(&mut self, nodes: impl Iterator<Item = usize>) -> Result<bool> {
         let mut memory = TRACING.gauge();
-        let fill = |this: &Self, node: usize| {
-            let [entering, leaving] = [&this.entering, &this.leaving].map(|it| it[node].len());
-            entering.saturating_sub(1) * leaving.saturating_sub(1)
-        };
         let mut queue: BinaryHeap<_> = nodes
-            .map(|node| Reverse((fill(self, node), node)))
+            .map(|node| Reverse((self.fill_in(node), node)))
             .collect();
         while let Some(Reverse((listed, node))) = queue.pop() {
-            if fill(self, node) > listed {
-                queue.push(Reverse((fill(self, node), node)));
+            if self.fill_in(node) > listed {
+                queue.push(Reverse((self.fill_in(node), node)));
                 continue;
             }
             let operations = self.operations_for(node);
@@ -289,17 +319,24 @@ impl Elimination {
         Ok(true)
     }
 
-    /// How many operations eliminating `node` adds. A loop on it counts among its entering edges,
-    /// since it adds an echo to each edge that leaves.
+    /// The Markowitz count of `node`: an estimate of the new edges that eliminating it adds.
+    fn fill_in(&self, node: usize) -> usize {
+        self.entering[node].len().saturating_sub(1) * self.leaving[node].len().saturating_sub(1)
+    }
+
+    /// The number of operations that eliminating `node` adds: one for each pair of an entering and
+    /// a leaving edge. A loop on the node counts only as an entering edge.
     fn operations_for(&self, node: usize) -> usize {
         let leaving = &self.leaving[node];
         self.entering[node].len() * (leaving.len() - usize::from(leaving.contains_key(&node)))
     }
 
+    /// Removes `node`, and joins each node before it directly to each node after it.
     fn eliminate(&mut self, node: usize) {
         let mut leaving = std::mem::take(&mut self.leaving[node]);
         let mut entering = std::mem::take(&mut self.entering[node]);
-        if let Some(round_trip) = leaving.remove(&node).and(entering.remove(&node)) {
+        if let Some(round_trip) = leaving.remove(&node) {
+            entering.remove(&node);
             let echo = |&edge| Operation::Echo { edge, round_trip };
             self.operations.extend(leaving.values().map(echo));
         }

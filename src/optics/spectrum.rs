@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::network::{MOST_OPERATIONS, Network, Strands};
+use super::network::{MOST_OPERATIONS, StrandGraph, TransferPlan};
 use super::trace::place;
 use super::tracer::{end_at, joined_ports};
 use crate::mesh::{ArcId, Pin};
@@ -15,19 +15,20 @@ use crate::support::interrupt::unless_interrupted;
 use crate::support::memory::SWEEPING;
 use crate::support::text::{csv, csv_cell, thousands, tidy};
 
-/// A spectrum has no more values, over all its curves.
+/// The most points that a spectrum may have, over all its curves.
 const MOST_VALUES: usize = 20_000_000;
-/// About what a curve takes beside its values.
+/// About how many bytes a curve takes, not counting its values.
 const CURVE_BYTES: usize = 250;
 
-/// The frequencies to look at.
+/// The frequencies at which a spectrum is computed.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Sweep {
-    /// From the lowest to the highest, round the centre frequency, in the unit of
-    /// [`Spectrum::detuning`]. Unless set, it is about two free spectral ranges.
+    /// The distance from the lowest frequency to the highest, in the unit of
+    /// [`Spectrum::detuning`]. The centre frequency lies in the middle. The default is about two
+    /// free spectral ranges.
     pub span: Option<f64>,
-    /// How many; 801 unless set.
+    /// The number of frequencies. The default is 801.
     pub points: usize,
 }
 
@@ -40,36 +41,41 @@ impl Default for Sweep {
     }
 }
 
-/// The light from some sources at each place that it gets to, with all its ways interfering.
+/// How much light gets from each source to each end, at each frequency. Light that arrives by
+/// several ways interferes.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Spectrum {
-    /// The distances from the centre frequency.
+    /// The frequencies, each as its offset from the centre frequency.
     pub detuning: Vec<f64>,
-    /// Whether those are in gigahertz. On a chip without delays they are in cycles for each pass,
-    /// so that a ring of length L resonates every 1/L.
+    /// Whether the detunings are in gigahertz. On a chip without delays they are in cycles per pass
+    /// through a coupler, so that a ring of length L resonates every 1/L.
     pub is_in_ghz: bool,
-    /// By source, and of one source the strongest at the centre first.
+    /// The curves, grouped by source. Within a group, the curve with the most power at the centre
+    /// frequency comes first.
     pub curves: Vec<Curve>,
 }
 
-/// From one source to one end.
+/// The spectrum of the light that gets from one source to one end.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Curve {
     /// The port or the arc at which the light enters.
     pub from: String,
-    /// A port, or else where the light can be followed no further.
+    /// Where the light ends: a port, or a place beyond which it cannot be followed.
     pub to: String,
-    /// For each detuning, the share of the source's power.
+    /// For each detuning, the share of the source's power that arrives.
     pub power: Vec<f64>,
-    /// And the phase of the field, in radians. It falls as the frequency rises.
+    /// For each detuning, the phase of the field in radians. A delay makes the phase fall as the
+    /// frequency rises.
     pub phase: Vec<f64>,
 }
 
-/// The spectrum of `chip`, as `state` sets it, for light that enters at each of `sources`. If there
-/// are none, it enters where the nets of `state` get their light from outside, or else at each port
-/// whose light gets to a port. Phases that `state` does not give are 0.
+/// The spectrum of `chip` with the settings of `state`, for light that enters at each of `sources`.
+/// Phases that `state` does not give are 0.
+///
+/// If `sources` is empty, light enters wherever a net of `state` is fed from outside. If `state` has
+/// no nets either, light enters at each port from which it reaches a port.
 ///
 /// ```
 /// use lmroute::chip::{Sweep, spectrum};
@@ -94,22 +100,11 @@ pub fn spectrum(
     sweep: Sweep,
 ) -> Result<Spectrum> {
     check(chip, sweep)?;
-    let graph = chip.graph();
-    let optics = state.optics(graph, chip.problem().shifters)?;
-    let sources = match sources {
-        [] if state.nets.is_empty() => joined_ports(graph, &optics.ratios),
-        [] => state
-            .nets
-            .iter()
-            .filter_map(|net| outer_source(&optics, net))
-            .collect(),
-        pins => pins
-            .iter()
-            .map(|&pin| chip.source_arc(pin))
-            .collect::<Result<_>>()?,
-    };
-    // A network can be large, so only that of one source is held at a time.
-    let strands_from = |source| Strands::new(chip, &optics, source);
+    let optics = state.optics(chip.graph(), chip.problem().shifters)?;
+    let sources = source_arcs(chip, state, &optics, sources)?;
+    // A strand graph can be large, so only one is held at a time. Each is built twice: first to
+    // size the sweep, and then to compute it.
+    let strands_from = |source| StrandGraph::new(chip, &optics, source);
     let mut curves = 0;
     let mut beats = Beats::default();
     for &source in &sources {
@@ -118,14 +113,7 @@ pub fn spectrum(
         curves += strands.end_count();
         beats.add(strands.beats_ps());
     }
-    if sweep.points.saturating_mul(curves.max(1)) > MOST_VALUES {
-        let [points, limit] = [sweep.points, MOST_VALUES].map(|it| thousands(it as u64));
-        return Err(Error::new(format!(
-            "{curves} curves of {points} points are over the limit of {limit} values; name fewer sources, or ask for fewer points"
-        )));
-    }
-    let numbers = sweep.points * (1 + 2 * curves);
-    SWEEPING.ensure(numbers * size_of::<f64>() + curves * CURVE_BYTES)?;
+    ensure_room(sweep.points, curves)?;
     let span = sweep.span.unwrap_or_else(|| beats.usual_span());
     let last = (sweep.points - 1) as f64;
     let at = |point: usize| span * (2.0 * point as f64 - last) / (2.0 * last.max(1.0));
@@ -136,12 +124,43 @@ pub fn spectrum(
     };
     spectrum.curves.reserve_exact(curves);
     for source in sources {
-        let network = strands_from(source)?
+        let plan = strands_from(source)?
             .eliminated()?
             .ok_or_else(too_much_work)?;
-        spectrum.add_curves(&optics, source, &network)?;
+        spectrum.add_curves(&optics, source, &plan)?;
     }
     Ok(spectrum)
+}
+
+/// The arcs at which light enters: the `named` pins if there are any, else the sources of the nets
+/// in `state`, else every port that is joined to a port.
+fn source_arcs(
+    chip: &Instance,
+    state: &ChipState,
+    optics: &Optics<'_>,
+    named: &[Pin],
+) -> Result<Vec<ArcId>> {
+    if !named.is_empty() {
+        named.iter().map(|&pin| chip.source_arc(pin)).collect()
+    } else if state.nets.is_empty() {
+        Ok(joined_ports(chip.graph(), &optics.ratios))
+    } else {
+        let nets = state.nets.iter();
+        Ok(nets.filter_map(|net| outer_source(optics, net)).collect())
+    }
+}
+
+/// Refuses a spectrum that has too many values, or that would not fit into memory.
+fn ensure_room(points: usize, curves: usize) -> Result<()> {
+    if points.saturating_mul(curves.max(1)) > MOST_VALUES {
+        let [points, limit] = [points, MOST_VALUES].map(|it| thousands(it as u64));
+        return Err(Error::new(format!(
+            "{curves} curves of {points} points are over the limit of {limit} values; \
+             name fewer sources, or ask for fewer points"
+        )));
+    }
+    let numbers = points * (1 + 2 * curves);
+    SWEEPING.ensure(numbers * size_of::<f64>() + curves * CURVE_BYTES)
 }
 
 fn too_much_work() -> Error {
@@ -151,6 +170,7 @@ fn too_much_work() -> Error {
     ))
 }
 
+/// Refuses a sweep that makes no sense, or a layout whose delays are not known.
 fn check(chip: &Instance, sweep: Sweep) -> Result<()> {
     if sweep.points == 0 {
         Err(Error::new("write a number from 1 up").at("points"))
@@ -169,7 +189,7 @@ fn check(chip: &Instance, sweep: Sweep) -> Result<()> {
     }
 }
 
-/// The first arc of `net`, unless a coupler that is set feeds that.
+/// The first arc of `net`, or `None` if the net gets its light from a coupler that splits.
 fn outer_source(optics: &Optics<'_>, net: &RoutedNet) -> Option<ArcId> {
     let arc = optics.graph.arc(*net.paths.first()?.first()?)?;
     let behind = optics.ratio_ahead(arc.opposite());
@@ -177,36 +197,49 @@ fn outer_source(optics: &Optics<'_>, net: &RoutedNet) -> Option<ArcId> {
     (!splits).then_some(arc)
 }
 
-/// How many beats call for each span. The spans are rounded, so there are few of them, and as they
-/// are positive their bits sort as they do.
+/// A histogram from which the default span of a sweep is chosen. A beat is the difference in delay
+/// between two ways that meet, and it calls for a span of two free spectral ranges.
 #[derive(Default)]
-struct Beats(BTreeMap<u64, usize>);
+struct Beats {
+    /// The number of beats for each span, keyed by the bits of the span. The bits of positive
+    /// floats sort as their values do.
+    by_span: BTreeMap<u64, usize>,
+}
 
 impl Beats {
     fn add(&mut self, mut beats_ps: Vec<f64>) {
         beats_ps.sort_by(f64::total_cmp);
         for equal in beats_ps.chunk_by(|one, other| one == other) {
-            // Twice the free spectral range, to two digits.
+            // Twice the free spectral range, in GHz. Rounding it to two digits keeps the histogram
+            // small.
             let span = 2000.0 / equal[0];
             let span: f64 = format!("{span:.1e}").parse().unwrap_or(span);
-            *self.0.entry(span.to_bits()).or_default() += equal.len();
+            *self.by_span.entry(span.to_bits()).or_default() += equal.len();
         }
     }
 
     /// The span of the median beat, or 1 if there are no beats.
     fn usual_span(&self) -> f64 {
-        let middle = self.0.values().sum::<usize>() / 2;
+        let middle = self.by_span.values().sum::<usize>() / 2;
         let mut passed = 0;
-        let median = self.0.iter().rev().find(|&(_, count)| {
+        for (&bits, count) in self.by_span.iter().rev() {
             passed += count;
-            passed > middle
-        });
-        median.map_or(1.0, |(&bits, _)| f64::from_bits(bits))
+            if passed > middle {
+                return f64::from_bits(bits);
+            }
+        }
+        1.0
     }
 }
 
 impl Spectrum {
-    fn add_curves(&mut self, optics: &Optics<'_>, source: ArcId, network: &Network) -> Result<()> {
+    /// Computes and adds the curves from `source` to each end of `plan`.
+    fn add_curves(
+        &mut self,
+        optics: &Optics<'_>,
+        source: ArcId,
+        plan: &TransferPlan,
+    ) -> Result<()> {
         let graph = optics.graph;
         let curve = |&end: &ArcId| {
             let (kind, at) = end_at(graph, end);
@@ -217,10 +250,10 @@ impl Spectrum {
                 phase: Vec::with_capacity(self.detuning.len()),
             }
         };
-        let mut curves: Vec<_> = network.ends.iter().map(curve).collect();
+        let mut curves: Vec<_> = plan.ends.iter().map(curve).collect();
         for &detuning in &self.detuning {
             unless_interrupted()?;
-            for (curve, field) in curves.iter_mut().zip(network.fields(detuning)) {
+            for (curve, field) in curves.iter_mut().zip(plan.fields(detuning)) {
                 curve.power.push(field.norm_sqr());
                 curve.phase.push(field.arg());
             }
@@ -239,8 +272,8 @@ impl Spectrum {
         }
     }
 
-    /// A row for each curve and frequency, with the columns `from`, `to`, `detuning_ghz` or
-    /// `detuning_cycles`, `power` and `phase_rad`.
+    /// The spectrum as CSV. It has a row for each curve and frequency, with the columns `from`,
+    /// `to`, `detuning_ghz` or `detuning_cycles`, `power` and `phase_rad`.
     pub fn to_csv(&self) -> String {
         let mut table = Vec::new();
         self.write_csv(&mut table).expect("written to memory");

@@ -1,4 +1,5 @@
-//! Where light goes on a chip of which only the coupler settings are known.
+//! A trace: where the light from one source goes on a programmed chip. This file has the types and
+//! their text, and `tracer.rs` computes them.
 
 use std::fmt;
 
@@ -8,27 +9,29 @@ use crate::mesh::ArcName;
 use crate::support::input::{keywords, serialize_as_text};
 use crate::support::text::{plain, rounded, tidy};
 
-/// No echo of an end is listed that is under this share of its strongest.
+/// The weakest echo that is listed, as a share of the strongest echo at the same end.
 pub(super) const FAINTEST_ECHO: f64 = 1e-6;
+/// The most echoes of one end that the text of a trace lists.
 const ECHOES_IN_WORDS: usize = 4;
 
-/// The light from one source. Powers are shares of what enters, and add up as if the light were
-/// incoherent. That is exact where light gets to an end by one way only. Where ways meet, a laser's
-/// light interferes, and the sum need not even be its mean over all phases; [`TraceEnd::coherent`]
-/// has what a laser gives.
+/// Where the light from one source goes. Each power is a share of the power that enters.
+///
+/// Powers are added as if the light were incoherent. That is exact where light reaches an end by
+/// one way only. Where ways meet, a laser's light interferes, and the sum of the powers need not
+/// even be its mean over all phases. [`TraceEnd::coherent`] has the result for a laser.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Trace {
-    /// The port or the arc at which it enters.
+    /// The port or the arc at which the light enters.
     pub from: String,
-    /// Where it ends up, strongest first.
+    /// The places where the light ends, with the strongest first.
     pub ends: Vec<TraceEnd>,
-    /// What the couplers on the way absorb.
+    /// The power that the couplers on the way absorb.
     pub absorbed: f64,
-    /// What was still going round when it was too faint to follow, or had been followed for too
-    /// long.
+    /// The power that was still circulating when the trace stopped, because it was too faint or had
+    /// been followed for too long.
     pub untraced: f64,
-    /// The arcs that it passes, in the order in which it first gets to them.
+    /// The arcs that carry light, in the order in which the light first reaches them.
     pub arcs: Vec<LitArc>,
 }
 
@@ -36,42 +39,44 @@ pub struct Trace {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct TraceEnd {
-    /// What kind of place.
+    /// Why the light ends here.
     pub kind: EndKind,
-    /// The port, or else the coupler.
+    /// The name of the port or the coupler at which the light ends.
     pub at: String,
-    /// The last arc.
+    /// The last arc that the light passes.
     pub arc: ArcName,
-    /// All that gets there.
+    /// The total power that arrives, as a share of the power that enters the chip.
     pub power: f64,
-    /// What gets there from a laser at the centre frequency, if the settings give their phases.
+    /// The field that arrives from a laser at the centre frequency. It is `None` if the settings
+    /// give no phases, or if it is too much work to compute.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coherent: Option<Coherent>,
-    /// The power by length, shortest first. Of a long train, only the first and the strong ones.
+    /// The arriving power, split by the length of its way, with the shortest first. Very weak
+    /// echoes are left out, and so is the tail of a long train.
     pub echoes: Vec<Echo>,
 }
 
-/// The field that all ways to an end add up to.
+/// The field at an end, summed over all ways that lead there.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Coherent {
-    /// As a share of what enters.
+    /// The power of the field, as a share of the power that enters the chip.
     pub power: f64,
-    /// In radians.
+    /// The phase of the field, in radians.
     pub phase: f64,
 }
 
-/// How the way of some light ends.
+/// Why light goes no further.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum EndKind {
-    /// At a port.
+    /// The light leaves the chip at a port.
     Port,
-    /// At a terminal that is joined to nothing.
+    /// The light leaves a coupler by a terminal that is joined to nothing.
     Blind,
-    /// In a dead coupler.
+    /// The light enters a dead coupler.
     Dead,
-    /// At a coupler whose setting is not given.
+    /// The light enters a coupler whose setting is not given.
     Unset,
 }
 
@@ -88,15 +93,17 @@ serialize_as_text!(EndKind);
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Echo {
-    /// In waveguides between couplers, or in the unit of a chip on which those are unequal.
+    /// The length of the way: the number of waveguides between couplers, or the sum of their
+    /// lengths if the chip's waveguides are unequal.
     pub length: u32,
-    /// In micrometres of waveguide, on a layout.
+    /// The length of the way's waveguides in micrometres, if the chip is a layout.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub length_um: Option<f64>,
-    /// If the delay of a pass is given.
+    /// The delay of the way in picoseconds, if the delay of a pass through a coupler is given.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay_ps: Option<f64>,
-    /// After loss and splitting.
+    /// The power that arrives after loss and splitting, as a share of the power that enters the
+    /// chip.
     pub power: f64,
 }
 
@@ -104,9 +111,9 @@ pub struct Echo {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct LitArc {
-    /// Which one.
+    /// The name of the arc.
     pub arc: ArcName,
-    /// Over all rounds, so in a ring it can be above 1.
+    /// The power that the arc carries, summed over all round trips. In a ring it can be above 1.
     pub power: f64,
 }
 
@@ -114,6 +121,7 @@ pub(crate) fn percent(share: f64) -> String {
     format!("{}%", rounded(100.0 * share))
 }
 
+/// Describes an end in words. `at` is the name of its port or coupler.
 pub(super) fn place(kind: EndKind, at: &str) -> String {
     match kind {
         EndKind::Port => at.into(),
@@ -136,56 +144,65 @@ impl Echo {
     }
 }
 
-/// A few lines for people.
+/// Writes a short summary for people, with a line for each end.
 impl fmt::Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "from {}", plain(&self.from))?;
         for end in &self.ends {
-            let echo = |echo: &Echo| {
-                let delay = echo.delay_ps.map(|delay| format!("{} ps", tidy(delay)));
-                let notes = Vec::from_iter(
-                    delay
-                        .into_iter()
-                        .chain((end.echoes.len() > 1).then(|| percent(echo.power))),
-                );
-                if notes.is_empty() {
-                    echo.written_length()
-                } else {
-                    format!("{} ({})", echo.written_length(), notes.join(", "))
-                }
-            };
-            let more = (end.echoes.len() > ECHOES_IN_WORDS).then(|| "…".to_owned());
-            let echoes: Vec<_> = end
-                .echoes
-                .iter()
-                .take(ECHOES_IN_WORDS)
-                .map(echo)
-                .chain(more)
-                .collect();
-            writeln!(
-                f,
-                "  to {}: {} at length {}",
-                plain(&end.place()),
-                percent(end.power),
-                echoes.join(", ")
-            )?;
-            if let Some(Coherent { power, phase }) = end.coherent {
-                let power = tidy(power);
-                let phase = (power > 0.0).then(|| format!(", phase {} rad", tidy(phase) + 0.0));
-                let phase = phase.unwrap_or_default();
-                writeln!(
-                    f,
-                    "    from a laser at the centre frequency: {}{phase}",
-                    percent(power)
-                )?;
-            }
+            write_end(f, end)?;
         }
-        let rest = [
+        for (power, what) in [
             (self.absorbed, "absorbed on the way"),
             (self.untraced, "still going round"),
-        ];
-        rest.into_iter()
-            .filter(|it| it.0 >= FAINTEST_ECHO)
-            .try_for_each(|(power, what)| writeln!(f, "  {what}: {}", percent(power)))
+        ] {
+            if power >= FAINTEST_ECHO {
+                writeln!(f, "  {what}: {}", percent(power))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn write_end(f: &mut fmt::Formatter<'_>, end: &TraceEnd) -> fmt::Result {
+    let has_several = end.echoes.len() > 1;
+    let first_echoes = end.echoes.iter().take(ECHOES_IN_WORDS);
+    let mut echoes: Vec<_> = first_echoes
+        .map(|echo| echo_in_words(echo, has_several))
+        .collect();
+    if end.echoes.len() > ECHOES_IN_WORDS {
+        echoes.push("…".into());
+    }
+    writeln!(
+        f,
+        "  to {}: {} at length {}",
+        plain(&end.place()),
+        percent(end.power),
+        echoes.join(", ")
+    )?;
+    if let Some(Coherent { power, phase }) = end.coherent {
+        let power = tidy(power);
+        write!(
+            f,
+            "    from a laser at the centre frequency: {}",
+            percent(power)
+        )?;
+        if power > 0.0 {
+            // Adding 0 turns −0 into 0.
+            write!(f, ", phase {} rad", tidy(phase) + 0.0)?;
+        }
+        writeln!(f)?;
+    }
+    Ok(())
+}
+
+/// The length of `echo`, with its delay in brackets if that is known, and its power if asked for.
+fn echo_in_words(echo: &Echo, with_power: bool) -> String {
+    let mut notes = Vec::new();
+    notes.extend(echo.delay_ps.map(|delay| format!("{} ps", tidy(delay))));
+    notes.extend(with_power.then(|| percent(echo.power)));
+    if notes.is_empty() {
+        echo.written_length()
+    } else {
+        format!("{} ({})", echo.written_length(), notes.join(", "))
     }
 }

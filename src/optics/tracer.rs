@@ -1,8 +1,8 @@
-//! Following light through a chip, one pass of the couplers at a time.
+//! Following light through a chip in rounds. In each round, all light passes one more coupler.
 
 use std::mem::take;
 
-use super::network::Strands;
+use super::network::StrandGraph;
 use super::trace::{Coherent, Echo, EndKind, FAINTEST_ECHO, LitArc, Trace, TraceEnd};
 use crate::mesh::{ArcId, FaultState, Graph, Pin};
 use crate::problem::{ChipState, Instance, Optics, Ratios, left_after};
@@ -12,28 +12,31 @@ use crate::support::interrupt::unless_interrupted;
 use crate::support::memory::{Gauge, TRACING};
 use crate::support::text::tidy;
 
-/// Light is followed until splitting alone has left less of it than this.
+/// Light is dropped once splitting alone has reduced it below this share of the input. A smaller
+/// share is more exact, but follows a ring for longer.
 const FAINTEST: f64 = 1e-12;
-/// The light from one source is followed for so many steps, or on a larger chip for one step an
-/// arc.
+/// The most steps for one source, where a step takes the light on one arc through one coupler. A
+/// chip with more arcs than this gets as many steps as it has arcs.
 const MOST_STEPS: usize = 2_000_000;
+/// The steps between two checks for an interrupt.
 const STEPS_PER_CHECK: usize = 1 << 16;
-/// No more echoes are listed for an end.
+/// The most echoes that are listed for one end.
 const MOST_ECHOES: usize = 100;
 
-/// Follows the light that enters `chip` at `from`.
-/// Its faults and losses count, and its nets do not.
+/// Follows the light that enters `chip` at `from`, with the settings of `state`. The chip's faults
+/// and losses apply, but the nets of its problem play no part.
 pub fn trace(chip: &Instance, state: &ChipState, from: Pin) -> Result<Trace> {
     Tracer::new(chip, state)?.follow(chip.source_arc(from)?)
 }
 
-/// The same from each port whose light gets to a port.
+/// Follows the light from each port of `chip`, with the settings of `state`. Returns the traces of
+/// the ports whose light reaches a port.
 pub fn trace_ports(chip: &Instance, state: &ChipState) -> Result<Vec<Trace>> {
     traces(chip, state, &[])?.collect()
 }
 
-/// One trace after another: from each of `sources`, or if there are none, from each port whose
-/// light gets to a port.
+/// An iterator that traces the light from each of `sources`, one at a time. If `sources` is empty,
+/// it traces each port whose light reaches a port.
 pub(crate) fn traces<'a>(
     chip: &'a Instance,
     state: &ChipState,
@@ -41,14 +44,13 @@ pub(crate) fn traces<'a>(
 ) -> Result<impl Iterator<Item = Result<Trace>> + use<'a>> {
     let mut tracer = Tracer::new(chip, state)?;
     let are_named = !sources.is_empty();
-    let arcs = match are_named {
-        true => sources
-            .iter()
-            .map(|&pin| chip.source_arc(pin))
-            .collect::<Result<_>>()?,
-        false => joined_ports(chip.graph(), &tracer.optics.ratios),
+    let arcs = if are_named {
+        let named = sources.iter().map(|&pin| chip.source_arc(pin));
+        named.collect::<Result<_>>()?
+    } else {
+        joined_ports(chip.graph(), &tracer.optics.ratios)
     };
-    // The light of a joined port may still be too faint when it gets there.
+    // A port may be joined to another, and yet its light be too faint to follow all the way.
     let is_wanted =
         move |trace: &Trace| are_named || trace.ends.iter().any(|end| end.kind == EndKind::Port);
     Ok(arcs
@@ -57,13 +59,17 @@ pub(crate) fn traces<'a>(
         .filter(move |trace| trace.as_ref().map_or(true, is_wanted)))
 }
 
-/// The ports from which a way leads to a port. Ways run in both directions, so one flood from all
-/// finds them.
+/// The ports from which some light can reach a port. Every way can be taken in both directions, so
+/// one search from all ports at once finds them.
 pub(super) fn joined_ports(graph: &Graph, ratios: &Ratios) -> Vec<ArcId> {
     let mut reached = IntSet::default();
     let mut open = graph.ports().to_vec();
     while let Some(arc) = open.pop() {
-        open.extend(onward(graph, ratios, arc).filter(|&exit| reached.insert(exit)));
+        for exit in onward(graph, ratios, arc) {
+            if reached.insert(exit) {
+                open.push(exit);
+            }
+        }
     }
     let ports = graph.ports().iter().copied();
     ports
@@ -79,21 +85,20 @@ pub(super) fn end_at(graph: &Graph, arc: ArcId) -> (EndKind, String) {
     (kind.unwrap_or(EndKind::Unset), at)
 }
 
-/// The share that crosses the coupler ahead of `arc`, or else why light goes no further.
+/// The share of the light that crosses the coupler ahead of `arc`, or the reason why light goes no
+/// further.
 fn ratio_ahead(graph: &Graph, ratios: &Ratios, arc: ArcId) -> std::result::Result<f64, EndKind> {
     match (graph.coupler_key(arc), graph.fault_ahead(arc)) {
-        (None, _) => Err(if graph.is_blind(arc) {
-            EndKind::Blind
-        } else {
-            EndKind::Port
-        }),
+        (None, _) if graph.is_blind(arc) => Err(EndKind::Blind),
+        (None, _) => Err(EndKind::Port),
         (_, Some(FaultState::Dead)) => Err(EndKind::Dead),
-        (_, Some(stuck)) => Ok(u8::from(stuck == FaultState::Cross).into()),
+        (_, Some(FaultState::Bar)) => Ok(0.0),
+        (_, Some(FaultState::Cross)) => Ok(1.0),
         (Some(key), None) => ratios.get(&key).copied().ok_or(EndKind::Unset),
     }
 }
 
-/// The arcs that get some of the light on `arc`.
+/// The successors of `arc` that get some of its light.
 pub(crate) fn onward(
     graph: &Graph,
     ratios: &Ratios,
@@ -108,66 +113,78 @@ pub(crate) fn onward(
         .map(|(exit, _)| exit)
 }
 
+/// The light on one arc in one round, summed over all the ways by which it came.
 #[derive(Clone, Copy, Default)]
-struct Light {
+struct LightPacket {
     power: f64,
     /// What the power would be without loss.
     lossless: f64,
-    /// The length of each of its ways before this arc, and the `Ruler::extra` of that, each times
-    /// its share of `lossless`.
+    /// The lengths of the ways so far, each weighted by its lossless power. Dividing by `lossless`
+    /// gives the mean length.
     length: f64,
+    /// The `Ruler::extra` of the ways so far, from which their delay follows. Each way is weighted
+    /// by its lossless power.
     extra: f64,
 }
 
+/// What the light on an arc meets next.
 #[derive(Clone, Copy)]
 enum Ahead {
-    /// The nodes of its exits, bar first; the share that crosses; and the share that it does not
-    /// absorb.
+    /// A coupler that passes light on.
     Coupler {
+        /// The nodes of the bar exit and the cross exit.
         exits: [u32; 2],
+        /// The share of the light that crosses.
         ratio: f64,
+        /// The share of the light that the coupler does not absorb.
         passed: f64,
     },
     End,
 }
 
-/// An arc that light has come near.
-struct Node {
+/// An arc that light has reached, or that leaves a coupler that light has reached.
+struct TracerNode {
     arc: ArcId,
-    /// Among unequal waveguides, ways of as many passes have different lengths. Each number of
-    /// grains beyond one for each pass gets a node of its own.
+    /// How much longer the way here is than one step for each arc, in grains. Among unequal
+    /// waveguides, ways with the same number of passes differ in length. An arc has a node for each
+    /// surplus, which keeps those ways apart.
     surplus: u64,
     length: f64,
     extra: f64,
-    /// Looked up when light first gets here, and kept for later sources.
+    /// What lies ahead of the arc. It is looked up when light first arrives, and then cached.
     ahead: Option<Ahead>,
-    /// What it will carry in the next round.
-    arriving: Light,
-    /// What it has carried from the present source; `None` if that has not reached it.
+    /// The light that the node will carry in the next round.
+    arriving: LightPacket,
+    /// The power that the node has carried from the current source, or `None` if that light has not
+    /// reached it.
     carried: Option<f64>,
 }
 
-/// It knows only the arcs that light has come near, so a short path on a large chip costs little.
+/// Traces one source after another. It makes nodes only for the arcs near the light, so a short
+/// path on a large chip costs little.
 struct Tracer<'a> {
     chip: &'a Instance,
     optics: Optics<'a>,
     has_phases: bool,
-    nodes: Vec<Node>,
+    nodes: Vec<TracerNode>,
+    /// The index in `nodes` for each pair of an arc and a surplus.
     numbers: IntMap<(ArcId, u64), u32>,
+    /// The steps since the last check for an interrupt.
     steps_unchecked: usize,
-    /// It sees the traces that the caller keeps, too.
+    /// Watches the memory in use, including that of earlier traces that the caller has kept.
     memory: Gauge,
 }
 
 /// What the light from one source has done so far.
 #[derive(Default)]
-struct Progress {
-    /// The nodes that it reaches in the next round.
+struct TraceSoFar {
+    /// The nodes that the light reaches in the next round.
     next: Vec<u32>,
-    /// The nodes that it has reached, in order.
+    /// The nodes that the light has reached, in order.
     lit: Vec<u32>,
-    /// The light that got to each end, with the number of couplers that it had passed.
-    arrivals: IntMap<ArcId, Vec<(u32, Light)>>,
+    /// For each end, the packets that arrived there, each with the number of couplers that it had
+    /// passed.
+    arrivals: IntMap<ArcId, Vec<(u32, LightPacket)>>,
     passes: u32,
     absorbed: f64,
     untraced: f64,
@@ -186,36 +203,32 @@ impl<'a> Tracer<'a> {
         })
     }
 
+    /// Traces the light that enters at `source`.
     fn follow(&mut self, source: ArcId) -> Result<Trace> {
         if !self.chip.graph().steps.are_even() {
             self.nodes.clear();
             self.numbers.clear();
         }
-        let mut progress = Progress::default();
-        let mut front = vec![(
-            self.number(source, 0),
-            Light {
-                power: 1.0,
-                lossless: 1.0,
-                ..Light::default()
-            },
-        )];
+        let mut progress = TraceSoFar::default();
+        let input = LightPacket {
+            power: 1.0,
+            lossless: 1.0,
+            ..LightPacket::default()
+        };
+        let mut front = vec![(self.number(source, 0), input)];
         let mut steps_left = MOST_STEPS.max(self.chip.graph().arc_count());
         while !front.is_empty() && front.len() <= steps_left {
             steps_left -= front.len();
             self.heed_interrupt(front.len())?;
-            self.memory.add(front.len() * size_of::<Light>())?;
+            self.memory.add(front.len() * size_of::<LightPacket>())?;
             let lit_before = progress.lit.len();
             for (node, light) in front.drain(..) {
                 self.step(node, light, &mut progress);
             }
             progress.lit[lit_before..].sort_unstable_by_key(|&node| self.nodes[node as usize].arc);
-            front.extend(
-                progress
-                    .next
-                    .drain(..)
-                    .map(|node| (node, take(&mut self.nodes[node as usize].arriving))),
-            );
+            for node in progress.next.drain(..) {
+                front.push((node, take(&mut self.nodes[node as usize].arriving)));
+            }
             progress.passes += 1;
         }
         progress.untraced += front.iter().map(|(_, light)| light.power).sum::<f64>();
@@ -226,9 +239,10 @@ impl<'a> Tracer<'a> {
         Ok(trace)
     }
 
-    /// Light that is too much work to sum up is left without.
+    /// Gives each of `ends` the field of a laser at `source`. If the fields are too much work to
+    /// compute, the ends stay as they are.
     fn add_coherent(&self, source: ArcId, ends: &mut [TraceEnd]) -> Result<()> {
-        let Some(network) = Strands::new(self.chip, &self.optics, source)?.eliminated()? else {
+        let Some(network) = StrandGraph::new(self.chip, &self.optics, source)?.eliminated()? else {
             return Ok(());
         };
         let names = network.ends.iter().map(|&end| self.chip.graph().name(end));
@@ -242,6 +256,7 @@ impl<'a> Tracer<'a> {
         Ok(())
     }
 
+    /// Counts `steps`, and now and then checks for an interrupt.
     fn heed_interrupt(&mut self, steps: usize) -> Result<()> {
         self.steps_unchecked += steps;
         if self.steps_unchecked < STEPS_PER_CHECK {
@@ -251,9 +266,9 @@ impl<'a> Tracer<'a> {
         unless_interrupted()
     }
 
-    /// Takes the `light` on one arc through the coupler ahead.
+    /// Takes the `light` on the node `number` through the coupler ahead.
     #[inline]
-    fn step(&mut self, number: u32, mut light: Light, progress: &mut Progress) {
+    fn step(&mut self, number: u32, mut light: LightPacket, progress: &mut TraceSoFar) {
         if light.lossless < FAINTEST {
             progress.untraced += light.power;
             return;
@@ -292,10 +307,11 @@ impl<'a> Tracer<'a> {
         }
     }
 
+    /// Finds out what lies ahead of the node `number`, and caches that in the node.
     #[cold]
     fn look_ahead(&mut self, number: u32) -> Ahead {
         let graph = self.chip.graph();
-        let Node { arc, surplus, .. } = self.nodes[number as usize];
+        let TracerNode { arc, surplus, .. } = self.nodes[number as usize];
         let ahead = match ratio_ahead(graph, &self.optics.ratios, arc) {
             Ok(ratio) => {
                 let exits = graph.exits(arc).unwrap_or_default();
@@ -315,34 +331,38 @@ impl<'a> Tracer<'a> {
         ahead
     }
 
-    /// The node of `arc`, for light that has the surplus `before` it.
+    /// The number of the node for `arc`, which is added if it is new. `before` is the surplus of
+    /// the way that leads to the arc.
     fn number(&mut self, arc: ArcId, before: u64) -> u32 {
         let graph = self.chip.graph();
         let surplus = before + u64::from(graph.steps.in_grains(graph.steps.of(arc) - 1).entry());
         *self.numbers.entry((arc, surplus)).or_insert_with(|| {
-            self.nodes.push(Node {
+            self.nodes.push(TracerNode {
                 arc,
                 surplus,
                 length: graph.length(arc).into(),
                 extra: self.chip.ruler.extra(graph, arc),
                 ahead: None,
-                arriving: Light::default(),
+                arriving: LightPacket::default(),
                 carried: None,
             });
             self.nodes.len() as u32 - 1
         })
     }
 
-    /// Sums the light up, and leaves the nodes dark for the next source.
-    fn finish(&mut self, source: ArcId, progress: Progress) -> Trace {
+    /// The power that each arc has carried, from the `lit` nodes. This leaves the nodes dark for
+    /// the next source.
+    fn take_lit_arcs(&mut self, lit: &[u32]) -> Vec<LitArc> {
         let graph = self.chip.graph();
-        let mut arcs = Vec::with_capacity(progress.lit.len());
+        let mut arcs = Vec::with_capacity(lit.len());
         let mut places = IntMap::default();
-        for &number in &progress.lit {
+        for &number in lit {
             let node = &mut self.nodes[number as usize];
-            let place = match graph.steps.are_even() {
-                true => arcs.len(),
-                false => *places.entry(node.arc).or_insert(arcs.len()),
+            // Only on a chip with unequal waveguides can several nodes share an arc.
+            let place = if graph.steps.are_even() {
+                arcs.len()
+            } else {
+                *places.entry(node.arc).or_insert(arcs.len())
             };
             if place == arcs.len() {
                 let arc = graph.name(node.arc);
@@ -350,6 +370,13 @@ impl<'a> Tracer<'a> {
             }
             arcs[place].power += node.carried.take().unwrap_or(0.0);
         }
+        arcs
+    }
+
+    /// Turns what the light from `source` has done into its trace.
+    fn finish(&mut self, source: ArcId, progress: TraceSoFar) -> Trace {
+        let graph = self.chip.graph();
+        let arcs = self.take_lit_arcs(&progress.lit);
         let mut arrivals = Vec::from_iter(progress.arrivals);
         arrivals.sort_unstable_by_key(|&(arc, _)| arc);
         let mut ends: Vec<_> = arrivals
@@ -357,22 +384,20 @@ impl<'a> Tracer<'a> {
             .map(|(arc, all)| self.end(*arc, all))
             .collect();
         ends.sort_by(|a, b| b.power.total_cmp(&a.power));
-        let Progress {
-            absorbed, untraced, ..
-        } = progress;
         Trace {
             from: graph.pin(source).to_string(),
             ends,
-            absorbed,
-            untraced,
+            absorbed: progress.absorbed,
+            untraced: progress.untraced,
             arcs,
         }
     }
 
-    fn end(&self, arc: ArcId, arrivals: &[(u32, Light)]) -> TraceEnd {
+    /// Describes the end at `arc`, with its `arrivals` merged into echoes.
+    fn end(&self, arc: ArcId, arrivals: &[(u32, LightPacket)]) -> TraceEnd {
         let graph = self.chip.graph();
         let ruler = self.chip.ruler;
-        let echo = |&(passes, light): &(u32, Light)| {
+        let echo = |&(passes, light): &(u32, LightPacket)| {
             let extra = tidy(light.extra / light.lossless);
             Echo {
                 length: (light.length / light.lossless).round() as u32,
@@ -385,7 +410,9 @@ impl<'a> Tracer<'a> {
         echoes.sort_by_key(|echo| echo.length);
         echoes.dedup_by(|later, first| {
             let is_same = (later.length, later.delay_ps) == (first.length, first.delay_ps);
-            first.power += if is_same { later.power } else { 0.0 };
+            if is_same {
+                first.power += later.power;
+            }
             is_same
         });
         let powers = echoes.iter().map(|echo| echo.power);

@@ -141,7 +141,7 @@ impl Ledger {
     pub(super) fn leave(&mut self, has_answered: bool, pushes: u64) {
         self.book(pushes);
         let stage = self
-            .open
+            .running
             .pop()
             .expect("a stage is left only after it was entered");
         self.counts[stage as usize].answers += u64::from(has_answered);
