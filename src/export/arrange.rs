@@ -1,24 +1,27 @@
-//! Positions for a graph that has none, such that distances on the page come near those along its
-//! edges.
+//! Positions for the nodes of a graph, such that distances on the page are close to the distances
+//! along its edges.
 //!
-//! A start by pivot MDS (Brandes and Pich) gets the outline right, and stochastic descent on the
-//! stress (Zheng, Pawar and Goodman) the details. Each node is held only to those near it and to a
-//! few pivots, so the time is linear.
+//! Pivot MDS (Brandes and Pich) gives a first layout with the right outline. Stochastic gradient
+//! descent on the stress (Zheng, Pawar and Goodman) then improves the details. Each node is tied by
+//! springs only to its nearest nodes and to a few pivots, so the time is linear in the nodes.
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::point::{Point, bounds};
+use super::point::{Point, Rectangle};
 use crate::support::random::Random;
 
-/// How much work each node gets. More untangles better, and costs time.
+/// How much work is spent on each node. More work untangles the graph better.
 #[derive(Clone, Copy)]
 struct Care {
+    /// The number of far-apart nodes to which every node is tied.
     pivots: usize,
-    /// How many of its nearest nodes each one is held to.
+    /// The number of nearest nodes to which each node is tied.
     neighbours: usize,
+    /// The number of passes over all springs.
     rounds: usize,
-    /// Pairs in a random order untangle best, but on a large graph each then misses the cache.
+    /// Whether each round takes the springs in a new random order. That untangles best, but misses
+    /// the cache on a large graph.
     shuffles: bool,
 }
 
@@ -34,34 +37,39 @@ const LEAST_CARE: Care = Care {
     rounds: 8,
     shuffles: false,
 };
-/// Beyond so many nodes, each gets less care. A page shows few details of such a graph.
+/// The most nodes that a graph can have and still get full care. A page shows few details of a
+/// larger graph anyway.
 const NODES_IN_FULL: usize = 4000;
-/// A small graph can afford this many pairs.
-const PAIRS: usize = 100_000;
-/// Last, couplers are pushed this far apart, so that a tangled chip has no overlaps.
+/// The springs to near nodes that any graph can afford. In a small graph, each node gets more
+/// neighbours until they add up to this.
+const SPRINGS: usize = 100_000;
+/// The least distance between the middles of two couplers, in edge lengths. It keeps the couplers
+/// of a tangled chip from overlapping.
 const CLEARANCE: f64 = 1.25;
+/// The rounds of power iteration for each axis of the first layout.
 const POWER_ITERATIONS: u32 = 60;
-/// The room between two connected pieces, in edges.
+/// The space between two pieces of the graph that are not connected, in edge lengths.
 const GAP: f64 = 3.0;
 
 impl Care {
-    /// The whole takes about the same time for any number of `nodes`, until each is down to the
-    /// least care.
+    /// The care for a graph with that many `nodes`. A larger graph gets less for each node, which
+    /// keeps the total time about level until `LEAST_CARE` is reached.
     fn for_graph(nodes: usize) -> Self {
         let share = (NODES_IN_FULL as f64 / nodes as f64).sqrt();
         let scaled =
             |least: usize, full: usize| ((share * full as f64) as usize).clamp(least, full);
         Self {
             pivots: scaled(LEAST_CARE.pivots, FULL_CARE.pivots),
-            neighbours: scaled(LEAST_CARE.neighbours, FULL_CARE.neighbours).max(PAIRS / nodes),
+            neighbours: scaled(LEAST_CARE.neighbours, FULL_CARE.neighbours).max(SPRINGS / nodes),
             rounds: scaled(LEAST_CARE.rounds, FULL_CARE.rounds),
             shuffles: nodes <= NODES_IN_FULL,
         }
     }
 }
 
-/// A position for each node, with edges about 1 long. The nodes `2 k` and `2 k + 1` are the ends of
-/// a coupler. Pieces that are not connected stand side by side.
+/// A position for each node, with edges about 1 long. `edges` lists the neighbours of each node.
+/// The nodes `2 k` and `2 k + 1` are the two ends of one coupler. Pieces of the graph that are not
+/// connected are laid out in rows.
 pub(super) fn arrange(edges: &[Vec<usize>]) -> Vec<Point> {
     let mut points = vec![Point::default(); edges.len()];
     let mut is_placed = vec![false; edges.len()];
@@ -82,7 +90,7 @@ pub(super) fn arrange(edges: &[Vec<usize>]) -> Vec<Point> {
             .map(|(node, _)| node)
             .collect();
         arrange_piece(&piece, &mut walker, &mut points);
-        let (low, high) = bounds(piece.iter().map(|&node| points[node]));
+        let Rectangle { low, high } = Rectangle::around(piece.iter().map(|&node| points[node]));
         if corner.x > row_width {
             corner = Point {
                 x: 0.0,
@@ -100,154 +108,194 @@ pub(super) fn arrange(edges: &[Vec<usize>]) -> Vec<Point> {
     points
 }
 
+/// A breadth-first search that can be repeated cheaply.
 struct Walker<'a> {
     edges: &'a [Vec<usize>],
+    /// Whether the current search has reached each node. All are `false` between searches.
     seen: Vec<bool>,
 }
 
 impl Walker<'_> {
-    /// About `count` nodes from `start` on, with their distances, nearest first.
+    /// About `count` nodes that are nearest to `start`, each with its distance in edges. They come
+    /// nearest first, beginning with `start`.
     fn nearest(&mut self, start: usize, count: usize) -> Vec<(usize, f64)> {
         let mut found = vec![(start, 0.0)];
         let mut next = 0;
         self.seen[start] = true;
-        while let Some(&(node, distance)) = found.get(next).filter(|_| found.len() < count) {
-            let unseen = self.edges[node]
-                .iter()
-                .filter(|&&other| !std::mem::replace(&mut self.seen[other], true));
-            found.extend(unseen.map(|&other| (other, distance + 1.0)));
+        while found.len() < count
+            && let Some(&(node, distance)) = found.get(next)
+        {
+            for &other in &self.edges[node] {
+                if !self.seen[other] {
+                    self.seen[other] = true;
+                    found.push((other, distance + 1.0));
+                }
+            }
             next += 1;
         }
-        found.iter().for_each(|&(node, _)| self.seen[node] = false);
+        for &(node, _) in &found {
+            self.seen[node] = false;
+        }
         found
     }
 }
 
+/// Two nodes, and how far apart they should lie: the number of edges between them.
+struct Spring {
+    a: usize,
+    b: usize,
+    length: f64,
+}
+
+/// Sets the `points` of the nodes in `piece`, which is one connected piece of the graph.
 fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point]) {
-    let Care {
-        pivots,
-        neighbours,
-        rounds,
-        shuffles,
-    } = Care::for_graph(walker.edges.len());
+    let care = Care::for_graph(walker.edges.len());
     let mut sorted = piece.to_vec();
     sorted.sort_unstable();
-    // Two nodes, and how far apart they should be.
-    let mut pairs: Vec<(usize, usize, f64)> = Vec::new();
-    let mut columns = Vec::new();
-    let mut gaps = vec![f64::INFINITY; piece.len()];
-    for _ in 0..pivots.min(piece.len()) {
-        let pivot = sorted[(0..gaps.len())
-            .max_by(|&a, &b| gaps[a].total_cmp(&gaps[b]))
-            .unwrap_or(0)];
-        let mut reached = walker.nearest(pivot, usize::MAX);
-        reached.sort_unstable_by_key(|&(node, _)| node);
-        gaps.iter_mut()
-            .zip(&reached)
-            .for_each(|(gap, &(_, distance))| *gap = gap.min(distance));
-        pairs.extend(
-            reached
-                .iter()
-                .filter(|it| it.0 != pivot)
-                .map(|&(node, distance)| (node, pivot, distance)),
-        );
-        columns.push(
-            reached
-                .into_iter()
-                .map(|(_, distance)| distance * distance)
-                .collect(),
-        );
+    let mut springs = Vec::new();
+    let [xs, ys] = principal_axes(tie_to_pivots(&sorted, care.pivots, walker, &mut springs));
+    for ((&node, x), y) in sorted.iter().zip(xs).zip(ys) {
+        points[node] = Point { x, y };
     }
-    for &node in piece {
-        pairs.extend(
-            walker.nearest(node, neighbours)[1..]
-                .iter()
-                .map(|&(other, distance)| (node, other, distance)),
-        );
+    for &a in piece {
+        for &(b, length) in &walker.nearest(a, care.neighbours)[1..] {
+            springs.push(Spring { a, b, length });
+        }
     }
+    let wanted: f64 = springs.iter().map(|it| it.length).sum();
+    let drawn = |it: &Spring| (points[it.a] - points[it.b]).norm();
+    let scale = wanted / springs.iter().map(drawn).sum::<f64>().max(1e-9);
     let rng = &mut ChaCha8Rng::seed_from_u64(0);
-    let [xs, ys] = principal_axes(columns);
-    sorted
-        .iter()
-        .zip(xs.into_iter().zip(ys))
-        .for_each(|(&node, (x, y))| points[node] = Point { x, y });
-    let total = |of: &dyn Fn(&(usize, usize, f64)) -> f64| pairs.iter().map(of).sum::<f64>();
-    let scale =
-        total(&|pair| pair.2) / total(&|&(a, b, _)| (points[a] - points[b]).norm()).max(1e-9);
     for &node in piece {
-        // Nodes that the pivots cannot tell apart must not start on one spot.
+        // A little noise separates the nodes that have the same distances to all pivots.
         let [x, y] = [(); 2].map(|()| rng.below(1000) as f64 / 5000.0);
         points[node] = points[node] * scale + Point { x, y };
     }
-    for round in 0..rounds {
-        let step = 8.0 * 0.002f64.powf(round as f64 / (rounds - 1) as f64);
-        if shuffles {
-            rng.shuffle(&mut pairs);
+    for round in 0..care.rounds {
+        if care.shuffles {
+            rng.shuffle(&mut springs);
         }
-        for &(a, b, distance) in &pairs {
-            let gap = points[a] - points[b];
-            let shift = gap.unit()
-                * ((step / (distance * distance)).min(1.0) * (gap.norm() - distance) / 2.0);
-            points[a] = points[a] - shift;
-            points[b] = points[b] + shift;
-        }
+        let step = 8.0 * 0.002f64.powf(round as f64 / (care.rounds - 1) as f64);
+        relax(&springs, step, points);
     }
-    for _ in 0..rounds {
-        for &(a, b, _) in pairs.iter().filter(|(a, b, _)| a / 2 != b / 2) {
-            let gap = (points[a] + points[a ^ 1] - points[b] - points[b ^ 1]) * 0.5;
-            let shift = gap.unit() * ((gap.norm() - CLEARANCE).min(0.0) / 2.0);
-            for side in 0..2 {
-                points[a ^ side] = points[a ^ side] - shift;
-                points[b ^ side] = points[b ^ side] + shift;
+    for _ in 0..care.rounds {
+        separate_couplers(&springs, points);
+    }
+}
+
+/// Picks up to `count` pivots among the `sorted` nodes, each as far as possible from those before.
+/// Adds a spring from every node to each pivot. Returns, for each pivot, its squared distances to
+/// the nodes.
+fn tie_to_pivots(
+    sorted: &[usize],
+    count: usize,
+    walker: &mut Walker<'_>,
+    springs: &mut Vec<Spring>,
+) -> Vec<Vec<f64>> {
+    let mut columns = Vec::new();
+    let mut to_nearest_pivot = vec![f64::INFINITY; sorted.len()];
+    for _ in 0..count.min(sorted.len()) {
+        let farthest =
+            (0..sorted.len()).max_by(|&a, &b| to_nearest_pivot[a].total_cmp(&to_nearest_pivot[b]));
+        let pivot = sorted[farthest.unwrap_or(0)];
+        let mut reached = walker.nearest(pivot, usize::MAX);
+        reached.sort_unstable_by_key(|&(node, _)| node);
+        let mut column = Vec::with_capacity(reached.len());
+        for (least, (node, length)) in to_nearest_pivot.iter_mut().zip(reached) {
+            *least = least.min(length);
+            column.push(length * length);
+            if node != pivot {
+                springs.push(Spring {
+                    a: node,
+                    b: pivot,
+                    length,
+                });
             }
+        }
+        columns.push(column);
+    }
+    columns
+}
+
+/// Moves the two nodes of each spring towards their proper distance. A larger `step` moves them
+/// further, and a long spring pulls less than a short one.
+fn relax(springs: &[Spring], step: f64, points: &mut [Point]) {
+    for &Spring { a, b, length } in springs {
+        let gap = points[a] - points[b];
+        let strength = (step / (length * length)).min(1.0);
+        let shift = gap.unit() * (strength * (gap.norm() - length) / 2.0);
+        points[a] = points[a] - shift;
+        points[b] = points[b] + shift;
+    }
+}
+
+/// Pushes two couplers apart if a spring joins them and they are closer than `CLEARANCE`.
+fn separate_couplers(springs: &[Spring], points: &mut [Point]) {
+    for &Spring { a, b, .. } in springs.iter().filter(|it| it.a / 2 != it.b / 2) {
+        let gap = (points[a] + points[a ^ 1] - points[b] - points[b ^ 1]) * 0.5;
+        let shift = gap.unit() * ((gap.norm() - CLEARANCE).min(0.0) / 2.0);
+        for end in 0..2 {
+            points[a ^ end] = points[a ^ end] - shift;
+            points[b ^ end] = points[b ^ end] + shift;
         }
     }
 }
 
-/// The two main directions in which the nodes differ, from each pivot's squared distances to them.
+/// The x and the y coordinates of the nodes, by pivot MDS. Each of `columns` has one pivot's
+/// squared distances to all nodes.
 fn principal_axes(mut columns: Vec<Vec<f64>>) -> [Vec<f64>; 2] {
+    centre_twice(&mut columns);
     let nodes = columns[0].len();
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    for column in &mut columns {
-        let mean = column.iter().sum::<f64>() / nodes as f64;
-        column.iter_mut().for_each(|value| *value -= mean);
-    }
-    for node in 0..nodes {
-        let mean = columns.iter().map(|column| column[node]).sum::<f64>() / columns.len() as f64;
-        columns.iter_mut().for_each(|column| column[node] -= mean);
-    }
-    let mut axes = [vec![0.0; nodes], vec![0.0; nodes]];
-    for index in 0..2 {
-        let mut axis: Vec<_> = (0..nodes)
-            .map(|node| ((node * (index + 2)) % 7) as f64 - 3.0)
-            .collect();
-        for _ in 0..POWER_ITERATIONS {
-            let weights: Vec<_> = columns.iter().map(|column| dot(column, &axis)).collect();
-            axis = (0..nodes)
-                .map(|node| {
-                    columns
-                        .iter()
-                        .zip(&weights)
-                        .map(|(it, weight)| it[node] * weight)
-                        .sum()
-                })
-                .collect();
-            let along_first = dot(&axis, &axes[0]);
-            axis.iter_mut()
-                .zip(&axes[0])
-                .for_each(|(value, first)| *value -= along_first * first);
-            let norm = dot(&axis, &axis).sqrt().max(1e-9);
-            axis.iter_mut().for_each(|value| *value /= norm);
-        }
-        axes[index] = axis;
-    }
-    // Each axis is stretched by the root of its weight, which keeps a long chip long.
-    axes.map(|axis| {
-        let stretch = columns
-            .iter()
-            .map(|column| dot(column, &axis).powi(2))
-            .sum::<f64>()
-            .powf(0.25);
+    // Any two different vectors will do as first guesses.
+    let guess = |stride| Vec::from_iter((0..nodes).map(|node| (node * stride % 7) as f64 - 3.0));
+    let first = strongest_axis(&columns, guess(2), &vec![0.0; nodes]);
+    let second = strongest_axis(&columns, guess(3), &first);
+    // Each axis is stretched by the square root of its singular value, so a long chip stays long.
+    [first, second].map(|axis| {
+        let squares = columns.iter().map(|column| dot(column, &axis).powi(2));
+        let stretch = squares.sum::<f64>().powf(0.25);
         axis.into_iter().map(|value| value * stretch).collect()
     })
+}
+
+/// Subtracts the mean from each column of a matrix, and then from each row.
+fn centre_twice(columns: &mut [Vec<f64>]) {
+    let rows = columns[0].len();
+    for column in columns.iter_mut() {
+        let mean = column.iter().sum::<f64>() / rows as f64;
+        for value in column {
+            *value -= mean;
+        }
+    }
+    for row in 0..rows {
+        let mean = columns.iter().map(|column| column[row]).sum::<f64>() / columns.len() as f64;
+        for column in columns.iter_mut() {
+            column[row] -= mean;
+        }
+    }
+}
+
+/// The unit vector, at right angles to `excluded`, along which the `columns` vary most. It is found
+/// by power iteration from the guess `axis`.
+fn strongest_axis(columns: &[Vec<f64>], mut axis: Vec<f64>, excluded: &[f64]) -> Vec<f64> {
+    for _ in 0..POWER_ITERATIONS {
+        let weights: Vec<_> = columns.iter().map(|column| dot(column, &axis)).collect();
+        for (node, value) in axis.iter_mut().enumerate() {
+            let weighted = columns.iter().zip(&weights);
+            *value = weighted.map(|(column, weight)| column[node] * weight).sum();
+        }
+        let overlap = dot(&axis, excluded);
+        for (value, excluded) in axis.iter_mut().zip(excluded) {
+            *value -= overlap * excluded;
+        }
+        let norm = dot(&axis, &axis).sqrt().max(1e-9);
+        for value in &mut axis {
+            *value /= norm;
+        }
+    }
+    axis
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::picture::{Entry, PAGE_WIDTH, Picture, badge, colour, cut_short, shortened, stroke};
+use super::legend::{LegendEntry, cut_short};
+use super::picture::{PAGE_WIDTH, Picture, badge, colour, shortened, stroke};
+use super::point::Point;
 use crate::mesh::{ArcId, CouplerName, Graph};
 use crate::problem::{
     Anchor, CouplerSetting, CouplerState, Instance, Length, Paths, PlacedSplitter, RoutedNet,
@@ -11,15 +13,57 @@ use crate::problem::{
 use crate::support::hash::{IntMap, IntSet};
 use crate::support::text::{plain, wrapped};
 
+/// The characters in one line of the reason that the legend gives for a failure.
 const REASON_WIDTH: usize = 64;
-const DRAIN: &str = "#777";
-const BOTTLENECK: &str = "#f4b63f";
+const DRAIN_COLOUR: &str = "#777";
+const BOTTLENECK_COLOUR: &str = "#f4b63f";
 
-/// A routing with its coupler states, faults and a legend. Of an `unknown` one it shows the partial
-/// routing, and of an `infeasible` one the pins of the conflict and any bottleneck. A large mesh is cut down to the
-/// part that is used.
+/// Draws a routing as SVG, with its coupler states, the chip's faults and a legend.
+///
+/// For an `unknown` solution the picture shows the partial routing. For an `infeasible` one it
+/// shows the pins of the conflict, and the bottleneck if there is one. A large mesh is cropped to
+/// the part in use.
 pub fn draw_routing(instance: &Instance, solution: &Solution) -> String {
     let graph = instance.graph();
+    let (nets, routes) = drawable_nets(graph, solution);
+    let drains: Paths = solution
+        .drains
+        .iter()
+        .filter_map(|drain| graph.path(&drain.path))
+        .collect();
+    let settings = settings(instance, &nets, &solution.drains);
+    let states = settings
+        .iter()
+        .map(|setting| (setting.coupler, setting.state))
+        .collect();
+    // A partial routing is shown on the whole chip, since the missing nets may lie anywhere.
+    let focus: Vec<_> = if solution.partial.is_some() {
+        Vec::new()
+    } else {
+        let paths = routes.iter().flatten().chain(&drains);
+        paths.flatten().copied().collect()
+    };
+    let mut picture = Picture::new(graph, &states, &focus);
+    // The drains are drawn first, so that they lie under the nets.
+    let drain_entries = draw_drains(&mut picture, &drains);
+    let groups = [
+        draw_nets(&mut picture, instance, &nets, &routes),
+        draw_splitters(&mut picture, graph, solution, &settings),
+        drain_entries,
+        draw_bottleneck(&mut picture, graph, solution),
+        draw_conflict(&mut picture, instance, solution),
+    ];
+    let mut legend = Vec::from(groups.map(cut_short));
+    for line in reason_lines(solution) {
+        legend.push(vec![LegendEntry::note(line)]);
+    }
+    let title = title(instance, solution, picture.is_detail);
+    picture.finish(title.trim_start_matches(": "), legend, PAGE_WIDTH)
+}
+
+/// The nets of `solution`, or of its partial routing, and their paths as arcs. A net is left out if
+/// it has no paths, or a path that does not lie on `graph`.
+fn drawable_nets(graph: &Graph, solution: &Solution) -> (Vec<RoutedNet>, Vec<Paths>) {
     let on_mesh = |net: &RoutedNet| {
         let paths: Paths = net
             .paths
@@ -32,60 +76,31 @@ pub fn draw_routing(instance: &Instance, solution: &Solution) -> String {
         .partial
         .as_ref()
         .map_or(&solution.nets, |partial| &partial.nets);
-    let (nets, routes): (Vec<_>, Vec<_>) = nets.iter().filter_map(on_mesh).unzip();
-    let drains: Paths = solution
-        .drains
-        .iter()
-        .filter_map(|drain| graph.path(&drain.path))
-        .collect();
-    let settings = settings(instance, &nets, &solution.drains);
-    let states = settings
-        .iter()
-        .map(|setting| (setting.coupler, setting.state))
-        .collect();
-    let used = routes
-        .iter()
-        .flatten()
-        .chain(&drains)
-        .flatten()
-        .copied()
-        .filter(|_| solution.partial.is_none());
-    let mut picture = Picture::new(graph, &states, &used.collect::<Vec<_>>());
-    let legend = vec![
-        draw_drains(&mut picture, &drains),
-        draw_nets(&mut picture, instance, &nets, &routes),
-        draw_splitters(&mut picture, graph, solution, &settings),
-        draw_bottleneck(&mut picture, graph, solution),
-        draw_conflict(&mut picture, instance, solution),
-    ];
-    let mut legend: Vec<_> = legend.into_iter().map(cut_short).collect();
-    legend[..3].rotate_left(1);
-    let reason: Vec<_> = plain(solution.reason.as_deref().unwrap_or(""))
-        .split_whitespace()
-        .map(shortened)
-        .collect();
-    legend.extend(
-        wrapped(&reason.join(" "), REASON_WIDTH)
-            .into_iter()
-            .map(|line| vec![(String::new(), line)]),
-    );
-    let verdict = solution
-        .wire_length
-        .map_or(solution.status.to_string(), |wire| {
-            format!("wire length {}", instance.ruler.written(wire as i64, 0))
-        });
-    let title = format!(
-        "{}: {verdict}{}",
-        shortened(&solution.name),
-        if picture.is_detail { " (detail)" } else { "" }
-    );
-    picture.finish(title.trim_start_matches(": "), legend, PAGE_WIDTH)
+    nets.iter().filter_map(on_mesh).unzip()
 }
 
+/// The reason that `solution` gives for not being routed, wrapped for the legend.
+fn reason_lines(solution: &Solution) -> Vec<String> {
+    let reason = plain(solution.reason.as_deref().unwrap_or(""));
+    let words: Vec<_> = reason.split_whitespace().map(shortened).collect();
+    wrapped(&words.join(" "), REASON_WIDTH)
+}
+
+fn title(instance: &Instance, solution: &Solution, is_detail: bool) -> String {
+    let verdict = match solution.wire_length {
+        Some(wire) => format!("wire length {}", instance.ruler.written(wire as i64, 0)),
+        None => solution.status.to_string(),
+    };
+    let detail = if is_detail { " (detail)" } else { "" };
+    format!("{}: {verdict}{detail}", shortened(&solution.name))
+}
+
+/// A short line for the legend. `dashes` holds further SVG attributes for it.
 fn swatch(colour: &str, dashes: &str) -> String {
     format!(r#"<path d="M-11 0h22" {} {dashes}/>"#, stroke(colour, 2.6))
 }
 
+/// The SVG attribute that makes a line of `width` dashed.
 fn dashes(width: f64) -> String {
     format!(
         r#"stroke-dasharray="{:.1} {:.1}""#,
@@ -94,28 +109,28 @@ fn dashes(width: f64) -> String {
     )
 }
 
-fn draw_drains(picture: &mut Picture<'_>, drains: &[Vec<ArcId>]) -> Vec<Entry> {
+fn draw_drains(picture: &mut Picture<'_>, drains: &[Vec<ArcId>]) -> Vec<LegendEntry> {
     for path in drains {
-        picture.path(path, 0, DRAIN, &dashes(picture.line_width()));
-        path.last()
-            .into_iter()
-            .for_each(|&outlet| picture.port_label(outlet, 7.5, DRAIN));
+        picture.path(path, 0, DRAIN_COLOUR, &dashes(picture.line_width()));
+        if let Some(&outlet) = path.last() {
+            picture.port_label(outlet, 7.5, DRAIN_COLOUR);
+        }
     }
-    Vec::from_iter(
-        drains
-            .first()
-            .map(|_| (swatch(DRAIN, &dashes(2.6)), "drain of spare light".into())),
-    )
+    if drains.is_empty() {
+        return Vec::new();
+    }
+    let swatch = swatch(DRAIN_COLOUR, &dashes(2.6));
+    vec![LegendEntry::new(swatch, "drain of spare light")]
 }
 
-/// Each branch of a tree has a colour and a tag of its own, from where it parts with those before
-/// it.
+/// Draws the nets, and returns their entries for the legend. Each path has its own colour and
+/// badge, and is drawn from where it leaves the earlier paths of its net.
 fn draw_nets(
     picture: &mut Picture<'_>,
     instance: &Instance,
     nets: &[RoutedNet],
     routes: &[Paths],
-) -> Vec<Entry> {
+) -> Vec<LegendEntry> {
     let graph = instance.graph();
     let mut legend = Vec::new();
     let mut badges = Vec::new();
@@ -130,6 +145,8 @@ fn draw_nets(
             let name = shortened(&net.name);
             let pin = || shortened(&graph.pin(path[last]).to_string());
             let is_port_alone = last == 0 && graph.is_port(path[0]);
+            // `tagged` is the index of the arc that gets the badge: the middle of a lone path, or near
+            // the sink of a branch.
             let (tag, name, tagged) = match paths.len() {
                 1 if is_port_alone => (number.to_string(), format!("{name} at {}", pin()), 0),
                 1 => (number.to_string(), name, (path.len() / 2) & !1),
@@ -139,33 +156,35 @@ fn draw_nets(
                     last.saturating_sub(2).max(shared.min(last)),
                 ),
             };
-            legend.push((
-                swatch(colour, "") + &badge(colour, &tag),
-                format!("{name}: length {}", instance.written_for_arcs(path)),
-            ));
-            badges.extend((!is_port_alone).then(|| (path[tagged], badge(colour, &tag))));
+            let badge = badge(colour, &tag);
+            let text = format!("{name}: length {}", instance.written_for_arcs(path));
+            legend.push(LegendEntry::new(swatch(colour, "") + &badge, text));
+            if !is_port_alone {
+                badges.push((path[tagged], badge));
+            }
         }
     }
-    badges
-        .into_iter()
-        .for_each(|(arc, badge)| picture.mark(picture.middle(arc), &badge));
-    let pins = routes.iter().flat_map(|paths| {
-        paths
-            .iter()
-            .map(|path| path[path.len() - 1])
-            .chain([paths[0][0]])
-    });
-    pins.for_each(|pin| picture.port_label(pin, 7.5, "#222"));
+    // Badges and labels are drawn last, so that no path covers them.
+    for (arc, badge) in badges {
+        picture.mark(picture.middle(arc), &badge);
+    }
+    for paths in routes {
+        let sinks = paths.iter().map(|path| path[path.len() - 1]);
+        for pin in sinks.chain([paths[0][0]]) {
+            picture.port_label(pin, 7.5, "#222");
+        }
+    }
     legend
 }
 
-/// Gives every coupler that splits its ratio, and a tag if it has a name.
+/// Labels every coupler that splits with its ratio. A named splitter also gets a tag, such as `S1`,
+/// and an entry in the legend that is returned.
 fn draw_splitters(
     picture: &mut Picture<'_>,
     graph: &Graph,
     solution: &Solution,
     all: &[CouplerSetting],
-) -> Vec<Entry> {
+) -> Vec<LegendEntry> {
     let tags: IntMap<CouplerName, usize> = solution
         .splitters
         .iter()
@@ -190,23 +209,22 @@ fn draw_splitters(
             );
         }
         let text = format!("{tag}{:.0}%", 100.0 * setting.ratio);
-        picture.label_beside(frame.middle + frame.aside * 6.0, frame.aside, &text);
+        picture.coupler_label(frame, &text);
     }
     let entry = |(number, splitter): (usize, &PlacedSplitter)| {
         let tag = format!(r#"<text y="3.2" font-size="9.5" font-weight="bold">S{number}</text>"#);
-        (
-            tag,
-            format!(
-                "{} at {}",
-                shortened(&splitter.name),
-                shortened(&splitter.coupler.to_string())
-            ),
-        )
+        let name = shortened(&splitter.name);
+        let coupler = shortened(&splitter.coupler.to_string());
+        LegendEntry::new(tag, format!("{name} at {coupler}"))
     };
     (1..).zip(&solution.splitters).map(entry).collect()
 }
 
-fn draw_bottleneck(picture: &mut Picture<'_>, graph: &Graph, solution: &Solution) -> Vec<Entry> {
+fn draw_bottleneck(
+    picture: &mut Picture<'_>,
+    graph: &Graph,
+    solution: &Solution,
+) -> Vec<LegendEntry> {
     if solution.bottleneck.is_empty() {
         return Vec::new();
     }
@@ -214,16 +232,20 @@ fn draw_bottleneck(picture: &mut Picture<'_>, graph: &Graph, solution: &Solution
         .bottleneck
         .iter()
         .filter_map(|&name| graph.arc(name));
-    picture.waveguides(arcs, &stroke(BOTTLENECK, picture.line_width()));
-    vec![(swatch(BOTTLENECK, ""), "bottleneck".into())]
+    picture.waveguides(arcs, &stroke(BOTTLENECK_COLOUR, picture.line_width()));
+    vec![LegendEntry::new(
+        swatch(BOTTLENECK_COLOUR, ""),
+        "bottleneck",
+    )]
 }
 
-/// The pins of each net of the conflict, joined by a straight line where both are known.
+/// Draws the pins of each net in the conflict. A dashed straight line joins a source to each sink,
+/// if both have a fixed place.
 fn draw_conflict(
     picture: &mut Picture<'_>,
     instance: &Instance,
     solution: &Solution,
-) -> Vec<Entry> {
+) -> Vec<LegendEntry> {
     let schematic = &instance.schematic;
     let names = solution.conflict.as_ref().map_or(&[][..], |it| &it.nets);
     let names: HashSet<_> = names.iter().collect();
@@ -233,16 +255,7 @@ fn draw_conflict(
     for (index, (number, net)) in in_conflict.enumerate() {
         let colour = colour(index);
         let width = picture.line_width();
-        let place = |pin: Anchor| match pin.terminal() {
-            Some(it) => Some(
-                picture
-                    .geometry
-                    .frame_ahead(schematic.splitters[it.splitter].at?[0])?
-                    .middle,
-            ),
-            None => pin.arc().map(|arc| picture.middle(arc)),
-        };
-        let places = Vec::from_iter(net.pins().map(place));
+        let places = Vec::from_iter(net.pins().map(|pin| pin_position(picture, instance, pin)));
         let badge = badge(colour, &(index + 1).to_string());
         for (from, to) in places[1..].iter().filter_map(|&sink| places[0].zip(sink)) {
             picture.body += &format!(
@@ -255,33 +268,47 @@ fn draw_conflict(
             picture.path(&[arc], 0, colour, "");
             picture.port_label(arc, 7.5, "#222");
         }
-        let halfway = places[0]
-            .zip(places[1])
-            .map(|(from, to)| from + (to - from) * 0.3);
-        halfway
-            .or(places.iter().find_map(|&it| it))
-            .into_iter()
-            .for_each(|at| picture.mark(at, &badge));
-        let asked = |sink: usize| {
-            let Length { least, most } = net.sinks[sink].length?;
-            let [from, to] =
-                [least, most].map(|it| instance.written_for_path((number, sink), it.into()));
-            Some(if least == most {
-                from
-            } else {
-                format!("{from} to {to}")
-            })
+        let badge_position = match (places[0], places[1]) {
+            (Some(from), Some(to)) => Some(from + (to - from) * 0.3),
+            _ => places.iter().find_map(|&place| place),
         };
-        let lengths: Vec<_> = (0..net.sinks.len().min(8)).filter_map(asked).collect();
-        let asked = if lengths.is_empty() {
-            String::new()
-        } else {
-            format!(": length {}", lengths.join(", "))
-        };
-        legend.push((
+        if let Some(at) = badge_position {
+            picture.mark(at, &badge);
+        }
+        legend.push(LegendEntry::new(
             swatch(colour, &dashes(2.6)) + &badge,
-            shortened(&net.name) + &asked,
+            shortened(&net.name) + &asked_lengths(instance, number),
         ));
     }
     legend
+}
+
+/// Where `pin` lies in the picture, or `None` if the router was left to choose its place.
+fn pin_position(picture: &Picture<'_>, instance: &Instance, pin: Anchor) -> Option<Point> {
+    let Some(terminal) = pin.terminal() else {
+        return pin.arc().map(|arc| picture.middle(arc));
+    };
+    let site = instance.schematic.splitters[terminal.splitter].at?;
+    Some(picture.geometry.frame_ahead(site[0])?.middle)
+}
+
+/// The lengths that the first few sinks of the net numbered `net` ask for, as text to follow the
+/// net's name. The text is empty if they ask for none.
+fn asked_lengths(instance: &Instance, net: usize) -> String {
+    let sinks = &instance.schematic.nets[net].sinks;
+    let asked = |sink: usize| {
+        let Length { least, most } = sinks[sink].length?;
+        let [from, to] = [least, most].map(|it| instance.written_for_path((net, sink), it.into()));
+        Some(if least == most {
+            from
+        } else {
+            format!("{from} to {to}")
+        })
+    };
+    let lengths: Vec<_> = (0..sinks.len().min(8)).filter_map(asked).collect();
+    if lengths.is_empty() {
+        String::new()
+    } else {
+        format!(": length {}", lengths.join(", "))
+    }
 }

@@ -1,12 +1,15 @@
 //! The picture of a search: how often it pushed each waveguide.
 
-use super::picture::{PAGE_WIDTH, Picture, shortened, stroke};
+use super::legend::LegendEntry;
+use super::picture::{PAGE_WIDTH, Picture, line_swatch, shortened, stroke};
+use super::symbol::CouplerSymbol;
+use crate::mesh::ArcId;
 use crate::problem::{Instance, Solution};
 use crate::support::hash::IntMap;
 use crate::support::text::thousands;
 
-/// The least count of each class, and its colour. They are the same in every picture, so that two
-/// can be compared, and each is darker and wider than the one before.
+/// The classes into which the counts of pushes are sorted: the least count of each, and its colour.
+/// Every picture uses the same classes, so that two searches can be compared.
 const CLASSES: [(u64, &str); 7] = [
     (1, "#b7d7ee"),
     (2, "#8dbde0"),
@@ -16,11 +19,13 @@ const CLASSES: [(u64, &str); 7] = [
     (256, "#0a4078"),
     (4096, "#041f44"),
 ];
-const ROUTE: &str = "#d55e00";
+const ROUTE_COLOUR: &str = "#d55e00";
+const SOURCE_MARK: &str = r##"<circle r="4" fill="#fff" stroke="#000" stroke-width="1.6"/>"##;
+const SINK_MARK: &str = r##"<path d="M-4-4h8v8h-8z" fill="#000" stroke="#fff"/>"##;
 
-/// The `pushes` on each waveguide, as [`Router::route_counting`](crate::Router::route_counting)
-/// gives them, under the paths of `solution`.
-/// A large mesh is cut down to the part that was searched.
+/// Draws, as SVG, how many `pushes` a search made on each waveguide, with the paths of `solution`
+/// on top. [`Router::route_counting`](crate::Router::route_counting) returns those counts. A large
+/// mesh is cropped to the part that was searched.
 pub fn draw_search(instance: &Instance, solution: &Solution, pushes: &[u64]) -> String {
     let graph = instance.graph();
     let nets = solution
@@ -44,61 +49,17 @@ pub fn draw_search(instance: &Instance, solution: &Solution, pushes: &[u64]) -> 
         .chain(paths.concat())
         .collect();
     let mut picture = Picture::new(graph, &IntMap::default(), &focus);
-    picture.shown[0] = false;
-    let mut scale = Vec::new();
-    for (class, &(least, colour)) in CLASSES.iter().enumerate() {
-        let next = CLASSES.get(class + 1).map(|next| next.0);
-        let width = 4.0 + 1.2 * class as f64;
-        let arcs = visited
-            .iter()
-            .filter(|&&(_, count)| count >= least && next.is_none_or(|next| count < next));
-        picture.waveguides(arcs.map(|&(arc, _)| arc), &stroke(colour, width));
-        let range = match next.map(|next| next - 1) {
-            Some(most) if most == least => thousands(least),
-            Some(most) => format!("{}–{}", thousands(least), thousands(most)),
-            None => format!("{} or more", thousands(least)),
-        };
-        if visited.iter().any(|&(_, count)| count >= least) {
-            scale.push((
-                format!(r#"<path d="M-6 0h12" {}/>"#, stroke(colour, width)),
-                range,
-            ));
-        }
-    }
-    let mut key = Vec::new();
-    for path in paths.iter().filter(|path| !path.is_empty()) {
-        picture.path(path, 0, ROUTE, "");
-        key = vec![(
-            format!(r#"<path d="M-11 0h22" {}/>"#, stroke(ROUTE, 2.6)),
-            "route".into(),
-        )];
-    }
-    let nets = instance.fixed.iter().flatten();
-    let pins = nets.flat_map(|net| net.pins().zip([0].into_iter().chain(std::iter::repeat(1))));
-    let marks = [
-        (
-            r##"<circle r="4" fill="#fff" stroke="#000" stroke-width="1.6"/>"##,
-            "source",
-        ),
-        (
-            r##"<path d="M-4-4h8v8h-8z" fill="#000" stroke="#fff"/>"##,
-            "sink",
-        ),
-    ];
-    pins.for_each(|(pin, kind)| picture.mark(picture.middle(pin), marks[kind].0));
-    key.extend(
-        marks
-            .into_iter()
-            .filter(|_| instance.fixed.is_some())
-            .map(|(mark, text)| (mark.into(), text.into())),
-    );
+    picture.symbols.remove(&CouplerSymbol::Idle);
+    let scale = draw_pushes(&mut picture, &visited);
+    let mut key = draw_routes(&mut picture, &paths);
+    key.extend(draw_pins(&mut picture, instance));
     let mut legend = vec![scale, key];
     if let elsewhere @ 1.. = solution.stats.pushes.saturating_sub(pushes.iter().sum()) {
         let text = format!(
             "not drawn: {} pushes that belong to no one waveguide",
             thousands(elsewhere)
         );
-        legend.push(vec![(String::new(), text)]);
+        legend.push(vec![LegendEntry::note(text)]);
     }
     let name = shortened(&solution.name);
     let total = thousands(solution.stats.pushes);
@@ -107,4 +68,54 @@ pub fn draw_search(instance: &Instance, solution: &Solution, pushes: &[u64]) -> 
         solution.status
     );
     picture.finish(title.trim_start_matches(": "), legend, PAGE_WIDTH)
+}
+
+/// Colours each `visited` waveguide by its number of pushes. Returns the scale for the legend, up to
+/// the highest class that occurs.
+fn draw_pushes(picture: &mut Picture<'_>, visited: &[(ArcId, u64)]) -> Vec<LegendEntry> {
+    let mut scale = Vec::new();
+    for (class, &(least, colour)) in CLASSES.iter().enumerate() {
+        let most = CLASSES.get(class + 1).map(|(next, _)| next - 1);
+        let counts = least..=most.unwrap_or(u64::MAX);
+        let stroke = stroke(colour, 4.0 + 1.2 * class as f64);
+        let in_class = visited.iter().filter(|(_, count)| counts.contains(count));
+        picture.waveguides(in_class.map(|&(arc, _)| arc), &stroke);
+        let range = match most {
+            Some(most) if most == least => thousands(least),
+            Some(most) => format!("{}–{}", thousands(least), thousands(most)),
+            None => format!("{} or more", thousands(least)),
+        };
+        if visited.iter().any(|&(_, count)| count >= least) {
+            let swatch = format!(r#"<path d="M-6 0h12" {stroke}/>"#);
+            scale.push(LegendEntry::new(swatch, range));
+        }
+    }
+    scale
+}
+
+fn draw_routes(picture: &mut Picture<'_>, paths: &[Vec<ArcId>]) -> Vec<LegendEntry> {
+    if paths.iter().all(Vec::is_empty) {
+        return Vec::new();
+    }
+    for path in paths.iter().filter(|path| !path.is_empty()) {
+        picture.path(path, 0, ROUTE_COLOUR, "");
+    }
+    vec![LegendEntry::new(line_swatch(ROUTE_COLOUR), "route")]
+}
+
+/// Marks the sources and the sinks, if the problem fixes all its pins.
+fn draw_pins(picture: &mut Picture<'_>, instance: &Instance) -> Vec<LegendEntry> {
+    let Some(nets) = &instance.fixed else {
+        return Vec::new();
+    };
+    for net in nets {
+        picture.mark(picture.middle(net.source), SOURCE_MARK);
+        for sink in &net.sinks {
+            picture.mark(picture.middle(sink.arc), SINK_MARK);
+        }
+    }
+    vec![
+        LegendEntry::new(SOURCE_MARK, "source"),
+        LegendEntry::new(SINK_MARK, "sink"),
+    ]
 }

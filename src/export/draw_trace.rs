@@ -2,44 +2,38 @@
 
 use std::collections::HashSet;
 
+use super::legend::{LegendEntry, cut_short};
 use super::memory::Export;
-use super::picture::{PAGE_WIDTH, Picture, colour, cut_short, shortened, stroke};
-use crate::mesh::ArcId;
-use crate::optics::onward;
-use crate::optics::{EndKind, Trace, percent};
-use crate::problem::{ChipState, CouplerState, Instance};
+use super::picture::{PAGE_WIDTH, Picture, colour, line_swatch, shortened};
+use crate::mesh::{ArcId, Graph};
+use crate::optics::{Echo, EndKind, Trace, TraceEnd, onward, percent};
+use crate::problem::{ChipState, CouplerState, Instance, Ratios};
 use crate::support::error::Result;
 use crate::support::hash::{IntMap, IntSet};
 
-/// Light is drawn paler the weaker it is, down to this opacity.
+/// The opacity of the weakest light. Stronger light is drawn more opaque.
 const PALEST: f64 = 0.2;
-/// All traces together are drawn on as many arcs as the chip has, and so many more.
+/// How many more lit arcs than the chip has arcs may be drawn, over all traces. This bounds the
+/// size of the picture.
 const SPARE_ARCS: usize = 100_000;
+/// The most echoes of one end whose lengths the legend lists.
+const ECHOES_IN_LEGEND: usize = 3;
 
-/// The `traces` of a chip in `state`, each in its own colour, with the couplers' states and where
-/// the light ends up. If they cover a large chip many times over, only the first are drawn, and the
-/// legend says so.
+/// Draws the `traces` of a chip in `state` as SVG, each in its own colour. The picture also shows
+/// the couplers' states, and where the light ends. If the traces cover a large chip many times
+/// over, only the first few are drawn, and the legend says so.
 pub fn draw_trace(chip: &Instance, state: &ChipState, traces: &[Trace]) -> Result<String> {
     let graph = chip.graph();
     let ratios = state.ratios(chip.graph())?;
     let state_of = |(&key, &ratio): (&ArcId, &f64)| {
         Some((graph.layout.coupler_ahead(key)?, CouplerState::of(ratio)))
     };
-    let lit = |trace: &Trace| {
-        Vec::from_iter(
-            trace
-                .arcs
-                .iter()
-                .filter_map(|it| Some((graph.arc(it.arc)?, it.power))),
-        )
-    };
     let distinct = without_returns(traces);
     let drawn = fitting(&distinct, graph.arc_count() + SPARE_ARCS);
     Export::Picture(drawn.iter().map(|trace| trace.arcs.len()).sum()).ensure_room(graph)?;
     let focus: Vec<_> = drawn
         .iter()
-        .copied()
-        .flat_map(lit)
+        .flat_map(|trace| lit_arcs(graph, trace))
         .map(|(arc, _)| arc)
         .collect();
     let mut picture = Picture::new(graph, &ratios.iter().filter_map(state_of).collect(), &focus);
@@ -47,80 +41,28 @@ pub fn draw_trace(chip: &Instance, state: &ChipState, traces: &[Trace]) -> Resul
     let mut ports = Vec::new();
     for (number, trace) in drawn.iter().enumerate() {
         let colour = colour(number);
-        let arcs = lit(trace);
-        let mut undrawn: IntMap<_, _> = arcs.iter().copied().collect();
-        // Each run goes from one split to the next, and begins at the arc that feeds it.
-        let mut runs = Vec::from_iter(arcs.first().map(|&(source, _)| vec![source]));
-        while let Some(mut run) = runs.pop() {
-            let first = run.len() - 1;
-            let power = undrawn.get(&run[run.len() - 1]).copied();
-            while let Some(&last) = run.last().filter(|&last| undrawn.remove(last).is_some()) {
-                match onward(graph, &ratios, last).collect::<Vec<_>>()[..] {
-                    [only] => run.push(only),
-                    ref several => runs.extend(several.iter().map(|&exit| vec![last, exit])),
-                }
-            }
-            let opacity = power.unwrap_or(0.0).sqrt().clamp(PALEST, 1.0);
-            picture.body += &format!("<g opacity=\"{opacity:.2}\">");
-            picture.path(&run, first, colour, "");
-            picture.body += "</g>\n";
-        }
+        let arcs = lit_arcs(graph, trace);
+        draw_light(&mut picture, graph, &ratios, &arcs, colour);
         ports.extend(arcs.first().map(|&(source, _)| source));
-        ports.extend(
-            trace
-                .ends
-                .iter()
-                .filter(|end| end.kind == EndKind::Port)
-                .filter_map(|end| graph.arc(end.arc)),
-        );
-        legend.extend(trace.ends.iter().map(|end| {
-            let lengths: Vec<_> = end
-                .echoes
-                .iter()
-                .take(3)
-                .map(|echo| echo.written_length())
-                .collect();
-            let from = shortened(&trace.from);
-            let to = shortened(&end.place());
-            let more = if end.echoes.len() > 3 { ", …" } else { "" };
-            let text = format!(
-                "{from} to {to}: {}, length {}{more}",
-                percent(end.power),
-                lengths.join(", ")
-            );
-            (
-                format!(r#"<path d="M-11 0h22" {}/>"#, stroke(colour, 2.6)),
-                text,
-            )
-        }));
+        for end in &trace.ends {
+            if end.kind == EndKind::Port {
+                ports.extend(graph.arc(end.arc));
+            }
+            legend.push(LegendEntry::new(line_swatch(colour), describe(trace, end)));
+        }
     }
     let mut labelled = IntSet::default();
-    ports.retain(|port| labelled.insert(port.waveguide()));
-    ports
-        .into_iter()
-        .for_each(|port| picture.port_label(port, 7.5, "#222"));
-    let mut partial = Vec::from_iter(
-        ratios
-            .iter()
-            .filter(|it| CouplerState::of(*it.1) == CouplerState::Partial),
-    );
-    partial.sort_by_key(|(key, _)| *key);
-    for (frame, ratio) in Vec::from_iter(
-        partial
-            .into_iter()
-            .filter_map(|(&key, it)| Some((picture.geometry.frame_ahead(key)?, it))),
-    ) {
-        picture.label_beside(
-            frame.middle + frame.aside * 6.0,
-            frame.aside,
-            &format!("{:.0}%", 100.0 * ratio),
-        );
+    for port in ports {
+        if labelled.insert(port.waveguide()) {
+            picture.port_label(port, 7.5, "#222");
+        }
     }
+    label_ratios(&mut picture, &ratios);
     let mut legend = vec![cut_short(legend)];
     if let left_out @ 1.. = distinct.len() - drawn.len() {
         let text =
             format!("not drawn: the light from {left_out} more sources; trace fewer at a time");
-        legend.push(vec![(String::new(), text)]);
+        legend.push(vec![LegendEntry::note(text)]);
     }
     Ok(picture.finish(
         "Where the light goes; a weak branch is pale",
@@ -129,7 +71,69 @@ pub fn draw_trace(chip: &Instance, state: &ChipState, traces: &[Trace]) -> Resul
     ))
 }
 
-/// Light from the far port of a plain path only runs back over it.
+/// The arcs of `trace` with their powers. The source comes first.
+fn lit_arcs(graph: &Graph, trace: &Trace) -> Vec<(ArcId, f64)> {
+    let arcs = trace.arcs.iter();
+    arcs.filter_map(|it| Some((graph.arc(it.arc)?, it.power)))
+        .collect()
+}
+
+/// Draws the lit `arcs` of one trace as runs. A run goes from one split to the next, and is paler
+/// the less power it carries.
+fn draw_light(
+    picture: &mut Picture<'_>,
+    graph: &Graph,
+    ratios: &Ratios,
+    arcs: &[(ArcId, f64)],
+    colour: &str,
+) {
+    let mut undrawn: IntMap<_, _> = arcs.iter().copied().collect();
+    // A run that starts at a split also holds the arc before the split, so that its line joins up.
+    let mut runs = Vec::from_iter(arcs.first().map(|&(source, _)| vec![source]));
+    while let Some(mut run) = runs.pop() {
+        let first = run.len() - 1;
+        let power = undrawn.get(&run[first]).copied().unwrap_or(0.0);
+        while let Some(&last) = run.last()
+            && undrawn.remove(&last).is_some()
+        {
+            match onward(graph, ratios, last).collect::<Vec<_>>()[..] {
+                [only] => run.push(only),
+                ref several => runs.extend(several.iter().map(|&exit| vec![last, exit])),
+            }
+        }
+        let opacity = power.sqrt().clamp(PALEST, 1.0);
+        picture.body += &format!("<g opacity=\"{opacity:.2}\">");
+        picture.path(&run, first, colour, "");
+        picture.body += "</g>\n";
+    }
+}
+
+/// The legend's text for one `end` of `trace`.
+fn describe(trace: &Trace, end: &TraceEnd) -> String {
+    let echoes = end.echoes.iter().take(ECHOES_IN_LEGEND);
+    let mut lengths: Vec<_> = echoes.map(Echo::written_length).collect();
+    if end.echoes.len() > ECHOES_IN_LEGEND {
+        lengths.push("…".into());
+    }
+    let from = shortened(&trace.from);
+    let to = shortened(&end.place());
+    let power = percent(end.power);
+    format!("{from} to {to}: {power}, length {}", lengths.join(", "))
+}
+
+/// Writes the share that crosses beside each coupler that splits.
+fn label_ratios(picture: &mut Picture<'_>, ratios: &Ratios) {
+    let mut splitting = Vec::from_iter(ratios);
+    splitting.retain(|&(_, &ratio)| CouplerState::of(ratio) == CouplerState::Partial);
+    splitting.sort_by_key(|&(key, _)| key);
+    for (&key, ratio) in splitting {
+        if let Some(frame) = picture.geometry.frame_ahead(key) {
+            picture.coupler_label(frame, &format!("{:.0}%", 100.0 * ratio));
+        }
+    }
+}
+
+/// Leaves out each trace that only runs back along the unbranched path of an earlier trace.
 fn without_returns(traces: &[Trace]) -> Vec<&Trace> {
     let mut paths = HashSet::new();
     let mut distinct = Vec::new();
@@ -145,12 +149,14 @@ fn without_returns(traces: &[Trace]) -> Vec<&Trace> {
     distinct
 }
 
-/// The first of `traces`, with no more than `most_arcs` in all.
+/// As many of the first `traces` as have at most `most_arcs` lit arcs together.
 fn fitting<'a>(traces: &'a [&'a Trace], most_arcs: usize) -> &'a [&'a Trace] {
     let mut arcs = 0;
-    let count = traces.iter().take_while(|trace| {
+    for (index, trace) in traces.iter().enumerate() {
         arcs += trace.arcs.len();
-        arcs <= most_arcs
-    });
-    &traces[..count.count()]
+        if arcs > most_arcs {
+            return &traces[..index];
+        }
+    }
+    traces
 }

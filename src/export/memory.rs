@@ -1,7 +1,7 @@
-//! The memory that it takes to draw or export a chip.
+//! Checking that a picture or a netlist of a chip will fit into memory.
 //!
-//! A picture cannot be written as a stream, since its first line states bounds that only its last
-//! label settles.
+//! A picture has to be built whole in memory. Its first line states its size, which is known only
+//! after the last label is placed.
 
 use std::path::Path;
 
@@ -11,26 +11,30 @@ use crate::support::error::Result;
 use crate::support::memory::EXPORTING;
 use crate::support::output::write_whole;
 
-/// About what each step takes at its peak, for each arc of the chip.
+/// About how many bytes the picture of a bare chip takes, for each arc.
 const PICTURE_BYTES: usize = 170;
+/// About how many bytes the names add to a picture, for each arc of the chip.
 const NAMES_BYTES: usize = 200;
+/// About how many bytes it takes to find positions for a netlist that has none, for each arc.
 const ARRANGING_BYTES: usize = 400;
+/// About how many bytes the netlist of a lattice takes, for each arc.
 const NETLIST_BYTES: usize = 300;
-/// About what an arc that carries light takes in a picture, and in a SAX netlist.
+/// About how many bytes each arc that carries light adds to a picture.
 const LIT_ARC_BYTES: usize = 300;
+/// About how many bytes each arc that carries light takes in the SAX netlist of a circuit.
 const CIRCUIT_BYTES: usize = 2600;
 
-/// What is made of a chip.
+/// A kind of export, with the size that decides how much memory it takes.
 #[derive(Clone, Copy)]
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) enum Export {
     /// A picture with the name of every part.
     LabelledMesh,
-    /// A picture with light on so many arcs.
+    /// A picture, with the number of arcs that are drawn in colour.
     Picture(usize),
     /// The whole chip as a netlist.
     Netlist,
-    /// A netlist of the couplers along so many lit arcs, with their settings.
+    /// The SAX netlist of a routed circuit, with the number of arcs that carry light.
     Circuit(usize),
 }
 
@@ -70,7 +74,8 @@ impl Export {
             Layout::Lattice(_) => (true, true),
             Layout::Netlist(numbering) => (false, numbering.placements().all(|it| it.is_some())),
         };
-        // Arranging is over, and its memory free, before anything is drawn.
+        // The memory for arranging is freed before drawing begins, so only the larger of the two
+        // counts.
         let arranging = if is_placed { 0 } else { ARRANGING_BYTES * arcs };
         EXPORTING.ensure(match self {
             Self::LabelledMesh => arranging.max((PICTURE_BYTES + NAMES_BYTES) * arcs),

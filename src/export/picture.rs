@@ -1,74 +1,48 @@
-//! A picture being drawn. Styles are plain attributes, which every SVG tool reads.
+//! An SVG picture of a chip, while it is being drawn. Styles are plain attributes, which every SVG
+//! tool reads.
 
-use super::geometry::{Curve, Geometry, HALF_GAP, HALF_LENGTH};
-use super::point::{Point, bounds};
+use std::collections::BTreeSet;
+
+use super::frame::CouplerFrame;
+use super::geometry::{Bezier, Geometry};
+use super::legend::{Legend, LegendEntry};
+use super::point::{Point, Rectangle};
+use super::symbol::CouplerSymbol;
 use crate::mesh::{ArcId, CouplerName, Graph};
 use crate::problem::CouplerState;
 use crate::support::hash::IntMap;
 use crate::support::text::{COLOURS, xml};
 
-const LEGEND_ENTRIES: usize = 48;
+/// The space round the mesh, in SVG units at full size.
 const MARGIN: f64 = 26.0;
-/// Room for two columns of the legend.
-const LEAST_WIDTH: f64 = 400.0;
-/// A mesh up to this wide is drawn at full size, and whole.
-/// Of a wider one, only the part in use is shown.
+/// The longest side, in SVG units, of a mesh that is always drawn whole and at full size. A larger
+/// mesh may be cropped to the part in use.
 const FULL_SIZE: f64 = 750.0;
-/// A larger picture is scaled down to this, and its marks and legend up again to stay readable.
+/// The width of a page, in pixels. A wider picture is scaled down to fit, and its marks and legend
+/// are enlarged to stay readable.
 pub(super) const PAGE_WIDTH: f64 = 1000.0;
+/// The most arcs of a route that go into one `path` element. Parsers limit an attribute's length.
+const ARCS_PER_ELEMENT: usize = 500;
 
-/// The symbols for couplers: id, legend text, fill, outline, and what is drawn inside.
-const COUPLERS: [[&str; 5]; 7] = [
-    ["idle", "unused", "#fff", "#c4c4c4", ""],
-    ["bar", "bar", "#e4e4e4", "#555", "M-8-2.8h16M-8 2.8h16"],
-    [
-        "cross",
-        "cross",
-        "#cfe3f3",
-        "#555",
-        "M-8-2.8L8 2.8M-8 2.8L8-2.8",
-    ],
-    [
-        "partial",
-        "partial, % crossing",
-        "#f0e442",
-        "#222",
-        "M-8-2.8h16M-8 2.8h16M-8-2.8L8 2.8M-8 2.8L8-2.8",
-    ],
-    [
-        "stuck-bar",
-        "stuck in bar",
-        "#f6c9c0",
-        "#b2182b",
-        "M-8-2.8h16M-8 2.8h16",
-    ],
-    [
-        "stuck-cross",
-        "stuck in cross",
-        "#f6c9c0",
-        "#b2182b",
-        "M-8-2.8L8 2.8M-8 2.8L8-2.8",
-    ],
-    ["dead", "dead", "#67001f", "#67001f", ""],
-];
-
-/// A swatch and its text in the legend.
-pub(super) type Entry = (String, String);
-
+/// A picture of a chip. `new` draws the bare mesh, other methods draw on top of it, and `finish`
+/// returns the SVG.
 pub(super) struct Picture<'a> {
     graph: &'a Graph,
     pub(super) geometry: Geometry<'a>,
+    /// The SVG elements drawn so far.
     pub(super) body: String,
-    low: Point,
-    high: Point,
-    /// How much larger than usual text and marks are drawn.
+    /// The part of the plane that is shown. It grows to include every label.
+    view: Rectangle,
+    /// The size of the view relative to `FULL_SIZE`, and at least 1. Text and marks grow with it,
+    /// so that they stay readable when the picture is scaled down.
     pub(super) zoom: f64,
-    /// Whether some of the mesh lies outside.
+    /// Whether the picture is cropped, so that part of the mesh lies outside it.
     pub(super) is_detail: bool,
-    /// Which of `COUPLERS` appear.
-    pub(super) shown: [bool; 7],
+    /// The coupler symbols that the legend explains.
+    pub(super) symbols: BTreeSet<CouplerSymbol>,
 }
 
+/// `name`, cut to at most 40 characters.
 pub(super) fn shortened(name: &str) -> String {
     if name.chars().count() > 40 {
         name.chars().take(39).chain(['…']).collect()
@@ -77,28 +51,22 @@ pub(super) fn shortened(name: &str) -> String {
     }
 }
 
-pub(super) fn cut_short(mut entries: Vec<Entry>) -> Vec<Entry> {
-    if entries.len() > LEGEND_ENTRIES {
-        entries.splice(
-            LEGEND_ENTRIES..,
-            [(
-                String::new(),
-                format!("and {} more", entries.len() - LEGEND_ENTRIES),
-            )],
-        );
-    }
-    entries
-}
-
+/// The colour for the path with this `number`. The colours repeat.
 pub(super) fn colour(number: usize) -> &'static str {
     COLOURS[number % COLOURS.len()]
 }
 
+/// The SVG attributes for a line of `colour` and `width`.
 pub(super) fn stroke(colour: &str, width: f64) -> String {
     format!(r#"fill="none" stroke="{colour}" stroke-width="{width:.1}" stroke-linecap="round""#)
 }
 
-/// A short `tag` in a ring, which tells paths apart once the colours repeat.
+/// A short line in `colour`, which stands for a path in the legend.
+pub(super) fn line_swatch(colour: &str) -> String {
+    format!(r#"<path d="M-11 0h22" {}/>"#, stroke(colour, 2.6))
+}
+
+/// The SVG for a short `tag` in a ring. Badges tell paths apart once the colours repeat.
 pub(super) fn badge(colour: &str, tag: &str) -> String {
     let (radius, size) = if tag.len() < 3 {
         (5.0, 6.4)
@@ -113,13 +81,14 @@ pub(super) fn badge(colour: &str, tag: &str) -> String {
     )
 }
 
-fn group(curves: &[Curve], attributes: &str) -> String {
+/// An SVG group that draws `curves` with the given `attributes`.
+fn group(curves: &[Bezier], attributes: &str) -> String {
     let mut group = format!("<g {attributes}>");
-    // Parsers limit the length of one attribute.
+    // Parsers limit the length of an attribute, so the curves are spread over several elements.
     for curves in curves.chunks(1000) {
         let outline: String = curves
             .iter()
-            .map(|Curve([a, b, c, d])| format!("M{a}C{b} {c} {d}"))
+            .map(|Bezier([a, b, c, d])| format!("M{a}C{b} {c} {d}"))
             .collect();
         group += &format!("<path d=\"{outline}\"/>\n");
     }
@@ -127,7 +96,8 @@ fn group(curves: &[Curve], attributes: &str) -> String {
 }
 
 impl<'a> Picture<'a> {
-    /// The bare mesh, with couplers in their `states`. It shows at least the arcs in `focus`.
+    /// Draws the bare mesh, with the couplers in their `states`. A large mesh may be cropped to the
+    /// arcs in `focus`.
     pub(super) fn new(
         graph: &'a Graph,
         states: &IntMap<CouplerName, CouplerState>,
@@ -139,31 +109,27 @@ impl<'a> Picture<'a> {
             .step_by(2)
             .map(|arc| geometry.curve(arc))
             .collect();
-        let points = |curve: Curve| [curve.0[0], curve.middle().0, curve.0[3]];
-        let side = |(low, high): (Point, Point)| (high.x - low.x).max(high.y - low.y);
-        let whole = bounds(curves.iter().copied().flat_map(points));
-        let used = bounds(focus.iter().flat_map(|&arc| points(geometry.curve(arc))));
-        let is_detail =
-            !focus.is_empty() && side(whole) > FULL_SIZE && side(used) < 0.8 * side(whole);
-        let (low, high) = if is_detail { used } else { whole };
-        let zoom = (side((low, high)) / FULL_SIZE).max(1.0);
-        let margin = Point {
-            x: MARGIN,
-            y: MARGIN,
-        } * zoom
-            * if is_detail { 2.0 } else { 1.0 };
+        let points = |curve: Bezier| [curve.start(), curve.middle(), curve.end()];
+        let whole = Rectangle::around(curves.iter().copied().flat_map(points));
+        let used = Rectangle::around(focus.iter().flat_map(|&arc| points(geometry.curve(arc))));
+        let is_detail = !focus.is_empty()
+            && whole.longer_side() > FULL_SIZE
+            && used.longer_side() < 0.8 * whole.longer_side();
+        let (view, margin) = if is_detail {
+            (used, 2.0 * MARGIN)
+        } else {
+            (whole, MARGIN)
+        };
+        let zoom = (view.longer_side() / FULL_SIZE).max(1.0);
         let mut body = group(
             &curves,
             r##"fill="none" stroke="#c4c4c4" stroke-width="0.9""##,
         );
-        let mut shown = [false; 7];
+        let mut symbols = BTreeSet::new();
         for (coupler, frame) in graph.couplers().zip(&geometry.frames) {
-            let kind = match (graph.fault(coupler), states.get(&coupler)) {
-                (Some(fault), _) => 4 + fault as usize,
-                (None, state) => state.map_or(0, |&state| 1 + state as usize),
-            };
-            shown[kind] = true;
-            let id = COUPLERS[kind][0];
+            let symbol = CouplerSymbol::of(graph.fault(coupler), states.get(&coupler).copied());
+            symbols.insert(symbol);
+            let id = symbol.id();
             let middle = frame.middle;
             let angle = frame.along.degrees();
             body += &format!(
@@ -174,17 +140,18 @@ impl<'a> Picture<'a> {
             graph,
             geometry,
             body,
-            low: low - margin,
-            high: high + margin,
+            view: view.grown(margin * zoom),
             zoom,
             is_detail,
-            shown,
+            symbols,
         }
     }
 
+    /// Writes `text`, centred on the point `at`, with a white halo.
     pub(super) fn label(&mut self, at: Point, size: f64, colour: &str, text: &str) {
         let half = self.half_extent(size, text);
-        (self.low, self.high) = bounds([self.low, self.high, at - half * 1.2, at + half * 1.2]);
+        let Rectangle { low, high } = self.view;
+        self.view = Rectangle::around([low, high, at - half * 1.2, at + half * 1.2]);
         let size = size * self.zoom.sqrt();
         let text = xml(text);
         let start = format!(
@@ -200,13 +167,16 @@ impl<'a> Picture<'a> {
             &format!("{start} {halo}>{text}</text>{start} fill=\"{colour}\">{text}</text>\n");
     }
 
-    /// A small label that begins at `edge` and lies in `direction` from it.
-    pub(super) fn label_beside(&mut self, edge: Point, direction: Point, text: &str) {
+    /// Writes a small label beside the coupler at `frame`.
+    pub(super) fn coupler_label(&mut self, frame: CouplerFrame, text: &str) {
+        let direction = frame.aside;
+        let edge = frame.middle + direction * 6.0;
         let half = self.half_extent(6.0, text);
         let reach = (half.x * direction.x).abs() + (half.y * direction.y).abs();
         self.label(edge + direction * (reach + 0.5), 6.0, "#222", text);
     }
 
+    /// About half the width and half the height of `text` in the font size `size`.
     fn half_extent(&self, size: f64, text: &str) -> Point {
         Point {
             x: 0.29 * text.chars().count() as f64,
@@ -214,18 +184,14 @@ impl<'a> Picture<'a> {
         } * (size * self.zoom.sqrt())
     }
 
-    /// Names the port that `arc` lies on, if it does.
+    /// Labels the port that `arc` lies on. Does nothing if `arc` is not on a port.
     pub(super) fn port_label(&mut self, arc: ArcId, size: f64, colour: &str) {
         if let Some(number) = self.graph.port_number(arc) {
             let inward = self.graph.ports()[number as usize];
             let name = shortened(&self.graph.pin(arc).to_string());
-            self.label(
-                self.geometry
-                    .port_label(inward, self.half_extent(size, &name)),
-                size,
-                colour,
-                &name,
-            );
+            let half = self.half_extent(size, &name);
+            let middle = self.geometry.port_label_middle(inward, half);
+            self.label(middle, size, colour, &name);
         }
     }
 
@@ -233,47 +199,60 @@ impl<'a> Picture<'a> {
         2.2 * self.zoom.powf(0.6).min(2.4)
     }
 
-    /// Draws `path` from its arc number `first` on, with arrows, and with `dashes` as further
-    /// attributes.
+    /// Draws `path` from its arc number `first` on, with arrows. `dashes` holds further SVG
+    /// attributes for the line.
     pub(super) fn path(&mut self, path: &[ArcId], first: usize, colour: &str, dashes: &str) {
-        let mut pen = first
-            .checked_sub(1)
-            .map(|last| self.geometry.curve(path[last]));
-        let mut outline = String::new();
-        let mut arrows = String::new();
         let stroke = stroke(colour, self.line_width());
-        for (position, &arc) in path.iter().enumerate().skip(first) {
-            let curve @ Curve([start, one, other, end]) = self.geometry.curve(arc);
-            if position == first || position % 500 == 0 {
-                outline += &format!(
-                    "\"/><path {stroke} {dashes} d=\"M{}",
-                    pen.map_or(start, |pen| pen.0[3])
-                );
-            }
-            if let Some((Curve([.., from]), frame)) =
-                pen.zip(self.geometry.frame_ahead(arc.opposite()))
-            {
-                let pull = frame.along * (frame.along.dot(start - from) / 2.0);
-                outline += &format!("C{} {} {start}", from + pull, start - pull);
-            }
-            outline += &format!("C{one} {other} {end}");
-            if position % (4 * self.zoom.ceil() as usize) == 1 || path.len() == 1 {
-                let (middle, direction) = curve.middle();
-                arrows += &format!(
-                    r#"<path d="M3.8 0L-3 3.2V-3.2z" transform="translate({middle})rotate({:.0})scale({:.1})"/>"#,
-                    direction.degrees(),
-                    self.zoom.powf(0.75)
-                );
-            }
-            pen = Some(curve);
+        let mut start = first;
+        while start < path.len() {
+            let end = (start + 1)
+                .next_multiple_of(ARCS_PER_ELEMENT)
+                .min(path.len());
+            let outline = self.outline(path[..start].last().copied(), &path[start..end]);
+            self.body += &format!("<path {stroke} {dashes} d=\"{outline}\"/>");
+            start = end;
         }
-        self.body += &outline
-            .strip_prefix("\"/>")
-            .map_or(String::new(), |outline| format!("{outline}\"/>\n"));
+        if first < path.len() {
+            self.body.push('\n');
+        }
+        let arcs_per_arrow = 4 * self.zoom.ceil() as usize;
+        let arrows: String = (first..path.len())
+            .filter(|position| position % arcs_per_arrow == 1 || path.len() == 1)
+            .map(|position| self.arrow(path[position]))
+            .collect();
         self.body += &format!("<g fill=\"{colour}\">{arrows}</g>\n");
     }
 
-    /// Draws the waveguides of `arcs`, each on its own.
+    /// The SVG path data for a line along `arcs` and through the couplers between them. If there is
+    /// an arc `before` them, the line begins at its end.
+    fn outline(&self, before: Option<ArcId>, arcs: &[ArcId]) -> String {
+        let mut pen = before.map(|arc| self.geometry.curve(arc).end());
+        let origin = pen.unwrap_or_else(|| self.geometry.curve(arcs[0]).start());
+        let mut outline = format!("M{origin}");
+        for &arc in arcs {
+            let Bezier([start, one, other, end]) = self.geometry.curve(arc);
+            if let Some((from, coupler)) = pen.zip(self.geometry.frame_ahead(arc.opposite())) {
+                let pull = coupler.along * (coupler.along.dot(start - from) / 2.0);
+                outline += &format!("C{} {} {start}", from + pull, start - pull);
+            }
+            outline += &format!("C{one} {other} {end}");
+            pen = Some(end);
+        }
+        outline
+    }
+
+    /// The SVG for an arrowhead in the middle of `arc`.
+    fn arrow(&self, arc: ArcId) -> String {
+        let curve = self.geometry.curve(arc);
+        format!(
+            r#"<path d="M3.8 0L-3 3.2V-3.2z" transform="translate({})rotate({:.0})scale({:.1})"/>"#,
+            curve.middle(),
+            curve.middle_direction().degrees(),
+            self.zoom.powf(0.75)
+        )
+    }
+
+    /// Draws the waveguides of `arcs` as separate curves, with the given SVG `attributes`.
     pub(super) fn waveguides(&mut self, arcs: impl Iterator<Item = ArcId>, attributes: &str) {
         self.body += &group(
             &Vec::from_iter(arcs.map(|arc| self.geometry.curve(arc))),
@@ -281,7 +260,7 @@ impl<'a> Picture<'a> {
         );
     }
 
-    /// Puts `shape` at a point, in a size that stays readable.
+    /// Draws the SVG `shape` at a point, enlarged so that it stays readable.
     pub(super) fn mark(&mut self, at: Point, shape: &str) {
         self.body += &format!(
             "<g transform=\"translate({at})scale({:.1})\">{shape}</g>\n",
@@ -289,98 +268,44 @@ impl<'a> Picture<'a> {
         );
     }
 
+    /// The point halfway along `arc`.
     pub(super) fn middle(&self, arc: ArcId) -> Point {
-        self.geometry.curve(arc).middle().0
+        self.geometry.curve(arc).middle()
     }
 
-    /// Adds the title and the groups of the legend below, and wraps it all up.
+    /// Returns the SVG, with `title` and the `groups` of the legend below the chip. It is scaled to
+    /// be at most `page_width` wide.
     pub(super) fn finish(
         self,
         title: &str,
-        mut legend: Vec<Vec<Entry>>,
+        mut groups: Vec<Vec<LegendEntry>>,
         page_width: f64,
     ) -> String {
-        let couplers = COUPLERS.iter().zip(self.shown).filter(|(_, shown)| *shown);
-        legend.push(
-            couplers
-                .map(|([id, text, ..], _)| {
-                    (format!(r##"<use xlink:href="#{id}"/>"##), text.to_string())
-                })
-                .collect(),
-        );
-        let text_width = |text: &str| {
-            44.0 + text
-                .chars()
-                .map(|c| if c.is_ascii() { 5.3 } else { 9.5 })
-                .sum::<f64>()
-        };
-        let widest = legend
-            .iter()
-            .flatten()
-            .map(|(_, text)| text_width(text))
-            .fold(1.2 * text_width(title), f64::max);
-        let width = ((self.high.x - self.low.x) / self.zoom)
-            .max(widest + 20.0)
-            .max(LEAST_WIDTH);
-        let mut key = format!(
-            r#"<text x="14" y="6" font-size="11" font-weight="bold" text-anchor="start">{}</text>"#,
-            xml(title)
-        );
-        let mut y = if title.is_empty() { -10.0 } else { 8.0 };
-        for group in &legend {
-            let column = group
-                .iter()
-                .map(|(_, text)| text_width(text))
-                .fold(1.0, f64::max);
-            for row in group.chunks((((width - 14.0) / column) as usize).max(1)) {
-                y += 16.0;
-                for (x, (swatch, text)) in
-                    (0..).map(|place| 26.0 + column * f64::from(place)).zip(row)
-                {
-                    let text = format!(
-                        r#"<text x="17" y="3.2" font-size="9.5" text-anchor="start">{}</text>"#,
-                        xml(text)
-                    );
-                    key += &format!("<g transform=\"translate({x:.0} {y})\">{swatch}{text}</g>\n");
-                }
-            }
-        }
-        let backdrop = format!(
-            r##"<rect y="-6" width="{width:.0}" height="{:.0}" fill="#fff"/>"##,
-            y + 24.0
-        );
-        let width = width * self.zoom;
-        let height = self.high.y - self.low.y + (y + 16.0) * self.zoom;
-        let left = (self.low.x + self.high.x - width) / 2.0;
-        let top = self.low.y;
+        groups.push(self.symbols.iter().map(|it| it.legend_entry()).collect());
+        let legend = Legend::new(title, &groups, self.view.width() / self.zoom);
+        let width = legend.width * self.zoom;
+        let height = self.view.height() + legend.height * self.zoom;
+        let left = (self.view.low.x + self.view.high.x - width) / 2.0;
+        let top = self.view.low.y;
         let scale = (page_width / width).min(1.8);
-        let length = HALF_LENGTH + 1.5;
-        let gap = HALF_GAP + 2.2;
-        let symbols = COUPLERS.map(|[id, _, fill, outline, inside]| {
-            let frame =
-                format!(r#"<rect x="-{length}" y="-{gap}" width="{}" height="{}" rx="2.5"/>"#, 2.0 * length, 2.0 * gap);
-            let inside = if inside.is_empty() {
-                String::new()
-            } else {
-                format!(r#"<path d="{inside}" fill="none" stroke-opacity="0.6"/>"#)
-            };
-            format!("<g id=\"{id}\" fill=\"{fill}\" stroke=\"{outline}\" stroke-width=\"0.8\">{frame}{inside}</g>\n")
-        });
         let head = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{:.0}\" height=\"{:.0}\" \
-             viewBox=\"{left:.1} {top:.1} {width:.1} {height:.1}\" font-family=\"Helvetica, Arial, sans-serif\" text-anchor=\"middle\">\n\
-             <defs>{}</defs><rect x=\"{:.1}\" y=\"{:.1}\" width=\"102%\" height=\"102%\" fill=\"#fff\"/>\n",
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" \
+             xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{:.0}\" height=\"{:.0}\" \
+             viewBox=\"{left:.1} {top:.1} {width:.1} {height:.1}\" \
+             font-family=\"Helvetica, Arial, sans-serif\" text-anchor=\"middle\">\n\
+             <defs>{}</defs>\
+             <rect x=\"{:.1}\" y=\"{:.1}\" width=\"102%\" height=\"102%\" fill=\"#fff\"/>\n",
             width * scale,
             height * scale,
-            symbols.concat(),
+            CouplerSymbol::ALL.map(CouplerSymbol::definition).concat(),
             left - width / 100.0,
             top - height / 100.0,
         );
         let foot = format!(
-            "<g transform=\"translate({left:.1} {:.1})scale({:.2})\">{backdrop}{key}</g>\n</svg>\n",
-            self.high.y, self.zoom,
+            "<g transform=\"translate({left:.1} {:.1})scale({:.2})\">{}</g>\n</svg>\n",
+            self.view.high.y, self.zoom, legend.svg,
         );
-        // The body of a large chip is too large to copy.
+        // The body of a large chip is too large to copy, so the head is inserted in place.
         let mut svg = self.body;
         svg.insert_str(0, &head);
         svg + &foot

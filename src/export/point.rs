@@ -1,4 +1,5 @@
-//! Points and directions in a picture, in SVG units with y down.
+//! Points, directions and rectangles in a picture. They are in SVG units, and the y axis points
+//! down.
 
 use std::fmt;
 use std::ops::{Add, Mul, Sub};
@@ -58,7 +59,7 @@ impl Point {
         self.dot(self).sqrt()
     }
 
-    /// Its direction; to the right if it has none.
+    /// The unit vector in the same direction. The zero vector gives the unit vector to the right.
     pub(super) fn unit(self) -> Self {
         if self.norm() > 1e-9 {
             self * (1.0 / self.norm())
@@ -67,7 +68,7 @@ impl Point {
         }
     }
 
-    /// A quarter turn anticlockwise, as seen in the picture.
+    /// The vector turned by a quarter turn anticlockwise, as seen in the picture.
     pub(super) fn left(self) -> Self {
         Self {
             x: self.y,
@@ -76,24 +77,51 @@ impl Point {
     }
 }
 
-/// The top left and the bottom right of `points`.
-pub(super) fn bounds(points: impl IntoIterator<Item = Point>) -> (Point, Point) {
-    let far = Point {
-        x: f64::INFINITY,
-        y: f64::INFINITY,
-    };
-    points
-        .into_iter()
-        .fold((far, far * -1.0), |(low, high), at| {
-            (
-                Point {
-                    x: low.x.min(at.x),
-                    y: low.y.min(at.y),
-                },
-                Point {
-                    x: high.x.max(at.x),
-                    y: high.y.max(at.y),
-                },
-            )
-        })
+/// An upright rectangle.
+#[derive(Clone, Copy)]
+pub(super) struct Rectangle {
+    /// The top left corner.
+    pub(super) low: Point,
+    /// The bottom right corner.
+    pub(super) high: Point,
+}
+
+impl Rectangle {
+    /// The smallest rectangle that contains all `points`.
+    pub(super) fn around(points: impl IntoIterator<Item = Point>) -> Self {
+        let mut low = Point {
+            x: f64::INFINITY,
+            y: f64::INFINITY,
+        };
+        let mut high = low * -1.0;
+        for Point { x, y } in points {
+            (low.x, low.y) = (low.x.min(x), low.y.min(y));
+            (high.x, high.y) = (high.x.max(x), high.y.max(y));
+        }
+        Self { low, high }
+    }
+
+    pub(super) fn width(self) -> f64 {
+        self.high.x - self.low.x
+    }
+
+    pub(super) fn height(self) -> f64 {
+        self.high.y - self.low.y
+    }
+
+    pub(super) fn longer_side(self) -> f64 {
+        self.width().max(self.height())
+    }
+
+    /// The rectangle with `margin` added on every side.
+    pub(super) fn grown(self, margin: f64) -> Self {
+        let margin = Point {
+            x: margin,
+            y: margin,
+        };
+        Self {
+            low: self.low - margin,
+            high: self.high + margin,
+        }
+    }
 }

@@ -1,71 +1,28 @@
-//! Chips, bare or programmed, as netlists for SAX, the gdsfactory circuit simulator.
+//! A routed circuit as a netlist for SAX, the gdsfactory circuit simulator.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::geometry::Geometry;
-use super::sax_names::{instance_names, port_names};
-use crate::mesh::{ArcId, CouplerName, Graph, Layout, Netlist, TERMINALS};
+use super::sax_names::{instance_names, port_names, terminal_names};
+use crate::mesh::{ArcId, Graph};
 use crate::problem::{
     CouplerSetting, Instance, Optics, Shifters, Solution, Violation, meetings, settings, verify,
 };
 use crate::support::hash::{IntMap, IntSet};
 
-/// The whole mesh as a SAX netlist in JSON, with positions. It is a chip file: rename and extend it
-/// at will. Faults are not part of it.
-pub fn mesh_netlist(graph: &Graph) -> String {
-    let mut text = Vec::new();
-    write_mesh_netlist(graph, &mut text).expect("written to memory");
-    String::from_utf8(text).expect("JSON is text")
-}
-
-/// Writes the text of [`mesh_netlist`] piece by piece.
-pub(crate) fn write_mesh_netlist(graph: &Graph, out: &mut dyn Write) -> io::Result<()> {
-    let netlist = match &graph.layout {
-        Layout::Netlist(numbering) => numbering.netlist.clone(),
-        Layout::Lattice(_) => {
-            let (names, terminals) = terminal_names(graph, graph.couplers(), &[]);
-            let terminal = |arc: ArcId| terminals.get(&arc).map(String::as_str);
-            let connections = graph
-                .arcs()
-                .step_by(2)
-                .filter_map(|arc| terminal(arc).zip(terminal(arc.opposite())));
-            let ports: Vec<_> = graph
-                .ports()
-                .iter()
-                .map(|&port| (graph.pin(port).to_string(), port))
-                .collect();
-            let ports = ports
-                .iter()
-                .filter_map(|(name, port)| Some((name.as_str(), terminal(*port)?)));
-            let placements = Geometry::new(graph)
-                .frames
-                .into_iter()
-                .map(|frame| frame.placement());
-            Netlist::placed(
-                connections,
-                ports,
-                names.iter().map(String::as_str).zip(placements),
-            )
-            .expect("a lattice uses each terminal once")
-        }
-    };
-    serde_json::to_writer_pretty(&mut *out, &netlist)?;
-    writeln!(out)
-}
-
-/// A SAX netlist, as JSON, of the couplers that a legal `solution` sets and of the waveguides
-/// between them. Of a ring that no light can enter, one waveguide is left out, since SAX cannot
-/// solve it.
+/// The circuit that a legal `solution` programs, as a SAX netlist in JSON. It has the couplers that
+/// the solution sets, and the waveguides between them. A ring that no light can enter lacks one
+/// waveguide, since SAX cannot solve the closed ring.
 ///
-/// Each coupler is a `tunable_coupler`, or with heaters a `heated_mzi`, with the ports `in0`, `in1`,
-/// `out0` and `out1`; bar joins those of one number. A waveguide with a phase or a delay of its own
-/// is a further `tunable_coupler`, in bar. The circuit's ports are the pins at which light enters or
-/// leaves: a port of the chip by its name, and `net0_source` or `net0_sink1`, counting from 0, for a
-/// pin inside it. A name that SAX would refuse is mended: the coupler `in` becomes `c_in`, and the
-/// port `west 1` becomes `p_west_1`.
+/// Each coupler is a `tunable_coupler`, or a `heated_mzi` if the chip has heaters. Its ports are
+/// `in0`, `in1`, `out0` and `out1`, and bar joins the two that have the same number. A waveguide with
+/// a phase or a delay of its own is one more `tunable_coupler`, set to bar.
+///
+/// The circuit's ports are the pins at which light enters or leaves. A port of the chip keeps its
+/// name. A pin inside the chip is called `net0_source` or `net0_sink1`, counting from 0. A name that
+/// SAX would refuse is changed: the coupler `in` becomes `c_in`, and the port `west 1` becomes
+/// `p_west_1`.
 pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, Violation> {
     verify(instance, solution)?;
     let graph = instance.graph();
@@ -81,6 +38,7 @@ pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, V
         optics.ratios.extend(key.map(|key| (key, setting.ratio)));
     }
     let pins = outer_pins(instance, solution);
+    // The waveguides that do not join two couplers in the netlist: outer pins, and dark rings.
     let mut cut = pins.iter().map(|(arc, _)| arc.waveguide()).collect();
     open_dark_rings(graph, &ratios, &mut cut);
     let pins = pins.into_iter().filter(|(arc, _)| ratios.contains_key(arc));
@@ -88,15 +46,15 @@ pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, V
     let port_names = port_names(wanted);
     let (names, terminals) =
         terminal_names(graph, settings.iter().map(|it| it.coupler), &port_names);
-    let mut export = Export {
+    let mut writer = CircuitWriter {
         instance,
         optics,
-        links: Vec::new(),
+        waveguides: Vec::new(),
         connections: BTreeMap::new(),
         ports: BTreeMap::new(),
     };
     for (name, arc) in port_names.iter().zip(port_arcs) {
-        export.add_waveguide(arc, &terminals[&arc], Beyond::Port(name));
+        writer.add_waveguide(arc, &terminals[&arc], Beyond::Port(name));
     }
     for arc in graph
         .arcs()
@@ -104,38 +62,41 @@ pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, V
         .filter(|arc| !cut.contains(&arc.waveguide()))
     {
         if let Some((one, other)) = terminals.get(&arc).zip(terminals.get(&arc.opposite())) {
-            export.add_waveguide(arc, one, Beyond::Terminal(other));
+            writer.add_waveguide(arc, one, Beyond::Terminal(other));
         }
     }
-    let couplers = settings.iter().map(|setting| export.coupler(setting));
+    let couplers = settings.iter().map(|setting| writer.coupler(setting));
     let instances = names.iter().cloned().zip(couplers).collect();
-    Ok(export.finish(instances, &[&port_names[..], &names].concat()))
+    Ok(writer.finish(instances, &[&port_names[..], &names].concat()))
 }
 
-/// What a waveguide leads to from a terminal.
+/// What lies at the far end of a waveguide, by its name in the netlist.
 #[derive(Clone, Copy)]
 enum Beyond<'a> {
     Terminal(&'a str),
     Port(&'a str),
 }
 
-/// A waveguide that needs an instance of its own.
-struct Link<'a> {
+/// A waveguide that needs an instance of its own in the netlist, because a plain connection cannot
+/// stand for it.
+struct WaveguideInstance<'a> {
     name: String,
     settings: Value,
     terminal: &'a str,
     beyond: Beyond<'a>,
 }
 
-struct Export<'a> {
+/// The parts of a circuit's netlist that have been collected so far.
+struct CircuitWriter<'a> {
     instance: &'a Instance,
     optics: Optics<'a>,
-    links: Vec<Link<'a>>,
+    waveguides: Vec<WaveguideInstance<'a>>,
     connections: BTreeMap<&'a str, String>,
     ports: BTreeMap<&'a str, String>,
 }
 
-impl<'a> Export<'a> {
+impl<'a> CircuitWriter<'a> {
+    /// The netlist's instance for the coupler of `setting`.
     fn coupler(&self, setting: &CouplerSetting) -> Value {
         let graph = self.instance.graph();
         let in0 = graph.layout.entries(setting.coupler).unwrap_or_default()[0];
@@ -158,51 +119,61 @@ impl<'a> Export<'a> {
         json!({"component": component, "settings": settings})
     }
 
+    /// Adds the waveguide of `arc`, which joins `terminal` to what lies `beyond`.
     fn add_waveguide(&mut self, arc: ArcId, terminal: &'a str, beyond: Beyond<'a>) {
         let ruler = self.instance.ruler;
         let delay_ps = ruler.delay_ps(0, ruler.extra(self.instance.graph(), arc));
         let mut settings = json!({"coupling": 0.0});
-        let mut kind = matches!(beyond, Beyond::Terminal(other) if is_short_loop(terminal, other))
-            .then_some("loop");
-        for (key, value) in [
+        let effects = [
             ("phase", self.optics.along(arc)),
             ("delay_ps", delay_ps.unwrap_or(0.0)),
-        ] {
+        ];
+        for (key, value) in effects {
             if value != 0.0 {
                 settings[key] = value.into();
-                kind = kind.or(Some("waveguide"));
             }
         }
-        match kind {
-            Some(kind) => self.links.push(Link {
-                name: format!("{kind}_{}", terminal.replace(',', "_")),
-                settings,
-                terminal,
-                beyond,
-            }),
-            None => match beyond {
-                Beyond::Terminal(other) => _ = self.connections.insert(terminal, other.into()),
-                Beyond::Port(name) => _ = self.ports.insert(name, terminal.into()),
-            },
-        }
+        let kind = match beyond {
+            Beyond::Terminal(other) if is_short_loop(terminal, other) => "loop",
+            _ if effects.iter().any(|&(_, value)| value != 0.0) => "waveguide",
+            _ => return self.connect(terminal, beyond),
+        };
+        self.waveguides.push(WaveguideInstance {
+            name: format!("{kind}_{}", terminal.replace(',', "_")),
+            settings,
+            terminal,
+            beyond,
+        });
     }
 
-    /// With the `instances` of the couplers. The links get names that are not `taken`.
+    /// Joins `terminal` directly to what lies `beyond` it.
+    fn connect(&mut self, terminal: &'a str, beyond: Beyond<'a>) {
+        match beyond {
+            Beyond::Terminal(other) => self.connections.insert(terminal, other.into()),
+            Beyond::Port(name) => self.ports.insert(name, terminal.into()),
+        };
+    }
+
+    /// Returns the netlist as JSON, given the `instances` of the couplers. The instances of the
+    /// waveguides are added, with names that are not `taken`.
     fn finish(mut self, mut instances: BTreeMap<String, Value>, taken: &[String]) -> String {
         let names = instance_names(
-            self.links.iter().map(|link| link.name.clone()).collect(),
+            self.waveguides
+                .iter()
+                .map(|waveguide| waveguide.name.clone())
+                .collect(),
             taken,
         );
-        for (link, name) in self.links.into_iter().zip(names) {
+        for (waveguide, name) in self.waveguides.into_iter().zip(names) {
             self.connections
-                .insert(link.terminal, format!("{name},in0"));
-            match link.beyond {
+                .insert(waveguide.terminal, format!("{name},in0"));
+            match waveguide.beyond {
                 Beyond::Terminal(other) => self.connections.insert(other, format!("{name},out0")),
                 Beyond::Port(port) => self.ports.insert(port, format!("{name},out0")),
             };
             instances.insert(
                 name,
-                json!({"component": "tunable_coupler", "settings": link.settings}),
+                json!({"component": "tunable_coupler", "settings": waveguide.settings}),
             );
         }
         let netlist =
@@ -211,47 +182,42 @@ impl<'a> Export<'a> {
     }
 }
 
-/// Whether two terminals are at opposite ends of one coupler. SAX's solver fails on a waveguide
-/// between those, so the export leads it through a link.
+/// Whether two terminals are at opposite ends of one coupler. SAX's solver fails on a direct
+/// connection between such terminals, so their waveguide needs an instance.
 fn is_short_loop(one: &str, other: &str) -> bool {
     let terminals = one.split_once(',').zip(other.split_once(','));
-    terminals.is_some_and(|(one, other)| {
-        one.0 == other.0 && one.1.starts_with("in") != other.1.starts_with("in")
+    terminals.is_some_and(|((coupler, port), (other_coupler, other_port))| {
+        coupler == other_coupler && port.starts_with("in") != other_port.starts_with("in")
     })
 }
 
-/// The arcs by which light from outside enters the circuit, each with the name that it should have
-/// as a port. The chip's own ports come first.
+/// The pins at which the circuit meets the outside. Each is given as the arc that points into the
+/// circuit, with the name that it should have as a port. The chip's own ports come first.
 fn outer_pins(instance: &Instance, solution: &Solution) -> Vec<(ArcId, String)> {
     let graph = instance.graph();
     let meetings = meetings(instance, &solution.nets);
     let mut found = Vec::new();
     for (index, net) in solution.nets.iter().enumerate() {
-        let sinks = net.paths.iter().enumerate();
-        let sinks = sinks.map(|(sink, path)| {
-            (
-                format!("net{index}_sink{sink}"),
-                path[path.len() - 1].opposite(),
-            )
-        });
-        let pins = [(format!("net{index}_source"), net.paths[0][0])]
-            .into_iter()
-            .chain(sinks);
-        for (name, inward) in pins.filter_map(|(name, inward)| Some((name, graph.arc(inward)?))) {
-            if graph
-                .layout
-                .coupler_ahead(inward.opposite())
-                .is_none_or(|behind| !meetings.contains_key(&behind))
-            {
-                found.push((
-                    inward,
-                    if graph.is_port(inward) {
-                        graph.pin(inward).to_string()
-                    } else {
-                        name
-                    },
-                ));
+        let mut pins = vec![(net.paths[0][0], format!("net{index}_source"))];
+        for (sink, path) in net.paths.iter().enumerate() {
+            let inward = path[path.len() - 1].opposite();
+            pins.push((inward, format!("net{index}_sink{sink}")));
+        }
+        for (inward, name) in pins {
+            let Some(inward) = graph.arc(inward) else {
+                continue;
+            };
+            let behind = graph.layout.coupler_ahead(inward.opposite());
+            if behind.is_some_and(|coupler| meetings.contains_key(&coupler)) {
+                // This pin only passes light between two nets of the circuit.
+                continue;
             }
+            let name = if graph.is_port(inward) {
+                graph.pin(inward).to_string()
+            } else {
+                name
+            };
+            found.push((inward, name));
         }
     }
     found.sort_by_key(|&(arc, _)| !graph.is_port(arc));
@@ -259,8 +225,8 @@ fn outer_pins(instance: &Instance, solution: &Solution) -> Vec<(ArcId, String)> 
 }
 
 /// Adds to `cut` one waveguide of each ring that light can neither enter nor leave. Without loss,
-/// such a ring holds any field at all, and SAX finds its matrix singular. `ratios` has the ratio
-/// ahead of each arc into the circuit.
+/// such a ring can hold any field at all, so SAX finds its matrix singular. `ratios` has, for each
+/// arc that enters a coupler of the circuit, that coupler's ratio.
 fn open_dark_rings(graph: &Graph, ratios: &IntMap<ArcId, f64>, cut: &mut IntSet<usize>) {
     let is_joined = |arc: ArcId, cut: &IntSet<usize>| {
         !cut.contains(&arc.waveguide())
@@ -268,7 +234,8 @@ fn open_dark_rings(graph: &Graph, ratios: &IntMap<ArcId, f64>, cut: &mut IntSet<
             && ratios.contains_key(&arc.opposite())
     };
     let mut entries = Vec::from_iter(ratios.keys().copied());
-    // Light gets in at every loose terminal, so those come first.
+    // Light can get in at every terminal that is not joined, so spread from those first. Any arc
+    // that is not reached from them lies on a dark ring.
     entries.sort_unstable_by_key(|&arc| (is_joined(arc, cut), arc));
     let mut reached = IntSet::default();
     for entry in entries {
@@ -282,36 +249,12 @@ fn open_dark_rings(graph: &Graph, ratios: &IntMap<ArcId, f64>, cut: &mut IntSet<
             open.push(entry.opposite());
         }
         while let Some(arc) = open.pop() {
-            let shares = graph
-                .exits(arc)
-                .into_iter()
-                .flatten()
-                .zip([1.0 - ratios[&arc], ratios[&arc]]);
-            let lit = shares.filter(|&(exit, share)| share > 0.0 && is_joined(exit, cut));
-            open.extend(
-                lit.map(|(exit, _)| exit)
-                    .filter(|&exit| reached.insert(exit)),
-            );
+            let exits = graph.exits(arc).into_iter().flatten();
+            for (exit, share) in exits.zip([1.0 - ratios[&arc], ratios[&arc]]) {
+                if share > 0.0 && is_joined(exit, cut) && reached.insert(exit) {
+                    open.push(exit);
+                }
+            }
         }
     }
-}
-
-/// The instance name of each coupler, and the terminal that each arc enters.
-fn terminal_names(
-    graph: &Graph,
-    couplers: impl Iterator<Item = CouplerName>,
-    ports: &[String],
-) -> (Vec<String>, IntMap<ArcId, String>) {
-    let couplers = Vec::from_iter(couplers);
-    let names = instance_names(couplers.iter().map(ToString::to_string).collect(), ports);
-    let mut terminals = IntMap::default();
-    for (&coupler, name) in couplers.iter().zip(&names) {
-        let entries = graph.layout.entries(coupler).into_iter().flatten();
-        terminals.extend(
-            entries
-                .zip(TERMINALS)
-                .map(|(arc, terminal)| (arc, format!("{name},{terminal}"))),
-        );
-    }
-    (names, terminals)
 }

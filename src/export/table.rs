@@ -6,10 +6,12 @@ use std::iter::once;
 use crate::problem::{CouplerSetting, HEATER_COLUMNS, PHASE_COLUMNS, PhaseSetting, Solution};
 use crate::support::text::{csv, csv_cell};
 
-/// The settings of `solutions` as CSV: a row for each coupler, with the columns `problem`,
-/// `coupler`, `state` and `ratio`. Where there are heaters, `heater0_rad` and `heater1_rad` follow.
-/// Where phases matter, the shifters on the waveguides are a second list beside that of the
-/// couplers, in the columns `arc` and `phase_rad`.
+/// The settings of `solutions` as CSV, with a row for each coupler.
+///
+/// The columns are `problem`, `coupler`, `state` and `ratio`. If the chip has heaters,
+/// `heater0_rad` and `heater1_rad` follow. If a solution sets phases, the columns `arc` and
+/// `phase_rad` list the shifters on the waveguides. That list is independent of the couplers in the
+/// same rows.
 pub fn settings_csv<'a>(solutions: impl IntoIterator<Item = &'a Solution>) -> String {
     let solutions = Vec::from_iter(solutions);
     let mut couplers = solutions.iter().flat_map(|solution| &solution.couplers);
@@ -39,7 +41,8 @@ pub fn settings_csv<'a>(solutions: impl IntoIterator<Item = &'a Solution>) -> St
     csv(once(header).chain(lines))
 }
 
-/// If the shifters outnumber the couplers, the last of those is repeated.
+/// The coupler and the shifter for each row of the table. If there are more shifters than couplers,
+/// the last coupler is repeated.
 fn rows(
     solution: &Solution,
 ) -> impl Iterator<Item = (Option<&CouplerSetting>, Option<&PhaseSetting>)> {
@@ -63,7 +66,8 @@ fn phase_cells(setting: &PhaseSetting) -> [String; 2] {
     [arc, setting.phase.to_string()]
 }
 
-/// Coordinates may start with a minus, and are no formula.
+/// The cell for a name, escaped so that a spreadsheet does not run it as a formula. Lattice
+/// coordinates are not escaped: they may start with a minus, but are harmless.
 fn name_cell(name: impl Display, is_coordinates: bool) -> String {
     let name = name.to_string();
     if is_coordinates {
