@@ -1,22 +1,24 @@
 //! Many nets of exact length on one mesh.
 
-use super::family::{Family, Method};
+use super::family::{Family, Recipe};
 use super::parameters::Parameters;
 use super::planter::Planter;
 use crate::support::random::Random;
 
 pub(super) const FAMILY: Family = Family {
     name: "crowded",
-    about: "nets of exact length that fill a share of the mesh: between ports, or inner pins a distance apart",
+    about: "nets of exact length that fill a share of the mesh, between ports or between inner pins",
     defaults: &[
         ("radius", "5"),
         ("nets", "10"),
         ("fill", "0.5"),
         ("distance", ""),
     ],
-    method: Method::Planted(plant),
+    recipe: Recipe::Planted(plant),
 };
 
+/// Plants the nets as shortest paths, and then lengthens them until they fill their share of the
+/// mesh.
 fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
     for net in 0..parameters.nets {
         planter.insist(|planter| short_net(planter, parameters, net))?;
@@ -29,10 +31,13 @@ fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
         .sum();
     let mut missing =
         ((parameters.fill? * graph.capacity() as f64) as usize).saturating_sub(used as usize);
-    // Nets grow at different rates, and some stay as short as they can be.
-    let turns_of =
-        |net| std::iter::repeat_n(net, planter.sketch.rng.below(5).max(usize::from(net == 0)));
-    let turns: Vec<_> = (0..planter.nets.len()).flat_map(turns_of).collect();
+    // Each net gets a random weight, so nets grow at different rates and some stay short. The first
+    // net always grows.
+    let mut turns = Vec::new();
+    for net in 0..planter.nets.len() {
+        let weight = planter.sketch.rng.below(5).max(usize::from(net == 0));
+        turns.extend(std::iter::repeat_n(net, weight));
+    }
     let stride = (missing / (20 * turns.len())).max(8);
     let mut failures = 0;
     while missing >= graph.lookahead.ring as usize {
@@ -40,11 +45,15 @@ fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
         let gain = planter.sketch.lengthen(path, missing.min(stride));
         missing -= gain;
         failures = if gain == 0 { failures + 1 } else { 0 };
-        (failures < 100 + 10 * turns.len()).then_some(())?;
+        if failures >= 100 + 10 * turns.len() {
+            return None;
+        }
     }
     Some(())
 }
 
+/// Plants the net numbered `net` as a shortest path. Its pins are random ports, or random inner
+/// arcs if a distance is given.
 fn short_net(planter: &mut Planter<'_>, parameters: &Parameters, net: u32) -> Option<()> {
     let (source, sink) = match parameters.distance {
         Some(distance) => {

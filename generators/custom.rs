@@ -1,29 +1,31 @@
 //! A family from outside this crate.
 
 use std::collections::BTreeMap;
-use std::panic::RefUnwindSafe;
+use std::panic::{RefUnwindSafe, catch_unwind};
 use std::str::FromStr;
 
 use crate::problem::Problem;
 use crate::support::error::{Error, Result};
 use crate::support::input::{keyword, quoted};
+use crate::support::text::panic_message;
 
+/// A user's function that builds one problem.
 pub(super) type Make = dyn Fn(&Draw<'_>) -> Result<Problem> + Send + Sync + RefUnwindSafe;
 
-/// Which instance of a family of your own is wanted.
-/// The same draw must always give the same problem.
+/// Tells a family of your own which problem to build. The same draw must always give the same
+/// problem.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Draw<'a> {
     /// The study's seed.
     pub seed: u64,
-    /// The instance's number for that seed, from 0.
+    /// The number of the problem among those of this seed, counted from 0.
     pub index: u64,
     pub(super) settings: &'a BTreeMap<String, String>,
 }
 
 impl Draw<'_> {
-    /// The value of a parameter, as a number, a switch or text.
+    /// The value of `parameter`, parsed as a `T`, such as a number, a `bool` or a `String`.
     pub fn get<T: FromStr>(&self, parameter: &str) -> Result<T> {
         let value = keyword(
             "parameter",
@@ -40,4 +42,19 @@ impl Draw<'_> {
             ))
         })
     }
+}
+
+/// Runs a user's family on `draw`, and turns a panic into an error. The problem gets `name` unless
+/// the family has named it.
+pub(super) fn instance(make: &Make, draw: &Draw<'_>, name: String) -> Result<Problem> {
+    let mut problem = catch_unwind(|| make(draw)).map_err(|panic| {
+        let message = quoted(panic_message(&*panic));
+        Error::new(format!(
+            "the family panicked on {name}, saying {message}; mend it"
+        ))
+    })??;
+    if problem.name.is_empty() {
+        problem.name = name;
+    }
+    Ok(problem)
 }

@@ -7,24 +7,27 @@ use super::planter::Plant;
 use crate::mesh::Graph;
 use crate::problem::Problem;
 
+/// A built-in family of problems.
 pub(crate) struct Family {
     pub(crate) name: &'static str,
     #[cfg_attr(
         not(feature = "cli"),
         expect(dead_code, reason = "only `--help` shows it")
     )]
+    /// The line that describes the family in `--help`.
     pub(crate) about: &'static str,
-    /// The parameters that it takes beside the mesh's, and its defaults; an empty one is drawn for
-    /// each instance.
+    /// The family's parameters, each with its default. An empty default means that the family
+    /// chooses for each problem. Every family also takes `lattice` and `faults`.
     pub(crate) defaults: &'static [(&'static str, &'static str)],
-    pub(super) method: Method,
+    pub(super) recipe: Recipe,
 }
 
-/// How a problem is made. Either may give up on one draw.
+/// How a family makes a problem. The function returns `None` if its random choices did not work
+/// out, and is then called again.
 #[derive(Clone, Copy)]
-pub(super) enum Method {
-    /// Together with a routing.
+pub(super) enum Recipe {
+    /// The problem is built together with a routing.
     Planted(Plant),
-    /// With no regard for whether there is one.
+    /// The problem is drawn at random, and may have no routing.
     Drawn(fn(&Graph, &Parameters, &mut ChaCha8Rng, &mut Problem) -> Option<()>),
 }

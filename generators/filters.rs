@@ -1,9 +1,9 @@
-//! Devices with no coupler named, for the router to place. Nothing is planted.
+//! Random devices for the router to place. No coupler is named, and no routing is planted.
 
 use rand_chacha::ChaCha8Rng;
 use serde_json::json;
 
-use super::family::{Family, Method};
+use super::family::{Family, Recipe};
 use super::parameters::Parameters;
 use crate::mesh::Graph;
 use crate::problem::{Device, Problem};
@@ -18,7 +18,7 @@ pub(super) const FAMILY: Family = Family {
         ("stages", "2"),
         ("ports", "0.5"),
     ],
-    method: Method::Drawn(filters),
+    recipe: Recipe::Drawn(filters),
 };
 
 fn filters(
@@ -40,7 +40,7 @@ fn filters(
                 Some("any".into())
             }
         };
-        // The rings round one, two and three cells in a row.
+        // The length of a ring round one, two or three cells in a row.
         let length = cell + (cell - 2).next_multiple_of(period) * rng.between(0, 2);
         let difference = period * rng.between(1, 3);
         let stages = rng.between(1, parameters.stages);
@@ -62,7 +62,7 @@ fn filters(
                 json!({"type": "ring-loaded-mzi", "length": length, "difference": difference - period})
             }
             _ if period == 2 => json!({"type": "sagnac", "ratios": ratio}),
-            // Light cannot turn round on the other lattices.
+            // A Sagnac mirror needs light to turn round, which only the hexagonal lattice allows.
             _ => json!({"type": "mzi", "difference": -i64::from(difference)}),
         };
         device["name"] = format!("d{number}").into();

@@ -1,6 +1,6 @@
 //! One connection that fills a share of its mesh.
 
-use super::family::{Family, Method};
+use super::family::{Family, Recipe};
 use super::parameters::Parameters;
 use super::planter::Planter;
 use crate::mesh::ArcId;
@@ -10,14 +10,14 @@ pub(super) const LINES: Family = Family {
     name: "long-line",
     about: "one delay line between two ports that fills a share of the mesh",
     defaults: &[("radius", "10"), ("fill", ""), ("length", "")],
-    method: Method::Planted(line),
+    recipe: Recipe::Planted(line),
 };
 
 pub(super) const RINGS: Family = Family {
     name: "long-ring",
     about: "one ring that fills a share of the mesh",
     defaults: &[("radius", "10"), ("fill", ""), ("length", "")],
-    method: Method::Planted(ring),
+    recipe: Recipe::Planted(ring),
 };
 
 pub(super) const CHIPS: Family = Family {
@@ -29,7 +29,7 @@ pub(super) const CHIPS: Family = Family {
         ("fill", ""),
         ("length", ""),
     ],
-    method: Method::Planted(|planter, parameters| {
+    recipe: Recipe::Planted(|planter, parameters| {
         if planter.sketch.rng.one_in(3) {
             ring(planter, parameters)
         } else {
@@ -53,7 +53,8 @@ fn ring(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
     fill(planter, parameters, "ring", source, sink)
 }
 
-/// The length comes out as asked, or as near the share as the parity allows.
+/// Plants one net from `source` to `sink`. It has the length that the parameters give, or else
+/// fills a share of the mesh as nearly as the parity allows.
 fn fill(
     planter: &mut Planter<'_>,
     parameters: &Parameters,
@@ -70,11 +71,11 @@ fn fill(
         .length
         .unwrap_or((share * graph.capacity() as f64) as u32);
     let steps = (length + 2 - graph.length(source) - graph.length(sink)).checked_sub(1)?;
-    let off_parity = (graph.lookahead.residue(source, sink)? + planter.period()
-        - steps % planter.period())
-        % planter.period();
-    (length as usize <= graph.capacity() && (off_parity == 0 || parameters.length.is_none()))
-        .then_some(())?;
+    let period = planter.period();
+    let off_parity = (graph.lookahead.residue(source, sink)? + period - steps % period) % period;
+    if length as usize > graph.capacity() || (off_parity > 0 && parameters.length.is_some()) {
+        return None;
+    }
     planter.reserve(&[source, sink])?;
     planter.sketch.aim(sink, steps + off_parity);
     let path = planter.sketch.path(source, sink, steps + off_parity)?;

@@ -1,6 +1,6 @@
 //! Whole circuits: several devices on one chip.
 
-use super::family::{Family, Method};
+use super::family::{Family, Recipe};
 use super::parameters::Parameters;
 use super::planter::Planter;
 use super::{multicast, mzi, orr};
@@ -15,18 +15,19 @@ pub(super) const FAMILY: Family = Family {
         ("fanout", "6"),
         ("step", ""),
     ],
-    method: Method::Planted(plant),
+    recipe: Recipe::Planted(plant),
 };
 
 fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
     multicast::plant(planter, parameters, "beam")?;
-    (0..parameters.devices).try_for_each(|device| {
+    for device in 0..parameters.devices {
         planter.insist(|planter| {
             let input = planter.any_arc()?;
             match device % 2 {
                 0 => mzi::plant(planter, parameters, &format!("mzi{}.", device / 2), input),
                 _ => orr::plant(planter, parameters, &format!("orr{}.", device / 2), input),
             }
-        })
-    })
+        })?;
+    }
+    Some(())
 }

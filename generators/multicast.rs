@@ -1,10 +1,14 @@
-//! Beamformers: the paper's B4.
+//! Beamformers: the paper's benchmark B4.
 
-use super::family::{Family, Method};
+use super::family::{Family, Recipe};
 use super::parameters::Parameters;
 use super::planter::Planter;
 use crate::mesh::ArcId;
 use crate::support::random::Random;
+
+/// How often the tree may fail to reach a sink, without getting further than before, until its pins
+/// are given up. More failures plant harder trees, but waste more time on hopeless pins.
+const MOST_FAILURES: usize = 40;
 
 pub(super) const FAMILY: Family = Family {
     name: "multicast",
@@ -16,124 +20,141 @@ pub(super) const FAMILY: Family = Family {
         ("length", ""),
         ("shuffle", "false"),
     ],
-    method: Method::Planted(|planter, parameters| plant(planter, parameters, "beam")),
+    recipe: Recipe::Planted(|planter, parameters| plant(planter, parameters, "beam")),
 };
 
+/// The path from the source to one sink.
+struct TreeBranch {
+    path: Vec<ArcId>,
+    /// The number of arcs at the start of `path` that the tree already had.
+    shared: usize,
+}
+
+/// Plants a beamformer called `name`, from a random port to ports on the far side of the chip.
 pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &str) -> Option<()> {
-    let graph = planter.graph;
+    let lookahead = &planter.graph.lookahead;
     let period = planter.period();
-    let fanout = parameters.fanout as usize;
-    let count = graph.ports().len();
     let first = planter.any_port();
     let source = planter.port(first);
-    let across = first + count / 4 + planter.sketch.rng.below(count / 3);
-    let ports = (across..across + count).map(|number| planter.port(number).opposite());
-    let mut ports: Vec<_> = ports
-        .filter(|&port| {
-            port != source.opposite() && graph.lookahead.residue(source, port).is_some()
-        })
-        .collect();
-    let step = parameters
-        .step
-        .unwrap_or(period * planter.sketch.rng.between(0, 3));
-    let residue = match parameters.length {
-        Some(length) => length + 1,
-        None => graph.lookahead.residue(source, *ports.first()?)?,
+    let ports = ports_across(planter, first);
+    let drawn_step = period * planter.sketch.rng.between(0, 3);
+    let step = parameters.step.unwrap_or(drawn_step);
+    // A path between two ports has one step more than its length.
+    let asked_steps = parameters.length.map(|length| length + 1);
+    let residue = match asked_steps {
+        Some(steps) => steps,
+        None => lookahead.residue(source, *ports.first()?)?,
     };
+    // The sinks are ports in a row that have the right parity. Now and then a port is skipped.
+    let fanout = parameters.fanout as usize;
     let mut sinks = Vec::new();
-    for port in ports.drain(..) {
-        let fits = graph.lookahead.residue(source, port)
-            == Some((residue + step * sinks.len() as u32) % period);
+    for port in ports {
+        let wanted = (residue + step * sinks.len() as u32) % period;
+        let fits = lookahead.residue(source, port) == Some(wanted);
         if fits && sinks.len() < fanout && (sinks.is_empty() || !planter.sketch.rng.one_in(5)) {
             sinks.push(port);
         }
     }
-    (sinks.len() == fanout).then_some(())?;
+    if sinks.len() < fanout {
+        return None;
+    }
     planter.reserve(&[&[source], &sinks[..]].concat())?;
-    let farthest = sinks
-        .iter()
-        .map(|&sink| graph.lookahead.least_steps(source, sink))
-        .max()?;
-    let least = farthest + 2 + period * planter.sketch.rng.between(2, 4);
-    let steps = parameters.length.map_or(
-        least + (residue + period - least % period) % period,
-        |length| length + 1,
-    );
+    let distances = sinks.iter().map(|&it| lookahead.least_steps(source, it));
+    let least = distances.max()? + 2 + period * planter.sketch.rng.between(2, 4);
+    let steps = asked_steps.unwrap_or(least + (residue + period - least % period) % period);
+    let mut tree = grow_tree(planter, source, &sinks, steps, step)?;
+    if parameters.shuffle {
+        planter.sketch.rng.shuffle(&mut tree);
+    }
+    let paths = tree.into_iter().map(|branch| branch.path).collect();
+    planter.add(name.into(), paths, true);
+    Some(())
+}
 
-    // A sink that finds no way in takes back the last few before it, and more of them as failures
-    // mount.
-    let mut branches: Vec<(Vec<ArcId>, usize)> = Vec::new();
+/// The outward arcs of the ports that light from the port numbered `first` can reach. They go round
+/// the chip, starting from a random port on its far side.
+fn ports_across(planter: &mut Planter<'_>, first: usize) -> Vec<ArcId> {
+    let graph = planter.graph;
+    let source = planter.port(first);
+    let count = graph.ports().len();
+    let across = first + count / 4 + planter.sketch.rng.below(count / 3);
+    (across..across + count)
+        .map(|number| planter.port(number).opposite())
+        .filter(|&port| port != source.opposite())
+        .filter(|&port| graph.lookahead.residue(source, port).is_some())
+        .collect()
+}
+
+/// Finds a branch to each of `sinks`. The first has `first_steps`, and each has `step` more than the
+/// one before.
+fn grow_tree(
+    planter: &mut Planter<'_>,
+    source: ArcId,
+    sinks: &[ArcId],
+    first_steps: u32,
+    step: u32,
+) -> Option<Vec<TreeBranch>> {
+    let mut tree = Vec::new();
     let mut failures = 0;
-    let mut furthest = 0;
-    while let Some(&sink) = sinks.get(branches.len()) {
-        if let Some(branch) = branch(
-            planter,
-            source,
-            &branches,
-            sink,
-            steps + step * branches.len() as u32,
-        ) {
-            branches.push(branch);
-            if branches.len() > furthest {
+    let mut most_branches = 0;
+    while let Some(&sink) = sinks.get(tree.len()) {
+        let steps = first_steps + step * tree.len() as u32;
+        if let Some(branch) = find_branch(planter, source, &tree, sink, steps) {
+            tree.push(branch);
+            if tree.len() > most_branches {
                 failures = 0;
-                furthest = branches.len();
+                most_branches = tree.len();
             }
             continue;
         }
         failures += 1;
-        let kept = if failures > 40 {
-            0
-        } else {
-            branches
-                .len()
-                .saturating_sub(1 + planter.sketch.rng.below(failures / 2 + 1))
-        };
-        for (path, shared) in branches.drain(kept..) {
-            planter.sketch.mark(&path[shared..path.len() - 1], false);
+        if failures > MOST_FAILURES {
+            rip_up(planter, &tree);
+            return None;
         }
-        (failures <= 40).then_some(())?;
+        // Make room by ripping up the last few branches, and more of them as the failures mount.
+        let ripped = 1 + planter.sketch.rng.below(failures / 2 + 1);
+        rip_up(planter, &tree.split_off(tree.len().saturating_sub(ripped)));
     }
-    if parameters.shuffle {
-        planter.sketch.rng.shuffle(&mut branches);
-    }
-    planter.add(
-        name.into(),
-        branches.into_iter().map(|(path, _)| path).collect(),
-        true,
-    );
-    Some(())
+    Some(tree)
 }
 
-/// A path to `sink` that leaves the tree late, and the number of its arcs that the tree had
-/// already.
-fn branch(
+/// Frees the waveguides that only `branches` use. Their sinks stay reserved.
+fn rip_up(planter: &mut Planter<'_>, branches: &[TreeBranch]) {
+    for TreeBranch { path, shared } in branches {
+        planter.sketch.mark(&path[*shared..path.len() - 1], false);
+    }
+}
+
+/// Finds a path of `steps` from `source` to `sink`. It prefers to follow the `tree` for as long as
+/// possible.
+fn find_branch(
     planter: &mut Planter<'_>,
     source: ArcId,
-    tree: &[(Vec<ArcId>, usize)],
+    tree: &[TreeBranch],
     sink: ArcId,
     steps: u32,
-) -> Option<(Vec<ArcId>, usize)> {
-    planter.sketch.aim(sink, steps);
+) -> Option<TreeBranch> {
+    let sketch = &mut planter.sketch;
+    sketch.aim(sink, steps);
+    // A trunk is a path along the tree, from the source to where the new branch may leave it.
     let root = [source];
     let mut trunks: Vec<&[ArcId]> = vec![&root];
-    trunks.extend(
-        tree.iter()
-            .flat_map(|(path, shared)| (shared + 1..path.len()).map(|len| &path[..len])),
-    );
-    let reaches = |trunk: &&[ArcId]| {
-        planter
-            .sketch
-            .steps_from(trunk[trunk.len() - 1])
-            .is_some_and(|rest| trunk.len() as u32 - 1 + rest <= steps)
-    };
-    trunks.retain(reaches);
+    for TreeBranch { path, shared } in tree {
+        trunks.extend((shared + 1..path.len()).map(|len| &path[..len]));
+    }
+    trunks.retain(|trunk| {
+        let rest = sketch.steps_from(trunk[trunk.len() - 1]);
+        rest.is_some_and(|rest| trunk.len() as u32 - 1 + rest <= steps)
+    });
     trunks.sort_by_key(|trunk| std::cmp::Reverse(trunk.len()));
-    let skipped = planter.sketch.rng.below(trunks.len().min(4));
-    trunks.into_iter().skip(skipped).take(30).find_map(|trunk| {
-        let twig =
-            planter
-                .sketch
-                .path(trunk[trunk.len() - 1], sink, steps + 1 - trunk.len() as u32)?;
-        Some(([trunk, &twig[1..]].concat(), trunk.len()))
-    })
+    let skipped = sketch.rng.below(trunks.len().min(4));
+    for trunk in trunks.into_iter().skip(skipped).take(30) {
+        let shared = trunk.len();
+        if let Some(twig) = sketch.path(trunk[shared - 1], sink, steps + 1 - shared as u32) {
+            let path = [trunk, &twig[1..]].concat();
+            return Some(TreeBranch { path, shared });
+        }
+    }
+    None
 }

@@ -1,6 +1,6 @@
-//! Mach–Zehnder interferometers: the paper's B1.
+//! Mach–Zehnder interferometers: the paper's benchmark B1.
 
-use super::family::{Family, Method};
+use super::family::{Family, Recipe};
 use super::parameters::Parameters;
 use super::planter::Planter;
 use crate::mesh::ArcId;
@@ -10,13 +10,14 @@ pub(super) const FAMILY: Family = Family {
     name: "mzi",
     about: "two arms of exact length between two couplers, and shortest nets in and out",
     defaults: &[("radius", "8"), ("distance", "3"), ("length", "")],
-    method: Method::Planted(|planter, parameters| {
+    recipe: Recipe::Planted(|planter, parameters| {
         let input = planter.central_arc()?;
         plant(planter, parameters, "", input)
     }),
 };
 
-/// Plants an MZI whose splitter `input` enters.
+/// Plants an MZI whose splitter is the coupler that `input` enters. The names of its nets begin
+/// with `prefix`.
 pub(super) fn plant(
     planter: &mut Planter<'_>,
     parameters: &Parameters,
@@ -38,9 +39,11 @@ pub(super) fn plant(
         short_sink,
         output,
     ];
-    pins.iter().all(|&pin| !graph.is_port(pin)).then_some(())?;
+    if pins.iter().any(|&pin| graph.is_port(pin)) {
+        return None;
+    }
     planter.reserve(&pins)?;
-    let long = planter.length(parameters.length, long_source, long_sink)?;
+    let long = planter.choose_length(parameters.length, long_source, long_sink)?;
     let short = long
         .checked_sub(planter.period() * planter.sketch.rng.between(1, 3))
         .filter(|&short| short > 0)?;

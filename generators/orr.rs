@@ -1,6 +1,6 @@
-//! Ring resonators: the paper's B2.
+//! Ring resonators: the paper's benchmark B2.
 
-use super::family::{Family, Method};
+use super::family::{Family, Recipe};
 use super::parameters::Parameters;
 use super::planter::Planter;
 use crate::mesh::ArcId;
@@ -10,13 +10,13 @@ pub(super) const FAMILY: Family = Family {
     name: "orr",
     about: "a ring of exact length at one coupler, and shortest nets for its bus",
     defaults: &[("radius", "8"), ("length", "")],
-    method: Method::Planted(|planter, parameters| {
+    recipe: Recipe::Planted(|planter, parameters| {
         let input = planter.central_arc()?;
         plant(planter, parameters, "", input)
     }),
 };
 
-/// Plants a ring at the coupler that `input` enters.
+/// Plants a ring at the coupler that `input` enters. The names of its nets begin with `prefix`.
 pub(super) fn plant(
     planter: &mut Planter<'_>,
     parameters: &Parameters,
@@ -29,9 +29,11 @@ pub(super) fn plant(
     let [source, output] = exits;
     let sink = graph.predecessors(output).find(|&arc| arc != input)?;
     let pins = [input, source, sink, output];
-    pins.iter().all(|&pin| !graph.is_port(pin)).then_some(())?;
+    if pins.iter().any(|&pin| graph.is_port(pin)) {
+        return None;
+    }
     planter.reserve(&pins)?;
-    let length = planter.length(parameters.length, source, sink)?;
+    let length = planter.choose_length(parameters.length, source, sink)?;
     planter.exact_net(format!("{prefix}ring"), source, sink, length)?;
     planter.bus(prefix, input, output)
 }

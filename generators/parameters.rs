@@ -1,11 +1,11 @@
-//! What can be set on a family.
+//! The parameters of the built-in families.
 
 use crate::mesh::Lattice;
 use crate::problem::MAX_LENGTH;
-use crate::support::error::{Error, Result};
+use crate::support::error::Result;
 use crate::support::input::{Field, Value};
 
-/// Every parameter and its meaning.
+/// The name of every parameter, with its line in `--help`.
 pub(crate) const PARAMETERS: [(&str, &str); 15] = [
     ("radius", "Rings of cells round the centre of the mesh"),
     ("lattice", "hexagonal, square or triangular"),
@@ -14,10 +14,13 @@ pub(crate) const PARAMETERS: [(&str, &str); 15] = [
     ("distance", "How many couplers apart the ends of a net are"),
     (
         "length",
-        "The length of a net; of the longer arm; of the first sink",
+        "The length of the net, of an MZI's longer arm, or of a beamformer's first path",
     ),
     ("fanout", "The number of sinks of a beamformer"),
-    ("step", "What each sink's length adds to the one before"),
+    (
+        "step",
+        "How much longer each path of a beamformer is than the one before",
+    ),
     ("shuffle", "List the sinks in random order"),
     (
         "fill",
@@ -36,6 +39,8 @@ pub(crate) const PARAMETERS: [(&str, &str); 15] = [
     ),
 ];
 
+/// The values of the parameters, which `PARAMETERS` describes. Where a value is `None`, the family
+/// chooses for each problem.
 #[derive(Clone, Default)]
 pub(super) struct Parameters {
     pub(super) radius: u32,
@@ -56,30 +61,31 @@ pub(super) struct Parameters {
 }
 
 impl Parameters {
-    /// `name` is one of `PARAMETERS`.
+    /// Sets the parameter `name` from `text`. The name must be one of `PARAMETERS`.
     pub(super) fn set(&mut self, name: &str, text: &str) -> Result<()> {
+        self.parse(name, text).map_err(|error| error.at(name))
+    }
+
+    fn parse(&mut self, name: &str, text: &str) -> Result<()> {
         let value = Value::Text(text.into());
         let field = Field::root(&value);
-        let mut set = || {
-            match name {
-                "radius" => self.radius = field.integer(0..=1000)?,
-                "lattice" => self.lattice = text.parse()?,
-                "faults" => self.faults = field.number(0.0..=1.0)?,
-                "impossible" => self.impossible = field.switch()?,
-                "shuffle" => self.shuffle = field.switch()?,
-                "distance" => self.distance = Some(field.integer(1..=1000)?),
-                "length" => self.length = Some(field.integer(1..=MAX_LENGTH - 1)?),
-                "fanout" => self.fanout = field.integer(1..=1000)?,
-                "step" => self.step = Some(field.integer(0..=1000)?),
-                "fill" => self.fill = Some(field.number(0.0..=1.0)?),
-                "demand" => self.demand = field.number(0.0..=2.0)?,
-                "nets" => self.nets = field.integer(1..=100_000)?,
-                "stages" => self.stages = field.integer(1..=1000)?,
-                "ports" => self.ports = field.number(0.0..=1.0)?,
-                _ => self.devices = field.integer(0..=10_000)?,
-            }
-            Ok(())
-        };
-        set().map_err(|error: Error| error.at(name))
+        match name {
+            "radius" => self.radius = field.integer(0..=1000)?,
+            "lattice" => self.lattice = text.parse()?,
+            "faults" => self.faults = field.number(0.0..=1.0)?,
+            "impossible" => self.impossible = field.switch()?,
+            "shuffle" => self.shuffle = field.switch()?,
+            "distance" => self.distance = Some(field.integer(1..=1000)?),
+            "length" => self.length = Some(field.integer(1..=MAX_LENGTH - 1)?),
+            "fanout" => self.fanout = field.integer(1..=1000)?,
+            "step" => self.step = Some(field.integer(0..=1000)?),
+            "fill" => self.fill = Some(field.number(0.0..=1.0)?),
+            "demand" => self.demand = field.number(0.0..=2.0)?,
+            "nets" => self.nets = field.integer(1..=100_000)?,
+            "stages" => self.stages = field.integer(1..=1000)?,
+            "ports" => self.ports = field.number(0.0..=1.0)?,
+            _ => self.devices = field.integer(0..=10_000)?,
+        }
+        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! Nets with their routes, placed on a mesh one by one.
+//! Planting: placing nets on a mesh one by one, each together with its route.
 
 use std::collections::BTreeSet;
 
@@ -12,47 +12,69 @@ use crate::support::error::{Error, Result};
 use crate::support::hash::IntSet;
 use crate::support::random::Random;
 
-/// Plants the nets of one problem, or gives up on the pins that it drew.
+/// A function that plants the nets of one problem. It returns `None` if the pins that it drew did
+/// not work out.
 pub(super) type Plant = fn(&mut Planter<'_>, &Parameters) -> Option<()>;
 
-/// How long parameters that yield nothing are kept at.
+/// How long the planter keeps trying before it gives up on a set of parameters.
 #[derive(Clone, Copy)]
-pub(super) struct Effort {
-    /// How often pins are drawn.
+pub(super) struct Patience {
+    /// The most times that new pins are drawn.
     pub(super) attempts: u32,
-    /// The steps of all walks together.
+    /// The most steps that all attempts together may take, as `Sketch::work` counts them.
     pub(super) work: u64,
 }
 
-impl Effort {
+impl Patience {
     pub(super) const FULL: Self = Self {
         attempts: 2000,
         work: 100_000_000,
     };
 }
 
-/// What the pins that were drawn allow of the net whose length the user can set.
+/// The lengths that are possible between the pins drawn so far, for the net whose length the user
+/// can set. They serve to explain a failure.
 #[derive(Default)]
-pub(super) struct Allowed {
-    /// The lengths modulo the period.
+pub(super) struct AllowedLengths {
+    /// The possible lengths, modulo the lattice's period.
     pub(super) residues: BTreeSet<u32>,
-    /// No path between any of those pins is shorter.
+    /// A lower bound on the length between any pair of pins that was drawn.
     pub(super) least: Option<u32>,
 }
 
-pub(super) struct Planted {
+/// A net that has been planted, with its route.
+pub(super) struct PlantedNet {
     name: String,
     pub(super) paths: Vec<Vec<ArcId>>,
+    /// Whether the problem asks for the lengths of these paths.
     has_lengths: bool,
 }
 
+impl PlantedNet {
+    /// The pins of the net, with the lengths of its paths if the problem asks for them.
+    fn pins(&self, graph: &Graph) -> NetPins {
+        let sink = |path: &Vec<ArcId>| SinkPin {
+            arc: path[path.len() - 1],
+            length: self
+                .has_lengths
+                .then(|| Length::exact(graph.path_length(path))),
+        };
+        NetPins {
+            name: self.name.clone(),
+            source: self.paths[0][0],
+            sinks: self.paths.iter().map(sink).collect(),
+        }
+    }
+}
+
+/// A mesh on which the nets of one problem are being planted.
 pub(super) struct Planter<'a> {
     pub(super) graph: &'a Graph,
     pub(super) sketch: Sketch<'a>,
-    pub(super) nets: Vec<Planted>,
-    /// Pins of nets not yet planted.
+    pub(super) nets: Vec<PlantedNet>,
+    /// The pins that the current attempt has reserved. They are freed if the attempt fails.
     reserved: Vec<ArcId>,
-    pub(super) allowed: Allowed,
+    pub(super) allowed: AllowedLengths,
 }
 
 impl<'a> Planter<'a> {
@@ -62,26 +84,30 @@ impl<'a> Planter<'a> {
             sketch: Sketch::new(graph, rng),
             nets: Vec::new(),
             reserved: Vec::new(),
-            allowed: Allowed::default(),
+            allowed: AllowedLengths::default(),
         }
     }
 
-    /// Draws pins until `plant` succeeds on them, and says whether it did.
+    /// Calls `plant` on an empty mesh until it succeeds, or `patience` runs out. Returns whether it
+    /// succeeded.
     pub(super) fn try_to_plant(
         &mut self,
         plant: Plant,
         parameters: &Parameters,
-        effort: Effort,
+        patience: Patience,
     ) -> bool {
         self.sketch.work = 0;
-        (1..=effort.attempts).any(|attempt| {
+        for attempt in 1..=patience.attempts {
             self.start_over(attempt);
-            self.sketch.work < effort.work && plant(self, parameters).is_some()
-        })
+            if self.sketch.work < patience.work && plant(self, parameters).is_some() {
+                return true;
+            }
+        }
+        false
     }
 
-    /// Clears the mesh. Each attempt draws from its own stretch of the stream, so a sweep tends to
-    /// keep its pins.
+    /// Clears the mesh for a new attempt. Each attempt draws from its own part of the random
+    /// stream, so problems that differ only in a parameter tend to get the same pins.
     fn start_over(&mut self, attempt: u32) {
         self.sketch.rng.set_word_pos(u128::from(attempt) << 48);
         self.sketch.clear();
@@ -89,20 +115,22 @@ impl<'a> Planter<'a> {
         self.reserved.clear();
     }
 
-    /// Repeats `plant` until it succeeds, taking back what each failure left.
+    /// Calls `plant` until it succeeds, up to 100 times. After each failure, its nets and pins are
+    /// removed, while those planted earlier stay.
     pub(super) fn insist(&mut self, mut plant: impl FnMut(&mut Self) -> Option<()>) -> Option<()> {
         let kept = self.nets.len();
-        (0..100).find_map(|_| {
+        for _ in 0..100 {
             self.reserved.clear();
-            plant(self).or_else(|| {
-                let undone = self.nets.drain(kept..).flat_map(|net| net.paths).flatten();
-                self.sketch.mark(
-                    &undone.chain(self.reserved.drain(..)).collect::<Vec<_>>(),
-                    false,
-                );
-                None
-            })
-        })
+            if plant(self).is_some() {
+                return Some(());
+            }
+            for path in self.nets.drain(kept..).flat_map(|net| net.paths) {
+                self.sketch.mark(&path, false);
+            }
+            self.sketch.mark(&self.reserved, false);
+        }
+        self.reserved.clear();
+        None
     }
 
     fn tiles(&self) -> Option<&'a Tiles> {
@@ -112,40 +140,46 @@ impl<'a> Planter<'a> {
         }
     }
 
+    /// The period of the lattice. The lengths of paths between the same two arcs differ by
+    /// multiples of it.
     pub(super) fn period(&self) -> u32 {
         self.graph.lookahead.period
     }
 
-    /// Claims the waveguides of `pins`, unless one is taken.
+    /// Reserves the waveguides of `pins`. Returns `None` if one of them is taken.
     pub(super) fn reserve(&mut self, pins: &[ArcId]) -> Option<()> {
-        pins.iter().try_for_each(|&pin| {
-            self.sketch.is_free(pin).then_some(())?;
+        for &pin in pins {
+            if !self.sketch.is_free(pin) {
+                return None;
+            }
             self.sketch.mark(&[pin], true);
             self.reserved.push(pin);
-            Some(())
-        })
+        }
+        Some(())
     }
 
-    /// A random arc between couplers.
+    /// Draws a random arc. Returns `None` if that arc is a port.
     pub(super) fn any_arc(&mut self) -> Option<ArcId> {
         let arc = ArcId(self.sketch.rng.below(self.graph.arc_count()) as u32);
         (!self.graph.is_port(arc)).then_some(arc)
     }
 
-    /// A random arc in the middle half of the rows and of its row, away from the effects of the
-    /// edge.
+    /// Draws a random arc away from the mesh's edge: in the middle half of the cells, and in the
+    /// middle half of its row.
     pub(super) fn central_arc(&mut self) -> Option<ArcId> {
         let cells = self.graph.cells();
         let middle = |len: usize, rng: &mut ChaCha8Rng| len / 4 + rng.below(len - 2 * (len / 4));
         let (_, r) = cells[middle(cells.len(), &mut self.sketch.rng)];
-        let row = &cells
-            [cells.partition_point(|cell| cell.1 < r)..cells.partition_point(|cell| cell.1 <= r)];
+        let row_start = cells.partition_point(|&(_, row)| row < r);
+        let row_end = cells.partition_point(|&(_, row)| row <= r);
+        let row = &cells[row_start..row_end];
         let cell = row[middle(row.len(), &mut self.sketch.rng)];
         let sides = self.tiles()?.lattice.sides();
         let side = self.sketch.rng.below(sides.into()) as u8;
         self.arc_leaving(LatticeCoupler { cell, side })
     }
 
+    /// Draws one of the four arcs that leave `coupler`. Returns `None` if that arc is a port.
     fn arc_leaving(&mut self, coupler: LatticeCoupler) -> Option<ArcId> {
         let tiles = self.tiles()?;
         let rng = &mut self.sketch.rng;
@@ -156,45 +190,48 @@ impl<'a> Planter<'a> {
             .filter(|&arc| !self.graph.is_port(arc))
     }
 
-    /// A random arc that enters a coupler `distance` from the one that `source` leaves.
+    /// Draws a random arc whose next coupler is `distance` couplers away from the one that `source`
+    /// leaves.
     pub(super) fn arc_apart(&mut self, source: ArcId, distance: u32) -> Option<ArcId> {
         let tiles = self.tiles()?;
         let lattice = tiles.lattice;
         let mut ring = vec![lattice.canonical(lattice.tail(tiles.name(source)))];
         let mut seen: IntSet<_> = ring.iter().copied().collect();
         for _ in 0..distance {
-            let names = ring
-                .iter()
-                .flat_map(|&coupler| [coupler, lattice.across(coupler)]);
-            let arcs = names.flat_map(|coupler| {
-                [Turn::Ccw, Turn::Cw].map(|turn| lattice.leaving(coupler, turn))
-            });
-            let couplers = arcs.map(|arc| lattice.canonical(lattice.head(arc)));
-            ring = couplers
-                .filter(|&coupler| tiles.has_coupler(coupler) && seen.insert(coupler))
-                .collect();
+            let names = std::mem::take(&mut ring).into_iter();
+            for name in names.flat_map(|coupler| [coupler, lattice.across(coupler)]) {
+                for turn in [Turn::Ccw, Turn::Cw] {
+                    let next = lattice.canonical(lattice.head(lattice.leaving(name, turn)));
+                    if tiles.has_coupler(next) && seen.insert(next) {
+                        ring.push(next);
+                    }
+                }
+            }
         }
         self.sketch.work += 10 * seen.len() as u64;
         let coupler = self.sketch.rng.pick(&ring)?;
         self.arc_leaving(coupler).map(ArcId::opposite)
     }
 
-    /// The inward arc of port `number`, counted on round the boundary.
+    /// The inward arc of the port with this `number`. Numbers past the last port wrap round.
     pub(super) fn port(&self, number: usize) -> ArcId {
         self.graph.ports()[number % self.graph.ports().len()]
     }
 
+    /// Draws the number of a random port.
     pub(super) fn any_port(&mut self) -> usize {
         self.sketch.rng.below(self.graph.ports().len())
     }
 
-    /// Notes which lengths a path between two pins can have, for the message if none is planted.
+    /// Records which lengths a path from `source` to `sink` can have, for the error message if
+    /// planting fails.
     pub(super) fn note_pins(&mut self, source: ArcId, sink: ArcId) {
         let graph = self.graph;
         let Some(residue) = graph.lookahead.residue(source, sink) else {
             return;
         };
-        // A path has one arc more than steps, and its ports do not count.
+        // A path's length is its steps plus 1 for its first arc, less 1 for each end that is a
+        // port.
         let ports = graph.uncounted(source) + graph.uncounted(sink);
         let period = self.period();
         let least = (graph.lookahead.least_steps(source, sink) + 1).saturating_sub(ports);
@@ -204,8 +241,14 @@ impl<'a> Planter<'a> {
         self.allowed.least = Some(self.allowed.least.map_or(least, |known| known.min(least)));
     }
 
-    /// `asked`, or else a length of the right parity for two inner arcs from the paper's range.
-    pub(super) fn length(&mut self, asked: Option<u32>, source: ArcId, sink: ArcId) -> Option<u32> {
+    /// The length for a net between two inner arcs: `asked` if it is given, or else a random length
+    /// in the paper's range of 12 to 26. Returns `None` if the parity rules that length out.
+    pub(super) fn choose_length(
+        &mut self,
+        asked: Option<u32>,
+        source: ArcId,
+        sink: ArcId,
+    ) -> Option<u32> {
         self.note_pins(source, sink);
         let residue = (self.graph.lookahead.residue(source, sink)? + 1) % self.period();
         let fits: Vec<_> = (12..=26)
@@ -217,10 +260,11 @@ impl<'a> Planter<'a> {
             .filter(|length| length % self.period() == residue)
     }
 
-    /// A shortest path between reserved pins.
+    /// Finds a shortest path between two reserved pins, and marks it as used.
     pub(super) fn shortest(&mut self, source: ArcId, sink: ArcId) -> Option<Vec<ArcId>> {
         self.graph.lookahead.residue(source, sink)?;
-        // Most paths are near their lower bound, and looking no further keeps large meshes quick.
+        // Most shortest paths are close to their lower bound. Searching only that far at first
+        // saves time on a large mesh.
         let near = self.graph.lookahead.least_steps(source, sink) + 10;
         let steps = [near, u32::MAX].into_iter().find_map(|most| {
             self.sketch.aim(sink, most);
@@ -237,15 +281,17 @@ impl<'a> Planter<'a> {
         sink: ArcId,
         length: u32,
     ) -> Option<()> {
-        (length as usize <= self.graph.capacity()).then_some(())?;
+        if length as usize > self.graph.capacity() {
+            return None;
+        }
         self.sketch.aim(sink, length - 1);
         let path = self.sketch.path(source, sink, length - 1)?;
         self.add(name, vec![path], true);
         Some(())
     }
 
-    /// Plants the nets `in` and `out`, which have no length, between two reserved arcs and random
-    /// ports.
+    /// Plants two nets without lengths: `in` from a random port to `input`, and `out` from `output`
+    /// to a random port. Both arcs must be reserved.
     pub(super) fn bus(&mut self, prefix: &str, input: ArcId, output: ArcId) -> Option<()> {
         let [source, sink] = [self.any_port(), self.any_port()].map(|number| self.port(number));
         self.reserve(&[source, sink])?;
@@ -256,34 +302,19 @@ impl<'a> Planter<'a> {
         Some(())
     }
 
+    /// Records a net whose `paths` are already marked as used.
     pub(super) fn add(&mut self, name: String, paths: Vec<Vec<ArcId>>, has_lengths: bool) {
-        self.nets.push(Planted {
+        self.nets.push(PlantedNet {
             name,
             paths,
             has_lengths,
         });
     }
 
-    /// The nets that the planted routes solve, as the verifier confirms.
+    /// Verifies the planted routes, and returns their nets without the routes.
     pub(super) fn into_nets(self) -> Result<Vec<Net>> {
         let graph = self.graph;
-        let pins_of = |Planted {
-                           name,
-                           paths,
-                           has_lengths,
-                       }: &Planted| {
-            let length = |path: &[ArcId]| Length::exact(graph.path_length(path));
-            let sink = |path: &Vec<ArcId>| SinkPin {
-                arc: path[path.len() - 1],
-                length: has_lengths.then(|| length(path)),
-            };
-            NetPins {
-                name: name.clone(),
-                source: paths[0][0],
-                sinks: paths.iter().map(sink).collect(),
-            }
-        };
-        let pins: Vec<_> = self.nets.iter().map(pins_of).collect();
+        let pins: Vec<_> = self.nets.iter().map(|net| net.pins(graph)).collect();
         let routes: Vec<_> = self
             .nets
             .iter()

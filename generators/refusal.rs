@@ -1,22 +1,24 @@
-//! Says why a family found no instance, and what to change.
+//! The error message for a family that found no instance: why it failed, and what to change.
 
 use super::family::Family;
 use super::parameters::Parameters;
-use super::planter::{Allowed, Effort, Plant, Planter};
+use super::planter::{AllowedLengths, Patience, Plant, Planter};
 
-/// On each side of a length that failed, so many others are tried.
+/// How many shorter lengths, and how many longer ones, are tried as suggestions when a length
+/// fails.
 const NEIGHBOURS: usize = 3;
-/// It is less than the full effort, so a length that is planted with it is sure to work.
-const PROBE: Effort = Effort {
+/// The patience for trying out a length to suggest. It is less than `Patience::FULL`, so a length
+/// that works here is sure to work when the user asks for it.
+const PROBE: Patience = Patience {
     attempts: 300,
     work: 2_000_000,
 };
-/// The parameters that ask for more room the higher they are.
+/// The parameters for which a higher value needs more room on the mesh.
 const DEMANDS: [&str; 8] = [
     "distance", "fanout", "step", "fill", "demand", "nets", "devices", "stages",
 ];
 
-/// `planter` has just failed on `parameters`.
+/// Explains why `planter` has just failed on `parameters`, and suggests what to change.
 pub(super) fn why_not_planted(
     family: &Family,
     plant: Plant,
@@ -26,7 +28,7 @@ pub(super) fn why_not_planted(
     let Some(length) = parameters.length else {
         return format!("its nets did not fit; {}", cure(family, parameters));
     };
-    let Allowed { residues, least } = std::mem::take(&mut planter.allowed);
+    let AllowedLengths { residues, least } = std::mem::take(&mut planter.allowed);
     let least = least.unwrap_or(1);
     let most = planter.graph.capacity() as u32;
     let period = planter.period();
@@ -71,7 +73,7 @@ pub(super) fn why_not_planted(
     }
 }
 
-/// How to make room, by the parameters that `family` has.
+/// Advice on how to make more room, which names only parameters that `family` has.
 pub(super) fn cure(family: &Family, parameters: &Parameters) -> String {
     let own = family.defaults.iter().map(|&(name, _)| name);
     let mut demands: Vec<_> = own.filter(|name| DEMANDS.contains(name)).collect();
@@ -83,6 +85,7 @@ pub(super) fn cure(family: &Family, parameters: &Parameters) -> String {
     }
 }
 
+/// The `numbers` as text, joined by "or".
 fn either(numbers: impl Iterator<Item = u32>) -> String {
     Vec::from_iter(numbers.map(|number| number.to_string())).join(" or ")
 }

@@ -1,8 +1,9 @@
-//! Nets between random ports, with no routing planted: what users ask for, possible or not.
+//! Nets between random ports, with no routing planted. Like a user's requests, they may be
+//! impossible.
 
 use rand_chacha::ChaCha8Rng;
 
-use super::family::{Family, Method};
+use super::family::{Family, Recipe};
 use super::parameters::Parameters;
 use crate::meander::prove::room::Room;
 use crate::mesh::{ArcId, Graph};
@@ -11,29 +12,30 @@ use crate::problem::{Length, Net, Problem, Sink};
 use crate::search::{Budget, Deadline, Distances, Ends};
 use crate::support::random::Random;
 
-/// A length is up to this many above the shortest walk, and one net in `OPEN_ONE_IN` has none.
+/// The most waveguides by which a length in `requests` exceeds the shortest walk.
 const MOST_SLACK: u32 = 12;
+/// On average, one in this many nets of `requests` has no length.
 const OPEN_ONE_IN: usize = 4;
 
 pub(super) const REQUESTS: Family = Family {
     name: "requests",
     about: "nets between random ports, most with a length; not planted, and often impossible",
     defaults: &[("radius", "2"), ("nets", "5")],
-    method: Method::Drawn(requests),
+    recipe: Recipe::Drawn(requests),
 };
 
 pub(super) const PERMUTATIONS: Family = Family {
     name: "permutation",
     about: "nets without lengths from one half of the ports to the other; not planted",
     defaults: &[("radius", "2"), ("nets", "8")],
-    method: Method::Drawn(permutation),
+    recipe: Recipe::Drawn(permutation),
 };
 
 pub(super) const TIGHT: Family = Family {
     name: "tight",
     about: "nets between random ports whose lengths fill the chip, or overfill it; not planted",
     defaults: &[("radius", "2"), ("nets", "4"), ("demand", "0.95")],
-    method: Method::Drawn(tight),
+    recipe: Recipe::Drawn(tight),
 };
 
 fn requests(
@@ -47,7 +49,7 @@ fn requests(
     let period = graph.lookahead.period;
     rng.shuffle(&mut ports);
     while problem.nets.len() < parameters.nets as usize {
-        let (Ends { from, to }, shortest) = next_link(graph, &mut ports, &mut distances)?;
+        let (Ends { from, to }, shortest) = next_pair(graph, &mut ports, &mut distances)?;
         let length = shortest + period * rng.between(0, MOST_SLACK / period);
         add_net(
             graph,
@@ -68,36 +70,36 @@ fn tight(
 ) -> Option<()> {
     let mut ports = graph.ports().to_vec();
     let mut distances = Distances::default();
-    let mut links = Vec::new();
+    let mut pairs = Vec::new();
     let mut lengths = Vec::new();
     rng.shuffle(&mut ports);
     for _ in 0..parameters.nets {
-        let (link, shortest) = next_link(graph, &mut ports, &mut distances)?;
-        links.push(link);
+        let (ends, shortest) = next_pair(graph, &mut ports, &mut distances)?;
+        pairs.push(ends);
         lengths.push(shortest);
     }
     let mut options = Options::default();
     options.limits.pushes = u64::MAX;
     let budget = &mut Budget::new(&options, Deadline::after(None));
-    let room = Room::between(graph, &links, |_| true, budget).found()?;
+    let room = Room::between(graph, &pairs, |_| true, budget).found()?;
     let wanted = (parameters.demand * room.most() as f64).round() as u32;
     let spare = wanted.checked_sub(lengths.iter().sum())?;
-    // Random cuts share it out, so that some nets are long and some short.
+    // Random cuts share out the spare length, so that some nets are long and some are short.
     let period = graph.lookahead.period;
     let detours = (spare + period / 2) / period;
-    let mut cuts: Vec<_> = links[1..].iter().map(|_| rng.between(0, detours)).collect();
+    let mut cuts: Vec<_> = pairs[1..].iter().map(|_| rng.between(0, detours)).collect();
     cuts.extend([0, detours]);
     cuts.sort_unstable();
-    for ((link, shortest), cut) in links.into_iter().zip(lengths).zip(cuts.windows(2)) {
+    for ((ends, shortest), cut) in pairs.into_iter().zip(lengths).zip(cuts.windows(2)) {
         let length = Length::exact(shortest + period * (cut[1] - cut[0]));
-        add_net(graph, link.from, link.to, Some(length), problem);
+        add_net(graph, ends.from, ends.to, Some(length), problem);
     }
     Some(())
 }
 
-/// Takes two of `ports`, with the length of the shortest walk between them. A pair that no walk
-/// joins would make the answer too easy.
-fn next_link(
+/// Takes pairs from the end of `ports` until a walk joins one. Returns that pair, and the length of
+/// its shortest walk. A pair that no walk joins would make the problem trivially impossible.
+fn next_pair(
     graph: &Graph,
     ports: &mut Vec<ArcId>,
     distances: &mut Distances,
@@ -107,8 +109,8 @@ fn next_link(
         let to = ports.pop()?.opposite();
         distances.fill(graph, to, u32::MAX, |_| true);
         if let Some(steps) = distances.steps_from(from) {
-            let link = Ends { from, to };
-            return Some((link, link.length(graph, steps)));
+            let ends = Ends { from, to };
+            return Some((ends, ends.length(graph, steps)));
         }
     }
 }

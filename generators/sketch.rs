@@ -1,5 +1,5 @@
-//! Random legal paths for the planter. No strategy is used here, so no strategy decides which
-//! instances exist.
+//! Random legal paths for the planter. No routing strategy is used here, so the generated problems
+//! favour no strategy.
 
 use rand_chacha::ChaCha8Rng;
 
@@ -7,21 +7,34 @@ use crate::mesh::{ArcId, Graph};
 use crate::search::Distances;
 use crate::support::random::Random;
 
+/// The most steps above the shortest path that one random walk tries to find. A longer path starts
+/// as a shortest one and is then lengthened, since a long walk tends to wall itself in.
+const LONGEST_DETOUR: u32 = 20;
+
+/// The waveguides that are in use so far, and the means to draw random paths through the rest.
 pub(super) struct Sketch<'a> {
     pub(super) graph: &'a Graph,
     pub(super) rng: ChaCha8Rng,
+    /// Whether each waveguide is in use.
     used: Vec<bool>,
     distances: Distances,
-    /// Steps taken by all walks so far.
+    /// The steps that all walks and searches have taken so far.
     pub(super) work: u64,
 }
 
-/// A walk's target, its allowed steps, and how many arcs it may still try.
+/// What one random walk has to do.
 struct Errand {
+    /// The arc that the walk must reach.
     to: ArcId,
+    /// The fewest steps that the walk may have.
     least: usize,
+    /// The most steps that the walk may have.
     most: usize,
+    /// How many arcs the walk may try before it gives up.
     tries: usize,
+    /// Whether `aim` was called for `to`. The walk is then pruned by the exact distances, and
+    /// otherwise by the lookahead.
+    is_aimed: bool,
 }
 
 impl<'a> Sketch<'a> {
@@ -39,16 +52,19 @@ impl<'a> Sketch<'a> {
         !self.used[arc.waveguide()]
     }
 
+    /// Marks the waveguides of `arcs` as used, or as free.
     pub(super) fn mark(&mut self, arcs: &[ArcId], used: bool) {
-        arcs.iter()
-            .for_each(|arc| self.used[arc.waveguide()] = used);
+        for arc in arcs {
+            self.used[arc.waveguide()] = used;
+        }
     }
 
     pub(super) fn clear(&mut self) {
         self.used.fill(false);
     }
 
-    /// Works out the distances to `to`, up to `most` steps, for `steps_from` and `path`.
+    /// Finds the distances to `to` through the free waveguides, up to `most` steps. Call this
+    /// before `steps_from` or `path`.
     pub(super) fn aim(&mut self, to: ArcId, most: u32) {
         let used = &self.used;
         self.work += self
@@ -57,14 +73,14 @@ impl<'a> Sketch<'a> {
             .len() as u64;
     }
 
+    /// The fewest steps from `arc` to the arc that was last given to `aim`.
     pub(super) fn steps_from(&self, arc: ArcId) -> Option<u32> {
         self.distances.steps_from(arc)
     }
 
-    /// A path of `steps` to the arc aimed at.
-    /// Its ends must be marked; the rest is marked if it is found.
+    /// Finds a random path of exactly `steps` from `from` to `to`, and marks it as used. Both ends
+    /// must be marked already, and `aim` must have been called for `to`.
     pub(super) fn path(&mut self, from: ArcId, to: ArcId, steps: u32) -> Option<Vec<ArcId>> {
-        const LONGEST_DETOUR: u32 = 20;
         let shortest = self
             .steps_from(from)
             .filter(|&shortest| shortest <= steps)?;
@@ -74,16 +90,14 @@ impl<'a> Sketch<'a> {
             shortest
         } as usize;
         let mut path = vec![from];
-        if !self.walk(
-            &mut path,
-            Errand {
-                to,
-                least: first,
-                most: first,
-                tries: 200 + 10 * first,
-            },
-            true,
-        ) {
+        let errand = Errand {
+            to,
+            least: first,
+            most: first,
+            tries: 200 + 10 * first,
+            is_aimed: true,
+        };
+        if !self.walk(&mut path, errand) {
             return None;
         }
         path.push(to);
@@ -97,16 +111,15 @@ impl<'a> Sketch<'a> {
         Some(path)
     }
 
-    /// Adds up to `most` arcs to `path` by random detours from a random place on, and says how
-    /// many.
+    /// Lengthens `path` by up to `most` arcs, with random detours between a random place and its
+    /// end. Returns the number of arcs added.
     pub(super) fn lengthen(&mut self, path: &mut Vec<ArcId>, most: usize) -> usize {
         let before = path.len();
+        // The part of the path that is still to be worked on, in reverse order.
         let mut ahead: Vec<_> = path.drain(1 + self.rng.below(before - 1)..).rev().collect();
-        while let Some(last) = ahead
-            .len()
-            .checked_sub(1)
-            .filter(|_| path.len() + ahead.len() < before + most)
-        {
+        while !ahead.is_empty() && path.len() + ahead.len() < before + most {
+            // Try to replace a window of the next few arcs with a longer walk.
+            let last = ahead.len() - 1;
             let size = self.rng.below(8).min(last);
             let room = before + most - path.len() - ahead.len();
             let mut detour = vec![path[path.len() - 1]];
@@ -117,8 +130,9 @@ impl<'a> Sketch<'a> {
                 least: size + 2,
                 most: size + 1 + room.min(8),
                 tries: 60,
+                is_aimed: false,
             };
-            if self.walk(&mut detour, errand, false) {
+            if self.walk(&mut detour, errand) {
                 ahead.extend(detour[1..].iter().rev());
             } else {
                 self.mark(&window, true);
@@ -130,19 +144,18 @@ impl<'a> Sketch<'a> {
         path.len() - before
     }
 
-    /// Extends `path`, a single arc, by a random walk with backtracking until the target is next.
-    fn walk(
-        &mut self,
-        path: &mut Vec<ArcId>,
-        Errand {
+    /// Extends `path`, which is a single arc, by a random walk with backtracking. Returns `true`
+    /// once the errand's target can come next. The target itself is not added.
+    fn walk(&mut self, path: &mut Vec<ArcId>, errand: Errand) -> bool {
+        let Errand {
             to,
             least,
             most,
             tries,
-        }: Errand,
-        is_aimed: bool,
-    ) -> bool {
+            is_aimed,
+        } = errand;
         let goal = self.graph.lookahead.goal(to);
+        // The arcs that are left to try, each with its index in the path.
         let mut untried: Vec<(ArcId, usize)> = Vec::new();
         for _ in 0..tries {
             self.work += 1;
