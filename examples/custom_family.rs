@@ -1,4 +1,4 @@
-//! A family of problems from outside lmroute, with parameters that a study sweeps.
+//! A family of problems of your own, with parameters that a study sweeps.
 //!
 //! `cargo run --release --example custom_family [DIR]`
 

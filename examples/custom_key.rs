@@ -1,13 +1,12 @@
-//! A best-first key from outside lmroute, on its own arena and queue, compared with two published
-//! keys in a study.
+//! A key of your own for lmroute's best-first engine. A study compares it with two published
+//! strategies.
 //!
 //! `cargo run --release --example custom_key [DIR]`
 
 use lmroute::study::{RunOptions, Study};
 use lmroute::{Connection, Outcome, Search, Strategy};
 
-/// `h-lm` takes the path with the least slack.
-/// This also leans towards the paths that are nearer to the sink.
+/// Prefers paths with little slack, as `h-lm` does, but also favours paths that are near the sink.
 struct NearestFirst;
 
 impl Search for NearestFirst {

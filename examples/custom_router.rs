@@ -1,13 +1,15 @@
-//! A router for whole problems from outside lmroute, with a net order and a rip-up of its own.
+//! A router of your own for whole problems. It decides the order of the nets, and when to rip up.
 //!
 //! `cargo run --release --example custom_router [DIR]`
 
 use lmroute::study::{RunOptions, Study};
 use lmroute::{Circuit, CircuitRouter, HLm, Strategy};
 
+/// The pushes after which the search for one net counts as failed.
 const PUSHES_PER_NET: u64 = 5000;
 
-/// Routes the shortest nets first. A net that fails moves to the front, and all start over.
+/// Routes the shortest nets first. When a net fails, it moves to the front of the order, and the
+/// routing starts over.
 struct FailedFirst;
 
 impl CircuitRouter for FailedFirst {
@@ -26,7 +28,9 @@ impl CircuitRouter for FailedFirst {
             if failed == 0 || circuit.is_spent() {
                 return;
             }
-            order.iter().for_each(|&net| circuit.rip_up(net));
+            for &net in &order {
+                circuit.rip_up(net);
+            }
             order[..=failed].rotate_right(1);
         }
     }

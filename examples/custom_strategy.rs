@@ -1,4 +1,4 @@
-//! A strategy from outside lmroute, compared with two of its own in a study.
+//! A search of your own for one connection. A study compares it with two built-in strategies.
 //!
 //! `cargo run --release --example custom_strategy [DIR]`
 
@@ -7,7 +7,7 @@ use std::collections::HashSet;
 use lmroute::study::{RunOptions, Study};
 use lmroute::{Connection, Outcome, Search, Strategy};
 
-/// Plain backtracking, cut off by the estimate.
+/// Plain backtracking, pruned by the estimate of the length that is left.
 struct DepthFirst;
 
 impl Search for DepthFirst {

@@ -1,4 +1,4 @@
-"""Routes one device of each kind, simulates it with SAX, and checks that its echoes come when its schematic says.
+"""Routes one device of each kind, simulates it with SAX, and checks that its echoes arrive at the predicted times.
 
     pip install ".[simulate]"
     python examples/echoes.py
@@ -18,12 +18,14 @@ import lmroute
 
 DELAY_PS = 11.25
 SAMPLES = 1024
+# Weaker echoes are taken for rounding errors.
 FAINTEST = 1e-9
+# Echoes are compared up to this delay, in passes through a coupler.
 HORIZON = 25
 
 
 def expected(device: dict[str, Any]) -> set[int]:
-    """The delays, in passes after the earliest, of all echoes from the device's inputs to its outputs."""
+    """The predicted delays of the device's echoes, in passes through a coupler after the first echo."""
     rings = np.atleast_1d(device.get("length", [])).tolist()
     match device["type"]:
         case "mzi" | "lattice-filter":
@@ -39,11 +41,13 @@ def expected(device: dict[str, Any]) -> set[int]:
 
 
 def simulated(problem: dict[str, Any]) -> set[int]:
+    """The delays of the echoes that SAX finds, in passes through a coupler after the first echo."""
     solution = lmroute.route(problem, delay_ps=DELAY_PS, loss_db=0.1)
     circuit, _ = sax.circuit(*solution.sax())
-    # One whole period of the spectrum, whose inverse transform has a sample for each pass.
+    # Sample one whole period of the spectrum. Its inverse transform then has one sample for each pass.
     fields = circuit(detuning_ghz=np.arange(SAMPLES) * 1000 / DELAY_PS / SAMPLES)
-    (device,), given = problem["devices"], {net.removeprefix("d."): ports for net, ports in solution.ports.items()}
+    (device,) = problem["devices"]
+    given = {net.removeprefix("d."): ports for net, ports in solution.ports.items()}
     inputs = device.get("inputs") or given.get("in") or [device["input"]]
     outputs = device.get("outputs") or given.get("out") or [device.get("output", inputs[0])]
     powers = [np.abs(np.fft.ifft(fields[source, sink])) ** 2 for source in inputs for sink in outputs]

@@ -4,7 +4,7 @@
     python examples/layout.py
     lmroute route examples/layout.toml
 
-The mesh has 2 × 3 square cells, with a heated MZI on each side of each. Every port is a grating.
+The mesh has 2 × 3 square cells, with a heated MZI on each side of every cell. Every port is a grating coupler.
 """
 
 import json
@@ -13,12 +13,14 @@ from pathlib import Path
 import gdsfactory as gf  # type: ignore[import-not-found]
 
 COLUMNS, ROWS = 3, 2
-# In µm: the side of a cell, and the waveguide between a grating and its bend.
-PITCH, LEAD = 420.0, 50.0
+# The side of a cell, in µm.
+PITCH = 420.0
+# The length of the straight waveguide before each grating, in µm.
+LEAD = 50.0
 
 
 def add_units(chip: gf.Component) -> dict[str, gf.ComponentReference]:
-    """`hC_R` lies along the bottom of the cell in column C and row R, and `vC_R` up its left side."""
+    """Adds the MZIs. `hC_R` lies along the bottom of the cell in column C and row R, and `vC_R` along its left side."""
     mzi = gf.components.mzi2x2_2x2_phase_shifter(delta_length=0)
     margin = (PITCH - (mzi.ports["o4"].x - mzi.ports["o1"].x)) / 2 - mzi.ports["o1"].x
     units = {}
@@ -35,7 +37,7 @@ def add_units(chip: gf.Component) -> dict[str, gf.ComponentReference]:
 
 
 def route_cell(chip: gf.Component, units: dict[str, gf.ComponentReference], column: int, row: int) -> None:
-    """Joins the inner arms of the four units round a cell."""
+    """Joins the inner arms of the four MZIs round a cell."""
     bottom, top = units[f"h{column}_{row}"], units[f"h{column}_{row + 1}"]
     left, right = units[f"v{column}_{row}"], units[f"v{column + 1}_{row}"]
     corners = [
@@ -49,7 +51,7 @@ def route_cell(chip: gf.Component, units: dict[str, gf.ComponentReference], colu
 
 
 def add_gratings(chip: gf.Component, side: str, units: list[gf.ComponentReference], ports: tuple[str, str]) -> None:
-    """Leads the outer arm of each unit on one side of the mesh to two gratings: `S0`, `S1`, …"""
+    """Joins the two outer ports of each MZI on one side of the mesh to gratings, named `S0`, `S1`, … on side S."""
     for number, (unit, port) in enumerate((unit, port) for unit in units for port in ports):
         bend = chip << gf.components.bend_euler()
         bend.connect("o1", unit[port], mirror=port in ("o2", "o4"))

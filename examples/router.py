@@ -1,4 +1,4 @@
-"""A router for nets without lengths, as in the family `permutation`: each takes a short way round those before it."""
+"""A router for nets without lengths, such as those of `permutation`. Each net takes a short path round earlier nets."""
 
 import json
 import sys
@@ -8,6 +8,7 @@ import lmroute
 
 
 def walk(chip: lmroute.Chip, source: str, sink: str, taken: set[str]) -> list[str] | None:
+    """A short path from `source` to `sink` that avoids the `taken` arcs, found breadth first."""
     queue, seen = deque([[source]]), set(taken)
     while queue:
         path = queue.popleft()
@@ -21,7 +22,7 @@ def walk(chip: lmroute.Chip, source: str, sink: str, taken: set[str]) -> list[st
 
 
 def route(problem: lmroute.Problem, limits: lmroute.Limits | None = None) -> dict[str, object]:
-    """This is also a router for `lmroute.run_study`."""
+    """Routes the nets of `problem` in order. This function can also be given to `lmroute.run_study` as a router."""
     chip, nets = problem.chip, []
     taken: set[str] = set()
     for net in problem.nets:

@@ -27,7 +27,7 @@ DETUNING_GHZ = np.linspace(0.0, 45.0, 4501)
 
 
 def simulate(example: str, source: str) -> dict[str, Spectrum]:
-    """The field at every other port of the routed example, for light that enters at `source`."""
+    """Routes `example`, and returns the field at each of its other ports for light that enters at `source`."""
     solution = lmroute.route(Path(__file__).with_name(example), delay_ps=DELAY_PS, loss_db=LOSS_DB)
     circuit, _ = sax.circuit(*solution.sax())
     fields = circuit(detuning_ghz=DETUNING_GHZ)
@@ -42,7 +42,7 @@ def free_spectral_range(field: Spectrum, lowest: float = 1.0) -> float:
 
 
 def group_delay(field: Spectrum) -> float:
-    """The slope of the phase, in ps."""
+    """The group delay in ps, from the slope of the phase."""
     return float(-np.polyfit(DETUNING_GHZ, np.unwrap(np.angle(field)), 1)[0] * 1000 / (2 * np.pi))
 
 
@@ -59,7 +59,7 @@ def plot(panels: dict[str, dict[str, Any]], path: str) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--plot", default="spectra.png", help="where to draw the spectra")
-    parser.add_argument("--filter-plot", default="filter.png", help="where to draw that of filter.toml")
+    parser.add_argument("--filter-plot", default="filter.png", help="where to draw the spectrum of filter.toml")
     args = parser.parse_args()
     rings = simulate("filter.toml", "P0")
     through, drop = sorted(rings.values(), key=lambda field: abs(field[0]))

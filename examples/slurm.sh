@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs a study as a Slurm array, one shard a task, and then merges the shards and writes the report.
+# Runs a study as a Slurm array, with one task for each shard, and then merges the shards and writes the report.
 #
 #     examples/slurm.sh STUDY OUT_DIR SHARDS [SBATCH_OPTIONS...]
 #
@@ -27,7 +27,8 @@ exec "$lmroute" study "$study" --shard "$SLURM_ARRAY_TASK_ID/$shards" --out "$ou
 TASK
 )
 
-# The merge names any shard that is missing or unfinished. Its status 1 means wrong answers, which the report shows.
+# The merge names any shard that is missing or unfinished. It exits with 1 if a run gave a wrong
+# answer. The report is still written then, and shows those runs.
 job <<'TASK' | sbatch --job-name=lmroute-merge --dependency="afterany:${array%%;*}" --output="$out/shards/merge.log" "$@"
 "$lmroute" merge "$out"/shards/*/ --out "$out"
 status=$?
