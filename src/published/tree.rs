@@ -5,7 +5,7 @@ use crate::mesh::{ArcId, ArcStates, Graph};
 
 /// An arc of the tree, and where it lies in the net's paths.
 #[derive(Clone, Copy)]
-struct TreeArc {
+struct NetTreeArc {
     start: Start,
     /// The number of the sink whose path first used the arc.
     sink: usize,
@@ -16,7 +16,7 @@ struct TreeArc {
 /// The arcs that a net has so far, without its sinks. The source comes first.
 #[derive(Default)]
 pub(super) struct NetTree {
-    arcs: Vec<TreeArc>,
+    arcs: Vec<NetTreeArc>,
 }
 
 impl NetTree {
@@ -27,7 +27,7 @@ impl NetTree {
             length: graph.length(source),
         };
         self.arcs.clear();
-        self.arcs.push(TreeArc {
+        self.arcs.push(NetTreeArc {
             start,
             sink: 0,
             position: 0,
@@ -66,7 +66,7 @@ impl NetTree {
             length += graph.length(arc);
             // A net with one sink needs no more starts, and no branch may start at a sink.
             if paths.len() > 1 && offset + 1 < branch.len() {
-                self.arcs.push(TreeArc {
+                self.arcs.push(NetTreeArc {
                     start: Start { arc, length },
                     sink,
                     position: fork.position + offset,
