@@ -76,8 +76,8 @@ fn ensure_room(family: &Family, parameters: &Parameters, graph: &Graph) -> Resul
     BUILDING.ensure(arc_bytes * graph.arc_count() + FAULT_BYTES * faults as usize)
 }
 
-/// Makes a planted `problem` impossible, by adding 1 to its first length. The planted length has the
-/// right parity, so the next length does not.
+/// Makes a planted `problem` impossible, by adding 1 to its first length. The planted length has
+/// the right parity, so the next length does not.
 fn break_parity(problem: &mut Problem) {
     let mut sinks = problem.nets.iter_mut().flat_map(|net| &mut net.sinks);
     if let Some(length) = sinks.find_map(|sink| sink.length.as_mut()) {

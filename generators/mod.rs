@@ -69,7 +69,7 @@ pub(crate) const FAMILIES: [Family; 13] = [
 pub struct Generator {
     name: &'static str,
     kind: FamilyKind,
-    /// The parameters that have a value, as text.
+    /// The value of each parameter that has one, as text.
     settings: BTreeMap<String, String>,
 }
 
@@ -155,7 +155,7 @@ impl Generator {
         &self.settings
     }
 
-    /// Sets a parameter, named and written as for `lmroute generate`.
+    /// Sets `parameter` to `value`. The names and the values are those of `lmroute generate`.
     pub fn set(&mut self, parameter: &str, value: &str) -> Result<()> {
         let what = format!("{} parameter", self.name);
         let common: &[&str] = if self.is_planted() {

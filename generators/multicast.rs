@@ -85,8 +85,8 @@ fn ports_across(planter: &mut Planter<'_>, first: usize) -> Vec<ArcId> {
         .collect()
 }
 
-/// Finds a branch to each of `sinks`. The first has `first_steps`, and each has `step` more than the
-/// one before.
+/// Finds a branch to each of `sinks`. The first has `first_steps`, and each has `step` more than
+/// the one before.
 fn grow_tree(
     planter: &mut Planter<'_>,
     source: ArcId,

@@ -33,7 +33,8 @@ impl<'a> Frontier<'a> {
     /// Begins a search for `connection` with an empty queue. This frees the nodes of the previous
     /// search.
     pub(crate) fn new(connection: &'a mut Connection<'_>) -> Self {
-        Self::with_visits(connection).0
+        let (frontier, _) = Self::with_visits(connection);
+        frontier
     }
 
     /// Begins a search for `connection`, and also lends out the tables in which a rule can remember
@@ -127,8 +128,8 @@ impl<'a> Frontier<'a> {
         };
         let mut queue = self.queue;
         let mut trail = self.trail.empty_trail();
-        // The meter grants pushes in batches. These are the size of the current batch, and the
-        // pushes that are left of it.
+        // The meter grants pushes in batches. `granted` is the size of the current batch, and
+        // `left` is how many of its pushes are unused.
         let mut granted = 0;
         let mut left = 0;
         let mut pops = 0;
@@ -154,6 +155,8 @@ impl<'a> Frontier<'a> {
             if !rule.expands(node) || node.depth >= first.depth_limit.max(second.depth_limit) {
                 continue;
             }
+            // Where every waveguide has the length 1, a node's depth serves as its place on the
+            // trail.
             let place = if IS_EVEN {
                 node.depth as usize
             } else {
@@ -209,7 +212,7 @@ impl<'a> Frontier<'a> {
         outcome
     }
 
-    /// An empty list that lives as long as the nodes.
+    /// A new, empty list in the arena, in which a rule can set nodes aside.
     pub(crate) fn new_list(&self) -> &'a List<'a> {
         self.arena.alloc(List::new())
     }

@@ -27,9 +27,9 @@ impl Connection<'_> {
     /// path with the least `key` is extended next. Only paths that cannot arrive within the length
     /// are dropped, so the search is complete with any key.
     ///
-    /// Keep the keys small, since the queue has a bucket for each value. Keys above 2²⁴ all count as
-    /// 2²⁴. On a chip whose typical waveguide is 32 units long or more, a key is first divided by a
-    /// sixteenth of that length.
+    /// Keep the keys small, since the queue has a bucket for each value. Keys above 2²⁴ all count
+    /// as 2²⁴. On a chip whose typical waveguide is 32 units long or more, a key is first divided
+    /// by a sixteenth of that length.
     ///
     /// ```
     /// use lmroute::{Connection, Outcome, Search};

@@ -43,8 +43,8 @@ pub fn draw_mesh(graph: &Graph) -> String {
     picture.finish("", vec![legend], f64::INFINITY)
 }
 
-/// The SVG that writes the name of `coupler` on it. A netlist's coupler also gets a dot at its first
-/// terminal.
+/// The SVG that writes the name of `coupler` on it. A netlist's coupler also gets a dot at its
+/// first terminal.
 fn coupler_name(graph: &Graph, coupler: CouplerName, frame: CouplerFrame) -> String {
     let name = shortened(&coupler.to_string());
     // The text runs along the coupler, but is never upside down.

@@ -145,8 +145,8 @@ fn draw_nets(
             let name = shortened(&net.name);
             let pin = || shortened(&graph.pin(path[last]).to_string());
             let is_port_alone = last == 0 && graph.is_port(path[0]);
-            // `tagged` is the index of the arc that gets the badge: the middle of a lone path, or near
-            // the sink of a branch.
+            // `tagged` is the index of the arc that gets the badge: the middle of a lone path, or
+            // near the sink of a branch.
             let (tag, name, tagged) = match paths.len() {
                 1 if is_port_alone => (number.to_string(), format!("{name} at {}", pin()), 0),
                 1 => (number.to_string(), name, (path.len() / 2) & !1),

@@ -70,8 +70,8 @@ pub fn draw_search(instance: &Instance, solution: &Solution, pushes: &[u64]) -> 
     picture.finish(title.trim_start_matches(": "), legend, PAGE_WIDTH)
 }
 
-/// Colours each `visited` waveguide by its number of pushes. Returns the scale for the legend, up to
-/// the highest class that occurs.
+/// Colours each `visited` waveguide by its number of pushes. Returns the scale for the legend, up
+/// to the highest class that occurs.
 fn draw_pushes(picture: &mut Picture<'_>, visited: &[(ArcId, u64)]) -> Vec<LegendEntry> {
     let mut scale = Vec::new();
     for (class, &(least, colour)) in CLASSES.iter().enumerate() {

@@ -40,17 +40,17 @@ pub(crate) enum Export {
 
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 impl Export {
-    /// The picture of the paths and drains of `solution`.
+    /// The export that draws the paths and drains of `solution`.
     pub(crate) fn routing(solution: &Solution) -> Self {
         Self::Picture(lit_arcs(solution))
     }
 
-    /// The SAX netlist of `solution`.
+    /// The export that writes the SAX netlist of `solution`.
     pub(crate) fn circuit(solution: &Solution) -> Self {
         Self::Circuit(lit_arcs(solution))
     }
 
-    /// The picture of the `pushes` on each waveguide.
+    /// The export that draws the `pushes` on each waveguide.
     pub(crate) fn search(pushes: &[u64]) -> Self {
         Self::Picture(pushes.iter().filter(|&&count| count > 0).count())
     }

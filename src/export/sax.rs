@@ -16,12 +16,12 @@ use crate::support::hash::{IntMap, IntSet};
 /// waveguide, since SAX cannot solve the closed ring.
 ///
 /// Each coupler is a `tunable_coupler`, or a `heated_mzi` if the chip has heaters. Its ports are
-/// `in0`, `in1`, `out0` and `out1`, and bar joins the two that have the same number. A waveguide with
-/// a phase or a delay of its own is one more `tunable_coupler`, set to bar.
+/// `in0`, `in1`, `out0` and `out1`, and bar joins the two that have the same number. A waveguide
+/// with a phase or a delay of its own is one more `tunable_coupler`, set to bar.
 ///
 /// The circuit's ports are the pins at which light enters or leaves. A port of the chip keeps its
-/// name. A pin inside the chip is called `net0_source` or `net0_sink1`, counting from 0. A name that
-/// SAX would refuse is changed: the coupler `in` becomes `c_in`, and the port `west 1` becomes
+/// name. A pin inside the chip is called `net0_source` or `net0_sink1`, counting from 0. A name
+/// that SAX would refuse is changed: the coupler `in` becomes `c_in`, and the port `west 1` becomes
 /// `p_west_1`.
 pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, Violation> {
     verify(instance, solution)?;

@@ -8,8 +8,9 @@ use unicode_ident::{is_xid_continue, is_xid_start};
 use crate::mesh::{ArcId, CouplerName, Graph, TERMINALS};
 use crate::support::hash::IntMap;
 
-const PYTHON_KEYWORDS: &str = "False None True and as assert async await break class continue def del elif else \
-    except finally for from global if import in is lambda nonlocal not or pass raise return try while with yield";
+const PYTHON_KEYWORDS: &str = "False None True and as assert async await break class continue \
+    def del elif else except finally for from global if import in is lambda nonlocal not or pass \
+    raise return try while with yield";
 /// Keyword arguments that no instance may be named after: the settings of the models, and the
 /// argument by which SAX passes the circuit on.
 const ARGUMENTS: [&str; 10] = [

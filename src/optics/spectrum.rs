@@ -74,8 +74,8 @@ pub struct Curve {
 /// The spectrum of `chip` with the settings of `state`, for light that enters at each of `sources`.
 /// Phases that `state` does not give are 0.
 ///
-/// If `sources` is empty, light enters wherever a net of `state` is fed from outside. If `state` has
-/// no nets either, light enters at each port from which it reaches a port.
+/// If `sources` is empty, light enters wherever a net of `state` is fed from outside. If `state`
+/// has no nets either, light enters at each port from which it reaches a port.
 ///
 /// ```
 /// use lmroute::chip::{Sweep, spectrum};
@@ -285,7 +285,8 @@ impl Spectrum {
         let header = ["from", "to", self.heading(), "power", "phase_rad"];
         out.write_all(csv([header]).as_bytes())?;
         for curve in &self.curves {
-            // Only the names can need quotes.
+            // Only the two names can need quoting, so the numbers are written without the CSV
+            // writer.
             let names = csv([[&curve.from, &curve.to].map(|name| csv_cell(name).into_owned())]);
             let names = names.strip_suffix('\n').unwrap_or(&names);
             for (point, detuning) in self.detuning.iter().enumerate() {

@@ -89,7 +89,7 @@ const END_KINDS: [(&str, EndKind); 4] = [
 keywords!(EndKind, "kind of end", END_KINDS);
 serialize_as_text!(EndKind);
 
-/// The light that gets to an end by ways of one length.
+/// The part of the light at an end that arrives by ways of the same length.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Echo {

@@ -117,7 +117,7 @@ pub(crate) fn onward(
 #[derive(Clone, Copy, Default)]
 struct LightPacket {
     power: f64,
-    /// What the power would be without loss.
+    /// The power that the light would have if no coupler absorbed any.
     lossless: f64,
     /// The lengths of the ways so far, each weighted by its lossless power. Dividing by `lossless`
     /// gives the mean length.

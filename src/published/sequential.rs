@@ -46,7 +46,8 @@ impl Scratch {
 
 /// Why a net was not routed.
 pub(super) enum NetFailure {
-    /// The first sink to be tried is proved unreachable, past the nets that were routed before.
+    /// The net's first connection is proved impossible through the waveguides that other nets leave
+    /// free.
     FirstSink { sink: usize, proof: Proof },
     /// The router gave up, or the net's own earlier branches may be what blocks a sink.
     Unproved,
@@ -202,7 +203,8 @@ impl Sequential<'_> {
         (estimate <= length.most).then(|| i64::from(length.least) - i64::from(estimate))
     }
 
-    /// The connection from the current starts to `sink`, with its estimate worked out.
+    /// Sets up the connection from the current starts to `sink`. If the paper's formula is not
+    /// used, this first finds the exact distances to the sink.
     fn connection<'s>(
         &'s mut self,
         sink: ArcId,

@@ -45,8 +45,8 @@ impl NetTree {
     /// Adds `branch` to the tree, activates its arcs, and returns the whole path from the source to
     /// the sink numbered `sink`. `paths` are the net's paths so far.
     ///
-    /// Returns `None` if the branch does not begin on the tree, leaves the mesh, or uses an arc that
-    /// already carries a net.
+    /// Returns `None` if the branch does not begin on the tree, leaves the mesh, or uses an arc
+    /// that already carries a net.
     pub(super) fn graft(
         &mut self,
         graph: &Graph,

@@ -8,7 +8,7 @@ use crate::mesh::ArcId;
 pub(crate) enum Proof {
     /// Every path has a length of `residue` modulo `period`, and no allowed length has.
     Parity { residue: u32, period: u32 },
-    /// No path is longer than `below` and shorter than `above`.
+    /// The allowed lengths lie in a gap: no path is longer than `below` and shorter than `above`.
     Gap { below: u32, above: u32 },
     /// Light from the source can pass the sink's waveguide only in the wrong direction. This
     /// happens on square and triangular lattices, where light circles each cell in one sense only.
@@ -19,8 +19,8 @@ pub(crate) enum Proof {
     SamePort,
     /// The allowed lengths are all below that of the `shortest` path.
     TooShort { shortest: u32 },
-    /// The allowed lengths are all below the lower bound `at_least`. That is `None` if the bound
-    /// was not worked out exactly.
+    /// The allowed lengths are all below a lower bound on the shortest path. `at_least` is that
+    /// bound, if its value is known.
     Estimate { at_least: Option<u32> },
     /// The allowed lengths are all above `at_most`, and no path is longer than that.
     TooLong { at_most: u32 },

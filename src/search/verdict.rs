@@ -16,7 +16,7 @@ pub(crate) enum Effort {
     Shorten(u32),
 }
 
-/// The shortest routing known, and how short one could be.
+/// The shortest routing that is known, and a lower bound on the wire length.
 pub(crate) struct Best {
     pub(crate) routing: Vec<Paths>,
     /// A proved lower bound on the wire length of any routing.
