@@ -57,6 +57,9 @@ class Runs:
     def ranked(self, benchmark: str) -> str:
         return all_of(self.less(benchmark, "h-lm", "ds-lm"), self.less(benchmark, "ds-lm", "greedy"))
 
+    def both_beat_greedy(self, benchmark: str) -> str:
+        return all_of(self.less(benchmark, "h-lm", "greedy"), self.less(benchmark, "ds-lm", "greedy"))
+
     def lemar_is_worst(self, benchmark: str) -> str:
         return all_of(*(self.less(benchmark, other, "lemar") for other in ["greedy", "h-lm", "ds-lm"]))
 
@@ -81,17 +84,17 @@ class Runs:
 
 
 CLAIMS: dict[str, Callable[[Runs], str]] = {
-    "B1: H-LM < DS-LM < Greedy": lambda runs: runs.ranked(B1),
-    "B3: the same": lambda runs: runs.ranked(B3),
-    "B2: both beat Greedy": lambda runs: all_of(runs.less(B2, "h-lm", "greedy"), runs.less(B2, "ds-lm", "greedy")),
-    "B2: DS-LM is ahead of H-LM": lambda runs: runs.less(B2, "ds-lm", "h-lm"),
-    "B3: LEMAR-like is the worst": lambda runs: runs.lemar_is_worst(B3),
-    "The same, by total pushes": lambda runs: runs.lemar_is_worst_in_total(B3),
-    "H-LM's lead over Greedy is least on B2": Runs.gap_narrows,
-    "B4: DS-LM takes less wire than H-LM": lambda runs: runs.less(B4, "ds-lm", "h-lm", "wire_length"),
-    "B4: DS-LM routes more than H-LM": lambda runs: runs.routes_more("ds-lm", "h-lm"),
-    "B4: ordering by detour margin routes more": lambda runs: runs.routes_more("h-lm", "h-lm, unordered"),
-    "B4: the staged fallback routes more": lambda runs: runs.routes_more("staged", "h-lm"),
+    "B1: in pushes, H-LM < DS-LM < Greedy": lambda runs: runs.ranked(B1),
+    "B3: in pushes, H-LM < DS-LM < Greedy": lambda runs: runs.ranked(B3),
+    "B2: H-LM and DS-LM make fewer pushes than Greedy": lambda runs: runs.both_beat_greedy(B2),
+    "B2: DS-LM makes fewer pushes than H-LM": lambda runs: runs.less(B2, "ds-lm", "h-lm"),
+    "B3: LEMAR-like makes the most pushes": lambda runs: runs.lemar_is_worst(B3),
+    "B3: LEMAR-like makes the most pushes in total": lambda runs: runs.lemar_is_worst_in_total(B3),
+    "H-LM's lead over Greedy is smaller on B2 than on B1 and B3": Runs.gap_narrows,
+    "B4: DS-LM uses less wire than H-LM": lambda runs: runs.less(B4, "ds-lm", "h-lm", "wire_length"),
+    "B4: DS-LM routes more problems than H-LM": lambda runs: runs.routes_more("ds-lm", "h-lm"),
+    "B4: H-LM routes more problems if it orders the sinks": lambda runs: runs.routes_more("h-lm", "h-lm, unordered"),
+    "B4: `staged` routes more problems than H-LM": lambda runs: runs.routes_more("staged", "h-lm"),
 }
 
 
