@@ -5,6 +5,8 @@
 //! stage's condition. A line that ends in `?` ends the schedule when its stage finds a routing or
 //! a proof. The lines in a `while` run round after round, each time on more work.
 //!
+//! `Allowance::new(a, b).at(n)` is a + b × n pushes, and `PathAllowance` counts n in waveguides.
+//!
 //! Conditions and pushes only decide how fast an answer comes. So lines may be added, dropped or
 //! reordered freely: a stage that has nothing to work on leaves the job open.
 //!
