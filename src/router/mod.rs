@@ -1,10 +1,22 @@
-//! The library's way in: a router that is kept from problem to problem.
+//! The way from a problem to a checked answer. A `Router` is the library's entry point.
+//!
+//! `Router::route` takes an `Instance`, which is a problem that has been checked, through four
+//! steps. Begin with `Solver::solve` in `method/answer.rs`, which drives them.
+//!
+//! 1. It makes sure that the search's tables fit in memory, and opens a budget of pushes and time.
+//! 2. It searches with the strategy that the options name: `meander`, a published strategy, or the
+//!    caller's own. The search ends in a `Verdict`: a routing, a refutation, or neither.
+//! 3. It has the verifier check a routing, and turns the arcs into names and coupler settings.
+//! 4. If there is no routing, `explain/` finds the nets to blame and puts the reason into words.
+//!
+//! `keep/` takes the place of the second step when routes on the chip are to stay. `advise/`
+//! answers further questions by routing variants of the problem, such as other lengths.
 //!
 //! May use: `engine`, `meander`, `mesh`, `problem`, `published`, `search`, `support`.
 
 pub(crate) mod advise;
 pub(crate) mod explain;
-pub(crate) mod keep;
+mod keep;
 pub(crate) mod method;
 
 use crate::meander::prove::sat::exact_formula;
@@ -15,59 +27,86 @@ use crate::router::method::Solver;
 use crate::search::{Budget, Deadline};
 use crate::support::error::{Error, Result};
 
-/// Routes one problem. For many, keep a [`Router`].
+/// Routes one problem. To route many, keep a [`Router`], which reuses its scratch space.
 pub fn route(problem: &Problem, options: &Options) -> Result<Solution> {
     Ok(Router::new(options.clone()).route(&Instance::new(problem.clone())?))
 }
 
-/// Routes problems one after another, reusing its scratch space.
-/// No answer depends on the ones before. The time limit holds for each call as a whole.
+/// Routes problems one after another, and reuses its scratch space.
+///
+/// No answer depends on an earlier problem. The time limit applies to each call as a whole.
 pub struct Router {
-    pub(crate) solver: Solver,
+    solver: Solver,
 }
 
 impl Router {
-    /// A router that works by `options`.
+    /// Creates a router that uses `options` for every problem.
     pub fn new(options: Options) -> Self {
         Self {
             solver: Solver::new(options),
         }
     }
 
-    /// Goes on with other options, and the same scratch space.
+    /// Replaces the options, and keeps the scratch space.
     pub(crate) fn set_options(&mut self, options: Options) {
         self.solver.options = options;
     }
 
-    /// Starts the clock for one request of the user's.
+    /// Starts the clock for one request, and returns the moment at which its time limit ends.
     pub(crate) fn deadline(&self) -> Deadline {
         Deadline::after(self.solver.options.limits.time)
     }
 
     /// Routes `instance`. Every route in the answer has passed the verifier.
     pub fn route(&mut self, instance: &Instance) -> Solution {
-        self.solver.solve(instance, self.deadline())
+        self.route_until(instance, self.deadline())
     }
 
-    /// Routes `instance` on a chip that is in `state`. The routes that are still legal stay, unless
-    /// [`Options::may_move`] lets the fewest make room. The solution's `changes` tell what differs.
-    /// It fails if `state` is of another chip, if the strategy is not `meander`, or if
+    /// Routes `instance` by a `deadline` that the caller shares with other work, such as advice.
+    pub(crate) fn route_until(&mut self, instance: &Instance, deadline: Deadline) -> Solution {
+        self.solver.solve(instance, deadline)
+    }
+
+    /// Routes `instance` on a chip that is in `state`, and keeps the routes that are still legal.
+    /// With [`Options::may_move`], as few of them as it can may move to make room. The solution's
+    /// `changes` list what differs from `state`.
+    ///
+    /// It fails if `state` belongs to another chip, if the strategy is not `meander`, or if
     /// [`Options::stay`] has a name that the problem lacks.
     pub fn route_keeping(&mut self, instance: &Instance, state: &ChipState) -> Result<Solution> {
-        self.solver.ensure_room(instance)?;
-        let deadline = self.deadline();
+        self.route_keeping_until(instance, state, self.deadline())
+    }
+
+    /// Routes `instance` round the routes in `state`, by the caller's `deadline`.
+    pub(crate) fn route_keeping_until(
+        &mut self,
+        instance: &Instance,
+        state: &ChipState,
+        deadline: Deadline,
+    ) -> Result<Solution> {
         keep::solve(&mut self.solver, instance, state, deadline)
     }
 
-    /// The same as [`Self::route`], with the pushes on each waveguide, for
-    /// [`draw_search`](crate::chip::draw_search). Counting slows the search down and changes
-    /// nothing else. Work that is at no one waveguide, such as the SAT solver's, is left out.
+    /// Routes `instance` like [`Self::route`], and also returns the pushes on each waveguide, for
+    /// [`draw_search`](crate::chip::draw_search).
+    ///
+    /// Counting slows the search down, but does not change its result. Work that belongs to no
+    /// single waveguide, such as the SAT solver's, is not counted.
     pub fn route_counting(&mut self, instance: &Instance) -> (Solution, Vec<u64>) {
-        self.solver.solve_counting(instance, self.deadline())
+        self.route_counting_until(instance, self.deadline())
     }
 
-    /// Runs the same search as [`Self::route`] and keeps only its cost: for timing a result already
-    /// checked.
+    /// Routes `instance` by the caller's `deadline`, and counts the pushes on each waveguide.
+    pub(crate) fn route_counting_until(
+        &mut self,
+        instance: &Instance,
+        deadline: Deadline,
+    ) -> (Solution, Vec<u64>) {
+        self.solver.solve_counting(instance, deadline)
+    }
+
+    /// Runs the search of [`Self::route`] and returns only its cost. Nothing is verified, so use it
+    /// to time a result that has been checked already.
     pub fn measure(&mut self, instance: &Instance) -> Stats {
         let mut budget = self.solver.start(instance.graph(), self.deadline());
         let _result = self.solver.search(instance, &mut budget);
@@ -76,15 +115,15 @@ impl Router {
         stats
     }
 
-    /// The lengths, up to `greatest`, of every connection between known pins, each on its own.
-    /// It always uses `meander`, and the connections share the limits.
+    /// Lists the lengths, up to `greatest`, that each connection between known pins can have on an
+    /// otherwise empty chip. It always uses `meander`, and all connections share the limits.
     pub fn lengths(&mut self, instance: &Instance, greatest: Option<u32>) -> Vec<Lengths> {
         self.adviser().connection_lengths(instance, greatest)
     }
 
-    /// For a solution of this router that is `infeasible` because of one connection's length: the
-    /// nearest lengths below and above it at which that connection, among the other pins, was found
-    /// to route.
+    /// Finds other lengths for a connection whose length made `solution` `infeasible`. Returns the
+    /// nearest lengths below and above at which the connection was found to route, with the pins of
+    /// the other nets kept clear. The solution must come from this router.
     pub fn nearest_lengths(
         &mut self,
         instance: &Instance,
@@ -93,8 +132,9 @@ impl Router {
         self.adviser().nearest_lengths(instance, solution)
     }
 
-    /// The sizes that each device can have on its own, from 0 up to `greatest`, or 40 typical
-    /// waveguides. It always uses `meander`, and the devices share the limits.
+    /// Lists the sizes that each device can have on an otherwise empty chip. They range from 0 to
+    /// `greatest`, or by default to 40 typical waveguides. It always uses `meander`, and all
+    /// devices share the limits.
     pub fn device_lengths(
         &mut self,
         instance: &Instance,
@@ -103,24 +143,34 @@ impl Router {
         self.adviser().device_lengths(instance, greatest)
     }
 
-    /// For an `infeasible` solution: a few small changes under which the problem was found to
-    /// route, each as a line for people. There may be none.
+    /// Suggests small changes to a problem whose `solution` is `infeasible`, as one line of text
+    /// each. Each changed problem has been routed. The list may be empty.
     pub fn ways_out(&mut self, instance: &Instance, solution: &Solution) -> Vec<String> {
         self.adviser().ways_out(instance, solution)
     }
 
+    /// An adviser whose time limit starts now.
     pub(crate) fn adviser(&mut self) -> Adviser<'_> {
-        let deadline = self.deadline();
+        self.adviser_until(self.deadline())
+    }
+
+    /// An adviser that stops at the caller's `deadline`.
+    pub(crate) fn adviser_until(&mut self, deadline: Deadline) -> Adviser<'_> {
         Adviser::new(&mut self.solver, deadline)
     }
 
-    /// A formula in the DIMACS format that is satisfiable exactly if `instance` can be routed, for
-    /// any SAT solver. It fails if that would not fit in the memory limit.
+    /// Writes a formula in the DIMACS format, for any SAT solver. The formula is satisfiable
+    /// exactly if `instance` can be routed. It fails if the formula would exceed the memory limit.
     pub fn dimacs(&self, instance: &Instance) -> Result<String> {
-        // Writing a formula out is no search, so the time limit does not apply.
+        // Writing a formula is not a search, so the time limit does not apply.
         let budget = &mut Budget::new(&self.solver.options, Deadline::after(None));
         let schematic = instance.schematic_with_matches()?;
-        let formula = exact_formula(instance.graph(), &schematic, budget);
-        formula.map(|formula| formula.to_dimacs()).ok_or_else(|| Error::new("the formula is too large for the memory limit; raise --max-memory, or keep only the nets of the conflict"))
+        match exact_formula(instance.graph(), &schematic, budget) {
+            Some(formula) => Ok(formula.to_dimacs()),
+            None => Err(Error::new(
+                "the formula is too large for the memory limit; raise --max-memory, or keep only \
+                 the nets of the conflict",
+            )),
+        }
     }
 }

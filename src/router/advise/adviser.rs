@@ -1,12 +1,10 @@
-//! The kinds of advice, all under one deadline.
+//! The entry point for each kind of advice.
 
-use super::lengths::{Connection, Lengths};
+use super::lengths::{ConnectionSubject, Lengths};
 use super::nearest::nearest_lengths;
-use super::sizes::{DeviceLengths, Size};
+use super::sizes::{DeviceLengths, SizeSubject};
 use super::sweep::{Subject, sweep};
 use super::ways_out::ways_out;
-use crate::meander::Meander;
-use crate::problem::options::Options;
 use crate::problem::{Instance, Solution};
 use crate::router::method::Solver;
 use crate::search::{Budget, Deadline};
@@ -15,29 +13,34 @@ use crate::support::error::{Error, Result};
 #[cfg(feature = "cli")]
 use crate::support::text::thousands;
 
-/// More lengths than this take too much memory to list.
+/// The most lengths that one problem may list. More would take too much memory.
 #[cfg(feature = "cli")]
 const MOST_LISTED: u64 = 10_000_000;
 
-/// It always routes with `meander`, whatever strategy the options name.
+/// Gives one piece of advice before a deadline. It always routes with `meander`, whatever strategy
+/// the options name.
 pub(crate) struct Adviser<'a> {
-    meander: &'a mut Meander,
-    options: &'a Options,
+    solver: &'a mut Solver,
     deadline: Deadline,
+}
+
+/// The lengths that the connections and the devices of one problem can have.
+pub(crate) struct AllLengths {
+    pub(crate) connections: Vec<Lengths>,
+    pub(crate) devices: Vec<DeviceLengths>,
 }
 
 impl<'a> Adviser<'a> {
     pub(crate) fn new(solver: &'a mut Solver, deadline: Deadline) -> Self {
-        Self {
-            meander: &mut solver.meander,
-            options: &solver.options,
-            deadline,
-        }
+        Self { solver, deadline }
     }
 
     fn start(&mut self, instance: &Instance) -> Budget {
-        self.meander.prepare(instance.graph(), self.options.seed);
-        Budget::new(self.options, self.deadline)
+        let Solver {
+            meander, options, ..
+        } = self.solver;
+        meander.prepare(instance.graph(), options.seed);
+        Budget::new(options, self.deadline)
     }
 
     pub(crate) fn connection_lengths(
@@ -45,8 +48,8 @@ impl<'a> Adviser<'a> {
         instance: &Instance,
         greatest: Option<u32>,
     ) -> Vec<Lengths> {
-        let connections = Connection::all(instance, greatest);
-        self.decide(instance, connections, Vec::new()).0
+        let connections = ConnectionSubject::all(instance, greatest);
+        self.decide(instance, connections, Vec::new()).connections
     }
 
     pub(crate) fn device_lengths(
@@ -54,27 +57,29 @@ impl<'a> Adviser<'a> {
         instance: &Instance,
         greatest: Option<u32>,
     ) -> Vec<DeviceLengths> {
-        let sizes = Size::all(instance, greatest);
-        self.decide(instance, Vec::new(), sizes).1
+        let sizes = SizeSubject::all(instance, greatest);
+        self.decide(instance, Vec::new(), sizes).devices
     }
 
-    /// The lengths of connections and of devices, which share the limits. It fails if there are too
-    /// many to list.
+    /// Lists the lengths of all connections and all devices, which share the limits. It fails if
+    /// the search's tables do not fit in memory, or if there are too many lengths to list.
     #[cfg(feature = "cli")]
     pub(crate) fn all_lengths(
         self,
         instance: &Instance,
         greatest: Option<u32>,
-    ) -> Result<(Vec<Lengths>, Vec<DeviceLengths>)> {
-        let connections = Connection::all(instance, greatest);
-        let sizes = Size::all(instance, greatest);
-        let of_connections = connections.iter().map(Connection::length_count);
+    ) -> Result<AllLengths> {
+        self.solver.ensure_room(instance)?;
+        let connections = ConnectionSubject::all(instance, greatest);
+        let sizes = SizeSubject::all(instance, greatest);
+        let of_connections = connections.iter().map(ConnectionSubject::length_count);
         let count: u64 = of_connections
-            .chain(sizes.iter().map(Size::length_count))
+            .chain(sizes.iter().map(SizeSubject::length_count))
             .sum();
         if count > MOST_LISTED {
             return Err(Error::new(format!(
-                "there are {} lengths to list, over the limit of {}; give a lower --max-length, or fewer nets",
+                "there are {} lengths to list, over the limit of {}; give a lower \
+                 --max-length, or fewer nets",
                 thousands(count),
                 thousands(MOST_LISTED)
             )));
@@ -82,24 +87,25 @@ impl<'a> Adviser<'a> {
         Ok(self.decide(instance, connections, sizes))
     }
 
+    /// Decides the lengths of `connections` and `sizes` in one sweep.
     fn decide(
         mut self,
         instance: &Instance,
-        mut connections: Vec<Connection<'_>>,
-        mut sizes: Vec<Size<'_>>,
-    ) -> (Vec<Lengths>, Vec<DeviceLengths>) {
+        mut connections: Vec<ConnectionSubject<'_>>,
+        mut sizes: Vec<SizeSubject<'_>>,
+    ) -> AllLengths {
         let budget = &mut self.start(instance);
         let mut subjects: Vec<&mut dyn Subject> = Vec::new();
         subjects.extend(connections.iter_mut().map(|it| it as &mut dyn Subject));
         subjects.extend(sizes.iter_mut().map(|it| it as &mut dyn Subject));
-        let mut of_connections = sweep(&mut subjects, self.meander, budget);
+        let mut of_connections = sweep(&mut subjects, &mut self.solver.meander, budget);
         let of_sizes = of_connections.split_off(connections.len());
         let connections = connections.into_iter().zip(of_connections);
         let sizes = sizes.into_iter().zip(of_sizes);
-        (
-            connections.map(|(it, found)| it.report(found)).collect(),
-            sizes.map(|(it, found)| it.report(found)).collect(),
-        )
+        AllLengths {
+            connections: connections.map(|(it, found)| it.report(found)).collect(),
+            devices: sizes.map(|(it, found)| it.report(found)).collect(),
+        }
     }
 
     pub(crate) fn nearest_lengths(
@@ -108,13 +114,15 @@ impl<'a> Adviser<'a> {
         solution: &Solution,
     ) -> (Option<u32>, Option<u32>) {
         let budget = &mut self.start(instance);
-        let nearest = |path| nearest_lengths(self.meander, instance, path, budget).ok();
+        let meander = &mut self.solver.meander;
+        let nearest = |path| nearest_lengths(meander, instance, path, budget).ok();
         solution.culprit.and_then(nearest).unwrap_or_default()
     }
 
-    /// The ways out have allowances of their own, so the user's limit on pushes does not apply.
+    /// Suggests changes that make an impossible problem route. Each try has its own allowance of
+    /// pushes, so the user's limit on pushes does not apply.
     pub(crate) fn ways_out(mut self, instance: &Instance, solution: &Solution) -> Vec<String> {
         let budget = &mut self.start(instance).follow_up(u64::MAX);
-        ways_out(self.meander, instance, solution, budget)
+        ways_out(&mut self.solver.meander, instance, solution, budget)
     }
 }

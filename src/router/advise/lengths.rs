@@ -1,4 +1,4 @@
-//! Which lengths a connection can have.
+//! Finds out which lengths a connection can have.
 
 use std::collections::BTreeMap;
 
@@ -11,58 +11,60 @@ use crate::mesh::{ArcName, Graph};
 use crate::problem::{Instance, NetPins};
 use crate::search::{Answer, Budget, Ends, PathAllowance, Proof};
 
-/// Pushes for each length in the first round.
+/// The pushes for trying one length in the first round. They grow with the waveguides of the path.
 const FIRST_PUSHES: PathAllowance = PathAllowance {
     base: 20_000,
     per_waveguide: 100,
 };
 
-/// The lengths of one connection on a chip that holds nothing else.
+/// The lengths that one connection can have on an otherwise empty chip.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Lengths {
-    /// The name of its net.
+    /// The name of the connection's net.
     pub net: String,
-    /// Its first arc.
+    /// The first arc of the connection.
     pub source: ArcName,
-    /// Its last arc.
+    /// The last arc of the connection.
     pub sink: ArcName,
     /// The lengths for which a path was found and verified.
     pub routed: Vec<u32>,
-    /// The lengths proved impossible, up to the greatest that is not.
+    /// The lengths that are proved impossible. The list stops at `impossible_from`, or at the
+    /// greatest length that was asked for.
     pub impossible: Vec<u32>,
     /// The lengths that a limit left undecided.
     pub open: Vec<u32>,
-    /// Each length whose route the verifier rejected, with the rule that the route broke. Any such
-    /// length is a fault in lmroute.
+    /// Each length whose route the verifier rejected, with the rule that the route broke. Any entry
+    /// is a bug in lmroute.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub rejected: BTreeMap<u32, String>,
-    /// Every length from this on is proved impossible too; `None` if the greatest asked for came
-    /// first.
+    /// This length and all greater ones are proved impossible. It is `None` if the list stopped
+    /// earlier, at the greatest length that was asked for.
     pub impossible_from: Option<u32>,
-    /// Each length that is listed stands for those that round to it as a multiple of this. It is 1
-    /// unless a typical waveguide is 32 units long or more.
+    /// The spacing of the listed lengths. Each stands for all lengths that round to it. The spacing
+    /// is 1 unless a typical waveguide is at least 32 units long.
     #[serde(skip_serializing_if = "is_one")]
     pub resolution: u32,
 }
 
-/// A connection between known pins, while its lengths are decided.
-pub(super) struct Connection<'a> {
+/// A connection between known pins whose lengths are being decided.
+pub(super) struct ConnectionSubject<'a> {
     graph: &'a Graph,
     net: &'a str,
     ends: Ends,
+    /// The greatest length that the user asked about.
     greatest: Option<u32>,
-    /// Every length from this on is proved impossible.
-    end: u32,
+    /// This length and all greater ones are proved impossible.
+    impossible_from: u32,
 }
 
-/// The first length that is listed above `length`.
+/// The next length above `length` that a list can show, which is a multiple of the resolution.
 fn listed_after(graph: &Graph, length: u32) -> u32 {
     let resolution = graph.steps.resolution();
     (length + resolution / 2) / resolution * resolution + resolution
 }
 
-impl<'a> Connection<'a> {
+impl<'a> ConnectionSubject<'a> {
     pub(super) fn all(instance: &'a Instance, greatest: Option<u32>) -> Vec<Self> {
         let graph = instance.graph();
         let mut connections = Vec::new();
@@ -78,16 +80,16 @@ impl<'a> Connection<'a> {
                     to: sink.arc,
                 },
                 greatest,
-                end: listed_after(graph, graph.capacity() as u32),
+                impossible_from: listed_after(graph, graph.capacity() as u32),
             }));
         }
         connections
     }
 
-    /// The lengths that may be listed, whatever their parity.
+    /// All lengths that the list may show, including those of the wrong parity.
     fn listed(&self) -> impl ExactSizeIterator<Item = u32> + use<> {
         let asked = self.greatest.map_or(u32::MAX, |it| it.saturating_add(1));
-        (0..self.end.min(asked)).step_by(self.graph.steps.resolution() as usize)
+        (0..self.impossible_from.min(asked)).step_by(self.graph.steps.resolution() as usize)
     }
 
     #[cfg(feature = "cli")]
@@ -95,6 +97,7 @@ impl<'a> Connection<'a> {
         self.listed().len() as u64
     }
 
+    /// Turns what the sweep has `decided` into the public list of this connection's lengths.
     pub(super) fn report(self, decided: Decided) -> Lengths {
         let Self { graph, ends, .. } = self;
         let Decided {
@@ -104,12 +107,12 @@ impl<'a> Connection<'a> {
             ..
         } = decided;
         let resolution = graph.steps.resolution();
-        open.retain(|&length| length < self.end);
+        open.retain(|&length| length < self.impossible_from);
         let last = routed.iter().chain(&open).chain(rejected.keys()).max();
         let after_last = last.map_or(0, |&last| listed_after(graph, last));
         let cut_short_at = self
             .greatest
-            .filter(|&greatest| greatest.saturating_add(resolution) < self.end);
+            .filter(|&greatest| greatest.saturating_add(resolution) < self.impossible_from);
         let is_impossible = |length: &u32| {
             routed.binary_search(length).is_err()
                 && open.binary_search(length).is_err()
@@ -132,7 +135,7 @@ impl<'a> Connection<'a> {
     }
 }
 
-impl Subject for Connection<'_> {
+impl Subject for ConnectionSubject<'_> {
     fn lengths(&self) -> Vec<u32> {
         let has_parity = |&length: &u32| {
             let length = rounding_to(self.graph, length);
@@ -148,7 +151,7 @@ impl Subject for Connection<'_> {
         meander: &mut Meander,
         budget: &mut Budget,
     ) -> Verified<(), ()> {
-        if length >= self.end {
+        if length >= self.impossible_from {
             return Ok(Answer::Refuted(()));
         }
         let Self { graph, ends, .. } = *self;
@@ -157,8 +160,10 @@ impl Subject for Connection<'_> {
             try_connection(meander, graph, ends, rounding_to(graph, length), budget)
         })?;
         match answer {
-            Answer::Refuted(Proof::TooLong { at_most }) => self.end = listed_after(graph, at_most),
-            Answer::Refuted(Proof::CutOff) => self.end = 0,
+            Answer::Refuted(Proof::TooLong { at_most }) => {
+                self.impossible_from = listed_after(graph, at_most)
+            }
+            Answer::Refuted(Proof::CutOff) => self.impossible_from = 0,
             _ => {}
         }
         Ok(answer.map(drop).map_why(drop))
@@ -174,7 +179,7 @@ mod tests {
     use crate::search::Deadline;
 
     /// Stands in for a router whose route of length 10 is illegal.
-    struct Faulty<'a>(Connection<'a>);
+    struct Faulty<'a>(ConnectionSubject<'a>);
 
     impl Subject for Faulty<'_> {
         fn lengths(&self) -> Vec<u32> {
@@ -200,7 +205,7 @@ mod tests {
         let ring = "mesh = { shape = 'hexagon', radius = 2 }
             nets = [{ name = 'ring', source = '0,0,0,ccw', sinks = [{ pin = '0,0,5,ccw' }] }]";
         let instance = Instance::new(Problem::from_toml(ring).unwrap()).unwrap();
-        let mut faulty = Faulty(Connection::all(&instance, Some(12)).remove(0));
+        let mut faulty = Faulty(ConnectionSubject::all(&instance, Some(12)).remove(0));
         let meander = &mut Meander::default();
         meander.prepare(instance.graph(), 0);
         let budget = &mut Budget::new(&Options::default(), Deadline::default());

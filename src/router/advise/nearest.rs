@@ -1,4 +1,4 @@
-//! The lengths nearest to an impossible one at which a connection routes.
+//! For a connection whose length is impossible, finds the nearest lengths at which it routes.
 
 use super::trial::{Verified, try_connection};
 use crate::meander::Meander;
@@ -7,24 +7,27 @@ use crate::mesh::Graph;
 use crate::problem::{Anchor, Instance, Length, MAX_LENGTH, NetPins, PathId, Violation};
 use crate::search::{Answer, Budget, Ends, PathAllowance, Proof};
 
-/// Pushes for each try, by the length that was asked for.
+/// The pushes for each try. They grow with the waveguides of the length that was asked for.
 const PUSHES: PathAllowance = PathAllowance {
     base: 200_000,
     per_waveguide: 100,
 };
-/// How many ranges below the impossible length are tried.
+/// The most ranges of lengths that are tried below the impossible length.
 const MOST_TRIES_BELOW: usize = 24;
 
-struct Prospector<'a> {
+/// The search for other lengths of one connection.
+struct NearestSearch<'a> {
     meander: &'a mut Meander,
-    /// With the pins of all nets held.
+    /// The chip, with the pins of all nets blocked for other paths.
     graph: Graph,
     ends: Ends,
+    /// The pushes allowed for each try.
     pushes: u64,
     budget: &'a mut Budget,
 }
 
-/// The nearest lengths below and above its own at which `path` routes among the other pins.
+/// The nearest lengths below and above the one asked for at which `path` routes. The path must
+/// avoid the pins of the other nets.
 pub(super) fn nearest_lengths(
     meander: &mut Meander,
     instance: &Instance,
@@ -38,18 +41,18 @@ pub(super) fn nearest_lengths(
     let pins = instance.schematic.nets.iter().flat_map(NetPins::pins);
     graph.set_held(pins.filter_map(Anchor::arc), true);
     let size = wanted.least.min(graph.capacity() as u32);
-    let mut prospector = Prospector {
+    let mut search = NearestSearch {
         meander,
         pushes: PUSHES.at(graph.steps.in_waveguides(size)),
         graph,
         ends,
         budget,
     };
-    let above = prospector.above(wanted.most)?;
-    Ok((prospector.below(wanted.least)?, above))
+    let above = search.above(wanted.most)?;
+    Ok((search.below(wanted.least)?, above))
 }
 
-/// The pins and the length of a path, if all three are given.
+/// The ends and the length of a path, or `None` unless the problem gives both ends and a length.
 fn with_length(instance: &Instance, (net, sink): PathId) -> Option<(Ends, Length)> {
     let net = instance.schematic.nets.get(net)?.fixed()?;
     let sink = net.sinks.get(sink)?;
@@ -60,7 +63,9 @@ fn with_length(instance: &Instance, (net, sink): PathId) -> Option<(Ends, Length
     Some((ends, sink.length?))
 }
 
-impl Prospector<'_> {
+impl NearestSearch<'_> {
+    /// Tries to route the connection at any length from `least` to `most`, and returns the length
+    /// found.
     fn attempt(&mut self, least: u32, most: u32) -> Verified<u32, Proof> {
         if !self.budget.has_time() {
             return Ok(Answer::Open);
@@ -71,11 +76,13 @@ impl Prospector<'_> {
         })
     }
 
+    /// The nearest length above `wanted` at which the connection was found to route.
     fn above(&mut self, wanted: u32) -> Result<Option<u32>, Violation> {
         let found = self.attempt(wanted + 1, MAX_LENGTH + 1)?.found();
         found.map(|found| self.nearer(found, wanted)).transpose()
     }
 
+    /// The nearest length below `wanted` at which the connection was found to route.
     fn below(&mut self, wanted: u32) -> Result<Option<u32>, Violation> {
         let mut next = wanted.checked_sub(1);
         let mut width = least_saving(&self.graph);
@@ -87,16 +94,16 @@ impl Prospector<'_> {
                 Answer::Found(found) => return self.nearer(found, wanted).map(Some),
                 Answer::Refuted(Proof::TooLong { at_most }) => next = Some(at_most),
                 Answer::Refuted(_) => {}
-                // Near the greatest length that fits a large mesh, ever wider ranges find one that
-                // is easier.
+                // Lengths that nearly fill a large mesh are hard to decide. Doubling the range soon
+                // reaches an easier length.
                 Answer::Open => width = width.saturating_mul(2),
             }
         }
         Ok(None)
     }
 
-    /// Among unequal waveguides, a search takes any length that is near enough. This looks for one
-    /// between the length that was `found` and the one that was `wanted`, by halving.
+    /// Bisects between the lengths `found` and `wanted` for a nearer length that routes. This is
+    /// needed only on unequal waveguides, where a search accepts any length in its range.
     fn nearer(&mut self, mut found: u32, mut wanted: u32) -> Result<u32, Violation> {
         while !self.graph.steps.are_even() && found.abs_diff(wanted) > 1 {
             let middle = found.midpoint(wanted);

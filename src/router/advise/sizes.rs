@@ -1,4 +1,4 @@
-//! Which sizes a device can have.
+//! Finds out which sizes a device can have.
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
@@ -12,45 +12,47 @@ use crate::mesh::{Pin, Waveguides};
 use crate::problem::{Bounded, DeviceSize, Instance, Length};
 use crate::search::{Answer, Budget};
 
-/// The greatest size that is tried unless another is asked for.
+/// The greatest size that is tried, unless the user asks for another.
 const GREATEST: Waveguides = Waveguides(40);
-/// Pushes for each size in the first round.
+/// The pushes for trying one size in the first round.
 const FIRST_PUSHES: u64 = 200_000;
 
-/// The round trips, differences or steps of one device on a chip that holds nothing else.
+/// The lengths that one size of a device can have on an otherwise empty chip. A size is a round
+/// trip, a difference or a step.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct DeviceLengths {
     /// The device's name.
     pub device: String,
-    /// Which of its sizes is varied, from 0, while the others stay as they are.
+    /// The index, from 0, of the size that is varied. The device's other sizes stay as they are.
     pub size: usize,
-    /// The lengths at which it was routed and verified.
+    /// The lengths at which the device was routed and verified.
     pub routed: Vec<u32>,
     /// The lengths proved impossible.
     pub impossible: Vec<u32>,
     /// The lengths that a limit left undecided.
     pub open: Vec<u32>,
-    /// Each length whose route the verifier rejected, with the rule that the route broke. Any such
-    /// length is a fault in lmroute.
+    /// Each length whose route the verifier rejected, with the rule that the route broke. Any entry
+    /// is a bug in lmroute.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub rejected: BTreeMap<u32, String>,
-    /// Each length that is listed stands for those that round to it as a multiple of this. It is 1
-    /// unless a typical waveguide is 32 units long or more.
+    /// The spacing of the listed lengths. Each stands for all lengths that round to it. The spacing
+    /// is 1 unless a typical waveguide is at least 32 units long.
     #[serde(skip_serializing_if = "is_one")]
     pub resolution: u32,
 }
 
-/// One size of a device, while its lengths are decided.
-pub(super) struct Size<'a> {
+/// One size of a device whose lengths are being decided.
+pub(super) struct SizeSubject<'a> {
     instance: &'a Instance,
     size: &'a DeviceSize,
     greatest: u32,
-    /// The problem with only this device, once it is needed. `None` if that is refused.
+    /// The problem with only this device, built when it is first needed. It is `None` if that
+    /// problem is invalid.
     alone: OnceCell<Option<Box<Instance>>>,
 }
 
-impl<'a> Size<'a> {
+impl<'a> SizeSubject<'a> {
     pub(super) fn all(instance: &'a Instance, greatest: Option<u32>) -> Vec<Self> {
         let graph = instance.graph();
         let greatest = greatest
@@ -74,7 +76,7 @@ impl<'a> Size<'a> {
         u64::from(self.greatest / self.resolution()) + 1
     }
 
-    /// The problem with only this device, at this size.
+    /// The problem with only this device, and with this size set to `length`.
     fn sized(&self, length: u32) -> Option<Instance> {
         let alone = self
             .alone
@@ -85,15 +87,15 @@ impl<'a> Size<'a> {
         alone.with_bounds(&sums, least.into(), most.into())
     }
 
+    /// The problem with only this device, or `None` if that problem is invalid.
     fn without_the_rest(&self) -> Option<Box<Instance>> {
         let mut device = self.instance.problem().devices[self.size.device].clone();
-        // What it would feed or be fed by is not there.
-        let names_a_part = |pin: &&mut Pin| matches!(pin, Pin::Part(_));
-        device
-            .pins_mut()
-            .into_iter()
-            .filter(names_a_part)
-            .for_each(|pin| *pin = Pin::Any);
+        // The devices that this one feeds or is fed by are left out, so those pins become `any`.
+        for pin in device.pins_mut() {
+            if matches!(pin, Pin::Part(_)) {
+                *pin = Pin::Any;
+            }
+        }
         let alone = self.instance.changed(|problem| {
             problem.nets.clear();
             problem.splitters.clear();
@@ -117,7 +119,7 @@ impl<'a> Size<'a> {
     }
 }
 
-impl Subject for Size<'_> {
+impl Subject for SizeSubject<'_> {
     fn lengths(&self) -> Vec<u32> {
         let lengths = 0..=self.greatest;
         lengths.step_by(self.resolution() as usize).collect()
@@ -132,7 +134,7 @@ impl Subject for Size<'_> {
     ) -> Verified<(), ()> {
         let pushes = work * FIRST_PUSHES;
         let Some(sized) = self.sized(length) else {
-            // The length stays open, and its rounds must still come to an end.
+            // The length stays open. Charging its pushes makes sure that the rounds come to an end.
             budget.charge(pushes);
             return Ok(Answer::Open);
         };

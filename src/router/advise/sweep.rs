@@ -1,5 +1,5 @@
-//! Deciding each of many lengths. All get a little work first, so that a hard one cannot hold up
-//! the rest.
+//! Decides many lengths in rounds. Every length gets a little work first, so that a hard one cannot
+//! hold up the rest.
 
 use std::collections::BTreeMap;
 
@@ -9,17 +9,18 @@ use crate::mesh::Graph;
 use crate::problem::Length;
 use crate::search::{Answer, Budget};
 
-/// Each round has this many times the work of the last.
+/// The factor by which the work for each open length grows from one round to the next.
 const GROWTH: u64 = 4;
-/// The work grows no further, so that a multiple of it cannot overflow.
+/// The cap on a round's work, as a multiple of the first round's. It keeps the count of pushes from
+/// overflowing.
 const MOST_WORK: u64 = 1 << 24;
 
-/// A connection or a device whose lengths are asked for.
+/// A connection or a size of a device, whose possible lengths the user wants to know.
 pub(super) trait Subject {
     /// The lengths to decide.
     fn lengths(&self) -> Vec<u32>;
 
-    /// Tries `length` on `work` times the pushes of the first round.
+    /// Tries to route at `length`, with `work` times the pushes of the first round.
     fn decide(
         &mut self,
         length: u32,
@@ -29,7 +30,7 @@ pub(super) trait Subject {
     ) -> Verified<(), ()>;
 }
 
-/// What became of one subject's lengths. Each list rises.
+/// The lengths of one subject, sorted by their outcome. Each list is in rising order.
 #[derive(Default)]
 pub(super) struct Decided {
     pub(super) routed: Vec<u32>,
@@ -39,7 +40,7 @@ pub(super) struct Decided {
     pub(super) rejected: BTreeMap<u32, String>,
 }
 
-/// The lengths that are listed as `length`, which is a multiple of the resolution.
+/// The range of lengths that round to `length`, which must be a multiple of the resolution.
 pub(super) fn rounding_to(graph: &Graph, length: u32) -> Length {
     let resolution = graph.steps.resolution();
     Length {
@@ -52,8 +53,8 @@ pub(super) fn is_one(resolution: &u32) -> bool {
     *resolution == 1
 }
 
-/// Goes over the open lengths of all `subjects`, the shortest first, until each is decided or the
-/// budget is spent.
+/// Tries the open lengths of all `subjects` in rounds, the shortest first, until all are decided or
+/// the budget is spent. Returns the outcomes for each subject.
 pub(super) fn sweep(
     subjects: &mut [&mut dyn Subject],
     meander: &mut Meander,
@@ -67,19 +68,20 @@ pub(super) fn sweep(
     let mut all = Vec::from_iter(subjects.iter().map(|_| Decided::default()));
     let mut work = 1;
     while !open.is_empty() && budget.push() {
-        open.retain(|&(length, number)| {
-            if !budget.has_time() {
-                return true;
-            }
+        for (length, number) in std::mem::take(&mut open) {
+            let answer = if budget.has_time() {
+                subjects[number].decide(length, work, meander, budget)
+            } else {
+                Ok(Answer::Open)
+            };
             let decided = &mut all[number];
-            match subjects[number].decide(length, work, meander, budget) {
+            match answer {
                 Ok(Answer::Found(())) => decided.routed.push(length),
                 Ok(Answer::Refuted(())) => decided.impossible.push(length),
-                Ok(Answer::Open) => return true,
+                Ok(Answer::Open) => open.push((length, number)),
                 Err(violation) => _ = decided.rejected.insert(length, violation.to_string()),
             }
-            false
-        });
+        }
         work = (GROWTH * work).min(MOST_WORK);
     }
     for (length, number) in open {

@@ -1,4 +1,5 @@
-//! Trying out a piece of advice. Whatever routes goes through the verifier.
+//! Tries out a piece of advice by routing it. Every routing that is found goes through the
+//! verifier.
 
 use crate::meander::Meander;
 use crate::mesh::Graph;
@@ -9,13 +10,14 @@ use crate::router::explain::conflict::blamed;
 use crate::router::method::targets;
 use crate::search::{Answer, Budget, Effort, Ends, Proof, Refutation};
 
-/// An error means that the verifier rejected a route, which is a fault in the router.
+/// An answer whose routing has been verified. An error means that the verifier rejected the
+/// routing, which is a bug in the router.
 pub(super) type Verified<T, Why> = Result<Answer<T, Why>, Violation>;
 
-/// Advice needs any routing, and not a short one.
+/// The effort for advice. Any routing will do, so no work goes into shortening it.
 const EFFORT: Effort = Effort::Shorten(0);
 
-/// Routes one connection, and finds its length.
+/// Routes one connection within the range `length`, and returns the length of the path found.
 pub(super) fn try_connection(
     meander: &mut Meander,
     graph: &Graph,
@@ -36,7 +38,7 @@ pub(super) fn try_connection(
     })
 }
 
-/// Routes a whole problem. A refutation names the nets that it rests on.
+/// Routes a whole problem. A refutation lists the nets that it depends on.
 pub(super) fn try_problem(
     meander: &mut Meander,
     instance: &Instance,

@@ -1,4 +1,5 @@
-//! Ways out of an impossible problem. Each is a changed problem that was routed and verified.
+//! Ways out of an impossible problem. Each way out is a changed problem that was routed and
+//! verified.
 
 use std::collections::{HashSet, VecDeque};
 
@@ -16,15 +17,16 @@ use crate::support::hash::IntSet;
 use crate::support::input::quoted;
 use crate::support::text::{plain, rounded};
 
-/// Pushes for each kind of advice, and for one changed problem. Advice that takes longer is not
-/// worth the wait.
+/// The pushes for each kind of advice. Advice that takes longer is not worth the wait.
 const PUSHES: u64 = 4_000_000;
+/// The pushes for routing one changed problem.
 const PUSHES_EACH: u64 = 600_000;
-/// How far from the length asked for others are tried.
+/// How many other lengths are tried on each side of the length that was asked for.
 const REACH: i64 = 24;
-/// How many of a conflict's nets are tried.
+/// The most nets of a conflict for which changes are tried.
 const MOST_NETS: usize = 8;
-/// What building a changed problem counts as, by its nets, even if it is then refuted at once.
+/// The pushes that are charged for building a changed problem, even if it is refuted at once. They
+/// grow with the number of nets.
 const BUILDING_PUSHES: Allowance = Allowance {
     base: 1000,
     per_unit: 100,
@@ -34,13 +36,15 @@ const BUILDING_PUSHES: Allowance = Allowance {
 struct Explorer<'a> {
     meander: &'a mut Meander,
     instance: &'a Instance,
+    /// The nets of the conflict for which changes are tried.
     conflict: Vec<usize>,
     budget: &'a mut Budget,
-    /// The first rule that a changed problem's routing broke.
+    /// The first rule that the routing of a changed problem broke, which would be a bug in lmroute.
     violation: &'a mut Option<Violation>,
 }
 
-/// Up to one line each on other sizes, other lengths, another port, and the nets that fit.
+/// Suggests changes under which `instance` routes. There is at most one line for each kind of
+/// change: another size, another length, another port, and fewer nets.
 pub(super) fn ways_out(
     meander: &mut Meander,
     instance: &Instance,
@@ -58,13 +62,15 @@ pub(super) fn ways_out(
         }
     }
     let mut kinds: Vec<fn(&mut Explorer<'_>) -> Option<String>> = Vec::new();
-    if !is_one_connection {
-        kinds.push(|it| it.other_sizes());
-        kinds.push(|it| it.other_lengths());
+    if solution.conflict.is_some() {
+        if !is_one_connection {
+            kinds.push(|explorer| explorer.other_sizes());
+            kinds.push(|explorer| explorer.other_lengths());
+        }
+        kinds.push(|explorer| explorer.other_port());
+        kinds.push(|explorer| explorer.fewer_nets());
     }
-    kinds.push(|it| it.other_port());
-    kinds.push(|it| it.fewer_nets());
-    for kind in kinds.into_iter().filter(|_| solution.conflict.is_some()) {
+    for kind in kinds {
         lines.extend(budget.within(PUSHES, |budget| {
             kind(&mut Explorer {
                 meander,
@@ -108,8 +114,8 @@ fn nearest_in_words(
 }
 
 impl Explorer<'_> {
-    /// Routes the instance that is `built`, while there is work left to spend. A refutation has
-    /// the names of the nets that it rests on.
+    /// Routes the changed instance that `built` returns, if any budget is left. A refutation lists
+    /// the names of the nets that it depends on.
     fn solve(
         &mut self,
         built: impl FnOnce(&Instance) -> Option<Instance>,
@@ -135,7 +141,7 @@ impl Explorer<'_> {
         }
     }
 
-    /// Routes the problem as `change` leaves it.
+    /// Applies `change` to a copy of the problem, and routes that copy.
     fn answer(&mut self, change: impl FnOnce(&mut Problem)) -> Answer<Vec<Paths>, Vec<String>> {
         self.solve(|instance| instance.changed(change).ok())
     }
@@ -144,7 +150,8 @@ impl Explorer<'_> {
         self.answer(change).is_found()
     }
 
-    /// The length that `bounded` comes to if it may be from `least` to `most`.
+    /// Routes the problem with the length `bounded` anywhere from `least` to `most`, and returns
+    /// the length that it came to.
     fn length_within(&mut self, bounded: &Bounded, [least, most]: [i64; 2]) -> Option<i64> {
         let routing = self
             .solve(|instance| instance.with_bounds(bounded, least, most))
@@ -153,14 +160,17 @@ impl Explorer<'_> {
         match bounded {
             &Bounded::Path(path) => Some(length(path).into()),
             Bounded::Sums(sums) => {
-                Some(self.instance.schematic.relations[sums.start].value(length))
-                    .filter(|&first| self.instance.suits_target_at(sums, &routing, first))
+                let first = self.instance.schematic.relations[sums.start].value(length);
+                self.instance
+                    .suits_target_at(sums, &routing, first)
+                    .then_some(first)
             }
         }
     }
 
-    /// Lengths just below `least` and above `most` with which the problem routes, each `in_words`.
-    /// Where the unit is fine, they are looked for half a waveguide at a time.
+    /// Finds the nearest lengths below `least` and above `most` with which the problem routes, and
+    /// writes them with `in_words`. If the unit of length is fine, each try covers half a
+    /// waveguide.
     fn nearest(
         &mut self,
         bounded: Bounded,
@@ -178,13 +188,16 @@ impl Explorer<'_> {
             let below = [least - distance - width, least - distance - 1];
             let above = [most + distance + 1, most + distance + width];
             for (nearest, bounds) in found.iter_mut().zip([below, above]) {
-                *nearest = nearest.or_else(|| self.length_within(&bounded, bounds));
+                if nearest.is_none() {
+                    *nearest = self.length_within(&bounded, bounds);
+                }
             }
         }
         let values: Vec<_> = found.into_iter().flatten().map(in_words).collect();
         (!values.is_empty()).then(|| values.join(" or "))
     }
 
+    /// Suggests another size for one of the devices in the conflict.
     fn other_sizes(&mut self) -> Option<String> {
         let instance = self.instance;
         let conflict = IntSet::from_iter(self.conflict.iter().copied());
@@ -221,9 +234,10 @@ impl Explorer<'_> {
         Some(format!("it routes with device {device} at {lengths}"))
     }
 
+    /// Suggests another length for one of the problem's own nets or relations in the conflict.
     fn other_lengths(&mut self) -> Option<String> {
         let problem = self.instance.problem();
-        // The nets of devices come after the problem's own.
+        // The problem's own nets come first in the schematic, before the nets of devices.
         let own_nets: Vec<_> = self
             .conflict
             .iter()
@@ -243,7 +257,7 @@ impl Explorer<'_> {
         let instance = self.instance;
         let Net { name, sinks, .. } = &instance.problem().nets[net];
         let Length { least, most } = instance.schematic.nets[net].sinks[sink].length?;
-        // If no length at all will do, none need be tried.
+        // If the problem fails even when this path may have any length, no other length can help.
         let own = sinks[sink].pin;
         if !self.routes(|problem| problem.nets[net].sinks[sink] = Sink::new(own, None)) {
             return None;
@@ -269,12 +283,8 @@ impl Explorer<'_> {
                 .iter()
                 .any(|&net| self.instance.schematic.nets[net].name == name)
         };
-        if !relation
-            .add
-            .iter()
-            .chain(&relation.subtract)
-            .all(|path| is_in_conflict(&path.net))
-        {
+        let mut paths = relation.add.iter().chain(&relation.subtract);
+        if !paths.all(|path| is_in_conflict(&path.net)) {
             return None;
         }
         let instance = self.instance;
@@ -290,111 +300,104 @@ impl Explorer<'_> {
         ))
     }
 
-    /// Tries the ports next to each of the conflict's, the nearest of all first.
+    /// Suggests another port for one of the pins in the conflict. The shortest moves are tried
+    /// first.
     fn other_port(&mut self) -> Option<String> {
         let graph = self.instance.graph();
         let nets = &self.instance.schematic.nets;
         let mut moves = Vec::new();
         for &net in &self.conflict {
-            for old in nets[net]
-                .pins()
-                .filter_map(Anchor::arc)
-                .filter(|&pin| graph.is_port(pin))
-            {
-                let others = graph
-                    .ports()
-                    .iter()
-                    .filter(|new| new.waveguide() != old.waveguide());
-                moves.extend(others.map(|&new| {
-                    (
-                        graph.lookahead.spot(old).spacing(graph.lookahead.spot(new)),
-                        net,
-                        old,
-                        new,
-                    )
-                }));
+            let pins = nets[net].pins().filter_map(Anchor::arc);
+            for old in pins.filter(|&pin| graph.is_port(pin)) {
+                for &new in graph.ports() {
+                    if new.waveguide() != old.waveguide() {
+                        let spacing = graph.lookahead.spot(old).spacing(graph.lookahead.spot(new));
+                        moves.push((spacing, net, old, new));
+                    }
+                }
             }
         }
         moves.sort_unstable();
-        let (_, net, old, new) = moves
-            .into_iter()
-            .find(|&(.., old, new)| self.routes(|it| move_pin(it, graph, old, new)))?;
-        let name = quoted(&nets[net].name);
-        Some(format!(
-            "it routes with net {name} at port {} instead of {}",
-            graph.pin(new),
-            graph.pin(old)
-        ))
+        for (_, net, old, new) in moves {
+            if self.routes(|problem| move_pin(problem, graph, old, new)) {
+                let name = quoted(&nets[net].name);
+                let [old, new] = [old, new].map(|port| graph.pin(port));
+                return Some(format!(
+                    "it routes with net {name} at port {new} instead of {old}"
+                ));
+            }
+        }
+        None
     }
 
-    /// Leaves out a net or a device of each conflict in turn. For the first, it tries each.
+    /// Looks for a few nets or devices without which the problem routes. It drops one member of
+    /// the conflict, then one member of the conflict that remains, and so on, breadth first.
     fn fewer_nets(&mut self) -> Option<String> {
         let instance = self.instance;
-        let problem = instance.problem();
-        let owner = |name: &str| {
-            let net = instance
-                .schematic
-                .nets
-                .iter()
-                .position(|net| net.name == name)?;
-            Some(
-                instance.devices[net]
-                    .map_or(name, |device| problem.devices[device].name())
-                    .to_owned(),
-            )
-        };
-        let total = problem.nets.len() + problem.devices.len();
-        let first = self
+        let total = instance.problem().nets.len() + instance.problem().devices.len();
+        let name = |&net: &usize| &instance.schematic.nets[net].name;
+        let first_owners = self
             .conflict
             .iter()
-            .filter_map(|&net| owner(&instance.schematic.nets[net].name));
-        let mut open: VecDeque<_> = first.map(|name| vec![name]).collect();
-        while let Some(dropped) = open
-            .pop_front()
-            .filter(|dropped| dropped.len() < total && !self.budget.is_spent())
+            .filter_map(|net| owner(instance, name(net)));
+        let mut untried: VecDeque<_> = first_owners.map(|owner| vec![owner]).collect();
+        while let Some(dropped) = untried.pop_front()
+            && dropped.len() < total
+            && !self.budget.is_spent()
         {
-            let answer = self.answer(|problem| {
-                problem.nets.retain(|net| !dropped.contains(&net.name));
-                problem
-                    .devices
-                    .retain(|device| !dropped.iter().any(|name| name == device.name()));
-            });
-            let blamed = match answer {
+            let blamed = match self.answer(|problem| drop_named(problem, &dropped)) {
                 Answer::Found(_) => {
-                    let names =
-                        listed_in_full(&Vec::from_iter(dropped.iter().map(|it| quoted(it))));
+                    let names = Vec::from_iter(dropped.iter().map(|name| quoted(name)));
+                    let names = listed_in_full(&names);
                     let kept = total - dropped.len();
                     return Some(format!("{kept} of the {total} route without {names}"));
                 }
                 Answer::Refuted(blamed) => blamed,
                 Answer::Open => continue,
             };
-            let next = blamed
-                .iter()
-                .take(if dropped.len() < 2 { MOST_NETS } else { 1 })
-                .filter_map(|net| owner(net));
-            open.extend(next.map(|name| [&dropped[..], &[name]].concat()));
+            // Only the first two drops have alternatives, which keeps the search small.
+            let branches = if dropped.len() < 2 { MOST_NETS } else { 1 };
+            for net in blamed.iter().take(branches) {
+                if let Some(owner) = owner(instance, net) {
+                    untried.push_back([&dropped[..], &[owner]].concat());
+                }
+            }
         }
         None
     }
 }
 
-/// Puts every pin that is at the port `old` at the port `new`.
+/// The name of what a user must delete to be rid of the net `name`: its device, or else the net
+/// itself. Returns `None` if `instance` has no such net.
+fn owner(instance: &Instance, name: &str) -> Option<String> {
+    let nets = &instance.schematic.nets;
+    let net = nets.iter().position(|net| net.name == name)?;
+    Some(match instance.devices[net] {
+        Some(device) => instance.problem().devices[device].name().into(),
+        None => name.into(),
+    })
+}
+
+/// Removes the nets and the devices that have one of the `names` from `problem`.
+fn drop_named(problem: &mut Problem, names: &[String]) {
+    let is_kept = |own: &str| !names.iter().any(|name| name == own);
+    problem.nets.retain(|net| is_kept(&net.name));
+    problem.devices.retain(|device| is_kept(device.name()));
+}
+
+/// Moves every pin of `problem` that is at the port `old` to the port `new`.
 fn move_pin(problem: &mut Problem, graph: &Graph, old: ArcId, new: ArcId) {
-    let of_nets = problem.nets.iter_mut().flat_map(|net| {
-        net.sinks
-            .iter_mut()
-            .map(|sink| &mut sink.pin)
-            .chain([&mut net.source])
-    });
-    for pin in of_nets.chain(
-        problem
-            .devices
-            .iter_mut()
-            .flat_map(|device| device.pins_mut()),
-    ) {
-        if *pin == graph.pin(old) || matches!(*pin, Pin::Arc(name) if graph.arc(name) == Some(old))
-        {
+    let mut pins = Vec::new();
+    for net in &mut problem.nets {
+        pins.push(&mut net.source);
+        pins.extend(net.sinks.iter_mut().map(|sink| &mut sink.pin));
+    }
+    for device in &mut problem.devices {
+        pins.extend(device.pins_mut());
+    }
+    for pin in pins {
+        let names_old_arc = matches!(*pin, Pin::Arc(name) if graph.arc(name) == Some(old));
+        if names_old_arc || *pin == graph.pin(old) {
             *pin = graph.pin(new);
         }
     }

@@ -1,5 +1,5 @@
-//! What can be shown of a problem that is not routed: the nets that are, and those in the way of
-//! each missing one.
+//! The partial routing of an undecided problem: the nets that were routed, and which of them block
+//! each missing net.
 
 use std::collections::BTreeSet;
 
@@ -12,16 +12,19 @@ use crate::problem::{
 use crate::search::{Budget, PathAllowance};
 use crate::support::hash::IntMap;
 
-/// Pushes for finding one connection's own route.
+/// The pushes for routing one missing connection on an otherwise empty chip. They grow with the
+/// waveguides of its path.
 const PUSHES: PathAllowance = PathAllowance {
     base: 20_000,
     per_waveguide: 20,
 };
-/// Many missing nets share this many pushes, but each gets `LEAST_SHARE`.
+/// The pushes that are shared out among the missing nets, so that many of them do not take long.
 const PUSHES_IN_ALL: u64 = 2_000_000;
+/// The fewest pushes that a missing connection gets, however many nets are missing.
 const LEAST_SHARE: u64 = 2_000;
 
-/// It fails if the verifier rejects the nets that `routing` has.
+/// Describes the incomplete `routing`. Each missing net is routed alone, and the routed nets that
+/// its path crosses are listed as its blockers. It fails if the verifier rejects a routed net.
 pub(crate) fn partial_routing(
     meander: &mut Meander,
     instance: &Instance,
@@ -29,68 +32,52 @@ pub(crate) fn partial_routing(
     budget: &mut Budget,
 ) -> Result<Partial, Violation> {
     let graph = instance.graph();
+    let schematic = &instance.schematic;
     let mut routed = Vec::new();
+    let mut routes = Vec::new();
     let mut unrouted = Vec::new();
     let mut unplaced = Vec::new();
-    for (net, paths) in instance.schematic.nets[..instance.schematic.net_count()]
-        .iter()
-        .zip(routing)
-    {
-        match net.fixed() {
-            _ if !paths.is_empty() => routed.push((pins_of(net, paths), paths)),
-            Some(pins) => unrouted.push(pins),
-            None => unplaced.push(MissingNet {
+    for (net, paths) in schematic.nets[..schematic.net_count()].iter().zip(routing) {
+        if !paths.is_empty() {
+            routed.push(pins_of(net, paths));
+            routes.push(paths);
+        } else if let Some(pins) = net.fixed() {
+            unrouted.push(pins);
+        } else {
+            unplaced.push(MissingNet {
                 name: net.name.clone(),
                 blocked_by: Vec::new(),
-            }),
+            });
         }
     }
-    let nets: Vec<_> = routed
-        .iter()
-        .map(|(net, paths)| RoutedNet::named(graph, &net.name, paths))
-        .collect();
-    let wire_length = verify_nets(graph, routed.iter().map(|(net, _)| net), &nets)?;
+    let named = |(net, paths): (&NetPins, &&Paths)| RoutedNet::named(graph, &net.name, paths);
+    let nets: Vec<_> = routed.iter().zip(&routes).map(named).collect();
+    let wire_length = verify_nets(graph, routed.iter(), &nets)?;
 
     let mut holders = IntMap::default();
-    for (place, (_, paths)) in routed.iter().enumerate() {
-        holders.extend(paths.iter().flatten().map(|arc| (arc.waveguide(), place)));
+    for (index, paths) in routes.iter().enumerate() {
+        holders.extend(paths.iter().flatten().map(|arc| (arc.waveguide(), index)));
     }
     meander.reserve(
         graph,
-        routed
-            .iter()
-            .map(|(net, _)| net)
-            .chain(&unrouted)
-            .flat_map(NetPins::pins),
+        routed.iter().chain(&unrouted).flat_map(NetPins::pins),
     );
-    let share = PUSHES_IN_ALL / unrouted.len().max(1) as u64;
-    let allowance = PathAllowance {
-        base: share.clamp(LEAST_SHARE, PUSHES.base),
-        ..PUSHES
-    };
-    let with_blockers = |net: NetPins| {
-        let route = if holders.is_empty() || budget.is_spent() {
-            Vec::new()
-        } else {
-            route_alone(meander, graph, &net, allowance, budget)
-        };
-        let blockers: BTreeSet<_> = route
-            .iter()
-            .filter_map(|arc| holders.get(&arc.waveguide()))
-            .collect();
-        MissingNet {
-            name: net.name,
-            blocked_by: blockers
-                .into_iter()
-                .map(|&place| nets[place].name.clone())
-                .collect(),
+    let allowance = allowance_for_each(unrouted.len());
+    let mut missing = Vec::new();
+    for net in unrouted {
+        let mut blockers = BTreeSet::new();
+        if !holders.is_empty() && !budget.is_spent() {
+            for arc in route_alone(meander, graph, &net, allowance, budget) {
+                blockers.extend(holders.get(&arc.waveguide()).copied());
+            }
         }
-    };
-    let missing = unrouted
-        .into_iter()
-        .map(with_blockers)
-        .chain(unplaced)
-        .collect();
+        let name = |index: usize| nets[index].name.clone();
+        missing.push(MissingNet {
+            name: net.name,
+            blocked_by: blockers.into_iter().map(name).collect(),
+        });
+    }
+    missing.extend(unplaced);
     Ok(Partial {
         wire_length,
         nets,
@@ -98,7 +85,17 @@ pub(crate) fn partial_routing(
     })
 }
 
-/// A pin that is not given is where its path ends.
+/// The pushes allowed for each connection, when `missing_nets` nets need a route of their own.
+fn allowance_for_each(missing_nets: usize) -> PathAllowance {
+    let share = PUSHES_IN_ALL / missing_nets.max(1) as u64;
+    PathAllowance {
+        base: share.clamp(LEAST_SHARE, PUSHES.base),
+        ..PUSHES
+    }
+}
+
+/// `net` with an arc for every pin. A pin that the problem left open is taken from the end of its
+/// path in `paths`.
 fn pins_of(net: &NetPins<Anchor>, paths: &Paths) -> NetPins {
     let sink = |(sink, path): (&SinkPin<Anchor>, &Vec<ArcId>)| SinkPin {
         arc: sink.arc.arc().unwrap_or(path[path.len() - 1]),
@@ -112,8 +109,8 @@ fn pins_of(net: &NetPins<Anchor>, paths: &Paths) -> NetPins {
     }
 }
 
-/// The arcs of the paths that `net` would take on a chip that holds only pins, as far as they are
-/// found.
+/// Routes each connection of `net` on a chip that holds only the pins of the nets, and returns all
+/// the arcs used. A connection that fails at its own length is tried at any length.
 fn route_alone(
     meander: &mut Meander,
     graph: &Graph,

@@ -1,4 +1,5 @@
-//! From a set of nets that cannot go together to one from which none can be dropped.
+//! Shrinks a set of nets that cannot be routed together, until every net in it is needed for the
+//! conflict.
 
 use crate::meander::Meander;
 use crate::mesh::Graph;
@@ -6,37 +7,40 @@ use crate::problem::options::Stage;
 use crate::problem::{Anchor, NetPins, Schematic};
 use crate::search::{Answer, Budget, Effort, Refutation, Shrinker};
 
-/// At first, each smaller set gets this part of the work. A set that only just fits can be far
-/// harder to route than the whole was to refute, so the easy ones go first. Each round gives four
-/// times as much.
+/// In the first round, each smaller set gets the pushes for shrinking divided by this number. Each
+/// later round gives four times as many. The easy sets are thus decided first: a set that only just
+/// fits can be far harder to route than the whole was to refute.
 const FIRST_PART: u64 = 3;
-/// Of more nets than this, few are to blame as a rule, so they are dropped by the half at first.
+/// A conflict with more nets than this is first shrunk by half of its nets at a time, since usually
+/// only a few of them are to blame.
 const FEW: usize = 8;
 
-/// Nets that cannot go together on a chip that holds nothing else.
+/// A set of nets that cannot be routed together, even on an otherwise empty chip.
 pub(crate) struct Core {
     pub(crate) nets: Vec<usize>,
     pub(crate) minimality: Minimality,
 }
 
+/// What is known about whether a core could be smaller.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Minimality {
-    /// With any one net deleted, the rest route.
+    /// The core is minimal: with any one of its nets deleted, the rest route.
     Proved,
-    /// The work allowed for finding out ran out.
+    /// Minimality is not proved, usually because the pushes for shrinking ran out.
     Open,
-    /// This net takes part, and yet deleting it does not help: the drain in its place does not fit
-    /// either.
+    /// The net with this index is part of the conflict, but deleting it does not help. It would
+    /// leave a splitter that needs a drain, and the drain does not fit either.
     NoRoomForDrain(usize),
 }
 
+/// The router and the problem with which smaller sets of nets are tried.
 struct Shrinking<'a> {
     meander: &'a mut Meander,
     graph: &'a Graph,
     schematic: &'a Schematic,
 }
 
-/// The conflict behind a refutation, as small as `effort` makes it.
+/// Finds the nets behind `refutation`, and shrinks that set as far as `effort` allows.
 pub(crate) fn of(
     meander: &mut Meander,
     graph: &Graph,
@@ -59,7 +63,8 @@ pub(crate) fn of(
         nets,
     };
     if core.minimality == Minimality::Open && effort > 0 {
-        // Each smaller set of a schematic with splitters or rings has to be placed anew.
+        // A schematic with splitters or rings has its own allowance, since each smaller set must be
+        // placed anew.
         let percent = match schematic.fixed_nets() {
             Some(_) => budget.tuning.shrink_percent,
             None => budget.tuning.shrink_placed_percent,
@@ -82,6 +87,7 @@ pub(crate) fn of(
 }
 
 impl Shrinking<'_> {
+    /// Drops nets from `core` in rounds, until it is minimal or the budget is spent.
     fn shrink(&mut self, core: &mut Core, budget: &mut Budget) {
         let mut batch = if core.nets.len() > FEW {
             core.nets.len() / 2
@@ -105,8 +111,8 @@ impl Shrinking<'_> {
         core.nets = shrinker.set;
     }
 
-    /// Routes `nets` on a chip that holds nothing else.
-    /// A refutation names those of them that it rests on.
+    /// Routes only `nets`, on an otherwise empty chip. A refutation lists the nets that it depends
+    /// on.
     fn try_together(&mut self, nets: &[usize], budget: &mut Budget) -> Answer<(), Vec<usize>> {
         if nets.is_empty() || !budget.push() {
             return Answer::Open;
@@ -124,8 +130,8 @@ impl Shrinking<'_> {
         })
     }
 
-    /// Shrinking shows that each of `nets` is needed. A user who deletes one may need more drains
-    /// than it allowed for.
+    /// Checks that deleting any one of `nets` from the problem file lets the rest route. Shrinking
+    /// has not quite shown that, because a deletion can call for drains that shrinking left out.
     fn try_deletions(&mut self, nets: &[usize], budget: &mut Budget) -> Minimality {
         let Self {
             graph, schematic, ..
@@ -152,8 +158,8 @@ impl Shrinking<'_> {
     }
 }
 
-/// The nets that a refutation rests on.
-/// It may have counted on any pin that a path could otherwise have used.
+/// The nets that `refutation` depends on. They include each net with a pin that a path could
+/// otherwise have used, since the proof may rely on that pin being taken.
 pub(crate) fn blamed(graph: &Graph, schematic: &Schematic, refutation: &Refutation) -> Vec<usize> {
     let mut nets = match refutation {
         Refutation::Relation { relation, .. } => {

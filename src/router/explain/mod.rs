@@ -1,5 +1,8 @@
-//! Answers for people: the nets to blame, the nets in the way, the reason in words, and the
-//! summary.
+//! Explains an answer to the user.
+//!
+//! `conflict.rs` finds the nets to blame for an impossible problem, and `blockers.rs` the nets that
+//! block an undecided one. Begin with `reasons.rs`, which puts the cause into words. `summary/`
+//! writes the lines that `lmroute route` prints.
 //!
 //! May use: what `router` may use.
 

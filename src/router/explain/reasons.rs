@@ -1,4 +1,4 @@
-//! Why a problem is not routed, in words.
+//! Puts into words why a problem was not routed.
 
 use super::conflict::{Core, Minimality};
 use crate::problem::options::Options;
@@ -8,9 +8,12 @@ use crate::support::hash::IntSet;
 use crate::support::input::quoted;
 use crate::support::text::{plain, tidy};
 
-/// A longer conflict is named in part; the solution lists it whole.
+/// The most entries in a list of nets within a message. The solution's `conflict` always has all
+/// the names.
 const MOST_NAMES: usize = 8;
 
+/// The reason for an undecided problem: the `limit` that was reached, or that the strategy gave up.
+/// `stuck` is the net at which the strategy stopped.
 pub(crate) fn unknown(
     options: &Options,
     instance: &Instance,
@@ -21,33 +24,40 @@ pub(crate) fn unknown(
     let place = stuck.map_or(String::new(), |net| {
         format!("net {}: ", quoted(&instance.schematic.nets[net].name))
     });
-    place
-        + &match limit {
-            Some(Limit::Time) => {
-                format!(
-                    "the time limit of {} s was reached",
-                    limits.time.unwrap_or_default().as_secs_f64()
-                )
-            }
-            Some(Limit::Pushes) => format!("the limit of {} pushes was reached", limits.pushes),
-            Some(Limit::Memory) => format!(
-                "the memory limit of {} bytes, or the system's, was reached",
-                limits.memory
-            ),
-            None => format!(
-                "{} found no route, which proves nothing here",
-                options.strategy.name()
-            ),
+    let why = match limit {
+        Some(Limit::Time) => {
+            let seconds = limits.time.unwrap_or_default().as_secs_f64();
+            format!("the time limit of {seconds} s was reached")
         }
+        Some(Limit::Pushes) => format!("the limit of {} pushes was reached", limits.pushes),
+        Some(Limit::Memory) => {
+            let bytes = limits.memory;
+            format!("the memory limit of {bytes} bytes, or the system's, was reached")
+        }
+        None => {
+            let strategy = options.strategy.name();
+            format!("{strategy} found no route, which proves nothing here")
+        }
+    };
+    place + &why
 }
 
+/// Warnings about what was assumed in reading the chip and its calibration. A wrong assumption may
+/// be why a problem has no routing.
+pub(crate) fn warnings_about_the_chip(instance: &Instance) -> Vec<String> {
+    [instance.problem().notes(), &instance.caveats()].concat()
+}
+
+/// The reason for a problem that needs choices which the strategy cannot make.
 pub(crate) fn unsuited(options: &Options) -> String {
     let name = options.strategy.name();
     format!(
-        "{name} cannot choose couplers, ports or lengths; use meander, or name every coupler and pin and drop the relations and tolerances"
+        "{name} cannot choose couplers, ports or lengths; use meander, or name every coupler and pin \
+         and drop the relations and tolerances"
     )
 }
 
+/// The reason for an impossible problem: its `refutation` in words, with the nets of `core`.
 pub(crate) fn infeasible(instance: &Instance, refutation: &Refutation, core: &Core) -> String {
     let with_conflict = |why: String| match core.nets.len() {
         2.. => format!("{why}; {}", together(instance, core)),
@@ -79,6 +89,7 @@ pub(crate) fn infeasible(instance: &Instance, refutation: &Refutation, core: &Co
     }
 }
 
+/// Says which nets overload `bottleneck`, and by how much.
 fn too_narrow(instance: &Instance, bottleneck: &Bottleneck, core: &Core) -> String {
     let Bottleneck { needed, room, .. } = *bottleneck;
     let nets = match bottleneck.nets.len() {
@@ -109,7 +120,7 @@ fn too_narrow(instance: &Instance, bottleneck: &Bottleneck, core: &Core) -> Stri
     }
 }
 
-/// `12 waveguides`, or where they are unequal, `a wire length of 12`
+/// An amount of wire in words: `12 waveguides`, or on unequal waveguides `a wire length of 12`.
 fn wire(instance: &Instance, length: u64) -> String {
     match instance.graph().steps.are_even() {
         true => format!("{length} waveguides"),
@@ -128,6 +139,7 @@ fn names(instance: &Instance, nets: &[usize]) -> String {
     )
 }
 
+/// Says that the nets of `core` cannot go together, with a caveat if the core is not minimal.
 fn together(instance: &Instance, core: &Core) -> String {
     let caveat = match core.minimality {
         Minimality::Proved => String::new(),
@@ -145,7 +157,7 @@ fn together(instance: &Instance, core: &Core) -> String {
     )
 }
 
-/// `net "beam", sink P3, length 21`
+/// Names a connection and its length, as in `net "beam", sink P3, length 21`.
 fn connection(instance: &Instance, (net, sink): PathId) -> String {
     let NetPins { name, sinks, .. } = &instance.schematic.nets[net];
     let mut words = format!("net {}", quoted(name));
@@ -165,7 +177,8 @@ fn connection(instance: &Instance, (net, sink): PathId) -> String {
     words
 }
 
-/// The two lengths between which `proof` leaves none, for a range that starts at `least`.
+/// The possible lengths just below and just above an impossible range that starts at `least`.
+/// Returns `None` if `proof` does not tell them.
 fn gap(proof: Proof, least: i64) -> Option<[i64; 2]> {
     match proof {
         Proof::Parity { residue, period } => {
@@ -177,7 +190,8 @@ fn gap(proof: Proof, least: i64) -> Option<[i64; 2]> {
     }
 }
 
-/// `proof` for the user of a layout, to whom parities and passes mean nothing.
+/// Words `proof` as a gap between two physical values, since parities mean nothing to the user of a
+/// layout. Returns `None` if the problem counts waveguides, or the proof shows no gap.
 fn on_a_layout(
     instance: &Instance,
     proof: Proof,
@@ -194,7 +208,8 @@ fn on_a_layout(
     ))
 }
 
-/// `proof` in gigahertz, for a `size` that was asked for by its free spectral range.
+/// Words `proof` in gigahertz. Returns `None` unless `size` was given as a free spectral range and
+/// the proof shows which values are impossible.
 fn in_gigahertz(instance: &Instance, size: &DeviceSize, proof: Proof) -> Option<String> {
     let (Target { quantity, .. }, scale) = size.scaled_target(instance.ruler)?;
     if quantity != Quantity::FsrGhz {
@@ -212,6 +227,7 @@ fn in_gigahertz(instance: &Instance, size: &DeviceSize, proof: Proof) -> Option<
     })
 }
 
+/// The reason why the relation at index `relation` cannot hold, by `proof`.
 fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
     let sum = &instance.schematic.relations[relation];
     let size = instance
@@ -236,7 +252,8 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
     });
     match size {
         Some(size) => format!("{}: {why}", asked(instance, size)),
-        // A sink's target that no length comes near stands as a relation.
+        // If no length is within a sink's tolerance, the schematic records that as a relation with
+        // an empty range. The message names the sink, since the user wrote no such relation.
         None if sum.least > sum.most && relation >= instance.problem().relations.len() => {
             format!("{}: {why}", connection(instance, sum.add[0]))
         }
@@ -244,17 +261,14 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
     }
 }
 
-/// For a conflict that only a full search has shown.
+/// The reason for a conflict that has no simple proof, and that only a full search has shown.
 fn searched(instance: &Instance, core: &Core) -> String {
     let schematic = &instance.schematic;
     let why = if core.nets.len() > 1 {
         together(instance, core)
     } else {
-        let has_drains = schematic
-            .restricted(instance.graph(), &core.nets)
-            .nets
-            .len()
-            > 1;
+        let alone = schematic.restricted(instance.graph(), &core.nets);
+        let has_drains = alone.nets.len() > 1;
         let drains = if has_drains {
             ", with a drain for each spare terminal"
         } else {
@@ -267,11 +281,8 @@ fn searched(instance: &Instance, core: &Core) -> String {
     };
     let conflict = IntSet::from_iter(&core.nets);
     let is_in_conflict = |sum: &Sum| sum.paths().all(|(net, _)| conflict.contains(&net));
-    match instance
-        .sizes
-        .iter()
-        .find(|size| size.sums(schematic).iter().any(is_in_conflict))
-    {
+    let is_to_blame = |size: &&DeviceSize| size.sums(schematic).iter().any(is_in_conflict);
+    match instance.sizes.iter().find(is_to_blame) {
         Some(size) => {
             let matched = matched(instance, size).unwrap_or_default();
             format!("{}{matched} does not fit: {why}", asked(instance, size))
@@ -280,7 +291,8 @@ fn searched(instance: &Instance, core: &Core) -> String {
     }
 }
 
-/// `device "f" at 15 GHz within 5%`, or `device "f" with a round trip of length 8`
+/// Names a device and the size that was asked of it, as in `device "f" at 15 GHz within 5%` or
+/// `device "f" with a round trip of length 8`.
 fn asked(instance: &Instance, size: &DeviceSize) -> String {
     let name = quoted(instance.problem().devices[size.device].name());
     let sum = &size.sums(&instance.schematic)[0];
@@ -299,7 +311,8 @@ fn asked(instance: &Instance, size: &DeviceSize) -> String {
     }
 }
 
-/// `, with round trips that match within 0.3 GHz,`, if that asks more than the tolerance does.
+/// Words a device's `match`, as in `, with round trips that match within 0.3 GHz,`. Returns `None`
+/// if the tolerance implies the match anyway.
 fn matched(instance: &Instance, size: &DeviceSize) -> Option<String> {
     let rule = size.binding_match(&instance.schematic)?;
     let kind = instance.problem().devices[size.device].size_kind();
@@ -310,18 +323,16 @@ fn matched(instance: &Instance, size: &DeviceSize) -> Option<String> {
     ))
 }
 
-/// `a, b and c`, or for a long list `a, b and 20 more`.
+/// Joins `names` as in `a, b and c`. A long list is cut short, as in `a, b and 20 more`.
 pub(crate) fn listed(mut names: Vec<String>) -> String {
     if names.len() > MOST_NAMES {
-        names.splice(
-            MOST_NAMES - 1..,
-            [format!("{} more", names.len() + 1 - MOST_NAMES)],
-        );
+        let unnamed = names.split_off(MOST_NAMES - 1);
+        names.push(format!("{} more", unnamed.len()));
     }
     listed_in_full(&names)
 }
 
-/// `a, b and c`, however long the list is.
+/// Joins all `names` as in `a, b and c`, however many there are.
 pub(crate) fn listed_in_full(names: &[String]) -> String {
     match names.split_last() {
         Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),

@@ -1,35 +1,38 @@
 //! One try at routing some nets while others stay on their earlier routes.
 
-use std::collections::VecDeque;
-
 use crate::meander::Meander;
 use crate::meander::subproblem::{Roles, Sites, Subproblem, arcs_of};
 use crate::mesh::{ArcId, Graph};
-use crate::problem::{Paths, Schematic};
+use crate::problem::{NetPins, Paths, Schematic};
+use crate::router::method::RetryQueue;
 use crate::search::{Allowance, Best, Budget, Effort, Refutation, Verdict};
 use crate::support::hash::IntSet;
 
-/// The splitters that are tried both ways up.
+/// The most splitters that are tried both ways up. Each one doubles the orientations to route.
 const MOST_TURNED: usize = 4;
-/// The most pushes for each way up at first, so that a hard one cannot hold up the others. A way that
-/// stays open gets `GROWTH` times as many on its next turn.
+/// The most pushes for the first try at one orientation of the splitters. The cap stops a hard
+/// orientation from holding up the others.
 const FIRST_PUSHES: u64 = 1_000_000;
+/// The factor by which the pushes for an orientation grow each time that they run out.
 const GROWTH: u64 = 4;
-/// Pushes for the try in which the drains stay too, by the nets to route.
+/// The most pushes for the try in which the earlier drains stay too. They grow with the number of
+/// nets to route.
 const DRAINS_STAY_PUSHES: Allowance = Allowance {
     base: 1_000_000,
     per_unit: 400_000,
 };
 
-/// What is on the chip.
+/// The routes that are on the chip already.
 pub(super) struct Earlier<'a> {
     pub(super) graph: &'a Graph,
-    /// The routes that are legal each on its own.
+    /// The earlier paths of each net and drain. A net has none if it is new, or if its route is no
+    /// longer legal.
     pub(super) routing: Vec<Paths>,
-    /// Where the splitters stood.
+    /// Where the splitters stood in the earlier routing.
     pub(super) sites: Sites,
 }
 
+/// The members of `nets` that are not in `some`, in the same order.
 pub(super) fn without(nets: &[usize], some: &[usize]) -> Vec<usize> {
     let some = IntSet::from_iter(some.iter().copied());
     nets.iter()
@@ -38,6 +41,7 @@ pub(super) fn without(nets: &[usize], some: &[usize]) -> Vec<usize> {
         .collect()
 }
 
+/// The nets of both lists, in rising order.
 pub(super) fn merged(one: &[usize], other: &[usize]) -> Vec<usize> {
     let mut nets = [one, other].concat();
     nets.sort_unstable();
@@ -45,15 +49,19 @@ pub(super) fn merged(one: &[usize], other: &[usize]) -> Vec<usize> {
 }
 
 impl Earlier<'_> {
+    /// A routing in which `nets` have their earlier paths, and all other nets have none.
     pub(super) fn only(&self, nets: &[usize]) -> Vec<Paths> {
         let mut routing = vec![Paths::new(); self.routing.len()];
-        nets.iter()
-            .for_each(|&net| routing[net].clone_from(&self.routing[net]));
+        for &net in nets {
+            routing[net].clone_from(&self.routing[net]);
+        }
         routing
     }
 
-    /// Adds the drains to `roles`. They carry nothing of use, so they stay only where they are in
-    /// nobody's way.
+    /// Routes the wanted nets of `roles` round the held nets, and adds the drains that they need.
+    ///
+    /// The first try keeps the earlier drains of the held nets. A drain carries no useful light, so
+    /// the second try may move them all.
     pub(super) fn route(
         &self,
         meander: &mut Meander,
@@ -72,38 +80,29 @@ impl Earlier<'_> {
             let held = merged(roles.held, &staying);
             let wanted = merged(roles.wanted, &without(&drains, &staying));
             let pushes = (budget.allotment() / 2).min(DRAINS_STAY_PUSHES.at(roles.wanted.len()));
-            let first = |budget: &mut Budget| {
-                self.attempt(
-                    meander,
-                    schematic,
-                    Roles {
-                        held: &held,
-                        wanted: &wanted,
-                    },
-                    effort,
-                    budget,
-                )
+            let drains_stay = Roles {
+                held: &held,
+                wanted: &wanted,
             };
-            if let routed @ Verdict::Routed(_) = budget.within(pushes, first) {
-                return routed;
+            let verdict = budget.within(pushes, |budget| {
+                self.attempt(meander, schematic, drains_stay, effort, budget)
+            });
+            if matches!(verdict, Verdict::Routed(_)) {
+                return verdict;
             }
         }
-        let mut verdict = self.attempt(
-            meander,
-            schematic,
-            Roles {
-                wanted: &merged(roles.wanted, &drains),
-                ..roles
-            },
-            effort,
-            budget,
-        );
+        let drains_move = Roles {
+            wanted: &merged(roles.wanted, &drains),
+            ..roles
+        };
+        let mut verdict = self.attempt(meander, schematic, drains_move, effort, budget);
         if let Verdict::Routed(Best { routing, .. }) = &mut verdict {
             self.restore_drains(schematic, routing, &staying);
         }
         verdict
     }
 
+    /// Puts each of `drains` back on its earlier path, if that path is still free in `routing`.
     fn restore_drains(&self, schematic: &Schematic, routing: &mut [Paths], drains: &[usize]) {
         let graph = self.graph;
         let all = Vec::from_iter(0..routing.len());
@@ -113,7 +112,9 @@ impl Earlier<'_> {
         for &drain in drains {
             let old = &self.routing[drain][0];
             let new = &mut routing[drain][0];
-            new.iter().for_each(|arc| _ = used.remove(&arc.waveguide()));
+            for arc in &*new {
+                used.remove(&arc.waveguide());
+            }
             let is_free = |arc: &ArcId| {
                 !used.contains(&arc.waveguide()) && !terminals.contains(&arc.waveguide())
             };
@@ -124,7 +125,11 @@ impl Earlier<'_> {
         }
     }
 
-    /// Routes the wanted nets round the held ones. A refutation holds only while those stay.
+    /// Routes the wanted nets round the held nets. A refutation holds only while the held nets
+    /// stay.
+    ///
+    /// If held nets meet only one end of a splitter, the other end can be wired either way up.
+    /// These orientations are tried in turn.
     fn attempt(
         &self,
         meander: &mut Meander,
@@ -136,56 +141,50 @@ impl Earlier<'_> {
         let graph = self.graph;
         let mut routing = self.only(roles.held);
         let sites = Sites::of(graph, schematic, &self.routing, roles.held.iter().copied());
-        let undecided = sites.undecided(
-            roles
-                .wanted
-                .iter()
-                .flat_map(|&net| schematic.nets[net].pins()),
-        );
-        let ways = 1u64 << undecided.len().min(MOST_TURNED);
-        let mut is_open = undecided.len() > MOST_TURNED;
-        let first_pushes = (budget.allotment() / ways).clamp(1, FIRST_PUSHES);
-        let mut waiting = VecDeque::from_iter((0..ways).map(|way| (way, first_pushes)));
-        while let Some((way, pushes)) = waiting.pop_front() {
+        let wanted_nets = roles.wanted.iter().map(|&net| &schematic.nets[net]);
+        let undecided = sites.undecided(wanted_nets.flat_map(NetPins::pins));
+        let turnable = &undecided[..undecided.len().min(MOST_TURNED)];
+        let orientations = subsets(turnable);
+        let first_pushes = (budget.allotment() / orientations.len() as u64).clamp(1, FIRST_PUSHES);
+        let mut orientations = RetryQueue::new(orientations, first_pushes, GROWTH);
+        while let Some(turned) = orientations.pop() {
             if !budget.push() || !budget.has_time() {
                 return Verdict::unknown(routing);
             }
-            let is_turned = |splitter| {
-                undecided
-                    .iter()
-                    .take(MOST_TURNED)
-                    .zip(0..)
-                    .any(|(&it, bit)| it == splitter && way >> bit & 1 == 1)
-            };
+            let is_turned = |splitter| turned.case.contains(&splitter);
             let sites = sites.completed(graph, &self.sites, is_turned);
             let Some(part) = Subproblem::new(graph, schematic, &self.routing, roles, &sites) else {
                 continue;
             };
-            let pushes = if waiting.is_empty() { u64::MAX } else { pushes };
-            let (verdict, was_cut_short) = budget.within(pushes, |budget| {
-                let verdict = meander.route(&part.graph, &part.schematic, effort, budget);
-                (verdict, budget.is_spent())
+            let verdict = orientations.take_turn(&turned, budget, |budget| {
+                meander.route(&part.graph, &part.schematic, effort, budget)
             });
             match verdict {
-                Verdict::Routed(own) => {
-                    part.put(own.routing, &mut routing);
+                Verdict::Routed(best) => {
+                    part.put(best.routing, &mut routing);
                     return Verdict::Routed(Best { routing, bound: 0 });
                 }
-                Verdict::Unknown { partial, .. } => {
-                    part.put(partial, &mut routing);
-                    if was_cut_short {
-                        waiting.push_back((way, pushes.saturating_mul(GROWTH)));
-                    } else {
-                        is_open = true;
-                    }
-                }
+                Verdict::Unknown { partial, .. } => part.put(partial, &mut routing),
                 _ => {}
             }
         }
-        if is_open {
+        if orientations.has_given_up() || turnable.len() < undecided.len() {
             Verdict::unknown(routing)
         } else {
             Verdict::Refuted(Refutation::Nets(roles.wanted.into()))
         }
     }
+}
+
+/// All subsets of `items`, in the order of binary counting. The empty set comes first.
+fn subsets(items: &[usize]) -> Vec<Vec<usize>> {
+    let mut subsets = vec![Vec::new()];
+    for &item in items {
+        let with_item: Vec<_> = subsets
+            .iter()
+            .map(|subset| merged(subset, &[item]))
+            .collect();
+        subsets.extend(with_item);
+    }
+    subsets
 }

@@ -1,27 +1,29 @@
-//! The fewest nets to move, by implicit hitting sets (Moreno-Centeno and Karp).
+//! Finds the fewest nets to move, by implicit hitting sets (Moreno-Centeno and Karp).
 //!
-//! A core is a set of kept nets that cannot all stay. Whatever works moves a net of each core, so a
-//! smallest set that meets them all is a lower bound. If moving that set fails, the failure gives
-//! another core.
+//! A core is a set of kept nets that cannot all stay. Every routing moves at least one net of each
+//! core, so the size of a smallest set that hits all cores is a lower bound. If moving that set
+//! fails, the failure yields another core.
 
 use crate::search::Budget;
 
+/// The cores found so far, and the lower bound that they give on the number of nets to move.
 #[derive(Default)]
 pub(super) struct Cores {
     sets: Vec<Vec<usize>>,
-    /// Whether a try has failed without a proof.
-    /// The cores from then on are guesses, and bound nothing.
+    /// Whether a try has failed without a proof. All later cores are then only guesses, and do not
+    /// raise the lower bound.
     has_guessed: bool,
     least: usize,
 }
 
 impl Cores {
-    /// Proved: no routing moves fewer nets.
+    /// A proved lower bound on the number of nets that must move.
     pub(super) fn least(&self) -> usize {
         self.least
     }
 
-    /// The first try, which moves nothing, or one that moves what `add_and_meet` gave, has failed.
+    /// Records that a try has failed, with a proof if `is_refuted`. The try moved either no net, or
+    /// the nets that `add_and_meet` returned.
     pub(super) fn note_failure(&mut self, is_refuted: bool) {
         self.has_guessed |= !is_refuted;
         if !self.has_guessed {
@@ -29,8 +31,8 @@ impl Cores {
         }
     }
 
-    /// A smallest set that meets `core` and every earlier one, in rising order; `None` if the
-    /// budget is spent.
+    /// Adds `core`, and returns a smallest set of nets that hits every core so far, in rising
+    /// order. Returns `None` if there is no such set, or if the budget is spent.
     pub(super) fn add_and_meet(
         &mut self,
         core: Vec<usize>,
@@ -38,7 +40,13 @@ impl Cores {
     ) -> Option<Vec<usize>> {
         self.sets.push(core);
         let mut chosen = Vec::new();
-        (self.least..=self.sets.len()).find(|&size| self.extend(&mut chosen, size, budget))?;
+        let mut size = self.least;
+        while size <= self.sets.len() && !self.extend(&mut chosen, size, budget) {
+            size += 1;
+        }
+        if size > self.sets.len() {
+            return None;
+        }
         if !self.has_guessed {
             self.least = chosen.len();
         }
@@ -46,7 +54,8 @@ impl Cores {
         Some(chosen)
     }
 
-    /// Adds to `chosen` until it meets every core, if that takes no more than `size` nets.
+    /// Adds nets to `chosen` until it hits every core, and returns whether `size` nets were enough.
+    /// On failure, `chosen` is left as it was.
     fn extend(&self, chosen: &mut Vec<usize>, size: usize, budget: &mut Budget) -> bool {
         let missed = self
             .sets

@@ -1,23 +1,32 @@
-//! Which earlier routes are still legal.
-//! The verifier checks the result afresh, so this only has to be quick.
+//! Finds out which earlier routes are still legal in the new problem. The verifier checks the final
+//! routing again, so this check only has to be quick.
 
 use bitvec::vec::BitVec;
 
 use crate::meander::subproblem::Sites;
 use crate::mesh::{ArcId, Graph};
-use crate::problem::{Anchor, NetPins, Paths, Schematic};
+use crate::problem::{Anchor, Length, NetPins, Paths, Schematic};
 use crate::support::hash::IntMap;
 
-/// What the routes that are legal so far have taken.
+/// The waveguides, splitter sites and couplers that the routes accepted so far have taken.
 struct Taken {
     waveguides: BitVec,
     sites: Sites,
-    /// By their keys, the couplers that a path passes, or with a splitter.
-    couplers: IntMap<ArcId, Option<usize>>,
+    /// What each coupler is used for, by the coupler's key.
+    couplers: IntMap<ArcId, CouplerUse>,
 }
 
-/// Empties the routes that break a rule on their own, or beside those before them.
-/// Relations are left aside.
+/// What the routes use a coupler for. One coupler cannot serve both uses, or two splitters.
+#[derive(Clone, Copy, PartialEq)]
+enum CouplerUse {
+    /// One or two paths pass through the coupler.
+    Passed,
+    /// The coupler is the splitter with this index.
+    Splitter(usize),
+}
+
+/// Empties each route in `routing` that breaks a rule by itself, or clashes with the route of a net
+/// before it. Relations between lengths are not checked.
 pub(super) fn drop_illegal(graph: &Graph, schematic: &Schematic, routing: &mut [Paths]) {
     let waveguides = BitVec::repeat(false, graph.arc_count() / 2);
     let mut taken = Taken {
@@ -27,16 +36,17 @@ pub(super) fn drop_illegal(graph: &Graph, schematic: &Schematic, routing: &mut [
     };
     let mut arcs = Vec::new();
     for (net, paths) in schematic.nets.iter().zip(routing) {
-        if has_its_paths(graph, net, paths)
+        let is_legal = has_its_paths(graph, net, paths)
             && tree_arcs(paths, &mut arcs)
-            && arcs
+            && !arcs
                 .iter()
-                .all(|(arc, _)| !taken.waveguides[arc.waveguide()])
+                .any(|(arc, _)| taken.waveguides[arc.waveguide()])
             && (schematic.splitters.is_empty()
-                || taken.claim_couplers(graph, schematic, net, paths))
-        {
-            arcs.iter()
-                .for_each(|(arc, _)| taken.waveguides.set(arc.waveguide(), true));
+                || taken.claim_couplers(graph, schematic, net, paths));
+        if is_legal {
+            for (arc, _) in &arcs {
+                taken.waveguides.set(arc.waveguide(), true);
+            }
         } else {
             paths.clear();
         }
@@ -44,7 +54,8 @@ pub(super) fn drop_illegal(graph: &Graph, schematic: &Schematic, routing: &mut [
 }
 
 impl Taken {
-    /// Takes the couplers that `net` passes and those of its splitters, or else none.
+    /// Takes the couplers that the `paths` of `net` pass, and the couplers of its splitters. If one
+    /// of them is not available, it takes none and returns `false`.
     fn claim_couplers(
         &mut self,
         graph: &Graph,
@@ -55,30 +66,33 @@ impl Taken {
         let passes = paths
             .iter()
             .flat_map(|path| path.iter().rev().skip(1))
-            .map(|&arc| (arc, None));
+            .map(|&arc| (arc, CouplerUse::Passed));
         let splits = net
             .terminals(paths)
-            .map(|(terminal, entry)| (entry, Some(terminal.splitter)));
-        let mut own = IntMap::default();
-        let are_free = passes.chain(splits).all(|(entry, splitter)| {
+            .map(|(terminal, entry)| (entry, CouplerUse::Splitter(terminal.splitter)));
+        let mut claimed = IntMap::default();
+        for (entry, wanted) in passes.chain(splits) {
             let Some(key) = graph.coupler_key(entry) else {
                 return false;
             };
-            (splitter.is_none() || graph.fault_ahead(entry).is_none())
-                && self
-                    .couplers
-                    .get(&key)
-                    .is_none_or(|other| *other == splitter)
-                && *own.entry(key).or_insert(splitter) == splitter
-        });
-        let is_legal = are_free && self.sites.claim_all(graph, schematic, net, paths);
+            let splits_at_fault =
+                wanted != CouplerUse::Passed && graph.fault_ahead(entry).is_some();
+            let present = claimed.get(&key).or_else(|| self.couplers.get(&key));
+            if splits_at_fault || present.is_some_and(|&present| present != wanted) {
+                return false;
+            }
+            claimed.insert(key, wanted);
+        }
+        let is_legal = self.sites.claim_all(graph, schematic, net, paths);
         if is_legal {
-            self.couplers.extend(own);
+            self.couplers.extend(claimed);
         }
         is_legal
     }
 }
 
+/// Whether `paths` lead from the source of `net` to each of its sinks, by legal steps and with the
+/// right lengths.
 fn has_its_paths(graph: &Graph, net: &NetPins<Anchor>, paths: &Paths) -> bool {
     let is_at = |anchor, arc: ArcId, leaving: ArcId| match anchor {
         Anchor::Arc(pin) => pin == arc,
@@ -91,29 +105,27 @@ fn has_its_paths(graph: &Graph, net: &NetPins<Anchor>, paths: &Paths) -> bool {
             let (Some(&first), Some(&last)) = (path.first(), path.last()) else {
                 return false;
             };
-            first == paths[0][0]
+            let has_its_ends = first == paths[0][0]
                 && is_at(net.source, first, first.opposite())
-                && is_at(sink.arc, last, last)
-                && sink
-                    .length
-                    .is_none_or(|length| length.contains(graph.path_length(path)))
-                && path
-                    .windows(2)
-                    .all(|pair| graph.successors(pair[0]).contains(&pair[1]))
-                && (paths.len() == 1
-                    || paths.iter().flatten().filter(|&&arc| arc == last).count() == 1)
+                && is_at(sink.arc, last, last);
+            let has_its_length = |length: Length| length.contains(graph.path_length(path));
+            let is_a_step = |pair: &[ArcId]| graph.successors(pair[0]).contains(&pair[1]);
+            let visits_to_sink = || paths.iter().flatten().filter(|&&arc| arc == last).count();
+            has_its_ends
+                && sink.length.is_none_or(has_its_length)
+                && path.windows(2).all(is_a_step)
+                && (paths.len() == 1 || visits_to_sink() == 1)
         })
 }
 
-/// Lists each arc of `paths` with the one before it, and says whether each waveguide is fed in one
-/// way only.
+/// Fills `arcs` with each arc of `paths` and the arc that feeds it. Returns whether the paths form
+/// a tree, in which each waveguide is fed in only one way.
 fn tree_arcs(paths: &Paths, arcs: &mut Vec<(ArcId, ArcId)>) -> bool {
     arcs.clear();
-    arcs.extend(paths.iter().flat_map(|path| {
-        path.iter()
-            .copied()
-            .zip([path[0]].into_iter().chain(path.iter().copied()))
-    }));
+    for path in paths {
+        arcs.push((path[0], path[0]));
+        arcs.extend(path.windows(2).map(|pair| (pair[1], pair[0])));
+    }
     arcs.sort_unstable();
     if paths.len() > 1 {
         arcs.dedup();

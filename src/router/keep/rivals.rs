@@ -1,6 +1,7 @@
-//! Settings can often be read in two ways: an output on `any` port looks just like its drain. The
-//! light paths of the readings that were not chosen may be the ones in use, so they must not be cut
-//! either.
+//! Rivals: the light paths that nets would have in another reading of the chip's settings.
+//!
+//! Settings can often be read in several ways. For example, an output at the port `any` looks just
+//! like a drain. The reading that was not chosen may be the true one, so its paths must not be cut.
 
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{CouplerState, Instance, LEAK, Ratios, Schematic, Solution};
@@ -8,16 +9,18 @@ use crate::support::hash::IntSet;
 use crate::support::input::quoted;
 use crate::support::text::plain;
 
-/// What a net has in another reading, and no net in the chosen one.
+/// The arcs that a net uses in another reading of the settings, and that no net uses in the chosen
+/// reading.
 #[derive(Clone)]
 pub(super) struct Rival {
     net: usize,
     arcs: Vec<ArcId>,
-    /// An arc on the port by which it enters or leaves, if it does.
+    /// An arc of the port by which the rival enters or leaves the chip, if it has such a port.
     port: Option<ArcId>,
 }
 
 impl Rival {
+    /// The rival of `net` that runs over `arcs`, or `None` if there are no arcs.
     pub(super) fn new(graph: &Graph, net: usize, arcs: Vec<ArcId>) -> Option<Self> {
         let port = arcs
             .iter()
@@ -26,12 +29,13 @@ impl Rival {
         (!arcs.is_empty()).then_some(Self { net, arcs, port })
     }
 
-    /// The arcs that enter the couplers at both ends of its waveguides.
+    /// Both arcs of each waveguide of the rival. They enter the couplers at the waveguide's two
+    /// ends.
     fn entries(&self) -> impl Iterator<Item = ArcId> + '_ {
         self.arcs.iter().flat_map(|&arc| [arc, arc.opposite()])
     }
 
-    /// `net "m.out" may also be the light at port P3`
+    /// Describes the rival to the user, as in `net "m.out" may also be the light at port P3`.
     pub(super) fn wording(&self, instance: &Instance) -> String {
         let graph = instance.graph();
         let place = match self.port {
@@ -45,9 +49,9 @@ impl Rival {
     }
 }
 
-/// The `rivals` in the circuits that have a `staying` net. Two readings of a circuit may give the same
-/// light to different nets of it, so a rival of any of those counts.
-pub(super) fn of_staying(
+/// The `rivals` that belong to a circuit with a `staying` net. Two readings may give the same light
+/// to different nets of one circuit, so the rivals of all its nets count.
+pub(super) fn of_staying_circuits(
     schematic: &Schematic,
     rivals: &[Rival],
     staying: &IntSet<usize>,
@@ -59,16 +63,17 @@ pub(super) fn of_staying(
     own.cloned().collect()
 }
 
-/// `graph` with the waveguides and the couplers of `rivals` out of bounds.
-pub(super) fn guarded(graph: &Graph, rivals: &[Rival]) -> Graph {
+/// A copy of `graph` in which no route may use a waveguide of `rivals`, and no splitter may stand
+/// on one of their couplers.
+pub(super) fn with_rivals_blocked(graph: &Graph, rivals: &[Rival]) -> Graph {
     let mut graph = graph.clone();
     graph.set_held(rivals.iter().flat_map(Rival::entries), true);
     graph.occupy(rivals.iter().flat_map(|rival| &rival.arcs).copied());
     graph
 }
 
-/// The first of `rivals` that a net of `solution` runs over, or that has a coupler which it
-/// switches.
+/// The first of `rivals` that `solution` cuts. A rival is cut if a net uses one of its waveguides,
+/// or if one of its couplers changes from its state in `ratios`.
 pub(super) fn first_cut<'a>(
     graph: &Graph,
     rivals: &'a [Rival],

@@ -1,8 +1,8 @@
-//! The phases of a routing that keeps some nets, and what must change on the chip for it.
+//! Sets the phases of a routing that keeps some nets, and lists what must change on the chip.
 //!
-//! A solution is all that the next step knows of the chip. So once the changes are made, each
-//! coupler that the solution lists must have that setting, and each shifter that it omits must be
-//! at 0.
+//! The next `--keep` knows the chip only from this solution. So once the changes are made, the chip
+//! must agree with it: each listed coupler has its listed setting, and each shifter that is not
+//! listed is at 0.
 
 use std::collections::HashSet;
 
@@ -14,11 +14,12 @@ use crate::problem::{
 use crate::support::error::Result;
 use crate::support::hash::IntSet;
 
-/// Two settings of a shifter that differ by less, in radians, are the same.
+/// Two settings of a shifter count as equal if they differ by less than this many radians.
 const PHASE_ERROR: f64 = 1e-6;
 
-/// Carries the phases of the kept nets over from `state`, and lists the settings to change.
-pub(super) fn compare(
+/// Carries the phases of the kept nets over from `state`, and lists in `solution` the couplers and
+/// shifters that must change.
+pub(super) fn list_changes(
     solution: &mut Solution,
     instance: &Instance,
     state: &ChipState,
@@ -53,10 +54,10 @@ pub(super) fn compare(
     }
     let switched: IntSet<_> = differing.iter().map(|(it, _)| it.coupler).collect();
     let must_change =
-        |it: &CouplerSetting| switched.contains(&it.coupler) || is_reheated(it, &before);
+        |it: &CouplerSetting| switched.contains(&it.coupler) || heaters_change(it, &before);
     let couplers = solution.couplers.iter().copied();
     changes.couplers = couplers.filter(must_change).collect();
-    changes.phases = shifted(solution, state, &before);
+    changes.phases = changed_shifters(solution, state, &before);
     solution.changes = Some(changes);
     Ok(())
 }
@@ -78,7 +79,7 @@ fn newly_passed_couplers(graph: &Graph, solution: &Solution) -> IntSet<ArcId> {
         .collect()
 }
 
-/// Sets the phases so that the shifters of the kept nets turn only if they must.
+/// Sets the phases of `solution`, and changes a shifter of a kept net only where that is necessary.
 fn carry_phases_over(
     solution: &mut Solution,
     instance: &Instance,
@@ -94,21 +95,23 @@ fn carry_phases_over(
         tolerates_rounding: true,
     };
     let tolerant = solution.set_phases(instance, &routing, Some(&earlier));
-    // Round a long loop, the rounding of many shifters can add up to more than the verifier allows.
+    // The earlier settings may be rounded. On a long loop their errors can add up to more than the
+    // verifier allows, and then the phases are set again without tolerating the rounding.
     tolerant.or_else(|_| {
         earlier.tolerates_rounding = false;
         solution.set_phases(instance, &routing, Some(&earlier))
     })
 }
 
-/// A shifter that is set and lies on no net, earlier or present, may serve light that the problem
-/// does not know. It stays as it is, so `solution` must list it.
+/// Adds to `solution` each shifter that `state` sets and that lies on no earlier or present net.
+/// Such a shifter may serve light that the problem does not know of, so it keeps its phase.
 fn list_idle_shifters(solution: &mut Solution, graph: &Graph, state: &ChipState) {
     let on_nets = arcs_of(graph, state.nets.iter().chain(&solution.nets));
     let mut settled: IntSet<_> = on_nets.map(ArcId::waveguide).collect();
     for setting in state.shifters().filter(|it| it.phase != 0.0) {
-        let arc = graph.arc(setting.arc);
-        if arc.is_some_and(|arc| settled.insert(arc.waveguide())) {
+        if let Some(arc) = graph.arc(setting.arc)
+            && settled.insert(arc.waveguide())
+        {
             solution.phases.get_or_insert_default().push(setting);
         }
     }
@@ -118,7 +121,8 @@ fn differ(one: f64, other: f64) -> bool {
     wrapped(one - other).abs() >= PHASE_ERROR
 }
 
-fn is_reheated(setting: &CouplerSetting, before: &Optics<'_>) -> bool {
+/// Whether `setting` gives a coupler's heaters other phases than they have in `before`.
+fn heaters_change(setting: &CouplerSetting, before: &Optics<'_>) -> bool {
     let Some([one, other]) = setting.heaters else {
         return false;
     };
@@ -127,18 +131,26 @@ fn is_reheated(setting: &CouplerSetting, before: &Optics<'_>) -> bool {
     present.is_none_or(|present| differ(one, present[0]) || differ(other, present[1]))
 }
 
-/// The shifters on waveguides that `solution` sets otherwise than `state`, whose optics are `before`.
-fn shifted(solution: &Solution, state: &ChipState, before: &Optics<'_>) -> Vec<PhaseSetting> {
+/// The shifters on waveguides whose phase in `solution` differs from their phase in `state`.
+/// `before` is the optics of `state`.
+fn changed_shifters(
+    solution: &Solution,
+    state: &ChipState,
+    before: &Optics<'_>,
+) -> Vec<PhaseSetting> {
     let graph = before.graph;
     let wanted = solution.phases.as_deref().unwrap_or_default();
     let resets = state.shifters().map(|it| PhaseSetting { phase: 0.0, ..it });
     let mut seen = IntSet::default();
-    let is_a_change = |setting: &PhaseSetting| {
-        graph.arc(setting.arc).is_some_and(|arc| {
-            seen.insert(arc.waveguide()) && differ(setting.phase, before.along(arc))
-        })
-    };
-    // The first setting of a waveguide counts, so only those that `wanted` omits are reset.
-    let settings = wanted.iter().copied().chain(resets);
-    settings.filter(is_a_change).collect()
+    let mut changed = Vec::new();
+    // Only the first setting of each waveguide counts, so a shifter in `wanted` is not reset.
+    for setting in wanted.iter().copied().chain(resets) {
+        let Some(arc) = graph.arc(setting.arc) else {
+            continue;
+        };
+        if seen.insert(arc.waveguide()) && differ(setting.phase, before.along(arc)) {
+            changed.push(setting);
+        }
+    }
+    changed
 }

@@ -1,11 +1,12 @@
-//! The nets that the user forbids to move, by their own names or by those of their devices.
+//! The nets that the user forbids to move with `--stay`, which takes the names of nets or devices.
 
 use crate::problem::Instance;
 use crate::support::error::{Error, Result};
 use crate::support::hash::IntSet;
 use crate::support::input::quoted;
 
-/// The nets that `names` stand for. It fails if one of the names is not in the problem.
+/// The nets that `names` stand for. A device's name stands for all its nets. It fails if the
+/// problem lacks one of the names.
 pub(super) fn staying_nets(instance: &Instance, names: &[String]) -> Result<IntSet<usize>> {
     let mut staying = IntSet::default();
     for name in names {
@@ -19,7 +20,7 @@ pub(super) fn staying_nets(instance: &Instance, names: &[String]) -> Result<IntS
     Ok(staying)
 }
 
-/// Each net with its own name, and again with that of its device if it has one.
+/// Pairs each net with the names that select it: its own, and its device's if it has a device.
 fn names_of_nets(instance: &Instance) -> impl Iterator<Item = (usize, &str)> {
     let devices = &instance.problem().devices;
     let owners = instance.devices.iter().enumerate();
@@ -31,6 +32,7 @@ fn names_of_nets(instance: &Instance) -> impl Iterator<Item = (usize, &str)> {
     })
 }
 
+/// The error for a `name` that the problem lacks. It suggests the most similar name.
 fn unknown_name(instance: &Instance, name: &str) -> Error {
     let typed = name.trim().to_lowercase();
     let distance = |known: &&str| strsim::damerau_levenshtein(&typed, &known.to_lowercase());

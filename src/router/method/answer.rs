@@ -1,13 +1,14 @@
-//! From what a search came to, to a solution: verified, named and explained.
+//! Runs the search of a problem, and turns its result into a verified and explained solution.
 
 use super::solver::{Finding, Solver};
 use crate::problem::{Conflict, Instance, Limit, Paths, Solution, decibels, vetted};
 use crate::router::explain::blockers::partial_routing;
 use crate::router::explain::conflict::{self, Core, Minimality};
-use crate::router::explain::reasons;
+use crate::router::explain::reasons::{self, warnings_about_the_chip};
 use crate::search::{Best, Budget, Deadline, Refutation, Verdict};
 use crate::support::error::Error;
 
+/// The solution for a problem whose tables do not fit in memory.
 fn out_of_memory(instance: &Instance, refusal: &Error) -> Solution {
     let mut solution = Solution::unknown(refusal.to_string());
     solution.name.clone_from(&instance.problem().name);
@@ -16,6 +17,7 @@ fn out_of_memory(instance: &Instance, refusal: &Error) -> Solution {
 }
 
 impl Solver {
+    /// Takes `instance` the whole way: it checks for memory, searches, and builds the solution.
     pub(crate) fn solve(&mut self, instance: &Instance, deadline: Deadline) -> Solution {
         if let Err(refusal) = self.ensure_room(instance) {
             return out_of_memory(instance, &refusal);
@@ -24,7 +26,7 @@ impl Solver {
         self.solve_within(instance, budget)
     }
 
-    /// The solution, and the pushes on each waveguide.
+    /// Solves `instance`, and also returns the pushes that the search made on each waveguide.
     pub(crate) fn solve_counting(
         &mut self,
         instance: &Instance,
@@ -46,13 +48,14 @@ impl Solver {
         solution
     }
 
+    /// Turns `finding` into a solution. A routing is verified, and a failure is explained.
     pub(crate) fn solution(
         &mut self,
         instance: &Instance,
         finding: Finding,
         budget: &mut Budget,
     ) -> Solution {
-        // Checking and explaining are no part of the search.
+        // The figures are read first, so that they leave out the work of checking and explaining.
         let stages = budget.stages();
         let stats = budget.stats();
         let limit = budget.reached();
@@ -97,6 +100,8 @@ impl Solver {
         solution
     }
 
+    /// The solution for an undecided problem. It shows the partial `routing`, and the nets that
+    /// block each missing net.
     fn unknown(
         &mut self,
         instance: &Instance,
@@ -115,6 +120,8 @@ impl Solver {
         solution
     }
 
+    /// The solution for a refuted problem. If the search has not shrunk the conflict to a `core`,
+    /// that is done here.
     fn infeasible(
         &mut self,
         instance: &Instance,
@@ -124,7 +131,8 @@ impl Solver {
     ) -> Solution {
         let schematic = &instance.schematic;
         let mut core = core.unwrap_or_else(|| {
-            // The other strategies' figures must not include this work of `meander`.
+            // Shrinking is `meander`'s work, so it must not count towards another strategy's
+            // figures.
             let budget = &mut search.follow_up(self.options.limits.pushes);
             conflict::of(
                 &mut self.meander,
@@ -135,7 +143,7 @@ impl Solver {
                 budget,
             )
         });
-        // Shrinking routes the smaller sets without regard to any `match`.
+        // Shrinking ignores each device's `match`, so it cannot prove such a conflict minimal.
         if instance.has_match_within(&core.nets) {
             core.minimality = Minimality::Open;
         }
@@ -159,9 +167,4 @@ impl Solver {
         }
         solution
     }
-}
-
-/// A chip that was read otherwise than its designer meant may be why there is no routing.
-fn warnings_about_the_chip(instance: &Instance) -> Vec<String> {
-    [instance.problem().notes(), &instance.caveats()].concat()
 }

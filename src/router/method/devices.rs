@@ -1,5 +1,5 @@
-//! Devices for the strategies that only route nets between known pins: `meander` picks those round
-//! the couplers.
+//! Devices for the strategies that can only route nets between known pins. `meander` places the
+//! devices, which fixes the pins, and the strategy routes between them.
 
 use super::solver::Solver;
 use crate::meander::place::Planner;
@@ -7,10 +7,12 @@ use crate::meander::prove::{plain_bound, plain_refutation};
 use crate::problem::{Instance, Paths, Status};
 use crate::search::{Best, Budget, Verdict, routed_count};
 
-/// Pushes that the strategy gets for the first placement. They double with each.
+/// The pushes that the strategy gets for the first placement. Each later placement gets twice as
+/// many as the one before.
 const FIRST_PUSHES: u64 = 200_000;
 
 impl Solver {
+    /// Tries one placement after another, until the strategy routes one or the budget is spent.
     pub(super) fn with_devices(&mut self, instance: &Instance, budget: &mut Budget) -> Verdict {
         let graph = instance.graph();
         let schematic = &instance.schematic;
@@ -41,7 +43,8 @@ impl Solver {
                     partial.truncate(schematic.nets.len());
                     best = partial;
                 }
-                // A refutation holds for this one placement only, but a fault stands.
+                // A refutation rules out only this placement, so the loop goes on. Any other answer
+                // from an outside router, such as a crash, is final.
                 Verdict::Given(given) if given.status != Status::Infeasible => {
                     return Verdict::Given(given);
                 }

@@ -1,33 +1,35 @@
-//! Routing so that the sizes of each device lie within its `match` of each other.
+//! Routing so that the sizes of each device, such as its rings, lie within its `match` of each
+//! other.
 //!
-//! The relations of a schematic only hold each size within a range. When a routing has sizes too far
-//! apart, that range is split into two that overlap. Neither half allows that routing, and every
-//! routing whose sizes match lies in one of them. So the schematic is refuted only if all its halves
-//! are.
+//! The relations of a schematic can only keep each size within a range. So this is a branching
+//! search. When a routing has sizes too far apart, their range is split into two overlapping
+//! halves. Neither half allows that routing, and every routing with matching sizes lies in one of
+//! the halves. The schematic is refuted only if all halves are refuted.
 
-use std::collections::VecDeque;
-
+use super::retries::RetryQueue;
 use crate::meander::prove::plain_bound;
-use crate::problem::{Instance, Mismatch, Paths, Schematic, Sum};
+use crate::problem::{DeviceSize, Instance, Mismatch, Paths, Schematic, Sum};
 use crate::router::explain::conflict::blamed;
 use crate::search::{Allowance, Budget, Refutation, Verdict, routed_count};
 
-/// Pushes for the first try at a case while others wait, by the nets. Each further try gets twice
-/// as many.
+/// The pushes for the first try at a case while other cases are waiting. They grow with the number
+/// of nets.
 const FIRST_PUSHES: Allowance = Allowance {
     base: 400_000,
     per_unit: 20_000,
 };
+/// The factor by which the pushes of a case grow each time that they run out.
+const GROWTH: u64 = 2;
 
-/// Some of the routings of a schematic: those whose sizes lie in narrower ranges.
-#[derive(Clone)]
-struct Case<'a> {
-    /// The mismatches that led here, each with the least and the greatest length that it left.
-    ranges: Vec<(Mismatch<'a>, i64, i64)>,
-    pushes: u64,
+/// One branch of the search: the schematic with narrower ranges for some of its sizes.
+#[derive(Clone, Default)]
+struct SizeCase<'a> {
+    /// The splits that led to this case, in order: each size, with its least and greatest length.
+    ranges: Vec<(&'a DeviceSize, i64, i64)>,
 }
 
-/// Routes `sized`, which is the schematic of `instance` with other bounds on its sizes.
+/// Routes `sized` with `route`, so that the sizes of each device match. `sized` is the schematic of
+/// `instance`, perhaps with narrower bounds on its sizes.
 pub(super) fn route_matched(
     instance: &Instance,
     sized: &Schematic,
@@ -37,27 +39,18 @@ pub(super) fn route_matched(
     if instance.sizes.iter().all(|size| size.matching.is_none()) {
         return route(sized, budget);
     }
-    let mut cases = VecDeque::from([Case {
-        ranges: Vec::new(),
-        pushes: FIRST_PUSHES.at(sized.nets.len()),
-    }]);
+    let first_pushes = FIRST_PUSHES.at(sized.nets.len());
+    let mut cases = RetryQueue::new([SizeCase::default()], first_pushes, GROWTH);
     let mut conflict = Vec::new();
     let mut best_partial = vec![Paths::new(); sized.nets.len()];
-    let mut has_given_up = false;
-    while let Some(mut case) = cases.pop_front() {
+    while let Some(queued) = cases.pop() {
+        let case = &queued.case;
         let schematic = case.applied_to(sized);
-        let pushes = if cases.is_empty() {
-            u64::MAX
-        } else {
-            case.pushes
-        };
-        let (verdict, was_cut_short) = budget.within(pushes, |budget| {
-            (route(&schematic, budget), budget.is_spent())
-        });
+        let verdict = cases.take_turn(&queued, budget, |budget| route(&schematic, budget));
         match verdict {
             Verdict::Routed(mut best) => {
                 let Some(&mismatch) = instance.mismatches(&best.routing).first() else {
-                    // The bound of one case says nothing of the others.
+                    // A bound that was proved for one case need not hold for the other cases.
                     if !case.ranges.is_empty() {
                         best.bound = best.bound.min(plain_bound(instance.graph(), sized));
                     }
@@ -65,29 +58,21 @@ pub(super) fn route_matched(
                 };
                 conflict.extend(mismatch.size.nets(sized));
                 for half in case.halves(&schematic, mismatch, instance) {
-                    cases.push_front(half);
+                    cases.push_subcase(&queued, half);
                 }
                 keep_better(instance, &mut best_partial, best.routing);
             }
             Verdict::Refuted(why) if case.ranges.is_empty() => return Verdict::Refuted(why),
             Verdict::Refuted(why) => conflict.extend(blamed(instance.graph(), &schematic, &why)),
-            Verdict::Unknown { partial, .. } => {
-                keep_better(instance, &mut best_partial, partial);
-                if was_cut_short {
-                    case.pushes = case.pushes.saturating_mul(2);
-                    cases.push_back(case);
-                } else {
-                    has_given_up = true;
-                }
-            }
+            Verdict::Unknown { partial, .. } => keep_better(instance, &mut best_partial, partial),
             Verdict::Unsuited | Verdict::Given(_) => return verdict,
         }
-        let may_go_on = cases.is_empty() || budget.push() && budget.has_time();
+        let may_go_on = cases.is_empty() || (budget.push() && budget.has_time());
         if !may_go_on {
             return Verdict::unknown(best_partial);
         }
     }
-    if has_given_up {
+    if cases.has_given_up() {
         return Verdict::unknown(best_partial);
     }
     conflict.sort_unstable();
@@ -95,9 +80,13 @@ pub(super) fn route_matched(
     Verdict::Refuted(Refutation::Nets(conflict))
 }
 
-/// Narrows the range of each size round what `routing` has, until any lengths within it match. So
-/// whatever improves the routing within `schematic` keeps its sizes matched.
-pub(super) fn hold_matched(instance: &Instance, schematic: &mut Schematic, routing: &[Paths]) {
+/// Narrows the range of each size in `schematic` round its lengths in `routing`, until all lengths
+/// in the range match. Any later improvement within `schematic` then keeps the sizes matched.
+pub(super) fn narrow_to_matching(
+    instance: &Instance,
+    schematic: &mut Schematic,
+    routing: &[Paths],
+) {
     for size in &instance.sizes {
         let extremes = size.extremes(instance.graph(), schematic, routing);
         if let Some((rule, (shortest, longest))) = size.binding_match(schematic).zip(extremes) {
@@ -108,8 +97,8 @@ pub(super) fn hold_matched(instance: &Instance, schematic: &mut Schematic, routi
     }
 }
 
-/// Makes `routing` the `best` partial routing if it has more nets, leaving out the devices whose
-/// sizes do not match.
+/// Replaces the `best` partial routing with `routing` if that has more nets. Devices whose sizes do
+/// not match are removed from `routing` first.
 fn keep_better(instance: &Instance, best: &mut Vec<Paths>, mut routing: Vec<Paths>) {
     for mismatch in instance.mismatches(&routing) {
         for net in mismatch.size.nets(&instance.schematic) {
@@ -121,26 +110,33 @@ fn keep_better(instance: &Instance, best: &mut Vec<Paths>, mut routing: Vec<Path
     }
 }
 
-impl<'a> Case<'a> {
+impl<'a> SizeCase<'a> {
+    /// A copy of `sized` with the narrower ranges of this case.
     fn applied_to(&self, sized: &Schematic) -> Schematic {
         let mut schematic = sized.clone();
-        for &(mismatch, least, most) in &self.ranges {
-            mismatch.size.narrow(&mut schematic, least, most);
+        for &(size, least, most) in &self.ranges {
+            size.narrow(&mut schematic, least, most);
         }
         schematic
     }
 
-    /// Two cases that rule out `mismatch`, and hold every matched routing of this one. The half that
-    /// is nearer to the target comes last.
-    fn halves(&self, own: &Schematic, mismatch: Mismatch<'a>, instance: &Instance) -> [Self; 2] {
+    /// Splits this case into two that both rule out `mismatch`. Every routing of this case with
+    /// matching sizes lies in one of the two. The half that is nearer to the target comes last.
+    fn halves(
+        &self,
+        schematic: &Schematic,
+        mismatch: Mismatch<'a>,
+        instance: &Instance,
+    ) -> [Self; 2] {
         let Mismatch {
             size,
             rule,
             shortest,
             longest,
         } = mismatch;
-        let Sum { least, most, .. } = size.sums(own)[0];
-        // Either some size is at most `pivot`, and all must match that one, or all are longer.
+        let Sum { least, most, .. } = size.sums(schematic)[0];
+        // Either one size is at most `pivot` and all others must match it, or all sizes are longer
+        // than `pivot`.
         let last_unmatched = rule.reach(longest, shortest) - 1;
         let pivot = shortest.midpoint(last_unmatched);
         let mut ranges = [(least, rule.reach(pivot, most)), (pivot + 1, most)];
@@ -150,7 +146,7 @@ impl<'a> Case<'a> {
         }
         ranges.map(|(least, most)| {
             let mut half = self.clone();
-            half.ranges.push((mismatch, least, most));
+            half.ranges.push((size, least, most));
             half
         })
     }

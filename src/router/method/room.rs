@@ -1,47 +1,52 @@
-//! Whether there is memory for the tables of a search. They grow with the mesh, and the limit on a
-//! search's memory leaves them out.
+//! Checks that there is memory for the tables of a search. The tables grow with the mesh, and
+//! `--max-memory` does not cover them.
 
 use super::solver::Solver;
 use crate::problem::{Instance, Shifters};
 use crate::support::error::Result;
 use crate::support::memory::ROUTING;
 
-/// About what the tables take for each arc: those that every search has, and what placing, the
-/// least loss and the published strategies add.
+/// Roughly the bytes for each arc in the tables that every search has.
 const ANY_SEARCH_BYTES: usize = 50;
+/// Roughly the extra bytes for each arc when devices or ports must be placed.
 const PLACING_BYTES: usize = 35;
+/// Roughly the extra bytes for each arc when the loss is to be lowered.
 const LOSS_BYTES: usize = 105;
+/// Roughly the extra bytes for each arc when the strategy is not `meander`.
 const PUBLISHED_BYTES: usize = 72;
-/// About what it takes to grow a path and to hold it, for each of its waveguides.
+/// Roughly the bytes that it takes to grow and store a path, for each waveguide of the path.
 const PATH_BYTES: usize = 100;
-/// What the equations for its phase add to that.
+/// Roughly the extra bytes for each waveguide of a path when phases must be set.
 const PHASE_BYTES: usize = 200;
 
 impl Solver {
-    /// Refuses `instance` if its tables would not fit.
+    /// Fails if the tables for `instance` would not fit in the memory that is left.
     pub(crate) fn ensure_room(&mut self, instance: &Instance) -> Result<()> {
-        let parts = [
-            (ANY_SEARCH_BYTES, true),
-            (PLACING_BYTES, instance.fixed.is_none()),
-            (LOSS_BYTES, instance.losses_to_lower().is_some()),
-            (PUBLISHED_BYTES, !self.options.strategy.is_meander()),
-        ];
-        let needed = parts.iter().filter(|(_, is_needed)| *is_needed);
-        let for_each_arc: usize = needed.map(|(bytes, _)| bytes).sum();
-        let has_phases =
-            !instance.phases.is_empty() || instance.problem().shifters == Shifters::Couplers;
-        let for_each_waveguide = PATH_BYTES + PHASE_BYTES * usize::from(has_phases);
+        let mut for_each_arc = ANY_SEARCH_BYTES;
+        if instance.fixed.is_none() {
+            for_each_arc += PLACING_BYTES;
+        }
+        if instance.losses_to_lower().is_some() {
+            for_each_arc += LOSS_BYTES;
+        }
+        if !self.options.strategy.is_meander() {
+            for_each_arc += PUBLISHED_BYTES;
+        }
+        let mut for_each_waveguide = PATH_BYTES;
+        if !instance.phases.is_empty() || instance.problem().shifters == Shifters::Couplers {
+            for_each_waveguide += PHASE_BYTES;
+        }
         let bytes = for_each_arc * instance.graph().arc_count()
             + for_each_waveguide * asked_waveguides(instance);
-        // The tables of earlier problems are used again.
+        // The tables of earlier problems are reused, so only the growth needs new memory.
         ROUTING.ensure(bytes.saturating_sub(self.table_bytes))?;
         self.table_bytes = self.table_bytes.max(bytes);
         Ok(())
     }
 }
 
-/// About how many waveguides the lengths of the nets call for. A problem that asks for more than the
-/// chip has is refuted before any path is grown, and counts 0.
+/// Roughly how many waveguides the nets need for their lengths. It is 0 if they need more than the
+/// chip has, since such a problem is refuted before any path is grown.
 fn asked_waveguides(instance: &Instance) -> usize {
     let graph = instance.graph();
     let longest_paths = instance.schematic.nets.iter().filter_map(|net| {

@@ -1,14 +1,15 @@
-//! Sorts out the lengths that a device's size plainly cannot have.
+//! A quick test, without routing, that rules out lengths which the size of a device cannot have.
 
 use crate::meander::prove::{is_ring, sum_proof};
 use crate::problem::{Instance, Sum};
 use crate::search::Proof;
 use crate::support::hash::IntSet;
 
+/// Tests lengths for the sizes of one instance, and remembers which ring lengths are impossible.
 pub(super) struct Screen<'a> {
     instance: &'a Instance,
-    /// The lengths that no ring has. Finding that out takes a search of the whole chip, so it is done
-    /// once for all devices.
+    /// The lengths that no ring on this chip can have. Each takes a search of the whole chip to
+    /// find, so all devices share the result.
     missing_rings: IntSet<i64>,
 }
 
@@ -20,7 +21,8 @@ impl<'a> Screen<'a> {
         }
     }
 
-    /// Whether `sum` may come to `length`, as far as arithmetic tells.
+    /// Whether `sum` may have the value `length`. It is `false` only if a quick proof rules that
+    /// out.
     pub(super) fn admits(&mut self, sum: &Sum, length: i64) -> bool {
         let schematic = &self.instance.schematic;
         if self.missing_rings.contains(&length) && is_ring(schematic, sum) {

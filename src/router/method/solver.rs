@@ -1,9 +1,9 @@
-//! The method that the options name, with the scratch space that it keeps from problem to problem.
+//! The search of a whole problem, with the strategy that the options name.
 
 use std::borrow::Cow;
 use std::time::Duration;
 
-use super::strategy::{Method, NetRouter, ProblemRouter, Strategy};
+use super::strategy::{NetRouter, ProblemRouter, RoutingMethod, Strategy};
 use super::targets;
 use crate::meander::Meander;
 use crate::meander::optimise::{lower_loss, prove_least_wire};
@@ -15,24 +15,27 @@ use crate::published::{Scratch, Sequential, route_circuit};
 use crate::router::explain::conflict::{self, Core};
 use crate::search::{Best, Budget, Deadline, Effort, Standing, Verdict};
 
+/// The options, and the scratch space that is kept from one problem to the next.
 pub(crate) struct Solver {
     pub(crate) options: Options,
+    /// The scratch space of the published strategies.
     published: Scratch,
-    /// It also places for the other methods, and explains their failures.
+    /// The scratch space of `meander`. The other strategies need it too, since `meander` places
+    /// their devices and explains their failures.
     pub(crate) meander: Meander,
-    /// The largest tables that there has been room for.
+    /// The size in bytes of the largest tables that have passed the check for memory so far.
     pub(super) table_bytes: usize,
 }
 
-/// What a search came to.
+/// The result of a search, before it is verified and put into words.
 pub(crate) struct Finding {
     pub(crate) verdict: Verdict,
-    /// `meander` shrinks a conflict as part of its search.
+    /// The shrunk conflict behind a refutation. Only `meander` finds it as part of its search.
     pub(super) core: Option<Core>,
-    /// Proved: no routing has less loss.
+    /// A proved lower bound on the loss, in millionths of a decibel.
     pub(super) loss_bound: Option<u64>,
-    /// Proved: no routing with the sizes that were taken is better, though one with other sizes may
-    /// be.
+    /// Whether the routing is proved the best for the device sizes that were picked. Other sizes
+    /// within the tolerances may allow a better one.
     pub(super) is_least_for_sizes: bool,
 }
 
@@ -57,7 +60,7 @@ impl Solver {
         }
     }
 
-    /// Sizes the scratch space, which depends on the mesh alone, and opens the search's budget.
+    /// Prepares the scratch space for `graph`, and opens the budget of a search.
     pub(crate) fn start(&mut self, graph: &Graph, deadline: Deadline) -> Budget {
         self.meander.prepare(graph, self.options.seed);
         if !self.options.strategy.is_meander() {
@@ -66,17 +69,20 @@ impl Solver {
         Budget::for_search(&self.options, deadline)
     }
 
-    /// Gives back what an unusually large search took.
+    /// Frees the memory that an unusually large search has left in the scratch space.
     pub(crate) fn trim(&mut self) {
         self.published.trim();
     }
 
+    /// Searches for a routing of `instance` with the strategy that the options name.
     pub(crate) fn search(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {
         if self.options.strategy.is_meander() {
             return self.by_meander(instance, budget);
         }
         let search = |budget: &mut Budget| match (&self.options.strategy.method, &instance.fixed) {
-            (Method::Problem(route), _) => self.by_outside_router(route.as_ref(), instance, budget),
+            (RoutingMethod::Problem(route), _) => {
+                self.by_outside_router(route.as_ref(), instance, budget)
+            }
             (_, Some(nets)) => self.in_sequence(instance.graph(), nets, budget),
             (_, None) => self.with_devices(instance, budget),
         };
@@ -85,6 +91,8 @@ impl Solver {
             .into()
     }
 
+    /// Searches with `meander`. It then improves a routing, or shrinks the conflict of a
+    /// refutation.
     fn by_meander(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {
         let graph = instance.graph();
         let effort = Effort::Shorten(self.options.effort);
@@ -123,8 +131,8 @@ impl Solver {
         }
     }
 
-    /// `schematic` is the instance's own, or else has the sizes that were taken within the
-    /// tolerances.
+    /// Improves the routing `best`, and states what is proved about it. `schematic` is borrowed if
+    /// it is the instance's own, and owned if sizes were picked within their tolerances.
     fn improved(
         &mut self,
         instance: &Instance,
@@ -141,8 +149,8 @@ impl Solver {
         };
         budget.note(None, || Some(standing()));
         let mut is_least_for_sizes = false;
-        // The bounds so far are for the sizes that were taken, and must hold for all within the
-        // tolerances.
+        // The bounds so far hold only for the sizes that were picked. The bounds in the answer must
+        // hold for all sizes within the tolerances.
         if let Cow::Owned(_) = schematic
             && let Some(open) = targets::with_all_sizes(instance)
         {
@@ -160,8 +168,9 @@ impl Solver {
         }
     }
 
-    /// What follows on `meander`'s own shortening. With `losses` it lowers the loss, and returns a
-    /// bound on that.
+    /// Improves `best` beyond what `meander`'s own shortening does. With `losses`, it lowers the
+    /// loss and returns a lower bound on the loss. Otherwise it seeks the least wire if `--optimal`
+    /// is set.
     pub(crate) fn improve(
         &mut self,
         graph: &Graph,
@@ -189,6 +198,7 @@ impl Solver {
         })
     }
 
+    /// Routes `nets` with a strategy that takes only nets between known pins.
     pub(super) fn in_sequence(
         &mut self,
         graph: &Graph,
@@ -202,14 +212,19 @@ impl Solver {
             scratch: &mut self.published,
         };
         match &self.options.strategy.method {
-            Method::Nets(NetRouter::Staged) => router.route(None, budget),
-            Method::Nets(NetRouter::Search(search)) => router.route(Some(search.as_ref()), budget),
-            Method::Nets(NetRouter::Circuit(own)) => route_circuit(router, own.as_ref(), budget),
-            Method::Meander | Method::Problem(_) => Verdict::Unsuited,
+            RoutingMethod::Nets(NetRouter::Staged) => router.route(None, budget),
+            RoutingMethod::Nets(NetRouter::Search(search)) => {
+                router.route(Some(search.as_ref()), budget)
+            }
+            RoutingMethod::Nets(NetRouter::Circuit(own)) => {
+                route_circuit(router, own.as_ref(), budget)
+            }
+            RoutingMethod::Meander | RoutingMethod::Problem(_) => Verdict::Unsuited,
         }
     }
 
-    /// It is held to the limit on pushes by its own count.
+    /// Calls a caller's router for whole problems. If the router reports more pushes than the limit
+    /// allows, its answer is discarded.
     fn by_outside_router(
         &self,
         route: &ProblemRouter,

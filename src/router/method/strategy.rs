@@ -1,5 +1,5 @@
-//! The list of strategies. A line in `builtin` puts one into the CLI, the studies, the benches and
-//! the tests.
+//! The list of strategies. A line in `Strategy::builtin` adds a strategy to the command line, the
+//! studies, the benches and the tests.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -13,37 +13,44 @@ use crate::published::{CircuitRouter, DsLm, Greedy, HLm, Lemar};
 use crate::support::error::{Error, Result};
 use crate::support::input::keyword;
 
+/// A caller's function that routes a whole problem.
 pub(super) type ProblemRouter = dyn Fn(&Instance, &Options) -> Result<Solution> + Send + Sync;
 
 /// A named way to route a problem. Get a built-in one with `"h-lm".parse()`.
 #[derive(Clone)]
 pub struct Strategy {
     name: Cow<'static, str>,
-    pub(super) method: Method,
-    /// Whether it comes from outside the crate.
+    pub(super) method: RoutingMethod,
+    /// Whether the strategy comes from outside this crate.
     pub(crate) is_foreign: bool,
-    /// Whether it holds values, so that its code alone does not say what it does.
+    /// Whether the strategy has fields or captured values, so that its code alone does not
+    /// determine what it does.
     has_state: bool,
+    /// The version that the caller gave with `with_version`.
     pub(crate) version: Option<String>,
-    /// Whether the time in its answers stands for its own, since it has overhead to leave out.
+    /// Whether the strategy reports its own time in its answers. A Python router does, to leave out
+    /// the overhead of calling it.
     pub(crate) times_itself: bool,
 }
 
+/// How much of the work a strategy does itself.
 #[derive(Clone)]
-pub(super) enum Method {
+pub(super) enum RoutingMethod {
     Meander,
-    /// It routes nets between known pins, on the paper's engine.
+    /// The strategy only routes nets between known pins, on the paper's engine.
     Nets(NetRouter),
-    /// It does everything itself.
+    /// The strategy is a function that solves the whole problem, placement included.
     Problem(Arc<ProblemRouter>),
 }
 
+/// The ways to route nets between known pins on the paper's engine.
 #[derive(Clone)]
 pub(super) enum NetRouter {
-    /// The paper's whole router.
+    /// The paper's complete router, which combines its searches.
     Staged,
-    /// The paper's order of connections, with this search for each.
+    /// Routes the connections in the paper's order, each with this search.
     Search(Arc<dyn Search>),
+    /// A caller's router, which chooses the order of the nets and any rip-up.
     Circuit(Arc<dyn CircuitRouter>),
 }
 
@@ -55,7 +62,7 @@ impl Strategy {
             Self::new("greedy", Greedy),
             Self::new("h-lm", HLm),
             Self::new("ds-lm", DsLm),
-            Self::foreign("staged".into(), Method::Nets(NetRouter::Staged), 0),
+            Self::foreign("staged".into(), RoutingMethod::Nets(NetRouter::Staged), 0),
             Self::default(),
         ];
         strategies.map(Self::built_in).into()
@@ -70,11 +77,11 @@ impl Strategy {
 
     /// A strategy that routes one connection after another with `search`.
     pub fn new(name: impl Into<Cow<'static, str>>, search: impl Search + 'static) -> Self {
-        let size = size_of_val(&search);
+        let state_bytes = size_of_val(&search);
         Self::foreign(
             name.into(),
-            Method::Nets(NetRouter::Search(Arc::new(search))),
-            size,
+            RoutingMethod::Nets(NetRouter::Search(Arc::new(search))),
+            state_bytes,
         )
     }
 
@@ -83,71 +90,81 @@ impl Strategy {
         name: impl Into<Cow<'static, str>>,
         router: impl CircuitRouter + 'static,
     ) -> Self {
-        let size = size_of_val(&router);
+        let state_bytes = size_of_val(&router);
         Self::foreign(
             name.into(),
-            Method::Nets(NetRouter::Circuit(Arc::new(router))),
-            size,
+            RoutingMethod::Nets(NetRouter::Circuit(Arc::new(router))),
+            state_bytes,
         )
     }
 
-    /// A strategy that leaves everything to `route`, placement too. Its routes are verified, and an
-    /// error is a crash. The options that it gets hold the limits and the seed, and name `meander`.
-    /// [`Solution::routed`] builds an answer.
+    /// A strategy that leaves the whole problem to `route`, placement included.
+    ///
+    /// `route` gets options that hold the limits and the seed, and whose strategy is `meander`. It
+    /// can build its answer with [`Solution::routed`]. Its routes are verified, and an error counts
+    /// as a crash.
     pub fn for_problems(
         name: impl Into<Cow<'static, str>>,
         route: impl Fn(&Instance, &Options) -> Result<Solution> + Send + Sync + 'static,
     ) -> Self {
-        let size = size_of_val(&route);
-        Self::foreign(name.into(), Method::Problem(Arc::new(route)), size)
+        let state_bytes = size_of_val(&route);
+        Self::foreign(
+            name.into(),
+            RoutingMethod::Problem(Arc::new(route)),
+            state_bytes,
+        )
     }
 
-    fn foreign(name: Cow<'static, str>, method: Method, size: usize) -> Self {
+    /// A strategy from outside the crate. `state_bytes` is the size of its fields or captured
+    /// values.
+    fn foreign(name: Cow<'static, str>, method: RoutingMethod, state_bytes: usize) -> Self {
         Self {
             name,
             method,
             is_foreign: true,
-            has_state: size > 0,
+            has_state: state_bytes > 0,
             version: None,
             times_itself: false,
         }
     }
 
-    /// Promises that the strategy does the same whenever it has this name and `version`.
+    /// Promises that the strategy always behaves the same under this name and `version`.
     ///
     /// A study that resumes cannot tell whether a strategy's fields, or the values that a closure
-    /// has captured, are as they were. So it runs such a strategy afresh, unless that has a version.
+    /// has captured, have changed. So it runs such a strategy afresh, unless the strategy has a
+    /// version.
     #[must_use]
     pub fn with_version(mut self, version: impl Into<String>) -> Self {
         self.version = Some(version.into());
         self
     }
 
+    /// Whether a study may reuse this strategy's earlier runs when it resumes.
     pub(crate) fn can_resume(&self) -> bool {
         !self.has_state || self.version.is_some()
     }
 
-    /// Whether its pushes are only what it says they are.
+    /// Whether the strategy reports its own count of pushes, which lmroute cannot check.
     pub(crate) fn counts_for_itself(&self) -> bool {
-        matches!(self.method, Method::Problem(_))
+        matches!(self.method, RoutingMethod::Problem(_))
     }
 
-    /// What the command line and study files call it.
+    /// The name of the strategy on the command line and in study files.
     pub fn name(&self) -> &str {
         &self.name
     }
 
     pub(crate) fn is_meander(&self) -> bool {
-        matches!(self.method, Method::Meander)
+        matches!(self.method, RoutingMethod::Meander)
     }
 
-    /// A router that does everything itself is handed the options, and may pass them on to
-    /// `meander`.
+    /// Whether `meander`'s stages and parameters can affect this strategy. They can affect a router
+    /// for whole problems too, since it may pass its options on to `meander`.
     pub(crate) fn takes_tuning(&self) -> bool {
-        !matches!(self.method, Method::Nets(_))
+        !matches!(self.method, RoutingMethod::Nets(_))
     }
 
-    /// The one of `strategies` that is called `name`.
+    /// Looks up the strategy called `name` among `strategies`.
     pub(crate) fn find(name: &str, strategies: &[Self]) -> Result<Self> {
         keyword(
             "strategy",
@@ -162,7 +179,7 @@ impl Strategy {
 
 impl Default for Strategy {
     fn default() -> Self {
-        Self::foreign("meander".into(), Method::Meander, 0).built_in()
+        Self::foreign("meander".into(), RoutingMethod::Meander, 0).built_in()
     }
 }
 
@@ -181,19 +198,34 @@ impl FromStr for Strategy {
 }
 
 impl Options {
-    /// Refuses what the strategy would ignore. `keeps` says whether routes are to be kept.
+    /// Refuses options that would have no effect. `keeps` says whether earlier routes are to be
+    /// kept.
     pub(crate) fn check(&self, keeps: bool) -> Result<()> {
-        let refusal = match self.strategy.method {
-            Method::Meander => return Ok(()),
-            _ if keeps => "only meander can keep routes; drop --keep or --strategy",
-            _ if self.optimal => {
-                "only meander can prove a wire length least; drop --optimal or --strategy"
-            }
-            _ if !self.strategy.takes_tuning() && self.tuning != Tuning::default() => {
-                "only meander has stages and parameters; drop --without and --set, or --strategy"
-            }
-            _ => return Ok(()),
-        };
-        Err(Error::new(refusal))
+        if let Some(refusal) = self.unsupported_by_strategy(keeps) {
+            return Err(Error::new(refusal));
+        }
+        // These messages name Python's keywords. The command line refuses such flags as it parses.
+        if self.may_move && !keeps {
+            return Err(Error::new("there is nothing to move; give keep too").at("may_move"));
+        }
+        if !self.stay.is_empty() && !keeps {
+            return Err(Error::new("there is nothing to stay; give keep too").at("stay"));
+        }
+        Ok(())
+    }
+
+    /// The message for the first option that only `meander` supports, if the strategy is another.
+    fn unsupported_by_strategy(&self, keeps: bool) -> Option<&'static str> {
+        if self.strategy.is_meander() {
+            None
+        } else if keeps {
+            Some("only meander can keep routes; drop --keep or --strategy")
+        } else if self.optimal {
+            Some("only meander can prove a wire length least; drop --optimal or --strategy")
+        } else if !self.strategy.takes_tuning() && self.tuning != Tuning::default() {
+            Some("only meander has stages and parameters; drop --without and --set, or --strategy")
+        } else {
+            None
+        }
     }
 }

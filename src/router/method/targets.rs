@@ -1,45 +1,34 @@
-//! Sizes in physical units: of the lengths within a tolerance, the nearest that fits is taken.
+//! Picks lengths for the device sizes that are given in physical units. Among the lengths within a
+//! size's tolerance, it takes the nearest to the target that can be routed.
 
 use std::borrow::Cow;
-use std::ops::RangeInclusive;
 
-use super::matching::{hold_matched, route_matched};
+use super::matching::{narrow_to_matching, route_matched};
 use super::screen::Screen;
+use super::size_ranges::{SizeChoice, SizeRange, narrowed};
 use crate::problem::options::Stage;
-use crate::problem::{DeviceSize, Instance, PathId, Paths, Scale, Schematic, Sum, Target};
+use crate::problem::{DeviceSize, Instance, Schematic, Sum};
 use crate::router::explain::conflict::blamed;
-use crate::search::{Allowance, Budget, Refutation, Verdict};
+use crate::search::{Allowance, Best, Budget, Refutation, Verdict};
 use crate::support::hash::IntSet;
 
-/// The lengths nearest to a target that are tried one by one. The rest are left to a search over
-/// the whole range.
-const MOST_CANDIDATES: usize = 16;
-/// Among unequal waveguides, no one length is likely to fit. There a size is near enough within its
-/// tolerance divided by this. That range is tried first, and then the whole.
-const NARROWING: i64 = 32;
-/// Pushes for one choice of lengths, by the nets. A choice that is still open then is passed over.
+/// How often one size is routed again to bring it nearer to its target. Each time costs a search.
+const MOST_IMPROVEMENTS: usize = 16;
+/// How many lengths at each end of a tolerance are screened. Ruling some out tightens the bounds on
+/// wire and loss.
+const MOST_SCREENED: usize = 16;
+/// The pushes for routing one choice of lengths. They grow with the number of nets. A choice that
+/// is still undecided after them is skipped.
 const PUSHES: Allowance = Allowance {
     base: 4_000_000,
     per_unit: 200_000,
 };
 
-/// The lengths that one size has yet to be tried at.
-struct Choice<'a> {
-    size: &'a DeviceSize,
-    /// The nearest last.
-    candidates: Vec<Candidate>,
-}
-
-struct Candidate {
-    least: i64,
-    most: i64,
-    /// As a share of the target.
-    error: f64,
-}
-
-/// The verdict, and the schematic that a routing keeps to: with the lengths that were taken. A size
-/// is left as it is unless one of its relations `is_open`. In every routing of that schematic, the
-/// sizes of each device match.
+/// Picks sizes for the devices of `instance`, and routes it with `route`. Returns the verdict, and
+/// the schematic with the sizes that were picked. In every routing of that schematic, the sizes of
+/// each device match.
+///
+/// Lengths are picked only for the sizes that have a relation for which `is_open` holds.
 pub(crate) fn route<'a>(
     instance: &'a Instance,
     is_open: impl Fn(&Sum) -> bool,
@@ -53,12 +42,13 @@ pub(crate) fn route<'a>(
     if let Verdict::Routed(best) = &verdict
         && instance.sizes.iter().any(may_differ)
     {
-        hold_matched(instance, schematic.to_mut(), &best.routing);
+        narrow_to_matching(instance, schematic.to_mut(), &best.routing);
     }
     (verdict, schematic)
 }
 
-/// Tries the nearest lengths first, and then all within the tolerances.
+/// Tries the lengths nearest to the targets first. If none of them routes, one last search allows
+/// all lengths within the tolerances.
 fn choose_sizes<'a>(
     instance: &'a Instance,
     is_open: impl Fn(&Sum) -> bool,
@@ -77,7 +67,7 @@ fn choose_sizes<'a>(
         .iter()
         .filter(has_a_choice)
         .take_while(|_| budget.has_time())
-        .map(|size| Choice::new(instance, size, screen))
+        .map(|size| SizeChoice::new(instance, size, screen))
         .collect();
     if !choices.is_empty()
         && let Some((routed, sized)) = budget.count_as(
@@ -91,98 +81,88 @@ fn choose_sizes<'a>(
     (route(whole, budget), Cow::Borrowed(whole))
 }
 
-/// The first choice of lengths that routes.
+/// Tries the ranges in `choices`, the nearest to the targets first, until one combination routes.
+/// Returns its verdict and its schematic, or `None` if the ranges or the budget run out.
 fn nearest_first(
     instance: &Instance,
-    mut choices: Vec<Choice<'_>>,
+    mut choices: Vec<SizeChoice<'_>>,
     budget: &mut Budget,
     mut route: impl FnMut(&Schematic, &mut Budget) -> Verdict,
 ) -> Option<(Verdict, Schematic)> {
     let whole = &instance.schematic;
     while budget.has_time() {
-        let sized = with_nearest_lengths(whole, &choices)?;
-        let failed =
-            match budget.within(PUSHES.at(whole.nets.len()), |budget| route(&sized, budget)) {
-                Verdict::Unknown { partial, .. } => (0..whole.net_count())
-                    .filter(|&net| partial[net].is_empty())
-                    .collect(),
-                Verdict::Refuted(Refutation::Nets(nets)) => nets,
-                Verdict::Refuted(refutation) => blamed(instance.graph(), &sized, &refutation),
-                routed if instance.graph().steps.are_even() => return Some((routed, sized)),
-                routed => return Some(close_in(instance, choices, (routed, sized), budget, route)),
-            };
-        let failed = IntSet::from_iter(failed);
-        // Of the sizes that have to do with the failure, the one that loses least by it moves on.
-        let involved = choices
+        let ranges = choices
+            .iter()
+            .map(SizeChoice::nearest)
+            .collect::<Option<Vec<_>>>()?;
+        let sized = narrowed(whole, &ranges);
+        let verdict = budget.within(PUSHES.at(whole.nets.len()), |budget| route(&sized, budget));
+        let failed_nets = match verdict {
+            Verdict::Unknown { partial, .. } => (0..whole.net_count())
+                .filter(|&net| partial[net].is_empty())
+                .collect(),
+            Verdict::Refuted(Refutation::Nets(nets)) => nets,
+            Verdict::Refuted(refutation) => blamed(instance.graph(), &sized, &refutation),
+            Verdict::Routed(best) if !instance.graph().steps.are_even() => {
+                let (best, sized) = close_in(instance, ranges, best, budget, route);
+                return Some((Verdict::Routed(best), sized));
+            }
+            verdict => return Some((verdict, sized)),
+        };
+        let failed_nets = IntSet::from_iter(failed_nets);
+        // Among the sizes of the failed nets, the size with the best next range moves on to it.
+        choices
             .iter_mut()
-            .filter(|choice| choice.size.concerns(whole, &failed));
-        involved
+            .filter(|choice| choice.size.concerns(whole, &failed_nets))
             .min_by(|one, other| one.next_error().total_cmp(&other.next_error()))?
-            .candidates
-            .pop();
+            .drop_nearest();
     }
     None
 }
 
-/// Routes again and again, each time with one size nearer to its target than it has come, and the
-/// others no further from theirs.
+/// Brings the sizes of the routing `best` nearer to their targets, on unequal waveguides. Returns
+/// the last routing found, and a schematic that allows no size to be further off than it is there.
+///
+/// Only the sizes that fell back on their whole tolerance are improved. Each search demands that
+/// one of them comes nearer, and that no other size moves further away.
 fn close_in(
     instance: &Instance,
-    mut choices: Vec<Choice<'_>>,
-    (mut verdict, sized): (Verdict, Schematic),
+    mut ranges: Vec<SizeRange<'_>>,
+    mut best: Best,
     budget: &mut Budget,
     mut route: impl FnMut(&Schematic, &mut Budget) -> Verdict,
-) -> (Verdict, Schematic) {
+) -> (Best, Schematic) {
     let whole = &instance.schematic;
     let pushes = PUSHES.at(whole.nets.len());
-    let hold = |choices: &mut [Choice<'_>], verdict: &Verdict| {
-        if let Verdict::Routed(best) = verdict {
-            for choice in choices {
-                choice.hold(instance, &best.routing);
-            }
+    let tighten = |ranges: &mut [SizeRange<'_>], best: &Best| {
+        for range in ranges {
+            range.tighten_to(instance, &best.routing);
         }
     };
-    // One candidate is left where the narrow range has failed.
-    let is_far = Vec::from_iter(choices.iter().map(|it| it.candidates.len() == 1));
-    hold(&mut choices, &verdict);
-    for index in (0..choices.len()).filter(|&index| is_far[index]) {
-        for _ in 0..MOST_CANDIDATES {
+    tighten(&mut ranges, &best);
+    for index in 0..ranges.len() {
+        if !ranges[index].is_fallback {
+            continue;
+        }
+        for _ in 0..MOST_IMPROVEMENTS {
             if !budget.has_time() {
                 break;
             }
-            choices[index].add_nearer(instance);
-            let nearer = with_nearest_lengths(whole, &choices);
-            choices[index].candidates.truncate(1);
-            match nearer.map(|it| budget.within(pushes, |budget| route(&it, budget))) {
-                Some(routed @ Verdict::Routed(_)) => verdict = routed,
+            let mut nearer = ranges.clone();
+            nearer[index].drop_furthest_length();
+            let sized = narrowed(whole, &nearer);
+            match budget.within(pushes, |budget| route(&sized, budget)) {
+                Verdict::Routed(improved) => best = improved,
                 _ => break,
             }
-            hold(&mut choices, &verdict);
+            tighten(&mut ranges, &best);
         }
     }
-    (
-        verdict,
-        with_nearest_lengths(whole, &choices).unwrap_or(sized),
-    )
+    (best, narrowed(whole, &ranges))
 }
 
-/// `None` if a size has no length left.
-fn with_nearest_lengths(whole: &Schematic, choices: &[Choice<'_>]) -> Option<Schematic> {
-    let mut schematic = whole.clone();
-    for Choice { size, candidates } in choices {
-        let &Candidate { least, most, .. } = candidates.last()?;
-        size.narrow(&mut schematic, least, most);
-    }
-    // Sums that have one length each need not be tied to be equal. Among unequal waveguides they
-    // have no ties.
-    for Choice { size, .. } in choices.iter().rev() {
-        schematic.relations.drain(size.ties.clone());
-    }
-    Some(schematic)
-}
-
-/// The schematic with each size narrowed to the range from the least to the greatest length that is
-/// not plainly impossible. `None` if that leaves no size a choice.
+/// The schematic that allows every size within the tolerances, except the plainly impossible
+/// lengths at the ends of each range. Returns `None` if every size is then left with one length.
 pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
     let mut schematic = instance.schematic.clone();
     let mut has_choice = false;
@@ -191,7 +171,8 @@ pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
         let sums = size.sums(&instance.schematic);
         let sum = &sums[0];
         let lengths = sum.least..=sum.most;
-        // Unless the sums are all equal, one may have a length that the first cannot.
+        // The sums of a size with a `match` may differ, so each one is screened. Otherwise they are
+        // all equal, and the first stands for the rest.
         let distinct = if size.matching.is_some() {
             sums
         } else {
@@ -200,97 +181,16 @@ pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
         let mut is_possible = |&length: &i64| distinct.iter().any(|sum| screen.admits(sum, length));
         let least = lengths
             .clone()
-            .take(MOST_CANDIDATES)
+            .take(MOST_SCREENED)
             .find(&mut is_possible)
             .unwrap_or(sum.least);
         let most = lengths
             .rev()
-            .take(MOST_CANDIDATES)
+            .take(MOST_SCREENED)
             .find(is_possible)
             .unwrap_or(sum.most);
         has_choice |= least < most;
         size.narrow(&mut schematic, least, most);
     }
     has_choice.then_some(schematic)
-}
-
-impl Candidate {
-    fn new(target: Target, scale: Scale, lengths: RangeInclusive<i64>) -> Self {
-        let (least, most) = lengths.into_inner();
-        let error = target.error(least, scale).max(target.error(most, scale));
-        Self {
-            least,
-            most,
-            error: error / target.value.abs(),
-        }
-    }
-}
-
-impl<'a> Choice<'a> {
-    /// With the nearest lengths that are not plainly impossible.
-    fn new(instance: &Instance, size: &'a DeviceSize, screen: &mut Screen<'_>) -> Self {
-        let Some((target, scale)) = size.scaled_target(instance.ruler) else {
-            return Self {
-                size,
-                candidates: Vec::new(),
-            };
-        };
-        let graph = instance.graph();
-        let sum = &size.sums(&instance.schematic)[0];
-        let ideal = target.ideal(scale);
-        let candidate = |(least, most)| Candidate::new(target, scale, least..=most);
-        if !graph.steps.are_even() {
-            let narrowed = |by| {
-                (
-                    ideal - (ideal - sum.least) / by,
-                    ideal + (sum.most - ideal) / by,
-                )
-            };
-            let candidates = [1, NARROWING].map(narrowed).map(candidate).into();
-            return Self { size, candidates };
-        }
-        let reach = MOST_CANDIDATES as i64 * i64::from(graph.lookahead.ring);
-        let near = (ideal - reach).max(sum.least)..=(ideal + reach).min(sum.most);
-        let mut candidates: Vec<_> = near
-            .filter(|&length| screen.admits(sum, length))
-            .map(|length| candidate((length, length)))
-            .collect();
-        candidates.sort_by(|one, other| other.error.total_cmp(&one.error));
-        candidates.drain(..candidates.len().saturating_sub(MOST_CANDIDATES));
-        Self { size, candidates }
-    }
-
-    /// Leaves it the lengths that are no further off than those of `routing`.
-    fn hold(&mut self, instance: &Instance, routing: &[Paths]) {
-        let Some((target, scale)) = self.size.scaled_target(instance.ruler) else {
-            return;
-        };
-        let length = |(net, sink): PathId| instance.graph().path_length(&routing[net][sink]);
-        let sums = self.size.sums(&instance.schematic).iter();
-        let errors = sums.map(|sum| target.error(sum.value(length), scale));
-        let lengths = target.within(errors.fold(0.0, f64::max)).lengths(scale);
-        let Some(&Candidate { least, most, .. }) = self.candidates.last() else {
-            return;
-        };
-        let held = least.max(*lengths.start())..=most.min(*lengths.end());
-        self.candidates = vec![Candidate::new(target, scale, held)];
-    }
-
-    /// Puts a narrower range before the one that it is held to.
-    fn add_nearer(&mut self, instance: &Instance) {
-        if let Some((target, scale)) = self.size.scaled_target(instance.ruler) {
-            let Candidate { least, most, .. } = self.candidates[0];
-            let [below, above] = [least, most].map(|end| target.error(end, scale));
-            let nearer = least + i64::from(below >= above)..=most - i64::from(above >= below);
-            self.candidates.push(Candidate::new(target, scale, nearer));
-        }
-    }
-
-    fn next_error(&self) -> f64 {
-        self.candidates
-            .iter()
-            .rev()
-            .nth(1)
-            .map_or(f64::INFINITY, |next| next.error)
-    }
 }

@@ -1,4 +1,4 @@
-//! The lines of a summary that give lengths and delays: for the sizes of devices, and for paths.
+//! The lines of a summary that give the lengths and delays of devices and of paths.
 
 use std::collections::HashMap;
 
@@ -6,7 +6,8 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{Achieved, AchievedSize, Anchor, DeviceSize, Instance, Quantity, Solution};
 use crate::support::text::{rounded, tidy};
 
-/// A line for each round trip, difference or step. Those of one device that are equal share a line.
+/// One line for each size of each device: a round trip, a difference or a step. If all sizes of a
+/// device are equal, they share one line.
 pub(super) fn sizes(instance: &Instance, solution: &Solution) -> Vec<String> {
     let all: Vec<_> = instance.sizes.iter().zip(&solution.achieved).collect();
     all.chunk_by(|(one, _), (other, _)| one.device == other.device)
@@ -34,7 +35,8 @@ fn sizes_of_device(
     let count = asked.sums.len().max(listed.len());
     match &figures[..] {
         [only] if count == 1 => vec![format!("{device}, {kind}: {only}")],
-        // An older solution lists only the first of several.
+        // A solution from an older release lists only the first of several sizes, so the count is
+        // checked too.
         [first, rest @ ..] if figures.len() == count && rest.iter().all(|it| it == first) => {
             vec![format!("{device}, each of {count} {kind}s: {first}")]
         }
@@ -53,6 +55,7 @@ fn each_size(achieved: &Achieved) -> Vec<AchievedSize> {
     }
 }
 
+/// The length and the delay of `size` in words, and its free spectral range if `has_range`.
 fn size_figures(size: AchievedSize, has_range: bool, solution: &Solution) -> String {
     let mut words = length(size.length, size.length_um, solution);
     words.extend(size.delay_ps.map(delay));
@@ -61,7 +64,7 @@ fn size_figures(size: AchievedSize, has_range: bool, solution: &Solution) -> Str
     words
 }
 
-/// A line for each path.
+/// One line for each path, with its ends, its length, and its delay and loss if they are known.
 pub(super) fn paths(instance: &Instance, solution: &Solution) -> Vec<String> {
     let graph = instance.graph();
     let routing = solution.routing(instance);
@@ -83,11 +86,9 @@ pub(super) fn paths(instance: &Instance, solution: &Solution) -> Vec<String> {
             let mut line = format!("{}: {ends}, {length}", net.name);
             if let Some(arrival) = arrival {
                 line.extend(arrival.delay_ps.map(delay));
-                line.extend(
-                    arrival
-                        .loss_db
-                        .map(|loss| format!(", loss {} dB", tidy(loss))),
-                );
+                if let Some(loss) = arrival.loss_db {
+                    line += &format!(", loss {} dB", tidy(loss));
+                }
                 if paths.len() > 1 {
                     line += &format!(", {}% of the power", rounded(100.0 * arrival.power));
                 }
@@ -98,15 +99,15 @@ pub(super) fn paths(instance: &Instance, solution: &Solution) -> Vec<String> {
     lines
 }
 
-/// Where `path` starts and ends: at a pin, or at the coupler of a splitter.
+/// Says where `path` starts and ends. Each end is a pin, or the coupler of a splitter.
 fn ends(graph: &Graph, [source, sink]: [Anchor; 2], path: &[ArcId]) -> Option<String> {
     let (&first, &last) = path.first().zip(path.last())?;
-    let place = |anchor: Anchor, arc: ArcId, outwards: ArcId| match anchor
-        .terminal()
-        .and(graph.layout.coupler_ahead(outwards))
-    {
-        Some(coupler) => format!("coupler {coupler}"),
-        None => graph.pin(arc).to_string(),
+    let place = |anchor: Anchor, arc: ArcId, outwards: ArcId| {
+        let splitter_coupler = anchor.terminal().and(graph.layout.coupler_ahead(outwards));
+        match splitter_coupler {
+            Some(coupler) => format!("coupler {coupler}"),
+            None => graph.pin(arc).to_string(),
+        }
     };
     let from = place(source, first, first.opposite());
     let to = place(sink, last, last);
@@ -119,7 +120,8 @@ fn ends(graph: &Graph, [source, sink]: [Anchor; 2], path: &[ArcId]) -> Option<St
     })
 }
 
-/// A length with its micrometres. One in a fine unit says nothing more than they do.
+/// A length in words, with its micrometres if they are known. If the solution counts in a physical
+/// unit, only the micrometres are shown.
 fn length(length: i64, length_um: Option<f64>, solution: &Solution) -> String {
     match (length_um, solution.unit) {
         (Some(length_um), Some(_)) => format!("length {length_um} µm"),
@@ -128,7 +130,7 @@ fn length(length: i64, length_um: Option<f64>, solution: &Solution) -> String {
     }
 }
 
-/// To the nearest femtosecond.
+/// A delay in words, rounded to the nearest femtosecond.
 fn delay(delay_ps: f64) -> String {
     format!(", delay {} ps", (delay_ps * 1000.0).round() / 1000.0)
 }

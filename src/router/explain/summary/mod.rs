@@ -1,72 +1,60 @@
-//! A solution in a few lines, for people.
+//! The summary of a solution that `lmroute route` prints. Begin with `summary`.
+//!
+//! May use: what `explain` may use.
 
 mod figures;
 
 use self::figures::{paths, sizes};
-use crate::mesh::{ArcName, Graph, Pin};
+use crate::mesh::Graph;
 use crate::problem::{Changes, CouplerState, Drain, Instance, Partial, Solution, StageStats};
 use crate::support::text::{Align, columns, duration, plain, thousands, tidy};
 
+/// The summary of `solution`: a headline, and indented lines with the details.
 pub(crate) fn summary(instance: &Instance, solution: &Solution) -> String {
-    let graph = instance.graph();
     let mut lines = Vec::from_iter(solution.reason.clone());
     lines.extend(solution.partial.iter().flat_map(partial));
     lines.extend(sizes(instance, solution));
-    lines.extend(
-        solution
-            .splitters
-            .iter()
-            .map(|splitter| format!("{}: coupler {}", splitter.name, splitter.coupler)),
-    );
-    lines.extend(paths(instance, solution));
-    lines.extend(solution.drains.iter().filter_map(|it| drain(graph, it)));
-    lines.extend(
-        solution
-            .warnings
-            .iter()
-            .map(|warning| format!("warning: {warning}")),
-    );
-    if !solution.couplers.is_empty() {
-        let count = |state| {
-            solution
-                .couplers
-                .iter()
-                .filter(|setting| setting.state == state)
-                .count()
-        };
-        let [bar, cross, partial] = [
-            CouplerState::Bar,
-            CouplerState::Cross,
-            CouplerState::Partial,
-        ]
-        .map(count);
-        lines.push(format!(
-            "couplers: {bar} bar, {cross} cross, {partial} partial"
-        ));
+    for splitter in &solution.splitters {
+        lines.push(format!("{}: coupler {}", splitter.name, splitter.coupler));
     }
+    lines.extend(paths(instance, solution));
+    for path in &solution.drains {
+        lines.extend(drain(instance.graph(), path));
+    }
+    for warning in &solution.warnings {
+        lines.push(format!("warning: {warning}"));
+    }
+    lines.extend(coupler_counts(solution));
     lines.extend(phases(solution));
     lines.extend(solution.changes.iter().flat_map(changes));
     if !solution.stages.is_empty() {
         lines.extend(stages(&solution.stages).lines().map(String::from));
     }
-    let Solution {
-        name,
-        status,
-        stats,
-        ..
-    } = solution;
-    let headline = format!(
-        "{}: {status}{} ({} {}, {})\n",
-        plain(name),
-        cost(instance, solution),
-        stats.pushes,
-        if stats.pushes == 1 { "push" } else { "pushes" },
-        duration(stats.seconds)
-    );
-    headline + &indented(&lines)
+    headline(instance, solution) + &indented(&lines)
 }
 
-/// Lines as they stand below the first line of a summary.
+/// The first line of a summary: the status, the cost of the routing, and the work of the search.
+fn headline(instance: &Instance, solution: &Solution) -> String {
+    let name = plain(&solution.name);
+    let status = solution.status;
+    let cost = cost(instance, solution);
+    let pushes = solution.stats.pushes;
+    let unit = if pushes == 1 { "push" } else { "pushes" };
+    let time = duration(solution.stats.seconds);
+    format!("{name}: {status}{cost} ({pushes} {unit}, {time})\n")
+}
+
+/// The line that counts the couplers in each state, or `None` if the solution sets no coupler.
+fn coupler_counts(solution: &Solution) -> Option<String> {
+    let couplers = &solution.couplers;
+    let count = |state| couplers.iter().filter(|it| it.state == state).count();
+    let bar = count(CouplerState::Bar);
+    let cross = count(CouplerState::Cross);
+    let partial = count(CouplerState::Partial);
+    (!couplers.is_empty()).then(|| format!("couplers: {bar} bar, {cross} cross, {partial} partial"))
+}
+
+/// Indents `lines` so that they can stand below the headline of a summary.
 pub(crate) fn indented(lines: &[String]) -> String {
     lines
         .iter()
@@ -74,7 +62,7 @@ pub(crate) fn indented(lines: &[String]) -> String {
         .collect()
 }
 
-/// The wire length and the loss. What the router kept low comes first, with what is proved of it.
+/// The wire length and the loss in words. The objective comes first, with what is proved about it.
 fn cost(instance: &Instance, solution: &Solution) -> String {
     let Some(wire) = solution.wire_length else {
         return String::new();
@@ -92,7 +80,7 @@ fn cost(instance: &Instance, solution: &Solution) -> String {
         return format!(", loss {} dB, {proved}; {used}", tidy(loss));
     }
     let mut words = format!(", {used}");
-    // A bound of 0 tells nothing.
+    // A lower bound of 0 is usually not worth printing.
     let is_telling = |&bound: &u64| bound > 0 || wire == 0 || solution.least_for_sizes;
     if let Some(bound) = solution.wire_bound.filter(is_telling) {
         let least = instance.ruler.written(bound as i64, 0);
@@ -104,6 +92,7 @@ fn cost(instance: &Instance, solution: &Solution) -> String {
     words
 }
 
+/// The lines that say how many nets an incomplete routing has, and what blocks each missing net.
 fn partial(Partial { nets, missing, .. }: &Partial) -> Vec<String> {
     if nets.is_empty() {
         return Vec::new();
@@ -124,6 +113,7 @@ fn partial(Partial { nets, missing, .. }: &Partial) -> Vec<String> {
     lines
 }
 
+/// The line that says how the phases are set, or `None` if the solution sets none.
 fn phases(solution: &Solution) -> Option<String> {
     let has_heaters = solution.couplers.iter().any(|it| it.heaters.is_some());
     let shifters = solution.phases.as_ref().map(|all| match all.len() {
@@ -134,6 +124,7 @@ fn phases(solution: &Solution) -> Option<String> {
     shifters.or(has_heaters.then(|| "phases: set by the heaters".into()))
 }
 
+/// The line that says where `drain` leads its light.
 fn drain(graph: &Graph, drain: &Drain) -> Option<String> {
     let outlet = match graph
         .arc(*drain.path.last()?)
@@ -146,6 +137,7 @@ fn drain(graph: &Graph, drain: &Drain) -> Option<String> {
     Some(format!("{}: drained to {outlet}", drain.from))
 }
 
+/// The lines that say which nets stayed or moved, and which settings must change.
 fn changes(changes: &Changes) -> Vec<String> {
     let list = |what: &str, nets: &[String]| {
         (!nets.is_empty()).then(|| format!("{what}: {}", nets.join(", ")))
@@ -156,24 +148,23 @@ fn changes(changes: &Changes) -> Vec<String> {
         "kept: {kept} of {} nets",
         kept + changes.moved.len() + changes.routed.len()
     ));
-    lines.extend(list(
-        if changes.fewest {
-            "moved, the fewest possible"
-        } else {
-            "moved"
-        },
-        &changes.moved,
-    ));
+    let moved = if changes.fewest {
+        "moved, the fewest possible"
+    } else {
+        "moved"
+    };
+    lines.extend(list(moved, &changes.moved));
     lines.extend(list("routed anew", &changes.routed));
     lines.extend(list("dropped", &changes.dropped));
     lines.push(format!("couplers to change: {}", changes.couplers.len()));
     for setting in &changes.couplers {
         let mut line = format!("  {} to {}", setting.coupler, setting.state);
-        line.extend(
-            (setting.state == CouplerState::Partial).then(|| format!(" {}", tidy(setting.ratio))),
-        );
-        let heaters = setting.heaters.map(|both| both.map(tidy));
-        line.extend(heaters.map(|[one, other]| format!(", heaters {one} and {other} rad")));
+        if setting.state == CouplerState::Partial {
+            line += &format!(" {}", tidy(setting.ratio));
+        }
+        if let Some([one, other]) = setting.heaters {
+            line += &format!(", heaters {} and {} rad", tidy(one), tidy(other));
+        }
         lines.push(line);
     }
     if !changes.phases.is_empty() {
@@ -184,7 +175,7 @@ fn changes(changes: &Changes) -> Vec<String> {
     lines
 }
 
-/// The stage that took the most time comes first.
+/// A table of the work of each stage. The stage that took the most time comes first.
 pub(crate) fn stages(stages: &[StageStats]) -> String {
     let mut stages = Vec::from_iter(stages);
     stages.sort_by(|one, other| other.seconds.total_cmp(&one.seconds));
@@ -199,19 +190,13 @@ pub(crate) fn stages(stages: &[StageStats]) -> String {
             duration(stage.total_seconds),
         ]
     };
-    let mut header = [
-        "stage",
-        "calls",
-        "answers",
-        "pushes",
-        "time",
-        "with those it called",
-    ]
-    .map(|name| (name, Align::Right));
-    header[0].1 = Align::Left;
+    let header = [
+        ("stage", Align::Left),
+        ("calls", Align::Right),
+        ("answers", Align::Right),
+        ("pushes", Align::Right),
+        ("time", Align::Right),
+        ("with those it called", Align::Right),
+    ];
     columns(header, stages.into_iter().map(row))
-}
-
-pub(crate) fn pin_name(graph: &Graph, name: ArcName) -> Pin {
-    graph.arc(name).map_or(Pin::Arc(name), |arc| graph.pin(arc))
 }

@@ -1,32 +1,43 @@
-//! Where the settings lead light.
+//! Follows light through the coupler settings of a chip.
 
 use crate::mesh::{ArcId, FaultState, Graph};
 use crate::problem::{LEAK, Paths, Ratios};
 use crate::support::hash::{IntMap, IntSet};
 
+/// A chip with the ratio of each coupler that its settings list.
 #[derive(Clone, Copy)]
-pub(super) struct Light<'a> {
+pub(super) struct LightTracer<'a> {
     pub(super) graph: &'a Graph,
     pub(super) ratios: &'a Ratios,
 }
 
-/// What light does at a coupler that splits it.
+/// How far light is followed at a coupler that splits it.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Spread {
-    /// It ends there.
+    /// The light is followed no further than the first coupler that splits it.
     Line,
-    /// It goes both ways, unless one gets no more than a leak.
+    /// The light is followed to both outputs, unless an output gets no more than a leak.
     Tree,
-    /// It goes both ways, however little one gets.
+    /// The light is followed to both outputs, however little power an output gets.
     FaintTree,
 }
 
-/// The arcs that light gets to from the first, each with the place of the one before it.
+/// The tree of arcs that light reaches from one start, in breadth-first order.
 #[derive(Clone, Default, PartialEq)]
-pub(super) struct Flood(Vec<(ArcId, usize)>);
+pub(super) struct Flood {
+    reached: Vec<FloodedArc>,
+}
 
-impl Light<'_> {
-    /// The share that was meant to cross ahead of `arc`. A fault may be newer than the settings.
+#[derive(Clone, Copy, PartialEq)]
+struct FloodedArc {
+    arc: ArcId,
+    /// The index in the flood of the arc that feeds this one. The start has no parent.
+    parent: Option<usize>,
+}
+
+impl LightTracer<'_> {
+    /// The share of the light that crosses at the coupler ahead of `arc`. The settings take
+    /// precedence over a fault, since the fault may have appeared after they were made.
     pub(super) fn ratio_ahead(self, arc: ArcId) -> Option<f64> {
         let set = self.ratios.get(&self.graph.coupler_key(arc)?).copied();
         set.or(match self.graph.fault_ahead(arc) {
@@ -43,8 +54,8 @@ impl Light<'_> {
         keys.all(|key| self.ratios.contains_key(&key))
     }
 
-    /// Follows the light from `start` over the arcs that are `is_free`, and not beyond those that
-    /// it `ends_on`.
+    /// Follows the light from `start`. It enters only the arcs for which `is_free` holds, and stops
+    /// on the arcs for which `ends_on` holds.
     pub(super) fn flood(
         self,
         start: ArcId,
@@ -58,26 +69,36 @@ impl Light<'_> {
             LEAK
         };
         let mut seen = IntSet::default();
-        let mut is_new = |arc: ArcId| is_free(arc) && seen.insert(arc.waveguide());
-        let mut reached = Vec::from_iter(is_new(start).then_some((start, 0)));
-        let mut place = 0;
-        while let Some(&(arc, _)) = reached.get(place) {
-            if let Some((ratio, exits)) = self.ratio_ahead(arc).zip(self.graph.exits(arc)) {
-                let is_lit = [ratio < 1.0 - leak, ratio > leak];
-                let goes_on = !ends_on(arc) && (spread != Spread::Line || is_lit != [true; 2]);
-                let lit = exits
-                    .into_iter()
-                    .zip(is_lit)
-                    .filter(|&(exit, is_lit)| goes_on && is_lit && is_new(exit));
-                reached.extend(lit.map(|(exit, _)| (exit, place)));
-            }
-            place += 1;
+        let mut reached = Vec::new();
+        if is_free(start) {
+            seen.insert(start.waveguide());
+            reached.push(FloodedArc {
+                arc: start,
+                parent: None,
+            });
         }
-        Flood(reached)
+        let mut next = 0;
+        while let Some(&FloodedArc { arc, .. }) = reached.get(next) {
+            let parent = Some(next);
+            next += 1;
+            let Some((ratio, exits)) = self.ratio_ahead(arc).zip(self.graph.exits(arc)) else {
+                continue;
+            };
+            let is_lit = [ratio < 1.0 - leak, ratio > leak];
+            if ends_on(arc) || (spread == Spread::Line && is_lit == [true; 2]) {
+                continue;
+            }
+            for (exit, is_lit) in exits.into_iter().zip(is_lit) {
+                if is_lit && is_free(exit) && seen.insert(exit.waveguide()) {
+                    reached.push(FloodedArc { arc: exit, parent });
+                }
+            }
+        }
+        Flood { reached }
     }
 
-    /// How far the settings are from those that send the share `demands` of the light down each of
-    /// `paths`.
+    /// The greatest difference between a coupler's ratio and the ratio that would send the powers
+    /// in `demands` down `paths`.
     pub(super) fn ratio_error(self, paths: &Paths, demands: &[f64]) -> f64 {
         let mut powers: IntMap<ArcId, [f64; 2]> = IntMap::default();
         for (path, demand) in paths.iter().zip(demands) {
@@ -99,32 +120,26 @@ impl Light<'_> {
 
 impl Flood {
     pub(super) fn arcs(&self) -> impl ExactSizeIterator<Item = ArcId> + '_ {
-        self.0.iter().map(|&(arc, _)| arc)
+        self.reached.iter().map(|flooded| flooded.arc)
     }
 
-    /// The path to each arc that `is_end`.
+    /// The paths from the start of the flood to each arc for which `is_end` holds.
     pub(super) fn paths_to(&self, is_end: impl Fn(ArcId) -> bool) -> Paths {
-        (0..self.0.len())
-            .filter(|&place| is_end(self.0[place].0))
-            .map(|place| self.path_to(place))
-            .collect()
+        let ends = self.reached.iter().filter(|flooded| is_end(flooded.arc));
+        ends.map(|&end| self.path_to(end)).collect()
     }
 
-    /// The path to each arc from which the light does not go on.
+    /// The paths from the start of the flood to each arc at which the light stops.
     pub(super) fn branches(&self) -> Paths {
-        let feeders: IntSet<_> = self
-            .0
-            .iter()
-            .skip(1)
-            .map(|&(_, before)| self.0[before].0)
-            .collect();
+        let parents = self.reached.iter().filter_map(|flooded| flooded.parent);
+        let feeders: IntSet<_> = parents.map(|parent| self.reached[parent].arc).collect();
         self.paths_to(|arc| !feeders.contains(&arc))
     }
 
-    fn path_to(&self, last: usize) -> Vec<ArcId> {
-        let places =
-            std::iter::successors(Some(last), |&place| (place > 0).then(|| self.0[place].1));
-        let mut path: Vec<_> = places.map(|place| self.0[place].0).collect();
+    fn path_to(&self, end: FloodedArc) -> Vec<ArcId> {
+        let parent_of = |flooded: &FloodedArc| Some(self.reached[flooded.parent?]);
+        let backwards = std::iter::successors(Some(end), parent_of);
+        let mut path: Vec<_> = backwards.map(|flooded| flooded.arc).collect();
         path.reverse();
         path
     }

@@ -1,22 +1,29 @@
-//! The order in which a part of a schematic is looked for.
+//! The order in which the splitters and nets of a part are looked for in the settings.
 
 use crate::problem::{Anchor, Schematic};
+use crate::search::Allowance;
 use crate::support::hash::IntSet;
 
-/// One choice of a reading.
+/// The pushes allowed for one search through readings. They grow with the number of steps.
+pub(super) const SEARCH_PUSHES: Allowance = Allowance {
+    base: 1_000_000,
+    per_unit: 10_000,
+};
+
+/// One decision in the search for a reading.
 #[derive(Clone, Copy)]
-pub(super) enum Step {
-    /// Where a splitter stands.
+pub(super) enum ReadingStep {
+    /// Chooses the coupler on which a splitter stands, and which way up.
     Stand { splitter: usize },
-    /// The arc on which a net's light starts.
+    /// Chooses the arc on which the light of a net starts.
     Start { net: usize },
-    /// Which end of that light is this sink.
+    /// Chooses the path by which the light of a net reaches one of its sinks.
     Reach { net: usize, sink: usize },
 }
 
-/// Each splitter comes after a pin or another splitter that a net joins it to, if there is one.
-/// Each net comes as soon as its splitters stand.
-pub(super) fn steps(schematic: &Schematic, nets: &[usize]) -> Vec<Step> {
+/// Orders the steps for reading `nets`. Where possible, the next splitter is one that a net joins
+/// to a known pin or to an earlier splitter. Each net is read as soon as all its splitters stand.
+pub(super) fn steps(schematic: &Schematic, nets: &[usize]) -> Vec<ReadingStep> {
     let mut left = nets.to_vec();
     let mut standing = IntSet::default();
     let mut steps = Vec::new();
@@ -28,9 +35,10 @@ pub(super) fn steps(schematic: &Schematic, nets: &[usize]) -> Vec<Step> {
         };
         let unplaced = |net: usize| splitters(net).find(|splitter| !standing.contains(splitter));
         for net in left.extract_if(.., |net| unplaced(*net).is_none()) {
-            steps.push(Step::Start { net });
-            steps
-                .extend((0..schematic.nets[net].sinks.len()).map(|sink| Step::Reach { net, sink }));
+            steps.push(ReadingStep::Start { net });
+            steps.extend(
+                (0..schematic.nets[net].sinks.len()).map(|sink| ReadingStep::Reach { net, sink }),
+            );
         }
         let is_known = |pin: Anchor| {
             pin.arc().is_some()
@@ -45,7 +53,7 @@ pub(super) fn steps(schematic: &Schematic, nets: &[usize]) -> Vec<Step> {
         let Some(splitter) = next.and_then(|&net| unplaced(net)) else {
             return steps;
         };
-        steps.push(Step::Stand { splitter });
+        steps.push(ReadingStep::Stand { splitter });
         standing.insert(splitter);
     }
 }

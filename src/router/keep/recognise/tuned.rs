@@ -1,47 +1,56 @@
-//! Choosing between readings that only their phases tell apart, such as two that swap the output of
-//! an MZI and its drain, or two rings of one size.
+//! Chooses between readings that only their phases tell apart. For example, two readings may swap
+//! the output of an MZI and its drain, or two rings of one size.
+//!
+//! A part is *in tune* if no shifter must be turned to give it the phases that it needs.
 
 use std::cell::Cell;
 use std::ops::Add;
 
-use super::reader::{Misfit, Reader, Reading};
-use super::{Part, pushes};
+use super::part::{Part, ReadPart, nets_of};
+use super::reader::{Misfit, RouteReader};
+use super::steps::SEARCH_PUSHES;
 use crate::problem::{Optics, Paths, mistuning};
 use crate::search::Budget;
 use crate::support::hash::IntMap;
 
-/// Each of `parts` has a reading with the misfit beside it. It gets the one that suits `optics` best
-/// among those that fit no worse.
+/// Gives each of `parts` the reading that best suits the phases in `optics`, among the readings
+/// that fit no worse than its present one.
 pub(super) fn adopt_best_tuned(
-    reader: &mut Reader<'_>,
-    parts: &[(Part, Misfit)],
+    reader: &mut RouteReader<'_>,
+    parts: &[ReadPart],
     optics: &Optics<'_>,
     budget: &mut Budget,
 ) {
-    for (part, misfit) in parts {
-        reread_alone(reader, part, *misfit, optics, budget);
+    let reread_each = |reader: &mut RouteReader<'_>, budget: &mut Budget| {
+        for read in parts {
+            reread_alone(reader, &read.part, read.misfit, optics, budget);
+        }
+    };
+    reread_each(reader, budget);
+    if parts.len() < 2 {
+        return;
     }
-    for first in (0..parts.len()).filter(|_| parts.len() > 1) {
+    for first in 0..parts.len() {
         if reread_together(reader, parts, first, optics, budget) {
-            for (part, misfit) in parts {
-                reread_alone(reader, part, *misfit, optics, budget);
-            }
+            reread_each(reader, budget);
         }
     }
-    if optics.has_heaters && parts.len() > 1 {
+    if optics.has_heaters {
         reread_for_shared_heaters(reader, parts, optics, budget);
     }
 }
 
-/// The pushes that take about as long as working out the mistuning of `nets`.
+/// The pushes to charge for working out the mistuning of `nets`, which is how far their phases are
+/// from the right ones.
 fn pushes_to_judge(nets: &[usize], routing: &[Paths]) -> u64 {
     let paths = nets.iter().flat_map(|&net| &routing[net]);
     (routing.len() + paths.map(Vec::len).sum::<usize>()) as u64
 }
 
-/// Gives `part` its least mistuned reading on what the other parts leave.
+/// Gives `part` the reading whose phases are nearest to right, while all other parts keep their
+/// paths. The reading's misfit may not exceed `misfit`.
 fn reread_alone(
-    reader: &mut Reader<'_>,
+    reader: &mut RouteReader<'_>,
     part: &Part,
     misfit: Misfit,
     optics: &Optics<'_>,
@@ -70,7 +79,7 @@ fn reread_alone(
     };
     let mut best = reader.lift(&part.nets);
     let ceiling = misfit + Misfit::SLIGHTEST;
-    budget.within(pushes(&part.steps), |budget| {
+    budget.within(SEARCH_PUSHES.at(part.steps.len()), |budget| {
         reader.search_where(&part.steps, ceiling, budget, is_promising, |reading, _| {
             best = reading;
             if least.get().is_none() {
@@ -83,12 +92,12 @@ fn reread_alone(
     reader.adopt(best);
 }
 
-/// If the part at `first` would be retuned, another part may have taken its light paths. So this
-/// looks for a reading of all `parts` that retunes neither it nor any part that is in tune, and says
-/// whether it has adopted one.
+/// Reads all `parts` again together if the part at `first` is out of tune, since another part may
+/// have taken its light paths. The new reading must put that part in tune, and keep in tune every
+/// part that is now. Returns whether it adopted a new reading.
 fn reread_together(
-    reader: &mut Reader<'_>,
-    parts: &[(Part, Misfit)],
+    reader: &mut RouteReader<'_>,
+    parts: &[ReadPart],
     first: usize,
     optics: &Optics<'_>,
     budget: &mut Budget,
@@ -98,14 +107,15 @@ fn reread_together(
         budget.charge(pushes_to_judge(&part.nets, routing));
         !mistuning(instance, &part.nets, routing, optics).needs_turning
     };
-    if !budget.has_time() || is_in_tune(&parts[first].0, reader.routing(), budget) {
+    if !budget.has_time() || is_in_tune(&parts[first].part, reader.routing(), budget) {
         return false;
     }
-    // The part is read first, so that the search ends at once if its phases have really changed.
+    // The mistuned part is read first, so that the search ends at once if its phases have really
+    // changed.
     let mut steps = Vec::new();
     let mut to_check = IntMap::default();
     for index in (first..parts.len()).chain(0..first) {
-        let part = &parts[index].0;
+        let part = &parts[index].part;
         steps.extend(&part.steps);
         if index == first || is_in_tune(part, reader.routing(), budget) {
             to_check.insert(steps.len(), part);
@@ -115,12 +125,11 @@ fn reread_together(
         let completed = to_check.get(&taken);
         completed.is_none_or(|part| is_in_tune(part, routing, budget))
     };
-    let misfits = parts.iter().map(|&(_, misfit)| misfit);
+    let misfits = parts.iter().map(|read| read.misfit);
     let ceiling = misfits.fold(Misfit::SLIGHTEST, Misfit::add);
-    let lift = |(part, _): &(Part, Misfit)| reader.lift(&part.nets);
-    let before: Reading = parts.iter().flat_map(lift).collect();
+    let before = reader.lift(&nets_of(parts));
     let mut found = None;
-    budget.within(pushes(&steps), |budget| {
+    budget.within(SEARCH_PUSHES.at(steps.len()), |budget| {
         reader.search_where(&steps, ceiling, budget, is_promising, |reading, _| {
             found = Some(reading);
             Misfit::NONE
@@ -131,11 +140,12 @@ fn reread_together(
     is_found
 }
 
-/// Two parts that pass one coupler share its heaters. So a part may seem mistuned only because another
-/// needs those as they are. This looks for a reading of one such part with which no heater must turn.
+/// Looks for another reading of each mistuned part, with which no heater of any part must be
+/// turned. Two parts that pass one coupler share its heaters, so a part may seem mistuned only
+/// because of what another part needs.
 fn reread_for_shared_heaters(
-    reader: &mut Reader<'_>,
-    parts: &[(Part, Misfit)],
+    reader: &mut RouteReader<'_>,
+    parts: &[ReadPart],
     optics: &Optics<'_>,
     budget: &mut Budget,
 ) {
@@ -144,8 +154,8 @@ fn reread_for_shared_heaters(
         budget.charge(pushes_to_judge(nets, routing));
         mistuning(instance, nets, routing, optics).needs_turning
     };
-    let all_nets = Vec::from_iter(parts.iter().flat_map(|(part, _)| &part.nets).copied());
-    for (part, misfit) in parts {
+    let all_nets = nets_of(parts);
+    for ReadPart { part, misfit } in parts {
         let is_suspect = budget.has_time()
             && needs_turning(&part.nets, reader.routing(), budget)
             && needs_turning(&all_nets, reader.routing(), budget);
@@ -157,7 +167,7 @@ fn reread_for_shared_heaters(
         };
         let mut best = reader.lift(&part.nets);
         let ceiling = *misfit + Misfit::SLIGHTEST;
-        budget.within(pushes(&part.steps), |budget| {
+        budget.within(SEARCH_PUSHES.at(part.steps.len()), |budget| {
             reader.search_where(&part.steps, ceiling, budget, is_promising, |reading, _| {
                 best = reading;
                 Misfit::NONE

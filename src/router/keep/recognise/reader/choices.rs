@@ -1,37 +1,42 @@
-//! What the settings allow at each step of a reading, and how badly each choice fits.
+//! The choices that the settings allow at each step of a reading, and how badly each choice fits.
 
-use super::{Choice, Misfit, Reader};
+use super::{Misfit, RouteReader, StepChoice};
 use crate::mesh::ArcId;
-use crate::problem::{Anchor, End, LEAK, demands};
+use crate::problem::{Anchor, End, LEAK, PathId, demands};
 use crate::router::keep::recognise::light::{Flood, Spread};
-use crate::router::keep::recognise::steps::Step;
+use crate::router::keep::recognise::steps::ReadingStep;
 use crate::search::Budget;
 use crate::support::hash::IntSet;
 
-impl Reader<'_> {
-    /// Each with the misfit that the reading then has, the best last.
+impl RouteReader<'_> {
+    /// The choices at `step`, with the best last. Each comes with the misfit that the reading would
+    /// then have, which includes the misfit `so_far`.
     pub(super) fn choices(
         &self,
-        step: Step,
+        step: ReadingStep,
         so_far: Misfit,
         budget: &mut Budget,
-    ) -> Vec<(Misfit, Choice)> {
+    ) -> Vec<(Misfit, StepChoice)> {
         let mut choices = match step {
-            Step::Stand { splitter } => self.sites_for(splitter, budget),
-            Step::Start { net } => self.light_for(net, budget),
-            Step::Reach { net, sink } => self.paths_for(net, sink, budget),
+            ReadingStep::Stand { splitter } => self.sites_for(splitter, budget),
+            ReadingStep::Start { net } => self.light_for(net, budget),
+            ReadingStep::Reach { net, sink } => self.paths_for(net, sink, budget),
         };
-        choices
-            .iter_mut()
-            .for_each(|(misfit, _)| *misfit = *misfit + so_far);
+        for (misfit, _) in &mut choices {
+            *misfit = *misfit + so_far;
+        }
         choices.sort_by_key(|(misfit, _)| *misfit);
-        // Leaving a splitter out costs nothing until its nets are missed, and yet is the last
-        // resort.
-        choices.extend(matches!(step, Step::Stand { .. }).then_some((so_far, Choice::Absent)));
+        // Leaving a splitter out adds no misfit until its nets turn out to be missing. It is still
+        // tried last.
+        if matches!(step, ReadingStep::Stand { .. }) {
+            choices.push((so_far, StepChoice::Absent));
+        }
         choices.reverse();
         choices
     }
 
+    /// Follows the light from `start` over unused waveguides, until it reaches one of `sinks` or a
+    /// splitter.
     fn flood(&self, start: ArcId, spread: Spread, sinks: &[ArcId], budget: &mut Budget) -> Flood {
         let is_at_splitter = |arc| {
             self.graph
@@ -46,15 +51,15 @@ impl Reader<'_> {
         flood
     }
 
-    /// The couplers, by their keys, that a line leads to from a known pin; if there is no such
-    /// line, all that are set.
+    /// The keys of the couplers on which `splitter` may stand. If a net with one sink joins it to a
+    /// known pin, they lie on the light path from that pin. Otherwise any listed coupler may do.
     fn couplers_for(&self, splitter: usize, budget: &mut Budget) -> Vec<ArcId> {
         let graph = self.graph;
-        let lines = self.nets_at[splitter]
+        let mut lines = self.nets_at[splitter]
             .iter()
             .map(|&net| &self.schematic.nets[net])
             .filter(|it| it.sinks.len() == 1);
-        let towards_it = { lines }.find_map(|line| {
+        let known_start = lines.find_map(|line| {
             let from_sink = || {
                 self.sites
                     .pin(graph, line.sinks[0].arc, End::Sink)
@@ -64,7 +69,7 @@ impl Reader<'_> {
                 .pin(graph, line.source, End::Source)
                 .or_else(from_sink)
         });
-        let mut couplers: Vec<_> = match (self.schematic.splitters[splitter].at, towards_it) {
+        let mut couplers: Vec<_> = match (self.schematic.splitters[splitter].at, known_start) {
             (Some(entries), _) => Vec::from_iter(graph.coupler_key(entries[0])),
             (None, Some(start)) => self
                 .flood(start, Spread::Line, &[], budget)
@@ -79,30 +84,34 @@ impl Reader<'_> {
         couplers
     }
 
-    fn sites_for(&self, splitter: usize, budget: &mut Budget) -> Vec<(Misfit, Choice)> {
-        let graph = self.graph;
-        let shares = self.schematic.splitters[splitter].shares;
+    /// Whether `splitter` has nets at both its input end and its output end. Drains do not count.
+    fn is_wired_at_both_ends(&self, splitter: usize) -> bool {
         let nets = self.nets_at[splitter]
             .iter()
             .map(|&net| &self.schematic.nets[net])
             .filter(|net| !net.is_drain());
-        let wired = nets
+        let wired_ends: IntSet<_> = nets
             .flat_map(|net| net.pins())
             .filter_map(Anchor::terminal)
-            .filter(|it| it.splitter == splitter);
-        // With nets at one end only, the coupler is set to the splitter's own ratio, whichever way
-        // up it stands.
-        let has_both_ends = wired
-            .map(|terminal| terminal.number / 2)
-            .collect::<IntSet<_>>()
-            .len()
-            == 2;
+            .filter(|terminal| terminal.splitter == splitter)
+            .map(|terminal| terminal.end())
+            .collect();
+        wired_ends.len() == 2
+    }
+
+    /// The sites on which `splitter` may stand, each with its misfit.
+    fn sites_for(&self, splitter: usize, budget: &mut Budget) -> Vec<(Misfit, StepChoice)> {
+        let graph = self.graph;
+        let shares = self.schematic.splitters[splitter].shares;
+        // If nets meet only one end of the splitter, its coupler is set to the splitter's own
+        // ratio, whichever way up it stands.
+        let has_both_ends = self.is_wired_at_both_ends(splitter);
         let mut sites = Vec::new();
         for key in self.couplers_for(splitter, budget) {
             let Some(ratio) = self.light.ratio_ahead(key) else {
                 continue;
             };
-            let may_split = ratio > LEAK && ratio < 1.0 - LEAK
+            let may_split = (ratio > LEAK && ratio < 1.0 - LEAK)
                 || shares.iter().any(|it| (it - ratio).abs() <= LEAK);
             let far = |entry: ArcId| {
                 graph
@@ -124,7 +133,7 @@ impl Reader<'_> {
                     let error = (ratio - shares[usize::from(!is_twisted)]).abs();
                     sites.push((
                         fault + Misfit::of_ratio(error),
-                        Choice::Site([input, output]),
+                        StepChoice::Site([input, output]),
                     ));
                 }
             }
@@ -132,76 +141,73 @@ impl Reader<'_> {
         sites
     }
 
-    fn light_for(&self, net: usize, budget: &mut Budget) -> Vec<(Misfit, Choice)> {
-        let graph = self.graph;
-        let spec = &self.schematic.nets[net];
-        let missing = match spec.is_drain() {
-            true => Misfit {
-                missing_drains: 1,
-                ..Misfit::NONE
-            },
-            false => Misfit {
-                missing_nets: 1,
-                ..Misfit::NONE
-            },
+    /// The choices for where the light of `net` goes, each with its misfit. One choice is that the
+    /// net is absent.
+    fn light_for(&self, net: usize, budget: &mut Budget) -> Vec<(Misfit, StepChoice)> {
+        let pins = &self.schematic.nets[net];
+        let missing = if pins.is_drain() {
+            Misfit::of_missing_drain()
+        } else {
+            Misfit::of_missing_nets(1)
         };
-        let mut choices = vec![(missing, Choice::Absent)];
-        if spec
-            .pins()
-            .filter_map(Anchor::terminal)
-            .any(|terminal| !self.sites.stands(terminal.splitter))
-        {
+        let mut choices = vec![(missing, StepChoice::Absent)];
+        let mut terminals = pins.pins().filter_map(Anchor::terminal);
+        if terminals.any(|terminal| !self.sites.stands(terminal.splitter)) {
             return choices;
         }
-        let is_line = spec.sinks.len() == 1;
-        let sinks: Vec<_> = spec
+        let known_sinks: Vec<_> = pins
             .sinks
             .iter()
-            .filter_map(|sink| self.sites.pin(graph, sink.arc, End::Sink))
+            .filter_map(|sink| self.sites.pin(self.graph, sink.arc, End::Sink))
             .collect();
-        let starts = match (self.sites.pin(graph, spec.source, End::Source), &sinks[..]) {
-            (Some(source), _) => vec![source],
-            (None, [sink]) if is_line => {
-                let upstream = self.flood(sink.opposite(), Spread::Line, &[], budget);
-                upstream
-                    .arcs()
-                    .filter(|&arc| graph.is_way_out(arc))
-                    .map(ArcId::opposite)
-                    .collect()
-            }
-            (None, _) => graph.ports().to_vec(),
-        };
-        for start in starts {
-            if is_line {
-                choices.push((
-                    Misfit::NONE,
-                    Choice::Light(self.flood(start, Spread::Line, &sinks, budget)),
-                ));
+        for start in self.starts_for(net, &known_sinks, budget) {
+            if pins.sinks.len() == 1 {
+                let line = self.flood(start, Spread::Line, &known_sinks, budget);
+                choices.push((Misfit::NONE, StepChoice::Light(line)));
                 continue;
             }
-            let mut floods = Vec::from(
-                [Spread::Tree, Spread::FaintTree].map(|it| self.flood(start, it, &sinks, budget)),
-            );
-            floods.dedup();
-            for flood in floods {
-                let branches = flood.branches();
-                let error = self
-                    .light
-                    .ratio_error(&branches, &demands(self.instance, &branches));
-                // Light that ends in no sink would be cut off.
-                let unwanted = branches.len().saturating_sub(spec.sinks.len());
-                choices.push((
-                    Misfit::of_ratio(error + unwanted as f64),
-                    Choice::Light(flood),
-                ));
+            let tree = self.flood(start, Spread::Tree, &known_sinks, budget);
+            let faint_tree = self.flood(start, Spread::FaintTree, &known_sinks, budget);
+            let mut trees = vec![tree, faint_tree];
+            trees.dedup();
+            for tree in trees {
+                let misfit = self.misfit_of_tree(&tree, pins.sinks.len());
+                choices.push((misfit, StepChoice::Light(tree)));
             }
         }
         choices
     }
 
-    fn paths_for(&self, net: usize, sink: usize, budget: &mut Budget) -> Vec<(Misfit, Choice)> {
+    /// The arcs on which the light of `net` may start. If its source is `any`, these are ports.
+    fn starts_for(&self, net: usize, known_sinks: &[ArcId], budget: &mut Budget) -> Vec<ArcId> {
+        let graph = self.graph;
+        let pins = &self.schematic.nets[net];
+        match (self.sites.pin(graph, pins.source, End::Source), known_sinks) {
+            (Some(source), _) => vec![source],
+            (None, [sink]) if pins.sinks.len() == 1 => {
+                let upstream = self.flood(sink.opposite(), Spread::Line, &[], budget);
+                let ports = upstream.arcs().filter(|&arc| graph.is_way_out(arc));
+                ports.map(ArcId::opposite).collect()
+            }
+            (None, _) => graph.ports().to_vec(),
+        }
+    }
+
+    /// How badly the light in `tree` fits a net that sends equal power to `sink_count` sinks.
+    fn misfit_of_tree(&self, tree: &Flood, sink_count: usize) -> Misfit {
+        let branches = tree.branches();
+        let demands = demands(self.instance, &branches);
+        let error = self.light.ratio_error(&branches, &demands);
+        // A branch without a sink would be cut off, so it counts as a completely wrong ratio.
+        let unwanted = branches.len().saturating_sub(sink_count);
+        Misfit::of_ratio(error + unwanted as f64)
+    }
+
+    /// The paths by which the light of `net` may reach its sink number `sink`, each with its
+    /// misfit.
+    fn paths_for(&self, net: usize, sink: usize, budget: &mut Budget) -> Vec<(Misfit, StepChoice)> {
         let Some(flood) = &self.floods[net] else {
-            return vec![(Misfit::NONE, Choice::Absent)];
+            return vec![(Misfit::NONE, StepChoice::Absent)];
         };
         let graph = self.graph;
         let sinks = &self.schematic.nets[net].sinks;
@@ -219,38 +225,40 @@ impl Reader<'_> {
             Anchor::Terminal(_) => Some(arc) == pin && !is_taken(arc),
         });
         budget.charge(flood.arcs().len() as u64);
-        // If the sinks that are left are alike and need every port, their order makes no
-        // difference, unless this one is to have a phase.
+        // If the remaining sinks are alike and need all the ports, any order of them is as good as
+        // another, so one path is enough. That does not hold if this sink must have a phase.
         let open = || sinks[sink..].iter().filter(|it| it.arc == Anchor::AnyPort);
         let are_alike =
             self.relations_of[net].is_empty() && open().all(|it| it.length == sinks[sink].length);
         let mut stated_phases = self.instance.phases.iter();
         if are_alike
             && (2..=open().count()).contains(&paths.len())
-            && stated_phases.all(|it| it.0 != (net, sink))
+            && stated_phases.all(|&(path, _)| path != (net, sink))
         {
             paths.truncate(1);
         }
         let choice = |path: Vec<ArcId>| {
             let mut misfit = Misfit::of_rules(self.rules_broken_by(net, sink, &path));
-            // Light passes a stuck coupler whatever the settings were meant for, so a path that they
-            // spell out in full is likelier to be the net.
+            // Light passes a stuck coupler even if the settings do not list it. A path whose
+            // couplers are all listed is likelier to be the net, so it is preferred.
             if !self.light.is_set_along(&path) {
                 misfit = misfit + Misfit::SLIGHTEST;
             }
-            (misfit, Choice::Path(path))
+            (misfit, StepChoice::Path(path))
         };
         paths.into_iter().map(choice).collect()
     }
 
-    /// A relation counts when the last of its paths is read.
+    /// The number of rules that `path` would break as the path from `net` to `sink`. A relation is
+    /// checked only when the last of its paths is read.
     fn rules_broken_by(&self, net: usize, sink: usize, path: &[ArcId]) -> usize {
         let graph = self.graph;
-        let length_of = |other: (usize, usize)| match other == (net, sink) {
-            true => Some(graph.path_length(path)),
-            false => self.routing[other.0]
-                .get(other.1)
-                .map(|path| graph.path_length(path)),
+        let length_of = |(other_net, other_sink): PathId| {
+            if (other_net, other_sink) == (net, sink) {
+                return Some(graph.path_length(path));
+            }
+            let other = self.routing[other_net].get(other_sink)?;
+            Some(graph.path_length(other))
         };
         let relations = self.relations_of[net]
             .iter()

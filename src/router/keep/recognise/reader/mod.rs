@@ -1,4 +1,6 @@
-//! The search through the readings of some nets: depth first, a step at a time, the best fit first.
+//! The search for readings of some nets in the settings. It goes depth first, and at each step
+//! tries the choice that fits best first. Begin with `search_where`; `choices.rs` lists the choices
+//! at each step.
 //!
 //! May use: what `recognise` may use.
 
@@ -6,58 +8,67 @@ mod choices;
 
 use std::ops::Add;
 
-use super::light::{Flood, Light};
-use super::steps::Step;
+use super::light::{Flood, LightTracer};
+use super::steps::ReadingStep;
 use crate::meander::subproblem::Sites;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Instance, Paths, Ratios, Schematic, Terminal};
 use crate::search::Budget;
 use crate::support::hash::IntSet;
 
-/// Ratios are compared in these parts of 1. Tables round them to less than one.
+/// Errors of ratios are counted in millionths, so that the rounding in a table of settings does not
+/// count as an error.
 const RATIO_PARTS: f64 = 1e6;
 
-/// How badly a reading fits the problem. Each field outweighs all that follow it.
+/// How badly a reading fits the problem. Misfits are compared field by field, so each field
+/// outweighs all that follow it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Misfit {
     pub(super) missing_nets: usize,
-    /// Lengths and relations that do not hold, and faults that are in the way.
+    /// The number of lengths and relations that do not hold, plus the faults that are in the way.
     pub(super) broken_rules: usize,
     pub(super) missing_drains: usize,
+    /// How far the couplers' ratios are from those that the problem asks for, in millionths.
     pub(super) ratio_error: u64,
 }
 
-/// Some nets and drains, each with its paths or none.
+/// The paths that some nets and drains have in the settings, each with the index of its net. A net
+/// that was not found has no paths.
 pub(super) type Reading = Vec<(usize, Paths)>;
 
-enum Choice {
+/// What the search can choose at one step of a reading.
+enum StepChoice {
     /// The splitter or the net is not in the settings.
     Absent,
-    /// The arcs that enter `in0` and `out0`.
+    /// The site of a splitter, given by the arcs that enter its terminals `in0` and `out0`.
     Site([ArcId; 2]),
+    /// The arcs that a net's light reaches from the chosen start.
     Light(Flood),
+    /// The path to one sink of a net.
     Path(Vec<ArcId>),
 }
 
-pub(super) struct Reader<'a> {
+/// The state of the search for readings: the routes read so far, and what they occupy.
+pub(super) struct RouteReader<'a> {
     pub(super) instance: &'a Instance,
     pub(super) graph: &'a Graph,
     pub(super) schematic: &'a Schematic,
-    light: Light<'a>,
+    light: LightTracer<'a>,
     /// For each splitter, the nets and drains that meet it.
     nets_at: Vec<Vec<usize>>,
-    /// For each net, the relations that speak of it.
+    /// For each net, the relations that include one of its paths.
     relations_of: Vec<Vec<usize>>,
+    /// The paths of each net so far, whether they were known, adopted, or are being tried.
     routing: Vec<Paths>,
-    /// For each net that is being read, where its light goes.
+    /// For each net that is being read, the arcs that its light reaches.
     floods: Vec<Option<Flood>>,
-    /// Of the splitters that are being read.
+    /// The sites of the splitters that are being read.
     sites: Sites,
-    /// The waveguides of the nets that are whole.
+    /// The waveguides of the nets that have all their paths.
     used: IntSet<usize>,
-    /// Their arcs that go on through the coupler ahead.
+    /// The arcs on which a complete net passes through the coupler ahead.
     passing: IntSet<ArcId>,
-    /// The couplers of all splitters so far, by their keys.
+    /// The keys of the couplers on which a splitter stands so far.
     splitting: IntSet<ArcId>,
 }
 
@@ -68,6 +79,7 @@ impl Misfit {
         missing_drains: 0,
         ratio_error: 0,
     };
+    /// The smallest misfit above none. As a ceiling, it admits only perfect readings.
     pub(super) const SLIGHTEST: Self = Self {
         ratio_error: 1,
         ..Self::NONE
@@ -80,9 +92,23 @@ impl Misfit {
         }
     }
 
-    fn of_rules(broken_rules: usize) -> Self {
+    pub(super) const fn of_rules(broken_rules: usize) -> Self {
         Self {
             broken_rules,
+            ..Self::NONE
+        }
+    }
+
+    pub(super) const fn of_missing_nets(missing_nets: usize) -> Self {
+        Self {
+            missing_nets,
+            ..Self::NONE
+        }
+    }
+
+    fn of_missing_drain() -> Self {
+        Self {
+            missing_drains: 1,
             ..Self::NONE
         }
     }
@@ -101,28 +127,31 @@ impl Add for Misfit {
     }
 }
 
-impl<'a> Reader<'a> {
-    /// The nets that have paths in `known` keep them.
+impl<'a> RouteReader<'a> {
+    /// Starts a search in the coupler `ratios`. The nets that have paths in `known` keep them.
     pub(super) fn new(instance: &'a Instance, ratios: &'a Ratios, known: Vec<Paths>) -> Self {
         let graph = instance.graph();
         let schematic = &instance.schematic;
         let mut nets_at = vec![Vec::new(); schematic.splitters.len()];
         for (net, pins) in schematic.nets.iter().enumerate() {
-            pins.pins()
-                .filter_map(Anchor::terminal)
-                .for_each(|terminal| nets_at[terminal.splitter].push(net));
+            for terminal in pins.pins().filter_map(Anchor::terminal) {
+                nets_at[terminal.splitter].push(net);
+            }
         }
         let mut relations_of = vec![Vec::new(); schematic.nets.len()];
         for (relation, sum) in schematic.relations.iter().enumerate() {
-            sum.paths()
-                .for_each(|(net, _)| relations_of[net].push(relation));
+            for (net, _) in sum.paths() {
+                relations_of[net].push(relation);
+            }
         }
-        relations_of.iter_mut().for_each(Vec::dedup);
+        for relations in &mut relations_of {
+            relations.dedup();
+        }
         let mut reader = Self {
             instance,
             graph,
             schematic,
-            light: Light { graph, ratios },
+            light: LightTracer { graph, ratios },
             nets_at,
             relations_of,
             routing: vec![Paths::new(); known.len()],
@@ -144,7 +173,7 @@ impl<'a> Reader<'a> {
         self.routing
     }
 
-    /// Gives nets their paths, so that no other reading uses them.
+    /// Gives the nets of `reading` their paths, which no other reading may then use.
     pub(super) fn adopt(&mut self, reading: Reading) {
         for (net, paths) in reading {
             self.splitting.extend(self.couplers_met(net, &paths));
@@ -153,19 +182,21 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Undoes `adopt`.
+    /// Takes away the paths of `nets`, and returns them as a reading that `adopt` can restore.
     pub(super) fn lift(&mut self, nets: &[usize]) -> Reading {
-        let lift = |&net: &usize| {
+        let mut reading = Reading::new();
+        for &net in nets {
             self.vacate(net);
             let paths = std::mem::take(&mut self.routing[net]);
-            self.couplers_met(net, &paths)
-                .iter()
-                .for_each(|coupler| _ = self.splitting.remove(coupler));
-            (net, paths)
-        };
-        nets.iter().map(lift).collect()
+            for coupler in self.couplers_met(net, &paths) {
+                self.splitting.remove(&coupler);
+            }
+            reading.push((net, paths));
+        }
+        reading
     }
 
+    /// The keys of the couplers at which the `paths` of `net` meet splitters.
     fn couplers_met(&self, net: usize, paths: &Paths) -> Vec<ArcId> {
         self.schematic.nets[net]
             .terminals(paths)
@@ -187,11 +218,12 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Calls `visit` with each reading of `steps` whose misfit is below the ceiling, which it then
-    /// sets anew. All is left as it was.
+    /// Calls `visit` with each reading of `steps` whose misfit is below `ceiling`. `visit` returns
+    /// the ceiling for the rest of the search. Afterwards the reader is in the same state as
+    /// before.
     pub(super) fn search(
         &mut self,
-        steps: &[Step],
+        steps: &[ReadingStep],
         ceiling: Misfit,
         budget: &mut Budget,
         visit: impl FnMut(Reading, Misfit) -> Misfit,
@@ -199,11 +231,12 @@ impl<'a> Reader<'a> {
         self.search_where(steps, ceiling, budget, |_, _, _| true, visit);
     }
 
-    /// Searches like `search`, and gives up each reading as soon as `is_promising` denies it. That is
-    /// asked after each step, with the number of steps taken and the paths of all nets so far.
+    /// Searches like `search`, but abandons a partial reading as soon as `is_promising` rejects it.
+    /// `is_promising` is called after each step, with the number of steps taken and the paths so
+    /// far.
     pub(super) fn search_where(
         &mut self,
-        steps: &[Step],
+        steps: &[ReadingStep],
         mut ceiling: Misfit,
         budget: &mut Budget,
         mut is_promising: impl FnMut(usize, &[Paths], &mut Budget) -> bool,
@@ -212,19 +245,21 @@ impl<'a> Reader<'a> {
         if !budget.has_time() {
             return;
         }
-        // For each step that has been taken and the next, its choices that are left, the best last.
+        // The stack of the search. Each level holds the untried choices of one step, with the best
+        // choice last.
         let mut untried = vec![self.choices(steps[0], Misfit::NONE, budget)];
         while let Some(choices) = untried.last_mut() {
-            let choice = std::iter::from_fn(|| choices.pop()).find(|(misfit, _)| *misfit < ceiling);
-            let choice = choice.filter(|_| budget.push());
+            let choice = pop_below(choices, ceiling);
             let level = untried.len() - 1;
-            let Some((misfit, choice)) = choice else {
-                untried.pop();
-                steps[..level]
-                    .last()
-                    .into_iter()
-                    .for_each(|&step| self.undo(step));
-                continue;
+            let (misfit, choice) = match choice {
+                Some(choice) if budget.push() => choice,
+                _ => {
+                    untried.pop();
+                    if level > 0 {
+                        self.undo(steps[level - 1]);
+                    }
+                    continue;
+                }
             };
             self.take(steps[level], choice);
             if !is_promising(level + 1, &self.routing, budget) {
@@ -239,22 +274,24 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn reading(&self, steps: &[Step]) -> Reading {
-        let of_step = |step: &Step| match *step {
-            Step::Start { net } => Some((net, self.routing[net].clone())),
-            Step::Stand { .. } | Step::Reach { .. } => None,
+    fn reading(&self, steps: &[ReadingStep]) -> Reading {
+        let of_step = |step: &ReadingStep| match *step {
+            ReadingStep::Start { net } => Some((net, self.routing[net].clone())),
+            ReadingStep::Stand { .. } | ReadingStep::Reach { .. } => None,
         };
         steps.iter().filter_map(of_step).collect()
     }
 
-    fn take(&mut self, step: Step, choice: Choice) {
+    fn take(&mut self, step: ReadingStep, choice: StepChoice) {
         match (step, choice) {
-            (Step::Stand { splitter }, Choice::Site(site)) => {
+            (ReadingStep::Stand { splitter }, StepChoice::Site(site)) => {
                 self.sites.set(splitter, site);
                 self.splitting.extend(self.graph.coupler_key(site[0]));
             }
-            (Step::Start { net }, Choice::Light(flood)) => self.floods[net] = Some(flood),
-            (Step::Reach { net, sink }, Choice::Path(path)) => {
+            (ReadingStep::Start { net }, StepChoice::Light(flood)) => {
+                self.floods[net] = Some(flood)
+            }
+            (ReadingStep::Reach { net, sink }, StepChoice::Path(path)) => {
                 self.routing[net].push(path);
                 if sink + 1 == self.schematic.nets[net].sinks.len() {
                     self.occupy(net);
@@ -264,28 +301,39 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn undo(&mut self, step: Step) {
+    fn undo(&mut self, step: ReadingStep) {
         match step {
-            Step::Stand { splitter } => {
-                let entry = self.sites.entry(
-                    self.graph,
-                    Terminal {
-                        splitter,
-                        number: 0,
-                    },
-                );
+            ReadingStep::Stand { splitter } => {
+                let input = Terminal {
+                    splitter,
+                    number: 0,
+                };
+                let entry = self.sites.entry(self.graph, input);
                 if let Some(coupler) = entry.and_then(|entry| self.graph.coupler_key(entry)) {
                     self.splitting.remove(&coupler);
                 }
                 self.sites.forget(splitter);
             }
-            Step::Start { net } => self.floods[net] = None,
-            Step::Reach { net, sink } => {
+            ReadingStep::Start { net } => self.floods[net] = None,
+            ReadingStep::Reach { net, sink } => {
                 if sink + 1 == self.schematic.nets[net].sinks.len() {
                     self.vacate(net);
                 }
                 self.routing[net].pop();
             }
+        }
+    }
+}
+
+/// Pops `choices` until one has a misfit below `ceiling`, and returns that choice.
+fn pop_below(
+    choices: &mut Vec<(Misfit, StepChoice)>,
+    ceiling: Misfit,
+) -> Option<(Misfit, StepChoice)> {
+    loop {
+        let (misfit, choice) = choices.pop()?;
+        if misfit < ceiling {
+            return Some((misfit, choice));
         }
     }
 }

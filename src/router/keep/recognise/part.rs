@@ -1,0 +1,63 @@
+//! The parts into which a schematic falls. Each part is looked for in the settings on its own.
+
+use super::reader::Misfit;
+use super::steps::{ReadingStep, steps};
+use crate::problem::{Anchor, LEAK, Schematic};
+
+/// A set of nets and drains that are joined by splitters or relations.
+pub(super) struct Part {
+    pub(super) nets: Vec<usize>,
+    /// The steps in which the part is read.
+    pub(super) steps: Vec<ReadingStep>,
+    pub(super) has_named_pin: bool,
+    /// Whether the named pins of the part leave any doubt about which light paths it has.
+    pub(super) is_ambiguous: bool,
+    /// The most nets that a reading of the part may lack. A part with splitters must have two nets
+    /// found, since a single net that meets a splitter may well be chance.
+    pub(super) most_missing: usize,
+}
+
+impl Part {
+    pub(super) fn new(schematic: &Schematic, nets: Vec<usize>) -> Self {
+        let pins = || nets.iter().flat_map(|&net| schematic.nets[net].pins());
+        let has_named_pin = pins().any(|pin| pin.arc().is_some());
+        let count = nets.partition_point(|&net| net < schematic.net_count());
+        let least_found = if pins().any(|pin| pin.terminal().is_some()) {
+            2
+        } else {
+            1
+        };
+        // A splitter with a ratio near 0 or 1 looks like any other coupler on a path.
+        let is_faint = |pin: Anchor| {
+            pin.terminal().is_some_and(|it| {
+                schematic.splitters[it.splitter]
+                    .shares
+                    .iter()
+                    .any(|&share| share <= LEAK)
+            })
+        };
+        Self {
+            steps: steps(schematic, &nets),
+            has_named_pin,
+            is_ambiguous: !has_named_pin
+                || pins().any(|pin| pin == Anchor::AnyPort || is_faint(pin)),
+            most_missing: count.saturating_sub(least_found),
+            nets,
+        }
+    }
+}
+
+/// An ambiguous part that has been given a reading, with the misfit of that reading.
+pub(super) struct ReadPart {
+    pub(super) part: Part,
+    pub(super) misfit: Misfit,
+}
+
+/// The nets and drains of all `parts`.
+pub(super) fn nets_of(parts: &[ReadPart]) -> Vec<usize> {
+    parts
+        .iter()
+        .flat_map(|read| &read.part.nets)
+        .copied()
+        .collect()
+}
