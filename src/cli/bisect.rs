@@ -1,10 +1,10 @@
-//! `lmroute bisect`
+//! `lmroute bisect`: finds the commit that brought a regression.
 
 use std::io::Write;
 use std::path::PathBuf;
 
 use super::builds::{self, Build};
-use super::exit::{Ended, Exit, Stop};
+use super::exit::{CommandResult, EarlyStop, Exit};
 use super::flags::{GATE, ToleranceFlags};
 use crate::harness::history::{Commit, Repository, Suspects};
 use crate::harness::{Rules, Slowdown, Study};
@@ -14,20 +14,20 @@ use crate::harness::{Rules, Slowdown, Study};
 pub(super) struct Args {
     /// A revision without the regression
     good: String,
-    /// A later one that has it
+    /// A later revision that has the regression
     #[arg(default_value = "HEAD")]
     bad: String,
     /// The study that shows the regression
     #[arg(long, value_name = "STUDY", default_value = GATE, alias = "in-turn")]
     study: PathBuf,
-    /// Look only at these of its runs, as `compare` numbers them
+    /// Look only at these runs of the study, by the numbers that `compare` prints
     #[arg(long, value_name = "N,…", value_delimiter = ',')]
     run: Vec<u64>,
     #[command(flatten)]
     tolerance: ToleranceFlags,
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     let study = Study::load(&args.study, &[])?;
     let rules = Rules {
         runs: args.run.clone(),
@@ -46,7 +46,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         return Ok(Exit::Negative);
     };
     let (left, latest_good) = halve(suspects, &repository, &study, &slowdown, &good, out)?;
-    // A fresh measurement, since a verdict on the way may have been bad luck.
+    // The last step is measured again, since noise may have caused a wrong verdict on the way.
     let before = latest_good.as_ref().unwrap_or(&good);
     let after = Build::of_working(&repository, &left[left.len() - 1])?;
     let step = builds::compare(&study, &args.study, [before, &after], slowdown.rules())?;
@@ -69,13 +69,16 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
                 out,
                 "The first bad commit is one of these, since some were skipped:"
             )?;
-            left.iter().try_for_each(|it| writeln!(out, "  {it}"))?;
+            for commit in &left {
+                writeln!(out, "  {commit}")?;
+            }
         }
     }
     Ok(Exit::Negative)
 }
 
-/// Returns the suspects that are left, of which the last is bad, and the latest build found good.
+/// Bisects `suspects` for the `slowdown`. Returns the commits that are left, of which the last is
+/// bad, and the latest build that was found good.
 fn halve(
     mut suspects: Suspects,
     repository: &Repository,
@@ -83,7 +86,7 @@ fn halve(
     slowdown: &Slowdown,
     good: &Build,
     out: &mut impl Write,
-) -> Result<(Vec<Commit>, Option<Build>), Stop> {
+) -> Result<(Vec<Commit>, Option<Build>), EarlyStop> {
     let count = suspects.left().len();
     writeln!(out, "Looking in {count} commits for: {}", slowdown.text)?;
     let mut latest_good = None;

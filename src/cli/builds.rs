@@ -1,4 +1,5 @@
-//! The builds that a command is given: programs, or git revisions that are built aside.
+//! The builds of lmroute that a command compares. Each is a program, or a git revision that is
+//! built in a cache.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -12,14 +13,17 @@ use crate::support::error::{Error, Result};
 use crate::support::input::quoted;
 use crate::support::text::plain;
 
+/// A program that can be run, with the names under which it is shown.
 pub(super) struct Build {
     pub(super) program: PathBuf,
-    /// What names it in a later command, whatever is committed meanwhile.
+    /// The argument that names this build in a later command. For a revision it is the commit's id,
+    /// which new commits do not change.
     pub(super) argument: OsString,
     pub(super) title: String,
 }
 
-/// The commit that `name` stands for, unless it is a file's.
+/// The commit that `name` stands for, with its repository. Returns `None` if `name` is a file, or
+/// is not a revision.
 pub(super) fn revision(name: &Path) -> Option<(Repository, Commit)> {
     let repository = Repository::here().ok().filter(|_| !name.is_file())?;
     let commit = repository.commit(name).ok()?;
@@ -27,7 +31,7 @@ pub(super) fn revision(name: &Path) -> Option<(Repository, Commit)> {
 }
 
 impl Build {
-    /// Both names are checked before either is built.
+    /// The two builds that `names` stand for. Both names are checked before either is built.
     pub(super) fn pair(names: [&Path; 2]) -> Result<[Self; 2]> {
         for name in names.into_iter().filter(|name| revision(name).is_none()) {
             if name.is_dir() {
@@ -45,7 +49,7 @@ impl Build {
         Ok([Self::named(names[0])?, Self::named(names[1])?])
     }
 
-    /// A file, or else a revision, or else a program on the PATH.
+    /// The build that `name` stands for: a file, or else a revision, or else a program on the PATH.
     fn named(name: &Path) -> Result<Self> {
         if let Some((repository, commit)) = revision(name) {
             if repository.has_changes_on(&commit) {
@@ -67,7 +71,8 @@ impl Build {
         })
     }
 
-    /// The inner error is the compiler's, if `commit` does not build.
+    /// Builds `commit`, or takes it from the cache. The inner error is the compiler's message if
+    /// the commit does not build.
     pub(super) fn of(
         repository: &Repository,
         commit: &Commit,
@@ -89,6 +94,7 @@ impl Build {
         })
     }
 
+    /// Builds `commit`, and fails if it does not compile.
     pub(super) fn of_working(repository: &Repository, commit: &Commit) -> Result<Self> {
         Self::of(repository, commit)?.map_err(|why| {
             Error::new(format!(
@@ -98,7 +104,8 @@ impl Build {
     }
 }
 
-/// The command that profiles a regression in the `runs` of a study or of a result folder.
+/// The command that profiles the regression with this `number`, which shows in `runs`. `source` is
+/// a study or a result folder.
 pub(super) fn profile_command(
     source: &Path,
     builds: &[OsString],
@@ -116,7 +123,8 @@ pub(super) fn profile_command(
     command_line(words)
 }
 
-/// Runs `study`, which was read from `source`, on both in turn.
+/// Runs `study` on both `builds` in turn, and compares them. `source` is where the study was read
+/// from.
 pub(super) fn compare(
     study: &Study,
     source: &Path,
@@ -136,7 +144,7 @@ pub(super) fn compare(
     bar.finish_and_clear();
     let mut comparison = compared?;
     comparison.name_sides(builds.map(|it| it.title.clone()));
-    // Standard input cannot be read a second time.
+    // No commands are suggested for a study from standard input, which cannot be read again.
     if source != Path::new("-") {
         let arguments = builds.map(|it| it.argument.clone());
         comparison.add_commands(|number, runs| profile_command(source, &arguments, number, runs));

@@ -1,11 +1,11 @@
-//! `lmroute compare`
+//! `lmroute compare`: lists what changed between two builds or two result folders.
 
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::builds::{self, Build, profile_command, revision};
-use super::exit::{Ended, Exit};
+use super::exit::{CommandResult, Exit};
 use super::flags::{GATE, ToleranceFlags};
 use super::outputs::refuse_to_overwrite;
 use crate::harness::{Comparison, Results, Study};
@@ -17,7 +17,7 @@ use crate::support::output::write_whole;
 pub(super) struct Args {
     /// What to compare against: a git revision, an lmroute program or a result folder
     old: PathBuf,
-    /// What to judge
+    /// The revision, program or result folder to judge
     new: PathBuf,
     /// The study that two revisions or programs run in turn [default: gate]
     #[arg(long, value_name = "STUDY", visible_alias = "study")]
@@ -29,12 +29,13 @@ pub(super) struct Args {
     tolerance: ToleranceFlags,
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     let sides = [&args.old, &args.new];
     let stored = sides.map(|side| Results::files(side)).concat();
     let inputs = sides.into_iter().chain(&args.in_turn).chain(&stored);
     refuse_to_overwrite(inputs, &[], args.markdown.clone())?;
-    // A branch may have a folder's name.
+    // A folder may have the same name as a branch. The name then means the folder only if that
+    // holds results.
     let is_folder =
         |path: &&PathBuf| path.is_dir() && (Results::are_in(path) || revision(path).is_none());
     let comparison = if args.in_turn.is_none() && sides.iter().any(is_folder) {
@@ -59,7 +60,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
 fn of_folders(args: &Args) -> Result<Comparison> {
     let [old, new] = [Results::read(&args.old)?, Results::read(&args.new)?];
     let mut comparison = Comparison::of_results(&old, &new, args.tolerance.rules().tolerance)?;
-    // Where this repository has both commits, their own builds are profiled, and not this one.
+    // If this repository has both commits, the suggested commands profile their builds and not the
+    // running program.
     let commits = [&old, &new].map(|it| revision(it.commit().as_ref()).map(|(_, commit)| commit));
     let builds: Vec<OsString> = match commits {
         [Some(old), Some(new)] if old != new => vec![old.short_id().into(), new.short_id().into()],

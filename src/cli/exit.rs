@@ -1,34 +1,36 @@
-//! How a command ends, and what it says on standard error.
+//! How a command ends, and how it prints to standard error.
 
 use std::io::{self, Write};
 
 use crate::support::error::Error;
 
-/// How a command ended, from best to worst; the number is the exit status.
+/// How a command ended, from best to worst. The number is the exit status.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Exit {
     Success = 0,
+    /// The command worked, but its answer is no: not routed, illegal, wrong or regressed.
     Negative = 1,
     BadInput = 2,
 }
 
-/// What stops a command early.
-pub(super) enum Stop {
+/// The reason why a command stopped early.
+pub(super) enum EarlyStop {
     Error(Error),
-    /// Nobody reads the output any more.
+    /// The reader of standard output has closed the pipe.
     PipeClosed,
 }
 
-pub(super) type Ended = Result<Exit, Stop>;
+pub(super) type CommandResult = Result<Exit, EarlyStop>;
 
-impl From<Error> for Stop {
+impl From<Error> for EarlyStop {
     fn from(error: Error) -> Self {
         Self::Error(error)
     }
 }
 
-/// Only writes to standard output fail with a bare I/O error.
-impl From<io::Error> for Stop {
+/// Takes a bare I/O error for a failed write to standard output. All other I/O errors are given a
+/// file name where they occur.
+impl From<io::Error> for EarlyStop {
     fn from(cause: io::Error) -> Self {
         match cause.kind() {
             io::ErrorKind::BrokenPipe => Self::PipeClosed,
@@ -42,8 +44,9 @@ impl From<io::Error> for Stop {
     }
 }
 
-/// Output that goes nowhere once its reader has left, for a command whose exit status is a verdict.
-pub(super) struct Regardless<W>(pub(super) W);
+/// A writer that discards its output once the reader has closed the pipe. Commands whose exit
+/// status is a verdict use it, so that they run to the end.
+pub(super) struct IgnoreClosedPipe<W>(pub(super) W);
 
 fn unless_closed<T>(result: io::Result<T>, instead: T) -> io::Result<T> {
     result.or_else(|cause| {
@@ -55,7 +58,7 @@ fn unless_closed<T>(result: io::Result<T>, instead: T) -> io::Result<T> {
     })
 }
 
-impl<W: Write> Write for Regardless<W> {
+impl<W: Write> Write for IgnoreClosedPipe<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         unless_closed(self.0.write(bytes), bytes.len())
     }
@@ -65,13 +68,13 @@ impl<W: Write> Write for Regardless<W> {
     }
 }
 
-/// Prints an error.
+/// Prints `error` to standard error, and returns the exit status for bad input.
 pub(super) fn complain(error: &Error) -> Exit {
     note(format_args!("error: {error}"));
     Exit::BadInput
 }
 
-/// Prints to standard error, which may be closed too.
+/// Prints a line to standard error. A failure is ignored, since that stream may be closed.
 pub(super) fn note(message: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{message}");
 }

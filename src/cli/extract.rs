@@ -1,10 +1,10 @@
-//! `lmroute extract`
+//! `lmroute extract`: writes one run of a study as a problem file.
 
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::exit::{Ended, Exit, note};
+use super::exit::{CommandResult, Exit, note};
 use super::flags::route_flags;
 use super::outputs::refuse_to_overwrite;
 use super::shell::command_line;
@@ -17,15 +17,15 @@ use crate::support::output::write_whole;
 pub(super) struct Args {
     /// A result folder, a study file or a built-in study
     source: PathBuf,
-    /// Its number, from the column `run` of runs.csv
+    /// The number of the run, from the column `run` of runs.csv
     #[arg(long, value_name = "N")]
     run: u64,
-    /// The problem file [default: run-N.json]
+    /// The problem file to write [default: run-N.json]
     #[arg(long, value_name = "OUT.json")]
     out: Option<PathBuf>,
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     let file = args
         .out
         .clone()
@@ -44,9 +44,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let kept = replay
         .earlier
         .map(|solution| (file.with_extension("kept.json"), solution));
-    let outputs = [file.clone()]
-        .into_iter()
-        .chain(kept.iter().map(|it| it.0.clone()));
+    let mut outputs = vec![file.clone()];
+    outputs.extend(kept.iter().map(|(path, _)| path.clone()));
     refuse_to_overwrite(&replay.inputs, &[], outputs)?;
     write_whole(&file, replay.instance.problem().to_json() + "\n")?;
     note(format_args!("Wrote {}: {}", file.display(), replay.title));
@@ -58,7 +57,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     words.extend(route_flags(&replay.options).into_iter().map(Into::into));
     if replay.is_foreign {
         note(
-            "Its router is no part of lmroute. This gives it to meander, with the same seed and limits:",
+            "Its router is no part of lmroute. This gives it to meander, with the same seed and \
+             limits:",
         );
     }
     writeln!(out, "{}", command_line(words))?;

@@ -11,20 +11,22 @@ use crate::problem::{
     Entry, GROUP_INDICES, Objective, PHYSICAL, Shifters, read_calibration, read_problems,
 };
 use crate::router::method::Strategy;
+use crate::support::error::Error;
 
-/// The study that builds are compared on, unless another is named.
+/// The study on which builds are compared, unless the user names another.
 pub(super) const GATE: &str = "gate";
 
 #[derive(clap::Args)]
 pub(super) struct TaskFlags {
-    /// What to keep low, in place of the file's: wire or loss
+    /// What to keep low, wire or loss; overrides the problem file
     #[arg(long, value_name = "WHAT")]
     objective: Option<Objective>,
     /// Keep the routes that are still legal in an earlier solution, or in the chip's present
     /// settings
     #[arg(long, value_name = "FILE")]
     pub(super) keep: Option<PathBuf>,
-    /// Let kept nets move, as few as --effort finds; --optimal proves them the fewest
+    /// Let kept nets move, as few as the search finds; with --optimal, prove that they are the
+    /// fewest
     #[arg(long, requires = "keep")]
     may_move: bool,
     /// A net or a device that must not move, even with --may-move; may be repeated
@@ -37,7 +39,7 @@ pub(super) struct ToleranceFlags {
     /// Let the pushes of each run change by this many percent
     #[arg(long, value_name = "PERCENT", default_value = "0", value_parser = percent)]
     pushes_tolerance: f64,
-    /// The same for its wire length and its loss
+    /// Let the wire length and the loss of each run change by this many percent
     #[arg(long, value_name = "PERCENT", default_value = "0", value_parser = percent)]
     wire_tolerance: f64,
 }
@@ -45,13 +47,14 @@ pub(super) struct ToleranceFlags {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Limits, for each problem")]
 pub(super) struct LimitFlags {
-    /// Wall-clock time; `inf` for none
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value_t = in_seconds(Limits::default()))]
+    /// The limit on wall-clock time; `inf` for none
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(default_value_t = in_seconds(Limits::default()))]
     time_limit: f64,
-    /// Search nodes
+    /// The limit on pushes, which count search nodes
     #[arg(long, value_name = "N", value_parser = count, default_value_t = Limits::default().pushes)]
     max_pushes: u64,
-    /// Memory for search nodes
+    /// The limit on the memory for search nodes
     #[arg(long, value_name = "MIB", default_value_t = Limits::default().memory >> 20)]
     max_memory: u64,
 }
@@ -64,12 +67,12 @@ pub(super) struct StrategyFlags {
     /// Seed for meander's random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Multiplies meander's work on shortening a routing or a conflict, and on moving fewer nets;
-    /// 0 takes the first it finds
+    /// Multiply meander's work on shortening a routing, shrinking a conflict and moving fewer nets;
+    /// 0 takes the first answer found
     #[arg(long, value_name = "N", default_value_t = 1)]
     effort: u32,
-    /// Go on until the wire length or the loss is proved least, and the nets moved fewest, or a
-    /// limit is reached (meander only)
+    /// Search until the least wire length or loss is proved, or a limit is reached; with
+    /// --may-move, also prove the fewest moves (meander only)
     #[arg(long)]
     optimal: bool,
     /// Turn off one of meander's stages; may be repeated. `lmroute stages` lists them
@@ -78,16 +81,17 @@ pub(super) struct StrategyFlags {
     /// Set one of meander's parameters; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = parameter)]
     set: Vec<(String, u64)>,
-    /// Which of two equal keys goes first: first (in) or last (in)
+    /// Which of two nodes with equal keys is taken first: the first or the last to be queued
     #[arg(long, value_name = "ORDER", default_value_t)]
     tie_break: TieBreak,
-    /// The best-first estimate: formula (hexagons only) or exact
+    /// How best-first searches estimate the distance left: formula (hexagons only) or exact
     #[arg(long, value_name = "KIND", default_value_t)]
     estimator: Estimator,
-    /// Route a net's sinks as listed, not by detour margin
+    /// Route a net's sinks in the order listed, instead of sorting them by the detour that each
+    /// needs
     #[arg(long)]
     no_ordering: bool,
-    /// Let lemar queue an arc again at a length it has seen
+    /// Let lemar queue an arc again at a length at which it has already reached that arc
     #[arg(long)]
     revisit: bool,
 }
@@ -110,13 +114,14 @@ pub(super) struct PhysicsFlags {
     /// Each coupler's own loss: a table with the columns coupler and loss_db
     #[arg(long, value_name = "FILE.csv")]
     pub(super) losses: Option<PathBuf>,
-    /// The heading of the column of --losses that holds them, in decibels
+    /// The heading of the column in the --losses file that holds the losses, in decibels
     #[arg(long, value_name = "NAME", requires = "losses")]
     loss_column: Option<String>,
 }
 
 impl TaskFlags {
-    pub(super) fn options(&self, options: Options) -> crate::support::error::Result<Options> {
+    /// Adds the flags on kept routes to `options`. It fails if the strategy would ignore an option.
+    pub(super) fn options(&self, options: Options) -> Result<Options, Error> {
         options.check(self.keep.is_some())?;
         Ok(Options {
             may_move: self.may_move,
@@ -125,12 +130,8 @@ impl TaskFlags {
         })
     }
 
-    /// The problems of `file`, as the flags change them.
-    pub(super) fn read(
-        &self,
-        file: &Path,
-        physics: &PhysicsFlags,
-    ) -> crate::support::error::Result<Vec<Entry>> {
+    /// Reads the problems of `file`, and applies the objective and the `physics` from the flags.
+    pub(super) fn read(&self, file: &Path, physics: &PhysicsFlags) -> Result<Vec<Entry>, Error> {
         let mut entries = read_problems(file)?;
         physics.apply(&mut entries)?;
         for problem in entries.iter_mut().flat_map(|entry| &mut entry.problem) {
@@ -149,27 +150,14 @@ impl ToleranceFlags {
     }
 }
 
-/// The flags that give `options`.
-pub(super) fn route_flags(options: &Options) -> Vec<String> {
-    let mut flags = options.flags();
-    flags.push(format!("--time-limit={}", in_seconds(options.limits)));
-    flags
-}
-
-fn percent(text: &str) -> Result<f64, &'static str> {
-    let number = text.trim().trim_end_matches('%').trim_end().parse().ok();
-    number
-        .filter(|&it| it >= 0.0)
-        .ok_or("write a percentage, such as 5, or inf for any change")
-}
-
 impl PhysicsFlags {
-    pub(super) fn apply(&self, entries: &mut [Entry]) -> crate::support::error::Result<()> {
+    /// Overrides the physics of each problem in `entries` with the flags that were given.
+    pub(super) fn apply(&self, entries: &mut [Entry]) -> Result<(), Error> {
         let read = |path| read_calibration(path, self.loss_column.as_deref()).map(Arc::from);
         let losses = self.losses.as_deref().map(read).transpose()?;
         for entry in entries {
-            set_pass(entry, self.delay_ps, self.loss_db);
             if let Ok(problem) = &mut entry.problem {
+                problem.set_pass(self.delay_ps, self.loss_db);
                 problem.group_index = self.group_index.or(problem.group_index);
                 problem.shifters = self.shifters.unwrap_or(problem.shifters);
             }
@@ -179,35 +167,72 @@ impl PhysicsFlags {
     }
 }
 
+impl LimitFlags {
+    pub(super) fn limits(&self) -> Limits {
+        Limits {
+            time: Duration::try_from_secs_f64(self.time_limit).ok(),
+            pushes: self.max_pushes,
+            memory: self.max_memory.saturating_mul(1 << 20),
+        }
+    }
+}
+
+impl StrategyFlags {
+    pub(super) fn options(&self, limits: Limits) -> Result<Options, Error> {
+        let mut tuning = Tuning::default();
+        for stage in &self.without {
+            tuning.without(stage)?;
+        }
+        for (name, value) in &self.set {
+            tuning.set(name, *value)?;
+        }
+        Ok(Options {
+            strategy: self.strategy.clone(),
+            limits,
+            seed: self.seed,
+            effort: self.effort,
+            optimal: self.optimal,
+            tie_break: self.tie_break,
+            estimator: self.estimator,
+            order_sinks: !self.no_ordering,
+            revisit: self.revisit,
+            tuning,
+            ..Options::default()
+        })
+    }
+}
+
+/// The flags that make `lmroute route` use `options`.
+pub(super) fn route_flags(options: &Options) -> Vec<String> {
+    let mut flags = options.flags();
+    flags.push(format!("--time-limit={}", in_seconds(options.limits)));
+    flags
+}
+
 fn strategy_help() -> String {
     let strategies = Strategy::builtin();
-    format!(
-        "One of {}",
-        strategies
-            .iter()
-            .map(Strategy::name)
-            .collect::<Vec<_>>()
-            .join(", ")
-    )
+    let names: Vec<_> = strategies.iter().map(Strategy::name).collect();
+    format!("One of {}", names.join(", "))
 }
 
 fn in_seconds(limits: Limits) -> f64 {
     limits.time.map_or(f64::INFINITY, |time| time.as_secs_f64())
 }
 
+/// Parses a whole number, which may be written with an exponent, such as `5e6`.
 fn count(text: &str) -> Result<u64, &'static str> {
-    let in_short = || {
-        text.parse::<f64>()
-            .ok()
-            .filter(|count| *count >= 0.0 && count.fract() == 0.0 && !text.contains('.'))
-    };
-    text.parse()
-        .ok()
-        .or_else(|| in_short().map(|count| count as u64))
-        .ok_or("write a whole number, such as 5000000 or 5e6")
+    if let Ok(count) = text.parse() {
+        return Ok(count);
+    }
+    match text.parse::<f64>() {
+        Ok(count) if count >= 0.0 && count.fract() == 0.0 && !text.contains('.') => {
+            Ok(count as u64)
+        }
+        _ => Err("write a whole number, such as 5000000 or 5e6"),
+    }
 }
 
-fn stage(name: &str) -> crate::support::error::Result<String> {
+fn stage(name: &str) -> Result<String, Error> {
     Tuning::default().without(name).map(|_| name.into())
 }
 
@@ -239,14 +264,6 @@ fn within(range: RangeInclusive<f64>, text: &str) -> Result<f64, String> {
     ))
 }
 
-/// Puts the flags' figures for a coupler pass in place of the file's.
-pub(super) fn set_pass(entry: &mut Entry, delay_ps: Option<f64>, loss_db: Option<f64>) {
-    entry
-        .problem
-        .iter_mut()
-        .for_each(|problem| problem.set_pass(delay_ps, loss_db));
-}
-
 fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
@@ -254,37 +271,9 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
         .ok_or("write a number of seconds, such as 0.5, or inf")
 }
 
-impl LimitFlags {
-    pub(super) fn limits(&self) -> Limits {
-        Limits {
-            time: Duration::try_from_secs_f64(self.time_limit).ok(),
-            pushes: self.max_pushes,
-            memory: self.max_memory.saturating_mul(1 << 20),
-        }
-    }
-}
-
-impl StrategyFlags {
-    pub(super) fn options(&self, limits: Limits) -> crate::support::error::Result<Options> {
-        let mut tuning = Tuning::default();
-        for stage in &self.without {
-            tuning.without(stage)?;
-        }
-        for (name, value) in &self.set {
-            tuning.set(name, *value)?;
-        }
-        Ok(Options {
-            strategy: self.strategy.clone(),
-            limits,
-            seed: self.seed,
-            effort: self.effort,
-            optimal: self.optimal,
-            tie_break: self.tie_break,
-            estimator: self.estimator,
-            order_sinks: !self.no_ordering,
-            revisit: self.revisit,
-            tuning,
-            ..Options::default()
-        })
-    }
+fn percent(text: &str) -> Result<f64, &'static str> {
+    let number = text.trim().trim_end_matches('%').trim_end().parse().ok();
+    number
+        .filter(|&it| it >= 0.0)
+        .ok_or("write a percentage, such as 5, or inf for any change")
 }

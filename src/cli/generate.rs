@@ -1,10 +1,10 @@
-//! `lmroute generate`
+//! `lmroute generate`: prints seeded problems of a family.
 
 use std::io::Write;
 
 use clap::{Arg, ArgMatches, Command};
 
-use super::exit::{Ended, Exit};
+use super::exit::{CommandResult, Exit};
 use crate::generators::{FAMILIES, Generator, PARAMETERS};
 
 /// Print seeded problems of a family as JSON Lines
@@ -13,17 +13,17 @@ use crate::generators::{FAMILIES, Generator, PARAMETERS};
 pub(super) struct Args {
     /// One of the families below
     family: String,
-    /// How many problems
+    /// The number of problems to print
     #[arg(long, value_name = "N", default_value_t = 1)]
     count: u64,
-    /// The same seed gives the same problems
+    /// The seed of the generator; the same seed gives the same problems
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
     #[command(flatten)]
     parameters: ParameterFlags,
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     let mut generator = Generator::new(&args.family)?;
     for (name, value) in &args.parameters.0 {
         generator.set(name, value)?;
@@ -36,18 +36,15 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
 
 fn family_help() -> String {
     let mut help = String::from(
-        "Families, with the parameters they take beside --lattice, --faults and, if planted, --impossible:\n",
+        "Families, with the parameters they take beside --lattice, --faults and, if planted, \
+         --impossible:\n",
     );
     for family in &FAMILIES {
-        let flags: Vec<_> = family
-            .defaults
-            .iter()
-            .map(|(name, value)| {
-                format!("--{name} {}", value.replace("false", ""))
-                    .trim_end()
-                    .to_owned()
-            })
-            .collect();
+        let flag = |(name, value): &(&str, &str)| match *value {
+            "" | "false" => format!("--{name}"),
+            value => format!("--{name} {value}"),
+        };
+        let flags: Vec<_> = family.defaults.iter().map(flag).collect();
         help += &format!(
             "  {:<11} {}\n  {:<11} {}\n",
             family.name,
@@ -59,27 +56,30 @@ fn family_help() -> String {
     help + "A number shown without a value is drawn for each problem unless you set it."
 }
 
-/// A flag for each generator parameter, taken from their list.
+/// The generator parameters that were given as flags, each with its value. The flags are made from
+/// the list `PARAMETERS`.
 struct ParameterFlags(Vec<(&'static str, String)>);
+
+fn parameter_flag(name: &'static str, help: &'static str) -> Arg {
+    let flag = Arg::new(name)
+        .long(name)
+        .value_parser(clap::value_parser!(String))
+        .help(help)
+        .value_name("VALUE");
+    let is_switch = ["impossible", "shuffle"].contains(&name);
+    if is_switch {
+        flag.action(clap::ArgAction::Set)
+            .num_args(0)
+            .default_missing_value("true")
+    } else {
+        flag
+    }
+}
 
 impl clap::Args for ParameterFlags {
     fn augment_args(command: Command) -> Command {
-        command
-            .next_help_heading("Parameters")
-            .args(PARAMETERS.map(|(name, help)| {
-                let flag = Arg::new(name)
-                    .long(name)
-                    .value_parser(clap::value_parser!(String))
-                    .help(help)
-                    .value_name("VALUE");
-                if ["impossible", "shuffle"].contains(&name) {
-                    flag.action(clap::ArgAction::Set)
-                        .num_args(0)
-                        .default_missing_value("true")
-                } else {
-                    flag
-                }
-            }))
+        let flags = PARAMETERS.map(|(name, help)| parameter_flag(name, help));
+        command.next_help_heading("Parameters").args(flags)
     }
 
     fn augment_args_for_update(command: Command) -> Command {

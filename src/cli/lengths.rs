@@ -1,18 +1,18 @@
-//! `lmroute lengths`
+//! `lmroute lengths`: lists the lengths that each connection and each device can have.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::exit::{Ended, Exit, complain, note};
-use super::flags::{LimitFlags, group_index, physical, set_pass};
-use crate::mesh::{ArcName, Graph};
+use super::exit::{CommandResult, Exit, complain, note};
+use super::flags::{LimitFlags, group_index, physical};
+use crate::mesh::{ArcName, Graph, Pin};
 use crate::problem::options::Options;
 use crate::problem::{Entry, Instance, Quantity, Solution, Unit, read_problems};
 use crate::router::Router;
-use crate::router::advise::{DeviceLengths, Lengths};
-use crate::router::explain::summary::pin_name;
+use crate::router::advise::{AllLengths, DeviceLengths, Lengths};
+use crate::router::explain::reasons::warnings_about_the_chip;
 use crate::support::error::Result;
 use crate::support::text::{plain, rounded, tidy};
 
@@ -24,156 +24,192 @@ pub(super) struct Args {
     /// Print a line of JSON for each problem
     #[arg(long)]
     json: bool,
-    /// Look no further than this length, on a layout in the µm or ps that are listed; for devices,
-    /// 40 typical waveguides unless set
+    /// The greatest length to try; on a layout it is in µm or ps, like the list. Devices stop at 40
+    /// typical waveguides by default
     #[arg(long, value_name = "N")]
     max_length: Option<u32>,
-    /// The delay of one coupler pass, in place of the file's
+    /// The delay of one coupler pass; overrides the problem file
     #[arg(long, value_name = "PS", value_parser = physical)]
     delay_ps: Option<f64>,
-    /// The group index of a layout's waveguides, in place of the file's
+    /// The group index of a layout's waveguides; overrides the problem file
     #[arg(long, value_name = "N", value_parser = group_index)]
     group_index: Option<f64>,
     #[command(flatten)]
     limits: LimitFlags,
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     let mut router = Router::new(Options {
         limits: args.limits.limits(),
         ..Options::default()
     });
     let mut exit = Exit::Success;
     for mut entry in read_problems(&args.file)? {
-        set_pass(&mut entry, args.delay_ps, None);
         if let Ok(problem) = &mut entry.problem {
+            problem.set_pass(args.delay_ps, None);
             problem.group_index = args.group_index.or(problem.group_index);
         }
-        let (instance, connections, devices) = match lengths_of(args, &mut router, &entry) {
-            Ok(found) => found,
+        match lengths_of(args, &mut router, &entry) {
+            Ok((instance, lengths)) => {
+                print_notes(&entry.name, &instance, &lengths);
+                exit = exit.max(exit_status(&lengths));
+                print(args, &entry.name, &instance, &lengths, out)?;
+            }
             Err(error) => {
                 exit = complain(&error);
                 if args.json && entry.line.is_some() {
                     writeln!(out, "{}", Solution::invalid(&entry.name, &error).to_json())?;
                 }
-                continue;
-            }
-        };
-        for caveat in [instance.problem().notes(), &instance.caveats()].concat() {
-            note(format_args!(
-                "note: {}",
-                plain(&format!("{}: {caveat}", entry.name))
-            ));
-        }
-        if instance
-            .problem()
-            .nets
-            .iter()
-            .any(|net| connections.iter().all(|lengths| lengths.net != net.name))
-        {
-            note(format_args!(
-                "note: {}: nets at splitters or at any port have no fixed ends, and are left out",
-                plain(&entry.name)
-            ));
-        }
-        let of_connections = connections.iter().map(|it| (&it.net, &it.rejected));
-        let of_devices = devices.iter().map(|it| (&it.device, &it.rejected));
-        for (name, rejected) in of_connections.chain(of_devices) {
-            for (length, violation) in rejected {
-                note(plain(&format!(
-                    "{}: a fault in lmroute: the verifier rejected the route of {name} at length {length}: {violation}",
-                    entry.name
-                )));
-                exit = exit.max(Exit::Negative);
             }
         }
-        if connections.iter().any(|it| !it.open.is_empty())
-            || devices.iter().any(|it| !it.open.is_empty())
-        {
-            exit = exit.max(Exit::Negative);
-        }
-        if args.json {
-            let mut line =
-                json!({"name": entry.name, "connections": connections, "devices": devices});
-            if let Some(unit) = Unit::of(&instance) {
-                line["unit"] = json!(unit);
-            }
-            writeln!(out, "{line}")?;
-        } else {
-            connections
-                .iter()
-                .try_for_each(|lengths| describe(&entry.name, &instance, lengths, out))?;
-            devices
-                .iter()
-                .try_for_each(|lengths| describe_device(&entry.name, &instance, lengths, out))?;
-        }
-        out.flush()?;
     }
     Ok(exit)
 }
 
-fn lengths_of(
-    args: &Args,
-    router: &mut Router,
-    entry: &Entry,
-) -> Result<(Instance, Vec<Lengths>, Vec<DeviceLengths>)> {
+fn lengths_of(args: &Args, router: &mut Router, entry: &Entry) -> Result<(Instance, AllLengths)> {
     let instance = entry.instance()?;
-    router.solver.ensure_room(&instance)?;
     let unit = instance.ruler.unit.map_or(1.0, |(_, unit)| unit);
     let greatest = args.max_length.map(|it| (f64::from(it) / unit) as u32);
-    let (connections, devices) = router
+    let lengths = router
         .adviser()
         .all_lengths(&instance, greatest)
         .map_err(|error| error.in_file(args.file.display()))?;
-    Ok((instance, connections, devices))
+    Ok((instance, lengths))
 }
 
-fn describe(
+/// Prints to standard error what was assumed about the chip, whether nets were left out, and which
+/// routes the verifier rejected.
+fn print_notes(problem: &str, instance: &Instance, lengths: &AllLengths) {
+    for warning in warnings_about_the_chip(instance) {
+        note(plain(&format!("note: {problem}: {warning}")));
+    }
+    let is_listed = |name: &str| lengths.connections.iter().any(|it| it.net == name);
+    if !instance
+        .problem()
+        .nets
+        .iter()
+        .all(|net| is_listed(&net.name))
+    {
+        note(format_args!(
+            "note: {}: nets at splitters or at any port have no fixed ends, and are left out",
+            plain(problem)
+        ));
+    }
+    let of_connections = lengths.connections.iter().map(|it| (&it.net, &it.rejected));
+    let of_devices = lengths.devices.iter().map(|it| (&it.device, &it.rejected));
+    for (name, rejected) in of_connections.chain(of_devices) {
+        for (length, violation) in rejected {
+            note(plain(&format!(
+                "{problem}: a fault in lmroute: the verifier rejected the route of {name} at \
+                 length {length}: {violation}"
+            )));
+        }
+    }
+}
+
+/// Success if every length was decided, and the verifier accepted every route.
+fn exit_status(lengths: &AllLengths) -> Exit {
+    let of_connections = lengths
+        .connections
+        .iter()
+        .map(|it| (&it.open, &it.rejected));
+    let of_devices = lengths.devices.iter().map(|it| (&it.open, &it.rejected));
+    let mut all = of_connections.chain(of_devices);
+    if all.all(|(open, rejected)| open.is_empty() && rejected.is_empty()) {
+        Exit::Success
+    } else {
+        Exit::Negative
+    }
+}
+
+fn print(
+    args: &Args,
+    problem: &str,
+    instance: &Instance,
+    lengths: &AllLengths,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let AllLengths {
+        connections,
+        devices,
+    } = lengths;
+    if args.json {
+        let mut line = json!({"name": problem, "connections": connections, "devices": devices});
+        if let Some(unit) = Unit::of(instance) {
+            line["unit"] = json!(unit);
+        }
+        writeln!(out, "{line}")?;
+    } else {
+        for connection in connections {
+            describe_connection(problem, instance, connection, out)?;
+        }
+        for device in devices {
+            describe_device(problem, instance, device, out)?;
+        }
+    }
+    out.flush()
+}
+
+fn describe_connection(
     problem: &str,
     instance: &Instance,
     lengths: &Lengths,
     out: &mut impl Write,
 ) -> io::Result<()> {
     let graph = instance.graph();
-    let source = pin_name(graph, lengths.source);
-    let sink = pin_name(graph, lengths.sink);
+    let pin = |name: ArcName| graph.arc(name).map_or(Pin::Arc(name), |arc| graph.pin(arc));
+    let (source, sink) = (pin(lengths.source), pin(lengths.sink));
     let title = format!("{problem}, net {}: {source} to {sink}", lengths.net);
-    // A path has one pass fewer than it has arcs.
-    let is_port = |&name: &ArcName| graph.arc(name).is_some_and(|arc| graph.is_port(arc));
-    let passes = [lengths.source, lengths.sink]
-        .iter()
-        .filter(|it| is_port(it))
-        .count() as i64
-        - 1;
-    let written = |length: u32| instance.ruler.written(length.into(), passes);
     writeln!(out, "{}{}", plain(&title), precision(instance))?;
+    // A path passes one coupler fewer than it has arcs, and its length leaves out its ports.
+    let is_port = |name: ArcName| graph.arc(name).is_some_and(|arc| graph.is_port(arc));
+    let extra_passes = i64::from(is_port(lengths.source)) + i64::from(is_port(lengths.sink)) - 1;
+    let written = |length: u32| instance.ruler.written(length.into(), extra_passes);
     let step = step(graph);
-    let period = step / lengths.resolution;
-    let mut possible = lengths.routed.iter().chain(&lengths.open);
-    let residue = possible.next().map(|length| length % step);
-    let mut gaps = lengths.impossible.clone();
-    gaps.retain(|length| residue.is_none_or(|residue| length % step == residue));
-    let mut impossible = match lengths.resolution {
-        1 => runs(&gaps, residue.map_or(1, |_| step), written),
-        _ => Vec::from_iter(
-            gaps.last()
-                .map(|&last| format!("all others up to {}", written(last))),
-        ),
-    };
-    impossible.extend(
-        lengths
-            .impossible_from
-            .map(|from| format!("{} and above", written(from))),
-    );
-    impossible.extend(residue.filter(|_| period > 1).map(|residue| match period {
-        2 => format!("every {} length", ["odd", "even"][residue as usize]),
-        _ => format!("every length that is not {residue} modulo {period}"),
-    }));
     let [routed, open] = [&lengths.routed, &lengths.open].map(|it| runs(it, step, written));
-    lists(routed, impossible, open, out)
+    print_lists(
+        routed,
+        impossible_lengths(lengths, step, written),
+        open,
+        out,
+    )
 }
 
-/// From one length that can be listed to the next.
+/// The impossible lengths of a connection, in a few phrases: the gaps among the lengths of the
+/// right parity, the lengths that are too long, and the wrong parity.
+fn impossible_lengths(
+    lengths: &Lengths,
+    step: u32,
+    written: impl Fn(u32) -> String,
+) -> Vec<String> {
+    let first_possible = lengths.routed.first().or(lengths.open.first());
+    let residue = first_possible.map(|length| length % step);
+    let mut gaps = lengths.impossible.clone();
+    gaps.retain(|length| residue.is_none_or(|residue| length % step == residue));
+    let mut phrases = Vec::new();
+    if lengths.resolution == 1 {
+        phrases = runs(&gaps, residue.map_or(1, |_| step), &written);
+    } else if let Some(&last) = gaps.last() {
+        phrases.push(format!("all others up to {}", written(last)));
+    }
+    if let Some(from) = lengths.impossible_from {
+        phrases.push(format!("{} and above", written(from)));
+    }
+    match (residue, step / lengths.resolution) {
+        (Some(0), 2) => phrases.push("every odd length".into()),
+        (Some(_), 2) => phrases.push("every even length".into()),
+        (Some(residue), period @ 3..) => {
+            phrases.push(format!(
+                "every length that is not {residue} modulo {period}"
+            ));
+        }
+        _ => {}
+    }
+    phrases
+}
+
+/// The difference between neighbouring lengths in a list: the period of the parity, or the
+/// resolution if lengths are rounded.
 fn step(graph: &Graph) -> u32 {
     match graph.steps.resolution() {
         1 => graph.lookahead.period,
@@ -181,6 +217,7 @@ fn step(graph: &Graph) -> u32 {
     }
 }
 
+/// The words that tell how the listed lengths are rounded. They are empty if the lengths are exact.
 fn precision(instance: &Instance) -> String {
     match instance.graph().steps.resolution() {
         1 => String::new(),
@@ -195,7 +232,9 @@ fn describe_device(
     out: &mut impl Write,
 ) -> io::Result<()> {
     let mut title = format!("{problem}, device {}", lengths.device);
-    title.extend((lengths.size > 0).then(|| format!(", size {}", lengths.size + 1)));
+    if lengths.size > 0 {
+        title += &format!(", size {}", lengths.size + 1);
+    }
     writeln!(out, "{}{}", plain(&title), precision(instance))?;
     let step = step(instance.graph());
     let written = |length: u32| instance.ruler.written(length.into(), 0);
@@ -215,38 +254,35 @@ fn describe_device(
     }
     let all = [&lengths.routed, &lengths.impossible, &lengths.open];
     let greatest = written(all.into_iter().flatten().copied().max().unwrap_or(0));
-    let impossible = Vec::from_iter(
-        (!lengths.impossible.is_empty()).then(|| format!("all others up to {greatest}")),
-    );
-    lists(routed, impossible, runs(&lengths.open, step, written), out)
+    let mut impossible = Vec::new();
+    if !lengths.impossible.is_empty() {
+        impossible.push(format!("all others up to {greatest}"));
+    }
+    print_lists(routed, impossible, runs(&lengths.open, step, written), out)
 }
 
-fn lists(
+fn print_lists(
     routed: Vec<String>,
     impossible: Vec<String>,
     open: Vec<String>,
     out: &mut impl Write,
 ) -> io::Result<()> {
-    [
+    for (title, list) in [
         ("routes", routed),
         ("impossible", impossible),
         ("open", open),
-    ]
-    .into_iter()
-    .try_for_each(|(title, list)| {
-        writeln!(
-            out,
-            "  {title}: {}",
-            if list.is_empty() {
-                "none".into()
-            } else {
-                list.join("; ")
-            }
-        )
-    })
+    ] {
+        if list.is_empty() {
+            writeln!(out, "  {title}: none")?;
+        } else {
+            writeln!(out, "  {title}: {}", list.join("; "))?;
+        }
+    }
+    Ok(())
 }
 
-/// `6; 10, 12, … 40`
+/// Splits `lengths` into runs that rise by `step`, and writes each run. A long run is abbreviated,
+/// as in `10, 12, … 40`.
 fn runs(lengths: &[u32], step: u32, written: impl Fn(u32) -> String) -> Vec<String> {
     let describe = |run: &[u32]| match *run {
         [first, second, _, _, .., last] => {

@@ -1,9 +1,9 @@
-//! `lmroute merge`
+//! `lmroute merge`: joins the shards of a study into one result folder.
 
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::exit::Ended;
+use super::exit::CommandResult;
 use super::study::judge;
 use crate::harness::merge;
 
@@ -13,15 +13,15 @@ pub(super) struct Args {
     /// The folder of each shard
     #[arg(required = true)]
     shards: Vec<PathBuf>,
-    /// The result folder
+    /// The result folder to write
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Replace the results in that folder
+    /// Replace any results that the --out folder already holds
     #[arg(long)]
     overwrite: bool,
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     let results = merge(&args.shards, &args.out, args.overwrite)?;
     writeln!(
         out,

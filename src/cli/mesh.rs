@@ -1,9 +1,9 @@
-//! `lmroute mesh`
+//! `lmroute mesh`: draws a mesh, lists its ports, or writes it as a netlist.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::exit::{Ended, Exit};
+use super::exit::{CommandResult, Exit};
 use super::outputs::refuse_to_overwrite;
 use crate::chip::draw_mesh;
 use crate::export::{Export, write_mesh_netlist};
@@ -15,25 +15,26 @@ use crate::support::text::plain;
 /// Draw a mesh with its cells, couplers and ports labelled, or write it as a netlist
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// Take the mesh from this chip file, or with its faults from the first problem in it
+    /// A chip file to take the mesh from, or a problem file, whose first problem gives the mesh and
+    /// its faults
     #[arg(conflicts_with_all = ["radius", "rows", "lattice", "modes"])]
     file: Option<PathBuf>,
-    /// Rings of cells round the centre
+    /// The number of rings of cells round the centre
     #[arg(long, default_value_t = 2, conflicts_with = "rows")]
     radius: u32,
-    /// Rows of a rectangle
+    /// The number of rows of a rectangular mesh
     #[arg(long, requires = "cols")]
     rows: Option<u32>,
-    /// Columns of a rectangle
+    /// The number of columns of a rectangular mesh
     #[arg(long, requires = "rows")]
     cols: Option<u32>,
-    /// hexagonal, square or triangular
+    /// The lattice: hexagonal, square or triangular
     #[arg(long, default_value_t)]
     lattice: Lattice,
-    /// The inputs of a feed-forward mesh
+    /// The number of inputs of a feed-forward mesh
     #[arg(long, value_name = "N", conflicts_with_all = ["radius", "rows", "lattice"])]
     modes: Option<u32>,
-    /// Its form: rectangular, triangular or mirrored-triangular
+    /// The form of the feed-forward mesh: rectangular, triangular or mirrored-triangular
     #[arg(long, default_value_t, requires = "modes")]
     form: FeedForward,
     /// Write the picture here instead of to standard output
@@ -47,54 +48,47 @@ pub(super) struct Args {
     ports: bool,
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
-    let mut entries = args
-        .file
-        .as_deref()
-        .map(read_chips)
-        .transpose()?
-        .unwrap_or_default();
-    entries
-        .iter_mut()
-        .flat_map(|entry| &mut entry.problem)
-        .for_each(|problem| problem.losses.clear());
-    refuse_to_overwrite(
-        &args.file,
-        &entries,
-        args.svg.iter().chain(&args.netlist).cloned(),
-    )?;
-    let mesh = match (args.modes, args.rows.zip(args.cols)) {
-        (Some(modes), _) => Mesh::new(
-            args.lattice,
-            Shape::FeedForward {
-                modes,
-                form: args.form,
-            },
-        ),
-        (None, Some((rows, cols))) => Mesh::new(args.lattice, Shape::Rectangle { rows, cols }),
-        (None, None) => Mesh::with_radius(args.lattice, args.radius),
+pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
+    let mut entries = match &args.file {
+        Some(file) => read_chips(file)?,
+        None => Vec::new(),
     };
-    let instance = entries.first().map_or_else(
-        || Instance::new(Problem::new(mesh, Vec::new())),
-        |it| it.instance(),
-    )?;
+    for problem in entries.iter_mut().flat_map(|entry| &mut entry.problem) {
+        problem.losses.clear();
+    }
+    let outputs = args.svg.iter().chain(&args.netlist).cloned();
+    refuse_to_overwrite(&args.file, &entries, outputs)?;
+    let instance = match entries.first() {
+        Some(entry) => entry.instance()?,
+        None => Instance::new(Problem::new(mesh_of_flags(args), Vec::new()))?,
+    };
     let graph = instance.graph();
-    if args.svg.is_some() || !args.ports && args.netlist.is_none() {
+    if args.svg.is_some() || (!args.ports && args.netlist.is_none()) {
         Export::LabelledMesh.ensure_room(graph)?;
     }
     if args.netlist.is_some() {
         Export::Netlist.ensure_room(graph)?;
     }
     let printed = print(args, &instance, out);
-    // The files are still wanted when nobody reads the rest.
-    args.netlist
-        .iter()
-        .try_for_each(|path| write_with(path, |file| write_mesh_netlist(graph, file)))?;
-    args.svg
-        .iter()
-        .try_for_each(|path| write_whole(path, draw_mesh(graph)))?;
+    // The files are written even if printing failed, for example because the pipe was closed.
+    if let Some(path) = &args.netlist {
+        write_with(path, |file| write_mesh_netlist(graph, file))?;
+    }
+    if let Some(path) = &args.svg {
+        write_whole(path, draw_mesh(graph))?;
+    }
     printed?;
     Ok(Exit::Success)
+}
+
+/// The mesh that the flags describe, for when no file is given.
+fn mesh_of_flags(args: &Args) -> Mesh {
+    let form = args.form;
+    match (args.modes, args.rows.zip(args.cols)) {
+        (Some(modes), _) => Mesh::new(args.lattice, Shape::FeedForward { modes, form }),
+        (None, Some((rows, cols))) => Mesh::new(args.lattice, Shape::Rectangle { rows, cols }),
+        (None, None) => Mesh::with_radius(args.lattice, args.radius),
+    }
 }
 
 fn print(args: &Args, chip: &Instance, out: &mut impl Write) -> io::Result<()> {
@@ -105,7 +99,8 @@ fn print(args: &Args, chip: &Instance, out: &mut impl Write) -> io::Result<()> {
         out.write_all(summary.as_bytes())?;
         return out.flush();
     }
-    // Standard output is for a program here.
+    // Another program may read the picture or the ports from standard output, so the summary goes
+    // to standard error.
     if !understood.is_empty() {
         let _ = io::stderr().write_all(summary.as_bytes());
     }
@@ -142,7 +137,8 @@ fn counts(graph: &Graph) -> String {
     format!("{cells}{couplers} couplers, {waveguides} waveguides between couplers, {ports} ports")
 }
 
-/// What the instances of a netlist were taken for, and what its lengths leave out.
+/// Lines that say how each instance of a netlist was interpreted, and what the netlist's lengths
+/// leave out. There are none for a lattice.
 fn understood(graph: &Graph) -> String {
     let Layout::Netlist(numbering) = &graph.layout else {
         return String::new();
@@ -164,7 +160,8 @@ fn understood(graph: &Graph) -> String {
     lines.map(|line| plain(&line) + "\n").collect()
 }
 
-/// Every warning on the layout, since the chip may be put to any use.
+/// All warnings about the chip's layout. None is left out, since it is not known what will be
+/// routed on the chip.
 fn warnings(chip: &Problem) -> String {
     let warnings = chip.mesh.warnings().iter();
     warnings

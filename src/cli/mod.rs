@@ -1,4 +1,7 @@
-//! The command line: one file for each subcommand, and the only place that prints or exits.
+//! The command line, which is the only part of the crate that prints or exits.
+//!
+//! Begin with `run`. Each subcommand has a file of its name, with its `Args` and its own `run`.
+//! `flags.rs` has the flags that subcommands share, and `exit.rs` the exit statuses.
 //!
 //! May use: `export`, `generators`, `harness`, `mesh`, `optics`, `problem`, `router`, `search`,
 //! `support`.
@@ -33,7 +36,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use self::exit::{Exit, Regardless, Stop, complain};
+use self::exit::{EarlyStop, Exit, IgnoreClosedPipe, complain};
 
 /// Exact-length routing for programmable photonic meshes.
 #[derive(Parser)]
@@ -71,7 +74,7 @@ pub fn main() -> ExitCode {
     run(std::env::args_os()).into()
 }
 
-/// Runs the command, and returns its exit status.
+/// Runs the `lmroute` command on `arguments`, and returns its exit status.
 pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let mut arguments = arguments.into_iter().peekable();
     if let Some(program) = arguments.peek() {
@@ -81,26 +84,30 @@ pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let out = &mut io::BufWriter::new(io::stdout().lock());
     let ended = match command {
         Command::Route(args) => route::run(&args, out),
-        Command::Verify(args) => verify::run(&args, &mut Regardless(&mut *out)),
-        Command::Trace(args) => trace::run(&args, &mut Regardless(&mut *out)),
+        Command::Verify(args) => verify::run(&args, &mut IgnoreClosedPipe(&mut *out)),
+        Command::Trace(args) => trace::run(&args, &mut IgnoreClosedPipe(&mut *out)),
         Command::Spectrum(args) => spectrum::run(&args, out),
         Command::Lengths(args) => lengths::run(&args, out),
         Command::Mesh(args) => mesh::run(&args, out),
         Command::Stages(args) => stages::run(&args, out),
         Command::Generate(args) => generate::run(&args, out),
-        Command::Study(args) => study::run(&args, &mut Regardless(&mut *out)),
-        Command::Merge(args) => merge::run(&args, &mut Regardless(&mut *out)),
-        Command::Report(args) => report::run(&args, &mut Regardless(&mut *out)),
+        Command::Study(args) => study::run(&args, &mut IgnoreClosedPipe(&mut *out)),
+        Command::Merge(args) => merge::run(&args, &mut IgnoreClosedPipe(&mut *out)),
+        Command::Report(args) => report::run(&args, &mut IgnoreClosedPipe(&mut *out)),
         Command::Extract(args) => extract::run(&args, out),
-        Command::Profile(args) => profile::run(&args, &mut Regardless(&mut *out)),
-        Command::Bisect(args) => bisect::run(&args, &mut Regardless(&mut *out)),
-        Command::Compare(args) => compare::run(&args, &mut Regardless(&mut *out)),
+        Command::Profile(args) => profile::run(&args, &mut IgnoreClosedPipe(&mut *out)),
+        Command::Bisect(args) => bisect::run(&args, &mut IgnoreClosedPipe(&mut *out)),
+        Command::Compare(args) => compare::run(&args, &mut IgnoreClosedPipe(&mut *out)),
     };
-    let flushed = Regardless(out).flush();
-    let exit = match ended.and_then(|exit| Ok(flushed.map(|()| exit)?)) {
+    let flushed = IgnoreClosedPipe(out).flush();
+    let ended = ended.and_then(|exit| {
+        flushed?;
+        Ok(exit)
+    });
+    let exit = match ended {
         Ok(exit) => exit,
-        Err(Stop::PipeClosed) => Exit::Success,
-        Err(Stop::Error(error)) => complain(&error),
+        Err(EarlyStop::PipeClosed) => Exit::Success,
+        Err(EarlyStop::Error(error)) => complain(&error),
     };
     exit as u8
 }

@@ -1,5 +1,5 @@
-//! The files that a command writes. A slip of the fingers must not replace an input, or one output
-//! with another.
+//! The names of the files that a command writes. A typing mistake must not make an output replace
+//! an input or another output.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,8 @@ use crate::problem::Entry;
 use crate::support::error::{Error, Result};
 use crate::support::output::{destination, takes_several};
 
-/// Checks `outputs` against each other, the `inputs`, and the files that the `entries` name.
+/// Fails if one of `outputs` is also another output, one of `inputs`, or a file that the problems
+/// in `entries` refer to.
 pub(super) fn refuse_to_overwrite<'a>(
     inputs: impl IntoIterator<Item = &'a PathBuf>,
     entries: &'a [Entry],
@@ -25,7 +26,7 @@ pub(super) fn refuse_to_overwrite<'a>(
         let message = "this command already reads or writes it; choose another name";
         Err(Error::new(message).in_file(output.display()))
     };
-    // The shell may have led what the command prints into a file.
+    // The shell may have redirected standard output or standard error to a file.
     let printed = ["/dev/stdout", "/dev/stderr"].map(|stream| destination(Path::new(stream)));
     for file in files {
         if file.as_os_str() == "-" {
@@ -36,7 +37,7 @@ pub(super) fn refuse_to_overwrite<'a>(
             return in_use(&file);
         }
     }
-    // Outputs may share a stream, unless the shell has led it into a file that is in use.
+    // Outputs may share a stream, unless the shell has redirected it to a file that is in use.
     for stream in streams {
         if stream.is_file() && taken.contains(&destination(&stream)) {
             return in_use(&stream);
@@ -45,16 +46,17 @@ pub(super) fn refuse_to_overwrite<'a>(
     Ok(())
 }
 
-/// `OUT.svg` for the only problem of a file, and else `OUT-1.svg`, `OUT-2.svg`, … A stream such
-/// as `/dev/stdout` keeps its name, and gets them all.
+/// The output file for the problem at `index` of `count`. A single problem gets `OUT.svg`, and
+/// several get `OUT-1.svg`, `OUT-2.svg` and so on. A stream such as `/dev/stdout` keeps its name.
 pub(super) fn numbered(path: &Path, index: usize, count: usize) -> PathBuf {
     if count == 1 || path.as_os_str() == "-" || takes_several(path) {
         return path.into();
     }
     let mut name = path.file_stem().unwrap_or_default().to_owned();
     name.push(format!("-{}", index + 1));
-    path.extension()
-        .into_iter()
-        .for_each(|extension| name.extend([".".as_ref(), extension]));
+    if let Some(extension) = path.extension() {
+        name.push(".");
+        name.push(extension);
+    }
     path.with_file_name(name)
 }

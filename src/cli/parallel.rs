@@ -1,19 +1,23 @@
-//! Work on several threads whose results come out in order.
+//! Works on items in several threads, and delivers the results in the order of the items.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::{Mutex, PoisonError, mpsc};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Mutex, PoisonError};
 
 use crate::support::memory::Threads;
 
-/// What a thread says of an item.
+/// A message from a worker thread about one item.
 enum News<R> {
     Result(R),
+    /// The item has no more results.
     Done,
 }
 
-/// Hands each item to a worker that `new_worker` made for its thread. A worker gives any number of
-/// results, each as soon as it has it, and `take` gets them in the items' order. An error from
-/// `take` ends it once the items under way are done.
+/// Works through `items` on up to `jobs` threads, and passes the results to `take` in the order of
+/// the items.
+///
+/// Each thread makes its own worker with `new_worker`. A worker may give any number of results for
+/// an item. If `take` fails, the work ends as soon as the items under way are done.
 pub(super) fn map_in_order<T: Send, R: Send, E, W: FnMut(usize, T, &mut dyn FnMut(R))>(
     items: Vec<T>,
     jobs: usize,
@@ -27,51 +31,60 @@ pub(super) fn map_in_order<T: Send, R: Send, E, W: FnMut(usize, T, &mut dyn FnMu
     };
     let items = Mutex::new(items.into_iter().enumerate());
     let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
-    std::thread::scope(|scope| {
-        let (sender, all_news) = mpsc::channel();
-        for sender in std::iter::repeat_n(sender, threads) {
-            let next = &next;
-            let new_worker = &new_worker;
-            let work = move || {
-                let mut worker = new_worker();
-                std::iter::from_fn(next).try_for_each(|(index, item)| {
-                    worker(index, item, &mut |result| {
-                        _ = sender.send((index, News::Result(result)))
-                    });
-                    sender.send((index, News::Done)).ok()
-                })
-            };
-            if std::thread::Builder::new()
-                .spawn_scoped(scope, work)
-                .is_err()
-            {
+    let work = |sender: Sender<(usize, News<R>)>| {
+        let mut worker = new_worker();
+        while let Some((index, item)) = next() {
+            worker(index, item, &mut |result| {
+                _ = sender.send((index, News::Result(result)));
+            });
+            if sender.send((index, News::Done)).is_err() {
                 break;
             }
         }
-        let mut waiting = BTreeMap::<_, VecDeque<_>>::new();
-        let mut due = 0;
-        for (index, news) in all_news {
-            waiting.entry(index).or_default().push_back(news);
-            while let Some(news) = waiting.get_mut(&due).and_then(VecDeque::pop_front) {
-                match news {
-                    News::Result(result) => take(result)?,
-                    News::Done => {
-                        waiting.remove(&due);
-                        due += 1;
-                    }
+    };
+    std::thread::scope(|scope| {
+        let (sender, all_news) = mpsc::channel();
+        for sender in std::iter::repeat_n(sender, threads) {
+            let spawned = std::thread::Builder::new().spawn_scoped(scope, || work(sender));
+            if spawned.is_err() {
+                break;
+            }
+        }
+        take_in_order(all_news, &mut take)
+    })?;
+    // If no thread was started, this thread works through the items itself.
+    let mut worker = new_worker();
+    while let Some((index, item)) = next() {
+        let mut taken = Ok(());
+        worker(index, item, &mut |result| {
+            if taken.is_ok() {
+                taken = take(result);
+            }
+        });
+        taken?;
+    }
+    Ok(())
+}
+
+/// Passes the results in `all_news` to `take`, in the order of their items. A result that comes
+/// early waits until all items before its own are done.
+fn take_in_order<R, E>(
+    all_news: Receiver<(usize, News<R>)>,
+    mut take: impl FnMut(R) -> Result<(), E>,
+) -> Result<(), E> {
+    let mut waiting = BTreeMap::<_, VecDeque<_>>::new();
+    let mut due = 0;
+    for (index, news) in all_news {
+        waiting.entry(index).or_default().push_back(news);
+        while let Some(news) = waiting.get_mut(&due).and_then(VecDeque::pop_front) {
+            match news {
+                News::Result(result) => take(result)?,
+                News::Done => {
+                    waiting.remove(&due);
+                    due += 1;
                 }
             }
         }
-        // With one job, or if the system has no thread to give, all is still to do.
-        let mut worker = new_worker();
-        std::iter::from_fn(next).try_for_each(|(index, item)| {
-            let mut taken = Ok(());
-            worker(index, item, &mut |result| {
-                if taken.is_ok() {
-                    taken = take(result);
-                }
-            });
-            taken
-        })
-    })
+    }
+    Ok(())
 }

@@ -1,9 +1,9 @@
-//! `lmroute report`
+//! `lmroute report`: writes the report of a study from its stored results.
 
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::exit::{Ended, Exit, note};
+use super::exit::{CommandResult, Exit, note};
 use crate::harness::{ReportOptions, Results};
 
 /// Write report.html, SVG figures, LaTeX and tidy CSV from a study's stored results
@@ -19,7 +19,7 @@ pub(super) struct Args {
     no_titles: bool,
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     let results = Results::read(&args.dir)?;
     if results.missing() > 0 {
         note(format_args!(

@@ -1,10 +1,11 @@
-//! `lmroute route`
+//! `lmroute route`: routes the problems in a file. A `Worker` on each thread routes problems, and
+//! one `Printer` prints their reports in order.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::exit::{Ended, Exit, complain, note};
+use super::exit::{CommandResult, Exit, complain, note};
 use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags, TaskFlags};
 use super::outputs::{numbered, refuse_to_overwrite};
 use super::parallel::map_in_order;
@@ -14,9 +15,7 @@ use crate::export::{Export, sax_netlist};
 use crate::problem::options::{Observer, Options};
 use crate::problem::{ChipState, Entry, Instance, Solution, Status, read_states};
 use crate::router::Router;
-use crate::router::advise::Adviser;
 use crate::router::explain::summary::{indented, summary};
-use crate::router::keep;
 use crate::search::Deadline;
 use crate::support::error::{Error, Result};
 use crate::support::output::{takes_several, write_whole};
@@ -36,14 +35,14 @@ pub(super) struct Args {
     /// Draw the search, as the pushes on each waveguide; numbered like --svg
     #[arg(long, value_name = "OUT.svg", conflicts_with = "keep")]
     search_svg: Option<PathBuf>,
-    /// Write the coupler settings
+    /// Write the coupler settings as a table
     #[arg(long, value_name = "OUT.csv")]
     csv: Option<PathBuf>,
     /// Write the programmed mesh as a SAX netlist; numbered like --svg
     #[arg(long, value_name = "OUT.json")]
     sax: Option<PathBuf>,
-    /// Write a formula for any SAT solver, satisfiable exactly if the problem is; numbered like
-    /// --svg
+    /// Write a formula for any SAT solver, which is satisfiable exactly if the problem can be
+    /// routed; numbered like --svg
     #[arg(long, value_name = "OUT.cnf")]
     dimacs: Option<PathBuf>,
     #[command(flatten)]
@@ -55,7 +54,8 @@ pub(super) struct Args {
     #[arg(long, short)]
     verbose: bool,
     /// Route this many problems at once; the output is the same, and in the same order
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..))]
     jobs: u16,
     #[command(flatten)]
     physics: PhysicsFlags,
@@ -65,165 +65,260 @@ pub(super) struct Args {
     limits: LimitFlags,
 }
 
-/// What there is to say of one problem, in its turn.
+/// One piece of output about a problem, which a worker sends to the printer.
 enum Report {
-    /// The text for standard output, and the solution if it is routed.
+    /// The answer to the problem: the text for standard output, and the solution if it is routed.
     Answer {
         text: Vec<u8>,
         routed: Option<Arc<Solution>>,
     },
-    /// More text for standard output, after the answer.
+    /// The ways out of an impossible problem, which follow its answer on standard output.
     Advice(String),
+    /// A line for standard error.
     Note(String),
     Error(Error),
 }
 
-/// Which of a file's problems.
-#[derive(Clone, Copy)]
-struct Place {
-    index: usize,
-    count: usize,
-}
-
-/// A problem with its answer.
-struct Solved {
+/// A problem with its solution.
+struct SolvedProblem {
     instance: Instance,
     solution: Arc<Solution>,
-    /// The pushes on each waveguide, if the search is to be drawn.
+    /// The pushes on each waveguide. It is empty unless the search is to be drawn.
     pushes: Vec<u64>,
-    /// The search and the advice share it.
+    /// The end of the problem's time limit, which the search and the advice share.
     deadline: Deadline,
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+/// Routes problems on one thread, and writes the files that each problem has to itself.
+struct Worker<'a> {
+    args: &'a Args,
+    options: &'a Options,
+    /// The states of the chip that `--keep` names.
+    states: Option<&'a [ChipState]>,
+    /// The number of problems in the file.
+    count: usize,
+    router: Router,
+}
+
+/// Prints the workers' reports in the order of the problems, and works out the exit status.
+struct Printer<'a, W> {
+    out: W,
+    table: Option<SettingsTable<'a>>,
+    /// Whether any file is to be written. If so, the work goes on after the reader has left.
+    writes_files: bool,
+    /// The number of problems whose answer has not come yet.
+    unanswered: usize,
+    exit: Exit,
+}
+
+impl Args {
+    /// The outputs that get a numbered file for each problem.
+    fn outputs_for_each_problem(&self) -> impl Iterator<Item = &Path> {
+        let flags = [&self.svg, &self.search_svg, &self.sax, &self.dimacs];
+        flags.into_iter().filter_map(|flag| flag.as_deref())
+    }
+
+    /// Every file that the command writes for `count` problems.
+    fn outputs(&self, count: usize) -> Vec<PathBuf> {
+        let mut outputs = Vec::new();
+        for path in self.outputs_for_each_problem() {
+            outputs.extend((0..count).map(|index| numbered(path, index, count)));
+        }
+        outputs.extend(self.csv.clone());
+        outputs
+    }
+
+    /// The number of threads to use. It is 1 if all problems write to one stream, since threads
+    /// would mix their output.
+    fn jobs(&self) -> usize {
+        if self.outputs_for_each_problem().any(takes_several) {
+            1
+        } else {
+            self.jobs.into()
+        }
+    }
+}
+
+pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
+    let options = args.strategy.options(args.limits.limits())?;
     let options = Options {
         count_stages: args.stages,
-        ..args
-            .task
-            .options(args.strategy.options(args.limits.limits())?)?
+        ..args.task.options(options)?
     };
     let entries = args.task.read(&args.file, &args.physics)?;
     let count = entries.len();
-    let for_each_problem = [&args.svg, &args.search_svg, &args.sax, &args.dimacs]
-        .into_iter()
-        .flatten();
-    // Threads would mix what they write to one stream.
-    let shares_stream = for_each_problem.clone().any(|path| takes_several(path));
-    let jobs = if shares_stream { 1 } else { args.jobs.into() };
-    let outputs =
-        for_each_problem.flat_map(|path| (0..count).map(|index| numbered(path, index, count)));
-    let outputs: Vec<_> = outputs.chain(args.csv.clone()).collect();
+    let outputs = args.outputs(count);
     let writes_files = !outputs.is_empty();
-    refuse_to_overwrite(
-        args.task
-            .keep
-            .iter()
-            .chain(&args.physics.losses)
-            .chain([&args.file]),
-        &entries,
-        outputs,
-    )?;
-    let states = &args.task.keep.as_ref().map(read_states).transpose()?;
+    let inputs = args.task.keep.iter().chain(&args.physics.losses);
+    refuse_to_overwrite(inputs.chain([&args.file]), &entries, outputs)?;
+    let states = args.task.keep.as_ref().map(read_states).transpose()?;
+
     let new_worker = || {
-        let mut router = Router::new(options.clone());
-        let options = &options;
+        let mut worker = Worker {
+            args,
+            options: &options,
+            states: states.as_deref(),
+            count,
+            router: Router::new(options.clone()),
+        };
         move |index, entry: Entry, report: &mut dyn FnMut(Report)| {
-            if args.verbose {
-                router.set_options(Options {
-                    observer: Some(logger(&entry.name)),
-                    ..options.clone()
-                });
-            }
-            let place = Place { index, count };
-            match solve(args, &mut router, &entry, states.as_deref(), place) {
-                Ok(mut solved) => {
-                    // The answer goes first: advice and pictures can take far longer.
-                    let answer = answer(args, &solved);
-                    solved.deadline.pause_for(|| report(answer));
-                    if !args.json && solved.solution.status == Status::Infeasible {
-                        report(advice(&mut router, &solved));
-                    }
-                    export(args, &router, &solved, place, report);
-                }
-                Err(error) => refuse(args, &entry, error, report),
-            }
+            worker.work(index, &entry, report)
         }
     };
-    let mut exit = Exit::Success;
-    let mut table = args.csv.as_deref().map(SettingsTable::new);
-    let mut left = count;
-    let printed = map_in_order(entries, jobs, new_worker, |report| {
-        let mut printed = Ok(());
+    let mut printer = Printer {
+        out,
+        table: args.csv.as_deref().map(SettingsTable::new),
+        writes_files,
+        unanswered: count,
+        exit: Exit::Success,
+    };
+    let printed = map_in_order(entries, args.jobs(), new_worker, |report| {
+        printer.take(report)
+    });
+    printer.finish(printed)
+}
+
+impl<W: Write> Printer<'_, W> {
+    fn take(&mut self, report: Report) -> io::Result<()> {
         match report {
-            Report::Advice(text) => printed = print(out, text.as_bytes()),
-            Report::Note(text) => note(text),
-            Report::Error(error) => exit = complain(&error),
             Report::Answer { text, routed } => {
-                left -= 1;
-                match (routed, &mut table) {
+                self.unanswered -= 1;
+                match (routed, &mut self.table) {
                     (Some(solution), Some(table)) => table.add(solution),
                     (Some(_), None) => {}
-                    (None, _) => exit = exit.max(Exit::Negative),
+                    (None, _) => self.exit = self.exit.max(Exit::Negative),
                 }
-                printed = print(out, &text);
+                self.print(&text)?;
             }
+            Report::Advice(text) => self.print(text.as_bytes())?,
+            Report::Note(text) => note(text),
+            Report::Error(error) => self.exit = complain(&error),
         }
-        // The files that were asked for are still wanted when nobody reads the rest.
-        match printed {
-            Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe && writes_files => Ok(()),
+        Ok(())
+    }
+
+    fn print(&mut self, text: &[u8]) -> io::Result<()> {
+        match self.out.write_all(text).and_then(|()| self.out.flush()) {
+            Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe && self.writes_files => Ok(()),
             printed => printed,
         }
-    });
-    match printed {
-        // Success would claim the problems that were never tried.
-        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
-            return Ok(if left > 0 {
-                exit.max(Exit::Negative)
-            } else {
-                exit
+    }
+
+    /// Writes the table of settings, and returns the exit status. `printed` holds the error that
+    /// stopped the printing, if there was one.
+    fn finish(self, printed: io::Result<()>) -> CommandResult {
+        match printed {
+            Ok(()) => {
+                if let Some(table) = self.table {
+                    table.write()?;
+                }
+                Ok(self.exit)
+            }
+            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(cause.into()),
+            // The reader has left. Success would claim that the untried problems were routed.
+            Err(_) if self.unanswered > 0 => Ok(self.exit.max(Exit::Negative)),
+            Err(_) => Ok(self.exit),
+        }
+    }
+}
+
+impl Worker<'_> {
+    /// Routes `entry`, which is the problem at `index` in the file, and reports on it.
+    fn work(&mut self, index: usize, entry: &Entry, report: &mut dyn FnMut(Report)) {
+        if self.args.verbose {
+            self.router.set_options(Options {
+                observer: Some(logger(&entry.name)),
+                ..self.options.clone()
             });
         }
-        printed => printed?,
-    }
-    table.map_or(Ok(()), SettingsTable::write)?;
-    Ok(exit)
-}
-
-fn print(out: &mut impl Write, text: &[u8]) -> io::Result<()> {
-    out.write_all(text)?;
-    out.flush()
-}
-
-fn solve(
-    args: &Args,
-    router: &mut Router,
-    entry: &Entry,
-    states: Option<&[ChipState]>,
-    place: Place,
-) -> Result<Solved> {
-    let instance = entry.instance()?;
-    let deadline = router.deadline();
-    let solver = &mut router.solver;
-    let (solution, pushes) = match (states, &args.search_svg) {
-        (Some(states), _) => {
-            let state = ChipState::for_problem(states, &entry.name, place.index, place.count)?;
-            solver.ensure_room(&instance)?;
-            (
-                keep::solve(solver, &instance, &state, deadline)?,
-                Vec::new(),
-            )
+        let mut solved = match self.solve(index, entry) {
+            Ok(solved) => solved,
+            Err(error) => return refuse(self.args, entry, error, report),
+        };
+        // The answer is reported first, because advice and pictures can take far longer.
+        let answer = answer(self.args, &solved);
+        solved.deadline.pause_for(|| report(answer));
+        if !self.args.json && solved.solution.status == Status::Infeasible {
+            report(self.advice(&solved));
         }
-        (None, Some(_)) => solver.solve_counting(&instance, deadline),
-        (None, None) => (solver.solve(&instance, deadline), Vec::new()),
-    };
-    Ok(Solved {
-        instance,
-        solution: solution.into(),
-        pushes,
-        deadline,
-    })
+        self.export(index, &solved, report);
+    }
+
+    fn solve(&mut self, index: usize, entry: &Entry) -> Result<SolvedProblem> {
+        let instance = entry.instance()?;
+        let router = &mut self.router;
+        let deadline = router.deadline();
+        let (solution, pushes) = if let Some(states) = self.states {
+            let state = ChipState::for_problem(states, &entry.name, index, self.count)?;
+            let solution = router.route_keeping_until(&instance, &state, deadline)?;
+            (solution, Vec::new())
+        } else if self.args.search_svg.is_some() {
+            router.route_counting_until(&instance, deadline)
+        } else {
+            (router.route_until(&instance, deadline), Vec::new())
+        };
+        Ok(SolvedProblem {
+            instance,
+            solution: solution.into(),
+            pushes,
+            deadline,
+        })
+    }
+
+    /// Looks for ways out of an infeasible problem, in the time that its search has left.
+    fn advice(&mut self, solved: &SolvedProblem) -> Report {
+        let adviser = self.router.adviser_until(solved.deadline);
+        let mut lines = adviser.ways_out(&solved.instance, &solved.solution);
+        if solved.deadline.has_passed() {
+            lines.push("the time limit ended the search for ways out".into());
+        }
+        Report::Advice(indented(&lines))
+    }
+
+    /// Writes the netlist, the pictures and the formula of the problem at `index`, as far as the
+    /// flags ask for them. A file that fails is reported, and does not stop the others.
+    fn export(&self, index: usize, solved: &SolvedProblem, report: &mut dyn FnMut(Report)) {
+        let SolvedProblem {
+            instance,
+            solution,
+            pushes,
+            ..
+        } = solved;
+        let path_of = |flag: &Option<PathBuf>| Some(numbered(flag.as_ref()?, index, self.count));
+        let graph = instance.graph();
+        let mut written = Vec::new();
+        if let Some(path) = path_of(&self.args.sax) {
+            let room = Export::circuit(solution).ensure_room(graph);
+            match room.map(|()| sax_netlist(instance, solution)) {
+                Err(error) => written.push(Err(error.in_file(path.display()))),
+                Ok(Ok(netlist)) => written.push(write_whole(path, netlist)),
+                Ok(Err(why)) => {
+                    let path = path.display();
+                    report(Report::Note(format!("{path} was not written: {why}")));
+                }
+            }
+        }
+        if let Some(path) = path_of(&self.args.svg) {
+            let draw = || draw_routing(instance, solution);
+            written.push(Export::routing(solution).write(&path, graph, draw));
+        }
+        if let Some(path) = path_of(&self.args.search_svg) {
+            let draw = || draw_search(instance, solution, pushes);
+            written.push(Export::search(pushes).write(&path, graph, draw));
+        }
+        if let Some(path) = path_of(&self.args.dimacs) {
+            written.push(match self.router.dimacs(instance) {
+                Ok(formula) => write_whole(path, formula),
+                Err(error) => Err(error.in_file(path.display())),
+            });
+        }
+        for error in written.into_iter().filter_map(Result::err) {
+            report(Report::Error(error));
+        }
+    }
 }
 
+/// An observer that prints the progress of a search to standard error, under the name `problem`.
 fn logger(problem: &str) -> Observer {
     let problem = plain(problem);
     Observer::new(move |progress| note(format_args!("{problem}: {progress}")))
@@ -233,12 +328,10 @@ fn as_line(solution: &Solution) -> Vec<u8> {
     (solution.to_json() + "\n").into_bytes()
 }
 
-fn answer(
-    args: &Args,
-    Solved {
+fn answer(args: &Args, solved: &SolvedProblem) -> Report {
+    let SolvedProblem {
         instance, solution, ..
-    }: &Solved,
-) -> Report {
+    } = solved;
     let text = if args.json {
         as_line(solution)
     } else {
@@ -250,15 +343,8 @@ fn answer(
     }
 }
 
-fn advice(router: &mut Router, solved: &Solved) -> Report {
-    let adviser = Adviser::new(&mut router.solver, solved.deadline);
-    let mut lines = adviser.ways_out(&solved.instance, &solved.solution);
-    if solved.deadline.has_passed() {
-        lines.push("the time limit ended the search for ways out".into());
-    }
-    Report::Advice(indented(&lines))
-}
-
+/// Reports a problem that could not be read. In JSON Lines it still gets a line of output, so that
+/// the lines of input and output stay in step.
 fn refuse(args: &Args, entry: &Entry, error: Error, report: &mut dyn FnMut(Report)) {
     let needs_line = args.json && entry.line.is_some();
     let text = if needs_line {
@@ -268,58 +354,4 @@ fn refuse(args: &Args, entry: &Entry, error: Error, report: &mut dyn FnMut(Repor
     };
     report(Report::Error(error));
     report(Report::Answer { text, routed: None });
-}
-
-/// Writes the files that were asked for of each problem.
-fn export(
-    args: &Args,
-    router: &Router,
-    solved: &Solved,
-    place: Place,
-    report: &mut dyn FnMut(Report),
-) {
-    let Solved {
-        instance,
-        solution,
-        pushes,
-        ..
-    } = solved;
-    let path_of = |flag: &Option<PathBuf>| {
-        flag.as_ref()
-            .map(|path| numbered(path, place.index, place.count))
-    };
-    let graph = instance.graph();
-    let mut written = Vec::new();
-    if let Some(path) = path_of(&args.sax) {
-        let room = Export::circuit(solution).ensure_room(graph);
-        match room.map(|()| sax_netlist(instance, solution)) {
-            Err(error) => written.push(Err(error.in_file(path.display()))),
-            Ok(Ok(netlist)) => written.push(write_whole(path, netlist)),
-            Ok(Err(why)) => report(Report::Note(format!(
-                "{} was not written: {why}",
-                path.display()
-            ))),
-        }
-    }
-    if let Some(path) = path_of(&args.svg) {
-        written.push(
-            Export::routing(solution).write(&path, graph, || draw_routing(instance, solution)),
-        );
-    }
-    if let Some(path) = path_of(&args.search_svg) {
-        written.push(
-            Export::search(pushes).write(&path, graph, || draw_search(instance, solution, pushes)),
-        );
-    }
-    if let Some(path) = path_of(&args.dimacs) {
-        let formula = router
-            .dimacs(instance)
-            .map_err(|error| error.in_file(path.display()));
-        written.push(formula.and_then(|formula| write_whole(path, formula)));
-    }
-    written
-        .into_iter()
-        .filter_map(Result::err)
-        .map(Report::Error)
-        .for_each(report);
 }

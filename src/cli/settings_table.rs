@@ -1,4 +1,4 @@
-//! The one table of settings that `lmroute route` writes for all its problems.
+//! The table of coupler settings that `lmroute route --csv` writes, as one file for all problems.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -10,13 +10,14 @@ use crate::support::error::Result;
 use crate::support::memory::{Gauge, TABULATING};
 use crate::support::output::write_whole;
 
-/// About what a solution takes for each coupler that it sets.
+/// Roughly the bytes that a solution takes for each coupler that it sets.
 const COUPLER_BYTES: usize = 200;
 
-/// The solutions are kept to the end, since together they decide the table's columns.
+/// Collects the routed solutions. The table is written only at the end, since its columns depend on
+/// all of them.
 pub(super) struct SettingsTable<'a> {
     path: &'a Path,
-    /// The error is set once they no longer fit into memory.
+    /// The solutions so far, or the error if they no longer fit in memory.
     solutions: Result<Vec<Arc<Solution>>>,
     memory: Gauge,
 }

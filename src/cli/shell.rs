@@ -1,28 +1,28 @@
-//! Commands for the user to run next.
+//! Writes the commands that lmroute suggests to the user, quoted for a shell.
 
 use std::ffi::OsStr;
 use std::sync::OnceLock;
 
-/// What this program was called as.
+/// The name by which this program was started.
 pub(super) static PROGRAM: OnceLock<String> = OnceLock::new();
 
-/// This program with `arguments`, as a line for a shell.
+/// The shell command that runs this program with `arguments`.
 pub(super) fn command_line(arguments: impl IntoIterator<Item: AsRef<OsStr>>) -> String {
-    let arguments = arguments
-        .into_iter()
-        .map(|it| it.as_ref().to_string_lossy().into_owned());
-    let program = PROGRAM.get().map_or("lmroute", String::as_str);
-    let words = [program.to_owned()]
-        .into_iter()
-        .chain(arguments)
-        .map(|word| {
-            // shlex would quote these too, though they are plain after a command's name.
-            let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./=,".contains(c);
-            if !word.is_empty() && word.chars().all(is_plain) {
-                word
-            } else {
-                shlex::try_quote(&word).map_or(word.clone(), Into::into)
-            }
-        });
-    Vec::from_iter(words).join(" ")
+    let mut words = vec![quoted_for_shell(
+        PROGRAM.get().map_or("lmroute", String::as_str),
+    )];
+    for argument in arguments {
+        words.push(quoted_for_shell(&argument.as_ref().to_string_lossy()));
+    }
+    words.join(" ")
+}
+
+fn quoted_for_shell(word: &str) -> String {
+    // `shlex` would quote some of these characters, but they need no quotes in an argument.
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./=,".contains(c);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        word.into()
+    } else {
+        shlex::try_quote(word).map_or(word.into(), Into::into)
+    }
 }

@@ -1,9 +1,9 @@
-//! `lmroute spectrum`
+//! `lmroute spectrum`: tabulates and draws what a programmed chip passes at each frequency.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::exit::{Ended, Exit, note};
+use super::exit::{CommandResult, Exit, note};
 use super::flags::PhysicsFlags;
 use super::outputs::refuse_to_overwrite;
 use crate::chip::{draw_spectrum, spectrum};
@@ -19,31 +19,31 @@ use crate::support::text::plain;
 /// Tabulate and draw what a programmed chip passes at each frequency
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A problem file, or with SETTINGS a chip file
+    /// A problem file; if SETTINGS is given, a chip file will do too
     file: PathBuf,
     /// A solution or a table of settings; - for standard input [default: route the problem]
     settings: Option<PathBuf>,
-    /// Where the light enters; may be repeated [default: where the nets get theirs]
+    /// The port where the light enters; may be repeated [default: the sources of the nets]
     #[arg(long, value_name = "PORT", allow_hyphen_values = true)]
     from: Vec<String>,
-    /// The width of the sweep; in cycles for each pass if the chip has no delays [default: about two
-    /// free spectral ranges]
+    /// The width of the sweep, in GHz, or in cycles per coupler pass if the chip has no delays
+    /// [default: about two free spectral ranges]
     #[arg(long, value_name = "GHZ")]
     span: Option<f64>,
     /// The number of frequencies
     #[arg(long, value_name = "N", default_value_t = Sweep::default().points)]
     points: usize,
-    /// Write the table here. It goes to standard output if no file is named
+    /// Write the table here. Without --csv or --svg, it goes to standard output
     #[arg(long, value_name = "OUT.csv")]
     csv: Option<PathBuf>,
-    /// Draw it
+    /// Draw the spectrum
     #[arg(long, value_name = "OUT.svg")]
     svg: Option<PathBuf>,
     #[command(flatten)]
     physics: PhysicsFlags,
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     let mut entries = match args.settings {
         Some(_) => read_chips(&args.file)?,
         None => read_problems(&args.file)?,
@@ -90,6 +90,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     Ok(Exit::Success)
 }
 
+/// Reads the settings of `chip` from `path`, and prints a note on anything that had to be assumed.
 fn given_state(path: &Path, chip: &Instance) -> Result<ChipState> {
     let states = read_states(path)?;
     let state = ChipState::for_problem(&states, &chip.problem().name, 0, 1)?;
@@ -101,7 +102,8 @@ fn given_state(path: &Path, chip: &Instance) -> Result<ChipState> {
     Ok(state)
 }
 
-/// As `lmroute route` would set the chip.
+/// Routes `problem` with the default options, and returns the state that this gives the chip. If
+/// there is no routing, it prints the reason and returns `None`.
 fn routed_state(problem: &Instance) -> Option<ChipState> {
     let solution = Router::new(Options::default()).route(problem);
     let name = plain(&solution.name);

@@ -1,20 +1,20 @@
-//! `lmroute stages`
+//! `lmroute stages`: lists the stages and the parameters of `meander`.
 
 use std::io::Write;
 
-use super::exit::{Ended, Exit};
+use super::exit::{CommandResult, Exit};
 use crate::problem::options::Tuning;
 use crate::support::text::{Align, columns};
 
 /// List meander's stages, for --without, and its parameters, for --set
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// Print both lists as JSON
+    /// Print the stages and the parameters as JSON
     #[arg(long)]
     json: bool,
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     if args.json {
         writeln!(out, "{}", Tuning::catalogue())?;
         return Ok(Exit::Success);

@@ -1,24 +1,25 @@
-//! `lmroute study`
+//! `lmroute study`: runs or resumes a study, and prints its table.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::exit::{Ended, Exit, note};
+use super::exit::{CommandResult, Exit, note};
 use crate::harness::{Results, RunOptions, RunOutcome, Shard, Study};
 use crate::problem::Status;
 
 /// Run a study and write its results; the same command resumes it
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// paper, radii, scaling, requests, tight, placed, ablation, gate, or a study file
+    /// A study file, or a built-in study: paper, radii, scaling, requests, tight, placed, ablation
+    /// or gate
     study: PathBuf,
     /// The result folder [default: out/NAME]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Problems to run at once; more than 1 makes the timings noisier
+    /// The number of problems to run at once; more than 1 makes the timings noisier
     #[arg(long, short, value_name = "N", default_value = "1")]
     jobs: NonZero<usize>,
     /// Run only part I of N, counted from 1; give each part its own folder
@@ -32,14 +33,12 @@ pub(super) struct Args {
     all: bool,
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     let study = Study::load(&args.study, &[])?;
-    let name = args.shard.map_or(study.name().into(), |shard| {
-        format!("{}-{shard}", study.name()).replace('/', "-of-")
-    });
-    let folder = args.out.clone().unwrap_or_else(|| {
-        Path::new("out").join(name.replace(|c: char| !c.is_alphanumeric(), "-"))
-    });
+    let folder = args
+        .out
+        .clone()
+        .unwrap_or_else(|| default_folder(&study, args.shard));
     let options = RunOptions {
         jobs: args.jobs.get(),
         shard: args.shard,
@@ -58,16 +57,45 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     });
     bar.finish_and_clear();
     let results = results?;
-    let mut invalid: Vec<_> = results
+    let exit_for_input = report_invalid_problems(&results);
+    print_table(args, &results, &folder, out)?;
+    Ok(judge(&results).max(exit_for_input))
+}
+
+/// The result folder for when `--out` is not given, such as `out/paper` or `out/paper-2-of-4`.
+fn default_folder(study: &Study, shard: Option<Shard>) -> PathBuf {
+    let name = match shard {
+        Some(shard) => format!("{}-{shard}", study.name()).replace('/', "-of-"),
+        None => study.name().into(),
+    };
+    Path::new("out").join(name.replace(|c: char| !c.is_alphanumeric(), "-"))
+}
+
+/// Prints why each invalid problem could not be read, and returns the exit status for that.
+fn report_invalid_problems(results: &Results) -> Exit {
+    let invalid = results
         .rows()
         .iter()
-        .filter(|row| row.status == Status::Invalid)
-        .map(|row| &row.reason)
-        .collect();
-    invalid.dedup();
-    invalid
-        .iter()
-        .for_each(|reason| note(format_args!("error: {reason}")));
+        .filter(|row| row.status == Status::Invalid);
+    let mut reasons: Vec<_> = invalid.map(|row| &row.reason).collect();
+    reasons.dedup();
+    for reason in &reasons {
+        note(format_args!("error: {reason}"));
+    }
+    if reasons.is_empty() {
+        Exit::Success
+    } else {
+        Exit::BadInput
+    }
+}
+
+/// Prints the table of `results`, and what the user can do next.
+fn print_table(
+    args: &Args,
+    results: &Results,
+    folder: &Path,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let table = results.table();
     let full = results.full_table();
     write!(out, "{}", if args.all { &full } else { &table })?;
@@ -87,32 +115,26 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         results.rows().len(),
         folder.display()
     )?;
-    out.flush()?;
-    Ok(judge(&results).max(if invalid.is_empty() {
-        Exit::Success
-    } else {
-        Exit::BadInput
-    }))
+    out.flush()
 }
 
-/// It draws itself only on a terminal.
+/// A progress bar that counts runs. It is drawn only on a terminal.
 pub(super) fn progress_bar() -> ProgressBar {
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {elapsed}")
         .expect("a valid template");
     ProgressBar::no_length().with_style(style)
 }
 
-/// Names the crashes and the wrong answers. Only the second make the command fail.
+/// Prints the crashes and the wrong answers in `results`, and returns the exit status. Only a wrong
+/// answer makes the command fail.
 pub(super) fn judge(results: &Results) -> Exit {
-    results
-        .first_of_each(RunOutcome::Crashed)
-        .for_each(|first| note(format_args!("warning: {first}")));
-    let wrong = results
-        .first_of_each(RunOutcome::Wrong)
-        .inspect(|first| note(format_args!("wrong answer: {first}")));
-    if wrong.count() > 0 {
-        Exit::Negative
-    } else {
-        Exit::Success
+    for crash in results.first_of_each(RunOutcome::Crashed) {
+        note(format_args!("warning: {crash}"));
     }
+    let mut exit = Exit::Success;
+    for wrong in results.first_of_each(RunOutcome::Wrong) {
+        note(format_args!("wrong answer: {wrong}"));
+        exit = Exit::Negative;
+    }
+    exit
 }

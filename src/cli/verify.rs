@@ -1,9 +1,9 @@
-//! `lmroute verify`
+//! `lmroute verify`: checks that solutions are legal routings of their problems.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::exit::{Ended, Exit, complain, note};
+use super::exit::{CommandResult, Exit, complain, note};
 use super::flags::PhysicsFlags;
 use crate::problem::{Instance, Solution, read_problems, read_solutions, verify};
 use crate::support::error::Error;
@@ -15,13 +15,14 @@ use crate::support::text::plain;
 pub(super) struct Args {
     /// The problem file
     problem: PathBuf,
-    /// Its solutions, in the same order, as `route --json` prints them; - for standard input
+    /// A solution for each problem, in the same order, as `route --json` prints them; - for
+    /// standard input
     solution: PathBuf,
     #[command(flatten)]
     physics: PhysicsFlags,
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     if args.problem == Path::new("-") && args.solution == Path::new("-") {
         return Err(
             Error::new("only one of the two files can be standard input; name the other").into(),
@@ -43,12 +44,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     let mut exit = Exit::Success;
     for (entry, solution) in entries.iter().zip(solutions) {
         let name = plain(&entry.name);
-        let (instance, solution) = match entry
-            .instance()
-            .and_then(|instance| Ok((instance, solution?)))
-        {
-            Ok(both) => both,
-            Err(error) => {
+        let (instance, solution) = match (entry.instance(), solution) {
+            (Ok(instance), Ok(solution)) => (instance, solution),
+            (Err(error), _) | (_, Err(error)) => {
                 exit = complain(&error);
                 continue;
             }
@@ -60,26 +58,31 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         }
         let wire = instance.written_wire(solution.wire_length.unwrap_or(0));
         writeln!(out, "{name}: legal, {wire}")?;
-        for warning in instance.unmatched_sizes(&solution.nets) {
-            note(format_args!("{name}: warning: {warning}"));
-        }
-        for net in solution.unset_phases.iter().flatten() {
-            note(format_args!(
-                "{name}: the phase of net {} is not set, as it says",
-                plain(&quoted(net))
-            ));
-        }
-        for (figures, flags) in unchecked(&instance, &solution) {
-            note(format_args!(
-                "{name}: its {figures} were not checked, since the problem gives none; add {flags}"
-            ));
-        }
+        print_notes(&name, &instance, &solution);
     }
     Ok(exit)
 }
 
-/// The kinds of figures that the solution states and the problem has nothing to check by, with the
-/// flags for that.
+/// Prints to standard error what a legal `solution` leaves unmet, and what could not be checked.
+fn print_notes(name: &str, instance: &Instance, solution: &Solution) {
+    for warning in instance.unmatched_sizes(&solution.nets) {
+        note(format_args!("{name}: warning: {warning}"));
+    }
+    for net in solution.unset_phases.iter().flatten() {
+        note(format_args!(
+            "{name}: the phase of net {} is not set, as it says",
+            plain(&quoted(net))
+        ));
+    }
+    for (figures, flags) in unchecked(instance, solution) {
+        note(format_args!(
+            "{name}: its {figures} were not checked, since the problem gives none; add {flags}"
+        ));
+    }
+}
+
+/// The kinds of figures that `solution` states, but that cannot be checked because the problem has
+/// no data for them. Each comes with the flags that would supply the data.
 fn unchecked(
     instance: &Instance,
     solution: &Solution,

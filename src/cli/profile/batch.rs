@@ -1,4 +1,4 @@
-//! The work that is profiled, and profiling it in this process.
+//! The problems that `lmroute profile` routes, and the sampling of them in this process.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -16,24 +16,30 @@ use crate::support::error::{Error, Result};
 use crate::support::input::source_name;
 use crate::support::text::{plain, thousands};
 
-/// Problems that are routed by the same options.
+/// Problems that are routed with the same options.
 pub(super) struct Batch {
     pub(super) options: Options,
     pub(super) instances: Vec<Instance>,
     pub(super) kept: Option<Kept>,
 }
 
-/// What is on the chip already.
+/// Where the routes that are already on the chip come from.
 pub(super) enum Kept {
     File(PathBuf),
     Solution(Box<Solution>),
 }
 
-/// A title, the work, and the files that it was read from.
-type Work = (String, Vec<Batch>, Vec<PathBuf>);
+/// Everything that one `lmroute profile` command routes.
+pub(super) struct Workload {
+    pub(super) title: String,
+    pub(super) batches: Vec<Batch>,
+    /// The files that the workload was read from, which no output may replace.
+    pub(super) inputs: Vec<PathBuf>,
+}
 
-impl Batch {
-    pub(super) fn of_file(file: &Path, args: &Args) -> Result<Work> {
+impl Workload {
+    /// The problems in `file`, to be routed with the options in `args`.
+    pub(super) fn of_file(file: &Path, args: &Args) -> Result<Self> {
         if Results::are_in(file) {
             let error = Error::new("it is a result folder; pick rows of its runs.csv with --run");
             return Err(error.in_file(file.display()));
@@ -48,7 +54,7 @@ impl Batch {
             .chain(&args.physics.losses)
             .cloned();
         let title = format!("{}, {}", plain(&source_name(file)), options.strategy.name());
-        let batch = Self {
+        let batch = Batch {
             options,
             instances: entries
                 .iter()
@@ -56,17 +62,22 @@ impl Batch {
                 .collect::<Result<_>>()?,
             kept: args.task.keep.clone().map(Kept::File),
         };
-        Ok((title, vec![batch], inputs.chain([file.into()]).collect()))
+        Ok(Self {
+            title,
+            batches: vec![batch],
+            inputs: inputs.chain([file.into()]).collect(),
+        })
     }
 
-    pub(super) fn of_runs(source: &Path, runs: &[u64]) -> Result<Work> {
+    /// The problems of some `runs` of a study or a result folder, each with the options of its run.
+    pub(super) fn of_runs(source: &Path, runs: &[u64]) -> Result<Self> {
         let replays = Replay::all(source, runs)?;
         let title = match replays.len() {
             1 => replays[0].title.clone(),
             count => format!("{}, and {} more runs", replays[0].title, count - 1),
         };
         let inputs = replays.iter().flat_map(|it| it.inputs.clone()).collect();
-        let mut batches = Vec::<Self>::new();
+        let mut batches = Vec::<Batch>::new();
         for replay in replays {
             if replay.is_foreign {
                 let cure = "`lmroute extract` writes its problem, for a profiler of your own";
@@ -78,23 +89,29 @@ impl Batch {
             let kept = replay
                 .earlier
                 .map(|solution| Kept::Solution(solution.into()));
-            let is_alike = |it: &&mut Self| {
+            let is_alike = |it: &&mut Batch| {
                 (it.options.flags(), it.options.limits)
                     == (replay.options.flags(), replay.options.limits)
             };
-            match batches.iter_mut().filter(|_| kept.is_none()).find(is_alike) {
-                Some(batch) => batch.instances.push(replay.instance),
-                None => batches.push(Self {
+            match batches.iter_mut().find(is_alike) {
+                Some(batch) if kept.is_none() => batch.instances.push(replay.instance),
+                _ => batches.push(Batch {
                     options: replay.options,
                     instances: vec![replay.instance],
                     kept,
                 }),
             }
         }
-        Ok((title, batches, inputs))
+        Ok(Self {
+            title,
+            batches,
+            inputs,
+        })
     }
+}
 
-    /// Each problem, with the state of its chip.
+impl Batch {
+    /// Each problem of the batch, with the state of its chip if routes are to be kept.
     fn problems(&self) -> Result<Vec<(&Instance, Option<ChipState>)>> {
         let states = match &self.kept {
             Some(Kept::File(path)) => Some(read_states(path)?),
@@ -102,31 +119,31 @@ impl Batch {
             None => None,
         };
         let count = self.instances.len();
-        let problem = |(index, instance): (usize, &'_ Instance)| {
+        let mut problems = Vec::new();
+        for (index, instance) in self.instances.iter().enumerate() {
             let name = &instance.problem().name;
-            let state = states
-                .as_deref()
-                .map(|all| ChipState::for_problem(all, name, index, count));
-            state.transpose()
-        };
-        self.instances
-            .iter()
-            .enumerate()
-            .map(|it| Ok((it.1, problem(it)?)))
-            .collect()
+            let state = match &states {
+                Some(states) => Some(ChipState::for_problem(states, name, index, count)?),
+                None => None,
+            };
+            problems.push((instance, state));
+        }
+        Ok(problems)
     }
 }
 
-/// What the one pass came to whose answers are verified, and whose stages are counted.
+/// The totals of the first pass over the problems. Only in that pass are the stages counted and all
+/// answers verified.
 #[derive(Default)]
-pub(super) struct Checked {
+pub(super) struct CheckedPass {
     statuses: Vec<Status>,
+    /// The number of problems that reached a limit.
     at_limit: usize,
     pushes: u64,
     stages: IndexMap<String, StageStats>,
 }
 
-impl Checked {
+impl CheckedPass {
     fn note(&mut self, solution: Solution) {
         self.statuses.push(solution.status);
         self.at_limit += usize::from(solution.limit.is_some());
@@ -145,28 +162,22 @@ impl Checked {
         }
     }
 
+    /// A line that counts the problems by their status, and the pushes of all.
     pub(super) fn outcomes(&self) -> String {
-        let count = |status| {
-            (
-                self.statuses.iter().filter(|&&it| it == status).count(),
-                status.to_string(),
-            )
-        };
-        let counts = [Status::Routed, Status::Infeasible, Status::Unknown].map(count);
-        let counts = counts
-            .into_iter()
-            .chain([(self.at_limit, "stopped at a limit".into())]);
-        let counts = counts
-            .filter(|it| it.0 > 0)
-            .map(|(count, what)| format!("{count} {what}, "));
-        format!(
-            "{}{} pushes",
-            String::from_iter(counts),
-            thousands(self.pushes)
-        )
+        let mut words = String::new();
+        for status in [Status::Routed, Status::Infeasible, Status::Unknown] {
+            let count = self.statuses.iter().filter(|&&it| it == status).count();
+            if count > 0 {
+                words += &format!("{count} {status}, ");
+            }
+        }
+        if self.at_limit > 0 {
+            words += &format!("{} stopped at a limit, ", self.at_limit);
+        }
+        format!("{words}{} pushes", thousands(self.pushes))
     }
 
-    /// Empty for a strategy that has none.
+    /// The table of the work in each stage. It is empty for a strategy that has no stages.
     pub(super) fn stages(&self) -> String {
         let wholes = [Stage::Schedule, Stage::Strategy].map(|stage| stage.info().name);
         if self
@@ -183,12 +194,13 @@ impl Checked {
     }
 }
 
-/// The profile of one pass over all of `batches`.
+/// Routes all `batches` over and over for `time`, and samples the stack `frequency` times a second.
+/// Returns the profile, scaled to one pass, and the totals of the first pass.
 pub(super) fn profile(
     batches: &[Batch],
     time: Duration,
     frequency: u16,
-) -> Result<(Profile, Checked)> {
+) -> Result<(Profile, CheckedPass)> {
     let mut work = Vec::new();
     for batch in batches {
         let counting = Options {
@@ -197,7 +209,7 @@ pub(super) fn profile(
         };
         work.push((Router::new(counting), batch.problems()?));
     }
-    let mut checked = Checked::default();
+    let mut checked = CheckedPass::default();
     let sampler = Sampler::start(frequency)?;
     let started = Instant::now();
     for (router, problems) in &mut work {
@@ -212,7 +224,8 @@ pub(super) fn profile(
         return Ok((sampler.finish(1)?, checked));
     }
     drop(sampler);
-    // Counting stages and verifying answers would be a large part of a short search.
+    // The samples of the first pass are discarded, since counting stages and verifying answers is a
+    // large part of a short search. The passes below leave that work out.
     for ((router, _), batch) in work.iter_mut().zip(batches) {
         router.set_options(batch.options.clone());
     }

@@ -1,12 +1,12 @@
-//! `lmroute profile`, in a build without the feature of that name.
+//! A stand-in for `lmroute profile` in a build without the feature `profile`.
 
 use std::ffi::OsString;
 use std::io::Write;
 
-use crate::cli::exit::Ended;
+use crate::cli::exit::CommandResult;
 use crate::support::error::Error;
 
-/// Left out of this build
+/// Not available: this build has no profiler
 #[derive(clap::Args)]
 #[command(disable_help_flag = true)]
 pub(super) struct Args {
@@ -14,6 +14,6 @@ pub(super) struct Args {
     any: Vec<OsString>,
 }
 
-pub(super) fn run(_: &Args, _: &mut impl Write) -> Ended {
+pub(super) fn run(_: &Args, _: &mut impl Write) -> CommandResult {
     Err(Error::new("this build has no profiler; build it with the feature `profile`").into())
 }

@@ -1,4 +1,7 @@
-//! `lmroute profile`
+//! `lmroute profile`: shows where the router spends its time.
+//!
+//! Begin with `run`. `batch.rs` samples this build, and `other_builds.rs` has two other builds
+//! sample themselves.
 //!
 //! May use: what `cli` may use.
 
@@ -6,21 +9,23 @@ mod batch;
 mod other_builds;
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
-use self::batch::Batch;
-use super::exit::{Ended, Exit, note};
+use self::batch::Workload;
+use super::exit::{CommandResult, Exit, note};
 use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags, TaskFlags};
 use super::outputs::refuse_to_overwrite;
 use crate::harness::profile::{FREQUENCY, Profile};
-use crate::support::error::{Error, Result};
+use crate::support::error::Error;
 use crate::support::output::write_whole;
 use crate::support::text::{duration, thousands};
 
-/// With fewer samples, a function's share can be several points off.
+/// A profile with fewer samples than this gets a warning, since a function's share can then be off
+/// by several percentage points.
 const FEW_SAMPLES: u64 = 100;
-/// The flags of `route`. A run of a study has its own.
+/// The groups of flags that `profile` shares with `route`. They conflict with `--run` and `--diff`:
+/// a run of a study has its own options, and a diff routes nothing.
 const OF_ROUTE: [&str; 4] = ["TaskFlags", "PhysicsFlags", "StrategyFlags", "LimitFlags"];
 
 /// Route problems over and over under pprof, and show where the time goes
@@ -32,7 +37,7 @@ pub(super) struct Args {
     /// Profile these runs, by the column `run` of runs.csv, each with its own options
     #[arg(long, value_name = "N,…", value_delimiter = ',', conflicts_with_all = OF_ROUTE)]
     run: Vec<u64>,
-    /// How long to sample; for --builds, each of the two
+    /// How many seconds to sample; with --builds, for each of the two builds
     #[arg(long, value_name = "N", default_value = "5", value_parser = seconds)]
     seconds: Duration,
     /// Write a flamegraph
@@ -41,21 +46,23 @@ pub(super) struct Args {
     /// Write the stacks as text, for --diff and for other flamegraph tools
     #[arg(long, value_name = "OUT.folded")]
     folded: Option<PathBuf>,
-    /// Write them in pprof's own format
+    /// Write the stacks in pprof's own format
     #[arg(long, value_name = "OUT.pb")]
     pprof: Option<PathBuf>,
     /// Profile two git revisions or programs in turn, and show what changed
     #[arg(long, num_args = 2, value_names = ["OLD", "NEW"], action = clap::ArgAction::Set)]
     builds: Vec<PathBuf>,
     /// Show what changed between two profiles that --folded wrote
-    #[arg(long, num_args = 2, value_names = ["OLD", "NEW"], action = clap::ArgAction::Set,
-          conflicts_with_all = ["file", "run", "builds", "seconds", "frequency"], conflicts_with_all = OF_ROUTE)]
+    #[arg(long, num_args = 2, value_names = ["OLD", "NEW"], action = clap::ArgAction::Set)]
+    #[arg(conflicts_with_all = ["file", "run", "builds", "seconds", "frequency"])]
+    #[arg(conflicts_with_all = OF_ROUTE)]
     diff: Vec<PathBuf>,
     /// How many functions to list
     #[arg(long, value_name = "N", default_value_t = 15)]
     top: usize,
-    /// Samples a second, as far as the system's clock allows
-    #[arg(long, value_name = "HZ", default_value_t = FREQUENCY, value_parser = clap::value_parser!(u16).range(1..=10_000))]
+    /// Samples per second, as far as the system's clock allows
+    #[arg(long, value_name = "HZ", default_value_t = FREQUENCY)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=10_000))]
     frequency: u16,
     #[command(flatten)]
     task: TaskFlags,
@@ -67,7 +74,7 @@ pub(super) struct Args {
     limits: LimitFlags,
 }
 
-fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+fn seconds(text: &str) -> Result<Duration, &'static str> {
     let time = text
         .parse()
         .ok()
@@ -76,7 +83,7 @@ fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
         .ok_or("write a number of seconds above 0, such as 5")
 }
 
-pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
+pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     let outputs = || {
         [&args.svg, &args.folded, &args.pprof]
             .into_iter()
@@ -96,11 +103,16 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
         );
         return show(args, &title, Some(&old), &new, out);
     };
-    let (title, batches, inputs) = if args.run.is_empty() {
-        Batch::of_file(file, args)?
+    let workload = if args.run.is_empty() {
+        Workload::of_file(file, args)?
     } else {
-        Batch::of_runs(file, &args.run)?
+        Workload::of_runs(file, &args.run)?
     };
+    let Workload {
+        title,
+        batches,
+        inputs,
+    } = workload;
     refuse_to_overwrite(inputs.iter().chain(&args.builds), &[], outputs())?;
     writeln!(out, "{title}")?;
     out.flush()?;
@@ -115,13 +127,15 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> Ended {
     Ok(exit)
 }
 
+/// Prints the profile `new`, or how it differs from `old`, and writes the files that `args` ask
+/// for.
 fn show(
     args: &Args,
     title: &str,
     old: Option<&Profile>,
     new: &Profile,
     out: &mut impl Write,
-) -> Ended {
+) -> CommandResult {
     if new.seconds() == 0.0 {
         return Err(Error::new("no sample fell within the router; raise --seconds").into());
     } else if (1..FEW_SAMPLES).contains(&new.samples) {
@@ -142,24 +156,26 @@ fn show(
             write!(out, "{}", new.top_changes(old, args.top))?;
         }
         None => {
-            let samples = Some(new.samples).filter(|&count| count > 0);
-            let samples =
-                samples.map_or(String::new(), |it| format!("; {} samples", thousands(it)));
+            let samples = match new.samples {
+                0 => String::new(),
+                count => format!("; {} samples", thousands(count)),
+            };
             writeln!(out, "One pass takes {time}{samples}\n")?;
             write!(out, "{}", new.top_functions(args.top))?;
         }
     }
-    let write = |path: &Option<PathBuf>, content: &dyn Fn() -> Result<Vec<u8>>| {
-        path.as_deref()
-            .map_or(Ok(()), |path: &Path| write_whole(path, content()?))
-    };
-    write(&args.svg, &|| {
-        old.map_or_else(
-            || new.flamegraph(title),
-            |old| new.flamegraph_against(old, title),
-        )
-    })?;
-    write(&args.folded, &|| Ok(new.folded().into()))?;
-    write(&args.pprof, &|| Ok(new.protobuf()))?;
+    if let Some(path) = &args.svg {
+        let flamegraph = match old {
+            Some(old) => new.flamegraph_against(old, title)?,
+            None => new.flamegraph(title)?,
+        };
+        write_whole(path, flamegraph)?;
+    }
+    if let Some(path) = &args.folded {
+        write_whole(path, new.folded())?;
+    }
+    if let Some(path) = &args.pprof {
+        write_whole(path, new.protobuf())?;
+    }
     Ok(Exit::Success)
 }

@@ -1,5 +1,5 @@
-//! Profiles of the same work by two other builds. They take turns, so that a change in the machine's
-//! speed hits both.
+//! Profiles the same problems with two other builds. The builds take turns, so that a change in the
+//! machine's speed affects both.
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -15,20 +15,21 @@ use crate::support::error::{Error, Result, failure};
 use crate::support::output::write_whole;
 use crate::support::text::plain;
 
-/// Each build samples for about this many seconds at a turn.
+/// The least time for which a build samples in one turn, in seconds.
 const TURN_SECONDS: f64 = 0.5;
+/// The most turns that each build takes on one batch. A longer profile gets longer turns.
 const MOST_ROUNDS: f64 = 8.0;
 
-/// The old profile, unless that build is from before `profile`, and the new one.
+/// Profiles `batches` with the old and the new build in `names`. There is no old profile if that
+/// build has no `profile` command.
 pub(super) fn profile(
     names: [&Path; 2],
     batches: &[Batch],
     args: &Args,
 ) -> Result<(Option<Profile>, Profile)> {
     let builds = Build::pair(names)?;
-    let can_profile = |build| run(build, &["--help".into()]).is_ok();
-    let first = usize::from(!can_profile(&builds[0]));
-    if first > 0 {
+    let old_can_profile = run(&builds[0], &["--help".into()]).is_ok();
+    if !old_can_profile {
         note(format_args!(
             "{} cannot profile, so only the new build is shown.",
             builds[0].title
@@ -53,21 +54,23 @@ pub(super) fn profile(
         ]);
         arguments.extend(["--folded".into(), folded.clone().into()]);
         for round in 0..rounds as usize {
+            // The lead changes in the Thue-Morse order, so a steady drift hits both builds alike.
             let leader = round.count_ones() as usize % 2;
-            for side in [leader, 1 - leader]
-                .into_iter()
-                .filter(|&side| side >= first)
-            {
+            for side in [leader, 1 - leader] {
+                if side == 0 && !old_can_profile {
+                    continue;
+                }
                 run(&builds[side], &arguments)?;
                 profiles[side].add(Profile::read_folded(&folded)?, 1.0 / rounds);
             }
         }
     }
     let [old, new] = profiles;
-    Ok(((first == 0).then_some(old), new))
+    Ok((old_can_profile.then_some(old), new))
 }
 
-/// Puts `batch` into files in `folder`, and returns the arguments that route it.
+/// Writes `batch` to files in `folder`, and returns the arguments with which another build routes
+/// it.
 fn written(batch: &Batch, folder: &Path) -> Result<Vec<OsString>> {
     let problems = folder.join("problems.jsonl");
     let lines = batch
@@ -89,6 +92,7 @@ fn written(batch: &Batch, folder: &Path) -> Result<Vec<OsString>> {
     Ok(arguments)
 }
 
+/// Runs the `profile` command of `build` with `arguments`.
 fn run(build: &Build, arguments: &[OsString]) -> Result<()> {
     let mut command = Command::new(&build.program);
     let ended = command
