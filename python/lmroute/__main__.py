@@ -7,7 +7,7 @@ from . import _native
 
 
 def main() -> None:
-    # Python's own handler would wait for the command to end.
+    # Python's own handler of Ctrl-C would run only after the command has ended.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     sys.exit(_native.command(["lmroute", *sys.argv[1:]]))
 

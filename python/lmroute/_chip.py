@@ -21,7 +21,7 @@ CHIP_KEYS = ("mesh", "faults", "coupler_pass", "group_index", "shifters", "losse
 
 
 class Condition(TypedDict, total=False):
-    """What is known of a chip beyond its wiring."""
+    """The keyword arguments that describe a chip beyond its wiring, such as its faults and losses."""
 
     faults: Mapping[str, str]
     losses: Mapping[str, float] | FilePath
@@ -40,9 +40,9 @@ class Port(NamedTuple):
 
 
 class Arc(NamedTuple):
-    """A waveguide with a direction. Its `successors` come bar first.
+    """A waveguide with a direction. Its `successors` are the arcs that can follow it, bar before cross.
 
-    Its `length` is 0 for a port and else 1, unless the netlist gives another or the chip has a `unit`.
+    Its `length` is 0 for a port and 1 otherwise, unless the netlist gives lengths or the chip has a `unit`.
     """
 
     opposite: str
@@ -51,17 +51,17 @@ class Arc(NamedTuple):
 
 
 class Chip:
-    """A mesh with its faults and losses. It never changes, so threads may share it.
+    """A mesh with its faults and losses. A chip never changes, so threads may share it.
 
     Args:
         mesh: The `mesh` of a problem file, a SAX netlist, or the path of a chip file or a problem file.
         faults: Couplers that are stuck in `"bar"` or `"cross"`, or `"dead"`.
-        losses: Each coupler's loss in dB, or the path of a calibration in CSV. NaN is not measured.
+        losses: Each coupler's loss in dB, or the path of a calibration in CSV. NaN means not measured.
         loss_column: The heading of the column to read, where `losses` is a file.
         delay_ps: The delay of one pass through a coupler.
         loss_db: The loss of a coupler that `losses` leaves out.
-        group_index: That of a layout's waveguides, for their delays; 4.2 unless set.
-        shifters: Where it has its phase shifters: on the `"waveguides"` unless set, or as heaters in the `"couplers"`.
+        group_index: The group index of a layout's waveguides, which gives their delays; 4.2 by default.
+        shifters: Where the phase shifters are: on the `"waveguides"` (the default), or as heaters in the `"couplers"`.
     """
 
     _checked: Checked
@@ -76,16 +76,19 @@ class Chip:
 
     @classmethod
     def hexagon(cls, radius: int, lattice: Lattice = "hexagonal", **condition: Unpack[Condition]) -> Chip:
-        """The cells within `radius` of the centre."""
+        """A hexagon-shaped chip of the cells within `radius` of the centre."""
         return cls({"shape": "hexagon", "radius": radius, "lattice": lattice}, **condition)
 
     @classmethod
     def rectangle(cls, rows: int, cols: int, lattice: Lattice = "hexagonal", **condition: Unpack[Condition]) -> Chip:
-        """`rows` rows of `cols` cells."""
+        """A rectangular chip with `rows` rows of `cols` cells."""
         return cls({"shape": "rectangle", "rows": rows, "cols": cols, "lattice": lattice}, **condition)
 
     def updated(self, **condition: Unpack[Condition]) -> Chip:
-        """The same chip with more `faults` and other figures. A mapping of `losses` adds to those that it has."""
+        """A copy of this chip with more `faults`, or with other physical figures.
+
+        A mapping of `losses` is merged into the losses that the chip already has.
+        """
         given: dict[str, Any] = {key: value for key, value in condition.items() if value is not None}
         if unknown := given.keys() - Condition.__annotations__.keys():
             raise TypeError(f"a chip has no {min(unknown)!r}; use one of {', '.join(Condition.__annotations__)}")
@@ -119,15 +122,15 @@ class Chip:
 
     @property
     def unit(self) -> dict[str, float] | None:
-        """What a length of 1 stands for in its `arcs`, such as `{"length_um": 0.01}`; `None` if they count waveguides.
+        """What a length of 1 stands for in `arcs`, such as `{"length_um": 0.01}`; `None` if it is one waveguide.
 
-        A layout counts micrometres, except that the chip of a problem that was read or routed counts as that does.
+        A layout counts in micrometres. But a chip taken from a problem that was read or routed has that problem's unit.
         """
         unit: dict[str, float] | None = parsed(self._checked.unit())
         return unit
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys that describe it in a problem file."""
+        """The keys that describe this chip in a problem file."""
         return {key: value for key, value in parsed(self._checked.to_json()).items() if key in CHIP_KEYS}
 
     def netlist(self) -> dict[str, Any]:
@@ -135,7 +138,7 @@ class Chip:
         return dict(parsed(self._checked.netlist()))
 
     def svg(self) -> str:
-        """Its picture, with the names of its couplers and ports."""
+        """A picture of the chip as SVG, with the names of its couplers and ports."""
         return self._checked.svg()
 
     def _repr_svg_(self) -> str:
@@ -152,7 +155,7 @@ class Chip:
 
 
 def pin_name(pin: object, chip: Chip, argument: str) -> object:
-    """A bare number stands for a port only on a chip that calls one so."""
+    """The name of `pin`. A bare number is accepted only if `chip` has a port whose name is that number."""
     pin = plain(pin)
     if not isinstance(pin, int):
         return pin
@@ -163,14 +166,14 @@ def pin_name(pin: object, chip: Chip, argument: str) -> object:
 
 
 def pin_names(pins: object, chip: Chip, argument: str) -> list[Any]:
-    """One pin or several, as a list."""
+    """The names of `pins` as a list, whether one pin or several were given."""
     pins = list(pins) if isinstance(pins, Iterable) and is_series(pins) else plain(pins)
     several = pins if isinstance(pins, Iterable) and not isinstance(pins, str) else [pins]
     return [pin_name(pin, chip, argument) for pin in several]
 
 
 def source_names(source: object, chip: Chip) -> list[str]:
-    """Where light is to enter."""
+    """The names of the ports in `source`, where light is to enter."""
     sources = pin_names(source, chip, "source")
     for name in sources:
         if not isinstance(name, str):

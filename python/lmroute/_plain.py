@@ -1,4 +1,4 @@
-"""From the values of NumPy and pandas to plain ones, without importing either."""
+"""Converts NumPy and pandas values to plain Python values, without importing either library."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from typing import Any
 from ._native import Error
 
 _PLAIN = (str, int, float, dict, list, tuple, type(None))
-# Longer JSON takes so long to parse that Ctrl-C must get through.
+# JSON with more characters than this takes so long to parse that Ctrl-C must be able to interrupt it.
 _LONG_JSON = 1_000_000
 
 
@@ -30,7 +30,7 @@ def is_frame(value: object) -> bool:
 
 
 def is_blank(value: object) -> bool:
-    """Whether it marks a gap in a table: NaN, or pandas' NA."""
+    """Whether `value` marks a gap in a table: NaN, or pandas' NA."""
     if type(value) not in _PLAIN:
         if value is getattr(sys.modules.get("pandas"), "NA", None):
             return True
@@ -39,7 +39,7 @@ def is_blank(value: object) -> bool:
 
 
 def plain(value: Any) -> Any:  # noqa: ANN401
-    """The list, dictionary or number that a value of NumPy or pandas stands for. Any other stays as it is.
+    """The list, dictionary or number that a NumPy or pandas value stands for. Other values are returned as they are.
 
     A Series is a list if its rows are numbered, and else a dictionary. A DataFrame is a list of its rows. A gap in
     either is `None`.
@@ -64,7 +64,7 @@ def _cell(value: object) -> object:
 
 
 def _unique(labels: Iterable[object], what: str, place: str = "") -> list[str]:
-    """A dictionary would keep only the last of two."""
+    """The `labels` as strings. A repeated label is an error, since a dictionary would silently drop one."""
     names: dict[str, None] = {}
     for label in map(str, labels):
         if label in names:
@@ -74,12 +74,15 @@ def _unique(labels: Iterable[object], what: str, place: str = "") -> list[str]:
 
 
 def labelled(series: Any, place: str = "") -> dict[str, Any]:  # noqa: ANN401
-    """A Series by its labels, even if they are numbers."""
+    """A Series as a dictionary keyed by its labels, even if the labels are numbers."""
     return dict(zip(_unique(series.index, "label", place), map(_cell, series), strict=True))
 
 
 def coupler_rows(frame: Any, argument: str, columns: tuple[str, ...]) -> dict[str, dict[str, Any]]:  # noqa: ANN401
-    """For each coupler of a DataFrame, what it has in `columns`. Its name is in the column `coupler`, or the index."""
+    """The values in `columns` for each coupler of a DataFrame.
+
+    The couplers' names are taken from the column `coupler`, or from the index if there is no such column.
+    """
     found = [column for column in columns if column in frame.columns]
     if not found:
         has = ", ".join(map(repr, frame.columns)) or "none"
@@ -92,7 +95,10 @@ def coupler_rows(frame: Any, argument: str, columns: tuple[str, ...]) -> dict[st
 
 
 def by_coupler(given: Any, argument: str, column: str) -> Any:  # noqa: ANN401
-    """A mapping, a Series, or that `column` of a DataFrame as a dictionary, without the couplers that are blank."""
+    """A dictionary from couplers to values, made from a mapping, a Series, or one `column` of a DataFrame.
+
+    Couplers with a blank value are left out.
+    """
     if is_frame(given):
         cells = {name: row[column] for name, row in coupler_rows(given, argument, (column,)).items()}
     elif is_series(given):
@@ -106,10 +112,10 @@ def by_coupler(given: Any, argument: str, column: str) -> Any:  # noqa: ANN401
 
 
 def for_engine(value: Any) -> object:  # noqa: ANN401
-    """What the engine reads in place of an object that it does not know."""
+    """Converts an object of a type that the engine does not know into one that it can read."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    # NumPy's long double has no plain counterpart, and gives itself.
+    # The type must change: NumPy's long double has no plain counterpart, so `plain` returns it unchanged.
     if type(simpler := plain(value)) is not type(value):
         return simpler
     if hasattr(value, "to_dict") and not isinstance(value, type):
@@ -118,6 +124,6 @@ def for_engine(value: Any) -> object:  # noqa: ANN401
 
 
 def parsed(text: str) -> Any:  # noqa: ANN401
-    """What the engine wrote as JSON."""
-    # Python looks for signals only while it runs Python, such as this hook.
+    """Parses JSON that the engine wrote."""
+    # Python checks for Ctrl-C only while it runs Python code, so a long text gets a hook that does nothing.
     return json.loads(text, object_hook=(lambda table: table) if len(text) > _LONG_JSON else None)

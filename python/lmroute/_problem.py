@@ -17,13 +17,13 @@ Paths: TypeAlias = str | Sequence[str | tuple[str, int]]
 
 
 class Problem:
-    """What is to be routed on a chip. Each method that adds something returns the problem, so that calls chain.
+    """A circuit to route on a chip. Each method that adds something returns the problem, so calls can be chained.
 
-    Names and lengths are checked when it is routed.
+    Names and lengths are checked only when the problem is routed.
 
     Attributes:
         chip: The chip; assign another to route the same circuit there.
-        keys: All else, as a problem file has it.
+        keys: Everything but the chip, under the keys of a problem file.
     """
 
     def __init__(
@@ -36,7 +36,7 @@ class Problem:
 
     @property
     def nets(self) -> list[dict[str, Any]]:
-        """The nets, each with its `name`, `source` and `sinks`; those of devices are not among them."""
+        """The problem's nets, each with its `name`, `source` and `sinks`. The nets of devices are not listed."""
         nets: list[dict[str, Any]] = self.keys["nets"]
         return nets
 
@@ -52,11 +52,12 @@ class Problem:
         tolerance: Tolerance = None,
         phase: float | None = None,
     ) -> Problem:
-        """Adds a net to one pin, to several, or to each key of a mapping from pins to lengths.
+        """Adds a net from `source` to `sinks`: one pin, several pins, or a mapping from pins to lengths.
 
-        A `length` is a number, `(least, most)`, or `None` for as short as the router can. In its place there may be
-        `length_um` or `delay_ps`: one number, or a mapping from pins to numbers. Their `tolerance` is a share, or text
-        such as `"2%"` or `"0.5 ps"`. `phase` is what the net does to the field at the centre frequency, in radians.
+        A `length` is a number, a range `(least, most)`, or `None` for as short a path as the router finds. You can
+        give `length_um` or `delay_ps` instead, as one number or as a mapping from pins to numbers. Their `tolerance`
+        is a fraction, or text such as `"2%"` or `"0.5 ps"`. `phase` is the angle in radians by which the net turns
+        the field at the centre frequency.
         """
         length = plain(length)
         if is_frame(sinks):
@@ -81,7 +82,7 @@ class Problem:
         return self._add("devices", {"type": type, "name": name, **keys})
 
     def splitter(self, name: str, ratio: float = 0.5, at: str | None = None) -> Problem:
-        """Adds a splitter that sends `ratio` from `in0` to `out1`. Its terminals are pins, such as `NAME.out1`."""
+        """Adds a splitter that sends the share `ratio` from `in0` to `out1`. Nets connect at pins like `NAME.out1`."""
         return self._add("splitters", {"name": name, "ratio": ratio, "at": at})
 
     def relation(
@@ -94,9 +95,10 @@ class Problem:
         delay_ps: float | None = None,
         tolerance: Tolerance = None,
     ) -> Problem:
-        """Makes the paths in `add`, less those in `subtract`, come to `length`. A path is a net, or `(net, sink)`.
+        """Requires the lengths of the paths in `add`, minus those in `subtract`, to come to `length`.
 
-        In place of `length` there may be `length_um` or `delay_ps`, with a `tolerance` as for a net.
+        A path is a net's name, or `(net, sink)`. You can give `length_um` or `delay_ps` instead of `length`, with a
+        `tolerance` as for a net.
         """
         size = _given(length=length, length_um=length_um, delay_ps=delay_ps)
         if not size:
@@ -104,7 +106,7 @@ class Problem:
         return self._add("relations", {"add": add, "subtract": subtract, **size, **_given(tolerance=tolerance)})
 
     def remove(self, name: str) -> Problem:
-        """Takes out the net, device or splitter of that name."""
+        """Removes the net, device or splitter called `name`."""
         name = plain(name)
         holders = [
             key for key in ("nets", "devices", "splitters") if any(it["name"] == name for it in self.keys.get(key, []))
@@ -115,7 +117,7 @@ class Problem:
         return self
 
     def copy(self) -> Problem:
-        """A problem to add to, which leaves this one as it is."""
+        """A copy of the problem. Adding to the copy leaves the original as it is."""
         other = Problem(self.chip)
         other.keys = {key: list(value) if isinstance(value, list) else value for key, value in self.keys.items()}
         return other
@@ -138,7 +140,7 @@ def _given(**keys: object) -> dict[str, Any]:
 
 
 def _add_targets(sinks: list[dict[str, Any]], targets: dict[str, Any], tolerance: Tolerance) -> None:
-    """Each of the `targets` holds for all the `sinks`, or maps some of their pins to values."""
+    """Adds `targets` to `sinks`. Each target is one value for all sinks, or a mapping from pins to values."""
     if tolerance is not None and not targets:
         raise Error("tolerance: only length_um and delay_ps have one; for a length, write (least, most)")
     pins = [str(sink["pin"]) for sink in sinks]
@@ -158,7 +160,7 @@ def _add_targets(sinks: list[dict[str, Any]], targets: dict[str, Any], tolerance
 
 
 def _holds_lengths(series: Any) -> bool:  # noqa: ANN401
-    """Whether a Series goes from pins to lengths, and is no list of pins."""
+    """Whether a Series maps pins to lengths, as opposed to being a list of pins."""
     return all(isinstance(label, str) for label in series.index) and not any(isinstance(it, str) for it in series)
 
 
@@ -172,12 +174,12 @@ def problem_of(checked: Checked) -> Problem:
 
 
 def with_plain_losses(keys: Mapping[str, Any]) -> Mapping[str, Any]:
-    """The keys of a problem or the options of a call, whose `losses` may be any table."""
+    """A copy of `keys` whose `losses`, which may be any kind of table, are a plain dictionary."""
     return {**keys, "losses": by_coupler(keys["losses"], "losses", "loss_db")} if "losses" in keys else keys
 
 
 def taken_apart(problem: AnyProblem, chip: Chip | None) -> tuple[object, Checked | None]:
-    """What the engine reads, and the chip that it need not build."""
+    """Splits `problem` into the keys for the engine to read, and the chip if that is already built."""
     if isinstance(problem, Problem):
         return with_plain_losses(problem.keys), (chip or problem.chip)._checked
     problem = plain(problem)

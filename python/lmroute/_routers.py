@@ -1,4 +1,4 @@
-"""A Python function as a router of a study."""
+"""Wraps a Python function so that a study can run it as a router."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from ._solution import Solution
 
 
 class Limits(TypedDict):
-    """What a study allows one run, under the names that `route` takes."""
+    """The seed and the limits of one run of a study, under the names that `route` takes."""
 
     seed: int
     time_limit: float
@@ -30,7 +30,7 @@ Router: TypeAlias = Callable[[Problem, Limits], Solution | Mapping[str, Any]]
 
 
 def code_of(router: Router) -> str:
-    """Changes when the router's own code does, so that the results of an earlier one are not replaced unasked."""
+    """A text that identifies the router's code, so that a study does not silently replace another router's results."""
     try:
         return inspect.getsource(router)
     except (OSError, TypeError):
@@ -49,7 +49,10 @@ def _timed(table: str) -> cached_property[Any]:
 
 
 class _LentChip(Chip):
-    """Times the building of its tables. That is the harness's work, as the graph is for a built-in strategy."""
+    """A chip that times the building of its tables, so that this time is not charged to the router.
+
+    A built-in strategy is not charged for building its graph either.
+    """
 
     building_seconds = 0.0
     couplers = _timed("couplers")
@@ -68,9 +71,9 @@ def _as_answer(answer: object) -> object:
 
 
 def adapted(router: Router, jobs: int) -> Callable[[Checked, int, float, int, int], tuple[object, float]]:
-    """What the engine calls. It returns the answer, and the seconds that the router itself took."""
+    """Wraps `router` for the engine. The wrapper returns the answer, and the seconds that the router took."""
 
-    # The repetitions of a run get one chip, so that its tables are built once.
+    # The repetitions of a run share one chip, so that its tables are built only once.
     @lru_cache(maxsize=jobs)
     def lend(thread: int, description: str) -> _LentChip:
         return _LentChip.__new__(_LentChip)

@@ -1,4 +1,4 @@
-"""Routing, and checking what another router found."""
+"""Routing a problem, listing its possible lengths, and verifying a solution from any router."""
 
 from __future__ import annotations
 
@@ -49,28 +49,28 @@ class Options(TypedDict, total=False):
 def route(
     problem: AnyProblem, *, chip: Chip | None = None, keep: Settings | None = None, **options: Unpack[Options]
 ) -> Solution:
-    """Routes a problem. Other threads run meanwhile, and Ctrl-C stops it.
+    """Routes a problem. Other threads can run meanwhile, and Ctrl-C stops the search.
 
     Args:
         problem: A `Problem`, a dictionary in the file format, or the path of a file with one problem.
         chip: The chip for a dictionary that has no `mesh`.
         keep: What is on the chip now: an earlier solution, a mapping from couplers to states or ratios, or a file with
             either. The routes that are still legal stay, and `changes` lists what differs.
-        may_move: Lets as few kept nets move as must.
+        may_move: Lets kept nets move to make room. The router moves as few as it can.
         stay: One or more nets or devices that must not move, even with `may_move`.
         objective: `"loss"` keeps the loss low instead of the wire length.
-        optimal: Goes on until that is proved least, or a limit is reached.
-        effort: Multiplies the work on lowering it; 0 takes the first routing found.
-        time_limit: In seconds: 10 unless set, and `math.inf` for none. `max_pushes` and `max_memory`, in MiB, are
-            the other limits.
+        optimal: Searches until the least wire length or loss is proved, or a limit is reached.
+        effort: Multiplies the work on lowering the wire length or loss; 0 takes the first routing found.
+        time_limit: The limit in seconds: 10 by default, or `math.inf` for none. The other limits are `max_pushes`,
+            and `max_memory` in MiB.
         stages: Counts where the work went, for the solution's `stages`.
         without: One or more of `lmroute.stages()` to turn off.
         set: Values for some of `lmroute.parameters()`.
         verbose: Logs the progress of the search to `sys.stderr`.
-        strategy: `"meander"` unless set. `Options` lists the rest.
+        strategy: The routing method; `"meander"` by default. `Options` lists the remaining keyword arguments.
 
     Returns:
-        A solution, also if there is no routing: look at its `status`.
+        A solution, even if no routing was found; its `status` tells.
 
     Raises:
         Error: If the input is bad, with the message that the command would print.
@@ -83,11 +83,11 @@ def route(
 def lengths(
     problem: AnyProblem, max_length: int | None = None, *, chip: Chip | None = None, **options: Unpack[Options]
 ) -> dict[str, Any]:
-    """The lengths that each connection and each device can have on its own, as `lmroute lengths --json` has them.
+    """Lists the lengths that each connection and each device can have on its own, like `lmroute lengths --json`.
 
     Returns:
-        `connections` and `devices`. Each lists the lengths that are `routed`, `impossible`, and `open` at a limit.
-        On a layout, `unit` may say what those count, as that of a `Solution` does.
+        A dictionary with the lists `connections` and `devices`. Each entry has the lengths that are `routed`, that
+        are `impossible`, and that a limit left `open`. On a layout, `unit` says what a length of 1 stands for.
     """
     return dict(parsed(Checked.lengths(*taken_apart(problem, chip), max_length, with_plain_losses(options))))
 
@@ -95,13 +95,13 @@ def lengths(
 def verify(
     problem: AnyProblem, solution: Solution | Mapping[str, Any] | FilePath, *, chip: Chip | None = None
 ) -> Solution:
-    """Checks that `solution`, from any router, is a legal routing of `problem`, and returns it ready to be drawn.
+    """Checks that `solution`, from any router, is a legal routing of `problem`, and returns it as a `Solution`.
 
-    Every figure that it states is checked too. A `Solution` that was routed with other losses or delays than the
-    problem's comes back without the figures that follow from those.
+    Every figure that the solution states is checked too. If a `Solution` was routed with other losses or delays than
+    the problem has, the figures that depend on them are dropped.
 
     Raises:
-        Error: With the first rule that it breaks.
+        Error: If the solution is not legal, with the first rule that it breaks.
     """
     checked = Checked.problem(*taken_apart(problem, chip))
     given = _stated_for(solution, chip_of(checked)) if isinstance(solution, Solution) else solution
@@ -112,7 +112,7 @@ def verify(
 
 
 def _stated_for(solution: Solution, chip: Chip) -> dict[str, Any]:
-    """The fields of a solution that can hold on `chip`."""
+    """The fields of `solution` that can be checked on `chip`. Figures that rest on other physics are left out."""
     own = chip_of(solution._answer.problem()).to_dict()
     other = chip.to_dict()
     if all(own.get(key) == other.get(key) for key in ("coupler_pass", "losses", "group_index")):
@@ -120,7 +120,7 @@ def _stated_for(solution: Solution, chip: Chip) -> dict[str, Any]:
     physical = ("loss_db", "loss_bound_db", "arrivals", "achieved")
     fields = {key: value for key, value in solution.to_dict().items() if key not in physical}
     if "delay_ps" in (solution.unit or {}):
-        # Its wire is a delay, and so comes to another length on this chip.
+        # The solution measures its wire as a delay, so the wire length must be worked out anew for this chip.
         used = {arc for paths in solution.nets.values() for path in paths for arc in path} & chip.arcs.keys()
         fields |= {"unit": chip.unit, "wire_length": sum(chip.arcs[arc].length for arc in used), "wire_bound": None}
     return fields

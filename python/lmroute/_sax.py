@@ -37,20 +37,21 @@ def heated_mzi(
     delay_ps: float = 0.0,
     loss_db: float = 0.0,
 ) -> SParameters:
-    """The same for a balanced MZI with a heater on each arm. `heater0`, in radians, is on the side of `in0` and `out0`.
+    """The S-parameters of a coupler that is a balanced MZI with a heater on each arm.
 
-    Equal heaters put it in cross, and a difference of π in bar.
+    The heaters are in radians, and `heater0` is on the side of `in0` and `out0`. Equal heaters put the coupler in
+    cross, and a difference of π puts it in bar.
     """
     import jax.numpy as jnp
 
     carried = _carried(detuning_ghz, wl, wl0, delay_ps, loss_db)
     arm0, arm1 = jnp.exp(1j * heater0) * carried, jnp.exp(1j * heater1) * carried
-    # Each of its two even splitters passes 1/√2 on the same side, and i/√2 to the other.
+    # Each of the MZI's two even splitters passes 1/√2 of the field on the same side, and i/√2 to the other side.
     return _both_ways((arm0 - arm1) / 2, (arm1 - arm0) / 2, 1j * (arm0 + arm1) / 2)
 
 
 def _carried(detuning_ghz: float, wl: float, wl0: float, delay_ps: float, loss_db: float) -> Any:  # noqa: ANN401
-    """What the delay and the loss do to the field."""
+    """The complex factor by which the delay and the loss multiply the field."""
     import jax.numpy as jnp
 
     offset_ghz = detuning_ghz + LIGHT_UM_GHZ * (1 / wl - 1 / wl0)

@@ -1,4 +1,4 @@
-"""From the settings of a chip, in any form, to what the engine reads."""
+"""Converts the settings of a chip, in any of the accepted forms, to what the engine reads."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _PHASE_COLUMNS = ["arc", "phase_rad"]
 
 
 def chip_state(settings: Settings | None, argument: str) -> object:
-    """What the engine reads as a chip's state."""
+    """Converts `settings` to a value that the engine can read as a chip's state."""
     if isinstance(settings, Solution):
         return settings._answer
     if is_frame(settings):
@@ -29,9 +29,9 @@ def chip_state(settings: Settings | None, argument: str) -> object:
 
 
 def _state_of_frame(frame: Any, argument: str) -> dict[str, Any]:  # noqa: ANN401
-    """It has the columns that `write_settings` gives a table."""
+    """Converts a DataFrame with the columns that `write_settings` writes to a chip's state."""
     if "problem" in frame.columns:
-        # Merged cells leave the name in their first row only, so a gap is no problem of its own.
+        # A spreadsheet's merged cells leave the name in their first row only, so a gap does not count as a name.
         problems = [name for name in frame["problem"].dropna().unique().tolist() if name != ""]
         if len(problems) > 1:
             found = f"it has the settings of {len(problems)} problems, such as {problems[0]!r} and {problems[1]!r}"
@@ -41,9 +41,9 @@ def _state_of_frame(frame: Any, argument: str) -> dict[str, Any]:  # noqa: ANN40
     if any(column in frame.columns for column in _PHASE_COLUMNS):
         pairs = _pairs(frame, _PHASE_COLUMNS, argument)
         phases = [{"arc": arc, "phase": phase} for arc, phase in filter(None, pairs)]
-        # If the shifters outnumber the couplers, the last of those is repeated.
+        # A table with more shifters than couplers repeats its last coupler, so duplicate rows are dropped below.
         named = frame if "coupler" in frame.columns else frame.assign(coupler=frame.index)
-        # A row may hold a shifter alone.
+        # A row may hold only a shifter, and no coupler.
         of_a_coupler = [column for column in ["coupler", "state", "ratio", *_HEATER_COLUMNS] if column in named.columns]
         frame = named.drop(columns=_PHASE_COLUMNS).dropna(subset=of_a_coupler, how="all").drop_duplicates()
     if "coupler" in frame.columns and len(unnamed := frame.index[frame["coupler"].isna()]):
@@ -55,7 +55,7 @@ def _state_of_frame(frame: Any, argument: str) -> dict[str, Any]:  # noqa: ANN40
 
 
 def _pairs(frame: Any, columns: list[str], argument: str) -> list[list[Any] | None]:  # noqa: ANN401
-    """What each row has in two columns that go together; `None` if it has nothing there."""
+    """Each row's pair of values in two `columns` that belong together; `None` for a row that has neither."""
     present = [column for column in columns if column in frame.columns]
     if not present:
         return [None] * len(frame)

@@ -1,4 +1,4 @@
-"""What a router answers."""
+"""The solution that a router returns, and the records that it is made of."""
 
 from __future__ import annotations
 
@@ -24,7 +24,11 @@ class Setting(NamedTuple):
 
 
 class Arrival(NamedTuple):
-    """The light at one sink. `loss_db` leaves splitting aside, and `power`, a share of the source's, takes it in."""
+    """The light that arrives at one sink.
+
+    `loss_db` is the loss along the path, without the splitting. `power` is the share of the source's power that
+    arrives, after both the loss and the splitting.
+    """
 
     net: str
     pin: str
@@ -35,7 +39,10 @@ class Arrival(NamedTuple):
 
 
 class Achieved(NamedTuple):
-    """A round trip, a difference or a step of a device, as routed. Of several with one value, it is the first."""
+    """A round trip, a difference or a step of a device, as routed.
+
+    If one requested value covers several of them, such as equal rings, this describes the first.
+    """
 
     device: str
     length: int
@@ -53,7 +60,7 @@ class AchievedSize(NamedTuple):
 
 
 class Conflict(NamedTuple):
-    """Nets that cannot go together. If it is `minimal`, the rest route without any one of them."""
+    """Nets that cannot be routed together. If the conflict is `minimal`, removing any one lets the rest route."""
 
     nets: list[str]
     minimal: bool
@@ -68,7 +75,7 @@ class Changes(NamedTuple):
         routed: The nets that are new, or whose routes were no longer legal.
         dropped: The earlier nets that the problem does not have.
         fewest: Whether it is proved that no fewer nets can be moved.
-        couplers: The couplers that must change, with their new settings. New `heaters` alone are a change too.
+        couplers: The couplers that must change, with their new settings. This includes those where only heaters change.
     """
 
     kept: list[str]
@@ -80,7 +87,7 @@ class Changes(NamedTuple):
 
 
 class Stats(NamedTuple):
-    """What the search cost. All but `seconds` repeat exactly unless a time limit cut in."""
+    """What the search cost. All figures but `seconds` repeat exactly, unless the time limit was reached."""
 
     pushes: int
     pops: int
@@ -89,7 +96,7 @@ class Stats(NamedTuple):
 
 
 class StageStats(NamedTuple):
-    """What one stage cost. The totals take in the stages that it called."""
+    """What one stage cost. The two totals include the stages that it called."""
 
     name: str
     calls: int
@@ -104,7 +111,7 @@ _BAR, _CROSS = Setting("bar", 0.0), Setting("cross", 1.0)
 
 
 def without_micrometres(fields: dict[str, Any]) -> dict[str, Any]:
-    """Programs unpack the named tuples, so those have no field for them."""
+    """`fields` without `length_um`. The named tuples have no such field, since adding one would break unpacking."""
     return {key: value for key, value in fields.items() if key != "length_um"}
 
 
@@ -117,7 +124,7 @@ def _by_arc(phases: list[dict[str, Any]]) -> dict[str, float]:
 
 
 class Solution:
-    """The answer to one problem, as `route` returns it. `print` sums it up, and a notebook draws it."""
+    """The answer to one problem, as `route` returns it. `print` gives a summary, and a notebook draws it."""
 
     def __init__(self, answer: Answer) -> None:
         self._answer = answer
@@ -128,7 +135,7 @@ class Solution:
 
     @property
     def problem(self) -> Problem:
-        """The problem that it answers."""
+        """The problem that this solution answers."""
         return problem_of(self._answer.problem())
 
     @property
@@ -138,12 +145,12 @@ class Solution:
 
     @property
     def status(self) -> Status:
-        """`routed`, verified; `infeasible`, proved; or `unknown`."""
+        """`routed` if there is a verified routing, `infeasible` if none can exist, and otherwise `unknown`."""
         return cast("Status", self._answer.status())
 
     @property
     def reason(self) -> str | None:
-        """Why it is not routed."""
+        """Why the problem is not routed; `None` if it is."""
         return self._fields.get("reason")
 
     @property
@@ -168,7 +175,7 @@ class Solution:
 
     @property
     def wire_bound(self) -> int | None:
-        """No routing has less wire."""
+        """A proved lower bound on the wire length of any routing."""
         return self._fields.get("wire_bound")
 
     @property
@@ -178,12 +185,12 @@ class Solution:
 
     @property
     def loss_db(self) -> float | None:
-        """The sum of the losses of all paths, with measured losses or the objective `loss`."""
+        """The sum of the losses of all paths. It is given with measured losses or the objective `loss`."""
         return self._fields.get("loss_db")
 
     @property
     def loss_bound_db(self) -> float | None:
-        """No routing has less loss; given with the objective `loss`."""
+        """A proved lower bound on the loss of any routing. It is given if the objective is `loss`."""
         return self._fields.get("loss_bound_db")
 
     @cached_property
@@ -198,7 +205,7 @@ class Solution:
 
     @property
     def lengths_um(self) -> dict[str, list[float]]:
-        """The same in micrometres of waveguide, on a layout."""
+        """For each net on a layout, the length of its path to each sink in micrometres of waveguide."""
         lengths: dict[str, list[float]] = {}
         for it in self._fields.get("arrivals", []):
             if "length_um" in it:
@@ -207,17 +214,17 @@ class Solution:
 
     @cached_property
     def couplers(self) -> dict[str, Setting]:
-        """The setting of each coupler that matters, by the chip's own names."""
+        """The setting of each coupler that the routing depends on, by the coupler's name."""
         return self._answer.couplers(_BAR, _CROSS)
 
     @cached_property
     def phases(self) -> dict[str, float]:
-        """The phase in radians of each shifter on a waveguide, by one of its arcs. The others have 0."""
+        """The phase in radians of each shifter on a waveguide, keyed by one of its arcs. Unlisted shifters are at 0."""
         return _by_arc(self._fields.get("phases", []))
 
     @cached_property
     def heaters(self) -> dict[str, tuple[float, float]]:
-        """The phases in radians of each coupler's arms 0 and 1, on a chip that has its shifters there."""
+        """The phases in radians of arms 0 and 1 of each coupler, on a chip whose shifters are in its couplers."""
         return {it["coupler"]: tuple(it["heaters"]) for it in self._fields.get("couplers", []) if "heaters" in it}
 
     @property
@@ -232,12 +239,12 @@ class Solution:
 
     @property
     def drains(self) -> dict[str, list[str]]:
-        """For each terminal with spare light, the arcs by which that leaves."""
+        """For each splitter terminal with spare light, the arcs of the drain that leads the light away."""
         return {it["from"]: it["path"] for it in self._fields.get("drains", [])}
 
     @property
     def ports(self) -> dict[str, list[str]]:
-        """For each net with pins `any`, the ports chosen: the source's first, and then the sinks' in order."""
+        """The ports chosen for each net's `any` pins: first for the source, and then for the sinks in order."""
         chosen: dict[str, list[str]] = {}
         for it in self._fields.get("ports", []):
             chosen.setdefault(it["net"], []).append(it["port"])
@@ -250,17 +257,17 @@ class Solution:
 
     @property
     def achieved(self) -> list[Achieved]:
-        """What each value for the size of a device has come to. `sizes` has every ring, stage and step."""
+        """The size achieved for each value that a device asked for. `sizes` lists every ring, stage and step."""
         return [Achieved(**_only(Achieved._fields, it)) for it in self._fields.get("achieved", [])]
 
     @property
     def achieved_um(self) -> list[float]:
-        """Each of those in micrometres of waveguide, on a layout."""
+        """The length of each entry of `achieved` in micrometres of waveguide, on a layout."""
         return [it["length_um"] for it in self._fields.get("achieved", []) if "length_um" in it]
 
     @property
     def sizes(self) -> dict[str, list[AchievedSize]]:
-        """For each device, all its rings, stages or steps in order. Among unequal waveguides they differ."""
+        """For each device, all its rings, stages or steps in order. On unequal waveguides their sizes may differ."""
         sizes: dict[str, list[AchievedSize]] = {}
         for achieved in self._fields.get("achieved", []):
             for size in achieved.get("sizes", [achieved]):
@@ -269,23 +276,23 @@ class Solution:
 
     @property
     def warnings(self) -> list[str]:
-        """What is legal, and yet may spoil the result on the chip."""
+        """Warnings about things that are legal, but may spoil the result on the chip."""
         return list(self._fields.get("warnings", []))
 
     @property
     def conflict(self) -> Conflict | None:
-        """The nets to blame, if it is infeasible."""
+        """The nets that cannot be routed together, if the problem is infeasible."""
         conflict = self._fields.get("conflict")
         return Conflict(**conflict) if conflict else None
 
     @property
     def bottleneck(self) -> list[str]:
-        """An arc of each waveguide of the bottleneck, if one is why it is infeasible."""
+        """If a bottleneck makes the problem infeasible, one arc of each of the bottleneck's waveguides."""
         return list(self._fields.get("bottleneck", []))
 
     @property
     def changes(self) -> Changes | None:
-        """What differs from the earlier routing, if it was routed with `keep`."""
+        """How this routing differs from the earlier one, if the problem was routed with `keep`."""
         changes = self._fields.get("changes")
         if not changes:
             return None
@@ -295,12 +302,12 @@ class Solution:
 
     @property
     def changed_phases(self) -> dict[str, float]:
-        """The shifters on waveguides that must change, if it was routed with `keep`. One may have to go back to 0."""
+        """With `keep`, the new phase of each shifter on a waveguide that must change. A new phase may be 0."""
         return _by_arc(self._fields.get("changes", {}).get("phases", []))
 
     @property
     def found(self) -> list[str]:
-        """The kept nets that were not known by name, and were found in the settings."""
+        """The kept nets whose routes were recognised in the coupler settings, and not looked up by name."""
         return list(self._fields.get("changes", {}).get("found", []))
 
     @property
@@ -310,11 +317,11 @@ class Solution:
 
     @property
     def stages(self) -> list[StageStats]:
-        """Where that work went, if it was routed with `stages=True`. The pushes add up to those of `stats`."""
+        """The work of each stage, if routed with `stages=True`. The stages' pushes add up to `stats.pushes`."""
         return [StageStats(**it) for it in self._fields["stats"].get("stages", [])]
 
     def ways_out(self) -> list[str]:
-        """If it is infeasible: a few small changes under which the problem was found to route, in words."""
+        """For an infeasible problem, a few small changes under which it was found to route, in words."""
         return self._answer.ways_out()
 
     def to_dict(self) -> dict[str, Any]:
@@ -341,7 +348,7 @@ class Solution:
         return parsed(self._answer.sax()), {"tunable_coupler": tunable_coupler, "heated_mzi": heated_mzi}
 
     def svg(self) -> str:
-        """The picture of the routing, or else of the conflict or the partial routing."""
+        """A picture of the routing as SVG. Without a routing, it shows the conflict or the partial routing."""
         return self._answer.svg()
 
     def _repr_svg_(self) -> str:
@@ -358,6 +365,6 @@ class Solution:
         return self._answer.problem().to_json(), self._answer.to_json(), self._answer.culprit()
 
     def __setstate__(self, state: tuple[str, str] | tuple[str, str, tuple[int, int] | None]) -> None:
-        # The first release stored no culprit.
+        # A pickle from the first release has no culprit.
         problem, solution, *culprit = state
         self._answer = Answer(Checked.problem(parsed(problem), None), parsed(solution), *culprit)

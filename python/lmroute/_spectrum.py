@@ -9,7 +9,10 @@ from ._native import Error, Light, draw_spectrum
 
 
 class Curve(NamedTuple):
-    """From a `source` to an `end`, at each detuning: the share of the `power`, and the field's `phase` in radians."""
+    """The light from one `source` to one `end`.
+
+    For each detuning, `power` has the share that arrives, and `phase` has the field's phase in radians.
+    """
 
     source: str
     end: str
@@ -19,13 +22,13 @@ class Curve(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Spectrum:
-    """The light at each place that it gets to, with all its ways interfering. A notebook draws it.
+    """The light that reaches each end at each frequency, with all paths interfering. A notebook draws it.
 
     Attributes:
         detuning: The distances from the centre frequency.
-        is_in_ghz: Whether those are in gigahertz. On a chip without delays they are in cycles for each pass, so that a
-            ring of length L resonates every 1/L.
-        curves: By source, and of one source the strongest at the centre first.
+        is_in_ghz: Whether the detunings are in gigahertz. On a chip without delays they are in cycles per coupler
+            pass, so that a ring of length L resonates every 1/L.
+        curves: The curves, grouped by source. Within a group, the strongest at the centre frequency comes first.
     """
 
     detuning: list[float]
@@ -52,7 +55,7 @@ class Spectrum:
         ]
 
     def svg(self) -> str:
-        """The powers in decibels, as a chart."""
+        """A chart of the powers in decibels, as SVG."""
         return draw_spectrum(self.detuning, self.is_in_ghz, self.curves)
 
     def _repr_svg_(self) -> str:

@@ -17,15 +17,15 @@ from ._routers import Router, adapted, code_of
 
 @dataclass(frozen=True)
 class Results:
-    """A result folder. `print` gives its first table.
+    """The contents of a study's result folder. `print` shows its headline table.
 
     Attributes:
-        folder: Where it is.
+        folder: The path of the folder.
         rows: A dictionary for each run, with the columns of `runs.csv`: `pandas.DataFrame(results.rows)`.
         table: The strategies side by side, on the study's headline.
-        full_table: The same for every benchmark and strategy.
+        full_table: The table for every benchmark and strategy.
         stages: A dictionary for each stage of each run of `meander`, with the columns of `stages.csv`.
-        progress: One for each improvement in such a run, with the columns of `progress.csv`.
+        progress: A dictionary for each improvement in a run of `meander`, with the columns of `progress.csv`.
     """
 
     folder: Path
@@ -61,7 +61,7 @@ def run_study(
     shard: str | None = None,
     overwrite: bool = False,
 ) -> Results:
-    """Does the runs that the folder `out` lacks. Ctrl-C stops it, and the same call resumes it.
+    """Runs a study, and skips the runs that the folder `out` holds. Ctrl-C stops it, and the same call resumes it.
 
     Args:
         study: A built-in study's name, the path of a study file, or a dictionary with the keys of one.
@@ -69,10 +69,10 @@ def run_study(
         routers: Functions that the study may name among its `strategies`. Each gets a `Problem` and its `Limits`, and
             returns a `Solution` or a dictionary in the solution format. Its routes are verified, its proofs are
             checked, and an exception is a crash.
-        versions: For some of the `routers`, a version that you change whenever what it does changes. Only those
-            resume; the rest are run afresh, since what a function depends on cannot be known.
-        jobs: Problems to run at once; more than 1 makes the timings noisier.
-        shard: Such as `"2/4"`, for that part only.
+        versions: For some of the `routers`, a version that you change whenever the router's behaviour changes. Only
+            routers with a version resume. The rest run afresh, since lmroute cannot know what a function depends on.
+        jobs: The number of problems to run at once; more than 1 makes the timings noisier.
+        shard: Runs only one part of the study, such as `"2/4"` for the second of four.
         overwrite: Starts afresh, whatever the folder holds.
     """
     jobs = plain(jobs)
@@ -93,6 +93,6 @@ def _for_json(item: object) -> object:
     if isinstance(item, range):
         return list(item)
     if is_frame(item):
-        # A study has no null, so a gap is a key that is left out.
+        # A study file cannot hold null, so the key of a blank cell is left out.
         return [{key: cell for key, cell in row.items() if cell is not None} for row in plain(item)]
     return list(item) if isinstance(item, Iterable) and is_series(item) else for_engine(item)

@@ -1,4 +1,4 @@
-"""Reading a chip back from its settings."""
+"""Works out from a chip's settings where its light goes, and what it passes at each frequency."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from ._spectrum import Spectrum, swept
 
 
 class Echo(NamedTuple):
-    """The light that gets to an end by ways of one `length`, which is in the `unit` of the chip if it has one."""
+    """The light that reaches an end by paths of one `length`. The length is in the chip's `unit`, if it has one."""
 
     length: int
     power: float
@@ -26,7 +26,10 @@ class Echo(NamedTuple):
 
 
 class End(NamedTuple):
-    """A port at which light leaves, or a coupler `at` which it stops; with all the `power` that gets there."""
+    """A place where light ends: a port where it leaves, or a coupler where it stops.
+
+    `at` names the place, and `power` is all the power that gets there.
+    """
 
     kind: Literal["port", "blind", "dead", "unset"]
     at: str
@@ -36,7 +39,7 @@ class End(NamedTuple):
 
 @dataclass(frozen=True)
 class _Setup:
-    """All that a trace follows from. The arcs and the picture are worked out from it when they are asked for."""
+    """The inputs of a trace. The lit arcs and the picture are worked out from them only when they are asked for."""
 
     chip: Chip
     sources: list[str]
@@ -62,18 +65,18 @@ def _checked_setup(chip: Chip | Problem | FilePath, settings: Settings, source: 
 
 @dataclass(frozen=True, repr=False)
 class Trace:
-    """Where light goes. `print` sums it up, and a notebook draws it.
+    """Where light goes on a chip. `print` gives a summary, and a notebook draws it.
 
     Attributes:
         ends: For each source, where its light ends up, strongest first. Powers add as if the light were incoherent,
-            which is exact where it gets to an end by one way only.
+            which is exact if it reaches an end by only one path.
     """
 
     ends: dict[str, list[End]]
     _words: str
     _setup: _Setup = field(compare=False)
 
-    # A pickle of the first release holds these two in place of a setup.
+    # A pickle from the first release has no `_setup`, and holds `_json` and `_svg` instead.
     @cached_property
     def _json(self) -> str:
         return f"[{','.join(self._setup.light.traces())}]"
@@ -84,7 +87,7 @@ class Trace:
 
     @cached_property
     def coherent(self) -> dict[str, dict[str, complex]]:
-        """For each source, the field at each port from a laser at the centre frequency, if the settings give phases."""
+        """For each source, the field at each port for a laser at the centre frequency, if the phases are known."""
         fields: dict[str, dict[str, complex]] = {}
         for light in self.to_dict()["traces"]:
             for end in light["ends"]:
@@ -93,11 +96,11 @@ class Trace:
         return fields
 
     def to_dict(self) -> dict[str, Any]:
-        """As `lmroute trace --json` prints it."""
+        """The traces as `lmroute trace --json` prints them."""
         return {"traces": parsed(self._json)}
 
     def svg(self) -> str:
-        """Its picture."""
+        """A picture of the light on the chip, as SVG."""
         return self._svg
 
     def _repr_svg_(self) -> str:
@@ -120,10 +123,10 @@ def trace(
     """Follows light through a chip of which only the coupler settings are known.
 
     Args:
-        chip: A chip, a problem, or the file of either. Its faults, losses and delay count.
+        chip: A chip, a problem, or the file of either. Its faults, losses and delay are applied.
         settings: A mapping from couplers to `"bar"`, `"cross"` or the share that crosses; a solution; or a file.
-        source: One or more ports; unless set, each port whose light gets to a port.
-        idle: The state of the couplers that are not listed; unless set, light is followed up to them.
+        source: One or more ports where light enters; by default, each port whose light reaches a port.
+        idle: The state of the couplers that are not listed; by default, the trace stops at such a coupler.
     """
     setup = _checked_setup(chip, settings, source, idle)
     found = setup.light.ends()
@@ -147,12 +150,14 @@ def spectrum(
     """What a chip with these settings passes at each frequency.
 
     Args:
-        chip: As for `trace`.
-        settings: As for `trace`. Phases that they do not give are 0, and a solution's `couplers` alone give none.
-        source: One or more ports; unless set, where a solution's nets get their light, or else as for `trace`.
-        span: The width of the sweep round the centre frequency, in gigahertz, or in cycles for each pass if the chip
-            has no delays; unless set, about two free spectral ranges.
-        points: The number of frequencies; 801 unless set.
-        idle: As for `trace`.
+        chip: A chip, a problem, or the file of either.
+        settings: The settings, in any form that `trace` takes. Missing phases count as 0. A solution's `couplers`
+            hold no phases, so pass the whole solution.
+        source: One or more ports where light enters. By default they are the sources of a solution's nets, or else
+            each port whose light reaches a port.
+        span: The width of the sweep round the centre frequency, in gigahertz, or in cycles per coupler pass if the
+            chip has no delays; by default, about two free spectral ranges.
+        points: The number of frequencies; 801 by default.
+        idle: The state of the couplers that are not listed; by default, light stops at such a coupler.
     """
     return swept(_checked_setup(chip, settings, source, idle).light, span, points)

@@ -1,4 +1,4 @@
-//! A solution, with the problem that it answers.
+//! Routing from Python, and the native object behind the package's `Solution`.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -22,42 +22,33 @@ use crate::support::error::Error;
 use crate::support::input::Value;
 use crate::support::output::write_whole;
 
-#[pyclass(frozen, module = "lmroute._native")]
-pub(super) struct Answer {
+/// A solution, together with the problem that it answers.
+#[pyclass(name = "Answer", frozen, module = "lmroute._native")]
+pub(super) struct PyAnswer {
     instance: Arc<Instance>,
     pub(super) solution: Arc<Solution>,
-    /// Those that it was routed with. They hold for the ways out too.
+    /// The limits under which the problem was routed. The search for ways out gets the same limits.
     limits: Limits,
 }
 
-/// All but the reading of the arguments runs without the GIL.
+/// Routes `problem`, and keeps the routes in `keep` unless that is `None`. The GIL is held only
+/// while the arguments are read.
 #[pyfunction]
 pub(super) fn route(
     problem: &Bound<'_, PyAny>,
     chip: Option<&Checked>,
     keep: &Bound<'_, PyAny>,
     keywords: &Bound<'_, PyAny>,
-) -> PyResult<Answer> {
+) -> PyResult<PyAnswer> {
     let given = value(problem)?;
     let (options, overrides) = options_in(keywords)?;
-    let earlier = keep.cast::<Answer>().ok().map(Bound::get);
+    let earlier = keep.cast::<PyAnswer>().ok().map(Bound::get);
     let keep = if earlier.is_some() {
         Value::Null
     } else {
         value(keep)?
     };
-    let keeps = earlier.is_some() || keep != Value::Null;
-    options.check(keeps)?;
-    if options.may_move && !keeps {
-        return Err(Error::new("there is nothing to move; give keep too")
-            .at("may_move")
-            .into());
-    }
-    if !options.stay.is_empty() && !keeps {
-        return Err(Error::new("there is nothing to stay; give keep too")
-            .at("stay")
-            .into());
-    }
+    options.check(earlier.is_some() || keep != Value::Null)?;
     let limits = options.limits;
     with_router(problem.py(), options, |router| {
         let instance = instance(given, chip, overrides)?;
@@ -68,13 +59,11 @@ pub(super) fn route(
             (None, Value::Null) => router.route(&instance),
             (None, keep) => {
                 let name = instance.problem().name.clone();
-                router.route_keeping(
-                    &instance,
-                    &by_size(size(&keep), move || state(&keep, &name))?,
-                )?
+                let state = by_size(size(&keep), move || state(&keep, &name))?;
+                router.route_keeping(&instance, &state)?
             }
         };
-        Ok(Answer {
+        Ok(PyAnswer {
             instance: instance.into(),
             solution: solution.into(),
             limits,
@@ -82,7 +71,8 @@ pub(super) fn route(
     })
 }
 
-impl Answer {
+impl PyAnswer {
+    /// Runs `work` on the problem and the solution. If `size` is large, Ctrl-C can interrupt it.
     fn read<T: Send + 'static>(
         &self,
         py: Python<'_>,
@@ -94,7 +84,7 @@ impl Answer {
         stoppable(py, size, move || Ok(work(&instance, &solution)))
     }
 
-    /// The arcs of its paths.
+    /// The number of arcs on all paths, as a measure of the work to process the solution.
     fn size(&self) -> usize {
         self.solution
             .nets
@@ -106,8 +96,9 @@ impl Answer {
 }
 
 #[pymethods]
-impl Answer {
-    /// From a dictionary, or from the file that a text names. Neither holds the `culprit`.
+impl PyAnswer {
+    /// Reads a `solution` from a dictionary, or from the file that a string names. The file format
+    /// lacks the `culprit`, so a pickle passes that separately.
     #[new]
     #[pyo3(signature = (problem, solution, culprit = None))]
     fn new(
@@ -133,7 +124,8 @@ impl Answer {
         })
     }
 
-    /// The net and the sink that were proved impossible, from which the ways out start.
+    /// The net and the sink of the connection that was proved impossible. The search for ways out
+    /// starts from it.
     fn culprit(&self) -> Option<(usize, usize)> {
         self.solution.culprit
     }
@@ -179,21 +171,21 @@ impl Answer {
             .collect()
     }
 
-    /// Each coupler's name and setting.
-    /// All in bar share the one that is given, and so do all in cross.
+    /// A dictionary from each coupler's name to its setting. To save memory, all couplers in bar
+    /// share the object `bar`, and all in cross share the object `cross`.
     fn couplers<'py>(
         &self,
         bar: &Bound<'py, PyAny>,
         cross: &Bound<'py, PyAny>,
     ) -> PyResult<Bound<'py, PyDict>> {
         let settings = PyDict::new(bar.py());
-        for &CouplerSetting {
-            coupler,
-            state,
-            ratio,
-            ..
-        } in &self.solution.couplers
-        {
+        for setting in &self.solution.couplers {
+            let &CouplerSetting {
+                coupler,
+                state,
+                ratio,
+                ..
+            } = setting;
             bar.py().check_signals()?;
             let setting = match state {
                 CouplerState::Bar => bar.clone(),
@@ -217,7 +209,7 @@ impl Answer {
         self.solution.nets.iter().map(lengths).collect()
     }
 
-    /// The first rule that it breaks.
+    /// The first rule that the solution breaks, or `None` if it is a legal routing.
     fn violation(&self, py: Python<'_>) -> PyResult<Option<String>> {
         self.read(py, self.size(), |instance, solution| {
             verify(instance, solution)

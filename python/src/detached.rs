@@ -1,4 +1,4 @@
-//! Work without the GIL, which Ctrl-C still stops.
+//! Runs work without the GIL, in such a way that Ctrl-C still stops it.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -13,18 +13,21 @@ use crate::router::Router;
 use crate::support::error::Result;
 use crate::support::interrupt::{Interrupt, STACK_BYTES, abandonable, current, install};
 
-/// Python runs its signal handlers only when it is asked to.
+/// How often Python is asked to run its signal handlers. It does not run them by itself during a
+/// native call.
 const ASK_EVERY: Duration = Duration::from_millis(40);
-/// Work on fewer arcs or values than this is over within milliseconds, and not worth a thread.
+/// Work on at least this many arcs or values gets a thread of its own. Smaller work is over within
+/// milliseconds.
 const LARGE: usize = 5000;
 
-/// Whether a thread is between two calls, and so is likely to give the GIL up again within
-/// microseconds.
+/// Whether some thread is between two calls to the router. Such a thread is likely to release the
+/// GIL again within microseconds.
 static IS_BETWEEN_CALLS: AtomicBool = AtomicBool::new(false);
+/// The longest that a thread spins while it waits for another thread to release the GIL.
 const LONGEST_SPIN: Duration = Duration::from_micros(50);
 
-/// A thread that finds the GIL taken goes to sleep, and waking it takes longer than a small problem
-/// does.
+/// Spins briefly until the GIL is likely to be free. A thread that finds the GIL taken goes to
+/// sleep, and waking it takes longer than routing a small problem.
 fn wait_for_a_turn() {
     let mut since = None;
     while IS_BETWEEN_CALLS.swap(true, Ordering::Relaxed)
@@ -35,18 +38,21 @@ fn wait_for_a_turn() {
 }
 
 thread_local! {
-    /// Its tables are kept from call to call.
+    /// This thread's router. It is kept from call to call, so that its tables are reused.
     static ROUTER: Cell<Option<Box<Router>>> = const { Cell::new(None) };
 }
 
+/// The state of the watch for Python's signals during one call.
 enum Signals {
+    /// Python is next asked for signals at this moment.
     AskAt(Instant),
-    /// The thread gets none, or the call is over.
+    /// Python is not asked again, because this is not the main thread or because the call is over.
     Never,
+    /// A signal handler has raised this exception.
     Raised(PyErr),
 }
 
-/// Looks out for signals during one call.
+/// Watches for Python's signals during one call.
 struct Watch(Mutex<Signals>);
 
 impl Watch {
@@ -54,11 +60,12 @@ impl Watch {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Whether a signal handler has raised an exception. It runs the handlers first if that is due.
     fn has_raised(&self) -> bool {
         let is_due = matches!(*self.signals(), Signals::AskAt(due) if Instant::now() >= due);
         if is_due {
-            // A handler may call this package again. That call needs a watch of its own, and no
-            // lock in its way.
+            // A signal handler may call this package again. That call needs its own watch, so this
+            // one is uninstalled meanwhile, and its lock is not held.
             let own = install(None);
             let signals = Python::try_attach(|py| ask(py).unwrap_or_else(Signals::Raised));
             install(own);
@@ -68,6 +75,7 @@ impl Watch {
     }
 }
 
+/// Runs Python's signal handlers, and says when to do so next. Only the main thread gets signals.
 fn ask(py: Python<'_>) -> PyResult<Signals> {
     py.check_signals()?;
     let threading = py.import("threading")?;
@@ -81,7 +89,7 @@ fn ask(py: Python<'_>) -> PyResult<Signals> {
     })
 }
 
-/// Puts the thread's earlier interrupt back, also after a panic.
+/// A guard that reinstalls the thread's earlier interrupt when it is dropped, even after a panic.
 struct Restore(Option<Interrupt>);
 
 impl Drop for Restore {
@@ -90,8 +98,8 @@ impl Drop for Restore {
     }
 }
 
-/// Runs `work` on this thread, which asks Python for signals whenever `work` looks for an
-/// interrupt.
+/// Runs `work` on this thread without the GIL. Whenever `work` checks for an interrupt, Python's
+/// signal handlers get a chance to run.
 pub(super) fn watched<T: Send>(
     py: Python<'_>,
     work: impl FnOnce() -> Result<T> + Send,
@@ -101,7 +109,7 @@ pub(super) fn watched<T: Send>(
     ))));
     let own = watch.clone();
     let result = py.detach(|| {
-        // In a study, this thread has an interrupt already.
+        // In a study this thread already has an interrupt, which then stays in place.
         let _outer = Restore(install(
             current().or_else(|| Some(Arc::new(move || own.has_raised()))),
         ));
@@ -114,7 +122,8 @@ pub(super) fn watched<T: Send>(
     }
 }
 
-/// The same with this thread's router.
+/// Runs `work` with this thread's router, set to `options`. The GIL is released, and Ctrl-C
+/// interrupts the work.
 pub(super) fn with_router<T: Send>(
     py: Python<'_>,
     options: Options,
@@ -133,11 +142,11 @@ pub(super) fn with_router<T: Send>(
     })
 }
 
-/// The size of work that may be any, such as reading a file.
+/// The size to give for work that may take any time, such as reading a file.
 pub(super) const UNKNOWN_SIZE: usize = usize::MAX;
 
-/// For work that looks for no interrupt, on `size` arcs or values. If that is large, an interrupt
-/// leaves it behind.
+/// Runs `work`, which never checks for an interrupt and handles `size` arcs or values. Large work
+/// runs on another thread, which an interrupt abandons. Call this with the GIL released.
 pub(super) fn by_size<T: Send + 'static>(
     size: usize,
     work: impl FnOnce() -> Result<T> + Send + 'static,
@@ -149,7 +158,8 @@ pub(super) fn by_size<T: Send + 'static>(
     }
 }
 
-/// [`by_size`] as a whole call.
+/// Runs `work`, which never checks for an interrupt and handles `size` arcs or values. Large work
+/// runs on another thread without the GIL, and Ctrl-C abandons it.
 pub(super) fn stoppable<T: Send + 'static>(
     py: Python<'_>,
     size: usize,
@@ -162,9 +172,9 @@ pub(super) fn stoppable<T: Send + 'static>(
     }
 }
 
-/// Runs `work`, which may start threads and must tidy up, on a thread of its own while this one
-/// looks for signals.
-pub(super) fn aside<T: Send>(
+/// Runs `work` on a new thread, while this thread watches for signals. After Ctrl-C it waits for
+/// `work` to stop, so `work` may start threads of its own and clean up.
+pub(super) fn on_own_thread<T: Send>(
     py: Python<'_>,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> PyResult<T> {
@@ -186,7 +196,7 @@ pub(super) fn aside<T: Send>(
                         Python::attach(|py| py.check_signals())
                             .inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
                     }
-                    // The scope passes the panic on.
+                    // The thread has panicked. The scope passes that panic on when it ends.
                     Err(RecvTimeoutError::Disconnected) => {
                         return Err(crate::support::error::Error::new("it crashed").into());
                     }

@@ -1,4 +1,4 @@
-//! Chips and problems, checked and with their graph.
+//! Chips and problems for Python, once they are checked and have their graph.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
@@ -22,14 +22,15 @@ use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value, source_name};
 use crate::support::interrupt::unless_interrupted;
 
-/// Problems that spell out one mesh share its graph, as they do in a file.
+/// The graphs built so far. Problems that describe the same mesh share one graph, as they do within
+/// a file.
 static GRAPHS: LazyLock<GraphCache> = LazyLock::new(GraphCache::default);
 
-/// A problem, or a chip as a problem with nothing to route.
+/// A checked problem. A chip is stored as a problem with nothing to route.
 #[pyclass(frozen, module = "lmroute._native")]
 pub(super) struct Checked(pub(super) Arc<Instance>);
 
-/// Reads a problem from a dictionary, or from the file that a text names.
+/// Reads a problem from a dictionary, or from the file that a string names.
 pub(super) fn instance(
     given: Value,
     chip: Option<&Checked>,
@@ -66,6 +67,7 @@ fn read_instance(given: &Value, chip: Option<&Instance>, overrides: Overrides) -
     checked(problem, chip)
 }
 
+/// Checks `problem`. It reuses the graph of `chip`, unless the problem adds faults.
 fn checked(problem: Problem, chip: Option<&Instance>) -> Result<Instance> {
     match chip.filter(|chip| chip.problem().faults.len() == problem.faults.len()) {
         Some(chip) => chip.sibling(problem),
@@ -73,6 +75,8 @@ fn checked(problem: Problem, chip: Option<&Instance>) -> Result<Instance> {
     }
 }
 
+/// The only one of `items`, which were read from `path`. If there is not exactly one, the error
+/// gives their number, followed by `what`.
 pub(super) fn only<T>(items: Vec<T>, path: &str, what: &str) -> Result<T> {
     let several = |items: Vec<T>| {
         Error::new(format!("it has {} {what}", items.len())).in_file(source_name(Path::new(path)))
@@ -82,7 +86,8 @@ pub(super) fn only<T>(items: Vec<T>, path: &str, what: &str) -> Result<T> {
         .map_err(several)
 }
 
-/// Reads a chip's state from a dictionary or a list, or from the file that a text names.
+/// Reads a chip's state from a dictionary or a list, or from the file that a string names. In a
+/// file with several states, `name` selects one.
 pub(super) fn state(given: &Value, name: &str) -> Result<ChipState> {
     let Value::Text(path) = given else {
         return ChipState::from_value(given);
@@ -109,7 +114,8 @@ impl Checked {
         ))
     }
 
-    /// The keys of a problem that describe a chip, on top of `base` if there is one.
+    /// Reads a chip from the `keys` that describe one in a problem file. If `base` is given, the
+    /// keys change that chip.
     #[staticmethod]
     fn chip(py: Python<'_>, keys: &Bound<'_, PyAny>, base: Option<&Self>) -> PyResult<Self> {
         let given = value(keys)?;
@@ -125,7 +131,7 @@ impl Checked {
         Ok(Self(watched(py, || by_size(size, read))?.into()))
     }
 
-    /// The chip of a chip file, or of the first problem in a file.
+    /// Reads the chip in a chip file, or the chip of the first problem in a problem file.
     #[staticmethod]
     fn chip_in(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
         let first = move || {
@@ -155,7 +161,7 @@ impl Checked {
 
     fn svg(&self, py: Python<'_>) -> PyResult<String> {
         let instance = self.0.clone();
-        // Laying out even a small netlist takes a while.
+        // Drawing takes a while even for a small netlist, whose parts must be laid out first.
         stoppable(py, UNKNOWN_SIZE, move || Ok(draw_mesh(instance.graph())))
     }
 
@@ -174,16 +180,14 @@ impl Checked {
     fn ports<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         let graph = self.0.graph();
         let name = |arc| graph.name(arc).to_string();
-        list(
-            py,
-            graph.ports().iter().map(|&port| {
-                (
-                    graph.pin(port).to_string(),
-                    name(port),
-                    name(port.opposite()),
-                )
-            }),
-        )
+        let row = |&port: &ArcId| {
+            (
+                graph.pin(port).to_string(),
+                name(port),
+                name(port.opposite()),
+            )
+        };
+        list(py, graph.ports().iter().map(row))
     }
 
     /// What a length of 1 stands for, as JSON.
@@ -196,20 +200,19 @@ impl Checked {
         let graph = self.0.graph();
         let name = |&arc: &ArcId| graph.name(arc).to_string();
         let successors = |arc| Vec::from_iter(graph.successors(arc).iter().map(name));
-        list(
-            py,
-            graph.arcs().map(|arc| {
-                (
-                    name(&arc),
-                    name(&arc.opposite()),
-                    graph.length(arc),
-                    successors(arc),
-                )
-            }),
-        )
+        let row = |arc: ArcId| {
+            (
+                name(&arc),
+                name(&arc.opposite()),
+                graph.length(arc),
+                successors(arc),
+            )
+        };
+        list(py, graph.arcs().map(row))
     }
 
-    /// As `lmroute lengths --json` prints them.
+    /// The lengths that each connection and each device can have, as the JSON that `lmroute lengths
+    /// --json` prints.
     #[staticmethod]
     fn lengths(
         problem: &Bound<'_, PyAny>,
@@ -219,31 +222,27 @@ impl Checked {
     ) -> PyResult<String> {
         let given = value(problem)?;
         let (options, overrides) = options_in(keywords)?;
-        let greatest = Some(value(greatest)?).filter(|it| *it != Value::Null);
-        let greatest = greatest
-            .map(|it| {
-                Field::root(&it)
-                    .integer(0..=u32::MAX)
-                    .map_err(|error| error.at("max_length"))
-            })
-            .transpose()?;
-        with_router(
-            problem.py(),
-            Options {
-                limits: options.limits,
-                tuning: options.tuning,
-                ..Options::default()
-            },
-            |router| {
-                let instance = instance(given, chip, overrides)?;
-                let (connections, devices) = router.adviser().all_lengths(&instance, greatest)?;
-                unless_interrupted()?;
-                let mut found = json!({"connections": connections, "devices": devices});
-                if let Some(unit) = Unit::of(&instance) {
-                    found["unit"] = json!(unit);
-                }
-                Ok(found.to_string())
-            },
-        )
+        let greatest = match value(greatest)? {
+            Value::Null => None,
+            given => {
+                let number = Field::root(&given).integer(0..=u32::MAX);
+                Some(number.map_err(|error| error.at("max_length"))?)
+            }
+        };
+        let options = Options {
+            limits: options.limits,
+            tuning: options.tuning,
+            ..Options::default()
+        };
+        with_router(problem.py(), options, |router| {
+            let instance = instance(given, chip, overrides)?;
+            let lengths = router.adviser().all_lengths(&instance, greatest)?;
+            unless_interrupted()?;
+            let mut found = json!({"connections": lengths.connections, "devices": lengths.devices});
+            if let Some(unit) = Unit::of(&instance) {
+                found["unit"] = json!(unit);
+            }
+            Ok(found.to_string())
+        })
     }
 }

@@ -1,4 +1,4 @@
-//! A chip with its settings, and the light on it.
+//! Traces and spectra for Python: the light on a chip with given settings.
 
 use std::sync::Arc;
 
@@ -16,10 +16,10 @@ use crate::optics::{Trace, traces};
 use crate::problem::{ChipState, Instance};
 use crate::support::error::Result;
 
-/// The traces themselves can be far larger than this. So they are not kept, and each method follows
-/// the light anew.
-#[pyclass(frozen, module = "lmroute._native")]
-pub(super) struct Light(Arc<Setup>);
+/// A chip with its settings and its sources of light. Traces can be very large, so they are not
+/// stored, and each method follows the light anew.
+#[pyclass(name = "Light", frozen, module = "lmroute._native")]
+pub(super) struct PyLight(Arc<Setup>);
 
 struct Setup {
     chip: Arc<Instance>,
@@ -28,6 +28,7 @@ struct Setup {
 }
 
 impl Setup {
+    /// Traces the light from each source, and collects what `read` makes of each trace.
     fn each<T>(&self, read: impl Fn(Trace) -> T) -> Result<Vec<T>> {
         traces(&self.chip, &self.state, &self.sources)?
             .map(|trace| trace.map(&read))
@@ -39,16 +40,16 @@ fn to_json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("a trace has only text keys")
 }
 
-impl Light {
+impl PyLight {
     fn run<T: Send + 'static>(&self, py: Python<'_>, work: fn(&Setup) -> Result<T>) -> PyResult<T> {
         let setup = self.0.clone();
-        // Even on a small chip, light may go round for long.
+        // Even on a small chip, light may circle for a long time.
         stoppable(py, UNKNOWN_SIZE, move || work(&setup))
     }
 }
 
 #[pymethods]
-impl Light {
+impl PyLight {
     #[new]
     fn new(
         chip: &Checked,
@@ -59,25 +60,23 @@ impl Light {
         let given = value(settings)?;
         let chip = chip.0.clone();
         stoppable(settings.py(), size(&given), move || {
-            let state = idle_crosses
-                .into_iter()
-                .fold(state(&given, "")?, ChipState::with_idle);
+            let mut state = state(&given, "")?;
+            if let Some(crosses) = idle_crosses {
+                state = state.with_idle(crosses);
+            }
             let sources = sources
                 .iter()
                 .map(|source| chip.pin(source))
                 .collect::<Result<_>>()?;
-            Ok(Self(
-                Setup {
-                    chip,
-                    state,
-                    sources,
-                }
-                .into(),
-            ))
+            Ok(Self(Arc::new(Setup {
+                chip,
+                state,
+                sources,
+            })))
         })
     }
 
-    /// For each trace: its source, its ends as JSON, and all in words.
+    /// For each trace: its source, its ends as JSON, and its summary in words.
     fn ends(&self, py: Python<'_>) -> PyResult<Vec<(String, String, String)>> {
         self.run(py, |setup| {
             setup.each(|trace| (trace.from.clone(), to_json(&trace.ends), trace.to_string()))
@@ -103,7 +102,7 @@ impl Light {
         })
     }
 
-    /// The settings as JSON, with their phases and those of the idle couplers.
+    /// The settings as JSON. They include the phases, and the states assumed for idle couplers.
     fn settings(&self, py: Python<'_>) -> PyResult<String> {
         self.run(py, |Setup { chip, state, .. }| {
             let graph = chip.graph();

@@ -1,5 +1,10 @@
-//! The extension module `lmroute._native`.
-//! The Python package wraps it, and is the only thing that calls it.
+//! The extension module `lmroute._native`. Only the Python package in `python/lmroute/` calls it.
+//!
+//! Begin with `route` in `answer.rs`. `value.rs` converts Python objects for the readers, and
+//! `detached.rs` runs work without the GIL.
+//!
+//! May use: `cli`, `export`, `generators`, `harness`, `mesh`, `optics`, `problem`, `router`,
+//! `support`.
 
 mod answer;
 mod detached;
@@ -35,7 +40,8 @@ fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     py.detach(|| crate::cli::run(arguments))
 }
 
-/// Names this module's file, by which a result folder tells builds apart.
+/// Records the path of this module's library file. A result folder uses that file to tell builds
+/// apart.
 #[pyfunction]
 fn locate(file: PathBuf) {
     crate::harness::LIBRARY_FILE.get_or_init(|| file);
@@ -45,20 +51,17 @@ fn locate(file: PathBuf) {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("Error", module.py().get_type::<Error>())?;
-    module.add_class::<answer::Answer>()?;
+    module.add_class::<answer::PyAnswer>()?;
     module.add_class::<instance::Checked>()?;
-    module.add_class::<light::Light>()?;
-    [
-        wrap_pyfunction!(command, module),
-        wrap_pyfunction!(locate, module),
-        wrap_pyfunction!(answer::route, module),
-        wrap_pyfunction!(options::catalogue, module),
-        wrap_pyfunction!(spectrum::draw_spectrum, module),
-        wrap_pyfunction!(study::generate, module),
-        wrap_pyfunction!(study::read_results, module),
-        wrap_pyfunction!(study::run_study, module),
-        wrap_pyfunction!(study::write_report, module),
-    ]
-    .into_iter()
-    .try_for_each(|function| module.add_function(function?))
+    module.add_class::<light::PyLight>()?;
+    module.add_function(wrap_pyfunction!(command, module)?)?;
+    module.add_function(wrap_pyfunction!(locate, module)?)?;
+    module.add_function(wrap_pyfunction!(answer::route, module)?)?;
+    module.add_function(wrap_pyfunction!(options::catalogue, module)?)?;
+    module.add_function(wrap_pyfunction!(spectrum::draw_spectrum, module)?)?;
+    module.add_function(wrap_pyfunction!(study::generate, module)?)?;
+    module.add_function(wrap_pyfunction!(study::read_results, module)?)?;
+    module.add_function(wrap_pyfunction!(study::run_study, module)?)?;
+    module.add_function(wrap_pyfunction!(study::write_report, module)?)?;
+    Ok(())
 }

@@ -1,4 +1,4 @@
-//! The keyword arguments that steer a router. They have the names of the command's flags.
+//! The keyword arguments of `route`, which correspond to the flags of `lmroute route`.
 
 use std::time::Duration;
 
@@ -9,7 +9,7 @@ use super::value::{size, value};
 use crate::problem::options::{Limits, Observer, Options, Progress, Tuning};
 use crate::problem::{CouplerLoss, GROUP_INDICES, Objective, PHYSICAL, Problem, Reader, Shifters};
 use crate::support::error::Result;
-use crate::support::input::{Field, Value};
+use crate::support::input::{Field, Table};
 
 const KEYS: [&str; 24] = [
     "strategy",
@@ -38,7 +38,7 @@ const KEYS: [&str; 24] = [
     "shifters",
 ];
 
-/// What takes the place of the problem's own.
+/// The keyword arguments that override values in the problem itself.
 #[derive(Default)]
 pub(super) struct Overrides {
     objective: Option<Objective>,
@@ -55,37 +55,36 @@ impl Overrides {
         problem.set_pass(self.delay_ps, self.loss_db);
         problem.group_index = self.group_index.or(problem.group_index);
         problem.shifters = self.shifters.unwrap_or(problem.shifters);
-        self.losses
-            .into_iter()
-            .for_each(|losses| problem.losses = losses);
+        if let Some(losses) = self.losses {
+            problem.losses = losses;
+        }
     }
 }
 
-/// The losses among the `keywords` may be a file, or a long table.
+/// Reads the options and the overrides in `keywords`. Ctrl-C can interrupt it, since the losses may
+/// be a file or a long table.
 pub(super) fn options_in(keywords: &Bound<'_, PyAny>) -> PyResult<(Options, Overrides)> {
     let given = value(keywords)?;
-    stoppable(keywords.py(), size(&given), move || options(&given))
+    stoppable(keywords.py(), size(&given), move || {
+        let table = Field::root(&given).table(&KEYS)?;
+        Ok((read_options(&table)?, read_overrides(&table)?))
+    })
 }
 
-fn options(value: &Value) -> Result<(Options, Overrides)> {
-    let table = Field::root(value).table(&KEYS)?;
+fn read_options(table: &Table<'_>) -> Result<Options> {
     let usual = Options::default();
     let count = |key| table.optional(key, |field| field.integer(0..=u64::MAX));
-    let switch = |key, usual| {
-        Ok::<_, crate::support::error::Error>(
-            table
-                .optional(key, |field| field.switch())?
-                .unwrap_or(usual),
-        )
+    let switch = |key, usual| -> Result<bool> {
+        let given = table.optional(key, |field| field.switch())?;
+        Ok(given.unwrap_or(usual))
     };
-    let physical = |key| table.optional(key, |field| field.number(PHYSICAL));
     let seconds = table.optional("time_limit", |field| field.number(0.0..=f64::INFINITY))?;
     let mut tuning = Tuning::default();
     table.optional("without", |stages| tuning.read_without(stages))?;
     for (name, value) in table.optional("set", Field::entries)?.into_iter().flatten() {
         tuning.read_parameter(name, value)?;
     }
-    let options = Options {
+    Ok(Options {
         strategy: table
             .optional("strategy", |field| field.parse())?
             .unwrap_or_default(),
@@ -117,20 +116,23 @@ fn options(value: &Value) -> Result<(Options, Overrides)> {
         tuning,
         count_stages: switch("stages", usual.count_stages)?,
         observer: switch("verbose", false)?.then(|| Observer::new(log)),
-    };
-    let overrides = Overrides {
+    })
+}
+
+fn read_overrides(table: &Table<'_>) -> Result<Overrides> {
+    let physical = |key| table.optional(key, |field| field.number(PHYSICAL));
+    Ok(Overrides {
         objective: table.optional("objective", |field| field.parse())?,
-        losses: Reader::default().losses_of(&table)?,
+        losses: Reader::default().losses_of(table)?,
         delay_ps: physical("delay_ps")?,
         loss_db: physical("loss_db")?,
         group_index: table.optional("group_index", |field| field.number(GROUP_INDICES))?,
         shifters: table.optional("shifters", |field| field.parse())?,
-    };
-    Ok((options, overrides))
+    })
 }
 
-/// Through `sys.stderr`, which a notebook shows.
-/// A line that cannot be written is no reason to stop the search.
+/// Writes a line of progress to `sys.stderr`, which a notebook shows. A failure to write is
+/// ignored, so that it does not stop the search.
 fn log(progress: &Progress) {
     Python::try_attach(|py| {
         py.import("sys")?

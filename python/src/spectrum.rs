@@ -1,16 +1,16 @@
-//! A spectrum as plain values, which Python can pickle, and back for its picture.
+//! Converts a spectrum to plain values that Python can pickle, and back again to draw it.
 
 use pyo3::prelude::*;
 
 use super::detached::{UNKNOWN_SIZE, stoppable};
-use crate::chip::{self};
+use crate::chip;
 use crate::optics::{Curve, Spectrum, Sweep};
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value};
 
-/// Its source, its end, and the power and the phase at each detuning.
+/// One curve: its source, its end, and the power and the phase at each detuning.
 type PlainCurve = (String, String, Vec<f64>, Vec<f64>);
-/// The detunings, whether they are in gigahertz, and the curves.
+/// A spectrum: the detunings, whether they are in gigahertz, and the curves.
 pub(super) type PlainSpectrum = (Vec<f64>, bool, Vec<PlainCurve>);
 
 pub(super) fn sweep(keywords: &Value) -> Result<Sweep> {
@@ -39,7 +39,8 @@ pub(super) fn draw_spectrum(
     is_in_ghz: bool,
     curves: Vec<PlainCurve>,
 ) -> PyResult<String> {
-    if detuning.is_empty() || curves.iter().any(|it| it.2.len() != detuning.len()) {
+    let lacks_powers = |(_, _, power, _): &PlainCurve| power.len() != detuning.len();
+    if detuning.is_empty() || curves.iter().any(lacks_powers) {
         return Err(Error::new("a spectrum needs detunings, and a power for each").into());
     }
     let curve = |(from, to, power, phase)| Curve {

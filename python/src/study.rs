@@ -1,12 +1,12 @@
-//! Generators, and studies with routers that are Python functions.
+//! Generators and studies for Python. A router in a study may be a Python function.
 
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use serde_json::json;
 
-use super::answer::Answer;
-use super::detached::{UNKNOWN_SIZE, aside, stoppable};
+use super::answer::PyAnswer;
+use super::detached::{UNKNOWN_SIZE, on_own_thread, stoppable};
 use super::instance::Checked;
 use super::value::value;
 use crate::generators::Generator;
@@ -18,62 +18,71 @@ use crate::support::error::{Error, Result};
 use crate::support::input::Field;
 use crate::support::interrupt::unless_interrupted;
 
-/// The problems as lines of JSON. `keywords` has the count, the seed and the family's parameters.
+/// Generates problems of `family`, each as a line of JSON. `keywords` holds the count, the seed and
+/// the family's parameters.
 #[pyfunction]
 pub(super) fn generate(family: &str, keywords: &Bound<'_, PyAny>) -> PyResult<Vec<String>> {
     let given = value(keywords)?;
     let mut generator = Generator::new(family)?;
-    let mut numbers = [1, 0];
+    let mut count = 1;
+    let mut seed = 0;
     for (name, field) in Field::root(&given).entries()? {
-        match ["count", "seed"].iter().position(|&it| it == name) {
-            Some(place) => numbers[place] = field.integer(0..=u64::MAX)?,
-            None => generator.set(name, &field.scalar()?)?,
+        match name {
+            "count" => count = field.integer(0..=u64::MAX)?,
+            "seed" => seed = field.integer(0..=u64::MAX)?,
+            _ => generator.set(name, &field.scalar()?)?,
         }
     }
     let problem = move |index| {
-        Ok(unless_interrupted()
-            .and_then(|()| generator.instance(numbers[1], index))?
-            .to_json())
+        unless_interrupted()?;
+        Ok(generator.instance(seed, index)?.to_json())
     };
     stoppable(keywords.py(), UNKNOWN_SIZE, move || {
-        (0..numbers[0]).map(problem).collect()
+        (0..count).map(problem).collect()
     })
 }
 
-/// `router` returns its answer, and the seconds that are its own.
+/// Makes a strategy of the Python function `router`. An exception in it counts as a crash.
 fn strategy(name: String, version: Option<String>, router: Py<PyAny>) -> Strategy {
-    let mut strategy =
-        Strategy::for_problems(name, move |instance: &Instance, options: &Options| {
-            let limits = options.limits;
-            let call = |py: Python<'_>| {
-                let seconds = limits.time.map_or(f64::INFINITY, |time| time.as_secs_f64());
-                let arguments = (
-                    Checked(instance.clone().into()),
-                    options.seed,
-                    seconds,
-                    limits.pushes,
-                    limits.memory >> 20,
-                );
-                let (answer, seconds): (Bound<'_, PyAny>, f64) =
-                    router.bind(py).call1(arguments)?.extract()?;
-                let mut solution = match answer.cast::<Answer>() {
-                    Ok(own) => Solution::clone(&own.get().solution),
-                    Err(_) => read_solution(&value(&answer)?)?,
-                };
-                solution.stats.seconds = seconds;
-                Ok(solution)
-            };
-            let answer = Python::try_attach(|py| {
-                call(py).map_err(|raised: PyErr| Error::new(raised.to_string()))
-            });
-            answer.unwrap_or_else(|| Err(Error::new("Python has shut down")))
+    let route = move |instance: &Instance, options: &Options| {
+        let answer = Python::try_attach(|py| {
+            call_router(router.bind(py), instance, options)
+                .map_err(|raised| Error::new(raised.to_string()))
         });
+        answer.unwrap_or_else(|| Err(Error::new("Python has shut down")))
+    };
+    let mut strategy = Strategy::for_problems(name, route);
     strategy.version = version;
     strategy.times_itself = true;
     strategy
 }
 
-/// `study` is a name or a path, or else JSON. Each router comes with its name, its code and its version.
+/// Calls a Python `router` on one problem. The router returns its answer and the seconds that it
+/// took, which leave out the overhead of the call.
+fn call_router(
+    router: &Bound<'_, PyAny>,
+    instance: &Instance,
+    options: &Options,
+) -> PyResult<Solution> {
+    let limits = options.limits;
+    let arguments = (
+        Checked(instance.clone().into()),
+        options.seed,
+        limits.time.map_or(f64::INFINITY, |time| time.as_secs_f64()),
+        limits.pushes,
+        limits.memory >> 20,
+    );
+    let (answer, seconds): (Bound<'_, PyAny>, f64) = router.call1(arguments)?.extract()?;
+    let mut solution = match answer.cast::<PyAnswer>() {
+        Ok(own) => Solution::clone(&own.get().solution),
+        Err(_) => read_solution(&value(&answer)?)?,
+    };
+    solution.stats.seconds = seconds;
+    Ok(solution)
+}
+
+/// Runs a study into `folder`. `study` is JSON if `is_json`, and otherwise a name or a path. Each
+/// of `routers` is a name, the function's source code, its version, and the function.
 #[pyfunction]
 #[pyo3(signature = (study, is_json, folder, routers, jobs, shard, overwrite))]
 pub(super) fn run_study(
@@ -113,12 +122,12 @@ pub(super) fn run_study(
         shard: shard.map(str::parse).transpose()?,
         overwrite,
     };
-    aside(study.py(), || {
+    on_own_thread(study.py(), || {
         plan.run(folder, &options, |_, _| {}).map(|_| ())
     })
 }
 
-/// A result folder keeps its study as TOML.
+/// Converts a study from JSON to TOML, the format in which a result folder stores it.
 fn as_toml(json: &str) -> Result<String> {
     let table = serde_json::from_str::<toml::Table>(json)
         .ok()
@@ -128,7 +137,8 @@ fn as_toml(json: &str) -> Result<String> {
     })
 }
 
-/// The runs, the stages and the progress as JSON, the headline table, and the full one.
+/// Reads a result folder. Returns three strings: the runs, stages and progress as JSON, the
+/// headline table, and the full table.
 #[pyfunction]
 pub(super) fn read_results(py: Python<'_>, folder: PathBuf) -> PyResult<(String, String, String)> {
     let read = |results: Results| {
@@ -145,7 +155,8 @@ pub(super) fn read_results(py: Python<'_>, folder: PathBuf) -> PyResult<(String,
 pub(super) fn write_report(py: Python<'_>, folder: PathBuf, titles: bool) -> PyResult<()> {
     stoppable(py, UNKNOWN_SIZE, move || {
         let results = Results::read(&folder)?;
-        // Each file is written whole, so a report that is left to finish by itself spoils nothing.
+        // After Ctrl-C the report may go on in the background. That does no harm, since each file
+        // is written whole or not at all.
         unless_interrupted()
             .and_then(|()| results.write_report_with(&folder, &ReportOptions { titles }))
     })

@@ -1,5 +1,5 @@
-//! From Python objects to the tree that files are read into, so that both get the same checks and
-//! messages.
+//! Converts Python objects to the `Value` tree that files are read into, so that objects and files
+//! get the same checks and messages.
 
 use std::cell::Cell;
 
@@ -10,9 +10,10 @@ use super::detached::UNKNOWN_SIZE;
 use crate::support::error::Error;
 use crate::support::input::Value;
 
-/// No valid input is nested half as deep, and a list that holds itself is.
+/// The deepest nesting that is accepted. It stops a list that contains itself, and is over twice as
+/// deep as any valid input.
 const DEEPEST: u32 = 24;
-/// A long list or table lets Ctrl-C through after so many items.
+/// The items of a list or a table that are read between two checks for Ctrl-C.
 const ITEMS_PER_CHECK: usize = 256;
 
 pub(super) fn value(object: &Bound<'_, PyAny>) -> PyResult<Value> {
@@ -36,7 +37,7 @@ fn nested(object: &Bound<'_, PyAny>, depth: u32) -> PyResult<Value> {
     } else if depth > DEEPEST {
         return Err(Error::new("it is nested far deeper than any valid input; flatten it").into());
     } else if let Ok(table) = object.cast::<PyDict>() {
-        // A copy cannot change while it is read.
+        // The dictionary is copied, so that other code cannot change it while it is read.
         Value::Table(table.copy()?.iter().map(entry).collect::<PyResult<_>>()?)
     } else if let Ok(list) = object.cast::<PyList>() {
         Value::List(list.iter().map(inner).collect::<PyResult<_>>()?)
@@ -74,7 +75,8 @@ fn nested(object: &Bound<'_, PyAny>, depth: u32) -> PyResult<Value> {
     })
 }
 
-/// A measure of the work to read `given`, where a text names a file.
+/// A measure of the work to read `given`: the number of its values, or `UNKNOWN_SIZE` if it names a
+/// file.
 pub(super) fn size(given: &Value) -> usize {
     fn values(value: &Value) -> usize {
         match value {
@@ -95,7 +97,7 @@ pub(super) fn size(given: &Value) -> usize {
     }
 }
 
-/// A list that Ctrl-C can stop while it is built.
+/// Builds a Python list of `items`. Ctrl-C can interrupt it.
 pub(super) fn list<'py, T: IntoPyObject<'py>>(
     py: Python<'py>,
     items: impl Iterator<Item = T>,

@@ -1,7 +1,8 @@
 """Each kind of device, with the textbook formulas for its spectrum. Nothing here comes from lmroute.
 
-A formula takes `z`, what one pass does to the field at each frequency, and `offset`, the device's `phase`. For each
-way through the device it gives the nets along the direct path, and the field in units of what that path alone carries.
+A formula takes two arguments. `z` is the factor by which one coupler pass multiplies the field at each frequency, and
+`offset` is the device's `phase`. For each way through the device, the formula gives the nets along the direct path.
+It also gives the output field, relative to the field that the direct path alone would carry.
 """
 
 from collections.abc import Callable
@@ -13,9 +14,9 @@ import numpy as np
 class Schematic(NamedTuple):
     keys: dict
     formula: Callable
-    # The keys that take the offset.
+    # The device's keys that are set to the phase offset under test.
     tuned: tuple = ("phase",)
-    # Whether the phases of its ways matter relative to each other.
+    # Whether the relative phases of the device's outputs matter.
     is_phased_array: bool = False
 
 
@@ -52,7 +53,7 @@ def add_drop_ring(z, offset):
 
 
 def lattice_filter(z, offset):
-    # With these ratios, π on each stage passes the most.
+    # With these ratios, the filter passes the most power when each stage has the phase π.
     arms = np.outer(coupler(0.1)[:, 0], np.ones_like(z))
     for difference, ratio in [(2, 0.7), (4, 0.2)]:
         arms = coupler(ratio) @ [arms[0], -arms[1] * turn(offset) * z**difference]
@@ -121,7 +122,7 @@ SCHEMATICS = {
 
 
 def beamformer(z, offset, first_length):
-    """The field at each output. They get equal powers, whatever their paths lose."""
+    """The field at each output of a beamformer. All outputs get equal power, whatever their paths lose."""
     carried = [z ** (first_length + 2 * number + 1) for number in range(3)]
     amplitude = sum(abs(it) ** -2 for it in carried) ** -0.5
     return [amplitude * turn(number * offset) * it / abs(it) for number, it in enumerate(carried)]

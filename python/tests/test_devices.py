@@ -16,7 +16,7 @@ import lmroute
 
 PLACES = int(os.environ.get("LMROUTE_PLACES", "0"))
 DELAY_PS = 11.25
-# Without loss, the power past a ring would be flat.
+# The chip needs some loss, or the power that passes a ring would be the same at every frequency.
 LOSS_DB = 0.1
 CHIP = lmroute.Chip.hexagon(3, delay_ps=DELAY_PS, loss_db=LOSS_DB)
 SWEEP = {"span": 47, "points": 61}
@@ -37,7 +37,7 @@ each_case = pytest.mark.parametrize(
 
 @cache
 def placed(kind, shifters, offset, count):
-    """Solutions that all use other couplers, each from a random port and among random faults."""
+    """Solutions that each place the device on different couplers, from a random port and among random faults."""
     dice = Random(f"{kind} {shifters} {offset}")
     schematic = SCHEMATICS[kind]
     places = {}
@@ -56,7 +56,7 @@ def placed(kind, shifters, offset, count):
 
 
 def schematic_fields(kind, offset, solution):
-    """From port to port. Of the solution, it takes only the ports and the lengths that the device leaves open."""
+    """The textbook fields from port to port. Only the ports and the free lengths are taken from `solution`."""
     if kind == "beamformer":
         ends = [(PORTS[path[0]], PORTS[path[-1]]) for path in solution.nets["d.beam"]]
         return dict(zip(ends, beamformer(ONE_PASS, offset, solution.lengths["d.beam"][0]), strict=True))
@@ -77,7 +77,10 @@ def schematic_fields(kind, offset, solution):
 
 
 def error_against_schematic(kind, offset, solution, fields):
-    """The largest, in the field. The schematic leaves one constant phase open for each way, or for a whole array."""
+    """The largest difference between `fields` and the textbook fields.
+
+    The textbook leaves one constant phase free for each way through the device, or one for a whole phased array.
+    """
     wanted = schematic_fields(kind, offset, solution)
     errors = []
     for ways in [list(wanted)] if SCHEMATICS[kind].is_phased_array else [[way] for way in wanted]:

@@ -1,4 +1,4 @@
-"""Each call here would never end if Ctrl-C, or another thread, could not get through to it."""
+"""Ctrl-C and other threads get through to long calls. Each call here would otherwise never end."""
 
 import math
 import os
@@ -17,7 +17,7 @@ ENDLESS = {"optimal": True, "time_limit": math.inf, "max_pushes": 2**62}
 def interrupted(call):
     # A job that a shell has put in the background starts with Ctrl-C ignored.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    # The timer's thread needs the GIL.
+    # The timer's thread needs the GIL, so this also checks that the call releases it.
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         call()

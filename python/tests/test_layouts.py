@@ -9,7 +9,7 @@ import pytest
 import lmroute
 
 LIGHT_UM_PER_PS = 299.792458
-# Of the example layout: from unit to unit, and from a port to its unit.
+# The waveguide lengths of the example layout: between two units, and between a port and its unit.
 INNER_UM = 124.387
 LEAD_UM = 66.637
 TWO_ARMS = {

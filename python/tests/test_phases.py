@@ -1,4 +1,4 @@
-"""Phases, heaters and spectra get to Python and back."""
+"""Phases, heaters and spectra pass correctly between the engine and Python."""
 
 import cmath
 import csv

@@ -1,4 +1,4 @@
-"""SAX itself, where it is installed. `tests/it/simulation.rs` checks the same netlists without it."""
+"""Simulates the netlists with SAX, if it is installed. `tests/it/simulation.rs` checks them without SAX."""
 
 import itertools
 import json
@@ -40,7 +40,7 @@ def test_a_ring_of_one_waveguide():
 
 
 def agreed_power(solution, source, end):
-    """The detunings and the powers of one curve, after a check of all against SAX."""
+    """Checks all curves from `source` against SAX, and returns the detunings and the powers of the curve to `end`."""
     spectrum = solution.spectrum(source, points=101)
     detuning = np.array(spectrum.detuning)
     fields = sax.circuit(*solution.sax())[0](detuning_ghz=detuning)

@@ -75,7 +75,7 @@ def test_a_stored_folder_opens(root):
 
 def test_a_study_leaves_the_limit_of_open_files_alone(tmp_path):
     pytest.importorskip("resource")
-    # A process of its own, since no earlier study must have run in it.
+    # The check needs a fresh process, in which no study has run before.
     code = """if True:
         import resource, sys, lmroute
         resource.setrlimit(resource.RLIMIT_NOFILE, (200, resource.getrlimit(resource.RLIMIT_NOFILE)[1]))
@@ -114,7 +114,7 @@ def test_a_function_resumes_only_under_a_version(tmp_path):
 
 
 def test_building_the_chips_tables_is_not_billed_to_a_router(tmp_path, monkeypatch):
-    # A clock that only the building of an arc moves, by a minute each.
+    # A fake clock, which advances by a minute for each arc that is built, and otherwise stands still.
     built = []
     monkeypatch.setattr("lmroute._chip.Arc", lambda *fields: built.append(fields))
     monkeypatch.setattr("lmroute._routers.time", SimpleNamespace(perf_counter=lambda: 60.0 * len(built)))

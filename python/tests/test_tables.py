@@ -1,4 +1,4 @@
-"""A value of NumPy or pandas does what the plain one does."""
+"""A NumPy or pandas value has the same effect as the plain Python value that it stands for."""
 
 import math
 import subprocess
