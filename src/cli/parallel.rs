@@ -25,6 +25,7 @@ pub(super) fn map_in_order<T: Send, R: Send, E, W: FnMut(usize, T, &mut dyn FnMu
     mut take: impl FnMut(R) -> Result<(), E>,
 ) -> Result<(), E> {
     let sharing = Threads::up_to(jobs.min(items.len()));
+    // A single job needs no extra thread.
     let threads = match sharing.count() {
         1 => 0,
         several => several,

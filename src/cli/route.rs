@@ -53,7 +53,7 @@ pub(super) struct Args {
     /// Log the progress of each search to standard error
     #[arg(long, short)]
     verbose: bool,
-    /// Route this many problems at once; the output is the same, and in the same order
+    /// Route this many problems at once; the output and its order do not change
     #[arg(long, value_name = "N", default_value_t = 1)]
     #[arg(value_parser = clap::value_parser!(u16).range(1..))]
     jobs: u16,

@@ -52,8 +52,8 @@ pub(crate) fn warnings_about_the_chip(instance: &Instance) -> Vec<String> {
 pub(crate) fn unsuited(options: &Options) -> String {
     let name = options.strategy.name();
     format!(
-        "{name} cannot choose couplers, ports or lengths; use meander, or name every coupler and pin \
-         and drop the relations and tolerances"
+        "{name} cannot choose couplers, ports or lengths; use meander, or name every coupler and \
+         pin and drop the relations and tolerances"
     )
 }
 

@@ -44,7 +44,8 @@ impl Rival {
         };
         let net = quoted(&instance.schematic.nets[self.net].name);
         plain(&format!(
-            "the settings can be read in more ways than one: net {net} may also be the light {place}"
+            "the settings can be read in more ways than one: net {net} may also be the light \
+             {place}"
         ))
     }
 }

@@ -34,7 +34,7 @@ pub(super) struct Misfit {
 
 /// The paths that some nets and drains have in the settings, each with the index of its net. A net
 /// that was not found has no paths.
-pub(super) type Reading = Vec<(usize, Paths)>;
+pub(super) type RouteReading = Vec<(usize, Paths)>;
 
 /// What the search can choose at one step of a reading.
 enum StepChoice {
@@ -174,7 +174,7 @@ impl<'a> RouteReader<'a> {
     }
 
     /// Gives the nets of `reading` their paths, which no other reading may then use.
-    pub(super) fn adopt(&mut self, reading: Reading) {
+    pub(super) fn adopt(&mut self, reading: RouteReading) {
         for (net, paths) in reading {
             self.splitting.extend(self.couplers_met(net, &paths));
             self.routing[net] = paths;
@@ -183,8 +183,8 @@ impl<'a> RouteReader<'a> {
     }
 
     /// Takes away the paths of `nets`, and returns them as a reading that `adopt` can restore.
-    pub(super) fn lift(&mut self, nets: &[usize]) -> Reading {
-        let mut reading = Reading::new();
+    pub(super) fn lift(&mut self, nets: &[usize]) -> RouteReading {
+        let mut reading = RouteReading::new();
         for &net in nets {
             self.vacate(net);
             let paths = std::mem::take(&mut self.routing[net]);
@@ -226,7 +226,7 @@ impl<'a> RouteReader<'a> {
         steps: &[ReadingStep],
         ceiling: Misfit,
         budget: &mut Budget,
-        visit: impl FnMut(Reading, Misfit) -> Misfit,
+        visit: impl FnMut(RouteReading, Misfit) -> Misfit,
     ) {
         self.search_where(steps, ceiling, budget, |_, _, _| true, visit);
     }
@@ -240,7 +240,7 @@ impl<'a> RouteReader<'a> {
         mut ceiling: Misfit,
         budget: &mut Budget,
         mut is_promising: impl FnMut(usize, &[Paths], &mut Budget) -> bool,
-        mut visit: impl FnMut(Reading, Misfit) -> Misfit,
+        mut visit: impl FnMut(RouteReading, Misfit) -> Misfit,
     ) {
         if !budget.has_time() {
             return;
@@ -274,7 +274,7 @@ impl<'a> RouteReader<'a> {
         }
     }
 
-    fn reading(&self, steps: &[ReadingStep]) -> Reading {
+    fn reading(&self, steps: &[ReadingStep]) -> RouteReading {
         let of_step = |step: &ReadingStep| match *step {
             ReadingStep::Start { net } => Some((net, self.routing[net].clone())),
             ReadingStep::Stand { .. } | ReadingStep::Reach { .. } => None,
