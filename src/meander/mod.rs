@@ -30,4 +30,4 @@ pub(crate) mod schedule;
 pub(crate) mod subproblem;
 mod turns;
 
-pub(crate) use context::Context as Meander;
+pub(crate) use context::Context;

@@ -10,8 +10,8 @@
 //! Conditions and pushes only decide how fast an answer comes. So lines may be added, dropped or
 //! reordered freely: a stage that has nothing to work on leaves the job open.
 //!
-//! Work outside every stage is counted as `schedule`. The whole search of a strategy other than
-//! `meander` is counted as `strategy`.
+//! The stages whose code is in `router/` come last, and are handed their work as a closure or a
+//! trait. Work outside every stage is counted as the stage `schedule`.
 
 use std::ops::ControlFlow::Continue;
 
@@ -27,7 +27,7 @@ use crate::mesh::Waveguides;
 use crate::problem::Paths;
 use crate::problem::options::Stage::*;
 use crate::problem::options::{Options, Tuning};
-use crate::search::{Allowance, Answer, Budget, PathAllowance, Proof, Refutation};
+use crate::search::{Allowance, Answer, Budget, PathAllowance, Proof, Refutation, Verdict};
 
 /// No limit on pushes, for a stage that ends by itself.
 const AS_NEEDED: u64 = u64::MAX;
@@ -314,7 +314,74 @@ pub(super) fn after_fresh_start(pieces: impl FnOnce(&mut Budget) -> bool, budget
     budget.attempt(Pieces, pieces);
 }
 
+// Before and after the search for a routing
+
+/// Runs a strategy other than `meander`, on all the pushes there are.
+pub(crate) fn strategy(
+    search: impl FnOnce(&mut Budget) -> Verdict,
+    budget: &mut Budget,
+) -> Verdict {
+    budget.count_as(Strategy, search, Verdict::is_decided)
+}
+
+/// Tries the sizes nearest to the devices' targets, if some size has a choice of lengths.
+/// `nearest_first` is told the pushes for each choice, and skips a choice that needs more.
+pub(crate) fn sizes<Routed>(
+    sizes_with_a_choice: usize,
+    nets: usize,
+    nearest_first: impl FnOnce(u64, &mut Budget) -> Option<Routed>,
+    budget: &mut Budget,
+) -> Option<Routed> {
+    if sizes_with_a_choice == 0 {
+        return None;
+    }
+    let pushes = Allowance::new(4_000_000, 200_000).at(nets);
+    budget.count_as(Sizes, |it| nearest_first(pushes, it), Option::is_some)
+}
+
+/// Drops nets from a conflict that has several. Its pushes grow with those that the proof took.
+/// `drop_nets` says whether it has settled which nets are needed.
+pub(crate) fn shrink(
+    nets_in_conflict: usize,
+    needs_placing: impl FnOnce() -> bool,
+    effort: u32,
+    drop_nets: impl FnOnce(&mut Budget) -> bool,
+    budget: &mut Budget,
+) {
+    if nets_in_conflict == 1 || effort == 0 {
+        return;
+    }
+    // With splitters or rings, every smaller set of nets must be placed anew.
+    let percent = match needs_placing() {
+        true => budget.tuning.shrink_placed_percent,
+        false => budget.tuning.shrink_percent,
+    };
+    let share_of_proof = budget.pushes().saturating_mul(percent) / 100;
+    let per_effort = share_of_proof.saturating_add(budget.tuning.shrink_pushes);
+    let pushes = per_effort.saturating_mul(effort.into());
+    budget.attempt(Shrink, |it| it.within(pushes, drop_nets));
+}
+
 // Kept routes
+
+/// Finds routes in a chip's settings, on all the pushes there are. It is needed when the chip's
+/// state names no routes, or when a net may have been renamed.
+pub(crate) fn recognise<Routes>(
+    find: impl FnOnce(&mut Budget) -> Routes,
+    has_found_any: fn(&Routes) -> bool,
+    budget: &mut Budget,
+) -> Routes {
+    budget.count_as(Recognise, find, has_found_any)
+}
+
+/// Routes round the kept nets, on all the pushes there are. If that fails, `route` calls `moving`.
+pub(crate) fn keep<Outcome>(
+    route: impl FnOnce(&mut Budget) -> Outcome,
+    is_routed: fn(&Outcome) -> bool,
+    budget: &mut Budget,
+) -> Outcome {
+    budget.count_as(Keep, route, is_routed)
+}
 
 /// The job of choosing kept nets to move, when the new nets do not fit among them.
 pub(crate) trait Moving {

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::sweep::{Decided, Subject, is_one, rounding_to};
 use super::trial::{Verified, try_connection};
-use crate::meander::Meander;
+use crate::meander::Context;
 use crate::mesh::{ArcName, Graph};
 use crate::problem::{Instance, NetPins};
 use crate::search::{Answer, Budget, Ends, PathAllowance, Proof};
@@ -75,10 +75,7 @@ impl<'a> ConnectionSubject<'a> {
             connections.extend(sinks.iter().map(|sink| Self {
                 graph,
                 net: &net.name,
-                ends: Ends {
-                    from: source,
-                    to: sink.arc,
-                },
+                ends: Ends::new(source, sink.arc),
                 greatest,
                 impossible_from: listed_after(graph, graph.capacity() as u32),
             }));
@@ -148,7 +145,7 @@ impl Subject for ConnectionSubject<'_> {
         &mut self,
         length: u32,
         work: u64,
-        meander: &mut Meander,
+        meander: &mut Context,
         budget: &mut Budget,
     ) -> Verified<(), ()> {
         if length >= self.impossible_from {
@@ -190,7 +187,7 @@ mod tests {
             &mut self,
             length: u32,
             work: u64,
-            meander: &mut Meander,
+            meander: &mut Context,
             budget: &mut Budget,
         ) -> Verified<(), ()> {
             match length {
@@ -206,7 +203,7 @@ mod tests {
             nets = [{ name = 'ring', source = '0,0,0,ccw', sinks = [{ pin = '0,0,5,ccw' }] }]";
         let instance = Instance::new(Problem::from_toml(ring).unwrap()).unwrap();
         let mut faulty = Faulty(ConnectionSubject::all(&instance, Some(12)).remove(0));
-        let meander = &mut Meander::default();
+        let meander = &mut Context::default();
         meander.prepare(instance.graph(), 0);
         let budget = &mut Budget::new(&Options::default(), Deadline::default());
         let decided = sweep(&mut [&mut faulty], meander, budget).remove(0);

@@ -1,7 +1,7 @@
 //! For a connection whose length is impossible, finds the nearest lengths at which it routes.
 
 use super::trial::{Verified, try_connection};
-use crate::meander::Meander;
+use crate::meander::Context;
 use crate::meander::connect::least_saving;
 use crate::mesh::Graph;
 use crate::problem::{Anchor, Instance, Length, MAX_LENGTH, NetPins, PathId, Violation};
@@ -17,7 +17,7 @@ const MOST_TRIES_BELOW: usize = 24;
 
 /// The search for other lengths of one connection.
 struct NearestSearch<'a> {
-    meander: &'a mut Meander,
+    meander: &'a mut Context,
     /// The chip, with the pins of all nets blocked for other paths.
     graph: Graph,
     ends: Ends,
@@ -29,7 +29,7 @@ struct NearestSearch<'a> {
 /// The nearest lengths below and above the one asked for at which `path` routes. The path must
 /// avoid the pins of the other nets.
 pub(super) fn nearest_lengths(
-    meander: &mut Meander,
+    meander: &mut Context,
     instance: &Instance,
     path: PathId,
     budget: &mut Budget,
@@ -56,10 +56,7 @@ pub(super) fn nearest_lengths(
 fn with_length(instance: &Instance, (net, sink): PathId) -> Option<(Ends, Length)> {
     let net = instance.schematic.nets.get(net)?.fixed()?;
     let sink = net.sinks.get(sink)?;
-    let ends = Ends {
-        from: net.source,
-        to: sink.arc,
-    };
+    let ends = Ends::new(net.source, sink.arc);
     Some((ends, sink.length?))
 }
 

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::sweep::{Decided, Subject, is_one, rounding_to};
 use super::trial::{Verified, try_problem};
-use crate::meander::Meander;
+use crate::meander::Context;
 use crate::mesh::{Pin, Waveguides};
 use crate::problem::{Bounded, DeviceSize, Instance, Length};
 use crate::search::{Answer, Budget};
@@ -129,7 +129,7 @@ impl Subject for SizeSubject<'_> {
         &mut self,
         length: u32,
         work: u64,
-        meander: &mut Meander,
+        meander: &mut Context,
         budget: &mut Budget,
     ) -> Verified<(), ()> {
         let pushes = work * FIRST_PUSHES;

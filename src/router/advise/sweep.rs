@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::trial::Verified;
-use crate::meander::Meander;
+use crate::meander::Context;
 use crate::mesh::Graph;
 use crate::problem::Length;
 use crate::search::{Answer, Budget};
@@ -25,7 +25,7 @@ pub(super) trait Subject {
         &mut self,
         length: u32,
         work: u64,
-        meander: &mut Meander,
+        meander: &mut Context,
         budget: &mut Budget,
     ) -> Verified<(), ()>;
 }
@@ -57,7 +57,7 @@ pub(super) fn is_one(resolution: &u32) -> bool {
 /// the budget is spent. Returns the outcomes for each subject.
 pub(super) fn sweep(
     subjects: &mut [&mut dyn Subject],
-    meander: &mut Meander,
+    meander: &mut Context,
     budget: &mut Budget,
 ) -> Vec<Decided> {
     let mut open = Vec::new();

@@ -1,7 +1,7 @@
 //! Tries out a piece of advice by routing it. Every routing that is found goes through the
 //! verifier.
 
-use crate::meander::Meander;
+use crate::meander::Context;
 use crate::mesh::Graph;
 use crate::problem::{
     Instance, Length, NetPins, Paths, RoutedNet, Solution, Violation, verify_nets,
@@ -19,7 +19,7 @@ const EFFORT: Effort = Effort::Shorten(0);
 
 /// Routes one connection within the range `length`, and returns the length of the path found.
 pub(super) fn try_connection(
-    meander: &mut Meander,
+    meander: &mut Context,
     graph: &Graph,
     ends: Ends,
     length: Length,
@@ -40,7 +40,7 @@ pub(super) fn try_connection(
 
 /// Routes a whole problem. A refutation lists the nets that it depends on.
 pub(super) fn try_problem(
-    meander: &mut Meander,
+    meander: &mut Context,
     instance: &Instance,
     budget: &mut Budget,
 ) -> Verified<Vec<Paths>, Vec<usize>> {

@@ -5,7 +5,7 @@ use std::collections::{HashSet, VecDeque};
 
 use super::nearest::nearest_lengths;
 use super::trial::try_problem;
-use crate::meander::Meander;
+use crate::meander::Context;
 use crate::mesh::{ArcId, Graph, Pin, Waveguides};
 use crate::problem::{
     Anchor, Bounded, DeviceSize, Instance, Length, Net, PathId, Paths, Problem, Sink, Solution,
@@ -34,7 +34,7 @@ const BUILDING_PUSHES: Allowance = Allowance {
 
 /// Tries changes to an impossible problem.
 struct Explorer<'a> {
-    meander: &'a mut Meander,
+    meander: &'a mut Context,
     instance: &'a Instance,
     /// The nets of the conflict for which changes are tried.
     conflict: Vec<usize>,
@@ -46,7 +46,7 @@ struct Explorer<'a> {
 /// Suggests changes under which `instance` routes. There is at most one line for each kind of
 /// change: another size, another length, another port, and fewer nets.
 pub(super) fn ways_out(
-    meander: &mut Meander,
+    meander: &mut Context,
     instance: &Instance,
     solution: &Solution,
     budget: &mut Budget,

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::meander::Meander;
+use crate::meander::Context;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{
     Anchor, Instance, MissingNet, NetPins, Partial, Paths, RoutedNet, SinkPin, Violation,
@@ -26,7 +26,7 @@ const LEAST_SHARE: u64 = 2_000;
 /// Describes the incomplete `routing`. Each missing net is routed alone, and the routed nets that
 /// its path crosses are listed as its blockers. It fails if the verifier rejects a routed net.
 pub(crate) fn partial_routing(
-    meander: &mut Meander,
+    meander: &mut Context,
     instance: &Instance,
     routing: &[Paths],
     budget: &mut Budget,
@@ -97,22 +97,16 @@ fn allowance_for_each(missing_nets: usize) -> PathAllowance {
 /// `net` with an arc for every pin. A pin that the problem left open is taken from the end of its
 /// path in `paths`.
 fn pins_of(net: &NetPins<Anchor>, paths: &Paths) -> NetPins {
-    let sink = |(sink, path): (&SinkPin<Anchor>, &Vec<ArcId>)| SinkPin {
-        arc: sink.arc.arc().unwrap_or(path[path.len() - 1]),
-        length: sink.length,
-    };
     let source = net.source.arc().unwrap_or(paths[0][0]);
-    NetPins {
-        name: net.name.clone(),
-        source,
-        sinks: net.sinks.iter().zip(paths).map(sink).collect(),
-    }
+    let sinks = net.sinks.iter().zip(paths);
+    let last_arcs = sinks.map(|(sink, path)| sink.arc.arc().unwrap_or(path[path.len() - 1]));
+    net.moved_to(source, last_arcs)
 }
 
 /// Routes each connection of `net` on a chip that holds only the pins of the nets, and returns all
 /// the arcs used. A connection that fails at its own length is tried at any length.
 fn route_alone(
-    meander: &mut Meander,
+    meander: &mut Context,
     graph: &Graph,
     net: &NetPins,
     allowance: PathAllowance,

@@ -1,9 +1,9 @@
 //! Shrinks a set of nets that cannot be routed together, until every net in it is needed for the
 //! conflict.
 
-use crate::meander::Meander;
+use crate::meander::Context;
+use crate::meander::schedule;
 use crate::mesh::Graph;
-use crate::problem::options::Stage;
 use crate::problem::{Anchor, NetPins, Schematic};
 use crate::search::{Answer, Budget, Effort, Refutation, Shrinker};
 
@@ -35,14 +35,14 @@ pub(crate) enum Minimality {
 
 /// The router and the problem with which smaller sets of nets are tried.
 struct Shrinking<'a> {
-    meander: &'a mut Meander,
+    meander: &'a mut Context,
     graph: &'a Graph,
     schematic: &'a Schematic,
 }
 
 /// Finds the nets behind `refutation`, and shrinks that set as far as `effort` allows.
 pub(crate) fn of(
-    meander: &mut Meander,
+    meander: &mut Context,
     graph: &Graph,
     schematic: &Schematic,
     refutation: &Refutation,
@@ -62,27 +62,18 @@ pub(crate) fn of(
         },
         nets,
     };
-    if core.minimality == Minimality::Open && effort > 0 {
-        // A schematic with splitters or rings has its own allowance, since each smaller set must be
-        // placed anew.
-        let percent = match schematic.fixed_nets() {
-            Some(_) => budget.tuning.shrink_percent,
-            None => budget.tuning.shrink_placed_percent,
-        };
-        let for_each_unit = (budget.pushes().saturating_mul(percent) / 100)
-            .saturating_add(budget.tuning.shrink_pushes);
+    let count = core.nets.len();
+    let needs_placing = || schematic.fixed_nets().is_none();
+    let drop_nets = |budget: &mut Budget| {
         let mut shrinking = Shrinking {
             meander,
             graph,
             schematic,
         };
-        budget.attempt(Stage::Shrink, |budget| {
-            budget.within(for_each_unit.saturating_mul(effort.into()), |budget| {
-                shrinking.shrink(&mut core, budget)
-            });
-            core.minimality != Minimality::Open
-        });
-    }
+        shrinking.shrink(&mut core, budget);
+        core.minimality != Minimality::Open
+    };
+    schedule::shrink(count, needs_placing, effort, drop_nets, budget);
     core
 }
 

@@ -1,6 +1,6 @@
 //! One try at routing some nets while others stay on their earlier routes.
 
-use crate::meander::Meander;
+use crate::meander::Context;
 use crate::meander::subproblem::{Roles, Sites, Subproblem, arcs_of};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{NetPins, Paths, Schematic};
@@ -64,7 +64,7 @@ impl Earlier<'_> {
     /// the second try may move them all.
     pub(super) fn route(
         &self,
-        meander: &mut Meander,
+        meander: &mut Context,
         schematic: &Schematic,
         roles: Roles<'_>,
         effort: Effort,
@@ -132,7 +132,7 @@ impl Earlier<'_> {
     /// These orientations are tried in turn.
     fn attempt(
         &self,
-        meander: &mut Meander,
+        meander: &mut Context,
         schematic: &Schematic,
         roles: Roles<'_>,
         effort: Effort,

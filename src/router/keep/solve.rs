@@ -7,8 +7,8 @@ use super::settings::list_changes;
 use super::sparing::route_sparing;
 use super::staying::staying_nets;
 use super::task::KeepTask;
+use crate::meander::schedule;
 use crate::mesh::ArcName;
-use crate::problem::options::Stage;
 use crate::problem::{Anchor, ChipState, Instance, NetPins, Paths, Solution};
 use crate::router::method::Solver;
 use crate::search::{Budget, Deadline, routed_count};
@@ -62,10 +62,10 @@ fn recognise_and_route(
         None
     };
     let named = std::mem::take(&mut task.earlier);
-    let Recognised { routing, rivals } = budget.count_as(
-        Stage::Recognise,
+    let Recognised { routing, rivals } = schedule::recognise(
         |budget| recognise::complete(instance, &ratios, phases.as_ref(), named, budget),
         |found| routed_count(&found.routing) > 0,
+        budget,
     );
     task.earlier = routing;
     Ok(route_sparing(task, &rivals, &ratios, budget))

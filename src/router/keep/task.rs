@@ -1,8 +1,8 @@
 //! One run of the `Keeper`, and the solution that reports which nets stayed, moved or blocked.
 
 use super::keeper::{Keeper, Outcome};
+use crate::meander::schedule;
 use crate::mesh::Graph;
-use crate::problem::options::Stage;
 use crate::problem::{Changes, Instance, Paths, Solution, Status};
 use crate::router::explain::reasons::listed;
 use crate::router::method::Solver;
@@ -58,10 +58,10 @@ impl<'a> KeepTask<'a> {
         if let Some(lost) = self.staying.iter().copied().filter(is_lost).min() {
             return self.cannot_stay(lost, budget);
         }
-        let outcome = budget.count_as(
-            Stage::Keep,
+        let outcome = schedule::keep(
             |budget| keeper.route(budget),
             |outcome| matches!(outcome, Outcome::Routed { .. }),
+            budget,
         );
         match outcome {
             Outcome::Routed { best, is_fewest } => {

@@ -5,11 +5,12 @@ use std::time::Duration;
 
 use super::strategy::{NetRouter, ProblemRouter, RoutingMethod, Strategy};
 use super::targets;
-use crate::meander::Meander;
+use crate::meander::Context;
 use crate::meander::optimise::{lower_loss, prove_least_wire};
 use crate::meander::prove::{least_passes, plain_bound};
+use crate::meander::schedule;
 use crate::mesh::Graph;
-use crate::problem::options::{Options, Stage};
+use crate::problem::options::Options;
 use crate::problem::{Instance, Limit, LossTable, NetPins, Paths, Schematic, Solution};
 use crate::published::{Scratch, Sequential, route_circuit};
 use crate::router::explain::conflict::{self, Core};
@@ -22,7 +23,7 @@ pub(crate) struct Solver {
     published: Scratch,
     /// The scratch space of `meander`. The other strategies need it too, since `meander` places
     /// their devices and explains their failures.
-    pub(crate) meander: Meander,
+    pub(crate) meander: Context,
     /// The size in bytes of the largest tables that have passed the check for memory so far.
     pub(super) table_bytes: usize,
 }
@@ -55,7 +56,7 @@ impl Solver {
         Self {
             options,
             published: Scratch::default(),
-            meander: Meander::default(),
+            meander: Context::default(),
             table_bytes: 0,
         }
     }
@@ -86,9 +87,7 @@ impl Solver {
             (_, Some(nets)) => self.in_sequence(instance.graph(), nets, budget),
             (_, None) => self.with_devices(instance, budget),
         };
-        budget
-            .count_as(Stage::Strategy, search, Verdict::is_decided)
-            .into()
+        schedule::strategy(search, budget).into()
     }
 
     /// Searches with `meander`. It then improves a routing, or shrinks the conflict of a

@@ -6,10 +6,10 @@ use std::borrow::Cow;
 use super::matching::{narrow_to_matching, route_matched};
 use super::screen::Screen;
 use super::size_ranges::{SizeChoice, SizeRange, narrowed};
-use crate::problem::options::Stage;
+use crate::meander::schedule;
 use crate::problem::{DeviceSize, Instance, Schematic, Sum};
 use crate::router::explain::conflict::blamed;
-use crate::search::{Allowance, Best, Budget, Refutation, Verdict};
+use crate::search::{Best, Budget, Refutation, Verdict};
 use crate::support::hash::IntSet;
 
 /// How often one size is routed again to bring it nearer to its target. Each time costs a search.
@@ -17,12 +17,6 @@ const MOST_IMPROVEMENTS: usize = 16;
 /// How many lengths at each end of a tolerance are screened. Ruling some out tightens the bounds on
 /// wire and loss.
 const MOST_SCREENED: usize = 16;
-/// The pushes for routing one choice of lengths. They grow with the number of nets. A choice that
-/// is still undecided after them is skipped.
-const PUSHES: Allowance = Allowance {
-    base: 4_000_000,
-    per_unit: 200_000,
-};
 
 /// Picks sizes for the devices of `instance`, and routes it with `route`. Returns the verdict, and
 /// the schematic with the sizes that were picked. In every routing of that schematic, the sizes of
@@ -69,23 +63,22 @@ fn choose_sizes<'a>(
         .take_while(|_| budget.has_time())
         .map(|size| SizeChoice::new(instance, size, screen))
         .collect();
-    if !choices.is_empty()
-        && let Some((routed, sized)) = budget.count_as(
-            Stage::Sizes,
-            |budget| nearest_first(instance, choices, budget, &mut route),
-            Option::is_some,
-        )
-    {
+    let count = choices.len();
+    let nearest =
+        |pushes, budget: &mut Budget| nearest_first(instance, choices, pushes, budget, &mut route);
+    if let Some((routed, sized)) = schedule::sizes(count, whole.nets.len(), nearest, budget) {
         return (routed, Cow::Owned(sized));
     }
     (route(whole, budget), Cow::Borrowed(whole))
 }
 
 /// Tries the ranges in `choices`, the nearest to the targets first, until one combination routes.
-/// Returns its verdict and its schematic, or `None` if the ranges or the budget run out.
+/// Returns its verdict and its schematic, or `None` if the ranges or the budget run out. Each
+/// combination gets `pushes`.
 fn nearest_first(
     instance: &Instance,
     mut choices: Vec<SizeChoice<'_>>,
+    pushes: u64,
     budget: &mut Budget,
     mut route: impl FnMut(&Schematic, &mut Budget) -> Verdict,
 ) -> Option<(Verdict, Schematic)> {
@@ -96,7 +89,7 @@ fn nearest_first(
             .map(SizeChoice::nearest)
             .collect::<Option<Vec<_>>>()?;
         let sized = narrowed(whole, &ranges);
-        let verdict = budget.within(PUSHES.at(whole.nets.len()), |budget| route(&sized, budget));
+        let verdict = budget.within(pushes, |budget| route(&sized, budget));
         let failed_nets = match verdict {
             Verdict::Unknown { partial, .. } => (0..whole.net_count())
                 .filter(|&net| partial[net].is_empty())
@@ -104,7 +97,7 @@ fn nearest_first(
             Verdict::Refuted(Refutation::Nets(nets)) => nets,
             Verdict::Refuted(refutation) => blamed(instance.graph(), &sized, &refutation),
             Verdict::Routed(best) if !instance.graph().steps.are_even() => {
-                let (best, sized) = close_in(instance, ranges, best, budget, route);
+                let (best, sized) = close_in(instance, ranges, best, pushes, budget, route);
                 return Some((Verdict::Routed(best), sized));
             }
             verdict => return Some((verdict, sized)),
@@ -129,11 +122,11 @@ fn close_in(
     instance: &Instance,
     mut ranges: Vec<SizeRange<'_>>,
     mut best: Best,
+    pushes: u64,
     budget: &mut Budget,
     mut route: impl FnMut(&Schematic, &mut Budget) -> Verdict,
 ) -> (Best, Schematic) {
     let whole = &instance.schematic;
-    let pushes = PUSHES.at(whole.nets.len());
     let tighten = |ranges: &mut [SizeRange<'_>], best: &Best| {
         for range in ranges {
             range.tighten_to(instance, &best.routing);
