@@ -2,6 +2,8 @@
 //!
 //! May use: `mesh`, `support`.
 
+mod assemble;
+mod chip_state;
 mod devices;
 mod instance;
 mod losses;
@@ -13,6 +15,8 @@ mod solution;
 mod types;
 mod verify;
 
+pub use chip_state::ChipState;
+pub(crate) use chip_state::{LEAK, Ratios};
 pub use devices::compound::Compound;
 pub(crate) use devices::target::Scale;
 pub use devices::target::{Quantity, Target};
@@ -39,8 +43,6 @@ pub(crate) use read::problem::{check_version, version};
 pub(crate) use read::solution::solution as read_solution;
 pub(crate) use shifters::{HEATER_COLUMNS, PHASE_COLUMNS};
 pub use shifters::{PhaseSetting, Shifters};
-pub use solution::chip_state::ChipState;
-pub(crate) use solution::chip_state::{LEAK, Ratios};
 pub(crate) use solution::settings::{demands, left_after, meetings, settings};
 pub use solution::{
     Achieved, AchievedSize, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, CouplerState,

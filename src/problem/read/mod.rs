@@ -10,6 +10,5 @@ pub(super) mod headings;
 pub(super) mod names;
 pub(super) mod problem;
 pub(super) mod settings;
-pub(super) mod shifter_columns;
 pub(super) mod solution;
 mod target;

@@ -3,8 +3,6 @@
 //! May use: `devices`, `instance`, `phases`, `read`, `verify`, and what `problem` may use.
 
 pub(super) mod achieved;
-pub(super) mod build;
-pub(super) mod chip_state;
 pub(super) mod failure;
 pub(super) mod routing;
 pub(super) mod settings;

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
+use crate::problem::chip_state::folded;
 use crate::problem::read::coupler_table::{CouplerRow, CouplerTable, is_blank};
 use crate::problem::read::headings::bare;
-use crate::problem::solution::chip_state::folded;
 use crate::support::error::{Error, Result};
 use crate::support::input::quoted;
 

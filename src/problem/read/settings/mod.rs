@@ -1,15 +1,16 @@
 //! From a table or a document to the settings of a chip.
 
 mod problem_column;
+mod shifter_columns;
 
 use self::problem_column::ProblemColumn;
+use self::shifter_columns::ShifterColumns;
 use super::coupler_table::{CouplerTable, Origin, Source, decimal, is_blank};
 use super::headings::bare;
-use super::shifter_columns::ShifterColumns;
 use super::solution::{heaters, phase_setting, solution};
 use crate::mesh::CouplerName;
+use crate::problem::chip_state::{ChipState, WANTED};
 use crate::problem::solution::CouplerState;
-use crate::problem::solution::chip_state::{ChipState, WANTED};
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value, quoted};
 

@@ -1,7 +1,7 @@
 //! What a chip is set to now: by an earlier solution, or by a table of coupler states from any
 //! tool.
 
-use super::{CouplerSetting, CouplerState, Drain, RoutedNet, Solution, Status};
+use super::solution::{CouplerSetting, CouplerState, Drain, RoutedNet, Solution, Status};
 use crate::mesh::{ArcId, CouplerName, Graph};
 use crate::problem::phases::{HEATER_ERROR, Optics, crossing_share};
 use crate::problem::read::coupler_table::Origin;

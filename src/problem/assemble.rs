@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::achieved::achieved;
-use super::settings::{arrivals, settings, splitter_settings, stray_light};
-use super::{ChosenPort, Drain, PlacedSplitter, RoutedNet, Solution, Status, Unit};
+use super::solution::achieved::achieved;
+use super::solution::settings::{arrivals, settings, splitter_settings, stray_light};
+use super::solution::{ChosenPort, Drain, PlacedSplitter, RoutedNet, Solution, Status, Unit};
 use crate::mesh::{ArcId, ArcName};
 use crate::problem::devices::target::Quantity;
 use crate::problem::instance::Instance;

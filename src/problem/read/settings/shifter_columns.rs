@@ -1,10 +1,10 @@
 //! The columns of a table of settings that hold heaters and phases.
 
-use super::coupler_table::{CouplerRow, CouplerTable, Origin, decimal};
-use super::headings::bare;
-use super::solution::arc_of_any_chip;
+use crate::problem::chip_state::ChipState;
+use crate::problem::read::coupler_table::{CouplerRow, CouplerTable, Origin, decimal};
+use crate::problem::read::headings::bare;
+use crate::problem::read::solution::arc_of_any_chip;
 use crate::problem::shifters::{HEATER_COLUMNS, PHASE_COLUMNS, PHASE_CURE, PHASES, PhaseSetting};
-use crate::problem::solution::chip_state::ChipState;
 use crate::support::error::{Error, Result};
 use crate::support::input::quoted;
 use crate::support::text::from_csv_cell;
