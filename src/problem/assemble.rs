@@ -1,49 +1,39 @@
-//! From the paths of a routing to a solution, with all that follows from them.
+//! Assembles a solution from the paths of a routing, and has the verifier check it.
 
-use std::collections::HashMap;
-
+use super::instance::Instance;
+use super::instance::loss_table::decibels;
+use super::instance::nets::{NetPins, Paths};
+use super::instance::schematic::Anchor;
+use super::phases::{Earlier, set_phases};
 use super::solution::achieved::achieved;
-use super::solution::settings::{arrivals, settings, splitter_settings, stray_light};
+use super::solution::arrivals::arrivals;
+use super::solution::meetings::splitter_settings;
+use super::solution::routing::paths_by_name;
+use super::solution::settings::settings;
+use super::solution::stray::stray_light;
 use super::solution::{ChosenPort, Drain, PlacedSplitter, RoutedNet, Solution, Status, Unit};
+use super::verify::phases::verify_phases;
+use super::verify::routing::verify_routing;
+use super::verify::sizes::{Age, verify_matches};
+use super::verify::violation::{Violation, require};
 use crate::mesh::{ArcId, ArcName};
-use crate::problem::devices::target::Quantity;
-use crate::problem::instance::Instance;
-use crate::problem::instance::loss_table::decibels;
-use crate::problem::instance::nets::{NetPins, Paths};
-use crate::problem::instance::schematic::Anchor;
-use crate::problem::phases::{Earlier, set_phases};
-use crate::problem::verify::paths::{Violation, require};
-use crate::problem::verify::phases::verify_phases;
-use crate::problem::verify::sizes::{Age, verify_matches};
-use crate::problem::verify::verify_routing;
 use crate::support::input::quoted;
 
-impl Unit {
-    /// That of the lengths of `instance`; `None` if they count waveguides.
-    pub fn of(instance: &Instance) -> Option<Self> {
-        instance
-            .ruler
-            .unit
-            .map(|(quantity, amount)| match quantity {
-                Quantity::LengthUm => Self::LengthUm(amount),
-                _ => Self::DelayPs(amount),
-            })
-    }
-}
-
 impl Solution {
-    /// The answer of a router of your own that has found these paths. The coupler settings, the
-    /// splitters' places and every figure are worked out from them. It fails with the first rule
-    /// that they break.
+    /// Builds the answer of a router of your own from the paths that it has found. The coupler
+    /// settings, the splitters' places and all figures are derived from the paths. It fails with
+    /// the first rule that the paths break.
     ///
     /// ```
     /// use lmroute::{Instance, Length, Mesh, Net, Problem, RoutedNet, Sink, Solution};
     ///
-    /// let ring: Vec<_> = (0..6).map(|side| format!("0,0,{side},ccw").parse()).collect::<Result<_, _>>()?;
+    /// let arcs = (0..6).map(|side| format!("0,0,{side},ccw").parse());
+    /// let ring: Vec<_> = arcs.collect::<Result<_, _>>()?;
     /// let sink = Sink::new("0,0,5,ccw".parse()?, Some(Length::exact(6)));
     /// let net = Net::new("ring", "0,0,0,ccw".parse()?, vec![sink]);
     /// let instance = Instance::new(Problem::new(Mesh::hexagon(1), vec![net]))?;
-    /// let solution = Solution::routed(&instance, &[RoutedNet::new("ring", vec![ring])], &[]).unwrap();
+    /// let nets = [RoutedNet::new("ring", vec![ring])];
+    /// let solution = Solution::routed(&instance, &nets, &[]).unwrap();
     /// assert_eq!(solution.wire_length, Some(6));
     /// # Ok::<(), lmroute::Error>(())
     /// ```
@@ -52,16 +42,7 @@ impl Solution {
         nets: &[RoutedNet],
         drains: &[Drain],
     ) -> Result<Self, Violation> {
-        let of_nets = nets
-            .iter()
-            .map(|net| ((net.name.as_str(), false), &net.paths[..]));
-        let of_drains = drains.iter().map(|drain| {
-            (
-                (drain.from.as_str(), true),
-                std::slice::from_ref(&drain.path),
-            )
-        });
-        let mut given: HashMap<_, &[Vec<ArcName>]> = of_nets.chain(of_drains).collect();
+        let mut given = paths_by_name(nets, drains);
         require!(
             given.len() == nets.len() + drains.len(),
             "a net or a drain is listed twice"
@@ -96,7 +77,8 @@ impl Solution {
         Self::of_routing(instance, &routing)
     }
 
-    /// `routing` has the paths of each net and drain of the schematic. They must pass the verifier.
+    /// Builds and verifies the solution for `routing`, which has the paths of each net and drain of
+    /// the schematic.
     pub(crate) fn of_routing(instance: &Instance, routing: &[Paths]) -> Result<Self, Violation> {
         let graph = instance.graph();
         let schematic = &instance.schematic;
@@ -143,7 +125,7 @@ impl Solution {
         Ok(solution)
     }
 
-    /// `routing` must be this solution's own.
+    /// Sets this solution's phases, and verifies them. `routing` must have this solution's paths.
     pub(crate) fn set_phases(
         &mut self,
         instance: &Instance,
@@ -156,21 +138,20 @@ impl Solution {
 }
 
 fn placed_splitters(instance: &Instance, nets: &[RoutedNet]) -> Vec<PlacedSplitter> {
-    let splitters = instance
-        .schematic
-        .splitters
-        .iter()
-        .zip(splitter_settings(instance, nets));
-    let placed =
-        splitters.filter_map(|(splitter, setting)| setting.map(|(coupler, _)| (splitter, coupler)));
+    let splitters = instance.schematic.splitters.iter();
+    let mut placed = Vec::new();
+    for (splitter, setting) in splitters.zip(splitter_settings(instance, nets)) {
+        if let Some((coupler, _)) = setting {
+            placed.push(PlacedSplitter {
+                name: splitter.name.clone(),
+                coupler,
+            });
+        }
+    }
     placed
-        .map(|(splitter, coupler)| PlacedSplitter {
-            name: splitter.name.clone(),
-            coupler,
-        })
-        .collect()
 }
 
+/// The ports that `paths` use for the pins of `net` that are `any`.
 fn chosen_ports(instance: &Instance, net: &NetPins<Anchor>, paths: &Paths) -> Vec<ChosenPort> {
     let chosen = |sink, arc| ChosenPort {
         net: net.name.clone(),

@@ -1,48 +1,56 @@
-//! What a chip is set to now: by an earlier solution, or by a table of coupler states from any
-//! tool.
+//! The present settings of a chip. They come from an earlier solution, or from a table of coupler
+//! states that any tool may have written.
 
+use super::origin::RowOrigin;
+use super::phases::{HEATER_ERROR, Optics, crossing_share};
+use super::shifters::{PhaseSetting, Shifters};
 use super::solution::{CouplerSetting, CouplerState, Drain, RoutedNet, Solution, Status};
 use crate::mesh::{ArcId, CouplerName, Graph};
-use crate::problem::phases::{HEATER_ERROR, Optics, crossing_share};
-use crate::problem::read::coupler_table::Origin;
-use crate::problem::shifters::{PhaseSetting, Shifters};
 use crate::support::error::{Error, Result};
 use crate::support::hash::{IntMap, IntSet};
 #[cfg(feature = "cli")]
 use crate::support::input::quoted;
 use crate::support::text::plain;
 
-/// Tables round their ratios.
+/// Two ratios that differ by no more than this count as equal, since tables round them.
 const RATIO_ERROR: f64 = 5e-7;
-/// A coupler that was read back this near to bar or cross counts as that, for a route that stays
-/// put.
+/// The share of the power that a coupler on a kept route may leak, and still count as bar or cross.
+/// Settings that are read back from a chip are never exact.
 pub(crate) const LEAK: f64 = 0.01;
-pub(crate) const WANTED: &str = "bar, cross, or the share of the power that crosses, from 0 to 1";
+/// The ways to write a coupler's setting, for error messages.
+pub(crate) const SETTING_FORMS: &str =
+    "bar, cross, or the share of the power that crosses, from 0 to 1";
 
-/// The settings of a chip's couplers, and the routes behind them if those are known.
+/// The settings of a chip's couplers and shifters, and the routes that they were made for, if those
+/// are known.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct ChipState {
     pub(crate) name: String,
     /// Each coupler that is set, with the share of the power that crosses.
-    pub(crate) ratios: Vec<(CouplerName, f64, Origin)>,
-    pub(crate) heaters: Vec<(CouplerName, [f64; 2], Origin)>,
-    /// The shifters on the waveguides, if it says anything of them.
-    pub(crate) phases: Option<Vec<(PhaseSetting, Origin)>>,
+    pub(crate) ratios: Vec<(CouplerName, f64, RowOrigin)>,
+    /// Each coupler whose heaters are given, with their phases on arms 0 and 1.
+    pub(crate) heaters: Vec<(CouplerName, [f64; 2], RowOrigin)>,
+    /// The settings of the shifters on the waveguides, or `None` if the source does not mention
+    /// them.
+    pub(crate) phases: Option<Vec<(PhaseSetting, RowOrigin)>>,
     pub(crate) nets: Vec<RoutedNet>,
     pub(crate) drains: Vec<Drain>,
     /// The ratio of the couplers that are not listed.
     idle: Option<f64>,
+    /// The file that the state was read from, for error messages.
     file: Option<String>,
-    /// Whether it is from a solution that has no routing.
+    /// Whether the state comes from a solution that has no routing.
     is_void: bool,
-    /// A warning that this may not be the state that the user meant for the problem, or not all of it.
+    /// A warning that the user may have meant another state for the problem, or that some of its
+    /// rows went unused.
     pub(crate) doubt: Option<String>,
 }
 
 /// The share of the power that crosses each coupler that is set, by the coupler's key.
 pub(crate) type Ratios = IntMap<ArcId, f64>;
 
-/// A problem's name without its letter case and its spaces, which editing a table easily changes.
+/// A problem's name in lower case and without spaces. Editing a table easily changes both, so names
+/// are compared in this form.
 pub(crate) fn folded(name: &str) -> String {
     name.to_lowercase().split_whitespace().collect()
 }
@@ -56,8 +64,8 @@ impl From<&Solution> for ChipState {
         let name = solution.name.clone();
         let nets = solution.nets.clone();
         let drains = solution.drains.clone();
-        let heated = |it: &CouplerSetting| Some((it.coupler, it.heaters?, Origin::default()));
-        let shifted = |&it: &PhaseSetting| (it, Origin::default());
+        let heated = |it: &CouplerSetting| Some((it.coupler, it.heaters?, RowOrigin::default()));
+        let shifted = |&it: &PhaseSetting| (it, RowOrigin::default());
         Self {
             name,
             heaters: solution.couplers.iter().filter_map(heated).collect(),
@@ -74,11 +82,12 @@ impl From<&Solution> for ChipState {
 }
 
 impl ChipState {
-    /// Couplers with the share of the power that crosses each: 0 for bar, 1 for cross.
+    /// A state with these couplers set. Each comes with the share of the power that crosses it: 0
+    /// for bar, 1 for cross.
     pub fn from_ratios(ratios: impl IntoIterator<Item = (CouplerName, f64)>) -> Self {
         let ratios = ratios
             .into_iter()
-            .map(|(coupler, ratio)| (coupler, ratio, Origin::default()))
+            .map(|(coupler, ratio)| (coupler, ratio, RowOrigin::default()))
             .collect();
         Self {
             ratios,
@@ -86,7 +95,8 @@ impl ChipState {
         }
     }
 
-    /// The same, with every coupler that it does not list in cross, or else in bar.
+    /// Sets every coupler that the state does not list: to cross if `is_cross`, and otherwise to
+    /// bar.
     #[must_use]
     pub fn with_idle(self, is_cross: bool) -> Self {
         Self {
@@ -95,7 +105,7 @@ impl ChipState {
         }
     }
 
-    /// The name of the problem that it was saved for; it may be empty.
+    /// The name of the problem that the state was saved for. It may be empty.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -107,6 +117,7 @@ impl ChipState {
         }
     }
 
+    /// Records the `file` that the state was read from.
     pub(crate) fn read_from(self, file: &str) -> Self {
         Self {
             file: Some(file.into()),
@@ -114,8 +125,9 @@ impl ChipState {
         }
     }
 
-    /// The one of `states` for problem `index` of `count`: the only one, that of its name, or that
-    /// in its place.
+    /// Picks the state for the problem called `name`, which is number `index` of `count` problems.
+    /// A single state serves all problems. Otherwise the name decides, and failing that, the
+    /// position.
     #[cfg(feature = "cli")]
     pub(crate) fn for_problem(
         states: &[Self],
@@ -125,36 +137,33 @@ impl ChipState {
     ) -> Result<Self> {
         let in_place = states.get(index).filter(|_| states.len() == count);
         let candidates = || in_place.into_iter().chain(states);
-        let named = || {
-            let exactly = candidates().find(|state| state.name == name);
-            exactly.or_else(|| candidates().find(|state| folded(&state.name) == folded(name)))
+        let named = candidates()
+            .find(|state| state.name == name)
+            .or_else(|| candidates().find(|state| folded(&state.name) == folded(name)));
+        let chosen = match states {
+            [only] => Some(only),
+            _ => named.or(in_place),
         };
-        let chosen = states
-            .first()
-            .filter(|_| states.len() == 1)
-            .or_else(named)
-            .or(in_place)
-            .ok_or_else(|| {
-                let message = format!(
-                    "it is for {} problems, and none is {}; keep only one",
-                    states.len(),
-                    quoted(name)
-                );
-                states
-                    .iter()
-                    .filter_map(|state| state.file.as_ref())
-                    .fold(Error::new(message), Error::in_file)
-            })?;
+        let Some(chosen) = chosen else {
+            let message = format!(
+                "it is for {} problems, and none is {}; keep only one",
+                states.len(),
+                quoted(name)
+            );
+            return Err(states
+                .iter()
+                .fold(Error::new(message), |error, state| state.in_file(error)));
+        };
         let is_of_a_table = chosen.nets.is_empty() && !chosen.is_void;
         let has_unused_rows = is_of_a_table && states.len() > count;
-        let is_by_place = states.len() > 1 && named().is_none() && !chosen.name.is_empty();
+        let is_by_place = states.len() > 1 && named.is_none() && !chosen.name.is_empty();
         let doubt = if is_by_place {
             let [own, other] = [name, &chosen.name].map(quoted);
             Some(format!(
                 "no earlier routing is called {own}, so it was given the one in its place, {other}"
             ))
         } else {
-            has_unused_rows.then(|| chosen.share_of(states))
+            has_unused_rows.then(|| chosen.unused_rows_warning(states))
         };
         Ok(Self {
             doubt,
@@ -162,10 +171,10 @@ impl ChipState {
         })
     }
 
-    /// Words for how many of the settings in `states` it has. The others may be meant for it too,
-    /// under a mistyped name.
+    /// A warning that this state has only some of the settings in `states`. The other settings may
+    /// have been meant for it too, under a mistyped name.
     #[cfg(feature = "cli")]
-    fn share_of(&self, states: &[Self]) -> String {
+    fn unused_rows_warning(&self, states: &[Self]) -> String {
         let file = self.file.as_deref().unwrap_or("the table");
         let problems = states.len();
         let all: usize = states.iter().map(|state| state.ratios.len()).sum();
@@ -173,31 +182,37 @@ impl ChipState {
         format!("{file} is for {problems} problems; {name} has only {used} of its {all} settings")
     }
 
-    fn place(&self, error: Error, origin: &Origin) -> Error {
-        self.file
-            .iter()
-            .fold(origin.place(error, "couplers"), Error::in_file)
-    }
-
-    /// An empty chip must not be assumed in place of one whose last routing failed.
-    pub(crate) fn check_routed(&self) -> Result<()> {
-        let error = || {
-            Error::new(
-                "that solution is not routed, so it sets no coupler; give the last one that was",
-            )
-        };
-        if self.is_void {
-            Err(self.file.iter().fold(error(), Error::in_file))
-        } else {
-            Ok(())
+    /// Adds the state's file to `error`, if it has one.
+    fn in_file(&self, error: Error) -> Error {
+        match &self.file {
+            Some(file) => error.in_file(file),
+            None => error,
         }
     }
 
-    /// The settings among `wanted` that the chip does not have yet, each with whether it has another.
-    /// It fails if the chip lacks a coupler that is listed here.
+    /// Adds the place of a coupler's setting to `error`.
+    fn place(&self, error: Error, origin: &RowOrigin) -> Error {
+        self.in_file(origin.place(error, "couplers"))
+    }
+
+    /// Fails if the state comes from a solution without a routing. Such a state sets no coupler,
+    /// and must not be mistaken for an empty chip.
+    pub(crate) fn check_routed(&self) -> Result<()> {
+        if self.is_void {
+            let message =
+                "that solution is not routed, so it sets no coupler; give the last one that was";
+            return Err(self.in_file(Error::new(message)));
+        }
+        Ok(())
+    }
+
+    /// The settings in `wanted` that the chip does not have yet. Each comes with whether its
+    /// coupler is now set to something else. It fails if this state lists a coupler that the chip
+    /// lacks.
     ///
-    /// A stuck coupler counts like any other, so that it has its setting once it is repaired. One that
-    /// was read back may leak a little, unless its key is among the `newly_passed`.
+    /// A stuck coupler counts like any other, so that it has the right setting once it is repaired.
+    /// If the state has no routes, a coupler in bar or cross may be off by `LEAK`, unless its key
+    /// is in `newly_passed`.
     pub(crate) fn differing(
         &self,
         graph: &Graph,
@@ -234,7 +249,8 @@ impl ChipState {
             .collect())
     }
 
-    /// The settings, checked against the chip.
+    /// The ratio of each coupler that is set. It fails if a setting is invalid, or names a coupler
+    /// that the chip lacks.
     pub(crate) fn ratios(&self, graph: &Graph) -> Result<Ratios> {
         self.check_routed()?;
         let mut ratios = Ratios::with_capacity_and_hasher(self.ratios.len(), Default::default());
@@ -244,7 +260,7 @@ impl ChipState {
             let name = || plain(&graph.coupler_name(*coupler).to_string());
             if !(0.0..=1.0).contains(ratio) {
                 return Err(placed(Error::new(format!(
-                    "coupler {} has the ratio {ratio}; write {WANTED}",
+                    "coupler {} has the ratio {ratio}; write {SETTING_FORMS}",
                     name()
                 ))));
             } else if ratios
@@ -258,33 +274,32 @@ impl ChipState {
             }
         }
         if let Some(idle) = self.idle {
-            graph
-                .arcs()
-                .filter_map(|arc| graph.coupler_key(arc))
-                .for_each(|key| _ = ratios.entry(key).or_insert(idle));
+            for key in graph.arcs().filter_map(|arc| graph.coupler_key(arc)) {
+                ratios.entry(key).or_insert(idle);
+            }
         }
         Ok(ratios)
     }
 
-    /// Whether it says anything of phases.
+    /// Whether the state gives any phases or heaters.
     pub(crate) fn has_phases(&self) -> bool {
         self.phases.is_some() || !self.heaters.is_empty()
     }
 
-    /// The shifters on waveguides that it lists.
+    /// The settings of the shifters on waveguides that the state lists.
     pub(crate) fn shifters(&self) -> impl Iterator<Item = PhaseSetting> {
         self.phases.iter().flatten().map(|&(setting, _)| setting)
     }
 
-    /// What is taken for the phases that it lacks, if that may matter.
+    /// A warning about the phases or heaters that the state leaves out, if they could matter.
     #[cfg(feature = "cli")]
     pub(crate) fn assumed_phases(&self, graph: &Graph) -> Option<String> {
         let mut couplers = self.ratios.iter();
         if !self.has_phases() {
             let columns = "arc and phase_rad, or heater0_rad and heater1_rad";
-            return couplers.any(|&(_, ratio, _)| 0.0 < ratio && ratio < 1.0).then(|| {
-                format!("the settings give no phases, so all are taken as 0; a table has them under {columns}")
-            });
+            let splits = couplers.any(|&(_, ratio, _)| 0.0 < ratio && ratio < 1.0);
+            let found = "the settings give no phases, so all are taken as 0";
+            return splits.then(|| format!("{found}; a table has them under {columns}"));
         }
         let heated: IntSet<_> = self.heaters.iter().map(|&(coupler, ..)| coupler).collect();
         let is_blank = |coupler| !heated.contains(&coupler) && graph.fault(coupler).is_none();
@@ -294,16 +309,17 @@ impl ChipState {
         ))
     }
 
-    /// For settings that suit `shifters`, on a chip of the other kind.
+    /// The error for settings that need a chip with these `shifters`, when the problem has the
+    /// other kind.
     pub(crate) fn mismatch(&self, shifters: Shifters) -> Error {
         let error = Error::new(format!(
             "these settings are for a chip with shifters = \"{shifters}\"; say so in the problem, or give --shifters {shifters}"
         ));
-        self.file.iter().fold(error, Error::in_file)
+        self.in_file(error)
     }
 
-    /// The settings with their phases, checked against the chip. Heaters among them show where it
-    /// has its `shifters`, whatever that says.
+    /// All settings, including phases, checked against the chip. If the state lists heaters, the
+    /// chip is taken to have them, whatever `shifters` says.
     pub(crate) fn optics<'a>(&self, graph: &'a Graph, shifters: Shifters) -> Result<Optics<'a>> {
         let has_heaters = shifters == Shifters::Couplers || !self.heaters.is_empty();
         if has_heaters && self.heaters.is_empty() && self.phases.is_some() {
@@ -311,6 +327,14 @@ impl ChipState {
         }
         let mut optics = Optics::new(graph, has_heaters, &[], &[]);
         optics.ratios = self.ratios(graph)?;
+        self.add_heaters(&mut optics)?;
+        self.add_phases(&mut optics)?;
+        Ok(optics)
+    }
+
+    /// Copies the heaters into `optics`, and checks them against the couplers' ratios.
+    fn add_heaters(&self, optics: &mut Optics<'_>) -> Result<()> {
+        let graph = optics.graph;
         for (coupler, heaters, origin) in &self.heaters {
             let placed = |error| self.place(error, origin);
             let key = graph.key_of(*coupler).map_err(placed)?;
@@ -330,22 +354,32 @@ impl ChipState {
                 ))));
             }
         }
+        Ok(())
+    }
+
+    /// Copies the phases of the waveguides into `optics`, and checks that each has a shifter.
+    fn add_phases(&self, optics: &mut Optics<'_>) -> Result<()> {
+        let graph = optics.graph;
         for (PhaseSetting { arc, phase }, origin) in self.phases.iter().flatten() {
-            let inner = graph.arc(*arc).filter(|&arc| !graph.is_port(arc));
-            let fault = match inner.map(|arc| optics.phases.insert(arc.waveguide(), *phase)) {
-                _ if has_heaters => {
-                    "has a phase, but the chip has its shifters in the couplers; drop it"
-                }
-                None => "is no waveguide between couplers, and has no shifter; check its name",
-                Some(Some(other)) if other != *phase => "has two phases; keep one",
-                Some(_) => continue,
+            let refuse = |fault: &str| {
+                let error = Error::new(plain(&format!("{arc} {fault}")));
+                Err(self.in_file(origin.place(error, "phases")))
             };
-            let error = Error::new(plain(&format!("{arc} {fault}")));
-            return Err(self
-                .file
-                .iter()
-                .fold(origin.place(error, "phases"), Error::in_file));
+            if optics.has_heaters {
+                return refuse(
+                    "has a phase, but the chip has its shifters in the couplers; drop it",
+                );
+            }
+            let Some(inner) = graph.arc(*arc).filter(|&arc| !graph.is_port(arc)) else {
+                return refuse(
+                    "is no waveguide between couplers, and has no shifter; check its name",
+                );
+            };
+            let other = optics.phases.insert(inner.waveguide(), *phase);
+            if other.is_some_and(|other| other != *phase) {
+                return refuse("has two phases; keep one");
+            }
         }
-        Ok(optics)
+        Ok(())
     }
 }

@@ -1,27 +1,27 @@
-//! Measured losses, as a problem or a calibration gives them.
+//! The measured losses of couplers, and the choice between minimising wire and minimising loss.
 
 use serde::Serialize;
 
 use crate::mesh::CouplerName;
-use crate::problem::read::coupler_table::Origin;
-use crate::support::error::Result;
-use crate::support::input::{Field, Value, keywords, serialize_as_text};
+use crate::problem::origin::RowOrigin;
+use crate::support::input::{keywords, serialize_as_text};
 
+/// The greatest loss that a coupler may have, in decibels.
 pub(super) const MOST_DB: f64 = 1000.0;
 
-/// What one pass through a coupler was measured to lose.
+/// The measured loss of one pass through a coupler.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct CouplerLoss {
-    /// Which one.
+    /// The coupler that was measured.
     pub coupler: CouplerName,
-    /// In decibels, from 0 up.
+    /// The loss in decibels. It must not be negative.
     pub loss_db: f64,
     #[serde(skip)]
-    pub(super) origin: Origin,
+    pub(super) origin: RowOrigin,
 }
 
-/// What the router keeps low.
+/// What the router minimises.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Objective {
@@ -42,38 +42,12 @@ impl CouplerLoss {
         Self {
             coupler,
             loss_db,
-            origin: Origin::default(),
+            origin: RowOrigin::default(),
         }
     }
 }
 
-/// A table from names to losses, or a list of `coupler` and `loss_db`. NaN is not measured.
-pub(super) fn listed_losses(field: Field<'_>) -> Result<Vec<CouplerLoss>> {
-    let loss = |name: &str, field: Field<'_>| {
-        if field.as_number().is_some_and(f64::is_nan) {
-            return Ok(None);
-        }
-        Ok(Some(CouplerLoss::new(
-            CouplerName::of_any_chip(name),
-            field.number(0.0..=MOST_DB)?,
-        )))
-    };
-    if field.as_number().is_some() {
-        return Err(field.error(
-            "found one number; give a loss for each coupler, or the same for all as loss_db",
-        ));
-    } else if let Value::Table(_) = field.value {
-        return field
-            .entries()?
-            .filter_map(|(name, field)| loss(name, field).transpose())
-            .collect();
-    }
-    let losses = field.each(|field| {
-        let table = field.table(&["coupler", "loss_db"])?;
-        loss(
-            &table.require("coupler")?.name()?,
-            table.require("loss_db")?,
-        )
-    })?;
-    Ok(losses.into_iter().flatten().collect())
+/// The share of the power that is left after a loss of `loss_db` decibels.
+pub(crate) fn left_after(loss_db: f64) -> f64 {
+    10f64.powf(-loss_db / 10.0)
 }

@@ -1,13 +1,29 @@
 //! Problems and solutions: their types, their files, and the check of one against the other.
 //!
+//! Begin with `types.rs`, which has the `Problem` that a user writes. The folders form one order,
+//! and each uses only folders above it in this list:
+//!
+//! - `devices` spells rings, interferometers and the like out as splitters, nets and relations.
+//! - `instance` checks a problem against its mesh, and gives the routers their input.
+//! - `solution` has the types of an answer, and derives settings and figures from paths.
+//! - `phases` works out how to set the phase shifters.
+//! - `verify` checks a solution against its instance.
+//! - `read` reads problems, solutions, calibrations and settings from files.
+//!
+//! `assemble.rs` builds on `verify`: it turns a router's paths into a checked solution. `options`
+//! stands apart, and says how to route. It imports `Strategy` from `router`, which is the one
+//! exception to the line below.
+//!
 //! May use: `mesh`, `support`.
 
 mod assemble;
 mod chip_state;
 mod devices;
+mod ids;
 mod instance;
 mod losses;
 pub(crate) mod options;
+mod origin;
 mod phases;
 mod read;
 mod shifters;
@@ -21,13 +37,15 @@ pub use devices::compound::Compound;
 pub(crate) use devices::target::Scale;
 pub use devices::target::{Quantity, Target};
 pub use devices::{Arms, Device, Mzi, Ring};
+pub(crate) use ids::{PathId, Terminal};
 pub(crate) use instance::Bounded;
 pub use instance::Instance;
 pub(crate) use instance::loss_table::{LossTable, decibels};
 pub(crate) use instance::matches::Mismatch;
 pub(crate) use instance::nets::{End, NetPins, Paths, SinkPin, wire_length};
-pub(crate) use instance::schematic::{Anchor, PathId, Schematic, Sum, Terminal};
+pub(crate) use instance::schematic::{Anchor, Schematic, Sum};
 pub(crate) use instance::sizes::DeviceSize;
+pub(crate) use losses::left_after;
 pub use losses::{CouplerLoss, Objective};
 pub(crate) use phases::{Earlier, Optics, mistuning, wrapped};
 #[cfg(feature = "cli")]
@@ -43,7 +61,8 @@ pub(crate) use read::problem::{check_version, version};
 pub(crate) use read::solution::solution as read_solution;
 pub(crate) use shifters::{HEATER_COLUMNS, PHASE_COLUMNS};
 pub use shifters::{PhaseSetting, Shifters};
-pub(crate) use solution::settings::{demands, left_after, meetings, settings};
+pub(crate) use solution::meetings::meetings;
+pub(crate) use solution::settings::{demands, settings};
 pub use solution::{
     Achieved, AchievedSize, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, CouplerState,
     Drain, Failure, Limit, MissingNet, Partial, PlacedSplitter, RoutedNet, Solution, StageStats,
@@ -53,7 +72,7 @@ pub(crate) use types::MAX_LENGTH;
 pub use types::{CouplerPass, Fault, Length, Net, PathName, Problem, Relation, Sink, Splitter};
 #[cfg(feature = "cli")]
 pub(crate) use types::{GROUP_INDICES, PHYSICAL};
-pub use verify::paths::Violation;
 pub(crate) use verify::paths::verify_nets;
 pub use verify::verify;
-pub(crate) use verify::vetted;
+pub(crate) use verify::vet::vetted;
+pub use verify::violation::Violation;

@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::mesh::ArcName;
 use crate::support::input::{keywords, serialize_as_text};
 
-/// Beyond this, too few digits of a phase would be left.
+/// The valid range of a phase, in radians. A larger phase would keep too few digits modulo 2π.
 pub(crate) const PHASES: RangeInclusive<f64> = -1e4..=1e4;
 pub(crate) const PHASE_CURE: &str = "write a phase in radians, within ±10,000";
 
@@ -15,7 +15,7 @@ pub(crate) const PHASE_CURE: &str = "write a phase in radians, within ±10,000";
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Shifters {
-    /// On each waveguide between couplers.
+    /// Each waveguide between couplers has a shifter.
     #[default]
     Waveguides,
     /// Each coupler is a balanced interferometer with a heater on each arm.
@@ -33,12 +33,13 @@ serialize_as_text!(Shifters);
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct PhaseSetting {
-    /// Either arc of the waveguide.
+    /// The waveguide, named by either of its arcs.
     pub arc: ArcName,
-    /// In radians. It multiplies the field by e^(iφ), in either direction.
+    /// The phase φ in radians. The shifter multiplies the field by e^(iφ), in either direction.
     pub phase: f64,
 }
 
-/// The headings in a table of settings.
+/// The headings of the two columns of heaters in a table of settings.
 pub(crate) const HEATER_COLUMNS: [&str; 2] = ["heater0_rad", "heater1_rad"];
+/// The headings of the two columns that give a waveguide and its phase in a table of settings.
 pub(crate) const PHASE_COLUMNS: [&str; 2] = ["arc", "phase_rad"];

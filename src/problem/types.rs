@@ -1,4 +1,4 @@
-//! What is to be routed.
+//! A problem as a user states it: the chip, the nets, and the lengths that they must have.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -15,56 +15,59 @@ use crate::mesh::{Concern, CouplerName, FaultState, Mesh, Pin};
 
 /// The newest version of the problem and solution formats.
 pub(crate) const FORMAT_VERSION: u32 = 1;
-/// The delays and losses that a coupler pass may have.
+/// The valid range of a coupler pass's delay in picoseconds, and of its loss in decibels.
 pub(crate) const PHYSICAL: std::ops::RangeInclusive<f64> = 0.0..=1e6;
+/// The valid range of a group index.
 pub(crate) const GROUP_INDICES: std::ops::RangeInclusive<f64> = 1.0..=1000.0;
+pub(crate) const RATIO_CURE: &str = "a ratio is a share of the power; write a number from 0 to 1";
 
-/// A mesh, its faults and the nets to route on it.
-/// [`Instance::new`](crate::Instance::new) checks it.
+/// A mesh, its faults and the nets to route on it. [`Instance::new`](crate::Instance::new) checks
+/// that a problem is valid.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Problem {
     version: u32,
-    /// The name that its solution repeats.
+    /// The problem's name, which is copied into its solution.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub name: String,
     /// The chip.
     pub mesh: Mesh,
-    /// Its broken couplers.
+    /// The chip's broken couplers.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub faults: Vec<Fault>,
-    /// The nets, with distinct names.
+    /// The nets to route. Their names must differ.
     pub nets: Vec<Net>,
-    /// Couplers in the partial state, whose terminals can be pins.
+    /// Couplers that split or join light. Nets can start and end at their terminals.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub splitters: Vec<Splitter>,
     /// Bounds on sums of lengths.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub relations: Vec<Relation>,
-    /// Whether the light that leaves a splitter on no net must be led off the chip; it must unless
-    /// this is unset.
+    /// Whether light that leaves a splitter on no net must be led off the chip. The default is
+    /// `true`.
     #[serde(skip_serializing_if = "Clone::clone")]
     pub drains: bool,
     /// Interferometers, rings and the like, which add splitters, nets and relations of their own.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub devices: Vec<Device>,
-    /// If given, the solution reports each sink's delay and loss.
+    /// The delay and the loss of one pass through a coupler. If they are given, the solution
+    /// reports each sink's delay and loss.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coupler_pass: Option<CouplerPass>,
-    /// That of a layout's waveguides, for their delays; 4.2 unless set.
+    /// The group index of a layout's waveguides, which sets their delays. The default is 4.2.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub group_index: Option<f64>,
     /// Where the chip has its phase shifters.
     #[serde(skip_serializing_if = "is_usual")]
     pub shifters: Shifters,
-    /// Measured losses, which take the place of that of `coupler_pass`.
+    /// The measured losses of single couplers. They override the loss in `coupler_pass`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub losses: Vec<CouplerLoss>,
-    /// What the router keeps low.
+    /// What the router minimises.
     #[serde(skip_serializing_if = "is_usual")]
     pub objective: Objective,
-    /// Your own notes on it. The router ignores them; a study gives each a column, and can sweep by
-    /// one.
+    /// Your own labels for the problem. The router ignores them. A study gives each tag a column,
+    /// and can sweep by a tag.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub tags: BTreeMap<String, String>,
 }
@@ -73,8 +76,8 @@ fn is_usual<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
-/// What one pass through a coupler, with the waveguide after it, does to the light. On a
-/// layout, the waveguides have delays of their own.
+/// The delay and the loss of one pass through a coupler and the waveguide after it. On a layout,
+/// the delay is the coupler's alone, and each waveguide adds its own.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct CouplerPass {
@@ -90,9 +93,9 @@ pub struct CouplerPass {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Fault {
-    /// Which one.
+    /// The coupler that is broken.
     pub coupler: CouplerName,
-    /// What it still does.
+    /// How the coupler is broken: stuck in bar, stuck in cross, or dead.
     pub state: FaultState,
 }
 
@@ -100,14 +103,14 @@ pub struct Fault {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Net {
-    /// Unique within a problem.
+    /// The net's name, which must be unique within a problem.
     pub name: String,
-    /// The first arc of every path.
+    /// The pin at which all the net's paths start.
     pub source: Pin,
-    /// One or more.
+    /// The ends of the net's paths. There must be at least one.
     pub sinks: Vec<Sink>,
-    /// What each of its paths does to the field at the centre frequency, in radians. Between
-    /// splitters, it is 0 unless set.
+    /// The phase in radians that each path of the net must have at the centre frequency. For a net
+    /// between two splitters, the default is 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub phase: Option<f64>,
 }
@@ -116,12 +119,12 @@ pub struct Net {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Sink {
-    /// The last arc of the path.
+    /// The pin at which the path ends.
     pub pin: Pin,
-    /// The path's length; `None` asks for as short as the router can.
+    /// The lengths that the path may have. With `None`, the router makes it as short as it can.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub length: Option<Length>,
-    /// Its delay, or its length in micrometres, in place of `length`.
+    /// The path's delay or its length in micrometres. A target overrides `length`.
     #[serde(flatten)]
     pub target: Option<Target>,
 }
@@ -131,38 +134,40 @@ pub struct Sink {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Splitter {
-    /// Unique within a problem.
+    /// The splitter's name, which must be unique within a problem.
     pub name: String,
     /// The share of the power that goes from `in0` to `out1`.
     pub ratio: f64,
-    /// Its coupler; the router picks one unless set.
+    /// The coupler that the splitter must use. With `None`, the router picks one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub at: Option<CouplerName>,
 }
 
-/// The lengths of the paths in `add`, less those in `subtract`, lie between `least` and `most`.
+/// A bound on a sum of path lengths. The lengths in `add`, minus the lengths in `subtract`, must
+/// lie between `least` and `most`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Relation {
-    /// The paths that count up.
+    /// The paths whose lengths are added.
     pub add: Vec<PathName>,
-    /// The paths that count down.
+    /// The paths whose lengths are subtracted.
     pub subtract: Vec<PathName>,
-    /// The lower end.
+    /// The least value that the sum may have.
     pub least: i32,
-    /// The upper end.
+    /// The greatest value that the sum may have.
     pub most: i32,
-    /// The sum of their delays, or of their lengths in micrometres, in place of those ends.
+    /// The value of the sum as a delay or in micrometres. A target overrides `least` and `most`.
     pub target: Option<Target>,
 }
 
-/// A path of a net. Build one from the net's name, or from that and the number of a sink.
+/// Names one path of a net. It converts from `"net"`, or from `("net", sink)` if the net has
+/// several sinks.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PathName {
     /// The net's name.
     pub net: String,
-    /// Which of several sinks, from 0.
+    /// The index of the path's sink, from 0. It may be `None` if the net has only one sink.
     pub sink: Option<u32>,
 }
 
@@ -170,9 +175,9 @@ pub struct PathName {
 /// unless a netlist gives it another length.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Length {
-    /// The lower end.
+    /// The shortest length that is allowed.
     pub least: u32,
-    /// The upper end.
+    /// The longest length that is allowed.
     pub most: u32,
 }
 
@@ -198,7 +203,8 @@ impl Problem {
         }
     }
 
-    /// Whether the first release could route it. That release set no drains.
+    /// Whether the problem uses only the splitters and devices that lmroute's first release knew.
+    /// Solutions from that release have no drains.
     pub(crate) fn is_of_first_release(&self) -> bool {
         let is_old = |device: &Device| match device {
             Device::Mzi(mzi) => {
@@ -211,7 +217,7 @@ impl Problem {
         self.splitters.is_empty() && self.devices.iter().all(is_old)
     }
 
-    /// Puts the figures that are given in place of those of `coupler_pass`.
+    /// Overrides the delay and the loss in `coupler_pass`. A `None` leaves that figure unchanged.
     #[cfg(feature = "cli")]
     pub(crate) fn set_pass(&mut self, delay_ps: Option<f64>, loss_db: Option<f64>) {
         if delay_ps.or(loss_db).is_some() {
@@ -221,13 +227,13 @@ impl Problem {
         }
     }
 
-    /// What was assumed in reading its calibration: a column without the standard heading, or
-    /// flipped signs.
+    /// Notes on what was assumed in reading the problem's calibration, such as which column holds
+    /// the losses, or that their signs were flipped.
     pub fn notes(&self) -> &[String] {
         self.losses.first().map_or(&[], |loss| loss.origin.notes())
     }
 
-    /// Where its layout differs from the chip that this problem takes it for.
+    /// The warnings about the chip's layout that matter for this problem.
     pub(crate) fn layout_warnings(&self) -> impl Iterator<Item = &String> {
         let warnings = self.mesh.warnings().iter();
         warnings
@@ -235,6 +241,7 @@ impl Problem {
             .map(|warning| &warning.text)
     }
 
+    /// Whether the answer to this problem depends on the aspect of the layout that `concern` names.
     fn depends_on(&self, concern: Concern) -> bool {
         match concern {
             Concern::Wiring => true,
@@ -282,7 +289,7 @@ impl Sink {
 }
 
 impl Splitter {
-    /// A splitter of the router's choice that sends the share `ratio` from `in0` to `out1`.
+    /// A splitter that sends the share `ratio` from `in0` to `out1`. The router picks its coupler.
     pub fn new(name: impl Into<String>, ratio: f64) -> Self {
         Self {
             name: name.into(),
@@ -293,7 +300,8 @@ impl Splitter {
 }
 
 impl Relation {
-    /// The paths in `add` are together just `length` longer than those in `subtract`.
+    /// A relation in which the paths in `add` are, in total, exactly `length` longer than the paths
+    /// in `subtract`.
     pub fn new(add: Vec<PathName>, subtract: Vec<PathName>, length: i32) -> Self {
         Self {
             add,
@@ -347,7 +355,7 @@ impl Serialize for Relation {
 }
 
 impl Length {
-    /// This length and no other.
+    /// The range that allows only `length`.
     pub fn exact(length: u32) -> Self {
         Self {
             least: length,

@@ -1,4 +1,5 @@
-//! The devices beyond one interferometer and one ring. They share one set of keys.
+//! The device types other than `Mzi` and `Ring`. They have most of their keys in common, so one
+//! struct holds any of them.
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
@@ -10,7 +11,7 @@ use crate::support::input::keywords;
 /// [`Device::from_json`](crate::Device::from_json).
 #[derive(Debug, Clone, PartialEq)]
 pub struct Compound {
-    pub(crate) kind: Kind,
+    pub(crate) kind: CompoundKind,
     pub(crate) name: String,
     pub(crate) inputs: Vec<Pin>,
     pub(crate) outputs: Vec<Pin>,
@@ -18,24 +19,25 @@ pub struct Compound {
     pub(crate) add: Option<Pin>,
     /// The number of stages or rings.
     pub(crate) count: usize,
-    /// One for each of those, or one for all, or none.
-    pub(crate) sizes: Vec<Size>,
-    /// Its `match`, if that is given: how far apart the sizes may be that share one target.
+    /// The sizes: one for each stage or ring, or one for all, or none.
+    pub(crate) sizes: Vec<GivenSize>,
+    /// The device's `match`, if given: how far apart the sizes may be that share one target.
     pub(crate) matching: Option<Tolerance>,
-    /// What a ring-loaded interferometer's second arm has more.
+    /// How much longer the second arm of a ring-loaded interferometer is than the first.
     pub(crate) difference: i32,
-    /// What is added to the usual phase: one for each stage or ring, or one for all, or none.
+    /// The extra phases in radians: one for each stage or ring, or one for all, or none.
     pub(crate) phases: Vec<f64>,
-    /// The same for a ring-loaded interferometer's second arm.
+    /// The extra phase on the second arm of a ring-loaded interferometer, in radians.
     pub(crate) arm_phase: f64,
-    /// One for each splitter, or one if all are the same, or none.
+    /// The splitting ratios: one for each splitter, or one for all, or none for the defaults.
     pub(crate) ratios: Vec<f64>,
-    /// One for each splitter, or none.
+    /// The coupler of each splitter. The list is empty if the router picks them all.
     pub(crate) couplers: Vec<CouplerName>,
 }
 
+/// The type of a compound device.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum CompoundKind {
     Lattice,
     CoupledRings,
     RingsInSeries,
@@ -46,15 +48,16 @@ pub(crate) enum Kind {
     Switch,
 }
 
-/// A length, or a difference of lengths.
+/// A size as the problem gives it: a length or a difference of lengths, either plain or in physical
+/// units.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Size {
+pub(crate) enum GivenSize {
     Length(i64),
     Target(Target),
 }
 
-impl Kind {
-    /// What a size is called when it is given as a length.
+impl CompoundKind {
+    /// The key under which a file gives the size as a plain length.
     pub(crate) fn size_key(self) -> &'static str {
         match self {
             Self::Lattice => "difference",
@@ -63,12 +66,12 @@ impl Kind {
         }
     }
 
-    /// Whether one target can stand for several rings, stages or steps of it.
+    /// Whether one target can stand for several rings, stages or steps in a device of this kind.
     pub(crate) fn has_several_sizes(self) -> bool {
         !matches!(self, Self::RingLoadedMzi | Self::Sagnac)
     }
 
-    /// What `count` is called, if it has one.
+    /// The key for the number of stages or rings, if this kind of device has one.
     pub(crate) fn count_key(self) -> Option<&'static str> {
         match self {
             Self::Lattice => Some("stages"),
@@ -94,13 +97,18 @@ impl Kind {
     }
 }
 
+/// Whether a device's `key` for pins takes a list, as `inputs` does, rather than one pin.
+pub(crate) fn holds_list(key: &str) -> bool {
+    key.ends_with('s')
+}
+
 impl Compound {
-    /// The ratio of the splitter of that `number`, if it is given.
+    /// The ratio of splitter `number`, if the problem gives one.
     pub(crate) fn ratio(&self, number: usize) -> Option<f64> {
         self.ratios.get(number).or(self.ratios.first()).copied()
     }
 
-    /// What is added to the phase of the stage or the ring of that `index`.
+    /// The extra phase of stage or ring `index`, in radians.
     pub(crate) fn phase(&self, index: usize) -> f64 {
         let phase = self.phases.get(index).or(self.phases.first());
         phase.copied().unwrap_or(0.0)
@@ -108,13 +116,13 @@ impl Compound {
 
     pub(crate) fn splitter_count(&self) -> usize {
         match self.kind {
-            Kind::Lattice => self.count + 1,
-            Kind::CoupledRings => self.count + usize::from(self.drop.is_some()),
-            Kind::RingsInSeries => self.count,
-            Kind::RingLoadedMzi => 3,
-            Kind::Sagnac => 1,
-            Kind::Combiner => self.inputs.len() - 1,
-            Kind::Beamformer | Kind::Switch => 0,
+            CompoundKind::Lattice => self.count + 1,
+            CompoundKind::CoupledRings => self.count + usize::from(self.drop.is_some()),
+            CompoundKind::RingsInSeries => self.count,
+            CompoundKind::RingLoadedMzi => 3,
+            CompoundKind::Sagnac => 1,
+            CompoundKind::Combiner => self.inputs.len() - 1,
+            CompoundKind::Beamformer | CompoundKind::Switch => 0,
         }
     }
 }
@@ -133,23 +141,23 @@ impl Serialize for Compound {
         ] {
             match pins {
                 [] => {}
-                [pin] if !key.ends_with('s') => map.serialize_entry(key, pin)?,
+                [pin] if !holds_list(key) => map.serialize_entry(key, pin)?,
                 _ => map.serialize_entry(key, pins)?,
             }
         }
-        kind.count_key()
-            .iter()
-            .try_for_each(|key| map.serialize_entry(key, &self.count))?;
+        if let Some(key) = kind.count_key() {
+            map.serialize_entry(key, &self.count)?;
+        }
         let values = self.sizes.iter().map(|size| match *size {
-            Size::Length(length) => serde_json::Value::from(length),
-            Size::Target(target) => target.value.into(),
+            GivenSize::Length(length) => serde_json::Value::from(length),
+            GivenSize::Target(target) => target.value.into(),
         });
         match self.sizes.first() {
             None => {}
-            Some(Size::Length(_)) => {
+            Some(GivenSize::Length(_)) => {
                 map.serialize_entry(kind.size_key(), &Vec::from_iter(values))?
             }
-            Some(Size::Target(target)) => {
+            Some(GivenSize::Target(target)) => {
                 map.serialize_entry(target.quantity.key(), &Vec::from_iter(values))?;
                 target.write_tolerance(&mut map)?;
                 if let Some(matching) = self.matching {
@@ -157,7 +165,7 @@ impl Serialize for Compound {
                 }
             }
         }
-        if kind == Kind::RingLoadedMzi {
+        if kind == CompoundKind::RingLoadedMzi {
             map.serialize_entry("difference", &self.difference)?;
         }
         if !self.phases.is_empty() {
@@ -169,25 +177,25 @@ impl Serialize for Compound {
         let ratios: Vec<_> = (0..self.splitter_count())
             .map_while(|number| self.ratio(number))
             .collect();
-        (!ratios.is_empty())
-            .then(|| map.serialize_entry("ratios", &ratios))
-            .transpose()?;
-        (!self.couplers.is_empty())
-            .then(|| map.serialize_entry("couplers", &self.couplers))
-            .transpose()?;
+        if !ratios.is_empty() {
+            map.serialize_entry("ratios", &ratios)?;
+        }
+        if !self.couplers.is_empty() {
+            map.serialize_entry("couplers", &self.couplers)?;
+        }
         map.end()
     }
 }
 
-pub(crate) const KINDS: [(&str, Kind); 8] = [
-    ("lattice-filter", Kind::Lattice),
-    ("coupled-rings", Kind::CoupledRings),
-    ("rings-in-series", Kind::RingsInSeries),
-    ("ring-loaded-mzi", Kind::RingLoadedMzi),
-    ("sagnac", Kind::Sagnac),
-    ("beamformer", Kind::Beamformer),
-    ("combiner", Kind::Combiner),
-    ("switch", Kind::Switch),
+pub(crate) const KINDS: [(&str, CompoundKind); 8] = [
+    ("lattice-filter", CompoundKind::Lattice),
+    ("coupled-rings", CompoundKind::CoupledRings),
+    ("rings-in-series", CompoundKind::RingsInSeries),
+    ("ring-loaded-mzi", CompoundKind::RingLoadedMzi),
+    ("sagnac", CompoundKind::Sagnac),
+    ("beamformer", CompoundKind::Beamformer),
+    ("combiner", CompoundKind::Combiner),
+    ("switch", CompoundKind::Switch),
 ];
 
-keywords!(Kind, "device type", KINDS);
+keywords!(CompoundKind, "device type", KINDS);

@@ -1,68 +1,110 @@
-//! A problem in the general form, with its devices spelt out and its names not yet looked up.
+//! The draft of a schematic: a problem with its devices spelt out, but with its pins and couplers
+//! not yet looked up on the chip.
 
 use std::fmt;
 
-use super::compound::Size;
+use super::compound::GivenSize;
 use crate::mesh::{CouplerName, Pin};
-use crate::problem::instance::schematic::{PathId, Terminal};
+use crate::problem::ids::{PathId, Terminal};
 use crate::problem::types::Length;
 use crate::support::error::Error;
+use crate::support::text::plain;
 
-/// Where in the problem something is written, such as `nets[2].sinks[0].pin`.
+/// Where something is written in the problem, such as `nets[2].sinks[0].pin`. Errors cite it.
 #[derive(Clone, Copy)]
-pub(crate) struct Place {
+pub(crate) struct KeyPath {
     list: &'static str,
     index: usize,
+    /// The key within the entry, such as `sinks.pin`. It may be empty.
     key: &'static str,
+    /// An index into the list that the first word of `key` names.
     item: Option<usize>,
 }
 
+/// Where a net of the draft starts or ends.
 #[derive(Clone, Copy)]
-pub(crate) enum End {
-    Pin(Pin, Place),
+pub(crate) enum DraftEnd {
+    /// A pin as the user wrote it, and where it is written.
+    Pin(Pin, KeyPath),
+    /// A terminal of one of a device's splitters.
     Terminal(Terminal),
 }
 
 pub(crate) struct DraftNet {
     pub(crate) name: String,
-    pub(crate) place: Place,
-    pub(crate) source: End,
-    pub(crate) sinks: Vec<(End, Option<Length>)>,
-    /// The device that it belongs to.
+    pub(crate) place: KeyPath,
+    pub(crate) source: DraftEnd,
+    pub(crate) sinks: Vec<(DraftEnd, Option<Length>)>,
+    /// The index of the device that the net belongs to, if any.
     pub(crate) device: Option<usize>,
 }
 
 pub(crate) struct DraftSplitter {
     pub(crate) name: String,
-    pub(crate) place: Place,
+    pub(crate) place: KeyPath,
+    /// The splitter's coupler, or `CouplerName::ANY` if the router picks it.
     pub(crate) at: CouplerName,
     /// The shares of the power that go from `in0` to `out0`, and to `out1`.
     pub(crate) shares: [f64; 2],
 }
 
-/// The paths whose lengths are added, and those subtracted.
-pub(crate) type Terms = [Vec<PathId>; 2];
+/// The terms of a sum of path lengths.
+#[derive(Clone)]
+pub(crate) struct Terms {
+    pub(crate) add: Vec<PathId>,
+    pub(crate) subtract: Vec<PathId>,
+}
 
-/// Sums of a device that all have one size.
+/// One size that a device is given, with all the sums of lengths that must have that size.
 pub(crate) struct DraftSize {
     pub(crate) device: usize,
-    pub(crate) place: Place,
-    pub(crate) size: Size,
+    pub(crate) place: KeyPath,
+    pub(crate) size: GivenSize,
     pub(crate) sums: Vec<Terms>,
 }
 
+/// The difference between the arms of a ring-loaded interferometer. It is not one of the device's
+/// sizes, so solutions do not report it.
+pub(crate) struct DraftDifference {
+    pub(crate) device: usize,
+    pub(crate) terms: Terms,
+    pub(crate) length: i32,
+}
+
+/// The problem's own nets and splitters, followed by the nets and splitters of each device.
 #[derive(Default)]
-pub(crate) struct Draft {
+pub(crate) struct SchematicDraft {
     pub(crate) nets: Vec<DraftNet>,
     pub(crate) splitters: Vec<DraftSplitter>,
     pub(crate) sizes: Vec<DraftSize>,
-    /// Sums that are no size, each between its device and the length that it must have.
-    pub(crate) differences: Vec<(usize, Terms, i32)>,
-    /// The phases that are asked for. Those of one path add up.
+    pub(crate) differences: Vec<DraftDifference>,
+    /// The phases that are asked for, in radians. Several entries for one path add up.
     pub(crate) phases: Vec<(PathId, f64)>,
 }
 
-impl Place {
+impl Terms {
+    /// The total length of `paths`.
+    pub(crate) fn total(paths: Vec<PathId>) -> Self {
+        Self {
+            add: paths,
+            subtract: Vec::new(),
+        }
+    }
+
+    /// How much longer `path` is than `other`.
+    pub(crate) fn difference(path: PathId, other: PathId) -> Self {
+        Self {
+            add: vec![path],
+            subtract: vec![other],
+        }
+    }
+
+    pub(crate) fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathId> {
+        self.add.iter_mut().chain(&mut self.subtract)
+    }
+}
+
+impl KeyPath {
     pub(crate) fn new(list: &'static str, index: usize) -> Self {
         Self {
             list,
@@ -84,26 +126,22 @@ impl Place {
     }
 
     pub(crate) fn error(self, message: impl AsRef<str>) -> Error {
-        Error::new(crate::support::text::plain(message.as_ref())).at(self.to_string())
+        Error::new(plain(message.as_ref())).at(self.to_string())
     }
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for KeyPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (list, rest) = self
+        write!(f, "{}[{}]", self.list, self.index)?;
+        let (first_word, rest) = self
             .key
-            .split_once('.')
-            .map_or((self.key, ""), |(list, _)| self.key.split_at(list.len()));
-        write!(
-            f,
-            "{}[{}]{}{list}",
-            self.list,
-            self.index,
-            if list.is_empty() { "" } else { "." }
-        )?;
-        self.item
-            .iter()
-            .try_for_each(|item| write!(f, "[{item}]"))?;
+            .split_at(self.key.find('.').unwrap_or(self.key.len()));
+        if !first_word.is_empty() {
+            write!(f, ".{first_word}")?;
+        }
+        if let Some(item) = self.item {
+            write!(f, "[{item}]")?;
+        }
         f.write_str(rest)
     }
 }

@@ -1,58 +1,64 @@
-//! Nets and devices that take their light from a device, or give it to one, by name.
+//! Joins devices to each other and to nets, where a pin names a device.
+//!
+//! With `input = "first"`, a device takes its light from the device `first`. Its own net `in` and
+//! the net `first.out` then become one net.
 
 use std::collections::HashMap;
 
-use super::draft::{Draft, DraftNet, End, Place};
+use super::draft::{DraftEnd, DraftNet, KeyPath, SchematicDraft};
 use crate::mesh::Pin;
-use crate::problem::instance::schematic::PathId;
+use crate::problem::ids::PathId;
 use crate::support::error::Result;
 use crate::support::input::quoted;
 
-/// What has become of a net.
+/// What joining has done to a net.
 #[derive(Clone, Copy, PartialEq)]
-enum Fate {
+enum NetFate {
     Untouched,
-    /// It has taken the place of another.
+    /// The net has absorbed a net of a device.
     Heir,
-    /// This path has taken its place.
+    /// The net was absorbed, and this path has replaced it.
     Gone(PathId),
 }
 
-/// Which end of a net.
+/// One end of a net: its source, or the sink with this index.
 #[derive(Clone, Copy, PartialEq)]
-enum Slot {
+enum NetEnd {
     Source,
     Sink(usize),
 }
 
-/// Joins each pin that names a device, or a net of one, to the terminal behind that net. The named
-/// net has no pin of its own, so it goes, and its phase and its part in any sum pass to the net that named it.
-pub(crate) fn join_feeds(draft: &mut Draft) -> Result<()> {
-    let mut numbers = HashMap::new();
-    let mut fates = vec![Fate::Untouched; draft.nets.len()];
+/// Resolves each pin that names a device, or a net of a device.
+///
+/// The pin becomes the terminal at which the named net starts or ends. The named net is removed,
+/// and its phase and its place in any sum pass to the net that named it.
+pub(crate) fn join_feeds(draft: &mut SchematicDraft) -> Result<()> {
+    // Built on first use, since most problems have no pin that names a device.
+    let mut numbers = None;
+    let mut fates = vec![NetFate::Untouched; draft.nets.len()];
     for net in 0..draft.nets.len() {
-        for slot in [Slot::Source]
-            .into_iter()
-            .chain((0..draft.nets[net].sinks.len()).map(Slot::Sink))
-        {
-            let End::Pin(Pin::Part(part), place) = *end_at(&mut draft.nets[net], slot) else {
+        let sinks = (0..draft.nets[net].sinks.len()).map(NetEnd::Sink);
+        for slot in std::iter::once(NetEnd::Source).chain(sinks) {
+            let DraftEnd::Pin(Pin::Part(part), place) = *end_at(&mut draft.nets[net], slot) else {
                 continue;
             };
-            if numbers.is_empty() {
-                numbers = device_nets(draft);
+            if matches!(fates[net], NetFate::Gone(_)) {
+                continue;
             }
-            let usual = format!("{part}.{}", if slot == Slot::Source { "out" } else { "in" });
-            let named = [&usual, part.as_str()]
-                .into_iter()
-                .filter_map(|name| numbers.get(name))
-                .min();
-            let Some(&named) = named.filter(|_| !matches!(fates[net], Fate::Gone(_))) else {
+            let numbers = numbers.get_or_insert_with(|| device_nets(draft));
+            // A bare device name stands for the device's net `out` or `in`.
+            let (usual, sink) = match slot {
+                NetEnd::Source => (format!("{part}.out"), 0),
+                NetEnd::Sink(sink) => (format!("{part}.in"), sink),
+            };
+            let names = [&usual, part.as_str()];
+            let Some(&named) = names.into_iter().filter_map(|name| numbers.get(name)).min() else {
                 continue;
             };
             let leg = &draft.nets[named];
             if leg.device == draft.nets[net].device && leg.name == usual {
                 return Err(place.error("a device cannot feed itself; name another, or a port"));
-            } else if named == net || fates[named] != Fate::Untouched {
+            } else if named == net || fates[named] != NetFate::Untouched {
                 let name = quoted(&leg.name);
                 return Err(place.error(format!(
                     "{name} is joined to something else already; name another pin"
@@ -60,16 +66,17 @@ pub(crate) fn join_feeds(draft: &mut Draft) -> Result<()> {
             }
             let terminal = terminal_behind(leg, slot, &draft.nets[net].name, place)?;
             *end_at(&mut draft.nets[net], slot) = terminal;
-            fates[net] = Fate::Heir;
-            fates[named] = Fate::Gone((net, if let Slot::Sink(sink) = slot { sink } else { 0 }));
+            fates[net] = NetFate::Heir;
+            fates[named] = NetFate::Gone((net, sink));
         }
     }
     drop_gone(draft, &fates);
     Ok(())
 }
 
-/// The first net of each name among those of devices.
-fn device_nets(draft: &Draft) -> HashMap<String, usize> {
+/// The index of each net that belongs to a device, by name. Of nets with the same name, the first
+/// counts.
+fn device_nets(draft: &SchematicDraft) -> HashMap<String, usize> {
     let nets = draft
         .nets
         .iter()
@@ -80,18 +87,19 @@ fn device_nets(draft: &Draft) -> HashMap<String, usize> {
         .collect()
 }
 
-fn end_at(net: &mut DraftNet, slot: Slot) -> &mut End {
+fn end_at(net: &mut DraftNet, slot: NetEnd) -> &mut DraftEnd {
     match slot {
-        Slot::Source => &mut net.source,
-        Slot::Sink(sink) => &mut net.sinks[sink].0,
+        NetEnd::Source => &mut net.source,
+        NetEnd::Sink(sink) => &mut net.sinks[sink].0,
     }
 }
 
-/// The terminal of `leg` that the net called `heir` takes over, by its pin at `slot`.
-fn terminal_behind(leg: &DraftNet, slot: Slot, heir: &str, place: Place) -> Result<End> {
+/// The terminal of the device's net `leg` that the net called `heir` takes over for its end `slot`.
+/// It fails if the other end of `leg` is already tied to a pin.
+fn terminal_behind(leg: &DraftNet, slot: NetEnd, heir: &str, place: KeyPath) -> Result<DraftEnd> {
     let (inner, outer, wanted) = match slot {
-        Slot::Source => (leg.source, leg.sinks[0].0, "an output"),
-        Slot::Sink(_) => (leg.sinks[0].0, leg.source, "an input"),
+        NetEnd::Source => (leg.source, leg.sinks[0].0, "an output"),
+        NetEnd::Sink(_) => (leg.sinks[0].0, leg.source, "an input"),
     };
     let is_heir = |part: &str| {
         heir.strip_prefix(part)
@@ -99,9 +107,11 @@ fn terminal_behind(leg: &DraftNet, slot: Slot, heir: &str, place: Place) -> Resu
     };
     let name = quoted(&leg.name);
     match (inner, outer) {
-        (End::Terminal(_), End::Pin(Pin::Any, _)) => Ok(inner),
-        (End::Terminal(_), End::Pin(Pin::Part(part), _)) if is_heir(part.as_str()) => Ok(inner),
-        (End::Terminal(_), End::Pin(pin, other)) => {
+        (DraftEnd::Terminal(_), DraftEnd::Pin(Pin::Any, _)) => Ok(inner),
+        (DraftEnd::Terminal(_), DraftEnd::Pin(Pin::Part(part), _)) if is_heir(part.as_str()) => {
+            Ok(inner)
+        }
+        (DraftEnd::Terminal(_), DraftEnd::Pin(pin, other)) => {
             Err(place.error(format!("{name} already goes to {pin}; drop {other}")))
         }
         _ => Err(place.error(format!(
@@ -110,37 +120,27 @@ fn terminal_behind(leg: &DraftNet, slot: Slot, heir: &str, place: Place) -> Resu
     }
 }
 
-/// Removes the nets that are gone, and renumbers the paths of all sums and phases.
-fn drop_gone(draft: &mut Draft, fates: &[Fate]) {
-    let stays = |fate: &Fate| !matches!(fate, Fate::Gone(_));
+/// Removes the absorbed nets, and renumbers the paths in all sums and phases.
+fn drop_gone(draft: &mut SchematicDraft, fates: &[NetFate]) {
+    let stays = |fate: &NetFate| !matches!(fate, NetFate::Gone(_));
     let mut numbers = Vec::with_capacity(fates.len());
     let mut next = 0;
     for fate in fates {
         numbers.push(next);
         next += usize::from(stays(fate));
     }
-    let renumber = |path: &mut PathId| {
-        let (net, sink) = if let Fate::Gone(heir) = fates[path.0] {
-            heir
-        } else {
-            *path
+    let size_sums = draft.sizes.iter_mut().flat_map(|size| &mut size.sums);
+    let differences = draft.differences.iter_mut().map(|it| &mut it.terms);
+    let in_sums = size_sums
+        .chain(differences)
+        .flat_map(|terms| terms.paths_mut());
+    for path in in_sums.chain(draft.phases.iter_mut().map(|(path, _)| path)) {
+        let (net, sink) = match fates[path.0] {
+            NetFate::Gone(heir) => heir,
+            _ => *path,
         };
         *path = (numbers[net], sink);
-    };
-    draft
-        .sizes
-        .iter_mut()
-        .flat_map(|size| &mut size.sums)
-        .flatten()
-        .flatten()
-        .for_each(renumber);
-    draft
-        .differences
-        .iter_mut()
-        .flat_map(|(_, terms, _)| terms)
-        .flatten()
-        .for_each(renumber);
-    draft.phases.iter_mut().for_each(|(path, _)| renumber(path));
+    }
     let mut fates = fates.iter();
     draft.nets.retain(|_| fates.next().is_some_and(stays));
 }

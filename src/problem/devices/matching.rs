@@ -1,14 +1,15 @@
-//! How far apart the sizes of a device with one target may be: its `match`.
+//! The `match` of a device: how far apart its sizes may be, if one target stands for all of them.
 
 use super::target::{Quantity, Scale, Target, Tolerance};
 
-/// The `match` of a device that states none.
+/// The default `match` of a device.
 const USUAL: Tolerance = Tolerance::Share(0.02);
-/// Keeps two sizes that are exactly a `match` apart from being rounded out of it.
+/// A slack in the target's unit, so that rounding cannot reject two sizes that are exactly a
+/// `match` apart.
 const ROUNDING: f64 = 1e-9;
 
-/// The rule that any two sizes of a device lie near each other, in the unit of its target.
-/// For a frequency, the lengths that this allows are further apart the longer they are.
+/// The rule that any two sizes of a device lie near each other, in the unit of the device's target.
+/// If the target is a frequency, long sizes may differ by more length than short sizes.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Match {
     pub(crate) quantity: Quantity,
@@ -29,18 +30,19 @@ impl Match {
         }
     }
 
-    /// The rule that the device would have if its target were the value of this `length`.
+    /// The rule that the device would have if its target were moved to exactly this `length`.
     pub(crate) fn for_target_at(self, length: i64) -> Self {
         let target = Target::new(self.quantity, self.value(length));
         Self::new(target, self.stated, self.scale)
     }
 
-    /// What a size of this `length` comes to, in the unit of the target.
+    /// Converts `length` to the unit of the target.
     pub(crate) fn value(self, length: i64) -> f64 {
         self.quantity.of(self.scale.amount(length))
     }
 
-    /// Whether two sizes may have these lengths. If they may, so may any two between them.
+    /// Whether two sizes with these lengths match. If they do, any two lengths between them match
+    /// too.
     pub(crate) fn allows(self, one: i64, other: i64) -> bool {
         // Between lengths of opposite signs, a frequency passes through infinity.
         let is_unbounded = self.quantity == Quantity::FsrGhz && one.signum() != other.signum();
@@ -48,7 +50,7 @@ impl Match {
         one == other || !is_unbounded && difference <= self.within + ROUNDING
     }
 
-    /// The last length on the way from `length` to `end` that still matches `length`.
+    /// The length nearest to `end`, between `length` and `end`, that still matches `length`.
     pub(crate) fn reach(self, length: i64, end: i64) -> i64 {
         if self.allows(length, end) {
             return end;

@@ -1,6 +1,10 @@
 //! Devices: shorthand for splitters, nets and relations.
 //!
-//! May use: `instance`, and what `problem` may use.
+//! Begin with `Device`, in this file. `compound` has the types other than `Mzi` and `Ring`.
+//! `target` and `matching` handle sizes in physical units. `expand` spells a device out into a
+//! `draft`, and `feeds` then joins the devices that feed each other.
+//!
+//! May use: what `problem` may use.
 
 pub(super) mod compound;
 pub(super) mod draft;
@@ -14,12 +18,12 @@ use std::fmt;
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 
-use self::compound::{Compound, Kind};
+use self::compound::{Compound, CompoundKind};
 use self::target::{Target, Tolerance};
 use crate::mesh::{CouplerName, Pin};
 
-/// A few nets that meet at couplers in the partial state.
-/// They are called `NAME.in`, `NAME.out` and so on.
+/// A circuit that is asked for by its type and size. It stands for a few splitters and nets. The
+/// nets are called `NAME.in`, `NAME.out` and so on.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(tag = "type", rename_all = "lowercase")]
 #[non_exhaustive]
@@ -28,13 +32,13 @@ pub enum Device {
     Mzi(Mzi),
     /// A ring resonator.
     Ring(Ring),
-    /// Any other type.
+    /// A filter, a mirror, a beamformer, a combiner or a switch.
     #[serde(untagged)]
     Compound(Compound),
 }
 
 impl Device {
-    /// What the names of its nets and splitters start with.
+    /// The device's name, which is the prefix of the names of its nets and splitters.
     pub fn name(&self) -> &str {
         match self {
             Self::Mzi(Mzi { name, .. })
@@ -49,17 +53,19 @@ impl Device {
             Self::Mzi(_) => SizeKind::ArmDifference,
             Self::Ring(_) => SizeKind::RoundTrip,
             Self::Compound(compound) => match compound.kind {
-                Kind::Lattice => SizeKind::ArmDifference,
-                Kind::CoupledRings | Kind::RingsInSeries | Kind::RingLoadedMzi => {
-                    SizeKind::RoundTrip
+                CompoundKind::Lattice => SizeKind::ArmDifference,
+                CompoundKind::CoupledRings
+                | CompoundKind::RingsInSeries
+                | CompoundKind::RingLoadedMzi => SizeKind::RoundTrip,
+                CompoundKind::Sagnac => SizeKind::Loop,
+                CompoundKind::Beamformer | CompoundKind::Combiner | CompoundKind::Switch => {
+                    SizeKind::Step
                 }
-                Kind::Sagnac => SizeKind::Loop,
-                Kind::Beamformer | Kind::Combiner | Kind::Switch => SizeKind::Step,
             },
         }
     }
 
-    /// Its `match`, if that is given.
+    /// The device's `match`, if the problem gives one.
     pub(crate) fn matching(&self) -> Option<Tolerance> {
         match self {
             Self::Compound(compound) => compound.matching,
@@ -67,7 +73,7 @@ impl Device {
         }
     }
 
-    /// The pins at which light enters or leaves it.
+    /// The pins at which light enters or leaves the device.
     pub(crate) fn pins_mut(&mut self) -> Vec<&mut Pin> {
         match self {
             Self::Mzi(Mzi { input, output, .. }) => vec![input, output],
@@ -102,17 +108,18 @@ pub(crate) enum SizeKind {
     RoundTrip,
     /// The loop of a mirror, which light passes once.
     Loop,
-    /// From one input, output or path to the next.
+    /// The difference in length from one input, output or path to the next.
     Step,
 }
 
 impl SizeKind {
-    /// Whether such a size sets the free spectral range of a filter.
+    /// Whether a size of this kind sets the free spectral range of a filter.
     #[cfg(feature = "cli")]
     pub(crate) fn sets_spectral_range(self) -> bool {
         matches!(self, Self::ArmDifference | Self::RoundTrip)
     }
 
+    /// The indefinite article that goes before this kind's name in a message.
     pub(crate) fn article(self) -> &'static str {
         match self {
             Self::Arm | Self::ArmDifference => "an",
@@ -137,24 +144,25 @@ impl fmt::Display for SizeKind {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Mzi {
-    /// What the names of its nets start with.
+    /// The device's name, which is the prefix of the names of its nets.
     pub name: String,
-    /// Where its light comes from.
+    /// The pin at which light enters the device.
     pub input: Pin,
-    /// Where its light goes.
+    /// The pin at which light leaves the device.
     pub output: Pin,
     /// The coupler at which the arms part, or [`CouplerName::ANY`].
     pub splitter: CouplerName,
-    /// The coupler at which they meet, or [`CouplerName::ANY`].
+    /// The coupler at which the arms meet, or [`CouplerName::ANY`].
     pub combiner: CouplerName,
-    /// Their lengths.
+    /// The lengths of the arms.
     #[serde(flatten)]
     pub arms: Arms,
-    /// The share of the power that goes into `arm1`; 0.5 unless set.
+    /// The share of the power that goes into `arm1`. The default is 0.5.
     pub ratio: f64,
-    /// The share of the power in `arm1` that goes to the output; 0.5 unless set.
+    /// The share of the power in `arm1` that goes to the output. The default is 0.5.
     pub combiner_ratio: f64,
-    /// Radians added to `arm2`. With 0, the output gets all that it can at the centre frequency.
+    /// An extra phase on `arm2`, in radians. With 0, the output gets the most power at the centre
+    /// frequency.
     #[serde(skip_serializing_if = "is_zero")]
     pub phase: f64,
 }
@@ -167,13 +175,13 @@ fn is_zero(phase: &f64) -> bool {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Arms {
-    /// Of `arm1` and `arm2`.
+    /// The lengths of `arm1` and of `arm2`.
     Lengths(u32, u32),
-    /// How much longer `arm2` is; both are as short as the router can.
+    /// How much longer `arm2` is than `arm1`. The router makes both as short as it can.
     Difference(u32),
-    /// How much shorter `arm2` is.
+    /// How much shorter `arm2` is than `arm1`.
     Shorter(u32),
-    /// How much longer `arm2` is, in physical units.
+    /// How much longer `arm2` is than `arm1`, in physical units.
     Target(Target),
 }
 
@@ -188,34 +196,36 @@ impl Serialize for Arms {
     }
 }
 
-/// A ring resonator: the nets `in`, `ring` and `out`; with a drop port, `ring1`, `ring2` and `drop`
-/// for `ring`.
+/// A ring resonator, with the nets `in`, `ring` and `out`. A ring with a drop port has `ring1` and
+/// `ring2` instead of `ring`, and also the net `drop`.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Ring {
-    /// What the names of its nets start with.
+    /// The device's name, which is the prefix of the names of its nets.
     pub name: String,
-    /// Where the light on its bus comes from.
+    /// The pin at which light enters the bus.
     pub input: Pin,
-    /// Where it goes.
+    /// The pin at which light leaves the bus.
     pub output: Pin,
     /// The coupler between the bus and the ring, or [`CouplerName::ANY`].
     pub coupler: CouplerName,
     /// The length of one round trip.
     pub length: u32,
-    /// The share of the power that passes between the bus and the ring; 0.2 unless set.
+    /// The share of the power that passes between the bus and the ring. The default is 0.2.
     pub ratio: f64,
-    /// The drop port, which makes it an add-drop ring.
+    /// The drop port. A ring that has one is an add-drop ring.
     pub drop: Option<Pin>,
     /// The add port of an add-drop ring, if it is wanted.
     pub add: Option<Pin>,
-    /// The coupler between the ring and the drop port; the router picks one unless set.
+    /// The coupler between the ring and the drop port. With `None`, the router picks one.
     pub drop_coupler: Option<CouplerName>,
-    /// The share of the power that passes there; `ratio` unless set.
+    /// The share of the power that passes between the ring and the drop port. The default is
+    /// `ratio`.
     pub drop_ratio: Option<f64>,
-    /// The round trip in physical units, in place of `length`.
+    /// The round trip in physical units. A target overrides `length`.
     pub target: Option<Target>,
-    /// Radians added to a round trip. With 0, it is on resonance at the centre frequency.
+    /// An extra phase on the round trip, in radians. With 0, the ring is on resonance at the centre
+    /// frequency.
     pub phase: f64,
 }
 

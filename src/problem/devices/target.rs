@@ -7,36 +7,38 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::support::text::tidy;
 
-/// The tolerance of a target that states none.
+/// The default tolerance of a target, as a share of its value.
 const TOLERANCE: f64 = 0.05;
-/// Keeps a length that is just on the edge of its tolerance from being rounded out of it.
+/// A slack in units of length, so that rounding cannot reject a length on the very edge of its
+/// tolerance.
 const ROUNDING: f64 = 1e-6;
 
-/// A delay or a free spectral range, by the problem's `coupler_pass`, or on a layout a length in
-/// micrometres. A device gets the nearest length that fits.
+/// A length asked for in physical units: as a delay, a free spectral range, or micrometres. Delays
+/// need the problem's `coupler_pass`, and micrometres need a layout. A device gets the nearest
+/// length that can be routed.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Target {
-    /// What is asked for.
+    /// The quantity that `value` measures.
     pub quantity: Quantity,
-    /// In picoseconds, gigahertz or micrometres.
+    /// The wanted value, in picoseconds, gigahertz or micrometres.
     pub value: f64,
-    /// How far off the result may be, as a share of `value`; 0.05 unless set.
+    /// How far off the result may be, as a share of `value`. The default is 0.05.
     pub tolerance: f64,
-    /// How much further off it may be, in the unit of `value`; 0 unless set.
+    /// An allowed error on top of `tolerance`, in the unit of `value`. The default is 0.
     pub margin: f64,
 }
 
-/// The numbers of a valid target are finite.
+/// A valid target has no NaN, so it equals itself.
 impl Eq for Target {}
 
-/// What a [`Target`] is of.
+/// The physical quantity that a [`Target`] measures.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Quantity {
     /// A delay, a round trip or a difference of delays, in picoseconds.
     DelayPs,
-    /// The free spectral range that goes with it, in gigahertz.
+    /// The free spectral range of a round trip or a difference of delays, in gigahertz.
     FsrGhz,
     /// The length of the waveguides of a layout, in micrometres.
     LengthUm,
@@ -45,6 +47,7 @@ pub enum Quantity {
 impl Quantity {
     pub(crate) const ALL: [Self; 3] = [Self::DelayPs, Self::FsrGhz, Self::LengthUm];
 
+    /// The key under which a file gives a target of this quantity.
     pub(crate) fn key(self) -> &'static str {
         ["delay_ps", "fsr_ghz", "length_um"][self as usize]
     }
@@ -53,7 +56,8 @@ impl Quantity {
         ["ps", "GHz", "µm"][self as usize]
     }
 
-    /// The quantity that grows with the length, and from which this one follows.
+    /// The quantity that grows with the length and determines this one. It is the delay for a free
+    /// spectral range, and otherwise the quantity itself.
     pub(crate) fn base(self) -> Self {
         if self == Self::FsrGhz {
             Self::DelayPs
@@ -62,7 +66,8 @@ impl Quantity {
         }
     }
 
-    /// Its value where its base has `amount`, or the other way round.
+    /// Converts an `amount` of the base quantity to this quantity. The conversion is its own
+    /// inverse, so it also converts back.
     pub(crate) fn of(self, amount: f64) -> f64 {
         if self == Self::FsrGhz {
             1000.0 / amount.abs()
@@ -72,7 +77,7 @@ impl Quantity {
     }
 }
 
-/// How far something may be off, as a `tolerance` or a `match` is written.
+/// An allowed error, as the keys `tolerance` and `match` give it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Tolerance {
     /// A share of the target.
@@ -82,7 +87,7 @@ pub(crate) enum Tolerance {
 }
 
 impl Tolerance {
-    /// The amount that it comes to for a target of this `value`.
+    /// The allowed error in the target's unit, for a target of this `value`.
     pub(crate) fn around(self, value: f64) -> f64 {
         match self {
             Self::Share(share) => share * value.abs(),
@@ -90,7 +95,7 @@ impl Tolerance {
         }
     }
 
-    /// Adds it under `key`, for a target of `quantity`.
+    /// Writes this tolerance into `map` under `key`. An amount gets the unit of `quantity`.
     pub(crate) fn write<M: SerializeMap>(
         self,
         key: &str,
@@ -106,7 +111,7 @@ impl Tolerance {
     }
 }
 
-/// How an amount of a target's base quantity follows from a length.
+/// The linear map from a length to picoseconds or micrometres.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Scale {
     pub(crate) per_length: f64,
@@ -114,17 +119,19 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
+    /// The picoseconds or micrometres of `length`.
     pub(crate) fn amount(self, length: i64) -> f64 {
         length as f64 * self.per_length + self.offset
     }
 
+    /// The fractional length that has this `amount`, clamped so that it fits an `i64`.
     fn length(self, amount: f64) -> f64 {
         ((amount - self.offset) / self.per_length).clamp(-1e12, 1e12)
     }
 }
 
 impl Target {
-    /// `value` of `quantity`, within 5%.
+    /// A target of `value` in the unit of `quantity`, with a tolerance of 5%.
     pub fn new(quantity: Quantity, value: f64) -> Self {
         Self {
             quantity,
@@ -134,7 +141,7 @@ impl Target {
         }
     }
 
-    /// The same value, with this `margin` and no more.
+    /// This target with `margin` as its only allowed error.
     pub(crate) fn within(self, margin: f64) -> Self {
         Self {
             tolerance: 0.0,
@@ -143,11 +150,13 @@ impl Target {
         }
     }
 
-    /// How far off the result may be in all.
+    /// The total allowed error, in the unit of `value`.
     fn leeway(self) -> f64 {
         self.value.abs() * self.tolerance + self.margin
     }
 
+    /// Whether the numbers are finite and in range. A free spectral range must stay above 0
+    /// throughout its tolerance.
     pub(crate) fn is_valid(self) -> bool {
         self.value.is_finite()
             && (0.0..1.0).contains(&self.tolerance)
@@ -155,7 +164,7 @@ impl Target {
             && (self.quantity != Quantity::FsrGhz || self.value > self.leeway())
     }
 
-    /// The whole length that comes nearest, give or take one.
+    /// The whole length that comes nearest to the target, give or take one.
     pub(crate) fn ideal(self, scale: Scale) -> i64 {
         scale.length(self.quantity.of(self.value)).round() as i64
     }
@@ -172,7 +181,7 @@ impl Target {
         (self.quantity.of(scale.amount(length)) - self.value).abs()
     }
 
-    /// Adds the key `tolerance`.
+    /// Writes the key `tolerance` into `map`.
     pub(crate) fn write_tolerance<M: SerializeMap>(self, map: &mut M) -> Result<(), M::Error> {
         let tolerance = if self.margin == 0.0 {
             Tolerance::Share(self.tolerance)
@@ -182,14 +191,14 @@ impl Target {
         tolerance.write("tolerance", self.quantity, map)
     }
 
-    /// Adds its keys.
+    /// Writes the target's value and its tolerance into `map`.
     pub(crate) fn write<M: SerializeMap>(self, map: &mut M) -> Result<(), M::Error> {
         map.serialize_entry(self.quantity.key(), &self.value)?;
         self.write_tolerance(map)
     }
 }
 
-/// Such as `15 GHz within 5%`.
+/// Prints a target as `15 GHz within 5%`, for example.
 impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let unit = self.quantity.unit();

@@ -3,28 +3,31 @@
 use std::collections::HashMap;
 
 use super::nets::{NetPins, SinkPin};
-use super::pins::{PinChecker, Role};
+use super::pins::{PinChecker, PinRole};
 use super::schematic::{Anchor, Schematic, Sum};
 use crate::mesh::{CouplerName, Graph};
-use crate::problem::devices::draft::{Draft, DraftNet, DraftSplitter, End, Place};
+use crate::problem::devices::draft::{DraftEnd, DraftNet, DraftSplitter, KeyPath, SchematicDraft};
 use crate::problem::devices::expand::{check_size, expand};
 use crate::problem::devices::feeds::join_feeds;
+use crate::problem::ids::PathId;
 use crate::problem::shifters::{PHASE_CURE, PHASES};
 use crate::problem::types::{Length, MAX_LENGTH, PathName, Problem, Relation};
 use crate::support::error::Result;
 use crate::support::input::quoted;
 use crate::support::memory::CHECKING;
 
-/// About what a pin takes in the draft, the schematic and the tables that check them.
+/// The approximate bytes that one pin takes in the draft, the schematic and the tables that check
+/// them.
 const PIN_BYTES: usize = 500;
 
-pub(super) fn draft(problem: &Problem) -> Result<Draft> {
+/// Gathers the problem's own splitters and nets, and spells out its devices.
+pub(super) fn draft(problem: &Problem) -> Result<SchematicDraft> {
     check_size(&problem.devices)?;
     let net_pins: usize = problem.nets.iter().map(|net| 1 + net.sinks.len()).sum();
     CHECKING.ensure(PIN_BYTES * (net_pins + 4 * problem.splitters.len()))?;
-    let mut draft = Draft::default();
+    let mut draft = SchematicDraft::default();
     for (index, splitter) in problem.splitters.iter().enumerate() {
-        let place = Place::new("splitters", index).key("at");
+        let place = KeyPath::new("splitters", index).key("at");
         let at = splitter.at.unwrap_or(CouplerName::ANY);
         draft.splitters.push(DraftSplitter {
             name: splitter.name.clone(),
@@ -34,13 +37,12 @@ pub(super) fn draft(problem: &Problem) -> Result<Draft> {
         });
     }
     for (index, net) in problem.nets.iter().enumerate() {
-        let place = Place::new("nets", index);
-        let sinks = net.sinks.iter().enumerate().map(|(item, sink)| {
-            (
-                End::Pin(sink.pin, place.key("sinks.pin").item(item)),
-                sink.length,
-            )
-        });
+        let place = KeyPath::new("nets", index);
+        let mut sinks = Vec::with_capacity(net.sinks.len());
+        for (item, sink) in net.sinks.iter().enumerate() {
+            let end = DraftEnd::Pin(sink.pin, place.key("sinks.pin").item(item));
+            sinks.push((end, sink.length));
+        }
         if let Some(phase) = net.phase {
             if !PHASES.contains(&phase) {
                 return Err(place.key("phase").error(PHASE_CURE));
@@ -49,41 +51,31 @@ pub(super) fn draft(problem: &Problem) -> Result<Draft> {
                 .phases
                 .extend((0..net.sinks.len()).map(|sink| ((index, sink), phase)));
         }
-        let name = net.name.clone();
-        let source = End::Pin(net.source, place.key("source"));
         draft.nets.push(DraftNet {
-            name,
+            name: net.name.clone(),
             place,
-            source,
-            sinks: sinks.collect(),
+            source: DraftEnd::Pin(net.source, place.key("source")),
+            sinks,
             device: None,
         });
     }
-    problem
-        .devices
-        .iter()
-        .enumerate()
-        .try_for_each(|(index, device)| expand(device, index, &mut draft))?;
+    for (index, device) in problem.devices.iter().enumerate() {
+        expand(device, index, &mut draft)?;
+    }
     if !problem.devices.is_empty() {
         join_feeds(&mut draft)?;
     }
     Ok(draft)
 }
 
-/// Its relations are the problem's own, and no target is in it yet.
-pub(super) fn schematic(graph: &Graph, problem: &Problem, draft: &Draft) -> Result<Schematic> {
-    let mut numbers = HashMap::new();
-    if let Some((_, net)) = draft
-        .nets
-        .iter()
-        .enumerate()
-        .find(|&(number, net)| numbers.insert(net.name.as_str(), number).is_some())
-    {
-        return Err(net.place.key("name").error(format!(
-            "two nets are called {}; rename one",
-            quoted(&net.name)
-        )));
-    }
+/// Looks up and checks the pins and couplers of `draft`. The schematic has only the problem's own
+/// relations. `Sizer` adds the sizes of devices and the targets afterwards.
+pub(super) fn schematic(
+    graph: &Graph,
+    problem: &Problem,
+    draft: &SchematicDraft,
+) -> Result<Schematic> {
+    let numbers = net_numbers(draft)?;
     let mut pins = PinChecker::new(graph);
     let splitters = draft
         .splitters
@@ -95,25 +87,7 @@ pub(super) fn schematic(graph: &Graph, problem: &Problem, draft: &Draft) -> Resu
         .iter()
         .map(|net| net_pins(net, &mut pins))
         .collect::<Result<_>>()?;
-    let mut is_used = vec![false; draft.splitters.len()];
-    pins.terminals
-        .keys()
-        .for_each(|terminal| is_used[terminal.splitter] = true);
-    if let Some((splitter, _)) = draft
-        .splitters
-        .iter()
-        .zip(is_used)
-        .find(|(_, is_used)| !is_used)
-    {
-        let cure = format!(
-            "join one to a pin such as {}, or drop it",
-            quoted(&format!("{}.in0", splitter.name))
-        );
-        return Err(splitter
-            .place
-            .key("")
-            .error(format!("no net starts or ends at this splitter; {cure}")));
-    }
+    check_splitters_are_used(draft, &pins)?;
     let mut schematic = Schematic {
         nets,
         splitters,
@@ -121,42 +95,51 @@ pub(super) fn schematic(graph: &Graph, problem: &Problem, draft: &Draft) -> Resu
         needs_drains: problem.drains,
     };
     for (index, relation) in problem.relations.iter().enumerate() {
-        let sum = sum_of(relation, Place::new("relations", index), draft, &numbers)?;
+        let sum = sum_of(relation, KeyPath::new("relations", index), draft, &numbers)?;
         schematic.relations.push(sum);
     }
     schematic.add_drains();
     Ok(schematic)
 }
 
-/// `numbers` has the number of each net, by its name.
+/// The index of each net, by name. It fails if two nets have the same name.
+fn net_numbers(draft: &SchematicDraft) -> Result<HashMap<&str, usize>> {
+    let mut numbers = HashMap::new();
+    for (number, net) in draft.nets.iter().enumerate() {
+        if numbers.insert(net.name.as_str(), number).is_some() {
+            let message = format!("two nets are called {}; rename one", quoted(&net.name));
+            return Err(net.place.key("name").error(message));
+        }
+    }
+    Ok(numbers)
+}
+
+fn check_splitters_are_used(draft: &SchematicDraft, pins: &PinChecker<'_>) -> Result<()> {
+    let mut is_used = vec![false; draft.splitters.len()];
+    for terminal in pins.terminals.keys() {
+        is_used[terminal.splitter] = true;
+    }
+    let Some(unused) = is_used.iter().position(|&is_used| !is_used) else {
+        return Ok(());
+    };
+    let DraftSplitter { name, place, .. } = &draft.splitters[unused];
+    let example = quoted(&format!("{name}.in0"));
+    let cure = format!("join one to a pin such as {example}, or drop it");
+    let message = format!("no net starts or ends at this splitter; {cure}");
+    Err(place.key("").error(message))
+}
+
+/// Checks `relation` and looks up its paths. `numbers` has the index of each net, by name.
 fn sum_of(
     relation: &Relation,
-    place: Place,
-    draft: &Draft,
+    place: KeyPath,
+    draft: &SchematicDraft,
     numbers: &HashMap<&str, usize>,
 ) -> Result<Sum> {
     let Relation { least, most, .. } = *relation;
-    let paths = |key, names: &[PathName]| {
-        let path = |(item, PathName { net: name, sink }): (usize, &PathName)| {
-            let error = |message| place.key(key).item(item).error(message);
-            let known = numbers.get(name.as_str());
-            let name = quoted(name);
-            let &net =
-                known.ok_or_else(|| error(format!("there is no net {name}; check its name")))?;
-            match (*sink, draft.nets[net].sinks.len()) {
-                (None, 1) => Ok((net, 0)),
-                (Some(sink), count) if (sink as usize) < count => Ok((net, sink as usize)),
-                (_, count) => Err(error(format!(
-                    "net {name} has {count} sinks; write [{name}, i] with i from 0 to {}",
-                    count - 1
-                ))),
-            }
-        };
-        names
-            .iter()
-            .enumerate()
-            .map(path)
-            .collect::<Result<Vec<_>>>()
+    let paths = |key, names: &[PathName]| -> Result<Vec<PathId>> {
+        let path = |(item, name)| path_id(name, place.key(key).item(item), draft, numbers);
+        names.iter().enumerate().map(path).collect()
     };
     if least > most || least.unsigned_abs().max(most.unsigned_abs()) > MAX_LENGTH {
         return Err(place.key("length").error(format!(
@@ -175,53 +158,69 @@ fn sum_of(
     })
 }
 
+/// Looks up the path that a relation names at `place`.
+fn path_id(
+    path: &PathName,
+    place: KeyPath,
+    draft: &SchematicDraft,
+    numbers: &HashMap<&str, usize>,
+) -> Result<PathId> {
+    let name = quoted(&path.net);
+    let Some(&net) = numbers.get(path.net.as_str()) else {
+        return Err(place.error(format!("there is no net {name}; check its name")));
+    };
+    match (path.sink, draft.nets[net].sinks.len()) {
+        (None, 1) => Ok((net, 0)),
+        (Some(sink), count) if (sink as usize) < count => Ok((net, sink as usize)),
+        (_, count) => Err(place.error(format!(
+            "net {name} has {count} sinks; write [{name}, i] with i from 0 to {}",
+            count - 1
+        ))),
+    }
+}
+
+/// Looks up and claims the pins of `net`, and checks its lengths.
 fn net_pins(net: &DraftNet, pins: &mut PinChecker<'_>) -> Result<NetPins<Anchor>> {
-    // The only sink's arc, if it lies on the source's waveguide: the same arc, or both ways of one
-    // port.
-    let shared = match (net.source, &net.sinks[..]) {
-        (_, []) => return Err(net.place.key("sinks").error("a net needs a sink; add one")),
-        (End::Pin(source, place), &[(End::Pin(sink, _), _)]) => {
-            match (
-                pins.look_up(source, Role::Source, place),
-                pins.look_up(sink, Role::Sink, place),
-            ) {
-                (Ok(Anchor::Arc(from)), Ok(Anchor::Arc(to))) if from == to || source == sink => {
-                    Some(Anchor::Arc(to))
-                }
-                _ => None,
-            }
-        }
-        _ => None,
+    if net.sinks.is_empty() {
+        return Err(net.place.key("sinks").error("a net needs a sink; add one"));
+    }
+    let shared = sink_on_source(net, pins);
+    let role = match shared {
+        Some(_) => PinRole::Both,
+        None => PinRole::Source,
     };
-    let source = pins.claim(
-        net.source,
-        if shared.is_some() {
-            Role::Both
-        } else {
-            Role::Source
-        },
-        net.place,
-    )?;
-    let sink = |(item, &(end, length)): (usize, &(End, Option<Length>))| match length {
-        Some(Length { least, most }) if least > most || most > MAX_LENGTH => {
-            let message = format!(
-                "[{least}, {most}] is not a range; write the least first, and neither above {MAX_LENGTH}"
-            );
-            Err(net.place.key("sinks.length").item(item).error(message))
+    let source = pins.claim(net.source, role, net.place)?;
+    let mut sinks = Vec::with_capacity(net.sinks.len());
+    for (item, &(end, length)) in net.sinks.iter().enumerate() {
+        if let Some(Length { least, most }) = length
+            && (least > most || most > MAX_LENGTH)
+        {
+            let cure = format!("write the least first, and neither above {MAX_LENGTH}");
+            let message = format!("[{least}, {most}] is not a range; {cure}");
+            return Err(net.place.key("sinks.length").item(item).error(message));
         }
-        _ => Ok(SinkPin {
-            arc: shared.map_or_else(|| pins.claim(end, Role::Sink, net.place), Ok)?,
-            length,
-        }),
-    };
+        let arc = match shared {
+            Some(anchor) => anchor,
+            None => pins.claim(end, PinRole::Sink, net.place)?,
+        };
+        sinks.push(SinkPin { arc, length });
+    }
     Ok(NetPins {
         name: net.name.clone(),
         source,
-        sinks: net
-            .sinks
-            .iter()
-            .enumerate()
-            .map(sink)
-            .collect::<Result<_>>()?,
+        sinks,
     })
+}
+
+/// The only sink of `net`, if it lies on the source's waveguide. That happens if both pins are the
+/// same arc, or both name the same port.
+fn sink_on_source(net: &DraftNet, pins: &PinChecker<'_>) -> Option<Anchor> {
+    let (DraftEnd::Pin(source, place), &[(DraftEnd::Pin(sink, _), _)]) =
+        (net.source, &net.sinks[..])
+    else {
+        return None;
+    };
+    let from = pins.look_up(source, PinRole::Source, place).ok()?.arc()?;
+    let to = pins.look_up(sink, PinRole::Sink, place).ok()?.arc()?;
+    (from == to || source == sink).then_some(Anchor::Arc(to))
 }

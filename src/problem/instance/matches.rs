@@ -1,4 +1,5 @@
-//! What follows from the `match` of devices, which the relations of a schematic leave out.
+//! Questions about the `match` of devices. A schematic's relations do not express a match, so it is
+//! checked separately.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -7,12 +8,13 @@ use super::Instance;
 use super::nets::Paths;
 use super::schematic::{Schematic, Sum};
 use super::sizes::DeviceSize;
-use crate::problem::devices::draft::Place;
+use crate::problem::devices::draft::KeyPath;
 use crate::problem::devices::matching::Match;
 use crate::problem::devices::target::Target;
 use crate::support::error::Result;
 
-/// The most sizes of one device for which a relation between each two is written.
+/// The most sizes of one device whose `match` can be written as relations. Every pair of sizes
+/// needs a relation.
 const MOST_PAIRED: usize = 100;
 
 /// A device whose sizes lie further apart in some routing than its `match` allows.
@@ -25,7 +27,7 @@ pub(crate) struct Mismatch<'a> {
 }
 
 impl Instance {
-    /// The devices whose sizes do not match, as far as `routing` has their paths.
+    /// The devices whose sizes do not match in `routing`. Sizes with an unrouted path are ignored.
     pub(crate) fn mismatches<'a>(&'a self, routing: &[Paths]) -> Vec<Mismatch<'a>> {
         let mismatch = |size: &'a DeviceSize| {
             let rule = size.matching?;
@@ -40,8 +42,9 @@ impl Instance {
         self.sizes.iter().filter_map(mismatch).collect()
     }
 
-    /// Whether `routing` would suit the size that has the relations `sums`, if its target were moved
-    /// to the value of this `length`.
+    /// Whether `routing` would meet a device's tolerance and `match` if its target were moved to
+    /// `length`. `sums` is the range of relations that state the device's size. The answer is
+    /// `true` if the size has no `match`.
     pub(crate) fn suits_target_at(
         &self,
         sums: &Range<usize>,
@@ -61,7 +64,7 @@ impl Instance {
         size.and_then(suits).unwrap_or(true)
     }
 
-    /// Whether a `match` still binds what is left of `nets` when some one of them is deleted.
+    /// Whether one of `nets` can be deleted so that a `match` still constrains the remaining nets.
     pub(crate) fn has_match_within(&self, nets: &[usize]) -> bool {
         let binds_without = |size: &DeviceSize, deleted: usize| {
             let is_left = |net: usize| net != deleted && nets.contains(&net);
@@ -74,7 +77,8 @@ impl Instance {
             .any(|size| nets.iter().any(|&deleted| binds_without(size, deleted)))
     }
 
-    /// The schematic with each `match` as relations, for a solver that is given nothing else.
+    /// The schematic with each `match` written as relations, for a solver that sees only the
+    /// schematic.
     pub(crate) fn schematic_with_matches(&self) -> Result<Cow<'_, Schematic>> {
         let mut schematic = Cow::Borrowed(&self.schematic);
         for size in &self.sizes {
@@ -84,10 +88,11 @@ impl Instance {
             let sums = size.sums(&self.schematic);
             let Sum { least, most, .. } = sums[0];
             let apart = rule.reach(least, most) - least;
-            // In GHz, long sizes may be further apart than short ones, which no relation can say.
+            // With a match in GHz, long sizes may differ by more than short sizes. A linear
+            // relation cannot express that.
             let is_uniform = apart == most - rule.reach(most, least);
             if !is_uniform || sums.len() > MOST_PAIRED {
-                return Err(Place::new("devices", size.device).key("match").error(format!(
+                return Err(KeyPath::new("devices", size.device).key("match").error(format!(
                     "a formula can hold a match only in ps or µm, and of up to {MOST_PAIRED} sizes; \
                      give such a target, or a match of twice the tolerance"
                 )));

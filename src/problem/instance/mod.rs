@@ -1,60 +1,68 @@
 //! A problem checked against its mesh, with its graph built, its devices spelt out and its pins
 //! looked up.
 //!
-//! May use: `devices`, `solution`, and what `problem` may use.
+//! Begin with `Instance`, in this file, and then `schematic`, which is what the routers work on.
+//! `build`, `pins` and `sizes` make the schematic, and `parts` cuts it into smaller schematics.
+//! `ruler` says what a length counts, and `wording` writes lengths for people.
+//!
+//! May use: `devices`, and what `problem` may use.
 
 mod build;
 pub(super) mod loss_table;
 pub(super) mod matches;
 pub(super) mod nets;
+mod parts;
 pub(super) mod pins;
 pub(super) mod ruler;
 pub(super) mod schematic;
 pub(super) mod sizes;
+mod wording;
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use self::loss_table::{LossTable, decibels};
 use self::nets::NetPins;
-use self::pins::{PinChecker, Role};
+use self::pins::{PinChecker, PinRole};
 use self::ruler::Ruler;
-use self::schematic::{Anchor, PathId, Schematic, SplitterSpec, Sum};
+use self::schematic::{Anchor, Schematic, SplitterSpec, Sum};
 use self::sizes::{DeviceSize, Sizer};
+use super::ids::PathId;
 use super::losses::Objective;
-use super::solution::Solution;
 use super::types::{GROUP_INDICES, Length, PHYSICAL, Problem};
 use crate::mesh::{ArcId, Graph, Pin};
-use crate::problem::devices::draft::{Draft, Place};
-#[cfg(feature = "cli")]
-use crate::problem::devices::target::Quantity;
+use crate::problem::devices::draft::{KeyPath, SchematicDraft};
 use crate::support::error::{Error, Result};
 
 /// A valid problem, ready to be routed any number of times.
 #[derive(Debug, Clone)]
 pub struct Instance {
     problem: Problem,
-    /// With the lengths that the netlist gives, and with those of `ruler`.
+    /// The chip's graph with its faults, and with the lengths that the netlist gives.
     unruled: Arc<Graph>,
+    /// The chip's graph with its faults, and with the lengths that `ruler` gives.
     graph: Arc<Graph>,
     pub(crate) ruler: Ruler,
-    /// If couplers have losses of their own, or loss is the objective.
+    /// The loss of each coupler. It is `None` unless the problem has measured losses or minimises
+    /// loss.
     pub(crate) losses: Option<Arc<LossTable>>,
     pub(crate) schematic: Schematic,
-    /// The same nets, if nothing is left to place and no lengths are related.
+    /// The schematic's nets with plain arcs as pins. It is `None` if a pin is left to choose, or if
+    /// there are relations.
     pub(crate) fixed: Option<Vec<NetPins>>,
-    /// For each net that is no drain, the device that it belongs to.
+    /// For each net except the drains, the index of the device that it belongs to.
     pub(crate) devices: Vec<Option<usize>>,
     pub(crate) sizes: Vec<DeviceSize>,
-    /// The phases that the problem and its devices ask for. Those of one path add up.
+    /// The phases that the problem and its devices ask for, in radians. Several entries for one
+    /// path add up.
     pub(crate) phases: Vec<(PathId, f64)>,
 }
 
-/// What a length is of.
+/// Something that has bounds on its length: one path, or the sums that state a size.
 #[derive(Clone)]
 pub(crate) enum Bounded {
     Path(PathId),
-    /// These relations, which all have the same bounds.
+    /// A range of the schematic's relations, which all have the same bounds.
     Sums(Range<usize>),
 }
 
@@ -64,7 +72,7 @@ impl Instance {
         Self::on(Graph::new(&problem.mesh)?.into(), problem)
     }
 
-    /// Checks `problem`, whose mesh has the graph `intact`.
+    /// Checks `problem`, and reuses `intact`: the graph of its mesh without faults.
     pub(crate) fn on(intact: Arc<Graph>, problem: Problem) -> Result<Self> {
         let faults = problem
             .faults
@@ -78,7 +86,8 @@ impl Instance {
         Self::checked(graph, None, problem)
     }
 
-    /// Another problem on the same chip, faults and all, whose lengths count the same.
+    /// An instance of this problem after `change`, with the same graph and the same ruler. The
+    /// change must not touch the mesh or the faults.
     pub(crate) fn changed(&self, change: impl FnOnce(&mut Problem)) -> Result<Self> {
         let mut problem = self.problem.clone();
         change(&mut problem);
@@ -92,13 +101,15 @@ impl Instance {
         )
     }
 
-    /// Checks `problem`, which must have the mesh and the faults of this one.
+    /// Checks another `problem` on this instance's graph. It must have the same mesh and the same
+    /// faults.
     #[cfg(feature = "python")]
     pub(crate) fn sibling(&self, problem: Problem) -> Result<Self> {
         Self::checked(self.unruled.clone(), Some(self), problem)
     }
 
-    /// It shares what it can with its `sibling`.
+    /// Checks `problem` and picks its ruler. The new instance shares its graph and its losses with
+    /// `sibling` where they are equal.
     fn checked(unruled: Arc<Graph>, sibling: Option<&Self>, problem: Problem) -> Result<Self> {
         check_physics(&problem)?;
         let draft = build::draft(&problem)?;
@@ -106,19 +117,20 @@ impl Instance {
         Self::ruled(unruled, sibling, problem, &draft, ruler)
     }
 
+    /// Builds the instance once its `ruler` is chosen.
     fn ruled(
         unruled: Arc<Graph>,
         sibling: Option<&Self>,
         problem: Problem,
-        draft: &Draft,
+        draft: &SchematicDraft,
         ruler: Ruler,
     ) -> Result<Self> {
-        let with_lengths = |lengths: Vec<u32>| Graph::clone(&unruled).with_lengths(&lengths).into();
-        let graph = match sibling.filter(|it| it.ruler == ruler) {
-            Some(sibling) => sibling.graph.clone(),
-            None => ruler
-                .lengths(&unruled)
-                .map_or(unruled.clone(), with_lengths),
+        let graph = if let Some(sibling) = sibling.filter(|it| it.ruler == ruler) {
+            sibling.graph.clone()
+        } else if let Some(lengths) = ruler.lengths(&unruled) {
+            Graph::clone(&unruled).with_lengths(&lengths).into()
+        } else {
+            unruled.clone()
         };
         let losses = losses(&graph, &problem, sibling)?;
         let mut schematic = build::schematic(&graph, &problem, draft)?;
@@ -142,8 +154,8 @@ impl Instance {
         })
     }
 
-    /// The same with other bounds on one length, for advice. Its `problem` still has the old ones.
-    /// `None` if it can have none of them.
+    /// A copy with other bounds on one length, for trying out advice. The copy's `problem` keeps
+    /// the old bounds. Returns `None` if `most` is not a valid length for a path.
     pub(crate) fn with_bounds(&self, bounded: &Bounded, least: i64, most: i64) -> Option<Self> {
         let mut changed = self.clone();
         match bounded.clone() {
@@ -173,13 +185,14 @@ impl Instance {
         &self.problem
     }
 
-    /// The graph of its mesh, with its faults.
+    /// The graph of the problem's mesh, with the faults applied.
     pub fn graph(&self) -> &Graph {
         &self.graph
     }
 
-    /// Whether all that is left to choose is how its nets meet their couplers, and where a ring has
-    /// its drop coupler.
+    /// Whether the published strategies can route this instance. They cannot choose ports, couplers
+    /// or sizes, and cannot meet relations or steps. Only a ring's drop coupler, and the arcs by
+    /// which nets meet a coupler, may be left open.
     pub(crate) fn suits_published(&self) -> bool {
         let is_given =
             |splitter: &SplitterSpec| splitter.at.is_some() || self.problem.is_of_first_release();
@@ -201,21 +214,17 @@ impl Instance {
             && !(has_open_port || has_open_lengths || has_open_step)
     }
 
-    /// Whether the first release may have written `solution`. That listed no splitters.
-    pub(super) fn may_be_of_first_release(&self, solution: &Solution) -> bool {
-        solution.splitters.is_empty() && self.problem.is_of_first_release()
-    }
-
     /// The arc on which light starts at `pin`.
     pub(crate) fn source_arc(&self, pin: Pin) -> Result<ArcId> {
-        let anchor = PinChecker::new(&self.graph).look_up(pin, Role::Source, Place::new("", 0));
+        let anchor =
+            PinChecker::new(&self.graph).look_up(pin, PinRole::Source, KeyPath::new("", 0));
         anchor
             .map_err(|error| error.at(""))?
             .arc()
             .ok_or_else(|| Error::new("light cannot start at any port; name one"))
     }
 
-    /// A port or an arc, as a user writes it for this chip.
+    /// Parses a port or an arc as a user writes it for this chip.
     #[cfg(feature = "cli")]
     pub(crate) fn pin(&self, text: &str) -> Result<Pin> {
         if self.problem.mesh.is_lattice() {
@@ -225,14 +234,14 @@ impl Instance {
         }
     }
 
-    /// The losses, if they are what the router must keep low.
+    /// The table of losses, if the objective is the least loss.
     pub(crate) fn losses_to_lower(&self) -> Option<&LossTable> {
         self.losses
             .as_deref()
             .filter(|_| self.problem.objective == Objective::Loss)
     }
 
-    /// The loss of the couplers that `arcs` leave, if it is known.
+    /// The total loss in decibels of the couplers that `arcs` leave, if their losses are known.
     pub(crate) fn loss_db_behind(&self, arcs: &[ArcId]) -> Option<f64> {
         match &self.losses {
             Some(losses) => Some(decibels(arcs.iter().map(|&arc| losses.behind(arc)).sum())),
@@ -240,76 +249,38 @@ impl Instance {
         }
     }
 
-    /// What is doubtful in its layout, and what its delays and micrometres rest on.
+    /// Warnings about the chip's layout, and about the assumptions behind its delays and
+    /// micrometres.
     pub(crate) fn caveats(&self) -> Vec<String> {
         let mut caveats: Vec<_> = self.problem.layout_warnings().cloned().collect();
         caveats.extend(self.ruler.caveats(&self.graph, &self.problem));
         caveats
     }
-
-    /// A length of the path, for people.
-    pub(crate) fn written_for_path(&self, path: PathId, length: i64) -> String {
-        self.ruler
-            .written(length, self.schematic.spare_passes(&self.graph, path))
-    }
-
-    /// The length of `arcs`, in micrometres unless the problem counts whole units.
-    pub(crate) fn written_for_arcs(&self, arcs: &[ArcId]) -> String {
-        match self.ruler.unit {
-            Some(_) => format!("{} µm", self.ruler.extra_over(&self.graph, arcs)),
-            None => self.graph.path_length(arcs).to_string(),
-        }
-    }
-
-    /// A wire length with its name, for people. With a ruler of picoseconds, it is a delay.
-    #[cfg(feature = "cli")]
-    pub(crate) fn written_wire(&self, length: u64) -> String {
-        let amount = self.ruler.written(length as i64, 0);
-        match self.ruler.unit {
-            Some((Quantity::DelayPs, _)) => format!("wire with a delay of {amount}"),
-            _ => format!("wire length {amount}"),
-        }
-    }
-
-    /// A length of the sum, for people.
-    pub(crate) fn written_for_sum(&self, sum: &Sum, length: i64) -> String {
-        self.ruler
-            .written(length, self.schematic.spare_passes_of(&self.graph, sum))
-    }
-
-    /// A relation for a message.
-    pub(crate) fn wording(&self, sum: &Sum) -> String {
-        self.schematic
-            .wording(sum, |length| self.written_for_sum(sum, length))
-    }
 }
 
+/// Checks that the problem's delay, loss and group index are in range.
 fn check_physics(problem: &Problem) -> Result<()> {
     let pass = problem.coupler_pass.unwrap_or_default();
-    let figures = [
-        (
-            "coupler_pass",
-            "a delay and a loss",
-            pass.delay_ps,
-            PHYSICAL,
-        ),
-        ("coupler_pass", "a delay and a loss", pass.loss_db, PHYSICAL),
-        (
-            "group_index",
-            "a group index",
-            problem.group_index,
-            GROUP_INDICES,
-        ),
-    ];
-    for (key, what, value, range) in figures {
+    let check = |key, what, value: Option<f64>, range: RangeInclusive<f64>| {
         if value.is_some_and(|value| !range.contains(&value)) {
             let (least, most) = range.into_inner();
             return Err(Error::new(format!("write {what} from {least} to {most}")).at(key));
         }
+        Ok(())
+    };
+    for value in [pass.delay_ps, pass.loss_db] {
+        check("coupler_pass", "a delay and a loss", value, PHYSICAL)?;
     }
-    Ok(())
+    check(
+        "group_index",
+        "a group index",
+        problem.group_index,
+        GROUP_INDICES,
+    )
 }
 
+/// The table of losses, if `problem` needs one. It is shared with `sibling` if both have the same
+/// losses.
 fn losses(
     graph: &Graph,
     problem: &Problem,

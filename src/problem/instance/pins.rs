@@ -2,28 +2,36 @@
 
 use std::collections::HashMap;
 
-use super::schematic::{Anchor, SplitterSpec, Terminal};
+use super::schematic::{Anchor, SplitterSpec};
 use crate::mesh::{ArcId, CouplerName, Graph, Layout, Pin, TERMINALS};
-use crate::problem::devices::draft::{DraftSplitter, End, Place};
-use crate::support::error::{Error, Result};
+use crate::problem::devices::draft::{DraftEnd, DraftSplitter, KeyPath};
+use crate::problem::ids::Terminal;
+use crate::problem::types::RATIO_CURE;
+use crate::support::error::Result;
 use crate::support::hash::IntMap;
 use crate::support::input::quoted;
 
+/// Which end of a net a pin is. The role decides which arc of a port is meant.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Role {
+pub(crate) enum PinRole {
     Source,
     Sink,
-    /// A source that is its own sink too, and so may point any way.
+    /// The source of a net whose only sink is on the same waveguide. Such a pin may point either
+    /// way.
     Both,
 }
 
+/// Looks up pins and couplers, and remembers which part of the problem has claimed each.
 pub(crate) struct PinChecker<'a> {
     graph: &'a Graph,
+    /// The index of each splitter claimed so far, by name.
     splitters: HashMap<&'a str, usize>,
-    /// What has claimed each waveguide, terminal and coupler.
-    waveguides: IntMap<usize, Place>,
-    pub(crate) terminals: IntMap<Terminal, Place>,
-    couplers: IntMap<CouplerName, Place>,
+    /// Where the problem has claimed each waveguide.
+    waveguides: IntMap<usize, KeyPath>,
+    /// Where the problem has claimed each terminal.
+    pub(crate) terminals: IntMap<Terminal, KeyPath>,
+    /// Where the problem has claimed each coupler.
+    couplers: IntMap<CouplerName, KeyPath>,
 }
 
 impl<'a> PinChecker<'a> {
@@ -38,11 +46,12 @@ impl<'a> PinChecker<'a> {
         }
     }
 
-    pub(crate) fn look_up(&self, pin: Pin, role: Role, place: Place) -> Result<Anchor> {
+    /// Finds `pin` on the chip or among the splitters, without claiming it.
+    pub(crate) fn look_up(&self, pin: Pin, role: PinRole, place: KeyPath) -> Result<Anchor> {
         let graph = self.graph;
         let ports = self.graph.ports();
         let directed = |inward: ArcId| {
-            Anchor::Arc(if role == Role::Sink {
+            Anchor::Arc(if role == PinRole::Sink {
                 inward.opposite()
             } else {
                 inward
@@ -51,19 +60,7 @@ impl<'a> PinChecker<'a> {
         let missing = |message: String| Err(place.error(message));
         match (pin, &graph.layout) {
             (Pin::Any, _) => Ok(Anchor::AnyPort),
-            (Pin::Part(part), _) => {
-                let (splitter, terminal) = part.as_str().rsplit_once('.').unwrap_or_default();
-                let number = TERMINALS
-                    .iter()
-                    .position(|name| name.eq_ignore_ascii_case(terminal.trim()));
-                match self.splitters.get(splitter.trim()).zip(number) {
-                    Some((&splitter, number)) => Ok(Anchor::Terminal(Terminal { splitter, number })),
-                    None => self.look_up(Pin::named(part.as_str()), role, place).or_else(|_| {
-                        let cure = "write a splitter's name, a dot and in0, in1, out0 or out1, or name a device";
-                        missing(format!("nothing is called {}; {cure}", quoted(part.as_str())))
-                    }),
-                }
-            }
+            (Pin::Part(part), _) => self.look_up_part(part.as_str(), role, place),
             (Pin::Arc(name), Layout::Lattice(_)) => match graph.arc(name) {
                 Some(arc) => Ok(Anchor::Arc(arc)),
                 None => missing(format!(
@@ -90,19 +87,38 @@ impl<'a> PinChecker<'a> {
                     Some(bypass) => {
                         format!("{bypass}; there is nothing to set, so leave the net out")
                     }
-                    None => format!(
-                        "the chip has no port or terminal {name}; `lmroute mesh FILE --ports` lists its ports"
-                    ),
+                    None => {
+                        let cure = "`lmroute mesh FILE --ports` lists its ports";
+                        format!("the chip has no port or terminal {name}; {cure}")
+                    }
                 }),
             },
         }
     }
 
-    /// Claims an end of the net at `net`.
-    pub(crate) fn claim(&mut self, end: End, role: Role, net: Place) -> Result<Anchor> {
+    /// Finds a splitter's terminal such as `s.out1`. Failing that, `name` may be a pin of a
+    /// netlist.
+    fn look_up_part(&self, name: &str, role: PinRole, place: KeyPath) -> Result<Anchor> {
+        let (splitter, terminal) = name.rsplit_once('.').unwrap_or_default();
+        let number = TERMINALS
+            .iter()
+            .position(|it| it.eq_ignore_ascii_case(terminal.trim()));
+        if let Some((&splitter, number)) = self.splitters.get(splitter.trim()).zip(number) {
+            return Ok(Anchor::Terminal(Terminal { splitter, number }));
+        }
+        self.look_up(Pin::named(name), role, place).map_err(|_| {
+            let cure =
+                "write a splitter's name, a dot and in0, in1, out0 or out1, or name a device";
+            place.error(format!("nothing is called {}; {cure}", quoted(name)))
+        })
+    }
+
+    /// Looks up one `end` of a net and claims it. `net` is where the net is written. It fails if
+    /// the pin points the wrong way, or is already taken.
+    pub(crate) fn claim(&mut self, end: DraftEnd, role: PinRole, net: KeyPath) -> Result<Anchor> {
         let (anchor, place) = match end {
-            End::Pin(pin, place) => (self.look_up(pin, role, place)?, place),
-            End::Terminal(terminal) => (Anchor::Terminal(terminal), net),
+            DraftEnd::Pin(pin, place) => (self.look_up(pin, role, place)?, place),
+            DraftEnd::Terminal(terminal) => (Anchor::Terminal(terminal), net),
         };
         let graph = self.graph;
         let wrong_way = |arc: ArcId, way: &str| {
@@ -113,10 +129,10 @@ impl<'a> PinChecker<'a> {
             )
         };
         let message = match (anchor, role) {
-            (Anchor::Arc(arc), Role::Source) if graph.exits(arc).is_none() => {
+            (Anchor::Arc(arc), PinRole::Source) if graph.exits(arc).is_none() => {
                 Some(wrong_way(arc, "out of the chip, so it cannot be a source"))
             }
-            (Anchor::Arc(arc), Role::Sink) if graph.exits(arc.opposite()).is_none() => {
+            (Anchor::Arc(arc), PinRole::Sink) if graph.exits(arc.opposite()).is_none() => {
                 Some(wrong_way(arc, "into the chip, so it cannot be a sink"))
             }
             (Anchor::Arc(arc), _) => self.waveguides.insert(arc.waveguide(), place).map(|other| {
@@ -135,7 +151,7 @@ impl<'a> PinChecker<'a> {
         message.map_or(Ok(anchor), |message| Err(place.error(message)))
     }
 
-    /// Claims a splitter's name and its coupler, if it has one.
+    /// Claims a splitter's name, and its coupler if one is given.
     pub(crate) fn claim_splitter(&mut self, splitter: &'a DraftSplitter) -> Result<SplitterSpec> {
         let &DraftSplitter {
             ref name,
@@ -143,30 +159,32 @@ impl<'a> PinChecker<'a> {
             at,
             shares,
         } = splitter;
-        if self
-            .splitters
-            .insert(name.trim(), self.splitters.len())
-            .is_some()
-        {
-            return Err(place.key("name").error(format!(
-                "two splitters are called {}; rename one",
-                quoted(name)
-            )));
-        } else if !(0.0..=1.0).contains(&shares[1]) {
-            return Err(place
-                .key("ratio")
-                .error("a ratio is a share of the power; write a number from 0 to 1"));
-        } else if at == CouplerName::ANY {
-            return Ok(SplitterSpec {
-                name: name.clone(),
-                shares,
-                at: None,
-            });
+        let number = self.splitters.len();
+        if self.splitters.insert(name.trim(), number).is_some() {
+            let message = format!("two splitters are called {}; rename one", quoted(name));
+            return Err(place.key("name").error(message));
         }
+        if !(0.0..=1.0).contains(&shares[1]) {
+            return Err(place.key("ratio").error(RATIO_CURE));
+        }
+        let at = if at == CouplerName::ANY {
+            None
+        } else {
+            Some(self.claim_coupler(at, place)?)
+        };
+        Ok(SplitterSpec {
+            name: name.clone(),
+            shares,
+            at,
+        })
+    }
+
+    /// Claims the coupler `at` for a splitter, and returns the four arcs that enter it.
+    fn claim_coupler(&mut self, at: CouplerName, place: KeyPath) -> Result<[ArcId; 4]> {
         let entries = self
             .graph
             .entries(at)
-            .map_err(|error: Error| error.at(place.to_string()))?;
+            .map_err(|error| error.at(place.to_string()))?;
         if let Some(fault) = self.graph.fault_ahead(entries[0]) {
             Err(place.error(format!(
                 "coupler {at} is faulty ({fault}) and cannot split light; choose another"
@@ -174,11 +192,7 @@ impl<'a> PinChecker<'a> {
         } else if let Some(other) = self.couplers.insert(self.graph.coupler_name(at), place) {
             Err(place.error(format!("{at} is the same coupler as {other}; move one")))
         } else {
-            Ok(SplitterSpec {
-                name: name.clone(),
-                shares,
-                at: Some(entries),
-            })
+            Ok(entries)
         }
     }
 }

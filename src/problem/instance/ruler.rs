@@ -1,32 +1,42 @@
-//! What a problem's lengths count, and the delays and micrometres that go with them.
+//! What a problem's lengths count, and how they convert to delays and micrometres.
 //!
-//! A search needs one whole number for each waveguide. On a layout that is its length or its delay
-//! in a fine unit, whichever the problem asks for; or 1, if the problem counts waveguides.
+//! A search needs one whole number for each waveguide. On a layout, that number is the waveguide's
+//! length or its delay in a fine unit, whichever the problem asks for. If the problem counts
+//! waveguides, the number is 1.
+//!
+//! A chip is *measured* if the lengths of its waveguides are known in micrometres. The *extra* of a
+//! waveguide is what it adds to the delay of a coupler pass: its micrometres on a measured chip,
+//! and otherwise its length minus 1.
 
 use crate::mesh::{ArcId, Graph, MAX_LENGTH};
-use crate::problem::devices::compound::Size;
-use crate::problem::devices::draft::{Draft, Place};
+use crate::problem::devices::compound::GivenSize;
+use crate::problem::devices::draft::{KeyPath, SchematicDraft};
 use crate::problem::devices::target::{Quantity, Scale};
 use crate::problem::types::Problem;
 use crate::support::error::{Error, Result};
 use crate::support::text::tidy;
 
-/// That of a silicon strip waveguide.
+/// The default group index, which is typical of a silicon strip waveguide.
 const GROUP_INDEX: f64 = 4.2;
+/// The speed of light in a vacuum, in micrometres per picosecond.
 const LIGHT_UM_PER_PS: f64 = 299.792458;
 
+/// Converts between a problem's whole-number lengths and physical units.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Ruler {
+    /// The delay of one pass through a coupler in picoseconds, if the problem gives it.
     pass_ps: Option<f64>,
-    /// The delay of a micrometre, on a chip whose waveguides are measured.
+    /// The delay of one micrometre of waveguide in picoseconds, if the chip's lengths are known in
+    /// micrometres.
     ps_per_um: Option<f64>,
-    /// What a length of 1 stands for there, unless it is a waveguide.
+    /// The quantity and the amount of it that a length of 1 stands for. It is `None` if lengths
+    /// count waveguides.
     pub(crate) unit: Option<(Quantity, f64)>,
 }
 
 impl Ruler {
-    /// The one that suits the lengths and targets of `problem`.
-    pub(super) fn new(graph: &Graph, problem: &Problem, draft: &Draft) -> Result<Self> {
+    /// The ruler that suits the lengths and targets of `problem`.
+    pub(super) fn new(graph: &Graph, problem: &Problem, draft: &SchematicDraft) -> Result<Self> {
         let is_measured = graph.layout.micrometres(ArcId(0)).is_some();
         let group_index = problem.group_index.unwrap_or(GROUP_INDEX);
         let mut ruler = Self {
@@ -40,13 +50,14 @@ impl Ruler {
         Ok(ruler)
     }
 
-    /// `None` if the problem counts waveguides.
-    fn asked_for(&self, problem: &Problem, draft: &Draft) -> Result<Option<Quantity>> {
+    /// The quantity in which `problem` gives its lengths, or `None` if it counts waveguides. A
+    /// problem without lengths gets micrometres. It fails if the problem mixes units.
+    fn asked_for(&self, problem: &Problem, draft: &SchematicDraft) -> Result<Option<Quantity>> {
         let mut demands = demands(problem, draft);
         let Some((first, place)) = demands.next() else {
             return Ok(Some(Quantity::LengthUm));
         };
-        // Where a pass takes no time, delays and micrometres are in proportion.
+        // If a coupler pass has no delay, delays are proportional to micrometres, so both may occur.
         let are_alike = |other: Option<Quantity>| {
             other == first || other.and(first).is_some() && self.pass_ps == Some(0.0)
         };
@@ -61,7 +72,8 @@ impl Ruler {
         }
     }
 
-    /// What the waveguide of `arc` has of `quantity`. One between couplers takes in a pass.
+    /// The micrometres or picoseconds of the waveguide of `arc`. The delay includes one coupler
+    /// pass, unless the waveguide is a port.
     fn amount(&self, graph: &Graph, quantity: Quantity, arc: ArcId) -> f64 {
         let micrometres = self.extra(graph, arc);
         match quantity {
@@ -72,18 +84,20 @@ impl Ruler {
         }
     }
 
-    /// The least power of ten in which the whole chip is not too long.
+    /// The finest unit, as a power of ten, in which the whole chip's length stays within
+    /// `MAX_LENGTH`.
     fn finest_unit(&self, graph: &Graph, quantity: Quantity) -> f64 {
         let waveguides = graph.arcs().step_by(2);
         let total: f64 = waveguides
             .map(|arc| self.amount(graph, quantity, arc))
             .sum();
-        // Each waveguide may be rounded up.
+        // Leave room for rounding each waveguide up.
         let room = f64::from(MAX_LENGTH) - graph.arc_count() as f64;
         power_of_ten(finest(quantity).max((total / room).log10().ceil() as i32))
     }
 
-    /// The length of each waveguide, unless the graph has the right ones already.
+    /// The length of each waveguide in the ruler's unit, or `None` if the graph's own lengths
+    /// apply.
     pub(super) fn lengths(&self, graph: &Graph) -> Option<Vec<u32>> {
         let (quantity, unit) = self.unit?;
         let length = |arc| {
@@ -93,6 +107,7 @@ impl Ruler {
         Some(graph.arcs().step_by(2).map(length).collect())
     }
 
+    /// Whether the lengths of the chip's waveguides are known in micrometres.
     pub(crate) fn is_measured(&self) -> bool {
         self.ps_per_um.is_some()
     }
@@ -103,8 +118,8 @@ impl Ruler {
             .is_some_and(|pass_ps| pass_ps > 0.0 || self.is_measured())
     }
 
-    /// What the waveguide of `arc` has beyond what a pass takes in: its micrometres if the chip is
-    /// measured, and else its length above 1.
+    /// What the waveguide of `arc` adds to a coupler pass. On a chip measured in micrometres, it is
+    /// the waveguide's micrometres. Otherwise it is the waveguide's length minus 1.
     #[inline]
     pub(crate) fn extra(&self, graph: &Graph, arc: ArcId) -> f64 {
         match self.ps_per_um {
@@ -113,11 +128,13 @@ impl Ruler {
         }
     }
 
+    /// The sum of `extra` over `arcs`.
     pub(crate) fn extra_over(&self, graph: &Graph, arcs: &[ArcId]) -> f64 {
         tidy(arcs.iter().map(|&arc| self.extra(graph, arc)).sum())
     }
 
-    /// The delay of so many passes and waveguides with so much `extra`, if that of a pass is given.
+    /// The delay of a path with this many coupler `passes`, whose waveguides add `extra`. It is
+    /// `None` if the problem gives no delay for a pass.
     pub(crate) fn delay_ps(&self, passes: impl Into<f64>, extra: f64) -> Option<f64> {
         let pass_ps = self.pass_ps?;
         Some(match self.ps_per_um {
@@ -126,13 +143,14 @@ impl Ruler {
         })
     }
 
-    /// The length of waveguides with so much `extra`, if the chip is measured.
+    /// The micrometres of waveguides that add `extra`, if the chip is measured in micrometres.
     pub(crate) fn length_um(&self, extra: f64) -> Option<f64> {
         self.is_measured().then_some(extra)
     }
 
-    /// How the base of `quantity` follows from the length of paths that have so many `passes` more
-    /// than waveguides between couplers. `None` if it does not.
+    /// The map from a length to the picoseconds or micrometres behind `quantity`, or `None` if the
+    /// length does not determine them. `passes` is the number of coupler passes that the length
+    /// does not count.
     pub(crate) fn scale(&self, quantity: Quantity, passes: i64) -> Option<Scale> {
         let base = quantity.base();
         let per_length = match (self.unit, base) {
@@ -151,8 +169,8 @@ impl Ruler {
         Some(Scale { per_length, offset })
     }
 
-    /// Why there is no [`Self::scale`].
-    pub(super) fn lack(&self, graph: &Graph, quantity: Quantity, place: Place) -> Error {
+    /// The error for a target in `quantity` that this ruler cannot convert to a length.
+    pub(super) fn lack(&self, graph: &Graph, quantity: Quantity, place: KeyPath) -> Error {
         if quantity != Quantity::LengthUm {
             let cure = "add coupler_pass = { delay_ps = … }, or give --delay-ps";
             return place.error(format!(
@@ -166,7 +184,8 @@ impl Ruler {
         ))
     }
 
-    /// A length for people, for paths as in [`Self::scale`].
+    /// Writes `length` for people, with its unit if it has one. `passes` is the number of coupler
+    /// passes that the length does not count.
     pub(crate) fn written(&self, length: i64, passes: i64) -> String {
         let in_unit = || {
             let (quantity, _) = self.unit?;
@@ -176,7 +195,7 @@ impl Ruler {
         in_unit().unwrap_or_else(|| length.to_string())
     }
 
-    /// What the delays and micrometres of an answer to `problem` rest on.
+    /// Warnings about the assumptions behind the delays and micrometres in an answer to `problem`.
     pub(crate) fn caveats(&self, graph: &Graph, problem: &Problem) -> Vec<String> {
         if !self.is_measured() && self.pass_ps.is_none() {
             return Vec::new();
@@ -199,7 +218,8 @@ impl Ruler {
     }
 }
 
-/// As a power of ten: a nanometre, or a delay of about as much.
+/// The exponent of the finest unit for `quantity`: 10⁻³ µm, or 10⁻⁵ ps, which is about the delay of
+/// a nanometre.
 fn finest(quantity: Quantity) -> i32 {
     if quantity == Quantity::LengthUm {
         -3
@@ -208,35 +228,36 @@ fn finest(quantity: Quantity) -> i32 {
     }
 }
 
-/// Parsing gives the nearest number, which `powi` may miss.
+/// Ten to the `power`. It parses text to get the nearest `f64`, which `powi` may miss.
 fn power_of_ten(power: i32) -> f64 {
     format!("1e{power}").parse().expect("that is a number")
 }
 
-/// What each length of the problem is given in: the base of its target, or else waveguides.
-fn demands(problem: &Problem, draft: &Draft) -> impl Iterator<Item = (Option<Quantity>, Place)> {
+/// For each length that the problem asks for: the quantity that it is given in, and where it is
+/// written. `None` stands for waveguides.
+fn demands(
+    problem: &Problem,
+    draft: &SchematicDraft,
+) -> impl Iterator<Item = (Option<Quantity>, KeyPath)> {
     let of_sinks = problem.nets.iter().enumerate().flat_map(|(index, net)| {
         let sinks = net.sinks.iter().enumerate();
         let bounded = sinks.filter(|(_, sink)| sink.length.is_some() || sink.target.is_some());
         bounded.map(move |(item, sink)| {
             (
                 sink.target,
-                Place::new("nets", index).key("sinks").item(item),
+                KeyPath::new("nets", index).key("sinks").item(item),
             )
         })
     });
     let relations = problem.relations.iter().enumerate();
-    let of_relations = relations.map(|(index, it)| (it.target, Place::new("relations", index)));
+    let of_relations = relations.map(|(index, it)| (it.target, KeyPath::new("relations", index)));
     let of_sizes = draft.sizes.iter().map(|size| match size.size {
-        Size::Length(_) => (None, size.place),
-        Size::Target(target) => (Some(target), size.place),
+        GivenSize::Length(_) => (None, size.place),
+        GivenSize::Target(target) => (Some(target), size.place),
     });
-    let unequal = draft
-        .differences
-        .iter()
-        .filter(|&&(.., length)| length != 0);
+    let unequal = draft.differences.iter().filter(|it| it.length != 0);
     let of_differences =
-        unequal.map(|&(device, ..)| (None, Place::new("devices", device).key("difference")));
+        unequal.map(|it| (None, KeyPath::new("devices", it.device).key("difference")));
     let all = of_sinks
         .chain(of_relations)
         .chain(of_sizes)

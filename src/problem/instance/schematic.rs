@@ -1,12 +1,10 @@
 //! The general form of a problem: splitters to place, nets between them, and relations between
 //! their lengths.
 
-use std::collections::HashSet;
-
-use super::nets::{NetPins, Paths, SinkPin};
+use super::nets::{NetPins, Paths, SinkPin, wire_length};
 use crate::mesh::{ArcId, Graph, TERMINALS};
+use crate::problem::ids::{PathId, Terminal};
 use crate::support::hash::IntSet;
-use crate::support::input::quoted;
 
 /// Where a path starts or ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -15,30 +13,22 @@ pub(crate) enum Anchor {
     /// A port of the router's choice.
     AnyPort,
     Terminal(Terminal),
-    /// The end of a drain: a port, blind or not, or a dead coupler.
+    /// The end of a drain: a port, a blind port or a dead coupler.
     Outlet,
 }
 
-/// A terminal of a splitter, numbered as in `TERMINALS`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Terminal {
-    pub(crate) splitter: usize,
-    pub(crate) number: usize,
-}
-
+/// A splitter as the problem asks for it.
 #[derive(Debug, Clone)]
 pub(crate) struct SplitterSpec {
     pub(crate) name: String,
     /// The shares of the power that go from `in0` to `out0`, and to `out1`.
     pub(crate) shares: [f64; 2],
-    /// The arcs that enter its coupler, if that is given.
+    /// The four arcs that enter the splitter's coupler, if the problem names that coupler.
     pub(crate) at: Option<[ArcId; 4]>,
 }
 
-/// A path, by its net and its sink.
-pub(crate) type PathId = (usize, usize);
-
-/// The lengths of `add`, less those of `subtract`, lie between `least` and `most`.
+/// A relation between path lengths. The lengths in `add`, minus the lengths in `subtract`, must lie
+/// between `least` and `most`.
 #[derive(Debug, Clone)]
 pub(crate) struct Sum {
     pub(crate) add: Vec<PathId>,
@@ -47,31 +37,17 @@ pub(crate) struct Sum {
     pub(crate) most: i64,
 }
 
+/// What the routers work on: splitters, the nets between them, and relations between the nets'
+/// lengths.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Schematic {
-    /// The problem's nets and those of its devices; then the drains, each a net to an outlet.
+    /// The problem's nets, then the nets of its devices, then the drains. A drain is a net that
+    /// ends at `Anchor::Outlet`.
     pub(crate) nets: Vec<NetPins<Anchor>>,
     pub(crate) splitters: Vec<SplitterSpec>,
     pub(crate) relations: Vec<Sum>,
     /// Whether spare light must be drained.
     pub(crate) needs_drains: bool,
-}
-
-impl Terminal {
-    /// 0 for `in0` and `in1`, and 1 for `out0` and `out1`.
-    pub(crate) fn end(self) -> usize {
-        self.number / 2
-    }
-
-    /// 0 for `in0` and `out0`, and 1 for `in1` and `out1`.
-    pub(crate) fn digit(self) -> usize {
-        self.number % 2
-    }
-
-    /// Whether light that enters by this terminal leaves by `other`.
-    pub(crate) fn faces(self, other: Self) -> bool {
-        self.splitter == other.splitter && self.end() != other.end()
-    }
 }
 
 impl Anchor {
@@ -97,7 +73,7 @@ impl NetPins<Anchor> {
         self.sinks[0].arc == Anchor::Outlet
     }
 
-    /// The same net, if all its pins are arcs.
+    /// This net with plain arcs as pins, or `None` if a pin is not an arc.
     pub(crate) fn fixed(&self) -> Option<NetPins> {
         let sinks = self.sinks.iter().map(|sink| {
             Some(SinkPin {
@@ -112,8 +88,8 @@ impl NetPins<Anchor> {
         })
     }
 
-    /// Its terminals, each with the arc of `paths` that enters it, or the opposite of the one that
-    /// leaves.
+    /// The terminals at which `paths` start or end. Each comes with the arc that points into the
+    /// splitter at that terminal.
     pub(crate) fn terminals(&self, paths: &Paths) -> impl Iterator<Item = (Terminal, ArcId)> {
         let first = paths.first().and_then(|path| path.first());
         let source = first.map(|arc| (self.source, arc.opposite()));
@@ -123,8 +99,8 @@ impl NetPins<Anchor> {
         ends.filter_map(|(anchor, entry)| Some((anchor.terminal()?, entry)))
     }
 
-    /// The terminals at which it ends.
-    fn arrivals(&self) -> impl Iterator<Item = Terminal> + '_ {
+    /// The terminals at which this net's paths end.
+    pub(super) fn arrivals(&self) -> impl Iterator<Item = Terminal> + '_ {
         self.sinks.iter().filter_map(|sink| sink.arc.terminal())
     }
 }
@@ -134,6 +110,7 @@ impl Sum {
         self.add.iter().chain(&self.subtract).copied()
     }
 
+    /// The value of the sum, where `length` gives the length of each path.
     pub(crate) fn value(&self, length: impl Fn(PathId) -> u32) -> i64 {
         let total = |paths: &[PathId]| {
             paths
@@ -148,7 +125,7 @@ impl Sum {
         (self.least..=self.most).contains(&self.value(length))
     }
 
-    /// The relation that its value is at most `apart` from that of `other`.
+    /// The relation that this sum and `other` differ by at most `apart`.
     pub(crate) fn near(&self, other: &Self, apart: i64) -> Self {
         Self {
             add: [&self.add[..], &other.subtract].concat(),
@@ -158,13 +135,13 @@ impl Sum {
         }
     }
 
-    /// Its value, if `routing` has all its paths.
+    /// The value of the sum in `routing`, or `None` if one of its paths is not routed.
     pub(crate) fn value_in(&self, graph: &Graph, routing: &[Paths]) -> Option<i64> {
         let is_routed = self.paths().all(|(net, _)| !routing[net].is_empty());
         is_routed.then(|| self.value(|(net, sink)| graph.path_length(&routing[net][sink])))
     }
 
-    /// Whether `routing` has all its paths, and their lengths do not suit it.
+    /// Whether `routing` has all paths of the sum, and their lengths break its bounds.
     pub(crate) fn is_broken(&self, graph: &Graph, routing: &[Paths]) -> bool {
         self.value_in(graph, routing)
             .is_some_and(|value| !(self.least..=self.most).contains(&value))
@@ -172,7 +149,7 @@ impl Sum {
 }
 
 impl Schematic {
-    /// Nets whose pins are all given.
+    /// A schematic of `nets` alone, without splitters, relations or names.
     pub(crate) fn of_fixed(nets: &[NetPins]) -> Self {
         let open = |net: &NetPins| NetPins {
             name: String::new(),
@@ -192,7 +169,8 @@ impl Schematic {
         }
     }
 
-    /// The nets with their arcs, if nothing is left to place and no lengths are related.
+    /// The nets with plain arcs as pins. It is `None` if a pin is left to choose, or if there are
+    /// relations.
     pub(crate) fn fixed_nets(&self) -> Option<Vec<NetPins>> {
         self.relations
             .is_empty()
@@ -200,80 +178,41 @@ impl Schematic {
             .flatten()
     }
 
-    /// Where light arrives at one end of a splitter, each terminal at the other end without a net
-    /// gets a drain.
+    /// Adds a drain at each terminal that has no net and gets light from the other end of its
+    /// splitter.
     pub(crate) fn add_drains(&mut self) {
         if !self.needs_drains {
             return;
         }
         let mut has_net = vec![[false; 4]; self.splitters.len()];
+        // For each splitter, whether light leaves by its inputs, and by its outputs.
         let mut is_lit = vec![[false; 2]; self.splitters.len()];
-        for Terminal { splitter, number } in self
-            .nets
-            .iter()
-            .flat_map(NetPins::pins)
-            .filter_map(Anchor::terminal)
-        {
-            has_net[splitter][number] = true;
+        for net in &self.nets {
+            for terminal in net.pins().filter_map(Anchor::terminal) {
+                has_net[terminal.splitter][terminal.number] = true;
+            }
+            for arrival in net.arrivals() {
+                is_lit[arrival.splitter][1 - arrival.end()] = true;
+            }
         }
-        for Terminal { splitter, number } in self.nets.iter().flat_map(NetPins::arrivals) {
-            is_lit[splitter][1 - number / 2] = true;
-        }
-        for (splitter, number) in (0..self.splitters.len())
-            .flat_map(|splitter| (0..4).map(move |number| (splitter, number)))
-        {
-            if is_lit[splitter][number / 2] && !has_net[splitter][number] {
-                let terminal = Terminal { splitter, number };
-                let name = self.terminal_name(terminal);
-                self.nets.push(NetPins::line(
-                    &name,
-                    Anchor::Terminal(terminal),
-                    Anchor::Outlet,
-                    None,
-                ));
+        for splitter in 0..self.splitters.len() {
+            for terminal in (0..4).map(|number| Terminal { splitter, number }) {
+                if is_lit[splitter][terminal.end()] && !has_net[splitter][terminal.number] {
+                    let name = self.terminal_name(terminal);
+                    let source = Anchor::Terminal(terminal);
+                    self.nets
+                        .push(NetPins::line(&name, source, Anchor::Outlet, None));
+                }
             }
         }
     }
 
-    /// What a user gets by deleting all nets but `kept`, which rise. The terminals that this frees
-    /// need drains.
-    pub(crate) fn alone(&self, kept: &[usize]) -> Self {
-        let mut part = self.selected(kept);
-        part.add_drains();
-        part
-    }
-
-    /// The same without the drains that a routing of the whole need not have room for. So whatever
-    /// routes the whole routes this too: a line between a terminal and a port is as good as a
-    /// drain, and no other net is.
-    pub(crate) fn restricted(&self, graph: &Graph, kept: &[usize]) -> Self {
-        let leaves_the_chip = |pin: Anchor| match pin {
-            Anchor::Arc(arc) => graph.is_port(arc),
-            Anchor::AnyPort | Anchor::Outlet => true,
-            Anchor::Terminal(_) => false,
-        };
-        let ways_out = self
-            .nets
-            .iter()
-            .filter(|net| net.sinks.len() == 1 && net.pins().any(leaves_the_chip));
-        let terminals = ways_out
-            .flat_map(NetPins::pins)
-            .filter_map(Anchor::terminal);
-        let drained: HashSet<_> = terminals
-            .map(|terminal| self.terminal_name(terminal))
-            .collect();
-        let mut part = self.alone(kept);
-        part.nets
-            .retain(|net| !net.is_drain() || drained.contains(&net.name));
-        part
-    }
-
-    /// Such as `s.out1`. A drain is called after its terminal.
+    /// The name of a terminal, such as `s.out1`. A drain has the name of its terminal.
     pub(crate) fn terminal_name(&self, Terminal { splitter, number }: Terminal) -> String {
         format!("{}.{}", self.splitters[splitter].name, TERMINALS[number])
     }
 
-    /// The drains that these nets light.
+    /// The drains that carry spare light from `nets`.
     pub(crate) fn drains_of(&self, nets: &[usize]) -> Vec<usize> {
         let lit: IntSet<_> = nets
             .iter()
@@ -289,113 +228,8 @@ impl Schematic {
         (self.net_count()..self.nets.len()).filter(is_lit).collect()
     }
 
-    /// Some of the nets and drains, in rising order, with the splitters and relations that are
-    /// theirs alone.
-    pub(crate) fn selected(&self, kept: &[usize]) -> Self {
-        self.selected_with(kept, &self.relations)
-    }
-
-    /// Each of the `parts` as a schematic of its own, after the numbers that its nets have here.
-    pub(crate) fn split(&self) -> impl Iterator<Item = (Vec<usize>, Self)> {
-        let mut by_first_net = vec![Vec::new(); self.nets.len()];
-        for (number, sum) in self.relations.iter().enumerate() {
-            if let Some((net, _)) = sum.paths().next() {
-                by_first_net[net].push(number);
-            }
-        }
-        self.parts().into_iter().map(move |nets| {
-            let mut own = Vec::from_iter(nets.iter().flat_map(|&net| &by_first_net[net]));
-            own.sort_unstable();
-            let part = self.selected_with(&nets, own.into_iter().map(|&it| &self.relations[it]));
-            (nets, part)
-        })
-    }
-
-    /// The `kept` nets, with those of `relations` that name no others.
-    fn selected_with<'a>(
-        &self,
-        kept: &[usize],
-        relations: impl IntoIterator<Item = &'a Sum>,
-    ) -> Self {
-        let mut nets: Vec<_> = kept.iter().map(|&net| self.nets[net].clone()).collect();
-        let mut splitters: Vec<_> = nets
-            .iter()
-            .flat_map(NetPins::pins)
-            .filter_map(|pin| Some(pin.terminal()?.splitter))
-            .collect();
-        splitters.sort_unstable();
-        splitters.dedup();
-        for pin in nets.iter_mut().flat_map(|net| {
-            net.sinks
-                .iter_mut()
-                .map(|sink| &mut sink.arc)
-                .chain([&mut net.source])
-        }) {
-            if let Anchor::Terminal(terminal) = pin {
-                terminal.splitter = splitters.partition_point(|&other| other < terminal.splitter);
-            }
-        }
-        let renumbered = |paths: &[PathId]| {
-            paths
-                .iter()
-                .map(|&(net, sink)| Some((kept.binary_search(&net).ok()?, sink)))
-                .collect::<Option<_>>()
-        };
-        let relations = relations.into_iter().filter_map(|sum| {
-            Some(Sum {
-                add: renumbered(&sum.add)?,
-                subtract: renumbered(&sum.subtract)?,
-                ..*sum
-            })
-        });
-        Self {
-            nets,
-            relations: relations.collect(),
-            splitters: splitters
-                .iter()
-                .map(|&it| self.splitters[it].clone())
-                .collect(),
-            needs_drains: self.needs_drains,
-        }
-    }
-
-    /// The sets of nets and drains that hang together by splitters or relations, each in rising
-    /// order.
-    pub(crate) fn parts(&self) -> Vec<Vec<usize>> {
-        // A forest over the nets and then the splitters, in which each tree's root is its least
-        // member.
-        let mut parents: Vec<_> = (0..self.nets.len() + self.splitters.len()).collect();
-        let root = |parents: &mut [usize], mut at: usize| {
-            while parents[at] != at {
-                parents[at] = parents[parents[at]];
-                at = parents[at];
-            }
-            at
-        };
-        let at_splitters = self.nets.iter().enumerate().flat_map(|(net, pins)| {
-            pins.pins()
-                .filter_map(move |pin| Some((net, self.nets.len() + pin.terminal()?.splitter)))
-        });
-        let related = self.relations.iter().flat_map(|sum| {
-            sum.paths()
-                .zip(sum.paths().skip(1))
-                .map(|(a, b)| (a.0, b.0))
-        });
-        for (a, b) in at_splitters.chain(related) {
-            let [a, b] = [a, b].map(|at| root(&mut parents, at));
-            parents[a.max(b)] = a.min(b);
-        }
-        let mut nets: Vec<_> = (0..self.nets.len())
-            .map(|net| (root(&mut parents, net), net))
-            .collect();
-        nets.sort_unstable();
-        nets.chunk_by(|a, b| a.0 == b.0)
-            .map(|part| part.iter().map(|it| it.1).collect())
-            .collect()
-    }
-
-    /// The nets to blame if these nets and drains conflict: a drain stands for the nets that light
-    /// it.
+    /// The nets to blame for a conflict among `nets`, which may include drains. Each drain is
+    /// replaced by the nets whose spare light it carries.
     pub(crate) fn without_drains(&self, nets: &[usize]) -> Vec<usize> {
         let count = self.net_count();
         let blamed = IntSet::from_iter(nets.iter().copied());
@@ -415,8 +249,8 @@ impl Schematic {
             .collect()
     }
 
-    /// For each splitter, the arc that enters each terminal at which a path of `routing` starts or
-    /// ends.
+    /// For each terminal of each splitter, the arc that enters the splitter there. It is `None`
+    /// where no path of `routing` starts or ends.
     pub(crate) fn terminal_entries(&self, routing: &[Paths]) -> Vec<[Option<ArcId>; 4]> {
         let mut entries = vec![[None; 4]; self.splitters.len()];
         for (net, paths) in self.nets.iter().zip(routing) {
@@ -427,8 +261,8 @@ impl Schematic {
         entries
     }
 
-    /// How many more passes than waveguides between couplers a path has. A splitter counts for the
-    /// nets that it feeds.
+    /// The coupler passes of a path, minus its waveguides between couplers. These are the passes
+    /// that its length does not count. A splitter counts as a pass of the nets that start at it.
     pub(crate) fn spare_passes(&self, graph: &Graph, (net, sink): PathId) -> i64 {
         let source = self.nets[net].source;
         let sink = self.nets[net].sinks[sink].arc;
@@ -441,6 +275,7 @@ impl Schematic {
         ports - i64::from(source.terminal().is_none())
     }
 
+    /// The coupler passes that the value of `sum` does not count.
     pub(crate) fn spare_passes_of(&self, graph: &Graph, sum: &Sum) -> i64 {
         let total = |paths: &[PathId]| -> i64 {
             paths
@@ -449,28 +284,6 @@ impl Schematic {
                 .sum()
         };
         total(&sum.add) - total(&sum.subtract)
-    }
-
-    /// A relation for a message, such as `"long" − "short" = 4`, with each length as `written`.
-    pub(crate) fn wording(&self, sum: &Sum, written: impl Fn(i64) -> String) -> String {
-        let term = |sign: &'static str| {
-            move |&(net, sink): &PathId| match self.nets[net].sinks.len() {
-                1 => format!(" {sign} {}", quoted(&self.nets[net].name)),
-                _ => format!(" {sign} [{}, {sink}]", quoted(&self.nets[net].name)),
-            }
-        };
-        let terms: String = sum
-            .add
-            .iter()
-            .map(term("+"))
-            .chain(sum.subtract.iter().map(term("−")))
-            .collect();
-        let value = if sum.least == sum.most {
-            written(sum.least)
-        } else {
-            format!("{} to {}", written(sum.least), written(sum.most))
-        };
-        format!("{} = {value}", terms.trim_start_matches([' ', '+']))
     }
 
     /// The nets that have a path in a relation.
@@ -482,11 +295,12 @@ impl Schematic {
             .collect()
     }
 
-    /// The number of nets that are no drains.
+    /// The number of nets, without the drains.
     pub(crate) fn net_count(&self) -> usize {
         self.nets.partition_point(|net| !net.is_drain())
     }
 
+    /// All paths of the nets and the drains, in order.
     pub(crate) fn paths(&self) -> impl Iterator<Item = PathId> + '_ {
         self.nets
             .iter()
@@ -498,7 +312,7 @@ impl Schematic {
     pub(crate) fn wire_length(&self, graph: &Graph, routing: &[Paths]) -> u64 {
         routing[..self.net_count()]
             .iter()
-            .map(|paths| super::nets::wire_length(graph, paths))
+            .map(|paths| wire_length(graph, paths))
             .sum()
     }
 }

@@ -1,38 +1,46 @@
-//! The sizes of devices, and all targets in physical units, as bounds on a schematic's lengths.
+//! Turns the sizes of devices, and all targets in physical units, into bounds on a schematic's
+//! lengths.
+
+use std::ops::Range;
 
 use super::nets::Paths;
 use super::ruler::Ruler;
 use super::schematic::{Schematic, Sum};
 use crate::mesh::Graph;
-use crate::problem::devices::compound::Size;
-use crate::problem::devices::draft::{Draft, DraftSize, Place, Terms};
+use crate::problem::devices::compound::GivenSize;
+use crate::problem::devices::draft::{DraftDifference, DraftSize, KeyPath, SchematicDraft, Terms};
 use crate::problem::devices::matching::Match;
 use crate::problem::devices::target::{Scale, Target};
 use crate::problem::types::{Length, MAX_LENGTH, Problem};
 use crate::support::error::Result;
 use crate::support::hash::IntSet;
 
-/// A length or a difference that a device is given by.
+/// One size of a device, such as a round trip or an arm difference. It may apply to several rings
+/// or stages.
 #[derive(Debug, Clone)]
 pub(crate) struct DeviceSize {
+    /// The index of the device in the problem.
     pub(crate) device: usize,
-    /// Which of the device's sizes it is.
+    /// The index of this size among the sizes of its device.
     pub(crate) number: usize,
-    /// The relations that state it, and then those that keep them equal.
-    pub(crate) sums: std::ops::Range<usize>,
-    pub(crate) ties: std::ops::Range<usize>,
+    /// The schematic's relations that state the size, one for each ring, stage or step.
+    pub(crate) sums: Range<usize>,
+    /// The schematic's relations that keep the sums equal to each other, if a tolerance would let
+    /// them differ.
+    pub(crate) ties: Range<usize>,
     pub(crate) target: Option<Target>,
-    /// Among unequal waveguides, this rule takes the place of the ties. No relation states it.
+    /// How far apart the sums may be, on a chip with unequal waveguides. Such a chip has no `ties`,
+    /// and no relation states this rule.
     pub(crate) matching: Option<Match>,
 }
 
 impl DeviceSize {
-    /// The relations that state it. All have the same bounds.
+    /// The relations that state this size. They all have the same bounds.
     pub(crate) fn sums<'a>(&self, schematic: &'a Schematic) -> &'a [Sum] {
         &schematic.relations[self.sums.clone()]
     }
 
-    /// The net of each path in its sums.
+    /// The net of each path that counts towards this size.
     pub(crate) fn nets<'a>(
         &self,
         schematic: &'a Schematic,
@@ -41,12 +49,12 @@ impl DeviceSize {
         paths.map(|(net, _)| net)
     }
 
-    /// Whether it is the size of a path of one of `nets`.
+    /// Whether a path of one of `nets` counts towards this size.
     pub(crate) fn concerns(&self, schematic: &Schematic, nets: &IntSet<usize>) -> bool {
         self.nets(schematic).any(|net| nets.contains(&net))
     }
 
-    /// Gives all its sums these bounds.
+    /// Sets the bounds of all relations that state this size.
     pub(crate) fn narrow(&self, schematic: &mut Schematic, least: i64, most: i64) {
         for sum in &mut schematic.relations[self.sums.clone()] {
             sum.least = least;
@@ -54,20 +62,21 @@ impl DeviceSize {
         }
     }
 
-    /// Its target, with what a length comes to in that.
+    /// The size's target, and the scale that converts a length to the target's unit.
     pub(crate) fn scaled_target(&self, ruler: Ruler) -> Option<(Target, Scale)> {
         let target = self.target?;
         Some((target, ruler.scale(target.quantity, 0)?))
     }
 
-    /// Its `match`, unless all lengths within its bounds in `schematic` meet that anyway.
+    /// The size's `match`, or `None` if all lengths within its bounds in `schematic` match anyway.
     pub(crate) fn binding_match(&self, schematic: &Schematic) -> Option<Match> {
         let Sum { least, most, .. } = self.sums(schematic)[0];
         self.matching
             .filter(|rule| least < most && !rule.allows(least, most))
     }
 
-    /// The least and the greatest of its sums, among those whose paths `routing` has.
+    /// The least and the greatest value that this size has in `routing`. Sums with an unrouted path
+    /// are ignored.
     pub(crate) fn extremes(
         &self,
         graph: &Graph,
@@ -80,7 +89,7 @@ impl DeviceSize {
     }
 }
 
-/// A schematic that has only the problem's own relations so far.
+/// Adds targets and the sizes of devices to a schematic that has only the problem's own relations.
 pub(super) struct Sizer<'a> {
     pub(super) graph: &'a Graph,
     pub(super) ruler: Ruler,
@@ -88,8 +97,12 @@ pub(super) struct Sizer<'a> {
 }
 
 impl Sizer<'_> {
-    /// Puts in all bounds, and returns the sizes of the devices.
-    pub(super) fn add_all(&mut self, problem: &Problem, draft: &Draft) -> Result<Vec<DeviceSize>> {
+    /// Adds all bounds to the schematic, and returns the sizes of the devices.
+    pub(super) fn add_all(
+        &mut self,
+        problem: &Problem,
+        draft: &SchematicDraft,
+    ) -> Result<Vec<DeviceSize>> {
         self.bound_relations(problem)?;
         self.bound_sinks(problem)?;
         self.add_differences(draft)?;
@@ -102,8 +115,9 @@ impl Sizer<'_> {
         Ok(sizes)
     }
 
-    /// The least and the greatest length, for paths with so many `passes` beyond it.
-    fn lengths(&self, target: Target, passes: i64, place: Place) -> Result<(i64, i64)> {
+    /// The least and the greatest length that meet `target`. `passes` is the number of coupler
+    /// passes that the length does not count.
+    fn lengths(&self, target: Target, passes: i64, place: KeyPath) -> Result<(i64, i64)> {
         if !target.is_valid() {
             return Err(place.error("write a finite value, and a tolerance below all of it"));
         }
@@ -112,10 +126,11 @@ impl Sizer<'_> {
         Ok(target.lengths(scale).into_inner())
     }
 
+    /// Sets the bounds of each relation that has a target.
     fn bound_relations(&mut self, problem: &Problem) -> Result<()> {
         for (index, relation) in problem.relations.iter().enumerate() {
             if let Some(target) = relation.target {
-                let place = Place::new("relations", index).key(target.quantity.key());
+                let place = KeyPath::new("relations", index).key(target.quantity.key());
                 let sum = &self.schematic.relations[index];
                 let passes = self.schematic.spare_passes_of(self.graph, sum);
                 let bounds = self.lengths(target, passes, place)?;
@@ -126,11 +141,12 @@ impl Sizer<'_> {
         Ok(())
     }
 
+    /// Sets the range of lengths of each sink that has a target.
     fn bound_sinks(&mut self, problem: &Problem) -> Result<()> {
         for (net, sinks) in problem.nets.iter().map(|net| &net.sinks).enumerate() {
             let targets = sinks.iter().enumerate();
             for (sink, target) in targets.filter_map(|(sink, it)| Some((sink, it.target?))) {
-                let place = Place::new("nets", net).key("sinks").item(sink);
+                let place = KeyPath::new("nets", net).key("sinks").item(sink);
                 let passes = self.schematic.spare_passes(self.graph, (net, sink));
                 let (least, most) = self.lengths(target, passes, place)?;
                 let within = |length: i64| length.clamp(0, MAX_LENGTH.into()) as u32;
@@ -139,16 +155,16 @@ impl Sizer<'_> {
                     least: within(least),
                     most: within(most),
                 });
-                // Only a relation can say that no length will do.
+                // A sink's range cannot be empty, so an impossible relation stands in for it.
                 if is_empty {
-                    self.add([vec![(net, sink)], vec![]], (most + 1, most));
+                    self.add(Terms::total(vec![(net, sink)]), (most + 1, most));
                 }
             }
         }
         Ok(())
     }
 
-    fn add(&mut self, [add, subtract]: Terms, (least, most): (i64, i64)) {
+    fn add(&mut self, Terms { add, subtract }: Terms, (least, most): (i64, i64)) {
         self.schematic.relations.push(Sum {
             add,
             subtract,
@@ -159,14 +175,20 @@ impl Sizer<'_> {
 
     fn bounds_of(&self, size: &DraftSize) -> Result<(i64, i64)> {
         match size.size {
-            Size::Length(length) => Ok((length, length)),
-            Size::Target(target) => self.lengths(target, 0, size.place),
+            GivenSize::Length(length) => Ok((length, length)),
+            GivenSize::Target(target) => self.lengths(target, 0, size.place),
         }
     }
 
-    /// Among unequal waveguides, these may be off by as much as their device's size.
-    fn add_differences(&mut self, draft: &Draft) -> Result<()> {
-        for (device, terms, length) in &draft.differences {
+    /// Adds the arm difference of each ring-loaded interferometer. Among unequal waveguides, the
+    /// difference gets the same tolerance as the device's ring.
+    fn add_differences(&mut self, draft: &SchematicDraft) -> Result<()> {
+        for DraftDifference {
+            device,
+            terms,
+            length,
+        } in &draft.differences
+        {
             let size = &draft.sizes[draft.sizes.partition_point(|size| size.device < *device)];
             let (least, most) = self.bounds_of(size)?;
             let leeway = i64::from(!self.graph.steps.are_even()) * (most - least).max(0) / 2;
@@ -176,6 +198,7 @@ impl Sizer<'_> {
         Ok(())
     }
 
+    /// Adds the relations for `size`, which has the index `number` among the sizes of its device.
     fn add_size(
         &mut self,
         problem: &Problem,
@@ -194,8 +217,8 @@ impl Sizer<'_> {
             self.schematic.relations.extend(ties);
         }
         let target = match size.size {
-            Size::Length(_) => None,
-            Size::Target(target) => Some(target),
+            GivenSize::Length(_) => None,
+            GivenSize::Target(target) => Some(target),
         };
         let may_differ = sums.len() > 1 && !self.graph.steps.are_even();
         let matching = target.filter(|_| may_differ).and_then(|target| {

@@ -1,5 +1,8 @@
 //! How to route: the strategy, its switches and the limits.
 //!
+//! Begin with `Options`, in this file. `stage` and `tuning` list the stages and the parameters of
+//! `meander`, and `progress` lets a caller watch a search.
+//!
 //! May use: what `problem` may use.
 
 mod progress;
@@ -13,7 +16,8 @@ pub(crate) use self::stage::Stage;
 pub use self::stage::StageInfo;
 pub use self::tuning::{Parameter, Tuning};
 use crate::support::input::keywords;
-// The one import that runs upwards: options hold a strategy, and a strategy is handed the options.
+// This import breaks the order of the folders, and is the only one that does. Options hold a
+// strategy, and a strategy receives the options, so each type needs the other.
 use crate::router::method::Strategy;
 
 /// Everything that steers a [`Router`](crate::Router).
@@ -21,56 +25,59 @@ use crate::router::method::Strategy;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Options {
-    /// `meander` unless set.
+    /// The routing method. The default is `meander`.
     pub strategy: Strategy,
     /// The limits for each problem.
     pub limits: Limits,
-    /// Seeds the strategies that draw random numbers.
+    /// The seed for the strategies that draw random numbers.
     pub seed: u64,
-    /// Multiplies the work that `meander` spends on shortening a routing or a conflict, and on
-    /// moving fewer nets; 0 takes the first found.
+    /// Multiplies the work that `meander` spends on improving an answer: less wire or loss, a
+    /// smaller conflict, or fewer moved nets. With 0, it returns the first answer that it finds.
     pub effort: u32,
-    /// Whether `meander` goes on until the wire length or the loss is proved least, and the nets
-    /// moved fewest, or a limit is reached.
+    /// Whether `meander` searches on until it has proved its answer best, or reaches a limit. The
+    /// best answer has the least wire or loss, and moves the fewest nets.
     pub optimal: bool,
     /// Whether [`Router::route_keeping`](crate::Router::route_keeping) may move routes that are
     /// still legal.
     pub may_move: bool,
-    /// The names of the nets and devices that [`Router::route_keeping`](crate::Router::route_keeping)
-    /// must leave on their routes, whatever `may_move` says. If that leaves no routing, the status is
-    /// `unknown`.
+    /// The names of the nets and devices that
+    /// [`Router::route_keeping`](crate::Router::route_keeping) must not move, even with `may_move`.
+    /// If no routing leaves them in place, the status is `unknown`.
     pub stay: Vec<String>,
-    /// Which of two equal keys a best-first search takes first.
+    /// Which of two nodes with equal keys a best-first search takes first.
     pub tie_break: TieBreak,
     /// How a best-first search estimates the rest of a path.
     pub estimator: Estimator,
-    /// Whether the sinks of a net are routed by least detour margin, or else as listed.
+    /// Whether a net's sinks are routed in order of their detour margin, the least first. Otherwise
+    /// they are routed as listed.
     pub order_sinks: bool,
-    /// Whether `lemar` queues an arc again at a length it has seen: the paper's "no visited nodes",
-    /// literally.
+    /// Whether `lemar` queues an arc again at a length at which it has already reached that arc.
+    /// This takes the paper's "no visited nodes" literally.
     pub revisit: bool,
     /// The stages of `meander` that are off, and its parameters.
     pub tuning: Tuning,
     /// Whether a solution lists its [`stages`](crate::Solution::stages).
     /// Counting changes no answer.
     pub count_stages: bool,
-    /// Who is told how far each search is.
+    /// A function to call with the progress of each search.
     pub observer: Option<Observer>,
 }
 
-/// Reaching one of these gives the status `unknown`.
+/// Limits on the work for one problem. A search that reaches one before it has an answer ends with
+/// the status `unknown`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
-    /// 10 seconds unless set. With `None`, the answer never depends on the machine.
+    /// The limit on wall-clock time. The default is 10 seconds. With `None`, the answer never
+    /// depends on the machine's speed.
     pub time: Option<Duration>,
-    /// 500 million unless set.
+    /// The limit on pushes. The default is 500 million.
     pub pushes: u64,
-    /// Bytes of search nodes; 1 GiB unless set.
+    /// The limit on the memory for search nodes, in bytes. The default is 1 GiB.
     pub memory: u64,
 }
 
-/// The order among equal keys.
+/// The order in which a best-first search takes nodes with equal keys.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TieBreak {
@@ -81,14 +88,15 @@ pub enum TieBreak {
     Last,
 }
 
-/// The lower bound on the rest of a path.
+/// How a best-first search bounds the remaining length of a path from below.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Estimator {
-    /// The paper's hexagonal formula, corrected. Other chips have none and use `Exact`.
+    /// The paper's formula for hexagonal meshes, corrected. Other chips have no formula, and use
+    /// `Exact` instead.
     #[default]
     Formula,
-    /// The directed distance through the free waveguides.
+    /// The length of the shortest directed path through the free waveguides.
     Exact,
 }
 
@@ -113,8 +121,8 @@ impl Options {
         }
     }
 
-    /// The flags of `lmroute route` that give these options, but for the time limit. A switch that
-    /// is off is left out, so that a release which lacks it can take the rest.
+    /// The flags of `lmroute route` that give these options, except the time limit. Switches that
+    /// are off are left out, so that an older release without them accepts the flags.
     pub(crate) fn flags(&self) -> Vec<String> {
         let switches = [
             ("--optimal", self.optimal),
@@ -131,7 +139,11 @@ impl Options {
             format!("--max-pushes={}", self.limits.pushes),
             format!("--max-memory={}", self.limits.memory >> 20),
         ];
-        flags.extend(switches.iter().filter(|it| it.1).map(|it| it.0.into()));
+        for (flag, is_on) in switches {
+            if is_on {
+                flags.push(flag.into());
+            }
+        }
         flags.extend(self.stay.iter().map(|name| format!("--stay={name}")));
         flags.extend(self.tuning.flags());
         flags

@@ -1,4 +1,4 @@
-//! How far a search is, for whoever watches it.
+//! Reports on the progress of a running search.
 
 use std::fmt;
 use std::sync::Arc;
@@ -11,27 +11,29 @@ use crate::support::text::{duration, thousands, tidy};
 pub struct Progress {
     /// The stage that is about to run, or is running.
     pub stage: &'static str,
-    /// The round of its schedule, from 1; 0 for a stage that runs only once.
+    /// The round of the schedule, from 1. It is 0 for a stage that runs only once.
     pub round: u32,
-    /// So far.
+    /// The pushes made so far.
     pub pushes: u64,
-    /// So far.
+    /// The time spent so far, in seconds.
     pub seconds: f64,
-    /// Until there is a routing: the most nets that have been complete at once.
+    /// The most nets that have been routed at the same time. It is useful until a complete routing
+    /// is found.
     pub routed_nets: usize,
-    /// The least wire length so far or, for the objective `loss`, the least loss in decibels.
+    /// The least wire length found so far. For the objective `loss`, it is the least loss in
+    /// decibels instead.
     pub best: Option<f64>,
-    /// Proved: no routing of the same sizes has less.
+    /// A proved lower bound on `best`, among the routings whose devices have the same sizes.
     pub bound: Option<f64>,
 }
 
-/// A function that is told the [`Progress`] of each search: at its start and its end, whenever the
-/// best routing or its bound changes, and otherwise at most four times a second.
+/// A function that receives the [`Progress`] of each search. It is called at the start and the end,
+/// whenever the best routing or its bound changes, and otherwise at most four times a second.
 #[derive(Clone)]
 pub struct Observer(pub(crate) Arc<dyn Fn(&Progress) + Send + Sync>);
 
 impl Observer {
-    /// `observe` runs on the thread of the search, and its time counts as the search's.
+    /// Wraps `observe`. It runs on the search's thread, and its time counts as search time.
     pub fn new(observe: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self(Arc::new(observe))
     }

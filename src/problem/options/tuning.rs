@@ -1,5 +1,5 @@
-//! The stages that are off, and the constants that can be set at run time.
-//! None of them bears on a proof.
+//! The tuning of `meander`: which stages are off, and the constants that can be set at run time. No
+//! tuning can make a proof wrong.
 
 use serde::Serialize;
 
@@ -11,18 +11,19 @@ use crate::support::input::{Field, keyword};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Parameter {
-    /// What flags and study files call it.
+    /// The parameter's name in flags and study files.
     pub name: &'static str,
-    /// Its value unless set.
+    /// The default value.
     pub default: u64,
-    /// The least that it may be.
+    /// The least value that is allowed.
     pub least: u64,
-    /// The most that it may be.
+    /// The greatest value that is allowed.
     pub most: u64,
-    /// What it is, and what it trades.
+    /// A description for users: what the parameter controls, and what it trades.
     pub purpose: &'static str,
 }
 
+/// Defines `Tuning` and `PARAMETERS` from one table, so that each parameter is declared once.
 macro_rules! parameters {
     ($($field:ident $name:literal = $default:literal in $least:literal..=$most:literal $purpose:literal)*) => {
         /// Which of `meander`'s stages are off, and the values of its parameters. Any tuning gives
@@ -35,7 +36,7 @@ macro_rules! parameters {
         /// ```
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub struct Tuning {
-            /// A bit for each stage.
+            /// A bit for each stage, which is set if the stage is off.
             off: u64,
             $(pub(crate) $field: u64,)*
         }
@@ -50,6 +51,7 @@ macro_rules! parameters {
             &[$(Parameter { name: $name, default: $default, least: $least, most: $most, purpose: $purpose },)*];
 
         impl Tuning {
+            /// The values of all parameters, in the order of `PARAMETERS`.
             fn values(&mut self) -> [&mut u64; PARAMETERS.len()] {
                 [$(&mut self.$field,)*]
             }
@@ -59,47 +61,47 @@ macro_rules! parameters {
 
 parameters! {
     probe_slack "probe-slack" = 32 in 0..=10_000
-        "The most steps beyond its distance at which a connection is probed. Longer ones are grown"
+        "The longest detour, in waveguides, for which a connection first gets a brief depth-first search"
     growth_window "growth-window" = 8 in 2..=64
-        "The least number of arcs that an edit of a growing path frees. Wider edits find more, and are slower"
+        "The fewest arcs that one edit of a growing path reroutes. Wider edits find more, and are slower"
     connection_work "connection-work" = 40 in 1..=1_000_000
-        "Pushes for each step of a connection, in the first round of its full searches"
+        "The pushes for each waveguide of a connection, in the first round of its full searches"
     branch_and_bound_share "branch-and-bound-share" = 4 in 1..=1000
-        "How many times a round's work branch-and-bound gets"
+        "The work for branch-and-bound, as a multiple of the round's work"
     direct_room "direct-room" = 8 in 1..=1000
-        "Nets are routed directly on a chip with this many times the waveguides that they need"
+        "Nets are routed directly if the chip has this many times the waveguides that they need"
     negotiation_work "negotiation-work" = 150 in 1..=1_000_000
-        "Pushes for each waveguide that the nets need, in the first negotiation. More delay the proofs"
+        "The pushes of the first negotiation, for each waveguide that the nets need. More delays the proofs"
     history_cost "history-cost" = 2 in 0..=100
-        "The cost of each past fight over a waveguide, where a step costs 4. More spreads the nets out sooner"
+        "What a waveguide costs extra for each time that nets fought over it. A free one costs 4. More spreads the nets out sooner"
     rip_up_cost "rip-up-cost" = 16 in 0..=1000
-        "The cost of ripping a net up, for each such fight. More means longer detours and fewer rip-ups"
+        "The cost of ripping up a net, which grows with each fight over the waveguide. More gives longer detours and fewer rip-ups"
     backjump_pushes "backjump-pushes" = 2000 in 10..=1_000_000_000
-        "Pushes for backjumping when negotiation first stalls. They are lost on circuits that route"
+        "The pushes for backjumping when negotiation first stalls. They are wasted if the circuit can be routed"
     flow_share "flow-share" = 4 in 1..=1000
-        "How many times a round's work the flow gets. More refutes sooner, and routes later"
+        "The work for the flow stage, as a multiple of the round's work. More refutes sooner, and routes later"
     exchange_share "exchange-share" = 32 in 1..=1000
-        "How many times a round's work exchanging gets, on a chip that is nearly full"
+        "The work for the exchange stage on a nearly full chip, as a multiple of the round's work"
     sat_share "sat-share" = 8 in 1..=1000
-        "How many times a round's work the SAT solver gets. More refutes sooner, and routes later"
+        "The work for the SAT solver, as a multiple of the round's work. More refutes sooner, and routes later"
     place_attempts "place-attempts" = 8 in 1..=1000
-        "Attempts at placing a group of splitters, in the first round"
+        "The attempts at placing a group of splitters, in the first round"
     place_retries "place-retries" = 2 in 0..=1000
-        "Further placements that are tried for less wire, for each unit of effort"
+        "The extra placements that are tried in search of less wire, for each unit of effort"
     tighten_rounds "tighten-rounds" = 2 in 1..=1000
-        "Rounds without a gain after which tightening stops, for each unit of effort"
+        "Tightening stops after this many rounds without a gain, for each unit of effort"
     anneal_moves "anneal-moves" = 300 in 0..=1_000_000
-        "Annealing moves for each sink of a tree and unit of effort. Eight times as many gain under 1% of wire"
+        "The annealing moves for each sink of a tree and each unit of effort. Eight times as many save under 1% of wire"
     fresh_starts "fresh-starts" = 32 in 0..=100_000
-        "How often each part is routed anew for less loss, for each unit of effort"
+        "How often each part of a circuit is routed anew in search of less loss, for each unit of effort"
     move_work "move-work" = 40 in 0..=1_000_000
-        "Pushes for each kept waveguide and unit of effort, for each way of moving fewer nets"
+        "The pushes for each method of moving fewer nets, for each kept waveguide and each unit of effort"
     shrink_percent "shrink-percent" = 25 in 0..=1_000_000
-        "The work for shrinking a conflict, in percent of that of its proof, for each unit of effort"
+        "The work for shrinking a conflict, in percent of the work that proved it, for each unit of effort"
     shrink_placed_percent "shrink-placed-percent" = 600 in 0..=1_000_000
-        "The same where there are splitters or rings, which each smaller set must place anew"
+        "Replaces shrink-percent if there are splitters or rings, since each smaller set of nets must place them anew"
     shrink_pushes "shrink-pushes" = 10_000 in 0..=1_000_000_000_000
-        "Pushes that shrinking gets beside those, for each unit of effort. They make most quick proofs minimal"
+        "Extra pushes for shrinking a conflict, for each unit of effort. They make most quickly proved conflicts minimal"
 }
 
 const _: () = assert!(STAGES.len() <= u64::BITS as usize);
@@ -115,8 +117,8 @@ impl Tuning {
         PARAMETERS
     }
 
-    /// Turns a stage off. It fails if there has never been a stage of that name, or the router
-    /// cannot do without it.
+    /// Turns a stage off. It fails if no release has had a stage of that name, or if the router
+    /// needs the stage.
     pub fn without(&mut self, stage: &str) -> Result<&mut Self> {
         let Some(stage) = Stage::named(stage)? else {
             return Ok(self);
@@ -146,18 +148,19 @@ impl Tuning {
         Ok(self)
     }
 
-    /// Turns off the stage that `field` names, or each of a list. Returns their names.
+    /// Turns off the stage or the list of stages that `field` names, and returns their names.
     pub(crate) fn read_without(&mut self, field: Field<'_>) -> Result<Vec<String>> {
         field.one_or_each(|name| {
             name.place(self.without(name.text()?))?;
-            Ok(
-                Stage::named(name.text()?)?
-                    .map_or(name.scalar()?, |stage| stage.info().name.into()),
-            )
+            match Stage::named(name.text()?)? {
+                Some(stage) => Ok(stage.info().name.into()),
+                None => name.scalar(),
+            }
         })
     }
 
-    /// Sets a parameter, and returns its name as it is listed.
+    /// Sets a parameter from a field of a file, and returns the parameter's name in its standard
+    /// spelling.
     pub(crate) fn read_parameter(&mut self, name: &str, value: Field<'_>) -> Result<&'static str> {
         let Parameter {
             name, least, most, ..
@@ -191,6 +194,7 @@ impl Tuning {
     }
 }
 
+/// The index in `PARAMETERS` of the parameter with this name.
 fn place_of(parameter: &str) -> Result<usize> {
     keyword(
         "parameter",

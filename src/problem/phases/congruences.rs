@@ -1,52 +1,62 @@
-//! Linear equations in angles, with whole coefficients. They hold modulo 2π, so rows are only ever
-//! added and subtracted, as in Euclid's algorithm; dividing one would lose solutions.
+//! A solver for linear equations in angles, with whole coefficients.
+//!
+//! The equations hold modulo 2π, so dividing a row would lose solutions. Rows are therefore only
+//! added and subtracted, as in Euclid's algorithm.
 
 use std::cmp::Reverse;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use crate::support::hash::IntMap;
 
-/// An equation whose coefficients grow beyond this is given up, since rounding grows with them.
+/// The solver gives up on an equation once a coefficient exceeds this, since rounding errors grow
+/// with the coefficients.
 const GREATEST_COEFFICIENT: i64 = 1 << 16;
 
-/// How unwelcome it is to turn an unknown. A dearer one stays at 0 if the others will do.
+/// How undesirable it is to change a variable. A costly variable stays at 0 if cheaper ones can
+/// meet the equations.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Cost {
+pub(super) enum TurnCost {
     Nothing,
     Little,
     Much,
-    /// It can only be 0 or π.
+    /// The variable can only be 0 or π, and is changed last.
     HalfTurn,
 }
 
-/// They sort in the order of elimination: the cheapest first, and of those the latest.
+/// An unknown angle. Variables sort in the order of elimination: by cost, and then from the highest
+/// number down.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Unknown {
-    cost: Cost,
+pub(super) struct Variable {
+    cost: TurnCost,
     number: Reverse<u32>,
 }
 
+/// The equation that the sum of `terms` equals `total`, modulo 2π.
 #[derive(Debug, Clone)]
 pub(super) struct Equation {
-    /// Sorted, and none with the coefficient 0.
-    terms: Vec<(Unknown, i64)>,
+    /// Each variable with its coefficient. The terms are sorted by variable, and no coefficient is
+    /// 0.
+    terms: Vec<(Variable, i64)>,
     total: f64,
 }
 
-pub(super) struct Solved {
-    /// By the number of the unknown.
+/// The solver's result.
+pub(super) struct Assignment {
+    /// The value of each variable, by its number.
     pub(super) values: Vec<f64>,
-    /// The equations that contradict earlier ones.
+    /// The indices of the equations that contradict earlier equations, and so are not met.
     pub(super) unmet: Vec<usize>,
 }
 
-/// The same angle from −π to π.
+/// Reduces `angle` to the range from −π to π.
 pub(crate) fn wrapped(angle: f64) -> f64 {
     angle - TAU * (angle / TAU).round()
 }
 
-/// 0 or π. A quarter turn, give or take a table's rounding, goes to 0: else a half turn that is made
-/// for it would be undone each time that the same phases are set again.
+/// Rounds `angle` to 0 or π.
+///
+/// A quarter turn rounds to 0, even if a table's rounding has made it slightly larger. Otherwise a
+/// coupler would flip back and forth each time that the same phases are set again.
 fn nearest_half_turn(angle: f64) -> f64 {
     const ROUNDING: f64 = 1e-3;
     if wrapped(angle).abs() <= FRAC_PI_2 + ROUNDING {
@@ -56,8 +66,8 @@ fn nearest_half_turn(angle: f64) -> f64 {
     }
 }
 
-impl Unknown {
-    pub(super) fn new(number: usize, cost: Cost) -> Self {
+impl Variable {
+    pub(super) fn new(number: usize, cost: TurnCost) -> Self {
         Self {
             cost,
             number: Reverse(number as u32),
@@ -70,12 +80,15 @@ impl Unknown {
 }
 
 impl Equation {
-    /// An unknown may stand in several of `terms`.
-    pub(super) fn new(mut terms: Vec<(Unknown, i64)>, total: f64) -> Self {
-        terms.sort_by_key(|&(unknown, _)| unknown);
-        terms.dedup_by(|(unknown, more), (first, sum)| {
-            *sum += if unknown == first { *more } else { 0 };
-            unknown == first
+    /// An equation from `terms` in any order. Terms with the same variable are added up.
+    pub(super) fn new(mut terms: Vec<(Variable, i64)>, total: f64) -> Self {
+        terms.sort_by_key(|&(variable, _)| variable);
+        terms.dedup_by(|(variable, coefficient), (previous, sum)| {
+            let is_repeat = variable == previous;
+            if is_repeat {
+                *sum += *coefficient;
+            }
+            is_repeat
         });
         terms.retain(|&(_, coefficient)| coefficient != 0);
         Self {
@@ -84,6 +97,7 @@ impl Equation {
         }
     }
 
+    /// This equation minus `times` the `other`.
     fn less(&self, times: i64, other: &Self) -> Self {
         let others = other
             .terms
@@ -95,89 +109,123 @@ impl Equation {
         )
     }
 
-    /// Makes it hold by the value of its term at `place`.
+    /// Sets the variable of the term at `place` so that the equation holds. That variable must
+    /// still be 0 in `values`.
     fn solve_for(&self, place: usize, values: &mut [f64]) {
-        let part = |&(unknown, factor): &(Unknown, i64)| factor as f64 * values[unknown.index()];
+        let part = |&(variable, factor): &(Variable, i64)| factor as f64 * values[variable.index()];
         let missing = wrapped(self.total - self.terms.iter().map(part).sum::<f64>());
-        let (unknown, factor) = self.terms[place];
-        values[unknown.index()] = missing / factor as f64;
+        let (variable, factor) = self.terms[place];
+        values[variable.index()] = missing / factor as f64;
     }
 }
 
-/// Values for `count` unknowns that meet `equations` to within `error`. Of equations that cannot
-/// all hold, the earlier are met.
-pub(super) fn solve(equations: &[Equation], count: usize, error: f64) -> Solved {
-    let free = with_own_unknowns(equations, count);
-    let mut is_tied = vec![true; equations.len()];
-    free.iter().for_each(|&(number, _)| is_tied[number] = false);
+/// Finds values for `count` variables that meet `equations` to within `error` radians. If equations
+/// contradict each other, the earlier ones are met.
+pub(super) fn solve(equations: &[Equation], count: usize, error: f64) -> Assignment {
+    let peeled = peel(equations, count);
+    let mut is_peeled = vec![false; equations.len()];
+    for peeled in &peeled {
+        is_peeled[peeled.equation] = true;
+    }
     let mut echelon = Echelon::default();
-    let tied = (0..equations.len()).filter(|&number| is_tied[number]);
-    let unmet = tied
-        .filter(|&it| !echelon.add(&equations[it], error))
-        .collect();
+    let mut unmet = Vec::new();
+    for (number, equation) in equations.iter().enumerate() {
+        if !is_peeled[number] && !echelon.add(equation, error) {
+            unmet.push(number);
+        }
+    }
 
     let mut values = vec![0.0; count];
     let mut rows = Vec::from_iter(echelon.rows);
-    rows.sort_unstable_by_key(|&(unknown, _)| Reverse(unknown));
-    for (unknown, row) in rows {
+    rows.sort_unstable_by_key(|&(variable, _)| Reverse(variable));
+    for (variable, row) in rows {
         row.solve_for(0, &mut values);
-        if unknown.cost == Cost::HalfTurn {
-            values[unknown.index()] = nearest_half_turn(values[unknown.index()]);
+        if variable.cost == TurnCost::HalfTurn {
+            values[variable.index()] = nearest_half_turn(values[variable.index()]);
         }
     }
-    for &(number, place) in free.iter().rev() {
-        equations[number].solve_for(place, &mut values);
+    for peeled in peeled.iter().rev() {
+        equations[peeled.equation].solve_for(peeled.own_term, &mut values);
     }
-    Solved { values, unmet }
+    Assignment { values, unmet }
 }
 
-/// The equations that have a cheap unknown which no later one of the list has, each with the place
-/// of that. Nearly all are such, which makes the work linear.
-fn with_own_unknowns(equations: &[Equation], count: usize) -> Vec<(usize, usize)> {
-    // For each unknown: how many equations have it, and the exclusive or of their numbers.
-    let mut users = vec![(0u32, 0); count];
+/// An equation that one variable of its own can meet, whatever values the other variables have.
+struct Peeled {
+    equation: usize,
+    /// The index of the term that has the equation's own variable.
+    own_term: usize,
+}
+
+/// The equations that still contain a variable, while equations are peeled off.
+#[derive(Clone, Copy, Default)]
+struct Users {
+    count: u32,
+    /// The exclusive or of the equations' indices. When `count` is 1, it is the index of the only
+    /// equation.
+    xor: usize,
+}
+
+/// Repeatedly removes an equation that has a cheap variable which no remaining equation has. The
+/// removed equations can be solved in reverse order, without elimination. Nearly all equations go
+/// this way, which keeps the work linear.
+fn peel(equations: &[Equation], count: usize) -> Vec<Peeled> {
+    let mut users = vec![Users::default(); count];
     for (number, equation) in equations.iter().enumerate() {
-        for &(unknown, _) in &equation.terms {
-            let (uses, numbers) = &mut users[unknown.index()];
-            *uses += 1;
-            *numbers ^= number;
+        for &(variable, _) in &equation.terms {
+            let users = &mut users[variable.index()];
+            users.count += 1;
+            users.xor ^= number;
         }
     }
-    let mut found = Vec::new();
-    let mut is_found = vec![false; equations.len()];
+    let is_own =
+        |variable: Variable, users: Users| variable.cost <= TurnCost::Little && users.count == 1;
+    let mut peeled = Vec::new();
+    let mut is_peeled = vec![false; equations.len()];
     let mut due: Vec<_> = (0..equations.len()).collect();
     while let Some(number) = due.pop() {
+        if is_peeled[number] {
+            continue;
+        }
         let terms = &equations[number].terms;
-        let is_own =
-            |&(it, _): &(Unknown, i64)| it.cost <= Cost::Little && users[it.index()].0 == 1;
-        let own = (!is_found[number]).then(|| terms.iter().position(is_own));
-        let Some(place) = own.flatten() else { continue };
-        is_found[number] = true;
-        found.push((number, place));
-        for &(unknown, _) in terms {
-            let (uses, numbers) = &mut users[unknown.index()];
-            *uses -= 1;
-            *numbers ^= number;
-            due.extend((*uses == 1 && unknown.cost <= Cost::Little).then_some(*numbers));
+        let Some(own_term) = terms
+            .iter()
+            .position(|&(it, _)| is_own(it, users[it.index()]))
+        else {
+            continue;
+        };
+        is_peeled[number] = true;
+        peeled.push(Peeled {
+            equation: number,
+            own_term,
+        });
+        for &(variable, _) in terms {
+            let users = &mut users[variable.index()];
+            users.count -= 1;
+            users.xor ^= number;
+            if is_own(variable, *users) {
+                due.push(users.xor);
+            }
         }
     }
-    found
+    peeled
 }
 
-/// Equations that can all hold, each by its first unknown.
+/// A consistent set of equations in row echelon form. Each row is stored under its first variable.
 #[derive(Default)]
 struct Echelon {
-    rows: IntMap<Unknown, Equation>,
+    rows: IntMap<Variable, Equation>,
 }
 
 impl Echelon {
-    /// Takes in `equation` unless it contradicts the rows, and says whether it holds. One that only
-    /// half turns could meet is taken in as near as they come.
+    /// Adds `equation` unless it contradicts the rows, and returns whether it will hold. If only
+    /// half turns can meet the equation, its total is first rounded to 0 or π.
     fn add(&mut self, equation: &Equation, error: f64) -> bool {
         let mut rest = equation.clone();
+        // The rows that Euclid's algorithm has replaced, to be restored after a contradiction.
         let mut replaced = Vec::new();
         let mut is_exact = true;
-        while let Some(&(unknown, coefficient)) = rest.terms.first() {
+        while let Some(&(variable, coefficient)) = rest.terms.first() {
             if rest
                 .terms
                 .iter()
@@ -185,26 +233,26 @@ impl Echelon {
             {
                 break;
             }
-            if unknown.cost == Cost::HalfTurn {
-                let twice_is_zero = || Equation::new(vec![(unknown, 2)], 0.0);
-                self.rows.entry(unknown).or_insert_with(twice_is_zero);
+            if variable.cost == TurnCost::HalfTurn {
+                let twice_is_zero = || Equation::new(vec![(variable, 2)], 0.0);
+                self.rows.entry(variable).or_insert_with(twice_is_zero);
                 if replaced.is_empty() {
                     let nearest = nearest_half_turn(rest.total);
                     is_exact &= wrapped(rest.total - nearest).abs() <= error;
                     rest.total = nearest;
                 }
             }
-            let Some(row) = self.rows.get_mut(&unknown) else {
-                self.rows.insert(unknown, rest);
+            let Some(row) = self.rows.get_mut(&variable) else {
+                self.rows.insert(variable, rest);
                 return is_exact;
             };
             rest = rest.less(coefficient / row.terms[0].1, row);
             if rest
                 .terms
                 .first()
-                .is_some_and(|&(first, _)| first == unknown)
+                .is_some_and(|&(first, _)| first == variable)
             {
-                replaced.push((unknown, row.clone()));
+                replaced.push((variable, row.clone()));
                 std::mem::swap(row, &mut rest);
             }
         }
@@ -225,27 +273,32 @@ mod tests {
     use crate::support::random::Random;
 
     fn is_met(equation: &Equation, values: &[f64]) -> bool {
-        let part = |&(it, factor): &(Unknown, i64)| factor as f64 * values[it.index()];
+        let part = |&(it, factor): &(Variable, i64)| factor as f64 * values[it.index()];
         wrapped(equation.terms.iter().map(part).sum::<f64>() - equation.total).abs() < 1e-7
     }
 
     #[test]
     fn all_are_met_that_have_a_solution_and_none_is_called_met_wrongly() {
         let rng = &mut Xoshiro256PlusPlus::seed_from_u64(1);
-        let costs = [Cost::Nothing, Cost::Little, Cost::Much, Cost::HalfTurn];
+        let costs = [
+            TurnCost::Nothing,
+            TurnCost::Little,
+            TurnCost::Much,
+            TurnCost::HalfTurn,
+        ];
         let mut unmet = 0;
         for round in 0..3000 {
-            let unknowns: Vec<_> = (0..5)
-                .map(|it| Unknown::new(it, costs[rng.below(4)]))
+            let variables: Vec<_> = (0..5)
+                .map(|it| Variable::new(it, costs[rng.below(4)]))
                 .collect();
-            let hidden = |unknown: &Unknown| match unknown.cost {
-                Cost::HalfTurn => PI * rng.below(2) as f64,
+            let hidden = |variable: &Variable| match variable.cost {
+                TurnCost::HalfTurn => PI * rng.below(2) as f64,
                 _ => rng.below(6283) as f64 / 1000.0,
             };
-            let hidden: Vec<_> = unknowns.iter().map(hidden).collect();
+            let hidden: Vec<_> = variables.iter().map(hidden).collect();
             let is_spoilt = round % 2 == 1;
             let equation = |_| {
-                let term = |_| (unknowns[rng.below(5)], rng.below(5) as i64 - 2);
+                let term = |_| (variables[rng.below(5)], rng.below(5) as i64 - 2);
                 let terms: Vec<_> = (0..3).map(term).collect();
                 let total: f64 = terms
                     .iter()
@@ -264,8 +317,8 @@ mod tests {
                     "round {round}"
                 );
             }
-            for unknown in unknowns.iter().filter(|it| it.cost == Cost::HalfTurn) {
-                assert!(wrapped(2.0 * solved.values[unknown.index()]).abs() < 1e-9);
+            for variable in variables.iter().filter(|it| it.cost == TurnCost::HalfTurn) {
+                assert!(wrapped(2.0 * solved.values[variable.index()]).abs() < 1e-9);
             }
             unmet += solved.unmet.len();
         }

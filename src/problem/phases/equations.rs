@@ -1,96 +1,115 @@
 //! One equation for each path whose phase matters.
 //!
-//! A splitter on the chip is the drawn one with a phase at each terminal. Those are known but for
-//! one, the gauge, that can be added at one end and taken off at the other. So the phase of a path
-//! on the chip, with those of the terminals at its ends, must be the one in the schematic.
+//! A splitter on the chip acts like the ideal splitter of the schematic, with an extra phase at
+//! each terminal. The extra phases are fixed except for one free angle, the *gauge*: adding it at
+//! both inputs and subtracting it at both outputs changes nothing. A path's phase on the chip, plus
+//! the extra phases at its two ends, must equal its phase in the schematic.
 
 use std::collections::BTreeMap;
 
 use num_complex::Complex64;
 
-use super::congruences::{Cost, Equation, Solved, Unknown, solve};
+use super::congruences::{Assignment, Equation, TurnCost, Variable, solve};
 use super::optics::Optics;
 use crate::mesh::ArcId;
+use crate::problem::ids::{PathId, Terminal};
 use crate::problem::instance::Instance;
 use crate::problem::instance::nets::{NetPins, Paths};
-use crate::problem::instance::schematic::{Anchor, PathId, SplitterSpec, Terminal};
+use crate::problem::instance::schematic::{Anchor, SplitterSpec};
 use crate::support::hash::{IntMap, IntSet};
 
-/// What can be turned.
+/// An angle that the phase equations can change.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Knob {
-    /// A splitter's, which is no setting at all. One that does not split has one for each input.
+    /// The free angle in the phases at a splitter's terminals. It is not a setting on the chip. A
+    /// splitter with the ratio 0 or 1 has a separate gauge for each input.
     Gauge { splitter: usize, input: usize },
     /// The shifter on the waveguide of this arc.
     Waveguide(ArcId),
-    /// Both heaters of the coupler with this key.
+    /// Both heaters of the coupler with this key, turned by the same angle.
     Heaters(ArcId),
-    /// The other pair of heaters that gives a splitter its ratio. It changes the sign of bar, or
-    /// else of cross.
+    /// A switch to the other pair of heater phases that gives a splitter its ratio. It changes the
+    /// sign of the bar pass if `is_bar`, and otherwise the sign of the cross pass.
     Flip { coupler: ArcId, is_bar: bool },
 }
 
-/// Why a path's phase matters. The weightier reasons come first.
+/// Why a path's phase matters. The more important reasons sort first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Need {
-    /// It joins two splitters, so the spectrum depends on it.
+    /// The path joins two splitters, so the spectrum depends on its phase.
     Inner,
-    /// The problem or a device states it, or it leads from a fork to a splitter.
+    /// The problem or a device states the phase, or the path is a branch of a tree that ends at a
+    /// splitter.
     Stated,
-    /// It enters or leaves a circuit beside a net whose phase is stated.
+    /// The path enters or leaves a circuit in which another such path has a stated phase.
     Beside,
 }
 
-/// A splitter as it stands.
-struct Standing {
-    /// The key of its coupler.
+/// A path whose phase matters.
+#[derive(Clone, Copy)]
+pub(crate) struct PhaseNeed {
+    pub(crate) reason: Need,
+    pub(crate) path: PathId,
+    /// The phase that the path must have in the schematic, in radians.
+    pub(crate) phase: f64,
+}
+
+/// A splitter on the coupler that the routing has given it.
+struct SitedSplitter {
+    /// The key of the splitter's coupler.
     coupler: ArcId,
-    /// By the terminal: what the chip has more than the drawing, and which gauge belongs to it.
+    /// For each terminal, the phase that the chip adds to the schematic's ideal splitter.
     phases: [f64; 4],
+    /// For each terminal, the input whose gauge applies to it.
     inputs: [usize; 4],
-    /// Whether `in0` to `out0` is a cross.
+    /// Whether light from `in0` to `out0` crosses the coupler.
     is_twisted: bool,
+    /// Whether both outputs get light from each input, which is so unless the ratio is 0 or 1.
     does_split: bool,
 }
 
+/// The phase equations of one routing on a programmed chip.
 pub(crate) struct Equations<'a> {
     instance: &'a Instance,
     routing: &'a [Paths],
     optics: &'a Optics<'a>,
-    /// `None` for a splitter with nets at one end only, which passes no light between nets.
-    splitters: Vec<Option<Standing>>,
-    /// In the order of their numbers.
+    /// Each splitter on its coupler. An entry is `None` if the splitter has nets at only one end,
+    /// and so passes no light between nets.
+    splitters: Vec<Option<SitedSplitter>>,
+    /// The knobs that the equations contain. A knob's index is the number of its variable.
     pub(super) knobs: Vec<Knob>,
+    /// The index of each knob in `knobs`.
     numbers: IntMap<Knob, usize>,
     list: Vec<Equation>,
 }
 
 impl<'a> Equations<'a> {
-    /// None yet. `routing` must be legal.
+    /// An empty set of equations for `routing`, which must be legal.
     pub(crate) fn new(instance: &'a Instance, routing: &'a [Paths], optics: &'a Optics) -> Self {
         let schematic = &instance.schematic;
         let entries = schematic.terminal_entries(&routing[..schematic.net_count()]);
         let splitters = schematic.splitters.iter().zip(entries);
-        let standing =
-            |(spec, entries): (&SplitterSpec, _)| Standing::new(optics, spec.shares, entries);
+        let sited =
+            |(spec, entries): (&SplitterSpec, _)| SitedSplitter::new(optics, spec.shares, entries);
         Self {
             instance,
             routing,
             optics,
-            splitters: splitters.map(standing).collect(),
+            splitters: splitters.map(sited).collect(),
             knobs: Vec::new(),
             numbers: IntMap::default(),
             list: Vec::new(),
         }
     }
 
-    fn standing(&self, pin: Anchor) -> Option<(Terminal, &Standing)> {
+    /// The terminal and the splitter at `pin`, if that splitter passes light between nets.
+    fn sited(&self, pin: Anchor) -> Option<(Terminal, &SitedSplitter)> {
         let terminal = pin.terminal()?;
         Some((terminal, self.splitters[terminal.splitter].as_ref()?))
     }
 
-    /// The paths whose phases matter, each with why and with the phase that it is to have.
-    pub(crate) fn needs(&self) -> Vec<(Need, PathId, f64)> {
+    /// The paths whose phases matter, the most important first.
+    pub(crate) fn needs(&self) -> Vec<PhaseNeed> {
         let schematic = &self.instance.schematic;
         let mut stated: BTreeMap<PathId, f64> = BTreeMap::new();
         for &(path, phase) in &self.instance.phases {
@@ -99,27 +118,32 @@ impl<'a> Equations<'a> {
         let beside = self.beside_stated_nets();
         let need = |(net, sink): PathId| {
             let NetPins { source, sinks, .. } = &schematic.nets[net];
-            let [starts, ends] = [*source, sinks[sink].arc].map(|it| self.standing(it).is_some());
+            let [starts, ends] = [*source, sinks[sink].arc].map(|it| self.sited(it).is_some());
             let phase = stated.get(&(net, sink)).copied();
-            let need = match sinks.len() {
+            let reason = match sinks.len() {
                 1 if starts && ends => Need::Inner,
                 _ if phase.is_some() => Need::Stated,
                 2.. if ends => Need::Stated,
                 _ if (starts || ends) && beside.contains(&net) => Need::Beside,
                 _ => return None,
             };
-            Some((need, (net, sink), phase.unwrap_or(0.0)))
+            Some(PhaseNeed {
+                reason,
+                path: (net, sink),
+                phase: phase.unwrap_or(0.0),
+            })
         };
         let paths = schematic
             .paths()
             .take_while(|&(net, _)| !schematic.nets[net].is_drain());
         let mut needs: Vec<_> = paths.filter_map(need).collect();
-        needs.sort_by_key(|&(need, ..)| need);
+        needs.sort_by_key(|need| need.reason);
         needs
     }
 
-    /// The nets of each circuit in which the problem states the phase of an outer net. That means
-    /// something only against the others.
+    /// The nets of every circuit in which the problem states the phase of a net that enters or
+    /// leaves the circuit. Such a phase has meaning only relative to the circuit's other inputs and
+    /// outputs.
     fn beside_stated_nets(&self) -> IntSet<usize> {
         let schematic = &self.instance.schematic;
         let own_nets = &self.instance.problem().nets;
@@ -139,12 +163,13 @@ impl<'a> Equations<'a> {
             .collect()
     }
 
-    /// Adds that `path` has `phase` in the schematic. A knob that has no `cost` cannot be turned.
+    /// Adds the equation that the path has `phase` in the schematic. A knob for which `cost`
+    /// returns `None` cannot be turned.
     pub(super) fn require(
         &mut self,
         (net, sink): PathId,
         phase: f64,
-        cost: impl Fn(Knob) -> Option<Cost>,
+        cost: impl Fn(Knob) -> Option<TurnCost>,
     ) {
         let path = &self.routing[net][sink];
         let on_waveguides = path.iter().map(|&arc| self.optics.along(arc));
@@ -154,21 +179,26 @@ impl<'a> Equations<'a> {
         let mut present: f64 = on_waveguides.chain(in_couplers).sum();
         let mut terms = self.shifters_on(path);
         let pins = &self.instance.schematic.nets[net];
-        for (terminal, standing) in [pins.source, pins.sinks[sink].arc]
+        for (terminal, sited) in [pins.source, pins.sinks[sink].arc]
             .into_iter()
-            .filter_map(|pin| self.standing(pin))
+            .filter_map(|pin| self.sited(pin))
         {
-            present += standing.phases[terminal.number];
-            terms.extend(standing.knobs_at(terminal, self.optics.has_heaters));
+            present += sited.phases[terminal.number];
+            terms.extend(sited.knobs_at(terminal, self.optics.has_heaters));
         }
         self.add(terms, phase - present, cost);
     }
 
-    /// Adds that the phase of `path` does not change.
-    pub(super) fn hold(&mut self, (net, sink): PathId, cost: impl Fn(Knob) -> Option<Cost>) {
+    /// Adds the equation that the path keeps its present phase.
+    pub(super) fn require_unchanged(
+        &mut self,
+        (net, sink): PathId,
+        cost: impl Fn(Knob) -> Option<TurnCost>,
+    ) {
         self.add(self.shifters_on(&self.routing[net][sink]), 0.0, cost);
     }
 
+    /// The shifters or heaters on `path`, each with the coefficient 1.
     fn shifters_on(&self, path: &[ArcId]) -> Vec<(Knob, i64)> {
         let graph = self.optics.graph;
         let knobs: Vec<_> = if self.optics.has_heaters {
@@ -184,55 +214,60 @@ impl<'a> Equations<'a> {
         knobs.into_iter().map(|knob| (knob, 1)).collect()
     }
 
-    fn add(&mut self, terms: Vec<(Knob, i64)>, total: f64, cost: impl Fn(Knob) -> Option<Cost>) {
-        let term = |(knob, factor)| {
-            let cost = cost(knob)?;
+    /// Adds the equation that `terms` sum to `total`. Knobs without a `cost` are left out.
+    fn add(
+        &mut self,
+        terms: Vec<(Knob, i64)>,
+        total: f64,
+        cost: impl Fn(Knob) -> Option<TurnCost>,
+    ) {
+        let mut variables = Vec::with_capacity(terms.len());
+        for (knob, factor) in terms {
+            let Some(cost) = cost(knob) else { continue };
             let number = *self.numbers.entry(knob).or_insert_with(|| {
                 self.knobs.push(knob);
                 self.knobs.len() - 1
             });
-            Some((Unknown::new(number, cost), factor))
-        };
-        let terms = terms.into_iter().filter_map(term).collect();
-        self.list.push(Equation::new(terms, total));
+            variables.push((Variable::new(number, cost), factor));
+        }
+        self.list.push(Equation::new(variables, total));
     }
 
-    pub(super) fn solve(&self, error: f64) -> Solved {
+    pub(super) fn solve(&self, error: f64) -> Assignment {
         solve(&self.list, self.knobs.len(), error)
     }
 
-    /// The first of `needs` that the chip, as it is set, misses by more than `error`.
-    pub(crate) fn first_miss(mut self, needs: &[(PathId, f64)], error: f64) -> Option<PathId> {
-        let only_gauges = |knob| matches!(knob, Knob::Gauge { .. }).then_some(Cost::Nothing);
-        for &(path, phase) in needs {
-            self.require(path, phase, only_gauges);
+    /// The first of `needs` that the chip's present settings miss by more than `error` radians.
+    pub(crate) fn first_miss(mut self, needs: &[PhaseNeed], error: f64) -> Option<PhaseNeed> {
+        let only_gauges = |knob| matches!(knob, Knob::Gauge { .. }).then_some(TurnCost::Nothing);
+        for need in needs {
+            self.require(need.path, need.phase, only_gauges);
         }
-        self.solve(error)
-            .unmet
-            .first()
-            .map(|&number| needs[number].0)
+        self.solve(error).unmet.first().map(|&number| needs[number])
     }
 }
 
 impl Knob {
-    /// How unwelcome it is to turn it. `is_kept` says whether it lies on a net that stays put.
-    pub(super) fn cost(self, is_kept: bool) -> Cost {
+    /// How undesirable it is to turn this knob. `is_kept` says whether the knob lies on a kept
+    /// route.
+    pub(super) fn cost(self, is_kept: bool) -> TurnCost {
         match self {
-            Self::Gauge { .. } => Cost::Nothing,
-            Self::Flip { .. } => Cost::HalfTurn,
-            _ if is_kept => Cost::Much,
-            _ => Cost::Little,
+            Self::Gauge { .. } => TurnCost::Nothing,
+            Self::Flip { .. } => TurnCost::HalfTurn,
+            _ if is_kept => TurnCost::Much,
+            _ => TurnCost::Little,
         }
     }
 }
 
-impl Standing {
-    /// `entries` has the arc that enters each terminal with a net.
+impl SitedSplitter {
+    /// Works out the phases at a splitter's terminals. `entries` has the arc that enters each
+    /// terminal with a net. Returns `None` if one end of the splitter has no net.
     fn new(optics: &Optics<'_>, shares: [f64; 2], entries: [Option<ArcId>; 4]) -> Option<Self> {
         let graph = optics.graph;
         let entry = |number: usize| entries[number].or_else(|| graph.twin(entries[number ^ 1]?));
         let entries = [entry(0)?, entry(1)?, entry(2)?, entry(3)?];
-        // What the chip has more than the drawing, from an input to an output.
+        // The phase that the chip adds to the ideal splitter, from `input` to `output`.
         let excess = |input: usize, output: usize| {
             let built = optics.between(entries[input], entries[2 + output].opposite());
             let drawn = if input == output {
@@ -266,7 +301,8 @@ impl Standing {
             splitter: terminal.splitter,
             input: self.inputs[terminal.number],
         };
-        // Half a turn at `in1` and at `out1` changes the sign of the ways between unlike digits.
+        // A flip adds π at `in1` and at `out1`. That changes the sign from `in0` to `out1` and from
+        // `in1` to `out0`, and leaves the other two passes alone.
         let flip = Knob::Flip {
             coupler: self.coupler,
             is_bar: self.is_twisted,

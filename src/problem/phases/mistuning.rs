@@ -1,24 +1,26 @@
-//! How far the phases that a chip is set to are from those that some routes on it need.
+//! Measures how well the phases that a chip is set to suit a set of routes.
 
 use std::cmp::Reverse;
 
 use super::congruences::wrapped;
-use super::equations::{Equations, Knob, Need};
+use super::equations::{Equations, Knob, Need, PhaseNeed};
 use super::optics::Optics;
 use super::set::{EXACT, TABLE_ROUNDING};
 use crate::problem::instance::Instance;
 use crate::problem::instance::nets::Paths;
-use crate::problem::instance::schematic::PathId;
 
-/// A phase that is off by less, in radians, was meant to be right. A table may have few decimals.
+/// A phase within this many radians of the wanted one counts as right. The margin allows for tables
+/// with few decimals.
 const NEARLY_RIGHT: f64 = 0.01;
 
-/// The less, the likelier it is that the chip was set for these routes.
+/// How badly a chip's phases suit some routes. The smaller it sorts, the likelier it is that the
+/// chip was set for those routes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Mistuning {
-    /// Whether a shifter would be turned for them. A phase that cannot be set is wrong without that.
+    /// Whether routing these nets would turn a shifter. A phase can be wrong even if not, where no
+    /// shifter can correct it.
     pub(crate) needs_turning: bool,
-    /// The weightiest reason for a phase that is wrong.
+    /// The most important reason among the paths whose phases are wrong.
     worst_miss: Option<Reverse<Need>>,
 }
 
@@ -29,7 +31,7 @@ impl Mistuning {
     }
 }
 
-/// Of `nets`, as far as they have paths in `routing`. All other nets are passed over.
+/// The mistuning of those `nets` that have paths in `routing`. All other nets are ignored.
 pub(crate) fn mistuning(
     instance: &Instance,
     nets: &[usize],
@@ -42,19 +44,18 @@ pub(crate) fn mistuning(
     }
     let equations = || Equations::new(instance, &own, optics);
     let mut needs = equations().needs();
-    needs.retain(|&(_, (net, _), _)| !own[net].is_empty());
-    let wanted = Vec::from_iter(needs.iter().map(|&(_, path, phase)| (path, phase)));
-    let missed = equations().first_miss(&wanted, NEARLY_RIGHT);
-    let missed_need = needs.iter().find(|&&(_, path, _)| Some(path) == missed);
+    needs.retain(|&PhaseNeed { path: (net, _), .. }| !own[net].is_empty());
+    let missed = equations().first_miss(&needs, NEARLY_RIGHT);
     Mistuning {
-        needs_turning: needs_turning(equations(), &wanted),
-        worst_miss: missed_need.map(|&(need, ..)| Reverse(need)),
+        needs_turning: needs_turning(equations(), &needs),
+        worst_miss: missed.map(|need| Reverse(need.reason)),
     }
 }
 
-fn needs_turning(mut equations: Equations<'_>, wanted: &[(PathId, f64)]) -> bool {
-    for &(path, phase) in wanted {
-        equations.require(path, phase, |knob| Some(knob.cost(true)));
+/// Whether meeting `needs` would turn a shifter by more than a table's rounding.
+fn needs_turning(mut equations: Equations<'_>, needs: &[PhaseNeed]) -> bool {
+    for need in needs {
+        equations.require(need.path, need.phase, |knob| Some(knob.cost(true)));
     }
     let angles = equations.solve(EXACT).values;
     let is_turned = |(knob, angle): (&Knob, f64)| {

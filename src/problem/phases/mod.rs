@@ -1,8 +1,9 @@
-//! Phases: what a programmed chip does to the field, and how to set its shifters so that this is
-//! what the schematic does.
+//! Phases: what a programmed chip does to the optical field, and how to set its shifters so that it
+//! acts like the schematic.
 //!
-//! `optics` is the chip, `equations` says what each path needs, `congruences` solves that, and `set`
-//! turns the result into settings. `mistuning` judges settings that are given.
+//! Begin with `set`, which turns a routing into settings. `optics` models the chip, `equations`
+//! states what each path needs, and `congruences` solves those equations. `mistuning` judges
+//! settings that already exist.
 //!
 //! May use: `instance`, `solution`, and what `problem` may use.
 
@@ -13,7 +14,7 @@ mod optics;
 mod set;
 
 pub(crate) use congruences::wrapped;
-pub(super) use equations::{Equations, Need};
+pub(super) use equations::{Equations, Need, PhaseNeed};
 pub(crate) use mistuning::mistuning;
 pub(crate) use optics::Optics;
 pub(super) use optics::{HEATER_ERROR, crossing_share};

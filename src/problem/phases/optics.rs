@@ -7,17 +7,21 @@ use crate::problem::shifters::PhaseSetting;
 use crate::problem::solution::CouplerSetting;
 use crate::support::hash::IntMap;
 
-/// How far the share that heaters send across may be from the ratio beside them. Tables round.
+/// How far the ratio that a coupler's heaters give may differ from its listed ratio. The margin
+/// allows for rounding in tables.
 pub(crate) const HEATER_ERROR: f64 = 1e-4;
 
+/// The settings of a programmed chip, from which its effect on the field follows.
 pub(crate) struct Optics<'a> {
     pub(crate) graph: &'a Graph,
-    /// Whether each coupler is a balanced interferometer.
+    /// Whether the chip's shifters are heaters in the couplers, rather than on the waveguides.
     pub(crate) has_heaters: bool,
-    /// Both by the coupler's key. One that has no heaters listed has the usual ones for its ratio.
+    /// The share of the power that crosses each coupler that is set, by the coupler's key.
     pub(crate) ratios: IntMap<ArcId, f64>,
+    /// The phases of each coupler's two heaters, by the coupler's key. A coupler that is not listed
+    /// has the usual heaters for its ratio.
     pub(crate) heaters: IntMap<ArcId, [f64; 2]>,
-    /// By the waveguide.
+    /// The phase of each waveguide's shifter, by the waveguide's index.
     pub(crate) phases: IntMap<usize, f64>,
 }
 
@@ -26,13 +30,15 @@ pub(crate) fn crossing_share([one, other]: [f64; 2]) -> f64 {
     ((one - other) / 2.0).cos().powi(2)
 }
 
-/// `[π, 0]` for bar and `[0, 0]` for cross, which is how a stuck coupler acts.
+/// The default heater phases for `ratio`. They are `[π, 0]` for bar and `[0, 0]` for cross, which
+/// is also how a stuck coupler acts.
 fn usual_heaters(ratio: f64) -> [f64; 2] {
     [2.0 * ratio.sqrt().acos(), 0.0]
 }
 
 impl<'a> Optics<'a> {
-    /// What the chip lacks is passed over.
+    /// A chip with these settings. Settings for couplers or waveguides that the chip lacks are
+    /// ignored.
     pub(crate) fn new(
         graph: &'a Graph,
         has_heaters: bool,
@@ -55,8 +61,8 @@ impl<'a> Optics<'a> {
         }
     }
 
-    /// The share that crosses the coupler ahead of `arc`; `None` if there is none, or it is dead
-    /// or not set.
+    /// The share of the power that crosses the coupler ahead of `arc`. It is `None` if there is no
+    /// coupler, or if the coupler is dead or not set.
     pub(crate) fn ratio_ahead(&self, arc: ArcId) -> Option<f64> {
         match self.graph.fault_ahead(arc) {
             Some(FaultState::Dead) => None,
@@ -65,14 +71,16 @@ impl<'a> Optics<'a> {
         }
     }
 
-    /// The same for its heaters, by arm.
+    /// The heater phases on arms 0 and 1 of the coupler ahead of `arc`. They are `None` if there is
+    /// no coupler, or if the coupler is dead or not set.
     pub(crate) fn heaters_ahead(&self, arc: ArcId) -> Option<[f64; 2]> {
         let listed = self.heaters.get(&self.graph.coupler_key(arc)?);
         let listed = listed.filter(|_| self.graph.fault_ahead(arc).is_none());
         listed.copied().or(self.ratio_ahead(arc).map(usual_heaters))
     }
 
-    /// The factor for light that takes `pass` through the coupler ahead of `arc`.
+    /// The factor by which the coupler ahead of `arc` multiplies the field, for light that takes
+    /// `pass`.
     pub(crate) fn through(&self, arc: ArcId, pass: Pass) -> Complex64 {
         if !self.has_heaters {
             return match (self.ratio_ahead(arc), pass) {
@@ -91,7 +99,7 @@ impl<'a> Optics<'a> {
         }
     }
 
-    /// The same from one arc to the next.
+    /// The factor by which the coupler between the arcs `from` and `to` multiplies the field.
     pub(crate) fn between(&self, from: ArcId, to: ArcId) -> Complex64 {
         let crosses = self.graph.exits(from).is_some_and(|[_, cross]| cross == to);
         self.through(from, if crosses { Pass::Cross } else { Pass::Bar })

@@ -6,32 +6,36 @@ use super::congruences::wrapped;
 use super::equations::{Equations, Knob};
 use super::optics::{HEATER_ERROR, Optics, crossing_share};
 use crate::mesh::ArcId;
+use crate::problem::ids::PathId;
 use crate::problem::instance::Instance;
 use crate::problem::instance::nets::Paths;
-use crate::problem::instance::schematic::PathId;
 use crate::problem::shifters::{PhaseSetting, Shifters};
 use crate::problem::solution::Solution;
 use crate::support::hash::{IntMap, IntSet};
 use crate::support::input::quoted;
 
-/// Less than this is rounding.
+/// An angle below this many radians is a rounding error, and counts as 0.
 const NOTHING: f64 = 1e-9;
-/// An equation that is missed by no more, in radians, holds.
+/// An equation holds if it is missed by at most this many radians.
 pub(super) const EXACT: f64 = 1e-7;
-/// How far a phase can be off, in radians, if it rests on two angles with four decimals each.
+/// How far a phase from a table can be off, in radians. It is the error of two angles with four
+/// decimals each.
 pub(super) const TABLE_ROUNDING: f64 = 1e-4;
+/// The start of every warning about a phase that could not be set.
 const UNSET: &str = "the phase of net ";
 
-/// What the chip was set to, and for each net and drain whether it stays put.
+/// The chip's earlier settings, for a routing that keeps some earlier routes.
 pub(crate) struct Earlier<'a> {
     pub(crate) optics: &'a Optics<'a>,
+    /// For each net and drain, whether it keeps its earlier route.
     pub(crate) is_kept: Vec<bool>,
-    /// Whether a kept shifter stays as it is if it is off by no more than a table's rounding.
+    /// Whether a shifter on a kept route is left alone if it is off by no more than
+    /// `TABLE_ROUNDING`.
     pub(crate) tolerates_rounding: bool,
 }
 
-/// Gives `solution`, which has the couplers for `routing`, its phases or its heaters. The kept nets
-/// keep their `earlier` ones, unless the problem asks for others.
+/// Sets the phases or the heaters in `solution`, whose couplers must already be set for `routing`.
+/// Kept nets keep their `earlier` phases, unless the problem asks for other phases.
 pub(crate) fn set_phases(
     solution: &mut Solution,
     instance: &Instance,
@@ -46,9 +50,9 @@ pub(crate) fn set_phases(
     let mut optics = Optics::new(instance.graph(), has_heaters, &solution.couplers, &[]);
     optics.heaters.clear();
     let kept = earlier.map_or_else(IntSet::default, |it| it.carry_over(routing, &mut optics));
-    let (turns, unset) = turns(instance, routing, &optics, earlier, &kept);
-    let is_stated = unset.is_some() || !optics.phases.is_empty();
-    for (knob, angle) in turns {
+    let KnobTurns { angles, unset_nets } = turns(instance, routing, &optics, earlier, &kept);
+    let is_stated = unset_nets.is_some() || !optics.phases.is_empty();
+    for (knob, angle) in angles {
         turn(&mut optics, knob, angle);
     }
     if has_heaters {
@@ -58,66 +62,73 @@ pub(crate) fn set_phases(
         }
     }
     solution.phases = (is_stated && !has_heaters).then(|| listed_phases(&optics, routing));
-    let names = |nets: Vec<usize>| {
-        nets.into_iter()
-            .map(|net| &instance.schematic.nets[net].name)
-    };
-    solution.unset_phases = unset.map(|nets| names(nets).cloned().collect());
+    let name = |net: usize| instance.schematic.nets[net].name.clone();
+    solution.unset_phases = unset_nets.map(|nets| nets.into_iter().map(name).collect());
+    warn_of_unset_phases(solution, has_heaters);
+}
+
+/// Replaces the solution's warnings about unset phases by one for each net in `unset_phases`.
+fn warn_of_unset_phases(solution: &mut Solution, has_heaters: bool) {
     solution
         .warnings
         .retain(|warning| !warning.starts_with(UNSET));
-    let lack = match has_heaters {
-        true => "it passes no tunable coupler whose phase is free",
-        false => "it has no waveguide between couplers whose phase is free",
+    let lack = if has_heaters {
+        "it passes no tunable coupler whose phase is free"
+    } else {
+        "it has no waveguide between couplers whose phase is free"
     };
-    let warning = |net: &String| {
-        let cure = "give it a longer way, or its splitters other couplers";
-        format!("{UNSET}{} could not be set: {lack}; {cure}", quoted(net))
-    };
-    solution
-        .warnings
-        .extend(solution.unset_phases.iter().flatten().map(warning));
+    let cure = "give it a longer way, or its splitters other couplers";
+    for net in solution.unset_phases.iter().flatten() {
+        let warning = format!("{UNSET}{} could not be set: {lack}; {cure}", quoted(net));
+        solution.warnings.push(warning);
+    }
 }
 
-/// How far to turn which knob, and the nets whose phases that still leaves wrong. Those are `None`
-/// if no phase matters.
+/// The changes that give a chip the phases of its schematic.
+#[derive(Default)]
+struct KnobTurns {
+    /// Each knob to turn, with its angle in radians.
+    angles: Vec<(Knob, f64)>,
+    /// The nets whose phases are still wrong afterwards. It is `None` if no phase matters.
+    unset_nets: Option<Vec<usize>>,
+}
+
+/// Solves the phase equations. `kept` has the knobs on kept routes, which are turned only if no
+/// other knob will do.
 fn turns(
     instance: &Instance,
     routing: &[Paths],
     optics: &Optics<'_>,
     earlier: Option<&Earlier<'_>>,
     kept: &IntSet<Knob>,
-) -> (Vec<(Knob, f64)>, Option<Vec<usize>>) {
+) -> KnobTurns {
     let mut equations = Equations::new(instance, routing, optics);
     let needs = equations.needs();
     if needs.is_empty() {
-        return (Vec::new(), None);
+        return KnobTurns::default();
     }
     let cost = |knob: Knob| Some(knob.cost(kept.contains(&knob)));
     let is_kept = |(net, _): PathId| earlier.is_some_and(|it| it.is_kept[net]) && !kept.is_empty();
-    let needed: IntSet<_> = needs.iter().map(|&(_, path, _)| path).collect();
+    let needed: IntSet<_> = needs.iter().map(|need| need.path).collect();
     let paths = instance
         .schematic
         .paths()
         .filter(|path| !needed.contains(path));
     let held = paths.filter(|&path| is_kept(path) && !instance.schematic.nets[path.0].is_drain());
-    // Kept nets go first. One that asks for no phase still has one, which a coupler that it shares
-    // could change.
+    // Kept paths go first, so that they win any contradiction. A kept path that asks for no phase
+    // must keep its present one, which a shared coupler could otherwise change.
     let mut wanted: Vec<_> = held.map(|path| (path, None)).collect();
-    wanted.extend(needs.iter().map(|&(_, path, phase)| (path, Some(phase))));
+    wanted.extend(needs.iter().map(|need| (need.path, Some(need.phase))));
     wanted.sort_by_key(|&(path, phase)| (!is_kept(path), phase.is_none()));
     for &(path, phase) in &wanted {
         match phase {
             Some(phase) => equations.require(path, phase, cost),
-            None => equations.hold(path, cost),
+            None => equations.require_unchanged(path, cost),
         }
     }
     let solved = equations.solve(EXACT);
-    let mut unset: Vec<_> = solved
-        .unmet
-        .iter()
-        .map(|&number| wanted[number].0.0)
-        .collect();
+    let unmet_paths = solved.unmet.iter().map(|&number| wanted[number]);
+    let mut unset: Vec<_> = unmet_paths.map(|((net, _), _)| net).collect();
     unset.sort_unstable();
     unset.dedup();
     let slack_if_kept = match earlier {
@@ -132,16 +143,21 @@ fn turns(
         };
         wrapped(angle).abs() > slack
     };
-    let turns = equations.knobs.into_iter().zip(solved.values);
-    (turns.filter(is_worth_it).collect(), Some(unset))
+    let angles = equations.knobs.into_iter().zip(solved.values);
+    KnobTurns {
+        angles: angles.filter(is_worth_it).collect(),
+        unset_nets: Some(unset),
+    }
 }
 
+/// Turns `knob` by `angle` in the settings of `optics`.
 fn turn(optics: &mut Optics<'_>, knob: Knob, angle: f64) {
     let mut reheat = |coupler: ArcId, change: &dyn Fn([f64; 2]) -> [f64; 2]| {
-        let heaters = optics.heaters_ahead(coupler).map(change);
-        optics
-            .heaters
-            .extend(heaters.map(|it| (coupler, it.map(within_a_turn))));
+        if let Some(heaters) = optics.heaters_ahead(coupler) {
+            optics
+                .heaters
+                .insert(coupler, change(heaters).map(within_a_turn));
+        }
     };
     match knob {
         Knob::Gauge { .. } => {}
@@ -157,7 +173,7 @@ fn turn(optics: &mut Optics<'_>, knob: Knob, angle: f64) {
     }
 }
 
-/// The same angle from 0 up to 2π, since a heater can only add.
+/// Reduces `angle` to the range from 0 up to 2π, since a heater can only add phase.
 fn within_a_turn(angle: f64) -> f64 {
     if wrapped(angle).abs() < NOTHING {
         0.0
@@ -166,25 +182,24 @@ fn within_a_turn(angle: f64) -> f64 {
     }
 }
 
-/// Those that are not 0, in the order of the paths.
+/// The settings of the shifters whose phase is not 0, in the order of the paths.
 fn listed_phases(optics: &Optics<'_>, routing: &[Paths]) -> Vec<PhaseSetting> {
     let mut left: IntMap<_, _> = optics.phases.clone();
-    let setting = |&arc: &ArcId| {
-        let phase = left.remove(&arc.waveguide()).filter(|&it| it != 0.0)?;
-        let arc = optics.graph.name(arc);
-        Some(PhaseSetting { arc, phase })
-    };
-    routing
-        .iter()
-        .flatten()
-        .flatten()
-        .filter_map(setting)
-        .collect()
+    let mut settings = Vec::new();
+    for &arc in routing.iter().flatten().flatten() {
+        if let Some(phase) = left.remove(&arc.waveguide())
+            && phase != 0.0
+        {
+            let arc = optics.graph.name(arc);
+            settings.push(PhaseSetting { arc, phase });
+        }
+    }
+    settings
 }
 
 impl Earlier<'_> {
-    /// Gives `optics` the earlier settings that still suit it, and returns the knobs of the kept
-    /// nets.
+    /// Copies the earlier settings that still apply into `optics`, and returns the knobs on the
+    /// kept routes.
     fn carry_over(&self, routing: &[Paths], optics: &mut Optics<'_>) -> IntSet<Knob> {
         let graph = optics.graph;
         if optics.has_heaters {

@@ -1,45 +1,83 @@
-//! From a table of measurements to the loss of each coupler.
+//! Reads the measured loss of each coupler: from a calibration table, or from a list in the
+//! problem.
 
 use std::path::Path;
 
-use super::coupler_table::{CouplerTable, Origin, Source, decimal};
-use super::headings::{Figure, bare, has_other_unit};
+use super::coupler_table::{CouplerTable, decimal};
+use super::headings::{LossHeading, bare, has_other_unit};
 use crate::mesh::CouplerName;
-use crate::problem::losses::CouplerLoss;
+use crate::problem::losses::{CouplerLoss, MOST_DB};
+use crate::problem::origin::{RowOrigin, SourceTable};
 use crate::support::error::{Error, Result};
-use crate::support::input::{quoted, read_bytes, source_name};
+use crate::support::input::{Field, Value, quoted, read_bytes, source_name};
 
 const HOW_TO_CHOOSE: &str =
     "head it loss_db, or name it with --loss-column or the problem's loss_column";
 
-/// A figure as the table has it, with either sign.
-struct Reading {
+/// One coupler's figure as the table gives it. It is negative if the table lists transmissions.
+struct LossReading {
     coupler: CouplerName,
     decibels: f64,
     line: usize,
 }
 
 /// Reads a calibration: a CSV file with the columns `coupler` and `loss_db`. A blank loss counts as
-/// not measured. [`Problem::notes`](crate::Problem::notes) tells if another column was taken, or if
-/// signs were flipped.
+/// not measured. If another column was used, or signs were flipped,
+/// [`Problem::notes`](crate::Problem::notes) says so.
 pub fn read_losses(path: impl AsRef<Path>) -> Result<Vec<CouplerLoss>> {
     read_calibration(path.as_ref(), None)
 }
 
-/// As [`read_losses`], with the losses in the column of that `heading`.
+/// Reads a calibration as [`read_losses`] does, but takes the losses from the column with this
+/// `heading`.
 pub fn read_loss_column(path: impl AsRef<Path>, heading: &str) -> Result<Vec<CouplerLoss>> {
     read_calibration(path.as_ref(), Some(heading))
 }
 
+/// Reads a calibration. `chosen` is the heading of the column of losses, if the user has named one.
 pub(crate) fn read_calibration(path: &Path, chosen: Option<&str>) -> Result<Vec<CouplerLoss>> {
     let file = source_name(path);
     losses(&read_bytes(path)?, &file, chosen).map_err(|error| error.in_file(&file))
 }
 
+/// Reads the losses that a problem lists itself: as a table from couplers to losses, or as a list
+/// of `coupler` and `loss_db`. A loss of NaN counts as not measured.
+pub(super) fn listed_losses(field: Field<'_>) -> Result<Vec<CouplerLoss>> {
+    let loss = |name: &str, field: Field<'_>| {
+        if field.as_number().is_some_and(f64::is_nan) {
+            return Ok(None);
+        }
+        Ok(Some(CouplerLoss::new(
+            CouplerName::of_any_chip(name),
+            field.number(0.0..=MOST_DB)?,
+        )))
+    };
+    if field.as_number().is_some() {
+        return Err(field.error(
+            "found one number; give a loss for each coupler, or the same for all as loss_db",
+        ));
+    } else if let Value::Table(_) = field.value {
+        return field
+            .entries()?
+            .filter_map(|(name, field)| loss(name, field).transpose())
+            .collect();
+    }
+    let losses = field.each(|field| {
+        let table = field.table(&["coupler", "loss_db"])?;
+        loss(
+            &table.require("coupler")?.name()?,
+            table.require("loss_db")?,
+        )
+    })?;
+    Ok(losses.into_iter().flatten().collect())
+}
+
 fn losses(bytes: &[u8], file: &str, chosen: Option<&str>) -> Result<Vec<CouplerLoss>> {
-    let is_loss =
-        |heading: &str| Figure::of(heading).is_some_and(|figure| figure != Figure::Transmission);
-    let is_transmission = |heading: &str| Figure::of(heading) == Some(Figure::Transmission);
+    let is_loss = |heading: &str| {
+        LossHeading::of(heading).is_some_and(|figure| figure != LossHeading::Transmission)
+    };
+    let is_transmission =
+        |heading: &str| LossHeading::of(heading) == Some(LossHeading::Transmission);
     let table = match chosen {
         Some(name) => CouplerTable::read(
             bytes,
@@ -61,7 +99,7 @@ fn losses(bytes: &[u8], file: &str, chosen: Option<&str>) -> Result<Vec<CouplerL
             "the couplers' names were read from the first column, which has no heading".into(),
         );
     }
-    if chosen.is_none() && Figure::of(heading) != Some(Figure::StandardLoss) {
+    if chosen.is_none() && LossHeading::of(heading) != Some(LossHeading::StandardLoss) {
         notes.push(format!(
             "the losses were read from the column {}; --loss-column picks another",
             quoted(heading)
@@ -73,24 +111,20 @@ fn losses(bytes: &[u8], file: &str, chosen: Option<&str>) -> Result<Vec<CouplerL
             quoted(heading)
         ));
     }
-    let source = Source::new(file, &notes);
-    let loss = |Reading {
-                    coupler,
-                    decibels,
-                    line,
-                }| CouplerLoss {
-        coupler,
-        loss_db: decibels.abs(),
-        origin: Origin::new(&source, line),
+    let source = SourceTable::new(file, &notes);
+    let loss = |reading: LossReading| CouplerLoss {
+        coupler: reading.coupler,
+        loss_db: reading.decibels.abs(),
+        origin: RowOrigin::new(&source, reading.line),
     };
     Ok(readings.into_iter().map(loss).collect())
 }
 
-/// The column with the surest heading, if no other is as sure.
+/// The column whose heading most surely means a loss. It fails if two headings are equally sure.
 fn likeliest_column(table: &CouplerTable) -> Result<usize> {
     let Some(surest) = table
         .headings()
-        .filter_map(|(_, heading)| Figure::of(heading))
+        .filter_map(|(_, heading)| LossHeading::of(heading))
         .min()
     else {
         return table.series_column().ok_or_else(|| {
@@ -103,7 +137,7 @@ fn likeliest_column(table: &CouplerTable) -> Result<usize> {
     };
     let columns: Vec<_> = table
         .headings()
-        .filter(|(_, heading)| Figure::of(heading) == Some(surest))
+        .filter(|(_, heading)| LossHeading::of(heading) == Some(surest))
         .collect();
     let [(_, one), (_, other), ..] = columns[..] else {
         return Ok(columns[0].0);
@@ -126,7 +160,8 @@ fn likeliest_column(table: &CouplerTable) -> Result<usize> {
     Err(table.header_error(format!("{found}; {cure}, and {HOW_TO_CHOOSE}")))
 }
 
-/// The column that is headed just so, or else so but for case, spaces and brackets.
+/// The column with the heading `name`. If no heading matches exactly, case, spaces and punctuation
+/// are ignored.
 fn named_column(table: &CouplerTable, name: &str) -> Result<usize> {
     let column = match table.sheet.column(|heading| heading == name.trim())? {
         None => table.sheet.column(|heading| bare(heading) == bare(name))?,
@@ -149,7 +184,7 @@ fn named_column(table: &CouplerTable, name: &str) -> Result<usize> {
     }
 }
 
-fn readings(table: &CouplerTable, column: usize) -> Result<Vec<Reading>> {
+fn readings(table: &CouplerTable, column: usize) -> Result<Vec<LossReading>> {
     table.refuse_decimal_commas(column, |cell| decimal(cell, "db").is_some())?;
     let readings = table.rows(|row| {
         let coupler = row.coupler()?;
@@ -162,7 +197,7 @@ fn readings(table: &CouplerTable, column: usize) -> Result<Vec<Reading>> {
                 quoted(cell)
             ))
         };
-        Ok(Some(Reading {
+        Ok(Some(LossReading {
             coupler,
             decibels: decimal(cell, "db").ok_or_else(unfit)?,
             line: row.line,
@@ -176,8 +211,9 @@ fn readings(table: &CouplerTable, column: usize) -> Result<Vec<Reading>> {
     }
 }
 
-/// No coupler has gain, so a column that is negative throughout can only be a transmission.
-fn are_negative(readings: &[Reading], heading: &str) -> Result<bool> {
+/// Whether the readings are negative, which makes them transmissions, since no coupler has gain. It
+/// fails if their signs are mixed, or if a column of transmissions is positive.
+fn are_negative(readings: &[LossReading], heading: &str) -> Result<bool> {
     let negative = readings.iter().find(|it| it.decibels < 0.0);
     let positive = readings.iter().find(|it| it.decibels > 0.0);
     match (negative, positive) {
@@ -191,7 +227,7 @@ fn are_negative(readings: &[Reading], heading: &str) -> Result<bool> {
                     .on_line(negative.line),
             )
         }
-        (None, Some(positive)) if Figure::of(heading) == Some(Figure::Transmission) => {
+        (None, Some(positive)) if LossHeading::of(heading) == Some(LossHeading::Transmission) => {
             let found = format!(
                 "a transmission of {} may be a share of the power or a loss",
                 positive.decibels

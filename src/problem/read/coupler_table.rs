@@ -1,7 +1,5 @@
 //! A table with a row for each coupler, as a spreadsheet saves it.
 
-use std::sync::Arc;
-
 use csv::StringRecord;
 
 use super::headings::bare;
@@ -10,68 +8,26 @@ use crate::support::error::{Error, Result};
 use crate::support::input::{Sheet, decode_sheet, quoted};
 use crate::support::text::from_csv_cell;
 
-/// What the column of the couplers may be called, likeliest first.
+/// The headings that the column of couplers may have, in groups from the likeliest down.
 const COUPLER_COLUMNS: [&[&str]; 3] = [
     &["coupler", "couplers", "couplername", "couplerid"],
     &["instance", "tbu", "puc", "mzi"],
     &["name", "id"],
 ];
-/// How pandas heads an index that has no name: as it writes it, and once it has read it back.
+/// The headings of a pandas index that has no name: as pandas first writes it, and after pandas has
+/// read the file and written it again.
 const INDEX_COLUMNS: [&str; 2] = ["", "Unnamed: 0"];
 /// What people, pandas, R and spreadsheets write for a value that they do not have.
 const BLANKS: [&str; 11] = [
     "", "nan", "na", "n/a", "#n/a", "<na>", "none", "null", "-", "–", "—",
 ];
 
-/// A table's file, and what was assumed in reading it.
-#[derive(Debug)]
-pub(crate) struct Source {
-    file: String,
-    notes: Vec<String>,
-}
-
-/// The file and the line that a value was read from, for an error that only the chip can show.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Origin(Option<(Arc<Source>, usize)>);
-
-/// Where a value stood makes no difference to it.
-impl PartialEq for Origin {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
-}
-
-impl Origin {
-    pub(crate) fn new(source: &Arc<Source>, line: usize) -> Self {
-        Self(Some((source.clone(), line)))
-    }
-
-    /// Gives `error` this place, or else `field`.
-    pub(crate) fn place(&self, error: Error, field: &str) -> Error {
-        match &self.0 {
-            Some((source, line)) => error.on_line(*line).in_file(&source.file),
-            None => error.at(field),
-        }
-    }
-
-    pub(crate) fn notes(&self) -> &[String] {
-        self.0.as_ref().map_or(&[], |(source, _)| &source.notes)
-    }
-}
-
-impl Source {
-    pub(crate) fn new(file: &str, notes: &[String]) -> Arc<Self> {
-        Arc::new(Self {
-            file: file.into(),
-            notes: notes.iter().map(|note| format!("{file}: {note}")).collect(),
-        })
-    }
-}
-
-/// Its errors name their line, and leave the file to the caller.
+/// A table with a column of couplers. Its errors name the line, and the caller adds the file.
 pub(crate) struct CouplerTable {
     pub(crate) sheet: Sheet,
+    /// The index of the column that names the couplers.
     couplers: usize,
+    /// The whole file, for checks that need its raw lines.
     text: String,
 }
 
@@ -83,9 +39,12 @@ pub(crate) struct CouplerRow<'a> {
 }
 
 impl CouplerTable {
-    /// The table whose header has a column of couplers and one of `wanted`, which are tried in
-    /// turn. Failing that, any table of couplers, so that the caller can say what its columns are.
-    /// `values` names the wanted column for a user.
+    /// Finds a table in `bytes` whose header has a column of couplers and a column of values. Each
+    /// of `wanted` recognises a heading of values, and they are tried in order. `values` names that
+    /// column in error messages.
+    ///
+    /// If no header has such a column, any table of couplers is returned, so that the caller can
+    /// report which columns it has.
     pub(crate) fn read(
         bytes: &[u8],
         wanted: &[&dyn Fn(&str) -> bool],
@@ -128,12 +87,13 @@ impl CouplerTable {
         INDEX_COLUMNS.contains(&&self.sheet.header[self.couplers])
     }
 
-    /// The column of values, if the table is a pandas Series that has no name.
+    /// The column of values, if the table is a pandas Series without a name.
     pub(crate) fn series_column(&self) -> Option<usize> {
         is_series(&self.sheet.header).then_some(1)
     }
 
-    /// The places and the headings of the columns beside that of the couplers.
+    /// The index and the heading of each column, except the couplers' column and columns without a
+    /// heading.
     pub(crate) fn headings(&self) -> impl Iterator<Item = (usize, &str)> {
         self.sheet
             .header
@@ -142,7 +102,7 @@ impl CouplerTable {
             .filter(|&(place, heading)| place != self.couplers && !heading.is_empty())
     }
 
-    /// The same for a message.
+    /// The first few headings of the columns of values, as a list for a message.
     pub(crate) fn listed_headings(&self) -> String {
         const MOST: usize = 8;
         let mut headings: Vec<_> = self
@@ -162,8 +122,11 @@ impl CouplerTable {
         Error::new(message).on_line(self.sheet.header_line)
     }
 
-    /// Between commas, `0,4` may be one number or two cells. It is two if the next column has such
-    /// digits in some row where they cannot be decimals. `is_valid` says what the column may hold.
+    /// Fails if `column` may have decimal commas in a file that also separates cells by commas.
+    /// `is_valid` says what the column may hold.
+    ///
+    /// In such a file, `0,4` may be one number or two cells. It counts as two cells if, in some
+    /// row, the digits in the next column cannot be the decimals of this column.
     pub(crate) fn refuse_decimal_commas(
         &self,
         column: usize,
@@ -184,7 +147,7 @@ impl CouplerTable {
                 continue;
             }
             let joined = format!("{whole},{decimals}");
-            // Quotes or a space between the two set them apart as well.
+            // If quotes or a space stand between the two cells, they are not one number.
             if whole.is_empty() || !is_valid(&joined) || !lines[line - 1].contains(&joined) {
                 return Ok(());
             }
@@ -201,6 +164,7 @@ impl CouplerTable {
         Err(Error::new(message).on_line(line))
     }
 
+    /// Calls `read` on each row, and adds the row's line to any error.
     pub(crate) fn rows<T>(
         &self,
         mut read: impl FnMut(CouplerRow<'_>) -> Result<T>,
@@ -217,7 +181,8 @@ impl CouplerTable {
     }
 }
 
-/// The first table whose header `fits` and has a column of couplers, with the place of that.
+/// The first table whose header `fits` and has a column of couplers. It comes with the index of
+/// that column.
 fn find_table(text: &str, fits: impl Fn(&StringRecord) -> bool) -> Result<Option<(Sheet, usize)>> {
     for names in COUPLER_COLUMNS {
         let is_coupler = |heading: &str| names.contains(&bare(heading).as_str());
@@ -234,16 +199,18 @@ fn find_table(text: &str, fits: impl Fn(&StringRecord) -> bool) -> Result<Option
     Ok(indexed.map(|sheet| (sheet, 0)))
 }
 
+/// Whether `header` is what pandas writes for a Series without a name.
 fn is_series(header: &StringRecord) -> bool {
     header.len() == 2 && &header[1] == "0"
 }
 
-/// Two stray quotes, such as ditto marks, make valid CSV of the rows between them.
+/// Fails if a quoted cell seems to contain whole rows. Two stray quotes, such as ditto marks, turn
+/// the rows between them into one valid CSV cell.
 fn refuse_swallowed_rows(sheet: &Sheet, text: &str) -> Result<()> {
     let is_value = |cell: &str| {
         decimal(cell, "db").is_some() || ["bar", "cross"].contains(&bare(cell).as_str())
     };
-    // What stands between the quotes on both sides of a line break.
+    // Whether the quoted text on both sides of a line break looks like the cells of a row.
     let holds_row = |above: &str, below: &str| {
         let quoted = above.rsplit('"').take(1).chain(below.split('"').take(1));
         let cells: Vec<_> = quoted
@@ -256,6 +223,7 @@ fn refuse_swallowed_rows(sheet: &Sheet, text: &str) -> Result<()> {
             .all(|it| ["", "\"\""].contains(&it.trim()))
     };
     let mut starts = sheet.rows.iter().map(|&(line, _)| line).peekable();
+    // The line on which the current row starts.
     let mut current = None;
     let mut above = "";
     for (number, line) in (1..).zip(text.split('\n')) {
@@ -277,7 +245,8 @@ fn refuse_swallowed_rows(sheet: &Sheet, text: &str) -> Result<()> {
     Ok(())
 }
 
-/// A spreadsheet may sort the header in among the rows. Those above it would pass for a title.
+/// Fails if the line above the header looks like a row. A spreadsheet can sort the header in among
+/// the rows, and the rows above it would then be skipped as a title.
 fn refuse_row_above_header(sheet: &Sheet, couplers: usize, text: &str) -> Result<()> {
     let is_filled = |cells: &StringRecord| {
         cells.len() == sheet.header.len() && cells.iter().filter(|it| !it.is_empty()).count() > 1
@@ -296,7 +265,7 @@ fn refuse_row_above_header(sheet: &Sheet, couplers: usize, text: &str) -> Result
     Ok(())
 }
 
-/// `name` with a 0 for each number in it, so that `c7` and `c12` are alike.
+/// `name` with each number replaced by a 0, so that `c7` and `c12` have the same pattern.
 fn name_pattern(name: &str) -> Vec<char> {
     let unsigned = name.chars().filter(|&it| it != '-');
     let mut pattern = Vec::from_iter(unsigned.map(|it| if it.is_ascii_digit() { '0' } else { it }));
@@ -311,7 +280,7 @@ impl CouplerRow<'_> {
             .ok_or_else(|| Error::new("it names no coupler; add one, or remove the row"))
     }
 
-    /// `None` if the cell is empty, or there is no such column.
+    /// The row's cell in `column`, or `None` if the cell is empty or there is no such column.
     pub(crate) fn cell(&self, column: Option<usize>) -> Option<&str> {
         self.cells
             .get(column?)
@@ -319,7 +288,8 @@ impl CouplerRow<'_> {
             .map(from_csv_cell)
     }
 
-    /// The same, and `None` for a word such as `NaN` too.
+    /// The row's cell in `column`, or `None` if it is missing, empty, or a placeholder such as
+    /// `NaN`.
     pub(crate) fn value(&self, column: Option<usize>) -> Option<&str> {
         self.cell(column).filter(|cell| !is_blank(cell))
     }
@@ -329,8 +299,9 @@ pub(crate) fn is_blank(cell: &str) -> bool {
     BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(cell))
 }
 
-/// A small number with a point or a comma, and perhaps its `unit` in lower case. Such numbers have
-/// no thousands.
+/// Parses a number with a decimal point or a decimal comma, perhaps followed by `unit`. The unit
+/// must be given in lower case. The numbers in these tables are small, so a comma never separates
+/// thousands.
 pub(crate) fn decimal(cell: &str, unit: &str) -> Option<f64> {
     let text = cell
         .trim()

@@ -1,16 +1,18 @@
-//! From parsed JSON or TOML to a device.
+//! Reads a device from parsed JSON or TOML.
 
 use super::names::{Names, phase, share};
 use super::target::{targets, tolerance};
 use crate::mesh::{CouplerName, Pin};
-use crate::problem::devices::compound::{Compound, KINDS, Kind, Size};
+use crate::problem::devices::compound::{Compound, CompoundKind, GivenSize, KINDS, holds_list};
 use crate::problem::devices::target::Tolerance;
 use crate::problem::devices::{Arms, Device, Mzi, Ring};
 use crate::problem::types::MAX_LENGTH;
 use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value, keyword};
 
+/// The most stages or rings in one device.
 const MAX_STAGES: u32 = 10_000;
+/// The keys that every type of device may have.
 const SHARED_KEYS: [&str; 6] = [
     "type",
     "name",
@@ -19,9 +21,40 @@ const SHARED_KEYS: [&str; 6] = [
     "length_um",
     "tolerance",
 ];
+const MZI_KEYS: [&str; 9] = [
+    "input",
+    "output",
+    "ratio",
+    "splitter",
+    "combiner",
+    "arms",
+    "difference",
+    "combiner_ratio",
+    "phase",
+];
+const RING_KEYS: [&str; 10] = [
+    "input",
+    "output",
+    "ratio",
+    "coupler",
+    "length",
+    "drop",
+    "add",
+    "drop_coupler",
+    "drop_ratio",
+    "phase",
+];
+
+/// The value of a device's key `type`.
+#[derive(Clone, Copy)]
+enum DeviceType {
+    Mzi,
+    Ring,
+    Compound(CompoundKind),
+}
 
 impl Device {
-    /// Reads one device of any type from JSON, as it stands in a problem on a lattice.
+    /// Reads one device of any type from JSON, written as in a problem on a lattice.
     pub fn from_json(text: &str) -> Result<Self> {
         device(
             Field::root(&Value::from_json(text)?),
@@ -36,58 +69,35 @@ impl Device {
 pub(crate) fn device(field: Field<'_>, names: Names<'_>) -> Result<Device> {
     let written = field.open_table(&["type", "name"])?.require("type")?;
     let table = |keys: &[&str]| field.table(&[&SHARED_KEYS[..], keys].concat());
-    let kinds = [("mzi", Err(true)), ("ring", Err(false))]
+    let types = [("mzi", DeviceType::Mzi), ("ring", DeviceType::Ring)]
         .into_iter()
-        .chain(KINDS.map(|(name, kind)| (name, Ok(kind))));
-    match written.place(keyword("device type", written.text()?, kinds))? {
-        Err(true) => {
-            let keys = [
-                "input",
-                "output",
-                "ratio",
-                "splitter",
-                "combiner",
-                "arms",
-                "difference",
-                "combiner_ratio",
-                "phase",
-            ];
-            mzi(&table(&keys)?, names).map(Device::Mzi)
-        }
-        Err(false) => {
-            let keys = [
-                "input",
-                "output",
-                "ratio",
-                "coupler",
-                "length",
-                "drop",
-                "add",
-                "drop_coupler",
-                "drop_ratio",
-                "phase",
-            ];
-            ring(&table(&keys)?, names).map(Device::Ring)
-        }
-        Ok(kind) => {
-            let more: &[&str] = match kind {
-                Kind::CoupledRings => &["ratios", "couplers", "phase", "drop", "add"],
-                Kind::RingLoadedMzi => &["ratios", "couplers", "phase", "difference", "arm_phase"],
-                Kind::Beamformer => &["phase"],
-                Kind::Switch => &[],
-                Kind::Sagnac => &["ratios", "couplers"],
-                _ => &["ratios", "couplers", "phase"],
-            };
-            let keys = [
-                &[kind.input_key(), kind.output_key(), kind.size_key()],
-                kind.count_key().as_slice(),
-                kind.has_several_sizes().then_some("match").as_slice(),
-                more,
-            ]
-            .concat();
-            compound(kind, &table(&keys)?, names).map(Device::Compound)
+        .chain(KINDS.map(|(name, kind)| (name, DeviceType::Compound(kind))));
+    match written.place(keyword("device type", written.text()?, types))? {
+        DeviceType::Mzi => mzi(&table(&MZI_KEYS)?, names).map(Device::Mzi),
+        DeviceType::Ring => ring(&table(&RING_KEYS)?, names).map(Device::Ring),
+        DeviceType::Compound(kind) => {
+            compound(kind, &table(&compound_keys(kind))?, names).map(Device::Compound)
         }
     }
+}
+
+/// The keys that a compound device of this `kind` may have, besides `SHARED_KEYS`.
+fn compound_keys(kind: CompoundKind) -> Vec<&'static str> {
+    let more: &[&str] = match kind {
+        CompoundKind::CoupledRings => &["ratios", "couplers", "phase", "drop", "add"],
+        CompoundKind::RingLoadedMzi => &["ratios", "couplers", "phase", "difference", "arm_phase"],
+        CompoundKind::Beamformer => &["phase"],
+        CompoundKind::Switch => &[],
+        CompoundKind::Sagnac => &["ratios", "couplers"],
+        _ => &["ratios", "couplers", "phase"],
+    };
+    let mut keys = vec![kind.input_key(), kind.output_key(), kind.size_key()];
+    keys.extend(kind.count_key());
+    if kind.has_several_sizes() {
+        keys.push("match");
+    }
+    keys.extend(more);
+    keys
 }
 
 fn pin_or_any(table: &Table<'_>, key: &str, names: Names<'_>) -> Result<Pin> {
@@ -102,23 +112,25 @@ fn site(table: &Table<'_>, key: &str, names: Names<'_>) -> Result<CouplerName> {
         .unwrap_or(CouplerName::ANY))
 }
 
-/// The sizes under `key`, or else in physical units. Only a difference or a step may be negative.
-fn sizes(table: &Table<'_>, key: &str) -> Result<Vec<Size>> {
+/// Reads a device's sizes, either as lengths under `key` or as targets in physical units. Only a
+/// difference or a step may be negative.
+fn sizes(table: &Table<'_>, key: &str) -> Result<Vec<GivenSize>> {
     let most = i64::from(MAX_LENGTH);
     let is_signed = key != "length";
     let targets = targets(table, key, is_signed)?;
     let length = |field: Field<'_>| {
         field
             .integer(if is_signed { -most } else { 0 }..=most)
-            .map(Size::Length)
+            .map(GivenSize::Length)
     };
     let lengths = table.optional(key, |field| field.one_or_each(length))?;
-    Ok(lengths.unwrap_or_else(|| targets.into_iter().map(Size::Target).collect()))
+    Ok(lengths.unwrap_or_else(|| targets.into_iter().map(GivenSize::Target).collect()))
 }
 
-fn matching(field: Field<'_>, sizes: &[Size]) -> Result<Tolerance> {
+/// Reads the key `match`, which is allowed only if `sizes` is a single target.
+fn matching(field: Field<'_>, sizes: &[GivenSize]) -> Result<Tolerance> {
     match sizes {
-        [Size::Target(target)] => tolerance(field, target.quantity),
+        [GivenSize::Target(target)] => tolerance(field, target.quantity),
         _ => Err(field.error(
             "only a device with one value for delay_ps, fsr_ghz or length_um has a match; give one, or drop it",
         )),
@@ -135,9 +147,9 @@ fn mzi(table: &Table<'_>, names: Names<'_>) -> Result<Mzi> {
             [first, second] => Arms::Lengths(first, second),
             _ => return Err(arms.error("an MZI has two arms; write [first, second]")),
         },
-        (None, &[Size::Length(more @ 0..)]) => Arms::Difference(more as u32),
-        (None, &[Size::Length(less)]) => Arms::Shorter(-less as u32),
-        (None, &[Size::Target(target)]) => Arms::Target(target),
+        (None, &[GivenSize::Length(more @ 0..)]) => Arms::Difference(more as u32),
+        (None, &[GivenSize::Length(less)]) => Arms::Shorter(-less as u32),
+        (None, &[GivenSize::Target(target)]) => Arms::Target(target),
         _ => {
             return Err(table.error(
                 "give either \"arms\", or one \"difference\", \"delay_ps\", \"fsr_ghz\" or \"length_um\"",
@@ -175,8 +187,8 @@ fn ring(table: &Table<'_>, names: Names<'_>) -> Result<Ring> {
         0,
     );
     match sizes(table, "length")?[..] {
-        [Size::Length(length)] => ring.length = length as u32,
-        [Size::Target(target)] => ring.target = Some(target),
+        [GivenSize::Length(length)] => ring.length = length as u32,
+        [GivenSize::Target(target)] => ring.target = Some(target),
         _ => {
             return Err(
                 table.error("give one \"length\", \"delay_ps\", \"fsr_ghz\" or \"length_um\"")
@@ -192,45 +204,16 @@ fn ring(table: &Table<'_>, names: Names<'_>) -> Result<Ring> {
     Ok(ring)
 }
 
-fn compound(kind: Kind, table: &Table<'_>, names: Names<'_>) -> Result<Compound> {
-    let pins = |key: &str| match key.ends_with('s') {
-        false => Ok(vec![pin_or_any(table, key, names)?]),
-        true => match table.require(key)?.each(|field| names.pin(field))? {
-            pins if pins.len() < 2 => Err(table.require(key)?.error("list at least two pins")),
-            pins => Ok(pins),
-        },
-    };
+fn compound(kind: CompoundKind, table: &Table<'_>, names: Names<'_>) -> Result<Compound> {
+    let pins = |key| pins(table, key, names);
     let sizes = sizes(table, kind.size_key())?;
-    let size_key = kind.size_key();
-    let stated = kind
-        .count_key()
-        .and_then(|key| table.get(key))
-        .map(|field| field.integer(1..=MAX_STAGES))
-        .transpose()?;
-    let count = stated.map_or(
-        if kind.count_key().is_some() {
-            sizes.len()
-        } else {
-            1
-        },
-        |count| count as usize,
-    );
-    if sizes.is_empty() && !matches!(kind, Kind::Sagnac | Kind::Combiner | Kind::Switch) {
-        return Err(table.error(format!(
-            "give \"{size_key}\", \"delay_ps\", \"fsr_ghz\" or \"length_um\""
-        )));
-    } else if sizes.len() > 1 && sizes.len() != count {
-        return Err(table.error(format!(
-            "it has {} values for a {size_key} and needs {count}; give one, or one for each",
-            sizes.len()
-        )));
-    }
+    let count = stage_count(kind, table, &sizes)?;
     let mut device = Compound {
         kind,
         name: table.require("name")?.name()?,
         inputs: pins(kind.input_key())?,
         // A mirror has an output only if it is given one.
-        outputs: if kind == Kind::Sagnac && table.get("output").is_none() {
+        outputs: if kind == CompoundKind::Sagnac && table.get("output").is_none() {
             Vec::new()
         } else {
             pins(kind.output_key())?
@@ -242,7 +225,7 @@ fn compound(kind: Kind, table: &Table<'_>, names: Names<'_>) -> Result<Compound>
         sizes,
         difference: match table
             .get("difference")
-            .filter(|_| kind == Kind::RingLoadedMzi)
+            .filter(|_| kind == CompoundKind::RingLoadedMzi)
         {
             Some(field) => field.integer(-(MAX_LENGTH as i32)..=MAX_LENGTH as i32)?,
             None => 0,
@@ -260,15 +243,63 @@ fn compound(kind: Kind, table: &Table<'_>, names: Names<'_>) -> Result<Compound>
             })?
             .unwrap_or_default(),
     };
+    check_lists(&device, table)?;
+    if device.ratios.windows(2).all(|pair| pair[0] == pair[1]) {
+        device.ratios.truncate(1);
+    }
+    Ok(device)
+}
+
+/// Reads the pin or the list of pins under `key`. A single pin is `any` by default.
+fn pins(table: &Table<'_>, key: &str, names: Names<'_>) -> Result<Vec<Pin>> {
+    if !holds_list(key) {
+        return Ok(vec![pin_or_any(table, key, names)?]);
+    }
+    let list = table.require(key)?;
+    let pins = list.each(|field| names.pin(field))?;
+    if pins.len() < 2 {
+        return Err(list.error("list at least two pins"));
+    }
+    Ok(pins)
+}
+
+/// Reads the number of stages or rings, which defaults to the number of `sizes`. It fails if the
+/// sizes do not fit that number.
+fn stage_count(kind: CompoundKind, table: &Table<'_>, sizes: &[GivenSize]) -> Result<usize> {
+    let count = match kind.count_key().map(|key| table.get(key)) {
+        Some(Some(stated)) => stated.integer(1..=MAX_STAGES)? as usize,
+        Some(None) => sizes.len(),
+        None => 1,
+    };
+    let size_key = kind.size_key();
+    if sizes.is_empty()
+        && !matches!(
+            kind,
+            CompoundKind::Sagnac | CompoundKind::Combiner | CompoundKind::Switch
+        )
+    {
+        return Err(table.error(format!(
+            "give \"{size_key}\", \"delay_ps\", \"fsr_ghz\" or \"length_um\""
+        )));
+    } else if sizes.len() > 1 && sizes.len() != count {
+        return Err(table.error(format!(
+            "it has {} values for a {size_key} and needs {count}; give one, or one for each",
+            sizes.len()
+        )));
+    }
+    Ok(count)
+}
+
+/// Checks that the lengths of a device's lists fit together, and that it has a drop port if it has
+/// an add port.
+fn check_lists(device: &Compound, table: &Table<'_>) -> Result<()> {
+    let Compound { kind, count, .. } = *device;
     let splitters = device.splitter_count();
     let ratios = if device.ratios.len() == 1 {
         splitters
     } else {
         device.ratios.len()
     };
-    if device.ratios.windows(2).all(|pair| pair[0] == pair[1]) {
-        device.ratios.truncate(1);
-    }
     for (key, listed) in [("ratios", ratios), ("couplers", device.couplers.len())] {
         if listed > 0 && listed != splitters {
             return Err(table.require(key)?.error(format!(
@@ -281,12 +312,12 @@ fn compound(kind: Kind, table: &Table<'_>, names: Names<'_>) -> Result<Compound>
             "it has {} values and needs {count}; give one, or one for each",
             device.phases.len()
         )));
-    } else if kind == Kind::Switch && device.inputs.len() != device.outputs.len() {
+    } else if kind == CompoundKind::Switch && device.inputs.len() != device.outputs.len() {
         return Err(table.error(
             "each input goes to the output in the same place of its list; list as many of each",
         ));
     } else if device.add.is_some() && device.drop.is_none() {
         return Err(table.error("add needs a drop port; add the key \"drop\""));
     }
-    Ok(device)
+    Ok(())
 }

@@ -1,4 +1,5 @@
-//! Files of problems and solutions: one in `.json`, `.toml` or `.yml`, one a line in `.jsonl`.
+//! Reads files of problems, solutions and chip states. A `.json`, `.toml` or `.yml` file holds one
+//! document, and a `.jsonl` file holds one on each line.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -18,40 +19,41 @@ use crate::support::input::{Value, decode, read_bytes, source_name, to_utf8};
 use crate::support::memory::READING;
 use crate::support::text::thousands;
 
-/// In a file with one a line.
+/// The most documents in a file that has one on each line.
 const MAX_PROBLEMS: usize = 1_000_000;
-/// The rows of calibrations, counted again for each problem of a file that names one.
+/// The most losses that the problems of one file may copy from calibrations. Each problem holds its
+/// own copy, so this bounds the memory.
 const MAX_COPIED_LOSSES: usize = 10_000_000;
-/// About what a problem or a solution takes in memory, for each byte of its line.
+/// The approximate bytes of memory that a problem or a solution takes for each byte of its line.
 const BYTES_PER_LETTER: usize = 8;
 
 /// One problem of a file, or the reason why it cannot be read.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Entry {
-    /// Its own name, or else one made from the file's name and the line.
+    /// The problem's own name. If it has none, the name is made from the file's name and the line.
     pub name: String,
-    /// Its line, in a file with one problem a line.
+    /// The problem's line, in a file with one problem on each line.
     pub line: Option<usize>,
     /// The problem, not yet checked against its mesh.
     pub problem: Result<Problem>,
-    /// The chip file and the calibration that it names.
+    /// The chip file and the calibration file that the problem names.
     #[cfg_attr(
         not(feature = "cli"),
         expect(dead_code, reason = "only commands write files")
     )]
     pub(crate) named_files: Vec<PathBuf>,
-    /// Losses in place of the problem's own.
-    /// The entries of a file share them until each is checked.
+    /// Losses that override the problem's own. All entries of a file share one list, and `instance`
+    /// copies it.
     pub(crate) losses: Option<Arc<[CouplerLoss]>>,
     file: Arc<str>,
-    /// Shared by the entries of a file.
+    /// The graphs built so far, which all entries of a file share.
     graphs: Arc<GraphCache>,
 }
 
 impl Entry {
-    /// Checks the problem and builds its graph, or takes it from an earlier problem of the file on
-    /// the same mesh. An error names the file and the line.
+    /// Checks the problem and builds its graph. If an earlier problem of the file has the same
+    /// mesh, its graph is reused. An error names the file and the line.
     pub fn instance(&self) -> Result<Instance> {
         let instance = self.problem.clone().and_then(|mut problem| {
             if let Some(losses) = &self.losses {
@@ -63,32 +65,29 @@ impl Entry {
     }
 }
 
-/// Reads a problem file; `-` is standard input.
-/// A bad line of a `.jsonl` file spoils only its own entry.
+/// Reads a file of problems. The path `-` means standard input. A bad line of a `.jsonl` file
+/// spoils only its own entry.
 pub fn read_problems(path: impl AsRef<Path>) -> Result<Vec<Entry>> {
     read_entries(path.as_ref(), Reader::problem)
 }
 
-/// Reads only the chip of each problem, so that wrong pins do not stand in the way of a picture.
-/// A chip file gives one problem.
+/// Reads only the chip of each problem, so that wrong pins do not prevent drawing it. A chip file
+/// gives one entry.
 #[cfg(feature = "cli")]
 pub(crate) fn read_chips(path: &Path) -> Result<Vec<Entry>> {
-    read_entries(
-        path,
-        |reader, value| match crate::support::input::Field::root(value)
-            .open_table(&read_problem::CHIP_KEYS)
-        {
+    use crate::mesh::{Mesh, read_netlist};
+    use crate::support::input::Field;
+
+    read_entries(path, |reader, value| {
+        let root = Field::root(value);
+        match root.open_table(&read_problem::CHIP_KEYS) {
             Ok(table) if table.get("mesh").is_some() => reader.chip(None, &table),
-            _ => Ok(Problem::new(
-                crate::mesh::Mesh::netlist(crate::mesh::read_netlist(
-                    crate::support::input::Field::root(value),
-                )?),
-                Vec::new(),
-            )),
-        },
-    )
+            _ => Ok(Problem::new(Mesh::netlist(read_netlist(root)?), Vec::new())),
+        }
+    })
 }
 
+/// Makes an entry of each document in a file, where `read` turns a document into a problem.
 fn read_entries(
     path: &Path,
     read: fn(&mut Reader, &Value) -> Result<Problem>,
@@ -136,7 +135,7 @@ fn read_entries(
     })
 }
 
-/// Reads a file of solutions; `-` is standard input.
+/// Reads a file of solutions. The path `-` means standard input.
 pub fn read_solutions(path: impl AsRef<Path>) -> Result<Vec<Result<Solution>>> {
     let file = source_name(path.as_ref());
     read_each(path.as_ref(), |line, value| {
@@ -146,22 +145,14 @@ pub fn read_solutions(path: impl AsRef<Path>) -> Result<Vec<Result<Solution>>> {
     })
 }
 
-/// Reads what a chip was set to, for each problem of the file: solutions, or coupler settings as
-/// CSV or as a table from couplers to states or ratios. `-` is standard input.
+/// Reads a chip's settings, with one state for each problem in the file. The file may hold
+/// solutions, a CSV table of settings, or a table from couplers to states or ratios. The path `-`
+/// means standard input.
 pub fn read_states(path: impl AsRef<Path>) -> Result<Vec<ChipState>> {
     let file = source_name(path.as_ref());
     let path = path.as_ref();
     let bytes = read_bytes(path)?;
-    let is_document = to_utf8(&bytes).is_ok_and(|text| {
-        text.trim_ascii_start()
-            .first()
-            .is_none_or(|it| b"{[".contains(it))
-    }) || path.extension().is_some_and(|it| {
-        ["toml", "yml", "yaml"]
-            .iter()
-            .any(|name| it.eq_ignore_ascii_case(name))
-    });
-    if !is_document {
+    if !is_document(path, &bytes) {
         return states_of_sheet(&bytes, &file).map_err(|error| error.in_file(&file));
     }
     let state = |line, value: Result<Value>| {
@@ -173,12 +164,25 @@ pub fn read_states(path: impl AsRef<Path>) -> Result<Vec<ChipState>> {
     each_document(path, &bytes, state)
 }
 
-/// An error in a file that the problem names keeps its own line.
+/// Whether a file is JSON, TOML or YAML, rather than CSV.
+fn is_document(path: &Path, bytes: &[u8]) -> bool {
+    let may_be_json = to_utf8(bytes)
+        .is_ok_and(|text| matches!(text.trim_ascii_start().first(), None | Some(b'{' | b'[')));
+    may_be_json || matches!(extension(path).as_deref(), Some("toml" | "yml" | "yaml"))
+}
+
+/// The extension of `path`, in lower case.
+fn extension(path: &Path) -> Option<String> {
+    Some(path.extension()?.to_str()?.to_ascii_lowercase())
+}
+
+/// Adds `file` and `line` to `error`. An error from another file, such as a chip file, keeps its
+/// own line.
 fn place(error: Error, file: &str, line: Option<usize>) -> Error {
-    line.filter(|_| !error.has_file())
-        .into_iter()
-        .fold(error, Error::on_line)
-        .in_file(file)
+    match line {
+        Some(line) if !error.has_file() => error.on_line(line).in_file(file),
+        _ => error.in_file(file),
+    }
 }
 
 fn read_each<T>(
@@ -188,56 +192,60 @@ fn read_each<T>(
     each_document(path, &read_bytes(path)?, read)
 }
 
-/// Hands each document of a file to `read`, with its line if the file has one a line.
+/// Calls `read` on each document of a file. It also gets the document's line, if the file has one
+/// document on each line.
 fn each_document<T>(
     path: &Path,
     bytes: &[u8],
     mut read: impl FnMut(Option<usize>, Result<Value>) -> Result<T>,
 ) -> Result<Vec<T>> {
-    let bytes = to_utf8(bytes).map_err(|error| error.in_file(source_name(path)))?;
+    let in_file = |error: Error| error.in_file(source_name(path));
+    let bytes = to_utf8(bytes).map_err(in_file)?;
     if lines(&bytes).next().is_none() {
-        return Err(
-            Error::new("it is empty; check the path, or the command that wrote it")
-                .in_file(source_name(path)),
-        );
+        let message = "it is empty; check the path, or the command that wrote it";
+        return Err(in_file(Error::new(message)));
     }
-    let json = |bytes: &[u8]| decode(bytes).and_then(|text| parse_json(&text));
-    let extension = path
-        .extension()
-        .map(|extension| extension.to_ascii_lowercase());
+    if let Some(value) = only_document(path, &bytes) {
+        return Ok(vec![read(None, value)?]);
+    }
+    if lines(&bytes).nth(MAX_PROBLEMS).is_some() {
+        let limit = thousands(MAX_PROBLEMS as u64);
+        let message = format!("it has more than the limit of {limit} lines; split it");
+        return Err(in_file(Error::new(message)));
+    }
+    let mut memory = READING.gauge();
+    let mut documents = Vec::new();
+    for (number, line) in lines(&bytes) {
+        memory
+            .add(size_of::<T>() + BYTES_PER_LETTER * line.len())
+            .map_err(in_file)?;
+        documents.push(read(Some(number), json(line))?);
+    }
+    Ok(documents)
+}
+
+/// Parses a file as a single document. It returns `None` if the file has one document on each line.
+fn only_document(path: &Path, bytes: &[u8]) -> Option<Result<Value>> {
+    let toml = || decode(bytes).and_then(|text| Value::from_toml(&text));
     let is_line_of_json = |(_, line): (usize, &[u8])| line.starts_with(b"{") && json(line).is_ok();
-    let whole = match extension.as_ref().and_then(|extension| extension.to_str()) {
+    match extension(path).as_deref() {
         Some("jsonl" | "ndjson") => None,
-        Some("toml") => Some(decode(&bytes).and_then(|text| Value::from_toml(&text))),
-        Some("yml" | "yaml") => Some(decode(&bytes).and_then(|text| Value::from_yaml(&text))),
-        // Redirected output is often one a line whatever its name, so here the content decides.
-        extension => match json(&bytes) {
-            Err(_) if lines(&bytes).nth(1).is_some() && lines(&bytes).any(is_line_of_json) => None,
+        Some("toml") => Some(toml()),
+        Some("yml" | "yaml") => Some(decode(bytes).and_then(|text| Value::from_yaml(&text))),
+        // Redirected output often has one document on each line, whatever the file is called. So
+        // for any other name, the content decides.
+        extension => match json(bytes) {
+            Err(_) if lines(bytes).nth(1).is_some() && lines(bytes).any(is_line_of_json) => None,
             Err(_) if extension != Some("json") && !bytes.trim_ascii_start().starts_with(b"{") => {
-                Some(decode(&bytes).and_then(|text| Value::from_toml(&text)))
+                Some(toml())
             }
             whole => Some(whole),
         },
-    };
-    match whole {
-        Some(value) => Ok(vec![read(None, value)?]),
-        None if lines(&bytes).nth(MAX_PROBLEMS).is_some() => {
-            let message = format!(
-                "it has more than the limit of {} lines; split it",
-                thousands(MAX_PROBLEMS as u64)
-            );
-            Err(Error::new(message).in_file(source_name(path)))
-        }
-        None => {
-            let mut memory = READING.gauge();
-            let read_line = |(number, line): (usize, &[u8])| {
-                let room = memory.add(size_of::<T>() + BYTES_PER_LETTER * line.len());
-                room.map_err(|error| error.in_file(source_name(path)))?;
-                read(Some(number), json(line))
-            };
-            lines(&bytes).map(read_line).collect()
-        }
     }
+}
+
+fn json(bytes: &[u8]) -> Result<Value> {
+    parse_json(&decode(bytes)?)
 }
 
 /// The lines that are not blank, with their numbers.

@@ -1,12 +1,14 @@
-//! What the heading of a column says about it.
+//! Tells from a column's heading whether the column holds losses in decibels.
 
-/// The headings of a loss that leave no doubt, each also with `db` after it.
+/// The headings that certainly mean a loss. Each may be followed by `db`.
 const STANDARD: [&str; 4] = ["loss", "losses", "insertionloss", "il"];
 
-/// Marks of a heading. The short ones count only as whole words: `dev` is in `device`, and `lin` in
-/// `coupling`.
+/// Keywords to look for in a heading.
 struct Marks {
+    /// Keywords that count anywhere in a heading.
     parts: &'static [&'static str],
+    /// Short keywords, which count only as whole words. Otherwise `dev` would be found in `device`,
+    /// and `lin` in `coupling`.
     words: &'static [&'static str],
 }
 
@@ -22,7 +24,7 @@ const OTHER_UNIT: Marks = Marks {
     parts: &["percent", "linear", "fraction"],
     words: &["lin", "pct", "cm", "mm", "mw"],
 };
-/// Spreads, and losses of other kinds.
+/// Keywords of columns that hold a spread, or another kind of loss such as return loss.
 const OTHER_FIGURE: Marks = Marks {
     parts: &[
         "plusminus",
@@ -40,17 +42,19 @@ const OTHER_FIGURE: Marks = Marks {
     words: &["dev", "sd", "err", "var"],
 };
 
-/// What a column of a calibration holds, surest first.
+/// What a heading says that a column holds. The variants sort from the surest sign of a loss to the
+/// least sure.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Figure {
+pub(crate) enum LossHeading {
+    /// A plain heading such as `loss_db`.
     StandardLoss,
-    /// A loss with more words to it, such as `Mean loss (dB)`.
+    /// A heading with further words, such as `Mean loss (dB)`.
     QualifiedLoss,
     Transmission,
 }
 
-/// A heading's letters and digits, in lower case: `Loss (dB)` is `lossdb`. The signs that change
-/// its meaning are spelt.
+/// A heading reduced to its letters and digits, in lower case: `Loss (dB)` becomes `lossdb`. The
+/// signs `%` and `±` change the meaning, so they are spelt out.
 pub(crate) fn bare(heading: &str) -> String {
     let spelt = heading
         .replace('%', "percent")
@@ -67,7 +71,7 @@ pub(crate) fn bare(heading: &str) -> String {
 impl Marks {
     fn are_in(&self, heading: &str) -> bool {
         let joined = bare(heading);
-        // `LossErr` and `ILdB` are two words each.
+        // Split at `loss` and `db`, so that `LossErr` and `ILdB` each count as two words.
         let spaced = heading
             .to_lowercase()
             .replace("loss", " ")
@@ -79,8 +83,9 @@ impl Marks {
     }
 }
 
-impl Figure {
-    /// `None` for a column that is no coupler's loss in decibels.
+impl LossHeading {
+    /// Classifies `heading`. It returns `None` if the column does not hold a coupler's loss or
+    /// transmission in decibels.
     pub(crate) fn of(heading: &str) -> Option<Self> {
         let name = bare(heading);
         if STANDARD.contains(&name.strip_suffix("db").unwrap_or(&name)) {

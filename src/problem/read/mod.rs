@@ -1,14 +1,18 @@
-//! From files to problems, solutions, calibrations and settings.
+//! Reads problems, solutions, calibrations and settings from files.
+//!
+//! Begin with `files`, which splits a file into documents. `problem`, `device` and `solution` turn
+//! one document into its type. `calibration` and `settings` also read CSV tables, by way of
+//! `coupler_table`.
 //!
 //! May use: `devices`, `instance`, `solution`, and what `problem` may use.
 
 pub(super) mod calibration;
-pub(super) mod coupler_table;
-pub(super) mod device;
+mod coupler_table;
+mod device;
 pub(super) mod files;
-pub(super) mod headings;
-pub(super) mod names;
+mod headings;
+mod names;
 pub(super) mod problem;
-pub(super) mod settings;
+mod settings;
 pub(super) mod solution;
 mod target;

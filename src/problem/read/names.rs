@@ -1,4 +1,4 @@
-//! Pins and couplers as a problem file writes them.
+//! Reads the small values of a problem file: pins, couplers, ratios and phases.
 
 use std::collections::HashSet;
 
@@ -7,6 +7,7 @@ use crate::problem::shifters::PHASES;
 use crate::support::error::Result;
 use crate::support::input::Field;
 
+/// What is needed to interpret the names of pins and couplers in a problem.
 #[derive(Clone, Copy)]
 pub(crate) struct Names<'a> {
     /// Whether the mesh names its parts by coordinates.
@@ -43,7 +44,7 @@ impl Names<'_> {
         }
     }
 
-    /// A coupler, or `any`.
+    /// Reads where a splitter must be: a coupler, or `any`.
     pub(crate) fn site(self, field: Field<'_>) -> Result<CouplerName> {
         if field.name()?.trim().eq_ignore_ascii_case("any") {
             Ok(CouplerName::ANY)
@@ -53,11 +54,12 @@ impl Names<'_> {
     }
 }
 
+/// Reads a share of the power, from 0 to 1.
 pub(crate) fn share(field: Field<'_>) -> Result<f64> {
     field.number(0.0..=1.0)
 }
 
-/// In radians.
+/// Reads a phase in radians.
 pub(super) fn phase(field: Field<'_>) -> Result<f64> {
     field.number(PHASES)
 }

@@ -1,15 +1,15 @@
-//! From parsed JSON or TOML to a problem.
+//! Reads a problem from parsed JSON or TOML.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::calibration::read_calibration;
+use super::calibration::{listed_losses, read_calibration};
 use super::device::device;
 use super::names::{Names, phase, share};
 use super::target::one_target;
 use crate::mesh::{CouplerName, MeshReader};
 use crate::problem::devices::expand::check_size;
-use crate::problem::losses::{CouplerLoss, listed_losses};
+use crate::problem::losses::CouplerLoss;
 use crate::problem::types::{
     CouplerPass, FORMAT_VERSION, Fault, GROUP_INDICES, Length, MAX_LENGTH, Net, PHYSICAL, PathName,
     Problem, Relation, Sink, Splitter,
@@ -18,6 +18,7 @@ use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Table, Value, quoted};
 use crate::support::memory::{Gauge, READING};
 
+/// The keys of a problem that describe its chip.
 #[cfg(feature = "cli")]
 pub(crate) const CHIP_KEYS: [&str; 7] = [
     "mesh",
@@ -47,31 +48,33 @@ const KEYS: [&str; 16] = [
     "tags",
 ];
 
-/// Reads problems, and each chip file or calibration that they name only once.
+/// Reads problems. It reads each chip file and each calibration only once, however many problems
+/// name it.
 #[derive(Default)]
 pub(crate) struct Reader {
     pub(crate) meshes: MeshReader,
-    /// By the file, and the column if one is named.
+    /// The calibrations read so far, by file and by the column that was asked for.
     calibrations: HashMap<(PathBuf, Option<String>), Result<Vec<CouplerLoss>>>,
-    /// The losses that problems have taken from those so far. Each problem holds its own copy.
+    /// The number of losses that problems have copied from calibrations so far.
     pub(crate) copied_losses: usize,
-    /// Watches those copies grow.
+    /// Checks that there is memory for the copied losses.
     memory: Option<Gauge>,
 }
 
 impl Problem {
-    /// Reads one problem from JSON. A chip file is looked for from the current folder.
+    /// Reads one problem from JSON. The path of a chip file is relative to the current folder.
     pub fn from_json(text: &str) -> Result<Self> {
         Reader::default().problem(&Value::from_json(text.trim_start_matches('\u{feff}'))?)
     }
 
-    /// Reads one problem from TOML. A chip file is looked for from the current folder.
+    /// Reads one problem from TOML. The path of a chip file is relative to the current folder.
     pub fn from_toml(text: &str) -> Result<Self> {
         Reader::default().problem(&Value::from_toml(text)?)
     }
 }
 
 impl Reader {
+    /// A reader that looks for chip files and calibrations in the folder of `problem_file`.
     pub(crate) fn beside(problem_file: &Path) -> Self {
         Self {
             meshes: MeshReader::beside(problem_file),
@@ -83,17 +86,17 @@ impl Reader {
         self.problem_on(None, value)
     }
 
-    /// With a `chip`, the problem needs no mesh. Its faults add to the chip's, and its losses
-    /// replace those.
+    /// Reads a problem. If a `chip` is given, the problem needs no mesh. The problem's faults then
+    /// add to the chip's faults, and its losses replace the chip's losses.
     pub(crate) fn problem_on(&mut self, chip: Option<&Problem>, value: &Value) -> Result<Problem> {
-        // The version comes first: a newer file's keys would otherwise be called misspelt.
+        // Check the version first. Otherwise the new keys of a newer file would be reported as
+        // misspelt.
         check_version(&Field::root(value).open_table(&KEYS)?)?;
         let table = Field::root(value).table(&KEYS)?;
         if table.get("nets").or(table.get("devices")).is_none() {
-            table
-                .require("mesh")
-                .map(|_| ())
-                .or_else(|missing| chip.map(|_| ()).ok_or(missing))?;
+            if chip.is_none() {
+                table.require("mesh")?;
+            }
             return Err(Error::new(
                 "there is nothing to route; add \"nets\" or \"devices\"",
             ));
@@ -123,7 +126,8 @@ impl Reader {
         Ok(problem)
     }
 
-    /// The mesh, its faults and its physics, as a problem with nothing to route.
+    /// Reads the mesh, its faults and its physical figures, as a problem with nothing to route. If
+    /// a chip is `known`, `table` only amends it.
     pub(crate) fn chip(&mut self, known: Option<&Problem>, table: &Table<'_>) -> Result<Problem> {
         let mut chip = match known {
             Some(known) => {
@@ -162,7 +166,7 @@ impl Reader {
         Ok(chip)
     }
 
-    /// What the keys `losses` and `loss_column` give.
+    /// Reads the losses that the keys `losses` and `loss_column` give, if any.
     pub(crate) fn losses_of(&mut self, table: &Table<'_>) -> Result<Option<Vec<CouplerLoss>>> {
         let Some(column) = table.get("loss_column") else {
             return table.optional("losses", |field| self.losses(field));
@@ -219,7 +223,7 @@ fn coupler_pass(field: Field<'_>) -> Result<CouplerPass> {
     })
 }
 
-/// The name of a problem or a device, if that much of it can be read.
+/// The `name` of a problem or a device, if it can be read. The rest of `value` may be invalid.
 pub(crate) fn problem_name(value: &Value) -> Option<String> {
     Field::root(value)
         .open_table(&["name"])
@@ -233,7 +237,8 @@ pub(crate) fn check_version(table: &Table<'_>) -> Result<()> {
     version(table, FORMAT_VERSION).map(|_| ())
 }
 
-/// The version of a file's format, which may be no later than `newest`.
+/// Reads the version of a file's format, which is 1 by default. It fails if the version is above
+/// `newest`.
 pub(crate) fn version(table: &Table<'_>, newest: u32) -> Result<u32> {
     let Some(field) = table.get("version") else {
         return Ok(1);

@@ -1,4 +1,4 @@
-//! From parsed JSON to a solution. Keys that later releases may add are passed over.
+//! Reads a solution from parsed JSON. Unknown keys are ignored, since later releases may add keys.
 
 use super::names::{phase, share};
 use super::problem::check_version;
@@ -11,44 +11,45 @@ use crate::problem::solution::{
 use crate::support::error::Result;
 use crate::support::input::{Field, Value};
 
+const KEYS: [&str; 27] = [
+    "version",
+    "name",
+    "status",
+    "reason",
+    "failure",
+    "limit",
+    "wire_length",
+    "wire_bound",
+    "loss_db",
+    "loss_bound_db",
+    "least_for_sizes",
+    "changes",
+    "conflict",
+    "bottleneck",
+    "splitters",
+    "drains",
+    "ports",
+    "achieved",
+    "warnings",
+    "nets",
+    "couplers",
+    "arrivals",
+    "partial",
+    "stats",
+    "unit",
+    "phases",
+    "unset_phases",
+];
+
 impl Solution {
-    /// Reads one solution from JSON. Fields that it does not know are skipped.
+    /// Reads one solution from JSON. Unknown fields are ignored.
     pub fn from_json(text: &str) -> Result<Self> {
         solution(&Value::from_json(text.trim_start_matches('\u{feff}'))?)
     }
 }
 
 pub(crate) fn solution(value: &Value) -> Result<Solution> {
-    let keys = [
-        "version",
-        "name",
-        "status",
-        "reason",
-        "failure",
-        "limit",
-        "wire_length",
-        "wire_bound",
-        "loss_db",
-        "loss_bound_db",
-        "least_for_sizes",
-        "changes",
-        "conflict",
-        "bottleneck",
-        "splitters",
-        "drains",
-        "ports",
-        "achieved",
-        "warnings",
-        "nets",
-        "couplers",
-        "arrivals",
-        "partial",
-        "stats",
-        "unit",
-        "phases",
-        "unset_phases",
-    ];
-    let table = Field::root(value).open_table(&keys)?;
+    let table = Field::root(value).open_table(&KEYS)?;
     check_version(&table)?;
     let mut solution = Solution::new(
         &table.optional("name", Field::name)?.unwrap_or_default(),
@@ -65,44 +66,17 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
     solution.limit = table.optional("limit", |field| field.parse())?;
     solution.wire_length = table.optional("wire_length", count)?;
     solution.wire_bound = table.optional("wire_bound", count)?;
-    solution.loss_db = table.optional("loss_db", |field| field.number(0.0..=f64::MAX))?;
-    solution.loss_bound_db =
-        table.optional("loss_bound_db", |field| field.number(0.0..=f64::MAX))?;
+    solution.loss_db = table.optional("loss_db", amount)?;
+    solution.loss_bound_db = table.optional("loss_bound_db", amount)?;
     solution.least_for_sizes = table
         .optional("least_for_sizes", |field| field.switch())?
         .unwrap_or(false);
     solution.changes = table.optional("changes", changes)?;
-    solution.conflict = table.optional("conflict", |field| {
-        let table = field.open_table(&["nets", "minimal"])?;
-        Ok(Conflict {
-            nets: table.each("nets", Field::name)?,
-            minimal: table.require("minimal")?.switch()?,
-        })
-    })?;
+    solution.conflict = table.optional("conflict", conflict)?;
     solution.bottleneck = table.each("bottleneck", arc)?;
-    solution.splitters = table.each("splitters", |field| {
-        let table = field.open_table(&["name", "coupler"])?;
-        Ok(PlacedSplitter {
-            name: table.require("name")?.name()?,
-            coupler: coupler(table.require("coupler")?)?,
-        })
-    })?;
-    solution.drains = table.each("drains", |field| {
-        let table = field.open_table(&["from", "path"])?;
-        Ok(Drain {
-            from: table.require("from")?.name()?,
-            path: table.require("path")?.each(arc)?,
-        })
-    })?;
-    solution.ports = table.each("ports", |field| {
-        let table = field.open_table(&["net", "sink", "port"])?;
-        let sink = table.optional("sink", |field| field.integer(0..=u32::MAX))?;
-        Ok(ChosenPort {
-            net: table.require("net")?.name()?,
-            sink,
-            port: table.require("port")?.name()?,
-        })
-    })?;
+    solution.splitters = table.each("splitters", placed_splitter)?;
+    solution.drains = table.each("drains", drain)?;
+    solution.ports = table.each("ports", chosen_port)?;
     solution.achieved = table.each("achieved", achieved)?;
     solution.warnings = table.each("warnings", Field::name)?;
     solution.nets = table.each("nets", routed_net)?;
@@ -120,15 +94,59 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
     Ok(solution)
 }
 
+fn conflict(field: Field<'_>) -> Result<Conflict> {
+    let table = field.open_table(&["nets", "minimal"])?;
+    Ok(Conflict {
+        nets: table.each("nets", Field::name)?,
+        minimal: table.require("minimal")?.switch()?,
+    })
+}
+
+fn placed_splitter(field: Field<'_>) -> Result<PlacedSplitter> {
+    let table = field.open_table(&["name", "coupler"])?;
+    Ok(PlacedSplitter {
+        name: table.require("name")?.name()?,
+        coupler: coupler(table.require("coupler")?)?,
+    })
+}
+
+fn drain(field: Field<'_>) -> Result<Drain> {
+    let table = field.open_table(&["from", "path"])?;
+    Ok(Drain {
+        from: table.require("from")?.name()?,
+        path: table.require("path")?.each(arc)?,
+    })
+}
+
+fn chosen_port(field: Field<'_>) -> Result<ChosenPort> {
+    let table = field.open_table(&["net", "sink", "port"])?;
+    let sink = table.optional("sink", |field| field.integer(0..=u32::MAX))?;
+    Ok(ChosenPort {
+        net: table.require("net")?.name()?,
+        sink,
+        port: table.require("port")?.name()?,
+    })
+}
+
+/// Reads a number that is not negative.
+fn amount(field: Field<'_>) -> Result<f64> {
+    field.number(0.0..=f64::MAX)
+}
+
+fn seconds(field: Field<'_>) -> Result<f64> {
+    field.number(0.0..=1e9)
+}
+
 fn count(field: Field<'_>) -> Result<u64> {
     field.integer(0..=u64::MAX)
 }
 
-/// A solution does not say what its chip is, so whatever is not coordinates is a netlist's name.
 fn arc(field: Field<'_>) -> Result<ArcName> {
     field.text().map(arc_of_any_chip)
 }
 
+/// Parses an arc's name without knowing the chip, which a solution does not state. Text that is not
+/// lattice coordinates is taken as a name from a netlist.
 pub(super) fn arc_of_any_chip(text: &str) -> ArcName {
     text.parse().unwrap_or_else(|_| ArcName::named(text))
 }
@@ -173,9 +191,8 @@ pub(super) fn phase_setting(field: Field<'_>) -> Result<PhaseSetting> {
 
 fn unit(field: Field<'_>) -> Result<Option<Unit>> {
     let table = field.open_table(&["length_um", "delay_ps"])?;
-    let amount = |key| table.optional(key, |field| field.number(0.0..=f64::MAX));
-    let length = amount("length_um")?.map(Unit::LengthUm);
-    Ok(length.or(amount("delay_ps")?.map(Unit::DelayPs)))
+    let length = table.optional("length_um", amount)?.map(Unit::LengthUm);
+    Ok(length.or(table.optional("delay_ps", amount)?.map(Unit::DelayPs)))
 }
 
 fn arrival(field: Field<'_>) -> Result<Arrival> {
@@ -188,7 +205,7 @@ fn arrival(field: Field<'_>) -> Result<Arrival> {
         "loss_db",
         "power",
     ])?;
-    let number = |key| table.optional(key, |field| field.number(0.0..=f64::MAX));
+    let number = |key| table.optional(key, amount);
     Ok(Arrival {
         net: table.require("net")?.name()?,
         pin: arc(table.require("pin")?)?,
@@ -269,11 +286,7 @@ fn stage(field: Field<'_>) -> Result<StageStats> {
         "total_seconds",
     ])?;
     let counted = |key| table.optional(key, count).map(Option::unwrap_or_default);
-    let timed = |key| {
-        table
-            .optional(key, |field| field.number(0.0..=1e9))
-            .map(Option::unwrap_or_default)
-    };
+    let timed = |key| table.optional(key, seconds).map(Option::unwrap_or_default);
     Ok(StageStats {
         name: table.require("name")?.name()?,
         calls: counted("calls")?,
@@ -292,8 +305,6 @@ fn stats(field: Field<'_>) -> Result<Stats> {
         pushes: counted("pushes")?,
         pops: counted("pops")?,
         peak_arena_bytes: counted("peak_arena_bytes")?,
-        seconds: table
-            .optional("seconds", |field| field.number(0.0..=1e9))?
-            .unwrap_or_default(),
+        seconds: table.optional("seconds", seconds)?.unwrap_or_default(),
     })
 }

@@ -1,13 +1,14 @@
-//! From the keys `delay_ps`, `fsr_ghz`, `length_um` and `tolerance` to targets.
+//! Reads targets from the keys `delay_ps`, `fsr_ghz`, `length_um` and `tolerance`.
 
 use crate::problem::devices::target::{Quantity, Target, Tolerance};
 use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value};
 
+/// The greatest value of a target or a margin, in its own unit.
 const MOST: f64 = 1e9;
 
-/// The targets that stand in `table` in place of the key `plain`: one, several or none. Only if
-/// it `is_signed` may one be negative.
+/// Reads the targets that `table` gives instead of a length under the key `plain`. There may be
+/// none, one or several. A target may be negative only if `is_signed`.
 pub(super) fn targets(table: &Table<'_>, plain: &str, is_signed: bool) -> Result<Vec<Target>> {
     let mut given = Quantity::ALL
         .into_iter()
@@ -39,7 +40,7 @@ pub(super) fn targets(table: &Table<'_>, plain: &str, is_signed: bool) -> Result
     })
 }
 
-/// The same for a sink or a relation.
+/// Reads the target of a sink or a relation, which can have at most one.
 pub(super) fn one_target(table: &Table<'_>, is_signed: bool) -> Result<Option<Target>> {
     match targets(table, "length", is_signed)?[..] {
         [] => Ok(None),
@@ -50,7 +51,7 @@ pub(super) fn one_target(table: &Table<'_>, is_signed: bool) -> Result<Option<Ta
     }
 }
 
-/// A share, a percentage, or an amount with the unit of `quantity`.
+/// Reads a tolerance: a share, a percentage, or an amount in the unit of `quantity`.
 pub(super) fn tolerance(field: Field<'_>, quantity: Quantity) -> Result<Tolerance> {
     let unit = quantity.unit();
     let bad = || {

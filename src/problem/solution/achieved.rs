@@ -1,6 +1,7 @@
-//! What the sizes of the devices have come to.
+//! The sizes that the devices got in a routing.
 
-use super::{Achieved, AchievedSize};
+use serde::Serialize;
+
 use crate::problem::devices::target::Quantity;
 use crate::problem::instance::Instance;
 use crate::problem::instance::nets::Paths;
@@ -8,6 +9,49 @@ use crate::problem::instance::schematic::Sum;
 use crate::problem::instance::sizes::DeviceSize;
 use crate::support::text::tidy;
 
+/// The size that a device got in the routing: a round trip, an arm difference or a step. If one
+/// value in the problem stands for several rings, stages or steps, these figures describe the
+/// first, and `sizes` lists them all.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Achieved {
+    /// The device's name.
+    pub device: String,
+    /// The length, in waveguides or in the solution's `unit`.
+    pub length: i64,
+    /// The length in micrometres of waveguide, on a layout.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length_um: Option<f64>,
+    /// The delay in picoseconds, if the problem gives the delay of a pass.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay_ps: Option<f64>,
+    /// The free spectral range that `delay_ps` gives, in gigahertz.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fsr_ghz: Option<f64>,
+    /// The size of each ring, stage or step, if there are several. The sizes can differ if the
+    /// chip's waveguides are unequal.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sizes: Vec<AchievedSize>,
+}
+
+/// The size that one ring, stage or step got in the routing.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct AchievedSize {
+    /// The length, in waveguides or in the solution's `unit`.
+    pub length: i64,
+    /// The length in micrometres of waveguide, on a layout.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length_um: Option<f64>,
+    /// The delay in picoseconds, if the problem gives the delay of a pass.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay_ps: Option<f64>,
+    /// The free spectral range that `delay_ps` gives, in gigahertz.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fsr_ghz: Option<f64>,
+}
+
+/// Measures `size` in `routing`, which must have all its paths.
 pub(crate) fn achieved(instance: &Instance, size: &DeviceSize, routing: &[Paths]) -> Achieved {
     let sums = size.sums(&instance.schematic).iter();
     let sizes: Vec<_> = sums.map(|sum| measured(instance, sum, routing)).collect();
@@ -22,6 +66,7 @@ pub(crate) fn achieved(instance: &Instance, size: &DeviceSize, routing: &[Paths]
     }
 }
 
+/// The value of one `sum` in `routing`, in each unit that is known.
 fn measured(instance: &Instance, sum: &Sum, routing: &[Paths]) -> AchievedSize {
     let graph = instance.graph();
     let ruler = instance.ruler;
@@ -47,7 +92,7 @@ fn measured(instance: &Instance, sum: &Sum, routing: &[Paths]) -> AchievedSize {
 }
 
 impl Achieved {
-    /// The figures of its first size, or of its only one.
+    /// The figures of the first ring, stage or step.
     pub(crate) fn first(&self) -> AchievedSize {
         AchievedSize {
             length: self.length,

@@ -1,4 +1,4 @@
-//! The faults of a router, as opposed to its giving up or reaching a limit.
+//! The ways in which a router can go wrong. Giving up and reaching a limit are not among them.
 
 use crate::support::input::{keywords, serialize_as_text};
 
@@ -6,15 +6,15 @@ use crate::support::input::{keywords, serialize_as_text};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Failure {
-    /// The verifier rejected its route.
+    /// The verifier rejected the router's routing.
     Rejected,
-    /// It panicked, returned an error, or gave no answer that could be read.
+    /// The router panicked, returned an error, or gave no answer that could be read.
     Crashed,
-    /// It claimed that no routing exists, and a study has a verified one.
+    /// The router claimed that no routing exists, but the study has a verified routing.
     FalseProof,
-    /// It ignored its limits, and a study had to leave it running.
+    /// The router ignored its limits, and the study had to leave it running.
     Hung,
-    /// It took the whole process of a study down, twice.
+    /// The router crashed the study's whole process, twice.
     Fatal,
 }
 
@@ -29,8 +29,9 @@ const FAILURES: [(&str, Failure); 5] = [
 keywords!(Failure, "failure", FAILURES);
 serialize_as_text!(Failure);
 
-/// How the reasons begin in files that have no field for the failure. The first that fits counts.
-/// Those files do not change, so these words stay as they are when a message is reworded.
+/// Older files have no field for the failure, so it is recognised by how the reason begins. The
+/// first entry that fits counts. Stored files do not change, so these words must stay even if a
+/// message is reworded.
 const OLD_REASONS: [(&str, Failure); 5] = [
     (
         "the verifier rejected the strategy's route: ",
@@ -49,7 +50,7 @@ const OLD_REASONS: [(&str, Failure); 5] = [
 ];
 
 impl Failure {
-    /// The failure of a stored solution or run that tells it only by its `reason`.
+    /// The failure that a `reason` describes, for older files that have no field for it.
     pub(crate) fn from_old_reason(reason: &str) -> Option<Self> {
         OLD_REASONS
             .into_iter()

@@ -1,24 +1,39 @@
-//! What a router answers.
+//! What a router answers, and the settings and figures that follow from its paths.
 //!
-//! May use: `devices`, `instance`, `phases`, `read`, `verify`, and what `problem` may use.
+//! Begin with `Solution`, in this file. The other files have the types of its parts, each with the
+//! code that derives that part from the paths. `write` turns a solution into JSON.
+//!
+//! May use: `devices`, `instance`, and what `problem` may use.
 
 pub(super) mod achieved;
-pub(super) mod failure;
+pub(super) mod arrivals;
+mod changes;
+mod failure;
+pub(super) mod meetings;
+mod routes;
 pub(super) mod routing;
 pub(super) mod settings;
-pub(super) mod stats;
+mod stats;
 pub(super) mod stray;
-pub(super) mod write;
+mod unit;
+mod write;
 
 use std::fmt::Display;
 
 use serde::Serialize;
 
+pub use self::achieved::{Achieved, AchievedSize};
+pub use self::arrivals::Arrival;
+pub use self::changes::Changes;
 pub use self::failure::Failure;
+pub use self::routes::{ChosenPort, Drain, MissingNet, Partial, PlacedSplitter, RoutedNet};
+pub use self::settings::{CouplerSetting, CouplerState};
 pub use self::stats::{StageStats, Stats};
+pub use self::unit::Unit;
+use super::ids::PathId;
 use super::shifters::PhaseSetting;
 use super::types::FORMAT_VERSION;
-use crate::mesh::{ArcId, ArcName, CouplerName, Graph};
+use crate::mesh::ArcName;
 use crate::support::error::Error;
 use crate::support::input::keywords;
 
@@ -29,78 +44,80 @@ pub struct Solution {
     version: u32,
     /// The problem's name.
     pub name: String,
-    /// The verdict.
+    /// Whether the problem was routed, proved impossible, or neither.
     pub status: Status,
-    /// Why it is not `routed`.
+    /// Why the status is not `routed`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
     /// How the router went wrong, if that is why the status is `unknown`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub failure: Option<Failure>,
-    /// The limit that was reached, if any: it made the status `unknown`, or cut short the search
-    /// for less wire.
+    /// The limit that was reached, if any. It either made the status `unknown`, or cut short the
+    /// search for a better routing.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub limit: Option<Limit>,
     /// What a length of 1 stands for, on a layout whose problem does not count waveguides.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unit: Option<Unit>,
-    /// The length of all waveguides used, when `routed`.
+    /// The total length of the waveguides that the nets use, when `routed`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wire_length: Option<u64>,
-    /// Proved, when `routed`: no routing has less wire.
-    /// If it equals `wire_length`, that is the least.
+    /// A proved lower bound on the wire length, when `routed`. If it equals `wire_length`, no
+    /// routing has less wire.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wire_bound: Option<u64>,
-    /// The sum of the losses of all paths, when `routed` with measured losses or for the least
-    /// loss.
+    /// The sum of the losses of all paths, in decibels. It is set when `routed`, if the problem has
+    /// measured losses or minimises loss.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loss_db: Option<f64>,
-    /// Proved, when `routed` for the least loss: no routing has less. If it equals `loss_db`, that
-    /// is the least.
+    /// A proved lower bound on the loss, when `routed` for the least loss. If it equals `loss_db`,
+    /// no routing has less loss.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loss_bound_db: Option<f64>,
-    /// Proved, when `routed`: no routing with the sizes in `achieved` is better. It is set only
-    /// where a tolerance leaves a choice of sizes, since the bounds then hold for all of them.
+    /// Whether it is proved that no routing with the sizes in `achieved` is better. It is set only
+    /// if a tolerance leaves a choice of sizes. The bounds then cover every choice, and so may be
+    /// lower than this routing's figures.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub least_for_sizes: bool,
-    /// Nets that cannot go together, when `infeasible`.
+    /// Nets that cannot be routed together, when `infeasible`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub conflict: Option<Conflict>,
-    /// An arc of each waveguide of the bottleneck, when one is the reason for `infeasible`.
+    /// The waveguides of the bottleneck that makes the problem `infeasible`, if there is one. Each
+    /// is named by one of its arcs.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub bottleneck: Vec<ArcName>,
-    /// Every net, when `routed`; else empty.
+    /// The paths of every net, when `routed`. Otherwise it is empty.
     pub nets: Vec<RoutedNet>,
     /// How to program each coupler that the nets and drains use, when `routed`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub couplers: Vec<CouplerSetting>,
-    /// How to program the shifters on the waveguides, when `routed` and phases matter. Those that
-    /// are not listed have 0.
+    /// How to program the shifters on the waveguides, when `routed` and phases matter. A shifter
+    /// that is not listed has the phase 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub phases: Option<Vec<PhaseSetting>>,
     /// The nets whose phases could not be set, when `routed` and phases matter.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unset_phases: Option<Vec<String>>,
-    /// Where each splitter went, when `routed`.
+    /// The coupler of each splitter, when `routed`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub splitters: Vec<PlacedSplitter>,
-    /// The ways by which spare light leaves, when `routed`.
+    /// The paths by which the splitters' spare light leaves, when `routed`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub drains: Vec<Drain>,
-    /// The ports chosen for the pins `any`, when `routed`.
+    /// The ports that the router chose for pins given as `any`, when `routed`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub ports: Vec<ChosenPort>,
-    /// What each length that a device is given by has come to, when `routed`.
+    /// The sizes that the devices got, when `routed`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub achieved: Vec<Achieved>,
-    /// What is legal, and yet may spoil the result on the chip.
+    /// Warnings about things that are legal, but may spoil the result on the chip.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
-    /// What reaches each sink, when `routed` and the problem has a `coupler_pass` or `losses`, or
-    /// is on a layout.
+    /// The light that reaches each sink. It is listed when `routed`, if the problem has a
+    /// `coupler_pass` or `losses`, or is on a layout.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub arrivals: Vec<Arrival>,
-    /// What differs from the earlier routing, when `routed` with one to keep.
+    /// What differs from the earlier routing, when `routed` while keeping earlier routes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub changes: Option<Changes>,
     /// The best legal routing of some of the nets, when `unknown`.
@@ -108,13 +125,15 @@ pub struct Solution {
     pub partial: Option<Partial>,
     /// What the search cost.
     pub stats: Stats,
-    /// Where that work went, if [`Options::count_stages`](crate::Options::count_stages) is set. The
-    /// pushes add up to those of `stats`. In [`Self::to_json`] this is `stats.stages`.
+    /// What each stage cost, if [`Options::count_stages`](crate::Options::count_stages) is set. The
+    /// stages' pushes add up to the pushes in `stats`. [`Self::to_json`] writes this list as
+    /// `stats.stages`.
     #[serde(skip)]
     pub stages: Vec<StageStats>,
-    /// The net and sink that were proved impossible among the pins of all.
+    /// The path that was proved impossible even on a chip that holds only the pins of the other
+    /// nets.
     #[serde(skip)]
-    pub(crate) culprit: Option<(usize, usize)>,
+    pub(crate) culprit: Option<PathId>,
 }
 
 /// The verdict on a problem.
@@ -132,7 +151,7 @@ pub enum Status {
     Invalid,
 }
 
-/// What can cut a search short.
+/// A kind of limit that can cut a search short.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -145,250 +164,19 @@ pub enum Limit {
     Memory,
 }
 
-/// The paths of one net.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct RoutedNet {
-    /// The net's name.
-    pub name: String,
-    /// From the source to each sink, in the order of the sinks.
-    pub paths: Vec<Vec<ArcName>>,
-}
-
-/// How to program one coupler.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct CouplerSetting {
-    /// Which one.
-    pub coupler: CouplerName,
-    /// Its state.
-    pub state: CouplerState,
-    /// The share of the power that crosses: 0 for bar, 1 for cross.
-    pub ratio: f64,
-    /// The phases of its arms 0 and 1 in radians, on a chip that has its shifters there.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub heaters: Option<[f64; 2]>,
-}
-
-/// What a length of 1 stands for.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Unit {
-    /// So many micrometres of waveguide.
-    LengthUm(f64),
-    /// So many picoseconds. Each waveguide between couplers takes in one pass.
-    DelayPs(f64),
-}
-
-/// What a coupler does with its light.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum CouplerState {
-    /// Keeps it on its side, and so in its cell.
-    Bar,
-    /// Sends it to the other side.
-    Cross,
-    /// Splits it.
-    Partial,
-}
-
-/// The light at one sink, relative to its net's source.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Arrival {
-    /// The net's name.
-    pub net: String,
-    /// The sink.
-    pub pin: ArcName,
-    /// The couplers passed on the way, and the splitter that the net starts at.
-    pub passes: u32,
-    /// The length of the waveguides on the way in micrometres, on a layout.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub length_um: Option<f64>,
-    /// The delay of the passes and the waveguides in picoseconds, if one is given for a pass.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub delay_ps: Option<f64>,
-    /// The loss of the passes in decibels, splitting aside, if one is given for a pass.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub loss_db: Option<f64>,
-    /// The share of the source's power that arrives, after loss and splitting.
-    pub power: f64,
-}
-
-/// Nets that cannot go together, even on a chip that holds nothing else.
+/// Nets that cannot be routed together, even on a chip that holds nothing else.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Conflict {
-    /// Their names.
+    /// The names of the nets.
     pub nets: Vec<String>,
-    /// Whether it is proved that a problem of just these nets routes once any one of them is
-    /// deleted. If not, the solution's `reason` says why.
+    /// Whether it is proved that deleting any one of these nets lets the others be routed. If not,
+    /// the solution's `reason` says why.
     pub minimal: bool,
 }
 
-/// Where a splitter went.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct PlacedSplitter {
-    /// The splitter's name.
-    pub name: String,
-    /// Its coupler.
-    pub coupler: CouplerName,
-}
-
-/// The way of the light that leaves a splitter on no net.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Drain {
-    /// The terminal, such as `s.out1`.
-    pub from: String,
-    /// From there to a port or a dead coupler.
-    pub path: Vec<ArcName>,
-}
-
-/// The port that a pin `any` became.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct ChosenPort {
-    /// The net's name.
-    pub net: String,
-    /// Which sink, from 0; `None` for the source.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub sink: Option<u32>,
-    /// The port's name.
-    pub port: String,
-}
-
-/// A round trip, a difference or a step of a device, as routed. Where one value in the problem stands
-/// for several of those, the figures are of the first, and `sizes` has all.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Achieved {
-    /// The device's name.
-    pub device: String,
-    /// In waveguides, or in the solution's `unit`.
-    pub length: i64,
-    /// In micrometres of waveguide, on a layout.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub length_um: Option<f64>,
-    /// In picoseconds, if the delay of a pass is given.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub delay_ps: Option<f64>,
-    /// The free spectral range that goes with that, in gigahertz.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub fsr_ghz: Option<f64>,
-    /// Each ring, stage or step in order, if there are several. Among unequal waveguides they differ.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub sizes: Vec<AchievedSize>,
-}
-
-/// One of the rings, stages or steps that share a value in the problem, as routed.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct AchievedSize {
-    /// In waveguides, or in the solution's `unit`.
-    pub length: i64,
-    /// In micrometres of waveguide, on a layout.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub length_um: Option<f64>,
-    /// In picoseconds, if the delay of a pass is given.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub delay_ps: Option<f64>,
-    /// The free spectral range that goes with that delay, in gigahertz.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub fsr_ghz: Option<f64>,
-}
-
-/// How a routing differs from the one that was to be kept. Each net of the problem is `kept`,
-/// `moved` or `routed`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Changes {
-    /// The nets that stay as they were.
-    pub kept: Vec<String>,
-    /// Those of the kept nets that were not known by name, and were found by following the light
-    /// through the settings. Among them is a new net whose way happens to be open.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub found: Vec<String>,
-    /// The nets that were still legal, and had to make room.
-    pub moved: Vec<String>,
-    /// The nets that are new, or whose routes were no longer legal.
-    pub routed: Vec<String>,
-    /// The earlier nets that the problem does not have. Their waveguides count as free.
-    pub dropped: Vec<String>,
-    /// Whether it is proved that no fewer nets can be moved.
-    pub fewest: bool,
-    /// The couplers that must change, with their new settings.
-    pub couplers: Vec<CouplerSetting>,
-    /// The same for the shifters on the waveguides in use. One may have to go back to 0.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub phases: Vec<PhaseSetting>,
-}
-
-/// A legal routing of some of a problem's nets.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Partial {
-    /// The length of the waveguides that `nets` use.
-    pub wire_length: u64,
-    /// The nets that are complete.
-    pub nets: Vec<RoutedNet>,
-    /// The others.
-    pub missing: Vec<MissingNet>,
-}
-
-/// A net that a partial routing lacks.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct MissingNet {
-    /// The net's name.
-    pub name: String,
-    /// The routed nets that are in its way.
-    pub blocked_by: Vec<String>,
-}
-
-impl Drain {
-    /// The way of the spare light from a terminal such as `s.out1`.
-    pub fn new(from: impl Into<String>, path: Vec<ArcName>) -> Self {
-        Self {
-            from: from.into(),
-            path,
-        }
-    }
-}
-
-impl CouplerState {
-    /// The state in which the share `ratio` crosses.
-    pub(crate) fn of(ratio: f64) -> Self {
-        match ratio {
-            0.0 => Self::Bar,
-            1.0 => Self::Cross,
-            _ => Self::Partial,
-        }
-    }
-}
-
-impl RoutedNet {
-    /// A net with a path for each of its sinks.
-    pub fn new(name: impl Into<String>, paths: Vec<Vec<ArcName>>) -> Self {
-        Self {
-            name: name.into(),
-            paths,
-        }
-    }
-
-    pub(crate) fn named(graph: &Graph, name: &str, paths: &[Vec<ArcId>]) -> Self {
-        let names = |path: &Vec<ArcId>| path.iter().map(|&arc| graph.name(arc)).collect();
-        Self {
-            name: name.into(),
-            paths: paths.iter().map(names).collect(),
-        }
-    }
-}
-
 impl Solution {
+    /// A solution with this `status` and nothing else.
     pub(crate) fn new(name: &str, status: Status) -> Self {
         Self {
             version: FORMAT_VERSION,
@@ -431,7 +219,7 @@ impl Solution {
         }
     }
 
-    /// The answer of a router of your own that has proved that there is no routing.
+    /// The answer for your own router to give if it has proved that no routing exists.
     pub fn infeasible(reason: impl Into<String>) -> Self {
         Self {
             reason: Some(reason.into()),
@@ -439,7 +227,7 @@ impl Solution {
         }
     }
 
-    /// The answer of a router of your own that has given up.
+    /// The answer for your own router to give if it gives up.
     pub fn unknown(reason: impl Into<String>) -> Self {
         Self {
             reason: Some(reason.into()),
@@ -447,7 +235,7 @@ impl Solution {
         }
     }
 
-    /// What stands in for the answer of a router that went wrong.
+    /// The answer that is recorded for a router that went wrong.
     pub(crate) fn failed(failure: Failure, reason: impl Into<String>) -> Self {
         Self {
             failure: Some(failure),
@@ -455,18 +243,18 @@ impl Solution {
         }
     }
 
-    /// What becomes of an answer that claimed to be a routing.
+    /// The answer that replaces a routing which the verifier rejected.
     pub(crate) fn rejected(violation: &impl Display) -> Self {
         let reason = format!("the verifier rejected the strategy's route: {violation}");
         Self::failed(Failure::Rejected, reason)
     }
 
-    /// What becomes of a router that gave no answer.
+    /// The answer that is recorded for a router that crashed.
     pub(crate) fn crashed(why: &impl Display) -> Self {
         Self::failed(Failure::Crashed, format!("the strategy crashed: {why}"))
     }
 
-    /// A copy without the nets and the couplers.
+    /// A copy without the nets, the couplers and the stages, which `to_json` writes separately.
     pub(crate) fn outline(&self) -> Self {
         Self {
             name: self.name.clone(),
@@ -503,12 +291,5 @@ const LIMITS: [(&str, Limit); 3] = [
     ("memory", Limit::Memory),
 ];
 
-const STATES: [(&str, CouplerState); 3] = [
-    ("bar", CouplerState::Bar),
-    ("cross", CouplerState::Cross),
-    ("partial", CouplerState::Partial),
-];
-
 keywords!(Status, "status", STATUSES);
 keywords!(Limit, "limit", LIMITS);
-keywords!(CouplerState, "coupler state", STATES);

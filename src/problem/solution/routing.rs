@@ -1,25 +1,21 @@
-//! From the names in a solution back to the paths of a routing.
+//! Translates the names in a solution back to the paths of a routing.
 
 use std::collections::HashMap;
 
-use super::Solution;
+use super::{Drain, RoutedNet, Solution};
+use crate::mesh::ArcName;
 use crate::problem::instance::Instance;
 use crate::problem::instance::nets::{NetPins, Paths};
 use crate::problem::instance::schematic::Anchor;
 
 impl Solution {
-    /// The paths of each net and drain of `instance`, as far as it has them.
+    /// The paths of each net and drain of `instance`. A path that the solution lacks, or that
+    /// leaves the mesh, is left out.
     pub(crate) fn routing(&self, instance: &Instance) -> Vec<Paths> {
-        let nets = self
-            .nets
-            .iter()
-            .map(|net| ((&net.name, false), &net.paths[..]));
-        let drains = self.drains.iter();
-        let drains = drains.map(|it| ((&it.from, true), std::slice::from_ref(&it.path)));
-        let given: HashMap<_, _> = nets.chain(drains).collect();
+        let given = paths_by_name(&self.nets, &self.drains);
         let on_mesh = |net: &NetPins<Anchor>| {
             let paths = given
-                .get(&(&net.name, net.is_drain()))
+                .get(&(net.name.as_str(), net.is_drain()))
                 .copied()
                 .unwrap_or_default();
             paths
@@ -29,4 +25,22 @@ impl Solution {
         };
         instance.schematic.nets.iter().map(on_mesh).collect()
     }
+}
+
+/// The paths of `nets` and `drains`. The key is the name, and whether it is the name of a drain.
+pub(crate) fn paths_by_name<'a>(
+    nets: &'a [RoutedNet],
+    drains: &'a [Drain],
+) -> HashMap<(&'a str, bool), &'a [Vec<ArcName>]> {
+    let mut paths = HashMap::with_capacity(nets.len() + drains.len());
+    for net in nets {
+        paths.insert((net.name.as_str(), false), &net.paths[..]);
+    }
+    for drain in drains {
+        paths.insert(
+            (drain.from.as_str(), true),
+            std::slice::from_ref(&drain.path),
+        );
+    }
+    paths
 }

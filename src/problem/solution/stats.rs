@@ -2,38 +2,39 @@
 
 use serde::Serialize;
 
-/// What a search cost. All but `seconds` repeat exactly unless a time limit cut in.
+/// What a search cost. Everything except `seconds` repeats exactly, unless a time limit ended the
+/// search.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Stats {
-    /// Search nodes queued or, in a depth-first search, entered.
+    /// The number of search nodes that were queued or, in a depth-first search, entered.
     pub pushes: u64,
-    /// Search nodes taken from a queue.
+    /// The number of search nodes that were taken from a queue.
     pub pops: u64,
     /// The most bytes that search nodes and their queue took at once.
     pub peak_arena_bytes: u64,
-    /// All work that depends on the pins or lengths; not reading, building the graph or the final
-    /// check.
+    /// The time for all work that depends on the pins or the lengths. It excludes reading the
+    /// problem, building the graph and the final check.
     pub seconds: f64,
 }
 
-/// What one stage cost. Two are equal if all but their times are, since those never repeat.
+/// What one stage cost. Comparing two of these ignores their times, which never repeat exactly.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct StageStats {
-    /// As in [`Tuning::stages`](crate::Tuning::stages).
+    /// The stage's name, as [`Tuning::stages`](crate::Tuning::stages) lists it.
     pub name: String,
-    /// How often it ran.
+    /// How often the stage ran.
     pub calls: u64,
-    /// How often it gave the answer that it was asked for: a route, a proof or an improvement.
+    /// How often the stage succeeded, by finding a route, a proof or an improvement.
     pub answers: u64,
-    /// Its own pushes, without those of the stages that it called.
+    /// The stage's own pushes, without the stages that it called.
     pub pushes: u64,
-    /// Its own time, which counting makes a little longer.
+    /// The stage's own time in seconds. Counting stages makes it a little longer.
     pub seconds: f64,
-    /// Its pushes with those of the stages that it called.
+    /// The stage's pushes, including the stages that it called.
     pub total_pushes: u64,
-    /// Its time with theirs.
+    /// The stage's time in seconds, including the stages that it called.
     pub total_seconds: f64,
 }
 

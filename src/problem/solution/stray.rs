@@ -1,50 +1,53 @@
-//! Where light goes that no net carries.
+//! Follows stray light: the spare light of a splitting coupler, which no net carries.
 
+use super::meetings::{handovers, splitter_settings};
+use super::routes::RoutedNet;
+use super::settings::{CouplerSetting, CouplerState};
 use crate::mesh::{ArcId, CouplerName, FaultState, Graph, Pass};
+use crate::problem::instance::Instance;
 use crate::support::hash::{IntMap, IntSet};
 
-use super::CouplerState;
-
-/// How the way of stray light ends.
+/// Where stray light ends up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Fate {
-    /// At a port or a dead coupler.
+pub(crate) enum StrayEnd {
+    /// The light leaves by a port, or ends at a dead coupler.
     Drained,
-    /// On a net's waveguide or in a coupler that splits.
+    /// The light re-enters the circuit, on a net's waveguide or in a coupler that splits.
     Returns,
-    /// At a coupler that is not set.
+    /// The light reaches this coupler, which is not set.
     Undecided(CouplerName),
 }
 
-/// A programmed chip.
+/// A programmed chip, as far as stray light is concerned: the couplers' states and the nets'
+/// waveguides.
 pub(crate) struct Programme<'a> {
     pub(crate) graph: &'a Graph,
     pub(crate) states: IntMap<CouplerName, CouplerState>,
-    /// The waveguides of the nets.
+    /// The waveguides that the nets use.
     pub(crate) used: IntSet<usize>,
 }
 
 impl Programme<'_> {
-    /// Follows light from `start`, with the couplers that are not set in the state `idle` if there
-    /// is one. It cannot run in a circle without coming back to the coupler that it left.
-    pub(crate) fn follow(&self, start: ArcId, idle: Option<Pass>) -> (Vec<ArcId>, Fate) {
+    /// Follows light from `start`, and returns its path and how it ends. Couplers that are not set
+    /// count as `idle`, if that is given.
+    pub(crate) fn follow(&self, start: ArcId, idle: Option<Pass>) -> (Vec<ArcId>, StrayEnd) {
         let graph = self.graph;
         let mut path = vec![start];
         loop {
             let arc = path[path.len() - 1];
             if self.used.contains(&arc.waveguide()) || path.len() > graph.arc_count() {
-                return (path, Fate::Returns);
+                return (path, StrayEnd::Returns);
             }
             let Some(coupler) = graph.layout.coupler_ahead(arc) else {
-                return (path, Fate::Drained);
+                return (path, StrayEnd::Drained);
             };
             let pass = match (graph.fault_ahead(arc), self.states.get(&coupler), idle) {
-                (Some(FaultState::Dead), ..) => return (path, Fate::Drained),
+                (Some(FaultState::Dead), ..) => return (path, StrayEnd::Drained),
                 (Some(FaultState::Bar), ..) | (None, Some(CouplerState::Bar), _) => Pass::Bar,
                 (Some(FaultState::Cross), ..) | (None, Some(CouplerState::Cross), _) => Pass::Cross,
-                (None, Some(CouplerState::Partial), _) => return (path, Fate::Returns),
+                (None, Some(CouplerState::Partial), _) => return (path, StrayEnd::Returns),
                 (None, None, Some(idle)) => idle,
-                (None, None, None) => return (path, Fate::Undecided(coupler)),
+                (None, None, None) => return (path, StrayEnd::Undecided(coupler)),
             };
             path.extend(
                 graph
@@ -54,4 +57,74 @@ impl Programme<'_> {
             );
         }
     }
+
+    /// The words for when light from one of `exits` re-enters the circuit. They are empty if it
+    /// always does, and `None` if it never does.
+    fn return_condition(&self, exits: &[ArcId]) -> Option<&'static str> {
+        let cases = [
+            (None, ""),
+            (Some(Pass::Bar), " if the idle couplers are in bar"),
+            (Some(Pass::Cross), " if the idle couplers are in cross"),
+        ];
+        let returns = |idle| {
+            exits
+                .iter()
+                .any(|&exit| matches!(self.follow(exit, idle), (_, StrayEnd::Returns)))
+        };
+        let (_, words) = cases.into_iter().find(|&(idle, _)| returns(idle))?;
+        Some(words)
+    }
+}
+
+/// A warning for each splitting coupler of a hand-wired device whose spare light re-enters the
+/// circuit. The schematic's own splitters are left out, since they have drains.
+pub(crate) fn stray_light(
+    instance: &Instance,
+    nets: &[RoutedNet],
+    settings: &[CouplerSetting],
+) -> Vec<String> {
+    let graph = instance.graph();
+    let mut by_hand: Vec<_> = handovers(graph, nets)
+        .into_iter()
+        .filter(|&(_, ratio)| CouplerState::of(ratio) == CouplerState::Partial)
+        .collect();
+    let splitters: IntSet<_> = splitter_settings(instance, nets)
+        .into_iter()
+        .flatten()
+        .map(|(coupler, _)| coupler)
+        .collect();
+    by_hand.retain(|(coupler, _)| !splitters.contains(coupler));
+    if by_hand.is_empty() {
+        return Vec::new();
+    }
+    by_hand.sort_by_key(|&(coupler, _)| coupler);
+    let arcs: IntSet<_> = nets
+        .iter()
+        .flat_map(|net| net.paths.iter().flatten())
+        .filter_map(|&arc| graph.arc(arc))
+        .collect();
+    let states = settings
+        .iter()
+        .map(|setting| (setting.coupler, setting.state))
+        .collect();
+    let programme = Programme {
+        graph,
+        states,
+        used: arcs.iter().map(|arc| arc.waveguide()).collect(),
+    };
+    let warning = |(coupler, _): (CouplerName, f64)| {
+        let mut spare = Vec::new();
+        for entry in graph.layout.entries(coupler)? {
+            if arcs.contains(&entry) {
+                spare.extend_from_slice(graph.successors(entry));
+            }
+        }
+        spare.retain(|exit| !programme.used.contains(&exit.waveguide()));
+        let when = programme.return_condition(&spare)?;
+        let cure = "make it a splitter, and it is drained";
+        Some(format!(
+            "the spare light of coupler {coupler} re-enters the circuit{when}; {cure}"
+        ))
+    };
+    by_hand.into_iter().filter_map(warning).collect()
 }

@@ -1,5 +1,7 @@
-//! From a solution to its line of JSON. The paths and the settings are nearly all of it, and
-//! `serde` would take longer over them than the search did, so they are written directly.
+//! Writes a solution as one line of JSON.
+//!
+//! The paths and the settings make up nearly all of that line. `serde` would take longer to write
+//! them than the search took to find them, so they are written by hand.
 
 use super::{CouplerSetting, CouplerState, RoutedNet, Solution};
 
@@ -15,7 +17,7 @@ impl Solution {
         let mut json = Vec::with_capacity(512 + 16 * arcs + 52 * self.couplers.len());
         let outline =
             serde_json::to_string(&self.outline()).expect("a solution has only text keys");
-        // Within a text, the quotes would be escaped.
+        // This text cannot occur inside a JSON string, where its quotes would be escaped.
         let (head, tail) = outline
             .split_once(r#""nets":[]"#)
             .expect("an outline has no nets");
@@ -101,7 +103,7 @@ fn setting(
     json.push(b'}');
 }
 
-/// For text that needs no escapes.
+/// Puts quotes round the text that `spell` writes. The text must need no escapes.
 #[inline]
 fn quoted(json: &mut Vec<u8>, spell: impl FnOnce(&mut Vec<u8>)) {
     json.push(b'"');

@@ -1,25 +1,30 @@
-//! The verifier's last part: what a solution states beside its paths, which are known to be legal
-//! by now.
+//! Checks the settings and the figures that a solution states, once its paths are known to be
+//! legal.
 
 use std::collections::{HashMap, HashSet};
 
-use super::paths::{Violation, require};
+use super::programme::{may_be_of_first_release, settings_by_coupler};
+use super::violation::{Violation, require};
 use crate::mesh::{ArcId, CouplerName};
 use crate::problem::instance::Instance;
+use crate::problem::losses::left_after;
 use crate::problem::shifters::PhaseSetting;
 use crate::problem::solution::achieved::achieved;
-use crate::problem::solution::settings::{handovers, left_after, settings};
+use crate::problem::solution::meetings::handovers;
+use crate::problem::solution::settings::settings;
 use crate::problem::solution::{
     AchievedSize, Arrival, Changes, CouplerSetting, CouplerState, RoutedNet, Solution,
 };
 use crate::support::hash::IntMap;
 use crate::support::input::quoted;
 
-/// How far a figure may be off for each coupler that adds to it. Losses are rounded to this.
+/// How far a figure may be off, for each coupler that adds to it. Each coupler's loss is rounded to
+/// this many decibels.
 const ROUNDING: f64 = 1e-6;
-const OTHER_PHYSICS: &str =
+const OTHER_PHYSICS_CURE: &str =
     "if it was routed with other losses or delays than the problem's, give those here too";
 
+/// A solution with legal paths, with its nets and its settings looked up by name.
 struct Statement<'a> {
     instance: &'a Instance,
     solution: &'a Solution,
@@ -36,24 +41,21 @@ pub(crate) fn verify_figures(instance: &Instance, solution: &Solution) -> Result
             .iter()
             .map(|net| (net.name.as_str(), net))
             .collect(),
-        settings: solution
-            .couplers
-            .iter()
-            .map(|it| (instance.graph().coupler_name(it.coupler), it))
-            .collect(),
+        settings: settings_by_coupler(instance.graph(), solution)?,
     };
     statement.check_settings()?;
     statement.check_ports()?;
     statement.check_loss()?;
     statement.check_arrivals()?;
     statement.check_achieved()?;
-    solution
-        .changes
-        .iter()
-        .try_for_each(|changes| statement.check_changes(changes))
+    match &solution.changes {
+        Some(changes) => statement.check_changes(changes),
+        None => Ok(()),
+    }
 }
 
-/// A figure that is not stated, or that the problem says nothing of, is not wrong.
+/// Checks that the `stated` figure equals the `right` one, up to the rounding of this many
+/// `passes`. If either figure is missing, the check passes.
 fn check_figure(
     what: &str,
     stated: Option<f64>,
@@ -67,7 +69,7 @@ fn check_figure(
     let is_right = (stated - right).abs() <= error;
     require!(
         is_right,
-        "{what} is {stated}, but it comes to {right}; {OTHER_PHYSICS}"
+        "{what} is {stated}, but it comes to {right}; {OTHER_PHYSICS_CURE}"
     );
     Ok(())
 }
@@ -81,7 +83,7 @@ fn check_size(stated: AchievedSize, right: AchievedSize) -> Result<(), Violation
     );
     check_figure("length_um", stated.length_um, right.length_um, 0)?;
     check_figure("delay_ps", stated.delay_ps, right.delay_ps, 0)?;
-    // Arms of one length have no free spectral range at all.
+    // Arms of equal length have no free spectral range, so any stated value is wrong.
     let fsr_ghz = right.delay_ps.map(|_| right.fsr_ghz.unwrap_or(f64::MAX));
     check_figure("fsr_ghz", stated.fsr_ghz, fsr_ghz, 0)
 }
@@ -94,17 +96,16 @@ impl Statement<'_> {
             .collect()
     }
 
-    /// With splitters, the states were checked together with the drains. The ratios within a tree
-    /// are the router's choice, so only the powers that follow from them are checked.
+    /// Checks that the listed settings are valid, and that their states carry the paths. If the
+    /// problem has splitters, `check_programme` has checked the states already.
+    ///
+    /// The router is free to choose the ratios within a tree, so only the powers that follow from
+    /// them are checked, with the arrivals.
     fn check_settings(&self) -> Result<(), Violation> {
         let Self {
             instance, solution, ..
         } = *self;
         let graph = instance.graph();
-        require!(
-            self.settings.len() == solution.couplers.len(),
-            "a coupler is set twice"
-        );
         for &CouplerSetting {
             coupler,
             state,
@@ -130,7 +131,8 @@ impl Statement<'_> {
         if solution.couplers.is_empty() {
             return Ok(());
         }
-        // No rule says how to set a stuck coupler, or one at which nets only end and begin.
+        // A setting may be missing for a stuck coupler, or for a coupler at which nets only end and
+        // begin.
         let by_hand = handovers(graph, &solution.nets);
         for needed in settings(instance, &solution.nets, &[]) {
             let is_right = match self.settings.get(&needed.coupler) {
@@ -172,8 +174,8 @@ impl Statement<'_> {
         Ok(())
     }
 
-    /// For each net, the place on its paths of the first arc that has a pass behind it: a splitter
-    /// counts for the nets that it feeds.
+    /// Each net's name, with the index of the first arc on its paths that has a coupler pass behind
+    /// it. The index is 0 if the net starts at a splitter, which counts as a pass, and otherwise 1.
     fn first_passes(&self) -> impl Iterator<Item = (&str, usize)> {
         let schematic = &self.instance.schematic;
         let nets = schematic.nets[..schematic.net_count()].iter();
@@ -196,9 +198,9 @@ impl Statement<'_> {
         }
         let mut passed = Vec::new();
         for (net, first) in self.first_passes() {
-            self.paths(net)
-                .iter()
-                .for_each(|path| passed.extend_from_slice(&path[first..]));
+            for path in self.paths(net) {
+                passed.extend_from_slice(&path[first..]);
+            }
         }
         let right = self.instance.loss_db_behind(&passed);
         check_figure("loss_db", loss_db, right, passed.len())?;
@@ -242,14 +244,16 @@ impl Statement<'_> {
         Ok(())
     }
 
+    /// Checks the figures of one `arrival`. `first` is the index of the first arc of `path` that
+    /// has a coupler pass behind it.
     fn check_arrival(
         &self,
         arrival: &Arrival,
         path: &[ArcId],
         first: usize,
     ) -> Result<(), Violation> {
-        // The first release did not count the splitter.
-        let is_old = self.instance.may_be_of_first_release(self.solution)
+        // lmroute's first release did not count a net's starting splitter as a pass.
+        let is_old = may_be_of_first_release(self.instance, self.solution)
             && arrival.passes as usize + 1 == path.len();
         let first = if is_old { 1 } else { first };
         let passes = path.len() - first;
@@ -276,7 +280,8 @@ impl Statement<'_> {
         } else {
             self.share_along(path)
         };
-        // Where the splits are not listed, the power can only be wrong by being too much.
+        // If the splitting ratios are not listed, the power is wrong only if it exceeds the unsplit
+        // power.
         let power = share.map_or(arrival.power.min(unsplit), |share| share * unsplit);
         check_figure("power", Some(arrival.power), Some(power), 0)
     }
@@ -352,9 +357,11 @@ impl Statement<'_> {
             let setting = self
                 .settings
                 .get(&self.instance.graph().coupler_name(change.coupler));
+            let is_same = |it: &&CouplerSetting| {
+                (it.state, it.ratio, it.heaters) == (change.state, change.ratio, change.heaters)
+            };
             require!(
-                setting.is_some_and(|it| (it.state, it.ratio, it.heaters)
-                    == (change.state, change.ratio, change.heaters)),
+                setting.is_some_and(is_same),
                 "changes sets coupler {} otherwise than couplers does",
                 change.coupler
             );

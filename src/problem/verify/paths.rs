@@ -1,50 +1,17 @@
-//! The verifier's first part: nets whose pins are known, and their paths.
+//! Checks the paths of nets whose pins are all known.
 
 use std::collections::HashMap;
-use std::fmt;
 
 use bitvec::vec::BitVec;
 
+use super::violation::{Violation, require};
 use crate::mesh::{ArcId, ArcName, Graph, Pass};
-use crate::problem::instance::nets::NetPins;
+use crate::problem::instance::nets::{NetPins, SinkPin};
 use crate::problem::solution::RoutedNet;
 use crate::support::hash::{IntMap, IntSet};
 use crate::support::input::quoted;
-use crate::support::text::plain;
 
-/// The first rule that a routing breaks.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Violation(String);
-
-impl fmt::Display for Violation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&plain(&self.0))
-    }
-}
-
-impl std::error::Error for Violation {}
-
-impl Violation {
-    pub(crate) fn new(rule: impl Into<String>) -> Self {
-        Self(rule.into())
-    }
-
-    /// Says what broke the rule.
-    pub(crate) fn of(self, what: String) -> Self {
-        Self(format!("{what}: {}", self.0))
-    }
-}
-
-macro_rules! require {
-    ($condition:expr, $($message:tt)*) => {
-        if !$condition {
-            return Err(Violation::new(format!($($message)*)));
-        }
-    };
-}
-pub(crate) use require;
-
-/// Checks that `routed` is a legal routing of just `nets`, and returns its wire length.
+/// Checks that `routed` is a legal routing of exactly these `nets`, and returns its wire length.
 pub(crate) fn verify_nets<'a>(
     graph: &Graph,
     nets: impl Iterator<Item = &'a NetPins>,
@@ -58,7 +25,7 @@ pub(crate) fn verify_nets<'a>(
             quoted(&net.name)
         );
     }
-    let mut judge = Judge {
+    let mut judge = PathChecker {
         graph,
         used: BitVec::repeat(false, graph.arc_count() / 2),
         wire_length: 0,
@@ -66,14 +33,14 @@ pub(crate) fn verify_nets<'a>(
     for net in nets {
         let name = || quoted(&net.name);
         let Some(routed) = unchecked.remove(&net.name) else {
-            return Err(Violation(format!("net {} is missing", name())));
+            return Err(Violation::new(format!("net {} is missing", name())));
         };
         judge
             .net(net, &routed.paths)
             .map_err(|violation| violation.of(format!("net {}", name())))?;
     }
     match unchecked.keys().min() {
-        Some(name) => Err(Violation(format!(
+        Some(name) => Err(Violation::new(format!(
             "the problem has no net {}",
             quoted(name)
         ))),
@@ -81,13 +48,25 @@ pub(crate) fn verify_nets<'a>(
     }
 }
 
-struct Judge<'a> {
+/// Checks one net after another, and keeps track of the waveguides that they use.
+struct PathChecker<'a> {
     graph: &'a Graph,
+    /// For each waveguide, whether a net checked so far uses it.
     used: BitVec,
     wire_length: u64,
 }
 
-impl Judge<'_> {
+/// What the paths of one net have in common.
+struct NetShape {
+    source: ArcId,
+    sinks: IntSet<ArcId>,
+    has_branches: bool,
+    /// The arc before each arc of the paths checked so far. Two paths may share an arc only if both
+    /// reach it from the same arc.
+    feeds: IntMap<ArcId, Option<ArcId>>,
+}
+
+impl PathChecker<'_> {
     fn net(&mut self, net: &NetPins, paths: &[Vec<ArcName>]) -> Result<(), Violation> {
         require!(
             paths.len() == net.sinks.len(),
@@ -95,65 +74,79 @@ impl Judge<'_> {
             paths.len(),
             net.sinks.len()
         );
-        let graph = self.graph;
-        let sinks: IntSet<_> = net.sinks.iter().map(|sink| sink.arc).collect();
-        // The arc that feeds each arc of a tree: its paths may share only what they reach in the
-        // same way.
-        let mut feeds = IntMap::default();
+        let mut shape = NetShape {
+            source: net.source,
+            sinks: net.sinks.iter().map(|sink| sink.arc).collect(),
+            has_branches: paths.len() > 1,
+            feeds: IntMap::default(),
+        };
         for (sink, path) in net.sinks.iter().zip(paths) {
-            let source = graph.name(net.source);
-            let pin = graph.name(sink.arc);
-            let end = |name: Option<&ArcName>| graph.arc(*name?);
-            require!(
-                end(path.first()) == Some(net.source),
-                "the path to {pin} does not start at the source {source}"
-            );
-            require!(
-                end(path.last()) == Some(sink.arc),
-                "the path to {pin} does not end there"
-            );
-            let mut before = None;
-            let mut exits = None;
-            let mut length = 0;
-            for (position, &name) in path.iter().enumerate() {
-                let arc = graph.arc(name);
-                if let Some(before) = before {
-                    let last = path[position - 1];
-                    let is_sink = before == sink.arc || sinks.len() > 1 && sinks.contains(&before);
-                    require!(!is_sink, "the path to {pin} runs on past the sink {last}");
-                    // A file may spell a name in more ways than one.
-                    let follows = |name| leads_to(graph, before, exits, name);
-                    require!(
-                        follows(name) || arc.is_some_and(|arc| follows(graph.name(arc))),
-                        "no coupler passes {last} on to {name}"
-                    );
-                }
-                exits = graph.layout.exits(name);
-                // An arc that follows another has a coupler behind it.
-                let counts = exits.is_some() && (position > 0 || !is_port(graph, name));
-                let arc = arc.unwrap_or(net.source);
-                let is_trunk = paths.len() > 1 && feeds.insert(arc, before) == Some(before);
+            self.path(&mut shape, sink, path)?;
+        }
+        Ok(())
+    }
+
+    fn path(
+        &mut self,
+        net: &mut NetShape,
+        sink: &SinkPin,
+        path: &[ArcName],
+    ) -> Result<(), Violation> {
+        let graph = self.graph;
+        let source = graph.name(net.source);
+        let pin = graph.name(sink.arc);
+        let end = |name: Option<&ArcName>| graph.arc(*name?);
+        require!(
+            end(path.first()) == Some(net.source),
+            "the path to {pin} does not start at the source {source}"
+        );
+        require!(
+            end(path.last()) == Some(sink.arc),
+            "the path to {pin} does not end there"
+        );
+        let mut before = None;
+        let mut exits = None;
+        let mut length = 0;
+        for (position, &name) in path.iter().enumerate() {
+            let arc = graph.arc(name);
+            if let Some(before) = before {
+                let last = path[position - 1];
+                let is_sink = before == sink.arc || net.has_branches && net.sinks.contains(&before);
+                require!(!is_sink, "the path to {pin} runs on past the sink {last}");
+                // An arc can have several spellings, so its standard name is tried too.
+                let follows = |name| leads_to(graph, before, exits, name);
                 require!(
-                    is_trunk || !self.used.replace(arc.waveguide(), true),
-                    "the waveguide of {name} is used twice"
-                );
-                let own = length_of(graph, arc, !counts);
-                self.wire_length += u64::from(own) * u64::from(!is_trunk);
-                length += own;
-                before = Some(arc);
-            }
-            if let Some(wanted) = sink.length {
-                require!(
-                    wanted.contains(length),
-                    "the path to {pin} has length {length}, not {wanted}"
+                    follows(name) || arc.is_some_and(|arc| follows(graph.name(arc))),
+                    "no coupler passes {last} on to {name}"
                 );
             }
+            exits = graph.layout.exits(name);
+            // A port has a coupler at only one end. Every arc after the first has one behind it.
+            let is_port = exits.is_none() || (position == 0 && is_port(graph, name));
+            let arc = arc.unwrap_or(net.source);
+            let is_shared = net.has_branches && net.feeds.insert(arc, before) == Some(before);
+            require!(
+                is_shared || !self.used.replace(arc.waveguide(), true),
+                "the waveguide of {name} is used twice"
+            );
+            let own = length_of(graph, arc, is_port);
+            if !is_shared {
+                self.wire_length += u64::from(own);
+            }
+            length += own;
+            before = Some(arc);
+        }
+        if let Some(wanted) = sink.length {
+            require!(
+                wanted.contains(length),
+                "the path to {pin} has length {length}, not {wanted}"
+            );
         }
         Ok(())
     }
 }
 
-/// What `arc` adds to a length.
+/// What `arc` adds to a path's length. A port adds nothing unless the chip gives it a length.
 #[inline]
 fn length_of(graph: &Graph, arc: ArcId, is_port: bool) -> u32 {
     graph.steps.of(arc) * u32::from(!is_port || graph.steps.counts(arc))
@@ -165,23 +158,22 @@ pub(super) fn named_length(graph: &Graph, path: &[ArcName]) -> u32 {
     path.iter().filter_map(length).fold(0, u32::saturating_add)
 }
 
-pub(crate) fn is_port(graph: &Graph, arc: ArcName) -> bool {
+/// Whether the waveguide of `arc` has a coupler at only one end.
+fn is_port(graph: &Graph, arc: ArcName) -> bool {
     [arc, arc.opposite()]
         .into_iter()
         .any(|arc| graph.layout.exits(arc).is_none())
 }
 
-/// Whether `to` is one of the `exits` of `from`, and no fault bars the way.
+/// Whether `to` is one of the `exits` of `from`, and no fault blocks that pass.
 #[inline(always)]
 fn leads_to(graph: &Graph, from: ArcId, exits: Option<[ArcName; 2]>, to: ArcName) -> bool {
-    let pass = exits.and_then(|[bar, cross]| {
-        (bar == to)
-            .then_some(Pass::Bar)
-            .or((cross == to).then_some(Pass::Cross))
-    });
-    pass.is_some_and(|pass| {
-        graph
-            .fault_ahead(from)
-            .is_none_or(|fault| fault.allows(pass))
-    })
+    let pass = match exits {
+        Some([bar, _]) if bar == to => Pass::Bar,
+        Some([_, cross]) if cross == to => Pass::Cross,
+        _ => return false,
+    };
+    graph
+        .fault_ahead(from)
+        .is_none_or(|fault| fault.allows(pass))
 }

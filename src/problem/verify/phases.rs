@@ -1,21 +1,25 @@
-//! The verifier's part for the phases and heaters that a solution states. Its paths and its
-//! couplers are known to be right by now.
+//! Checks the phases and the heaters that a solution states, once its paths and its coupler states
+//! are known to be right.
 
 use std::collections::HashSet;
 
-use super::paths::{Violation, require};
+use super::violation::{Violation, require};
+use crate::mesh::Graph;
 use crate::problem::instance::Instance;
-use crate::problem::phases::{Equations, HEATER_ERROR, Need, Optics, crossing_share};
-use crate::problem::shifters::Shifters;
+use crate::problem::phases::{Equations, HEATER_ERROR, Need, Optics, PhaseNeed, crossing_share};
+use crate::problem::shifters::{PhaseSetting, Shifters};
 use crate::problem::solution::{CouplerSetting, Solution};
 use crate::support::hash::IntSet;
 use crate::support::input::quoted;
 
-/// In radians, round a loop.
+/// How far the total phase round a loop may be off, in radians.
 const PHASE_ERROR: f64 = 1e-4;
 
-/// A solution that states neither is not wrong. One that does must give the chip the spectrum of
-/// the schematic. If it lists its `unset_phases`, all others must be right, outer ones too.
+/// Checks that the stated phases or heaters give the chip the spectrum of the schematic. A solution
+/// that states neither passes.
+///
+/// If the solution has `unset_phases`, every net that is not listed there must have the right
+/// phase, including the nets that enter and leave a circuit.
 pub(crate) fn verify_phases(instance: &Instance, solution: &Solution) -> Result<(), Violation> {
     if let Some(unset) = solution.unset_phases.as_ref().filter(|it| !it.is_empty()) {
         let nets: HashSet<_> = solution.nets.iter().map(|net| &net.name).collect();
@@ -38,17 +42,22 @@ pub(crate) fn verify_phases(instance: &Instance, solution: &Solution) -> Result<
             phases.is_empty(),
             "it lists phases of waveguides, but the chip has its shifters in the couplers"
         );
-        solution
-            .couplers
-            .iter()
-            .try_for_each(|it| check_heaters(instance, it))?;
+        for setting in &solution.couplers {
+            check_heaters(instance, setting)?;
+        }
     } else {
         require!(
             !states_heaters,
             "it lists heaters, but the chip has its shifters on the waveguides"
         );
     }
-    let graph = instance.graph();
+    check_shifters(instance.graph(), phases)?;
+    let optics = Optics::new(instance.graph(), has_heaters, &solution.couplers, phases);
+    check_paths(instance, solution, &optics)
+}
+
+/// Checks that each of `phases` is for a different waveguide, and that the waveguide has a shifter.
+fn check_shifters(graph: &Graph, phases: &[PhaseSetting]) -> Result<(), Violation> {
     let mut shifted = IntSet::default();
     for setting in phases {
         let name = setting.arc;
@@ -61,13 +70,10 @@ pub(crate) fn verify_phases(instance: &Instance, solution: &Solution) -> Result<
             "the waveguide of {name} has two phases"
         );
     }
-    check_paths(
-        instance,
-        solution,
-        &Optics::new(graph, has_heaters, &solution.couplers, phases),
-    )
+    Ok(())
 }
 
+/// Checks that the heaters of a healthy coupler give it its listed ratio.
 fn check_heaters(instance: &Instance, setting: &CouplerSetting) -> Result<(), Violation> {
     let CouplerSetting { coupler, ratio, .. } = *setting;
     if instance.graph().fault(coupler).is_some() {
@@ -84,17 +90,27 @@ fn check_heaters(instance: &Instance, setting: &CouplerSetting) -> Result<(), Vi
     Ok(())
 }
 
+/// Checks the phase of each path that the solution claims to have set.
 fn check_paths(instance: &Instance, solution: &Solution, optics: &Optics) -> Result<(), Violation> {
     let nets = &instance.schematic.nets;
     let routing = solution.routing(instance);
     let equations = Equations::new(instance, &routing, optics);
     let unset: HashSet<_> = solution.unset_phases.iter().flatten().collect();
-    let is_claimed = |&(need, (net, _), _): &(Need, (usize, usize), f64)| {
-        (need == Need::Inner || solution.unset_phases.is_some()) && !unset.contains(&nets[net].name)
-    };
-    let claimed = equations.needs().into_iter().filter(is_claimed);
-    let claimed: Vec<_> = claimed.map(|(_, path, phase)| (path, phase)).collect();
-    match equations.first_miss(&claimed, PHASE_ERROR) {
+    let mut claimed = equations.needs();
+    claimed.retain(
+        |&PhaseNeed {
+             reason,
+             path: (net, _),
+             ..
+         }| {
+            (reason == Need::Inner || solution.unset_phases.is_some())
+                && !unset.contains(&nets[net].name)
+        },
+    );
+    match equations
+        .first_miss(&claimed, PHASE_ERROR)
+        .map(|need| need.path)
+    {
         None => Ok(()),
         Some((net, _)) => Err(Violation::new(format!(
             "the phases are not the schematic's: that of net {}, or of one that it interferes with, is off",

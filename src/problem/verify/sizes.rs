@@ -1,11 +1,13 @@
-//! The verifier's part for devices with one target: their sizes must lie near each other.
+//! Checks the `match` of devices: sizes that share one target must lie near each other.
 
 use std::collections::HashMap;
 
-use super::paths::{Violation, named_length};
+use super::paths::named_length;
+use super::violation::Violation;
 use crate::problem::devices::matching::Match;
+use crate::problem::ids::PathId;
 use crate::problem::instance::Instance;
-use crate::problem::instance::schematic::{PathId, Sum};
+use crate::problem::instance::schematic::Sum;
 use crate::problem::instance::sizes::DeviceSize;
 use crate::problem::solution::{RoutedNet, Solution};
 use crate::support::input::quoted;
@@ -14,11 +16,14 @@ use crate::support::text::{plain, tidy};
 /// When a solution was made.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Age {
-    /// A router has just found it.
+    /// A router has just found the solution.
     New,
-    /// It may have been stored by a release that did not make sizes match, and is then let pass.
+    /// The solution may come from an earlier release, which did not make sizes match.
     Unknown,
 }
+
+/// The nets of a solution, by name.
+type NetsByName<'a> = HashMap<&'a str, &'a RoutedNet>;
 
 /// Checks the `match` of each device.
 pub(crate) fn verify_matches(
@@ -26,17 +31,21 @@ pub(crate) fn verify_matches(
     solution: &Solution,
     age: Age,
 ) -> Result<(), Violation> {
+    if instance.sizes.iter().all(|size| size.matching.is_none()) {
+        return Ok(());
+    }
+    let nets = by_name(&solution.nets);
     for (index, size) in instance.sizes.iter().enumerate() {
         let Some(rule) = size.matching else {
             continue;
         };
-        // Earlier releases read no `match`, and reported only the first of a device's sizes.
+        // Earlier releases had no `match`, and reported only the first of a device's sizes.
         let reports_only_one = solution
             .achieved
             .get(index)
             .is_some_and(|it| it.sizes.is_empty());
         let is_old = age == Age::Unknown && reports_only_one && rule.stated.is_none();
-        if !is_old && let Some(flaw) = flaw(instance, size, rule, &solution.nets) {
+        if !is_old && let Some(flaw) = flaw(instance, size, rule, &nets) {
             return Err(Violation::new(flaw));
         }
     }
@@ -44,11 +53,12 @@ pub(crate) fn verify_matches(
 }
 
 impl Instance {
-    /// A warning for each device whose sizes lie further apart in `nets` than its `match` allows.
-    /// Earlier releases stored such solutions, and [`verify`](crate::verify) lets those pass.
+    /// A warning for each device whose sizes differ more in `nets` than its `match` allows. Earlier
+    /// releases stored such solutions, and [`verify`](crate::verify) accepts them.
     pub fn unmatched_sizes(&self, nets: &[RoutedNet]) -> Vec<String> {
+        let nets = by_name(nets);
         let warning = |size: &DeviceSize| {
-            let flaw = flaw(self, size, size.matching?, nets)?;
+            let flaw = flaw(self, size, size.matching?, &nets)?;
             Some(plain(&format!(
                 "{flaw}; a wider \"match\" would allow that"
             )))
@@ -57,13 +67,25 @@ impl Instance {
     }
 }
 
-/// How the sizes that `nets` has the paths for break `rule`, if they do.
-fn flaw(instance: &Instance, size: &DeviceSize, rule: Match, nets: &[RoutedNet]) -> Option<String> {
+fn by_name(nets: &[RoutedNet]) -> NetsByName<'_> {
+    nets.iter().map(|net| (net.name.as_str(), net)).collect()
+}
+
+/// A message that says how the values of `size` in `nets` break `rule`, or `None` if they match.
+/// Values with a missing path are ignored.
+fn flaw(
+    instance: &Instance,
+    size: &DeviceSize,
+    rule: Match,
+    nets: &NetsByName<'_>,
+) -> Option<String> {
     let schematic = &instance.schematic;
-    let by_name: HashMap<_, _> = nets.iter().map(|net| (&net.name, &net.paths)).collect();
     let total = |paths: &[PathId]| {
         let length = |&(net, sink): &PathId| {
-            let path = by_name.get(&schematic.nets[net].name)?.get(sink)?;
+            let path = nets
+                .get(schematic.nets[net].name.as_str())?
+                .paths
+                .get(sink)?;
             Some(i64::from(named_length(instance.graph(), path)))
         };
         paths.iter().map(length).sum::<Option<i64>>()

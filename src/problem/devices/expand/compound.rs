@@ -1,236 +1,251 @@
-//! The devices of many couplers.
+//! The wiring of the compound devices: filters, mirrors, beamformers, combiners and switches.
 
 use std::f64::consts::FRAC_PI_2;
 
 use super::lattice_phases::lattice_phases;
-use super::{Builder, Splitter};
+use super::{Expander, SplitterEnds};
 use crate::mesh::{CouplerName, Pin};
-use crate::problem::devices::compound::{Compound, Kind};
-use crate::problem::devices::draft::{End, Terms};
+use crate::problem::devices::compound::{Compound, CompoundKind, holds_list};
+use crate::problem::devices::draft::{DraftDifference, DraftEnd, Terms};
 use crate::support::error::Result;
 
+/// The default share of the power that passes between a bus and a ring.
 const RING_RATIO: f64 = 0.2;
 
-impl Builder<'_> {
+impl Expander<'_> {
     pub(super) fn compound(&mut self, device: &Compound) -> Result<()> {
         let kind = device.kind;
-        let place = self.place;
-        let pins = |pins: &[Pin], key: &'static str| {
-            let place_of = |item| {
-                if key.ends_with('s') {
-                    place.key(key).item(item)
-                } else {
-                    place.key(key)
-                }
-            };
-            pins.iter()
-                .enumerate()
-                .map(|(item, &pin)| End::Pin(pin, place_of(item)))
-                .collect::<Vec<_>>()
-        };
-        let inputs = pins(&device.inputs, kind.input_key());
-        let outputs = pins(&device.outputs, kind.output_key());
-        let splitter = |number: usize| {
-            let usual = match kind {
-                Kind::CoupledRings | Kind::RingsInSeries => RING_RATIO,
-                Kind::RingLoadedMzi if number == 1 => RING_RATIO,
-                // The new input joins all before it, and each is to count alike.
-                Kind::Combiner => 1.0 / (number + 2) as f64,
-                _ => 0.5,
-            };
-            let at = device.couplers.get(number).copied();
-            let ratio = device.ratio(number);
-            let name = format!("coupler{}", number + 1);
-            self.splitter(
-                &name,
-                at.unwrap_or(CouplerName::ANY),
-                place.key("couplers").item(number),
-                ratio.unwrap_or(usual),
-                1,
-            )
-        };
-        let all: Vec<_> = (0..device.splitter_count()).map(splitter).collect();
-        if !matches!(kind, Kind::Beamformer | Kind::Combiner | Kind::Switch) {
-            self.net("in", inputs[0], all[0].inputs[0]);
+        let inputs = self.pins(&device.inputs, kind.input_key());
+        let outputs = self.pins(&device.outputs, kind.output_key());
+        let splitters = self.compound_splitters(device);
+        if !matches!(
+            kind,
+            CompoundKind::Beamformer | CompoundKind::Combiner | CompoundKind::Switch
+        ) {
+            self.net("in", inputs[0], splitters[0].inputs[0]);
         }
-        let (sums, last_exit) = match kind {
-            Kind::Lattice => (self.stages(&all), Some(all[all.len() - 1].outputs[0])),
-            Kind::CoupledRings => (self.coupled_rings(&all, device), Some(all[0].outputs[0])),
-            Kind::RingsInSeries => (
-                self.rings_in_series(&all),
-                Some(all[all.len() - 1].outputs[0]),
-            ),
-            Kind::RingLoadedMzi => (self.ring_loaded(&all, device), Some(all[2].outputs[0])),
-            Kind::Sagnac => (
-                vec![[
-                    vec![self.net("loop", all[0].outputs[0], all[0].outputs[1])],
-                    vec![],
-                ]],
-                Some(all[0].inputs[1]),
-            ),
-            Kind::Combiner => (
-                self.combiner(&all, &inputs),
-                Some(all[all.len() - 1].outputs[0]),
-            ),
-            Kind::Beamformer => {
-                let (net, _) = self.tree(
-                    "beam",
-                    inputs[0],
-                    outputs.iter().map(|&output| (output, None)).collect(),
-                );
-                (
-                    (1..outputs.len())
-                        .map(|sink| [vec![(net, sink)], vec![(net, sink - 1)]])
-                        .collect(),
-                    None,
-                )
-            }
-            Kind::Switch => {
-                let path =
-                    |(number, (&input, &output))| self.net(&format!("path{number}"), input, output);
-                let paths: Vec<_> = (1..).zip(inputs.iter().zip(&outputs)).map(path).collect();
-                (
-                    paths
-                        .windows(2)
-                        .map(|pair| [vec![pair[1]], vec![pair[0]]])
-                        .collect(),
-                    None,
-                )
-            }
+        let sums = match kind {
+            CompoundKind::Lattice => self.lattice(&splitters),
+            CompoundKind::CoupledRings => self.coupled_rings(&splitters, device),
+            CompoundKind::RingsInSeries => self.rings_in_series(&splitters),
+            CompoundKind::RingLoadedMzi => self.ring_loaded(&splitters, device),
+            CompoundKind::Sagnac => self.sagnac(splitters[0]),
+            CompoundKind::Combiner => self.combiner(&splitters, &inputs),
+            CompoundKind::Beamformer => self.beamformer(inputs[0], &outputs),
+            CompoundKind::Switch => self.switch(&inputs, &outputs),
         };
         self.tune_compound(device, &sums)?;
-        last_exit
-            .zip(outputs.first())
-            .into_iter()
-            .for_each(|(exit, &output)| _ = self.net("out", exit, output));
-        match device.sizes[..] {
-            [size] => self.size(size, kind.size_key(), sums),
-            _ => device
-                .sizes
-                .iter()
-                .zip(sums)
-                .try_for_each(|(&size, sum)| self.size(size, kind.size_key(), vec![sum])),
+        if let (Some(exit), Some(&output)) = (exit(kind, &splitters), outputs.first()) {
+            self.net("out", exit, output);
         }
+        if let [size] = device.sizes[..] {
+            return self.size(size, kind.size_key(), sums);
+        }
+        for (&size, sum) in device.sizes.iter().zip(sums) {
+            self.size(size, kind.size_key(), vec![sum])?;
+        }
+        Ok(())
     }
 
-    /// The first path that each of the device's `sums` adds is the one to tune.
+    /// The `pins` that the device lists under `key`, as ends of nets.
+    fn pins(&self, pins: &[Pin], key: &'static str) -> Vec<DraftEnd> {
+        let place = self.place.key(key);
+        let end = |(item, &pin)| {
+            let place = if holds_list(key) {
+                place.item(item)
+            } else {
+                place
+            };
+            DraftEnd::Pin(pin, place)
+        };
+        pins.iter().enumerate().map(end).collect()
+    }
+
+    /// Adds all splitters of `device`, in the order in which light meets them.
+    fn compound_splitters(&mut self, device: &Compound) -> Vec<SplitterEnds> {
+        let mut splitters = Vec::new();
+        for number in 0..device.splitter_count() {
+            let name = format!("coupler{}", number + 1);
+            let at = device.couplers.get(number).unwrap_or(&CouplerName::ANY);
+            let place = self.place.key("couplers").item(number);
+            let ratio = device
+                .ratio(number)
+                .unwrap_or(usual_ratio(device.kind, number));
+            splitters.push(self.splitter(&name, *at, place, ratio, 1));
+        }
+        splitters
+    }
+
+    /// Asks for the phase of each stage, ring or step of `device`. The phase goes on the first
+    /// added path of the matching entry of `sums`.
     fn tune_compound(&mut self, device: &Compound, sums: &[Terms]) -> Result<()> {
-        let is_stepped = matches!(device.kind, Kind::Beamformer | Kind::Combiner);
+        let is_stepped = matches!(
+            device.kind,
+            CompoundKind::Beamformer | CompoundKind::Combiner
+        );
         if is_stepped {
-            self.tune(sums[0][1][0], 0.0, 0.0)?;
+            // The first input or output is the reference for the phases of the others.
+            self.tune(sums[0].subtract[0], 0.0, 0.0)?;
         }
-        let mut of_stages = Vec::new();
-        if device.kind == Kind::Lattice {
-            let splitters = &self.draft.splitters[self.draft.splitters.len() - sums.len() - 1..];
-            of_stages = lattice_phases(&Vec::from_iter(splitters.iter().map(|it| it.shares[1])));
+        let mut stage_phases = Vec::new();
+        if device.kind == CompoundKind::Lattice {
+            let first = self.draft.splitters.len() - device.splitter_count();
+            let ratios = self.draft.splitters[first..].iter().map(|it| it.shares[1]);
+            stage_phases = lattice_phases(&Vec::from_iter(ratios));
         }
-        for (index, [added, _]) in sums.iter().enumerate() {
+        for (index, sum) in sums.iter().enumerate() {
             let offset = device.phase(index);
-            // Each input or output is a step further on than the one before.
+            // The phase grows by `offset` from each input or output to the next.
             let earlier_steps = if is_stepped {
                 index as f64 * offset
             } else {
                 0.0
             };
             let usual = match device.kind {
-                Kind::Sagnac | Kind::Switch => continue,
-                Kind::Lattice => of_stages[index],
-                // It crosses the coupler that the others pass in bar.
-                Kind::Combiner => -FRAC_PI_2,
+                CompoundKind::Sagnac | CompoundKind::Switch => continue,
+                CompoundKind::Lattice => stage_phases[index],
+                // A new input gains π/2 by crossing the coupler that the bus passes in bar.
+                CompoundKind::Combiner => -FRAC_PI_2,
                 _ => 0.0,
             };
-            self.tune(added[0], usual + earlier_steps, offset)?;
+            self.tune(sum.add[0], usual + earlier_steps, offset)?;
         }
         Ok(())
     }
 
-    fn stages(&mut self, splitters: &[Splitter]) -> Vec<Terms> {
-        let stage = |(number, pair): (usize, &[Splitter])| {
-            let arm = |side| {
-                vec![self.net(
-                    &format!("stage{number}.arm{}", side + 1),
-                    pair[0].outputs[side],
-                    pair[1].inputs[side],
-                )]
-            };
-            let [first, second] = [0, 1].map(arm);
-            [second, first]
-        };
-        (1..).zip(splitters.windows(2)).map(stage).collect()
+    /// Joins each splitter to the next by two arms, and returns the arm difference of each stage.
+    fn lattice(&mut self, splitters: &[SplitterEnds]) -> Vec<Terms> {
+        let mut differences = Vec::new();
+        for (number, pair) in (1..).zip(splitters.windows(2)) {
+            let [first, second] = [0, 1].map(|side| {
+                let name = format!("stage{number}.arm{}", side + 1);
+                self.net(&name, pair[0].outputs[side], pair[1].inputs[side])
+            });
+            differences.push(Terms::difference(second, first));
+        }
+        differences
     }
 
-    /// Each ring lies on side 1 of the coupler before it, and on side 0 of the one after.
-    fn coupled_rings(&mut self, splitters: &[Splitter], device: &Compound) -> Vec<Terms> {
-        let ring = |index: usize| {
-            let near = splitters[index];
+    /// Wires a chain of rings, and returns their round trips. Each ring uses `in1` and `out1` of
+    /// the splitter before it, and `in0` and `out0` of the splitter after it.
+    fn coupled_rings(&mut self, splitters: &[SplitterEnds], device: &Compound) -> Vec<Terms> {
+        let mut round_trips = Vec::new();
+        for (index, near) in splitters[..device.count].iter().enumerate() {
             let name = format!("ring{}", index + 1);
-            let Some(far) = splitters.get(index + 1) else {
-                return [
-                    vec![self.net(&name, near.outputs[1], near.inputs[1])],
-                    vec![],
-                ];
-            };
-            let there = self.net(&format!("{name}a"), near.outputs[1], far.inputs[0]);
-            [
-                vec![
-                    there,
+            let paths = match splitters.get(index + 1) {
+                Some(far) => vec![
+                    self.net(&format!("{name}a"), near.outputs[1], far.inputs[0]),
                     self.net(&format!("{name}b"), far.outputs[0], near.inputs[1]),
                 ],
-                vec![],
-            ]
-        };
-        let rings = (0..device.count).map(ring).collect();
+                None => vec![self.net(&name, near.outputs[1], near.inputs[1])],
+            };
+            round_trips.push(Terms::total(paths));
+        }
         self.drop_and_add(splitters[splitters.len() - 1], 1, device.drop, device.add);
-        rings
+        round_trips
     }
 
-    fn rings_in_series(&mut self, splitters: &[Splitter]) -> Vec<Terms> {
-        let ring = |(index, at): (usize, &Splitter)| {
+    /// Wires one bus with a ring at each splitter, and returns the round trips.
+    fn rings_in_series(&mut self, splitters: &[SplitterEnds]) -> Vec<Terms> {
+        let mut round_trips = Vec::new();
+        for (index, at) in splitters.iter().enumerate() {
             if let Some(next) = splitters.get(index + 1) {
                 self.net(&format!("bus{}", index + 1), at.outputs[0], next.inputs[0]);
             }
-            [
-                vec![self.net(&format!("ring{}", index + 1), at.outputs[1], at.inputs[1])],
-                vec![],
-            ]
-        };
-        splitters.iter().enumerate().map(ring).collect()
+            let ring = self.net(&format!("ring{}", index + 1), at.outputs[1], at.inputs[1]);
+            round_trips.push(Terms::total(vec![ring]));
+        }
+        round_trips
     }
 
-    /// The ring lies on the first arm. On resonance it adds π there, so the second arm needs none.
-    fn ring_loaded(&mut self, splitters: &[Splitter], device: &Compound) -> Vec<Terms> {
-        let &[split, ring, join] = splitters else {
-            return Vec::new();
-        };
+    /// Wires an interferometer with a ring on its first arm, and returns the ring's round trip. On
+    /// resonance the ring adds π, so the second arm does not need the π that an MZI has.
+    fn ring_loaded(&mut self, splitters: &[SplitterEnds], device: &Compound) -> Vec<Terms> {
+        let [split, ring, join] = [splitters[0], splitters[1], splitters[2]];
         let first = vec![
             self.net("arm1a", split.outputs[0], ring.inputs[0]),
             self.net("arm1b", ring.outputs[0], join.inputs[0]),
         ];
-        let second = vec![self.net("arm2", split.outputs[1], join.inputs[1])];
-        self.draft.phases.push((second[0], device.arm_phase));
-        self.draft
-            .differences
-            .push((self.index, [second, first], device.difference));
-        vec![[
-            vec![self.net("ring", ring.outputs[1], ring.inputs[1])],
-            vec![],
-        ]]
+        let second = self.net("arm2", split.outputs[1], join.inputs[1]);
+        self.draft.phases.push((second, device.arm_phase));
+        self.draft.differences.push(DraftDifference {
+            device: self.index,
+            terms: Terms {
+                add: vec![second],
+                subtract: first,
+            },
+            length: device.difference,
+        });
+        let round_trip = self.net("ring", ring.outputs[1], ring.inputs[1]);
+        vec![Terms::total(vec![round_trip])]
     }
 
-    /// A bus that each input joins in turn.
-    /// A step compares two inputs up to the coupler where they meet.
-    fn combiner(&mut self, splitters: &[Splitter], inputs: &[End]) -> Vec<Terms> {
-        let mut earlier = vec![self.net("in1", inputs[0], splitters[0].inputs[0])];
-        let join = |(index, at): (usize, &Splitter)| {
-            let own = self.net(&format!("in{}", index + 2), inputs[index + 1], at.inputs[1]);
-            let bus = splitters
-                .get(index + 1)
-                .map(|next| self.net(&format!("bus{}", index + 1), at.outputs[0], next.inputs[0]));
-            [
-                vec![own],
-                std::mem::replace(&mut earlier, [own].into_iter().chain(bus).collect()),
-            ]
-        };
-        splitters.iter().enumerate().map(join).collect()
+    /// Joins the two outputs of `splitter` into a mirror's loop, and returns the loop's length.
+    fn sagnac(&mut self, splitter: SplitterEnds) -> Vec<Terms> {
+        let path = self.net("loop", splitter.outputs[0], splitter.outputs[1]);
+        vec![Terms::total(vec![path])]
+    }
+
+    /// Wires a bus that each input joins in turn, and returns the steps. A step compares two
+    /// neighbouring inputs, from their pins to the splitter where they meet.
+    fn combiner(&mut self, splitters: &[SplitterEnds], inputs: &[DraftEnd]) -> Vec<Terms> {
+        let mut steps = Vec::new();
+        // The paths from the previous input to the current splitter.
+        let mut previous = vec![self.net("in1", inputs[0], splitters[0].inputs[0])];
+        for (index, at) in splitters.iter().enumerate() {
+            let input = self.net(&format!("in{}", index + 2), inputs[index + 1], at.inputs[1]);
+            steps.push(Terms {
+                add: vec![input],
+                subtract: previous,
+            });
+            previous = vec![input];
+            if let Some(next) = splitters.get(index + 1) {
+                let name = format!("bus{}", index + 1);
+                previous.push(self.net(&name, at.outputs[0], next.inputs[0]));
+            }
+        }
+        steps
+    }
+
+    /// Wires one net from `input` to all `outputs`, and returns the step from each path to the
+    /// next.
+    fn beamformer(&mut self, input: DraftEnd, outputs: &[DraftEnd]) -> Vec<Terms> {
+        let sinks = outputs.iter().map(|&output| (output, None)).collect();
+        let (net, _) = self.tree("beam", input, sinks);
+        let step = |sink| Terms::difference((net, sink), (net, sink - 1));
+        (1..outputs.len()).map(step).collect()
+    }
+
+    /// Wires each input to its output, and returns the step from each path to the next.
+    fn switch(&mut self, inputs: &[DraftEnd], outputs: &[DraftEnd]) -> Vec<Terms> {
+        let mut paths = Vec::new();
+        for (number, (&input, &output)) in (1..).zip(inputs.iter().zip(outputs)) {
+            paths.push(self.net(&format!("path{number}"), input, output));
+        }
+        paths
+            .windows(2)
+            .map(|pair| Terms::difference(pair[1], pair[0]))
+            .collect()
+    }
+}
+
+/// The default ratio of splitter `number` in a device of this `kind`.
+fn usual_ratio(kind: CompoundKind, number: usize) -> f64 {
+    match kind {
+        CompoundKind::CoupledRings | CompoundKind::RingsInSeries => RING_RATIO,
+        CompoundKind::RingLoadedMzi if number == 1 => RING_RATIO,
+        // The bus already carries `number + 1` inputs, and all inputs must weigh the same.
+        CompoundKind::Combiner => 1.0 / (number + 2) as f64,
+        _ => 0.5,
+    }
+}
+
+/// The terminal at which the net `out` starts, if a device of this `kind` has such a net.
+fn exit(kind: CompoundKind, splitters: &[SplitterEnds]) -> Option<DraftEnd> {
+    match kind {
+        CompoundKind::Beamformer | CompoundKind::Switch => None,
+        CompoundKind::Sagnac => Some(splitters[0].inputs[1]),
+        CompoundKind::CoupledRings => Some(splitters[0].outputs[0]),
+        _ => Some(splitters.last()?.outputs[0]),
     }
 }

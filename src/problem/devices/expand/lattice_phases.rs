@@ -1,39 +1,45 @@
-//! The phases with which a lattice filter sends all that it can to its output.
+//! The phases with which a lattice filter sends as much power as possible to its output.
 //!
-//! The light in two arms is a point on a sphere, whose *tilt* from the pole is 0 when all of it is
-//! in the first arm. A coupler moves the point by a fixed angle, and the phase before it picks the
-//! direction. So the tilts from which the pole can still be reached are an interval.
+//! The light in two arms is a point on a sphere. Its *tilt* is its angle from the pole, at which
+//! all the light is in the first arm. A coupler moves the point by a fixed angle, and the phase
+//! before the coupler picks the direction. So at each coupler, the tilts from which the pole can
+//! still be reached form an interval.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use num_complex::Complex64;
 
+/// Angles and amplitudes below this count as 0.
 const ROUNDING: f64 = 1e-9;
 
 /// The least and the greatest tilt.
 type Tilts = [f64; 2];
 
-/// That of the second arm of each stage, between couplers that cross these shares. It is π, as in
-/// an MZI, wherever that will do.
+/// The phase of the second arm of each stage. `ratios` has the share that crosses at each coupler.
+/// A stage gets π, as in an MZI, unless another phase passes more power.
 pub(super) fn lattice_phases(ratios: &[f64]) -> Vec<f64> {
+    // The tilts after each coupler from which the later couplers can reach the pole.
     let mut wanted = vec![[0.0; 2]; ratios.len()];
     for coupler in (1..ratios.len()).rev() {
         wanted[coupler - 1] = moved(wanted[coupler], ratios[coupler]);
     }
     let mut arms = coupled([Complex64::ONE, Complex64::ZERO], 0.0, ratios[0]);
-    let stage = |(&ratio, [least, most]): (&f64, Tilts)| {
+    let mut phases = Vec::new();
+    for (&ratio, [least, most]) in ratios.iter().zip(wanted).skip(1) {
         let usual = tilt(coupled(arms, PI, ratio));
         let aim = usual.max(least).min(most);
-        let phase = match (aim - usual).abs() < ROUNDING {
-            true => PI,
-            false => phase_towards(arms, ratio, aim),
+        let phase = if (aim - usual).abs() < ROUNDING {
+            PI
+        } else {
+            phase_towards(arms, ratio, aim)
         };
         arms = coupled(arms, phase, ratio);
-        phase
-    };
-    ratios.iter().zip(wanted).skip(1).map(stage).collect()
+        phases.push(phase);
+    }
+    phases
 }
 
+/// The tilts that one coupler of this `ratio` can reach from the given interval, with any phase.
 fn moved([least, most]: Tilts, ratio: f64) -> Tilts {
     let angle = 2.0 * ratio.sqrt().asin();
     [
@@ -42,6 +48,7 @@ fn moved([least, most]: Tilts, ratio: f64) -> Tilts {
     ]
 }
 
+/// The fields in the two arms after a `phase` on the second arm and then a coupler of this `ratio`.
 fn coupled([first, second]: [Complex64; 2], phase: f64, ratio: f64) -> [Complex64; 2] {
     let second = second * Complex64::cis(phase);
     let bar = (1.0 - ratio).sqrt();
@@ -53,7 +60,8 @@ fn tilt([first, second]: [Complex64; 2]) -> f64 {
     2.0 * second.norm().atan2(first.norm())
 }
 
-/// The phase after which the coupler leaves the light nearest to the tilt `aim`.
+/// The phase on the second arm with which the next coupler brings the light nearest to the tilt
+/// `aim`.
 fn phase_towards([first, second]: [Complex64; 2], ratio: f64, aim: f64) -> f64 {
     let stays = (1.0 - ratio).sqrt() * first.norm();
     let crosses = ratio.sqrt() * second.norm();

@@ -1,4 +1,7 @@
-//! Each device as splitters, nets, sums of lengths and phases.
+//! Spells each device out as splitters, nets, sums of lengths and phases.
+//!
+//! Begin with `expand`, in this file, which also wires interferometers and rings. `compound` wires
+//! the other types, and `lattice_phases` computes the phases of a lattice filter.
 //!
 //! May use: what `devices` may use.
 
@@ -7,29 +10,30 @@ mod lattice_phases;
 
 use std::f64::consts::PI;
 
-use super::compound::Size;
-use super::draft::{Draft, DraftNet, DraftSize, DraftSplitter, End, Place, Terms};
+use super::compound::GivenSize;
+use super::draft::{DraftEnd, DraftNet, DraftSize, DraftSplitter, KeyPath, SchematicDraft, Terms};
 use super::{Arms, Device, Mzi, Ring};
 use crate::mesh::{CouplerName, Pin};
-use crate::problem::instance::schematic::{PathId, Terminal};
+use crate::problem::ids::{PathId, Terminal};
 use crate::problem::shifters::{PHASE_CURE, PHASES};
-use crate::problem::types::{Length, MAX_LENGTH};
+use crate::problem::types::{Length, MAX_LENGTH, RATIO_CURE};
 use crate::support::error::{Error, Result};
 use crate::support::text::thousands;
 
-/// Over all the devices of a problem.
+/// The most couplers that all devices of a problem may have together. It bounds the memory that a
+/// short file can demand.
 const MAX_DEVICE_COUPLERS: usize = 20_000;
-/// Every net and splitter of a device repeats its name.
+/// The most characters in a device's name. Every net and splitter of the device copies the name.
 const MAX_DEVICE_NAME: usize = 250;
 
-/// Refuses devices that would spell out to too much.
+/// Refuses devices whose names are too long, or that have too many couplers in total.
 pub(crate) fn check_size(devices: &[Device]) -> Result<()> {
     if let Some(index) = devices
         .iter()
         .position(|device| device.name().chars().count() > MAX_DEVICE_NAME)
     {
         let message = format!("it is over the limit of {MAX_DEVICE_NAME} characters; shorten it");
-        return Err(Place::new("devices", index).key("name").error(message));
+        return Err(KeyPath::new("devices", index).key("name").error(message));
     }
     let couplers = |device: &Device| match device {
         Device::Mzi(_) => 2,
@@ -48,12 +52,12 @@ pub(crate) fn check_size(devices: &[Device]) -> Result<()> {
 }
 
 /// Adds device number `index` to `draft`.
-pub(crate) fn expand(device: &Device, index: usize, draft: &mut Draft) -> Result<()> {
-    let mut builder = Builder {
+pub(crate) fn expand(device: &Device, index: usize, draft: &mut SchematicDraft) -> Result<()> {
+    let mut builder = Expander {
         draft,
         name: device.name(),
         index,
-        place: Place::new("devices", index),
+        place: KeyPath::new("devices", index),
     };
     match device {
         Device::Mzi(mzi) => builder.mzi(mzi),
@@ -62,30 +66,33 @@ pub(crate) fn expand(device: &Device, index: usize, draft: &mut Draft) -> Result
     }
 }
 
-struct Builder<'a> {
-    draft: &'a mut Draft,
+/// Adds the parts of one device to a draft.
+struct Expander<'a> {
+    draft: &'a mut SchematicDraft,
+    /// The device's name, which is the prefix of the names of its parts.
     name: &'a str,
+    /// The device's index in the problem.
     index: usize,
-    place: Place,
+    place: KeyPath,
 }
 
 /// A splitter's terminals.
 #[derive(Clone, Copy)]
-struct Splitter {
-    inputs: [End; 2],
-    outputs: [End; 2],
+struct SplitterEnds {
+    inputs: [DraftEnd; 2],
+    outputs: [DraftEnd; 2],
 }
 
-impl Builder<'_> {
-    /// `share` of the power goes from `in0` to the output of the number `towards`.
+impl Expander<'_> {
+    /// Adds a splitter that sends `share` of the power from `in0` to the output numbered `towards`.
     fn splitter(
         &mut self,
         name: &str,
         at: CouplerName,
-        place: Place,
+        place: KeyPath,
         share: f64,
         towards: usize,
-    ) -> Splitter {
+    ) -> SplitterEnds {
         let splitter = self.draft.splitters.len();
         let mut shares = [1.0 - share; 2];
         shares[towards] = share;
@@ -96,14 +103,31 @@ impl Builder<'_> {
             shares,
         });
         let [in0, in1, out0, out1] =
-            [0, 1, 2, 3].map(|number| End::Terminal(Terminal { splitter, number }));
-        Splitter {
+            [0, 1, 2, 3].map(|number| DraftEnd::Terminal(Terminal { splitter, number }));
+        SplitterEnds {
             inputs: [in0, in1],
             outputs: [out0, out1],
         }
     }
 
-    fn tree(&mut self, name: &str, source: End, sinks: Vec<(End, Option<Length>)>) -> PathId {
+    /// Adds a splitter that is named after the device's `key` for its coupler.
+    fn keyed_splitter(
+        &mut self,
+        key: &'static str,
+        at: CouplerName,
+        share: f64,
+        towards: usize,
+    ) -> SplitterEnds {
+        self.splitter(key, at, self.place.key(key), share, towards)
+    }
+
+    /// Adds a net with any number of sinks, and returns its first path.
+    fn tree(
+        &mut self,
+        name: &str,
+        source: DraftEnd,
+        sinks: Vec<(DraftEnd, Option<Length>)>,
+    ) -> PathId {
         let name = format!("{}.{name}", self.name);
         self.draft.nets.push(DraftNet {
             name,
@@ -115,11 +139,13 @@ impl Builder<'_> {
         (self.draft.nets.len() - 1, 0)
     }
 
-    fn net(&mut self, name: &str, source: End, sink: End) -> PathId {
+    /// Adds a net with one sink, and returns its path.
+    fn net(&mut self, name: &str, source: DraftEnd, sink: DraftEnd) -> PathId {
         self.tree(name, source, vec![(sink, None)])
     }
 
-    /// Gives `path` the phase that makes the device work, and the `offset` that tunes it.
+    /// Asks for a phase on `path`: the `usual` phase, with which the device works, plus the user's
+    /// `offset`.
     fn tune(&mut self, path: PathId, usual: f64, offset: f64) -> Result<()> {
         if !PHASES.contains(&offset) {
             return Err(self.place.key("phase").error(PHASE_CURE));
@@ -128,21 +154,22 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn pin(&self, pin: Pin, key: &'static str) -> End {
-        End::Pin(pin, self.place.key(key))
+    fn pin(&self, pin: Pin, key: &'static str) -> DraftEnd {
+        DraftEnd::Pin(pin, self.place.key(key))
     }
 
-    fn size(&mut self, size: Size, key: &'static str, sums: Vec<Terms>) -> Result<()> {
-        let place = self.place.key(if let Size::Target(target) = size {
-            target.quantity.key()
-        } else {
-            key
+    /// Requires each of `sums` to have `size`. `key` is the size's key in a file, if it is a plain
+    /// length.
+    fn size(&mut self, size: GivenSize, key: &'static str, sums: Vec<Terms>) -> Result<()> {
+        let place = self.place.key(match size {
+            GivenSize::Length(_) => key,
+            GivenSize::Target(target) => target.quantity.key(),
         });
         match size {
-            Size::Length(length) if length.abs() > MAX_LENGTH.into() => {
+            GivenSize::Length(length) if length.abs() > MAX_LENGTH.into() => {
                 Err(place.error(format!("keep lengths within {MAX_LENGTH}")))
             }
-            Size::Target(target) if !target.is_valid() => Err(place.error(
+            GivenSize::Target(target) if !target.is_valid() => Err(place.error(
                 "write a finite value, above 0 for a range, and a tolerance below all of it",
             )),
             _ => {
@@ -157,95 +184,89 @@ impl Builder<'_> {
         }
     }
 
+    /// Checks that the `ratio` under `key` lies between 0 and 1, and returns it.
     fn share(&self, ratio: f64, key: &'static str) -> Result<f64> {
-        let message = "a ratio is a share of the power; write a number from 0 to 1";
-        (0.0..=1.0)
-            .contains(&ratio)
-            .then_some(ratio)
-            .ok_or_else(|| self.place.key(key).error(message))
+        if !(0.0..=1.0).contains(&ratio) {
+            return Err(self.place.key(key).error(RATIO_CURE));
+        }
+        Ok(ratio)
     }
 
     fn mzi(&mut self, mzi: &Mzi) -> Result<()> {
-        let split = self.splitter(
-            "splitter",
-            mzi.splitter,
-            self.place.key("splitter"),
-            self.share(mzi.ratio, "ratio")?,
-            0,
-        );
+        let share = self.share(mzi.ratio, "ratio")?;
+        let split = self.keyed_splitter("splitter", mzi.splitter, share, 0);
         let share = self.share(mzi.combiner_ratio, "combiner_ratio")?;
-        let join = self.splitter(
-            "combiner",
-            mzi.combiner,
-            self.place.key("combiner"),
-            share,
-            0,
-        );
+        let join = self.keyed_splitter("combiner", mzi.combiner, share, 0);
         self.net("in", self.pin(mzi.input, "input"), split.inputs[0]);
-        let [first, second] =
-            [0, 1].map(|arm| self.net(["arm1", "arm2"][arm], split.outputs[arm], join.inputs[arm]));
+        let first = self.net("arm1", split.outputs[0], join.inputs[0]);
+        let second = self.net("arm2", split.outputs[1], join.inputs[1]);
         self.net("out", join.outputs[0], self.pin(mzi.output, "output"));
         self.tune(second, PI, mzi.phase)?;
         let difference = match mzi.arms {
-            Arms::Lengths(a, b) => {
-                self.size(Size::Length(a.into()), "arms", vec![[vec![first], vec![]]])?;
-                return self.size(Size::Length(b.into()), "arms", vec![[vec![second], vec![]]]);
+            Arms::Lengths(first_length, second_length) => {
+                for (arm, length) in [(first, first_length), (second, second_length)] {
+                    let size = GivenSize::Length(length.into());
+                    self.size(size, "arms", vec![Terms::total(vec![arm])])?;
+                }
+                return Ok(());
             }
-            Arms::Difference(more) => Size::Length(more.into()),
-            Arms::Shorter(less) => Size::Length(-i64::from(less)),
-            Arms::Target(target) => Size::Target(target),
+            Arms::Difference(more) => GivenSize::Length(more.into()),
+            Arms::Shorter(less) => GivenSize::Length(-i64::from(less)),
+            Arms::Target(target) => GivenSize::Target(target),
         };
-        self.size(difference, "difference", vec![[vec![second], vec![first]]])
+        self.size(
+            difference,
+            "difference",
+            vec![Terms::difference(second, first)],
+        )
     }
 
     fn ring(&mut self, ring: &Ring) -> Result<()> {
-        let bus = self.splitter(
-            "coupler",
-            ring.coupler,
-            self.place.key("coupler"),
-            self.share(ring.ratio, "ratio")?,
-            1,
-        );
+        let share = self.share(ring.ratio, "ratio")?;
+        let bus = self.keyed_splitter("coupler", ring.coupler, share, 1);
         self.net("in", self.pin(ring.input, "input"), bus.inputs[0]);
-        let mut round_trip = Vec::new();
-        let mut drop_coupler = None;
-        if ring.drop.is_some() {
-            let at = ring.drop_coupler.unwrap_or(CouplerName::ANY);
-            let share = ring.drop_ratio.unwrap_or(ring.ratio);
-            let far = *drop_coupler.insert(self.splitter(
-                "drop_coupler",
-                at,
-                self.place.key("drop_coupler"),
-                self.share(share, "drop_ratio")?,
-                1,
-            ));
-            round_trip.push(self.net("ring1", bus.outputs[1], far.inputs[1]));
-            round_trip.push(self.net("ring2", far.outputs[1], bus.inputs[1]));
-        } else if ring.add.is_some() || ring.drop_coupler.is_some() || ring.drop_ratio.is_some() {
-            return Err(self
-                .place
-                .key("drop")
-                .error("add, drop_coupler and drop_ratio need a drop port; add the key \"drop\""));
-        } else {
-            round_trip.push(self.net("ring", bus.outputs[1], bus.inputs[1]));
-        }
+        let drop_coupler = self.drop_coupler(ring)?;
+        let round_trip = match drop_coupler {
+            Some(far) => vec![
+                self.net("ring1", bus.outputs[1], far.inputs[1]),
+                self.net("ring2", far.outputs[1], bus.inputs[1]),
+            ],
+            None => vec![self.net("ring", bus.outputs[1], bus.inputs[1])],
+        };
         self.tune(round_trip[0], 0.0, ring.phase)?;
         self.net("out", bus.outputs[0], self.pin(ring.output, "output"));
         if let Some(far) = drop_coupler {
             self.drop_and_add(far, 0, ring.drop, ring.add);
         }
-        self.size(
-            ring.target
-                .map_or(Size::Length(ring.length.into()), Size::Target),
-            "length",
-            vec![[round_trip, vec![]]],
-        )
+        let size = match ring.target {
+            Some(target) => GivenSize::Target(target),
+            None => GivenSize::Length(ring.length.into()),
+        };
+        self.size(size, "length", vec![Terms::total(round_trip)])
     }
 
-    fn drop_and_add(&mut self, at: Splitter, side: usize, drop: Option<Pin>, add: Option<Pin>) {
-        drop.into_iter()
-            .for_each(|drop| _ = self.net("drop", at.outputs[side], self.pin(drop, "drop")));
-        add.into_iter()
-            .for_each(|add| _ = self.net("add", self.pin(add, "add"), at.inputs[side]));
+    /// Adds the second splitter of an add-drop ring. Returns `None` if `ring` has no drop port.
+    fn drop_coupler(&mut self, ring: &Ring) -> Result<Option<SplitterEnds>> {
+        if ring.drop.is_some() {
+            let at = ring.drop_coupler.unwrap_or(CouplerName::ANY);
+            let share = self.share(ring.drop_ratio.unwrap_or(ring.ratio), "drop_ratio")?;
+            Ok(Some(self.keyed_splitter("drop_coupler", at, share, 1)))
+        } else if ring.add.is_some() || ring.drop_coupler.is_some() || ring.drop_ratio.is_some() {
+            let message = "add, drop_coupler and drop_ratio need a drop port; add the key \"drop\"";
+            Err(self.place.key("drop").error(message))
+        } else {
+            Ok(None)
+        }
+    }
+
+    /// Adds the nets `drop` and `add`, if their pins are given. They use the output and the input
+    /// numbered `side` of the splitter `at`.
+    fn drop_and_add(&mut self, at: SplitterEnds, side: usize, drop: Option<Pin>, add: Option<Pin>) {
+        if let Some(drop) = drop {
+            self.net("drop", at.outputs[side], self.pin(drop, "drop"));
+        }
+        if let Some(add) = add {
+            self.net("add", self.pin(add, "add"), at.inputs[side]);
+        }
     }
 }

@@ -1,15 +1,21 @@
-//! From a table or a document to the settings of a chip.
+//! Reads the settings of a chip, from a CSV table or from a document.
+//!
+//! Begin with `states_of_sheet` for tables, and `ChipState::from_value` for documents. Both are in
+//! this file. `problem_column` and `shifter_columns` read the optional columns of a table.
+//!
+//! May use: what `read` may use.
 
 mod problem_column;
 mod shifter_columns;
 
 use self::problem_column::ProblemColumn;
 use self::shifter_columns::ShifterColumns;
-use super::coupler_table::{CouplerTable, Origin, Source, decimal, is_blank};
+use super::coupler_table::{CouplerRow, CouplerTable, decimal, is_blank};
 use super::headings::bare;
 use super::solution::{heaters, phase_setting, solution};
 use crate::mesh::CouplerName;
-use crate::problem::chip_state::{ChipState, WANTED};
+use crate::problem::chip_state::{ChipState, SETTING_FORMS};
+use crate::problem::origin::{RowOrigin, SourceTable};
 use crate::problem::solution::CouplerState;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value, quoted};
@@ -18,70 +24,77 @@ const STATE_COLUMNS: [&str; 3] = ["state", "setting", "status"];
 const RATIO_COLUMNS: [&str; 4] = ["ratio", "coupling", "couplingratio", "crossratio"];
 
 impl ChipState {
-    /// A solution, a list of settings as a solution has, or a table from couplers to states or
-    /// ratios.
+    /// Reads a state from a document. It may be a solution, a list of settings like a solution's
+    /// `couplers`, or a table from couplers to states or ratios.
     pub(crate) fn from_value(value: &Value) -> Result<Self> {
         let root = Field::root(value);
-        let table = root.open_table(&["status", "couplers", "phases"]).ok();
-        if table
-            .as_ref()
-            .is_some_and(|table| table.get("status").is_some())
-        {
-            return Ok(Self::from(&solution(value)?));
+        let mut state = Self::default();
+        let mut couplers = root;
+        if let Ok(table) = root.open_table(&["status", "couplers", "phases"]) {
+            if table.get("status").is_some() {
+                return Ok(Self::from(&solution(value)?));
+            }
+            if let Some(field) = table.get("couplers") {
+                couplers = field;
+                let with_origin = |field| Ok((phase_setting(field)?, RowOrigin::default()));
+                state.phases = table
+                    .get("phases")
+                    .map(|field| field.each(with_origin))
+                    .transpose()?;
+            }
         }
-        let phases = table
-            .as_ref()
-            .filter(|table| table.get("couplers").is_some());
-        let phases = phases.and_then(|table| table.get("phases"));
-        let with_origin = |field| Ok((phase_setting(field)?, Origin::default()));
-        let phases = phases.map(|field| field.each(with_origin)).transpose()?;
-        let mut heated = Vec::new();
-        let field = table
-            .and_then(|table| table.get("couplers"))
-            .unwrap_or(root);
-        let ratios: Vec<_> = if let Value::List(_) = field.value {
-            field.each(|field| {
-                let table = field.open_table(&["coupler", "state", "ratio", "heaters"])?;
-                let [state, share] =
-                    ["state", "ratio"].map(|key| table.get(key).map_or(Ok(None), setting));
-                let ratio = table.place(ratio_of(state?.as_deref(), share?.as_deref()))?;
-                let name = table.require("coupler")?.name()?;
-                let coupler = CouplerName::of_any_chip(&name);
-                let both = table.optional("heaters", heaters)?;
-                heated.extend(both.map(|both| (coupler, both, Origin::default())));
-                Ok((name, ratio))
-            })?
+        if let Value::List(_) = couplers.value {
+            couplers.each(|field| state.add_listed(field))?;
         } else {
-            let entry = |(name, field): (&str, Field<'_>)| {
-                let ratio = match field.one_or_each(setting)?.as_slice() {
-                    [only] => ratio_of(only.as_deref(), None),
-                    // A setting that Python saved as JSON.
-                    [state, ratio] => ratio_of(state.as_deref(), ratio.as_deref()),
-                    _ => Err(Error::new(format!(
-                        "found a list that is no state and ratio; write {WANTED}"
-                    ))),
-                };
-                Ok((name.to_owned(), field.place(ratio)?))
-            };
-            field.entries()?.map(entry).collect::<Result<_>>()?
-        };
-        let named =
-            |(name, it): (String, Option<f64>)| Some((CouplerName::of_any_chip(&name), it?));
-        let mut state = Self::from_ratios(ratios.into_iter().filter_map(named));
-        state.heaters = heated;
-        state.phases = phases;
+            for (name, field) in couplers.entries()? {
+                state.add_ratio(CouplerName::of_any_chip(name), keyed_ratio(field)?);
+            }
+        }
         Ok(state)
+    }
+
+    /// Adds one entry of a list of settings.
+    fn add_listed(&mut self, field: Field<'_>) -> Result<()> {
+        let table = field.open_table(&["coupler", "state", "ratio", "heaters"])?;
+        let [state, share] = ["state", "ratio"].map(|key| table.get(key).map_or(Ok(None), setting));
+        let ratio = table.place(ratio_of(state?.as_deref(), share?.as_deref()))?;
+        let coupler = CouplerName::of_any_chip(&table.require("coupler")?.name()?);
+        if let Some(both) = table.optional("heaters", heaters)? {
+            self.heaters.push((coupler, both, RowOrigin::default()));
+        }
+        self.add_ratio(coupler, ratio);
+        Ok(())
+    }
+
+    /// Sets `coupler` to `ratio`. With `None`, the coupler stays unset.
+    fn add_ratio(&mut self, coupler: CouplerName, ratio: Option<f64>) {
+        if let Some(ratio) = ratio {
+            self.ratios.push((coupler, ratio, RowOrigin::default()));
+        }
     }
 }
 
-/// A state or a ratio as text; `None` for null and NaN.
+/// Reads the value under a coupler's name: a state, a ratio, or a pair of both.
+fn keyed_ratio(field: Field<'_>) -> Result<Option<f64>> {
+    let ratio = match field.one_or_each(setting)?.as_slice() {
+        [only] => ratio_of(only.as_deref(), None),
+        // Python's settings become such pairs when they are saved as JSON.
+        [state, ratio] => ratio_of(state.as_deref(), ratio.as_deref()),
+        _ => Err(Error::new(format!(
+            "found a list that is no state and ratio; write {SETTING_FORMS}"
+        ))),
+    };
+    field.place(ratio)
+}
+
+/// Reads a state or a ratio as text. It returns `None` for null and for placeholders such as NaN.
 fn setting(field: Field<'_>) -> Result<Option<String>> {
     if *field.value == Value::Null {
         return Ok(None);
     }
     let text = field
         .as_written()
-        .map_err(|_| field.error(format!("write {WANTED}")))?;
+        .map_err(|_| field.error(format!("write {SETTING_FORMS}")))?;
     Ok(Some(text).filter(|text| !is_blank(text)))
 }
 
@@ -90,57 +103,83 @@ fn is_among(names: &[&str], heading: &str) -> bool {
     names.contains(&bare(heading).trim_end_matches("percent"))
 }
 
-/// The settings in a CSV file, apart for each value in its column `problem`.
-pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>> {
-    let is_value =
-        |heading: &str| is_among(&STATE_COLUMNS, heading) || is_among(&RATIO_COLUMNS, heading);
-    let table = CouplerTable::read(bytes, &[&is_value], "state or ratio")?;
-    let problems = ProblemColumn::of(&table)?;
-    let states = table
-        .sheet
-        .column(|heading| is_among(&STATE_COLUMNS, heading))?
-        .or(table.series_column());
-    let ratios = table
-        .sheet
-        .column(|heading| is_among(&RATIO_COLUMNS, heading))?;
-    // A number gets the `%` of its heading.
-    let with_unit = |column: usize, cell: &str| {
-        let is_percent =
-            bare(&table.sheet.header[column]).ends_with("percent") && decimal(cell, "").is_some();
-        if is_percent {
-            format!("{cell}%")
-        } else {
-            cell.to_owned()
-        }
-    };
-    match (states, ratios) {
-        (None, None) => {
+/// The columns of a table that hold the couplers' states and ratios. At least one of them exists.
+struct RatioColumns<'a> {
+    table: &'a CouplerTable,
+    states: Option<usize>,
+    ratios: Option<usize>,
+}
+
+impl<'a> RatioColumns<'a> {
+    /// Finds the columns, and checks that their numbers are not split at decimal commas.
+    fn of(table: &'a CouplerTable) -> Result<Self> {
+        let states = table
+            .sheet
+            .column(|heading| is_among(&STATE_COLUMNS, heading))?
+            .or(table.series_column());
+        let ratios = table
+            .sheet
+            .column(|heading| is_among(&RATIO_COLUMNS, heading))?;
+        let Some(column) = ratios.or(states) else {
             let found = format!(
                 "no heading is that of a setting (found {})",
                 table.listed_headings()
             );
             return Err(table.header_error(format!("{found}; head a column state or ratio")));
-        }
-        // Where a row has both, each checks the other.
-        (Some(_), Some(_))
-            if table
+        };
+        let columns = Self {
+            table,
+            states,
+            ratios,
+        };
+        // If every row has a state beside its ratio, a ratio split at its comma would contradict
+        // the state, and be refused anyway.
+        let is_cross_checked = states.is_some()
+            && ratios.is_some()
+            && !table
                 .rows(|row| Ok(row.value(states).is_some()))?
-                .iter()
-                .all(|&it| it) => {}
-        (_, Some(column)) | (Some(column), None) => {
-            table.refuse_decimal_commas(column, |cell| share(&with_unit(column, cell)).is_ok())?;
+                .contains(&false);
+        if !is_cross_checked {
+            let is_valid = |cell: &str| share(&columns.with_unit(column, cell)).is_ok();
+            table.refuse_decimal_commas(column, is_valid)?;
+        }
+        Ok(columns)
+    }
+
+    /// The text of `cell`, with a `%` added if it is a number and its column's heading has a `%`.
+    fn with_unit(&self, column: usize, cell: &str) -> String {
+        let heading = bare(&self.table.sheet.header[column]);
+        if heading.ends_with("percent") && decimal(cell, "").is_some() {
+            format!("{cell}%")
+        } else {
+            cell.to_owned()
         }
     }
+
+    /// The share of the power that crosses the coupler of `row`, or `None` if the row does not set
+    /// it.
+    fn ratio(&self, row: &CouplerRow<'_>) -> Result<Option<f64>> {
+        let [state, ratio] = [self.states, self.ratios]
+            .map(|column| Some(self.with_unit(column?, row.value(column)?)));
+        ratio_of(state.as_deref(), ratio.as_deref())
+    }
+}
+
+/// Reads the settings in a CSV file, with one state for each name in its column `problem`.
+pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>> {
+    let is_value =
+        |heading: &str| is_among(&STATE_COLUMNS, heading) || is_among(&RATIO_COLUMNS, heading);
+    let table = CouplerTable::read(bytes, &[&is_value], "state or ratio")?;
+    let problems = ProblemColumn::of(&table)?;
+    let ratios = RatioColumns::of(&table)?;
     let shifters = ShifterColumns::of(&table)?;
-    let source = Source::new(file, &[]);
+    let source = SourceTable::new(file, &[]);
     let unset = |name| ChipState::named(name).read_from(file);
     let mut found = Vec::from_iter(problems.names().into_iter().map(unset));
     table.rows(|row| {
-        let [state, ratio] =
-            [states, ratios].map(|column| Some(with_unit(column?, row.value(column)?)));
-        let ratio = ratio_of(state.as_deref(), ratio.as_deref())?;
+        let ratio = ratios.ratio(&row)?;
         let place = problems.place_of(&row)?;
-        let origin = Origin::new(&source, row.line);
+        let origin = RowOrigin::new(&source, row.line);
         // A row that holds only a waveguide's shifter needs no coupler.
         if let Some(ratio) = ratio {
             let setting = (row.coupler()?, ratio, origin.clone());
@@ -151,6 +190,7 @@ pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>
     Ok(found)
 }
 
+/// Parses a share of the power, written as a number from 0 to 1 or as a percentage.
 fn share(cell: &str) -> Result<f64> {
     let whole = if cell.trim_end().ends_with('%') {
         100.0
@@ -160,10 +200,11 @@ fn share(cell: &str) -> Result<f64> {
     let share = decimal(cell, "%")
         .map(|number| number / whole)
         .filter(|share| (0.0..=1.0).contains(share));
-    share.ok_or_else(|| Error::new(format!("found {}; write {WANTED}", quoted(cell))))
+    share.ok_or_else(|| Error::new(format!("found {}; write {SETTING_FORMS}", quoted(cell))))
 }
 
-/// The share that crosses, by a state, a ratio or both; `None` for a coupler that is not set.
+/// The share of the power that crosses a coupler, from its state, its ratio or both. It is `None`
+/// if neither is given.
 fn ratio_of(state: Option<&str>, ratio: Option<&str>) -> Result<Option<f64>> {
     let ratio = ratio.map(share).transpose()?;
     let Some(state) = state else { return Ok(ratio) };

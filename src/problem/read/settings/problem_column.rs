@@ -8,13 +8,16 @@ use crate::problem::read::headings::bare;
 use crate::support::error::{Error, Result};
 use crate::support::input::quoted;
 
-/// A row must not end up under a name that nobody asks for, since it would then go unread. So a name
-/// that is left out or spelt in another way is either plain from the other rows, or refused.
+/// Assigns the rows of a table of settings to problems.
+///
+/// A row under a mistyped name would silently go unread. So names that differ only in case or
+/// spaces are refused, and so is a missing name if the table has several problems.
 pub(super) struct ProblemColumn {
     column: Option<usize>,
-    /// In the order of their first rows.
+    /// The problems' names, in the order of their first rows.
     names: Vec<String>,
-    /// By a name's folded form: its place in `names`, and the line of its first row.
+    /// For each name in lower case and without spaces: its index in `names`, and the line of its
+    /// first row.
     places: HashMap<String, (usize, usize)>,
 }
 
@@ -46,7 +49,8 @@ impl ProblemColumn {
         })
     }
 
-    /// The problems that the table is for. If it names none, it is for one with an empty name.
+    /// The names of the problems in the table. A table without names is for one problem, whose name
+    /// is empty.
     pub(super) fn names(&self) -> Vec<&str> {
         match &self.names[..] {
             [] => vec![""],
@@ -54,11 +58,11 @@ impl ProblemColumn {
         }
     }
 
-    /// The place among `names` of the problem that `row` is for.
+    /// The index in `names` of the problem that `row` belongs to.
     pub(super) fn place_of(&self, row: &CouplerRow<'_>) -> Result<usize> {
         match name_in(row, self.column) {
             Some(name) => Ok(self.places[&folded(name)].0),
-            // Merged cells leave the name in their first row only.
+            // A spreadsheet with merged cells writes the name only in the first row.
             None if self.names.len() <= 1 => Ok(0),
             None => Err(Error::new(format!(
                 "it names no problem, and the table is for {}; write the name in every row",
@@ -68,7 +72,8 @@ impl ProblemColumn {
     }
 }
 
-/// Among figures, `none` marks a gap. Here it is more likely a name, as of a case with no faults.
+/// The problem's name in `row`, if it has one. The word `none` marks a missing value in other
+/// columns, but here it is more likely a name, such as for the case without faults.
 fn name_in<'a>(row: &'a CouplerRow<'_>, column: Option<usize>) -> Option<&'a str> {
     let is_name = |cell: &&str| !is_blank(cell) || cell.eq_ignore_ascii_case("none");
     row.cell(column).filter(is_name)

@@ -1,7 +1,8 @@
 //! The columns of a table of settings that hold heaters and phases.
 
 use crate::problem::chip_state::ChipState;
-use crate::problem::read::coupler_table::{CouplerRow, CouplerTable, Origin, decimal};
+use crate::problem::origin::RowOrigin;
+use crate::problem::read::coupler_table::{CouplerRow, CouplerTable, decimal};
 use crate::problem::read::headings::bare;
 use crate::problem::read::solution::arc_of_any_chip;
 use crate::problem::shifters::{HEATER_COLUMNS, PHASE_COLUMNS, PHASE_CURE, PHASES, PhaseSetting};
@@ -10,8 +11,9 @@ use crate::support::input::quoted;
 use crate::support::text::from_csv_cell;
 
 pub(super) struct ShifterColumns {
+    /// The columns of the heaters on arms 0 and 1, if the table has them.
     heaters: [Option<usize>; 2],
-    /// That of the arcs, and that of their phases.
+    /// The column of arcs and the column of their phases, if the table has them.
     phases: [Option<usize>; 2],
 }
 
@@ -24,11 +26,11 @@ impl ShifterColumns {
         })
     }
 
-    /// Adds what `row` has in them to `state`.
+    /// Adds the heaters and the phase in `row` to `state`.
     pub(super) fn read(
         &self,
         row: &CouplerRow<'_>,
-        origin: &Origin,
+        origin: &RowOrigin,
         state: &mut ChipState,
     ) -> Result<()> {
         match self.heaters.map(|column| row.value(column)) {

@@ -1,0 +1,67 @@
+//! Lengths and relations in words, for messages and pictures.
+
+use super::Instance;
+use super::schematic::Sum;
+use crate::mesh::ArcId;
+#[cfg(feature = "cli")]
+use crate::problem::devices::target::Quantity;
+use crate::problem::ids::PathId;
+use crate::support::input::quoted;
+
+impl Instance {
+    /// Writes a `length` of `path` for people, in the ruler's unit.
+    pub(crate) fn written_for_path(&self, path: PathId, length: i64) -> String {
+        self.ruler
+            .written(length, self.schematic.spare_passes(&self.graph, path))
+    }
+
+    /// Writes the length of `arcs` for people. It is in micrometres if the ruler has a physical
+    /// unit, and a plain number otherwise.
+    pub(crate) fn written_for_arcs(&self, arcs: &[ArcId]) -> String {
+        match self.ruler.unit {
+            Some(_) => format!("{} µm", self.ruler.extra_over(&self.graph, arcs)),
+            None => self.graph.path_length(arcs).to_string(),
+        }
+    }
+
+    /// Writes a wire length for people, as a phrase such as `wire length 12`. If the ruler counts
+    /// picoseconds, the phrase calls it a delay.
+    #[cfg(feature = "cli")]
+    pub(crate) fn written_wire(&self, length: u64) -> String {
+        let amount = self.ruler.written(length as i64, 0);
+        match self.ruler.unit {
+            Some((Quantity::DelayPs, _)) => format!("wire with a delay of {amount}"),
+            _ => format!("wire length {amount}"),
+        }
+    }
+
+    /// Writes a `length` of `sum` for people, in the ruler's unit.
+    pub(crate) fn written_for_sum(&self, sum: &Sum, length: i64) -> String {
+        self.ruler
+            .written(length, self.schematic.spare_passes_of(&self.graph, sum))
+    }
+
+    /// Writes a relation for a message, such as `"long" − "short" = 4`.
+    pub(crate) fn wording(&self, sum: &Sum) -> String {
+        let name = |(net, sink): PathId| {
+            let net = &self.schematic.nets[net];
+            match net.sinks.len() {
+                1 => quoted(&net.name),
+                _ => format!("[{}, {sink}]", quoted(&net.name)),
+            }
+        };
+        let added = sum.add.iter().map(|&path| format!(" + {}", name(path)));
+        let subtracted = sum
+            .subtract
+            .iter()
+            .map(|&path| format!(" − {}", name(path)));
+        let terms: String = added.chain(subtracted).collect();
+        let written = |length| self.written_for_sum(sum, length);
+        let value = if sum.least == sum.most {
+            written(sum.least)
+        } else {
+            format!("{} to {}", written(sum.least), written(sum.most))
+        };
+        format!("{} = {value}", terms.trim_start_matches([' ', '+']))
+    }
+}

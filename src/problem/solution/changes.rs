@@ -1,0 +1,34 @@
+//! What must change on a chip to get from an earlier routing to a new one.
+
+use serde::Serialize;
+
+use super::settings::CouplerSetting;
+use crate::problem::shifters::PhaseSetting;
+
+/// How a routing differs from the earlier routing that was to be kept. Each net of the problem is
+/// in exactly one of `kept`, `moved` and `routed`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Changes {
+    /// The nets that keep their routes.
+    pub kept: Vec<String>,
+    /// The kept nets that were not known by name, but were found by following the light through the
+    /// settings. A new net is listed here too if its path happens to be open already.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub found: Vec<String>,
+    /// The nets whose routes were still legal, but which had to move to make room.
+    pub moved: Vec<String>,
+    /// The nets that are new, or whose routes were no longer legal.
+    pub routed: Vec<String>,
+    /// The nets of the earlier routing that the problem no longer has. Their waveguides count as
+    /// free.
+    pub dropped: Vec<String>,
+    /// Whether it is proved that no routing moves fewer nets.
+    pub fewest: bool,
+    /// The couplers that must change, with their new settings.
+    pub couplers: Vec<CouplerSetting>,
+    /// The shifters on the waveguides in use that must change, with their new phases. A new phase
+    /// may be 0.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub phases: Vec<PhaseSetting>,
+}

@@ -1,0 +1,46 @@
+//! Checks the answer of a router that is not lmroute's own, before it is passed on.
+
+use super::routing::verify_routing;
+use super::sizes::Age;
+use super::verify_of_age;
+use crate::problem::instance::Instance;
+use crate::problem::solution::{Solution, Status};
+
+/// The part of another router's answer that can be trusted. A routing is kept if it passes the
+/// verifier. Of any other answer, only the status, the reason, the limit, the failure and the
+/// statistics are kept.
+pub(crate) fn vetted(instance: &Instance, mut given: Solution) -> Solution {
+    given.wire_length = given
+        .wire_length
+        .or_else(|| verify_routing(instance, &given).ok());
+    let name = instance.problem().name.clone();
+    let Solution {
+        status,
+        limit,
+        stats,
+        ..
+    } = given;
+    let failure = given.failure.take();
+    let mut solution = match status {
+        Status::Routed => match verify_of_age(instance, &given, Age::New) {
+            Ok(()) => given,
+            Err(violation) => Solution::rejected(&violation),
+        },
+        // The problem is known to be valid, even if the other router could not read it.
+        Status::Invalid => verdict_only(Status::Unknown, given.reason),
+        status => verdict_only(status, given.reason),
+    };
+    if status == Status::Unknown {
+        solution.failure = failure;
+    }
+    solution.name = name;
+    solution.limit = limit;
+    solution.stats = stats;
+    solution
+}
+
+fn verdict_only(status: Status, reason: Option<String>) -> Solution {
+    let mut solution = Solution::new("", status);
+    solution.reason = reason.or(Some("the strategy gave no reason".into()));
+    solution
+}
