@@ -11,6 +11,7 @@ pub(crate) mod profile;
 #[cfg(feature = "cli")]
 mod replay;
 mod report;
+mod row;
 mod run;
 mod statistics;
 mod store;
@@ -25,9 +26,9 @@ pub use plan::shard::Shard;
 #[cfg(feature = "cli")]
 pub(crate) use replay::Replay;
 pub use report::ReportOptions;
+pub use row::{Clock, Row, RunOutcome, Size};
 pub use run::RunOptions;
-pub use store::merge::merge;
+pub use run::merge::merge;
 #[cfg(feature = "python")]
 pub(crate) use store::origin::LIBRARY_FILE;
 pub use store::results::Results;
-pub use store::row::{Clock, Row, RunOutcome, Size};

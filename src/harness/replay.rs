@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::plan::{Contender, Study, Task};
+use super::row::Row;
 use super::store::results::{Results, STUDY, grouped};
-use super::store::row::Row;
 use crate::problem::options::Options;
 use crate::problem::{Instance, Solution};
 use crate::support::error::{Error, Result};

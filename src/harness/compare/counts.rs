@@ -1,8 +1,8 @@
 //! The changes that take no statistics: those of a run's outcome, pushes, wire length and loss.
 
 use super::findings::{Evidence, Figure, Findings, Kind};
+use crate::harness::row::{Row, RunOutcome};
 use crate::harness::statistics::summary::{Measure, PUSHES, WIRE};
-use crate::harness::store::row::{Row, RunOutcome};
 use crate::problem::Limit;
 
 /// A machine's speed can vary by this factor, and take a run over its time limit or back.

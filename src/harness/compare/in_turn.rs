@@ -9,9 +9,9 @@ use super::findings::{Evidence, Figure, Findings, Kind};
 use super::moved_stages::MovedStages;
 use super::turns::{Trial, Turns};
 use crate::harness::plan::Study;
+use crate::harness::row::{Row, RunOutcome};
 use crate::harness::statistics::quantiles::{median, median_interval};
 use crate::harness::store::results::grouped;
-use crate::harness::store::row::{Row, RunOutcome};
 use crate::support::error::{Error, Result};
 
 /// A change is reported once it is surely beyond the first factor, and ruled out once it is surely

@@ -3,11 +3,11 @@
 
 use super::findings::{Evidence, Figure, Findings, Kind};
 use super::moved_stages::MovedStages;
+use crate::harness::row::Row;
 use crate::harness::statistics::quantiles::median;
 use crate::harness::statistics::summary::SECONDS;
 use crate::harness::store::origin::Origin;
 use crate::harness::store::results::grouped;
-use crate::harness::store::row::Row;
 
 /// A sweep point has changed if this factor is left once the machine's part is taken out.
 const POINT_FACTOR: f64 = 1.8;

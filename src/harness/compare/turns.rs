@@ -5,12 +5,12 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use crate::harness::plan::{Contender, Task};
+use crate::harness::row::Row;
 use crate::harness::run::measure::enter;
 use crate::harness::run::pauses::Pauses;
 use crate::harness::run::program::{answer, ask};
 use crate::harness::run::supervise::Ended;
 use crate::harness::statistics::quantiles::median;
-use crate::harness::store::row::Row;
 use crate::problem::{Instance, Solution, StageStats, Status};
 use crate::support::error::Result;
 

@@ -20,8 +20,8 @@ use serde::Serialize;
 
 use self::variation::Variation;
 use crate::generators::Generator;
+use crate::harness::row::{Clock, History, Row, Size};
 use crate::harness::run::program::Program;
-use crate::harness::store::row::{Clock, History, Row, Size};
 use crate::problem::options::{Limits, Options};
 use crate::problem::{Entry, Instance, Problem, Status};
 use crate::support::error::{Error, Result};

@@ -6,8 +6,8 @@ use serde_json::Value as Json;
 
 use super::{Point, Source};
 use crate::generators::Generator;
+use crate::harness::row::Size;
 use crate::harness::store::results::grouped;
-use crate::harness::store::row::Size;
 use crate::problem::{Entry, Problem, read_problems};
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Table, Value, quoted};

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::cases::Case;
 use super::document::{Axis, Chart, Kind, MOST_STEPS, Point, Series, Unit};
+use crate::harness::row::{Milestone, Row};
 use crate::harness::statistics::summary::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
-use crate::harness::store::row::{Milestone, Row};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Against {

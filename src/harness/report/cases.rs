@@ -3,10 +3,10 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::style::Style;
+use crate::harness::row::Row;
 use crate::harness::statistics::quantiles::{Estimate, geometric_mean};
 use crate::harness::statistics::summary::{Measure, PUSHES, SECONDS, WIRE};
 use crate::harness::store::results::{Results, grouped};
-use crate::harness::store::row::Row;
 
 /// A benchmark, or where it sweeps several parameters, one setting of all but the one with the most
 /// values.

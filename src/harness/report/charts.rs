@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use super::cases::{Case, Entrant, RATIOS, ratio, value_of};
 use super::document::{Axis, Chart, Kind, MOST_STEPS, Point, Series, Unit};
 use super::scale::Scale;
+use crate::harness::row::Row;
 use crate::harness::statistics::quantiles::share_interval;
 use crate::harness::statistics::summary::{Measure, PUSHES, SECONDS, Totals, WIRE, routed_by_all};
 use crate::harness::store::results::grouped;
-use crate::harness::store::row::Row;
 use crate::problem::Status;
 
 /// The units of the built-in parameters.

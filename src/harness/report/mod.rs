@@ -24,10 +24,10 @@ use std::path::Path;
 use self::cases::Case;
 use self::document::{Document, Section};
 use crate::harness::plan::limits::stated_limits;
+use crate::harness::row::RunOutcome;
 use crate::harness::statistics::ablation;
 use crate::harness::statistics::summary::Totals;
 use crate::harness::store::results::Results;
-use crate::harness::store::row::RunOutcome;
 use crate::support::error::{Error, Result, failure};
 use crate::support::output::{check_folder, write_whole};
 

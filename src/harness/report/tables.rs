@@ -2,9 +2,9 @@
 
 use super::cases::{Case, Entrant, RATIOS, ratio};
 use super::document::{Datum, Group, Line, Table};
+use crate::harness::row::{OUTCOMES, Row};
 use crate::harness::statistics::quantiles::Estimate;
 use crate::harness::statistics::summary::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
-use crate::harness::store::row::{OUTCOMES, Row};
 use crate::support::text::{duration, rounded, thousands};
 
 const NONE: &str = "–";

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::harness::store::row::Milestone;
+use crate::harness::row::Milestone;
 use crate::problem::Solution;
 use crate::problem::options::Observer;
 

@@ -3,6 +3,7 @@
 //! May use: `plan`, `statistics`, `store`, and what `harness` may use.
 
 pub(super) mod measure;
+pub(super) mod merge;
 mod milestones;
 pub(super) mod pauses;
 pub(super) mod processes;
@@ -19,11 +20,11 @@ use self::measure::{enter, measure};
 use self::pauses::Pauses;
 use super::plan::{Benchmark, Study, Task};
 use crate::harness::plan::shard::Shard;
+use crate::harness::row::Row;
 use crate::harness::store::folder::Folder;
 use crate::harness::store::origin::{Origin, this_cpu};
 use crate::harness::store::proofs::Truth;
 use crate::harness::store::results::Results;
-use crate::harness::store::row::Row;
 use crate::problem::{ChipState, Failure, Solution, Status};
 use crate::support::error::{Error, Result};
 use crate::support::interrupt;

@@ -4,7 +4,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::harness::store::row::Row;
+use crate::harness::row::Row;
 use crate::problem::Limit;
 use crate::support::error::Result;
 

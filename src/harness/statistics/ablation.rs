@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use crate::harness::plan::contenders::WITHOUT;
+use crate::harness::row::Row;
 use crate::harness::store::results::{Results, grouped};
-use crate::harness::store::row::Row;
 use crate::support::text::rounded;
 
 /// Smaller changes are not told.

@@ -4,8 +4,8 @@
 use std::collections::HashMap;
 
 use super::quantiles::quantile;
+use crate::harness::row::{Clock, OUTCOMES, Row, RunOutcome};
 use crate::harness::store::results::{Results, grouped};
-use crate::harness::store::row::{Clock, OUTCOMES, Row, RunOutcome};
 use crate::harness::store::runs_csv::{Settings, or_blank, seconds_cell};
 use crate::problem::Failure;
 use crate::problem::Status;

@@ -3,8 +3,8 @@
 use super::ablation;
 use super::summary::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
 use crate::harness::plan::Headline;
+use crate::harness::row::Row;
 use crate::harness::store::results::{Results, grouped};
-use crate::harness::store::row::Row;
 use crate::support::text::{Align, columns, duration, thousands, wrapped};
 
 const WIDTH: usize = 80;

@@ -1,8 +1,8 @@
 //! `stages.csv` and `progress.csv`, which have several lines for a run. A folder has each only if a
 //! run has such lines.
 
-use super::row::{Milestone, Row};
 use super::runs_csv::{Cells, places, seconds_cell};
+use crate::harness::row::{Milestone, Row};
 use crate::problem::StageStats;
 use crate::support::error::{Error, Result};
 use crate::support::input::Sheet;

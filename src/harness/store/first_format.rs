@@ -1,7 +1,7 @@
 //! Results of format 1, filled in with what can still be known about them.
 
 use super::origin::{Origin, is_one_cpu};
-use super::row::{Clock, Row};
+use crate::harness::row::{Clock, Row};
 use crate::support::input::{Field, Value};
 use crate::support::text::plain;
 

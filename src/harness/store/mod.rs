@@ -5,9 +5,7 @@
 pub(super) mod details;
 pub(super) mod first_format;
 pub(super) mod folder;
-pub(super) mod merge;
 pub(super) mod origin;
 pub(super) mod proofs;
 pub(super) mod results;
-pub(super) mod row;
 pub(super) mod runs_csv;

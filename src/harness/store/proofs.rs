@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::row::Row;
+use crate::harness::row::Row;
 use crate::problem::options::{Limits, Options};
 use crate::problem::{Failure, Instance, Status};
 use crate::router::Router;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use super::row::{Clock, History, Row, Size};
+use crate::harness::row::{Clock, History, Row, Size};
 use crate::problem::Failure;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Sheet, quoted, whole_number};

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::folder::Folder;
-use super::results::{Results, STUDY};
-use super::row::Row;
 use crate::harness::plan::shard::Shard;
+use crate::harness::row::Row;
+use crate::harness::store::folder::Folder;
+use crate::harness::store::results::{Results, STUDY};
 use crate::support::error::{Error, Result};
 use crate::support::input::{decode, read_bytes};
 
@@ -49,7 +49,10 @@ pub fn merge(
             ));
         } else if folder.canonicalize().ok() == out.as_ref().canonicalize().ok() {
             return refuse("it is one of the shards; merge into another folder".into());
-        } else if !folder.join(super::results::SUMMARY).exists() {
+        } else if !folder
+            .join(crate::harness::store::results::SUMMARY)
+            .exists()
+        {
             return refuse(format!(
                 "shard {shard} is unfinished; run its command again"
             ));
