@@ -3,6 +3,7 @@
 //! May use: `mesh`, `optics`, `problem`, `support`.
 
 mod arrange;
+pub(crate) mod chart;
 mod draw_mesh;
 mod draw_routing;
 mod draw_search;

@@ -1,6 +1,6 @@
 //! The benchmark harness: studies, their reports, and the comparison and profiling of builds.
 //!
-//! May use: `generators`, `problem`, `router`, `support`.
+//! May use: `export`, `generators`, `problem`, `router`, `support`.
 
 mod compare;
 #[cfg(feature = "cli")]

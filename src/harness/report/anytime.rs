@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::cases::Case;
-use super::document::{Axis, Chart, Kind, MOST_STEPS, Point, Series, Unit};
+use super::document::MOST_STEPS;
+use crate::export::chart::{Axis, Chart, Kind, Point, Series, Unit};
 use crate::harness::row::{Milestone, Row};
 use crate::harness::statistics::summary::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::style::Style;
+use crate::export::chart::Style;
 use crate::harness::row::Row;
 use crate::harness::statistics::quantiles::{Estimate, geometric_mean};
 use crate::harness::statistics::summary::{Measure, PUSHES, SECONDS, WIRE};

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::cases::{Case, Entrant, RATIOS, ratio, value_of};
-use super::document::{Axis, Chart, Kind, MOST_STEPS, Point, Series, Unit};
-use super::scale::Scale;
+use super::document::MOST_STEPS;
+use crate::export::chart::Scale;
+use crate::export::chart::{Axis, Chart, Kind, Point, Series, Unit};
 use crate::harness::row::Row;
 use crate::harness::statistics::quantiles::share_interval;
 use crate::harness::statistics::summary::{Measure, PUSHES, SECONDS, Totals, WIRE, routed_by_all};

@@ -1,6 +1,7 @@
 //! The numbers of a report as tidy CSV: one value a row, in full precision and in base units.
 
-use super::document::{Chart, Datum, Kind, Unit};
+use super::document::Datum;
+use crate::export::chart::{Chart, Kind, Unit};
 use crate::harness::store::runs_csv::or_blank;
 use crate::support::text::{csv, csv_cell};
 

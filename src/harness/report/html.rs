@@ -55,7 +55,7 @@ pub(super) fn page(
             format!(
                 "<figure id=\"{}\">{}</figure>\n",
                 chart.id,
-                super::svg::chart(chart)
+                crate::export::chart::svg::chart(chart)
             )
         }));
         page += "</div>\n";

@@ -1,9 +1,10 @@
 //! A report for `pdflatex`: booktabs tables and pgfplots figures.
 
-use super::document::{Chart, Document, Kind, Point, Series, Table};
-use super::scale::Scale;
+use super::document::{Document, Table};
 use super::tex_table::{SET_BOX, pieces};
 use super::tex_text::latex;
+use crate::export::chart::Scale;
+use crate::export::chart::{Chart, Kind, Point, Series};
 use crate::support::text::COLOURS;
 
 /// A pixel of the SVG, in points.

@@ -10,10 +10,7 @@ mod data;
 mod document;
 mod html;
 mod latex;
-mod scale;
 mod stages;
-mod style;
-mod svg;
 mod tables;
 mod tex_table;
 mod tex_text;
@@ -23,6 +20,7 @@ use std::path::Path;
 
 use self::cases::Case;
 use self::document::{Document, Section};
+use crate::export::chart::svg;
 use crate::harness::plan::limits::stated_limits;
 use crate::harness::row::RunOutcome;
 use crate::harness::statistics::ablation;

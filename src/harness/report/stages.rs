@@ -1,7 +1,8 @@
 //! Where `meander`'s time went, and what each of its stages gains.
 
 use super::cases::{Case, Entrant, slug};
-use super::document::{Axis, Chart, Datum, Group, Kind, Line, Point, Series, Table, Unit};
+use super::document::{Datum, Group, Line, Table};
+use crate::export::chart::{Axis, Chart, Kind, Point, Series, Unit};
 use crate::harness::plan::contenders::WITHOUT;
 use crate::harness::statistics::ablation::HEADER;
 use crate::harness::store::results::{Results, grouped};

@@ -1,18 +1,18 @@
 //! The range and the ticks of an axis, shared by the SVG and the LaTeX of a chart.
 
-use super::document::{Chart, Kind, Point, Unit};
+use super::model::{Chart, Kind, Point, Unit};
 use crate::support::text::tidy;
 
-pub(super) struct Scale {
-    pub(super) least: f64,
-    pub(super) most: f64,
-    pub(super) is_logarithmic: bool,
-    pub(super) ticks: Vec<(f64, String)>,
+pub(crate) struct Scale {
+    pub(crate) least: f64,
+    pub(crate) most: f64,
+    pub(crate) is_logarithmic: bool,
+    pub(crate) ticks: Vec<(f64, String)>,
 }
 
 impl Scale {
     /// The scales of x and y.
-    pub(super) fn of(chart: &Chart) -> (Self, Self) {
+    pub(crate) fn of(chart: &Chart) -> (Self, Self) {
         let points = || chart.series.iter().flat_map(|series| &series.points);
         let spread = |is_spread: bool, value: fn(&Point) -> f64| {
             let ends = points()
@@ -126,7 +126,7 @@ impl Scale {
     }
 
     /// How far along the axis `value` lies, from 0 to 1.
-    pub(super) fn share(&self, value: f64) -> f64 {
+    pub(crate) fn share(&self, value: f64) -> f64 {
         let place = |value: f64| {
             if self.is_logarithmic {
                 value.ln()

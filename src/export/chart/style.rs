@@ -29,49 +29,49 @@ const DASHES: [&[f64]; 7] = [
 
 /// A strategy has the same in every chart.
 #[derive(Clone, Copy)]
-pub(super) struct Style {
-    pub(super) number: usize,
+pub(crate) struct Style {
+    pub(crate) number: usize,
     /// A bound has its strategy's colour and mark, but is hollow and finely dotted.
-    pub(super) is_bound: bool,
+    pub(crate) is_bound: bool,
 }
 
 impl Style {
-    pub(super) fn new(number: usize) -> Self {
+    pub(crate) fn new(number: usize) -> Self {
         Self {
             number,
             is_bound: false,
         }
     }
 
-    pub(super) fn of_bound(self) -> Self {
+    pub(crate) fn of_bound(self) -> Self {
         Self {
             is_bound: true,
             ..self
         }
     }
 
-    pub(super) fn colour_number(self) -> usize {
+    pub(crate) fn colour_number(self) -> usize {
         // The palest, which is faint in grey, comes last.
         const ORDER: [usize; COLOURS.len()] = [0, 1, 2, 3, 4, 6, 8, 7, 5];
         ORDER[self.number % ORDER.len()]
     }
 
-    pub(super) fn colour(self) -> &'static str {
+    pub(crate) fn colour(self) -> &'static str {
         COLOURS[self.colour_number()]
     }
 
-    pub(super) fn mark_outline(self) -> &'static str {
+    pub(crate) fn mark_outline(self) -> &'static str {
         MARKS[self.number % MARKS.len()].0
     }
 
     /// The mark's name and its options.
-    pub(super) fn pgf_mark(self) -> (&'static str, &'static str) {
+    pub(crate) fn pgf_mark(self) -> (&'static str, &'static str) {
         let (_, name, options) = MARKS[self.number % MARKS.len()];
         (name, options)
     }
 
     /// The lengths that are on and off in turn, in pixels.
-    pub(super) fn dashes(self) -> &'static [f64] {
+    pub(crate) fn dashes(self) -> &'static [f64] {
         if self.is_bound {
             &[0.8, 1.6]
         } else {

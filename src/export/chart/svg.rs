@@ -1,6 +1,6 @@
 //! A chart as SVG.
 
-use super::document::{Chart, Kind, Point, Series};
+use super::model::{Chart, Kind, Point, Series};
 use super::scale::Scale;
 use crate::support::text::{wrapped, xml};
 
@@ -65,7 +65,7 @@ fn mark(Series { style, .. }: &Series, x: f64, y: f64, is_hollow: bool) -> Strin
     )
 }
 
-pub(super) fn chart(chart: &Chart) -> String {
+pub(crate) fn chart(chart: &Chart) -> String {
     let (x, y) = Scale::of(chart);
     let top = if chart.title.is_empty() { 10.0 } else { 30.0 };
     let name_width = chart
