@@ -1,4 +1,4 @@
-//! Building revisions aside, each once.
+//! Building revisions in a cache folder outside the user's clone. Each program is built only once.
 
 use std::env;
 use std::fs::{self, File};
@@ -11,7 +11,7 @@ use crate::support::error::{Error, Result, failure};
 use crate::support::hash::digest;
 use crate::support::text::plain;
 
-/// Variables that begin so can change what is built.
+/// The prefixes of the environment variables that can change what Cargo builds.
 const BUILD_SETTINGS: [&str; 4] = [
     "RUSTFLAGS",
     "CARGO_ENCODED_RUSTFLAGS",
@@ -19,19 +19,22 @@ const BUILD_SETTINGS: [&str; 4] = [
     "CARGO_PROFILE_",
 ];
 
-/// A folder with a checkout, its build folder, and the programs that were built.
+/// The cache folder. It holds a checkout, Cargo's build folder, and the programs built so far.
 pub(crate) struct Cache {
     folder: PathBuf,
-    /// The compiler and its settings.
+    /// The version of Cargo and the build settings in the environment. They are part of the key of
+    /// each cached program.
     toolchain: String,
 }
 
+/// The result of building a commit.
 pub(crate) enum Built {
     Program(PathBuf),
-    /// With the compiler's complaint.
+    /// The build failed. The text is Cargo's first error.
     Failed(String),
 }
 
+/// The folder in `LMROUTE_CACHE`, or else `lmroute` in the user's cache folder.
 fn default_folder() -> Option<PathBuf> {
     let set = |name| {
         env::var_os(name)
@@ -77,7 +80,8 @@ impl Cache {
         &self.folder
     }
 
-    /// The program of `commit`. `begin` is called if that has to be built first.
+    /// The `lmroute` program of `commit`. If it is not in the cache, `begin` is called and the
+    /// program is built.
     pub(crate) fn build(
         &self,
         repository: &Repository,
@@ -93,7 +97,7 @@ impl Cache {
         begin();
         let unwritable = |cause| self.unwritable(&cause);
         let lock = File::create(self.folder.join(".lock")).map_err(unwritable)?;
-        // Some cluster file systems have no locks; there the checkout goes unguarded.
+        // A failure to lock is ignored, because some cluster file systems have no locks.
         let _ = lock.lock();
         self.check_out(repository, commit)?;
         Ok(match self.compile()? {
@@ -108,7 +112,8 @@ impl Cache {
         })
     }
 
-    /// `program` in the checkout. A git hook's variables would point it at the user's repository.
+    /// A command that runs `program` in the checkout. Git's environment variables are removed,
+    /// because inside a git hook they would point at the user's repository.
     fn command(&self, program: &str) -> Result<Command> {
         let mut command = Command::new(program);
         for name in output(Command::new("git").args(["rev-parse", "--local-env-vars"]))?.lines() {
@@ -118,8 +123,8 @@ impl Cache {
         Ok(command)
     }
 
-    /// The checkout is a repository of its own, so that the user's gains no entry for it. Files that
-    /// are the same keep their dates, and Cargo its work on them.
+    /// Checks `commit` out. The checkout is a repository of its own, so nothing is added to the
+    /// user's repository. Unchanged files keep their dates, so Cargo does not rebuild them.
     fn check_out(&self, repository: &Repository, commit: &Commit) -> Result<()> {
         let git = |arguments: &[&str]| {
             let without_hooks = ["-c", "core.hooksPath=/dev/null"];
@@ -142,9 +147,10 @@ impl Cache {
         git(&["clean", "--quiet", "--force", "-d"]).map(|_| ())
     }
 
+    /// Builds the checkout in release mode.
     fn compile(&self) -> Result<Built> {
         let mut cargo = self.command("cargo")?;
-        // Without a manifest of its own, Cargo would build that of a folder further up.
+        // The manifest is named so that Cargo does not fall back on one in a parent folder.
         cargo.args([
             "build",
             "--release",

@@ -1,4 +1,7 @@
-//! Builds of other revisions, and the search among them for the first bad one.
+//! Building other git revisions of lmroute, and searching among them for the first bad one.
+//!
+//! Begin with `repository`, which reads the user's clone. `builds` compiles its commits in a cache,
+//! and `suspects` picks the commits that `bisect` tries.
 //!
 //! May use: what `harness` may use.
 

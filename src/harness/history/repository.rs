@@ -9,7 +9,7 @@ use crate::support::error::{Error, Result, failure};
 use crate::support::input::quoted;
 use crate::support::text::plain;
 
-/// A change within these leaves the program as it is.
+/// The files and folders at the top of the repository that do not affect the built program.
 const NOT_BUILT: [&str; 7] = [
     ".ci",
     "README.md",
@@ -19,10 +19,11 @@ const NOT_BUILT: [&str; 7] = [
     "results",
     "tests",
 ];
+/// The number of hexadecimal digits in a commit's short id.
 const SHORT_ID: usize = 10;
 
 pub(crate) struct Repository {
-    /// Its `.git`.
+    /// The repository's `.git` folder.
     pub(super) store: PathBuf,
 }
 
@@ -44,7 +45,8 @@ impl fmt::Display for Commit {
     }
 }
 
-/// What `command` prints, or else why it failed.
+/// Runs `command`, and returns its standard output. If it fails, the error has the first line of
+/// its standard error.
 pub(super) fn output(command: &mut Command) -> Result<String> {
     let name = command.get_program().display().to_string();
     let output = command.stdin(Stdio::null()).output().map_err(|cause| {
@@ -70,7 +72,7 @@ fn git(arguments: &[&str]) -> Result<String> {
 }
 
 impl Repository {
-    /// The one that the current folder is in.
+    /// The repository that contains the current folder.
     pub(crate) fn here() -> Result<Self> {
         let store = git(&["rev-parse", "--absolute-git-dir"]).map_err(|error| {
             Error::new(format!(
@@ -82,6 +84,7 @@ impl Repository {
         })
     }
 
+    /// The commit that `revision` names, in any form that git accepts.
     pub(crate) fn commit(&self, revision: impl AsRef<OsStr>) -> Result<Commit> {
         let revision = revision.as_ref().to_string_lossy();
         let unknown = |_| {
@@ -103,7 +106,8 @@ impl Repository {
         Ok(Commit { id, subject })
     }
 
-    /// The same for all commits that build the same program.
+    /// A listing of the sources of `commit`, with their hashes. Commits that differ only in files
+    /// that are not built have the same listing.
     pub(super) fn sources(&self, commit: &Commit) -> Result<String> {
         let listing = git(&["ls-tree", "--full-tree", &commit.id])?;
         let is_built = |line: &&str| {
@@ -113,19 +117,20 @@ impl Repository {
         Ok(listing.lines().filter(is_built).collect())
     }
 
-    /// Whether `commit` is checked out, and files have changed since.
+    /// Whether `commit` is checked out and has uncommitted changes to tracked files.
     pub(crate) fn has_changes_on(&self, commit: &Commit) -> bool {
         self.commit("HEAD").is_ok_and(|head| head == *commit)
             && git(&["status", "--porcelain", "--untracked-files=no"])
                 .is_ok_and(|it| !it.is_empty())
     }
 
-    /// The ids of the commits that `bad` has and `good` lacks, each followed by those of its
-    /// parents. No commit comes before a parent.
+    /// The commits that `bad` has and `good` lacks, with parents before their children. Each is a
+    /// list of ids: the commit's own, and then its parents'.
     pub(crate) fn between(&self, good: &Commit, bad: &Commit) -> Result<Vec<Vec<String>>> {
         if good == bad || git(&["merge-base", "--is-ancestor", &good.id, &bad.id]).is_err() {
             return Err(Error::new(format!(
-                "{} does not come before {}; name the good revision first, or their `git merge-base`",
+                "{} does not come before {}; name the good revision first, \
+                 or their `git merge-base`",
                 good.short_id(),
                 bad.short_id()
             )));

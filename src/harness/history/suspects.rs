@@ -4,19 +4,23 @@ use std::collections::HashMap;
 
 use bitvec::prelude::*;
 
+/// The state of a bisection. Commits are numbered by their place in `ids`.
 pub(crate) struct Suspects {
     ids: Vec<String>,
-    /// For each commit, itself and its ancestors.
+    /// For each commit, the set of its ancestors, including the commit itself.
     ancestors: Vec<BitVec>,
+    /// The commits that may still be the first bad one.
     left: BitVec,
+    /// The commits that could not be tried.
     skipped: BitVec,
-    /// The earliest that is known to be bad.
+    /// The earliest commit that is known to be bad.
     bad: usize,
 }
 
 impl Suspects {
-    /// Each of `commits` is an id followed by those of its parents, and comes after them. The last
-    /// one is bad, and any parent that is not among them is good.
+    /// Starts a bisection of `commits`, in which parents come before their children. Each commit is
+    /// given as its own id followed by its parents' ids. The last commit is bad, and any parent
+    /// that is not listed is good.
     pub(crate) fn new(commits: &[Vec<String>]) -> Self {
         let count = commits.len();
         let places: HashMap<_, _> = commits.iter().map(|ids| &ids[0]).zip(0..).collect();
@@ -38,7 +42,8 @@ impl Suspects {
         }
     }
 
-    /// The place and the id of the commit whose verdict comes nearest to halving the suspects.
+    /// The place and the id of the commit to try next: the one that splits the remaining suspects
+    /// most evenly. `None` if no commit is left to try.
     pub(crate) fn next(&self) -> Option<(usize, &str)> {
         let count = self.left.count_ones();
         let imbalance = |&place: &usize| {
@@ -53,7 +58,8 @@ impl Suspects {
         Some((place, &self.ids[place]))
     }
 
-    /// `None` if the commit could not be tried.
+    /// Records whether the commit at `place` is bad. `is_bad` is `None` if the commit could not be
+    /// tried.
     pub(crate) fn judge(&mut self, place: usize, is_bad: Option<bool>) {
         match is_bad {
             Some(true) => {
@@ -65,7 +71,8 @@ impl Suspects {
         }
     }
 
-    /// The oldest first. In the end these are one that is bad, and any before it that were skipped.
+    /// The ids of the commits that may still be the first bad one, oldest first. At the end of a
+    /// bisection, these are one bad commit and any skipped commits before it.
     pub(crate) fn left(&self) -> Vec<&str> {
         self.left
             .iter_ones()
@@ -82,7 +89,8 @@ mod tests {
     use super::*;
     use crate::support::random::Random;
 
-    /// Each commit follows the one before it or, with `merges`, also a random one, or only that.
+    /// The parents of each commit in a random history. Without `merges`, the history is a line.
+    /// With `merges`, it branches and joins, and the last commit merges all the others.
     fn history(count: usize, merges: bool, rng: &mut ChaCha8Rng) -> Vec<Vec<usize>> {
         let mut parents = vec![Vec::new()];
         for commit in 1..count {

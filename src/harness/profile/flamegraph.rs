@@ -8,8 +8,10 @@ use super::stacks::{PICOSECOND, Profile};
 use crate::support::error::{Error, Result};
 use crate::support::text::plain;
 
-/// The whole is at least this many of the unit that is taken, so that rounding loses little.
+/// Times are rounded to whole units. The unit is chosen so that the whole profile has at least this
+/// many, and rounding loses little.
 const LEAST_UNITS: f64 = 1e5;
+/// The units of time to choose from, largest first, each with its length in seconds.
 const UNITS: [(&str, f64); 4] = [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9)];
 
 impl Profile {
@@ -18,13 +20,15 @@ impl Profile {
         draw(&[self], title, "Widths are time.")
     }
 
-    /// The same, coloured by how each function's own time differs from that in `old`.
+    /// The flamegraph as SVG, coloured by how each function's own time differs from its time in
+    /// `old`.
     pub(crate) fn flamegraph_against(&self, old: &Self, title: &str) -> Result<Vec<u8>> {
         let key = "Widths are the new time. Red takes longer than before, and blue less long.";
         draw(&[old, self], title, key)
     }
 }
 
+/// Draws one profile, or the difference between an old and a new profile. `key` is the subtitle.
 fn draw(profiles: &[&Profile], title: &str, key: &str) -> Result<Vec<u8>> {
     let whole = profiles.iter().map(|it| it.seconds()).fold(0.0, f64::max);
     let (unit, seconds) = UNITS

@@ -1,6 +1,8 @@
-//! Where the time goes, by function: sampling with pprof, and what is made of the samples.
+//! Profiling: sampling the process with pprof to find which functions take the time.
 //!
-//! The benches use this too. It is no part of the library's interface.
+//! Begin with `stacks`, which defines a profile. `sampler` records a profile, and `flamegraph`,
+//! `tables` and `protobuf` write it out. The benches use this module too, but it is not part of the
+//! library's interface.
 //!
 //! May use: what `harness` may use.
 
@@ -15,23 +17,24 @@ mod tables;
 pub use sampler::Sampler;
 pub use stacks::Profile;
 
-/// Samples a second. It is prime, so that no rhythm of the work falls in with it.
+/// The number of samples a second. It is prime, so that the samples do not fall into step with
+/// periodic work.
 pub const FREQUENCY: u16 = 997;
 
-/// Stands in where pprof cannot run.
+/// A stand-in for the sampler, on systems where pprof cannot run.
 #[cfg(not(can_sample))]
 pub enum Sampler {}
 
 #[cfg(not(can_sample))]
 impl Sampler {
-    /// Always fails.
+    /// Always fails, because pprof cannot run on this system.
     pub fn start(_frequency: u16) -> crate::support::error::Result<Self> {
         Err(crate::support::error::Error::new(
             "pprof samples only on Linux and macOS, on x86-64 and ARM64; use `route --stages` here",
         ))
     }
 
-    /// No sampler exists to call this on.
+    /// Can never be called, because no sampler can be started on this system.
     pub fn finish(self, _passes: u64) -> crate::support::error::Result<Profile> {
         match self {}
     }

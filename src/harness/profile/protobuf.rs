@@ -1,15 +1,16 @@
 //! A profile in pprof's own format, for `go tool pprof` and the viewers that read it.
 //!
-//! These are the few fields of `profile.proto` that a profile of stacks needs.
+//! The types here declare only the fields of `profile.proto` that a profile of stacks needs.
 
 use indexmap::IndexSet;
 use prost::Message;
 
 use super::stacks::Profile;
 
-/// Strings are given by their places in `strings`, of which the first is empty.
+/// A whole profile. Its parts refer to a string by its index in `strings`, whose first entry must
+/// be empty.
 #[derive(Message)]
-struct File {
+struct ProfileMessage {
     #[prost(message, repeated, tag = "1")]
     sample_types: Vec<ValueType>,
     #[prost(message, repeated, tag = "2")]
@@ -32,7 +33,7 @@ struct ValueType {
 
 #[derive(Message)]
 struct Sample {
-    /// The innermost first.
+    /// The ids of the locations in the sample's stack, the innermost first.
     #[prost(uint64, repeated, tag = "1")]
     locations: Vec<u64>,
     #[prost(uint64, repeated, tag = "2")]
@@ -44,11 +45,11 @@ struct Location {
     #[prost(uint64, tag = "1")]
     id: u64,
     #[prost(message, repeated, tag = "4")]
-    lines: Vec<Line>,
+    lines: Vec<SourceLine>,
 }
 
 #[derive(Message)]
-struct Line {
+struct SourceLine {
     #[prost(uint64, tag = "1")]
     function: u64,
 }
@@ -61,16 +62,19 @@ struct Function {
     name: u64,
 }
 
-/// The format has no unit below a nanosecond, so its times are those of this many passes.
+/// The name of the sampled quantity. The format has no unit below a nanosecond, so the picoseconds
+/// of one pass are written as the nanoseconds of 1,000 passes.
 const PASSES: &str = "cpu_for_1000_passes";
 
 impl Profile {
+    /// The profile as an encoded `profile.proto` message.
     pub(crate) fn protobuf(&self) -> Vec<u8> {
         let mut strings = IndexSet::from(["", PASSES, "nanoseconds"]);
         let first_name = strings.len() as u64;
         let mut samples = Vec::new();
         for (stack, &picoseconds) in &self.stacks {
-            // The place of a function's name is also its id, and its location's.
+            // The index of a function's name also serves as the id of the function and of its
+            // location.
             let ids = stack
                 .iter()
                 .rev()
@@ -83,9 +87,9 @@ impl Profile {
         let ids = first_name..strings.len() as u64;
         let location = |id| Location {
             id,
-            lines: vec![Line { function: id }],
+            lines: vec![SourceLine { function: id }],
         };
-        File {
+        ProfileMessage {
             sample_types: vec![ValueType { name: 1, unit: 2 }],
             samples,
             locations: ids.clone().map(location).collect(),

@@ -1,4 +1,5 @@
-//! A profile: the time spent under each stack of calls, and its form as folded stacks.
+//! A profile, which is the time spent in each call stack. It is stored in the "folded" text format
+//! of flamegraph tools.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -7,28 +8,32 @@ use crate::support::error::{Error, Result};
 use crate::support::input::{decode, quoted, read_bytes, source_name};
 use crate::support::text::plain;
 
+/// A picosecond, in seconds.
 pub(super) const PICOSECOND: f64 = 1e-12;
 
-/// The time of one pass over some work, by stack. Since it is a time and not a count of samples, a
-/// slower build's profile is larger, however long each was sampled for.
+/// The time that one pass over some work spends in each call stack. It holds times rather than
+/// counts of samples, so profiles can be compared however long each was sampled.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Profile {
-    /// The functions, the outermost first, and the picoseconds spent in the last of them.
+    /// For each call stack, the picoseconds spent in its innermost function. A stack lists the
+    /// outermost function first.
     pub(super) stacks: BTreeMap<Vec<String>, u64>,
-    /// How many samples it rests on; 0 if it was read from a file.
+    /// The number of samples that the profile was made from, or 0 if it was read from a file.
     pub(crate) samples: u64,
 }
 
-/// The seconds of a function.
+/// The time that a profile spends in one function.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Cost {
+pub(super) struct FunctionTime {
+    /// The seconds in the function itself.
     pub(super) own: f64,
-    /// With those of the functions that it calls.
+    /// The seconds in the function and in all the functions that it calls.
     pub(super) total: f64,
 }
 
 impl Profile {
-    /// Shares `seconds` out among the samples.
+    /// The profile that divides `seconds` among the stacks in `samples`, in proportion to their
+    /// counts.
     #[cfg(any(can_sample, test))]
     pub(super) fn of_samples(samples: Vec<(Vec<String>, u64)>, seconds: f64) -> Self {
         let mut profile = Self {
@@ -37,24 +42,25 @@ impl Profile {
         };
         let each = seconds / PICOSECOND / profile.samples as f64;
         for (stack, count) in samples {
-            profile.book(stack, (each * count as f64).round() as u64);
+            profile.add_time(stack, (each * count as f64).round() as u64);
         }
         profile
     }
 
-    fn book(&mut self, stack: Vec<String>, picoseconds: u64) {
+    fn add_time(&mut self, stack: Vec<String>, picoseconds: u64) {
         let time = self.stacks.entry(stack).or_default();
         *time = time.saturating_add(picoseconds);
     }
 
-    /// Adds a `share` of the time of `other`.
+    /// Adds the times of `other`, multiplied by `share`.
     pub(crate) fn add(&mut self, other: Self, share: f64) {
         self.samples += other.samples;
         for (stack, time) in other.stacks {
-            self.book(stack, (share * time as f64).round() as u64);
+            self.add_time(stack, (share * time as f64).round() as u64);
         }
     }
 
+    /// The total time of the profile.
     pub(crate) fn seconds(&self) -> f64 {
         self.stacks
             .values()
@@ -62,17 +68,19 @@ impl Profile {
             .sum()
     }
 
-    pub(super) fn functions(&self) -> BTreeMap<&str, Cost> {
-        let mut functions = BTreeMap::<_, Cost>::new();
+    /// The time of each function, by its name.
+    pub(super) fn functions(&self) -> BTreeMap<&str, FunctionTime> {
+        let mut functions = BTreeMap::<_, FunctionTime>::new();
         for (stack, &time) in &self.stacks {
             let seconds = time as f64 * PICOSECOND;
             for (depth, name) in stack.iter().enumerate() {
-                let cost = functions.entry(name.as_str()).or_default();
+                let spent = functions.entry(name.as_str()).or_default();
                 if depth + 1 == stack.len() {
-                    cost.own += seconds;
+                    spent.own += seconds;
                 }
+                // A recursive function counts only once in each stack.
                 if !stack[..depth].contains(name) {
-                    cost.total += seconds;
+                    spent.total += seconds;
                 }
             }
         }
@@ -85,6 +93,7 @@ impl Profile {
         self.stacks.iter().map(line).collect()
     }
 
+    /// Reads a profile from a file of folded stacks.
     pub(crate) fn read_folded(path: &Path) -> Result<Self> {
         let cure = "name a file that `lmroute profile --folded` wrote";
         let text = decode(&read_bytes(path)?);
@@ -103,7 +112,7 @@ impl Profile {
                 let message = format!("found {found}, not a stack and its time; {cure}");
                 return Err(Error::new(message).on_line(number));
             };
-            profile.book(stack.trim_end().split(';').map(plain).collect(), time);
+            profile.add_time(stack.trim_end().split(';').map(plain).collect(), time);
         }
         if profile.seconds() == 0.0 {
             return Err(Error::new(format!("it holds no time; {cure}")));
@@ -121,7 +130,7 @@ mod tests {
         let stack = |text: &str| text.split(';').map(String::from).collect();
         let profile = Profile::of_samples(vec![(stack("a;b;a"), 3), (stack("a;b"), 1)], 8e-12);
         assert_eq!(profile.folded(), "a;b 2\na;b;a 6\n");
-        let Cost { own, total } = profile.functions()["a"];
+        let FunctionTime { own, total } = profile.functions()["a"];
         assert_eq!([own, total].map(|it| (it / PICOSECOND).round()), [6.0, 8.0]);
     }
 }

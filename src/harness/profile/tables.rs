@@ -1,4 +1,4 @@
-//! The functions of a profile that matter most, for a terminal.
+//! Tables for a terminal of the functions that take the most time, or whose time changed the most.
 
 use std::collections::BTreeMap;
 
@@ -6,12 +6,12 @@ use super::stacks::{PICOSECOND, Profile};
 use crate::support::text::{Align, columns, duration};
 
 impl Profile {
-    /// The `count` functions with the most time of their own.
+    /// A table of the `count` functions with the most time of their own.
     pub(crate) fn top_functions(&self, count: usize) -> String {
         let whole = self.seconds();
         let percent = |seconds: f64| format!("{:.1}%", 100.0 * seconds / whole);
         let mut functions = Vec::from_iter(self.functions());
-        functions.retain(|(_, cost)| cost.own > 0.0);
+        functions.retain(|(_, time)| time.own > 0.0);
         functions.sort_by(|(_, one), (_, other)| other.own.total_cmp(&one.own));
         let rows = functions.into_iter().take(count);
         columns(
@@ -20,13 +20,14 @@ impl Profile {
                 ("with calls", Align::Right),
                 ("function", Align::Left),
             ],
-            rows.map(|(name, cost)| [percent(cost.own), percent(cost.total), name.into()]),
+            rows.map(|(name, time)| [percent(time.own), percent(time.total), name.into()]),
         )
     }
 
-    /// The `count` functions whose own time has changed the most since `old`, the worst first.
+    /// A table of the `count` functions whose own time has changed the most since `old`. The
+    /// largest increase comes first.
     pub(crate) fn top_changes(&self, old: &Self, count: usize) -> String {
-        let mut changes = BTreeMap::<&str, Change<'_>>::new();
+        let mut changes = BTreeMap::<&str, OwnTimeChange<'_>>::new();
         for (side, sign, profile) in [(0, -1.0, old), (1, 1.0, self)] {
             for (stack, &time) in &profile.stacks {
                 let mut calls = stack.iter().rev().map(String::as_str);
@@ -39,12 +40,13 @@ impl Profile {
                     .or_default() += sign * seconds;
             }
         }
-        let mut changes = Vec::from_iter(changes.into_iter().filter(|it| it.1.growth() != 0.0));
-        changes.sort_by(|one, other| other.1.growth().abs().total_cmp(&one.1.growth().abs()));
+        let mut changes = Vec::from_iter(changes);
+        changes.retain(|(_, change)| change.growth() != 0.0);
+        changes.sort_by(|(_, one), (_, other)| other.growth().abs().total_cmp(&one.growth().abs()));
         changes.truncate(count);
-        changes.sort_by(|one, other| other.1.growth().total_cmp(&one.1.growth()));
+        changes.sort_by(|(_, one), (_, other)| other.growth().total_cmp(&one.growth()));
         let whole = old.seconds();
-        let row = |(name, change): (&str, Change<'_>)| {
+        let row = |(name, change): (&str, OwnTimeChange<'_>)| {
             let share = format!("{:+.1}%", 100.0 * change.growth() / whole);
             let [before, after] = change.seconds.map(duration);
             [share, before, after, name.into(), change.main_caller()]
@@ -62,28 +64,29 @@ impl Profile {
     }
 }
 
-/// Of one function's own time.
+/// How one function's own time changed between two profiles.
 #[derive(Default)]
-struct Change<'a> {
-    /// The old and the new.
+struct OwnTimeChange<'a> {
+    /// The function's own seconds in the old profile and in the new profile.
     seconds: [f64; 2],
+    /// For each caller, the seconds that the function gained under that caller.
     by_caller: BTreeMap<&'a str, f64>,
 }
 
-impl Change<'_> {
+impl OwnTimeChange<'_> {
     fn growth(&self) -> f64 {
         self.seconds[1] - self.seconds[0]
     }
 
-    /// The one with the most of the change, without its module. A function may have grown only
-    /// because that one calls it more.
+    /// The caller under which the function's time changed the most, shortened to the last two parts
+    /// of its path. The function may have grown only because this caller calls it more often.
     fn main_caller(&self) -> String {
         let sign = self.growth().signum();
         let most = self
             .by_caller
             .iter()
-            .max_by(|one, other| (sign * one.1).total_cmp(&(sign * other.1)));
-        let name = most.map_or("", |it| it.0);
+            .max_by(|&(_, one), &(_, other)| (sign * one).total_cmp(&(sign * other)));
+        let name = most.map_or("", |(name, _)| name);
         name.rmatch_indices("::")
             .nth(1)
             .map_or(name, |(at, _)| &name[at + 2..])
