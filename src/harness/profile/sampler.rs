@@ -8,17 +8,20 @@ use pprof::{ProfilerGuard, ProfilerGuardBuilder};
 use super::stacks::Profile;
 use crate::support::error::{Error, Result};
 
-/// Only these crates' functions are named. The time of any other, such as the allocator's, counts
-/// for its caller.
+/// The crates whose functions appear in a profile. Time in any other code, such as the allocator,
+/// is charged to the calling function.
 const CRATES: [&str; 2] = ["lmroute::", "batsat::"];
-/// These modules only call the router.
-const CALLERS: [&str; 4] = ["cli::", "profile::", "python::", "main"];
-/// Unwinding from within these can deadlock or crash.
+/// The modules that only call the router. Their functions are left out of a profile.
+const CALLERS: [&str; 4] = ["cli::", "harness::profile::", "python::", "main"];
+/// The libraries in which no sample is taken, because unwinding the stack there can deadlock or
+/// crash.
 const UNSAFE_TO_UNWIND: [&str; 2] = ["libgcc", "vdso"];
 
-/// pprof counts all samples in one compiled function at the address of the first, and so would give
-/// all their time to one of the functions that were inlined there. The build script has the linker
-/// put this in place of the call by which pprof finds that function, which keeps the samples apart.
+/// Returns `address` unchanged. The build script makes the linker call this in place of
+/// `_Unwind_FindEnclosingFunction`.
+///
+/// pprof uses that call to merge all the samples within one compiled function. It would then charge
+/// all their time to just one of the functions that were inlined there.
 #[cfg(target_os = "linux")]
 #[expect(unsafe_code, reason = "the linker needs this name")]
 #[unsafe(export_name = "__wrap__Unwind_FindEnclosingFunction")]
@@ -26,14 +29,14 @@ extern "C" fn same_address(address: *mut std::ffi::c_void) -> *mut std::ffi::c_v
     address
 }
 
-/// Samples the process for as long as it lives.
+/// Samples the whole process, from `start` until `finish`.
 pub struct Sampler {
     guard: ProfilerGuard<'static>,
     started: Instant,
 }
 
 impl Sampler {
-    /// Takes `frequency` samples a second, or as many as the system's clock allows.
+    /// Starts taking `frequency` samples a second, or as many as the system's clock allows.
     pub fn start(frequency: u16) -> Result<Self> {
         let guard = ProfilerGuardBuilder::default()
             .frequency(frequency.into())
@@ -45,7 +48,8 @@ impl Sampler {
         })
     }
 
-    /// The profile of one of the `passes` over the same work that were made since the start.
+    /// Stops sampling, and returns the profile of one pass. `passes` is how many times the same
+    /// work was done since the start.
     pub fn finish(self, passes: u64) -> Result<Profile> {
         let seconds = self.started.elapsed().as_secs_f64() / passes as f64;
         let report = self.guard.report().build_unresolved().map_err(failed)?;
@@ -58,7 +62,7 @@ impl Sampler {
                 let functions = names.entry(frame.ip()).or_insert_with(|| functions(frame));
                 stack.extend_from_slice(functions);
             }
-            // A closure bears its function's name.
+            // A closure has the name of its enclosing function, so the two count as one call.
             stack.dedup();
             if !stack.is_empty() {
                 samples.push((stack, count.unsigned_abs() as u64));
@@ -79,6 +83,7 @@ fn failed(cause: pprof::Error) -> Error {
     ))
 }
 
+/// Whether this program still has the names of its functions, which `strip` removes.
 fn has_names() -> bool {
     let mut has_names = false;
     backtrace::trace(|frame| {
@@ -92,13 +97,14 @@ fn has_names() -> bool {
     has_names
 }
 
-/// The functions at a frame, the outermost first.
+/// The names of the functions at `frame`, including inlined ones, the outermost first.
 fn functions(frame: &backtrace::Frame) -> Vec<String> {
     let mut symbols = Vec::new();
     backtrace::resolve_frame(frame, |symbol| {
         symbols.extend(symbol.name().map(|name| format!("{name:#}")));
     });
-    // Where samples were merged after all, only the compiled function is known.
+    // If pprof merged the samples of a compiled function, their inlined functions are not known.
+    // Then only the outermost function is named.
     let is_exact = frame.symbol_address() == frame.ip();
     let known = symbols
         .iter()
@@ -107,13 +113,13 @@ fn functions(frame: &backtrace::Frame) -> Vec<String> {
     known.filter_map(|symbol| short_name(symbol)).collect()
 }
 
-/// `<lmroute::a::B<T> as lmroute::C>::run::{{closure}}` becomes `a::B::run`. `None` for a function
-/// that is not shown.
+/// The name under which `symbol` appears in a profile, or `None` if it does not appear. For
+/// example, `<lmroute::a::B<T> as lmroute::C>::run::{{closure}}` becomes `a::B::run`.
 fn short_name(symbol: &str) -> Option<String> {
     let symbol = symbol.replace("->", "");
     let mut path = String::new();
     let mut depth = 0;
-    // In `<Type as Trait>::name`, only the type counts.
+    // In `<Type as Trait>::name`, the trait is dropped and the type is kept.
     let mut is_in_trait = false;
     for c in symbol.strip_prefix('<').unwrap_or(&symbol).chars() {
         match c {
@@ -171,6 +177,7 @@ mod tests {
             ),
             ("core::ptr::drop_in_place<lmroute::A>", None),
             ("lmroute::cli::run", None),
+            (concat!(module_path!(), "::run"), None),
             ("malloc", None),
         ] {
             assert_eq!(short_name(symbol).as_deref(), name, "{symbol}");
