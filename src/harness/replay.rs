@@ -1,35 +1,37 @@
-//! A run of a study, taken out of it to be routed again.
+//! Taking a run out of a study or a result folder, to route it again on its own.
 
 use std::path::{Path, PathBuf};
 
-use super::plan::{Contender, Study, Task};
+use super::groups::grouped;
+use super::plan::{Contender, Study, StudyTask};
 use super::row::Row;
-use super::store::results::{Results, STUDY, grouped};
+use super::store::results::{Results, STUDY};
 use crate::problem::options::Options;
 use crate::problem::{Instance, Solution};
 use crate::support::error::{Error, Result};
 
-/// All that a run's counts depend on.
+/// Everything that is needed to repeat one run with the same counts.
 pub(crate) struct Replay {
     pub(crate) title: String,
     pub(crate) instance: Instance,
     /// The routing that is on the chip already, if the benchmark adds to one.
     pub(crate) earlier: Option<Solution>,
     pub(crate) options: Options,
-    /// Whether the strategy is from outside. Then only the limits and the seed of `options` hold.
+    /// Whether the strategy is not part of lmroute. If so, only the limits and the seed in
+    /// `options` apply to it.
     pub(crate) is_foreign: bool,
-    /// The files that it was read from, which a command must not write to.
+    /// The files that the run was read from. A command must not overwrite them.
     pub(crate) inputs: Vec<PathBuf>,
 }
 
 impl Replay {
-    fn new(task: &Task<'_>, contender: &Contender, instance: Instance) -> Self {
+    fn new(task: &StudyTask<'_>, contender: &Contender, instance: Instance) -> Self {
         let row = Row {
             strategy: contender.label.clone(),
             ..task.blank_row(Ok(&instance), "")
         };
         Self {
-            title: row.title(true),
+            title: row.title(),
             earlier: task
                 .benchmark
                 .variation
@@ -41,16 +43,16 @@ impl Replay {
         }
     }
 
-    /// The `runs` of a result folder, or of a study, by their numbers.
+    /// The runs with the numbers `runs`. `source` is a result folder or a study.
     pub(crate) fn all(source: &Path, runs: &[u64]) -> Result<Vec<Self>> {
         let (mut replays, inputs) = if Results::are_in(source) {
             (Self::of_folder(source, runs)?, Results::files(source))
         } else {
             (Self::of_study(source, runs)?, vec![source.to_owned()])
         };
-        replays
-            .iter_mut()
-            .for_each(|it| it.inputs.extend_from_slice(&inputs));
+        for replay in &mut replays {
+            replay.inputs.extend_from_slice(&inputs);
+        }
         Ok(replays)
     }
 
@@ -64,6 +66,8 @@ impl Replay {
         runs.iter().map(replay).collect()
     }
 
+    /// Rebuilds `runs` from the copy of the study in a result folder. The study's problem files are
+    /// looked for where they were, then in the current folder, and then in the result folder.
     fn of_folder(folder: &Path, runs: &[u64]) -> Result<Vec<Self>> {
         let results = Results::read(folder)?;
         let row = |&run: &u64| match results.rows.binary_search_by_key(&run, |row| row.run) {
@@ -73,7 +77,7 @@ impl Replay {
         let rows = runs.iter().map(row).collect::<Result<Vec<_>>>()?;
         let labels = grouped(&results.rows, |row| row.strategy.as_str());
         let labels = Vec::from_iter(labels.into_iter().map(|(label, _)| label));
-        // Older folders do not say where the study's files were.
+        // Older result folders do not record where the study's files were.
         let here = Path::new("");
         let recorded = results.origin.files_from.as_deref().unwrap_or(here);
         let mut replays = Vec::new();

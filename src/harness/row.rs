@@ -1,110 +1,118 @@
-//! One run: a strategy on a problem, and how it ended.
+//! The record of one run: a strategy on a problem, and how it ended.
 
 use std::collections::BTreeMap;
 
-use crate::problem::{Failure, Instance, Limit, StageStats, Status};
-use crate::support::error::Result;
+use crate::problem::{Failure, Instance, Limit, Solution, StageStats, Status};
 use crate::support::input::keywords;
+use crate::support::text::plain;
 
-/// One strategy on one problem.
+/// The result of one run of one strategy on one problem. It is a row of `runs.csv`.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Row {
-    /// Its place in the study, from 0.
+    /// The run's number in the study, counted from 0.
     pub run: u64,
     /// The benchmark's name.
     pub benchmark: String,
     /// The generator family, or `file`.
     pub family: String,
-    /// The parameters that the study sets, as `name=value` with spaces between.
+    /// The parameters that the study sets, as `name=value` pairs separated by spaces.
     pub parameters: String,
     /// The seed of the generator and of the strategy.
     pub seed: u64,
-    /// The problem's index for that seed, or in its files.
+    /// The problem's index among those generated from the seed, or among those in the benchmark's
+    /// files.
     pub instance: u64,
     /// The problem's name.
     pub problem: String,
-    /// Differs whenever the problem does.
+    /// A hash of the whole problem.
     pub problem_hash: String,
     /// The strategy's label.
     pub strategy: String,
-    /// The verdict. One that was wrong or late stands as `unknown`.
+    /// The status of the answer. An answer that was wrong or too late is recorded as `unknown`.
     pub status: Status,
     /// The limit that was reached, if any.
     pub limit: Option<Limit>,
-    /// As in [`Stats`](crate::Stats).
+    /// The search nodes that were queued or entered, as in [`Stats`](crate::Stats).
     pub pushes: u64,
-    /// As in [`Stats`](crate::Stats).
+    /// The search nodes that were taken from a queue, as in [`Stats`](crate::Stats).
     pub pops: u64,
-    /// As in [`Stats`](crate::Stats).
+    /// The most bytes that the search's nodes and their queue took at once.
     pub peak_arena_bytes: u64,
     /// The wire length, if routed.
     pub wire_length: Option<u64>,
-    /// Proved, if routed: no routing has less wire.
+    /// A proved lower bound on the wire length of any routing, if routed.
     pub wire_bound: Option<u64>,
     /// The loss, if routed with measured losses or the objective `loss`.
     pub loss_db: Option<f64>,
-    /// Proved, with that objective: no routing has less loss.
+    /// A proved lower bound on the loss of any routing, if routed with the objective `loss`.
     pub loss_bound_db: Option<f64>,
     /// How many kept nets were moved, if routed on top of an earlier routing.
     pub moved: Option<u64>,
-    /// Whether it is proved that no fewer could be.
+    /// Whether it is proved that no routing moves fewer kept nets.
     pub fewest: Option<bool>,
-    /// How many nets its conflict has, if `infeasible`.
+    /// The number of nets in the conflict, if the problem is `infeasible`.
     pub conflict: Option<u64>,
-    /// Why it is not routed, or empty.
+    /// Why the problem is not routed. Empty if it is routed.
     pub reason: String,
     /// How the strategy went wrong, if it did.
     pub failure: Option<Failure>,
-    /// How often it was timed.
+    /// How many times the search was timed.
     pub repetitions: u64,
-    /// The median time.
+    /// The median time of the repetitions.
     pub seconds: f64,
-    /// The least time.
+    /// The time of the fastest repetition.
     pub seconds_min: f64,
-    /// The lower quartile.
+    /// The lower quartile of the repetitions' times.
     pub seconds_q1: f64,
-    /// The upper quartile.
+    /// The upper quartile of the repetitions' times.
     pub seconds_q3: f64,
-    /// The median time of a fixed task between the repetitions, which tells how fast the machine
-    /// was then.
+    /// The median time of the yardstick, a fixed task that is timed between the repetitions. It
+    /// shows how fast the machine was during this run.
     pub seconds_yardstick: f64,
-    /// What `seconds` was read from.
+    /// The clock that measured `seconds`.
     pub clock: Clock,
-    /// For an outside program, the time from its start to its end.
+    /// The wall time of an outside program, from its start to its end.
     pub seconds_wall: Option<f64>,
-    /// For an outside program, the time that it reported.
+    /// The time that an outside program reported for its own search.
     pub seconds_reported: Option<f64>,
-    /// Whether `pushes` may be set beside those of other strategies.
+    /// Whether `pushes` can be compared with the pushes of other strategies.
     pub pushes_comparable: bool,
-    /// Whether it is a proof from outside lmroute that could be neither confirmed nor contradicted.
+    /// Whether the answer is an outside router's claim that no routing exists, which lmroute could
+    /// neither confirm nor contradict.
     pub unconfirmed: bool,
-    /// The processor that it ran on; empty if that is not known.
+    /// The processor that did the run. Empty if it is not known.
     pub cpu: String,
-    /// Like `problem_hash`, but blind to the problem's name. Empty in results of format 1.
+    /// A hash of the problem without its name and tags. Empty in results of format 1.
     pub content_hash: String,
-    /// How large the problem is. Results of format 1 do not say.
+    /// How large the problem is. Results of format 1 do not record the size.
     pub size: Option<Size>,
-    /// The family's parameters with their defaults, or the problem's tags and the field that is
-    /// swept; and the strategy's stages that are off, and its parameters that are set.
+    /// The settings of the run, by name. They are the family's parameters including defaults, or
+    /// the problem's tags and swept fields. The strategy adds the stages that it turns off and the
+    /// parameters that it sets.
     pub settings: BTreeMap<String, String>,
-    /// For `meander`: where the work of the checked search went.
+    /// The work of each stage in the run's first search. Only `meander` has stages.
     pub stages: Vec<StageStats>,
-    /// For `meander`, if routed: how that search improved, up to its end.
-    pub(crate) progress: History,
+    /// How the routing and its bound improved in the run's first search. Only `meander` records its
+    /// progress, and only if it routes the problem.
+    pub(crate) progress: ProgressLog,
 }
 
-/// All compare equal, so that the equality of rows rests on the fields that users can see.
+/// The milestones of a search, in order. Any two logs compare equal, so that the equality of two
+/// rows depends only on their public fields.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct History(pub(crate) Vec<Milestone>);
+pub(crate) struct ProgressLog {
+    pub(crate) milestones: Vec<Milestone>,
+}
 
-impl PartialEq for History {
+impl PartialEq for ProgressLog {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
 
-/// The best wire length or loss at a point of a search, and the bound on it.
+/// A moment in a search: the work done so far, the best wire length or loss found, and the lower
+/// bound proved.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Milestone {
     pub(crate) pushes: u64,
@@ -117,29 +125,30 @@ pub(crate) struct Milestone {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum RunOutcome {
-    /// With a verified route, or with a proof that nothing contradicts.
+    /// The run gave a verified route, or a proof that nothing contradicts.
     Solved,
-    /// At the limit on time or on pushes, or with an answer that came too late.
+    /// The run reached the limit on time or on pushes, or its answer came too late.
     TimeOut,
-    /// At the limit on memory.
+    /// The run reached the limit on memory.
     OutOfMemory,
-    /// In a panic, or with no answer that could be read.
+    /// The strategy panicked, or gave no answer that could be read.
     Crashed,
-    /// By the strategy's own choice.
+    /// The strategy stopped without an answer, before it reached any limit.
     GaveUp,
-    /// With a route that the verifier rejected, or with a proof that a verified route contradicts.
+    /// The run gave a route that the verifier rejected, or a proof that a verified route
+    /// contradicts.
     Wrong,
-    /// Its problem could not be read or generated, so it says nothing about the strategy.
+    /// The problem could not be read or generated, so the run says nothing about the strategy.
     Invalid,
 }
 
-/// What a time was read from.
+/// How the time of a run was measured.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Clock {
     /// The harness timed the search alone.
     Search,
-    /// The harness timed a whole program, its start included.
+    /// The harness timed a whole program, including its start-up.
     Wall,
     /// A program timed itself, and the study trusts it.
     Reported,
@@ -149,26 +158,72 @@ pub enum Clock {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Size {
-    /// The couplers of the chip.
+    /// The number of couplers on the chip.
     pub couplers: u64,
-    /// The nets, those of devices included.
+    /// The number of nets, including the nets of devices.
     pub nets: u64,
-    /// Their sinks.
+    /// The number of sinks of all nets.
     pub sinks: u64,
-    /// The greatest length that a sink or a relation asks for; of a range, its lower end.
-    /// 0 if none does.
+    /// The greatest length that a sink or a relation asks for, or 0 if none asks for a length. A
+    /// range of lengths counts as its lower end.
     pub length: u64,
-    /// The sum of those lengths.
+    /// The sum of all the lengths that sinks and relations ask for.
     pub total_length: u64,
 }
 
 impl Row {
-    /// Whether it ended in a route or a proof.
+    /// A row that records nothing yet. Its status is `invalid` until an answer is entered.
+    pub(crate) fn blank() -> Self {
+        Self {
+            run: 0,
+            benchmark: String::new(),
+            family: String::new(),
+            parameters: String::new(),
+            seed: 0,
+            instance: 0,
+            problem: String::new(),
+            problem_hash: String::new(),
+            strategy: String::new(),
+            status: Status::Invalid,
+            limit: None,
+            pushes: 0,
+            pops: 0,
+            peak_arena_bytes: 0,
+            wire_length: None,
+            wire_bound: None,
+            loss_db: None,
+            loss_bound_db: None,
+            moved: None,
+            fewest: None,
+            conflict: None,
+            reason: String::new(),
+            failure: None,
+            repetitions: 1,
+            seconds: 0.0,
+            seconds_min: 0.0,
+            seconds_q1: 0.0,
+            seconds_q3: 0.0,
+            seconds_yardstick: 0.0,
+            clock: Clock::Search,
+            seconds_wall: None,
+            seconds_reported: None,
+            pushes_comparable: true,
+            unconfirmed: false,
+            cpu: String::new(),
+            content_hash: String::new(),
+            size: None,
+            settings: BTreeMap::new(),
+            stages: Vec::new(),
+            progress: ProgressLog::default(),
+        }
+    }
+
+    /// Whether the run ended in a route or a proof.
     pub fn is_solved(&self) -> bool {
         matches!(self.status, Status::Routed | Status::Infeasible)
     }
 
-    /// How it ended.
+    /// How the run ended.
     pub fn outcome(&self) -> RunOutcome {
         match (self.status, self.failure, self.limit) {
             (Status::Routed | Status::Infeasible, ..) => RunOutcome::Solved,
@@ -182,17 +237,17 @@ impl Row {
         }
     }
 
-    /// Whether it was routed for the least loss, and not the least wire.
+    /// Whether the run's objective was the least loss rather than the least wire.
     pub(crate) fn lowers_loss(&self) -> bool {
         self.loss_bound_db.is_some()
     }
 
-    /// What tells its problem from the others of a study.
+    /// A key that identifies the run's problem within its study.
     pub(crate) fn problem_key(&self) -> (&str, &str, u64, u64) {
         (&self.benchmark, &self.parameters, self.seed, self.instance)
     }
 
-    /// The same for every run on an equal problem, whatever its seed or its benchmark.
+    /// A key that is equal for all runs on equal problems, whatever their seeds and benchmarks.
     pub(crate) fn content(&self) -> (&str, &str) {
         if self.content_hash.is_empty() {
             (&self.problem_hash, &self.problem)
@@ -201,31 +256,58 @@ impl Row {
         }
     }
 
-    /// The settings that `parameters` lists.
+    /// The run's sweep point: the names and values in `parameters`.
     pub(crate) fn point(&self) -> impl Iterator<Item = (&str, &str)> {
         self.parameters
             .split(' ')
             .filter_map(|setting| setting.split_once('='))
     }
 
-    /// Its benchmark, sweep point, problem and strategy, for a message. One of many leaves the
-    /// problem out.
-    pub(crate) fn title(&self, names_problem: bool) -> String {
-        let parts = [
-            &self.benchmark[..],
-            &self.parameters,
-            if names_problem { &self.problem[..] } else { "" },
-            &self.strategy,
-        ];
-        parts
-            .map(str::trim)
-            .into_iter()
-            .filter(|part| !part.is_empty())
-            .collect::<Vec<_>>()
-            .join(", ")
+    /// Names the run in a message, by its benchmark, sweep point, problem and strategy.
+    pub(crate) fn title(&self) -> String {
+        self.title_with(&self.problem)
     }
 
-    /// Takes its answer away.
+    /// Names all the runs of this row's strategy at its sweep point, in a message.
+    pub(crate) fn point_title(&self) -> String {
+        self.title_with("")
+    }
+
+    fn title_with(&self, problem: &str) -> String {
+        let parts = [&self.benchmark, &self.parameters, problem, &self.strategy];
+        let parts = parts.map(str::trim).into_iter();
+        Vec::from_iter(parts.filter(|part| !part.is_empty())).join(", ")
+    }
+
+    /// Copies `solution` into the row, with its time as the only repetition.
+    pub(crate) fn enter(&mut self, solution: &Solution) {
+        let changes = solution.changes.as_ref();
+        let stats = solution.stats;
+        self.status = solution.status;
+        self.limit = solution.limit;
+        self.failure = solution.failure;
+        self.reason = plain(solution.reason.as_deref().unwrap_or("").trim());
+        self.wire_length = solution.wire_length;
+        self.wire_bound = solution.wire_bound;
+        self.loss_db = solution.loss_db;
+        self.loss_bound_db = solution.loss_bound_db;
+        self.moved = changes.map(|changes| changes.moved.len() as u64);
+        self.fewest = changes.map(|changes| changes.fewest);
+        self.conflict = solution.conflict.as_ref().map(|it| it.nets.len() as u64);
+        self.stages.clone_from(&solution.stages);
+        self.pushes = stats.pushes;
+        self.pops = stats.pops;
+        self.peak_arena_bytes = stats.peak_arena_bytes;
+        self.repetitions = 1;
+        [
+            self.seconds,
+            self.seconds_min,
+            self.seconds_q1,
+            self.seconds_q3,
+        ] = [stats.seconds; 4];
+    }
+
+    /// Discards the run's answer for `reason`, and leaves the status `unknown`.
     pub(crate) fn void(&mut self, reason: String) {
         self.status = Status::Unknown;
         self.reason = reason;
@@ -233,12 +315,19 @@ impl Row {
         self.fewest = None;
         [self.wire_length, self.wire_bound, self.moved, self.conflict] = [None; 4];
         [self.loss_db, self.loss_bound_db] = [None; 2];
-        self.progress.0.clear();
+        self.progress.milestones.clear();
     }
 }
 
 impl Size {
     pub(crate) const NAMES: [&str; 5] = ["couplers", "nets", "sinks", "length", "total_length"];
+    pub(crate) const ZERO: Self = Self {
+        couplers: 0,
+        nets: 0,
+        sinks: 0,
+        length: 0,
+        total_length: 0,
+    };
 
     pub(crate) fn of(instance: &Instance) -> Self {
         let schematic = &instance.schematic;
@@ -259,7 +348,7 @@ impl Size {
         }
     }
 
-    /// In the order of `NAMES`.
+    /// The five measures, in the order of `NAMES`.
     pub(crate) fn values(self) -> [u64; 5] {
         [
             self.couplers,
@@ -269,19 +358,9 @@ impl Size {
             self.total_length,
         ]
     }
-
-    pub(crate) fn read(value: impl Fn(&'static str) -> Result<u64>) -> Result<Self> {
-        let [couplers, nets, sinks, length, total_length] = Self::NAMES.map(value);
-        Ok(Self {
-            couplers: couplers?,
-            nets: nets?,
-            sinks: sinks?,
-            length: length?,
-            total_length: total_length?,
-        })
-    }
 }
 
+/// The outcomes with their names in files and tables.
 pub(crate) const OUTCOMES: [(&str, RunOutcome); 7] = [
     ("solved", RunOutcome::Solved),
     ("time-out", RunOutcome::TimeOut),

@@ -1,4 +1,8 @@
-//! Charts, and their SVG.
+//! Charts of curves and bars, for the reports of studies and for spectra.
+//!
+//! Begin with `model`, which describes a chart in no particular format. `scale` picks the range and
+//! the ticks of each axis, `style` picks the look of each series, and `svg` draws the chart. The
+//! harness writes the same charts for LaTeX.
 //!
 //! May use: what `export` may use.
 
@@ -7,6 +11,6 @@ mod scale;
 mod style;
 pub(crate) mod svg;
 
-pub(crate) use model::{Axis, Chart, Kind, Point, Series, Unit};
-pub(crate) use scale::Scale;
+pub(crate) use model::{Axis, AxisUnit, Chart, ChartKind, ChartPoint, Series};
+pub(crate) use scale::{AxisScale, Tick};
 pub(crate) use style::Style;

@@ -1,37 +1,60 @@
-//! A chart before it has a format.
+//! A chart before it has a format. Its text is plain, and each writer escapes it.
+
+use std::collections::BTreeSet;
 
 use super::style::Style;
+use crate::support::text::rounded;
 
+/// Some series of points, with their axes and captions.
 pub(crate) struct Chart {
-    /// The name of its files.
+    /// The name of the chart's files, without an extension.
     pub(crate) id: String,
-    /// Empty if titles are left off.
+    /// The heading above the chart. An empty title takes no room.
     pub(crate) title: String,
-    /// What its ratios are relative to, if it has any.
+    /// The strategy that the chart's ratios are relative to. Empty if it shows no ratios.
     pub(crate) baseline: String,
-    /// What its marks mean, and how many runs they stand for.
+    /// The text below the chart, such as what the marks mean.
     pub(crate) note: String,
     pub(crate) x: Axis,
     pub(crate) y: Axis,
-    pub(crate) kind: Kind,
+    pub(crate) kind: ChartKind,
     pub(crate) series: Vec<Series>,
 }
 
 impl Chart {
-    /// Where its bars begin: a share at 0, and a ratio at 1.
+    /// The number of characters in the longest name of a series.
+    pub(crate) fn longest_name(&self) -> usize {
+        let lengths = self.series.iter().map(|it| it.name.chars().count());
+        lengths.max().unwrap_or(0)
+    }
+
+    /// The points of `series` that get a mark.
+    pub(crate) fn marked<'a>(&self, series: &'a Series) -> Vec<&'a ChartPoint> {
+        match self.kind {
+            ChartKind::Lines => series.points.iter().collect(),
+            ChartKind::Steps | ChartKind::Anytime => series
+                .marked_steps()
+                .map(|index| &series.points[index])
+                .collect(),
+            ChartKind::Dense | ChartKind::Bars => Vec::new(),
+        }
+    }
+
+    /// The value at which the bars begin: 0 for percentages, and 1 for ratios.
     pub(crate) fn foot(&self) -> f64 {
-        if self.x.unit == Unit::Percent {
+        if self.x.unit == AxisUnit::Percent {
             0.0
         } else {
             1.0
         }
     }
 
-    /// The corners of the step curve through `points`, up to the right edge.
-    pub(crate) fn corners(&self, points: &[Point]) -> Vec<(f64, f64)> {
+    /// The corners of the step curve through `points`. The last one has an infinite x, which stands
+    /// for the right edge.
+    pub(crate) fn corners(&self, points: &[ChartPoint]) -> Vec<(f64, f64)> {
         let start = points
             .first()
-            .filter(|_| self.kind == Kind::Steps)
+            .filter(|_| self.kind == ChartKind::Steps)
             .map(|it| (it.x, 0.0));
         let end = points.last().map(|it| (f64::INFINITY, it.y));
         start
@@ -41,11 +64,11 @@ impl Chart {
             .collect()
     }
 
-    /// The pixels by which the series at `place` is set aside, so that whiskers at one x do not
-    /// hide each other.
+    /// The pixels by which series number `place` is shifted sideways, so that the whiskers of
+    /// several series at one x do not hide each other.
     pub(crate) fn dodge(&self, place: usize) -> f64 {
         let count = self.series.len() as f64;
-        if self.kind == Kind::Lines {
+        if self.kind == ChartKind::Lines {
             (place as f64 - (count - 1.0) / 2.0) * (12.0 / count).min(3.0)
         } else {
             0.0
@@ -53,24 +76,29 @@ impl Chart {
     }
 }
 
-#[derive(PartialEq)]
-pub(crate) enum Kind {
+/// How the series of a chart are drawn.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum ChartKind {
+    /// Marks with whiskers, joined by straight lines.
     Lines,
-    /// Steps that rise from 0.
+    /// Curves through many points, without marks.
+    Dense,
+    /// Step curves that rise from 0.
     Steps,
-    /// Steps from their first point on.
+    /// Step curves that begin at the height of their first point.
     Anytime,
-    /// Horizontal bars from `Chart::foot`, one for each series from the top down; `y` is unused.
+    /// A horizontal bar for each series, from the top down. The bars begin at `Chart::foot`, and
+    /// the y axis is unused.
     Bars,
 }
 
 pub(crate) struct Axis {
     pub(crate) label: String,
-    pub(crate) unit: Unit,
+    pub(crate) unit: AxisUnit,
 }
 
 impl Axis {
-    pub(crate) fn new(label: &str, unit: Unit) -> Self {
+    pub(crate) fn new(label: &str, unit: AxisUnit) -> Self {
         Self {
             label: label.into(),
             unit,
@@ -78,62 +106,70 @@ impl Axis {
     }
 }
 
+/// What an axis measures. The unit decides the axis's range and ticks.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Unit {
+pub(crate) enum AxisUnit {
+    /// The values of a swept parameter, which are also the ticks.
     Parameter,
+    /// A share, from 0% to 100%.
     Percent,
+    /// Any quantity, on a linear axis that fits the data.
     Amount,
-    /// These three are logarithmic.
+    /// Any quantity, on a linear axis with a fixed range.
+    Between { least: f64, most: f64 },
+    /// A count, on a logarithmic axis.
     Count,
+    /// A time, on a logarithmic axis.
     Seconds,
+    /// A ratio, on a logarithmic axis.
     Ratio,
 }
 
+/// One curve or one bar of a chart.
 pub(crate) struct Series {
     pub(crate) name: String,
     pub(crate) style: Style,
-    pub(crate) points: Vec<Point>,
+    pub(crate) points: Vec<ChartPoint>,
 }
 
 impl Series {
-    /// For a bar: its value and its n.
+    /// The text beside a bar: the bar's value and its number of samples.
     pub(crate) fn figure(&self) -> String {
         self.points.first().map_or("–".into(), |point| {
-            format!(
-                "{} (n = {})",
-                crate::support::text::rounded(point.x),
-                point.samples
-            )
+            format!("{} (n = {})", rounded(point.x), point.samples)
         })
     }
 
-    /// For a line: its unbroken parts.
-    pub(crate) fn stretches(&self) -> impl Iterator<Item = &[Point]> {
+    /// The unbroken parts of a line. A line breaks at each sweep value for which it has no point.
+    pub(crate) fn stretches(&self) -> impl Iterator<Item = &[ChartPoint]> {
         self.points
             .chunk_by(|one, next| one.place + 1 == next.place)
     }
 
-    /// For a step curve: the points that get a mark.
-    /// They differ between series, so that one hides no other.
-    pub(crate) fn marked_steps(&self) -> impl Iterator<Item = usize> {
+    /// The indices of the points that get a mark on a step curve: one in each third, and the last
+    /// point. Each series marks other places, so that the marks do not hide each other.
+    fn marked_steps(&self) -> impl Iterator<Item = usize> {
         let count = self.points.len();
         let phase = self.style.number * 3 % 7;
         let along = (0..3).map(move |third| count * (7 * third + phase) / 21);
-        std::collections::BTreeSet::from_iter(along.chain(count.checked_sub(1)))
+        BTreeSet::from_iter(along.chain(count.checked_sub(1)))
             .into_iter()
             .filter(move |&it| it < count)
     }
 }
 
+/// A point of a curve, or the end of a bar.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Point {
+pub(crate) struct ChartPoint {
     pub(crate) x: f64,
     pub(crate) y: f64,
-    /// Of `x` for a bar, and else of `y`. Its upper end may be infinite.
+    /// The ends of the point's whisker: along x for a bar, and along y otherwise. The upper end may
+    /// be infinite.
     pub(crate) interval: Option<(f64, f64)>,
+    /// Whether the point's mark is filled with white instead of the series' colour.
     pub(crate) is_hollow: bool,
-    /// For a line, which value of the sweep it is at.
+    /// For a point of a line: the index of its x among the values of the sweep.
     pub(crate) place: usize,
-    /// The runs or the problems behind it.
+    /// The number of runs or problems that the point is computed from.
     pub(crate) samples: usize,
 }

@@ -1,22 +1,41 @@
-//! How a series looks, in SVG and in pgfplots. Its mark and its dashes tell it from the others
-//! without its colour.
+//! How a series looks, in SVG and in pgfplots. The series of a report differ in their marks and
+//! dashes too, so that they can be told apart in grey.
 
 use crate::support::text::COLOURS;
 
-/// An SVG outline and the pgfplots options for the same.
-const MARKS: [(&str, &str, &str); 6] = [
-    (
+/// The shape of a mark, in both formats.
+pub(crate) struct MarkShape {
+    /// The SVG path of the shape, centred on the origin.
+    pub(crate) outline: &'static str,
+    pub(crate) pgf_name: &'static str,
+    pub(crate) pgf_options: &'static str,
+}
+
+const fn shape(
+    outline: &'static str,
+    pgf_name: &'static str,
+    pgf_options: &'static str,
+) -> MarkShape {
+    MarkShape {
+        outline,
+        pgf_name,
+        pgf_options,
+    }
+}
+
+const MARKS: [MarkShape; 6] = [
+    shape(
         "M-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0-6.4 0",
         "*",
         "scale=1",
     ),
-    ("M-2.9-2.9h5.8v5.8h-5.8z", "square*", "scale=0.9"),
-    ("M0-4.2L4 3H-4z", "triangle*", "scale=1.4"),
-    ("M0-4.6L3.6 0L0 4.6L-3.6 0z", "diamond*", "scale=1.4"),
-    ("M0 4.2L4-3H-4z", "triangle*", "scale=1.4, rotate=180"),
-    ("M4.2 0L-3 4V-4z", "triangle*", "scale=1.4, rotate=270"),
+    shape("M-2.9-2.9h5.8v5.8h-5.8z", "square*", "scale=0.9"),
+    shape("M0-4.2L4 3H-4z", "triangle*", "scale=1.4"),
+    shape("M0-4.6L3.6 0L0 4.6L-3.6 0z", "diamond*", "scale=1.4"),
+    shape("M0 4.2L4-3H-4z", "triangle*", "scale=1.4, rotate=180"),
+    shape("M4.2 0L-3 4V-4z", "triangle*", "scale=1.4, rotate=270"),
 ];
-/// Their number and that of the marks have no common factor, so 42 series differ.
+/// The dash patterns, in pixels. Seven patterns and six marks give 42 different series.
 const DASHES: [&[f64]; 7] = [
     &[],
     &[6.0, 3.0],
@@ -27,55 +46,76 @@ const DASHES: [&[f64]; 7] = [
     &[6.0, 2.0, 1.5, 2.0, 1.5, 2.0],
 ];
 
-/// A strategy has the same in every chart.
+/// The colour, mark and dashes of a series. In a report, a strategy has one style in all charts.
 #[derive(Clone, Copy)]
 pub(crate) struct Style {
-    pub(crate) number: usize,
-    /// A bound has its strategy's colour and mark, but is hollow and finely dotted.
-    pub(crate) is_bound: bool,
+    /// The number of the series, which picks its colour, mark and dashes.
+    pub(super) number: usize,
+    dashing: Dashing,
+}
+
+/// How the dash pattern of a series is picked.
+#[derive(Clone, Copy, PartialEq)]
+enum Dashing {
+    /// Each series has another pattern than the series before it.
+    Varied,
+    /// The lines are solid until the colours repeat.
+    Sparing,
+    /// The line is finely dotted, because it shows a bound.
+    Bound,
 }
 
 impl Style {
     pub(crate) fn new(number: usize) -> Self {
         Self {
             number,
-            is_bound: false,
+            dashing: Dashing::Varied,
         }
     }
 
+    /// The style of a curve with fine detail, which dashes would hide. The curve is solid unless an
+    /// earlier one has its colour.
+    pub(crate) fn solid(number: usize) -> Self {
+        Self {
+            number,
+            dashing: Dashing::Sparing,
+        }
+    }
+
+    /// The style for the lower bound of a series in this style. It has the same colour and shape,
+    /// but hollow marks and a dotted line.
     pub(crate) fn of_bound(self) -> Self {
         Self {
-            is_bound: true,
+            dashing: Dashing::Bound,
             ..self
         }
     }
 
+    pub(crate) fn is_bound(self) -> bool {
+        self.dashing == Dashing::Bound
+    }
+
+    /// The index of the series' colour in `COLOURS`.
     pub(crate) fn colour_number(self) -> usize {
-        // The palest, which is faint in grey, comes last.
+        // The palest colour comes last, because it is faint when printed in grey.
         const ORDER: [usize; COLOURS.len()] = [0, 1, 2, 3, 4, 6, 8, 7, 5];
         ORDER[self.number % ORDER.len()]
     }
 
-    pub(crate) fn colour(self) -> &'static str {
+    pub(super) fn colour(self) -> &'static str {
         COLOURS[self.colour_number()]
     }
 
-    pub(crate) fn mark_outline(self) -> &'static str {
-        MARKS[self.number % MARKS.len()].0
+    pub(crate) fn mark(self) -> &'static MarkShape {
+        &MARKS[self.number % MARKS.len()]
     }
 
-    /// The mark's name and its options.
-    pub(crate) fn pgf_mark(self) -> (&'static str, &'static str) {
-        let (_, name, options) = MARKS[self.number % MARKS.len()];
-        (name, options)
-    }
-
-    /// The lengths that are on and off in turn, in pixels.
+    /// The lengths of the line's dashes and gaps in turn, in pixels. Empty for a solid line.
     pub(crate) fn dashes(self) -> &'static [f64] {
-        if self.is_bound {
-            &[0.8, 1.6]
-        } else {
-            DASHES[self.number % DASHES.len()]
+        match self.dashing {
+            Dashing::Varied => DASHES[self.number % DASHES.len()],
+            Dashing::Sparing => DASHES[self.number / COLOURS.len() % DASHES.len()],
+            Dashing::Bound => &[0.8, 1.6],
         }
     }
 }

@@ -1,19 +1,23 @@
-//! The changes that take no statistics: those of a run's outcome, pushes, wire length and loss.
+//! Comparing the figures of two runs that repeat exactly: the outcome, pushes, wire length and
+//! loss.
 
-use super::findings::{Evidence, Figure, Findings, Kind};
+use super::findings::{ChangeVerdict, Evidence, Findings, RunFigure};
+use super::rules::Tolerance;
 use crate::harness::row::{Row, RunOutcome};
-use crate::harness::statistics::summary::{Measure, PUSHES, WIRE};
+use crate::harness::statistics::totals::{PUSHES, RunMeasure, WIRE};
 use crate::problem::Limit;
 
-/// A machine's speed can vary by this factor, and take a run over its time limit or back.
+/// The factor by which a machine's speed can vary. If one of two runs timed out and their times are
+/// within this factor, the time-out may be bad luck.
 const LUCK: f64 = 3.0;
 
-/// By how many percent a run's figures may change without a verdict.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Tolerance {
-    pub(crate) pushes: f64,
-    /// Also for the loss.
-    pub(crate) wire: f64,
+/// One way in which a new run differs from an old one.
+struct Difference {
+    verdict: ChangeVerdict,
+    figure: RunFigure,
+    /// The new value divided by the old, or 1 for a change of outcome.
+    ratio: f64,
+    text: String,
 }
 
 fn is_faulty(row: &Row) -> bool {
@@ -24,7 +28,8 @@ fn is_timed_out(row: &Row) -> bool {
     row.limit == Some(Limit::Time)
 }
 
-/// `stages` is asked only if something got worse.
+/// Adds the differences between the `old` and the `new` run to `findings`. `stages` describes the
+/// stages whose work changed, and is called only if something got worse.
 pub(super) fn compare(
     findings: &mut Findings,
     [old, new]: [&Row; 2],
@@ -32,39 +37,45 @@ pub(super) fn compare(
     stages: impl FnOnce() -> Option<String>,
 ) {
     findings.compared += 1;
-    let changes = if old.status != new.status || is_faulty(old) != is_faulty(new) {
+    let differences = if old.status != new.status || is_faulty(old) != is_faulty(new) {
         vec![of_outcome(old, new)]
     } else if is_timed_out(old) || is_timed_out(new) {
+        // The counts of a run that was stopped by the clock depend on the machine's speed.
         Vec::new()
     } else {
         of_figures(old, new, tolerance)
     };
-    let is_worse = changes.iter().any(|it| it.0 == Kind::Regression);
-    let stages = is_worse.then(stages).flatten();
-    for (kind, figure, ratio, text) in changes {
-        let change = findings.add(kind, format!("{}: {text}", old.title(true)));
-        change.evidence = Some(Evidence {
-            figure,
-            ratio,
+    let is_worse = differences
+        .iter()
+        .any(|it| it.verdict == ChangeVerdict::Regression);
+    let stages = if is_worse { stages() } else { None };
+    for difference in differences {
+        let text = format!("{}: {}", old.title(), difference.text);
+        let finding = findings.add(difference.verdict, text);
+        finding.evidence = Some(Evidence {
+            figure: difference.figure,
+            ratio: difference.ratio,
             runs: vec![new.run],
         });
-        change.stages = stages.clone().filter(|_| kind == Kind::Regression);
+        if difference.verdict == ChangeVerdict::Regression {
+            finding.stages.clone_from(&stages);
+        }
     }
 }
 
-/// With its ratio, and in words.
-type Difference = (Kind, Figure, f64, String);
-
+/// The difference between two runs that ended in different ways.
 fn of_outcome(old: &Row, new: &Row) -> Difference {
     let is_cut_short = [old, new]
         .iter()
         .any(|row| is_timed_out(row) && !row.is_solved());
     let is_near = old.seconds.max(new.seconds) < LUCK * old.seconds.min(new.seconds);
-    let kind = if is_cut_short && is_near && !is_faulty(old) && !is_faulty(new) {
-        Kind::Unsure
+    let verdict = if is_cut_short && is_near && !is_faulty(old) && !is_faulty(new) {
+        ChangeVerdict::Unsure
     } else {
-        // Of a route and a proof that there is none, one is wrong.
-        Kind::of_change(old.is_solved() || is_faulty(new) || !(new.is_solved() || is_faulty(old)))
+        // Any change to a solved run is a regression. If a route became a proof, or a proof became
+        // a route, one of the two is wrong.
+        let is_better = !old.is_solved() && !is_faulty(new) && (new.is_solved() || is_faulty(old));
+        ChangeVerdict::of_change(!is_better)
     };
     let mut text = format!("status {} -> {}", old.status, new.status);
     if old.outcome() != new.outcome() {
@@ -73,39 +84,38 @@ fn of_outcome(old: &Row, new: &Row) -> Difference {
     if let Some(faulty) = [new, old].into_iter().find(|row| is_faulty(row)) {
         text += &format!("; {}", faulty.reason);
     }
-    (kind, Figure::Outcome, 1.0, text)
+    Difference {
+        verdict,
+        figure: RunFigure::Outcome,
+        ratio: 1.0,
+        text,
+    }
 }
 
+/// The differences beyond `tolerance` between two runs that ended in the same way.
 fn of_figures(old: &Row, new: &Row, tolerance: Tolerance) -> Vec<Difference> {
-    // The pushes of a run that ended at their limit say only what the limit was.
+    let difference = |figure, name: &str, measure: RunMeasure, percent: f64| {
+        let (before, after) = measure(old).zip(measure(new))?;
+        let is_tolerated =
+            percent.is_infinite() || 100.0 * (after - before).abs() <= percent * before;
+        (!is_tolerated).then(|| Difference {
+            verdict: ChangeVerdict::of_change(after > before),
+            figure,
+            ratio: after / before,
+            text: format!("{name} {before} -> {after}"),
+        })
+    };
+    // If both runs reached their limit on pushes, their pushes show only what the limits were.
     let are_capped = old.limit == Some(Limit::Pushes) && new.limit == old.limit;
-    let figures: [(_, _, Measure, _); 3] = [
-        (Figure::Pushes, "pushes", PUSHES, tolerance.pushes),
-        (Figure::Wire, "wire length", WIRE, tolerance.wire),
-        (
-            Figure::Loss,
+    let differences = [
+        difference(RunFigure::Pushes, "pushes", PUSHES, tolerance.pushes).filter(|_| !are_capped),
+        difference(RunFigure::Wire, "wire length", WIRE, tolerance.wire),
+        difference(
+            RunFigure::Loss,
             "loss in dB",
             |row| row.loss_db,
             tolerance.wire,
         ),
     ];
-    let difference = |(figure, name, measure, percent): (_, &str, Measure, f64)| {
-        let (before, after) = measure(old).zip(measure(new))?;
-        let is_tolerated =
-            percent.is_infinite() || 100.0 * (after - before).abs() <= percent * before;
-        let text = format!("{name} {before} -> {after}");
-        (!is_tolerated).then(|| {
-            (
-                Kind::of_change(after > before),
-                figure,
-                after / before,
-                text,
-            )
-        })
-    };
-    figures
-        .into_iter()
-        .skip(are_capped.into())
-        .filter_map(difference)
-        .collect()
+    differences.into_iter().flatten().collect()
 }

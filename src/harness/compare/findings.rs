@@ -1,28 +1,32 @@
-//! The list of changes between two builds, and the verdict on it.
+//! The list of changes between two builds, and its form as text.
 
 use std::fmt;
 
 use crate::support::text::plain;
 
+/// How a change is judged. A note is only information, and `Unsure` marks a change that may be
+/// noise.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum ChangeVerdict {
     Note,
     Unsure,
     Improvement,
     Regression,
 }
 
-/// In the order in which they are printed, so that the worst stand next to the verdict.
-const KINDS: [(Kind, &str); 4] = [
-    (Kind::Note, "note"),
-    (Kind::Unsure, "cannot tell"),
-    (Kind::Improvement, "better"),
-    (Kind::Regression, "REGRESSION"),
+/// The verdicts with their labels, in the order in which they are printed. Regressions come last,
+/// next to the conclusion.
+const VERDICTS: [(ChangeVerdict, &str); 4] = [
+    (ChangeVerdict::Note, "note"),
+    (ChangeVerdict::Unsure, "cannot tell"),
+    (ChangeVerdict::Improvement, "better"),
+    (ChangeVerdict::Regression, "REGRESSION"),
 ];
 
-/// What has changed, from the least to the most worth following up.
+/// The figure of a run that has changed. When one regression is picked to follow up, a later
+/// variant takes precedence.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Figure {
+pub(super) enum RunFigure {
     Wire,
     Loss,
     Pushes,
@@ -30,42 +34,46 @@ pub(super) enum Figure {
     Outcome,
 }
 
-/// The runs behind a change.
+/// The runs that show a change, so that a command can repeat them.
 #[derive(Debug, Clone)]
 #[cfg_attr(
     not(feature = "cli"),
     expect(dead_code, reason = "only commands follow it up")
 )]
 pub(super) struct Evidence {
-    pub(super) figure: Figure,
-    /// New over old.
+    pub(super) figure: RunFigure,
+    /// The new value divided by the old.
     pub(super) ratio: f64,
-    /// Their numbers in the study or in the new results, the most telling first.
+    /// The numbers of the runs in the study or in the new results. The run that got worse by the
+    /// most comes first.
     pub(super) runs: Vec<u64>,
 }
 
+/// One change between two builds, or a note on the comparison.
 #[derive(Debug, Clone)]
-pub(super) struct Change {
-    pub(super) kind: Kind,
+pub(super) struct ComparisonFinding {
+    pub(super) verdict: ChangeVerdict,
     pub(super) text: String,
     pub(super) evidence: Option<Evidence>,
-    /// For a regression: the stages that moved, if that is known.
+    /// For a regression: a description of the stages whose work changed, if that is known.
     pub(super) stages: Option<String>,
-    /// For a regression: what profiles it.
+    /// For a regression: the command that profiles its runs.
     pub(super) command: Option<String>,
 }
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Findings {
-    /// What the old side and the new one are.
+    /// The names of the old build and the new build.
     pub(super) sides: [String; 2],
-    pub(super) changes: Vec<Change>,
+    pub(super) list: Vec<ComparisonFinding>,
+    /// The number of runs that were compared.
     pub(super) compared: usize,
-    /// For builds in turn: new over old, for each strategy over all its runs.
+    /// For each strategy, the median of its new times divided by its old times. Only a comparison
+    /// of two builds in turn fills this in.
     pub(super) time_ratios: Vec<f64>,
 }
 
-impl Kind {
+impl ChangeVerdict {
     pub(super) fn of_change(is_worse: bool) -> Self {
         if is_worse {
             Self::Regression
@@ -76,33 +84,48 @@ impl Kind {
 }
 
 impl Findings {
-    pub(super) fn add(&mut self, kind: Kind, text: String) -> &mut Change {
-        self.changes.push(Change {
-            kind,
+    /// Adds a finding, and returns it so that its details can be filled in.
+    pub(super) fn add(&mut self, verdict: ChangeVerdict, text: String) -> &mut ComparisonFinding {
+        self.list.push(ComparisonFinding {
+            verdict,
             text: plain(&text),
             evidence: None,
             stages: None,
             command: None,
         });
-        self.changes.last_mut().expect("one was just added")
+        self.list.last_mut().expect("one was just added")
     }
 
-    pub(super) fn of_kind(&self, wanted: Kind) -> impl Iterator<Item = &Change> {
-        self.changes
+    pub(super) fn with_verdict(
+        &self,
+        wanted: ChangeVerdict,
+    ) -> impl Iterator<Item = &ComparisonFinding> {
+        self.list
             .iter()
-            .filter(move |change| change.kind == wanted)
+            .filter(move |finding| finding.verdict == wanted)
     }
 
-    pub(super) fn verdict(&self) -> String {
-        let [worse, better, unsure] = [Kind::Regression, Kind::Improvement, Kind::Unsure]
-            .map(|kind| self.of_kind(kind).count());
-        let verdict = format!(
+    pub(super) fn has_regression(&self) -> bool {
+        self.with_verdict(ChangeVerdict::Regression)
+            .next()
+            .is_some()
+    }
+
+    /// The last line of the comparison, which counts the runs and the changes.
+    pub(super) fn conclusion(&self) -> String {
+        let [worse, better, unsure] = [
+            ChangeVerdict::Regression,
+            ChangeVerdict::Improvement,
+            ChangeVerdict::Unsure,
+        ]
+        .map(|verdict| self.with_verdict(verdict).count());
+        let counts = format!(
             "{} runs compared: {worse} regressions, {better} improvements",
             self.compared
         );
         match unsure {
-            0 => verdict,
-            _ => format!("{verdict}, {unsure} cannot tell"),
+            0 => counts,
+            _ => format!("{counts}, {unsure} cannot tell"),
         }
     }
 }
@@ -112,19 +135,17 @@ impl fmt::Display for Findings {
         let mut line = |word: &str, text: &str| writeln!(f, "{word:<11} {text}");
         line("old", &self.sides[0])?;
         line("new", &self.sides[1])?;
-        for (kind, word) in KINDS {
-            for change in self.of_kind(kind) {
-                line(word, &change.text)?;
-                change
-                    .stages
-                    .iter()
-                    .try_for_each(|stages| line("  stages", stages))?;
-                change
-                    .command
-                    .iter()
-                    .try_for_each(|command| line("  profile", command))?;
+        for (verdict, word) in VERDICTS {
+            for finding in self.with_verdict(verdict) {
+                line(word, &finding.text)?;
+                if let Some(stages) = &finding.stages {
+                    line("  stages", stages)?;
+                }
+                if let Some(command) = &finding.command {
+                    line("  profile", command)?;
+                }
             }
         }
-        writeln!(f, "{}", self.verdict())
+        writeln!(f, "{}", self.conclusion())
     }
 }

@@ -1,14 +1,15 @@
-//! What the commands do with a comparison: say how to profile its regressions, and follow one of
-//! them through other builds.
+//! What the command line does with a comparison: it prints how to profile each regression, and
+//! `bisect` looks for one regression in other builds.
 
 use std::path::Path;
 
-use super::findings::{Evidence, Figure, Kind};
-use super::{Comparison, Rules};
+use super::Comparison;
+use super::findings::{ChangeVerdict, Evidence, RunFigure};
+use super::rules::Rules;
 use crate::harness::plan::Study;
 use crate::support::error::Result;
 
-/// A command that profiles a regression names at most this many of its runs.
+/// The most runs that the command for profiling one regression names.
 const MOST_PROFILED: usize = 12;
 
 /// One regression, to be looked for in other builds.
@@ -19,22 +20,24 @@ pub(crate) struct Slowdown {
 }
 
 impl Comparison {
+    /// Sets the names under which the old build and the new build are printed.
     pub(crate) fn name_sides(&mut self, sides: [String; 2]) {
         self.0.sides = sides;
     }
 
-    /// `command` gets the number of a regression, from 1, and its runs.
+    /// Gives each regression a command that profiles it. `command` is called with the regression's
+    /// number, counted from 1, and the numbers of its runs.
     pub(crate) fn add_commands(&mut self, command: impl Fn(usize, &[u64]) -> String) {
         let regressions = self
             .0
-            .changes
+            .list
             .iter_mut()
-            .filter(|it| it.kind == Kind::Regression);
-        for (number, change) in (1..).zip(regressions) {
-            let runs = change.evidence.as_ref().map_or(&[][..], |it| &it.runs);
+            .filter(|it| it.verdict == ChangeVerdict::Regression);
+        for (number, finding) in (1..).zip(regressions) {
+            let runs = finding.evidence.as_ref().map_or(&[][..], |it| &it.runs);
             let mut runs = Vec::from_iter(runs.iter().copied().take(MOST_PROFILED));
             runs.sort_unstable();
-            change.command = (!runs.is_empty()).then(|| command(number, &runs));
+            finding.command = (!runs.is_empty()).then(|| command(number, &runs));
         }
     }
 
@@ -42,9 +45,10 @@ impl Comparison {
         self.0.markdown()
     }
 
-    /// A changed outcome before a longer time, and that before the counts; of each, the greatest.
+    /// The regression to follow up. A changed outcome comes first, then a longer time, then the
+    /// counts. Among regressions of one kind, the largest ratio is picked.
     pub(crate) fn worst(&self, rules: &Rules) -> Option<Slowdown> {
-        let regressions = self.0.of_kind(Kind::Regression);
+        let regressions = self.0.with_verdict(ChangeVerdict::Regression);
         let regressions = regressions.filter_map(|it| Some((&it.text, it.evidence.as_ref()?)));
         let (text, evidence) = regressions.max_by(|(_, one), (_, other)| {
             one.figure
@@ -56,7 +60,7 @@ impl Comparison {
             evidence: evidence.clone(),
             rules: Rules {
                 runs: evidence.runs.clone(),
-                are_times_compared: evidence.figure == Figure::Time,
+                are_times_compared: evidence.figure == RunFigure::Time,
                 ..rules.clone()
             },
         })
@@ -64,36 +68,36 @@ impl Comparison {
 }
 
 impl Slowdown {
-    /// Those that compare just its runs.
+    /// The rules that compare only the runs of this regression.
     pub(crate) fn rules(&self) -> &Rules {
         &self.rules
     }
 
-    /// Whether the second of `programs` has it and the first does not, and why; or `None`, if the
-    /// second cannot do these runs at all.
+    /// Whether the second of `programs` has this regression against the first, with the reason in
+    /// words. The answer is `None` if the second program cannot finish the runs.
     ///
-    /// A time must have half of the slowdown, since builds differ by a few percent through the luck
-    /// of their layout alone.
+    /// A time is bad if its ratio exceeds the square root of the original slowdown. A smaller
+    /// difference may be chance, since the layout of code alone changes times by a few percent.
     pub(crate) fn is_in(
         &self,
         study: &Study,
         programs: [&Path; 2],
     ) -> Result<(Option<bool>, String)> {
         let findings = Comparison::of_builds(study, programs, &self.rules, &|_, _| {})?.0;
-        // No time is compared unless that is what got worse.
+        // There are time ratios only if the regression is one of time.
         if let Some(&ratio) = findings.time_ratios.first() {
             let is_bad = ratio > self.evidence.ratio.sqrt();
             return Ok((Some(is_bad), format!("time x{ratio:.2}")));
         }
         let worse = |figure| {
-            let mut regressions = findings.of_kind(Kind::Regression);
+            let mut regressions = findings.with_verdict(ChangeVerdict::Regression);
             regressions.find(|it| it.evidence.as_ref().is_some_and(|it| it.figure == figure))
         };
-        Ok(if let Some(change) = worse(self.evidence.figure) {
-            (Some(true), change.text.clone())
-        } else if let Some(change) = worse(Figure::Outcome) {
-            (None, change.text.clone())
-        } else if self.evidence.figure == Figure::Time {
+        Ok(if let Some(finding) = worse(self.evidence.figure) {
+            (Some(true), finding.text.clone())
+        } else if let Some(finding) = worse(RunFigure::Outcome) {
+            (None, finding.text.clone())
+        } else if self.evidence.figure == RunFigure::Time {
             (None, "the runs reach a limit".into())
         } else {
             (Some(false), "no worse".into())

@@ -1,111 +1,145 @@
-//! A study on two builds in turn: their counts once, and their times until a verdict is sure.
+//! Comparing two builds by running a study on both in turn. Their counts are compared once. Their
+//! times are measured again and again, until a change is either certain or ruled out.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::Rules;
 use super::counts;
-use super::findings::{Evidence, Figure, Findings, Kind};
+use super::findings::{ChangeVerdict, Evidence, Findings, RunFigure};
 use super::moved_stages::MovedStages;
-use super::turns::{Trial, Turns};
+use super::rules::Rules;
+use super::turns::{BuildTurns, Trial};
+use crate::harness::groups::grouped;
 use crate::harness::plan::Study;
 use crate::harness::row::{Row, RunOutcome};
 use crate::harness::statistics::quantiles::{median, median_interval};
-use crate::harness::store::results::grouped;
 use crate::support::error::{Error, Result};
 
-/// A change is reported once it is surely beyond the first factor, and ruled out once it is surely
-/// within the second.
-type Margins = [f64; 2];
-const OF_A_POINT: Margins = [1.04, 1.08];
-/// One problem among several varies more with the layout of a build.
-const OF_A_SUSPECT: Margins = [1.08, 1.16];
-/// The chance that one look at the ratios is wrong about the first, of which a study has hundreds,
-/// or the second.
-const RISK: f64 = 1e-4;
+/// The factors by which a change of time is judged.
+#[derive(Clone, Copy)]
+struct Margins {
+    /// A change is reported once it is surely larger than this factor.
+    changed: f64,
+    /// A change is ruled out once it is surely smaller than this factor.
+    unchanged: f64,
+}
+
+/// The margins for all runs of one strategy at one sweep point.
+const OF_A_POINT: Margins = Margins {
+    changed: 1.04,
+    unchanged: 1.08,
+};
+/// The margins for a single run that is judged alone. They are wide, because the time of one
+/// problem depends more on the layout of a build's code.
+const OF_A_SUSPECT: Margins = Margins {
+    changed: 1.08,
+    unchanged: 1.16,
+};
+/// The probability that one test reports a change that is not there. It is small because a study
+/// makes hundreds of tests.
+const RISK_OF_FALSE_ALARM: f64 = 1e-4;
+/// The probability that one test rules out a change that is there.
 const RISK_OF_MISSING: f64 = 0.02;
-/// The pairs of turns before the first look; they double for each further one.
+/// The pairs of turns before the times are first tested. The number doubles for each further test.
 const FIRST_PAIRS: usize = 24;
+/// The most pairs of turns for one verdict, unless there are so many runs that two pairs for each
+/// come to more.
 const MOST_PAIRS: usize = 768;
-/// The pairs in which the stages of a regression are timed, over all its runs.
+/// The pairs of turns in which the stages of a regression are timed. They are shared among the
+/// regression's runs.
 const STAGE_PAIRS: usize = 12;
-/// No further look is begun after this long on one sweep point of one strategy.
+/// The time after which no more turns are begun for one verdict.
 const PATIENCE: Duration = Duration::from_secs(30);
-/// A median over problems misses a change to a few of them. So a run is also judged alone if its
-/// own ratio is above this, or if it loses more than this share of the time of all.
+/// A run is judged alone if it is slower by more than this factor. The median over a sweep point
+/// would miss a change to a few of its problems.
 const SUSPECT_RATIO: f64 = 2.5;
+/// A run is judged alone if the time that it loses is more than this share of its sweep point's
+/// total time.
 const SUSPECT_SHARE: f64 = 0.04;
 
-/// A run that both builds solved.
-struct Timed<'a> {
+/// A run that both builds solved, with its times so far.
+struct TimedRun<'a> {
     trial: Trial<'a>,
     row: Row,
-    /// The old time and the new one, in each pair of turns.
+    /// The old time and the new time in each pair of turns.
     times: Vec<[f64; 2]>,
 }
 
-impl Timed<'_> {
+impl TimedRun<'_> {
+    /// For each pair of turns, the logarithm of the new time divided by the old.
     fn log_ratios(&self) -> impl Iterator<Item = f64> {
         self.times.iter().map(|[old, new]| (new / old).ln())
     }
 
+    /// How many seconds longer the new build takes, as the median over the pairs of turns.
     fn seconds_lost(&self) -> f64 {
         median(self.times.iter().map(|[old, new]| new - old))
     }
 }
 
-struct Judge<'a> {
-    turns: Turns<'a>,
+/// A change of time that could not be ruled out.
+struct TimeChange {
+    verdict: ChangeVerdict,
+    /// The median of the new time divided by the old.
+    ratio: f64,
+    /// The confidence interval of `ratio`.
+    interval: (f64, f64),
+    /// The number of pairs of turns that were timed.
+    pairs: usize,
+}
+
+/// A comparison of two builds that is under way.
+struct Comparer<'a> {
+    turns: BuildTurns<'a>,
     rules: &'a Rules,
     findings: Findings,
 }
 
+/// Runs `study` on the old and the new of `programs`, and finds what changed. `progress` is called
+/// with the number of runs done and the number in all.
 pub(super) fn compare(
     study: &Study,
     programs: [&Path; 2],
     rules: &Rules,
     progress: &dyn Fn(u64, u64),
 ) -> Result<Findings> {
-    let mut judge = Judge {
-        turns: Turns::new(programs),
-        rules,
-        findings: Findings::default(),
+    let mut findings = Findings {
+        sides: programs.map(|path| path.display().to_string()),
+        ..Findings::default()
     };
-    judge.findings.sides = programs.map(|path| path.display().to_string());
-    let trials = trials(study, &rules.runs, &mut judge.findings)?;
+    let trials = trials(study, &rules.runs, &mut findings)?;
+    let mut comparer = Comparer {
+        turns: BuildTurns::new(programs),
+        rules,
+        findings,
+    };
     let total = trials.len() as u64;
     let mut done = 0;
-    let mut ratios = Vec::new();
-    let point = |it: &Trial<'_>| {
-        (
-            it.task.benchmark.name.clone(),
-            it.task.parameters(),
-            it.contender.label.clone(),
-        )
-    };
-    for ((.., label), trials) in grouped(trials, point) {
+    let mut timed = Vec::new();
+    let by_point = grouped(
+        trials,
+        |Trial {
+             task, contender, ..
+         }| { (&task.benchmark.name, task.parameters(), &contender.label) },
+    );
+    for (_, trials) in by_point {
         let mut runs = Vec::new();
         for trial in trials {
-            runs.extend(judge.counts(trial)?);
+            runs.extend(comparer.compare_counts(trial)?);
             done += 1;
             progress(done, total);
         }
         if rules.are_times_compared && !runs.is_empty() {
-            judge.point(&mut runs)?;
+            comparer.compare_point(&mut runs)?;
         }
-        let timed = runs.iter().filter(|run| !run.times.is_empty());
-        ratios.extend(timed.map(|run| (label.clone(), median(run.log_ratios()))));
+        timed.extend(runs.into_iter().filter(|run| !run.times.is_empty()));
     }
-    for (strategy, runs) in grouped(ratios, |run| run.0.clone()) {
-        let ratio = median(runs.iter().map(|run| run.1)).exp();
-        let text = format!("{strategy}: time x{ratio:.2} over {} runs", runs.len());
-        judge.findings.add(Kind::Note, text);
-        judge.findings.time_ratios.push(ratio);
-    }
-    Ok(judge.findings)
+    comparer.note_overall_ratios(&timed);
+    Ok(comparer.findings)
 }
 
-/// The `wanted` runs, or else all, as far as two programs can be asked to do them.
+/// The `wanted` runs of `study`, or all its runs if none are named. A run that an `lmroute` program
+/// cannot be asked to do is left out, with a note in `findings`.
 fn trials<'a>(study: &'a Study, wanted: &[u64], findings: &mut Findings) -> Result<Vec<Trial<'a>>> {
     let runs = study.runs();
     if let Some(run) = wanted.iter().find(|&&run| run >= runs.len() as u64) {
@@ -143,20 +177,20 @@ fn trials<'a>(study: &'a Study, wanted: &[u64], findings: &mut Findings) -> Resu
         return Err(Error::new("the study runs no built-in strategy; add one"));
     }
     for (why, _) in grouped(left_out, String::clone) {
-        findings.add(Kind::Note, why);
+        findings.add(ChangeVerdict::Note, why);
     }
     Ok(trials)
 }
 
-impl Judge<'_> {
-    /// Compares the answers of both. Returns the run if its times can be compared too.
-    fn counts<'a>(&mut self, mut trial: Trial<'a>) -> Result<Option<Timed<'a>>> {
+impl Comparer<'_> {
+    /// Compares the answers of the two builds. Returns the run if its times can be compared too.
+    fn compare_counts<'a>(&mut self, mut trial: Trial<'a>) -> Result<Option<TimedRun<'a>>> {
         let [old, new] = self.turns.answers(&mut trial)?;
         if [&old, &new]
             .iter()
             .all(|row| row.outcome() == RunOutcome::Crashed)
         {
-            let title = old.title(true);
+            let title = old.title();
             return Err(Error::new(format!(
                 "{title}: {}; name two lmroute programs",
                 old.reason
@@ -172,81 +206,126 @@ impl Judge<'_> {
         let is_timed = [&old, &new]
             .iter()
             .all(|row| row.is_solved() && row.limit.is_none());
-        Ok(is_timed.then_some(Timed {
+        Ok(is_timed.then_some(TimedRun {
             trial,
             row: old,
             times: Vec::new(),
         }))
     }
 
-    /// The runs of one strategy at one sweep point.
-    fn point(&mut self, runs: &mut [Timed<'_>]) -> Result<()> {
-        if self.times(runs, OF_A_POINT)? == Kind::Regression || runs.len() == 1 {
+    /// Compares the times of one strategy's `runs` at one sweep point. Unless they got worse as a
+    /// whole, each run that looks much slower is then judged alone.
+    fn compare_point(&mut self, runs: &mut [TimedRun<'_>]) -> Result<()> {
+        if self.compare_times(runs, OF_A_POINT)? == Some(ChangeVerdict::Regression)
+            || runs.len() == 1
+        {
             return Ok(());
         }
-        let old_time = |run: &Timed<'_>| median(run.times.iter().map(|[old, _]| *old));
+        let old_time = |run: &TimedRun<'_>| median(run.times.iter().map(|[old, _]| *old));
         let whole: f64 = runs.iter().map(old_time).sum();
         for run in runs {
             let ratio = median(run.log_ratios()).exp();
-            let is_costly = ratio > OF_A_SUSPECT[0] && run.seconds_lost() > SUSPECT_SHARE * whole;
+            let is_costly =
+                ratio > OF_A_SUSPECT.changed && run.seconds_lost() > SUSPECT_SHARE * whole;
             if ratio > SUSPECT_RATIO || is_costly {
-                // The turns that made it a suspect would bias the verdict.
+                // The run is timed afresh, because the times that singled it out would bias the
+                // verdict.
                 run.times.clear();
-                self.times(std::slice::from_mut(run), OF_A_SUSPECT)?;
+                self.compare_times(std::slice::from_mut(run), OF_A_SUSPECT)?;
             }
         }
         Ok(())
     }
 
-    /// Times `runs` until their change is plain, or plainly small, or patience is at an end.
-    fn times(&mut self, runs: &mut [Timed<'_>], [changed, unchanged]: Margins) -> Result<Kind> {
-        let started = Instant::now();
-        let mut wanted = FIRST_PAIRS;
-        let mut ratios = Vec::new();
-        let (kind, low, high) = loop {
-            let rounds = wanted.saturating_sub(ratios.len()).div_ceil(runs.len());
-            for run in runs.iter_mut() {
-                run.times.extend(self.turns.times(&run.trial, rounds)?);
-            }
-            ratios = runs.iter().flat_map(Timed::log_ratios).collect();
-            let [(low, high), likely] = [RISK, RISK_OF_MISSING].map(|risk| {
-                median_interval(&mut ratios, risk).unwrap_or((f64::NEG_INFINITY, f64::INFINITY))
-            });
-            wanted = 2 * wanted.max(ratios.len());
-            if low > changed.ln() || high < -changed.ln() {
-                break (Kind::of_change(low > 0.0), low, high);
-            } else if likely.0.abs().max(likely.1.abs()) < unchanged.ln() {
-                return Ok(Kind::Note);
-            } else if wanted > MOST_PAIRS.max(2 * runs.len()) || started.elapsed() > PATIENCE {
-                break (Kind::Unsure, low, high);
-            }
+    /// Times `runs`, and adds their change to the findings. Returns the verdict, or `None` if a
+    /// change is ruled out.
+    fn compare_times(
+        &mut self,
+        runs: &mut [TimedRun<'_>],
+        margins: Margins,
+    ) -> Result<Option<ChangeVerdict>> {
+        let Some(change) = self.time_until_sure(runs, margins)? else {
+            return Ok(None);
         };
-        let title = runs[0].row.title(runs.len() == 1);
-        let pairs = ratios.len();
-        let [ratio, low, high] = [median(ratios), low, high].map(f64::exp);
+        let TimeChange {
+            verdict,
+            ratio,
+            interval: (low, high),
+            pairs,
+        } = change;
+        let title = match runs {
+            [only] => only.row.title(),
+            _ => runs[0].row.point_title(),
+        };
         let text = format!(
             "{title}: time x{ratio:.2} (x{low:.2} to x{high:.2}) over {pairs} pairs of turns"
         );
         let mut worst = Vec::from_iter(runs.iter());
         worst.sort_by(|one, other| other.seconds_lost().total_cmp(&one.seconds_lost()));
         let mut stages = Vec::new();
-        for run in worst
-            .iter()
-            .take(STAGE_PAIRS)
-            .filter(|_| kind == Kind::Regression)
-        {
-            stages.push(
-                self.turns
-                    .stages(&run.trial, STAGE_PAIRS.div_ceil(runs.len()))?,
-            );
+        if verdict == ChangeVerdict::Regression {
+            let pairs_each = STAGE_PAIRS.div_ceil(runs.len());
+            for run in worst.iter().take(STAGE_PAIRS) {
+                stages.push(self.turns.stages(&run.trial, pairs_each)?);
+            }
         }
-        let change = self.findings.add(kind, text);
-        change.stages = MovedStages::of(stages).times_and_counts();
-        change.evidence = Some(Evidence {
-            figure: Figure::Time,
+        let finding = self.findings.add(verdict, text);
+        finding.stages = MovedStages::of(stages).times_and_counts();
+        finding.evidence = Some(Evidence {
+            figure: RunFigure::Time,
             ratio,
             runs: worst.iter().map(|run| run.trial.run).collect(),
         });
-        Ok(kind)
+        Ok(Some(verdict))
+    }
+
+    /// Times `runs` in more and more turns, until their change is certain or is ruled out. Returns
+    /// `None` if it is ruled out. If the turns or the time run out first, the verdict is `Unsure`.
+    fn time_until_sure(
+        &mut self,
+        runs: &mut [TimedRun<'_>],
+        margins: Margins,
+    ) -> Result<Option<TimeChange>> {
+        let started = Instant::now();
+        let mut wanted = FIRST_PAIRS;
+        let mut log_ratios = Vec::new();
+        loop {
+            let rounds = wanted.saturating_sub(log_ratios.len()).div_ceil(runs.len());
+            for run in runs.iter_mut() {
+                run.times.extend(self.turns.times(&run.trial, rounds)?);
+            }
+            log_ratios = runs.iter().flat_map(TimedRun::log_ratios).collect();
+            let mut interval = |risk| {
+                median_interval(&mut log_ratios, risk).unwrap_or((f64::NEG_INFINITY, f64::INFINITY))
+            };
+            let (low, high) = interval(RISK_OF_FALSE_ALARM);
+            let (likely_low, likely_high) = interval(RISK_OF_MISSING);
+            wanted = 2 * wanted.max(log_ratios.len());
+            let verdict = if low > margins.changed.ln() || high < -margins.changed.ln() {
+                ChangeVerdict::of_change(low > 0.0)
+            } else if likely_low.abs().max(likely_high.abs()) < margins.unchanged.ln() {
+                return Ok(None);
+            } else if wanted > MOST_PAIRS.max(2 * runs.len()) || started.elapsed() > PATIENCE {
+                ChangeVerdict::Unsure
+            } else {
+                continue;
+            };
+            return Ok(Some(TimeChange {
+                verdict,
+                pairs: log_ratios.len(),
+                ratio: median(log_ratios).exp(),
+                interval: (low.exp(), high.exp()),
+            }));
+        }
+    }
+
+    /// Adds a note for each strategy, with the median change of time over all its `runs`.
+    fn note_overall_ratios(&mut self, runs: &[TimedRun<'_>]) {
+        for (strategy, runs) in grouped(runs, |run| &run.row.strategy) {
+            let ratio = median(runs.iter().map(|run| median(run.log_ratios()))).exp();
+            let text = format!("{strategy}: time x{ratio:.2} over {} runs", runs.len());
+            self.findings.add(ChangeVerdict::Note, text);
+            self.findings.time_ratios.push(ratio);
+        }
     }
 }

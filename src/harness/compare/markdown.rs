@@ -1,11 +1,12 @@
 //! The findings as Markdown, for a pull request.
 
-use super::findings::{Change, Findings, Kind};
+use super::findings::{ChangeVerdict, ComparisonFinding, Findings};
 
-/// Of each kind. Sites refuse a comment of more than some tens of thousands of characters.
+/// The most findings that are listed for each verdict. Code hosts refuse a comment of more than
+/// some tens of thousands of characters.
 const MOST_LISTED: usize = 30;
 
-/// No link, picture, formula or mention comes of it.
+/// Escapes `text` so that Markdown makes no link, image, formula or mention of it.
 fn escaped(text: &str) -> String {
     let escape = |c: char| match c {
         '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '&' | '|' | '~' | '#' | '$' | '!' => {
@@ -15,7 +16,7 @@ fn escaped(text: &str) -> String {
         _ => c.into(),
     };
     let text: String = text.replace("->", "→").chars().map(escape).collect();
-    // At the start of an item, these would open a list of their own.
+    // A list item that begins with `1.`, `1)`, `-` or `+` would open a nested list.
     match text.find(|c: char| !c.is_ascii_digit()) {
         Some(at) if text[at..].starts_with(['.', ')', '-', '+']) => {
             format!("{}\\{}", &text[..at], &text[at..])
@@ -24,27 +25,23 @@ fn escaped(text: &str) -> String {
     }
 }
 
-fn item(change: &Change) -> String {
-    let mut item = format!("- {}\n", escaped(&change.text));
-    item.extend(
-        change
-            .stages
-            .iter()
-            .map(|it| format!("\n  Stages: {}\n", escaped(it))),
-    );
-    // An indented block, unlike a fenced one, cannot be ended by what it holds.
-    item.extend(
-        change
-            .command
-            .iter()
-            .map(|it| format!("\n      {}\n\n", it.replace(['\n', '\r'], "\n      "))),
-    );
+/// A finding as an item of a Markdown list.
+fn item(finding: &ComparisonFinding) -> String {
+    let mut item = format!("- {}\n", escaped(&finding.text));
+    if let Some(stages) = &finding.stages {
+        item += &format!("\n  Stages: {}\n", escaped(stages));
+    }
+    if let Some(command) = &finding.command {
+        // The code block is indented rather than fenced, so that no text in it can close it.
+        let command = command.replace(['\n', '\r'], "\n      ");
+        item += &format!("\n      {command}\n\n");
+    }
     item
 }
 
 impl Findings {
     pub(super) fn markdown(&self) -> String {
-        let is_worse = self.of_kind(Kind::Regression).next().is_some();
+        let is_worse = self.has_regression();
         let [old, new] = self.sides.each_ref().map(|side| escaped(side));
         let mut page = format!(
             "## lmroute: {}\n\n{}.\n\n- Old: {old}\n- New: {new}\n",
@@ -53,18 +50,18 @@ impl Findings {
             } else {
                 "no regression"
             },
-            self.verdict()
+            self.conclusion()
         );
-        for (kind, title) in [
-            (Kind::Regression, "Regressions"),
-            (Kind::Improvement, "Improvements"),
-            (Kind::Unsure, "Cannot tell"),
-            (Kind::Note, "Notes"),
+        for (verdict, title) in [
+            (ChangeVerdict::Regression, "Regressions"),
+            (ChangeVerdict::Improvement, "Improvements"),
+            (ChangeVerdict::Unsure, "Cannot tell"),
+            (ChangeVerdict::Note, "Notes"),
         ] {
-            let count = self.of_kind(kind).count();
+            let count = self.with_verdict(verdict).count();
             if count > 0 {
                 page += &format!("\n### {title}\n\n");
-                page.extend(self.of_kind(kind).take(MOST_LISTED).map(item));
+                page.extend(self.with_verdict(verdict).take(MOST_LISTED).map(item));
             }
             if count > MOST_LISTED {
                 page += &format!(

@@ -1,4 +1,9 @@
-//! What changed between two builds: counts exactly, and times only as far as their noise allows.
+//! ComparisonFinding what changed between two builds. Counts are compared exactly, and times only as far as
+//! their noise allows.
+//!
+//! Begin with `Comparison` below, which is made in one of two ways. `stored` compares two result
+//! folders, and `in_turn` runs two programs alternately. Both use `counts`, and both list what they
+//! find as `findings`.
 //!
 //! May use: `plan`, `run`, `statistics`, `store`, and what `harness` may use.
 
@@ -10,46 +15,26 @@ mod in_turn;
 #[cfg(feature = "cli")]
 mod markdown;
 mod moved_stages;
+mod rules;
+mod stored;
 mod stored_times;
 mod turns;
 
-use std::collections::HashMap;
 use std::fmt;
 use std::path::Path;
 
-pub(crate) use self::counts::Tolerance;
-use self::findings::{Findings, Kind};
+use self::findings::Findings;
 #[cfg(feature = "cli")]
 pub(crate) use self::follow_up::Slowdown;
-use self::moved_stages::MovedStages;
-use super::plan::Study;
+pub(crate) use self::rules::{Rules, Tolerance};
+use crate::harness::plan::Study;
 use crate::harness::store::results::Results;
-use crate::problem::Limit;
-use crate::support::error::{Error, Result};
-use crate::support::text::plain;
+use crate::support::error::Result;
 
-/// What changed between two runs of a study. It prints as a list with a verdict.
+/// What changed in a study's results from one build to another. It prints as a list of changes with
+/// a verdict.
 #[derive(Debug, Clone)]
 pub struct Comparison(Findings);
-
-/// What two builds are compared on.
-#[derive(Debug, Clone)]
-pub(crate) struct Rules {
-    pub(crate) tolerance: Tolerance,
-    /// Only the runs with these numbers, if there are any.
-    pub(crate) runs: Vec<u64>,
-    pub(crate) are_times_compared: bool,
-}
-
-impl Rules {
-    pub(crate) fn new(tolerance: Tolerance) -> Self {
-        Self {
-            tolerance,
-            runs: Vec::new(),
-            are_times_compared: true,
-        }
-    }
-}
 
 impl Comparison {
     /// Compares the runs of `new` with those of `old` that have the same benchmark, problem and
@@ -59,64 +44,12 @@ impl Comparison {
     }
 
     pub(crate) fn of_results(old: &Results, new: &Results, tolerance: Tolerance) -> Result<Self> {
-        let mut unmatched: HashMap<_, _> = new
-            .rows
-            .iter()
-            .map(|row| ((row.problem_key(), &row.strategy), row))
-            .collect();
-        let mut findings = Findings {
-            sides: [old, new].map(|it| plain(&it.origin.build())),
-            ..Findings::default()
-        };
-        let mut lost = Vec::new();
-        let mut pairs = Vec::new();
-        for before in &old.rows {
-            match unmatched.remove(&(before.problem_key(), &before.strategy)) {
-                Some(after) if after.problem_hash == before.problem_hash => {
-                    let stages = || MovedStages::of([[&before.stages, &after.stages]]).counts();
-                    counts::compare(&mut findings, [before, after], tolerance, stages);
-                    pairs.push([before, after]);
-                }
-                after => lost.push((
-                    before,
-                    if after.is_some() {
-                        "are on other problems now"
-                    } else {
-                        "are missing now"
-                    },
-                )),
-            }
-        }
-        if pairs.is_empty() {
-            return Err(Error::new(
-                "the two folders have no run in common; compare results of one study",
-            ));
-        }
-        for runs in lost.chunk_by(|a, b| (&a.0.benchmark, a.1) == (&b.0.benchmark, b.1)) {
-            findings.add(
-                Kind::Regression,
-                format!("{}: {} runs {}", runs[0].0.benchmark, runs.len(), runs[0].1),
-            );
-        }
-        if pairs.iter().any(|runs| {
-            runs.iter().all(|row| row.limit == Some(Limit::Pushes))
-                && runs[0].pushes != runs[1].pushes
-        }) {
-            findings.add(
-                Kind::Note,
-                "some runs stop at another number of pushes now; the limits may differ".into(),
-            );
-        }
-        if !unmatched.is_empty() {
-            findings.add(Kind::Note, format!("{} runs are new", unmatched.len()));
-        }
-        stored_times::compare(&mut findings, [&old.origin, &new.origin], pairs);
-        Ok(Self(findings))
+        stored::compare(old, new, tolerance).map(Self)
     }
 
-    /// Runs the built-in strategies of `study` on two `lmroute` programs of any release in turn,
-    /// problem by problem, so that the machine's noise hits both alike. `progress` hears the runs
-    /// done and in all.
+    /// Runs the built-in strategies of `study` on two `lmroute` programs, which may be of any
+    /// release. The programs take turns on each problem, so that the machine's noise hits both
+    /// alike. `progress` is called with the number of runs done and the number in all.
     pub fn in_turn(
         study: &Study,
         old: impl AsRef<Path>,
@@ -136,9 +69,9 @@ impl Comparison {
         in_turn::compare(study, programs, rules, progress).map(Self)
     }
 
-    /// Whether anything got worse.
+    /// Whether anything got worse from the old build to the new one.
     pub fn has_regression(&self) -> bool {
-        self.0.of_kind(Kind::Regression).next().is_some()
+        self.0.has_regression()
     }
 }
 

@@ -6,23 +6,26 @@ use crate::problem::StageStats;
 use crate::problem::options::Stage;
 use crate::support::text::{duration, thousands};
 
+/// The most stages that one description names.
 const MOST_NAMED: usize = 3;
-/// A stage is named for its time if it has this share of all that the stages gained.
+/// A stage is named as slower only if it has more than this share of the time that all slower
+/// stages added.
 const LEAST_SHARE: f64 = 0.15;
 
 #[derive(Default, Clone, Copy)]
-struct Work {
+struct StageWork {
     calls: u64,
     pushes: u64,
     seconds: f64,
 }
 
-/// Each stage's work in some runs, on the old build and the new one.
+/// The work of each stage, summed over some runs: first on the old build, then on the new build.
 #[derive(Default)]
-pub(super) struct MovedStages(IndexMap<String, [Work; 2]>);
+pub(super) struct MovedStages(IndexMap<String, [StageWork; 2]>);
 
 impl MovedStages {
-    /// Adds one run. It is left out unless its strategy has stages, and both builds counted them.
+    /// Adds the old and the new stages of one run. The run is skipped unless its strategy has
+    /// stages and both builds counted them.
     fn add(&mut self, sides: [&[StageStats]; 2]) {
         let is_whole = |stage: &StageStats| stage.name == Stage::Strategy.info().name;
         if sides
@@ -43,29 +46,33 @@ impl MovedStages {
 
     pub(super) fn of(runs: impl IntoIterator<Item = [impl AsRef<[StageStats]>; 2]>) -> Self {
         let mut moved = Self::default();
-        runs.into_iter()
-            .for_each(|[old, new]| moved.add([old.as_ref(), new.as_ref()]));
+        for [old, new] in runs {
+            moved.add([old.as_ref(), new.as_ref()]);
+        }
         moved
     }
 
-    /// `None` if the strategy has no stages, or they were not counted.
+    /// Describes the stages whose pushes or calls changed the most. `None` if no stages were
+    /// counted.
     pub(super) fn counts(&self) -> Option<String> {
-        let has_moved =
-            |(_, [old, new]): &(_, &[Work; 2])| (old.calls, old.pushes) != (new.calls, new.pushes);
+        let has_moved = |(_, [old, new]): &(_, &[StageWork; 2])| {
+            (old.calls, old.pushes) != (new.calls, new.pushes)
+        };
         let mut moved = Vec::from_iter(self.0.iter().filter(has_moved));
         moved.sort_by_key(|(_, [old, new])| std::cmp::Reverse(old.pushes.abs_diff(new.pushes)));
-        let words = |&(name, [old, new]): &(&String, &[Work; 2])| match old.pushes == new.pushes {
-            true => format!(
-                "{name} {} -> {} calls",
-                thousands(old.calls),
-                thousands(new.calls)
-            ),
-            false => format!(
-                "{name} {} -> {} pushes",
-                thousands(old.pushes),
-                thousands(new.pushes)
-            ),
-        };
+        let words =
+            |&(name, [old, new]): &(&String, &[StageWork; 2])| match old.pushes == new.pushes {
+                true => format!(
+                    "{name} {} -> {} calls",
+                    thousands(old.calls),
+                    thousands(new.calls)
+                ),
+                false => format!(
+                    "{name} {} -> {} pushes",
+                    thousands(old.pushes),
+                    thousands(new.pushes)
+                ),
+            };
         let mut named = Vec::from_iter(moved.iter().take(MOST_NAMED).map(words));
         match moved.len() {
             0 => named.push("no stage's counts changed".into()),
@@ -75,14 +82,18 @@ impl MovedStages {
         (!self.0.is_empty()).then(|| named.join(", "))
     }
 
-    /// The same, after the stages that take the most more time.
+    /// Describes the stages that slowed down the most, and then those whose counts changed. `None`
+    /// if no stages were counted.
     pub(super) fn times_and_counts(&self) -> Option<String> {
-        let gain = |[old, new]: &[Work; 2]| (new.seconds - old.seconds).max(0.0);
-        let whole: f64 = self.0.values().map(gain).sum();
-        let mut slower =
-            Vec::from_iter(self.0.iter().filter(|it| gain(it.1) > LEAST_SHARE * whole));
-        slower.sort_by(|one, other| gain(other.1).total_cmp(&gain(one.1)));
-        let words = |&(name, [old, new]): &(&String, &[Work; 2])| {
+        let added_time = |[old, new]: &[StageWork; 2]| (new.seconds - old.seconds).max(0.0);
+        let whole: f64 = self.0.values().map(added_time).sum();
+        let mut slower = Vec::from_iter(
+            self.0
+                .iter()
+                .filter(|(_, work)| added_time(work) > LEAST_SHARE * whole),
+        );
+        slower.sort_by(|(_, one), (_, other)| added_time(other).total_cmp(&added_time(one)));
+        let words = |&(name, [old, new]): &(&String, &[StageWork; 2])| {
             format!(
                 "{name} {} -> {}",
                 duration(old.seconds),

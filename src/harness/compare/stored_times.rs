@@ -1,46 +1,53 @@
-//! Times from two result folders. They were taken minutes or months apart, and a shared machine's
-//! speed can halve in between, so only a change beyond that gets a verdict.
+//! Comparing the times in two result folders. They were measured minutes or months apart, and a
+//! shared machine's speed can halve in between. So only a large change gets a verdict.
 
-use super::findings::{Evidence, Figure, Findings, Kind};
+use super::findings::{ChangeVerdict, Evidence, Findings, RunFigure};
 use super::moved_stages::MovedStages;
+use crate::harness::groups::grouped;
 use crate::harness::row::Row;
 use crate::harness::statistics::quantiles::median;
-use crate::harness::statistics::summary::SECONDS;
 use crate::harness::store::origin::Origin;
-use crate::harness::store::results::grouped;
 
-/// A sweep point has changed if this factor is left once the machine's part is taken out.
+/// A sweep point gets a verdict if its time changed by more than this factor, after allowing for
+/// the machine's speed.
 const POINT_FACTOR: f64 = 1.8;
-/// The same where the yardsticks cannot be compared.
+/// The factor that a sweep point's time must change by when the yardsticks cannot be compared.
 const BLIND_FACTOR: f64 = 2.5;
-/// The same for one run among many, by its fastest repetition.
+/// A single run gets a verdict if its time changed by more than this factor in every repetition.
 const RUN_FACTOR: f64 = 10.0;
-/// The same for all the runs of a strategy, if there are so many and the yardstick has moved by
-/// less than this.
+/// A whole strategy gets a verdict if its time changed by more than this factor, over many runs on
+/// a steady machine.
 const STRATEGY_FACTOR: f64 = 1.25;
+/// The fewest runs on which a whole strategy gets a verdict.
 const STRATEGY_RUNS: usize = 30;
+/// The machine counts as steady if the yardstick's time changed by less than this factor.
 const STEADY: f64 = 1.1;
-/// A change shows if it is above this both as measured and as corrected. Less is not worth a line.
+/// A sweep point is listed only if its time changed by more than this factor, both as measured and
+/// as corrected by the yardstick.
 const VISIBLE: f64 = 1.15;
-/// A median of fewer timings may be one interruption.
+/// The fewest timings whose median is trusted. With fewer, one interruption could decide the
+/// median.
 const FEWEST_TIMINGS: u64 = 3;
 
-/// The old run and the new one.
-type Pair<'a> = [&'a Row; 2];
+/// An old run, followed by the new run on the same problem.
+type RunPair<'a> = [&'a Row; 2];
 
-/// The logarithms of the median ratios of some runs, new over old.
+/// How the times of some runs changed. Each field is the median logarithm of a new time divided by
+/// an old time.
 #[derive(Clone, Copy)]
-struct Change {
+struct LogRatios {
+    /// The change of the runs' own times.
     measured: f64,
+    /// The change of the yardstick's times.
     yardstick: f64,
-    /// Each time divided by its own yardstick.
+    /// The change of the runs' times after each is divided by its own yardstick.
     corrected: f64,
 }
 
-impl Change {
-    fn of(pairs: &[Pair<'_>], has_yardstick: bool) -> Self {
-        let time = |[old, new]: &Pair<'_>| (new.seconds / old.seconds).ln();
-        let yardstick = |[old, new]: &Pair<'_>| {
+impl LogRatios {
+    fn of(pairs: &[RunPair<'_>], has_yardstick: bool) -> Self {
+        let time = |[old, new]: &RunPair<'_>| (new.seconds / old.seconds).ln();
+        let yardstick = |[old, new]: &RunPair<'_>| {
             let ratio = Some(new.seconds_yardstick / old.seconds_yardstick);
             ratio
                 .filter(|ratio| has_yardstick && ratio.is_normal())
@@ -53,7 +60,8 @@ impl Change {
         }
     }
 
-    /// The part that shows both as measured and as corrected.
+    /// The change that both the measured and the corrected times show: the smaller of the two, or 0
+    /// if they disagree in direction.
     fn certain(self) -> f64 {
         0f64.clamp(
             self.measured.min(self.corrected),
@@ -61,9 +69,11 @@ impl Change {
         )
     }
 
-    /// What the machine does not explain. Its part lies between nothing and the yardstick's change,
-    /// since on some CPUs the yardstick jumps on its own; `usual`, the corrected change of the
-    /// study as a whole, says where.
+    /// The change that the machine's speed does not explain.
+    ///
+    /// On some processors the yardstick's time jumps by itself. So the machine's part lies anywhere
+    /// between 0 and the yardstick's change. It is estimated with `usual`, the corrected change of
+    /// a typical sweep point in the study.
     fn unexplained(self, usual: f64) -> f64 {
         let machine =
             (self.yardstick + usual).clamp(self.yardstick.min(0.0), self.yardstick.max(0.0));
@@ -73,37 +83,24 @@ impl Change {
     fn line(self, name: &str, runs: usize) -> String {
         let [corrected, measured] = [self.corrected, self.measured].map(f64::exp);
         format!(
-            "{name}: time x{corrected:.2} against the yardstick, x{measured:.2} as measured, over {runs} runs"
+            "{name}: time x{corrected:.2} against the yardstick, x{measured:.2} as measured, \
+             over {runs} runs"
         )
     }
 }
 
-pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], mut pairs: Vec<Pair<'_>>) {
-    pairs.retain(|pair| {
-        pair.iter()
-            .all(|row| row.is_solved() && SECONDS(row).is_some() && row.seconds > 0.0)
-    });
-    let timed = pairs.len();
-    pairs.retain(|[a, b]| {
-        !a.cpu.is_empty() && (&a.cpu, a.clock, old.jobs) == (&b.cpu, b.clock, new.jobs)
-    });
-    if pairs.len() < timed {
-        let why = "their CPUs, clocks or numbers of jobs differ or are not known";
-        findings.add(
-            Kind::Unsure,
-            format!(
-                "the times of {} runs are not compared: {why}",
-                timed - pairs.len()
-            ),
-        );
-    }
-    // The yardstick is the standard library's code, which another compiler may have changed.
+/// Adds the changes of time in `pairs` to `findings`: for each sweep point, and then for each
+/// strategy as a whole.
+pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], pairs: Vec<RunPair<'_>>) {
+    let pairs = comparable(findings, pairs, old.jobs == new.jobs);
+    // The yardstick is code of the standard library, so it may differ between compilers.
     let has_yardstick = old.compiler.split(',').next() == new.compiler.split(',').next();
     if !has_yardstick {
-        findings.add(
-            Kind::Note,
-            "the compilers differ, so times are not corrected for the machine's load".into(),
-        );
+        let text = "the compilers differ, so times are not corrected for the machine's load";
+        findings.add(ChangeVerdict::Note, text.into());
+    }
+    if pairs.is_empty() {
+        return;
     }
     let factor = if has_yardstick {
         POINT_FACTOR
@@ -115,86 +112,126 @@ pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], mut pai
     });
     let changes: Vec<_> = points
         .iter()
-        .map(|(_, pairs)| Change::of(pairs, has_yardstick))
+        .map(|(_, pairs)| LogRatios::of(pairs, has_yardstick))
         .collect();
-    let mut corrected: Vec<_> = changes.iter().map(|change| change.corrected).collect();
-    corrected.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
-    let Some(&usual) = corrected.get(corrected.len().saturating_sub(1) / 2) else {
-        return;
-    };
+    let usual = usual_change(&changes);
     for ((_, pairs), change) in points.iter().zip(changes) {
-        let certain = change.certain();
-        let unexplained = change.unexplained(usual);
-        let is_plain = unexplained * certain.signum() > factor.ln()
-            && (pairs.len() as u64 >= FEWEST_TIMINGS
-                || pairs.iter().all(|&pair| is_beyond(pair, VISIBLE)));
-        if certain.abs() > VISIBLE.ln() {
-            let kind = if is_plain {
-                Kind::of_change(certain > 0.0)
-            } else {
-                Kind::Unsure
-            };
-            report(
-                findings,
-                kind,
-                change.line(&pairs[0][0].title(false), pairs.len()),
-                pairs,
-            );
-        }
-        for &[old, new] in pairs
-            .iter()
-            .filter(|&&pair| !is_plain && is_beyond(pair, RUN_FACTOR))
-        {
-            let line = format!(
-                "{}: time x{:.2}",
-                old.title(true),
-                new.seconds / old.seconds
-            );
-            report(
-                findings,
-                Kind::of_change(new.seconds > old.seconds),
-                line,
-                &[[old, new]],
-            );
-        }
+        judge_point(findings, pairs, change, usual, factor);
     }
     for (strategy, pairs) in grouped(pairs, |[old, _]| &old.strategy) {
-        let change = Change::of(&pairs, has_yardstick);
-        let is_steady =
-            has_yardstick && change.yardstick.abs() < STEADY.ln() && pairs.len() >= STRATEGY_RUNS;
-        let kind = match change.certain() {
-            certain if is_steady && certain.abs() > STRATEGY_FACTOR.ln() => {
-                Kind::of_change(certain > 0.0)
-            }
-            _ => Kind::Note,
-        };
-        report(findings, kind, change.line(strategy, pairs.len()), &pairs);
+        judge_strategy(findings, strategy, &pairs, has_yardstick);
     }
     let advice = format!(
-        "stored times cannot tell a change below x{factor} from noise; compare the builds themselves"
+        "stored times cannot tell a change below x{factor} from noise; compare the builds \
+         themselves"
     );
-    findings.add(Kind::Note, advice);
+    findings.add(ChangeVerdict::Note, advice);
 }
 
-/// A regression comes with its runs and its stages.
-fn report(findings: &mut Findings, kind: Kind, text: String, pairs: &[Pair<'_>]) {
-    let change = findings.add(kind, text);
-    if kind == Kind::Regression {
-        let lost = |[old, new]: &Pair<'_>| new.seconds - old.seconds;
+/// The pairs in which both runs are solved and were timed under the same conditions. A finding says
+/// how many were timed under different conditions.
+fn comparable<'a>(
+    findings: &mut Findings,
+    mut pairs: Vec<RunPair<'a>>,
+    have_same_jobs: bool,
+) -> Vec<RunPair<'a>> {
+    let is_timed = |row: &Row| row.is_solved() && row.seconds > 0.0;
+    pairs.retain(|[old, new]| is_timed(old) && is_timed(new));
+    let timed = pairs.len();
+    pairs.retain(|[old, new]| {
+        have_same_jobs && !old.cpu.is_empty() && old.cpu == new.cpu && old.clock == new.clock
+    });
+    if let left_out @ 1.. = timed - pairs.len() {
+        let why = "their CPUs, clocks or numbers of jobs differ or are not known";
+        let text = format!("the times of {left_out} runs are not compared: {why}");
+        findings.add(ChangeVerdict::Unsure, text);
+    }
+    pairs
+}
+
+/// The corrected change of a typical sweep point: the one whose size is the median of `changes`.
+fn usual_change(changes: &[LogRatios]) -> f64 {
+    let mut corrected: Vec<_> = changes.iter().map(|change| change.corrected).collect();
+    corrected.sort_by(|one, other| one.abs().total_cmp(&other.abs()));
+    corrected[(corrected.len() - 1) / 2]
+}
+
+/// Reports the `change` of one strategy at one sweep point. It is sure if more than `factor` is
+/// unexplained. If it is not sure, any single run with an extreme change is reported too.
+fn judge_point(
+    findings: &mut Findings,
+    pairs: &[RunPair<'_>],
+    change: LogRatios,
+    usual: f64,
+    factor: f64,
+) {
+    let certain = change.certain();
+    let has_enough_timings =
+        pairs.len() as u64 >= FEWEST_TIMINGS || pairs.iter().all(|&pair| is_beyond(pair, VISIBLE));
+    let is_sure = has_enough_timings && change.unexplained(usual) * certain.signum() > factor.ln();
+    if certain.abs() > VISIBLE.ln() {
+        let verdict = if is_sure {
+            ChangeVerdict::of_change(certain > 0.0)
+        } else {
+            ChangeVerdict::Unsure
+        };
+        let [first, _] = pairs[0];
+        let text = change.line(&first.point_title(), pairs.len());
+        report(findings, verdict, text, pairs);
+    }
+    if is_sure {
+        return;
+    }
+    for &[old, new] in pairs {
+        if is_beyond([old, new], RUN_FACTOR) {
+            let text = format!("{}: time x{:.2}", old.title(), new.seconds / old.seconds);
+            let verdict = ChangeVerdict::of_change(new.seconds > old.seconds);
+            report(findings, verdict, text, &[[old, new]]);
+        }
+    }
+}
+
+/// Reports the change over all runs of `strategy`. It is only a note, unless the change is large
+/// and the machine was steady.
+fn judge_strategy(
+    findings: &mut Findings,
+    strategy: &str,
+    pairs: &[RunPair<'_>],
+    has_yardstick: bool,
+) {
+    let change = LogRatios::of(pairs, has_yardstick);
+    let certain = change.certain();
+    let is_steady = has_yardstick && change.yardstick.abs() < STEADY.ln();
+    let is_sure = is_steady && pairs.len() >= STRATEGY_RUNS && certain.abs() > STRATEGY_FACTOR.ln();
+    let verdict = if is_sure {
+        ChangeVerdict::of_change(certain > 0.0)
+    } else {
+        ChangeVerdict::Note
+    };
+    report(findings, verdict, change.line(strategy, pairs.len()), pairs);
+}
+
+/// Adds a finding about `pairs`. A regression also gets the runs that show it, and the stages whose
+/// work changed.
+fn report(findings: &mut Findings, verdict: ChangeVerdict, text: String, pairs: &[RunPair<'_>]) {
+    let finding = findings.add(verdict, text);
+    if verdict == ChangeVerdict::Regression {
+        let lost = |[old, new]: &RunPair<'_>| new.seconds - old.seconds;
         let mut worst = pairs.to_vec();
         worst.sort_by(|one, other| lost(other).total_cmp(&lost(one)));
-        change.evidence = Some(Evidence {
-            figure: Figure::Time,
-            ratio: Change::of(pairs, false).measured.exp(),
+        finding.evidence = Some(Evidence {
+            figure: RunFigure::Time,
+            ratio: LogRatios::of(pairs, false).measured.exp(),
             runs: worst.iter().map(|[_, new]| new.run).collect(),
         });
         let stages = pairs.iter().map(|pair| pair.map(|row| &row.stages));
-        change.stages = MovedStages::of(stages).times_and_counts();
+        finding.stages = MovedStages::of(stages).times_and_counts();
     }
 }
 
-/// Whether every repetition of the slower run took `factor` times the other's median.
-fn is_beyond([one, other]: Pair<'_>, factor: f64) -> bool {
+/// Whether one run of the pair took more than `factor` times the other's median time, in each of
+/// several repetitions.
+fn is_beyond([one, other]: RunPair<'_>, factor: f64) -> bool {
     let is_slower = |slow: &Row, fast: &Row| {
         slow.repetitions >= FEWEST_TIMINGS && slow.seconds_min > factor * fast.seconds
     };

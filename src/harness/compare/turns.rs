@@ -1,40 +1,42 @@
-//! Two builds that take turns on a problem. Every turn is a fresh process, so that neither the
-//! machine's load nor the luck of a process's layout in memory favours one of them.
+//! Two builds that take turns on a problem, so that the machine's load hits both alike. Every turn
+//! is a new process, so that a lucky layout in memory does not favour one build throughout.
 
 use std::ffi::OsString;
 use std::path::Path;
 
-use crate::harness::plan::{Contender, Task};
+use crate::harness::plan::{Contender, StudyTask};
 use crate::harness::row::Row;
-use crate::harness::run::measure::enter;
 use crate::harness::run::pauses::Pauses;
-use crate::harness::run::program::{answer, ask};
-use crate::harness::run::supervise::Ended;
+use crate::harness::run::program::{ProgramLimits, answer, ask};
+use crate::harness::run::supervise::ProcessEnd;
 use crate::harness::statistics::quantiles::median;
 use crate::problem::{Instance, Solution, StageStats, Status};
 use crate::support::error::Result;
 
-/// A turn routes its problem up to this often, within about so many seconds, and gives the median
-/// time.
+/// The seconds of routing to aim for in one turn. A quicker problem is routed several times in the
+/// turn, and the median time is taken.
 const TURN_SECONDS: f64 = 5e-3;
+/// The most times that one turn routes its problem.
 const MOST_COPIES: f64 = 12.0;
 
-/// One strategy on one problem.
+/// One run of the study, to be done by both builds.
 pub(super) struct Trial<'a> {
     pub(super) run: u64,
-    pub(super) task: Task<'a>,
+    pub(super) task: StudyTask<'a>,
     pub(super) contender: &'a Contender,
-    /// How often a turn routes it.
+    /// How many times each turn routes the problem.
     pub(super) copies: u32,
 }
 
-pub(super) struct Turns<'a> {
+/// The old and the new `lmroute` program, which are run alternately.
+pub(super) struct BuildTurns<'a> {
     programs: [&'a Path; 2],
+    /// The number of pairs of turns so far.
     pairs: usize,
     pauses: Pauses,
 }
 
-impl<'a> Turns<'a> {
+impl<'a> BuildTurns<'a> {
     pub(super) fn new(programs: [&'a Path; 2]) -> Self {
         Self {
             programs,
@@ -43,34 +45,29 @@ impl<'a> Turns<'a> {
         }
     }
 
-    fn ask(
+    /// Runs one turn, with `flags` added to the command. `side` is 0 for the old build, and 1 for
+    /// the new build.
+    fn turn(
         &self,
         side: usize,
         trial: &Trial<'_>,
         instance: &Instance,
-        more: &[&str],
-    ) -> Result<Ended> {
+        flags: &[&str],
+    ) -> Result<ProcessEnd> {
+        let options = trial.task.options(trial.contender);
         let mut command: Vec<OsString> =
             vec![self.programs[side].into(), "route".into(), "--json".into()];
-        command.extend(
-            trial
-                .task
-                .options(trial.contender)
-                .flags()
-                .into_iter()
-                .map(Into::into),
-        );
-        command.extend(more.iter().map(Into::into));
-        ask(
-            &command,
-            instance,
-            trial.copies,
-            (trial.task.benchmark.patience, u64::MAX),
-            &[],
-        )
+        command.extend(options.flags().into_iter().map(Into::into));
+        command.extend(flags.iter().map(Into::into));
+        let limits = ProgramLimits {
+            time: trial.task.benchmark.patience,
+            memory: u64::MAX,
+        };
+        ask(&command, instance, trial.copies, limits, &[])
     }
 
-    /// The verified answers of both. Their times set the copies of the later turns.
+    /// The verified answers of the old and the new build. Also sets `trial.copies` from their
+    /// times.
     pub(super) fn answers(&self, trial: &mut Trial<'_>) -> Result<[Row; 2]> {
         let instance = trial.task.build()?;
         let answer_of = |side| {
@@ -80,10 +77,7 @@ impl<'a> Turns<'a> {
                     strategy: trial.contender.label.clone(),
                     ..trial.task.blank_row(Ok(&instance), "")
                 };
-                enter(
-                    &mut row,
-                    &answer(&instance, &self.ask(side, trial, &instance, &[])?),
-                );
+                row.enter(&answer(&instance, &self.turn(side, trial, &instance, &[])?));
                 Ok(row)
             })
         };
@@ -92,27 +86,29 @@ impl<'a> Turns<'a> {
         Ok([old, new])
     }
 
-    /// The answers of a turn of each, but for one that warms its process up.
+    /// Gives each build one turn, and returns the answers of the old and the new build. If a turn
+    /// routes several copies, the first only warms the process up and is dropped.
     fn pair(
         &mut self,
         trial: &Trial<'_>,
         instance: &Instance,
-        more: &[&str],
+        flags: &[&str],
     ) -> Result<[Vec<Solution>; 2]> {
         self.pairs += 1;
-        // Who goes first follows Thue and Morse's sequence, which no rhythm of the problems falls
-        // in with.
+        // The Thue–Morse sequence decides which build goes first. It has no period, so it cannot
+        // fall into step with a pattern in the problems.
         let first = self.pairs.count_ones() as usize % 2;
         let mut answers = [Vec::new(), Vec::new()];
         for side in [first, 1 - first] {
-            let output = self.ask(side, trial, instance, more)?.output;
+            let output = self.turn(side, trial, instance, flags)?.output;
             let lines = output.lines().skip(usize::from(trial.copies > 1));
             answers[side] = lines.flat_map(Solution::from_json).collect();
         }
         Ok(answers)
     }
 
-    /// The times of both in so many pairs of turns. A pair in which one fails gives none.
+    /// The old and the new time in each of `pairs` pairs of turns. A pair in which either build
+    /// fails is left out.
     pub(super) fn times(&mut self, trial: &Trial<'_>, pairs: usize) -> Result<Vec<[f64; 2]>> {
         let instance = trial.task.build()?;
         let time = |answers: Vec<Solution>| {
@@ -127,29 +123,30 @@ impl<'a> Turns<'a> {
         Ok(times)
     }
 
-    /// The stages of both, each with its median time in so many pairs of turns. A release that
-    /// cannot count stages has none.
+    /// The stages of the old and the new build, each with its median time over `pairs` pairs of
+    /// turns. A release that cannot count stages has none.
     pub(super) fn stages(
         &mut self,
         trial: &Trial<'_>,
         pairs: usize,
     ) -> Result<[Vec<StageStats>; 2]> {
         let instance = trial.task.build()?;
-        let mut answers = [Vec::new(), Vec::new()];
+        let (mut old, mut new) = (Vec::new(), Vec::new());
         for _ in 0..pairs {
-            let more = self.pair(trial, &instance, &["--stages"])?;
-            answers
-                .iter_mut()
-                .zip(more)
-                .for_each(|(all, more)| all.extend(more));
+            let [of_old, of_new] = self.pair(trial, &instance, &["--stages"])?;
+            old.extend(of_old);
+            new.extend(of_new);
         }
-        Ok(answers.map(|answers| {
-            let mut stages = answers.first().map_or(Vec::new(), |it| it.stages.clone());
-            for stage in &mut stages {
-                let all = answers.iter().flat_map(|it| &it.stages);
-                stage.seconds = median(all.filter(|it| it.name == stage.name).map(|it| it.seconds));
-            }
-            stages
-        }))
+        Ok([median_stages(&old), median_stages(&new)])
     }
+}
+
+/// The stages of the first of `answers`, each with its median time over all the answers.
+fn median_stages(answers: &[Solution]) -> Vec<StageStats> {
+    let mut stages = answers.first().map_or(Vec::new(), |it| it.stages.clone());
+    for stage in &mut stages {
+        let all = answers.iter().flat_map(|it| &it.stages);
+        stage.seconds = median(all.filter(|it| it.name == stage.name).map(|it| it.seconds));
+    }
+    stages
 }

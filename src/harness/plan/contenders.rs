@@ -1,17 +1,18 @@
-//! The strategies of a study file, with their switches and their sweeps.
+//! Reading the list of strategies in a study file, with their switches and sweeps.
 
 use std::collections::HashSet;
 use std::path::Path;
 
 use super::points::distinct;
 use super::programs::{self, program};
-use super::{Contender, Trust};
+use super::study::{Contender, Trust};
 use crate::problem::options::{Options, Tuning};
 use crate::router::method::Strategy;
 use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value, keyword};
 use crate::support::text::plain;
 
+/// The keys of a strategy's table that each set one of its options.
 const SWITCHES: [&str; 6] = [
     "tie_break",
     "estimator",
@@ -23,11 +24,13 @@ const SWITCHES: [&str; 6] = [
 const OTHER_KEYS: [&str; 7] = [
     "name", "label", "without", "set", "sweep", "command", "trust",
 ];
-/// Over all the strategies of a study, once their sweeps are spelt out.
+/// The most contenders that a study may have, counting every combination of a sweep.
 const MAX_CONTENDERS: usize = 10_000;
-/// The setting that names the stages which are off.
+/// The name of the setting that lists the stages which are turned off.
 pub(crate) const WITHOUT: &str = "without";
 
+/// The contenders in `list`. They may name the `known` strategies, and paths are relative to
+/// `folder`.
 pub(crate) fn contenders(
     list: &Field<'_>,
     known: &[Strategy],
@@ -41,24 +44,19 @@ pub(crate) fn contenders(
     distinct(list, "label", all, |contender| contender.label.clone())
 }
 
-/// The place of the contender that `field` names. The label of a sweep stands for its first, unless
-/// one has it itself.
+/// The index of the contender that `field` names. The label of a sweep names the sweep's first
+/// contender, unless some contender has exactly that label.
 pub(crate) fn find_one(field: &Field<'_>, contenders: &[Contender]) -> Result<usize> {
     let labels = contenders.iter().map(|it| it.label.as_str()).zip(0..);
     let sweeps = contenders.iter().map(|it| it.group.as_str()).zip(0..);
     let mut seen = HashSet::new();
-    field.place(keyword(
-        "strategy label",
-        field.text()?,
-        Vec::from_iter(
-            labels
-                .chain(sweeps)
-                .filter(|&(label, _)| seen.insert(label)),
-        ),
-    ))
+    let mut choices = Vec::from_iter(labels.chain(sweeps));
+    choices.retain(|&(label, _)| seen.insert(label));
+    field.place(keyword("strategy label", field.text()?, choices))
 }
 
-/// The same, but the label of a sweep stands for all of it.
+/// The indices of the contenders that `field` names. The label of a sweep names all the sweep's
+/// contenders.
 pub(crate) fn find_all(field: &Field<'_>, contenders: &[Contender]) -> Result<Vec<usize>> {
     let first = find_one(field, contenders)?;
     let group = &contenders[first].group;
@@ -69,6 +67,7 @@ pub(crate) fn find_all(field: &Field<'_>, contenders: &[Contender]) -> Result<Ve
 }
 
 impl Contender {
+    /// The contender that runs `strategy` with its default options.
     pub(crate) fn of(strategy: Strategy) -> Self {
         Self::labelled(plain(strategy.name()), Options::new(strategy))
     }
@@ -84,7 +83,7 @@ impl Contender {
         }
     }
 
-    /// Records a setting that `options` has been given.
+    /// Records a setting in the label and in `settings`. The caller applies it to the options.
     fn note(&mut self, name: &str, value: String) {
         self.label += &format!(" {name}={value}");
         match self.settings.iter_mut().find(|(known, _)| known == name) {
@@ -103,7 +102,7 @@ impl Contender {
         Ok(())
     }
 
-    /// Sets a parameter, or the effort.
+    /// Sets one of `meander`'s parameters, or the effort.
     fn set(&mut self, name: &str, value: Field<'_>) -> Result<()> {
         let name = if name.trim().eq_ignore_ascii_case("effort") {
             self.options.effort = value.integer(0..=u32::MAX)?;
@@ -116,52 +115,26 @@ impl Contender {
     }
 }
 
-/// One contender, or those of a sweep, of which there may be no more than `room`.
+/// The contenders of one entry in the list of strategies. An entry with a sweep may have up to
+/// `room` contenders, and any other entry has one.
 fn entry(
     field: &Field<'_>,
     known: &[Strategy],
     folder: &Path,
     room: usize,
 ) -> Result<Vec<Contender>> {
-    let named = |field: &Field<'_>| {
-        field
-            .place(Strategy::find(field.text()?, known))
-            .map(Contender::of)
-    };
     if matches!(field.value, Value::Text(_)) {
-        return Ok(vec![named(field)?]);
+        return Ok(vec![named(field, known)?]);
     }
     let keys = [&OTHER_KEYS[..], &SWITCHES].concat();
     if field.open_table(&keys)?.get("command").is_some() {
-        let table = field.table(&programs::KEYS)?;
-        let label = plain(table.require("label")?.text()?.trim());
-        return Ok(vec![Contender {
-            program: Some(program(&table, folder)?),
-            trust: table.optional("trust", trust)?.unwrap_or_default(),
-            ..Contender::labelled(label, Options::default())
-        }]);
+        return Ok(vec![outside_program(
+            &field.table(&programs::KEYS)?,
+            folder,
+        )?]);
     }
     let table = field.table(&keys)?;
-    let mut contender = named(&table.require("name")?)?;
-    switch(&mut contender, &table)?;
-    if let Some(field) = table.get("trust") {
-        contender.trust = trust(field)?;
-        if !contender.options.strategy.counts_for_itself() {
-            return Err(field.error("lmroute counts and times this strategy itself; drop it"));
-        } else if contender.trust.time {
-            return Err(field.error("lmroute times a function itself; trust only its \"pushes\""));
-        }
-    }
-    table.optional(WITHOUT, |stages| contender.without(stages))?;
-    table.optional("set", |values| {
-        values
-            .entries()?
-            .try_for_each(|(name, value)| contender.set(name, value))
-    })?;
-    contender.label = table
-        .optional("label", |field| Ok(plain(field.text()?.trim())))?
-        .unwrap_or(contender.label);
-    contender.group.clone_from(&contender.label);
+    let contender = configured(&table, known)?;
     let all = match table.get("sweep") {
         Some(axes) => sweep(contender, axes, room)?,
         None => vec![contender],
@@ -176,6 +149,47 @@ fn entry(
     Ok(all)
 }
 
+fn named(field: &Field<'_>, known: &[Strategy]) -> Result<Contender> {
+    let strategy = field.place(Strategy::find(field.text()?, known))?;
+    Ok(Contender::of(strategy))
+}
+
+fn outside_program(table: &Table<'_>, folder: &Path) -> Result<Contender> {
+    let label = plain(table.require("label")?.text()?.trim());
+    Ok(Contender {
+        program: Some(program(table, folder)?),
+        trust: table.optional("trust", trust)?.unwrap_or_default(),
+        ..Contender::labelled(label, Options::default())
+    })
+}
+
+/// The strategy that `table` names, with all the table's settings except its sweep.
+fn configured(table: &Table<'_>, known: &[Strategy]) -> Result<Contender> {
+    let mut contender = named(&table.require("name")?, known)?;
+    apply_switches(&mut contender, table)?;
+    if let Some(field) = table.get("trust") {
+        contender.trust = trust(field)?;
+        if !contender.options.strategy.counts_for_itself() {
+            return Err(field.error("lmroute counts and times this strategy itself; drop it"));
+        } else if contender.trust.time {
+            return Err(field.error("lmroute times a function itself; trust only its \"pushes\""));
+        }
+    }
+    if let Some(stages) = table.get(WITHOUT) {
+        contender.without(stages)?;
+    }
+    if let Some(values) = table.get("set") {
+        for (name, value) in values.entries()? {
+            contender.set(name, value)?;
+        }
+    }
+    if let Some(label) = table.get("label") {
+        contender.label = plain(label.text()?.trim());
+    }
+    contender.group.clone_from(&contender.label);
+    Ok(contender)
+}
+
 fn trust(field: Field<'_>) -> Result<Trust> {
     let figures = ["time", "pushes"].map(|name| (name, name));
     let named = field.one_or_each(|it| it.place(keyword("figure", it.text()?, figures)))?;
@@ -185,35 +199,37 @@ fn trust(field: Field<'_>) -> Result<Trust> {
     })
 }
 
-fn switch(contender: &mut Contender, table: &Table<'_>) -> Result<()> {
+/// Sets the options for the `SWITCHES` in `table`, and adds them to the contender's label.
+fn apply_switches(contender: &mut Contender, table: &Table<'_>) -> Result<()> {
     let options = &mut contender.options;
-    options.tie_break = table
-        .optional("tie_break", |field| field.parse())?
-        .unwrap_or(options.tie_break);
-    options.estimator = table
-        .optional("estimator", |field| field.parse())?
-        .unwrap_or(options.estimator);
-    options.order_sinks = table
-        .optional("ordering", |field| field.switch())?
-        .unwrap_or(options.order_sinks);
-    options.revisit = table
-        .optional("revisit", |field| field.switch())?
-        .unwrap_or(options.revisit);
-    options.effort = table
-        .optional("effort", |field| field.integer(0..=u32::MAX))?
-        .unwrap_or(options.effort);
-    options.optimal = table
-        .optional("optimal", |field| field.switch())?
-        .unwrap_or(options.optimal);
+    if let Some(field) = table.get("tie_break") {
+        options.tie_break = field.parse()?;
+    }
+    if let Some(field) = table.get("estimator") {
+        options.estimator = field.parse()?;
+    }
+    if let Some(field) = table.get("ordering") {
+        options.order_sinks = field.switch()?;
+    }
+    if let Some(field) = table.get("revisit") {
+        options.revisit = field.switch()?;
+    }
+    if let Some(field) = table.get("effort") {
+        options.effort = field.integer(0..=u32::MAX)?;
+    }
+    if let Some(field) = table.get("optimal") {
+        options.optimal = field.switch()?;
+    }
     for key in SWITCHES {
-        if let Some(value) = table.optional(key, |field| field.scalar())? {
-            contender.label += &format!(" {key}={value}");
+        if let Some(field) = table.get(key) {
+            contender.label += &format!(" {key}={}", field.scalar()?);
         }
     }
     Ok(())
 }
 
-/// Every combination of the values of `axes`.
+/// A copy of `base` for each combination of the values in `axes`. Fails if there would be more than
+/// `room` copies.
 fn sweep(base: Contender, axes: Field<'_>, room: usize) -> Result<Vec<Contender>> {
     let mut all = vec![base];
     for (name, axis) in axes.entries()? {

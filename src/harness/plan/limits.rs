@@ -1,16 +1,16 @@
-//! The limits that a stored study states, whether or not the rest of it can be read.
+//! Describing the limits in a stored study file, even if the rest of the file cannot be read.
 
-use super::read::{Settings, settings};
+use super::read::{RunSettings, settings};
 use crate::support::error::Result;
 use crate::support::input::{Field, Value};
 use crate::support::text::{duration, thousands};
 
-/// The limits of the study in `text`, in words: those of all runs, then of each benchmark that has
-/// its own.
+/// Describes the limits of the study in `text`. The first line has the limits for all runs, and one
+/// line follows for each benchmark with limits of its own.
 pub(crate) fn stated_limits(text: &str) -> Result<Vec<String>> {
     let value = Value::from_toml(text)?;
     let table = Field::root(&value).open_table(&["limits", "benchmarks"])?;
-    let shared = settings(&table, &Settings::default())?;
+    let shared = settings(&table, &RunSettings::default())?;
     let mut lines = vec![format!("{}, for each run", in_words(&shared))];
     for field in table.require("benchmarks")?.each(Ok)? {
         let own = field.open_table(&["name", "family", "file", "limits"])?;
@@ -29,12 +29,9 @@ pub(crate) fn stated_limits(text: &str) -> Result<Vec<String>> {
     Ok(lines)
 }
 
-fn in_words(
-    Settings {
-        limits, patience, ..
-    }: &Settings,
-) -> String {
-    let time = match (limits.time, patience) {
+fn in_words(settings: &RunSettings) -> String {
+    let limits = settings.limits;
+    let time = match (limits.time, settings.patience) {
         (Some(time), _) => duration(time.as_secs_f64()),
         (None, Some(time)) => format!(
             "no time limit ({} for a router from outside)",

@@ -1,16 +1,18 @@
-//! An outside program in a study file, and what tells one version of it from another.
+//! Reading the entry of an outside program in a study file.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use super::points::files;
-use crate::harness::run::program::Program;
+use super::files::files;
+use super::study::Program;
 use crate::support::error::{Error, Result, failure};
 use crate::support::hash::digest;
 use crate::support::input::Table;
 
+/// The keys that the entry of an outside program may have.
 pub(crate) const KEYS: [&str; 4] = ["label", "command", "trust", "files"];
 
+/// The program that `table` describes. `folder` is the folder of the study file.
 pub(crate) fn program(table: &Table<'_>, folder: &Path) -> Result<Program> {
     let list = table.require("command")?;
     let written = list.each(|word| word.text())?;
@@ -26,33 +28,34 @@ pub(crate) fn program(table: &Table<'_>, folder: &Path) -> Result<Program> {
     let Some((name, arguments)) = command.split_first() else {
         return Err(list.error("the list is empty; name a program"));
     };
-    let named = || {
-        let values = arguments
-            .iter()
-            .flat_map(|word| [&word[..], word.split_once('=').map_or("", |it| it.1)]);
-        on_path(name)
-            .into_iter()
-            .chain(values.map(PathBuf::from).filter(|path| path.is_file()))
-            .collect()
+    let own_files = match table.get("files") {
+        Some(field) => files(field, folder)?,
+        None => files_in_command(name, arguments),
     };
     let mut identity = format!("{written:?}");
-    for file in table
-        .optional("files", |field| files(field, folder))?
-        .unwrap_or_else(named)
-    {
-        let unreadable = |cause| {
-            Error::new(format!(
-                "cannot read it ({}); check the path",
-                failure(&cause)
-            ))
-        };
-        identity +=
-            &digest(&fs::read(&file).map_err(|cause| unreadable(cause).in_file(file.display()))?);
+    for file in own_files {
+        let bytes = fs::read(&file).map_err(|cause| {
+            let message = format!("cannot read it ({}); check the path", failure(&cause));
+            Error::new(message).in_file(file.display())
+        })?;
+        identity += &digest(&bytes);
     }
     Ok(Program {
         command: command.into_iter().map(Into::into).collect(),
         identity,
     })
+}
+
+/// The files that a command names: the program `name`, and each argument or `--flag=value` that is
+/// the path of a file.
+fn files_in_command(name: &str, arguments: &[String]) -> Vec<PathBuf> {
+    let mut files = Vec::from_iter(on_path(name));
+    for argument in arguments {
+        let value = argument.split_once('=').map_or("", |(_, value)| value);
+        let paths = [argument, value].map(PathBuf::from);
+        files.extend(paths.into_iter().filter(|path| path.is_file()));
+    }
+    files
 }
 
 /// The file that the system would run for `name`.

@@ -1,12 +1,13 @@
-//! From a study file to a study.
+//! Reading a study file.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::contenders::{contenders, find_all, find_one};
-use super::points::{Tally, distinct, files, of_family, of_files};
+use super::files::files;
+use super::points::{Tally, distinct, of_family, of_files};
+use super::study::{Benchmark, Contender, Headline, Study, SweepPoint};
 use super::variation::{self, Variation};
-use super::{Benchmark, Contender, Headline, Point, Study};
 use crate::generators::{Generator, PARAMETERS};
 use crate::problem::check_version;
 use crate::problem::options::Limits;
@@ -18,6 +19,7 @@ use crate::support::input::{
 use crate::support::output::destination;
 use crate::support::text::plain;
 
+/// The name and the text of each built-in study.
 const BUILT_IN: [(&str, &str); 8] = [
     ("paper", include_str!("../../../studies/paper.toml")),
     ("radii", include_str!("../../../studies/radii.toml")),
@@ -28,21 +30,36 @@ const BUILT_IN: [(&str, &str); 8] = [
     ("ablation", include_str!("../../../studies/ablation.toml")),
     ("gate", include_str!("../../../studies/gate.toml")),
 ];
+/// The keys at the top of a study file.
+const STUDY_KEYS: [&str; 9] = [
+    "version",
+    "name",
+    "baseline",
+    "headline",
+    "seeds",
+    "limits",
+    "repetitions",
+    "strategies",
+    "benchmarks",
+];
+/// The keys that any benchmark may have, in addition to those of a variation.
+const BENCHMARK_KEYS: [&str; 5] = ["name", "strategies", "seeds", "limits", "repetitions"];
+/// The most runs that a study may have.
 const MAX_RUNS: u64 = 10_000_000;
-/// The time that a strategy from outside has unless the study sets a limit.
+/// The time limit for an outside router, unless the study sets one.
 const PATIENCE: Duration = Duration::from_secs(600);
 
-/// What a benchmark inherits from the top of the file.
+/// The settings of runs that a benchmark inherits from the top of the file, and may override.
 #[derive(Clone)]
-pub(super) struct Settings {
+pub(super) struct RunSettings {
     seeds: Vec<u64>,
     pub(super) limits: Limits,
     pub(super) patience: Option<Duration>,
     repetitions: u32,
 }
 
-/// Only pushes are limited unless the file says otherwise, so that the counts repeat.
-impl Default for Settings {
+/// By default there is a limit on pushes but none on time, so that the counts repeat exactly.
+impl Default for RunSettings {
     fn default() -> Self {
         Self {
             seeds: vec![0],
@@ -57,7 +74,8 @@ impl Default for Settings {
     }
 }
 
-/// What the names in a study can refer to.
+/// What the names in a study can refer to: the files in a folder, and the user's own strategies and
+/// families.
 #[derive(Clone, Copy)]
 pub(super) struct Scope<'a> {
     pub(super) folder: &'a Path,
@@ -66,14 +84,17 @@ pub(super) struct Scope<'a> {
 }
 
 impl Study {
-    /// Reads the built-in study `paper`, `radii`, `scaling`, `requests`, `tight`, `placed`,
-    /// `ablation` or `gate`, or else the study file at that path; `-` is standard input. It may name the
-    /// built-in strategies and those in `extra`.
+    /// Reads a built-in study by its name, or else the study file at the given path. The path `-`
+    /// is standard input.
+    ///
+    /// The built-in studies are `paper`, `radii`, `scaling`, `requests`, `tight`, `placed`,
+    /// `ablation` and `gate`. A study may name the built-in strategies and those in `extra`.
     pub fn load(name_or_path: impl AsRef<Path>, extra: &[Strategy]) -> Result<Self> {
         Self::load_with(name_or_path, extra, &[])
     }
 
-    /// The same, with [families of your own](Generator::custom) too.
+    /// Reads a study as [`Self::load`] does. The study may also name [your own](Generator::custom)
+    /// `families`.
     pub fn load_with(
         name_or_path: impl AsRef<Path>,
         strategies: &[Strategy],
@@ -89,7 +110,7 @@ impl Study {
         if !path.exists() && path.extension().is_none() && path != Path::new("-") {
             let cure = format!(
                 "use {} or the path of a .toml file",
-                BUILT_IN.map(|it| it.0).join(", ")
+                BUILT_IN.map(|(name, _)| name).join(", ")
             );
             return Err(Error::new(format!("no such study; {cure}")).in_file(path.display()));
         }
@@ -106,12 +127,13 @@ impl Study {
         read.map_err(|error| error.in_file(source_name(path)))
     }
 
-    /// Reads a study from its text. Problem files are looked for from the current folder.
+    /// Reads a study from its text. The paths of problem files are relative to the current folder.
     pub fn from_toml(text: &str, extra: &[Strategy]) -> Result<Self> {
         Self::from_toml_with(text, extra, &[])
     }
 
-    /// The same, with [families of your own](Generator::custom) too.
+    /// Reads a study from its text as [`Self::from_toml`] does. The study may also name [your
+    /// own](Generator::custom) `families`.
     pub fn from_toml_with(
         text: &str,
         strategies: &[Strategy],
@@ -131,70 +153,18 @@ impl Study {
 
 fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
     let value = Value::from_toml(text)?;
-    let keys = [
-        "version",
-        "name",
-        "baseline",
-        "headline",
-        "seeds",
-        "limits",
-        "repetitions",
-        "strategies",
-        "benchmarks",
-    ];
-    check_version(&Field::root(&value).open_table(&keys)?)?;
-    let table = Field::root(&value).table(&keys)?;
+    check_version(&Field::root(&value).open_table(&STUDY_KEYS)?)?;
+    let table = Field::root(&value).table(&STUDY_KEYS)?;
     let known = [scope.strategies, &Strategy::builtin()].concat();
     let contenders = match table.get("strategies") {
         Some(list) => contenders(&list, &known, scope.folder)?,
         None => known.iter().cloned().map(Contender::of).collect(),
     };
-    let shared = settings(&table, &Settings::default())?;
-    let list = table.require("benchmarks")?;
-    let mut tally = Tally::default();
-    let mut runs = 0u64;
-    let benchmarks = list.each(|field| {
-        let benchmark = benchmark(&field, &shared, &contenders, scope, &mut tally)?;
-        let problems: u64 = benchmark.points.iter().map(Point::count).sum();
-        runs = runs.saturating_add(
-            problems.saturating_mul((benchmark.seeds.len() * benchmark.contenders.len()) as u64),
-        );
-        if runs > MAX_RUNS {
-            return Err(list.error(format!(
-                "they come to over {MAX_RUNS} runs; split the study"
-            )));
-        }
-        Ok(benchmark)
-    })?;
-    let benchmarks = distinct(&list, "name", benchmarks, |it| it.name.clone())?;
-    let baseline = table
-        .optional("baseline", |field| find_one(&field, &contenders))?
-        .unwrap_or(0);
-    let name = plain(
-        table
-            .optional("name", |field| field.text())?
-            .unwrap_or(default_name)
-            .trim(),
-    );
-    let headline = table.optional("headline", |field| {
-        let table = field.table(&["benchmarks", "strategies"])?;
-        let names = || {
-            benchmarks
-                .iter()
-                .map(|it| (it.name.as_str(), it.name.clone()))
-        };
-        let shown = table.each("strategies", |field| find_one(&field, &contenders))?;
-        Ok(Headline {
-            benchmarks: table.each("benchmarks", |field| {
-                field.place(keyword("benchmark", field.text()?, names()))
-            })?,
-            strategies: Vec::from_iter(
-                shown
-                    .into_iter()
-                    .map(|place| contenders[place].label.clone()),
-            ),
-        })
-    })?;
+    let shared = settings(&table, &RunSettings::default())?;
+    let benchmarks = benchmarks(table.require("benchmarks")?, &shared, &contenders, scope)?;
+    let baseline = table.optional("baseline", |field| find_one(&field, &contenders))?;
+    let name = name(&table, default_name)?;
+    let headline = table.optional("headline", |it| headline(it, &benchmarks, &contenders))?;
     let has_files = benchmarks.iter().any(|it| !it.files.is_empty());
     Ok(Study {
         name,
@@ -202,161 +172,211 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
         text: text.into(),
         scripts: String::new(),
         headline: headline.unwrap_or_default(),
-        baseline: contenders[baseline].label.clone(),
+        baseline: contenders[baseline.unwrap_or(0)].label.clone(),
         contenders,
         benchmarks,
     })
 }
 
-pub(super) fn settings(table: &Table<'_>, inherited: &Settings) -> Result<Settings> {
+/// The name that `table` gives to a study or a benchmark, or else `default`.
+fn name(table: &Table<'_>, default: &str) -> Result<String> {
+    let name = table.optional("name", |field| field.text())?;
+    Ok(plain(name.unwrap_or(default).trim()))
+}
+
+fn headline(
+    field: Field<'_>,
+    benchmarks: &[Benchmark],
+    contenders: &[Contender],
+) -> Result<Headline> {
+    let table = field.table(&["benchmarks", "strategies"])?;
+    let strategies = table.each("strategies", |field| {
+        Ok(contenders[find_one(&field, contenders)?].label.clone())
+    })?;
+    let benchmarks = table.each("benchmarks", |field| {
+        let names = benchmarks.iter().map(|it| (&it.name[..], it.name.clone()));
+        field.place(keyword("benchmark", field.text()?, names))
+    })?;
+    Ok(Headline {
+        benchmarks,
+        strategies,
+    })
+}
+
+/// The `inherited` settings, with the values that `table` overrides.
+pub(super) fn settings(table: &Table<'_>, inherited: &RunSettings) -> Result<RunSettings> {
     let mut settings = inherited.clone();
     if let Some(field) = table.get("seeds") {
-        settings.seeds = distinct(
-            &field,
-            "value",
-            field.one_or_each(|seed| seed.integer(0..=u64::MAX))?,
-            u64::to_string,
-        )?;
+        let seeds = field.one_or_each(|seed| seed.integer(0..=u64::MAX))?;
+        settings.seeds = distinct(&field, "value", seeds, u64::to_string)?;
     }
-    settings.repetitions = table
-        .optional("repetitions", |field| field.integer(1..=100_000))?
-        .unwrap_or(settings.repetitions);
-    if let Some(table) = table.optional("limits", |field| {
-        field.table(&["pushes", "seconds", "memory_mib"])
-    })? {
-        let limits = &mut settings.limits;
-        limits.pushes = table
-            .optional("pushes", |field| field.integer(0..=u64::MAX))?
-            .unwrap_or(limits.pushes);
-        limits.memory = table
-            .optional("memory_mib", |field| {
-                Ok(field.integer(0..=1u64 << 40)? << 20)
-            })?
-            .unwrap_or(limits.memory);
-        let time = |field: Field<'_>| {
-            Ok(Duration::try_from_secs_f64(field.number(0.0..=f64::INFINITY)?).ok())
-        };
-        if let Some(time) = table.optional("seconds", time)? {
-            limits.time = time;
+    if let Some(field) = table.get("repetitions") {
+        settings.repetitions = field.integer(1..=100_000)?;
+    }
+    if let Some(field) = table.get("limits") {
+        let limits = field.table(&["pushes", "seconds", "memory_mib"])?;
+        if let Some(field) = limits.get("pushes") {
+            settings.limits.pushes = field.integer(0..=u64::MAX)?;
+        }
+        if let Some(field) = limits.get("memory_mib") {
+            settings.limits.memory = field.integer(0..=1u64 << 40)? << 20;
+        }
+        if let Some(field) = limits.get("seconds") {
+            // A time that is too long for a `Duration` means no limit.
+            let time = Duration::try_from_secs_f64(field.number(0.0..=f64::INFINITY)?).ok();
+            settings.limits.time = time;
             settings.patience = time;
         }
     }
     Ok(settings)
 }
 
+/// The benchmarks in `list`. Fails as soon as they add up to too many runs.
+fn benchmarks(
+    list: Field<'_>,
+    shared: &RunSettings,
+    contenders: &[Contender],
+    scope: Scope<'_>,
+) -> Result<Vec<Benchmark>> {
+    let mut tally = Tally::default();
+    let mut runs = 0u64;
+    let benchmarks = list.each(|field| {
+        let benchmark = benchmark(&field, shared, contenders, scope, &mut tally)?;
+        let runs_per_problem = (benchmark.seeds.len() * benchmark.contenders.len()) as u64;
+        runs = runs.saturating_add(benchmark.problem_count().saturating_mul(runs_per_problem));
+        if runs > MAX_RUNS {
+            return Err(list.error(format!(
+                "they come to over {MAX_RUNS} runs; split the study"
+            )));
+        }
+        Ok(benchmark)
+    })?;
+    distinct(&list, "name", benchmarks, |it| it.name.clone())
+}
+
 pub(super) fn benchmark(
     field: &Field<'_>,
-    shared: &Settings,
+    shared: &RunSettings,
     contenders: &[Contender],
     scope: Scope<'_>,
     tally: &mut Tally,
 ) -> Result<Benchmark> {
-    let common = [
-        &["name", "strategies", "seeds", "limits", "repetitions"][..],
-        &variation::KEYS,
-    ]
-    .concat();
-    let of_a_family = [&common[..], &["family", "count"]].concat();
-    let of_a_file = [&common[..], &["file", "sweep"]].concat();
-    let table = field.open_table(&[&of_a_family[..], &of_a_file].concat())?;
-    let mut paths = Vec::new();
-    let (default_name, points) = match (table.get("family"), table.get("file")) {
-        (Some(family), None) => {
-            let generator = family.place(find_family(family.text()?, scope.families))?;
-            let own = generator.settings().clone();
-            let names = match generator.is_custom() {
-                true => own.keys().map(String::as_str).collect(),
-                false => PARAMETERS.map(|(name, _)| name).to_vec(),
-            };
-            if let Some(name) = names
-                .iter()
-                .find(|name| of_a_family.contains(name) || **name == "file")
-            {
-                return Err(family.error(format!(
-                    "its parameter {} is a key of every benchmark; rename it",
-                    quoted(name)
-                )));
-            }
-            field.table(&[&of_a_family[..], &names].concat())?;
-            let count = table
-                .optional("count", |field| field.integer(1..=MAX_RUNS))?
-                .unwrap_or(10);
-            (
-                generator.family().into(),
-                of_family(&table, &names, generator, count, tally)?,
-            )
-        }
-        (None, Some(file)) => {
-            field.table(&of_a_file)?;
-            paths = files(file, scope.folder)?;
-            let stem = paths[0].file_stem().filter(|_| paths.len() == 1);
-            (
-                stem.map_or("files".into(), |stem| stem.to_string_lossy().into_owned()),
-                of_files(&paths, table.get("sweep"), tally)?,
-            )
-        }
+    let any_keys = [family_keys(), file_keys()].concat();
+    let table = field.open_table(&any_keys)?;
+    let problems = match (table.get("family"), table.get("file")) {
+        (Some(family), None) => generated_problems(&table, family, scope, tally)?,
+        (None, Some(file)) => problems_in_files(&table, file, scope, tally)?,
         _ => {
-            field.table(
-                &[
-                    &of_a_family[..],
-                    &of_a_file,
-                    &PARAMETERS.map(|(name, _)| name),
-                ]
-                .concat(),
-            )?;
+            // A misspelt key is the likelier mistake, so it is reported first.
+            field.table(&[&any_keys[..], &PARAMETERS.map(|(name, _)| name)].concat())?;
             return Err(field.error("give either \"family\" or \"file\""));
         }
     };
-    let chosen = |list: Field<'_>| {
-        distinct(
-            &list,
-            "label",
-            list.each(|label| find_all(&label, contenders))?.concat(),
-            |&index| contenders[index].label.clone(),
-        )
-    };
-    let Settings {
-        seeds,
-        limits,
-        patience,
-        repetitions,
-    } = settings(&table, shared)?;
-    let chosen: Vec<_> = table
-        .optional("strategies", chosen)?
-        .unwrap_or((0..contenders.len()).collect());
+    let settings = settings(&table, shared)?;
+    let chosen = chosen_contenders(&table, contenders)?;
     let variation = Variation::read(&table)?;
     if let Some(added) = table.get("added")
-        && let Some(other) = chosen
-            .iter()
-            .map(|&place| &contenders[place])
-            .find(|it| !it.is_meander())
+        && let Some(&other) = chosen.iter().find(|&&it| !contenders[it].is_meander())
     {
         return Err(added.error(format!(
             "only meander can keep routes; leave {} out of its strategies",
-            quoted(&other.label)
+            quoted(&contenders[other].label)
         )));
     }
     Ok(Benchmark {
-        name: plain(
-            table
-                .optional("name", |field| field.text())?
-                .unwrap_or(&default_name)
-                .trim(),
-        ),
+        name: name(&table, &problems.default_name)?,
         contenders: chosen,
         variation,
-        points,
-        files: paths,
-        seeds,
-        limits,
-        patience,
-        repetitions,
+        points: problems.points,
+        files: problems.files,
+        seeds: settings.seeds,
+        limits: settings.limits,
+        patience: settings.patience,
+        repetitions: settings.repetitions,
     })
 }
 
+/// The indices of the contenders that a benchmark lists, or of all if it has no list.
+fn chosen_contenders(table: &Table<'_>, contenders: &[Contender]) -> Result<Vec<usize>> {
+    let Some(list) = table.get("strategies") else {
+        return Ok((0..contenders.len()).collect());
+    };
+    let chosen = list.each(|label| find_all(&label, contenders))?.concat();
+    distinct(&list, "label", chosen, |&it| contenders[it].label.clone())
+}
+
+/// The keys of a benchmark of generated problems, apart from its family's parameters.
+fn family_keys() -> Vec<&'static str> {
+    [&BENCHMARK_KEYS[..], &variation::KEYS, &["family", "count"]].concat()
+}
+
+/// The keys of a benchmark whose problems are in files.
+fn file_keys() -> Vec<&'static str> {
+    [&BENCHMARK_KEYS[..], &variation::KEYS, &["file", "sweep"]].concat()
+}
+
+/// The problems of one benchmark.
+struct ProblemSet {
+    /// The benchmark's name if the study gives it none.
+    default_name: String,
+    points: Vec<SweepPoint>,
+    files: Vec<PathBuf>,
+}
+
+fn generated_problems(
+    table: &Table<'_>,
+    family: Field<'_>,
+    scope: Scope<'_>,
+    tally: &mut Tally,
+) -> Result<ProblemSet> {
+    let generator = family.place(find_family(family.text()?, scope.families))?;
+    let defaults = generator.settings().clone();
+    let parameters = if generator.is_custom() {
+        defaults.keys().map(String::as_str).collect()
+    } else {
+        PARAMETERS.map(|(name, _)| name).to_vec()
+    };
+    let keys = family_keys();
+    if let Some(name) = parameters
+        .iter()
+        .find(|&&name| keys.contains(&name) || name == "file")
+    {
+        return Err(family.error(format!(
+            "its parameter {} is a key of every benchmark; rename it",
+            quoted(name)
+        )));
+    }
+    table.field().table(&[&keys[..], &parameters].concat())?;
+    let count = table.optional("count", |field| field.integer(1..=MAX_RUNS))?;
+    Ok(ProblemSet {
+        default_name: generator.family().into(),
+        points: of_family(table, &parameters, generator, count.unwrap_or(10), tally)?,
+        files: Vec::new(),
+    })
+}
+
+fn problems_in_files(
+    table: &Table<'_>,
+    file: Field<'_>,
+    scope: Scope<'_>,
+    tally: &mut Tally,
+) -> Result<ProblemSet> {
+    table.field().table(&file_keys())?;
+    let files = files(file, scope.folder)?;
+    let stem = files[0].file_stem().filter(|_| files.len() == 1);
+    Ok(ProblemSet {
+        default_name: stem.map_or("files".into(), |stem| stem.to_string_lossy().into_owned()),
+        points: of_files(&files, table.get("sweep"), tally)?,
+        files,
+    })
+}
+
+/// The family called `name`. A `custom` family takes precedence over a built-in one.
 fn find_family(name: &str, custom: &[Generator]) -> Result<Generator> {
     let own = custom.iter().map(|family| (family.family(), Some(family)));
     let built_in = Vec::from_iter(Generator::families().map(|name| (name, None)));
-    keyword("family", name, own.chain(built_in))?
-        .map_or_else(|| Generator::new(name), |own| Ok(own.clone()))
+    match keyword("family", name, own.chain(built_in))? {
+        Some(own) => Ok(own.clone()),
+        None => Generator::new(name),
+    }
 }

@@ -1,4 +1,4 @@
-//! A part of a study.
+//! Shards: the parts into which a study is split, to run on several machines.
 
 use std::fmt;
 use std::str::FromStr;

@@ -1,19 +1,20 @@
-//! The copy of a study that a result folder keeps. It may name strategies, families and files that
-//! are not at hand, so it is read only as far as it is needed.
+//! Reading the copy of a study that a result folder keeps. The copy may name strategies, families
+//! and files that are not available, so only the part that is needed is read.
 
 use std::path::Path;
 
 use super::contenders::contenders;
 use super::points::Tally;
-use super::read::{Scope, Settings, benchmark, settings};
-use super::{Contender, Study};
+use super::read::{RunSettings, Scope, benchmark, settings};
+use super::study::{Contender, Study};
 use crate::router::method::Strategy;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value, quoted};
 
 impl Study {
-    /// The part of the study in `text` that is the benchmark `name`. Its files are looked for from
-    /// `folder`. Strategies from outside, of which `labels` has the runs, get a stand-in.
+    /// The study in `text`, reduced to the benchmark `name`. Its files are looked for in `folder`.
+    /// `labels` are the strategies in the stored results. A strategy that is not built in is
+    /// replaced by a stand-in that always fails.
     pub(crate) fn one_benchmark(
         text: &str,
         name: &str,
@@ -35,7 +36,7 @@ impl Study {
             Some(list) => contenders(&list, &known, folder)?,
             None => known.iter().cloned().map(Contender::of).collect(),
         };
-        let shared = settings(&table, &Settings::default())?;
+        let shared = settings(&table, &RunSettings::default())?;
         let scope = Scope {
             folder,
             strategies: &[],
@@ -64,7 +65,7 @@ impl Study {
     }
 }
 
-/// The strategies that `list` names, as far as it can be read.
+/// The names of the strategies in `list`. Entries that cannot be read are skipped.
 fn names<'a>(list: Field<'a>) -> Vec<&'a str> {
     let name = |field: Field<'a>| {
         let in_table = || field.open_table(&["name"])?.require("name")?.text();

@@ -1,5 +1,5 @@
-//! What a benchmark may do to each of its problems, so that a study can cover losses and kept
-//! routes.
+//! Changes that a benchmark makes to each of its problems, so that a study can measure routing for
+//! the least loss, and routing on top of kept routes.
 
 use std::ops::RangeInclusive;
 
@@ -13,15 +13,19 @@ use crate::support::error::Result;
 use crate::support::input::{Field, Table};
 use crate::support::random::Random;
 
+/// The keys of a benchmark that set its variation.
 pub(crate) const KEYS: [&str; 2] = ["random_losses", "added"];
 /// Losses are drawn in thousandths of a decibel.
 const UNITS_PER_DB: f64 = 1000.0;
 
+/// The changes that a benchmark makes to each of its problems. The default changes nothing.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Variation {
-    /// Each coupler gets a loss within this range, and the objective is `loss`.
+    /// If set, each coupler gets a random loss in this range, and the objective becomes `loss`. The
+    /// unit is a thousandth of a decibel.
     random_losses: Option<RangeInclusive<u32>>,
-    /// The last so many devices or nets come on top of a routing of the others, which may move.
+    /// If set, this many devices or nets at the end of the problem are added to a routing of the
+    /// others. The routes of the others may be moved.
     pub(crate) added: Option<usize>,
 }
 
@@ -41,7 +45,8 @@ impl Variation {
         })
     }
 
-    /// `instance` is number `index` of its `seed`.
+    /// Gives `instance` its random losses, if the benchmark asks for them. The losses depend on the
+    /// problem's `seed` and `index`.
     pub(crate) fn apply(&self, instance: Instance, seed: u64, index: u64) -> Result<Instance> {
         let Some(range) = &self.random_losses else {
             return Ok(instance);
@@ -61,8 +66,9 @@ impl Variation {
         })
     }
 
-    /// What is on the chip before the addition. It is the same for every strategy, and empty if
-    /// that does not route.
+    /// The routing that is on the chip before the last devices or nets are added, or `None` if the
+    /// benchmark adds none. Every strategy starts from this routing. It is empty if the rest of the
+    /// problem cannot be routed.
     pub(crate) fn earlier(&self, instance: &Instance, limits: Limits) -> Option<Solution> {
         let added = self.added?;
         let before = instance.changed(|problem| {

@@ -1,155 +1,189 @@
-//! How the best routing and its bound improve as a search goes on.
+//! Charts of how the best routing and its lower bound improve as a search goes on.
 
 use std::collections::HashSet;
 
-use super::cases::Case;
+use super::cases::{Entrant, ReportCase};
 use super::document::MOST_STEPS;
-use crate::export::chart::{Axis, Chart, Kind, Point, Series, Unit};
+use crate::export::chart::{Axis, AxisUnit, Chart, ChartKind, ChartPoint, Series, Style};
 use crate::harness::row::{Milestone, Row};
-use crate::harness::statistics::summary::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
+use crate::harness::statistics::totals::{PUSHES, SECONDS, Totals, WIRE};
+use crate::problem::Objective;
 
+/// The measure of work on the x axis.
 #[derive(Clone, Copy, PartialEq)]
 enum Against {
     Pushes,
     Time,
 }
 
-/// A value from some number of pushes or seconds on.
-type Steps = Vec<(f64, f64)>;
+/// A step of a staircase: `cost` holds from `work` pushes or seconds until the next step.
+struct Stair {
+    work: f64,
+    cost: f64,
+}
 
-/// For the wire and for the loss, if a search has improved on it or has left a gap to its bound.
-pub(super) fn charts(case: &Case<'_>) -> Vec<Chart> {
-    let by_loss: HashSet<_> = case
+/// The charts of `case` against pushes and against time, for the wire and for the loss. An
+/// objective gets no charts if every routing met its bound as soon as it was found.
+pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
+    let routed_for_loss: HashSet<_> = case
         .rows()
         .filter(|row| row.lowers_loss())
         .map(Row::problem_key)
         .collect();
-    let common = routed_by_all(&Vec::from_iter(case.entrants.iter().map(|it| &it.rows[..])));
     let mut charts = Vec::new();
-    for is_loss in [false, true] {
-        let mut runs = common.clone();
+    for objective in [Objective::Wire, Objective::Loss] {
+        let is_loss = objective == Objective::Loss;
+        let mut runs = case.routed_by_all();
         for rows in &mut runs {
-            rows.retain(|row| by_loss.contains(&row.problem_key()) == is_loss);
+            rows.retain(|row| routed_for_loss.contains(&row.problem_key()) == is_loss);
         }
-        let mut milestones = runs.iter().flatten().flat_map(|row| &row.progress.0);
+        let mut milestones = runs
+            .iter()
+            .flatten()
+            .flat_map(|row| &row.progress.milestones);
         if milestones.any(|it| it.bound < it.best) {
-            charts
-                .extend([Against::Pushes, Against::Time].map(|it| chart(case, &runs, is_loss, it)));
+            for against in [Against::Pushes, Against::Time] {
+                charts.push(chart(case, &runs, objective, against));
+            }
         }
     }
     charts
 }
 
-/// `runs` has those of each entrant.
-fn chart(case: &Case<'_>, runs: &[Vec<&Row>], is_loss: bool, against: Against) -> Chart {
-    let mut series = Vec::new();
-    for (entrant, rows) in case.entrants.iter().zip(runs) {
-        let mark = if against == Against::Time {
-            Totals(rows).clock_mark()
-        } else {
-            String::new()
-        };
-        let best = |row: &&Row| {
-            let last = if is_loss { row.loss_db } else { WIRE(row) };
-            steps(row, against, |it| it.best).or_else(|| Some(vec![(end(row, against)?, last?)]))
-        };
-        let bound = |row: &&Row| steps(row, against, |it| it.bound);
-        let curves = [
-            (
-                "",
-                entrant.style,
-                rows.iter().map(best).collect::<Option<Vec<_>>>(),
-            ),
-            (
-                ", bound",
-                entrant.style.of_bound(),
-                rows.iter().map(bound).collect(),
-            ),
-        ];
-        for (suffix, style, steps) in curves {
-            series.extend(steps.filter(|it| !it.is_empty()).map(|steps| Series {
-                name: format!("{}{mark}{suffix}", entrant.name),
-                style,
-                points: mean(&steps, style.is_bound),
-            }));
-        }
-    }
+/// One chart of `objective` against the work done. `runs` has the runs to show for each entrant.
+fn chart(
+    case: &ReportCase<'_>,
+    runs: &[Vec<&Row>],
+    objective: Objective,
+    against: Against,
+) -> Chart {
+    let series = case
+        .entrants
+        .iter()
+        .zip(runs)
+        .flat_map(|(entrant, rows)| best_and_bound(entrant, rows, objective, against));
     let count = runs.iter().map(Vec::len).max().unwrap_or(0);
     let mut note = format!(
-        "The mean over the n = {count} problems that all routed, of the best routing so far and of the proved bound \
-         below it. A curve begins when every run has a routing; where it meets its bound, all are proved least. The \
-         horizontal axis is logarithmic."
+        "The mean over the n = {count} problems that all routed, of the best routing so far and of \
+         the proved bound below it. A curve begins when every run has a routing; where it meets \
+         its bound, all are proved least. The horizontal axis is logarithmic."
     );
-    let (id, x) = match against {
-        Against::Pushes => ("pushes", Axis::new("pushes (search nodes)", Unit::Count)),
-        Against::Time => {
-            note += &Totals(&runs.concat()).clock_notes();
-            ("time", Axis::new("time for each problem", Unit::Seconds))
-        }
+    if against == Against::Time {
+        note += &Totals(&runs.concat()).clock_notes();
+    }
+    let (work, x) = match against {
+        Against::Pushes => (
+            "pushes",
+            Axis::new("pushes (search nodes)", AxisUnit::Count),
+        ),
+        Against::Time => (
+            "time",
+            Axis::new("time for each problem", AxisUnit::Seconds),
+        ),
     };
-    let (cost, label) = if is_loss {
-        ("loss", "loss (dB)")
-    } else {
-        ("wire", "wire length (waveguides)")
+    let (cost, label) = match objective {
+        Objective::Loss => ("loss", "loss (dB)"),
+        Objective::Wire => ("wire", "wire length (waveguides)"),
     };
     Chart {
-        id: format!("best-{cost}-{id}-{}", case.id),
+        id: format!("best-{cost}-{work}-{}", case.id),
         title: case.name.clone(),
         baseline: String::new(),
         note,
         x,
-        y: Axis::new(label, Unit::Amount),
-        kind: Kind::Anytime,
-        series,
+        y: Axis::new(label, AxisUnit::Amount),
+        kind: ChartKind::Anytime,
+        series: series.collect(),
     }
 }
 
-fn end(row: &Row, against: Against) -> Option<f64> {
-    match against {
-        Against::Pushes => PUSHES(row).map(|pushes| pushes.max(1.0)),
-        Against::Time => SECONDS(row),
+/// The curves of one entrant's best routing and of its bound, each as the mean over `rows`. A curve
+/// is left out unless every run has the figures for it.
+fn best_and_bound(
+    entrant: &Entrant<'_>,
+    rows: &[&Row],
+    objective: Objective,
+    against: Against,
+) -> Vec<Series> {
+    let mut name = entrant.name.to_owned();
+    if against == Against::Time {
+        name += &Totals(rows).clock_mark();
     }
-}
-
-/// `None` if the run has recorded no progress.
-fn steps(row: &Row, against: Against, value: fn(&Milestone) -> f64) -> Option<Steps> {
-    // The recorded search ran cold, so its times are scaled to the run's median.
-    let scale = SECONDS(row)? / row.progress.0.last()?.seconds.max(1e-9);
-    let place = |it: &Milestone| match against {
-        Against::Pushes => (it.pushes as f64).max(1.0),
-        Against::Time => (it.seconds * scale).max(1e-9),
-    };
-    Some(
-        row.progress
-            .0
-            .iter()
-            .map(|it| (place(it), value(it)))
-            .collect(),
-    )
-}
-
-/// From where all of `runs` have a value.
-fn mean(runs: &[Steps], is_hollow: bool) -> Vec<Point> {
-    let start = runs.iter().map(|steps| steps[0].0).fold(0.0, f64::max);
-    let mut places = Vec::from_iter(runs.iter().flatten().map(|it| it.0).filter(|&x| x > start));
-    places.sort_by(|one, other| other.total_cmp(one));
-    places.dedup();
-    let kept = places
+    let best = rows.iter().map(|row| {
+        staircase(row, against, |it| it.best).or_else(|| single_step(row, objective, against))
+    });
+    let bound = rows
         .iter()
-        .step_by(places.len().div_ceil(MOST_STEPS).max(1));
-    let at = |x: f64| {
-        let value = |steps: &Steps| steps[steps.partition_point(|it| it.0 <= x) - 1].1;
-        Point {
-            x,
-            y: runs.iter().map(value).sum::<f64>() / runs.len() as f64,
-            is_hollow,
+        .map(|row| staircase(row, against, |it| it.bound));
+    let bound = mean_curve(format!("{name}, bound"), entrant.style.of_bound(), bound);
+    let best = mean_curve(name, entrant.style, best);
+    best.into_iter().chain(bound).collect()
+}
+
+/// How `cost` changed over the milestones of a run. `None` if the run recorded no milestones.
+fn staircase(row: &Row, against: Against, cost: fn(&Milestone) -> f64) -> Option<Vec<Stair>> {
+    let milestones = &row.progress.milestones;
+    // The milestones come from the run's first search, whose caches were cold. So their times are
+    // scaled to end at the run's median time.
+    let scale = SECONDS(row)? / milestones.last()?.seconds.max(1e-9);
+    let stair = |milestone: &Milestone| Stair {
+        work: match against {
+            Against::Pushes => (milestone.pushes as f64).max(1.0),
+            Against::Time => (milestone.seconds * scale).max(1e-9),
+        },
+        cost: cost(milestone),
+    };
+    Some(milestones.iter().map(stair).collect())
+}
+
+/// The staircase of a run without milestones: its final cost, reached at the end of its work.
+fn single_step(row: &Row, objective: Objective, against: Against) -> Option<Vec<Stair>> {
+    let work = match against {
+        Against::Pushes => PUSHES(row)?.max(1.0),
+        Against::Time => SECONDS(row)?,
+    };
+    let cost = match objective {
+        Objective::Loss => row.loss_db?,
+        Objective::Wire => WIRE(row)?,
+    };
+    Some(vec![Stair { work, cost }])
+}
+
+/// The mean of the staircases of some runs, from the point at which all of them have begun. `None`
+/// if there are no runs, or a run has no staircase.
+fn mean_curve(
+    name: String,
+    style: Style,
+    runs: impl Iterator<Item = Option<Vec<Stair>>>,
+) -> Option<Series> {
+    let runs: Vec<_> = runs.collect::<Option<_>>()?;
+    if runs.is_empty() {
+        return None;
+    }
+    let start = runs.iter().map(|stairs| stairs[0].work).fold(0.0, f64::max);
+    let mut later = Vec::from_iter(runs.iter().flatten().map(|stair| stair.work));
+    later.retain(|&work| work > start);
+    // The steps are thinned from the end, so that the last one stays.
+    later.sort_by(|one, other| other.total_cmp(one));
+    later.dedup();
+    let kept = later
+        .iter()
+        .step_by(later.len().div_ceil(MOST_STEPS).max(1));
+    let point = |work: f64| {
+        let cost =
+            |stairs: &Vec<Stair>| stairs[stairs.partition_point(|it| it.work <= work) - 1].cost;
+        ChartPoint {
+            x: work,
+            y: runs.iter().map(cost).sum::<f64>() / runs.len() as f64,
+            is_hollow: style.is_bound(),
             samples: runs.len(),
-            ..Point::default()
+            ..ChartPoint::default()
         }
     };
-    [start]
-        .into_iter()
-        .chain(kept.rev().copied())
-        .map(at)
-        .collect()
+    let points = [start].into_iter().chain(kept.rev().copied()).map(point);
+    Some(Series {
+        name,
+        style,
+        points: points.collect(),
+    })
 }

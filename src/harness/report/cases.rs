@@ -1,112 +1,136 @@
-//! The runs of a study, sorted into what a table row or a chart shows.
+//! Sorting the runs of a study into cases. A case is what one chart, or one group of rows in a
+//! table, shows.
 
 use std::collections::{BTreeSet, HashMap};
 
 use crate::export::chart::Style;
+use crate::harness::groups::grouped;
 use crate::harness::row::Row;
-use crate::harness::statistics::quantiles::{Estimate, geometric_mean};
-use crate::harness::statistics::summary::{Measure, PUSHES, SECONDS, WIRE};
-use crate::harness::store::results::{Results, grouped};
+use crate::harness::statistics::quantiles::{MeanEstimate, geometric_mean};
+use crate::harness::statistics::totals::{PUSHES, RunMeasure, SECONDS, WIRE, routed_by_all};
+use crate::harness::store::report_files::slug;
+use crate::harness::store::results::Results;
 
-/// A benchmark, or where it sweeps several parameters, one setting of all but the one with the most
-/// values.
-pub(super) struct Case<'a> {
+/// The runs that one chart compares.
+///
+/// A case is usually a whole benchmark, which may sweep one numeric parameter. If a benchmark
+/// sweeps further parameters, each combination of their values is a case of its own.
+pub(super) struct ReportCase<'a> {
     pub(super) name: String,
-    /// Unique, and safe in a file name.
+    /// A name that no other case has, and that is safe in a file name.
     pub(super) id: String,
-    /// The numeric parameter that varies within it.
+    /// The numeric parameter that varies within the case, if there is one.
     pub(super) swept: Option<&'a str>,
     pub(super) entrants: Vec<Entrant<'a>>,
-    /// The entrant that ratios are taken against.
+    /// The index of the entrant that ratios are taken against.
     pub(super) baseline: usize,
 }
 
+/// One strategy, with its runs in a case.
 pub(super) struct Entrant<'a> {
     pub(super) name: &'a str,
     pub(super) style: Style,
     pub(super) rows: Vec<&'a Row>,
 }
 
+/// The value of `parameter` at the sweep point of `row`, if it is a finite number.
 pub(super) fn value_of(row: &Row, parameter: &str) -> Option<f64> {
-    row.point()
-        .find(|&(name, _)| name == parameter)?
-        .1
-        .parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite())
+    let (_, value) = row.point().find(|&(name, _)| name == parameter)?;
+    value.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
-pub(super) fn slug(name: &str) -> String {
-    let words = name
-        .split(|c: char| !c.is_ascii_alphanumeric())
-        .filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("-").to_lowercase()
+/// How the parameters vary over the runs of one benchmark.
+struct SweptParameters<'a> {
+    /// The numeric parameter with the most values, which goes on the x axis.
+    along_x: Option<&'a str>,
+    /// The other parameters that have several values.
+    others: Vec<&'a str>,
 }
 
-impl<'a> Case<'a> {
+impl<'a> SweptParameters<'a> {
+    fn of(rows: &[&'a Row]) -> Self {
+        let value_count = |name: &str| {
+            let settings = rows.iter().flat_map(|row| row.point());
+            BTreeSet::from_iter(settings.filter(|&(other, _)| other == name)).len()
+        };
+        let names = rows[0].point().map(|(name, _)| name);
+        let mut varying: Vec<_> = names.filter(|name| value_count(name) > 1).collect();
+        let along_x = varying
+            .iter()
+            .copied()
+            .filter(|name| value_of(rows[0], name).is_some())
+            .max_by_key(|name| value_count(name));
+        varying.retain(|&name| Some(name) != along_x);
+        Self {
+            along_x,
+            others: varying,
+        }
+    }
+
+    /// The names and values of the parameters that decide which case `row` belongs to.
+    fn case_of(&self, row: &'a Row) -> Vec<(&'a str, &'a str)> {
+        row.point()
+            .filter(|(name, _)| self.others.contains(name))
+            .collect()
+    }
+}
+
+/// An id for a case called `name`, which differs from the ids of the `earlier` cases.
+fn unique_id(name: &str, earlier: &[ReportCase<'_>]) -> String {
+    let mut id = slug(&name.chars().take(80).collect::<String>());
+    while id.is_empty() || earlier.iter().any(|case| case.id == id) {
+        id = slug(&format!("{id}-{}", earlier.len() + 1));
+    }
+    id
+}
+
+impl<'a> ReportCase<'a> {
+    /// The cases of all benchmarks, in the order of the study.
     pub(super) fn all(results: &'a Results) -> Vec<Self> {
-        let styles: HashMap<_, _> = grouped(&results.rows, |row| &row.strategy)
-            .into_iter()
-            .map(|(name, _)| name)
-            .zip(0..)
-            .collect();
-        let mut cases: Vec<Self> = Vec::new();
+        let mut styles = HashMap::new();
+        for row in &results.rows {
+            let next = Style::new(styles.len());
+            styles.entry(&row.strategy).or_insert(next);
+        }
+        let mut cases = Vec::new();
         for (benchmark, rows) in grouped(results.valid_rows(), |row| &row.benchmark) {
-            let values = |name| {
-                rows.iter()
-                    .flat_map(|row| row.point())
-                    .filter(|setting| setting.0 == name)
-                    .collect::<BTreeSet<_>>()
-                    .len()
-            };
-            let varying: Vec<_> = rows[0]
-                .point()
-                .map(|(name, _)| name)
-                .filter(|&name| values(name) > 1)
-                .collect();
-            let swept = varying
-                .iter()
-                .copied()
-                .filter(|name| value_of(rows[0], name).is_some())
-                .max_by_key(|&name| values(name));
-            let facet = |row: &&'a Row| {
-                row.point()
-                    .filter(|&(name, _)| varying.contains(&name) && Some(name) != swept)
-                    .collect::<Vec<_>>()
-            };
-            for (settings, rows) in grouped(rows.iter().copied(), facet) {
-                let name = settings
-                    .iter()
-                    .fold(benchmark.clone(), |name, (parameter, value)| {
-                        format!("{name}, {parameter} {value}")
-                    });
-                let mut id = slug(&name.chars().take(80).collect::<String>());
-                while id.is_empty() || cases.iter().any(|case| case.id == id) {
-                    id = slug(&format!("{id}-{}", cases.len() + 1));
+            let swept = SweptParameters::of(&rows);
+            for (settings, rows) in grouped(rows, |row| swept.case_of(row)) {
+                let mut name = benchmark.clone();
+                for (parameter, value) in settings {
+                    name += &format!(", {parameter} {value}");
                 }
-                let entrant = |(name, rows): (&'a String, _)| Entrant {
-                    name,
-                    style: Style::new(styles[name]),
-                    rows,
-                };
                 let entrants: Vec<_> = grouped(rows, |row| &row.strategy)
                     .into_iter()
-                    .map(entrant)
+                    .map(|(name, rows)| Entrant {
+                        name,
+                        style: styles[name],
+                        rows,
+                    })
                     .collect();
                 let baseline = entrants
                     .iter()
-                    .position(|entrant| entrant.name == results.origin.baseline)
-                    .unwrap_or(0);
+                    .position(|entrant| entrant.name == results.origin.baseline);
                 cases.push(Self {
+                    id: unique_id(&name, &cases),
                     name,
-                    id,
-                    swept,
+                    swept: swept.along_x,
                     entrants,
-                    baseline,
+                    baseline: baseline.unwrap_or(0),
                 });
             }
         }
         cases
+    }
+
+    /// The generator family of the case's problems, or `file`.
+    pub(super) fn family(&self) -> &'a str {
+        &self.entrants[0].rows[0].family
+    }
+
+    /// For each entrant, its runs on the problems that all entrants routed.
+    pub(super) fn routed_by_all(&self) -> Vec<Vec<&'a Row>> {
+        routed_by_all(self.entrants.iter().map(|entrant| &entrant.rows))
     }
 
     pub(super) fn rows(&self) -> impl Iterator<Item = &'a Row> {
@@ -116,7 +140,7 @@ impl<'a> Case<'a> {
             .copied()
     }
 
-    /// The runs of `entrant` and of the baseline on the problems that both solved.
+    /// For each problem that both solved, the run of `entrant` and then the run of the baseline.
     pub(super) fn against_baseline(&self, entrant: &Entrant<'a>) -> Vec<[&'a Row; 2]> {
         let base: HashMap<_, _> = self.entrants[self.baseline]
             .rows
@@ -133,31 +157,55 @@ impl<'a> Case<'a> {
     }
 }
 
-/// One run's figure over another's, where they can be compared.
-pub(super) type Ratio = fn([&Row; 2]) -> Option<f64>;
+/// Divides a figure of the first run by that of the second. `None` if they cannot be compared.
+pub(super) type Quotient = fn([&Row; 2]) -> Option<f64>;
 
-/// The ratios of a report: their names in files and for people.
-pub(super) const RATIOS: [(&str, &str, Ratio); 3] = [
-    ("time", "time", |[one, other]| {
-        Some(SECONDS(one)? / SECONDS(other)?).filter(|_| one.cpu == other.cpu)
-    }),
-    ("pushes", "pushes", |pair| of_counts(pair, PUSHES)),
-    ("wire", "wire length", |pair| of_counts(pair, WIRE)),
+/// A figure whose ratio to the baseline a report shows.
+pub(super) struct Ratio {
+    /// The figure's name in the names of files.
+    pub(super) id: &'static str,
+    /// The figure's name in tables and on axes.
+    pub(super) label: &'static str,
+    pub(super) quotient: Quotient,
+}
+
+pub(super) const RATIOS: [Ratio; 3] = [
+    Ratio {
+        id: "time",
+        label: "time",
+        quotient: of_times,
+    },
+    Ratio {
+        id: "pushes",
+        label: "pushes",
+        quotient: |pair| of_counts(pair, PUSHES),
+    },
+    Ratio {
+        id: "wire",
+        label: "wire length",
+        quotient: |pair| of_counts(pair, WIRE),
+    },
 ];
 
-fn of_counts([one, other]: [&Row; 2], count: Measure) -> Option<f64> {
+/// The ratio of the times of two runs, if both ran on the same kind of processor.
+fn of_times([one, other]: [&Row; 2]) -> Option<f64> {
+    Some(SECONDS(one)? / SECONDS(other)?).filter(|_| one.cpu == other.cpu)
+}
+
+/// The ratio of two counts. A count of 0 is taken as 1, so that the ratio has a logarithm.
+fn of_counts([one, other]: [&Row; 2], count: RunMeasure) -> Option<f64> {
     Some(count(one)?.max(1.0) / count(other)?.max(1.0))
 }
 
-/// The geometric mean over distinct problems. More seeds on one problem make its own ratio surer,
-/// and nothing else.
-pub(super) fn ratio(pairs: &[[&Row; 2]], ratio: Ratio) -> Option<Estimate> {
+/// The geometric mean of `quotient` over the distinct problems of `pairs`. Several pairs on one
+/// problem, as with several seeds, are averaged first and count as one sample.
+pub(super) fn mean_ratio(pairs: &[[&Row; 2]], quotient: Quotient) -> Option<MeanEstimate> {
     let logs = pairs
         .iter()
-        .filter_map(|&pair| Some((pair[0].content(), ratio(pair)?.ln())));
-    let mean =
-        |(_, logs): (_, Vec<(_, f64)>)| logs.iter().map(|it| it.1).sum::<f64>() / logs.len() as f64;
-    geometric_mean(&Vec::from_iter(
-        grouped(logs, |it| it.0).into_iter().map(mean),
-    ))
+        .filter_map(|&pair| Some((pair[0].content(), quotient(pair)?.ln())));
+    let mut means = Vec::new();
+    for (_, logs) in grouped(logs, |&(problem, _)| problem) {
+        means.push(logs.iter().map(|(_, log)| log).sum::<f64>() / logs.len() as f64);
+    }
+    geometric_mean(&means)
 }

@@ -1,356 +1,199 @@
-//! The charts of a report.
+//! The charts that compare strategies over a whole case: bars of ratios, and the share of runs
+//! solved against time. The curves of a sweep also use the `ChartPlan` that is defined here.
 
 use std::collections::HashMap;
 
-use super::cases::{Case, Entrant, RATIOS, ratio, value_of};
+use super::cases::{Entrant, RATIOS, Ratio, ReportCase, mean_ratio};
 use super::document::MOST_STEPS;
-use crate::export::chart::Scale;
-use crate::export::chart::{Axis, Chart, Kind, Point, Series, Unit};
+use crate::export::chart::{Axis, AxisScale, AxisUnit, Chart, ChartKind, ChartPoint, Series};
 use crate::harness::row::Row;
-use crate::harness::statistics::quantiles::share_interval;
-use crate::harness::statistics::summary::{Measure, PUSHES, SECONDS, Totals, WIRE, routed_by_all};
-use crate::harness::store::results::grouped;
-use crate::problem::Status;
+use crate::harness::statistics::totals::{SECONDS, Totals};
 
-/// The units of the built-in parameters.
-const UNITS: [(&[&str], &str); 5] = [
-    (&["length", "total_length", "step"], "waveguides"),
-    (&["radius", "mesh_radius"], "cells"),
-    (&["distance"], "couplers"),
-    (&["fill"], "share of the waveguides"),
-    (&["fanout"], "sinks"),
-];
-
-/// What a chart is, before it has its series.
-struct Frame {
-    id: String,
-    kind: Kind,
-    x: Axis,
-    y: Axis,
-    note: String,
+/// A chart with a series for each strategy, before it has its points.
+pub(super) struct ChartPlan {
+    /// The first part of the chart's id. The id of the case follows it.
+    pub(super) id: String,
+    pub(super) kind: ChartKind,
+    pub(super) x: Axis,
+    pub(super) y: Axis,
+    pub(super) note: String,
+    /// Whether the chart shows times. Then it marks the strategies that were timed by another
+    /// clock.
+    pub(super) shows_times: bool,
 }
 
-impl Frame {
-    /// `None` if there is nothing to draw.
-    fn around(
+impl ChartPlan {
+    /// The chart of `case`, or `None` if it would have no point. `points_of` is given each entrant
+    /// with its index, and returns `None` to leave the entrant out.
+    pub(super) fn fill<'a>(
         self,
-        case: &Case<'_>,
-        points: impl IntoIterator<Item = Option<Vec<Point>>>,
+        case: &ReportCase<'a>,
+        points_of: impl Fn(usize, &Entrant<'a>) -> Option<Vec<ChartPoint>>,
     ) -> Option<Chart> {
-        let Self {
-            id,
-            kind,
-            x,
-            y,
-            mut note,
-        } = self;
-        let is_timed = id.contains("time") || kind == Kind::Steps;
-        let series = |(entrant, points): (&Entrant<'_>, Option<Vec<_>>)| {
-            let mark = if is_timed {
-                Totals(&entrant.rows).clock_mark()
-            } else {
-                String::new()
+        let mut series = Vec::new();
+        for (place, entrant) in case.entrants.iter().enumerate() {
+            let Some(points) = points_of(place, entrant) else {
+                continue;
             };
-            // A router that counts no pushes has not failed, and is left out.
-            let points: Vec<_> = points.filter(|_| {
-                id != "pushes" || entrant.rows.iter().all(|row| row.pushes_comparable)
-            })?;
-            Some(Series {
-                name: format!("{}{mark}", entrant.name),
+            let mut name = entrant.name.to_owned();
+            if self.shows_times {
+                name += &Totals(&entrant.rows).clock_mark();
+            }
+            series.push(Series {
+                name,
                 style: entrant.style,
                 points,
-            })
-        };
-        let series: Vec<_> = case
-            .entrants
-            .iter()
-            .zip(points)
-            .filter_map(series)
-            .collect();
-        if is_timed {
-            note += &Totals(&case.rows().collect::<Vec<_>>()).clock_notes();
+            });
         }
-        let has_points = series.iter().any(|series| !series.points.is_empty());
+        if series.iter().all(|series| series.points.is_empty()) {
+            return None;
+        }
+        let baseline = match self.kind {
+            ChartKind::Bars => case.entrants[case.baseline].name,
+            _ => "",
+        };
         let mut chart = Chart {
-            id: format!("{id}-{}", case.id),
+            id: format!("{}-{}", self.id, case.id),
             title: case.name.clone(),
-            baseline: if kind == Kind::Bars {
-                case.entrants[case.baseline].name.into()
-            } else {
-                String::new()
-            },
-            note,
-            x,
-            y,
-            kind,
+            baseline: baseline.into(),
+            note: self.note,
+            x: self.x,
+            y: self.y,
+            kind: self.kind,
             series,
         };
-        let (across, up) = has_points.then(|| Scale::of(&chart))?;
-        chart.note += match (
-            across.is_logarithmic,
-            up.is_logarithmic && chart.kind != Kind::Bars,
-        ) {
-            (true, true) => " Both axes are logarithmic.",
-            (true, false) => " The horizontal axis is logarithmic.",
-            (false, true) => " The vertical axis is logarithmic.",
-            (false, false) => "",
-        };
-        chart.note += if chart.dodge(0) == 0.0 {
-            ""
-        } else {
-            " Series are shifted sideways a little."
-        };
+        if self.shows_times {
+            chart.note += &Totals(&Vec::from_iter(case.rows())).clock_notes();
+        }
+        chart.note += note_on_axes(&chart);
+        if chart.dodge(0) != 0.0 {
+            chart.note += " Series are shifted sideways a little.";
+        }
         Some(chart)
     }
 }
 
-/// `n = 10`, or `n = 7 to 10`.
-fn counted(counts: impl IntoIterator<Item = usize>) -> String {
-    let counts = Vec::from_iter(counts.into_iter().filter(|&count| count > 0));
-    match (
-        counts.iter().min().unwrap_or(&0),
-        counts.iter().max().unwrap_or(&0),
-    ) {
-        (least, most) if least == most => format!("n = {least}"),
-        (least, most) => format!("n = {least} to {most}"),
+/// The sentence that says which axes of `chart` are logarithmic. Empty if neither is.
+fn note_on_axes(chart: &Chart) -> &'static str {
+    let (x, y) = AxisScale::of(chart);
+    let has_y_axis = chart.kind != ChartKind::Bars;
+    match (x.is_logarithmic, has_y_axis && y.is_logarithmic) {
+        (true, true) => " Both axes are logarithmic.",
+        (true, false) => " The horizontal axis is logarithmic.",
+        (false, true) => " The vertical axis is logarithmic.",
+        (false, false) => "",
     }
 }
 
-pub(super) fn ratio_bars(case: &Case<'_>) -> Vec<Chart> {
-    let chart = |(id, what, measure)| {
-        let bar = |(index, entrant)| {
-            let point = ratio(&case.against_baseline(entrant), measure);
-            let point = point.map(|it| Point {
-                x: it.value,
-                interval: it.interval,
-                samples: it.samples,
-                ..Point::default()
-            });
-            (index != case.baseline).then(|| Vec::from_iter(point))
-        };
-        let frame = Frame {
-            id: format!("ratio-{id}"),
-            kind: Kind::Bars,
-            x: Axis::new(&format!("{what}, relative to {}", case.entrants[case.baseline].name), Unit::Ratio),
-            y: Axis::new("", Unit::Parameter),
-            note:
-                "Bars: the geometric mean over the n distinct problems that both solved. Whiskers: its 95% interval, \
-                   from n = 3. Left of 1 is better."
-                    .into(),
-        };
-        frame.around(case, case.entrants.iter().enumerate().map(bar))
-    };
+/// Describes the sample sizes `counts` as `n = 10` or `n = 7 to 10`. Empty samples are ignored.
+pub(super) fn sample_sizes(counts: impl IntoIterator<Item = usize>) -> String {
+    let counts = Vec::from_iter(counts.into_iter().filter(|&count| count > 0));
+    let least = counts.iter().min().unwrap_or(&0);
+    let most = counts.iter().max().unwrap_or(&0);
+    if least == most {
+        format!("n = {least}")
+    } else {
+        format!("n = {least} to {most}")
+    }
+}
+
+/// A bar chart for each ratio to the baseline. A case with a sweep gets curves instead.
+pub(super) fn ratio_bars(case: &ReportCase<'_>) -> Vec<Chart> {
+    if case.swept.is_some() {
+        return Vec::new();
+    }
     RATIOS
-        .into_iter()
-        .filter(|_| case.swept.is_none())
-        .filter_map(chart)
+        .iter()
+        .filter_map(|ratio| bars_of(case, ratio))
         .collect()
 }
 
-/// Pushes, time and wire length against the swept parameter; if any run is unsolved, the share that
-/// is solved; and if any is refuted, the shares of both answers.
-pub(super) fn curves(case: &Case<'_>) -> Vec<Chart> {
-    let Some(parameter) = case.swept else {
-        return Vec::new();
+fn bars_of(case: &ReportCase<'_>, ratio: &Ratio) -> Option<Chart> {
+    const NOTE: &str = "Bars: the geometric mean over the n distinct problems that both solved. \
+        Whiskers: its 95% interval, from n = 3. Left of 1 is better.";
+    let baseline = case.entrants[case.baseline].name;
+    let label = format!("{}, relative to {baseline}", ratio.label);
+    let plan = ChartPlan {
+        id: format!("ratio-{}", ratio.id),
+        kind: ChartKind::Bars,
+        x: Axis::new(&label, AxisUnit::Ratio),
+        y: Axis::new("", AxisUnit::Parameter),
+        note: NOTE.into(),
+        shows_times: ratio.id == "time",
     };
-    let unit = UNITS
-        .iter()
-        .find(|(names, _)| names.contains(&parameter))
-        .map(|it| it.1);
-    let unit = unit.or(
-        (parameter == "faults" && case.entrants[0].rows[0].family != "file")
-            .then_some("share of the couplers"),
-    );
-    let x_label = unit.map_or(parameter.into(), |unit| format!("{parameter} ({unit})"));
-    // For each value, the runs of each entrant.
-    let mut values = grouped(case.rows(), |row| &row.parameters);
-    values.retain(|(_, rows)| value_of(rows[0], parameter).is_some());
-    let value = |rows: &[&'_ Row]| value_of(rows[0], parameter).unwrap_or(0.0);
-    values.sort_by(|a, b| value(&a.1).total_cmp(&value(&b.1)));
-    let split = |(_, rows): &(_, Vec<_>)| {
-        let own = |entrant: &Entrant<'_>| {
-            Vec::from_iter(
-                rows.iter()
-                    .copied()
-                    .filter(|row: &&Row| row.strategy == entrant.name),
-            )
-        };
-        Vec::from_iter(case.entrants.iter().map(own))
-    };
-    let all: Vec<_> = values.iter().map(split).collect();
-    let common: Vec<_> = all
-        .iter()
-        .map(|runs| routed_by_all(&Vec::from_iter(runs.iter().map(Vec::as_slice))))
-        .collect();
-    let chart = |id: &str,
-                 y,
-                 note: &str,
-                 runs: &[Vec<Vec<&Row>>],
-                 point: &dyn Fn(Totals<'_>) -> Option<Point>| {
-        let line = |entrant: usize| {
-            let at = |(place, runs): (usize, &Vec<Vec<&Row>>)| {
-                Some(Point {
-                    x: value_of(runs[entrant].first()?, parameter)?,
-                    place,
-                    samples: runs[entrant].len(),
-                    ..point(Totals(&runs[entrant]))?
-                })
-            };
-            Some(runs.iter().enumerate().filter_map(at).collect())
-        };
-        let note = note.replace("{n}", &counted(runs.iter().flatten().map(Vec::len)));
-        Frame {
-            id: id.into(),
-            kind: Kind::Lines,
-            x: Axis::new(&x_label, Unit::Parameter),
-            y,
-            note,
+    plan.fill(case, |place, entrant| {
+        if place == case.baseline {
+            return None;
         }
-        .around(case, (0..case.entrants.len()).map(line))
-    };
-    let quartiles = |measure: Measure, least: f64| {
-        move |totals: Totals<'_>| {
-            let [low, y, high] = [0.25, 0.5, 0.75]
-                .map(|share| totals.quantile(measure, share).map(|it| it.max(least)));
-            let interval = Some((low?, high.unwrap_or(f64::INFINITY)));
-            let is_hollow = totals.solved() < totals.0.len();
-            Some(Point {
-                y: y?,
-                interval,
-                is_hollow,
-                ..Point::default()
-            })
-        }
-    };
-    let spread = "Marks: the median of {n} runs, in which an unsolved run is the worst. They are \
-                  hollow if some runs are unsolved, and missing if half are. Whiskers: the quartiles, off the top if unsolved.";
-    let of_wire = "Marks: the median of the {n} runs on problems that all routed, leaving out strategies that routed under half. \
-                   Whiskers: the quartiles.";
-    let mut charts = vec![
-        chart(
-            "pushes",
-            Axis::new("pushes (search nodes)", Unit::Count),
-            spread,
-            &all,
-            &quartiles(PUSHES, 1.0),
-        ),
-        chart(
-            "time",
-            Axis::new("time for each problem", Unit::Seconds),
-            spread,
-            &all,
-            &quartiles(SECONDS, 0.0),
-        ),
-        chart(
-            "wire",
-            Axis::new("wire length (waveguides)", Unit::Count),
-            of_wire,
-            &common,
-            &quartiles(WIRE, 1.0),
-        ),
-    ];
-    let has_proofs = case.rows().any(|row| row.status == Status::Infeasible);
-    type Counts = fn(&Row) -> bool;
-    let shares: [(_, _, Counts, _); 3] = [
-        (
-            "success",
-            "solved",
-            Row::is_solved,
-            has_proofs || !case.rows().all(Row::is_solved),
-        ),
-        (
-            "routed",
-            "routed",
-            |row| row.status == Status::Routed,
-            has_proofs,
-        ),
-        (
-            "refuted",
-            "proved impossible",
-            |row| row.status == Status::Infeasible,
-            has_proofs,
-        ),
-    ];
-    for (id, label, counts, _) in shares.into_iter().filter(|it| it.3) {
-        let point = |Totals(rows): Totals<'_>| {
-            let share = rows.iter().filter(|row| counts(row)).count() as f64 / rows.len() as f64;
-            let (low, high) = share_interval(share, grouped(rows, |row| row.content()).len());
-            Some(Point {
-                y: 100.0 * share,
-                interval: Some((100.0 * low, 100.0 * high)),
-                ..Point::default()
-            })
-        };
-        let note =
-            "Marks: the share of {n} runs. Whiskers: its 95% interval over the distinct problems.";
-        charts.push(chart(
-            id,
-            Axis::new(label, Unit::Percent),
-            note,
-            &all,
-            &point,
-        ));
-    }
-    charts.into_iter().flatten().collect()
+        let estimate = mean_ratio(&case.against_baseline(entrant), ratio.quotient);
+        Some(Vec::from_iter(estimate.map(|estimate| ChartPoint {
+            x: estimate.value,
+            interval: estimate.interval,
+            samples: estimate.samples,
+            ..ChartPoint::default()
+        })))
+    })
 }
 
-/// The share that is solved within a given time, and within a given multiple of the best time on
-/// the same problem.
-pub(super) fn distributions(case: &Case<'_>) -> Vec<Chart> {
+/// A chart of the share of runs that is solved within a given time. With several strategies there
+/// is also a performance profile, which divides each time by the best time on the same problem.
+pub(super) fn distributions(case: &ReportCase<'_>) -> Vec<Chart> {
     let time = |row: &Row| SECONDS(row).filter(|_| row.is_solved());
-    let mut best = HashMap::new();
-    for (row, time) in case.rows().filter_map(|row| Some((row, time(row)?))) {
-        let least = best.entry((row.problem_key(), &row.cpu)).or_insert(time);
-        *least = time.min(*least);
-    }
-    let chart = |id: &str, x, within: &str, figure: &dyn Fn(&Row) -> Option<f64>| {
-        let steps = |entrant: &Entrant<'_>| {
-            let mut values: Vec<_> = entrant.rows.iter().filter_map(|row| figure(row)).collect();
-            values.sort_by(f64::total_cmp);
-            let percent = |done: usize| 100.0 * (done + 1) as f64 / entrant.rows.len() as f64;
-            let kept = values
-                .iter()
-                .enumerate()
-                .rev()
-                .step_by(values.len().div_ceil(MOST_STEPS).max(1));
-            let mut points: Vec<_> = kept
-                .map(|(done, &x)| Point {
-                    x,
-                    y: percent(done),
-                    samples: entrant.rows.len(),
-                    ..Point::default()
-                })
-                .collect();
-            points.dedup_by_key(|point| point.x);
-            points.reverse();
-            Some(points)
-        };
-        let count = counted(case.entrants.iter().map(|entrant| entrant.rows.len()));
-        let note = format!(
-            "The share of {count} runs solved within {within}. Up and left is better; a curve that ends below 100% left \
-             the rest unsolved. Marks only name the curves."
-        );
-        Frame {
-            id: id.into(),
-            kind: Kind::Steps,
-            x,
-            y: Axis::new("solved", Unit::Percent),
-            note,
+    let x = Axis::new("time for each problem", AxisUnit::Seconds);
+    let mut charts = Vec::from_iter(distribution(case, "solved", x, "that time", time));
+    if case.entrants.len() > 1 {
+        let mut best = HashMap::new();
+        for (row, time) in case.rows().filter_map(|row| Some((row, time(row)?))) {
+            let least = best.entry((row.problem_key(), &row.cpu)).or_insert(time);
+            *least = time.min(*least);
         }
-        .around(case, case.entrants.iter().map(steps))
+        let over_best = |row: &Row| Some(time(row)? / best[&(row.problem_key(), &row.cpu)]);
+        let x = Axis::new("time over the best time", AxisUnit::Ratio);
+        let within = "that multiple of the best strategy's time on the same problem";
+        charts.extend(distribution(case, "profile", x, within, over_best));
+    }
+    charts
+}
+
+/// A chart of the share of runs whose `time` is at most x. `within` describes x in the note.
+fn distribution(
+    case: &ReportCase<'_>,
+    id: &str,
+    x: Axis,
+    within: &str,
+    time: impl Fn(&Row) -> Option<f64>,
+) -> Option<Chart> {
+    let count = sample_sizes(case.entrants.iter().map(|entrant| entrant.rows.len()));
+    let plan = ChartPlan {
+        id: id.into(),
+        kind: ChartKind::Steps,
+        x,
+        y: Axis::new("solved", AxisUnit::Percent),
+        note: format!(
+            "The share of {count} runs solved within {within}. Up and left is better; a curve that \
+             ends below 100% left the rest unsolved. Marks only name the curves."
+        ),
+        shows_times: true,
     };
-    let relative = |row: &Row| Some(time(row)? / best[&(row.problem_key(), &row.cpu)]);
-    let over_best = Axis::new("time over the best time", Unit::Ratio);
-    let multiple = "that multiple of the best strategy's time on the same problem";
-    let profile =
-        chart("profile", over_best, multiple, &relative).filter(|_| case.entrants.len() > 1);
-    chart(
-        "solved",
-        Axis::new("time for each problem", Unit::Seconds),
-        "that time",
-        &time,
-    )
-    .into_iter()
-    .chain(profile)
-    .collect()
+    plan.fill(case, |_, entrant| {
+        let times = entrant.rows.iter().filter_map(|row| time(row));
+        Some(cumulative(times.collect(), entrant.rows.len()))
+    })
+}
+
+/// The step curve that gives, for each of `values`, the percentage of `runs` with at most that
+/// value. A long curve is thinned, but keeps its last step.
+fn cumulative(mut values: Vec<f64>, runs: usize) -> Vec<ChartPoint> {
+    values.sort_by(f64::total_cmp);
+    let stride = values.len().div_ceil(MOST_STEPS).max(1);
+    let point = |index: usize| ChartPoint {
+        x: values[index],
+        y: 100.0 * (index + 1) as f64 / runs as f64,
+        samples: runs,
+        ..ChartPoint::default()
+    };
+    let mut points: Vec<_> = (0..values.len()).rev().step_by(stride).map(point).collect();
+    points.dedup_by_key(|point| point.x);
+    points.reverse();
+    points
 }

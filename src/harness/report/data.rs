@@ -1,11 +1,12 @@
 //! The numbers of a report as tidy CSV: one value a row, in full precision and in base units.
 
 use super::document::Datum;
-use crate::export::chart::{Chart, Kind, Unit};
-use crate::harness::store::runs_csv::or_blank;
+use crate::export::chart::{AxisUnit, Chart, ChartKind};
+use crate::harness::store::cells::or_blank;
 use crate::support::text::{csv, csv_cell};
 
-/// Tables and charts share it, so that their files can be stacked.
+/// The columns of every data file. Tables and charts have the same columns, so that their files can
+/// be concatenated.
 const HEADER: [&str; 12] = [
     "id",
     "benchmark",
@@ -47,9 +48,9 @@ pub(super) fn to_csv(id: &str, data: &[Datum]) -> String {
         .chain(data.iter().map(line)))
 }
 
-/// Each point that `chart` draws.
+/// The numbers of `chart`: one for each point that it draws.
 pub(super) fn of_chart(chart: &Chart) -> Vec<Datum> {
-    let is_bars = chart.kind == Kind::Bars;
+    let is_bars = chart.kind == ChartKind::Bars;
     let axis = if is_bars { &chart.x } else { &chart.y };
     let mut data = Vec::new();
     for series in &chart.series {
@@ -60,10 +61,13 @@ pub(super) fn of_chart(chart: &Chart) -> Vec<Datum> {
             against: (!is_bars).then(|| (chart.x.label.clone(), point.x)),
             quantity: axis.label.clone(),
             unit: match axis.unit {
-                Unit::Seconds => "s",
-                Unit::Percent => "%",
-                Unit::Ratio => "ratio",
-                Unit::Parameter | Unit::Count | Unit::Amount => "",
+                AxisUnit::Seconds => "s",
+                AxisUnit::Percent => "%",
+                AxisUnit::Ratio => "ratio",
+                AxisUnit::Parameter
+                | AxisUnit::Count
+                | AxisUnit::Amount
+                | AxisUnit::Between { .. } => "",
             },
             value: Some(if is_bars { point.x } else { point.y }),
             interval: point.interval,

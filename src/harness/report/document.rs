@@ -1,13 +1,15 @@
 //! A report before it has a format. All text is plain, and each writer escapes it.
 
 use crate::export::chart::Chart;
-use crate::harness::statistics::quantiles::Estimate;
+use crate::harness::statistics::quantiles::MeanEstimate;
 
-/// A step curve keeps at most about this many of its points, which TeX has room for.
+/// A step curve is thinned to about this many points, so that it fits into TeX's memory.
 pub(super) const MOST_STEPS: usize = 100;
 
-pub(super) struct Document {
+/// A whole report.
+pub(super) struct ReportDocument {
     pub(super) title: String,
+    /// The facts at the head of the report, such as the build and the machine. Each has a name.
     pub(super) facts: Vec<(&'static str, String)>,
     pub(super) sections: Vec<Section>,
 }
@@ -15,33 +17,34 @@ pub(super) struct Document {
 pub(super) struct Section {
     pub(super) title: &'static str,
     pub(super) text: String,
-    pub(super) tables: Vec<Table>,
+    pub(super) tables: Vec<ReportTable>,
     pub(super) charts: Vec<Chart>,
 }
 
-/// The first column names a row.
-pub(super) struct Table {
-    /// The name of its files.
+/// A table of a report. Its first column names the rows.
+pub(super) struct ReportTable {
+    /// The name of the table's files, without an extension.
     pub(super) id: &'static str,
     pub(super) caption: &'static str,
     pub(super) header: Vec<&'static str>,
-    /// The column with which a second part begins, where there is no room for all.
+    /// The column that begins the second half, if the table is too wide for the page and is cut in
+    /// two.
     pub(super) split: usize,
-    pub(super) groups: Vec<Group>,
-    /// The numbers behind its cells.
+    pub(super) groups: Vec<RowGroup>,
+    /// The numbers that the cells show, in full precision.
     pub(super) data: Vec<Datum>,
 }
 
-/// Rows under a rule.
-pub(super) struct Group {
-    /// It may be empty.
+/// Consecutive rows of a table, with a rule above them.
+pub(super) struct RowGroup {
+    /// The group's heading, which may be empty.
     pub(super) title: String,
-    pub(super) rows: Vec<Line>,
+    pub(super) rows: Vec<TableRow>,
 }
 
-pub(super) struct Line {
+pub(super) struct TableRow {
     pub(super) cells: Vec<String>,
-    /// How the runs ended that were not solved.
+    /// How the unsolved runs of this row ended, such as "2 time-out". It may be empty.
     pub(super) remark: String,
 }
 
@@ -49,22 +52,23 @@ pub(super) struct Line {
 #[derive(Default)]
 pub(super) struct Datum {
     pub(super) benchmark: String,
-    /// A strategy, or a stage.
+    /// The name of the strategy or stage that the number is about.
     pub(super) series: String,
-    /// What a ratio or a change is relative to.
+    /// What the number is relative to, if it is a ratio or a change.
     pub(super) baseline: String,
-    /// The horizontal axis of a curve, and the place on it.
+    /// For a point of a curve: the label of the x axis, and the point's x.
     pub(super) against: Option<(String, f64)>,
     pub(super) quantity: String,
     pub(super) unit: &'static str,
     pub(super) value: Option<f64>,
     pub(super) interval: Option<(f64, f64)>,
-    /// The runs or problems behind it.
+    /// The number of runs or problems that the value is computed from.
     pub(super) samples: usize,
 }
 
 impl Datum {
-    pub(super) fn with_ratio(self, estimate: Option<Estimate>) -> Self {
+    /// Fills in the value, the interval and the samples from an estimated ratio.
+    pub(super) fn with_ratio(self, estimate: Option<MeanEstimate>) -> Self {
         Self {
             unit: "ratio",
             value: estimate.map(|it| it.value),

@@ -1,6 +1,7 @@
 //! A report as one page that needs no other file.
 
-use super::document::{Document, Group, Line, Table};
+use super::document::{ReportDocument, ReportTable, RowGroup, TableRow};
+use crate::export::chart::svg;
 use crate::support::text::xml;
 
 const STYLE: &str = "
@@ -18,13 +19,12 @@ th:nth-child(-n+2), td:nth-child(-n+2) { text-align: left }
 .charts svg { width: 100%; height: auto }
 ";
 
-pub(super) fn page(
-    Document {
+pub(super) fn page(document: &ReportDocument) -> String {
+    let ReportDocument {
         title,
         facts,
         sections,
-    }: &Document,
-) -> String {
+    } = document;
     let title = xml(title);
     let mut page = format!(
         "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
@@ -55,7 +55,7 @@ pub(super) fn page(
             format!(
                 "<figure id=\"{}\">{}</figure>\n",
                 chart.id,
-                crate::export::chart::svg::chart(chart)
+                svg::chart(chart)
             )
         }));
         page += "</div>\n";
@@ -63,15 +63,15 @@ pub(super) fn page(
     page + "</body></html>\n"
 }
 
-fn table(
-    Table {
+/// `table` as HTML. The titles of its groups and the remarks on its rows get columns of their own.
+fn table(table: &ReportTable) -> String {
+    let ReportTable {
         id,
         caption,
         header,
         groups,
         ..
-    }: &Table,
-) -> String {
+    } = table;
     let has_titles = groups.iter().any(|group| !group.title.is_empty());
     let has_remarks = groups
         .iter()
@@ -89,9 +89,9 @@ fn table(
     let mut table = format!("<figure id=\"{id}\"><figcaption>{caption}</figcaption><table><thead>");
     table += &row("th", "Benchmark", &mut header.iter().copied(), "Otherwise");
     table += "</thead>";
-    for Group { title, rows } in groups {
+    for RowGroup { title, rows } in groups {
         table += "<tbody>";
-        for (place, Line { cells, remark }) in rows.iter().enumerate() {
+        for (place, TableRow { cells, remark }) in rows.iter().enumerate() {
             let title = if place == 0 { title } else { "" };
             table += &row("td", title, &mut cells.iter().map(String::as_str), remark);
         }

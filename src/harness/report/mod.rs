@@ -1,45 +1,40 @@
-//! Reports. The results become one document of tables and charts, which is then written as HTML,
-//! SVG and LaTeX.
+//! Reports: the results of a study as tables and charts, in HTML, SVG, LaTeX and CSV.
+//!
+//! Begin with `contents`, which lists the facts and sections of a report. `cases` sorts the runs
+//! into what one chart shows. From the cases, `tables`, `charts`, `curves`, `anytime` and `stages`
+//! build a `document` that has no format yet. `html`, `latex` and `data` write the document out.
 //!
 //! May use: `plan`, `statistics`, `store`, and what `harness` may use.
 
 mod anytime;
 mod cases;
 mod charts;
+mod contents;
+mod curves;
 mod data;
 mod document;
 mod html;
 mod latex;
 mod stages;
 mod tables;
+mod tex_chart;
 mod tex_table;
 mod tex_text;
 
 use std::fs;
 use std::path::Path;
 
-use self::cases::Case;
-use self::document::{Document, Section};
 use crate::export::chart::svg;
-use crate::harness::plan::limits::stated_limits;
-use crate::harness::row::RunOutcome;
-use crate::harness::statistics::ablation;
-use crate::harness::statistics::summary::Totals;
+use crate::harness::store::report_files::{PAGE, PAPER, Subfolder, remove_report};
 use crate::harness::store::results::Results;
 use crate::support::error::{Error, Result, failure};
 use crate::support::output::{check_folder, write_whole};
-
-const PAGE: &str = "report.html";
-const PAPER: &str = "report.tex";
-const FIGURES: &str = "figures";
-const PIECES: &str = "latex";
-const DATA: &str = "data";
 
 /// How to write a report.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct ReportOptions {
-    /// Whether the figures under `figures/` and `latex/` have titles; they do unless this is unset.
+    /// Whether the figures under `figures/` and `latex/` have titles. The default is `true`.
     pub titles: bool,
 }
 
@@ -50,13 +45,13 @@ impl Default for ReportOptions {
 }
 
 impl Results {
-    /// Writes `report.html`, `report.tex`, and each figure and table alone under `figures/` and
-    /// `latex/`, with its numbers under `data/`.
+    /// Writes `report.html` and `report.tex` into `folder`. Each figure and table also gets files
+    /// of its own under `figures/` and `latex/`, and its numbers go under `data/`.
     pub fn write_report(&self, folder: impl AsRef<Path>) -> Result<()> {
         self.write_report_with(folder, &ReportOptions::default())
     }
 
-    /// The same, by `options`.
+    /// Writes a report as [`Self::write_report`] does, with the given `options`.
     pub fn write_report_with(
         &self,
         folder: impl AsRef<Path>,
@@ -64,177 +59,42 @@ impl Results {
     ) -> Result<()> {
         let folder = folder.as_ref();
         check_folder(folder)?;
-        let document = self.document();
-        for part in [FIGURES, PIECES, DATA].map(|part| folder.join(part)) {
-            let failed = |cause: std::io::Error| {
-                Error::new(format!(
-                    "cannot create it ({}); check the path",
-                    failure(&cause)
-                ))
-            };
-            fs::create_dir_all(&part).map_err(|cause| failed(cause).in_file(part.display()))?;
+        let document = contents::document(self);
+        for subfolder in Subfolder::ALL {
+            create_folder(&folder.join(subfolder.name))?;
         }
-        remove(folder);
+        remove_report(folder);
         write_whole(folder.join(PAGE), html::page(&document))?;
         write_whole(folder.join(PAPER), latex::paper(&document))?;
-        let write = |part, id: &str, extension, content| {
-            write_whole(folder.join(part).join(format!("{id}.{extension}")), content)
+        let write = |subfolder: Subfolder, id: &str, content: String| {
+            write_whole(subfolder.file(folder, id), content)
         };
         for section in document.sections {
             for table in &section.tables {
-                write(DATA, table.id, "csv", data::to_csv(table.id, &table.data))?;
-                write(PIECES, table.id, "tex", latex::table(table))?;
+                write(
+                    Subfolder::DATA,
+                    table.id,
+                    data::to_csv(table.id, &table.data),
+                )?;
+                write(Subfolder::LATEX, table.id, latex::table(table))?;
             }
             for mut chart in section.charts {
-                write(
-                    DATA,
-                    &chart.id,
-                    "csv",
-                    data::to_csv(&chart.id, &data::of_chart(&chart)),
-                )?;
+                let numbers = data::to_csv(&chart.id, &data::of_chart(&chart));
+                write(Subfolder::DATA, &chart.id, numbers)?;
                 if !options.titles {
                     chart.title.clear();
                 }
-                write(FIGURES, &chart.id, "svg", svg::chart(&chart))?;
-                write(PIECES, &chart.id, "tex", latex::chart(&chart))?;
+                write(Subfolder::FIGURES, &chart.id, svg::chart(&chart))?;
+                write(Subfolder::LATEX, &chart.id, tex_chart::chart(&chart))?;
             }
         }
         Ok(())
     }
-
-    fn document(&self) -> Document {
-        let origin = &self.origin;
-        let cases = Case::all(self);
-        let solved = self.rows.iter().filter(|row| row.is_solved()).count();
-        let mut runs = format!(
-            "{} runs, of which {solved} ended in a verified route or a proof",
-            self.rows.len()
-        );
-        if let invalid @ 1.. = self.rows.len() - self.valid_rows().count() {
-            runs += &format!(". {invalid} had no valid problem and stand in no table");
-        }
-        if self.missing() > 0 {
-            runs += &format!(
-                ". INCOMPLETE: {} more are not in this folder",
-                self.missing()
-            );
-        }
-        let mut facts = vec![
-            ("Runs", runs),
-            ("Build", origin.build()),
-            ("Compiler", origin.compiler.clone()),
-            (
-                "Machine",
-                format!(
-                    "{}, {} at a time",
-                    origin.cpu,
-                    if origin.jobs == 1 {
-                        "one run".into()
-                    } else {
-                        format!("{} runs", origin.jobs)
-                    }
-                ),
-            ),
-        ];
-        let limits = stated_limits(&self.study_text).map(|lines| lines.join("; "));
-        facts.push((
-            "Limits",
-            limits.unwrap_or("not known, since the folder's study.toml cannot be read".into()),
-        ));
-        if origin.cpu.contains("; ") {
-            facts.push((
-                "Caution",
-                "Medians and totals of time mix these machines. Ratios never do.".into(),
-            ));
-        }
-        for (name, outcome) in [
-            ("Wrong answers", RunOutcome::Wrong),
-            ("Crashes", RunOutcome::Crashed),
-        ] {
-            facts.extend(self.first_of_each(outcome).map(|first| (name, first)));
-        }
-        let clocks = Totals(&Vec::from_iter(&self.rows)).clock_notes();
-        let charts = |of: fn(&Case<'_>) -> _| cases.iter().flat_map::<Vec<_>, _>(of).collect();
-        let section = |title, text, tables, charts| Section {
-            title,
-            text,
-            tables,
-            charts,
-        };
-        let mut sections = vec![
-            section(
-                "Results",
-                "A run's time is the median of its repetitions. In the medians over runs, an unsolved one is the worst, \
-                 and a dash means that half were unsolved or that the figure is not known. The totals, and the total \
-                 wire length (TWL), are over the n problems that all strategies routed, leaving out any that routed under \
-                 half as many as the best."
-                    .to_owned()
-                    + &clocks,
-                tables::results(&cases),
-                Vec::new(),
-            ),
-            section(
-                "Ratios",
-                "Each strategy against the baseline, on the runs that both solved: the geometric mean over the distinct \
-                 problems, with Student's 95% interval. Below 1 is better."
-                    .to_owned()
-                    + &clocks,
-                tables::ratios(&cases),
-                charts(charts::ratio_bars),
-            ),
-            section(
-                "Sweeps and scaling",
-                "Marks that belong to one value stand a little apart, so that each can be seen.".into(),
-                Vec::new(),
-                charts(charts::curves),
-            ),
-            section(
-                "Problems solved against time",
-                "In absolute time, and as a performance profile.".into(),
-                Vec::new(),
-                charts(charts::distributions),
-            ),
-            section(
-                "Best routing against work",
-                "What a search that is stopped early would give. A router that records no \
-                 progress is a single step.".into(),
-                Vec::new(),
-                charts(anytime::charts),
-            ),
-            section(
-                "Stages",
-                "Where the time of meander went, in the checked search of each run.".into(),
-                Vec::new(),
-                charts(stages::charts),
-            ),
-            section("Ablation", ablation::KEY.into(), stages::tables(self), Vec::new()),
-        ];
-        sections.retain(|section| !(section.tables.is_empty() && section.charts.is_empty()));
-        Document {
-            title: format!("Study: {}", origin.study),
-            facts,
-            sections,
-        }
-    }
 }
 
-/// Removes a report that is about to be outdated, and nothing else: only the files that its page
-/// names.
-pub(super) fn remove(folder: &Path) {
-    let Ok(page) = fs::read_to_string(folder.join(PAGE)) else {
-        return;
-    };
-    for id in page
-        .split("<figure id=\"")
-        .skip(1)
-        .filter_map(|rest| rest.split('"').next())
-        .filter(|&id| id == cases::slug(id))
-    {
-        let _ = fs::remove_file(folder.join(FIGURES).join(format!("{id}.svg")));
-        let _ = fs::remove_file(folder.join(DATA).join(format!("{id}.csv")));
-        let _ = fs::remove_file(folder.join(PIECES).join(format!("{id}.tex")));
-    }
-    for file in [PAGE, PAPER] {
-        let _ = fs::remove_file(folder.join(file));
-    }
+fn create_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).map_err(|cause| {
+        let message = format!("cannot create it ({}); check the path", failure(&cause));
+        Error::new(message).in_file(path.display())
+    })
 }

@@ -1,17 +1,19 @@
 //! Where `meander`'s time went, and what each of its stages gains.
 
-use super::cases::{Case, Entrant, slug};
-use super::document::{Datum, Group, Line, Table};
-use crate::export::chart::{Axis, Chart, Kind, Point, Series, Unit};
-use crate::harness::plan::contenders::WITHOUT;
+use super::cases::{Entrant, ReportCase};
+use super::document::{Datum, ReportTable, RowGroup, TableRow};
+use crate::export::chart::{Axis, AxisUnit, Chart, ChartKind, ChartPoint, Series};
+use crate::harness::groups::grouped;
+use crate::harness::plan::WITHOUT;
 use crate::harness::statistics::ablation::HEADER;
-use crate::harness::store::results::{Results, grouped};
+use crate::harness::store::report_files::slug;
+use crate::harness::store::results::Results;
 
-/// A stage with a smaller share of the time gets no bar.
+/// A stage gets a bar only if it takes at least this percentage of the time.
 const LEAST_PERCENT: f64 = 0.5;
 
-/// A chart for each strategy that has stages, and all of them on.
-pub(super) fn charts(case: &Case<'_>) -> Vec<Chart> {
+/// A chart of the time by stage for each strategy that has stages and turns none of them off.
+pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
     let has_all_stages = |entrant: &&Entrant<'_>| !entrant.rows[0].settings.contains_key(WITHOUT);
     let entrants = case
         .entrants
@@ -23,7 +25,8 @@ pub(super) fn charts(case: &Case<'_>) -> Vec<Chart> {
         .collect()
 }
 
-fn chart(case: &Case<'_>, place: usize, entrant: &Entrant<'_>) -> Option<Chart> {
+/// The chart of entrant number `place`, or `None` if its runs recorded no time by stage.
+fn chart(case: &ReportCase<'_>, place: usize, entrant: &Entrant<'_>) -> Option<Chart> {
     let counts = || entrant.rows.iter().flat_map(|row| &row.stages);
     let total =
         Some(counts().map(|stage| stage.seconds).sum::<f64>()).filter(|&total| total > 0.0)?;
@@ -31,10 +34,10 @@ fn chart(case: &Case<'_>, place: usize, entrant: &Entrant<'_>) -> Option<Chart> 
     for (name, runs) in grouped(counts(), |stage| &stage.name) {
         let percent = 100.0 * runs.iter().map(|stage| stage.seconds).sum::<f64>() / total;
         if percent >= LEAST_PERCENT {
-            let points = vec![Point {
+            let points = vec![ChartPoint {
                 x: percent,
                 samples: runs.len(),
-                ..Point::default()
+                ..ChartPoint::default()
             }];
             series.push(Series {
                 name: name.clone(),
@@ -49,19 +52,19 @@ fn chart(case: &Case<'_>, place: usize, entrant: &Entrant<'_>) -> Option<Chart> 
         title: format!("{}: {}", case.name, entrant.name),
         baseline: String::new(),
         note: format!(
-            "Bars: each stage's own share of the time of all {} runs, in percent, and the n runs in which it took part. \
-             Shares under {LEAST_PERCENT}% are left out.",
+            "Bars: each stage's own share of the time of all {} runs, in percent, and the n runs \
+             in which it took part. Shares under {LEAST_PERCENT}% are left out.",
             entrant.rows.len()
         ),
-        x: Axis::new("share of the time", Unit::Percent),
-        y: Axis::new("", Unit::Parameter),
-        kind: Kind::Bars,
+        x: Axis::new("share of the time", AxisUnit::Percent),
+        y: Axis::new("", AxisUnit::Parameter),
+        kind: ChartKind::Bars,
         series,
     })
 }
 
-/// None unless the study turns stages off.
-pub(super) fn tables(results: &Results) -> Vec<Table> {
+/// The table of what each stage gains. There is no table unless the study turns stages off.
+pub(super) fn tables(results: &Results) -> Vec<ReportTable> {
     let absences = results.ablation();
     if absences.is_empty() {
         return Vec::new();
@@ -79,16 +82,16 @@ pub(super) fn tables(results: &Results) -> Vec<Table> {
             ..Datum::default()
         }));
     }
-    let rows = absences.iter().map(|absence| Line {
+    let rows = absences.iter().map(|absence| TableRow {
         cells: absence.cells().into(),
         remark: String::new(),
     });
-    vec![Table {
+    vec![ReportTable {
         id: "ablation",
         caption: "What each stage gains",
         header: HEADER.into(),
         split: 3,
-        groups: vec![Group {
+        groups: vec![RowGroup {
             title: String::new(),
             rows: rows.collect(),
         }],

@@ -1,53 +1,63 @@
-//! The tables of a report.
+//! The two main tables of a report: the results of each strategy, and its ratios to the baseline.
 
-use super::cases::{Case, Entrant, RATIOS, ratio};
-use super::document::{Datum, Group, Line, Table};
+use super::cases::{Entrant, RATIOS, ReportCase, mean_ratio};
+use super::document::{Datum, ReportTable, RowGroup, TableRow};
 use crate::harness::row::{OUTCOMES, Row};
-use crate::harness::statistics::quantiles::Estimate;
-use crate::harness::statistics::summary::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
+use crate::harness::statistics::quantiles::MeanEstimate;
+use crate::harness::statistics::totals::{PUSHES, SECONDS, Totals, WIRE};
 use crate::support::text::{duration, rounded, thousands};
 
+/// The cell for a figure that is not known.
 const NONE: &str = "–";
 
-/// As in the paper, the benchmarks with nets of many sinks have a table of their own.
-pub(super) fn results(cases: &[Case<'_>]) -> Vec<Table> {
-    let is_multi_pin = |case: &&Case<'_>| {
-        ["multicast", "mixed"].contains(&case.entrants[0].rows[0].family.as_str())
-    };
+/// The tables of times, pushes and wire lengths. As in the paper, the benchmarks of multi-pin nets
+/// have a table of their own.
+pub(super) fn results(cases: &[ReportCase<'_>]) -> Vec<ReportTable> {
+    let is_multi_pin = |case: &&ReportCase<'_>| ["multicast", "mixed"].contains(&case.family());
     let (multi_pin, others): (Vec<_>, Vec<_>) = cases.iter().partition(is_multi_pin);
-    let tables = [
-        ("results", "Time, pushes and wire length", others),
-        (
+    let mut tables = vec![
+        results_table("results", "Time, pushes and wire length", &others),
+        results_table(
             "results-multi-pin",
             "The same for multi-pin nets",
-            multi_pin,
+            &multi_pin,
         ),
     ];
-    let table = |(id, caption, cases): (_, _, Vec<&Case<'_>>)| {
-        let mut data = Vec::new();
-        let groups = Vec::from_iter(cases.iter().map(|case| results_of(case, &mut data)));
-        (!groups.is_empty()).then(|| Table {
-            id,
-            caption,
-            header: vec![
-                "Strategy",
-                "Solved",
-                "Median time",
-                "Median pushes",
-                "n",
-                "Total time",
-                "Total pushes",
-                "TWL",
-            ],
-            split: 4,
-            groups,
-            data,
-        })
-    };
-    tables.into_iter().filter_map(table).collect()
+    tables.retain(|table| !table.groups.is_empty());
+    tables
 }
 
-fn datum(case: &Case<'_>, entrant: &Entrant<'_>, quantity: &str) -> Datum {
+fn results_table(
+    id: &'static str,
+    caption: &'static str,
+    cases: &[&ReportCase<'_>],
+) -> ReportTable {
+    let mut data = Vec::new();
+    let mut groups = Vec::new();
+    for case in cases {
+        groups.push(results_of(case, &mut data));
+    }
+    ReportTable {
+        id,
+        caption,
+        header: vec![
+            "Strategy",
+            "Solved",
+            "Median time",
+            "Median pushes",
+            "n",
+            "Total time",
+            "Total pushes",
+            "TWL",
+        ],
+        split: 4,
+        groups,
+        data,
+    }
+}
+
+/// A datum about `entrant` in `case`, which has no value yet.
+fn datum(case: &ReportCase<'_>, entrant: &Entrant<'_>, quantity: &str) -> Datum {
     Datum {
         benchmark: case.name.clone(),
         series: entrant.name.into(),
@@ -57,10 +67,9 @@ fn datum(case: &Case<'_>, entrant: &Entrant<'_>, quantity: &str) -> Datum {
     }
 }
 
-fn results_of(case: &Case<'_>, data: &mut Vec<Datum>) -> Group {
-    let common = routed_by_all(&Vec::from_iter(
-        case.entrants.iter().map(|entrant| &entrant.rows[..]),
-    ));
+/// The rows of `case` in the table of results. Their numbers are added to `data`.
+fn results_of(case: &ReportCase<'_>, data: &mut Vec<Datum>) -> RowGroup {
+    let common = case.routed_by_all();
     let mut rows = Vec::new();
     for (entrant, common) in case.entrants.iter().zip(&common) {
         let [all, common] = [Totals(&entrant.rows), Totals(common)];
@@ -96,22 +105,23 @@ fn results_of(case: &Case<'_>, data: &mut Vec<Datum>) -> Group {
                 ..datum(case, entrant, quantity)
             });
         }
-        rows.push(Line {
+        rows.push(TableRow {
             cells,
             remark: all.remarks().join(", "),
         });
     }
-    Group {
+    RowGroup {
         title: case.name.clone(),
         rows,
     }
 }
 
-pub(super) fn ratios(cases: &[Case<'_>]) -> Vec<Table> {
+/// The table of ratios to the baseline. There is no table if only the baseline ran.
+pub(super) fn ratios(cases: &[ReportCase<'_>]) -> Vec<ReportTable> {
     let mut data = Vec::new();
     let mut groups = Vec::from_iter(cases.iter().map(|case| ratios_of(case, &mut data)));
     groups.retain(|group| !group.rows.is_empty());
-    Vec::from_iter((!groups.is_empty()).then_some(Table {
+    Vec::from_iter((!groups.is_empty()).then_some(ReportTable {
         id: "ratios",
         caption: "Ratios to the baseline",
         header: vec![
@@ -128,8 +138,9 @@ pub(super) fn ratios(cases: &[Case<'_>]) -> Vec<Table> {
     }))
 }
 
-fn ratio_cell(estimate: Option<Estimate>) -> String {
-    let Some(Estimate {
+/// A ratio with its interval, such as `0.52 (0.41–0.66)`.
+fn ratio_cell(estimate: Option<MeanEstimate>) -> String {
+    let Some(MeanEstimate {
         value, interval, ..
     }) = estimate
     else {
@@ -141,7 +152,8 @@ fn ratio_cell(estimate: Option<Estimate>) -> String {
     }
 }
 
-fn ratios_of(case: &Case<'_>, data: &mut Vec<Datum>) -> Group {
+/// The rows of `case` in the table of ratios. Their numbers are added to `data`.
+fn ratios_of(case: &ReportCase<'_>, data: &mut Vec<Datum>) -> RowGroup {
     let baseline = case.entrants[case.baseline].name;
     let mut rows = Vec::new();
     for entrant in case.entrants.iter().filter(|it| it.name != baseline) {
@@ -150,7 +162,7 @@ fn ratios_of(case: &Case<'_>, data: &mut Vec<Datum>) -> Group {
             ..datum(case, entrant, quantity)
         };
         let pairs = case.against_baseline(entrant);
-        let distinct = ratio(&pairs, |_| Some(1.0)).map_or(0, |it| it.samples);
+        let distinct = mean_ratio(&pairs, |_| Some(1.0)).map_or(0, |it| it.samples);
         for (quantity, unit, count) in [
             ("both solved", "runs", pairs.len()),
             ("distinct problems", "", distinct),
@@ -161,15 +173,15 @@ fn ratios_of(case: &Case<'_>, data: &mut Vec<Datum>) -> Group {
                 ..datum(quantity)
             });
         }
-        let [time, pushes, wire] = RATIOS.map(|(_, quantity, measure)| {
-            let estimate = ratio(&pairs, measure);
-            data.push(datum(quantity).with_ratio(estimate));
+        let [time, pushes, wire] = RATIOS.map(|ratio| {
+            let estimate = mean_ratio(&pairs, ratio.quotient);
+            data.push(datum(ratio.label).with_ratio(estimate));
             ratio_cell(estimate)
         });
         let runs: Vec<&Row> = pairs.iter().flatten().copied().collect();
         let both = format!("{} of {}", pairs.len(), entrant.rows.len());
         let time = time + &Totals(&runs).clock_mark();
-        rows.push(Line {
+        rows.push(TableRow {
             cells: vec![
                 entrant.name.into(),
                 both,
@@ -181,7 +193,7 @@ fn ratios_of(case: &Case<'_>, data: &mut Vec<Datum>) -> Group {
             remark: String::new(),
         });
     }
-    Group {
+    RowGroup {
         title: format!("{}, against {baseline}", case.name),
         rows,
     }

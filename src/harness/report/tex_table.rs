@@ -1,38 +1,41 @@
-//! A table for `pdflatex` that fits the column it is put in.
+//! A table for `pdflatex`, which adapts to the width of the text that it is put in.
 
 use std::ops::Range;
 
-use super::document::{Group, Table};
+use super::document::{ReportTable, RowGroup};
 use super::tex_text::latex;
 use crate::support::text::wrapped;
 
-/// A table breaks into pieces of about this many lines, since a `tabular` cannot cross a page.
+/// A table is broken into pieces of about this many lines, because a `tabular` cannot cross a page.
 const LINES_PER_PIECE: usize = 44;
-/// In characters. A line across the table must fit a column of a two-column paper.
+/// A column's heading wraps at this many characters.
 const HEADING_WIDTH: usize = 9;
+/// A cell's text wraps at this many characters.
 const CELL_WIDTH: usize = 25;
+/// A title or a remark wraps at this many characters, to fit a column of a two-column paper.
 const LINE_WIDTH: usize = 52;
 
-/// Sets box 2, shrunk to the line if it is wider and `graphicx` is loaded.
+/// The TeX that typesets box register 2. If the box is wider than the line and `graphicx` is
+/// loaded, the box is shrunk to fit.
 pub(super) const SET_BOX: &str = "\\ifdim\\wd2>\\linewidth\\ifdefined\\resizebox\
     \\sbox2{\\resizebox{\\linewidth}{!}{\\box2}}\\fi\\fi\\noindent\\box2\\relax";
 
 /// A row of a table, which may take several lines.
 #[derive(Clone, Copy)]
-enum Item<'a> {
+enum TableItem<'a> {
     Title(&'a str),
     Cells(&'a [String]),
     Remark(&'a str),
 }
 
-impl Item<'_> {
-    /// With the first column, and the `others`.
-    fn lines(self, others: &Range<usize>) -> Vec<String> {
+impl TableItem<'_> {
+    /// The item's lines in a `tabular` that shows the table's first column and then `columns`.
+    fn lines(self, columns: &Range<usize>) -> Vec<String> {
         let across = |font: &str, text: &str| {
             let line = |it: &String| {
                 format!(
                     "\\multicolumn{{{}}}{{@{{}}l@{{}}}}{{{font} {}}}",
-                    1 + others.len(),
+                    1 + columns.len(),
                     latex(it)
                 )
             };
@@ -40,17 +43,18 @@ impl Item<'_> {
         };
         match self {
             Self::Title(title) => across("\\bfseries", title),
-            // The second part of a table does not repeat it.
-            Self::Remark(_) if others.start > 1 => Vec::new(),
+            // Of a table that is cut in two, only the first half shows the remarks.
+            Self::Remark(_) if columns.start > 1 => Vec::new(),
             Self::Remark(remark) => across("\\quad\\itshape", remark),
-            Self::Cells(cells) => stacked(cells, others, CELL_WIDTH),
+            Self::Cells(cells) => stacked(cells, columns, CELL_WIDTH),
         }
     }
 }
 
-/// Cells that are wider than `width` go on in the lines below.
-fn stacked(cells: &[impl AsRef<str>], others: &Range<usize>, width: usize) -> Vec<String> {
-    let shown = cells[..1].iter().chain(&cells[others.clone()]);
+/// The lines that show the first of `cells` and those in `columns`. A cell of more than `width`
+/// characters continues on the next line.
+fn stacked(cells: &[impl AsRef<str>], columns: &Range<usize>, width: usize) -> Vec<String> {
+    let shown = cells[..1].iter().chain(&cells[columns.clone()]);
     let cells = Vec::from_iter(shown.map(|cell| wrapped(cell.as_ref(), width)));
     let line = |number: usize| {
         let parts = cells
@@ -68,56 +72,67 @@ fn stacked(cells: &[impl AsRef<str>], others: &Range<usize>, width: usize) -> Ve
         .collect()
 }
 
-pub(super) fn pieces(table: &Table) -> Vec<String> {
-    let all = 1..table.header.len();
-    let height = |items: &[Item<'_>]| items.iter().map(|it| it.lines(&all).len()).sum::<usize>();
-    let mut pieces = vec![Vec::new()];
-    for Group { title, rows } in &table.groups {
-        let mut rows = rows
-            .iter()
-            .map(|row| [Item::Cells(&row.cells), Item::Remark(&row.remark)])
-            .peekable();
-        while rows.peek().is_some() {
-            let mut items = vec![Item::Title(title)];
-            while let Some(row) =
-                rows.next_if(|_| items.len() == 1 || height(&items) < LINES_PER_PIECE - 4)
-            {
-                items.extend(row);
-            }
-            match pieces
-                .last_mut()
-                .filter(|it| it.is_empty() || height(it) + height(&items) < LINES_PER_PIECE)
-            {
-                Some(piece) => piece.extend(items),
-                None => pieces.push(items),
-            }
-        }
-    }
-    let piece = |items: &Vec<Item<'_>>| {
-        let [whole, left, right] = [all.clone(), 1..table.split, table.split..all.end]
-            .map(|it| tabular(table, items, &it));
+/// `table` as LaTeX, in pieces that each fit on a page. TeX cuts a piece into a left and a right
+/// half if it is too wide.
+pub(super) fn pieces(table: &ReportTable) -> Vec<String> {
+    let end = table.header.len();
+    let piece = |items: &Vec<TableItem<'_>>| {
+        let [whole, left, right] = [1..end, 1..table.split, table.split..end]
+            .map(|columns| tabular(table, items, &columns));
         format!(
             "\\begingroup\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}%\n\\sbox2{{{whole}}}%\n\
              % Where that is too wide, the same in two parts.\n\\ifdim\\wd2>\\linewidth\n\
-             \\sbox2{{{left}}}%\n{SET_BOX}\\par\\medskip\n\\sbox2{{{right}}}%\n\\fi\n{SET_BOX}\\endgroup%\n"
+             \\sbox2{{{left}}}%\n{SET_BOX}\\par\\medskip\n\\sbox2{{{right}}}%\n\\fi\n\
+             {SET_BOX}\\endgroup%\n"
         )
     };
-    pieces.iter().map(piece).collect()
+    paginated(table).iter().map(piece).collect()
 }
 
-fn tabular(table: &Table, items: &[Item<'_>], others: &Range<usize>) -> String {
+/// Shares the rows of `table` out among pieces. A group of rows is split only if it is too long for
+/// one piece, and then repeats its title.
+fn paginated(table: &ReportTable) -> Vec<Vec<TableItem<'_>>> {
+    let all = 1..table.header.len();
+    let height =
+        |items: &[TableItem<'_>]| items.iter().map(|it| it.lines(&all).len()).sum::<usize>();
+    let mut pieces = vec![Vec::new()];
+    for RowGroup { title, rows } in &table.groups {
+        let mut rows = rows.iter().peekable();
+        while rows.peek().is_some() {
+            let mut items = vec![TableItem::Title(title)];
+            for row in rows.by_ref() {
+                items.extend([TableItem::Cells(&row.cells), TableItem::Remark(&row.remark)]);
+                if height(&items) >= LINES_PER_PIECE - 4 {
+                    break;
+                }
+            }
+            match pieces.last_mut() {
+                Some(last)
+                    if last.is_empty() || height(last) + height(&items) < LINES_PER_PIECE =>
+                {
+                    last.extend(items);
+                }
+                _ => pieces.push(items),
+            }
+        }
+    }
+    pieces
+}
+
+/// A `tabular` of `items` that shows the table's first column and then `columns`.
+fn tabular(table: &ReportTable, items: &[TableItem<'_>], columns: &Range<usize>) -> String {
     let ended =
         |lines: Vec<String>| String::from_iter(lines.into_iter().map(|line| line + " \\\\\n"));
     let mut body = String::new();
     for item in items {
-        if let Item::Title(_) = item {
+        if let TableItem::Title(_) = item {
             body += "\\midrule\n";
         }
-        body += &ended(item.lines(others));
+        body += &ended(item.lines(columns));
     }
     format!(
         "\\begin{{tabular}}{{@{{}}l{}@{{}}}}\n\\toprule\n{}{body}\\bottomrule\n\\end{{tabular}}",
-        "r".repeat(others.len()),
-        ended(stacked(&table.header, others, HEADING_WIDTH)),
+        "r".repeat(columns.len()),
+        ended(stacked(&table.header, columns, HEADING_WIDTH)),
     )
 }

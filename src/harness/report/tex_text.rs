@@ -1,8 +1,8 @@
-//! Users' text for `pdflatex` with its stock fonts and no further package.
+//! Escaping users' text for `pdflatex`, using only its stock fonts and no further package.
 
 use unicode_normalization::char::decompose_canonical;
 
-/// Characters that mathematics mode has.
+/// The characters that are set in mathematics mode. Each entry is a character and then its TeX.
 const SYMBOLS: &str = r"α\alpha β\beta γ\gamma δ\delta ε\varepsilon ϵ\epsilon ζ\zeta η\eta θ\theta ϑ\vartheta ι\iota
     κ\kappa λ\lambda μ\mu µ\mu ν\nu ξ\xi οo π\pi ρ\rho ς\varsigma σ\sigma τ\tau υ\upsilon φ\varphi ϕ\phi χ\chi ψ\psi ω\omega
     Γ\Gamma Δ\Delta ∆\Delta Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Υ\Upsilon Φ\Phi Ψ\Psi Ω\Omega
@@ -10,11 +10,11 @@ const SYMBOLS: &str = r"α\alpha β\beta γ\gamma δ\delta ε\varepsilon ϵ\epsi
     →\rightarrow ←\leftarrow ↔\leftrightarrow ↑\uparrow ↓\downarrow ⇒\Rightarrow √\surd ∑\sum ∏\prod ∫\int ∂\partial
     ∇\nabla ∈\in ∩\cap ∪\cup ∅\emptyset ¬\neg ℓ\ell ħ\hbar °^\circ ′' †^\dagger ‡^\ddagger ⁺^+ ⁻^- ⁿ^n
     ⁰^0 ¹^1 ²^2 ³^3 ⁴^4 ⁵^5 ⁶^6 ⁷^7 ⁸^8 ⁹^9 ₀_0 ₁_1 ₂_2 ₃_3 ₄_4 ₅_5 ₆_6 ₇_7 ₈_8 ₉_9";
-/// Those that text mode has.
+/// The characters that are set in text mode. Each entry is a character and then its TeX.
 const LETTERS: &str = r#"\\textbackslash ~\textasciitilde ^\textasciicircum <\textless >\textgreater |\textbar "\texttt{\char34}
     –\textendash —\textemdash ‘` ’' “`` ”'' …\dots §\S ¶\P £\pounds ©\copyright ¡\textexclamdown ¿\textquestiondown ß\ss
     Ł\L ł\l Ø\O ø\o Æ\AE æ\ae Œ\OE œ\oe ı\i ΑA ΒB ΕE ΖZ ΗH ΙI ΚK ΜM ΝN ΟO ΡP ΤT ΧX"#;
-/// Those that only the font encoding T1 has.
+/// The characters that need the font encoding T1. Each entry is a character and then its TeX.
 const T1_LETTERS: &str =
     r"Đ\DJ đ\dj Ð\DH ð\dh Þ\TH þ\th Ŋ\NG ŋ\ng «\guillemotleft »\guillemotright „\quotedblbase";
 const T1: &str = r"\fontencoding{T1}\selectfont";
@@ -35,16 +35,18 @@ const ACCENTS: [(char, &str); 14] = [
     ('\u{326}', "c"),
     ('\u{327}', "c"),
 ];
+/// The combining ogonek, the only accent here that needs the font encoding T1.
 const OGONEK: char = '\u{328}';
 
-/// What those fonts lack, such as Cyrillic or Chinese, is written as its code point.
+/// Escapes `text` for LaTeX. A character that the stock fonts lack, such as a Cyrillic or Chinese
+/// one, is written as its code point.
 pub(super) fn latex(text: &str) -> String {
     let mut escaped = String::new();
     for c in unicode_normalization::UnicodeNormalization::nfc(text) {
         match c {
             '#' | '$' | '%' | '&' | '_' | '{' | '}' => escaped += &format!("\\{c}"),
-            // Braces keep these from joining a ligature, or from being read as an argument or a
-            // list.
+            // Braces keep these characters from forming a ligature, and from being read as part of
+            // the command before them.
             '[' | ']' | '`' | '*' => escaped += &format!("{{{c}}}"),
             '-' if escaped.ends_with('-') => escaped += "{}-",
             _ if c.is_control() || c.is_whitespace() => escaped.push(' '),
@@ -54,6 +56,7 @@ pub(super) fn latex(text: &str) -> String {
     escaped
 }
 
+/// The TeX for `c`, or `None` if the stock fonts lack it.
 fn character(c: char) -> Option<String> {
     let find = |list: &'static str| {
         list.split_whitespace()
@@ -74,21 +77,21 @@ fn character(c: char) -> Option<String> {
     }
 }
 
+/// The TeX for `c` as a base letter with accents, or `None` if it cannot be built that way.
 fn accented(c: char) -> Option<String> {
     let mut parts = Vec::new();
     decompose_canonical(c, |part| parts.push(part));
     let (&base, accents) = parts.split_first().filter(|(base, _)| **base != c)?;
+    // An i loses its dot under an accent. The accents before U+0320 stand above the letter.
     let is_dotless = base == 'i' && accents[0] < '\u{320}';
     let with = |letter: String, &accent: &char| match ACCENTS.iter().find(|it| it.0 == accent) {
         Some((_, command)) => Some(format!("\\{command}{{{letter}}}")),
         None => (accent == OGONEK).then(|| format!("{{{T1}\\k{{{letter}}}}}")),
     };
-    accents.iter().try_fold(
-        if is_dotless {
-            r"\i".into()
-        } else {
-            character(base)?
-        },
-        with,
-    )
+    let letter = if is_dotless {
+        r"\i".into()
+    } else {
+        character(base)?
+    };
+    accents.iter().try_fold(letter, with)
 }

@@ -1,12 +1,13 @@
-//! Putting the shards of a study together.
+//! Joining the shards of a study into one result folder.
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use crate::harness::plan::shard::Shard;
 use crate::harness::row::Row;
-use crate::harness::store::folder::Folder;
-use crate::harness::store::results::{Results, STUDY};
+use crate::harness::statistics::summary::summary_csv;
+use crate::harness::store::folder::ResultFolder;
+use crate::harness::store::results::{Results, STUDY, SUMMARY};
 use crate::support::error::{Error, Result};
 use crate::support::input::{decode, read_bytes};
 
@@ -16,47 +17,67 @@ pub fn merge(
     out: impl AsRef<Path>,
     overwrite: bool,
 ) -> Result<Results> {
-    let first = shards
-        .first()
-        .ok_or_else(|| Error::new("there is nothing to merge; name the shards' folders"))?
-        .as_ref();
+    let shards = Vec::from_iter(shards.iter().map(AsRef::as_ref));
+    let out = out.as_ref();
+    let Some(&first) = shards.first() else {
+        return Err(Error::new(
+            "there is nothing to merge; name the shards' folders",
+        ));
+    };
+    let Results { origin, rows, .. } = read_shards(&shards, out)?;
+    let study_text = decode(&read_bytes(&first.join(STUDY))?)?;
+    let mut folder = ResultFolder::open(out, origin, &study_text, overwrite)?;
+    let held = &folder.results.rows;
+    if !held
+        .iter()
+        .all(|row| is_same_run(row, &rows[row.run as usize]))
+    {
+        let cure = "choose another folder with --out, or replace them with --overwrite";
+        let message = format!("it holds other runs than these shards do; {cure}");
+        return Err(Error::new(message).in_file(out.display()));
+    }
+    let done: BTreeSet<_> = held.iter().map(|row| row.run).collect();
+    for row in rows {
+        if !done.contains(&row.run) {
+            folder.append(row)?;
+        }
+    }
+    folder.finish(summary_csv)
+}
+
+/// The results of all `shards` together, sorted by run. Fails unless the shards are finished and
+/// make up exactly one study, or if one of them is the folder `out`.
+fn read_shards(shards: &[&Path], out: &Path) -> Result<Results> {
     let mut merged = Results {
         rows: Vec::new(),
-        ..Results::read(first)?
+        ..Results::read(shards[0])?
     };
     let mut seen = BTreeSet::new();
     let mut count = None;
-    for folder in shards.iter().map(AsRef::as_ref) {
+    for folder in shards {
         let Results { origin, rows, .. } = Results::read(folder)?;
-        let refuse = |message: String| Err(Error::new(message).in_file(folder.display()));
-        let Some(shard) = origin
-            .shard
-            .as_deref()
-            .and_then(|shard| shard.parse::<Shard>().ok())
-        else {
-            return refuse(
-                "it is not a shard; name folders that `lmroute study --shard` wrote".into(),
-            );
+        let refuse = |message: &str| Err(Error::new(message).in_file(folder.display()));
+        let Some(Ok(shard)) = origin.shard.as_deref().map(str::parse::<Shard>) else {
+            return refuse("it is not a shard; name folders that `lmroute study --shard` wrote");
         };
+        let count = *count.get_or_insert(shard.count);
         if let Some(what) = origin.clash(&merged.origin) {
-            return refuse(format!(
-                "it is from {what} than {}; run that shard again",
-                first.display()
+            let first = shards[0].display();
+            return refuse(&format!(
+                "it is from {what} than {first}; run that shard again"
             ));
-        } else if *count.get_or_insert(shard.count) != shard.count || !seen.insert(shard.index) {
-            return refuse(format!(
+        } else if shard.count != count || seen.contains(&shard.index) {
+            return refuse(&format!(
                 "shard {shard} overlaps the others; name each part of one split once"
             ));
-        } else if folder.canonicalize().ok() == out.as_ref().canonicalize().ok() {
-            return refuse("it is one of the shards; merge into another folder".into());
-        } else if !folder
-            .join(crate::harness::store::results::SUMMARY)
-            .exists()
-        {
-            return refuse(format!(
+        } else if folder.canonicalize().ok() == out.canonicalize().ok() {
+            return refuse("it is one of the shards; merge into another folder");
+        } else if !folder.join(SUMMARY).exists() {
+            return refuse(&format!(
                 "shard {shard} is unfinished; run its command again"
             ));
         }
+        seen.insert(shard.index);
         merged.origin.include_machine(&origin);
         merged.rows.extend(rows);
     }
@@ -65,44 +86,21 @@ pub fn merge(
         return Err(Error::new(format!(
             "shard {index}/{count} is missing; run it, and name its folder too"
         )));
-    } else if !merged
-        .rows
-        .iter()
-        .map(|row| row.run)
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .eq(0..merged.origin.runs)
-    {
+    }
+    let runs: BTreeSet<_> = merged.rows.iter().map(|row| row.run).collect();
+    if !runs.into_iter().eq(0..merged.origin.runs) {
         return Err(Error::new(
             "rows were removed from the shards; run their commands again",
         ));
     }
     merged.origin.shard = None;
-    let mut folder = Folder::open(
-        out.as_ref(),
-        merged.origin,
-        &decode(&read_bytes(&first.join(STUDY))?)?,
-        overwrite,
-    )?;
     merged.rows.sort_by_key(|row| row.run);
-    // A merge may void a proof, so it is the times that tell whether a run is the same.
-    let is_same = |row: &Row| {
-        let new = &merged.rows[row.run as usize];
-        (new.seconds, new.seconds_yardstick, new.pushes)
-            == (row.seconds, row.seconds_yardstick, row.pushes)
-    };
-    if !folder.results.rows.iter().all(is_same) {
-        let cure = "choose another folder with --out, or replace them with --overwrite";
-        return Err(
-            Error::new(format!("it holds other runs than these shards do; {cure}"))
-                .in_file(out.as_ref().display()),
-        );
-    }
-    let done: BTreeSet<_> = folder.results.rows.iter().map(|row| row.run).collect();
-    merged
-        .rows
-        .into_iter()
-        .filter(|row| !done.contains(&row.run))
-        .try_for_each(|row| folder.append(row))?;
-    folder.finish()
+    Ok(merged)
+}
+
+/// Whether two rows record the same execution of a run. Their answers are not compared, because an
+/// earlier merge may have voided a proof.
+fn is_same_run(one: &Row, other: &Row) -> bool {
+    let figures = |row: &Row| (row.seconds, row.seconds_yardstick, row.pushes);
+    figures(one) == figures(other)
 }

@@ -6,31 +6,29 @@ use crate::harness::row::Milestone;
 use crate::problem::Solution;
 use crate::problem::options::Observer;
 
+/// Collects the milestones of one search.
 #[derive(Default)]
 pub(super) struct Recorder(Arc<Mutex<Vec<Milestone>>>);
 
 impl Recorder {
+    /// An observer that adds a milestone to this recorder at each report of progress.
     pub(super) fn observer(&self) -> Observer {
-        let heard = self.0.clone();
+        let milestones = self.0.clone();
         Observer::new(move |progress| {
-            let milestone = progress
-                .best
-                .zip(progress.bound)
-                .map(|(best, bound)| Milestone {
+            if let (Some(best), Some(bound)) = (progress.best, progress.bound) {
+                let mut milestones = milestones.lock().unwrap_or_else(PoisonError::into_inner);
+                milestones.push(Milestone {
                     pushes: progress.pushes,
                     seconds: progress.seconds,
                     best,
                     bound,
                 });
-            heard
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .extend(milestone);
+            }
         })
     }
 
-    /// Each change, and last the end of the search with the figures of its verified `solution`.
-    /// Nothing, unless that is routed.
+    /// A milestone for each change of the best routing or the bound, and a last one with the
+    /// figures of the verified `solution`. Empty if the solution is not routed.
     pub(super) fn finish(self, solution: &Solution) -> Vec<Milestone> {
         let of_loss = solution.loss_db.zip(solution.loss_bound_db);
         let of_wire = solution.wire_length.zip(solution.wire_bound);
@@ -42,7 +40,8 @@ impl Recorder {
         let mut milestones =
             std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
         for milestone in &mut milestones {
-            // Until the end, a bound holds only for the sizes that were picked within tolerances.
+            // A bound during the search holds only for the lengths that were picked within the
+            // tolerances. So it is capped at the final bound, which holds for the whole problem.
             milestone.bound = milestone.bound.min(bound);
         }
         milestones.dedup_by_key(|it| (it.best, it.bound));

@@ -1,5 +1,5 @@
-//! Noticing that the process was suspended, as by Ctrl-Z or a cluster's scheduler. The clocks run on
-//! meanwhile, so a run would seem slow through no fault of its own.
+//! Noticing that the process was suspended, for example by Ctrl-Z or by a cluster's scheduler. The
+//! clocks keep running during such a pause, so the run would seem slower than it is.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -8,26 +8,31 @@ use crate::harness::row::Row;
 use crate::problem::Limit;
 use crate::support::error::Result;
 
+/// How often the watching thread reads the clock. Each reading is a beat.
 const BEAT: Duration = Duration::from_millis(25);
-/// A longer gap between two beats is a pause. A busy machine makes shorter ones.
+/// A gap between two beats counts as a pause if it is longer than this. The gaps on a machine that
+/// is only busy are shorter.
 const PAUSE: Duration = Duration::from_millis(125);
-/// Only pauses that add up to this spoil a run that ended within its time limit.
+/// A run that did not time out is repeated only if its pauses add up to at least this long.
 const LONG_PAUSE: Duration = Duration::from_millis(500);
-/// Pauses that take less than one in so many of a run's time change little.
-const NEGLIGIBLE: u32 = 20;
+/// Pauses are ignored if they take at most one part in this many of a run's time.
+const NEGLIGIBLE_PARTS: u32 = 20;
+/// The most times that one run is tried because of pauses.
 const MOST_TRIES: u32 = 5;
 
-/// Has a thread that beats until this is dropped. A signal handler would be the whole process's, and
-/// would miss a frozen container.
+/// Watches for pauses, with a thread that reads the clock until this value is dropped. A signal
+/// handler would affect the whole process, and would not notice a frozen container.
 pub(crate) struct Pauses(Arc<Mutex<Pulse>>);
 
 struct Pulse {
-    /// `None` if no thread could be started.
+    /// The time of the last beat, or `None` if the watching thread could not be started.
     last: Option<Instant>,
+    /// The total time of all pauses so far.
     paused: Duration,
 }
 
-/// Returns all the time that was paused so far.
+/// Reads the clock, and counts a long gap since the last beat as a pause. Returns the total time
+/// paused so far.
 fn beat(pulse: &Mutex<Pulse>) -> Duration {
     let mut pulse = pulse.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(last) = pulse.last {
@@ -58,7 +63,8 @@ impl Pauses {
         Self(pulse)
     }
 
-    /// Repeats `run` if a pause has spoilt it.
+    /// Calls `run`, and calls it again if a pause has spoilt its time. After `MOST_TRIES` tries,
+    /// the last row is returned anyway.
     pub(crate) fn undisturbed(&self, mut run: impl FnMut() -> Result<Row>) -> Result<Row> {
         let mut tries = 0;
         loop {
@@ -66,11 +72,13 @@ impl Pauses {
             let started = Instant::now();
             let mut row = run()?;
             let paused = beat(&self.0) - before;
-            let is_timed_out = row.limit == Some(Limit::Time);
-            tries += 1;
-            if paused <= started.elapsed() / NEGLIGIBLE || !is_timed_out && paused < LONG_PAUSE {
+            let is_spoilt = paused > started.elapsed() / NEGLIGIBLE_PARTS
+                && (row.limit == Some(Limit::Time) || paused >= LONG_PAUSE);
+            if !is_spoilt {
                 return Ok(row);
-            } else if tries == MOST_TRIES {
+            }
+            tries += 1;
+            if tries == MOST_TRIES {
                 if !row.is_solved() {
                     row.reason += &format!("; the study was suspended in each of {tries} tries");
                 }

@@ -1,4 +1,4 @@
-//! The processes of this machine, as far as a supervisor needs them.
+//! Listing this machine's processes with their parents and their memory.
 
 pub(crate) struct Process {
     pub(crate) id: u32,
@@ -7,8 +7,8 @@ pub(crate) struct Process {
 }
 
 impl Process {
-    /// Its resident bytes, with each page divided among the processes that share it. This takes far
-    /// longer to find out, and only Linux tells.
+    /// The process's resident bytes, with each shared page divided among the processes that share
+    /// it. This figure is slow to read. Only Linux has it, so elsewhere all resident bytes count.
     pub(crate) fn proportional_bytes(&self) -> u64 {
         #[cfg(target_os = "linux")]
         match procfs::process::Process::new(self.id as i32).and_then(|it| it.smaps_rollup()) {
@@ -17,7 +17,7 @@ impl Process {
                 return maps.filter_map(|it| it.extension.map.get("Pss")).sum();
             }
             Err(_) if has_ended(self.id) => return 0,
-            // The kernel is old, or the process is another user's.
+            // The figure cannot be read if the kernel is old, or if the process is another user's.
             Err(_) => {}
         }
         self.resident_bytes
@@ -30,12 +30,12 @@ fn has_ended(id: u32) -> bool {
     !stat.is_ok_and(|it| it.rss > 0)
 }
 
-/// On Linux, `sysinfo` would raise this process's limit of open files for good, and every child
-/// would inherit that.
+/// All running processes. Linux uses `procfs`, because `sysinfo` would permanently raise this
+/// process's limit on open files, and every child would inherit the new limit.
 #[cfg(target_os = "linux")]
 pub(crate) fn processes() -> Vec<Process> {
     let all = procfs::process::all_processes().into_iter().flatten();
-    // One may end while the list is read.
+    // A process that ends while the list is read is skipped.
     let alive = all.filter_map(|process| process.ok()?.stat().ok());
     alive
         .map(|stat| Process {
@@ -46,6 +46,7 @@ pub(crate) fn processes() -> Vec<Process> {
         .collect()
 }
 
+/// All running processes.
 #[cfg(not(target_os = "linux"))]
 pub(crate) fn processes() -> Vec<Process> {
     use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};

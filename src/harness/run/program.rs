@@ -1,41 +1,45 @@
-//! A router that is a program of its own: asked about one problem, and believed no further than the
-//! study says.
+//! Asking an outside program to route one problem, and verifying what it prints.
 
 use std::ffi::OsString;
 use std::process::Command;
 use std::time::Duration;
 
-use super::supervise::{Bounds, Ended, Stop, supervise};
+use super::supervise::{EndCause, ProcessEnd, ProcessLimits, supervise};
 use crate::problem::{Instance, Limit, Solution, Status, vetted};
 use crate::support::error::{Error, Result, failure};
 use crate::support::input::quoted;
 
-/// A program is stopped this long after its time limit, and a tenth of that limit: it has to start
-/// and to print.
+/// The time that a program gets for starting up and printing. It is stopped after 1.1 times its
+/// time limit plus this long.
 const GRACE: Duration = Duration::from_secs(1);
-/// It may print this much, and more on a large chip.
+/// The bytes that a program may print on any chip.
 const OUTPUT_BYTES: u64 = 256 << 20;
+/// The further bytes that a program may print for each waveguide of the chip.
 const OUTPUT_BYTES_PER_WAVEGUIDE: u64 = 200;
-/// What the runtimes of C++, Python, Java and Rust say as they die for lack of memory.
+/// Parts of the messages that C++, Python, Java and Rust programs print when they run out of
+/// memory.
 const OUT_OF_MEMORY: [&str; 3] = ["bad_alloc", "MemoryError", "memory allocation of"];
 
-#[derive(Clone)]
-pub(crate) struct Program {
-    pub(crate) command: Vec<OsString>,
-    /// The command as written, and a hash of the files that make the program what it is.
-    pub(crate) identity: String,
+/// The limits that a study sets on an outside program.
+#[derive(Clone, Copy)]
+pub(crate) struct ProgramLimits {
+    /// The time limit for routing the problem once.
+    pub(crate) time: Option<Duration>,
+    /// The most bytes of memory.
+    pub(crate) memory: u64,
 }
 
-/// Runs `command` on `copies` lines of the problem, with `settings` in its environment.
+/// Runs `command` with the variables in `environment`. Its standard input has `copies` lines, each
+/// with the problem as JSON.
 pub(crate) fn ask(
     command: &[OsString],
     instance: &Instance,
     copies: u32,
-    (time, memory): (Option<Duration>, u64),
-    settings: &[(&str, u64)],
-) -> Result<Ended> {
+    ProgramLimits { time, memory }: ProgramLimits,
+    environment: &[(&str, u64)],
+) -> Result<ProcessEnd> {
     let seconds = time.map_or(f64::INFINITY, |time| time.as_secs_f64());
-    let bounds = Bounds {
+    let limits = ProcessLimits {
         time: time.and_then(|time| {
             time.checked_add(time / 10)?
                 .checked_mul(copies)?
@@ -51,11 +55,11 @@ pub(crate) fn ask(
         .args(&command[1..])
         .args(["-", "--time-limit", &seconds.to_string()]);
     program.envs(
-        settings
+        environment
             .iter()
             .map(|(name, value)| (name, value.to_string())),
     );
-    supervise(&mut program, &input, bounds).map_err(|cause| {
+    supervise(&mut program, &input, limits).map_err(|cause| {
         let name = quoted(&command[0].to_string_lossy());
         Error::new(format!(
             "cannot run {name} ({}); check the command",
@@ -64,27 +68,26 @@ pub(crate) fn ask(
     })
 }
 
-/// What a program's run comes to: a verified route, a claim, or the reason why there is neither.
-pub(crate) fn answer(
-    instance: &Instance,
-    Ended {
-        stop,
+/// The answer of a program that has ended: a verified routing, a claim that none exists, or the
+/// reason why it gave neither.
+pub(crate) fn answer(instance: &Instance, ended: &ProcessEnd) -> Solution {
+    let ProcessEnd {
+        cause,
         output,
         last_words,
         ..
-    }: &Ended,
-) -> Solution {
+    } = ended;
     let stopped = |limit, reason: &str| {
         let mut solution = Solution::new("", Status::Unknown);
         solution.limit = Some(limit);
         solution.reason = Some(reason.into());
         solution
     };
-    let status = match stop {
-        Stop::Exited(status) => status,
-        Stop::Time => return stopped(Limit::Time, "it was stopped after its time limit"),
-        Stop::Memory => return stopped(Limit::Memory, "it was stopped at its memory limit"),
-        Stop::Output => {
+    let status = match cause {
+        EndCause::Exited(status) => status,
+        EndCause::Time => return stopped(Limit::Time, "it was stopped after its time limit"),
+        EndCause::Memory => return stopped(Limit::Memory, "it was stopped at its memory limit"),
+        EndCause::Output => {
             return Solution::crashed(&"it was stopped for printing far more than any solution");
         }
     };
@@ -107,8 +110,8 @@ pub(crate) fn answer(
     }
 }
 
-/// The last solution among whatever else was printed. Failing that, what is wrong with the first
-/// thing like one.
+/// The last solution in `output`, which may also hold other text. If there is none, the error says
+/// what is wrong with the first JSON object that has a status, if there is such an object.
 fn last_solution(output: &str) -> std::result::Result<Solution, Option<Error>> {
     let mut found = Err(None);
     let mut rest = output;
@@ -118,8 +121,8 @@ fn last_solution(output: &str) -> std::result::Result<Solution, Option<Error>> {
             serde_json::Deserializer::from_str(rest).into_iter::<serde::de::IgnoredAny>();
         let end = match values.next() {
             Some(Ok(_)) => values.byte_offset(),
-            // No solution can begin in what a torn one has swallowed, and reading that again would
-            // take long.
+            // The output was cut off within its last line. No solution can begin inside the
+            // unfinished value, and parsing again from each of its braces would be slow.
             Some(Err(cause)) if cause.is_eof() && !rest.trim_end().contains('\n') => break,
             _ => 1,
         };

@@ -1,48 +1,61 @@
-//! Running a program within bounds, so that neither it nor its children outlive the run, or the
-//! study.
+//! Running a program within limits on time, memory and output. Neither the program nor its children
+//! outlive the run, even if the study is killed.
 
 use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use super::processes::{Process, processes};
 use crate::support::interrupt::is_interrupted;
 
-/// The processes are looked over this often, unless that would take over a twentieth of a core.
+/// How often a program's memory is measured. The interval grows if measuring would take more than a
+/// twentieth of a core.
 const LOOK_EVERY: Duration = Duration::from_millis(50);
+/// How many bytes at the end of a program's standard error are kept, to explain a crash.
 const LAST_WORDS_BYTES: u64 = 2000;
 
+/// The limits at which a program is killed.
 #[derive(Clone, Copy)]
-pub(crate) struct Bounds {
+pub(crate) struct ProcessLimits {
     pub(crate) time: Option<Duration>,
-    /// Bytes resident, over the program and its descendants. On Linux, what they share counts once.
+    /// The most resident bytes of the program and its descendants together. On Linux, memory that
+    /// they share counts once.
     pub(crate) memory: u64,
-    /// Bytes printed.
+    /// The most bytes on standard output and standard error together.
     pub(crate) output: u64,
 }
 
+/// Why a program ended: it exited, or it was killed at one of its limits.
 #[derive(Clone, Copy)]
-pub(crate) enum Stop {
+pub(crate) enum EndCause {
     Exited(ExitStatus),
     Time,
     Memory,
     Output,
 }
 
-pub(crate) struct Ended {
-    pub(crate) stop: Stop,
+/// How a program ended, and what it printed.
+pub(crate) struct ProcessEnd {
+    pub(crate) cause: EndCause,
+    /// The wall time from the program's start to its end.
     pub(crate) seconds: f64,
-    /// Standard output, if it exited by itself.
+    /// The program's standard output. Empty if the program was killed.
     pub(crate) output: String,
-    /// The end of standard error.
+    /// The end of the program's standard error.
     pub(crate) last_words: String,
 }
 
-/// Input and output go through files, which never fill up as pipes do.
-pub(crate) fn supervise(command: &mut Command, input: &str, bounds: Bounds) -> io::Result<Ended> {
+/// Runs `command` on `input` until it exits or reaches one of `limits`. Its input and output go
+/// through temporary files, because a full pipe would block it.
+pub(crate) fn supervise(
+    command: &mut Command,
+    input: &str,
+    limits: ProcessLimits,
+) -> io::Result<ProcessEnd> {
     let mut stdin = tempfile::tempfile()?;
     let mut stdout = tempfile::tempfile()?;
     let mut stderr = tempfile::tempfile()?;
@@ -56,50 +69,63 @@ pub(crate) fn supervise(command: &mut Command, input: &str, bounds: Bounds) -> i
     let started = Instant::now();
     let mut child = command.spawn()?;
     let root = child.id();
-    let (alive, ended) = channel::<()>();
-    let printed = || Ok::<_, io::Error>(stdout.metadata()?.len() + stderr.metadata()?.len());
-    let stop = std::thread::scope(|scope| {
+    let printed = || Ok(stdout.metadata()?.len() + stderr.metadata()?.len());
+    let waited = thread::scope(|scope| {
+        // Dropping `_running` at the end of this closure tells the watcher to stop.
+        let (_running, ended) = channel::<()>();
         let guard = &mut guard;
-        let watch = move || outgrows(root, bounds.memory, guard, &ended);
-        let watcher = std::thread::Builder::new().spawn_scoped(scope, watch)?;
-        let _alive = alive;
-        loop {
-            let status = child.try_wait()?;
-            let elapsed = started.elapsed();
-            let stop = match status {
-                _ if printed()? > bounds.output => Stop::Output,
-                Some(status) => Stop::Exited(status),
-                None if watcher.is_finished() => Stop::Memory,
-                None if bounds.time.is_some_and(|time| elapsed > time) || is_interrupted() => {
-                    Stop::Time
-                }
-                // The end is seen within a hundredth of the time.
-                None => {
-                    std::thread::sleep(
-                        (elapsed / 100).clamp(Duration::from_micros(50), Duration::from_millis(10)),
-                    );
-                    continue;
-                }
-            };
-            break Ok::<_, io::Error>((stop, elapsed.as_secs_f64()));
-        }
+        let watch = move || watch_memory(root, limits.memory, guard, &ended);
+        let watcher = thread::Builder::new().spawn_scoped(scope, watch)?;
+        wait(&mut child, started, limits, printed, || {
+            watcher.is_finished()
+        })
     });
     drop(guard);
     let _ = child.kill().and_then(|()| child.wait());
-    let (stop, seconds) = stop?;
-    let output = if matches!(stop, Stop::Exited(_)) {
-        tail(&mut stdout, bounds.output)?
-    } else {
-        String::new()
+    let (cause, elapsed) = waited?;
+    let output = match cause {
+        EndCause::Exited(_) => tail(&mut stdout, limits.output)?,
+        _ => String::new(),
     };
-    Ok(Ended {
-        stop,
-        seconds,
+    Ok(ProcessEnd {
+        cause,
+        seconds: elapsed.as_secs_f64(),
         output,
         last_words: tail(&mut stderr, LAST_WORDS_BYTES)?,
     })
 }
 
+/// Waits until `child` exits or reaches one of `limits`. Returns the cause, and the time since the
+/// child was `started`.
+fn wait(
+    child: &mut Child,
+    started: Instant,
+    limits: ProcessLimits,
+    printed_bytes: impl Fn() -> io::Result<u64>,
+    is_out_of_memory: impl Fn() -> bool,
+) -> io::Result<(EndCause, Duration)> {
+    loop {
+        let status = child.try_wait()?;
+        let elapsed = started.elapsed();
+        let cause = if printed_bytes()? > limits.output {
+            EndCause::Output
+        } else if let Some(status) = status {
+            EndCause::Exited(status)
+        } else if is_out_of_memory() {
+            EndCause::Memory
+        } else if limits.time.is_some_and(|time| elapsed > time) || is_interrupted() {
+            EndCause::Time
+        } else {
+            // Sleeping for a hundredth of the time so far keeps the measured time within about 1%.
+            let nap = (elapsed / 100).clamp(Duration::from_micros(50), Duration::from_millis(10));
+            thread::sleep(nap);
+            continue;
+        };
+        return Ok((cause, elapsed));
+    }
+}
+
+/// The last `most` bytes of `file`, as text.
 fn tail(file: &mut File, most: u64) -> io::Result<String> {
     let mut bytes = Vec::new();
     file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(most)))?;
@@ -107,48 +133,51 @@ fn tail(file: &mut File, most: u64) -> io::Result<String> {
     Ok(String::from_utf8_lossy(&bytes).into())
 }
 
-/// Returns once `root` and its descendants take more than `memory`, or the run has `ended`.
-fn outgrows(root: u32, memory: u64, guard: &mut Guard, ended: &Receiver<()>) {
+/// Returns when the process `root` and its descendants take more than `memory` bytes, or when the
+/// sender of `ended` is dropped. Until then, it keeps telling `guard` who the descendants are.
+fn watch_memory(root: u32, memory: u64, guard: &mut Guard, ended: &Receiver<()>) {
     let mut family = HashSet::from([root]);
-    let mut pause = LOOK_EVERY;
-    while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+    let mut interval = LOOK_EVERY;
+    while ended.recv_timeout(interval) == Err(RecvTimeoutError::Timeout) {
         let started = Instant::now();
         let all = processes();
-        family = all
-            .iter()
-            .map(|process| process.id)
-            .filter(|id| family.contains(id))
-            .collect();
-        let is_new_child = |family: &HashSet<_>, process: &Process| {
-            !family.contains(&process.id)
-                && process
-                    .parent
-                    .is_some_and(|parent| family.contains(&parent))
-        };
-        while let Some(child) = all.iter().find(|process| is_new_child(&family, process)) {
-            family.insert(child.id);
-        }
+        family = living_family(&family, &all);
         guard.cover(&family);
         let members = || all.iter().filter(|process| family.contains(&process.id));
         let exceeds = |bytes: fn(&Process) -> u64| members().map(bytes).sum::<u64>() > memory;
-        // Shares are read one after another, and grow when a process ends in between: so twice.
+        // The proportional sizes are read twice. If one process ends during a reading, its share of
+        // a page passes to the others, and that page is counted more than once.
         if exceeds(|it| it.resident_bytes) && (0..2).all(|_| exceeds(Process::proportional_bytes)) {
             return;
         }
-        pause = LOOK_EVERY.max(20 * started.elapsed());
+        interval = LOOK_EVERY.max(20 * started.elapsed());
     }
 }
 
-/// On Unix, a shell that leads the program's process group and kills it when its input closes. That
-/// happens even if the study is killed outright, which no supervisor inside the study's process
-/// could survive.
+/// The ids of the `known` processes that are still among `all`, and of all their descendants.
+fn living_family(known: &HashSet<u32>, all: &[Process]) -> HashSet<u32> {
+    let ids = all.iter().map(|process| process.id);
+    let mut family: HashSet<_> = ids.filter(|id| known.contains(id)).collect();
+    while let Some(child) = all.iter().find(|process| {
+        !family.contains(&process.id) && process.parent.is_some_and(|it| family.contains(&it))
+    }) {
+        family.insert(child.id);
+    }
+    family
+}
+
+/// On Unix, a shell that leads the program's process group, and kills the group when its own input
+/// closes. The input closes even if the study is killed outright, when no thread of the study could
+/// clean up. On other systems the guard does nothing.
 struct Guard(Option<Child>);
 
 impl Guard {
     #[cfg(unix)]
     fn over(program: &mut Command) -> io::Result<Self> {
         use std::os::unix::process::CommandExt;
-        const SCRIPT: &str = "trap '' HUP INT TERM; while read -r line; do strays=$line; done; kill -s KILL $strays 0";
+        const SCRIPT: &str = "trap '' HUP INT TERM; \
+            while read -r line; do strays=$line; done; \
+            kill -s KILL $strays 0";
         let mut shell = Command::new("/bin/sh");
         shell
             .args(["-c", SCRIPT])
@@ -165,24 +194,22 @@ impl Guard {
         Ok(Self(None))
     }
 
-    /// Names the descendants that are alive, in case one has left the group.
+    /// Tells the shell the ids of the program's living descendants, so that it also kills any that
+    /// have left the process group.
     fn cover(&mut self, family: &HashSet<u32>) {
-        let line = family
-            .iter()
-            .map(|pid| format!("{pid} "))
-            .collect::<String>()
-            + "\n";
-        let _ = self
-            .0
-            .as_mut()
-            .and_then(|shell| shell.stdin.as_mut())
-            .map(|input| input.write_all(line.as_bytes()));
+        if let Some(Child {
+            stdin: Some(input), ..
+        }) = &mut self.0
+        {
+            let ids: String = family.iter().map(|id| format!("{id} ")).collect();
+            let _ = input.write_all((ids + "\n").as_bytes());
+        }
     }
 }
 
 impl Drop for Guard {
     fn drop(&mut self) {
-        // Waiting closes its input first.
+        // `wait` first closes the shell's input, which makes the shell kill the program.
         let _ = self.0.as_mut().map(Child::wait);
     }
 }

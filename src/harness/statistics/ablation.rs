@@ -1,16 +1,21 @@
-//! What each stage gains: the runs without it, beside the same runs with all stages.
+//! What each stage gains. The runs without a stage are compared with the runs that have all stages,
+//! on the same problems.
 
 use std::collections::HashMap;
 
-use crate::harness::plan::contenders::WITHOUT;
+use super::totals::{RunMeasure, WIRE};
+use crate::harness::groups::grouped;
+use crate::harness::plan::WITHOUT;
 use crate::harness::row::Row;
-use crate::harness::store::results::{Results, grouped};
+use crate::harness::store::results::Results;
 use crate::support::text::rounded;
 
-/// Smaller changes are not told.
+/// The table shows a longer time only if it is at least this factor longer.
 const LEAST_TIME_RATIO: f64 = 1.05;
+/// The table shows a worse answer or a weaker bound only if it differs by at least this percentage.
 const LEAST_PERCENT: f64 = 0.5;
 
+/// The headings of the ablation table.
 pub(crate) const HEADER: [&str; 5] = [
     "Without",
     "Left undecided",
@@ -18,52 +23,52 @@ pub(crate) const HEADER: [&str; 5] = [
     "Worse answers",
     "Less proved",
 ];
-pub(crate) const KEY: &str = "Each cell has the benchmark on which the stage's absence costs the most. Times are totals over \
-    a benchmark, each the least of its repetitions; a run whose pushes did not change counts as unchanged. The other \
-    figures are totals over the problems on which both have them: the wire, the loss, the nets moved and the nets in a \
-    conflict; and the bounds, and the moves that are proved fewest. Changes under 5% of the time and 0.5% of the rest \
-    are left out.";
+/// The explanation that is printed with the ablation table.
+pub(crate) const KEY: &str = "Each cell has the benchmark on which the stage's absence costs the \
+    most. Times are totals over a benchmark, each the least of its repetitions; a run whose pushes \
+    did not change counts as unchanged. The other figures are totals over the problems on which \
+    both have them: the wire, the loss, the nets moved and the nets in a conflict; and the bounds, \
+    and the moves that are proved fewest. Changes under 5% of the time and 0.5% of the rest are \
+    left out.";
 
-/// A run with all stages, and the same without some.
-type Pair<'a> = [&'a Row; 2];
-/// A figure of an answer, if it has one.
-type Figure = fn(&Row) -> Option<f64>;
+/// Two runs on one problem: one with all stages, and one without some of them.
+struct AblatedPair<'a> {
+    with: &'a Row,
+    without: &'a Row,
+}
 
-/// Less is better.
-const COSTS: [(&str, Figure); 4] = [
-    ("wire", |row| {
-        row.wire_length
-            .filter(|_| row.loss_bound_db.is_none())
-            .map(|wire| wire as f64)
-    }),
+/// The figures of an answer for which less is better, with their names.
+const COSTS: [(&str, RunMeasure); 4] = [
+    ("wire", |row| WIRE(row).filter(|_| !row.lowers_loss())),
     ("loss", |row| row.loss_db),
     ("moved", |row| row.moved.map(|moved| moved as f64)),
     ("conflict", |row| row.conflict.map(|nets| nets as f64)),
 ];
-/// More is better.
-const PROOFS: [(&str, Figure); 2] = [
+/// The figures of what an answer proves, with their names. For these, more is better.
+const PROOFS: [(&str, RunMeasure); 2] = [
     ("bound", |row| {
         row.loss_bound_db.or(row.wire_bound.map(|wire| wire as f64))
     }),
     ("fewest", |row| row.fewest.map(f64::from)),
 ];
 
-/// What it costs to go without some stages.
+/// The effects of turning one set of stages off.
 pub(crate) struct Absence<'a> {
     pub(crate) stages: &'a str,
     pub(crate) effects: Vec<Effect<'a>>,
 }
 
-/// How one figure differs on one benchmark.
+/// How one figure changes on one benchmark when some stages are turned off.
 pub(crate) struct Effect<'a> {
     pub(crate) benchmark: &'a str,
     pub(crate) figure: &'static str,
     column: Column,
+    /// The size of the change. It is a number of runs, a ratio or a percentage, as `unit` says.
     pub(crate) value: f64,
     pub(crate) runs: usize,
 }
 
-/// Under `HEADER`.
+/// The column of the ablation table in which an effect belongs.
 #[derive(Clone, Copy, PartialEq)]
 enum Column {
     Undecided,
@@ -73,28 +78,26 @@ enum Column {
 }
 
 impl Results {
-    /// One for each set of stages that a strategy went without.
+    /// The effects of each set of stages that some strategy of the study turns off.
     pub(crate) fn ablation<'a>(&'a self) -> Vec<Absence<'a>> {
         let rows: HashMap<_, _> = self
             .valid_rows()
             .map(|row| ((row.problem_key(), row.strategy.as_str()), row))
             .collect();
-        let pair = |row: &'a Row| {
-            let setting = format!(" {WITHOUT}={}", row.settings.get(WITHOUT)?);
-            // A label of the user's own does not tell which strategy has all stages, so that is the
-            // baseline then.
-            let twin = if row.strategy.contains(&setting) {
-                row.strategy.replacen(&setting, "", 1)
+        let pair = |without: &'a Row| {
+            let setting = format!(" {WITHOUT}={}", without.settings.get(WITHOUT)?);
+            // Removing the setting from a generated label gives the label of the strategy with all
+            // stages. A strategy with a label of the user's own is compared with the baseline.
+            let label = if without.strategy.contains(&setting) {
+                without.strategy.replacen(&setting, "", 1)
             } else {
                 self.origin.baseline.clone()
             };
-            let whole = *rows.get(&(row.problem_key(), twin.as_str()))?;
-            (whole.run != row.run).then_some([whole, row])
+            let with = *rows.get(&(without.problem_key(), label.as_str()))?;
+            (with.run != without.run).then_some(AblatedPair { with, without })
         };
-        let by_stage = grouped(self.valid_rows().filter_map(pair), |[_, row]| {
-            &row.settings[WITHOUT]
-        });
-        by_stage
+        let pairs = self.valid_rows().filter_map(pair);
+        grouped(pairs, |pair| &pair.without.settings[WITHOUT])
             .into_iter()
             .map(|(stages, pairs)| Absence::of(stages, pairs))
             .collect()
@@ -102,11 +105,9 @@ impl Results {
 }
 
 impl<'a> Absence<'a> {
-    fn of(stages: &'a str, pairs: Vec<Pair<'a>>) -> Self {
+    fn of(stages: &'a str, pairs: Vec<AblatedPair<'a>>) -> Self {
         let mut effects = Vec::new();
-        for (benchmark, pairs) in grouped(pairs, |[row, _]| &row.benchmark) {
-            let solved =
-                |side: usize| pairs.iter().filter(|pair| pair[side].is_solved()).count() as f64;
+        for (benchmark, pairs) in grouped(pairs, |pair| &pair.with.benchmark) {
             let mut add = |figure, column, value| {
                 effects.push(Effect {
                     benchmark,
@@ -116,36 +117,35 @@ impl<'a> Absence<'a> {
                     runs: pairs.len(),
                 });
             };
-            add("left undecided", Column::Undecided, solved(0) - solved(1));
+            add("left undecided", Column::Undecided, fewer_solved(&pairs));
             add("time", Column::Time, time_ratio(&pairs));
-            for (column, figures) in [(Column::Worse, &COSTS[..]), (Column::Unproved, &PROOFS[..])]
-            {
-                for &(name, figure) in figures {
-                    change(&pairs, figure)
-                        .into_iter()
-                        .for_each(|it| add(name, column, 100.0 * it));
+            for (column, figures) in [(Column::Worse, &COSTS[..]), (Column::Unproved, &PROOFS)] {
+                for &(name, measure) in figures {
+                    if let Some(change) = relative_change(&pairs, measure) {
+                        add(name, column, 100.0 * change);
+                    }
                 }
             }
         }
         Self { stages, effects }
     }
 
-    /// Under `HEADER`.
+    /// The row of the ablation table: the stages, and then the most harmful effect in each column.
     pub(crate) fn cells(&self) -> [String; 5] {
         let worst = |column| {
             let effects = self.effects.iter().filter(|it| it.column == column);
-            let told = effects.filter_map(|effect| Some((effect.harm()?, effect)));
-            told.max_by(|one, other| one.0.total_cmp(&other.0))
-                .map_or("–".into(), |it| it.1.words())
+            effects
+                .filter_map(|effect| Some((effect.harm()?, effect)))
+                .max_by(|(one, _), (other, _)| one.total_cmp(other))
+                .map_or("–".into(), |(_, effect)| effect.words())
         };
-        let [undecided, time, worse, unproved] = [
-            Column::Undecided,
-            Column::Time,
-            Column::Worse,
-            Column::Unproved,
+        [
+            self.stages.into(),
+            worst(Column::Undecided),
+            worst(Column::Time),
+            worst(Column::Worse),
+            worst(Column::Unproved),
         ]
-        .map(worst);
-        [self.stages.into(), undecided, time, worse, unproved]
     }
 }
 
@@ -158,7 +158,8 @@ impl Effect<'_> {
         }
     }
 
-    /// `None` if it is too little to tell.
+    /// How harmful the effect is, for ranking it within its column. `None` if it is too small to
+    /// show.
     fn harm(&self) -> Option<f64> {
         let (harm, least) = match self.column {
             Column::Undecided => (self.value, 1.0),
@@ -185,26 +186,36 @@ impl Effect<'_> {
     }
 }
 
-/// As a share of the total with all stages, unless that is 0.
-fn change(pairs: &[Pair<'_>], figure: Figure) -> Option<f64> {
+/// How many fewer runs are solved without the stages. The number is negative if more are solved.
+fn fewer_solved(pairs: &[AblatedPair<'_>]) -> f64 {
+    let with = pairs.iter().filter(|pair| pair.with.is_solved()).count();
+    let without = pairs.iter().filter(|pair| pair.without.is_solved()).count();
+    with as f64 - without as f64
+}
+
+/// How much the total of `measure` grows without the stages, as a share of the total with them.
+/// Only pairs in which both runs have the figure count. `None` if the total with the stages is 0.
+fn relative_change(pairs: &[AblatedPair<'_>], measure: RunMeasure) -> Option<f64> {
     let both = || {
         pairs
             .iter()
-            .filter_map(|&[whole, row]| figure(whole).zip(figure(row)))
+            .filter_map(|pair| measure(pair.with).zip(measure(pair.without)))
     };
     let with: f64 = both().map(|(with, _)| with).sum();
     let without: f64 = both().map(|(_, without)| without).sum();
     (with > 0.0).then(|| without / with - 1.0)
 }
 
-fn time_ratio(pairs: &[Pair<'_>]) -> f64 {
-    let with: f64 = pairs.iter().map(|[whole, _]| whole.seconds_min).sum();
-    let time = |&[whole, row]: &Pair<'_>| {
-        if row.pushes == whole.pushes {
-            whole.seconds_min
+/// The total time without the stages, divided by the total time with them. Two runs with equal
+/// pushes count as equally fast, since their times differ only by noise.
+fn time_ratio(pairs: &[AblatedPair<'_>]) -> f64 {
+    let time_without = |AblatedPair { with, without }: &AblatedPair<'_>| {
+        if without.pushes == with.pushes {
+            with.seconds_min
         } else {
-            row.seconds_min
+            without.seconds_min
         }
     };
-    pairs.iter().map(time).sum::<f64>() / with
+    let with: f64 = pairs.iter().map(|pair| pair.with.seconds_min).sum();
+    pairs.iter().map(time_without).sum::<f64>() / with
 }

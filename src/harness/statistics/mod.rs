@@ -1,8 +1,13 @@
-//! Figures over many runs: statistics, totals, and the tables for a terminal.
+//! Statistics over the runs of a study, and the tables that show them in a terminal.
+//!
+//! Begin with `totals`, which has the counts, sums and medians over a set of runs. `quantiles` has
+//! the mathematics, and `ablation` works out what each stage gains. `summary` writes `summary.csv`,
+//! and `table` writes the terminal's table.
 //!
 //! May use: `plan`, `store`, and what `harness` may use.
 
 pub(super) mod ablation;
 pub(super) mod quantiles;
 pub(super) mod summary;
-pub(super) mod table;
+mod table;
+pub(super) mod totals;

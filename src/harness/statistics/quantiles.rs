@@ -2,8 +2,8 @@
 
 use distrs::StudentsT;
 
-/// The quantile `share` of `values`, interpolated; 0 if there are none.
-/// Infinite values may be among them.
+/// The quantile `share` of `values`, interpolated between neighbours, or 0 if there are no values.
+/// The values may be infinite, and are left sorted.
 pub(crate) fn quantile(values: &mut [f64], share: f64) -> f64 {
     values.sort_unstable_by(f64::total_cmp);
     let place = share * values.len().saturating_sub(1) as f64;
@@ -20,16 +20,17 @@ pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     quantile(&mut Vec::from_iter(values), 0.5)
 }
 
+/// A geometric mean that is estimated from samples.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Estimate {
+pub(crate) struct MeanEstimate {
     pub(crate) value: f64,
-    /// The 95% confidence interval; fewer than three samples have none.
+    /// The 95% confidence interval, or `None` if there are fewer than three samples.
     pub(crate) interval: Option<(f64, f64)>,
     pub(crate) samples: usize,
 }
 
 /// The geometric mean of the numbers whose logarithms are `logs`, with Student's interval.
-pub(crate) fn geometric_mean(logs: &[f64]) -> Option<Estimate> {
+pub(crate) fn geometric_mean(logs: &[f64]) -> Option<MeanEstimate> {
     let count = logs.len() as f64;
     let mean = logs.iter().sum::<f64>() / count;
     let interval = (logs.len() > 2).then(|| {
@@ -37,29 +38,30 @@ pub(crate) fn geometric_mean(logs: &[f64]) -> Option<Estimate> {
         let reach = StudentsT::ppf(0.975, count - 1.0) * (variance / count).sqrt();
         ((mean - reach).exp(), (mean + reach).exp())
     });
-    (!logs.is_empty()).then(|| Estimate {
+    (!logs.is_empty()).then(|| MeanEstimate {
         value: mean.exp(),
         interval,
         samples: logs.len(),
     })
 }
 
-/// The chances of at most 0, 1, 2, … successes in `count` trials, each of which has a `chance`
-/// between 0 and 1.
+/// The cumulative binomial distribution: the probabilities of at most 0, 1, 2, … successes in
+/// `count` trials. Each trial succeeds with `chance`, strictly between 0 and 1.
 fn binomial(count: usize, chance: f64) -> impl Iterator<Item = f64> {
-    // Logarithms, or the first terms would round to 0 and take all others with them.
-    let mut exactly = count as f64 * (1.0 - chance).ln();
+    // The probability of each exact count is kept as a logarithm. Otherwise the first one could
+    // round to 0, and make all the later ones 0 too.
+    let mut log_exactly = count as f64 * (1.0 - chance).ln();
     let mut at_most = 0.0;
     (0..=count).map(move |successes| {
-        at_most += exactly.exp();
-        exactly +=
+        at_most += log_exactly.exp();
+        log_exactly +=
             ((count - successes) as f64 / (successes + 1) as f64 * chance / (1.0 - chance)).ln();
         at_most
     })
 }
 
-/// Two of `values` between which the true median lies, whatever their distribution, but for a
-/// chance of `risk` on each side. Too few values give none.
+/// A confidence interval for the median that assumes no distribution. The true median lies beyond
+/// each end with a probability of at most `risk`. `None` if there are too few `values`.
 pub(crate) fn median_interval(values: &mut [f64], risk: f64) -> Option<(f64, f64)> {
     values.sort_unstable_by(f64::total_cmp);
     let outer = binomial(values.len(), 0.5)
@@ -69,18 +71,28 @@ pub(crate) fn median_interval(values: &mut [f64], risk: f64) -> Option<(f64, f64
     Some((values[outer], values[values.len() - 1 - outer]))
 }
 
-/// Clopper and Pearson's 95% interval for a `share` of `count` trials.
+/// Clopper and Pearson's 95% interval for a success rate, when a `share` of `count` trials
+/// succeeded.
 pub(crate) fn share_interval(share: f64, count: usize) -> (f64, f64) {
-    let upper = |share: f64| {
-        let successes = (share * count as f64 - 1e-9).ceil() as usize;
-        let halve =
-            |(low, high): (f64, f64), _| match binomial(count, low.midpoint(high)).nth(successes) {
-                Some(..0.025) => (low, low.midpoint(high)),
-                _ => (low.midpoint(high), high),
-            };
-        (0..20).fold((0.0, 1.0), halve).1
-    };
-    (1.0 - upper(1.0 - share), upper(share))
+    (
+        1.0 - upper_share(1.0 - share, count),
+        upper_share(share, count),
+    )
+}
+
+/// The upper end of the 95% interval for a success rate, found by bisection. At that rate, a
+/// `share` of successes or less in `count` trials has a probability of 2.5%.
+fn upper_share(share: f64, count: usize) -> f64 {
+    let successes = (share * count as f64 - 1e-9).ceil() as usize;
+    let (mut low, mut high) = (0.0, 1.0);
+    for _ in 0..20 {
+        let middle = f64::midpoint(low, high);
+        match binomial(count, middle).nth(successes) {
+            Some(..0.025) => high = middle,
+            _ => low = middle,
+        }
+    }
+    high
 }
 
 #[cfg(test)]
@@ -99,7 +111,7 @@ mod tests {
         (rng.below(1 << 30) as f64 + 0.5) / f64::from(1 << 30)
     }
 
-    /// The share of samples of `count` whose interval holds 0.
+    /// The share of random samples, each of `count` draws, whose `interval` contains 0.
     fn coverage(draw: Draw, count: usize, interval: fn(&mut [f64]) -> (f64, f64)) -> f64 {
         let rng = &mut ChaCha8Rng::seed_from_u64(count as u64);
         let covers = |_: &usize| {
@@ -124,7 +136,8 @@ mod tests {
 
     #[test]
     fn the_interval_of_a_ratio_covers_what_it_says_from_three_problems_up() {
-        // Logarithms with mean 0, and the least coverage on each: 95% is exact only for the first.
+        // Distributions of logarithms with mean 0, each with the least coverage that is accepted.
+        // Student's 95% is exact only for the normal distribution.
         let populations: [(Draw, f64); 4] = [
             (|rng| distrs::Normal::ppf(uniform(rng), 0.0, 1.0), 0.94),
             (|rng| (uniform(rng) / uniform(rng)).ln(), 0.94),

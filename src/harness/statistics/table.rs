@@ -1,73 +1,67 @@
-//! The table for the terminal: strategies down the side, and two benchmarks across.
+//! The table of results for a terminal. It has a row for each strategy, and shows two benchmarks
+//! side by side.
 
 use super::ablation;
-use super::summary::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
+use super::totals::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
+use crate::harness::groups::grouped;
 use crate::harness::plan::Headline;
 use crate::harness::row::Row;
-use crate::harness::store::results::{Results, grouped};
+use crate::harness::store::results::Results;
 use crate::support::text::{Align, columns, duration, thousands, wrapped};
 
+/// The width at which the text below the table wraps, in characters.
 const WIDTH: usize = 80;
+/// The headings of each benchmark's columns.
 const COLUMNS: [&str; 4] = ["solved", "time", "pushes", "wire"];
-const KEY: &str = "Time and pushes (search nodes) are medians, with unsolved runs as the worst; a dash means that half \
-                   are unsolved, or none were counted. Wire is the mean length, in each chip's unit, on the n \
-                   problems that all with a figure routed.";
+/// The explanation that is printed below the table.
+const KEY: &str = "Time and pushes (search nodes) are medians, with unsolved runs as the worst; a \
+    dash means that half are unsolved, or none were counted. Wire is the mean length, in each \
+    chip's unit, on the n problems that all with a figure routed.";
 
-/// One benchmark's columns.
-struct Block<'a> {
+/// The part of the table that shows one benchmark.
+struct BenchmarkBlock<'a> {
     title: String,
-    cells: Vec<(&'a str, [String; 4])>,
+    /// The label of each strategy, with its cells under `COLUMNS`.
+    rows: Vec<(&'a str, [String; 4])>,
 }
 
 impl Results {
-    /// A comparison of the strategies on the benchmarks, as text in columns, with a key. If the
-    /// study names a `headline`, it shows only that.
+    /// A text table that compares the strategies on the benchmarks, with a key below it. If the
+    /// study has a `headline`, the table shows only the benchmarks and strategies listed there.
     pub fn table(&self) -> String {
         self.table_of(&self.origin.headline)
     }
 
-    /// The same for every benchmark and strategy.
+    /// The text of [`Self::table`] for every benchmark and strategy, whatever the study's
+    /// `headline`.
     pub fn full_table(&self) -> String {
         self.table_of(&Headline::default())
     }
 
-    fn table_of(
-        &self,
-        Headline {
-            benchmarks,
-            strategies,
-        }: &Headline,
-    ) -> String {
+    fn table_of(&self, headline: &Headline) -> String {
         let has = |names: &[String], name: &String| names.is_empty() || names.contains(name);
-        let is_shown =
-            |row: &&Row| has(benchmarks, &row.benchmark) && has(strategies, &row.strategy);
+        let is_shown = |row: &&Row| {
+            has(&headline.benchmarks, &row.benchmark) && has(&headline.strategies, &row.strategy)
+        };
         let rows: Vec<_> = self.valid_rows().filter(is_shown).collect();
-        let by_strategy = grouped(rows.iter().copied(), |row| row.strategy.as_str());
         let blocks: Vec<_> = grouped(rows.iter().copied(), |row| &row.benchmark)
-            .iter()
-            .map(block)
+            .into_iter()
+            .map(|(benchmark, rows)| BenchmarkBlock::of(benchmark, rows))
             .collect();
-        let mut table: String = blocks.chunks(2).map(|pair| band(pair) + "\n").collect();
-        let remarks = by_strategy
-            .iter()
-            .map(|(strategy, rows)| (strategy, Totals(rows).remarks().join(", ")));
-        let remarks = remarks
-            .filter(|it| !it.1.is_empty())
-            .map(|(strategy, remarks)| format!(" {strategy}: {remarks}."));
-        for paragraph in [
-            KEY.to_owned() + &Totals(&rows).clock_notes(),
-            remarks.collect(),
-        ] {
-            table.extend(
-                wrapped(&paragraph, WIDTH)
-                    .into_iter()
-                    .map(|line| line + "\n"),
-            );
+        let mut table = String::new();
+        for pair in blocks.chunks(2) {
+            table += &(side_by_side(pair) + "\n");
+        }
+        let key = KEY.to_owned() + &Totals(&rows).clock_notes();
+        for paragraph in [key, remarks(&rows)] {
+            for line in wrapped(&paragraph, WIDTH) {
+                table += &(line + "\n");
+            }
         }
         table + &self.ablation_table()
     }
 
-    /// Empty unless the study turns stages off.
+    /// The table of what each stage gains, with its key. Empty unless the study turns stages off.
     fn ablation_table(&self) -> String {
         let rows = self.ablation();
         if rows.is_empty() {
@@ -81,78 +75,102 @@ impl Results {
     }
 }
 
-fn block<'a>((benchmark, rows): &(&String, Vec<&'a Row>)) -> Block<'a> {
-    let entrants = grouped(rows.iter().copied(), |row| row.strategy.as_str());
-    let common = routed_by_all(&Vec::from_iter(entrants.iter().map(|(_, rows)| &rows[..])));
-    let cells = entrants
-        .iter()
-        .zip(&common)
-        .map(|((strategy, rows), common)| {
-            let totals = Totals(rows);
-            let cells = [
-                Some(format!("{}/{}", totals.solved(), rows.len())),
-                totals
-                    .median(SECONDS)
-                    .map(|seconds| duration(seconds) + &totals.clock_mark()),
-                totals
-                    .median(PUSHES)
-                    .map(|pushes| thousands(pushes.round() as u64)),
-                Totals(common)
-                    .sum(WIRE)
-                    .map(|wire| format!("{:.1}", wire / common.len() as f64)),
-            ];
-            (*strategy, cells.map(|cell| cell.unwrap_or("-".into())))
-        });
-    Block {
-        title: format!(
-            "{benchmark} (n = {})",
-            common.iter().map(Vec::len).max().unwrap_or(0)
-        ),
-        cells: cells.collect(),
+/// A sentence for each strategy with unsolved runs or unconfirmed proofs among `rows`.
+fn remarks(rows: &[&Row]) -> String {
+    let mut text = String::new();
+    for (strategy, rows) in grouped(rows.iter().copied(), |row| &row.strategy) {
+        let remarks = Totals(&rows).remarks();
+        if !remarks.is_empty() {
+            text += &format!(" {strategy}: {}.", remarks.join(", "));
+        }
+    }
+    text
+}
+
+impl<'a> BenchmarkBlock<'a> {
+    fn of(benchmark: &str, rows: Vec<&'a Row>) -> Self {
+        let strategies = grouped(rows, |row| row.strategy.as_str());
+        let common = routed_by_all(strategies.iter().map(|(_, rows)| rows));
+        let count = common.iter().map(Vec::len).max().unwrap_or(0);
+        let rows = strategies
+            .iter()
+            .zip(&common)
+            .map(|((strategy, rows), common)| (*strategy, cells(rows, common)));
+        Self {
+            title: format!("{benchmark} (n = {count})"),
+            rows: rows.collect(),
+        }
+    }
+
+    /// The block's lines, all of one width: the title, the headings, and a line for each of
+    /// `strategies`. The line is blank for a strategy that did not run on this benchmark.
+    fn lines(&self, strategies: &[&str]) -> Vec<String> {
+        let mut widths = COLUMNS.map(width);
+        for (_, cells) in &self.rows {
+            for (column_width, cell) in widths.iter_mut().zip(cells) {
+                *column_width = width(cell).max(*column_width);
+            }
+        }
+        let aligned = |cells: [&str; 4]| {
+            let padded = cells
+                .iter()
+                .zip(widths)
+                .map(|(cell, width)| format!("{cell:>width$}"));
+            Vec::from_iter(padded).join(" ")
+        };
+        let mut lines = vec![self.title.clone(), aligned(COLUMNS)];
+        for strategy in strategies {
+            lines.push(
+                match self.rows.iter().find(|(label, _)| label == strategy) {
+                    Some((_, cells)) => aligned(cells.each_ref().map(String::as_str)),
+                    None => String::new(),
+                },
+            );
+        }
+        padded_alike(&lines)
     }
 }
 
-fn band(blocks: &[Block<'_>]) -> String {
-    let width = |text: &str| text.chars().count();
-    let names = grouped(blocks.iter().flat_map(|block| &block.cells), |cells| {
-        cells.0
-    });
-    let side = names.iter().map(|(name, _)| width(name)).max().unwrap_or(0);
-    let mut lines: Vec<_> = ["", ""]
-        .into_iter()
-        .chain(names.iter().map(|it| it.0))
-        .map(|name| format!("{name:side$}"))
-        .collect();
-    for Block { title, cells } in blocks {
-        let widths = [0, 1, 2, 3].map(|at| {
-            cells
-                .iter()
-                .map(|it| width(&it.1[at]))
-                .fold(width(COLUMNS[at]), usize::max)
-        });
-        let row = |cells: [&str; 4]| {
-            [0, 1, 2, 3]
-                .map(|at| format!("{:>1$}", cells[at], widths[at]))
-                .join(" ")
-        };
-        let of_name = |name| {
-            cells
-                .iter()
-                .find(|it| it.0 == name)
-                .map_or(String::new(), |it| row(it.1.each_ref().map(|it| &it[..])))
-        };
-        let whole = width(&row(COLUMNS)).max(width(title));
-        lines[0] += &format!("  {title:whole$}");
-        let rows = [row(COLUMNS)]
-            .into_iter()
-            .chain(names.iter().map(|it| of_name(it.0)));
-        lines[1..]
-            .iter_mut()
-            .zip(rows)
-            .for_each(|(line, row)| *line += &format!("  {row:whole$}"));
+/// One strategy's cells under `COLUMNS`. `rows` are all its runs, and `common` are its runs on the
+/// problems that all strategies routed.
+fn cells(rows: &[&Row], common: &[&Row]) -> [String; 4] {
+    let totals = Totals(rows);
+    let time = totals.median(SECONDS);
+    let pushes = totals.median(PUSHES);
+    let wire = Totals(common).sum(WIRE);
+    let cells = [
+        Some(format!("{}/{}", totals.solved(), rows.len())),
+        time.map(|seconds| duration(seconds) + &totals.clock_mark()),
+        pushes.map(|pushes| thousands(pushes.round() as u64)),
+        wire.map(|wire| format!("{:.1}", wire / common.len() as f64)),
+    ];
+    cells.map(|cell| cell.unwrap_or("-".into()))
+}
+
+/// Sets `blocks` next to each other, with the labels of their strategies on the left.
+fn side_by_side(blocks: &[BenchmarkBlock<'_>]) -> String {
+    let rows = blocks.iter().flat_map(|block| &block.rows);
+    let by_strategy = grouped(rows, |(label, _)| *label).into_iter();
+    let strategies: Vec<_> = by_strategy.map(|(label, _)| label).collect();
+    let mut lines = padded_alike(&[&["", ""], &strategies[..]].concat());
+    for block in blocks {
+        for (line, part) in lines.iter_mut().zip(block.lines(&strategies)) {
+            *line += &format!("  {part}");
+        }
     }
     lines
         .iter()
         .map(|line| line.trim_end().to_owned() + "\n")
         .collect()
+}
+
+/// Pads each of `lines` with spaces to the width of the longest.
+fn padded_alike(lines: &[impl AsRef<str>]) -> Vec<String> {
+    let lines = || lines.iter().map(AsRef::as_ref);
+    let longest = lines().map(width).max().unwrap_or(0);
+    lines().map(|line| format!("{line:longest$}")).collect()
+}
+
+fn width(text: &str) -> usize {
+    text.chars().count()
 }

@@ -1,26 +1,30 @@
-//! `stages.csv` and `progress.csv`, which have several lines for a run. A folder has each only if a
-//! run has such lines.
+//! Writing and reading `stages.csv` and `progress.csv`, which can have several lines for each run.
+//! A result folder has these files only if some run has lines for them.
 
-use super::runs_csv::{Cells, places, seconds_cell};
+use super::cells::{
+    COST, COUNT, CsvLine, SECONDS, TEXT, places, seconds_cell, sheet_with, text_cell,
+};
 use crate::harness::row::{Milestone, Row};
 use crate::problem::StageStats;
 use crate::support::error::{Error, Result};
-use crate::support::input::Sheet;
-use crate::support::text::csv_cell;
 
-/// These repeat what `runs.csv` says of the run, so that each file can be used alone.
+/// The first columns of each file. They repeat what `runs.csv` says about the run, so that the file
+/// can be used alone.
 const OF_THE_RUN: [&str; 4] = ["run", "benchmark", "parameters", "strategy"];
 
-pub(crate) struct Details {
+/// A CSV file that has any number of lines for each run.
+pub(crate) struct DetailFile {
     pub(crate) file: &'static str,
+    /// The file's own columns, which follow those that identify the run.
     columns: &'static [&'static str],
-    /// The cells under `columns`.
+    /// Writes the lines of a run, with a cell for each of `columns`.
     write: fn(&Row) -> Vec<Vec<String>>,
-    read: fn(&Cells<'_>, &mut Row) -> Result<()>,
+    /// Adds what one line says to the row of its run.
+    read: fn(&CsvLine<'_>, &mut Row) -> Result<()>,
 }
 
-pub(crate) const DETAILS: [Details; 2] = [
-    Details {
+pub(crate) const DETAIL_FILES: [DetailFile; 2] = [
+    DetailFile {
         file: "stages.csv",
         columns: &[
             "stage",
@@ -34,12 +38,12 @@ pub(crate) const DETAILS: [Details; 2] = [
         write: |row| row.stages.iter().map(stage_cells).collect(),
         read: read_stage,
     },
-    Details {
+    DetailFile {
         file: "progress.csv",
         columns: &["objective", "pushes", "seconds", "best", "bound"],
         write: |row| {
             row.progress
-                .0
+                .milestones
                 .iter()
                 .map(|it| milestone_cells(row, it))
                 .collect()
@@ -48,7 +52,7 @@ pub(crate) const DETAILS: [Details; 2] = [
     },
 ];
 
-impl Details {
+impl DetailFile {
     pub(crate) fn header(&self) -> Vec<String> {
         OF_THE_RUN
             .iter()
@@ -57,51 +61,54 @@ impl Details {
             .collect()
     }
 
+    /// The lines of this file for the run `row`.
     pub(crate) fn lines(&self, row: &Row) -> Vec<Vec<String>> {
-        let whole = |own| {
-            let names = [&row.benchmark, &row.parameters, &row.strategy];
-            let names = names.map(|text| csv_cell(text).into_owned());
-            [row.run.to_string()]
-                .into_iter()
-                .chain(names)
-                .chain(own)
-                .collect()
-        };
-        (self.write)(row).into_iter().map(whole).collect()
+        let mut lines = (self.write)(row);
+        for line in &mut lines {
+            let of_the_run = [
+                row.run.to_string(),
+                text_cell(&row.benchmark),
+                text_cell(&row.parameters),
+                text_cell(&row.strategy),
+            ];
+            line.splice(..0, of_the_run);
+        }
+        lines
     }
 
-    /// Gives `rows`, which are in the order of their runs, their lines. Those of other runs are
-    /// passed over: a study that was killed may have written the lines of a run, and not its row.
+    /// Adds the lines of the file `text` to `rows`, which are sorted by run. A line of any other
+    /// run is skipped, because a killed study may have written a run's lines but not its row.
     pub(crate) fn read_into(&self, rows: &mut [Row], text: &str) -> Result<()> {
-        let last = self.columns[self.columns.len() - 1];
-        let Some(sheet) = Sheet::below(text, |cells| {
-            cells.iter().any(|it| it.eq_ignore_ascii_case(last))
-        })?
-        else {
+        let Some(sheet) = sheet_with(text, self.columns[self.columns.len() - 1])? else {
             let header = self.header().join(",");
             return Err(Error::new(format!(
                 "it has no header; restore the line {header}"
             )));
         };
         let places = places(&sheet, OF_THE_RUN.iter().chain(self.columns).copied())?;
-        for (line, record) in &sheet.rows {
-            let cells = Cells {
+        for (number, record) in &sheet.rows {
+            let line = CsvLine {
                 record,
                 places: &places,
             };
-            let read = cells.count("run").and_then(|run| {
-                let place = rows.binary_search_by_key(&run, |row| row.run);
-                place.map_or(Ok(()), |place| (self.read)(&cells, &mut rows[place]))
-            });
-            read.map_err(|error| error.on_line(*line))?;
+            self.read_line(&line, rows)
+                .map_err(|error| error.on_line(*number))?;
         }
         Ok(())
+    }
+
+    fn read_line(&self, line: &CsvLine<'_>, rows: &mut [Row]) -> Result<()> {
+        let run = line.read("run", COUNT)?;
+        match rows.binary_search_by_key(&run, |row| row.run) {
+            Ok(place) => (self.read)(line, &mut rows[place]),
+            Err(_) => Ok(()),
+        }
     }
 }
 
 fn stage_cells(stage: &StageStats) -> Vec<String> {
     vec![
-        csv_cell(&stage.name).into_owned(),
+        text_cell(&stage.name),
         stage.calls.to_string(),
         stage.answers.to_string(),
         stage.pushes.to_string(),
@@ -111,8 +118,8 @@ fn stage_cells(stage: &StageStats) -> Vec<String> {
     ]
 }
 
-fn read_stage(cells: &Cells<'_>, row: &mut Row) -> Result<()> {
-    let name = cells.text("stage");
+fn read_stage(line: &CsvLine<'_>, row: &mut Row) -> Result<()> {
+    let name = line.read("stage", TEXT)?;
     if row.stages.iter().any(|known| known.name == name) {
         return Err(Error::new(format!(
             "run {} has this stage twice; keep one",
@@ -121,24 +128,24 @@ fn read_stage(cells: &Cells<'_>, row: &mut Row) -> Result<()> {
     }
     row.stages.push(StageStats {
         name,
-        calls: cells.count("calls")?,
-        answers: cells.count("answers")?,
-        pushes: cells.count("pushes")?,
-        seconds: cells.seconds("seconds")?,
-        total_pushes: cells.count("total_pushes")?,
-        total_seconds: cells.seconds("total_seconds")?,
+        calls: line.read("calls", COUNT)?,
+        answers: line.read("answers", COUNT)?,
+        pushes: line.read("pushes", COUNT)?,
+        seconds: line.read("seconds", SECONDS)?,
+        total_pushes: line.read("total_pushes", COUNT)?,
+        total_seconds: line.read("total_seconds", SECONDS)?,
     });
     Ok(())
 }
 
 fn milestone_cells(row: &Row, milestone: &Milestone) -> Vec<String> {
+    let objective = if row.lowers_loss() {
+        "loss_db"
+    } else {
+        "wire_length"
+    };
     vec![
-        if row.lowers_loss() {
-            "loss_db"
-        } else {
-            "wire_length"
-        }
-        .into(),
+        objective.into(),
         milestone.pushes.to_string(),
         seconds_cell(milestone.seconds),
         milestone.best.to_string(),
@@ -146,19 +153,18 @@ fn milestone_cells(row: &Row, milestone: &Milestone) -> Vec<String> {
     ]
 }
 
-fn read_milestone(cells: &Cells<'_>, row: &mut Row) -> Result<()> {
-    let cost = |column| cells.amount(column, "a wire length or a loss, such as 4.5");
+fn read_milestone(line: &CsvLine<'_>, row: &mut Row) -> Result<()> {
     let milestone = Milestone {
-        pushes: cells.count("pushes")?,
-        seconds: cells.seconds("seconds")?,
-        best: cost("best")?,
-        bound: cost("bound")?,
+        pushes: line.read("pushes", COUNT)?,
+        seconds: line.read("seconds", SECONDS)?,
+        best: line.read("best", COST)?,
+        bound: line.read("bound", COST)?,
     };
-    // A spreadsheet may have sorted the lines.
+    // The milestone is inserted in order, because a spreadsheet may have reordered the lines.
     let place = row
         .progress
-        .0
+        .milestones
         .partition_point(|it| (it.pushes, it.seconds) <= (milestone.pushes, milestone.seconds));
-    row.progress.0.insert(place, milestone);
+    row.progress.milestones.insert(place, milestone);
     Ok(())
 }

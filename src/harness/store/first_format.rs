@@ -1,10 +1,11 @@
-//! Results of format 1, filled in with what can still be known about them.
+//! Upgrading results of format 1, which has fewer columns.
 
 use super::origin::{Origin, is_one_cpu};
 use crate::harness::row::{Clock, Row};
 use crate::support::input::{Field, Value};
 use crate::support::text::plain;
 
+/// Fills in the fields that format 1 lacks, as far as they follow from the folder's other files.
 pub(crate) fn migrate(rows: &mut [Row], origin: &Origin, study_text: &str) {
     let programs = outside_labels(study_text).unwrap_or_default();
     for row in rows {
@@ -15,8 +16,8 @@ pub(crate) fn migrate(rows: &mut [Row], origin: &Origin, study_text: &str) {
         if is_one_cpu(&origin.cpu) {
             row.cpu.clone_from(&origin.cpu);
         }
-        // That format took a program's word for its figures, and stored 0 for those that it left
-        // out.
+        // Format 1 stored whatever figures an outside program reported, and 0 for a figure that the
+        // program left out.
         if programs.contains(&row.strategy) {
             row.clock = Clock::Reported;
             row.pushes_comparable = false;
@@ -25,17 +26,15 @@ pub(crate) fn migrate(rows: &mut [Row], origin: &Origin, study_text: &str) {
     }
 }
 
+/// The labels of the outside programs in a study file, or `None` if the file cannot be read.
 fn outside_labels(study_text: &str) -> Option<Vec<String>> {
     let study = Value::from_toml(study_text).ok()?;
     let label = |field: Field<'_>| {
         let table = field.open_table(&["label", "command"]).ok()?;
-        table
-            .get("command")
-            .and(Some(plain(table.get("label")?.text().ok()?.trim())))
+        table.get("command")?;
+        Some(plain(table.get("label")?.text().ok()?.trim()))
     };
-    let labels = Field::root(&study)
-        .open_table(&["strategies"])
-        .ok()?
-        .each("strategies", |field| Ok(label(field)));
-    Some(labels.ok()?.into_iter().flatten().collect())
+    let table = Field::root(&study).open_table(&["strategies"]).ok()?;
+    let labels = table.each("strategies", |field| Ok(label(field))).ok()?;
+    Some(labels.into_iter().flatten().collect())
 }

@@ -1,46 +1,89 @@
-//! A result folder being written: locked, and whole after every row.
+//! Writing a result folder. The folder is locked while it is written, and it is valid after every
+//! row, so a study that is killed can resume.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::details::DETAILS;
+use super::details::DETAIL_FILES;
 use super::origin::{self, Origin};
 use super::proofs::cross_check;
+use super::report_files::remove_report;
 use super::results::{RUNS, Results, STUDY, SUMMARY};
-use super::runs_csv::{Settings, cells, header};
+use super::runs_csv::{SettingColumns, cells, header};
 use crate::harness::row::Row;
 use crate::support::error::{Error, Result, failure};
+use crate::support::input::decode;
 use crate::support::output::{check_folder, write_whole};
 use crate::support::text::csv;
 
+/// The file that a process locks while it writes the folder.
 const LOCK: &str = ".lock";
-/// The runs begun that could take the whole process down, a line for each attempt.
+/// The file that lists the risky runs that were begun, with a line for each attempt. A run is risky
+/// if it could crash the whole process.
 const RISKED: &str = ".risked";
+/// How often appended rows are flushed to the disk. A kill loses no row, but a power cut can lose
+/// the rows since the last flush.
+const SYNC_EVERY: Duration = Duration::from_secs(1);
 
-pub(crate) struct Folder {
+/// A result folder that this process is writing.
+pub(crate) struct ResultFolder {
     path: PathBuf,
+    /// The rows that the folder holds so far, and their origin.
     pub(crate) results: Results,
-    /// Open once a row has been added. After a failed write it stays closed, so no row follows a
-    /// torn one.
-    log: Option<Result<Log>>,
-    /// The settings that it has columns for.
-    settings: Settings,
+    log: LogState,
+    /// The settings that `runs.csv` has columns for.
+    settings: SettingColumns,
+    /// When the files were last flushed to the disk.
     synced: Instant,
     _lock: File,
 }
 
+/// Whether rows are being appended to a folder's files.
+enum LogState {
+    /// No row has been appended yet.
+    Closed,
+    Open(Log),
+    /// A write has failed. Nothing more is appended, so that no row follows a half-written one.
+    Failed(Error),
+}
+
+/// The CSV files of a result folder, open for appending.
 struct Log {
     runs: File,
-    /// Each of `DETAILS`, once a row has lines for it.
+    /// Each of `DETAIL_FILES`, or `None` if the folder does not have that file yet.
     details: Vec<Option<File>>,
 }
 
 impl Log {
-    /// The details go first, so that no row is ever without its own.
-    fn append(&mut self, row: &Row, settings: &Settings) -> io::Result<()> {
-        for (file, details) in self.details.iter_mut().zip(DETAILS) {
+    fn open(folder: &Path) -> Result<Self> {
+        let open = |path: &Path| {
+            let file = File::options().append(true).open(path);
+            file.map_err(|cause| unwritable(path, &cause))
+        };
+        let runs = open(&folder.join(RUNS))?;
+        let mut details = Vec::new();
+        for path in DETAIL_FILES.map(|it| folder.join(it.file)) {
+            details.push(if path.exists() {
+                Some(open(&path)?)
+            } else {
+                None
+            });
+        }
+        Ok(Self { runs, details })
+    }
+
+    /// Whether every file that `row` has lines for is open.
+    fn has_files_for(&self, row: &Row) -> bool {
+        let mut files = self.details.iter().zip(DETAIL_FILES);
+        files.all(|(file, details)| file.is_some() || details.lines(row).is_empty())
+    }
+
+    /// Writes the stages and the progress of `row`, and then the row itself. In this order, a kill
+    /// cannot leave a row without its details.
+    fn append(&mut self, row: &Row, settings: &SettingColumns) -> io::Result<()> {
+        for (file, details) in self.details.iter_mut().zip(DETAIL_FILES) {
             if let Some(file) = file {
                 file.write_all(csv(details.lines(row)).as_bytes())?;
             }
@@ -49,127 +92,139 @@ impl Log {
     }
 
     fn sync(&self) -> io::Result<()> {
-        self.details
-            .iter()
-            .flatten()
-            .chain([&self.runs])
-            .try_for_each(File::sync_data)
+        for file in self.details.iter().flatten() {
+            file.sync_data()?;
+        }
+        self.runs.sync_data()
     }
 }
 
-impl Folder {
-    /// Resumes the folder if it holds the same study from the same build, and otherwise starts it.
+impl ResultFolder {
+    /// Opens the folder at `path` for the study `study_text`. Results of the same study, build and
+    /// shard are resumed. Any other results are an error, unless `overwrite` discards them.
     pub(crate) fn open(
         path: &Path,
         origin: Origin,
         study_text: &str,
         overwrite: bool,
     ) -> Result<Self> {
-        let failed = |cause: io::Error| unwritable(path, &cause);
-        let refuse = |what: String| {
-            Err(Error::new(format!(
-                "it holds {what}; choose another folder with --out, or replace it with --overwrite"
-            ))
-            .in_file(path.display()))
-        };
         check_folder(path)?;
-        fs::create_dir_all(path).map_err(failed)?;
-        let lock = File::options()
-            .append(true)
-            .create(true)
-            .open(path.join(LOCK))
-            .map_err(failed)?;
-        // Some cluster file systems have no locks; there the folder goes unguarded.
-        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(Error::new(
-                "another lmroute is writing here; wait for it, or choose another folder",
-            )
-            .in_file(path.display()));
-        }
-        let has = |file: &str| path.join(file).exists();
-        let is_own_study = fs::read(path.join(STUDY)).is_ok_and(|bytes| {
-            crate::support::input::decode(&bytes).is_ok_and(|text| text == study_text)
-        });
-        let mut results = Results {
-            origin,
-            rows: Vec::new(),
-            study_text: study_text.into(),
-        };
-        let own_files = [SUMMARY, RISKED, RUNS]
-            .into_iter()
-            .chain(DETAILS.map(|it| it.file));
-        let own_files: Vec<_> = own_files.filter(|file| has(file)).collect();
-        if has(origin::FILE) && !overwrite {
-            let mut old = Origin::read(path)?;
-            if let Some(what) = old
-                .clash(&results.origin)
-                .or((old.shard != results.origin.shard).then(|| "another shard".into()))
-            {
-                return refuse(format!("the results of {what}"));
-            }
-            old.include_machine(&results.origin);
-            old.headline = results.origin.headline;
-            old.files_from = results.origin.files_from;
-            results.origin = old;
-            if has(RUNS) {
-                results.rows = Results::read(path)?.rows;
-            }
-        } else if !overwrite && (!own_files.is_empty() || has(STUDY) && !is_own_study) {
-            return refuse(format!("files of the same names, but no {}", origin::FILE));
-        } else {
-            // In this order, a kill at any point leaves no old row under a new origin.
-            for file in own_files {
-                fs::remove_file(path.join(file)).map_err(failed)?;
-            }
-            if has(origin::FILE) {
-                crate::harness::report::remove(path);
-            }
-            if !is_own_study {
-                write_whole(path.join(STUDY), study_text)?;
-            }
-            write_whole(path.join(origin::FILE), results.origin.to_json(path))?;
-        }
-        Ok(Self {
+        let mut folder = Self {
+            _lock: create_and_lock(path)?,
             path: path.into(),
-            results,
-            log: None,
-            settings: Settings::of([]),
+            results: Results {
+                origin,
+                rows: Vec::new(),
+                study_text: study_text.into(),
+            },
+            log: LogState::Closed,
+            settings: SettingColumns::default(),
             synced: Instant::now(),
-            _lock: lock,
-        })
+        };
+        if folder.has(origin::FILE) && !overwrite {
+            folder.resume()?;
+        } else {
+            folder.start_afresh(overwrite)?;
+        }
+        Ok(folder)
     }
 
+    fn has(&self, file: &str) -> bool {
+        self.path.join(file).exists()
+    }
+
+    /// The error for a folder that holds `what`, which must not be overwritten unasked.
+    fn occupied_by(&self, what: &str) -> Error {
+        let cure = "choose another folder with --out, or replace it with --overwrite";
+        Error::new(format!("it holds {what}; {cure}")).in_file(self.path.display())
+    }
+
+    /// Takes over the rows in the folder, if they are from the same study, build and shard.
+    fn resume(&mut self) -> Result<()> {
+        let mut stored = Origin::read(&self.path)?;
+        let current = &self.results.origin;
+        if let Some(what) = stored.clash(current) {
+            return Err(self.occupied_by(&format!("the results of {what}")));
+        } else if stored.shard != current.shard {
+            return Err(self.occupied_by("the results of another shard"));
+        }
+        stored.include_machine(current);
+        stored.headline.clone_from(&current.headline);
+        stored.files_from.clone_from(&current.files_from);
+        self.results.origin = stored;
+        if self.has(RUNS) {
+            self.results.rows = Results::read(&self.path)?.rows;
+        }
+        Ok(())
+    }
+
+    /// Writes the study and its origin into the folder. Files of the same names as a result
+    /// folder's are replaced only if `overwrite` is set.
+    fn start_afresh(&self, overwrite: bool) -> Result<()> {
+        let Results {
+            origin, study_text, ..
+        } = &self.results;
+        let holds_this_study = fs::read(self.path.join(STUDY))
+            .is_ok_and(|bytes| decode(&bytes).is_ok_and(|text| text == *study_text));
+        let mut old_files = vec![SUMMARY, RISKED, RUNS];
+        old_files.extend(DETAIL_FILES.map(|it| it.file));
+        old_files.retain(|file| self.has(file));
+        let is_occupied = !old_files.is_empty() || self.has(STUDY) && !holds_this_study;
+        if is_occupied && !overwrite {
+            let what = format!("files of the same names, but no {}", origin::FILE);
+            return Err(self.occupied_by(&what));
+        }
+        // The old rows are removed before the new origin is written, so that a kill cannot leave
+        // old rows under the new origin.
+        for file in old_files {
+            fs::remove_file(self.path.join(file))
+                .map_err(|cause| unwritable(&self.path, &cause))?;
+        }
+        if self.has(origin::FILE) {
+            remove_report(&self.path);
+        }
+        if !holds_this_study {
+            write_whole(self.path.join(STUDY), study_text)?;
+        }
+        write_whole(self.path.join(origin::FILE), origin.to_json(&self.path))
+    }
+
+    /// Adds `row` to the folder's files. Once a write has failed, every later call fails too.
     pub(crate) fn append(&mut self, row: Row) -> Result<()> {
-        let has_room = |log: &Log| {
-            let mut files = log.details.iter().zip(DETAILS);
-            self.settings.cover(&row)
-                && files.all(|(file, it)| file.is_some() || it.lines(&row).is_empty())
-        };
-        let log = self
-            .log
-            .take()
-            .filter(|log| log.as_ref().map_or(true, has_room));
-        let mut log = log.unwrap_or_else(|| self.start_log(&row));
-        if let Ok(files) = &mut log {
-            let mut written = files.append(&row, &self.settings);
-            // A kill loses nothing that was written; this bounds what a power cut can lose.
-            if self.synced.elapsed() > Duration::from_secs(1) {
-                written = written.and_then(|()| files.sync());
-                self.synced = Instant::now();
+        match self.write_row(&row) {
+            Ok(log) => {
+                self.log = LogState::Open(log);
+                self.results.rows.push(row);
+                Ok(())
             }
-            match written {
-                Ok(()) => self.results.rows.push(row),
-                Err(cause) => log = Err(unwritable(&self.path.join(RUNS), &cause)),
+            Err(error) => {
+                self.log = LogState::Failed(error.clone());
+                Err(error)
             }
         }
-        self.log
-            .insert(log)
-            .as_ref()
-            .map(|_| ())
-            .map_err(Error::clone)
     }
 
-    /// Notes that `run` is about to begin.
+    /// Takes the open files out of `self.log`, appends `row` to them, and returns them.
+    fn write_row(&mut self, row: &Row) -> Result<Log> {
+        let mut log = match std::mem::replace(&mut self.log, LogState::Closed) {
+            LogState::Failed(error) => return Err(error),
+            LogState::Open(log) if self.settings.cover(row) && log.has_files_for(row) => log,
+            unfit => {
+                // Some systems cannot replace a file that is open.
+                drop(unfit);
+                self.start_log(row)?
+            }
+        };
+        let failed = |cause| unwritable(&self.path.join(RUNS), &cause);
+        log.append(row, &self.settings).map_err(failed)?;
+        if self.synced.elapsed() > SYNC_EVERY {
+            log.sync().map_err(failed)?;
+            self.synced = Instant::now();
+        }
+        Ok(log)
+    }
+
+    /// Records that `run` is about to begin, in case it crashes the whole process.
     pub(crate) fn risk(&mut self, run: u64) -> Result<()> {
         let path = self.path.join(RISKED);
         let noted = File::options()
@@ -180,16 +235,14 @@ impl Folder {
         noted.map_err(|cause| unwritable(&path, &cause))
     }
 
-    /// The runs so noted, each as often as it was begun.
+    /// The runs that `risk` has recorded, each as often as it was begun.
     pub(crate) fn risked(&self) -> Vec<u64> {
-        fs::read_to_string(self.path.join(RISKED))
-            .unwrap_or_default()
-            .lines()
-            .filter_map(|run| run.parse().ok())
-            .collect()
+        let text = fs::read_to_string(self.path.join(RISKED)).unwrap_or_default();
+        text.lines().filter_map(|run| run.parse().ok()).collect()
     }
 
-    /// Drops the rows that are to be run afresh. Of the runs noted as begun, only `risked` stay so.
+    /// Removes the rows that must be run again. If there are any, the record of risky runs is cut
+    /// down to `risked`, so that the removed runs do not look as if they had crashed.
     pub(crate) fn forget(&mut self, is_stale: impl Fn(&Row) -> bool, risked: &[u64]) -> Result<()> {
         if !self.results.rows.iter().any(&is_stale) {
             return Ok(());
@@ -198,58 +251,34 @@ impl Folder {
         let lines: String = risked.iter().map(|run| format!("{run}\n")).collect();
         write_whole(self.path.join(RISKED), lines)?;
         let _ = fs::remove_file(self.path.join(SUMMARY));
-        self.write_rows(None)
+        self.rewrite(None)
     }
 
-    /// Rewrites the rows so far first, which drops a torn line, undoes a spreadsheet's format and
-    /// makes room for `next`.
+    /// Rewrites the CSV files and opens them for appending. Rewriting drops a half-written line,
+    /// undoes a spreadsheet's formatting, and adds the columns and files that `next` needs.
     fn start_log(&mut self, next: &Row) -> Result<Log> {
-        self.write_rows(Some(next))?;
+        self.rewrite(Some(next))?;
         let _ = fs::remove_file(self.path.join(SUMMARY));
-        let open = |name: &str| {
-            let path = self.path.join(name);
-            File::options()
-                .append(true)
-                .open(&path)
-                .map_err(|cause| unwritable(&path, &cause))
-        };
-        let if_there = |name| {
-            self.path
-                .join(name)
-                .exists()
-                .then(|| open(name))
-                .transpose()
-        };
-        Ok(Log {
-            runs: open(RUNS)?,
-            details: DETAILS
-                .iter()
-                .map(|it| if_there(it.file))
-                .collect::<Result<_>>()?,
-        })
+        Log::open(&self.path)
     }
 
-    fn write_rows(&mut self, next: Option<&Row>) -> Result<()> {
-        crate::harness::report::remove(&self.path);
+    /// Writes the CSV files and the origin afresh in the current format, with the columns and files
+    /// that `next` will need. Any report is removed, because it is out of date.
+    fn rewrite(&mut self, next: Option<&Row>) -> Result<()> {
+        remove_report(&self.path);
         let rows = &self.results.rows;
-        for details in DETAILS {
+        for details in DETAIL_FILES {
             let path = self.path.join(details.file);
-            if path.exists()
-                || rows
-                    .iter()
-                    .chain(next)
-                    .any(|row| !details.lines(row).is_empty())
-            {
+            let has_lines = |row| !details.lines(row).is_empty();
+            if path.exists() || rows.iter().chain(next).any(has_lines) {
                 let lines = rows.iter().flat_map(|row| details.lines(row));
                 write_whole(path, csv([details.header()].into_iter().chain(lines)))?;
             }
         }
-        self.settings = Settings::of(rows.iter().chain(next));
+        self.settings = SettingColumns::of(rows.iter().chain(next));
         let lines = rows.iter().map(|row| cells(row, &self.settings));
-        write_whole(
-            self.path.join(RUNS),
-            csv([header(&self.settings)].into_iter().chain(lines)),
-        )?;
+        let text = csv([header(&self.settings)].into_iter().chain(lines));
+        write_whole(self.path.join(RUNS), text)?;
         self.results.origin.version = origin::FORMAT_VERSION;
         write_whole(
             self.path.join(origin::FILE),
@@ -257,19 +286,38 @@ impl Folder {
         )
     }
 
-    /// Puts the rows in order and adds the summary.
-    /// A folder that was finished already is left as it is.
-    pub(crate) fn finish(mut self) -> Result<Results> {
-        if self.log.take().is_some() || !self.path.join(SUMMARY).exists() {
+    /// Sorts the rows, and marks the folder as finished by writing `summary.csv`, whose text comes
+    /// from `summarise`. A folder that was already finished is left as it is.
+    pub(crate) fn finish(mut self, summarise: fn(&Results) -> String) -> Result<Results> {
+        let has_new_rows = !matches!(self.log, LogState::Closed);
+        self.log = LogState::Closed;
+        if has_new_rows || !self.has(SUMMARY) {
             self.results.rows.sort_by_key(|row| row.run);
             cross_check(&mut self.results.rows);
-            self.write_rows(None)?;
+            self.rewrite(None)?;
             self.results = Results::read(&self.path)?;
-            write_whole(self.path.join(SUMMARY), self.results.summary_csv())?;
+            write_whole(self.path.join(SUMMARY), summarise(&self.results))?;
             let _ = fs::remove_file(self.path.join(RISKED));
         }
         Ok(self.results)
     }
+}
+
+/// Creates the folder `path` if it is missing, and locks it until the returned file is dropped.
+fn create_and_lock(path: &Path) -> Result<File> {
+    let failed = |cause: io::Error| unwritable(path, &cause);
+    fs::create_dir_all(path).map_err(failed)?;
+    let lock = File::options()
+        .append(true)
+        .create(true)
+        .open(path.join(LOCK))
+        .map_err(failed)?;
+    // Other errors are ignored, because some cluster file systems have no locks.
+    if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+        let message = "another lmroute is writing here; wait for it, or choose another folder";
+        return Err(Error::new(message).in_file(path.display()));
+    }
+    Ok(lock)
 }
 
 fn unwritable(path: &Path, cause: &io::Error) -> Error {

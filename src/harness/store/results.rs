@@ -1,8 +1,8 @@
-//! What a result folder holds.
+//! Reading a result folder.
 
 use std::path::Path;
 
-use super::details::DETAILS;
+use super::details::DETAIL_FILES;
 use super::first_format::migrate;
 use super::origin::Origin;
 use super::proofs::cross_check;
@@ -14,17 +14,19 @@ use crate::support::input::{decode, read_bytes};
 use crate::support::memory::STUDYING;
 
 pub(crate) const RUNS: &str = "runs.csv";
+/// The file of totals. It is written last, so a folder that has it is finished.
 pub(crate) const SUMMARY: &str = "summary.csv";
+/// The folder's copy of the study file.
 pub(crate) const STUDY: &str = "study.toml";
-/// About what rows and a report on them take, for each byte of their file.
-const BYTES_PER_LETTER: usize = 8;
+/// The bytes of memory that rows and their report take, roughly, for each byte of a CSV file.
+const MEMORY_PER_FILE_BYTE: usize = 8;
 
 /// The rows of a study and where they came from.
 #[derive(Debug, Clone)]
 pub struct Results {
     pub(crate) origin: Origin,
     pub(crate) rows: Vec<Row>,
-    /// Empty if the folder has lost its copy.
+    /// The text of the study file. Empty if the folder has lost its copy.
     pub(crate) study_text: String,
 }
 
@@ -35,7 +37,10 @@ impl Results {
         let origin = Origin::read(folder)?;
         let path = folder.join(RUNS);
         let mut rows = read_log(folder, RUNS, |text| read_rows(text, origin.version == 1))?;
-        for details in DETAILS.iter().filter(|it| folder.join(it.file).exists()) {
+        for details in DETAIL_FILES
+            .iter()
+            .filter(|it| folder.join(it.file).exists())
+        {
             read_log(folder, details.file, |text| {
                 details.read_into(&mut rows, text)
             })?;
@@ -60,20 +65,22 @@ impl Results {
         }
     }
 
+    /// Whether `folder` is a result folder.
     #[cfg(feature = "cli")]
     pub(crate) fn are_in(folder: &Path) -> bool {
         folder.join(super::origin::FILE).exists()
     }
 
-    /// Those that results in `folder` are read from.
+    /// The paths of the files that make up the results in `folder`.
     #[cfg(feature = "cli")]
     pub(crate) fn files(folder: &Path) -> Vec<std::path::PathBuf> {
         let names = [RUNS, SUMMARY, STUDY, super::origin::FILE]
             .into_iter()
-            .chain(DETAILS.map(|it| it.file));
+            .chain(DETAIL_FILES.map(|it| it.file));
         names.map(|name| folder.join(name)).collect()
     }
 
+    /// The commit of the build that made the results.
     #[cfg(feature = "cli")]
     pub(crate) fn commit(&self) -> &str {
         &self.origin.commit
@@ -84,66 +91,50 @@ impl Results {
         &self.rows
     }
 
-    /// The columns and the lines of `runs.csv`, of `stages.csv` and of `progress.csv`.
+    /// The tables `runs.csv`, `stages.csv` and `progress.csv` as JSON, for Python.
     #[cfg(feature = "python")]
     pub(crate) fn records(&self) -> Vec<serde_json::Value> {
-        use super::runs_csv::{Settings, cells, header, records};
-        let settings = Settings::of(&self.rows);
+        use super::cells::records;
+        use super::runs_csv::{SettingColumns, cells, header};
+        let settings = SettingColumns::of(&self.rows);
         let runs = self.rows.iter().map(|row| cells(row, &settings));
-        let details =
-            DETAILS.map(|it| records(&it.header(), self.rows.iter().flat_map(|row| it.lines(row))));
+        let details = DETAIL_FILES
+            .map(|it| records(&it.header(), self.rows.iter().flat_map(|row| it.lines(row))));
         [records(&header(&settings), runs)]
             .into_iter()
             .chain(details)
             .collect()
     }
 
-    /// The rows whose problem could be read or generated.
-    /// Only these say something about a strategy.
+    /// The rows whose problem could be read or generated. The other rows say nothing about a
+    /// strategy.
     pub(crate) fn valid_rows(&self) -> impl Iterator<Item = &Row> {
         self.rows.iter().filter(|row| row.status != Status::Invalid)
     }
 
-    /// How many of the study's runs are not here, because it is unfinished or this is one shard.
+    /// How many of the study's runs these results lack, because the study is unfinished or the
+    /// folder holds only one shard.
     pub fn missing(&self) -> u64 {
         self.origin.runs - self.rows.len() as u64
     }
 }
 
-/// Reads a file that grows a line at a time.
+/// Reads the CSV file `name` in `folder`, and parses its text with `read`.
 fn read_log<T>(folder: &Path, name: &str, read: impl FnOnce(&str) -> Result<T>) -> Result<T> {
     let path = folder.join(name);
     let mut bytes = read_bytes(&path)?;
-    // The summary is written last. Without it, a last line with no end was torn by a kill or a full
-    // disk.
-    if !folder.join(SUMMARY).exists() && bytes.starts_with(b"run,") {
-        bytes.truncate(
-            bytes
-                .iter()
-                .rposition(|&byte| byte == b'\n')
-                .map_or(bytes.len(), |end| end + 1),
-        );
+    // In an unfinished folder, a kill or a full disk may have cut the last line short. So a last
+    // line without a line ending is dropped.
+    let is_unfinished = !folder.join(SUMMARY).exists();
+    if is_unfinished
+        && bytes.starts_with(b"run,")
+        && let Some(end) = bytes.iter().rposition(|&byte| byte == b'\n')
+    {
+        bytes.truncate(end + 1);
     }
     STUDYING
-        .ensure(BYTES_PER_LETTER * bytes.len())
+        .ensure(MEMORY_PER_FILE_BYTE * bytes.len())
         .and_then(|()| decode(&bytes))
         .and_then(|text| read(&text))
         .map_err(|error| error.in_file(path.display()))
-}
-
-/// The items with equal keys, in the order in which the keys first appear.
-pub(crate) fn grouped<T, K: Eq + std::hash::Hash + Clone>(
-    items: impl IntoIterator<Item = T>,
-    key: impl Fn(&T) -> K,
-) -> Vec<(K, Vec<T>)> {
-    let mut groups = Vec::<(K, Vec<_>)>::new();
-    let mut places = std::collections::HashMap::new();
-    for item in items {
-        let place = *places.entry(key(&item)).or_insert(groups.len());
-        if place == groups.len() {
-            groups.push((key(&item), Vec::new()));
-        }
-        groups[place].1.push(item);
-    }
-    groups
 }

@@ -1,232 +1,258 @@
-//! `runs.csv`, written and read back.
+//! Writing and reading `runs.csv`, which has a row for each run.
+//!
+//! `COLUMNS` declares each column once, for the header, the writer and the reader. After those
+//! columns comes a `param_` column for each setting that some run has.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use crate::harness::row::{Clock, History, Row, Size};
+use csv::StringRecord;
+
+use super::cells::{
+    COUNT, CsvLine, DECIBELS, FLAG, HASH, SECONDS, TEXT, or_blank, places, sheet_with, text_cell,
+    word,
+};
+use crate::harness::row::{Row, Size};
 use crate::problem::Failure;
 use crate::support::error::{Error, Result};
-use crate::support::input::{Sheet, quoted, whole_number};
-use crate::support::text::{csv_cell, from_csv_cell};
+use crate::support::input::Sheet;
+use crate::support::text::from_csv_cell;
 
-/// The columns of format 1, which keep their places.
-const FIRST_COLUMNS: &str = "run,benchmark,family,parameters,seed,instance,problem,problem_hash,strategy,status,limit,\
-                             pushes,pops,peak_arena_bytes,wire_length,reason,repetitions,seconds,seconds_min,\
-                             seconds_q1,seconds_q3,seconds_yardstick";
-/// The size and the settings follow these.
-const LATER_COLUMNS: &str =
-    "outcome,clock,seconds_wall,seconds_reported,pushes_comparable,unconfirmed,cpu,content_hash";
-/// These follow the size. Older results lack them.
-const ANSWER_COLUMNS: [&str; 7] = [
-    "wire_bound",
-    "loss_db",
-    "loss_bound_db",
-    "moved",
-    "fewest",
-    "conflict",
-    "failure",
+/// The start of the name of a setting's column.
+const SETTING_PREFIX: &str = "param_";
+
+/// A column of `runs.csv`.
+struct RunColumn {
+    name: &'static str,
+    write: fn(&Row) -> String,
+    /// Copies the column's cell from a line of the file into a row that began as `Row::blank`.
+    read: fn(&CsvLine<'_>, &mut Row) -> Result<()>,
+}
+
+/// Declares the column for the field of `Row` that has the same name.
+///
+/// - `field, FORMAT`: the cell always holds the field's value.
+/// - `optional field, FORMAT`: the field is an `Option`, and a blank cell is `None`.
+/// - `defaulted field, FORMAT`: a blank cell leaves the field as it is in `Row::blank`.
+/// - `work field`: a count of search work, which is blank for a router that does not count its
+/// work.
+/// - `size field`: a field of the row's `Size`. The size is unknown if `couplers` is blank.
+macro_rules! column {
+    ($field:ident, $format:expr) => {
+        RunColumn {
+            name: stringify!($field),
+            write: |row| ($format.write)(&row.$field),
+            read: |line, row| {
+                row.$field = line.read(stringify!($field), $format)?;
+                Ok(())
+            },
+        }
+    };
+    (optional $field:ident, $format:expr) => {
+        RunColumn {
+            name: stringify!($field),
+            write: |row| or_blank(row.$field.as_ref().map($format.write)),
+            read: |line, row| {
+                row.$field = line.optional(stringify!($field), $format)?;
+                Ok(())
+            },
+        }
+    };
+    (defaulted $field:ident, $format:expr) => {
+        RunColumn {
+            name: stringify!($field),
+            write: |row| ($format.write)(&row.$field),
+            read: |line, row| {
+                if let Some(value) = line.optional(stringify!($field), $format)? {
+                    row.$field = value;
+                }
+                Ok(())
+            },
+        }
+    };
+    (work $field:ident) => {
+        RunColumn {
+            name: stringify!($field),
+            write: |row| or_blank((row.$field > 0 || row.pushes_comparable).then_some(row.$field)),
+            read: |line, row| {
+                let may_be_blank = line.optional("pushes_comparable", FLAG)? == Some(false);
+                if !(may_be_blank && line.is_blank(stringify!($field))) {
+                    row.$field = line.read(stringify!($field), COUNT)?;
+                }
+                Ok(())
+            },
+        }
+    };
+    (size $field:ident) => {
+        RunColumn {
+            name: stringify!($field),
+            write: |row| or_blank(row.size.map(|size| size.$field)),
+            read: |line, row| {
+                if !line.is_blank("couplers") {
+                    let size = row.size.get_or_insert(Size::ZERO);
+                    size.$field = line.read(stringify!($field), COUNT)?;
+                }
+                Ok(())
+            },
+        }
+    };
+}
+
+/// Which stored files have a column.
+#[derive(Clone, Copy, PartialEq)]
+enum Since {
+    /// Every file has the column.
+    Format1,
+    /// Every file of format 2 has the column.
+    Format2,
+    /// The column was added during format 2, so a file may lack it.
+    Later,
+}
+
+/// The columns in the order in which they are written, grouped by when they were introduced. A new
+/// column goes at the end, so that the others keep their places.
+const COLUMNS: [(Since, &[RunColumn]); 3] = [
+    (
+        Since::Format1,
+        &[
+            column!(run, COUNT),
+            column!(benchmark, TEXT),
+            column!(family, TEXT),
+            column!(parameters, TEXT),
+            column!(seed, COUNT),
+            column!(instance, COUNT),
+            column!(problem, TEXT),
+            column!(problem_hash, HASH),
+            column!(strategy, TEXT),
+            column!(status, word()),
+            column!(optional limit, word()),
+            column!(work pushes),
+            column!(work pops),
+            column!(work peak_arena_bytes),
+            column!(optional wire_length, COUNT),
+            column!(reason, TEXT),
+            column!(repetitions, COUNT),
+            column!(seconds, SECONDS),
+            column!(seconds_min, SECONDS),
+            column!(seconds_q1, SECONDS),
+            column!(seconds_q3, SECONDS),
+            column!(seconds_yardstick, SECONDS),
+        ],
+    ),
+    (
+        Since::Format2,
+        &[
+            RunColumn {
+                name: "outcome",
+                write: |row| row.outcome().to_string(),
+                // The outcome follows from other columns, so it is not read back.
+                read: |_, _| Ok(()),
+            },
+            column!(defaulted clock, word()),
+            column!(optional seconds_wall, SECONDS),
+            column!(optional seconds_reported, SECONDS),
+            column!(defaulted pushes_comparable, FLAG),
+            column!(defaulted unconfirmed, FLAG),
+            column!(cpu, TEXT),
+            column!(content_hash, HASH),
+            column!(size couplers),
+            column!(size nets),
+            column!(size sinks),
+            column!(size length),
+            column!(size total_length),
+        ],
+    ),
+    (
+        Since::Later,
+        &[
+            column!(optional wire_bound, COUNT),
+            column!(optional loss_db, DECIBELS),
+            column!(optional loss_bound_db, DECIBELS),
+            column!(optional moved, COUNT),
+            column!(optional fewest, FLAG),
+            column!(optional conflict, COUNT),
+            column!(optional failure, word()),
+        ],
+    ),
 ];
-const SETTING: &str = "param_";
 
-/// The settings of some rows, a column each.
-pub(crate) struct Settings(BTreeSet<String>);
+fn columns() -> impl Iterator<Item = (Since, &'static RunColumn)> {
+    COLUMNS
+        .into_iter()
+        .flat_map(|(since, columns)| columns.iter().map(move |column| (since, column)))
+}
 
-impl Settings {
+/// The names of the settings that have a column in a file.
+#[derive(Default)]
+pub(crate) struct SettingColumns(BTreeSet<String>);
+
+impl SettingColumns {
+    /// A column for each setting that any of `rows` has.
     pub(crate) fn of<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Self {
-        Self(
-            rows.into_iter()
-                .flat_map(|row| row.settings.keys())
-                .cloned()
-                .collect(),
-        )
+        let names = rows.into_iter().flat_map(|row| row.settings.keys());
+        Self(names.cloned().collect())
     }
 
-    pub(crate) fn cover(&self, row: &Row) -> bool {
+    /// Whether every setting of `row` has a column.
+    pub(super) fn cover(&self, row: &Row) -> bool {
         row.settings.keys().all(|name| self.0.contains(name))
     }
 
     pub(crate) fn header(&self) -> impl Iterator<Item = String> {
-        self.0.iter().map(|name| format!("{SETTING}{name}"))
+        self.0.iter().map(|name| format!("{SETTING_PREFIX}{name}"))
     }
 
-    /// The values that all of `rows` share.
+    /// For each setting, the value that all of `rows` share. The cell is blank if they differ.
     pub(crate) fn cells(&self, rows: &[&Row]) -> impl Iterator<Item = String> {
         self.0.iter().map(|name| {
-            let shared = rows[0]
-                .settings
-                .get(name)
-                .filter(|&it| rows.iter().all(|row| row.settings.get(name) == Some(it)));
-            // A negative number is no formula, and must stay a number.
-            shared.map_or(String::new(), |it| {
-                if it.parse().is_ok_and(f64::is_finite) {
-                    it.clone()
-                } else {
-                    text(it)
-                }
-            })
+            let first = rows[0].settings.get(name);
+            let is_shared = rows.iter().all(|row| row.settings.get(name) == first);
+            match first.filter(|_| is_shared) {
+                // A number is not escaped, because escaping its minus sign would turn it into text.
+                Some(value) if is_number(value) => value.clone(),
+                Some(value) => text_cell(value),
+                None => String::new(),
+            }
         })
     }
 }
 
-fn text(text: &str) -> String {
-    csv_cell(text).into_owned()
+fn is_number(text: &str) -> bool {
+    text.parse().is_ok_and(f64::is_finite)
 }
 
-pub(crate) fn or_blank(value: Option<impl ToString>) -> String {
-    value.map_or(String::new(), |value| value.to_string())
+pub(super) fn header(settings: &SettingColumns) -> Vec<String> {
+    let fixed = columns().map(|(_, column)| column.name.into());
+    fixed.chain(settings.header()).collect()
 }
 
-pub(crate) fn seconds_cell(seconds: f64) -> String {
-    format!("{seconds:.9}")
+pub(super) fn cells(row: &Row, settings: &SettingColumns) -> Vec<String> {
+    let fixed = columns().map(|(_, column)| (column.write)(row));
+    fixed.chain(settings.cells(&[row])).collect()
 }
 
-pub(crate) fn header(settings: &Settings) -> Vec<String> {
-    let fixed = FIRST_COLUMNS
-        .split(',')
-        .chain(LATER_COLUMNS.split(','))
-        .chain(Size::NAMES)
-        .chain(ANSWER_COLUMNS);
-    fixed.map(String::from).chain(settings.header()).collect()
-}
-
-pub(crate) fn cells(row: &Row, settings: &Settings) -> Vec<String> {
-    let mut cells = vec![
-        row.run.to_string(),
-        text(&row.benchmark),
-        text(&row.family),
-        text(&row.parameters),
-    ];
-    cells.extend([row.seed, row.instance].map(|number| number.to_string()));
-    cells.extend([
-        text(&row.problem),
-        text(&row.problem_hash),
-        text(&row.strategy),
-        row.status.to_string(),
-    ]);
-    cells.push(or_blank(row.limit));
-    let is_counted = |&count: &u64| count > 0 || row.pushes_comparable;
-    cells.extend(
-        [row.pushes, row.pops, row.peak_arena_bytes]
-            .map(|count| or_blank(Some(count).filter(is_counted))),
-    );
-    cells.extend([
-        or_blank(row.wire_length),
-        text(&row.reason),
-        row.repetitions.to_string(),
-    ]);
-    let times = [
-        row.seconds,
-        row.seconds_min,
-        row.seconds_q1,
-        row.seconds_q3,
-        row.seconds_yardstick,
-    ];
-    cells.extend(times.map(seconds_cell));
-    cells.extend([row.outcome().to_string(), row.clock.to_string()]);
-    cells.extend(
-        [row.seconds_wall, row.seconds_reported].map(|seconds| or_blank(seconds.map(seconds_cell))),
-    );
-    cells.extend(
-        [row.pushes_comparable, row.unconfirmed].map(|switch| u8::from(switch).to_string()),
-    );
-    cells.extend([text(&row.cpu), text(&row.content_hash)]);
-    cells.extend(
-        (0..Size::NAMES.len()).map(|place| or_blank(row.size.map(|size| size.values()[place]))),
-    );
-    cells.extend([
-        or_blank(row.wire_bound),
-        or_blank(row.loss_db),
-        or_blank(row.loss_bound_db),
-    ]);
-    cells.extend([row.moved, row.fewest.map(u64::from), row.conflict].map(or_blank));
-    cells.push(or_blank(row.failure));
-    cells.extend(settings.cells(&[row]));
-    cells
-}
-
-/// `lines` under `header`, with numbers as numbers and null for a blank.
-#[cfg(feature = "python")]
-pub(crate) fn records(
-    header: &[String],
-    lines: impl Iterator<Item = Vec<String>>,
-) -> serde_json::Value {
-    const TEXT: [&str; 6] = [
-        "benchmark",
-        "family",
-        "problem",
-        "strategy",
-        "reason",
-        "cpu",
-    ];
-    let value = |(column, cell): (&String, String)| match cell.parse::<serde_json::Number>() {
-        _ if cell.is_empty() => serde_json::Value::Null,
-        Ok(number) if !TEXT.contains(&column.as_str()) => number.into(),
-        _ => from_csv_cell(&cell).into(),
-    };
-    let records: Vec<Vec<_>> = lines
-        .map(|line| header.iter().zip(line).map(value).collect())
-        .collect();
-    serde_json::json!([header, records])
-}
-
-/// Where each of `columns` stands.
-pub(crate) fn places<'a>(
-    sheet: &Sheet,
-    columns: impl Iterator<Item = &'a str>,
-) -> Result<HashMap<&'a str, usize>> {
-    let place_of = |column| match sheet.column(|name| name.eq_ignore_ascii_case(column))? {
-        Some(place) => Ok((column, place)),
-        None => Err(
-            Error::new(format!("the column \"{column}\" is missing; restore it"))
-                .on_line(sheet.header_line),
-        ),
-    };
-    columns.map(place_of).collect()
-}
-
-/// Reads `runs.csv`, also as a spreadsheet saves it: other separators, decimal commas, columns
-/// moved or added. In format 1 it has only the first columns.
-pub(crate) fn read_rows(text: &str, is_first_format: bool) -> Result<Vec<Row>> {
-    let Some(sheet) = Sheet::below(text, |cells| {
-        cells
-            .iter()
-            .any(|it| it.eq_ignore_ascii_case("problem_hash"))
-    })?
-    else {
+/// Reads the rows of `runs.csv`, and sorts them by run. The file may have been saved by a
+/// spreadsheet, with another separator, decimal commas, or columns moved or added.
+pub(super) fn read_rows(text: &str, is_first_format: bool) -> Result<Vec<Row>> {
+    let Some(sheet) = sheet_with(text, "problem_hash")? else {
+        let first = columns().filter(|&(since, _)| since == Since::Format1);
+        let names = Vec::from_iter(first.map(|(_, column)| column.name)).join(",");
         return Err(Error::new(format!(
-            "it has no header; restore the line that begins {FIRST_COLUMNS}"
+            "it has no header; restore the line that begins {names}"
         )));
     };
-    let later = LATER_COLUMNS
-        .split(',')
-        .chain(Size::NAMES)
-        .filter(|_| !is_first_format);
-    let present = ANSWER_COLUMNS.into_iter().filter(|column| {
-        sheet
-            .header
-            .iter()
-            .any(|it| it.eq_ignore_ascii_case(column))
-    });
-    let places = places(&sheet, FIRST_COLUMNS.split(',').chain(later).chain(present))?;
+    let places = places(&sheet, expected_columns(&sheet, is_first_format))?;
     let mut rows = Vec::new();
     let mut runs = HashSet::new();
-    for (line, record) in &sheet.rows {
-        let named = sheet
-            .header
-            .iter()
-            .zip(record)
-            .filter(|(_, value)| !value.is_empty());
-        let settings = named
-            .filter_map(|(name, value)| Some((name.strip_prefix(SETTING)?.into(), setting(value))));
-        let row = Cells {
+    for (number, record) in &sheet.rows {
+        let line = CsvLine {
             record,
             places: &places,
-        }
-        .row(settings.collect())
-        .map_err(|error| error.on_line(*line))?;
+        };
+        let mut row = read_row(&line).map_err(|error| error.on_line(*number))?;
+        row.settings = read_settings(&sheet.header, record);
         if !runs.insert(row.run) {
-            return Err(
-                Error::new(format!("run {} stands twice; keep one", row.run)).on_line(*line),
-            );
+            let message = format!("run {} stands twice; keep one", row.run);
+            return Err(Error::new(message).on_line(*number));
         }
         rows.push(row);
     }
@@ -234,132 +260,45 @@ pub(crate) fn read_rows(text: &str, is_first_format: bool) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
-fn setting(cell: &str) -> String {
-    Some(cell.replace(',', "."))
-        .filter(|it| it.parse().is_ok_and(f64::is_finite))
-        .unwrap_or(from_csv_cell(cell).into())
+/// The names of the columns to read from `sheet`: all that its format requires, and any optional
+/// columns that it has.
+fn expected_columns(sheet: &Sheet, is_first_format: bool) -> impl Iterator<Item = &'static str> {
+    let has = |name: &str| sheet.header.iter().any(|it| it.eq_ignore_ascii_case(name));
+    let expected = columns().filter(move |(since, column)| match since {
+        Since::Format1 => true,
+        Since::Format2 => !is_first_format,
+        Since::Later => has(column.name),
+    });
+    expected.map(|(_, column)| column.name)
 }
 
-pub(crate) struct Cells<'a> {
-    pub(crate) record: &'a csv::StringRecord,
-    pub(crate) places: &'a HashMap<&'a str, usize>,
-}
-
-impl Cells<'_> {
-    fn row(&self, settings: BTreeMap<String, String>) -> Result<Row> {
-        let pushes_comparable = self.given("pushes_comparable", Self::count)? != Some(0);
-        let counted = |column| {
-            if pushes_comparable {
-                self.count(column)
-            } else {
-                Ok(self.given(column, Self::count)?.unwrap_or(0))
-            }
-        };
-        Ok(Row {
-            run: self.count("run")?,
-            benchmark: self.text("benchmark"),
-            family: self.text("family"),
-            parameters: self.text("parameters"),
-            seed: self.count("seed")?,
-            instance: self.count("instance")?,
-            problem: self.text("problem"),
-            problem_hash: self.text("problem_hash").to_lowercase(),
-            strategy: self.text("strategy"),
-            status: self.word("status")?,
-            limit: self.given("limit", Self::word)?,
-            pushes: counted("pushes")?,
-            pops: counted("pops")?,
-            peak_arena_bytes: counted("peak_arena_bytes")?,
-            wire_length: self.given("wire_length", Self::count)?,
-            wire_bound: self.given("wire_bound", Self::count)?,
-            loss_db: self.given("loss_db", Self::decibels)?,
-            loss_bound_db: self.given("loss_bound_db", Self::decibels)?,
-            moved: self.given("moved", Self::count)?,
-            fewest: self.given("fewest", Self::count)?.map(|flag| flag > 0),
-            conflict: self.given("conflict", Self::count)?,
-            reason: self.text("reason"),
-            failure: self.failure()?,
-            repetitions: self.count("repetitions")?,
-            seconds: self.seconds("seconds")?,
-            seconds_min: self.seconds("seconds_min")?,
-            seconds_q1: self.seconds("seconds_q1")?,
-            seconds_q3: self.seconds("seconds_q3")?,
-            seconds_yardstick: self.seconds("seconds_yardstick")?,
-            clock: self.given("clock", Self::word)?.unwrap_or(Clock::Search),
-            seconds_wall: self.given("seconds_wall", Self::seconds)?,
-            seconds_reported: self.given("seconds_reported", Self::seconds)?,
-            pushes_comparable,
-            unconfirmed: self.given("unconfirmed", Self::count)? > Some(0),
-            cpu: self.text("cpu"),
-            content_hash: self.text("content_hash").to_lowercase(),
-            size: self.given("couplers", |cells, _| {
-                Size::read(|column| cells.count(column))
-            })?,
-            settings,
-            stages: Vec::new(),
-            progress: History::default(),
-        })
+fn read_row(line: &CsvLine<'_>) -> Result<Row> {
+    let mut row = Row::blank();
+    for (_, column) in columns() {
+        (column.read)(line, &mut row)?;
     }
+    // Older files record a failure only in the wording of the reason.
+    if !line.has_column("failure") {
+        row.failure = Failure::from_old_reason(&row.reason);
+    }
+    Ok(row)
+}
 
-    /// Older results have no column for the failure.
-    fn failure(&self) -> Result<Option<Failure>> {
-        if self.places.contains_key("failure") {
-            self.given("failure", Self::word)
-        } else {
-            Ok(Failure::from_old_reason(&self.text("reason")))
+/// The settings in the `param_` columns of `record`, without the blank ones.
+fn read_settings(header: &StringRecord, record: &StringRecord) -> BTreeMap<String, String> {
+    let mut settings = BTreeMap::new();
+    for (column, cell) in header.iter().zip(record) {
+        if let Some(name) = column.strip_prefix(SETTING_PREFIX)
+            && !cell.is_empty()
+        {
+            let with_point = cell.replace(',', ".");
+            let value = if is_number(&with_point) {
+                with_point
+            } else {
+                from_csv_cell(cell).into()
+            };
+            settings.insert(name.into(), value);
         }
     }
-
-    fn cell(&self, column: &str) -> &str {
-        self.places
-            .get(column)
-            .and_then(|&place| self.record.get(place))
-            .unwrap_or("")
-    }
-
-    fn given<T>(&self, column: &str, read: impl Fn(&Self, &str) -> Result<T>) -> Result<Option<T>> {
-        (!self.cell(column).is_empty())
-            .then(|| read(self, column))
-            .transpose()
-    }
-
-    pub(crate) fn text(&self, column: &str) -> String {
-        from_csv_cell(self.cell(column)).into()
-    }
-
-    fn word<T: std::str::FromStr<Err = Error>>(&self, column: &str) -> Result<T> {
-        self.cell(column)
-            .parse()
-            .map_err(|error: Error| error.at(column))
-    }
-
-    pub(crate) fn count(&self, column: &str) -> Result<u64> {
-        let cell = self.cell(column);
-        whole_number(&cell.replace(',', "."))
-            .and_then(|number| number.try_into().ok())
-            .ok_or_else(|| {
-                let cure = "write a whole number, without thousands separators or an exponent";
-                Error::new(format!("found {}; {cure}", quoted(cell))).at(column)
-            })
-    }
-
-    pub(crate) fn seconds(&self, column: &str) -> Result<f64> {
-        self.amount(column, "a time in seconds, such as 0.0025")
-    }
-
-    fn decibels(&self, column: &str) -> Result<f64> {
-        self.amount(column, "a loss in decibels, such as 4.5")
-    }
-
-    /// Such figures are written without thousands marks, so a lone comma is a decimal one.
-    pub(crate) fn amount(&self, column: &str, wanted: &str) -> Result<f64> {
-        let cell = self.cell(column);
-        let amount = cell
-            .replace(',', ".")
-            .parse()
-            .ok()
-            .filter(|amount| (0.0..=1e12).contains(amount));
-        amount
-            .ok_or_else(|| Error::new(format!("found {}; write {wanted}", quoted(cell))).at(column))
-    }
+    settings
 }

@@ -1,0 +1,29 @@
+//! What a comparison looks at, and how large a change it tolerates.
+
+/// By how many percent a run's figures may change before the change is reported.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Tolerance {
+    pub(crate) pushes: f64,
+    /// The tolerance for the wire length, and also for the loss.
+    pub(crate) wire: f64,
+}
+
+/// Which runs and figures two builds are compared on.
+#[derive(Debug, Clone)]
+pub(crate) struct Rules {
+    pub(crate) tolerance: Tolerance,
+    /// The numbers of the runs to compare. An empty list stands for all runs.
+    pub(crate) runs: Vec<u64>,
+    pub(crate) are_times_compared: bool,
+}
+
+impl Rules {
+    /// The rules that compare the counts and the times of all runs.
+    pub(crate) fn new(tolerance: Tolerance) -> Self {
+        Self {
+            tolerance,
+            runs: Vec::new(),
+            are_times_compared: true,
+        }
+    }
+}

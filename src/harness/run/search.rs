@@ -1,0 +1,247 @@
+//! Running a strategy in this process: one search whose answer is verified, and then repetitions
+//! that are only timed.
+
+use std::hint::black_box;
+use std::net::Ipv6Addr;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+use super::milestones::Recorder;
+use crate::harness::row::Milestone;
+use crate::problem::options::Options;
+use crate::problem::{ChipState, Failure, Instance, Limit, Solution};
+use crate::router::Router;
+use crate::support::input::quoted;
+use crate::support::interrupt;
+use crate::support::text::panic_message;
+
+/// The least duration of one timing, in seconds. A shorter search is too quick for the clock, so it
+/// is run in a batch of this duration, and the mean time is taken.
+const BATCH_SECONDS: f64 = 30e-6;
+/// The most searches in one timed batch.
+const LARGEST_BATCH: u32 = 200;
+/// A user's strategy is abandoned when a search has taken twice its time limit plus this long.
+const GRACE: Duration = Duration::from_secs(2);
+/// How often the study checks for an interrupt while it waits for a user's strategy.
+const LOOK_EVERY: Duration = Duration::from_millis(50);
+/// The stack size of the thread that runs a user's strategy.
+const STACK_BYTES: usize = 64 << 20;
+
+/// The answer of a run, and its timings.
+pub(super) struct Measurement {
+    pub(super) solution: Solution,
+    pub(super) progress: Vec<Milestone>,
+    /// The seconds of each repetition. Empty if only the time in `solution` counts.
+    pub(super) times: Vec<f64>,
+    /// The seconds of the yardstick after each repetition.
+    pub(super) yardsticks: Vec<f64>,
+}
+
+/// What a run reports while it is under way.
+enum SearchEvent {
+    /// The run has an answer, which replaces any earlier answer and its times.
+    Answered(Box<Solution>, Vec<Milestone>),
+    /// One repetition has been timed.
+    Timed { seconds: f64, yardstick: f64 },
+    /// A repetition made another number of pushes than the first search. So the repetitions did
+    /// other work, and their times are discarded.
+    Strayed,
+}
+
+impl Measurement {
+    /// The measurement of an answer that was not repeated.
+    pub(super) fn of(solution: Solution) -> Self {
+        Self {
+            solution,
+            progress: Vec::new(),
+            times: Vec::new(),
+            yardsticks: Vec::new(),
+        }
+    }
+
+    /// The measurement before any event. It stays so only if the search could not begin.
+    fn not_started() -> Self {
+        Self::of(Solution::crashed(&"no thread could be started for it"))
+    }
+
+    fn note(&mut self, event: SearchEvent) {
+        match event {
+            SearchEvent::Answered(solution, progress) => {
+                self.solution = *solution;
+                self.progress = progress;
+                self.times.clear();
+            }
+            SearchEvent::Timed { seconds, yardstick } => {
+                self.times.push(seconds);
+                self.yardsticks.push(yardstick);
+            }
+            SearchEvent::Strayed => self.times.clear(),
+        }
+    }
+}
+
+/// Measures a built-in strategy on the current thread.
+pub(super) fn search_here(
+    options: Options,
+    instance: &Instance,
+    earlier: Option<&ChipState>,
+    repetitions: u32,
+) -> Measurement {
+    let mut measurement = Measurement::not_started();
+    let search = RepeatedSearch {
+        instance,
+        earlier,
+        repetitions,
+    };
+    search.run(options, |event| measurement.note(event));
+    measurement
+}
+
+/// Measures a user's strategy on a new thread. If the strategy ignores its `time_limit`, the thread
+/// cannot be stopped, but the study goes on without it.
+pub(super) fn search_on_own_thread(
+    options: Options,
+    instance: Arc<Instance>,
+    repetitions: u32,
+    time_limit: Option<Duration>,
+) -> Measurement {
+    let (sender, events) = channel();
+    let inherited = interrupt::current();
+    let work = move || {
+        interrupt::install(inherited);
+        let search = RepeatedSearch {
+            instance: &instance,
+            earlier: None,
+            repetitions,
+        };
+        search.run(options, |event| _ = sender.send(event));
+    };
+    let _detached = std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(work);
+    let patience = time_limit.map_or(Duration::MAX, |time| {
+        time.saturating_mul(2).saturating_add(GRACE)
+    });
+    let mut measurement = Measurement::not_started();
+    let mut last_heard = Instant::now();
+    while last_heard.elapsed() < patience && !interrupt::is_interrupted() {
+        match events.recv_timeout(LOOK_EVERY) {
+            Ok(event) => {
+                measurement.note(event);
+                last_heard = Instant::now();
+            }
+            Err(RecvTimeoutError::Disconnected) => return measurement,
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+    }
+    let reason = "it ignored its limits and was left running, which may slow the runs after it";
+    let mut abandoned = Solution::failed(Failure::Hung, reason);
+    abandoned.limit = Some(Limit::Time);
+    abandoned.stats.seconds = patience.as_secs_f64();
+    measurement.note(SearchEvent::Answered(abandoned.into(), Vec::new()));
+    measurement
+}
+
+/// A problem to be routed once for its answer, and then `repetitions` times for its time.
+struct RepeatedSearch<'a> {
+    instance: &'a Instance,
+    /// The routing that is already on the chip, if there is one.
+    earlier: Option<&'a ChipState>,
+    repetitions: u32,
+}
+
+impl RepeatedSearch<'_> {
+    /// Does all the searches, and calls `report` after each. A panic in the strategy is reported as
+    /// a crash.
+    fn run(&self, options: Options, mut report: impl FnMut(SearchEvent)) {
+        let started = Instant::now();
+        let searched = catch_unwind(AssertUnwindSafe(|| {
+            self.solve_and_time(options, &mut report)
+        }));
+        if let Err(panic) = searched {
+            let message = quoted(panic_message(&*panic));
+            let mut crashed = Solution::crashed(&format!("it panicked, saying {message}"));
+            crashed.stats.seconds = started.elapsed().as_secs_f64();
+            report(SearchEvent::Answered(crashed.into(), Vec::new()));
+        }
+    }
+
+    /// Does the first search and then the timed repetitions. The first search warms the caches up,
+    /// and only its stages and progress are recorded. A search that reaches a limit is not
+    /// repeated, since its time says little.
+    fn solve_and_time(&self, options: Options, mut report: impl FnMut(SearchEvent)) {
+        let is_meander = options.strategy.is_meander();
+        let recorder = Recorder::default();
+        let mut router = Router::new(Options {
+            count_stages: is_meander,
+            observer: is_meander.then(|| recorder.observer()),
+            ..options.clone()
+        });
+        let solution = self.solve(&mut router);
+        router.set_options(options);
+        let pushes = solution.stats.pushes;
+        let has_reached_limit = solution.limit.is_some();
+        let progress = if is_meander {
+            recorder.finish(&solution)
+        } else {
+            Vec::new()
+        };
+        report(SearchEvent::Answered(solution.into(), progress));
+        if has_reached_limit {
+            return;
+        }
+        for _ in 0..self.repetitions {
+            let Some(seconds) = self.time_batch(&mut router, pushes) else {
+                return report(SearchEvent::Strayed);
+            };
+            report(SearchEvent::Timed {
+                seconds,
+                yardstick: yardstick(),
+            });
+        }
+    }
+
+    fn solve(&self, router: &mut Router) -> Solution {
+        match self.earlier {
+            Some(state) => router
+                .route_keeping(self.instance, state)
+                .unwrap_or_else(|error| Solution::crashed(&error)),
+            None => router.route(self.instance),
+        }
+    }
+
+    /// The mean seconds of a batch of searches, or `None` if a search does not make exactly
+    /// `pushes` pushes.
+    fn time_batch(&self, router: &mut Router, pushes: u64) -> Option<f64> {
+        let mut total = 0.0;
+        let mut count = 0;
+        while total < BATCH_SECONDS && count < LARGEST_BATCH {
+            let stats = match self.earlier {
+                Some(_) => self.solve(router).stats,
+                None => router.measure(self.instance),
+            };
+            if stats.pushes != pushes {
+                return None;
+            }
+            total += stats.seconds;
+            count += 1;
+        }
+        Some(total / f64::from(count))
+    }
+}
+
+/// Times a fixed task of a few microseconds. The task runs in the standard library's precompiled
+/// code, so it slows down on a busy machine, but not in a worse build of lmroute.
+pub(super) fn yardstick() -> f64 {
+    let parse = || {
+        for _ in 0..60 {
+            _ = black_box(black_box("2001:db8:85a3::8a2e:370:7334").parse::<Ipv6Addr>());
+        }
+    };
+    parse();
+    let started = Instant::now();
+    parse();
+    started.elapsed().as_secs_f64()
+}

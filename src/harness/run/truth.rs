@@ -1,0 +1,60 @@
+//! Checking an outside router's claim that a problem has no routing.
+
+use crate::harness::row::Row;
+use crate::harness::store::proofs::contradict;
+use crate::problem::options::{Limits, Options};
+use crate::problem::{Instance, Status};
+use crate::router::Router;
+
+/// The pushes that `meander` may spend on checking one problem. They take about a second.
+const CHECK_PUSHES: u64 = 20_000_000;
+
+/// Whether a problem can be routed, as far as lmroute can tell quickly.
+#[derive(Clone, Copy)]
+pub(super) enum Truth {
+    /// A routing exists. `witness` says where it came from, for a message.
+    Routable {
+        witness: &'static str,
+    },
+    Impossible,
+    Open,
+}
+
+impl Truth {
+    /// `is_planted` says that the generator of `instance` has verified a routing. Otherwise
+    /// `meander` tries the problem.
+    pub(super) fn of(instance: &Instance, is_planted: bool) -> Self {
+        if is_planted {
+            return Self::Routable {
+                witness: "its generator planted",
+            };
+        }
+        let limits = Limits {
+            time: None,
+            pushes: CHECK_PUSHES,
+            ..Limits::default()
+        };
+        let options = Options {
+            limits,
+            effort: 0,
+            ..Options::default()
+        };
+        match Router::new(options).route(instance).status {
+            Status::Routed => Self::Routable {
+                witness: "meander found",
+            },
+            Status::Infeasible => Self::Impossible,
+            _ => Self::Open,
+        }
+    }
+
+    /// Judges `row`, in which an outside router claims that no routing exists. A false claim is
+    /// voided, and one that cannot be checked is marked as unconfirmed.
+    pub(super) fn judge(self, row: &mut Row) {
+        match self {
+            Self::Routable { witness } => contradict(row, witness),
+            Self::Impossible => {}
+            Self::Open => row.unconfirmed = true,
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! Counts, sums and medians over a set of runs. In a median, an unsolved run ranks worse than any
+//! solved run, however soon it ended.
+
+use std::collections::HashMap;
+
+use super::quantiles::quantile;
+use crate::harness::groups::grouped;
+use crate::harness::row::{Clock, OUTCOMES, Row, RunOutcome};
+use crate::harness::store::results::Results;
+use crate::problem::{Failure, Status};
+
+/// Reads one figure of a run. It gives `None` if the run has no such figure that can be compared.
+pub(crate) type RunMeasure = fn(&Row) -> Option<f64>;
+
+pub(crate) const PUSHES: RunMeasure = |row| row.pushes_comparable.then_some(row.pushes as f64);
+/// The time of a run, at least a nanosecond. An outside program that reported no time has none.
+pub(crate) const SECONDS: RunMeasure =
+    |row| (row.seconds > 0.0 || row.clock == Clock::Search).then_some(row.seconds.max(1e-9));
+pub(crate) const WIRE: RunMeasure = |row| row.wire_length.map(|wire| wire as f64);
+
+/// A footnote for the times that were not measured around the search alone.
+struct ClockMark {
+    clock: Clock,
+    symbol: &'static str,
+    meaning: &'static str,
+}
+
+const CLOCK_MARKS: [ClockMark; 2] = [
+    ClockMark {
+        clock: Clock::Wall,
+        symbol: "†",
+        meaning: "wall time of a whole program, run once and not held to a limit on pushes unless \
+                  it counts them",
+    },
+    ClockMark {
+        clock: Clock::Reported,
+        symbol: "‡",
+        meaning: "time as the program reports it, of one cold run: for a search of microseconds, \
+                  that can be ten times the median of repetitions",
+    },
+];
+
+/// A set of runs, with methods that sum it up.
+#[derive(Clone, Copy)]
+pub(crate) struct Totals<'a>(pub(crate) &'a [&'a Row]);
+
+impl Totals<'_> {
+    pub(crate) fn count(self, status: Status) -> usize {
+        self.0.iter().filter(|row| row.status == status).count()
+    }
+
+    /// The number of runs that ended in `outcome`.
+    pub(crate) fn ended(self, outcome: RunOutcome) -> usize {
+        self.0.iter().filter(|row| row.outcome() == outcome).count()
+    }
+
+    pub(crate) fn solved(self) -> usize {
+        self.ended(RunOutcome::Solved)
+    }
+
+    pub(crate) fn unconfirmed(self) -> usize {
+        self.0.iter().filter(|row| row.unconfirmed).count()
+    }
+
+    /// A phrase such as "2 time-out" for each way in which runs went unsolved, and a phrase for the
+    /// unconfirmed proofs.
+    pub(crate) fn remarks(self) -> Vec<String> {
+        let unsolved = OUTCOMES
+            .into_iter()
+            .filter(|&(_, outcome)| outcome != RunOutcome::Solved);
+        unsolved
+            .map(|(name, outcome)| (self.ended(outcome), name))
+            .chain([(self.unconfirmed(), "solved by an unconfirmed proof")])
+            .filter(|&(count, _)| count > 0)
+            .map(|(count, name)| format!("{count} {name}"))
+            .collect()
+    }
+
+    /// The sum of `measure` over the runs. `None` if there are no runs, or if a run lacks the
+    /// figure.
+    pub(crate) fn sum(self, measure: RunMeasure) -> Option<f64> {
+        self.0
+            .iter()
+            .map(|row| measure(row))
+            .sum::<Option<f64>>()
+            .filter(|_| !self.0.is_empty())
+    }
+
+    /// The quantile `share` of `measure`, with unsolved runs ranked last. `None` if the quantile
+    /// falls among the unsolved runs, or if a solved run lacks the figure.
+    pub(crate) fn quantile(self, measure: RunMeasure, share: f64) -> Option<f64> {
+        let valid = self.0.iter().filter(|row| row.status != Status::Invalid);
+        let values = valid.map(|row| {
+            if row.is_solved() {
+                measure(row)
+            } else {
+                Some(f64::INFINITY)
+            }
+        });
+        let mut values = values
+            .collect::<Option<Vec<_>>>()
+            .filter(|values| !values.is_empty())?;
+        Some(quantile(&mut values, share)).filter(|value| value.is_finite())
+    }
+
+    pub(crate) fn median(self, measure: RunMeasure) -> Option<f64> {
+        self.quantile(measure, 0.5)
+    }
+
+    /// The footnotes that apply to the times of the solved runs.
+    fn clocks(self) -> impl Iterator<Item = ClockMark> {
+        let solved = move || self.0.iter().filter(|row| row.is_solved());
+        CLOCK_MARKS
+            .into_iter()
+            .filter(move |mark| solved().any(|row| row.clock == mark.clock))
+    }
+
+    /// The footnote symbols to print after a time of these runs. Empty if only searches were timed.
+    pub(crate) fn clock_mark(self) -> String {
+        self.clocks().map(|mark| mark.symbol).collect()
+    }
+
+    /// The sentences that explain the footnote symbols of these runs' times, and a warning if a
+    /// hung router may have slowed the runs. Each sentence begins with a space.
+    pub(crate) fn clock_notes(self) -> String {
+        let explain = |mark: ClockMark| format!(" {} marks the {}.", mark.symbol, mark.meaning);
+        let mut notes: String = self.clocks().map(explain).collect();
+        if self.0.iter().any(|row| row.failure == Some(Failure::Hung)) {
+            notes +=
+                " A router that hung was left running, so the times after it may be far too long.";
+        }
+        notes
+    }
+}
+
+/// Given the runs of each strategy, keeps only the runs on the problems that all strategies routed.
+///
+/// A strategy that routed under half as many problems as the best keeps no runs, and does not count
+/// among "all". Otherwise it would leave the others with few problems to be compared on.
+pub(crate) fn routed_by_all<'a, 'b>(
+    strategies: impl IntoIterator<Item = &'b Vec<&'a Row>>,
+) -> Vec<Vec<&'a Row>>
+where
+    'a: 'b,
+{
+    let mut routed: Vec<_> = strategies.into_iter().cloned().collect();
+    for rows in &mut routed {
+        rows.retain(|row| row.status == Status::Routed);
+    }
+    let most = routed.iter().map(Vec::len).max().unwrap_or(0);
+    for rows in &mut routed {
+        if 2 * rows.len() < most {
+            rows.clear();
+        }
+    }
+    let taking_part = routed.iter().filter(|rows| !rows.is_empty()).count();
+    let mut routers = HashMap::new();
+    for &row in routed.iter().flatten() {
+        *routers.entry(row.problem_key()).or_insert(0) += 1;
+    }
+    for rows in &mut routed {
+        rows.retain(|row| routers[&row.problem_key()] == taking_part);
+    }
+    routed
+}
+
+impl Results {
+    /// A line for each strategy that has runs with `outcome`. The line names the first such run,
+    /// gives its reason, and counts the others.
+    pub(crate) fn first_of_each(&self, outcome: RunOutcome) -> impl Iterator<Item = String> {
+        let groups = grouped(
+            self.rows.iter().filter(|row| row.outcome() == outcome),
+            |row| &row.strategy,
+        );
+        groups.into_iter().map(|(_, rows)| {
+            let more = if rows.len() > 1 {
+                format!(" (and {} more)", rows.len() - 1)
+            } else {
+                String::new()
+            };
+            format!("{}{more}: {}", rows[0].title(), rows[0].reason)
+        })
+    }
+}

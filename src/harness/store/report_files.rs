@@ -1,0 +1,65 @@
+//! The names of a report's files, and their removal when the rows that they show change.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// The whole report as a web page.
+pub(crate) const PAGE: &str = "report.html";
+/// The whole report as a LaTeX document.
+pub(crate) const PAPER: &str = "report.tex";
+
+/// A subfolder of a report, which has a file for each of the report's charts or tables.
+#[derive(Clone, Copy)]
+pub(crate) struct Subfolder {
+    pub(crate) name: &'static str,
+    extension: &'static str,
+}
+
+impl Subfolder {
+    pub(crate) const FIGURES: Self = Self {
+        name: "figures",
+        extension: "svg",
+    };
+    pub(crate) const LATEX: Self = Self {
+        name: "latex",
+        extension: "tex",
+    };
+    pub(crate) const DATA: Self = Self {
+        name: "data",
+        extension: "csv",
+    };
+    pub(crate) const ALL: [Self; 3] = [Self::FIGURES, Self::LATEX, Self::DATA];
+
+    /// The path of the file for the chart or table `id`, in the report in `folder`.
+    pub(crate) fn file(self, folder: &Path, id: &str) -> PathBuf {
+        folder
+            .join(self.name)
+            .join(format!("{id}.{}", self.extension))
+    }
+}
+
+/// `name` as lower-case ASCII words joined by hyphens, which is safe in a file name.
+pub(crate) fn slug(name: &str) -> String {
+    let words = name
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("-").to_lowercase()
+}
+
+/// Removes the report in `folder`, if there is one. In the subfolders, only the files of the charts
+/// and tables on the report's page are removed, so the user's own files stay.
+pub(crate) fn remove_report(folder: &Path) {
+    let Ok(page) = fs::read_to_string(folder.join(PAGE)) else {
+        return;
+    };
+    let figures = page.split("<figure id=\"").skip(1);
+    let ids = figures.filter_map(|rest| rest.split('"').next());
+    for id in ids.filter(|&id| id == slug(id)) {
+        for subfolder in Subfolder::ALL {
+            let _ = fs::remove_file(subfolder.file(folder, id));
+        }
+    }
+    for file in [PAGE, PAPER] {
+        let _ = fs::remove_file(folder.join(file));
+    }
+}
