@@ -1,118 +1,71 @@
 //! A spectrum as a chart.
 
 use std::collections::BTreeSet;
-use std::fmt::Write;
 
+use super::chart::{Axis, AxisUnit, Chart, ChartKind, ChartPoint, Series, Style, svg};
 use super::picture::shortened;
 use crate::optics::{Curve, Spectrum};
-use crate::support::text::{COLOURS, tidy, xml};
+use crate::support::text::COLOURS;
 
-/// The frame of the curves.
-const LEFT: f64 = 60.0;
-const TOP: f64 = 16.0;
-const WIDTH: f64 = 620.0;
-const HEIGHT: f64 = 300.0;
-const LEGEND_TOP: f64 = TOP + HEIGHT + 60.0;
-const LEGEND_ROW: f64 = 17.0;
-/// Weaker light is drawn at the lower edge.
+/// How far the power axis reaches below the strongest light, in decibels. Weaker light is drawn on
+/// the lower edge.
 const DEEPEST_DB: f64 = 40.0;
-/// A curve is drawn in at most so many columns, each a tenth of a pixel wide.
-const COLUMNS: usize = 10 * WIDTH as usize;
-/// Each colour is drawn whole, and then dashed.
-const DASHES: [&str; 2] = ["none", "6 3"];
+/// A curve with more samples than this is thinned to this many columns, each a tenth of a pixel
+/// wide.
+const COLUMNS: usize = 6200;
+/// The most curves that are drawn. Each colour is used for one solid curve and one dashed curve.
+const MOST_CURVES: usize = 2 * COLOURS.len();
 
-/// The power of each curve in decibels, as SVG. Of more than 18 curves, the strongest are drawn.
+/// Draws the power of each curve in decibels, as SVG. If there are more than 18 curves, only the 18
+/// strongest are drawn.
 pub fn draw_spectrum(spectrum: &Spectrum) -> String {
-    let curves = strongest(&spectrum.curves, COLOURS.len() * DASHES.len());
+    let curves = strongest(&spectrum.curves, MOST_CURVES);
     let depth = depth_db(&curves);
-    let half_span = spectrum
-        .detuning
-        .last()
-        .copied()
-        .filter(|&it| it > 0.0)
-        .unwrap_or(1.0);
-    let x = |detuning: f64| LEFT + WIDTH * (0.5 + detuning / half_span / 2.0);
-    let y = |loss_db: f64| TOP + HEIGHT * loss_db.min(depth) / depth;
-    let mut body = String::new();
-    for tick in ticks(-half_span, half_span) {
-        let x = x(tick);
-        _ = writeln!(
-            body,
-            r##"<path d="M{x:.1} {TOP}v{HEIGHT}" stroke="#ddd"/>"##
-        );
-        body += &label(x, TOP + HEIGHT + 16.0, "middle", &tidy(tick).to_string());
-    }
-    for tick in ticks(0.0, depth) {
-        let y = y(tick);
-        _ = writeln!(
-            body,
-            r##"<path d="M{LEFT} {y:.1}h{WIDTH}" stroke="#ddd"/>"##
-        );
-        body += &label(LEFT - 6.0, y + 4.0, "end", &tidy(0.0 - tick).to_string());
-    }
-    let mut row = LEGEND_TOP;
-    for (number, curve) in curves.iter().enumerate() {
-        let colour = COLOURS[number % COLOURS.len()];
-        let dashes = DASHES[number / COLOURS.len()];
-        let pen = format!(
-            r#"fill="none" stroke="{colour}" stroke-width="1.8" stroke-dasharray="{dashes}""#
-        );
-        let point = |at: usize| {
-            let (detuning, power) = (spectrum.detuning[at], curve.power[at]);
-            format!("{:.1},{:.1}", x(detuning), y(loss_db(power)))
-        };
-        let count = curve.power.len().min(spectrum.detuning.len());
-        let points: Vec<_> = outline(&curve.power[..count]).map(point).collect();
-        _ = writeln!(body, r#"<polyline points="{}" {pen}/>"#, points.join(" "));
-        _ = writeln!(body, r#"<path d="M{LEFT} {:.1}h24" {pen}/>"#, row - 4.0);
-        let name = format!("{} to {}", shortened(&curve.from), shortened(&curve.to));
-        body += &label(LEFT + 32.0, row, "start", &name);
-        row += LEGEND_ROW;
-    }
-    if let left_out @ 1.. = spectrum.curves.len() - curves.len() {
-        body += &label(
-            LEFT,
-            row,
-            "start",
-            &format!("{left_out} weaker curves are left out"),
-        );
-        row += LEGEND_ROW;
-    }
-    framed(spectrum, &body, row)
-}
-
-/// `body` with the frame and the titles of the axes, on a page of that `height`.
-fn framed(spectrum: &Spectrum, body: &str, height: f64) -> String {
+    let half_span = spectrum.detuning.last().copied();
+    let half_span = half_span.filter(|&it| it > 0.0).unwrap_or(1.0);
     let unit = if spectrum.is_in_ghz {
         "GHz"
     } else {
         "cycles for each pass"
     };
-    let across = label(
-        LEFT + WIDTH / 2.0,
-        TOP + HEIGHT + 36.0,
-        "middle",
-        &format!("detuning ({unit})"),
-    );
-    let upright = label(-TOP - HEIGHT / 2.0, 18.0, "middle", "power (dB)");
-    let width = LEFT + WIDTH + 24.0;
-    format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-         font-family=\"Helvetica, Arial, sans-serif\" font-size=\"12\" stroke-linejoin=\"round\">\n\
-         <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n\
-         <rect x=\"{LEFT}\" y=\"{TOP}\" width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"none\" stroke=\"#444\"/>\n\
-         {body}{across}<g transform=\"rotate(-90)\">{upright}</g>\n</svg>\n"
-    )
+    let series = curves.iter().enumerate().map(|(number, curve)| Series {
+        name: format!("{} to {}", shortened(&curve.from), shortened(&curve.to)),
+        style: Style::solid(number),
+        points: points(&spectrum.detuning, &curve.power, depth),
+    });
+    let note = match spectrum.curves.len() - curves.len() {
+        0 => String::new(),
+        left_out => format!("{left_out} weaker curves are left out"),
+    };
+    let between = |least, most| AxisUnit::Between { least, most };
+    svg::chart(&Chart {
+        id: "spectrum".into(),
+        title: String::new(),
+        baseline: String::new(),
+        note,
+        x: Axis::new(
+            &format!("detuning ({unit})"),
+            between(-half_span, half_span),
+        ),
+        y: Axis::new("power (dB)", between(-depth, 0.0)),
+        kind: ChartKind::Dense,
+        series: series.collect(),
+    })
 }
 
-fn label(x: f64, y: f64, anchor: &str, text: &str) -> String {
-    format!(
-        "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{}</text>\n",
-        xml(text)
-    )
+/// The points to draw for one curve, in decibels. None lies more than `depth` decibels below 0.
+fn points(detunings: &[f64], powers: &[f64], depth: f64) -> Vec<ChartPoint> {
+    let count = powers.len().min(detunings.len());
+    let point = |sample: usize| ChartPoint {
+        x: detunings[sample],
+        y: -loss_db(powers[sample]).min(depth),
+        ..ChartPoint::default()
+    };
+    outline(&powers[..count]).map(point).collect()
 }
 
-/// The points that shape a curve: the weakest and the strongest in each column, in their order.
+/// The indices of the samples that shape a curve, in rising order: the weakest and the strongest
+/// sample in each column.
 fn outline(powers: &[f64]) -> impl Iterator<Item = usize> {
     let width = powers.len().div_ceil(COLUMNS).max(1);
     (0..powers.len()).step_by(width).flat_map(move |start| {
@@ -127,7 +80,7 @@ fn loss_db(power: f64) -> f64 {
     -10.0 * power.log10()
 }
 
-/// Up to `most` of `curves`, in their order.
+/// The `most` curves with the highest peaks, in their original order.
 fn strongest(curves: &[Curve], most: usize) -> Vec<&Curve> {
     let peaks: Vec<_> = curves
         .iter()
@@ -140,7 +93,8 @@ fn strongest(curves: &[Curve], most: usize) -> Vec<&Curve> {
     numbers.into_iter().map(|number| &curves[number]).collect()
 }
 
-/// How far down the axis goes: as far as the curves, and for weak ones below their peak.
+/// How many decibels the power axis reaches below 0. It reaches the weakest light, but no further
+/// than about `DEEPEST_DB` below the strongest.
 fn depth_db(curves: &[&Curve]) -> f64 {
     let losses = || {
         curves
@@ -153,14 +107,4 @@ fn depth_db(curves: &[&Curve]) -> f64 {
         .fold(0.0, f64::max)
         .min(DEEPEST_DB + 10.0 * (least / 10.0).floor().max(0.0));
     most.ceil().max(1.0)
-}
-
-/// Up to about eight round numbers from `least` to `most`.
-fn ticks(least: f64, most: f64) -> impl Iterator<Item = f64> {
-    let power = 10f64.powf(((most - least) / 8.0).log10().floor());
-    let mut steps = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power);
-    let step = steps
-        .find(|step| most - least <= 8.0 * step)
-        .unwrap_or(10.0 * power);
-    ((least / step).ceil() as i64..=(most / step).floor() as i64).map(move |it| it as f64 * step)
 }
