@@ -33,8 +33,7 @@ struct RunColumn {
 /// - `field, FORMAT`: the cell always holds the field's value.
 /// - `optional field, FORMAT`: the field is an `Option`, and a blank cell is `None`.
 /// - `defaulted field, FORMAT`: a blank cell leaves the field as it is in `Row::blank`.
-/// - `work field`: a count of search work, which is blank for a router that does not count its
-/// work.
+/// - `work field`: a count of search work, which is blank if the router does not count.
 /// - `size field`: a field of the row's `Size`. The size is unknown if `couplers` is blank.
 macro_rules! column {
     ($field:ident, $format:expr) => {
