@@ -2,12 +2,9 @@
 
 use super::group::{Group, PathEnd};
 use super::ranges::Range;
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Graph, Site};
 use crate::problem::Length;
 use crate::search::{Budget, Ends, least_length};
-
-/// The arcs that enter a splitter's terminals.
-pub(super) type Site = [ArcId; 4];
 
 #[derive(Clone)]
 pub(super) struct Outline {

@@ -2,10 +2,10 @@
 //! where that fails.
 
 use super::group::{Group, PathEnd};
-use super::outline::{Outline, Site};
+use super::outline::Outline;
 use crate::meander::connect::{Connector, Outlets, Workspace};
 use crate::meander::nets::Tools;
-use crate::mesh::{ArcId, Graph, PerWaveguide};
+use crate::mesh::{ArcId, Graph, PerWaveguide, Site};
 use crate::search::Budget;
 
 /// The cost of a site or a port for each waveguide that it is known to need.
@@ -204,7 +204,7 @@ impl Placer<'_, '_> {
         {
             return false;
         }
-        for (ends, entry) in group.at_terminals[splitter].iter().zip(site) {
+        for (ends, entry) in group.at_terminals[splitter].iter().zip(site.entries()) {
             if self.space.board.is_free(entry) {
                 self.hold(
                     entry,

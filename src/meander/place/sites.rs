@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 
 use super::group::PathEnd;
-use super::outline::{Outline, Site};
+use super::outline::Outline;
 use super::placer::{Placer, Use, WIRE_COST};
-use crate::mesh::{ArcId, Graph, PerWaveguide, Spot};
+use crate::mesh::{ArcId, PerWaveguide, Site, Spot};
 use crate::problem::Anchor;
 use crate::search::Budget;
 use crate::support::hash::IntSet;
@@ -34,7 +34,8 @@ impl Placer<'_, '_> {
         let mut trial = outline.clone();
         let mut found = Vec::new();
         for entry in entries {
-            for site in sites_entered_by(graph, entry, terminal)
+            for site in Site::entered_by(graph, entry, terminal)
+                .filter(|_| graph.can_split(entry))
                 .into_iter()
                 .flatten()
             {
@@ -43,7 +44,7 @@ impl Placer<'_, '_> {
                         || shared.contains(&arc.waveguide())
                         || self.holds_as(arc, Use::Spare)
                 };
-                if !site.iter().all(is_available) || !budget.push() {
+                if !site.entries().iter().all(is_available) || !budget.push() {
                     continue;
                 }
                 budget.charge(self.group.paths.len() as u64 / PATHS_PER_PUSH);
@@ -68,8 +69,8 @@ impl Placer<'_, '_> {
     /// splitter that stands, or else from a pin, or else from any port.
     fn entries_to_try(&mut self, splitter: usize) -> (usize, Vec<ArcId>) {
         let graph = self.space.graph;
-        if let Some(entries) = self.group.schematic.splitters[splitter].at {
-            return (0, entries.to_vec());
+        if let Some(site) = self.group.schematic.splitters[splitter].at {
+            return (0, site.entries().to_vec());
         }
         let outline = &self.placed.outline;
         let tied = self
@@ -139,18 +140,4 @@ impl Placer<'_, '_> {
             && trial.stand(self.space.graph, self.group, splitter, site, budget);
         fits.then(|| trial.ranges.iter().map(|range| range.least).sum())
     }
-}
-
-/// The two ways in which a splitter can stand so that `entry` enters its `terminal`.
-fn sites_entered_by(graph: &Graph, entry: ArcId, terminal: usize) -> Option<[Site; 2]> {
-    let twin = graph.twin(entry).filter(|_| graph.can_split(entry))?;
-    let &[bar, cross] = graph.successors(entry) else {
-        return None;
-    };
-    let site = |[level, other]: [ArcId; 2]| {
-        // These are the entries if `terminal` is `in0`. Its two bits swap the digits, and the ends.
-        let entries = [entry, twin, level.opposite(), other.opposite()];
-        std::array::from_fn(|number| entries[number ^ terminal])
-    };
-    Some([[bar, cross], [cross, bar]].map(site))
 }

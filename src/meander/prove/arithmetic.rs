@@ -1,4 +1,5 @@
-//! What follows from a schematic's lengths and relations alone, wherever its splitters stand.
+//! Proofs and bounds that follow from a schematic's lengths and relations alone, wherever its
+//! splitters stand.
 
 use super::parity::residue;
 use super::rings::lacks_ring;
@@ -7,7 +8,8 @@ use crate::problem::{Anchor, NetPins, PathId, Schematic, SinkPin, Sum};
 use crate::search::{Proof, Refutation, least_length, least_wire_length, plain_proof};
 use crate::support::hash::IntSet;
 
-/// A proof that takes no search.
+/// Refutes `schematic` without routing anything, if a single path, a single relation or the total
+/// wire is impossible.
 pub(crate) fn plain_refutation(graph: &Graph, schematic: &Schematic) -> Option<Refutation> {
     for (net, sink) in schematic.paths() {
         if let Some(proof) = path_proof(graph, schematic, (net, sink)) {
@@ -23,6 +25,7 @@ pub(crate) fn plain_refutation(graph: &Graph, schematic: &Schematic) -> Option<R
     (needed > graph.capacity() as u64).then_some(Refutation::Overfull { needed })
 }
 
+/// A proof, found without routing, that one path cannot have its length or reach its sink.
 fn path_proof(graph: &Graph, schematic: &Schematic, (net, sink): PathId) -> Option<Proof> {
     let NetPins { source, sinks, .. } = &schematic.nets[net];
     let SinkPin { arc: end, length } = sinks[sink];
@@ -39,7 +42,7 @@ fn path_proof(graph: &Graph, schematic: &Schematic, (net, sink): PathId) -> Opti
     sum_proof(graph, schematic, &sum)
 }
 
-/// Why `sum` cannot hold, if that is plain.
+/// A proof, found without routing, that the relation `sum` cannot hold.
 pub(crate) fn sum_proof(graph: &Graph, schematic: &Schematic, sum: &Sum) -> Option<Proof> {
     if sum.least > sum.most {
         return Some(Proof::NoWholeLength);
@@ -63,14 +66,14 @@ pub(crate) fn sum_proof(graph: &Graph, schematic: &Schematic, sum: &Sum) -> Opti
     lacks_ring(graph, schematic, sum).then_some(Proof::NoRing)
 }
 
-/// No routing of `schematic` has less wire.
+/// A lower bound on the wire length of every routing of `schematic`.
 pub(crate) fn plain_bound(graph: &Graph, schematic: &Schematic) -> u64 {
     let least_wire: Vec<_> = (0..schematic.net_count())
         .map(|net| least_of_net(graph, schematic, net))
         .collect();
     let mut bound: i64 = least_wire.iter().sum();
-    // A relation may show that its nets need more between them.
-    // Each net counts for one such at most.
+    // A relation may show that its nets together need more wire. Each net counts in at most one
+    // such relation, so that no wire is counted twice.
     let mut counted = IntSet::default();
     for sum in &schematic.relations {
         let sides = [
@@ -92,7 +95,7 @@ pub(crate) fn plain_bound(graph: &Graph, schematic: &Schematic) -> u64 {
     bound as u64
 }
 
-/// No routing of `schematic` has fewer passes in its paths together.
+/// A lower bound on the number of coupler passes in all paths of `schematic` together.
 pub(crate) fn least_passes(graph: &Graph, schematic: &Schematic) -> u64 {
     let nets = &schematic.nets[..schematic.net_count()];
     if !graph.steps.are_even() {
@@ -100,27 +103,28 @@ pub(crate) fn least_passes(graph: &Graph, schematic: &Schematic) -> u64 {
         let from_outside = nets.iter().filter(|net| net.source.terminal().is_none());
         return arcs.saturating_sub(from_outside.count() as u64);
     }
-    let is_port = |pin: Anchor| {
-        pin.arc()
-            .map_or(pin == Anchor::AnyPort, |arc| graph.is_port(arc))
-    };
-    // Every arc lies behind a pass, but the first of a net that starts at no splitter. Ports are no
-    // part of the wire.
-    let beyond_wire = |net: &NetPins<Anchor>| {
-        let lies_behind_a_pass = |end: Anchor| {
-            net.source.terminal().is_some()
-                || end == Anchor::AnyPort && net.source == Anchor::AnyPort
-        };
-        let ports = net
-            .sinks
-            .iter()
-            .filter(|sink| is_port(sink.arc) && lies_behind_a_pass(sink.arc));
-        let starts_inside = net.source.arc().is_some_and(|arc| !graph.is_port(arc));
-        ports.count() as i64 - i64::from(starts_inside)
-    };
-    plain_bound(graph, schematic).saturating_add_signed(nets.iter().map(beyond_wire).sum())
+    let beyond_wire = nets.iter().map(|net| passes_beyond_wire(graph, net)).sum();
+    plain_bound(graph, schematic).saturating_add_signed(beyond_wire)
 }
 
+/// A lower bound on the coupler passes of `net` minus its wire, among equal waveguides.
+///
+/// Each arc follows a pass, except the first arc of a net that does not start at a splitter. So a
+/// sink on a port can add a pass without wire, and a source inside the chip adds wire without a
+/// pass.
+fn passes_beyond_wire(graph: &Graph, net: &NetPins<Anchor>) -> i64 {
+    let starts_at_splitter = net.source.terminal().is_some();
+    let adds_a_pass = |sink: Anchor| match sink {
+        Anchor::Arc(arc) => starts_at_splitter && graph.is_port(arc),
+        Anchor::AnyPort => starts_at_splitter || net.source == Anchor::AnyPort,
+        Anchor::Terminal(_) | Anchor::Outlet => false,
+    };
+    let ports = net.sinks.iter().filter(|sink| adds_a_pass(sink.arc));
+    let starts_inside = net.source.arc().is_some_and(|arc| !graph.is_port(arc));
+    ports.count() as i64 - i64::from(starts_inside)
+}
+
+/// A lower bound on the wire of `net`, wherever its splitters stand.
 fn least_of_net(graph: &Graph, schematic: &Schematic, net: usize) -> i64 {
     if let Some(fixed) = schematic.nets[net].fixed() {
         return least_wire_length(graph, &fixed) as i64;
@@ -139,11 +143,17 @@ fn least_total(graph: &Graph, schematic: &Schematic, paths: &[PathId]) -> i64 {
         .sum()
 }
 
-/// No placement has a shorter path.
+/// A lower bound on the length of a path, wherever its splitters stand.
 fn least_of_path(graph: &Graph, schematic: &Schematic, (net, sink): PathId) -> i64 {
     let source = schematic.nets[net].source;
     let sink = schematic.nets[net].sinks[sink];
-    let entries = |anchor: Anchor| schematic.splitters[anchor.terminal()?.splitter].at;
+    let entries = |anchor: Anchor| {
+        Some(
+            schematic.splitters[anchor.terminal()?.splitter]
+                .at?
+                .entries(),
+        )
+    };
     let starts = source
         .arc()
         .map(|arc| vec![arc])
@@ -159,7 +169,7 @@ fn least_of_path(graph: &Graph, schematic: &Schematic, (net, sink): PathId) -> i
                 |&from: &ArcId| ends.iter().map(move |&to| least_length(graph, from, to));
             starts.iter().flat_map(from_start).min().unwrap_or(0)
         }
-        // No port lies between two splitters.
+        // A path between two splitters has at least one waveguide that is not a port.
         None if source.terminal().is_some() && sink.arc.terminal().is_some() => {
             graph.steps.shortest
         }

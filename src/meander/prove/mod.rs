@@ -1,7 +1,9 @@
-//! Refuting: arithmetic, a connection alone, chains of splitters, the room on the chip,
-//! backjumping, fractional flows and the SAT formula.
+//! Proofs that a problem has no routing, and lower bounds on its wire.
 //!
-//! The last three are complete, and so may also come back with a routing.
+//! Begin with `arithmetic`, whose proofs need no search. `alone`, `chain` and `room` refute a
+//! single connection, a chain of splitters, and nets that need more room than the chip has.
+//! `backjump`, `flow` and `sat` are complete searches, so they may also find a routing.
+//! `docs/reference/proofs.md` gives each argument.
 //!
 //! May use: `connect`, `nets`, and what `meander` may use.
 

@@ -1,8 +1,8 @@
 //! The parity of a sum of lengths, where it does not depend on the placement.
 //!
-//! Modulo the period, a path's length is the level at its end less that at its start. At a
-//! splitter, that is the level of the light that enters one end of it. Round a loop, or between two
-//! arms, those cancel and leave the pins'.
+//! Modulo the period, a path's length is the level at its end minus the level at its start. The
+//! level at an unplaced splitter is unknown. But it cancels round a loop, and in the difference of
+//! two arms, and then only the levels of the pins remain.
 
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, PathId, Schematic, Sum, Terminal};
@@ -11,15 +11,17 @@ use crate::support::hash::IntMap;
 /// A sum of lengths, in terms of the levels at the ends of its paths.
 #[derive(Default)]
 struct Levels {
-    /// For each splitter, how often the level of the light that enters it by `in` counts, and by
-    /// `out`.
+    /// For each splitter, the coefficients of two unknown levels: that of light entering its `in`
+    /// end, and that of light entering its `out` end.
     at_splitters: IntMap<usize, [i64; 2]>,
     added_pins: Vec<ArcId>,
     subtracted_pins: Vec<ArcId>,
+    /// The part of the sum that does not come from levels.
     constant: i64,
 }
 
-/// The value of `sum` modulo the period, if every placement gives the same.
+/// The value of `sum` modulo the period, or `None` if that may depend on the placement or on the
+/// choice of ports.
 pub(super) fn residue(graph: &Graph, schematic: &Schematic, sum: &Sum) -> Option<i64> {
     let mut levels = Levels::default();
     for &path in &sum.add {
@@ -33,7 +35,8 @@ pub(super) fn residue(graph: &Graph, schematic: &Schematic, sum: &Sum) -> Option
 }
 
 impl Levels {
-    /// `None` if an end of the path may be at any port.
+    /// Adds a path's length to the sum, multiplied by `sign`. Returns `None` if an end of the path
+    /// may be at any port.
     fn add_path(
         &mut self,
         graph: &Graph,
@@ -43,13 +46,13 @@ impl Levels {
     ) -> Option<()> {
         let source = schematic.nets[net].source;
         let sink = schematic.nets[net].sinks[sink].arc;
-        // A path of one arc takes no step, and that arc must not count for both of its ends.
+        // A path of one arc has no difference of levels, and counts by that arc's own length.
         if let Some(only) = source.arc().filter(|_| source == sink) {
             self.constant += sign * i64::from(graph.length(only));
             return Some(());
         }
         match source {
-            // Light that leaves by one end has entered by the other.
+            // Light that leaves a splitter by one end has entered it by the other end.
             Anchor::Terminal(terminal) => self.at(terminal)[1 - terminal.end()] -= sign,
             Anchor::Arc(arc) => {
                 self.add_pin(arc, -sign);
@@ -81,7 +84,7 @@ impl Levels {
         pins.push(arc);
     }
 
-    /// `None` unless each splitter's own level cancels.
+    /// What the splitters add to the sum, or `None` if that depends on where they stand.
     fn of_splitters(&self, graph: &Graph) -> Option<i64> {
         let counts = || self.at_splitters.values();
         if counts().any(|[by_in, by_out]| by_in + by_out != 0) {
@@ -90,11 +93,12 @@ impl Levels {
         if counts().all(|&[by_in, _]| by_in == 0) {
             return Some(0);
         }
-        let turns: i64 = counts().map(|[by_in, _]| by_in).sum();
-        Some(turns * i64::from(turn(graph)?))
+        let reversals: i64 = counts().map(|[by_in, _]| by_in).sum();
+        Some(reversals * i64::from(level_between_ends(graph)?))
     }
 
-    /// Once the splitters have cancelled, as many pins are added as are subtracted.
+    /// What the pins' levels add to the sum. The splitters' levels must have cancelled, so that the
+    /// added and the subtracted pins pair up.
     fn of_pins(&self, graph: &Graph) -> Option<i64> {
         debug_assert_eq!(self.added_pins.len(), self.subtracted_pins.len());
         let pairs = self.subtracted_pins.iter().zip(&self.added_pins);
@@ -104,10 +108,11 @@ impl Levels {
     }
 }
 
-/// How the level of light that enters one end of a coupler differs from that at the other, if that
-/// is the same everywhere. It counts in a loop that comes back to the end that it left, as a
-/// mirror's does.
-fn turn(graph: &Graph) -> Option<u32> {
+/// The difference in level between light entering one end of a coupler and light entering the
+/// other. Returns `None` unless all couplers have the same difference.
+///
+/// The difference matters in a loop that returns to the end that it left, as a mirror's loop does.
+fn level_between_ends(graph: &Graph) -> Option<u32> {
     let at = |arc| {
         Some(
             graph
@@ -115,7 +120,9 @@ fn turn(graph: &Graph) -> Option<u32> {
                 .residue(arc, graph.successors(arc).first()?.opposite()),
         )
     };
-    let mut turns = graph.arcs().filter_map(at);
-    let first = turns.next()??;
-    turns.all(|turn| turn == Some(first)).then_some(first)
+    let mut differences = graph.arcs().filter_map(at);
+    let first = differences.next()??;
+    differences
+        .all(|difference| difference == Some(first))
+        .then_some(first)
 }

@@ -1,18 +1,19 @@
-//! Short rings that a chip does not have, such as one of length 8 on a hexagonal mesh.
+//! Refutes short rings that a chip does not have, such as a ring of length 8 on a hexagonal mesh.
 
 use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{PathId, Schematic, Sum};
 use crate::support::hash::IntSet;
 
-/// Rings of up to this many waveguides are looked for. Longer ones nearly always exist.
+/// The longest ring that is searched for, in waveguides. Longer rings nearly always exist.
 const LONGEST: Waveguides = Waveguides(9);
-/// A larger chip is not searched.
+/// The most arcs of a chip that is searched for rings. The search starts from every waveguide, so
+/// it would be slow on a larger chip.
 const MOST_ARCS: usize = 200_000;
 
-/// Whether `sum` is the round trip of a ring, and no loop anywhere on the chip has a length that
-/// suits it.
+/// Whether `sum` is the round trip of a ring, and the chip has no loop of a length that `sum`
+/// allows.
 pub(super) fn lacks_ring(graph: &Graph, schematic: &Schematic, sum: &Sum) -> bool {
-    // Counting in the shortest waveguides bounds the depth of the search.
+    // The limit is in units of the shortest waveguide, which bounds the depth of the search.
     sum.most <= (LONGEST.count() * u64::from(graph.steps.shortest)) as i64
         && graph.arc_count() <= MOST_ARCS
         && is_ring(schematic, sum)
@@ -41,16 +42,18 @@ pub(crate) fn is_ring(schematic: &Schematic, sum: &Sum) -> bool {
     left.is_empty() && end.faces(start)
 }
 
-/// Whether light may run round a loop of different waveguides whose length suits `sum`.
+/// Whether the chip has a loop of distinct waveguides with a length that `sum` allows.
 fn has_loop(graph: &Graph, sum: &Sum) -> bool {
-    // Each loop, run one way or the other, holds an arc of even index.
+    // A loop can be run in either direction, so it is enough to start from one arc of each
+    // waveguide.
     graph
         .arcs()
         .step_by(2)
         .any(|start| closes(graph, &mut vec![start], 0, sum))
 }
 
-/// Whether `path`, which has `steps`, can get back to its first arc at such a length.
+/// Whether `path` can be extended to a loop with a length that `sum` allows. `steps` is the length
+/// of `path` after its first arc.
 fn closes(graph: &Graph, path: &mut Vec<ArcId>, steps: i64, sum: &Sum) -> bool {
     for &next in graph.successors(path[path.len() - 1]) {
         let steps = steps + i64::from(graph.steps.of(next));

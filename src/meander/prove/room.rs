@@ -1,31 +1,37 @@
-//! The room bound: the most wire that all nets together can use, whichever net holds it.
+//! The room bound: the most wire that all nets together can use, whichever net holds each
+//! waveguide.
 //!
-//! The pins are in use, no other port is, and each coupler has as many waveguides in use at one end
-//! as at the other. The capacity bound allows half waveguides too, so a search rules those out.
+//! In any routing the pins are in use, no other port is, and each coupler has as many waveguides in
+//! use at one end as at the other. The largest flow under those rules bounds the wire. That flow
+//! may use a waveguide in one direction only, which no routing does, so a search rules out such
+//! half-used waveguides.
 
 use crate::meander::connect::{Board, Network};
 use crate::mesh::{ArcId, Graph, Steps};
 use crate::problem::NetPins;
 use crate::search::{Answer, Bottleneck, Budget, Ends, Measure, Refutation, least_wire_length};
 
-/// Whole waveguides lower the bound only a little, so there is no search for nets that need less of
-/// it than this.
+/// The share of the bound, in percent, that the nets must need before half-used waveguides are
+/// searched. The search lowers the bound only a little, so it cannot refute nets that need much
+/// less.
 const SEARCH_FROM_PERCENT: u64 = 85;
-/// The search goes no deeper, which bounds the stack.
+/// The greatest depth of the search. It bounds the use of the stack.
 const MOST_CHOICES: u32 = 500;
-/// Looking for a half-used waveguide takes a push for this many that are used.
+/// How many used waveguides can be scanned for a half-used one in the time of a push.
 const SCANNED_PER_PUSH: u64 = 64;
 
 /// A largest flow between the pins of some connections.
 pub(crate) struct Room {
     network: Network,
-    /// What the pins add to the lengths. The network leaves them out.
+    /// The total length of the pins' own waveguides, which the network leaves out.
     on_pins: u64,
 }
 
-/// Refutes the nets that have one sink, or else finds a flow with room for them: the arcs of its
-/// waveguides, with both arcs of those that it uses in full. On a chip that is nearly full, it uses
-/// whole waveguides only, if the search gets that far.
+/// Checks whether the chip has room for the nets that have one sink, and refutes them if not.
+///
+/// If there is room, the answer lists the arcs of a large enough flow. A waveguide that the flow
+/// uses in full appears with both arcs. On a nearly full chip, the flow has no half-used
+/// waveguides, unless the search for such a flow was cut short.
 pub(crate) fn measure(
     graph: &Graph,
     board: &mut Board,
@@ -61,7 +67,8 @@ pub(crate) fn measure(
         return Answer::Found(used);
     }
     match room.fit(&graph.steps, needed, MOST_CHOICES, budget) {
-        // No whole waveguides join the pins.
+        // Every flow between the pins has a half-used waveguide, so the nets cannot be joined at
+        // all.
         Answer::Refuted(0) => Answer::Refuted(Refutation::Nets(lines)),
         Answer::Refuted(most) => Answer::Refuted(Refutation::Bottleneck(Box::new(Bottleneck {
             nets: lines,
@@ -76,8 +83,9 @@ pub(crate) fn measure(
 }
 
 impl Room {
-    /// Refuted if `links` cannot all be joined, at whatever lengths. Light must be able to leave
-    /// the first arc of each, and to enter its last.
+    /// The largest flow between the ends of `links`. The answer is a refutation if the links cannot
+    /// all be joined at any lengths. Light must be able to leave the first arc of each link, and to
+    /// enter its last arc.
     pub(crate) fn between(
         graph: &Graph,
         links: &[Ends],
@@ -97,13 +105,14 @@ impl Room {
         }
     }
 
-    /// The lengths of the connections add up to no more than this.
+    /// An upper bound on the total length of the connections.
     pub(crate) fn most(&self) -> u64 {
         u64::from(self.network.flow / 2) + self.on_pins
     }
 
-    /// Whether whole waveguides of the length `needed` can be in use. A refutation has a smaller one that no
-    /// routing exceeds.
+    /// Searches for a flow of at least the length `needed` that has no half-used waveguide, at most
+    /// `choices` branches deep. A refutation carries a bound below `needed` that no routing
+    /// exceeds.
     fn fit(
         &mut self,
         steps: &Steps,

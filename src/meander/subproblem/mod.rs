@@ -1,4 +1,6 @@
-//! Some nets as a problem of their own, on what the routes of others leave of the chip.
+//! Some nets as a problem of their own, on the part of the chip that other routes leave free.
+//!
+//! Begin with `Subproblem::new`. `sites` works out from the routes where the splitters stand.
 //!
 //! May use: what `meander` may use.
 
@@ -9,28 +11,35 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Length, MAX_LENGTH, NetPins, PathId, Paths, Schematic, Sum};
 use crate::support::hash::IntSet;
 
-/// Which nets and drains stay and which are routed, each in rising order. Of all others only the
-/// pins are there.
+/// Divides the nets and drains of a schematic into those that keep their routes and those to be
+/// routed. A net in neither list takes up only its pins.
 #[derive(Clone, Copy)]
 pub(crate) struct Roles<'a> {
+    /// The nets and drains that keep their routes, in rising order.
     pub(crate) held: &'a [usize],
+    /// The nets and drains to be routed, in rising order.
     pub(crate) wanted: &'a [usize],
 }
 
+/// The problem of routing some nets of a schematic while others keep their routes.
 pub(crate) struct Subproblem<'a> {
+    /// The chip, with the routes that stay, the known splitters and all pins marked as held.
     pub(crate) graph: Graph,
+    /// The nets to be routed, numbered from 0, with their splitters and relations.
     pub(crate) schematic: Schematic,
+    /// For each net of `schematic`, its number in the whole problem.
     wanted: &'a [usize],
 }
 
+/// All arcs that `nets` use in `routing`.
 pub(crate) fn arcs_of<'a>(routing: &'a [Paths], nets: &'a [usize]) -> impl Iterator<Item = ArcId> {
     nets.iter()
         .flat_map(|&net| routing[net].iter().flatten().copied())
 }
 
 impl<'a> Subproblem<'a> {
-    /// `sites` has both ends of each splitter that a held net meets. `None` if the held routes
-    /// plainly rule it out.
+    /// The subproblem of routing `roles.wanted`, or `None` if the held routes plainly rule it out.
+    /// `sites` must know both ends of each splitter that a held net meets.
     pub(crate) fn new(
         graph: &Graph,
         whole: &Schematic,
@@ -39,60 +48,50 @@ impl<'a> Subproblem<'a> {
         sites: &Sites,
     ) -> Option<Self> {
         let Roles { held, wanted } = roles;
-        let splitters: IntSet<_> = sites
+        let splitter_couplers: IntSet<_> = sites
             .entries()
             .filter_map(|entry| graph.coupler_key(entry))
             .collect();
-        let nets = wanted
-            .iter()
-            .map(|&net| sites.pinned(graph, &whole.nets[net]))
-            .collect();
         let mut open = Schematic {
-            nets,
+            nets: wanted
+                .iter()
+                .map(|&net| sites.pinned(&whole.nets[net]))
+                .collect(),
             splitters: whole.splitters.clone(),
             ..Schematic::default()
         };
         let pins = distinct_pins(&open.nets)?;
-        // Holding a splitter's waveguides keeps out all paths but one that has its pins on them.
-        let runs_into_a_splitter = |net: &NetPins<Anchor>| {
-            let ahead = net
-                .source
-                .arc()
-                .and_then(|source| graph.coupler_key(source));
-            !is_one_arc(net) && ahead.is_some_and(|coupler| splitters.contains(&coupler))
-        };
-        if open.nets.iter().any(runs_into_a_splitter)
+        if open
+            .nets
+            .iter()
+            .any(|net| runs_into(graph, net, &splitter_couplers))
             || arcs_of(routing, held).any(|arc| pins.contains(&arc.waveguide()))
         {
             return None;
         }
-        for sum in whole
-            .relations
-            .iter()
-            .filter_map(|sum| with_constants(graph, sum, routing, roles))
-        {
-            add_relation(&mut open, sum)?;
+        for sum in &whole.relations {
+            if let Some(sum) = with_constants(graph, sum, routing, roles) {
+                add_relation(&mut open, sum)?;
+            }
         }
         let schematic = open.selected(&Vec::from_iter(0..wanted.len()));
+
         let all_pins = whole
             .nets
             .iter()
             .flat_map(NetPins::pins)
             .filter_map(Anchor::arc);
-        let terminals = sites.waveguides(graph);
         let mut graph = graph.clone();
         graph.set_held(
-            arcs_of(routing, held).chain(terminals).chain(all_pins),
+            arcs_of(routing, held)
+                .chain(sites.waveguides())
+                .chain(all_pins),
             true,
         );
         if !schematic.splitters.is_empty() {
             let paths = held.iter().flat_map(|&net| &routing[net]);
-            graph.occupy(
-                paths
-                    .flat_map(|path| &path[..path.len() - 1])
-                    .copied()
-                    .chain(splitters),
-            );
+            let passing = paths.flat_map(|path| &path[..path.len() - 1]);
+            graph.occupy(passing.copied().chain(splitter_couplers));
         }
         Some(Self {
             graph,
@@ -101,7 +100,8 @@ impl<'a> Subproblem<'a> {
         })
     }
 
-    /// The routes that `routing`, which is of the whole, has for these nets.
+    /// Copies the routes of this subproblem's nets out of `routing`, which covers the whole
+    /// problem.
     pub(crate) fn take(&self, routing: &[Paths]) -> Vec<Paths> {
         self.wanted
             .iter()
@@ -109,11 +109,11 @@ impl<'a> Subproblem<'a> {
             .collect()
     }
 
+    /// Writes `own`, a routing of this subproblem, into the `routing` of the whole problem.
     pub(crate) fn put(&self, own: Vec<Paths>, routing: &mut [Paths]) {
-        self.wanted
-            .iter()
-            .zip(own)
-            .for_each(|(&net, paths)| routing[net] = paths);
+        for (&net, paths) in self.wanted.iter().zip(own) {
+            routing[net] = paths;
+        }
     }
 }
 
@@ -121,19 +121,33 @@ fn is_one_arc(net: &NetPins<Anchor>) -> bool {
     net.sinks.len() == 1 && net.sinks[0].arc == net.source
 }
 
-/// The waveguides of the pins that are arcs, unless two share one.
-fn distinct_pins(nets: &[NetPins<Anchor>]) -> Option<IntSet<usize>> {
-    let mut waveguides = IntSet::default();
-    let mut pins = nets
-        .iter()
-        .flat_map(|net| net.pins().skip(is_one_arc(net).into()))
-        .filter_map(Anchor::arc);
-    pins.all(|pin| waveguides.insert(pin.waveguide()))
-        .then_some(waveguides)
+/// Whether the source of `net` leads straight into one of `couplers`, which are given by their
+/// keys. Holding a splitter's waveguides does not keep such a net out, since pins may lie on held
+/// waveguides.
+fn runs_into(graph: &Graph, net: &NetPins<Anchor>, couplers: &IntSet<ArcId>) -> bool {
+    let ahead = net
+        .source
+        .arc()
+        .and_then(|source| graph.coupler_key(source));
+    !is_one_arc(net) && ahead.is_some_and(|coupler| couplers.contains(&coupler))
 }
 
-/// `sum` over the wanted nets, with the held lengths put in.
-/// `None` if it speaks of a net that is neither.
+/// The waveguides of all pins of `nets` that are arcs, or `None` if two pins share a waveguide.
+fn distinct_pins(nets: &[NetPins<Anchor>]) -> Option<IntSet<usize>> {
+    let mut waveguides = IntSet::default();
+    let pins = nets
+        .iter()
+        .flat_map(|net| net.pins().skip(is_one_arc(net).into()));
+    for pin in pins.filter_map(Anchor::arc) {
+        if !waveguides.insert(pin.waveguide()) {
+            return None;
+        }
+    }
+    Some(waveguides)
+}
+
+/// Rewrites `sum` as a relation among the wanted nets, by moving the lengths of held paths into its
+/// bounds. Returns `None` if `sum` names a net that is neither wanted nor held.
 fn with_constants(graph: &Graph, sum: &Sum, routing: &[Paths], roles: Roles<'_>) -> Option<Sum> {
     let split = |paths: &[PathId]| {
         let mut open = Vec::new();
@@ -158,7 +172,8 @@ fn with_constants(graph: &Graph, sum: &Sum, routing: &[Paths], roles: Roles<'_>)
     })
 }
 
-/// A relation on one path becomes that path's length. `None` if it cannot hold.
+/// Adds the relation `sum` to `schematic`. A relation on a single path narrows that path's length
+/// instead. Returns `None` if the relation plainly cannot hold.
 fn add_relation(schematic: &mut Schematic, sum: Sum) -> Option<()> {
     let ((net, sink), least, most) = match (&sum.add[..], &sum.subtract[..]) {
         ([], []) => return sum.holds(|_| 0).then_some(()),
@@ -177,10 +192,12 @@ fn add_relation(schematic: &mut Schematic, sum: Sum) -> Option<()> {
         });
     let least = least.max(length.least.into());
     let most = most.min(length.most.into());
-    (least <= most).then(|| {
-        *length = Length {
-            least: least as u32,
-            most: most as u32,
-        }
-    })
+    if least > most {
+        return None;
+    }
+    *length = Length {
+        least: least as u32,
+        most: most as u32,
+    };
+    Some(())
 }

@@ -1,20 +1,65 @@
-//! Where splitters stand, as far as some routes show.
+//! Where the splitters stand, as far as the routes of some nets show.
 
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Graph, Site};
 use crate::problem::{Anchor, End, NetPins, Paths, Schematic, Terminal};
 
-/// For each end of a splitter, the arc that enters its terminal 0 there.
-type Site = [Option<ArcId>; 2];
-
+/// What is known of each splitter's site. An entry is `None` until a route meets that splitter.
 #[derive(Clone)]
-pub(crate) struct Sites(Vec<Site>);
+pub(crate) struct Sites(Vec<Option<KnownSite>>);
+
+/// The site of a splitter that a route has met at one end, or at both.
+#[derive(Clone, Copy)]
+struct KnownSite {
+    site: Site,
+    /// The end that no route has met, so that its two terminals may still be swapped. Until then,
+    /// `site` has them in the order in which the bar state joins `in0` to `out0`.
+    undecided_end: Option<usize>,
+}
+
+impl KnownSite {
+    fn decided(site: Site) -> Self {
+        Self {
+            site,
+            undecided_end: None,
+        }
+    }
+
+    fn is_decided_at(self, end: usize) -> bool {
+        self.undecided_end != Some(end)
+    }
+
+    /// Whether `end` is decided, and has the same arcs on the same terminals as in `other`.
+    fn matches_at(self, end: usize, other: Site) -> bool {
+        self.is_decided_at(end) && self.site[2 * end] == other[2 * end]
+    }
+
+    /// Whether `other` agrees with this site at every decided end.
+    fn allows(self, other: Site) -> bool {
+        (0..2).all(|end| !self.is_decided_at(end) || self.matches_at(end, other))
+    }
+
+    /// Decides the undecided end. Its terminals take the order that they have in `usual`, or the
+    /// opposite order if `is_turned`.
+    fn completed(self, usual: Option<Self>, is_turned: bool) -> Self {
+        let Some(end) = self.undecided_end else {
+            return self;
+        };
+        let swapped = self.site.swapped_at(end);
+        let is_usually_swapped = usual.is_some_and(|usual| usual.matches_at(end, swapped));
+        Self::decided(if is_usually_swapped == is_turned {
+            self.site
+        } else {
+            swapped
+        })
+    }
+}
 
 impl Sites {
     pub(crate) fn unknown(schematic: &Schematic) -> Self {
-        Self(vec![[None; 2]; schematic.splitters.len()])
+        Self(vec![None; schematic.splitters.len()])
     }
 
-    /// What the routes of `nets` show. Of two that disagree, the first counts.
+    /// The sites that the routes of `nets` show. If two routes disagree, the earlier one counts.
     pub(crate) fn of(
         graph: &Graph,
         schematic: &Schematic,
@@ -28,7 +73,8 @@ impl Sites {
         sites
     }
 
-    /// Notes where `paths` meet the splitters of `net`, unless one of them cannot be there.
+    /// Records where `paths` meet the splitters of `net`. If a splitter cannot stand there, records
+    /// nothing and returns `false`.
     pub(crate) fn claim_all(
         &mut self,
         graph: &Graph,
@@ -38,20 +84,21 @@ impl Sites {
     ) -> bool {
         let before: Vec<_> = net
             .terminals(paths)
-            .map(|(it, _)| (it.splitter, self.0[it.splitter]))
+            .map(|(terminal, _)| (terminal.splitter, self.0[terminal.splitter]))
             .collect();
-        let fits = net
-            .terminals(paths)
-            .all(|(terminal, entry)| self.claim(graph, schematic, terminal, entry));
-        if !fits {
-            before
-                .into_iter()
-                .for_each(|(splitter, site)| self.0[splitter] = site);
+        for (terminal, entry) in net.terminals(paths) {
+            if !self.claim(graph, schematic, terminal, entry) {
+                for (splitter, known) in before {
+                    self.0[splitter] = known;
+                }
+                return false;
+            }
         }
-        fits
+        true
     }
 
-    /// Notes that `entry` enters `terminal`, unless that cannot be.
+    /// Records that `entry` enters `terminal`. Returns `false` if that contradicts the schematic or
+    /// an earlier claim.
     fn claim(
         &mut self,
         graph: &Graph,
@@ -59,127 +106,97 @@ impl Sites {
         terminal: Terminal,
         entry: ArcId,
     ) -> bool {
-        let ends = &mut self.0[terminal.splitter];
-        let end = terminal.end();
-        let zero = if terminal.digit() == 0 {
-            Some(entry)
-        } else {
-            graph.twin(entry)
-        };
-        let fits = zero.is_some()
-            && schematic.splitters[terminal.splitter]
-                .at
-                .is_none_or(|at| at.contains(&entry))
-            && (ends[end].is_none() || ends[end] == zero)
-            && graph.exits(entry).is_some_and(|exits| {
-                ends[1 - end].is_none_or(|far| exits.contains(&far.opposite()))
-            });
-        if fits {
-            ends[end] = zero;
+        let named = schematic.splitters[terminal.splitter].at;
+        if named.is_some_and(|site| !site.entries().contains(&entry)) {
+            return false;
         }
-        fits
+        let known = self.0[terminal.splitter];
+        let mut sites = Site::entered_by(graph, entry, terminal.number)
+            .into_iter()
+            .flatten();
+        let Some(site) = sites.find(|&site| known.is_none_or(|known| known.allows(site))) else {
+            return false;
+        };
+        let far_end = 1 - terminal.end();
+        let is_far_end_decided = known.is_some_and(|known| known.is_decided_at(far_end));
+        self.0[terminal.splitter] = Some(KnownSite {
+            site,
+            undecided_end: (!is_far_end_decided).then_some(far_end),
+        });
+        true
     }
 
-    /// `site` has the arcs that enter `in0` and `out0`.
-    pub(crate) fn set(&mut self, splitter: usize, site: [ArcId; 2]) {
-        self.0[splitter] = site.map(Some);
+    pub(crate) fn set(&mut self, splitter: usize, site: Site) {
+        self.0[splitter] = Some(KnownSite::decided(site));
     }
 
     pub(crate) fn forget(&mut self, splitter: usize) {
-        self.0[splitter] = [None; 2];
+        self.0[splitter] = None;
     }
 
+    /// Whether the coupler of `splitter` is known.
     pub(crate) fn stands(&self, splitter: usize) -> bool {
-        self.0[splitter] != [None; 2]
+        self.0[splitter].is_some()
     }
 
-    pub(crate) fn entry(
-        &self,
-        graph: &Graph,
-        Terminal { splitter, number }: Terminal,
-    ) -> Option<ArcId> {
-        let zero = self.0[splitter][number / 2]?;
-        if number.is_multiple_of(2) {
-            Some(zero)
-        } else {
-            graph.twin(zero)
+    /// The arc that enters `terminal`, if that arc is known.
+    pub(crate) fn entry(&self, terminal: Terminal) -> Option<ArcId> {
+        let known = self.0[terminal.splitter]?;
+        known
+            .is_decided_at(terminal.end())
+            .then(|| known.site[terminal.number])
+    }
+
+    /// The arc on which a path starts or ends at `anchor`, if that arc is known.
+    pub(crate) fn pin(&self, anchor: Anchor, end: End) -> Option<ArcId> {
+        match anchor {
+            Anchor::Terminal(terminal) => Some(end.facing_in(self.entry(terminal)?.opposite())),
+            _ => anchor.arc(),
         }
     }
 
-    /// The arc at which a path from or to `anchor` starts or ends, if that is known.
-    pub(crate) fn pin(&self, graph: &Graph, anchor: Anchor, end: End) -> Option<ArcId> {
-        let at_terminal = || {
-            self.entry(graph, anchor.terminal()?)
-                .map(|entry| end.facing_in(entry.opposite()))
-        };
-        anchor.arc().or_else(at_terminal)
-    }
-
-    /// `net` with arcs in place of the terminals that are known.
-    pub(super) fn pinned(&self, graph: &Graph, net: &NetPins<Anchor>) -> NetPins<Anchor> {
-        let fixed = |anchor, end| self.pin(graph, anchor, end).map_or(anchor, Anchor::Arc);
+    /// A copy of `net` in which each terminal with a known arc is replaced by that arc.
+    pub(super) fn pinned(&self, net: &NetPins<Anchor>) -> NetPins<Anchor> {
+        let fixed = |anchor, end| self.pin(anchor, end).map_or(anchor, Anchor::Arc);
         let mut net = net.clone();
         net.source = fixed(net.source, End::Source);
-        net.sinks
-            .iter_mut()
-            .for_each(|sink| sink.arc = fixed(sink.arc, End::Sink));
+        for sink in &mut net.sinks {
+            sink.arc = fixed(sink.arc, End::Sink);
+        }
         net
     }
 
-    /// An arc that enters each splitter that stands.
+    /// One entering arc for each splitter whose coupler is known.
     pub(crate) fn entries(&self) -> impl Iterator<Item = ArcId> {
-        self.0.iter().filter_map(|ends| ends[0].or(ends[1]))
+        self.0.iter().flatten().map(|known| known.site[0])
     }
 
-    /// The four waveguides of each splitter that stands. No path may pass there.
-    pub(crate) fn waveguides(&self, graph: &Graph) -> Vec<ArcId> {
-        self.entries()
-            .flat_map(|it| {
-                [it].into_iter()
-                    .chain(graph.twin(it))
-                    .chain(graph.exits(it).into_iter().flatten())
-            })
-            .collect()
+    /// An arc of each of the four waveguides at every splitter whose coupler is known. No other
+    /// path may use these waveguides.
+    pub(crate) fn waveguides(&self) -> Vec<ArcId> {
+        let known = self.0.iter().flatten();
+        known.flat_map(|known| known.site.entries()).collect()
     }
 
-    /// The splitters at which `pins` lie on the one end that is not known: they can still be turned
-    /// over there.
+    /// The splitters that have one of `pins` at their undecided end, in rising order. The two
+    /// terminals at such an end can still be swapped.
     pub(crate) fn undecided(&self, pins: impl Iterator<Item = Anchor>) -> Vec<usize> {
-        let is_undecided =
-            |it: &Terminal| self.stands(it.splitter) && self.0[it.splitter][it.end()].is_none();
         let mut splitters: Vec<_> = pins
             .filter_map(Anchor::terminal)
-            .filter(is_undecided)
-            .map(|it| it.splitter)
+            .filter(|&terminal| self.stands(terminal.splitter) && self.entry(terminal).is_none())
+            .map(|terminal| terminal.splitter)
             .collect();
         splitters.sort_unstable();
         splitters.dedup();
         splitters
     }
 
-    /// Fills in the far end of each splitter that stands: as in `usual`, or the other way if it
-    /// `is_turned`.
-    pub(crate) fn completed(
-        &self,
-        graph: &Graph,
-        usual: &Self,
-        is_turned: impl Fn(usize) -> bool,
-    ) -> Self {
-        let complete = |(splitter, (&ends, usual)): (usize, (&Site, &Site))| {
-            [0, 1].map(|end| {
-                ends[end].or_else(|| {
-                    let far = graph.exits(ends[1 - end]?)?.map(ArcId::opposite);
-                    Some(far[usize::from((usual[end] == Some(far[1])) != is_turned(splitter))])
-                })
-            })
+    /// A copy of these sites with no undecided ends. The terminals at such an end take the order
+    /// that they have in `usual`, or the opposite order if `is_turned` holds for the splitter.
+    pub(crate) fn completed(&self, usual: &Self, is_turned: impl Fn(usize) -> bool) -> Self {
+        let complete = |(splitter, known): (usize, &Option<KnownSite>)| {
+            known.map(|known| known.completed(usual.0[splitter], is_turned(splitter)))
         };
-        Self(
-            self.0
-                .iter()
-                .zip(&usual.0)
-                .enumerate()
-                .map(complete)
-                .collect(),
-        )
+        Self(self.0.iter().enumerate().map(complete).collect())
     }
 }

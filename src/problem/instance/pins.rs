@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::schematic::{Anchor, SplitterSpec, Terminal};
-use crate::mesh::{ArcId, CouplerName, Graph, Layout, Pin, TERMINALS};
+use crate::mesh::{ArcId, CouplerName, Graph, Layout, Pin, Site, TERMINALS};
 use crate::problem::devices::draft::{DraftSplitter, End, Place};
 use crate::support::error::{Error, Result};
 use crate::support::hash::IntMap;
@@ -163,11 +163,9 @@ impl<'a> PinChecker<'a> {
                 at: None,
             });
         }
-        let entries = self
-            .graph
-            .entries(at)
-            .map_err(|error: Error| error.at(place.to_string()))?;
-        if let Some(fault) = self.graph.fault_ahead(entries[0]) {
+        let site =
+            Site::on_coupler(self.graph, at).map_err(|error: Error| error.at(place.to_string()))?;
+        if let Some(fault) = self.graph.fault_ahead(site[0]) {
             Err(place.error(format!(
                 "coupler {at} is faulty ({fault}) and cannot split light; choose another"
             )))
@@ -177,7 +175,7 @@ impl<'a> PinChecker<'a> {
             Ok(SplitterSpec {
                 name: name.clone(),
                 shares,
-                at: Some(entries),
+                at: Some(site),
             })
         }
     }

@@ -4,7 +4,7 @@
 use std::collections::HashSet;
 
 use super::nets::{NetPins, Paths, SinkPin};
-use crate::mesh::{ArcId, Graph, TERMINALS};
+use crate::mesh::{ArcId, Graph, Site, TERMINALS};
 use crate::support::hash::IntSet;
 use crate::support::input::quoted;
 
@@ -32,7 +32,7 @@ pub(crate) struct SplitterSpec {
     /// The shares of the power that go from `in0` to `out0`, and to `out1`.
     pub(crate) shares: [f64; 2],
     /// The arcs that enter its coupler, if that is given.
-    pub(crate) at: Option<[ArcId; 4]>,
+    pub(crate) at: Option<Site>,
 }
 
 /// A path, by its net and its sink.

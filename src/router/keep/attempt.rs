@@ -107,7 +107,7 @@ impl Earlier<'_> {
     fn restore_drains(&self, schematic: &Schematic, routing: &mut [Paths], drains: &[usize]) {
         let graph = self.graph;
         let all = Vec::from_iter(0..routing.len());
-        let terminals = Sites::of(graph, schematic, routing, 0..routing.len()).waveguides(graph);
+        let terminals = Sites::of(graph, schematic, routing, 0..routing.len()).waveguides();
         let terminals: IntSet<_> = terminals.into_iter().map(ArcId::waveguide).collect();
         let mut used: IntSet<_> = arcs_of(routing, &all).map(ArcId::waveguide).collect();
         for &drain in drains {
@@ -157,7 +157,7 @@ impl Earlier<'_> {
                     .zip(0..)
                     .any(|(&it, bit)| it == splitter && way >> bit & 1 == 1)
             };
-            let sites = sites.completed(graph, &self.sites, is_turned);
+            let sites = sites.completed(&self.sites, is_turned);
             let Some(part) = Subproblem::new(graph, schematic, &self.routing, roles, &sites) else {
                 continue;
             };

@@ -397,11 +397,8 @@ impl<'a> Keeper<'a> {
         let (held, wanted): (Vec<_>, Vec<_>) =
             (0..routing.len()).partition(|&net| routing[net] == self.earlier.routing[net]);
         let all = Sites::of(graph, schematic, routing, 0..routing.len());
-        let sites = Sites::of(graph, schematic, routing, held.iter().copied()).completed(
-            graph,
-            &all,
-            |_| false,
-        );
+        let sites =
+            Sites::of(graph, schematic, routing, held.iter().copied()).completed(&all, |_| false);
         if let Some(part) = Subproblem::new(
             graph,
             schematic,

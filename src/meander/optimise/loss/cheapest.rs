@@ -1,17 +1,19 @@
-//! The path of least loss for one connection: A* if it has no length, and else branch and bound
-//! over its corridor.
+//! The path of least loss for one connection. A* finds it if the connection has no length.
+//! Otherwise branch and bound searches the connection's corridor.
 
-use crate::meander::prove::sat::{ALL_LENGTHS, Corridors, Node, PathRules};
+use crate::meander::prove::sat::{ALL_LENGTHS, CorridorNode, Corridors, PathRules};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, End, Length, LossTable, NetPins};
 use crate::search::{Budget, Dijkstra, Stamped};
 
+/// The estimated memory for each node of a corridor.
 const BYTES_PER_NODE: u64 = 64;
-/// A larger corridor is never searched to its end, and takes longer to lay out than a time limit
-/// may be overrun.
+/// The most nodes in a corridor. The search would never finish a larger corridor, and laying it out
+/// would overrun a time limit.
 const MOST_NODES: u64 = 1_000_000;
 
-/// A connection between arcs or any ports. The graph must hold those that are arcs.
+/// A connection whose ends are each a fixed arc or any port. The graph must mark the fixed arcs as
+/// held.
 #[derive(Clone, Copy)]
 pub(super) struct TwoPin {
     pub(super) from: Anchor,
@@ -20,6 +22,7 @@ pub(super) struct TwoPin {
 }
 
 impl TwoPin {
+    /// `net` as a connection, or `None` if it has several sinks, meets a splitter or is a drain.
     pub(super) fn of(net: &NetPins<Anchor>) -> Option<Self> {
         let is_plain = net.sinks.len() == 1
             && net
@@ -33,47 +36,51 @@ impl TwoPin {
     }
 }
 
-/// What one search is for.
+/// The inputs of one search for a cheapest path.
 #[derive(Clone, Copy)]
-pub(super) struct Request<'a> {
+pub(super) struct PathQuery<'a> {
     pub(super) graph: &'a Graph,
     pub(super) losses: &'a LossTable,
     pub(super) line: TwoPin,
+    /// Arcs that the path must not use.
     pub(super) banned: &'a [ArcId],
-    /// Only a path that loses less is of use.
+    /// The loss to beat. Only a path that loses less is returned.
     pub(super) ceiling: u64,
 }
 
+/// The result of one search for a cheapest path.
 pub(super) struct Searched {
-    /// The cheapest that was found under the ceiling.
+    /// The cheapest path that was found below the ceiling, if any.
     pub(super) path: Option<Vec<ArcId>>,
-    /// Whether it is proved that no path is cheaper.
+    /// Whether the search ran to its end, which proves that no other path is cheaper.
     pub(super) is_complete: bool,
 }
 
+/// The search for cheapest paths, with tables that are reused from one search to the next.
 #[derive(Default)]
 pub(super) struct Cheapest {
     corridors: Corridors,
     dijkstra: Dijkstra,
+    /// For each waveguide, whether the current path of branch and bound uses it.
     is_on_path: Stamped<bool>,
 }
 
 /// A node that branch and bound has yet to enter.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Pending {
-    /// No whole path through it loses less.
+    /// A lower bound on the loss of any complete path that continues through this node.
     bound: u64,
     node: usize,
-    /// The arcs before it.
+    /// The number of arcs on the path before this node.
     depth: usize,
 }
 
-impl Request<'_> {
+impl PathQuery<'_> {
     fn is_open(&self, arc: ArcId) -> bool {
         !self.graph.is_held(arc) && !self.banned.contains(&arc)
     }
 
-    /// The arcs that may be at this end of the path.
+    /// The arcs on which the path may start or end, as `end` says.
     fn pins(&self, end: End) -> Vec<ArcId> {
         let ports = self.graph.ports().iter().map(|&port| end.facing_in(port));
         match [self.line.from, self.line.to][end] {
@@ -84,8 +91,9 @@ impl Request<'_> {
 }
 
 impl Cheapest {
-    /// A path without a length may use a waveguide in both directions; nothing legal is cheaper.
-    pub(super) fn find(&mut self, request: Request<'_>, budget: &mut Budget) -> Searched {
+    /// Searches for the cheapest path. If the connection has no length, the result may use a
+    /// waveguide in both directions. Its loss is still a lower bound for all legal paths.
+    pub(super) fn find(&mut self, query: PathQuery<'_>, budget: &mut Budget) -> Searched {
         const NOT_BEGUN: Searched = Searched {
             path: None,
             is_complete: false,
@@ -93,10 +101,10 @@ impl Cheapest {
         if !budget.push() {
             return NOT_BEGUN;
         }
-        let path = match request.line.length {
-            None => self.a_star(request, budget),
-            Some(length) => match self.corridor(request, length, budget) {
-                Some(nodes) => self.branch_and_bound(request, &nodes, budget),
+        let path = match query.line.length {
+            None => self.a_star(query, budget),
+            Some(length) => match self.corridor(query, length, budget) {
+                Some(nodes) => self.branch_and_bound(query, &nodes, budget),
                 None => return NOT_BEGUN,
             },
         };
@@ -106,46 +114,33 @@ impl Cheapest {
         }
     }
 
-    fn a_star(&mut self, request: Request<'_>, budget: &mut Budget) -> Option<Vec<ArcId>> {
-        let Request {
-            graph,
-            losses,
-            ceiling,
-            ..
-        } = request;
-        let pin = request.line.to.arc();
+    /// The cheapest walk below the ceiling, for a connection without a length.
+    fn a_star(&mut self, query: PathQuery<'_>, budget: &mut Budget) -> Option<Vec<ArcId>> {
+        let PathQuery { graph, losses, .. } = query;
+        let pin = query.line.to.arc();
         let goal = pin.map(|pin| graph.lookahead.goal_in_passes(pin));
         let estimate = |arc| {
-            goal.map_or(0, |goal| {
-                losses.least.saturating_mul(goal.steps_from(arc).into())
-            })
+            let passes = goal.map_or(0, |goal| goal.steps_from(arc));
+            losses.least.saturating_mul(passes.into())
         };
-        let starts = request
-            .pins(End::Source)
-            .into_iter()
-            .map(|start| (start.index(), estimate(start)));
+        let starts = query.pins(End::Source).into_iter();
+        let starts = starts.map(|start| (start.index(), estimate(start)));
         self.dijkstra.start(graph.arc_count(), starts);
-        while let Some(at) = self.dijkstra.settle().filter(|at| at.key < ceiling) {
+        while let Some(at) = self.dijkstra.settle()
+            && at.key < query.ceiling
+        {
             let arc = ArcId(at.node as u32);
             if pin.map_or(graph.is_way_out(arc), |pin| pin == arc) {
-                return Some(
-                    self.dijkstra
-                        .path_to(at.node)
-                        .into_iter()
-                        .map(|node| ArcId(node as u32))
-                        .collect(),
-                );
+                let nodes = self.dijkstra.path_to(at.node).into_iter();
+                return Some(nodes.map(|node| ArcId(node as u32)).collect());
             }
-            for &next in graph
-                .successors(arc)
-                .iter()
-                .filter(|&&next| request.is_open(next) || pin == Some(next))
-            {
-                if self
-                    .dijkstra
-                    .offer(at, next.index(), losses.behind(next), estimate(next))
-                    && !budget.push_at(next)
-                {
+            for &next in graph.successors(arc) {
+                if !query.is_open(next) && pin != Some(next) {
+                    continue;
+                }
+                let loss = losses.behind(next);
+                let is_queued = self.dijkstra.offer(at, next.index(), loss, estimate(next));
+                if is_queued && !budget.push_at(next) {
                     return None;
                 }
             }
@@ -153,27 +148,28 @@ impl Cheapest {
         None
     }
 
-    /// `None` if the budget has no room for it.
+    /// The corridor of the connection at `length`, or `None` if it does not fit the budget.
     fn corridor(
         &mut self,
-        request: Request<'_>,
+        query: PathQuery<'_>,
         length: Length,
         budget: &mut Budget,
-    ) -> Option<Vec<Node>> {
-        let graph = request.graph;
-        // Every arc but the first has a loss.
-        let affordable = request
+    ) -> Option<Vec<CorridorNode>> {
+        let graph = query.graph;
+        // Every arc after the first adds at least the lowest loss, so the ceiling limits the number
+        // of arcs.
+        let affordable = query
             .ceiling
-            .checked_div(request.losses.least)
+            .checked_div(query.losses.least)
             .map_or(u64::MAX, |passes| passes + 1);
         let most = affordable
             .saturating_mul(graph.steps.longest_of_all.into())
             .min(length.most.into())
             .min(graph.capacity() as u64) as u32;
         let rules = PathRules {
-            starts: &request.pins(End::Source),
-            ends: &request.pins(End::Sink),
-            pin: request.line.to.arc(),
+            starts: &query.pins(End::Source),
+            ends: &query.pins(End::Sink),
+            pin: query.line.to.arc(),
             length: Length { most, ..length },
             slack: Some(ALL_LENGTHS),
             grain: graph.steps.grain(),
@@ -183,62 +179,31 @@ impl Cheapest {
             .min(MOST_NODES) as usize;
         let nodes = self
             .corridors
-            .of(graph, &rules, |arc| request.is_open(arc), room, budget);
+            .of(graph, &rules, |arc| query.is_open(arc), room, budget);
         budget.charge(nodes.as_ref().map_or(room, Vec::len) as u64);
         nodes.filter(|_| budget.has_time())
     }
 
-    /// Depth first. The bound is the cheapest way on to the end if waveguides could be used again.
+    /// The cheapest legal path through the corridor `nodes`, by depth-first search. A branch is cut
+    /// if even the cheapest walk from there to an end cannot beat the best path so far.
     fn branch_and_bound(
         &mut self,
-        request: Request<'_>,
-        nodes: &[Node],
+        query: PathQuery<'_>,
+        nodes: &[CorridorNode],
         budget: &mut Budget,
     ) -> Option<Vec<ArcId>> {
-        let Request {
-            graph,
-            losses,
-            mut ceiling,
-            ..
-        } = request;
-        let by_way_of = |rests: &[u64], next: u32| {
-            losses.behind(nodes[next as usize].arc) + rests[next as usize]
-        };
-        let mut rests = vec![0; nodes.len()];
-        for (index, node) in nodes
-            .iter()
-            .enumerate()
-            .rev()
-            .filter(|(_, node)| !node.is_end)
-        {
-            rests[index] = node
-                .onward()
-                .map(|(next, _)| by_way_of(&rests, next))
-                .min()
-                .unwrap_or(0);
-        }
-        let starts = (0..nodes.len()).filter(|&node| nodes[node].is_start);
-        let mut stack: Vec<_> = starts
-            .map(|node| Pending {
-                bound: rests[node],
-                node,
-                depth: 0,
-            })
-            .collect();
-        stack.sort_unstable_by(|one, other| other.cmp(one));
+        let bounds = LossBounds::new(nodes, query.losses);
+        let mut stack = bounds.starts();
+        let mut ceiling = query.ceiling;
         let mut path: Vec<ArcId> = Vec::new();
         let mut best = None;
-        self.is_on_path.reset(graph.arc_count() / 2);
-        while let Some(Pending {
-            bound,
-            node: index,
-            depth,
-        }) = stack.pop()
-        {
-            let node = &nodes[index];
-            path.drain(depth..)
-                .for_each(|arc| self.is_on_path.set(arc.waveguide(), false));
-            if bound >= ceiling || self.is_on_path.get(node.arc.waveguide()) == Some(true) {
+        self.is_on_path.reset(query.graph.arc_count() / 2);
+        while let Some(pending) = stack.pop() {
+            let node = &nodes[pending.node];
+            for arc in path.drain(pending.depth..) {
+                self.is_on_path.set(arc.waveguide(), false);
+            }
+            if pending.bound >= ceiling || self.is_on_path.get(node.arc.waveguide()) == Some(true) {
                 continue;
             }
             if !budget.push_at(node.arc) {
@@ -246,28 +211,79 @@ impl Cheapest {
             }
             path.push(node.arc);
             self.is_on_path.set(node.arc.waveguide(), true);
-            if node.is_end {
-                // A node may stand for several lengths, not all of them allowed.
-                let length = graph.path_length(&path);
-                if request.line.length.is_none_or(|it| it.contains(length)) {
-                    ceiling = bound;
-                    best = Some(path.clone());
-                }
+            if !node.is_end {
+                stack.extend(bounds.children(&pending));
                 continue;
             }
-            let spent = bound - rests[index];
-            let pending = |next: u32| Pending {
-                bound: spent + by_way_of(&rests, next),
-                node: next as usize,
-                depth: depth + 1,
-            };
-            let mut onward = node.next.map(|next| next.map(pending));
-            // The cheaper way goes on the stack last, to be entered first.
-            if onward[0] < onward[1] {
-                onward.reverse();
+            // A node may stand for several lengths, and some of them may not be allowed.
+            let length = query.graph.path_length(&path);
+            if query.line.length.is_none_or(|it| it.contains(length)) {
+                ceiling = pending.bound;
+                best = Some(path.clone());
             }
-            stack.extend(onward.into_iter().flatten());
         }
         best
+    }
+}
+
+/// A corridor with a lower bound on the loss that is still to come after each node.
+struct LossBounds<'a> {
+    nodes: &'a [CorridorNode],
+    losses: &'a LossTable,
+    /// For each node, the loss of the cheapest walk from there to an end. Such a walk may use a
+    /// waveguide twice.
+    rests: Vec<u64>,
+}
+
+impl<'a> LossBounds<'a> {
+    fn new(nodes: &'a [CorridorNode], losses: &'a LossTable) -> Self {
+        let mut bounds = Self {
+            nodes,
+            losses,
+            rests: vec![0; nodes.len()],
+        };
+        for (index, node) in nodes.iter().enumerate().rev() {
+            if !node.is_end {
+                let ways = node.onward().map(|(next, _)| bounds.by_way_of(next));
+                bounds.rests[index] = ways.min().unwrap_or(0);
+            }
+        }
+        bounds
+    }
+
+    /// The least loss of stepping onto the node `next` and going on from there to an end.
+    #[inline]
+    fn by_way_of(&self, next: u32) -> u64 {
+        self.losses.behind(self.nodes[next as usize].arc) + self.rests[next as usize]
+    }
+
+    /// The nodes on which a path can start, the cheapest last.
+    fn starts(&self) -> Vec<Pending> {
+        let mut starts: Vec<_> = (0..self.nodes.len())
+            .filter(|&node| self.nodes[node].is_start)
+            .map(|node| Pending {
+                bound: self.rests[node],
+                node,
+                depth: 0,
+            })
+            .collect();
+        starts.sort_unstable_by(|one, other| other.cmp(one));
+        starts
+    }
+
+    /// The nodes that follow `parent`. The cheaper comes last, so that a stack yields it first.
+    #[inline]
+    fn children(&self, parent: &Pending) -> impl Iterator<Item = Pending> + use<> {
+        let spent = parent.bound - self.rests[parent.node];
+        let child = |next: u32| Pending {
+            bound: spent + self.by_way_of(next),
+            node: next as usize,
+            depth: parent.depth + 1,
+        };
+        let mut children = self.nodes[parent.node].next.map(|next| next.map(child));
+        if children[0] < children[1] {
+            children.reverse();
+        }
+        children.into_iter().flatten()
     }
 }

@@ -1,21 +1,24 @@
 //! The least loss of several connections, by conflict-based search (Sharon, Stern, Felner and
 //! Sturtevant).
 //!
-//! Each takes its cheapest path. Where two arcs of those lie on one waveguide, one of the two must
-//! go, and both cases are searched, cheapest first. That also mends a single path that turns round
-//! and comes back on itself.
+//! Each connection takes its cheapest path. Where two arcs of those paths lie on one waveguide, one
+//! of the two arcs must be banned. Both cases are searched, the cheaper first. The same rule also
+//! mends a single path that runs back over itself.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use super::cheapest::{Cheapest, Request, Searched, TwoPin};
+use super::cheapest::{Cheapest, PathQuery, Searched, TwoPin};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::LossTable;
 use crate::search::{Answer, Budget};
 use crate::support::hash::IntMap;
 
-/// Some lines, and a legal path for each: what is to be bettered.
+/// The estimated memory of a branch in the queue, without the contents of its vectors.
+const BYTES_PER_BRANCH: usize = 200;
+
+/// Some connections whose total loss is to be lowered, with a legal path for each to start from.
 pub(super) struct Bundle<'a> {
     pub(super) graph: &'a Graph,
     pub(super) losses: &'a LossTable,
@@ -23,21 +26,24 @@ pub(super) struct Bundle<'a> {
     pub(super) paths: &'a [Vec<ArcId>],
 }
 
+/// The result of lowering the loss of a `Bundle`.
 pub(super) struct Lowered {
-    /// Legal paths that lose less, if any were found.
+    /// A legal path for each connection, if the search found paths that lose no more than the
+    /// bundle's own.
     pub(super) paths: Option<Vec<Vec<ArcId>>>,
-    /// Proved: no legal paths lose less.
+    /// A proved lower bound on the total loss of any legal paths.
     pub(super) bound: u64,
 }
 
-/// A line on an arc.
+/// The use of an arc by the connection with the index `line`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Usage {
     line: usize,
     arc: ArcId,
 }
 
-/// The cheapest path of each line under some bans.
+/// A node of the search: some banned arcs, and the cheapest path of each connection under those
+/// bans.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Branch {
     loss: u64,
@@ -46,21 +52,28 @@ struct Branch {
 }
 
 impl Branch {
-    /// About what it takes beside its parent, with which it shares all paths but that of `line`.
+    /// The estimated memory of this branch. It shares all paths with its parent, except the path of
+    /// `line`.
     fn bytes(&self, line: usize) -> u64 {
-        (200 + size_of_val(&*self.paths[line])
+        (BYTES_PER_BRANCH
+            + size_of_val(&*self.paths[line])
             + size_of_val(&self.bans[..])
             + size_of_val(&self.paths[..])) as u64
     }
 }
 
-/// Two uses of one waveguide.
+/// The first two uses of one waveguide in `paths`, or `None` if no waveguide is used twice.
 fn first_conflict<'a>(paths: impl Iterator<Item = &'a [ArcId]>) -> Option<[Usage; 2]> {
-    let mut earlier = IntMap::default();
-    let mut all = paths
-        .enumerate()
-        .flat_map(|(line, path)| path.iter().map(move |&arc| Usage { line, arc }));
-    all.find_map(|usage| Some([earlier.insert(usage.arc.waveguide(), usage)?, usage]))
+    let mut users = IntMap::default();
+    for (line, path) in paths.enumerate() {
+        for &arc in path {
+            let usage = Usage { line, arc };
+            if let Some(earlier) = users.insert(arc.waveguide(), usage) {
+                return Some([earlier, usage]);
+            }
+        }
+    }
+    None
 }
 
 impl Bundle<'_> {
@@ -68,16 +81,17 @@ impl Bundle<'_> {
         paths.iter().map(|path| self.losses.along(path)).sum()
     }
 
-    /// One search over all lines, which suits a few.
+    /// Lowers the loss by one search over all connections together. That suits a bundle of only a
+    /// few.
     pub(super) fn lower(&self, cheapest: &mut Cheapest, budget: &mut Budget) -> Lowered {
         let ceiling = self.loss(self.paths);
         let (root, mut bound) = self.root(cheapest, budget);
-        // A branch bounds all routings only if each of its paths is proved cheapest.
+        // A branch's loss is a lower bound only if each path of the root was proved cheapest.
         let is_sound = bound == root.loss;
         let mut bytes = 0;
         let mut queue = BinaryHeap::from([Reverse(root)]);
-        while let Some(Reverse(branch)) =
-            queue.pop().filter(|Reverse(branch)| branch.loss < ceiling)
+        while let Some(Reverse(branch)) = queue.pop()
+            && branch.loss < ceiling
         {
             if is_sound {
                 bound = branch.loss;
@@ -106,14 +120,14 @@ impl Bundle<'_> {
         }
     }
 
-    /// The branch without bans, and the loss of those of its paths that are proved cheapest.
+    /// The branch without bans, and the total loss of its paths that are proved cheapest.
     fn root(&self, cheapest: &mut Cheapest, budget: &mut Budget) -> (Branch, u64) {
         let Self { graph, losses, .. } = *self;
         let mut root = Branch::default();
         let mut proved = 0;
         for (&line, known) in self.lines.iter().zip(self.paths) {
             let searched = cheapest.find(
-                Request {
+                PathQuery {
                     graph,
                     losses,
                     line,
@@ -123,18 +137,17 @@ impl Bundle<'_> {
                 budget,
             );
             let path = searched.path.as_ref().unwrap_or(known);
-            proved += if searched.is_complete {
-                losses.along(path)
-            } else {
-                0
-            };
+            if searched.is_complete {
+                proved += losses.along(path);
+            }
             root.loss += losses.along(path);
             root.paths.push(path[..].into());
         }
         (root, proved)
     }
 
-    /// `parent` with one more ban, unless that cannot stay under `ceiling`.
+    /// The branch that adds `ban` to `parent`. The answer is `Refuted` if that branch cannot lose
+    /// less than `ceiling`.
     fn child(
         &self,
         parent: &Branch,
@@ -151,79 +164,89 @@ impl Bundle<'_> {
             .map(|other| other.arc)
             .collect();
         let of_others = parent.loss - losses.along(&parent.paths[ban.line]);
-        let request = Request {
+        let query = PathQuery {
             graph,
             losses,
             line: self.lines[ban.line],
             banned: &banned,
             ceiling: ceiling - of_others,
         };
-        match cheapest.find(request, budget) {
-            Searched {
-                is_complete: false, ..
-            } => Answer::Open,
-            Searched { path: None, .. } => Answer::Refuted(()),
-            Searched {
-                path: Some(path), ..
-            } => {
-                let mut child = Branch {
-                    loss: of_others + losses.along(&path),
-                    bans,
-                    paths: parent.paths.clone(),
-                };
-                child.paths[ban.line] = path.into();
-                Answer::Found(child)
-            }
+        let Searched { path, is_complete } = cheapest.find(query, budget);
+        if !is_complete {
+            return Answer::Open;
         }
+        let Some(path) = path else {
+            return Answer::Refuted(());
+        };
+        let mut child = Branch {
+            loss: of_others + losses.along(&path),
+            bans,
+            paths: parent.paths.clone(),
+        };
+        child.paths[ban.line] = path.into();
+        Answer::Found(child)
     }
 
-    /// The same for many: lines are searched together only once their paths have met (Standley).
+    /// Lowers the loss of many connections, by Standley's independence detection. Each connection
+    /// starts in a group of its own. Two groups are merged, and searched again, only when their
+    /// paths conflict.
     pub(super) fn lower_in_groups(&self, cheapest: &mut Cheapest, budget: &mut Budget) -> Lowered {
         let count = self.lines.len();
         let mut paths = self.paths.to_vec();
-        // Each group is known by one of its lines.
-        let mut groups: Vec<_> = (0..count).collect();
+        // The group of each connection. A group's number is the index of one of its members.
+        let mut group_of: Vec<_> = (0..count).collect();
         let mut bounds = vec![0; count];
-        let mut due = groups.clone();
+        let mut due = group_of.clone();
         loop {
-            let mut is_solved = true;
+            let mut are_all_least = true;
             for (done, &group) in due.iter().enumerate() {
-                let members: Vec<_> = (0..count).filter(|&line| groups[line] == group).collect();
-                let (lines, known): (Vec<_>, Vec<_>) = members
-                    .iter()
-                    .map(|&it| (self.lines[it], self.paths[it].clone()))
-                    .unzip();
-                let bundle = Bundle {
-                    lines: &lines,
-                    paths: &known,
-                    ..*self
-                };
+                let members: Vec<_> = (0..count).filter(|&line| group_of[line] == group).collect();
                 let share = budget.allotment() / (due.len() - done) as u64;
-                let lowered = budget.within(share, |budget| bundle.lower(cheapest, budget));
-                let found = lowered.paths.unwrap_or(known);
-                is_solved &= self.loss(&found) == lowered.bound;
-                bounds[group] = lowered.bound.max(bounds[group]);
-                members
-                    .into_iter()
-                    .zip(found)
-                    .for_each(|(line, path)| paths[line] = path);
+                let (found, bound) =
+                    budget.within(share, |budget| self.lower_some(&members, cheapest, budget));
+                are_all_least &= self.loss(&found) == bound;
+                bounds[group] = bounds[group].max(bound);
+                for (line, path) in members.into_iter().zip(found) {
+                    paths[line] = path;
+                }
             }
-            let conflict = first_conflict(paths.iter().map(Vec::as_slice));
-            let Some([one, other]) = conflict
-                .filter(|_| is_solved)
-                .map(|usages| usages.map(|it| groups[it.line]))
-            else {
+            let bound = bounds.iter().sum();
+            let Some(conflict) = first_conflict(paths.iter().map(Vec::as_slice)) else {
                 return Lowered {
-                    paths: conflict.is_none().then_some(paths),
-                    bound: bounds.iter().sum(),
+                    paths: Some(paths),
+                    bound,
                 };
             };
-            groups
-                .iter_mut()
-                .filter(|group| **group == other)
-                .for_each(|group| *group = one);
-            bounds[one] += std::mem::take(&mut bounds[other]);
-            due = vec![one];
+            if !are_all_least {
+                return Lowered { paths: None, bound };
+            }
+            let [kept, merged] = conflict.map(|usage| group_of[usage.line]);
+            for group in group_of.iter_mut().filter(|group| **group == merged) {
+                *group = kept;
+            }
+            bounds[kept] += std::mem::take(&mut bounds[merged]);
+            due = vec![kept];
         }
+    }
+
+    /// Searches the connections in `members` as if there were no others. Returns their best known
+    /// paths, and a lower bound on their loss.
+    fn lower_some(
+        &self,
+        members: &[usize],
+        cheapest: &mut Cheapest,
+        budget: &mut Budget,
+    ) -> (Vec<Vec<ArcId>>, u64) {
+        let (lines, known): (Vec<_>, Vec<_>) = members
+            .iter()
+            .map(|&line| (self.lines[line], self.paths[line].clone()))
+            .unzip();
+        let bundle = Bundle {
+            lines: &lines,
+            paths: &known,
+            ..*self
+        };
+        let lowered = bundle.lower(cheapest, budget);
+        (lowered.paths.unwrap_or(known), lowered.bound)
     }
 }

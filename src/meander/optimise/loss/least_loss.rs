@@ -2,13 +2,29 @@
 
 use std::borrow::Cow;
 
-use crate::meander::prove::sat::{Corridors, Costs, Encoding, Relaxation, Turns, Wanted, minimise};
+use crate::meander::prove::sat::{
+    Corridors, Costs, Encoding, Question, Refinement, Relaxation, SatSolver, TurnCosts, Wanted,
+    minimise,
+};
 use crate::mesh::Graph;
 use crate::problem::{LossTable, Paths, Schematic};
 use crate::search::Budget;
 
-/// Improves `routing` until its loss is proved least or the budget is spent, and returns a bound on
-/// the loss.
+/// The question which routing has the least loss.
+struct LeastLoss<'a> {
+    graph: &'a Graph,
+    schematic: &'a Schematic,
+    losses: &'a LossTable,
+    /// The loss of the routing that is to be beaten.
+    ceiling: u64,
+    /// The greatest lower bound on the loss that is proved so far.
+    bound: u64,
+    /// A routing that has the least loss, once the solver has found one below `ceiling`.
+    least: Option<Vec<Paths>>,
+}
+
+/// Improves `routing` until its loss is proved least or the budget is spent. Returns a lower bound
+/// on the loss.
 pub(super) fn least_loss(
     graph: &Graph,
     schematic: &Schematic,
@@ -17,37 +33,59 @@ pub(super) fn least_loss(
     corridors: &mut Corridors,
     budget: &mut Budget,
 ) -> u64 {
-    let ceiling = losses.total(schematic, routing);
-    let mut relaxation = Relaxation::new(graph, Cow::Borrowed(schematic));
-    let mut bound = 0;
-    while let Some(mut encoding) = relaxation.encode(Wanted::All, corridors, budget) {
-        let mut costs = costs(graph, schematic, losses, &mut encoding);
-        let solver = minimise(&mut encoding.formula, &mut costs, ceiling as i64, budget);
-        bound = (costs.bound as u64).clamp(bound, ceiling);
-        let Some(solver) = solver else { break };
-        let found = encoding.routing(graph, |literal| solver.holds(literal));
-        let offenders = relaxation.offenders(&found);
-        if offenders.is_empty() {
-            *routing = found;
-            break;
-        }
-        relaxation.refine(&encoding, &found, &offenders);
+    let mut question = LeastLoss {
+        graph,
+        schematic,
+        losses,
+        ceiling: losses.total(schematic, routing),
+        bound: 0,
+        least: None,
+    };
+    let relaxation = Relaxation::new(graph, Cow::Borrowed(schematic));
+    Refinement::new(relaxation).run(&mut question, corridors, budget);
+    if let Some(least) = question.least {
+        *routing = least;
     }
-    bound
+    question.bound
 }
 
-fn costs(
-    graph: &Graph,
-    schematic: &Schematic,
-    losses: &LossTable,
-    encoding: &mut Encoding,
-) -> Costs {
-    let mut turns = Turns::new(graph, |arc| losses.behind(arc));
-    for path in 0..encoding.paths.len() {
-        let net = &schematic.nets[encoding.paths[path].net];
-        if !net.is_drain() {
-            turns.add(encoding, path, net.source.terminal().is_some());
-        }
+impl Question for LeastLoss<'_> {
+    const WANTED: Wanted = Wanted::All;
+
+    fn is_open(&self, _: &Budget) -> bool {
+        self.least.is_none()
     }
-    turns.into_costs(&[])
+
+    fn find_model(
+        &mut self,
+        _: &Relaxation<'_>,
+        encoding: &mut Encoding,
+        solver: &mut SatSolver,
+        budget: &mut Budget,
+    ) -> bool {
+        let mut costs = self.costs(encoding);
+        let ceiling = self.ceiling as i64;
+        let has_model = minimise(&mut encoding.formula, solver, &mut costs, ceiling, budget);
+        self.bound = (costs.bound as u64).clamp(self.bound, self.ceiling);
+        has_model
+    }
+
+    fn accept(&mut self, routing: &[Paths]) {
+        self.least = Some(routing.to_vec());
+    }
+}
+
+impl LeastLoss<'_> {
+    /// The loss of every path but the drains, as costs in `encoding`. A path that starts at a
+    /// splitter also pays for passing that splitter.
+    fn costs(&self, encoding: &mut Encoding) -> Costs {
+        let mut turns = TurnCosts::new(self.graph, |arc| self.losses.behind(arc));
+        for path in 0..encoding.paths.len() {
+            let net = &self.schematic.nets[encoding.paths[path].net];
+            if !net.is_drain() {
+                turns.add(encoding, path, net.source.terminal().is_some());
+            }
+        }
+        turns.into_costs(&[])
+    }
 }

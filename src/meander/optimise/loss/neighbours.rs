@@ -14,8 +14,7 @@ const MOST_NEIGHBOURS: usize = 3;
 impl Lowering<'_> {
     pub(super) fn lower_among_neighbours(&mut self, budget: &mut Budget) {
         let all = 0..self.routing.len();
-        let terminals =
-            Sites::of(&self.graph, self.schematic, self.routing, all).waveguides(&self.graph);
+        let terminals = Sites::of(&self.graph, self.schematic, self.routing, all).waveguides();
         for place in 0..self.lines.len() {
             let share = budget.allotment() / (self.lines.len() - place) as u64;
             budget.within(share, |budget| {

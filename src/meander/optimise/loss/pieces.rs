@@ -1,38 +1,41 @@
-//! Lowering the loss a piece at a time: each stretch of a net takes the cheapest way that the rest
-//! leaves it.
+//! Lowers the loss one piece of a path at a time. Each piece takes the cheapest way that the rest
+//! of the routing leaves free.
 
 use std::ops::Range;
 
 use super::cheapest::{Cheapest, TwoPin};
 use super::conflict_based::Bundle;
 use crate::meander::subproblem::Sites;
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::Graph;
 use crate::problem::{Anchor, Length, LossTable, PathId, Paths, Schematic, Sum};
 use crate::search::Budget;
 use crate::support::hash::IntSet;
 
-/// The arcs of a piece that must keep its length, pass by pass.
-/// Short ones are quick, and long ones find more.
+/// The sizes, in arcs, of the pieces that are tried on a path that must keep its length. Short
+/// pieces are quick, and long pieces find more savings.
 const PIECES: [usize; 4] = [14, 20, 26, 32];
-/// Pushes for each arc of a piece.
+/// The pushes allowed for rerouting a piece, for each of its arcs.
 const PUSHES_PER_ARC: u64 = 1_000;
 
+/// A routing whose loss is being lowered piece by piece.
 pub(super) struct Pieces<'a> {
-    /// With the whole routing held.
+    /// A copy of the chip, with the whole routing marked as held.
     graph: Graph,
     schematic: &'a Schematic,
     losses: &'a LossTable,
     routing: &'a mut [Paths],
+    /// The paths that are in a relation.
     related: IntSet<PathId>,
 }
 
 /// A part of a net from one pin or fork to the next, both included.
 struct Stretch {
     net: usize,
-    /// The sinks whose paths run along it.
+    /// The sinks whose paths run along this stretch.
     sharers: Vec<usize>,
-    /// Its place on each of those paths.
+    /// The indices of the stretch's arcs. They are the same in every path that runs along it.
     arcs: Range<usize>,
+    /// Whether a sink's length or a relation depends on the length of this stretch.
     keeps_its_length: bool,
 }
 
@@ -43,7 +46,7 @@ impl<'a> Pieces<'a> {
         losses: &'a LossTable,
         routing: &'a mut [Paths],
     ) -> Self {
-        let terminals = Sites::of(graph, schematic, routing, 0..routing.len()).waveguides(graph);
+        let terminals = Sites::of(graph, schematic, routing, 0..routing.len()).waveguides();
         let mut graph = graph.clone();
         graph.set_held(
             routing.iter().flatten().flatten().copied().chain(terminals),
@@ -58,8 +61,8 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    /// Goes over all nets until the longest pieces gain nothing, or the budget is spent. Says
-    /// whether anything was gained.
+    /// Reroutes pieces of all nets, with each size of piece until it gains nothing more. Returns
+    /// whether the loss fell.
     pub(super) fn lower(&mut self, cheapest: &mut Cheapest, budget: &mut Budget) -> bool {
         let before = self.losses.total(self.schematic, self.routing);
         let longest = self
@@ -70,12 +73,7 @@ impl<'a> Pieces<'a> {
             .max()
             .unwrap_or(0);
         for size in PIECES {
-            let mut has_gained = true;
-            while std::mem::take(&mut has_gained) {
-                for net in 0..self.schematic.net_count() {
-                    has_gained |= self.lower_net(net, size, cheapest, budget);
-                }
-            }
+            while self.lower_all_nets(size, cheapest, budget) {}
             if size >= longest {
                 break;
             }
@@ -83,6 +81,22 @@ impl<'a> Pieces<'a> {
         self.losses.total(self.schematic, self.routing) < before
     }
 
+    /// Goes once over all nets with pieces of `size` arcs. Returns whether the loss fell.
+    fn lower_all_nets(
+        &mut self,
+        size: usize,
+        cheapest: &mut Cheapest,
+        budget: &mut Budget,
+    ) -> bool {
+        let mut has_gained = false;
+        for net in 0..self.schematic.net_count() {
+            has_gained |= self.lower_net(net, size, cheapest, budget);
+        }
+        has_gained
+    }
+
+    /// Goes once over the stretches of `net` with pieces of `size` arcs. Returns whether the loss
+    /// fell.
     fn lower_net(
         &mut self,
         net: usize,
@@ -95,7 +109,7 @@ impl<'a> Pieces<'a> {
             let mut start = 0;
             while start + 1 < self.routing[net][sink].len() && !budget.is_spent() {
                 let mut stretch = self.stretch(net, sink, start);
-                // The first of the sinks that share a stretch sees to it.
+                // A shared stretch is handled only once, with the first sink that uses it.
                 if stretch.sharers[0] == sink {
                     has_gained |= self.lower_stretch(&mut stretch, size, cheapest, budget);
                 }
@@ -105,8 +119,8 @@ impl<'a> Pieces<'a> {
         has_gained
     }
 
-    /// Lowers pieces of `size` arcs that overlap by half, or the whole stretch if its length is
-    /// free.
+    /// Reroutes `stretch` in pieces of `size` arcs that overlap by half, or as one piece if its
+    /// length is free. Returns whether the loss fell.
     fn lower_stretch(
         &mut self,
         stretch: &mut Stretch,
@@ -129,7 +143,7 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    /// The stretch of the path to `sink` that begins at `start`.
+    /// The stretch that begins at the index `start` of the path to `sink`.
     fn stretch(&self, net: usize, sink: usize, start: usize) -> Stretch {
         let paths = &self.routing[net];
         let own = &self.routing[net][sink];
@@ -160,7 +174,33 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    /// The ends of `piece` stay where they are, unless they are free to take any port.
+    /// The connection that a new route for `piece` must make. Its ends stay where they are, except
+    /// that an `any` pin may move to another port.
+    fn connection(&self, stretch: &Stretch, piece: Range<usize>) -> TwoPin {
+        let (net, sink) = (stretch.net, stretch.sharers[0]);
+        let pins = &self.schematic.nets[net];
+        let path = &self.routing[net][sink];
+        let anchor = |pin, is_at_pin: bool, arc| match pin {
+            Anchor::AnyPort if is_at_pin => pin,
+            _ => Anchor::Arc(arc),
+        };
+        let is_at_source = piece.start == 0 && stretch.sharers.len() == pins.sinks.len();
+        let is_at_sink = piece.end == path.len();
+        let is_whole_net = pins.sinks.len() == 1 && piece.len() == path.len();
+        let length = if is_whole_net && !self.related.contains(&(net, sink)) {
+            pins.sinks[sink].length
+        } else {
+            let present = Length::exact(self.graph.path_length(&path[piece.clone()]));
+            stretch.keeps_its_length.then_some(present)
+        };
+        TwoPin {
+            from: anchor(pins.source, is_at_source, path[piece.start]),
+            to: anchor(pins.sinks[sink].arc, is_at_sink, path[piece.end - 1]),
+            length,
+        }
+    }
+
+    /// Replaces `piece` of `stretch` with a cheaper route. Returns whether one was found.
     fn lower_piece(
         &mut self,
         stretch: &mut Stretch,
@@ -168,61 +208,31 @@ impl<'a> Pieces<'a> {
         cheapest: &mut Cheapest,
         budget: &mut Budget,
     ) -> bool {
-        let net = stretch.net;
-        let sharers = &stretch.sharers;
-        let spec = &self.schematic.nets[net];
-        let sink = sharers[0];
-        let path = &self.routing[net][sink];
-        let is_line = spec.sinks.len() == 1;
-        let old = [path[piece.clone()].to_vec()];
-        let anchor = |pin, is_at_pin: bool, arc| {
-            if is_at_pin && pin == Anchor::AnyPort {
-                pin
-            } else {
-                Anchor::Arc(arc)
-            }
-        };
-        let from = anchor(
-            spec.source,
-            piece.start == 0 && sharers.len() == spec.sinks.len(),
-            old[0][0],
-        );
-        let to = anchor(
-            spec.sinks[sink].arc,
-            piece.end == path.len(),
-            path[piece.end - 1],
-        );
-        let is_whole = is_line && piece.len() == path.len() && !self.related.contains(&(net, sink));
-        let length = if is_whole {
-            spec.sinks[sink].length
-        } else {
-            let own = Length::exact(self.graph.path_length(&old[0]));
-            stretch.keeps_its_length.then_some(own)
-        };
-        let loose = |path: &[ArcId]| {
-            path[usize::from(from.arc().is_some())..path.len() - usize::from(to.arc().is_some())]
-                .to_vec()
-        };
-        self.graph.set_held(loose(&old[0]), false);
+        let line = self.connection(stretch, piece.clone());
+        let paths = &mut self.routing[stretch.net];
+        let old = paths[stretch.sharers[0]][piece.clone()].to_vec();
+        // An end that is a fixed arc stays held, as the search expects of a pin.
+        let first_loose = usize::from(line.from.arc().is_some());
+        let loose_end = old.len() - usize::from(line.to.arc().is_some());
+        self.graph
+            .set_held(old[first_loose..loose_end].iter().copied(), false);
         let bundle = Bundle {
             graph: &self.graph,
             losses: self.losses,
-            lines: &[TwoPin { from, to, length }],
-            paths: &old,
+            lines: &[line],
+            paths: std::slice::from_ref(&old),
         };
-        let new = budget
-            .within(PUSHES_PER_ARC * piece.len() as u64, |budget| {
-                bundle.lower(cheapest, budget)
-            })
-            .paths;
-        let new = new.and_then(|mut paths| paths.pop());
-        self.graph
-            .set_held(new.as_ref().unwrap_or(&old[0]).iter().copied(), true);
-        let Some(new) = new else { return false };
-        sharers.iter().for_each(|&sink| {
-            _ = self.routing[net][sink].splice(piece.clone(), new.iter().copied())
-        });
-        // Among unequal waveguides, the same length can take another number of arcs.
+        let pushes = PUSHES_PER_ARC * piece.len() as u64;
+        let lowered = budget.within(pushes, |budget| bundle.lower(cheapest, budget));
+        let Some(new) = lowered.paths.and_then(|mut paths| paths.pop()) else {
+            self.graph.set_held(old, true);
+            return false;
+        };
+        self.graph.set_held(new.iter().copied(), true);
+        for &sink in &stretch.sharers {
+            paths[sink].splice(piece.clone(), new.iter().copied());
+        }
+        // The new route may have another number of arcs than the old route.
         stretch.arcs.end = stretch.arcs.end - piece.len() + new.len();
         true
     }

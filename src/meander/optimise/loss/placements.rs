@@ -1,8 +1,9 @@
-//! The least loss of a circuit that is to be placed: best first over the couplers that its
-//! splitters could take.
+//! The least loss of a circuit whose splitters are still to be placed, by a best-first search over
+//! the couplers that they could take.
 //!
-//! A formula in which the splitters are free knows next to nothing of the loss. One in which they
-//! stand is quick.
+//! A formula with free splitters gives only a weak bound on the loss, while a formula with fixed
+//! splitters is solved quickly. So this search places the splitters, and `least_loss` solves each
+//! complete placement.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,34 +11,44 @@ use std::collections::BinaryHeap;
 use super::least_loss::least_loss;
 use crate::meander::prove::sat::Corridors;
 use crate::meander::prove::{least_passes, plain_refutation};
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Graph, Site};
 use crate::problem::{Anchor, End, LossTable, Paths, Schematic};
 use crate::search::{Budget, Dijkstra};
 use crate::support::hash::IntMap;
 
-/// On a larger chip, the tables and the choices are too many.
+/// The most arcs of a chip on which placements are searched. A larger chip has too many placements,
+/// so the SAT solver gets the free splitters instead.
 const MOST_ARCS: usize = 4_000;
-/// Pushes that take as long as bounding one placement does, for each of its nets.
+/// The pushes charged for each net when the loss of a placement is bounded.
 const PUSHES_PER_NET: u64 = 10;
-const BYTES_PER_CHOICE: u64 = 128;
+/// The estimated memory of one placement in the queue.
+const BYTES_PER_PLACEMENT: u64 = 128;
 
+/// A choice of couplers for the first few free splitters.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Choice {
-    /// No routing with these loses less.
+struct PartialPlacement {
+    /// A lower bound on the loss of every routing that uses these couplers.
     bound: u64,
-    /// The couplers of the first few free splitters, by their places in a list of all.
+    /// For each splitter placed so far, an index into `PlacementSearch::sites`.
     couplers: Vec<usize>,
 }
 
-struct Bounds<'a> {
+/// The state of the search over placements, apart from its queue.
+struct PlacementSearch<'a> {
     graph: &'a Graph,
     losses: &'a LossTable,
-    /// From the arcs that a path may start on: the least that any way to each arc loses beyond the
-    /// least loss a pass.
+    /// The splitters that the problem leaves free, in the order in which they are placed.
+    free: Vec<usize>,
+    /// One site on each coupler that has no fault.
+    sites: Vec<Site>,
+    /// The schematic, with the splitters of the current placement fixed.
+    placed: Schematic,
+    /// A cache of `excess_from`, keyed by the arcs that a path may start on.
     excess: IntMap<Vec<ArcId>, Vec<Option<u64>>>,
 }
 
-/// As `least_loss`.
+/// Improves `routing` until its loss is proved least or the budget is spent. Free splitters may
+/// move. Returns a lower bound on the loss.
 pub(super) fn least_placed_loss(
     graph: &Graph,
     schematic: &Schematic,
@@ -47,105 +58,113 @@ pub(super) fn least_placed_loss(
     budget: &mut Budget,
 ) -> u64 {
     let free: Vec<_> = (0..schematic.splitters.len())
-        .filter(|&it| schematic.splitters[it].at.is_none())
+        .filter(|&splitter| schematic.splitters[splitter].at.is_none())
         .collect();
     if free.is_empty() || graph.arc_count() > MOST_ARCS {
         return least_loss(graph, schematic, losses, routing, corridors, budget);
     }
-    let couplers = healthy_couplers(graph);
-    let mut bounds = Bounds {
+    let mut search = PlacementSearch {
         graph,
         losses,
+        free,
+        sites: healthy_sites(graph),
+        placed: schematic.clone(),
         excess: IntMap::default(),
     };
-    let mut placed = schematic.clone();
     let mut ceiling = losses.total(schematic, routing);
-    let mut queue = BinaryHeap::from([Reverse(Choice::default())]);
-    while let Some(Reverse(choice)) = queue.pop().filter(|Reverse(choice)| choice.bound < ceiling) {
-        if !budget.push()
-            || !budget.has_time()
-            || BYTES_PER_CHOICE * queue.len() as u64 > budget.max_bytes() / 2
-        {
-            return choice.bound;
+    let mut queue = BinaryHeap::from([Reverse(PartialPlacement::default())]);
+    while let Some(Reverse(placement)) = queue.pop()
+        && placement.bound < ceiling
+    {
+        let bytes = BYTES_PER_PLACEMENT * queue.len() as u64;
+        if !budget.push() || !budget.has_time() || bytes > budget.max_bytes() / 2 {
+            return placement.bound;
         }
-        for (place, &splitter) in free.iter().enumerate() {
-            placed.splitters[splitter].at =
-                choice.couplers.get(place).map(|&coupler| couplers[coupler]);
-        }
-        let Some(&next) = free.get(choice.couplers.len()) else {
-            let proved = least_loss(graph, &placed, losses, routing, corridors, budget);
+        search.apply(&placement);
+        if placement.couplers.len() < search.free.len() {
+            for child in search.children(&placement, ceiling, budget) {
+                queue.push(Reverse(child));
+            }
+        } else {
+            let proved = least_loss(graph, &search.placed, losses, routing, corridors, budget);
             ceiling = losses.total(schematic, routing);
             if proved < ceiling {
-                return choice.bound;
-            }
-            continue;
-        };
-        for coupler in (0..couplers.len()).filter(|coupler| !choice.couplers.contains(coupler)) {
-            placed.splitters[next].at = Some(couplers[coupler]);
-            let Some(bound) = bounds
-                .of(&placed, budget)
-                .map(|bound| bound.max(choice.bound))
-            else {
-                continue;
-            };
-            if bound < ceiling && plain_refutation(graph, &placed).is_none() {
-                queue.push(Reverse(Choice {
-                    bound,
-                    couplers: [&choice.couplers[..], &[coupler]].concat(),
-                }));
+                return placement.bound;
             }
         }
     }
     ceiling
 }
 
-/// The arcs that enter each.
-fn healthy_couplers(graph: &Graph) -> Vec<[ArcId; 4]> {
-    let entries = |key: ArcId| {
-        let &[bar, cross] = graph.successors(key) else {
-            return None;
-        };
-        Some([key, graph.twin(key)?, bar.opposite(), cross.opposite()])
-    };
+/// One site on each coupler that has no fault.
+fn healthy_sites(graph: &Graph) -> Vec<Site> {
     graph
         .arcs()
-        .filter(|&arc| graph.coupler_key(arc) == Some(arc))
-        .filter_map(entries)
+        .filter(|&arc| graph.coupler_key(arc) == Some(arc) && graph.fault_ahead(arc).is_none())
+        .filter_map(|key| Site::ahead_of(graph, key))
         .collect()
 }
 
-impl Bounds<'_> {
-    /// Each pass costs the least loss, and each path what its cheapest way costs beyond that.
-    /// `None` if one has no way.
-    fn of(&mut self, schematic: &Schematic, budget: &mut Budget) -> Option<u64> {
-        let Self { graph, losses, .. } = *self;
-        let nets = &schematic.nets[..schematic.net_count()];
-        // `None` at a splitter that does not stand yet.
-        let arcs = |anchor: Anchor, end: End| -> Option<Vec<ArcId>> {
-            let facing_in = match anchor {
-                Anchor::Arc(arc) => return Some(vec![arc]),
-                Anchor::Terminal(it) => &schematic.splitters[it.splitter].at?.map(ArcId::opposite),
-                Anchor::AnyPort | Anchor::Outlet => graph.ports(),
+impl PlacementSearch<'_> {
+    /// Fixes the splitters of `placement` in `self.placed`, and frees the later splitters.
+    fn apply(&mut self, placement: &PartialPlacement) {
+        for (index, &splitter) in self.free.iter().enumerate() {
+            let coupler = placement.couplers.get(index);
+            self.placed.splitters[splitter].at = coupler.map(|&coupler| self.sites[coupler]);
+        }
+    }
+
+    /// The ways to add one splitter to `parent` that might lose less than `ceiling`. The caller
+    /// must have applied `parent`.
+    fn children(
+        &mut self,
+        parent: &PartialPlacement,
+        ceiling: u64,
+        budget: &mut Budget,
+    ) -> Vec<PartialPlacement> {
+        let splitter = self.free[parent.couplers.len()];
+        let mut children = Vec::new();
+        for coupler in (0..self.sites.len()).filter(|it| !parent.couplers.contains(it)) {
+            self.placed.splitters[splitter].at = Some(self.sites[coupler]);
+            let Some(bound) = self.bound(budget) else {
+                continue;
             };
-            Some(facing_in.iter().map(|&arc| end.facing_in(arc)).collect())
-        };
+            let bound = bound.max(parent.bound);
+            if bound < ceiling && plain_refutation(self.graph, &self.placed).is_none() {
+                children.push(PartialPlacement {
+                    bound,
+                    couplers: [&parent.couplers[..], &[coupler]].concat(),
+                });
+            }
+        }
+        children
+    }
+
+    /// A lower bound on the loss of `self.placed`, or `None` if some path cannot reach its end.
+    ///
+    /// Every coupler pass is charged the lowest loss on the chip. Each path then adds the least
+    /// that any way between its ends loses above that rate.
+    fn bound(&mut self, budget: &mut Budget) -> Option<u64> {
+        let Self { graph, losses, .. } = *self;
+        let schematic = &self.placed;
+        let nets = &schematic.nets[..schematic.net_count()];
         budget.charge(PUSHES_PER_NET * nets.len() as u64);
         let mut bound = least_passes(graph, schematic) * losses.least;
         for net in nets {
-            let Some(starts) = arcs(net.source, End::Source) else {
+            let Some(starts) = possible_arcs(graph, schematic, net.source, End::Source) else {
                 continue;
             };
-            let splitter = net
-                .source
-                .terminal()
-                .map_or(0, |_| losses.behind(starts[0]).saturating_sub(losses.least));
+            let excess_of_splitter = match net.source {
+                Anchor::Terminal(_) => losses.behind(starts[0]).saturating_sub(losses.least),
+                _ => 0,
+            };
             let excess = self
                 .excess
                 .entry(starts)
                 .or_insert_with_key(|starts| excess_from(graph, losses, starts, budget));
             for sink in &net.sinks {
-                bound += splitter;
-                if let Some(ends) = arcs(sink.arc, End::Sink) {
+                bound += excess_of_splitter;
+                if let Some(ends) = possible_arcs(graph, schematic, sink.arc, End::Sink) {
                     bound += ends.iter().filter_map(|end| excess[end.index()]).min()?;
                 }
             }
@@ -154,6 +173,27 @@ impl Bounds<'_> {
     }
 }
 
+/// The arcs on which a path may start or end at `anchor`. Returns `None` for the terminal of a
+/// splitter that is not yet placed.
+fn possible_arcs(
+    graph: &Graph,
+    schematic: &Schematic,
+    anchor: Anchor,
+    end: End,
+) -> Option<Vec<ArcId>> {
+    let starts = match anchor {
+        Anchor::Arc(arc) => return Some(vec![arc]),
+        Anchor::Terminal(terminal) => {
+            let site = schematic.splitters[terminal.splitter].at?;
+            &site.entries().map(ArcId::opposite)
+        }
+        Anchor::AnyPort | Anchor::Outlet => graph.ports(),
+    };
+    Some(starts.iter().map(|&arc| end.facing_in(arc)).collect())
+}
+
+/// For each arc, the least excess loss of any way to it from `starts`. The excess of a coupler pass
+/// is its loss above the lowest on the chip.
 fn excess_from(
     graph: &Graph,
     losses: &LossTable,
@@ -161,14 +201,9 @@ fn excess_from(
     budget: &mut Budget,
 ) -> Vec<Option<u64>> {
     budget.charge(graph.arc_count() as u64);
-    Dijkstra::all_costs(
-        graph.arc_count(),
-        starts.iter().map(|start| start.index()),
-        |arc| {
-            graph
-                .successors(ArcId(arc as u32))
-                .iter()
-                .map(|&next| (next.index(), losses.behind(next) - losses.least))
-        },
-    )
+    let starts = starts.iter().map(|start| start.index());
+    Dijkstra::all_costs(graph.arc_count(), starts, |arc| {
+        let successors = graph.successors(ArcId(arc as u32)).iter();
+        successors.map(|&next| (next.index(), losses.behind(next) - losses.least))
+    })
 }

@@ -1,14 +1,27 @@
-//! Proves the least wire length: each step by which a net is longer than it could be has a cost.
-//! Among unequal waveguides the lengths are too many for that, and its turns have the costs instead.
+//! Proves the least wire length, with the SAT solver.
+//!
+//! Among equal waveguides, each unit of a path's length above its least has a cost. Among unequal
+//! waveguides there are too many lengths to list, so each turn off a path's shortest way has a cost
+//! instead.
 
 use std::borrow::Cow;
 
-use crate::meander::prove::sat::{Corridors, Costs, Encoding, Relaxation, Turns, Wanted, minimise};
+use crate::meander::prove::sat::{
+    Corridors, Costs, Encoding, Question, Refinement, Relaxation, SatSolver, TurnCosts, Wanted,
+    minimise,
+};
 use crate::mesh::Graph;
-use crate::problem::Schematic;
+use crate::problem::{Paths, Schematic};
 use crate::search::{Best, Budget};
 
-/// Improves `best` and its bound until they meet or the budget is spent.
+/// The question which routing has the least wire.
+struct LeastWire<'a> {
+    graph: &'a Graph,
+    schematic: &'a Schematic,
+    best: &'a mut Best,
+}
+
+/// Shortens the routing in `best` and raises its bound, until the two meet or the budget is spent.
 pub(super) fn least_wire(
     graph: &Graph,
     schematic: &Schematic,
@@ -16,47 +29,85 @@ pub(super) fn least_wire(
     corridors: &mut Corridors,
     budget: &mut Budget,
 ) {
+    let mut question = LeastWire {
+        graph,
+        schematic,
+        best,
+    };
     let mut relaxation = Relaxation::new(graph, Cow::Borrowed(schematic));
-    let is_even = graph.steps.are_even();
-    for path in 0..relaxation.ids.len() {
-        let (net, _) = relaxation.ids[path];
-        if is_even && is_line(schematic, net) && relaxation.length(path).is_none() {
+    for (path, (net, _)) in schematic.paths().enumerate() {
+        if question.is_charged_by_length(net) && relaxation.length(path).is_none() {
             relaxation.follow(path);
         }
     }
-    loop {
-        let wire = schematic.wire_length(graph, &best.routing);
-        if best.bound >= wire {
-            return;
+    Refinement::new(relaxation).run(&mut question, corridors, budget);
+}
+
+impl LeastWire<'_> {
+    /// The wire length of the best routing so far.
+    fn wire(&self) -> u64 {
+        self.schematic.wire_length(self.graph, &self.best.routing)
+    }
+
+    /// Whether the cost of `net` is read off the length that the formula tracks for it.
+    fn is_charged_by_length(&self, net: usize) -> bool {
+        self.graph.steps.are_even() && is_line(self.schematic, net)
+    }
+}
+
+impl Question for LeastWire<'_> {
+    const WANTED: Wanted = Wanted::All;
+
+    fn is_open(&self, _: &Budget) -> bool {
+        self.best.bound < self.wire()
+    }
+
+    fn find_model(
+        &mut self,
+        _: &Relaxation<'_>,
+        encoding: &mut Encoding,
+        solver: &mut SatSolver,
+        budget: &mut Budget,
+    ) -> bool {
+        let mut costs = if self.graph.steps.are_even() {
+            costs_of_lengths(self.schematic, encoding)
+        } else {
+            costs_of_turns(self.graph, self.schematic, encoding)
+        };
+        let wire = self.wire();
+        let has_model = minimise(
+            &mut encoding.formula,
+            solver,
+            &mut costs,
+            wire as i64,
+            budget,
+        );
+        self.best.bound = self.best.bound.max(wire.min(costs.bound as u64));
+        has_model
+    }
+
+    fn accept(&mut self, routing: &[Paths]) {
+        if self.schematic.wire_length(self.graph, routing) < self.wire() {
+            self.best.routing = routing.to_vec();
         }
-        let Some(mut encoding) = relaxation.encode(Wanted::All, corridors, budget) else {
-            return;
-        };
-        let mut costs = match is_even {
-            true => costs_of_lengths(schematic, &encoding),
-            false => costs_of_turns(graph, schematic, &mut encoding),
-        };
-        let solver = minimise(&mut encoding.formula, &mut costs, wire as i64, budget);
-        best.bound = best.bound.max(wire.min(costs.bound as u64));
-        let Some(solver) = solver else { return };
-        let routing = encoding.routing(graph, |literal| solver.holds(literal));
-        let offenders = relaxation.offenders(&routing);
-        // A line that runs beyond its horizon was charged for only a part of its length.
-        let is_undercharged = |&path: &usize| {
-            let (net, sink) = relaxation.ids[path];
-            is_even
-                && is_line(schematic, net)
-                && encoding.paths[path].length.greatest()
-                    < graph.path_length(&routing[net][sink]).into()
-        };
-        let undercharged: Vec<_> = (0..encoding.paths.len()).filter(is_undercharged).collect();
-        relaxation.refine(&encoding, &routing, &offenders);
-        undercharged
-            .into_iter()
-            .for_each(|path| relaxation.widen(path));
-        if offenders.is_empty() && schematic.wire_length(graph, &routing) < wire {
-            best.routing = routing;
+    }
+
+    /// Widens the `offenders`, and also each path that ran beyond its horizon and so was charged
+    /// for only part of its length.
+    fn paths_to_widen(
+        &self,
+        encoding: &Encoding,
+        routing: &[Paths],
+        mut offenders: Vec<usize>,
+    ) -> Vec<usize> {
+        for (path, (net, sink)) in self.schematic.paths().enumerate() {
+            let length = self.graph.path_length(&routing[net][sink]);
+            let most_charged = encoding.paths[path].length.greatest();
+            if self.is_charged_by_length(net) && most_charged < length.into() {
+                offenders.push(path);
+            }
         }
+        offenders
     }
 }
 
@@ -65,6 +116,8 @@ fn is_line(schematic: &Schematic, net: usize) -> bool {
     schematic.nets[net].sinks.len() == 1 && !schematic.nets[net].is_drain()
 }
 
+/// The wire as costs among equal waveguides: the length of each net with one sink, and the
+/// waveguides of each tree.
 fn costs_of_lengths(schematic: &Schematic, encoding: &Encoding) -> Costs {
     let mut costs = Costs {
         bound: 0,
@@ -83,8 +136,10 @@ fn costs_of_lengths(schematic: &Schematic, encoding: &Encoding) -> Costs {
     costs
 }
 
+/// The wire as costs among unequal waveguides: the turns of each net with one sink, and the
+/// waveguides of each tree.
 fn costs_of_turns(graph: &Graph, schematic: &Schematic, encoding: &mut Encoding) -> Costs {
-    let mut turns = Turns::new(graph, |arc| graph.length(arc).into());
+    let mut turns = TurnCosts::new(graph, |arc| graph.length(arc).into());
     for path in 0..encoding.paths.len() {
         if is_line(schematic, encoding.paths[path].net) {
             turns.add(encoding, path, true);

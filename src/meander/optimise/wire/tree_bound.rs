@@ -1,94 +1,105 @@
 //! A lower bound on the wire of a tree, by dual ascent (Wong).
 //!
-//! Going back from a sink, every path must cross the rim of the part of its corridor seen so far.
-//! Each such rim is charged to its nodes, and no node is charged more than the one waveguide that
-//! it stands for.
+//! A region of each path's corridor grows backwards from the sink. The path must use a node on the
+//! region's rim. So each round raises the bound a little, and charges that amount to every node on
+//! one rim. No node is charged more in all than the length of its waveguide. A node that is charged
+//! in full joins the region.
 
-use crate::meander::prove::sat::{ALL_LENGTHS, Corridors, Feeders, Node, PathRules};
+use crate::meander::prove::sat::{ALL_LENGTHS, CorridorNode, Corridors, Feeders, PathRules};
 use crate::mesh::{ArcId, Graph, PerWaveguide, Waveguides};
 use crate::problem::{Length, NetPins, SinkPin};
 use crate::search::Budget;
 use crate::support::hash::IntMap;
 
-/// A typical waveguide is charged in this many parts. More let the sinks share it more finely, and take
-/// more rounds.
+/// The number of parts in which a typical waveguide is charged. More parts let the sinks share a
+/// waveguide more finely, but take more rounds.
 const PARTS: PerWaveguide = PerWaveguide(12);
-/// Beyond this many nodes for a sink, lengths are ignored.
+/// The most nodes in the corridor of one sink. If a corridor would be larger, the bound ignores
+/// lengths.
 const MOST_NODES: usize = 200_000;
-/// The nodes on rims that reading them costs one push for.
+/// How many nodes on rims can be read in the time of a push.
 const NODES_PER_PUSH: u64 = 8;
 
-/// What may still be charged to each arc at each length. The sinks share these accounts.
+/// How much may still be charged to each arc at each length. All sinks share these accounts.
 #[derive(Default)]
 struct Accounts {
+    /// The number of the account for each arc and length.
     numbers: IntMap<(ArcId, Option<u32>), usize>,
+    /// For each account, the parts that may still be charged to it.
     parts_left: Vec<u64>,
-    /// The last round that charged each.
+    /// For each account, the last round that charged it.
     charged_in: Vec<Option<u64>>,
 }
 
-/// The way back from one sink.
+/// The region that grows backwards from one sink through that sink's corridor.
 struct Front {
-    nodes: Vec<Node>,
+    nodes: Vec<CorridorNode>,
     /// The number of each node's account.
     accounts: Vec<usize>,
     feeders: Feeders,
+    /// For each node, whether it is in the region or on its rim.
     is_seen: Vec<bool>,
+    /// The nodes just outside the region. The path must use one of them.
     rim: Vec<u32>,
 }
 
-/// No routing of `net` has less wire.
+/// A lower bound on the wire of every routing of the tree `net`.
 pub(super) fn tree_bound(
     graph: &Graph,
     net: &NetPins,
     corridors: &mut Corridors,
     budget: &mut Budget,
 ) -> u64 {
-    let mut of_all_sinks = |slack: Option<u32>| -> Option<Vec<_>> {
-        let of_sink = |&sink| {
-            corridor(graph, net, sink, slack, corridors, budget).filter(|_| budget.has_time())
-        };
-        net.sinks.iter().map(of_sink).collect()
-    };
-    let corridors = of_all_sinks(Some(ALL_LENGTHS))
-        .or_else(|| of_all_sinks(None))
+    let of_sinks = all_corridors(graph, net, Some(ALL_LENGTHS), corridors, budget)
+        .or_else(|| all_corridors(graph, net, None, corridors, budget))
         .unwrap_or_default();
     let mut accounts = Accounts::default();
-    let mut fronts: Vec<_> = corridors
+    let mut fronts: Vec<_> = of_sinks
         .into_iter()
         .map(|nodes| Front::new(graph, nodes, &mut accounts))
         .collect();
-    let mut parts = 0u64;
+    // Each round raises the bound by one part.
+    let mut rounds = 0;
     loop {
         fronts.retain_mut(|front| front.advance(&accounts));
-        // A narrow rim uses up least for what it adds.
-        let Some(front) = fronts
-            .iter()
-            .min_by_key(|front| front.rim.len())
-            .filter(|_| budget.push())
-        else {
+        // The narrowest rim raises the bound as much as any other, and charges the fewest nodes.
+        let Some(narrowest) = fronts.iter().min_by_key(|front| front.rim.len()) else {
             break;
         };
-        for &node in &front.rim {
-            let account = front.accounts[node as usize];
-            if accounts.charged_in[account].replace(parts) != Some(parts) {
-                accounts.parts_left[account] -= 1;
-            }
+        if !budget.push() {
+            break;
         }
-        budget.charge(
-            fronts
-                .iter()
-                .map(|front| front.rim.len() as u64)
-                .sum::<u64>()
-                / NODES_PER_PUSH,
-        );
-        parts += 1;
+        for &node in &narrowest.rim {
+            accounts.charge(narrowest.accounts[node as usize], rounds);
+        }
+        let on_rims: usize = fronts.iter().map(|front| front.rim.len()).sum();
+        budget.charge(on_rims as u64 / NODES_PER_PUSH);
+        rounds += 1;
     }
     let typical = graph.steps.for_waveguides(Waveguides::ONE);
-    (parts * u64::from(typical)).div_ceil(PARTS.0 as u64)
+    (rounds * u64::from(typical)).div_ceil(PARTS.0 as u64)
 }
 
-/// `None` if it is too large, as it is where all lengths of a sink without one would be told apart.
+/// The corridor of each sink of `net`. Returns `None` if one is too large, or if the time runs out.
+fn all_corridors(
+    graph: &Graph,
+    net: &NetPins,
+    slack: Option<u32>,
+    corridors: &mut Corridors,
+    budget: &mut Budget,
+) -> Option<Vec<Vec<CorridorNode>>> {
+    let mut all = Vec::new();
+    for &sink in &net.sinks {
+        all.push(corridor(graph, net, sink, slack, corridors, budget)?);
+        if !budget.has_time() {
+            return None;
+        }
+    }
+    Some(all)
+}
+
+/// The corridor of `sink`, or `None` if it would be too large. If the sink has no length, any
+/// corridor that tracks lengths counts as too large.
 fn corridor(
     graph: &Graph,
     net: &NetPins,
@@ -96,7 +107,7 @@ fn corridor(
     slack: Option<u32>,
     corridors: &mut Corridors,
     budget: &mut Budget,
-) -> Option<Vec<Node>> {
+) -> Option<Vec<CorridorNode>> {
     let any_length = Length {
         least: 0,
         most: graph.capacity() as u32,
@@ -120,8 +131,19 @@ fn corridor(
 }
 
 impl Accounts {
-    fn of(&mut self, graph: &Graph, node: &Node) -> usize {
-        // Where a node stands for several lengths, those of two sinks need not agree.
+    /// Takes one part from `account`, unless it was already charged in this `round`.
+    fn charge(&mut self, account: usize, round: u64) {
+        if self.charged_in[account] != Some(round) {
+            self.charged_in[account] = Some(round);
+            self.parts_left[account] -= 1;
+        }
+    }
+
+    /// The number of the account for `node`. A new account starts with the length of the node's
+    /// arc.
+    fn of(&mut self, graph: &Graph, node: &CorridorNode) -> usize {
+        // If a node can stand for several lengths, two corridors may group the lengths differently.
+        // Each arc then has a single account.
         let length = node.length.filter(|_| !graph.steps.are_fine());
         *self.numbers.entry((node.arc, length)).or_insert_with(|| {
             let parts = graph.steps.cost(graph.length(node.arc).into(), PARTS);
@@ -133,7 +155,7 @@ impl Accounts {
 }
 
 impl Front {
-    fn new(graph: &Graph, nodes: Vec<Node>, accounts: &mut Accounts) -> Self {
+    fn new(graph: &Graph, nodes: Vec<CorridorNode>, accounts: &mut Accounts) -> Self {
         Self {
             accounts: nodes.iter().map(|node| accounts.of(graph, node)).collect(),
             feeders: Feeders::new(&nodes),
@@ -145,7 +167,8 @@ impl Front {
         }
     }
 
-    /// Moves the rim past the nodes that are charged in full. `false` once it is past the source.
+    /// Moves the rim past the nodes that are charged in full. Returns `false` once the region has
+    /// reached the source, or has no rim left.
     fn advance(&mut self, accounts: &Accounts) -> bool {
         let mut index = 0;
         while let Some(&node) = self.rim.get(index) {
@@ -155,10 +178,12 @@ impl Front {
                 return false;
             } else {
                 self.rim.swap_remove(index);
-                let feeders = self.feeders.of(node).iter().map(|feed| feed.from);
-                self.rim.extend(feeders.filter(|&feeder| {
-                    !std::mem::replace(&mut self.is_seen[feeder as usize], true)
-                }));
+                for feed in self.feeders.of(node) {
+                    if !self.is_seen[feed.from as usize] {
+                        self.is_seen[feed.from as usize] = true;
+                        self.rim.push(feed.from);
+                    }
+                }
             }
         }
         !self.rim.is_empty()

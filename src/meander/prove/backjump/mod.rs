@@ -1,9 +1,13 @@
-//! A search for conflicts that needs no formula, and so finds those near the pins in microseconds.
+//! A search for conflicts that needs no formula, and so finds conflicts near the pins in
+//! microseconds.
 //!
-//! Every net grows from both of its pins. Each step carries its reason: the choices and the pins
-//! that it follows from. When a net is stuck, the search jumps back to the latest choice in that
-//! reason; if there is none, the nets of those pins cannot go together. Complete for nets with one
-//! sink, as far as `MOST_CHOICES` go.
+//! Every net grows from both of its pins, and each growing end is a tip. Each step records its
+//! reason: the choices and the pins that it follows from. When a tip is stuck, the search jumps
+//! back to the latest choice in the reason. If the reason has no choice, the nets of its pins
+//! cannot go together. The search is complete for nets with one sink, up to a depth of
+//! `MOST_CHOICES`.
+//!
+//! Begin with `Backjump::search`. `tips` holds the nets as they grow.
 //!
 //! May use: what `prove` may use.
 
@@ -14,25 +18,28 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{NetPins, Paths};
 use crate::search::{Answer, Budget};
 
-/// Dead ends before the first restart. Each further one allows half as many more.
+/// The number of dead ends before the first restart. Each restart raises the number by half.
 const FIRST_RESTART: u32 = 12;
-/// A tip is urgent by its blame over this and the choices behind it. Less keeps the search nearer
-/// to the pins.
+/// A tip's urgency is its blame divided by the sum of this offset and the choices that led to the
+/// tip. A smaller offset keeps the search nearer to the pins.
 const CHOICES_OFFSET: u32 = 2;
 
+/// The backjumping search, with tables that are reused from one problem to the next.
 #[derive(Default)]
 pub(crate) struct Backjump {
     grown: Tips,
-    /// How much each tip has had to do with dead ends lately.
+    /// For each tip, a score of how often it has lately taken part in dead ends.
     blame: Vec<f32>,
     dead_ends: u32,
     dead_ends_until_restart: u32,
 }
 
 impl Backjump {
-    /// Tries up to `MOST_NETS` of the `chosen` nets that have one sink, on a chip that holds
-    /// nothing else. It reports a routing only if that is all of `nets`. No net may be impossible
-    /// by a plain proof.
+    /// Searches the `chosen` nets on a chip that holds no other nets. A refutation names nets that
+    /// cannot go together.
+    ///
+    /// Only the first `MOST_NETS` chosen nets with one sink take part. A routing is reported only
+    /// if all of `nets` took part. The caller must have checked the nets with `plain_proof`.
     pub(crate) fn decide(
         &mut self,
         graph: &Graph,
@@ -82,8 +89,9 @@ impl Backjump {
         Answer::Open
     }
 
-    /// Takes the steps that the `cornered` tips are forced to, and then tries both ways of one tip.
-    /// `depth` choices are open. The answer is open if it is time to restart.
+    /// Takes the steps that the `cornered` tips are forced to take, and then tries both ways of one
+    /// tip. `depth` is the number of choices made so far. The answer is `Open` if the search must
+    /// restart or stop.
     fn search(
         &mut self,
         graph: &Graph,
@@ -104,36 +112,23 @@ impl Backjump {
             }
             let [first, second] = self.ways_in_order(graph, tip);
             let own = self.grown.tips[tip].reason;
-            let choice = 1 << depth;
+            let choice = Reason::choice_at(depth);
             let mark = self.grown.mark();
-            cornered = self.grown.step(
-                graph,
-                tip,
-                first,
-                own | Reason {
-                    choices: choice,
-                    pins: 0,
-                },
-            );
+            cornered = self.grown.step(graph, tip, first, own | choice);
             let reason = match self.search(graph, cornered, depth + 1, budget) {
-                Answer::Refuted(reason) if reason.choices & choice != 0 => reason,
-                // A dead end that this choice had no part in is jumped back from.
+                Answer::Refuted(reason) if reason.has_choice_at(depth) => reason,
+                // If this choice played no part in the dead end, the search jumps back past it.
                 answer => return answer,
             };
             self.grown.undo_to(mark);
-            cornered = self.grown.step(
-                graph,
-                tip,
-                second,
-                own | Reason {
-                    choices: reason.choices ^ choice,
-                    ..reason
-                },
-            );
+            // The second way is no choice: whatever ruled out the first way forces it.
+            let forced = own | reason.without_choice_at(depth);
+            cornered = self.grown.step(graph, tip, second, forced);
         }
     }
 
-    /// Goes on until every tip that is not joined has both of its ways open.
+    /// Advances each tip that has only one way left, beginning with the `cornered` tips. The answer
+    /// is `Found` once every unjoined tip has both ways open, and `Refuted` at a dead end.
     #[inline]
     fn take_forced_steps(
         &mut self,
@@ -159,8 +154,9 @@ impl Backjump {
         Answer::Found(())
     }
 
-    /// A net that is long enough heads for its other tip.
-    /// One that is not takes bar and cross first by turns.
+    /// The two arcs that `tip` can go on to, in the order in which to try them. A net that is long
+    /// enough heads for its other tip. A net that is still too short switches between bar and cross
+    /// with each dead end.
     fn ways_in_order(&self, graph: &Graph, tip: usize) -> [ArcId; 2] {
         let [bar, cross] = graph
             .exits(self.grown.tips[tip].arc)
@@ -181,6 +177,8 @@ impl Backjump {
         }
     }
 
+    /// Blames the tips that caused a dead end. The answer is `Open` if it is time to restart, and
+    /// otherwise `Refuted` with `reason`.
     fn dead_end(&mut self, stuck: usize, reason: Reason) -> Answer<(), Reason> {
         let share = 1.0 / reason.pins.count_ones() as f32;
         for (tip, blame) in self.blame.iter_mut().enumerate() {
@@ -199,7 +197,8 @@ impl Backjump {
         }
     }
 
-    /// The tip that is most to blame for how little it has grown.
+    /// The unjoined tip with the most blame relative to the choices that led to it, or `None` if
+    /// all tips are joined.
     fn most_urgent(&self) -> Option<usize> {
         let tips = &self.grown.tips;
         let urgency = |tip: usize| {

@@ -1,4 +1,5 @@
-//! Nets that grow from both of their pins, with the reason for each step.
+//! Nets that grow from both of their pins, with the reason for each step. Each growing end is a
+//! tip, and the other tip of the same net is its partner.
 
 use std::ops::{BitOr, BitOrAssign};
 
@@ -6,19 +7,42 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{NetPins, Paths};
 use crate::search::{Ends, Span, Stamped};
 
-/// A bit for each tip. Net `n` has the tips `2 n`, from its source, and `2 n + 1`, which runs
-/// against the light.
+/// A set of tips, with one bit for each. Net `n` has the tip `2n`, which grows from its source, and
+/// the tip `2n + 1`, which grows backwards from its sink.
 pub(super) type TipSet = u64;
+/// The most nets whose tips fit in a `TipSet`.
 pub(super) const MOST_NETS: usize = TipSet::BITS as usize / 2;
+/// The most choices that fit in a `Reason`, and so the greatest depth of the search.
 pub(super) const MOST_CHOICES: u32 = u128::BITS;
 
-/// What a step, or a dead end, follows from.
+/// The choices and pins that a step or a dead end follows from.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Reason {
-    /// A bit for each open choice, by its depth.
+    /// The choices that play a part, with one bit for each depth of the search.
     pub(super) choices: u128,
     /// The tips whose pins play a part.
     pub(super) pins: TipSet,
+}
+
+impl Reason {
+    /// The reason that consists only of the choice made at `depth`.
+    pub(super) fn choice_at(depth: u32) -> Self {
+        Self {
+            choices: 1 << depth,
+            pins: 0,
+        }
+    }
+
+    pub(super) fn has_choice_at(self, depth: u32) -> bool {
+        self.choices & (1 << depth) != 0
+    }
+
+    pub(super) fn without_choice_at(self, depth: u32) -> Self {
+        Self {
+            choices: self.choices & !(1 << depth),
+            ..self
+        }
+    }
 }
 
 impl BitOr for Reason {
@@ -38,39 +62,43 @@ impl BitOrAssign for Reason {
     }
 }
 
-/// How far a net has grown from one pin.
+/// The growing end of one half of a net.
 #[derive(Clone, Copy)]
 pub(super) struct Tip {
     pub(super) arc: ArcId,
-    /// Those of its arcs, but for the pin.
+    /// The total steps of the arcs that this tip has grown along, without its pin.
     steps: u32,
     pub(super) reason: Reason,
+    /// Whether this tip has met the other tip of its net.
     pub(super) is_joined: bool,
 }
 
-/// A tip's step, and what the tip was before it.
-struct Step {
+/// One move of a tip onto an arc, with the tip's earlier state so that the move can be undone.
+struct TipStep {
     tip: usize,
     before: Tip,
     arc: ArcId,
     reason: Reason,
 }
 
-/// Where a tip may go on to. The reason says why it may go nowhere else.
+/// The arcs that a tip can go on to. A `Reason` says why the other arcs are closed to the tip.
 pub(super) enum Ways {
     Neither(Reason),
     One(ArcId, Reason),
     Both,
 }
 
+/// All tips, and the trail of moves that brought them where they are.
 #[derive(Default)]
 pub(super) struct Tips {
     pub(super) tips: Vec<Tip>,
-    /// The steps that each net may take.
+    /// For each net, the range of steps that its path may have.
     spans: Vec<Span>,
-    /// The first of them put each tip on its pin.
-    steps: Vec<Step>,
-    /// For each waveguide, the step that took it. That entry is stale once the step is undone.
+    /// Every move so far, in order. The first moves put each tip on its pin, so entry `tip` holds
+    /// the pin of `tip`.
+    steps: Vec<TipStep>,
+    /// For each waveguide, the index of the move that took it. An entry is stale once its move is
+    /// undone.
     taken_by: Stamped<u32>,
 }
 
@@ -79,12 +107,13 @@ fn partner(tip: usize) -> usize {
     tip ^ 1
 }
 
+/// The two tips of `net`.
 pub(super) fn tips_of(net: usize) -> TipSet {
     0b11 << (2 * net)
 }
 
 impl Tips {
-    /// Puts a tip on each pin of `nets`, which have one sink.
+    /// Puts a tip on each pin of `nets`. Each net must have one sink.
     pub(super) fn start<'a>(&mut self, graph: &Graph, nets: impl Iterator<Item = &'a NetPins>) {
         self.taken_by.reset(graph.arc_count() / 2);
         self.steps.clear();
@@ -118,30 +147,30 @@ impl Tips {
         TipSet::MAX >> (TipSet::BITS as usize - self.tips.len())
     }
 
-    /// A point that `undo_to` can return to.
+    /// The present point in the trail of moves, for `undo_to` to return to.
     pub(super) fn mark(&self) -> usize {
         self.steps.len()
     }
 
     pub(super) fn undo_to(&mut self, mark: usize) {
         debug_assert!(mark >= self.tips.len(), "the tips stay on their pins");
-        for Step { tip, before, .. } in self.steps.drain(mark..).rev() {
+        for TipStep { tip, before, .. } in self.steps.drain(mark..).rev() {
             self.tips[tip] = before;
             self.tips[partner(tip)].is_joined = false;
         }
     }
 
-    /// The arc that `tip` must get to, to meet its partner.
+    /// The arc that `tip` must reach to meet the other tip of its net.
     pub(super) fn target(&self, tip: usize) -> ArcId {
         self.tips[partner(tip)].arc.opposite()
     }
 
-    /// The same if the partner had not left its pin.
+    /// The pin at the other end of the net of `tip`, in the direction in which `tip` grows.
     fn far_pin(&self, tip: usize) -> ArcId {
         self.steps[partner(tip)].arc.opposite()
     }
 
-    /// The steps that the net of `tip` has taken.
+    /// The steps that both tips of the net of `tip` have taken together.
     fn taken(&self, tip: usize) -> u32 {
         self.tips[tip].steps + self.tips[partner(tip)].steps
     }
@@ -151,7 +180,8 @@ impl Tips {
         self.taken(tip) + more >= self.spans[tip / 2].least
     }
 
-    fn holder(&self, arc: ArcId) -> Option<&Step> {
+    /// The move that took the waveguide of `arc`, or `None` if the waveguide is free.
+    fn holder(&self, arc: ArcId) -> Option<&TipStep> {
         let step = self
             .steps
             .get(self.taken_by.get(arc.waveguide())? as usize)?;
@@ -172,7 +202,8 @@ impl Tips {
         open.map_or(Ways::Neither(reason), |arc| Ways::One(arc, reason))
     }
 
-    /// Why `tip` may not go on to `arc`, beside its own reason for being where it is.
+    /// The reason why `tip` cannot go on to `arc`, or `None` if it can. The result leaves out the
+    /// reason for the tip's own position.
     #[inline]
     fn obstacle(&self, graph: &Graph, tip: usize, arc: ArcId) -> Option<Reason> {
         let span = self.spans[tip / 2];
@@ -186,15 +217,16 @@ impl Tips {
             return Some(Reason::default());
         }
         if let Some(holder) = self.holder(arc) {
-            // A waveguide of the net's other half is in the way only because that half has grown on
-            // from it.
+            // A waveguide of the net's other half is an obstacle only because that half has grown
+            // past it. So the other tip's reason counts too.
             return Some(if holder.tip == partner(tip) {
                 holder.reason | partners_reason
             } else {
                 holder.reason
             });
         }
-        // The tips count the waveguide of `target` already, unless it is a pin.
+        // `onward` includes the steps of `target`, which are counted already or belong to the
+        // source. The right side of the comparison cancels them.
         let gets_to = |target: ArcId, taken: u32| {
             let onward = graph.steps.of(arc) + graph.lookahead.least_steps(arc, target);
             taken + onward + of_sink <= span.most + graph.steps.of(target)
@@ -209,12 +241,13 @@ impl Tips {
         })
     }
 
-    /// Moves `tip` on to `arc`, and returns the tips that this may have cornered.
+    /// Moves `tip` on to `arc`. Returns the tips that may have lost a way through this move.
     pub(super) fn step(&mut self, graph: &Graph, tip: usize, arc: ArcId, reason: Reason) -> TipSet {
         let before = self.tips[tip];
         if arc == self.target(tip) {
-            // The waveguide stays the partner's.
-            self.steps.push(Step {
+            // The tips meet. The other tip already holds the waveguide of `arc`, so this move takes
+            // none.
+            self.steps.push(TipStep {
                 tip,
                 before,
                 arc: before.arc,
@@ -241,7 +274,7 @@ impl Tips {
 
     fn record(&mut self, tip: usize, arc: ArcId, reason: Reason) {
         self.taken_by.set(arc.waveguide(), self.steps.len() as u32);
-        self.steps.push(Step {
+        self.steps.push(TipStep {
             tip,
             before: self.tips[tip],
             arc,
@@ -249,7 +282,7 @@ impl Tips {
         });
     }
 
-    /// Every tip must be joined.
+    /// The path of each net. Every tip must be joined.
     pub(super) fn routing(&self) -> Vec<Paths> {
         let half = |tip: usize| {
             self.steps

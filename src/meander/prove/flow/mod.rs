@@ -1,9 +1,14 @@
-//! The nets as fractional flows in their corridors, with room for one unit on each waveguide.
+//! The nets as fractional flows through their corridors, with room for one unit on each waveguide.
 //!
-//! Give each waveguide a price. A routing uses none twice, so its nets pay no more than all prices
-//! together, and each pays at least for its cheapest walk. Prices at which the cheapest walks cost
-//! more are a refutation, and show the bottleneck. Where there are none, a search splits the
-//! problem until there are, or until the cheapest walks are apart and so a routing.
+//! Give each waveguide a price. A routing uses no waveguide twice, so its nets pay at most the sum
+//! of all prices. Each net pays at least for its cheapest walk. If the cheapest walks cost more
+//! than the sum of all prices, there is no routing, and the priced waveguides are the bottleneck.
+//!
+//! If no prices refute the problem, a search splits it into cases. It ends when every case is
+//! refuted, or when the cheapest walks share no waveguide.
+//!
+//! Begin with `Flow::price`. `walks` holds one net's corridor, `prices` adjusts the prices, and
+//! `search` branches.
 //!
 //! May use: `sat`, and what `prove` may use.
 
@@ -11,7 +16,7 @@ mod prices;
 mod search;
 mod walks;
 
-use self::search::{Case, NODES_PER_PUSH, Search};
+use self::search::{FlowCase, NODES_PER_PUSH, PriceSearch};
 use self::walks::Walks;
 use super::sat::{ALL_LENGTHS, Corridors, PathRules};
 use crate::mesh::{ArcId, Graph, Waveguides};
@@ -20,39 +25,91 @@ use crate::search::{Answer, Bottleneck, Budget, Measure, Refutation, least_lengt
 use crate::support::hash::{IntMap, IntSet};
 use crate::support::random::Random;
 
-/// The lengths of a net with more waveguides to spare than this are ignored.
+/// The most waveguides by which a net may exceed its shortest path and still have its length
+/// tracked. A net with more slack would have too large a corridor.
 const MOST_SLACK: Waveguides = Waveguides(64);
-/// Beyond so many waveguides a net has too many walks to add up their weights.
+/// The most waveguides on a net whose length is tracked. A longer net has so many walks that the
+/// sum of their weights could overflow.
 const MOST_LENGTH: Waveguides = Waveguides(500);
+/// The most nodes in all corridors together. Nets that do not fit are left out.
 const MOST_NODES: u64 = 1 << 18;
-/// Memory is kept for this many bytes of each node, which is a stack of some 80 cases.
+/// The memory set aside for each node of a corridor. It is enough for a stack of about 80 cases.
 const BYTES_PER_NODE: u64 = 1000;
-/// Laying out this many nodes of a corridor takes as long as a push.
+/// How many nodes of a corridor can be laid out in the time of a push.
 const LAID_PER_PUSH: usize = 2;
-/// How often the prices are adjusted before any search.
+/// How many times the prices are adjusted before the search branches.
 const FIRST_ROUNDS: u32 = 30;
-/// Where the walks cost this much of all prices, a search mostly ends before negotiation would.
+/// The cost of the cheapest walks, in percent of all prices, from which the prices nearly refute.
+/// From there on, branching mostly ends sooner than negotiation does.
 const NEAR_PERCENT: u64 = 92;
 
-type Outcome = Answer<Vec<Paths>, Refutation>;
+type FlowAnswer = Answer<Vec<Paths>, Refutation>;
 
+/// The proof by prices on one problem. It keeps its unfinished search from one call to the next.
 #[derive(Default)]
 pub(crate) struct Flow {
-    search: Search,
-    /// The search numbers the waveguides of its corridors from 0. This has an arc of each.
-    arcs: Vec<ArcId>,
-    numbers: IntMap<usize, u32>,
-    /// The nets that it has taken on.
+    search: PriceSearch,
+    arcs: LocalArcs,
+    /// The nets that take part in the search, in the search's order.
     taken: Vec<usize>,
+    /// Whether the corridors of all nets fitted into the budget.
     has_all: bool,
-    /// What is yet to be searched.
-    cases: Vec<Case>,
+    /// The stack of cases that are still to be searched.
+    cases: Vec<FlowCase>,
+}
+
+/// Numbers the waveguides of the corridors from 0, so that the search's tables stay small. The
+/// waveguide with the number `n` has the arcs `2n` and `2n + 1`.
+#[derive(Default)]
+struct LocalArcs {
+    /// For each local waveguide, the chip's arc that has the even local number.
+    even_arcs: Vec<ArcId>,
+    /// The local number of each of the chip's waveguides that has one.
+    waveguides: IntMap<usize, u32>,
+}
+
+impl LocalArcs {
+    /// The local number of `arc`. A new waveguide gets the next free numbers.
+    fn number(&mut self, arc: ArcId) -> u32 {
+        let waveguide = *self.waveguides.entry(arc.waveguide()).or_insert_with(|| {
+            self.even_arcs.push(arc);
+            self.even_arcs.len() as u32 - 1
+        });
+        2 * waveguide + u32::from(arc != self.even_arcs[waveguide as usize])
+    }
+
+    /// The chip's arc that has the local `number`.
+    fn arc(&self, number: u32) -> ArcId {
+        let even = self.even_arcs[number as usize / 2];
+        if number.is_multiple_of(2) {
+            even
+        } else {
+            even.opposite()
+        }
+    }
+}
+
+/// The lengths that the first path of `net` may have, and the slack up to which its corridor tracks
+/// them. The slack is `None` if the net has no length, or if its corridor would be too large.
+fn length_and_slack(graph: &Graph, net: &NetPins) -> (Length, Option<u32>) {
+    let sink = net.sinks[0];
+    let Some(length) = sink.length else {
+        let most = graph.capacity() as u32;
+        return (Length { least: 0, most }, None);
+    };
+    let with_slack =
+        least_length(graph, net.source, sink.arc) + graph.steps.for_waveguides(MOST_SLACK);
+    let most_tracked = with_slack.min(graph.steps.for_waveguides(MOST_LENGTH));
+    (length, (length.most <= most_tracked).then_some(ALL_LENGTHS))
 }
 
 impl Flow {
-    /// Takes on as many of `nets`, in `order`, as the budget can sweep `sweeps` times, and prices
-    /// their waveguides. Of a tree it takes one path. No net may be impossible by a plain proof. A
-    /// search of all nets that has begun is left as it is.
+    /// Lays out the nets' corridors, and looks for prices that refute them. Does nothing if a
+    /// search of all nets is already under way.
+    ///
+    /// Nets are taken in `order`, for as long as the budget allows `sweeps` passes over all their
+    /// nodes. A tree takes part with its first path only. The caller must have checked the nets
+    /// with `plain_proof`.
     pub(crate) fn price(
         &mut self,
         graph: &Graph,
@@ -61,7 +118,7 @@ impl Flow {
         sweeps: u64,
         corridors: &mut Corridors,
         budget: &mut Budget,
-    ) -> Outcome {
+    ) -> FlowAnswer {
         if self.has_all && !self.cases.is_empty() {
             return Answer::Open;
         }
@@ -80,21 +137,21 @@ impl Flow {
         }
     }
 
-    /// Whether the prices have come near to refuting all nets.
+    /// Whether all nets take part, and their cheapest walks cost nearly the sum of all prices.
     pub(crate) fn nearly_refutes(&self) -> bool {
         let paid: u64 = self.search.costs.iter().sum();
-        let is_near = |root: &Case| 100 * paid >= NEAR_PERCENT * root.prices.total();
+        let is_near = |root: &FlowCase| 100 * paid >= NEAR_PERCENT * root.prices.total();
         self.has_all && self.cases.first().is_some_and(is_near)
     }
 
-    /// Goes on from where `price` or the last search stopped.
+    /// Branches on the open cases, from where `price` or the previous search stopped.
     pub(crate) fn search(
         &mut self,
         graph: &Graph,
         nets: &[NetPins],
         rng: &mut impl Random,
         budget: &mut Budget,
-    ) -> Outcome {
+    ) -> FlowAnswer {
         if self.cases.is_empty() {
             return Answer::Open;
         }
@@ -108,7 +165,8 @@ impl Flow {
         }
     }
 
-    /// Fails with a net that has no walk at all.
+    /// Lays out the corridors of as many nets as fit, and returns the search's first case. The
+    /// error is a net that has no walk at all.
     fn lay_out(
         &mut self,
         graph: &Graph,
@@ -117,7 +175,7 @@ impl Flow {
         sweeps: u64,
         corridors: &mut Corridors,
         budget: &mut Budget,
-    ) -> Result<Case, usize> {
+    ) -> Result<FlowCase, usize> {
         let pins = nets.iter().flat_map(NetPins::pins);
         let inner_pins: IntSet<_> = pins
             .filter(|&pin| !graph.is_port(pin))
@@ -135,22 +193,13 @@ impl Flow {
             if source == sink.arc {
                 continue;
             }
-            let length = sink.length.unwrap_or(Length {
-                least: 0,
-                most: graph.capacity() as u32,
-            });
-            let with_slack =
-                least_length(graph, source, sink.arc) + graph.steps.for_waveguides(MOST_SLACK);
-            let most = with_slack.min(graph.steps.for_waveguides(MOST_LENGTH));
+            let (length, slack) = length_and_slack(graph, &nets[net]);
             let rules = PathRules {
                 starts: &[source],
                 ends: &[sink.arc],
                 pin: Some(sink.arc),
                 length,
-                slack: sink
-                    .length
-                    .filter(|it| it.most <= most)
-                    .map(|_| ALL_LENGTHS),
+                slack,
                 grain: graph.steps.grain(),
             };
             let Some(corridor) = corridors.of(graph, &rules, is_open, room, budget) else {
@@ -160,39 +209,23 @@ impl Flow {
             };
             budget.charge((corridor.len() / LAID_PER_PUSH) as u64);
             room = room.saturating_sub(corridor.len());
-            let mut walks = Walks::new(&corridor, |node| self.number(node.arc));
-            if !walks.prune(|_, _| false, &mut self.search.labels) {
+            let mut walks = Walks::new(&corridor, |node| self.arcs.number(node.arc));
+            if !walks.prune(|_, _| false, &mut self.search.tables) {
                 return Err(net);
             }
             self.taken.push(net);
             all.push(walks);
         }
-        Ok(Case::new(all, self.arcs.len()))
+        Ok(FlowCase::new(all, self.arcs.even_arcs.len()))
     }
 
-    fn number(&mut self, arc: ArcId) -> u32 {
-        let number = *self.numbers.entry(arc.waveguide()).or_insert_with(|| {
-            self.arcs.push(arc);
-            self.arcs.len() as u32 - 1
-        });
-        2 * number + u32::from(arc != self.arcs[number as usize])
-    }
-
-    /// The cheapest walks, if they are all that `nets` ask for.
-    fn routing(&self, graph: &Graph, nets: &[NetPins], case: &Case) -> Option<Vec<Paths>> {
+    /// The cheapest walks as a routing, or `None` if they miss a net, a sink or a length.
+    fn routing(&self, graph: &Graph, nets: &[NetPins], case: &FlowCase) -> Option<Vec<Paths>> {
         let mut paths: Vec<_> = nets.iter().map(|net| vec![net.source]).collect();
         for ((&net, walks), cheapest) in
             self.taken.iter().zip(&case.nets).zip(&self.search.cheapest)
         {
-            let arc = |&node: &u32| {
-                let node = walks.node(node);
-                let arc = self.arcs[node.waveguide()];
-                if node.arc.is_multiple_of(2) {
-                    arc
-                } else {
-                    arc.opposite()
-                }
-            };
+            let arc = |&node: &u32| self.arcs.arc(walks.node(node).arc);
             paths[net] = cheapest
                 .iter()
                 .map(arc)
@@ -207,12 +240,14 @@ impl Flow {
         is_done.then(|| paths.into_iter().map(|path| vec![path]).collect())
     }
 
-    /// A net that pays nothing has no part in it.
-    fn bottleneck(&self, case: &Case) -> Refutation {
+    /// The refutation that the prices of `case` give. It names the nets that pay something, and the
+    /// waveguides that have a price.
+    fn bottleneck(&self, case: &FlowCase) -> Refutation {
         let costs = &self.search.costs;
         let paying = self.taken.iter().zip(costs).filter(|&(_, &cost)| cost > 0);
         let priced = self
             .arcs
+            .even_arcs
             .iter()
             .zip(&case.prices.values)
             .filter(|&(_, &price)| price > 0);

@@ -1,20 +1,24 @@
 //! Prices on the waveguides, which rise where the nets crowd.
 //!
-//! They are whole numbers, so that a refutation is exact. Floating point only steers them.
+//! The prices are whole numbers, so that a refutation is exact. Floating point only steers how they
+//! change.
 
-/// A price of this much halves a waveguide's weight.
+/// The rise in price that halves a waveguide's weight. A walk's share of its net's flow is in
+/// proportion to the product of its weights.
 const UNIT: u32 = 1 << 8;
-/// No walk may cost more, or the product of its weights would be lost to rounding.
+/// The highest price of a waveguide, and of a cheapest walk before all prices are halved. At much
+/// higher prices, the product of a walk's weights would underflow.
 pub(super) const MOST_COST: u32 = 500 * UNIT;
-/// How much faster a price rises for each unit of load too many.
+/// How much a price's speed grows in one round, for each unit of load above 1.
 const STEP: f32 = 0.72 * UNIT as f32;
-/// The share of its speed that it keeps.
+/// The share of its speed that a price keeps from one round to the next.
 const MOMENTUM: f32 = 0.9;
 
 #[derive(Clone)]
 pub(super) struct Prices {
+    /// The price of each waveguide.
     pub(super) values: Vec<u32>,
-    /// How fast each is rising.
+    /// How much each price rises in a round.
     speeds: Vec<f32>,
 }
 
@@ -30,7 +34,8 @@ impl Prices {
         self.values.iter().copied().map(u64::from).sum()
     }
 
-    /// About 2 to the power of minus the price. `exp2` would differ between platforms.
+    /// The weight of each waveguide: roughly 2 to the power of `-price / UNIT`. It is computed on
+    /// the bits of the float, because `exp2` differs between platforms.
     pub(super) fn weights(&self) -> impl Iterator<Item = f64> {
         let halving = 1 << (f64::MANTISSA_DIGITS - 1);
         let weight = move |&price| {
@@ -39,12 +44,14 @@ impl Prices {
         self.values.iter().map(weight)
     }
 
-    /// How much a waveguide's price speaks for branching on it.
+    /// A factor that makes the search prefer to branch on expensive waveguides. It is above 0 even
+    /// for a free waveguide.
     pub(super) fn urgency(&self, waveguide: usize) -> f32 {
         (self.values[waveguide] + UNIT / 8) as f32
     }
 
-    /// One step of gradient ascent, with momentum. A waveguide has room for a load of 1.
+    /// Takes one step of gradient ascent, with momentum. A price tends to rise if its waveguide's
+    /// load is above 1, and to fall if the load is below 1.
     pub(super) fn adjust(&mut self, loads: &[f32]) {
         for ((price, speed), load) in self.values.iter_mut().zip(&mut self.speeds).zip(loads) {
             *speed = MOMENTUM * *speed + STEP * (load - 1.0);
@@ -56,11 +63,13 @@ impl Prices {
     }
 
     pub(super) fn halve(&mut self) {
-        self.values.iter_mut().for_each(|price| *price /= 2);
+        for price in &mut self.values {
+            *price /= 2;
+        }
         self.speeds.fill(0.0);
     }
 
-    /// For a waveguide that only one net is left to want.
+    /// Sets the price of `waveguide` to 0, because only one net can still use it.
     pub(super) fn waive(&mut self, waveguide: usize) {
         self.values[waveguide] = 0;
         self.speeds[waveguide] = 0.0;

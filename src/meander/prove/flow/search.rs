@@ -1,45 +1,56 @@
-//! Branch and bound on whether a net passes a node of its corridor, under the bound from prices.
+//! Branch and bound over the nets' corridors. Each branch decides whether a net passes one node,
+//! and prices give the bound.
 
 use super::prices::{MOST_COST, Prices};
-use super::walks::{Labels, Node, Walks};
+use super::walks::{SweepTables, WalkNode, Walks};
 use crate::search::{Answer, Budget};
 use crate::support::random::Random;
 
-/// Sweeping this many nodes takes as long as a push.
+/// How many nodes can be swept in the time of a push.
 pub(super) const NODES_PER_PUSH: usize = 10;
-/// How often the prices are adjusted after each choice.
+/// How many times the prices are adjusted after each branch.
 const ROUNDS: u32 = 2;
-/// A choice on a net with cycles rules out less, and is worth this much.
+/// The factor on the branching score of a net whose corridor has cycles. Branching on such a net
+/// rules out less.
 const CYCLIC_WORTH: f32 = 0.3;
 
-/// What is left of the problem after some choices.
+/// What is left of the problem after some branches.
 #[derive(Clone)]
-pub(super) struct Case {
+pub(super) struct FlowCase {
     pub(super) nets: Vec<Walks>,
     pub(super) prices: Prices,
-    /// The waveguides that only one node is left on.
+    /// For each waveguide, whether it has been given to a single node.
     is_settled: Vec<bool>,
 }
 
-/// A net, and one of its nodes.
-type Place = (usize, usize);
-
-/// What the last pricing of a case came to.
-#[derive(Default)]
-pub(super) struct Search {
-    /// For each net: its cheapest walk, what that costs, and each node's share of its light.
-    pub(super) cheapest: Vec<Vec<u32>>,
-    pub(super) costs: Vec<u64>,
-    shares: Vec<Vec<f32>>,
-    sweeps: Vec<usize>,
-    /// For each waveguide.
-    loads: Vec<f32>,
-    weights: Vec<f64>,
-    claims: Vec<Option<Place>>,
-    pub(super) labels: Labels,
+/// One node in the corridor of one net.
+#[derive(Clone, Copy, PartialEq)]
+struct NetNode {
+    net: usize,
+    node: usize,
 }
 
-impl Case {
+/// The search's tables. They hold the results for the case that was priced last.
+#[derive(Default)]
+pub(super) struct PriceSearch {
+    /// For each net, the nodes of its cheapest walk.
+    pub(super) cheapest: Vec<Vec<u32>>,
+    /// For each net, the price of its cheapest walk.
+    pub(super) costs: Vec<u64>,
+    /// For each net and each of its nodes, the share of the net's flow that passes the node.
+    shares: Vec<Vec<f32>>,
+    /// For each net, how many sweeps over its nodes it takes to follow its cheapest walks.
+    sweeps: Vec<usize>,
+    /// For each waveguide, the flow of all nets through it.
+    loads: Vec<f32>,
+    /// For each waveguide, the weight that its price gives it.
+    weights: Vec<f64>,
+    /// For each waveguide, the node that has claimed it, if any.
+    claims: Vec<Option<NetNode>>,
+    pub(super) tables: SweepTables,
+}
+
+impl FlowCase {
     pub(super) fn new(nets: Vec<Walks>, waveguides: usize) -> Self {
         Self {
             nets,
@@ -48,22 +59,25 @@ impl Case {
         }
     }
 
+    /// The number of nodes and waveguides in this case, as a measure of its work and memory.
     fn size(&self) -> usize {
         self.nets.iter().map(Walks::len).sum::<usize>() + self.is_settled.len()
     }
 }
 
+/// Charges the budget for sweeping `nodes` nodes. Returns `false` if the budget is spent.
 fn charge(budget: &mut Budget, nodes: usize) -> bool {
     budget.charge((nodes / NODES_PER_PUSH) as u64);
     budget.push()
 }
 
-impl Search {
-    /// Adjusts the prices up to `rounds` times. It is refuted once the nets' cheapest walks cost
-    /// more than all waveguides together, and found once those walks are apart.
+impl PriceSearch {
+    /// Adjusts the prices of `case` up to `rounds` times. The answer is `Refuted` once the cheapest
+    /// walks cost more than the sum of all prices. It is `Found` once those walks share no
+    /// waveguide.
     pub(super) fn price(
         &mut self,
-        case: &mut Case,
+        case: &mut FlowCase,
         rounds: u32,
         budget: &mut Budget,
     ) -> Answer<(), ()> {
@@ -77,11 +91,11 @@ impl Search {
             for (net, walks) in case.nets.iter().enumerate() {
                 let (cost, sweeps) = walks.cheapest(
                     &case.prices.values,
-                    &mut self.labels,
+                    &mut self.tables,
                     &mut self.cheapest[net],
                 );
                 self.costs[net] = cost;
-                // The last sweep only found that nothing changes.
+                // With cycles, the last sweep only confirmed that nothing changes.
                 self.sweeps[net] = (sweeps - 1).max(1);
                 swept += sweeps * walks.len();
             }
@@ -103,45 +117,51 @@ impl Search {
         Answer::Open
     }
 
-    fn spread(&mut self, case: &Case) {
+    /// Spreads each net's flow over its walks at the present prices, and adds up the load on each
+    /// waveguide.
+    fn spread(&mut self, case: &FlowCase) {
         self.weights.clear();
         self.weights.extend(case.prices.weights());
         self.loads.clear();
         self.loads.resize(self.weights.len(), 0.0);
         for ((walks, shares), &sweeps) in case.nets.iter().zip(&mut self.shares).zip(&self.sweeps) {
-            walks.spread(&self.weights, sweeps, &mut self.labels, shares);
+            walks.spread(&self.weights, sweeps, &mut self.tables, shares);
             for (index, node) in walks.nodes() {
                 self.loads[node.waveguide()] += shares[index];
             }
         }
     }
 
-    /// A node of a cheapest walk whose waveguide an earlier one has.
-    fn clash(&mut self, case: &Case) -> Option<Place> {
+    /// The first node on the cheapest walks whose waveguide is already used by an earlier node.
+    /// Returns `None` if the walks use no waveguide twice.
+    fn clash(&mut self, case: &FlowCase) -> Option<NetNode> {
         self.claims.clear();
         self.claims.resize(case.is_settled.len(), None);
         for (net, (walks, cheapest)) in case.nets.iter().zip(&self.cheapest).enumerate() {
             for &node in cheapest {
-                let place = (net, node as usize);
-                if self.claims[walks.node(node).waveguide()]
-                    .replace(place)
-                    .is_some()
-                {
-                    return Some(place);
+                let claim = &mut self.claims[walks.node(node).waveguide()];
+                let claimant = NetNode {
+                    net,
+                    node: node as usize,
+                };
+                if claim.is_some() {
+                    return Some(claimant);
                 }
+                *claim = Some(claimant);
             }
         }
         None
     }
 
-    /// Works off `cases`, depth first. What it finds is one whose `cheapest` walks are apart.
+    /// Searches the stack of `cases` depth first, for a case whose cheapest walks share no
+    /// waveguide. If the budget runs out, the open cases stay on the stack.
     pub(super) fn decide(
         &mut self,
-        cases: &mut Vec<Case>,
+        cases: &mut Vec<FlowCase>,
         rng: &mut impl Random,
         budget: &mut Budget,
-    ) -> Answer<Case, ()> {
-        let bytes = (cases[0].size() * size_of::<Node>()) as u64;
+    ) -> Answer<FlowCase, ()> {
+        let bytes = (cases[0].size() * size_of::<WalkNode>()) as u64;
         while let Some(mut case) = cases.pop() {
             if !self.propagate(&mut case, None, budget) {
                 continue;
@@ -156,22 +176,24 @@ impl Search {
                 cases.push(case);
                 return Answer::Open;
             }
-            let (net, node) = self.most_contested(&case, rng);
+            // In one branch the net avoids the chosen node, and in the other it passes the node.
+            let chosen = self.most_contested(&case, rng);
+            let NetNode { net, node } = chosen;
             let mut passing = case.clone();
-            if case.nets[net].prune(|index, _| index == node, &mut self.labels) {
+            if case.nets[net].prune(|index, _| index == node, &mut self.tables) {
                 cases.push(case);
             }
             passing.nets[net].pass_through(node);
-            if self.propagate(&mut passing, Some((net, node)), budget) {
+            if self.propagate(&mut passing, Some(chosen), budget) {
                 cases.push(passing);
             }
         }
         Answer::Refuted(())
     }
 
-    /// The node whose light meets the most other light, on a dear waveguide. Nets with few nodes
-    /// go first, and some noise keeps the search from dwelling on one.
-    fn most_contested(&mut self, case: &Case, rng: &mut impl Random) -> Place {
+    /// The node to branch on: one whose flow meets much other flow on an expensive waveguide. Nets
+    /// with few nodes are preferred. Some noise keeps the search from dwelling on one net.
+    fn most_contested(&mut self, case: &FlowCase, rng: &mut impl Random) -> NetNode {
         let mut best = self
             .clash(case)
             .expect("walks that are apart are not branched on");
@@ -190,55 +212,60 @@ impl Search {
                 let score = scale * shares[index] * others * case.prices.urgency(waveguide);
                 if score > highest && !case.is_settled[waveguide] {
                     highest = score;
-                    best = (net, index);
+                    best = NetNode { net, node: index };
                 }
             }
         }
         best
     }
 
-    /// Gives their waveguides to the `chosen` node and to those that cannot be avoided, and takes
-    /// them from all others. `false` if that leaves a net no walk.
+    /// Reserves the waveguides of the `chosen` node and of all unavoidable nodes, and drops the
+    /// other nodes on those waveguides. Repeats until nothing changes. Returns `false` if a net is
+    /// left with no walk.
     fn propagate(
         &mut self,
-        case: &mut Case,
-        mut chosen: Option<Place>,
+        case: &mut FlowCase,
+        mut chosen: Option<NetNode>,
         budget: &mut Budget,
     ) -> bool {
-        let Case {
-            nets,
-            prices,
-            is_settled,
-        } = case;
-        loop {
-            self.claims.clear();
-            self.claims.resize(is_settled.len(), None);
-            let cut = chosen.map(|(net, _)| net);
-            let unavoidable = (nets.iter().enumerate())
-                .flat_map(|(net, walks)| walks.unavoidable().map(move |node| (net, node)));
-            let mut has_claims = false;
-            for (net, node) in chosen.take().into_iter().chain(unavoidable) {
-                let waveguide = nets[net].node(node as u32).waveguide();
-                if !std::mem::replace(&mut is_settled[waveguide], true) {
-                    self.claims[waveguide] = Some((net, node));
-                    prices.waive(waveguide);
-                    has_claims = true;
-                }
-            }
-            if !has_claims {
-                return true;
-            }
-            for (net, walks) in nets.iter_mut().enumerate() {
-                let is_banned = |index, node: Node| {
-                    self.claims[node.waveguide()].is_some_and(|claim| claim != (net, index))
+        while self.claim_waveguides(case, chosen) {
+            // The caller has cut steps out of the chosen node's corridor, so that net needs pruning
+            // in any case.
+            let cut_net = chosen.take().map(|chosen| chosen.net);
+            for (net, walks) in case.nets.iter_mut().enumerate() {
+                let is_banned = |index, node: WalkNode| {
+                    let own = NetNode { net, node: index };
+                    self.claims[node.waveguide()].is_some_and(|claim| claim != own)
                 };
-                let has_changed =
-                    cut == Some(net) || walks.nodes().any(|(index, node)| is_banned(index, node));
+                let has_changed = cut_net == Some(net)
+                    || walks.nodes().any(|(index, node)| is_banned(index, node));
                 charge(budget, walks.len());
-                if has_changed && !walks.prune(is_banned, &mut self.labels) {
+                if has_changed && !walks.prune(is_banned, &mut self.tables) {
                     return false;
                 }
             }
         }
+        true
+    }
+
+    /// Lets the `chosen` node and all unavoidable nodes claim their waveguides, unless those are
+    /// already settled. Returns whether there is any new claim in `self.claims`.
+    fn claim_waveguides(&mut self, case: &mut FlowCase, chosen: Option<NetNode>) -> bool {
+        self.claims.clear();
+        self.claims.resize(case.is_settled.len(), None);
+        let nets = case.nets.iter().enumerate();
+        let unavoidable = nets
+            .flat_map(|(net, walks)| walks.unavoidable().map(move |node| NetNode { net, node }));
+        let mut has_claims = false;
+        for claim in chosen.into_iter().chain(unavoidable) {
+            let waveguide = case.nets[claim.net].node(claim.node as u32).waveguide();
+            if !case.is_settled[waveguide] {
+                case.is_settled[waveguide] = true;
+                case.prices.waive(waveguide);
+                self.claims[waveguide] = Some(claim);
+                has_claims = true;
+            }
+        }
+        has_claims
     }
 }

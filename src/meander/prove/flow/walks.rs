@@ -1,65 +1,93 @@
-//! The walks that are left to one net: its corridor, less what the search has ruled out.
+//! The walks that are left to one net: its corridor, without the nodes that the search has ruled
+//! out.
+//!
+//! Each computation here is a sweep, a pass over all nodes in order. One sweep is enough unless the
+//! corridor has cycles.
 
-use crate::meander::prove::sat;
+use crate::meander::prove::sat::CorridorNode;
 
-/// The two nodes that stand for no arc. Every other node follows them.
+/// The index that a step leads to if it has been ruled out.
 const NOWHERE: u32 = 0;
+/// The index that a step leads to if it reaches the sink.
 const ARRIVED: u32 = 1;
+/// The index of the first node that stands for an arc.
 const FIRST: usize = 2;
 
-/// A cost has the sum of prices above this bit and the steps below, so that of two walks at one
-/// price the shorter wins.
+/// The lowest bit of the price within a walk's cost. The bits below it count the walk's steps, so
+/// that the shorter walk wins a tie in price.
 const PRICE_SHIFT: u32 = 24;
+/// The cost of a node with no way to the sink. Adding a price to it cannot overflow.
 const UNREACHABLE: u64 = u64::MAX / 2;
-/// This keeps shares and their products from being subnormal, which is slow.
+/// The least share of flow at a node. It keeps shares and their products from becoming subnormal
+/// floats, which are slow.
 const LEAST_SHARE: f64 = 1e-12;
-/// With cycles, each step weighs this much less. Below a half, the sum over all walks is finite.
+/// The factor on the weight of each step in a corridor with cycles. It is below a half, so that the
+/// sum over all walks is finite.
 const DAMPING: f64 = 0.45;
 
+/// The bit that marks a node from which the sink can be reached.
+const LEADS_ON: u32 = 1;
+/// The bit that marks a node which can be reached from the source.
+const REACHED: u32 = 2;
+/// The marks of a node that lies on a walk from the source to the sink.
+const ON_A_WALK: u32 = LEADS_ON | REACHED;
+
+/// A node of a corridor, in a compact form.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Node {
-    /// In the search's own numbers: twice the waveguide, and the direction.
+pub(super) struct WalkNode {
+    /// The node's arc in the search's own numbering: twice the waveguide's number, plus 0 or 1 for
+    /// the direction.
     pub(super) arc: u32,
+    /// The indices of the nodes that bar and cross lead to.
     next: [u32; 2],
 }
 
-impl Node {
+impl WalkNode {
     #[inline]
     pub(super) fn waveguide(self) -> usize {
         self.arc as usize / 2
     }
 }
 
-/// The source is the last node, and every node lies on a walk from it to the sink.
+/// One net's corridor, stored backwards so that the source is the last node. After pruning, every
+/// node lies on a walk from the source to the sink.
 #[derive(Clone)]
 pub(super) struct Walks {
-    nodes: Vec<Node>,
-    /// Whether lengths are ignored. If not, every node leads only to earlier ones.
+    nodes: Vec<WalkNode>,
+    /// Whether the corridor ignores lengths, and so may have cycles. If not, every node leads only
+    /// to nodes with lower indices.
     has_cycles: bool,
 }
 
-/// For each node, what the last sweep worked out. All nets share it.
+/// Scratch tables with an entry for each node of one net. All nets use them in turn.
 #[derive(Default)]
-pub(super) struct Labels {
-    /// Of the cheapest walk on to the sink.
+pub(super) struct SweepTables {
+    /// The cost of the cheapest walk from each node to the sink.
     costs: Vec<u64>,
-    /// The sum over all walks on to the sink of the product of their weights.
+    /// The total weight of all walks from each node to the sink. A walk's weight is the product of
+    /// its waveguides' weights.
     onward: Vec<f64>,
-    /// The same for the walks from the source, as a share of the whole.
+    /// The total weight of the walks from the source to each node, divided by the weight of all
+    /// complete walks.
     arriving: Vec<f64>,
-    numbers: Vec<u32>,
+    /// The bits `LEADS_ON` and `REACHED` of each node while a corridor is pruned.
+    marks: Vec<u32>,
 }
 
 impl Walks {
-    /// `corridor` starts at the source. `number` gives an arc's number in the search.
-    pub(super) fn new(corridor: &[sat::Node], mut number: impl FnMut(&sat::Node) -> u32) -> Self {
+    /// The walks through `corridor`, whose first node must be the source. `number` gives each
+    /// node's arc in the search's numbering.
+    pub(super) fn new(
+        corridor: &[CorridorNode],
+        mut number: impl FnMut(&CorridorNode) -> u32,
+    ) -> Self {
         let place = |node: Option<u32>| match node {
             None => NOWHERE,
             Some(node) if corridor[node as usize].is_end => ARRIVED,
             Some(node) => (corridor.len() + FIRST - 1) as u32 - node,
         };
-        let mut nodes = vec![Node::default(); FIRST];
-        nodes.extend(corridor.iter().rev().map(|node| Node {
+        let mut nodes = vec![WalkNode::default(); FIRST];
+        nodes.extend(corridor.iter().rev().map(|node| WalkNode {
             arc: number(node),
             next: node.next.map(place),
         }));
@@ -77,12 +105,13 @@ impl Walks {
         self.nodes.len()
     }
 
-    pub(super) fn nodes(&self) -> impl Iterator<Item = (usize, Node)> {
+    /// The nodes that stand for arcs, each with its index.
+    pub(super) fn nodes(&self) -> impl Iterator<Item = (usize, WalkNode)> {
         self.nodes.iter().copied().enumerate().skip(FIRST)
     }
 
-    /// Repeats `sweep` until it says that it changed nothing. Without cycles, once is enough.
-    /// Returns the number of sweeps.
+    /// Repeats `sweep` until it returns `false`, which means that it changed nothing. Without
+    /// cycles, one sweep is enough. Returns the number of sweeps.
     #[inline]
     fn settle(&self, mut sweep: impl FnMut() -> bool) -> usize {
         let mut sweeps = 1;
@@ -92,15 +121,15 @@ impl Walks {
         sweeps
     }
 
-    /// The least sum of `prices` on any walk, exactly. That `walk` is left in nodes, without the
-    /// sink. Also returns the sweeps that it took.
+    /// Finds the cheapest walk at these `prices`, and writes its nodes to `walk`, without the sink.
+    /// Returns the walk's exact price, and the number of sweeps that it took.
     pub(super) fn cheapest(
         &self,
         prices: &[u32],
-        labels: &mut Labels,
+        tables: &mut SweepTables,
         walk: &mut Vec<u32>,
     ) -> (u64, usize) {
-        let costs = &mut labels.costs;
+        let costs = &mut tables.costs;
         costs.clear();
         costs.resize(self.len(), UNREACHABLE);
         costs[ARRIVED as usize] = 0;
@@ -129,18 +158,19 @@ impl Walks {
         (costs[self.len() - 1] >> PRICE_SHIFT, sweeps)
     }
 
-    /// Spreads one unit of light over the walks, by the product of their `weights`, and leaves each
-    /// node's part in `shares`. It leaves out the walks that take more than `sweeps` to follow.
+    /// Spreads one unit of flow over the walks, each in proportion to the product of its `weights`.
+    /// Writes the flow through each node to `shares`. Walks that take more than `sweeps` sweeps to
+    /// follow are left out.
     pub(super) fn spread(
         &self,
         weights: &[f64],
         sweeps: usize,
-        labels: &mut Labels,
+        tables: &mut SweepTables,
         shares: &mut Vec<f32>,
     ) {
-        let Labels {
+        let SweepTables {
             onward, arriving, ..
-        } = labels;
+        } = tables;
         let damping = if self.has_cycles { DAMPING } else { 1.0 };
         for label in [&mut *onward, &mut *arriving] {
             label.clear();
@@ -159,82 +189,104 @@ impl Walks {
         for _ in 0..sweeps {
             for index in (FIRST..self.len()).rev() {
                 let node = self.nodes[index];
-                let light = std::mem::take(&mut arriving[index]);
-                shares[index] += (light * onward[index] + LEAST_SHARE) as f32;
-                let leaving = light * damping * weights[node.waveguide()];
-                node.next
-                    .into_iter()
-                    .for_each(|next| arriving[next as usize] += leaving);
+                let flow = std::mem::take(&mut arriving[index]);
+                shares[index] += (flow * onward[index] + LEAST_SHARE) as f32;
+                let leaving = flow * damping * weights[node.waveguide()];
+                for next in node.next {
+                    arriving[next as usize] += leaving;
+                }
             }
         }
     }
 
     #[inline]
-    pub(super) fn node(&self, index: u32) -> Node {
+    pub(super) fn node(&self, index: u32) -> WalkNode {
         self.nodes[index as usize]
     }
 
-    /// Nodes that every walk passes: those that no step leaps over.
+    /// The nodes that every walk passes. A node is unavoidable if no step leads from a higher index
+    /// to an index below it.
     pub(super) fn unavoidable(&self) -> impl Iterator<Item = usize> {
+        // The lowest index that any node seen so far leads to.
         let mut lowest = self.len() - 1;
-        (FIRST..self.len()).rev().filter(move |&index| {
-            let is_passed = lowest == index;
-            for next in self.nodes[index].next {
-                lowest = lowest.min(if next == NOWHERE {
-                    lowest
-                } else {
-                    next as usize
-                });
+        let mut indices = (FIRST..self.len()).rev();
+        std::iter::from_fn(move || {
+            loop {
+                let index = indices.next()?;
+                let is_unavoidable = lowest == index;
+                for next in self.nodes[index].next {
+                    lowest = lowest.min(if next == NOWHERE {
+                        lowest
+                    } else {
+                        next as usize
+                    });
+                }
+                if is_unavoidable {
+                    return Some(index);
+                }
             }
-            is_passed
         })
     }
 
-    /// Cuts the steps that leap over a node. With cycles that would lose walks that come back to
-    /// it, so then it cuts none.
+    /// Forces all walks through the node at `index`, by cutting the steps that skip over it. Does
+    /// nothing in a corridor with cycles, where a walk may skip the node and come back to it later.
     pub(super) fn pass_through(&mut self, index: usize) {
-        let later = if self.has_cycles {
-            &mut []
-        } else {
-            &mut self.nodes[index + 1..]
-        };
-        for next in later.iter_mut().flat_map(|node| &mut node.next) {
+        if self.has_cycles {
+            return;
+        }
+        for next in self.nodes[index + 1..]
+            .iter_mut()
+            .flat_map(|node| &mut node.next)
+        {
             if (*next as usize) < index {
                 *next = NOWHERE;
             }
         }
     }
 
-    /// Drops the nodes that are `banned`, and those that are then on no walk. `false` if no walk is
-    /// left.
+    /// Drops the nodes for which `is_banned` holds, and the nodes that then lie on no walk. Returns
+    /// `false` if no walk is left.
     pub(super) fn prune(
         &mut self,
-        is_banned: impl Fn(usize, Node) -> bool,
-        labels: &mut Labels,
+        is_banned: impl Fn(usize, WalkNode) -> bool,
+        tables: &mut SweepTables,
     ) -> bool {
-        const LEADS_ON: u32 = 1;
-        const REACHED: u32 = 2;
-        let marks = &mut labels.numbers;
+        let marks = &mut tables.marks;
         marks.clear();
         marks.resize(self.len(), 0);
+        self.mark_leading_on(is_banned, marks);
+        if self.len() == FIRST || marks[self.len() - 1] != LEADS_ON {
+            return false;
+        }
+        self.mark_reached(marks);
+        self.keep_marked(marks);
+        true
+    }
+
+    /// Sets `LEADS_ON` for each node that can reach the sink without a banned node.
+    #[inline]
+    fn mark_leading_on(&self, is_banned: impl Fn(usize, WalkNode) -> bool, marks: &mut [u32]) {
         marks[ARRIVED as usize] = LEADS_ON;
         self.settle(|| {
             let mut has_changed = false;
             for (index, node) in self.nodes() {
                 let [bar, cross] = node.next.map(|next| marks[next as usize]);
-                let mark = (bar | cross) & u32::from(!is_banned(index, node));
-                has_changed |= std::mem::replace(&mut marks[index], mark) != mark;
+                let mark = (bar | cross) & (u32::from(!is_banned(index, node)) * LEADS_ON);
+                has_changed |= marks[index] != mark;
+                marks[index] = mark;
             }
             has_changed
         });
-        if self.len() == FIRST || marks[self.len() - 1] != LEADS_ON {
-            return false;
-        }
+    }
+
+    /// Sets `REACHED` for each node that the source can reach through nodes marked `LEADS_ON`.
+    #[inline]
+    fn mark_reached(&self, marks: &mut [u32]) {
         marks[self.len() - 1] |= REACHED;
         self.settle(|| {
             let mut has_changed = false;
             for index in (FIRST..self.len()).rev() {
-                let reached = u32::from(marks[index] == LEADS_ON | REACHED) * REACHED;
+                let reached = u32::from(marks[index] == ON_A_WALK) * REACHED;
                 for next in self.nodes[index].next {
                     has_changed |= reached > marks[next as usize] & REACHED;
                     marks[next as usize] |= reached;
@@ -242,20 +294,24 @@ impl Walks {
             }
             has_changed
         });
+    }
 
-        let numbers = marks;
-        numbers[..FIRST].copy_from_slice(&[NOWHERE, ARRIVED]);
+    /// Keeps only the nodes marked `ON_A_WALK`, and renumbers them. Each entry of `marks` is
+    /// overwritten with its node's new index.
+    #[inline]
+    fn keep_marked(&mut self, marks: &mut [u32]) {
+        marks[..FIRST].copy_from_slice(&[NOWHERE, ARRIVED]);
         let mut count = FIRST;
-        for (index, number) in numbers.iter_mut().enumerate().skip(FIRST) {
-            let stays = *number == LEADS_ON | REACHED;
-            *number = if stays { count as u32 } else { NOWHERE };
+        for (index, mark) in marks.iter_mut().enumerate().skip(FIRST) {
+            let stays = *mark == ON_A_WALK;
+            *mark = if stays { count as u32 } else { NOWHERE };
             self.nodes[count] = self.nodes[index];
             count += usize::from(stays);
         }
         self.nodes.truncate(count);
+        let new_indices = marks;
         for node in &mut self.nodes {
-            node.next = node.next.map(|next| numbers[next as usize]);
+            node.next = node.next.map(|next| new_indices[next as usize]);
         }
-        true
     }
 }

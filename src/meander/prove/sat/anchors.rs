@@ -1,28 +1,31 @@
-//! The part of the formula that chooses where splitters stand and which ports are used.
+//! The part of the formula that chooses the splitters' sites and the ports of `any` pins.
 
 use super::formula::{Formula, Lit};
 use crate::mesh::{ArcId, FaultState, Graph};
-use crate::problem::{Anchor, End, Schematic};
+use crate::problem::{Anchor, End, Schematic, Terminal};
 use crate::support::hash::IntMap;
 
-/// Arcs in rising order, each with the literal that holds if a path starts or ends there.
+/// The arcs on which a path may start or end, in rising order. Each has a literal that holds if
+/// that arc is chosen.
 pub(super) type Choices = Vec<(ArcId, Lit)>;
 
+/// The variables that say where each splitter stands.
 pub(super) struct Anchors {
-    /// For each splitter, the choices of the arc that enters `in0`, and of the one that enters
+    /// For each splitter, the choices for the arc that enters `in0` and for the arc that enters
     /// `out0`.
     entries: Vec<[Choices; 2]>,
-    /// For each coupler that a splitter may take, by its key, the literal that holds if one does.
+    /// For each coupler, by its key, a literal that holds if a splitter stands on it.
     taken: IntMap<ArcId, Lit>,
 }
 
+/// The literal that chooses `arc`, or `Lit::FALSE` if `arc` is not among `choices`.
 pub(super) fn literal_of(choices: &[(ArcId, Lit)], arc: ArcId) -> Lit {
     choices
         .binary_search_by_key(&arc, |&(arc, _)| arc)
         .map_or(Lit::FALSE, |index| choices[index].1)
 }
 
-/// Exactly one of `arcs` is chosen if `is_wanted` holds, and never more.
+/// Makes a choice among `arcs`. At most one arc is chosen, and exactly one if `is_wanted` holds.
 fn one_of(formula: &mut Formula, arcs: impl Iterator<Item = ArcId>, is_wanted: Lit) -> Choices {
     let mut choices: Vec<_> = arcs.map(|arc| (arc, formula.variable())).collect();
     choices.sort_unstable();
@@ -32,47 +35,57 @@ fn one_of(formula: &mut Formula, arcs: impl Iterator<Item = ArcId>, is_wanted: L
     choices
 }
 
+/// Makes the arcs chosen for the two `ends` of a splitter enter one coupler from opposite sides.
+/// Returns, for each coupler's key, a literal that holds if the splitter stands there.
+fn tie_to_one_coupler(
+    formula: &mut Formula,
+    graph: &Graph,
+    ends: &[Choices; 2],
+) -> IntMap<ArcId, Lit> {
+    let mut stands_on = IntMap::default();
+    let [inputs, outputs] = ends;
+    for (own, other) in [(inputs, outputs), (outputs, inputs)] {
+        for &(arc, is_chosen) in own {
+            let exits = graph.successors(arc).iter();
+            let across = exits.map(|exit| literal_of(other, exit.opposite()));
+            formula.clause(across.chain([!is_chosen]));
+            let coupler = graph.coupler_key(arc).unwrap_or(arc);
+            let is_there = *stands_on
+                .entry(coupler)
+                .or_insert_with(|| formula.variable());
+            formula.clause([!is_chosen, is_there]);
+        }
+    }
+    stands_on
+}
+
 impl Anchors {
+    /// Adds the clauses that give each splitter a coupler of its own.
     pub(super) fn new(formula: &mut Formula, graph: &Graph, schematic: &Schematic) -> Self {
         let mut entries = Vec::new();
         let mut claims = Vec::new();
         for splitter in &schematic.splitters {
-            let mut arcs: Vec<_> = splitter
-                .at
-                .map_or_else(|| graph.arcs().collect(), Vec::from);
+            let mut arcs: Vec<_> = match splitter.at {
+                Some(site) => site.entries().into(),
+                None => graph.arcs().collect(),
+            };
             arcs.retain(|&arc| graph.can_split(arc));
             let ends = [(); 2].map(|()| one_of(formula, arcs.iter().copied(), Lit::FALSE));
-            let mut stands_on = IntMap::default();
-            for (own, other) in [(&ends[0], &ends[1]), (&ends[1], &ends[0])] {
-                for &(arc, is_chosen) in own {
-                    let across = graph
-                        .successors(arc)
-                        .iter()
-                        .map(|exit| literal_of(other, exit.opposite()));
-                    formula.clause(across.chain([!is_chosen]));
-                    let coupler = graph.coupler_key(arc).unwrap_or(arc);
-                    let is_there = *stands_on.entry(coupler).or_insert_with(|| {
-                        claims.push((coupler, formula.variable()));
-                        claims[claims.len() - 1].1
-                    });
-                    formula.clause([!is_chosen, is_there]);
-                }
-            }
+            claims.extend(tie_to_one_coupler(formula, graph, &ends));
             entries.push(ends);
         }
         claims.sort_unstable();
         let mut taken = IntMap::default();
-        for claims in claims.chunk_by(|a, b| a.0 == b.0) {
-            let literals: Vec<_> = claims.iter().map(|&(_, literal)| literal).collect();
-            taken.insert(
-                claims[0].0,
-                formula.at_most_one_in_rows([&literals[..]].into_iter())[0],
-            );
+        for rivals in claims.chunk_by(|(one, _), (other, _)| one == other) {
+            let (coupler, _) = rivals[0];
+            let literals: Vec<_> = rivals.iter().map(|&(_, is_there)| is_there).collect();
+            let is_taken = formula.at_most_one_in_rows([&literals[..]].into_iter())[0];
+            taken.insert(coupler, is_taken);
         }
         Self { entries, taken }
     }
 
-    /// Holds if a splitter stands on the coupler that `arc` enters.
+    /// A literal that holds if a splitter stands on the coupler that `arc` enters.
     pub(super) fn is_splitter_ahead(&self, graph: &Graph, arc: ArcId) -> Lit {
         let known = || self.taken.get(&graph.coupler_key(arc)?).copied();
         if self.taken.is_empty() {
@@ -82,7 +95,8 @@ impl Anchors {
         }
     }
 
-    /// The arcs that may be at this `end` of a path of a net that `is_wanted`.
+    /// The arcs on which a path may start or end at `anchor`. One of the arcs must be chosen if the
+    /// literal `is_wanted` holds.
     pub(super) fn choices(
         &self,
         formula: &mut Formula,
@@ -105,27 +119,26 @@ impl Anchors {
                 one_of(formula, graph.arcs().filter(is_outlet), is_wanted)
             }
             Anchor::Terminal(terminal) => {
-                let at_terminal = |&(zero, is_chosen): &(ArcId, Lit)| {
-                    let entry = if terminal.digit() == 0 {
-                        zero
-                    } else {
-                        graph.twin(zero).unwrap_or(zero)
-                    };
-                    (end.facing_in(entry.opposite()), is_chosen)
-                };
-                let mut choices: Vec<_> = self.entries[terminal.splitter][terminal.end()]
-                    .iter()
-                    .map(at_terminal)
-                    .collect();
-                choices.sort_unstable();
-                formula.clause(
-                    choices
-                        .iter()
-                        .map(|&(_, is_chosen)| is_chosen)
-                        .chain([!is_wanted]),
-                );
+                let choices = self.at_terminal(graph, terminal, end);
+                let literals = choices.iter().map(|&(_, is_chosen)| is_chosen);
+                formula.clause(literals.chain([!is_wanted]));
                 choices
             }
         }
+    }
+
+    /// The arcs on which a path may start or end at `terminal`. The literals are those that choose
+    /// the splitter's site.
+    fn at_terminal(&self, graph: &Graph, terminal: Terminal, end: End) -> Choices {
+        let mut choices = self.entries[terminal.splitter][terminal.end()].clone();
+        for (arc, _) in &mut choices {
+            let entry = match terminal.digit() {
+                0 => *arc,
+                _ => graph.twin(*arc).unwrap_or(*arc),
+            };
+            *arc = end.facing_in(entry.opposite());
+        }
+        choices.sort_unstable();
+        choices
     }
 }

@@ -1,40 +1,43 @@
 //! The cheapest model of a formula, by the core-guided search OLL (Andres, Kaufmann, Matheis and
 //! Schaub).
 //!
-//! The solver is asked for a model under the assumption that no cost is paid. Each refutation names
-//! a core of those assumptions, of which one must go. That raises the bound, and they are replaced
-//! by one: that no more than one goes.
+//! The solver is asked for a model under the assumptions that no cost is paid. Each refutation
+//! names a core: some assumptions, of which at least one must fail. That raises the lower bound.
+//! The core's assumptions are then replaced by the assumption that only one of them fails.
 
 use super::count::{Count, SumLimits};
 use super::formula::{Formula, Lit};
-use super::solver::Solver;
+use super::solver::SatSolver;
 use crate::mesh::Grain;
 use crate::search::{Answer, Budget, Shrinker};
 
-/// Pushes for a try at refuting a smaller core. Small ones keep the later formulas small.
+/// The pushes allowed for one try at refuting a smaller core. Small cores keep the later formulas
+/// small.
 const SHRINK_PUSHES: u64 = 200_000;
 
-/// What a model costs: `bound`, and the weight of each literal that holds.
-/// No model is cheaper than `bound`.
+/// The cost of a model: `bound`, plus the weight of each literal in `weights` that holds.
 pub(crate) struct Costs {
+    /// The cost that every model is known to pay.
     pub(crate) bound: i64,
+    /// The literals that cost something if they hold, each with its weight.
     pub(crate) weights: Vec<(Lit, i64)>,
-    /// Lighter costs wait until the heavier ones can be avoided.
-    /// Else each core would gain next to nothing.
+    /// The least weight that the search tries to avoid for now. Lighter costs wait until a model
+    /// avoids the heavy ones, because a core with a light cost would barely raise the bound.
     pub(crate) heavy: i64,
 }
 
-/// A solver that holds a cheapest model; `None` if the bound reaches `ceiling`, or the budget is
-/// spent.
+/// Searches for a cheapest model, and raises `costs.bound` on the way. Returns `true` once `solver`
+/// holds such a model. Returns `false` if the bound reaches `ceiling` or the budget is spent.
 pub(crate) fn minimise(
     formula: &mut Formula,
+    solver: &mut SatSolver,
     costs: &mut Costs,
     ceiling: i64,
     budget: &mut Budget,
-) -> Option<Solver> {
-    let mut solver = Solver::new();
+) -> bool {
     while costs.bound < ceiling {
         let gap = ceiling - costs.bound;
+        // No model below the ceiling pays a cost that fills the whole gap.
         for (is_paid, _) in costs
             .weights
             .extract_if(.., |&mut (_, weight)| weight >= gap)
@@ -48,25 +51,28 @@ pub(crate) fn minimise(
         let assumptions: Vec<_> = heavy.map(|&(is_paid, _)| !is_paid).collect();
         match solver.solve(formula, &assumptions, budget) {
             Answer::Open => break,
-            Answer::Found(()) if assumptions.len() == costs.weights.len() => return Some(solver),
+            Answer::Found(()) if assumptions.len() == costs.weights.len() => return true,
             Answer::Found(()) => costs.heavy /= 2,
             Answer::Refuted(()) => {
-                let core = small_core(&assumptions, &mut solver, formula, budget);
-                costs.bound += relax(&mut costs.weights, &core, formula, gap, budget)?;
+                let core = small_core(&assumptions, solver, formula, budget);
+                let Some(gain) = relax(&mut costs.weights, &core, formula, gap, budget) else {
+                    break;
+                };
+                costs.bound += gain;
             }
         }
     }
-    None
+    false
 }
 
-/// The assumptions that the last refutation rests on, less those that further ones can do without.
+/// The core of the last refutation, shrunk by solving again without some of its assumptions.
 fn small_core(
     assumptions: &[Lit],
-    solver: &mut Solver,
+    solver: &mut SatSolver,
     formula: &mut Formula,
     budget: &mut Budget,
 ) -> Vec<Lit> {
-    let used = |solver: &Solver, some: &[Lit]| {
+    let used = |solver: &SatSolver, some: &[Lit]| {
         some.iter()
             .copied()
             .filter(|&it| solver.rests_on(it))
@@ -83,9 +89,12 @@ fn small_core(
     core.set
 }
 
-/// Takes the least weight of `core` off each of its costs and returns it. Every further one of them
-/// that is paid costs that weight again, which is followed as far as `gap`. An empty core closes
-/// the whole gap. `None` if the time runs out.
+/// Replaces the assumptions of `core`, and returns the amount by which the bound rises. Returns
+/// `None` if the time runs out.
+///
+/// The bound rises by the least weight in the core, and each cost in the core gets lighter by that
+/// weight. New costs charge that weight for the second and each later assumption that fails, until
+/// they add up to `gap`. An empty core closes the whole gap.
 fn relax(
     costs: &mut Vec<(Lit, i64)>,
     core: &[Lit],
@@ -102,10 +111,12 @@ fn relax(
     else {
         return Some(gap);
     };
-    costs.retain_mut(|(is_paid, weight)| {
-        *weight -= if is_in_core(*is_paid) { least } else { 0 };
-        *weight > 0
-    });
+    for (is_paid, weight) in costs.iter_mut() {
+        if is_in_core(*is_paid) {
+            *weight -= least;
+        }
+    }
+    costs.retain(|&(_, weight)| weight > 0);
     formula.clause(core.iter().map(|&assumption| !assumption));
     let one_if_paid = |&assumption: &Lit| Count {
         values: vec![(0, Lit::TRUE), (1, !assumption)],

@@ -1,39 +1,42 @@
-//! Every place where one path can be: each arc, at each length from which the path can still end as
-//! it must.
+//! A path's corridor: every arc that the path can use, at each length from which it can still end
+//! as it must.
 //!
-//! Where the unit is fine, lengths that are nearly equal share a node, so that their number does not
-//! depend on it. A way through such nodes may then have a length that is not allowed.
+//! An arc together with a length is a node. Lengths are tracked up to a horizon. Beyond the
+//! horizon, each arc has a single node for all lengths.
+//!
+//! Among unequal waveguides, lengths less than a grain apart share a node, so that a finer unit
+//! makes no more nodes. A walk through such nodes may have a length that is not allowed.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::ops::RangeFrom;
 
 use crate::mesh::{ArcId, Grain, Graph};
 use crate::problem::Length;
 use crate::search::{Budget, Distances, Stamped};
 use crate::support::memory::ROUTING;
 
-/// A slack that no path exceeds.
+/// A slack so large that the corridor tracks every length.
 pub(crate) const ALL_LENGTHS: u32 = u32::MAX;
 
+/// An arc of a corridor, together with the length that a path has on reaching it.
 #[derive(Clone, Copy)]
-pub(crate) struct Node {
+pub(crate) struct CorridorNode {
     pub(crate) arc: ArcId,
-    /// The least, up to and including the arc. `None` beyond the horizon, where each arc has one
-    /// node for all lengths.
+    /// The least length that this node stands for, up to and including its arc. It is `None` beyond
+    /// the horizon, where each arc has one node for all lengths.
     pub(crate) length: Option<u32>,
-    /// How much greater the greatest is.
+    /// How far the greatest length that this node stands for lies above `length`.
     pub(super) spread: u32,
-    /// No path through it is shorter.
+    /// A lower bound on the whole length of any path through this node.
     pub(super) total: u32,
-    /// The nodes that bar and cross lead to.
+    /// The indices of the nodes that bar and cross lead to.
     pub(crate) next: [Option<u32>; 2],
     pub(crate) is_start: bool,
     pub(crate) is_end: bool,
 }
 
-impl Node {
-    /// The nodes that it leads to, each with whether that is by a cross.
+impl CorridorNode {
+    /// The nodes that follow this node. Each comes with `true` if the step to it is a cross.
     pub(crate) fn onward(&self) -> impl Iterator<Item = (u32, bool)> + use<> {
         self.next
             .into_iter()
@@ -42,61 +45,68 @@ impl Node {
     }
 }
 
-/// What a path may do.
+/// Where a path may start and end, and how closely its corridor tracks its length.
 pub(crate) struct PathRules<'a> {
-    /// Ports first.
+    /// The arcs on which the path may start. Ports must come first.
     pub(crate) starts: &'a [ArcId],
     pub(crate) ends: &'a [ArcId],
-    /// The only end, if it is a pin: no path runs on past that.
+    /// The path's sink, if that is a fixed arc. No path continues past it.
     pub(crate) pin: Option<ArcId>,
     pub(crate) length: Length,
-    /// Lengths are told apart up to the horizon, this many beyond the least possible; with `None`,
-    /// not at all.
+    /// How far the horizon lies above the shortest possible length. With `None`, no lengths are
+    /// tracked.
     pub(crate) slack: Option<u32>,
     /// Lengths that are less than this apart may share a node.
     pub(crate) grain: Grain,
 }
 
-/// About what the tables take for each arc of the chip.
+/// The estimated memory of the tables in `Corridors`, in bytes for each arc of the chip.
 const ARC_BYTES: usize = 40;
 
-/// The tables for working out corridors.
+/// The tables for working out corridors. They are reused from one corridor to the next.
 #[derive(Default)]
 pub(crate) struct Corridors {
     distances: Distances,
     arcs: Stamped<ArcNodes>,
-    /// The most arcs that the tables have been made for.
+    /// The most arcs that the tables have been sized for so far.
     arc_count: usize,
 }
 
+/// The nodes that one arc has in the corridor under construction.
 #[derive(Clone, Copy, Default)]
 struct ArcNodes {
     /// The arc's latest node within the horizon.
     within: Option<u32>,
+    /// The arc's only node beyond the horizon.
     beyond: Option<u32>,
     is_end: bool,
 }
 
-/// A corridor that is being laid out from its starts, the shorter lengths first.
-struct Layout<'a> {
+/// A corridor under construction. It grows from its starts, shorter lengths first.
+struct CorridorBuilder<'a> {
     graph: &'a Graph,
     tables: &'a mut Corridors,
     allowed: Length,
+    /// The greatest whole length of a path that is tracked, or `None` if no length is.
     horizon: Option<u32>,
     grain: Grain,
-    nodes: Vec<Node>,
-    /// Where waveguides differ in length, the nodes that are yet to be expanded, and those that
-    /// have been. Otherwise they come in the right order.
+    nodes: Vec<CorridorNode>,
+    /// The next node to expand among equal waveguides, where nodes are made in order of length.
+    cursor: usize,
+    /// The nodes still to be expanded among unequal waveguides, as pairs of a length and a node.
     waiting: BinaryHeap<Reverse<(u32, u32)>>,
+    /// The nodes taken from `waiting` so far, in order.
     expanded: Vec<u32>,
-    /// No path that goes beyond the horizon is shorter.
+    /// A lower bound on the length of any path that goes beyond the horizon.
     least_beyond: u32,
 }
 
 impl Corridors {
-    /// The nodes of a path that may pass the arcs that are `is_open`, or `None` if there are over
-    /// `most_nodes`, or time or memory runs out. Every legal path runs through them, and those within the
-    /// horizon lead only to later ones.
+    /// The corridor of a path that obeys `rules` and passes only arcs that satisfy `is_open`.
+    /// Returns `None` if it has more than `most_nodes` nodes, or if time or memory runs out.
+    ///
+    /// Every legal path runs through the nodes returned. Within the horizon, each node comes before
+    /// the nodes that it leads to.
     pub(crate) fn of(
         &mut self,
         graph: &Graph,
@@ -104,75 +114,34 @@ impl Corridors {
         is_open: impl Fn(ArcId) -> bool,
         most_nodes: usize,
         budget: &mut Budget,
-    ) -> Option<Vec<Node>> {
+    ) -> Option<Vec<CorridorNode>> {
         let new_arcs = graph.arc_count().saturating_sub(self.arc_count);
         ROUTING.ensure(ARC_BYTES * new_arcs).ok()?;
         self.arc_count += new_arcs;
-        let allowed = rules.length;
-        self.measure(graph, rules.ends, allowed.most, &is_open);
-        let shortest = rules
-            .starts
-            .iter()
-            .filter_map(|&arc| Some(graph.length(arc) + self.rest(arc)?))
-            .min();
-        let horizon = rules
-            .slack
-            .zip(shortest)
-            .map(|(slack, shortest)| shortest.saturating_add(slack).min(allowed.most));
-        let mut layout = Layout {
-            graph,
-            tables: self,
-            allowed,
-            horizon,
-            grain: rules.grain,
-            nodes: Vec::new(),
-            waiting: BinaryHeap::new(),
-            expanded: Vec::new(),
-            least_beyond: u32::MAX,
-        };
-        for &arc in rules.starts {
-            if let Some(start) = layout.node_at(arc, Some(0), 0) {
-                layout.nodes[start as usize].is_start = true;
-            }
-        }
-        let mut turns = 0..;
-        while let Some(index) = layout.next_to_expand(&mut turns) {
-            let Node {
-                arc,
-                length,
-                spread,
-                ..
-            } = layout.nodes[index];
-            if layout.nodes.len() > most_nodes || !budget.has_time_for(index) {
+        self.measure(graph, rules.ends, rules.length.most, &is_open);
+        let mut builder = CorridorBuilder::new(graph, self, rules);
+        while let Some(index) = builder.next_to_expand() {
+            if builder.nodes.len() > most_nodes || !budget.has_time_for(index) {
                 return None;
             }
-            let successors = if rules.pin == Some(arc) {
-                &[]
-            } else {
-                graph.successors(arc)
-            };
-            for &next in successors
-                .iter()
-                .filter(|&&next| is_open(next) || rules.pin == Some(next))
-            {
-                let is_cross = graph.exits(arc).is_some_and(|[_, cross]| cross == next);
-                layout.nodes[index].next[usize::from(is_cross)] =
-                    layout.node_at(next, length, spread);
-            }
+            builder.expand(index, rules.pin, &is_open);
         }
-        let Layout {
-            mut nodes,
-            least_beyond,
-            expanded,
-            ..
-        } = layout;
-        for node in nodes.iter_mut().filter(|node| node.length.is_none()) {
-            node.total = least_beyond;
-        }
-        Some(without_dead_ends(in_order(nodes, &expanded)))
+        Some(builder.finish())
     }
 
-    /// A port has a step and no length, so every other end counts as one step further off.
+    /// The greatest whole length that the corridor tracks, or `None` if it tracks no lengths.
+    fn horizon(&self, graph: &Graph, rules: &PathRules<'_>) -> Option<u32> {
+        let slack = rules.slack?;
+        let least_from = |&start: &ArcId| Some(graph.length(start) + self.rest(start)?);
+        let shortest = rules.starts.iter().filter_map(least_from).min()?;
+        Some(shortest.saturating_add(slack).min(rules.length.most))
+    }
+
+    /// Finds each arc's distance to the nearest of `ends`, up to the length `most`, and marks the
+    /// ends.
+    ///
+    /// A port counts as one step but has no length. To even that out, the ends that are not ports
+    /// start one step further away.
     fn measure(
         &mut self,
         graph: &Graph,
@@ -196,25 +165,76 @@ impl Corridors {
         }
     }
 
-    /// The least length that must follow `arc`.
+    /// The least length that a path needs after `arc`, or `None` if no end is in reach.
     fn rest(&self, arc: ArcId) -> Option<u32> {
         Some(self.distances.steps_from(arc)?.saturating_sub(1))
     }
 }
 
-impl Layout<'_> {
+impl<'a> CorridorBuilder<'a> {
+    /// Begins a corridor with a node on each start. `tables` must hold the distances to the ends.
+    fn new(graph: &'a Graph, tables: &'a mut Corridors, rules: &PathRules<'_>) -> Self {
+        let mut builder = Self {
+            graph,
+            horizon: tables.horizon(graph, rules),
+            tables,
+            allowed: rules.length,
+            grain: rules.grain,
+            nodes: Vec::new(),
+            cursor: 0,
+            waiting: BinaryHeap::new(),
+            expanded: Vec::new(),
+            least_beyond: u32::MAX,
+        };
+        for &arc in rules.starts {
+            if let Some(start) = builder.node_at(arc, Some(0), 0) {
+                builder.nodes[start as usize].is_start = true;
+            }
+        }
+        builder
+    }
+
     #[inline]
-    fn next_to_expand(&mut self, turns: &mut RangeFrom<usize>) -> Option<usize> {
+    fn next_to_expand(&mut self) -> Option<usize> {
         if self.graph.steps.are_even() {
-            return turns.next().filter(|&index| index < self.nodes.len());
+            let index = self.cursor;
+            self.cursor += 1;
+            return (index < self.nodes.len()).then_some(index);
         }
         let Reverse((_, node)) = self.waiting.pop()?;
         self.expanded.push(node);
         Some(node as usize)
     }
 
-    /// The node of a path that gets to `arc` with the length `before`, or up to `spread` more,
-    /// unless it can no longer end as it must.
+    /// Links the node at `index` to the nodes that follow it, and makes any that are new.
+    #[inline]
+    fn expand(&mut self, index: usize, pin: Option<ArcId>, is_open: impl Fn(ArcId) -> bool) {
+        let graph = self.graph;
+        let node = self.nodes[index];
+        if pin == Some(node.arc) {
+            return;
+        }
+        for &next in graph.successors(node.arc) {
+            if is_open(next) || pin == Some(next) {
+                let is_cross = graph
+                    .exits(node.arc)
+                    .is_some_and(|[_, cross]| cross == next);
+                self.nodes[index].next[usize::from(is_cross)] =
+                    self.node_at(next, node.length, node.spread);
+            }
+        }
+    }
+
+    /// The finished corridor, in order of expansion and without dead ends.
+    fn finish(mut self) -> Vec<CorridorNode> {
+        for node in self.nodes.iter_mut().filter(|node| node.length.is_none()) {
+            node.total = self.least_beyond;
+        }
+        without_dead_ends(in_order(self.nodes, &self.expanded))
+    }
+
+    /// Finds or makes the node for a path that enters `arc` with the length `before`, or up to
+    /// `spread` more. Returns `None` if such a path can no longer end as it must.
     #[inline]
     fn node_at(&mut self, arc: ArcId, before: Option<u32>, mut spread: u32) -> Option<u32> {
         let rest = self.tables.rest(arc)?;
@@ -235,7 +255,8 @@ impl Layout<'_> {
         } else {
             &mut known.beyond
         };
-        // A node that is shorter by less than its own arc has not been expanded yet.
+        // An existing node may absorb this length only if it has not been expanded yet. That is
+        // certain if the two lengths differ by less than the steps of the arc.
         let steps = self.graph.steps.of(arc);
         if let Some(node) = latest.map(|node| &mut self.nodes[node as usize]) {
             let more = length
@@ -250,11 +271,11 @@ impl Layout<'_> {
         let node = self.nodes.len() as u32;
         *latest = Some(node);
         if !self.graph.steps.are_even() {
-            let turn = length.and(before).map_or(u32::MAX, |before| before + steps);
-            self.waiting.push(Reverse((turn, node)));
+            let priority = length.and(before).map_or(u32::MAX, |before| before + steps);
+            self.waiting.push(Reverse((priority, node)));
         }
         self.tables.arcs.set(arc.index(), known);
-        self.nodes.push(Node {
+        self.nodes.push(CorridorNode {
             arc,
             length,
             spread,
@@ -267,8 +288,9 @@ impl Layout<'_> {
     }
 }
 
-/// `nodes` in the `order` of their numbers, if one is given.
-fn in_order(nodes: Vec<Node>, order: &[u32]) -> Vec<Node> {
+/// Renumbers `nodes` to follow `order`, which lists their old indices. An empty `order` leaves the
+/// nodes as they are.
+fn in_order(nodes: Vec<CorridorNode>, order: &[u32]) -> Vec<CorridorNode> {
     if order.is_empty() {
         return nodes;
     }
@@ -278,7 +300,7 @@ fn in_order(nodes: Vec<Node>, order: &[u32]) -> Vec<Node> {
     }
     let moved = |&node: &u32| {
         let node = nodes[node as usize];
-        Node {
+        CorridorNode {
             next: node.next.map(|next| Some(places[next? as usize])),
             ..node
         }
@@ -286,8 +308,8 @@ fn in_order(nodes: Vec<Node>, order: &[u32]) -> Vec<Node> {
     order.iter().map(moved).collect()
 }
 
-/// Drops the nodes within the horizon from which no end is reached at a length allowed.
-fn without_dead_ends(mut nodes: Vec<Node>) -> Vec<Node> {
+/// Drops the nodes within the horizon that cannot reach an end at an allowed length.
+fn without_dead_ends(mut nodes: Vec<CorridorNode>) -> Vec<CorridorNode> {
     let mut stays: Vec<_> = nodes
         .iter()
         .map(|node| node.is_end || node.length.is_none())
@@ -301,50 +323,9 @@ fn without_dead_ends(mut nodes: Vec<Node>) -> Vec<Node> {
         .map(|&stays| if stays { unused.next() } else { None })
         .collect();
     let mut stays = stays.into_iter();
-    nodes.retain_mut(|node| {
+    nodes.retain(|_| stays.next() == Some(true));
+    for node in &mut nodes {
         node.next = node.next.map(|next| numbers[next? as usize]);
-        stays.next() == Some(true)
-    });
+    }
     nodes
-}
-
-/// The nodes that lead to each node of a corridor.
-pub(crate) struct Feeders {
-    /// By the node that is fed, and bar before cross.
-    feeds: Vec<Feed>,
-    /// Where each node's begin, and where the last end.
-    firsts: Vec<u32>,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Feed {
-    pub(crate) from: u32,
-    pub(super) is_cross: bool,
-}
-
-impl Feeders {
-    pub(crate) fn new(nodes: &[Node]) -> Self {
-        let mut firsts = vec![0; nodes.len() + 1];
-        for &next in nodes.iter().flat_map(|node| &node.next).flatten() {
-            firsts[next as usize + 1] += 1;
-        }
-        for node in 0..nodes.len() {
-            firsts[node + 1] += firsts[node];
-        }
-        let mut feeds = vec![Feed::default(); firsts[nodes.len()] as usize];
-        let mut free = firsts.clone();
-        for is_cross in [false, true] {
-            for (from, node) in (0..).zip(nodes) {
-                if let Some(next) = node.next[usize::from(is_cross)] {
-                    feeds[free[next as usize] as usize] = Feed { from, is_cross };
-                    free[next as usize] += 1;
-                }
-            }
-        }
-        Self { feeds, firsts }
-    }
-
-    pub(crate) fn of(&self, node: u32) -> &[Feed] {
-        &self.feeds[self.firsts[node as usize] as usize..self.firsts[node as usize + 1] as usize]
-    }
 }

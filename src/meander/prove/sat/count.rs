@@ -1,33 +1,35 @@
-//! Whole numbers in a formula, as a literal for each "at least".
+//! Whole numbers in a formula, in the order encoding: each possible value has a literal that says
+//! "the number is at least this".
 
 use super::formula::{Formula, Lit};
 use crate::mesh::Grain;
 use crate::search::Budget;
 
-/// A number that is one of `values`, or up to `spread` more.
-/// If it is open, the last of them stands for anything from there on.
+/// A whole number in a formula. It equals one of `values`, or exceeds that value by up to `spread`.
 #[derive(Clone)]
 pub(crate) struct Count {
-    /// Rising, each with the literal that holds if the number is at least that.
-    /// The first always holds.
+    /// The possible values in rising order, each with a literal that holds if the number is at
+    /// least that value. The first literal always holds.
     pub(super) values: Vec<(i64, Lit)>,
+    /// Whether the last value also stands for all greater numbers.
     pub(super) is_open: bool,
     pub(super) spread: i64,
 }
 
-/// What a sum may take.
+/// Limits on the size of the clauses that add up counts.
 pub(super) struct SumLimits<'a> {
-    /// It is open from here on.
+    /// The value from which all greater sums count as one.
     pub(super) cap: i64,
     /// Values that are less than this apart may count as one.
     pub(super) grain: Grain,
-    /// How many more pairs of values may be added up.
+    /// How many more pairs of values may be added up before the sum is given up.
     pub(super) room: usize,
     pub(super) budget: &'a mut Budget,
 }
 
-/// Sorts `values`, and keeps the least of those that are less than `grain` apart. Each comes with
-/// its own spread; that of the rest is returned.
+/// Sorts `values`, which are pairs of a value and its spread, and merges those less than `grain`
+/// apart. A merged pair keeps the lesser value, and its spread grows to cover the other. Returns
+/// the greatest spread.
 pub(super) fn thin_out(values: &mut Vec<(i64, i64)>, grain: Grain) -> i64 {
     values.sort_unstable();
     values.dedup_by(|(value, spread), (least, widest)| {
@@ -41,25 +43,25 @@ pub(super) fn thin_out(values: &mut Vec<(i64, i64)>, grain: Grain) -> i64 {
 }
 
 impl Count {
-    /// `values` must rise, and not be empty.
+    /// A count with a new variable for each of `values` but the first. `values` must rise, and must
+    /// not be empty.
     pub(super) fn new(
         formula: &mut Formula,
         values: impl IntoIterator<Item = i64>,
         is_open: bool,
         spread: i64,
     ) -> Self {
-        let mut before = None;
-        let with_literal = |value| {
-            let literal = if before.is_some() {
-                formula.variable()
-            } else {
-                Lit::TRUE
-            };
-            formula.clause([!literal, before.replace(literal).unwrap_or(Lit::TRUE)]);
-            (value, literal)
-        };
+        let mut with_literals: Vec<(i64, Lit)> = Vec::new();
+        for value in values {
+            let mut is_reached = Lit::TRUE;
+            if let Some(&(_, is_previous_reached)) = with_literals.last() {
+                is_reached = formula.variable();
+                formula.clause([!is_reached, is_previous_reached]);
+            }
+            with_literals.push((value, is_reached));
+        }
         Self {
-            values: values.into_iter().map(with_literal).collect(),
+            values: with_literals,
             is_open,
             spread,
         }
@@ -77,13 +79,22 @@ impl Count {
         self.values[0].0
     }
 
-    /// The last of its values.
+    /// The greatest value that has a literal. If the count is open, the number may be greater
+    /// still.
     pub(crate) fn greatest(&self) -> i64 {
-        self.top().0
+        let (value, _) = self.values[self.values.len() - 1];
+        value
     }
 
-    /// For each value but the least: the literal that holds from there on, and how far it is above
-    /// the one before.
+    /// The literal that holds if an open count reaches its last value. Returns `None` if the count
+    /// is not open, or has only one value.
+    pub(super) fn overflow(&self) -> Option<Lit> {
+        let &(_, is_reached) = self.values[1..].last()?;
+        self.is_open.then_some(is_reached)
+    }
+
+    /// The literal of each value but the least, paired with that value's distance from the previous
+    /// value.
     pub(crate) fn increments(&self) -> impl Iterator<Item = (Lit, i64)> {
         self.values
             .iter()
@@ -91,11 +102,7 @@ impl Count {
             .map(|(&(before, _), &(value, is_reached))| (is_reached, value - before))
     }
 
-    fn top(&self) -> (i64, Lit) {
-        self.values[self.values.len() - 1]
-    }
-
-    /// The literal of the greatest of its values up to `value`.
+    /// The literal of the greatest listed value that is at most `value`.
     pub(super) fn floor(&self, value: i64) -> Lit {
         let above = self.values.partition_point(|&(known, _)| known <= value);
         self.values[above.saturating_sub(1)].1
@@ -109,7 +116,7 @@ impl Count {
             .get(self.values.partition_point(|&(known, _)| known < value))
         {
             Some(&(_, literal)) => literal,
-            None if self.is_open => self.top().1,
+            None if self.is_open => self.floor(i64::MAX),
             None => Lit::FALSE,
         }
     }
@@ -118,27 +125,35 @@ impl Count {
     pub(super) fn at_most(&self, value: i64) -> Lit {
         self.values
             .get(self.values.partition_point(|&(known, _)| known <= value))
-            .map_or(Lit::TRUE, |it| !it.1)
+            .map_or(Lit::TRUE, |&(_, is_reached)| !is_reached)
     }
 
-    /// `None` if there is no room or no time for it.
+    /// A count for the sum of `counts`, or `None` if the room or the time in `limits` runs out.
     pub(super) fn sum(
         formula: &mut Formula,
         counts: &[Self],
         limits: &mut SumLimits<'_>,
     ) -> Option<Self> {
-        let (a, b) = match counts {
-            [] => return Some(Self::constant(0)),
-            [only] => return Some(only.clone()),
+        match counts {
+            [] => Some(Self::constant(0)),
+            [only] => Some(only.clone()),
             _ => {
                 let (left, right) = counts.split_at(counts.len() / 2);
-                (
-                    Self::sum(formula, left, limits)?,
-                    Self::sum(formula, right, limits)?,
-                )
+                let left = Self::sum(formula, left, limits)?;
+                let right = Self::sum(formula, right, limits)?;
+                Self::sum_of_two(formula, &left, &right, limits)
             }
-        };
+        }
+    }
+
+    fn sum_of_two(
+        formula: &mut Formula,
+        a: &Self,
+        b: &Self,
+        limits: &mut SumLimits<'_>,
+    ) -> Option<Self> {
         limits.room = limits.room.checked_sub(a.values.len() * b.values.len())?;
+        // Once an open term can be at its last value, the sum is open too.
         let open_from = |one: &Self, other: &Self| {
             if one.is_open {
                 one.greatest() + other.least()
@@ -146,14 +161,14 @@ impl Count {
                 i64::MAX
             }
         };
-        let cap = limits.cap.min(open_from(&a, &b)).min(open_from(&b, &a));
+        let cap = limits.cap.min(open_from(a, b)).min(open_from(b, a));
         let pairs = || {
             a.values
                 .iter()
                 .flat_map(|x| b.values.iter().map(move |y| (x, y)))
         };
         let mut values: Vec<_> = pairs()
-            .map(|(x, y)| (x.0 + y.0, a.spread + b.spread))
+            .map(|(&(x, _), &(y, _))| (x + y, a.spread + b.spread))
             .filter(|&(value, _)| value < cap)
             .collect();
         let spread = thin_out(&mut values, limits.grain);
@@ -175,7 +190,8 @@ impl Count {
         Some(sum)
     }
 
-    /// This number is at least `other` plus `margin`, as far as open ones can tell.
+    /// Requires this number to be at least `other` plus `margin` if `condition` holds. Beyond the
+    /// last value of an open count, the requirement is not enforced.
     pub(super) fn exceeds(&self, formula: &mut Formula, other: &Self, margin: i64, condition: Lit) {
         for &(value, is_reached) in &other.values {
             formula.clause([!condition, !is_reached, self.at_least(value + margin)]);

@@ -1,5 +1,6 @@
-//! A binary number on each waveguide: the length of its path so far. One set serves all paths, as
-//! they never share a waveguide at different lengths.
+//! Lengths in binary. Each waveguide has a counter, which holds the length of its path so far.
+//!
+//! All paths share one set of counters, because no two paths use a waveguide at different lengths.
 
 use super::formula::{Formula, Lit, constant};
 use super::path::{PathEncoding, States};
@@ -7,17 +8,22 @@ use crate::mesh::{ArcId, Graph};
 use crate::search::Budget;
 use crate::support::hash::IntMap;
 
+/// The binary counters on the waveguides. Each is added to the formula when it is first needed.
 pub(super) struct Counters {
+    /// The number of bits in a counter.
     width: usize,
-    /// A length that is added to every number from the start.
+    /// A length whose sum with each counter is built along with that counter. It is 1 among equal
+    /// waveguides, where nearly every step adds 1, and otherwise 0.
     usual: u32,
-    /// By the waveguide, and what is added to its number.
+    /// The bits of a counter plus a constant, keyed by the counter's waveguide and the constant.
     numbers: IntMap<(usize, u32), Vec<Lit>>,
+    /// For each step from one arc to the next, the literal that links their counters.
     passes: IntMap<(ArcId, ArcId), Lit>,
 }
 
 impl Counters {
-    /// No path is longer than all waveguides together, so no number wraps round.
+    /// An empty set of counters. They are wide enough for the length of all waveguides together, so
+    /// none can overflow.
     pub(super) fn new(graph: &Graph) -> Self {
         Self {
             width: (graph.capacity() + 1).ilog2() as usize + 1,
@@ -31,7 +37,8 @@ impl Counters {
         self.width
     }
 
-    /// Makes the `total` of `path` the sum of its arcs' lengths. `None` if the time runs out.
+    /// Adds clauses that make `path.total` the sum of the lengths of the path's arcs. Returns
+    /// `None` if the time runs out.
     pub(super) fn count_along(
         &mut self,
         formula: &mut Formula,
@@ -62,7 +69,7 @@ impl Counters {
         Some(())
     }
 
-    /// The number on `arc`, plus `more`.
+    /// The bits of the counter on `arc` plus `more`.
     fn on(&mut self, formula: &mut Formula, arc: ArcId, more: u32) -> Vec<Lit> {
         let width = self.width;
         let own = self.numbers.entry((arc.waveguide(), 0));
@@ -76,13 +83,13 @@ impl Counters {
         plus(more)
     }
 
-    /// If `condition` holds, the number on `arc` is `length`.
+    /// Requires the counter on `arc` to equal the constant `length` if `condition` holds.
     fn start(&mut self, formula: &mut Formula, condition: Lit, arc: ArcId, length: u32) {
         let value = constant(length.into(), self.width);
         self.read(formula, condition, arc, &value);
     }
 
-    /// If `condition` holds, the number on `arc` equals `number`.
+    /// Requires the counter on `arc` to equal the bits of `number` if `condition` holds.
     fn read(&mut self, formula: &mut Formula, condition: Lit, arc: ArcId, number: &[Lit]) {
         if condition != Lit::FALSE {
             let bits = self.on(formula, arc, 0);
@@ -90,8 +97,8 @@ impl Counters {
         }
     }
 
-    /// A literal that, if it holds, makes the number on `to` that on `from` plus the length of
-    /// `to`.
+    /// A literal for the step from `from` to `to`. If it holds, the counter on `to` equals the
+    /// counter on `from` plus the length of `to`.
     fn pass(&mut self, formula: &mut Formula, graph: &Graph, from: ArcId, to: ArcId) -> Lit {
         if let Some(&known) = self.passes.get(&(from, to)) {
             return known;

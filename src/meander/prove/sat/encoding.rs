@@ -1,46 +1,52 @@
-//! A schematic as a formula.
+//! Turns a schematic into a formula.
 //!
-//! A routing is a choice of coupler states. Each path has a variable for each node of its corridor;
-//! a node and the state of the coupler ahead imply the next node, and likewise backwards; and one
-//! node is true on a waveguide at most. Every legal routing satisfies the formula. If each path's
-//! lengths are told apart in full, by nodes or by a counter, every model is a legal routing too.
+//! A routing is a choice of coupler states. Each path has a variable for each node of its corridor.
+//! A node and the state of the coupler ahead imply the next node, and likewise backwards. At most
+//! one node on a waveguide is true, except that the paths of a tree may share an arc.
+//!
+//! Every legal routing satisfies the formula. If all lengths are tracked in full, by nodes or by
+//! counters, every model is also a legal routing.
 
 use super::anchors::{Anchors, Choices};
-use super::corridor::{Corridors, Node, PathRules};
+use super::claims::Claims;
+use super::corridor::{CorridorNode, Corridors, PathRules};
 use super::count::SumLimits;
 use super::counters::Counters;
 use super::formula::{Formula, Lit};
 use super::lengths::{length_by_counter, length_by_nodes};
 use super::path::{PathEncoding, States};
-use super::relations::Relation;
+use super::relations::RelationEncoder;
 use super::solver::BYTES_PER_LITERAL;
-use super::steps::{Claims, Steps};
+use super::steps::StepEncoder;
 use crate::mesh::{ArcId, Grain, Graph};
 use crate::problem::{Anchor, End, Length, NetPins, PathId, Paths, Schematic, Sum};
 use crate::search::Budget;
 use crate::support::hash::IntSet;
 
-/// The pairs of lengths in a relation whose clauses take as much room as those of a node.
+/// How many pairs of lengths in a relation take as much room in the formula as one node does.
 const PAIRS_PER_NODE: usize = 3;
-/// A pair has two clauses of three literals, and a mark ends each.
+/// The memory for one pair of lengths in a relation: two clauses, each of three literals and an end
+/// mark.
 const BYTES_PER_PAIR: u64 = 8 * BYTES_PER_LITERAL;
 
-/// How closely the formula follows the length of one path.
+/// How closely the formula tracks the length of one path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Detail {
-    /// Not at all.
+    /// The length is not tracked.
     Ignored,
-    /// Up to this far beyond the least possible, by a node for each arc and length.
+    /// The length is tracked up to this far above the shortest possible, with a node for each arc
+    /// and length.
     Slack(u32),
-    /// In full, by a binary number on each waveguide. That is compact, and harder to solve.
+    /// The length is tracked in full, with a binary counter on each waveguide. Counters make a
+    /// small formula that is harder to solve.
     Counted,
 }
 
-/// How much of the lengths a formula spells out.
-pub(crate) struct Details {
-    /// In the order of `Schematic::paths`.
+/// How closely a formula tracks the lengths of its paths.
+pub(crate) struct LengthDetails {
+    /// The detail of each path, in the order of `Schematic::paths`.
     pub(crate) paths: Vec<Detail>,
-    /// Nodes may take lengths that are less than this apart for one.
+    /// Lengths that are less than this apart may share a node.
     pub(super) grain: Grain,
 }
 
@@ -48,32 +54,34 @@ pub(crate) struct Details {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Wanted {
     All,
-    /// Those whose `is_wanted` is assumed, so that a refutation can name its nets.
+    /// Only the nets whose literal in `Encoding::is_wanted` is assumed. A refutation can then name
+    /// the nets that it needed.
     Assumed,
 }
 
+/// The formula of a schematic, with the variables that a routing is read from.
 pub(crate) struct Encoding {
     pub(crate) formula: Formula,
-    /// In the order of `Schematic::paths`.
+    /// The variables of each path, in the order of `Schematic::paths`.
     pub(crate) paths: Vec<PathEncoding>,
-    /// For each net, the literal that asks for it.
+    /// For each net, the literal that requires the net to be routed.
     pub(super) is_wanted: Vec<Lit>,
-    /// For each tree and each waveguide that it can use, if that has a length: the literal that holds
-    /// if it does, and the length.
+    /// The wire that trees can use. Each entry has a literal that holds if a tree uses a waveguide,
+    /// and that waveguide's length. Waveguides of length 0 are left out.
     pub(crate) tree_wire: Vec<(Lit, i64)>,
-    /// Those that all nets with one sink share.
+    /// The coupler states that all nets with one sink share.
     pub(crate) states: States,
 }
 
-/// What is being built, and from what.
+/// An `Encoding` under construction, with its inputs.
 struct Encoder<'a> {
     graph: &'a Graph,
     schematic: &'a Schematic,
-    details: &'a Details,
+    details: &'a LengthDetails,
     corridors: &'a mut Corridors,
     /// How many more nodes the formula may have.
     room: usize,
-    /// The waveguides of all pins that are given.
+    /// The waveguides of all pins that are fixed arcs.
     pins: IntSet<usize>,
     anchors: Anchors,
     counters: Counters,
@@ -82,11 +90,12 @@ struct Encoder<'a> {
 }
 
 impl Encoding {
-    /// `None` if the corridors have over `most_nodes` nodes, or the time runs out.
+    /// The formula of `schematic`, or `None` if it needs more than `most_nodes` nodes or the time
+    /// runs out.
     pub(super) fn new(
         graph: &Graph,
         schematic: &Schematic,
-        details: &Details,
+        details: &LengthDetails,
         wanted: Wanted,
         corridors: &mut Corridors,
         most_nodes: usize,
@@ -95,67 +104,45 @@ impl Encoding {
         let free_splitters = schematic
             .splitters
             .iter()
-            .filter(|splitter| splitter.at.is_none())
-            .count();
-        let room = most_nodes.checked_sub(free_splitters * graph.arc_count())?;
-        let mut formula = Formula::new();
-        let switch = |_| {
-            if wanted == Wanted::All {
-                Lit::TRUE
-            } else {
-                formula.variable()
-            }
-        };
-        let is_wanted = schematic.nets.iter().map(switch).collect();
-        let pins = schematic
-            .nets
-            .iter()
-            .flat_map(NetPins::pins)
-            .filter_map(Anchor::arc);
+            .filter(|splitter| splitter.at.is_none());
+        let room = most_nodes.checked_sub(free_splitters.count() * graph.arc_count())?;
+        let mut built = Self::without_paths(schematic.nets.len(), wanted);
+        let pins = schematic.nets.iter().flat_map(NetPins::pins);
         let mut encoder = Encoder {
             graph,
             schematic,
             details,
             corridors,
             room,
-            pins: pins.map(ArcId::waveguide).collect(),
-            anchors: Anchors::new(&mut formula, graph, schematic),
+            pins: pins.filter_map(Anchor::arc).map(ArcId::waveguide).collect(),
+            anchors: Anchors::new(&mut built.formula, graph, schematic),
             counters: Counters::new(graph),
             claims: Claims::default(),
-            built: Self {
-                formula,
-                paths: Vec::new(),
-                is_wanted,
-                tree_wire: Vec::new(),
-                states: States::default(),
-            },
+            built,
         };
         for net in 0..schematic.nets.len() {
             encoder.add_net(net, budget)?;
         }
-        let Encoder {
-            claims,
-            mut built,
-            room,
-            ..
-        } = encoder;
-        built.tree_wire = claims.keep_nets_apart(&mut built.formula, graph, schematic, budget)?;
-        let limits = &mut SumLimits {
-            cap: i64::MAX,
-            grain: details.grain,
-            room: match graph.steps.are_even() {
-                true => (budget.max_bytes() / BYTES_PER_PAIR) as usize,
-                false => room.saturating_mul(PAIRS_PER_NODE),
-            },
-            budget,
-        };
-        for relation in &schematic.relations {
-            built.add_relation(graph, relation, limits)?;
-        }
-        Some(built)
+        encoder.finish(budget)
     }
 
-    /// The paths that a model stands for. Every net must have been wanted.
+    fn without_paths(net_count: usize, wanted: Wanted) -> Self {
+        let mut formula = Formula::new();
+        let is_wanted = match wanted {
+            Wanted::All => vec![Lit::TRUE; net_count],
+            Wanted::Assumed => (0..net_count).map(|_| formula.variable()).collect(),
+        };
+        Self {
+            formula,
+            paths: Vec::new(),
+            is_wanted,
+            tree_wire: Vec::new(),
+            states: States::default(),
+        }
+    }
+
+    /// Reads the routing from a model. `holds` tells which literals are true. The model must route
+    /// every net.
     pub(crate) fn routing(&self, graph: &Graph, holds: impl Fn(Lit) -> bool) -> Vec<Paths> {
         let mut routing = vec![Paths::new(); self.is_wanted.len()];
         for path in &self.paths {
@@ -164,6 +151,7 @@ impl Encoding {
         routing
     }
 
+    /// Adds the clauses of the relation `sum`. Returns `None` if the room or the time runs out.
     fn add_relation(&mut self, graph: &Graph, sum: &Sum, limits: &mut SumLimits<'_>) -> Option<()> {
         let Self {
             formula,
@@ -179,7 +167,7 @@ impl Encoding {
                 |&(net, sink): &PathId| &paths[paths.partition_point(|it| it.net < net) + sink];
             terms.iter().map(of).collect()
         };
-        let relation = Relation {
+        let relation = RelationEncoder {
             sum,
             added: encoded(&sum.add),
             subtracted: encoded(&sum.subtract),
@@ -194,103 +182,118 @@ impl Encoding {
 }
 
 impl Encoder<'_> {
+    /// Adds the paths of `net`. Returns `None` if the room or the time runs out.
     fn add_net(&mut self, net: usize, budget: &mut Budget) -> Option<()> {
-        let graph = self.graph;
         let pins = &self.schematic.nets[net];
-        let is_wanted = self.built.is_wanted[net];
         let first_path = self.built.paths.len();
-        let starts = self.anchors.choices(
-            &mut self.built.formula,
-            graph,
-            pins.source,
-            End::Source,
-            is_wanted,
-        );
-        for (sink, &detail) in self.details.paths[first_path..]
-            .iter()
-            .enumerate()
-            .take(pins.sinks.len())
-        {
-            let ends = self.anchors.choices(
-                &mut self.built.formula,
-                graph,
-                pins.sinks[sink].arc,
-                End::Sink,
-                is_wanted,
-            );
-            let allowed = self.allowed_length((net, sink));
-            let nodes = self
-                .corridor((net, sink), [&starts, &ends], detail, budget)
-                .filter(|_| budget.has_time())?;
-            let Self {
-                anchors,
-                counters,
-                claims,
-                built:
-                    Encoding {
-                        formula,
-                        states,
-                        paths,
-                        ..
-                    },
-                ..
-            } = self;
-            let mut path = PathEncoding::new(
-                formula,
-                net,
-                nodes,
-                [starts.clone(), ends],
-                pins.sinks.len() > 1,
-            );
-            Steps {
-                graph,
-                formula,
-                anchors,
-                claims,
-                is_wanted,
-            }
-            .add(&mut path, states, budget)?;
-            path.length = match detail {
-                Detail::Counted => {
-                    path.total = formula.number(counters.width());
-                    counters.count_along(formula, graph, states, &path, budget)?;
-                    length_by_counter(formula, graph, &path, allowed, is_wanted)
-                }
-                Detail::Ignored | Detail::Slack(_) => {
-                    length_by_nodes(formula, &path, allowed, self.details.grain, is_wanted)
-                }
-            };
-            paths.push(path);
+        let starts = self.choices(net, pins.source, End::Source);
+        for (sink, pin) in pins.sinks.iter().enumerate() {
+            let ends = self.choices(net, pin.arc, End::Sink);
+            self.add_path((net, sink), [starts.clone(), ends], budget)?;
         }
         if pins.sinks.len() > 1 {
-            self.part_at_the_ports(first_path);
+            self.keep_sinks_apart(first_path);
         }
         Some(())
     }
 
+    /// The arcs on which a path of `net` may start or end at `anchor`.
+    fn choices(&mut self, net: usize, anchor: Anchor, end: End) -> Choices {
+        let is_wanted = self.built.is_wanted[net];
+        self.anchors
+            .choices(&mut self.built.formula, self.graph, anchor, end, is_wanted)
+    }
+
+    /// Adds the next path. `ends` has the choices for its first arc and for its last. Returns
+    /// `None` if the room or the time runs out.
+    fn add_path(
+        &mut self,
+        (net, sink): PathId,
+        ends: [Choices; 2],
+        budget: &mut Budget,
+    ) -> Option<()> {
+        let graph = self.graph;
+        let detail = self.details.paths[self.built.paths.len()];
+        let allowed = self.allowed_length((net, sink));
+        let nodes = self.corridor((net, sink), &ends, detail, budget)?;
+        if !budget.has_time() {
+            return None;
+        }
+        let is_wanted = self.built.is_wanted[net];
+        let is_branch = self.schematic.nets[net].sinks.len() > 1;
+        let formula = &mut self.built.formula;
+        let states = &mut self.built.states;
+        let mut path = PathEncoding::new(formula, net, nodes, ends, is_branch);
+        let mut steps = StepEncoder {
+            graph,
+            formula,
+            anchors: &self.anchors,
+            claims: &mut self.claims,
+            is_wanted,
+        };
+        steps.add(&mut path, states, budget)?;
+        path.length = match detail {
+            Detail::Counted => {
+                path.total = formula.number(self.counters.width());
+                self.counters
+                    .count_along(formula, graph, states, &path, budget)?;
+                length_by_counter(formula, graph, &path, allowed, is_wanted)
+            }
+            Detail::Ignored | Detail::Slack(_) => {
+                length_by_nodes(formula, &path, allowed, self.details.grain, is_wanted)
+            }
+        };
+        self.built.paths.push(path);
+        Some(())
+    }
+
+    /// Adds the clauses between nets: one net on each waveguide, and the relations. Returns `None`
+    /// if the room or the time runs out.
+    fn finish(self, budget: &mut Budget) -> Option<Encoding> {
+        let Self {
+            graph,
+            schematic,
+            claims,
+            mut built,
+            ..
+        } = self;
+        built.tree_wire = claims.keep_nets_apart(&mut built.formula, graph, schematic, budget)?;
+        let room = if graph.steps.are_even() {
+            (budget.max_bytes() / BYTES_PER_PAIR) as usize
+        } else {
+            self.room.saturating_mul(PAIRS_PER_NODE)
+        };
+        let mut limits = SumLimits {
+            cap: i64::MAX,
+            grain: self.details.grain,
+            room,
+            budget,
+        };
+        for relation in &schematic.relations {
+            built.add_relation(graph, relation, &mut limits)?;
+        }
+        Some(built)
+    }
+
+    /// The lengths that a path may have, capped at the length of all waveguides together.
     fn allowed_length(&self, (net, sink): PathId) -> Length {
         let capacity = self.graph.capacity() as u32;
         let asked = self.schematic.nets[net].sinks[sink].length;
-        asked.map_or(
-            Length {
-                least: 0,
-                most: capacity,
-            },
-            |length| Length {
-                most: length.most.min(capacity),
-                ..length
-            },
-        )
+        Length {
+            least: asked.map_or(0, |length| length.least),
+            most: asked.map_or(capacity, |length| length.most.min(capacity)),
+        }
     }
 
-    /// The corridor of a path between `ends`, if there is room for it.
+    /// The corridor of a path between `ends`, which is deducted from `self.room`. Returns `None` if
+    /// the room or the time runs out.
     fn corridor(
         &mut self,
         (net, sink): PathId,
-        ends: [&Choices; 2],
+        ends: &[Choices; 2],
         detail: Detail,
         budget: &mut Budget,
-    ) -> Option<Vec<Node>> {
+    ) -> Option<Vec<CorridorNode>> {
         let graph = self.graph;
         let own_pins = [
             self.schematic.nets[net].source,
@@ -299,14 +302,14 @@ impl Encoder<'_> {
         let is_open = |arc: ArcId| !self.pins.contains(&arc.waveguide()) && !graph.is_held(arc);
         let usable = |choices: &Choices| {
             let mut arcs: Vec<_> = choices.iter().map(|&(arc, _)| arc).collect();
-            // A pin's waveguide is for the paths that start or end on just that arc.
+            // A pin's waveguide is reserved for the paths that start or end on that pin.
             arcs.retain(|&arc| is_open(arc) || own_pins.contains(&Anchor::Arc(arc)));
             arcs.sort_by_key(|&arc| graph.length(arc));
             arcs
         };
         let rules = PathRules {
-            starts: &usable(ends[0]),
-            ends: &usable(ends[1]),
+            starts: &usable(&ends[0]),
+            ends: &usable(&ends[1]),
             pin: own_pins[1].arc(),
             length: self.allowed_length((net, sink)),
             slack: if let Detail::Slack(slack) = detail {
@@ -328,8 +331,9 @@ impl Encoder<'_> {
         Some(nodes)
     }
 
-    /// No two sinks of the net whose paths begin at `first_path` choose the same port.
-    fn part_at_the_ports(&mut self, first_path: usize) {
+    /// Forbids two sinks of a tree to choose the same arc. The tree's paths are those from the
+    /// index `first_path` on.
+    fn keep_sinks_apart(&mut self, first_path: usize) {
         let mut choices: Choices = self.built.paths[first_path..]
             .iter()
             .flat_map(|path| &path.ends)

@@ -1,9 +1,14 @@
-//! A formula in conjunctive normal form, and the constraints that are spelt out in clauses.
+//! A formula in conjunctive normal form, with encodings of "at most one", logic gates and binary
+//! arithmetic.
 
 use std::ops::Not;
 
-/// Up to this many literals, "at most one" takes a clause for each pair.
+/// The most literals for which "at most one" is written as a clause for each pair. Longer lists get
+/// helper variables, which take fewer clauses.
 const PAIRWISE: usize = 5;
+/// The most literals in a row of the product encoding for which clauses between pairs are used in
+/// place of the columns.
+const LONGEST_PAIRWISE_ROW: usize = 3;
 
 /// A variable or its negation, numbered as in DIMACS.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -13,7 +18,7 @@ impl Lit {
     pub(super) const TRUE: Self = Self(1);
     pub(super) const FALSE: Self = Self(-1);
 
-    /// This literal if `holds`, and else its negation.
+    /// This literal if `holds` is true, and otherwise its negation.
     pub(crate) fn is(self, holds: bool) -> Self {
         if holds { self } else { !self }
     }
@@ -27,7 +32,9 @@ impl Not for Lit {
     }
 }
 
+/// A formula under construction. Variable 1 is always true.
 pub(crate) struct Formula {
+    /// The number of variables made so far.
     pub(super) variables: i32,
     /// The clauses that no solver has taken yet, each ended by a 0.
     pub(super) literals: Vec<i32>,
@@ -46,7 +53,8 @@ impl Formula {
         Lit(self.variables)
     }
 
-    /// At least one of `literals` holds.
+    /// Adds a clause: at least one of `literals` must hold. `Lit::FALSE` is left out, and a clause
+    /// with `Lit::TRUE` is dropped.
     #[inline]
     pub(crate) fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
         let start = self.literals.len();
@@ -63,22 +71,22 @@ impl Formula {
         self.literals.push(0);
     }
 
-    /// Chen's product encoding: the literals stand in a grid, of which one row and one column may
-    /// be in use.
+    /// Requires that at most one of `literals` holds. A long list uses Chen's product encoding: the
+    /// literals form a grid, in which only one row and one column may be in use.
     pub(super) fn at_most_one(&mut self, literals: &[Lit]) {
         if literals.len() <= PAIRWISE {
             for (index, &one) in literals.iter().enumerate() {
-                literals[..index]
-                    .iter()
-                    .for_each(|&other| self.clause([!one, !other]));
+                for &other in &literals[..index] {
+                    self.clause([!one, !other]);
+                }
             }
         } else {
             self.at_most_one_in_rows(literals.chunks(literals.len().isqrt()));
         }
     }
 
-    /// At most one literal of all `rows` holds. Returns for each row a literal that holds if one of
-    /// its own does.
+    /// Requires that at most one literal in all of `rows` holds. Returns a literal for each row,
+    /// which holds if any literal in that row does.
     pub(super) fn at_most_one_in_rows<'a>(
         &mut self,
         rows: impl Iterator<Item = &'a [Lit]>,
@@ -86,62 +94,66 @@ impl Formula {
         let mut in_use = Vec::new();
         let mut columns = Vec::new();
         for row in rows {
-            let flag = if let [only] = row {
-                *only
-            } else {
-                self.variable()
-            };
-            if row.len() > 1 {
-                row.iter()
-                    .for_each(|&literal| self.clause([!literal, flag]));
-            }
-            if row.len() <= 3 {
+            in_use.push(self.implied_by_any(row));
+            if row.len() <= LONGEST_PAIRWISE_ROW {
                 self.at_most_one(row);
             } else {
                 columns.resize_with(columns.len().max(row.len()), || self.variable());
-                row.iter()
-                    .zip(&columns)
-                    .for_each(|(&literal, &column)| self.clause([!literal, column]));
+                for (&literal, &column) in row.iter().zip(&columns) {
+                    self.clause([!literal, column]);
+                }
             }
-            in_use.push(flag);
         }
         self.at_most_one(&in_use);
         self.at_most_one(&columns);
         in_use
     }
 
-    /// A literal that holds exactly if both do.
+    /// A literal that holds if any of `literals` does.
+    fn implied_by_any(&mut self, literals: &[Lit]) -> Lit {
+        if let [only] = literals {
+            return *only;
+        }
+        let any = self.variable();
+        for &literal in literals {
+            self.clause([!literal, any]);
+        }
+        any
+    }
+
+    /// A literal that holds exactly if both `a` and `b` do.
     pub(super) fn and(&mut self, a: Lit, b: Lit) -> Lit {
         match (a, b) {
             (Lit::FALSE, _) | (_, Lit::FALSE) => Lit::FALSE,
             (Lit::TRUE, other) | (other, Lit::TRUE) => other,
             _ => {
                 let both = self.variable();
-                [a, b]
-                    .into_iter()
-                    .for_each(|each| self.clause([!both, each]));
+                self.clause([!both, a]);
+                self.clause([!both, b]);
                 self.clause([!a, !b, both]);
                 both
             }
         }
     }
 
-    /// The bits of a number that is free to be any.
+    /// The bits of a new binary number, on which there are no constraints yet.
     pub(super) fn number(&mut self, width: usize) -> Vec<Lit> {
         (0..width).map(|_| self.variable()).collect()
     }
 
-    /// The sum of two numbers, in as many bits as `one` has. All go lowest first.
+    /// The sum of two binary numbers, in as many bits as `one` has. Bits go from the lowest to the
+    /// highest.
     pub(super) fn added(&mut self, one: &[Lit], other: &[Lit]) -> Vec<Lit> {
+        let mut sum = Vec::with_capacity(one.len());
         let mut carry = Lit::FALSE;
-        let add = |(&a, &b): (&Lit, &Lit)| {
-            let (half, by_both) = self.half_sum(a, b);
-            let (sum, by_carry) = self.half_sum(half, carry);
-            carry = !self.and(!by_both, !by_carry);
-            sum
-        };
         let other = other.iter().chain(std::iter::repeat(&Lit::FALSE));
-        one.iter().zip(other).map(add).collect()
+        for (&a, &b) in one.iter().zip(other) {
+            let (half, by_both) = self.half_sum(a, b);
+            let (bit, by_carry) = self.half_sum(half, carry);
+            carry = !self.and(!by_both, !by_carry);
+            sum.push(bit);
+        }
+        sum
     }
 
     /// The sum of two bits, and its carry.
@@ -151,20 +163,24 @@ impl Formula {
         (self.and(!neither, !both), both)
     }
 
-    /// A literal that holds exactly if the number in `bits`, lowest first, is at least `least`.
+    /// A literal that holds exactly if the binary number in `bits` is at least `least`. The lowest
+    /// bit comes first.
     pub(super) fn is_at_least(&mut self, bits: &[Lit], least: u32) -> Lit {
-        let higher = |lower: Lit, (place, &bit): (usize, &Lit)| match least >> place & 1 {
-            1 => self.and(bit, lower),
-            _ => !self.and(!bit, !lower),
-        };
         if u64::from(least) >> bits.len() > 0 {
-            Lit::FALSE
-        } else {
-            bits.iter().enumerate().fold(Lit::TRUE, higher)
+            return Lit::FALSE;
         }
+        // After each turn of the loop, this literal compares the bits up to `place`.
+        let mut is_enough = Lit::TRUE;
+        for (place, &bit) in bits.iter().enumerate() {
+            is_enough = match least >> place & 1 {
+                1 => self.and(bit, is_enough),
+                _ => !self.and(!bit, !is_enough),
+            };
+        }
+        is_enough
     }
 
-    /// If `condition` holds, the two numbers are equal.
+    /// Requires two binary numbers to be equal if `condition` holds.
     pub(super) fn equal_if(&mut self, condition: Lit, one: &[Lit], other: &[Lit]) {
         for (&a, &b) in one.iter().zip(other) {
             self.clause([!condition, !a, b]);
@@ -173,25 +189,21 @@ impl Formula {
     }
 
     pub(crate) fn to_dimacs(&self) -> String {
-        let mut text = format!(
-            "p cnf {} {}\n",
-            self.variables,
-            self.literals
-                .iter()
-                .filter(|&&literal| literal == 0)
-                .count()
-        );
+        let clauses = self
+            .literals
+            .iter()
+            .filter(|&&literal| literal == 0)
+            .count();
+        let mut text = format!("p cnf {} {clauses}\n", self.variables);
         for &literal in &self.literals {
-            text.extend([
-                itoa::Buffer::new().format(literal),
-                if literal == 0 { "\n" } else { " " },
-            ]);
+            text.push_str(itoa::Buffer::new().format(literal));
+            text.push(if literal == 0 { '\n' } else { ' ' });
         }
         text
     }
 }
 
-/// The lowest `width` bits of `value`, lowest first.
+/// The lowest `width` bits of `value` as constant literals, the lowest bit first.
 pub(super) fn constant(value: i64, width: usize) -> Vec<Lit> {
     (0..width)
         .map(|place| Lit::TRUE.is(value >> place & 1 == 1))

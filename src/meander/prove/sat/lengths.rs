@@ -1,4 +1,5 @@
-//! The length of a path in the formula: read off its nodes, or counted along it.
+//! The length of a path in the formula. It is read off the path's nodes, or taken from a binary
+//! counter.
 
 use super::count::{Count, thin_out};
 use super::formula::{Formula, Lit};
@@ -6,7 +7,8 @@ use super::path::PathEncoding;
 use crate::mesh::{Grain, Graph};
 use crate::problem::Length;
 
-/// The length, as far as the nodes tell. It is open if the path can go beyond its horizon.
+/// The length of `path`, as far as its nodes track it. The count is open if the path can go beyond
+/// the horizon of its corridor.
 pub(super) fn length_by_nodes(
     formula: &mut Formula,
     path: &PathEncoding,
@@ -36,7 +38,14 @@ pub(super) fn length_by_nodes(
         };
     }
     let count = Count::new(formula, values, beyond.is_some(), spread);
-    // Each node at which the path can end, after the literal of the value that it then has.
+    tie_to_nodes(formula, &count, path, is_wanted);
+    count
+}
+
+/// Adds the clauses that make `count` agree with the nodes that `path` runs through.
+fn tie_to_nodes(formula: &mut Formula, count: &Count, path: &PathEncoding, is_wanted: Lit) {
+    // For each node at which the path can end: the literal of that node's length, and the literal
+    // of the node.
     let mut arrivals = Vec::new();
     for (index, node) in (0..).zip(&path.nodes) {
         let is_on = path.is_on(index);
@@ -44,14 +53,14 @@ pub(super) fn length_by_nodes(
         if node.is_end {
             let length = node.length.map_or(i64::MAX, i64::from);
             formula.clause([!is_on, !path.ends_at(node), count.at_most(length)]);
-            if spread > 0 {
+            if count.spread > 0 {
                 formula.clause([!is_on, !path.ends_at(node), count.floor(length)]);
             }
             arrivals.push((count.floor(length), is_on));
         }
     }
-    // The count has a value only if the path ends with that length.
-    // The open value needs no such witness.
+    // The count may take a value only if the path ends on a node of that length. The last value of
+    // an open count needs no such node.
     let exact_values = &count.values[..count.values.len() - usize::from(count.is_open)];
     for &(value, is_reached) in exact_values {
         let witnesses = arrivals
@@ -60,11 +69,10 @@ pub(super) fn length_by_nodes(
             .map(|&(_, is_on)| is_on);
         formula.clause(witnesses.chain([!is_wanted, !is_reached, !count.at_most(value)]));
     }
-    count
 }
 
-/// The length that the counters give as the path's `total`. Among unequal waveguides it has too many
-/// values to count them, and only `total` tells it.
+/// Keeps the binary counter `path.total` within `allowed`, and returns its value as a count. Among
+/// unequal waveguides the values are too many to list, so the count then gives only a lower bound.
 pub(super) fn length_by_counter(
     formula: &mut Formula,
     graph: &Graph,

@@ -1,21 +1,25 @@
-//! A whole problem as a formula, for a SAT solver.
+//! A whole problem as a formula for a SAT solver.
 //!
-//! `corridor` lists where each path can be, `encoding` turns that into clauses, `relaxation`
-//! chooses how much of the lengths to spell out, and `prover` refines that until the solver's
-//! answer stands.
+//! Begin with `refinement`, the loop that solves a formula and adds detail until the answer stands.
+//! `prover` uses that loop to decide a problem. `relaxation` chooses how closely lengths are
+//! tracked, `corridor` lists where each path can be, and `encoding` turns the corridors into
+//! clauses. `core_guided` finds cheapest models.
 //!
 //! May use: what `prove` may use.
 
 mod anchors;
+mod claims;
 mod core_guided;
 mod corridor;
 mod count;
 mod counters;
 mod encoding;
+mod feeders;
 mod formula;
 mod lengths;
 mod path;
 mod prover;
+mod refinement;
 mod relations;
 mod relaxation;
 mod solver;
@@ -23,8 +27,11 @@ mod steps;
 mod turns;
 
 pub(crate) use core_guided::{Costs, minimise};
-pub(crate) use corridor::{ALL_LENGTHS, Corridors, Feeders, Node, PathRules};
+pub(crate) use corridor::{ALL_LENGTHS, CorridorNode, Corridors, PathRules};
 pub(crate) use encoding::{Encoding, Wanted};
+pub(crate) use feeders::Feeders;
 pub(crate) use prover::Prover;
+pub(crate) use refinement::{Question, Refinement};
 pub(crate) use relaxation::{Relaxation, exact_formula};
-pub(crate) use turns::Turns;
+pub(crate) use solver::SatSolver;
+pub(crate) use turns::TurnCosts;

@@ -1,37 +1,39 @@
 //! The variables of one path.
 
 use super::anchors::{Choices, literal_of};
-use super::corridor::Node;
+use super::corridor::CorridorNode;
 use super::count::Count;
 use super::formula::{Formula, Lit};
 use crate::mesh::{ArcId, Graph};
 use crate::support::hash::IntMap;
 
-/// For each coupler, by its key, the literal that holds if it is in cross.
+/// For each coupler, by its key, the literal that holds if the coupler is in the cross state.
 pub(super) type States = IntMap<ArcId, Lit>;
 
+/// A path's corridor, and the variables that describe the path in the formula.
 pub(crate) struct PathEncoding {
     pub(crate) net: usize,
-    pub(crate) nodes: Vec<Node>,
-    /// The variable of the first node; those of the others follow.
+    pub(crate) nodes: Vec<CorridorNode>,
+    /// The variable of the first node. The other nodes have the variables after it, in order.
     first: i32,
     pub(super) starts: Choices,
     pub(super) ends: Choices,
-    /// The paths of a tree part at couplers, so each has states of its own.
-    /// All other paths share theirs.
+    /// The path's own coupler states, if it belongs to a tree. A tree's paths part at couplers, so
+    /// they cannot share states as other paths do.
     pub(super) own_states: Option<States>,
     pub(crate) length: Count,
-    /// The same in bits, lowest first, if a counter follows it.
+    /// The path's length in binary, the lowest bit first. It is empty unless a counter tracks the
+    /// length.
     pub(super) total: Vec<Lit>,
 }
 
 impl PathEncoding {
-    /// Makes a variable for each of `nodes`.
-    /// `ends` has the choices of the first arc, and of the last.
+    /// Makes a variable for each of `nodes`. `ends` has the choices for the path's first arc and
+    /// for its last. `is_branch` says whether the path belongs to a tree.
     pub(super) fn new(
         formula: &mut Formula,
         net: usize,
-        nodes: Vec<Node>,
+        nodes: Vec<CorridorNode>,
         ends: [Choices; 2],
         is_branch: bool,
     ) -> Self {
@@ -50,13 +52,13 @@ impl PathEncoding {
         }
     }
 
-    /// Holds if the path runs through `node`.
+    /// The literal that holds if the path runs through `node`.
     pub(crate) fn is_on(&self, node: u32) -> Lit {
         Lit(self.first + node as i32)
     }
 
-    /// Holds if the path starts at `node`, given that it runs through it.
-    pub(crate) fn starts_at(&self, node: &Node) -> Lit {
+    /// The literal that holds if the path starts at `node`, provided that it runs through `node`.
+    pub(crate) fn starts_at(&self, node: &CorridorNode) -> Lit {
         if node.is_start {
             literal_of(&self.starts, node.arc)
         } else {
@@ -64,13 +66,13 @@ impl PathEncoding {
         }
     }
 
-    /// Holds if the path ends on the arc of `node`.
-    pub(crate) fn ends_at(&self, node: &Node) -> Lit {
+    /// The literal that holds if the path ends on the arc of `node`.
+    pub(crate) fn ends_at(&self, node: &CorridorNode) -> Lit {
         literal_of(&self.ends, node.arc)
     }
 
-    /// Holds if the path crosses the coupler ahead of `node`.
-    pub(crate) fn crosses(&self, graph: &Graph, shared: &States, node: &Node) -> Lit {
+    /// The literal that holds if the path takes the coupler ahead of `node` in the cross state.
+    pub(crate) fn crosses(&self, graph: &Graph, shared: &States, node: &CorridorNode) -> Lit {
         let states = self.own_states.as_ref().unwrap_or(shared);
         graph
             .coupler_key(node.arc)
@@ -78,7 +80,7 @@ impl PathEncoding {
             .unwrap_or(Lit::FALSE)
     }
 
-    /// The path that a model stands for.
+    /// Reads the path's arcs from a model. `holds` tells which literals are true.
     pub(super) fn arcs(
         &self,
         graph: &Graph,
@@ -86,7 +88,7 @@ impl PathEncoding {
         holds: impl Fn(Lit) -> bool,
     ) -> Vec<ArcId> {
         let start = self.nodes.iter().find(|node| holds(self.starts_at(node)));
-        let next = |node: &&Node| {
+        let next = |node: &&CorridorNode| {
             let next = node.next[usize::from(holds(self.crosses(graph, shared, node)))]?;
             (!holds(self.ends_at(node))).then(|| &self.nodes[next as usize])
         };

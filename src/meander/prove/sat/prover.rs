@@ -1,120 +1,114 @@
-//! Decides a schematic with a SAT solver. Complete: given work and memory, it ends in a routing or
-//! a refutation.
+//! Decides a schematic with the SAT solver. The method is complete: with enough work and memory, it
+//! ends in a routing or a refutation.
 
 use std::borrow::Cow;
 
 use super::corridor::Corridors;
 use super::encoding::{Encoding, Wanted};
 use super::formula::Lit;
+use super::refinement::{Question, Refinement};
 use super::relaxation::Relaxation;
-use super::solver::Solver;
+use super::solver::SatSolver;
 use crate::mesh::Graph;
 use crate::problem::{Paths, Schematic};
 use crate::search::{Answer, Budget};
 
-/// It keeps what it has learnt from one call to the next.
-pub(crate) struct Prover<'a> {
-    relaxation: Relaxation<'a>,
-    state: Option<(Encoding, Solver)>,
+/// The SAT solver at work on one schematic. It keeps what it has learnt from one call to the next.
+pub(crate) struct Prover<'a>(Refinement<'a>);
+
+/// The question whether a schematic can be routed at all.
+struct Feasibility {
+    answer: Answer<Vec<Paths>, Vec<usize>>,
+    /// The paths whose horizons were to blame when the solver found no model within all horizons.
+    too_narrow: Vec<usize>,
 }
 
 impl<'a> Prover<'a> {
     pub(crate) fn new(graph: &'a Graph, schematic: Cow<'a, Schematic>) -> Self {
-        Self {
-            relaxation: Relaxation::new(graph, schematic),
-            state: None,
-        }
+        Self(Refinement::new(Relaxation::new(graph, schematic)))
     }
 
-    /// A refutation names nets that cannot go together among the pins of all.
+    /// Searches for a routing. A refutation names nets that cannot go together while the pins of
+    /// all other nets stay in place.
     pub(crate) fn decide(
         &mut self,
         corridors: &mut Corridors,
         budget: &mut Budget,
     ) -> Answer<Vec<Paths>, Vec<usize>> {
-        let Self { relaxation, state } = self;
-        while !budget.is_spent() {
-            state.take_if(|(_, solver)| solver.is_full());
-            if state.is_none() {
-                *state = relaxation
-                    .encode(Wanted::Assumed, corridors, budget)
-                    .map(|encoding| (encoding, Solver::new()));
-            }
-            let Some((encoding, solver)) = state else {
-                break;
-            };
-            let (answer, mut too_narrow) =
-                solve_within_horizons(relaxation, encoding, solver, budget);
-            match answer {
-                Answer::Open => break,
-                Answer::Refuted(()) => {
-                    let nets = 0..encoding.is_wanted.len();
-                    return Answer::Refuted(
-                        nets.filter(|&net| solver.rests_on(encoding.is_wanted[net]))
-                            .collect(),
-                    );
-                }
-                Answer::Found(()) => {}
-            }
-            let routing = encoding.routing(relaxation.graph, |literal| solver.holds(literal));
-            let offenders = relaxation.offenders(&routing);
-            if offenders.is_empty() {
-                return Answer::Found(routing);
-            }
-            let is_sharper = relaxation.sharpen(encoding, &routing, &offenders);
-            let is_open = |&path: &usize| !is_sharper && encoding.paths[path].length.is_open;
-            too_narrow.extend(offenders.into_iter().filter(is_open));
-            too_narrow.sort_unstable();
-            too_narrow.dedup();
-            debug_assert!(
-                is_sharper || !too_narrow.is_empty(),
-                "a model breaks only the rules that the formula leaves out"
-            );
-            for path in too_narrow {
-                relaxation.widen(path);
-            }
-            *state = None;
-        }
-        Answer::Open
+        let mut question = Feasibility {
+            answer: Answer::Open,
+            too_narrow: Vec::new(),
+        };
+        self.0.run(&mut question, corridors, budget);
+        question.answer
     }
 }
 
-/// A model is of use if no length that matters lies beyond its horizon, so that is assumed first.
-/// If the horizons are in the way, the answer is that of the formula without them, and it comes
-/// with the paths to blame.
-fn solve_within_horizons(
-    relaxation: &Relaxation<'_>,
-    encoding: &mut Encoding,
-    solver: &mut Solver,
-    budget: &mut Budget,
-) -> (Answer<(), ()>, Vec<usize>) {
-    let stays_within = |path: usize| {
-        let length = &encoding.paths[path].length;
-        let &(_, is_beyond) = length.values[1..]
-            .last()
-            .filter(|_| length.is_open && relaxation.is_bounded(path))?;
-        Some((path, !is_beyond))
-    };
-    let (paths, horizons): (Vec<usize>, Vec<Lit>) =
-        (0..encoding.paths.len()).filter_map(stays_within).unzip();
-    let answer = solver.solve(
-        &mut encoding.formula,
-        &[&encoding.is_wanted[..], &horizons].concat(),
-        budget,
-    );
-    let is_in_the_way =
-        |&(_, horizon): &(usize, Lit)| answer.is_refuted() && solver.rests_on(horizon);
-    let too_narrow: Vec<_> = paths
-        .into_iter()
-        .zip(horizons)
-        .filter(is_in_the_way)
-        .map(|(path, _)| path)
-        .collect();
-    if too_narrow.is_empty() {
-        return (answer, too_narrow);
+impl Question for Feasibility {
+    const WANTED: Wanted = Wanted::Assumed;
+
+    fn is_open(&self, budget: &Budget) -> bool {
+        self.answer.is_open() && !budget.is_spent()
     }
-    (
-        solver.solve(&mut encoding.formula, &encoding.is_wanted, budget),
-        too_narrow,
-    )
+
+    /// Looks first for a model in which every path with a rule on its length stays within its
+    /// horizon, since such a model is likely to be legal. If those assumptions cause a refutation,
+    /// solves again without them.
+    fn find_model(
+        &mut self,
+        relaxation: &Relaxation<'_>,
+        encoding: &mut Encoding,
+        solver: &mut SatSolver,
+        budget: &mut Budget,
+    ) -> bool {
+        let horizons = horizons(relaxation, encoding);
+        let mut assumptions = encoding.is_wanted.clone();
+        assumptions.extend(horizons.iter().map(|&(_, stays_within)| stays_within));
+        let mut answer = solver.solve(&mut encoding.formula, &assumptions, budget);
+        self.too_narrow = horizons
+            .into_iter()
+            .filter(|&(_, stays_within)| answer.is_refuted() && solver.rests_on(stays_within))
+            .map(|(path, _)| path)
+            .collect();
+        if !self.too_narrow.is_empty() {
+            answer = solver.solve(&mut encoding.formula, &encoding.is_wanted, budget);
+        }
+        if answer.is_refuted() {
+            let is_to_blame = |&net: &usize| solver.rests_on(encoding.is_wanted[net]);
+            let nets = 0..encoding.is_wanted.len();
+            self.answer = Answer::Refuted(nets.filter(is_to_blame).collect());
+        }
+        answer.is_found()
+    }
+
+    fn accept(&mut self, routing: &[Paths]) {
+        self.answer = Answer::Found(routing.to_vec());
+    }
+
+    fn paths_to_widen(
+        &self,
+        encoding: &Encoding,
+        _: &[Paths],
+        offenders: Vec<usize>,
+    ) -> Vec<usize> {
+        let can_pass_its_horizon = |&&path: &&usize| encoding.paths[path].length.is_open;
+        let mut paths = self.too_narrow.clone();
+        paths.extend(offenders.iter().filter(can_pass_its_horizon));
+        paths.sort_unstable();
+        paths.dedup();
+        debug_assert!(
+            offenders.is_empty() || !paths.is_empty(),
+            "a model breaks only the rules that the formula leaves out"
+        );
+        paths
+    }
+}
+
+/// The paths that have a rule on their length and can go beyond their horizon. Each comes with the
+/// literal that keeps it within the horizon.
+fn horizons(relaxation: &Relaxation<'_>, encoding: &Encoding) -> Vec<(usize, Lit)> {
+    (0..encoding.paths.len())
+        .filter(|&path| relaxation.is_bounded(path))
+        .filter_map(|path| Some((path, !encoding.paths[path].length.overflow()?)))
+        .collect()
 }

@@ -1,20 +1,22 @@
-//! The clauses that hold a sum of lengths between its bounds.
+//! The clauses that keep a sum of lengths between its bounds.
 
 use super::count::{Count, SumLimits};
 use super::formula::{Formula, Lit, constant};
 use super::path::PathEncoding;
 use crate::problem::Sum;
 
-/// A relation, with the paths that it adds and subtracts. It holds if `applies` does.
-pub(super) struct Relation<'a> {
+/// A relation, with the variables of the paths that it adds and subtracts.
+pub(super) struct RelationEncoder<'a> {
     pub(super) sum: &'a Sum,
     pub(super) added: Vec<&'a PathEncoding>,
     pub(super) subtracted: Vec<&'a PathEncoding>,
+    /// The literal that switches the relation on. It holds if all the relation's nets are wanted.
     pub(super) applies: Lit,
 }
 
-impl Relation<'_> {
-    /// As far as the paths' counts tell. `None` if there is no room for that.
+impl RelationEncoder<'_> {
+    /// Encodes the relation in unary, as far as the paths' lengths are tracked. Returns `None` if
+    /// the room or the time runs out.
     pub(super) fn add_by_counts(
         &self,
         formula: &mut Formula,
@@ -31,23 +33,25 @@ impl Relation<'_> {
         Some(())
     }
 
+    /// Whether a binary counter tracks every path in the relation.
     pub(super) fn has_counters(&self) -> bool {
         let mut paths = self.added.iter().chain(&self.subtracted);
         paths.all(|path| !path.total.is_empty())
     }
 
-    /// Exactly, by the paths' counters. None of those is above `capacity`.
+    /// Encodes the relation exactly, as a binary sum of the paths' counters. No counter may exceed
+    /// `capacity`.
     pub(super) fn add_by_counters(&self, formula: &mut Formula, capacity: usize) {
         let terms = (self.added.len() + self.subtracted.len()) as i64;
         let beyond = terms * capacity as i64 + 1;
-        // Room for the difference to a bound, and for its sign.
+        // The bits must hold the difference between the sum and a bound, and a sign.
         let width = (2 * beyond).ilog2() as usize + 2;
         let mut total = |paths: &[&PathEncoding]| {
             let add = |sum: Vec<Lit>, path: &&PathEncoding| formula.added(&sum, &path.total);
             paths.iter().fold(constant(0, width), add)
         };
         let added = total(&self.added);
-        // Its complement is one less than its negative.
+        // In two's complement, flipping all bits of x gives -x - 1.
         let complement: Vec<_> = total(&self.subtracted)
             .into_iter()
             .map(|bit| !bit)

@@ -1,11 +1,13 @@
-//! How much of a schematic its formula spells out. Lengths cost the most, so each path starts with
-//! the detail that it plainly needs, and gets more when a model breaks a rule that the formula left
-//! out.
+//! How closely a formula tracks the lengths of a schematic's paths.
+//!
+//! Lengths are the costliest part of the formula. So each path starts with only the detail that it
+//! plainly needs, and gets more when a model breaks a rule that the formula left out. A path's
+//! slack is how far its length may exceed the shortest possible.
 
 use std::borrow::Cow;
 
 use super::corridor::{ALL_LENGTHS, Corridors};
-use super::encoding::{Detail, Details, Encoding, Wanted};
+use super::encoding::{Detail, Encoding, LengthDetails, Wanted};
 use super::formula::Formula;
 use super::solver::{BYTES_PER_LITERAL, BYTES_PER_VARIABLE};
 use crate::mesh::{Grain, Graph, Waveguides};
@@ -13,32 +15,38 @@ use crate::problem::{Length, PathId, Paths, Schematic, Sum};
 use crate::search::{Budget, least_length};
 use crate::support::hash::IntSet;
 
-/// A length with no more waveguides to spare than this is followed in full from the start. A longer
-/// one may well be beside the point.
+/// The most slack with which a path's length is tracked in full from the start. A path that needs
+/// more slack starts with its length ignored, since a refutation often does not depend on it.
 const PLAIN_SLACK: Waveguides = Waveguides(30);
-/// Those that a path starts with if only a relation bounds it.
+/// The slack that a path starts with if only a relation limits its length. It is also the least
+/// amount by which a slack grows.
 const FIRST_SLACK: Waveguides = Waveguides(6);
-/// The grain is divided by this where it has let a wrong length through.
+/// The factor by which the grain shrinks after it has let a wrong length through.
 const SHARPENING: u32 = 8;
-/// A path that would take more nodes than about this gets a counter instead.
+/// The most nodes that a path's corridor is expected to have. A path that would need more gets a
+/// counter instead.
 const MOST_NODES_OF_A_PATH: u64 = 150_000;
-/// Larger formulas are seldom decided, and take longer to free than a time limit may be overrun.
+/// The most nodes in a formula. Larger formulas are seldom decided, and freeing one would overrun a
+/// time limit.
 const MOST_NODES: u64 = 500_000;
-/// Among unequal waveguides, counters are the smaller formula once a path has more nodes than this
-/// for each arc of the chip.
+/// The most nodes for each path and each arc of a chip with unequal waveguides. Beyond that,
+/// counters make the smaller formula.
 const MOST_NODES_PER_ARC: u64 = 32;
+/// The estimated number of literals in the clauses of one node.
 const LITERALS_PER_NODE: u64 = 25;
-/// Pushes that take as long as writing one node's clauses and handing them to the solver.
+/// The pushes that take as long as writing one node's clauses and handing them to the solver.
 const PUSHES_PER_NODE: u64 = 25;
 
+/// A schematic, and the detail with which its formula tracks each path's length. Paths are numbered
+/// in the order of `Schematic::paths`.
 pub(crate) struct Relaxation<'a> {
     pub(super) graph: &'a Graph,
     schematic: Cow<'a, Schematic>,
-    /// For each path.
-    pub(crate) ids: Vec<PathId>,
+    /// The net and the sink of each path.
+    ids: Vec<PathId>,
     /// The paths that are in a relation.
     related: IntSet<PathId>,
-    details: Details,
+    details: LengthDetails,
 }
 
 impl<'a> Relaxation<'a> {
@@ -48,7 +56,7 @@ impl<'a> Relaxation<'a> {
             ids: schematic.paths().collect(),
             related: schematic.relations.iter().flat_map(Sum::paths).collect(),
             schematic,
-            details: Details {
+            details: LengthDetails {
                 paths: Vec::new(),
                 grain: graph.steps.grain(),
             },
@@ -64,18 +72,21 @@ impl<'a> Relaxation<'a> {
         relaxation
     }
 
-    /// Follows the length of `path`, which no rule bounds, far enough to tell what it costs.
+    /// Starts to track the length of `path`, so that its wire can be charged. It is meant for a
+    /// path with no length of its own.
     pub(crate) fn follow(&mut self, path: usize) {
         let slack = 2 * self.graph.steps.for_waveguides(FIRST_SLACK);
         self.details.paths[path] = Detail::Slack(slack);
     }
 
+    /// The lengths that the sink of `path` asks for, if it asks for any.
     pub(crate) fn length(&self, path: usize) -> Option<Length> {
         let (net, sink) = self.ids[path];
         self.schematic.nets[net].sinks[sink].length
     }
 
-    /// How far its least and its greatest length lie above the shortest path, at most.
+    /// Upper bounds on the slack that `path` needs for its least length and for its greatest.
+    /// Returns `None` if its sink asks for no length.
     fn slack_allowed(&self, path: usize) -> Option<(u32, u32)> {
         let Length { least, most } = self.length(path)?;
         let (net, sink) = self.ids[path];
@@ -91,7 +102,7 @@ impl<'a> Relaxation<'a> {
         ))
     }
 
-    /// Whether a rule speaks of its length.
+    /// Whether the length of `path` is limited, by its sink or by a relation.
     pub(super) fn is_bounded(&self, path: usize) -> bool {
         self.length(path).is_some() || self.is_related(path)
     }
@@ -100,8 +111,10 @@ impl<'a> Relaxation<'a> {
         self.related.contains(&self.ids[path])
     }
 
+    /// The detail that tracks a path up to `slack`: nodes, or a counter if the nodes would be too
+    /// many.
     fn with_slack(&self, slack: u32) -> Detail {
-        // A path this far off its shortest way has about that many cells to roam in, each way.
+        // A path with n waveguides of slack can stray about n cells in each direction.
         let steps = &self.graph.steps;
         let cells = steps.in_waveguides(slack).count();
         let arcs = (self.graph.arc_count() as u64).min(50 + 6 * cells.pow(2));
@@ -114,8 +127,8 @@ impl<'a> Relaxation<'a> {
         }
     }
 
-    /// Follows the length of `path` further.
-    pub(crate) fn widen(&mut self, path: usize) {
+    /// Makes the next formula track the length of `path` further.
+    pub(super) fn widen(&mut self, path: usize) {
         let first = self.graph.steps.for_waveguides(FIRST_SLACK);
         let needed = self.slack_allowed(path).map_or(0, |(least, _)| least);
         let wider = |slack: u32| slack.saturating_add(first.max(slack / 2));
@@ -124,15 +137,15 @@ impl<'a> Relaxation<'a> {
             Detail::Slack(slack) => self.with_slack(needed.max(wider(slack))),
             Detail::Counted => Detail::Counted,
         };
-        // Among unequal waveguides, a counter can be related only to counters.
+        // Among unequal waveguides, a relation cannot mix counters with nodes.
         let is_counted = self.details.paths[path] == Detail::Counted;
         if is_counted && !self.graph.steps.are_even() && self.is_related(path) {
-            self.count(Self::is_related);
+            self.give_counters(Self::is_related);
         }
     }
 
-    /// Gives a counter to each path that `is_meant`.
-    fn count(&mut self, is_meant: fn(&Self, usize) -> bool) {
+    /// Gives a counter to each path for which `is_meant` holds.
+    fn give_counters(&mut self, is_meant: fn(&Self, usize) -> bool) {
         for path in 0..self.ids.len() {
             if is_meant(self, path) {
                 self.details.paths[path] = Detail::Counted;
@@ -140,10 +153,10 @@ impl<'a> Relaxation<'a> {
         }
     }
 
-    /// Tells lengths apart more finely if nothing else can have let the `offenders` of `routing`
-    /// through, and says whether it did.
-    pub(crate) fn sharpen(
-        &mut self,
+    /// Whether only the grain can have let the `offenders` of `routing` through. That is so if all
+    /// of them stayed within their horizons.
+    pub(super) fn is_grain_to_blame(
+        &self,
         encoding: &Encoding,
         routing: &[Paths],
         offenders: &[usize],
@@ -151,34 +164,26 @@ impl<'a> Relaxation<'a> {
         let is_within_horizon = |&path: &usize| {
             let (net, sink) = self.ids[path];
             let length = self.graph.path_length(&routing[net][sink]);
-            let beyond = encoding.paths[path]
-                .nodes
-                .iter()
-                .find(|it| it.length.is_none());
+            let nodes = &encoding.paths[path].nodes;
+            let beyond = nodes.iter().find(|node| node.length.is_none());
             beyond.is_none_or(|node| length < node.total)
         };
-        let is_to_blame =
-            self.details.grain != Grain::FINEST && offenders.iter().all(is_within_horizon);
-        if is_to_blame {
-            self.details.grain = self.details.grain.divided_by(SHARPENING);
-        }
-        is_to_blame
+        self.details.grain != Grain::FINEST && offenders.iter().all(is_within_horizon)
     }
 
-    /// Spells out more, so that the `offenders` of `routing` are less likely to offend again.
-    pub(crate) fn refine(&mut self, encoding: &Encoding, routing: &[Paths], offenders: &[usize]) {
-        if !offenders.is_empty() && !self.sharpen(encoding, routing, offenders) {
-            offenders.iter().for_each(|&path| self.widen(path));
-        }
+    /// Makes the next formula tell lengths apart more finely.
+    pub(super) fn sharpen(&mut self) {
+        self.details.grain = self.details.grain.divided_by(SHARPENING);
     }
 
-    /// Whether some length among unequal waveguides is still followed by nodes.
+    /// Whether the chip has unequal waveguides, and some length is still tracked by nodes.
     fn can_turn_to_counters(&self) -> bool {
         let mut details = self.details.paths.iter();
         !self.graph.steps.are_even() && details.any(|it| matches!(it, Detail::Slack(_)))
     }
 
-    /// The size beyond which a formula is not worth building, however much memory there is.
+    /// The number of nodes beyond which a formula is not worth building, however much memory there
+    /// is.
     fn most_nodes(&self) -> u64 {
         if !self.can_turn_to_counters() {
             return MOST_NODES;
@@ -188,14 +193,15 @@ impl<'a> Relaxation<'a> {
         by_size.min(MOST_NODES_OF_A_PATH)
     }
 
-    /// The formula, or `None` if the budget has no room for it.
-    pub(crate) fn encode(
+    /// Builds the formula at the present level of detail. Returns `None` if it does not fit the
+    /// budget.
+    pub(super) fn encode(
         &mut self,
         wanted: Wanted,
         corridors: &mut Corridors,
         budget: &mut Budget,
     ) -> Option<Encoding> {
-        // Half of the memory is for what the solver learns.
+        // Half of the memory is left for the clauses that the solver learns.
         let room =
             budget.max_bytes() / 2 / (BYTES_PER_VARIABLE + BYTES_PER_LITERAL * LITERALS_PER_NODE);
         let room = room.min(self.most_nodes());
@@ -214,17 +220,18 @@ impl<'a> Relaxation<'a> {
                 .as_ref()
                 .map_or(most_nodes, |it| it.formula.literals.len() as u64),
         );
-        // Among unequal waveguides, only laying the nodes out shows how many there are.
+        // Among unequal waveguides, the number of nodes is known only after they are laid out. If
+        // there were too many, counters are tried instead.
         let is_too_large = encoding.is_none() && most_nodes == room && self.can_turn_to_counters();
         if is_too_large && budget.has_time() {
-            self.count(Self::is_bounded);
+            self.give_counters(Self::is_bounded);
             return self.encode(wanted, corridors, budget);
         }
         encoding
     }
 
     /// The paths whose lengths in `routing` break a rule.
-    pub(crate) fn offenders(&self, routing: &[Paths]) -> Vec<usize> {
+    pub(super) fn offenders(&self, routing: &[Paths]) -> Vec<usize> {
         let length = |(net, sink): PathId| self.graph.path_length(&routing[net][sink]);
         let broken: IntSet<_> = self
             .schematic
@@ -242,8 +249,8 @@ impl<'a> Relaxation<'a> {
     }
 }
 
-/// A formula that is satisfiable exactly if `schematic` can be routed; `None` if it would not fit
-/// in the memory allowed.
+/// A formula that is satisfiable exactly if `schematic` can be routed. Returns `None` if it does
+/// not fit in the memory or the time allowed.
 pub(crate) fn exact_formula(
     graph: &Graph,
     schematic: &Schematic,
@@ -260,7 +267,7 @@ pub(crate) fn exact_formula(
             }
         }
     };
-    let details = Details {
+    let details = LengthDetails {
         paths: (0..relaxation.ids.len()).map(detail).collect(),
         grain: Grain::FINEST,
     };

@@ -1,4 +1,4 @@
-//! The SAT solver, held to a budget. This is the only place that names `batsat`.
+//! The SAT solver, run under a budget. This is the only file that uses the `batsat` crate.
 
 use std::cell::Cell;
 
@@ -7,24 +7,29 @@ use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, lbool};
 use super::formula::{Formula, Lit};
 use crate::search::{Answer, Budget, Deadline};
 
-/// What the solver holds for a variable and for a literal of a clause, growth of its vectors
-/// included.
+/// The solver's memory for each variable, including the spare capacity of its vectors.
 pub(super) const BYTES_PER_VARIABLE: u64 = 200;
+/// The solver's memory for each literal of a clause, including the spare capacity of its vectors.
 pub(super) const BYTES_PER_LITERAL: u64 = 24;
-/// Pushes that take as long as a conflict does, and the variables for which it takes one more.
+/// The pushes charged for each of the solver's conflicts in a small formula.
 const PUSHES_PER_CONFLICT: u64 = 100;
+/// A conflict costs one more push for every this many variables in the formula.
 const VARIABLES_PER_PUSH: u64 = 32;
-/// The clock is read once in this many decisions.
+/// How many decisions the solver makes between two looks at the clock.
 const DECISIONS_PER_CHECK: u32 = 64;
 
-pub(crate) struct Solver {
-    inner: batsat::Solver<Meter>,
+/// An incremental SAT solver. It keeps its clauses from one call of `solve` to the next.
+pub(crate) struct SatSolver {
+    inner: batsat::Solver<StopRule>,
+    /// The literals so far of the clause that is being handed to `inner`.
     clause: Vec<batsat::Lit>,
 }
 
+/// Counts the solver's work, and stops it at a limit on conflicts, memory or time.
 #[derive(Default)]
-struct Meter {
+struct StopRule {
     conflicts_left: u64,
+    /// The number of literals in all clauses that the solver holds.
     literals: u64,
     most_literals: u64,
     deadline: Deadline,
@@ -32,7 +37,7 @@ struct Meter {
     is_late: Cell<bool>,
 }
 
-impl Callbacks for Meter {
+impl Callbacks for StopRule {
     fn on_new_clause(&mut self, clause: &[batsat::Lit], _: ClauseKind) {
         self.conflicts_left = self.conflicts_left.saturating_sub(1);
         self.literals += clause.len() as u64;
@@ -43,21 +48,19 @@ impl Callbacks for Meter {
     }
 
     fn stop(&self) -> bool {
-        if self
-            .decisions
-            .replace(self.decisions.get().wrapping_add(1))
-            .is_multiple_of(DECISIONS_PER_CHECK)
-        {
+        let decisions = self.decisions.get();
+        self.decisions.set(decisions.wrapping_add(1));
+        if decisions.is_multiple_of(DECISIONS_PER_CHECK) {
             self.is_late.set(self.deadline.has_passed());
         }
         self.conflicts_left == 0 || self.literals > self.most_literals || self.is_late.get()
     }
 }
 
-impl Solver {
+impl SatSolver {
     pub(super) fn new() -> Self {
         Self {
-            inner: batsat::Solver::new(SolverOpts::default(), Meter::default()),
+            inner: batsat::Solver::new(SolverOpts::default(), StopRule::default()),
             clause: Vec::new(),
         }
     }
@@ -69,16 +72,16 @@ impl Solver {
         )
     }
 
-    /// Moves the new clauses of `formula` into the solver, unless the time runs out.
+    /// Moves the new clauses of `formula` into the solver. Returns `false` if the time runs out
+    /// first.
     fn take(&mut self, formula: &mut Formula, budget: &mut Budget) -> bool {
         const LITERALS_PER_CHECK: usize = 1 << 16;
         self.inner.var_of_int(formula.variables as u32);
         let mut taken = 0;
-        for literals in formula
-            .literals
-            .chunks(LITERALS_PER_CHECK)
-            .take_while(|_| budget.has_time())
-        {
+        for literals in formula.literals.chunks(LITERALS_PER_CHECK) {
+            if !budget.has_time() {
+                break;
+            }
             for &number in literals {
                 if number == 0 {
                     self.inner.add_clause_reuse(&mut self.clause);
@@ -94,11 +97,13 @@ impl Solver {
         formula.literals.is_empty()
     }
 
-    /// Whether the clauses that it has learnt have used up the memory allowed.
+    /// Whether the solver's clauses have used up the memory allowed.
     pub(super) fn is_full(&self) -> bool {
         self.inner.cb().literals > self.inner.cb().most_literals
     }
 
+    /// Takes over the new clauses of `formula`, and searches for a model in which all `assumptions`
+    /// hold.
     pub(super) fn solve(
         &mut self,
         formula: &mut Formula,
@@ -115,18 +120,14 @@ impl Solver {
         }
         let cost = PUSHES_PER_CONFLICT + variables / VARIABLES_PER_PUSH;
         let conflicts = budget.pushes_left() / cost + 1;
-        let meter = self.inner.cb_mut();
-        meter.conflicts_left = conflicts;
-        meter.deadline = budget.deadline();
-        meter.is_late.set(false);
-        meter.decisions.set(0);
-        let answer = self.inner.solve_limited(
-            &assumptions
-                .iter()
-                .map(|&it| Self::literal(it))
-                .collect::<Vec<_>>(),
-        );
-        let Meter {
+        let stop_rule = self.inner.cb_mut();
+        stop_rule.conflicts_left = conflicts;
+        stop_rule.deadline = budget.deadline();
+        stop_rule.is_late.set(false);
+        stop_rule.decisions.set(0);
+        let assumptions: Vec<_> = assumptions.iter().map(|&it| Self::literal(it)).collect();
+        let answer = self.inner.solve_limited(&assumptions);
+        let StopRule {
             conflicts_left,
             literals,
             ..
@@ -140,18 +141,18 @@ impl Solver {
         } else if answer == lbool::FALSE {
             Answer::Refuted(())
         } else {
-            // Lets the budget see which limit it was.
+            // These calls make the budget record which limit was reached.
             _ = budget.has_time() && budget.push();
             Answer::Open
         }
     }
 
-    /// Of the model that was last found.
-    pub(crate) fn holds(&self, literal: Lit) -> bool {
+    /// Whether `literal` is true in the model that was found last.
+    pub(super) fn holds(&self, literal: Lit) -> bool {
         self.inner.value_lit(Self::literal(literal)) == lbool::TRUE
     }
 
-    /// Whether the last refutation rests on this assumption.
+    /// Whether the last refutation needed `assumption`.
     pub(super) fn rests_on(&self, assumption: Lit) -> bool {
         self.inner
             .unsat_core_contains_lit(Self::literal(!assumption))

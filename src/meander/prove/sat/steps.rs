@@ -1,48 +1,28 @@
-//! The clauses that make the true nodes of a path a chain from its start to its end, and that keep
-//! nets apart.
+//! The clauses that make the true nodes of a path form a chain from its start to its end.
 
 use super::anchors::Anchors;
-use super::corridor::{Feed, Feeders, Node};
+use super::claims::Claims;
+use super::corridor::CorridorNode;
+use super::feeders::{Feed, Feeders};
 use super::formula::{Formula, Lit};
 use super::path::{PathEncoding, States};
 use crate::mesh::{ArcId, Graph};
-use crate::problem::Schematic;
 use crate::search::Budget;
 use crate::support::hash::{IntMap, IntSet};
 
-/// Everything that needs a waveguide for itself.
-#[derive(Default)]
-pub(super) struct Claims {
-    claims: Vec<Claim>,
-    /// By the tree and the arc.
-    tree_arcs: IntMap<(usize, ArcId), TreeArc>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Claim {
-    waveguide: u32,
-    net: u32,
-    is_made: Lit,
-}
-
-/// The paths of a tree share an arc, and must all come to it by the same way.
-#[derive(Clone, Copy)]
-struct TreeArc {
-    is_used: Lit,
-    is_fed_crosswise: Lit,
-}
-
-pub(super) struct Steps<'a> {
+/// Writes the clauses for the steps of one path.
+pub(super) struct StepEncoder<'a> {
     pub(super) graph: &'a Graph,
     pub(super) formula: &'a mut Formula,
     pub(super) anchors: &'a Anchors,
     pub(super) claims: &'a mut Claims,
-    /// Asks for the path's net.
+    /// The literal that requires the path's net to be routed.
     pub(super) is_wanted: Lit,
 }
 
-impl Steps<'_> {
-    /// `None` if the time runs out.
+impl StepEncoder<'_> {
+    /// Adds the clauses for every node of `path`, and claims the nodes' waveguides. `shared` has
+    /// the coupler states of the nets with one sink. Returns `None` if the time runs out.
     pub(super) fn add(
         &mut self,
         path: &mut PathEncoding,
@@ -80,7 +60,8 @@ impl Steps<'_> {
         Some(())
     }
 
-    /// Holds if the coupler ahead of `arc` is in cross.
+    /// The literal that holds if the coupler ahead of `arc` is in the cross state. It is added to
+    /// `states` on first use.
     fn crosses_ahead(&mut self, arc: ArcId, states: &mut States) -> Lit {
         let Some(key) = self.graph.coupler_key(arc) else {
             return Lit::FALSE;
@@ -88,7 +69,15 @@ impl Steps<'_> {
         *states.entry(key).or_insert_with(|| self.formula.variable())
     }
 
-    fn go_on_or_end(&mut self, path: &PathEncoding, node: &Node, is_on: Lit, states: &mut States) {
+    /// Requires a path through `node` to end there, or to go on as the state of the coupler ahead
+    /// says. No path passes through a splitter.
+    fn go_on_or_end(
+        &mut self,
+        path: &PathEncoding,
+        node: &CorridorNode,
+        is_on: Lit,
+        states: &mut States,
+    ) {
         let ends = path.ends_at(node);
         if ends != Lit::TRUE {
             let [bar, cross] = node
@@ -109,11 +98,12 @@ impl Steps<'_> {
         }
     }
 
-    /// Returns the literal that holds if the coupler behind `node` is in cross.
+    /// Requires a path through `node` to start there, or to come by one of `feeds`. Returns the
+    /// literal that holds if the coupler behind `node` is in the cross state.
     fn be_fed_or_start(
         &mut self,
         path: &PathEncoding,
-        node: &Node,
+        node: &CorridorNode,
         is_on: Lit,
         feeds: &[Feed],
         states: &mut States,
@@ -149,7 +139,8 @@ impl Steps<'_> {
         has_crossed
     }
 
-    /// An arc can be chosen as the first or the last only if the path has a true node there.
+    /// Allows an arc to be chosen as the path's first or last only if the path has a true node on
+    /// that arc.
     fn meet_the_chosen_ends(&mut self, path: &PathEncoding) {
         let starts: IntSet<_> = path
             .nodes
@@ -172,62 +163,5 @@ impl Steps<'_> {
             self.formula
                 .clause(there.chain([!self.is_wanted, !*is_chosen]));
         }
-    }
-}
-
-impl Claims {
-    fn add(&mut self, net: usize, arc: ArcId, is_made: Lit) {
-        self.claims.push(Claim {
-            waveguide: arc.waveguide() as u32,
-            net: net as u32,
-            is_made,
-        });
-    }
-
-    fn tree_arc(&mut self, formula: &mut Formula, net: usize, arc: ArcId) -> TreeArc {
-        if let Some(&known) = self.tree_arcs.get(&(net, arc)) {
-            return known;
-        }
-        let new = TreeArc {
-            is_used: formula.variable(),
-            is_fed_crosswise: formula.variable(),
-        };
-        self.add(net, arc, new.is_used);
-        self.tree_arcs.insert((net, arc), new);
-        new
-    }
-
-    /// A waveguide carries one net in one direction. Returns `Encoding::tree_wire`, or `None`
-    /// if the time runs out.
-    pub(super) fn keep_nets_apart(
-        mut self,
-        formula: &mut Formula,
-        graph: &Graph,
-        schematic: &Schematic,
-        budget: &mut Budget,
-    ) -> Option<Vec<(Lit, i64)>> {
-        self.claims.sort_unstable();
-        let literals: Vec<_> = self.claims.iter().map(|claim| claim.is_made).collect();
-        let mut literals = &literals[..];
-        let mut tree_wire = Vec::new();
-        for rivals in self
-            .claims
-            .chunk_by(|one, other| one.waveguide == other.waveguide)
-        {
-            if !budget.has_time() {
-                return None;
-            }
-            let by_net = rivals.chunk_by(|one, other| one.net == other.net);
-            let rows = by_net
-                .clone()
-                .filter_map(|own| literals.split_off(..own.len()));
-            let length = graph.length(ArcId(2 * rivals[0].waveguide));
-            for (own, is_used) in by_net.zip(formula.at_most_one_in_rows(rows)) {
-                if length > 0 && schematic.nets[own[0].net as usize].sinks.len() > 1 {
-                    tree_wire.push((is_used, length.into()));
-                }
-            }
-        }
-        Some(tree_wire)
     }
 }

@@ -1,25 +1,32 @@
-//! What the paths of a formula cost, where each arc has a price: each turn off a path's cheapest way
-//! on costs what it comes to beyond that.
+//! The cost of a formula's paths when each arc has a price.
+//!
+//! Each path is charged for its cheapest walk in any case. A turn is a step that leaves the
+//! cheapest way to the path's end. Each turn gets a literal, weighted by the extra price that the
+//! turn causes.
 
 use std::collections::BTreeMap;
 
 use super::core_guided::Costs;
-use super::corridor::{Feeders, Node};
+use super::corridor::CorridorNode;
 use super::encoding::Encoding;
+use super::feeders::Feeders;
 use super::formula::Lit;
+use super::path::PathEncoding;
 use crate::mesh::{ArcId, Graph};
 use crate::search::Dijkstra;
 
-/// The costs of the paths so far.
-pub(crate) struct Turns<'a, Price> {
+/// Collects the costs of a formula's paths, one path at a time.
+pub(crate) struct TurnCosts<'a, Price> {
     graph: &'a Graph,
     price: Price,
+    /// The total price of the cheapest walks of the paths added so far.
     bound: u64,
-    /// Two paths may start by one choice. Its literal then has both weights.
+    /// The extra price of each turn and each choice of a start, by its literal. If two paths start
+    /// by the same choice, their weights add up.
     weights: BTreeMap<Lit, u64>,
 }
 
-impl<'a, Price: Fn(ArcId) -> u64> Turns<'a, Price> {
+impl<'a, Price: Fn(ArcId) -> u64> TurnCosts<'a, Price> {
     pub(crate) fn new(graph: &'a Graph, price: Price) -> Self {
         Self {
             graph,
@@ -29,45 +36,54 @@ impl<'a, Price: Fn(ArcId) -> u64> Turns<'a, Price> {
         }
     }
 
-    /// Adds the path of that `number`, with or without the price of its first arc.
+    /// Adds the costs of the path with the index `number`. The price of its first arc counts only
+    /// if `pays_for_start`.
     pub(crate) fn add(&mut self, encoding: &mut Encoding, number: usize, pays_for_start: bool) {
-        let Encoding {
-            formula,
-            paths,
-            states,
-            ..
-        } = encoding;
-        let path = &paths[number];
+        let path = &encoding.paths[number];
         let rests = self.cheapest_rests(&path.nodes);
-        let as_start = |(node, rest): (&Node, &Option<u64>)| {
-            let own = u64::from(pays_for_start) * (self.price)(node.arc);
-            Some((path.starts_at(node), own + rest.filter(|_| node.is_start)?))
-        };
-        let starts: Vec<_> = path.nodes.iter().zip(&rests).filter_map(as_start).collect();
-        let least = starts.iter().map(|&(_, cost)| cost).min().unwrap_or(0);
-        self.bound += least;
-        for (is_chosen, cost) in starts {
-            *self.weights.entry(is_chosen).or_default() += cost - least;
-        }
+        self.add_starts(path, &rests, pays_for_start);
         for (index, node) in (0..).zip(&path.nodes) {
             for (next, is_cross) in node.onward() {
-                let Some((rest, rest_after)) = rests[index as usize].zip(rests[next as usize])
+                let (Some(rest), Some(rest_after)) = (rests[index as usize], rests[next as usize])
                 else {
                     continue;
                 };
                 let extra = (self.price)(path.nodes[next as usize].arc) + rest_after - rest;
                 if extra > 0 {
-                    let turns = formula.variable();
-                    let goes_there = path.crosses(self.graph, states, node).is(is_cross);
-                    formula.clause([!path.is_on(index), path.ends_at(node), !goes_there, turns]);
+                    let turns = encoding.formula.variable();
+                    let goes_there = path
+                        .crosses(self.graph, &encoding.states, node)
+                        .is(is_cross);
+                    let clause = [!path.is_on(index), path.ends_at(node), !goes_there, turns];
+                    encoding.formula.clause(clause);
                     self.weights.insert(turns, extra);
                 }
             }
         }
     }
 
-    /// For each node, the least price on to an end, if there is a way.
-    fn cheapest_rests(&self, nodes: &[Node]) -> Vec<Option<u64>> {
+    /// Adds the price of the path's cheapest walk to the bound, and charges each start for what it
+    /// costs above that price.
+    fn add_starts(&mut self, path: &PathEncoding, rests: &[Option<u64>], pays_for_start: bool) {
+        let mut starts = Vec::new();
+        for (node, &rest) in path.nodes.iter().zip(rests) {
+            if node.is_start
+                && let Some(rest) = rest
+            {
+                let own = u64::from(pays_for_start) * (self.price)(node.arc);
+                starts.push((path.starts_at(node), own + rest));
+            }
+        }
+        let least = starts.iter().map(|&(_, cost)| cost).min().unwrap_or(0);
+        self.bound += least;
+        for (is_chosen, cost) in starts {
+            *self.weights.entry(is_chosen).or_default() += cost - least;
+        }
+    }
+
+    /// For each node, the price of the cheapest way from there to an end, or `None` if there is no
+    /// way.
+    fn cheapest_rests(&self, nodes: &[CorridorNode]) -> Vec<Option<u64>> {
         let feeders = Feeders::new(nodes);
         let ends = (0..nodes.len()).filter(|&node| nodes[node].is_end);
         Dijkstra::all_costs(nodes.len(), ends, |node| {
@@ -77,7 +93,7 @@ impl<'a, Price: Fn(ArcId) -> u64> Turns<'a, Price> {
         })
     }
 
-    /// With `more` literals and their weights.
+    /// The costs collected so far, together with the weighted literals in `more`.
     pub(crate) fn into_costs(self, more: &[(Lit, i64)]) -> Costs {
         let own = self.weights.into_iter().filter(|&(_, weight)| weight > 0);
         let mut weights: Vec<_> = own.map(|(it, weight)| (it, weight as i64)).collect();

@@ -1,7 +1,7 @@
 //! What the settings allow at each step of a reading, and how badly each choice fits.
 
 use super::{Choice, Misfit, Reader};
-use crate::mesh::ArcId;
+use crate::mesh::{ArcId, Site};
 use crate::problem::{Anchor, End, LEAK, demands};
 use crate::router::keep::recognise::light::{Flood, Spread};
 use crate::router::keep::recognise::steps::Step;
@@ -57,15 +57,13 @@ impl Reader<'_> {
         let towards_it = { lines }.find_map(|line| {
             let from_sink = || {
                 self.sites
-                    .pin(graph, line.sinks[0].arc, End::Sink)
+                    .pin(line.sinks[0].arc, End::Sink)
                     .map(ArcId::opposite)
             };
-            self.sites
-                .pin(graph, line.source, End::Source)
-                .or_else(from_sink)
+            self.sites.pin(line.source, End::Source).or_else(from_sink)
         });
         let mut couplers: Vec<_> = match (self.schematic.splitters[splitter].at, towards_it) {
-            (Some(entries), _) => Vec::from_iter(graph.coupler_key(entries[0])),
+            (Some(site), _) => Vec::from_iter(graph.coupler_key(site[0])),
             (None, Some(start)) => self
                 .flood(start, Spread::Line, &[], budget)
                 .arcs()
@@ -104,14 +102,11 @@ impl Reader<'_> {
             };
             let may_split = ratio > LEAK && ratio < 1.0 - LEAK
                 || shares.iter().any(|it| (it - ratio).abs() <= LEAK);
-            let far = |entry: ArcId| {
-                graph
-                    .exits(entry)
+            let entries = || {
+                Site::ahead_of(graph, key)
                     .into_iter()
-                    .flatten()
-                    .map(ArcId::opposite)
+                    .flat_map(Site::entries)
             };
-            let entries = || [key].into_iter().chain(graph.twin(key)).chain(far(key));
             if !may_split
                 || self.splitting.contains(&key)
                 || entries().any(|entry| self.passing.contains(&entry))
@@ -120,12 +115,10 @@ impl Reader<'_> {
             }
             let fault = Misfit::of_rules(graph.fault_ahead(key).is_some().into());
             for input in entries() {
-                for (output, is_twisted) in far(input).zip([false, has_both_ends]) {
+                let both_ways = Site::entered_by(graph, input, 0).into_iter().flatten();
+                for (site, is_twisted) in both_ways.zip([false, has_both_ends]) {
                     let error = (ratio - shares[usize::from(!is_twisted)]).abs();
-                    sites.push((
-                        fault + Misfit::of_ratio(error),
-                        Choice::Site([input, output]),
-                    ));
+                    sites.push((fault + Misfit::of_ratio(error), Choice::Site(site)));
                 }
             }
         }
@@ -157,9 +150,9 @@ impl Reader<'_> {
         let sinks: Vec<_> = spec
             .sinks
             .iter()
-            .filter_map(|sink| self.sites.pin(graph, sink.arc, End::Sink))
+            .filter_map(|sink| self.sites.pin(sink.arc, End::Sink))
             .collect();
-        let starts = match (self.sites.pin(graph, spec.source, End::Source), &sinks[..]) {
+        let starts = match (self.sites.pin(spec.source, End::Source), &sinks[..]) {
             (Some(source), _) => vec![source],
             (None, [sink]) if is_line => {
                 let upstream = self.flood(sink.opposite(), Spread::Line, &[], budget);
@@ -211,7 +204,7 @@ impl Reader<'_> {
                 .any(|path| path.last() == Some(&arc))
                 || sinks.iter().any(|other| other.arc == Anchor::Arc(arc))
         };
-        let pin = self.sites.pin(graph, sinks[sink].arc, End::Sink);
+        let pin = self.sites.pin(sinks[sink].arc, End::Sink);
         let mut paths = flood.paths_to(|arc| match sinks[sink].arc {
             Anchor::AnyPort => graph.is_way_out(arc) && !is_taken(arc),
             Anchor::Outlet => graph.successors(arc).is_empty(),

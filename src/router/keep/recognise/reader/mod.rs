@@ -9,7 +9,7 @@ use std::ops::Add;
 use super::light::{Flood, Light};
 use super::steps::Step;
 use crate::meander::subproblem::Sites;
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Graph, Site};
 use crate::problem::{Anchor, Instance, Paths, Ratios, Schematic, Terminal};
 use crate::search::Budget;
 use crate::support::hash::IntSet;
@@ -33,8 +33,7 @@ pub(super) type Reading = Vec<(usize, Paths)>;
 enum Choice {
     /// The splitter or the net is not in the settings.
     Absent,
-    /// The arcs that enter `in0` and `out0`.
-    Site([ArcId; 2]),
+    Site(Site),
     Light(Flood),
     Path(Vec<ArcId>),
 }
@@ -267,13 +266,10 @@ impl<'a> Reader<'a> {
     fn undo(&mut self, step: Step) {
         match step {
             Step::Stand { splitter } => {
-                let entry = self.sites.entry(
-                    self.graph,
-                    Terminal {
-                        splitter,
-                        number: 0,
-                    },
-                );
+                let entry = self.sites.entry(Terminal {
+                    splitter,
+                    number: 0,
+                });
                 if let Some(coupler) = entry.and_then(|entry| self.graph.coupler_key(entry)) {
                     self.splitting.remove(&coupler);
                 }

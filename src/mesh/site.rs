@@ -1,0 +1,67 @@
+//! Where a splitter stands: on which coupler, and which way round.
+
+use std::ops::Index;
+
+use super::arc::ArcId;
+use super::graph::Graph;
+use super::names::CouplerName;
+use crate::support::error::Result;
+
+/// The four arcs that enter a splitter's terminals, in the order `in0`, `in1`, `out0`, `out1`.
+///
+/// A coupler offers eight sites: either of its ends can be the `in` end, and the two terminals at
+/// each end can be swapped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Site([ArcId; 4]);
+
+impl Site {
+    /// The site on `coupler` at which the splitter's terminals match the coupler's own.
+    pub(crate) fn on_coupler(graph: &Graph, coupler: CouplerName) -> Result<Self> {
+        graph.entries(coupler).map(Self)
+    }
+
+    /// The site at which `entry` enters `in0`, and the bar state leads from there to `out0`.
+    /// Returns `None` if `entry` leaves the chip. The coupler may be faulty.
+    #[inline]
+    pub(crate) fn ahead_of(graph: &Graph, entry: ArcId) -> Option<Self> {
+        let [bar, cross] = graph.exits(entry)?;
+        let twin = graph.twin(entry)?;
+        Some(Self([entry, twin, bar.opposite(), cross.opposite()]))
+    }
+
+    /// The two sites at which `entry` enters the terminal with the number `terminal`. At the first
+    /// site, the bar state joins `in0` to `out0`. At the second, the cross state does. Returns
+    /// `None` if `entry` leaves the chip. The coupler may be faulty.
+    #[inline]
+    pub(crate) fn entered_by(graph: &Graph, entry: ArcId, terminal: usize) -> Option<[Self; 2]> {
+        let by_in0 = Self::ahead_of(graph, entry)?;
+        // Bit 1 of a terminal's number is its end, and bit 0 its digit. The XOR swaps the ends and
+        // the digits as needed to move `entry` from `in0` to `terminal`.
+        let straight = Self(std::array::from_fn(|number| by_in0[number ^ terminal]));
+        let far_end = 1 - terminal / 2;
+        Some([straight, straight.swapped_at(far_end)])
+    }
+
+    /// This site with the two terminals at `end` swapped. The `in` end is 0, and the `out` end 1.
+    #[inline]
+    pub(crate) fn swapped_at(mut self, end: usize) -> Self {
+        self.0.swap(2 * end, 2 * end + 1);
+        self
+    }
+
+    /// The arcs that enter `in0`, `in1`, `out0` and `out1`.
+    #[inline]
+    pub(crate) fn entries(self) -> [ArcId; 4] {
+        self.0
+    }
+}
+
+impl Index<usize> for Site {
+    type Output = ArcId;
+
+    /// The arc that enters the terminal with the number `terminal`.
+    #[inline]
+    fn index(&self, terminal: usize) -> &ArcId {
+        &self.0[terminal]
+    }
+}
