@@ -24,7 +24,7 @@ TURNS = 7
 
 
 def in_turn(*works: Callable[[], object]) -> list[float]:
-    """The median seconds of each."""
+    """Runs the functions in turn several times, and returns the median seconds of each."""
 
     def timed(work: Callable[[], object]) -> float:
         started = time.perf_counter()
@@ -35,6 +35,7 @@ def in_turn(*works: Callable[[], object]) -> list[float]:
 
 
 def overhead(program: str) -> None:
+    """Prints the time that the Python package and the command take for a small problem, beside the search time."""
     generated = lmroute.generate("ottd", count=10_000, radius=8)
     chip, problems = generated[0].chip, [{"name": "p", "nets": problem.nets} for problem in generated]
     with tempfile.TemporaryDirectory() as folder, Path(folder, "out.jsonl").open("w") as out:
@@ -63,7 +64,7 @@ def threads() -> None:
 
 
 def adding(family: str, **parameters: Any) -> None:  # noqa: ANN401
-    """The first 50 nets are routed with no knowledge of the last."""
+    """Compares adding a 51st net with routing all nets anew. The first 50 are routed without knowing the last."""
     rows = []
     for whole in lmroute.generate(family, count=40, seed=1, nets=51, **parameters):
         before = whole.copy()
@@ -90,6 +91,7 @@ def adding(family: str, **parameters: Any) -> None:  # noqa: ANN401
 
 
 def losses() -> None:
+    """Prints how much loss the objective `loss` saves on a chip with random coupler losses."""
     dice, bare = random.Random(1), lmroute.Chip(ROOT / "examples/17-cell-chip.json")
 
     def lines(problem: lmroute.Problem, count: int, length: tuple[int, int] | None = None) -> lmroute.Problem:

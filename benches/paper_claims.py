@@ -10,8 +10,10 @@ from pathlib import Path
 
 B1, B2, B3, B4 = "B1 MZI", "B2 ring", "B3 delay line", "B4 beamformer"
 YES, NO, OPEN = "yes", "no", "?"
-# Every comparison has dozens of problems, so the normal distribution serves for Student's.
+# The half-width of a 95% interval, in standard errors. Each comparison has dozens of problems, so the normal
+# distribution is close enough to Student's.
 Z = statistics.NormalDist().inv_cdf(0.975)
+# The fewest problems on which a verdict is given.
 FEWEST = 20
 
 Row = dict[str, str]
@@ -19,13 +21,14 @@ Estimate = tuple[float, float]
 
 
 def estimate(values: list[float]) -> Estimate:
-    """The mean and its standard error."""
+    """The mean of `values` and its standard error. The error is infinite if there are too few values."""
     if len(values) < FEWEST:
         return 0.0, math.inf
     return statistics.fmean(values), statistics.stdev(values) / math.sqrt(len(values))
 
 
 def is_negative(mean: float, error: float) -> str:
+    """The verdict on whether the true mean is below 0, at 95% confidence."""
     return YES if mean + Z * error < 0 else NO if mean - Z * error > 0 else OPEN
 
 
@@ -52,6 +55,7 @@ class Runs:
         return estimate([math.log(int(a[column]) / int(b[column])) for a, b in routed])
 
     def less(self, benchmark: str, one: str, other: str, column: str = "pushes") -> str:
+        """Whether strategy `one` has a lower `column` than `other`, on the problems that both routed."""
         return is_negative(*self.log_ratio(benchmark, one, other, column))
 
     def ranked(self, benchmark: str) -> str:
@@ -68,12 +72,13 @@ class Runs:
         return all_of(*(is_negative(*estimate(gap)) for gap in gaps))
 
     def gap_narrows(self) -> str:
+        """Whether H-LM's lead over Greedy is smaller on rings than on both MZIs and delay lines."""
         ring, ring_error = self.log_ratio(B2, "greedy", "h-lm")
         others = [self.log_ratio(benchmark, "greedy", "h-lm") for benchmark in [B1, B3]]
         return all_of(*(is_negative(ring - gap, math.hypot(ring_error, error)) for gap, error in others))
 
     def routes_more(self, one: str, other: str) -> str:
-        """The exact sign test on the problems that only one of the two routed."""
+        """Whether `one` routes more problems than `other`, by the exact sign test on those that only one routed."""
         pairs = [(a["status"] == "routed", b["status"] == "routed") for a, b in self.pairs(B4, one, other)]
         won, lost = pairs.count((True, False)), pairs.count((False, True))
         chance = sum(math.comb(won + lost, k) for k in range(min(won, lost) + 1)) / 2 ** (won + lost)

@@ -2,9 +2,9 @@
 
     python benches/planted.py target/release/lmroute [FUNCTION=TURNS ...]
 
-Each slowdown is an idle loop in one function, in one of 16 commits that all change the program. The loop is as long as
-makes the worst-hit benchmark of the study `gate` about 30% slower, unless its turns are given.
-This builds about 25 revisions.
+Each slowdown is an idle loop in one function. It is added by one of 16 commits, which all change the program.
+Unless its turns are given, the loop is calibrated to slow the worst-hit benchmark of the study `gate` by about 30%.
+The script builds about 25 revisions.
 """
 
 import csv
@@ -20,12 +20,12 @@ from pathlib import Path
 
 COMMITS = 16
 SLOWDOWN = 0.3
-# The function as a profile names it, and the commit that slows it, from 1.
+# Each function to slow down, as a profile names it, with the number of the commit that slows it. Commits count from 1.
 PLANTS = {
-    "route::forest::Forest::cut": 11,
-    "connect::grow::Grower::absorb_ring": 3,
-    "prove::flow::walks::Walks::prune": 16,
-    "place::outline::Outline::stand": 8,
+    "meander::nets::forest::Forest::cut": 11,
+    "meander::connect::grow::Grower::absorb_ring": 3,
+    "meander::prove::flow::walks::Walks::prune": 16,
+    "meander::place::outline::Outline::stand": 8,
     "engine::best_first::find_exits": 13,
 }
 FROM_THE_ENVIRONMENT = """{{
@@ -45,6 +45,7 @@ def run(*command: str | Path, folder: Path, **variables: str) -> str:
 
 
 def plant(clone: Path, function: str, turns: str) -> None:
+    """Inserts an idle loop at the start of `function`. `turns` is a Rust expression for the loop's length."""
     *modules, name = (part for part in function.split("::") if not part[0].isupper())
     path = clone.joinpath("src", *modules).with_suffix(".rs")
     loop = f"for turn in 0..({turns}) {{ std::hint::black_box(turn); }}\n"
@@ -61,7 +62,7 @@ def commit(clone: Path, subject: str) -> None:
 
 
 def worst_slowdown(program: Path, variable: str, turns: int) -> float:
-    """The share by which so many turns slow the benchmark that they slow the most."""
+    """The relative slowdown that a loop of `turns` turns causes in the benchmark that it hits hardest."""
     times: dict[tuple[str, str], dict[str, list[float]]] = defaultdict(lambda: defaultdict(lambda: [1e9, 1e9]))
     with tempfile.TemporaryDirectory() as folder:
         for side in [0, 1] * 5:
@@ -74,6 +75,7 @@ def worst_slowdown(program: Path, variable: str, turns: int) -> float:
 
 
 def calibrate(clone: Path, functions: list[str]) -> dict[str, int]:
+    """For each function, the number of turns that gives a slowdown of about `SLOWDOWN`."""
     for number, function in enumerate(functions):
         plant(clone, function, FROM_THE_ENVIRONMENT.format(f"TURNS_{number}"))
     target = Path(os.environ.get("CARGO_TARGET_DIR", clone / "target"))
@@ -90,6 +92,7 @@ def calibrate(clone: Path, functions: list[str]) -> dict[str, int]:
 
 
 def try_out(lmroute: Path, clone: Path, function: str, turns: int) -> bool:
+    """Plants one slowdown. Returns whether `bisect` finds its commit and `profile` ranks it in the top three."""
     run("git", "checkout", "--quiet", "--detach", "start", folder=clone)
     for number in range(1, COMMITS + 1):
         with (clone / "src/lib.rs").open("a") as source:

@@ -1,9 +1,9 @@
-//! Criterion groups: every strategy on every family, the cloned-vector baseline, and graph
-//! building.
+//! The Criterion benches: every strategy on every family, the baseline with cloned vectors, and
+//! building graphs.
 //!
-//! One iteration routes a fixed batch of problems. Names never depend on the results, or a saved
-//! baseline would lose its benches; a line before the timing says if some of the problems were left
-//! unsolved.
+//! One iteration routes a fixed batch of problems. A bench's name never depends on its results, so
+//! that a saved baseline keeps matching. If some problems stay unsolved, a line before the timing
+//! says so.
 
 #[path = "support/cloned.rs"]
 mod cloned;
@@ -24,21 +24,23 @@ use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_
 use lmroute::generators::Generator;
 use lmroute::{Graph, Instance, Mesh, Options, Router, Status, Strategy};
 
+/// The number of generated problems in a family's batch.
 const PROBLEMS: u64 = 5;
+/// The limit on pushes for a generated problem. It keeps the slow strategies' benches short.
 const MAX_PUSHES: u64 = 500_000;
 
-/// Checks each result against what is known, and only then times the batch.
+/// Times `strategy` on a `batch` of problems, after checking each result against its known status.
 fn bench_batch(
     criterion: &mut Criterion,
     group: &str,
     name: &str,
     strategy: Strategy,
     batch: &[(&Instance, Status)],
-    pushes: u64,
+    max_pushes: u64,
 ) {
     let mut options = Options::new(strategy);
     options.limits.time = None;
-    options.limits.pushes = pushes;
+    options.limits.pushes = max_pushes;
     let mut router = Router::new(options);
     let mut at_limit = 0;
     let mut gave_up = 0;
@@ -68,10 +70,9 @@ fn bench_batch(
         .sampling_mode(SamplingMode::Flat)
         .throughput(Throughput::Elements(pushes));
     group.bench_function(name, |bencher| {
-        warning
-            .take()
-            .into_iter()
-            .for_each(|warning| println!("\n{warning}"));
+        if let Some(warning) = warning.take() {
+            println!("\n{warning}");
+        }
         bencher.iter(|| {
             batch
                 .iter()
@@ -135,7 +136,7 @@ fn suites(criterion: &mut Criterion) {
         let suite = problems::suite(name);
         let batch: Vec<_> = suite
             .iter()
-            .filter(|it| it.1.status != Status::Unknown)
+            .filter(|(_, known)| known.status != Status::Unknown)
             .map(|(instance, known)| (instance, known.status))
             .collect();
         bench_batch(

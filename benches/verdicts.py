@@ -1,7 +1,7 @@
 """Measures how often `lmroute compare` is right, with half of the trials beside a busy core.
 
-It builds a copy of this checkout whose searches can be slowed down: each then spins for a share of the time that it
-took. The name of the program's file says by how much, so all sides of a comparison run the same machine code.
+The script builds a copy of this checkout in which each search can spin for a share of the time that it took.
+The name of the program's file selects that share, so both sides of a comparison run the same machine code.
 """
 
 import argparse
@@ -33,7 +33,7 @@ SLOWED_SEARCH = """
         let is_point = nets.len() == 1 && nets[0].sinks[0].length == Some(crate::Length::exact(20));
         let is_slow_point = is_point && NAME.ends_with("point");
         let factor = if NAME.ends_with("tenth") { 1.1 } else if is_slow_point { 3.0 } else { 1.0 };
-        // Reading the clock takes time too, and so does the caller's last look at it.
+        // The spin allows for the time that reading the clock takes, here and in the caller.
         let before = budget.stats().seconds;
         let tick = budget.stats().seconds - before;
         while budget.stats().seconds + 0.5 * tick < factor * (taken + 3.0 * tick) {}
@@ -76,7 +76,7 @@ def run(*command: str | os.PathLike[str]) -> list[str]:
 
 
 def report(what: str, outputs: list[list[str]], wanted: str) -> None:
-    """Counts the comparisons that have a line beginning with `wanted`, and those that report anything else."""
+    """Prints how many comparisons have a line that begins with `wanted`, and how many verdicts are false."""
     hits = sum(any(line.startswith(wanted) for line in lines) for lines in outputs) if wanted else 0
     claims = [[line for line in lines if line.startswith(("REGRESSION", "better"))] for lines in outputs]
     false = [line for lines in claims for line in lines if not (wanted and line.startswith(wanted))]
@@ -91,8 +91,10 @@ def report(what: str, outputs: list[list[str]], wanted: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=1000, help="of the first trial's problems")
-    parser.add_argument("--trials", type=int, default=100, help="with no change; a fifth as many of each slowdown")
+    parser.add_argument("--seed", type=int, default=1000, help="the seed of the first trial's problems")
+    parser.add_argument(
+        "--trials", type=int, default=100, help="the number of trials; each slowdown timed in turn gets a fifth as many"
+    )
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)

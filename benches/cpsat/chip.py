@@ -1,4 +1,4 @@
-"""A chip as a graph of arcs, whatever built it. It is worked out from the rules and not from lmroute's graph."""
+"""A chip as a graph of arcs. The graph is built from the model's rules, independently of lmroute's own graph."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -8,7 +8,8 @@ Arc = int
 Waveguide = int
 
 TERMINALS = ("in0", "in1", "out0", "out1")
-# For each state, the groups of terminals that light can pass between: those at one end, and those at the other.
+# For each state of a coupler, the lanes that light can take. A lane has some terminals at one end and some at the
+# other.
 JOINED_TERMINALS: dict[str, list[tuple[list[str], list[str]]]] = {
     "healthy": [(["in0", "in1"], ["out0", "out1"])],
     "bar": [(["in0"], ["out0"]), (["in1"], ["out1"])],
@@ -36,13 +37,13 @@ class Wiring:
     inward_ports: dict[str, Arc] = field(default_factory=dict)
 
     def add_waveguide(self, forward_name: str, backward_name: str) -> Arc:
-        """Returns the forward arc."""
+        """Adds a waveguide with a name for each direction, and returns its forward arc."""
         self.arc_names += [forward_name, backward_name]
         return len(self.arc_names) - 2
 
 
 class Junction(NamedTuple):
-    """The arcs that enter a healthy coupler, or one lane of a stuck one, at each of its two ends."""
+    """A healthy coupler, or one lane of a stuck coupler, given by the arcs that enter each of its two ends."""
 
     near: tuple[Arc, ...]
     far: tuple[Arc, ...]
@@ -73,7 +74,7 @@ class Chip:
         return self.terminal_ahead[one][-1] != self.terminal_ahead[other][-1]
 
     def weight(self, arc: Arc) -> int:
-        """What an arc adds to a path's length: 0 for a port."""
+        """The length that an arc adds to a path: 0 for a port, and otherwise 1."""
         return int(waveguide(arc) not in self.port_waveguides)
 
     def length(self, path: list[Arc]) -> int:

@@ -1,6 +1,6 @@
-"""A net of any number of sinks as one circuit constraint for each, closed from the sink back to the source.
+"""Models a net with several sinks. Each path is a circuit constraint, closed by an edge from the sink to the source.
 
-The paths make a tree because each arc is fed from one place.
+The paths form a tree, because only one arc may feed each arc.
 """
 
 from ortools.sat.python import cp_model
@@ -34,7 +34,7 @@ class Circuits:
 
 
 def add_path(model: cp_model.CpModel, reach: Reach) -> dict[tuple[Arc, Arc], Literal]:
-    """Returns a literal for each pass from one arc to the next."""
+    """Adds the circuit of one path to `model`. Returns a literal for each pass from one arc to the next."""
     node = {arc: index for index, arc in enumerate(dict.fromkeys([reach.source, reach.sink, *reach.arcs]))}
     used = {arc: model.new_bool_var("") for arc in node if arc not in (reach.source, reach.sink)}
     taken = {step: model.new_bool_var("") for step in reach.passes}

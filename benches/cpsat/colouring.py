@@ -1,8 +1,8 @@
-"""A connection as a set of waveguides, without directions.
+"""Models a connection as a colouring: the set of waveguides that it uses, without directions.
 
 The set has as many waveguides at one end of each junction as at the other, and its size is the length. Such a set is a
-path plus loops. A loop that shares a junction with the path becomes part of it when that coupler changes state, so only
-loose loops are wrong, and they are cut off as they turn up.
+path plus loops. A loop that shares a junction with the path joins the path when that coupler changes state. So only
+loose loops, which do not touch the path, are wrong. Each is forbidden by a new constraint when it turns up.
 """
 
 from ortools.sat.python import cp_model
@@ -19,7 +19,7 @@ class Colouring:
         inner = [arc for arc in reach.arcs if arc not in (reach.source, reach.sink)]
         used = {guide: model.new_bool_var("") for guide in sorted(set(map(waveguide, inner)))}
         self.claims = list(used.items())
-        # Whether the net holds the end of a waveguide by which this arc enters a junction.
+        # For each arc that enters a junction, the literal that says whether the net uses that end of the waveguide.
         self.holds: dict[Arc, Literal] = {end: used[waveguide(arc)] for arc in inner for end in (arc, opposite(arc))}
         if reach.source != reach.sink:
             self.holds |= dict.fromkeys([reach.source, opposite(reach.sink)], model.new_constant(1))
@@ -43,7 +43,7 @@ class Colouring:
                 return None
 
     def forbid_loose(self, loops: set[Arc]) -> None:
-        """A waveguide among a loose loop's junctions may be used only with one that leads out from them."""
+        """Forbids loose `loops`: a waveguide between their junctions may be used only if one leading out is too."""
         for region in loop_regions(self.chip, loops):
             ends = {arc for arc in region if arc in self.holds}
             inside = {arc for arc in ends if opposite(arc) in ends}

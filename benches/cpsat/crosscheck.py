@@ -54,10 +54,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("lmroute", help="the binary to check")
     parser.add_argument("--kind", choices=list(DEFAULT_COUNTS), default="connections")
-    parser.add_argument("--count", type=int, help="by default 1000 connections, 2000 requests or 300 placed")
+    parser.add_argument(
+        "--count", type=int, help="the number of problems; by default 1000 connections, 2000 requests or 300 placed"
+    )
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--time-limit", type=float, default=60.0, help="for CP-SAT; lmroute gets 1 s")
-    parser.add_argument("--optimal", action="store_true", help="ask both for the least wire length, and compare")
+    parser.add_argument("--time-limit", type=float, default=60.0, help="CP-SAT's seconds for a problem; lmroute gets 1")
+    parser.add_argument("--optimal", action="store_true", help="compare the two solvers' least wire lengths")
     parser.add_argument("--keep", type=Path, help="write the problems to this .jsonl file")
     args = parser.parse_args()
     count = DEFAULT_COUNTS[args.kind] if args.count is None else args.count

@@ -1,6 +1,6 @@
-"""A connection as one variable for each arc and each length so far from which the sink is still in reach.
+"""Models a connection with a variable for each arc and depth, where the depth is the length of the path so far.
 
-No loop can come loose and propagation alone is strong, but the model grows with the slack.
+This model has no detached loops, and propagates well. But it grows with the slack above the shortest length.
 """
 
 from collections import defaultdict
@@ -42,7 +42,7 @@ class Depths:
 
 
 def visits_on_walks(reach: Reach, start: Visit) -> dict[Visit, list[Visit]]:
-    """The visits on walks that reach the sink at a wanted length, each with those that can follow it."""
+    """Maps each visit on a walk that reaches the sink at an allowed length to the visits that can follow it."""
     after = defaultdict(list)
     for arc, following in reach.passes:
         after[arc].append(following)

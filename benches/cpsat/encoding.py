@@ -1,4 +1,4 @@
-"""What the models of one net have in common."""
+"""The interface and the length constraint that the CP-SAT models of a net share."""
 
 from typing import Any, Protocol
 
@@ -11,7 +11,8 @@ Literal = Any
 
 
 class NetEncoding(Protocol):
-    # Each literal that puts the net on a waveguide. Pins are left out: no other net reaches them.
+    # Each waveguide that the net may use, with a literal that puts the net on it. Pins are left out, because no other
+    # net can reach them.
     claims: list[tuple[Waveguide, Literal]]
 
     def paths(self, solver: cp_model.CpSolver) -> list[list[Arc]] | None:
@@ -19,7 +20,7 @@ class NetEncoding(Protocol):
 
 
 def require_length(model: cp_model.CpModel, inner: list[Literal], pin_length: int, lengths: range) -> None:
-    """The true literals and the pins together make one of `lengths`."""
+    """Requires the number of true literals in `inner`, plus `pin_length`, to be one of `lengths`."""
     if not lengths:
         model.add_bool_or([])
         return

@@ -76,14 +76,14 @@ def hexagonal_wiring(mesh: Json) -> Wiring:
 
 
 def inward_ports(clockwise: list[CornerArc], coupled: set[Side]) -> list[CornerArc]:
-    """Anticlockwise round the chip from the left end of its lowest row, then round each hole and island."""
+    """The ports' inward arcs: anticlockwise from the left of the lowest row, then round each hole and island."""
     ports: dict[CornerArc, None] = {}
     for arc in clockwise:
         if arc.side_ahead() not in coupled or arc.reverse().side_ahead() in coupled:
             continue
         while arc not in ports:
             ports[arc] = None
-            # Clockwise inside a cell next to the chip is anticlockwise round the chip.
+            # Going clockwise inside the cells that border the chip leads anticlockwise round the chip.
             while arc.side_ahead() in coupled:
                 arc = arc.side_ahead().leaving(CW)
             ports[arc.reverse()] = None

@@ -1,4 +1,4 @@
-"""Compares one of lmroute's answers, and the proofs that it claims, with CP-SAT's."""
+"""Checks one of lmroute's answers against CP-SAT: its status, its routing, its wire bound and its conflict."""
 
 from collections.abc import Iterator
 from enum import Enum
@@ -11,14 +11,14 @@ from placed_rules import broken_placed_rule
 from problem import Problem
 from rules import broken_rule
 
-# A legal routing proves itself, so CP-SAT gets only this many seconds to contradict it.
+# CP-SAT's seconds on a problem that lmroute has routed. A legal routing proves itself, so a short try is enough.
 SHORT_TRY = 0.2
 
 AnyProblem = Problem | PlacedProblem
 
 
 class Verdict(Enum):
-    """From worst to best."""
+    """How an answer of lmroute compares with CP-SAT's. The members go from worst to best."""
 
     DISAGREED = "disagreed"
     OPEN_BY_LMROUTE = "left open by lmroute"
@@ -36,7 +36,7 @@ def illegality(problem: AnyProblem, solution: Json) -> str | None:
 
 
 def cut_down(problem: AnyProblem, names: list[str]) -> AnyProblem:
-    """A net that is left out frees its pins too."""
+    """The problem with only the nets in `names`. The pins of the other nets become free."""
     if isinstance(problem, PlacedProblem):
         return problem.cut_down_to(names)
     return problem._replace(nets=[net for net in problem.nets if net.name in names])
@@ -95,7 +95,8 @@ class Judge(NamedTuple):
             return
         if core != problem:
             yield from self.expect("infeasible", core, f"the conflict {names}")
-        # Leaving a net out of a placed circuit can add a drain, so what is left need not be easier.
+        # Minimality is checked only for fixed pins. In a placed circuit, dropping a net can add a drain, so the rest
+        # need not route.
         for dropped in names if conflict.get("minimal") and isinstance(problem, Problem) else []:
             rest = cut_down(problem, [name for name in names if name != dropped])
             yield from self.expect("routed", rest, f"the conflict {names} without {dropped}")

@@ -1,4 +1,4 @@
-"""Turns a colouring into a path: pairs up its waveguides at each junction, and takes in the loops that touch it."""
+"""Turns a set of waveguides into a path, by pairing them at each junction and splicing in the loops that touch it."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ from chip import Arc, Chip, Junction, opposite
 
 
 def pair_passes(chip: Chip, held: set[Arc]) -> dict[Arc, Arc]:
-    """For each arc that enters a junction in `held`, the arc by which it leaves."""
+    """For each arc in `held`, the arc by which its light leaves the junction ahead."""
     exits: dict[Arc, Arc] = {}
     for junction in {chip.junction_ahead[arc] for arc in held}:
         pair_up(exits, *([arc for arc in end if arc in held] for end in junction))
@@ -26,7 +26,7 @@ def follow(exits: dict[Arc, Arc], first: Arc, last: Arc) -> list[Arc]:
 
 
 def splice_loop(chip: Chip, path: list[Arc], loops: set[Arc], exits: dict[Arc, Arc]) -> bool:
-    """Changes the state of one coupler that the path shares with a loop, if there is any."""
+    """Joins a loop to the path by switching a coupler that they share. Returns False if they share none."""
     for arc in path[:-1]:
         near = chip.junction_ahead[arc].near
         if loops.intersection(near):
@@ -36,7 +36,7 @@ def splice_loop(chip: Chip, path: list[Arc], loops: set[Arc], exits: dict[Arc, A
 
 
 def loop_regions(chip: Chip, loops: set[Arc]) -> Iterator[set[Arc]]:
-    """For each group of loops that touch, all the arcs that enter its junctions."""
+    """For each group of loops that touch each other, yields all arcs that enter the group's junctions."""
     while loops:
         found: set[Junction] = set()
         pending = [min(loops)]

@@ -1,4 +1,4 @@
-"""Builds the CP-SAT model of a problem and solves it. Each choice here is the one that was measured fastest."""
+"""Builds the CP-SAT model of a problem and solves it. Each net gets the model that measured fastest."""
 
 from collections import defaultdict
 
@@ -15,12 +15,13 @@ from problem import Net, Problem
 from reach import Reach
 from search import search, tuned_solver
 
-# Depths propagate better than a colouring, but their number grows with the slack, and they bound the wire length badly.
+# The most slack above the shortest length for which a net uses the depths model. Depths propagate better than a
+# colouring, but their number grows with the slack, and they bound the wire length badly.
 MOST_SLACK_FOR_DEPTHS = 20
 
 
 def solve(problem: Problem | PlacedProblem, time_limit: float, minimise: bool = False, depths: bool = True) -> Json:
-    """A solution in lmroute's format. With `minimise` it has a `wire_bound`, proved to be no more than the least."""
+    """Solves `problem`, and returns a solution in lmroute's format. With `minimise`, it has a proved `wire_bound`."""
     if isinstance(problem, PlacedProblem):
         return solve_placed(problem, time_limit, minimise)
     model = cp_model.CpModel()
@@ -39,7 +40,7 @@ def solve(problem: Problem | PlacedProblem, time_limit: float, minimise: bool = 
         model.minimize(cp_model.LinearExpr.sum(inner) + problem.chip.length(pins))
 
     def read(solver: cp_model.CpSolver) -> Json | None:
-        # Every net is asked, so that each with a loose loop adds its cut before the next round.
+        # Every net is read, so that all nets with a detached loop add their constraints before the next round.
         attempts = [encoding.paths(solver) for encoding in encodings]
         routing = [paths for paths in attempts if paths is not None]
         return routed(problem, routing) if len(routing) == len(attempts) else None

@@ -1,6 +1,7 @@
-"""A colouring whose first and last arcs are the solver's choice: a net or a drain of a placed circuit.
+"""Models a net or a drain of a placed circuit as a set of waveguides. The solver chooses the first and the last arc.
 
-At each end of each of its waveguides the path starts, stops or passes on, and the passes balance at every junction.
+At each end of a waveguide in the set, the path starts, stops or passes on. Every junction has as many passes at one end
+as at the other.
 """
 
 from collections import deque
@@ -11,7 +12,7 @@ from chip import Arc, Chip, Waveguide, opposite, waveguide
 from encoding import Literal
 from loops import follow, pair_passes, splice_loop
 
-# The arcs that a pin might be. Exactly one of the literals is true.
+# The arcs that a pin might be on, each with a literal that chooses it. Exactly one of the literals is true.
 Choices = dict[Arc, Literal]
 
 
@@ -24,7 +25,8 @@ class PlacedColouring:
         arcs = {arc for arc in ahead if arc in behind and ahead[arc] + behind[arc] - chip.weight(arc) <= most}
         self.used = {guide: model.new_bool_var("") for guide in sorted(set(map(waveguide, arcs)))}
         model.add_bool_and(~literal for pin in (firsts, lasts) for arc, literal in pin.items() if arc not in arcs)
-        # Whether the path goes through the junction that an arc enters, by that arc or its opposite.
+        # For each arc, a literal that says whether the path passes the junction ahead by the arc's waveguide, in either
+        # direction.
         self.passes: dict[Arc, Literal] = {}
         for guide in self.used:
             self.add_end(2 * guide)
@@ -46,11 +48,11 @@ class PlacedColouring:
             self.passes[arc] = used
 
     def inner_literals(self) -> list[Literal]:
-        """The true ones count its length."""
+        """The literals of the waveguides that are not ports. The number of true ones is the path's length."""
         return [literal for guide, literal in self.used.items() if guide not in self.chip.port_waveguides]
 
     def trace(self, solver: cp_model.CpSolver, with_loops: bool) -> tuple[list[Arc], set[Arc]]:
-        """The path, and with `with_loops` the loops that could not be made part of it."""
+        """Reads the path from the solver. If `with_loops`, also returns the loops that could not be joined to it."""
         first, last = (
             next(arc for arc, literal in pin.items() if solver.boolean_value(literal))
             for pin in (self.firsts, self.lasts)
@@ -64,7 +66,7 @@ class PlacedColouring:
                 return path, loops
 
     def forbid_loose(self, region: set[Arc]) -> None:
-        """A path that passes among a region's junctions starts there, or comes in from outside."""
+        """Forbids a detached loop in `region`: a path that passes there must start there or enter from outside."""
         ends = sorted(arc for arc in region if arc in self.passes)
         inside = [arc for arc in ends if opposite(arc) in region]
         ways_in = [self.passes[arc] for arc in ends if opposite(arc) not in region]

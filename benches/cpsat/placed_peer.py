@@ -1,4 +1,4 @@
-"""Builds the CP-SAT model of a circuit to be placed, with a colouring for each net and drain, and solves it."""
+"""Builds the CP-SAT model of a circuit to be placed, and solves it. Each path is a set of waveguides."""
 
 from collections import defaultdict
 
@@ -7,7 +7,7 @@ from ortools.sat.python import cp_model
 from chip import TERMINALS, Arc, Json, Waveguide, opposite, waveguide
 from encoding import Literal
 from loops import loop_regions
-from parity import arc_phases, oddness
+from parity import arc_levels, oddness
 from placed_colouring import Choices, PlacedColouring
 from placed_problem import Connection, Pin, PlacedProblem, Terminal
 from placed_solution import placed_solution
@@ -35,8 +35,8 @@ class PlacedModel:
         self.drains = {terminal: self.add_drain(terminal) for terminal in problem.drains()}
         self.keep_apart([*self.nets.values(), *self.drains.values()])
         related = {name for relation in problem.relations for name in (*relation.add, *relation.subtract)}
-        self.phases = arc_phases(self.chip)
-        # Only the nets whose length matters: the others may drop their loops.
+        self.levels = arc_levels(self.chip)
+        # The length of each net that has a rule on its length. Other nets need none, and may simply drop their loops.
         self.lengths = {
             net.name: self.add_length(net)
             for net in problem.nets
@@ -73,13 +73,13 @@ class PlacedModel:
         return PlacedColouring(self.model, self.chip, firsts, lasts, barred, most)
 
     def add_drain(self, terminal: Terminal) -> PlacedColouring:
-        # Ports, blind ports and dead couplers are where no junction lies ahead.
+        # An arc with no junction ahead ends at a port, a blind terminal or a dead coupler.
         outlets = [arc for arc in range(len(self.chip.names)) if arc not in self.chip.junction_ahead]
         firsts, lasts = self.choices(terminal, is_source=True), self.choose_one(outlets)
         return PlacedColouring(self.model, self.chip, firsts, lasts, self.pinned, UNLIMITED)
 
     def keep_apart(self, colourings: list[PlacedColouring]) -> None:
-        """A waveguide has one colour, and none passes through a splitter."""
+        """Allows one path on each waveguide, and no path through a splitter."""
         claims: dict[Waveguide, list[Literal]] = defaultdict(list)
         for colouring in colourings:
             for guide, literal in colouring.used.items():
@@ -93,8 +93,8 @@ class PlacedModel:
         colouring = self.nets[net.name]
         inner = colouring.inner_literals()
         length: cp_model.LinearExpr = self.model.new_int_var(0, len(inner), "")
-        if self.phases and (net.source is None or net.source != net.sink):
-            odd = oddness(self.model, self.phases, net, colouring)
+        if self.levels and (net.source is None or net.source != net.sink):
+            odd = oddness(self.model, self.levels, net, colouring)
             length = 2 * self.model.new_int_var(0, len(inner) // 2, "") + odd
         self.model.add(cp_model.LinearExpr.sum(inner) == length)
         self.model.add_linear_constraint(length, net.least, net.most)
@@ -103,7 +103,7 @@ class PlacedModel:
     def read(self, solver: cp_model.CpSolver) -> Json | None:
         traces = {name: net.trace(solver, with_loops=name in self.lengths) for name, net in self.nets.items()}
         regions = [region for _, loops in traces.values() for region in loop_regions(self.chip, loops)]
-        # A loop that came loose from one net would serve the next as well, so each gets every cut.
+        # Another net could use the same detached loop next, so the loop is forbidden for every net with a length.
         for region in regions:
             for name in self.lengths:
                 self.nets[name].forbid_loose(region)

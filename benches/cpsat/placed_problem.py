@@ -20,7 +20,7 @@ class Terminal(NamedTuple):
         return [self._replace(name=name) for name in (TERMINALS[2:] if self.name in TERMINALS[:2] else TERMINALS[:2])]
 
 
-# None stands for any port.
+# Where a net starts or ends: an arc, a splitter's terminal, or None for any port.
 Pin = Arc | Terminal | None
 
 
@@ -48,7 +48,7 @@ class Relation(NamedTuple):
 class PlacedProblem(NamedTuple):
     name: str
     chip: Chip
-    # Waveguides that stand for the blind terminals, so that a drain ends on one as it does on a port.
+    # Waveguides added at the blind terminals, so that a drain can end there as it does at a port.
     blind: set[Waveguide]
     splitters: list[Splitter]
     nets: list[Connection]
@@ -59,12 +59,12 @@ class PlacedProblem(NamedTuple):
         return [pin for net in self.nets for pin in (net.source, net.sink)]
 
     def drains(self) -> list[Terminal]:
-        """The terminals without a net by which light leaves."""
+        """The terminals that need a drain: light leaves by them, and they have no net."""
         lit = [terminal for net in self.nets if isinstance(net.sink, Terminal) for terminal in net.sink.far_end()]
         return [terminal for terminal in dict.fromkeys(lit) if self.with_drains and terminal not in self.pins()]
 
     def cut_down_to(self, names: list[str]) -> "PlacedProblem":
-        """Those nets, the splitters that they touch, and the relations wholly among them."""
+        """The problem with only the nets in `names`, the splitters that they touch, and the relations among them."""
         rest = self._replace(nets=[net for net in self.nets if net.name in names])
         touched = {pin.splitter for pin in rest.pins() if isinstance(pin, Terminal)}
         return rest._replace(
@@ -74,7 +74,7 @@ class PlacedProblem(NamedTuple):
 
 
 def refuse_targets(document: Json) -> None:
-    """A sink with a target would otherwise pass for one of any length."""
+    """Raises an error for a target in physical units, which would otherwise be read as allowing any length."""
     sinks = [sink for net in document.get("nets", []) for sink in net["sinks"]]
     for sized in [*sinks, *document.get("relations", []), *document.get("devices", [])]:
         for key in ("length_um", "delay_ps", "fsr_ghz"):
@@ -138,7 +138,7 @@ def expand_mzi(device: Json) -> Json:
         "out": (f"{combiner}.out0", device["output"]),
     }
     return {
-        # The device's ratios are the shares from in0 to out0, and a splitter's is the share to out1.
+        # A device's ratio is the share from in0 to out0, while a splitter's ratio is the share from in0 to out1.
         "splitters": [
             {"name": splitter, "at": device.get("splitter", ANY), "ratio": 1 - device.get("ratio", 0.5)},
             {"name": combiner, "at": device.get("combiner", ANY), "ratio": 1 - device.get("combiner_ratio", 0.5)},

@@ -10,19 +10,19 @@ from rules import broken_rule
 
 
 def broken_placed_rule(problem: PlacedProblem, solution: Json) -> str | None:
-    """What is wrong with a routed solution, if anything."""
+    """Describes a rule that the routed `solution` breaks, or returns None if it is legal."""
     chip = problem.chip
     named = {net["name"]: net["paths"][0] for net in solution["nets"] if net["paths"]}
     paths = {net.name: [chip.arcs.get(name, -1) for name in named.get(net.name, [])] for net in problem.nets}
     if any(not path or -1 in path or problem.blind & set(map(waveguide, path)) for path in paths.values()):
         return "a path is missing or not on the mesh"
-    # Once its ends are chosen, it is a problem of fixed pins.
+    # With the ends of each path taken as its pins, the checks for fixed pins apply.
     nets = [Net(net.name, paths[net.name][0], [Sink(paths[net.name][-1], net.least, net.most)]) for net in problem.nets]
     return broken_rule(Problem(problem.name, chip, nets), solution) or next(breaches(problem, solution, paths), None)
 
 
 def breaches(problem: PlacedProblem, solution: Json, paths: dict[str, list[Arc]]) -> Iterator[str]:
-    """Only the first is reliable: each check counts on those before it."""
+    """Yields the broken rules. Only the first is reliable, as each check assumes that the earlier ones passed."""
     chip = problem.chip
     aliases = chip.wiring.coupler_aliases
     states = {aliases.get(entry["coupler"], entry["coupler"]): entry["state"] for entry in solution["couplers"]}
@@ -63,7 +63,7 @@ def breaches(problem: PlacedProblem, solution: Json, paths: dict[str, list[Arc]]
 
 
 def exit_of(chip: Chip, states: dict[str, str], arc: Arc) -> Arc | None:
-    """None unless the coupler ahead is in bar or cross."""
+    """The arc by which light from `arc` leaves the coupler ahead, or None if that is in neither bar nor cross."""
     for following in chip.after[arc]:
         if states.get(chip.coupler_ahead[arc]) == ("cross" if chip.crosses(arc, opposite(following)) else "bar"):
             return following

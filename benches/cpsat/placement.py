@@ -1,4 +1,4 @@
-"""Where the splitters sit: a variable for each splitter and coupler end, and one for each way to number an end."""
+"""Models where the splitters stand: on which coupler, facing which way, and with which terminal on which arc."""
 
 from collections import defaultdict
 
@@ -24,7 +24,7 @@ class Placement:
             model.add_exactly_one(literal for _, literal in seats)
             for coupler, literal in seats:
                 guests[coupler].append(literal)
-        # For each arc, whether the coupler that it enters is a splitter.
+        # For each arc, a literal that says whether a splitter stands on the coupler that the arc enters.
         self.blocked: dict[Arc, Literal] = {}
         for coupler, literals in guests.items():
             taken = model.new_bool_var("")

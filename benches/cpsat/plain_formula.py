@@ -1,8 +1,8 @@
 """The plain SAT formula: a variable for each coupler's state, and for each net, arc and depth.
 
-The states cut the chip into strands, so it is enough to say that the light of each net follows them to its sink.
-A net without a length has no depths, only a variable for each arc. Clauses that keep the nets apart would follow
-from these, and slow MiniSat down.
+The depth is the length of the path so far. A net without a length has only a variable for each arc.
+The formula says only that each net's light follows the states to its sink. The states never merge two paths, so the
+nets stay apart. Extra clauses for that would only slow MiniSat down.
 """
 
 from collections import defaultdict
@@ -11,7 +11,7 @@ from chip import Arc, Waveguide, opposite, waveguide
 from problem import Net, Problem
 from reach import Reach
 
-# An arc, and the length up to and including it; 0 for a net without a length.
+# An arc, and the length of the path up to and including it. The length is always 0 for a net that asks for none.
 Place = tuple[Arc, int]
 
 
@@ -68,7 +68,7 @@ class PlainFormula:
     def follow_states(
         self, variables: dict[Place, int], steps: list[tuple[Place, Place]], last: set[Place], is_backward: bool = False
     ) -> None:
-        """Light that is at a place, other than the `last`, takes the step that its coupler's state chooses."""
+        """Requires light at any place outside `last` to take the step that its coupler's state selects."""
         onward: dict[Place, dict[Arc, int]] = defaultdict(dict)
         for here, there in steps:
             onward[here][there[0]] = variables[there]
@@ -82,7 +82,7 @@ class PlainFormula:
                     self.clauses.append([-light, state])
 
     def state_between(self, arc: Arc, following: Arc) -> int:
-        """The literal for the state in which light passes from one to the other."""
+        """The literal for the coupler state in which light passes from `arc` to `following`."""
         crosses = self.crosses[self.chip.coupler_ahead[arc]]
         return crosses if self.chip.crosses(arc, opposite(following)) else -crosses
 

@@ -28,7 +28,7 @@ class Net(NamedTuple):
 
     @property
     def pins(self) -> list[Arc]:
-        """Each once, since a source may be its own only sink."""
+        """The net's pins. A source that is its own only sink is listed once."""
         sinks = [sink.pin for sink in self.sinks]
         return sinks if sinks == [self.source] else [self.source, *sinks]
 

@@ -1,4 +1,4 @@
-"""Small random meshes and their faults, as they stand in a problem file."""
+"""Small random meshes and their faults, in the format of a problem file."""
 
 from random import Random
 
@@ -35,7 +35,7 @@ def looped_lattice(dice: Random) -> Json:
 
 
 def looped(dice: Random, lattice: Json) -> Json:
-    """A lattice with some of its ports joined to a port nearby, and a few blind."""
+    """The lattice as a netlist, with some ports joined to a nearby port and a few others made blind."""
     wiring = hexagonal_wiring(lattice)
     entered = {
         arc: f"c{index},{terminal}"
@@ -69,7 +69,7 @@ def feed_forward(dice: Random) -> Json:
 
 
 def random_wiring(dice: Random) -> Json:
-    """Any terminal to any other, also of the same coupler."""
+    """A netlist that joins terminals at random, even two terminals of the same coupler."""
     terminals = [f"c{index},{terminal}" for index in range(dice.randint(10, 40)) for terminal in TERMINALS]
     dice.shuffle(terminals)
     port_count, blind_count = 2 * dice.randint(5, 11), 2 * dice.randint(0, 2)

@@ -16,7 +16,7 @@ MESHES: list[Json] = [
 
 
 def random_connection(dice: Random, name: str) -> Json:
-    """It has no length yet."""
+    """A problem with one connection on a faulty chip. The caller adds the length."""
     problem: Json = {"name": name, "mesh": dice.choice(MESHES)}
     chip = read_chip(problem)
     problem["faults"] = random_faults(dice, chip.wiring, dice.randint(1, len(chip.wiring.couplers) * 12 // 100))
@@ -30,6 +30,6 @@ def random_connection(dice: Random, name: str) -> Json:
 
 
 def length_near(dice: Random, greatest: int) -> int:
-    """Three in four are within 6 of `greatest`."""
+    """A random length to ask for. Three in four are within 6 of `greatest`."""
     near = max(0, greatest + dice.choice([-6, -4, -2, -2, 0, 0, 2, 2, 4]))
     return near if dice.random() < 0.75 else dice.randint(0, greatest)

@@ -1,4 +1,4 @@
-"""Small circuits to be placed on small chips. No routing is planted, and many have none."""
+"""Random small circuits to be placed on small chips. Many of the problems are impossible."""
 
 from random import Random
 from typing import NamedTuple
@@ -13,9 +13,9 @@ PORT = "port"
 
 
 class Template(NamedTuple):
-    # Each net as its source and sink. Splitters are named by one letter, and nets by their place in the list.
+    # The source and the sink of each net. A splitter's name is one letter, and a net is known by its index.
     nets: list[tuple[str, str]]
-    # Each relation as the nets added and subtracted, with lengths to draw from.
+    # For each relation: the nets that it adds, the nets that it subtracts, and the lengths to draw from.
     relations: list[tuple[list[int], list[int], list[int]]]
 
 
@@ -95,7 +95,7 @@ def few_looped_cells(dice: Random) -> Json:
 
 
 def few_couplers(dice: Random) -> Json:
-    """Any terminal to any other, also of the same coupler. Each coupler keeps an input, or it would not be listed."""
+    """A small netlist that joins terminals at random. No `in0` is blind, so every coupler appears in the netlist."""
     terminals = [f"c{index},{terminal}" for index in range(dice.randint(4, 12)) for terminal in TERMINALS]
     blind = dice.sample([terminal for terminal in terminals if not terminal.endswith("in0")], dice.randint(0, 3))
     listed = [terminal for terminal in terminals if terminal not in blind]

@@ -1,4 +1,4 @@
-"""Sets of nets between random pins. No routing is planted, and about half have none."""
+"""Sets of nets between random pins. About half of the problems are impossible."""
 
 from random import Random
 
@@ -24,7 +24,7 @@ def random_request(dice: Random, name: str) -> Json:
 
 
 def random_nets(dice: Random, chip: Chip) -> list[Json]:
-    # More nets than this are nearly always impossible.
+    # A problem with more nets than `most_nets` is nearly always impossible.
     most_nets = min(9, 3 + len(chip.wiring.couplers) // 15)
     sink_counts = [1] * dice.randint(2, most_nets)
     if dice.random() < TREE_SHARE:
@@ -51,7 +51,8 @@ def random_nets(dice: Random, chip: Chip) -> list[Json]:
         source = take_pin([arc for arc, exits in enumerate(chip.after) if exits and opposite(arc) not in inward])
         if source is None:
             continue
-        # Each sink is in reach when it is drawn, or most requests would fail for that dull reason.
+        # Sinks are drawn from the arcs that the source can reach. Otherwise most problems would be trivially
+        # impossible.
         shortest = distances(chip, source, opposite(source), chip.after, pinned)
         pins = [take_pin(list(shortest)) for _ in range(sink_count)]
         sinks = [

@@ -1,4 +1,4 @@
-"""What one connection can reach within its length, so that the models leave out the rest."""
+"""The arcs and passes that one connection can use within its length. The models leave out all others."""
 
 from collections import deque
 
@@ -7,7 +7,7 @@ from problem import Sink
 
 
 def distances(chip: Chip, start: Arc, stop: Arc, steps: list[list[Arc]], pinned: set[Waveguide]) -> dict[Arc, int]:
-    """The least length from `start` to each arc, both included, entering no pin but `stop` and not passing that."""
+    """The least length from `start` to each arc, both included. Paths enter no pin but `stop`, and end there."""
     found = {start: chip.weight(start)}
     queue = deque([start])
     while queue:
@@ -34,7 +34,7 @@ class Reach:
             if ahead[arc] + behind[following] <= sink.most
         ]
         self.shortest = ahead.get(sink.pin, 0)
-        # Lattices give all paths between two arcs one parity. Netlists need not.
+        # On a lattice, all paths between two arcs have lengths of the same parity. On a netlist they need not.
         step = 1 if any((ahead[a] + chip.weight(b) - ahead[b]) % 2 for a, b in self.passes) else 2
         least = max(self.shortest, sink.least + (sink.least - self.shortest) % step)
         room = len({waveguide(arc) for arc in self.arcs if chip.weight(arc)})

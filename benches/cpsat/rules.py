@@ -7,7 +7,7 @@ from problem import Problem
 
 
 def broken_rule(problem: Problem, solution: Json) -> str | None:
-    """What is wrong with a routed solution, if anything."""
+    """Describes a rule that the routed `solution` breaks, or returns None if it is legal."""
     chip = problem.chip
     named_paths = {net["name"]: net["paths"] for net in solution["nets"]}
     if sorted(net["name"] for net in solution["nets"]) != sorted(net.name for net in problem.nets):

@@ -1,4 +1,4 @@
-"""Runs MiniSat 2.2, as `python-sat` has it, on the plain formula. It is charged for solving, not for loading."""
+"""Runs MiniSat 2.2 from `python-sat` on the plain formula. The time reported leaves out loading the formula."""
 
 from threading import Timer
 from time import perf_counter
@@ -10,7 +10,7 @@ from problem import Problem
 
 
 def solve_by_minisat(problem: Problem, time_limit: float) -> Json:
-    from pysat.solvers import Minisat22  # The other peers run without it.
+    from pysat.solvers import Minisat22  # Imported here so that CP-SAT runs without `python-sat`.
 
     formula = PlainFormula(problem)
     with Minisat22(bootstrap_with=formula.clauses) as solver:

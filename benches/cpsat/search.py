@@ -6,7 +6,8 @@ from ortools.sat.python import cp_model
 
 from chip import Json
 
-# Gives the fields of a routed solution, or None after adding constraints that rule out this assignment.
+# Reads the solver's assignment. It returns the fields of a routed solution, or None after adding constraints that rule
+# out the assignment.
 Reader = Callable[[cp_model.CpSolver], Json | None]
 
 
@@ -33,11 +34,11 @@ def search(name: str, model: cp_model.CpModel, solver: cp_model.CpSolver, time_l
 def tuned_solver(with_relaxation: bool) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
-    # The models come pruned, and simplifying them takes longer than solving them.
+    # The models are already pruned, and presolving them takes longer than solving them.
     solver.parameters.cp_model_presolve = False
     solver.parameters.cp_model_probing_level = 0
     solver.parameters.symmetry_level = 0
     solver.parameters.use_sat_inprocessing = False
-    # The linear relaxation bounds the wire length of several colourings well, and slows every other search.
+    # The linear relaxation gives a good bound on the wire of several nets, but slows every other search.
     solver.parameters.linearization_level = int(with_relaxation)
     return solver

@@ -1,11 +1,15 @@
 """Routes problems with OR-Tools CP-SAT or MiniSat, the peers that lmroute is compared with.
 
-It reads a .json or .jsonl problem file (- for standard input) on hexagonal meshes or netlists, and prints one solution
-a line in lmroute's format. It covers nets between fixed pins, and circuits to be placed whose nets have one sink each;
-of the devices, an `mzi` with a `difference`. It stops at the first legal routing, except that a single connection
-between fixed pins without a length is made as short as it can be. `stats.seconds` is the solver's time alone; building
-the model is not counted. MiniSat needs `python-sat`, and takes only nets of one sink between fixed pins.
-Both refuse unequal waveguides and targets in physical units, and neither sets phases.
+The script prints one solution a line, in lmroute's format. `stats.seconds` leaves out building the model.
+
+CP-SAT takes nets between fixed pins, and circuits to be placed whose nets have one sink each. The only device that it
+takes is an `mzi` with a `difference`. It stops at the first legal routing. The exception is a single connection between
+fixed pins that has no length, which is made as short as possible.
+
+MiniSat needs `python-sat`, and takes only nets with one sink between fixed pins.
+
+Both solvers take hexagonal meshes and netlists. They refuse unequal waveguides and targets in physical units, and they
+set no phases.
 """
 
 import argparse
@@ -21,14 +25,14 @@ from sat_peer import solve_by_minisat
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file")
-    parser.add_argument("--time-limit", type=float, default=60.0, metavar="SECONDS", help="for each problem")
+    parser.add_argument("file", help="a .json or .jsonl problem file, or - for standard input")
+    parser.add_argument("--time-limit", type=float, default=60.0, metavar="SECONDS", help="the limit for each problem")
     parser.add_argument("--optimal", action="store_true", help="minimise the total wire length")
     parser.add_argument(
         "--model",
         choices=["fastest", "colouring", "minisat"],
         default="fastest",
-        help="fastest, colouring: CP-SAT with and without variables for arcs and depths",
+        help="`fastest` is CP-SAT with the best model for each net; `colouring` never uses the depths model",
     )
     args = parser.parse_args()
     all_routed = True

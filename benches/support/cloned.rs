@@ -1,6 +1,6 @@
 //! The published strategies on the paper's data structures: a binary heap, and a cloned vector for
-//! each path. It returns the same paths and counts as the engine, so it is both a baseline and a
-//! test oracle.
+//! each path. They return the same paths and counts as the engine, so they serve as a baseline and
+//! as a test oracle.
 
 use std::cmp::Ordering;
 use std::collections::{BinaryHeap, HashSet};
@@ -15,7 +15,7 @@ enum Cloned {
     DsLm,
 }
 
-/// The twins of the engine's strategies, under the same names.
+/// The four published strategies on cloned vectors, under the same names as in the engine.
 pub fn strategies() -> Vec<Strategy> {
     [
         ("lemar", Cloned::Lemar),
@@ -27,10 +27,13 @@ pub fn strategies() -> Vec<Strategy> {
     .into()
 }
 
+/// A partial path in the heap.
 struct Entry {
-    /// The key, then the place among equal keys.
+    /// The path's key, and then a number that breaks ties. The lowest rank is taken first.
     rank: (u32, i64),
+    /// The length of the path so far.
     g: u32,
+    /// The estimate of the length that is still to come.
     h: u32,
     path: Vec<ArcId>,
 }
@@ -55,18 +58,24 @@ impl PartialEq for Entry {
 
 impl Eq for Entry {}
 
+/// The state of one search.
 struct Run {
     strategy: Cloned,
     heap: BinaryHeap<Entry>,
+    /// The number of entries put into the heap so far.
     queued: i64,
-    /// Whether the key is g + h, or else L − g − h.
+    /// Whether the key is g + h. Otherwise it is L − g − h, where L is the length asked for.
     shortest_first: bool,
+    /// The pairs of an arc and a length that `lemar` has reached.
     visited: HashSet<(ArcId, u32)>,
+    /// Whether a path was dropped because another had reached the same arc at the same length. An
+    /// empty heap then proves nothing.
     merged: bool,
 }
 
 impl Run {
-    /// `false` if a limit is reached.
+    /// Queues the path `prefix` extended by `arc`, unless it is illegal, too long or merged.
+    /// Returns `false` if a limit is reached.
     fn offer(
         &mut self,
         connection: &mut Connection<'_>,
@@ -115,8 +124,8 @@ impl Run {
         true
     }
 
-    /// The second stage of `ds-lm`. Among equal keys, entries keep the order in which the first
-    /// would take them.
+    /// Begins the second stage of `ds-lm`, by giving `entries` and the whole heap the key L − g −
+    /// h. Among equal keys, entries keep the order in which the first stage would take them.
     fn rekey(&mut self, connection: &Connection<'_>, mut entries: Vec<Entry>) {
         entries.extend(std::iter::from_fn(|| self.heap.pop()));
         self.shortest_first = false;
@@ -142,18 +151,19 @@ impl Search for Cloned {
             visited: HashSet::new(),
             merged: false,
         };
-        if !connection
-            .starts()
-            .iter()
-            .all(|start| run.offer(connection, &[], start.arc, start.length))
-        {
-            return Outcome::GaveUp;
+        for start in connection.starts() {
+            if !run.offer(connection, &[], start.arc, start.length) {
+                return Outcome::GaveUp;
+            }
         }
         let mut expanded = HashSet::new();
         let mut set_aside = Vec::new();
         loop {
             let is_first_stage = *self == Self::DsLm && run.shortest_first;
-            let entry = run.heap.pop().inspect(|_| connection.pop());
+            let entry = run.heap.pop();
+            if entry.is_some() {
+                connection.pop();
+            }
             let arc = entry.as_ref().and_then(|entry| entry.path.last().copied());
             match entry.zip(arc) {
                 Some((entry, arc)) if arc != connection.sink() => {

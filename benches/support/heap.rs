@@ -1,4 +1,4 @@
-//! An allocator that counts, for each thread, how often it is called and how much is held.
+//! An allocator that counts each thread's allocations, and the bytes that the thread holds.
 
 #![allow(
     unsafe_code,
@@ -22,7 +22,8 @@ const UNUSED: Usage = Usage {
 };
 
 thread_local! {
-    /// `None` outside `usage`, so that timed code pays next to nothing.
+    /// This thread's counts. They are `None` outside `usage`, so that counting barely slows timed
+    /// code.
     static USAGE: Cell<Option<Usage>> = const { Cell::new(None) };
 }
 
@@ -61,7 +62,7 @@ unsafe impl GlobalAlloc for Counting {
     }
 }
 
-/// What `work` asks of the heap.
+/// Runs `work`, and returns its number of allocations and its peak of bytes on this thread.
 pub fn usage(work: impl FnOnce()) -> Usage {
     USAGE.set(Some(UNUSED));
     work();

@@ -1,5 +1,5 @@
-//! H-LM's key as a program outside the crate writes it. It shows what the public way into the
-//! engine costs.
+//! H-LM, written as a program outside the crate would write it. Its bench shows the overhead of the
+//! engine's public interface.
 
 use lmroute::{Connection, Outcome, Search, Strategy};
 

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use lmroute::generators::Generator;
 use lmroute::{
-    ArcName, CouplerName, Graph, Instance, Pin, Problem, Solution, read_problems, read_solutions,
+    ArcId, ArcName, CouplerName, Graph, Instance, Pin, Problem, Solution, read_problems,
+    read_solutions,
 };
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -52,7 +53,7 @@ pub fn generated(family: &str, parameters: &str, count: u64) -> Vec<Instance> {
         .collect()
 }
 
-/// The same problem on its lattice written as a netlist, without the positions.
+/// A copy of the problem with its lattice written as a netlist, without the couplers' positions.
 #[allow(dead_code, reason = "the Criterion groups have no use for it")]
 pub fn as_netlist(instance: &Instance) -> Instance {
     let graph = instance.graph();
@@ -64,40 +65,13 @@ pub fn as_netlist(instance: &Instance) -> Instance {
         .mesh;
     let intact = Graph::new(&instance.problem().mesh).unwrap();
     let netlist = Graph::new(&problem.mesh).unwrap();
-    // The ports keep their names, and bar and cross lead from them to every arc.
-    let mut twins = vec![None; intact.arc_count()];
-    let port = |number| {
-        netlist
-            .arc(ArcName::named(&format!("P{number}")))
-            .unwrap()
-            .opposite()
-    };
-    let mut open: Vec<_> = intact
-        .ports()
-        .iter()
-        .copied()
-        .zip((0..).map(port))
-        .collect();
-    while let Some((arc, twin)) = open.pop() {
-        if twins[arc.index()].replace(netlist.name(twin)).is_none() {
-            open.extend(
-                intact
-                    .successors(arc)
-                    .iter()
-                    .copied()
-                    .zip(netlist.successors(twin).iter().copied()),
-            );
-        }
-    }
-    let pins = problem.nets.iter_mut().flat_map(|net| {
-        net.sinks
-            .iter_mut()
-            .map(|sink| &mut sink.pin)
-            .chain([&mut net.source])
-    });
-    for pin in pins {
-        if let Pin::Arc(name) = pin {
-            *name = twins[intact.arc(*name).unwrap().index()].unwrap();
+    let twins = matching_arcs(&intact, &netlist);
+    for net in &mut problem.nets {
+        let sinks = net.sinks.iter_mut().map(|sink| &mut sink.pin);
+        for pin in sinks.chain([&mut net.source]) {
+            if let Pin::Arc(name) = pin {
+                *name = netlist.name(twins[intact.arc(*name).unwrap().index()].unwrap());
+            }
         }
     }
     for fault in &mut problem.faults {
@@ -108,8 +82,32 @@ pub fn as_netlist(instance: &Instance) -> Instance {
     Instance::new(problem).unwrap()
 }
 
-/// A problem on a netlist with `lengths`, with every length times 1,000. Each waveguide is then off
-/// by up to 3, and each target is wider by 400 either way.
+/// For each arc of `lattice`, the same arc in `netlist`. The ports have the same names in both
+/// graphs, so the arcs are matched by following bar and cross from the ports.
+fn matching_arcs(lattice: &Graph, netlist: &Graph) -> Vec<Option<ArcId>> {
+    let mut twins = vec![None; lattice.arc_count()];
+    let port = |number| {
+        let outward = netlist.arc(ArcName::named(&format!("P{number}")));
+        outward.unwrap().opposite()
+    };
+    let mut open: Vec<_> = lattice
+        .ports()
+        .iter()
+        .copied()
+        .zip((0..).map(port))
+        .collect();
+    while let Some((arc, twin)) = open.pop() {
+        if twins[arc.index()].is_none() {
+            twins[arc.index()] = Some(twin);
+            let onward = lattice.successors(arc).iter().copied();
+            open.extend(onward.zip(netlist.successors(twin).iter().copied()));
+        }
+    }
+    twins
+}
+
+/// A copy of a problem on a netlist, with all lengths in a unit 1,000 times as fine. Each waveguide
+/// then gets a random error of up to 3, and each length asked for may be missed by 400 either way.
 #[allow(dead_code, reason = "the Criterion groups have no use for it")]
 pub fn in_a_fine_unit(instance: &Instance) -> Instance {
     let mut rng = ChaCha8Rng::seed_from_u64(1);

@@ -1,5 +1,5 @@
-//! A sweep, the unit that search times are stated in: one tuned breadth-first search over all arcs
-//! of a graph.
+//! A sweep is one fast breadth-first search over all arcs of a graph. The speed targets state
+//! search times in sweeps.
 
 use lmroute::{ArcId, Graph};
 
@@ -10,7 +10,7 @@ pub struct Sweep {
 }
 
 impl Sweep {
-    /// Sets out from every port, and returns how many arcs it reached.
+    /// Searches from all ports at once, and returns the number of arcs reached.
     pub fn run(&mut self, graph: &Graph) -> usize {
         self.seen.clear();
         self.seen.resize(graph.arc_count(), 0);
@@ -21,7 +21,8 @@ impl Sweep {
         let mut end = graph.ports().len();
         queue[..end].copy_from_slice(graph.ports());
         while next < end {
-            // Every successor is written, and kept only if it is new: no branch to mispredict.
+            // Every successor is written to the queue, but the queue grows only if the arc is new.
+            // That avoids a branch, which would often be mispredicted.
             for &arc in graph.successors(queue[next]) {
                 queue[end] = arc;
                 end += usize::from(std::mem::replace(&mut seen[arc.index()], 1) == 0);

@@ -9,22 +9,28 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
-use super::{Bench, problems, report, seconds_of};
+use crate::measure::{Scope, router, seconds_of};
+use crate::problems;
+use crate::table::Threshold::AtMost;
+use crate::table::report;
 
+/// The `--time-limit` of every command, in seconds.
 const LIMIT: &str = "0.1";
+/// The target: the most seconds that a command may take, apart from reading its problem.
 const MOST_SECONDS: f64 = 0.15;
 const PROBLEMS_OF_EACH_KIND: u64 = 20;
-/// The length of a waveguide on a measured chip, and how far each may be off.
+/// The mean length of a waveguide on a measured chip.
 const MEAN_LENGTH: u64 = 30_000;
+/// The most by which a waveguide's length on a measured chip differs from the mean.
 const MOST_DEVIATION: u64 = 900;
 
-/// What is done to a generated problem.
+/// How a generated problem is changed before it is run.
 #[derive(Clone, Copy)]
 enum Variant {
     AsGenerated,
-    /// Nearly equal waveguides, and lengths that must be met to the unit.
+    /// The waveguides are nearly equal, and lengths must be met exactly.
     Measured,
-    /// Every device is sized in GHz, on nearly equal waveguides.
+    /// The devices are replaced by two filters that are sized in GHz, on nearly equal waveguides.
     InGigahertz,
     /// The first half of the nets or devices is on the chip already.
     HalfKept,
@@ -32,7 +38,8 @@ enum Variant {
 
 use Variant::*;
 
-/// The family, its parameters, the variant and the command.
+/// The kinds of problem to run. Each has a family, that family's parameters, a variant and a
+/// command.
 #[rustfmt::skip]
 const KINDS: [(&str, &str, Variant, &str); 25] = [
     ("chip", "radius=6 faults=0.1", AsGenerated, "route"),
@@ -62,46 +69,42 @@ const KINDS: [(&str, &str, Variant, &str); 25] = [
     ("ottd", "radius=4 distance=6", Measured, "lengths"),
 ];
 
-impl Bench {
-    pub(super) fn deadline(self) {
-        let folder = tempfile::tempdir().unwrap();
-        let folder = folder.path();
-        let count = if self.is_smoke_test {
-            1
-        } else {
-            PROBLEMS_OF_EACH_KIND
-        };
-        let mut times = Vec::new();
-        for (family, parameters, variant, command) in KINDS {
-            if self.is_smoke_test && parameters.contains("radius=60") {
-                continue;
-            }
-            for instance in problems::generated(family, parameters, count) {
-                write_files(folder, &instance, variant);
-                let kind = format!("{family} {parameters}: {command}");
-                times.push((seconds_of_work(folder, command), kind));
-            }
+pub fn run(scope: Scope) {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let count = scope.pick(PROBLEMS_OF_EACH_KIND, 1);
+    let mut times = Vec::new();
+    for (family, parameters, variant, command) in KINDS {
+        if scope == Scope::SmokeTest && parameters.contains("radius=60") {
+            continue;
         }
-        times.sort_by(|one, other| other.0.total_cmp(&one.0));
-        if std::env::var("SHOW").is_ok() {
-            times.iter().take(40).for_each(|it| eprintln!("{it:?}"));
+        for instance in problems::generated(family, parameters, count) {
+            write_files(folder, &instance, variant);
+            let kind = format!("{family} {parameters}: {command}");
+            times.push((seconds_of_work(folder, command), kind));
         }
-        let at_the_limit = times.iter().filter(|(seconds, _)| *seconds > 0.09).count();
-        let (longest, kind) = &times[0];
-        report(
-            &format!("the whole command with `--time-limit {LIMIT}`: the most seconds"),
-            *longest,
-            &format!(
-                "{} problems, of which {at_the_limit} ran to the limit; the longest was `{kind}`",
-                times.len()
-            ),
-            "at most",
-            MOST_SECONDS,
-        );
     }
+    times.sort_by(|(one, _), (other, _)| other.total_cmp(one));
+    if std::env::var("SHOW").is_ok() {
+        for slow in times.iter().take(40) {
+            eprintln!("{slow:?}");
+        }
+    }
+    let at_the_limit = times.iter().filter(|(seconds, _)| *seconds > 0.09).count();
+    let (longest, kind) = &times[0];
+    report(
+        &format!("the whole command with `--time-limit {LIMIT}`: the most seconds"),
+        *longest,
+        &format!(
+            "{} problems, of which {at_the_limit} ran to the limit; the longest was `{kind}`",
+            times.len()
+        ),
+        AtMost(MOST_SECONDS),
+    );
 }
 
-/// The time of the whole command, less that of reading the problem and building its graph.
+/// The seconds of the whole command, minus the seconds needed to read the problem and build its
+/// graph.
 fn seconds_of_work(folder: &Path, command: &str) -> f64 {
     let path = folder.join("problem.json");
     let reading = seconds_of(|| _ = read_problems(&path).unwrap()[0].instance().unwrap());
@@ -118,6 +121,7 @@ fn seconds_of_work(folder: &Path, command: &str) -> f64 {
     whole - reading
 }
 
+/// Writes `problem.json` into `folder`, and also `kept.json` if the variant keeps routes.
 fn write_files(folder: &Path, instance: &Instance, variant: Variant) {
     let problem = match variant {
         AsGenerated => instance.problem().to_json(),
@@ -134,10 +138,11 @@ fn write_files(folder: &Path, instance: &Instance, variant: Variant) {
     fs::write(folder.join("problem.json"), problem).unwrap();
 }
 
-/// The solution of `problem`, or of as many of its devices as fit.
+/// A solution of `problem` as JSON. Devices and nets are dropped from the end until the problem
+/// routes.
 fn routing_of(mut problem: Problem) -> String {
     loop {
-        let mut router = super::router(Default::default(), 1_000_000);
+        let mut router = router(Default::default(), 1_000_000);
         let solution = router.route(&Instance::new(problem.clone()).unwrap());
         if solution.status == Status::Routed {
             return solution.to_json();
@@ -147,7 +152,8 @@ fn routing_of(mut problem: Problem) -> String {
     }
 }
 
-/// The problem on its lattice as a netlist, and a length near the mean for each waveguide.
+/// The problem as JSON, with its lattice written as a netlist. Also returns a random length near
+/// the mean for each waveguide.
 fn with_deviations(instance: &Instance) -> (Value, Vec<(String, u64)>) {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let problem = problems::as_netlist(instance).problem().to_json();

@@ -1,4 +1,4 @@
-//! OR-Tools CP-SAT and MiniSat on the same problems, by the script in `benches/cpsat`.
+//! Runs the peers, OR-Tools CP-SAT and MiniSat, through the script in `benches/cpsat`.
 
 use std::io::Write;
 use std::process::Command;
@@ -15,22 +15,22 @@ pub fn has_cp_sat() -> bool {
     has_module("ortools")
 }
 
-/// The script needs `ortools` for either peer.
+/// Whether the script can run MiniSat. It needs `ortools` for that too.
 pub fn has_minisat() -> bool {
     has_cp_sat() && has_module("pysat")
 }
 
-/// The answer of `model` to each problem, checked against what is known. One that it leaves open
-/// counts for `seconds`.
+/// The answer of the peer `model` to each problem, with a time limit of `seconds` for each. Panics
+/// if an answer contradicts the known status, or if a routing is illegal.
 pub fn answers(suite: &[(Instance, Solution)], model: &str, seconds: u32) -> Vec<Solution> {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/cpsat/solve.py");
     let mut file = tempfile::Builder::new()
         .suffix(".jsonl")
         .tempfile()
         .unwrap();
-    suite
-        .iter()
-        .for_each(|(instance, _)| writeln!(file, "{}", instance.problem().to_json()).unwrap());
+    for (instance, _) in suite {
+        writeln!(file, "{}", instance.problem().to_json()).unwrap();
+    }
     let mut command = Command::new("python3");
     let output = command
         .arg(script)

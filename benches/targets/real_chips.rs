@@ -1,90 +1,100 @@
-//! The targets for what a real chip brings: fine lengths, phases, and a layout to read.
-
-use std::hint::black_box;
+//! The targets for what a real chip brings: a netlist, fine lengths, phases, and a layout to read.
 
 use lmroute::{Instance, Problem, Shifters, Solution};
 use serde_json::{Value, json};
 
-use super::{Bench, meander, problems, report, seconds_of, total_seconds};
+use crate::measure::{Scope, mean_seconds, meander, total_seconds};
+use crate::problems;
+use crate::table::Threshold::AtMost;
+use crate::table::report;
 
-/// The parts that make up each waveguide of the layout.
+/// The number of bends and straights in each waveguide of the generated layout.
 const PIECES: usize = 5;
 
-impl Bench {
-    pub(super) fn real_chips(self) {
-        self.fine_lengths();
-        self.phases();
-        self.layout();
-    }
-
-    fn fine_lengths(self) {
-        let coarse = Vec::from_iter(problems::suite("uneven").into_iter().map(|it| it.0));
-        let fine = Vec::from_iter(coarse.iter().map(problems::in_a_fine_unit));
-        for (coarse, fine) in coarse.iter().zip(&fine) {
-            assert_eq!(meander().route(coarse).status, meander().route(fine).status);
-        }
-        let [coarse, fine] =
-            self.race([&mut || total_seconds(&coarse), &mut || total_seconds(&fine)]);
-        let what = "`uneven` in a unit 1,000 times as fine over `uneven`: total time";
-        report(what, fine / coarse, "the same answers", "at most", 5.0);
-    }
-
-    fn phases(self) {
-        // On a chip so large that each device has the same wire in both banks.
-        let sizes = match self.is_smoke_test {
-            true => ["radius=10 devices=1", "radius=10 devices=2"],
-            false => ["radius=200 devices=20", "radius=200 devices=200"],
-        };
-        for (shifters, place) in [
-            (Shifters::Waveguides, "on waveguides"),
-            (Shifters::Couplers, "in couplers"),
-        ] {
-            let [small, large] = sizes.map(|size| {
-                let bank = problems::generated("filters", &format!("{size} ports=0"), 1);
-                let mut problem = bank[0].problem().clone();
-                problem.shifters = shifters;
-                let instance = Instance::new(problem).unwrap();
-                (meander().route(&instance), instance)
-            });
-            let settle = |(routed, instance): &(Solution, Instance)| {
-                let settings = || Solution::routed(instance, &routed.nets, &routed.drains).unwrap();
-                seconds_of(|| (0..20).for_each(|_| _ = black_box(settings()))) / 20.0
-            };
-            let [few, many] = self.race([&mut || settle(&small), &mut || settle(&large)]);
-            report(
-                &format!("from paths to checked settings, phases {place}: 200 devices over 20"),
-                many / few,
-                &format!(
-                    "{:.1} and {:.2} ms, for {} and {} couplers",
-                    1e3 * many,
-                    1e3 * few,
-                    large.0.couplers.len(),
-                    small.0.couplers.len()
-                ),
-                "at most",
-                12.0,
-            );
-        }
-    }
-
-    fn layout(self) {
-        let units = if self.is_smoke_test { 10 } else { 10_000 };
-        let text = json!({"mesh": ladder(units), "nets": []}).to_string();
-        let read = || Instance::new(Problem::from_json(&text).unwrap()).unwrap();
-        assert_eq!(read().graph().couplers().count(), units);
-        let [seconds] = self.race([&mut || seconds_of(|| _ = black_box(read()))]);
-        report(
-            "a layout of 10,000 units: seconds to read it and build its graph",
-            seconds,
-            &format!("{} MB of JSON", text.len() / 1_000_000),
-            "at most",
-            1.0,
-        );
+/// Compares the search time on lattices with the time on the same chips written as netlists.
+pub fn netlists(scope: Scope) {
+    for name in ["chip", "long", "crowded", "multicast"] {
+        let suite = scope.suite(name, |_| true);
+        let lattices: Vec<_> = suite.into_iter().map(|(instance, _)| instance).collect();
+        let netlists: Vec<_> = lattices.iter().map(problems::as_netlist).collect();
+        let mut on_lattices = || total_seconds(&lattices);
+        let mut on_netlists = || total_seconds(&netlists);
+        let [lattice, netlist] = scope.race([&mut on_lattices, &mut on_netlists]);
+        let what = format!("`{name}` as netlists over lattices: total time");
+        report(&what, netlist / lattice, "", AtMost(3.0));
     }
 }
 
-/// A row of the example layout's units, each joined to the next by two chains of its bends and
-/// straights.
+pub fn run(scope: Scope) {
+    fine_lengths(scope);
+    phases(scope, Shifters::Waveguides, "on waveguides");
+    phases(scope, Shifters::Couplers, "in couplers");
+    layout(scope);
+}
+
+fn fine_lengths(scope: Scope) {
+    let suite = problems::suite("uneven");
+    let coarse: Vec<_> = suite.into_iter().map(|(instance, _)| instance).collect();
+    let fine: Vec<_> = coarse.iter().map(problems::in_a_fine_unit).collect();
+    for (coarse, fine) in coarse.iter().zip(&fine) {
+        assert_eq!(meander().route(coarse).status, meander().route(fine).status);
+    }
+    let [coarse, fine] = scope.race([&mut || total_seconds(&coarse), &mut || total_seconds(&fine)]);
+    let what = "`uneven` in a unit 1,000 times as fine over `uneven`: total time";
+    report(what, fine / coarse, "the same answers", AtMost(5.0));
+}
+
+/// Reports how the time to work out settings and phases grows with the number of filters.
+fn phases(scope: Scope, shifters: Shifters, place: &str) {
+    // The chip is so large that a filter needs as much wire among 200 filters as among 20.
+    let sizes = scope.pick(
+        ["radius=200 devices=20", "radius=200 devices=200"],
+        ["radius=10 devices=1", "radius=10 devices=2"],
+    );
+    let [small, large] = sizes.map(|size| {
+        let bank = problems::generated("filters", &format!("{size} ports=0"), 1);
+        let mut problem = bank[0].problem().clone();
+        problem.shifters = shifters;
+        let instance = Instance::new(problem).unwrap();
+        (meander().route(&instance), instance)
+    });
+    let settle = |(routed, instance): &(Solution, Instance)| {
+        mean_seconds(20, || {
+            Solution::routed(instance, &routed.nets, &routed.drains).unwrap()
+        })
+    };
+    let [few, many] = scope.race([&mut || settle(&small), &mut || settle(&large)]);
+    let couplers = |(routed, _): &(Solution, Instance)| routed.couplers.len();
+    report(
+        &format!("from paths to checked settings, phases {place}: 200 devices over 20"),
+        many / few,
+        &format!(
+            "{:.1} and {:.2} ms, for {} and {} couplers",
+            1e3 * many,
+            1e3 * few,
+            couplers(&large),
+            couplers(&small)
+        ),
+        AtMost(12.0),
+    );
+}
+
+fn layout(scope: Scope) {
+    let units = scope.pick(10_000, 10);
+    let text = json!({"mesh": ladder(units), "nets": []}).to_string();
+    let read = || Instance::new(Problem::from_json(&text).unwrap()).unwrap();
+    assert_eq!(read().graph().couplers().count(), units);
+    let [seconds] = scope.race([&mut || mean_seconds(1, read)]);
+    report(
+        "a layout of 10,000 units: seconds to read it and build its graph",
+        seconds,
+        &format!("{} MB of JSON", text.len() / 1_000_000),
+        AtMost(1.0),
+    );
+}
+
+/// A layout with a row of `units` couplers, built from the parts of the example layout. Two chains
+/// of bends and straights join each coupler to the next.
 fn ladder(units: usize) -> Value {
     let example: Value = serde_json::from_str(include_str!("../../examples/layout.json")).unwrap();
     let [unit, bend, straight] = ["mzi", "bend_euler", "straight"].map(|component| {
