@@ -2,9 +2,9 @@
 //! completes. Where a splitter finds no site, the search backtracks.
 
 use super::group::{Group, PathEnd};
-use super::outline::{Outline, Site};
+use super::outline::Outline;
 use crate::meander::context::Context;
-use crate::mesh::{ArcId, Graph, PerWaveguide};
+use crate::mesh::{ArcId, Graph, PerWaveguide, Site};
 use crate::search::Budget;
 
 /// What each waveguide of wire adds to the cost of a site or a port.
@@ -199,7 +199,7 @@ impl Placer<'_> {
         {
             return false;
         }
-        for (ends, entry) in group.at_terminals[splitter].iter().zip(site) {
+        for (ends, entry) in group.at_terminals[splitter].iter().zip(site.entries()) {
             if self.context.board.is_free(entry) {
                 let purpose = if ends.is_empty() {
                     Use::Spare

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::schematic::{Anchor, SplitterSpec};
-use crate::mesh::{ArcId, CouplerName, Graph, Naming, Pin, TERMINALS};
+use crate::mesh::{ArcId, CouplerName, Graph, Naming, Pin, Site, TERMINALS};
 use crate::problem::devices::draft::{DraftEnd, DraftSplitter, KeyPath};
 use crate::problem::ids::Terminal;
 use crate::problem::types::RATIO_CURE;
@@ -179,20 +179,17 @@ impl<'a> PinChecker<'a> {
         })
     }
 
-    /// Claims the coupler `at` for a splitter, and returns the four arcs that enter it.
-    fn claim_coupler(&mut self, at: CouplerName, place: KeyPath) -> Result<[ArcId; 4]> {
-        let entries = self
-            .graph
-            .entries(at)
-            .map_err(|error| error.at(place.to_string()))?;
-        if let Some(fault) = self.graph.fault_ahead(entries[0]) {
+    /// Claims the coupler `at` for a splitter, and returns the site on it.
+    fn claim_coupler(&mut self, at: CouplerName, place: KeyPath) -> Result<Site> {
+        let site = Site::on_coupler(self.graph, at).map_err(|error| error.at(place.to_string()))?;
+        if let Some(fault) = self.graph.fault_ahead(site[0]) {
             Err(place.error(format!(
                 "coupler {at} is faulty ({fault}) and cannot split light; choose another"
             )))
         } else if let Some(other) = self.couplers.insert(self.graph.coupler_name(at), place) {
             Err(place.error(format!("{at} is the same coupler as {other}; move one")))
         } else {
-            Ok(entries)
+            Ok(site)
         }
     }
 }

@@ -2,7 +2,7 @@
 //! their lengths.
 
 use super::nets::{NetPins, Paths, SinkPin, wire_length};
-use crate::mesh::{ArcId, Graph, TERMINALS};
+use crate::mesh::{ArcId, Graph, Site, TERMINALS};
 use crate::problem::ids::{PathId, Terminal};
 use crate::support::hash::IntSet;
 
@@ -23,8 +23,8 @@ pub(crate) struct SplitterSpec {
     pub(crate) name: String,
     /// The shares of the power that go from `in0` to `out0`, and to `out1`.
     pub(crate) shares: [f64; 2],
-    /// The four arcs that enter the splitter's coupler, if the problem names that coupler.
-    pub(crate) at: Option<[ArcId; 4]>,
+    /// The splitter's site, if the problem names its coupler.
+    pub(crate) at: Option<Site>,
 }
 
 /// A relation between path lengths. The lengths in `add`, minus the lengths in `subtract`, must lie

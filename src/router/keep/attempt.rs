@@ -106,7 +106,7 @@ impl Earlier<'_> {
     fn restore_drains(&self, schematic: &Schematic, routing: &mut [Paths], drains: &[usize]) {
         let graph = self.graph;
         let all = Vec::from_iter(0..routing.len());
-        let terminals = Sites::of(graph, schematic, routing, 0..routing.len()).waveguides(graph);
+        let terminals = Sites::of(graph, schematic, routing, 0..routing.len()).waveguides();
         let terminals: IntSet<_> = terminals.into_iter().map(ArcId::waveguide).collect();
         let mut used: IntSet<_> = arcs_of(routing, &all).map(ArcId::waveguide).collect();
         for &drain in drains {
@@ -152,7 +152,7 @@ impl Earlier<'_> {
                 return Verdict::unknown(routing);
             }
             let is_turned = |splitter| turned.case.contains(&splitter);
-            let sites = sites.completed(graph, &self.sites, is_turned);
+            let sites = sites.completed(&self.sites, is_turned);
             let Some(part) = Subproblem::new(graph, schematic, &self.routing, roles, &sites) else {
                 continue;
             };

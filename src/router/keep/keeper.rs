@@ -342,7 +342,7 @@ impl<'a> Keeper<'a> {
             (0..routing.len()).partition(|&net| routing[net] == self.earlier.routing[net]);
         let all = Sites::of(graph, schematic, routing, 0..routing.len());
         let of_held = Sites::of(graph, schematic, routing, held.iter().copied());
-        let sites = of_held.completed(graph, &all, |_| false);
+        let sites = of_held.completed(&all, |_| false);
         let roles = Roles {
             held: &held,
             wanted: &wanted,

@@ -11,7 +11,7 @@ use std::ops::Add;
 use super::light::{Flood, LightTracer};
 use super::steps::ReadingStep;
 use crate::meander::subproblem::Sites;
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, Graph, Site};
 use crate::problem::{Anchor, Instance, Paths, Ratios, Schematic, Terminal};
 use crate::search::Budget;
 use crate::support::hash::IntSet;
@@ -40,8 +40,8 @@ pub(super) type RouteReading = Vec<(usize, Paths)>;
 enum StepChoice {
     /// The splitter or the net is not in the settings.
     Absent,
-    /// The site of a splitter, given by the arcs that enter its terminals `in0` and `out0`.
-    Site([ArcId; 2]),
+    /// The site at which a splitter stands.
+    Site(Site),
     /// The arcs that a net's light reaches from the chosen start.
     Light(Flood),
     /// The path to one sink of a net.
@@ -308,7 +308,7 @@ impl<'a> RouteReader<'a> {
                     splitter,
                     number: 0,
                 };
-                let entry = self.sites.entry(self.graph, input);
+                let entry = self.sites.entry(input);
                 if let Some(coupler) = entry.and_then(|entry| self.graph.coupler_key(entry)) {
                     self.splitting.remove(&coupler);
                 }
