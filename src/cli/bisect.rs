@@ -46,7 +46,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
         return Ok(Exit::Negative);
     };
     let (left, latest_good) = halve(suspects, &repository, &study, &slowdown, &good, out)?;
-    // The last step is measured again, since noise may have caused a wrong verdict on the way.
+    // Compare the last good and the first bad commit again, since noise may have caused a wrong
+    // verdict during the bisection.
     let before = latest_good.as_ref().unwrap_or(&good);
     let after = Build::of_working(&repository, &left[left.len() - 1])?;
     let step = builds::compare(&study, &args.study, [before, &after], slowdown.rules())?;
@@ -77,8 +78,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     Ok(Exit::Negative)
 }
 
-/// Bisects `suspects` for the `slowdown`. Returns the commits that are left, of which the last is
-/// bad, and the latest build that was found good.
+/// Bisects `suspects` to find the cause of `slowdown`. Returns the remaining suspects, and the
+/// latest build that tested good. The last remaining suspect has the slowdown.
 fn halve(
     mut suspects: Suspects,
     repository: &Repository,

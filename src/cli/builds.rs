@@ -17,7 +17,7 @@ use crate::support::text::plain;
 pub(super) struct Build {
     pub(super) program: PathBuf,
     /// The argument that names this build in a later command. For a revision it is the commit's id,
-    /// which new commits do not change.
+    /// which stays valid when the branch moves on.
     pub(super) argument: OsString,
     pub(super) title: String,
 }
@@ -104,8 +104,8 @@ impl Build {
     }
 }
 
-/// The command that profiles the regression with this `number`, which shows in `runs`. `source` is
-/// a study or a result folder.
+/// The command that profiles the regression with this `number`. `runs` are the runs that have the
+/// regression, and `source` is a study or a result folder.
 pub(super) fn profile_command(
     source: &Path,
     builds: &[OsString],

@@ -19,7 +19,7 @@ pub(super) struct Args {
     old: PathBuf,
     /// The revision, program or result folder to judge
     new: PathBuf,
-    /// The study that two revisions or programs run in turn [default: gate]
+    /// The study on which two revisions or programs are timed in turn [default: gate]
     #[arg(long, value_name = "STUDY", visible_alias = "study")]
     in_turn: Option<PathBuf>,
     /// Also write the findings as Markdown, for a pull request
@@ -34,7 +34,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     let stored = sides.map(|side| Results::files(side)).concat();
     let inputs = sides.into_iter().chain(&args.in_turn).chain(&stored);
     refuse_to_overwrite(inputs, &[], args.markdown.clone())?;
-    // A folder may have the same name as a branch. The name then means the folder only if that
+    // A folder may have the same name as a branch. Such a name means the folder only if the folder
     // holds results.
     let is_folder =
         |path: &&PathBuf| path.is_dir() && (Results::are_in(path) || revision(path).is_none());

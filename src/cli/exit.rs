@@ -8,7 +8,8 @@ use crate::support::error::Error;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Exit {
     Success = 0,
-    /// The command worked, but its answer is no: not routed, illegal, wrong or regressed.
+    /// The command worked, but its result is negative: a problem was not routed, a solution is
+    /// illegal or wrong, or there is a regression.
     Negative = 1,
     BadInput = 2,
 }
@@ -28,8 +29,8 @@ impl From<Error> for EarlyStop {
     }
 }
 
-/// Takes a bare I/O error for a failed write to standard output. All other I/O errors are given a
-/// file name where they occur.
+/// Treats an I/O error without a file name as a failed write to standard output. All other I/O
+/// errors are given a file name where they occur.
 impl From<io::Error> for EarlyStop {
     fn from(cause: io::Error) -> Self {
         match cause.kind() {

@@ -25,8 +25,7 @@ pub(super) struct TaskFlags {
     /// settings
     #[arg(long, value_name = "FILE")]
     pub(super) keep: Option<PathBuf>,
-    /// Let kept nets move, as few as the search finds; with --optimal, prove that they are the
-    /// fewest
+    /// Let kept nets move, but try to move few; with --optimal, prove that no routing moves fewer
     #[arg(long, requires = "keep")]
     may_move: bool,
     /// A net or a device that must not move, even with --may-move; may be repeated
@@ -36,10 +35,10 @@ pub(super) struct TaskFlags {
 
 #[derive(clap::Args)]
 pub(super) struct ToleranceFlags {
-    /// Let the pushes of each run change by this many percent
+    /// Tolerate a change of this many percent in each run's count of pushes
     #[arg(long, value_name = "PERCENT", default_value = "0", value_parser = percent)]
     pushes_tolerance: f64,
-    /// Let the wire length and the loss of each run change by this many percent
+    /// Tolerate a change of this many percent in each run's wire length and loss
     #[arg(long, value_name = "PERCENT", default_value = "0", value_parser = percent)]
     wire_tolerance: f64,
 }
@@ -67,8 +66,8 @@ pub(super) struct StrategyFlags {
     /// Seed for meander's random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Multiply meander's work on shortening a routing, shrinking a conflict and moving fewer nets;
-    /// 0 takes the first answer found
+    /// The factor for meander's work on shortening a routing, shrinking a conflict and moving fewer
+    /// nets; 0 takes the first answer found
     #[arg(long, value_name = "N", default_value_t = 1)]
     effort: u32,
     /// Search until the least wire length or loss is proved, or a limit is reached; with
@@ -91,7 +90,7 @@ pub(super) struct StrategyFlags {
     /// needs
     #[arg(long)]
     no_ordering: bool,
-    /// Let lemar queue an arc again at a length at which it has already reached that arc
+    /// Let lemar queue an arc again, even if it has reached that arc at the same length before
     #[arg(long)]
     revisit: bool,
 }
@@ -120,7 +119,8 @@ pub(super) struct PhysicsFlags {
 }
 
 impl TaskFlags {
-    /// Adds the flags on kept routes to `options`. It fails if the strategy would ignore an option.
+    /// Copies `--may-move` and `--stay` into `options`. It fails if the strategy would ignore an
+    /// option.
     pub(super) fn options(&self, options: Options) -> Result<Options, Error> {
         options.check(self.keep.is_some())?;
         Ok(Options {

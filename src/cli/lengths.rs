@@ -24,8 +24,8 @@ pub(super) struct Args {
     /// Print a line of JSON for each problem
     #[arg(long)]
     json: bool,
-    /// The greatest length to try; on a layout it is in µm or ps, like the list. Devices stop at 40
-    /// typical waveguides by default
+    /// The greatest length to try; on a layout it is in µm or ps, like the printed lengths. By
+    /// default, device sizes are tried up to 40 typical waveguides
     #[arg(long, value_name = "N")]
     max_length: Option<u32>,
     /// The delay of one coupler pass; overrides the problem file
@@ -161,7 +161,8 @@ fn describe_connection(
     let (source, sink) = (pin(lengths.source), pin(lengths.sink));
     let title = format!("{problem}, net {}: {source} to {sink}", lengths.net);
     writeln!(out, "{}{}", plain(&title), precision(instance))?;
-    // A path passes one coupler fewer than it has arcs, and its length leaves out its ports.
+    // A path's number of coupler passes is its number of arcs minus 1. Its length does not count
+    // the arcs that are ports.
     let is_port = |name: ArcName| graph.arc(name).is_some_and(|arc| graph.is_port(arc));
     let extra_passes = i64::from(is_port(lengths.source)) + i64::from(is_port(lengths.sink)) - 1;
     let written = |length: u32| instance.ruler.written(length.into(), extra_passes);
@@ -208,8 +209,8 @@ fn impossible_lengths(
     phrases
 }
 
-/// The difference between neighbouring lengths in a list: the period of the parity, or the
-/// resolution if lengths are rounded.
+/// The difference between neighbouring lengths in a list: the chip's period, or the resolution if
+/// lengths are rounded.
 fn step(graph: &Graph) -> u32 {
     match graph.steps.resolution() {
         1 => graph.lookahead.period,

@@ -15,8 +15,8 @@ use crate::support::text::plain;
 /// Draw a mesh with its cells, couplers and ports labelled, or write it as a netlist
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A chip file to take the mesh from, or a problem file, whose first problem gives the mesh and
-    /// its faults
+    /// A chip file or a problem file; from a problem file, the first problem's mesh and faults are
+    /// used
     #[arg(conflicts_with_all = ["radius", "rows", "lattice", "modes"])]
     file: Option<PathBuf>,
     /// The number of rings of cells round the centre

@@ -8,8 +8,8 @@ use crate::problem::Entry;
 use crate::support::error::{Error, Result};
 use crate::support::output::{destination, takes_several};
 
-/// Fails if one of `outputs` is also another output, one of `inputs`, or a file that the problems
-/// in `entries` refer to.
+/// Fails if a file in `outputs` is named twice, is among the `inputs`, or is referred to by a
+/// problem in `entries`.
 pub(super) fn refuse_to_overwrite<'a>(
     inputs: impl IntoIterator<Item = &'a PathBuf>,
     entries: &'a [Entry],
@@ -37,7 +37,8 @@ pub(super) fn refuse_to_overwrite<'a>(
             return in_use(&file);
         }
     }
-    // Outputs may share a stream, unless the shell has redirected it to a file that is in use.
+    // Outputs may share a stream, unless the shell has redirected the stream to a file that this
+    // command already reads or writes.
     for stream in streams {
         if stream.is_file() && taken.contains(&destination(&stream)) {
             return in_use(&stream);

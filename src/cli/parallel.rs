@@ -68,7 +68,7 @@ pub(super) fn map_in_order<T: Send, R: Send, E, W: FnMut(usize, T, &mut dyn FnMu
 }
 
 /// Passes the results in `all_news` to `take`, in the order of their items. A result that comes
-/// early waits until all items before its own are done.
+/// early waits until all earlier items are done.
 fn take_in_order<R, E>(
     all_news: Receiver<(usize, News<R>)>,
     mut take: impl FnMut(R) -> Result<(), E>,

@@ -72,7 +72,7 @@ enum Report {
         text: Vec<u8>,
         routed: Option<Arc<Solution>>,
     },
-    /// The ways out of an impossible problem, which follow its answer on standard output.
+    /// The ways out of an impossible problem. They are printed to standard output after the answer.
     Advice(String),
     /// A line for standard error.
     Note(String),
@@ -89,7 +89,7 @@ struct SolvedProblem {
     deadline: Deadline,
 }
 
-/// Routes problems on one thread, and writes the files that each problem has to itself.
+/// Routes problems on one thread, and writes each problem's own output files.
 struct Worker<'a> {
     args: &'a Args,
     options: &'a Options,
@@ -104,7 +104,8 @@ struct Worker<'a> {
 struct Printer<'a, W> {
     out: W,
     table: Option<SettingsTable<'a>>,
-    /// Whether any file is to be written. If so, the work goes on after the reader has left.
+    /// Whether any file is to be written. If so, routing goes on even after standard output is
+    /// closed.
     writes_files: bool,
     /// The number of problems whose answer has not come yet.
     unanswered: usize,
@@ -112,7 +113,7 @@ struct Printer<'a, W> {
 }
 
 impl Args {
-    /// The outputs that get a numbered file for each problem.
+    /// The output paths that are written once for each problem, with a number in the file name.
     fn outputs_for_each_problem(&self) -> impl Iterator<Item = &Path> {
         let flags = [&self.svg, &self.search_svg, &self.sax, &self.dimacs];
         flags.into_iter().filter_map(|flag| flag.as_deref())
@@ -215,7 +216,8 @@ impl<W: Write> Printer<'_, W> {
                 Ok(self.exit)
             }
             Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(cause.into()),
-            // The reader has left. Success would claim that the untried problems were routed.
+            // The pipe was closed before all problems were answered. A successful exit status would
+            // wrongly claim that they were all routed.
             Err(_) if self.unanswered > 0 => Ok(self.exit.max(Exit::Negative)),
             Err(_) => Ok(self.exit),
         }
@@ -265,7 +267,7 @@ impl Worker<'_> {
         })
     }
 
-    /// Looks for ways out of an infeasible problem, in the time that its search has left.
+    /// Looks for ways out of an infeasible problem, in the time that remains after the search.
     fn advice(&mut self, solved: &SolvedProblem) -> Report {
         let adviser = self.router.adviser_until(solved.deadline);
         let mut lines = adviser.ways_out(&solved.instance, &solved.solution);

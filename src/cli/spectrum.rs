@@ -1,4 +1,4 @@
-//! `lmroute spectrum`: tabulates and draws what a programmed chip passes at each frequency.
+//! `lmroute spectrum`: tabulates and draws the transmission of a programmed chip at each frequency.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -16,7 +16,7 @@ use crate::support::input::source_name;
 use crate::support::output::{write_whole, write_with};
 use crate::support::text::plain;
 
-/// Tabulate and draw what a programmed chip passes at each frequency
+/// Tabulate and draw the transmission of a programmed chip at each frequency
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// A problem file; if SETTINGS is given, a chip file will do too

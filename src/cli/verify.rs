@@ -81,8 +81,8 @@ fn print_notes(name: &str, instance: &Instance, solution: &Solution) {
     }
 }
 
-/// The kinds of figures that `solution` states, but that cannot be checked because the problem has
-/// no data for them. Each comes with the flags that would supply the data.
+/// The kinds of figures in `solution` that cannot be checked, because the problem has no data for
+/// them. Each kind comes with the flags that would supply the data.
 fn unchecked(
     instance: &Instance,
     solution: &Solution,

@@ -217,8 +217,8 @@ impl<'a> Frontier<'a> {
         self.arena.alloc(List::new())
     }
 
-    /// Builds the queue anew with the keys of `rule`, from the nodes in `set_aside` and then those
-    /// in the old queue. Nodes with equal new keys stay in that order.
+    /// Rebuilds the queue with the keys of `rule`. The nodes in `set_aside` are queued first, and
+    /// then the nodes of the old queue. Nodes with equal new keys stay in that order.
     pub(crate) fn rekey<R: Rule<'a>>(&mut self, rule: &R, set_aside: &'a List<'a>) {
         let mut old = std::mem::replace(&mut self.queue, Queue::new(self.arena));
         while let Some(node) = set_aside.pop_front().or_else(|| old.pop()) {

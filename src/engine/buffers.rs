@@ -8,7 +8,7 @@ use crate::search::Stamped;
 use crate::support::hash::IntSet;
 
 /// The largest arena, in bytes, that is kept from one problem to the next. Keeping an arena ties up
-/// memory, but a push into fresh pages costs twice as much.
+/// memory, but a push costs twice as much in fresh pages as in reused pages.
 const KEPT_ARENA_BYTES: usize = 512 << 20;
 
 /// One successor of an arc, with the figures that the loop needs to queue it.

@@ -58,7 +58,7 @@ pub(crate) struct View<'a> {
     pub(crate) estimate: EstimateSource<'a>,
 }
 
-/// Where the estimates of the length that is left to the sink come from.
+/// The method that estimates the remaining length to the sink.
 #[derive(Clone, Copy)]
 pub(crate) enum EstimateSource<'a> {
     /// The paper's formula for the hexagonal lattice.

@@ -1,4 +1,4 @@
-//! Holding the best-first loop to its limits on pushes, time and memory.
+//! Enforces the limits on pushes, time and memory in the best-first loop.
 
 use bumpalo::Bump;
 
@@ -45,8 +45,8 @@ impl<'a> PushMeter<'a> {
         granted
     }
 
-    /// Tells the budget, when the loop ends, of the `spent` pushes of the last batch, of the pops,
-    /// and of the memory in use.
+    /// Reports the final figures to the budget when the loop ends: the `spent` pushes of the last
+    /// batch, the pops, and the memory in use.
     pub(super) fn settle(&mut self, spent: u64, pops: u64, other_bytes: u64) {
         self.budget.spend(spent);
         self.budget.pops += pops;
@@ -55,7 +55,7 @@ impl<'a> PushMeter<'a> {
 }
 
 /// Whether the arena can take another batch of nodes. The arena panics if the system refuses it
-/// memory, so a large chunk is tried out here shortly before the arena needs it.
+/// memory. So when the arena will soon need a large chunk, this makes a test allocation first.
 fn can_grow(arena: &Bump) -> bool {
     const MEBIBYTE: usize = 1 << 20;
     let needs_large_chunk =

@@ -50,7 +50,7 @@
 //! ```
 //!
 //! A strategy supplies only the rule (`rule.rs`): a key, and perhaps some pruning. `key.rs` makes a
-//! rule of a user's closure, `meter.rs` holds the loop to its limits, and `connection.rs` is the
+//! rule from a user's closure, `meter.rs` enforces the loop's limits, and `connection.rs` is the
 //! interface between a search and the router. Begin with `node.rs` and `rule.rs`.
 //!
 //! May use: `mesh`, `problem`, `search`, `support`.

@@ -15,8 +15,8 @@ pub(crate) struct Node<'a> {
     pub(super) next: ListLink<'a>,
     /// The last arc of the path.
     pub(crate) arc: ArcId,
-    /// The length of the path from the net's source. A sink that is a port without a length adds 1
-    /// here, so that a child is always deeper than its parent.
+    /// The length of the path from the net's source. If the sink is a port without a length, it
+    /// still adds 1 to the depth, so that a child is always deeper than its parent.
     pub(super) depth: u32,
 }
 
@@ -36,7 +36,8 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// The arcs of the path, from its start to this node. `likely_size` only sizes the vector.
+    /// The arcs of the path, from its start to this node. `likely_size` only sets the vector's
+    /// initial capacity.
     pub(super) fn path(&self, likely_size: Waveguides) -> Vec<ArcId> {
         let mut path = Vec::with_capacity(likely_size.count() as usize + 1);
         path.extend(std::iter::successors(Some(self), |node| node.parent).map(|node| node.arc));

@@ -10,7 +10,8 @@ use crate::mesh::Grains;
 /// A singly linked list of nodes. A node can be in only one list at a time.
 pub(crate) struct List<'a> {
     first: ListLink<'a>,
-    /// The link of the last node, which `push_back` fills next. `None` stands for the link `first`.
+    /// The link of the last node, which `push_back` fills next. It is `None` if the link to fill is
+    /// `first`.
     end: Cell<Option<&'a ListLink<'a>>>,
 }
 
@@ -43,7 +44,7 @@ impl<'a> List<'a> {
         let node = self.first.get()?;
         let next = node.next.take();
         self.first.set(next);
-        // The processor cannot predict whether the list is now empty, so this avoids a branch.
+        // Avoid a branch here, because the processor cannot predict whether the list is now empty.
         self.end.set(std::hint::select_unpredictable(
             next.is_none(),
             None,

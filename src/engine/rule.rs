@@ -40,7 +40,7 @@ pub(crate) trait Rule<'a> {
     /// The key of a path in the queue. The path with the least key is extended first.
     fn key(&self, candidate: Candidate) -> u32;
 
-    /// Whether a path that reaches an arc at a depth may be queued.
+    /// Whether the loop may queue a path that reaches the given arc at the given depth.
     fn admits(&mut self, _arc: ArcId, _depth: Grains) -> bool {
         true
     }

@@ -105,8 +105,8 @@ impl Trail<'_> {
         loop {
             self.write(place, node);
             let Some(parent) = node.parent else {
-                // The previous path may have started at a lower place. Its entries there are not
-                // part of this path.
+                // The previous path may have started at a lower place. Clear its entries below
+                // `place`, since they are not part of the new path.
                 self.entries[self.start.min(place)..place].fill(TrailEntry::NONE);
                 self.start = place;
                 break;

@@ -20,8 +20,8 @@ struct Care {
     neighbours: usize,
     /// The number of passes over all springs.
     rounds: usize,
-    /// Whether each round takes the springs in a new random order. That untangles best, but misses
-    /// the cache on a large graph.
+    /// Whether each round takes the springs in a new random order. Shuffling untangles the graph
+    /// best, but causes cache misses on a large graph.
     shuffles: bool,
 }
 
@@ -40,8 +40,8 @@ const LEAST_CARE: Care = Care {
 /// The most nodes that a graph can have and still get full care. A page shows few details of a
 /// larger graph anyway.
 const NODES_IN_FULL: usize = 4000;
-/// The springs to near nodes that any graph can afford. In a small graph, each node gets more
-/// neighbours until they add up to this.
+/// The number of springs between near nodes that is cheap enough for any graph. In a small graph,
+/// each node is tied to more neighbours, until the graph has this many springs.
 const SPRINGS: usize = 100_000;
 /// The least distance between the middles of two couplers, in edge lengths. It keeps the couplers
 /// of a tangled chip from overlapping.
@@ -52,8 +52,8 @@ const POWER_ITERATIONS: u32 = 60;
 const GAP: f64 = 3.0;
 
 impl Care {
-    /// The care for a graph with that many `nodes`. A larger graph gets less for each node, which
-    /// keeps the total time about level until `LEAST_CARE` is reached.
+    /// The work to spend on each node of a graph with `nodes` nodes. A larger graph gets less work
+    /// per node, down to `LEAST_CARE`. Above that floor, the total time is roughly constant.
     fn for_graph(nodes: usize) -> Self {
         let share = (NODES_IN_FULL as f64 / nodes as f64).sqrt();
         let scaled =
@@ -183,9 +183,9 @@ fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point])
     }
 }
 
-/// Picks up to `count` pivots among the `sorted` nodes, each as far as possible from those before.
-/// Adds a spring from every node to each pivot. Returns, for each pivot, its squared distances to
-/// the nodes.
+/// Picks up to `count` pivots among the `sorted` nodes, each as far as possible from the earlier
+/// pivots. Adds a spring from every node to each pivot. Returns, for each pivot, its squared
+/// distances to the nodes.
 fn tie_to_pivots(
     sorted: &[usize],
     count: usize,
@@ -241,8 +241,8 @@ fn separate_couplers(springs: &[Spring], points: &mut [Point]) {
     }
 }
 
-/// The x and the y coordinates of the nodes, by pivot MDS. Each of `columns` has one pivot's
-/// squared distances to all nodes.
+/// The x and the y coordinates of the nodes, computed by pivot multidimensional scaling. Each of
+/// `columns` holds one pivot's squared distances to all nodes.
 fn principal_axes(mut columns: Vec<Vec<f64>>) -> [Vec<f64>; 2] {
     centre_twice(&mut columns);
     let nodes = columns[0].len();

@@ -177,8 +177,8 @@ fn draw_nets(
     legend
 }
 
-/// Labels every coupler that splits with its ratio. A named splitter also gets a tag, such as `S1`,
-/// and an entry in the legend that is returned.
+/// Labels each splitting coupler with its ratio. A named splitter also gets a tag, such as `S1`,
+/// and a legend entry. Returns the legend entries.
 fn draw_splitters(
     picture: &mut Picture<'_>,
     graph: &Graph,

@@ -1,4 +1,4 @@
-//! The picture of a search: how often it pushed each waveguide.
+//! The picture of a search, which shows the number of pushes on each waveguide.
 
 use super::legend::LegendEntry;
 use super::picture::{PAGE_WIDTH, Picture, line_swatch, shortened, stroke};
@@ -8,8 +8,8 @@ use crate::problem::{Instance, Solution};
 use crate::support::hash::IntMap;
 use crate::support::text::thousands;
 
-/// The classes into which the counts of pushes are sorted: the least count of each, and its colour.
-/// Every picture uses the same classes, so that two searches can be compared.
+/// The classes of push counts, each given by its least count and its colour. Every picture uses the
+/// same classes, so that two searches can be compared.
 const CLASSES: [(u64, &str); 7] = [
     (1, "#b7d7ee"),
     (2, "#8dbde0"),

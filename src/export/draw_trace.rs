@@ -13,8 +13,8 @@ use crate::support::hash::{IntMap, IntSet};
 
 /// The opacity of the weakest light. Stronger light is drawn more opaque.
 const PALEST: f64 = 0.2;
-/// How many more lit arcs than the chip has arcs may be drawn, over all traces. This bounds the
-/// size of the picture.
+/// The lit arcs of all drawn traces may exceed the chip's arc count by at most this number. This
+/// bounds the size of the picture.
 const SPARE_ARCS: usize = 100_000;
 /// The most echoes of one end whose lengths the legend lists.
 const ECHOES_IN_LEGEND: usize = 3;
@@ -78,8 +78,8 @@ fn lit_arcs(graph: &Graph, trace: &Trace) -> Vec<(ArcId, f64)> {
         .collect()
 }
 
-/// Draws the lit `arcs` of one trace as runs. A run goes from one split to the next, and is paler
-/// the less power it carries.
+/// Draws the lit `arcs` of one trace as runs. A run goes from one split to the next. A run with
+/// less power is drawn paler.
 fn draw_light(
     picture: &mut Picture<'_>,
     graph: &Graph,
@@ -88,7 +88,8 @@ fn draw_light(
     colour: &str,
 ) {
     let mut undrawn: IntMap<_, _> = arcs.iter().copied().collect();
-    // A run that starts at a split also holds the arc before the split, so that its line joins up.
+    // A run is a stretch of arcs between splits. A run that starts at a split also holds the arc
+    // before the split, so that the drawn lines join up.
     let mut runs = Vec::from_iter(arcs.first().map(|&(source, _)| vec![source]));
     while let Some(mut run) = runs.pop() {
         let first = run.len() - 1;
@@ -121,7 +122,7 @@ fn describe(trace: &Trace, end: &TraceEnd) -> String {
     format!("{from} to {to}: {power}, length {}", lengths.join(", "))
 }
 
-/// Writes the share that crosses beside each coupler that splits.
+/// Labels each coupler that splits light with its ratio, as a percentage.
 fn label_ratios(picture: &mut Picture<'_>, ratios: &Ratios) {
     let mut splitting = Vec::from_iter(ratios);
     splitting.retain(|&(_, &ratio)| CouplerState::of(ratio) == CouplerState::Partial);
@@ -133,7 +134,7 @@ fn label_ratios(picture: &mut Picture<'_>, ratios: &Ratios) {
     }
 }
 
-/// Leaves out each trace that only runs back along the unbranched path of an earlier trace.
+/// Leaves out each trace that is merely the reverse of an earlier, unbranched trace.
 fn without_returns(traces: &[Trace]) -> Vec<&Trace> {
     let mut paths = HashSet::new();
     let mut distinct = Vec::new();
@@ -149,7 +150,7 @@ fn without_returns(traces: &[Trace]) -> Vec<&Trace> {
     distinct
 }
 
-/// As many of the first `traces` as have at most `most_arcs` lit arcs together.
+/// The longest prefix of `traces` that has at most `most_arcs` lit arcs in total.
 fn fitting<'a>(traces: &'a [&'a Trace], most_arcs: usize) -> &'a [&'a Trace] {
     let mut arcs = 0;
     for (index, trace) in traces.iter().enumerate() {

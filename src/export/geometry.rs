@@ -7,7 +7,7 @@ use crate::mesh::{ArcId, Cell, Graph, Lattice, LatticeCoupler, Naming};
 
 /// How long a port is drawn, in SVG units.
 const PORT_LENGTH: f64 = 15.0;
-/// How long the stub at a terminal that is joined to nothing is drawn, in SVG units.
+/// The drawn length of a blind port, in SVG units.
 const BLIND_PORT_LENGTH: f64 = 5.0;
 
 /// A cubic Bézier curve: its start, its two control points, and its end.
@@ -56,7 +56,7 @@ impl Bezier {
         let gap = to.at - from.at;
         let reach = (0.39 * gap.norm()).clamp(7.0, 1.2 * PITCH);
         let control_point = |terminal: TerminalFrame, towards: Point| {
-            // A waveguide that has to turn round swings out beside its coupler.
+            // A waveguide that must reverse direction is drawn as a bulge beside its coupler.
             let turn = (-terminal.out.dot(towards.unit())).max(0.0);
             terminal.at + (terminal.out * (reach + 12.0 * turn) + terminal.away * (22.0 * turn))
         };
@@ -133,7 +133,8 @@ impl<'a> Geometry<'a> {
     /// Where the middle of a port's label goes: just beyond the port's tip. `inward` is the arc by
     /// which light enters the port, and `half` is half the label's width and height.
     pub(super) fn port_label_middle(&self, inward: ArcId, half: Point) -> Point {
-        // Neighbouring ports run side by side, so each label stands a little to its own side.
+        // Neighbouring ports are close together, so each label is shifted a little away from its
+        // coupler's axis.
         let end = self.curve(inward).start();
         let TerminalFrame { out, away, .. } = self.terminal_ahead(inward).unwrap_or_default();
         let out = (away + out * 0.12).unit();

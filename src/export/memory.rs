@@ -74,8 +74,8 @@ impl Export {
             Naming::Lattice(_) => (true, true),
             Naming::Netlist(numbering) => (false, numbering.placements().all(|it| it.is_some())),
         };
-        // The memory for arranging is freed before drawing begins, so only the larger of the two
-        // counts.
+        // The memory for arranging is freed before drawing begins, so the need is the larger of the
+        // two amounts, and not their sum.
         let arranging = if is_placed { 0 } else { ARRANGING_BYTES * arcs };
         EXPORTING.ensure(match self {
             Self::LabelledMesh => arranging.max((PICTURE_BYTES + NAMES_BYTES) * arcs),

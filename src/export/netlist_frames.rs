@@ -1,4 +1,5 @@
-//! Positions and orientations for the couplers of a netlist, which may or may not give its own.
+//! Positions and orientations for the couplers of a netlist, whether or not the netlist gives
+//! placements.
 
 use super::arrange::arrange;
 use super::frame::{CouplerFrame, PITCH, TerminalId};
@@ -8,8 +9,9 @@ use crate::mesh::Placement;
 /// For each terminal of a coupler, the terminal that it is joined to, or `None` for a port.
 pub(super) type Joints = [Option<TerminalId>; 4];
 
-/// A frame for each coupler. The netlist's `placements` are used if every coupler has one, and they
-/// are spread out. Otherwise the couplers are arranged by their `joints`.
+/// A frame for each coupler. The netlist's `placements` are used if every coupler has a placement
+/// and most couplers lie apart from their neighbours. Otherwise the couplers are arranged by their
+/// `joints`.
 pub(super) fn netlist_frames(
     joints: &[Joints],
     placements: Option<Vec<Placement>>,
@@ -78,8 +80,8 @@ fn to_scale(placements: &[Placement], joints: &[Joints]) -> Option<Vec<CouplerFr
     Some(frames)
 }
 
-/// Arranges the couplers by their `joints` alone. Each end of a coupler is a node of its own, so
-/// that arranging the nodes also turns the couplers.
+/// Arranges the couplers by their `joints` alone. Each end of a coupler is a separate node, so
+/// arranging the nodes also sets the couplers' directions.
 fn arranged(joints: &[Joints]) -> Vec<CouplerFrame> {
     let end_of = |it: &TerminalId| 2 * it.coupler as usize + usize::from(it.number / 2);
     let neighbours = |end: usize| {

@@ -15,8 +15,8 @@ use crate::support::text::{COLOURS, xml};
 
 /// The space round the mesh, in SVG units at full size.
 const MARGIN: f64 = 26.0;
-/// The longest side, in SVG units, of a mesh that is always drawn whole and at full size. A larger
-/// mesh may be cropped to the part in use.
+/// A mesh is drawn whole and at full size if its longer side is at most this many SVG units. A
+/// larger mesh may be cropped to the part in use.
 const FULL_SIZE: f64 = 750.0;
 /// The width of a page, in pixels. A wider picture is scaled down to fit, and its marks and legend
 /// are enlarged to stay readable.
@@ -66,7 +66,7 @@ pub(super) fn line_swatch(colour: &str) -> String {
     format!(r#"<path d="M-11 0h22" {}/>"#, stroke(colour, 2.6))
 }
 
-/// The SVG for a short `tag` in a ring. Badges tell paths apart once the colours repeat.
+/// The SVG for a badge: a short `tag` in a circle. Badges tell paths apart once the colours repeat.
 pub(super) fn badge(colour: &str, tag: &str) -> String {
     let (radius, size) = if tag.len() < 3 {
         (5.0, 6.4)
@@ -223,8 +223,8 @@ impl<'a> Picture<'a> {
         self.body += &format!("<g fill=\"{colour}\">{arrows}</g>\n");
     }
 
-    /// The SVG path data for a line along `arcs` and through the couplers between them. If there is
-    /// an arc `before` them, the line begins at its end.
+    /// The SVG path data for a line along `arcs` and through the couplers between them. If the arc
+    /// `before` is given, the line begins at the end of that arc.
     fn outline(&self, before: Option<ArcId>, arcs: &[ArcId]) -> String {
         let mut pen = before.map(|arc| self.geometry.curve(arc).end());
         let origin = pen.unwrap_or_else(|| self.geometry.curve(arcs[0]).start());
@@ -305,7 +305,8 @@ impl<'a> Picture<'a> {
             "<g transform=\"translate({left:.1} {:.1})scale({:.2})\">{}</g>\n</svg>\n",
             self.view.high.y, self.zoom, legend.svg,
         );
-        // The body of a large chip is too large to copy, so the head is inserted in place.
+        // The SVG body of a large chip is too large to copy, so the header is inserted into the
+        // same string.
         let mut svg = self.body;
         svg.insert_str(0, &head);
         svg + &foot

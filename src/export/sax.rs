@@ -38,7 +38,8 @@ pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, V
         optics.ratios.extend(key.map(|key| (key, setting.ratio)));
     }
     let pins = outer_pins(instance, solution);
-    // The waveguides that do not join two couplers in the netlist: outer pins, and dark rings.
+    // The waveguides that the netlist leaves unconnected: the outer pins, and one waveguide of each
+    // ring that light cannot enter.
     let mut cut = pins.iter().map(|(arc, _)| arc.waveguide()).collect();
     open_dark_rings(graph, &ratios, &mut cut);
     let pins = pins.into_iter().filter(|(arc, _)| ratios.contains_key(arc));
@@ -70,7 +71,7 @@ pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, V
     Ok(writer.finish(instances, &[&port_names[..], &names].concat()))
 }
 
-/// What lies at the far end of a waveguide, by its name in the netlist.
+/// The terminal or port at the far end of a waveguide, given by its name in the netlist.
 #[derive(Clone, Copy)]
 enum Beyond<'a> {
     Terminal(&'a str),
@@ -191,8 +192,8 @@ fn is_short_loop(one: &str, other: &str) -> bool {
     })
 }
 
-/// The pins at which the circuit meets the outside. Each is given as the arc that points into the
-/// circuit, with the name that it should have as a port. The chip's own ports come first.
+/// The pins at which light enters or leaves the circuit. Each is given as the arc that points into
+/// the circuit, with its port name for the netlist. The chip's own ports come first.
 fn outer_pins(instance: &Instance, solution: &Solution) -> Vec<(ArcId, String)> {
     let graph = instance.graph();
     let meetings = meetings(instance, &solution.nets);
@@ -225,8 +226,8 @@ fn outer_pins(instance: &Instance, solution: &Solution) -> Vec<(ArcId, String)> 
 }
 
 /// Adds to `cut` one waveguide of each ring that light can neither enter nor leave. Without loss,
-/// such a ring can hold any field at all, so SAX finds its matrix singular. `ratios` has, for each
-/// arc that enters a coupler of the circuit, that coupler's ratio.
+/// such a ring can hold any field at all, so SAX's matrix would be singular. `ratios` maps each arc
+/// that enters a coupler of the circuit to that coupler's ratio.
 fn open_dark_rings(graph: &Graph, ratios: &IntMap<ArcId, f64>, cut: &mut IntSet<usize>) {
     let is_joined = |arc: ArcId, cut: &IntSet<usize>| {
         !cut.contains(&arc.waveguide())
@@ -234,8 +235,8 @@ fn open_dark_rings(graph: &Graph, ratios: &IntMap<ArcId, f64>, cut: &mut IntSet<
             && ratios.contains_key(&arc.opposite())
     };
     let mut entries = Vec::from_iter(ratios.keys().copied());
-    // Light can get in at every terminal that is not joined, so spread from those first. Any arc
-    // that is not reached from them lies on a dark ring.
+    // Light can enter at every unconnected terminal, so search from those terminals first. Any arc
+    // that this search misses lies on a ring that light cannot enter.
     entries.sort_unstable_by_key(|&arc| (is_joined(arc, cut), arc));
     let mut reached = IntSet::default();
     for entry in entries {

@@ -11,8 +11,8 @@ use crate::support::hash::IntMap;
 const PYTHON_KEYWORDS: &str = "False None True and as assert async await break class continue \
     def del elif else except finally for from global if import in is lambda nonlocal not or pass \
     raise return try while with yield";
-/// Keyword arguments that no instance may be named after: the settings of the models, and the
-/// argument by which SAX passes the circuit on.
+/// Names that no instance may have, because SAX uses them as keyword arguments. They are the
+/// models' settings, and `func`, by which SAX passes the circuit.
 const ARGUMENTS: [&str; 10] = [
     "coupling",
     "delay_ps",

@@ -18,8 +18,8 @@ use crate::support::hash::IntMap;
 use crate::support::interrupt::unless_interrupted;
 use crate::support::memory::TRACING;
 
-/// The most operations that the fields at one frequency may take. It bounds time and memory. A mesh
-/// in which hundreds of couplers split may need more, and is then refused.
+/// The most operations allowed for computing the fields at one frequency. The limit bounds time and
+/// memory. A mesh with hundreds of splitting couplers may exceed the limit, and is then refused.
 pub(super) const MOST_OPERATIONS: usize = 5_000_000;
 /// About how many bytes a node takes, with its edges.
 const NODE_BYTES: usize = 600;
@@ -28,7 +28,7 @@ const OPERATION_BYTES: usize = 64;
 /// The number of the node at which the light enters.
 const SOURCE: usize = 0;
 
-/// An edge of the strand graph: the way that light takes from one node to the next, without
+/// An edge of the strand graph: the path that light takes from one node to the next, without
 /// splitting.
 struct Strand {
     from: usize,
@@ -41,10 +41,10 @@ struct Strand {
 /// One step of the elimination. It updates the gain of one edge, and names edges by their numbers.
 #[derive(Clone, Copy)]
 enum Operation {
-    /// Multiplies `edge` by the sum over all round trips of a loop at its start. `round_trip` is
-    /// the loop's edge.
+    /// Multiplies the gain of `edge` by the summed gain of all round trips through a loop. The loop
+    /// is the edge `round_trip`, and lies at the node where `edge` starts.
     Echo { edge: u32, round_trip: u32 },
-    /// Adds to `edge` the gain of the way along `first` and then `second`.
+    /// Adds to `edge` the gain of the path along `first` and then `second`.
     Bypass { edge: u32, first: u32, second: u32 },
 }
 
@@ -135,7 +135,7 @@ impl StrandGraph {
         self.nodes.list.iter().filter(|node| node.is_end).count()
     }
 
-    /// The beats of the graph, in picoseconds. A beat is the difference in delay between two ways
+    /// The beats of the graph, in picoseconds. A beat is the difference in delay between two paths
     /// that meet, such as a ring's round trip or the difference of two arms.
     pub(super) fn beats_ps(&self) -> Vec<f64> {
         let mut arrivals = IntMap::from_iter([(SOURCE, 0.0)]);
@@ -151,8 +151,8 @@ impl StrandGraph {
         beats
     }
 
-    /// Works out the operations that eliminate all inner nodes. Returns `None` if they would be
-    /// more than `MOST_OPERATIONS`.
+    /// Works out the operations that eliminate all inner nodes. Returns `None` if that takes more
+    /// than `MOST_OPERATIONS` operations.
     pub(super) fn eliminated(self) -> Result<Option<TransferPlan>> {
         let nodes = self.nodes.list;
         TRACING.ensure(NODE_BYTES * nodes.len())?;
@@ -184,8 +184,8 @@ impl TransferPlan {
         for &operation in &self.operations {
             match operation {
                 Operation::Echo { edge, round_trip } => {
-                    // The sum is infinite only for a loop that loses no light, and such a loop lets
-                    // no light out.
+                    // The sum over all round trips is infinite only if the loop loses no light, and
+                    // no light leaves such a loop.
                     let echoes = (1.0 - gains[round_trip as usize]).inv();
                     gains[edge as usize] *= if echoes.is_finite() {
                         echoes
@@ -210,8 +210,8 @@ impl TransferPlan {
     }
 }
 
-/// Follows the light from `start` until it splits or ends. Calls `leads_to` with each node that it
-/// reaches, and with the gain and the delay on the way there.
+/// Follows the light from `start` until it splits or ends. For each node that the light reaches,
+/// calls `leads_to` with the node, and with the gain and the delay from `start` to the node.
 fn follow(
     chip: &Instance,
     optics: &Optics<'_>,

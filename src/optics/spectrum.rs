@@ -1,4 +1,4 @@
-//! What a programmed chip passes at each frequency.
+//! The transmission of a programmed chip at each frequency.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -42,7 +42,7 @@ impl Default for Sweep {
 }
 
 /// How much light gets from each source to each end, at each frequency. Light that arrives by
-/// several ways interferes.
+/// several paths interferes.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Spectrum {
@@ -102,8 +102,8 @@ pub fn spectrum(
     check(chip, sweep)?;
     let optics = state.optics(chip.graph(), chip.problem().shifters)?;
     let sources = source_arcs(chip, state, &optics, sources)?;
-    // A strand graph can be large, so only one is held at a time. Each is built twice: first to
-    // size the sweep, and then to compute it.
+    // A strand graph can be large, so only one is held at a time. Each graph is built twice: first
+    // to size the frequency sweep, and then to compute the curves.
     let strands_from = |source| StrandGraph::new(chip, &optics, source);
     let mut curves = 0;
     let mut beats = Beats::default();
@@ -132,8 +132,8 @@ pub fn spectrum(
     Ok(spectrum)
 }
 
-/// The arcs at which light enters: the `named` pins if there are any, else the sources of the nets
-/// in `state`, else every port that is joined to a port.
+/// The arcs at which light enters. These are the `named` pins, or else the sources of the nets in
+/// `state`. If there are neither, they are all the ports whose light can reach a port.
 fn source_arcs(
     chip: &Instance,
     state: &ChipState,
@@ -198,11 +198,11 @@ fn outer_source(optics: &Optics<'_>, net: &RoutedNet) -> Option<ArcId> {
 }
 
 /// A histogram from which the default span of a sweep is chosen. A beat is the difference in delay
-/// between two ways that meet, and it calls for a span of two free spectral ranges.
+/// between two paths that meet. Each beat calls for a span of twice its free spectral range.
 #[derive(Default)]
 struct Beats {
-    /// The number of beats for each span, keyed by the bits of the span. The bits of positive
-    /// floats sort as their values do.
+    /// The number of beats that call for each span. The key is the span's `f64` bit pattern, which
+    /// sorts in numeric order for positive values.
     by_span: BTreeMap<u64, usize>,
 }
 

@@ -17,7 +17,7 @@ const ECHOES_IN_WORDS: usize = 4;
 /// Where the light from one source goes. Each power is a share of the power that enters.
 ///
 /// Powers are added as if the light were incoherent. That is exact where light reaches an end by
-/// one way only. Where ways meet, a laser's light interferes, and the sum of the powers need not
+/// one path only. Where paths meet, a laser's light interferes, and the sum of the powers need not
 /// even be its mean over all phases. [`TraceEnd::coherent`] has the result for a laser.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -51,12 +51,12 @@ pub struct TraceEnd {
     /// give no phases, or if it is too much work to compute.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coherent: Option<Coherent>,
-    /// The arriving power, split by the length of its way, with the shortest first. Very weak
-    /// echoes are left out, and so is the tail of a long train.
+    /// The arriving power, broken down by path length, with the shortest path first. Very weak
+    /// echoes are left out. If there are very many echoes, the last ones are left out too.
     pub echoes: Vec<Echo>,
 }
 
-/// The field at an end, summed over all ways that lead there.
+/// The field at an end, summed over all paths that lead there.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Coherent {
@@ -89,17 +89,17 @@ const END_KINDS: [(&str, EndKind); 4] = [
 keywords!(EndKind, "kind of end", END_KINDS);
 serialize_as_text!(EndKind);
 
-/// The part of the light at an end that arrives by ways of the same length.
+/// The part of the light at an end that arrives by paths of one length.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Echo {
-    /// The length of the way: the number of waveguides between couplers, or the sum of their
-    /// lengths if the chip's waveguides are unequal.
+    /// The length of the echo's path: the number of waveguides between couplers, or the sum of
+    /// their lengths if the chip's waveguides are unequal.
     pub length: u32,
-    /// The length of the way's waveguides in micrometres, if the chip is a layout.
+    /// The length of the waveguides on the echo's path in micrometres, if the chip is a layout.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub length_um: Option<f64>,
-    /// The delay of the way in picoseconds, if the delay of a pass through a coupler is given.
+    /// The delay of the echo in picoseconds, if the delay of a pass through a coupler is given.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay_ps: Option<f64>,
     /// The power that arrives after loss and splitting, as a share of the power that enters the

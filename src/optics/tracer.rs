@@ -13,7 +13,7 @@ use crate::support::memory::{Gauge, TRACING};
 use crate::support::text::tidy;
 
 /// Light is dropped once splitting alone has reduced it below this share of the input. A smaller
-/// share is more exact, but follows a ring for longer.
+/// value makes the trace more exact, but makes it follow light round a ring for longer.
 const FAINTEST: f64 = 1e-12;
 /// The most steps for one source, where a step takes the light on one arc through one coupler. A
 /// chip with more arcs than this gets as many steps as it has arcs.
@@ -50,7 +50,8 @@ pub(crate) fn traces<'a>(
     } else {
         joined_ports(chip.graph(), &tracer.optics.ratios)
     };
-    // A port may be joined to another, and yet its light be too faint to follow all the way.
+    // Light from a port may be too faint to follow all the way to another port, so check where each
+    // trace really ends.
     let is_wanted =
         move |trace: &Trace| are_named || trace.ends.iter().any(|end| end.kind == EndKind::Port);
     Ok(arcs
@@ -59,8 +60,8 @@ pub(crate) fn traces<'a>(
         .filter(move |trace| trace.as_ref().map_or(true, is_wanted)))
 }
 
-/// The ports from which some light can reach a port. Every way can be taken in both directions, so
-/// one search from all ports at once finds them.
+/// The ports from which some light can reach a port. Light can run along every path in both
+/// directions, so a single search that starts at all ports finds the whole set.
 pub(super) fn joined_ports(graph: &Graph, ratios: &Ratios) -> Vec<ArcId> {
     let mut reached = IntSet::default();
     let mut open = graph.ports().to_vec();
@@ -113,17 +114,17 @@ pub(crate) fn onward(
         .map(|(exit, _)| exit)
 }
 
-/// The light on one arc in one round, summed over all the ways by which it came.
+/// The light on one arc in one round, summed over all the paths by which it came.
 #[derive(Clone, Copy, Default)]
 struct LightPacket {
     power: f64,
     /// The power that the light would have if no coupler absorbed any.
     lossless: f64,
-    /// The lengths of the ways so far, each weighted by its lossless power. Dividing by `lossless`
-    /// gives the mean length.
+    /// The sum of the lengths of the light's paths so far, each weighted by its lossless power.
+    /// Dividing by `lossless` gives the mean length.
     length: f64,
-    /// The `Ruler::extra` of the ways so far, from which their delay follows. Each way is weighted
-    /// by its lossless power.
+    /// The sum of `Ruler::extra` over the light's paths so far, each weighted by its lossless
+    /// power. The delay is computed from this sum.
     extra: f64,
 }
 
@@ -142,12 +143,12 @@ enum Ahead {
     End,
 }
 
-/// An arc that light has reached, or that leaves a coupler that light has reached.
+/// An arc that light has reached, or an exit of a coupler that light has reached.
 struct TracerNode {
     arc: ArcId,
-    /// How much longer the way here is than one step for each arc, in grains. Among unequal
-    /// waveguides, ways with the same number of passes differ in length. An arc has a node for each
-    /// surplus, which keeps those ways apart.
+    /// The length of the path to this arc, minus one step for each arc, in grains. On unequal
+    /// waveguides, paths with the same number of passes differ in length. To keep such paths apart,
+    /// an arc has a separate node for each surplus.
     surplus: u64,
     length: f64,
     extra: f64,
@@ -239,8 +240,8 @@ impl<'a> Tracer<'a> {
         Ok(trace)
     }
 
-    /// Gives each of `ends` the field of a laser at `source`. If the fields are too much work to
-    /// compute, the ends stay as they are.
+    /// Stores in each of `ends` the field that arrives from a laser at `source`. If the fields are
+    /// too much work to compute, the ends stay as they are.
     fn add_coherent(&self, source: ArcId, ends: &mut [TraceEnd]) -> Result<()> {
         let Some(network) = StrandGraph::new(self.chip, &self.optics, source)?.eliminated()? else {
             return Ok(());
@@ -331,8 +332,8 @@ impl<'a> Tracer<'a> {
         ahead
     }
 
-    /// The number of the node for `arc`, which is added if it is new. `before` is the surplus of
-    /// the way that leads to the arc.
+    /// The number of the node for `arc`. The node is added if it is new. `before` is the
+    /// `TracerNode::surplus` of the path that leads to the arc.
     fn number(&mut self, arc: ArcId, before: u64) -> u32 {
         let graph = self.chip.graph();
         let surplus = before + u64::from(graph.steps.in_grains(graph.steps.of(arc) - 1).entry());
@@ -350,8 +351,8 @@ impl<'a> Tracer<'a> {
         })
     }
 
-    /// The power that each arc has carried, from the `lit` nodes. This leaves the nodes dark for
-    /// the next source.
+    /// The power that each arc has carried, collected from the `lit` nodes. This also clears those
+    /// nodes for the next source.
     fn take_lit_arcs(&mut self, lit: &[u32]) -> Vec<LitArc> {
         let graph = self.chip.graph();
         let mut arcs = Vec::with_capacity(lit.len());
@@ -373,7 +374,7 @@ impl<'a> Tracer<'a> {
         arcs
     }
 
-    /// Turns what the light from `source` has done into its trace.
+    /// Builds the trace for `source` from the `progress` that its light has made.
     fn finish(&mut self, source: ArcId, progress: TraceSoFar) -> Trace {
         let graph = self.chip.graph();
         let arcs = self.take_lit_arcs(&progress.lit);

@@ -162,7 +162,7 @@ impl<'a> Circuit<'a> {
         }
     }
 
-    /// Counts one node, at `arc`, of a search of your own. Returns `false` if a limit is reached,
+    /// Counts one node of your own search, located at `arc`. Returns `false` if a limit is reached,
     /// and your router must then return.
     #[inline]
     #[must_use]

@@ -5,8 +5,8 @@ use crate::engine::{Candidate, Connection, Frontier, Outcome, Rule, Search};
 use crate::mesh::{ArcId, Grains};
 use crate::support::hash::{IntSet, pair_key};
 
-/// The bytes counted for each entry in the set of visits. This allows for a table that is half
-/// empty, and that exists twice while it grows.
+/// The bytes counted for each entry in the set of visits. The figure allows for a half-empty hash
+/// table, and for the second copy that exists while the table grows.
 const BYTES_PER_VISIT: u64 = 32;
 /// The capacity, in entries, that the set of visits keeps between searches. Clearing a set takes
 /// time in proportion to its capacity, so a large set would slow down later short searches.
@@ -17,8 +17,7 @@ const KEPT_VISITS: usize = 1 << 14;
 pub struct Lemar;
 
 struct Wavefront<'a> {
-    /// The pairs of a length and an arc that have been queued, or `None` if the options allow
-    /// revisits.
+    /// The (length, arc) pairs that have been queued, or `None` if the options allow revisits.
     queued: Option<&'a mut IntSet<u64>>,
     /// Whether a path has been dropped as a revisit. If so, an empty queue proves nothing.
     merged: bool,

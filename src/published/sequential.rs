@@ -49,7 +49,8 @@ pub(super) enum NetFailure {
     /// The net's first connection is proved impossible through the waveguides that other nets leave
     /// free.
     FirstSink { sink: usize, proof: Proof },
-    /// The router gave up, or the net's own earlier branches may be what blocks a sink.
+    /// The failure proves nothing: the router gave up, or the net's own earlier branches may have
+    /// blocked a sink.
     Unproved,
     /// The search returned a list of arcs that is not a legal branch.
     BadPath,
@@ -111,7 +112,8 @@ impl Sequential<'_> {
     /// routed.
     fn refute_by_estimates(&mut self, budget: &mut Budget) -> Option<Refutation> {
         let nets = self.nets;
-        // A problem of one connection gets the same test from `connect`, before its search.
+        // Skip a problem with only one connection, since `connect` makes this test before it
+        // searches.
         if nets.iter().map(|net| net.sinks.len()).sum::<usize>() <= 1 {
             return None;
         }
@@ -127,7 +129,8 @@ impl Sequential<'_> {
         None
     }
 
-    /// Fills `net_order`, with the nets that have a length first. Returns how many nets have one.
+    /// Fills `net_order`, putting first the nets that require a length. Returns the number of those
+    /// nets.
     fn order_nets(&mut self) -> usize {
         let nets = self.nets;
         let has_length = |&net: &usize| nets[net].sinks.iter().any(|sink| sink.length.is_some());
@@ -142,7 +145,8 @@ impl Sequential<'_> {
     /// A lower bound on the wire length of any routing, given the complete routing `routed`.
     fn wire_bound(&self, routed: &[Paths]) -> u64 {
         match self.nets {
-            // A lone connection without a length has been given a shortest path.
+            // If the problem is one connection with no required length, its path is already a
+            // shortest path.
             [net] if net.sinks.len() == 1 && net.sinks[0].length.is_none() => {
                 wire_length(self.graph, &routed[0])
             }
@@ -252,8 +256,8 @@ impl Sequential<'_> {
         }
     }
 
-    /// Fills `sink_order`. If the options ask for it, the sinks of `net` go by rising detour
-    /// margin. Sinks without a length always go last.
+    /// Fills `sink_order`. If the options ask for it, the sinks of `net` are sorted by rising
+    /// detour margin. Sinks without a length always go last.
     fn order_sinks(&mut self, net: &NetPins, budget: &mut Budget) {
         self.scratch.sink_order.clear();
         for (index, &sink) in net.sinks.iter().enumerate() {
@@ -280,7 +284,8 @@ impl Sequential<'_> {
         self.scratch.tree.reset(self.graph, net.source);
         let mut paths = vec![Vec::new(); net.sinks.len()];
         for turn in 0..paths.len() {
-            // Each sink reads the whole tree. That takes time but no pushes, so check the clock.
+            // Connecting a sink scans the whole tree. The scan takes time but no pushes, so check
+            // the clock.
             if turn > 0 && !budget.has_time() {
                 return Err(NetFailure::Unproved);
             }

@@ -11,10 +11,10 @@ use crate::problem::options::{Options, Stage, Tuning};
 use crate::problem::{Limit, StageStats, Stats};
 use crate::support::memory;
 
-/// The pushes between two readings of the clock. More make a push cheaper, but let a search overrun
-/// its time limit further.
+/// The pushes between two readings of the clock. A higher value makes a push cheaper, but lets a
+/// search overrun its time limit further.
 const PUSHES_PER_CHECK: u64 = 1024;
-/// The turns between two readings of the clock, in a loop that makes no pushes.
+/// The iterations between two readings of the clock, in a loop that makes no pushes.
 const TURNS_PER_CHECK: usize = 1024;
 
 /// The work that a search has done, and the work that it may still do. Once a limit is reached, the
@@ -34,8 +34,8 @@ pub(crate) struct Budget {
     /// The count of pushes at which the current work must stop: the end of its allotment, or the
     /// user's limit if that comes first.
     max_pushes: u64,
-    /// The count of pushes at which the allotment of the innermost `within` ends. It ignores the
-    /// user's limit.
+    /// The push count at which the innermost call of `within` has used up its allotment. This count
+    /// ignores the user's limit.
     allotted_until: u64,
     max_bytes: u64,
     peak_bytes: u64,
@@ -137,7 +137,7 @@ impl Budget {
     }
 
     /// Tells the observer, if there is one, how far the search has got. If `round` is `None`, the
-    /// round that was last reported stays.
+    /// reported round does not change.
     #[inline]
     pub(crate) fn note(&mut self, round: Option<u32>, standing: impl FnOnce() -> Option<Standing>) {
         if let Some(ledger) = &mut self.ledger {
@@ -153,8 +153,8 @@ impl Budget {
         }
     }
 
-    /// Makes the observer hear only of losses from now on. It would mistake a wire length for a
-    /// loss.
+    /// From now on, reports only losses to the observer. The observer would mistake a wire length
+    /// for a loss.
     pub(crate) fn note_only_loss(&mut self) {
         if let Some(ledger) = &mut self.ledger {
             ledger.is_about_loss = true;
@@ -278,8 +278,8 @@ impl Budget {
         self.reached.is_none()
     }
 
-    /// Whether a long loop that makes no pushes may take its turn number `turn`. Only one turn in
-    /// `TURNS_PER_CHECK` checks the limits.
+    /// Whether a long loop may run the iteration numbered `turn`. This is for loops that make no
+    /// pushes. The limits are checked only once in every `TURNS_PER_CHECK` iterations.
     #[inline]
     pub(crate) fn has_time_for(&mut self, turn: usize) -> bool {
         !(turn + 1).is_multiple_of(TURNS_PER_CHECK) || self.has_time()
@@ -326,15 +326,15 @@ impl Budget {
         self.pushes
     }
 
-    /// The pushes that are left before the current work is stopped. Use this only to stop in time,
-    /// and plan by `allotment`.
+    /// The pushes that are left before the current work is stopped. Use this figure only to decide
+    /// when to stop. To plan work, use `allotment`.
     pub(crate) fn pushes_left(&self) -> u64 {
         self.max_pushes - self.pushes
     }
 
-    /// The pushes that are left of what `within` allotted to the current work. Plan and share out
-    /// work by this figure. It ignores the user's limit, so a limit that is not reached cannot
-    /// change a result.
+    /// The pushes that remain of the current work's allotment. Use this figure to plan and divide
+    /// work. It ignores the user's limit, so the limit cannot change a result unless the limit is
+    /// reached.
     pub(crate) fn allotment(&self) -> u64 {
         self.allotted_until - self.pushes
     }
@@ -358,8 +358,8 @@ impl Budget {
         result
     }
 
-    /// Runs `work` with the remaining pushes and time divided by `parts`, for the published
-    /// strategy `staged`. If `work` runs out of its share, or of memory, the budget can be used
+    /// Runs `work` with `1 / parts` of the remaining pushes and time. The published strategy
+    /// `staged` uses this. If `work` runs out of its share, or of memory, the budget can be used
     /// again afterwards.
     pub(crate) fn share<T>(&mut self, parts: u32, work: impl FnOnce(&mut Self) -> T) -> T {
         let whole = self.deadline;
@@ -373,7 +373,7 @@ impl Budget {
         result
     }
 
-    /// Sets the time that the statistics report so far to `elapsed`. The deadline does not move.
+    /// Makes the statistics report `elapsed` as the time spent so far. The deadline does not move.
     pub(crate) fn set_elapsed(&mut self, elapsed: Duration) {
         self.started = Instant::now().checked_sub(elapsed).unwrap_or(self.started);
     }

@@ -4,10 +4,10 @@ use std::time::{Duration, Instant};
 
 use crate::support::interrupt::is_interrupted;
 
-/// A search leaves its time divided by this number for explaining its answer, but no more than
+/// A search reserves `1 / MARGIN_ONE_IN` of its time for explaining its answer, but no more than
 /// `LONGEST_MARGIN`.
 const MARGIN_ONE_IN: u32 = 50;
-/// The most time that a search leaves for explaining its answer.
+/// The most time that a search reserves for explaining its answer.
 const LONGEST_MARGIN: Duration = Duration::from_millis(50);
 
 /// The moment at which work must end, or none if there is no time limit.
@@ -37,14 +37,14 @@ impl Deadline {
         self.0 = self.0.and_then(|end| end.checked_add(paused.elapsed()));
     }
 
-    /// A slightly earlier deadline, for a search that starts `now`. The margin is left for
-    /// explaining the search's answer.
+    /// A slightly earlier deadline, for a search that starts `now`. The time in between is reserved
+    /// for explaining the search's answer.
     pub(super) fn less_a_margin(self, now: Instant) -> Self {
         let margin = |end: Instant| ((end - now) / MARGIN_ONE_IN).min(LONGEST_MARGIN);
         Self(self.0.map(|end| end - margin(end)))
     }
 
-    /// An earlier deadline, for work that gets the remaining time divided by `parts`.
+    /// An earlier deadline, which allows `1 / parts` of the remaining time.
     pub(super) fn share(self, parts: u32) -> Self {
         let now = Instant::now();
         Self(self.0.map(|end| now + (end - now) / parts))

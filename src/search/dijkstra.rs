@@ -115,7 +115,7 @@ impl Dijkstra {
     pub(crate) fn path_to(&self, last: usize) -> Vec<usize> {
         let before = |&node: &usize| {
             let (_, before) = self.labels.get(node)?;
-            // A start is labelled with itself as the node before.
+            // A start is recorded as its own predecessor.
             (before as usize != node).then_some(before as usize)
         };
         let mut path: Vec<_> = std::iter::successors(Some(last), before).collect();

@@ -21,8 +21,9 @@ impl Distances {
         self.steps.reset(graph.arc_count());
     }
 
-    /// Finds the distance to `sink` from every arc within `most` steps of it. A way may begin on
-    /// any arc, but passes only free ones. Returns the sink and the free arcs that were reached.
+    /// Finds the distance to `sink` from every arc within `most` steps of it. A walk may begin on
+    /// any arc, but its later arcs must be free. Returns the sink and the free arcs that were
+    /// reached.
     pub(crate) fn fill(
         &mut self,
         graph: &Graph,
@@ -33,9 +34,10 @@ impl Distances {
         self.fill_to_any(graph, [sink], [], most, is_free)
     }
 
-    /// Finds the distance to the nearest end from every arc within `most` steps of one. The way to
-    /// one of `far_ends` counts one step more than the way to one of `ends`. A way may begin on any
-    /// arc, but passes only free ones. Returns the ends and the free arcs that were reached.
+    /// Finds each arc's distance to the nearest end, up to a distance of `most` steps. Reaching an
+    /// arc of `far_ends` costs one step more than reaching an arc of `ends`. A walk may begin on
+    /// any arc, but its later arcs must be free. Returns the ends and the free arcs that were
+    /// reached.
     pub(crate) fn fill_to_any(
         &mut self,
         graph: &Graph,
@@ -67,8 +69,8 @@ impl Distances {
         }
     }
 
-    /// Searches breadth first. At the call, the first `near_ends` arcs of the queue have the
-    /// distance 0, and the rest the distance 1.
+    /// Searches breadth first. On entry, the first `near_ends` arcs of the queue have distance 0,
+    /// and the other arcs have distance 1.
     #[inline]
     fn spread_by_levels(
         &mut self,
@@ -93,8 +95,8 @@ impl Distances {
         }
     }
 
-    /// Searches by Dijkstra's method. An arc's key in the heap is the distance that it gives to its
-    /// predecessors, so the first distance that an arc is given is final.
+    /// Searches by Dijkstra's method. An arc's key in the heap is its distance plus its own steps,
+    /// which is the distance of its predecessors. So the first distance that an arc gets is final.
     fn spread_nearest_first(&mut self, graph: &Graph, most: u32, is_free: impl Fn(ArcId) -> bool) {
         let entry = |steps: u32, arc| Reverse((steps + graph.steps.of(arc), arc));
         let of_end = |&end: &ArcId| Some(entry(self.steps.get(end.index())?, end));

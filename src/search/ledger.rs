@@ -41,15 +41,15 @@ impl Standing {
     }
 }
 
-/// The work of each stage of one search, and the progress that its observer is told of.
+/// Records the work of each stage of one search, and the progress to report to the observer.
 pub(super) struct Ledger {
     /// The work of each stage, indexed by `Stage`.
     counts: Vec<StageStats>,
     /// The stages that are running, the innermost last.
     running: Vec<Stage>,
-    /// The count of pushes up to which the work has been given to stages.
+    /// The pushes up to this count have already been attributed to stages.
     booked_pushes: u64,
-    /// The moment up to which the time has been given to stages.
+    /// The time up to this moment has already been attributed to stages.
     booked_until: Instant,
     started: Instant,
     are_counts_wanted: bool,
@@ -61,8 +61,8 @@ pub(super) struct Ledger {
     reported: Option<Instant>,
 }
 
-/// Whether the search is at its top level: every `running` stage only hands the whole problem on to
-/// a schedule.
+/// Whether the search is at its top level. That is so if each `running` stage merely passes the
+/// whole problem to a schedule.
 fn is_at_top(running: &[Stage]) -> bool {
     running
         .iter()
@@ -178,8 +178,8 @@ impl Ledger {
         }
     }
 
-    /// Reports that the best routing has become shorter by `length`, if the stage that shortened it
-    /// runs at the top level.
+    /// Reports that the best routing has become shorter by `length`. Nothing is reported unless the
+    /// current stage runs at the top level.
     pub(super) fn note_saving(&mut self, length: u32, pushes: u64) {
         let callers = &self.running[..self.running.len() - 1];
         if let Some(best) = &mut self.progress.best

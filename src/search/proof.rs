@@ -6,18 +6,19 @@ use crate::mesh::ArcId;
 /// steps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Proof {
-    /// Every path has a length of `residue` modulo `period`, and no allowed length has.
+    /// Every path's length is `residue` modulo `period`, but no allowed length has that remainder.
     Parity { residue: u32, period: u32 },
     /// The allowed lengths lie in a gap: no path is longer than `below` and shorter than `above`.
     Gap { below: u32, above: u32 },
     /// Light from the source can pass the sink's waveguide only in the wrong direction. This
-    /// happens on square and triangular lattices, where light circles each cell in one sense only.
+    /// happens on square and triangular lattices, where light can go round each cell in only one
+    /// direction.
     WrongSense,
     /// No path of any length leads from the source to the sink.
     CutOff,
     /// The light would have to leave by the waveguide that it came in on.
     SamePort,
-    /// The allowed lengths are all below that of the `shortest` path.
+    /// Every allowed length is less than `shortest`, the length of the shortest path.
     TooShort { shortest: u32 },
     /// The allowed lengths are all below a lower bound on the shortest path. `at_least` is that
     /// bound, if its value is known.
@@ -45,16 +46,16 @@ pub(crate) enum Refutation {
     Relation { relation: usize, proof: Proof },
     /// Together the nets need more waveguides than the mesh has.
     Overfull { needed: u64 },
-    /// Some nets need more room on a set of waveguides than the set has, while the pins of all nets
-    /// are reserved.
+    /// Some nets need more room than a set of waveguides offers. The proof assumes that the pins of
+    /// all nets are reserved.
     Bottleneck(Box<Bottleneck>),
-    /// A complete search found that these nets cannot be routed together, while the pins of all
-    /// nets are reserved.
+    /// A complete search found that these nets cannot be routed together. The proof assumes that
+    /// the pins of all nets are reserved.
     Nets(Vec<usize>),
 }
 
-/// A set of `waveguides` that is too small for some `nets`. Any routing of the nets takes at least
-/// `needed` of the set, which offers only `room`.
+/// A set of `waveguides` that is too small for some `nets`. Any routing of the nets needs a
+/// capacity of at least `needed` on these waveguides, but their capacity is only `room`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Bottleneck {
     pub(crate) nets: Vec<usize>,
@@ -67,9 +68,9 @@ pub(crate) struct Bottleneck {
 /// The unit in which a bottleneck counts what is needed and what is offered.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Measure {
-    /// Each waveguide counts with its length.
+    /// Each waveguide is weighted by its length.
     Waveguides,
-    /// Each waveguide counts with a price that the prover gave it.
+    /// Each waveguide is weighted by the price that the prover gave it.
     Prices,
 }
 

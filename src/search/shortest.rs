@@ -24,7 +24,7 @@ pub(crate) struct Goal<E, S, M> {
     pub(crate) may_enter: M,
 }
 
-/// A set of banned arcs: one arc, and all that the `earlier` case bans.
+/// A set of banned arcs: one new arc, plus all the arcs that the `earlier` case bans.
 #[derive(Clone, Copy)]
 struct BanCase {
     banned: ArcId,
@@ -102,7 +102,8 @@ impl ShortestPath {
                 continue;
             }
             match self.outermost_clash(graph, path) {
-                // With no arc banned, a legal walk is the shortest path of all.
+                // If no arc is banned and the shortest walk is legal, that walk is the shortest
+                // legal path.
                 None if case.is_none() => return Answer::Found(()),
                 None => best = Some(path.clone()),
                 Some(clash) => self.split(case, clash, steps(path)),
@@ -117,8 +118,8 @@ impl ShortestPath {
         }
     }
 
-    /// The first arc of `walk` whose waveguide the walk uses again later. This is where the walk
-    /// enters the blind alley that it comes back from.
+    /// The first arc of `walk` whose waveguide is used again later in the walk. At this arc, the
+    /// walk enters a stretch that it later retraces.
     fn outermost_clash(&mut self, graph: &Graph, walk: &[ArcId]) -> Option<ArcId> {
         self.used.reset(graph.arc_count() / 2);
         let mut clash = None;
@@ -130,8 +131,8 @@ impl ShortestPath {
         clash
     }
 
-    /// Queues two cases on top of `case`, each of which bans one direction of the waveguide of
-    /// `clash`. No walk in either case has fewer steps than `bound`.
+    /// Queues two subcases of `case`. Each also bans one direction of the waveguide of `clash`. No
+    /// walk in either subcase has fewer steps than `bound`.
     fn split(&mut self, case: Option<usize>, clash: ArcId, bound: u32) {
         for banned in [clash, clash.opposite()] {
             self.open.push((Reverse(bound), Some(self.cases.len())));
@@ -142,7 +143,7 @@ impl ShortestPath {
         }
     }
 
-    /// Leaves in `path` the shortest walk that avoids the arcs that `case` bans.
+    /// Finds the shortest walk that avoids the banned arcs of `case`, and stores it in `path`.
     fn walk(
         &mut self,
         graph: &Graph,
@@ -194,7 +195,7 @@ fn a_star(
         steps_from,
         may_enter,
     } = goal;
-    // Keys count from the least estimate of any start, which keeps them small.
+    // To keep the keys small, the least estimate of any start is subtracted from every key.
     let floor = starts.iter().map(|&arc| steps_from(arc)).min().unwrap_or(0);
     let key = |arc, steps: u32| (steps + steps_from(arc)).saturating_sub(floor);
     agenda.clear();

@@ -11,8 +11,8 @@ use crate::support::hash::IntSet;
 /// is impossible too.
 pub(crate) struct Shrinker<T> {
     pub(crate) set: Vec<T>,
-    /// The members that cannot be dropped, because the set is known to be possible without any one
-    /// of them. They stay needed as the set shrinks.
+    /// The members that cannot be dropped, because dropping any one of them is known to make the
+    /// set possible. They stay needed as the set shrinks.
     needed: IntSet<T>,
 }
 
@@ -29,8 +29,8 @@ impl<T: Copy + Eq + Hash> Shrinker<T> {
         self.set.iter().all(|member| self.needed.contains(member))
     }
 
-    /// Tries to drop `batch` members at a time, then half as many, and at last one at a time.
-    /// `test` decides whether a subset is possible. When it refutes a subset, it returns the
+    /// Tries to drop `batch` members at a time, then half as many, and finally one at a time.
+    /// `test` decides whether a subset is possible. When `test` refutes a subset, it returns the
     /// members that the refutation needs.
     pub(crate) fn shrink(
         &mut self,

@@ -1,4 +1,5 @@
-//! The numbers of steps that a connection may have, and the proofs that need no search.
+//! The range of steps that a connection's path may have, and the impossibility proofs that need no
+//! search.
 
 use super::proof::Proof;
 use crate::mesh::{ArcId, Graph, Reach, Steps};
@@ -19,7 +20,8 @@ pub(crate) struct Ends {
 }
 
 impl Span {
-    /// Any number of steps. Its upper end exceeds every path, but adding to it does not overflow.
+    /// The span that allows any number of steps. Its upper end exceeds the steps of every path, but
+    /// adding to it does not overflow.
     pub(crate) const ANY: Self = Self {
         least: 0,
         most: u32::MAX / 4,
@@ -69,11 +71,12 @@ impl Ends {
         Self::new(net.source, net.sinks[0].arc)
     }
 
-    /// The steps that give a path between these ends its `length`, as far as the parity allows them.
-    /// If there are no such steps, the error is the proof.
+    /// The span of steps for a path of `length` between these ends, narrowed to the right parity.
+    /// If no number of steps is possible, the error holds the proof.
     pub(crate) fn steps(self, graph: &Graph, length: Option<Length>) -> Result<Span, Proof> {
         if self.from == self.to {
-            // A path cannot come back to its first arc, so it is that arc alone.
+            // A path cannot return to its first arc, so a path from an arc to itself consists of
+            // only that arc.
             let own = graph.length(self.from);
             return match length {
                 Some(length) if length.most < own => Err(Proof::TooShort { shortest: own }),
@@ -99,7 +102,8 @@ impl Ends {
             residue: (residue + period + first - uncounted) % period,
             period,
         };
-        // Length 0 between inner pins would be −1 steps. It is too short whatever its parity.
+        // Between pins inside the chip, a length of 0 would mean −1 steps. That length is too
+        // short, so its parity does not matter.
         if steps.most == 0 {
             return Ok(steps);
         }
@@ -111,7 +115,8 @@ impl Ends {
     }
 
     /// The proof that `steps` lies in a gap between the possible lengths, if it does. The number of
-    /// waveguides on a path has a parity, so nearly equal waveguides leave such gaps.
+    /// waveguides on a path is fixed modulo the period, so gaps arise when the waveguides have
+    /// nearly equal lengths.
     fn gap_round(self, graph: &Graph, steps: Span) -> Option<Proof> {
         let (passes, period) = graph.lookahead.passes_modulo(self.from, self.to)?;
         let Steps {
@@ -161,7 +166,8 @@ pub(crate) fn least_length(graph: &Graph, from: ArcId, to: ArcId) -> u32 {
     Ends::new(from, to).length(graph, aligned.unwrap_or(steps).least)
 }
 
-/// A lower bound on the wire of `net`: its longest path, plus the waveguides of its other sinks.
+/// A lower bound on the wire length of `net`: the least length of its longest path, plus the
+/// lengths of its other sinks' waveguides.
 pub(crate) fn least_wire_length(graph: &Graph, net: &NetPins) -> u64 {
     let beside_sink = |sink: &SinkPin| {
         let ends = Ends::new(net.source, sink.arc);

@@ -1,11 +1,11 @@
 //! A table over arcs or waveguides that is emptied in constant time.
 
-/// The largest table, in bytes, whose pages are all touched when it is made. That keeps page faults
-/// out of a timed search. A larger table takes memory only where it is used.
+/// A table of up to this many bytes has all its pages touched when it is made, which keeps page
+/// faults out of a timed search. A larger table takes memory only where it is used.
 const TOUCHED_BYTES: usize = 8 << 20;
 
-/// A table of `len` default values. If these are plain numbers or tuples of them, the system
-/// provides the pages of a large table only when they are first used.
+/// A table of `len` default values. If the values are plain numbers or tuples of numbers, the
+/// system allocates each page of a large table only when the page is first used.
 #[cold]
 pub(crate) fn zeroed<T: Copy + Default>(len: usize) -> Vec<T> {
     let mut table = vec![T::default(); len];

@@ -8,8 +8,8 @@ use crate::problem::{Paths, Solution, Status};
 /// How good a routing the caller wants.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Effort {
-    /// Any routing will do. The caller only wants to know whether one exists, and expects that it
-    /// may not.
+    /// Any routing will do. The caller only wants to know whether a routing exists, and suspects
+    /// that none does.
     Trial,
     /// A short routing is wanted. The number multiplies the work spent on shortening, as
     /// `Options::effort` does.

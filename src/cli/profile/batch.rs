@@ -1,4 +1,4 @@
-//! The problems that `lmroute profile` routes, and the sampling of them in this process.
+//! Loads the problems that `lmroute profile` routes, and profiles their routing in this process.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -162,7 +162,7 @@ impl CheckedPass {
         }
     }
 
-    /// A line that counts the problems by their status, and the pushes of all.
+    /// A line with the number of problems of each status, and the total pushes.
     pub(super) fn outcomes(&self) -> String {
         let mut words = String::new();
         for status in [Status::Routed, Status::Infeasible, Status::Unknown] {

@@ -1,7 +1,7 @@
 //! `lmroute profile`: shows where the router spends its time.
 //!
-//! Begin with `run`. `batch.rs` samples this build, and `other_builds.rs` has two other builds
-//! sample themselves.
+//! Begin with `run`. `batch.rs` profiles this build. `other_builds.rs` runs two other builds, which
+//! profile themselves.
 //!
 //! May use: what `cli` may use.
 
@@ -24,8 +24,8 @@ use crate::support::text::{duration, thousands};
 /// A profile with fewer samples than this gets a warning, since a function's share can then be off
 /// by several percentage points.
 const FEW_SAMPLES: u64 = 100;
-/// The groups of flags that `profile` shares with `route`. They conflict with `--run` and `--diff`:
-/// a run of a study has its own options, and a diff routes nothing.
+/// The groups of flags that `profile` shares with `route`. They conflict with `--run`, because a
+/// study's run has its own options, and with `--diff`, which routes nothing.
 const OF_ROUTE: [&str; 4] = ["TaskFlags", "PhysicsFlags", "StrategyFlags", "LimitFlags"];
 
 /// Route problems over and over under pprof, and show where the time goes
@@ -34,7 +34,8 @@ pub(super) struct Args {
     /// A problem file; with --run, a result folder, a study file or a built-in study
     #[arg(required_unless_present = "diff")]
     file: Option<PathBuf>,
-    /// Profile these runs, by the column `run` of runs.csv, each with its own options
+    /// Profile the runs with these numbers (the column `run` of runs.csv), each with its own
+    /// options
     #[arg(long, value_name = "N,…", value_delimiter = ',', conflicts_with_all = OF_ROUTE)]
     run: Vec<u64>,
     /// How many seconds to sample; with --builds, for each of the two builds
@@ -60,7 +61,7 @@ pub(super) struct Args {
     /// How many functions to list
     #[arg(long, value_name = "N", default_value_t = 15)]
     top: usize,
-    /// Samples per second, as far as the system's clock allows
+    /// Samples per second; the system's clock may limit the rate
     #[arg(long, value_name = "HZ", default_value_t = FREQUENCY)]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=10_000))]
     frequency: u16,

@@ -54,7 +54,8 @@ pub(super) fn profile(
         ]);
         arguments.extend(["--folded".into(), folded.clone().into()]);
         for round in 0..rounds as usize {
-            // The lead changes in the Thue-Morse order, so a steady drift hits both builds alike.
+            // The Thue-Morse sequence decides which build runs first, so that a steady drift in the
+            // machine's speed affects both builds equally.
             let leader = round.count_ones() as usize % 2;
             for side in [leader, 1 - leader] {
                 if side == 0 && !old_can_profile {

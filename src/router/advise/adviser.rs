@@ -13,7 +13,7 @@ use crate::support::error::{Error, Result};
 #[cfg(feature = "cli")]
 use crate::support::text::thousands;
 
-/// The most lengths that one problem may list. More would take too much memory.
+/// The most lengths that may be listed for one problem. A longer list would take too much memory.
 #[cfg(feature = "cli")]
 const MOST_LISTED: u64 = 10_000_000;
 

@@ -58,7 +58,8 @@ pub(super) struct ConnectionSubject<'a> {
     impossible_from: u32,
 }
 
-/// The next length above `length` that a list can show, which is a multiple of the resolution.
+/// The next length above `length` that a list can show. Lists show only multiples of the
+/// resolution.
 fn listed_after(graph: &Graph, length: u32) -> u32 {
     let resolution = graph.steps.resolution();
     (length + resolution / 2) / resolution * resolution + resolution

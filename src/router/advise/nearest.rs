@@ -7,7 +7,7 @@ use crate::mesh::Graph;
 use crate::problem::{Anchor, Instance, Length, MAX_LENGTH, NetPins, PathId, Violation};
 use crate::search::{Answer, Budget, Ends, PathAllowance, Proof};
 
-/// The pushes for each try. They grow with the waveguides of the length that was asked for.
+/// The pushes for each try. The allowance grows with the requested length, counted in waveguides.
 const PUSHES: PathAllowance = PathAllowance {
     base: 200_000,
     per_waveguide: 100,
@@ -26,7 +26,7 @@ struct NearestSearch<'a> {
     budget: &'a mut Budget,
 }
 
-/// The nearest lengths below and above the one asked for at which `path` routes. The path must
+/// The nearest lengths at which `path` routes, below and above the requested length. The path must
 /// avoid the pins of the other nets.
 pub(super) fn nearest_lengths(
     meander: &mut Context,

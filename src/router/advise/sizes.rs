@@ -90,7 +90,7 @@ impl<'a> SizeSubject<'a> {
     /// The problem with only this device, or `None` if that problem is invalid.
     fn without_the_rest(&self) -> Option<Box<Instance>> {
         let mut device = self.instance.problem().devices[self.size.device].clone();
-        // The devices that this one feeds or is fed by are left out, so those pins become `any`.
+        // The other devices are left out, so any pin that connects to one of them becomes `any`.
         for pin in device.pins_mut() {
             if matches!(pin, Pin::Part(_)) {
                 *pin = Pin::Any;
@@ -134,7 +134,8 @@ impl Subject for SizeSubject<'_> {
     ) -> Verified<(), ()> {
         let pushes = work * FIRST_PUSHES;
         let Some(sized) = self.sized(length) else {
-            // The length stays open. Charging its pushes makes sure that the rounds come to an end.
+            // The length stays undecided. Charge the pushes anyway, so that the budget runs out and
+            // the sweep ends.
             budget.charge(pushes);
             return Ok(Answer::Open);
         };

@@ -11,8 +11,8 @@ use crate::search::{Answer, Budget};
 
 /// The factor by which the work for each open length grows from one round to the next.
 const GROWTH: u64 = 4;
-/// The cap on a round's work, as a multiple of the first round's. It keeps the count of pushes from
-/// overflowing.
+/// The cap on a round's work, as a multiple of the first round's work. It keeps the count of pushes
+/// from overflowing.
 const MOST_WORK: u64 = 1 << 24;
 
 /// A connection or a size of a device, whose possible lengths the user wants to know.

@@ -150,8 +150,8 @@ impl Explorer<'_> {
         self.answer(change).is_found()
     }
 
-    /// Routes the problem with the length `bounded` anywhere from `least` to `most`, and returns
-    /// the length that it came to.
+    /// Routes the problem while the length `bounded` may be anything from `least` to `most`.
+    /// Returns the value of that length in the routing.
     fn length_within(&mut self, bounded: &Bounded, [least, most]: [i64; 2]) -> Option<i64> {
         let routing = self
             .solve(|instance| instance.with_bounds(bounded, least, most))
@@ -169,8 +169,8 @@ impl Explorer<'_> {
     }
 
     /// Finds the nearest lengths below `least` and above `most` with which the problem routes, and
-    /// writes them with `in_words`. If the unit of length is fine, each try covers half a
-    /// waveguide.
+    /// formats them with `in_words`. If a waveguide is many units long, each try covers a range of
+    /// lengths that is half a waveguide wide.
     fn nearest(
         &mut self,
         bounded: Bounded,
@@ -300,8 +300,8 @@ impl Explorer<'_> {
         ))
     }
 
-    /// Suggests another port for one of the pins in the conflict. The shortest moves are tried
-    /// first.
+    /// Suggests another port for one of the pins in the conflict. The ports nearest to the present
+    /// ports are tried first.
     fn other_port(&mut self) -> Option<String> {
         let graph = self.instance.graph();
         let nets = &self.instance.schematic.nets;
@@ -355,7 +355,8 @@ impl Explorer<'_> {
                 Answer::Refuted(blamed) => blamed,
                 Answer::Open => continue,
             };
-            // Only the first two drops have alternatives, which keeps the search small.
+            // To keep the search small, alternatives are tried only for the first two nets or
+            // devices that are dropped.
             let branches = if dropped.len() < 2 { MOST_NETS } else { 1 };
             for net in blamed.iter().take(branches) {
                 if let Some(owner) = owner(instance, net) {
@@ -367,8 +368,8 @@ impl Explorer<'_> {
     }
 }
 
-/// The name of what a user must delete to be rid of the net `name`: its device, or else the net
-/// itself. Returns `None` if `instance` has no such net.
+/// The name of the entry that a user must delete to remove the net `name`. That entry is the net's
+/// device if it has one, or else the net itself. Returns `None` if `instance` has no such net.
 fn owner(instance: &Instance, name: &str) -> Option<String> {
     let nets = &instance.schematic.nets;
     let net = nets.iter().position(|net| net.name == name)?;

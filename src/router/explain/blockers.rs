@@ -18,7 +18,8 @@ const PUSHES: PathAllowance = PathAllowance {
     base: 20_000,
     per_waveguide: 20,
 };
-/// The pushes that are shared out among the missing nets, so that many of them do not take long.
+/// The total pushes that all missing nets share. The cap keeps the search short when many nets are
+/// missing.
 const PUSHES_IN_ALL: u64 = 2_000_000;
 /// The fewest pushes that a missing connection gets, however many nets are missing.
 const LEAST_SHARE: u64 = 2_000;

@@ -7,12 +7,13 @@ use crate::mesh::Graph;
 use crate::problem::{Anchor, NetPins, Schematic};
 use crate::search::{Answer, Budget, Effort, Refutation, Shrinker};
 
-/// In the first round, each smaller set gets the pushes for shrinking divided by this number. Each
-/// later round gives four times as many. The easy sets are thus decided first: a set that only just
-/// fits can be far harder to route than the whole was to refute.
+/// In the first round, each subset of the conflict gets `1 / FIRST_PART` of the pushes for
+/// shrinking. Each later round multiplies a subset's pushes by four, so the easy subsets are
+/// decided first. Routing a subset that barely fits can be far harder than refuting the whole
+/// conflict.
 const FIRST_PART: u64 = 3;
-/// A conflict with more nets than this is first shrunk by half of its nets at a time, since usually
-/// only a few of them are to blame.
+/// If a conflict has more nets than this, shrinking first tries to drop half of them at once.
+/// Usually only a few of the nets are to blame.
 const FEW: usize = 8;
 
 /// A set of nets that cannot be routed together, even on an otherwise empty chip.
@@ -28,8 +29,8 @@ pub(crate) enum Minimality {
     Proved,
     /// Minimality is not proved, usually because the pushes for shrinking ran out.
     Open,
-    /// The net with this index is part of the conflict, but deleting it does not help. It would
-    /// leave a splitter that needs a drain, and the drain does not fit either.
+    /// The net with this index is part of the conflict, but deleting it does not help. Without the
+    /// net, a splitter needs a drain, and there is no room for that drain.
     NoRoomForDrain(usize),
 }
 
@@ -121,8 +122,9 @@ impl Shrinking<'_> {
         })
     }
 
-    /// Checks that deleting any one of `nets` from the problem file lets the rest route. Shrinking
-    /// has not quite shown that, because a deletion can call for drains that shrinking left out.
+    /// Checks that the remaining nets route when any one of `nets` is deleted from the problem
+    /// file. Shrinking does not fully prove this, because deleting a net can require drains that
+    /// shrinking left out.
     fn try_deletions(&mut self, nets: &[usize], budget: &mut Budget) -> Minimality {
         let Self {
             graph, schematic, ..
@@ -149,8 +151,8 @@ impl Shrinking<'_> {
     }
 }
 
-/// The nets that `refutation` depends on. They include each net with a pin that a path could
-/// otherwise have used, since the proof may rely on that pin being taken.
+/// The nets that `refutation` depends on. A net is included if one of its pins might block another
+/// net's path, since the proof may rely on that pin being taken.
 pub(crate) fn blamed(graph: &Graph, schematic: &Schematic, refutation: &Refutation) -> Vec<usize> {
     let mut nets = match refutation {
         Refutation::Relation { relation, .. } => {

@@ -12,8 +12,8 @@ use crate::support::text::{plain, tidy};
 /// the names.
 const MOST_NAMES: usize = 8;
 
-/// The reason for an undecided problem: the `limit` that was reached, or that the strategy gave up.
-/// `stuck` is the net at which the strategy stopped.
+/// The reason to report for an undecided problem. It names the `limit` that was reached, or says
+/// that the strategy gave up. `stuck` is the net at which the strategy stopped.
 pub(crate) fn unknown(
     options: &Options,
     instance: &Instance,
@@ -48,7 +48,7 @@ pub(crate) fn warnings_about_the_chip(instance: &Instance) -> Vec<String> {
     [instance.problem().notes(), &instance.caveats()].concat()
 }
 
-/// The reason for a problem that needs choices which the strategy cannot make.
+/// The reason to report when the problem needs choices that the strategy cannot make.
 pub(crate) fn unsuited(options: &Options) -> String {
     let name = options.strategy.name();
     format!(
@@ -178,7 +178,7 @@ fn connection(instance: &Instance, (net, sink): PathId) -> String {
 }
 
 /// The possible lengths just below and just above an impossible range that starts at `least`.
-/// Returns `None` if `proof` does not tell them.
+/// Returns `None` if these lengths do not follow from `proof`.
 fn gap(proof: Proof, least: i64) -> Option<[i64; 2]> {
     match proof {
         Proof::Parity { residue, period } => {
@@ -190,8 +190,8 @@ fn gap(proof: Proof, least: i64) -> Option<[i64; 2]> {
     }
 }
 
-/// Words `proof` as a gap between two physical values, since parities mean nothing to the user of a
-/// layout. Returns `None` if the problem counts waveguides, or the proof shows no gap.
+/// Describes `proof` as a gap between two physical values, since parities mean nothing to the user
+/// of a layout. Returns `None` if the problem counts waveguides, or the proof shows no gap.
 fn on_a_layout(
     instance: &Instance,
     proof: Proof,
@@ -208,8 +208,8 @@ fn on_a_layout(
     ))
 }
 
-/// Words `proof` in gigahertz. Returns `None` unless `size` was given as a free spectral range and
-/// the proof shows which values are impossible.
+/// Describes `proof` in gigahertz. Returns `None` unless `size` was given as a free spectral range
+/// and the proof shows which values are impossible.
 fn in_gigahertz(instance: &Instance, size: &DeviceSize, proof: Proof) -> Option<String> {
     let (Target { quantity, .. }, scale) = size.scaled_target(instance.ruler)?;
     if quantity != Quantity::FsrGhz {
@@ -261,7 +261,7 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
     }
 }
 
-/// The reason for a conflict that has no simple proof, and that only a full search has shown.
+/// The reason to report for a conflict that was proved by a full search, and has no simple proof.
 fn searched(instance: &Instance, core: &Core) -> String {
     let schematic = &instance.schematic;
     let why = if core.nets.len() > 1 {
@@ -311,8 +311,8 @@ fn asked(instance: &Instance, size: &DeviceSize) -> String {
     }
 }
 
-/// Words a device's `match`, as in `, with round trips that match within 0.3 GHz,`. Returns `None`
-/// if the tolerance implies the match anyway.
+/// Describes a device's `match`, as in `, with round trips that match within 0.3 GHz,`. Returns
+/// `None` if the tolerance implies the match anyway.
 fn matched(instance: &Instance, size: &DeviceSize) -> Option<String> {
     let rule = size.binding_match(&instance.schematic)?;
     let kind = instance.problem().devices[size.device].size_kind();

@@ -15,8 +15,8 @@ const MOST_TURNED: usize = 4;
 const FIRST_PUSHES: u64 = 1_000_000;
 /// The factor by which the pushes for an orientation grow each time that they run out.
 const GROWTH: u64 = 4;
-/// The most pushes for the try in which the earlier drains stay too. They grow with the number of
-/// nets to route.
+/// The most pushes for the try that also keeps the earlier drains in place. The allowance grows
+/// with the number of nets to route.
 const DRAINS_STAY_PUSHES: Allowance = Allowance {
     base: 1_000_000,
     per_unit: 400_000,
@@ -125,11 +125,11 @@ impl Earlier<'_> {
         }
     }
 
-    /// Routes the wanted nets round the held nets. A refutation holds only while the held nets
-    /// stay.
+    /// Routes the wanted nets round the held nets. A refutation assumes that the held nets stay in
+    /// place.
     ///
-    /// If held nets meet only one end of a splitter, the other end can be wired either way up.
-    /// These orientations are tried in turn.
+    /// If held nets meet only one end of a splitter, the two terminals at the other end can be
+    /// swapped. These orientations are tried in turn.
     fn attempt(
         &self,
         meander: &mut Context,

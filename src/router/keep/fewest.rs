@@ -22,8 +22,8 @@ impl Cores {
         self.least
     }
 
-    /// Records that a try has failed, with a proof if `is_refuted`. The try moved either no net, or
-    /// the nets that `add_and_meet` returned.
+    /// Records that a try has failed. `is_refuted` says whether the failure was proved. The try
+    /// must have moved either no nets, or the nets that `add_and_meet` returned.
     pub(super) fn note_failure(&mut self, is_refuted: bool) {
         self.has_guessed |= !is_refuted;
         if !self.has_guessed {

@@ -1,4 +1,5 @@
-//! Routing the new nets round the kept nets. If they do not fit, `moving.rs` chooses kept nets to move.
+//! Routes the new nets round the kept nets. If the new nets do not fit, `moving.rs` chooses kept
+//! nets to move.
 
 use std::borrow::Cow;
 
@@ -14,23 +15,24 @@ use crate::router::method::{Finding, Solver, targets};
 use crate::search::{Answer, Best, Budget, Effort, Shrinker, Verdict};
 use crate::support::hash::IntSet;
 
-/// A try at routing the whole problem gets this many times the pushes of a trial.
+/// A try at routing the whole problem gets this many times `trial_pushes`.
 pub(super) const WHOLE_SHARE: u64 = 8;
-/// Without `--may-move`, the try that moves no net gets this many times the pushes of a trial.
+/// The try that moves no net gets this many times `trial_pushes`, unless `--may-move` is given.
 const UNMOVED_SHARE: u64 = 64;
 
-/// A problem that is being routed round the routes that the chip has already.
+/// The state of routing a problem round the routes that are already on the chip.
 pub(super) struct Keeper<'a> {
     pub(super) solver: &'a mut Solver,
     pub(super) instance: &'a Instance,
     pub(super) earlier: Earlier<'a>,
     /// The nets that have a legal route already. Drains are not listed.
     pub(super) kept: Vec<usize>,
-    /// The kept nets in a relation that no longer holds. They may move even without `--may-move`.
+    /// The kept nets that belong to a relation which no longer holds. They may move even without
+    /// `--may-move`.
     doubtful: IntSet<usize>,
     /// The kept nets that may move.
     pub(super) movable: Vec<usize>,
-    /// The sets of kept nets that are known not to fit all together with the new nets.
+    /// The known cores: sets of kept nets that cannot all stay if the new nets are to fit.
     pub(super) cores: Cores,
     /// Whether the last try at a routing of the whole problem ended in a proof that there is none.
     pub(super) is_last_try_refuted: bool,
@@ -61,7 +63,8 @@ pub(super) struct Found<'a> {
     pub(super) moved: Vec<usize>,
 }
 
-/// The answer of one try. A refutation holds only while the nets stay that the try could not move.
+/// The answer of one try. A refutation assumes that every net which the try held in place stays
+/// there.
 pub(super) type Try<'a> = Answer<Found<'a>, ()>;
 
 impl<'a> Keeper<'a> {
@@ -122,7 +125,7 @@ impl<'a> Keeper<'a> {
         !self.earlier.routing[net].is_empty() && !self.doubtful.contains(&net)
     }
 
-    /// Routes the problem, with as few moves of kept nets as the options allow and the effort finds.
+    /// Routes the problem, and moves as few kept nets as it can within the options and the effort.
     pub(super) fn route(&mut self, budget: &mut Budget) -> Outcome {
         let unmoved = if self.solver.options.may_move && !self.movable.is_empty() {
             self.route_all_but_kept(&[], self.effort(), self.patience(), budget)
@@ -153,8 +156,9 @@ impl<'a> Keeper<'a> {
         self.cores.note_failure(self.is_last_try_refuted);
     }
 
-    /// Routes the new nets and the `moved` nets, on `share` times the pushes of a trial. If no other
-    /// net may move, this is the last try, and it gets all the pushes that are left.
+    /// Routes the new nets and the `moved` nets, with a limit of `share` times `trial_pushes`. If
+    /// `moved` holds every movable net, this is the last try, and it gets all the pushes that are
+    /// left.
     pub(super) fn try_moving(
         &mut self,
         moved: &[usize],
@@ -174,7 +178,7 @@ impl<'a> Keeper<'a> {
         self.earlier.routing.iter().flatten().map(Vec::len).sum()
     }
 
-    /// The pushes for each way of moving fewer nets.
+    /// The pushes allowed for each technique that tries to reduce the number of moved nets.
     fn patience(&self) -> u64 {
         schedule::moving_pushes(self.earlier_arcs(), &self.solver.options)
     }
@@ -183,7 +187,8 @@ impl<'a> Keeper<'a> {
         Effort::Shorten(self.solver.options.effort)
     }
 
-    /// The pushes for a trial that routes the new nets and the `moved` nets.
+    /// The pushes for a trial: a quick test of whether the new nets and the `moved` nets can be
+    /// routed.
     pub(super) fn trial_pushes(&self, moved: &[usize]) -> u64 {
         schedule::trial_pushes(self.wanted_count(moved))
     }
@@ -214,7 +219,8 @@ impl<'a> Keeper<'a> {
         }
     }
 
-    /// Routes the new nets and the `moved` nets round the other kept nets, on at most `pushes`.
+    /// Routes the new nets and the `moved` nets round the other kept nets, using at most `pushes`
+    /// pushes.
     pub(super) fn route_all_but_kept(
         &mut self,
         moved: &[usize],
@@ -249,9 +255,9 @@ impl<'a> Keeper<'a> {
             .map_why(drop)
     }
 
-    /// Narrows `suspects` down to a few nets that, together with the `fixed` nets, leave no room for
-    /// the new and the `moved` nets. `is_refuted` says whether that is proved for all suspects
-    /// together; if it is not, the result is only a guess.
+    /// Narrows `suspects` down to a few nets that block the new and the `moved` nets. The `fixed`
+    /// nets stay in place throughout. `is_refuted` says whether the whole set of suspects is proved
+    /// to block them. Without that proof, the result is only a guess.
     pub(super) fn in_the_way(
         &mut self,
         fixed: &[usize],
@@ -285,7 +291,7 @@ impl<'a> Keeper<'a> {
         core.set
     }
 
-    /// Finds out why there is no routing even when every net moves that may. Either nets that must
+    /// Finds out why there is no routing even when all movable nets move. Either the nets that must
     /// stay are in the way, or the problem has no routing at all.
     fn explain(&mut self, budget: &mut Budget) -> Outcome {
         let fixed = self.fixed();
@@ -327,8 +333,9 @@ impl<'a> Keeper<'a> {
             routing,
             bound: plain_bound(self.earlier.graph, &self.instance.schematic),
         };
-        // The bound counts doubtful nets too, but the answer does not list them as moved. So with
-        // doubtful nets, the bound proves nothing about the list.
+        // The lower bound on moved nets includes the `doubtful` nets, but the answer does not list
+        // those as moved. So if any net is doubtful, the bound does not prove that the list is
+        // shortest.
         Outcome::Routed {
             best,
             is_fewest: moved.len() <= self.cores.least() && self.doubtful.is_empty(),

@@ -1,5 +1,5 @@
-//! Finds out which earlier routes are still legal in the new problem. The verifier checks the final
-//! routing again, so this check only has to be quick.
+//! Finds out which earlier routes are still legal in the new problem. This check favours speed,
+//! since the verifier checks the final routing anyway.
 
 use bitvec::vec::BitVec;
 
@@ -16,7 +16,8 @@ struct Taken {
     couplers: IntMap<ArcId, CouplerUse>,
 }
 
-/// What the routes use a coupler for. One coupler cannot serve both uses, or two splitters.
+/// What the routes use a coupler for. A coupler cannot be both a plain pass and a splitter, and
+/// cannot hold two splitters.
 #[derive(Clone, Copy, PartialEq)]
 enum CouplerUse {
     /// One or two paths pass through the coupler.
@@ -54,8 +55,8 @@ pub(super) fn drop_illegal(graph: &Graph, schematic: &Schematic, routing: &mut [
 }
 
 impl Taken {
-    /// Takes the couplers that the `paths` of `net` pass, and the couplers of its splitters. If one
-    /// of them is not available, it takes none and returns `false`.
+    /// Claims the couplers that the `paths` of `net` pass, and the couplers of the net's splitters.
+    /// If any of these couplers is unavailable, this claims nothing and returns `false`.
     fn claim_couplers(
         &mut self,
         graph: &Graph,

@@ -4,8 +4,8 @@
 //!
 //! 1. It finds the earlier route of each net: by its name, or with `recognise/` in the bare coupler
 //!    settings. `legal.rs` drops the routes that the new problem no longer allows.
-//! 2. `task.rs` has `keeper.rs` route the other nets, and move kept nets if it must and may.
-//!    `attempt.rs` makes each try, and `first_move.rs` and `fewest.rs` choose the nets to move.
+//! 2. `task.rs` calls `keeper.rs`, which routes the other nets and, if allowed, moves kept nets.
+//!    `attempt.rs` makes each try, and `moving.rs` and `fewest.rs` choose the nets to move.
 //! 3. If the settings can be read in several ways, `sparing.rs` routes again so as not to cut the
 //!    light paths of the other readings, which `rivals.rs` describes.
 //! 4. `settings.rs` lists the couplers and the shifters that must change.

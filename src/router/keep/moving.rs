@@ -1,4 +1,4 @@
-//! The job of `schedule::moving`: choosing kept nets to move, when the new nets do not fit among them.
+//! Chooses kept nets to move when the new nets do not fit. `schedule::moving` runs these stages.
 
 use std::borrow::Cow;
 
@@ -46,7 +46,8 @@ impl<'a> Moving for Keeper<'a> {
         if self.wanted(&best.moved).into_iter().all(is_exact) {
             return Answer::Found(best);
         }
-        // Negotiation does not shorten its routes, so route the same nets once more with care.
+        // Negotiation does not shorten its routes, so route the moved and the new nets again, this
+        // time with shortening.
         let shortened = self.route_all_but_kept(&best.moved, self.effort(), pushes, budget);
         Answer::Found(shortened.found().unwrap_or(best))
     }
@@ -68,8 +69,8 @@ impl<'a> Moving for Keeper<'a> {
             .map(|found| self.give_back(found, budget))
     }
 
-    /// Each failure shows a core: kept nets that cannot all stay. The next try moves a smallest set
-    /// that has a net of every core.
+    /// Each failed try yields a core: a set of kept nets that cannot all stay. The next try moves a
+    /// smallest set of nets that includes one from every core.
     fn move_fewest(&mut self, in_hand: &mut Option<Found<'a>>, budget: &mut Budget) -> Try<'a> {
         let mut moved = Vec::new();
         while budget.push() {
@@ -115,8 +116,8 @@ impl<'a> Keeper<'a> {
         found
     }
 
-    /// Finds the nets that are to blame for the failure of the try that moved the `moved` nets. The
-    /// net with the shortest route comes first.
+    /// Finds the kept nets that made the last try fail. `moved` lists the nets that this try moved.
+    /// In the result, the net with the shortest route comes first.
     fn core_without(&mut self, moved: &[usize], budget: &mut Budget) -> Vec<usize> {
         let suspects = without(&self.movable, moved);
         let is_refuted = self.is_last_try_refuted;
@@ -131,8 +132,9 @@ impl<'a> Keeper<'a> {
         core
     }
 
-    /// The nets to move in the next try: a smallest set that meets `core` and every earlier core. If
-    /// that takes too long to find, the core's first net is added to the nets that were `moved`.
+    /// The nets to move in the next try: a smallest set that includes a net of `core` and of every
+    /// earlier core. If finding that set takes too long, the result is `moved` plus the first net
+    /// of `core`.
     fn next_move(
         &mut self,
         moved: &[usize],
@@ -153,8 +155,9 @@ impl<'a> Keeper<'a> {
         smallest.unwrap_or(greedy)
     }
 
-    /// Negotiates from the earlier routes several times within about `pushes`, and returns the routing
-    /// that moves the fewest nets. Such a negotiation seldom moves more nets than it must.
+    /// Runs several negotiations that start from the earlier routes, using about `pushes` pushes in
+    /// all. Returns the routing that moves the fewest nets. Such a negotiation seldom moves more
+    /// nets than it must.
     fn negotiate_from_kept(
         &mut self,
         nets: &[NetPins],
@@ -221,7 +224,7 @@ impl<'a> Keeper<'a> {
         self.kept.iter().copied().filter(is_clear).collect()
     }
 
-    /// The movable nets of each device that has a net without a route, in rising order.
+    /// The movable nets, in rising order, of every device in which some net has no route.
     fn movable_beside_new_nets(&self) -> Vec<usize> {
         let new = IntSet::from_iter(self.wanted(&[]));
         let parts = self.instance.schematic.parts().into_iter();

@@ -9,8 +9,8 @@ use crate::support::hash::IntSet;
 use crate::support::input::quoted;
 use crate::support::text::plain;
 
-/// The arcs that a net uses in another reading of the settings, and that no net uses in the chosen
-/// reading.
+/// The arcs that a net would use under another reading of the settings. No net uses these arcs in
+/// the chosen reading.
 #[derive(Clone)]
 pub(super) struct Rival {
     net: usize,

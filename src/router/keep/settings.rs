@@ -1,8 +1,8 @@
 //! Sets the phases of a routing that keeps some nets, and lists what must change on the chip.
 //!
-//! The next `--keep` knows the chip only from this solution. So once the changes are made, the chip
-//! must agree with it: each listed coupler has its listed setting, and each shifter that is not
-//! listed is at 0.
+//! A later run with `--keep` learns the chip's state only from this solution. So once the changes
+//! are made, the chip must agree with the solution: each listed coupler has its listed setting, and
+//! each unlisted shifter is at 0.
 
 use std::collections::HashSet;
 
@@ -95,16 +95,17 @@ fn carry_phases_over(
         tolerates_rounding: true,
     };
     let tolerant = solution.set_phases(instance, &routing, Some(&earlier));
-    // The earlier settings may be rounded. On a long loop their errors can add up to more than the
-    // verifier allows, and then the phases are set again without tolerating the rounding.
+    // The earlier settings may be rounded. On a long loop, the rounding errors can add up to more
+    // than the verifier allows. If they do, set the phases again and tolerate no rounding.
     tolerant.or_else(|_| {
         earlier.tolerates_rounding = false;
         solution.set_phases(instance, &routing, Some(&earlier))
     })
 }
 
-/// Adds to `solution` each shifter that `state` sets and that lies on no earlier or present net.
-/// Such a shifter may serve light that the problem does not know of, so it keeps its phase.
+/// Adds the idle shifters to `solution`. A shifter is idle if `state` sets it, but no earlier or
+/// present net passes it. An idle shifter may serve light that is not in the problem, so it keeps
+/// its phase.
 fn list_idle_shifters(solution: &mut Solution, graph: &Graph, state: &ChipState) {
     let on_nets = arcs_of(graph, state.nets.iter().chain(&solution.nets));
     let mut settled: IntSet<_> = on_nets.map(ArcId::waveguide).collect();

@@ -1,4 +1,5 @@
-//! A request to keep routes, from the chip's state to the solution with its list of changes.
+//! Handles a request to keep routes. It takes the chip's state, and returns a solution with a list
+//! of changes.
 
 use std::collections::{HashMap, HashSet};
 
@@ -105,7 +106,7 @@ fn routes_by_name(instance: &Instance, state: &ChipState) -> Vec<Paths> {
     nets.map(|net| route_of(net).unwrap_or_default()).collect()
 }
 
-/// Puts `paths` into the order of the sinks of `net`, which the user may have listed anew.
+/// Puts `paths` into the order of the sinks of `net`, since the user may have reordered the sinks.
 fn order_by_sinks(net: &NetPins<Anchor>, paths: &mut Paths) {
     for (place, sink) in net.sinks.iter().enumerate().take(paths.len()) {
         if let Some(pin) = sink.arc.arc()

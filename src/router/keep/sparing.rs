@@ -1,5 +1,5 @@
-//! Routing that spares the rivals: the light paths that may be in use if the chip's settings were
-//! meant in another way than they were read.
+//! Routing that avoids the rivals. A rival is a light path that would be in use under another
+//! reading of the chip's settings.
 
 use super::rivals::{Rival, first_cut, of_staying_circuits, with_rivals_blocked};
 use super::task::KeepTask;
@@ -8,8 +8,9 @@ use crate::search::Budget;
 
 /// Routes `task` so that no rival is cut, if that is possible.
 ///
-/// The first try ignores the `rivals`. If it cuts one, a second try routes round them all. If that
-/// fails too, the first try is taken only if nets may move and no rival of a `--stay` net is cut.
+/// The first try ignores the `rivals`. If it cuts a rival, a second try routes round all the
+/// rivals. If the second try fails, the first routing is accepted only if nets may move and it cuts
+/// no rival of a `--stay` net.
 pub(super) fn route_sparing(
     task: &mut KeepTask<'_>,
     rivals: &[Rival],
@@ -37,7 +38,8 @@ pub(super) fn route_sparing(
     {
         let moves_no_more = careful_changes.moved.len() <= changes.moved.len();
         if moves_no_more || forbidden_cut.is_some() {
-            // Only the first try's proof counts, since the second had part of the chip blocked.
+            // Only the first try can prove that the fewest nets move, since part of the chip was
+            // blocked in the second try.
             careful_changes.fewest = changes.fewest && moves_no_more;
             return noting_spared(careful, cut, instance);
         }
@@ -48,7 +50,8 @@ pub(super) fn route_sparing(
         None if task.may_move() => noting_cut(heedless, changes, cut, instance),
         None => refusal(cut, "give --may-move", instance),
     };
-    // Both tries ran on one budget, so the figures of the second include the first.
+    // Both tries ran on one budget, so the statistics of the second try include the work of the
+    // first.
     solution.stats = careful.stats;
     solution.stages = careful.stages;
     solution.limit = careful.limit;
@@ -63,7 +66,7 @@ fn noting_spared(mut solution: Solution, rival: &Rival, instance: &Instance) -> 
 }
 
 /// Adds a warning to `solution` that it cuts `rival`. Cutting a rival may amount to moving a net,
-/// so the `changes` no longer claim that the fewest nets move.
+/// so this also withdraws the claim in `changes` that the fewest nets move.
 fn noting_cut(
     mut solution: Solution,
     changes: Changes,

@@ -1,4 +1,5 @@
-//! One run of the `Keeper`, and the solution that reports which nets stayed, moved or blocked.
+//! One run of the `Keeper`. Its solution reports which nets stayed, which moved, and which were in
+//! the way.
 
 use super::keeper::{Keeper, Outcome};
 use crate::meander::schedule;
@@ -98,7 +99,7 @@ impl<'a> KeepTask<'a> {
         format!("there is no routing while {they_stay} put{cure}")
     }
 
-    /// The answer to give when `net` must stay, but has no legal route to stay on.
+    /// The answer to give when `net` must stay, but has no legal earlier route.
     fn cannot_stay(&self, net: usize, budget: &mut Budget) -> Solution {
         let name = quoted(&self.instance.schematic.nets[net].name);
         let why = if self.earlier[net].is_empty() {
@@ -117,7 +118,7 @@ impl<'a> KeepTask<'a> {
     }
 }
 
-/// Sorts the nets of `routing` into those that were kept, moved and newly routed.
+/// Sorts the nets of `routing` into kept nets, moved nets and new nets.
 fn changed_nets(keeper: &Keeper<'_>, routing: &[Paths], is_named: &[bool]) -> Changes {
     let schematic = &keeper.instance.schematic;
     let mut changes = Changes::default();

@@ -17,7 +17,8 @@ fn out_of_memory(instance: &Instance, refusal: &Error) -> Solution {
 }
 
 impl Solver {
-    /// Takes `instance` the whole way: it checks for memory, searches, and builds the solution.
+    /// Solves `instance` from start to finish: checks for memory, searches, and builds the
+    /// solution.
     pub(crate) fn solve(&mut self, instance: &Instance, deadline: Deadline) -> Solution {
         if let Err(refusal) = self.ensure_room(instance) {
             return out_of_memory(instance, &refusal);
@@ -55,7 +56,7 @@ impl Solver {
         finding: Finding,
         budget: &mut Budget,
     ) -> Solution {
-        // The figures are read first, so that they leave out the work of checking and explaining.
+        // Read the statistics first, so that they exclude the work of checking and explaining.
         let stages = budget.stages();
         let stats = budget.stats();
         let limit = budget.reached();
@@ -120,8 +121,8 @@ impl Solver {
         solution
     }
 
-    /// The solution for a refuted problem. If the search has not shrunk the conflict to a `core`,
-    /// that is done here.
+    /// The solution for a refuted problem. If the search has supplied no `core`, this function
+    /// shrinks the conflict itself.
     fn infeasible(
         &mut self,
         instance: &Instance,
@@ -143,7 +144,8 @@ impl Solver {
                 budget,
             )
         });
-        // Shrinking ignores each device's `match`, so it cannot prove such a conflict minimal.
+        // Shrinking ignores the `match` of a device, so it cannot prove a conflict minimal if the
+        // conflict involves a `match`.
         if instance.has_match_within(&core.nets) {
             core.minimality = Minimality::Open;
         }

@@ -80,8 +80,9 @@ pub(super) fn route_matched(
     Verdict::Refuted(Refutation::Nets(conflict))
 }
 
-/// Narrows the range of each size in `schematic` round its lengths in `routing`, until all lengths
-/// in the range match. Any later improvement within `schematic` then keeps the sizes matched.
+/// Narrows the range of each size in `schematic` until any two lengths in the range match. The
+/// range still includes the size's lengths in `routing`. Any later improvement within `schematic`
+/// then keeps the sizes matched.
 pub(super) fn narrow_to_matching(
     instance: &Instance,
     schematic: &mut Schematic,
@@ -135,8 +136,8 @@ impl<'a> SizeCase<'a> {
             longest,
         } = mismatch;
         let Sum { least, most, .. } = size.sums(schematic)[0];
-        // Either one size is at most `pivot` and all others must match it, or all sizes are longer
-        // than `pivot`.
+        // There are two cases. In the first, one size is at most `pivot`, and all other sizes must
+        // match it. In the second, all sizes are longer than `pivot`.
         let last_unmatched = rule.reach(longest, shortest) - 1;
         let pivot = shortest.midpoint(last_unmatched);
         let mut ranges = [(least, rule.reach(pivot, most)), (pivot + 1, most)];

@@ -20,7 +20,8 @@ pub(crate) struct QueuedCase<T> {
 }
 
 impl<T: Clone> RetryQueue<T> {
-    /// Queues `cases`. Each gets `pushes` on its first turn, and `growth` times more on each retry.
+    /// Queues `cases`. Each case gets `pushes` on its first turn, and each retry multiplies its
+    /// pushes by `growth`.
     pub(crate) fn new(cases: impl IntoIterator<Item = T>, pushes: u64, growth: u64) -> Self {
         let queued = |case| QueuedCase { case, pushes };
         Self {
@@ -44,15 +45,15 @@ impl<T: Clone> RetryQueue<T> {
         self.has_given_up
     }
 
-    /// Puts `case`, which is a part of `parent`, at the front of the queue. It is allowed as many
-    /// pushes as `parent`.
+    /// Puts `case`, which is a subcase of `parent`, at the front of the queue. The subcase is
+    /// allowed as many pushes as `parent`.
     pub(crate) fn push_subcase(&mut self, parent: &QueuedCase<T>, case: T) {
         let pushes = parent.pushes;
         self.waiting.push_front(QueuedCase { case, pushes });
     }
 
-    /// Runs `search` on the pushes of the `popped` case, and queues the case again if they run out.
-    /// If no other case is waiting, the search may use the whole `budget`.
+    /// Runs `search` with the pushes allowed to the `popped` case, and queues the case again if the
+    /// pushes run out. If no other case is waiting, the search may use the whole `budget`.
     pub(crate) fn take_turn(
         &mut self,
         popped: &QueuedCase<T>,

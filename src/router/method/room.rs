@@ -38,15 +38,16 @@ impl Solver {
         }
         let bytes = for_each_arc * instance.graph().arc_count()
             + for_each_waveguide * asked_waveguides(instance);
-        // The tables of earlier problems are reused, so only the growth needs new memory.
+        // The tables of earlier problems are reused, so only the bytes beyond their size need new
+        // memory.
         ROUTING.ensure(bytes.saturating_sub(self.table_bytes))?;
         self.table_bytes = self.table_bytes.max(bytes);
         Ok(())
     }
 }
 
-/// Roughly how many waveguides the nets need for their lengths. It is 0 if they need more than the
-/// chip has, since such a problem is refuted before any path is grown.
+/// Roughly how many waveguides the nets need to reach their lengths. Returns 0 if they need more
+/// waveguides than the chip has, since such a problem is refuted before any path is grown.
 fn asked_waveguides(instance: &Instance) -> usize {
     let graph = instance.graph();
     let longest_paths = instance.schematic.nets.iter().filter_map(|net| {

@@ -1,4 +1,4 @@
-//! A quick test, without routing, that rules out lengths which the size of a device cannot have.
+//! A quick test that rules out impossible lengths for a device's size, without routing.
 
 use crate::meander::prove::{is_ring, sum_proof};
 use crate::problem::{Instance, Sum};
@@ -8,8 +8,8 @@ use crate::support::hash::IntSet;
 /// Tests lengths for the sizes of one instance, and remembers which ring lengths are impossible.
 pub(super) struct Screen<'a> {
     instance: &'a Instance,
-    /// The lengths that no ring on this chip can have. Each takes a search of the whole chip to
-    /// find, so all devices share the result.
+    /// The lengths that no ring on this chip can have. Ruling out a length takes a search of the
+    /// whole chip, so all devices share this set.
     missing_rings: IntSet<i64>,
 }
 

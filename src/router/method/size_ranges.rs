@@ -1,14 +1,14 @@
-//! The ranges of lengths at which the size of a device is tried, and how far each is from the
-//! size's target.
+//! The ranges of lengths that are tried for a device's size, and the distance of each range from
+//! the size's target.
 
 use super::screen::Screen;
 use crate::problem::{DeviceSize, Instance, PathId, Paths, Scale, Schematic, Sum, Target};
 
-/// On equal waveguides, a size is tried at this many of the lengths nearest to its target, one by
-/// one. Any further lengths are left to one search over the whole tolerance.
+/// On equal waveguides, this many lengths are tried one by one for a size, starting nearest to its
+/// target. A single search over the whole tolerance covers the remaining lengths.
 const MOST_CANDIDATES: usize = 16;
-/// On unequal waveguides, a size is first tried within its tolerance divided by this number. A
-/// higher number gives more exact sizes, but a harder search.
+/// On unequal waveguides, a size is first tried within `1 / NARROWING` of its tolerance. A higher
+/// number gives more exact sizes, but a harder search.
 const NARROWING: i64 = 32;
 
 /// A range of lengths to which one size of a device is restricted. Both ends are included.
@@ -19,8 +19,8 @@ pub(super) struct SizeRange<'a> {
     scale: Scale,
     least: i64,
     most: i64,
-    /// Whether the range began as the whole tolerance, so that a size within it may be far from
-    /// the target.
+    /// Whether the range began as the whole tolerance. If so, a routed size may be far from the
+    /// target.
     pub(super) is_fallback: bool,
 }
 
@@ -37,8 +37,8 @@ pub(super) fn narrowed(whole: &Schematic, ranges: &[SizeRange<'_>]) -> Schematic
     for range in ranges {
         range.size.narrow(&mut schematic, range.least, range.most);
     }
-    // Ties are the relations that keep the sums of one size equal. They exist only on equal
-    // waveguides, where each range is a single length, so they are redundant now.
+    // A size's `ties` are the relations that keep its sums equal to each other. Ties exist only on
+    // equal waveguides. There each range is a single length, which makes the ties redundant.
     for range in ranges.iter().rev() {
         schematic.relations.drain(range.size.ties.clone());
     }
@@ -69,7 +69,7 @@ impl<'a> SizeRange<'a> {
         }
     }
 
-    /// The part of the range round the target that is `NARROWING` times narrower.
+    /// The range shrunk towards the target by the factor `NARROWING`.
     fn middle(self) -> Self {
         let ideal = self.target.ideal(self.scale);
         self.subrange(
@@ -104,7 +104,7 @@ impl<'a> SizeRange<'a> {
         self.error_at(self.least).max(self.error_at(self.most)) / self.target.value.abs()
     }
 
-    /// Drops the lengths that are further from the target than the size is in `routing`.
+    /// Drops each length that is further from the target than the size's length in `routing`.
     pub(super) fn tighten_to(&mut self, instance: &Instance, routing: &[Paths]) {
         let length = |(net, sink): PathId| instance.graph().path_length(&routing[net][sink]);
         let sums = self.size.sums(&instance.schematic);
@@ -129,8 +129,9 @@ impl<'a> SizeRange<'a> {
 }
 
 impl<'a> SizeChoice<'a> {
-    /// Lists the ranges to try for `size`. On equal waveguides they are single lengths. On unequal
-    /// ones no single length is likely to fit, so they are a narrow range and the whole tolerance.
+    /// Lists the ranges to try for `size`. On equal waveguides, the ranges are single lengths. On
+    /// unequal waveguides no single length is likely to fit, so the list has a narrow range and the
+    /// whole tolerance.
     pub(super) fn new(instance: &Instance, size: &'a DeviceSize, screen: &mut Screen<'_>) -> Self {
         let untried = match SizeRange::whole(instance, size) {
             Some(whole) if instance.graph().steps.are_even() => {

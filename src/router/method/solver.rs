@@ -1,4 +1,4 @@
-//! The search of a whole problem, with the strategy that the options name.
+//! Searches for a routing of a whole problem, with the strategy that the options name.
 
 use std::borrow::Cow;
 use std::time::Duration;
@@ -35,8 +35,8 @@ pub(crate) struct Finding {
     pub(super) core: Option<Core>,
     /// A proved lower bound on the loss, in millionths of a decibel.
     pub(super) loss_bound: Option<u64>,
-    /// Whether the routing is proved the best for the device sizes that were picked. Other sizes
-    /// within the tolerances may allow a better one.
+    /// Whether the routing is proved optimal for the device sizes that were picked. Other sizes
+    /// within the tolerances may allow a better routing.
     pub(super) is_least_for_sizes: bool,
 }
 
@@ -90,8 +90,8 @@ impl Solver {
         schedule::strategy(search, budget).into()
     }
 
-    /// Searches with `meander`. It then improves a routing, or shrinks the conflict of a
-    /// refutation.
+    /// Searches with `meander`. Afterwards it improves the routing that was found, or shrinks the
+    /// conflict if the problem was refuted.
     fn by_meander(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {
         let graph = instance.graph();
         let effort = Effort::Shorten(self.options.effort);
@@ -167,9 +167,9 @@ impl Solver {
         }
     }
 
-    /// Improves `best` beyond what `meander`'s own shortening does. With `losses`, it lowers the
-    /// loss and returns a lower bound on the loss. Otherwise it seeks the least wire if `--optimal`
-    /// is set.
+    /// Improves `best` further, after `meander` has shortened it. If `losses` is given, this lowers
+    /// the loss and returns a lower bound on the loss. Without `losses`, it searches for the least
+    /// wire length if `--optimal` is set.
     pub(crate) fn improve(
         &mut self,
         graph: &Graph,

@@ -100,9 +100,9 @@ impl Strategy {
 
     /// A strategy that leaves the whole problem to `route`, placement included.
     ///
-    /// `route` gets options that hold the limits and the seed, and whose strategy is `meander`. It
-    /// can build its answer with [`Solution::routed`]. Its routes are verified, and an error counts
-    /// as a crash.
+    /// `route` gets options with the limits and the seed. The strategy in those options is
+    /// `meander`. `route` can build its answer with [`Solution::routed`]. The routes in the answer
+    /// are verified, and an error counts as a crash.
     pub fn for_problems(
         name: impl Into<Cow<'static, str>>,
         route: impl Fn(&Instance, &Options) -> Result<Solution> + Send + Sync + 'static,
@@ -204,7 +204,8 @@ impl Options {
         if let Some(refusal) = self.unsupported_by_strategy(keeps) {
             return Err(Error::new(refusal));
         }
-        // These messages name Python's keywords. The command line refuses such flags as it parses.
+        // These messages name the keyword arguments of the Python API. They never appear on the
+        // command line, whose parser already refuses these combinations of flags.
         if self.may_move && !keeps {
             return Err(Error::new("there is nothing to move; give keep too").at("may_move"));
         }
@@ -214,7 +215,7 @@ impl Options {
         Ok(())
     }
 
-    /// The message for the first option that only `meander` supports, if the strategy is another.
+    /// The error message for the first option that needs `meander`, if another strategy is chosen.
     fn unsupported_by_strategy(&self, keeps: bool) -> Option<&'static str> {
         if self.strategy.is_meander() {
             None

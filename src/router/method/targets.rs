@@ -1,5 +1,5 @@
-//! Picks lengths for the device sizes that are given in physical units. Among the lengths within a
-//! size's tolerance, it takes the nearest to the target that can be routed.
+//! Picks lengths for the device sizes that are given in physical units. Each size gets the routable
+//! length that is nearest to its target, within its tolerance.
 
 use std::borrow::Cow;
 
@@ -12,17 +12,18 @@ use crate::router::explain::conflict::blamed;
 use crate::search::{Best, Budget, Refutation, Verdict};
 use crate::support::hash::IntSet;
 
-/// How often one size is routed again to bring it nearer to its target. Each time costs a search.
+/// The most times that one size is routed again to bring it nearer to its target. Each time costs a
+/// search.
 const MOST_IMPROVEMENTS: usize = 16;
-/// How many lengths at each end of a tolerance are screened. Ruling some out tightens the bounds on
-/// wire and loss.
+/// The number of lengths at each end of a tolerance that get a quick test for impossibility. Ruling
+/// out lengths tightens the bounds on wire and loss.
 const MOST_SCREENED: usize = 16;
 
-/// Picks sizes for the devices of `instance`, and routes it with `route`. Returns the verdict, and
-/// the schematic with the sizes that were picked. In every routing of that schematic, the sizes of
-/// each device match.
+/// Picks sizes for the devices of `instance`, and routes the instance with `route`. Returns the
+/// verdict, and the schematic with the sizes that were picked. In every routing of that schematic,
+/// the sizes of each device match.
 ///
-/// Lengths are picked only for the sizes that have a relation for which `is_open` holds.
+/// A length is picked for a size only if `is_open` holds for one of the size's relations.
 pub(crate) fn route<'a>(
     instance: &'a Instance,
     is_open: impl Fn(&Sum) -> bool,
@@ -72,9 +73,9 @@ fn choose_sizes<'a>(
     (route(whole, budget), Cow::Borrowed(whole))
 }
 
-/// Tries the ranges in `choices`, the nearest to the targets first, until one combination routes.
-/// Returns its verdict and its schematic, or `None` if the ranges or the budget run out. Each
-/// combination gets `pushes`.
+/// Tries combinations of the ranges in `choices` until one routes, starting with the ranges nearest
+/// to the targets. Each combination gets `pushes`. Returns the verdict and the schematic of the
+/// successful combination, or `None` if the ranges or the budget run out.
 fn nearest_first(
     instance: &Instance,
     mut choices: Vec<SizeChoice<'_>>,
@@ -103,7 +104,8 @@ fn nearest_first(
             verdict => return Some((verdict, sized)),
         };
         let failed_nets = IntSet::from_iter(failed_nets);
-        // Among the sizes of the failed nets, the size with the best next range moves on to it.
+        // Advance one size of the failed nets to its next range. Pick the size whose next range has
+        // the least error.
         choices
             .iter_mut()
             .filter(|choice| choice.size.concerns(whole, &failed_nets))
@@ -114,10 +116,11 @@ fn nearest_first(
 }
 
 /// Brings the sizes of the routing `best` nearer to their targets, on unequal waveguides. Returns
-/// the last routing found, and a schematic that allows no size to be further off than it is there.
+/// the last routing found, and a schematic that keeps every size at least as near to its target as
+/// in that routing.
 ///
-/// Only the sizes that fell back on their whole tolerance are improved. Each search demands that
-/// one of them comes nearer, and that no other size moves further away.
+/// A size is improved only if its range was the whole tolerance. Each search demands that one such
+/// size comes nearer, and that no other size moves further away.
 fn close_in(
     instance: &Instance,
     mut ranges: Vec<SizeRange<'_>>,
@@ -154,8 +157,9 @@ fn close_in(
     (best, narrowed(whole, &ranges))
 }
 
-/// The schematic that allows every size within the tolerances, except the plainly impossible
-/// lengths at the ends of each range. Returns `None` if every size is then left with one length.
+/// A schematic that allows each size any length within its tolerance. Plainly impossible lengths
+/// are trimmed from the ends of each range. Returns `None` if the trimming leaves only one length
+/// for every size.
 pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
     let mut schematic = instance.schematic.clone();
     let mut has_choice = false;
@@ -164,8 +168,8 @@ pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
         let sums = size.sums(&instance.schematic);
         let sum = &sums[0];
         let lengths = sum.least..=sum.most;
-        // The sums of a size with a `match` may differ, so each one is screened. Otherwise they are
-        // all equal, and the first stands for the rest.
+        // A size with a `match` may have sums of different lengths, so each sum is screened.
+        // Without a `match` all sums are equal, so only the first is screened.
         let distinct = if size.matching.is_some() {
             sums
         } else {

@@ -62,7 +62,8 @@ pub(crate) fn indented(lines: &[String]) -> String {
         .collect()
 }
 
-/// The wire length and the loss in words. The objective comes first, with what is proved about it.
+/// The wire length and the loss in words. The figure that is the objective comes first, with what
+/// is proved about it.
 fn cost(instance: &Instance, solution: &Solution) -> String {
     let Some(wire) = solution.wire_length else {
         return String::new();

@@ -16,7 +16,7 @@ pub(super) struct LightTracer<'a> {
 pub(super) enum Spread {
     /// The light is followed no further than the first coupler that splits it.
     Line,
-    /// The light is followed to both outputs, unless an output gets no more than a leak.
+    /// The light is followed to both outputs, except an output whose share is at most `LEAK`.
     Tree,
     /// The light is followed to both outputs, however little power an output gets.
     FaintTree,

@@ -21,8 +21,9 @@ use crate::problem::{Instance, Optics, Paths, Ratios};
 use crate::search::Budget;
 use crate::support::hash::IntSet;
 
-/// The misfit that a reading must stay below, in each round of the search. A single broken rule has
-/// a round of its own: in a long filter, such a reading is found far sooner than the best of all.
+/// For each round of the search, the misfit that a reading must stay below. One round allows at
+/// most one broken rule. In a long filter, that round finds a reading far sooner than a search
+/// without a ceiling does.
 const CEILINGS: [Misfit; 5] = [
     Misfit::SLIGHTEST,
     Misfit::of_rules(1),
@@ -53,7 +54,7 @@ pub(super) fn complete(
         .into_iter()
         .filter(|nets| nets.iter().all(|&net| routing[net].is_empty()));
     let mut unread: Vec<_> = unknown.map(|nets| Part::new(schematic, nets)).collect();
-    // A part without a named pin would take any route that fits it, so it chooses last.
+    // A part without a named pin would take any route that fits it, so such parts are read last.
     unread.sort_by_key(|part| !part.has_named_pin);
     let mut reader = RouteReader::new(instance, ratios, routing);
     let mut rivals = Vec::new();
@@ -104,8 +105,9 @@ fn adopt_best(
     Some(misfit)
 }
 
-/// Looks for a perfect reading of `part` and the `ambiguous` parts together, since one of those
-/// parts may have taken the route of `part`. If there is none, they keep their readings.
+/// Looks for a perfect reading of `part` and the `ambiguous` parts together, since an ambiguous
+/// part may have taken the route of `part`. If no perfect reading is found, all parts keep their
+/// readings.
 fn make_room(
     reader: &mut RouteReader<'_>,
     part: &Part,
@@ -168,7 +170,8 @@ fn rivals_of(
         !budget.is_spent()
     });
     if !has_seen_all {
-        // Some readings were not seen, and any of the drains may be a net in one of them.
+        // The search missed some readings. Any drain of the chosen reading may be a net in a missed
+        // reading.
         for (net, paths) in &chosen {
             note(*net, paths);
         }

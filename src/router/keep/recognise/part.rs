@@ -1,4 +1,4 @@
-//! The parts into which a schematic falls. Each part is looked for in the settings on its own.
+//! Divides a schematic into parts. The search looks for each part separately in the settings.
 
 use super::reader::Misfit;
 use super::steps::{ReadingStep, steps};
@@ -12,8 +12,8 @@ pub(super) struct Part {
     pub(super) has_named_pin: bool,
     /// Whether the named pins of the part leave any doubt about which light paths it has.
     pub(super) is_ambiguous: bool,
-    /// The most nets that a reading of the part may lack. A part with splitters must have two nets
-    /// found, since a single net that meets a splitter may well be chance.
+    /// The most nets that a reading of the part may lack. If the part has splitters, a reading must
+    /// find at least two nets, since a single net may meet a splitter by chance.
     pub(super) most_missing: usize,
 }
 

@@ -13,7 +13,7 @@ pub(super) const SEARCH_PUSHES: Allowance = Allowance {
 /// One decision in the search for a reading.
 #[derive(Clone, Copy)]
 pub(super) enum ReadingStep {
-    /// Chooses the coupler on which a splitter stands, and which way up.
+    /// Chooses a splitter's coupler, and the splitter's orientation on that coupler.
     Stand { splitter: usize },
     /// Chooses the arc on which the light of a net starts.
     Start { net: usize },
@@ -21,8 +21,8 @@ pub(super) enum ReadingStep {
     Reach { net: usize, sink: usize },
 }
 
-/// Orders the steps for reading `nets`. Where possible, the next splitter is one that a net joins
-/// to a known pin or to an earlier splitter. Each net is read as soon as all its splitters stand.
+/// Orders the steps for reading `nets`. Splitters that are joined to a known pin or to an earlier
+/// splitter come first. Each net is read as soon as all its splitters have sites.
 pub(super) fn steps(schematic: &Schematic, nets: &[usize]) -> Vec<ReadingStep> {
     let mut left = nets.to_vec();
     let mut standing = IntSet::default();

@@ -1,7 +1,7 @@
-//! Chooses between readings that only their phases tell apart. For example, two readings may swap
+//! Chooses between readings that differ only in their phases. For example, two readings may swap
 //! the output of an MZI and its drain, or two rings of one size.
 //!
-//! A part is *in tune* if no shifter must be turned to give it the phases that it needs.
+//! A part is *in tune* if it has the phases that it needs, without adjusting any shifter.
 
 use std::cell::Cell;
 use std::ops::Add;
@@ -13,8 +13,8 @@ use crate::problem::{Optics, Paths, mistuning};
 use crate::search::Budget;
 use crate::support::hash::IntMap;
 
-/// Gives each of `parts` the reading that best suits the phases in `optics`, among the readings
-/// that fit no worse than its present one.
+/// Gives each of `parts` the reading that best suits the phases in `optics`. A new reading must not
+/// have a greater misfit than the part's present reading.
 pub(super) fn adopt_best_tuned(
     reader: &mut RouteReader<'_>,
     parts: &[ReadPart],
@@ -40,15 +40,15 @@ pub(super) fn adopt_best_tuned(
     }
 }
 
-/// The pushes to charge for working out the mistuning of `nets`, which is how far their phases are
-/// from the right ones.
+/// The pushes to charge for working out the mistuning of `nets`. The mistuning is the distance of
+/// the nets' phases from the required phases.
 fn pushes_to_judge(nets: &[usize], routing: &[Paths]) -> u64 {
     let paths = nets.iter().flat_map(|&net| &routing[net]);
     (routing.len() + paths.map(Vec::len).sum::<usize>()) as u64
 }
 
-/// Gives `part` the reading whose phases are nearest to right, while all other parts keep their
-/// paths. The reading's misfit may not exceed `misfit`.
+/// Gives `part` the reading whose phases are nearest to the required phases, while all other parts
+/// keep their paths. The reading's misfit may not exceed `misfit`.
 fn reread_alone(
     reader: &mut RouteReader<'_>,
     part: &Part,
@@ -93,8 +93,8 @@ fn reread_alone(
 }
 
 /// Reads all `parts` again together if the part at `first` is out of tune, since another part may
-/// have taken its light paths. The new reading must put that part in tune, and keep in tune every
-/// part that is now. Returns whether it adopted a new reading.
+/// have taken its light paths. The new reading must put that part in tune, and must not put any
+/// other part out of tune. Returns whether a new reading was adopted.
 fn reread_together(
     reader: &mut RouteReader<'_>,
     parts: &[ReadPart],
@@ -110,8 +110,8 @@ fn reread_together(
     if !budget.has_time() || is_in_tune(&parts[first].part, reader.routing(), budget) {
         return false;
     }
-    // The mistuned part is read first, so that the search ends at once if its phases have really
-    // changed.
+    // The mistuned part is read first, so that the search ends at once if no reading can put that
+    // part in tune.
     let mut steps = Vec::new();
     let mut to_check = IntMap::default();
     for index in (first..parts.len()).chain(0..first) {
@@ -140,8 +140,8 @@ fn reread_together(
     is_found
 }
 
-/// Looks for another reading of each mistuned part, with which no heater of any part must be
-/// turned. Two parts that pass one coupler share its heaters, so a part may seem mistuned only
+/// Looks for another reading of each mistuned part, such that no heater of any part needs
+/// adjusting. Two parts that pass one coupler share its heaters, so a part may seem mistuned only
 /// because of what another part needs.
 fn reread_for_shared_heaters(
     reader: &mut RouteReader<'_>,

@@ -9,8 +9,8 @@ use crate::search::Budget;
 use crate::support::hash::IntSet;
 
 impl RouteReader<'_> {
-    /// The choices at `step`, with the best last. Each comes with the misfit that the reading would
-    /// then have, which includes the misfit `so_far`.
+    /// The choices at `step`, with the best choice last. Each comes with the total misfit of the
+    /// reading after that choice, including the misfit `so_far`.
     pub(super) fn choices(
         &self,
         step: ReadingStep,
@@ -26,8 +26,8 @@ impl RouteReader<'_> {
             *misfit = *misfit + so_far;
         }
         choices.sort_by_key(|(misfit, _)| *misfit);
-        // Leaving a splitter out adds no misfit until its nets turn out to be missing. It is still
-        // tried last.
+        // The choice to leave a splitter out adds no misfit until the splitter's nets turn out to
+        // be missing. Even so, that choice is tried last.
         if matches!(step, ReadingStep::Stand { .. }) {
             choices.push((so_far, StepChoice::Absent));
         }
@@ -51,8 +51,9 @@ impl RouteReader<'_> {
         flood
     }
 
-    /// The keys of the couplers on which `splitter` may stand. If a net with one sink joins it to a
-    /// known pin, they lie on the light path from that pin. Otherwise any listed coupler may do.
+    /// The keys of the couplers on which `splitter` may stand. If a net with one sink joins the
+    /// splitter to a known pin, only the couplers on that pin's light path qualify. Otherwise every
+    /// coupler in the settings qualifies.
     fn couplers_for(&self, splitter: usize, budget: &mut Budget) -> Vec<ArcId> {
         let graph = self.graph;
         let mut lines = self.nets_at[splitter]
@@ -103,8 +104,8 @@ impl RouteReader<'_> {
     fn sites_for(&self, splitter: usize, budget: &mut Budget) -> Vec<(Misfit, StepChoice)> {
         let graph = self.graph;
         let shares = self.schematic.splitters[splitter].shares;
-        // If nets meet only one end of the splitter, its coupler is set to the splitter's own
-        // ratio, whichever way up it stands.
+        // If nets meet only one end of the splitter, the coupler's ratio equals the splitter's
+        // ratio in either orientation.
         let has_both_ends = self.is_wired_at_both_ends(splitter);
         let mut sites = Vec::new();
         for key in self.couplers_for(splitter, budget) {
@@ -198,7 +199,8 @@ impl RouteReader<'_> {
         let branches = tree.branches();
         let demands = demands(self.instance, &branches);
         let error = self.light.ratio_error(&branches, &demands);
-        // A branch without a sink would be cut off, so it counts as a completely wrong ratio.
+        // A branch that has no sink would be removed, so it counts as the greatest possible ratio
+        // error.
         let unwanted = branches.len().saturating_sub(sink_count);
         Misfit::of_ratio(error + unwanted as f64)
     }
@@ -225,8 +227,8 @@ impl RouteReader<'_> {
             Anchor::Terminal(_) => Some(arc) == pin && !is_taken(arc),
         });
         budget.charge(flood.arcs().len() as u64);
-        // If the remaining sinks are alike and need all the ports, any order of them is as good as
-        // another, so one path is enough. That does not hold if this sink must have a phase.
+        // If the remaining sinks are interchangeable and need all the ports, it does not matter
+        // which sink gets which port. So only one path is tried, unless this sink requires a phase.
         let open = || sinks[sink..].iter().filter(|it| it.arc == Anchor::AnyPort);
         let are_alike =
             self.relations_of[net].is_empty() && open().all(|it| it.length == sinks[sink].length);

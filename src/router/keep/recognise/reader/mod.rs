@@ -1,5 +1,5 @@
-//! The search for readings of some nets in the settings. It goes depth first, and at each step
-//! tries the choice that fits best first. Begin with `search_where`; `choices.rs` lists the choices
+//! The search for readings of some nets in the settings. It is a depth-first search, and each step
+//! starts with the choice that fits best. Begin with `search_where`; `choices.rs` lists the choices
 //! at each step.
 //!
 //! May use: what `recognise` may use.
@@ -16,8 +16,8 @@ use crate::problem::{Anchor, Instance, Paths, Ratios, Schematic, Terminal};
 use crate::search::Budget;
 use crate::support::hash::IntSet;
 
-/// Errors of ratios are counted in millionths, so that the rounding in a table of settings does not
-/// count as an error.
+/// Ratio errors are counted in whole millionths, so that the rounding in a table of settings does
+/// not count as an error.
 const RATIO_PARTS: f64 = 1e6;
 
 /// How badly a reading fits the problem. Misfits are compared field by field, so each field
@@ -58,7 +58,8 @@ pub(super) struct RouteReader<'a> {
     nets_at: Vec<Vec<usize>>,
     /// For each net, the relations that include one of its paths.
     relations_of: Vec<Vec<usize>>,
-    /// The paths of each net so far, whether they were known, adopted, or are being tried.
+    /// The current paths of each net. They were known from the start, come from an adopted reading,
+    /// or are being tried.
     routing: Vec<Paths>,
     /// For each net that is being read, the arcs that its light reaches.
     floods: Vec<Option<Flood>>,
@@ -66,9 +67,9 @@ pub(super) struct RouteReader<'a> {
     sites: Sites,
     /// The waveguides of the nets that have all their paths.
     used: IntSet<usize>,
-    /// The arcs on which a complete net passes through the coupler ahead.
+    /// The arcs on which a fully read net enters a coupler and passes through it.
     passing: IntSet<ArcId>,
-    /// The keys of the couplers on which a splitter stands so far.
+    /// The keys of the couplers that have been given a splitter so far.
     splitting: IntSet<ArcId>,
 }
 
@@ -79,7 +80,7 @@ impl Misfit {
         missing_drains: 0,
         ratio_error: 0,
     };
-    /// The smallest misfit above none. As a ceiling, it admits only perfect readings.
+    /// The smallest nonzero misfit. As a ceiling, it admits only perfect readings.
     pub(super) const SLIGHTEST: Self = Self {
         ratio_error: 1,
         ..Self::NONE
@@ -128,7 +129,8 @@ impl Add for Misfit {
 }
 
 impl<'a> RouteReader<'a> {
-    /// Starts a search in the coupler `ratios`. The nets that have paths in `known` keep them.
+    /// Starts a search for readings of the couplers' `ratios`. The nets that have paths in `known`
+    /// keep those paths.
     pub(super) fn new(instance: &'a Instance, ratios: &'a Ratios, known: Vec<Paths>) -> Self {
         let graph = instance.graph();
         let schematic = &instance.schematic;
