@@ -10,8 +10,7 @@ use super::detached::{UNKNOWN_SIZE, by_size, stoppable, with_router};
 use super::instance::{Checked, instance, only, state};
 use super::options::options_in;
 use super::value::{size, value};
-use crate::chip::draw_routing;
-use crate::export::{sax_netlist, settings_csv};
+use crate::export::{draw_routing, sax_netlist, settings_csv};
 use crate::problem::options::{Limits, Options};
 use crate::problem::{
     ChipState, CouplerSetting, CouplerState, Instance, RoutedNet, Solution, read_solution,

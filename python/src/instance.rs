@@ -10,8 +10,7 @@ use serde_json::json;
 use super::detached::{UNKNOWN_SIZE, by_size, stoppable, watched, with_router};
 use super::options::{Overrides, options_in};
 use super::value::{list, size, value};
-use crate::chip::draw_mesh;
-use crate::export::mesh_netlist;
+use crate::export::{draw_mesh, mesh_netlist};
 use crate::mesh::{ArcId, GraphCache};
 use crate::problem::options::Options;
 use crate::problem::{

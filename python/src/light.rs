@@ -10,9 +10,9 @@ use super::detached::{UNKNOWN_SIZE, stoppable};
 use super::instance::{Checked, state};
 use super::spectrum::{PlainSpectrum, plain, sweep};
 use super::value::{size, value};
-use crate::chip::{draw_trace, spectrum};
+use crate::export::draw_trace;
 use crate::mesh::Pin;
-use crate::optics::{Trace, traces};
+use crate::optics::{Trace, spectrum, traces};
 use crate::problem::{ChipState, Instance};
 use crate::support::error::Result;
 

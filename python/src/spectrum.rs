@@ -3,7 +3,6 @@
 use pyo3::prelude::*;
 
 use super::detached::{UNKNOWN_SIZE, stoppable};
-use crate::chip;
 use crate::optics::{Curve, Spectrum, Sweep};
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value};
@@ -54,5 +53,7 @@ pub(super) fn draw_spectrum(
         is_in_ghz,
         curves: curves.into_iter().map(curve).collect(),
     };
-    stoppable(py, UNKNOWN_SIZE, move || Ok(chip::draw_spectrum(&spectrum)))
+    stoppable(py, UNKNOWN_SIZE, move || {
+        Ok(crate::export::draw_spectrum(&spectrum))
+    })
 }

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 
 use super::exit::{CommandResult, Exit};
 use super::outputs::refuse_to_overwrite;
-use crate::chip::draw_mesh;
-use crate::export::{Export, write_mesh_netlist};
+use crate::export::{Export, draw_mesh, write_mesh_netlist};
 use crate::mesh::{FeedForward, Graph, Lattice, Mesh, Naming, Shape};
 use crate::problem::{Instance, Problem, read_chips};
 use crate::support::output::{write_whole, write_with};

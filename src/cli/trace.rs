@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::exit::{CommandResult, EarlyStop, Exit, note};
 use super::flags::PhysicsFlags;
 use super::outputs::{numbered, refuse_to_overwrite};
-use crate::chip::draw_trace;
+use crate::export::draw_trace;
 use crate::optics::{Trace, traces};
 use crate::problem::{ChipState, read_chips, read_states};
 use crate::support::error::Result;

@@ -5,8 +5,7 @@ use super::node::Node;
 use crate::mesh::{ArcId, ArcStates, Graph, HexEstimate};
 use crate::problem::Length;
 use crate::problem::options::Options;
-use crate::search::Budget;
-use crate::search::Distances;
+use crate::search::{Budget, Distances};
 
 /// A way to find one connection of a given length. [`Strategy::new`](crate::Strategy::new) turns a
 /// search into a strategy.

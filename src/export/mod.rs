@@ -31,8 +31,10 @@ pub use draw_routing::draw_routing;
 pub use draw_search::draw_search;
 pub use draw_spectrum::draw_spectrum;
 pub use draw_trace::draw_trace;
+#[cfg(feature = "cli")]
 pub(crate) use memory::Export;
 pub use sax::sax_netlist;
 pub use sax_mesh::mesh_netlist;
+#[cfg(feature = "cli")]
 pub(crate) use sax_mesh::write_mesh_netlist;
 pub use table::settings_csv;

@@ -14,5 +14,7 @@ mod tracer;
 pub use spectrum::{Curve, Spectrum, Sweep, spectrum};
 pub(crate) use trace::percent;
 pub use trace::{Coherent, Echo, EndKind, LitArc, Trace, TraceEnd};
-pub(crate) use tracer::{onward, traces};
+pub(crate) use tracer::onward;
+#[cfg(feature = "cli")]
+pub(crate) use tracer::traces;
 pub use tracer::{trace, trace_ports};

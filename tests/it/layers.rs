@@ -264,6 +264,8 @@ fn the_schedule_runs_every_stage_and_nothing_else_does() {
 #[test]
 fn only_a_request_of_the_user_starts_a_deadline() {
     let Source(mut modules) = Source::read();
+    // A generator has no time limit, so that a seed always yields the same problem.
+    modules.retain(|path, _| path[0] != "generators");
     let starts = ["Deadline::after", "Deadline::default"];
     modules.retain(|_, module| starts.iter().any(|start| module.code.contains(start)));
     assert_eq!(Vec::from_iter(modules.into_keys()), [["router"]]);

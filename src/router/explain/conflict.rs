@@ -1,8 +1,7 @@
 //! Shrinks a set of nets that cannot be routed together, until every net in it is needed for the
 //! conflict.
 
-use crate::meander::Context;
-use crate::meander::schedule;
+use crate::meander::{Context, schedule};
 use crate::mesh::Graph;
 use crate::problem::{Anchor, NetPins, Schematic};
 use crate::search::{Answer, Budget, Effort, Refutation, Shrinker};

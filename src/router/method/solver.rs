@@ -5,10 +5,9 @@ use std::time::Duration;
 
 use super::strategy::{NetRouter, ProblemRouter, RoutingMethod, Strategy};
 use super::targets;
-use crate::meander::Context;
 use crate::meander::optimise::{lower_loss, prove_least_wire};
 use crate::meander::prove::{least_passes, plain_bound};
-use crate::meander::schedule;
+use crate::meander::{Context, schedule};
 use crate::mesh::Graph;
 use crate::problem::options::Options;
 use crate::problem::{Instance, Limit, LossTable, NetPins, Paths, Schematic, Solution};
