@@ -77,7 +77,7 @@ fn ensure_room(family: &Family, parameters: &Parameters, graph: &Graph) -> Resul
 }
 
 /// Makes a planted `problem` impossible, by adding 1 to its first length. The planted length has
-/// the right parity, so the next length does not.
+/// the right parity, so adding 1 gives the wrong parity.
 fn break_parity(problem: &mut Problem) {
     let mut sinks = problem.nets.iter_mut().flat_map(|net| &mut net.sinks);
     if let Some(length) = sinks.find_map(|sink| sink.length.as_mut()) {

@@ -17,8 +17,8 @@ pub(super) const FAMILY: Family = Family {
     recipe: Recipe::Planted(plant),
 };
 
-/// Plants the nets as shortest paths, and then lengthens them until they fill their share of the
-/// mesh.
+/// Plants the nets as shortest paths, and then lengthens them until together they fill the required
+/// share of the mesh.
 fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
     for net in 0..parameters.nets {
         planter.insist(|planter| short_net(planter, parameters, net))?;

@@ -1,4 +1,4 @@
-//! A family from outside this crate.
+//! Support for families of problems that are defined outside this crate.
 
 use std::collections::BTreeMap;
 use std::panic::{RefUnwindSafe, catch_unwind};
@@ -12,8 +12,8 @@ use crate::support::text::panic_message;
 /// A user's function that builds one problem.
 pub(super) type Make = dyn Fn(&Draw<'_>) -> Result<Problem> + Send + Sync + RefUnwindSafe;
 
-/// Tells a family of your own which problem to build. The same draw must always give the same
-/// problem.
+/// Tells a custom family which problem to build. The family must always build the same problem from
+/// the same `Draw`.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Draw<'a> {

@@ -40,7 +40,7 @@ fn filters(
                 Some("any".into())
             }
         };
-        // The length of a ring round one, two or three cells in a row.
+        // The length of a ring that encloses a row of one, two or three cells.
         let length = cell + (cell - 2).next_multiple_of(period) * rng.between(0, 2);
         let difference = period * rng.between(1, 3);
         let stages = rng.between(1, parameters.stages);
@@ -62,7 +62,8 @@ fn filters(
                 json!({"type": "ring-loaded-mzi", "length": length, "difference": difference - period})
             }
             _ if period == 2 => json!({"type": "sagnac", "ratios": ratio}),
-            // A Sagnac mirror needs light to turn round, which only the hexagonal lattice allows.
+            // Other lattices get an MZI instead of a Sagnac mirror. The mirror needs light to turn
+            // round, which only the hexagonal lattice allows.
             _ => json!({"type": "mzi", "difference": -i64::from(difference)}),
         };
         device["name"] = format!("d{number}").into();

@@ -1,4 +1,4 @@
-//! One connection that fills a share of its mesh.
+//! Problems with one long connection, which uses a given share of the mesh's waveguides.
 
 use super::family::{Family, Recipe};
 use super::parameters::Parameters;
@@ -53,8 +53,8 @@ fn ring(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
     fill(planter, parameters, "ring", source, sink)
 }
 
-/// Plants one net from `source` to `sink`. It has the length that the parameters give, or else
-/// fills a share of the mesh as nearly as the parity allows.
+/// Plants one net from `source` to `sink`. If `parameters` gives a length, the net has that length.
+/// If not, the net fills a share of the mesh, and its length is rounded up to the right parity.
 fn fill(
     planter: &mut Planter<'_>,
     parameters: &Parameters,

@@ -132,8 +132,8 @@ impl Generator {
         self.name
     }
 
-    /// Whether the family builds each problem together with a routing. Its problems can then be
-    /// routed, unless the parameter `impossible` is set.
+    /// Whether the family builds each problem together with a routing. The problems of such a
+    /// family can always be routed, unless the parameter `impossible` is set.
     pub fn is_planted(&self) -> bool {
         match self.kind {
             FamilyKind::BuiltIn(family, _) => matches!(family.recipe, Recipe::Planted(_)),

@@ -6,8 +6,9 @@ use super::planter::Planter;
 use crate::mesh::ArcId;
 use crate::support::random::Random;
 
-/// How often the tree may fail to reach a sink, without getting further than before, until its pins
-/// are given up. More failures plant harder trees, but waste more time on hopeless pins.
+/// How many times the tree may fail to reach a sink before its pins are abandoned. The count
+/// restarts whenever the tree reaches more sinks than ever before. A higher limit plants harder
+/// trees, but wastes more time on hopeless pins.
 const MOST_FAILURES: usize = 40;
 
 pub(super) const FAMILY: Family = Family {
@@ -39,13 +40,14 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
     let ports = ports_across(planter, first);
     let drawn_step = period * planter.sketch.rng.between(0, 3);
     let step = parameters.step.unwrap_or(drawn_step);
-    // A path between two ports has one step more than its length.
+    // For a path between two ports, the number of steps is the length plus 1.
     let asked_steps = parameters.length.map(|length| length + 1);
     let residue = match asked_steps {
         Some(steps) => steps,
         None => lookahead.residue(source, *ports.first()?)?,
     };
-    // The sinks are ports in a row that have the right parity. Now and then a port is skipped.
+    // The sinks are successive ports among those with the right parity. Some ports are skipped at
+    // random.
     let fanout = parameters.fanout as usize;
     let mut sinks = Vec::new();
     for port in ports {
@@ -71,8 +73,8 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
     Some(())
 }
 
-/// The outward arcs of the ports that light from the port numbered `first` can reach. They go round
-/// the chip, starting from a random port on its far side.
+/// The outward arcs of all ports that light can reach from port number `first`. The arcs are in
+/// order round the chip, starting at a random port on the side opposite `first`.
 fn ports_across(planter: &mut Planter<'_>, first: usize) -> Vec<ArcId> {
     let graph = planter.graph;
     let source = planter.port(first);
@@ -85,8 +87,8 @@ fn ports_across(planter: &mut Planter<'_>, first: usize) -> Vec<ArcId> {
         .collect()
 }
 
-/// Finds a branch to each of `sinks`. The first has `first_steps`, and each has `step` more than
-/// the one before.
+/// Finds a branch to each of `sinks`. The first branch has `first_steps` steps, and each later
+/// branch is `step` steps longer than the previous branch.
 fn grow_tree(
     planter: &mut Planter<'_>,
     source: ArcId,
@@ -112,22 +114,24 @@ fn grow_tree(
             rip_up(planter, &tree);
             return None;
         }
-        // Make room by ripping up the last few branches, and more of them as the failures mount.
+        // Make room by ripping up the last few branches. The more failures there have been, the
+        // more branches may be ripped up.
         let ripped = 1 + planter.sketch.rng.below(failures / 2 + 1);
         rip_up(planter, &tree.split_off(tree.len().saturating_sub(ripped)));
     }
     Some(tree)
 }
 
-/// Frees the waveguides that only `branches` use. Their sinks stay reserved.
+/// Frees the waveguides that are used only by `branches`. The sinks of those branches stay
+/// reserved.
 fn rip_up(planter: &mut Planter<'_>, branches: &[TreeBranch]) {
     for TreeBranch { path, shared } in branches {
         planter.sketch.mark(&path[*shared..path.len() - 1], false);
     }
 }
 
-/// Finds a path of `steps` from `source` to `sink`. It prefers to follow the `tree` for as long as
-/// possible.
+/// Finds a path from `source` to `sink` that has exactly `steps` steps. The search prefers a path
+/// that follows `tree` for as long as possible.
 fn find_branch(
     planter: &mut Planter<'_>,
     source: ArcId,

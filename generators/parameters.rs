@@ -39,8 +39,8 @@ pub(crate) const PARAMETERS: [(&str, &str); 15] = [
     ),
 ];
 
-/// The values of the parameters, which `PARAMETERS` describes. Where a value is `None`, the family
-/// chooses for each problem.
+/// The values of the parameters that `PARAMETERS` describes. If a parameter is `None`, the family
+/// chooses a value for each problem.
 #[derive(Clone, Default)]
 pub(super) struct Parameters {
     pub(super) radius: u32,

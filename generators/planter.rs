@@ -19,7 +19,7 @@ pub(super) type Plant = fn(&mut Planter<'_>, &Parameters) -> Option<()>;
 /// How long the planter keeps trying before it gives up on a set of parameters.
 #[derive(Clone, Copy)]
 pub(super) struct Patience {
-    /// The most times that new pins are drawn.
+    /// The maximum number of attempts. Each attempt draws new pins.
     pub(super) attempts: u32,
     /// The most steps that all attempts together may take, as `Sketch::work` counts them.
     pub(super) work: u64,
@@ -32,13 +32,13 @@ impl Patience {
     };
 }
 
-/// The lengths that are possible between the pins drawn so far, for the net whose length the user
-/// can set. They serve to explain a failure.
+/// The possible lengths of a path between the pins drawn so far. Only the net whose length the user
+/// can set is covered. These lengths are used to explain a failure.
 #[derive(Default)]
 pub(super) struct AllowedLengths {
     /// The possible lengths, modulo the lattice's period.
     pub(super) residues: BTreeSet<u32>,
-    /// A lower bound on the length between any pair of pins that was drawn.
+    /// A lower bound on the length of a path between any pair of pins drawn so far.
     pub(super) least: Option<u32>,
 }
 
@@ -107,7 +107,7 @@ impl<'a> Planter<'a> {
     }
 
     /// Clears the mesh for a new attempt. Each attempt draws from its own part of the random
-    /// stream, so problems that differ only in a parameter tend to get the same pins.
+    /// stream. So two problems that differ only in one parameter tend to get the same pins.
     fn start_over(&mut self, attempt: u32) {
         self.sketch.rng.set_word_pos(u128::from(attempt) << 48);
         self.sketch.clear();
@@ -115,8 +115,8 @@ impl<'a> Planter<'a> {
         self.reserved.clear();
     }
 
-    /// Calls `plant` until it succeeds, up to 100 times. After each failure, its nets and pins are
-    /// removed, while those planted earlier stay.
+    /// Calls `plant` until it succeeds, up to 100 times. After each failed call, the nets and pins
+    /// from that call are removed. Nets that were planted earlier stay.
     pub(super) fn insist(&mut self, mut plant: impl FnMut(&mut Self) -> Option<()>) -> Option<()> {
         let kept = self.nets.len();
         for _ in 0..100 {
@@ -164,8 +164,8 @@ impl<'a> Planter<'a> {
         (!self.graph.is_port(arc)).then_some(arc)
     }
 
-    /// Draws a random arc away from the mesh's edge: in the middle half of the cells, and in the
-    /// middle half of its row.
+    /// Draws a random arc away from the mesh's edge. It picks a row from the middle half of the
+    /// list of cells, and then picks a cell from the middle half of that row.
     pub(super) fn central_arc(&mut self) -> Option<ArcId> {
         let cells = self.graph.cells();
         let middle = |len: usize, rng: &mut ChaCha8Rng| len / 4 + rng.below(len - 2 * (len / 4));
@@ -190,8 +190,8 @@ impl<'a> Planter<'a> {
             .filter(|&arc| !self.graph.is_port(arc))
     }
 
-    /// Draws a random arc whose next coupler is `distance` couplers away from the one that `source`
-    /// leaves.
+    /// Draws a random coupler at `distance` from the coupler that `source` leaves, and returns a
+    /// random arc that enters it. The distance is counted in couplers.
     pub(super) fn arc_apart(&mut self, source: ArcId, distance: u32) -> Option<ArcId> {
         let tiles = self.tiles()?;
         let lattice = tiles.lattice;
@@ -230,8 +230,8 @@ impl<'a> Planter<'a> {
         let Some(residue) = graph.lookahead.residue(source, sink) else {
             return;
         };
-        // A path's length is its steps plus 1 for its first arc, less 1 for each end that is a
-        // port.
+        // A path's length equals its steps, plus 1 for its first arc, minus 1 for each end that is
+        // a port.
         let ports = graph.uncounted(source) + graph.uncounted(sink);
         let period = self.period();
         let least = (graph.lookahead.least_steps(source, sink) + 1).saturating_sub(ports);
@@ -242,7 +242,7 @@ impl<'a> Planter<'a> {
     }
 
     /// The length for a net between two inner arcs: `asked` if it is given, or else a random length
-    /// in the paper's range of 12 to 26. Returns `None` if the parity rules that length out.
+    /// in the paper's range of 12 to 26. Returns `None` if the length has the wrong parity.
     pub(super) fn choose_length(
         &mut self,
         asked: Option<u32>,
@@ -263,8 +263,8 @@ impl<'a> Planter<'a> {
     /// Finds a shortest path between two reserved pins, and marks it as used.
     pub(super) fn shortest(&mut self, source: ArcId, sink: ArcId) -> Option<Vec<ArcId>> {
         self.graph.lookahead.residue(source, sink)?;
-        // Most shortest paths are close to their lower bound. Searching only that far at first
-        // saves time on a large mesh.
+        // The length of a shortest path is usually close to its lower bound. So the first search
+        // stops just beyond that bound, which saves time on a large mesh.
         let near = self.graph.lookahead.least_steps(source, sink) + 10;
         let steps = [near, u32::MAX].into_iter().find_map(|most| {
             self.sketch.aim(sink, most);

@@ -4,11 +4,11 @@ use super::family::Family;
 use super::parameters::Parameters;
 use super::planter::{AllowedLengths, Patience, Plant, Planter};
 
-/// How many shorter lengths, and how many longer ones, are tried as suggestions when a length
-/// fails.
+/// When a length fails, this many shorter lengths and this many longer lengths are tried as
+/// suggestions.
 const NEIGHBOURS: usize = 3;
-/// The patience for trying out a length to suggest. It is less than `Patience::FULL`, so a length
-/// that works here is sure to work when the user asks for it.
+/// The patience that is used to test a length before suggesting it. It is less than
+/// `Patience::FULL`, so a length that passes the test is sure to work when the user asks for it.
 const PROBE: Patience = Patience {
     attempts: 300,
     work: 2_000_000,
@@ -73,7 +73,7 @@ pub(super) fn why_not_planted(
     }
 }
 
-/// Advice on how to make more room, which names only parameters that `family` has.
+/// Advice on how to make more room on the mesh. The advice names only parameters that `family` has.
 pub(super) fn cure(family: &Family, parameters: &Parameters) -> String {
     let own = family.defaults.iter().map(|&(name, _)| name);
     let mut demands: Vec<_> = own.filter(|name| DEMANDS.contains(name)).collect();

@@ -12,9 +12,10 @@ use crate::problem::{Length, Net, Problem, Sink};
 use crate::search::{Budget, Deadline, Distances, Ends};
 use crate::support::random::Random;
 
-/// The most waveguides by which a length in `requests` exceeds the shortest walk.
+/// The maximum slack of a net in the family `requests`. Slack is the number of waveguides by which
+/// the net's length exceeds that of the shortest walk.
 const MOST_SLACK: u32 = 12;
-/// On average, one in this many nets of `requests` has no length.
+/// In the family `requests`, one net in this many has no required length, on average.
 const OPEN_ONE_IN: usize = 4;
 
 pub(super) const REQUESTS: Family = Family {
@@ -84,7 +85,8 @@ fn tight(
     let room = Room::between(graph, &pairs, |_| true, budget).found()?;
     let wanted = (parameters.demand * room.most() as f64).round() as u32;
     let spare = wanted.checked_sub(lengths.iter().sum())?;
-    // Random cuts share out the spare length, so that some nets are long and some are short.
+    // The spare length is cut at random points, and each net gets one piece. So some nets are long
+    // and some are short.
     let period = graph.lookahead.period;
     let detours = (spare + period / 2) / period;
     let mut cuts: Vec<_> = pairs[1..].iter().map(|_| rng.between(0, detours)).collect();
@@ -97,8 +99,9 @@ fn tight(
     Some(())
 }
 
-/// Takes pairs from the end of `ports` until a walk joins one. Returns that pair, and the length of
-/// its shortest walk. A pair that no walk joins would make the problem trivially impossible.
+/// Takes pairs of ports from the end of `ports` until it finds a pair that a walk can join. Returns
+/// that pair, and the length of its shortest walk. A pair without a walk would make the problem
+/// trivially impossible.
 fn next_pair(
     graph: &Graph,
     ports: &mut Vec<ArcId>,

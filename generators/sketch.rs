@@ -7,11 +7,12 @@ use crate::mesh::{ArcId, Graph};
 use crate::search::Distances;
 use crate::support::random::Random;
 
-/// The most steps above the shortest path that one random walk tries to find. A longer path starts
-/// as a shortest one and is then lengthened, since a long walk tends to wall itself in.
+/// The longest detour that one random walk tries to find, in steps beyond the shortest path. A long
+/// walk tends to block its own way, so a longer path starts as a shortest path and is then
+/// lengthened.
 const LONGEST_DETOUR: u32 = 20;
 
-/// The waveguides that are in use so far, and the means to draw random paths through the rest.
+/// Tracks which waveguides are in use, and draws random paths through the free waveguides.
 pub(super) struct Sketch<'a> {
     pub(super) graph: &'a Graph,
     pub(super) rng: ChaCha8Rng,
@@ -32,8 +33,8 @@ struct Errand {
     most: usize,
     /// How many arcs the walk may try before it gives up.
     tries: usize,
-    /// Whether `aim` was called for `to`. The walk is then pruned by the exact distances, and
-    /// otherwise by the lookahead.
+    /// Whether `aim` was called for `to`. If it was, exact distances prune the walk. If it was not,
+    /// the lookahead prunes the walk.
     is_aimed: bool,
 }
 
@@ -78,8 +79,8 @@ impl<'a> Sketch<'a> {
         self.distances.steps_from(arc)
     }
 
-    /// Finds a random path of exactly `steps` from `from` to `to`, and marks it as used. Both ends
-    /// must be marked already, and `aim` must have been called for `to`.
+    /// Finds a random path from `from` to `to` that has exactly `steps` steps, and marks it as
+    /// used. Both ends must be marked already, and `aim` must have been called for `to`.
     pub(super) fn path(&mut self, from: ArcId, to: ArcId, steps: u32) -> Option<Vec<ArcId>> {
         let shortest = self
             .steps_from(from)
@@ -111,8 +112,8 @@ impl<'a> Sketch<'a> {
         Some(path)
     }
 
-    /// Lengthens `path` by up to `most` arcs, with random detours between a random place and its
-    /// end. Returns the number of arcs added.
+    /// Lengthens `path` by up to `most` arcs. It picks a random point on the path, and adds random
+    /// detours after that point. Returns the number of arcs added.
     pub(super) fn lengthen(&mut self, path: &mut Vec<ArcId>, most: usize) -> usize {
         let before = path.len();
         // The part of the path that is still to be worked on, in reverse order.

@@ -48,8 +48,8 @@ pub use router::method::Strategy;
 pub use router::{Router, route};
 pub use support::error::{Error, Result};
 
-/// What a routing means on a chip: coupler settings, a netlist for simulation, and a picture; and
-/// the way back from settings to light and its spectrum.
+/// Exports a routing as coupler settings, as a netlist for simulation, or as a picture. This module
+/// also works in reverse: from coupler settings, it traces the light and computes the spectrum.
 pub mod chip {
     pub use crate::export::{
         draw_mesh, draw_routing, draw_search, draw_spectrum, draw_trace, mesh_netlist, sax_netlist,
@@ -61,7 +61,7 @@ pub mod chip {
     };
 }
 
-/// Studies: running many problems with many strategies, and reading what came of it.
+/// Studies, which run many strategies on many problems, and the results of those studies.
 ///
 /// ```
 /// use lmroute::study::{RunOptions, Study};

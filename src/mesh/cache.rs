@@ -10,11 +10,12 @@ use crate::support::interrupt::abandonable;
 
 /// The most graphs that the cache keeps.
 const MOST_GRAPHS: usize = 16;
-/// The most arcs that the cached graphs may have together. The newest graph is kept whatever its
-/// size, and does not count.
+/// The maximum total number of arcs in the cached graphs. The newest graph is always kept, and its
+/// arcs do not count towards this limit.
 const MOST_ARCS: usize = 1 << 20;
 
-/// The graphs of the most recently used meshes, without faults. The most recent comes first.
+/// The graphs of the most recently used meshes, without faults. The most recently used graph comes
+/// first.
 #[derive(Default)]
 pub(crate) struct GraphCache(Mutex<Vec<(Mesh, Arc<Graph>)>>);
 

@@ -2,7 +2,8 @@
 
 use crate::support::input::whole_number;
 
-/// The limit on the absolute value of a cell's coordinates. It keeps sums of them within an `i32`.
+/// The limit on the absolute value of a cell's coordinates. It ensures that sums of coordinates fit
+/// into an `i32`.
 pub(super) const MAX_COORDINATE: i32 = 10_000_000;
 
 /// A cell's coordinates `(q, r)`.

@@ -61,7 +61,8 @@ impl Csr {
             }
             done = self.offsets[arc.index() + 1] as usize;
 
-            // The rows up to the next fault move forward by the number of targets dropped so far.
+            // Each row up to the next fault now starts earlier, by the number of targets dropped so
+            // far.
             let dropped = (done - targets.len()) as u32;
             let next_fault = faults
                 .get(index + 1)

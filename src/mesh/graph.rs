@@ -22,7 +22,7 @@ use crate::support::text::plain;
 #[derive(Debug, Clone)]
 pub struct Graph {
     csr: Csr,
-    /// The steps of each waveguide, which is what searches count.
+    /// The steps of each waveguide. Searches measure paths in steps.
     pub(crate) steps: Steps,
     /// The number of waveguides between couplers.
     waveguide_count: usize,
@@ -32,18 +32,18 @@ pub struct Graph {
     /// For each arc that enters a broken coupler: the fault, and the bar and cross exits that the
     /// arc would have without the fault.
     faults: IntMap<ArcId, (FaultState, [ArcId; 2])>,
-    /// A flag for each waveguide that a fixed route holds. A new route may use a held waveguide
-    /// only as a pin. The bitset is empty until a route is held.
+    /// For each waveguide, whether a fixed route holds it. A new route may use a held waveguide
+    /// only as a pin. The bitset stays empty until the first waveguide is held.
     held: BitVec,
-    /// The keys of the couplers that fixed routes pass or split at. No splitter may be placed
-    /// there.
+    /// The keys of the couplers at which a fixed route passes or splits. No splitter may be placed
+    /// on these couplers.
     occupied: IntSet<ArcId>,
     /// The names of the arcs and couplers.
     pub(crate) layout: Naming,
     pub(crate) lookahead: Lookahead,
 }
 
-/// The ports that nets may use, which are all but the blind ones.
+/// The ports that nets may use. Blind ports are left out.
 #[derive(Debug)]
 struct NamedPorts {
     /// The inward arc of each port, in the order of the ports' names.
@@ -156,8 +156,8 @@ impl Graph {
         })
     }
 
-    /// Marks the waveguides of `arcs` as held by a fixed route, or as free again. `meander` routes
-    /// round held waveguides.
+    /// Marks the waveguides of `arcs` as held by a fixed route, or as free again. `meander` avoids
+    /// held waveguides.
     pub(crate) fn set_held(&mut self, arcs: impl IntoIterator<Item = ArcId>, is_held: bool) {
         self.held.resize(self.arc_count() / 2, false);
         for arc in arcs {
@@ -171,8 +171,8 @@ impl Graph {
         self.held.get(arc.waveguide()).is_some_and(|bit| *bit)
     }
 
-    /// Keeps splitters off the couplers that `arcs` enter. Holding a waveguide cannot do that,
-    /// because a pin next to a splitter is held too.
+    /// Keeps splitters off the couplers that `arcs` enter. Marking the waveguides as held is not
+    /// enough, because a splitter may stand next to a pin, and a pin is held too.
     pub(crate) fn occupy(&mut self, arcs: impl IntoIterator<Item = ArcId>) {
         for arc in arcs {
             let key = self.coupler_key(arc);
@@ -223,16 +223,16 @@ impl Graph {
         self.csr.is_port[arc.waveguide()]
     }
 
-    /// What `arc` adds to the length of a path. That is 1, or 0 for a port, unless the chip gives
-    /// its waveguides other lengths. On a layout, a port is as long as the waveguide that leads to
-    /// it.
+    /// What `arc` adds to the length of a path. By default, a port adds 0 and any other waveguide
+    /// adds 1, but a chip may give its waveguides other lengths. On a layout, a port is as long as
+    /// the waveguide that leads to it.
     #[inline]
     pub fn length(&self, arc: ArcId) -> u32 {
         self.steps.of(arc) - self.uncounted(arc)
     }
 
     /// The steps of `arc` that do not count towards a path's length: 1 for a port without a length,
-    /// and otherwise 0.
+    /// and 0 for any other arc.
     #[inline]
     pub(crate) fn uncounted(&self, arc: ArcId) -> u32 {
         u32::from(self.is_port(arc) && !self.steps.counts(arc))
@@ -286,8 +286,9 @@ impl Graph {
         self.layout.couplers()
     }
 
-    /// The name that output uses for `coupler`. On a lattice, a coupler is named after one of its
-    /// two cells: the cell that is in the mesh, or the lesser cell if both are.
+    /// The name that output uses for `coupler`. On a lattice, a coupler lies between two cells, and
+    /// is named after the cell that is in the mesh. If both cells are in the mesh, it is named
+    /// after the cell with the smaller coordinates.
     pub fn coupler_name(&self, coupler: CouplerName) -> CouplerName {
         self.layout.usual_name(coupler).unwrap_or(coupler)
     }
@@ -318,8 +319,8 @@ impl Graph {
         Some(self.exits(self.exits(arc)?[0].opposite())?[1].opposite())
     }
 
-    /// The key of the coupler that `arc` enters: the least of the coupler's four entering arcs. The
-    /// key stands for the coupler in tables.
+    /// The key of the coupler that `arc` enters. The key is the lowest-numbered of the four arcs
+    /// that enter the coupler, and it identifies the coupler in tables.
     #[inline]
     pub(crate) fn coupler_key(&self, arc: ArcId) -> Option<ArcId> {
         let [bar, cross] = self.exits(arc)?;
@@ -330,7 +331,7 @@ impl Graph {
         )
     }
 
-    /// The key of `coupler`: the least of the four arcs that enter it.
+    /// The key of `coupler`, which is the lowest-numbered of the four arcs that enter it.
     pub(crate) fn key_of(&self, coupler: CouplerName) -> Result<ArcId> {
         let [first, others @ ..] = self.entries(coupler)?;
         Ok(others.into_iter().fold(first, ArcId::min))

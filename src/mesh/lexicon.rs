@@ -15,7 +15,7 @@ const MOST_BYTES: usize = 256 << 20;
 const ENTRY_BYTES: usize = 48;
 pub(super) const MOST_ENTRIES: usize = MOST_BYTES / ENTRY_BYTES;
 
-/// The text that is shown in place of a name that the lexicon had no room for.
+/// The text that is shown in place of a name that did not fit into the lexicon.
 pub(super) const NOT_STORED: &str = "(a name past the memory limit for long names)";
 
 /// A set of interned texts, each with a number. Threads can share it.
@@ -40,8 +40,8 @@ impl Lexicon {
         }))
     }
 
-    /// The number of `text` in the lexicon. A new text is added, and gives `None` if there is no
-    /// room for it.
+    /// The number that identifies `text` in the lexicon. The text is added if it is new. Returns
+    /// `None` if the lexicon has no room for it.
     pub(super) fn number(&self, text: &str) -> Option<usize> {
         let known = self
             .0
@@ -73,12 +73,12 @@ impl Interned {
     }
 }
 
-/// A hash that tells apart the texts that the lexicon had no room for.
+/// A hash of `text`. It distinguishes between texts that did not fit into the lexicon.
 pub(super) fn fingerprint(text: &str) -> u64 {
     BuildHasherDefault::<DefaultHasher>::new().hash_one(text)
 }
 
-/// The error for a name that the lexicon had no room for.
+/// The error for a name that did not fit into the lexicon.
 pub(super) fn no_room() -> Error {
     Error::new(format!(
         "the long names that this process has read fill their limit of {} MiB; \

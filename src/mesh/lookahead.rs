@@ -1,5 +1,5 @@
-//! What a search can know of a path before it finds one: a lower bound on its steps, and their
-//! parity. A lattice computes these with formulas, and a netlist looks them up in tables.
+//! What a search can know about a path before finding it: a lower bound on the path's steps, and
+//! the path's parity. Both come from formulas on a lattice, and from tables on a netlist.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use super::netlist::{LandmarkGoal, Landmarks, Residues, UnevenGoal, UnevenLandma
 use super::spot::Spot;
 use super::steps::Steps;
 
-/// The most waveguides that a ring may have to count as a cell of the chip.
+/// The maximum number of waveguides in a ring that counts as a cell of the chip.
 pub(crate) const LARGEST_RING: usize = 8;
 
 /// The lower bounds and the parity of the paths on one chip.
@@ -20,8 +20,8 @@ pub(crate) struct Lookahead {
     source: LookaheadSource,
     /// The steps of any two paths between the same arcs differ by a multiple of this period.
     pub(crate) period: u32,
-    /// The number of waveguides round a typical cell. Light circles such a ring if every coupler is
-    /// in bar.
+    /// The number of waveguides in the ring round a typical cell. Light circles that ring if every
+    /// coupler is in bar.
     pub(crate) ring: u32,
     /// An arc near the middle of the chip.
     pub(crate) centre: ArcId,
@@ -40,13 +40,15 @@ struct NetlistTables {
     landmarks: Arc<Landmarks>,
     /// The parity of paths, with each waveguide counted as one step.
     by_passes: Arc<Residues>,
-    /// The distance bounds in true steps. `None` if all waveguides are equally long.
+    /// The distance bounds, with each waveguide counted at its actual length. `None` if all
+    /// waveguides are equally long.
     uneven: Option<Arc<UnevenLandmarks>>,
-    /// The parity of paths in true steps.
+    /// The parity of paths, with each waveguide counted at its actual length.
     by_steps: Arc<Residues>,
 }
 
-/// A target arc, prepared so that it gives a lower bound on the steps to it from any arc.
+/// A target arc, with the data needed to give a lower bound on the steps from any arc to the
+/// target.
 #[derive(Clone, Copy)]
 pub(crate) struct LookaheadGoal<'a>(GoalSource<'a>);
 
@@ -62,7 +64,8 @@ enum GoalSource<'a> {
 pub(crate) enum Reach {
     /// If a path exists, its steps modulo the period equal this number.
     Residue(u32),
-    /// No path exists, because on this lattice light keeps the sense in which it circles each cell.
+    /// No path exists, because the two arcs differ in sense. On this lattice, light always circles
+    /// a given cell in the same direction.
     WrongSense,
     /// No path exists, because no chain of passes links the two arcs.
     Apart,
@@ -98,7 +101,7 @@ impl Lookahead {
         }
     }
 
-    /// The lookahead of the same netlist, once its waveguides have the given `steps`.
+    /// The lookahead of this netlist after its waveguides are given the lengths in `steps`.
     pub(super) fn with_steps(mut self, csr: &Csr, steps: &Steps) -> Self {
         if let LookaheadSource::Tables(tables) = &mut self.source {
             tables.uneven = Some(UnevenLandmarks::new(csr, steps, &tables.landmarks).into());
@@ -108,8 +111,8 @@ impl Lookahead {
         self
     }
 
-    /// The lookahead of the same chip with faults. The distance bounds still hold. The parity is
-    /// computed again, since a fault may break the very loop that spoilt it.
+    /// The lookahead of this chip once faults are added. The distance bounds still hold. The parity
+    /// is computed again, because a fault may break a loop and so increase the period.
     pub(super) fn with_faults(&self, csr: &Csr, steps: &Steps) -> Self {
         let mut faulty = self.clone();
         if let LookaheadSource::Tables(tables) = &mut faulty.source {
@@ -179,8 +182,9 @@ impl Lookahead {
         }
     }
 
-    /// The number of passes of every path from `from` to `to`, as a residue and its period. Unlike
-    /// steps, passes ignore the waveguides' lengths. `None` on a lattice, or if no path exists.
+    /// Returns `(residue, period)`: on every path from `from` to `to`, the number of passes modulo
+    /// `period` equals `residue`. Unlike steps, passes ignore the waveguides' lengths. `None` on a
+    /// lattice, or if no path exists.
     pub(crate) fn passes_modulo(&self, from: ArcId, to: ArcId) -> Option<(u32, u32)> {
         let LookaheadSource::Tables(NetlistTables { by_passes, .. }) = &self.source else {
             return None;
@@ -210,7 +214,8 @@ impl LookaheadGoal<'_> {
     }
 }
 
-/// The most common size, in waveguides, of the rings that light circles if every coupler is in bar.
+/// The most common number of waveguides in a ring, among the rings that form when every coupler is
+/// in bar.
 fn commonest_ring(csr: &Csr) -> u32 {
     let mut counts = [0u32; LARGEST_RING];
     for start in (0..csr.arc_count() as u32).step_by(2).map(ArcId) {

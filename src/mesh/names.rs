@@ -36,13 +36,15 @@ pub(super) enum ArcForm {
     },
 }
 
-// A solution consists mostly of these names, so their size matters even on lattices.
+// A solution consists mostly of arc names and coupler names, so the size of these types matters
+// even on lattices.
 const _: () = assert!(size_of::<ArcName>() <= 16 && size_of::<CouplerName>() <= 16);
 
 /// The name of a coupler.
 ///
-/// On a lattice, the name is written `q,r,k` after either of the coupler's two cells, and built
-/// with [`str::parse`]. On a netlist, it is the chip's own name, and built with [`Self::named`].
+/// On a lattice, the name is written `q,r,k`, where `q,r` is either of the coupler's two cells and
+/// `k` is a side of that cell. Build such a name with [`str::parse`]. On a netlist, a coupler has
+/// the name that the netlist gives it. Build such a name with [`Self::named`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct CouplerName(pub(super) CouplerForm);
 
@@ -63,8 +65,9 @@ pub enum Pin {
     Port(u32),
     /// A port of the router's choice, written `any`.
     Any,
-    /// A part of the circuit that gives or takes the light: a splitter's terminal such as `s.out1`,
-    /// a device, or a device's net such as `filter.drop`. Build one with [`Self::part`].
+    /// A part of the circuit that sends or receives the light. It is a splitter's terminal such as
+    /// `s.out1`, a device, or a device's net such as `filter.drop`. Build this variant with
+    /// [`Self::part`].
     Part(PartName),
 }
 
@@ -72,8 +75,8 @@ pub enum Pin {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct PartName(PartForm);
 
-/// How the text of a part's name is stored. `as_str` lends the text out, so it cannot be packed as
-/// a [`Word`] is.
+/// How the text of a part's name is stored. `as_str` returns a reference to the text, so the text
+/// cannot be packed like a [`Word`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum PartForm {
     Short(ArrayString<40>),
@@ -182,8 +185,8 @@ impl CouplerName {
         Self(CouplerForm::Netlist(Word::new(text)))
     }
 
-    /// Reads a coupler's name from a file that does not say what its chip is. Any text that is not
-    /// coordinates is taken for a name in a netlist.
+    /// Reads a coupler's name when it is not known whether the chip is a lattice or a netlist. Text
+    /// that does not parse as coordinates is treated as a name in a netlist.
     pub(crate) fn of_any_chip(text: &str) -> Self {
         text.parse().unwrap_or_else(|_| Self::named(text))
     }
@@ -203,7 +206,7 @@ impl Pin {
         Self::Arc(ArcName::named(text))
     }
 
-    /// The pin at a splitter's terminal, a device, or a device's net.
+    /// The pin that `text` names: a splitter's terminal, a device, or a device's net.
     pub fn part(text: &str) -> Self {
         Self::Part(PartName::new(text.trim()))
     }

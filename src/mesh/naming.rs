@@ -44,7 +44,7 @@ impl Naming {
             .chain(of_netlist.into_iter().flatten())
     }
 
-    /// The name that output uses for `coupler`, which may have several.
+    /// The name that output uses for `coupler`. A coupler may have several names.
     pub(super) fn usual_name(&self, coupler: CouplerName) -> Option<CouplerName> {
         match self {
             Self::Lattice(tiles) => Some(tiles.usual_name(coupler.on_lattice()?).into()),
@@ -83,7 +83,7 @@ impl Naming {
         }
     }
 
-    /// Sentences for the user on what the chip's lengths and delays leave out.
+    /// Sentences that tell the user what the chip's lengths and delays leave out.
     pub(crate) fn caveats(&self) -> &[String] {
         match self {
             Self::Lattice(_) => &[],

@@ -44,14 +44,15 @@ const SHAPES: [(&str, ShapeSyntax); 5] = [
 pub(crate) struct MeshReader {
     /// The folder that the paths of chip files are relative to.
     folder: PathBuf,
-    /// The chips read so far, by their path and by the declarations given beside the path.
+    /// The chips read so far. The key is the path of the chip's file, together with the
+    /// declarations that the problem gives for that file.
     chips: HashMap<(PathBuf, String), Result<Netlist>>,
     /// The paths of the files that problems have named. The caller takes them after each problem.
     pub(crate) named_files: Vec<PathBuf>,
 }
 
 impl MeshReader {
-    /// A reader for which paths are relative to the folder of `problem_file`.
+    /// A reader that resolves file paths relative to the folder of `problem_file`.
     pub(crate) fn beside(problem_file: &Path) -> Self {
         Self {
             folder: problem_file.parent().unwrap_or(Path::new("")).into(),

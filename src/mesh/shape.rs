@@ -132,8 +132,8 @@ impl Mesh {
         Ok(blueprint)
     }
 
-    /// Lists the cells of the shape, or makes its netlist. A shape that is too large is refused
-    /// before anything is allocated.
+    /// Lists the cells of the shape, or builds the shape's netlist. A shape that is too large is
+    /// refused before anything is allocated.
     fn spelt_out(&self) -> Result<Blueprint> {
         Ok(match self.shape {
             Shape::Netlist(ref netlist) => Blueprint::Netlist(netlist.clone()),
@@ -186,8 +186,8 @@ fn checked_and_sorted(cells: &[Cell]) -> Result<Vec<Cell>> {
 }
 
 /// Refuses `cells` if their graph would not fit into memory. Scattered cells need several times the
-/// memory of a solid mesh, because of their open sides. Counting those takes time, so it is done
-/// only if the worst case would not fit.
+/// memory of a solid mesh, because of their open sides. Counting the open sides takes time, so they
+/// are counted only if the worst case would not fit.
 fn ensure_room(lattice: Lattice, cells: &[Cell]) -> Result<()> {
     let sides = cells.len() * usize::from(lattice.sides());
     if BUILDING

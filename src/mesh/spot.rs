@@ -2,8 +2,9 @@
 
 use super::units::Waveguides;
 
-/// The position of a waveguide, as eight coordinates. A pass through a coupler changes each of them
-/// by at most 1. The coordinates may wrap round, which can only make two spots seem nearer.
+/// The position of a waveguide, as eight coordinates. A pass through a coupler changes each
+/// coordinate by at most 1. A coordinate may overflow and wrap round, but that can only make two
+/// spots seem closer than they are.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Spot(pub(super) [i16; 8]);
 

@@ -1,6 +1,7 @@
-//! The bitset arc states, which tell the arena engine which arcs it may use.
+//! The state of each arc, stored in bitsets. The states tell the arena engine which arcs it may
+//! use.
 //!
-//! The published strategies keep these states up to date. `meander` has boards of its own instead.
+//! The published strategies keep these states up to date. `meander` uses its own boards instead.
 
 use bitvec::vec::BitVec;
 
@@ -44,7 +45,7 @@ impl ArcStates {
         self.take(pin, ArcState::Forbidden);
     }
 
-    /// Puts a net on `arc` and forbids its opposite.
+    /// Marks `arc` as carrying a net, and forbids the opposite arc.
     pub(crate) fn activate(&mut self, arc: ArcId) {
         self.take(arc, ArcState::Activated);
     }

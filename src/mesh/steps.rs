@@ -6,15 +6,15 @@ use super::arc::ArcId;
 use super::csr::Csr;
 use super::units::{Grain, Grains, PerWaveguide, Waveguides};
 
-/// The limit on any length, and on the sum of all lengths of a chip. It lets a search add a few
-/// lengths in a `u32` without overflow.
+/// The limit on any length, and on the sum of all lengths of a chip. The limit is low enough for a
+/// search to add a few lengths in a `u32` without overflow.
 pub(crate) const MAX_LENGTH: u32 = 500_000_000;
-/// The number of grains in a typical waveguide. More grains tell lengths apart more finely, and
-/// make the searches' tables larger.
+/// The number of grains in a typical waveguide. A higher number distinguishes lengths more finely,
+/// but makes the searches' tables larger.
 const PARTS_TOLD_APART: u32 = 16;
 
-/// The steps of each waveguide, which are what searches count. A waveguide has as many steps as it
-/// is long. A port without a length has one step.
+/// The steps of each waveguide. Searches measure paths in steps. A waveguide's number of steps
+/// equals its length, but a port without a length has one step.
 #[derive(Debug, Clone)]
 pub(crate) struct Steps {
     /// The steps of each waveguide. The list is empty if every waveguide has one step.
@@ -32,7 +32,7 @@ pub(crate) struct Steps {
 }
 
 impl Steps {
-    /// The steps of a chip on which every waveguide has one step.
+    /// The `Steps` for a chip on which every waveguide has one step.
     pub(super) fn even() -> Self {
         Self {
             each: Arc::default(),
@@ -44,7 +44,8 @@ impl Steps {
         }
     }
 
-    /// The steps for the given length of each waveguide. Only a port may have the length 0.
+    /// Builds the steps from `lengths`, which gives the length of each waveguide. Only a port may
+    /// have the length 0.
     pub(super) fn of_lengths(csr: &Csr, lengths: &[u32]) -> Self {
         let inner = || csr.is_port.iter_zeros().map(|waveguide| lengths[waveguide]);
         let counted = || lengths.iter().copied().filter(|&length| length > 0);
@@ -113,8 +114,8 @@ impl Steps {
         })
     }
 
-    /// The cost of `steps` at a rate for each typical waveguide. Negative steps give a negative
-    /// cost.
+    /// The cost of `steps`, given a cost of `rate` per typical waveguide. Negative steps give a
+    /// negative cost.
     #[inline]
     pub(crate) fn cost(&self, steps: i64, PerWaveguide(rate): PerWaveguide) -> i64 {
         match self.typical {

@@ -5,7 +5,8 @@ use super::arc::TERMINALS;
 /// The names that a component gives its four ports, in the order `in0`, `in1`, `out0`, `out1`.
 pub(super) type PortOrder<'a> = [&'a str; 4];
 
-/// The usual port names of gdsfactory, which counts clockwise from the lower left.
+/// The usual names of a coupler's ports in gdsfactory. The ports are numbered clockwise from the
+/// lower left.
 pub(super) const CLOCKWISE: PortOrder<'static> = ["o1", "o2", "o4", "o3"];
 /// The name of the missing fourth terminal of a coupler that has only three ports. That terminal is
 /// always a blind port.
@@ -59,7 +60,7 @@ impl TerminalName {
         self as u32 / 2
     }
 
-    /// Whether the terminal is spelt as gdsfactory does, `o1` to `o4`.
+    /// Whether the terminal is spelt in gdsfactory's style, as `o1` to `o4`.
     pub(super) fn is_clockwise(self) -> bool {
         self as u32 % 2 == 1
     }

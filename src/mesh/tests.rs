@@ -79,8 +79,8 @@ fn the_corrected_formula_is_the_coupler_distance_for_every_pair() {
     assert_eq!(pairs, 492_804);
 }
 
-/// Checks everything that the lookahead says of the paths to `target`. `slack` gives the steps by
-/// which the bound from an arc may be too low.
+/// Checks everything that the lookahead says about the paths to `target`. For each arc, `slack`
+/// gives the number of steps by which the bound may fall short of the true distance.
 fn check_bounds(graph: &Graph, target: ArcId, slack: impl Fn(ArcId) -> u32) {
     let lookahead = &graph.lookahead;
     for (arc, steps) in distances(target, |arc| graph.predecessors(arc).collect()) {

@@ -10,7 +10,8 @@ use std::hash::{Hash, Hasher};
 
 use super::lexicon::{self, Lexicon, NOT_STORED, fingerprint};
 
-/// The size of a word. It leaves two of an arc name's 16 bytes for the other fields.
+/// The size of a word, in bytes. An arc's name takes 16 bytes, so two bytes are left for its other
+/// fields.
 const BYTES: usize = 14;
 
 /// The characters that a short name may have. Each is packed as its position here, counted from 1.
@@ -24,15 +25,15 @@ const DIGITS: &[u8; 16] = b"0123456789abcdef";
 const MOST_DIGITS: usize = 22;
 const DIGITS_BITS: usize = 4 * MOST_DIGITS;
 
-/// The top bit of a word, which marks a long name. Below it come the pattern's number and then the
-/// digits.
+/// The top bit of a word, which marks a long name. The lower bits hold the pattern's number,
+/// followed by the digits.
 const IS_LONG: u128 = 1 << (8 * BYTES - 1);
-/// The pattern number of a name that the lexicon had no room for.
+/// The pattern number that marks a name that did not fit into the lexicon.
 const NO_PATTERN: usize = (IS_LONG >> DIGITS_BITS) as usize - 1;
 const _: () = assert!(lexicon::MOST_ENTRIES < NO_PATTERN);
 
-/// The name of a coupler or a port, packed into 14 bytes. Each text has one packing, so two words
-/// are equal exactly if their texts are.
+/// The name of a coupler or a port, packed into 14 bytes. Each text has only one packing, so two
+/// words are equal if and only if their texts are equal.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Word([u8; BYTES]);
 
@@ -126,7 +127,8 @@ impl Word {
     }
 }
 
-/// Packs `text` as a short name, or returns `None` if it is too long or has other characters.
+/// Packs `text` as a short name. Returns `None` if the text is too long, or has a character that is
+/// not in `LETTERS`.
 fn short(text: &str) -> Option<WordForm> {
     if text.len() > MOST_LETTERS {
         return None;
@@ -162,8 +164,8 @@ fn long(text: &str, lexicon: &Lexicon) -> WordForm {
     }
 }
 
-/// The digits of `text` that a long word stores in its own bits, last first. The word's pattern has
-/// zeros in their places.
+/// The digits of `text` that a long word stores in its own bits, in reverse order. In the word's
+/// pattern, these digits are replaced by zeros.
 fn last_digits(text: &mut [u8]) -> impl Iterator<Item = &mut u8> {
     text.iter_mut()
         .rev()
@@ -171,8 +173,8 @@ fn last_digits(text: &mut [u8]) -> impl Iterator<Item = &mut u8> {
         .take(MOST_DIGITS)
 }
 
-/// Mixes all bits of the word before hashing. `IntMap` indexes by the low bits, and names with the
-/// same prefix share those.
+/// Mixes all bits of the word before hashing. `IntMap` indexes by the low bits, which would
+/// otherwise be equal for names with the same prefix.
 impl Hash for Word {
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
@@ -187,8 +189,9 @@ impl Hash for Word {
 /// Words sort in natural order: `c2` comes before `c10`.
 impl Ord for Word {
     fn cmp(&self, other: &Self) -> Ordering {
-        /// Splits `text` into runs of digits and runs of other characters, each with a rank. Short
-        /// numbers rank first, then longer numbers, and then all other runs.
+        /// Splits `text` into runs of digits and runs of other characters, and gives each run a
+        /// rank for sorting. A run of digits is ranked by its length. All other runs rank after the
+        /// runs of digits.
         fn runs(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
             text.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
                 .map(|run| match run[0] {

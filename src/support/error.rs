@@ -1,4 +1,5 @@
-//! The crate's one error type. It says what is wrong, where, and what to do about it.
+//! The crate's only error type. An error says what is wrong, where the mistake is, and how to fix
+//! it.
 
 use std::fmt;
 

@@ -1,5 +1,5 @@
-//! Fast hash tables for integer keys, and stable digests. No other file names `fxhash`, so it can
-//! be replaced here.
+//! Fast hash tables for integer keys, and stable digests. Only this file uses `fxhash`, so
+//! replacing that crate would change no other file.
 
 use std::hash::Hasher as _;
 

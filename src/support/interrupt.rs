@@ -9,13 +9,13 @@ use std::time::Duration;
 
 use crate::support::error::{Error, Result};
 
-/// How often a thread that waits for abandonable work checks for an interrupt.
+/// How often a thread checks for an interrupt while it waits in `abandonable`.
 const LOOK_EVERY: Duration = Duration::from_millis(10);
 /// The stack size of worker threads, in bytes. It equals the usual stack of a main thread.
 pub(crate) const STACK_BYTES: usize = 8 << 20;
 
 /// A callback that says whether the work should stop. It is called every few thousand pushes. Once
-/// it has returned true, it must keep doing so.
+/// it has returned true, it must always return true.
 pub(crate) type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
 
 thread_local! {

@@ -1,8 +1,8 @@
 //! What every other folder needs: errors, hashing, text, random numbers, interrupts, memory checks,
 //! and reading and writing files.
 //!
-//! Nothing here knows about meshes or routing. Begin with `error.rs`, whose type all fallible code
-//! returns. The other modules can be read in any order.
+//! Nothing here knows about meshes or routing. Begin with `error.rs`, which defines the error type
+//! of all fallible code. The other modules can be read in any order.
 //!
 //! May use: no other folder.
 

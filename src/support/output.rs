@@ -1,5 +1,5 @@
-//! Writes files atomically, so that a reader sees either the old content or all of the new. A
-//! stream, such as `/dev/stdout` or a pipe, is appended to instead.
+//! Writes files atomically, so that a reader sees either the old content or the complete new
+//! content. Output to a stream, such as `/dev/stdout` or a pipe, is appended instead.
 
 use std::fs;
 use std::io::{self, BufWriter, Write};
@@ -12,8 +12,8 @@ pub fn write_whole(path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<
     write_with(path.as_ref(), |out| out.write_all(content.as_ref()))
 }
 
-/// Replaces the file at `path` atomically with the content that `write` produces piece by piece. A
-/// stream is appended to instead.
+/// Replaces the file at `path` atomically with the content that `write` produces piece by piece. If
+/// `path` is a stream, the content is appended instead.
 pub(crate) fn write_with(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -32,13 +32,14 @@ pub(crate) fn write_with(
     })
 }
 
-/// Whether `path` is a device, a pipe or an open descriptor, and so must not be renamed over.
+/// Whether `path` is a device, a pipe or an open descriptor. Such a path must not be replaced by
+/// renaming a file to it.
 fn is_stream(path: &Path) -> bool {
     descriptor(path).is_some() || fs::metadata(path).is_ok_and(|file| !file.is_file())
 }
 
-/// Whether several outputs can be written to `path`, one after another. That holds for an open
-/// descriptor or a device. It does not for a named pipe, whose reader leaves after the first
+/// Whether several outputs can be written to `path`, one after another. An open descriptor or a
+/// device accepts several outputs. A named pipe does not, because its reader leaves after the first
 /// output.
 #[cfg(feature = "cli")]
 pub(crate) fn takes_several(path: &Path) -> bool {
@@ -118,7 +119,7 @@ fn buffered(
 }
 
 fn append(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    // Opening a read-only descriptor again would allow writing to its file, so that is refused.
+    // Refuse a read-only descriptor, because opening it again would allow writing to its file.
     if let Some(entry) = descriptor(path)
         && entry.symlink_metadata()?.permissions().readonly()
     {

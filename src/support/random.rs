@@ -4,8 +4,8 @@
 use rand::Rng;
 
 pub(crate) trait Random: Rng {
-    /// A random number below `bound`, or 0 if `bound` is 0. It has a bias of at most `bound` in
-    /// 2³², which does not matter here.
+    /// A random number below `bound`, or 0 if `bound` is 0. The bias is at most `bound` / 2³²,
+    /// which is too small to matter here.
     #[inline]
     fn below(&mut self, bound: usize) -> usize {
         ((u64::from(self.next_u32()) * bound as u64) >> 32) as usize

@@ -3,8 +3,9 @@
 
 use std::borrow::Cow;
 
-/// The first characters that make a spreadsheet read a cell as a formula. The list includes the
-/// apostrophe that escapes them, so that escaping can be undone.
+/// The characters that make a spreadsheet read a cell as a formula if the cell starts with one of
+/// them. The list also includes the apostrophe, which is the escape character, so that escaping can
+/// be undone.
 const FORMULA_STARTS: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
 
 /// Escapes `text` so that a spreadsheet does not read it as a formula. The CSV writer adds any
@@ -159,8 +160,8 @@ pub(crate) fn duration(seconds: f64) -> String {
     format!("{} {unit}", rounded(seconds * scale))
 }
 
-/// A palette that colour-blind readers can tell apart. It has Okabe and Ito's colours without their
-/// yellow, and two of Paul Tol's.
+/// A palette of colours that colour-blind readers can tell apart. It has Okabe and Ito's colours
+/// except yellow, and two of Paul Tol's colours.
 pub(crate) const COLOURS: [&str; 9] = [
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255",
     "#332288",

@@ -28,8 +28,8 @@ impl HexEstimate<'_> {
         let dx = x - self.target.0;
         let dy = y - self.target.1;
         let span = dx.abs().max(dy.abs()).max((dx + dy).abs());
-        // A straight line with an even coordinate runs through cell centres. The way round the
-        // centres takes one more step.
+        // If both couplers share an even coordinate, the straight line between them runs through
+        // cell centres. Going round the centres takes one extra step.
         let through_centres = |difference: i32, coordinate: i32| (difference | coordinate & 1) == 0;
         let blocked =
             through_centres(dx, x) | through_centres(dy, y) | through_centres(dx + dy, x + y);
@@ -37,8 +37,8 @@ impl HexEstimate<'_> {
     }
 }
 
-/// The position of the coupler that `arc` enters on the hexagonal lattice, in cell coordinates
-/// times two.
+/// The position of the coupler that `arc` enters on the hexagonal lattice. The coordinates are
+/// twice the usual cell coordinates.
 #[inline]
 fn position_ahead(sites: &[LatticeSite], arc: ArcId) -> Cell {
     let name = Lattice::Hexagonal.arc_at(sites[arc.waveguide()], turn_of(arc));
@@ -47,14 +47,15 @@ fn position_ahead(sites: &[LatticeSite], arc: ArcId) -> Cell {
     (2 * q + dq, 2 * r + dr)
 }
 
-/// How far the table of exact distances extends from its target, in unit cells each way. Beyond
-/// that, a weaker formula gives the bound.
+/// How far the table of exact distances extends from its target, in unit cells in each direction.
+/// Outside the table, a formula gives a weaker bound.
 const NEAR: i32 = 8;
 const WIDTH: usize = 2 * NEAR as usize + 1;
-/// How far the search that fills the table extends, in unit cells each way. A shortest path between
-/// two arcs of the table leaves the table by at most three unit cells.
+/// The reach of the search that fills the table, in unit cells in each direction. A shortest path
+/// between two arcs of the table goes at most three unit cells outside the table's area.
 const SEARCHED: i32 = NEAR + 3;
-/// The most arcs that a unit cell has. An arc's index within its unit cell is called its kind.
+/// The maximum number of arcs in a unit cell. An arc's index within its unit cell is called its
+/// kind.
 const KINDS: usize = 12;
 
 /// The steps to one target arc from the arcs near it, indexed by row, column and kind.
@@ -65,7 +66,8 @@ type NearDistances = [[[u8; KINDS]; WIDTH]; WIDTH];
 #[derive(Debug)]
 struct NearTable(Vec<NearDistances>);
 
-/// An arc that feeds another: the offset between their unit cells, and the feeding arc's kind.
+/// An arc that feeds another arc. The pair holds the offset between the two arcs' unit cells, and
+/// the kind of the feeding arc.
 type Feeder = (Cell, usize);
 
 /// The index of an arc within its unit cell.
@@ -223,9 +225,9 @@ impl FormulaGoal<'_> {
     }
 }
 
-/// A lower bound on the steps between two arcs that are far apart. The first and the last step lead
-/// to fixed vertices of the tiling. The bound is those two steps plus the distance between the
-/// vertices.
+/// A lower bound on the steps between two arcs that are far apart. The two arcs fix the first
+/// vertex and the last vertex that a path visits between them. The bound is the distance between
+/// those vertices, plus 2 for the first and last steps.
 #[inline(never)]
 fn far_steps(lattice: Lattice, from: LatticeArc, to: LatticeArc) -> u32 {
     let after = |arc| {
@@ -243,7 +245,8 @@ fn far_steps(lattice: Lattice, from: LatticeArc, to: LatticeArc) -> u32 {
         }
         // Steps along x and y alternate.
         Lattice::Square => 2 * dx.abs().max(dy.abs()) - ((dx + dy) & 1),
-        // Light of one sense can travel in only three of the six directions.
+        // Light keeps its sense (see `sense_and_level`), and each sense allows only three of the
+        // six directions.
         Lattice::Triangular => {
             let (sense, _) = lattice.sense_and_level(to);
             let (dx, dy) = if sense { (dx, dy) } else { (-dx, -dy) };
@@ -251,7 +254,8 @@ fn far_steps(lattice: Lattice, from: LatticeArc, to: LatticeArc) -> u32 {
             let sum = 3 * second + dx - dy;
             let most = second + dx.max(-dy).max(0);
             // A path never takes the same direction twice in a row. If one direction is needed too
-            // often, each surplus step costs an extra round of all three directions.
+            // often, each surplus step in that direction costs three extra steps, one in each
+            // direction.
             sum + 3 * (2 * most - sum - 1).max(0)
         }
     };

@@ -5,13 +5,14 @@ use crate::mesh::arc::{ArcId, Pass};
 use crate::mesh::csr::Csr;
 use crate::support::hash::IntSet;
 
-/// The inward arcs of all ports, anticlockwise round the chip from the left end of its lowest row.
-/// The ports of holes and islands follow, one rim after another.
+/// The inward arcs of all ports, in anticlockwise order round the chip, starting at the left end of
+/// the lowest row. The ports of holes and islands come afterwards, one boundary at a time.
 pub(in crate::mesh) fn round_the_boundary(tiles: &Tiles, csr: &Csr) -> Vec<ArcId> {
     let lattice = tiles.lattice;
     let mut ports = Vec::new();
     let mut named = IntSet::default();
-    // An arc that runs clockwise in a cell just outside the chip runs anticlockwise round the chip.
+    // An arc in a cell just outside the chip may run clockwise round that cell. Such an arc runs
+    // anticlockwise round the chip.
     let clockwise_arc = |waveguide: usize| tiles.name(ArcId(2 * waveguide as u32 + 1));
     for start in csr.is_port.iter_ones().map(clockwise_arc) {
         if !tiles.has_coupler(lattice.head(start)) {
@@ -24,7 +25,7 @@ pub(in crate::mesh) fn round_the_boundary(tiles: &Tiles, csr: &Csr) -> Vec<ArcId
                 arc = lattice.step(arc, Pass::Bar);
             }
             ports.extend(tiles.arc(arc.opposite()));
-            // Turn round the vertex, past the couplers that are not there, to the next port.
+            // Move round the vertex to the next port, skipping the couplers that the mesh lacks.
             while !tiles.has_coupler(lattice.head(arc)) {
                 arc = lattice.twin(arc).opposite();
             }

@@ -6,8 +6,8 @@ use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
 use crate::mesh::csr::Csr;
 use crate::support::hash::IntMap;
 
-/// The limit on the size of the grid of tiles, in places for each cell of the mesh. A sparser mesh
-/// uses a hash map instead, which is slower but smaller.
+/// The maximum number of places in the grid of tiles, per cell of the mesh. A mesh that would need
+/// a larger grid uses a hash map instead, which is slower but smaller.
 const MOST_PLACES_PER_CELL: u64 = 16;
 
 /// A cell that is in the mesh or next to it.
@@ -51,7 +51,8 @@ pub(crate) struct Tiles {
     pub(super) sites: Vec<LatticeSite>,
 }
 
-/// The sense of a lattice's arc. The even arc of each waveguide runs anticlockwise.
+/// The direction in which `arc` runs round its cell. Of a waveguide's two arcs, the arc with the
+/// even index runs anticlockwise.
 #[inline]
 pub(super) fn turn_of(arc: ArcId) -> Turn {
     if arc.0 & 1 == 0 { Turn::Ccw } else { Turn::Cw }
@@ -152,8 +153,8 @@ impl Places {
     }
 }
 
-/// Makes the tile at each place, with a coupler on every side of `cells`, and numbers the
-/// waveguides.
+/// Makes a tile for each place, puts a coupler on every side of each cell in `cells`, and numbers
+/// the waveguides.
 fn lay_tiles(lattice: Lattice, cells: &[Cell], places: &Places) -> Vec<Tile> {
     let sides = lattice.sides();
     let all_sides = (1 << sides) - 1;
@@ -275,8 +276,9 @@ impl Tiles {
         self.tile(coupler.cell).has_coupler(coupler.side)
     }
 
-    /// The name that output uses for `coupler`. The coupler is named after the one of its two cells
-    /// that is in the mesh, or after the lesser cell if both are.
+    /// The name that output uses for `coupler`. A coupler lies between two cells, and is named
+    /// after the cell that is in the mesh. If both cells are in the mesh, it is named after the
+    /// cell with the smaller coordinates.
     #[inline(always)]
     pub(in crate::mesh) fn usual_name(&self, coupler: LatticeCoupler) -> LatticeCoupler {
         if coupler.side >= self.lattice.sides() {

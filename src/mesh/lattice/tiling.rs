@@ -1,5 +1,4 @@
-//! The geometry of the three endless tilings: which cell lies across which side, and which parity
-//! paths have.
+//! The geometry of the three endless tilings: the neighbours of each cell, and the parity of paths.
 //!
 //! A coupler lies along an edge of the tiling, and a waveguide sits at a vertex. So a path is a
 //! walk on the tiling that turns into a neighbouring edge at every vertex.
@@ -34,8 +33,8 @@ const UPWARD_TRIANGLE_NEIGHBOURS: [Cell; 3] = [(1, -1), (1, 0), (-1, 0)];
 #[derive(Debug, Clone, Copy)]
 pub(super) struct LatticeSite {
     u: i32,
-    /// `v` in the high bits, and the slot in the low three. They are packed because a large mesh
-    /// has millions of sites.
+    /// The coordinate `v` in the high bits, and the slot in the lowest three bits. The two values
+    /// share one integer because a large mesh has millions of sites.
     v_and_slot: i32,
 }
 
@@ -70,7 +69,8 @@ impl Lattice {
         }
     }
 
-    /// Returns the other name of a coupler, after the cell on its other side.
+    /// Returns the other name of a coupler. A coupler lies between two cells, and can be named
+    /// after either cell.
     #[inline]
     pub(crate) fn across(
         self,
@@ -98,8 +98,9 @@ impl Lattice {
         (0..self.sides()).map(move |side| self.across(LatticeCoupler { cell, side }).cell)
     }
 
-    /// Which arm of `coupler`, 0 or 1, lies in the cell that the coupler is named after. A hexagon
-    /// or a square has arm 0 on the first half of its sides. A triangle has arm 0 if it points up.
+    /// Which arm of `coupler`, 0 or 1, lies in the cell that the coupler is named after. In a
+    /// hexagon or a square, it is arm 0 for the first half of the cell's sides. In a triangle, it
+    /// is arm 0 if the triangle points up.
     pub(crate) fn arm(self, coupler: LatticeCoupler) -> usize {
         match self {
             Self::Triangular => (coupler.cell.0 & 1) as usize,
@@ -107,7 +108,7 @@ impl Lattice {
         }
     }
 
-    /// The lesser of a coupler's two names. Both names give the same result.
+    /// The smaller of a coupler's two names. The result is the same whichever name is passed in.
     #[inline]
     pub(crate) fn canonical(self, coupler: LatticeCoupler) -> LatticeCoupler {
         coupler.min(self.across(coupler))
@@ -163,8 +164,8 @@ impl Lattice {
             .opposite()
     }
 
-    /// The vertex at a cell's corner, in integer coordinates along the tiling's two axes. On
-    /// hexagons, the unit is a third of the distance between cells.
+    /// The vertex at a cell's corner, in integer coordinates along the tiling's two axes. On the
+    /// hexagonal lattice, one unit is a third of the distance between neighbouring cells.
     pub(crate) fn vertex(self, (q, r): Cell, corner: u8) -> (i32, i32) {
         let k = usize::from(corner);
         let ((x, y), (dx, dy)) = match self {
@@ -202,8 +203,8 @@ impl Lattice {
         }
     }
 
-    /// The two invariants of `arc` that give paths their parity. No step changes the sense. Every
-    /// step raises the level by one, modulo the period.
+    /// The sense and the level of `arc`, which determine the parity of paths. The sense stays the
+    /// same along a path. The level rises by 1 with each step, modulo the period.
     pub(super) fn sense_and_level(self, arc: LatticeArc) -> (bool, i32) {
         let (x, y) = self.vertex(arc.cell, arc.corner);
         let (sense, level) = match self {

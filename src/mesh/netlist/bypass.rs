@@ -1,4 +1,5 @@
-//! Ports of a layout whose light meets no coupler. No net can use them, but messages name them.
+//! A layout's ports that lead to no coupler. No net can use these ports, but messages can name
+//! them.
 
 use std::fmt;
 
@@ -9,7 +10,8 @@ use crate::support::text::tidy;
 /// A waveguide that leads from a port to another port, or to nowhere, without meeting a coupler.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Bypass {
-    /// The port at one end. Between two ports, this is the one whose name sorts first.
+    /// The port at one end. If the waveguide joins two ports, this is the port whose name sorts
+    /// first.
     pub(super) from: Word,
     /// The port at the other end, or `None` if the waveguide leads nowhere.
     pub(super) to: Option<Word>,

@@ -41,10 +41,10 @@ pub(super) struct Parts {
     /// The name of each port, and the number of the terminal that it is joined to.
     pub(super) ports: Vec<(Word, u32)>,
     pub(super) lengths: WaveguideLengths,
-    /// Sentences on what the chip's lengths and delays leave out. They are shown with any answer
-    /// that reports lengths or delays.
+    /// Sentences that say what the chip's lengths and delays leave out. They are shown with any
+    /// answer that reports lengths or delays.
     pub(super) caveats: Vec<String>,
-    /// The waveguides from ports that meet no coupler, sorted by the name of the first port.
+    /// The waveguides that start at a port and reach no coupler, sorted by the name of that port.
     pub(super) bypasses: Vec<Bypass>,
     pub(super) account: Account,
 }
@@ -52,7 +52,7 @@ pub(super) struct Parts {
 /// What the reader of a netlist has to tell the user.
 #[derive(Debug, Default)]
 pub(super) struct Account {
-    /// Lines that say what each component of the netlist was taken for.
+    /// Lines that say how each component of the netlist was interpreted.
     pub(super) lines: Vec<String>,
     pub(super) warnings: Vec<Warning>,
 }
@@ -81,7 +81,8 @@ impl Account {
     }
 }
 
-/// All accounts are equal, so that two chips with the same wiring are equal however they were read.
+/// Any two `Account` values compare as equal. So two chips with the same wiring are equal, no
+/// matter how they were read.
 impl PartialEq for Account {
     fn eq(&self, _: &Self) -> bool {
         true
@@ -99,8 +100,8 @@ pub(super) struct Coupler {
     pub(super) placement: Option<Placement>,
 }
 
-/// What a coupler's terminals are called in output. Input may use `InAndOut` and `Clockwise` names
-/// in place of each other.
+/// The names that output uses for a coupler's terminals. In input, the names of `InAndOut` and
+/// `Clockwise` are interchangeable.
 #[derive(Debug, PartialEq, Eq)]
 enum Spelling {
     /// `in0`, `in1`, `out0` and `out1`.
@@ -216,7 +217,8 @@ impl Parts {
         self.couplers[terminal as usize / 4].joints[terminal as usize % 4]
     }
 
-    /// Each waveguide between couplers once, as the lesser of its two terminal numbers.
+    /// Lists each waveguide between couplers once. A waveguide is given by the smaller of its two
+    /// terminal numbers.
     pub(super) fn connections(&self) -> impl Iterator<Item = u32> + Clone {
         let is_lesser = |&terminal: &u32| Some(terminal) < self.joint(terminal).terminal();
         (0..4 * self.couplers.len() as u32).filter(is_lesser)

@@ -120,7 +120,7 @@ impl NetlistDraft {
     }
 
     /// Gives the waveguide or the port at `terminal` its measured length in µm. Once any waveguide
-    /// is measured, those that are not count as 0 µm.
+    /// has a measured length, every waveguide without a measured length counts as 0 µm.
     pub(super) fn set_micrometres(&mut self, terminal: &str, length: f64) -> Result<()> {
         let (waveguide, _) = self.waveguide(terminal)?;
         let length = in_picometres(length);
@@ -222,8 +222,8 @@ impl NetlistDraft {
         })))
     }
 
-    /// Refuses a chip with no couplers or too many, or with a name that the lexicon had no room
-    /// for.
+    /// Refuses a chip that has no couplers or too many couplers. Also refuses a chip if one of its
+    /// names did not fit into the lexicon.
     fn check_size(&self) -> Result<()> {
         let count = self.couplers.len();
         if !(1..=MAX_COUPLERS).contains(&count) {
@@ -282,8 +282,8 @@ fn check_port_name(name: &str) -> Result<()> {
     Ok(())
 }
 
-/// Refuses `length` if the waveguide was given another length `before`. Both terminals of a
-/// waveguide may give its length, as long as they agree.
+/// Refuses `length` if it differs from `before`, the length that the waveguide was given earlier. A
+/// waveguide's length may be given at both of its terminals, as long as the two values agree.
 fn check_same_length<T: PartialEq>(terminal: &str, length: T, before: Option<T>) -> Result<()> {
     match before.filter(|before| *before != length) {
         Some(_) => Err(Error::new(format!(

@@ -32,7 +32,7 @@ impl FeedForward {
             )));
         }
         let mut draft = NetlistDraft::default();
-        // For each mode, the output terminal of the last coupler that it has passed so far.
+        // For each mode, the output terminal of the latest coupler on that mode.
         let mut ends: Vec<Option<String>> = vec![None; modes as usize];
         for (column, mode) in self.couplers(modes) {
             let name = format!("c{column}_{mode}");

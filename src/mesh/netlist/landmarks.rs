@@ -1,9 +1,9 @@
-//! Lower bounds on distance for any graph, from the distances to a few landmarks and the triangle
-//! inequality. Every waveguide counts as one step here.
+//! Lower bounds on distance for any graph. They follow, by the triangle inequality, from the
+//! distances to a few landmarks. Every waveguide counts as one step here.
 //!
-//! If light needs `a` steps from a landmark to one arc and `b` to another, it needs at least `b −
-//! a` from the first arc to the second. Faults and other nets only make paths longer, so the tables
-//! of the intact chip always hold.
+//! Suppose that light from a landmark needs `a` steps to reach one arc, and `b` steps to reach a
+//! second arc. Then light needs at least `b − a` steps from the first arc to the second. Faults and
+//! other nets only make paths longer, so the bounds for the intact chip always hold.
 
 use std::ops::Range;
 
@@ -24,10 +24,11 @@ pub(in crate::mesh) struct Landmarks {
     /// For both arcs of each waveguide, the steps from each landmark. An arc that is out of reach
     /// gets one fixed, large distance.
     directed: Vec<[LandmarkDistances; 2]>,
-    /// For each waveguide, the steps from each landmark if a path may reverse on any waveguide.
+    /// For each waveguide, the steps from each landmark. These distances ignore direction, as if
+    /// light could turn back on any waveguide.
     spots: Vec<Spot>,
-    /// An arc in the middle of the chip's largest piece. It has the least distance to its furthest
-    /// landmark.
+    /// An arc in the middle of the chip's largest connected piece. It is chosen to minimise the
+    /// distance to the furthest landmark.
     pub(in crate::mesh) centre: ArcId,
 }
 
@@ -114,9 +115,9 @@ impl Landmarks {
     }
 }
 
-/// Searches breadth first from `starts`, up to but not including `far` steps. It calls `reach` with
-/// each arc that it arrives at and the steps taken. `reach` must add the arcs to continue from to
-/// the queue.
+/// Searches breadth first from `starts`, and visits the arcs that are fewer than `far` steps away.
+/// It calls `reach` with each visited arc and that arc's steps. `reach` must push the arcs to visit
+/// next onto the queue.
 fn spread(
     csr: &Csr,
     starts: [ArcId; 2],
@@ -143,7 +144,8 @@ fn spread(
 
 impl LandmarkGoal<'_> {
     /// A lower bound on the steps from `arc` to the target. Light can run any path backwards, so
-    /// each landmark gives two bounds: one from the distances out, and one from the distances back.
+    /// each landmark gives two bounds. One bound uses the distances from the landmark, and the
+    /// other uses the distances to the landmark.
     #[inline]
     pub(in crate::mesh) fn steps_from(&self, arc: ArcId) -> u32 {
         let both = &self.directed[arc.waveguide()];

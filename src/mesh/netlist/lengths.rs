@@ -10,8 +10,8 @@ const PICOMETRES_PER_UM: f64 = 1e6;
 /// The limit on the length of one waveguide, in µm. It is a kilometre.
 pub(super) const MAX_UM: f64 = 1e9;
 
-/// The lengths of a netlist's waveguides, indexed by terminal. Each list is empty unless the
-/// netlist gives lengths of that sort.
+/// The lengths of a netlist's waveguides, indexed by terminal. `units` is empty unless the netlist
+/// gives lengths in whole units, and `picometres` is empty unless it gives measured lengths.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct WaveguideLengths {
     /// The lengths in whole units. The entries of ports are ignored.
@@ -20,7 +20,8 @@ pub(super) struct WaveguideLengths {
     picometres: Vec<u64>,
 }
 
-/// The lengths that a netlist has given so far. The key is the lesser terminal of the waveguide.
+/// The lengths that a netlist has given so far. Each waveguide is keyed by the smaller of its two
+/// terminal numbers.
 #[derive(Default)]
 pub(super) struct GivenLengths {
     pub(super) units: IntMap<u32, u32>,
@@ -80,8 +81,8 @@ impl WaveguideLengths {
     }
 }
 
-/// A table that has each of `values` at both terminals of its waveguide, and `usual` at all other
-/// terminals. The table is empty if there are no values.
+/// Builds a table that is indexed by terminal. Each of `values` is stored at both terminals of its
+/// waveguide, and all other terminals get `usual`. The table is empty if there are no values.
 fn by_terminal<T: Copy>(
     values: impl Iterator<Item = (u32, T)>,
     usual: T,

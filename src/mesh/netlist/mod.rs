@@ -1,10 +1,10 @@
 //! Chips that are given as a wiring of 2×2 couplers. A chip need not be planar, connected or
 //! regular.
 //!
-//! Begin with `chip.rs`, which has the checked [`Netlist`]. `draft.rs` builds one for `read.rs` and
-//! `feed_forward.rs`, and `gdsfactory/` reduces a drawn layout to its couplers. `numbering.rs`
-//! turns a netlist into a graph. `landmarks.rs`, `uneven_landmarks.rs` and `residues.rs` are the
-//! tables of its lookahead.
+//! Begin with `chip.rs`, which has the checked [`Netlist`]. `read.rs` and `feed_forward.rs` use
+//! `draft.rs` to build a netlist. `gdsfactory/` reduces a drawn layout to its couplers.
+//! `numbering.rs` turns a netlist into a graph. `landmarks.rs`, `uneven_landmarks.rs` and
+//! `residues.rs` build the tables for that graph's lookahead.
 //!
 //! May use: what `mesh` may use.
 

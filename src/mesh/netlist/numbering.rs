@@ -10,7 +10,7 @@ use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName};
 use crate::mesh::word::Word;
 use crate::support::hash::IntMap;
 
-/// Stands for no terminal, or for an arc that has no number yet.
+/// Marks a missing terminal, or an arc that has no number yet.
 const NONE: u32 = u32::MAX;
 
 /// A netlist with a number for each arc. The waveguides are numbered breadth first, so that
@@ -42,7 +42,7 @@ struct BreadthFirst<'a> {
     terminals: Vec<u32>,
     /// For each coupler, whether the search has found it.
     is_found: Vec<bool>,
-    /// The couplers that are found, and whose waveguides are still to be numbered.
+    /// The couplers that have been found, but whose waveguides have not been numbered yet.
     queue: VecDeque<u32>,
 }
 
@@ -169,8 +169,8 @@ impl Numbering {
             is_reversed,
         } = name.0
         else {
-            // A name such as `1,2,3,cw` is parsed as coordinates if the chip is not known yet. Here
-            // it is the netlist's own name.
+            // A name such as `1,2,3,cw` is parsed as lattice coordinates if the chip is not known
+            // yet. This chip is a netlist, so look the text up as an ordinary name.
             return self.locate(ArcName::named(&name.to_string()));
         };
         let entering = if is_reversed { name.opposite() } else { name };
@@ -220,7 +220,8 @@ impl Numbering {
         Some(self.parts().couplers[self.number(coupler)?].name())
     }
 
-    /// The index of the coupler that `arc` enters. It is out of range if `arc` leaves the chip.
+    /// The index of the coupler that `arc` enters. The index is out of range if `arc` leaves the
+    /// chip.
     pub(in crate::mesh) fn number_ahead(&self, arc: ArcId) -> u32 {
         self.terminals[arc.index()] / 4
     }
@@ -264,14 +265,14 @@ impl Numbering {
         self.parts().lengths.micrometres(self.terminal_on(arc))
     }
 
-    /// Lines that tell the user what each component of the netlist was taken for.
+    /// Lines that tell the user how each component of the netlist was interpreted.
     #[cfg(feature = "cli")]
     pub(crate) fn account(&self) -> &[String] {
         &self.parts().account.lines
     }
 
-    /// A sentence on each waveguide that starts at a port and meets no coupler. The graph leaves
-    /// out such ports.
+    /// One sentence for each waveguide that starts at a port and reaches no coupler. The ports of
+    /// these waveguides are left out of the graph.
     #[cfg(feature = "cli")]
     pub(crate) fn bypasses(&self) -> impl Iterator<Item = String> + '_ {
         self.parts().bypasses.iter().map(ToString::to_string)

@@ -1,4 +1,5 @@
-//! Reads a chip from a SAX netlist, which stands in a problem or in a file of its own.
+//! Reads a chip from a SAX netlist. The netlist is either embedded in a problem, or in a file of
+//! its own.
 
 use std::path::Path;
 
@@ -105,8 +106,8 @@ fn read_couplers(document: &NetlistDocument<'_>, draft: &mut NetlistDraft) -> Re
 }
 
 /// Gives each waveguide the summed length of its parts, unless the netlist states the waveguide's
-/// length itself. If any length is unknown, the whole chip stays unmeasured, because sums that
-/// leave out a waveguide would mislead.
+/// length itself. If any length is unknown, no waveguide gets a measured length, because totals
+/// that leave out a waveguide would be misleading.
 fn measure(draft: &mut NetlistDraft, mut folded: Folded) -> Result<()> {
     folded
         .unmeasured
@@ -144,7 +145,8 @@ fn measure(draft: &mut NetlistDraft, mut folded: Folded) -> Result<()> {
     Ok(())
 }
 
-/// The caveat for a chip on which `count` waveguides have unknown lengths. It names the `first`.
+/// The caveat for a chip on which `count` waveguides have unknown lengths. The caveat names only
+/// the waveguide `first`.
 fn unknown_lengths(first: &Unmeasured, count: usize) -> String {
     let others = match count - 1 {
         0 => String::new(),

@@ -1,9 +1,10 @@
-//! Computes the parity of a graph's paths. It cannot be assumed, since one waveguide that loops
-//! back can change it.
+//! Computes the parity of a graph's paths. The parity must be computed for each graph, because a
+//! single waveguide that loops back can change it.
 //!
-//! Each arc gets a level: its steps from the root, along a spanning tree. An edge outside the tree
-//! may disagree with the levels of its two arcs. The period is the greatest common divisor of all
-//! those disagreements. So every path raises the level by its steps, modulo the period.
+//! Each arc gets a level, which is its steps from the root of a spanning tree. For an edge outside
+//! the tree, the edge's steps may disagree with the difference between the levels of its two arcs.
+//! The period is the greatest common divisor of all those disagreements. So, modulo the period, the
+//! level rises along any path by that path's steps.
 
 use crate::mesh::arc::ArcId;
 use crate::mesh::csr::Csr;
@@ -20,9 +21,11 @@ pub(in crate::mesh) struct Residues {
 /// Where an arc lies in the spanning forest.
 #[derive(Debug, Clone, Copy, Default)]
 struct ArcLabel {
-    /// The number of the arc's tree, or 0 until the arc is reached. No path leads between trees.
+    /// The number of the spanning tree that contains the arc, or 0 if the search has not reached
+    /// the arc yet. No path leads from one tree to another.
     tree: u32,
-    /// The steps from the tree's root to the arc. Steps against the light count as negative.
+    /// The steps from the tree's root to the arc. Steps against the direction of the light count as
+    /// negative.
     level: i32,
 }
 
@@ -54,7 +57,7 @@ impl Residues {
                 }
             }
         }
-        // If all edges agree with the levels, every period is valid, and 2 is as good as any.
+        // If all edges agree with the levels exactly, any period is valid, so 2 is used.
         Self {
             labels,
             period: if period == 0 { 2 } else { period },

@@ -1,5 +1,5 @@
-//! Lower bounds on distance for a chip whose waveguides differ in length. They use the landmarks
-//! that `landmarks.rs` chose, but measure the distances in true steps.
+//! Lower bounds on distance for a chip whose waveguides differ in length. The bounds use the
+//! landmarks that `landmarks.rs` chose, but count each waveguide at its actual length.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -9,7 +9,7 @@ use crate::mesh::arc::ArcId;
 use crate::mesh::csr::Csr;
 use crate::mesh::steps::{MAX_LENGTH, Steps};
 
-/// The distance of an arc that is out of reach. Every path has fewer steps.
+/// The distance that marks an arc as unreachable. It is greater than the steps of any path.
 const FAR: i32 = MAX_LENGTH as i32 + 2;
 
 /// The steps between the end of one arc and each landmark.

@@ -48,7 +48,7 @@ fn declaration(component: &str, ports: &[String; 4]) -> Value {
     json!({"component": component, "inputs": ports[..2], "outputs": ports[2..]})
 }
 
-/// Makes up a component name for each unusual list of port names that the couplers have.
+/// Invents a component name for each distinct list of unusual port names among the couplers.
 fn own_components(parts: &Parts) -> IndexMap<&[String; 4], String> {
     let mut components = IndexMap::new();
     for ports in parts.couplers.iter().filter_map(Coupler::own_ports) {

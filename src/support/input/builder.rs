@@ -11,8 +11,8 @@ use crate::support::error::{Error, Result};
 use crate::support::memory::{Gauge, READING};
 use crate::support::text::thousands;
 
-/// The most that the aliases of a YAML file may add to its tree, beyond what a file of its size
-/// could hold without aliases.
+/// The limit on how much aliases may enlarge the tree of a YAML file. This allowance is added to
+/// the largest tree that a file of the same size could describe without aliases.
 const MAX_ALIASED: TreeSize = TreeSize {
     values: 1_000_000,
     text_bytes: 100_000_000,
@@ -33,7 +33,7 @@ pub(super) struct TreeBuilder {
     /// How much the tree may still grow.
     left: Cell<TreeSize>,
     memory: RefCell<Gauge>,
-    /// The error for which the builder stopped the parser. It is kept here because a parser's own
+    /// The error that made the builder stop the parser. It is kept here because a parser's own
     /// errors can hold only text.
     refusal: Cell<Option<Error>>,
     keeps: Keeps,
@@ -57,8 +57,8 @@ struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
 
 impl TreeBuilder {
     pub(super) fn for_text(text: &str) -> Self {
-        // Without aliases, each value takes at least one byte of the file, and unescaping cannot
-        // double the size of a text.
+        // Without aliases, each value takes at least one byte of the file. Decoding a string's
+        // escape sequences cannot double the string's size.
         let values = MAX_ALIASED.values.saturating_add(text.len());
         let text_bytes = MAX_ALIASED
             .text_bytes
@@ -76,7 +76,7 @@ impl TreeBuilder {
         Self { keeps, ..self }
     }
 
-    /// The error for which the builder stopped the parser, if it did.
+    /// The error that made the builder stop the parser, if there was one.
     pub(super) fn take_refusal(&self) -> Option<Error> {
         self.refusal.take()
     }
@@ -89,8 +89,8 @@ impl TreeBuilder {
         }
     }
 
-    /// Counts new values and bytes of text towards the limits. Past a limit, it records the refusal
-    /// and returns an error that stops the parser.
+    /// Counts new values and bytes of text towards the limits. If a limit is exceeded, this
+    /// function records the reason, and returns an error that stops the parser.
     fn spend<E: de::Error>(&self, values: usize, text_bytes: usize) -> std::result::Result<(), E> {
         self.take(values, text_bytes).map_err(|refusal| {
             self.refusal.set(Some(refusal));

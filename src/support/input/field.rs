@@ -15,8 +15,8 @@ pub(crate) struct Field<'a> {
     root: &'a Value,
 }
 
-/// A field that is a table, and whose expected keys have been checked for repeats. Keys match in
-/// any letter case.
+/// A field that is a table. It has been checked that no expected key appears twice. Keys match
+/// regardless of letter case.
 pub(crate) struct Table<'a> {
     entries: &'a [(String, Value)],
     field: Field<'a>,
@@ -46,7 +46,7 @@ impl<'a> Field<'a> {
         Self { value, root: value }
     }
 
-    /// Returns `error` with the path of this field.
+    /// Adds the path of this field to `error`.
     fn placed(&self, error: Error) -> Error {
         let path = path_to(self.value, self.root).unwrap_or_default();
         error.at(path.trim_start_matches('.'))

@@ -1,4 +1,4 @@
-//! Reads files as people save them, in any usual encoding and with errors that say what to change.
+//! Reads input files in any common encoding. Each error tells the user what to change.
 //!
 //! `text.rs` decodes the bytes. `parse.rs` turns JSON, TOML or YAML into the one tree of
 //! `value.rs`. Begin with `field.rs`, through which the rest of the crate reads that tree.

@@ -1,4 +1,5 @@
-//! Parses JSON, TOML and YAML into a [`Value`], after checking that the parser can cope with it.
+//! Parses JSON, TOML and YAML into a [`Value`], after checking that the parser can cope with the
+//! text.
 
 use std::cell::LazyCell;
 
@@ -13,7 +14,7 @@ use crate::support::error::{Error, Result};
 use crate::support::memory::READING;
 
 /// The approximate bytes that the TOML and YAML parsers need for each bracket that opens a table or
-/// a list. Both hold the whole file in a form of their own.
+/// a list. Each of these parsers keeps the whole file in memory, in its own representation.
 const OPENING_BYTES: usize = 1000;
 /// The approximate bytes that the TOML and YAML parsers need for each mark that separates two
 /// values.
@@ -79,9 +80,9 @@ impl Value {
     }
 }
 
-/// Refuses text that is nested far too deeply. The parsers have limits of their own, but reach them
-/// only after much work. The TOML parser also counts brackets and dotted keys separately, and the
-/// two together can overflow the stack.
+/// Refuses text that is nested far too deeply. The parsers have their own limits on depth, but
+/// reach those limits only after much work. Also, the TOML parser limits brackets and dotted keys
+/// separately, so a mix of brackets and dotted keys can overflow the stack.
 fn refuse_deep_nesting(text: &str) -> Result<()> {
     const MOST_BRACKETS: usize = 10_000;
     const MOST_DOTS: usize = 200;

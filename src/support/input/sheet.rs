@@ -25,7 +25,8 @@ pub(crate) struct Sheet {
     pub(crate) rows: Vec<(usize, StringRecord)>,
 }
 
-/// One row of a CSV file. It spans several lines if a quoted cell does.
+/// One row of a CSV file. A row spans several lines if one of its quoted cells contains a line
+/// break.
 struct CsvRow {
     cells: StringRecord,
     /// The number of the row's first line, counted from 1.
@@ -71,8 +72,8 @@ fn records(text: &str, separator: u8, first_line: usize) -> impl Iterator<Item =
     })
 }
 
-/// Whether each quoted cell of `record` ends at its closing quote. The CSV reader does not check
-/// that.
+/// Whether each quoted cell of `record` ends at its closing quote. The CSV reader itself accepts
+/// text after a closing quote.
 fn is_well_quoted(record: &[u8], separator: u8) -> bool {
     let pieces: Vec<_> = record.split(|&byte| byte == b'"').collect();
     let ends_cell = |after: &&[u8]| {
@@ -173,7 +174,7 @@ impl Sheet {
     }
 
     /// The index of the column whose name satisfies `fits`, if there is one. It is an error if two
-    /// columns do.
+    /// columns match.
     pub(crate) fn column(&self, fits: impl Fn(&str) -> bool) -> Result<Option<usize>> {
         let mut found = self
             .header

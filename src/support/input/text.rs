@@ -83,7 +83,8 @@ pub(crate) fn to_utf8(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
         [0, 1..=127, ..] => (bytes, u16::from_be_bytes),
         _ => return Ok(bytes.into()),
     };
-    // In UTF-8 the text is at most half as long again, and its buffer grows by doubling.
+    // The UTF-8 text takes at most 1.5 times as many bytes as the UTF-16 text, and its buffer grows
+    // by doubling.
     READING.ensure(2 * units.len())?;
     let (pairs, odd_byte) = units.as_chunks();
     match char::decode_utf16(pairs.iter().copied().map(unit))

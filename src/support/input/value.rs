@@ -1,5 +1,5 @@
-//! One tree for JSON, TOML and YAML. Unlike the parsers' own trees, it keeps repeated keys, so that
-//! they can be refused.
+//! A common tree of values for JSON, TOML and YAML. Unlike the parsers' own trees, this tree keeps
+//! repeated keys, so that a file with a repeated key can be refused.
 
 use crate::support::error::Result;
 

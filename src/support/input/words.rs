@@ -19,8 +19,8 @@ pub(super) fn same_word(written: &str, known: &str) -> bool {
     written.len() == known.len() && written.bytes().map(fold).eq(known.bytes().map(fold))
 }
 
-/// The choice that `written` names. If there is none, the error suggests the nearest name. `what`
-/// is the noun for the choices in that error.
+/// The choice that `written` names. If no choice matches, the error suggests the closest name.
+/// `what` is the noun that the error uses for a choice.
 pub(crate) fn keyword<'k, T>(
     what: &str,
     written: &str,

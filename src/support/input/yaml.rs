@@ -1,5 +1,5 @@
-//! What only YAML needs: its merge key, and checks for valid files that would be read differently
-//! from what their authors meant.
+//! The code that only YAML needs: support for the merge key, and checks for files that are valid
+//! YAML but do not mean what their authors intended.
 
 use std::collections::{HashMap, HashSet};
 
@@ -9,7 +9,8 @@ use crate::support::error::{Error, Result};
 
 const YAML_MERGE: &str = "<<";
 
-/// Every comma between digits in a text, such as `12,5`, with the first line that it appears on.
+/// Every pair of numbers in a text that is joined by a comma, such as `12,5`. Each pair maps to the
+/// line on which it first appears.
 pub(super) struct CommaNumbers<'a>(HashMap<&'a str, usize>);
 
 impl<'a> CommaNumbers<'a> {
@@ -84,8 +85,8 @@ pub(super) fn refuse_repeated_anchors(text: &str) -> Result<()> {
     Ok(())
 }
 
-/// Refuses a Jinja template. gdsfactory fills those in before it reads the YAML, and lmroute
-/// cannot.
+/// Refuses a Jinja template. gdsfactory expands templates before it reads the YAML, but lmroute
+/// cannot expand them.
 pub(super) fn refuse_template(text: &str) -> Result<()> {
     let is_of_template = |line: &str| {
         // Braces in a comment or after a quote may be plain text.

@@ -1,4 +1,4 @@
-//! Shares out the memory that is left among the threads that work at once.
+//! Divides the remaining memory among the threads that run at the same time.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -9,23 +9,23 @@ use super::system::{free_on_machine, left_within_limits};
 /// The bytes that must be available for each thread. The allocator alone reserves up to half of
 /// this for a new thread.
 const THREAD_BYTES: u64 = 256 << 20;
-/// The ratio of the bytes that a search may really take to the bytes that it counts. Its tables
-/// grow by doubling.
+/// The factor by which a search's real memory use may exceed the bytes that the search counts. The
+/// excess arises because the search's tables grow by doubling.
 const SEARCH_OVERHEAD: u64 = 2;
-/// How long a reading of the free memory is reused. Asking the system takes longer than a small
-/// search.
+/// How long a measurement of the free memory is reused. Querying the system takes longer than
+/// running a small search.
 const FRESH_FOR: Duration = Duration::from_millis(100);
 
-/// The number of threads that are working now, apart from the first.
+/// The number of threads that are working now, minus one.
 static OTHER_THREADS: AtomicU64 = AtomicU64::new(0);
 
-/// A number of threads that work at once. While this value lives, each of them gets an equal share
-/// of the memory.
+/// A number of threads that work at the same time. While this value lives, each of those threads
+/// gets an equal share of the memory.
 pub(crate) struct Threads(usize);
 
 impl Threads {
-    /// Reserves as many of the `wanted` threads as the memory limits of the process allow, and at
-    /// least one.
+    /// Reserves up to `wanted` threads, as far as the process's memory limits allow. At least one
+    /// thread is always reserved.
     pub(crate) fn up_to(wanted: usize) -> Self {
         let affordable = left_within_limits().map_or(u64::MAX, |left| left / THREAD_BYTES);
         let count = affordable.min(wanted as u64).max(1);
@@ -49,11 +49,11 @@ pub(super) fn threads() -> u64 {
     1 + OTHER_THREADS.load(Ordering::Relaxed)
 }
 
-/// The bytes that this thread may still take, or `None` if the system does not tell.
+/// The bytes that this thread may still allocate, or `None` if the system does not report a figure.
 ///
-/// The limits of the process are divided among its threads, but the machine's free memory is not.
-/// Threads seldom all need their share at once, and on an ordinary machine the number of threads
-/// must not change an answer.
+/// The memory left under the process's limits is divided among the threads. The machine's free
+/// memory is not divided, for two reasons. The threads seldom all need their memory at once, and on
+/// an ordinary machine the number of threads must not change an answer.
 pub(super) fn room() -> Option<u64> {
     let share = left_within_limits().map(|left| left / threads());
     share.into_iter().chain(free_on_machine()).min()

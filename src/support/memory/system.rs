@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 use procfs::process::{Limit, LimitValue, Process};
 use procfs::{Current, Meminfo};
 
-/// For versions 2 and 1 of control groups: the mount point, and the file that holds a group's
-/// memory limit.
+/// The mount point, and the name of the file with a group's memory limit. There is one entry for
+/// version 2 of Linux's control groups, and one for version 1.
 const GROUP_FILES: [(&str, &str); 2] = [
     ("/sys/fs/cgroup", "memory.max"),
     ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
@@ -25,8 +25,8 @@ pub(super) fn left_within_limits() -> Option<u64> {
     let rooms = [
         left(soft(limits.max_address_space), status.vmsize),
         left(soft(limits.max_data_size), status.vmdata),
-        // The group's own count of used memory is no guide, because it includes cached files that
-        // the kernel can drop.
+        // The control group's own count of used memory is misleading, because it includes cached
+        // files that the kernel can drop.
         left(*GROUP_LIMIT, status.rssanon),
     ];
     rooms.into_iter().flatten().min()

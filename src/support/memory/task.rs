@@ -1,12 +1,13 @@
-//! Refuses work for which there is too little memory. The system is not asked about small amounts.
+//! Refuses work that needs more memory than is available. Small requests are granted without a
+//! check.
 
 use super::share::{room, threads};
 use super::system;
 use crate::support::error::{Error, Result};
 use crate::support::text::thousands;
 
-/// The fewest bytes for which the system is asked. Smaller requests are granted unchecked, because
-/// asking is slow.
+/// The smallest request, in bytes, that is checked against the system's free memory. Smaller
+/// requests are granted without a check, because querying the system is slow.
 const WORTH_ASKING: usize = 4 << 20;
 /// The bytes that must stay free for all the allocations that are not checked.
 const RESERVE: u64 = 32 << 20;
@@ -53,8 +54,9 @@ impl MemoryTask {
     }
 }
 
-/// Stops a growing task once it has taken more memory than is left. So about half of the memory
-/// stays free, for the task's tables to double and for the next step to use them.
+/// Stops a growing task once the task has taken more memory than remains free. About half of the
+/// memory therefore stays free. That leaves room for the task's tables to double in size, and for
+/// the later work that uses those tables.
 pub(crate) struct Gauge {
     task: MemoryTask,
     /// The bytes that the task has reported since the free memory was last checked.
@@ -64,8 +66,8 @@ pub(crate) struct Gauge {
 }
 
 impl Gauge {
-    /// Reports that the task is about to take another `bytes`. The figure may be rough, because the
-    /// memory that the task has really taken is measured.
+    /// Reports that the task is about to allocate `bytes` more bytes. The figure may be rough,
+    /// because the gauge measures the task's real memory use itself.
     #[inline]
     pub(crate) fn add(&mut self, bytes: usize) -> Result<()> {
         self.unasked += bytes;

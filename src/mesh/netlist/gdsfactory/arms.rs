@@ -1,4 +1,4 @@
-//! The lengths of the two arms inside a tunable unit, as far as a layout tells them.
+//! The lengths of the two arms inside a tunable unit, as far as they can be derived from a layout.
 
 /// The lengths of a unit's two arms, in µm.
 #[derive(Clone, Copy)]
@@ -9,20 +9,20 @@ pub(super) struct UnitArms {
     pub(super) difference: Option<f64>,
 }
 
-/// The length of an arm in µm, with how it was found. Only lengths that were found in the same way
-/// can be compared.
+/// The length of an arm in µm. The variant says how the length was computed. Two lengths can be
+/// compared only if they were computed in the same way.
 #[derive(Clone, Copy)]
 pub(super) enum ArmLength {
     /// The sum of the lengths of all parts on the arm.
     Whole(f64),
-    /// The length of the straight pieces alone. The settings of gdsfactory's MZI do not tell the
+    /// The length of the straight pieces alone. The settings of gdsfactory's MZI do not give the
     /// length of its bends.
     WithoutBends(f64),
 }
 
 impl UnitArms {
-    /// Arms that differ by an unknown length, because only one of them holds a part such as a
-    /// meander.
+    /// Two arms whose lengths differ by an unknown amount, because only one arm contains a part
+    /// such as a meander.
     pub(super) const UNLIKE: Self = Self {
         mean: None,
         difference: None,

@@ -6,7 +6,8 @@ use crate::mesh::netlist::lengths::MAX_UM;
 use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder};
 use crate::support::input::{Field, Table, Value};
 
-/// One way through a passive part, given by the names of the two ports that it joins.
+/// One way for light to pass through a passive part, given as the names of the two ports that the
+/// way joins.
 pub(super) type Guide<'a> = [&'a str; 2];
 
 /// What a component of the catalogue does to light.
@@ -14,14 +15,14 @@ pub(super) type Guide<'a> = [&'a str; 2];
 pub(super) enum Known {
     /// A tunable coupler, with the order of its ports.
     Unit(&'static PortOrder<'static>),
-    /// A fixed splitter, which divides light and cannot be tuned. It comes with the order of its
-    /// ports, if it has two ends and that order is known.
+    /// A fixed splitter, which divides light and cannot be tuned. The variant holds the order of
+    /// the splitter's ports, if the splitter has two ends and the order is known.
     Splitter(Option<&'static PortOrder<'static>>),
     /// A part with two ports, whose length counts towards its waveguide.
     Waveguide(LengthIn),
     /// A part with two ports, to which gdsfactory gives no length.
     TwoPort,
-    /// A crossing, with its two ways through.
+    /// A crossing, with the two pairs of ports that it joins.
     Crossing(&'static [Guide<'static>; 2]),
     /// A part in which light ends, such as a detector.
     Absorber,
@@ -36,8 +37,8 @@ pub(super) enum LengthIn {
     Info,
     /// The length is in `info.length`, or else in the setting `length`.
     InfoOrSettings,
-    /// The length is unknown: the one that the instance states is not the one that gdsfactory
-    /// draws.
+    /// The length is unknown, because the length that the instance states differs from the length
+    /// that gdsfactory draws.
     Nowhere,
 }
 
@@ -120,9 +121,9 @@ const PARTS: [(Known, &str); 14] = [
     ),
 ];
 
-/// The names of gdsfactory's MZIs, each with its defaults: the ports at its input and output ends,
-/// and whether an arm can be tuned. Settings can override these. A netlist that comes from a layout
-/// calls all of them `mzi`.
+/// The names of gdsfactory's MZIs, each with its defaults: the number of ports at each end, and
+/// whether an arm can be tuned. An instance's settings can override the defaults. In a netlist that
+/// comes from a layout, all these MZIs are called `mzi`.
 const MZIS: [(&str, [Option<EndPorts>; 2], Tuning); 4] = [
     ("mzi mzi1x2", [None, None], Tuning::Fixed),
     ("mzi1x2_2x2", [None, Some(EndPorts::Two)], Tuning::Fixed),
@@ -181,14 +182,14 @@ const OTHER_SETTINGS: [&str; 14] = [
     "auto_rename_ports",
 ];
 
-/// The names that the ports of a two-port part may have: gdsfactory's, SAX's, and those of an MZI
-/// that has not renamed its ports.
+/// The possible pairs of port names for a two-port part: gdsfactory's names, SAX's names, and the
+/// names in an MZI whose ports were not renamed.
 pub(super) const TWO_PORTS: [Guide<'static>; 3] =
     [["o1", "o2"], ["in0", "out0"], ["in_o1", "ou_o1"]];
 
 /// Whether the reader needs the entry `key` of a table. `above` holds the last three keys that lead
-/// to the table. Most of a layout's netlist is settings and figures that do not affect where light
-/// goes.
+/// to the table. Many entries are not needed, because a layout's netlist consists mostly of
+/// settings and numbers that do not affect where light goes.
 pub(crate) fn is_read(above: [&str; 3], key: &str) -> bool {
     match above {
         ["instances", _, "settings"] => {
@@ -232,7 +233,8 @@ impl<'a> InstanceSettings<'a> {
             _ => Some(field),
         };
         let name = name.and_then(|name| name.text().ok()).unwrap_or_default();
-        // gdsfactory writes a partial function as `F`, the function's name, `_M` and its module.
+        // gdsfactory names a partial function by joining `F`, the function's name, `_M` and the
+        // module's name.
         let partial = name.strip_prefix('F').filter(|it| it.contains("_M"));
         Some(without_parameters(partial.unwrap_or(name)))
     }
@@ -265,8 +267,9 @@ fn lists(names: &str, component: &str) -> bool {
 #[derive(Clone, Copy)]
 pub(super) struct CatalogueEntry {
     form: EntryForm,
-    /// A setting that gdsfactory always writes for this component. It tells the real component from
-    /// a user's cell with the same name. Only components with common names have one.
+    /// A setting that gdsfactory always writes for this component. The setting distinguishes the
+    /// real component from a user's cell with the same name. Only components with common names have
+    /// a signature.
     signature: Option<&'static str>,
 }
 
@@ -279,8 +282,8 @@ enum EntryForm {
     HeatedRing(Known),
     /// A racetrack spiral. If `extra_90_deg_bend` is set, its stated length leaves out that bend.
     Racetrack(Known),
-    /// A delay snake. If `length0` is set, it is drawn shorter than its stated length, by twice
-    /// `length0`.
+    /// A delay snake. If the setting `length0` is given, the drawn snake is `2 * length0` shorter
+    /// than its stated length.
     Snake(Known),
     /// An MZI, with the default ports at its two ends and its default tuning.
     Mzi([Option<EndPorts>; 2], Tuning),
@@ -317,8 +320,8 @@ impl CatalogueEntry {
         self.signature.is_none_or(|key| settings.get(key).is_some())
     }
 
-    /// What the component does with the given `settings`. `None` for an MZI whose ports cannot be
-    /// told from its settings.
+    /// What the component does with the given `settings`. `None` for an MZI whose settings do not
+    /// determine its ports.
     pub(super) fn with(self, settings: &InstanceSettings<'_>) -> Option<Known> {
         match self.form {
             EntryForm::HeatedRing(_) if settings.is("with_drop", false) => Some(TwoPort),
@@ -337,7 +340,8 @@ impl CatalogueEntry {
     }
 }
 
-/// What an MZI does, given its defaults and its `settings`. `None` if its ports cannot be told.
+/// What an MZI does, given its defaults and its `settings`. `None` if its ports cannot be
+/// determined.
 fn mzi(
     [input, output]: [Option<EndPorts>; 2],
     tuning: Tuning,
@@ -400,7 +404,8 @@ pub(super) fn mzi_arms(
     })
 }
 
-/// The number of ports at the end of an MZI that is made of the component `splitter`.
+/// The number of outer ports at one end of an MZI, given that the component at that end is
+/// `splitter`.
 fn outer_ports(splitter: &str) -> Option<EndPorts> {
     match CatalogueEntry::of(splitter)?.form {
         EntryForm::Plain(Splitter(Some(&ONE_BY_TWO))) => Some(EndPorts::One),
@@ -419,7 +424,7 @@ pub(super) fn shifts_phase(name: &str) -> bool {
 /// The distance in µm from an instance's origin to its middle, along its axis. It is a rough
 /// figure, used only for pictures.
 pub(super) fn half_length(settings: &InstanceSettings<'_>) -> f64 {
-    // An MZI's origin is at its splitter, and its bends and splitters take about 70 µm.
+    // An MZI's origin is at its splitter. Its bends and splitters add about 70 µm to its length.
     let arm = settings.get("splitter").and(settings.get("length_x"));
     arm.and_then(|arm| arm.number(0.0..=1e6).ok())
         .map_or(0.0, |arm| (arm + 70.0) / 2.0)

@@ -1,4 +1,5 @@
-//! The cells of a chip before they are flattened. Each link is already traced down to single parts.
+//! The cells of a chip before they are flattened. Each end of a link has already been resolved to a
+//! port of a single part.
 
 use indexmap::IndexMap;
 
@@ -23,10 +24,10 @@ pub(super) struct NetlistCell<'a> {
     pub(super) instances: IndexMap<&'a str, CellInstance<'a>>,
     /// The optical links between the cell's instances.
     pub(super) links: Vec<CellLink<'a>>,
-    /// The cell's ports by name, each with its place in the file and the part's port behind it. An
-    /// electrical port has `None` instead.
+    /// The cell's ports by name. Each entry holds the port's place in the file, and the port of the
+    /// inner part that it leads to. The inner port is `None` if the port is electrical.
     pub(super) ports: IndexMap<&'a str, (Field<'a>, Option<LinkEnd>)>,
-    /// The number of members that the cell has once it is flattened, at all levels.
+    /// The number of members in the flattened cell, including the members of all nested cells.
     pub(super) size: u32,
     /// The number of levels of cells within this cell.
     pub(super) depth: usize,
@@ -75,7 +76,8 @@ pub(super) enum Content {
 pub(super) struct LinkEnd {
     /// The part's member number, counted from the start of the cell.
     pub(super) member: u32,
-    /// The index of the port among those that the part's kind uses.
+    /// The index of the port in `PartKind::ports`, which lists the ports in use for this kind of
+    /// part.
     pub(super) port: u32,
 }
 

@@ -1,5 +1,5 @@
-//! The user's declarations, which say what a component is. They stand in the netlist, or in the
-//! problem next to the name of the netlist's file.
+//! The user's declarations, which say what a component is. A declaration is written either in the
+//! netlist, or in the problem next to the name of the netlist's file.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,7 @@ use crate::support::input::{Field, Table, Value, quoted};
 
 pub(in crate::mesh) const DECLARATION_KEYS: [&str; 3] = ["couplers", "passives", "crossings"];
 
-/// The most ways through that one declared part may have.
+/// The maximum number of port pairs that one declared part may join.
 const MAX_JOINS: usize = 1000;
 const MAX_PORT_BYTES: usize = 100;
 

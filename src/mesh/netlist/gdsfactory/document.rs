@@ -105,8 +105,8 @@ pub(in crate::mesh) fn is_recursive(field: Field<'_>) -> bool {
     !has_wiring(field) && entries.any(|(_, cell)| has_wiring(cell))
 }
 
-/// The name of the cell that is the chip, which is the one that no other cell uses. If several are
-/// unused, the chip must come first in the file, as in SAX.
+/// The name of the top cell, which is the whole chip. The top cell is the cell that no other cell
+/// uses. If several cells are unused, the top cell must come first in the file, as in SAX.
 fn top_cell<'a>(root: Field<'a>, cells: &IndexMap<&'a str, Field<'a>>) -> Result<Option<&'a str>> {
     let Some((&first, _)) = cells.first() else {
         return Ok(None);

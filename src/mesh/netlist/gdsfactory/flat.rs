@@ -23,14 +23,14 @@ pub(super) struct Flat<'a> {
     pub(super) hierarchy: &'a Hierarchy<'a>,
     /// The role of each kind of part.
     roles: &'a [PartRole<'a>],
-    /// For each kind of part and each port that it uses, the port's index among a member's nodes.
+    /// For each kind of part, maps each port in use to that port's index among a member's nodes.
     slots: Vec<Vec<u32>>,
     pub(super) members: Vec<Member<'a>>,
     pub(super) nodes: Vec<PortNode>,
     /// The chip's optical ports.
     pub(super) ports: Vec<ChipPort<'a>>,
-    /// The links to parts of length 0. They are made last, and only where both nodes are still
-    /// free.
+    /// The postponed links to parts of length 0. Each is made after all other links, and only if
+    /// both of its nodes are still free.
     put_off: Vec<([u32; 2], Gap)>,
     memory: Gauge,
 }
@@ -50,7 +50,7 @@ pub(super) struct Member<'a> {
     pub(super) instance: &'a CellInstance<'a>,
     /// The member's index within its array.
     index: u32,
-    /// The member for the cell that holds this member, or `None` at the top level.
+    /// The number of the member that is this member's enclosing cell, or `None` at the top level.
     pub(super) parent: Option<u32>,
     /// The nodes that are this member's ports. A cell has none.
     pub(super) nodes: Range<u32>,
@@ -60,8 +60,8 @@ pub(super) struct Member<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct PortNode {
     pub(super) member: u32,
-    /// The index of the port among those that the part's kind uses. It is set when the node is
-    /// joined.
+    /// The index of the port in `PartKind::ports`, which lists the ports in use for this kind of
+    /// part. The index is set when the node is joined.
     port: u32,
     pub(super) far: Far,
 }
@@ -102,9 +102,10 @@ impl<'a> Flat<'a> {
         Ok(flat)
     }
 
-    /// Makes the links to waveguides of length 0. Both ports of such a waveguide lie on the same
-    /// spot as its neighbours' ports, and gdsfactory links every pair that face each other. So a
-    /// link is made only if both of its nodes are still free.
+    /// Makes the links to waveguides of length 0. Both ports of such a waveguide lie at the same
+    /// point as the ports of its neighbours. gdsfactory links every two ports that face each other
+    /// there, which gives too many links. So a link is made only if both of its nodes are still
+    /// free.
     fn join_points(&mut self) {
         for (nodes, gap) in std::mem::take(&mut self.put_off) {
             let [one, other] = nodes.map(|node| self.nodes[node as usize]);
@@ -138,8 +139,8 @@ impl<'a> Flat<'a> {
     }
 
     fn link(&mut self, field: Field<'_>, [one, other]: [u32; 2], gap: Gap) -> Result<()> {
-        // At most two links for each node are put off. Any more are made at once, and refused if
-        // they repeat a link.
+        // The number of postponed links is limited to twice the number of nodes. Further links are
+        // made at once, and are refused if they repeat an earlier link.
         let has_room = self.put_off.len() < 2 * self.nodes.len();
         if has_room && (self.is_point(one) || self.is_point(other)) {
             self.put_off.push(([one, other], gap));
@@ -195,8 +196,8 @@ impl<'a> Flat<'a> {
         }
     }
 
-    /// The node at `end`, in the cell whose first member has the number `first`. It also records
-    /// which port the node stands for.
+    /// The node at `end`, in the cell whose first member has the number `first`. This function also
+    /// records which port the node stands for.
     fn node(&mut self, first: u32, end: LinkEnd) -> u32 {
         let member = &self.members[(first + end.member) as usize];
         let Content::Part(kind) = member.instance.content else {
@@ -245,7 +246,8 @@ impl<'a> Flat<'a> {
             .filter_map(|member| Some((member, self.role(member)?.order()?)))
     }
 
-    /// The lengths of a unit's arms, as far as its settings or the wiring of its cell tell them.
+    /// The lengths of a unit's arms, if they can be derived from the unit's settings or from the
+    /// wiring of its cell.
     pub(super) fn arms(&self, member: u32) -> Option<UnitArms> {
         let in_cell = || {
             let (kind, _) = self.part(member)?;

@@ -25,7 +25,7 @@ use crate::support::input::quoted;
 use crate::support::memory::{BUILDING, Gauge};
 use crate::support::text::thousands;
 
-/// The limit on the bytes in a unit's full name, which includes the names of the cells round it.
+/// The maximum length in bytes of a unit's full name, including the names of the enclosing cells.
 const MAX_JOINED_NAME_BYTES: usize = 1000;
 
 /// What folding has found out about the lengths of the waveguides.
@@ -35,7 +35,7 @@ pub(in crate::mesh::netlist) struct Folded {
     /// length in µm.
     pub(in crate::mesh::netlist) measured: Vec<(String, f64)>,
     pub(in crate::mesh::netlist) unmeasured: Vec<Unmeasured>,
-    /// The components that were passed and have no length. They count as 0 µm.
+    /// The components without a length that the light passes through. Each counts as 0 µm.
     pub(in crate::mesh::netlist) uncounted: BTreeSet<String>,
 }
 
@@ -108,7 +108,7 @@ fn read_cells<'a>(document: &'a NetlistDocument<'a>) -> Result<Hierarchy<'a>> {
     read_hierarchy(document, CellTreatment::Opened)
 }
 
-/// Reads the cells, and works out the inner wiring of each cell that is kept whole.
+/// Reads the cells, and works out the inner wiring of each cell that is treated as a single part.
 fn read_hierarchy<'a>(
     document: &'a NetlistDocument<'a>,
     treatment: CellTreatment,

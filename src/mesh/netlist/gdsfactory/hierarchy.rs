@@ -1,4 +1,4 @@
-//! Reads the cells that make up a chip, each once, and sorts their instances into kinds.
+//! Reads each cell of a chip once, and groups the cells' instances into kinds.
 
 use std::collections::HashMap;
 
@@ -20,10 +20,11 @@ use crate::support::text::thousands;
 
 /// The most members that a chip may have once its cells and arrays are flattened.
 pub(super) const MAX_MEMBERS: u32 = 5_000_000;
-/// The most levels of cells within cells.
+/// The maximum depth to which cells may be nested.
 const MAX_DEPTH: usize = 50;
-/// The limit on the bytes in the name of an instance that is an array or a cell, or lies in an
-/// inner cell. Many members may repeat such a name.
+/// The maximum length in bytes of an instance's name. The limit applies only to arrays, to cells,
+/// and to the instances in an inner cell. Such an instance's name may be repeated in the full names
+/// of many members.
 const MAX_NAME_BYTES: usize = 250;
 
 /// How the reader treats an instance whose component is a cell of the netlist.
@@ -39,8 +40,8 @@ struct HierarchyReader<'a> {
     document: &'a NetlistDocument<'a>,
     treatment: CellTreatment,
     hierarchy: Hierarchy<'a>,
-    /// The index of each cell in the hierarchy. It is `None` while the cell is still being read,
-    /// which reveals a cell that holds itself.
+    /// The index of each cell in the hierarchy. The index is `None` while the cell is still being
+    /// read, so that a cell that contains itself can be detected.
     cell_numbers: HashMap<&'a str, Option<usize>>,
     kind_numbers: HashMap<(&'a str, InstanceOrigin, Option<Known>), usize>,
     /// A cache of look-ups in the catalogue, by function name.
@@ -143,8 +144,8 @@ impl<'a> HierarchyReader<'a> {
         let declared = declarations.get(component).or(declarations.get(function));
         let known = self.known(function, &description);
         let micrometres = description.length(known)?;
-        // A waveguide that states no length is opened if it is a cell, since its parts have
-        // lengths.
+        // If a waveguide is a cell and states no length, the cell is opened, because the parts
+        // inside it have lengths.
         let is_settled = match known {
             Some(Known::Waveguide(_)) => micrometres.is_some(),
             known => known.is_some(),
@@ -233,8 +234,8 @@ impl<'a> HierarchyReader<'a> {
             .filter(|_| is_gdsfactorys || !self.is_inner_cell(component, function))
     }
 
-    /// Whether `component` is a cell of this netlist. If the top cell shares its name with a part
-    /// in the catalogue, the name means that part.
+    /// Whether `component` is an inner cell of this netlist. If the top cell has the same name as a
+    /// part in the catalogue, `component` refers to the catalogue's part.
     fn is_inner_cell(&mut self, component: &'a str, function: &'a str) -> bool {
         let is_namesake =
             self.document.top_name == Some(component) && self.entry(function).is_some();

@@ -1,4 +1,5 @@
-//! Finds the idle declarations, which match no component. Most of them are misspelt.
+//! Finds the idle declarations, which are those that match no component. The usual cause is a
+//! misspelt name.
 
 use std::collections::BTreeSet;
 
@@ -7,10 +8,11 @@ use super::document::NetlistDocument;
 use super::instance::{Description, InstanceOrigin};
 use crate::support::input::{Field, quoted};
 
-/// The most idle declarations that get a warning each. The rest are only counted.
+/// The maximum number of idle declarations that get their own warning. Any further ones are only
+/// counted.
 const MOST_TOLD: usize = 20;
-/// The number of leading characters that are compared in looking for the nearest name. It bounds
-/// the time spent on long names.
+/// The number of leading characters that are compared when searching for the closest name. This
+/// limit bounds the time spent on long names.
 const COMPARED_CHARACTERS: usize = 60;
 
 /// A warning for each declaration that matches no instance in any cell.

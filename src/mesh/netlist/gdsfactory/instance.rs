@@ -7,7 +7,7 @@ use crate::mesh::netlist::lengths::MAX_UM;
 use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value};
 
-/// The range of coordinates that are accepted in placements. No picture needs more.
+/// The range of coordinates that are accepted in placements. No picture needs a wider range.
 const COORDINATES: std::ops::RangeInclusive<f64> = -1e12..=1e12;
 /// The most columns, and the most rows, that an array may have.
 const MAX_ARRAY_SIDE: u32 = 1_000_000;
@@ -115,9 +115,9 @@ impl Array {
         [member % self.columns, member / self.columns]
     }
 
-    /// Where `member` stands, if the array's first member stands at `first`. The pitches are
-    /// rotated with the array. They are not mirrored here, because gdsfactory has done that
-    /// already.
+    /// The placement of `member`, given that the array's first member is placed at `first`. The
+    /// pitches are rotated with the array. They are not mirrored here, because gdsfactory has
+    /// already mirrored them.
     pub(super) fn place(&self, member: u32, first: Placement) -> Placement {
         let [column, row] = self.position(member).map(f64::from);
         let [across, up] = self.pitches;
@@ -162,11 +162,11 @@ fn coordinate(field: Field<'_>) -> Option<f64> {
     field.as_number().filter(|it| COORDINATES.contains(it))
 }
 
-/// Reads an entry of `placements`. `None` if it has no position, or one that is relative to another
-/// instance.
+/// Reads an entry of `placements`. Returns `None` if the entry has no position, or if its position
+/// is relative to another instance.
 pub(in crate::mesh::netlist) fn placement(field: Field<'_>) -> Result<Option<Placement>> {
     let table = field.open_table(&["x", "y", "dx", "dy", "rotation", "mirror"])?;
-    // An absent key counts as 0. A value that is no number refers to another instance.
+    // An absent key counts as 0. A value that is not a number refers to another instance.
     let number = |key| table.get(key).map_or(Some(0.0), coordinate);
     let sum = |key, offset| Some(number(key)? + number(offset)?);
     let (Some(x), Some(y)) = (sum("x", "dx"), sum("y", "dy")) else {

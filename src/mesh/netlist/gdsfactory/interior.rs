@@ -1,5 +1,5 @@
 //! Looks inside a cell that is one unit, to find which of its ports are joined in the bar state.
-//! The ports' names do not tell that.
+//! The ports' names alone do not show which ports are joined.
 
 use super::arms::UnitArms;
 use super::catalogue::Known;
@@ -11,14 +11,13 @@ use super::roles::{Doubt, PartRole, Passive, PassiveLength, two_ports};
 use super::way::{Way, WayEnd};
 use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder, TerminalName};
 
-/// The most parts that a cell may have to be examined as a single unit.
+/// A cell with more parts than this is not examined to see whether it is a single unit.
 const MOST_PARTS: u32 = 10_000;
 
-/// XOR with this bit turns the number of a coupler's terminal into that of the other terminal at
-/// the same end.
+/// XOR a terminal's number with this bit to get the other terminal at the same end of the coupler.
 const OTHER_SIDE: u32 = 1;
-/// XOR with this bit turns the number of a coupler's terminal into that of the terminal at the
-/// other end of the same side.
+/// XOR a terminal's number with this bit to get the terminal on the same side, at the other end of
+/// the coupler.
 const OTHER_END: u32 = 2;
 
 /// The order of the ports of `cell`, and the lengths of its arms. `None` unless the cell holds one
@@ -51,8 +50,9 @@ pub(super) fn interior(document: &NetlistDocument<'_>, cell: &str) -> Option<Int
     })
 }
 
-/// The role of a part inside a unit. A 2×2 splitter counts as a unit here, so that tracing stops at
-/// it. An unknown part with two ports, such as the user's own heater, counts as a waveguide.
+/// The role of a part inside a unit. A 2×2 splitter counts as a unit here, so that the tracing of
+/// light stops at the splitter. An unknown part with two ports, such as the user's own heater,
+/// counts as a waveguide.
 fn role_within_unit<'a>(kind: &'a PartKind<'a>) -> PartRole<'a> {
     match (PartRole::of(kind), kind.confirmed(), two_ports(kind)) {
         (_, Some(Known::Splitter(Some(order))), _) if !order.contains(&NO_PORT) => {
@@ -70,7 +70,8 @@ fn role_within_unit<'a>(kind: &'a PartKind<'a>) -> PartRole<'a> {
 /// splitter.
 ///
 /// Returns the MZI's four outer nodes in the order `in0`, `in1`, `out0`, `out1`, and the lengths of
-/// its arms. The bar state is taken to join the two outer nodes on the side of the same arm.
+/// its arms. The bar state is assumed to join each input node to the output node on the same side
+/// of the MZI.
 fn interferometer(
     flat: &Flat<'_>,
     splitter: u32,
@@ -99,10 +100,9 @@ fn interferometer(
     Some((outer, arms))
 }
 
-/// Chooses the standard order for a unit's `ports`. Exchanging the unit's sides or ends gives four
-/// orders that all describe the same unit. This picks gdsfactory's usual order if it is among them,
-/// and otherwise the first by name. `None` if no order is the usual one and the unit has fewer than
-/// three ports.
+/// Chooses the standard order for a unit's `ports`. Swapping the unit's sides or ends gives four
+/// equivalent orders. Returns gdsfactory's usual order if that is one of the four. If it is not,
+/// returns the order whose names sort first, or `None` if the unit has fewer than three ports.
 fn plainest(ports: PortOrder<'_>) -> Option<PortOrder<'_>> {
     let exchanged = |bits: usize| [0, 1, 2, 3].map(|place| ports[place ^ bits]);
     let orders = [0, 1, 2, 3].map(exchanged);

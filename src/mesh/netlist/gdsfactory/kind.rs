@@ -1,5 +1,5 @@
-//! Kinds of part. A kind stands for all instances that are the same sort of part, so that their
-//! role is decided once.
+//! Kinds of part. A kind groups all instances of the same sort of part, so that their role needs to
+//! be decided only once.
 
 use indexmap::IndexMap;
 
@@ -10,8 +10,8 @@ use super::instance::InstanceOrigin;
 use crate::mesh::terminal::{CLOCKWISE, PortOrder, TerminalName, place_in};
 use crate::support::input::Field;
 
-/// All instances that have the same component, the same origin and the same meaning in the
-/// catalogue.
+/// A group of instances that have the same component, the same `InstanceOrigin` and the same
+/// meaning in the catalogue.
 pub(super) struct PartKind<'a> {
     /// The name of the component, as the netlist writes it.
     pub(super) component: &'a str,
@@ -19,15 +19,15 @@ pub(super) struct PartKind<'a> {
     /// What the catalogue says of a component with this name and these settings.
     pub(super) known: Option<Known>,
     pub(super) declared: Option<&'a Declared>,
-    /// What the inner wiring shows, if the component is a cell that is kept whole and is wired as
-    /// one unit.
+    /// The facts that are derived from the component's inner wiring. `None` unless the component is
+    /// a cell that is kept whole and is wired as one unit.
     pub(super) interior: Option<Interior>,
-    /// The optical ports that any instance of this kind uses. For errors, each comes with the first
-    /// field that names it, and the text of that field.
+    /// The optical ports that any instance of this kind uses. For use in errors, each port is
+    /// stored with the first field that names it, and with the text of that field.
     pub(super) ports: IndexMap<String, (Field<'a>, String)>,
 }
 
-/// What the inner wiring of a cell shows, if the cell is one unit.
+/// The facts that are derived from a cell's inner wiring when the cell is a single unit.
 pub(super) struct Interior {
     /// The cell's ports, in the order `in0`, `in1`, `out0`, `out1`.
     pub(super) ports: [String; 4],
@@ -63,8 +63,8 @@ impl PartKind<'_> {
             .all(|port| place_in(ports, port).is_some())
     }
 
-    /// The way through the part, if the ports in use have the usual names for a part with two
-    /// ports.
+    /// The pair of ports that the part joins, if its ports in use have the usual names for a
+    /// two-port part.
     pub(super) fn usual_guide(&self) -> Option<Guide<'static>> {
         TWO_PORTS.into_iter().find(|guide| self.keeps_to(guide))
     }
@@ -92,8 +92,8 @@ impl PartKind<'_> {
             .all(|port| TerminalName::parse(port).is_some())
     }
 
-    /// For each of `in0`, `in1`, `out0` and `out1`, whether this kind uses that terminal, in either
-    /// spelling.
+    /// For each of `in0`, `in1`, `out0` and `out1`, whether this kind uses that terminal. The names
+    /// `o1` to `o4` count too.
     pub(super) fn used_terminals(&self) -> [bool; 4] {
         let mut used = [false; 4];
         for terminal in self.used_ports().filter_map(TerminalName::parse) {
@@ -102,8 +102,8 @@ impl PartKind<'_> {
         used
     }
 
-    /// Whether the ports in use suggest a part with fewer than four ports. gdsfactory numbers such
-    /// parts differently: `o2` then lies at the opposite end from `o1`.
+    /// Whether the ports in use suggest a part with fewer than four ports. gdsfactory numbers the
+    /// ports of such a part differently from a coupler's, with `o1` and `o2` at opposite ends.
     pub(super) fn seems_smaller(&self) -> bool {
         let uses_just = |ports: &[&str]| self.ports.len() == ports.len() && self.keeps_to(ports);
         uses_just(&["o1", "o2"])

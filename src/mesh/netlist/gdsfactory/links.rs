@@ -48,7 +48,7 @@ pub(in crate::mesh::netlist) fn each_link<'a>(
 }
 
 /// Calls `visit` for each link of one entry of `routes`. `room` is the number of terminals that
-/// ranges may still add.
+/// ranges such as `a,o1-4` may still add.
 fn each_link_of_route<'a>(
     route: Field<'a>,
     room: &mut u32,
@@ -81,8 +81,8 @@ fn each_link_of_route<'a>(
     }
 }
 
-/// The terminals that `text` names. It may hold a range, as in `a,o3-4`, `a1-3,o1` or
-/// `grid<0-2.1>,o1`, and the range may run backwards. The terminals that a range adds are
+/// The terminals that `text` names. The text may contain a range, as in `a,o3-4`, `a1-3,o1` or
+/// `grid<0-2.1>,o1`, and the range may run backwards. The number of terminals that a range adds is
 /// subtracted from `room`.
 fn terminals(field: Field<'_>, text: &str, room: &mut u32) -> Result<Vec<String>> {
     let Some((before, range, after)) = split_at_range(text) else {

@@ -1,7 +1,9 @@
-//! Recognises netlists that hold nothing but couplers, so that they need no declarations.
+//! Recognises netlists that contain only couplers, so that the user need not declare their
+//! components.
 //!
-//! A schematic may call its tunable units anything, even `coupler`. In a netlist that also has
-//! waveguides or gratings, such a name could mean a fixed splitter, so nothing is presumed there.
+//! A schematic may give its tunable units any name, even `coupler`. In a netlist that also has
+//! waveguides or gratings, `coupler` could mean a fixed splitter. So no part of such a netlist is
+//! presumed to be a unit.
 
 use super::catalogue::{CatalogueEntry, Known, shifts_phase};
 use super::cell::Hierarchy;
@@ -12,8 +14,9 @@ use super::roles::{Doubt, PartRole};
 use crate::mesh::terminal::CLOCKWISE;
 use crate::support::input::{Field, Table};
 
-/// Words that mark a component as something other than a tunable coupler, even if its ports are
-/// named like a coupler's. If the name also holds `2x2`, only the first two words count.
+/// Words in a component's name that show that it is not a tunable coupler, even if its ports are
+/// named like a coupler's. If the name also contains `2x2`, only `1x2` and `2x1` rule the component
+/// out.
 const OTHERS: [&str; 15] = [
     "1x2",
     "2x1",
@@ -36,20 +39,21 @@ const TUNABLE: [&str; 5] = ["switch", "tbu", "btu", "puc", "tunable"];
 /// Words in a component's name that mark it as a coupler, which may be tunable or fixed.
 const COUPLERS: [&str; 3] = ["coupler", "mzi", "2x2"];
 
-/// Which other parts a netlist may hold, if an undeclared kind of part is to be taken for a unit.
+/// The other parts that a netlist may contain if an undeclared kind of part is to be treated as a
+/// unit.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Company {
     /// The netlist may hold any other units.
     AnyUnits,
-    /// The netlist must hold no unit from the catalogue. Next to one, this part is probably a fixed
-    /// splitter.
+    /// The netlist must contain no unit from the catalogue. If it does contain such a unit, the
+    /// undeclared part is probably a fixed splitter.
     NoKnownUnits,
-    /// The netlist must hold no other component. This is for layouts in which gdsfactory's
-    /// `coupler` stands in for every unit.
+    /// The netlist must contain no other component. This rule is for layouts that use gdsfactory's
+    /// `coupler` as a placeholder for every unit.
     Alone,
 }
 
-/// Takes every unclear kind of part for a unit, provided that the chip then holds nothing but
+/// Treats every unclear kind of part as a unit, but only if that leaves the chip with nothing but
 /// units.
 pub(super) fn presume_units<'a>(hierarchy: &'a Hierarchy<'a>, roles: &mut [PartRole<'a>]) {
     let kinds = &hierarchy.kinds;
@@ -77,8 +81,8 @@ pub(super) fn presume_units<'a>(hierarchy: &'a Hierarchy<'a>, roles: &mut [PartR
     }
 }
 
-/// Which other parts the netlist may hold if `kind` is to be taken for a unit. `None` if it is
-/// never taken for one.
+/// The other parts that the netlist may contain if `kind` is to be treated as a unit. `None` if
+/// `kind` is never presumed to be a unit.
 pub(super) fn company(kind: &PartKind<'_>) -> Option<Company> {
     let name = kind.component.to_ascii_lowercase();
     let mentions = |parts: &[&str]| parts.iter().any(|part| name.contains(part));
@@ -108,8 +112,8 @@ pub(super) fn company(kind: &PartKind<'_>) -> Option<Company> {
     }
 }
 
-/// Whether the chip holds inner cells, and each of them seems to be exactly one unit. Such cells
-/// can be kept whole, so that each unit has the name of its cell's instance.
+/// Whether the chip has inner cells that all seem to be single units. Such cells can be kept whole,
+/// so that each unit is named after the instance of its cell.
 pub(super) fn cells_may_be_units(document: &NetlistDocument<'_>) -> bool {
     let Some(instances) = descriptions(&document.top) else {
         return false;

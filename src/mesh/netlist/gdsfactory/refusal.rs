@@ -1,5 +1,5 @@
 //! Refuses a layout in which light can reach a part that is not understood. The error shows the
-//! declaration that would solve it.
+//! declaration that the user should add.
 
 use indexmap::IndexSet;
 
@@ -37,8 +37,8 @@ pub(super) fn refuse_unclear_parts(
     if suspects.is_empty() {
         return Ok(());
     }
-    // A part that can never be a unit is reported first. Without it, the others might have been
-    // taken for units.
+    // A part that can never be a unit is reported first. If that part were absent, the other
+    // unclear parts might have been accepted as units.
     if let Some(worst) = suspects.iter().position(|it| company(it.kind).is_none()) {
         suspects.swap(0, worst);
     }

@@ -1,4 +1,4 @@
-//! Writes the lines that tell the user what a layout's parts were taken for.
+//! Writes the lines that tell the user how a layout's parts were interpreted.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,7 @@ use super::roles::PartRole;
 use crate::support::input::quoted;
 use crate::support::text::thousands;
 
-/// The most items that a list within a sentence names. The rest are only counted.
+/// The maximum number of items that a message lists by name. Any further items are only counted.
 const MOST_NAMED: usize = 6;
 /// The most components that one line of the report lists. The rest are only counted.
 const MOST_COUNTED: usize = 20;
@@ -54,7 +54,8 @@ impl PartFate {
     }
 }
 
-/// The lines of the report. Each names a fate, and counts the parts with that fate by component.
+/// The lines of the report. Each line names a `PartFate`, and says how many parts of each component
+/// had that fate.
 pub(super) fn fates(flat: &Flat<'_>, is_lit: &[bool]) -> Vec<String> {
     let mut counts: BTreeMap<PartFate, BTreeMap<&str, u64>> = BTreeMap::new();
     for member in flat.numbers() {

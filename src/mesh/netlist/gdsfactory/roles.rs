@@ -33,10 +33,10 @@ pub(super) struct Passive<'a> {
 pub(super) enum PassiveLength {
     /// The user declared this length in µm. It overrides what an instance states.
     Declared(f64),
-    /// Each instance must state its length. If one does not, the length of its waveguide is
-    /// unknown.
+    /// Each instance must state its length. If an instance states no length, the waveguide that
+    /// contains it has an unknown length.
     Needed,
-    /// An instance may state its length. If it does not, it counts as 0 µm.
+    /// An instance may state its length. An instance that states no length counts as 0 µm.
     Optional,
 }
 
@@ -49,7 +49,8 @@ pub(super) enum Doubt {
     FixedSplitter,
     /// The part is declared as a unit, but the order of its ports is unknown.
     PortOrder,
-    /// The part is declared as passive or as a crossing, but which ports it joins is unknown.
+    /// The part is declared as passive or as a crossing, but the connections between its ports are
+    /// unknown.
     Guides,
 }
 
@@ -95,8 +96,8 @@ impl<'a> PartRole<'a> {
         }
     }
 
-    /// The role of a kind that is declared as passive or as a crossing. `guide` is the way through
-    /// it to assume if neither the declaration nor the catalogue gives one.
+    /// The role of a kind that is declared as passive or as a crossing. `guide` is the default way
+    /// through the part. It is used if neither the declaration nor the catalogue gives a way.
     fn declared_passive(
         kind: &'a PartKind<'a>,
         passage: &'a Passage,
@@ -133,8 +134,8 @@ impl<'a> PartRole<'a> {
         }
     }
 
-    /// For each port that `kind` uses, its index among a member's nodes. In a passive part, the
-    /// indices of the two ports of one way through differ only in the lowest bit.
+    /// For each port that `kind` uses, the port's index among a member's nodes. If a passive part
+    /// joins two ports, their indices differ only in the lowest bit.
     pub(super) fn slots(&self, kind: &PartKind<'_>) -> Result<Vec<u32>> {
         let own: &[&str] = match self {
             Self::Unit(order) | Self::PresumedUnit(order) => order,
@@ -154,15 +155,15 @@ impl<'a> PartRole<'a> {
 }
 
 /// Whether the declaration applies to `kind`. One name, such as `mzi`, can stand for both units and
-/// passive parts, with two to four ports. So a declaration skips the kinds that are known to be
-/// something else.
+/// passive parts, with two to four ports. So a declaration does not apply to a kind if the
+/// catalogue shows that the kind is a different sort of part.
 fn concerns(declared: &Declared, kind: &PartKind<'_>) -> bool {
     match (declared, kind.confirmed()) {
         (Declared::Unit(Some(given)), Some(Known::Unit(order) | Known::Splitter(Some(order)))) => {
             given.iter().any(|port| port == NO_PORT) == order.contains(&NO_PORT)
         }
-        // SAX calls a waveguide's ports `in0` and `out0`, so a part that uses those may be a
-        // coupler after all.
+        // A part with the port `in0` or `out0` may be a SAX waveguide, but it may also be a
+        // coupler. So the declaration applies to such a part.
         (Declared::Unit(_), Some(Known::Waveguide(_) | Known::TwoPort | Known::Absorber)) => kind
             .used_ports()
             .any(|port| port == "in0" || port == "out0"),
@@ -174,7 +175,8 @@ fn concerns(declared: &Declared, kind: &PartKind<'_>) -> bool {
     }
 }
 
-/// The only possible way through a part that uses at most two ports. `None` if it uses more.
+/// The only possible way through a part that uses at most two ports. `None` if the part uses more
+/// than two ports.
 pub(super) fn two_ports<'a>(kind: &'a PartKind<'a>) -> Option<Guide<'a>> {
     match Vec::from_iter(kind.used_ports().take(3))[..] {
         [] => Some([NO_PORT; 2]),

@@ -1,5 +1,5 @@
-//! Warns of faults in a layout: waveguides that lead nowhere, and units that differ from the model
-//! of a coupler.
+//! Warns about defects in a layout: waveguides that lead nowhere, and units that differ from
+//! lmroute's model of a coupler.
 
 use std::mem::discriminant;
 
@@ -13,11 +13,11 @@ use super::roles::PartRole;
 use crate::mesh::netlist::chip::{Concern, Warning};
 use crate::support::input::quoted;
 
-/// The least difference between a unit's two arms that gets a warning, in µm. A smaller one comes
-/// from gdsfactory's nanometre grid.
+/// The smallest difference between the lengths of a unit's two arms that triggers a warning, in µm.
+/// Smaller differences come from rounding to gdsfactory's nanometre grid.
 const LEAST_IMBALANCE: f64 = 0.01;
-/// The least difference between the lengths of two units that gets a warning, in µm. It is a delay
-/// of about 0.01 ps.
+/// The smallest difference between the lengths of two units that triggers a warning, in µm. This
+/// length corresponds to a delay of about 0.01 ps.
 const LEAST_SPREAD: f64 = 1.0;
 
 /// All warnings about the layout. `loose_ends` are the members at which a waveguide from a unit
@@ -78,7 +78,7 @@ struct UnitLength {
 /// A warning that names the shortest and the longest unit, if their lengths differ enough to
 /// matter.
 fn unequal_units(flat: &Flat<'_>) -> Option<String> {
-    // The shortest and the longest unit, for each way in which lengths were found.
+    // The shortest and the longest unit, kept separately for each variant of `ArmLength`.
     let mut extremes = IndexMap::new();
     for (unit, _) in flat.units() {
         let Some(mean) = flat.arms(unit).and_then(|arms| arms.mean) else {

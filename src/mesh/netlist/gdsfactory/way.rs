@@ -7,15 +7,15 @@ use super::roles::{PartRole, Passive, PassiveLength};
 /// The way that light takes from one node through passive parts, with its length.
 pub(super) struct Way<'a> {
     pub(super) end: WayEnd,
-    /// The summed length of the parts that have one, or `None` if no part has a length.
+    /// The total length in µm of the parts on the way, or `None` if no part has a length.
     micrometres: Option<f64>,
     /// The first stretch of the way whose length is unknown, if there is one.
     pub(super) unknown: Option<UnknownStretch<'a>>,
-    /// The components on the way that have no length, and count as 0 µm.
+    /// The components on the way that have no length. Each counts as 0 µm.
     pub(super) uncounted: Vec<&'a str>,
 }
 
-/// Where the way of light through passive parts ends.
+/// Where light ends up after it has passed through a chain of passive parts.
 #[derive(Clone, Copy)]
 pub(super) enum WayEnd {
     /// The light enters a unit by this node.
@@ -56,8 +56,8 @@ impl<'a> Way<'a> {
         self.micrometres.filter(|_| self.unknown.is_none())
     }
 
-    /// Follows the light that leaves `member` towards `far`. The loop always ends, because each
-    /// node has only one link, so the light cannot join a circle.
+    /// Follows the light that leaves `member` towards `far`. Each node has only one link, so the
+    /// light cannot enter a cycle from outside, and the loop always ends.
     fn over(flat: &Flat<'a>, mut member: u32, mut far: Far) -> Self {
         let mut way = Self {
             end: WayEnd::Absorbed,
@@ -80,7 +80,8 @@ impl<'a> Way<'a> {
                 Some(PartRole::Unit(_) | PartRole::PresumedUnit(_)) => break WayEnd::Unit(node),
                 _ => break WayEnd::Absorbed,
             }
-            // The two nodes of one way through a part differ in the lowest bit of their index.
+            // The two nodes at the ends of a way through a part have indices that differ only in
+            // the lowest bit.
             let first = flat.member(member).nodes.start;
             far = flat.nodes[(first + ((node - first) ^ 1)) as usize].far;
         };

@@ -1,5 +1,5 @@
-//! Traces each terminal that a cell's links and ports name down to a single part. Electrical links
-//! are dropped here.
+//! Resolves the terminals that a cell's links and ports refer to. Each terminal is traced down
+//! through any inner cells to a single part. Electrical links are dropped here.
 
 use super::catalogue::{Known, is_electrical};
 use super::cell::{CellInstance, CellLink, Content, Hierarchy, LinkEnd, NetlistCell};
@@ -63,8 +63,8 @@ impl<'a> Hierarchy<'a> {
         }
     }
 
-    /// Whether `target` is certainly an optical port. Only a unit's terminals are certain, because
-    /// electrical wiring may reuse other components without renaming their ports.
+    /// Whether `target` is certainly an optical port. Only a unit's terminals are certain to be
+    /// optical, because electrical wiring may reuse other components without renaming their ports.
     fn takes_light(&self, target: &LinkTarget<'_>) -> bool {
         matches!(*target, LinkTarget::Part { kind, port, .. }
             if TerminalName::parse(port).is_some()
@@ -101,8 +101,8 @@ impl<'a> Hierarchy<'a> {
         }
     }
 
-    /// Finds the port that the terminal `text` names. If the port is electrical, its instance is
-    /// marked as having metal.
+    /// Finds the port that `text` names. If the port is electrical, `has_metal` is set on its
+    /// instance.
     fn target<'t>(
         &self,
         cell: &mut NetlistCell<'a>,
