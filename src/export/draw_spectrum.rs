@@ -10,8 +10,8 @@ use crate::support::text::COLOURS;
 /// How far the power axis reaches below the strongest light, in decibels. Weaker light is drawn on
 /// the lower edge.
 const DEEPEST_DB: f64 = 40.0;
-/// A curve with more samples than this is thinned to this many columns, each a tenth of a pixel
-/// wide.
+/// A long curve is thinned by grouping its samples into at most this many columns. Each column is a
+/// tenth of a pixel wide.
 const COLUMNS: usize = 6200;
 /// The most curves that are drawn. Each colour is used for one solid curve and one dashed curve.
 const MOST_CURVES: usize = 2 * COLOURS.len();
@@ -64,8 +64,8 @@ fn points(detunings: &[f64], powers: &[f64], depth: f64) -> Vec<ChartPoint> {
     outline(&powers[..count]).map(point).collect()
 }
 
-/// The indices of the samples that shape a curve, in rising order: the weakest and the strongest
-/// sample in each column.
+/// The indices of the samples to draw, in rising order. Only the weakest and the strongest sample
+/// in each column are drawn.
 fn outline(powers: &[f64]) -> impl Iterator<Item = usize> {
     let width = powers.len().div_ceil(COLUMNS).max(1);
     (0..powers.len()).step_by(width).flat_map(move |start| {
@@ -93,8 +93,8 @@ fn strongest(curves: &[Curve], most: usize) -> Vec<&Curve> {
     numbers.into_iter().map(|number| &curves[number]).collect()
 }
 
-/// How many decibels the power axis reaches below 0. It reaches the weakest light, but no further
-/// than about `DEEPEST_DB` below the strongest.
+/// How many decibels the power axis extends below 0. The axis includes the weakest light, but ends
+/// at most about `DEEPEST_DB` below the strongest light.
 fn depth_db(curves: &[&Curve]) -> f64 {
     let losses = || {
         curves

@@ -1,6 +1,6 @@
 //! The benchmark harness: studies, their reports, and the comparison and profiling of builds.
 //!
-//! A study passes through the folders in this order, and each folder uses only earlier ones:
+//! A study passes through six modules in this order, and each module uses only earlier ones:
 //!
 //! 1. `plan` reads a study file, and spells it out as problems and strategies to run on them.
 //! 2. `store` keeps the results in a folder, from which an interrupted study can resume.
@@ -10,8 +10,8 @@
 //! 5. `report` turns the results into tables and charts.
 //! 6. `compare` finds what changed between two result folders, or between two builds.
 //!
-//! `row` is the record of one run, which all six folders share, so begin there. `replay` takes a
-//! run out of a study to route it again. Two folders stand apart from studies: `history` builds
+//! `row` is the record of one run, which all six modules share, so begin there. `replay` takes a
+//! run out of a study to route it again. Two modules are independent of studies: `history` builds
 //! other git revisions, and `profile` samples where the time goes.
 //!
 //! May use: `export`, `generators`, `problem`, `router`, `support`.

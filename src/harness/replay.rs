@@ -14,11 +14,11 @@ use crate::support::error::{Error, Result};
 pub(crate) struct Replay {
     pub(crate) title: String,
     pub(crate) instance: Instance,
-    /// The routing that is on the chip already, if the benchmark adds to one.
+    /// The routing that is already on the chip, if the benchmark starts from an existing routing.
     pub(crate) earlier: Option<Solution>,
     pub(crate) options: Options,
-    /// Whether the strategy is not part of lmroute. If so, only the limits and the seed in
-    /// `options` apply to it.
+    /// Whether the strategy comes from outside lmroute. For an outside strategy, only the limits
+    /// and the seed in `options` apply.
     pub(crate) is_foreign: bool,
     /// The files that the run was read from. A command must not overwrite them.
     pub(crate) inputs: Vec<PathBuf>,
@@ -67,7 +67,8 @@ impl Replay {
     }
 
     /// Rebuilds `runs` from the copy of the study in a result folder. The study's problem files are
-    /// looked for where they were, then in the current folder, and then in the result folder.
+    /// looked for in their original folder, then in the current folder, and then in the result
+    /// folder.
     fn of_folder(folder: &Path, runs: &[u64]) -> Result<Vec<Self>> {
         let results = Results::read(folder)?;
         let row = |&run: &u64| match results.rows.binary_search_by_key(&run, |row| row.run) {

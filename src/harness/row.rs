@@ -39,15 +39,18 @@ pub struct Row {
     pub pops: u64,
     /// The most bytes that the search's nodes and their queue took at once.
     pub peak_arena_bytes: u64,
-    /// The wire length, if routed.
+    /// The wire length, if the problem was routed.
     pub wire_length: Option<u64>,
-    /// A proved lower bound on the wire length of any routing, if routed.
+    /// A proved lower bound on the wire length of any routing. `None` unless the problem was
+    /// routed.
     pub wire_bound: Option<u64>,
-    /// The loss, if routed with measured losses or the objective `loss`.
+    /// The loss in decibels, if the problem was routed with measured losses or with the objective
+    /// `loss`.
     pub loss_db: Option<f64>,
-    /// A proved lower bound on the loss of any routing, if routed with the objective `loss`.
+    /// A proved lower bound on the loss of any routing. `None` unless the problem was routed with
+    /// the objective `loss`.
     pub loss_bound_db: Option<f64>,
-    /// How many kept nets were moved, if routed on top of an earlier routing.
+    /// How many kept nets were moved, if the problem was routed on top of an earlier routing.
     pub moved: Option<u64>,
     /// Whether it is proved that no routing moves fewer kept nets.
     pub fewest: Option<bool>,
@@ -87,9 +90,9 @@ pub struct Row {
     pub content_hash: String,
     /// How large the problem is. Results of format 1 do not record the size.
     pub size: Option<Size>,
-    /// The settings of the run, by name. They are the family's parameters including defaults, or
-    /// the problem's tags and swept fields. The strategy adds the stages that it turns off and the
-    /// parameters that it sets.
+    /// The settings of the run, by name. A generated problem gives all its family's parameters,
+    /// including defaults. A problem from a file gives its tags and swept fields. The strategy adds
+    /// its disabled stages and the parameters that it sets.
     pub settings: BTreeMap<String, String>,
     /// The work of each stage in the run's first search. Only `meander` has stages.
     pub stages: Vec<StageStats>,
@@ -125,7 +128,7 @@ pub(crate) struct Milestone {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum RunOutcome {
-    /// The run gave a verified route, or a proof that nothing contradicts.
+    /// The run gave a verified routing, or an uncontradicted proof that no routing exists.
     Solved,
     /// The run reached the limit on time or on pushes, or its answer came too late.
     TimeOut,
@@ -135,8 +138,8 @@ pub enum RunOutcome {
     Crashed,
     /// The strategy stopped without an answer, before it reached any limit.
     GaveUp,
-    /// The run gave a route that the verifier rejected, or a proof that a verified route
-    /// contradicts.
+    /// The verifier rejected the run's routing, or the run claimed that a routable problem is
+    /// impossible.
     Wrong,
     /// The problem could not be read or generated, so the run says nothing about the strategy.
     Invalid,
@@ -146,11 +149,11 @@ pub enum RunOutcome {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Clock {
-    /// The harness timed the search alone.
+    /// The harness timed only the search.
     Search,
     /// The harness timed a whole program, including its start-up.
     Wall,
-    /// A program timed itself, and the study trusts it.
+    /// An outside program timed itself, and the study trusts the reported time.
     Reported,
 }
 
@@ -268,7 +271,7 @@ impl Row {
         self.title_with(&self.problem)
     }
 
-    /// Names all the runs of this row's strategy at its sweep point, in a message.
+    /// The name that a message uses for all runs of this row's strategy at this row's sweep point.
     pub(crate) fn point_title(&self) -> String {
         self.title_with("")
     }

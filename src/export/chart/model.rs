@@ -1,4 +1,5 @@
-//! A chart before it has a format. Its text is plain, and each writer escapes it.
+//! A description of a chart, independent of the output format. Its text is plain, and each format's
+//! writer escapes it.
 
 use std::collections::BTreeSet;
 
@@ -49,8 +50,8 @@ impl Chart {
         }
     }
 
-    /// The corners of the step curve through `points`. The last one has an infinite x, which stands
-    /// for the right edge.
+    /// The corners of the step curve through `points`. The last corner has an infinite x, which
+    /// stands for the chart's right edge.
     pub(crate) fn corners(&self, points: &[ChartPoint]) -> Vec<(f64, f64)> {
         let start = points
             .first()
@@ -146,8 +147,9 @@ impl Series {
             .chunk_by(|one, next| one.place + 1 == next.place)
     }
 
-    /// The indices of the points that get a mark on a step curve: one in each third, and the last
-    /// point. Each series marks other places, so that the marks do not hide each other.
+    /// The indices of the points that get a mark on a step curve: one point in each third of the
+    /// curve, and the last point. The positions vary from series to series, so that the marks do
+    /// not hide each other.
     fn marked_steps(&self) -> impl Iterator<Item = usize> {
         let count = self.points.len();
         let phase = self.style.number * 3 % 7;
@@ -168,7 +170,7 @@ pub(crate) struct ChartPoint {
     pub(crate) interval: Option<(f64, f64)>,
     /// Whether the point's mark is filled with white instead of the series' colour.
     pub(crate) is_hollow: bool,
-    /// For a point of a line: the index of its x among the values of the sweep.
+    /// For a point on a line, the index of the point's x value among the values of the sweep.
     pub(crate) place: usize,
     /// The number of runs or problems that the point is computed from.
     pub(crate) samples: usize,

@@ -74,7 +74,8 @@ impl AxisScale {
         Self::linear(-3.0, 103.0, ticks.into())
     }
 
-    /// A linear scale that reaches just beyond the round numbers around `low` and `high`.
+    /// A linear scale from `low` rounded down to `high` rounded up, with a small margin at each
+    /// end.
     fn fitted(low: f64, high: f64) -> Self {
         let span = (high - low).max(1e-3 * high).max(1e-6);
         let step = round_step(span, 6.0);
@@ -90,8 +91,8 @@ impl AxisScale {
         Self::linear(least, most, ticks)
     }
 
-    /// A scale with ticks at the sorted `values` of a sweep, as far as their labels have room. It
-    /// is logarithmic if the values span a factor of 12 or more.
+    /// A scale with ticks at the sorted `values` of a sweep. A tick is left out if its label has no
+    /// room. The scale is logarithmic if the values span a factor of 12 or more.
     fn swept(low: f64, high: f64, values: &[f64]) -> Self {
         let is_logarithmic = low > 0.0 && high >= 12.0 * low;
         let pad = if high > low { 0.04 } else { 1.0 };

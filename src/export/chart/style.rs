@@ -57,7 +57,7 @@ pub(crate) struct Style {
 /// How the dash pattern of a series is picked.
 #[derive(Clone, Copy, PartialEq)]
 enum Dashing {
-    /// Each series has another pattern than the series before it.
+    /// Each series has a different dash pattern from the previous series.
     Varied,
     /// The lines are solid until the colours repeat.
     Sparing,
@@ -73,8 +73,8 @@ impl Style {
         }
     }
 
-    /// The style of a curve with fine detail, which dashes would hide. The curve is solid unless an
-    /// earlier one has its colour.
+    /// The style for a curve with fine detail, which dashes would hide. The curve is solid unless
+    /// an earlier curve has the same colour.
     pub(crate) fn solid(number: usize) -> Self {
         Self {
             number,
@@ -82,8 +82,8 @@ impl Style {
         }
     }
 
-    /// The style for the lower bound of a series in this style. It has the same colour and shape,
-    /// but hollow marks and a dotted line.
+    /// The style for drawing the lower bound of a series. It keeps this style's colour and mark
+    /// shape, but has hollow marks and a dotted line.
     pub(crate) fn of_bound(self) -> Self {
         Self {
             dashing: Dashing::Bound,

@@ -5,7 +5,7 @@ use super::scale::AxisScale;
 use super::style::Style;
 use crate::support::text::{wrapped, xml};
 
-/// The width of a report's chart, of which two fit side by side on a page.
+/// The width of a report's chart. Two charts fit side by side on a page.
 const WIDTH: f64 = 460.0;
 /// The height of the plot area of a report's chart.
 const HEIGHT: f64 = 220.0;

@@ -1,5 +1,4 @@
-//! Comparing the figures of two runs that repeat exactly: the outcome, pushes, wire length and
-//! loss.
+//! Comparing two runs on their deterministic figures: the outcome, pushes, wire length and loss.
 
 use super::findings::{ChangeVerdict, Evidence, Findings, RunFigure};
 use super::rules::Tolerance;
@@ -7,8 +6,8 @@ use crate::harness::row::{Row, RunOutcome};
 use crate::harness::statistics::totals::{PUSHES, RunMeasure, WIRE};
 use crate::problem::Limit;
 
-/// The factor by which a machine's speed can vary. If one of two runs timed out and their times are
-/// within this factor, the time-out may be bad luck.
+/// The factor by which a machine's speed can vary. If one of two runs timed out, and the two times
+/// differ by less than this factor, the time-out may be bad luck.
 const LUCK: f64 = 3.0;
 
 /// One way in which a new run differs from an old one.
@@ -72,8 +71,8 @@ fn of_outcome(old: &Row, new: &Row) -> Difference {
     let verdict = if is_cut_short && is_near && !is_faulty(old) && !is_faulty(new) {
         ChangeVerdict::Unsure
     } else {
-        // Any change to a solved run is a regression. If a route became a proof, or a proof became
-        // a route, one of the two is wrong.
+        // If the old run was solved, any change of outcome is a regression. If a routing became a
+        // proof or the reverse, one of the two answers is wrong.
         let is_better = !old.is_solved() && !is_faulty(new) && (new.is_solved() || is_faulty(old));
         ChangeVerdict::of_change(!is_better)
     };

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::support::text::plain;
 
-/// How a change is judged. A note is only information, and `Unsure` marks a change that may be
+/// How a change is judged. `Note` only gives information, and `Unsure` marks a change that may be
 /// noise.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum ChangeVerdict {
@@ -23,8 +23,8 @@ const VERDICTS: [(ChangeVerdict, &str); 4] = [
     (ChangeVerdict::Regression, "REGRESSION"),
 ];
 
-/// The figure of a run that has changed. When one regression is picked to follow up, a later
-/// variant takes precedence.
+/// Says which figure of a run has changed. When a regression is picked for follow-up, the variants
+/// that are declared later take precedence.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum RunFigure {
     Wire,
@@ -44,8 +44,8 @@ pub(super) struct Evidence {
     pub(super) figure: RunFigure,
     /// The new value divided by the old.
     pub(super) ratio: f64,
-    /// The numbers of the runs in the study or in the new results. The run that got worse by the
-    /// most comes first.
+    /// The numbers of the runs, as in the study or in the new results. The run with the largest
+    /// regression comes first.
     pub(super) runs: Vec<u64>,
 }
 
@@ -68,8 +68,8 @@ pub(super) struct Findings {
     pub(super) list: Vec<ComparisonFinding>,
     /// The number of runs that were compared.
     pub(super) compared: usize,
-    /// For each strategy, the median of its new times divided by its old times. Only a comparison
-    /// of two builds in turn fills this in.
+    /// For each strategy, the median ratio of new time to old time. The list is empty unless two
+    /// builds were run in turn.
     pub(super) time_ratios: Vec<f64>,
 }
 

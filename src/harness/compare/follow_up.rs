@@ -9,7 +9,7 @@ use super::rules::Rules;
 use crate::harness::plan::Study;
 use crate::support::error::Result;
 
-/// The most runs that the command for profiling one regression names.
+/// The most runs that are listed in the profiling command for one regression.
 const MOST_PROFILED: usize = 12;
 
 /// One regression, to be looked for in other builds.
@@ -45,8 +45,9 @@ impl Comparison {
         self.0.markdown()
     }
 
-    /// The regression to follow up. A changed outcome comes first, then a longer time, then the
-    /// counts. Among regressions of one kind, the largest ratio is picked.
+    /// The regression to follow up. A changed outcome has the highest priority, then a longer time,
+    /// and then a worse count. Among regressions of one kind, the one with the largest ratio is
+    /// picked.
     pub(crate) fn worst(&self, rules: &Rules) -> Option<Slowdown> {
         let regressions = self.0.with_verdict(ChangeVerdict::Regression);
         let regressions = regressions.filter_map(|it| Some((&it.text, it.evidence.as_ref()?)));
@@ -73,18 +74,20 @@ impl Slowdown {
         &self.rules
     }
 
-    /// Whether the second of `programs` has this regression against the first, with the reason in
-    /// words. The answer is `None` if the second program cannot finish the runs.
+    /// Whether the second program shows this regression when compared with the first program. Also
+    /// returns the reason as text. The answer is `None` if the second program cannot finish the
+    /// runs.
     ///
-    /// A time is bad if its ratio exceeds the square root of the original slowdown. A smaller
-    /// difference may be chance, since the layout of code alone changes times by a few percent.
+    /// A slowdown counts only if its ratio exceeds the square root of the original regression's
+    /// ratio. A smaller difference may be chance, since code layout alone changes times by a few
+    /// percent.
     pub(crate) fn is_in(
         &self,
         study: &Study,
         programs: [&Path; 2],
     ) -> Result<(Option<bool>, String)> {
         let findings = Comparison::of_builds(study, programs, &self.rules, &|_, _| {})?.0;
-        // There are time ratios only if the regression is one of time.
+        // Time ratios exist only if the regression is a slowdown.
         if let Some(&ratio) = findings.time_ratios.first() {
             let is_bad = ratio > self.evidence.ratio.sqrt();
             return Ok((Some(is_bad), format!("time x{ratio:.2}")));

@@ -1,5 +1,5 @@
-//! Comparing two builds by running a study on both in turn. Their counts are compared once. Their
-//! times are measured again and again, until a change is either certain or ruled out.
+//! Comparing two builds by running a study on both in turn. Counts are compared once. Times are
+//! measured repeatedly, until a change is either certain or ruled out.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -18,9 +18,9 @@ use crate::support::error::{Error, Result};
 /// The factors by which a change of time is judged.
 #[derive(Clone, Copy)]
 struct Margins {
-    /// A change is reported once it is surely larger than this factor.
+    /// A change of time is reported once its whole confidence interval lies beyond this factor.
     changed: f64,
-    /// A change is ruled out once it is surely smaller than this factor.
+    /// A change of time is ruled out once its whole confidence interval lies within this factor.
     unchanged: f64,
 }
 
@@ -29,8 +29,8 @@ const OF_A_POINT: Margins = Margins {
     changed: 1.04,
     unchanged: 1.08,
 };
-/// The margins for a single run that is judged alone. They are wide, because the time of one
-/// problem depends more on the layout of a build's code.
+/// The margins for judging a single run. They are wide, because the layout of a build's code
+/// affects the time of one problem more than the time of a whole sweep point.
 const OF_A_SUSPECT: Margins = Margins {
     changed: 1.08,
     unchanged: 1.16,
@@ -40,21 +40,22 @@ const OF_A_SUSPECT: Margins = Margins {
 const RISK_OF_FALSE_ALARM: f64 = 1e-4;
 /// The probability that one test rules out a change that is there.
 const RISK_OF_MISSING: f64 = 0.02;
-/// The pairs of turns before the times are first tested. The number doubles for each further test.
+/// How many pairs of turns are timed before the first test for a change. The number doubles for
+/// each further test.
 const FIRST_PAIRS: usize = 24;
-/// The most pairs of turns for one verdict, unless there are so many runs that two pairs for each
-/// come to more.
+/// The most pairs of turns that are timed for one verdict. The limit rises to twice the number of
+/// runs if that is greater.
 const MOST_PAIRS: usize = 768;
-/// The pairs of turns in which the stages of a regression are timed. They are shared among the
-/// regression's runs.
+/// How many pairs of turns are spent on timing the stages of a regression. The pairs are divided
+/// among the regression's runs.
 const STAGE_PAIRS: usize = 12;
 /// The time after which no more turns are begun for one verdict.
 const PATIENCE: Duration = Duration::from_secs(30);
-/// A run is judged alone if it is slower by more than this factor. The median over a sweep point
-/// would miss a change to a few of its problems.
+/// A run gets a verdict of its own if it slowed down by more than this factor. The median over a
+/// sweep point would miss a change that affects only a few problems.
 const SUSPECT_RATIO: f64 = 2.5;
-/// A run is judged alone if the time that it loses is more than this share of its sweep point's
-/// total time.
+/// A moderately slower run gets a verdict of its own if its extra time exceeds this share of its
+/// sweep point's total time.
 const SUSPECT_SHARE: f64 = 0.04;
 
 /// A run that both builds solved, with its times so far.
@@ -80,7 +81,7 @@ impl TimedRun<'_> {
 /// A change of time that could not be ruled out.
 struct TimeChange {
     verdict: ChangeVerdict,
-    /// The median of the new time divided by the old.
+    /// The median ratio of the new time to the old time.
     ratio: f64,
     /// The confidence interval of `ratio`.
     interval: (f64, f64),
@@ -95,8 +96,8 @@ struct Comparer<'a> {
     findings: Findings,
 }
 
-/// Runs `study` on the old and the new of `programs`, and finds what changed. `progress` is called
-/// with the number of runs done and the number in all.
+/// Runs `study` on both `programs`, the old build and the new build, and finds what changed.
+/// `progress` is called with the number of finished runs and the total number of runs.
 pub(super) fn compare(
     study: &Study,
     programs: [&Path; 2],
@@ -138,8 +139,8 @@ pub(super) fn compare(
     Ok(comparer.findings)
 }
 
-/// The `wanted` runs of `study`, or all its runs if none are named. A run that an `lmroute` program
-/// cannot be asked to do is left out, with a note in `findings`.
+/// The `wanted` runs of `study`, or all its runs if `wanted` is empty. If an `lmroute` program
+/// cannot do a run, the run is left out and a note is added to `findings`.
 fn trials<'a>(study: &'a Study, wanted: &[u64], findings: &mut Findings) -> Result<Vec<Trial<'a>>> {
     let runs = study.runs();
     if let Some(run) = wanted.iter().find(|&&run| run >= runs.len() as u64) {
@@ -213,8 +214,8 @@ impl Comparer<'_> {
         }))
     }
 
-    /// Compares the times of one strategy's `runs` at one sweep point. Unless they got worse as a
-    /// whole, each run that looks much slower is then judged alone.
+    /// Compares the times of one strategy's `runs` at one sweep point. If the runs show no
+    /// regression as a group, each run that looks much slower is tested separately.
     fn compare_point(&mut self, runs: &mut [TimedRun<'_>]) -> Result<()> {
         if self.compare_times(runs, OF_A_POINT)? == Some(ChangeVerdict::Regression)
             || runs.len() == 1
@@ -237,8 +238,8 @@ impl Comparer<'_> {
         Ok(())
     }
 
-    /// Times `runs`, and adds their change to the findings. Returns the verdict, or `None` if a
-    /// change is ruled out.
+    /// Times `runs` on both builds, and adds any change of time to the findings. Returns the
+    /// verdict, or `None` if a change is ruled out.
     fn compare_times(
         &mut self,
         runs: &mut [TimedRun<'_>],
@@ -279,8 +280,9 @@ impl Comparer<'_> {
         Ok(Some(verdict))
     }
 
-    /// Times `runs` in more and more turns, until their change is certain or is ruled out. Returns
-    /// `None` if it is ruled out. If the turns or the time run out first, the verdict is `Unsure`.
+    /// Keeps timing `runs` until a change of time is certain or is ruled out. Returns `None` if a
+    /// change is ruled out. The verdict is `Unsure` if the limit on turns or on time is reached
+    /// first.
     fn time_until_sure(
         &mut self,
         runs: &mut [TimedRun<'_>],

@@ -6,7 +6,7 @@ use super::findings::{ChangeVerdict, ComparisonFinding, Findings};
 /// some tens of thousands of characters.
 const MOST_LISTED: usize = 30;
 
-/// Escapes `text` so that Markdown makes no link, image, formula or mention of it.
+/// Escapes `text` so that no part of it is rendered as a link, image, formula or @-mention.
 fn escaped(text: &str) -> String {
     let escape = |c: char| match c {
         '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '&' | '|' | '~' | '#' | '$' | '!' => {
@@ -32,7 +32,8 @@ fn item(finding: &ComparisonFinding) -> String {
         item += &format!("\n  Stages: {}\n", escaped(stages));
     }
     if let Some(command) = &finding.command {
-        // The code block is indented rather than fenced, so that no text in it can close it.
+        // The code block is indented rather than fenced, so that the command's text cannot end the
+        // block early.
         let command = command.replace(['\n', '\r'], "\n      ");
         item += &format!("\n      {command}\n\n");
     }

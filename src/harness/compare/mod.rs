@@ -1,5 +1,5 @@
-//! ComparisonFinding what changed between two builds. Counts are compared exactly, and times only as far as
-//! their noise allows.
+//! Finding what changed between two builds. Counts are compared exactly, and times are compared
+//! with an allowance for noise.
 //!
 //! Begin with `Comparison` below, which is made in one of two ways. `stored` compares two result
 //! folders, and `in_turn` runs two programs alternately. Both use `counts`, and both list what they
@@ -37,8 +37,9 @@ use crate::support::error::Result;
 pub struct Comparison(Findings);
 
 impl Comparison {
-    /// Compares the runs of `new` with those of `old` that have the same benchmark, problem and
-    /// strategy. Stored times can show only a large slowdown; [`Self::in_turn`] shows a small one.
+    /// Compares each run in `new` with the run in `old` that has the same benchmark, problem and
+    /// strategy. Stored times can reveal only a large slowdown. Use [`Self::in_turn`] to detect a
+    /// small slowdown.
     pub fn new(old: &Results, new: &Results) -> Result<Self> {
         Self::of_results(old, new, Tolerance::default())
     }
@@ -48,8 +49,8 @@ impl Comparison {
     }
 
     /// Runs the built-in strategies of `study` on two `lmroute` programs, which may be of any
-    /// release. The programs take turns on each problem, so that the machine's noise hits both
-    /// alike. `progress` is called with the number of runs done and the number in all.
+    /// release. The programs take turns on each problem, so that the machine's noise affects both
+    /// equally. `progress` is called with the number of finished runs and the total number of runs.
     pub fn in_turn(
         study: &Study,
         old: impl AsRef<Path>,

@@ -8,8 +8,8 @@ use crate::support::text::{duration, thousands};
 
 /// The most stages that one description names.
 const MOST_NAMED: usize = 3;
-/// A stage is named as slower only if it has more than this share of the time that all slower
-/// stages added.
+/// A stage is reported as slower only if it accounts for more than this share of the total extra
+/// time of all slower stages.
 const LEAST_SHARE: f64 = 0.15;
 
 #[derive(Default, Clone, Copy)]

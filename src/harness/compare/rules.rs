@@ -1,6 +1,6 @@
 //! What a comparison looks at, and how large a change it tolerates.
 
-/// By how many percent a run's figures may change before the change is reported.
+/// How much a run's figures may change, in percent, before the change is reported.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Tolerance {
     pub(crate) pushes: f64,

@@ -16,13 +16,13 @@ use crate::support::text::plain;
 #[derive(PartialEq)]
 struct LostRun<'a> {
     benchmark: &'a str,
-    /// What became of the run, in words that follow "3 runs".
+    /// Why the run has no counterpart, as a phrase that completes a message such as "3 runs …".
     fate: &'static str,
 }
 
 /// The runs of two result folders, matched by their problem and strategy.
 struct MatchedRuns<'a> {
-    /// Each old run that has a counterpart, followed by that new run.
+    /// The matched runs, each as the pair `[old, new]`.
     pairs: Vec<[&'a Row; 2]>,
     lost: Vec<LostRun<'a>>,
     /// The number of runs that only the new results have.

@@ -1,5 +1,5 @@
-//! Comparing the times in two result folders. They were measured minutes or months apart, and a
-//! shared machine's speed can halve in between. So only a large change gets a verdict.
+//! Comparing the times in two result folders. The times were measured minutes or months apart, and
+//! a shared machine's speed can halve in between. So only a large change gets a verdict.
 
 use super::findings::{ChangeVerdict, Evidence, Findings, RunFigure};
 use super::moved_stages::MovedStages;
@@ -11,7 +11,8 @@ use crate::harness::store::origin::Origin;
 /// A sweep point gets a verdict if its time changed by more than this factor, after allowing for
 /// the machine's speed.
 const POINT_FACTOR: f64 = 1.8;
-/// The factor that a sweep point's time must change by when the yardsticks cannot be compared.
+/// The factor that replaces `POINT_FACTOR` when the old and the new yardstick times cannot be
+/// compared.
 const BLIND_FACTOR: f64 = 2.5;
 /// A single run gets a verdict if its time changed by more than this factor in every repetition.
 const RUN_FACTOR: f64 = 10.0;
@@ -32,8 +33,7 @@ const FEWEST_TIMINGS: u64 = 3;
 /// An old run, followed by the new run on the same problem.
 type RunPair<'a> = [&'a Row; 2];
 
-/// How the times of some runs changed. Each field is the median logarithm of a new time divided by
-/// an old time.
+/// How the times of some runs changed. Each field is the median of ln(new time / old time).
 #[derive(Clone, Copy)]
 struct LogRatios {
     /// The change of the runs' own times.
@@ -60,8 +60,8 @@ impl LogRatios {
         }
     }
 
-    /// The change that both the measured and the corrected times show: the smaller of the two, or 0
-    /// if they disagree in direction.
+    /// The smaller of the measured change and the corrected change, or 0 if the two have opposite
+    /// signs.
     fn certain(self) -> f64 {
         0f64.clamp(
             self.measured.min(self.corrected),
@@ -71,9 +71,9 @@ impl LogRatios {
 
     /// The change that the machine's speed does not explain.
     ///
-    /// On some processors the yardstick's time jumps by itself. So the machine's part lies anywhere
-    /// between 0 and the yardstick's change. It is estimated with `usual`, the corrected change of
-    /// a typical sweep point in the study.
+    /// On some processors, the yardstick's time can jump although the machine's speed is steady. So
+    /// the machine may account for anything from none to all of the yardstick's change. Its share
+    /// is estimated from `usual`, the corrected change of a typical sweep point in the study.
     fn unexplained(self, usual: f64) -> f64 {
         let machine =
             (self.yardstick + usual).clamp(self.yardstick.min(0.0), self.yardstick.max(0.0));
@@ -128,8 +128,8 @@ pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], pairs: 
     findings.add(ChangeVerdict::Note, advice);
 }
 
-/// The pairs in which both runs are solved and were timed under the same conditions. A finding says
-/// how many were timed under different conditions.
+/// The pairs in which both runs are solved and were timed under the same conditions. Adds a finding
+/// that counts the pairs whose conditions differed.
 fn comparable<'a>(
     findings: &mut Findings,
     mut pairs: Vec<RunPair<'a>>,
@@ -149,15 +149,17 @@ fn comparable<'a>(
     pairs
 }
 
-/// The corrected change of a typical sweep point: the one whose size is the median of `changes`.
+/// The corrected change of a typical sweep point, which is the median of `changes` when they are
+/// sorted by absolute value.
 fn usual_change(changes: &[LogRatios]) -> f64 {
     let mut corrected: Vec<_> = changes.iter().map(|change| change.corrected).collect();
     corrected.sort_by(|one, other| one.abs().total_cmp(&other.abs()));
     corrected[(corrected.len() - 1) / 2]
 }
 
-/// Reports the `change` of one strategy at one sweep point. It is sure if more than `factor` is
-/// unexplained. If it is not sure, any single run with an extreme change is reported too.
+/// Reports the `change` of one strategy at one sweep point. The verdict is certain if the change
+/// exceeds `factor` after allowing for the machine's speed. If the verdict is uncertain, each run
+/// with an extreme change is also reported separately.
 fn judge_point(
     findings: &mut Findings,
     pairs: &[RunPair<'_>],
@@ -191,8 +193,8 @@ fn judge_point(
     }
 }
 
-/// Reports the change over all runs of `strategy`. It is only a note, unless the change is large
-/// and the machine was steady.
+/// Reports the change of time over all runs of `strategy`. The finding is only a note, unless the
+/// change is large and the machine's speed was steady.
 fn judge_strategy(
     findings: &mut Findings,
     strategy: &str,
@@ -211,8 +213,8 @@ fn judge_strategy(
     report(findings, verdict, change.line(strategy, pairs.len()), pairs);
 }
 
-/// Adds a finding about `pairs`. A regression also gets the runs that show it, and the stages whose
-/// work changed.
+/// Adds a finding about `pairs`. For a regression, the finding also lists the affected runs and the
+/// stages whose work changed.
 fn report(findings: &mut Findings, verdict: ChangeVerdict, text: String, pairs: &[RunPair<'_>]) {
     let finding = findings.add(verdict, text);
     if verdict == ChangeVerdict::Regression {
@@ -229,8 +231,8 @@ fn report(findings: &mut Findings, verdict: ChangeVerdict, text: String, pairs: 
     }
 }
 
-/// Whether one run of the pair took more than `factor` times the other's median time, in each of
-/// several repetitions.
+/// Whether either run is slower than the other by more than `factor`. The slower run must have
+/// several repetitions, and its fastest repetition is compared with the other run's median time.
 fn is_beyond([one, other]: RunPair<'_>, factor: f64) -> bool {
     let is_slower = |slow: &Row, fast: &Row| {
         slow.repetitions >= FEWEST_TIMINGS && slow.seconds_min > factor * fast.seconds

@@ -1,5 +1,5 @@
-//! Two builds that take turns on a problem, so that the machine's load hits both alike. Every turn
-//! is a new process, so that a lucky layout in memory does not favour one build throughout.
+//! Running two builds alternately on a problem, so that the machine's load affects both equally.
+//! Every turn is a new process, so that a lucky memory layout does not favour one build throughout.
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -66,8 +66,8 @@ impl<'a> BuildTurns<'a> {
         ask(&command, instance, trial.copies, limits, &[])
     }
 
-    /// The verified answers of the old and the new build. Also sets `trial.copies` from their
-    /// times.
+    /// The verified answers of the old and the new build. Also sets `trial.copies`, according to
+    /// how long the answers took.
     pub(super) fn answers(&self, trial: &mut Trial<'_>) -> Result<[Row; 2]> {
         let instance = trial.task.build()?;
         let answer_of = |side| {
@@ -87,7 +87,8 @@ impl<'a> BuildTurns<'a> {
     }
 
     /// Gives each build one turn, and returns the answers of the old and the new build. If a turn
-    /// routes several copies, the first only warms the process up and is dropped.
+    /// routes the problem several times, the first answer is dropped because it only warms the
+    /// process up.
     fn pair(
         &mut self,
         trial: &Trial<'_>,
@@ -123,8 +124,8 @@ impl<'a> BuildTurns<'a> {
         Ok(times)
     }
 
-    /// The stages of the old and the new build, each with its median time over `pairs` pairs of
-    /// turns. A release that cannot count stages has none.
+    /// The stages of the old and the new build. Each stage has its median time over `pairs` pairs
+    /// of turns. The list is empty for a release that cannot count stages.
     pub(super) fn stages(
         &mut self,
         trial: &Trial<'_>,

@@ -34,7 +34,7 @@ pub(crate) enum Built {
     Failed(String),
 }
 
-/// The folder in `LMROUTE_CACHE`, or else `lmroute` in the user's cache folder.
+/// The folder that `LMROUTE_CACHE` names, or else `lmroute` in the user's cache folder.
 fn default_folder() -> Option<PathBuf> {
     let set = |name| {
         env::var_os(name)
@@ -150,7 +150,8 @@ impl Cache {
     /// Builds the checkout in release mode.
     fn compile(&self) -> Result<Built> {
         let mut cargo = self.command("cargo")?;
-        // The manifest is named so that Cargo does not fall back on one in a parent folder.
+        // The manifest's path is given so that Cargo does not fall back on a manifest in a parent
+        // folder.
         cargo.args([
             "build",
             "--release",

@@ -45,8 +45,8 @@ impl fmt::Display for Commit {
     }
 }
 
-/// Runs `command`, and returns its standard output. If it fails, the error has the first line of
-/// its standard error.
+/// Runs `command`, and returns its standard output. If the command fails, the error message quotes
+/// the first line of the command's standard error.
 pub(super) fn output(command: &mut Command) -> Result<String> {
     let name = command.get_program().display().to_string();
     let output = command.stdin(Stdio::null()).output().map_err(|cause| {
@@ -106,8 +106,8 @@ impl Repository {
         Ok(Commit { id, subject })
     }
 
-    /// A listing of the sources of `commit`, with their hashes. Commits that differ only in files
-    /// that are not built have the same listing.
+    /// A listing of the source files of `commit`, with their hashes. Files that do not affect the
+    /// build are left out, so changing them does not change the listing.
     pub(super) fn sources(&self, commit: &Commit) -> Result<String> {
         let listing = git(&["ls-tree", "--full-tree", &commit.id])?;
         let is_built = |line: &&str| {
@@ -124,8 +124,8 @@ impl Repository {
                 .is_ok_and(|it| !it.is_empty())
     }
 
-    /// The commits that `bad` has and `good` lacks, with parents before their children. Each is a
-    /// list of ids: the commit's own, and then its parents'.
+    /// The commits that are in the history of `bad` but not of `good`, with parents before their
+    /// children. Each commit is given as its own id followed by its parents' ids.
     pub(crate) fn between(&self, good: &Commit, bad: &Commit) -> Result<Vec<Vec<String>>> {
         if good == bad || git(&["merge-base", "--is-ancestor", &good.id, &bad.id]).is_err() {
             return Err(Error::new(format!(

@@ -12,7 +12,7 @@ use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value, keyword};
 use crate::support::text::plain;
 
-/// The keys of a strategy's table that each set one of its options.
+/// The keys that set a strategy's options in the study file. Each key sets one option.
 const SWITCHES: [&str; 6] = [
     "tie_break",
     "estimator",
@@ -44,8 +44,8 @@ pub(crate) fn contenders(
     distinct(list, "label", all, |contender| contender.label.clone())
 }
 
-/// The index of the contender that `field` names. The label of a sweep names the sweep's first
-/// contender, unless some contender has exactly that label.
+/// The index of the contender that `field` names. If `field` holds the label of a sweep, the
+/// sweep's first contender is chosen, unless some contender has exactly that label.
 pub(crate) fn find_one(field: &Field<'_>, contenders: &[Contender]) -> Result<usize> {
     let labels = contenders.iter().map(|it| it.label.as_str()).zip(0..);
     let sweeps = contenders.iter().map(|it| it.group.as_str()).zip(0..);
@@ -55,8 +55,8 @@ pub(crate) fn find_one(field: &Field<'_>, contenders: &[Contender]) -> Result<us
     field.place(keyword("strategy label", field.text()?, choices))
 }
 
-/// The indices of the contenders that `field` names. The label of a sweep names all the sweep's
-/// contenders.
+/// The indices of the contenders that `field` names. The label of a sweep selects all the
+/// contenders in that sweep.
 pub(crate) fn find_all(field: &Field<'_>, contenders: &[Contender]) -> Result<Vec<usize>> {
     let first = find_one(field, contenders)?;
     let group = &contenders[first].group;

@@ -8,8 +8,9 @@ use crate::problem::{Entry, Problem};
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value, quoted};
 
-/// Every value under `field` with its dotted path, which begins with `path`. TOML reads an unquoted
-/// key such as `mesh.radius` as nested tables, and this joins the key again.
+/// Every value under `field`, each with a dotted path that begins with `path`. TOML reads an
+/// unquoted key such as `mesh.radius` as nested tables, so this function joins the parts of the key
+/// again.
 pub(super) fn leaves<'a>(path: &str, field: Field<'a>) -> Result<Vec<(String, Field<'a>)>> {
     if !matches!(field.value, Value::Table(_)) {
         return Ok(vec![(path.trim_start_matches('.').into(), field)]);
@@ -55,8 +56,9 @@ fn no_field(entry: &Entry, path: &str) -> Error {
     ))
 }
 
-/// The value of the tag, measure of size or field that `path` names. The value of a list is its
-/// length. An invalid problem gives an empty value, and so gets a sweep point of its own.
+/// Looks `path` up among a problem's tags, its measures of size, and its fields. For a list, the
+/// length is returned. An invalid problem gives an empty value, and so gets a sweep point of its
+/// own.
 pub(super) fn get_field(entry: &Entry, path: &str) -> Result<String> {
     let Ok(problem) = &entry.problem else {
         return Ok(String::new());

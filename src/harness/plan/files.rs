@@ -17,8 +17,8 @@ pub(super) fn files(field: Field<'_>, folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(by_file.map(|(_, mut same)| same.swap_remove(0)).collect())
 }
 
-/// The files for one name. The name is a glob pattern if it has a wildcard and no file has exactly
-/// that name.
+/// The files that match the name in `field`. The name is treated as a glob pattern if it contains a
+/// wildcard and no file has exactly that name.
 fn matching(field: Field<'_>, folder: &Path) -> Result<Vec<PathBuf>> {
     let name = field.text()?;
     let path = folder.join(name);

@@ -19,11 +19,11 @@ const MAX_LISTED: usize = 1_000_000;
 /// The most copies of problems in a whole study. A sweep that sets a field copies every problem for
 /// each of its points.
 const MAX_COPIES: usize = 200_000;
-/// The most bytes that all the copies of problems in a study may have, measured as JSON.
+/// The limit on the total size of all copied problems in a study, in bytes of JSON.
 const MAX_COPIED_BYTES: usize = 100_000_000;
 
-/// A sweep point while it is being built: the names and values that are set so far, and the
-/// generator or the problems that have those values.
+/// A sweep point that is being built. It holds the parameters that are set so far, and the
+/// generator or the problems to which they apply.
 #[derive(Clone)]
 struct DraftPoint<T> {
     settings: Vec<(String, String)>,
@@ -46,7 +46,8 @@ impl<T> DraftPoint<T> {
     }
 }
 
-/// How much the benchmarks that are read so far have used of the limits on a study's size.
+/// Running totals over the benchmarks read so far, which are checked against the limits on a
+/// study's size.
 #[derive(Default)]
 pub(crate) struct Tally {
     points: usize,
@@ -152,8 +153,9 @@ pub(super) fn of_family(
     Ok(points.into_iter().map(|it| it.finish(source)).collect())
 }
 
-/// The sweep points of the problems in `paths`. If `sweep` is a table, it gives values to fields of
-/// the problems. Otherwise it names fields by which the problems are grouped.
+/// The sweep points of the problems in `paths`. If `sweep` is a table, its values are written into
+/// the problems' fields. Otherwise `sweep` lists field names, and the problems are grouped by those
+/// fields.
 pub(super) fn of_files(
     paths: &[PathBuf],
     sweep: Option<Field<'_>>,

@@ -49,7 +49,8 @@ const MAX_RUNS: u64 = 10_000_000;
 /// The time limit for an outside router, unless the study sets one.
 const PATIENCE: Duration = Duration::from_secs(600);
 
-/// The settings of runs that a benchmark inherits from the top of the file, and may override.
+/// The settings for a benchmark's runs. A benchmark inherits them from the top of the study file,
+/// and may override them.
 #[derive(Clone)]
 pub(super) struct RunSettings {
     seeds: Vec<u64>,
@@ -267,7 +268,7 @@ pub(super) fn benchmark(
         (Some(family), None) => generated_problems(&table, family, scope, tally)?,
         (None, Some(file)) => problems_in_files(&table, file, scope, tally)?,
         _ => {
-            // A misspelt key is the likelier mistake, so it is reported first.
+            // Unknown keys are reported first, because the most likely cause is a misspelt key.
             field.table(&[&any_keys[..], &PARAMETERS.map(|(name, _)| name)].concat())?;
             return Err(field.error("give either \"family\" or \"file\""));
         }

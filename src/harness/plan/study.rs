@@ -58,12 +58,12 @@ pub(crate) struct Contender {
 #[derive(Clone)]
 pub(crate) struct Program {
     pub(crate) command: Vec<OsString>,
-    /// The command as written in the study, and hashes of the program's files. It changes when the
-    /// program does.
+    /// The command as written in the study, and hashes of the program's files. This text changes
+    /// whenever the program changes.
     pub(crate) identity: String,
 }
 
-/// Which of the figures that an outside router reports about itself are believed.
+/// Says which of an outside router's self-reported figures the study trusts.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Trust {
     pub(crate) time: bool,
@@ -88,7 +88,7 @@ pub(crate) struct Benchmark {
     pub(crate) variation: Variation,
 }
 
-/// One point of a sweep, or the whole of a benchmark that has none.
+/// One sweep point of a benchmark. A benchmark without a sweep has a single point.
 #[derive(Clone)]
 pub(crate) struct SweepPoint {
     /// The names and values of the parameters that the study sets at this point.

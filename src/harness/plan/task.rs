@@ -88,8 +88,9 @@ impl Study {
         Ok(instance.problem().clone())
     }
 
-    /// Finds the run that `row` records, and builds its problem. The run is found by its names,
-    /// because a study that was read only in part numbers its runs differently.
+    /// Finds the run that `row` records, and builds its problem. The run is matched by its strategy
+    /// and problem rather than by its number, because a partly read study numbers its runs
+    /// differently.
     pub(crate) fn run_of(&self, row: &Row) -> Result<(StudyTask<'_>, &Contender, Instance)> {
         let title = row.title();
         let is_its_run = |(task, contender): &(StudyTask<'_>, &Contender)| {

@@ -24,8 +24,8 @@ pub(crate) struct Variation {
     /// If set, each coupler gets a random loss in this range, and the objective becomes `loss`. The
     /// unit is a thousandth of a decibel.
     random_losses: Option<RangeInclusive<u32>>,
-    /// If set, this many devices or nets at the end of the problem are added to a routing of the
-    /// others. The routes of the others may be moved.
+    /// If set, the problem is first routed without its last `added` devices or nets. Each run then
+    /// adds them to that routing, and may move the existing routes.
     pub(crate) added: Option<usize>,
 }
 
@@ -67,8 +67,8 @@ impl Variation {
     }
 
     /// The routing that is on the chip before the last devices or nets are added, or `None` if the
-    /// benchmark adds none. Every strategy starts from this routing. It is empty if the rest of the
-    /// problem cannot be routed.
+    /// benchmark adds nothing. Every strategy starts from this routing. The routing is empty if the
+    /// rest of the problem cannot be routed.
     pub(crate) fn earlier(&self, instance: &Instance, limits: Limits) -> Option<Solution> {
         let added = self.added?;
         let before = instance.changed(|problem| {

@@ -8,8 +8,8 @@ use super::stacks::{PICOSECOND, Profile};
 use crate::support::error::{Error, Result};
 use crate::support::text::plain;
 
-/// Times are rounded to whole units. The unit is chosen so that the whole profile has at least this
-/// many, and rounding loses little.
+/// The least number of time units in a whole profile. Times are rounded to whole units, so the unit
+/// must be small enough that rounding loses little.
 const LEAST_UNITS: f64 = 1e5;
 /// The units of time to choose from, largest first, each with its length in seconds.
 const UNITS: [(&str, f64); 4] = [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9)];

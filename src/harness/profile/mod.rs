@@ -17,8 +17,8 @@ mod tables;
 pub use sampler::Sampler;
 pub use stacks::Profile;
 
-/// The number of samples a second. It is prime, so that the samples do not fall into step with
-/// periodic work.
+/// The number of samples per second. The number is prime, so that the samples do not fall into step
+/// with periodic work.
 pub const FREQUENCY: u16 = 997;
 
 /// A stand-in for the sampler, on systems where pprof cannot run.

@@ -62,8 +62,8 @@ struct Function {
     name: u64,
 }
 
-/// The name of the sampled quantity. The format has no unit below a nanosecond, so the picoseconds
-/// of one pass are written as the nanoseconds of 1,000 passes.
+/// The name of the sampled quantity. The format has no unit below a nanosecond, so each time is
+/// written as the total for 1,000 repetitions of the work. A picosecond thus becomes a nanosecond.
 const PASSES: &str = "cpu_for_1000_passes";
 
 impl Profile {

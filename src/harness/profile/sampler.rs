@@ -1,4 +1,4 @@
-//! Sampling this process with pprof, and naming what the samples hit.
+//! Sampling this process with pprof, and looking up the names of the sampled functions.
 
 use std::collections::HashMap;
 use std::time::Instant;
@@ -20,8 +20,8 @@ const UNSAFE_TO_UNWIND: [&str; 2] = ["libgcc", "vdso"];
 /// Returns `address` unchanged. The build script makes the linker call this in place of
 /// `_Unwind_FindEnclosingFunction`.
 ///
-/// pprof uses that call to merge all the samples within one compiled function. It would then charge
-/// all their time to just one of the functions that were inlined there.
+/// pprof uses the original function to merge all the samples within one compiled function. After
+/// merging, the time of all those samples would be charged to just one of the inlined functions.
 #[cfg(target_os = "linux")]
 #[expect(unsafe_code, reason = "the linker needs this name")]
 #[unsafe(export_name = "__wrap__Unwind_FindEnclosingFunction")]
@@ -103,8 +103,8 @@ fn functions(frame: &backtrace::Frame) -> Vec<String> {
     backtrace::resolve_frame(frame, |symbol| {
         symbols.extend(symbol.name().map(|name| format!("{name:#}")));
     });
-    // If pprof merged the samples of a compiled function, their inlined functions are not known.
-    // Then only the outermost function is named.
+    // If pprof merged the samples of a compiled function, the functions inlined into it are not
+    // known. In that case, only the outermost function is named.
     let is_exact = frame.symbol_address() == frame.ip();
     let known = symbols
         .iter()

@@ -11,8 +11,9 @@ use crate::support::text::plain;
 /// A picosecond, in seconds.
 pub(super) const PICOSECOND: f64 = 1e-12;
 
-/// The time that one pass over some work spends in each call stack. It holds times rather than
-/// counts of samples, so profiles can be compared however long each was sampled.
+/// The time spent in each call stack while the profiled work is done once. A profile holds times
+/// rather than counts of samples, so two profiles can be compared even if one was sampled for
+/// longer.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Profile {
     /// For each call stack, the picoseconds spent in its innermost function. A stack lists the

@@ -1,4 +1,5 @@
-//! Tables for a terminal of the functions that take the most time, or whose time changed the most.
+//! Tables to print in a terminal. They list the functions that take the most time, or the functions
+//! whose time changed the most.
 
 use std::collections::BTreeMap;
 
@@ -69,7 +70,7 @@ impl Profile {
 struct OwnTimeChange<'a> {
     /// The function's own seconds in the old profile and in the new profile.
     seconds: [f64; 2],
-    /// For each caller, the seconds that the function gained under that caller.
+    /// The increase in the function's time, in seconds, broken down by caller.
     by_caller: BTreeMap<&'a str, f64>,
 }
 
@@ -78,8 +79,9 @@ impl OwnTimeChange<'_> {
         self.seconds[1] - self.seconds[0]
     }
 
-    /// The caller under which the function's time changed the most, shortened to the last two parts
-    /// of its path. The function may have grown only because this caller calls it more often.
+    /// The caller that contributes the most to the change in the function's time, shortened to the
+    /// last two parts of its path. The function's time may have grown only because this caller
+    /// calls it more often.
     fn main_caller(&self) -> String {
         let sign = self.growth().signum();
         let most = self

@@ -16,14 +16,15 @@ enum Against {
     Time,
 }
 
-/// A step of a staircase: `cost` holds from `work` pushes or seconds until the next step.
+/// One step of a step curve. The step begins at `work`, in pushes or seconds, and has the height
+/// `cost` until the next step.
 struct Stair {
     work: f64,
     cost: f64,
 }
 
-/// The charts of `case` against pushes and against time, for the wire and for the loss. An
-/// objective gets no charts if every routing met its bound as soon as it was found.
+/// The charts that plot the wire length and the loss of `case` against pushes and against time. An
+/// objective gets no charts if every routing already equalled its lower bound when it was found.
 pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
     let routed_for_loss: HashSet<_> = case
         .rows()
@@ -120,7 +121,7 @@ fn best_and_bound(
     best.into_iter().chain(bound).collect()
 }
 
-/// How `cost` changed over the milestones of a run. `None` if the run recorded no milestones.
+/// The step curve of `cost` over the milestones of a run. `None` if the run recorded no milestones.
 fn staircase(row: &Row, against: Against, cost: fn(&Milestone) -> f64) -> Option<Vec<Stair>> {
     let milestones = &row.progress.milestones;
     // The milestones come from the run's first search, whose caches were cold. So their times are
@@ -136,7 +137,8 @@ fn staircase(row: &Row, against: Against, cost: fn(&Milestone) -> f64) -> Option
     Some(milestones.iter().map(stair).collect())
 }
 
-/// The staircase of a run without milestones: its final cost, reached at the end of its work.
+/// The step curve for a run without milestones. Its only step is the final cost, at the end of the
+/// run's work.
 fn single_step(row: &Row, objective: Objective, against: Against) -> Option<Vec<Stair>> {
     let work = match against {
         Against::Pushes => PUSHES(row)?.max(1.0),
@@ -149,8 +151,8 @@ fn single_step(row: &Row, objective: Objective, against: Against) -> Option<Vec<
     Some(vec![Stair { work, cost }])
 }
 
-/// The mean of the staircases of some runs, from the point at which all of them have begun. `None`
-/// if there are no runs, or a run has no staircase.
+/// The mean of the step curves of some runs. The mean begins where the last of the curves begins.
+/// `None` if there are no runs, or if a run has no curve.
 fn mean_curve(
     name: String,
     style: Style,
@@ -163,7 +165,7 @@ fn mean_curve(
     let start = runs.iter().map(|stairs| stairs[0].work).fold(0.0, f64::max);
     let mut later = Vec::from_iter(runs.iter().flatten().map(|stair| stair.work));
     later.retain(|&work| work > start);
-    // The steps are thinned from the end, so that the last one stays.
+    // Thinning starts at the last step, so that the last step is always kept.
     later.sort_by(|one, other| other.total_cmp(one));
     later.dedup();
     let kept = later

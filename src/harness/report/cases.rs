@@ -22,7 +22,7 @@ pub(super) struct ReportCase<'a> {
     /// The numeric parameter that varies within the case, if there is one.
     pub(super) swept: Option<&'a str>,
     pub(super) entrants: Vec<Entrant<'a>>,
-    /// The index of the entrant that ratios are taken against.
+    /// The index of the baseline among the entrants. All ratios are relative to the baseline.
     pub(super) baseline: usize,
 }
 
@@ -140,7 +140,8 @@ impl<'a> ReportCase<'a> {
             .copied()
     }
 
-    /// For each problem that both solved, the run of `entrant` and then the run of the baseline.
+    /// For each problem that both `entrant` and the baseline solved, the pair of their runs. The
+    /// baseline's run comes second.
     pub(super) fn against_baseline(&self, entrant: &Entrant<'a>) -> Vec<[&'a Row; 2]> {
         let base: HashMap<_, _> = self.entrants[self.baseline]
             .rows
@@ -157,12 +158,13 @@ impl<'a> ReportCase<'a> {
     }
 }
 
-/// Divides a figure of the first run by that of the second. `None` if they cannot be compared.
+/// Divides a figure of the first run by the same figure of the second run. `None` if the two
+/// figures cannot be compared.
 pub(super) type Quotient = fn([&Row; 2]) -> Option<f64>;
 
 /// A figure whose ratio to the baseline a report shows.
 pub(super) struct Ratio {
-    /// The figure's name in the names of files.
+    /// The figure's name as it appears in file names.
     pub(super) id: &'static str,
     /// The figure's name in tables and on axes.
     pub(super) label: &'static str,

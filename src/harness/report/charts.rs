@@ -1,5 +1,6 @@
-//! The charts that compare strategies over a whole case: bars of ratios, and the share of runs
-//! solved against time. The curves of a sweep also use the `ChartPlan` that is defined here.
+//! The charts that compare strategies over a whole case: bar charts of ratios, and curves of how
+//! many runs are solved within a given time. The charts of a sweep also use the `ChartPlan` that is
+//! defined here.
 
 use std::collections::HashMap;
 
@@ -9,7 +10,7 @@ use crate::export::chart::{Axis, AxisScale, AxisUnit, Chart, ChartKind, ChartPoi
 use crate::harness::row::Row;
 use crate::harness::statistics::totals::{SECONDS, Totals};
 
-/// A chart with a series for each strategy, before it has its points.
+/// The plan for a chart that has a series for each strategy. The points are filled in later.
 pub(super) struct ChartPlan {
     /// The first part of the chart's id. The id of the case follows it.
     pub(super) id: String,
@@ -17,8 +18,8 @@ pub(super) struct ChartPlan {
     pub(super) x: Axis,
     pub(super) y: Axis,
     pub(super) note: String,
-    /// Whether the chart shows times. Then it marks the strategies that were timed by another
-    /// clock.
+    /// Whether the chart shows times. If so, a strategy gets a footnote if lmroute did not time its
+    /// search directly.
     pub(super) shows_times: bool,
 }
 
@@ -155,7 +156,8 @@ pub(super) fn distributions(case: &ReportCase<'_>) -> Vec<Chart> {
     charts
 }
 
-/// A chart of the share of runs whose `time` is at most x. `within` describes x in the note.
+/// A chart that plots, for each x, the share of runs whose `time` is at most x. `within` is the
+/// phrase that describes x in the chart's note.
 fn distribution(
     case: &ReportCase<'_>,
     id: &str,
@@ -181,8 +183,8 @@ fn distribution(
     })
 }
 
-/// The step curve that gives, for each of `values`, the percentage of `runs` with at most that
-/// value. A long curve is thinned, but keeps its last step.
+/// The cumulative distribution of `values` as a step curve, in percent of the number of `runs`. A
+/// long curve is thinned, but keeps its last step.
 fn cumulative(mut values: Vec<f64>, runs: usize) -> Vec<ChartPoint> {
     values.sort_by(f64::total_cmp);
     let stride = values.len().div_ceil(MOST_STEPS).max(1);

@@ -31,7 +31,8 @@ pub(super) fn document(results: &Results) -> ReportDocument {
     }
 }
 
-/// The facts at the head of the report: what was run, on what, and what went wrong.
+/// The facts at the head of the report: the runs, the build, the machine, the limits and any
+/// failures.
 fn facts(results: &Results) -> Vec<(&'static str, String)> {
     let origin = &results.origin;
     let at_a_time = match origin.jobs {

@@ -1,4 +1,5 @@
-//! The charts of a sweep: a figure of each strategy against the swept parameter.
+//! The charts of a sweep. Each chart plots one quantity against the swept parameter, with a line
+//! for each strategy.
 
 use super::cases::{ReportCase, value_of};
 use super::charts::{ChartPlan, sample_sizes};
@@ -13,8 +14,9 @@ use crate::problem::Status;
 
 /// The charts of `case` against its swept parameter, or none if it has no sweep.
 ///
-/// Pushes, time and wire length are always drawn. The share solved is added unless every run is
-/// routed. If some run is a proof, the shares routed and refuted are added too.
+/// Pushes, time and wire length are always drawn. A chart of the share of solved runs is added
+/// unless every run is routed. If any run proves its problem impossible, two more charts show the
+/// shares of routed runs and of refuted runs.
 pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
     let Some(parameter) = case.swept else {
         return Vec::new();
@@ -80,7 +82,7 @@ impl<'a> SweptRuns<'a> {
         }
     }
 
-    /// How many runs stand behind a point, in words such as `n = 7 to 10`.
+    /// The number of runs that each point is computed from, as text such as `n = 7 to 10`.
     fn sample_sizes(&self) -> String {
         sample_sizes(self.values.iter().flat_map(|it| &it.runs).map(Vec::len))
     }
@@ -195,7 +197,7 @@ fn note_on_quartiles(runs: &SweptRuns<'_>) -> String {
 }
 
 /// A point at the median of `measure` over `rows`, with a whisker between the quartiles. Values
-/// below `floor` are raised to it, since a logarithmic axis has no 0.
+/// below `floor` are raised to `floor`, since a logarithmic axis has no 0.
 fn quartiles(rows: &[&Row], measure: RunMeasure, floor: f64) -> Option<ChartPoint> {
     let totals = Totals(rows);
     let quantile = |share| Some(totals.quantile(measure, share)?.max(floor));

@@ -1,4 +1,5 @@
-//! The numbers of a report as tidy CSV: one value a row, in full precision and in base units.
+//! The numbers of a report as tidy CSV, with one value per row, in full precision and in base
+//! units.
 
 use super::document::Datum;
 use crate::export::chart::{AxisUnit, Chart, ChartKind};

@@ -1,4 +1,5 @@
-//! A report before it has a format. All text is plain, and each writer escapes it.
+//! A report's contents, independent of the output format. All text is plain, and each format's
+//! writer escapes it.
 
 use crate::export::chart::Chart;
 use crate::harness::statistics::quantiles::MeanEstimate;
@@ -27,8 +28,8 @@ pub(super) struct ReportTable {
     pub(super) id: &'static str,
     pub(super) caption: &'static str,
     pub(super) header: Vec<&'static str>,
-    /// The column that begins the second half, if the table is too wide for the page and is cut in
-    /// two.
+    /// The index of the column at which the table is cut in two if it is too wide for the page.
+    /// That column begins the second half.
     pub(super) split: usize,
     pub(super) groups: Vec<RowGroup>,
     /// The numbers that the cells show, in full precision.

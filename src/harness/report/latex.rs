@@ -25,7 +25,8 @@ pub(super) fn paper(document: &ReportDocument) -> String {
     let fact = |(name, fact): &(&str, String)| format!("\\textbf{{{name}:}} {}", latex(fact));
     paper += &Vec::from_iter(document.facts.iter().map(fact)).join("\\\\\n");
     for section in &document.sections {
-        // The heading goes into the box of the first block, so that no page break parts them.
+        // The heading goes into the box of the first block, so that no page break separates the
+        // heading from that block.
         let mut heading = format!(
             "\\section*{{{}}}\n{}\\par\\medskip\n",
             section.title,

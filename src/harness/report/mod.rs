@@ -1,8 +1,9 @@
 //! Reports: the results of a study as tables and charts, in HTML, SVG, LaTeX and CSV.
 //!
-//! Begin with `contents`, which lists the facts and sections of a report. `cases` sorts the runs
-//! into what one chart shows. From the cases, `tables`, `charts`, `curves`, `anytime` and `stages`
-//! build a `document` that has no format yet. `html`, `latex` and `data` write the document out.
+//! Begin with `contents`, which lists the facts and sections of a report. `cases` groups the runs
+//! that belong in one chart. The modules `tables`, `charts`, `curves`, `anytime` and `stages` turn
+//! those groups into a `document`, which has no format yet. `html`, `latex` and `data` write the
+//! document out.
 //!
 //! May use: `plan`, `statistics`, `store`, and what `harness` may use.
 

@@ -1,4 +1,4 @@
-//! Where `meander`'s time went, and what each of its stages gains.
+//! Charts of the time that `meander` spends in each stage, and a table of each stage's benefit.
 
 use super::cases::{Entrant, ReportCase};
 use super::document::{Datum, ReportTable, RowGroup, TableRow};

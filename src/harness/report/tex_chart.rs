@@ -8,11 +8,11 @@ use crate::support::text::COLOURS;
 /// The size of a pixel of the SVG, in TeX's points.
 const PIXEL: f64 = 0.5;
 
-/// An axis, with the means to write its values for pgfplots.
+/// An axis that can format its values for pgfplots.
 struct PgfAxis {
     scale: AxisScale,
-    /// The amount that is subtracted from every value. TeX keeps only about five digits, so the
-    /// values of a narrow range are counted from its first tick.
+    /// The amount that is subtracted from every value. TeX keeps only about five digits, so an axis
+    /// with a narrow range measures its values from the first tick.
     offset: f64,
 }
 

@@ -1,4 +1,4 @@
-//! A table for `pdflatex`, which adapts to the width of the text that it is put in.
+//! Writing a table for `pdflatex`. The table adapts to the width of the surrounding text.
 
 use std::ops::Range;
 
@@ -43,7 +43,7 @@ impl TableItem<'_> {
         };
         match self {
             Self::Title(title) => across("\\bfseries", title),
-            // Of a table that is cut in two, only the first half shows the remarks.
+            // If a table is cut in two, only the first half shows the remarks.
             Self::Remark(_) if columns.start > 1 => Vec::new(),
             Self::Remark(remark) => across("\\quad\\itshape", remark),
             Self::Cells(cells) => stacked(cells, columns, CELL_WIDTH),
@@ -51,8 +51,8 @@ impl TableItem<'_> {
     }
 }
 
-/// The lines that show the first of `cells` and those in `columns`. A cell of more than `width`
-/// characters continues on the next line.
+/// The lines of one row, showing the first cell and the cells in `columns`. A cell of more than
+/// `width` characters continues on the next line.
 fn stacked(cells: &[impl AsRef<str>], columns: &Range<usize>, width: usize) -> Vec<String> {
     let shown = cells[..1].iter().chain(&cells[columns.clone()]);
     let cells = Vec::from_iter(shown.map(|cell| wrapped(cell.as_ref(), width)));
@@ -89,8 +89,8 @@ pub(super) fn pieces(table: &ReportTable) -> Vec<String> {
     paginated(table).iter().map(piece).collect()
 }
 
-/// Shares the rows of `table` out among pieces. A group of rows is split only if it is too long for
-/// one piece, and then repeats its title.
+/// Divides the rows of `table` into pieces. A group of rows is split only if it is too long for one
+/// piece. Each part of a split group repeats the group's title.
 fn paginated(table: &ReportTable) -> Vec<Vec<TableItem<'_>>> {
     let all = 1..table.header.len();
     let height =

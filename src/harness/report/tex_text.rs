@@ -1,4 +1,5 @@
-//! Escaping users' text for `pdflatex`, using only its stock fonts and no further package.
+//! Escaping users' text for `pdflatex`. The result needs only the stock fonts, and no extra
+//! package.
 
 use unicode_normalization::char::decompose_canonical;
 
@@ -18,7 +19,7 @@ const LETTERS: &str = r#"\\textbackslash ~\textasciitilde ^\textasciicircum <\te
 const T1_LETTERS: &str =
     r"Đ\DJ đ\dj Ð\DH ð\dh Þ\TH þ\th Ŋ\NG ŋ\ng «\guillemotleft »\guillemotright „\quotedblbase";
 const T1: &str = r"\fontencoding{T1}\selectfont";
-/// The combining accents, and the commands that set them.
+/// The combining accents, and the TeX commands that typeset them.
 const ACCENTS: [(char, &str); 14] = [
     ('\u{300}', "`"),
     ('\u{301}', "'"),
@@ -82,7 +83,8 @@ fn accented(c: char) -> Option<String> {
     let mut parts = Vec::new();
     decompose_canonical(c, |part| parts.push(part));
     let (&base, accents) = parts.split_first().filter(|(base, _)| **base != c)?;
-    // An i loses its dot under an accent. The accents before U+0320 stand above the letter.
+    // An i loses its dot under an accent. Accents with code points below U+0320 are drawn above the
+    // letter.
     let is_dotless = base == 'i' && accents[0] < '\u{320}';
     let with = |letter: String, &accent: &char| match ACCENTS.iter().find(|it| it.0 == accent) {
         Some((_, command)) => Some(format!("\\{command}{{{letter}}}")),

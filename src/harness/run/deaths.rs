@@ -9,8 +9,8 @@ use std::collections::HashSet;
 use crate::harness::store::folder::ResultFolder;
 use crate::problem::Failure;
 
-/// A run counts as crashed once the process has died during it this many times. A single death may
-/// be the user killing the study.
+/// A run counts as crashed once the process has died this many times during that run. A single
+/// death may only mean that the user killed the study.
 const MOST_DEATHS: usize = 2;
 
 /// The runs during which the study's process has died. A run is listed once for each death.

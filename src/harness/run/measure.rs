@@ -1,4 +1,5 @@
-//! One run: getting a verified answer from a contender, and entering it into a row with its times.
+//! Doing one run: getting a verified answer from a contender, and recording the answer and its
+//! times in a row.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -15,7 +16,7 @@ use crate::support::text::duration;
 
 /// An answer is late if it took longer than its time limit times this factor, plus `LATE_SECONDS`.
 const LATE_FACTOR: f64 = 1.1;
-/// The fixed part of the time by which an answer may overrun its time limit, in seconds.
+/// The seconds by which an answer may overrun its time limit, on top of what `LATE_FACTOR` allows.
 const LATE_SECONDS: f64 = 0.05;
 
 /// Runs `contender` on `instance`, and fills `row` in with the result. `earlier` is the routing
@@ -73,7 +74,8 @@ fn discard_unverifiable(row: &mut Row, contender: &Contender) {
     }
 }
 
-/// Whether a router seems to have counted its pushes. No routing is found with 0 pushes.
+/// Whether a router seems to have counted its pushes. Finding a routing takes at least one push, so
+/// a routed answer with 0 pushes was not counted.
 fn has_counted(status: Status, pushes: u64) -> bool {
     pushes > 0 || status != Status::Routed
 }

@@ -45,8 +45,8 @@ pub fn merge(
     folder.finish(summary_csv)
 }
 
-/// The results of all `shards` together, sorted by run. Fails unless the shards are finished and
-/// make up exactly one study, or if one of them is the folder `out`.
+/// The results of all `shards` together, sorted by run. The shards must be finished, and must make
+/// up exactly one study. No shard may be the folder `out`.
 fn read_shards(shards: &[&Path], out: &Path) -> Result<Results> {
     let mut merged = Results {
         rows: Vec::new(),

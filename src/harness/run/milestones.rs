@@ -27,8 +27,8 @@ impl Recorder {
         })
     }
 
-    /// A milestone for each change of the best routing or the bound, and a last one with the
-    /// figures of the verified `solution`. Empty if the solution is not routed.
+    /// The recorded milestones, one for each change of the best routing or the bound. A final
+    /// milestone has the figures of the verified `solution`. Empty if the solution is not routed.
     pub(super) fn finish(self, solution: &Solution) -> Vec<Milestone> {
         let of_loss = solution.loss_db.zip(solution.loss_bound_db);
         let of_wire = solution.wire_length.zip(solution.wire_bound);
@@ -40,8 +40,9 @@ impl Recorder {
         let mut milestones =
             std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
         for milestone in &mut milestones {
-            // A bound during the search holds only for the lengths that were picked within the
-            // tolerances. So it is capped at the final bound, which holds for the whole problem.
+            // The search picks lengths within the problem's tolerances, and its bounds hold only
+            // for those lengths. So each bound is capped at the final bound, which holds for the
+            // whole problem.
             milestone.bound = milestone.bound.min(bound);
         }
         milestones.dedup_by_key(|it| (it.best, it.bound));

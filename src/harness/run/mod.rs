@@ -54,13 +54,13 @@ impl Default for RunOptions {
 }
 
 impl Study {
-    /// Does the runs that `folder` lacks, and writes the row of each run as soon as it ends.
+    /// Does the runs that `folder` lacks, and writes each run's row as soon as the run ends.
     ///
-    /// `progress` is called with the number of runs done and the number in all: once at the start,
-    /// and then after each run.
+    /// `progress` is called with the number of finished runs and the total number of runs. It is
+    /// called once at the start, and then after each run.
     ///
-    /// A strategy of your own that holds values is run afresh each time, unless it has [a
-    /// version](crate::Strategy::with_version).
+    /// If your own strategy has fields or captured values, its stored runs are not reused, unless
+    /// the strategy has a [version](crate::Strategy::with_version).
     pub fn run(
         &self,
         folder: impl AsRef<Path>,
@@ -93,8 +93,8 @@ impl Study {
         runner.run(tasks, options.jobs)?.finish(summary_csv)
     }
 
-    /// The labels of the strategies whose stored rows cannot be resumed, because nothing shows
-    /// whether the strategy has changed since.
+    /// The labels of the strategies whose stored rows cannot be reused, because the study cannot
+    /// tell whether those strategies have changed.
     fn unversioned_labels(&self) -> HashSet<&String> {
         let contenders = self.contenders.iter();
         let unversioned = contenders.filter(|it| !it.options.strategy.can_resume());

@@ -10,18 +10,19 @@ use crate::support::error::Result;
 
 /// How often the watching thread reads the clock. Each reading is a beat.
 const BEAT: Duration = Duration::from_millis(25);
-/// A gap between two beats counts as a pause if it is longer than this. The gaps on a machine that
-/// is only busy are shorter.
+/// A gap between two readings of the clock counts as a pause if it is longer than this. A busy
+/// machine causes only shorter gaps.
 const PAUSE: Duration = Duration::from_millis(125);
 /// A run that did not time out is repeated only if its pauses add up to at least this long.
 const LONG_PAUSE: Duration = Duration::from_millis(500);
-/// Pauses are ignored if they take at most one part in this many of a run's time.
+/// Pauses are ignored if they take at most 1/`NEGLIGIBLE_PARTS` of a run's time.
 const NEGLIGIBLE_PARTS: u32 = 20;
-/// The most times that one run is tried because of pauses.
+/// The most attempts at one run, if pauses keep spoiling its time.
 const MOST_TRIES: u32 = 5;
 
 /// Watches for pauses, with a thread that reads the clock until this value is dropped. A signal
-/// handler would affect the whole process, and would not notice a frozen container.
+/// handler is not used, because it would affect the whole process and would not notice a frozen
+/// container.
 pub(crate) struct Pauses(Arc<Mutex<Pulse>>);
 
 struct Pulse {

@@ -9,12 +9,12 @@ use crate::problem::{Instance, Limit, Solution, Status, vetted};
 use crate::support::error::{Error, Result, failure};
 use crate::support::input::quoted;
 
-/// The time that a program gets for starting up and printing. It is stopped after 1.1 times its
-/// time limit plus this long.
+/// The extra time that a program gets for starting up and printing. A program is stopped after 1.1
+/// × its time limit + `GRACE`.
 const GRACE: Duration = Duration::from_secs(1);
-/// The bytes that a program may print on any chip.
+/// The fixed part of the limit on a program's output, in bytes.
 const OUTPUT_BYTES: u64 = 256 << 20;
-/// The further bytes that a program may print for each waveguide of the chip.
+/// The limit on a program's output grows by this many bytes for each waveguide of the chip.
 const OUTPUT_BYTES_PER_WAVEGUIDE: u64 = 200;
 /// Parts of the messages that C++, Python, Java and Rust programs print when they run out of
 /// memory.
@@ -110,8 +110,9 @@ pub(crate) fn answer(instance: &Instance, ended: &ProcessEnd) -> Solution {
     }
 }
 
-/// The last solution in `output`, which may also hold other text. If there is none, the error says
-/// what is wrong with the first JSON object that has a status, if there is such an object.
+/// The last solution in `output`, which may also hold other text. If no solution is valid, the
+/// error describes the flaw in the first JSON object that has a status. The error is `None` if no
+/// object has a status.
 fn last_solution(output: &str) -> std::result::Result<Solution, Option<Error>> {
     let mut found = Err(None);
     let mut rest = output;

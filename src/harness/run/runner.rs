@@ -36,10 +36,10 @@ pub(super) struct Runner<'a> {
 /// The problem of a task, built once for all the task's runs.
 struct BuiltProblem {
     instance: Arc<Instance>,
-    /// The routing that is already on the chip, if the benchmark adds to one.
+    /// The routing that is already on the chip, if the benchmark starts from an existing routing.
     earlier: Option<ChipState>,
-    /// Whether the problem can be routed. It is worked out only if an outside router claims that it
-    /// cannot.
+    /// Whether the problem can be routed. This is computed only if an outside router claims that no
+    /// routing exists.
     truth: OnceCell<Truth>,
 }
 

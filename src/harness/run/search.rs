@@ -17,8 +17,8 @@ use crate::support::input::quoted;
 use crate::support::interrupt;
 use crate::support::text::panic_message;
 
-/// The least duration of one timing, in seconds. A shorter search is too quick for the clock, so it
-/// is run in a batch of this duration, and the mean time is taken.
+/// The shortest duration that is timed, in seconds. A quicker search is too short for the clock, so
+/// it is repeated for this long, and the mean time is taken.
 const BATCH_SECONDS: f64 = 30e-6;
 /// The most searches in one timed batch.
 const LARGEST_BATCH: u32 = 200;
@@ -45,8 +45,8 @@ enum SearchEvent {
     Answered(Box<Solution>, Vec<Milestone>),
     /// One repetition has been timed.
     Timed { seconds: f64, yardstick: f64 },
-    /// A repetition made another number of pushes than the first search. So the repetitions did
-    /// other work, and their times are discarded.
+    /// A repetition and the first search made different numbers of pushes. So the repetitions did
+    /// not do the same work, and their times are discarded.
     Strayed,
 }
 
@@ -61,7 +61,8 @@ impl Measurement {
         }
     }
 
-    /// The measurement before any event. It stays so only if the search could not begin.
+    /// The initial measurement, which the search's events replace. It is final only if the search
+    /// could not begin.
     fn not_started() -> Self {
         Self::of(Solution::crashed(&"no thread could be started for it"))
     }
@@ -144,7 +145,8 @@ pub(super) fn search_on_own_thread(
     measurement
 }
 
-/// A problem to be routed once for its answer, and then `repetitions` times for its time.
+/// A problem that is routed once to get the answer, and then `repetitions` times to measure the
+/// time.
 struct RepeatedSearch<'a> {
     instance: &'a Instance,
     /// The routing that is already on the chip, if there is one.
@@ -212,8 +214,8 @@ impl RepeatedSearch<'_> {
         }
     }
 
-    /// The mean seconds of a batch of searches, or `None` if a search does not make exactly
-    /// `pushes` pushes.
+    /// The mean time of one search in a batch, in seconds. `None` if any search's count of pushes
+    /// differs from `pushes`.
     fn time_batch(&self, router: &mut Router, pushes: u64) -> Option<f64> {
         let mut total = 0.0;
         let mut count = 0;
@@ -233,7 +235,7 @@ impl RepeatedSearch<'_> {
 }
 
 /// Times a fixed task of a few microseconds. The task runs in the standard library's precompiled
-/// code, so it slows down on a busy machine, but not in a worse build of lmroute.
+/// code, so its time depends on the machine's load but not on the build of lmroute.
 pub(super) fn yardstick() -> f64 {
     let parse = || {
         for _ in 0..60 {

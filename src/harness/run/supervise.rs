@@ -49,8 +49,8 @@ pub(crate) struct ProcessEnd {
     pub(crate) last_words: String,
 }
 
-/// Runs `command` on `input` until it exits or reaches one of `limits`. Its input and output go
-/// through temporary files, because a full pipe would block it.
+/// Runs `command` on `input` until the program exits or reaches one of `limits`. Input and output
+/// go through temporary files, because a full pipe would block the program.
 pub(crate) fn supervise(
     command: &mut Command,
     input: &str,
@@ -133,8 +133,9 @@ fn tail(file: &mut File, most: u64) -> io::Result<String> {
     Ok(String::from_utf8_lossy(&bytes).into())
 }
 
-/// Returns when the process `root` and its descendants take more than `memory` bytes, or when the
-/// sender of `ended` is dropped. Until then, it keeps telling `guard` who the descendants are.
+/// Returns when the process `root` and its descendants use more than `memory` bytes, or when the
+/// sender of `ended` is dropped. While it waits, this function keeps `guard` updated with the ids
+/// of the descendants.
 fn watch_memory(root: u32, memory: u64, guard: &mut Guard, ended: &Receiver<()>) {
     let mut family = HashSet::from([root]);
     let mut interval = LOOK_EVERY;
@@ -145,8 +146,9 @@ fn watch_memory(root: u32, memory: u64, guard: &mut Guard, ended: &Receiver<()>)
         guard.cover(&family);
         let members = || all.iter().filter(|process| family.contains(&process.id));
         let exceeds = |bytes: fn(&Process) -> u64| members().map(bytes).sum::<u64>() > memory;
-        // The proportional sizes are read twice. If one process ends during a reading, its share of
-        // a page passes to the others, and that page is counted more than once.
+        // The proportional sizes are read twice, because one reading can be too high. If a process
+        // ends during a reading, its share of a page passes to other processes, and is counted
+        // again.
         if exceeds(|it| it.resident_bytes) && (0..2).all(|_| exceeds(Process::proportional_bytes)) {
             return;
         }
@@ -166,9 +168,10 @@ fn living_family(known: &HashSet<u32>, all: &[Process]) -> HashSet<u32> {
     family
 }
 
-/// On Unix, a shell that leads the program's process group, and kills the group when its own input
-/// closes. The input closes even if the study is killed outright, when no thread of the study could
-/// clean up. On other systems the guard does nothing.
+/// A guard that kills the program when the study ends. On Unix, the guard is a shell that leads the
+/// program's process group. The shell kills the group when the shell's input closes, which happens
+/// even if the study is killed without a chance to clean up. On other systems the guard does
+/// nothing.
 struct Guard(Option<Child>);
 
 impl Guard {

@@ -6,7 +6,8 @@ use crate::problem::options::{Limits, Options};
 use crate::problem::{Instance, Status};
 use crate::router::Router;
 
-/// The pushes that `meander` may spend on checking one problem. They take about a second.
+/// The pushes that `meander` may spend on checking one problem. This many pushes take about a
+/// second.
 const CHECK_PUSHES: u64 = 20_000_000;
 
 /// Whether a problem can be routed, as far as lmroute can tell quickly.
@@ -21,8 +22,8 @@ pub(super) enum Truth {
 }
 
 impl Truth {
-    /// `is_planted` says that the generator of `instance` has verified a routing. Otherwise
-    /// `meander` tries the problem.
+    /// Finds out whether `instance` can be routed. If `is_planted` is set, the generator has
+    /// already verified a routing. Otherwise `meander` tries to route the problem.
     pub(super) fn of(instance: &Instance, is_planted: bool) -> Self {
         if is_planted {
             return Self::Routable {

@@ -1,5 +1,5 @@
-//! What each stage gains. The runs without a stage are compared with the runs that have all stages,
-//! on the same problems.
+//! Measuring the benefit of each stage. Runs with a stage turned off are compared with runs that
+//! use all stages, on the same problems.
 
 use std::collections::HashMap;
 
@@ -10,7 +10,7 @@ use crate::harness::row::Row;
 use crate::harness::store::results::Results;
 use crate::support::text::rounded;
 
-/// The table shows a longer time only if it is at least this factor longer.
+/// The table shows a slowdown only if the time grew by at least this factor.
 const LEAST_TIME_RATIO: f64 = 1.05;
 /// The table shows a worse answer or a weaker bound only if it differs by at least this percentage.
 const LEAST_PERCENT: f64 = 0.5;
@@ -44,7 +44,7 @@ const COSTS: [(&str, RunMeasure); 4] = [
     ("moved", |row| row.moved.map(|moved| moved as f64)),
     ("conflict", |row| row.conflict.map(|nets| nets as f64)),
 ];
-/// The figures of what an answer proves, with their names. For these, more is better.
+/// The figures that measure how much an answer proves, with their names. Higher values are better.
 const PROOFS: [(&str, RunMeasure); 2] = [
     ("bound", |row| {
         row.loss_bound_db.or(row.wire_bound.map(|wire| wire as f64))
@@ -78,7 +78,8 @@ enum Column {
 }
 
 impl Results {
-    /// The effects of each set of stages that some strategy of the study turns off.
+    /// The effects of turning stages off, with an entry for each set of stages that a strategy in
+    /// the study omits.
     pub(crate) fn ablation<'a>(&'a self) -> Vec<Absence<'a>> {
         let rows: HashMap<_, _> = self
             .valid_rows()
@@ -86,8 +87,9 @@ impl Results {
             .collect();
         let pair = |without: &'a Row| {
             let setting = format!(" {WITHOUT}={}", without.settings.get(WITHOUT)?);
-            // Removing the setting from a generated label gives the label of the strategy with all
-            // stages. A strategy with a label of the user's own is compared with the baseline.
+            // Removing the setting from a generated label gives the label of the strategy that uses
+            // all stages. If the user chose the label, the strategy is compared with the baseline
+            // instead.
             let label = if without.strategy.contains(&setting) {
                 without.strategy.replacen(&setting, "", 1)
             } else {
@@ -193,8 +195,8 @@ fn fewer_solved(pairs: &[AblatedPair<'_>]) -> f64 {
     with as f64 - without as f64
 }
 
-/// How much the total of `measure` grows without the stages, as a share of the total with them.
-/// Only pairs in which both runs have the figure count. `None` if the total with the stages is 0.
+/// The relative growth in the total of `measure` when the stages are turned off. A pair is included
+/// only if both its runs have the figure. `None` if the total is 0 with the stages on.
 fn relative_change(pairs: &[AblatedPair<'_>], measure: RunMeasure) -> Option<f64> {
     let both = || {
         pairs

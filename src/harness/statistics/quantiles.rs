@@ -2,8 +2,8 @@
 
 use distrs::StudentsT;
 
-/// The quantile `share` of `values`, interpolated between neighbours, or 0 if there are no values.
-/// The values may be infinite, and are left sorted.
+/// The quantile of `values` at the fraction `share`, interpolated between neighbouring values.
+/// Returns 0 if there are no values. The values may be infinite, and are sorted in place.
 pub(crate) fn quantile(values: &mut [f64], share: f64) -> f64 {
     values.sort_unstable_by(f64::total_cmp);
     let place = share * values.len().saturating_sub(1) as f64;
@@ -48,8 +48,8 @@ pub(crate) fn geometric_mean(logs: &[f64]) -> Option<MeanEstimate> {
 /// The cumulative binomial distribution: the probabilities of at most 0, 1, 2, … successes in
 /// `count` trials. Each trial succeeds with `chance`, strictly between 0 and 1.
 fn binomial(count: usize, chance: f64) -> impl Iterator<Item = f64> {
-    // The probability of each exact count is kept as a logarithm. Otherwise the first one could
-    // round to 0, and make all the later ones 0 too.
+    // The probability of each number of successes is kept as a logarithm. A plain probability could
+    // round to 0 for zero successes, which would make all later probabilities 0 too.
     let mut log_exactly = count as f64 * (1.0 - chance).ln();
     let mut at_most = 0.0;
     (0..=count).map(move |successes| {
@@ -71,8 +71,8 @@ pub(crate) fn median_interval(values: &mut [f64], risk: f64) -> Option<(f64, f64
     Some((values[outer], values[values.len() - 1 - outer]))
 }
 
-/// Clopper and Pearson's 95% interval for a success rate, when a `share` of `count` trials
-/// succeeded.
+/// The Clopper–Pearson 95% interval for a success rate, given that the fraction `share` of `count`
+/// trials succeeded.
 pub(crate) fn share_interval(share: f64, count: usize) -> (f64, f64) {
     (
         1.0 - upper_share(1.0 - share, count),
@@ -80,8 +80,8 @@ pub(crate) fn share_interval(share: f64, count: usize) -> (f64, f64) {
     )
 }
 
-/// The upper end of the 95% interval for a success rate, found by bisection. At that rate, a
-/// `share` of successes or less in `count` trials has a probability of 2.5%.
+/// The upper end of the 95% interval for a success rate, found by bisection. At that rate, there is
+/// a 2.5% probability that at most the fraction `share` of `count` trials succeed.
 fn upper_share(share: f64, count: usize) -> f64 {
     let successes = (share * count as f64 - 1e-9).ceil() as usize;
     let (mut low, mut high) = (0.0, 1.0);
@@ -136,8 +136,9 @@ mod tests {
 
     #[test]
     fn the_interval_of_a_ratio_covers_what_it_says_from_three_problems_up() {
-        // Distributions of logarithms with mean 0, each with the least coverage that is accepted.
-        // Student's 95% is exact only for the normal distribution.
+        // Each entry is a distribution of logarithms with mean 0, and the least coverage that the
+        // test accepts for it. Student's interval covers exactly 95% only for the normal
+        // distribution.
         let populations: [(Draw, f64); 4] = [
             (|rng| distrs::Normal::ppf(uniform(rng), 0.0, 1.0), 0.94),
             (|rng| (uniform(rng) / uniform(rng)).ln(), 0.94),

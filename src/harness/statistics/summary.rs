@@ -14,7 +14,8 @@ const FIRST_COLUMNS: &str = "benchmark,family,parameters,strategy,\
     runs,routed,infeasible,unknown,invalid,\
     pushes_total,pushes_median,wire_length_total,seconds_total,seconds_median";
 
-/// The outcomes that have a column. Invalid runs are left out, since their status has one already.
+/// The outcomes that have a column. `Invalid` is left out, because the status `invalid` already has
+/// a column.
 fn outcomes() -> impl Iterator<Item = (&'static str, RunOutcome)> {
     OUTCOMES
         .into_iter()

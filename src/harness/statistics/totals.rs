@@ -9,16 +9,17 @@ use crate::harness::row::{Clock, OUTCOMES, Row, RunOutcome};
 use crate::harness::store::results::Results;
 use crate::problem::{Failure, Status};
 
-/// Reads one figure of a run. It gives `None` if the run has no such figure that can be compared.
+/// Reads one figure of a run. Returns `None` if the figure is missing or cannot be compared.
 pub(crate) type RunMeasure = fn(&Row) -> Option<f64>;
 
 pub(crate) const PUSHES: RunMeasure = |row| row.pushes_comparable.then_some(row.pushes as f64);
-/// The time of a run, at least a nanosecond. An outside program that reported no time has none.
+/// The time of a run, raised to at least a nanosecond. `None` for an outside program that reported
+/// no time.
 pub(crate) const SECONDS: RunMeasure =
     |row| (row.seconds > 0.0 || row.clock == Clock::Search).then_some(row.seconds.max(1e-9));
 pub(crate) const WIRE: RunMeasure = |row| row.wire_length.map(|wire| wire as f64);
 
-/// A footnote for the times that were not measured around the search alone.
+/// A footnote for times that lmroute did not measure directly around the search.
 struct ClockMark {
     clock: Clock,
     symbol: &'static str,
@@ -86,8 +87,8 @@ impl Totals<'_> {
             .filter(|_| !self.0.is_empty())
     }
 
-    /// The quantile `share` of `measure`, with unsolved runs ranked last. `None` if the quantile
-    /// falls among the unsolved runs, or if a solved run lacks the figure.
+    /// The quantile of `measure` at the fraction `share`, with unsolved runs ranked last. `None` if
+    /// the quantile falls among the unsolved runs, or if a solved run lacks the figure.
     pub(crate) fn quantile(self, measure: RunMeasure, share: f64) -> Option<f64> {
         let valid = self.0.iter().filter(|row| row.status != Status::Invalid);
         let values = valid.map(|row| {
@@ -135,8 +136,8 @@ impl Totals<'_> {
 
 /// Given the runs of each strategy, keeps only the runs on the problems that all strategies routed.
 ///
-/// A strategy that routed under half as many problems as the best keeps no runs, and does not count
-/// among "all". Otherwise it would leave the others with few problems to be compared on.
+/// A strategy is left out, and keeps no runs, if it routed fewer than half as many problems as the
+/// best strategy. Including it would leave too few problems to compare the other strategies on.
 pub(crate) fn routed_by_all<'a, 'b>(
     strategies: impl IntoIterator<Item = &'b Vec<&'a Row>>,
 ) -> Vec<Vec<&'a Row>>

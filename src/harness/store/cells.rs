@@ -22,7 +22,7 @@ pub(super) const TEXT: CellFormat<String> = CellFormat {
     write: |text| text_cell(text),
     read: |cell| Ok(from_csv_cell(cell).into()),
 };
-/// A hash, which is read in either case.
+/// A hash. The reader accepts both upper-case and lower-case letters.
 pub(super) const HASH: CellFormat<String> = CellFormat {
     write: |hash| text_cell(hash),
     read: |cell| Ok(from_csv_cell(cell).to_lowercase()),
@@ -79,8 +79,8 @@ fn count(cell: &str) -> Result<u64> {
     })
 }
 
-/// Reads a number that is not negative. `wanted` describes it in an error. The files have no
-/// thousands separators, so a comma is taken as a decimal comma.
+/// Reads a number that is not negative. `wanted` describes the expected value, for the error
+/// message. The files have no thousands separators, so a comma is taken as a decimal comma.
 fn amount(cell: &str, wanted: &str) -> Result<f64> {
     match cell.replace(',', ".").parse() {
         Ok(amount) if (0.0..=1e12).contains(&amount) => Ok(amount),
@@ -91,8 +91,8 @@ fn amount(cell: &str, wanted: &str) -> Result<f64> {
     }
 }
 
-/// Reads `text` as a sheet whose header is the first line that names `column`. `None` if no line
-/// does.
+/// Reads `text` as a sheet. The header is the first line that contains the name `column`. Returns
+/// `None` if there is no such line.
 pub(super) fn sheet_with(text: &str, column: &str) -> Result<Option<Sheet>> {
     Sheet::below(text, |cells| {
         cells.iter().any(|it| it.eq_ignore_ascii_case(column))

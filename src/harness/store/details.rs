@@ -19,7 +19,7 @@ pub(crate) struct DetailFile {
     columns: &'static [&'static str],
     /// Writes the lines of a run, with a cell for each of `columns`.
     write: fn(&Row) -> Vec<Vec<String>>,
-    /// Adds what one line says to the row of its run.
+    /// Parses one line of the file, and adds the data to the row of the line's run.
     read: fn(&CsvLine<'_>, &mut Row) -> Result<()>,
 }
 
@@ -76,8 +76,9 @@ impl DetailFile {
         lines
     }
 
-    /// Adds the lines of the file `text` to `rows`, which are sorted by run. A line of any other
-    /// run is skipped, because a killed study may have written a run's lines but not its row.
+    /// Parses the file's `text`, and adds each line to its run's row. `rows` must be sorted by run.
+    /// A line whose run has no row is skipped, because a study may be killed after writing a run's
+    /// lines but before writing its row.
     pub(crate) fn read_into(&self, rows: &mut [Row], text: &str) -> Result<()> {
         let Some(sheet) = sheet_with(text, self.columns[self.columns.len() - 1])? else {
             let header = self.header().join(",");

@@ -80,8 +80,8 @@ impl Log {
         files.all(|(file, details)| file.is_some() || details.lines(row).is_empty())
     }
 
-    /// Writes the stages and the progress of `row`, and then the row itself. In this order, a kill
-    /// cannot leave a row without its details.
+    /// Writes the stages and the progress of `row`, and then the row itself. This order ensures
+    /// that every stored row has its details, even if the process is killed.
     fn append(&mut self, row: &Row, settings: &SettingColumns) -> io::Result<()> {
         for (file, details) in self.details.iter_mut().zip(DETAIL_FILES) {
             if let Some(file) = file {
@@ -133,7 +133,8 @@ impl ResultFolder {
         self.path.join(file).exists()
     }
 
-    /// The error for a folder that holds `what`, which must not be overwritten unasked.
+    /// The error for a folder that already holds `what`. The folder is overwritten only at the
+    /// user's request.
     fn occupied_by(&self, what: &str) -> Error {
         let cure = "choose another folder with --out, or replace it with --overwrite";
         Error::new(format!("it holds {what}; {cure}")).in_file(self.path.display())
@@ -158,8 +159,8 @@ impl ResultFolder {
         Ok(())
     }
 
-    /// Writes the study and its origin into the folder. Files of the same names as a result
-    /// folder's are replaced only if `overwrite` is set.
+    /// Writes the study and its origin into the folder. Existing files that have the names of
+    /// result files are replaced only if `overwrite` is set.
     fn start_afresh(&self, overwrite: bool) -> Result<()> {
         let Results {
             origin, study_text, ..
@@ -174,8 +175,8 @@ impl ResultFolder {
             let what = format!("files of the same names, but no {}", origin::FILE);
             return Err(self.occupied_by(&what));
         }
-        // The old rows are removed before the new origin is written, so that a kill cannot leave
-        // old rows under the new origin.
+        // The old rows are removed before the new origin is written. So even if the process is
+        // killed, the folder never pairs old rows with the new origin.
         for file in old_files {
             fs::remove_file(self.path.join(file))
                 .map_err(|cause| unwritable(&self.path, &cause))?;
@@ -204,7 +205,7 @@ impl ResultFolder {
         }
     }
 
-    /// Takes the open files out of `self.log`, appends `row` to them, and returns them.
+    /// Takes the open files out of `self.log`, appends `row` to them, and returns the files.
     fn write_row(&mut self, row: &Row) -> Result<Log> {
         let mut log = match std::mem::replace(&mut self.log, LogState::Closed) {
             LogState::Failed(error) => return Err(error),
@@ -241,8 +242,8 @@ impl ResultFolder {
         text.lines().filter_map(|run| run.parse().ok()).collect()
     }
 
-    /// Removes the rows that must be run again. If there are any, the record of risky runs is cut
-    /// down to `risked`, so that the removed runs do not look as if they had crashed.
+    /// Removes the rows whose runs must be repeated. If any row is removed, the record of risky
+    /// runs is reduced to `risked`, so that the removed runs do not appear to have crashed.
     pub(crate) fn forget(&mut self, is_stale: impl Fn(&Row) -> bool, risked: &[u64]) -> Result<()> {
         if !self.results.rows.iter().any(&is_stale) {
             return Ok(());

@@ -16,8 +16,8 @@ pub(crate) fn contradict(row: &mut Row, witness: &str) {
     row.failure = Some(Failure::FalseProof);
 }
 
-/// Voids each proof whose problem another row has routed. A strategy with a false proof also loses
-/// all its unconfirmed proofs.
+/// Voids each proof of impossibility if another run has routed the same problem. If a strategy gave
+/// a false proof, all its unconfirmed proofs are voided too.
 pub(super) fn cross_check(rows: &mut [Row]) {
     // The rows are reversed so that the first strategy to route a problem stays in the map.
     let routed = rows.iter().rev().filter(|row| row.status == Status::Routed);

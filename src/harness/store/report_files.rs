@@ -1,4 +1,4 @@
-//! The names of a report's files, and their removal when the rows that they show change.
+//! The names of a report's files, and a function that removes a report once it is out of date.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -46,8 +46,8 @@ pub(crate) fn slug(name: &str) -> String {
     words.collect::<Vec<_>>().join("-").to_lowercase()
 }
 
-/// Removes the report in `folder`, if there is one. In the subfolders, only the files of the charts
-/// and tables on the report's page are removed, so the user's own files stay.
+/// Removes the report in `folder`, if there is one. A file in a subfolder is removed only if it
+/// belongs to a chart or table on the report's page, so the user's own files stay.
 pub(crate) fn remove_report(folder: &Path) {
     let Ok(page) = fs::read_to_string(folder.join(PAGE)) else {
         return;

@@ -18,7 +18,7 @@ pub(crate) const RUNS: &str = "runs.csv";
 pub(crate) const SUMMARY: &str = "summary.csv";
 /// The folder's copy of the study file.
 pub(crate) const STUDY: &str = "study.toml";
-/// The bytes of memory that rows and their report take, roughly, for each byte of a CSV file.
+/// Roughly how many bytes of memory the rows and their report need for each byte of a CSV file.
 const MEMORY_PER_FILE_BYTE: usize = 8;
 
 /// The rows of a study and where they came from.

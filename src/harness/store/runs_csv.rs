@@ -96,7 +96,7 @@ macro_rules! column {
     };
 }
 
-/// Which stored files have a column.
+/// Says which versions of `runs.csv` contain a given column.
 #[derive(Clone, Copy, PartialEq)]
 enum Since {
     /// Every file has the column.
@@ -200,7 +200,8 @@ impl SettingColumns {
         self.0.iter().map(|name| format!("{SETTING_PREFIX}{name}"))
     }
 
-    /// For each setting, the value that all of `rows` share. The cell is blank if they differ.
+    /// A cell for each setting, with the value that all of `rows` share. The cell is blank if the
+    /// rows have different values.
     pub(crate) fn cells(&self, rows: &[&Row]) -> impl Iterator<Item = String> {
         self.0.iter().map(|name| {
             let first = rows[0].settings.get(name);
