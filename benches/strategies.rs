@@ -1,9 +1,9 @@
-//! The Criterion benches: every strategy on every family, the baseline with cloned vectors, and
-//! building graphs.
+//! The Criterion benches. They time every strategy on every family, the baseline with cloned
+//! vectors, and the building of graphs.
 //!
 //! One iteration routes a fixed batch of problems. A bench's name never depends on its results, so
-//! that a saved baseline keeps matching. If some problems stay unsolved, a line before the timing
-//! says so.
+//! that the name always matches a baseline saved by Criterion. If some problems stay unsolved, the
+//! bench prints a line about them before its timing.
 
 #[path = "support/cloned.rs"]
 mod cloned;

@@ -8,7 +8,8 @@ use lmroute::{Graph, Mesh, Net, Pin, Problem, Sink};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-/// A bus: nets from neighbouring ports to the ports across the chip, in the same order.
+/// Generates a bus. Its nets start at neighbouring ports, and each net ends at the opposite port of
+/// the chip.
 fn bus(draw: &Draw<'_>) -> lmroute::Result<Problem> {
     let mesh = Mesh::hexagon(draw.get("radius")?);
     let width = draw.get::<u32>("width")?;

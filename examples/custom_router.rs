@@ -5,11 +5,11 @@
 use lmroute::study::{RunOptions, Study};
 use lmroute::{Circuit, CircuitRouter, HLm, Strategy};
 
-/// The pushes after which the search for one net counts as failed.
+/// The search for one net counts as failed after this many pushes.
 const PUSHES_PER_NET: u64 = 5000;
 
-/// Routes the shortest nets first. When a net fails, it moves to the front of the order, and the
-/// routing starts over.
+/// Routes the shortest nets first. When a net cannot be routed, that net moves to the front of the
+/// order, and the routing starts over.
 struct FailedFirst;
 
 impl CircuitRouter for FailedFirst {

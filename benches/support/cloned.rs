@@ -124,8 +124,9 @@ impl Run {
         true
     }
 
-    /// Begins the second stage of `ds-lm`, by giving `entries` and the whole heap the key L − g −
-    /// h. Among equal keys, entries keep the order in which the first stage would take them.
+    /// Begins the second stage of `ds-lm`: `entries` and all entries in the heap get the new key
+    /// L − g − h. Entries with equal keys stay in the order in which the first stage would have
+    /// taken them.
     fn rekey(&mut self, connection: &Connection<'_>, mut entries: Vec<Entry>) {
         entries.extend(std::iter::from_fn(|| self.heap.pop()));
         self.shortest_first = false;

@@ -22,8 +22,8 @@ const UNUSED: Usage = Usage {
 };
 
 thread_local! {
-    /// This thread's counts. They are `None` outside `usage`, so that counting barely slows timed
-    /// code.
+    /// This thread's allocation counts. The value is `None` except during a call of `usage`, so
+    /// that counting barely slows the code that is being timed.
     static USAGE: Cell<Option<Usage>> = const { Cell::new(None) };
 }
 

@@ -106,8 +106,8 @@ fn matching_arcs(lattice: &Graph, netlist: &Graph) -> Vec<Option<ArcId>> {
     twins
 }
 
-/// A copy of a problem on a netlist, with all lengths in a unit 1,000 times as fine. Each waveguide
-/// then gets a random error of up to 3, and each length asked for may be missed by 400 either way.
+/// A copy of a netlist problem, with all lengths multiplied by 1,000. Each waveguide's length then
+/// gets a random error of up to ±3 units, and each required length gets a tolerance of ±400 units.
 #[allow(dead_code, reason = "the Criterion groups have no use for it")]
 pub fn in_a_fine_unit(instance: &Instance) -> Instance {
     let mut rng = ChaCha8Rng::seed_from_u64(1);

@@ -7,7 +7,8 @@ use crate::problems;
 use crate::table::Threshold::AtMost;
 use crate::table::{compare_times, report};
 
-/// The median search time on the long lines of one mesh, in two units.
+/// The median search time on the long lines of one mesh, both in sweeps and in nanoseconds per unit
+/// of length.
 struct LineTimes {
     sweeps: f64,
     nanoseconds_per_unit_of_length: f64,

@@ -21,7 +21,7 @@ const MOST_SECONDS: f64 = 0.15;
 const PROBLEMS_OF_EACH_KIND: u64 = 20;
 /// The mean length of a waveguide on a measured chip.
 const MEAN_LENGTH: u64 = 30_000;
-/// The most by which a waveguide's length on a measured chip differs from the mean.
+/// The greatest difference between a waveguide's length and `MEAN_LENGTH` on a measured chip.
 const MOST_DEVIATION: u64 = 900;
 
 /// How a generated problem is changed before it is run.
@@ -103,8 +103,8 @@ pub fn run(scope: Scope) {
     );
 }
 
-/// The seconds of the whole command, minus the seconds needed to read the problem and build its
-/// graph.
+/// The seconds that the whole command takes, minus the seconds needed to read the problem and build
+/// its graph.
 fn seconds_of_work(folder: &Path, command: &str) -> f64 {
     let path = folder.join("problem.json");
     let reading = seconds_of(|| _ = read_problems(&path).unwrap()[0].instance().unwrap());
@@ -138,8 +138,8 @@ fn write_files(folder: &Path, instance: &Instance, variant: Variant) {
     fs::write(folder.join("problem.json"), problem).unwrap();
 }
 
-/// A solution of `problem` as JSON. Devices and nets are dropped from the end until the problem
-/// routes.
+/// Routes `problem`, and returns the solution as JSON. After each failed attempt, the last device
+/// and the last net are dropped.
 fn routing_of(mut problem: Problem) -> String {
     loop {
         let mut router = router(Default::default(), 1_000_000);

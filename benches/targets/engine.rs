@@ -10,8 +10,8 @@ use crate::measure::{Scope, length, mean_seconds, router};
 use crate::table::Threshold::{AtLeast, AtMost};
 use crate::table::report;
 
-/// The fewest pushes of a search that is timed. In a shorter search, setting up would hide the cost
-/// of the pushes.
+/// A search is timed only if it takes at least this many pushes. In a shorter search, the setup
+/// time would hide the cost of the pushes.
 const FEWEST_PUSHES: u64 = 10_000;
 
 pub fn run(scope: Scope) {
@@ -51,8 +51,9 @@ fn against_cloned_vectors(
     report(what, on_long.unwrap() / on_short.unwrap(), "", AtMost(2.0));
 }
 
-/// The nanoseconds of a push of the strategy `name`, in the engine and with cloned vectors. Each
-/// search stops at `cap` pushes. Returns `None` if no search was long enough to be timed.
+/// The nanoseconds per push of the strategy `name`, first in the engine and then with cloned
+/// vectors. Each search stops at `cap` pushes. Returns `None` if no search was long enough to be
+/// timed.
 fn cost_of_a_push(
     scope: Scope,
     name: &str,

@@ -55,8 +55,8 @@ fn main() {
     } else {
         Scope::SmokeTest
     };
-    // Every argument but `--bench` and `--test` must be a prefix of a part's name. So an option
-    // that is meant for Criterion selects no part.
+    // A part runs only if its name starts with every argument other than `--bench` and `--test`. So
+    // no part runs if an option for Criterion is given.
     let is_wanted = |name: &str| {
         args.iter()
             .all(|arg| ["--bench", "--test"].contains(&arg.as_str()) || name.starts_with(arg))

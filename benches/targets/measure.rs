@@ -11,9 +11,9 @@ use crate::{heap, problems};
 /// How much to measure.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scope {
-    /// Every problem, at its real size.
+    /// Measures every problem, at its real size.
     Full,
-    /// Just enough to show that the bench runs and that its answers are right.
+    /// Measures just enough to show that the bench runs and that its answers are right.
     SmokeTest,
 }
 
@@ -88,8 +88,8 @@ pub fn meander() -> Router {
     tuned(|_| {})
 }
 
-/// A router for `meander` whose options `change` has edited. They start with no limit on pushes or
-/// time.
+/// A router for `meander`, with options that `change` edits. Before the edit, the options set no
+/// limit on pushes or time.
 pub fn tuned(change: impl FnOnce(&mut Options)) -> Router {
     let mut options = Options::default();
     options.limits.time = None;

@@ -1,4 +1,5 @@
-//! The targets for what a real chip brings: a netlist, fine lengths, phases, and a layout to read.
+//! The speed targets for the features of real chips: netlists, lengths in fine units, phases, and
+//! reading a layout.
 
 use lmroute::{Instance, Problem, Shifters, Solution};
 use serde_json::{Value, json};
@@ -46,7 +47,8 @@ fn fine_lengths(scope: Scope) {
 
 /// Reports how the time to work out settings and phases grows with the number of filters.
 fn phases(scope: Scope, shifters: Shifters, place: &str) {
-    // The chip is so large that a filter needs as much wire among 200 filters as among 20.
+    // The chip is so large that each filter needs the same wire length, whether there are 20
+    // filters or 200.
     let sizes = scope.pick(
         ["radius=200 devices=20", "radius=200 devices=200"],
         ["radius=10 devices=1", "radius=10 devices=2"],

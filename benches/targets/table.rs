@@ -28,11 +28,11 @@ pub fn report(what: &str, measured: f64, detail: &str, target: Threshold) {
     println!("| {what} | {measured:.2} | {target} | {verdict} | {detail} |");
 }
 
-/// Prints how many times as long a rival takes as `meander`, by the median time and by the total
-/// time.
+/// Prints the ratio of a rival's time to the time of `meander`, both for the median times and for
+/// the total times.
 ///
 /// `times` has the seconds of `meander` and of the rival on each problem. `targets` has the least
-/// ratio wanted of the medians and of the totals.
+/// acceptable ratio for the medians and for the totals.
 pub fn compare_times(what: &str, times: &[[f64; 2]], targets: [Option<f64>; 2]) {
     let sides = [0, 1].map(|side| Vec::from_iter(times.iter().map(|pair| pair[side])));
     let medians = sides.clone().map(|it| 1e6 * median(it));

@@ -19,8 +19,8 @@ impl Doubts {
         Self(vec![path])
     }
 
-    /// Searches for each doubtful connection until one is refuted. The connections share `pushes`,
-    /// and a connection that routes is no longer in doubt.
+    /// Searches for a path for each doubtful connection, until one connection is refuted. The
+    /// searches share `pushes`. A connection that is routed is no longer in doubt.
     pub(crate) fn refute_one<T>(
         &mut self,
         context: &mut Context,

@@ -72,8 +72,8 @@ pub(crate) fn plain_bound(graph: &Graph, schematic: &Schematic) -> u64 {
         .map(|net| least_of_net(graph, schematic, net))
         .collect();
     let mut bound: i64 = least_wire.iter().sum();
-    // A relation may show that its nets together need more wire. Each net counts in at most one
-    // such relation, so that no wire is counted twice.
+    // A relation may show that its nets together need more wire than the sum of their own bounds.
+    // Each net counts in at most one such relation, so that no wire is counted twice.
     let mut counted = IntSet::default();
     for sum in &schematic.relations {
         let sides = [
@@ -107,11 +107,12 @@ pub(crate) fn least_passes(graph: &Graph, schematic: &Schematic) -> u64 {
     plain_bound(graph, schematic).saturating_add_signed(beyond_wire)
 }
 
-/// A lower bound on the coupler passes of `net` minus its wire, among equal waveguides.
+/// A lower bound on the number of coupler passes in `net` minus the net's wire length. The chip
+/// must have equal waveguides.
 ///
-/// Each arc follows a pass, except the first arc of a net that does not start at a splitter. So a
-/// sink on a port can add a pass without wire, and a source inside the chip adds wire without a
-/// pass.
+/// A pass comes before each arc, except the first arc of a net that does not start at a splitter.
+/// So a sink on a port can add a pass without wire, and a source inside the chip adds wire without
+/// a pass.
 fn passes_beyond_wire(graph: &Graph, net: &NetPins<Anchor>) -> i64 {
     let starts_at_splitter = net.source.terminal().is_some();
     let adds_a_pass = |sink: Anchor| match sink {

@@ -7,15 +7,15 @@ use crate::mesh::Graph;
 use crate::problem::{Anchor, NetPins, Schematic, SinkPin};
 use crate::search::{Answer, Budget};
 
-/// A net that the light of a chain's first net reaches.
+/// A net that light can reach from the first net of a chain.
 struct ReachedNet {
     net: usize,
-    /// The net before this one in the chain, as a place in the list of reached nets.
+    /// The previous net in the chain, as an index into the list of reached nets.
     before: Option<usize>,
 }
 
-/// Refutes a chain of nets whose outer pins no path joins, even on an empty chip, and names the
-/// chain's nets. The search for each chain gets `pushes`.
+/// Looks for a chain of nets whose first and last pins cannot be joined, even on an empty chip. A
+/// refutation names the nets of that chain. The search for each chain may use `pushes` pushes.
 pub(crate) fn broken_chain<T>(
     context: &mut Context,
     graph: &Graph,
@@ -74,7 +74,7 @@ fn reached_from(nets: &[NetPins<Anchor>], first: usize) -> Vec<ReachedNet> {
     reached
 }
 
-/// Whether it is proved that no path joins two outer pins.
+/// Whether a search proves that no path joins `from` and `to`, the pins at the two ends of a chain.
 fn are_apart(
     context: &mut Context,
     graph: &Graph,

@@ -1,8 +1,8 @@
-//! The parity of a sum of lengths, where it does not depend on the placement.
+//! The parity of a sum of path lengths, in cases where it does not depend on the splitters' sites.
 //!
 //! Modulo the period, a path's length is the level at its end minus the level at its start. The
-//! level at an unplaced splitter is unknown. But it cancels round a loop, and in the difference of
-//! two arms, and then only the levels of the pins remain.
+//! level at an unplaced splitter is unknown. But that level cancels out in a loop's length, and in
+//! the difference between two arms. Only the levels of the pins then remain.
 
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, PathId, Schematic, Sum, Terminal};
@@ -46,7 +46,7 @@ impl Levels {
     ) -> Option<()> {
         let source = schematic.nets[net].source;
         let sink = schematic.nets[net].sinks[sink].arc;
-        // A path of one arc has no difference of levels, and counts by that arc's own length.
+        // A path of one arc starts and ends at the same level, so it adds only that arc's length.
         if let Some(only) = source.arc().filter(|_| source == sink) {
             self.constant += sign * i64::from(graph.length(only));
             return Some(());
@@ -84,7 +84,8 @@ impl Levels {
         pins.push(arc);
     }
 
-    /// What the splitters add to the sum, or `None` if that depends on where they stand.
+    /// The amount that the splitters' levels add to the sum, or `None` if the amount depends on
+    /// where the splitters stand.
     fn of_splitters(&self, graph: &Graph) -> Option<i64> {
         let counts = || self.at_splitters.values();
         if counts().any(|[by_in, by_out]| by_in + by_out != 0) {
@@ -108,10 +109,11 @@ impl Levels {
     }
 }
 
-/// The difference in level between light entering one end of a coupler and light entering the
-/// other. Returns `None` unless all couplers have the same difference.
+/// The difference in level between light entering one end of a coupler and light entering the other
+/// end. Returns `None` unless all couplers have the same difference.
 ///
-/// The difference matters in a loop that returns to the end that it left, as a mirror's loop does.
+/// The difference matters when a loop leaves a coupler and returns to the same end, as a mirror's
+/// loop does.
 fn level_between_ends(graph: &Graph) -> Option<u32> {
     let at = |arc| {
         Some(

@@ -1,4 +1,5 @@
-//! Refutes short rings that a chip does not have, such as a ring of length 8 on a hexagonal mesh.
+//! Refutes a short ring if the chip has no loop of its length. For example, a hexagonal mesh has no
+//! loop of length 8.
 
 use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{PathId, Schematic, Sum};
@@ -6,14 +7,14 @@ use crate::support::hash::IntSet;
 
 /// The longest ring that is searched for, in waveguides. Longer rings nearly always exist.
 const LONGEST: Waveguides = Waveguides(9);
-/// The most arcs of a chip that is searched for rings. The search starts from every waveguide, so
-/// it would be slow on a larger chip.
+/// A chip is searched for rings only if it has at most this many arcs. The search starts from every
+/// waveguide, so it would be slow on a larger chip.
 const MOST_ARCS: usize = 200_000;
 
 /// Whether `sum` is the round trip of a ring, and the chip has no loop of a length that `sum`
 /// allows.
 pub(super) fn lacks_ring(graph: &Graph, schematic: &Schematic, sum: &Sum) -> bool {
-    // The limit is in units of the shortest waveguide, which bounds the depth of the search.
+    // Measuring the limit in units of the shortest waveguide bounds the depth of the search.
     sum.most <= (LONGEST.count() * u64::from(graph.steps.shortest)) as i64
         && graph.arc_count() <= MOST_ARCS
         && is_ring(schematic, sum)

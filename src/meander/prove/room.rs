@@ -11,13 +11,13 @@ use crate::mesh::{ArcId, Graph, Steps};
 use crate::problem::NetPins;
 use crate::search::{Answer, Bottleneck, Budget, Ends, Measure, Refutation, least_wire_length};
 
-/// The share of the bound, in percent, that the nets must need before half-used waveguides are
-/// searched. The search lowers the bound only a little, so it cannot refute nets that need much
-/// less.
+/// The search that rules out half-used waveguides runs only if the nets need at least this
+/// percentage of the room bound. The search lowers the bound only a little, so it cannot refute
+/// nets that need much less wire.
 const SEARCH_FROM_PERCENT: u64 = 85;
 /// The greatest depth of the search. It bounds the use of the stack.
 const MOST_CHOICES: u32 = 500;
-/// How many used waveguides can be scanned for a half-used one in the time of a push.
+/// When looking for a half-used waveguide, scanning this many waveguides takes as long as one push.
 const SCANNED_PER_PUSH: u64 = 64;
 
 /// A largest flow between the pins of some connections.
@@ -81,8 +81,8 @@ pub(crate) fn measure(
 
 impl Room {
     /// The largest flow between the ends of `links`. The answer is a refutation if the links cannot
-    /// all be joined at any lengths. Light must be able to leave the first arc of each link, and to
-    /// enter its last arc.
+    /// all be joined, even with their lengths ignored. Light must be able to leave the first arc of
+    /// each link, and to enter its last arc.
     pub(crate) fn between(
         graph: &Graph,
         links: &[Ends],
@@ -107,9 +107,9 @@ impl Room {
         u64::from(self.network.flow / 2) + self.on_pins
     }
 
-    /// Searches for a flow of at least the length `needed` that has no half-used waveguide, at most
-    /// `choices` branches deep. A refutation carries a bound below `needed` that no routing
-    /// exceeds.
+    /// Searches for a flow that has no half-used waveguide, and whose length is at least `needed`.
+    /// The search goes at most `choices` branches deep. A refutation carries an upper bound on the
+    /// wire of any routing, and that bound is below `needed`.
     fn fit(
         &mut self,
         steps: &Steps,

@@ -1,4 +1,5 @@
-//! The SAT solver on a few suspect nets. Most conflicts are small, and a small formula is quick.
+//! Runs the SAT solver on a few nets that are suspected of a conflict. Most conflicts involve few
+//! nets, and a small formula is quick to solve.
 
 use std::borrow::Cow;
 
@@ -9,7 +10,8 @@ use crate::search::{Answer, Budget};
 
 /// The first try takes this many of the most contested nets. Each later try takes twice as many.
 const FEWEST: usize = 3;
-/// At most one net in this many is a suspect. For more, the formula of all nets is the better bet.
+/// The suspects may be at most one in this many of all nets. With more suspects than that, it is
+/// better to solve the formula of all nets.
 const ONE_IN: usize = 5;
 
 /// Whether `net_count` nets are enough to pick a few suspects from.
@@ -17,7 +19,7 @@ pub(crate) fn can_pick_from(net_count: usize) -> bool {
     net_count >= FEWEST * ONE_IN
 }
 
-/// Tries to refute ever more of the most contested nets. `contested` lists all `nets`, the most
+/// Tries to refute growing sets of the most contested nets. `contested` lists all `nets`, the most
 /// contested first.
 pub(crate) fn refute_most_contested(
     graph: &Graph,
@@ -44,8 +46,8 @@ pub(crate) fn refute_most_contested(
     Answer::Open
 }
 
-/// Decides `part`, which is some nets of a larger problem. `suspects` has their numbers in that
-/// problem, and a refutation names them by those numbers.
+/// Decides `part`, a problem made of some nets of a larger problem. `suspects` lists those nets'
+/// numbers in the larger problem, and a refutation uses the same numbers.
 pub(crate) fn decide(
     graph: &Graph,
     part: Schematic,

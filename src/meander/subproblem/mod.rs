@@ -23,7 +23,8 @@ pub(crate) struct Roles<'a> {
 
 /// The problem of routing some nets of a schematic while others keep their routes.
 pub(crate) struct Subproblem<'a> {
-    /// The chip, with the routes that stay, the known splitters and all pins marked as held.
+    /// A copy of the chip, in which the routes that stay, the known splitters and all pins are
+    /// marked as held.
     pub(crate) graph: Graph,
     /// The nets to be routed, numbered from 0, with their splitters and relations.
     pub(crate) schematic: Schematic,
@@ -122,8 +123,8 @@ fn is_one_arc(net: &NetPins<Anchor>) -> bool {
 }
 
 /// Whether the source of `net` leads straight into one of `couplers`, which are given by their
-/// keys. Holding a splitter's waveguides does not keep such a net out, since pins may lie on held
-/// waveguides.
+/// keys. Marking a splitter's waveguides as held does not keep such a net out of the splitter,
+/// since a pin may lie on a held waveguide.
 fn runs_into(graph: &Graph, net: &NetPins<Anchor>, couplers: &IntSet<ArcId>) -> bool {
     let ahead = net
         .source
@@ -132,7 +133,8 @@ fn runs_into(graph: &Graph, net: &NetPins<Anchor>, couplers: &IntSet<ArcId>) -> 
     !is_one_arc(net) && ahead.is_some_and(|coupler| couplers.contains(&coupler))
 }
 
-/// The waveguides of all pins of `nets` that are arcs, or `None` if two pins share a waveguide.
+/// The waveguides of the pins of `nets`, counting only pins that are arcs. Returns `None` if two
+/// pins share a waveguide.
 fn distinct_pins(nets: &[NetPins<Anchor>]) -> Option<IntSet<usize>> {
     let mut waveguides = IntSet::default();
     let pins = nets

@@ -1,4 +1,4 @@
-//! Where the splitters stand, as far as the routes of some nets show.
+//! Works out what the routes of some nets reveal about where the splitters stand.
 
 use crate::mesh::{ArcId, Graph, Site};
 use crate::problem::{Anchor, End, NetPins, Paths, Schematic, Terminal};
@@ -11,8 +11,9 @@ pub(crate) struct Sites(Vec<Option<KnownSite>>);
 #[derive(Clone, Copy)]
 struct KnownSite {
     site: Site,
-    /// The end that no route has met, so that its two terminals may still be swapped. Until then,
-    /// `site` has them in the order in which the bar state joins `in0` to `out0`.
+    /// The end of the splitter that no route has met yet. Its two terminals may still be swapped.
+    /// While the end is undecided, `site` orders its terminals so that the bar state joins `in0` to
+    /// `out0`.
     undecided_end: Option<usize>,
 }
 
@@ -28,7 +29,7 @@ impl KnownSite {
         self.undecided_end != Some(end)
     }
 
-    /// Whether `end` is decided, and has the same arcs on the same terminals as in `other`.
+    /// Whether `end` is decided, and its terminals have the same arcs in this site as in `other`.
     fn matches_at(self, end: usize, other: Site) -> bool {
         self.is_decided_at(end) && self.site[2 * end] == other[2 * end]
     }
@@ -59,7 +60,8 @@ impl Sites {
         Self(vec![None; schematic.splitters.len()])
     }
 
-    /// The sites that the routes of `nets` show. If two routes disagree, the earlier one counts.
+    /// Works out the splitters' sites from the routes of `nets`. If two routes disagree, the
+    /// earlier route wins.
     pub(crate) fn of(
         graph: &Graph,
         schematic: &Schematic,
@@ -171,8 +173,8 @@ impl Sites {
         self.0.iter().flatten().map(|known| known.site[0])
     }
 
-    /// An arc of each of the four waveguides at every splitter whose coupler is known. No other
-    /// path may use these waveguides.
+    /// The four waveguides of every splitter whose coupler is known, each given by one of its arcs.
+    /// No other path may use these waveguides.
     pub(crate) fn waveguides(&self) -> Vec<ArcId> {
         let known = self.0.iter().flatten();
         known.flat_map(|known| known.site.entries()).collect()

@@ -1,5 +1,5 @@
-//! The path of least loss for one connection. A* finds it if the connection has no length.
-//! Otherwise branch and bound searches the connection's corridor.
+//! Finds the path of least loss for one connection. If the connection requires no length, A* finds
+//! the path. Otherwise a branch-and-bound search runs over the connection's corridor.
 
 use crate::meander::prove::sat::{ALL_LENGTHS, CorridorNode, Corridors, PathRules};
 use crate::mesh::{ArcId, Graph};
@@ -61,11 +61,12 @@ pub(super) struct Searched {
 pub(super) struct Cheapest {
     corridors: Corridors,
     dijkstra: Dijkstra,
-    /// For each waveguide, whether the current path of branch and bound uses it.
+    /// For each waveguide, whether it lies on the path that the branch-and-bound search is
+    /// extending.
     is_on_path: Stamped<bool>,
 }
 
-/// A node that branch and bound has yet to enter.
+/// A node that the branch-and-bound search has not entered yet.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Pending {
     /// A lower bound on the loss of any complete path that continues through this node.
@@ -80,7 +81,8 @@ impl PathQuery<'_> {
         !self.graph.is_held(arc) && !self.banned.contains(&arc)
     }
 
-    /// The arcs on which the path may start or end, as `end` says.
+    /// The arcs on which the path may start, if `end` is the source, or finish, if `end` is the
+    /// sink.
     fn pins(&self, end: End) -> Vec<ArcId> {
         let ports = self.graph.ports().iter().map(|&port| end.facing_in(port));
         match [self.line.from, self.line.to][end] {
@@ -156,8 +158,8 @@ impl Cheapest {
         budget: &mut Budget,
     ) -> Option<Vec<CorridorNode>> {
         let graph = query.graph;
-        // Every arc after the first adds at least the lowest loss, so the ceiling limits the number
-        // of arcs.
+        // Every arc after the first adds at least the chip's lowest coupler loss, so the ceiling on
+        // the loss limits the number of arcs.
         let affordable = query
             .ceiling
             .checked_div(query.losses.least)

@@ -28,8 +28,8 @@ pub(super) struct Bundle<'a> {
 
 /// The result of lowering the loss of a `Bundle`.
 pub(super) struct Lowered {
-    /// A legal path for each connection, if the search found paths that lose no more than the
-    /// bundle's own.
+    /// A legal path for each connection. This is `None` unless the search found paths that lose no
+    /// more than the bundle's starting paths.
     pub(super) paths: Option<Vec<Vec<ArcId>>>,
     /// A proved lower bound on the total loss of any legal paths.
     pub(super) bound: u64,
@@ -81,8 +81,8 @@ impl Bundle<'_> {
         paths.iter().map(|path| self.losses.along(path)).sum()
     }
 
-    /// Lowers the loss by one search over all connections together. That suits a bundle of only a
-    /// few.
+    /// Lowers the loss by one search over all connections together. This method suits a bundle with
+    /// only a few connections.
     pub(super) fn lower(&self, cheapest: &mut Cheapest, budget: &mut Budget) -> Lowered {
         let ceiling = self.loss(self.paths);
         let (root, mut bound) = self.root(cheapest, budget);
@@ -120,7 +120,8 @@ impl Bundle<'_> {
         }
     }
 
-    /// The branch without bans, and the total loss of its paths that are proved cheapest.
+    /// Returns the branch that has no bans. Also returns a total loss, which counts only the paths
+    /// that are proved cheapest.
     fn root(&self, cheapest: &mut Cheapest, budget: &mut Budget) -> (Branch, u64) {
         let Self { graph, losses, .. } = *self;
         let mut root = Branch::default();

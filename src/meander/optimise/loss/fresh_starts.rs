@@ -1,5 +1,5 @@
-//! The stage `fresh-starts`. Each part of the schematic is placed and routed anew among the other
-//! parts, and keeps whichever routing loses least.
+//! The stage `fresh-starts`. It places and routes each independent part of the schematic again,
+//! while the other parts stay where they are. Each part keeps the routing with the least loss.
 
 use super::LeastLossJob;
 use super::pieces::Pieces;
@@ -8,7 +8,8 @@ use crate::meander::subproblem::{Roles, Sites, Subproblem};
 use crate::search::{Answer, Best, Budget, Effort};
 
 impl LeastLossJob<'_> {
-    /// Routes each part anew `count` times, or until the part's share of the budget is spent.
+    /// Routes each independent part of the schematic from scratch `count` times, or until the
+    /// part's share of the budget is spent.
     pub(in crate::meander) fn fresh_starts(&mut self, count: u64, budget: &mut Budget) {
         let schematic = self.schematic;
         let mut parts = schematic.parts();

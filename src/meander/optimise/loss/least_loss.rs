@@ -10,7 +10,7 @@ use crate::mesh::Graph;
 use crate::problem::{LossTable, Paths, Schematic};
 use crate::search::Budget;
 
-/// The question which routing has the least loss.
+/// The question of which routing has the least loss.
 struct LeastLoss<'a> {
     graph: &'a Graph,
     schematic: &'a Schematic,
@@ -76,8 +76,8 @@ impl Question for LeastLoss<'_> {
 }
 
 impl LeastLoss<'_> {
-    /// The loss of every path but the drains, as costs in `encoding`. A path that starts at a
-    /// splitter also pays for passing that splitter.
+    /// Expresses the loss of all paths except drains as costs in `encoding`. A path that starts at
+    /// a splitter also pays for passing that splitter.
     fn costs(&self, encoding: &mut Encoding) -> Costs {
         let mut turns = TurnCosts::new(self.graph, |arc| self.losses.behind(arc));
         for path in 0..encoding.paths.len() {

@@ -34,12 +34,13 @@ pub(in crate::meander) struct LeastLossJob<'a> {
     routing: &'a mut Vec<Paths>,
     /// A proved lower bound on the loss of every routing.
     bound: u64,
-    /// The nets that are single connections in no relation, each after its number, in rising order.
+    /// The nets that are single connections and are not part of any relation. Each entry starts
+    /// with the net's number, and the entries are sorted by that number.
     lines: Vec<(usize, TwoPin)>,
 }
 
-/// Lowers the loss of `routing` as far as the effort goes, or with `optimal` until the loss is proved
-/// least. Returns a lower bound on the loss.
+/// Lowers the loss of `routing`, with as much work as the effort allows. If `options.optimal` is
+/// set, continues until the loss is proved least. Returns a lower bound on the loss.
 pub(crate) fn lower_loss(
     context: &mut Context,
     graph: &Graph,
@@ -82,7 +83,7 @@ impl ImprovingJob for LeastLossJob<'_> {
     }
 }
 
-/// What the schedule's conditions ask about the routing.
+/// Facts about the routing that the schedule uses to decide which stages to run.
 impl LeastLossJob<'_> {
     /// About how many waveguides the routing uses.
     pub(in crate::meander) fn size(&self) -> Waveguides {
@@ -90,7 +91,7 @@ impl LeastLossJob<'_> {
         self.graph.steps.in_waveguides(wire)
     }
 
-    /// Whether some net is a single connection in no relation.
+    /// Whether any net is a single connection that is not part of a relation.
     pub(in crate::meander) fn has_lines(&self) -> bool {
         !self.lines.is_empty()
     }
@@ -103,7 +104,7 @@ impl LeastLossJob<'_> {
 
 /// The stages. `fresh-starts` has a file of its own.
 impl LeastLossJob<'_> {
-    /// Gives each stretch of each net the way of least loss among the other routes.
+    /// Reroutes each stretch of each net for the least loss, while the other routes stay in place.
     pub(in crate::meander) fn pieces(&mut self, budget: &mut Budget) {
         Pieces::new(&self.graph, self.schematic, self.losses, self.routing)
             .lower(&mut self.cheapest, budget);
@@ -159,7 +160,7 @@ impl LeastLossJob<'_> {
         Some(line)
     }
 
-    /// Whether `net` is a single connection without a length, and in no relation.
+    /// Whether `net` is a single connection that requires no length and is not part of a relation.
     fn is_open_line(&self, net: usize) -> bool {
         self.line(net).is_some_and(|line| line.length.is_none())
     }

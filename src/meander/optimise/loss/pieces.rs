@@ -28,7 +28,7 @@ pub(super) struct Pieces<'a> {
     related: IntSet<PathId>,
 }
 
-/// A part of a net from one pin or fork to the next, both included.
+/// A part of a net that runs from one pin or fork to the next, including both ends.
 struct Stretch {
     net: usize,
     /// The sinks whose paths run along this stretch.
@@ -61,8 +61,8 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    /// Reroutes pieces of all nets, with each size of piece until it gains nothing more. Returns
-    /// whether the loss fell.
+    /// Reroutes pieces of all nets. Each piece size is repeated until it no longer lowers the loss.
+    /// Returns whether the loss fell.
     pub(super) fn lower(&mut self, cheapest: &mut Cheapest, budget: &mut Budget) -> bool {
         let before = self.losses.total(self.schematic, self.routing);
         let longest = self
@@ -119,8 +119,9 @@ impl<'a> Pieces<'a> {
         has_gained
     }
 
-    /// Reroutes `stretch` in pieces of `size` arcs that overlap by half, or as one piece if its
-    /// length is free. Returns whether the loss fell.
+    /// Reroutes `stretch` in pieces of `size` arcs, with each piece overlapping the previous piece
+    /// by half. A stretch that may change its length is rerouted as one piece. Returns whether the
+    /// loss fell.
     fn lower_stretch(
         &mut self,
         stretch: &mut Stretch,
@@ -232,7 +233,7 @@ impl<'a> Pieces<'a> {
         for &sink in &stretch.sharers {
             paths[sink].splice(piece.clone(), new.iter().copied());
         }
-        // The new route may have another number of arcs than the old route.
+        // The new route may have more or fewer arcs than the old route.
         stretch.arcs.end = stretch.arcs.end - piece.len() + new.len();
         true
     }

@@ -16,8 +16,8 @@ use crate::problem::{Anchor, End, LossTable, Paths, Schematic};
 use crate::search::{Budget, Dijkstra};
 use crate::support::hash::IntMap;
 
-/// The most arcs of a chip on which placements are searched. A larger chip has too many placements,
-/// so the SAT solver gets the free splitters instead.
+/// Placements are searched only on a chip with at most this many arcs. A larger chip has too many
+/// placements, so the SAT solver places the free splitters instead.
 const MOST_ARCS: usize = 4_000;
 /// The pushes charged for each net when the loss of a placement is bounded.
 const PUSHES_PER_NET: u64 = 10;
@@ -114,8 +114,8 @@ impl PlacementSearch<'_> {
         }
     }
 
-    /// The ways to add one splitter to `parent` that might lose less than `ceiling`. The caller
-    /// must have applied `parent`.
+    /// The placements that add one splitter to `parent`, and whose loss might be below `ceiling`.
+    /// The caller must have called `apply` on `parent`.
     fn children(
         &mut self,
         parent: &PartialPlacement,
@@ -142,8 +142,8 @@ impl PlacementSearch<'_> {
 
     /// A lower bound on the loss of `self.placed`, or `None` if some path cannot reach its end.
     ///
-    /// Every coupler pass is charged the lowest loss on the chip. Each path then adds the least
-    /// that any way between its ends loses above that rate.
+    /// Every coupler pass is charged the lowest loss on the chip. Any loss above that rate is
+    /// excess. Each path then adds the least excess that it could have between its ends.
     fn bound(&mut self, budget: &mut Budget) -> Option<u64> {
         let Self { graph, losses, .. } = *self;
         let schematic = &self.placed;
@@ -192,8 +192,8 @@ fn possible_arcs(
     Some(starts.iter().map(|&arc| end.facing_in(arc)).collect())
 }
 
-/// For each arc, the least excess loss of any way to it from `starts`. The excess of a coupler pass
-/// is its loss above the lowest on the chip.
+/// For each arc, the least excess loss of any way to it from `starts`. A coupler pass's excess is
+/// its loss minus the lowest loss of any pass on the chip.
 fn excess_from(
     graph: &Graph,
     losses: &LossTable,

@@ -1,8 +1,8 @@
 //! Proves the least wire length, with the SAT solver.
 //!
-//! Among equal waveguides, each unit of a path's length above its least has a cost. Among unequal
-//! waveguides there are too many lengths to list, so each turn off a path's shortest way has a cost
-//! instead.
+//! On a chip with equal waveguides, a path pays for each unit of length above its minimum. With
+//! unequal waveguides there are too many lengths to list, so a path pays for each turn off its
+//! shortest way instead.
 
 use std::borrow::Cow;
 
@@ -14,7 +14,7 @@ use crate::mesh::Graph;
 use crate::problem::{Paths, Schematic};
 use crate::search::{Best, Budget};
 
-/// The question which routing has the least wire.
+/// The question of which routing has the least wire.
 struct LeastWire<'a> {
     graph: &'a Graph,
     schematic: &'a Schematic,
@@ -92,8 +92,8 @@ impl Question for LeastWire<'_> {
         }
     }
 
-    /// Widens the `offenders`, and also each path that ran beyond its horizon and so was charged
-    /// for only part of its length.
+    /// Returns the `offenders`, plus each path that ran beyond its horizon and so was charged for
+    /// only part of its length.
     fn paths_to_widen(
         &self,
         encoding: &Encoding,
@@ -116,8 +116,8 @@ fn is_line(schematic: &Schematic, net: usize) -> bool {
     schematic.nets[net].sinks.len() == 1 && !schematic.nets[net].is_drain()
 }
 
-/// The wire as costs among equal waveguides: the length of each net with one sink, and the
-/// waveguides of each tree.
+/// Expresses the wire length as costs, on a chip with equal waveguides. A net with one sink pays
+/// for its length, and a tree pays for each waveguide that it uses.
 fn costs_of_lengths(schematic: &Schematic, encoding: &Encoding) -> Costs {
     let mut costs = Costs {
         bound: 0,
@@ -136,8 +136,8 @@ fn costs_of_lengths(schematic: &Schematic, encoding: &Encoding) -> Costs {
     costs
 }
 
-/// The wire as costs among unequal waveguides: the turns of each net with one sink, and the
-/// waveguides of each tree.
+/// Expresses the wire length as costs, on a chip with unequal waveguides. A net with one sink pays
+/// for each turn off its shortest way, and a tree pays for each waveguide that it uses.
 fn costs_of_turns(graph: &Graph, schematic: &Schematic, encoding: &mut Encoding) -> Costs {
     let mut turns = TurnCosts::new(graph, |arc| graph.length(arc).into());
     for path in 0..encoding.paths.len() {

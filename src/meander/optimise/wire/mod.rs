@@ -19,7 +19,8 @@ pub(in crate::meander) struct LeastWireJob<'a> {
     graph: &'a Graph,
     schematic: &'a Schematic,
     best: &'a mut Best,
-    /// The trees whose bound has not been raised yet. Each is between known pins and in no relation.
+    /// The trees whose bound has not been raised yet. Each of these trees has fixed pins, and is
+    /// not part of any relation.
     trees: Vec<NetPins>,
 }
 
@@ -63,7 +64,8 @@ impl LeastWireJob<'_> {
         !self.trees.is_empty()
     }
 
-    /// Raises the bound for each tree, which has counted only by its longest path so far.
+    /// Raises the bound by working out a better bound for each tree. Until now, a tree's bound was
+    /// based on its longest path.
     pub(in crate::meander) fn bound_trees(&mut self, budget: &mut Budget) {
         for tree in self.trees.drain(..) {
             let bound = tree_bound(self.graph, &tree, &mut self.context.corridors, budget);
@@ -73,7 +75,8 @@ impl LeastWireJob<'_> {
 
     /// Raises the bound with the SAT solver, which may also find a routing with less wire.
     pub(in crate::meander) fn minimise(&mut self, budget: &mut Budget) {
-        // The solver's bound covers the trees too, so they must not be added to it afterwards.
+        // The solver's bound includes the trees' wire, so `bound_trees` must not add to it
+        // afterwards.
         self.trees.clear();
         let corridors = &mut self.context.corridors;
         least_wire(self.graph, self.schematic, self.best, corridors, budget);

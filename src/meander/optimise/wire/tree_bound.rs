@@ -11,8 +11,8 @@ use crate::problem::{Length, NetPins, SinkPin};
 use crate::search::Budget;
 use crate::support::hash::IntMap;
 
-/// The number of parts in which a typical waveguide is charged. More parts let the sinks share a
-/// waveguide more finely, but take more rounds.
+/// A typical waveguide's length is split into this many parts, which are charged one at a time.
+/// More parts let the sinks share a waveguide more finely, but take more rounds.
 const PARTS: PerWaveguide = PerWaveguide(12);
 /// The most nodes in the corridor of one sink. If a corridor would be larger, the bound ignores
 /// lengths.
@@ -58,11 +58,12 @@ pub(super) fn tree_bound(
         .into_iter()
         .map(|nodes| Front::new(graph, nodes, &mut accounts))
         .collect();
-    // Each round raises the bound by one part.
+    // Each round raises the bound by one part of a waveguide's length (see `PARTS`).
     let mut rounds = 0;
     loop {
         fronts.retain_mut(|front| front.advance(&accounts));
-        // The narrowest rim raises the bound as much as any other, and charges the fewest nodes.
+        // Every rim would raise the bound by the same amount, so pick the rim that has the fewest
+        // nodes to charge.
         let Some(narrowest) = fronts.iter().min_by_key(|front| front.rim.len()) else {
             break;
         };
@@ -98,8 +99,8 @@ fn all_corridors(
     Some(all)
 }
 
-/// The corridor of `sink`, or `None` if it would be too large. If the sink has no length, any
-/// corridor that tracks lengths counts as too large.
+/// The corridor of `sink`, or `None` if it would be too large. Also returns `None` if `slack` asks
+/// to track lengths but the sink requires no length.
 fn corridor(
     graph: &Graph,
     net: &NetPins,
@@ -131,7 +132,7 @@ fn corridor(
 }
 
 impl Accounts {
-    /// Takes one part from `account`, unless it was already charged in this `round`.
+    /// Deducts one part from `account`, unless the account was already charged in this `round`.
     fn charge(&mut self, account: usize, round: u64) {
         if self.charged_in[account] != Some(round) {
             self.charged_in[account] = Some(round);

@@ -20,8 +20,8 @@ use crate::search::{Answer, Budget};
 
 /// The number of dead ends before the first restart. Each restart raises the number by half.
 const FIRST_RESTART: u32 = 12;
-/// A tip's urgency is its blame divided by the sum of this offset and the choices that led to the
-/// tip. A smaller offset keeps the search nearer to the pins.
+/// A tip's urgency is `blame / (CHOICES_OFFSET + n)`, where `n` is the number of choices that led
+/// to the tip. A smaller offset keeps the search nearer to the pins.
 const CHOICES_OFFSET: u32 = 2;
 
 /// The backjumping search, with tables that are reused from one problem to the next.
@@ -121,7 +121,8 @@ impl Backjump {
                 answer => return answer,
             };
             self.grown.undo_to(mark);
-            // The second way is no choice: whatever ruled out the first way forces it.
+            // The second way does not count as a choice, because the reason that ruled out the
+            // first way forces the second.
             let forced = own | reason.without_choice_at(depth);
             cornered = self.grown.step(graph, tip, second, forced);
         }
@@ -154,9 +155,9 @@ impl Backjump {
         Answer::Found(())
     }
 
-    /// The two arcs that `tip` can go on to, in the order in which to try them. A net that is long
-    /// enough heads for its other tip. A net that is still too short switches between bar and cross
-    /// with each dead end.
+    /// The two arcs that `tip` can move to, in the order in which to try them. If the net is long
+    /// enough, the arc nearer to its other tip comes first. If the net is still too short, bar and
+    /// cross swap places after each dead end.
     fn ways_in_order(&self, graph: &Graph, tip: usize) -> [ArcId; 2] {
         let [bar, cross] = graph
             .exits(self.grown.tips[tip].arc)
@@ -197,8 +198,8 @@ impl Backjump {
         }
     }
 
-    /// The unjoined tip with the most blame relative to the choices that led to it, or `None` if
-    /// all tips are joined.
+    /// The most urgent unjoined tip, or `None` if all tips are joined. A tip is more urgent the
+    /// more blame it has, and the fewer choices led to it.
     fn most_urgent(&self) -> Option<usize> {
         let tips = &self.grown.tips;
         let urgency = |tip: usize| {

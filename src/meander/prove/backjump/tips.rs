@@ -18,9 +18,9 @@ pub(super) const MOST_CHOICES: u32 = u128::BITS;
 /// The choices and pins that a step or a dead end follows from.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Reason {
-    /// The choices that play a part, with one bit for each depth of the search.
+    /// The choices that are part of this reason, with one bit for each depth of the search.
     pub(super) choices: u128,
-    /// The tips whose pins play a part.
+    /// The tips whose pins are part of this reason.
     pub(super) pins: TipSet,
 }
 
@@ -167,12 +167,12 @@ impl Tips {
         self.steps[partner(tip)].arc.opposite()
     }
 
-    /// The steps that both tips of the net of `tip` have taken together.
+    /// The total steps taken by `tip` and by the other tip of its net.
     fn taken(&self, tip: usize) -> u32 {
         self.tips[tip].steps + self.tips[partner(tip)].steps
     }
 
-    /// Whether the net of `tip` would have its least length after `more` steps.
+    /// Whether the net of `tip` would reach its minimum length after `more` further steps.
     pub(super) fn is_long_enough(&self, tip: usize, more: u32) -> bool {
         self.taken(tip) + more >= self.spans[tip / 2].least
     }
@@ -214,16 +214,16 @@ impl Tips {
             return Some(Reason::default());
         }
         if let Some(holder) = self.holder(arc) {
-            // A waveguide of the net's other half is an obstacle only because that half has grown
-            // past it. So the other tip's reason counts too.
+            // A waveguide of the net's other half blocks this tip only because the other tip has
+            // moved on from that waveguide. So the other tip's reason counts too.
             return Some(if holder.tip == partner(tip) {
                 holder.reason | partners_reason
             } else {
                 holder.reason
             });
         }
-        // `onward` includes the steps of `target`, which are counted already or belong to the
-        // source. The right side of the comparison cancels them.
+        // `onward` includes the steps of `target`, but those steps are either counted already or
+        // belong to the source. Adding them to the right side of the comparison cancels them.
         let gets_to = |target: ArcId, taken: u32| {
             let onward = graph.steps.of(arc) + graph.lookahead.least_steps(arc, target);
             taken + onward + of_sink <= span.most + graph.steps.of(target)
@@ -238,12 +238,12 @@ impl Tips {
         })
     }
 
-    /// Moves `tip` on to `arc`. Returns the tips that may have lost a way through this move.
+    /// Moves `tip` on to `arc`. Returns the tips whose way the move may have blocked.
     pub(super) fn step(&mut self, graph: &Graph, tip: usize, arc: ArcId, reason: Reason) -> TipSet {
         let before = self.tips[tip];
         if arc == self.target(tip) {
             // The tips meet. The other tip already holds the waveguide of `arc`, so this move takes
-            // none.
+            // no waveguide.
             self.steps.push(TipStep {
                 tip,
                 before,

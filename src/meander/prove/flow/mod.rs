@@ -25,8 +25,8 @@ use crate::search::{Answer, Bottleneck, Budget, Measure, Refutation, least_lengt
 use crate::support::hash::{IntMap, IntSet};
 use crate::support::random::Random;
 
-/// The most waveguides by which a net may exceed its shortest path and still have its length
-/// tracked. A net with more slack would have too large a corridor.
+/// A net's length is tracked only if its slack is at most this many waveguides. A net with more
+/// slack would have too large a corridor.
 const MOST_SLACK: Waveguides = Waveguides(64);
 /// The most waveguides on a net whose length is tracked. A longer net has so many walks that the
 /// sum of their weights could overflow.
@@ -39,8 +39,8 @@ const BYTES_PER_NODE: u64 = 1000;
 const LAID_PER_PUSH: usize = 2;
 /// How many times the prices are adjusted before the search branches.
 const FIRST_ROUNDS: u32 = 30;
-/// The cost of the cheapest walks, in percent of all prices, from which the prices nearly refute.
-/// From there on, branching mostly ends sooner than negotiation does.
+/// The prices nearly refute a problem if the cheapest walks cost at least this percentage of the
+/// sum of all prices. Branching then usually finishes sooner than negotiation does.
 const NEAR_PERCENT: u64 = 92;
 
 type FlowAnswer = Answer<Vec<Paths>, Refutation>;
@@ -62,7 +62,7 @@ pub(crate) struct Flow {
 /// waveguide with the number `n` has the arcs `2n` and `2n + 1`.
 #[derive(Default)]
 struct LocalArcs {
-    /// For each local waveguide, the chip's arc that has the even local number.
+    /// For each local waveguide `n`, the chip's arc that has the local number `2n`.
     even_arcs: Vec<ArcId>,
     /// The local number of each of the chip's waveguides that has one.
     waveguides: IntMap<usize, u32>,
@@ -89,8 +89,9 @@ impl LocalArcs {
     }
 }
 
-/// The lengths that the first path of `net` may have, and the slack up to which its corridor tracks
-/// them. The slack is `None` if the net has no length, or if its corridor would be too large.
+/// The lengths that the first path of `net` may have, and the slack up to which the path's corridor
+/// tracks lengths. The slack is `None` if the net requires no length, or if the corridor would be
+/// too large.
 fn length_and_slack(graph: &Graph, net: &NetPins) -> (Length, Option<u32>) {
     let sink = net.sinks[0];
     let Some(length) = sink.length else {
@@ -104,12 +105,12 @@ fn length_and_slack(graph: &Graph, net: &NetPins) -> (Length, Option<u32>) {
 }
 
 impl Flow {
-    /// Lays out the nets' corridors, and looks for prices that refute them. Does nothing if a
+    /// Lays out the nets' corridors, and looks for prices that refute the nets. Does nothing if a
     /// search of all nets is already under way.
     ///
-    /// Nets are taken in `order`, for as long as the budget allows `sweeps` passes over all their
-    /// nodes. A tree takes part with its first path only. The caller must have checked the nets
-    /// with `plain_proof`.
+    /// Nets are added in `order`, as long as the budget can pay for `sweeps` passes over all their
+    /// nodes. Only the first path of a tree takes part. The caller must have checked the nets with
+    /// `plain_proof`.
     pub(crate) fn price(
         &mut self,
         graph: &Graph,
@@ -219,7 +220,8 @@ impl Flow {
         Ok(FlowCase::new(all, self.arcs.even_arcs.len()))
     }
 
-    /// The cheapest walks as a routing, or `None` if they miss a net, a sink or a length.
+    /// Turns the cheapest walks into a routing. Returns `None` if the walks leave out a net or a
+    /// sink, or if a walk has the wrong length.
     fn routing(&self, graph: &Graph, nets: &[NetPins], case: &FlowCase) -> Option<Vec<Paths>> {
         let mut paths: Vec<_> = nets.iter().map(|net| vec![net.source]).collect();
         for ((&net, walks), cheapest) in

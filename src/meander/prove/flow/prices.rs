@@ -6,12 +6,13 @@
 /// The rise in price that halves a waveguide's weight. A walk's share of its net's flow is in
 /// proportion to the product of its weights.
 const UNIT: u32 = 1 << 8;
-/// The highest price of a waveguide, and of a cheapest walk before all prices are halved. At much
-/// higher prices, the product of a walk's weights would underflow.
+/// The highest price that a waveguide may have. If a net's cheapest walk costs more than this, all
+/// prices are halved. At much higher prices, the product of a walk's weights would underflow.
 pub(super) const MOST_COST: u32 = 500 * UNIT;
-/// How much a price's speed grows in one round, for each unit of load above 1.
+/// The step size of the gradient ascent. Each round, a price's speed of change grows by this much
+/// for each unit of its waveguide's load above 1.
 const STEP: f32 = 0.72 * UNIT as f32;
-/// The share of its speed that a price keeps from one round to the next.
+/// The fraction of a price's speed of change that carries over from one round to the next.
 const MOMENTUM: f32 = 0.9;
 
 #[derive(Clone)]

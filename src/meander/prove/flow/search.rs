@@ -10,11 +10,11 @@ use crate::support::random::Random;
 pub(super) const NODES_PER_PUSH: usize = 10;
 /// How many times the prices are adjusted after each branch.
 const ROUNDS: u32 = 2;
-/// The factor on the branching score of a net whose corridor has cycles. Branching on such a net
-/// rules out less.
+/// The factor that scales a net's branching score if the net's corridor has cycles. Branching on
+/// such a net rules out less than branching on other nets does.
 const CYCLIC_WORTH: f32 = 0.3;
 
-/// What is left of the problem after some branches.
+/// One case of the search: the problem that remains after some branching decisions.
 #[derive(Clone)]
 pub(super) struct FlowCase {
     pub(super) nets: Vec<Walks>,
@@ -95,7 +95,7 @@ impl PriceSearch {
                     &mut self.cheapest[net],
                 );
                 self.costs[net] = cost;
-                // With cycles, the last sweep only confirmed that nothing changes.
+                // If the corridor has cycles, the last sweep changed nothing, so it is not counted.
                 self.sweeps[net] = (sweeps - 1).max(1);
                 swept += sweeps * walks.len();
             }
@@ -191,8 +191,9 @@ impl PriceSearch {
         Answer::Refuted(())
     }
 
-    /// The node to branch on: one whose flow meets much other flow on an expensive waveguide. Nets
-    /// with few nodes are preferred. Some noise keeps the search from dwelling on one net.
+    /// Picks the node to branch on. The best node has a large flow, on an expensive waveguide that
+    /// also carries much other flow. Nets with few nodes are preferred. Random noise keeps the
+    /// search from dwelling on one net.
     fn most_contested(&mut self, case: &FlowCase, rng: &mut impl Random) -> NetNode {
         let mut best = self
             .clash(case)
@@ -248,8 +249,8 @@ impl PriceSearch {
         true
     }
 
-    /// Lets the `chosen` node and all unavoidable nodes claim their waveguides, unless those are
-    /// already settled. Returns whether there is any new claim in `self.claims`.
+    /// Lets the `chosen` node and all unavoidable nodes claim their waveguides, skipping waveguides
+    /// that are already settled. Returns whether there is any new claim in `self.claims`.
     fn claim_waveguides(&mut self, case: &mut FlowCase, chosen: Option<NetNode>) -> bool {
         self.claims.clear();
         self.claims.resize(case.is_settled.len(), None);

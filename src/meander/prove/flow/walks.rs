@@ -6,15 +6,15 @@
 
 use crate::meander::prove::sat::CorridorNode;
 
-/// The index that a step leads to if it has been ruled out.
+/// The index that marks a step as ruled out. It takes the place of the next node's index.
 const NOWHERE: u32 = 0;
-/// The index that a step leads to if it reaches the sink.
+/// The index that marks a step as reaching the sink. It takes the place of the next node's index.
 const ARRIVED: u32 = 1;
 /// The index of the first node that stands for an arc.
 const FIRST: usize = 2;
 
-/// The lowest bit of the price within a walk's cost. The bits below it count the walk's steps, so
-/// that the shorter walk wins a tie in price.
+/// The bit position at which the price starts in a walk's cost. The lower bits count the walk's
+/// steps, so that the shorter walk wins if two walks have the same price.
 const PRICE_SHIFT: u32 = 24;
 /// The cost of a node with no way to the sink. Adding a price to it cannot overflow.
 const UNREACHABLE: u64 = u64::MAX / 2;
@@ -67,8 +67,8 @@ pub(super) struct SweepTables {
     /// The total weight of all walks from each node to the sink. A walk's weight is the product of
     /// its waveguides' weights.
     onward: Vec<f64>,
-    /// The total weight of the walks from the source to each node, divided by the weight of all
-    /// complete walks.
+    /// For each node, the total weight of the walks from the source to that node, divided by the
+    /// weight of all complete walks.
     arriving: Vec<f64>,
     /// The bits `LEADS_ON` and `REACHED` of each node while a corridor is pruned.
     marks: Vec<u32>,
@@ -158,9 +158,9 @@ impl Walks {
         (costs[self.len() - 1] >> PRICE_SHIFT, sweeps)
     }
 
-    /// Spreads one unit of flow over the walks, each in proportion to the product of its `weights`.
-    /// Writes the flow through each node to `shares`. Walks that take more than `sweeps` sweeps to
-    /// follow are left out.
+    /// Spreads one unit of flow over the walks. Each walk's share is proportional to the product of
+    /// its waveguides' `weights`. Writes the flow through each node to `shares`. A walk is left out
+    /// if following it takes more than `sweeps` sweeps.
     pub(super) fn spread(
         &self,
         weights: &[f64],
@@ -204,8 +204,8 @@ impl Walks {
         self.nodes[index as usize]
     }
 
-    /// The nodes that every walk passes. A node is unavoidable if no step leads from a higher index
-    /// to an index below it.
+    /// The nodes that every walk passes. A node is unavoidable if no step jumps over it, from a
+    /// higher index to a lower index.
     pub(super) fn unavoidable(&self) -> impl Iterator<Item = usize> {
         // The lowest index that any node seen so far leads to.
         let mut lowest = self.len() - 1;

@@ -14,7 +14,8 @@ pub(super) struct Anchors {
     /// For each splitter, the choices for the arc that enters `in0` and for the arc that enters
     /// `out0`.
     entries: Vec<[Choices; 2]>,
-    /// For each coupler, by its key, a literal that holds if a splitter stands on it.
+    /// For each coupler, a literal that holds if a splitter stands on the coupler. The map is
+    /// indexed by `Graph::coupler_key`.
     taken: IntMap<ArcId, Lit>,
 }
 

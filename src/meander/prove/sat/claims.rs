@@ -75,8 +75,8 @@ impl Claims {
             if !budget.has_time() {
                 return None;
             }
-            // Each net's claims form one row, so each net gets a literal that holds if it uses the
-            // waveguide.
+            // Each net's claims form one row of the "at most one" encoding. The row's literal holds
+            // if that net uses the waveguide.
             let by_net = rivals.chunk_by(|one, other| one.net == other.net);
             let rows = by_net
                 .clone()

@@ -11,8 +11,7 @@ use super::solver::SatSolver;
 use crate::mesh::Grain;
 use crate::search::{Answer, Budget, Shrinker};
 
-/// The pushes allowed for one try at refuting a smaller core. Small cores keep the later formulas
-/// small.
+/// The pushes allowed for one attempt to shrink a core. Small cores keep the later formulas small.
 const SHRINK_PUSHES: u64 = 200_000;
 
 /// The cost of a model: `bound`, plus the weight of each literal in `weights` that holds.
@@ -21,8 +20,9 @@ pub(crate) struct Costs {
     pub(crate) bound: i64,
     /// The literals that cost something if they hold, each with its weight.
     pub(crate) weights: Vec<(Lit, i64)>,
-    /// The least weight that the search tries to avoid for now. Lighter costs wait until a model
-    /// avoids the heavy ones, because a core with a light cost would barely raise the bound.
+    /// For now, the search tries to avoid only the costs with at least this weight. Lighter costs
+    /// are added once a model avoids all heavy costs, because a core with a light cost would barely
+    /// raise the bound.
     pub(crate) heavy: i64,
 }
 
@@ -37,7 +37,8 @@ pub(crate) fn minimise(
 ) -> bool {
     while costs.bound < ceiling {
         let gap = ceiling - costs.bound;
-        // No model below the ceiling pays a cost that fills the whole gap.
+        // A model that pays a cost of `gap` or more cannot be below the ceiling, so such costs are
+        // forbidden.
         for (is_paid, _) in costs
             .weights
             .extract_if(.., |&mut (_, weight)| weight >= gap)
@@ -92,9 +93,9 @@ fn small_core(
 /// Replaces the assumptions of `core`, and returns the amount by which the bound rises. Returns
 /// `None` if the time runs out.
 ///
-/// The bound rises by the least weight in the core, and each cost in the core gets lighter by that
-/// weight. New costs charge that weight for the second and each later assumption that fails, until
-/// they add up to `gap`. An empty core closes the whole gap.
+/// Let `w` be the least weight in the core. The bound rises by `w`, and each weight in the core
+/// falls by `w`. New costs charge `w` for each failed assumption after the first, until these
+/// charges add up to `gap`. An empty core raises the bound by the whole `gap`.
 fn relax(
     costs: &mut Vec<(Lit, i64)>,
     core: &[Lit],

@@ -1,11 +1,12 @@
-//! A path's corridor: every arc that the path can use, at each length from which it can still end
-//! as it must.
+//! A path's corridor: every arc that the path can use, paired with each length that the path can
+//! have there and still end at an allowed length.
 //!
 //! An arc together with a length is a node. Lengths are tracked up to a horizon. Beyond the
 //! horizon, each arc has a single node for all lengths.
 //!
-//! Among unequal waveguides, lengths less than a grain apart share a node, so that a finer unit
-//! makes no more nodes. A walk through such nodes may have a length that is not allowed.
+//! Among unequal waveguides, lengths less than a grain apart share a node, so a finer unit of
+//! length does not increase the number of nodes. A walk through such nodes may have a length that
+//! is not allowed.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -25,7 +26,7 @@ pub(crate) struct CorridorNode {
     /// The least length that this node stands for, up to and including its arc. It is `None` beyond
     /// the horizon, where each arc has one node for all lengths.
     pub(crate) length: Option<u32>,
-    /// How far the greatest length that this node stands for lies above `length`.
+    /// This node stands for the lengths from `length` to `length + spread`.
     pub(super) spread: u32,
     /// A lower bound on the whole length of any path through this node.
     pub(super) total: u32,
@@ -36,7 +37,8 @@ pub(crate) struct CorridorNode {
 }
 
 impl CorridorNode {
-    /// The nodes that follow this node. Each comes with `true` if the step to it is a cross.
+    /// The nodes that follow this node. Each is paired with `true` if the cross state leads to it,
+    /// and with `false` if the bar state does.
     pub(crate) fn onward(&self) -> impl Iterator<Item = (u32, bool)> + use<> {
         self.next
             .into_iter()
@@ -68,7 +70,7 @@ const ARC_BYTES: usize = 40;
 pub(crate) struct Corridors {
     distances: Distances,
     arcs: Stamped<ArcNodes>,
-    /// The most arcs that the tables have been sized for so far.
+    /// The largest number of arcs that the tables have had to hold so far.
     arc_count: usize,
 }
 
@@ -87,13 +89,15 @@ struct CorridorBuilder<'a> {
     graph: &'a Graph,
     tables: &'a mut Corridors,
     allowed: Length,
-    /// The greatest whole length of a path that is tracked, or `None` if no length is.
+    /// The greatest total path length that the corridor tracks, or `None` if it tracks no lengths.
     horizon: Option<u32>,
     grain: Grain,
     nodes: Vec<CorridorNode>,
-    /// The next node to expand among equal waveguides, where nodes are made in order of length.
+    /// On a chip with equal waveguides, the next node to expand. The nodes of such a chip are made
+    /// in order of length.
     cursor: usize,
-    /// The nodes still to be expanded among unequal waveguides, as pairs of a length and a node.
+    /// On a chip with unequal waveguides, the nodes that are still to be expanded. Each entry is a
+    /// length and a node.
     waiting: BinaryHeap<Reverse<(u32, u32)>>,
     /// The nodes taken from `waiting` so far, in order.
     expanded: Vec<u32>,
@@ -140,8 +144,8 @@ impl Corridors {
     /// Finds each arc's distance to the nearest of `ends`, up to the length `most`, and marks the
     /// ends.
     ///
-    /// A port counts as one step but has no length. To even that out, the ends that are not ports
-    /// start one step further away.
+    /// A port counts as one step but has no length. To treat all ends alike, one step is added to
+    /// the distance to each end that is not a port.
     fn measure(
         &mut self,
         graph: &Graph,
@@ -233,8 +237,9 @@ impl<'a> CorridorBuilder<'a> {
         without_dead_ends(in_order(self.nodes, &self.expanded))
     }
 
-    /// Finds or makes the node for a path that enters `arc` with the length `before`, or up to
-    /// `spread` more. Returns `None` if such a path can no longer end as it must.
+    /// Finds or makes the node for a path that enters `arc` with a length from `before` to
+    /// `before + spread`. Returns `None` if such a path can no longer reach an end at an allowed
+    /// length.
     #[inline]
     fn node_at(&mut self, arc: ArcId, before: Option<u32>, mut spread: u32) -> Option<u32> {
         let rest = self.tables.rest(arc)?;
@@ -255,8 +260,9 @@ impl<'a> CorridorBuilder<'a> {
         } else {
             &mut known.beyond
         };
-        // An existing node may absorb this length only if it has not been expanded yet. That is
-        // certain if the two lengths differ by less than the steps of the arc.
+        // An existing node may absorb this length only if the node has not been expanded yet. The
+        // node is certainly unexpanded if its length and this length differ by less than the steps
+        // of the arc.
         let steps = self.graph.steps.of(arc);
         if let Some(node) = latest.map(|node| &mut self.nodes[node as usize]) {
             let more = length

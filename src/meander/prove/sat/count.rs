@@ -18,18 +18,18 @@ pub(crate) struct Count {
 
 /// Limits on the size of the clauses that add up counts.
 pub(super) struct SumLimits<'a> {
-    /// The value from which all greater sums count as one.
+    /// All sums of at least this value are treated as a single value.
     pub(super) cap: i64,
-    /// Values that are less than this apart may count as one.
+    /// Values that differ by less than this may be merged into one value.
     pub(super) grain: Grain,
-    /// How many more pairs of values may be added up before the sum is given up.
+    /// How many more pairs of values may be added. A sum that needs more pairs is abandoned.
     pub(super) room: usize,
     pub(super) budget: &'a mut Budget,
 }
 
-/// Sorts `values`, which are pairs of a value and its spread, and merges those less than `grain`
-/// apart. A merged pair keeps the lesser value, and its spread grows to cover the other. Returns
-/// the greatest spread.
+/// Sorts `values`, which are pairs of a value and its spread, and merges values that are less than
+/// `grain` apart. A merged pair keeps the lesser value, and its spread grows to cover the greater
+/// value. Returns the greatest spread.
 pub(super) fn thin_out(values: &mut Vec<(i64, i64)>, grain: Grain) -> i64 {
     values.sort_unstable();
     values.dedup_by(|(value, spread), (least, widest)| {
@@ -93,7 +93,7 @@ impl Count {
         self.is_open.then_some(is_reached)
     }
 
-    /// The literal of each value but the least, paired with that value's distance from the previous
+    /// For each value except the least: the value's literal, and its distance from the previous
     /// value.
     pub(crate) fn increments(&self) -> impl Iterator<Item = (Lit, i64)> {
         self.values
@@ -128,7 +128,8 @@ impl Count {
             .map_or(Lit::TRUE, |&(_, is_reached)| !is_reached)
     }
 
-    /// A count for the sum of `counts`, or `None` if the room or the time in `limits` runs out.
+    /// A count for the sum of `counts`. Returns `None` if the sum needs more than `limits.room`
+    /// pairs of values, or if the time runs out.
     pub(super) fn sum(
         formula: &mut Formula,
         counts: &[Self],
@@ -153,7 +154,8 @@ impl Count {
         limits: &mut SumLimits<'_>,
     ) -> Option<Self> {
         limits.room = limits.room.checked_sub(a.values.len() * b.values.len())?;
-        // Once an open term can be at its last value, the sum is open too.
+        // An open count's last value stands for all greater numbers too. So if either term is open,
+        // the sum is open from the least total that uses that term's last value.
         let open_from = |one: &Self, other: &Self| {
             if one.is_open {
                 one.greatest() + other.least()

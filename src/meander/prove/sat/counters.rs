@@ -12,18 +12,19 @@ use crate::support::hash::IntMap;
 pub(super) struct Counters {
     /// The number of bits in a counter.
     width: usize,
-    /// A length whose sum with each counter is built along with that counter. It is 1 among equal
-    /// waveguides, where nearly every step adds 1, and otherwise 0.
+    /// Whenever a counter is built, its sum with this constant is built too. The constant is 1 on a
+    /// chip with equal waveguides, where nearly every step adds 1. On other chips it is 0.
     usual: u32,
-    /// The bits of a counter plus a constant, keyed by the counter's waveguide and the constant.
+    /// The bits of each sum of a counter and a constant, keyed by the counter's waveguide and the
+    /// constant.
     numbers: IntMap<(usize, u32), Vec<Lit>>,
     /// For each step from one arc to the next, the literal that links their counters.
     passes: IntMap<(ArcId, ArcId), Lit>,
 }
 
 impl Counters {
-    /// An empty set of counters. They are wide enough for the length of all waveguides together, so
-    /// none can overflow.
+    /// An empty set of counters. Each counter has enough bits for the total length of all
+    /// waveguides, so no counter can overflow.
     pub(super) fn new(graph: &Graph) -> Self {
         Self {
             width: (graph.capacity() + 1).ilog2() as usize + 1,
@@ -69,7 +70,7 @@ impl Counters {
         Some(())
     }
 
-    /// The bits of the counter on `arc` plus `more`.
+    /// The bits of the sum of `more` and the counter on `arc`.
     fn on(&mut self, formula: &mut Formula, arc: ArcId, more: u32) -> Vec<Lit> {
         let width = self.width;
         let own = self.numbers.entry((arc.waveguide(), 0));

@@ -23,7 +23,7 @@ use crate::problem::{Anchor, End, Length, NetPins, PathId, Paths, Schematic, Sum
 use crate::search::Budget;
 use crate::support::hash::IntSet;
 
-/// How many pairs of lengths in a relation take as much room in the formula as one node does.
+/// This many pairs of lengths in a relation take as much space in the formula as one node does.
 const PAIRS_PER_NODE: usize = 3;
 /// The memory for one pair of lengths in a relation: two clauses, each of three literals and an end
 /// mark.
@@ -34,8 +34,8 @@ const BYTES_PER_PAIR: u64 = 8 * BYTES_PER_LITERAL;
 pub(crate) enum Detail {
     /// The length is not tracked.
     Ignored,
-    /// The length is tracked up to this far above the shortest possible, with a node for each arc
-    /// and length.
+    /// The length is tracked until it exceeds the shortest possible length by this amount. Each
+    /// pair of an arc and a length has its own node.
     Slack(u32),
     /// The length is tracked in full, with a binary counter on each waveguide. Counters make a
     /// small formula that is harder to solve.
@@ -44,7 +44,7 @@ pub(crate) enum Detail {
 
 /// How closely a formula tracks the lengths of its paths.
 pub(crate) struct LengthDetails {
-    /// The detail of each path, in the order of `Schematic::paths`.
+    /// How closely each path's length is tracked, in the order of `Schematic::paths`.
     pub(crate) paths: Vec<Detail>,
     /// Lengths that are less than this apart may share a node.
     pub(super) grain: Grain,
@@ -54,8 +54,8 @@ pub(crate) struct LengthDetails {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Wanted {
     All,
-    /// Only the nets whose literal in `Encoding::is_wanted` is assumed. A refutation can then name
-    /// the nets that it needed.
+    /// A model must route a net only if the net's literal in `Encoding::is_wanted` is assumed. A
+    /// refutation can then name the nets that it depends on.
     Assumed,
 }
 
@@ -151,7 +151,8 @@ impl Encoding {
         routing
     }
 
-    /// Adds the clauses of the relation `sum`. Returns `None` if the room or the time runs out.
+    /// Adds the clauses of the relation `sum`. Returns `None` if the formula grows too large or the
+    /// time runs out.
     fn add_relation(&mut self, graph: &Graph, sum: &Sum, limits: &mut SumLimits<'_>) -> Option<()> {
         let Self {
             formula,
@@ -182,7 +183,7 @@ impl Encoding {
 }
 
 impl Encoder<'_> {
-    /// Adds the paths of `net`. Returns `None` if the room or the time runs out.
+    /// Adds the paths of `net`. Returns `None` if the formula grows too large or the time runs out.
     fn add_net(&mut self, net: usize, budget: &mut Budget) -> Option<()> {
         let pins = &self.schematic.nets[net];
         let first_path = self.built.paths.len();
@@ -204,8 +205,8 @@ impl Encoder<'_> {
             .choices(&mut self.built.formula, self.graph, anchor, end, is_wanted)
     }
 
-    /// Adds the next path. `ends` has the choices for its first arc and for its last. Returns
-    /// `None` if the room or the time runs out.
+    /// Adds the next path. `ends` has the choices for the path's first and last arcs. Returns
+    /// `None` if the formula grows too large or the time runs out.
     fn add_path(
         &mut self,
         (net, sink): PathId,
@@ -247,8 +248,9 @@ impl Encoder<'_> {
         Some(())
     }
 
-    /// Adds the clauses between nets: one net on each waveguide, and the relations. Returns `None`
-    /// if the room or the time runs out.
+    /// Adds the clauses that involve several nets: those that allow only one net on each waveguide,
+    /// and those of the relations. Returns `None` if the formula grows too large or the time runs
+    /// out.
     fn finish(self, budget: &mut Budget) -> Option<Encoding> {
         let Self {
             graph,
@@ -285,8 +287,8 @@ impl Encoder<'_> {
         }
     }
 
-    /// The corridor of a path between `ends`, which is deducted from `self.room`. Returns `None` if
-    /// the room or the time runs out.
+    /// Builds the corridor of a path between `ends`, and charges its nodes to `self.room`. Returns
+    /// `None` if the corridor has too many nodes or the time runs out.
     fn corridor(
         &mut self,
         (net, sink): PathId,
@@ -331,8 +333,8 @@ impl Encoder<'_> {
         Some(nodes)
     }
 
-    /// Forbids two sinks of a tree to choose the same arc. The tree's paths are those from the
-    /// index `first_path` on.
+    /// Forbids two sinks of a tree to choose the same arc. The tree's paths start at the index
+    /// `first_path`.
     fn keep_sinks_apart(&mut self, first_path: usize) {
         let mut choices: Choices = self.built.paths[first_path..]
             .iter()

@@ -3,11 +3,11 @@
 
 use std::ops::Not;
 
-/// The most literals for which "at most one" is written as a clause for each pair. Longer lists get
-/// helper variables, which take fewer clauses.
+/// For up to this many literals, "at most one" is written as a clause for each pair. Longer lists
+/// get helper variables, which need fewer clauses.
 const PAIRWISE: usize = 5;
-/// The most literals in a row of the product encoding for which clauses between pairs are used in
-/// place of the columns.
+/// In the product encoding of "at most one", a row of up to this many literals gets a clause for
+/// each pair of literals. Longer rows use the column variables instead.
 const LONGEST_PAIRWISE_ROW: usize = 3;
 
 /// A variable or its negation, numbered as in DIMACS.
@@ -169,7 +169,8 @@ impl Formula {
         if u64::from(least) >> bits.len() > 0 {
             return Lit::FALSE;
         }
-        // After each turn of the loop, this literal compares the bits up to `place`.
+        // After each iteration, this literal holds if the number is at least `least`, judging only
+        // by the bits up to `place`.
         let mut is_enough = Lit::TRUE;
         for (place, &bit) in bits.iter().enumerate() {
             is_enough = match least >> place & 1 {

@@ -44,8 +44,8 @@ pub(super) fn length_by_nodes(
 
 /// Adds the clauses that make `count` agree with the nodes that `path` runs through.
 fn tie_to_nodes(formula: &mut Formula, count: &Count, path: &PathEncoding, is_wanted: Lit) {
-    // For each node at which the path can end: the literal of that node's length, and the literal
-    // of the node.
+    // Each entry is for a node at which the path can end. It holds the literal of the node's
+    // length, and the literal of the node itself.
     let mut arrivals = Vec::new();
     for (index, node) in (0..).zip(&path.nodes) {
         let is_on = path.is_on(index);

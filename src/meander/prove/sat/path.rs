@@ -7,7 +7,8 @@ use super::formula::{Formula, Lit};
 use crate::mesh::{ArcId, Graph};
 use crate::support::hash::IntMap;
 
-/// For each coupler, by its key, the literal that holds if the coupler is in the cross state.
+/// For each coupler, the literal that holds if the coupler is in the cross state. The map is
+/// indexed by `Graph::coupler_key`.
 pub(super) type States = IntMap<ArcId, Lit>;
 
 /// A path's corridor, and the variables that describe the path in the formula.
@@ -18,8 +19,8 @@ pub(crate) struct PathEncoding {
     first: i32,
     pub(super) starts: Choices,
     pub(super) ends: Choices,
-    /// The path's own coupler states, if it belongs to a tree. A tree's paths part at couplers, so
-    /// they cannot share states as other paths do.
+    /// The path's own coupler states, if it belongs to a tree. A tree's paths can leave one coupler
+    /// in different directions, so they cannot share states as other paths do.
     pub(super) own_states: Option<States>,
     pub(crate) length: Count,
     /// The path's length in binary, the lowest bit first. It is empty unless a counter tracks the

@@ -16,10 +16,11 @@ use crate::search::{Answer, Budget};
 /// The SAT solver at work on one schematic. It keeps what it has learnt from one call to the next.
 pub(crate) struct Prover<'a>(Refinement<'a>);
 
-/// The question whether a schematic can be routed at all.
+/// The question of whether a schematic can be routed at all.
 struct Feasibility {
     answer: Answer<Vec<Paths>, Vec<usize>>,
-    /// The paths whose horizons were to blame when the solver found no model within all horizons.
+    /// The paths whose horizons caused the refutation, when the solver tried to keep every path
+    /// within its horizon.
     too_narrow: Vec<usize>,
 }
 
@@ -51,9 +52,9 @@ impl Question for Feasibility {
         self.answer.is_open() && !budget.is_spent()
     }
 
-    /// Looks first for a model in which every path with a rule on its length stays within its
-    /// horizon, since such a model is likely to be legal. If those assumptions cause a refutation,
-    /// solves again without them.
+    /// First assumes that every path with a constrained length stays within its horizon, since such
+    /// a model is likely to be legal. If those assumptions cause a refutation, solves again without
+    /// them.
     fn find_model(
         &mut self,
         relaxation: &Relaxation<'_>,
@@ -104,8 +105,8 @@ impl Question for Feasibility {
     }
 }
 
-/// The paths that have a rule on their length and can go beyond their horizon. Each comes with the
-/// literal that keeps it within the horizon.
+/// The paths whose length is constrained, and whose corridor extends beyond its horizon. Each path
+/// is paired with the literal that keeps it within the horizon.
 fn horizons(relaxation: &Relaxation<'_>, encoding: &Encoding) -> Vec<(usize, Lit)> {
     (0..encoding.paths.len())
         .filter(|&path| relaxation.is_bounded(path))

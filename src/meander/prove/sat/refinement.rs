@@ -12,7 +12,7 @@ use super::solver::SatSolver;
 use crate::problem::Paths;
 use crate::search::Budget;
 
-/// What the refinement loop is run to find out: whether a routing exists, or which routing is the
+/// The question that the refinement loop answers: whether a routing exists, or which routing is the
 /// cheapest.
 pub(crate) trait Question {
     /// Which nets the formula requires to be routed.
@@ -34,8 +34,9 @@ pub(crate) trait Question {
     /// Receives the routing of a model that breaks no rule.
     fn accept(&mut self, routing: &[Paths]);
 
-    /// The paths whose lengths the next formula must track further. `offenders` lists the paths
-    /// that break a rule in `routing`. It is empty if a finer grain already deals with them.
+    /// The paths whose lengths the next formula must track over a wider range. `offenders` lists
+    /// the paths that break a rule in `routing`. That list is empty if a finer grain already deals
+    /// with those paths.
     fn paths_to_widen(
         &self,
         _encoding: &Encoding,
@@ -46,7 +47,8 @@ pub(crate) trait Question {
     }
 }
 
-/// The state of the refinement loop. A run that its budget cut short can be continued.
+/// The state of the refinement loop. If the budget runs out, a later run can continue from this
+/// state.
 pub(crate) struct Refinement<'a> {
     relaxation: Relaxation<'a>,
     /// The formula at the present level of detail, and the solver with what it has learnt.

@@ -16,7 +16,7 @@ pub(super) struct RelationEncoder<'a> {
 
 impl RelationEncoder<'_> {
     /// Encodes the relation in unary, as far as the paths' lengths are tracked. Returns `None` if
-    /// the room or the time runs out.
+    /// the clauses exceed their size limit or the time runs out.
     pub(super) fn add_by_counts(
         &self,
         formula: &mut Formula,
@@ -44,7 +44,8 @@ impl RelationEncoder<'_> {
     pub(super) fn add_by_counters(&self, formula: &mut Formula, capacity: usize) {
         let terms = (self.added.len() + self.subtracted.len()) as i64;
         let beyond = terms * capacity as i64 + 1;
-        // The bits must hold the difference between the sum and a bound, and a sign.
+        // The width must be enough for the difference between the sum and either bound, plus a sign
+        // bit.
         let width = (2 * beyond).ilog2() as usize + 2;
         let mut total = |paths: &[&PathEncoding]| {
             let add = |sum: Vec<Lit>, path: &&PathEncoding| formula.added(&sum, &path.total);

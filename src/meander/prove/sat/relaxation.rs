@@ -15,26 +15,27 @@ use crate::problem::{Length, PathId, Paths, Schematic, Sum};
 use crate::search::{Budget, least_length};
 use crate::support::hash::IntSet;
 
-/// The most slack with which a path's length is tracked in full from the start. A path that needs
-/// more slack starts with its length ignored, since a refutation often does not depend on it.
+/// If a path needs at most this much slack, its length is tracked in full from the start. A path
+/// that needs more slack starts with its length ignored, since a refutation often does not depend
+/// on that length.
 const PLAIN_SLACK: Waveguides = Waveguides(30);
 /// The slack that a path starts with if only a relation limits its length. It is also the least
 /// amount by which a slack grows.
 const FIRST_SLACK: Waveguides = Waveguides(6);
-/// The factor by which the grain shrinks after it has let a wrong length through.
+/// The factor by which the grain shrinks when it is too coarse to rule out a wrong length.
 const SHARPENING: u32 = 8;
-/// The most nodes that a path's corridor is expected to have. A path that would need more gets a
-/// counter instead.
+/// The limit on the estimated number of nodes in a path's corridor. A path that would need more
+/// nodes gets a binary counter instead.
 const MOST_NODES_OF_A_PATH: u64 = 150_000;
-/// The most nodes in a formula. Larger formulas are seldom decided, and freeing one would overrun a
-/// time limit.
+/// The most nodes that a formula may have. Larger formulas are seldom decided, and freeing their
+/// memory would overrun a time limit.
 const MOST_NODES: u64 = 500_000;
-/// The most nodes for each path and each arc of a chip with unequal waveguides. Beyond that,
-/// counters make the smaller formula.
+/// On a chip with unequal waveguides, a formula may have this many nodes per path and per arc. With
+/// more nodes than that, binary counters give a smaller formula.
 const MOST_NODES_PER_ARC: u64 = 32;
 /// The estimated number of literals in the clauses of one node.
 const LITERALS_PER_NODE: u64 = 25;
-/// The pushes that take as long as writing one node's clauses and handing them to the solver.
+/// The cost, in pushes, of writing one node's clauses and handing them to the solver.
 const PUSHES_PER_NODE: u64 = 25;
 
 /// A schematic, and the detail with which its formula tracks each path's length. Paths are numbered
@@ -72,8 +73,8 @@ impl<'a> Relaxation<'a> {
         relaxation
     }
 
-    /// Starts to track the length of `path`, so that its wire can be charged. It is meant for a
-    /// path with no length of its own.
+    /// Starts to track the length of `path`, so that the path's wire can count as a cost. Use this
+    /// for a path whose sink asks for no length.
     pub(crate) fn follow(&mut self, path: usize) {
         let slack = 2 * self.graph.steps.for_waveguides(FIRST_SLACK);
         self.details.paths[path] = Detail::Slack(slack);
@@ -85,8 +86,8 @@ impl<'a> Relaxation<'a> {
         self.schematic.nets[net].sinks[sink].length
     }
 
-    /// Upper bounds on the slack that `path` needs for its least length and for its greatest.
-    /// Returns `None` if its sink asks for no length.
+    /// Upper bounds on the slack that `path` needs to reach its minimum length and its maximum
+    /// length. Returns `None` if the path's sink asks for no length.
     fn slack_allowed(&self, path: usize) -> Option<(u32, u32)> {
         let Length { least, most } = self.length(path)?;
         let (net, sink) = self.ids[path];
@@ -111,8 +112,8 @@ impl<'a> Relaxation<'a> {
         self.related.contains(&self.ids[path])
     }
 
-    /// The detail that tracks a path up to `slack`: nodes, or a counter if the nodes would be too
-    /// many.
+    /// Chooses how to track a path's length up to `slack`: with nodes, or with a counter if there
+    /// would be too many nodes.
     fn with_slack(&self, slack: u32) -> Detail {
         // A path with n waveguides of slack can stray about n cells in each direction.
         let steps = &self.graph.steps;
@@ -127,7 +128,7 @@ impl<'a> Relaxation<'a> {
         }
     }
 
-    /// Makes the next formula track the length of `path` further.
+    /// Makes the next formula track the length of `path` over a wider range.
     pub(super) fn widen(&mut self, path: usize) {
         let first = self.graph.steps.for_waveguides(FIRST_SLACK);
         let needed = self.slack_allowed(path).map_or(0, |(least, _)| least);
@@ -153,8 +154,8 @@ impl<'a> Relaxation<'a> {
         }
     }
 
-    /// Whether only the grain can have let the `offenders` of `routing` through. That is so if all
-    /// of them stayed within their horizons.
+    /// Whether a coarse grain is the only possible cause of the wrong lengths of the `offenders` in
+    /// `routing`. That is the case if every offender stayed within its horizon.
     pub(super) fn is_grain_to_blame(
         &self,
         encoding: &Encoding,
@@ -220,8 +221,8 @@ impl<'a> Relaxation<'a> {
                 .as_ref()
                 .map_or(most_nodes, |it| it.formula.literals.len() as u64),
         );
-        // Among unequal waveguides, the number of nodes is known only after they are laid out. If
-        // there were too many, counters are tried instead.
+        // Among unequal waveguides, the number of nodes is known only after the corridors are laid
+        // out. If there were too many nodes, try again with counters.
         let is_too_large = encoding.is_none() && most_nodes == room && self.can_turn_to_counters();
         if is_too_large && budget.has_time() {
             self.give_counters(Self::is_bounded);

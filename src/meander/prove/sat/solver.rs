@@ -21,7 +21,7 @@ const DECISIONS_PER_CHECK: u32 = 64;
 /// An incremental SAT solver. It keeps its clauses from one call of `solve` to the next.
 pub(crate) struct SatSolver {
     inner: batsat::Solver<StopRule>,
-    /// The literals so far of the clause that is being handed to `inner`.
+    /// The literals collected so far for the next clause to hand to `inner`.
     clause: Vec<batsat::Lit>,
 }
 

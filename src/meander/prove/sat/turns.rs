@@ -1,8 +1,8 @@
 //! The cost of a formula's paths when each arc has a price.
 //!
-//! Each path is charged for its cheapest walk in any case. A turn is a step that leaves the
-//! cheapest way to the path's end. Each turn gets a literal, weighted by the extra price that the
-//! turn causes.
+//! Each path always pays at least the price of its cheapest walk. A turn is a step that departs
+//! from the cheapest way to the path's end. Each turn gets a literal, weighted by the extra price
+//! that the turn causes.
 
 use std::collections::BTreeMap;
 
@@ -62,8 +62,8 @@ impl<'a, Price: Fn(ArcId) -> u64> TurnCosts<'a, Price> {
         }
     }
 
-    /// Adds the price of the path's cheapest walk to the bound, and charges each start for what it
-    /// costs above that price.
+    /// Adds the price of the path's cheapest walk to the bound. Each possible start is charged the
+    /// amount by which its own cheapest walk exceeds that price.
     fn add_starts(&mut self, path: &PathEncoding, rests: &[Option<u64>], pays_for_start: bool) {
         let mut starts = Vec::new();
         for (node, &rest) in path.nodes.iter().zip(rests) {
