@@ -13,8 +13,8 @@ use crate::router::Router;
 use crate::support::error::Result;
 use crate::support::interrupt::{Interrupt, STACK_BYTES, abandonable, current, install};
 
-/// How often Python is asked to run its signal handlers. It does not run them by itself during a
-/// native call.
+/// How often Python is asked to run its signal handlers. Python does not run them by itself during
+/// a native call.
 const ASK_EVERY: Duration = Duration::from_millis(40);
 /// Work on at least this many arcs or values gets a thread of its own. Smaller work is over within
 /// milliseconds.
@@ -44,7 +44,7 @@ thread_local! {
 
 /// The state of the watch for Python's signals during one call.
 enum Signals {
-    /// Python is next asked for signals at this moment.
+    /// The time at which to ask Python for signals next.
     AskAt(Instant),
     /// Python is not asked again, because this is not the main thread or because the call is over.
     Never,
@@ -109,7 +109,7 @@ pub(super) fn watched<T: Send>(
     ))));
     let own = watch.clone();
     let result = py.detach(|| {
-        // In a study this thread already has an interrupt, which then stays in place.
+        // In a study, this thread already has an interrupt installed, and keeps that interrupt.
         let _outer = Restore(install(
             current().or_else(|| Some(Arc::new(move || own.has_raised()))),
         ));
@@ -145,8 +145,9 @@ pub(super) fn with_router<T: Send>(
 /// The size to give for work that may take any time, such as reading a file.
 pub(super) const UNKNOWN_SIZE: usize = usize::MAX;
 
-/// Runs `work`, which never checks for an interrupt and handles `size` arcs or values. Large work
-/// runs on another thread, which an interrupt abandons. Call this with the GIL released.
+/// Runs `work`, which never checks for an interrupt. `size` is the number of arcs or values that
+/// the work handles. Large work runs on another thread, and is abandoned after an interrupt. Call
+/// this function with the GIL released.
 pub(super) fn by_size<T: Send + 'static>(
     size: usize,
     work: impl FnOnce() -> Result<T> + Send + 'static,
@@ -158,8 +159,9 @@ pub(super) fn by_size<T: Send + 'static>(
     }
 }
 
-/// Runs `work`, which never checks for an interrupt and handles `size` arcs or values. Large work
-/// runs on another thread without the GIL, and Ctrl-C abandons it.
+/// Runs `work`, which never checks for an interrupt. `size` is the number of arcs or values that
+/// the work handles. Large work runs on another thread without the GIL, and is abandoned after
+/// Ctrl-C.
 pub(super) fn stoppable<T: Send + 'static>(
     py: Python<'_>,
     size: usize,
@@ -172,8 +174,8 @@ pub(super) fn stoppable<T: Send + 'static>(
     }
 }
 
-/// Runs `work` on a new thread, while this thread watches for signals. After Ctrl-C it waits for
-/// `work` to stop, so `work` may start threads of its own and clean up.
+/// Runs `work` on a new thread, while this thread watches for signals. After Ctrl-C, this thread
+/// waits for `work` to stop, so `work` may start threads of its own and clean up.
 pub(super) fn on_own_thread<T: Send>(
     py: Python<'_>,
     work: impl FnOnce() -> Result<T> + Send,

@@ -1,4 +1,4 @@
-//! Chips and problems for Python, once they are checked and have their graph.
+//! The Python classes for chips and problems that have been checked and have a graph.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
@@ -75,8 +75,8 @@ fn checked(problem: Problem, chip: Option<&Instance>) -> Result<Instance> {
     }
 }
 
-/// The only one of `items`, which were read from `path`. If there is not exactly one, the error
-/// gives their number, followed by `what`.
+/// Returns the single item in `items`, which were read from `path`. If there is not exactly one
+/// item, the error gives the number of items, followed by `what`.
 pub(super) fn only<T>(items: Vec<T>, path: &str, what: &str) -> Result<T> {
     let several = |items: Vec<T>| {
         Error::new(format!("it has {} {what}", items.len())).in_file(source_name(Path::new(path)))

@@ -84,7 +84,7 @@ pub(super) fn range(job: &mut Ranging<'_>, budget: &mut Budget) -> Decision<u32,
     }))
 }
 
-/// Decides a problem that is one connection. The first search nearly always does.
+/// Decides a problem that has only one connection. The first search nearly always decides it.
 pub(super) fn lone(job: &mut Lone<'_>, budget: &mut Budget) -> Decision<Joined, Proof> {
     // A shortest path may have to look at every arc of the chip.
     let first_work = PathAllowance::new(20_000, 150).at(job.size()) + job.graph.arc_count() as u64;
@@ -109,9 +109,10 @@ pub(super) fn lone_shortening_pushes(size: Waveguides) -> u64 {
 
 /// Routes or refutes nets whose pins are all known.
 pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Paths>, Refutation> {
-    /// The share of the chip's room, in percent, from which nets count as filling the chip.
+    /// Nets count as filling the chip if they need at least this percentage of the chip's room.
     const FULL: u64 = 75;
-    /// A net that must run this far beyond its distance makes a circuit one of long detours.
+    /// A circuit has long detours if some net's required length exceeds its distance by more than
+    /// this amount.
     const LONG_DETOUR: Waveguides = Waveguides(20);
 
     let tuning = budget.tuning;
@@ -126,7 +127,8 @@ pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Path
     if turns.job.fill(FULL) {
         turns.run_within(Room, first_work, Nets::room)?;
     }
-    // Long detours fail for lack of room, not in knots, and the quick proofs find only knots.
+    // The quick proofs find only knots, where a few nets block each other. Circuits with long
+    // detours fail for lack of room instead.
     let may_knot = !turns.job.have_detour_beyond(LONG_DETOUR);
     if turns.job.is_trial() {
         let pushes = backjumping / 10 + 100 * turns.job.count() as u64;
@@ -154,7 +156,8 @@ pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Path
             turns.run_within(Exchange, work * tuning.exchange_share, Nets::exchange)?;
         }
         turns.run(Alone, |job, it| job.alone(work / 4, it))?;
-        // The SAT solver counts badly, so long detours on a full chip go without it at first.
+        // The SAT solver is poor at counting, so the first rounds skip it if the nets have long
+        // detours and fill the chip.
         if may_knot || !turns.job.fill(FULL) || turns.round > 5 {
             if turns.job.has_suspects() {
                 turns.run_within(Suspects, work * tuning.sat_share / 2, Nets::suspects)?;
@@ -165,7 +168,8 @@ pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Path
     Continue(())
 }
 
-/// The pushes for the first negotiation of nets of this `size`. Most need a small part of them.
+/// The pushes for the first negotiation of nets of this `size`. Most negotiations need only a small
+/// part of these pushes.
 fn negotiation_pushes(size: u64, tuning: &Tuning) -> u64 {
     20_000 + tuning.negotiation_work * size
 }
@@ -224,7 +228,8 @@ pub(super) fn schematic(
     while let Some(work) = turns.next_round(200_000, 2) {
         turns.run(Place, Placing::place)?;
         if let Some(size) = turns.job.size_to_negotiate() {
-            // A new placement is often the better cure, so the pushes double only every other round.
+            // A new placement often helps more than a longer negotiation, so the pushes double only
+            // every second round.
             let doublings = ((turns.round - 1) / 2).min(20);
             let pushes = negotiation_pushes(size, turns.tuning()).saturating_mul(1 << doublings);
             turns.run_within(Negotiate, pushes, Placing::negotiate)?;
@@ -288,7 +293,8 @@ pub(super) fn least_loss(job: &mut LeastLossJob<'_>, options: &Options, budget: 
     let work_per_effort = PathAllowance::new(500_000, 4000).at(job.size());
     let work_per_effort = work_per_effort.min(8_000_000);
 
-    // One connection without a length gets its least loss whatever the effort.
+    // A problem with one connection and no required length gets its least loss, whatever the
+    // effort.
     if job.is_one_open_line() {
         _ = budget.stage(ConflictBased, |it| job.narrow(LeastLossJob::all_lines, it));
     }
@@ -339,8 +345,8 @@ pub(crate) fn sizes<Routed>(
     budget.count_as(Sizes, |it| nearest_first(pushes, it), Option::is_some)
 }
 
-/// Drops nets from a conflict that has several. Its pushes grow with those that the proof took.
-/// `drop_nets` says whether it has settled which nets are needed.
+/// Drops nets from a conflict of several nets. The more pushes the proof took, the more pushes this
+/// stage gets. `drop_nets` says whether it has settled which nets are needed.
 pub(crate) fn shrink(
     nets_in_conflict: usize,
     needs_placing: impl FnOnce() -> bool,
@@ -403,7 +409,8 @@ pub(crate) trait Moving {
     /// Routes whole devices anew. A refutation means that no move helps.
     fn replace(&mut self, budget: &mut Budget) -> Answer<Self::Move, ()>;
 
-    /// Searches for the smallest move. It takes the move `in_hand` once that is known to be one.
+    /// Searches for the move of the fewest nets. Returns the move `in_hand` if that move is proved
+    /// to be the smallest.
     fn move_fewest(
         &mut self,
         in_hand: &mut Option<Self::Move>,
@@ -446,19 +453,21 @@ pub(crate) fn moving<J: Moving>(
         .or_else(|| job.move_all(budget))
 }
 
-/// The pushes for each way of moving fewer nets: about what it takes to route all kept nets anew.
+/// The pushes for each stage that tries to move fewer nets. They are roughly enough to route all
+/// kept nets anew.
 pub(crate) fn moving_pushes(kept_arcs: usize, options: &Options) -> u64 {
     let per_effort = Allowance::new(20_000, options.tuning.move_work).at(kept_arcs);
     per_effort.saturating_mul(options.effort.max(1).into())
 }
 
-/// The pushes for finding out whether some kept nets are in the way of `nets_to_route` others.
+/// The pushes for finding out whether some kept nets block a set of `nets_to_route` other nets.
 pub(crate) fn trial_pushes(nets_to_route: usize) -> u64 {
     Allowance::new(200_000, 50_000).at(nets_to_route)
 }
 
-/// Tries to return one moved net to its earlier route, while the move is not known to be the
-/// smallest. `route` routes the other `nets_to_route` round it, on the pushes that it is given.
+/// Tries to return one moved net to its earlier route. The stage runs only while the move is not
+/// known to be the smallest. `route` routes the other `nets_to_route` nets round the returned net,
+/// within the pushes that it is given.
 pub(crate) fn give_back<Move>(
     nets_to_route: usize,
     route: impl FnOnce(u64, &mut Budget) -> Option<Move>,

@@ -37,7 +37,7 @@ pub(super) trait ImprovingJob: Job {
     }
 }
 
-/// One run of a schedule on a job.
+/// The state of a schedule while it runs on one job.
 pub(super) struct Turns<'a, J> {
     pub(super) job: &'a mut J,
     budget: &'a mut Budget,
@@ -99,7 +99,7 @@ impl<'a, J: Job> Turns<'a, J> {
     /// is reached.
     #[inline]
     pub(super) fn next_round(&mut self, first_work: u64, growth: u64) -> Option<u64> {
-        // With stages off, there may be no stage left that has anything to try.
+        // If some stages are turned off, the remaining stages may have nothing left to try.
         let is_idle = self.work == MOST_WORK && self.budget.pushes() == self.round_began_at;
         if is_idle || !self.budget.push() || !self.budget.has_time() {
             return None;
@@ -139,7 +139,7 @@ pub(super) fn stop_if_decided<Found, Why>(answer: Answer<Found, Why>) -> Decisio
 }
 
 impl<Found, Why> From<Decision<Found, Why>> for Answer<Found, Why> {
-    /// A schedule that ran to its end has left the job open.
+    /// If a schedule reaches its end without a decision, the answer is open.
     #[inline]
     fn from(decision: Decision<Found, Why>) -> Self {
         decision.break_value().unwrap_or(Self::Open)

@@ -20,9 +20,9 @@ use crate::mesh::{ArcId, ArcName};
 use crate::support::input::quoted;
 
 impl Solution {
-    /// Builds the answer of a router of your own from the paths that it has found. The coupler
-    /// settings, the splitters' places and all figures are derived from the paths. It fails with
-    /// the first rule that the paths break.
+    /// Builds a solution from paths that your own router has found. The coupler settings, the
+    /// splitters' places and all figures are derived from the paths. If the paths are illegal, the
+    /// error is the first rule that they break.
     ///
     /// ```
     /// use lmroute::{Instance, Length, Mesh, Net, Problem, RoutedNet, Sink, Solution};
@@ -151,7 +151,7 @@ fn placed_splitters(instance: &Instance, nets: &[RoutedNet]) -> Vec<PlacedSplitt
     placed
 }
 
-/// The ports that `paths` use for the pins of `net` that are `any`.
+/// The port that `paths` use for each `any` pin of `net`.
 fn chosen_ports(instance: &Instance, net: &NetPins<Anchor>, paths: &Paths) -> Vec<ChosenPort> {
     let chosen = |sink, arc| ChosenPort {
         net: net.name.clone(),

@@ -12,7 +12,8 @@ use crate::support::hash::{IntMap, IntSet};
 use crate::support::input::quoted;
 use crate::support::text::plain;
 
-/// Two ratios that differ by no more than this count as equal, since tables round them.
+/// Two ratios count as equal if they differ by at most this much, because tables round their
+/// ratios.
 const RATIO_ERROR: f64 = 5e-7;
 /// The share of the power that a coupler on a kept route may leak, and still count as bar or cross.
 /// Settings that are read back from a chip are never exact.
@@ -21,8 +22,8 @@ pub(crate) const LEAK: f64 = 0.01;
 pub(crate) const SETTING_FORMS: &str =
     "bar, cross, or the share of the power that crosses, from 0 to 1";
 
-/// The settings of a chip's couplers and shifters, and the routes that they were made for, if those
-/// are known.
+/// The settings of a chip's couplers and shifters. If the routes that use the settings are known,
+/// the state holds those routes too.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct ChipState {
     pub(crate) name: String,
@@ -30,8 +31,8 @@ pub struct ChipState {
     pub(crate) ratios: Vec<(CouplerName, f64, RowOrigin)>,
     /// Each coupler whose heaters are given, with their phases on arms 0 and 1.
     pub(crate) heaters: Vec<(CouplerName, [f64; 2], RowOrigin)>,
-    /// The settings of the shifters on the waveguides, or `None` if the source does not mention
-    /// them.
+    /// The settings of the shifters on the waveguides, or `None` if the state gives no such
+    /// settings.
     pub(crate) phases: Option<Vec<(PhaseSetting, RowOrigin)>>,
     pub(crate) nets: Vec<RoutedNet>,
     pub(crate) drains: Vec<Drain>,
@@ -41,16 +42,16 @@ pub struct ChipState {
     file: Option<String>,
     /// Whether the state comes from a solution that has no routing.
     is_void: bool,
-    /// A warning that the user may have meant another state for the problem, or that some of its
-    /// rows went unused.
+    /// A warning that the state may be meant for a different problem, or that some rows of its
+    /// table went unused.
     pub(crate) doubt: Option<String>,
 }
 
-/// The share of the power that crosses each coupler that is set, by the coupler's key.
+/// The ratio of each coupler that is set, indexed by the coupler's key.
 pub(crate) type Ratios = IntMap<ArcId, f64>;
 
-/// A problem's name in lower case and without spaces. Editing a table easily changes both, so names
-/// are compared in this form.
+/// A problem's name in lower case and without spaces. Names are compared in this form, because
+/// editing a table can easily change case and spacing.
 pub(crate) fn folded(name: &str) -> String {
     name.to_lowercase().split_whitespace().collect()
 }
@@ -126,8 +127,8 @@ impl ChipState {
     }
 
     /// Picks the state for the problem called `name`, which is number `index` of `count` problems.
-    /// A single state serves all problems. Otherwise the name decides, and failing that, the
-    /// position.
+    /// A single state serves all problems. Among several states, the problem's name decides. If no
+    /// name matches, the problem's position decides.
     #[cfg(feature = "cli")]
     pub(crate) fn for_problem(
         states: &[Self],
@@ -171,8 +172,8 @@ impl ChipState {
         })
     }
 
-    /// A warning that this state has only some of the settings in `states`. The other settings may
-    /// have been meant for it too, under a mistyped name.
+    /// A warning that this state has only some of the settings in `states`. The remaining settings
+    /// may belong to the same problem, under a mistyped name.
     #[cfg(feature = "cli")]
     fn unused_rows_warning(&self, states: &[Self]) -> String {
         let file = self.file.as_deref().unwrap_or("the table");
@@ -182,7 +183,7 @@ impl ChipState {
         format!("{file} is for {problems} problems; {name} has only {used} of its {all} settings")
     }
 
-    /// Adds the state's file to `error`, if it has one.
+    /// Adds the name of the state's file to `error`, if the state came from a file.
     fn in_file(&self, error: Error) -> Error {
         match &self.file {
             Some(file) => error.in_file(file),
@@ -190,7 +191,7 @@ impl ChipState {
         }
     }
 
-    /// Adds the place of a coupler's setting to `error`.
+    /// Adds to `error` the place that a coupler's setting was read from.
     fn place(&self, error: Error, origin: &RowOrigin) -> Error {
         self.in_file(origin.place(error, "couplers"))
     }
@@ -206,9 +207,9 @@ impl ChipState {
         Ok(())
     }
 
-    /// The settings in `wanted` that the chip does not have yet. Each comes with whether its
-    /// coupler is now set to something else. It fails if this state lists a coupler that the chip
-    /// lacks.
+    /// The settings in `wanted` that the chip does not have yet. Each setting comes with a flag
+    /// that says whether the coupler has a different setting now. Returns an error if this state
+    /// lists a coupler that the chip lacks.
     ///
     /// A stuck coupler counts like any other, so that it has the right setting once it is repaired.
     /// If the state has no routes, a coupler in bar or cross may be off by `LEAK`, unless its key
@@ -309,8 +310,8 @@ impl ChipState {
         ))
     }
 
-    /// The error for settings that need a chip with these `shifters`, when the problem has the
-    /// other kind.
+    /// The error for settings that need a chip with the given `shifters`, when the problem puts the
+    /// shifters elsewhere.
     pub(crate) fn mismatch(&self, shifters: Shifters) -> Error {
         let error = Error::new(format!(
             "these settings are for a chip with shifters = \"{shifters}\"; say so in the problem, or give --shifters {shifters}"
@@ -319,7 +320,7 @@ impl ChipState {
     }
 
     /// All settings, including phases, checked against the chip. If the state lists heaters, the
-    /// chip is taken to have them, whatever `shifters` says.
+    /// chip is assumed to have heaters, whatever `shifters` says.
     pub(crate) fn optics<'a>(&self, graph: &'a Graph, shifters: Shifters) -> Result<Optics<'a>> {
         let has_heaters = shifters == Shifters::Couplers || !self.heaters.is_empty();
         if has_heaters && self.heaters.is_empty() && self.phases.is_some() {

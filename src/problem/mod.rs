@@ -1,4 +1,5 @@
-//! Problems and solutions: their types, their files, and the check of one against the other.
+//! Problems and solutions: their types, their files, and the verifier that checks a solution
+//! against its problem.
 //!
 //! Begin with `types.rs`, which has the `Problem` that a user writes. The folders form one order,
 //! and each uses only folders above it in this list:

@@ -11,8 +11,8 @@ pub(crate) struct SourceTable {
     notes: Vec<String>,
 }
 
-/// The file and the line that a value was read from, if it came from a table. Some errors show only
-/// once the chip is known, and can then still cite the line.
+/// The file and the line that a value was read from, if it came from a table. Some errors are found
+/// only once the chip is known, and the origin lets those errors cite the line.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct RowOrigin(Option<(Arc<SourceTable>, usize)>);
 

@@ -1,4 +1,4 @@
-//! Where a chip has its phase shifters, and how one is set.
+//! Where a chip has its phase shifters, and the setting of one shifter.
 
 use std::ops::RangeInclusive;
 

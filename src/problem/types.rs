@@ -43,8 +43,7 @@ pub struct Problem {
     /// Bounds on sums of lengths.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub relations: Vec<Relation>,
-    /// Whether light that leaves a splitter on no net must be led off the chip. The default is
-    /// `true`.
+    /// Whether a splitter's spare light must be led off the chip. The default is `true`.
     #[serde(skip_serializing_if = "Clone::clone")]
     pub drains: bool,
     /// Interferometers, rings and the like, which add splitters, nets and relations of their own.
@@ -77,7 +76,7 @@ fn is_usual<T: Default + PartialEq>(value: &T) -> bool {
 }
 
 /// The delay and the loss of one pass through a coupler and the waveguide after it. On a layout,
-/// the delay is the coupler's alone, and each waveguide adds its own.
+/// the delay covers only the coupler, and each waveguide adds a delay of its own.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct CouplerPass {

@@ -6,8 +6,8 @@ use crate::search::{Stamped, zeroed};
 /// A waveguide's price stops rising after this many fights, so that sums of prices cannot overflow.
 const MOST_HISTORY: u32 = 1 << 12;
 
-/// The price of a pin, or of a waveguide that the net holds already. No search may pay that much,
-/// but adding to it does not overflow.
+/// The price of a pin, or of a waveguide that the net already holds. No search can afford this
+/// price, but adding to it does not overflow.
 pub(crate) const PRICELESS: u32 = u32::MAX / 4;
 
 /// Whoever held a waveguide before it was borrowed, so that it can be given back.
@@ -19,7 +19,8 @@ pub(crate) struct Holder(u32);
 pub(crate) struct Board {
     /// An entry for each waveguide. Any value below `pin` means free, and `pin + 1 + n` means net n.
     holders: Vec<u32>,
-    /// The entry of a pin. Raising it above every net frees all waveguides in constant time.
+    /// The value in `holders` that marks a pin. Raising this value above every net's entry frees
+    /// all waveguides in constant time.
     pin: u32,
     nets: u32,
     /// How often each waveguide has been fought over.

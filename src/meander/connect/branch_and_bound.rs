@@ -1,4 +1,5 @@
-//! Branch and bound over the waveguides, for lengths near the most that fits. The search is complete.
+//! Branch and bound over the waveguides, for lengths near the longest that fits on the chip. The
+//! search is complete.
 //!
 //! A connected set of waveguides that is balanced at every coupler can be made into one path: where
 //! two of its loops meet, switching the coupler joins them. So the search decides only which
@@ -107,7 +108,8 @@ impl BranchAndBound {
                 Some(Branch { waveguide, is_used })
             } else {
                 self.trace(link.ends(), path);
-                // A second choice follows the flow that was traced before, so its path is not new.
+                // The second branch of a decision agrees with the flow that was traced earlier, so
+                // its path is not new.
                 let is_new = self.decisions.last().is_none_or(|it| !it.is_second_choice);
                 if is_new || link.steps.contains(graph.steps.along(path)) {
                     return Answer::Found(());
@@ -135,7 +137,8 @@ impl BranchAndBound {
         self.trail.push(waveguide);
     }
 
-    /// Undoes decisions back to the last first choice, and returns its second choice.
+    /// Undoes decisions back to the latest decision with an untried branch, and returns that
+    /// branch.
     fn backtrack(&mut self) -> Option<Decision> {
         let mut last = self.decisions.pop()?;
         while last.is_second_choice {
@@ -297,7 +300,8 @@ impl BranchAndBound {
     /// If the traced flow is in several pieces, chooses an unused waveguide that could tie one piece
     /// to the others. It takes the piece that has the fewest such waveguides.
     fn bridge(&mut self) -> Option<Branch> {
-        /// How many open waveguides leave a piece, and the last of them.
+        /// The number of undecided waveguides that leave a piece of the flow, and the last such
+        /// waveguide.
         #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
         struct Bridges {
             count: u32,
@@ -327,7 +331,7 @@ impl BranchAndBound {
         })
     }
 
-    /// Chooses any open waveguide, to be set the other way than the current flow has it.
+    /// Chooses any undecided waveguide, with the branch that contradicts the current flow.
     fn against_the_flow(&self) -> Option<Branch> {
         let flip_one_that = |flows: bool| {
             let mut waveguides = self.network.edges.chunks(2);

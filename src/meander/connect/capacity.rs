@@ -59,7 +59,7 @@ pub(crate) struct FlowNetwork {
     pub(super) source: u32,
     /// The junction before the last arc of the first link.
     pub(super) sink: u32,
-    /// The total steps of the edges that carry flow.
+    /// The sum of the steps of all edges that carry flow.
     pub(crate) flow: u32,
     /// The junctions that may have more flow entering than leaving.
     unbalanced: Vec<u32>,
@@ -295,8 +295,8 @@ impl FlowNetwork {
         true
     }
 
-    /// Moves one unit of flow from `start` to the nearest junction that lacks one, by Dijkstra's
-    /// method. Returns `false` if there is no such junction, or if a limit is reached.
+    /// Moves one unit of flow from `start` to the nearest junction that is short of flow, by
+    /// Dijkstra's method. Returns `false` if there is no such junction, or if a limit is reached.
     fn augment(&mut self, start: u32, budget: &mut Budget) -> bool {
         self.reached.reset(self.junctions.len());
         self.settled.clear();

@@ -1,7 +1,7 @@
 //! Depth-first search, in random order, for a path with a given number of steps.
 //!
-//! A path that the search finds is left on the board. A refutation covers only the paths that pay
-//! no more for other nets' waveguides than the search was allowed to.
+//! A path that the search finds is left on the board. A refutation covers only the paths whose
+//! price for other nets' waveguides is within the search's limit.
 
 use rand::Rng;
 

@@ -12,20 +12,22 @@ use crate::mesh::{ArcId, Graph, LARGEST_RING, Waveguides};
 use crate::search::{Allowance, Budget, Ends, Span, inner};
 use crate::support::random::Random;
 
-/// The number of levels of edits. Each sweep without progress moves up to wider and slower edits,
-/// and after the last level comes the first again.
+/// The number of levels of edits. Each sweep without progress moves up one level, to wider and
+/// slower edits. The last level wraps round to the first level.
 const LEVELS: u32 = 8;
 /// Each level lets an edit free this many more arcs.
 const WINDOW_PER_LEVEL: usize = 3;
 /// The waveguides that one edit may add at each level. One large gain takes longer to find than
 /// several small gains.
 const GAIN: Allowance = Allowance::new(8, 2);
-/// The search nodes for one edit at each level. Trying the next place pays more than a deeper search.
+/// The search nodes that one edit may use at each level. Moving on along the path works better than
+/// a deeper search.
 const NODES: Allowance = Allowance::new(60, 20);
-/// The waveguides of progress that a stuck path gives up now and then, to change its shape.
+/// A stuck path now and then gives up this many waveguides of progress, so that it can change its
+/// shape.
 const SETBACK: Waveguides = Waveguides(6);
-/// A stuck path of n arcs takes a setback with a chance of this number in n. More frequent setbacks
-/// undo the progress.
+/// In a stuck path of n arcs, an edit is a setback with probability `SETBACKS_PER_PATH / n`. More
+/// frequent setbacks would undo the progress.
 const SETBACKS_PER_PATH: u32 = 4;
 /// However short a stuck path is, at most one edit in this many is a setback.
 const EDITS_PER_SETBACK: u32 = 8;
@@ -72,8 +74,9 @@ struct Cursor<'a> {
 }
 
 impl Context {
-    /// Reshapes `path`, which is on the board, within the free space. It stops when the path has its
-    /// steps, or when `patience` sweeps in a row bring no progress. Says whether it has its steps.
+    /// Reshapes `path`, which is on the board, within the free space. Growth stops when the path
+    /// has the required steps, or after `patience` sweeps in a row without progress. Says whether
+    /// the path has the required steps.
     pub(in crate::meander) fn grow(
         &mut self,
         graph: &Graph,
@@ -183,7 +186,8 @@ impl Cursor<'_> {
         self.behind[self.behind.len() - 1]
     }
 
-    /// Moves the cursor from the path's end to where `arcs` lie behind it, and at least one ahead.
+    /// Moves the cursor back from the path's end until `arcs` arcs lie behind the cursor. At least
+    /// one arc is left ahead.
     fn move_back_to(&mut self, arcs: usize) {
         let first_ahead = arcs.min(self.behind.len() - 1);
         self.ahead.extend(self.behind.drain(first_ahead..).rev());
@@ -217,8 +221,9 @@ impl Cursor<'_> {
         true
     }
 
-    /// Switches the coupler ahead of the cursor, so that the path first runs round the free cell
-    /// beside it. Says whether there is such a cell, and its ring fits the steps wanted.
+    /// Switches the coupler ahead of the cursor, so that the path detours round the free cell
+    /// beside the coupler. Returns `false` if there is no such cell, or if the detour would make
+    /// the path too long.
     #[inline]
     fn absorb_ring(&mut self) -> bool {
         let graph = self.graph;
@@ -277,8 +282,8 @@ impl Cursor<'_> {
         goal == EditGoal::Progress
     }
 
-    /// Chooses what the next edit must achieve. Half of the edits of a stuck path only shake it.
-    /// Most of those keep its length, and a few are setbacks.
+    /// Chooses what the next edit must achieve. If the path is stuck, half of the edits only shake
+    /// it. Most shakes keep the path's length, and a few are setbacks.
     fn choose_goal(&mut self, edits: Edits) -> EditGoal {
         let rng = &mut self.context.rng;
         if edits.stalls == 0 || rng.one_in(2) || edits.most_price > 0 {
@@ -297,7 +302,8 @@ impl Cursor<'_> {
     fn window_span(&self, old_steps: u32, goal: EditGoal, level: usize) -> Span {
         let scale = &self.graph.steps;
         let wanted = self.growth.steps;
-        // A change of much less than a waveguide is worth an edit only if it is all that is missing.
+        // An edit may change the length by much less than a waveguide only if that change completes
+        // the path.
         let half_a_waveguide = scale.for_waveguides(Waveguides::ONE).div_ceil(2);
         let progress = wanted.miss(self.steps).min(half_a_waveguide);
         if self.steps < wanted.least {

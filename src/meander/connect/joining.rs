@@ -13,8 +13,8 @@ use crate::search::{Answer, Budget, Proof, inner};
 /// A first growth gives up after this many sweeps without progress. More sweeps route fuller meshes
 /// without a flow network, but delay the proofs.
 const FIRST_PATIENCE: u32 = 2;
-/// The pushes for telling the user how long a path could be, once the length asked for is known
-/// to exceed the whole chip.
+/// The pushes for working out how long a path could be, after the required length has been found to
+/// exceed the whole chip. The result is reported to the user.
 const CLOSER_BOUND_PUSHES: u64 = 200_000;
 
 /// A link that is being joined. The board stays unchanged unless a path is found.
@@ -30,8 +30,8 @@ pub(in crate::meander) struct Joining<'a> {
 }
 
 impl Context {
-    /// Finds any path for `link`, and leaves it on the board and in `path`. The link's steps must
-    /// begin and end with numbers that the parity allows.
+    /// Finds any path for `link`, and leaves it on the board and in `path`. The parity must allow
+    /// both the least and the greatest number of steps in the link's span.
     pub(super) fn join(
         &mut self,
         graph: &Graph,
@@ -60,8 +60,8 @@ impl Context {
         }
     }
 
-    /// Finds the shortest path, and puts it on the board if the link allows its steps. A path that
-    /// is too short is left in `path`, and the answer is open.
+    /// Finds the shortest path, and puts it on the board if its steps are within the link's span. A
+    /// path that is too short is left in `path`, and the answer is open.
     pub(super) fn join_shortest(
         &mut self,
         graph: &Graph,
@@ -115,7 +115,8 @@ impl Joining<'_> {
         self.link.size(self.graph)
     }
 
-    /// Whether the path can be at most `slack` waveguides longer than the distance of its ends.
+    /// Whether the longest allowed path exceeds the distance between the link's ends by at most
+    /// `slack` waveguides.
     #[inline]
     pub(in crate::meander) fn is_within(&self, slack: u64) -> bool {
         let distance = self.link.distance(self.graph);
@@ -132,7 +133,7 @@ impl Joining<'_> {
         let Self { graph, link, .. } = *self;
         match self.context.probe(graph, link, nodes, 0, budget) {
             Answer::Found(()) => self.take_probed_path(),
-            // The shortest path may give a plainer reason.
+            // A search for the shortest path may give a simpler reason for the refutation.
             refuted @ Answer::Refuted(_) => self
                 .context
                 .join_shortest(graph, link, self.path, budget)
@@ -187,8 +188,8 @@ impl Joining<'_> {
         }
     }
 
-    /// Works out the capacity bound, and then branches under it for `pushes`. Each path that it
-    /// meets is grown, in case the path is only a little too short.
+    /// Works out the capacity bound, and then runs branch and bound for `pushes`. Each path that
+    /// the search meets is grown, in case the path is only a little too short.
     pub(in crate::meander) fn branch_and_bound(
         &mut self,
         pushes: u64,

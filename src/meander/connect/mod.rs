@@ -1,8 +1,8 @@
 //! The stages that route one connection through the free waveguides.
 //!
-//! `board.rs` says which waveguides are free. `range.rs` is the way in, and `joining.rs` is the job
-//! that runs the searches. The other files are one search each. The searches are methods of the
-//! router's `Context`, which holds their tables.
+//! `board.rs` says which waveguides are free. `range.rs` is the entry point, and `joining.rs` is
+//! the job that runs the searches. Each of the other files holds one search. The searches are
+//! methods of the router's `Context`, which holds their tables.
 //!
 //! May use: what `meander` may use.
 

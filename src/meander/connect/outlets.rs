@@ -7,9 +7,10 @@ use crate::search::{Answer, Budget, Distances, Goal, ShortestPath};
 /// Where a path may leave the chip.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum WayOut {
-    /// Only by a port that has a name.
+    /// The path must leave by a port that has a name.
     NamedPort,
-    /// By any arc that leads nowhere: a named port, a blind port or an arc into a dead coupler.
+    /// The path may leave by any arc that leads nowhere: a named port, a blind port or an arc into
+    /// a dead coupler.
     AnyOutlet,
 }
 

@@ -1,4 +1,5 @@
-//! A* search for the cheapest path between two arcs, when other nets' waveguides can be bought.
+//! A* search for the cheapest path between two arcs. The path may take other nets' waveguides at a
+//! price.
 //!
 //! Paths that reach the same arc are merged, so a search that finds no path proves nothing.
 
@@ -15,7 +16,7 @@ use crate::search::{Budget, Span, Stamped};
 use crate::support::hash::{IntSet, pair_key};
 use crate::support::random::Random;
 
-/// The cost of one waveguide of wire. The costs of history and rip-ups are set against it.
+/// The cost of one waveguide of wire. The costs of history and rip-ups are on the same scale.
 const WIRE_COST: PerWaveguide = PerWaveguide(4);
 const NO_PARENT: u32 = u32::MAX;
 
@@ -26,7 +27,7 @@ pub(crate) struct PricedRequest<'a> {
     /// The arcs that the path may start from, each with the steps that lie before it in the net.
     pub(crate) starts: &'a [(ArcId, u32)],
     pub(crate) to: ArcId,
-    /// The steps that the path may have, counted with those that lie before its start.
+    /// The steps that the path may have, including the net's steps before the path's start.
     pub(crate) steps: Span,
     pub(crate) may_rip_up: bool,
 }
@@ -34,7 +35,7 @@ pub(crate) struct PricedRequest<'a> {
 /// By how much a path may fall short of the steps that the request asks for.
 #[derive(Clone, Copy)]
 enum Shortfall {
-    /// The path must have the steps.
+    /// The path must have the requested steps in full.
     None,
     /// The path may lack a whole number of rings, each of this many steps.
     Rings(u32),
@@ -60,7 +61,8 @@ pub(in crate::meander) struct PricedTables {
     open: BinaryHeap<Reverse<Ranked>>,
     /// For each waveguide, the fewest steps at which each of its two arcs was expanded.
     fewest_steps: Stamped<[u32; 2]>,
-    /// The arcs that were expanded, each paired with the class of the steps that it was reached at.
+    /// The arcs that were expanded, each paired with a class for the number of steps at which the
+    /// search reached it.
     expanded: IntSet<u64>,
 }
 
@@ -234,7 +236,8 @@ impl PricedSearch<'_> {
         let fewest = &mut both_arcs[arc.index() % 2];
         let mut is_first_with = |class: u32| tables.expanded.insert(pair_key(class, arc.0));
         let is_of_use = match self.shortfall {
-            // A path that must reach a length needs a node for every length on the way.
+            // A path with a minimum length needs a separate node for each length at which it
+            // reaches an arc.
             Shortfall::None if self.request.steps.least > 0 => {
                 is_first_with(scale.in_grains(steps).entry())
             }
@@ -269,7 +272,7 @@ impl PricedTables {
         self.nodes.push(node);
     }
 
-    /// Takes the open node with the lowest estimate, and returns it after its index.
+    /// Removes the open node with the lowest estimate, and returns the node's index and the node.
     #[inline]
     fn pop(&mut self) -> Option<(u32, PricedNode)> {
         let Reverse(entry) = self.open.pop()?;

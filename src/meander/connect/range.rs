@@ -117,8 +117,8 @@ impl Ranging<'_> {
         answer.found().map(|()| steps.least).into()
     }
 
-    /// Replaces the path that was found by ever shorter ones. The answer is open unless it is proved
-    /// that no path is shorter again by `least_saving`.
+    /// Replaces the current path by shorter and shorter paths. The answer is open unless the search
+    /// proves that no path saves a further `least_saving` steps.
     pub(in crate::meander) fn trim(&mut self, budget: &mut Budget) -> Answer<u32> {
         let Self { graph, link, .. } = *self;
         let Self { context, path, .. } = self;
@@ -146,8 +146,8 @@ impl Ranging<'_> {
         Answer::Found(link.steps.least.max(above_refuted))
     }
 
-    /// The steps that are tried first. Among unequal waveguides no single length is likely to have a
-    /// path, so there this part is nearly two waveguides wide.
+    /// The part of the range of steps that is tried first. On a chip with unequal waveguides, a
+    /// single length is unlikely to have a path, so the part is nearly two waveguides wide.
     fn lowest_part(&self) -> Span {
         let least = self.link.steps.least;
         if self.graph.steps.are_even() {

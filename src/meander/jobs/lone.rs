@@ -16,7 +16,7 @@ use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{Length, NetPins, Paths, Schematic};
 use crate::search::{Answer, Best, Budget, Ends, Proof, Refutation, Verdict, least_wire_length};
 
-/// The flow takes on a corridor only if its pushes suffice to sweep the corridor this many times.
+/// The stage `flow` runs only if it has enough pushes to sweep the corridor this many times.
 const FLOW_SWEEPS: u64 = 10;
 
 /// A path for the connection, with a bound on how short a path could be.

@@ -17,7 +17,8 @@ use crate::search::{
     least_wire_length, plain_proof, routed_count,
 };
 
-/// The flow takes on only as many nets as its pushes suffice to sweep this many times.
+/// The stage `flow` limits the number of its nets, so that it has enough pushes for this many
+/// sweeps.
 const FLOW_SWEEPS: u64 = 40;
 /// The quick flow asks for more sweeps, so it takes on fewer nets and stays cheap.
 const QUICK_FLOW_SWEEPS: u64 = 300;
@@ -37,7 +38,8 @@ pub(in crate::meander) struct Nets<'a> {
     negotiation: Option<Negotiation>,
     /// All nets, the most contested first. It is empty until a full negotiation has failed.
     contested: Vec<usize>,
-    /// The arcs of a way to use as much of the chip as possible, once the room has been measured.
+    /// The arcs of a flow that uses as much of the chip as possible. They are known once the room
+    /// has been measured.
     fullest: Option<Vec<ArcId>>,
     flow: Option<Box<Flow>>,
     doubts: Option<Doubts>,
@@ -96,7 +98,8 @@ impl Nets<'_> {
         self.nets.len()
     }
 
-    /// The size of the nets in waveguides, by which their negotiation is given pushes.
+    /// The size of the nets in waveguides. The size determines how many pushes their negotiation
+    /// gets.
     pub(in crate::meander) fn size(&self) -> u64 {
         Negotiation::size(self.graph, self.nets, self.needed)
     }
@@ -106,7 +109,7 @@ impl Nets<'_> {
         self.nets.iter().all(NetPins::is_line)
     }
 
-    /// Whether the chip has room for the nets' wire `times` over.
+    /// Whether the chip's capacity is at least `times` times the wire that the nets need.
     pub(in crate::meander) fn fit(&self, times: u64) -> bool {
         self.needed * times <= self.graph.capacity() as u64
     }
@@ -143,7 +146,7 @@ impl Nets<'_> {
         self.fullest.is_some()
     }
 
-    /// Whether negotiation has ranked enough nets for the most contested few to be tried apart.
+    /// Whether negotiation has ranked enough nets to try the few most contested nets on their own.
     pub(in crate::meander) fn has_suspects(&self) -> bool {
         suspects::can_pick_from(self.contested.len())
     }
@@ -188,7 +191,8 @@ impl Nets<'_> {
             .map_why(Refutation::Nets)
     }
 
-    /// Backjumps, but throws away a routing that is found: negotiation finds one with less wire.
+    /// Runs backjumping only for a refutation. Any routing that it finds is discarded, because
+    /// negotiation finds routings with less wire.
     pub(in crate::meander) fn backjump_to_refute(&mut self, budget: &mut Budget) -> NetsAnswer {
         self.backjump(budget).of_a_part()
     }
@@ -238,14 +242,16 @@ impl Nets<'_> {
         })
     }
 
-    /// Joins the nets at any length, and lets them trade stretches until each has its length.
+    /// Routes the nets at any length, and lets them trade stretches until each net has its required
+    /// length.
     pub(in crate::meander) fn exchange(&mut self, budget: &mut Budget) -> NetsAnswer {
         self.negotiation = None;
         let fullest = self.fullest.as_deref().unwrap_or_default();
         exchange::route(self.context, self.graph, self.nets, fullest, budget).into()
     }
 
-    /// Searches for each connection on its own, to refute one. The connections share `pushes`.
+    /// Searches for each connection on its own, in the hope of refuting a connection. The
+    /// connections share `pushes`.
     pub(in crate::meander) fn alone(&mut self, pushes: u64, budget: &mut Budget) -> NetsAnswer {
         self.negotiation = None;
         let all = || Doubts::about_all(self.nets);

@@ -87,7 +87,7 @@ impl Placing<'_> {
         Some(Negotiation::size(self.graph, &plan.nets, self.needed))
     }
 
-    /// Whether a group found no place, and is only a part of the schematic.
+    /// Whether a group could not be placed, and that group is smaller than the whole schematic.
     pub(in crate::meander) fn has_suspects(&self) -> bool {
         (1..self.schematic.nets.len()).contains(&self.unplaced.len())
     }
@@ -135,7 +135,8 @@ impl Placing<'_> {
         Answer::Open
     }
 
-    /// Refutes a chain of splitters whose outer pins no path joins. Each chain gets `pushes`.
+    /// Refutes a chain of splitters if no path joins the chain's outer pins. Each chain gets
+    /// `pushes`.
     pub(in crate::meander) fn chain(&mut self, pushes: u64, budget: &mut Budget) -> PlacingAnswer {
         broken_chain(self.context, self.graph, self.schematic, pushes, budget)
             .map_why(Refutation::Nets)
@@ -174,7 +175,7 @@ impl Placing<'_> {
         }
     }
 
-    /// Shortens a routing as far as the effort goes.
+    /// Shortens a routing, with as much work as the effort allows.
     fn finish(self, Floorplan { nets, mut routing }: Floorplan, budget: &mut Budget) -> Best {
         let (graph, bound) = (self.graph, self.needed);
         let effort = self.effort.units();

@@ -8,21 +8,22 @@ use crate::mesh::{Graph, Waveguides};
 use crate::search::Budget;
 use crate::support::random::Random;
 
-/// The number of moves grows with the sinks, up to this many sinks. Beyond that, a large tree takes
-/// long enough because each move costs more.
+/// The number of moves grows with the number of sinks, up to this many sinks. A larger tree still
+/// takes longer, because each move costs more.
 const MOST_SINKS: usize = 24;
 /// The heat of the first move: the chance, in percent, that a move may make the tree one more
 /// waveguide longer. Heat lets the tree escape from a poor shape.
 const FIRST_HEAT: u64 = 50;
-/// The heat falls evenly to this chance, in percent, at the last move.
+/// The heat of the last move, in percent. The heat falls linearly from `FIRST_HEAT` to this value.
 const LAST_HEAT: u64 = 5;
 /// The greatest radius of a move's rip-up, in waveguides. Wider moves seldom give a shorter tree.
 const RADIUS: usize = 7;
-/// Chance moves a loose piece by up to this many waveguides in the order of joining.
+/// The most random noise, in waveguides, that is added to a loose piece's key in the order of
+/// joining.
 const ORDER_NOISE: usize = 8;
-/// One branch in this many passes over some of the cheapest forks, for variety.
+/// One branch in this many skips some of the cheapest forks, for variety.
 const SKIP_ONE_IN: usize = 4;
-/// A branch that passes over forks skips a random number of them below this.
+/// When a branch skips forks, the number of skipped forks is random and below this limit.
 const MOST_SKIPPED: usize = 6;
 /// Reading this many arcs of a tree takes as long as one push.
 const ARCS_PER_PUSH: u64 = 4;

@@ -9,21 +9,24 @@ use crate::search::{Budget, Ends, PathAllowance, Span, inner};
 /// A branch whose detour is at most this long is searched for at its length. A branch with a longer
 /// detour is routed short, and then grown.
 const DIRECT_SLACK: Waveguides = Waveguides(20);
-/// How many forks are tried for one branch, the cheapest first. More rarely succeed where these fail.
+/// How many forks are tried for one branch, the cheapest first. If these forks fail, further forks
+/// rarely succeed.
 const FORKS_TRIED: usize = 10;
-/// How much longer a branch may be than the least that its fork allows. More slack gives longer trees.
+/// How much longer a branch may be than the shortest branch that its fork allows. More slack gives
+/// longer trees.
 const BRANCH_SLACK: Waveguides = Waveguides(6);
-/// The search nodes for one fork, which grow with the waveguides of the branch. Trying another fork
-/// pays more than a deeper search.
+/// The search nodes for one fork. Their number grows with the branch's length. Trying another fork
+/// works better than a deeper search.
 const BRANCH_NODES: PathAllowance = PathAllowance::new(20, 2);
 /// A search under the true distances gets this many times `BRANCH_NODES`.
 const AIMED_SHARE: u64 = 2;
-/// A branch that is grown gets this many times `BRANCH_NODES`, as pushes.
+/// Growing a branch gets this many times `BRANCH_NODES` pushes.
 const GROWN_SHARE: u64 = 20;
 /// The true distances are first worked out this far from the loose piece. The reach then doubles.
 const FIRST_REACH: Waveguides = Waveguides(16);
 
-/// A loose piece of a tree that is being joined. Each way to join it says whether it succeeded.
+/// A loose piece of a tree that is being joined. Each method that tries to join the piece says
+/// whether it succeeded.
 pub(in crate::meander) struct Branching<'a> {
     context: &'a mut Context,
     graph: &'a Graph,

@@ -6,10 +6,10 @@ use crate::mesh::Graph;
 use crate::problem::{NetPins, Paths};
 use crate::search::{Budget, Ends, PathAllowance};
 
-/// The pushes for a line that has a length, which grow with that length. A line that needs more
-/// has another line in its way.
+/// The pushes for a line with a required length. They grow with that length. A line that needs more
+/// pushes is blocked by another line.
 const EXACT_PUSHES: PathAllowance = PathAllowance::new(40, 4);
-/// The pushes for a line without a length, which grow with the wire of all lines.
+/// The pushes for a line without a required length. They grow with the total wire of all lines.
 const OPEN_PUSHES: PathAllowance = PathAllowance::new(200, 20);
 
 /// Returns a routing of `nets` if all are lines and one is found quickly. `wire` is a lower bound

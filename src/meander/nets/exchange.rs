@@ -23,8 +23,8 @@ const MOST_TAKEN: i32 = 30;
 /// The cost of each waveguide by which a net misses its length. A move with this cost is taken half
 /// as often as a move that costs nothing.
 const MISS: PerWaveguide = PerWaveguide(16);
-/// The toll for a waveguide that the fullest use of the chip leaves out; the waveguides of that use
-/// are free. A higher toll traps the nets if that use cannot be reached.
+/// The toll for a waveguide that is not in `fullest`, the flow that uses the most of the chip. A
+/// higher toll traps the nets if they cannot reach that flow.
 const TOLL: i32 = 6;
 
 /// What the annealing knows of an arc.
@@ -61,8 +61,9 @@ enum Move {
     Two(ArcId, ArcId),
 }
 
-/// Joins the nets at any length, and anneals them to their lengths. All nets must be lines, or the
-/// result is `None`. Tolls draw the nets to `fullest`: the arcs of a way to use most of the chip.
+/// Routes the nets at any length, and anneals them to their required lengths. All nets must be
+/// lines, or the result is `None`. Tolls draw the nets to `fullest`, the arcs of a flow that uses
+/// as much of the chip as possible.
 pub(crate) fn route(
     context: &mut Context,
     graph: &Graph,
@@ -201,8 +202,9 @@ impl<'a> Strands<'a> {
         change
     }
 
-    /// Finds a move that costs at most `allowed`, and turns `net` off its path at the end of `arc`.
-    /// The net then follows the `other` net's strand, or an idle strand if `other` is `None`.
+    /// Finds a move that diverts `net` from its path at the end of `arc`, and costs at most
+    /// `allowed`. The net then follows the `other` net's strand, or an idle strand if `other` is
+    /// `None`.
     fn find_move(
         &mut self,
         arc: ArcId,
@@ -214,8 +216,9 @@ impl<'a> Strands<'a> {
         let twin = self.slot(arc).twin?;
         let mut at = self.slot(twin).next?;
         if other == Some(net) {
-            // The net meets itself here. In the same direction, the move drops the ring between the
-            // two passes. In opposite directions, the net only runs round that ring the other way.
+            // The net passes this coupler twice. If both passes have the same direction, the move
+            // drops the ring between them. If they have opposite directions, the move only reverses
+            // that ring.
             let ring = match self.place_on(net, twin) {
                 Some(end) => &self.paths[net][start.min(end) + 1..=start.max(end)],
                 None if self.slot(at).is_fixed || self.slot(at).holder.is_some() => return None,

@@ -153,8 +153,8 @@ impl Forest {
         (1..=self.sink_count()).map(by_way_of).max().unwrap_or(0)
     }
 
-    /// Lists in `forks` the nodes from which a branch of at most `most_steps` could reach `root` in
-    /// time. `distance` is a lower bound on the steps from an arc to the root.
+    /// Lists in `forks` the nodes from which a branch of at most `most_steps` could reach `root`
+    /// within the root's span. `distance` is a lower bound on the steps from an arc to the root.
     pub(super) fn list_forks(
         &mut self,
         graph: &Graph,
@@ -164,7 +164,7 @@ impl Forest {
     ) {
         let TreeNode { arc, spot, .. } = self.nodes[root];
         let span = self.span(graph, root);
-        // A branch ends on the root's own arc, so the root is no fork for itself.
+        // A branch includes the root's own arc, so the root cannot be its own fork.
         let shortest = graph.steps.of(arc);
         self.forks.clear();
         for (index, node) in self.nodes.iter().enumerate() {
@@ -259,7 +259,8 @@ impl Forest {
                 && (at < pins || !is_cut(node))
             {
                 self.children[at] += 1;
-                // The nodes above a fork were counted from its first child.
+                // The nodes above a fork were already counted when the fork's first child was
+                // reached.
                 if self.children[at] > 1 {
                     break;
                 }

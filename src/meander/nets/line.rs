@@ -10,18 +10,19 @@ use crate::problem::{Length, SinkPin};
 use crate::search::{Budget, Ends, Span, inner};
 use crate::support::random::Random;
 
-/// A line with at most this much slack has few routes, so it is always routed whole and at its length.
+/// A line with at most this much slack has few routes, so it is always routed in one piece at its
+/// required length.
 const TIGHT: Waveguides = Waveguides(6);
 /// One repair in this many reroutes the whole line. That gets the line out of a corner, but loses
 /// its growth.
 const REROUTE_ONE_IN: usize = 64;
 /// A repair frees a random margin of arcs on each side of the lost stretch, up to one of these
-/// widths. A wide margin finds more ways, but keeps less of the path.
+/// widths. A wide margin allows more new routes, but keeps less of the old path.
 const MARGINS: [usize; 3] = [4, 8, 16];
 /// One turn adds the missing length divided by this number. Faster growth lets a line wall in the
 /// others.
 const GROWTH_SHARE: u32 = 8;
-/// One turn tries to add at least this much length, unless less is missing.
+/// One turn tries to add at least this much length, or all the missing length if that is less.
 const LEAST_GROWTH: Waveguides = Waveguides(12);
 
 #[derive(Clone)]
@@ -116,8 +117,8 @@ impl Line {
         self.reroute(context, graph, budget)
     }
 
-    /// Routes the whole line anew. A line with a short detour is routed at its length, and any other
-    /// is routed short, to be grown later.
+    /// Routes the whole line anew. A line with a short detour is routed at its required length. Any
+    /// other line is routed short, and is grown later.
     pub(super) fn reroute(
         &mut self,
         context: &mut Context,

@@ -17,8 +17,8 @@ const CONNECTION_SIZE: u64 = 20;
 /// would cost more than the turns do.
 const COPIES_PER_ROUND: usize = 4;
 
-/// Nets on the board, each done, too short or broken. A negotiation cannot go on once something else
-/// has used the board.
+/// The state of a negotiation. Each net on the board is done, too short or broken. A negotiation
+/// cannot go on once something else has used the board.
 pub(crate) struct Negotiation {
     pub(super) wires: Vec<Wire>,
     states: Vec<NetState>,
@@ -26,7 +26,7 @@ pub(crate) struct Negotiation {
     short: VecDeque<usize>,
     /// How often each net has had to be repaired.
     repairs: Vec<u32>,
-    /// During a trial, each wire that the trial has changed, as it was before and after its number.
+    /// During a trial, the number and the earlier wire of each net that the trial has changed.
     journal: Option<Vec<(usize, Wire)>>,
     /// Whether `fill_in` has ended the negotiation.
     is_given_up: bool,
@@ -49,8 +49,8 @@ impl Context {
 }
 
 impl Negotiation {
-    /// The size of `nets` in waveguides, by which a schedule gives their negotiation its pushes.
-    /// `wire` is a lower bound on their wire.
+    /// The size of `nets` in waveguides. A schedule uses the size to allot pushes to their
+    /// negotiation. `wire` is a lower bound on the nets' wire.
     pub(crate) fn size(graph: &Graph, nets: &[NetPins], wire: u64) -> u64 {
         let connections: usize = nets.iter().map(|net| net.sinks.len()).sum();
         let wire = wire.min(graph.capacity() as u64);

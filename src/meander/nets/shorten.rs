@@ -1,4 +1,4 @@
-//! The job of `schedule::shorten`: less wire for a finished routing.
+//! The job of `schedule::shorten`: reducing the wire of a finished routing.
 //!
 //! The effort fixes the work. Every step keeps the routing legal, so a limit only ends the job early.
 
@@ -48,7 +48,7 @@ impl Job for Shortening<'_> {
 }
 
 impl ImprovingJob for Shortening<'_> {
-    /// Shortening proves no bound, so the gap is all the steps of the routing.
+    /// Shortening proves no bound, so the gap is the routing's total number of steps.
     fn gap(&self) -> u64 {
         let wires = self.routing.wires.iter();
         wires.map(|wire| wire.steps(self.graph)).sum()
@@ -56,7 +56,7 @@ impl ImprovingJob for Shortening<'_> {
 }
 
 impl Shortening<'_> {
-    /// Whether some line is longer than its length and its distance demand.
+    /// Whether some line is longer than both its required length and the distance between its pins.
     pub(in crate::meander) fn has_excess(&self) -> bool {
         let mut wires = self.routing.wires.iter();
         wires.any(|wire| wire.excess(self.graph) > 0)
@@ -67,7 +67,7 @@ impl Shortening<'_> {
         wires.any(|wire| matches!(wire, Wire::Tree(_)))
     }
 
-    /// Pulls the lines tight.
+    /// Shortens the lines.
     pub(in crate::meander) fn tighten(&mut self, budget: &mut Budget) {
         let Self { graph, effort, .. } = *self;
         tighten(&mut self.routing, self.context, graph, effort, budget);

@@ -14,7 +14,7 @@ const TRIAL: PathAllowance = PathAllowance::new(1500, 30);
 const REROUTE: PathAllowance = PathAllowance::new(75_000, 100);
 
 /// Shortens the lines, first through other nets and then in the free space. Afterwards no line has
-/// a shorter route among the other nets, as far as the pushes could tell.
+/// a shorter route round the other nets, unless the search for that route ran out of pushes.
 pub(super) fn tighten(
     routing: &mut Negotiation,
     context: &mut Context,
@@ -44,7 +44,7 @@ fn tighten_through_others(
         idle_rounds += 1;
         let pushes = budget.pushes();
         for net in slack {
-            // Try to save all of the excess first, and if that fails, the smallest saving.
+            // First try to save all of the excess. If that fails, try the smallest saving.
             let excess = routing.wires[net].excess(graph);
             let mut saves = |saving| try_to_save(routing, context, graph, net, saving, budget);
             if excess > 0 && (saves(excess) || excess > least && saves(least)) {

@@ -17,14 +17,16 @@ use crate::support::random::Random;
 const DEEPEST_PIN_ACCESS: usize = 8;
 /// After failures, a repair passes over up to this many of the cheapest forks, to try something new.
 const MOST_SKIPPED_IN_REPAIR: usize = 4;
-/// A piece that cannot be joined rips up the tree within at least this many waveguides of itself.
+/// If a piece cannot be joined, the tree is ripped up within at least this many waveguides of the
+/// piece.
 const RIP_UP_RADIUS: usize = 3;
-/// The radius of a rip-up grows by a random number of waveguides below this. Failures widen it further.
+/// The radius of a rip-up grows by a random number of waveguides below this limit. Failures widen
+/// the radius further.
 const RIP_UP_SPREAD: usize = 4;
 /// Half of the repairs keep a stub of this many arcs above each loose piece. A piece with a stub is
 /// quick to join again, but keeps the old shape of the tree.
 const REPAIR_STUB: u32 = 4;
-/// A rip-up round a spot leaves stubs of a random number of arcs below this.
+/// A rip-up round a spot leaves stubs, whose length in arcs is random and below this limit.
 const LONGEST_STUB: usize = 16;
 /// One in this many rip-ups round a spot leaves no stubs at all.
 const NO_STUB_ONE_IN: usize = 3;
@@ -34,7 +36,8 @@ pub(super) struct Tree {
     pub(super) forest: Forest,
     /// How many turns in a row have left a piece loose.
     failures: usize,
-    /// The first nodes of the loose pieces, each after its sort key. The last is joined first.
+    /// The sort key and the first node of each loose piece. The last piece in the list is joined
+    /// first.
     pub(super) roots: Vec<(u32, usize)>,
 }
 
@@ -83,8 +86,9 @@ impl Tree {
         NetState::Done
     }
 
-    /// Reserves a way to each loose piece, and returns those ways in the order of `roots`. The
-    /// cheapest branches hug the sinks and can wall them in, so each failure makes the ways longer.
+    /// Reserves an access path to each loose piece, and returns those paths in the order of
+    /// `roots`. The cheapest branches run close to the sinks and can wall them in, so each failure
+    /// makes the access paths longer.
     fn reserve_all_access(
         &self,
         context: &mut Context,
@@ -171,7 +175,7 @@ impl Tree {
     /// Lists the loose pieces in `roots`, so that those nearest to the source are joined first and
     /// sinks without a length last. Chance moves a piece by up to `noise` waveguides in that order.
     pub(super) fn order_roots(&mut self, context: &mut Context, graph: &Graph, noise: usize) {
-        // Keys count in fractions of a waveguide, so that chance breaks ties.
+        // Keys count fractions of a waveguide, so that a random fraction can break ties.
         const FRACTIONS: u32 = 8;
         self.roots.clear();
         for root in self.forest.roots() {

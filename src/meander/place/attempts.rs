@@ -9,14 +9,14 @@ use crate::mesh::{Graph, Waveguides};
 use crate::search::{Allowance, Budget, PathAllowance};
 use crate::support::random::Random;
 
-/// Attempts go through this many widths in turn. A narrow attempt is quick and gives a compact
-/// placement, and a wide attempt gets out of corners.
+/// Attempts cycle through this many widths of search. A narrow attempt is quick and gives a compact
+/// placement, and a wide attempt escapes from dead ends.
 const WIDTHS: u64 = 8;
 /// The number of arcs at which a splitter is tried. It grows with the attempt's width.
 const SITE_ARCS: Allowance = Allowance::new(24, 10);
 /// The most that chance adds to the cost of a site. It grows with the attempt's width.
 const NOISE: Allowance = Allowance::new(3, 8);
-/// In one attempt in this many, related paths are routed only once all of them have their ends.
+/// One attempt in this many delays the routing of related paths until all of them have their ends.
 const WAITING_ONE_IN: usize = 3;
 /// An attempt's head start is a random number of waveguides below this limit, which grows with the
 /// attempt's width.
@@ -25,14 +25,16 @@ const HEAD_START: Allowance = Allowance::new(1, 3);
 const PUSHES: Allowance = Allowance::new(1000, 1000);
 /// This many waveguides of required length earn an attempt as many pushes as one more path does.
 const WAVEGUIDES_PER_PATH: u64 = 8;
-/// A placement is poor if its wire exceeds this allowance for the group's lower bound.
+/// A placement is poor if its wire exceeds this allowance, evaluated at the group's lower bound on
+/// wire.
 const POOR: PathAllowance = PathAllowance::new(4, 2);
 /// A poor placement gets this many times the usual retries.
 const RETRIES_IF_POOR: u64 = 3;
-/// A group whose couplers are all named gets this many times the usual retries. It has few sites,
-/// which differ much and are quick to try.
+/// A group whose couplers are all named gets this many times the usual retries. Such a group has
+/// few sites, which differ widely and are quick to try.
 const RETRIES_IF_NAMED: u64 = 15;
-/// Each round doubles the attempts, and every other round doubles their pushes, up to this round.
+/// Each round doubles the attempts, and every second round doubles their pushes. The doubling stops
+/// after this many rounds.
 const MOST_DOUBLINGS: u32 = 20;
 
 /// The attempts at placing one group in one round.
@@ -75,8 +77,8 @@ impl Attempts<'_> {
         Some(best)
     }
 
-    /// The factor on the usual retries for a placement with the wire `cost`, when the group needs at
-    /// least `bound`.
+    /// The factor that multiplies the usual number of retries. `cost` is the placement's wire, and
+    /// `bound` is a lower bound on the group's wire.
     fn retry_factor(&self, cost: u64, bound: u64) -> u64 {
         let splitters = &self.group.schematic.splitters;
         let [cost, bound] = [cost, bound].map(|it| self.graph.steps.in_waveguides(it));

@@ -82,8 +82,8 @@ impl Floorplan {
         self.routing.iter().all(|paths| !paths.is_empty())
     }
 
-    /// Blocks the far end of each splitter that another path could still pass through. No path can
-    /// pass a splitter that has three terminals in use.
+    /// Blocks the far end of each splitter, if another path could still pass through the splitter.
+    /// A splitter with three terminals in use needs no block.
     fn keep_splitters_clear(&mut self, graph: &Graph, schematic: &Schematic) {
         let mut entries = vec![Vec::new(); schematic.splitters.len()];
         for (open, fixed) in schematic.nets.iter().zip(&self.nets) {
@@ -159,7 +159,7 @@ impl<'a> Planner<'a> {
         let Some(failure) = first_failure else {
             return Ok(Floorplan::new(graph, self.schematic, routing, &pinned));
         };
-        // The group that found no room chooses first next time.
+        // The group that could not be placed goes first in the next round.
         self.groups[..=failure].rotate_right(1);
         Err(Unplaced {
             nets: self.groups[0].nets.clone(),

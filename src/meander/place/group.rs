@@ -7,11 +7,12 @@ use super::ranges::{LengthRange, RelatedPaths};
 use crate::mesh::Graph;
 use crate::problem::{Anchor, End, Length, MAX_LENGTH, PathId, Schematic, Terminal};
 
-/// The tie of a splitter whose coupler is named. The most closely tied splitter is placed next.
+/// The score for a splitter whose coupler is named. The splitter with the highest score is placed
+/// next.
 const NAMED_TIE: u32 = 100;
-/// The tie that a splitter gains from each path to a splitter that is placed before it.
+/// The score that a splitter gains for each path to an earlier splitter in the order of placing.
 const SPLITTER_TIE: u32 = 2;
-/// The tie of a splitter that has a path to a known pin.
+/// The score for a splitter that has a path to a known pin.
 const PIN_TIE: u32 = 1;
 
 /// One path of a group.

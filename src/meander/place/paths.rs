@@ -12,12 +12,12 @@ use crate::support::random::Random;
 const PUSHES: PathAllowance = PathAllowance::new(150, 25);
 /// An outer path, which joins a splitter to a pin or a port, gets this many times `PUSHES`.
 const OUTER_SHARE: u64 = 8;
-/// Related paths are tried at one set of lengths for each path, and at this many more sets.
+/// A family of n related paths is tried with up to n + `LENGTHS_TRIED` sets of lengths.
 const LENGTHS_TRIED: usize = 2;
 /// The outer paths are routed in up to this many orders.
 const ORDERS_TRIED: usize = 3;
-/// This many of the latest outer paths are routed only on trial while splitters are yet to be
-/// placed. More of them leave later splitters more room, but cost more searches.
+/// Until the last splitter is placed, this many of the latest outer paths are routed only as a
+/// test. A higher number leaves later splitters more room, but costs more searches.
 const OUTER_PATHS_PENDING: usize = 6;
 
 /// A related path that did not route at its length.
@@ -62,8 +62,9 @@ impl Placer<'_> {
         self.route_outer(&mut outer, standing == group.order.len(), budget)
     }
 
-    /// Routes outer paths, and says whether all of them route. Until the last splitter stands, the
-    /// latest few are taken up again at once, so that later splitters need not go round them.
+    /// Routes outer paths, and says whether all of them route. Until the last splitter is placed,
+    /// the latest few paths are ripped up again at once, so that later splitters need not avoid
+    /// them.
     fn route_outer(&mut self, paths: &mut [usize], is_last: bool, budget: &mut Budget) -> bool {
         let pending = if is_last {
             0
@@ -146,7 +147,8 @@ impl Placer<'_> {
                 return true;
             };
             self.return_to(mark);
-            // Only the first path had the chip to itself. A later path may just need to go first.
+            // A failure proves something only for the first path. A later path may succeed if it is
+            // routed first.
             let least = match proof {
                 Some(Proof::CutOff) if place == 0 => break,
                 Some(Proof::TooShort { shortest }) if place == 0 => shortest.into(),
@@ -222,7 +224,7 @@ impl Placer<'_> {
                 false => Answer::Open,
             };
         }
-        // Among unequal waveguides, only a search can tell which length is the least.
+        // On a chip with unequal waveguides, only a search can find the least length.
         let lengths = Length {
             least: least as u32,
             most: most as u32,

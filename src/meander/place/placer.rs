@@ -11,8 +11,8 @@ use crate::search::Budget;
 pub(super) const WIRE_COST: PerWaveguide = PerWaveguide(4);
 /// The most sites that are tried for one splitter.
 const SITES_TRIED: u32 = 12;
-/// The most sites of one splitter from which the search goes on to the next splitter. With more, it
-/// digs deeper under a poor start, where a fresh attempt would do better.
+/// The search goes on to the next splitter from at most this many sites of one splitter. A higher
+/// limit wastes work on a poor start, where a fresh attempt would do better.
 const SITES_FOLLOWED: u32 = 3;
 
 /// Why the placer has taken a waveguide. On the board, each of these uses counts as one net.
@@ -168,8 +168,9 @@ impl Placer<'_> {
         true
     }
 
-    /// Puts the splitter of `level` on its next site where all paths with known ends route, and says
-    /// whether there is such a site. `standing` counts the placed splitters, this one included.
+    /// Moves the splitter of `level` to the next site at which every path with known ends can be
+    /// routed. Returns `false` if no such site is left. `standing` counts the placed splitters,
+    /// including this splitter.
     fn stand_on_next_site(
         &mut self,
         level: &mut Level,

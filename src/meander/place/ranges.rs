@@ -93,8 +93,9 @@ impl RelatedPaths {
         families
     }
 
-    /// Chooses the leeway, and narrows the relations by it. They then still hold if every path that
-    /// `is_loose` is longer than planned by the leeway. Lengths differ by multiples of `period`.
+    /// Chooses the leeway, and narrows the relations by that amount. The original relations then
+    /// hold even if each path for which `is_loose` is true exceeds its planned length by the
+    /// leeway. Lengths differ by multiples of `period`.
     pub(super) fn leave_leeway(&mut self, period: i64, is_loose: impl Fn(usize) -> bool) {
         let share = |sum: &SumBound| {
             let weight = sum.terms.iter().map(|&(_, factor)| factor.abs()).sum();
@@ -110,10 +111,11 @@ impl RelatedPaths {
     }
 
     /// Narrows `ranges` by the relations until nothing changes. Returns `false` if a range becomes
-    /// empty, or if the time runs out. It also does so if the ranges keep rising, which happens when
-    /// their parities clash.
+    /// empty, if the time runs out, or if the ranges keep rising. Ranges keep rising when their
+    /// parities clash.
     pub(super) fn settle(&self, ranges: &mut [LengthRange], budget: &mut Budget) -> bool {
-        // Check every path here: one that a relation both adds and subtracts is in no term.
+        // Check every path here, because a path that a relation both adds and subtracts appears in
+        // no term.
         if self.paths.iter().any(|&path| ranges[path].is_empty()) {
             return false;
         }

@@ -1,4 +1,4 @@
-//! Where a splitter could stand next, best first.
+//! Lists and ranks the sites on which the next splitter could be placed.
 
 use std::cmp::Reverse;
 
@@ -11,8 +11,8 @@ use crate::search::Budget;
 use crate::support::hash::IntSet;
 use crate::support::random::Random;
 
-/// What a site costs for each waveguide of distance from the nearest pin that is yet to be reached. A
-/// higher cost gives shorter ways out, but crowds the splitters towards the edge.
+/// What a site costs for each waveguide of distance from the nearest pin that is yet to be reached.
+/// A higher cost gives shorter paths to the pins, but crowds the splitters towards the edge.
 const PULL: PerWaveguide = PerWaveguide(2);
 /// Copying this many paths of an outline takes as long as one push.
 const PATHS_PER_PUSH: u64 = 4;
@@ -64,8 +64,9 @@ impl Placer<'_> {
         found.into_iter().map(|(_, site)| site).collect()
     }
 
-    /// Picks a terminal of `splitter`, and lists the arcs that might enter it. The arcs lie near a
-    /// placed splitter that it has a path to, or else near one of its pins, or else near any port.
+    /// Picks a terminal of `splitter`, and lists the arcs that might enter the terminal. The arcs
+    /// lie near a placed splitter that shares a path with `splitter`. Failing that, they lie near
+    /// one of the splitter's pins, or else near any port.
     fn entries_to_try(&mut self, splitter: usize) -> (usize, Vec<ArcId>) {
         let graph = self.graph;
         if let Some(entries) = self.group.schematic.splitters[splitter].at {
@@ -148,7 +149,8 @@ fn sites_entered_by(graph: &Graph, entry: ArcId, terminal: usize) -> Option<[Sit
         return None;
     };
     let site = |[level, other]: [ArcId; 2]| {
-        // These are the entries if `terminal` is `in0`. Its two bits swap the digits, and the ends.
+        // These are the entries if `terminal` is `in0`. For any other terminal, XOR reorders them:
+        // the low bit swaps the sides 0 and 1, and the high bit swaps inputs and outputs.
         let entries = [entry, twin, level.opposite(), other.opposite()];
         std::array::from_fn(|number| entries[number ^ terminal])
     };

@@ -19,17 +19,21 @@ pub struct Compound {
     pub(crate) add: Option<Pin>,
     /// The number of stages or rings.
     pub(crate) count: usize,
-    /// The sizes: one for each stage or ring, or one for all, or none.
+    /// The sizes: one for each stage or ring, or a single size for all of them. The list may be
+    /// empty.
     pub(crate) sizes: Vec<GivenSize>,
-    /// The device's `match`, if given: how far apart the sizes may be that share one target.
+    /// The device's `match`, if given: the greatest difference allowed between sizes that share one
+    /// target.
     pub(crate) matching: Option<Tolerance>,
     /// How much longer the second arm of a ring-loaded interferometer is than the first.
     pub(crate) difference: i32,
-    /// The extra phases in radians: one for each stage or ring, or one for all, or none.
+    /// The extra phases in radians: one for each stage or ring, or a single phase for all of them.
+    /// The list may be empty.
     pub(crate) phases: Vec<f64>,
     /// The extra phase on the second arm of a ring-loaded interferometer, in radians.
     pub(crate) arm_phase: f64,
-    /// The splitting ratios: one for each splitter, or one for all, or none for the defaults.
+    /// The ratio of each splitter, or a single ratio for all splitters. An empty list selects the
+    /// defaults.
     pub(crate) ratios: Vec<f64>,
     /// The coupler of each splitter. The list is empty if the router picks them all.
     pub(crate) couplers: Vec<CouplerName>,
@@ -48,8 +52,8 @@ pub(crate) enum CompoundKind {
     Switch,
 }
 
-/// A size as the problem gives it: a length or a difference of lengths, either plain or in physical
-/// units.
+/// A length or a difference of lengths, as the problem gives it: either as a plain number or in
+/// physical units.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum GivenSize {
     Length(i64),

@@ -1,5 +1,5 @@
-//! The draft of a schematic: a problem with its devices spelt out, but with its pins and couplers
-//! not yet looked up on the chip.
+//! The draft of a schematic: a problem whose devices have been expanded, but whose pins and
+//! couplers have not been looked up on the chip yet.
 
 use std::fmt;
 
@@ -55,7 +55,7 @@ pub(crate) struct Terms {
     pub(crate) subtract: Vec<PathId>,
 }
 
-/// One size that a device is given, with all the sums of lengths that must have that size.
+/// One size of a device, with the sums of path lengths that must each have that size.
 pub(crate) struct DraftSize {
     pub(crate) device: usize,
     pub(crate) place: KeyPath,

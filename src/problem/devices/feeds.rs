@@ -11,7 +11,7 @@ use crate::problem::ids::PathId;
 use crate::support::error::Result;
 use crate::support::input::quoted;
 
-/// What joining has done to a net.
+/// What has happened to a net while devices were joined to each other.
 #[derive(Clone, Copy, PartialEq)]
 enum NetFate {
     Untouched,
@@ -74,8 +74,8 @@ pub(crate) fn join_feeds(draft: &mut SchematicDraft) -> Result<()> {
     Ok(())
 }
 
-/// The index of each net that belongs to a device, by name. Of nets with the same name, the first
-/// counts.
+/// Maps the name of each device net to its index. If several nets have the same name, the first net
+/// is used.
 fn device_nets(draft: &SchematicDraft) -> HashMap<String, usize> {
     let nets = draft
         .nets
@@ -94,8 +94,9 @@ fn end_at(net: &mut DraftNet, slot: NetEnd) -> &mut DraftEnd {
     }
 }
 
-/// The terminal of the device's net `leg` that the net called `heir` takes over for its end `slot`.
-/// It fails if the other end of `leg` is already tied to a pin.
+/// The terminal that the net called `heir` takes over from `leg`, a net of a device. `slot` says
+/// which end of `heir` moves to the terminal. Returns an error if the other end of `leg` is already
+/// tied to a pin.
 fn terminal_behind(leg: &DraftNet, slot: NetEnd, heir: &str, place: KeyPath) -> Result<DraftEnd> {
     let (inner, outer, wanted) = match slot {
         NetEnd::Source => (leg.source, leg.sinks[0].0, "an output"),

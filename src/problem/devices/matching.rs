@@ -4,12 +4,13 @@ use super::target::{Quantity, Scale, Target, Tolerance};
 
 /// The default `match` of a device.
 const USUAL: Tolerance = Tolerance::Share(0.02);
-/// A slack in the target's unit, so that rounding cannot reject two sizes that are exactly a
+/// A margin in the target's unit, so that rounding cannot reject two sizes that are exactly a
 /// `match` apart.
 const ROUNDING: f64 = 1e-9;
 
-/// The rule that any two sizes of a device lie near each other, in the unit of the device's target.
-/// If the target is a frequency, long sizes may differ by more length than short sizes.
+/// The rule that any two sizes of a device must be close, measured in the unit of the device's
+/// target. If the target is a frequency, long sizes may differ in length by more than short sizes
+/// may.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Match {
     pub(crate) quantity: Quantity,
@@ -44,7 +45,8 @@ impl Match {
     /// Whether two sizes with these lengths match. If they do, any two lengths between them match
     /// too.
     pub(crate) fn allows(self, one: i64, other: i64) -> bool {
-        // Between lengths of opposite signs, a frequency passes through infinity.
+        // A frequency is infinite at length 0, so lengths of opposite signs never match in
+        // frequency.
         let is_unbounded = self.quantity == Quantity::FsrGhz && one.signum() != other.signum();
         let difference = (self.value(one) - self.value(other)).abs();
         one == other || !is_unbounded && difference <= self.within + ROUNDING

@@ -22,8 +22,8 @@ use self::compound::{Compound, CompoundKind};
 use self::target::{Target, Tolerance};
 use crate::mesh::{CouplerName, Pin};
 
-/// A circuit that is asked for by its type and size. It stands for a few splitters and nets. The
-/// nets are called `NAME.in`, `NAME.out` and so on.
+/// A circuit that a problem specifies by its type and size. A device stands for a few splitters and
+/// nets. The nets are called `NAME.in`, `NAME.out` and so on.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(tag = "type", rename_all = "lowercase")]
 #[non_exhaustive]
@@ -150,7 +150,7 @@ pub struct Mzi {
     pub input: Pin,
     /// The pin at which light leaves the device.
     pub output: Pin,
-    /// The coupler at which the arms part, or [`CouplerName::ANY`].
+    /// The coupler that splits the light into the two arms, or [`CouplerName::ANY`].
     pub splitter: CouplerName,
     /// The coupler at which the arms meet, or [`CouplerName::ANY`].
     pub combiner: CouplerName,
@@ -262,8 +262,8 @@ impl Serialize for Ring {
 }
 
 impl Mzi {
-    /// An interferometer from `input` by way of `splitter` and `combiner` to `output`, with even
-    /// splits.
+    /// Creates an MZI with even splits. Light runs from `input` through `splitter` and `combiner`
+    /// to `output`.
     pub fn new(
         name: impl Into<String>,
         input: Pin,
@@ -287,7 +287,7 @@ impl Mzi {
 }
 
 impl Ring {
-    /// An all-pass ring on a bus from `input` by way of `coupler` to `output`.
+    /// Creates an all-pass ring, whose bus runs from `input` through `coupler` to `output`.
     pub fn new(
         name: impl Into<String>,
         input: Pin,

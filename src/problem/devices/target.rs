@@ -1,4 +1,4 @@
-//! A length asked for in physical units.
+//! Targets: lengths that a problem gives in physical units.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -9,7 +9,7 @@ use crate::support::text::tidy;
 
 /// The default tolerance of a target, as a share of its value.
 const TOLERANCE: f64 = 0.05;
-/// A slack in units of length, so that rounding cannot reject a length on the very edge of its
+/// A margin in units of length, so that rounding cannot reject a length on the very edge of its
 /// tolerance.
 const ROUNDING: f64 = 1e-6;
 
@@ -56,8 +56,8 @@ impl Quantity {
         ["ps", "GHz", "µm"][self as usize]
     }
 
-    /// The quantity that grows with the length and determines this one. It is the delay for a free
-    /// spectral range, and otherwise the quantity itself.
+    /// The base quantity, which grows with the length. The base of a free spectral range is a
+    /// delay, and any other quantity is its own base.
     pub(crate) fn base(self) -> Self {
         if self == Self::FsrGhz {
             Self::DelayPs
@@ -119,7 +119,7 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    /// The picoseconds or micrometres of `length`.
+    /// Converts `length` to picoseconds or micrometres.
     pub(crate) fn amount(self, length: i64) -> f64 {
         length as f64 * self.per_length + self.offset
     }
@@ -164,12 +164,12 @@ impl Target {
             && (self.quantity != Quantity::FsrGhz || self.value > self.leeway())
     }
 
-    /// The whole length that comes nearest to the target, give or take one.
+    /// The integer length that comes nearest to the target. The result may be off by 1.
     pub(crate) fn ideal(self, scale: Scale) -> i64 {
         scale.length(self.quantity.of(self.value)).round() as i64
     }
 
-    /// The lengths within the tolerance. There may be none.
+    /// The range of lengths that meet the target within its tolerance. The range may be empty.
     pub(crate) fn lengths(self, scale: Scale) -> RangeInclusive<i64> {
         let ends = [self.value - self.leeway(), self.value + self.leeway()];
         let [a, b] = ends.map(|value| scale.length(self.quantity.of(value)));

@@ -1,4 +1,4 @@
-//! From a problem to its schematic: the devices are spelt out, and the names looked up.
+//! Builds the schematic of a problem, by expanding the devices and looking up the names.
 
 use std::collections::HashMap;
 
@@ -16,11 +16,10 @@ use crate::support::error::Result;
 use crate::support::input::quoted;
 use crate::support::memory::CHECKING;
 
-/// The approximate bytes that one pin takes in the draft, the schematic and the tables that check
-/// them.
+/// The approximate bytes that one pin takes in the draft, the schematic and the checking tables.
 const PIN_BYTES: usize = 500;
 
-/// Gathers the problem's own splitters and nets, and spells out its devices.
+/// Gathers the problem's own splitters and nets, and expands its devices.
 pub(super) fn draft(problem: &Problem) -> Result<SchematicDraft> {
     check_size(&problem.devices)?;
     let net_pins: usize = problem.nets.iter().map(|net| 1 + net.sinks.len()).sum();

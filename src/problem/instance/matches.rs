@@ -1,5 +1,5 @@
-//! Questions about the `match` of devices. A schematic's relations do not express a match, so it is
-//! checked separately.
+//! Checks the `match` of devices. A schematic's relations do not express a `match`, so it needs a
+//! separate check.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -13,8 +13,8 @@ use crate::problem::devices::matching::Match;
 use crate::problem::devices::target::Target;
 use crate::support::error::Result;
 
-/// The most sizes of one device whose `match` can be written as relations. Every pair of sizes
-/// needs a relation.
+/// A `match` can be written as relations only if the device has at most this many sizes, because
+/// every pair of sizes needs a relation.
 const MOST_PAIRED: usize = 100;
 
 /// A device whose sizes lie further apart in some routing than its `match` allows.

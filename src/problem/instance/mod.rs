@@ -1,5 +1,5 @@
-//! A problem checked against its mesh, with its graph built, its devices spelt out and its pins
-//! looked up.
+//! A problem that has been checked against its mesh. Its graph is built, its devices are expanded,
+//! and its pins are looked up.
 //!
 //! Begin with `Instance`, in this file, and then `schematic`, which is what the routers work on.
 //! `build`, `pins` and `sizes` make the schematic, and `parts` cuts it into smaller schematics.
@@ -101,15 +101,15 @@ impl Instance {
         )
     }
 
-    /// Checks another `problem` on this instance's graph. It must have the same mesh and the same
-    /// faults.
+    /// Checks another `problem` on this instance's graph. That problem must have the same mesh and
+    /// faults as this instance.
     #[cfg(feature = "python")]
     pub(crate) fn sibling(&self, problem: Problem) -> Result<Self> {
         Self::checked(self.unruled.clone(), Some(self), problem)
     }
 
-    /// Checks `problem` and picks its ruler. The new instance shares its graph and its losses with
-    /// `sibling` where they are equal.
+    /// Checks `problem` and picks its ruler. The new instance reuses the graph and the losses of
+    /// `sibling` where possible.
     fn checked(unruled: Arc<Graph>, sibling: Option<&Self>, problem: Problem) -> Result<Self> {
         check_physics(&problem)?;
         let draft = build::draft(&problem)?;
@@ -154,8 +154,9 @@ impl Instance {
         })
     }
 
-    /// A copy with other bounds on one length, for trying out advice. The copy's `problem` keeps
-    /// the old bounds. Returns `None` if `most` is not a valid length for a path.
+    /// A copy of the instance with new bounds on one length, for testing a suggested change. The
+    /// copy's `problem` keeps the old bounds. Returns `None` if `most` is not a valid length for a
+    /// path.
     pub(crate) fn with_bounds(&self, bounded: &Bounded, least: i64, most: i64) -> Option<Self> {
         let mut changed = self.clone();
         match bounded.clone() {
@@ -279,8 +280,8 @@ fn check_physics(problem: &Problem) -> Result<()> {
     )
 }
 
-/// The table of losses, if `problem` needs one. It is shared with `sibling` if both have the same
-/// losses.
+/// The table of losses, if `problem` needs a table. The table of `sibling` is reused if the two
+/// problems have the same losses.
 fn losses(
     graph: &Graph,
     problem: &Problem,

@@ -1,4 +1,4 @@
-//! Nets in terms of a graph: what every router is given and gives back.
+//! The nets that every router receives and the paths that it returns, as arcs of a graph.
 
 use std::ops::{Index, IndexMut};
 
@@ -8,7 +8,8 @@ use crate::problem::types::Length;
 /// The route of a net: one path for each of its sinks.
 pub(crate) type Paths = Vec<Vec<ArcId>>;
 
-/// The pins of a net. A `Place` is an arc, or an anchor for which the router has yet to choose one.
+/// The pins of a net. A `Place` is either an arc, or an anchor whose arc the router has yet to
+/// choose.
 #[derive(Debug, Clone)]
 pub(crate) struct NetPins<Place = ArcId> {
     pub(crate) name: String,
@@ -41,8 +42,8 @@ impl End {
         }
     }
 
-    /// The arc that points into the path, on the waveguide of the path's `arc` at this end. Applied
-    /// twice, it gives `arc` again.
+    /// Takes the `arc` at this end of a path, and returns the arc on the same waveguide that points
+    /// into the path. Applying the function twice gives `arc` again.
     pub(crate) fn facing_in(self, arc: ArcId) -> ArcId {
         if self == Self::Source {
             arc
@@ -81,7 +82,7 @@ impl<Place: Copy> NetPins<Place> {
         self.sinks.len() == 1
     }
 
-    /// A copy of the net with the same name and lengths, at another `source` and other `sinks`.
+    /// A copy of the net with the same name and lengths, but with the given `source` and `sinks`.
     pub(crate) fn moved_to<Other>(
         &self,
         source: Other,

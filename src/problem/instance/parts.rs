@@ -1,5 +1,5 @@
-//! Taking parts of a schematic: a choice of its nets, or the groups that do not depend on each
-//! other.
+//! Extracts parts of a schematic: either some chosen nets, or the groups of nets that are
+//! independent of each other.
 
 use std::collections::HashSet;
 
@@ -23,11 +23,12 @@ impl Schematic {
         part
     }
 
-    /// The `kept` nets, with only the drains that every routing of the whole schematic has room
-    /// for. So if this part cannot be routed, neither can the whole.
+    /// A schematic of the `kept` nets. It includes a drain only if every routing of the whole
+    /// schematic has room for that drain. So if this part cannot be routed, the whole schematic
+    /// cannot be routed either.
     ///
-    /// A terminal keeps its drain only if, in the whole, it has a drain or a net that runs straight
-    /// to a port.
+    /// A terminal gets a drain only if the whole schematic has a drain there, or a net that runs
+    /// straight to a port.
     pub(crate) fn restricted(&self, graph: &Graph, kept: &[usize]) -> Self {
         let leaves_the_chip = |pin: Anchor| match pin {
             Anchor::Arc(arc) => graph.is_port(arc),
@@ -51,7 +52,7 @@ impl Schematic {
     }
 
     /// Splits the schematic into its independent parts. Each part comes with the indices that its
-    /// nets have in the whole.
+    /// nets have in the whole schematic.
     pub(crate) fn split(&self) -> impl Iterator<Item = (Vec<usize>, Self)> {
         let mut by_first_net = vec![Vec::new(); self.nets.len()];
         for (number, sum) in self.relations.iter().enumerate() {
@@ -67,7 +68,7 @@ impl Schematic {
         })
     }
 
-    /// The schematic of the `kept` nets. Of `relations`, it takes the ones that name only kept
+    /// A schematic of the `kept` nets. It includes each of `relations` that involves only kept
     /// nets.
     fn selected_with<'a>(
         &self,
@@ -117,8 +118,8 @@ impl Schematic {
     /// The independent parts: the sets of nets and drains that splitters or relations tie together.
     /// Each set is sorted.
     pub(crate) fn parts(&self) -> Vec<Vec<usize>> {
-        // A union-find forest over the nets, followed by the splitters. The root of each tree is
-        // its least member.
+        // A union-find forest. The nets are numbered before the splitters, and each tree's root is
+        // its lowest number.
         let mut parents: Vec<_> = (0..self.nets.len() + self.splitters.len()).collect();
         let root = |parents: &mut [usize], mut at: usize| {
             while parents[at] != at {

@@ -1,4 +1,4 @@
-//! Looking up pins and couplers, and making sure that no two claim the same place.
+//! Looks up pins and couplers, and checks that no waveguide, terminal or coupler is claimed twice.
 
 use std::collections::HashMap;
 
@@ -96,8 +96,8 @@ impl<'a> PinChecker<'a> {
         }
     }
 
-    /// Finds a splitter's terminal such as `s.out1`. Failing that, `name` may be a pin of a
-    /// netlist.
+    /// Finds a splitter's terminal such as `s.out1`. If there is no such terminal, `name` is looked
+    /// up as a pin of a netlist.
     fn look_up_part(&self, name: &str, role: PinRole, place: KeyPath) -> Result<Anchor> {
         let (splitter, terminal) = name.rsplit_once('.').unwrap_or_default();
         let number = TERMINALS
@@ -113,8 +113,8 @@ impl<'a> PinChecker<'a> {
         })
     }
 
-    /// Looks up one `end` of a net and claims it. `net` is where the net is written. It fails if
-    /// the pin points the wrong way, or is already taken.
+    /// Looks up one `end` of a net and claims it. `net` is the net's place in the problem. Returns
+    /// an error if the pin points the wrong way, or is already taken.
     pub(crate) fn claim(&mut self, end: DraftEnd, role: PinRole, net: KeyPath) -> Result<Anchor> {
         let (anchor, place) = match end {
             DraftEnd::Pin(pin, place) => (self.look_up(pin, role, place)?, place),

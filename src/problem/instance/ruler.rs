@@ -29,8 +29,8 @@ pub(crate) struct Ruler {
     /// The delay of one micrometre of waveguide in picoseconds, if the chip's lengths are known in
     /// micrometres.
     ps_per_um: Option<f64>,
-    /// The quantity and the amount of it that a length of 1 stands for. It is `None` if lengths
-    /// count waveguides.
+    /// The quantity and the amount that a length of 1 stands for, or `None` if lengths count
+    /// waveguides.
     pub(crate) unit: Option<(Quantity, f64)>,
 }
 
@@ -57,7 +57,8 @@ impl Ruler {
         let Some((first, place)) = demands.next() else {
             return Ok(Some(Quantity::LengthUm));
         };
-        // If a coupler pass has no delay, delays are proportional to micrometres, so both may occur.
+        // If a pass has no delay, delays are proportional to micrometres, so a problem may mix the
+        // two.
         let are_alike = |other: Option<Quantity>| {
             other == first || other.and(first).is_some() && self.pass_ps == Some(0.0)
         };
@@ -72,8 +73,8 @@ impl Ruler {
         }
     }
 
-    /// The micrometres or picoseconds of the waveguide of `arc`. The delay includes one coupler
-    /// pass, unless the waveguide is a port.
+    /// The length in micrometres or the delay in picoseconds of the waveguide of `arc`. The delay
+    /// includes one coupler pass, unless the waveguide is a port.
     fn amount(&self, graph: &Graph, quantity: Quantity, arc: ArcId) -> f64 {
         let micrometres = self.extra(graph, arc);
         match quantity {
@@ -118,8 +119,9 @@ impl Ruler {
             .is_some_and(|pass_ps| pass_ps > 0.0 || self.is_measured())
     }
 
-    /// What the waveguide of `arc` adds to a coupler pass. On a chip measured in micrometres, it is
-    /// the waveguide's micrometres. Otherwise it is the waveguide's length minus 1.
+    /// The length of the waveguide of `arc` that a coupler pass does not include. On a measured
+    /// chip, this is the waveguide's length in micrometres. On any other chip, it is the length
+    /// minus 1.
     #[inline]
     pub(crate) fn extra(&self, graph: &Graph, arc: ArcId) -> f64 {
         match self.ps_per_um {
@@ -143,14 +145,14 @@ impl Ruler {
         })
     }
 
-    /// The micrometres of waveguides that add `extra`, if the chip is measured in micrometres.
+    /// Converts an `extra` length to micrometres, if the chip is measured in micrometres.
     pub(crate) fn length_um(&self, extra: f64) -> Option<f64> {
         self.is_measured().then_some(extra)
     }
 
-    /// The map from a length to the picoseconds or micrometres behind `quantity`, or `None` if the
-    /// length does not determine them. `passes` is the number of coupler passes that the length
-    /// does not count.
+    /// The conversion from a length to the base of `quantity`, in picoseconds or micrometres.
+    /// Returns `None` if the length does not determine that base. `passes` is the number of coupler
+    /// passes that the length does not count.
     pub(crate) fn scale(&self, quantity: Quantity, passes: i64) -> Option<Scale> {
         let base = quantity.base();
         let per_length = match (self.unit, base) {
@@ -218,8 +220,8 @@ impl Ruler {
     }
 }
 
-/// The exponent of the finest unit for `quantity`: 10⁻³ µm, or 10⁻⁵ ps, which is about the delay of
-/// a nanometre.
+/// The exponent of the finest unit for `quantity`. The unit is 10⁻³ µm for a length. For a delay it
+/// is 10⁻⁵ ps, which is about the delay of a nanometre.
 fn finest(quantity: Quantity) -> i32 {
     if quantity == Quantity::LengthUm {
         -3
@@ -228,13 +230,13 @@ fn finest(quantity: Quantity) -> i32 {
     }
 }
 
-/// Ten to the `power`. It parses text to get the nearest `f64`, which `powi` may miss.
+/// Computes 10 to the `power` by parsing text. Parsing gives the nearest `f64`, and `powi` may not.
 fn power_of_ten(power: i32) -> f64 {
     format!("1e{power}").parse().expect("that is a number")
 }
 
-/// For each length that the problem asks for: the quantity that it is given in, and where it is
-/// written. `None` stands for waveguides.
+/// The quantity of each length that the problem asks for, with the length's place in the problem.
+/// `None` means a count of waveguides.
 fn demands(
     problem: &Problem,
     draft: &SchematicDraft,

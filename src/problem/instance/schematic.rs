@@ -1,5 +1,5 @@
-//! The general form of a problem: splitters to place, nets between them, and relations between
-//! their lengths.
+//! The general form of a problem: splitters to place, nets between the splitters, and relations
+//! between the nets' lengths.
 
 use super::nets::{NetPins, Paths, SinkPin, wire_length};
 use crate::mesh::{ArcId, Graph, TERMINALS};
@@ -125,7 +125,7 @@ impl Sum {
         (self.least..=self.most).contains(&self.value(length))
     }
 
-    /// The relation that this sum and `other` differ by at most `apart`.
+    /// Builds a relation that keeps this sum within `apart` of the sum `other`.
     pub(crate) fn near(&self, other: &Self, apart: i64) -> Self {
         Self {
             add: [&self.add[..], &other.subtract].concat(),
@@ -141,7 +141,7 @@ impl Sum {
         is_routed.then(|| self.value(|(net, sink)| graph.path_length(&routing[net][sink])))
     }
 
-    /// Whether `routing` has all paths of the sum, and their lengths break its bounds.
+    /// Whether all paths of the sum are routed, and their lengths violate the sum's bounds.
     pub(crate) fn is_broken(&self, graph: &Graph, routing: &[Paths]) -> bool {
         self.value_in(graph, routing)
             .is_some_and(|value| !(self.least..=self.most).contains(&value))
@@ -178,14 +178,14 @@ impl Schematic {
             .flatten()
     }
 
-    /// Adds a drain at each terminal that has no net and gets light from the other end of its
-    /// splitter.
+    /// Adds a drain at each unused terminal that receives light from the other end of its splitter.
     pub(crate) fn add_drains(&mut self) {
         if !self.needs_drains {
             return;
         }
         let mut has_net = vec![[false; 4]; self.splitters.len()];
-        // For each splitter, whether light leaves by its inputs, and by its outputs.
+        // For each splitter, two flags: whether light leaves by the inputs, and whether light
+        // leaves by the outputs.
         let mut is_lit = vec![[false; 2]; self.splitters.len()];
         for net in &self.nets {
             for terminal in net.pins().filter_map(Anchor::terminal) {
@@ -261,8 +261,9 @@ impl Schematic {
         entries
     }
 
-    /// The coupler passes of a path, minus its waveguides between couplers. These are the passes
-    /// that its length does not count. A splitter counts as a pass of the nets that start at it.
+    /// A path's number of coupler passes, minus its number of waveguides between couplers. The
+    /// path's length does not count these spare passes. A splitter counts as a pass of the nets
+    /// that start at it.
     pub(crate) fn spare_passes(&self, graph: &Graph, (net, sink): PathId) -> i64 {
         let source = self.nets[net].source;
         let sink = self.nets[net].sinks[sink].arc;

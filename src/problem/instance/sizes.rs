@@ -155,7 +155,8 @@ impl Sizer<'_> {
                     least: within(least),
                     most: within(most),
                 });
-                // A sink's range cannot be empty, so an impossible relation stands in for it.
+                // A sink's range cannot be empty, so an impossible relation replaces the empty
+                // range.
                 if is_empty {
                     self.add(Terms::total(vec![(net, sink)]), (most + 1, most));
                 }
@@ -180,8 +181,8 @@ impl Sizer<'_> {
         }
     }
 
-    /// Adds the arm difference of each ring-loaded interferometer. Among unequal waveguides, the
-    /// difference gets the same tolerance as the device's ring.
+    /// Adds the arm difference of each ring-loaded interferometer. On a chip with unequal
+    /// waveguides, the difference gets the same tolerance as the device's ring.
     fn add_differences(&mut self, draft: &SchematicDraft) -> Result<()> {
         for DraftDifference {
             device,

@@ -34,8 +34,8 @@ pub struct Options {
     /// Multiplies the work that `meander` spends on improving an answer: less wire or loss, a
     /// smaller conflict, or fewer moved nets. With 0, it returns the first answer that it finds.
     pub effort: u32,
-    /// Whether `meander` searches on until it has proved its answer best, or reaches a limit. The
-    /// best answer has the least wire or loss, and moves the fewest nets.
+    /// Whether `meander` goes on until it has proved its answer optimal, or has reached a limit. An
+    /// optimal answer has the least wire or loss, and moves the fewest nets.
     pub optimal: bool,
     /// Whether [`Router::route_keeping`](crate::Router::route_keeping) may move routes that are
     /// still legal.
@@ -48,23 +48,23 @@ pub struct Options {
     pub tie_break: TieBreak,
     /// How a best-first search estimates the rest of a path.
     pub estimator: Estimator,
-    /// Whether a net's sinks are routed in order of their detour margin, the least first. Otherwise
-    /// they are routed as listed.
+    /// Whether a net's sinks are routed in order of detour margin (required length minus estimated
+    /// distance), smallest first. If `false`, the sinks are routed in the order listed.
     pub order_sinks: bool,
     /// Whether `lemar` queues an arc again at a length at which it has already reached that arc.
     /// This takes the paper's "no visited nodes" literally.
     pub revisit: bool,
-    /// The stages of `meander` that are off, and its parameters.
+    /// Which stages of `meander` are turned off, and the values of `meander`'s parameters.
     pub tuning: Tuning,
-    /// Whether a solution lists its [`stages`](crate::Solution::stages).
-    /// Counting changes no answer.
+    /// Whether a solution lists the work of its [`stages`](crate::Solution::stages). Counting that
+    /// work does not change the answer.
     pub count_stages: bool,
     /// A function to call with the progress of each search.
     pub observer: Option<Observer>,
 }
 
-/// Limits on the work for one problem. A search that reaches one before it has an answer ends with
-/// the status `unknown`.
+/// Limits on the work for one problem. If a search reaches a limit before it has an answer, the
+/// status is `unknown`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
@@ -88,7 +88,7 @@ pub enum TieBreak {
     Last,
 }
 
-/// How a best-first search bounds the remaining length of a path from below.
+/// How a best-first search computes a lower bound on the remaining length of a path.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Estimator {
@@ -101,7 +101,7 @@ pub enum Estimator {
 }
 
 impl Options {
-    /// The default options with another strategy.
+    /// The default options, but with the given `strategy`.
     pub fn new(strategy: Strategy) -> Self {
         Self {
             strategy,

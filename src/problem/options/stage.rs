@@ -21,7 +21,8 @@ pub struct StageInfo {
 const OPTIONAL: bool = true;
 const NEEDED: bool = false;
 
-/// The names of stages that earlier releases had. Turning one off is accepted, and changes nothing.
+/// The names of stages that only earlier releases had. A user may turn such a stage off, with no
+/// effect.
 const RETIRED: &[&str] = &[
     "probe",
     "parity-seed",

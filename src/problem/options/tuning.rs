@@ -19,15 +19,15 @@ pub struct Parameter {
     pub least: u64,
     /// The greatest value that is allowed.
     pub most: u64,
-    /// A description for users: what the parameter controls, and what it trades.
+    /// A description for users: what the parameter controls, and what trade-off it makes.
     pub purpose: &'static str,
 }
 
 /// Defines `Tuning` and `PARAMETERS` from one table, so that each parameter is declared once.
 macro_rules! parameters {
     ($($field:ident $name:literal = $default:literal in $least:literal..=$most:literal $purpose:literal)*) => {
-        /// Which of `meander`'s stages are off, and the values of its parameters. Any tuning gives
-        /// true answers, though they may take longer or be `unknown`.
+        /// Which of `meander`'s stages are off, and the values of its parameters. Every tuning
+        /// gives correct answers, but a poor tuning may take longer or end in `unknown`.
         ///
         /// ```
         /// let mut options = lmroute::Options::default();
@@ -107,7 +107,7 @@ parameters! {
 const _: () = assert!(STAGES.len() <= u64::BITS as usize);
 
 impl Tuning {
-    /// Every stage, roughly in the order in which they run.
+    /// All stages, roughly in the order in which they run.
     pub fn stages() -> &'static [StageInfo] {
         STAGES
     }
@@ -133,7 +133,7 @@ impl Tuning {
         Ok(self)
     }
 
-    /// Sets a parameter. It fails if there is none of that name, or the value is out of its range.
+    /// Sets a parameter. Returns an error if the name is unknown, or if the value is out of range.
     pub fn set(&mut self, parameter: &str, value: u64) -> Result<&mut Self> {
         let place = place_of(parameter)?;
         let Parameter {

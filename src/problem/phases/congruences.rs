@@ -19,7 +19,7 @@ pub(super) enum TurnCost {
     Nothing,
     Little,
     Much,
-    /// The variable can only be 0 or π, and is changed last.
+    /// The variable can only be 0 or π. The solver changes it only as a last resort.
     HalfTurn,
 }
 
@@ -97,7 +97,7 @@ impl Equation {
         }
     }
 
-    /// This equation minus `times` the `other`.
+    /// Subtracts the equation `other`, multiplied by `times`, from this equation.
     fn less(&self, times: i64, other: &Self) -> Self {
         let others = other
             .terms
@@ -150,7 +150,8 @@ pub(super) fn solve(equations: &[Equation], count: usize, error: f64) -> Assignm
     Assignment { values, unmet }
 }
 
-/// An equation that one variable of its own can meet, whatever values the other variables have.
+/// An equation with a variable of its own. That variable can satisfy the equation, whatever values
+/// the other variables have.
 struct Peeled {
     equation: usize,
     /// The index of the term that has the equation's own variable.
@@ -166,9 +167,9 @@ struct Users {
     xor: usize,
 }
 
-/// Repeatedly removes an equation that has a cheap variable which no remaining equation has. The
-/// removed equations can be solved in reverse order, without elimination. Nearly all equations go
-/// this way, which keeps the work linear.
+/// Repeatedly removes an equation with a cheap variable that appears in no other remaining
+/// equation. The removed equations can be solved in reverse order, without elimination. Nearly all
+/// equations are removed, which keeps the work linear.
 fn peel(equations: &[Equation], count: usize) -> Vec<Peeled> {
     let mut users = vec![Users::default(); count];
     for (number, equation) in equations.iter().enumerate() {

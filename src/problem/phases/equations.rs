@@ -41,7 +41,8 @@ pub(crate) enum Need {
     /// The problem or a device states the phase, or the path is a branch of a tree that ends at a
     /// splitter.
     Stated,
-    /// The path enters or leaves a circuit in which another such path has a stated phase.
+    /// The path enters or leaves a circuit, and another input or output of that circuit has a
+    /// stated phase.
     Beside,
 }
 
@@ -64,7 +65,7 @@ struct SitedSplitter {
     inputs: [usize; 4],
     /// Whether light from `in0` to `out0` crosses the coupler.
     is_twisted: bool,
-    /// Whether both outputs get light from each input, which is so unless the ratio is 0 or 1.
+    /// Whether both outputs get light from each input. This is true unless the ratio is 0 or 1.
     does_split: bool,
 }
 
@@ -141,9 +142,8 @@ impl<'a> Equations<'a> {
         needs
     }
 
-    /// The nets of every circuit in which the problem states the phase of a net that enters or
-    /// leaves the circuit. Such a phase has meaning only relative to the circuit's other inputs and
-    /// outputs.
+    /// The nets of every circuit that has a stated phase on an input or an output. Such a phase has
+    /// meaning only relative to the circuit's other inputs and outputs.
     fn beside_stated_nets(&self) -> IntSet<usize> {
         let schematic = &self.instance.schematic;
         let own_nets = &self.instance.problem().nets;
@@ -163,8 +163,8 @@ impl<'a> Equations<'a> {
             .collect()
     }
 
-    /// Adds the equation that the path has `phase` in the schematic. A knob for which `cost`
-    /// returns `None` cannot be turned.
+    /// Adds an equation that gives the path the schematic's `phase`. A knob cannot be turned if
+    /// `cost` returns `None` for it.
     pub(super) fn require(
         &mut self,
         (net, sink): PathId,
@@ -189,7 +189,7 @@ impl<'a> Equations<'a> {
         self.add(terms, phase - present, cost);
     }
 
-    /// Adds the equation that the path keeps its present phase.
+    /// Adds an equation that keeps the path's phase unchanged.
     pub(super) fn require_unchanged(
         &mut self,
         (net, sink): PathId,

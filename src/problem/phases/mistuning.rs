@@ -1,4 +1,4 @@
-//! Measures how well the phases that a chip is set to suit a set of routes.
+//! Compares the phases that are set on a chip with the phases that some routes need.
 
 use std::cmp::Reverse;
 
@@ -13,14 +13,14 @@ use crate::problem::instance::nets::Paths;
 /// with few decimals.
 const NEARLY_RIGHT: f64 = 0.01;
 
-/// How badly a chip's phases suit some routes. The smaller it sorts, the likelier it is that the
-/// chip was set for those routes.
+/// How badly a chip's phases fit some routes. A lower value makes it more likely that the chip was
+/// set for those routes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Mistuning {
-    /// Whether routing these nets would turn a shifter. A phase can be wrong even if not, where no
-    /// shifter can correct it.
+    /// Whether routing these nets would turn a shifter. A phase that no shifter can correct may be
+    /// wrong even if this is `false`.
     pub(crate) needs_turning: bool,
-    /// The most important reason among the paths whose phases are wrong.
+    /// The most important `Need` among the paths whose phases are wrong.
     worst_miss: Option<Reverse<Need>>,
 }
 

@@ -11,12 +11,12 @@ use crate::support::hash::IntMap;
 /// allows for rounding in tables.
 pub(crate) const HEATER_ERROR: f64 = 1e-4;
 
-/// The settings of a programmed chip, from which its effect on the field follows.
+/// The settings of a programmed chip, which determine its effect on the optical field.
 pub(crate) struct Optics<'a> {
     pub(crate) graph: &'a Graph,
     /// Whether the chip's shifters are heaters in the couplers, rather than on the waveguides.
     pub(crate) has_heaters: bool,
-    /// The share of the power that crosses each coupler that is set, by the coupler's key.
+    /// The ratio of each coupler that is set, indexed by the coupler's key.
     pub(crate) ratios: IntMap<ArcId, f64>,
     /// The phases of each coupler's two heaters, by the coupler's key. A coupler that is not listed
     /// has the usual heaters for its ratio.
@@ -30,8 +30,8 @@ pub(crate) fn crossing_share([one, other]: [f64; 2]) -> f64 {
     ((one - other) / 2.0).cos().powi(2)
 }
 
-/// The default heater phases for `ratio`. They are `[π, 0]` for bar and `[0, 0]` for cross, which
-/// is also how a stuck coupler acts.
+/// The default heater phases for `ratio`: for example, `[π, 0]` for bar and `[0, 0]` for cross. A
+/// stuck coupler acts as if it had these phases.
 fn usual_heaters(ratio: f64) -> [f64; 2] {
     [2.0 * ratio.sqrt().acos(), 0.0]
 }

@@ -16,7 +16,7 @@ use crate::support::input::quoted;
 
 /// An angle below this many radians is a rounding error, and counts as 0.
 const NOTHING: f64 = 1e-9;
-/// An equation holds if it is missed by at most this many radians.
+/// An equation holds if its error is at most this many radians.
 pub(super) const EXACT: f64 = 1e-7;
 /// How far a phase from a table can be off, in radians. It is the error of two angles with four
 /// decimals each.
@@ -115,8 +115,9 @@ fn turns(
         .paths()
         .filter(|path| !needed.contains(path));
     let held = paths.filter(|&path| is_kept(path) && !instance.schematic.nets[path.0].is_drain());
-    // Kept paths go first, so that they win any contradiction. A kept path that asks for no phase
-    // must keep its present one, which a shared coupler could otherwise change.
+    // Kept paths go first, so that their equations win any contradiction. A kept path that asks for
+    // no phase must keep its present phase, because turning a shared coupler could change that
+    // phase.
     let mut wanted: Vec<_> = held.map(|path| (path, None)).collect();
     wanted.extend(needs.iter().map(|need| (need.path, Some(need.phase))));
     wanted.sort_by_key(|&(path, phase)| (!is_kept(path), phase.is_none()));

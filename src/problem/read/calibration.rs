@@ -120,7 +120,7 @@ fn losses(bytes: &[u8], file: &str, chosen: Option<&str>) -> Result<Vec<CouplerL
     Ok(readings.into_iter().map(loss).collect())
 }
 
-/// The column whose heading most surely means a loss. It fails if two headings are equally sure.
+/// The column whose heading most clearly names a loss. A tie between two columns is an error.
 fn likeliest_column(table: &CouplerTable) -> Result<usize> {
     let Some(surest) = table
         .headings()
@@ -211,8 +211,9 @@ fn readings(table: &CouplerTable, column: usize) -> Result<Vec<LossReading>> {
     }
 }
 
-/// Whether the readings are negative, which makes them transmissions, since no coupler has gain. It
-/// fails if their signs are mixed, or if a column of transmissions is positive.
+/// Whether the readings are negative. No coupler has gain, so negative readings must be
+/// transmissions. Returns an error if the signs are mixed, or if a column of transmissions is
+/// positive.
 fn are_negative(readings: &[LossReading], heading: &str) -> Result<bool> {
     let negative = readings.iter().find(|it| it.decibels < 0.0);
     let positive = readings.iter().find(|it| it.decibels > 0.0);

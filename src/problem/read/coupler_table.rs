@@ -8,7 +8,7 @@ use crate::support::error::{Error, Result};
 use crate::support::input::{Sheet, decode_sheet, quoted};
 use crate::support::text::from_csv_cell;
 
-/// The headings that the column of couplers may have, in groups from the likeliest down.
+/// The possible headings of the column of coupler names, in groups with the likeliest group first.
 const COUPLER_COLUMNS: [&[&str]; 3] = [
     &["coupler", "couplers", "couplername", "couplerid"],
     &["instance", "tbu", "puc", "mzi"],
@@ -17,7 +17,7 @@ const COUPLER_COLUMNS: [&[&str]; 3] = [
 /// The headings of a pandas index that has no name: as pandas first writes it, and after pandas has
 /// read the file and written it again.
 const INDEX_COLUMNS: [&str; 2] = ["", "Unnamed: 0"];
-/// What people, pandas, R and spreadsheets write for a value that they do not have.
+/// What people, pandas, R and spreadsheets write for a missing value.
 const BLANKS: [&str; 11] = [
     "", "nan", "na", "n/a", "#n/a", "<na>", "none", "null", "-", "–", "—",
 ];
@@ -40,8 +40,8 @@ pub(crate) struct CouplerRow<'a> {
 
 impl CouplerTable {
     /// Finds a table in `bytes` whose header has a column of couplers and a column of values. Each
-    /// of `wanted` recognises a heading of values, and they are tried in order. `values` names that
-    /// column in error messages.
+    /// test in `wanted` recognises a heading for the values, and the tests are tried in order.
+    /// `values` names that column in error messages.
     ///
     /// If no header has such a column, any table of couplers is returned, so that the caller can
     /// report which columns it has.

@@ -212,7 +212,7 @@ fn compound(kind: CompoundKind, table: &Table<'_>, names: Names<'_>) -> Result<C
         kind,
         name: table.require("name")?.name()?,
         inputs: pins(kind.input_key())?,
-        // A mirror has an output only if it is given one.
+        // A mirror has an output only if the problem gives it an `output`.
         outputs: if kind == CompoundKind::Sagnac && table.get("output").is_none() {
             Vec::new()
         } else {
@@ -290,8 +290,8 @@ fn stage_count(kind: CompoundKind, table: &Table<'_>, sizes: &[GivenSize]) -> Re
     Ok(count)
 }
 
-/// Checks that the lengths of a device's lists fit together, and that it has a drop port if it has
-/// an add port.
+/// Checks that a device's lists have consistent lengths, and that a device with an add port also
+/// has a drop port.
 fn check_lists(device: &Compound, table: &Table<'_>) -> Result<()> {
     let Compound { kind, count, .. } = *device;
     let splitters = device.splitter_count();

@@ -19,7 +19,7 @@ use crate::support::input::{Value, decode, read_bytes, source_name, to_utf8};
 use crate::support::memory::READING;
 use crate::support::text::thousands;
 
-/// The most documents in a file that has one on each line.
+/// The most documents that a file with one document per line may hold.
 const MAX_PROBLEMS: usize = 1_000_000;
 /// The most losses that the problems of one file may copy from calibrations. Each problem holds its
 /// own copy, so this bounds the memory.
@@ -71,8 +71,8 @@ pub fn read_problems(path: impl AsRef<Path>) -> Result<Vec<Entry>> {
     read_entries(path.as_ref(), Reader::problem)
 }
 
-/// Reads only the chip of each problem, so that wrong pins do not prevent drawing it. A chip file
-/// gives one entry.
+/// Reads only the chip of each problem, so that a chip can be drawn even if the pins are wrong. A
+/// chip file gives one entry.
 #[cfg(feature = "cli")]
 pub(crate) fn read_chips(path: &Path) -> Result<Vec<Entry>> {
     use crate::mesh::{Mesh, read_netlist};
@@ -87,7 +87,7 @@ pub(crate) fn read_chips(path: &Path) -> Result<Vec<Entry>> {
     })
 }
 
-/// Makes an entry of each document in a file, where `read` turns a document into a problem.
+/// Builds an entry for each document in a file. `read` turns a document into a problem.
 fn read_entries(
     path: &Path,
     read: fn(&mut Reader, &Value) -> Result<Problem>,
@@ -192,8 +192,8 @@ fn read_each<T>(
     each_document(path, &read_bytes(path)?, read)
 }
 
-/// Calls `read` on each document of a file. It also gets the document's line, if the file has one
-/// document on each line.
+/// Calls `read` on each document of a file. If the file has one document per line, `read` also gets
+/// the line number.
 fn each_document<T>(
     path: &Path,
     bytes: &[u8],

@@ -24,7 +24,8 @@ const OTHER_UNIT: Marks = Marks {
     parts: &["percent", "linear", "fraction"],
     words: &["lin", "pct", "cm", "mm", "mw"],
 };
-/// Keywords of columns that hold a spread, or another kind of loss such as return loss.
+/// Keywords of columns that hold a statistical spread, or a different kind of loss such as return
+/// loss.
 const OTHER_FIGURE: Marks = Marks {
     parts: &[
         "plusminus",
@@ -42,8 +43,8 @@ const OTHER_FIGURE: Marks = Marks {
     words: &["dev", "sd", "err", "var"],
 };
 
-/// What a heading says that a column holds. The variants sort from the surest sign of a loss to the
-/// least sure.
+/// What a column holds, according to its heading. The variants that most certainly mean a loss sort
+/// first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum LossHeading {
     /// A plain heading such as `loss_db`.

@@ -127,7 +127,7 @@ impl Reader {
     }
 
     /// Reads the mesh, its faults and its physical figures, as a problem with nothing to route. If
-    /// a chip is `known`, `table` only amends it.
+    /// `known` gives a chip, `table` only amends that chip.
     pub(crate) fn chip(&mut self, known: Option<&Problem>, table: &Table<'_>) -> Result<Problem> {
         let mut chip = match known {
             Some(known) => {

@@ -12,8 +12,8 @@ use crate::problem::shifters::PhaseSetting;
 pub struct Changes {
     /// The nets that keep their routes.
     pub kept: Vec<String>,
-    /// The kept nets that were not known by name, but were found by following the light through the
-    /// settings. A new net is listed here too if its path happens to be open already.
+    /// The kept nets that were found by following the light through the settings, rather than by
+    /// name. A new net is listed here too if the settings happen to connect its pins already.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub found: Vec<String>,
     /// The nets whose routes were still legal, but which had to move to make room.
@@ -27,7 +27,7 @@ pub struct Changes {
     pub fewest: bool,
     /// The couplers that must change, with their new settings.
     pub couplers: Vec<CouplerSetting>,
-    /// The shifters on the waveguides in use that must change, with their new phases. A new phase
+    /// The shifters that must change on the waveguides in use, with their new phases. A new phase
     /// may be 0.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub phases: Vec<PhaseSetting>,

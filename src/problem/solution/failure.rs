@@ -1,4 +1,4 @@
-//! The ways in which a router can go wrong. Giving up and reaching a limit are not among them.
+//! The ways in which a router can malfunction. Giving up or reaching a limit is not a malfunction.
 
 use crate::support::input::{keywords, serialize_as_text};
 
@@ -29,8 +29,8 @@ const FAILURES: [(&str, Failure); 5] = [
 keywords!(Failure, "failure", FAILURES);
 serialize_as_text!(Failure);
 
-/// Older files have no field for the failure, so it is recognised by how the reason begins. The
-/// first entry that fits counts. Stored files do not change, so these words must stay even if a
+/// Older files have no `failure` field, so the failure is recognised by how the `reason` begins.
+/// The first matching prefix counts. Stored files do not change, so keep these prefixes even if a
 /// message is reworded.
 const OLD_REASONS: [(&str, Failure); 5] = [
     (
@@ -50,7 +50,7 @@ const OLD_REASONS: [(&str, Failure); 5] = [
 ];
 
 impl Failure {
-    /// The failure that a `reason` describes, for older files that have no field for it.
+    /// Infers the failure from a `reason`, for older files that have no `failure` field.
     pub(crate) fn from_old_reason(reason: &str) -> Option<Self> {
         OLD_REASONS
             .into_iter()

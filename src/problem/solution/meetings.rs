@@ -19,17 +19,17 @@ pub(crate) fn meetings(instance: &Instance, nets: &[RoutedNet]) -> IntMap<Couple
     ratios
 }
 
-/// Counts the ways through one coupler that lead from a sink to a source.
+/// Counts the passes through one coupler that lead from a sink to a source.
 #[derive(Default)]
 struct Handover {
     ways: usize,
     crossing_ways: usize,
-    /// Whether some way leads to the source of a different net.
+    /// Whether one of the passes leads from one net to a different net.
     joins_two_nets: bool,
 }
 
-/// Each coupler that has one net's sink before it and another net's source after it, with the share
-/// of the power that crosses it. The power is split evenly between the ways from sinks to sources.
+/// Each coupler that leads from one net's sink to another net's source, with the coupler's ratio.
+/// The power is split evenly between the passes that join a sink to a source.
 pub(crate) fn handovers(graph: &Graph, nets: &[RoutedNet]) -> IntMap<CouplerName, f64> {
     if nets.len() < 2 {
         return IntMap::default();
@@ -59,7 +59,7 @@ pub(crate) fn handovers(graph: &Graph, nets: &[RoutedNet]) -> IntMap<CouplerName
             }
         }
     }
-    // A ring without a bus meets only itself. Its coupler is left for the user to set.
+    // A ring without a bus passes light only to itself, so the user must set its coupler.
     handovers.retain(|_, handover| handover.joins_two_nets);
     let share = |handover: Handover| handover.crossing_ways as f64 / handover.ways as f64;
     handovers

@@ -86,7 +86,8 @@ pub struct Solution {
     /// is named by one of its arcs.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub bottleneck: Vec<ArcName>,
-    /// The paths of every net, when `routed`. Otherwise it is empty.
+    /// The paths of every net when the status is `routed`. With any other status, the list is
+    /// empty.
     pub nets: Vec<RoutedNet>,
     /// How to program each coupler that the nets and drains use, when `routed`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -117,7 +118,7 @@ pub struct Solution {
     /// `coupler_pass` or `losses`, or is on a layout.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub arrivals: Vec<Arrival>,
-    /// What differs from the earlier routing, when `routed` while keeping earlier routes.
+    /// How the routing differs from the earlier routing that was to be kept, when `routed`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub changes: Option<Changes>,
     /// The best legal routing of some of the nets, when `unknown`.
@@ -219,7 +220,7 @@ impl Solution {
         }
     }
 
-    /// The answer for your own router to give if it has proved that no routing exists.
+    /// The answer to return when your own router has proved that no routing exists.
     pub fn infeasible(reason: impl Into<String>) -> Self {
         Self {
             reason: Some(reason.into()),
@@ -227,7 +228,7 @@ impl Solution {
         }
     }
 
-    /// The answer for your own router to give if it gives up.
+    /// The answer to return when your own router has given up.
     pub fn unknown(reason: impl Into<String>) -> Self {
         Self {
             reason: Some(reason.into()),

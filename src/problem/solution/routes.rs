@@ -14,7 +14,7 @@ pub struct RoutedNet {
     pub paths: Vec<Vec<ArcName>>,
 }
 
-/// The coupler that a splitter got.
+/// The coupler that a splitter was placed on.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct PlacedSplitter {
@@ -24,7 +24,7 @@ pub struct PlacedSplitter {
     pub coupler: CouplerName,
 }
 
-/// A path that leads away the light which leaves a splitter on no net.
+/// The path of the spare light from a splitter's terminal that has no net.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Drain {

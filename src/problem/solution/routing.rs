@@ -27,7 +27,7 @@ impl Solution {
     }
 }
 
-/// The paths of `nets` and `drains`. The key is the name, and whether it is the name of a drain.
+/// The paths of `nets` and `drains`. Each key is a name, with a flag that is true for a drain.
 pub(crate) fn paths_by_name<'a>(
     nets: &'a [RoutedNet],
     drains: &'a [Drain],

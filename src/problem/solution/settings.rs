@@ -70,7 +70,7 @@ impl CouplerSetting {
 
 /// One pass of a path through a coupler.
 struct PathPass {
-    /// A number for the coupler that sorts as the couplers' names do.
+    /// The coupler's sort key, which orders couplers by name.
     rank: u64,
     /// The arc by which the path enters the coupler.
     entry: ArcId,
@@ -158,7 +158,7 @@ pub(super) fn demands_of(instance: &Instance, net: &RoutedNet) -> Vec<f64> {
 }
 
 /// The power that each of a net's `paths` must start with, so that all sinks get equal power
-/// despite the losses. The greatest is 1.
+/// despite the losses. The greatest of these powers is 1.
 pub(crate) fn demands(instance: &Instance, paths: &[Vec<ArcId>]) -> Vec<f64> {
     let loss = |path: &Vec<_>| instance.loss_db_behind(path.get(1..)?);
     let losses: Vec<_> = paths.iter().map(|path| loss(path).unwrap_or(0.0)).collect();

@@ -18,7 +18,8 @@ pub struct Stats {
     pub seconds: f64,
 }
 
-/// What one stage cost. Comparing two of these ignores their times, which never repeat exactly.
+/// What one stage cost. Comparisons for equality ignore the times, because times vary from run to
+/// run.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct StageStats {
@@ -30,7 +31,7 @@ pub struct StageStats {
     pub answers: u64,
     /// The stage's own pushes, without the stages that it called.
     pub pushes: u64,
-    /// The stage's own time in seconds. Counting stages makes it a little longer.
+    /// The stage's own time in seconds, which includes a little overhead for the counting.
     pub seconds: f64,
     /// The stage's pushes, including the stages that it called.
     pub total_pushes: u64,

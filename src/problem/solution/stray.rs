@@ -58,8 +58,8 @@ impl Programme<'_> {
         }
     }
 
-    /// The words for when light from one of `exits` re-enters the circuit. They are empty if it
-    /// always does, and `None` if it never does.
+    /// The condition under which light from one of `exits` re-enters the circuit, as text for a
+    /// warning. The text is empty if the light always re-enters. Returns `None` if it never does.
     fn return_condition(&self, exits: &[ArcId]) -> Option<&'static str> {
         let cases = [
             (None, ""),
@@ -76,8 +76,8 @@ impl Programme<'_> {
     }
 }
 
-/// A warning for each splitting coupler of a hand-wired device whose spare light re-enters the
-/// circuit. The schematic's own splitters are left out, since they have drains.
+/// Checks the splitting couplers of hand-wired devices, and warns of each coupler whose spare light
+/// re-enters the circuit. The schematic's own splitters are left out, since they have drains.
 pub(crate) fn stray_light(
     instance: &Instance,
     nets: &[RoutedNet],

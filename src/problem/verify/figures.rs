@@ -54,8 +54,8 @@ pub(crate) fn verify_figures(instance: &Instance, solution: &Solution) -> Result
     }
 }
 
-/// Checks that the `stated` figure equals the `right` one, up to the rounding of this many
-/// `passes`. If either figure is missing, the check passes.
+/// Checks that the `stated` figure equals the `right` figure. The allowed rounding error grows with
+/// the number of `passes`. The check succeeds if either figure is missing.
 fn check_figure(
     what: &str,
     stated: Option<f64>,

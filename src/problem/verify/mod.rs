@@ -59,7 +59,8 @@ fn verify_wire_length(
     solution: &Solution,
     wire_length: u64,
 ) -> Result<(), Violation> {
-    // If the length of a part of the layout is unknown, the chip has no unit. The caveats say so.
+    // If a part of the layout has no known length, the chip has no unit. The caveats explain that
+    // case.
     let caveats = instance.graph().layout.caveats().iter();
     require!(
         solution

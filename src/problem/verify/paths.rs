@@ -121,7 +121,8 @@ impl PathChecker<'_> {
                 );
             }
             exits = graph.layout.exits(name);
-            // A port has a coupler at only one end. Every arc after the first has one behind it.
+            // A port has a coupler at only one end. Every arc after the first has a coupler behind
+            // it.
             let is_port = exits.is_none() || (position == 0 && is_port(graph, name));
             let arc = arc.unwrap_or(net.source);
             let is_shared = net.has_branches && net.feeds.insert(arc, before) == Some(before);

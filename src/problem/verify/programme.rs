@@ -22,8 +22,8 @@ struct ProgrammeChecker<'a> {
     solution: &'a Solution,
     sites: &'a [SplitterSite<'a>],
     settings: IntMap<CouplerName, &'a CouplerSetting>,
-    /// Whether every setting that is needed must be listed. lmroute's first release did not list
-    /// them all, so in its solutions only the listed settings are checked.
+    /// Whether the solution must list every setting that it needs. lmroute's first release omitted
+    /// some settings, so in its solutions only the listed settings are checked.
     is_strict: bool,
 }
 
@@ -156,7 +156,8 @@ impl ProgrammeChecker<'_> {
                 );
             }
         }
-        // If only one end has nets, either share may be the one that crosses.
+        // If only one end of the splitter has nets, the coupler's ratio may be either of the
+        // splitter's shares.
         require!(
             spec.shares.into_iter().any(is_set_to),
             "splitter {name}: the ratio of coupler {coupler} is not {}",
@@ -183,8 +184,8 @@ impl ProgrammeChecker<'_> {
         Ok(())
     }
 
-    /// Follows all spare light through `programme`. It must leave the circuit, and each listed
-    /// drain must be a path that it takes.
+    /// Follows all spare light through `programme`. The light must leave the circuit, and each
+    /// listed drain must be a path that the light takes.
     fn check_drains(&self, programme: &Programme<'_>) -> Result<(), Violation> {
         let mut drains = Vec::new();
         for (splitter, start) in self.spare_exits() {
@@ -216,7 +217,7 @@ impl ProgrammeChecker<'_> {
         Ok(())
     }
 
-    /// Each arc by which light leaves a splitter on no net, with the splitter's index. The list is
+    /// Each arc by which spare light leaves a splitter, with the splitter's index. The list is
     /// empty if the problem turns drains off.
     fn spare_exits(&self) -> Vec<(usize, ArcId)> {
         if !self.instance.problem().drains {

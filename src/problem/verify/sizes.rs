@@ -13,7 +13,7 @@ use crate::problem::solution::{RoutedNet, Solution};
 use crate::support::input::quoted;
 use crate::support::text::{plain, tidy};
 
-/// When a solution was made.
+/// Whether a solution is new, or may come from an earlier release.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Age {
     /// A router has just found the solution.

@@ -1,4 +1,5 @@
-//! Checks that the terminals of each splitter lie on one coupler, in a way that a coupler allows.
+//! Checks that the terminals of each splitter lie on one coupler, with the inputs and the outputs
+//! at opposite ends.
 
 use super::violation::{Violation, require};
 use crate::mesh::{ArcId, CouplerName, Graph, Pass, TERMINALS};

@@ -1,4 +1,4 @@
-//! Checks the answer of a router that is not lmroute's own, before it is passed on.
+//! Checks the answer of an external router, before the answer is passed on.
 
 use super::routing::verify_routing;
 use super::sizes::Age;

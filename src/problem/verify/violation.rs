@@ -21,7 +21,7 @@ impl Violation {
         Self(rule.into())
     }
 
-    /// Puts the name of `what` broke the rule before the message.
+    /// Prefixes the message with `what`, the name of the thing that broke the rule.
     pub(crate) fn of(self, what: String) -> Self {
         Self(format!("{what}: {}", self.0))
     }

@@ -76,8 +76,8 @@ impl Expander<'_> {
         splitters
     }
 
-    /// Asks for the phase of each stage, ring or step of `device`. The phase goes on the first
-    /// added path of the matching entry of `sums`.
+    /// Sets the required phase of each stage, ring or step of `device`. Each phase applies to the
+    /// first added path in the corresponding entry of `sums`.
     fn tune_compound(&mut self, device: &Compound, sums: &[Terms]) -> Result<()> {
         let is_stepped = matches!(
             device.kind,
@@ -104,7 +104,8 @@ impl Expander<'_> {
             let usual = match device.kind {
                 CompoundKind::Sagnac | CompoundKind::Switch => continue,
                 CompoundKind::Lattice => stage_phases[index],
-                // A new input gains π/2 by crossing the coupler that the bus passes in bar.
+                // A new input gains π/2 because it crosses the coupler, whereas the bus passes in
+                // bar.
                 CompoundKind::Combiner => -FRAC_PI_2,
                 _ => 0.0,
             };
@@ -186,8 +187,9 @@ impl Expander<'_> {
         vec![Terms::total(vec![path])]
     }
 
-    /// Wires a bus that each input joins in turn, and returns the steps. A step compares two
-    /// neighbouring inputs, from their pins to the splitter where they meet.
+    /// Wires a bus that the inputs join one after another, and returns the steps. A step is the
+    /// difference between the lengths of two neighbouring inputs, up to the splitter where they
+    /// meet.
     fn combiner(&mut self, splitters: &[SplitterEnds], inputs: &[DraftEnd]) -> Vec<Terms> {
         let mut steps = Vec::new();
         // The paths from the previous input to the current splitter.
@@ -234,7 +236,7 @@ fn usual_ratio(kind: CompoundKind, number: usize) -> f64 {
     match kind {
         CompoundKind::CoupledRings | CompoundKind::RingsInSeries => RING_RATIO,
         CompoundKind::RingLoadedMzi if number == 1 => RING_RATIO,
-        // The bus already carries `number + 1` inputs, and all inputs must weigh the same.
+        // The bus already carries `number + 1` inputs, and every input must get an equal share.
         CompoundKind::Combiner => 1.0 / (number + 2) as f64,
         _ => 0.5,
     }

@@ -1,9 +1,9 @@
 //! The phases with which a lattice filter sends as much power as possible to its output.
 //!
-//! The light in two arms is a point on a sphere. Its *tilt* is its angle from the pole, at which
-//! all the light is in the first arm. A coupler moves the point by a fixed angle, and the phase
-//! before the coupler picks the direction. So at each coupler, the tilts from which the pole can
-//! still be reached form an interval.
+//! The light in two arms is modelled as a point on a sphere. At the pole, all the light is in the
+//! first arm. The point's *tilt* is its angle from the pole. A coupler moves the point by a fixed
+//! angle, and the phase before the coupler picks the direction. So at each coupler, the tilts from
+//! which the pole can still be reached form an interval.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -18,7 +18,7 @@ type Tilts = [f64; 2];
 /// The phase of the second arm of each stage. `ratios` has the share that crosses at each coupler.
 /// A stage gets π, as in an MZI, unless another phase passes more power.
 pub(super) fn lattice_phases(ratios: &[f64]) -> Vec<f64> {
-    // The tilts after each coupler from which the later couplers can reach the pole.
+    // For each coupler, the output tilts from which the later couplers can still reach the pole.
     let mut wanted = vec![[0.0; 2]; ratios.len()];
     for coupler in (1..ratios.len()).rev() {
         wanted[coupler - 1] = moved(wanted[coupler], ratios[coupler]);
@@ -60,8 +60,8 @@ fn tilt([first, second]: [Complex64; 2]) -> f64 {
     2.0 * second.norm().atan2(first.norm())
 }
 
-/// The phase on the second arm with which the next coupler brings the light nearest to the tilt
-/// `aim`.
+/// The phase to put on the second arm, so that the light leaves the next coupler with a tilt as
+/// near as possible to `aim`.
 fn phase_towards([first, second]: [Complex64; 2], ratio: f64, aim: f64) -> f64 {
     let stays = (1.0 - ratio).sqrt() * first.norm();
     let crosses = ratio.sqrt() * second.norm();

@@ -1,4 +1,4 @@
-//! Spells each device out as splitters, nets, sums of lengths and phases.
+//! Expands each device into splitters, nets, sums of lengths, and phases.
 //!
 //! Begin with `expand`, in this file, which also wires interferometers and rings. `compound` wires
 //! the other types, and `lattice_phases` computes the phases of a lattice filter.
@@ -110,7 +110,7 @@ impl Expander<'_> {
         }
     }
 
-    /// Adds a splitter that is named after the device's `key` for its coupler.
+    /// Adds a splitter. The splitter is named after `key`, the device's key that gives the coupler.
     fn keyed_splitter(
         &mut self,
         key: &'static str,
@@ -158,8 +158,8 @@ impl Expander<'_> {
         DraftEnd::Pin(pin, self.place.key(key))
     }
 
-    /// Requires each of `sums` to have `size`. `key` is the size's key in a file, if it is a plain
-    /// length.
+    /// Requires each of `sums` to have `size`. `key` is the key under which a file gives the size
+    /// as a plain length.
     fn size(&mut self, size: GivenSize, key: &'static str, sums: Vec<Terms>) -> Result<()> {
         let place = self.place.key(match size {
             GivenSize::Length(_) => key,

@@ -78,7 +78,7 @@ impl ChipState {
 fn keyed_ratio(field: Field<'_>) -> Result<Option<f64>> {
     let ratio = match field.one_or_each(setting)?.as_slice() {
         [only] => ratio_of(only.as_deref(), None),
-        // Python's settings become such pairs when they are saved as JSON.
+        // Python saves a setting to JSON as a pair of a state and a ratio.
         [state, ratio] => ratio_of(state.as_deref(), ratio.as_deref()),
         _ => Err(Error::new(format!(
             "found a list that is no state and ratio; write {SETTING_FORMS}"
@@ -98,7 +98,7 @@ fn setting(field: Field<'_>) -> Result<Option<String>> {
     Ok(Some(text).filter(|text| !is_blank(text)))
 }
 
-/// Whether `heading` is one of `names`, perhaps with a `%`.
+/// Whether `heading` is one of `names`, ignoring a `%` at its end.
 fn is_among(names: &[&str], heading: &str) -> bool {
     names.contains(&bare(heading).trim_end_matches("percent"))
 }
@@ -132,8 +132,8 @@ impl<'a> RatioColumns<'a> {
             states,
             ratios,
         };
-        // If every row has a state beside its ratio, a ratio split at its comma would contradict
-        // the state, and be refused anyway.
+        // If every row has a state, decimal commas need no check. A ratio that was split at its
+        // comma would contradict the state, and be refused anyway.
         let is_cross_checked = states.is_some()
             && ratios.is_some()
             && !table

@@ -1,4 +1,5 @@
-//! The column of a table of settings that says which problem each row is for.
+//! Reads the column `problem` in a table of settings. The column says which problem each row is
+//! for.
 
 use std::collections::HashMap;
 

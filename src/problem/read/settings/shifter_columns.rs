@@ -1,4 +1,4 @@
-//! The columns of a table of settings that hold heaters and phases.
+//! Reads the columns for heaters and phases in a table of settings.
 
 use crate::problem::chip_state::ChipState;
 use crate::problem::origin::RowOrigin;
