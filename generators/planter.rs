@@ -134,7 +134,7 @@ impl<'a> Planter<'a> {
     }
 
     fn tiles(&self) -> Option<&'a Tiles> {
-        match &self.graph.layout {
+        match &self.graph.naming {
             Naming::Lattice(tiles) => Some(tiles),
             Naming::Netlist(_) => None,
         }

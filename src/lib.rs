@@ -11,6 +11,10 @@
 //! assert_eq!(solution.nets[0].paths[0].len(), 14);
 //! # Ok::<(), lmroute::Error>(())
 //! ```
+//!
+//! To route many problems, keep a [`Router`]. To try a strategy of your own, implement [`Search`].
+//! [`study`] compares strategies, [`generators`] makes problems, and [`chip`] draws and exports a
+//! routing.
 
 mod engine;
 mod export;

@@ -108,7 +108,7 @@ impl PyLight {
             let graph = chip.graph();
             let optics = state.optics(graph, chip.problem().shifters)?;
             let setting = |(&key, ratio)| {
-                let coupler = graph.layout.coupler_ahead(key);
+                let coupler = graph.naming.coupler_ahead(key);
                 json!({"coupler": coupler, "ratio": ratio, "heaters": optics.heaters.get(&key)})
             };
             let couplers = Vec::from_iter(optics.ratios.iter().map(setting));

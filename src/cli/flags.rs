@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::harness::{Rules, Tolerance};
+use crate::harness::{AllowedChange, Rules};
 use crate::problem::options::{Estimator, Limits, Options, TieBreak, Tuning};
 use crate::problem::{
     Entry, GROUP_INDICES, Objective, PHYSICAL, Shifters, read_calibration, read_problems,
@@ -143,7 +143,7 @@ impl TaskFlags {
 
 impl ToleranceFlags {
     pub(super) fn rules(&self) -> Rules {
-        Rules::new(Tolerance {
+        Rules::new(AllowedChange {
             pushes: self.pushes_tolerance,
             wire: self.wire_tolerance,
         })

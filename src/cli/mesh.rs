@@ -139,14 +139,14 @@ fn counts(graph: &Graph) -> String {
 /// Lines that say how each instance of a netlist was interpreted, and what the netlist's lengths
 /// leave out. There are none for a lattice.
 fn understood(graph: &Graph) -> String {
-    let Naming::Netlist(numbering) = &graph.layout else {
+    let Naming::Netlist(numbering) = &graph.naming else {
         return String::new();
     };
     let bypasses = numbering
         .bypasses()
         .map(|it| format!("nothing to route: {it}"));
     let caveats = graph
-        .layout
+        .naming
         .caveats()
         .iter()
         .map(|it| format!("note: {it}"));

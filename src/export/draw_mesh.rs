@@ -21,7 +21,7 @@ pub fn draw_mesh(graph: &Graph) -> String {
     picture.symbols.remove(&CouplerSymbol::Idle);
     let dot = |colour, text| LegendEntry::new(format!(r#"<circle r="4" fill="{colour}"/>"#), text);
     let mut legend = Vec::new();
-    if let Naming::Lattice(tiles) = &graph.layout {
+    if let Naming::Lattice(tiles) = &graph.naming {
         let size = if tiles.lattice.sides() == 3 { 7.5 } else { 9.0 };
         for &(q, r) in graph.cells() {
             let centre = cell_centre(tiles.lattice, (q, r));

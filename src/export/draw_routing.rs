@@ -195,7 +195,7 @@ fn draw_splitters(
         .iter()
         .filter(|setting| setting.state == CouplerState::Partial)
     {
-        let entries = graph.layout.entries(setting.coupler);
+        let entries = graph.naming.entries(setting.coupler);
         let Some(frame) = entries.and_then(|arcs| picture.geometry.frame_ahead(arcs[0])) else {
             continue;
         };

@@ -26,7 +26,7 @@ pub fn draw_trace(chip: &Instance, state: &ChipState, traces: &[Trace]) -> Resul
     let graph = chip.graph();
     let ratios = state.ratios(chip.graph())?;
     let state_of = |(&key, &ratio): (&ArcId, &f64)| {
-        Some((graph.layout.coupler_ahead(key)?, CouplerState::of(ratio)))
+        Some((graph.naming.coupler_ahead(key)?, CouplerState::of(ratio)))
     };
     let distinct = without_returns(traces);
     let drawn = fitting(&distinct, graph.arc_count() + SPARE_ARCS);

@@ -81,7 +81,7 @@ impl<'a> Geometry<'a> {
     pub(super) fn new(graph: &'a Graph) -> Self {
         let entries: Vec<_> = graph
             .couplers()
-            .filter_map(|coupler| graph.layout.entries(coupler))
+            .filter_map(|coupler| graph.naming.entries(coupler))
             .collect();
         let mut terminals = vec![None; graph.arc_count()];
         for (coupler, arcs) in (0..).zip(&entries) {
@@ -89,7 +89,7 @@ impl<'a> Geometry<'a> {
                 terminals[arc.index()] = Some(TerminalId { coupler, number });
             }
         }
-        let frames = match &graph.layout {
+        let frames = match &graph.naming {
             Naming::Lattice(tiles) => graph
                 .couplers()
                 .filter_map(|name| Some(lattice_frame(tiles.lattice, name.on_lattice()?)))

@@ -70,7 +70,7 @@ impl Export {
     /// Refuses the export if it would not fit into memory.
     pub(crate) fn ensure_room(self, graph: &Graph) -> Result<()> {
         let arcs = graph.arc_count();
-        let (is_lattice, is_placed) = match &graph.layout {
+        let (is_lattice, is_placed) = match &graph.naming {
             Naming::Lattice(_) => (true, true),
             Naming::Netlist(numbering) => (false, numbering.placements().all(|it| it.is_some())),
         };

@@ -32,7 +32,7 @@ pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, V
     let mut optics = Optics::new(graph, has_heaters, &solution.couplers, phases);
     let mut ratios = IntMap::default();
     for setting in &settings {
-        let entries = graph.layout.entries(setting.coupler).unwrap_or_default();
+        let entries = graph.naming.entries(setting.coupler).unwrap_or_default();
         ratios.extend(entries.map(|arc| (arc, setting.ratio)));
         let key = graph.key_of(setting.coupler);
         optics.ratios.extend(key.map(|key| (key, setting.ratio)));
@@ -100,10 +100,10 @@ impl<'a> CircuitWriter<'a> {
     /// The netlist's instance for the coupler of `setting`.
     fn coupler(&self, setting: &CouplerSetting) -> Value {
         let graph = self.instance.graph();
-        let in0 = graph.layout.entries(setting.coupler).unwrap_or_default()[0];
+        let in0 = graph.naming.entries(setting.coupler).unwrap_or_default()[0];
         let (component, mut settings) = match self.optics.heaters_ahead(in0) {
             Some(heaters) if self.optics.has_heaters => {
-                let arm = graph.layout.arm_ahead(in0);
+                let arm = graph.naming.arm_ahead(in0);
                 (
                     "heated_mzi",
                     json!({"heater0": heaters[arm], "heater1": heaters[1 - arm]}),
@@ -208,7 +208,7 @@ fn outer_pins(instance: &Instance, solution: &Solution) -> Vec<(ArcId, String)> 
             let Some(inward) = graph.arc(inward) else {
                 continue;
             };
-            let behind = graph.layout.coupler_ahead(inward.opposite());
+            let behind = graph.naming.coupler_ahead(inward.opposite());
             if behind.is_some_and(|coupler| meetings.contains_key(&coupler)) {
                 // This pin only passes light between two nets of the circuit.
                 continue;

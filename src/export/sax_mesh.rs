@@ -17,7 +17,7 @@ pub fn mesh_netlist(graph: &Graph) -> String {
 
 /// Writes the text of [`mesh_netlist`] piece by piece.
 pub(crate) fn write_mesh_netlist(graph: &Graph, out: &mut dyn Write) -> io::Result<()> {
-    let netlist = match &graph.layout {
+    let netlist = match &graph.naming {
         Naming::Netlist(numbering) => numbering.netlist.clone(),
         Naming::Lattice(_) => lattice_netlist(graph),
     };

@@ -86,7 +86,7 @@ pub(super) fn terminal_names(
     let names = instance_names(couplers.iter().map(ToString::to_string).collect(), ports);
     let mut terminals = IntMap::default();
     for (&coupler, name) in couplers.iter().zip(&names) {
-        let entries = graph.layout.entries(coupler).into_iter().flatten();
+        let entries = graph.naming.entries(coupler).into_iter().flatten();
         terminals.extend(
             entries
                 .zip(TERMINALS)

@@ -5,10 +5,12 @@
 //! stage's condition. A line that ends in `?` ends the schedule when its stage finds a routing or
 //! a proof. The lines in a `while` run round after round, each time on more work.
 //!
-//! `Allowance::new(a, b).at(n)` is a + b × n pushes, and `PathAllowance` counts n in waveguides.
+//! No order, condition or budget can make an answer wrong. So the lines that give a stage its turn
+//! may be added, dropped or reordered freely. A stage that has nothing to work on leaves the job
+//! open. `jobs/tests.rs` checks this by running the stages in random orders.
 //!
-//! Conditions and pushes only decide how fast an answer comes. So lines may be added, dropped or
-//! reordered freely: a stage that has nothing to work on leaves the job open.
+//! `Allowance::new(a, b).at(n)` is a + b × n pushes, and a `PathAllowance` counts n in waveguides.
+//! In the closures, `it` is the stage's budget.
 //!
 //! The stages whose code is in `router/` come last, and are handed their work as a closure or a
 //! trait. Work outside every stage is counted as the stage `schedule`.
@@ -230,7 +232,7 @@ pub(super) fn schematic(
         if let Some(size) = turns.job.size_to_negotiate() {
             // A new placement often helps more than a longer negotiation, so the pushes double only
             // every second round.
-            let doublings = ((turns.round - 1) / 2).min(20);
+            let doublings = (turns.round.saturating_sub(1) / 2).min(20);
             let pushes = negotiation_pushes(size, turns.tuning()).saturating_mul(1 << doublings);
             turns.run_within(Negotiate, pushes, Placing::negotiate)?;
         }
@@ -381,11 +383,11 @@ pub(crate) fn recognise<Routes>(
 }
 
 /// Routes round the kept nets, on all the pushes there are. If that fails, `route` calls `moving`.
-pub(crate) fn keep<Outcome>(
-    route: impl FnOnce(&mut Budget) -> Outcome,
-    is_routed: fn(&Outcome) -> bool,
+pub(crate) fn keep<Kept>(
+    route: impl FnOnce(&mut Budget) -> Kept,
+    is_routed: fn(&Kept) -> bool,
     budget: &mut Budget,
-) -> Outcome {
+) -> Kept {
     budget.count_as(Keep, route, is_routed)
 }
 

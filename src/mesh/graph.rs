@@ -39,7 +39,7 @@ pub struct Graph {
     /// on these couplers.
     occupied: IntSet<ArcId>,
     /// The names of the arcs and couplers.
-    pub(crate) layout: Naming,
+    pub(crate) naming: Naming,
     pub(crate) lookahead: Lookahead,
 }
 
@@ -83,7 +83,7 @@ impl Graph {
     }
 
     /// A graph without faults, in which every waveguide between couplers has the length 1.
-    fn even(csr: Csr, ports: Vec<ArcId>, scheme: Naming, lookahead: Lookahead) -> Self {
+    fn even(csr: Csr, ports: Vec<ArcId>, naming: Naming, lookahead: Lookahead) -> Self {
         let ports = NamedPorts {
             numbers: ports.iter().map(|port| port.waveguide()).zip(0..).collect(),
             arcs: ports,
@@ -98,7 +98,7 @@ impl Graph {
             faults: IntMap::default(),
             held: BitVec::new(),
             occupied: IntSet::default(),
-            layout: scheme,
+            naming,
             lookahead,
         }
     }
@@ -152,7 +152,7 @@ impl Graph {
             faults: broken,
             held: BitVec::new(),
             occupied: IntSet::default(),
-            layout: self.layout.clone(),
+            naming: self.naming.clone(),
         })
     }
 
@@ -264,18 +264,18 @@ impl Graph {
     /// The name by which files refer to `arc`.
     #[inline]
     pub fn name(&self, arc: ArcId) -> ArcName {
-        self.layout.name(arc)
+        self.naming.name(arc)
     }
 
     /// The arc called `name`, if the mesh has one.
     #[inline]
     pub fn arc(&self, name: ArcName) -> Option<ArcId> {
-        self.layout.arc(name)
+        self.naming.arc(name)
     }
 
     /// The coordinates `(q, r)` of the cells, row by row. A netlist has no cells.
     pub fn cells(&self) -> &[(i32, i32)] {
-        match &self.layout {
+        match &self.naming {
             Naming::Lattice(tiles) => &tiles.cells,
             Naming::Netlist(_) => &[],
         }
@@ -283,19 +283,19 @@ impl Graph {
 
     /// Every coupler once, under its [usual name](Self::coupler_name).
     pub fn couplers(&self) -> impl Iterator<Item = CouplerName> + '_ {
-        self.layout.couplers()
+        self.naming.couplers()
     }
 
     /// The name that output uses for `coupler`. On a lattice, a coupler lies between two cells, and
     /// is named after the cell that is in the mesh. If both cells are in the mesh, it is named
     /// after the cell with the smaller coordinates.
     pub fn coupler_name(&self, coupler: CouplerName) -> CouplerName {
-        self.layout.usual_name(coupler).unwrap_or(coupler)
+        self.naming.usual_name(coupler).unwrap_or(coupler)
     }
 
     /// The arcs that enter `coupler`, in the order `in0`, `in1`, `out0`, `out1`.
     pub(crate) fn entries(&self, coupler: CouplerName) -> Result<[ArcId; 4]> {
-        self.layout.entries(coupler).ok_or_else(|| {
+        self.naming.entries(coupler).ok_or_else(|| {
             let coupler = plain(&coupler.to_string());
             Error::new(format!(
                 "the mesh has no coupler {coupler}; `lmroute mesh` shows their names"
@@ -348,7 +348,7 @@ impl Graph {
     }
 
     pub(crate) fn fault(&self, coupler: CouplerName) -> Option<FaultState> {
-        self.fault_ahead(self.layout.entries(coupler)?[0])
+        self.fault_ahead(self.naming.entries(coupler)?[0])
     }
 
     /// Whether `arc` lies on a blind port, which is a terminal that is joined to nothing.
@@ -365,7 +365,7 @@ impl Graph {
     /// The pin by which a file would refer to `arc`: the port's name if `arc` lies on a port, and
     /// otherwise the arc's name.
     pub(crate) fn pin(&self, arc: ArcId) -> Pin {
-        match (self.port_number(arc), &self.layout) {
+        match (self.port_number(arc), &self.naming) {
             (Some(number), Naming::Lattice(_)) => Pin::Port(number),
             (Some(number), Naming::Netlist(_)) => {
                 Pin::Arc(self.name(self.ports()[number as usize].opposite()))

@@ -58,7 +58,7 @@ fn the_corrected_formula_is_the_coupler_distance_for_every_pair() {
     let neighbours = |coupler| {
         entries(coupler)
             .iter()
-            .filter_map(|arc| graph.layout.coupler_ahead(arc.opposite()))
+            .filter_map(|arc| graph.naming.coupler_ahead(arc.opposite()))
             .collect()
     };
     let mut pairs = 0;
@@ -175,7 +175,7 @@ fn every_step_follows_the_rules_on_names_and_raises_the_level_by_one() {
             let passes = Pass::BOTH
                 .into_iter()
                 .filter(|&pass| fault.is_none_or(|fault| fault.allows(pass)));
-            let by_names = passes.filter_map(|pass| Some(graph.layout.exits(name)?[pass as usize]));
+            let by_names = passes.filter_map(|pass| Some(graph.naming.exits(name)?[pass as usize]));
             assert!(
                 by_names.eq(graph.successors(arc).iter().map(|&next| graph.name(next))),
                 "{name}"

@@ -81,7 +81,7 @@ pub(super) fn joined_ports(graph: &Graph, ratios: &Ratios) -> Vec<ArcId> {
 /// Why light goes no further than `arc`, and the name of that place.
 pub(super) fn end_at(graph: &Graph, arc: ArcId) -> (EndKind, String) {
     let kind = ratio_ahead(graph, &Ratios::default(), arc).err();
-    let coupler = graph.layout.coupler_ahead(arc);
+    let coupler = graph.naming.coupler_ahead(arc);
     let at = coupler.map_or_else(|| graph.pin(arc).to_string(), |it| it.to_string());
     (kind.unwrap_or(EndKind::Unset), at)
 }

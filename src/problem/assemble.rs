@@ -4,7 +4,7 @@ use super::instance::Instance;
 use super::instance::loss_table::decibels;
 use super::instance::nets::{NetPins, Paths};
 use super::instance::schematic::Anchor;
-use super::phases::{Earlier, set_phases};
+use super::phases::{EarlierPhases, set_phases};
 use super::solution::achieved::achieved;
 use super::solution::arrivals::arrivals;
 use super::solution::meetings::splitter_settings;
@@ -130,7 +130,7 @@ impl Solution {
         &mut self,
         instance: &Instance,
         routing: &[Paths],
-        earlier: Option<&Earlier<'_>>,
+        earlier: Option<&EarlierPhases<'_>>,
     ) -> Result<(), Violation> {
         set_phases(self, instance, routing, earlier);
         verify_phases(instance, self)

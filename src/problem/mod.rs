@@ -48,7 +48,7 @@ pub(crate) use instance::schematic::{Anchor, Schematic, Sum};
 pub(crate) use instance::sizes::DeviceSize;
 pub(crate) use losses::left_after;
 pub use losses::{CouplerLoss, Objective};
-pub(crate) use phases::{Earlier, Optics, mistuning, wrapped};
+pub(crate) use phases::{EarlierPhases, Optics, mistuning, wrapped};
 #[cfg(feature = "cli")]
 pub(crate) use read::calibration::read_calibration;
 pub use read::calibration::{read_loss_column, read_losses};

@@ -1,7 +1,7 @@
 //! Comparing two runs on their deterministic figures: the outcome, pushes, wire length and loss.
 
 use super::findings::{ChangeVerdict, Evidence, Findings, RunFigure};
-use super::rules::Tolerance;
+use super::rules::AllowedChange;
 use crate::harness::row::{Row, RunOutcome};
 use crate::harness::statistics::totals::{PUSHES, RunMeasure, WIRE};
 use crate::problem::Limit;
@@ -32,7 +32,7 @@ fn is_timed_out(row: &Row) -> bool {
 pub(super) fn compare(
     findings: &mut Findings,
     [old, new]: [&Row; 2],
-    tolerance: Tolerance,
+    tolerance: AllowedChange,
     stages: impl FnOnce() -> Option<String>,
 ) {
     findings.compared += 1;
@@ -92,7 +92,7 @@ fn of_outcome(old: &Row, new: &Row) -> Difference {
 }
 
 /// The differences beyond `tolerance` between two runs that ended in the same way.
-fn of_figures(old: &Row, new: &Row, tolerance: Tolerance) -> Vec<Difference> {
+fn of_figures(old: &Row, new: &Row, tolerance: AllowedChange) -> Vec<Difference> {
     let difference = |figure, name: &str, measure: RunMeasure, percent: f64| {
         let (before, after) = measure(old).zip(measure(new))?;
         let is_tolerated =

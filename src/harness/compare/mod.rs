@@ -26,7 +26,7 @@ use std::path::Path;
 use self::findings::Findings;
 #[cfg(feature = "cli")]
 pub(crate) use self::follow_up::Slowdown;
-pub(crate) use self::rules::{Rules, Tolerance};
+pub(crate) use self::rules::{AllowedChange, Rules};
 use crate::harness::plan::Study;
 use crate::harness::store::results::Results;
 use crate::support::error::Result;
@@ -41,10 +41,14 @@ impl Comparison {
     /// strategy. Stored times can reveal only a large slowdown. Use [`Self::in_turn`] to detect a
     /// small slowdown.
     pub fn new(old: &Results, new: &Results) -> Result<Self> {
-        Self::of_results(old, new, Tolerance::default())
+        Self::of_results(old, new, AllowedChange::default())
     }
 
-    pub(crate) fn of_results(old: &Results, new: &Results, tolerance: Tolerance) -> Result<Self> {
+    pub(crate) fn of_results(
+        old: &Results,
+        new: &Results,
+        tolerance: AllowedChange,
+    ) -> Result<Self> {
         stored::compare(old, new, tolerance).map(Self)
     }
 
@@ -57,7 +61,7 @@ impl Comparison {
         new: impl AsRef<Path>,
         progress: impl Fn(u64, u64),
     ) -> Result<Self> {
-        let rules = Rules::new(Tolerance::default());
+        let rules = Rules::new(AllowedChange::default());
         Self::of_builds(study, [old.as_ref(), new.as_ref()], &rules, &progress)
     }
 

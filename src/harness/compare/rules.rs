@@ -2,7 +2,7 @@
 
 /// How much a run's figures may change, in percent, before the change is reported.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Tolerance {
+pub(crate) struct AllowedChange {
     pub(crate) pushes: f64,
     /// The tolerance for the wire length, and also for the loss.
     pub(crate) wire: f64,
@@ -11,7 +11,7 @@ pub(crate) struct Tolerance {
 /// Which runs and figures two builds are compared on.
 #[derive(Debug, Clone)]
 pub(crate) struct Rules {
-    pub(crate) tolerance: Tolerance,
+    pub(crate) tolerance: AllowedChange,
     /// The numbers of the runs to compare. An empty list stands for all runs.
     pub(crate) runs: Vec<u64>,
     pub(crate) are_times_compared: bool,
@@ -19,7 +19,7 @@ pub(crate) struct Rules {
 
 impl Rules {
     /// The rules that compare the counts and the times of all runs.
-    pub(crate) fn new(tolerance: Tolerance) -> Self {
+    pub(crate) fn new(tolerance: AllowedChange) -> Self {
         Self {
             tolerance,
             runs: Vec::new(),

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::findings::{ChangeVerdict, Findings};
 use super::moved_stages::MovedStages;
-use super::rules::Tolerance;
+use super::rules::AllowedChange;
 use super::{counts, stored_times};
 use crate::harness::row::Row;
 use crate::harness::store::results::Results;
@@ -57,7 +57,7 @@ impl<'a> MatchedRuns<'a> {
 }
 
 /// Finds what changed from the `old` results to the `new`. A run that is gone is a regression.
-pub(super) fn compare(old: &Results, new: &Results, tolerance: Tolerance) -> Result<Findings> {
+pub(super) fn compare(old: &Results, new: &Results, tolerance: AllowedChange) -> Result<Findings> {
     let MatchedRuns { pairs, lost, added } = MatchedRuns::of(old, new);
     if pairs.is_empty() {
         return Err(Error::new(

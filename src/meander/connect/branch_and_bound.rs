@@ -21,15 +21,15 @@ const PATH_PIECE: u32 = 1;
 
 /// A waveguide of the network, and whether the path is to use it.
 #[derive(Clone, Copy)]
-struct Branch {
+struct WaveguideChoice {
     waveguide: usize,
     is_used: bool,
 }
 
 /// A branch that the search has taken.
 #[derive(Clone, Copy)]
-struct Decision {
-    branch: Branch,
+struct TakenChoice {
+    branch: WaveguideChoice,
     /// Whether the opposite branch has been searched already.
     is_second_choice: bool,
     /// The length that the trail had before the decision.
@@ -49,7 +49,7 @@ pub(in crate::meander) struct BranchAndBound {
     last_steps: u32,
     /// The waveguides that are fixed as used or unused, in the order in which they were fixed.
     trail: Vec<usize>,
-    decisions: Vec<Decision>,
+    decisions: Vec<TakenChoice>,
     /// Whether the current flow has been traced as a path, and is yet to be branched on.
     is_traced: bool,
     /// The distance of each junction, in steps, for each `Direction`.
@@ -105,7 +105,7 @@ impl BranchAndBound {
                 None
             } else if let Some(waveguide) = self.network.half_used() {
                 let is_used = rng.one_in(2);
-                Some(Branch { waveguide, is_used })
+                Some(WaveguideChoice { waveguide, is_used })
             } else {
                 self.trace(link.ends(), path);
                 // The second branch of a decision agrees with the flow that was traced earlier, so
@@ -119,7 +119,7 @@ impl BranchAndBound {
             if budget.is_spent() {
                 return Answer::Open;
             }
-            let first_choice = branch.map(|branch| Decision {
+            let first_choice = branch.map(|branch| TakenChoice {
                 branch,
                 is_second_choice: false,
                 mark: self.trail.len(),
@@ -139,7 +139,7 @@ impl BranchAndBound {
 
     /// Undoes decisions back to the latest decision with an untried branch, and returns that
     /// branch.
-    fn backtrack(&mut self) -> Option<Decision> {
+    fn backtrack(&mut self) -> Option<TakenChoice> {
         let mut last = self.decisions.pop()?;
         while last.is_second_choice {
             last = self.decisions.pop()?;
@@ -299,7 +299,7 @@ impl BranchAndBound {
 
     /// If the traced flow is in several pieces, chooses an unused waveguide that could tie one piece
     /// to the others. It takes the piece that has the fewest such waveguides.
-    fn bridge(&mut self) -> Option<Branch> {
+    fn bridge(&mut self) -> Option<WaveguideChoice> {
         /// The number of undecided waveguides that leave a piece of the flow, and the last such
         /// waveguide.
         #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -325,19 +325,19 @@ impl BranchAndBound {
         }
         let of_pieces = bridges[PATH_PIECE as usize..].iter();
         let fewest = of_pieces.filter(|it| it.count > 0).min()?;
-        Some(Branch {
+        Some(WaveguideChoice {
             waveguide: fewest.waveguide,
             is_used: true,
         })
     }
 
     /// Chooses any undecided waveguide, with the branch that contradicts the current flow.
-    fn against_the_flow(&self) -> Option<Branch> {
+    fn against_the_flow(&self) -> Option<WaveguideChoice> {
         let flip_one_that = |flows: bool| {
             let mut waveguides = self.network.edges.chunks(2);
             let waveguide = waveguides.position(|it| !it[0].is_fixed && it[0].flows == flows)?;
             let is_used = !flows;
-            Some(Branch { waveguide, is_used })
+            Some(WaveguideChoice { waveguide, is_used })
         };
         flip_one_that(true).or_else(|| flip_one_that(false))
     }

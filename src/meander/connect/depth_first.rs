@@ -25,7 +25,7 @@ struct Probe {
 
 /// An arc that the search can go on to, with the path that leads there.
 #[derive(Clone, Copy)]
-struct Fork {
+struct NextArc {
     arc: ArcId,
     /// The number of arcs on the path after its first.
     depth: u32,
@@ -40,7 +40,7 @@ pub(in crate::meander) struct DepthFirst {
     /// The arcs of the current path between its ends, each with the holder that it was taken from.
     path: Vec<(ArcId, Holder)>,
     /// The branches that have not been taken yet.
-    forks: Vec<Fork>,
+    forks: Vec<NextArc>,
 }
 
 impl Context {
@@ -130,7 +130,7 @@ impl DepthFirst {
         let link = probe.link;
         self.path.clear();
         self.forks.clear();
-        let mut at = Fork {
+        let mut at = NextArc {
             arc: link.from,
             depth: 0,
             steps: 0,
@@ -149,7 +149,7 @@ impl DepthFirst {
                 let paid = at.paid + board.price(arc, link.net);
                 if paid <= probe.most_price && steps + bound(arc) <= link.steps.most {
                     let depth = at.depth + 1;
-                    let fork = Fork {
+                    let fork = NextArc {
                         arc,
                         depth,
                         steps,
@@ -178,7 +178,7 @@ impl DepthFirst {
 
     /// Returns one of two forks by the toss of a coin, and saves the other for later.
     #[inline]
-    fn choose(&mut self, mut now: Fork, mut later: Fork, coins: &mut u64) -> Fork {
+    fn choose(&mut self, mut now: NextArc, mut later: NextArc, coins: &mut u64) -> NextArc {
         *coins = coins.rotate_right(1);
         if *coins & 1 == 1 {
             std::mem::swap(&mut now, &mut later);

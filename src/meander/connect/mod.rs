@@ -22,7 +22,7 @@ mod tests;
 
 pub(crate) use board::Board;
 pub(super) use branch_and_bound::BranchAndBound;
-pub(super) use capacity::FlowNetwork as Network;
+pub(super) use capacity::FlowNetwork;
 pub(super) use depth_first::DepthFirst;
 pub(super) use grow::Growth;
 pub(super) use joining::Joining;

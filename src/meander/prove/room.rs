@@ -6,7 +6,7 @@
 //! may use a waveguide in one direction only, which no routing does, so a search rules out such
 //! half-used waveguides.
 
-use crate::meander::connect::{Board, Network};
+use crate::meander::connect::{Board, FlowNetwork};
 use crate::mesh::{ArcId, Graph, Steps};
 use crate::problem::NetPins;
 use crate::search::{Answer, Bottleneck, Budget, Ends, Measure, Refutation, least_wire_length};
@@ -22,7 +22,7 @@ const SCANNED_PER_PUSH: u64 = 64;
 
 /// A largest flow between the pins of some connections.
 pub(crate) struct Room {
-    network: Network,
+    network: FlowNetwork,
     /// The total length of the pins' own waveguides, which the network leaves out.
     on_pins: u64,
 }
@@ -89,7 +89,7 @@ impl Room {
         is_free: impl Fn(ArcId) -> bool,
         budget: &mut Budget,
     ) -> Answer<Self, ()> {
-        let mut network = Network::default();
+        let mut network = FlowNetwork::default();
         if links.is_empty() || !network.build(graph, links, is_free, budget) {
             return Answer::Open;
         }

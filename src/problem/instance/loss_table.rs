@@ -121,7 +121,7 @@ fn measured_losses(graph: &Graph, losses: &[CouplerLoss]) -> Result<Vec<u32>> {
 /// The error for a coupler whose loss is not known. `leaving` is an arc that leaves the coupler.
 fn unmeasured(graph: &Graph, leaving: ArcId, losses: &[CouplerLoss]) -> Error {
     let cure = "give the usual loss as coupler_pass = { loss_db = … } or --loss-db";
-    match graph.layout.coupler_ahead(leaving.opposite()) {
+    match graph.naming.coupler_ahead(leaving.opposite()) {
         Some(coupler) if !losses.is_empty() => {
             let coupler = plain(&coupler.to_string());
             Error::new(format!("coupler {coupler} has no loss; list it, or {cure}")).at("losses")

@@ -58,7 +58,7 @@ impl<'a> PinChecker<'a> {
             })
         };
         let missing = |message: String| Err(place.error(message));
-        match (pin, &graph.layout) {
+        match (pin, &graph.naming) {
             (Pin::Any, _) => Ok(Anchor::AnyPort),
             (Pin::Part(part), _) => self.look_up_part(part.as_str(), role, place),
             (Pin::Arc(name), Naming::Lattice(_)) => match graph.arc(name) {

@@ -37,7 +37,7 @@ pub(crate) struct Ruler {
 impl Ruler {
     /// The ruler that suits the lengths and targets of `problem`.
     pub(super) fn new(graph: &Graph, problem: &Problem, draft: &SchematicDraft) -> Result<Self> {
-        let is_measured = graph.layout.micrometres(ArcId(0)).is_some();
+        let is_measured = graph.naming.micrometres(ArcId(0)).is_some();
         let group_index = problem.group_index.unwrap_or(GROUP_INDEX);
         let mut ruler = Self {
             pass_ps: problem.coupler_pass.and_then(|pass| pass.delay_ps),
@@ -125,7 +125,7 @@ impl Ruler {
     #[inline]
     pub(crate) fn extra(&self, graph: &Graph, arc: ArcId) -> f64 {
         match self.ps_per_um {
-            Some(_) => graph.layout.micrometres(arc).unwrap_or(0.0),
+            Some(_) => graph.naming.micrometres(arc).unwrap_or(0.0),
             None => f64::from(graph.steps.of(arc) - 1),
         }
     }
@@ -180,7 +180,7 @@ impl Ruler {
             ));
         }
         let cure = "use a layout, give the netlist \"lengths_um\", or count waveguides";
-        let why = graph.layout.caveats().first().map_or(cure, String::as_str);
+        let why = graph.naming.caveats().first().map_or(cure, String::as_str);
         place.error(format!(
             "the lengths of the chip's waveguides are not known; {why}"
         ))
@@ -202,7 +202,7 @@ impl Ruler {
         if !self.is_measured() && self.pass_ps.is_none() {
             return Vec::new();
         }
-        let mut caveats = graph.layout.caveats().to_vec();
+        let mut caveats = graph.naming.caveats().to_vec();
         if self.is_measured() && self.pass_ps.is_some() && problem.group_index.is_none() {
             caveats.push(format!(
                 "delays take the group index of the waveguides to be {GROUP_INDEX}; give group_index to say so, or another"

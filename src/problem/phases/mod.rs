@@ -18,4 +18,4 @@ pub(super) use equations::{Equations, Need, PhaseNeed};
 pub(crate) use mistuning::mistuning;
 pub(crate) use optics::Optics;
 pub(super) use optics::{HEATER_ERROR, crossing_share};
-pub(crate) use set::{Earlier, set_phases};
+pub(crate) use set::{EarlierPhases, set_phases};

@@ -92,7 +92,7 @@ impl<'a> Optics<'a> {
         let Some(arms) = self.heaters_ahead(arc).map(|it| it.map(Complex64::cis)) else {
             return Complex64::ZERO;
         };
-        let own = self.graph.layout.arm_ahead(arc);
+        let own = self.graph.naming.arm_ahead(arc);
         match pass {
             Pass::Bar => (arms[own] - arms[1 - own]) / 2.0,
             Pass::Cross => Complex64::I * (arms[0] + arms[1]) / 2.0,

@@ -25,7 +25,7 @@ pub(super) const TABLE_ROUNDING: f64 = 1e-4;
 const UNSET: &str = "the phase of net ";
 
 /// The chip's earlier settings, for a routing that keeps some earlier routes.
-pub(crate) struct Earlier<'a> {
+pub(crate) struct EarlierPhases<'a> {
     pub(crate) optics: &'a Optics<'a>,
     /// For each net and drain, whether it keeps its earlier route.
     pub(crate) is_kept: Vec<bool>,
@@ -40,7 +40,7 @@ pub(crate) fn set_phases(
     solution: &mut Solution,
     instance: &Instance,
     routing: &[Paths],
-    earlier: Option<&Earlier<'_>>,
+    earlier: Option<&EarlierPhases<'_>>,
 ) {
     let has_heaters = instance.problem().shifters == Shifters::Couplers;
     let is_plain = instance.phases.is_empty() && instance.schematic.splitters.is_empty();
@@ -99,7 +99,7 @@ fn turns(
     instance: &Instance,
     routing: &[Paths],
     optics: &Optics<'_>,
-    earlier: Option<&Earlier<'_>>,
+    earlier: Option<&EarlierPhases<'_>>,
     kept: &IntSet<Knob>,
 ) -> KnobTurns {
     let mut equations = Equations::new(instance, routing, optics);
@@ -198,7 +198,7 @@ fn listed_phases(optics: &Optics<'_>, routing: &[Paths]) -> Vec<PhaseSetting> {
     settings
 }
 
-impl Earlier<'_> {
+impl EarlierPhases<'_> {
     /// Copies the earlier settings that still apply into `optics`, and returns the knobs on the
     /// kept routes.
     fn carry_over(&self, routing: &[Paths], optics: &mut Optics<'_>) -> IntSet<Knob> {

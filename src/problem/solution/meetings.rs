@@ -48,7 +48,7 @@ pub(crate) fn handovers(graph: &Graph, nets: &[RoutedNet]) -> IntMap<CouplerName
         {
             for exit in graph.successors(sink) {
                 if let Some(&other) = sources.get(exit)
-                    && let Some(coupler) = graph.layout.coupler_ahead(sink)
+                    && let Some(coupler) = graph.naming.coupler_ahead(sink)
                     && let Some([_, cross]) = graph.exits(sink)
                 {
                     let handover = handovers.entry(coupler).or_default();
@@ -100,7 +100,7 @@ fn splitter_setting(
     entries: [Option<ArcId>; 4],
 ) -> Option<(CouplerName, f64)> {
     let coupler = graph
-        .layout
+        .naming
         .coupler_ahead(entries.into_iter().flatten().next()?)?;
     let [in0, out0] =
         [0, 2].map(|number| entries[number].or_else(|| graph.twin(entries[number + 1]?)));

@@ -121,7 +121,7 @@ fn add_passes(graph: &Graph, path: &[ArcName], demand: f64, passes: &mut Vec<Pat
     for pair in graph.path(path).unwrap_or_default().windows(2) {
         if let Some([_, cross]) = graph.exits(pair[0]) {
             passes.push(PathPass {
-                rank: graph.layout.rank_ahead(pair[0]),
+                rank: graph.naming.rank_ahead(pair[0]),
                 entry: pair[0],
                 crosses: cross == pair[1],
                 demand,
@@ -144,7 +144,7 @@ fn setting_for(graph: &Graph, passes: &[PathPass]) -> Option<CouplerSetting> {
     } else {
         CouplerState::of(ratio)
     };
-    let coupler = graph.layout.coupler_ahead(passes[0].entry)?;
+    let coupler = graph.naming.coupler_ahead(passes[0].entry)?;
     Some(CouplerSetting::new(coupler, state, ratio))
 }
 

@@ -38,7 +38,7 @@ impl Programme<'_> {
             if self.used.contains(&arc.waveguide()) || path.len() > graph.arc_count() {
                 return (path, StrayEnd::Returns);
             }
-            let Some(coupler) = graph.layout.coupler_ahead(arc) else {
+            let Some(coupler) = graph.naming.coupler_ahead(arc) else {
                 return (path, StrayEnd::Drained);
             };
             let pass = match (graph.fault_ahead(arc), self.states.get(&coupler), idle) {
@@ -51,7 +51,7 @@ impl Programme<'_> {
             };
             path.extend(
                 graph
-                    .layout
+                    .naming
                     .exits(graph.name(arc))
                     .and_then(|exits| graph.arc(exits[pass as usize])),
             );
@@ -114,7 +114,7 @@ pub(crate) fn stray_light(
     };
     let warning = |(coupler, _): (CouplerName, f64)| {
         let mut spare = Vec::new();
-        for entry in graph.layout.entries(coupler)? {
+        for entry in graph.naming.entries(coupler)? {
             if arcs.contains(&entry) {
                 spare.extend_from_slice(graph.successors(entry));
             }

@@ -114,7 +114,7 @@ impl Statement<'_> {
         } in &solution.couplers
         {
             require!(
-                graph.layout.entries(coupler).is_some(),
+                graph.naming.entries(coupler).is_some(),
                 "the mesh has no coupler {coupler}"
             );
             let fits = (0.0..=1.0).contains(&ratio)
@@ -295,9 +295,9 @@ impl Statement<'_> {
             }
             let ratio = self
                 .settings
-                .get(&graph.layout.coupler_ahead(step[0])?)?
+                .get(&graph.naming.coupler_ahead(step[0])?)?
                 .ratio;
-            let [_, cross] = graph.layout.exits(graph.name(step[0]))?;
+            let [_, cross] = graph.naming.exits(graph.name(step[0]))?;
             Some(if cross == graph.name(step[1]) {
                 ratio
             } else {

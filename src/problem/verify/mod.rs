@@ -61,7 +61,7 @@ fn verify_wire_length(
 ) -> Result<(), Violation> {
     // If a part of the layout has no known length, the chip has no unit. The caveats explain that
     // case.
-    let caveats = instance.graph().layout.caveats().iter();
+    let caveats = instance.graph().naming.caveats().iter();
     require!(
         solution
             .unit

@@ -120,7 +120,7 @@ impl PathChecker<'_> {
                     "no coupler passes {last} on to {name}"
                 );
             }
-            exits = graph.layout.exits(name);
+            exits = graph.naming.exits(name);
             // A port has a coupler at only one end. Every arc after the first has a coupler behind
             // it.
             let is_port = exits.is_none() || (position == 0 && is_port(graph, name));
@@ -163,7 +163,7 @@ pub(super) fn named_length(graph: &Graph, path: &[ArcName]) -> u32 {
 fn is_port(graph: &Graph, arc: ArcName) -> bool {
     [arc, arc.opposite()]
         .into_iter()
-        .any(|arc| graph.layout.exits(arc).is_none())
+        .any(|arc| graph.naming.exits(arc).is_none())
 }
 
 /// Whether `to` is one of the `exits` of `from`, and no fault blocks that pass.

@@ -93,7 +93,7 @@ fn programme_for_paths<'a>(graph: &'a Graph, nets: &[RoutedNet]) -> Programme<'a
             .used
             .extend(path.iter().map(|arc| arc.waveguide()));
         for pair in path.windows(2) {
-            let Some(coupler) = graph.layout.coupler_ahead(pair[0]) else {
+            let Some(coupler) = graph.naming.coupler_ahead(pair[0]) else {
                 continue;
             };
             let state = match pass_to(graph, pair[0], pair[1]) {
@@ -233,7 +233,7 @@ impl ProgrammeChecker<'_> {
             .flat_map(|net| &net.sinks);
         for Terminal { splitter, number } in sinks.filter_map(|sink| sink.arc.terminal()) {
             let entries = self.sites[splitter].entries;
-            let exits = entries[number].and_then(|entry| graph.layout.exits(graph.name(entry)));
+            let exits = entries[number].and_then(|entry| graph.naming.exits(graph.name(entry)));
             for exit in exits.into_iter().flatten().filter_map(|it| graph.arc(it)) {
                 if !entries.contains(&Some(exit.opposite())) {
                     spare.push((splitter, exit));

@@ -80,7 +80,7 @@ fn chosen_pins(
         match anchor {
             Anchor::AnyPort => {
                 let is_way_out = graph.port_number(arc).is_some()
-                    && graph.layout.coupler_ahead(leaving).is_none();
+                    && graph.naming.coupler_ahead(leaving).is_none();
                 require!(
                     is_way_out,
                     "{} is no port that points the right way",

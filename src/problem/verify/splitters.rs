@@ -57,13 +57,13 @@ fn coupler_of(
 ) -> Result<CouplerName, Violation> {
     let name = quoted(&splitter.name);
     let wired = || (0..4).filter_map(|number| Some((number, entries[number]?)));
-    let coupler = wired().find_map(|(_, entry)| graph.layout.coupler_ahead(entry));
+    let coupler = wired().find_map(|(_, entry)| graph.naming.coupler_ahead(entry));
     let Some(coupler) = coupler else {
         return Err(Violation::new(format!("splitter {name} is on no coupler")));
     };
     let wanted = splitter
         .at
-        .map_or(Some(coupler), |at| graph.layout.coupler_ahead(at[0]));
+        .map_or(Some(coupler), |at| graph.naming.coupler_ahead(at[0]));
     require!(
         wanted == Some(coupler),
         "splitter {name} is on the wrong coupler, {coupler}"
@@ -71,7 +71,7 @@ fn coupler_of(
     for (one, entry) in wired() {
         for (other, other_entry) in wired() {
             let are_at_opposite_ends = one / 2 != other / 2;
-            let fits = graph.layout.coupler_ahead(other_entry) == Some(coupler)
+            let fits = graph.naming.coupler_ahead(other_entry) == Some(coupler)
                 && pass_to(graph, entry, other_entry.opposite()).is_some() == are_at_opposite_ends
                 && (entry == other_entry) == (one == other);
             require!(
@@ -87,7 +87,7 @@ fn coupler_of(
 
 /// The pass that takes light from `entry` through the coupler ahead to `exit`, if there is one.
 pub(super) fn pass_to(graph: &Graph, entry: ArcId, exit: ArcId) -> Option<Pass> {
-    let [bar, cross] = graph.layout.exits(graph.name(entry))?;
+    let [bar, cross] = graph.naming.exits(graph.name(entry))?;
     match graph.name(exit) {
         name if name == bar => Some(Pass::Bar),
         name if name == cross => Some(Pass::Cross),

@@ -23,7 +23,7 @@ const DRAINS_STAY_PUSHES: Allowance = Allowance {
 };
 
 /// The routes that are on the chip already.
-pub(super) struct Earlier<'a> {
+pub(super) struct EarlierRoutes<'a> {
     pub(super) graph: &'a Graph,
     /// The earlier paths of each net and drain. A net has none if it is new, or if its route is no
     /// longer legal.
@@ -48,7 +48,7 @@ pub(super) fn merged(one: &[usize], other: &[usize]) -> Vec<usize> {
     nets
 }
 
-impl Earlier<'_> {
+impl EarlierRoutes<'_> {
     /// A routing in which `nets` have their earlier paths, and all other nets have none.
     pub(super) fn only(&self, nets: &[usize]) -> Vec<Paths> {
         let mut routing = vec![Paths::new(); self.routing.len()];

@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use super::attempt::{Earlier, merged, without};
+use super::attempt::{EarlierRoutes, merged, without};
 use super::fewest::Cores;
 use super::legal::drop_illegal;
 use crate::meander::prove::plain_bound;
@@ -24,7 +24,7 @@ const UNMOVED_SHARE: u64 = 64;
 pub(super) struct Keeper<'a> {
     pub(super) solver: &'a mut Solver,
     pub(super) instance: &'a Instance,
-    pub(super) earlier: Earlier<'a>,
+    pub(super) earlier: EarlierRoutes<'a>,
     /// The nets that have a legal route already. Drains are not listed.
     pub(super) kept: Vec<usize>,
     /// The kept nets that belong to a relation which no longer holds. They may move even without
@@ -41,7 +41,7 @@ pub(super) struct Keeper<'a> {
 }
 
 /// How routing round the kept nets has ended.
-pub(super) enum Outcome {
+pub(super) enum KeepOutcome {
     Routed {
         best: Best,
         is_fewest: bool,
@@ -98,7 +98,7 @@ impl<'a> Keeper<'a> {
             .filter(|net| !staying.contains(net))
             .collect();
         let partial = vec![Paths::new(); routing.len()];
-        let earlier = Earlier {
+        let earlier = EarlierRoutes {
             graph,
             routing,
             sites,
@@ -126,7 +126,7 @@ impl<'a> Keeper<'a> {
     }
 
     /// Routes the problem, and moves as few kept nets as it can within the options and the effort.
-    pub(super) fn route(&mut self, budget: &mut Budget) -> Outcome {
+    pub(super) fn route(&mut self, budget: &mut Budget) -> KeepOutcome {
         let unmoved = if self.solver.options.may_move && !self.movable.is_empty() {
             self.route_all_but_kept(&[], self.effort(), self.patience(), budget)
         } else {
@@ -145,7 +145,7 @@ impl<'a> Keeper<'a> {
             Answer::Found(found) => self.finish(found, budget),
             Answer::Refuted(()) => self.explain(budget),
             Answer::Open => {
-                Outcome::Other(Verdict::unknown(std::mem::take(&mut self.partial)).into())
+                KeepOutcome::Other(Verdict::unknown(std::mem::take(&mut self.partial)).into())
             }
         }
     }
@@ -293,7 +293,7 @@ impl<'a> Keeper<'a> {
 
     /// Finds out why there is no routing even when all movable nets move. Either the nets that must
     /// stay are in the way, or the problem has no routing at all.
-    fn explain(&mut self, budget: &mut Budget) -> Outcome {
+    fn explain(&mut self, budget: &mut Budget) -> KeepOutcome {
         let fixed = self.fixed();
         let partial = self.earlier.only(&fixed);
         let by = self.in_the_way(&[], fixed, &self.movable.clone(), true, budget);
@@ -304,9 +304,9 @@ impl<'a> Keeper<'a> {
                 .route_all_but_kept(&all, Effort::Trial, pushes, budget)
                 .is_refuted()
         {
-            return Outcome::Blocked { by, partial };
+            return KeepOutcome::Blocked { by, partial };
         }
-        Outcome::Other(match self.solver.search(self.instance, budget) {
+        KeepOutcome::Other(match self.solver.search(self.instance, budget) {
             Finding {
                 verdict: Verdict::Routed(_),
                 ..
@@ -316,7 +316,7 @@ impl<'a> Keeper<'a> {
     }
 
     /// Returns moved nets to their earlier routes where possible, and improves the new routes.
-    fn finish(&mut self, found: Found<'a>, budget: &mut Budget) -> Outcome {
+    fn finish(&mut self, found: Found<'a>, budget: &mut Budget) -> KeepOutcome {
         let Found {
             mut routing,
             schematic,
@@ -336,7 +336,7 @@ impl<'a> Keeper<'a> {
         // The lower bound on moved nets includes the `doubtful` nets, but the answer does not list
         // those as moved. So if any net is doubtful, the bound does not prove that the list is
         // shortest.
-        Outcome::Routed {
+        KeepOutcome::Routed {
             best,
             is_fewest: moved.len() <= self.cores.least() && self.doubtful.is_empty(),
         }

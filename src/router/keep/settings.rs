@@ -8,7 +8,7 @@ use std::collections::HashSet;
 
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{
-    Changes, ChipState, CouplerSetting, Earlier, Instance, Optics, PhaseSetting, RoutedNet,
+    Changes, ChipState, CouplerSetting, EarlierPhases, Instance, Optics, PhaseSetting, RoutedNet,
     Shifters, Solution, Violation, wrapped,
 };
 use crate::support::error::Result;
@@ -89,7 +89,7 @@ fn carry_phases_over(
     let routing = solution.routing(instance);
     let kept: HashSet<_> = changes.kept.iter().collect();
     let nets = instance.schematic.nets.iter();
-    let mut earlier = Earlier {
+    let mut earlier = EarlierPhases {
         optics: before,
         is_kept: Vec::from_iter(nets.map(|net| !net.is_drain() && kept.contains(&net.name))),
         tolerates_rounding: true,

@@ -1,7 +1,7 @@
 //! One run of the `Keeper`. Its solution reports which nets stayed, which moved, and which were in
 //! the way.
 
-use super::keeper::{Keeper, Outcome};
+use super::keeper::{KeepOutcome, Keeper};
 use crate::meander::schedule;
 use crate::mesh::Graph;
 use crate::problem::{Changes, Instance, Paths, Solution, Status};
@@ -61,11 +61,11 @@ impl<'a> KeepTask<'a> {
         }
         let outcome = schedule::keep(
             |budget| keeper.route(budget),
-            |outcome| matches!(outcome, Outcome::Routed { .. }),
+            |outcome| matches!(outcome, KeepOutcome::Routed { .. }),
             budget,
         );
         match outcome {
-            Outcome::Routed { best, is_fewest } => {
+            KeepOutcome::Routed { best, is_fewest } => {
                 let mut changes = changed_nets(&keeper, &best.routing, &self.is_named);
                 changes.fewest = is_fewest || changes.moved.is_empty();
                 let finding = Verdict::Routed(best).into();
@@ -73,13 +73,13 @@ impl<'a> KeepTask<'a> {
                 solution.changes = (solution.status == Status::Routed).then_some(changes);
                 solution
             }
-            Outcome::Blocked { by, partial } => {
+            KeepOutcome::Blocked { by, partial } => {
                 let finding = Verdict::unknown(partial).into();
                 let mut solution = self.solver.solution(self.instance, finding, budget);
                 solution.reason = Some(self.blocked_by(&by));
                 solution
             }
-            Outcome::Other(finding) => self.solver.solution(self.instance, finding, budget),
+            KeepOutcome::Other(finding) => self.solver.solution(self.instance, finding, budget),
         }
     }
 

@@ -103,7 +103,7 @@ pub(super) fn paths(instance: &Instance, solution: &Solution) -> Vec<String> {
 fn ends(graph: &Graph, [source, sink]: [Anchor; 2], path: &[ArcId]) -> Option<String> {
     let (&first, &last) = path.first().zip(path.last())?;
     let place = |anchor: Anchor, arc: ArcId, outwards: ArcId| {
-        let splitter_coupler = anchor.terminal().and(graph.layout.coupler_ahead(outwards));
+        let splitter_coupler = anchor.terminal().and(graph.naming.coupler_ahead(outwards));
         match splitter_coupler {
             Some(coupler) => format!("coupler {coupler}"),
             None => graph.pin(arc).to_string(),
