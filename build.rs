@@ -1,62 +1,132 @@
-//! Records the commit and the compiler, which every result folder names, and prepares for pprof.
+//! Records what every result folder says about its build, and prepares for pprof.
+//!
+//! Cargo compiles the library again whenever this script runs. So the script watches only the
+//! library's sources, and none of git's files.
 
+#[path = "src/harness/store/sources.rs"]
+mod sources;
+
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
 
-const SOURCES: [&str; 6] = [
-    "src",
-    "generators",
-    "python/src",
-    "studies",
-    "Cargo.toml",
-    "Cargo.lock",
-];
+use sources::{SOURCES, fingerprint, git, head_with_sources};
 
-fn output(program: &str, args: &[&str]) -> Option<String> {
-    let output = Command::new(program)
-        .args(args)
-        .output()
-        .ok()
-        .filter(|output| output.status.success())?;
-    Some(String::from_utf8(output.stdout).ok()?.trim().to_owned())
-}
+/// The most paths that git is given at once. Windows limits the length of a command.
+const PATHS_PER_COMMAND: usize = 200;
 
-fn commit() -> Option<String> {
-    if let Ok(packaged) = fs::read_to_string(".cargo_vcs_info.json") {
-        let after = |key| packaged.split('"').skip_while(move |&word| word != key);
-        let is_dirty = after("dirty")
-            .nth(1)
-            .is_some_and(|value| value.contains("true"));
-        return Some(after("sha1").nth(2)?.to_owned() + if is_dirty { "-modified" } else { "" });
-    }
-    // Without this, a copy inside someone else's repository would claim their commit.
-    Path::new(".git").exists().then_some(())?;
-    for file in ["HEAD", "logs/HEAD"] {
-        watch(&output("git", &["rev-parse", "--git-path", file])?);
-    }
-    let changes = output(
-        "git",
-        &[
-            &["--no-optional-locks", "status", "--porcelain", "--"][..],
-            &SOURCES,
-        ]
-        .concat(),
-    )?;
-    Some(output("git", &["rev-parse", "HEAD"])? + if changes.is_empty() { "" } else { "-modified" })
-}
-
-fn watch(path: &str) {
-    if Path::new(path).exists() {
+fn main() {
+    // Cargo would take a missing file for a changed one, and run this script on every build.
+    for path in SOURCES.iter().filter(|path| Path::new(path).exists()) {
         println!("cargo::rerun-if-changed={path}");
     }
+    let commit = packaged_commit().or_else(record_checkout);
+    record("COMMIT", commit.as_deref().unwrap_or("unknown"));
+    record_compiler();
+    record_build_kind();
+    prepare_sampling();
+}
+
+/// Hands `value` to the library, which reads it with `env!` as `LMROUTE_` and then `name`.
+fn record(name: &str, value: &str) {
+    println!("cargo::rustc-env=LMROUTE_{name}={value}");
 }
 
 fn variable(name: &str) -> String {
     env::var(name).unwrap_or_default()
 }
 
-/// Sets `can_sample` where Cargo.toml brings in pprof.
+/// The commit that `cargo package` noted, if these sources come from a package.
+fn packaged_commit() -> Option<String> {
+    let note = fs::read_to_string(".cargo_vcs_info.json").ok()?;
+    let after = |key| note.split('"').skip_while(move |&word| word != key);
+    let is_dirty = after("dirty")
+        .nth(1)
+        .is_some_and(|value| value.contains("true"));
+    Some(after("sha1").nth(2)?.to_owned() + if is_dirty { "-modified" } else { "" })
+}
+
+/// Records where the git checkout is, and the fingerprint of its sources. Returns the commit at
+/// `HEAD`, with "-modified" after it if the sources differ from that commit's.
+fn record_checkout() -> Option<String> {
+    let checkout = env::current_dir().ok()?;
+    // A copy inside someone else's repository must not claim that repository's commit.
+    if !checkout.join(".git").exists() {
+        return None;
+    }
+    let sources = fingerprint_on_disk(&checkout)?;
+    record("CHECKOUT", checkout.to_str().unwrap_or_default());
+    record("SOURCES", &sources);
+    head_with_sources(&checkout, &sources)
+        .or_else(|| Some(git(&checkout, &["rev-parse", "HEAD"], &[])? + "-modified"))
+}
+
+/// The fingerprint of the sources as they are on disk, whether git tracks them yet or not.
+fn fingerprint_on_disk(checkout: &Path) -> Option<String> {
+    let list = [
+        "ls-files",
+        "-z",
+        "--cached",
+        "--others",
+        "--exclude-standard",
+        "--",
+    ];
+    let listing = git(checkout, &list, SOURCES)?;
+    let paths: Vec<_> = listing
+        .split_terminator('\0')
+        .filter(|path| checkout.join(path).is_file())
+        .collect();
+    let mut ids = Vec::new();
+    for paths in paths.chunks(PATHS_PER_COMMAND) {
+        ids.push(git(checkout, &["hash-object", "--"], paths)?);
+    }
+    let ids = ids.iter().flat_map(|ids| ids.lines());
+    Some(fingerprint(&BTreeMap::from_iter(
+        paths.into_iter().zip(ids),
+    )))
+}
+
+fn record_compiler() {
+    let output = Command::new(variable("RUSTC")).arg("--version").output();
+    let version = match output {
+        Ok(output) if output.status.success() => String::from_utf8_lossy(&output.stdout).into(),
+        _ => String::from("unknown"),
+    };
+    let [target, level] = ["TARGET", "OPT_LEVEL"].map(variable);
+    let compiler = format!("{}, {target}, opt-level {level}", version.trim());
+    record("COMPILER", &compiler);
+}
+
+/// Records the name of the build's `BuildKind`, and the text of `lmroute --version`.
+fn record_build_kind() {
+    let is_optimised = !["0", "1"].contains(&variable("OPT_LEVEL").as_str());
+    let kind = if variable("PROFILE") == "debug" || !is_optimised {
+        "debug"
+    } else if profile_folder().as_deref() == Some("quick") {
+        "quick"
+    } else {
+        "release"
+    };
+    record("BUILD_KIND", kind);
+    let mut version = variable("CARGO_PKG_VERSION");
+    if kind != "release" {
+        version += &format!(" ({kind} build)");
+    }
+    record("VERSION", &version);
+}
+
+/// The name of the profile's folder, such as `quick` in `target/quick/build/`. Cargo tells a script
+/// the name of a custom profile in no other way: `PROFILE` is only ever `release` or `debug`.
+fn profile_folder() -> Option<String> {
+    let out = variable("OUT_DIR");
+    let build = Path::new(&out)
+        .ancestors()
+        .find(|it| it.ends_with("build"))?;
+    Some(build.parent()?.file_name()?.to_str()?.to_owned())
+}
+
+/// Sets the cfg `can_sample` on the targets for which Cargo.toml brings in pprof.
 fn prepare_sampling() {
     println!("cargo::rustc-check-cfg=cfg(can_sample)");
     let system = variable("CARGO_CFG_TARGET_OS");
@@ -68,22 +138,8 @@ fn prepare_sampling() {
     }
     println!("cargo::rustc-cfg=can_sample");
     if system == "linux" {
-        // src/harness/profile/sampler.rs says why. This reaches no program outside the package.
+        // src/harness/profile/sampler.rs explains why this function is replaced. The flag applies
+        // only to this package's own programs.
         println!("cargo::rustc-link-arg=-Wl,--wrap=_Unwind_FindEnclosingFunction");
     }
-}
-
-fn main() {
-    SOURCES.into_iter().for_each(watch);
-    prepare_sampling();
-    let compiler = output(&variable("RUSTC"), &["--version"]).unwrap_or("unknown".into());
-    println!(
-        "cargo::rustc-env=LMROUTE_COMMIT={}",
-        commit().unwrap_or("unknown".into())
-    );
-    println!(
-        "cargo::rustc-env=LMROUTE_COMPILER={compiler}, {}, opt-level {}",
-        variable("TARGET"),
-        variable("OPT_LEVEL")
-    );
 }

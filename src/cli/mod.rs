@@ -39,7 +39,7 @@ use self::exit::{Exit, Regardless, Stop, complain};
 #[derive(Parser)]
 #[command(
     name = "lmroute",
-    version,
+    version = env!("LMROUTE_VERSION"),
     after_help = "Exit status: 0 success, 1 not routed, illegal, wrong or regressed, 2 bad input."
 )]
 struct Cli {

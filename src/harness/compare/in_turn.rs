@@ -12,6 +12,7 @@ use crate::harness::plan::Study;
 use crate::harness::statistics::quantiles::{median, median_interval};
 use crate::harness::store::results::grouped;
 use crate::harness::store::row::{Row, RunOutcome};
+use crate::harness::store::stamp::BuildKind;
 use crate::support::error::{Error, Result};
 
 /// A change is reported once it is surely beyond the first factor, and ruled out once it is surely
@@ -72,6 +73,9 @@ pub(super) fn compare(
         findings: Findings::default(),
     };
     judge.findings.sides = programs.map(|path| path.display().to_string());
+    if let Some(difference) = BuildKind::difference(programs.map(BuildKind::of_program)) {
+        judge.findings.add(Kind::Note, difference);
+    }
     let trials = trials(study, &rules.runs, &mut judge.findings)?;
     let total = trials.len() as u64;
     let mut done = 0;

@@ -8,6 +8,7 @@ use crate::harness::statistics::summary::SECONDS;
 use crate::harness::store::origin::Origin;
 use crate::harness::store::results::grouped;
 use crate::harness::store::row::Row;
+use crate::harness::store::stamp::BuildKind;
 
 /// A sweep point has changed if this factor is left once the machine's part is taken out.
 const POINT_FACTOR: f64 = 1.8;
@@ -79,6 +80,10 @@ impl Change {
 }
 
 pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], mut pairs: Vec<Pair<'_>>) {
+    if let Some(why) = BuildKind::difference([old.build_kind, new.build_kind]) {
+        findings.add(Kind::Unsure, format!("the times are not compared: {why}"));
+        return;
+    }
     pairs.retain(|pair| {
         pair.iter()
             .all(|row| row.is_solved() && SECONDS(row).is_some() && row.seconds > 0.0)

@@ -143,6 +143,7 @@ impl Results {
             "Limits",
             limits.unwrap_or("not known, since the folder's study.toml cannot be read".into()),
         ));
+        facts.extend(origin.build_kind.caution().map(|text| ("Caution", text)));
         if origin.cpu.contains("; ") {
             facts.push((
                 "Caution",

@@ -57,6 +57,7 @@ impl Results {
         for paragraph in [
             KEY.to_owned() + &Totals(&rows).clock_notes(),
             remarks.collect(),
+            self.origin.build_kind.caution().unwrap_or_default(),
         ] {
             table.extend(
                 wrapped(&paragraph, WIDTH)

@@ -11,3 +11,5 @@ pub(super) mod proofs;
 pub(super) mod results;
 pub(super) mod row;
 pub(super) mod runs_csv;
+mod sources;
+pub(super) mod stamp;

@@ -8,27 +8,32 @@ use std::{env, fs};
 use serde::Serialize;
 use sysinfo::{CpuRefreshKind, RefreshKind, System};
 
+use super::stamp::{self, BuildKind};
 use crate::harness::plan::shard::Shard;
 use crate::harness::plan::{Headline, Study};
 use crate::problem::version;
 use crate::support::error::{Error, Result};
 use crate::support::hash::digest;
-use crate::support::input::{Field, Value, decode, read_bytes};
+use crate::support::input::{Field, Value, decode, quoted, read_bytes};
 use crate::support::output::{destination, relative};
 
 pub(crate) const FILE: &str = "origin.json";
-/// Of a result folder.
+/// The version of the format in which result folders are written.
 pub(crate) const FORMAT_VERSION: u32 = 2;
 
-/// The file that holds this code, where that is not the running program.
+/// The shared library that holds this code, when Python has loaded it. Its hash then identifies the
+/// build, in place of the hash of the running program.
 pub(crate) static LIBRARY_FILE: OnceLock<PathBuf> = OnceLock::new();
 
+/// The contents of `origin.json`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(crate) struct Origin {
+    /// The version of the folder's format.
     pub(crate) version: u32,
     pub(crate) study: String,
     pub(crate) study_hash: String,
-    /// As in `Study`. The file has the way there from its own folder, so the two can move together.
+    /// The folder that the study's problem files are found from. It is stored relative to the
+    /// result folder, so that both folders can be moved together.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) files_from: Option<PathBuf>,
     pub(crate) baseline: String,
@@ -37,16 +42,22 @@ pub(crate) struct Origin {
     pub(crate) runs: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) shard: Option<String>,
+    /// The version of the crate.
     pub(crate) lmroute: String,
     pub(crate) commit: String,
-    /// Of the program's file, so that a strategy from outside this crate counts too.
+    /// The hash of the program's file. Unlike the commit, it covers strategies from other crates.
     pub(crate) build_hash: String,
+    /// How far the build was optimised. For a file that lacks this key, it follows from `compiler`.
+    pub(crate) build_kind: BuildKind,
     pub(crate) compiler: String,
+    /// The processors that the runs were done on, separated by "; ".
     pub(crate) cpu: String,
+    /// The most runs that were done at once.
     pub(crate) jobs: u64,
 }
 
 impl Origin {
+    /// The origin of results that this build is about to make on this machine.
     pub(crate) fn here(
         study: &Study,
         runs: u64,
@@ -54,7 +65,7 @@ impl Origin {
         jobs: usize,
         cpu: Option<&str>,
     ) -> Self {
-        let commit = env!("LMROUTE_COMMIT");
+        let commit = stamp::commit();
         let program = LIBRARY_FILE
             .get()
             .cloned()
@@ -69,8 +80,9 @@ impl Origin {
             runs,
             shard: shard.map(|shard| shard.to_string()),
             lmroute: env!("CARGO_PKG_VERSION").into(),
-            commit: commit.into(),
-            build_hash: digest(&program.and_then(fs::read).unwrap_or(commit.into())),
+            build_hash: digest(&program.and_then(fs::read).unwrap_or(commit.clone().into())),
+            commit,
+            build_kind: BuildKind::of_this_build(),
             compiler: env!("LMROUTE_COMPILER").into(),
             cpu: cpu.unwrap_or(env::consts::ARCH).into(),
             jobs: jobs as u64,
@@ -102,6 +114,11 @@ impl Origin {
                 strategies: table.each("strategies", Field::name)?,
             })
         })?;
+        let build_kind = table.optional("build_kind", |field| {
+            BuildKind::named(field.text()?)
+                .ok_or_else(|| field.error("expected \"release\", \"quick\" or \"debug\""))
+        })?;
+        let compiler = text("compiler")?;
         Ok(Self {
             version,
             headline: headline.unwrap_or_default(),
@@ -115,39 +132,52 @@ impl Origin {
             lmroute: text("lmroute")?,
             commit: text("commit")?,
             build_hash: text("build_hash")?,
-            compiler: text("compiler")?,
+            build_kind: build_kind.unwrap_or_else(|| BuildKind::of_compiler(&compiler)),
+            compiler,
             cpu: text("cpu")?,
             jobs: table.require("jobs")?.integer(0..=u64::MAX)?,
         })
     }
 
-    /// For the file in `folder`.
+    /// The text of `origin.json` for the result folder `folder`.
     pub(crate) fn to_json(&self, folder: &Path) -> String {
-        let way = self
+        let files_from = self
             .files_from
             .as_ref()
             .map(|files| relative(files, folder));
         let stored = Self {
-            files_from: way.filter(|path| path.to_str().is_some()),
+            files_from: files_from.filter(|path| path.to_str().is_some()),
             ..self.clone()
         };
         serde_json::to_string_pretty(&stored).expect("an origin has only text keys") + "\n"
     }
 
+    /// Names the build for a report or a comparison.
     pub(crate) fn build(&self) -> String {
-        format!("lmroute {}, commit {}", self.lmroute, self.commit)
+        let name = format!("lmroute {}, commit {}", self.lmroute, self.commit);
+        match self.build_kind {
+            BuildKind::Release => name,
+            kind => format!("{name}, {kind}"),
+        }
     }
 
-    /// Why rows from the two must not stand in one file, if so.
+    /// Describes this origin if its rows must not share a folder with those of `other`: it is
+    /// another study or another build.
     pub(crate) fn clash(&self, other: &Self) -> Option<String> {
         if self.study_hash != other.study_hash {
             Some(format!(
                 "a different study ({}, or its files or programs as they were before)",
-                crate::support::input::quoted(&self.study)
+                quoted(&self.study)
             ))
+        } else if self.build_hash == other.build_hash {
+            None
+        } else if self.build_kind == other.build_kind {
+            Some(format!("a different build (commit {})", self.commit))
         } else {
-            (self.build_hash != other.build_hash)
-                .then(|| format!("a different build (commit {})", self.commit))
+            Some(format!(
+                "a different build (commit {}, a {} and not a {})",
+                self.commit, self.build_kind, other.build_kind
+            ))
         }
     }
 
@@ -159,7 +189,7 @@ impl Origin {
     }
 }
 
-/// The processor's name, if it has one that says more than its architecture.
+/// The name of this machine's processor, or `None` if the system reports only its architecture.
 pub(crate) fn this_cpu() -> Option<String> {
     let system =
         System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()));

@@ -1,0 +1,98 @@
+//! What a build of lmroute knows about itself: its commit, and how far it was optimised.
+
+use std::fmt;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use serde::Serialize;
+
+use super::sources::head_with_sources;
+
+/// The commit that holds this build's sources.
+///
+/// That is the checkout's present `HEAD` if it has exactly these sources. Otherwise it is the
+/// commit at the time of the build, with "-modified" after it if the sources differed.
+pub(super) fn commit() -> String {
+    option_env!("LMROUTE_CHECKOUT")
+        .zip(option_env!("LMROUTE_SOURCES"))
+        .and_then(|(checkout, sources)| head_with_sources(Path::new(checkout), sources))
+        .unwrap_or_else(|| env!("LMROUTE_COMMIT").into())
+}
+
+/// How far a build was optimised. The kind changes a study's times, but none of its counts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum BuildKind {
+    /// Fully optimised.
+    Release,
+    /// Built with the profile `quick`, which gives up some speed to rebuild in seconds.
+    Quick,
+    /// Built with Cargo's default profile, or with little or no optimisation.
+    Debug,
+}
+
+impl BuildKind {
+    const ALL: [Self; 3] = [Self::Release, Self::Quick, Self::Debug];
+
+    pub(super) fn of_this_build() -> Self {
+        Self::named(env!("LMROUTE_BUILD_KIND")).expect("build.rs names a kind")
+    }
+
+    /// The kind of another `lmroute` program, as its `--version` tells. A program that names no
+    /// kind counts as a release build.
+    pub(crate) fn of_program(program: &Path) -> Self {
+        let mut command = Command::new(program);
+        let output = command.arg("--version").stdin(Stdio::null()).output();
+        let printed = output.map(|it| it.stdout).unwrap_or_default();
+        let version = String::from_utf8_lossy(&printed);
+        let is_named = |kind: &Self| version.contains(&format!("({kind})"));
+        Self::ALL
+            .into_iter()
+            .find(is_named)
+            .unwrap_or(Self::Release)
+    }
+
+    /// The kind of a build that recorded only its `compiler`. Such builds had no profile `quick`.
+    pub(super) fn of_compiler(compiler: &str) -> Self {
+        match compiler.rsplit_once("opt-level ") {
+            Some((_, "0" | "1")) => Self::Debug,
+            _ => Self::Release,
+        }
+    }
+
+    pub(super) fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Release => "release",
+            Self::Quick => "quick",
+            Self::Debug => "debug",
+        }
+    }
+
+    /// The warning that goes with this kind's times. A release build needs none.
+    pub(crate) fn caution(self) -> Option<String> {
+        let slower = match self {
+            Self::Release => return None,
+            Self::Quick => "slower",
+            Self::Debug => "much slower",
+        };
+        Some(format!(
+            "These times come from a {self}, which is {slower} than a release build. \
+             For times to quote, build with --release."
+        ))
+    }
+
+    /// Says how the two sides of a comparison were built, if they are of different kinds.
+    pub(crate) fn difference([old, new]: [Self; 2]) -> Option<String> {
+        (old != new).then(|| format!("the old side is a {old}, and the new side a {new}"))
+    }
+}
+
+impl fmt::Display for BuildKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} build", self.name())
+    }
+}
